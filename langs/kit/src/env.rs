@@ -1,0 +1,135 @@
+//! Persistent environments. This is the only file that names `im`.
+
+use std::hash::Hash;
+use std::rc::Rc;
+
+use rustc_hash::FxBuildHasher;
+
+use crate::Name;
+
+/// A map that is never changed: [`Env::with`] gives a new one, and a clone costs O(1).
+///
+/// An insertion into an `im` map copies kilobytes, which adds up when every version is kept.
+/// So the newest bindings wait in a short list, and move into the map together.
+pub struct Env<V, K = Name> {
+    newest: Rc<[(K, V)]>,
+    older: Option<Rc<im::HashMap<K, V, FxBuildHasher>>>,
+    len: usize,
+}
+
+const MOST_WAITING: usize = 8;
+
+impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
+    pub fn get(&self, key: K) -> Option<&V> {
+        match self.newest.iter().find(|(bound, _)| *bound == key) {
+            Some((_, value)) => Some(value),
+            None => self.older.as_ref()?.get(&key),
+        }
+    }
+
+    /// ρ[key ↦ value].
+    #[must_use]
+    pub fn with(&self, key: K, value: V) -> Self {
+        let len = self.len + usize::from(self.get(key).is_none());
+        if let Some(place) = self.newest.iter().position(|(bound, _)| *bound == key) {
+            let (before, after) = (&self.newest[..place], &self.newest[place + 1..]);
+            let newest = before.iter().chain(after).cloned().chain([(key, value)]).collect();
+            return Env { newest, older: self.older.clone(), len };
+        }
+        if self.newest.len() < MOST_WAITING {
+            let newest = self.newest.iter().cloned().chain([(key, value)]).collect();
+            return Env { newest, older: self.older.clone(), len };
+        }
+        let mut older = self.older.as_deref().cloned().unwrap_or_default();
+        older.extend(self.newest.iter().cloned());
+        Env { newest: Rc::new([(key, value)]), older: Some(Rc::new(older)), len }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The bindings, in no particular order.
+    pub fn iter(&self) -> impl Iterator<Item = (K, &V)> {
+        let newest = self.newest.iter().map(|(key, value)| (*key, value));
+        let older = self.older.iter().flat_map(|older| older.iter());
+        let visible = older.filter(|(key, _)| self.newest.iter().all(|(newer, _)| newer != *key));
+        newest.chain(visible.map(|(key, value)| (*key, value)))
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = K> {
+        self.iter().map(|(key, _)| key)
+    }
+
+    /// The keys that `earlier` lacks or binds to something else.
+    pub fn changed_since(&self, earlier: &Self) -> impl Iterator<Item = K>
+    where
+        V: PartialEq,
+    {
+        let same_map =
+            self.older.as_ref().map(Rc::as_ptr) == earlier.older.as_ref().map(Rc::as_ptr);
+        // Over one shared map, only a key in one of the short lists can differ.
+        let waiting = |key: &K| self.newest.iter().any(|(newer, _)| newer == key);
+        let uncovered = earlier.newest.iter().map(|(key, _)| *key).filter(move |key| !waiting(key));
+        let own = self.keys().take(if same_map { self.newest.len() } else { self.len });
+        own.chain(uncovered.filter(move |_| same_map))
+            .filter(|key| self.get(*key).is_some_and(|value| earlier.get(*key) != Some(value)))
+    }
+}
+
+impl<V, K> Clone for Env<V, K> {
+    fn clone(&self) -> Self {
+        Env { newest: self.newest.clone(), older: self.older.clone(), len: self.len }
+    }
+}
+
+impl<V, K> Default for Env<V, K> {
+    fn default() -> Self {
+        Env { newest: Rc::default(), older: None, len: 0 }
+    }
+}
+
+impl<V: Clone + PartialEq, K: Copy + Eq + Hash> PartialEq for Env<V, K> {
+    fn eq(&self, other: &Self) -> bool {
+        self.len == other.len && self.changed_since(other).next().is_none()
+    }
+}
+
+impl<V: Clone, K: Copy + Eq + Hash> FromIterator<(K, V)> for Env<V, K> {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(bindings: I) -> Self {
+        bindings.into_iter().fold(Env::default(), |env, (key, value)| env.with(key, value))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    #[test]
+    fn every_version_agrees_with_a_plain_map() {
+        let mut versions = vec![(Env::<u32, u32>::default(), BTreeMap::new())];
+        for n in 0..120 {
+            let (key, value) = (n * n % 23, n % 3);
+            let (env, mut model) = versions[n as usize * 7 / 8].clone();
+            model.insert(key, value);
+            versions.push((env.with(key, value), model));
+        }
+        for (env, model) in &versions {
+            assert_eq!(env.iter().map(|(k, v)| (k, *v)).collect::<BTreeMap<_, _>>(), *model);
+            assert_eq!(env.len(), model.len());
+            for (other, other_model) in &versions {
+                let mut changed: Vec<_> = env.changed_since(other).collect();
+                changed.sort_unstable();
+                let differs = |key: &u32| model.get(key) != other_model.get(key);
+                assert_eq!(changed, model.keys().copied().filter(differs).collect::<Vec<_>>());
+                assert_eq!(env == other, model == other_model);
+            }
+        }
+    }
+}

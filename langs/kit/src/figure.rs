@@ -1,0 +1,131 @@
+//! Derivations, steps and rules as plain data, ready for any renderer.
+
+use std::borrow::Cow;
+
+use crate::{Role, Text};
+
+pub struct Figure {
+    pub kind: Kind,
+    pub trees: Vec<Derivation>,
+    /// The sequence that `:step` shows, or the lines of a trace.
+    pub steps: Vec<Step>,
+    /// The environments behind the short names in the text.
+    pub legend: Vec<(String, Text)>,
+    /// Whether the figure holds only the start of what there is.
+    pub cut: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// One tree.
+    Derivation,
+    /// A tree for each small step.
+    StepDerivations,
+    /// The terms that small steps pass through, and a tree for each step.
+    Transitions,
+    /// The judgments of one tree, in the order of evaluation.
+    Walk,
+    /// The engine's search, as lines.
+    Trace,
+    /// A tree for each rule.
+    Rules,
+}
+
+/// A proof tree. The nodes are in preorder, so no walk over it needs recursion.
+#[derive(Default)]
+pub struct Derivation {
+    pub nodes: Vec<Node>,
+}
+
+pub struct Node {
+    /// `None` for a judgment that stands without a bar: a rule's premise, or one that is stuck.
+    pub rule: Option<String>,
+    pub conclusion: Text,
+    pub above: Vec<Above>,
+    /// Set on the one judgment that an evaluation failed at, to say why.
+    pub failure: Option<Text>,
+}
+
+/// What stands above a bar.
+pub enum Above {
+    /// A judgment, by its index among the nodes.
+    Premise(usize),
+    Condition(Text),
+    FailedCondition(Text),
+}
+
+pub struct Step {
+    pub depth: usize,
+    pub text: Text,
+    /// The rules that justify it, outermost first.
+    pub rules: Vec<String>,
+}
+
+impl Figure {
+    pub fn new(kind: Kind) -> Figure {
+        Figure { kind, trees: Vec::new(), steps: Vec::new(), legend: Vec::new(), cut: false }
+    }
+
+    /// Changes every piece of text in it.
+    pub fn rewrite(&mut self, change: impl Fn(&str) -> Cow<str> + Copy) {
+        let rewrite = |text: &mut Text| *text = text.map(change);
+        let rename = |name: &mut String| *name = change(name).into_owned();
+        for node in self.trees.iter_mut().flat_map(|tree| &mut tree.nodes) {
+            node.rule.iter_mut().for_each(rename);
+            node.failure.iter_mut().chain([&mut node.conclusion]).for_each(rewrite);
+            for above in &mut node.above {
+                if let Above::Condition(text) | Above::FailedCondition(text) = above {
+                    rewrite(text);
+                }
+            }
+        }
+        for step in &mut self.steps {
+            rewrite(&mut step.text);
+            step.rules.iter_mut().for_each(rename);
+        }
+        for (name, meaning) in &mut self.legend {
+            rename(name);
+            rewrite(meaning);
+        }
+    }
+}
+
+impl Derivation {
+    /// The indices of the nodes, each premise before its conclusion.
+    pub fn evaluation_order(&self) -> Vec<usize> {
+        let mut reversed = Vec::with_capacity(self.nodes.len());
+        let mut pending: Vec<usize> = (0..self.nodes.len().min(1)).collect();
+        while let Some(index) = pending.pop() {
+            reversed.push(index);
+            pending.extend(self.nodes[index].premises());
+        }
+        reversed.reverse();
+        reversed
+    }
+}
+
+impl Node {
+    pub fn premises(&self) -> impl DoubleEndedIterator<Item = usize> {
+        self.above.iter().filter_map(|above| match above {
+            Above::Premise(index) => Some(*index),
+            _ => None,
+        })
+    }
+
+    /// The conclusion, with the reason for its failure if it has one.
+    pub fn line(&self) -> Cow<'_, Text> {
+        match &self.failure {
+            Some(failure) => {
+                Cow::Owned(self.conclusion.clone().and(Role::Plain, "  ").then(failure))
+            }
+            None => Cow::Borrowed(&self.conclusion),
+        }
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = &Text> {
+        self.above.iter().filter_map(|above| match above {
+            Above::Condition(text) | Above::FailedCondition(text) => Some(text),
+            Above::Premise(_) => None,
+        })
+    }
+}

@@ -1,0 +1,31 @@
+//! The flag by which another thread stops the work in hand. Like a signal, it is process-wide.
+
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use crate::Limit;
+
+#[derive(Clone, Copy)]
+pub enum Reason {
+    CtrlC = 1,
+    Memory = 2,
+}
+
+pub fn raise(reason: Reason) {
+    FLAG.store(reason as u8, Relaxed);
+}
+
+pub fn clear() {
+    FLAG.store(0, Relaxed);
+}
+
+/// Every loop whose length the user controls calls this.
+#[inline]
+pub fn check() -> Result<(), Limit> {
+    match FLAG.load(Relaxed) {
+        0 => Ok(()),
+        reason if reason == Reason::CtrlC as u8 => Err(Limit::Interrupted),
+        _ => Err(Limit::Memory),
+    }
+}
+
+static FLAG: AtomicU8 = AtomicU8::new(0);

@@ -1,0 +1,102 @@
+//! The limits that keep a session alive, and the errors that name them.
+
+use crate::{Diagnostic, Severity, Span, interrupt};
+
+pub const NATIVE_FUEL: u64 = 1_000_000_000;
+pub const RULE_FUEL: u64 = 100_000_000;
+pub const CALL_DEPTH: usize = 1_000_000;
+pub const NESTING: usize = 10_000;
+pub const STATEMENT_TOKENS: usize = 4_000_000;
+pub const DIGITS: u64 = 1_000_000;
+pub const TYPE_NODES: usize = 100_000;
+pub const DERIVATION_NODES: usize = 1_000_000;
+pub const SOURCE_BYTES: u64 = 64 << 20;
+pub const EXPORT_BYTES: usize = 256 << 20;
+pub const MEMORY_BYTES: usize = 1 << 30;
+
+/// Why work was cut short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Interrupted,
+    Memory,
+    Fuel,
+    Depth,
+    Nesting,
+    Statement,
+    Digits,
+    TypeSize,
+    Derivation,
+    Export,
+}
+
+impl Limit {
+    pub fn at(self, span: Span) -> Diagnostic {
+        let error = Diagnostic::new(self.message(), span, "stopped here");
+        match self {
+            Limit::Interrupted => error.severity(Severity::Interrupted),
+            Limit::Fuel => error.help(
+                "if the program does end, allow it more work with `:set fuel N` (0 for no limit)",
+            ),
+            Limit::Depth => error.help("does every call come closer to a base case?"),
+            Limit::Derivation => error.help("try a smaller input, or one that ends"),
+            _ => error,
+        }
+    }
+
+    fn message(self) -> String {
+        let over = |what: &str, limit: u64, unit: &str| {
+            format!("{what}: the limit is {} {unit}", with_commas(limit))
+        };
+        match self {
+            Limit::Interrupted => "interrupted".into(),
+            Limit::Fuel => "CPU time exhausted: this statement reached the fuel limit".into(),
+            Limit::Memory => over("out of memory", MEMORY_BYTES as u64 >> 20, "MiB a statement"),
+            Limit::Depth => over("recursion too deep", CALL_DEPTH as u64, "calls"),
+            Limit::Nesting => over("nesting too deep", NESTING as u64, "levels"),
+            Limit::Statement => over("statement too long", STATEMENT_TOKENS as u64, "tokens"),
+            Limit::Digits => over("number too large", DIGITS, "digits"),
+            Limit::TypeSize => over("type too large", TYPE_NODES as u64, "nodes"),
+            Limit::Derivation => over("derivation too large", DERIVATION_NODES as u64, "nodes"),
+            Limit::Export => over("too much text to write out", EXPORT_BYTES as u64 >> 20, "MiB"),
+        }
+    }
+}
+
+/// The work that one statement may still do.
+pub struct Budget {
+    left: u64,
+}
+
+impl Budget {
+    /// `fuel` is the user's setting, if there is one, where 0 means no limit.
+    pub fn new(fuel: Option<u64>, default: u64) -> Budget {
+        Budget { left: fuel.map_or(default, |fuel| if fuel == 0 { u64::MAX } else { fuel }) }
+    }
+
+    #[inline]
+    pub fn spend(&mut self) -> Result<(), Limit> {
+        self.withdraw(1).map(|_| ())
+    }
+
+    /// Takes from 1 to `most` units, for an evaluator that counts them down by itself.
+    #[inline]
+    pub fn withdraw(&mut self, most: u64) -> Result<u64, Limit> {
+        interrupt::check()?;
+        if self.left == 0 {
+            return Err(Limit::Fuel);
+        }
+        let taken = self.left.min(most);
+        self.left -= taken;
+        Ok(taken)
+    }
+
+    /// Gives back what was withdrawn and not used.
+    pub fn refund(&mut self, unused: u64) {
+        self.left += unused;
+    }
+}
+
+/// `1,000,000`.
+pub fn with_commas(n: u64) -> String {
+    if n < 1000 { n.to_string() } else { format!("{},{:03}", with_commas(n / 1000), n % 1000) }
+}

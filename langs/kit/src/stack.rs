@@ -1,0 +1,98 @@
+//! Keeps deep trees from overflowing the native stack.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::ops::Deref;
+use std::rc::Rc;
+
+/// Runs one level of a recursion, on a new stack segment if this one is nearly full.
+#[inline]
+pub fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, level)
+}
+
+/// An `Rc` for the nodes of trees and chains: dropping one takes bounded stack at any depth.
+pub struct Shared<T: 'static>(Option<Rc<T>>);
+
+impl<T> Shared<T> {
+    pub fn new(value: T) -> Self {
+        Shared(Some(Rc::new(value)))
+    }
+
+    /// Identifies the node for as long as it lives.
+    pub fn address(&self) -> usize {
+        std::ptr::from_ref::<T>(self).addr()
+    }
+}
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        Shared(self.0.clone())
+    }
+}
+
+/// Equal means the very same node, so that comparing never recurses.
+impl<T> PartialEq for Shared<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.address() == other.address()
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        self.0.as_deref().expect("only `drop` empties a node")
+    }
+}
+
+impl<T> Drop for Shared<T> {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(last) = self.0.take_if(|node| Rc::strong_count(node) == 1) {
+            free(last);
+        }
+    }
+}
+
+/// Frees a node, or leaves it to the outermost call when the drops are nested too deeply.
+#[inline(never)]
+fn free<T: 'static>(node: Rc<T>) {
+    const DEEPEST: u32 = 64;
+    let depth = DEPTH.get();
+    if depth >= DEEPEST {
+        ANY_POSTPONED.set(true);
+        return POSTPONED.with_borrow_mut(|postponed| postponed.push(node));
+    }
+    DEPTH.set(depth + 1);
+    drop(node);
+    if depth == 0 && ANY_POSTPONED.get() {
+        while let Some(node) = POSTPONED.with_borrow_mut(Vec::pop) {
+            drop(node);
+        }
+        ANY_POSTPONED.set(false);
+    }
+    DEPTH.set(depth);
+}
+
+thread_local! {
+    static DEPTH: Cell<u32> = const { Cell::new(0) };
+    static ANY_POSTPONED: Cell<bool> = const { Cell::new(false) };
+    static POSTPONED: RefCell<Vec<Rc<dyn Any>>> = const { RefCell::new(Vec::new()) };
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chain_of_a_million_nodes_is_freed_whole() {
+        struct Link(#[expect(dead_code)] Option<Shared<Link>>, #[expect(dead_code)] Rc<()>);
+        let alive = Rc::new(());
+        let chain =
+            (0..1_000_000).fold(None, |next, _| Some(Shared::new(Link(next, alive.clone()))));
+        drop(chain);
+        assert_eq!(Rc::strong_count(&alive), 1);
+    }
+}

@@ -1,0 +1,101 @@
+//! A language's tokens, as a table.
+
+use crate::syntax::{Kind, Lexer};
+use crate::{Role, Source, Text};
+
+#[derive(Clone, Default)]
+pub struct Lexicon {
+    /// Keywords and symbols.
+    pub words: Vec<&'static str>,
+    pub names: Names,
+    pub numbers: Numbers,
+    /// Whether `"..."` is a token.
+    pub quotes: bool,
+    pub line_comments: Vec<&'static str>,
+    pub block_comments: Vec<(&'static str, &'static str)>,
+    /// Words that open and close, such as `(` and `)`, or `let` and `end`.
+    pub brackets: Vec<(&'static str, &'static str)>,
+    pub ending: Ending,
+    /// The word that ends a statement.
+    pub terminator: Option<&'static str>,
+    /// Whether the terminator has another use between brackets.
+    pub terminator_nests: bool,
+    /// Words that no statement starts with, so that a line which does continues the one before.
+    pub continuers: Vec<&'static str>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Names {
+    /// A letter and then letters and digits, with these other characters allowed in each place.
+    Letters { first: &'static str, rest: &'static str },
+    /// As in Lisp: anything up to a bracket, a comment or white space.
+    Atoms,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Numbers {
+    /// `-1`
+    pub signed: bool,
+    /// `1.5`
+    pub fractions: bool,
+    /// `1,000`
+    pub grouped: bool,
+}
+
+/// What ends a statement in a file, besides the terminator.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Ending {
+    /// The end of a line at which it is complete.
+    #[default]
+    Line,
+    /// The end of the file. Typed statements also end with their line.
+    File,
+    /// Its closing bracket; a statement without brackets is one token.
+    Bracket,
+}
+
+impl Default for Names {
+    fn default() -> Self {
+        Names::Letters { first: "_", rest: "_'" }
+    }
+}
+
+impl Lexicon {
+    pub fn closer_of(&self, opener: &str) -> Option<&'static str> {
+        self.brackets.iter().find(|(open, _)| *open == opener).map(|(_, close)| *close)
+    }
+
+    pub fn is_closer(&self, word: &str) -> bool {
+        self.brackets.iter().any(|(_, close)| *close == word)
+    }
+
+    /// The text, unchanged, with the role of each token.
+    pub fn highlight(&self, text: &str) -> Text {
+        Source::draft(text, |source| {
+            let mut highlighted = Text::default();
+            let mut done = 0;
+            for token in Lexer::new(self, source) {
+                let bytes = source.bytes(token.span);
+                highlighted.push(Role::Plain, &text[done..bytes.start]);
+                highlighted.push(token.kind.role(), token.text);
+                done = bytes.end;
+            }
+            highlighted.and(Role::Plain, &text[done..])
+        })
+    }
+
+    /// The same tokens on one line, without comments.
+    pub fn on_one_line(&self, text: &str) -> String {
+        Source::draft(text, |source| {
+            let mut line = String::new();
+            let mut previous = None;
+            for token in Lexer::new(self, source).filter(|token| token.kind != Kind::Comment) {
+                if previous.replace(token.span).is_some_and(|span| !span.touches(token.span)) {
+                    line.push(' ');
+                }
+                line += token.text;
+            }
+            line
+        })
+    }
+}

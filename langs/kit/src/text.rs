@@ -1,0 +1,126 @@
+//! Text tagged by role, which each renderer styles in its own way.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use unicode_width::UnicodeWidthStr;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Text {
+    pieces: Vec<Piece>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Piece {
+    pub role: Role,
+    pub text: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Program text with no other role, and prose.
+    Plain,
+    Keyword,
+    Number,
+    Type,
+    /// A metavariable, or the short name of an environment.
+    Meta,
+    /// The notation around terms: arrows, turnstiles, angle brackets.
+    Notation,
+    Rule,
+    /// The part of a term that is about to be rewritten, or whatever else the eye should find.
+    Redex,
+    Faint,
+    Failure,
+}
+
+impl Text {
+    pub fn of(role: Role, text: impl AsRef<str>) -> Text {
+        Text::default().and(role, text)
+    }
+
+    pub fn plain(text: impl AsRef<str>) -> Text {
+        Text::of(Role::Plain, text)
+    }
+
+    #[must_use]
+    pub fn and(mut self, role: Role, text: impl AsRef<str>) -> Text {
+        self.push(role, text);
+        self
+    }
+
+    #[must_use]
+    pub fn then(mut self, more: &Text) -> Text {
+        self.append(more);
+        self
+    }
+
+    pub fn push(&mut self, role: Role, text: impl AsRef<str>) {
+        let text = text.as_ref();
+        match self.pieces.last_mut() {
+            _ if text.is_empty() => {}
+            Some(last) if last.role == role => last.text += text,
+            _ => self.pieces.push(Piece { role, text: text.to_owned() }),
+        }
+    }
+
+    pub fn append(&mut self, more: &Text) {
+        for piece in &more.pieces {
+            self.push(piece.role, &piece.text);
+        }
+    }
+
+    pub fn pieces(&self) -> &[Piece] {
+        &self.pieces
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.pieces.is_empty()
+    }
+
+    /// The columns that it takes on a terminal.
+    pub fn width(&self) -> usize {
+        self.pieces.iter().map(|piece| piece.text.width()).sum()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.pieces.iter().map(|piece| piece.text.len()).sum()
+    }
+
+    /// The same roles over changed text.
+    #[must_use]
+    pub fn map(&self, change: impl Fn(&str) -> Cow<str>) -> Text {
+        self.pieces
+            .iter()
+            .fold(Text::default(), |text, piece| text.and(piece.role, change(&piece.text)))
+    }
+}
+
+impl fmt::Display for Text {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.pieces.iter().try_for_each(|piece| f.write_str(&piece.text))
+    }
+}
+
+/// `a`, `b`, ... `z`, `a1`, `b1`, ...
+pub fn type_variable_name(index: usize) -> String {
+    let letter = char::from(b'a' + (index % 26) as u8);
+    if index < 26 { letter.into() } else { format!("{letter}{}", index / 26) }
+}
+
+/// Replaces each character that a terminal would obey rather than show.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    const CONTROL_PICTURES: u32 = 0x2400;
+    let stand_in = |c: char| match c {
+        '\n' | '\t' => None,
+        '\0'..' ' => char::from_u32(CONTROL_PICTURES + u32::from(c)),
+        '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => Some('\u{fffd}'),
+        '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' => Some('\u{fffd}'),
+        '\u{feff}' | '\u{fffe}' | '\u{ffff}' => Some('\u{fffd}'),
+        _ => None,
+    };
+    if text.chars().all(|c| stand_in(c).is_none()) {
+        return Cow::Borrowed(text);
+    }
+    text.chars().map(|c| stand_in(c).unwrap_or(c)).collect()
+}
