@@ -1,0 +1,232 @@
+//! A rule file as a [`Language`], and the questions that can be put to its rules.
+
+use std::rc::Rc;
+
+use lectern_kit::figure::Step;
+use lectern_kit::syntax::{Lexicon, Mismatch, Mode, Statements, Token, span_of};
+use lectern_kit::{
+    Binding, Diagnostic, Evaluated, Host, Language, Manual, Name, Purpose, Recording, Role,
+    Settings, Severity, Slot, Source, Span, Text,
+};
+
+use crate::definition::{Action, Definition, Style};
+use crate::engine::{Detail, Run, Solution, State, Watch, action_of, used_file};
+use crate::show::{Explanation, Printer, View, diagnose, syntax_tree};
+use crate::term::{Key, Term};
+
+#[derive(Clone)]
+pub struct RuleLanguage {
+    pub(crate) definition: Rc<Definition>,
+    pub(crate) initial: State,
+}
+
+pub struct Statement {
+    pub(crate) term: Term,
+    span: Span,
+}
+
+/// The bytes of a value that `:env` shows.
+const SHOWN: usize = 2000;
+
+impl RuleLanguage {
+    /// Reads and checks a rule file, and runs its prelude.
+    pub fn load(source: &Source) -> Result<RuleLanguage, Vec<Diagnostic>> {
+        let (definition, prelude) = crate::read::read(source)?;
+        let initial =
+            State::new(definition.components.iter().map(|component| component.initial.clone()));
+        let language = RuleLanguage { definition: Rc::new(definition), initial };
+        let mut state = language.initial.clone();
+        for span in prelude {
+            for parsed in Statements::new(language.lexicon(), source, span, Mode::File, |tokens| {
+                language.parse(tokens)
+            }) {
+                let statement =
+                    parsed.statement.map_err(|error| vec![error.severity(Severity::Error)])?;
+                (_, state) = language
+                    .evaluate(&statement, &state, &mut Recording::default())
+                    .map_err(|failure| vec![failure.error])?;
+            }
+        }
+        Ok(RuleLanguage { initial: state, ..language })
+    }
+
+    /// Runs a statement to see how it goes. An error leaves what was found up to it.
+    pub fn explain(
+        &self,
+        view: View,
+        statement: &Term,
+        span: Span,
+        state: &State,
+        settings: Settings,
+    ) -> (Explanation, Option<Diagnostic>) {
+        let watch = match view {
+            View::Derivation | View::Steps => Watch::Evaluation(Detail::Derivation),
+            View::Typing => Watch::Typing(Some(Detail::Derivation)),
+            View::Trace => Watch::Evaluation(Detail::Everything),
+        };
+        let mut run = Run::new(&self.definition, settings, watch);
+        let halt = run
+            .statement(statement, state, &mut Recording { settings, ..Recording::default() })
+            .err();
+        let explanation = Explanation::of_run(
+            self.definition.clone(),
+            view,
+            run.into_phases(),
+            self.initial.clone(),
+        );
+        (explanation, halt.map(|halt| diagnose(&self.definition, halt, span, settings)))
+    }
+
+    /// The rules whose names pass the test, or `None` if there are none.
+    pub fn rules(&self, wanted: impl Fn(&str) -> bool) -> Option<Explanation> {
+        let chosen: Vec<_> = self
+            .rule_names()
+            .enumerate()
+            .filter(|(_, name)| wanted(name))
+            .map(|(index, _)| index)
+            .collect();
+        (!chosen.is_empty()).then(|| Explanation::of_rules(self.definition.clone(), chosen))
+    }
+
+    pub fn rule_names(&self) -> impl Iterator<Item = &str> {
+        self.definition.rules.iter().map(|rule| rule.name.as_str())
+    }
+
+    pub fn has_types(&self) -> bool {
+        self.definition.relations.iter().any(|relation| relation.style == Style::Typing)
+    }
+
+    /// A term in abstract syntax: on one line, and as at most `most` lines of a tree.
+    pub fn syntax_tree(&self, term: &Term, most: usize) -> (Text, Vec<Step>) {
+        syntax_tree(&self.definition, term, most)
+    }
+
+    /// A term in concrete syntax, with the fewest parentheses.
+    pub fn print(&self, term: &Term) -> Text {
+        Printer::for_echo(&self.definition, Solution::default()).term(term)
+    }
+}
+
+impl Language for RuleLanguage {
+    type Statement = Statement;
+    type State = State;
+
+    fn manual(&self) -> &Manual {
+        &self.definition.manual
+    }
+
+    fn lexicon(&self) -> &Lexicon {
+        &self.definition.lexicon
+    }
+
+    fn initial_state(&self) -> State {
+        self.initial.clone()
+    }
+
+    fn parse(&self, tokens: &[Token]) -> Result<Statement, Mismatch> {
+        let term = crate::read::parse_program(
+            &self.definition.grammar,
+            &self.definition.input_sorts,
+            tokens,
+        )?;
+        Ok(Statement { term, span: span_of(tokens) })
+    }
+
+    fn evaluate(
+        &self,
+        statement: &Statement,
+        state: &State,
+        host: &mut dyn Host,
+    ) -> Evaluated<State> {
+        let settings = host.settings();
+        let outcome = Run::new(&self.definition, settings, Watch::Nothing).statement(
+            &statement.term,
+            state,
+            host,
+        );
+        let outcome =
+            outcome.map_err(|halt| diagnose(&self.definition, halt, statement.span, settings));
+        let Some(Action::Test { name, should_fail }) =
+            action_of(&self.definition, &statement.term, state)
+        else {
+            return Ok(outcome?);
+        };
+        match outcome {
+            Err(error) if error.severity == Severity::Interrupted => Err(error.into()),
+            Err(_) if *should_fail => Ok((Text::default(), state.clone())),
+            Err(mut error) => {
+                error.message = format!("{name} failed: {}", error.message);
+                Err(error.into())
+            }
+            Ok(_) if *should_fail => {
+                Err(Diagnostic::new(format!("{name} failed"), statement.span, "this gave no error")
+                    .into())
+            }
+            Ok(passed) => Ok(passed),
+        }
+    }
+
+    fn slots(&self, state: &State, since: Option<&State>) -> Vec<Slot> {
+        let mut slots = Vec::new();
+        for (index, component) in self.definition.components.iter().enumerate() {
+            let slot = |name| Slot { section: component.heading, name };
+            match (&state.components()[index], since.map(|since| &since.components()[index])) {
+                (Term::Map(map), Some(Term::Map(earlier))) => {
+                    slots.extend(map.changed_since(earlier).map(Key::name).map(slot))
+                }
+                (Term::Map(map), _) => slots.extend(map.keys().map(Key::name).map(slot)),
+                (value, earlier) => {
+                    slots.extend((Some(value) != earlier).then(|| slot(component.name)))
+                }
+            }
+        }
+        slots
+    }
+
+    fn describe(&self, state: &State, name: Name) -> Vec<Binding> {
+        let key = name.as_str().parse().map_or(Key::Name(name), Key::Integer);
+        let components = self.definition.components.iter().zip(state.components());
+        let bindings = components.filter_map(|(component, value)| {
+            let value = if let Term::Map(map) = value {
+                map.get(key)?
+            } else {
+                (component.name == name).then_some(value)?
+            };
+            let show =
+                |longest| Printer::new(&self.definition, Solution::default(), longest).term(value);
+            let line = Text::plain(name.as_str()).and(Role::Plain, " = ").then(&show(SHOWN));
+            Some(Binding {
+                hint: Some(format!("= {}", show(50))),
+                ..Binding::new(component.heading, line)
+            })
+        });
+        bindings.collect()
+    }
+
+    fn purpose(&self, statement: &Statement) -> Purpose {
+        match action_of(&self.definition, &statement.term, &self.initial) {
+            Some(Action::Test { .. }) => Purpose::Test,
+            _ => match used_file(&self.definition, &statement.term, &self.initial) {
+                Some(Term::Name(file, span)) => Purpose::Use(file, span),
+                _ => Purpose::Evaluate,
+            },
+        }
+    }
+
+    fn type_of(
+        &self,
+        statement: &Statement,
+        state: &State,
+        settings: Settings,
+    ) -> Option<Result<Text, Diagnostic>> {
+        let mut run = Run::new(&self.definition, settings, Watch::Typing(None));
+        if let Err(halt) = self
+            .has_types()
+            .then(|| run.statement(&statement.term, state, &mut Recording::default()))?
+        {
+            return Some(Err(diagnose(&self.definition, halt, statement.span, settings)));
+        }
+        let answer = run.typed?;
+        Some(Ok(Printer::for_echo(&self.definition, answer.state.solution()).term(&answer.result)))
+    }
+}
