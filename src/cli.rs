@@ -1,0 +1,110 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{ArgAction, ColorChoice, CommandFactory, FromArgMatches, Parser, ValueHint};
+use lectern_kit::{Settings, limit};
+
+const EXAMPLES: &str = "\
+Examples:
+  lectern                           start the REPL; :help lists its commands
+  lectern homework.imp              run a file, and its unit tests
+  lectern -i prices.calc            run a file, then stay at the prompt
+  lectern -l calc -e '1 / 3'        evaluate one expression
+  lectern -l impcore -e ':derive (+ 2 2)' -e ':export sum.tex'
+  lectern --print-lang impcore > mine.lang && lectern -l mine.lang";
+
+/// A REPL for the toy languages of programming-language courses
+#[derive(Parser)]
+#[command(name = "lectern", version, after_help = EXAMPLES, args_override_self = true)]
+pub struct Options {
+    /// Programs, .lectern scripts or .lang rule files to run in order; - is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+
+    /// Run TEXT as if typed; may be repeated, and may be a :command
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
+    eval: Vec<OsString>,
+
+    /// Start in a built-in language, or in that of a .lang file
+    #[arg(short, long, value_name = "LANGUAGE", value_hint = ValueHint::FilePath)]
+    pub lang: Option<String>,
+
+    /// Stay at the prompt after the files and -e
+    #[arg(short, long)]
+    pub interactive: bool,
+
+    /// No banner or prompts; twice, no echo of results either
+    #[arg(short, long, action = ArgAction::Count)]
+    pub quiet: u8,
+
+    /// Continue the last interactive session
+    #[arg(long)]
+    pub resume: bool,
+
+    /// The work that one statement may do; 0 for no limit
+    #[arg(long, value_name = "N")]
+    pub fuel: Option<u64>,
+
+    /// The significant digits of a decimal quotient [default: 34]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=limit::DIGITS as i64))]
+    pub precision: Option<u32>,
+
+    /// When to use colour
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+
+    /// Draw with ASCII characters only
+    #[arg(long)]
+    pub ascii: bool,
+
+    /// Keep no line history and no journal (also: set LECTERN_NO_HISTORY)
+    #[arg(long)]
+    pub no_history: bool,
+
+    /// Print a built-in language's rule file, to copy and alter
+    #[arg(long, value_name = "LANGUAGE")]
+    pub print_lang: Option<String>,
+
+    /// Print a completion script for a shell
+    #[arg(long, value_name = "SHELL")]
+    pub completions: Option<clap_complete::Shell>,
+
+    /// The files and texts, in the order given.
+    #[arg(skip)]
+    pub jobs: Vec<Job>,
+}
+
+pub enum Job {
+    File(PathBuf),
+    Text(OsString),
+}
+
+impl Options {
+    /// Exits, with code 2, on bad usage.
+    pub fn from_command_line() -> Options {
+        let matches = Options::command().get_matches();
+        let mut options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        let places = |id| matches.indices_of(id).into_iter().flatten();
+        let files = places("files").zip(options.files.drain(..).map(Job::File));
+        let mut jobs: Vec<_> =
+            files.chain(places("eval").zip(options.eval.drain(..).map(Job::Text))).collect();
+        jobs.sort_by_key(|(place, _)| *place);
+        options.jobs = jobs.into_iter().map(|(_, job)| job).collect();
+        options
+    }
+
+    pub fn settings(&self) -> Settings {
+        Settings {
+            fuel: self.fuel,
+            precision: self.precision.unwrap_or(Settings::default().precision),
+        }
+    }
+}
+
+pub fn completions(shell: clap_complete::Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Options::command(), "lectern", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}

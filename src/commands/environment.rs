@@ -1,0 +1,118 @@
+//! `:env`, and saying how two environments differ.
+
+use std::collections::HashSet;
+
+use lectern_kit::{Diagnostic, Name, Role, Slot, Text};
+
+use super::{Given, Outcome};
+use crate::session::Session;
+use crate::workspace::Workspace;
+
+pub fn show(session: &mut Session, given: Given) -> Outcome {
+    let workspace = session.workspace();
+    let mut slots = match given.text {
+        "" => workspace.slots(Some(&workspace.fresh())),
+        "--all" => workspace.slots(None),
+        name => named(workspace, name, given)?,
+    };
+    sort(&mut slots);
+    let earlier = session.timeline.previous().map(|moment| {
+        moment.world.get(workspace.id()).cloned().unwrap_or_else(|| workspace.fresh())
+    });
+    let changed: HashSet<_> =
+        earlier.iter().flat_map(|earlier| workspace.slots(Some(earlier))).collect();
+
+    if slots.is_empty() {
+        session.console.lines([Text::of(Role::Faint, "Nothing is bound yet.")]);
+    }
+    for section in slots.chunk_by(|a, b| a.section == b.section) {
+        let heading = Some(section[0].section).filter(|heading| !heading.is_empty());
+        let indent = Text::plain(if heading.is_some() { "  " } else { "" });
+        let bindings = section.iter().flat_map(|slot| {
+            let is_in_section = |binding: &lectern_kit::Binding| binding.section == slot.section;
+            let was_bound = || {
+                earlier
+                    .iter()
+                    .flat_map(|earlier| earlier.describe(slot.name))
+                    .any(|binding| is_in_section(&binding))
+            };
+            let mark = if !changed.contains(slot) {
+                ""
+            } else if was_bound() {
+                "  ← changed"
+            } else {
+                "  ← new"
+            };
+            let Some(binding) = workspace.describe(slot.name).into_iter().find(is_in_section)
+            else {
+                return Vec::new();
+            };
+            let details = binding
+                .details
+                .iter()
+                .map(|detail| indent.clone().and(Role::Plain, "    ").then(detail));
+            [indent.clone().then(&binding.line).and(Role::Rule, mark)]
+                .into_iter()
+                .chain(details)
+                .collect()
+        });
+        session.console.lines(
+            heading.map(|heading| Text::of(Role::Faint, heading)).into_iter().chain(bindings),
+        );
+    }
+    Ok(())
+}
+
+/// A few short lines on what is bound otherwise in `now` than in `before`.
+pub fn differences(before: &Workspace, now: &Workspace) -> Vec<String> {
+    const MOST_LINES: usize = 6;
+    let mut slots: Vec<_> =
+        now.slots(Some(before)).into_iter().chain(before.slots(Some(now))).collect();
+    sort(&mut slots);
+    slots.dedup();
+    let describe = |slot: &Slot| match now
+        .describe(slot.name)
+        .into_iter()
+        .find(|binding| binding.section == slot.section)
+    {
+        Some(binding) => binding.line.to_string().chars().take(72).collect(),
+        None => format!("{} is no longer bound", slot.name),
+    };
+    let more = (slots.len() > MOST_LINES).then(|| format!("and {} more", slots.len() - MOST_LINES));
+    slots.iter().take(MOST_LINES).map(describe).chain(more).collect()
+}
+
+fn named(workspace: &Workspace, name: &str, given: Given) -> Result<Vec<Slot>, Diagnostic> {
+    let name = Name::new(name);
+    let slots: Vec<_> = workspace
+        .describe(name)
+        .iter()
+        .map(|binding| Slot { section: binding.section, name })
+        .collect();
+    if slots.is_empty() {
+        let known =
+            workspace.slots(None).into_iter().map(|slot| slot.name.as_str()).chain(["--all"]);
+        return Err(Diagnostic::new(
+            format!("unbound name `{name}`"),
+            given.span,
+            "nothing binds this",
+        )
+        .suggest(name.as_str(), known));
+    }
+    Ok(slots)
+}
+
+/// Sections keep the order that the language gave them.
+fn sort(slots: &mut [Slot]) {
+    let mut sections = Vec::new();
+    slots.sort_by_cached_key(|slot| {
+        if !sections.contains(&slot.section) {
+            sections.push(slot.section);
+        }
+        (
+            sections.iter().position(|section| *section == slot.section),
+            slot.name.as_str().parse::<i64>().ok(),
+            slot.name.as_str(),
+        )
+    });
+}

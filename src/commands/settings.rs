@@ -1,0 +1,146 @@
+//! `:set`.
+
+use clap::{ColorChoice, ValueEnum};
+use lectern_kit::{Diagnostic, Role, Settings, Text, limit};
+
+use super::{Given, Outcome};
+use crate::session::Session;
+
+pub struct Setting {
+    pub name: &'static str,
+    pub meaning: &'static str,
+    /// The values that are words.
+    pub choices: &'static [&'static str],
+    get: fn(&Session) -> String,
+    /// Gives `None` for a value that it cannot have.
+    set: fn(&mut Session, &str) -> Option<()>,
+}
+
+pub static SETTINGS: [Setting; 6] = [
+    Setting {
+        name: "fuel",
+        meaning: "the work of one statement: a number, 0 for no limit, or default",
+        choices: &["default"],
+        get: |session| fuel(session.settings),
+        set: |session, value| assign(&mut session.settings.fuel, number_or("default", value)),
+    },
+    Setting {
+        name: "precision",
+        meaning: "the digits of a decimal quotient: 1 to 1,000,000",
+        choices: &[],
+        get: |session| session.settings.precision.to_string(),
+        set: |session, value| {
+            assign(
+                &mut session.settings.precision,
+                number(value).filter(|n| (1..=limit::DIGITS).contains(&u64::from(*n))),
+            )
+        },
+    },
+    Setting {
+        name: "color",
+        meaning: "when to use colour: auto, always or never",
+        choices: &["auto", "always", "never"],
+        get: |session| session.console.color.to_string(),
+        set: |session, value| {
+            assign(&mut session.console.color, ColorChoice::from_str(value, true).ok())
+        },
+    },
+    Setting {
+        name: "ascii",
+        meaning: "whether to draw with ASCII only: on or off",
+        choices: &["on", "off"],
+        get: |session| if session.console.ascii { "on" } else { "off" }.into(),
+        set: |session, value| assign(&mut session.console.ascii, switch(value)),
+    },
+    Setting {
+        name: "width",
+        meaning: "the columns that a proof tree may take: a number, or auto",
+        choices: &["auto"],
+        get: |session| session.screen.width.map_or("auto".into(), |width| width.to_string()),
+        set: |session, value| {
+            assign(
+                &mut session.screen.width,
+                number_or::<u16>("auto", value).map(|width| width.map(usize::from)),
+            )
+        },
+    },
+    Setting {
+        name: "lines",
+        meaning: "where a long derivation is cut: a number, or 0 for nowhere",
+        choices: &[],
+        get: |session| {
+            if session.screen.lines == usize::MAX { 0 } else { session.screen.lines }.to_string()
+        },
+        set: |session, value| {
+            assign(
+                &mut session.screen.lines,
+                number(value).map(|lines| if lines == 0 { usize::MAX } else { lines }),
+            )
+        },
+    },
+];
+
+pub fn set(session: &mut Session, given: Given) -> Outcome {
+    let row = |setting: &Setting| {
+        Text::plain(format!("{:10}{:9}", setting.name, (setting.get)(session)))
+            .and(Role::Faint, format!(" {}", setting.meaning))
+    };
+    if given.text.is_empty() {
+        session.console.lines(SETTINGS.iter().map(row));
+        return Ok(());
+    }
+    let (name, value) = given.text.split_once([' ', '\t', '=']).unwrap_or((given.text, ""));
+    let value = value.trim_start_matches([' ', '\t', '=']);
+    let names = || SETTINGS.iter().map(|setting| setting.name);
+    let setting = SETTINGS
+        .iter()
+        .find(|setting| setting.name.eq_ignore_ascii_case(name))
+        .ok_or_else(|| {
+            let label = format!("the settings are {}", names().collect::<Vec<_>>().join(", "));
+            Diagnostic::new(format!("unknown setting `{name}`"), given.span, label)
+                .suggest(name, names())
+        })?;
+    if value.is_empty() {
+        session.console.lines([row(setting)]);
+        return Ok(());
+    }
+    (setting.set)(session, value).ok_or_else(|| {
+        Diagnostic::new(
+            format!("`{name}` cannot be `{value}`"),
+            given.span,
+            format!("it is {}", setting.meaning),
+        )
+    })?;
+    session.note_effect();
+    session.console.notice(format!("{} is now {}.", setting.name, (setting.get)(session)));
+    Ok(())
+}
+
+/// The settings that can change a result, as a script sets them.
+pub fn for_script(settings: Settings) -> Vec<(&'static str, String)> {
+    vec![("fuel", fuel(settings)), ("precision", settings.precision.to_string())]
+}
+
+fn fuel(settings: Settings) -> String {
+    settings.fuel.map_or("default".into(), |fuel| fuel.to_string())
+}
+
+fn assign<T>(place: &mut T, value: Option<T>) -> Option<()> {
+    value.map(|value| *place = value)
+}
+
+fn number<T: std::str::FromStr>(text: &str) -> Option<T> {
+    text.replace([',', '_'], "").parse().ok()
+}
+
+fn number_or<T: std::str::FromStr>(word: &str, text: &str) -> Option<Option<T>> {
+    if text == word { Some(None) } else { number(text).map(Some) }
+}
+
+fn switch(text: &str) -> Option<bool> {
+    match text {
+        "on" | "true" | "yes" | "1" => Some(true),
+        "off" | "false" | "no" | "0" => Some(false),
+        _ => None,
+    }
+}

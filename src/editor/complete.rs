@@ -1,0 +1,88 @@
+//! What Tab offers.
+
+use lectern_kit::printable;
+use lectern_kit::syntax::{Lexicon, Names};
+use rustyline::completion::{FilenameCompleter, Pair};
+
+use crate::commands::{self, Argument, COMMANDS, SETTINGS};
+use crate::workspace::Workspace;
+
+/// For the text before the cursor: where the word to complete starts, and what it could be.
+pub fn complete(before: &str, workspace: &Workspace, languages: &[String]) -> (usize, Vec<Pair>) {
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    let command_names = || COMMANDS.iter().map(|command| command.name);
+    let bound = || workspace.slots(None).into_iter().map(|slot| slot.name.as_str());
+    let languages = || languages.iter().map(String::as_str);
+    let last_word =
+        before.len() - line.rsplit(char::is_whitespace).next().unwrap_or_default().len();
+
+    let argument = match commands::split(line) {
+        Some((name, _)) if line.trim_start().len() == 1 + name.len() => {
+            return choices(before, before.len() - name.len(), command_names());
+        }
+        Some((name, _)) => commands::find(name).map_or(Argument::None, |command| command.argument),
+        None => Argument::Program,
+    };
+    match argument {
+        Argument::None | Argument::Number => (before.len(), Vec::new()),
+        Argument::Program => {
+            let keywords = workspace.lexicon().words.iter().copied().filter(|word| {
+                word.len() > 1 && word.starts_with(|c: char| c.is_ascii_alphabetic())
+            });
+            choices(before, word_start(before, workspace.lexicon()), keywords.chain(bound()))
+        }
+        Argument::Topic => choices(
+            before,
+            last_word + usize::from(before[last_word..].starts_with(':')),
+            command_names().chain(languages()),
+        ),
+        Argument::Binding => choices(before, last_word, bound().chain(["--all"])),
+        Argument::Rule => choices(before, last_word, workspace.rules().rule_names()),
+        Argument::Setting => match SETTINGS
+            .iter()
+            .find(|setting| before[..last_word].trim_end().ends_with(setting.name))
+        {
+            Some(setting) => choices(before, last_word, setting.choices.iter().copied()),
+            None => choices(before, last_word, SETTINGS.iter().map(|setting| setting.name)),
+        },
+        Argument::Path => paths(before),
+        Argument::LanguageOrPath => {
+            let (start, paths) = paths(before);
+            (start, [choices(before, start, languages()).1, paths].concat())
+        }
+    }
+}
+
+/// Where the name that the text ends in starts.
+pub fn word_start(text: &str, lexicon: &Lexicon) -> usize {
+    let is_in_name = |c: char| match lexicon.names {
+        Names::Atoms => !c.is_whitespace() && !"()[]{}".contains(c),
+        Names::Letters { rest, .. } => (c.is_alphanumeric() || rest.contains(c)) && c != 'λ',
+    };
+    text.trim_end_matches(is_in_name).len()
+}
+
+fn choices<'a>(
+    before: &str,
+    start: usize,
+    words: impl Iterator<Item = &'a str>,
+) -> (usize, Vec<Pair>) {
+    let mut words: Vec<_> = words.filter(|word| word.starts_with(&before[start..])).collect();
+    words.sort_unstable();
+    words.dedup();
+    (
+        start,
+        words
+            .into_iter()
+            .map(|word| Pair { display: printable(word).into(), replacement: word.into() })
+            .collect(),
+    )
+}
+
+fn paths(before: &str) -> (usize, Vec<Pair>) {
+    let (start, mut found) = FilenameCompleter::new()
+        .complete_path(before, before.len())
+        .unwrap_or((before.len(), Vec::new()));
+    found.retain(|pair| printable(&pair.display) == pair.display);
+    (start, found)
+}

@@ -1,0 +1,53 @@
+//! The grey text after the cursor.
+
+use lectern_kit::{Name, printable};
+use rustyline::Context;
+use rustyline::hint::{Hinter, HistoryHinter};
+
+use super::complete::word_start;
+use crate::commands;
+use crate::workspace::Workspace;
+
+pub struct Hint {
+    shown: String,
+    /// What the right arrow would insert.
+    completion: Option<String>,
+}
+
+const LONGEST: usize = 60;
+
+/// The rest of an earlier input that starts alike; or else what follows the name just typed.
+pub fn hint(line: &str, context: &Context, workspace: &Workspace) -> Option<Hint> {
+    let completion = HistoryHinter::new().hint(line, line.len(), context);
+    let whole = completion.clone().or_else(|| {
+        let gap = if line.ends_with(' ') { "" } else { " " };
+        Some(format!("{gap}{}", signature(line.strip_suffix(' ').unwrap_or(line), workspace)?))
+    })?;
+    let mut shown: String =
+        printable(&whole).chars().take_while(|c| *c != '\n').take(LONGEST).collect();
+    shown += if shown.chars().count() < whole.chars().count() { " ..." } else { "" };
+    Some(Hint { shown, completion })
+}
+
+/// A command's usage, or a function's formals or type.
+fn signature(line: &str, workspace: &Workspace) -> Option<String> {
+    if let Some((name, "")) = commands::split(line) {
+        return commands::find(name)
+            .ok()
+            .filter(|command| command.name == name)
+            .map(|command| command.usage.into());
+    }
+    let word =
+        Some(&line[word_start(line, workspace.lexicon())..]).filter(|word| !word.is_empty())?;
+    workspace.describe(Name::new(word)).into_iter().find_map(|binding| binding.hint)
+}
+
+impl rustyline::hint::Hint for Hint {
+    fn display(&self) -> &str {
+        &self.shown
+    }
+
+    fn completion(&self) -> Option<&str> {
+        self.completion.as_deref()
+    }
+}

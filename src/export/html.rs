@@ -1,0 +1,63 @@
+//! One offline page. The figure goes in as JSON, which `page.js` draws as text and never as markup.
+
+use lectern_kit::figure::{Above, Figure, Kind, Node};
+use lectern_kit::{Limit, Text};
+use serde_json::{Value, json};
+
+use super::{check, class, title};
+use crate::render::justification;
+
+pub fn page(figure: &Figure) -> Result<String, Limit> {
+    let kind = match figure.kind {
+        Kind::Walk => "walk",
+        Kind::Rules => "rules",
+        Kind::Derivation if figure.trees.len() == 1 => "tree",
+        _ => "steps",
+    };
+    let mut data = format!("{{\"kind\":\"{kind}\",\"trees\":[");
+    for (index, tree) in figure.trees.iter().enumerate() {
+        data += if index > 0 { "," } else { "" };
+        array(tree.nodes.iter().map(node), &mut data)?;
+    }
+    data += "],\"steps\":";
+    let steps = figure.steps.iter().filter(|_| figure.kind == Kind::Transitions);
+    array(steps.map(|step| json!([pieces(&step.text), pieces(&justification(step))])), &mut data)?;
+    data += ",\"legend\":";
+    array(figure.legend.iter().map(|(name, meaning)| json!([name, pieces(meaning)])), &mut data)?;
+    data += "}";
+    Ok(format!(
+        include_str!("page.html"),
+        title = title(figure.kind),
+        style = include_str!("page.css"),
+        // With no `<` in it, nothing in the data can end its element.
+        data = data.replace('<', "\\u003c"),
+        script = include_str!("page.js"),
+    ))
+}
+
+fn array(items: impl Iterator<Item = Value>, data: &mut String) -> Result<(), Limit> {
+    data.push('[');
+    for (index, item) in items.enumerate() {
+        *data += &format!("{}{item}", if index > 0 { ",\n" } else { "" });
+        check(data)?;
+    }
+    data.push(']');
+    Ok(())
+}
+
+/// Above the bar, a number is a premise's index, and anything else is a condition's text.
+fn node(node: &Node) -> Value {
+    let above = node.above.iter().map(|above| match above {
+        Above::Premise(index) => json!(index),
+        Above::Condition(text) | Above::FailedCondition(text) => pieces(text),
+    });
+    json!({ "rule": node.rule, "text": pieces(&node.line()), "above": above.collect::<Value>() })
+}
+
+fn pieces(text: &Text) -> Value {
+    let piece = |piece: &lectern_kit::Piece| match class(piece.role) {
+        "" => json!(piece.text),
+        class => json!([class, piece.text]),
+    };
+    text.pieces().iter().map(piece).collect()
+}

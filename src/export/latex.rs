@@ -1,0 +1,180 @@
+//! A LaTeX document on the `ebproof` package, with each page cut to fit what is on it.
+
+use lectern_kit::figure::{Above, Derivation, Figure, Kind};
+use lectern_kit::{Limit, Role, Text};
+
+use super::check;
+use super::latex_text::{LONGEST_LINE, math, rule_name};
+use crate::render::justification;
+
+const PREAMBLE: &str = r"% To use a tree elsewhere, copy its prooftree environment and add \usepackage{ebproof}.
+\documentclass{article}
+\usepackage{ebproof}
+\newsavebox{\contents}
+\newenvironment{fittedpage}{\begin{lrbox}{\contents}\begin{tabular}{@{}l@{}}}{%
+  \end{tabular}\end{lrbox}%
+  \pdfpagewidth=\dimexpr\wd\contents+20pt\relax
+  \pdfpageheight=\dimexpr\ht\contents+\dp\contents+20pt\relax
+  \hoffset=\dimexpr10pt-1in\relax \voffset=\hoffset
+  \shipout\hbox{\usebox{\contents}}}
+\begin{document}
+";
+
+/// What one tree may take, in characters and lines. TeX's limit on a length is about five
+/// metres, so parts of a larger tree are set on their own, as 𝒟₁, 𝒟₂ and so on.
+const WIDEST: usize = 1500;
+const TALLEST: usize = 200;
+const LINES_ON_A_PAGE: usize = 60;
+const ROWS_IN_A_TABLE: usize = 40;
+
+/// Some LaTeX, and about how much room it takes.
+#[derive(Default)]
+struct Fragment {
+    code: String,
+    width: usize,
+    lines: usize,
+}
+
+pub fn document(figure: &Figure) -> Result<String, Limit> {
+    let mut blocks = Vec::new();
+    if matches!(figure.kind, Kind::Transitions | Kind::Walk) {
+        blocks.extend(tables(
+            figure.steps.iter().map(|step| [step.text.clone(), justification(step)]),
+            r"l@{\qquad}l",
+        ));
+    } else {
+        let mut parts = Vec::new();
+        for tree in &figure.trees {
+            blocks.push(proof_tree(commands(tree, &mut parts)?));
+        }
+        blocks.extend(parts.into_iter().rev());
+    }
+    let legend =
+        figure.legend.iter().map(|(name, meaning)| [Text::of(Role::Meta, name), meaning.clone()]);
+    blocks.extend(tables(legend, "l@{{}={}}l"));
+
+    let mut document = String::from(PREAMBLE);
+    for page in batches(blocks, |block| block.lines + 1, LINES_ON_A_PAGE) {
+        let blocks: Vec<_> = page.into_iter().map(|block| block.code).collect();
+        document += &format!(
+            "\\begin{{fittedpage}}\n{}\n\\end{{fittedpage}}\n",
+            blocks.join("\n\\\\ \\\\\n")
+        );
+        check(&document)?;
+    }
+    if document.len() == PREAMBLE.len() {
+        document += "\\begin{fittedpage}\nNo steps.\n\\end{fittedpage}\n";
+    }
+    Ok(document + "\\end{document}\n")
+}
+
+/// ebproof works as a stack: premises first, and then the inference that takes them.
+fn commands(tree: &Derivation, parts: &mut Vec<Fragment>) -> Result<Fragment, Limit> {
+    let mut done: Vec<Fragment> = tree.nodes.iter().map(|_| Fragment::default()).collect();
+    for (index, node) in tree.nodes.iter().enumerate().rev() {
+        let Some(rule) = &node.rule else {
+            done[index] = hypothesis(&node.line());
+            continue;
+        };
+        let mut premises: Vec<Fragment> = (node.above.iter())
+            .map(|above| match above {
+                Above::Premise(premise) => std::mem::take(&mut done[*premise]),
+                Above::Condition(text) | Above::FailedCondition(text) => hypothesis(text),
+            })
+            .collect();
+        while premises.iter().map(|premise| premise.width).sum::<usize>() > WIDEST
+            || premises.iter().any(|premise| premise.lines > TALLEST)
+        {
+            premises = batches(premises, |premise| premise.width, WIDEST)
+                .into_iter()
+                .map(|batch| set_apart(batch, parts))
+                .collect();
+        }
+        done[index] = inference(premises, Some(rule), &node.line());
+        check(&done[index].code)?;
+    }
+    Ok(done.into_iter().next().unwrap_or_default())
+}
+
+fn hypothesis(text: &Text) -> Fragment {
+    Fragment { code: format!("  \\hypo{{{}}}\n", math(text)), ..room_for(text) }
+}
+
+fn inference(premises: Vec<Fragment>, rule: Option<&str>, conclusion: &Text) -> Fragment {
+    let own = room_for(conclusion);
+    let above: String = premises.iter().map(|premise| premise.code.as_str()).collect();
+    // A `]` in the label would end it early, were it not in braces.
+    let (options, label) = rule
+        .map_or(("[no rule]", String::new()), |rule| ("", format!("[{{{}}}]", rule_name(rule))));
+    Fragment {
+        code: format!(
+            "{above}  \\infer{options}{{{}}}{label}{{{}}}\n",
+            premises.len(),
+            math(conclusion)
+        ),
+        width: premises.iter().map(|premise| premise.width).sum::<usize>().max(own.width)
+            + rule.map_or(0, str::len),
+        lines: premises.iter().map(|premise| premise.lines).max().unwrap_or(0) + own.lines,
+    }
+}
+
+/// Moves some premises to a part of their own, and gives its name to stand in for them.
+fn set_apart(premises: Vec<Fragment>, parts: &mut Vec<Fragment>) -> Fragment {
+    let name = format!(r"\mathcal{{D}}_{{{}}}", parts.len() + 1);
+    let part = proof_tree(inference(premises, None, &Text::default()));
+    parts.push(Fragment { code: format!("${name} = {{}}$\n{}", part.code), ..part });
+    Fragment { code: format!("  \\hypo{{{name}}}\n"), width: 12, lines: 1 }
+}
+
+fn proof_tree(commands: Fragment) -> Fragment {
+    Fragment {
+        code: format!("\\begin{{prooftree}}\n{}\\end{{prooftree}}", commands.code),
+        ..commands
+    }
+}
+
+fn tables(rows: impl Iterator<Item = [Text; 2]>, columns: &str) -> impl Iterator<Item = Fragment> {
+    let row = |[left, right]: [Text; 2]| Fragment {
+        code: format!("  {{}}{} & {}", math(&left), math(&right)),
+        width: 0,
+        lines: room_for(&left).lines.max(room_for(&right).lines),
+    };
+    batches(rows.map(row).collect(), |row| row.lines, ROWS_IN_A_TABLE).into_iter().map(
+        move |rows| {
+            let code = rows.iter().map(|row| row.code.as_str()).collect::<Vec<_>>().join(" \\\\\n");
+            Fragment {
+                code: format!("$\\begin{{array}}{{@{{}}{columns}@{{}}}}\n{code}\n\\end{{array}}$"),
+                width: 0,
+                lines: rows.iter().map(|row| row.lines).sum(),
+            }
+        },
+    )
+}
+
+fn room_for(text: &Text) -> Fragment {
+    Fragment {
+        code: String::new(),
+        width: text.bytes().min(LONGEST_LINE) + 4,
+        lines: 1 + text.bytes() / LONGEST_LINE,
+    }
+}
+
+/// Splits a sequence into runs whose sizes add up to at most `most`, or that are one item long.
+fn batches(
+    fragments: Vec<Fragment>,
+    size: impl Fn(&Fragment) -> usize,
+    most: usize,
+) -> Vec<Vec<Fragment>> {
+    let (mut batches, mut filled): (Vec<Vec<Fragment>>, usize) = (Vec::new(), 0);
+    for fragment in fragments {
+        filled += size(&fragment);
+        match batches.last_mut() {
+            Some(batch) if filled <= most => batch.push(fragment),
+            _ => {
+                filled = size(&fragment);
+                batches.push(vec![fragment]);
+            }
+        }
+    }
+    batches
+}

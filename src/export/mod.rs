@@ -1,0 +1,103 @@
+//! Figures as files.
+
+mod html;
+mod json;
+mod latex;
+mod latex_text;
+mod svg;
+
+use std::path::Path;
+
+use lectern_kit::figure::{Figure, Kind};
+use lectern_kit::{Diagnostic, Limit, Role, Span, interrupt, limit, printable};
+
+use crate::input::extension;
+use crate::render::{self, Style};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Format {
+    Latex,
+    Svg,
+    Html,
+    Json,
+    Text,
+}
+
+/// The columns that a tree may take in a text file.
+const TEXT_WIDTH: usize = 160;
+
+impl Format {
+    pub fn of(path: &Path, span: Span) -> Result<Format, Diagnostic> {
+        match extension(path).as_deref() {
+            Some("tex") => Ok(Format::Latex),
+            Some("svg") => Ok(Format::Svg),
+            Some("html" | "htm") => Ok(Format::Html),
+            Some("json") => Ok(Format::Json),
+            Some("txt") => Ok(Format::Text),
+            _ => Err(Diagnostic::new(
+                "unknown format",
+                span,
+                "expected a name that ends in .tex, .svg, .html, .json or .txt",
+            )),
+        }
+    }
+
+    pub fn write(self, mut figure: Figure, ascii: bool, span: Span) -> Result<String, Diagnostic> {
+        if figure.kind == Kind::Trace && self != Format::Text {
+            return Err(Diagnostic::new(
+                "a trace can only be exported as text",
+                span,
+                "expected a name that ends in .txt",
+            ));
+        }
+        if !matches!(self, Format::Json | Format::Text) {
+            figure.rewrite(printable);
+        }
+        let written = match self {
+            Format::Latex => latex::document(&figure),
+            Format::Svg => svg::picture(&figure),
+            Format::Html => html::page(&figure),
+            Format::Json => json::value(&figure),
+            Format::Text => text(figure, Style { color: false, ascii }),
+        };
+        written.map_err(|limit| limit.at(span))
+    }
+}
+
+fn text(figure: Figure, style: Style) -> Result<String, Limit> {
+    let mut text = String::new();
+    for line in render::figure(figure, TEXT_WIDTH, style) {
+        text += &(style.paint(&line) + "\n");
+        check(&text)?;
+    }
+    interrupt::check().map(|()| text)
+}
+
+/// Each writer calls this as its text grows.
+fn check(written: &str) -> Result<(), Limit> {
+    if written.len() > limit::EXPORT_BYTES { Err(Limit::Export) } else { interrupt::check() }
+}
+
+/// The CSS class of a role, in SVG and in HTML.
+fn class(role: Role) -> &'static str {
+    match role {
+        Role::Plain | Role::Notation => "",
+        Role::Keyword => "keyword",
+        Role::Number => "number",
+        Role::Type => "type",
+        Role::Meta => "meta",
+        Role::Rule => "rule",
+        Role::Redex => "redex",
+        Role::Faint => "faint",
+        Role::Failure => "failure",
+    }
+}
+
+fn title(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Derivation => "Derivation",
+        Kind::StepDerivations | Kind::Transitions | Kind::Walk => "Steps",
+        Kind::Trace => "Trace",
+        Kind::Rules => "Rules",
+    }
+}

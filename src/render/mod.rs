@@ -1,0 +1,12 @@
+//! Draws text, diagnostics and figures for a terminal.
+
+pub mod ascii;
+mod excerpt;
+mod figure;
+pub mod layout;
+mod report;
+mod style;
+
+pub use figure::{figure, justification, legend, outline};
+pub use report::report;
+pub use style::Style;

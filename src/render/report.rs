@@ -1,0 +1,145 @@
+//! A diagnostic as an ariadne report.
+
+use std::cmp::Reverse;
+use std::fmt;
+use std::ops::Range;
+
+use ariadne::{Cache, CharSet, Color, Config, IndexType, Label, Report, ReportKind};
+use lectern_kit::{Diagnostic, Role, Source, printable};
+
+use super::ascii::to_ascii;
+use super::excerpt::{Excerpt, shorten};
+use super::style::{Style, color_of};
+
+/// Labels further apart than this get an excerpt each.
+const NEAR_LINES: usize = 8;
+const LONGEST_MESSAGE: usize = 400;
+
+pub fn report(diagnostic: &Diagnostic, style: Style) -> String {
+    let groups = group_labels(diagnostic);
+    let one_line = |text: &str| one_line(&if style.ascii { to_ascii(text) } else { text.into() });
+    let excerpts: Vec<_> =
+        groups.iter().map(|group| Excerpt::of(&group.source, &group.ranges)).collect();
+    let config = Config::new()
+        .with_index_type(IndexType::Byte)
+        .with_color(style.color)
+        .with_char_set(if style.ascii { CharSet::Ascii } else { CharSet::Unicode });
+    let place = (0, excerpts.first().map_or(0..0, |excerpt| excerpt.ranges[0].clone()));
+    let mut report = Report::build(ReportKind::Error, place)
+        .with_config(config)
+        .with_message(one_line(&diagnostic.message));
+    let mut order = 0..;
+    for (id, (group, excerpt)) in groups.iter().zip(&excerpts).enumerate() {
+        // ariadne starts a new excerpt whenever a label comes on an earlier line than the last.
+        let mut labels: Vec<_> = group.labels.iter().zip(&excerpt.ranges).collect();
+        let line_of = |offset: usize| excerpt.text[..offset].matches('\n').count();
+        labels.sort_by_key(|(_, range)| {
+            (line_of(range.end), Reverse(line_of(range.start)), Reverse(range.start + range.end))
+        });
+        for (index, range) in labels {
+            let color = color_of(if *index == 0 { Role::Failure } else { Role::Number })
+                .map_or(Color::Primary, Color::Fixed);
+            let label = Label::new((id, range.clone()))
+                .with_message(one_line(&diagnostic.labels[*index].text));
+            report.add_label(label.with_color(color).with_order(order.next().unwrap_or(0)));
+        }
+    }
+    report.with_notes(diagnostic.notes.iter().map(|note| one_line(note)));
+    report.with_helps(diagnostic.helps.iter().map(|help| one_line(help)));
+
+    let mut drawn = Vec::new();
+    // Writing to memory cannot fail.
+    let _ = report.finish().write(Excerpts::new(&excerpts), &mut drawn);
+    let drawn = with_true_places(&String::from_utf8_lossy(&drawn), &groups, &excerpts);
+    recolor(if style.ascii { drawn.replace('…', "~") } else { drawn })
+}
+
+/// Labels that are shown in one excerpt. The first group starts with the error's own.
+struct Group {
+    source: Source,
+    labels: Vec<usize>,
+    ranges: Vec<Range<usize>>,
+}
+
+fn group_labels(diagnostic: &Diagnostic) -> Vec<Group> {
+    let mut groups: Vec<Group> = Vec::new();
+    for (index, label) in diagnostic.labels.iter().enumerate() {
+        let Some(source) = label.span.source() else { continue };
+        let range = shorten(&source, source.bytes(label.span));
+        let is_near = |other: &Range<usize>| {
+            source.line_at(other.start).abs_diff(source.line_at(range.start)) <= NEAR_LINES
+        };
+        match groups
+            .iter_mut()
+            .find(|group| group.source == source && group.ranges.iter().any(is_near))
+        {
+            Some(group) => {
+                group.labels.push(index);
+                group.ranges.push(range);
+            }
+            None => groups.push(Group { source, labels: vec![index], ranges: vec![range] }),
+        }
+    }
+    groups
+}
+
+/// ariadne's heading would give a place in the excerpt. This puts in the one in the source.
+fn with_true_places(drawn: &str, groups: &[Group], excerpts: &[Excerpt]) -> String {
+    let true_place = |id: usize| {
+        let Group { source, ranges, .. } = groups.get(id)?;
+        let line = source.line_at(ranges[0].start);
+        let column = source.text()[source.line(line).start..ranges[0].start].chars().count();
+        Some(format!("{}:{}:{}", excerpts[id].name, source.lines_before() + line + 1, column + 1))
+    };
+    let fix = |line: &str| {
+        let (before, rest) = line.split_once(PLACEHOLDER)?;
+        let (place, after) = rest.split_once(' ')?;
+        Some(format!("{before}{} {after}", true_place(place.split(':').next()?.parse().ok()?)?))
+    };
+    drawn
+        .lines()
+        .map(|line| fix(line).unwrap_or_else(|| line.trim_end().to_owned()) + "\n")
+        .collect()
+}
+
+/// ariadne's own greys and pastels are for dark screens only.
+fn recolor(drawn: String) -> String {
+    let escape = |color: u8| format!("\x1b[38;5;{color}m");
+    let ours = |role| color_of(role).map_or("\x1b[39m".into(), escape);
+    drawn
+        .replace(&escape(249), &ours(Role::Plain))
+        .replace(&escape(246), &ours(Role::Faint))
+        .replace(&escape(115), &ours(Role::Rule))
+}
+
+fn one_line(text: &str) -> String {
+    let kept = &text[..text.floor_char_boundary(LONGEST_MESSAGE)];
+    printable(kept).replace('\n', " ") + if kept.len() < text.len() { "…" } else { "" }
+}
+
+/// Marks where a heading's place goes. No text that has been made printable holds it.
+const PLACEHOLDER: char = '\0';
+
+struct Excerpts(Vec<ariadne::Source<String>>);
+
+impl Excerpts {
+    fn new(excerpts: &[Excerpt]) -> Excerpts {
+        let source = |excerpt: &Excerpt| {
+            ariadne::Source::from(excerpt.text.clone())
+                .with_display_line_offset(excerpt.lines_before)
+        };
+        Excerpts(excerpts.iter().map(source).collect())
+    }
+}
+
+impl Cache<usize> for Excerpts {
+    type Storage = String;
+
+    fn fetch(&mut self, id: &usize) -> Result<&ariadne::Source<String>, impl fmt::Debug> {
+        self.0.get(*id).ok_or("no such excerpt")
+    }
+
+    fn display<'a>(&self, id: &'a usize) -> Option<impl fmt::Display + 'a> {
+        Some(format!("{PLACEHOLDER}{id}"))
+    }
+}

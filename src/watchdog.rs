@@ -1,0 +1,80 @@
+//! What goes on beside a running statement: Ctrl-C, the memory limit, and showing signs of life.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use lectern_kit::interrupt::{self, Reason};
+use lectern_kit::{Limit, limit};
+
+use crate::console::Streams;
+
+pub struct Watchdog {
+    /// Identifies the statement that is running; `IDLE` if none is.
+    current: Arc<AtomicU64>,
+    started: u64,
+}
+
+const IDLE: u64 = 0;
+const TICK: Duration = Duration::from_millis(25);
+const PATIENCE: Duration = Duration::from_secs(2);
+const KILLED_BY_CTRL_C: i32 = 130;
+
+pub fn start(streams: Streams, is_interactive: bool) -> Watchdog {
+    let current = Arc::new(AtomicU64::new(IDLE));
+    let (running, watched) = (current.clone(), current.clone());
+    // Lectern still works without either of these threads, so failing to start one is no error.
+    let _ = ctrlc::set_handler(move || {
+        let has_nothing_to_stop =
+            running.load(Relaxed) == IDLE || interrupt::check() == Err(Limit::Interrupted);
+        if has_nothing_to_stop && !is_interactive {
+            std::process::exit(KILLED_BY_CTRL_C);
+        }
+        interrupt::raise(Reason::CtrlC);
+    });
+    let _ = thread::Builder::new()
+        .stack_size(256 << 10)
+        .spawn(move || watch(&watched, &streams, is_interactive));
+    Watchdog { current, started: 0 }
+}
+
+impl Watchdog {
+    pub fn begin_statement(&mut self) {
+        self.started += 1;
+        self.current.store(self.started, Relaxed);
+        if interrupt::check() == Err(Limit::Memory) {
+            interrupt::clear();
+        }
+    }
+
+    pub fn rest(&self) {
+        self.current.store(IDLE, Relaxed);
+    }
+}
+
+fn watch(current: &AtomicU64, streams: &Streams, is_interactive: bool) {
+    let memory = || memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem);
+    loop {
+        thread::sleep(TICK);
+        let statement = current.load(Relaxed);
+        if statement == IDLE {
+            continue;
+        }
+        let (start, mut ceiling, mut owes_hint) =
+            (Instant::now(), memory().saturating_add(limit::MEMORY_BYTES), is_interactive);
+        while current.load(Relaxed) == statement {
+            streams.flush();
+            if memory() > ceiling && interrupt::check().is_ok() {
+                interrupt::raise(Reason::Memory);
+                ceiling = usize::MAX;
+            }
+            if owes_hint && start.elapsed() >= PATIENCE {
+                streams.complain("Still running. Ctrl-C will stop it.\n");
+                owes_hint = false;
+            }
+            thread::sleep(TICK);
+        }
+    }
+}
