@@ -81,7 +81,11 @@ fn program(session: &Session, extension: Option<&str>, span: Span) -> Result<Str
     let lexicon = language.lexicon();
     let is_one_statement = lexicon.ending == Ending::File && lexicon.terminator.is_none();
     let is_needed = |line: &Line| {
-        !is_one_statement || matches!(line.said.deed, Deed::Statement { changed_state: true, .. })
+        !is_one_statement
+            || matches!(
+                line.said.deed,
+                Deed::Statement { changed_state: true, .. } | Deed::CatchUp(_)
+            )
     };
     let lines: Vec<_> = lines(session)
         .filter(|line| line.said.language == language.id() && is_needed(line))
@@ -124,15 +128,12 @@ fn lines(session: &Session) -> impl Iterator<Item = Line<'_>> {
     let start = said.iter().rposition(|said| matches!(said.deed, Deed::Reset)).unwrap_or(0);
     said.into_iter().skip(start).filter_map(|said| {
         let workspace = session.world().get(said.language)?;
-        let text = match &said.deed {
-            Deed::Statement { span, .. } => span.text(),
-            Deed::Test(span) => {
-                still_passes(workspace, *span, session.settings).then(|| span.text())?
-            }
-            Deed::CatchUp(text) => text.clone(),
-            Deed::Reset => return None,
+        let is_wanted = match said.deed {
+            Deed::Statement { .. } | Deed::CatchUp(_) => true,
+            Deed::Test(span) => still_passes(workspace, span, session.settings),
+            Deed::Reset => false,
         };
-        Some(Line { said, workspace, text })
+        is_wanted.then(|| Line { said, workspace, text: said.deed.text() })
     })
 }
 

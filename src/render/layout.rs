@@ -76,14 +76,15 @@ pub fn lay_out(tree: &Derivation, metrics: Metrics) -> Layout<'_> {
         bottom += metrics.bar_height;
 
         let (columns, below) = columns(node, metrics);
-        bottom += stack(&below, left + block.bar.0, length, bottom, metrics, &mut parts);
+        stack(&below, left + block.bar.0, length, bottom, metrics, &mut parts);
+        bottom += below.len() * metrics.text_height;
         let mut across = left + block.first_column;
         for column in &columns {
             let width = column.block(&blocks, metrics).width;
             match column {
                 Column::Premise(premise) => origins[*premise] = (across, bottom),
                 Column::Conditions(texts) => {
-                    drop(stack(texts, across, width, bottom, metrics, &mut parts))
+                    stack(texts, across, width, bottom, metrics, &mut parts)
                 }
             }
             across += width + GAP;
@@ -141,7 +142,7 @@ fn columns(node: &Node, metrics: Metrics) -> (Vec<Column<'_>>, Vec<&Text>) {
     (columns, below)
 }
 
-/// Centres lines one over another, and gives their height.
+/// Centres lines one over another.
 fn stack<'a>(
     texts: &[&'a Text],
     left: usize,
@@ -149,7 +150,7 @@ fn stack<'a>(
     bottom: usize,
     metrics: Metrics,
     parts: &mut Vec<Part<'a>>,
-) -> usize {
+) {
     for (row, text) in texts.iter().rev().enumerate() {
         let mark = Mark::Text(Cow::Borrowed(*text));
         parts.push(Part {
@@ -158,7 +159,6 @@ fn stack<'a>(
             mark,
         });
     }
-    texts.len() * metrics.text_height
 }
 
 impl Column<'_> {

@@ -37,6 +37,7 @@ pub fn hint(
     };
     // Text that parses here too needs some sign of being meant for elsewhere.
     let is_foreign = |other: &Workspace| match current.lexicon().ending {
+        Ending::Bracket if text.starts_with(['(', '[']) => false,
         _ if is_syntax_error => true,
         Ending::Bracket => {
             statements(current).is_none()

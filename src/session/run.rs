@@ -152,10 +152,11 @@ impl Session {
                 self.say(language, Deed::Statement { span, changed_state: changed.is_some() })
             }
             (deed, Ok(_), None) => self.say(language, deed),
-            (_, _, Some(after)) => after
-                .catch_up(workspace)
-                .into_iter()
-                .for_each(|text| self.say(language, Deed::CatchUp(text))),
+            (deed, _, Some(after)) => match after.catch_up(workspace) {
+                // With no other way to the same state, the statement is saved as it is.
+                none if none.is_empty() => self.say(language, Deed::CatchUp(deed.text())),
+                texts => texts.into_iter().for_each(|text| self.say(language, Deed::CatchUp(text))),
+            },
             (_, Err(_), None) => {}
         }
         if let Some(after) = changed {

@@ -38,6 +38,16 @@ pub enum Deed {
     Reset,
 }
 
+impl Deed {
+    pub fn text(&self) -> String {
+        match self {
+            Deed::Statement { span, .. } | Deed::Test(span) => span.text(),
+            Deed::CatchUp(text) => text.clone(),
+            Deed::Reset => String::new(),
+        }
+    }
+}
+
 impl World {
     pub fn new(workspace: Workspace) -> World {
         World { workspaces: vec![workspace], current: 0 }

@@ -147,10 +147,6 @@ pub enum Instruction {
         k: i32,
         target: Address,
     },
-    /// Ends a turn of a loop, which costs fuel.
-    Loop {
-        target: Address,
-    },
 
     /// The callee's window starts at `first`, and has `size` registers.
     Call {
@@ -239,9 +235,18 @@ impl<'a> Program<'a> {
 
     /// Makes the jumps at these addresses lead to the next instruction.
     pub fn land(&mut self, jumps: Vec<Address>) {
+        self.aim(&jumps, self.next_address());
+    }
+
+    /// Makes the jumps lead back to a loop's body. If they find no fuel, the loop is to blame.
+    pub fn loop_back(&mut self, jumps: Vec<Address>, body: Address, site: Span) {
+        self.aim(&jumps, body);
+        jumps.into_iter().for_each(|jump| self.origins[jump as usize].site = site);
+    }
+
+    fn aim(&mut self, jumps: &[Address], here: Address) {
         use Instruction::*;
-        let here = self.next_address();
-        for jump in jumps {
+        for &jump in jumps {
             match &mut self.code[jump as usize] {
                 Jump { target }
                 | JumpIfEq { target, .. }

@@ -8,6 +8,7 @@ mod code;
 mod compile;
 mod errors;
 mod eval;
+mod execute;
 mod machine;
 mod operators;
 mod parser;

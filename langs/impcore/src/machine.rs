@@ -1,10 +1,12 @@
-//! Runs register code. Calls go on a stack of its own, and never on the native one.
+//! Runs an expression: compiles its functions as they are called, and gives the inner loop its
+//! fuel and its room. Calls go on a stack of its own, and never on the native one.
 
 use lectern_kit::{Budget, Diagnostic, Env, Host, Limit, limit};
 
-use crate::code::{Address, Instruction, Program};
+use crate::code::{Instruction, Program};
 use crate::compile;
 use crate::errors::{self, Fault};
+use crate::execute::{Frame, NARROW, Narrow, Pause, Position, Wide, execute};
 use crate::operators::Format;
 use crate::state::State;
 use crate::syntax::Exp;
@@ -25,13 +27,10 @@ pub fn run(
         registers,
         loaded_globals: 0,
         frames: Vec::new(),
-        depth: 0,
-        pc: 0,
-        base: 0,
-        fuel: 0,
+        at: Position::default(), widest: size,
     };
-    let outcome = machine.run(size, budget, host);
-    budget.refund(machine.fuel);
+    let outcome = machine.run(budget, host);
+    budget.refund(machine.at.fuel);
     (outcome.map_err(|fault| machine.diagnose(fault)), machine.globals())
 }
 
@@ -40,39 +39,18 @@ struct Machine<'a> {
     registers: &'a mut Vec<i32>,
     /// How many of the program's globals have their values in the registers.
     loaded_globals: usize,
-    /// The first `depth` are the calls in progress.
     frames: Vec<Frame>,
-    depth: usize,
-    pc: usize,
-    /// Where the current window starts.
-    base: usize,
-    /// Calls and loop turns that may be made before the budget is asked again.
-    fuel: u64,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Frame {
-    return_to: Address,
-    base: u32,
-}
-
-/// Why the inner loop handed over. `pc` is then at the instruction that could not be done.
-enum Pause {
-    Finished(i32),
-    Fault(Fault),
-    NeedsFuel,
-    NeedsRoom(usize),
-    Link { first: u32, function: u32 },
-    Print(Format, i32),
+    at: Position,
+    /// The size of the widest window so far.
+    widest: u32,
 }
 
 /// Stops a recursion with wide windows at 256 MiB.
 const MOST_REGISTERS: usize = 64 << 20;
 
 impl Machine<'_> {
-    /// Does everything that is rare or slow, so that `execute` need call nothing.
-    fn run(&mut self, size: u32, budget: &mut Budget, host: &mut dyn Host) -> Result<i32, Fault> {
-        self.make_room(size as usize)?;
+    fn run(&mut self, budget: &mut Budget, host: &mut dyn Host) -> Result<i32, Fault> {
+        self.make_room(self.widest as usize)?;
         self.load_globals();
         loop {
             match self.execute() {
@@ -80,7 +58,7 @@ impl Machine<'_> {
                 Pause::Fault(fault) => return Err(fault),
                 // Long code gets less at a time, so that Ctrl-C is still seen within milliseconds.
                 Pause::NeedsFuel => {
-                    self.fuel = budget.withdraw(1 + (1 << 20) / self.program.code.len() as u64)?
+                    self.at.fuel = budget.withdraw(1 + (1 << 20) / self.program.code.len() as u64)?
                 }
                 Pause::NeedsRoom(end) => self.make_room(end)?,
                 Pause::Link { first, function } => self.link(first, function),
@@ -93,127 +71,27 @@ impl Machine<'_> {
                             .ok_or(Fault::NotACharacter(value))?
                             .to_string(),
                     });
-                    self.pc += 1;
+                    self.at.pc += 1;
                 }
             }
         }
     }
 
     fn execute(&mut self) -> Pause {
-        use Instruction::*;
-        let (code, registers, frames) =
-            (&self.program.code[..], &mut self.registers[..], &mut self.frames[..]);
-        let (mut pc, mut base, mut depth, mut fuel) = (self.pc, self.base, self.depth, self.fuel);
-
-        let pause = 'run: loop {
-            macro_rules! r {
-                ($register:expr) => {
-                    registers[base + $register as usize]
-                };
-            }
-            macro_rules! checked {
-                ($to:expr, $x:expr, $operation:ident, $y:expr) => {{
-                    let (x, y) = ($x, $y);
-                    match x.$operation(y) {
-                        Some(value) => r![$to] = value,
-                        None => {
-                            break 'run Pause::Fault(Fault::Arithmetic(
-                                i64::from(x).$operation(y.into()),
-                            ));
-                        }
-                    }
-                }};
-            }
-            macro_rules! jump_if {
-                ($condition:expr, $target:expr) => {
-                    if $condition {
-                        pc = $target as usize;
-                        continue 'run;
-                    }
-                };
-            }
-            match code[pc] {
-                Constant { to, k } => r![to] = k,
-                Move { to, a } => r![to] = r![a],
-                GetGlobal { to, global } => r![to] = registers[global as usize],
-                SetGlobal { global, a } => registers[global as usize] = r![a],
-
-                Add { to, a, b } => checked!(to, r![a], checked_add, r![b]),
-                Sub { to, a, b } => checked!(to, r![a], checked_sub, r![b]),
-                Mul { to, a, b } => checked!(to, r![a], checked_mul, r![b]),
-                Div { to, a, b } => checked!(to, r![a], checked_div, r![b]),
-                // The basis computes m − n × (m / n), so it fails just when the division does.
-                Mod { to, a, b } => match r![a].checked_rem(r![b]) {
-                    Some(value) => r![to] = value,
-                    None => {
-                        break Pause::Fault(Fault::Arithmetic(
-                            i64::from(r![a]).checked_div(r![b].into()),
-                        ));
-                    }
-                },
-                AddConstant { to, a, k } => checked!(to, r![a], checked_add, k),
-                MulConstant { to, a, k } => checked!(to, r![a], checked_mul, k),
-                DivConstant { to, a, k } => r![to] = r![a] / k,
-                ModConstant { to, a, k } => r![to] = r![a] % k,
-                DivPowerOfTwo { to, a, bits } => r![to] = halve(r![a], bits),
-                ModPowerOfTwo { to, a, bits } => r![to] = r![a] - (halve(r![a], bits) << bits),
-
-                Jump { target } => jump_if!(true, target),
-                JumpIfEq { a, b, target } => jump_if!(r![a] == r![b], target),
-                JumpIfNe { a, b, target } => jump_if!(r![a] != r![b], target),
-                JumpIfLt { a, b, target } => jump_if!(r![a] < r![b], target),
-                JumpIfLe { a, b, target } => jump_if!(r![a] <= r![b], target),
-                JumpIfEqConstant { a, k, target } => jump_if!(r![a] == k, target),
-                JumpIfNeConstant { a, k, target } => jump_if!(r![a] != k, target),
-                JumpIfLtConstant { a, k, target } => jump_if!(r![a] < k, target),
-                JumpIfLeConstant { a, k, target } => jump_if!(r![a] <= k, target),
-                JumpIfGtConstant { a, k, target } => jump_if!(r![a] > k, target),
-                JumpIfGeConstant { a, k, target } => jump_if!(r![a] >= k, target),
-                Loop { .. } | Call { .. } if fuel == 0 => break Pause::NeedsFuel,
-                Loop { target } => {
-                    fuel -= 1;
-                    jump_if!(true, target);
-                }
-
-                Call { first, size, target } => {
-                    let end = base + first as usize + size as usize;
-                    let Some(frame) = frames.get_mut(depth).filter(|_| end <= registers.len())
-                    else {
-                        break Pause::NeedsRoom(end);
-                    };
-                    *frame = Frame { return_to: pc as Address + 1, base: base as u32 };
-                    (depth, base, fuel) = (depth + 1, base + first as usize, fuel - 1);
-                    jump_if!(true, target);
-                }
-                Return { a } => {
-                    let Some(frame) = frames.get(depth.wrapping_sub(1)) else {
-                        break Pause::Finished(r![a]);
-                    };
-                    r![0] = r![a];
-                    (depth, base) = (depth - 1, frame.base as usize);
-                    jump_if!(true, frame.return_to);
-                }
-                Link { first, function } => break Pause::Link { first, function },
-
-                Print { format, a } => break Pause::Print(format, r![a]),
-                Fail { mistake } => break Pause::Fault(Fault::Mistake(mistake)),
-            }
-            pc += 1;
-        };
-        (self.pc, self.base, self.depth, self.fuel) = (pc, base, depth, fuel);
-        pause
+        let execute = if self.widest as usize <= NARROW { execute::<Narrow> } else { execute::<Wide> };
+        execute(&self.program.code, self.registers, &mut self.frames, &mut self.at)
     }
 
     /// Makes room for one more frame, and for registers up to `end`.
     fn make_room(&mut self, end: usize) -> Result<(), Limit> {
-        if self.depth == limit::CALL_DEPTH || end > MOST_REGISTERS {
+        if self.at.depth == limit::CALL_DEPTH || end > MOST_REGISTERS {
             return Err(Limit::Depth);
         }
-        if self.depth == self.frames.len() {
-            self.frames.resize((2 * self.depth).clamp(16, limit::CALL_DEPTH), Frame::default());
+        if self.at.depth == self.frames.len() {
+            self.frames.resize((2 * self.at.depth).clamp(16, limit::CALL_DEPTH), Frame::default());
         }
-        if end > self.registers.len() {
-            self.registers.resize(end.next_power_of_two(), 0);
+        if end + NARROW > self.registers.len() {
+            self.registers.resize(2 * end.min(MOST_REGISTERS / 2) + NARROW, 0);
         }
         Ok(())
     }
@@ -223,8 +101,9 @@ impl Machine<'_> {
         let known = self.program.compiled.get(&function.name).copied();
         let (target, size) =
             known.unwrap_or_else(|| compile::function(&mut self.program, &function));
+        self.widest = self.widest.max(size);
         self.program.compiled.insert(function.name, (target, size));
-        self.program.code[self.pc] = Instruction::Call { first, size, target };
+        self.program.code[self.at.pc] = Instruction::Call { first, size, target };
         self.load_globals();
     }
 
@@ -248,15 +127,11 @@ impl Machine<'_> {
 
     fn diagnose(&self, fault: Fault) -> Diagnostic {
         let origins = &self.program.origins;
-        let calls = self.frames[..self.depth]
+        let calls = self.frames[..self.at.depth]
             .iter()
             .rev()
             .map(|frame| origins[frame.return_to as usize - 1]);
-        errors::explain(fault, origins[self.pc].site, &self.program).called_from(calls)
+        errors::explain(fault, origins[self.at.pc].site, &self.program).called_from(calls)
     }
 }
 
-/// `n` / 2^`bits`, truncated toward zero as `/` is.
-fn halve(n: i32, bits: u32) -> i32 {
-    (n + ((n >> 31) & ((1 << bits) - 1))) >> bits
-}

@@ -21,6 +21,8 @@ pub struct Definition {
     pub inputs: Vec<Input>,
     /// The sorts that a statement may have.
     pub input_sorts: Vec<SortId>,
+    /// A stuck statement leaves the stores and output as they were where it got stuck.
+    pub stuck_keeps_effects: bool,
 }
 
 /// Something that rules pass along without having to mention it.

@@ -289,6 +289,11 @@ impl Item {
         if let Symbol::Field(field) = &self.symbol { Some(field) } else { None }
     }
 
+    pub fn is_same_as(&self, other: &Item) -> bool {
+        self.resembles(other)
+            && self.field().map(|field| field.sort) == other.field().map(|field| field.sort)
+    }
+
     /// Whether the two look alike, whatever their sorts.
     pub fn resembles(&self, other: &Item) -> bool {
         let separator =

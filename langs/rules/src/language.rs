@@ -5,12 +5,12 @@ use std::rc::Rc;
 use lectern_kit::figure::Step;
 use lectern_kit::syntax::{Lexicon, Mismatch, Mode, Statements, Token, span_of};
 use lectern_kit::{
-    Binding, Diagnostic, Evaluated, Host, Language, Manual, Name, Purpose, Recording, Role,
-    Settings, Severity, Slot, Source, Span, Text,
+    Binding, Diagnostic, Evaluated, Failure, Host, Language, Manual, Name, Purpose, Recording,
+    Role, Settings, Severity, Slot, Source, Span, Text,
 };
 
 use crate::definition::{Action, Definition, Style};
-use crate::engine::{Detail, Run, Solution, State, Watch, action_of, used_file};
+use crate::engine::{Detail, Run, Solution, State, Watch, action_of, keep_effects, used_file};
 use crate::show::{Explanation, Printer, View, diagnose, syntax_tree};
 use crate::term::{Key, Term};
 
@@ -74,7 +74,7 @@ impl RuleLanguage {
             run.into_phases(),
             self.initial.clone(),
         );
-        (explanation, halt.map(|halt| diagnose(&self.definition, halt, span, settings)))
+        (explanation, halt.map(|halt| diagnose(&self.definition, halt, span, settings).0))
     }
 
     /// The rules whose names pass the test, or `None` if there are none.
@@ -144,25 +144,34 @@ impl Language for RuleLanguage {
             state,
             host,
         );
-        let outcome =
-            outcome.map_err(|halt| diagnose(&self.definition, halt, statement.span, settings));
+        let outcome = outcome.map_err(|halt| {
+            let (error, stuck) = diagnose(&self.definition, halt, statement.span, settings);
+            let stuck = stuck.filter(|_| self.definition.stuck_keeps_effects);
+            Failure {
+                error,
+                kept: stuck.map(|stuck| keep_effects(&self.definition, state, stuck, host)),
+            }
+        });
         let Some(Action::Test { name, should_fail }) =
             action_of(&self.definition, &statement.term, state)
         else {
-            return Ok(outcome?);
+            return outcome;
         };
         match outcome {
-            Err(error) if error.severity == Severity::Interrupted => Err(error.into()),
-            Err(_) if *should_fail => Ok((Text::default(), state.clone())),
-            Err(mut error) => {
-                error.message = format!("{name} failed: {}", error.message);
-                Err(error.into())
+            Err(failure) if failure.error.severity == Severity::Interrupted => Err(failure),
+            Err(failure) if *should_fail => {
+                Ok((Text::default(), failure.kept.unwrap_or_else(|| state.clone())))
             }
-            Ok(_) if *should_fail => {
-                Err(Diagnostic::new(format!("{name} failed"), statement.span, "this gave no error")
-                    .into())
+            Err(mut failure) => {
+                failure.error.message = format!("{name} failed: {}", failure.error.message);
+                Err(failure)
             }
-            Ok(passed) => Ok(passed),
+            Ok((_, after)) if *should_fail => {
+                let error =
+                    Diagnostic::new(format!("{name} failed"), statement.span, "this gave no error");
+                Err(Failure { error, kept: Some(after) })
+            }
+            passed => passed,
         }
     }
 
@@ -224,7 +233,7 @@ impl Language for RuleLanguage {
             .has_types()
             .then(|| run.statement(&statement.term, state, &mut Recording::default()))?
         {
-            return Some(Err(diagnose(&self.definition, halt, statement.span, settings)));
+            return Some(Err(diagnose(&self.definition, halt, statement.span, settings).0));
         }
         let answer = run.typed?;
         Some(Ok(Printer::for_echo(&self.definition, answer.state.solution()).term(&answer.result)))

@@ -107,11 +107,13 @@ impl Compiler<'_, '_> {
             }
             // WhileIterate, WhileEnd
             Form::While(condition, body) => {
+                // With the test at the bottom, a turn needs no jump but the test's own.
+                let to_test = self.jump(span);
                 let start = self.program.next_address();
-                let exits = self.jump_if(condition, false);
                 self.compile(body, Target::Discard);
-                self.emit(Instruction::Loop { target: start }, span);
-                self.program.land(exits);
+                self.program.land(to_test);
+                let again = self.jump_if(condition, true);
+                self.program.loop_back(again, start, span);
                 self.deliver(Operand::Constant(0), target, span);
             }
             Form::Begin(exps) => match exps.split_last() {

@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Limit, Name, Span};
+use lectern_kit::{Name, Span};
 
 use super::machine::{Answer, Goal};
+use super::miss::{Miss, Refusal};
 use super::operations::contains;
 use super::state::State;
 use crate::definition::{Claim, Definition, Judgment, Segment, Test};
@@ -26,22 +27,6 @@ pub struct Bindings<'a> {
     pub precision: u32,
     /// Given to the terms that the rule builds, so that errors can point somewhere.
     pub span: Span,
-}
-
-/// Why a match or a condition did not hold.
-#[derive(Clone, Copy)]
-pub enum Miss {
-    Mismatch,
-    /// An operation has no result for its arguments.
-    Refused(&'static str),
-    /// Ends the whole evaluation, and not only the rule.
-    Limit(Limit),
-}
-
-impl From<Limit> for Miss {
-    fn from(limit: Limit) -> Miss {
-        Miss::Limit(limit)
-    }
 }
 
 /// Builds a term that has no metavariables.
@@ -71,14 +56,14 @@ impl<'a> Bindings<'a> {
     }
 
     /// Matches the left side of a conclusion.
-    #[inline]
+    #[inline(always)]
     pub fn enter(&mut self, conclusion: &Judgment, subject: &Term) -> Result<(), Miss> {
         self.matches(&conclusion.subject, subject)?;
         self.match_components(&conclusion.inputs)
     }
 
     /// Builds the left side of a premise.
-    #[inline]
+    #[inline(always)]
     pub fn ask(&self, premise: &Judgment) -> Result<Goal, Miss> {
         Ok(Goal {
             relation: premise.relation,
@@ -88,7 +73,7 @@ impl<'a> Bindings<'a> {
     }
 
     /// Matches the right side of a premise, and goes on in the state that it left.
-    #[inline]
+    #[inline(always)]
     pub fn accept(&mut self, premise: &Judgment, answer: Answer) -> Result<(), Miss> {
         let before = std::mem::replace(self.state, answer.state);
         if let Some(pattern) = &premise.result {
@@ -106,7 +91,7 @@ impl<'a> Bindings<'a> {
     }
 
     /// Builds the right side of a conclusion.
-    #[inline]
+    #[inline(always)]
     pub fn conclude(&self, conclusion: &Judgment) -> Result<Answer, Miss> {
         let result = conclusion
             .result
@@ -151,7 +136,7 @@ impl<'a> Bindings<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn state_with(&self, changes: &[(usize, Shape)]) -> Result<State, Miss> {
         let mut state = self.state.clone();
         for (index, shape) in changes {
@@ -160,7 +145,7 @@ impl<'a> Bindings<'a> {
         Ok(state)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn matches(&mut self, pattern: &Shape, term: &Term) -> Result<(), Miss> {
         match pattern {
             Shape::Bind { test, .. } => {
@@ -172,7 +157,7 @@ impl<'a> Bindings<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn build(&self, shape: &Shape) -> Result<Term, Miss> {
         match shape {
             Shape::Slot(slot) => Ok(self.slots[self.base + slot].clone()),
@@ -225,13 +210,14 @@ impl<'a> Bindings<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn match_components(&mut self, patterns: &[(usize, Shape)]) -> Result<(), Miss> {
         patterns.iter().try_for_each(|(index, pattern)| {
             self.matches(pattern, &self.state.components()[*index].clone())
         })
     }
 
+    #[inline(never)]
     fn matches_inside(&mut self, pattern: &Shape, term: &Term) -> Result<(), Miss> {
         match (pattern, term) {
             (Shape::Node(constructor, patterns), Term::Node(node))
@@ -315,6 +301,7 @@ impl<'a> Bindings<'a> {
         Ok(())
     }
 
+    #[inline(never)]
     fn build_compound(&self, shape: &Shape) -> Result<Term, Miss> {
         let build_all = |shapes: &[Shape]| {
             let mut terms = Fields::new();
@@ -329,7 +316,7 @@ impl<'a> Bindings<'a> {
             }
             Shape::Element(slot) => {
                 let element = self.slots[self.base + slot].elements().get(self.element);
-                element.cloned().ok_or(Miss::Refused("the lists differ in length"))
+                element.cloned().ok_or(Miss::Refused(Refusal::LengthsDiffer))
             }
             Shape::Component(index) => Ok(self.state.components()[*index].clone()),
             Shape::Literal(term) => Ok(term.clone()),

@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use lectern_kit::{Budget, Limit, Settings, Shared, Span, limit};
 
-use super::bindings::{Bindings, Miss};
+use super::bindings::Bindings;
+use super::miss::Miss;
 use super::record::{Fault, Recorder, Search};
 use super::state::State;
 use crate::definition::{Claim, Definition, Judgment, Rule, Times};
@@ -322,7 +323,7 @@ impl<'d> Machine<'d> {
         Ok(matches!(progress, Progress::Exhausted))
     }
 
-    #[inline]
+    #[inline(always)]
     fn open(&self, goal: Goal, calls: u32) -> Frame<'d> {
         Frame {
             asked: None,

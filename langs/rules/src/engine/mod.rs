@@ -2,6 +2,7 @@
 
 mod bindings;
 mod machine;
+mod miss;
 mod operations;
 mod record;
 mod state;
@@ -14,5 +15,5 @@ pub use machine::{Answer, Goal};
 pub use operations::Operation;
 pub use record::{Attempt, Detail, Evidence, Fault, Search};
 pub use state::State;
-pub use top_level::{Halt, Phase, Run, Watch, action_of, explain_stuck, used_file};
+pub use top_level::{Halt, Phase, Run, Watch, action_of, explain_stuck, keep_effects, used_file};
 pub use unknowns::Solution;

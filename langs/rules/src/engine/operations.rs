@@ -5,7 +5,9 @@ use std::cmp::Ordering;
 
 use lectern_kit::{ArithmeticError, Decimal, Limit, Name, Shared, Span, limit};
 
-use super::bindings::{Bindings, Miss};
+use super::bindings::Bindings;
+use super::miss::Miss::{self, Refused};
+use super::miss::Refusal::*;
 use super::substitution::substitute;
 use super::unknowns::Solution;
 use crate::term::{Key, Map, Term};
@@ -56,7 +58,7 @@ static OPERATIONS: &[Operation] = &[
     operation("pow", 2, |a, rule| arithmetic(a, |_, _| None, |x, y| x.power(y, rule.precision))),
     operation("int32", 1, |a, _| match a[0] {
         Term::Integer(n) if i32::try_from(n).is_ok() => Ok(Term::Integer(n)),
-        _ => Err(Miss::Refused("arithmetic overflow")),
+        _ => Err(Refused(Overflow)),
     }),
     operation("character", 1, character),
     // Comparisons
@@ -76,10 +78,10 @@ static OPERATIONS: &[Operation] = &[
     operation("append", 2, |a, _| new_list(list(&a[0])?.iter().chain(list(&a[1])?))),
     operation("reverse", 1, |a, _| new_list(list(&a[0])?.iter().rev())),
     operation("last", 1, |a, _| {
-        list(&a[0])?.last().cloned().ok_or(Miss::Refused("the list is empty"))
+        list(&a[0])?.last().cloned().ok_or(Refused(TooShort))
     }),
     operation("nth", 2, |a, _| {
-        list(&a[0])?.get(index(&a[1])?).cloned().ok_or(Miss::Refused("the list is too short"))
+        list(&a[0])?.get(index(&a[1])?).cloned().ok_or(Refused(TooShort))
     }),
     operation("repeat", 2, |a, _| new_list(std::iter::repeat_n(&a[0], index(&a[1])?))),
     operation("distinct", 1, |a, _| {
@@ -97,7 +99,7 @@ static OPERATIONS: &[Operation] = &[
     // Syntax and types
     operation(Operation::SUBSTITUTE, 3, |a, rule| match a[1] {
         Term::Name(name, _) => Ok(substitute(rule.grammar, &a[0], name, &a[2])?),
-        _ => Err(Miss::Refused("only a name can be replaced")),
+        _ => Err(Refused(NotAName)),
     }),
     operation("generalise", 1, |a, rule| {
         Ok(rule.state.solution().generalise(&a[0], std::iter::empty())?)
@@ -128,8 +130,8 @@ fn arithmetic(
     }
     general(&*number(&operands[0])?, &*number(&operands[1])?).map(Term::number).map_err(|error| {
         match error {
-            ArithmeticError::DivisionByZero => Miss::Refused("division by zero"),
-            ArithmeticError::FractionalExponent => Miss::Refused("the exponent is not whole"),
+            ArithmeticError::DivisionByZero => Refused(DivisionByZero),
+            ArithmeticError::FractionalExponent => Refused(FractionalExponent),
             ArithmeticError::Limit(limit) => Miss::Limit(limit),
         }
     })
@@ -144,12 +146,12 @@ fn compare(operands: &[Term], holds: fn(Ordering) -> bool) -> Result<Term, Miss>
 
 fn character(operands: &[Term], _: &Bindings) -> Result<Term, Miss> {
     let code = index(&operands[0]).ok().and_then(|code| char::from_u32(code.try_into().ok()?));
-    let character = code.ok_or(Miss::Refused("not a Unicode code point"))?;
+    let character = code.ok_or(Refused(NotACharacter))?;
     Ok(Term::Name(Name::new(&character.to_string()), Span::default()))
 }
 
 fn get(bindings: &Term, name: &Term) -> Result<Term, Miss> {
-    map(bindings)?.get(key(name)?).cloned().ok_or(Miss::Refused("unbound"))
+    map(bindings)?.get(key(name)?).cloned().ok_or(Refused(Unbound))
 }
 
 fn put(operands: &[Term], _: &Bindings) -> Result<Term, Miss> {
@@ -159,7 +161,7 @@ fn put(operands: &[Term], _: &Bindings) -> Result<Term, Miss> {
 fn bind(operands: &[Term], _: &Bindings) -> Result<Term, Miss> {
     let (names, values) = (list(&operands[1])?, list(&operands[2])?);
     if names.len() != values.len() {
-        return Err(Miss::Refused("the lists of names and values differ in length"));
+        return Err(Refused(LengthsDiffer));
     }
     let mut bound = map(&operands[0])?.clone();
     for (name, value) in names.iter().zip(values) {
@@ -179,30 +181,30 @@ fn number(term: &Term) -> Result<Cow<'_, Decimal>, Miss> {
     match term {
         Term::Integer(n) => Ok(Cow::Owned(Decimal::from(*n))),
         Term::Decimal(number) => Ok(Cow::Borrowed(number)),
-        _ => Err(Miss::Refused("not a number")),
+        _ => Err(Refused(NotANumber)),
     }
 }
 
 fn index(term: &Term) -> Result<usize, Miss> {
     let natural = if let Term::Integer(n) = term { usize::try_from(*n).ok() } else { None };
-    natural.ok_or(Miss::Refused("not a natural number"))
+    natural.ok_or(Refused(NotANatural))
 }
 
 fn boolean(term: &Term) -> Result<bool, Miss> {
     [true, false]
         .into_iter()
         .find(|truth| term.is(&Term::boolean(*truth)))
-        .ok_or(Miss::Refused("not a boolean"))
+        .ok_or(Refused(NotABoolean))
 }
 
 fn list(term: &Term) -> Result<&[Term], Miss> {
-    term.as_list().ok_or(Miss::Refused("not a list"))
+    term.as_list().ok_or(Refused(NotAList))
 }
 
 fn map(term: &Term) -> Result<&Map, Miss> {
-    if let Term::Map(map) = term { Ok(map) } else { Err(Miss::Refused("not a map")) }
+    if let Term::Map(map) = term { Ok(map) } else { Err(Refused(NotAMap)) }
 }
 
 fn key(term: &Term) -> Result<Key, Miss> {
-    term.as_key().ok_or(Miss::Refused("neither a name nor an integer"))
+    term.as_key().ok_or(Refused(NotAKey))
 }

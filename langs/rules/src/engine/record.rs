@@ -3,7 +3,8 @@
 
 use lectern_kit::{Limit, Shared, limit};
 
-use super::bindings::{Bindings, Miss};
+use super::bindings::Bindings;
+use super::miss::{Miss, Refusal};
 use super::machine::{Answer, Goal};
 use super::state::State;
 use crate::definition::{Claim, Judgment, Test};
@@ -50,7 +51,7 @@ pub enum Fault {
     },
     /// A condition is false.
     Untrue,
-    Refused(&'static str),
+    Refused(Refusal),
 }
 
 #[derive(Clone, Copy, PartialEq)]

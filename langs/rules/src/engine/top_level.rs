@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use lectern_kit::{Host, Limit, Settings, Shared, Span, Text, limit};
 
-use super::bindings::{Bindings, Miss};
+use super::bindings::Bindings;
+use super::miss::Miss;
 use super::machine::{Answer, Goal, Machine};
 use super::record::{Detail, Fault, Recorder, Search};
 use super::state::State;
@@ -40,7 +41,7 @@ pub enum Halt {
     NoInput,
     Stuck(Rc<Goal>),
     /// A premise of the input itself does not hold.
-    Fault(Fault, Span),
+    Fault(Fault, Span, State),
     Limit(Limit, Span),
 }
 
@@ -109,13 +110,8 @@ impl<'d> Run<'d> {
         let mut state = state.clone();
         let mut bindings = Bindings::alone(self.definition, &mut slots, &mut state);
         (bindings.precision, bindings.span) = (host.settings().precision, statement.span());
-        let halt = |miss, written, fault: &dyn Fn() -> Fault| match miss {
-            Miss::Limit(limit) => Halt::Limit(limit, statement.span()),
-            Miss::Refused(reason) => Halt::Fault(Fault::Refused(reason), written),
-            Miss::Mismatch => Halt::Fault(fault(), written),
-        };
         for premise in &input.premises {
-            match &premise.claim {
+            let outcome = match &premise.claim {
                 Claim::Judgment(judgment) => {
                     let is_typing =
                         self.definition.relations[judgment.relation].style == Style::Typing;
@@ -124,30 +120,31 @@ impl<'d> Run<'d> {
                     }
                     let goal = bindings
                         .ask(judgment)
-                        .map_err(|miss| halt(miss, premise.written, &|| Fault::Untrue))?;
+                        .map_err(|miss| halt(miss, Fault::Untrue, premise.written, &bindings))?;
                     let answer = self.phase(judgment, goal, is_typing, host)?;
-                    if let Err(miss) = bindings.accept(judgment, answer.clone()) {
-                        return Err(halt(miss, premise.written, &|| {
-                            Fault::of_answer(judgment, &answer, &bindings, &input.slots)
-                        }));
-                    }
+                    let accepted = bindings.accept(judgment, answer.clone());
+                    accepted.map_err(|miss| {
+                        (miss, Fault::of_answer(judgment, &answer, &bindings, &input.slots))
+                    })
                 }
                 condition => {
-                    if let Err(miss) = bindings.check(condition) {
-                        return Err(halt(miss, premise.written, &|| {
-                            Fault::of_condition(condition, miss, &bindings, &input.slots)
-                        }));
-                    }
+                    let checked = bindings.check(condition);
+                    checked.map_err(|miss| {
+                        (miss, Fault::of_condition(condition, miss, &bindings, &input.slots))
+                    })
                 }
-            }
+            };
+            outcome.map_err(|(miss, fault)| halt(miss, fault, premise.written, &bindings))?;
             flush(bindings.state, host);
         }
         if matches!(self.watch, Watch::Typing(_)) || matches!(input.action, Action::Use(_)) {
             return Ok((Text::default(), state));
         }
-        let refused = |miss| halt(miss, Span::default(), &|| Fault::Untrue);
-        *bindings.state = bindings.state_with(&input.keeps).map_err(refused)?;
-        let echo = bindings.fill(&input.echo).map_err(refused)?;
+        let refused =
+            |miss, bindings: &Bindings| halt(miss, Fault::Untrue, Span::default(), bindings);
+        *bindings.state =
+            bindings.state_with(&input.keeps).map_err(|miss| refused(miss, &bindings))?;
+        let echo = bindings.fill(&input.echo).map_err(|miss| refused(miss, &bindings))?;
         Ok((echo, State::new(state.components().iter().cloned())))
     }
 
@@ -217,5 +214,30 @@ impl<'d> Run<'d> {
 fn flush(state: &mut State, host: &mut dyn Host) {
     if let Some(output) = state.take_output() {
         host.print(&output);
+    }
+}
+
+/// For `stuck keeps effects`: the stores come from where the run got stuck, and its output is real.
+pub fn keep_effects(
+    definition: &Definition,
+    before: &State,
+    mut stuck: State,
+    host: &mut dyn Host,
+) -> State {
+    flush(&mut stuck, host);
+    let source =
+        |index: usize| if definition.components[index].is_environment { before } else { &stuck };
+    State::new(
+        (0..definition.components.len()).map(|index| source(index).components()[index].clone()),
+    )
+}
+
+fn halt(miss: Miss, mismatch: Fault, premise: Span, bindings: &Bindings) -> Halt {
+    match miss {
+        Miss::Limit(limit) => Halt::Limit(limit, bindings.span),
+        Miss::Refused(reason) => {
+            Halt::Fault(Fault::Refused(reason), premise, bindings.state.clone())
+        }
+        Miss::Mismatch => Halt::Fault(mismatch, premise, bindings.state.clone()),
     }
 }

@@ -73,7 +73,7 @@ fn setting(
     source: &Source,
     declaration: &Declaration,
 ) -> Result<(), Diagnostic> {
-    let Definition { manual, lexicon: tokens, grammar, .. } = definition;
+    let Definition { manual, lexicon: tokens, grammar, stuck_keeps_effects, .. } = definition;
     macro_rules! read {
         ($parser:expr) => {
             parse(&lexicon(), source, declaration.rest, |tokens| parse_all($parser, tokens))?
@@ -107,6 +107,7 @@ fn setting(
             grammar.spellings.push(read!(text().then_ignore(keyword("for")).then(text())))
         }
         "unreserved" => grammar.unreserved.push(read!(text())),
+        "stuck" => *stuck_keeps_effects = read!(keyword("keeps").then(keyword("effects")).to(true)),
         "statements" => (tokens.terminator, tokens.ending) = read!(statement_ending()),
         _ => {}
     }

@@ -33,14 +33,9 @@ fn check_start(production: &Production) -> Result<(), Diagnostic> {
 }
 
 fn check_distinct(production: &Production, earlier: &[&Production]) -> Result<(), Diagnostic> {
-    let sort = |item: &Item| item.field().map(|field| field.sort);
     let same = |other: &&&Production| {
         other.items.len() == production.items.len()
-            && other
-                .items
-                .iter()
-                .zip(&production.items)
-                .all(|(a, b)| a.resembles(b) && sort(a) == sort(b))
+            && other.items.iter().zip(&production.items).all(|(a, b)| a.is_same_as(b))
     };
     match earlier.iter().find(same) {
         Some(first) => Err(Diagnostic::new(

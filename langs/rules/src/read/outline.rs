@@ -26,7 +26,7 @@ pub struct RuleText {
     pub conclusion: Span,
 }
 
-const ONE_LINE: [&str; 14] = [
+const ONE_LINE: [&str; 15] = [
     "language",
     "summary",
     "extension",
@@ -36,6 +36,7 @@ const ONE_LINE: [&str; 14] = [
     "spelling",
     "unreserved",
     "statements",
+    "stuck",
     "small-step",
     "big-step",
     "typing",

@@ -76,7 +76,7 @@ impl Place {
         let Follower::Word(word) = self.follower else { return false };
         grammar.productions_in(production.sort).any(|longer| {
             longer.items.get(production.items.len()).and_then(Item::word) == Some(word)
-                && longer.items.iter().zip(&production.items).all(|(a, b)| a.resembles(b))
+                && longer.items.iter().zip(&production.items).all(|(a, b)| a.is_same_as(b))
         })
     }
 }

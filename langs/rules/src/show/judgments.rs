@@ -72,7 +72,7 @@ impl Printer<'_> {
         match fault {
             Fault::Stuck => Text::plain("has no derivation"),
             Fault::Untrue => Text::plain("does not hold"),
-            Fault::Refused(reason) => Text::plain(reason),
+            Fault::Refused(reason) => Text::plain(reason.text()),
             Fault::Mismatch { found, wanted } => {
                 let text = Text::plain("gives ")
                     .then(&self.term(found))

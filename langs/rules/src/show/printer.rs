@@ -130,7 +130,11 @@ impl<'d> Printer<'d> {
                 self.token(Role::Type, &lectern_kit::type_variable_name(index));
             }
             Term::Map(map) => {
-                let is_short = self.inline_entries.is_some_and(|most| map.len() <= most)
+                let is_component = self.definition.grammar[place.sort].component.is_some();
+                let is_short = self
+                    .inline_entries
+                    .or((!is_component).then_some(2))
+                    .is_some_and(|most| map.len() <= most)
                     && map.iter().all(|(_, term)| term.height() == 0);
                 match self.legend.as_mut().filter(|_| !is_short) {
                     Some(legend) => {

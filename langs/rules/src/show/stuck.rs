@@ -1,55 +1,55 @@
 //! The error for a run that halted.
 
-use lectern_kit::{Diagnostic, Limit, Settings, Severity, Span};
+use lectern_kit::{Diagnostic, Settings, Severity, Span};
 
 use super::legend::Legend;
 use super::printer::Printer;
 use crate::definition::{Definition, Style};
-use crate::engine::{Goal, Halt, Solution, explain_stuck};
+use crate::engine::{Halt, Search, State, explain_stuck};
 use crate::term::Term;
 
 /// The bytes of a term that a message quotes.
 const QUOTED: usize = 120;
 
-/// `statement` is the place to point at if no better one is known.
+/// Gives the error, and the state at the place of it. `statement` is what to point at if no
+/// better place is known.
 pub fn diagnose(
     definition: &Definition,
     halt: Halt,
     statement: Span,
     settings: Settings,
-) -> Diagnostic {
+) -> (Diagnostic, Option<State>) {
     let known = |span: Span| if span == Span::default() { statement } else { span };
+    let error = |message| Diagnostic::new(message, statement, "this statement");
     match halt {
-        Halt::Limit(limit, span) => limit.at(known(span)),
-        Halt::NoInput => Diagnostic::new(
-            "stuck: no `input` of the rule file fits this",
-            statement,
-            "this statement",
-        ),
-        Halt::Fault(fault, premise) => {
-            let reason = Printer::new(definition, Solution::default(), QUOTED).fault(&fault);
-            Diagnostic::new("stuck: the top level cannot accept this", statement, "this statement")
-                .label(known(premise), format!("this premise: {reason}"))
+        Halt::Limit(limit, span) => (limit.at(known(span)), None),
+        Halt::NoInput => (error("stuck: no `input` of the rule file fits this"), None),
+        Halt::Fault(fault, premise, state) => {
+            let reason = Printer::new(definition, state.solution(), QUOTED).fault(&fault);
+            (
+                error("stuck: a premise of its `input` fails")
+                    .label(known(premise), reason.to_string()),
+                Some(state),
+            )
         }
-        Halt::Stuck(goal) => stuck(definition, &goal, known(place_of(&goal.subject)), settings)
-            .unwrap_or_else(|limit| limit.at(statement)),
+        Halt::Stuck(goal) => match explain_stuck(definition, &goal, settings) {
+            Err(limit) => (limit.at(statement), None),
+            Ok(search) => {
+                let fault = search.best_attempt().and_then(|attempt| attempt.fault.as_deref());
+                let state = fault.map_or(&goal.state, |(_, state)| state);
+                (
+                    stuck(definition, &search, known(place_of(&goal.subject)), state),
+                    Some(state.clone()),
+                )
+            }
+        },
     }
 }
 
-fn stuck(
-    definition: &Definition,
-    goal: &Goal,
-    span: Span,
-    settings: Settings,
-) -> Result<Diagnostic, Limit> {
+fn stuck(definition: &Definition, search: &Search, span: Span, state: &State) -> Diagnostic {
     const MOST_REASONS: usize = 4;
-    let search = explain_stuck(definition, goal, settings)?;
-    let solution = search
-        .best_attempt()
-        .and_then(|attempt| attempt.fault.as_deref())
-        .map_or(&goal.state, |(_, state)| state)
-        .solution();
-    let mut printer = Printer::new(definition, solution, QUOTED);
+    let goal = &search.goal;
+    let mut printer = Printer::new(definition, state.solution(), QUOTED);
     printer.legend = Some(Legend::default());
 
     let relation = &definition.relations[goal.relation];
@@ -81,7 +81,7 @@ fn stuck(
             _ => format!("{} and {} others fail: {reason}", names[0], names.len() - 1),
         });
     }
-    Ok(error)
+    error
 }
 
 fn place_of(term: &Term) -> Span {

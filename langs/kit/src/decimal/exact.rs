@@ -1,4 +1,4 @@
-//! Numbers that behave as `java.math.BigDecimal` does, scale included.
+//! The arithmetic of decimals of any size.
 
 use std::cmp::Ordering;
 use std::f64::consts::LOG10_2;
@@ -7,34 +7,19 @@ use std::fmt;
 use dashu_base::{BitTest, DivRem, EstimatedLog2, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
+use super::ArithmeticError;
 use crate::Limit;
 use crate::limit::DIGITS;
 
-/// `unscaled` × 10^−`scale`. An integer is a decimal of scale 0.
-///
-/// `==` tells `1.0` from `1`; [`Decimal::compare`] does not.
+/// `unscaled` × 10^−`scale`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Decimal {
-    unscaled: IBig,
-    scale: i64,
+pub struct Exact {
+    pub unscaled: IBig,
+    pub scale: i64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ArithmeticError {
-    DivisionByZero,
-    FractionalExponent,
-    Limit(Limit),
-}
-
-impl From<Limit> for ArithmeticError {
-    fn from(limit: Limit) -> Self {
-        ArithmeticError::Limit(limit)
-    }
-}
-
-impl Decimal {
-    /// Reads a literal that the lexer accepted. Commas are passed over.
-    pub fn from_literal(literal: &str) -> Result<Decimal, Limit> {
+impl Exact {
+    pub fn from_literal(literal: &str) -> Result<Exact, Limit> {
         let digits: String = literal.chars().filter(char::is_ascii_digit).collect();
         let significant = digits.trim_start_matches('0');
         if significant.len() as u64 > DIGITS {
@@ -42,54 +27,38 @@ impl Decimal {
         }
         let magnitude: IBig = significant.parse().unwrap_or(IBig::ZERO);
         let scale = literal.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-        Decimal::checked(
+        Exact::checked(
             if literal.starts_with('-') { -magnitude } else { magnitude },
             scale as i64,
         )
     }
 
-    pub fn is_integer(&self) -> bool {
-        self.scale == 0
+    pub fn add(&self, other: &Exact) -> Result<Exact, Limit> {
+        self.aligned(other, |x, y, scale| Exact::checked(x + y, scale))
     }
 
-    /// The number, if it is an integer that fits.
-    pub fn to_i64(&self) -> Option<i64> {
-        i64::try_from(&self.unscaled).ok().filter(|_| self.is_integer())
+    pub fn subtract(&self, other: &Exact) -> Result<Exact, Limit> {
+        self.aligned(other, |x, y, scale| Exact::checked(x - y, scale))
     }
 
-    /// About how many digits it has when written out.
-    pub fn length(&self) -> u64 {
-        (self.unscaled.bit_len() as f64 * LOG10_2) as u64 + self.scale.unsigned_abs()
-    }
-
-    pub fn add(&self, other: &Decimal) -> Result<Decimal, Limit> {
-        self.aligned(other, |x, y, scale| Decimal::checked(x + y, scale))
-    }
-
-    pub fn subtract(&self, other: &Decimal) -> Result<Decimal, Limit> {
-        self.aligned(other, |x, y, scale| Decimal::checked(x - y, scale))
-    }
-
-    pub fn compare(&self, other: &Decimal) -> Ordering {
+    pub fn compare(&self, other: &Exact) -> Ordering {
         self.aligned(other, |x, y, _| x.cmp(y))
     }
 
-    pub fn multiply(&self, other: &Decimal) -> Result<Decimal, Limit> {
-        Decimal::checked(&self.unscaled * &other.unscaled, self.scale + other.scale)
+    pub fn multiply(&self, other: &Exact) -> Result<Exact, Limit> {
+        Exact::checked(&self.unscaled * &other.unscaled, self.scale + other.scale)
     }
 
-    /// The whole quotient, truncated toward zero.
-    pub fn quotient(&self, divisor: &Decimal) -> Result<Decimal, ArithmeticError> {
+    pub fn quotient(&self, divisor: &Exact) -> Result<Exact, ArithmeticError> {
         divisor.refuse_zero()?;
-        Ok(self.aligned(divisor, |x, y, _| Decimal::checked(x / y, 0))?)
+        Ok(self.aligned(divisor, |x, y, _| Exact::checked(x / y, 0))?)
     }
 
-    /// The quotient, rounded half up to `precision` significant digits.
-    pub fn divide(&self, divisor: &Decimal, precision: u32) -> Result<Decimal, ArithmeticError> {
+    pub fn divide(&self, divisor: &Exact, precision: u32) -> Result<Exact, ArithmeticError> {
         divisor.refuse_zero()?;
         let preferred_scale = self.scale - divisor.scale;
         if self.unscaled.is_zero() {
-            return Ok(Decimal::checked(IBig::ZERO, preferred_scale)?);
+            return Ok(Exact::checked(IBig::ZERO, preferred_scale)?);
         }
         let (x, y) = ((&self.unscaled).unsigned_abs(), (&divisor.unscaled).unsigned_abs());
         let precision = i64::from(precision);
@@ -111,11 +80,11 @@ impl Decimal {
             let carried = digit_count(&digits) - precision;
             scale -= strip_zeros(&mut digits, carried);
         }
-        Ok(Decimal::checked(self.unscaled.sign() * divisor.unscaled.sign() * digits, scale)?)
+        Ok(Exact::checked(self.unscaled.sign() * divisor.unscaled.sign() * digits, scale)?)
     }
 
-    pub fn power(&self, exponent: &Decimal, precision: u32) -> Result<Decimal, ArithmeticError> {
-        let one = Decimal::from(1);
+    pub fn power(&self, exponent: &Exact, precision: u32) -> Result<Exact, ArithmeticError> {
+        let one = Exact::from(1);
         let whole = exponent.quotient(&one)?;
         if whole.compare(exponent).is_ne() {
             return Err(ArithmeticError::FractionalExponent);
@@ -124,7 +93,7 @@ impl Decimal {
         if whole.unscaled < IBig::ZERO { one.divide(&power, precision) } else { Ok(power) }
     }
 
-    fn natural_power(&self, n: &UBig) -> Result<Decimal, Limit> {
+    fn natural_power(&self, n: &UBig) -> Result<Exact, Limit> {
         // Beyond this only 0, 1 and -1 have powers that fit, and they need only the parity.
         const HUGE: u32 = 1 << 30;
         let n = u32::try_from(n).ok().filter(|n| *n < HUGE).unwrap_or(HUGE + u32::from(n.bit(0)));
@@ -132,7 +101,7 @@ impl Decimal {
         if digits_each * f64::from(n) > DIGITS as f64 + 1.0 {
             return Err(Limit::Digits);
         }
-        Decimal::checked(self.unscaled.pow(n as usize), self.scale * i64::from(n))
+        Exact::checked(self.unscaled.pow(n as usize), self.scale * i64::from(n))
     }
 
     fn refuse_zero(&self) -> Result<(), ArithmeticError> {
@@ -140,9 +109,8 @@ impl Decimal {
     }
 
     /// Passes on both numbers' digits at the larger of their scales.
-    #[inline]
-    fn aligned<T>(&self, other: &Decimal, combine: impl FnOnce(&IBig, &IBig, i64) -> T) -> T {
-        let rescaled = |number: &Decimal, scale: i64| match number.unscaled.is_zero() {
+    fn aligned<T>(&self, other: &Exact, combine: impl FnOnce(&IBig, &IBig, i64) -> T) -> T {
+        let rescaled = |number: &Exact, scale: i64| match number.unscaled.is_zero() {
             true => IBig::ZERO,
             false => &number.unscaled * ten_to(scale - number.scale),
         };
@@ -154,22 +122,21 @@ impl Decimal {
     }
 
     /// Every result passes through here, so no number is over the limit when written out.
-    #[inline]
-    fn checked(unscaled: IBig, scale: i64) -> Result<Decimal, Limit> {
-        let number = Decimal { unscaled, scale };
+    fn checked(unscaled: IBig, scale: i64) -> Result<Exact, Limit> {
+        let number = Exact { unscaled, scale };
         let plainly_small = number.unscaled.bit_len() as u64 + scale.unsigned_abs() < DIGITS;
         if plainly_small { Ok(number) } else { number.checked_closely() }
     }
 
     #[cold]
-    fn checked_closely(self) -> Result<Decimal, Limit> {
+    fn checked_closely(self) -> Result<Exact, Limit> {
         let limit = DIGITS as i64;
         if self.scale >= limit {
             return Err(Limit::Digits);
         }
         if self.unscaled.is_zero() {
             // Zero is written `0` at any negative scale, which must still not grow for ever.
-            return Ok(Decimal { scale: self.scale.max(i32::MIN.into()), ..self });
+            return Ok(Exact { scale: self.scale.max(i32::MIN.into()), ..self });
         }
         let room = limit + self.scale.min(0);
         let estimate = (self.unscaled.bit_len() as f64 * LOG10_2) as i64;
@@ -182,14 +149,13 @@ impl Decimal {
     }
 }
 
-impl From<i64> for Decimal {
-    fn from(n: i64) -> Decimal {
-        Decimal { unscaled: n.into(), scale: 0 }
+impl From<i64> for Exact {
+    fn from(n: i64) -> Exact {
+        Exact { unscaled: n.into(), scale: 0 }
     }
 }
 
-/// As `toPlainString`.
-impl fmt::Display for Decimal {
+impl fmt::Display for Exact {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let sign = if self.unscaled < IBig::ZERO { "-" } else { "" };
         let digits = (&self.unscaled).unsigned_abs().to_string();
