@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use lectern_kit::{Diagnostic, Name, Span};
+use lectern_kit::{Diagnostic, Name, Span, interrupt};
 
 use crate::workspace::{Workspace, built_in_rules};
 
@@ -55,7 +55,9 @@ impl Registry {
     pub fn get(&self, name: &str) -> Option<&Workspace> {
         let index =
             BUILT_IN.iter().position(|language| language.name.eq_ignore_ascii_case(name))?;
-        Some(self.started[index].get_or_init(|| (BUILT_IN[index].start)(BUILT_IN[index].rule_file)))
+        Some(self.started[index].get_or_init(|| {
+            interrupt::shielded(|| (BUILT_IN[index].start)(BUILT_IN[index].rule_file))
+        }))
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Workspace> {

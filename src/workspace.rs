@@ -8,6 +8,7 @@ use std::rc::Rc;
 use lectern_kit::syntax::{Lexicon, Mismatch, Mode, Parsed, Statements, Token};
 use lectern_kit::{
     Binding, Diagnostic, Host, Language, Manual, Name, Purpose, Settings, Slot, Source, Span, Text,
+    interrupt,
 };
 use lectern_rules::{Reflect, RuleLanguage, State, Term};
 
@@ -133,8 +134,8 @@ impl Deref for Workspace {
 }
 
 pub fn built_in_rules(name: &str, text: &str) -> RuleLanguage {
-    RuleLanguage::load(&Source::new(format!("{name}.lang"), text))
-        .expect("a built-in rule file is right")
+    let source = Source::new(format!("{name}.lang"), text);
+    interrupt::shielded(|| RuleLanguage::load(&source)).expect("a built-in rule file is right")
 }
 
 struct Setup<L> {

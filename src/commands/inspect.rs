@@ -21,7 +21,7 @@ pub fn syntax_tree(session: &mut Session, given: Given) -> Outcome {
     nodes.truncate(most);
     let summary =
         Some(whole).filter(|whole| nodes.len() > 1 && whole.width() <= 2 * width(session));
-    session.console.lines(summary.into_iter().chain(render::outline(&nodes)).chain(cut));
+    session.console.lines(summary.into_iter().chain(render::outline(nodes)).chain(cut));
     Ok(())
 }
 

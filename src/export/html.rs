@@ -1,7 +1,7 @@
 //! One offline page. The figure goes in as JSON, which `page.js` draws as text and never as markup.
 
 use lectern_kit::figure::{Above, Figure, Kind, Node};
-use lectern_kit::{Limit, Text};
+use lectern_kit::{Limit, Piece, Text};
 use serde_json::{Value, json};
 
 use super::{check, class, title};
@@ -55,9 +55,9 @@ fn node(node: &Node) -> Value {
 }
 
 fn pieces(text: &Text) -> Value {
-    let piece = |piece: &lectern_kit::Piece| match class(piece.role) {
+    let piece = |piece: Piece| match class(piece.role) {
         "" => json!(piece.text),
         class => json!([class, piece.text]),
     };
-    text.pieces().iter().map(piece).collect()
+    text.pieces().map(piece).collect()
 }

@@ -87,9 +87,10 @@ fn math_line(text: &Text) -> String {
     let is_program = |role| {
         !matches!(role, Role::Notation | Role::Meta | Role::Redex | Role::Failure | Role::Rule)
     };
-    let runs = text.pieces().chunk_by(|a, b| is_program(a.role) && is_program(b.role));
+    let pieces: Vec<_> = text.pieces().collect();
+    let runs = pieces.chunk_by(|a, b| is_program(a.role) && is_program(b.role));
     let set = runs.map(|run| {
-        let text: String = run.iter().map(|piece| piece.text.as_str()).collect();
+        let text: String = run.iter().map(|piece| piece.text).collect();
         match run[0].role {
             Role::Notation => notation(&text),
             Role::Meta => metavariable(&text),

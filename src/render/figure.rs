@@ -25,8 +25,9 @@ pub fn figure(mut figure: Figure, width: usize, style: Style) -> Vec<Text> {
             lines.push(Text::of(Role::Faint, "This is final: it takes no steps."))
         }
         Kind::Derivation | Kind::StepDerivations | Kind::Rules => {
+            let count = figure.trees.len();
             for (index, tree) in
-                figure.trees.iter().enumerate().take_while(|_| interrupt::check().is_ok())
+                figure.trees.drain(..).enumerate().take_while(|_| interrupt::check().is_ok())
             {
                 lines.extend((index > 0).then(Text::default));
                 lines.extend(
@@ -34,12 +35,10 @@ pub fn figure(mut figure: Figure, width: usize, style: Style) -> Vec<Text> {
                         .then(|| Text::of(Role::Faint, format!("Step {}", index + 1))),
                 );
                 lines.extend(
-                    match drawn(tree, width)
-                        .filter(|_| !figure.cut || index + 1 < figure.trees.len())
-                    {
+                    match drawn(&tree, width).filter(|_| !figure.cut || index + 1 < count) {
                         Some(drawn) => drawn,
                         None if figure.kind == Kind::Rules => stacked_rule(tree),
-                        None => outline(&flattened(tree)),
+                        None => outline(flattened(tree)),
                     },
                 );
             }
@@ -74,10 +73,10 @@ pub fn justification(step: &Step) -> Text {
 }
 
 /// Lines in preorder, joined by guides that show the tree.
-pub fn outline(lines: &[Step]) -> Vec<Text> {
+pub fn outline(lines: Vec<Step>) -> Vec<Text> {
     // Going backward, `continues[d]` says whether a line at depth d is still to come.
     let mut continues: Vec<bool> = Vec::new();
-    let mut drawn: Vec<Text> = (lines.iter().rev())
+    let mut drawn: Vec<Text> = (lines.into_iter().rev())
         .map(|line| {
             continues.resize(line.depth + 1, false);
             let shown = line.depth.min(DEEPEST);
@@ -135,30 +134,31 @@ fn bar(length: usize, rule: &str) -> Text {
 }
 
 /// A rule whose premises are too wide to stand side by side.
-fn stacked_rule(rule: &Derivation) -> Vec<Text> {
-    let mut lines: Vec<Text> = flattened(rule).into_iter().skip(1).map(|line| line.text).collect();
-    let root = &rule.nodes[0];
-    let length = lines.iter().chain([&root.conclusion]).map(Text::width).max().unwrap_or(0);
-    lines.extend([bar(length, root.rule.as_deref().unwrap_or_default()), root.conclusion.clone()]);
+fn stacked_rule(mut rule: Derivation) -> Vec<Text> {
+    let name = rule.nodes[0].rule.take().unwrap_or_default();
+    let mut lines: Vec<Text> = flattened(rule).into_iter().map(|line| line.text).collect();
+    let length = lines.iter().map(Text::width).max().unwrap_or(0);
+    lines.push(bar(length, &name));
+    lines.rotate_left(1);
     lines
 }
 
-/// Each judgment after its rule's name, and below it what it rests on.
-fn flattened(tree: &Derivation) -> Vec<Step> {
+/// Each judgment after its rule's name, and below it what it rests on. The tree is taken apart
+/// on the way, since it may be too large to have twice.
+fn flattened(mut tree: Derivation) -> Vec<Step> {
     let mut lines = Vec::new();
-    let mut pending = vec![(0, &Above::Premise(0))];
+    let mut pending = vec![(0, Above::Premise(0))];
     while let Some((depth, above)) = pending.pop() {
         let text = match above {
-            Above::Condition(text) | Above::FailedCondition(text) => text.clone(),
+            Above::Condition(text) | Above::FailedCondition(text) => text,
             Above::Premise(index) => {
-                let node = &tree.nodes[*index];
-                pending.extend(node.above.iter().rev().map(|above| (depth + 1, above)));
-                node.rule
+                let mut node = std::mem::take(&mut tree.nodes[index]);
+                pending.extend(node.above.drain(..).rev().map(|above| (depth + 1, above)));
+                let name = node
+                    .rule
                     .as_ref()
-                    .map_or_else(Text::default, |rule| {
-                        Text::of(Role::Rule, rule).and(Role::Plain, "  ")
-                    })
-                    .then(&node.line())
+                    .map(|rule| Text::of(Role::Rule, rule).and(Role::Plain, "  "));
+                name.unwrap_or_default().then(&node.line())
             }
         };
         lines.push(Step { depth, text, rules: Vec::new() });
@@ -189,7 +189,8 @@ fn steps(figure: &Figure, width: usize, style: Style) -> Vec<Text> {
 
 /// Shows the redex where colour cannot.
 fn underline(text: &Text) -> Option<Text> {
-    let redex = text.pieces().iter().position(|piece| piece.role == Role::Redex)?;
-    let before: usize = text.pieces()[..redex].iter().map(|piece| piece.text.width()).sum();
-    Some(Text::plain(" ".repeat(before) + &"‾".repeat(text.pieces()[redex].text.width())))
+    let redex = text.pieces().find(|piece| piece.role == Role::Redex)?;
+    let before =
+        text.pieces().take_while(|piece| piece.role != Role::Redex).map(|piece| piece.text.width());
+    Some(Text::plain(" ".repeat(before.sum()) + &"‾".repeat(redex.text.width())))
 }

@@ -16,7 +16,7 @@ impl Style {
     pub fn paint(self, text: &Text) -> String {
         let mut painted = String::new();
         for piece in text.pieces() {
-            let safe = printable(&piece.text);
+            let safe = printable(piece.text);
             let safe = if self.ascii { to_ascii(&safe) } else { safe.as_ref().into() };
             match color_of(piece.role)
                 .filter(|_| self.color)

@@ -29,7 +29,7 @@ type Evaluation = Result<Value, Diagnostic>;
 
 impl Evaluator {
     /// The axioms, which need no stack.
-    #[inline]
+    #[inline(always)]
     fn eval(&mut self, exp: &Exp, scope: &Shared<Scope>) -> Evaluation {
         match &*exp.form {
             // Num
@@ -42,8 +42,13 @@ impl Evaluator {
             Form::Fun(function) => {
                 Ok(Value::Closure(Closure { function: function.clone(), scope: scope.clone() }))
             }
-            _ => deep(|| self.eval_with_premises(exp, scope)),
+            _ => self.descend(exp, scope),
         }
+    }
+
+    #[inline(never)]
+    fn descend(&mut self, exp: &Exp, scope: &Shared<Scope>) -> Evaluation {
+        deep(|| self.eval_with_premises(exp, scope))
     }
 
     fn eval_with_premises(&mut self, exp: &Exp, scope: &Shared<Scope>) -> Evaluation {
@@ -74,7 +79,9 @@ impl Evaluator {
                 self.depth -= 1;
                 result.inspect_err(|_| self.unwind(exp, function))
             }
-            Form::Num(_) | Form::Bool(_) | Form::Var(_) | Form::Fun(_) => self.eval(exp, scope),
+            Form::Num(_) | Form::Bool(_) | Form::Var(_) | Form::Fun(_) => {
+                unreachable!("`eval` does the axioms")
+            }
         }
     }
 

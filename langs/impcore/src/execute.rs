@@ -68,7 +68,12 @@ impl Window for Wide {
 }
 
 #[inline(never)]
-pub fn execute<W: Window + ?Sized>(code: &[Instruction], registers: &mut [i32], frames: &mut [Frame], position: &mut Position) -> Pause {
+pub fn execute<W: Window + ?Sized>(
+    code: &[Instruction],
+    registers: &mut [i32],
+    frames: &mut [Frame],
+    position: &mut Position,
+) -> Pause {
     use Instruction::*;
     let registers = Cell::from_mut(registers).as_slice_of_cells();
     let window_at = |base| W::at(registers, base, 0).expect("the call made room for its window");
@@ -82,18 +87,46 @@ pub fn execute<W: Window + ?Sized>(code: &[Instruction], registers: &mut [i32], 
                 window.cell($register).get()
             };
         }
-        macro_rules! checked {
-            ($to:expr, $x:expr, $operation:ident, $y:expr) => {
-                match $x.$operation($y) {
-                    Some(value) => window.cell($to).set(value),
-                    None => break 'run Pause::Fault(Fault::Arithmetic(i64::from($x).$operation($y.into()))),
-                }
-            };
-        }
         macro_rules! spend_fuel {
             () => {
                 let Some(less) = fuel.checked_sub(1) else { break 'run Pause::NeedsFuel };
                 fuel = less;
+            };
+        }
+        macro_rules! call {
+            ($first:expr, $size:expr, $target:expr) => {{
+                let (start, size) = (base + $first as usize, $size as usize);
+                let callee = frames.get_mut(depth).zip(W::at(registers, start, size));
+                let Some((frame, inner)) = callee else {
+                    break 'run Pause::NeedsRoom(start + size);
+                };
+                spend_fuel!();
+                let return_to = (code.len() - ahead.len()) as Address;
+                *frame = Frame { return_to, base: base as u32 };
+                (depth, base, window) = (depth + 1, start, inner);
+                ahead = code[$target as usize..].iter();
+            }};
+        }
+        macro_rules! finish_call {
+            ($a:expr) => {{
+                let Some(frame) = frames.get(depth.wrapping_sub(1)) else {
+                    break 'run Pause::Finished(r![$a]);
+                };
+                window.cell(0).set(r![$a]);
+                (depth, base) = (depth - 1, frame.base as usize);
+                window = window_at(base);
+                ahead = code[frame.return_to as usize..].iter();
+            }};
+        }
+        // The `match` below is the dearest part of an instruction. Where the next one is easy to
+        // guess, testing for it directly is cheaper, and changes nothing else.
+        macro_rules! guess_next {
+            ($pattern:pat => $action:expr) => {
+                if let Some($pattern) = ahead.as_slice().first().copied() {
+                    ahead.next();
+                    $action;
+                    continue 'run;
+                }
             };
         }
         // Only a loop jumps backward, so that is where a turn is counted.
@@ -105,30 +138,65 @@ pub fn execute<W: Window + ?Sized>(code: &[Instruction], registers: &mut [i32], 
                         spend_fuel!();
                     }
                     ahead = there.iter();
+                } else {
+                    guess_next!(Return { a } => finish_call!(a));
+                }
+            };
+        }
+        macro_rules! checked {
+            ($to:expr, $x:expr, $operation:ident, $y:expr) => {
+                match $x.$operation($y) {
+                    Some(value) => window.cell($to).set(value),
+                    None => {
+                        break 'run Pause::Fault(Fault::Arithmetic(
+                            i64::from($x).$operation($y.into()),
+                        ))
+                    }
                 }
             };
         }
         match *ahead.next().expect("code ends in a return") {
             Constant { to, k } => window.cell(to).set(k),
-            Move { to, a } => window.cell(to).set(r![a]),
+            Move { to, a } => {
+                window.cell(to).set(r![a]);
+                guess_next!(Call { first, size, target } => call!(first, size, target));
+            }
             GetGlobal { to, global } => window.cell(to).set(registers[global as usize].get()),
             SetGlobal { global, a } => registers[global as usize].set(r![a]),
 
-            Add { to, a, b } => checked!(to, r![a], checked_add, r![b]),
+            Add { to, a, b } => {
+                checked!(to, r![a], checked_add, r![b]);
+                guess_next!(Return { a } => finish_call!(a));
+            }
             Sub { to, a, b } => checked!(to, r![a], checked_sub, r![b]),
-            Mul { to, a, b } => checked!(to, r![a], checked_mul, r![b]),
+            Mul { to, a, b } => {
+                checked!(to, r![a], checked_mul, r![b]);
+                guess_next!(JumpIfLt { a, b, target } => jump_if!(r![a] < r![b], target));
+            }
             Div { to, a, b } => checked!(to, r![a], checked_div, r![b]),
             // The basis computes m − n × (m / n), so it fails just when the division does.
             Mod { to, a, b } => match r![a].checked_rem(r![b]) {
-                Some(value) => window.cell(to).set(value),
-                None => break Pause::Fault(Fault::Arithmetic(i64::from(r![a]).checked_div(r![b].into()))),
+                Some(value) => {
+                    window.cell(to).set(value);
+                    guess_next!(JumpIfNeConstant { a, k, target } => jump_if!(r![a] != k, target));
+                }
+                None => {
+                    break Pause::Fault(Fault::Arithmetic(
+                        i64::from(r![a]).checked_div(r![b].into()),
+                    ));
+                }
             },
-            AddConstant { to, a, k } => checked!(to, r![a], checked_add, k),
+            AddConstant { to, a, k } => {
+                checked!(to, r![a], checked_add, k);
+                guess_next!(Call { first, size, target } => call!(first, size, target));
+            }
             MulConstant { to, a, k } => checked!(to, r![a], checked_mul, k),
             DivConstant { to, a, k } => window.cell(to).set(r![a] / k),
             ModConstant { to, a, k } => window.cell(to).set(r![a] % k),
             DivPowerOfTwo { to, a, bits } => window.cell(to).set(halve(r![a], bits)),
-            ModPowerOfTwo { to, a, bits } => window.cell(to).set(r![a] - (halve(r![a], bits) << bits)),
+            ModPowerOfTwo { to, a, bits } => {
+                window.cell(to).set(r![a] - (halve(r![a], bits) << bits))
+            }
 
             Jump { target } => jump_if!(true, target),
             JumpIfEq { a, b, target } => jump_if!(r![a] == r![b], target),
@@ -142,23 +210,8 @@ pub fn execute<W: Window + ?Sized>(code: &[Instruction], registers: &mut [i32], 
             JumpIfGtConstant { a, k, target } => jump_if!(r![a] > k, target),
             JumpIfGeConstant { a, k, target } => jump_if!(r![a] >= k, target),
 
-            Call { first, size, target } => {
-                let start = base + first as usize;
-                let (Some(frame), Some(inner)) = (frames.get_mut(depth), W::at(registers, start, size as usize)) else {
-                    break Pause::NeedsRoom(start + size as usize);
-                };
-                spend_fuel!();
-                *frame = Frame { return_to: (code.len() - ahead.len()) as Address, base: base as u32 };
-                (depth, base, window) = (depth + 1, start, inner);
-                ahead = code[target as usize..].iter();
-            }
-            Return { a } => {
-                let Some(frame) = frames.get(depth.wrapping_sub(1)) else { break Pause::Finished(r![a]) };
-                window.cell(0).set(r![a]);
-                (depth, base) = (depth - 1, frame.base as usize);
-                window = window_at(base);
-                ahead = code[frame.return_to as usize..].iter();
-            }
+            Call { first, size, target } => call!(first, size, target),
+            Return { a } => finish_call!(a),
             Link { first, function } => break Pause::Link { first, function },
 
             Print { format, a } => break Pause::Print(format, r![a]),

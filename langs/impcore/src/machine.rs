@@ -27,7 +27,8 @@ pub fn run(
         registers,
         loaded_globals: 0,
         frames: Vec::new(),
-        at: Position::default(), widest: size,
+        at: Position::default(),
+        widest: size,
     };
     let outcome = machine.run(budget, host);
     budget.refund(machine.at.fuel);
@@ -58,7 +59,8 @@ impl Machine<'_> {
                 Pause::Fault(fault) => return Err(fault),
                 // Long code gets less at a time, so that Ctrl-C is still seen within milliseconds.
                 Pause::NeedsFuel => {
-                    self.at.fuel = budget.withdraw(1 + (1 << 20) / self.program.code.len() as u64)?
+                    self.at.fuel =
+                        budget.withdraw(1 + (1 << 20) / self.program.code.len() as u64)?
                 }
                 Pause::NeedsRoom(end) => self.make_room(end)?,
                 Pause::Link { first, function } => self.link(first, function),
@@ -78,7 +80,8 @@ impl Machine<'_> {
     }
 
     fn execute(&mut self) -> Pause {
-        let execute = if self.widest as usize <= NARROW { execute::<Narrow> } else { execute::<Wide> };
+        let execute =
+            if self.widest as usize <= NARROW { execute::<Narrow> } else { execute::<Wide> };
         execute(&self.program.code, self.registers, &mut self.frames, &mut self.at)
     }
 
@@ -134,4 +137,3 @@ impl Machine<'_> {
         errors::explain(fault, origins[self.at.pc].site, &self.program).called_from(calls)
     }
 }
-

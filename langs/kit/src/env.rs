@@ -29,6 +29,7 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
 
     /// ρ[key ↦ value].
     #[must_use]
+    #[inline(never)] // Its large temporaries would swell the frames of recursive callers.
     pub fn with(&self, key: K, value: V) -> Self {
         let len = self.len + usize::from(self.get(key).is_none());
         if let Some(place) = self.newest.iter().position(|(bound, _)| *bound == key) {
@@ -70,14 +71,25 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
     where
         V: PartialEq,
     {
+        self.differing(earlier, V::eq)
+    }
+
+    /// Whether the two bind the same keys, to values that pass the test.
+    pub fn agrees_with(&self, other: &Self, same: impl Fn(&V, &V) -> bool) -> bool {
+        self.len == other.len && self.differing(other, same).next().is_none()
+    }
+
+    fn differing(&self, earlier: &Self, same: impl Fn(&V, &V) -> bool) -> impl Iterator<Item = K> {
         let same_map =
             self.older.as_ref().map(Rc::as_ptr) == earlier.older.as_ref().map(Rc::as_ptr);
         // Over one shared map, only a key in one of the short lists can differ.
         let waiting = |key: &K| self.newest.iter().any(|(newer, _)| newer == key);
         let uncovered = earlier.newest.iter().map(|(key, _)| *key).filter(move |key| !waiting(key));
         let own = self.keys().take(if same_map { self.newest.len() } else { self.len });
-        own.chain(uncovered.filter(move |_| same_map))
-            .filter(|key| self.get(*key).is_some_and(|value| earlier.get(*key) != Some(value)))
+        own.chain(uncovered.filter(move |_| same_map)).filter(move |key| {
+            self.get(*key)
+                .is_some_and(|value| !earlier.get(*key).is_some_and(|old| same(value, old)))
+        })
     }
 }
 
@@ -95,7 +107,7 @@ impl<V, K> Default for Env<V, K> {
 
 impl<V: Clone + PartialEq, K: Copy + Eq + Hash> PartialEq for Env<V, K> {
     fn eq(&self, other: &Self) -> bool {
-        self.len == other.len && self.changed_since(other).next().is_none()
+        self.agrees_with(other, V::eq)
     }
 }
 

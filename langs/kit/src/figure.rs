@@ -37,6 +37,7 @@ pub struct Derivation {
     pub nodes: Vec<Node>,
 }
 
+#[derive(Default)]
 pub struct Node {
     /// `None` for a judgment that stands without a bar: a rule's premise, or one that is stuck.
     pub rule: Option<String>,
@@ -68,7 +69,7 @@ impl Figure {
 
     /// Changes every piece of text in it.
     pub fn rewrite(&mut self, change: impl Fn(&str) -> Cow<str> + Copy) {
-        let rewrite = |text: &mut Text| *text = text.map(change);
+        let rewrite = |text: &mut Text| text.rewrite(change);
         let rename = |name: &mut String| *name = change(name).into_owned();
         for node in self.trees.iter_mut().flat_map(|tree| &mut tree.nodes) {
             node.rule.iter_mut().for_each(rename);

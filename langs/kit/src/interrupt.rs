@@ -1,5 +1,6 @@
 //! The flag by which another thread stops the work in hand. Like a signal, it is process-wide.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use crate::Limit;
@@ -23,9 +24,22 @@ pub fn clear() {
 pub fn check() -> Result<(), Limit> {
     match FLAG.load(Relaxed) {
         0 => Ok(()),
+        _ if IS_SHIELDED.get() => Ok(()),
         reason if reason == Reason::CtrlC as u8 => Err(Limit::Interrupted),
         _ => Err(Limit::Memory),
     }
 }
 
+/// Does short work that must not fail, such as setting up a built-in language.
+pub fn shielded<T>(work: impl FnOnce() -> T) -> T {
+    let was_shielded = IS_SHIELDED.replace(true);
+    let result = work();
+    IS_SHIELDED.set(was_shielded);
+    result
+}
+
 static FLAG: AtomicU8 = AtomicU8::new(0);
+
+thread_local! {
+    static IS_SHIELDED: Cell<bool> = const { Cell::new(false) };
+}

@@ -7,13 +7,15 @@ use unicode_width::UnicodeWidthStr;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Text {
-    pieces: Vec<Piece>,
+    text: String,
+    /// Each run's role, and the offset at which it ends.
+    runs: Vec<(Role, u32)>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Piece {
+#[derive(Clone, Copy)]
+pub struct Piece<'a> {
     pub role: Role,
-    pub text: String,
+    pub text: &'a str,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,49 +58,50 @@ impl Text {
     }
 
     pub fn push(&mut self, role: Role, text: impl AsRef<str>) {
-        let text = text.as_ref();
-        match self.pieces.last_mut() {
-            _ if text.is_empty() => {}
-            Some(last) if last.role == role => last.text += text,
-            _ => self.pieces.push(Piece { role, text: text.to_owned() }),
+        if !text.as_ref().is_empty() {
+            self.text += text.as_ref();
+            self.runs.pop_if(|(last, _)| *last == role);
+            self.runs.push((role, self.text.len() as u32));
         }
     }
 
     pub fn append(&mut self, more: &Text) {
-        for piece in &more.pieces {
-            self.push(piece.role, &piece.text);
-        }
+        more.pieces().for_each(|piece| self.push(piece.role, piece.text));
     }
 
-    pub fn pieces(&self) -> &[Piece] {
-        &self.pieces
+    pub fn pieces(&self) -> impl Iterator<Item = Piece<'_>> {
+        self.runs.iter().scan(0, |start, &(role, end)| {
+            let bytes = std::mem::replace(start, end as usize)..end as usize;
+            Some(Piece { role, text: &self.text[bytes] })
+        })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.pieces.is_empty()
+        self.text.is_empty()
     }
 
     /// The columns that it takes on a terminal.
     pub fn width(&self) -> usize {
-        self.pieces.iter().map(|piece| piece.text.width()).sum()
+        self.text.width()
     }
 
     pub fn bytes(&self) -> usize {
-        self.pieces.iter().map(|piece| piece.text.len()).sum()
+        self.text.len()
     }
 
-    /// The same roles over changed text.
-    #[must_use]
-    pub fn map(&self, change: impl Fn(&str) -> Cow<str>) -> Text {
-        self.pieces
-            .iter()
-            .fold(Text::default(), |text, piece| text.and(piece.role, change(&piece.text)))
+    /// Changes the text character by character, and keeps the roles.
+    pub fn rewrite(&mut self, change: impl Fn(&str) -> Cow<str>) {
+        if change(&self.text) != self.text {
+            *self = self
+                .pieces()
+                .fold(Text::default(), |text, piece| text.and(piece.role, change(piece.text)));
+        }
     }
 }
 
 impl fmt::Display for Text {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.pieces.iter().try_for_each(|piece| f.write_str(&piece.text))
+        f.write_str(&self.text)
     }
 }
 

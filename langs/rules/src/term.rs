@@ -175,7 +175,7 @@ impl Term {
     }
 
     /// Equality that takes constant time, and so may miss equal terms that were built apart.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is(&self, other: &Term) -> bool {
         match (self, other) {
             (Term::Integer(a), Term::Integer(b)) => a == b,
@@ -189,15 +189,28 @@ impl Term {
         }
     }
 
-    fn has_equal_parts(&self, other: &Term) -> bool {
+    /// Equality that looks into at most `maps` maps on any path, and compares deeper ones by
+    /// address. A closure's environment can hold a chain of any length, too long to walk often.
+    #[inline]
+    pub(crate) fn equals_within(&self, other: &Term, maps: u32) -> bool {
+        self.is(other)
+            || (matches!(self, Term::Node(_) | Term::Map(_)) && self.has_equal_parts(other, maps))
+    }
+
+    fn has_equal_parts(&self, other: &Term, maps: u32) -> bool {
         // Terms that share subterms can take exponential time to compare.
         interrupt::check().is_ok()
             && match (self, other) {
                 (Term::Node(a), Term::Node(b)) => {
-                    (a.constructor, a.height) == (b.constructor, b.height)
-                        && deep(|| a.fields == b.fields)
+                    (a.constructor, a.height, a.fields.len())
+                        == (b.constructor, b.height, b.fields.len())
+                        && deep(|| {
+                            a.fields.iter().zip(&b.fields).all(|(a, b)| a.equals_within(b, maps))
+                        })
                 }
-                (Term::Map(a), Term::Map(b)) => deep(|| **a == **b),
+                (Term::Map(a), Term::Map(b)) if maps > 0 => {
+                    deep(|| a.agrees_with(b, |a, b| a.equals_within(b, maps - 1)))
+                }
                 _ => false,
             }
     }
@@ -207,8 +220,7 @@ impl Term {
 impl PartialEq for Term {
     #[inline]
     fn eq(&self, other: &Term) -> bool {
-        self.is(other)
-            || (matches!(self, Term::Node(_) | Term::Map(_)) && self.has_equal_parts(other))
+        self.equals_within(other, u32::MAX)
     }
 }
 

@@ -27,10 +27,7 @@ impl Exact {
         }
         let magnitude: IBig = significant.parse().unwrap_or(IBig::ZERO);
         let scale = literal.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-        Exact::checked(
-            if literal.starts_with('-') { -magnitude } else { magnitude },
-            scale as i64,
-        )
+        Exact::checked(if literal.starts_with('-') { -magnitude } else { magnitude }, scale as i64)
     }
 
     pub fn add(&self, other: &Exact) -> Result<Exact, Limit> {

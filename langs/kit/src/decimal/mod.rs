@@ -37,7 +37,10 @@ impl From<Limit> for ArithmeticError {
 impl Decimal {
     /// Reads a literal that the lexer accepted. Commas are passed over.
     pub fn from_literal(literal: &str) -> Result<Decimal, Limit> {
-        literal.parse::<i64>().map(Decimal::from).or_else(|_| Exact::from_literal(literal).map(Decimal::of))
+        literal
+            .parse::<i64>()
+            .map(Decimal::from)
+            .or_else(|_| Exact::from_literal(literal).map(Decimal::of))
     }
 
     pub fn is_integer(&self) -> bool {
@@ -51,13 +54,15 @@ impl Decimal {
 
     #[inline]
     pub fn add(&self, other: &Decimal) -> Result<Decimal, Limit> {
-        let small = self.at_same_scale(other).and_then(|(x, y, scale)| small(x.checked_add(y)?, scale));
+        let small =
+            self.at_same_scale(other).and_then(|(x, y, scale)| small(x.checked_add(y)?, scale));
         small.map_or_else(|| self.generally(other, Exact::add), Ok)
     }
 
     #[inline]
     pub fn subtract(&self, other: &Decimal) -> Result<Decimal, Limit> {
-        let small = self.at_same_scale(other).and_then(|(x, y, scale)| small(x.checked_sub(y)?, scale));
+        let small =
+            self.at_same_scale(other).and_then(|(x, y, scale)| small(x.checked_sub(y)?, scale));
         small.map_or_else(|| self.generally(other, Exact::subtract), Ok)
     }
 
@@ -70,7 +75,8 @@ impl Decimal {
 
     #[inline]
     pub fn compare(&self, other: &Decimal) -> Ordering {
-        self.at_same_scale(other).map_or_else(|| self.exact().compare(&other.exact()), |(x, y, _)| x.cmp(&y))
+        self.at_same_scale(other)
+            .map_or_else(|| self.exact().compare(&other.exact()), |(x, y, _)| x.cmp(&y))
     }
 
     /// The whole quotient, truncated toward zero.
@@ -89,19 +95,27 @@ impl Decimal {
     }
 
     fn of(exact: Exact) -> Decimal {
-        let small = i64::try_from(&exact.unscaled).ok().and_then(|unscaled| small(unscaled, exact.scale.try_into().ok()?));
+        let small = i64::try_from(&exact.unscaled)
+            .ok()
+            .and_then(|unscaled| small(unscaled, exact.scale.try_into().ok()?));
         small.unwrap_or_else(|| Decimal(Form::Large(Rc::new(exact))))
     }
 
     fn exact(&self) -> Cow<'_, Exact> {
         match &self.0 {
-            Form::Small { unscaled, scale } => Cow::Owned(Exact { unscaled: (*unscaled).into(), scale: (*scale).into() }),
+            Form::Small { unscaled, scale } => {
+                Cow::Owned(Exact { unscaled: (*unscaled).into(), scale: (*scale).into() })
+            }
             Form::Large(exact) => Cow::Borrowed(exact),
         }
     }
 
     #[inline(never)]
-    fn generally<E>(&self, other: &Decimal, operation: impl FnOnce(&Exact, &Exact) -> Result<Exact, E>) -> Result<Decimal, E> {
+    fn generally<E>(
+        &self,
+        other: &Decimal,
+        operation: impl FnOnce(&Exact, &Exact) -> Result<Exact, E>,
+    ) -> Result<Decimal, E> {
         operation(&self.exact(), &other.exact()).map(Decimal::of)
     }
 

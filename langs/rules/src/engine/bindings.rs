@@ -25,8 +25,8 @@ pub struct Bindings<'a> {
     pub element: usize,
     pub state: &'a mut State,
     pub precision: u32,
-    /// Given to the terms that the rule builds, so that errors can point somewhere.
-    pub span: Span,
+    /// The terms that the rule builds take this one's span, so that errors can point somewhere.
+    pub subject: Option<&'a Term>,
 }
 
 /// Builds a term that has no metavariables.
@@ -51,8 +51,12 @@ impl<'a> Bindings<'a> {
             element: 0,
             state,
             precision,
-            span: Span::default(),
+            subject: None,
         }
+    }
+
+    pub fn span(&self) -> Span {
+        self.subject.map_or_else(Span::default, Term::span)
     }
 
     /// Matches the left side of a conclusion.
@@ -140,7 +144,12 @@ impl<'a> Bindings<'a> {
     pub fn state_with(&self, changes: &[(usize, Shape)]) -> Result<State, Miss> {
         let mut state = self.state.clone();
         for (index, shape) in changes {
-            state.set(*index, self.build(shape)?);
+            match shape {
+                // Most mentions only pass on the value that the component already has.
+                Shape::Slot(slot)
+                    if self.slots[self.base + slot].is(&state.components()[*index]) => {}
+                _ => state.set(*index, self.build(shape)?),
+            }
         }
         Ok(state)
     }
@@ -174,7 +183,7 @@ impl<'a> Bindings<'a> {
         let of_component = |index: usize, value: &Term| {
             Term::node(
                 ConstructorId::COMPONENT,
-                self.span,
+                self.span(),
                 [Term::Integer(index as i64), value.clone()].into_iter().collect(),
             )
         };
@@ -189,16 +198,16 @@ impl<'a> Bindings<'a> {
                         name,
                         sort,
                         spread: false,
-                        span: self.span,
+                        span: self.span(),
                     })),
                 }
             }
             Shape::Component(index) => of_component(*index, &self.state.components()[*index]),
             Shape::Node(constructor, shapes) => {
-                Term::node(*constructor, self.span, sketches(shapes))
+                Term::node(*constructor, self.span(), sketches(shapes))
             }
             Shape::Apply(operation, shapes) => {
-                Term::call(Name::new(operation.name), self.span, sketches(shapes))
+                Term::call(Name::new(operation.name), self.span(), sketches(shapes))
             }
             Shape::List(parts) => {
                 Term::list(parts.iter().flat_map(|part| match self.sketch(&part.shape, names) {
@@ -212,9 +221,14 @@ impl<'a> Bindings<'a> {
 
     #[inline(always)]
     fn match_components(&mut self, patterns: &[(usize, Shape)]) -> Result<(), Miss> {
-        patterns.iter().try_for_each(|(index, pattern)| {
-            self.matches(pattern, &self.state.components()[*index].clone())
-        })
+        for (index, pattern) in patterns {
+            let value = &self.state.components()[*index];
+            match pattern {
+                Shape::Slot(slot) if self.slots[self.base + slot].is(value) => {}
+                _ => self.matches(pattern, &value.clone())?,
+            }
+        }
+        Ok(())
     }
 
     #[inline(never)]
@@ -223,16 +237,16 @@ impl<'a> Bindings<'a> {
             (Shape::Node(constructor, patterns), Term::Node(node))
                 if *constructor == node.constructor =>
             {
-                patterns
-                    .iter()
-                    .zip(&node.fields)
-                    .try_for_each(|(pattern, field)| self.matches(pattern, field))
+                for (pattern, field) in patterns.iter().zip(&node.fields) {
+                    self.matches(pattern, field)?;
+                }
+                Ok(())
             }
             (Shape::Node(constructor, patterns), Term::Unknown(_)) => {
                 // An unsolved unknown takes the pattern's form, with new unknowns for its parts.
                 let form = Term::node(
                     *constructor,
-                    self.span,
+                    self.span(),
                     patterns.iter().map(|_| Term::fresh_unknown()).collect(),
                 );
                 self.unify(term, &form)?;
@@ -301,15 +315,17 @@ impl<'a> Bindings<'a> {
         Ok(())
     }
 
+    #[inline(always)]
+    fn build_all(&self, shapes: &[Shape]) -> Result<Fields, Miss> {
+        let mut terms = Fields::new();
+        for shape in shapes {
+            terms.push(self.build(shape)?);
+        }
+        Ok(terms)
+    }
+
     #[inline(never)]
     fn build_compound(&self, shape: &Shape) -> Result<Term, Miss> {
-        let build_all = |shapes: &[Shape]| {
-            let mut terms = Fields::new();
-            for shape in shapes {
-                terms.push(self.build(shape)?);
-            }
-            Ok::<_, Miss>(terms)
-        };
         match shape {
             Shape::Slot(slot) | Shape::Bind { slot, .. } => {
                 Ok(self.slots[self.base + slot].clone())
@@ -321,10 +337,10 @@ impl<'a> Bindings<'a> {
             Shape::Component(index) => Ok(self.state.components()[*index].clone()),
             Shape::Literal(term) => Ok(term.clone()),
             Shape::Node(constructor, shapes) => {
-                Ok(Term::node(*constructor, self.span, build_all(shapes)?))
+                Ok(Term::node(*constructor, self.span(), self.build_all(shapes)?))
             }
             Shape::Apply(operation, shapes) => {
-                let mut arguments = build_all(shapes)?;
+                let mut arguments = self.build_all(shapes)?;
                 if self.state.has_solution() {
                     let solution = self.state.solution();
                     arguments

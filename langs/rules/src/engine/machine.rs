@@ -186,8 +186,8 @@ impl<'d> Machine<'d> {
 
     fn try_rule(&mut self, frame: &mut Frame<'d>, index: usize) -> Result<(), Limit> {
         let rule = &self.definition.rules[index];
-        let subject = frame.goal.subject.clone();
-        match self.bindings(frame).enter(&rule.conclusion, &subject) {
+        let (mut bindings, subject) = self.bindings_and_subject(frame);
+        match bindings.enter(&rule.conclusion, subject) {
             Ok(()) => {
                 (frame.rule, frame.premise, frame.element) = (Some(rule), 0, 0);
                 frame.known.end = self.memo.len() as u32;
@@ -218,6 +218,7 @@ impl<'d> Machine<'d> {
     }
 
     /// Hands the rule the outcome of the premise that it is at.
+    #[inline(always)]
     fn receive(
         &mut self,
         frame: &mut Frame<'d>,
@@ -348,7 +349,12 @@ impl<'d> Machine<'d> {
 
     #[inline]
     fn bindings<'a>(&'a mut self, frame: &'a mut Frame) -> Bindings<'a> {
-        Bindings {
+        self.bindings_and_subject(frame).0
+    }
+
+    #[inline(always)]
+    fn bindings_and_subject<'a>(&'a mut self, frame: &'a mut Frame) -> (Bindings<'a>, &'a Term) {
+        let bindings = Bindings {
             definition: self.definition,
             grammar: &self.definition.grammar,
             slots: &mut self.slots,
@@ -356,13 +362,15 @@ impl<'d> Machine<'d> {
             element: frame.element as usize,
             state: &mut frame.state,
             precision: self.precision,
-            span: frame.goal.subject.span(),
-        }
+            subject: Some(&frame.goal.subject),
+        };
+        (bindings, &frame.goal.subject)
     }
 
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, frame: &mut Frame, note: impl FnOnce(&mut Recorder, &Bindings)) {
         if let Some(mut recorder) = self.recorder.take_if(|recorder| recorder.is_listening()) {
+            std::hint::cold_path();
             note(&mut recorder, &self.bindings(frame));
             self.recorder = Some(recorder);
         }

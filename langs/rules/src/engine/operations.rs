@@ -77,12 +77,8 @@ static OPERATIONS: &[Operation] = &[
     operation("length", 1, |a, _| Ok(Term::Integer(list(&a[0])?.len() as i64))),
     operation("append", 2, |a, _| new_list(list(&a[0])?.iter().chain(list(&a[1])?))),
     operation("reverse", 1, |a, _| new_list(list(&a[0])?.iter().rev())),
-    operation("last", 1, |a, _| {
-        list(&a[0])?.last().cloned().ok_or(Refused(TooShort))
-    }),
-    operation("nth", 2, |a, _| {
-        list(&a[0])?.get(index(&a[1])?).cloned().ok_or(Refused(TooShort))
-    }),
+    operation("last", 1, |a, _| list(&a[0])?.last().cloned().ok_or(Refused(TooShort))),
+    operation("nth", 2, |a, _| list(&a[0])?.get(index(&a[1])?).cloned().ok_or(Refused(TooShort))),
     operation("repeat", 2, |a, _| new_list(std::iter::repeat_n(&a[0], index(&a[1])?))),
     operation("distinct", 1, |a, _| {
         let keys = list(&a[0])?.iter().map(key).collect::<Result<rustc_hash::FxHashSet<_>, _>>()?;

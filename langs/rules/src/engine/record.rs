@@ -4,8 +4,8 @@
 use lectern_kit::{Limit, Shared, limit};
 
 use super::bindings::Bindings;
-use super::miss::{Miss, Refusal};
 use super::machine::{Answer, Goal};
+use super::miss::{Miss, Refusal};
 use super::state::State;
 use crate::definition::{Claim, Judgment, Test};
 use crate::term::Term;

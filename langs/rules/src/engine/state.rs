@@ -71,12 +71,15 @@ impl State {
     }
 }
 
+/// May miss states that are equal deep down, which costs only a repeated search or an idle undo.
 impl PartialEq for State {
     #[inline]
     fn eq(&self, other: &State) -> bool {
         let (a, b) = (&self.0, &other.0);
         let solution = |contents: &Contents| contents.solution.as_ref().map(Rc::as_ptr);
         Rc::ptr_eq(a, b)
-            || (a.output == b.output && solution(a) == solution(b) && a.components == b.components)
+            || (a.output == b.output
+                && solution(a) == solution(b)
+                && a.components.iter().zip(&b.components).all(|(a, b)| a.equals_within(b, 1)))
     }
 }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use lectern_kit::{Host, Limit, Settings, Shared, Span, Text, limit};
 
 use super::bindings::Bindings;
-use super::miss::Miss;
 use super::machine::{Answer, Goal, Machine};
+use super::miss::Miss;
 use super::record::{Detail, Fault, Recorder, Search};
 use super::state::State;
 use crate::definition::{Action, Claim, Definition, Input, Judgment, Style, Times};
@@ -109,19 +109,17 @@ impl<'d> Run<'d> {
             select_input(self.definition, statement, state).ok_or(Halt::NoInput)?;
         let mut state = state.clone();
         let mut bindings = Bindings::alone(self.definition, &mut slots, &mut state);
-        (bindings.precision, bindings.span) = (host.settings().precision, statement.span());
+        (bindings.precision, bindings.subject) = (host.settings().precision, Some(statement));
         for premise in &input.premises {
             let outcome = match &premise.claim {
                 Claim::Judgment(judgment) => {
-                    let is_typing =
-                        self.definition.relations[judgment.relation].style == Style::Typing;
-                    if matches!(self.watch, Watch::Typing(_)) && !is_typing {
+                    if matches!(self.watch, Watch::Typing(_)) && self.evaluates(&premise.claim) {
                         break;
                     }
                     let goal = bindings
                         .ask(judgment)
                         .map_err(|miss| halt(miss, Fault::Untrue, premise.written, &bindings))?;
-                    let answer = self.phase(judgment, goal, is_typing, host)?;
+                    let answer = self.phase(input, judgment, goal, host)?;
                     let accepted = bindings.accept(judgment, answer.clone());
                     accepted.map_err(|miss| {
                         (miss, Fault::of_answer(judgment, &answer, &bindings, &input.slots))
@@ -152,16 +150,28 @@ impl<'d> Run<'d> {
         self.phases
     }
 
+    fn evaluates(&self, claim: &Claim) -> bool {
+        let style = |judgment: &Judgment| self.definition.relations[judgment.relation].style;
+        matches!(claim, Claim::Judgment(judgment) if matches!(style(judgment), Style::SmallStep | Style::BigStep))
+    }
+
     fn phase(
         &mut self,
+        input: &Input,
         judgment: &Judgment,
         goal: Goal,
-        is_typing: bool,
         host: &mut dyn Host,
     ) -> Result<Answer, Halt> {
+        let style = self.definition.relations[judgment.relation].style;
+        let is_typing = style == Style::Typing;
+        // A helper relation is worth showing only when there is nothing else.
+        let is_side_work = || {
+            style == Style::Auxiliary
+                && input.premises.iter().any(|premise| self.evaluates(&premise.claim))
+        };
         let detail = match self.watch {
-            Watch::Evaluation(detail) if !is_typing => Some(detail),
-            Watch::Typing(detail) => detail,
+            Watch::Evaluation(detail) if !is_typing && !is_side_work() => Some(detail),
+            Watch::Typing(detail) if is_typing => detail,
             _ => None,
         };
         let is_stepwise = judgment.times == Times::UntilFinal;
@@ -234,7 +244,7 @@ pub fn keep_effects(
 
 fn halt(miss: Miss, mismatch: Fault, premise: Span, bindings: &Bindings) -> Halt {
     match miss {
-        Miss::Limit(limit) => Halt::Limit(limit, bindings.span),
+        Miss::Limit(limit) => Halt::Limit(limit, bindings.span()),
         Miss::Refused(reason) => {
             Halt::Fault(Fault::Refused(reason), premise, bindings.state.clone())
         }

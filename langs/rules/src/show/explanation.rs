@@ -210,13 +210,8 @@ impl Room {
     }
 
     pub fn take(&mut self, line: &Text) -> Result<(), Limit> {
-        /// What a piece of text costs in memory, beyond its bytes.
-        const PIECE: usize = 16;
         self.lines = self.lines.saturating_sub(1);
-        self.bytes = self
-            .bytes
-            .checked_sub(line.bytes() + PIECE * line.pieces().len())
-            .ok_or(Limit::Export)?;
+        self.bytes = self.bytes.checked_sub(line.bytes()).ok_or(Limit::Export)?;
         interrupt::check()
     }
 }

@@ -46,9 +46,9 @@ impl Legend {
 
     fn find_or_add(&mut self, letter: &str, sort: SortId, map: &Shared<Map>) -> usize {
         let contents = (sort, fingerprint(map));
-        if let Some(index) =
-            self.by_contents.get(&contents).filter(|index| *self.entries[**index].map == **map)
-        {
+        if let Some(index) = self.by_contents.get(&contents).filter(|index| {
+            self.entries[**index].map.agrees_with(map, |a, b| a.equals_within(b, 1))
+        }) {
             return *index;
         }
         let count = self.counts.entry(sort).or_default();
