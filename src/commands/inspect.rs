@@ -95,7 +95,7 @@ pub fn export(session: &mut Session, given: Given) -> Outcome {
         .shown
         .as_ref()
         .ok_or_else(nothing)?
-        .figure(Extent::Whole)
+        .figure(format.extent())
         .map_err(|limit| limit.at(given.span))?;
     write_whole(&path, &format.write(figure, session.console.ascii, given.span)?, given.span)?;
     session.console.notice(format!("Wrote {}.", path.display()));

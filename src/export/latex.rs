@@ -4,10 +4,11 @@ use lectern_kit::figure::{Above, Derivation, Figure, Kind};
 use lectern_kit::{Limit, Role, Text};
 
 use super::check;
-use super::latex_text::{LONGEST_LINE, math, rule_name};
+use super::latex_text::{LONGEST_LINE, columns, math, rule_name, stack};
 use crate::render::justification;
 
 const PREAMBLE: &str = r"% To use a tree elsewhere, copy its prooftree environment and add \usepackage{ebproof}.
+% If it is too wide for a slide, put it in \resizebox{\textwidth}{!}{...}.
 \documentclass{article}
 \usepackage{ebproof}
 \newsavebox{\contents}
@@ -22,7 +23,7 @@ const PREAMBLE: &str = r"% To use a tree elsewhere, copy its prooftree environme
 
 /// What one tree may take, in characters and lines. TeX's limit on a length is about five
 /// metres, so parts of a larger tree are set on their own, as 𝒟₁, 𝒟₂ and so on.
-const WIDEST: usize = 1500;
+const WIDEST: usize = 2200;
 const TALLEST: usize = 200;
 const LINES_ON_A_PAGE: usize = 60;
 const ROWS_IN_A_TABLE: usize = 40;
@@ -45,7 +46,7 @@ pub fn document(figure: &Figure) -> Result<String, Limit> {
     } else {
         let mut parts = Vec::new();
         for tree in &figure.trees {
-            blocks.push(proof_tree(commands(tree, &mut parts)?));
+            blocks.push(proof_tree(commands(tree, figure.kind, &mut parts)?));
         }
         blocks.extend(parts.into_iter().rev());
     }
@@ -69,19 +70,26 @@ pub fn document(figure: &Figure) -> Result<String, Limit> {
 }
 
 /// ebproof works as a stack: premises first, and then the inference that takes them.
-fn commands(tree: &Derivation, parts: &mut Vec<Fragment>) -> Result<Fragment, Limit> {
+fn commands(tree: &Derivation, kind: Kind, parts: &mut Vec<Fragment>) -> Result<Fragment, Limit> {
     let mut done: Vec<Fragment> = tree.nodes.iter().map(|_| Fragment::default()).collect();
     for (index, node) in tree.nodes.iter().enumerate().rev() {
         let Some(rule) = &node.rule else {
-            done[index] = hypothesis(&node.line());
+            done[index] = hypothesis(&[&node.line()]);
             continue;
         };
-        let mut premises: Vec<Fragment> = (node.above.iter())
-            .map(|above| match above {
-                Above::Premise(premise) => std::mem::take(&mut done[*premise]),
-                Above::Condition(text) | Above::FailedCondition(text) => hypothesis(text),
-            })
-            .collect();
+        let mut premises = Vec::new();
+        for above in &node.above {
+            match above {
+                Above::Premise(premise) => premises.push(std::mem::take(&mut done[*premise])),
+                Above::Condition(text) | Above::FailedCondition(text) if kind == Kind::Rules => {
+                    premises.push(hypothesis(&[text]))
+                }
+                // Slides are narrow, so a derivation's conditions share one column.
+                _ => {}
+            }
+        }
+        let conditions: Vec<_> = node.conditions().filter(|_| kind != Kind::Rules).collect();
+        premises.extend((!conditions.is_empty()).then(|| hypothesis(&conditions)));
         while premises.iter().map(|premise| premise.width).sum::<usize>() > WIDEST
             || premises.iter().any(|premise| premise.lines > TALLEST)
         {
@@ -96,8 +104,14 @@ fn commands(tree: &Derivation, parts: &mut Vec<Fragment>) -> Result<Fragment, Li
     Ok(done.into_iter().next().unwrap_or_default())
 }
 
-fn hypothesis(text: &Text) -> Fragment {
-    Fragment { code: format!("  \\hypo{{{}}}\n", math(text)), ..room_for(text) }
+fn hypothesis(texts: &[&Text]) -> Fragment {
+    let rooms = || texts.iter().map(|text| room_for(text));
+    let stacked = stack('c', texts.iter().map(|text| math(text)).collect());
+    Fragment {
+        code: format!("  \\hypo{{{stacked}}}\n"),
+        width: rooms().map(|room| room.width).max().unwrap_or(0),
+        lines: rooms().map(|room| room.lines).sum(),
+    }
 }
 
 fn inference(premises: Vec<Fragment>, rule: Option<&str>, conclusion: &Text) -> Fragment {
@@ -133,7 +147,10 @@ fn proof_tree(commands: Fragment) -> Fragment {
     }
 }
 
-fn tables(rows: impl Iterator<Item = [Text; 2]>, columns: &str) -> impl Iterator<Item = Fragment> {
+fn tables(
+    rows: impl Iterator<Item = [Text; 2]>,
+    alignment: &str,
+) -> impl Iterator<Item = Fragment> {
     let row = |[left, right]: [Text; 2]| Fragment {
         code: format!("  {{}}{} & {}", math(&left), math(&right)),
         width: 0,
@@ -143,7 +160,9 @@ fn tables(rows: impl Iterator<Item = [Text; 2]>, columns: &str) -> impl Iterator
         move |rows| {
             let code = rows.iter().map(|row| row.code.as_str()).collect::<Vec<_>>().join(" \\\\\n");
             Fragment {
-                code: format!("$\\begin{{array}}{{@{{}}{columns}@{{}}}}\n{code}\n\\end{{array}}$"),
+                code: format!(
+                    "$\\begin{{array}}{{@{{}}{alignment}@{{}}}}\n{code}\n\\end{{array}}$"
+                ),
                 width: 0,
                 lines: rows.iter().map(|row| row.lines).sum(),
             }
@@ -152,10 +171,11 @@ fn tables(rows: impl Iterator<Item = [Text; 2]>, columns: &str) -> impl Iterator
 }
 
 fn room_for(text: &Text) -> Fragment {
+    let length: usize = text.pieces().flat_map(|piece| piece.text.chars()).map(columns).sum();
     Fragment {
         code: String::new(),
-        width: text.bytes().min(LONGEST_LINE) + 4,
-        lines: 1 + text.bytes() / LONGEST_LINE,
+        width: length.min(LONGEST_LINE) + 4,
+        lines: 1 + length / LONGEST_LINE,
     }
 }
 

@@ -52,11 +52,23 @@ pub const LONGEST_LINE: usize = 160;
 
 /// For math mode.
 pub fn math(text: &Text) -> String {
-    let lines: Vec<String> = broken(text).iter().map(math_line).collect();
+    stack('l', broken(text).iter().map(math_line).collect())
+}
+
+/// Lines of mathematics one over another, standing on the last.
+pub fn stack(alignment: char, lines: Vec<String>) -> String {
     match &lines[..] {
         [line] => line.clone(),
-        _ => format!(r"\begin{{array}}[b]{{@{{}}l@{{}}}}{}\end{{array}}", lines.join("\\\\\n{}")),
+        _ => format!(
+            r"\begin{{array}}[b]{{@{{}}{alignment}@{{}}}}{}\end{{array}}",
+            lines.join("\\\\\n    {}")
+        ),
     }
+}
+
+/// About how wide a character is when set. One that no font has is spelled as its code point.
+pub fn columns(c: char) -> usize {
+    if c.is_ascii() || subscript_digit(c).is_some() || symbol(c).is_some() { 1 } else { 8 }
 }
 
 /// For text mode.
@@ -76,7 +88,7 @@ fn broken(text: &Text) -> Vec<Text> {
                 length = 0;
             }
             line.push(piece.role, c.encode_utf8(&mut [0; 4]));
-            length += if c.is_ascii() || symbol(c).is_some() { 1 } else { 8 };
+            length += columns(c);
         }
     }
     lines.push(line);

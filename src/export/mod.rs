@@ -10,6 +10,7 @@ use std::path::Path;
 
 use lectern_kit::figure::{Figure, Kind};
 use lectern_kit::{Diagnostic, Limit, Role, Span, interrupt, limit, printable};
+use lectern_rules::Extent;
 
 use crate::input::extension;
 use crate::render::{self, Style};
@@ -40,6 +41,10 @@ impl Format {
                 "expected a name that ends in .tex, .svg, .html, .json or .txt",
             )),
         }
+    }
+
+    pub fn extent(self) -> Extent {
+        Extent::Whole { step_trees: matches!(self, Format::Html | Format::Json) }
     }
 
     pub fn write(self, mut figure: Figure, ascii: bool, span: Span) -> Result<String, Diagnostic> {

@@ -5,6 +5,7 @@ const legend = new Map(figure.legend);
 const byId = (id) => document.getElementById(id);
 
 const NODES_AT_FIRST = 80;
+const ALWAYS_WHOLE = 12;
 // Browsers fail on elements nested thousands deep, so a deep tree is shown from part way up.
 const DEEPEST = 60;
 const STEPS_AROUND = 40;
@@ -113,13 +114,12 @@ function drawNode(tree, index) {
   }
   const above = element("div", "above");
   const isOpen = tree.unfolded.has(index) && node.depth - tree.nodes[tree.root].depth < DEEPEST;
+  const premises = element("div", "premises");
+  above.append(premises);
+  // Screens are narrow, so conditions go under the premises; but a rule keeps its own order.
   for (const item of isOpen ? node.above : []) {
-    if (Number.isInteger(item)) {
-      above.append(drawNode(tree, item));
-    } else {
-      if (above.lastChild?.className !== "conditions") above.append(element("div", "conditions"));
-      above.lastChild.append(element("div", "", judgment(item)));
-    }
+    if (Number.isInteger(item)) premises.append(drawNode(tree, item));
+    else (figure.kind === "rules" ? premises : above).append(element("div", "condition", judgment(item)));
   }
   let name = element("span", "name rule", node.rule);
   if (node.above.length > 0) {
@@ -220,5 +220,12 @@ document.addEventListener("keydown", (event) => {
   keys[event.key]();
 });
 
+// A tree too wide for the screen starts with fewer levels unfolded.
+function fit() {
+  const main = byId("trees");
+  for (let most = NODES_AT_FIRST; most > 4 && main.scrollWidth > main.clientWidth; most /= 1.5) foldAll(most);
+}
+
 showEnvironments([]);
 draw();
+if (revealsNodes && count > ALWAYS_WHOLE) fit();

@@ -35,11 +35,11 @@ pub fn picture(figure: &Figure) -> Result<String, Limit> {
             canvas.text(column, canvas.height, &justification(step))?;
         }
     } else {
+        // Slides are narrow, but a rule must keep its premises in their order.
+        let conditions =
+            if figure.kind == Kind::Rules { Conditions::Beside } else { Conditions::Below };
         for (index, tree) in figure.trees.iter().enumerate() {
-            let layout = lay_out(
-                tree,
-                Metrics { text_height: LINE, bar_height: BAR, conditions: Conditions::Beside },
-            );
+            let layout = lay_out(tree, Metrics { text_height: LINE, bar_height: BAR, conditions });
             canvas.height += layout.height + if index > 0 { LINE } else { 0 };
             for part in layout.parts {
                 let bottom = canvas.height - part.bottom;

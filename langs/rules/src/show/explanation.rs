@@ -27,7 +27,8 @@ pub enum View {
 pub enum Extent {
     /// The first so many lines, for a terminal.
     Screen(usize),
-    Whole,
+    /// With `step_trees`, steps come with their derivations as well as their lines.
+    Whole { step_trees: bool },
 }
 
 enum Subject {
@@ -76,7 +77,7 @@ impl Explanation {
         };
         let (lines, longest_term) = match extent {
             Extent::Screen(lines) => (lines, 600),
-            Extent::Whole => (usize::MAX, 20_000),
+            Extent::Whole { .. } => (usize::MAX, 20_000),
         };
         let mut room = Room { lines, bytes: limit::EXPORT_BYTES, was_cut: false };
         let mut printer = Printer::new(definition, final_solution(phases), longest_term);
@@ -92,7 +93,7 @@ impl Explanation {
             })?;
             printer.inline_entries = None;
         }
-        if !has_lines || (extent == Extent::Whole && view != View::Trace) {
+        if !has_lines || (extent == (Extent::Whole { step_trees: true }) && view != View::Trace) {
             for search in phases.iter().flat_map(|phase| &phase.searches) {
                 if room.is_full() {
                     break;
@@ -107,7 +108,11 @@ impl Explanation {
             printer.spell_out(initial, |text| !room.is_full() && room.take(text).is_ok());
         figure.cut |= is_cut;
         interrupt::check()?;
-        if figure.cut && extent == Extent::Whole { Err(Limit::Export) } else { Ok(figure) }
+        if figure.cut && matches!(extent, Extent::Whole { .. }) {
+            Err(Limit::Export)
+        } else {
+            Ok(figure)
+        }
     }
 }
 

@@ -19,8 +19,8 @@ impl Printer<'_> {
         text.push(Role::Notation, format!(" {}", relation.arrow));
         match answer.map(|answer| self.right_side(goal, answer)) {
             _ if relation.result.is_none() && relation.after.is_empty() => text,
-            Some(right) => text.and(Role::Plain, " ").then(&right),
-            None => text.and(Role::Failure, " ?"),
+            Some(right) => text.and(Role::Notation, " ").then(&right),
+            None => text.and(Role::Notation, " ").and(Role::Failure, "?"),
         }
     }
 

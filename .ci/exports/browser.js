@@ -1,0 +1,107 @@
+// Drives the exported files of the working folder in Chromium.
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { after, test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+const browser = await chromium.launch({ executablePath: process.env.CHROMIUM });
+after(() => browser.close());
+
+async function open(file, look, options = {}) {
+  const page = await browser.newPage({ viewport: { width: 1600, height: 900 }, offline: true, ...options });
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("request", (request) => request.isNavigationRequest() || faults.push(request.url()));
+  await page.goto(pathToFileURL(file).href);
+  await look(page);
+  assert.deepEqual(faults, []);
+  await page.close();
+}
+
+const shown = (page) => page.locator(".conclusion > .judgment:visible");
+const status = (page) => page.locator("#status").textContent();
+
+for (const file of readdirSync(".").filter((file) => file.endsWith(".svg") && file !== "deep.svg")) {
+  test(`${file} has no overlap or clipping`, () =>
+    open(file, async (page) => {
+      const faults = await page.evaluate(() => {
+        const { width, height } = document.documentElement.viewBox.baseVal;
+        const boxes = [...document.querySelectorAll("text, line")].map((part) => [part.textContent, part.getBBox()]);
+        const meets = (a, b) => a.x + 1 < b.x + b.width && b.x + 1 < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+        const isOutside = (box) => box.x < 0 || box.y < 0 || box.x + box.width > width || box.y + box.height > height;
+        const isFaulty = ([, box], index) => isOutside(box) || boxes.slice(0, index).some(([, other]) => meets(box, other));
+        return boxes.length === 0 ? ["nothing is drawn"] : boxes.filter(isFaulty).map(([text]) => text);
+      });
+      assert.deepEqual(faults, []);
+      await page.screenshot({ path: `${file}.png` });
+    }));
+}
+
+for (const file of readdirSync(".").filter((file) => file.endsWith(".html"))) {
+  test(`${file} draws, in large type`, () =>
+    open(file, async (page) => {
+      assert.ok((await shown(page).first().evaluate((text) => parseFloat(getComputedStyle(text).fontSize))) >= 24);
+      await page.screenshot({ path: `${file}.png` });
+    }));
+}
+
+test("premises fold and unfold", () =>
+  open("sum.html", async (page) => {
+    for (const count of [1, 3]) {
+      await page.getByRole("button", { name: "ApplyAdd" }).click();
+      assert.equal(await shown(page).count(), count);
+    }
+  }));
+
+test("a judgment shows its environments on demand", () =>
+  open("fact.html", async (page) => {
+    assert.doesNotMatch(await page.locator("footer").textContent(), /n ↦ 2/);
+    await shown(page).filter({ hasText: "⟨n, ξ, φ, ρ₁⟩" }).first().click();
+    assert.match(await page.locator("footer").textContent(), /ρ₁ = \{n ↦ 2\}/);
+  }));
+
+test("the arrow keys reveal a tree from its root, and a walk in the order of evaluation", async () => {
+  for (const [file, first] of [["sum.html", /^⟨\(\+ 2 2\)/], ["walk.html", /^⟨1,/]]) {
+    await open(file, async (page) => {
+      await page.keyboard.press("ArrowRight");
+      assert.match(await shown(page).textContent(), first);
+      for (const [key, count] of [["ArrowRight", 2], ["ArrowRight", 3], ["ArrowLeft", 2]]) {
+        await page.keyboard.press(key);
+        assert.equal(await shown(page).count(), count);
+      }
+    });
+  }
+});
+
+test("the arrow keys walk the steps", () =>
+  open("steps.html", async (page) => {
+    for (let press = 0; press < 9; press++) await page.keyboard.press("ArrowRight");
+    assert.equal(await status(page), "step 5 of 5");
+    assert.equal(await shown(page).textContent(), "ρ ⊢ let x = 10 in 20 end → 20");
+  }));
+
+test("the user's text stays text", () =>
+  open("names.html", async (page) => {
+    assert.match(await shown(page).last().textContent(), /<\/script><b>é日本/);
+    assert.equal(await page.locator("b").count(), 0);
+  }));
+
+test("the page follows the system's theme, and can be switched", () =>
+  open("typing.html", async (page) => {
+    const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+    assert.equal(await background(), "rgb(22, 24, 29)");
+    await page.screenshot({ path: "dark.png" });
+    await page.getByRole("button", { name: "Light / dark" }).click();
+    assert.equal(await background(), "rgb(255, 255, 255)");
+  }, { colorScheme: "dark" }));
+
+test("a tree of 10,000 nodes starts folded, and its last node can be reached", () =>
+  open("deep.html", async (page) => {
+    assert.equal(await status(page), "10004 judgments");
+    assert.ok((await shown(page).count()) < 200);
+    await page.keyboard.press("End");
+    assert.match(await page.locator(".current").textContent(), /^⟨1250,/);
+    await page.getByRole("button", { name: "Unfold all" }).click();
+    assert.ok((await shown(page).count()) > 200);
+  }));
