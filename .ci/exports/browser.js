@@ -81,6 +81,14 @@ test("the arrow keys walk the steps", () =>
     assert.equal(await shown(page).textContent(), "ρ ⊢ let x = 10 in 20 end → 20");
   }));
 
+test("a tree too wide for the screen starts as an outline, and can be switched", () =>
+  open("fact.html", async (page) => {
+    const overflows = () => page.locator("main").evaluate((main) => main.scrollWidth > main.clientWidth);
+    assert.equal(await overflows(), false);
+    await page.getByRole("button", { name: "Tree / outline" }).click();
+    assert.equal(await overflows(), true);
+  }));
+
 test("the user's text stays text", () =>
   open("names.html", async (page) => {
     assert.match(await shown(page).last().textContent(), /<\/script><b>é日本/);

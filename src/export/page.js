@@ -5,7 +5,6 @@ const legend = new Map(figure.legend);
 const byId = (id) => document.getElementById(id);
 
 const NODES_AT_FIRST = 80;
-const ALWAYS_WHOLE = 12;
 // Browsers fail on elements nested thousands deep, so a deep tree is shown from part way up.
 const DEEPEST = 60;
 const STEPS_AROUND = 40;
@@ -170,7 +169,7 @@ function draw(focus) {
   byId("status").textContent =
     position === null || count === 0 ? `${count} ${unit}${count === 1 ? "" : "s"}` : `${unit} ${position + 1} of ${count}`;
   const target = main.querySelector(focus ?? ".current") ?? main.querySelector(".tree > .node > .inference > .conclusion > .judgment");
-  target?.scrollIntoView({ block: "nearest", inline: focus ? "nearest" : "center" });
+  target?.scrollIntoView({ block: "nearest", inline: focus || main.className === "outline" ? "nearest" : "center" });
   if (focus) target?.focus({ preventScroll: true });
 }
 
@@ -195,6 +194,11 @@ function scale(factor) {
   document.documentElement.style.setProperty("--size", `${Math.max(8, Math.min(size, 96))}px`);
 }
 
+function switchLayout() {
+  byId("trees").classList.toggle("outline");
+  draw();
+}
+
 function switchTheme() {
   const { dataset } = document.documentElement;
   const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
@@ -204,7 +208,7 @@ function switchTheme() {
 const forward = () => go(position === null ? 0 : position + 1);
 const back = () => go((position ?? count - 1) - 1);
 const buttons = {
-  forward, back, theme: switchTheme,
+  forward, back, layout: switchLayout, theme: switchTheme,
   unfold: () => foldAll(Infinity), fold: () => foldAll(0), larger: () => scale(1.15), smaller: () => scale(1 / 1.15),
 };
 for (const [id, action] of Object.entries(buttons)) byId(id).onclick = action;
@@ -220,12 +224,7 @@ document.addEventListener("keydown", (event) => {
   keys[event.key]();
 });
 
-// A tree too wide for the screen starts with fewer levels unfolded.
-function fit() {
-  const main = byId("trees");
-  for (let most = NODES_AT_FIRST; most > 4 && main.scrollWidth > main.clientWidth; most /= 1.5) foldAll(most);
-}
-
 showEnvironments([]);
 draw();
-if (revealsNodes && count > ALWAYS_WHOLE) fit();
+// As in the terminal, a tree too wide for the screen starts as an outline.
+if (figure.kind !== "rules" && byId("trees").scrollWidth > byId("trees").clientWidth) switchLayout();
