@@ -1,0 +1,93 @@
+//! Snapshots of the errors for each file in `tests/errors`. `INSTA_UPDATE=always` renews them.
+
+use crate::support::{Folder, command_in, files_in, finish, project, read, typed};
+
+#[test]
+fn errors_read_as_they_should() {
+    for file in files_in("tests/errors") {
+        let name = file.file_name().unwrap().to_str().unwrap();
+        let ran = finish(command_in(&project("tests/errors"), &["-qq", name]), "");
+        assert_eq!(ran.code, Some(1), "{name}");
+        insta::assert_snapshot!(name, ran.err);
+    }
+}
+
+/// Each edit breaks Simple's rule file in one way.
+#[test]
+fn a_faulty_rule_file_is_refused_at_its_fault() {
+    let original = read(project("langs/simple/simple.lang"));
+    let edits = [
+        ("lectern 1", "lectern 2"),
+        ("lectern 1", ""),
+        ("language Simple", "langauge Simple"),
+        ("| e \"sum\" e ", "| e \"sum\" Expp "),
+        ("{Sum, left 1}", "{Sum}"),
+        ("{Let}", "{Sum}"),
+        ("Id x   ::= name", "Id x, n ::= name"),
+        ("Id x   ::= name", "Id x ::= e \"!\""),
+        ("Id x   ::= name", "Id x ::= name\nLoop l ::= \"again\" l"),
+        ("\"(\" e \")\"", "\"(\" e \")\" | e*"),
+        ("\"in\"", "\"in to\""),
+        ("small-step ρ ⊢ e → e'", "small-step ρ ⊢ e → q"),
+        ("e1 → e1'\n-", "e1 ⇓ e1'\n-"),
+        ("e2 → e2'\n", "e2 → q\n"),
+        ("add(n1, n2)", "add(n1)"),
+        ("add(n1, n2)", "ad(n1, n2)"),
+        ("add(n1, n2)", "add(n1, n4)"),
+        ("n1 sum n2 → n3", "Sum(n1) → n3"),
+        ("n1 sum n2 → n3", "Plus(n1, n2) → n3"),
+        ("n1 sum n2 → n3", "n1 sum n2 → ⟨n3, ρ[\"last\" ↦ n3]⟩"),
+        ("- SumRight", "- SumLeft"),
+        ("- Var\n", "-\n"),
+        ("- Sum\n", "- Sum\n\n"),
+        ("keep ρ[x ↦ n]", "keep ρ[x ↦ n2]"),
+    ];
+    let reports = edits.map(|(old, new)| {
+        assert!(original.contains(old), "{old}");
+        let ran = Folder::with("mine.lang", original.replacen(old, new, 1)).run(&[
+            "-l",
+            "mine.lang",
+            "-e",
+            "1",
+        ]);
+        ran.failed("", &["mine.lang:"]);
+        ran.err
+    });
+    insta::assert_snapshot!("rule-files", reports.join("\n"));
+}
+
+#[test]
+fn control_characters_do_not_reach_the_terminal() {
+    for language in ["simple", "calc", "impcore", "while"] {
+        let ran = typed(
+            language,
+            "x\x1b[2J\x07\u{9b}\u{202e}\n:\x1b[2J\n:load \x1b[2J.imp\n:env \x1b\n:rules \x1b\n",
+        );
+        ran.complained(&["U+001B"]);
+        assert!(!(ran.err + &ran.out).contains(['\x1b', '\x07', '\u{9b}', '\u{202e}']));
+    }
+}
+
+#[test]
+fn a_long_line_is_shown_as_a_window_with_its_true_column() {
+    let ran = typed("calc", &format!("{}oops{}", "1 + ".repeat(150_000), " + 1".repeat(150_000)));
+    ran.failed("", &["input 1:1:600001", "…", "1 + oops + 1", "…"]);
+    assert!(ran.err.len() < 1000);
+}
+
+#[test]
+fn the_margin_has_the_true_line_numbers_with_colour_or_without() {
+    let folder = Folder::with("a.imp", format!("(define f () (g))\n{}(f)", "\n".repeat(1232)));
+    folder.run(&["a.imp"]).complained(&[
+        "\n      ╭─[ a.imp:1:14 ]",
+        "\n    1 │ (define",
+        "\n 1234 │ (f)",
+        "\n──────╯",
+    ]);
+    folder.run(&["--color", "always", "a.imp"]).complained(&[
+        "a.imp:1:14",
+        "    1 │",
+        "a.imp:1234:1",
+        " 1234 │",
+    ]);
+}

@@ -1,0 +1,16 @@
+//! Tests of the `lectern` command as its users meet it. They are one program, to link only once.
+
+mod cases;
+mod command_line;
+mod diagnostics;
+mod editor;
+mod explaining;
+mod limits;
+mod persistence;
+mod properties;
+mod rule_files;
+mod saving;
+mod support;
+mod terminal;
+mod timeline;
+mod transcripts;

@@ -1,0 +1,159 @@
+//! Nothing is lost: the line history, the journal, and the formats of earlier releases.
+#![cfg(unix)]
+
+use std::fs;
+use std::path::PathBuf;
+
+use crate::support::{Folder, project, read};
+use crate::terminal::{CTRL_C, Terminal, UP};
+
+fn journals(folder: &Folder) -> Vec<PathBuf> {
+    fs::read_dir(folder.path("state/journals"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect()
+}
+
+#[test]
+fn a_killed_session_resumes_with_its_timeline_though_its_files_are_gone() {
+    let folder = Folder::with("mine.lang", read(project("langs/simple/simple.lang")));
+    folder.write("a.imp", "(use b.imp)").write("b.imp", "(val x (println 1))");
+    let mut first = Terminal::start(&folder, &["--precision", "3"]);
+    for line in [
+        ":load mine.lang",
+        "m = 5",
+        ":load a.imp",
+        ":save talk.lectern",
+        "(val x 2)",
+        "(val x 3)",
+        ":undo",
+    ] {
+        first.enter(line);
+    }
+    first.kill();
+    ["mine.lang", "a.imp", "talk.lectern"]
+        .iter()
+        .for_each(|file| fs::remove_file(folder.path(file)).unwrap());
+    folder.write("b.imp", "(val x 999)");
+
+    let mut second = Terminal::start(&folder, &["--resume"]);
+    second.press(UP).ends_with("impcore> :undo").submit(CTRL_C);
+    second
+        .enter(":redo")
+        .shows("x = 3")
+        .enter(":goto 3")
+        .shows("x = 1")
+        .enter(":goto 2")
+        .enter("m")
+        .shows("> m\n5");
+    second.kill();
+    assert!(!folder.path("talk.lectern").exists());
+    folder.pipe(&["--resume"], "m\n:load calc\n1 / 3").printed("5\n0.333 : Num\n");
+}
+
+#[test]
+fn interrupted_and_unfinished_work_is_not_run_again() {
+    let folder =
+        Folder::with("a.imp", "(val x 1) (begin (set x 2) (println 42) (while 1 0)) (val x 3)");
+    let mut first = Terminal::start(&folder, &["--fuel", "0"]);
+    first.press(":load a.imp\r").shows("42").submit(CTRL_C);
+    first.press("(begin (set x 4) (println 43) (while 1 0))\r").shows("\n43").kill();
+    Terminal::start(&folder, &["--resume"])
+        .shows("had not finished")
+        .enter("x")
+        .ends_with("impcore> x\n1\nimpcore>");
+}
+
+#[test]
+fn a_torn_last_record_loses_only_itself() {
+    let folder = Folder::new();
+    Terminal::start(&folder, &[]).enter("x = 1").enter("x = 2").kill();
+    for file in [journals(&folder).remove(0), folder.path("state/history.jsonl")] {
+        let bytes = fs::read(&file).unwrap();
+        fs::write(file, &bytes[..bytes.len() - 4]).unwrap();
+    }
+    Terminal::start(&folder, &["--resume"])
+        .enter("x sum 0")
+        .ends_with("x sum 0\n1\nsimple>")
+        .kill();
+    Terminal::start(&folder, &[]).press(UP).ends_with("> x sum 0").press(UP).ends_with("> x = 1");
+}
+
+#[test]
+fn two_sessions_at_once_keep_their_own_journals_and_share_the_history() {
+    let folder = Folder::new();
+    let (mut one, mut two) = (Terminal::start(&folder, &[]), Terminal::start(&folder, &[]));
+    one.enter("a = 1");
+    two.enter("b = 2");
+    one.enter("c = 3");
+    assert!(!(one.text() + &two.text()).contains("warning"));
+    Terminal::start(&folder, &[]).press(UP).ends_with("c = 3").press(UP).ends_with("b = 2").kill();
+    // Two files can be written within one tick of the clock that dates them.
+    let resumed = folder.pipe(&["--resume"], ":env").out;
+    assert!(["a = 1\nc = 3  ← new\n", "b = 2  ← new\n"].contains(&resumed.as_str()), "{resumed}");
+}
+
+#[test]
+fn with_nowhere_to_write_there_is_one_warning() {
+    let folder = Folder::with("a file", "");
+    let (blocked, homeless) = (folder.path("a file/state"), folder.path("no home"));
+    for variables in [
+        &[("LECTERN_STATE_DIR", blocked.to_str().unwrap())][..],
+        &[("LECTERN_STATE_DIR", ""), ("HOME", homeless.to_str().unwrap())],
+    ] {
+        let mut terminal = Terminal::start_with(&folder, &[], variables);
+        terminal.enter("x = 1").enter("x").ends_with("> x\n1\nsimple>");
+        assert_eq!(terminal.text().matches("warning").count(), 1);
+    }
+    assert!(!homeless.exists());
+}
+
+#[test]
+fn nothing_is_kept_when_not_interactive_or_when_turned_off() {
+    let folder = Folder::new();
+    folder.pipe(&[], "x = 1").printed("x = 1\n");
+    Terminal::start(&folder, &["--no-history"]).enter("x = 1");
+    Terminal::start_with(&folder, &[], &[("LECTERN_NO_HISTORY", "1")]).enter("x = 1");
+    assert!(!folder.path("state").exists());
+}
+
+#[test]
+fn old_journals_are_pruned_but_not_one_in_use() {
+    let folder = Folder::new();
+    let mut oldest = Terminal::start(&folder, &[]);
+    oldest.enter("x = 1");
+    let in_use = journals(&folder).remove(0);
+    (0..30)
+        .for_each(|n| fs::write(folder.path(&format!("state/journals/9{n}.jsonl")), "").unwrap());
+    Terminal::start(&folder, &[]).enter("y = 1");
+    assert!(in_use.exists() && journals(&folder).len() <= 21);
+}
+
+/// The files in `tests/stored` are as a release wrote them. They must never be edited.
+#[test]
+fn version_1_of_every_format_opens() {
+    let stored = |name: &str| read(project(&format!("tests/stored/{name}")));
+    let folder = Folder::with("state/journals/1.jsonl", stored("journal-1.jsonl"));
+    folder
+        .write("state/history.jsonl", stored("history-1.jsonl"))
+        .write("talk.lectern", stored("script-1.lectern"));
+    folder.pipe(&["--resume"], "x\n:redo\nx\n:load calc\nthird").printed("2\n3\n0.3333 : Num\n");
+    Terminal::start(&folder, &[])
+        .press(UP)
+        .ends_with("> :undo")
+        .press(UP)
+        .ends_with("> (val x\n  3)");
+    folder.run(&["talk.lectern"]).printed("third = 0.3333 : Num\n1\n2\n");
+    folder
+        .write("old.lang", stored("rules-1.lang"))
+        .pipe(&["-l", "old.lang"], "(define f (n) (* n n))\n(f 7)")
+        .printed("f\n49\n");
+}
+
+#[test]
+fn a_newer_format_is_left_alone() {
+    let newer = "{\"format\":\"lectern-history\",\"version\":99}\n[\"unknown\"]\n";
+    let folder = Folder::with("state/history.jsonl", newer);
+    Terminal::start(&folder, &[]).shows("a newer Lectern").enter("x = 1");
+    assert_eq!(folder.read("state/history.jsonl"), newer);
+}

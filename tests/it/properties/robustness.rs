@@ -1,0 +1,161 @@
+//! Whatever is typed or loaded, the session goes on, and can be put back as it was.
+
+use lectern_history::journal::Recorded;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use super::{for_all, programs};
+use crate::support::{Folder, project, read};
+
+const SCRAPS: [&str; 40] = [
+    "(",
+    ")",
+    "[",
+    "]",
+    "{",
+    "\"",
+    ";",
+    ",",
+    ".",
+    "=",
+    ":=",
+    "-",
+    "\\",
+    "λ",
+    "/*",
+    "--",
+    "//",
+    "\n",
+    "\r",
+    "\t",
+    " ",
+    "\u{1b}",
+    "\u{301}",
+    "日",
+    "−",
+    "1",
+    "1,5",
+    "99999999999",
+    "x",
+    "e",
+    "...",
+    "⟨",
+    "→",
+    "|",
+    "let ",
+    "end",
+    "if ",
+    "define ",
+    "---",
+    "*",
+];
+
+/// The text, with some stretches replaced by scraps.
+fn mangled(text: impl Strategy<Value = String>) -> impl Strategy<Value = String> {
+    (text, vec((any::<Index>(), 0..6usize, select(&SCRAPS[..])), 0..4)).prop_map(
+        |(mut text, edits)| {
+            for (place, length, scrap) in edits {
+                let start = text.floor_char_boundary(place.index(text.len() + 1));
+                text.replace_range(start..text.floor_char_boundary(start + length), scrap);
+            }
+            text
+        },
+    )
+}
+
+fn any_statement() -> impl Strategy<Value = String> {
+    mangled(prop_oneof![
+        programs::simple(),
+        programs::calc(),
+        programs::impcore(),
+        programs::while_commands()
+    ])
+}
+
+#[track_caller]
+fn assert_survives(folder: &Folder, arguments: &[&str]) {
+    let ran =
+        folder.run(&[&["--fuel", "2000"], arguments, &["-e", ":load simple", "-e", "77"]].concat());
+    ran.complained(&[]);
+    assert!(
+        ran.out.lines().any(|line| line.ends_with("77")) && !ran.err.contains('\u{1b}'),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn no_text_makes_a_parser_or_a_report_panic() {
+    let command =
+        select(&["", "", "", ":ast ", ":derive ", ":derive-type ", ":step ", ":trace "][..]);
+    for_all(25, vec((command, any_statement()), 30), |inputs| {
+        let inputs: Vec<_> =
+            inputs.iter().map(|(command, text)| format!("--eval={command}{text}")).collect();
+        for language in ["simple", "calc", "impcore", "while"] {
+            let arguments: Vec<_> =
+                ["-l", language].into_iter().chain(inputs.iter().map(String::as_str)).collect();
+            assert_survives(&Folder::new(), &arguments);
+        }
+    });
+}
+
+#[test]
+fn no_rule_file_makes_the_engine_panic() {
+    let files =
+        ["simple/simple", "calc/calc", "impcore/impcore", "while/while", "rules/examples/lambda"];
+    let files = files.map(|name| read(project(&format!("langs/{name}.lang"))));
+    for_all(150, mangled(select(files.to_vec())), |rules| {
+        let inputs = [
+            "1 sum 2",
+            "(\\x. x) 1 + 1",
+            "(if 1 (print 2) 3)",
+            ":derive x := 1",
+            ":rules",
+            ":env --all",
+        ];
+        let arguments: Vec<_> =
+            [":load mine.lang"].iter().chain(&inputs).flat_map(|input| ["-e", input]).collect();
+        assert_survives(&Folder::with("mine.lang", rules), &arguments);
+    });
+}
+
+#[test]
+fn a_journal_cut_anywhere_gives_the_inputs_before_the_cut() {
+    let bytes = read(project("tests/stored/journal-1.jsonl")).into_bytes();
+    let whole = Recorded::parse(&bytes).unwrap();
+    for length in 0..bytes.len() {
+        let cut = Recorded::parse(&bytes[..length]).unwrap();
+        assert!(whole.entries.starts_with(&cut.entries) && !cut.is_damaged);
+    }
+}
+
+#[test]
+fn undo_after_any_input_restores_the_state() {
+    let setups = [
+        ("simple", "x = 1; y = 2".to_owned(), programs::simple()),
+        ("calc", programs::CALC_PRELUDE.join(";"), programs::calc()),
+        ("impcore", programs::IMPCORE_PRELUDE.join(" "), programs::impcore()),
+        ("while", "x := 1; y := 2".to_owned(), programs::while_commands()),
+    ];
+    for (language, prelude, statement) in setups {
+        for_all(
+            40,
+            prop_oneof![4 => statement, 1 => select(&[":reset", ":load calc"][..]).prop_map(String::from)],
+            |input| {
+                let run = |lines: &str| {
+                    Folder::new()
+                        .pipe(
+                            &["-qq", "--fuel", "2000", "-l", language],
+                            format!("{prelude}\n{lines}"),
+                        )
+                        .out
+                };
+                let changed_state = run(&format!("{input}\n:history")).contains("▸ 2");
+                let undo = if changed_state { ":undo" } else { "" };
+                let (before, after) =
+                    (run(":env --all"), run(&format!("{input}\n{undo}\n:env --all")));
+                assert!(!before.is_empty() && after.contains(&before), "{before}\n{after}");
+            },
+        );
+    }
+}

@@ -1,0 +1,209 @@
+//! The rule engine, through teachers' languages.
+
+use std::io::{BufRead, BufReader, Write};
+
+use crate::support::{Folder, Ran, check, project, read, typed};
+
+fn example(name: &str) -> String {
+    project(&format!("langs/rules/examples/{name}.lang")).to_str().unwrap().into()
+}
+
+fn with_rules(rules: &str, lines: &str) -> Ran {
+    Folder::with("mine.lang", format!("lectern 1\nlanguage Mine\n{rules}"))
+        .pipe(&["-l", "mine.lang"], lines)
+}
+
+/// The example has every line of the original, in order, after the header.
+#[track_caller]
+fn assert_only_adds(original: &str, example: &str) {
+    let original = read(project(original));
+    crate::support::assert_in_order(
+        &read(example),
+        original.lines().skip_while(|line| !line.is_empty()).map(|line| format!("{line}\n")),
+    );
+}
+
+#[test]
+fn a_store_is_added_to_simple_with_no_edit_to_its_rules() {
+    assert_only_adds("langs/simple/simple.lang", &example("simple-store"));
+    check(
+        &example("simple-store"),
+        "c = new 5\nlet d = c in (d := !d sum 1) sum !c end\n!c",
+        "c = 0\n12\n6\n",
+    );
+}
+
+#[test]
+fn impcore_gains_do_while() {
+    assert_only_adds("langs/impcore/impcore.lang", &example("impcore-do-while"));
+    check(
+        &example("impcore-do-while"),
+        "(do-while (println 7) 0)\n(check-expect it 0)",
+        "7\n0\nThe only test passed.\n",
+    );
+}
+
+#[test]
+fn scope_can_be_made_dynamic() {
+    let program = "let n = 1 in let f = \\x. x + n in let n = 100 in f 1";
+    check("calc", program, "2 : Num\n");
+    check(&example("calc-dynamic"), program, "101\n");
+}
+
+#[test]
+fn substitution_avoids_capture() {
+    let lines = "(\\x. \\y. x y) y\n(\\x. \\x. x) y\n(\\x. \\y. \\y'. x y y') y\n(\\x. y) ((\\x. x x) (\\x. x x))";
+    check(&example("lambda"), lines, "λy'. y y'\nλx. x\nλy''. λy'. y y'' y'\ny\n");
+}
+
+#[test]
+fn typing_comes_before_evaluation() {
+    let lines = "(fun x : Int. x + 1) 2\n:type fun f : Int -> Bool. f 1\nif true then 1 else false";
+    typed(&example("typed"), lines).failed(
+        "3 : Int\n(Int -> Bool) -> Bool\n",
+        &["no typing rule", "gives Bool, but the rule needs Int"],
+    );
+}
+
+const EFFECTS: &str = r#"
+n ::= integer
+e ::= n | "(" e ")" | "tick" | "say" e {prefix 1} | "try" e "else" e | "fail" e {prefix 1} | "zero?" e {prefix 1}
+store k = 0
+big-step e ⇓ n
+--- N
+n ⇓ n
+add(k, 1) ▷ n
+--- Tick
+tick ⇓ ⟨n, k = n⟩
+e ⇓ n, emit "<{n}>"
+--- Say
+say e ⇓ n
+e ⇓ n, 0 ≠ 0
+--- Fail
+fail e ⇓ n
+e1 ⇓ n
+--- Try
+try e1 else e2 ⇓ n
+e2 ⇓ n
+--- Else
+try e1 else e2 ⇓ n
+e ⇓ 0
+--- Zero
+zero? e ⇓ 1
+e ⇓ n
+--- Nonzero
+zero? e ⇓ 0
+input e
+  e ⇓ n
+  echo "{n}"
+"#;
+
+#[test]
+fn a_failed_rules_output_and_effects_vanish() {
+    with_rules(EFFECTS, "try fail say tick else say tick\nfail say tick\ntick")
+        .failed("<1>1\n2\n", &["stuck"]);
+}
+
+#[test]
+fn a_shared_premise_runs_once_and_keeps_its_effects() {
+    with_rules(EFFECTS, "zero? say tick\ntick").printed("<1>0\n2\n");
+    with_rules(EFFECTS, &format!(":set fuel 1000\n{}7", "zero? ".repeat(200))).printed("1\n");
+    with_rules(EFFECTS, &format!(":set fuel 1000\n{}fail 7", "zero? ".repeat(200)))
+        .failed("", &["stuck: no rule applies to `fail 7`"]);
+}
+
+#[test]
+fn a_last_premise_that_fails_deep_down_still_lets_the_next_rule_try() {
+    let deep = |inner: &str| format!("{}{inner}", "try fail 0 else ".repeat(100));
+    with_rules(EFFECTS, &deep("try fail 1 else 2")).printed("2\n");
+    with_rules(EFFECTS, &deep("try 1 else 2")).printed("1\n");
+}
+
+#[test]
+fn a_big_step_loop_is_not_recursion() {
+    let rules = r#"
+n ::= integer
+c ::= "count" n
+store k = 0
+big-step ⟨c, k⟩ ==> k'
+relation n positive
+isgt(n, 0) |> true
+--- Positive
+n positive
+n positive, k ≠ n, add(k, 1) |> k1, <count n, k1> ==> k2
+--- Again
+<count n, k> ==> k2
+k = n
+--- Done
+count n ==> k
+input c
+  c ==> k1
+  echo "{k1}"
+"#;
+    with_rules(rules, "count 1100000").printed("1100000\n");
+}
+
+#[test]
+fn lists_and_narrowed_values() {
+    let rules = r#"
+n ::= integer
+v ::= n | "[" v* by "," "]"
+e ::= v | "[" e* by "," "]" {List} | e "+" e {left 1} | "len"e {prefix 2}
+small-step e -> e'
+final v
+e -> e'
+--- Element
+[v..., e, e2...] -> [v..., e', e2...]
+add(n1, n2) |> n
+--- Add
+n1 + n2 -> n
+append(v1..., v2...) |> v...
+--- Join
+[v1...] + [v2...] -> [v...]
+input e
+  e ->* v
+  echo "{v}"
+"#;
+    with_rules(rules, "[1, 1 + 1, [], [2 + 1]]\n[1] + [2, 3]\n[1, 1 + []]")
+        .failed("[1, 2, [], [3]]\n[1, 2, 3]\n", &["stuck: no rule applies to `1 + []`"]);
+}
+
+#[test]
+fn a_layered_grammar_needs_no_precedence() {
+    let rules = r#"
+n ::= integer
+Sum s ::= s "+" p | p
+Product p ::= p "*" a | a
+Atom a ::= n | "(" s ")"
+relation s => s'
+--- Same
+s => s
+input s
+  s => s'
+  echo "{s'}"
+"#;
+    with_rules(rules, "((1 + 2)) * 3 + (4 * 5)\n:ast 1 + 2 * 3")
+        .printed("(1 + 2) * 3 + 4 * 5\n+(1, *(2, 3))\n+\n├ 1\n└ *(2, 3)\n");
+}
+
+#[test]
+fn reload_changes_the_rules_and_keeps_the_bindings() {
+    let original = read(project("langs/simple/simple.lang"));
+    let folder = Folder::with("mine.lang", &original);
+    let mut child = folder.command(&["-l", "mine.lang"]).spawn().unwrap();
+    let mut answers = BufReader::new(child.stdout.take().unwrap()).lines();
+    let mut ask = |lines: &str| {
+        writeln!(child.stdin.as_mut().unwrap(), "{lines}").unwrap();
+        answers.next().unwrap().unwrap()
+    };
+    assert_eq!(ask("x = 3 sum 4"), "x = 7");
+    folder.write(
+        "mine.lang",
+        original.replace("add(", "mul(").replace("n {Num}", "\"new\" | n {Num}"),
+    );
+    assert_eq!(ask(":reload\nx sum 2"), "14");
+    folder.write("mine.lang", "lectern 1\nbroken");
+    assert_eq!(ask(":reload\nx sum 3"), "21");
+    assert_eq!(ask(":undo\nx sum 2"), "9");
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
