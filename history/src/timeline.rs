@@ -43,6 +43,17 @@ impl<T> Timeline<T> {
         self.moments.push(moment);
     }
 
+    /// Adds a moment after the present, and keeps those that were undone after it.
+    pub fn insert(&mut self, moment: T) {
+        self.position += 1;
+        self.moments.insert(self.position, moment);
+    }
+
+    /// The moments up to the present, newest first.
+    pub fn past_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.moments[..=self.position].iter_mut().rev()
+    }
+
     /// Goes as near to `position` as there is a moment.
     pub fn go_to(&mut self, position: usize) {
         self.position = position.min(self.last_position());

@@ -124,7 +124,14 @@ fn program(session: &Session, extension: Option<&str>, span: Span) -> Result<Str
 /// What was said on the way to the present, since the last `:reset`.
 fn lines(session: &Session) -> impl Iterator<Item = Line<'_>> {
     let past = &session.timeline.moments()[..=session.timeline.position()];
-    let said: Vec<&Said> = past.iter().flat_map(|moment| &moment.said).collect();
+    let trailing_asides = past.iter().rev().take_while(|moment| moment.is_aside).count();
+    let (built_on, trailing) = past.split_at(past.len() - trailing_asides);
+    let said: Vec<&Said> = built_on
+        .iter()
+        .filter(|moment| !moment.is_aside)
+        .chain(trailing)
+        .flat_map(|moment| &moment.said)
+        .collect();
     let start = said.iter().rposition(|said| matches!(said.deed, Deed::Reset)).unwrap_or(0);
     said.into_iter().skip(start).filter_map(|said| {
         let workspace = session.world().get(said.language)?;

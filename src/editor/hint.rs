@@ -19,10 +19,7 @@ const LONGEST: usize = 60;
 /// The rest of an earlier input that starts alike; or else what follows the name just typed.
 pub fn hint(line: &str, context: &Context, workspace: &Workspace) -> Option<Hint> {
     let completion = HistoryHinter::new().hint(line, line.len(), context);
-    let whole = completion.clone().or_else(|| {
-        let gap = if line.ends_with(' ') { "" } else { " " };
-        Some(format!("{gap}{}", signature(line.strip_suffix(' ').unwrap_or(line), workspace)?))
-    })?;
+    let whole = completion.clone().or_else(|| signature(line, workspace))?;
     let mut shown: String =
         printable(&whole).chars().take_while(|c| *c != '\n').take(LONGEST).collect();
     shown += if shown.chars().count() < whole.chars().count() { " ..." } else { "" };
@@ -31,15 +28,18 @@ pub fn hint(line: &str, context: &Context, workspace: &Workspace) -> Option<Hint
 
 /// A command's usage, or a function's formals or type.
 fn signature(line: &str, workspace: &Workspace) -> Option<String> {
+    let bare = line.strip_suffix(' ').unwrap_or(line);
+    let gap = if bare.len() == line.len() { " " } else { "" };
     if let Some((name, "")) = commands::split(line) {
         return commands::find(name)
             .ok()
-            .filter(|command| command.name == name)
+            .filter(|_| gap.is_empty())
             .map(|command| command.usage.into());
     }
     let word =
-        Some(&line[word_start(line, workspace.lexicon())..]).filter(|word| !word.is_empty())?;
-    workspace.describe(Name::new(word)).into_iter().find_map(|binding| binding.hint)
+        Some(&bare[word_start(bare, workspace.lexicon())..]).filter(|word| !word.is_empty())?;
+    let hint = workspace.describe(Name::new(word)).into_iter().find_map(|binding| binding.hint)?;
+    Some(format!("{gap}{hint}"))
 }
 
 impl rustyline::hint::Hint for Hint {

@@ -4,6 +4,7 @@ pub mod ascii;
 mod excerpt;
 mod figure;
 pub mod layout;
+mod renumber;
 mod report;
 mod style;
 

@@ -9,6 +9,7 @@ use lectern_kit::{Diagnostic, Role, Source, printable};
 
 use super::ascii::to_ascii;
 use super::excerpt::{Excerpt, shorten};
+use super::renumber::{Origin, PLACEHOLDER, renumber};
 use super::style::{Style, color_of};
 
 /// Labels further apart than this get an excerpt each.
@@ -47,10 +48,13 @@ pub fn report(diagnostic: &Diagnostic, style: Style) -> String {
     report.with_notes(diagnostic.notes.iter().map(|note| one_line(note)));
     report.with_helps(diagnostic.helps.iter().map(|help| one_line(help)));
 
+    let texts = excerpts.iter().map(|excerpt| ariadne::Source::from(excerpt.text.clone()));
     let mut drawn = Vec::new();
     // Writing to memory cannot fail.
-    let _ = report.finish().write(Excerpts::new(&excerpts), &mut drawn);
-    let drawn = with_true_places(&String::from_utf8_lossy(&drawn), &groups, &excerpts);
+    let _ = report.finish().write(Excerpts(texts.collect()), &mut drawn);
+    let origins: Vec<_> =
+        groups.iter().zip(&excerpts).map(|(group, excerpt)| origin(group, excerpt)).collect();
+    let drawn = renumber(&String::from_utf8_lossy(&drawn), &origins);
     recolor(if style.ascii { drawn.replace('…', "~") } else { drawn })
 }
 
@@ -83,23 +87,14 @@ fn group_labels(diagnostic: &Diagnostic) -> Vec<Group> {
     groups
 }
 
-/// ariadne's heading would give a place in the excerpt. This puts in the one in the source.
-fn with_true_places(drawn: &str, groups: &[Group], excerpts: &[Excerpt]) -> String {
-    let true_place = |id: usize| {
-        let Group { source, ranges, .. } = groups.get(id)?;
-        let line = source.line_at(ranges[0].start);
-        let column = source.text()[source.line(line).start..ranges[0].start].chars().count();
-        Some(format!("{}:{}:{}", excerpts[id].name, source.lines_before() + line + 1, column + 1))
-    };
-    let fix = |line: &str| {
-        let (before, rest) = line.split_once(PLACEHOLDER)?;
-        let (place, after) = rest.split_once(' ')?;
-        Some(format!("{before}{} {after}", true_place(place.split(':').next()?.parse().ok()?)?))
-    };
-    drawn
-        .lines()
-        .map(|line| fix(line).unwrap_or_else(|| line.trim_end().to_owned()) + "\n")
-        .collect()
+fn origin(Group { source, ranges, .. }: &Group, excerpt: &Excerpt) -> Origin {
+    let line = source.line_at(ranges[0].start);
+    let column = source.text()[source.line(line).start..ranges[0].start].chars().count();
+    let place = format!("{}:{}:{}", excerpt.name, source.lines_before() + line + 1, column + 1);
+    Origin {
+        place,
+        lines: excerpt.lines_before..excerpt.lines_before + excerpt.text.lines().count(),
+    }
 }
 
 /// ariadne's own greys and pastels are for dark screens only.
@@ -117,20 +112,7 @@ fn one_line(text: &str) -> String {
     printable(kept).replace('\n', " ") + if kept.len() < text.len() { "…" } else { "" }
 }
 
-/// Marks where a heading's place goes. No text that has been made printable holds it.
-const PLACEHOLDER: char = '\0';
-
 struct Excerpts(Vec<ariadne::Source<String>>);
-
-impl Excerpts {
-    fn new(excerpts: &[Excerpt]) -> Excerpts {
-        let source = |excerpt: &Excerpt| {
-            ariadne::Source::from(excerpt.text.clone())
-                .with_display_line_offset(excerpt.lines_before)
-        };
-        Excerpts(excerpts.iter().map(source).collect())
-    }
-}
 
 impl Cache<usize> for Excerpts {
     type Storage = String;

@@ -20,33 +20,36 @@ pub fn hint(
         source.line(source.line_at(bytes.start)).start..source.line(source.line_at(bytes.end)).end;
     let text = Some(source.text()[lines.clone()].trim()).filter(|text| text.len() <= LONGEST)?;
     let span = source.span_of(lines);
-    let statements = |language: &Workspace| -> Option<usize> {
-        // Any run of words is a run of statements where brackets end them, so that proves nothing.
-        let is_plausible =
-            language.lexicon().ending != Ending::Bracket || text.starts_with(['(', '[']);
-        let all = language
-            .statements(source, span, Mode::Typed)
-            .map(|parsed| parsed.statement.ok().map(|_| 1));
-        all.sum::<Option<usize>>().filter(|count| is_plausible && *count > 0)
+    let parses = |language: &Workspace| {
+        language.statements(source, span, Mode::Typed).all(|parsed| parsed.statement.is_ok())
     };
-    let has_own_keyword = |other: &Workspace| {
-        let mut tokens = Lexer::within(other.lexicon(), source, span);
-        tokens.any(|token| {
-            token.kind == Kind::Keyword && !current.lexicon().words.contains(&token.text)
-        })
-    };
-    // Text that parses here too needs some sign of being meant for elsewhere.
-    let is_foreign = |other: &Workspace| match current.lexicon().ending {
-        Ending::Bracket if text.starts_with(['(', '[']) => false,
-        _ if is_syntax_error => true,
-        Ending::Bracket => {
-            statements(current).is_none()
-                && Lexer::within(other.lexicon(), source, span)
-                    .any(|token| token.kind == Kind::Symbol)
+    let is_bracketed = |language: &Workspace| language.lexicon().ending == Ending::Bracket;
+    let opens_bracket = text.starts_with(['(', '[']);
+    // Where brackets end statements, a line of bare words parses, though nobody would mean it.
+    let is_alien = if is_bracketed(current) { !opens_bracket } else { is_syntax_error };
+
+    // Almost any run of words parses somewhere, so the text must also show a sign of the other.
+    let shows_a_sign_of = |other: &Workspace| match is_bracketed(other) {
+        true => {
+            opens_bracket && (is_alien || has_word(other, current, source, span, &[Kind::Keyword]))
         }
-        _ => has_own_keyword(other),
+        false if is_alien => has_word(other, current, source, span, &[Kind::Keyword, Kind::Symbol]),
+        false => !is_bracketed(current) && has_word(other, current, source, span, &[Kind::Keyword]),
     };
     let mut others = registry.all().filter(|other| other.manual().name != current.manual().name);
-    let other = others.find(|other| statements(other).is_some() && is_foreign(other))?;
+    let other = others.find(|other| shows_a_sign_of(other) && parses(other))?;
     Some(format!("this is {}: try `:load {}`", other.manual().name, other.id()))
+}
+
+/// Whether the text has a word of `other` that `current` lacks.
+fn has_word(
+    other: &Workspace,
+    current: &Workspace,
+    source: &Source,
+    span: Span,
+    kinds: &[Kind],
+) -> bool {
+    let mut tokens = Lexer::within(other.lexicon(), source, span);
+    tokens
+        .any(|token| kinds.contains(&token.kind) && !current.lexicon().words.contains(&token.text))
 }

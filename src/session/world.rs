@@ -18,6 +18,8 @@ pub struct Moment {
     pub input: Span,
     /// What `:save` writes for it, and for the inputs after it that changed nothing.
     pub said: Vec<Said>,
+    /// It was slipped in before moments that were undone, and those do not build on it.
+    pub is_aside: bool,
 }
 
 pub struct Said {
@@ -89,7 +91,7 @@ impl World {
 
 impl Moment {
     pub fn start(world: World) -> Moment {
-        Moment { world, input: Span::default(), said: Vec::new() }
+        Moment { world, input: Span::default(), said: Vec::new(), is_aside: false }
     }
 }
 
@@ -131,9 +133,29 @@ impl Session {
             self.timeline.present_mut().said.append(&mut said);
         } else {
             said.shrink_to_fit();
-            self.timeline.record(Moment { world: self.world.clone(), input, said });
+            let is_aside =
+                self.timeline.position() < self.timeline.last_position() && self.has_only_looked();
+            let moment = Moment { world: self.world.clone(), input, said, is_aside };
+            if is_aside {
+                self.timeline.insert(moment);
+            } else {
+                self.timeline
+                    .past_mut()
+                    .take_while(|past| past.is_aside)
+                    .for_each(|past| past.is_aside = false);
+                self.timeline.record(moment);
+            }
             self.note_effect();
         }
+    }
+
+    /// Whether all that has changed is the variable that any expression binds.
+    fn has_only_looked(&self) -> bool {
+        let (before, now) = (self.timeline.present().world.current(), self.workspace());
+        let is_only = |name| matches!(now.slots(Some(before))[..], [slot] if slot.name == name);
+        self.running.is_empty()
+            && before.id() == now.id()
+            && now.manual().last_value.is_some_and(is_only)
     }
 
     /// Makes one input of all that followed a position, as a loaded script must be.

@@ -18,7 +18,7 @@ use lectern_kit::{
 };
 
 use syntax::Statement;
-use value::{Global, Globals};
+use value::{Global, Globals, Value};
 
 /// The same language as inference rules.
 pub const RULES: &str = include_str!("../calc.lang");
@@ -35,6 +35,7 @@ impl Default for Calc {
             summary: "Exact decimals, booleans and closures, with inferred types".into(),
             extensions: vec!["calc".into()],
             card: include_str!("../card.txt").into(),
+            last_value: None,
         };
         Calc { manual, lexicon: parser::lexicon() }
     }
@@ -85,7 +86,7 @@ impl Language for Calc {
             section: "",
             line: show(Some(name), global),
             details: global.value.details(&self.lexicon),
-            hint: Some(format!(": {}", global.scheme)),
+            hint: matches!(global.value, Value::Closure(_)).then(|| format!(": {}", global.scheme)),
         });
         binding.into_iter().collect()
     }

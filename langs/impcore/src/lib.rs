@@ -44,6 +44,7 @@ impl Default for Impcore {
             summary: "A tiny imperative core, with three name spaces and unit tests".into(),
             extensions: vec!["imp".into(), "impcore".into()],
             card: include_str!("../card.txt").into(),
+            last_value: Some(Name::new("it")),
         };
         let lexicon = parser::lexicon();
         Impcore { manual, basis: initial_basis(&lexicon), lexicon, registers: Cell::default() }

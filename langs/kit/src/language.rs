@@ -123,6 +123,8 @@ pub struct Manual {
     pub extensions: Vec<String>,
     /// The syntax in brief, with examples.
     pub card: String,
+    /// A variable that every expression binds, such as `it`. Changing only it keeps the redo.
+    pub last_value: Option<Name>,
 }
 
 /// A name in one of a language's name spaces.

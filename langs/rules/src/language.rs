@@ -205,7 +205,7 @@ impl Language for RuleLanguage {
                 |longest| Printer::new(&self.definition, Solution::default(), longest).term(value);
             let line = Text::plain(name.as_str()).and(Role::Plain, " = ").then(&show(SHOWN));
             Some(Binding {
-                hint: Some(format!("= {}", show(50))),
+                hint: (value.height() > 0).then(|| format!("= {}", show(50))),
                 ..Binding::new(component.heading, line)
             })
         });

@@ -29,6 +29,7 @@ impl Default for Simple {
             summary: "Sums and let, in small steps".into(),
             extensions: vec!["simple".into()],
             card: include_str!("../card.txt").into(),
+            last_value: None,
         };
         Simple { manual, lexicon: parser::lexicon() }
     }

@@ -95,6 +95,8 @@ impl<'d> Scope<'d> {
             WrittenPremise::Judgment(judgment) => Claim::Judgment(self.judgment(&judgment)?),
             WrittenPremise::Each(judgment) => Claim::Judgment(self.each(&judgment)?),
             WrittenPremise::Condition(left, test @ (Test::Matches | Test::Equals), right) => {
+                let is_list = matches!(&right, Term::Meta(meta) if meta.spread);
+                let right = if is_list { Term::list([right]) } else { right };
                 Claim::Condition {
                     left: self.operations(&left)?,
                     test,
