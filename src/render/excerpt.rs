@@ -24,6 +24,11 @@ pub fn shorten(source: &Source, range: Range<usize>) -> Range<usize> {
 }
 
 impl Excerpt {
+    /// ariadne can count in bytes too, but then it panics on a second source that is not ASCII.
+    pub fn characters(&self, bytes: &Range<usize>) -> Range<usize> {
+        self.text[..bytes.start].chars().count()..self.text[..bytes.end].chars().count()
+    }
+
     /// The lines from the first of the ranges to the last.
     pub fn of(source: &Source, ranges: &[Range<usize>]) -> Excerpt {
         let mut marks: Vec<usize> =

@@ -22,10 +22,10 @@ pub fn report(diagnostic: &Diagnostic, style: Style) -> String {
     let excerpts: Vec<_> =
         groups.iter().map(|group| Excerpt::of(&group.source, &group.ranges)).collect();
     let config = Config::new()
-        .with_index_type(IndexType::Byte)
+        .with_index_type(IndexType::Char)
         .with_color(style.color)
         .with_char_set(if style.ascii { CharSet::Ascii } else { CharSet::Unicode });
-    let place = (0, excerpts.first().map_or(0..0, |excerpt| excerpt.ranges[0].clone()));
+    let place = (0, excerpts.first().map_or(0..0, |excerpt| excerpt.characters(&excerpt.ranges[0])));
     let mut report = Report::build(ReportKind::Error, place)
         .with_config(config)
         .with_message(one_line(&diagnostic.message));
@@ -40,7 +40,7 @@ pub fn report(diagnostic: &Diagnostic, style: Style) -> String {
         for (index, range) in labels {
             let color = color_of(if *index == 0 { Role::Failure } else { Role::Number })
                 .map_or(Color::Primary, Color::Fixed);
-            let label = Label::new((id, range.clone()))
+            let label = Label::new((id, excerpt.characters(range)))
                 .with_message(one_line(&diagnostic.labels[*index].text));
             report.add_label(label.with_color(color).with_order(order.next().unwrap_or(0)));
         }
