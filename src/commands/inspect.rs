@@ -143,11 +143,9 @@ fn in_native_words(
 }
 
 fn untyped(workspace: &Workspace, given: Given) -> Diagnostic {
-    Diagnostic::new(
-        format!("{} has no types", workspace.manual().name),
-        given.span,
-        "no typing rule is run for this",
-    )
+    let extent = if workspace.rules().has_types() { " for this kind of statement" } else { "" };
+    let message = format!("{} has no types{extent}", workspace.manual().name);
+    Diagnostic::new(message, given.span, "no typing relation covers this")
 }
 
 fn width(session: &Session) -> usize {

@@ -35,6 +35,9 @@ pub fn save(session: &mut Session, given: Given) -> Outcome {
         .help(format!("to overwrite it, say `:save --force {name}`")));
     }
     write_whole(&path, &text, given.span)?;
+    if has_changed_rules(session) {
+        session.console.warn("some inputs ran before their rule file was reloaded; they will replay under its new rules");
+    }
     session.console.notice(format!(
         "Wrote {} to {}.",
         lectern_kit::count(text.lines().count(), "line"),
@@ -141,6 +144,16 @@ fn lines(session: &Session) -> impl Iterator<Item = Line<'_>> {
             Deed::Reset => false,
         };
         is_wanted.then(|| Line { said, workspace, text: said.deed.text() })
+    })
+}
+
+fn has_changed_rules(session: &Session) -> bool {
+    let past = &session.timeline.moments()[..=session.timeline.position()];
+    past.iter().any(|moment| {
+        let languages = moment.said.iter().filter_map(|said| {
+            moment.world.get(said.language).zip(session.world().get(said.language))
+        });
+        languages.into_iter().any(|(then, now)| !std::ptr::eq(then.manual(), now.manual()))
     })
 }
 

@@ -25,7 +25,8 @@ pub fn report(diagnostic: &Diagnostic, style: Style) -> String {
         .with_index_type(IndexType::Char)
         .with_color(style.color)
         .with_char_set(if style.ascii { CharSet::Ascii } else { CharSet::Unicode });
-    let place = (0, excerpts.first().map_or(0..0, |excerpt| excerpt.characters(&excerpt.ranges[0])));
+    let place =
+        (0, excerpts.first().map_or(0..0, |excerpt| excerpt.characters(&excerpt.ranges[0])));
     let mut report = Report::build(ReportKind::Error, place)
         .with_config(config)
         .with_message(one_line(&diagnostic.message));

@@ -157,3 +157,8 @@ fn it_tells_its_version_and_writes_completions() {
     Folder::new().run(&["--version"]).printed(concat!("lectern ", env!("CARGO_PKG_VERSION"), "\n"));
     assert!(Folder::new().run(&["--completions", "bash"]).out.contains("--print-lang"));
 }
+
+#[test]
+fn locals_is_not_reserved() {
+    check("impcore", "(define locals (a) a)\n(define g (x) (locals x))\n(g 4)", "locals\ng\n4\n");
+}

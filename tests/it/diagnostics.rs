@@ -94,6 +94,8 @@ fn the_margin_has_the_true_line_numbers_with_colour_or_without() {
 
 #[test]
 fn a_second_excerpt_may_hold_letters_beyond_ascii() {
-    typed("impcore", "(define f () (/ 1 0))\n(val ééé (f))").failed("f\n", &["division by zero", "input 2:1:10"]);
-    typed("calc", "f = \\x. 1 / x\néééééé = f 0").failed("f = <fun> : Num -> Num\n", &["input 2:1:10"]);
+    typed("impcore", "(define f () (/ 1 0))\n(val ééé (f))")
+        .failed("f\n", &["division by zero", "input 2:1:10"]);
+    typed("calc", "f = \\x. 1 / x\néééééé = f 0")
+        .failed("f = <fun> : Num -> Num\n", &["input 2:1:10"]);
 }

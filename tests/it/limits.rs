@@ -74,6 +74,7 @@ fn a_flat_chain_is_not_nesting() {
         check(language, &chain, &format!("100000{suffix}\n"));
         assert!(typed(language, &format!(":ast {chain}")).out.contains("cut at 200 lines"));
     }
+    check("while", &"if true then x := 1; ".repeat(20_000), "{x ↦ 1}\n");
     check("calc", &vec!["1"; 100_000].join(" ^ "), "1 : Num\n");
     check("impcore", &format!("(begin {})", "1\n".repeat(100_000)), "1\n");
     check("while", &format!("x := 0{}", "; x := x + 1".repeat(100_000)), "{x ↦ 100000}\n");

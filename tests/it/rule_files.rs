@@ -207,3 +207,65 @@ fn reload_changes_the_rules_and_keeps_the_bindings() {
     assert_eq!(ask(":undo\nx sum 2"), "9");
     assert_eq!(child.wait().unwrap().code(), Some(1));
 }
+
+#[test]
+fn conditions_may_be_written_as_on_slides() {
+    let rules = r#"
+n ::= integer
+x ::= name
+e ::= n | x | "{" e "}" | "sign" e {prefix 2} | e "*" e {left 1}
+environment ρ
+big-step ρ ⊢ e ⇓ n
+--- [N]
+n ⇓ n   # a value
+--- Unknown (x ∉ dom(ρ))
+x ⇓ 0
+∅ ⊢ e1 ⇓ n1   e2 ⇓ n2   n = n1 * n2   # the product
+--- Times
+e1 * e2 ⇓ n
+e ⇓ n, n <= -1
+--- Negative
+sign e ⇓ -1
+e ⇓ n
+--- Positive  if n > 0
+sign e ⇓ 1
+e ⇓ n, iseq(n, 0), n1 = sub(n, n)
+--- Zero
+sign e ⇓ n1
+input e
+  e ⇓ n
+  echo "{e} is {n}"
+"#;
+    with_rules(rules, "sign {{2 * -3}}\nsign 5\nsign y")
+        .printed("sign {2 * -3} is -1\nsign 5 is 1\nsign y is 0\n");
+}
+
+#[test]
+fn an_ill_typed_term_can_be_run_to_see_it_stuck() {
+    let rules = r#"
+t ::= "0" | "true" | "succ" t | "pred" t
+nv ::= "0" | "succ" nv
+T ::= "Nat"
+small-step t → t'
+final nv
+typing t : T
+--- E-PredSucc
+pred succ nv → nv
+t → t'
+--- E-Succ
+succ t → succ t'
+--- T-Zero
+0 : Nat
+t : Nat
+--- T-Succ
+succ t : Nat
+input t
+  t →* nv
+  echo "{nv}"
+"#;
+    let lines = "succ pred succ 0\n:type succ 0\n:type succ true\nsucc true";
+    with_rules(rules, lines).failed(
+        "succ 0\nNat\n",
+        &["no typing rule applies to `true`", "no rule applies to `true`"],
+    );
+}

@@ -95,6 +95,8 @@ pub struct Field {
     pub list: Option<Repetition>,
     /// A term of the production's own sort can occur inside it.
     pub nests: bool,
+    /// The loosest level that its term may have without brackets.
+    pub level: u32,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -266,13 +268,13 @@ impl Production {
 
     /// The loosest level that the item at `index` may have without brackets.
     pub fn operand_level(&self, index: usize) -> u32 {
-        let tighter_unless = |grouping| self.level + u32::from(self.grouping != grouping);
-        match index {
-            0 if self.is_operator() => tighter_unless(Grouping::Left),
-            _ if index + 1 < self.items.len() || !self.is_open() => 0,
-            _ if self.is_operator() => tighter_unless(Grouping::Right),
-            _ => self.level,
-        }
+        self.items[index].field().map_or(0, |field| field.level)
+    }
+
+    /// Whether this is `shorter` with more items after it.
+    pub fn extends(&self, shorter: &Production) -> bool {
+        self.items.len() > shorter.items.len()
+            && self.items.iter().zip(&shorter.items).all(|(a, b)| a.is_same_as(b))
     }
 
     fn is_operand(&self, item: &Item) -> bool {

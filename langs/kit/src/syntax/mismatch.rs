@@ -101,9 +101,11 @@ impl Mismatch {
             _ => None,
         });
         let error = error.suggest(found.text, keywords);
-        match opener.filter(|opener| self.wants_closer(lexicon, opener)) {
+        match opener
+            .filter(|opener| found.kind != Kind::Keyword && self.wants_closer(lexicon, opener))
+        {
             Some(opener) => {
-                error.label(opener.span, format!("this `{}` is still unclosed", opener.text))
+                error.label(opener.span, format!("this `{}` is still open", opener.text))
             }
             None => error,
         }

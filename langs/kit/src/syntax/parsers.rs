@@ -85,10 +85,10 @@ pub fn quiet<'a, T>(parser: impl TokenParser<'a, T>) -> impl TokenParser<'a, T> 
 /// level would try the same text again, which takes exponential time.
 pub fn committed<'a, T>(parser: impl TokenParser<'a, T>) -> impl TokenParser<'a, T> {
     custom(move |input: &mut Input<'a, '_>| {
-        let start = position(input);
+        let reached = position(input).max(input.state().mismatch.at);
         input.parse(&parser).inspect_err(|_| {
             let progress = input.state();
-            progress.halted |= progress.mismatch.at > start;
+            progress.halted |= progress.mismatch.at > reached;
         })
     })
 }

@@ -206,7 +206,7 @@ impl<'d> Machine<'d> {
             Miss::Limit(limit) => return Err(limit),
             Miss::Refused(reason) if frame.rule.is_some() => {
                 self.record(frame, |recorder, bindings| {
-                    recorder.fault(Fault::Refused(reason), bindings.state)
+                    recorder.fault(Fault::Unbuildable(reason), bindings.state)
                 });
             }
             _ => {}

@@ -45,13 +45,13 @@ pub enum Fault {
     /// The premise has no derivation.
     Stuck,
     /// The premise gave a term that is not of the form wanted.
-    Mismatch {
-        found: Term,
-        wanted: Term,
-    },
+    Mismatch { found: Term, wanted: Term },
     /// A condition is false.
     Untrue,
+    /// A condition's operation has no result.
     Refused(Refusal),
+    /// Nor has one inside a judgment. This fault does not lie in the evidence.
+    Unbuildable(Refusal),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -234,6 +234,10 @@ impl Attempt {
             Evidence::Judgment { search, .. } => Some(&**search),
             _ => None,
         })
+    }
+
+    pub fn is_itself_at_fault(&self) -> bool {
+        matches!(self.fault.as_deref(), Some((Fault::Unbuildable(_), _)))
     }
 
     /// The premise that had no derivation, if that is why this failed.

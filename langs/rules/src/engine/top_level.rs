@@ -9,7 +9,7 @@ use super::machine::{Answer, Goal, Machine};
 use super::miss::Miss;
 use super::record::{Detail, Fault, Recorder, Search};
 use super::state::State;
-use crate::definition::{Action, Claim, Definition, Input, Judgment, Style, Times};
+use crate::definition::{Action, Claim, Definition, Input, Judgment, Relation, Style, Times};
 use crate::term::Term;
 
 pub struct Run<'d> {
@@ -119,7 +119,7 @@ impl<'d> Run<'d> {
                     let goal = bindings
                         .ask(judgment)
                         .map_err(|miss| halt(miss, Fault::Untrue, premise.written, &bindings))?;
-                    let answer = self.phase(input, judgment, goal, host)?;
+                    let answer = self.phase(input, judgment.times, goal, host)?;
                     let accepted = bindings.accept(judgment, answer.clone());
                     accepted.map_err(|miss| {
                         (miss, Fault::of_answer(judgment, &answer, &bindings, &input.slots))
@@ -135,7 +135,8 @@ impl<'d> Run<'d> {
             outcome.map_err(|(miss, fault)| halt(miss, fault, premise.written, &bindings))?;
             flush(bindings.state, host);
         }
-        if matches!(self.watch, Watch::Typing(_)) || matches!(input.action, Action::Use(_)) {
+        if matches!(self.watch, Watch::Typing(_)) {
+            self.type_anyway(input, statement, &state, host)?;
             return Ok((Text::default(), state));
         }
         let refused =
@@ -150,6 +151,29 @@ impl<'d> Run<'d> {
         self.phases
     }
 
+    /// A language may have types and still run ill-typed terms, to show them getting stuck.
+    fn type_anyway(
+        &mut self,
+        input: &Input,
+        statement: &Term,
+        state: &State,
+        host: &mut dyn Host,
+    ) -> Result<(), Halt> {
+        let Definition { relations, grammar, .. } = self.definition;
+        let fits = |relation: &Relation| {
+            relation.style == Style::Typing && grammar.admits(relation.subject, statement)
+        };
+        if let Some(relation) = relations.iter().position(fits).filter(|_| self.typed.is_none()) {
+            self.phase(
+                input,
+                Times::Once,
+                Goal { relation, subject: statement.clone(), state: state.clone() },
+                host,
+            )?;
+        }
+        Ok(())
+    }
+
     fn evaluates(&self, claim: &Claim) -> bool {
         let style = |judgment: &Judgment| self.definition.relations[judgment.relation].style;
         matches!(claim, Claim::Judgment(judgment) if matches!(style(judgment), Style::SmallStep | Style::BigStep))
@@ -158,11 +182,11 @@ impl<'d> Run<'d> {
     fn phase(
         &mut self,
         input: &Input,
-        judgment: &Judgment,
+        times: Times,
         goal: Goal,
         host: &mut dyn Host,
     ) -> Result<Answer, Halt> {
-        let style = self.definition.relations[judgment.relation].style;
+        let style = self.definition.relations[goal.relation].style;
         let is_typing = style == Style::Typing;
         // A helper relation is worth showing only when there is nothing else.
         let is_side_work = || {
@@ -174,7 +198,7 @@ impl<'d> Run<'d> {
             Watch::Typing(detail) if is_typing => detail,
             _ => None,
         };
-        let is_stepwise = judgment.times == Times::UntilFinal;
+        let is_stepwise = times == Times::UntilFinal;
         self.machine.recorder = detail.map(Recorder::new);
         self.phases.extend(detail.map(|_| Phase {
             start: goal.clone(),

@@ -60,7 +60,7 @@ pub fn build(
         grammar.productions[index].meaning = Meaning::Builds(constructor);
     }
     fill_members(grammar);
-    mark_nesting(grammar);
+    complete_fields(grammar);
     Ok(sugar)
 }
 
@@ -186,8 +186,8 @@ fn fill_members(grammar: &mut Grammar) {
                 SortId::DECIMAL => vec![head::INTEGER, head::FRACTION],
                 SortId::NAME => vec![head::NAME],
                 SortId::MAP => vec![head::MAP],
-                SortId::SCHEME => vec![ConstructorId::SCHEME.head()],
-                SortId::ANY => (0..grammar.heads()).collect(),
+                // A type with nothing to quantify is its own scheme.
+                SortId::SCHEME | SortId::ANY => (0..grammar.heads()).collect(),
                 _ => Vec::new(),
             };
             heads.into_iter().for_each(|head| members[head] = Membership::Yes);
@@ -208,13 +208,31 @@ fn fill_members(grammar: &mut Grammar) {
     }
 }
 
-fn mark_nesting(grammar: &mut Grammar) {
+fn complete_fields(grammar: &mut Grammar) {
     let reachable: Vec<_> = grammar.sort_ids().map(|sort| grammar.reachable(&[sort])).collect();
-    for production in &mut grammar.productions {
-        for item in &mut production.items {
-            if let Symbol::Field(field) = &mut item.symbol {
-                field.nests = reachable[field.sort.0 as usize].contains(&production.sort);
+    for number in 0..grammar.productions.len() {
+        for index in 0..grammar.productions[number].items.len() {
+            let production = &grammar.productions[number];
+            // The `then` branch is read alike whether or not an `else` follows.
+            let is_stem = |shorter: &&Production| {
+                index > 0 && shorter.items.len() == index + 1 && production.extends(shorter)
+            };
+            let stem = grammar.productions_in(production.sort).find(is_stem);
+            let (sort, level) = (production.sort, level_at(stem.unwrap_or(production), index));
+            if let Symbol::Field(field) = &mut grammar.productions[number].items[index].symbol {
+                (field.nests, field.level) =
+                    (reachable[field.sort.0 as usize].contains(&sort), level);
             }
         }
+    }
+}
+
+fn level_at(production: &Production, index: usize) -> u32 {
+    let tighter_unless = |grouping| production.level + u32::from(production.grouping != grouping);
+    match index {
+        0 if production.is_operator() => tighter_unless(Grouping::Left),
+        _ if index + 1 < production.items.len() || !production.is_open() => 0,
+        _ if production.is_operator() => tighter_unless(Grouping::Right),
+        _ => production.level,
     }
 }

@@ -234,9 +234,9 @@ fn relation(
     let ([], [subject], result @ ([] | [_])) =
         (&terms(&context)[..], &terms(&left)[..], &terms(&right)[..])
     else {
-        return Err(malformed(
-            "it needs one term on the left of the arrow, and at most one on the right",
-        ));
+        let error =
+            malformed("it needs one term on the left of the arrow, and at most one on the right");
+        return Err(error.note("all else must be a `store` or an `environment`; or give the pair a form in the grammar"));
     };
     if style == Style::SmallStep && result.is_empty() {
         return Err(malformed("a step must give a term"));

@@ -1,6 +1,6 @@
 //! Works out the tokens of rules and of programs from the grammar.
 
-use lectern_kit::syntax::{Lexer, Lexicon, Names, Numbers};
+use lectern_kit::syntax::{Kind, Lexer, Lexicon, Names, Numbers};
 use lectern_kit::{Diagnostic, Source};
 
 use super::constructors::BRACKETS;
@@ -19,6 +19,7 @@ pub fn for_rules(definition: &Definition) -> Result<Lexicon, Diagnostic> {
     words.extend(definition.relations.iter().map(|relation| relation.arrow));
     check_words(definition)?;
     Ok(Lexicon {
+        line_comments: if words.contains(&"#") { Vec::new() } else { vec!["# "] },
         words,
         names: Names::Letters { first: "_", rest: METAVARIABLE_MARKS },
         numbers: Numbers {
@@ -99,14 +100,16 @@ fn check_words(definition: &Definition) -> Result<(), Diagnostic> {
         for word in production.words() {
             let lexicon = Lexicon { words: vec![word], ..definition.lexicon.clone() };
             let is_token = Source::draft(word, |source| {
-                Lexer::new(&lexicon, source).next().is_some_and(|token| token.is(word))
+                Lexer::new(&lexicon, source)
+                    .next()
+                    .is_some_and(|token| token.text == word && token.kind != Kind::Comment)
             });
             let is_built_in = |sort: SortId| (sort.0 as usize) < SortId::BUILT_IN.len();
             let hides =
                 definition.grammar.sort_names.get(word).is_some_and(|sort| !is_built_in(*sort));
             let problem =
                 match (is_token || production.hidden) && !word.contains(char::is_whitespace) {
-                    false => "has a space in it, or would be read as a number or a comment",
+                    false => "has a space in it, or would not be read as one word",
                     true if hides => "is also the name of a sort or metavariable",
                     true => continue,
                 };

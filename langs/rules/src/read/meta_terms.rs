@@ -117,6 +117,7 @@ impl TermParser<'_> {
         let mut term = input.parse(choice((
             quiet(self.call(true)).filter(is_of_sort),
             self.metavariable(sort).map(|meta| Term::Meta(Rc::new(meta))),
+            quiet(sign("∅")).filter(|()| map()).to(Term::map([])),
             nested(entries.delimited_by(word("{").filter(|_| map()), word("}"))).map_with(
                 |entries, extra| {
                     entries.into_iter().fold(Term::map([]), |map, entry| {

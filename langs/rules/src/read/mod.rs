@@ -1,6 +1,7 @@
 //! From the text of a rule file to a [`Definition`].
 
 mod compile;
+mod conditions;
 mod constructors;
 mod declarations;
 mod grammar_checks;
@@ -12,6 +13,7 @@ mod outline;
 mod rules;
 mod sorts;
 mod terms;
+mod undeclared;
 
 use lectern_kit::syntax::{Lexer, Lexicon, Mismatch, Token};
 use lectern_kit::{Diagnostic, Severity, Source, Span, limit};

@@ -1,17 +1,17 @@
-//! The notation around terms: judgments and side conditions.
+//! The notation around terms: judgments, and the premises that they stand among.
 
 use chumsky::error::EmptyErr;
 use chumsky::prelude::*;
 use lectern_kit::syntax::{
-    Expected, Input, Kind, Lexer, Mismatch, Token, TokenParser, described, parse_all, quiet,
-    span_of, token, word,
+    Expected, Input, Lexer, Mismatch, Token, TokenParser, described, parse_all, quiet, span_of,
+    token, word,
 };
 use lectern_kit::{Diagnostic, Source, Span};
 
 use super::declarations::{keyword, quoted};
 use super::terms::{Dialect, TermParser, longest};
 use crate::definition::{Definition, Test};
-use crate::grammar::{ConstructorId, SortId};
+use crate::grammar::{Meaning, SortId};
 use crate::term::Term;
 
 pub const ASCII_SPELLINGS: [(&str, &str); 11] = [
@@ -73,8 +73,26 @@ pub fn parse<T>(
         parser(&notation, tokens).map_err(|mut mismatch| {
             mismatch.refusal =
                 mismatch.refusal.take().or_else(|| notation.undeclared(tokens, &mismatch));
-            mismatch
+            let help = advice(tokens, &mismatch);
+            mismatch.with_help(help)
         })
+    })
+}
+
+fn advice(tokens: &[Token], mismatch: &Mismatch) -> Option<&'static str> {
+    let found = tokens.get(mismatch.at).map_or("", |token| token.text);
+    Some(match mismatch.expected[..] {
+        _ if mismatch.refusal.is_some() => return None,
+        _ if mismatch.expected.contains(&Expected::Phrase("a component")) => {
+            "a component is known by its letter: `σ1`, `Γ[x ↦ τ]`, or `S = [n...]`"
+        }
+        _ if ["+", "-", "*"].contains(&found) => {
+            "arithmetic goes in a premise of its own, as in `n = n1 + n2`"
+        }
+        [] | [Expected::Word(",")] => {
+            "premises on one line are set apart by a comma, or by three spaces"
+        }
+        _ => return None,
     })
 }
 
@@ -102,8 +120,8 @@ pub fn split_first<'a>(
 }
 
 pub struct Notation<'d> {
-    definition: &'d Definition,
-    terms: TermParser<'d>,
+    pub definition: &'d Definition,
+    pub terms: TermParser<'d>,
 }
 
 impl Notation<'_> {
@@ -120,6 +138,7 @@ impl Notation<'_> {
                 .ignore_then(quoted())
                 .map(|(text, span)| WrittenPremise::Emit(text, span)),
             self.judgment().map(WrittenPremise::Judgment).then_ignore(ends()),
+            self.arithmetic().then_ignore(ends()),
             self.condition(),
         ));
         let premise = described("a premise", premise)
@@ -155,7 +174,10 @@ impl Notation<'_> {
     fn of_relation(&self, input: &mut Input, index: usize) -> Result<WrittenJudgment, EmptyErr> {
         let relation = &self.definition.relations[index];
         let start = input.cursor();
-        let context = quiet(self.mentions().then_ignore(sign("⊢"))).or_not();
+        let nothing = sign("∅").or(word("{").then(word("}")).ignored());
+        let nothing = nothing
+            .map(|()| relation.context.iter().map(|index| (*index, Term::map([]))).collect());
+        let context = quiet(self.mentions().or(nothing).then_ignore(sign("⊢"))).or_not();
         let (context, (subject, inputs)) =
             input.parse(context.then(self.side(relation.subject)))?;
         let starred =
@@ -185,7 +207,7 @@ impl Notation<'_> {
         // A sort that repeats another's operator, as in `v ::= v "::" v`, borrows its parser.
         let borrowed = grammar.productions_in(sort).filter(|production| production.is_operator());
         let hosts = borrowed.filter_map(|production| match production.meaning {
-            crate::grammar::Meaning::Builds(id) => Some(grammar.production_of(id)?.sort),
+            Meaning::Builds(id) => Some(grammar.production_of(id)?.sort),
             _ => None,
         });
         let sorts: Vec<_> = [sort].into_iter().chain(hosts.filter(|host| *host != sort)).collect();
@@ -198,103 +220,5 @@ impl Notation<'_> {
             .then(self.mentions())
             .delimited_by(sign("⟨"), sign("⟩"));
         term.map(|term| (term, Vec::new())).or(configuration)
-    }
-
-    fn condition<'a>(&self) -> impl TokenParser<'a, WrittenPremise> {
-        let test = choice((
-            sign("▷").to(Test::Matches),
-            sign("=").to(Test::Equals),
-            sign("≠").to(Test::Differs),
-            sign("∈").or(keyword("in").ignored()).to(Test::In),
-            sign("∉").or(keyword("not").then(keyword("in")).ignored()).to(Test::NotIn),
-        ));
-        let test = described("a condition's sign", test);
-        let any = || self.terms.spread(SortId::ANY).or(self.terms.term(SortId::ANY));
-        // The simplest left side is tried first, since the language may have `=` or `!=` too.
-        let lone = custom(|input| self.terms.notation(input, SortId::ANY));
-        choice((
-            self.terms.call(false).then(test.clone()),
-            lone.then(test.clone()),
-            any().then(test),
-        ))
-        .then(any())
-        .map(|((left, test), right)| WrittenPremise::Condition(left, test, right))
-    }
-
-    fn undeclared(&self, tokens: &[Token], mismatch: &Mismatch) -> Option<Diagnostic> {
-        let Definition { grammar, relations, .. } = self.definition;
-        let is_called = |at: usize| {
-            tokens
-                .get(at + 1)
-                .is_some_and(|next| next.is("(") && tokens[at].span.touches(next.span))
-        };
-        let is_unknown = |at: &usize| {
-            let token = tokens[*at];
-            token.kind == Kind::Name
-                && grammar.sort_of(token.text).is_none()
-                && !is_called(*at)
-                && !["each", "fresh", "emit", "in", "not"].contains(&token.text)
-        };
-        if let Some(at) = (0..tokens.len().min(mismatch.at + 1)).find(is_unknown) {
-            let Token { text, span, .. } = tokens[at];
-            let constructors = grammar
-                .constructors
-                .iter()
-                .skip(ConstructorId::BUILT_IN.len())
-                .map(|c| c.name.as_str());
-            let known = grammar
-                .sort_names
-                .keys()
-                .chain(&self.definition.rule_lexicon.words)
-                .copied()
-                .chain(constructors);
-            return Some(
-                Diagnostic::new(
-                    format!("unknown metavariable or constructor `{text}`"),
-                    span,
-                    "the grammar does not declare this",
-                )
-                .suggest(text, known)
-                .help("a particular name of the language goes in quotes"),
-            );
-        }
-        let found = tokens.get(mismatch.at)?;
-        let wants_arrow = relations
-            .iter()
-            .any(|relation| mismatch.expected.contains(&Expected::Word(relation.arrow)));
-        let is_arrow = relations.iter().any(|relation| relation.arrow == canonical(found.text));
-        if (wants_arrow || relations.is_empty())
-            && !is_arrow
-            && matches!(found.kind, Kind::Symbol | Kind::Stray)
-        {
-            let declared: Vec<_> =
-                relations.iter().map(|relation| format!("`{}`", relation.span.quote())).collect();
-            let help = match declared.is_empty() {
-                true => "declare one, as in `big-step e ⇓ v`".into(),
-                false => format!("the relations are {}", declared.join(", ")),
-            };
-            return Some(
-                Diagnostic::new(
-                    format!("unknown relation `{}`", found.text),
-                    found.span,
-                    "no relation has this arrow",
-                )
-                .help(help),
-            );
-        }
-        let sort = grammar
-            .sort_of(found.text)
-            .filter(|_| mismatch.expected.iter().any(|e| matches!(e, Expected::Phrase(_))))?;
-        let error = Mismatch {
-            expected: mismatch.expected.clone(),
-            at: mismatch.at,
-            ..Mismatch::default()
-        };
-        Some(
-            error
-                .explain(&self.definition.rule_lexicon, tokens, None)
-                .note(format!("`{}` stands for {}", found.text, grammar[sort].phrase))
-                .help("premises on one line are set apart by a comma, or by three spaces"),
-        )
     }
 }

@@ -108,7 +108,11 @@ impl Declaration {
 pub fn premises_on(source: &Source, line: Span) -> Vec<Span> {
     let line = Line { source, text: &source.text()[source.bytes(line)], indented: false };
     let parts = line.text.split('\t').flat_map(|part| part.split("   ")).map(str::trim);
-    parts.filter(|part| !part.is_empty()).map(|part| line.part(part).span()).collect()
+    parts
+        .take_while(|part| !part.starts_with("# "))
+        .filter(|part| !part.is_empty())
+        .map(|part| line.part(part).span())
+        .collect()
 }
 
 /// A line, or part of one, without the white space around it.
@@ -137,7 +141,7 @@ impl<'a> Line<'a> {
     fn rule_name(&self) -> Option<Line<'a>> {
         let name = self.text.trim_start_matches(['-', '─', '—', '–']);
         let dashes = self.text[..self.text.len() - name.len()].chars().count();
-        (dashes >= 3).then(|| self.part(name.trim().trim_matches(['[', ']', '(', ')'])))
+        (dashes >= 3).then(|| self.part(name.split(" # ").next().unwrap_or_default().trim()))
     }
 }
 
@@ -172,9 +176,10 @@ fn check_header(source: &Source, line: Option<Line>) -> Result<Span, Diagnostic>
 fn rule(
     bar: &Line,
     premises: Vec<Line>,
-    name: Line,
+    beside: Line,
     conclusion: Option<Line>,
 ) -> Result<RuleText, Diagnostic> {
+    let name = beside.part(beside.first_word().trim_matches(['[', ']', '(', ')']));
     if name.text.is_empty() {
         return Err(Diagnostic::new(
             "this rule has no name",
@@ -182,10 +187,22 @@ fn rule(
             "write its name after the dashes",
         ));
     }
+    // Slides often put a side condition after the name.
+    let aside = beside.text[beside.first_word().len()..].trim_start();
+    let unwrapped = [('(', ')'), ('[', ']')]
+        .iter()
+        .find_map(|(open, close)| aside.strip_prefix(*open)?.strip_suffix(*close));
+    let aside = unwrapped.unwrap_or(aside);
+    let aside = beside
+        .part(aside.strip_prefix("if ").or_else(|| aside.strip_prefix("where ")).unwrap_or(aside));
     let missing =
         || Diagnostic::new("this rule has no conclusion", bar.span(), "write it on the line below");
     Ok(RuleText {
-        premises: premises.iter().flat_map(|line| premises_on(line.source, line.span())).collect(),
+        premises: premises
+            .iter()
+            .chain([&aside])
+            .flat_map(|line| premises_on(line.source, line.span()))
+            .collect(),
         name: name.span(),
         conclusion: conclusion.ok_or_else(missing)?.span(),
     })

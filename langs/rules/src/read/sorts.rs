@@ -135,6 +135,7 @@ impl Written {
                         name,
                         list,
                         nests: false,
+                        level: 0,
                     })
                 }
             };

@@ -172,7 +172,7 @@ impl<'g> TermParser<'g> {
             match &item.symbol {
                 Symbol::Word(word) => input.parse(self.word(word))?,
                 Symbol::Field(field) => {
-                    let parser = self.field(field, production.operand_level(index));
+                    let parser = self.field(field);
                     // A chain of operators is not nesting, whichever way it groups.
                     let continues_chain =
                         production.is_operator() && index + 1 == production.items.len();
@@ -188,10 +188,10 @@ impl<'g> TermParser<'g> {
         Ok(fields)
     }
 
-    fn field<'a>(&self, field: &Field, level: u32) -> impl TokenParser<'a, Term> {
+    fn field<'a>(&self, field: &Field) -> impl TokenParser<'a, Term> {
         custom(move |input| {
             let Some(list) = field.list else {
-                return input.parse(self.operand(field.sort, level));
+                return input.parse(self.operand(field.sort, field.level));
             };
             let element = quiet(self.spread(field.sort)).or(self.term(field.sort));
             let elements: Vec<_> = match list.separator {

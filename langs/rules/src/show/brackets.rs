@@ -1,6 +1,6 @@
 //! Where printed text needs parentheses: only where the parser would otherwise read another term.
 
-use crate::grammar::{Grammar, Item, Production, SortId};
+use crate::grammar::{Grammar, Item, Meaning, Production, SortId};
 use crate::term::Term;
 
 /// The surroundings of a term in printed text.
@@ -43,7 +43,8 @@ impl Place {
         let binds_too_loosely = production.is_operator()
             && production.sort == self.sort
             && production.level < self.level;
-        let is_of_outer_sort = !grammar.may_admit(self.sort, term.head());
+        let is_of_outer_sort = !grammar.may_admit(self.sort, term.head())
+            && self.own_brackets(grammar, term).is_some();
         // Custom keeps these: `f (-x)` needs them, and `f (\x. x)` is how everyone writes it.
         let is_open_argument =
             self.is_argument && production.is_open() && !production.is_operator();
@@ -52,6 +53,22 @@ impl Place {
             || is_open_argument
             || self.follower_joins_last_field(grammar, production)
             || self.follower_lengthens(grammar, production)
+    }
+
+    /// The brackets in which the grammar lets this term stand here, if it has any.
+    pub fn own_brackets(
+        self,
+        grammar: &Grammar,
+        term: &Term,
+    ) -> Option<(&'static str, &'static str)> {
+        let sorts = grammar.closure(&[self.sort], |sort| grammar[sort].includes.clone());
+        let holds_term = |form: &&Production| {
+            form.fields().any(|inside| grammar.may_admit(inside.sort, term.head()))
+        };
+        let forms = sorts.into_iter().flat_map(|sort| grammar.productions_in(sort));
+        let brackets =
+            forms.filter(|form| matches!(form.meaning, Meaning::Brackets)).find(holds_term)?;
+        brackets.items[0].word().zip(brackets.items[2].word())
     }
 
     /// As in `(\x. x) + 1`.
@@ -76,7 +93,7 @@ impl Place {
         let Follower::Word(word) = self.follower else { return false };
         grammar.productions_in(production.sort).any(|longer| {
             longer.items.get(production.items.len()).and_then(Item::word) == Some(word)
-                && longer.items.iter().zip(&production.items).all(|(a, b)| a.is_same_as(b))
+                && longer.extends(production)
         })
     }
 }

@@ -53,7 +53,7 @@ impl Printer<'_> {
     pub(super) fn failure(&mut self, attempt: &Attempt) -> Text {
         let Some((fault, _)) = attempt.fault.as_deref() else { return Text::default() };
         let premise = match (attempt.evidence.last(), fault) {
-            (None, _) => return self.fault(fault),
+            (None, _) | (_, Fault::Unbuildable(_)) => return self.fault(fault),
             (
                 Some(Evidence::Condition { left, .. }),
                 Fault::Mismatch { .. } | Fault::Refused(_),
@@ -73,6 +73,10 @@ impl Printer<'_> {
             Fault::Stuck => Text::plain("has no derivation"),
             Fault::Untrue => Text::plain("does not hold"),
             Fault::Refused(reason) => Text::plain(reason.text()),
+            Fault::Unbuildable(reason) => Text::plain(format!(
+                "a lookup or update in one of its judgments fails: {}",
+                reason.text()
+            )),
             Fault::Mismatch { found, wanted } => {
                 let text = Text::plain("gives ")
                     .then(&self.term(found))

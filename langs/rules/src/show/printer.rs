@@ -171,9 +171,10 @@ impl<'d> Printer<'d> {
                 match &grammar[id].echo {
                     Some(echo) if self.style == Style::Echo => self.token(Role::Plain, echo),
                     _ if place.needs_brackets(grammar, production, term) => {
-                        self.token(Role::Plain, "(");
+                        let (open, close) = place.own_brackets(grammar, term).unwrap_or(("(", ")"));
+                        self.token(Role::Plain, open);
                         self.write_items(production, fields, Place::alone(place.sort));
-                        self.close(")");
+                        self.close(close);
                     }
                     _ => self.write_items(production, fields, place),
                 }

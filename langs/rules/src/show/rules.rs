@@ -39,7 +39,9 @@ fn written(definition: &Definition, span: Span) -> Text {
     };
     let mut text = Text::default();
     let mut previous: Option<Span> = None;
-    for token in Lexer::within(&definition.rule_lexicon, &source, span) {
+    for token in Lexer::within(&definition.rule_lexicon, &source, span)
+        .filter(|token| token.kind != Kind::Comment)
+    {
         if previous.replace(token.span).is_some_and(|previous| !previous.touches(token.span)) {
             text.push(Role::Plain, " ");
         }
@@ -51,6 +53,7 @@ fn written(definition: &Definition, span: Span) -> Text {
             Kind::Symbol if !is_own_word(token.text) => {
                 text.push(Role::Notation, canonical(token.text))
             }
+            Kind::Stray => text.push(Role::Notation, token.text),
             kind => text.push(kind.role(), token.text),
         }
     }

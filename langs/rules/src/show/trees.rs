@@ -27,7 +27,7 @@ impl Printer<'_> {
             let fault = attempt
                 .fault
                 .as_deref()
-                .filter(|_| shown + 1 == attempt.evidence.len())
+                .filter(|_| shown + 1 == attempt.evidence.len() && !attempt.is_itself_at_fault())
                 .map(|(fault, _)| fault);
             let above = match evidence {
                 Evidence::Judgment { search, .. } => {
@@ -58,7 +58,7 @@ impl Printer<'_> {
         let attempt = search.best_attempt();
         let conclusion = self.judgment(&search.goal, search.answer.as_ref());
         let own_fault = attempt
-            .filter(|attempt| attempt.evidence.is_empty())
+            .filter(|attempt| attempt.is_itself_at_fault())
             .and_then(|attempt| attempt.fault.as_deref());
         let failure = match (attempt, fault) {
             (None, _) => Some(Text::of(Role::Failure, "✗ no rule applies")),
