@@ -65,7 +65,7 @@ impl Format {
             Format::Json => json::value(&figure),
             Format::Text => text(figure, Style { color: false, ascii }),
         };
-        written.map_err(|limit| limit.at(span))
+        interrupt::check().and(written).map_err(|limit| limit.at(span))
     }
 }
 

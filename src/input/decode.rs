@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, Read};
 
 use encoding_rs::{Decoder, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use lectern_kit::limit;
+use lectern_kit::{interrupt, limit};
 
 /// Reads UTF-8, UTF-16 or Windows-1252 as it arrives, and gives it [`clean`].
 pub struct TextReader<R> {
@@ -33,7 +33,8 @@ pub fn clean(text: &str) -> String {
         '\u{2212}' => '-',
         other => other,
     };
-    text.replace("\r\n", "\n").chars().map(plain).collect()
+    let is_clean = text.is_ascii() && !text.contains(['\r', '\u{b}']);
+    if is_clean { text.into() } else { text.replace("\r\n", "\n").chars().map(plain).collect() }
 }
 
 impl<R: Read> TextReader<R> {
@@ -52,6 +53,7 @@ impl<R: Read> TextReader<R> {
 
     pub fn read_all(mut self) -> io::Result<String> {
         while !self.has_ended {
+            interrupt::check().map_err(|_| ErrorKind::Interrupted)?;
             self.fill()?;
         }
         Ok(without_preamble(&self.text).to_owned())

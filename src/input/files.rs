@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use lectern_history::journal::FileCopy;
-use lectern_kit::{Diagnostic, Span, limit};
+use lectern_kit::{Diagnostic, Span, interrupt, limit};
 
 use super::decode::{TextReader, too_large};
 
@@ -78,6 +78,9 @@ pub fn write_whole(path: &Path, text: &str, span: Span) -> Result<(), Diagnostic
 }
 
 pub fn unreadable(name: &str, error: &io::Error, span: Span) -> Diagnostic {
+    if let Err(limit) = interrupt::check() {
+        return limit.at(span);
+    }
     Diagnostic::new(format!("cannot read {name}: {}", reason(error)), span, "named here")
 }
 

@@ -77,6 +77,7 @@ pub fn outline(lines: Vec<Step>) -> Vec<Text> {
     // Going backward, `continues[d]` says whether a line at depth d is still to come.
     let mut continues: Vec<bool> = Vec::new();
     let mut drawn: Vec<Text> = (lines.into_iter().rev())
+        .take_while(|_| interrupt::check().is_ok())
         .map(|line| {
             continues.resize(line.depth + 1, false);
             let shown = line.depth.min(DEEPEST);
@@ -148,7 +149,7 @@ fn stacked_rule(mut rule: Derivation) -> Vec<Text> {
 fn flattened(mut tree: Derivation) -> Vec<Step> {
     let mut lines = Vec::new();
     let mut pending = vec![(0, Above::Premise(0))];
-    while let Some((depth, above)) = pending.pop() {
+    while let Some((depth, above)) = pending.pop().filter(|_| interrupt::check().is_ok()) {
         let text = match above {
             Above::Condition(text) | Above::FailedCondition(text) => text,
             Above::Premise(index) => {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use lectern_history::Timeline;
 use lectern_history::journal::FileCopy;
-use lectern_kit::{Diagnostic, Language, Name, Source, Span};
+use lectern_kit::{Diagnostic, Language, Name, Severity, Source, Span};
 use lectern_rules::RuleLanguage;
 
 use super::run::OnError;
@@ -127,6 +127,7 @@ impl Session {
         });
         match file.map(|file| self.load_file(file, pinned, span)) {
             Ok(loaded) => loaded.unwrap_or_else(|error| self.report(error)),
+            Err(error) if error.severity == Severity::Interrupted => self.report(error),
             Err(error) => self.refuse(error),
         }
     }

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use lectern_kit::syntax::{Mode, Parsed};
-use lectern_kit::{Diagnostic, Host, Name, Purpose, Settings, Severity, Source, Span, Text};
+use lectern_kit::{
+    Diagnostic, Host, Limit, Name, Purpose, Settings, Severity, Source, Span, Text, interrupt,
+};
 
 use super::{Deed, Session, foreign};
 use crate::console::Console;
@@ -145,6 +147,10 @@ impl Session {
             .evaluate(statement, &mut Output { console: &self.console, settings: self.settings });
         if result.as_ref().is_err_and(|error| error.severity == Severity::Interrupted) {
             return result;
+        }
+        // Printing gives up quietly at Ctrl-C, so a result that came after it cannot be trusted.
+        if interrupt::check() == Err(Limit::Interrupted) {
+            return Err(Limit::Interrupted.at(deed.span()));
         }
         let language = workspace.id();
         match (deed, &result, &changed) {

@@ -41,12 +41,15 @@ pub enum Deed {
 }
 
 impl Deed {
-    pub fn text(&self) -> String {
+    pub fn span(&self) -> Span {
         match self {
-            Deed::Statement { span, .. } | Deed::Test(span) => span.text(),
-            Deed::CatchUp(text) => text.clone(),
-            Deed::Reset => String::new(),
+            Deed::Statement { span, .. } | Deed::Test(span) => *span,
+            Deed::CatchUp(_) | Deed::Reset => Span::default(),
         }
+    }
+
+    pub fn text(&self) -> String {
+        if let Deed::CatchUp(text) = self { text.clone() } else { self.span().text() }
     }
 }
 

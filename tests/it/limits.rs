@@ -96,6 +96,7 @@ fn digits() {
     for input in ["9 ^ 999999999", "0.1 ^ 999999999", "10 ^ 1000000", ":derive 9 ^ 999999999"] {
         stops("calc", input, "1,000,000 digits");
     }
+    check("calc", "10 ^ 400000 + 7", &format!("1{}7 : Num\n", "0".repeat(399_999)));
     check("calc", "10 ^ 999999 > 0\n(-1) ^ 99999999999999999999", "true : Bool\n-1 : Num\n");
     stops("calc", &format!("let x = 9 in {}x", "let x = x * x in ".repeat(40)), "1,000,000 digits");
     stops("while", "x := 9; while true do x := x * x", "1,000,000 digits");

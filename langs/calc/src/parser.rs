@@ -33,10 +33,7 @@ pub fn lexicon() -> Lexicon {
 }
 
 pub fn parse(tokens: &[Token]) -> Result<Statement, Mismatch> {
-    parse_all(statement(), tokens).map_err(|mismatch| {
-        let help = help(&mismatch, tokens);
-        mismatch.with_help(help)
-    })
+    parse_all(statement(), tokens).map_err(|mismatch| mismatch.advised(tokens, help))
 }
 
 fn statement<'a>() -> impl TokenParser<'a, Statement> {

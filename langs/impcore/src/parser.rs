@@ -43,10 +43,7 @@ pub fn lexicon() -> Lexicon {
 }
 
 pub fn parse(tokens: &[Token]) -> Result<Definition, Mismatch> {
-    parse_all(definition(), tokens).map_err(|mismatch| {
-        let help = help(&mismatch, tokens);
-        mismatch.with_help(help)
-    })
+    parse_all(definition(), tokens).map_err(|mismatch| mismatch.advised(tokens, help))
 }
 
 fn definition<'a>() -> impl TokenParser<'a, Definition> {

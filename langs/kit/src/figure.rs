@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::{Role, Text};
+use crate::{Role, Text, interrupt};
 
 pub struct Figure {
     pub kind: Kind,
@@ -71,7 +71,12 @@ impl Figure {
     pub fn rewrite(&mut self, change: impl Fn(&str) -> Cow<str> + Copy) {
         let rewrite = |text: &mut Text| text.rewrite(change);
         let rename = |name: &mut String| *name = change(name).into_owned();
-        for node in self.trees.iter_mut().flat_map(|tree| &mut tree.nodes) {
+        for node in self
+            .trees
+            .iter_mut()
+            .flat_map(|tree| &mut tree.nodes)
+            .take_while(|_| interrupt::check().is_ok())
+        {
             node.rule.iter_mut().for_each(rename);
             node.failure.iter_mut().chain([&mut node.conclusion]).for_each(rewrite);
             for above in &mut node.above {

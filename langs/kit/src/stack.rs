@@ -2,8 +2,11 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
 use std::ops::Deref;
 use std::rc::Rc;
+
+use crate::{Limit, interrupt};
 
 /// Runs one level of a recursion, on a new stack segment if this one is nearly full.
 #[inline]
@@ -56,22 +59,26 @@ impl<T> Drop for Shared<T> {
     }
 }
 
-/// Frees a node, or leaves it to the outermost call when the drops are nested too deeply.
+/// Frees a node, or leaves it to the outermost call when the drops are nested too deeply. After
+/// Ctrl-C it is left to a later call, since freeing a runaway's garbage would delay the stop.
 #[inline(never)]
 fn free<T: 'static>(node: Rc<T>) {
     const DEEPEST: u32 = 64;
     let depth = DEPTH.get();
-    if depth >= DEEPEST {
+    let is_stopping = || interrupt::check() == Err(Limit::Interrupted);
+    if depth >= DEEPEST || is_stopping() {
         ANY_POSTPONED.set(true);
         return POSTPONED.with_borrow_mut(|postponed| postponed.push(node));
     }
     DEPTH.set(depth + 1);
     drop(node);
     if depth == 0 && ANY_POSTPONED.get() {
-        while let Some(node) = POSTPONED.with_borrow_mut(Vec::pop) {
+        while let Some(node) =
+            POSTPONED.with_borrow_mut(|postponed| postponed.pop_if(|_| !is_stopping()))
+        {
             drop(node);
         }
-        ANY_POSTPONED.set(false);
+        ANY_POSTPONED.set(POSTPONED.with_borrow(|postponed| !postponed.is_empty()));
     }
     DEPTH.set(depth);
 }
@@ -79,7 +86,8 @@ fn free<T: 'static>(node: Rc<T>) {
 thread_local! {
     static DEPTH: Cell<u32> = const { Cell::new(0) };
     static ANY_POSTPONED: Cell<bool> = const { Cell::new(false) };
-    static POSTPONED: RefCell<Vec<Rc<dyn Any>>> = const { RefCell::new(Vec::new()) };
+    // Never dropped, since its nodes would come back here while it was being destroyed.
+    static POSTPONED: RefCell<ManuallyDrop<Vec<Rc<dyn Any>>>> = const { RefCell::new(ManuallyDrop::new(Vec::new())) };
 }
 
 #[cfg(test)]

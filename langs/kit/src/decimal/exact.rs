@@ -8,8 +8,8 @@ use dashu_base::{BitTest, DivRem, EstimatedLog2, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 use super::ArithmeticError;
-use crate::Limit;
 use crate::limit::DIGITS;
+use crate::{Limit, interrupt};
 
 /// `unscaled` × 10^−`scale`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -155,7 +155,7 @@ impl From<i64> for Exact {
 impl fmt::Display for Exact {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let sign = if self.unscaled < IBig::ZERO { "-" } else { "" };
-        let digits = (&self.unscaled).unsigned_abs().to_string();
+        let digits = digits_of((&self.unscaled).unsigned_abs());
         let places = self.scale.unsigned_abs() as usize;
         if self.scale <= 0 {
             let zeros = if self.unscaled.is_zero() { 0 } else { places };
@@ -165,6 +165,21 @@ impl fmt::Display for Exact {
         let (whole, fraction) = padded.split_at(padded.len() - places);
         write!(f, "{sign}{whole}.{fraction}")
     }
+}
+
+/// A huge number is written in halves, so that Ctrl-C is seen. What it then gives is thrown away.
+fn digits_of(n: UBig) -> String {
+    const SHORT: usize = 50_000;
+    let half = (n.bit_len() as f64 * LOG10_2) as usize / 2;
+    if half < SHORT {
+        return n.to_string();
+    }
+    if interrupt::check() == Err(Limit::Interrupted) {
+        return String::new();
+    }
+    let (high, low) = n.div_rem(ten_to(half as i64));
+    let (high, low) = (digits_of(high), digits_of(low));
+    high + &"0".repeat(half - low.len()) + &low
 }
 
 fn ten_to(exponent: i64) -> UBig {

@@ -25,8 +25,13 @@ impl Expected {
 }
 
 impl Mismatch {
-    pub fn with_help(self, help: Option<impl Into<String>>) -> Mismatch {
-        Mismatch { help: help.map(Into::into).or(self.help), ..self }
+    /// Adds the help, if any, that a language has for this mismatch.
+    pub fn advised<H: Into<String>>(
+        self,
+        tokens: &[Token],
+        help: impl FnOnce(&Mismatch, &[Token]) -> Option<H>,
+    ) -> Mismatch {
+        Mismatch { help: help(&self, tokens).map(Into::into), ..self }
     }
 
     pub fn ran_out(&self, tokens: &[Token]) -> bool {

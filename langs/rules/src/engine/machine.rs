@@ -377,6 +377,17 @@ impl<'d> Machine<'d> {
     }
 }
 
+impl Drop for Machine<'_> {
+    fn drop(&mut self) {
+        // After Ctrl-C these can be huge, and `Shared` puts off freeing them.
+        drop(Shared::new((
+            std::mem::take(&mut self.slots),
+            std::mem::take(&mut self.memo),
+            self.recorder.take(),
+        )));
+    }
+}
+
 impl Frame<'_> {
     fn asked(&self) -> &Goal {
         self.asked.as_deref().unwrap_or(&self.goal)

@@ -56,3 +56,8 @@ impl Refusal {
         }
     }
 }
+
+#[inline]
+pub fn require(holds: bool) -> Result<(), Miss> {
+    if holds { Ok(()) } else { Err(Miss::Mismatch) }
+}

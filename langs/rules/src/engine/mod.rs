@@ -1,7 +1,9 @@
 //! Runs rules.
 
 mod bindings;
+mod building;
 mod machine;
+mod matching;
 mod miss;
 mod operations;
 mod record;

@@ -1,15 +1,18 @@
 //! From the text of a rule file to a [`Definition`].
 
+mod calls;
 mod compile;
 mod conditions;
 mod constructors;
 mod declarations;
+mod declared_terms;
 mod grammar_checks;
 mod inputs;
 mod lexicons;
 mod meta_terms;
 mod notation;
 mod outline;
+mod relations;
 mod rules;
 mod sorts;
 mod terms;
@@ -65,11 +68,11 @@ fn signature(outline: &Outline, source: &Source) -> Result<Definition, Diagnosti
     let initial_values = declarations::components(&mut definition, source, outline)?;
     let sugar = sorts::define(&mut definition.grammar, source, outline)?;
     grammar_checks::check(&definition.grammar)?;
-    declarations::relations(&mut definition, outline)?;
+    relations::declare(&mut definition, outline)?;
     definition.rule_lexicon = lexicons::for_rules(&definition)?;
-    rules::add_sugar(&mut definition, source, sugar)?;
-    rules::add_initial_values(&mut definition, source, initial_values)?;
-    rules::add_finals(&mut definition, source, outline)?;
+    declared_terms::add_sugar(&mut definition, source, sugar)?;
+    declared_terms::add_initial_values(&mut definition, source, initial_values)?;
+    declared_terms::add_finals(&mut definition, source, outline)?;
     Ok(definition)
 }
 

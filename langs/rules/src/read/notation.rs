@@ -73,13 +73,12 @@ pub fn parse<T>(
         parser(&notation, tokens).map_err(|mut mismatch| {
             mismatch.refusal =
                 mismatch.refusal.take().or_else(|| notation.undeclared(tokens, &mismatch));
-            let help = advice(tokens, &mismatch);
-            mismatch.with_help(help)
+            mismatch.advised(tokens, advice)
         })
     })
 }
 
-fn advice(tokens: &[Token], mismatch: &Mismatch) -> Option<&'static str> {
+fn advice(mismatch: &Mismatch, tokens: &[Token]) -> Option<&'static str> {
     let found = tokens.get(mismatch.at).map_or("", |token| token.text);
     Some(match mismatch.expected[..] {
         _ if mismatch.refusal.is_some() => return None,

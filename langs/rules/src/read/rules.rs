@@ -1,17 +1,16 @@
-//! Adds to a definition the parts that hold terms: rules, sugar, initial values and final terms.
+//! Compiles and checks one rule.
 
 use lectern_kit::syntax::parse_all;
-use lectern_kit::{Diagnostic, Source, Span};
+use lectern_kit::{Diagnostic, Source};
 
+use super::calls::{ends_in_tail_call, mark_calls};
 use super::compile::Scope;
 use super::notation::{self, WrittenJudgment};
-use super::outline::{Outline, RuleText};
+use super::outline::RuleText;
 use super::sorts::duplicate;
-use crate::definition::{Claim, Definition, Judgment, Premise, Rule, Style, Times};
-use crate::engine::build_closed;
-use crate::grammar::{Meaning, SortId};
+use crate::definition::{Claim, Definition, Judgment, Premise, Rule, Times};
 use crate::shape::Shape;
-use crate::term::{Term, head};
+use crate::term::head;
 
 pub fn add(
     definition: &mut Definition,
@@ -41,124 +40,6 @@ pub fn add(
     }
     definition.rules.push(rule);
     Ok(())
-}
-
-/// Sugar may stand for other sugar, so whatever cannot be read yet is tried again.
-pub fn add_sugar(
-    definition: &mut Definition,
-    source: &Source,
-    mut pending: Vec<(usize, Span)>,
-) -> Result<(), Diagnostic> {
-    while !pending.is_empty() {
-        let (before, mut first_error) = (pending.len(), None);
-        pending.retain(|&(index, span)| match expansion(definition, source, index, span) {
-            Ok(term) => {
-                definition.grammar.productions[index].meaning = Meaning::Sugar(Some(term));
-                false
-            }
-            Err(error) => {
-                first_error.get_or_insert(error);
-                true
-            }
-        });
-        if let Some(error) = first_error.filter(|_| pending.len() == before) {
-            return Err(error);
-        }
-    }
-    Ok(())
-}
-
-pub fn add_initial_values(
-    definition: &mut Definition,
-    source: &Source,
-    spans: Vec<Option<Span>>,
-) -> Result<(), Diagnostic> {
-    for (index, span) in spans.into_iter().enumerate() {
-        let Some(span) = span else { continue };
-        let term = notation::term(definition, source, span, SortId::ANY)?;
-        let shape = Scope::new(definition, source).template(&term)?;
-        let refused = || {
-            Diagnostic::new(
-                "this is no initial value",
-                span,
-                "the keys of a map are names or integers",
-            )
-        };
-        definition.components[index].initial =
-            build_closed(definition, &shape).ok_or_else(refused)?;
-    }
-    Ok(())
-}
-
-/// `final v` belongs to the small-step relation declared last before it.
-pub fn add_finals(
-    definition: &mut Definition,
-    source: &Source,
-    outline: &Outline,
-) -> Result<(), Diagnostic> {
-    let mut small_steps = (0..definition.relations.len())
-        .filter(|index| definition.relations[*index].style == Style::SmallStep)
-        .collect::<Vec<_>>()
-        .into_iter();
-    let mut current = None;
-    for declaration in outline.declarations() {
-        match declaration.keyword {
-            "small-step" => current = small_steps.next(),
-            "final" => {
-                let misplaced = || {
-                    Diagnostic::new(
-                        "`final` follows no `small-step`",
-                        declaration.line,
-                        "declare the relation first",
-                    )
-                };
-                let relation = current.ok_or_else(misplaced)?;
-                let sort = definition.relations[relation].subject;
-                let term = notation::term(definition, source, declaration.rest, sort)?;
-                let pattern = Scope::new(definition, source).pattern(&term, sort)?;
-                definition.relations[relation].finals.push(pattern);
-            }
-            _ => {}
-        }
-    }
-    Ok(())
-}
-
-fn expansion(
-    definition: &Definition,
-    source: &Source,
-    index: usize,
-    span: Span,
-) -> Result<Term, Diagnostic> {
-    const TALLEST: u32 = 8;
-    let production = &definition.grammar.productions[index];
-    let term = notation::term(definition, source, span, production.sort).or_else(|error| {
-        notation::term(definition, source, span, SortId::ANY).map_err(|_| error)
-    })?;
-    if term.height() > TALLEST {
-        return Err(Diagnostic::new(
-            "this sugar is too large",
-            span,
-            format!("the limit is {TALLEST} levels"),
-        ));
-    }
-    let mut scope = Scope::new(definition, source);
-    for field in production.fields() {
-        if scope.names().contains(&field.name) {
-            let label = format!("`{}` stands for two things; number them", field.name);
-            return Err(Diagnostic::new("duplicate metavariable in sugar", production.span, label));
-        }
-        scope.bind(field.name, field.list.is_some());
-    }
-    if scope.template(&term)?.any(&|shape| matches!(shape, Shape::Apply(..) | Shape::Component(_)))
-    {
-        return Err(Diagnostic::new(
-            "sugar can only rearrange its parts",
-            span,
-            "this needs a rule",
-        ));
-    }
-    Ok(term)
 }
 
 fn compile(definition: &Definition, source: &Source, text: &RuleText) -> Result<Rule, Diagnostic> {
@@ -245,44 +126,4 @@ fn check_read_only(
         }
     }
     Ok(())
-}
-
-fn ends_in_tail_call(definition: &Definition, conclusion: &Judgment, premises: &[Premise]) -> bool {
-    let Some(Premise { claim: Claim::Judgment(last), .. }) = premises.last() else { return false };
-    let passes_on = |pattern: &Shape, built: &Shape| {
-        matches!(pattern, Shape::Bind { test: None, .. }) && pattern.is_rebuilt_by(built)
-    };
-    let same_result = match (&last.result, &conclusion.result) {
-        (Some(pattern), Some(built)) => passes_on(pattern, built),
-        (pattern, built) => pattern.is_none() && built.is_none(),
-    };
-    let same_outputs = last.outputs.len() == conclusion.outputs.len()
-        && last
-            .outputs
-            .iter()
-            .zip(&conclusion.outputs)
-            .all(|((a, pattern), (b, built))| a == b && passes_on(pattern, built));
-    let restores_nothing =
-        last.inputs.iter().all(|(index, _)| !definition.components[*index].is_environment);
-    last.times == Times::Once && same_result && same_outputs && restores_nothing
-}
-
-/// A premise about a part of the conclusion's subject cannot go on for ever, so it is no call.
-/// Nor is a last premise that comes back to those parts after some progress: that is a loop's turn.
-fn mark_calls(conclusion: &Judgment, premises: &mut [Premise], matched_slots: usize) {
-    let last = premises.len().saturating_sub(1);
-    let mut has_progressed = false;
-    for (index, premise) in premises.iter_mut().enumerate() {
-        let Claim::Judgment(judgment) = &mut premise.claim else { continue };
-        let is_whole = conclusion.subject.is_rebuilt_by(&judgment.subject)
-            && judgment.relation == conclusion.relation;
-        let is_part = matches!(judgment.subject, Shape::Slot(_) | Shape::Element(_)) && !is_whole;
-        let is_foreign = judgment.subject.any(&|shape| match shape {
-            Shape::Slot(slot) | Shape::Element(slot) => *slot >= matched_slots,
-            Shape::Apply(..) | Shape::Component(_) => true,
-            _ => false,
-        });
-        judgment.is_call = is_foreign || !(is_part || (index == last && has_progressed));
-        has_progressed = true;
-    }
 }

@@ -59,7 +59,7 @@ pub fn define(
             let written: Vec<_> = parse(&lexicon(), source, *line, |tokens| {
                 let choices = alternative().separated_by(word("|")).allow_leading().collect();
                 parse_all(quiet(heading()).or_not().ignore_then(choices), tokens)
-                    .map_err(|mismatch| mismatch.with_help(Some(QUOTING)))
+                    .map_err(|mismatch| mismatch.advised(tokens, |_, _| Some(QUOTING)))
             })?;
             for written in written {
                 alternatives.push(written.resolve(grammar, sort)?);

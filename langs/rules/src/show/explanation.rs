@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use lectern_kit::figure::{Figure, Kind, Step};
-use lectern_kit::{Limit, Role, Text, interrupt, limit};
+use lectern_kit::figure::{Figure, Kind};
+use lectern_kit::{Limit, Text, interrupt, limit};
 
 use super::legend::Legend;
 use super::printer::Printer;
+use super::steps::without_wrapper;
 use crate::definition::Definition;
-use crate::engine::{Goal, Phase, Search, Solution, State};
+use crate::engine::{Phase, Solution, State};
 
 pub struct Explanation {
     definition: Rc<Definition>,
@@ -116,97 +117,6 @@ impl Explanation {
     }
 }
 
-impl Printer<'_> {
-    fn lines(
-        &mut self,
-        kind: Kind,
-        phase: &Phase,
-        lines: &mut Vec<Step>,
-        room: &mut Room,
-    ) -> Result<(), Limit> {
-        match kind {
-            Kind::Transitions if phase.is_stepwise => self.transitions(phase, lines, room),
-            Kind::Trace => {
-                phase.searches.iter().try_for_each(|search| self.trace(search, lines, room))
-            }
-            _ => phase
-                .searches
-                .iter()
-                .try_for_each(|search| self.walk(without_wrapper(search), lines, room)),
-        }
-    }
-
-    /// Each term with its redex marked, and beside it the rules of the step that led to it.
-    fn transitions(
-        &mut self,
-        phase: &Phase,
-        lines: &mut Vec<Step>,
-        room: &mut Room,
-    ) -> Result<(), Limit> {
-        let arrow = self.definition.relations[phase.start.relation].arrow;
-        let (mut goal, mut rules) = (phase.start.clone(), Vec::new());
-        let mut lead = Text::plain(" ".repeat(Text::plain(arrow).width() + 1));
-        let steps =
-            phase.searches.iter().filter_map(|search| Some((&**search, search.answer.as_ref()?)));
-        for step in steps.map(Some).chain([None]) {
-            if room.is_full() {
-                break;
-            }
-            let spine: Vec<_> =
-                std::iter::successors(step.map(|(search, _)| search), |search| inner_step(search))
-                    .collect();
-            self.redex = spine.last().map(|innermost| innermost.goal.subject.clone());
-            let text = lead.then(&self.left_side(&goal));
-            self.redex = None;
-            room.take(&text)?;
-            lines.push(Step { depth: 0, text, rules });
-            rules = spine.iter().filter_map(|search| self.rule_name(search)).collect();
-            lead = Text::of(Role::Notation, format!("{arrow} "));
-            if let Some((_, answer)) = step {
-                goal = Goal { subject: answer.result.clone(), state: answer.state.clone(), ..goal };
-            }
-        }
-        Ok(())
-    }
-
-    /// The judgments of a derivation, in the order in which they were reached.
-    fn walk(
-        &mut self,
-        search: &Search,
-        lines: &mut Vec<Step>,
-        room: &mut Room,
-    ) -> Result<(), Limit> {
-        let mut pending = vec![(search, false)];
-        while let Some((search, is_ready)) = pending.pop() {
-            if !is_ready {
-                pending.push((search, true));
-                pending.extend(
-                    search
-                        .best_attempt()
-                        .into_iter()
-                        .flat_map(|attempt| attempt.premises().rev())
-                        .map(|premise| (premise, false)),
-                );
-            } else if !room.is_full() {
-                self.redex = Some(search.goal.subject.clone());
-                let text = self.judgment(&search.goal, search.answer.as_ref());
-                self.redex = None;
-                room.take(&text)?;
-                lines.push(Step {
-                    depth: 0,
-                    text,
-                    rules: self.rule_name(search).into_iter().collect(),
-                });
-            }
-        }
-        Ok(())
-    }
-
-    fn rule_name(&self, search: &Search) -> Option<String> {
-        Some(self.definition.rules[search.best_attempt()?.rule].name.clone())
-    }
-}
-
 impl Room {
     /// To be asked only when there is something more to show.
     pub fn is_full(&mut self) -> bool {
@@ -228,25 +138,6 @@ fn kind(view: View, phases: &[Phase]) -> Kind {
         (View::Steps, false) => Kind::Walk,
         (View::Derivation | View::Typing, true) => Kind::StepDerivations,
         (View::Derivation | View::Typing, false) => Kind::Derivation,
-    }
-}
-
-/// The premise by which a step happens inside a subterm.
-fn inner_step(search: &Search) -> Option<&Search> {
-    search.best_attempt()?.premises().rfind(|premise| premise.goal.relation == search.goal.relation)
-}
-
-/// A rule that only hands an expression on from the top level is not what was asked about.
-fn without_wrapper(search: &Search) -> &Search {
-    let mut premises = search.best_attempt().into_iter().flat_map(|attempt| attempt.premises());
-    match (premises.next(), premises.next()) {
-        (Some(only), None)
-            if only.goal.subject.is(&search.goal.subject)
-                && only.goal.relation != search.goal.relation =>
-        {
-            only
-        }
-        _ => search,
     }
 }
 

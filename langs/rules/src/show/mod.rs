@@ -6,6 +6,7 @@ mod judgments;
 mod legend;
 mod printer;
 mod rules;
+mod steps;
 mod stuck;
 mod syntax_tree;
 mod trace;
