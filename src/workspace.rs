@@ -30,6 +30,7 @@ pub trait Operations: Any {
     fn is_native(&self) -> bool;
     /// The same language in its initial state.
     fn fresh(&self) -> Workspace;
+    fn is_fresh(&self) -> bool;
     fn parse(&self, tokens: &[Token]) -> Result<Statement, Mismatch>;
     fn purpose(&self, statement: &Statement) -> Purpose;
     /// The echo or the error, and the new workspace if the state changed.
@@ -195,6 +196,10 @@ impl<L: Reflect + 'static> Operations for Instance<L> {
 
     fn fresh(&self) -> Workspace {
         self.with_state(self.setup.language.initial_state())
+    }
+
+    fn is_fresh(&self) -> bool {
+        self.state == self.setup.language.initial_state()
     }
 
     fn parse(&self, tokens: &[Token]) -> Result<Statement, Mismatch> {

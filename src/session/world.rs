@@ -107,8 +107,7 @@ impl Session {
 
     /// Puts every language back in its initial state.
     pub fn reset(&mut self) {
-        let is_used =
-            |workspace: &&Workspace| !workspace.slots(Some(&workspace.fresh())).is_empty();
+        let is_used = |workspace: &&Workspace| !workspace.is_fresh();
         let fresh: Vec<_> = self
             .world
             .workspaces

@@ -1,9 +1,7 @@
 //! Persistent environments. This is the only file that names `im`.
 
-use std::hash::Hash;
+use std::hash::{BuildHasherDefault, Hash, Hasher};
 use std::rc::Rc;
-
-use rustc_hash::FxBuildHasher;
 
 use crate::Name;
 
@@ -13,7 +11,7 @@ use crate::Name;
 /// So the newest bindings wait in a short list, and move into the map together.
 pub struct Env<V, K = Name> {
     newest: Rc<[(K, V)]>,
-    older: Option<Rc<im::HashMap<K, V, FxBuildHasher>>>,
+    older: Option<Rc<im::HashMap<K, V, BuildHasherDefault<Neighbourly>>>>,
     len: usize,
 }
 
@@ -114,6 +112,24 @@ impl<V: Clone + PartialEq, K: Copy + Eq + Hash> PartialEq for Env<V, K> {
 impl<V: Clone, K: Copy + Eq + Hash> FromIterator<(K, V)> for Env<V, K> {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(bindings: I) -> Self {
         bindings.into_iter().fold(Env::default(), |env, (key, value)| env.with(key, value))
+    }
+}
+
+/// Keys are small numbers, made in sequence. The map branches on a hash's low bits first, so with
+/// the bits reversed neighbours share a path, and binding them together copies only that path.
+#[derive(Default)]
+struct Neighbourly(u64);
+
+impl Hasher for Neighbourly {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 ^= bytes.iter().rfold(0, |number, byte| number << 8 | u64::from(*byte));
+    }
+
+    fn finish(&self) -> u64 {
+        const REVERSED_BITS: u32 = 20;
+        let key = (self.0 ^ self.0 >> 32) as u32;
+        let high = key >> REVERSED_BITS << REVERSED_BITS;
+        u64::from(high | key.reverse_bits() >> (32 - REVERSED_BITS))
     }
 }
 
