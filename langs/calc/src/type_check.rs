@@ -21,7 +21,7 @@ pub fn infer(statement: &Statement, globals: &Globals) -> Result<Scheme, Diagnos
     };
     attempt(Lets::Monomorphic).map_err(|error| {
         match attempt(Lets::Polymorphic { steps: 1_000_000 }) {
-            Ok(_) => error.help(type_errors::MONOMORPHIC_LET),
+            Ok(_) => type_errors::blame_let(error),
             Err(_) => error,
         }
     })

@@ -5,8 +5,12 @@ use lectern_kit::{Diagnostic, Name, Span};
 use crate::syntax::Sign;
 use crate::types::Clash;
 
-pub const MONOMORPHIC_LET: &str = "`let` is monomorphic: its name has one type at every use. \
-    Only a top-level binding (`f = ...;`) generalises, and would be accepted here";
+/// For an error that would go away if `let` generalised.
+pub fn blame_let(error: Diagnostic) -> Diagnostic {
+    error
+        .help("`let` is monomorphic; only a top-level binding generalises")
+        .note("a name bound by `let` has the same type at every use")
+}
 
 /// What needs an expression to have a certain type.
 #[derive(Clone, Copy)]
