@@ -53,8 +53,7 @@ pub struct Registry {
 impl Registry {
     /// A built-in language in its initial state, by its name in any letter case.
     pub fn get(&self, name: &str) -> Option<&Workspace> {
-        let index =
-            BUILT_IN.iter().position(|language| language.name.eq_ignore_ascii_case(name))?;
+        let index = index_of(name)?;
         Some(self.started[index].get_or_init(|| {
             interrupt::shielded(|| (BUILT_IN[index].start)(BUILT_IN[index].rule_file))
         }))
@@ -74,8 +73,7 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn rule_file(name: &str, span: Span) -> Result<&'static str, Diagnostic> {
-    let found = BUILT_IN.iter().find(|language| language.name.eq_ignore_ascii_case(name));
-    found.map(|language| language.rule_file).ok_or_else(|| unknown(name, span))
+    index_of(name).map(|index| BUILT_IN[index].rule_file).ok_or_else(|| unknown(name, span))
 }
 
 pub fn unknown(name: &str, span: Span) -> Diagnostic {
@@ -86,6 +84,10 @@ pub fn unknown(name: &str, span: Span) -> Diagnostic {
     )
     .suggest(name, names())
     .note(format!("the built-in languages are {}", names().collect::<Vec<_>>().join(", ")))
+}
+
+fn index_of(name: &str) -> Option<usize> {
+    names().position(|built_in| built_in.eq_ignore_ascii_case(name))
 }
 
 #[cfg(test)]

@@ -27,8 +27,7 @@ pub fn start(streams: Streams, is_interactive: bool) -> Watchdog {
     let (running, watched) = (current.clone(), current.clone());
     // Lectern still works without either of these threads, so failing to start one is no error.
     let _ = ctrlc::set_handler(move || {
-        let has_nothing_to_stop =
-            running.load(Relaxed) == IDLE || interrupt::check() == Err(Limit::Interrupted);
+        let has_nothing_to_stop = running.load(Relaxed) == IDLE || interrupt::is_ctrl_c();
         if has_nothing_to_stop && !is_interactive {
             std::process::exit(KILLED_BY_CTRL_C);
         }

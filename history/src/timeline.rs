@@ -49,6 +49,11 @@ impl<T> Timeline<T> {
         self.moments.insert(self.position, moment);
     }
 
+    /// The moments up to the present, oldest first.
+    pub fn past(&self) -> &[T] {
+        &self.moments[..=self.position]
+    }
+
     /// The moments up to the present, newest first.
     pub fn past_mut(&mut self) -> impl Iterator<Item = &mut T> {
         self.moments[..=self.position].iter_mut().rev()

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use lectern_kit::{Diagnostic, Name, Role, Slot, Text};
+use lectern_kit::{Binding, Diagnostic, Name, Role, Slot, Text};
 
 use super::{Given, Outcome};
 use crate::session::Session;
@@ -16,9 +16,7 @@ pub fn show(session: &mut Session, given: Given) -> Outcome {
         name => named(workspace, name, given)?,
     };
     sort(&mut slots);
-    let earlier = session.timeline.previous().map(|moment| {
-        moment.world.get(workspace.id()).cloned().unwrap_or_else(|| workspace.fresh())
-    });
+    let earlier = session.timeline.previous().map(|moment| moment.world.counterpart(workspace));
     let changed: HashSet<_> =
         earlier.iter().flat_map(|earlier| workspace.slots(Some(earlier))).collect();
 
@@ -29,13 +27,7 @@ pub fn show(session: &mut Session, given: Given) -> Outcome {
         let heading = Some(section[0].section).filter(|heading| !heading.is_empty());
         let indent = Text::plain(if heading.is_some() { "  " } else { "" });
         let bindings = section.iter().flat_map(|slot| {
-            let is_in_section = |binding: &lectern_kit::Binding| binding.section == slot.section;
-            let was_bound = || {
-                earlier
-                    .iter()
-                    .flat_map(|earlier| earlier.describe(slot.name))
-                    .any(|binding| is_in_section(&binding))
-            };
+            let was_bound = || earlier.iter().any(|earlier| binding_at(slot, earlier).is_some());
             let mark = if !changed.contains(slot) {
                 ""
             } else if was_bound() {
@@ -43,8 +35,7 @@ pub fn show(session: &mut Session, given: Given) -> Outcome {
             } else {
                 "  ← new"
             };
-            let Some(binding) = workspace.describe(slot.name).into_iter().find(is_in_section)
-            else {
+            let Some(binding) = binding_at(slot, workspace) else {
                 return Vec::new();
             };
             let details = binding
@@ -70,16 +61,16 @@ pub fn differences(before: &Workspace, now: &Workspace) -> Vec<String> {
         now.slots(Some(before)).into_iter().chain(before.slots(Some(now))).collect();
     sort(&mut slots);
     slots.dedup();
-    let describe = |slot: &Slot| match now
-        .describe(slot.name)
-        .into_iter()
-        .find(|binding| binding.section == slot.section)
-    {
+    let describe = |slot: &Slot| match binding_at(slot, now) {
         Some(binding) => binding.line.to_string().chars().take(72).collect(),
         None => format!("{} is no longer bound", slot.name),
     };
     let more = (slots.len() > MOST_LINES).then(|| format!("and {} more", slots.len() - MOST_LINES));
     slots.iter().take(MOST_LINES).map(describe).chain(more).collect()
+}
+
+fn binding_at(slot: &Slot, workspace: &Workspace) -> Option<Binding> {
+    workspace.describe(slot.name).into_iter().find(|binding| binding.section == slot.section)
 }
 
 fn named(workspace: &Workspace, name: &str, given: Given) -> Result<Vec<Slot>, Diagnostic> {

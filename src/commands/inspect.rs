@@ -130,14 +130,7 @@ fn in_native_words(
     let native = match view {
         _ if !workspace.is_native() || error.severity != Severity::Stuck => None,
         View::Typing => workspace.type_of(statement, session.settings),
-        _ => Some(
-            workspace
-                .evaluate(
-                    statement,
-                    &mut Recording { settings: session.settings, ..Recording::default() },
-                )
-                .0,
-        ),
+        _ => Some(workspace.evaluate(statement, &mut Recording::new(session.settings)).0),
     };
     native.and_then(Result::err).unwrap_or(error)
 }

@@ -126,7 +126,7 @@ fn program(session: &Session, extension: Option<&str>, span: Span) -> Result<Str
 
 /// What was said on the way to the present, since the last `:reset`.
 fn lines(session: &Session) -> impl Iterator<Item = Line<'_>> {
-    let past = &session.timeline.moments()[..=session.timeline.position()];
+    let past = session.timeline.past();
     let trailing_asides = past.iter().rev().take_while(|moment| moment.is_aside).count();
     let (built_on, trailing) = past.split_at(past.len() - trailing_asides);
     let said: Vec<&Said> = built_on
@@ -148,8 +148,7 @@ fn lines(session: &Session) -> impl Iterator<Item = Line<'_>> {
 }
 
 fn has_changed_rules(session: &Session) -> bool {
-    let past = &session.timeline.moments()[..=session.timeline.position()];
-    past.iter().any(|moment| {
+    session.timeline.past().iter().any(|moment| {
         let languages = moment.said.iter().filter_map(|said| {
             moment.world.get(said.language).zip(session.world().get(said.language))
         });
@@ -159,7 +158,6 @@ fn has_changed_rules(session: &Session) -> bool {
 
 /// In a file, tests run last. One that would then fail, or assign, must stay out.
 fn still_passes(workspace: &Workspace, test: Span, settings: Settings) -> bool {
-    let run =
-        |(test, _)| workspace.evaluate(&test, &mut Recording { settings, ..Recording::default() });
+    let run = |(test, _)| workspace.evaluate(&test, &mut Recording::new(settings));
     matches!(workspace.statement_at(test).map(run), Ok((Ok(_), None)))
 }

@@ -90,7 +90,7 @@ fn announce(session: &Session, before: &World, headline: String) {
     if now.id() != before.current().id() {
         session.console.notice(format!("  now in {}", now.manual().name));
     }
-    let earlier = before.get(now.id()).cloned().unwrap_or_else(|| now.fresh());
+    let earlier = before.counterpart(now);
     differences(&earlier, now).iter().for_each(|line| session.console.notice(format!("  {line}")));
 }
 

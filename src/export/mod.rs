@@ -75,7 +75,7 @@ fn text(figure: Figure, style: Style) -> Result<String, Limit> {
         text += &(style.paint(&line) + "\n");
         check(&text)?;
     }
-    interrupt::check().map(|()| text)
+    Ok(text)
 }
 
 /// Each writer calls this as its text grows.

@@ -34,13 +34,12 @@ pub fn figure(mut figure: Figure, width: usize, style: Style) -> Vec<Text> {
                     (figure.kind == Kind::StepDerivations)
                         .then(|| Text::of(Role::Faint, format!("Step {}", index + 1))),
                 );
-                lines.extend(
-                    match drawn(&tree, width).filter(|_| !figure.cut || index + 1 < count) {
-                        Some(drawn) => drawn,
-                        None if figure.kind == Kind::Rules => stacked_rule(tree),
-                        None => outline(flattened(tree)),
-                    },
-                );
+                let is_whole = !figure.cut || index + 1 < count;
+                lines.extend(match is_whole.then(|| drawn(&tree, width)).flatten() {
+                    Some(drawn) => drawn,
+                    None if figure.kind == Kind::Rules => stacked_rule(tree),
+                    None => outline(flattened(tree)),
+                });
             }
         }
     }

@@ -39,9 +39,7 @@ impl Session {
         };
         let (path, pinned) = self.last_loaded.clone().ok_or_else(nothing)?;
         // The absolute path still holds if the session was resumed elsewhere; a short one reads better.
-        let file = self
-            .find_file(&path)
-            .map_err(|error| unreadable(&path.to_string_lossy(), &error, span))?;
+        let file = self.require_file(&path, span)?;
         let short = std::env::current_dir()
             .ok()
             .and_then(|folder| Some(path.strip_prefix(folder).ok()?.to_owned()));
@@ -62,6 +60,10 @@ impl Session {
 
     pub fn find_file(&mut self, path: &Path) -> io::Result<FileCopy> {
         self.files.find(path, self.running.last().map(|(outer, _)| outer.as_path()))
+    }
+
+    pub(super) fn require_file(&mut self, path: &Path, span: Span) -> Result<FileCopy, Diagnostic> {
+        self.find_file(path).map_err(|error| unreadable(&path.to_string_lossy(), &error, span))
     }
 
     /// Runs a script's inputs as if they were typed.
@@ -104,8 +106,7 @@ impl Session {
 
     /// A file from the command line.
     pub(super) fn run_argument(&mut self, path: &Path, pinned: bool, span: Span) {
-        let file =
-            self.find_file(path).map_err(|error| unreadable(&path.to_string_lossy(), &error, span));
+        let file = self.require_file(path, span);
         let has_chosen = pinned || self.timeline.position() > 0;
         let file = file.and_then(|file| match extension(path) {
             Some(other)

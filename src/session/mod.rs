@@ -171,7 +171,7 @@ impl Session {
                 self.console.streams().mark_mid_line();
             }
         }
-        if !self.is_interactive && !self.files.is_replaying && self.console.failure().is_none() {
+        if !self.is_interactive && self.console.failure().is_none() {
             self.status = self.status.max(Status::Error);
         }
         self.console.report(&error);

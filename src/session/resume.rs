@@ -1,7 +1,7 @@
 //! `--resume`: plays the last journal again, in silence.
 
 use lectern_history::journal::{Input, Outcome, Recorded};
-use lectern_kit::count;
+use lectern_kit::{count, interrupt};
 
 use super::{Progress, Session, Status};
 
@@ -62,7 +62,7 @@ impl Session {
         self.files.copies = outcome.files.clone();
         self.perform(input);
         self.files.copies.clear();
-        lectern_kit::interrupt::check() != Err(lectern_kit::Limit::Interrupted)
+        !interrupt::is_ctrl_c()
     }
 
     fn decline(&self, reason: &str) -> bool {

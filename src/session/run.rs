@@ -9,7 +9,6 @@ use lectern_kit::{
 
 use super::{Deed, Session, foreign};
 use crate::console::Console;
-use crate::input::unreadable;
 use crate::workspace::{Statement, Workspace};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -149,7 +148,7 @@ impl Session {
             return result;
         }
         // Printing gives up quietly at Ctrl-C, so a result that came after it cannot be trusted.
-        if interrupt::check() == Err(Limit::Interrupted) {
+        if interrupt::is_ctrl_c() {
             return Err(Limit::Interrupted.at(deed.span()));
         }
         let language = workspace.id();
@@ -172,9 +171,7 @@ impl Session {
     }
 
     fn use_file(&mut self, name: Name, span: Span) -> Result<bool, Diagnostic> {
-        let file = self
-            .find_file(Path::new(name.as_str()))
-            .map_err(|error| unreadable(name.as_str(), &error, span))?;
+        let file = self.require_file(Path::new(name.as_str()), span)?;
         self.inside(file, span, |session, source| session.run_program(source, OnError::Stop))
     }
 }

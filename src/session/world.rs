@@ -70,6 +70,11 @@ impl World {
         self.workspaces.iter().find(|workspace| workspace.id() == language)
     }
 
+    /// The same language as this world has it, or as it starts if it is unused here.
+    pub fn counterpart(&self, workspace: &Workspace) -> Workspace {
+        self.get(workspace.id()).cloned().unwrap_or_else(|| workspace.fresh())
+    }
+
     /// Puts a workspace in place of its language's present one, and gives that place.
     pub fn update(&mut self, workspace: Workspace) -> usize {
         let place = self

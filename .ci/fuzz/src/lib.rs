@@ -37,11 +37,7 @@ pub fn exercise<L: Reflect>(language: &L, rules: &RuleLanguage, text: &str, mode
             let (explanation, error) = rules.explain(view, &term, parsed.span, &before, settings);
             error.iter().for_each(report);
             render::figure(explanation.figure(Extent::Screen(20)).unwrap(), 80, STYLE);
-            match language.evaluate(
-                &statement,
-                &state,
-                &mut Recording { settings, ..Recording::default() },
-            ) {
+            match language.evaluate(&statement, &state, &mut Recording::new(settings)) {
                 Ok((_, after)) => state = after,
                 Err(failure) => report(&failure.error),
             }

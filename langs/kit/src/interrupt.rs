@@ -30,6 +30,12 @@ pub fn check() -> Result<(), Limit> {
     }
 }
 
+/// Whether the flag is raised by Ctrl-C, and not by the memory limit.
+#[inline]
+pub fn is_ctrl_c() -> bool {
+    check() == Err(Limit::Interrupted)
+}
+
 /// Does short work that must not fail, such as setting up a built-in language.
 pub fn shielded<T>(work: impl FnOnce() -> T) -> T {
     let was_shielded = IS_SHIELDED.replace(true);

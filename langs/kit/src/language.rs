@@ -90,6 +90,12 @@ pub struct Recording {
     pub settings: Settings,
 }
 
+impl Recording {
+    pub fn new(settings: Settings) -> Recording {
+        Recording { output: String::new(), settings }
+    }
+}
+
 impl Host for Recording {
     fn print(&mut self, output: &str) {
         self.output += output;

@@ -6,7 +6,7 @@ use std::mem::ManuallyDrop;
 use std::ops::Deref;
 use std::rc::Rc;
 
-use crate::{Limit, interrupt};
+use crate::interrupt;
 
 /// Runs one level of a recursion, on a new stack segment if this one is nearly full.
 #[inline]
@@ -65,8 +65,7 @@ impl<T> Drop for Shared<T> {
 fn free<T: 'static>(node: Rc<T>) {
     const DEEPEST: u32 = 64;
     let depth = DEPTH.get();
-    let is_stopping = || interrupt::check() == Err(Limit::Interrupted);
-    if depth >= DEEPEST || is_stopping() {
+    if depth >= DEEPEST || interrupt::is_ctrl_c() {
         ANY_POSTPONED.set(true);
         return POSTPONED.with_borrow_mut(|postponed| postponed.push(node));
     }
@@ -74,7 +73,7 @@ fn free<T: 'static>(node: Rc<T>) {
     drop(node);
     if depth == 0 && ANY_POSTPONED.get() {
         while let Some(node) =
-            POSTPONED.with_borrow_mut(|postponed| postponed.pop_if(|_| !is_stopping()))
+            POSTPONED.with_borrow_mut(|postponed| postponed.pop_if(|_| !interrupt::is_ctrl_c()))
         {
             drop(node);
         }

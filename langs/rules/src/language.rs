@@ -32,8 +32,7 @@ impl RuleLanguage {
     /// Reads and checks a rule file, and runs its prelude.
     pub fn load(source: &Source) -> Result<RuleLanguage, Vec<Diagnostic>> {
         let (definition, prelude) = crate::read::read(source)?;
-        let initial =
-            State::new(definition.components.iter().map(|component| component.initial.clone()));
+        let initial = State::declared_in(&definition);
         let language = RuleLanguage { definition: Rc::new(definition), initial };
         let mut state = language.initial.clone();
         for span in prelude {
@@ -65,9 +64,7 @@ impl RuleLanguage {
             View::Trace => Watch::Evaluation(Detail::Everything),
         };
         let mut run = Run::new(&self.definition, settings, watch);
-        let halt = run
-            .statement(statement, state, &mut Recording { settings, ..Recording::default() })
-            .err();
+        let halt = run.statement(statement, state, &mut Recording::new(settings)).err();
         let explanation = Explanation::of_run(
             self.definition.clone(),
             view,

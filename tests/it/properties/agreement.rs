@@ -17,8 +17,7 @@ use super::{for_all, load, parse};
 type Seen = (Option<String>, String);
 
 fn run<L: Language>(language: &L, state: &mut L::State, text: &str) -> Seen {
-    let mut host =
-        Recording { settings: Settings { fuel: None, precision: 6 }, ..Recording::default() };
+    let mut host = Recording::new(Settings { fuel: None, precision: 6 });
     let statement =
         parse(language, text).unwrap_or_else(|error| panic!("{text}: {}", error.message));
     let (echo, after) = match language.evaluate(&statement, state, &mut host) {
@@ -31,8 +30,7 @@ fn run<L: Language>(language: &L, state: &mut L::State, text: &str) -> Seen {
 
 /// The two count fuel differently, so they cannot agree on where it runs out.
 fn is_long_running<L: Language>(language: &L, state: &L::State, text: &str) -> bool {
-    let mut host =
-        Recording { settings: Settings { fuel: Some(200), precision: 6 }, ..Recording::default() };
+    let mut host = Recording::new(Settings { fuel: Some(200), precision: 6 });
     let statement = parse(language, &text.replacen("check-error", "begin", 1)).unwrap();
     language
         .evaluate(&statement, state, &mut host)

@@ -174,7 +174,7 @@ fn digits_of(n: UBig) -> String {
     if half < SHORT {
         return n.to_string();
     }
-    if interrupt::check() == Err(Limit::Interrupted) {
+    if interrupt::is_ctrl_c() {
         return String::new();
     }
     let (high, low) = n.div_rem(ten_to(half as i64));

@@ -29,8 +29,7 @@ pub struct Bindings<'a> {
 
 /// Builds a term that has no metavariables.
 pub fn build_closed(definition: &Definition, shape: &Shape) -> Option<Term> {
-    let mut state =
-        State::new(definition.components.iter().map(|component| component.initial.clone()));
+    let mut state = State::declared_in(definition);
     Bindings::alone(definition, &mut Vec::new(), &mut state).build(shape).ok()
 }
 

@@ -6,6 +6,7 @@ use lectern_kit::Shared;
 use smallvec::SmallVec;
 
 use super::Solution;
+use crate::definition::Definition;
 use crate::term::Term;
 
 #[derive(Clone)]
@@ -30,6 +31,11 @@ impl State {
             output: None,
             solution: None,
         }))
+    }
+
+    /// As the rule file declares it, before any prelude.
+    pub(crate) fn declared_in(definition: &Definition) -> State {
+        State::new(definition.components.iter().map(|component| component.initial.clone()))
     }
 
     pub(crate) fn components(&self) -> &[Term] {

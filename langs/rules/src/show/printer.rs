@@ -85,9 +85,9 @@ impl<'d> Printer<'d> {
     }
 
     /// `if(gt(x, y), done)`
-    pub fn abstract_term(&mut self, sort: SortId, term: &Term) -> Text {
+    pub fn abstract_term(&mut self, term: &Term) -> Text {
         let style = std::mem::replace(&mut self.style, Style::Abstract);
-        let text = self.term_of(sort, term);
+        let text = self.term(term);
         self.style = style;
         text
     }

@@ -6,7 +6,6 @@ use lectern_kit::{Role, Text};
 use super::printer::Printer;
 use crate::definition::Definition;
 use crate::engine::Solution;
-use crate::grammar::SortId;
 use crate::term::Term;
 
 /// The whole term on one line, and its nodes in preorder, at most `most` of them.
@@ -25,9 +24,9 @@ pub fn syntax_tree(definition: &Definition, term: &Term, most: usize) -> (Text, 
                 pending.extend(children.rev().map(|child| (depth + 1, child)));
                 Text::of(Role::Keyword, definition.grammar[constructor].name.as_str())
             }
-            _ => printer.abstract_term(SortId::ANY, term),
+            _ => printer.abstract_term(term),
         };
         lines.push(Step { depth, text, rules: Vec::new() });
     }
-    (printer.abstract_term(SortId::ANY, term), lines)
+    (printer.abstract_term(term), lines)
 }

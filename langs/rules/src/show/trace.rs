@@ -6,7 +6,6 @@ use lectern_kit::{Limit, Role, Text};
 use super::explanation::Room;
 use super::printer::Printer;
 use crate::engine::{Attempt, Evidence, Search};
-use crate::grammar::SortId;
 
 enum Event<'a> {
     Goal(&'a Search),
@@ -85,7 +84,7 @@ impl Printer<'_> {
                 .and(Role::Plain, link)
                 .and(Role::Meta, name.as_str())
                 .and(Role::Notation, " ↦ ");
-            text.append(&self.abstract_term(SortId::ANY, term));
+            text.append(&self.abstract_term(term));
         }
         text
     }
