@@ -7,7 +7,9 @@ pub mod layout;
 mod renumber;
 mod report;
 mod style;
+mod wrap;
 
 pub use figure::{figure, justification, legend, outline};
 pub use report::report;
 pub use style::Style;
+pub use wrap::wrap;
