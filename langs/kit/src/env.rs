@@ -11,7 +11,7 @@ use crate::Name;
 /// So the newest bindings wait in a short list, and move into the map together.
 pub struct Env<V, K = Name> {
     newest: Rc<[(K, V)]>,
-    older: Option<Rc<im::HashMap<K, V, BuildHasherDefault<Neighbourly>>>>,
+    older: Option<Rc<im::HashMap<K, V, BuildHasherDefault<BitReversingHasher>>>>,
     len: usize,
 }
 
@@ -118,9 +118,9 @@ impl<V: Clone, K: Copy + Eq + Hash> FromIterator<(K, V)> for Env<V, K> {
 /// Keys are small numbers, made in sequence. The map branches on a hash's low bits first, so with
 /// the bits reversed neighbours share a path, and binding them together copies only that path.
 #[derive(Default)]
-struct Neighbourly(u64);
+struct BitReversingHasher(u64);
 
-impl Hasher for Neighbourly {
+impl Hasher for BitReversingHasher {
     fn write(&mut self, bytes: &[u8]) {
         self.0 ^= bytes.iter().rfold(0, |number, byte| number << 8 | u64::from(*byte));
     }

@@ -14,7 +14,7 @@ pub use lexer::{Kind, Lexer, Token};
 pub use lexicon::{Ending, Lexicon, Names, Numbers};
 pub use mismatch::{Expected, Mismatch, character_name};
 pub use parsers::{
-    Extra, Input, TokenParser, Tokens, committed, described, name, nested, number, parse_all,
+    Extra, ParserInput, TokenParser, Tokens, committed, described, name, nested, number, parse_all,
     position, quiet, refuse, span_of, token, vetted, word,
 };
 pub use statements::{Mode, Parsed, Statements, Unfinished};

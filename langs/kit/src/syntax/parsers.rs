@@ -13,7 +13,7 @@ use crate::{Decimal, Diagnostic, Limit, Name, Span, deep, interrupt, limit};
 
 pub type Tokens<'a> = &'a [Token<'a>];
 pub type Extra = extra::Full<EmptyErr, SimpleState<Progress>, ()>;
-pub type Input<'a, 'parse> = InputRef<'a, 'parse, Tokens<'a>, Extra>;
+pub type ParserInput<'a, 'parse> = InputRef<'a, 'parse, Tokens<'a>, Extra>;
 
 /// Any parser over tokens that gives a `T`.
 pub trait TokenParser<'a, T>: Parser<'a, Tokens<'a>, T, Extra> + Clone {}
@@ -25,7 +25,7 @@ pub fn parse_all<'a, T>(
     tokens: Tokens<'a>,
 ) -> Result<T, Mismatch> {
     let mut progress = SimpleState(Progress::default());
-    let at_end = custom(|input: &mut Input| match input.peek() {
+    let at_end = custom(|input: &mut ParserInput| match input.peek() {
         None => Ok(()),
         Some(_) => Err(miss(input, None)),
     });
@@ -39,7 +39,7 @@ pub fn token<'a, T>(
     expected: Expected,
     read: impl Fn(Token<'a>) -> Option<T> + Clone,
 ) -> impl TokenParser<'a, T> {
-    custom(move |input: &mut Input<'a, '_>| {
+    custom(move |input: &mut ParserInput<'a, '_>| {
         let halted = input.state().halted;
         let value = input.peek().filter(|_| !halted).and_then(&read);
         let value = value.ok_or_else(|| miss(input, Some(expected)))?;
@@ -84,7 +84,7 @@ pub fn quiet<'a, T>(parser: impl TokenParser<'a, T>) -> impl TokenParser<'a, T> 
 /// Once `parser` has read a token, its failure is the statement's. Without this, each enclosing
 /// level would try the same text again, which takes exponential time.
 pub fn committed<'a, T>(parser: impl TokenParser<'a, T>) -> impl TokenParser<'a, T> {
-    custom(move |input: &mut Input<'a, '_>| {
+    custom(move |input: &mut ParserInput<'a, '_>| {
         let reached = position(input).max(input.state().mismatch.at);
         input.parse(&parser).inspect_err(|_| {
             let progress = input.state();
@@ -95,7 +95,7 @@ pub fn committed<'a, T>(parser: impl TokenParser<'a, T>) -> impl TokenParser<'a,
 
 /// One level of nesting. Every recursion in a grammar goes through here.
 pub fn nested<'a, T>(parser: impl TokenParser<'a, T>) -> impl TokenParser<'a, T> {
-    custom(move |input: &mut Input<'a, '_>| {
+    custom(move |input: &mut ParserInput<'a, '_>| {
         let too_deep =
             if input.state().depth > limit::NESTING { Err(Limit::Nesting) } else { Ok(()) };
         if let (Err(limit), Some(next)) = (interrupt::check().and(too_deep), input.peek()) {
@@ -113,13 +113,13 @@ pub fn vetted<'a, T, U>(
     parser: impl TokenParser<'a, T>,
     check: impl Fn(T) -> Result<U, Diagnostic> + Clone,
 ) -> impl TokenParser<'a, U> {
-    custom(move |input: &mut Input<'a, '_>| {
+    custom(move |input: &mut ParserInput<'a, '_>| {
         check(input.parse(&parser)?).map_err(|error| refuse(input, error))
     })
 }
 
 /// Ends the parse with this error.
-pub fn refuse(input: &mut Input, error: Diagnostic) -> EmptyErr {
+pub fn refuse(input: &mut ParserInput, error: Diagnostic) -> EmptyErr {
     let at = position(input).saturating_sub(1);
     let progress = input.state();
     if !std::mem::replace(&mut progress.halted, true) {
@@ -129,7 +129,7 @@ pub fn refuse(input: &mut Input, error: Diagnostic) -> EmptyErr {
 }
 
 /// The index of the next token.
-pub fn position(input: &Input) -> usize {
+pub fn position(input: &ParserInput) -> usize {
     *input.cursor().inner()
 }
 
@@ -149,7 +149,7 @@ pub struct Progress {
 }
 
 /// Records that the next token is not what was `expected`.
-fn miss(input: &mut Input, expected: Option<Expected>) -> EmptyErr {
+fn miss(input: &mut ParserInput, expected: Option<Expected>) -> EmptyErr {
     let at = position(input);
     if let (Err(limit), Some(next)) = (interrupt::check(), input.peek()) {
         return refuse(input, limit.at(next.span));
@@ -169,7 +169,7 @@ fn relabelled<'a, T>(
     label: Option<Expected>,
     parser: impl TokenParser<'a, T>,
 ) -> impl TokenParser<'a, T> {
-    custom(move |input: &mut Input<'a, '_>| {
+    custom(move |input: &mut ParserInput<'a, '_>| {
         let start = position(input);
         let earlier = &input.state().mismatch;
         let others = if earlier.at == start { earlier.expected.len() } else { 0 };

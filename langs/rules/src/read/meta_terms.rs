@@ -5,7 +5,7 @@ use std::rc::Rc;
 use chumsky::error::EmptyErr;
 use chumsky::prelude::*;
 use lectern_kit::syntax::{
-    Expected, Input, Kind, Token, TokenParser, Tokens, nested, quiet, span_of, token, word,
+    Expected, Kind, ParserInput, Token, TokenParser, Tokens, nested, quiet, span_of, token, word,
 };
 use lectern_kit::{Name, Span};
 
@@ -31,7 +31,7 @@ impl TermParser<'_> {
 
     /// `name(...)`, an operation or a constructor; or `ρ(x)`.
     pub fn call<'a>(&self, constructors_first: bool) -> impl TokenParser<'a, Term> {
-        custom(move |input: &mut Input<'a, '_>| {
+        custom(move |input: &mut ParserInput<'a, '_>| {
             let start = input.cursor();
             let is_word = |token: &Token| matches!(token.kind, Kind::Name | Kind::Keyword);
             let callee = input.parse(token(Expected::NAME, |token| Some(token).filter(is_word)))?;
@@ -104,7 +104,7 @@ impl TermParser<'_> {
         })
     }
 
-    pub fn notation(&self, input: &mut Input, sort: SortId) -> Parsed<Term> {
+    pub fn notation(&self, input: &mut ParserInput, sort: SortId) -> Parsed<Term> {
         let start = input.cursor();
         let is_of_sort = |term: &Term| {
             term.constructor() == Some(ConstructorId::CALL)

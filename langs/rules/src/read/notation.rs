@@ -3,8 +3,8 @@
 use chumsky::error::EmptyErr;
 use chumsky::prelude::*;
 use lectern_kit::syntax::{
-    Expected, Input, Lexer, Mismatch, Token, TokenParser, described, parse_all, quiet, span_of,
-    token, word,
+    Expected, Lexer, Mismatch, ParserInput, Token, TokenParser, described, parse_all, quiet,
+    span_of, token, word,
 };
 use lectern_kit::{Diagnostic, Source, Span};
 
@@ -155,7 +155,7 @@ impl Notation<'_> {
 
     /// `σ1`, `ρ[x ↦ v]`, or `k = 0`.
     pub fn mention<'a>(&self) -> impl TokenParser<'a, Mention> {
-        custom(|input: &mut Input<'a, '_>| {
+        custom(|input: &mut ParserInput<'a, '_>| {
             let grammar = &self.definition.grammar;
             let named = token(Expected::Phrase("a component"), |token| {
                 grammar[grammar.sort_of(token.text)?].component
@@ -170,7 +170,11 @@ impl Notation<'_> {
         })
     }
 
-    fn of_relation(&self, input: &mut Input, index: usize) -> Result<WrittenJudgment, EmptyErr> {
+    fn of_relation(
+        &self,
+        input: &mut ParserInput,
+        index: usize,
+    ) -> Result<WrittenJudgment, EmptyErr> {
         let relation = &self.definition.relations[index];
         let start = input.cursor();
         let nothing = sign("∅").or(word("{").then(word("}")).ignored());

@@ -8,8 +8,8 @@ use std::cell::RefCell;
 use chumsky::error::EmptyErr;
 use chumsky::prelude::*;
 use lectern_kit::syntax::{
-    Expected, Input, Kind, Mismatch, Token, TokenParser, described, nested, number, parse_all,
-    position, quiet, refuse, span_of, token,
+    Expected, Kind, Mismatch, ParserInput, Token, TokenParser, described, nested, number,
+    parse_all, position, quiet, refuse, span_of, token,
 };
 use lectern_kit::{Diagnostic, Name, Span, deep};
 use rustc_hash::FxHashMap;
@@ -62,7 +62,7 @@ impl<'g> TermParser<'g> {
         )
     }
 
-    fn remembered(&self, input: &mut Input, sort: SortId, level: u32) -> Parsed<Term> {
+    fn remembered(&self, input: &mut ParserInput, sort: SortId, level: u32) -> Parsed<Term> {
         let key = (sort, level, position(input));
         if let Some(known) = self.memo.borrow().get(&key) {
             let (term, end) = known.clone().ok_or_else(EmptyErr::default)?;
@@ -77,7 +77,7 @@ impl<'g> TermParser<'g> {
     }
 
     /// Precedence climbing: a first operand, then operators for as long as they bind.
-    fn with_operators(&self, input: &mut Input, sort: SortId, loosest: u32) -> Parsed<Term> {
+    fn with_operators(&self, input: &mut ParserInput, sort: SortId, loosest: u32) -> Parsed<Term> {
         let start = input.cursor();
         let (mut left, mut left_level) = self.first_operand(input, sort)?;
         loop {
@@ -108,7 +108,7 @@ impl<'g> TermParser<'g> {
         }
     }
 
-    fn first_operand(&self, input: &mut Input, sort: SortId) -> Parsed<(Term, u32)> {
+    fn first_operand(&self, input: &mut ParserInput, sort: SortId) -> Parsed<(Term, u32)> {
         #[derive(Clone, Copy)]
         enum Way<'g> {
             Notation,
@@ -163,7 +163,7 @@ impl<'g> TermParser<'g> {
     /// The items of a production, after its left operand if that is given.
     fn fields(
         &self,
-        input: &mut Input,
+        input: &mut ParserInput,
         production: &Production,
         left: Option<Term>,
     ) -> Parsed<Fields> {
@@ -212,7 +212,7 @@ impl<'g> TermParser<'g> {
             || self.grammar.spellings.iter().any(|(other, meant)| *meant == word && token.is(other))
     }
 
-    fn literal(&self, input: &mut Input, sort: SortId) -> Parsed<Term> {
+    fn literal(&self, input: &mut ParserInput, sort: SortId) -> Parsed<Term> {
         let Some(next) = input.peek() else { return Err(EmptyErr::default()) };
         match (sort, next.kind, self.dialect) {
             (SortId::INTEGER, ..) if next.text.contains('.') => Err(EmptyErr::default()),
@@ -249,9 +249,9 @@ impl<'g> TermParser<'g> {
 
 /// Tries every way, and takes the one that reads most; of equals, the first.
 pub fn longest<'a, 'p, W, T>(
-    input: &mut Input<'a, 'p>,
+    input: &mut ParserInput<'a, 'p>,
     ways: impl IntoIterator<Item = W>,
-    attempt: impl Fn(&mut Input<'a, 'p>, W) -> Parsed<T>,
+    attempt: impl Fn(&mut ParserInput<'a, 'p>, W) -> Parsed<T>,
 ) -> Parsed<T> {
     let start = input.save();
     let mut best = None;
