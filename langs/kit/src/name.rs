@@ -2,12 +2,25 @@
 
 use std::cell::RefCell;
 use std::fmt;
+use std::marker::PhantomData;
 
 use rustc_hash::FxHashMap;
 
 /// An identifier that is copied, compared and hashed as one integer.
+///
+/// Each thread has its own table of names, so a name cannot leave its thread:
+///
+/// ```compile_fail,E0277
+/// fn send(_: impl Send) {}
+/// send(lectern_kit::Name::new("x"));
+/// ```
+///
+/// ```compile_fail,E0277
+/// fn share(_: impl Sync) {}
+/// share(lectern_kit::Name::new("x"));
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Name(u32);
+pub struct Name(u32, PhantomData<*const ()>);
 
 impl Name {
     pub fn new(text: &str) -> Name {
@@ -15,7 +28,7 @@ impl Name {
             if let Some(name) = table.names.get(text) {
                 return *name;
             }
-            let name = Name(table.texts.len() as u32);
+            let name = Name(table.texts.len() as u32, PhantomData);
             let text = &*String::leak(text.to_owned());
             table.texts.push(text);
             table.names.insert(text, name);

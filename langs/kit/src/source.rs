@@ -4,6 +4,7 @@
 //! laid end to end on one scale of positions, so a [`Span`] finds its own text.
 
 use std::cell::{OnceCell, RefCell};
+use std::marker::PhantomData;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -12,10 +13,23 @@ use std::rc::Rc;
 pub struct Source(Rc<Contents>);
 
 /// A stretch of some source. The default span lies in none.
+///
+/// Each thread has its own table of sources, so a span cannot leave its thread:
+///
+/// ```compile_fail,E0277
+/// fn send(_: impl Send) {}
+/// send(lectern_kit::Span::default());
+/// ```
+///
+/// ```compile_fail,E0277
+/// fn share(_: impl Sync) {}
+/// share(lectern_kit::Span::default());
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Span {
     start: u32,
     end: u32,
+    this_thread: PhantomData<*const ()>,
 }
 
 impl Source {
@@ -70,7 +84,7 @@ impl Source {
 
     pub fn span_of(&self, bytes: Range<usize>) -> Span {
         let position = |offset: usize| self.0.start + offset as u32;
-        Span { start: position(bytes.start), end: position(bytes.end) }
+        Span { start: position(bytes.start), end: position(bytes.end), this_thread: PhantomData }
     }
 
     /// The bytes of this source that `span` covers.
@@ -109,12 +123,12 @@ impl PartialEq for Source {
 impl Span {
     /// The smallest span that covers both.
     pub fn to(self, other: Span) -> Span {
-        Span { start: self.start.min(other.start), end: self.end.max(other.end) }
+        Span { start: self.start.min(other.start), end: self.end.max(other.end), ..self }
     }
 
     /// The empty span just after this one.
     pub fn after(self) -> Span {
-        Span { start: self.end, end: self.end }
+        Span { start: self.end, ..self }
     }
 
     /// Whether `next` starts just where this ends.
