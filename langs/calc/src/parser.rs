@@ -5,7 +5,7 @@ use chumsky::pratt::{infix, left, right};
 use chumsky::prelude::*;
 use lectern_kit::Diagnostic;
 use lectern_kit::syntax::{
-    Ending, Expected, Extra, Lexicon, Mismatch, Names, Numbers, Token, TokenParser, Tokens,
+    Ending, Expected, Extra, Kind, Lexicon, Mismatch, Names, Numbers, Token, TokenParser, Tokens,
     committed, described, name, nested, number, parse_all, quiet, span_of, token, vetted, word,
 };
 
@@ -33,7 +33,11 @@ pub fn lexicon() -> Lexicon {
 }
 
 pub fn parse(tokens: &[Token]) -> Result<Statement, Mismatch> {
-    parse_all(statement(), tokens).map_err(|mismatch| mismatch.advised(tokens, help))
+    parse_all(statement(), tokens).map_err(|mismatch| {
+        mismatch.advised(tokens, |mismatch, tokens| {
+            function_help(mismatch, tokens).or_else(|| help(mismatch, tokens).map(String::from))
+        })
+    })
 }
 
 fn statement<'a>() -> impl TokenParser<'a, Statement> {
@@ -134,6 +138,30 @@ fn sign<'a>(choices: &'static [&'static str]) -> impl TokenParser<'a, Sign> {
         choices.iter().find(|text| token.is(text)).map(|text| Sign { text, span: token.span })
     };
     quiet(token(Expected::Word(choices[0]), read))
+}
+
+/// For a definition in another language's manner: `f x y = e`, `f(x, y) = e` or `let f x = e`.
+fn function_help(mismatch: &Mismatch, tokens: &[Token]) -> Option<String> {
+    let is_name = |token: &&Token| token.kind == Kind::Name;
+    let is_in_head = |token: &Token| is_name(&token) || ["(", ",", ")"].contains(&token.text);
+    let equals = mismatch.at + tokens.get(mismatch.at..)?.iter().position(|t| !is_in_head(t))?;
+    let start = (0..equals).rev().find(|&index| {
+        index == 0 || tokens[index].starts_line || !is_in_head(&tokens[index - 1])
+    })?;
+    let is_local = start > 0 && tokens[start - 1].is("let");
+    let (function, rest) = tokens[start..equals].split_first()?;
+    let parameters: Vec<&str> = rest.iter().filter(is_name).map(|name| name.text).collect();
+    let count = |bracket| rest.iter().filter(|token| token.is(bracket)).count();
+    let is_definition = tokens[equals].is("=")
+        && (start == 0 || is_local || function.starts_line)
+        && is_name(&function)
+        && !parameters.is_empty()
+        && count("(") == count(")");
+    let (opening, closing) = if is_local { ("let ", " in ...") } else { ("", "") };
+    is_definition.then(|| {
+        let (name, parameters) = (function.text, parameters.join(" "));
+        format!("to define a function, write `{opening}{name} = \\{parameters}. ...{closing}`")
+    })
 }
 
 fn help(mismatch: &Mismatch, tokens: &[Token]) -> Option<&'static str> {
