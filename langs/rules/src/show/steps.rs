@@ -17,9 +17,10 @@ impl Printer<'_> {
     ) -> Result<(), Limit> {
         match kind {
             Kind::Transitions if phase.is_stepwise => self.transitions(phase, lines, room),
-            Kind::Trace => {
-                phase.searches.iter().try_for_each(|search| self.trace(search, lines, room))
-            }
+            Kind::Trace => phase
+                .searches
+                .iter()
+                .try_for_each(|search| self.trace(search, phase.is_stepwise, lines, room)),
             _ => phase
                 .searches
                 .iter()
