@@ -78,18 +78,16 @@ fn commands(tree: &Derivation, kind: Kind, parts: &mut Vec<Fragment>) -> Result<
             continue;
         };
         let mut premises = Vec::new();
-        for above in &node.above {
-            match above {
-                Above::Premise(premise) => premises.push(std::mem::take(&mut done[*premise])),
-                Above::Condition(text) | Above::FailedCondition(text) if kind == Kind::Rules => {
-                    premises.push(hypothesis(&[text]))
-                }
-                // Slides are narrow, so a derivation's conditions share one column.
-                _ => {}
-            }
+        // Slides are narrow, so in a derivation neighbouring conditions share one column.
+        let share_column = |a: &Above, b: &Above| {
+            kind != Kind::Rules && a.condition().is_some() && b.condition().is_some()
+        };
+        for column in node.above.chunk_by(share_column) {
+            premises.push(match column {
+                [Above::Premise(premise)] => std::mem::take(&mut done[*premise]),
+                _ => hypothesis(&column.iter().filter_map(Above::condition).collect::<Vec<_>>()),
+            });
         }
-        let conditions: Vec<_> = node.conditions().filter(|_| kind != Kind::Rules).collect();
-        premises.extend((!conditions.is_empty()).then(|| hypothesis(&conditions)));
         while premises.iter().map(|premise| premise.width).sum::<usize>() > WIDEST
             || premises.iter().any(|premise| premise.lines > TALLEST)
         {

@@ -115,10 +115,11 @@ function drawNode(tree, index) {
   const isOpen = tree.unfolded.has(index) && node.depth - tree.nodes[tree.root].depth < DEEPEST;
   const premises = element("div", "premises");
   above.append(premises);
-  // Screens are narrow, so conditions go under the premises; but a rule keeps its own order.
-  for (const item of isOpen ? node.above : []) {
+  // Screens are narrow, so the conditions after a derivation's last premise go under the premises.
+  const lastBeside = figure.kind === "rules" ? Infinity : node.above.findLastIndex(Number.isInteger);
+  for (const [place, item] of isOpen ? node.above.entries() : []) {
     if (Number.isInteger(item)) premises.append(drawNode(tree, item));
-    else (figure.kind === "rules" ? premises : above).append(element("div", "condition", judgment(item)));
+    else (place < lastBeside ? premises : above).append(element("div", "condition", judgment(item)));
   }
   let name = element("span", "name rule", node.rule);
   if (node.above.length > 0) {

@@ -14,6 +14,9 @@ const BAR: usize = 10;
 const DESCENT: usize = 8;
 const MARGIN: usize = 20;
 
+/// A legend may be this wide even under a narrower picture.
+const LEGEND_COLUMNS: usize = 80;
+
 const STYLE: &str = "text{font:20px 'DejaVu Sans Mono',Menlo,Consolas,monospace;fill:#1b1b1f;white-space:pre}\
 line{stroke:#1b1b1f;stroke-width:1.5}.keyword{fill:#8a2b9e}.number{fill:#0b5cad}.type,.meta{fill:#00696d}\
 .rule{fill:#1d6b24}.redex{fill:#b34700;font-weight:bold;text-decoration:underline}.faint{fill:#5f6368}.failure{fill:#c5221f}";
@@ -35,9 +38,9 @@ pub fn picture(figure: &Figure) -> Result<String, Limit> {
             canvas.text(column, canvas.height, &justification(step))?;
         }
     } else {
-        // Slides are narrow, but a rule must keep its premises in their order.
+        // Slides are narrow, but a rule is shown as it was written.
         let conditions =
-            if figure.kind == Kind::Rules { Conditions::Beside } else { Conditions::Below };
+            if figure.kind == Kind::Rules { Conditions::Beside } else { Conditions::LastBelow };
         for (index, tree) in figure.trees.iter().enumerate() {
             let layout = lay_out(tree, Metrics { text_height: LINE, bar_height: BAR, conditions });
             canvas.height += layout.height + if index > 0 { LINE } else { 0 };
@@ -53,7 +56,7 @@ pub fn picture(figure: &Figure) -> Result<String, Limit> {
         }
     }
     canvas.height += if figure.legend.is_empty() { 0 } else { LINE / 2 };
-    legend(figure).try_for_each(|line| canvas.line(&line))?;
+    legend(figure, canvas.width.max(LEGEND_COLUMNS)).try_for_each(|line| canvas.line(&line))?;
 
     let (width, height) = (canvas.width * CHARACTER + 2 * MARGIN, canvas.height + 2 * MARGIN);
     Ok(format!(

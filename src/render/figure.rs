@@ -2,11 +2,13 @@
 
 use lectern_kit::figure::{Above, Derivation, Figure, Kind, Step};
 use lectern_kit::{Role, Text, interrupt, printable};
-use unicode_width::UnicodeWidthStr;
 
-use super::Style;
 use super::ascii::to_ascii;
 use super::layout::{Conditions, Layout, Mark, Metrics, lay_out};
+use super::outline::{indented, outline_within};
+use super::steps::steps;
+use super::style::Style;
+use super::wrap::{spaces, wrap};
 
 pub fn figure(mut figure: Figure, width: usize, style: Style) -> Vec<Text> {
     // Both can change the width of the text, so they come before the layout.
@@ -16,13 +18,11 @@ pub fn figure(mut figure: Figure, width: usize, style: Style) -> Vec<Text> {
     }
     let mut lines = Vec::new();
     match figure.kind {
-        Kind::Trace => {
-            lines =
-                figure.steps.iter().map(|step| indentation(step.depth).then(&step.text)).collect()
-        }
+        Kind::Trace => lines = indented(&figure.steps, width),
         Kind::Transitions | Kind::Walk => lines = steps(&figure, width, style),
         Kind::StepDerivations if figure.trees.is_empty() => {
-            lines.push(Text::of(Role::Faint, "This is final: it takes no steps."))
+            lines =
+                wrap(&Text::of(Role::Faint, "This is final: it takes no steps."), width, &spaces(0))
         }
         Kind::Derivation | Kind::StepDerivations | Kind::Rules => {
             let count = figure.trees.len();
@@ -37,80 +37,33 @@ pub fn figure(mut figure: Figure, width: usize, style: Style) -> Vec<Text> {
                 let is_whole = !figure.cut || index + 1 < count;
                 lines.extend(match is_whole.then(|| drawn(&tree, width)).flatten() {
                     Some(drawn) => drawn,
-                    None if figure.kind == Kind::Rules => stacked_rule(tree),
-                    None => outline(flattened(tree)),
+                    None if figure.kind == Kind::Rules => stacked_rule(tree, width),
+                    None => outline_within(flattened(tree), width),
                 });
             }
         }
     }
     lines.extend((!figure.legend.is_empty()).then(Text::default));
-    lines.extend(legend(&figure));
+    lines.extend(legend(&figure, width));
     lines
 }
 
 /// `where ρ = {x ↦ 1}`, and so on.
-pub fn legend(figure: &Figure) -> impl Iterator<Item = Text> {
-    figure.legend.iter().enumerate().map(|(index, (name, meaning))| {
-        Text::of(Role::Faint, if index == 0 { "where " } else { "      " })
+pub fn legend(figure: &Figure, width: usize) -> impl Iterator<Item = Text> {
+    figure.legend.iter().enumerate().flat_map(move |(index, (name, meaning))| {
+        let line = Text::of(Role::Faint, if index == 0 { "where " } else { "      " })
             .and(Role::Meta, name)
             .and(Role::Notation, " = ")
-            .then(meaning)
+            .then(meaning);
+        wrap(&line, width, &spaces("where ρ = {".chars().count()))
     })
-}
-
-/// The rule that does a step's work, and then those that lead to it: `Var in SumLeft, LetBody`.
-pub fn justification(step: &Step) -> Text {
-    const MOST_NAMED: usize = 6;
-    let mut inner_first = step.rules.iter().rev();
-    let Some(axiom) = inner_first.next() else { return Text::default() };
-    let mut around: Vec<&str> = inner_first.by_ref().take(MOST_NAMED).map(String::as_str).collect();
-    around.extend(inner_first.next().map(|_| "…"));
-    Text::of(Role::Rule, axiom).and(
-        Role::Faint,
-        if around.is_empty() { String::new() } else { format!(" in {}", around.join(", ")) },
-    )
-}
-
-/// Lines in preorder, joined by guides that show the tree.
-pub fn outline(lines: Vec<Step>) -> Vec<Text> {
-    // Going backward, `continues[d]` says whether a line at depth d is still to come.
-    let mut continues: Vec<bool> = Vec::new();
-    let mut drawn: Vec<Text> = (lines.into_iter().rev())
-        .take_while(|_| interrupt::check().is_ok())
-        .map(|line| {
-            continues.resize(line.depth + 1, false);
-            let shown = line.depth.min(DEEPEST);
-            let mut guides: String =
-                (1..shown).map(|depth| if continues[depth] { "│ " } else { "  " }).collect();
-            match (line.depth, std::mem::replace(&mut continues[line.depth], true)) {
-                (0, _) => {}
-                (depth, _) if depth > DEEPEST => guides += &format!("[{depth}] "),
-                (_, true) => guides += "├ ",
-                (_, false) => guides += "└ ",
-            }
-            Text::of(Role::Faint, guides).then(&line.text)
-        })
-        .collect();
-    drawn.reverse();
-    drawn
-}
-
-/// Beyond this depth, lines give their depth as a number.
-const DEEPEST: usize = 30;
-
-fn indentation(depth: usize) -> Text {
-    Text::of(
-        Role::Faint,
-        "  ".repeat(depth.min(DEEPEST))
-            + &if depth > DEEPEST { format!("[{depth}] ") } else { String::new() },
-    )
 }
 
 /// The tree with its premises side by side, if there is a way to fit it.
 fn drawn(tree: &Derivation, width: usize) -> Option<Vec<Text>> {
     // A leaf takes several columns and any other node two rows, so a huge tree needs no layout.
     const MOST_NODES: usize = 5000;
-    let layouts = [Conditions::Beside, Conditions::Below]
+    let layouts = [Conditions::Beside, Conditions::LastBelow]
         .into_iter()
         .filter(|_| tree.nodes.len() <= MOST_NODES);
     let mut layouts = layouts
@@ -134,13 +87,15 @@ fn bar(length: usize, rule: &str) -> Text {
 }
 
 /// A rule whose premises are too wide to stand side by side.
-fn stacked_rule(mut rule: Derivation) -> Vec<Text> {
+fn stacked_rule(mut rule: Derivation, width: usize) -> Vec<Text> {
     let name = rule.nodes[0].rule.take().unwrap_or_default();
-    let mut lines: Vec<Text> = flattened(rule).into_iter().map(|line| line.text).collect();
-    let length = lines.iter().map(Text::width).max().unwrap_or(0);
-    lines.push(bar(length, &name));
-    lines.rotate_left(1);
-    lines
+    let wrapped = |text: &Text| wrap(text, width, &spaces(4));
+    let mut parts: Vec<_> = flattened(rule).iter().map(|line| wrapped(&line.text)).collect();
+    let longest = parts.iter().flatten().map(Text::width).max().unwrap_or(0);
+    let room = width.saturating_sub(bar(0, &name).width()).max(1);
+    let conclusion = parts.remove(0);
+    parts.extend([wrapped(&bar(longest.min(room), &name)), conclusion]);
+    parts.concat()
 }
 
 /// Each judgment after its rule's name, and below it what it rests on. The tree is taken apart
@@ -164,33 +119,4 @@ fn flattened(mut tree: Derivation) -> Vec<Step> {
         lines.push(Step { depth, text, rules: Vec::new() });
     }
     lines
-}
-
-fn steps(figure: &Figure, width: usize, style: Style) -> Vec<Text> {
-    // The rules line up in a column, unless a term is too long for that.
-    let fitting = figure.steps.iter().map(|step| (step.text.width(), justification(step).width()));
-    let column = fitting
-        .filter(|(term, rules)| term + 3 + rules <= width)
-        .map(|(term, _)| term)
-        .max()
-        .unwrap_or(0);
-    let mut lines = Vec::new();
-    for step in &figure.steps {
-        let rules = justification(step);
-        let end = column.min(width.saturating_sub(rules.width() + 3));
-        let gap = if rules.is_empty() { 0 } else { 3 + end.saturating_sub(step.text.width()) };
-        lines.push(step.text.clone().and(Role::Plain, " ".repeat(gap)).then(&rules));
-        if figure.kind == Kind::Transitions && !style.color {
-            lines.extend(underline(&step.text).filter(|_| step.text.width() <= width));
-        }
-    }
-    lines
-}
-
-/// Shows the redex where colour cannot.
-fn underline(text: &Text) -> Option<Text> {
-    let redex = text.pieces().find(|piece| piece.role == Role::Redex)?;
-    let before =
-        text.pieces().take_while(|piece| piece.role != Role::Redex).map(|piece| piece.text.width());
-    Some(Text::plain(" ".repeat(before.sum()) + &"‾".repeat(redex.text.width())))
 }

@@ -19,8 +19,9 @@ pub struct Metrics {
 pub enum Conditions {
     /// Among the premises, in the rule's order.
     Beside,
-    /// On lines of their own under the premises, which is narrower.
-    Below,
+    /// Those that follow the last premise go under the premises, which is narrower and still
+    /// reads in the rule's order.
+    LastBelow,
 }
 
 pub struct Layout<'a> {
@@ -128,18 +129,23 @@ fn measure(node: &Node, blocks: &[Block], metrics: Metrics) -> Block {
 
 /// What stands side by side over the bar, and the conditions that go under that.
 fn columns(node: &Node, metrics: Metrics) -> (Vec<Column<'_>>, Vec<&Text>) {
-    let (mut columns, mut below) = (Vec::new(), Vec::new());
+    let mut columns = Vec::new();
     for above in &node.above {
         match (above, columns.last_mut()) {
             (Above::Premise(index), _) => columns.push(Column::Premise(*index)),
             (Above::Condition(text) | Above::FailedCondition(text), last) => match last {
-                _ if metrics.conditions == Conditions::Below => below.push(text),
                 Some(Column::Conditions(texts)) => texts.push(text),
                 _ => columns.push(Column::Conditions(vec![text])),
             },
         }
     }
-    (columns, below)
+    let goes_below = |last: &mut Column| {
+        metrics.conditions == Conditions::LastBelow && matches!(last, Column::Conditions(_))
+    };
+    match columns.pop_if(goes_below) {
+        Some(Column::Conditions(below)) => (columns, below),
+        _ => (columns, Vec::new()),
+    }
 }
 
 /// Centres lines one over another.

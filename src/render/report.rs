@@ -9,6 +9,7 @@ use lectern_kit::{Diagnostic, Role, Source, printable};
 
 use super::ascii::to_ascii;
 use super::excerpt::{Excerpt, shorten};
+use super::messages::{MESSAGE_START, wrap_messages};
 use super::renumber::{Origin, PLACEHOLDER, renumber};
 use super::style::{Style, color_of};
 
@@ -17,8 +18,16 @@ const NEAR_LINES: usize = 8;
 const LONGEST_MESSAGE: usize = 400;
 
 pub fn report(diagnostic: &Diagnostic, style: Style) -> String {
+    report_within(diagnostic, style, None)
+}
+
+/// Given a width, wraps the message, labels, notes and helps. Quoted source is never wrapped.
+pub fn report_within(diagnostic: &Diagnostic, style: Style, width: Option<usize>) -> String {
     let groups = group_labels(diagnostic);
-    let one_line = |text: &str| one_line(&if style.ascii { to_ascii(text) } else { text.into() });
+    let one_line = |text: &str| {
+        let text = one_line(&if style.ascii { to_ascii(text) } else { text.into() });
+        if width.is_some() { format!("{MESSAGE_START}{text}") } else { text }
+    };
     let excerpts: Vec<_> =
         groups.iter().map(|group| Excerpt::of(&group.source, &group.ranges)).collect();
     let config = Config::new()
@@ -56,6 +65,10 @@ pub fn report(diagnostic: &Diagnostic, style: Style) -> String {
     let origins: Vec<_> =
         groups.iter().zip(&excerpts).map(|(group, excerpt)| origin(group, excerpt)).collect();
     let drawn = renumber(&String::from_utf8_lossy(&drawn), &origins);
+    let drawn = match width {
+        Some(width) => wrap_messages(&drawn, width),
+        None => drawn,
+    };
     recolor(if style.ascii { drawn.replace('…', "~") } else { drawn })
 }
 
@@ -124,5 +137,56 @@ impl Cache<usize> for Excerpts {
 
     fn display<'a>(&self, id: &'a usize) -> Option<impl fmt::Display + 'a> {
         Some(format!("{PLACEHOLDER}{id}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn wordy(line: &str, first: Range<usize>, second: Range<usize>) -> Diagnostic {
+        let source = Source::new("a", line);
+        let message = "the two branches of this conditional have different types";
+        Diagnostic::new(message, source.span_of(second), "this one is a boolean, and no number")
+            .label(source.span_of(first), "this one is a number, as the other should be")
+            .help("give both of the branches the same type")
+    }
+
+    #[test]
+    fn messages_wrap_inside_the_margin_and_the_guides() {
+        let error = wordy("1 else true", 0..1, 7..11);
+        let drawn = report_within(&error, Style { color: false, ascii: false }, Some(44));
+        let expected = "\
+Error: the two branches of this conditional
+       have different types
+   ╭─[ a:1:8 ]
+   │
+ 1 │ 1 else true
+   │ ┬      ──┬─
+   │ │        ╰─── this one is a boolean,
+   │ │             and no number
+   │ │
+   │ ╰──────────── this one is a number, as
+   │               the other should be
+   │
+   │ Help: give both of the branches the
+   │       same type
+───╯
+";
+        assert_eq!(drawn, expected);
+    }
+
+    #[test]
+    fn a_label_at_the_right_edge_goes_under_its_arrow_in_any_style() {
+        let error = wordy("1 else                       true", 0..1, 29..33);
+        for (color, ascii) in [(false, false), (true, false), (false, true)] {
+            let drawn = report_within(&error, Style { color, ascii }, Some(40));
+            let mut parts = drawn.split('\x1b');
+            let start = parts.next().unwrap().to_owned();
+            let seen = parts.fold(start, |seen, part| seen + part.split_once('m').unwrap().1);
+            assert!(seen.lines().all(|line| line.chars().count() <= 40), "{seen}");
+            let expected = "   │ │          this one is a boolean,\n   │ │          and no number";
+            assert!(seen.replace('|', "│").contains(expected), "{seen}");
+        }
     }
 }

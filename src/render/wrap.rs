@@ -34,6 +34,10 @@ pub fn wrap(text: &Text, width: usize, indent: &Text) -> Vec<Text> {
     lines
 }
 
+pub fn spaces(count: usize) -> Text {
+    Text::plain(" ".repeat(count))
+}
+
 #[derive(Clone, Copy)]
 struct Letter {
     c: char,

@@ -97,6 +97,108 @@ fn the_trace_of_the_guarded_assignment_shows_each_attempt() {
     );
 }
 
+const FACT: &str = "(define fact (n) (if (= n 0) 1 (* n (fact (- n 1)))))";
+
+#[test]
+fn a_trace_is_concrete_and_folds_the_rules_that_fail_alike() {
+    let trace = typed("impcore", &format!("{FACT}\n:set width 200\n:trace (fact 0)")).out;
+    assert_in_order(
+        &trace,
+        [
+            "EvalExp matches with e ↦ (fact 0)\n",
+            " ✗ ApplyUser, ApplyAdd, ApplySub, ApplyMul and ApplyDiv fail: φ(=) gives primitive =\n",
+            "ApplyEqTrue matches with f ↦ =, e1 ↦ n and e2 ↦ 0\n",
+        ],
+    );
+    assert!(!trace.contains("Literal(") && !trace.contains("primitive +"), "{trace}");
+}
+
+#[test]
+fn a_trace_marks_the_premises_that_fail_and_no_others() {
+    let trace = typed("while", ":trace 3 > 2").out;
+    assert_in_order(
+        &trace,
+        ["  ✗ isgt(3, 2) ▷ false\n", "✗ GtFalse fails", "  isgt(3, 2) ▷ true\n"],
+    );
+}
+
+#[test]
+fn every_figure_fits_its_width_and_loses_nothing() {
+    let sum = "let total = 1000 in let other = 2000 in total sum other sum total sum other end end";
+    let cases = [
+        ("impcore", format!("{FACT}\n:derive (fact 2)")),
+        ("impcore", format!("{FACT}\n:step (fact 1)")),
+        ("impcore", format!("{FACT}\n:trace (fact 1)")),
+        ("impcore", ":rules".into()),
+        ("calc", ":derive-type \\f g x. if (f x < g x) f (g x) else g (f (x + 1000000))".into()),
+        ("simple", format!(":step {sum}")),
+        ("while", ":step n := 2; f := 1; while n > 0 do (f := f * n; n := n - 1)".into()),
+    ];
+    for (language, lines) in cases {
+        for flags in [&["-l", language][..], &["-l", language, "--ascii"]] {
+            let at = |width: usize| {
+                Folder::new().pipe(flags, format!(":set lines 0\n:set width {width}\n{lines}")).out
+            };
+            let letters = |text: &str| {
+                let mut letters: Vec<_> = text.chars().filter(|c| c.is_alphabetic()).collect();
+                letters.sort_unstable();
+                letters
+            };
+            let unwrapped = letters(&at(5000));
+            for width in [80, 40] {
+                let shown = at(width);
+                assert!(shown.lines().all(|line| line.chars().count() <= width), "{shown}");
+                assert!(letters(&shown) == unwrapped, "{shown}");
+            }
+        }
+    }
+}
+
+#[test]
+fn an_outlines_guides_run_past_its_wrapped_lines() {
+    let outline = typed("impcore", ":set width 40\n:derive (+ (begin 1000) 2)").out;
+    let expected = "\
+ApplyAdd  ⟨(+ (begin 1000) 2), ξ, φ, ρ⟩
+│ ⇓ ⟨1002, ξ, φ, ρ⟩
+├ φ(+) = primitive +
+├ Begin  ⟨(begin 1000), ξ, φ, ρ⟩
+│ │ ⇓ ⟨1000, ξ, φ, ρ⟩
+│ └ Literal  ⟨1000, ξ, φ, ρ⟩
+│     ⇓ ⟨1000, ξ, φ, ρ⟩
+";
+    assert!(outline.starts_with(expected), "{outline}");
+}
+
+#[test]
+fn a_wrapped_redex_is_underlined_on_each_of_its_lines() {
+    let steps = typed("while", ":set width 30\n:step total := 1000000 + 2000000 + 3000000").out;
+    let expected = "  ⟨total := 1000000 + 2000000
+   ‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾
+    + 3000000, {}⟩
+    ‾‾‾‾‾‾‾‾‾
+→ ⟨done, {total ↦ 6000000}⟩
+";
+    assert!(steps.starts_with(expected), "{steps}");
+}
+
+#[test]
+fn side_conditions_keep_their_places_among_the_premises() {
+    let folder = Folder::new();
+    let input = ":derive (+ 2 3)\n:export a.tex\n:export a.svg";
+    for width in [80, 100, 200] {
+        let shown = folder.pipe(&["-l", "impcore"], format!(":set width {width}\n{input}")).out;
+        assert_in_order(&shown, ["primitive +", "⟨2, ξ", "⟨3, ξ", "int32"]);
+    }
+    assert_in_order(&folder.read("a.tex"), ["primitive", "Literal", "Literal", "int32"]);
+    let picture = folder.read("a.svg");
+    let place = |text: &str| {
+        let line = picture.lines().find(|line| line.contains(text)).unwrap();
+        [1, 3].map(|part| line.split('"').nth(part).unwrap().parse::<u32>().unwrap())
+    };
+    let ([guard_x, guard_y], [premise_x, _]) = (place("primitive"), place("Literal"));
+    assert!(guard_x < premise_x && guard_y < place("int32")[1]);
+}
+
 #[test]
 fn asking_why_changes_nothing_and_prints_nothing() {
     for command in ["derive", "step", "trace", "ast"] {

@@ -129,9 +129,15 @@ impl Node {
     }
 
     pub fn conditions(&self) -> impl Iterator<Item = &Text> {
-        self.above.iter().filter_map(|above| match above {
+        self.above.iter().filter_map(Above::condition)
+    }
+}
+
+impl Above {
+    pub fn condition(&self) -> Option<&Text> {
+        match self {
             Above::Condition(text) | Above::FailedCondition(text) => Some(text),
             Above::Premise(_) => None,
-        })
+        }
     }
 }
