@@ -107,30 +107,48 @@ fn impcore_agrees_with_its_rules() {
     );
 }
 
+fn type_of<L: Language>(language: &L, state: &L::State, text: &str) -> Option<String> {
+    let statement = parse(language, text).unwrap();
+    language.type_of(&statement, state, Settings::default()).unwrap().ok().map(|ty| ty.to_string())
+}
+
 #[test]
-fn a_well_typed_calc_program_never_fails_for_a_types_sake() {
-    let calc = Calc::default();
+fn calc_infers_the_type_that_its_rules_derive_and_values_have_that_type() {
+    let (calc, rules) = (Calc::default(), load(lectern_calc::RULES));
+    let (accepted, refused) = (Cell::new(0), Cell::new(0));
     for_all(500, vec(programs::calc(), 1..6), |program| {
-        let mut state = calc.initial_state();
+        let (mut ours, mut theirs) = (calc.initial_state(), rules.initial_state());
         for text in CALC_PRELUDE.into_iter().chain(program.iter().map(String::as_str)) {
-            let statement = parse(&calc, text).unwrap();
-            let checked = calc.type_of(&statement, &state, Settings::default()).unwrap();
-            match (checked, calc.evaluate(&statement, &state, &mut Recording::default())) {
-                (Ok(ty), Ok((echo, after))) => {
-                    let (echo, ty) = (echo.to_string(), ty.to_string());
-                    assert_eq!(
-                        (echo.contains("<fun>"), echo.contains("true") || echo.contains("false")),
-                        (ty.contains("->"), ty == "Bool")
-                    );
-                    state = after;
+            let derived = type_of(&rules, &theirs, text);
+            assert_eq!(type_of(&calc, &ours, text), derived, "{text}");
+            let tally = if derived.is_some() { &accepted } else { &refused };
+            tally.set(tally.get() + u32::from(!CALC_PRELUDE.contains(&text)));
+            let Some(ty) = derived else { continue };
+            match calc.evaluate(&parse(&calc, text).unwrap(), &ours, &mut Recording::default()) {
+                Ok((echo, after)) => {
+                    let echo = echo.to_string();
+                    let value = echo.split(" : ").next().unwrap().rsplit(' ').next().unwrap();
+                    let fits = match value {
+                        "<fun>" => ty.contains("->"),
+                        "true" | "false" => ty == "Bool",
+                        _ => ty == "Num",
+                    };
+                    assert!(fits, "{text} has the type {ty}, but gives {value}");
+                    ours = after;
+                    run(&rules, &mut theirs, text);
                 }
-                (Ok(_), Err(failure)) => assert!(
-                    ["division by zero", "fractional exponent"].contains(&&*failure.error.message)
+                Err(failure) => assert!(
+                    ["division by zero", "fractional exponent"].contains(&&*failure.error.message),
+                    "{text}: {}",
+                    failure.error.message
                 ),
-                (Err(_), evaluated) => assert!(evaluated.is_err()),
             }
         }
     });
+    assert!(
+        accepted.get() > 200 && refused.get() > 50,
+        "too one-sided: {accepted:?} accepted, {refused:?} refused"
+    );
 }
 
 /// Also that no pair of parentheses could go, where the syntax leaves that to the printer.

@@ -152,9 +152,15 @@ fn undo_after_any_input_restores_the_state() {
                 };
                 let changed_state = run(&format!("{input}\n:history")).contains("▸ 2");
                 let undo = if changed_state { ":undo" } else { "" };
-                let (before, after) =
-                    (run(":env --all"), run(&format!("{input}\n{undo}\n:env --all")));
-                assert!(!before.is_empty() && after.contains(&before), "{before}\n{after}");
+                // `:ast` changes nothing, and its output fences the listing off from the rest.
+                let listing = |lines: &str| {
+                    let out = run(&format!("{lines}\n:ast 424242\n:env --all\n:ast 434343"));
+                    let (_, rest) = out.rsplit_once("424242").unwrap();
+                    rest.split_once("434343").unwrap().0.to_owned()
+                };
+                let before = listing("");
+                assert!(before.lines().count() > 2, "{before}");
+                assert_eq!(listing(&format!("{input}\n{undo}")), before, "{input}");
             },
         );
     }
