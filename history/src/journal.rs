@@ -1,25 +1,22 @@
 //! The record of an interactive session, from which `--resume` plays it again.
 //!
-//! Evaluation is deterministic, so the journal holds only what came from outside: the inputs,
-//! the files that they read, and where Ctrl-C struck.
+//! Evaluation is deterministic, so the journal needs only what came from outside: the inputs,
+//! the files that they read, and where Ctrl-C struck. It also notes how each input ended, so that
+//! a replay can tell when that no longer holds.
 
-use std::fs::{self, File};
 use std::io;
-use std::path::{Path, PathBuf};
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::records::{self, Format};
+use crate::records::Format;
 
-const FORMAT: Format = Format { name: "lectern-journal", version: 1 };
+pub(crate) const FORMAT: Format = Format { name: "lectern-journal", version: 2 };
 
-/// How many journals are kept.
-pub const KEPT: usize = 20;
-
+/// What a session is given to do.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Input {
+pub enum Submission {
     /// The language and settings that the session started with.
     Start {
         language: String,
@@ -28,13 +25,14 @@ pub enum Input {
     },
     /// A file from the command line. `pinned` means that `--lang` overrules its extension.
     File {
+        #[serde(with = "crate::any_path")]
         path: PathBuf,
         pinned: bool,
     },
     Typed(String),
 }
 
-/// What replaying an input needs to know about how it ran.
+/// What replaying a submission needs to know about how it ran.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
     /// If not, it need not be replayed.
@@ -44,12 +42,26 @@ pub struct Outcome {
     /// The statement, counted from 1, that was interrupted.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stopped_at: Option<u64>,
+    /// Version 1 has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ended: Option<Footprint>,
+}
+
+/// Enough of what a submission did to notice that it has done something else.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Footprint {
+    /// The place on the timeline after it.
+    pub position: usize,
+    /// A digest of its statements' results, in which all errors are alike.
+    pub results: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FileCopy {
     /// As it was asked for.
+    #[serde(with = "crate::any_path")]
     pub path: PathBuf,
+    #[serde(with = "crate::any_path")]
     pub absolute: PathBuf,
     pub text: String,
 }
@@ -57,114 +69,64 @@ pub struct FileCopy {
 /// A session as read back.
 #[derive(Debug, Default, PartialEq)]
 pub struct Recorded {
-    pub entries: Vec<(Input, Outcome)>,
+    pub entries: Vec<(Submission, Outcome)>,
     /// The input that was running when the session ended.
-    pub unfinished: Option<Input>,
+    pub unfinished: Option<Submission>,
     /// Whether a damaged record, other than the last, hid the rest.
     pub is_damaged: bool,
-}
-
-/// A journal being written. Each session has its own, so two at once cannot clash.
-pub struct Journal {
-    file: File,
-    path: PathBuf,
-    is_worth_keeping: bool,
+    /// When its last work was done, in microseconds since 1970. Version 1 does not say.
+    pub worked_at: Option<u64>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Record<I, O> {
-    Entered(I),
+pub(crate) enum Record<S, O> {
+    Entered(S),
     Finished(O),
 }
 
-impl Journal {
-    /// Starts a journal in a state folder, and prunes the old ones.
-    pub fn create(folder: &Path) -> io::Result<Journal> {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-        let path = folder.join("journals").join(format!(
-            "{}-{}.jsonl",
-            now.as_micros(),
-            std::process::id()
-        ));
-        let file = FORMAT.open(&path)?;
-        // The lock only tells other sessions not to prune this, so it may fail.
-        let _ = file.try_lock_shared();
-        for old in newest_first(folder)?.into_iter().skip(KEPT) {
-            if File::open(&old)
-                .is_ok_and(|old| !matches!(old.try_lock(), Err(fs::TryLockError::WouldBlock)))
-            {
-                let _ = fs::remove_file(old);
-            }
-        }
-        Ok(Journal { file, path, is_worth_keeping: false })
-    }
-
-    pub fn entered(&mut self, input: &Input) -> io::Result<()> {
-        records::append(&mut self.file, &Record::<_, ()>::Entered(input))
-    }
-
-    pub fn finished(&mut self, input: &Input, outcome: &Outcome) -> io::Result<()> {
-        self.is_worth_keeping |= is_work(input, outcome);
-        records::append(&mut self.file, &Record::<(), _>::Finished(outcome))
-    }
-}
-
-impl Drop for Journal {
-    fn drop(&mut self) {
-        if !self.is_worth_keeping {
-            let _ = fs::remove_file(&self.path);
-        }
-    }
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Dated<O> {
+    #[serde(flatten)]
+    pub outcome: O,
+    pub at: Option<u64>,
 }
 
 impl Recorded {
-    /// The latest session in which anything was done.
-    pub fn latest(folder: &Path) -> io::Result<Option<Recorded>> {
-        for path in newest_first(folder)? {
-            let recorded = match fs::read(path) {
-                // Another session has just pruned it.
-                Err(error) if error.kind() == io::ErrorKind::NotFound => continue,
-                bytes => Recorded::parse(&bytes?)?,
-            };
-            if recorded.entries.iter().any(|(input, outcome)| is_work(input, outcome)) {
-                return Ok(Some(recorded));
-            }
-        }
-        Ok(None)
-    }
-
     pub fn parse(bytes: &[u8]) -> io::Result<Recorded> {
         let mut recorded = Recorded::default();
         let mut records = FORMAT.parse(bytes)?.into_iter();
         while let Some(Some(record)) = records.next() {
             match record {
-                Record::Entered(input) => recorded.unfinished = Some(input),
-                Record::Finished(outcome) => recorded
-                    .entries
-                    .extend(recorded.unfinished.take().map(|input| (input, outcome))),
+                Record::Entered(submission) => recorded.unfinished = Some(submission),
+                Record::Finished(Dated { outcome, at }) => {
+                    let Some(submission) = recorded.unfinished.take() else { continue };
+                    if is_work(&submission, &outcome) {
+                        recorded.worked_at = at;
+                    }
+                    recorded.entries.push((submission, outcome));
+                }
             }
         }
         recorded.is_damaged = records.any(|record| record.is_some());
         Ok(recorded)
     }
+
+    /// The submissions that make it worth resuming.
+    pub fn work(&self) -> impl DoubleEndedIterator<Item = &Submission> {
+        let work = self.entries.iter().filter(|(submission, outcome)| is_work(submission, outcome));
+        work.map(|(submission, _)| submission)
+    }
 }
 
-fn is_work(input: &Input, outcome: &Outcome) -> bool {
-    outcome.had_effect && !matches!(input, Input::Start { .. })
-}
-
-fn newest_first(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let entries = match fs::read_dir(folder.join("journals")) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
-        entries => entries?,
-    };
-    let dated = entries
-        .flatten()
-        .filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path())));
-    let mut journals: Vec<_> = dated
-        .filter(|(_, path)| path.is_file() && path.extension().is_some_and(|e| e == "jsonl"))
-        .collect();
-    journals.sort();
-    Ok(journals.into_iter().rev().map(|(_, path)| path).collect())
+/// Statements and files are work. Changing a setting or the language is not.
+pub(crate) fn is_work(submission: &Submission, outcome: &Outcome) -> bool {
+    outcome.had_effect
+        && match submission {
+            Submission::Start { .. } => false,
+            Submission::File { .. } => true,
+            Submission::Typed(text) => {
+                !text.trim_start().starts_with(':') || !outcome.files.is_empty()
+            }
+        }
 }

@@ -6,9 +6,12 @@
 pub mod journal;
 pub mod script;
 
+mod any_path;
+mod journal_files;
 mod line_history;
 mod records;
 mod timeline;
 
+pub use journal_files::{JournalFile, KeptSession, kept_sessions};
 pub use line_history::LineHistory;
 pub use timeline::Timeline;

@@ -40,6 +40,7 @@ impl LineHistory {
         let new = self.path.with_extension(format!("{}.new", std::process::id()));
         let mut file = FORMAT.open(&new)?;
         entries.iter().try_for_each(|entry| records::append(&mut file, entry))?;
+        file.sync_all()?;
         fs::rename(new, &self.path)
     }
 }

@@ -4,24 +4,24 @@ use std::collections::HashSet;
 
 use lectern_kit::{Binding, Diagnostic, Name, Role, Slot, Text};
 
-use super::{Given, Outcome};
+use super::command::{CommandResult, Invocation};
 use crate::session::Session;
-use crate::workspace::Workspace;
+use crate::session::Workspace;
 
-pub fn show(session: &mut Session, given: Given) -> Outcome {
+pub fn show(session: &mut Session, call: Invocation) -> CommandResult {
     let workspace = session.workspace();
-    let mut slots = match given.text {
+    let mut slots = match call.text {
         "" => workspace.slots(Some(&workspace.fresh())),
         "--all" => workspace.slots(None),
-        name => named(workspace, name, given)?,
+        name => named(workspace, name, call)?,
     };
     sort(&mut slots);
-    let earlier = session.timeline.previous().map(|moment| moment.world.counterpart(workspace));
+    let earlier = session.timeline.previous().map(|entry| entry.workspaces.counterpart(workspace));
     let changed: HashSet<_> =
         earlier.iter().flat_map(|earlier| workspace.slots(Some(earlier))).collect();
 
     if slots.is_empty() {
-        session.console.lines([Text::of(Role::Faint, "Nothing is bound yet.")]);
+        session.output.lines([Text::of(Role::Faint, "Nothing is bound yet.")]);
     }
     for section in slots.chunk_by(|a, b| a.section == b.section) {
         let heading = Some(section[0].section).filter(|heading| !heading.is_empty());
@@ -47,7 +47,7 @@ pub fn show(session: &mut Session, given: Given) -> Outcome {
                 .chain(details)
                 .collect()
         });
-        session.console.lines(
+        session.output.lines(
             heading.map(|heading| Text::of(Role::Faint, heading)).into_iter().chain(bindings),
         );
     }
@@ -73,7 +73,7 @@ fn binding_at(slot: &Slot, workspace: &Workspace) -> Option<Binding> {
     workspace.describe(slot.name).into_iter().find(|binding| binding.section == slot.section)
 }
 
-fn named(workspace: &Workspace, name: &str, given: Given) -> Result<Vec<Slot>, Diagnostic> {
+fn named(workspace: &Workspace, name: &str, call: Invocation) -> Result<Vec<Slot>, Diagnostic> {
     let name = Name::new(name);
     let slots: Vec<_> = workspace
         .describe(name)
@@ -85,7 +85,7 @@ fn named(workspace: &Workspace, name: &str, given: Given) -> Result<Vec<Slot>, D
             workspace.slots(None).into_iter().map(|slot| slot.name.as_str()).chain(["--all"]);
         return Err(Diagnostic::new(
             format!("unbound name `{name}`"),
-            given.span,
+            call.span,
             "nothing binds this",
         )
         .suggest(name.as_str(), known));

@@ -2,39 +2,41 @@
 
 use lectern_kit::{Diagnostic, Role, Text};
 
-use super::{COMMANDS, Command, Given, Outcome, SETTINGS};
-use crate::registry;
-use crate::session::Session;
-use crate::workspace::Workspace;
+use super::command::{ArgumentKind, Command, CommandResult, Invocation, find};
+use super::settings::SETTINGS;
+use crate::session::{Session, Workspace, registry};
 
-pub fn help(session: &mut Session, given: Given) -> Outcome {
-    let topic = given.text.trim_start_matches(':');
-    let lines = match (session.language_named(given.text), super::find(topic)) {
-        _ if topic.is_empty() => overview(session.workspace()),
+pub fn help(session: &mut Session, call: Invocation) -> CommandResult {
+    let topic = call.text.trim_start_matches(':');
+    let lines = match (session.language_named(call.text), find(call.table, topic)) {
+        _ if topic.is_empty() => overview(call.table, session.workspace()),
         (Some(language), _) => card(language),
         (None, Ok(command)) => about(command),
         (None, Err(_)) => {
             return Err(Diagnostic::new(
                 format!("no help on `{topic}`"),
-                given.span,
+                call.span,
                 "this is neither a command nor a language",
             )
-            .suggest(topic, COMMANDS.iter().map(|command| command.name).chain(registry::names())));
+            .suggest(
+                topic,
+                call.table.iter().map(|command| command.name).chain(registry::names()),
+            ));
         }
     };
-    session.console.lines(lines);
+    session.output.lines(lines);
     Ok(())
 }
 
-pub fn languages(session: &mut Session, _: Given) -> Outcome {
+pub fn languages(session: &mut Session, _: Invocation) -> CommandResult {
     let loaded = session
-        .world()
         .workspaces()
+        .all()
         .iter()
         .filter(|workspace| session.registry.get(workspace.id().as_str()).is_none());
     let all: Vec<_> = session.registry.all().chain(loaded).collect();
     let width = all.iter().map(|language| language.prompt_name().len()).max().unwrap_or(0);
-    session.console.lines(all.iter().map(|language| {
+    session.output.lines(all.iter().map(|language| {
         let mark = if language.id() == session.workspace().id() { "▸ " } else { "  " };
         let summary = if language.manual().summary.is_empty() {
             language.id().as_str()
@@ -48,16 +50,20 @@ pub fn languages(session: &mut Session, _: Given) -> Outcome {
     Ok(())
 }
 
-fn overview(current: &Workspace) -> Vec<Text> {
+/// It must fit a screen of 24 lines, with the prompts before and after it.
+fn overview(table: &[Command], current: &Workspace) -> Vec<Text> {
+    let (main, others): (Vec<_>, Vec<_>) = table.iter().partition(|command| command.is_main);
     let row = |command: &Command| {
         Text::of(Role::Keyword, format!("{:20}", command.synopsis()))
             .and(Role::Plain, command.summary)
     };
+    let others: Vec<_> = others.iter().map(|command| format!(":{}", command.name)).collect();
+    let others = Text::plain("Also  ").and(Role::Keyword, others.join(" "));
     let footer = format!(
-        "A unique prefix is enough. `:help {}` shows this language's syntax.",
+        "A prefix is enough. `:help COMMAND` says more; `:help {}` shows the syntax.",
         current.prompt_name()
     );
-    COMMANDS.iter().map(row).chain([Text::default(), Text::plain(footer)]).collect()
+    main.into_iter().map(row).chain([others, Text::default(), Text::plain(footer)]).collect()
 }
 
 fn about(command: &Command) -> Vec<Text> {
@@ -66,11 +72,11 @@ fn about(command: &Command) -> Vec<Text> {
         Text::plain(format!("  {}.", command.summary)),
     ];
     lines.extend(command.details.lines().map(|line| Text::plain(format!("  {line}"))));
-    if command.argument == super::Argument::Setting {
+    if command.argument == ArgumentKind::Setting {
         lines.extend(
             SETTINGS
                 .iter()
-                .map(|setting| Text::plain(format!("  {:11}{}", setting.name, setting.meaning))),
+                .map(|setting| Text::plain(format!("  {:9}  {}", setting.name, setting.meaning))),
         );
     }
     lines

@@ -3,16 +3,15 @@
 use lectern_kit::{Diagnostic, Recording, Role, Severity, Text};
 use lectern_rules::{Explanation, Extent, View};
 
-use super::{Given, Outcome};
-use crate::export::Format;
-use crate::input::{path_argument, write_whole};
+use super::command::{CommandResult, Invocation};
 use crate::render;
 use crate::session::Session;
-use crate::workspace::{Statement, Workspace};
+use crate::session::ports::Event;
+use crate::session::{Statement, Workspace};
 
-pub fn syntax_tree(session: &mut Session, given: Given) -> Outcome {
-    let (workspace, most) = (session.workspace(), session.screen.lines);
-    let (statement, _) = workspace.statement_at(given.span)?;
+pub fn syntax_tree(session: &mut Session, call: Invocation) -> CommandResult {
+    let (workspace, most) = (session.workspace(), session.output.appearance.lines);
+    let (statement, _) = workspace.statement_at(call.span)?;
     let (whole, mut nodes) =
         workspace.rules().syntax_tree(&workspace.term(&statement), most.saturating_add(1));
     let cut = (nodes.len() > most).then(|| {
@@ -20,28 +19,30 @@ pub fn syntax_tree(session: &mut Session, given: Given) -> Outcome {
     });
     nodes.truncate(most);
     let summary =
-        Some(whole).filter(|whole| nodes.len() > 1 && whole.width() <= 2 * width(session));
-    session.console.lines(summary.into_iter().chain(render::outline(nodes)).chain(cut));
+        Some(whole).filter(|whole| nodes.len() > 1 && whole.width() <= 2 * session.output.width());
+    session.output.lines(
+        summary.into_iter().chain(render::outline(nodes, session.output.width())).chain(cut),
+    );
     Ok(())
 }
 
-pub fn type_of(session: &mut Session, given: Given) -> Outcome {
+pub fn type_of(session: &mut Session, call: Invocation) -> CommandResult {
     let workspace = session.workspace();
-    let (statement, _) = workspace.statement_at(given.span)?;
+    let (statement, _) = workspace.statement_at(call.span)?;
     let found = workspace
         .type_of(&statement, session.settings)
-        .ok_or_else(|| untyped(workspace, given))??;
-    session.console.lines([found]);
+        .ok_or_else(|| untyped(workspace, call))??;
+    session.output.lines([found]);
     Ok(())
 }
 
-pub fn explain(session: &mut Session, given: Given, view: View) -> Outcome {
+pub fn explain(session: &mut Session, call: Invocation, view: View) -> CommandResult {
     // After a failure, `:export` must not quietly write the figure before.
-    session.shown = None;
+    call.memory.shown.take();
     let workspace = session.workspace().clone();
-    let (statement, span) = workspace.statement_at(given.span)?;
+    let (statement, span) = workspace.statement_at(call.span)?;
     if view == View::Typing && !workspace.rules().has_types() {
-        return Err(untyped(&workspace, given));
+        return Err(untyped(&workspace, call));
     }
     let (explanation, error) = workspace.rules().explain(
         view,
@@ -56,66 +57,46 @@ pub fn explain(session: &mut Session, given: Given, view: View) -> Outcome {
         return Err(interrupted.clone());
     }
     if !explanation.is_empty() {
-        show(session, explanation, given)?;
+        show(session, explanation, call)?;
     }
     match error {
         Some(error) => Err(in_native_words(session, &workspace, &statement, error, view)),
-        None if session.shown.is_none() => {
+        None if call.memory.shown.borrow().is_none() => {
             Err(Diagnostic::new("nothing to show", span, "no rule is needed to run this"))
         }
         None => Ok(()),
     }
 }
 
-pub fn rules(session: &mut Session, given: Given) -> Outcome {
+pub fn rules(session: &mut Session, call: Invocation) -> CommandResult {
     let workspace = session.workspace().clone();
-    let (rules, wanted) = (workspace.rules(), given.text.to_lowercase());
+    let (rules, wanted) = (workspace.rules(), call.text.to_lowercase());
     let found = rules
-        .rules(|name| name == given.text)
+        .rules(|name| name == call.text)
         .or_else(|| rules.rules(|name| name.to_lowercase().contains(&wanted)));
     let unknown = || {
         Diagnostic::new(
-            format!("no rule is named `{}`", given.text),
-            given.span,
+            format!("no rule is named `{}`", call.text),
+            call.span,
             "`:rules` shows them all",
         )
-        .suggest(given.text, rules.rule_names())
+        .suggest(call.text, rules.rule_names())
     };
-    show(session, found.ok_or_else(unknown)?, given)
+    show(session, found.ok_or_else(unknown)?, call)
 }
 
-pub fn export(session: &mut Session, given: Given) -> Outcome {
-    let path = path_argument(given.text);
-    let format = Format::of(&path, given.span)?;
-    let nothing = || {
-        Diagnostic::new("nothing to export", given.span, "no derivation has been shown")
-            .help("use `:derive`, `:derive-type`, `:step` or `:rules` first")
-    };
-    let figure = session
-        .shown
-        .as_ref()
-        .ok_or_else(nothing)?
-        .figure(format.extent())
-        .map_err(|limit| limit.at(given.span))?;
-    write_whole(&path, &format.write(figure, session.console.ascii, given.span)?, given.span)?;
-    session.console.notice(format!("Wrote {}.", path.display()));
-    Ok(())
-}
-
-fn show(session: &mut Session, explanation: Explanation, given: Given) -> Outcome {
-    let figure = explanation
-        .figure(Extent::Screen(session.screen.lines))
-        .map_err(|limit| limit.at(given.span))?;
+fn show(session: &mut Session, explanation: Explanation, call: Invocation) -> CommandResult {
+    let extent = Extent::Screen(session.output.appearance.lines);
+    let figure = explanation.figure(extent).map_err(|limit| limit.at(call.span))?;
     let cut = figure.cut.then(|| {
         Text::of(
             Role::Faint,
             "… cut here; `:export FILE.txt` writes it all, and `:set lines 0` shows it all",
         )
     });
-    session.console.lines(
-        render::figure(figure, width(session), session.console.style()).into_iter().chain(cut),
-    );
-    session.shown = Some(explanation);
+    session.output.show(Event::Figure(figure));
+    session.output.lines(cut);
+    call.memory.shown.replace(Some(explanation));
     Ok(())
 }
 
@@ -135,18 +116,8 @@ fn in_native_words(
     native.and_then(Result::err).unwrap_or(error)
 }
 
-fn untyped(workspace: &Workspace, given: Given) -> Diagnostic {
+fn untyped(workspace: &Workspace, call: Invocation) -> Diagnostic {
     let extent = if workspace.rules().has_types() { " for this kind of statement" } else { "" };
     let message = format!("{} has no types{extent}", workspace.manual().name);
-    Diagnostic::new(message, given.span, "no typing relation covers this")
-}
-
-fn width(session: &Session) -> usize {
-    let columns = || std::env::var("COLUMNS").ok()?.parse().ok();
-    session
-        .screen
-        .width
-        .or_else(|| session.console.terminal_width())
-        .or_else(columns)
-        .unwrap_or(100)
+    Diagnostic::new(message, call.span, "no typing relation covers this")
 }

@@ -1,44 +1,45 @@
 //! `:save`: the inputs that lead to the present state, as a script or as a plain program.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use lectern_history::script::{Context, Script};
-use lectern_kit::syntax::Ending;
-use lectern_kit::{Diagnostic, Name, Recording, Settings, Span};
+use lectern_kit::syntax::{Ending, Kind, Lexer};
+use lectern_kit::{Diagnostic, Name, Recording, Settings, Source, Span};
 
-use super::{Given, Outcome, settings};
-use crate::input::{Remaining, extension, path_argument, write_whole};
-use crate::session::{Deed, Said, Session};
-use crate::workspace::Workspace;
+use super::command::{CommandResult, Invocation};
+use super::settings;
+use crate::session::Workspace;
+use crate::session::{InputSyntax, Remaining, extension};
+use crate::session::{SavedAs, ScriptLine, Session};
 
-struct Line<'a> {
-    said: &'a Said,
+struct KeptLine<'a> {
+    line: &'a ScriptLine,
     workspace: &'a Workspace,
     text: String,
 }
 
-pub fn save(session: &mut Session, given: Given) -> Outcome {
-    let forced =
-        given.text.strip_prefix("--force ").or_else(|| given.text.strip_suffix(" --force"));
-    let name = forced.unwrap_or(given.text).trim();
-    let path = path_argument(name);
+pub fn save(session: &mut Session, call: Invocation) -> CommandResult {
+    let (name, is_forced) = call.without_force();
+    let path = session.files.typed_path(name);
     let text = match extension(&path).as_deref() {
         Some("lectern") => script(session, &path),
-        other => program(session, other, given.span)?,
+        other => program(session, other, call.span)?,
     };
-    if forced.is_none() && path.symlink_metadata().is_ok() {
+    if !is_forced && session.files.system.exists(&path) {
         return Err(Diagnostic::new(
             format!("{} already exists", path.display()),
-            given.span,
+            call.span,
             "nothing was written",
         )
         .help(format!("to overwrite it, say `:save --force {name}`")));
     }
-    write_whole(&path, &text, given.span)?;
+    keep_what_would_be_lost(session, &path, &text, call.span)?;
+    session.files.write(&path, &text, call.span)?;
     if has_changed_rules(session) {
-        session.console.warn("some inputs ran before their rule file was reloaded; they will replay under its new rules");
+        session.output.warn("some inputs ran before their rule file was reloaded; they will replay under its new rules");
     }
-    session.console.notice(format!(
+    session.output.notice(format!(
         "Wrote {} to {}.",
         lectern_kit::count(text.lines().count(), "line"),
         path.display()
@@ -46,28 +47,62 @@ pub fn save(session: &mut Session, given: Given) -> Outcome {
     Ok(())
 }
 
+/// A saved file has no comments or failing tests, so a source that it replaces may hold the only
+/// copy of those.
+fn keep_what_would_be_lost(
+    session: &Session,
+    path: &Path,
+    text: &str,
+    span: Span,
+) -> CommandResult {
+    let Ok(old) = session.files.system.read(path) else { return Ok(()) };
+    let new: HashSet<_> = text.lines().map(str::trim).collect();
+    let lost: Vec<_> =
+        old.lines().map(str::trim).filter(|line| !line.is_empty() && !new.contains(line)).collect();
+    let language = extension(path).and_then(|extension| session.language_for(&extension));
+    let lexicon = language.unwrap_or(session.workspace()).lexicon();
+    let has_comment = Source::draft(&lost.join("\n"), |source| {
+        Lexer::new(lexicon, source).any(|token| token.kind == Kind::Comment)
+    });
+    if has_comment || (session.files.has_run(path) && !lost.is_empty()) {
+        let backup = session.files.back_up(path, span)?;
+        session.output.warn(format!(
+            "`:save` writes no comments or failing tests, and {} loses {}; the old file is kept as {}",
+            path.display(),
+            lectern_kit::count(lost.len(), "line"),
+            backup.display()
+        ));
+    }
+    Ok(())
+}
+
+/// What `:load` takes for a language in a script. A rule file in the script's folder is named
+/// from there, so that the two can move together.
+fn load_argument(language: Name, folder: &str) -> String {
+    let path = Path::new(language.as_str());
+    let name = match path.strip_prefix(folder).map(Path::to_string_lossy) {
+        // Without the dot it could be taken for a language, or for the home folder.
+        Ok(near) if !near.contains('.') || near.starts_with('~') => format!("./{near}"),
+        Ok(near) => near.into(),
+        Err(_) => language.to_string(),
+    };
+    if name.contains(['\\', ' ', '\'', '"']) { format!("\"{name}\"") } else { name }
+}
+
 fn script(session: &Session, path: &Path) -> String {
-    // A rule file beside the script is named from there, so that the two can move together.
-    let folder = std::path::absolute(path)
-        .ok()
-        .and_then(|path| path.parent()?.canonicalize().ok())
-        .unwrap_or_default();
-    let context = |language: Name, in_force: Settings| {
-        let path = Path::new(language.as_str());
-        let language = path.strip_prefix(&folder).unwrap_or(path).to_string_lossy();
-        let needs_quotes = language.contains(['\\', ' ']);
-        Context {
-            language: if needs_quotes { format!("\"{language}\"") } else { language.into() },
-            settings: settings::for_script(in_force),
-        }
+    let folder = session.files.system.absolute(&Path::new(".").join(path).with_file_name(""));
+    let context = |language: Name, in_force: Settings| Context {
+        language: load_argument(language, &folder.to_string_lossy()),
+        settings: settings::for_script(in_force),
     };
     let mut script = Script::new(settings::for_script(Settings::default()));
-    for Line { said, workspace, text } in lines(session) {
+    for KeptLine { line, workspace, text } in lines(session) {
+        let syntax = InputSyntax { workspace: workspace.clone(), ..session.input_syntax() };
         // Typed line by line, a statement would end at the first line that could end it.
         let is_one_input = !text.contains('\n')
-            || Remaining::of(&text).next_typed(workspace).as_ref() == Some(&text);
+            || Remaining::of(&text).next_typed(&syntax).as_ref() == Some(&text);
         script.add(
-            context(said.language, said.settings),
+            context(line.language, line.settings),
             &if is_one_input { text } else { workspace.lexicon().on_one_line(&text) },
         );
     }
@@ -83,15 +118,15 @@ fn program(session: &Session, extension: Option<&str>, span: Span) -> Result<Str
         })?;
     let lexicon = language.lexicon();
     let is_one_statement = lexicon.ending == Ending::File && lexicon.terminator.is_none();
-    let is_needed = |line: &Line| {
+    let is_needed = |kept: &KeptLine| {
         !is_one_statement
             || matches!(
-                line.said.deed,
-                Deed::Statement { changed_state: true, .. } | Deed::CatchUp(_)
+                kept.line.saved_as,
+                SavedAs::Statement { changed_state: true, .. } | SavedAs::CatchUp(_)
             )
     };
     let lines: Vec<_> = lines(session)
-        .filter(|line| line.said.language == language.id() && is_needed(line))
+        .filter(|kept| kept.line.language == language.id() && is_needed(kept))
         .collect();
     if lines.is_empty() {
         return Err(Diagnostic::new(
@@ -101,8 +136,8 @@ fn program(session: &Session, extension: Option<&str>, span: Span) -> Result<Str
         )
         .help("a .lectern script holds every language"));
     }
-    if lines.iter().any(|line| line.said.settings.precision != Settings::default().precision) {
-        session.console.warn("a plain program cannot set the precision; a .lectern script would");
+    if lines.iter().any(|kept| kept.line.settings.precision != Settings::default().precision) {
+        session.output.warn("a plain program cannot set the precision; a .lectern script would");
     }
     let texts = lines.iter().map(|line| line.text.as_str());
     if !is_one_statement {
@@ -112,8 +147,7 @@ fn program(session: &Session, extension: Option<&str>, span: Span) -> Result<Str
     }
     let joined =
         texts.map(|text| text.trim_end_matches(';')).collect::<Vec<_>>().join(";\n") + "\n";
-    match lectern_kit::Source::draft(&joined, |source| language.statement_at(source.span()).is_ok())
-    {
+    match Source::draft(&joined, |source| language.statement_at(source.span()).is_ok()) {
         true => Ok(joined),
         false => Err(Diagnostic::new(
             "these inputs do not make one program",
@@ -125,32 +159,32 @@ fn program(session: &Session, extension: Option<&str>, span: Span) -> Result<Str
 }
 
 /// What was said on the way to the present, since the last `:reset`.
-fn lines(session: &Session) -> impl Iterator<Item = Line<'_>> {
+fn lines(session: &Session) -> impl Iterator<Item = KeptLine<'_>> {
     let past = session.timeline.past();
-    let trailing_asides = past.iter().rev().take_while(|moment| moment.is_aside).count();
+    let trailing_asides = past.iter().rev().take_while(|entry| entry.is_aside).count();
     let (built_on, trailing) = past.split_at(past.len() - trailing_asides);
-    let said: Vec<&Said> = built_on
+    let line: Vec<&ScriptLine> = built_on
         .iter()
-        .filter(|moment| !moment.is_aside)
+        .filter(|entry| !entry.is_aside)
         .chain(trailing)
-        .flat_map(|moment| &moment.said)
+        .flat_map(|entry| &entry.script)
         .collect();
-    let start = said.iter().rposition(|said| matches!(said.deed, Deed::Reset)).unwrap_or(0);
-    said.into_iter().skip(start).filter_map(|said| {
-        let workspace = session.world().get(said.language)?;
-        let is_wanted = match said.deed {
-            Deed::Statement { .. } | Deed::CatchUp(_) => true,
-            Deed::Test(span) => still_passes(workspace, span, session.settings),
-            Deed::Reset => false,
+    let start = line.iter().rposition(|line| matches!(line.saved_as, SavedAs::Reset)).unwrap_or(0);
+    line.into_iter().skip(start).filter_map(|line| {
+        let workspace = session.workspaces().get(line.language)?;
+        let is_wanted = match line.saved_as {
+            SavedAs::Statement { .. } | SavedAs::CatchUp(_) => true,
+            SavedAs::Test(span) => still_passes(workspace, span, session.settings),
+            SavedAs::Reset => false,
         };
-        is_wanted.then(|| Line { said, workspace, text: said.deed.text() })
+        is_wanted.then(|| KeptLine { line, workspace, text: line.saved_as.text() })
     })
 }
 
 fn has_changed_rules(session: &Session) -> bool {
-    session.timeline.past().iter().any(|moment| {
-        let languages = moment.said.iter().filter_map(|said| {
-            moment.world.get(said.language).zip(session.world().get(said.language))
+    session.timeline.past().iter().any(|entry| {
+        let languages = entry.script.iter().filter_map(|line| {
+            entry.workspaces.get(line.language).zip(session.workspaces().get(line.language))
         });
         languages.into_iter().any(|(then, now)| !std::ptr::eq(then.manual(), now.manual()))
     })

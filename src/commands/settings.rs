@@ -1,9 +1,8 @@
 //! `:set`.
 
-use clap::{ColorChoice, ValueEnum};
 use lectern_kit::{Diagnostic, Role, Settings, Text, limit};
 
-use super::{Given, Outcome};
+use super::command::{CommandResult, Invocation};
 use crate::session::Session;
 
 pub struct Setting {
@@ -40,26 +39,37 @@ pub static SETTINGS: [Setting; 6] = [
         name: "color",
         meaning: "when to use colour: auto, always or never",
         choices: &["auto", "always", "never"],
-        get: |session| session.console.color.to_string(),
+        get: |session| {
+            let color = session.output.appearance.color;
+            color.map_or("auto", |is_on| if is_on { "always" } else { "never" }).into()
+        },
         set: |session, value| {
-            assign(&mut session.console.color, ColorChoice::from_str(value, true).ok())
+            let color = match &*value.to_lowercase() {
+                "auto" => Some(None),
+                "always" => Some(Some(true)),
+                "never" => Some(Some(false)),
+                _ => None,
+            };
+            assign(&mut session.output.appearance.color, color)
         },
     },
     Setting {
         name: "ascii",
         meaning: "whether to draw with ASCII only: on or off",
         choices: &["on", "off"],
-        get: |session| if session.console.ascii { "on" } else { "off" }.into(),
-        set: |session, value| assign(&mut session.console.ascii, switch(value)),
+        get: |session| if session.output.appearance.ascii { "on" } else { "off" }.into(),
+        set: |session, value| assign(&mut session.output.appearance.ascii, switch(value)),
     },
     Setting {
         name: "width",
-        meaning: "the columns that a proof tree may take: a number, or auto",
+        meaning: "the columns that a figure may take: a number, or auto",
         choices: &["auto"],
-        get: |session| session.screen.width.map_or("auto".into(), |width| width.to_string()),
+        get: |session| {
+            session.output.appearance.width.map_or("auto".into(), |width| width.to_string())
+        },
         set: |session, value| {
             assign(
-                &mut session.screen.width,
+                &mut session.output.appearance.width,
                 number_or::<u16>("auto", value).map(|width| width.map(usize::from)),
             )
         },
@@ -69,27 +79,32 @@ pub static SETTINGS: [Setting; 6] = [
         meaning: "where a long derivation is cut: a number, or 0 for nowhere",
         choices: &[],
         get: |session| {
-            if session.screen.lines == usize::MAX { 0 } else { session.screen.lines }.to_string()
+            if session.output.appearance.lines == usize::MAX {
+                0
+            } else {
+                session.output.appearance.lines
+            }
+            .to_string()
         },
         set: |session, value| {
             assign(
-                &mut session.screen.lines,
+                &mut session.output.appearance.lines,
                 number(value).map(|lines| if lines == 0 { usize::MAX } else { lines }),
             )
         },
     },
 ];
 
-pub fn set(session: &mut Session, given: Given) -> Outcome {
+pub fn set(session: &mut Session, call: Invocation) -> CommandResult {
     let row = |setting: &Setting| {
-        Text::plain(format!("{:10}{:9}", setting.name, (setting.get)(session)))
-            .and(Role::Faint, format!(" {}", setting.meaning))
+        Text::plain(format!("{:10}{:8}", setting.name, (setting.get)(session)))
+            .and(Role::Faint, format!("  {}", setting.meaning))
     };
-    if given.text.is_empty() {
-        session.console.lines(SETTINGS.iter().map(row));
+    if call.text.is_empty() {
+        session.output.lines(SETTINGS.iter().map(row));
         return Ok(());
     }
-    let (name, value) = given.text.split_once([' ', '\t', '=']).unwrap_or((given.text, ""));
+    let (name, value) = call.text.split_once([' ', '\t', '=']).unwrap_or((call.text, ""));
     let value = value.trim_start_matches([' ', '\t', '=']);
     let names = || SETTINGS.iter().map(|setting| setting.name);
     let setting = SETTINGS
@@ -97,22 +112,22 @@ pub fn set(session: &mut Session, given: Given) -> Outcome {
         .find(|setting| setting.name.eq_ignore_ascii_case(name))
         .ok_or_else(|| {
             let label = format!("the settings are {}", names().collect::<Vec<_>>().join(", "));
-            Diagnostic::new(format!("unknown setting `{name}`"), given.span, label)
+            Diagnostic::new(format!("unknown setting `{name}`"), call.span, label)
                 .suggest(name, names())
         })?;
     if value.is_empty() {
-        session.console.lines([row(setting)]);
+        session.output.lines([row(setting)]);
         return Ok(());
     }
     (setting.set)(session, value).ok_or_else(|| {
         Diagnostic::new(
             format!("`{name}` cannot be `{value}`"),
-            given.span,
+            call.span,
             format!("it is {}", setting.meaning),
         )
     })?;
     session.note_effect();
-    session.console.notice(format!("{} is now {}.", setting.name, (setting.get)(session)));
+    session.output.notice(format!("{} is now {}.", setting.name, (setting.get)(session)));
     Ok(())
 }
 

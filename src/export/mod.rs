@@ -4,16 +4,16 @@ mod html;
 mod json;
 mod latex;
 mod latex_text;
+mod stamp;
 mod svg;
-
-use std::path::Path;
 
 use lectern_kit::figure::{Figure, Kind};
 use lectern_kit::{Diagnostic, Limit, Role, Span, interrupt, limit, printable};
 use lectern_rules::Extent;
 
-use crate::input::extension;
 use crate::render::{self, Style};
+use stamp::stamped;
+pub use stamp::{checksum, is_stamped};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
@@ -28,8 +28,8 @@ pub enum Format {
 const TEXT_WIDTH: usize = 160;
 
 impl Format {
-    pub fn of(path: &Path, span: Span) -> Result<Format, Diagnostic> {
-        match extension(path).as_deref() {
+    pub fn of(extension: Option<&str>, span: Span) -> Result<Format, Diagnostic> {
+        match extension {
             Some("tex") => Ok(Format::Latex),
             Some("svg") => Ok(Format::Svg),
             Some("html" | "htm") => Ok(Format::Html),
@@ -59,9 +59,9 @@ impl Format {
             figure.rewrite(printable);
         }
         let written = match self {
-            Format::Latex => latex::document(&figure),
-            Format::Svg => svg::picture(&figure),
-            Format::Html => html::page(&figure),
+            Format::Latex => latex::document(&figure).map(|text| stamped(text, "% ", "")),
+            Format::Svg => svg::picture(&figure).map(|text| stamped(text, "<!-- ", " -->")),
+            Format::Html => html::page(&figure).map(|text| stamped(text, "<!-- ", " -->")),
             Format::Json => json::value(&figure),
             Format::Text => text(figure, Style { color: false, ascii }),
         };

@@ -5,7 +5,7 @@ use lectern_kit::{Role, Text, interrupt, printable};
 
 use super::ascii::to_ascii;
 use super::layout::{Conditions, Layout, Mark, Metrics, lay_out};
-use super::outline::{indented, outline_within};
+use super::outline::{indented, outline};
 use super::steps::steps;
 use super::style::Style;
 use super::wrap::{spaces, wrap};
@@ -38,7 +38,7 @@ pub fn figure(mut figure: Figure, width: usize, style: Style) -> Vec<Text> {
                 lines.extend(match is_whole.then(|| drawn(&tree, width)).flatten() {
                     Some(drawn) => drawn,
                     None if figure.kind == Kind::Rules => stacked_rule(tree, width),
-                    None => outline_within(flattened(tree), width),
+                    None => outline(flattened(tree), width),
                 });
             }
         }

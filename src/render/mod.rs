@@ -3,6 +3,7 @@
 pub mod ascii;
 mod excerpt;
 mod figure;
+mod fit;
 pub mod layout;
 mod messages;
 mod outline;
@@ -13,8 +14,8 @@ mod style;
 mod wrap;
 
 pub use figure::{figure, legend};
-pub use outline::{outline, outline_within};
-pub use report::{report, report_within};
+pub use fit::{WIDTH, fit};
+pub use outline::outline;
+pub use report::report;
 pub use steps::justification;
 pub use style::Style;
-pub use wrap::wrap;

@@ -5,12 +5,8 @@ use lectern_kit::{Role, Text, interrupt};
 
 use super::wrap::{spaces, wrap};
 
-pub fn outline(lines: Vec<Step>) -> Vec<Text> {
-    outline_within(lines, usize::MAX)
-}
-
 /// Lines in preorder, joined by guides that show the tree.
-pub fn outline_within(lines: Vec<Step>, width: usize) -> Vec<Text> {
+pub fn outline(lines: Vec<Step>, width: usize) -> Vec<Text> {
     let deepest = deepest(width);
     let guide = |continues: bool| if continues { "│ " } else { "  " };
     // Going backward, `continues[d]` says whether a line at depth d is still to come.

@@ -17,12 +17,8 @@ use super::style::{Style, color_of};
 const NEAR_LINES: usize = 8;
 const LONGEST_MESSAGE: usize = 400;
 
-pub fn report(diagnostic: &Diagnostic, style: Style) -> String {
-    report_within(diagnostic, style, None)
-}
-
 /// Given a width, wraps the message, labels, notes and helps. Quoted source is never wrapped.
-pub fn report_within(diagnostic: &Diagnostic, style: Style, width: Option<usize>) -> String {
+pub fn report(diagnostic: &Diagnostic, style: Style, width: Option<usize>) -> String {
     let groups = group_labels(diagnostic);
     let one_line = |text: &str| {
         let text = one_line(&if style.ascii { to_ascii(text) } else { text.into() });
@@ -155,7 +151,7 @@ mod tests {
     #[test]
     fn messages_wrap_inside_the_margin_and_the_guides() {
         let error = wordy("1 else true", 0..1, 7..11);
-        let drawn = report_within(&error, Style { color: false, ascii: false }, Some(44));
+        let drawn = report(&error, Style { color: false, ascii: false }, Some(44));
         let expected = "\
 Error: the two branches of this conditional
        have different types
@@ -180,7 +176,7 @@ Error: the two branches of this conditional
     fn a_label_at_the_right_edge_goes_under_its_arrow_in_any_style() {
         let error = wordy("1 else                       true", 0..1, 29..33);
         for (color, ascii) in [(false, false), (true, false), (false, true)] {
-            let drawn = report_within(&error, Style { color, ascii }, Some(40));
+            let drawn = report(&error, Style { color, ascii }, Some(40));
             let mut parts = drawn.split('\x1b');
             let start = parts.next().unwrap().to_owned();
             let seen = parts.fold(start, |seen, part| seen + part.split_once('m').unwrap().1);

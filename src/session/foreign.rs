@@ -3,8 +3,8 @@
 use lectern_kit::syntax::{Ending, Kind, Lexer, Mode};
 use lectern_kit::{Source, Span};
 
-use crate::registry::Registry;
-use crate::workspace::Workspace;
+use super::registry::Registry;
+use super::workspace::Workspace;
 
 /// "this is Calc: try `:load calc`"
 pub fn hint(

@@ -1,15 +1,19 @@
 //! Runs statements and unit tests.
 
-use std::path::Path;
-
+use lectern_history::journal::FileCopy;
 use lectern_kit::syntax::{Mode, Parsed};
 use lectern_kit::{
     Diagnostic, Host, Limit, Name, Purpose, Settings, Severity, Source, Span, Text, interrupt,
 };
 
-use super::{Deed, Session, foreign};
-use crate::console::Console;
-use crate::workspace::{Statement, Workspace};
+use super::assemble::{Remaining, is_command};
+use super::files::Lookup;
+use super::foreign;
+use super::output::Output;
+use super::ports::Event;
+use super::state::Session;
+use super::workspace::{Statement, Workspace};
+use super::workspaces::SavedAs;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum OnError {
@@ -17,14 +21,14 @@ pub enum OnError {
     Stop,
 }
 
-struct Output<'a> {
-    console: &'a Console,
+struct ProgramHost<'a> {
+    output: &'a Output,
     settings: Settings,
 }
 
-impl Host for Output<'_> {
+impl Host for ProgramHost<'_> {
     fn print(&mut self, output: &str) {
-        self.console.print(output);
+        self.output.show(Event::Output(output));
     }
 
     fn settings(&self) -> Settings {
@@ -33,8 +37,53 @@ impl Host for Output<'_> {
 }
 
 impl Session {
+    /// Runs one input as if typed: a command, or statements.
+    pub(super) fn run_typed(&mut self, source: &Source) {
+        #[cfg(debug_assertions)]
+        assert!(source.text() != ":panic-for-a-test", "a panic was asked for");
+        if !is_command(source.text()) {
+            return self.run_typed_statements(source);
+        }
+        let commands = self.commands.clone();
+        let ran = self.begin_statement(source.span()).and_then(|()| commands.run(self, source));
+        ran.unwrap_or_else(|error| self.report(error));
+        self.commit(source.span());
+    }
+
+    /// Runs a script's inputs as if they were typed.
+    pub fn run_script(&mut self, file: FileCopy, span: Span) -> Result<(), Diagnostic> {
+        self.inside(file, span, |session, script| {
+            session.with_own_tests(|session| {
+                let (mut remaining, mut read) = (Remaining::of(script.text()), 0);
+                while !session.is_halted()
+                    && let Some(input) = remaining.next_typed(&session.input_syntax())
+                {
+                    let start = read + script.text()[read..].find(&input).unwrap_or(0);
+                    read = script.text().floor_char_boundary(start + input.len());
+                    let lines_before = script.line_at(start);
+                    session.run_typed(&Source::excerpt(script.name(), input, lines_before));
+                }
+            });
+        })
+    }
+
+    /// Does `work` on a file, unless that file is already running.
+    pub(super) fn inside<T>(
+        &mut self,
+        file: FileCopy,
+        span: Span,
+        work: impl FnOnce(&mut Session, &Source) -> T,
+    ) -> Result<T, Diagnostic> {
+        self.files.enter(&file, span)?;
+        let name = file.path.to_string_lossy();
+        let source = Source::new(if name == "-" { "standard input" } else { &name }, file.text);
+        let result = work(self, &source);
+        self.files.running.pop();
+        Ok(result)
+    }
+
     /// The statements that start on one line are one input to `:undo`.
-    pub(super) fn run_typed_statements(&mut self, source: &Source) {
+    fn run_typed_statements(&mut self, source: &Source) {
         let language = self.workspace().clone();
         let mut line: Option<Span> = None;
         for parsed in language.statements(source, source.span(), language.mode_for(source.text())) {
@@ -43,7 +92,7 @@ impl Session {
             }
             line = Some(line.map_or(parsed.span, |line| line.to(parsed.span)));
             self.run_statement(source, parsed);
-            if self.is_interactive && self.running.is_empty() {
+            if self.run.is_interactive && self.files.running.is_empty() {
                 self.run_tests();
             }
             if self.is_halted() {
@@ -69,35 +118,38 @@ impl Session {
     }
 
     /// Runs at the end the tests that `work` meets, while earlier ones go on waiting.
-    pub(super) fn with_own_tests<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
-        let outer = std::mem::take(&mut self.tests);
+    fn with_own_tests<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
+        let outer = std::mem::take(&mut self.run.waiting_tests);
         let result = work(self);
         self.run_tests();
-        self.tests = outer;
+        self.run.waiting_tests = outer;
         result
     }
 
     pub(super) fn run_tests(&mut self) {
-        let tests = std::mem::take(&mut self.tests);
+        let tests = std::mem::take(&mut self.run.waiting_tests);
         let mut passed = 0;
         for &(language, span) in &tests {
             if self.progress.stopped_at.is_some() {
                 return;
             }
-            let Some(workspace) =
-                self.world.get(language).or_else(|| self.registry.get(language.as_str())).cloned()
+            let Some(workspace) = self
+                .workspaces
+                .get(language)
+                .or_else(|| self.registry.get(language.as_str()))
+                .cloned()
             else {
                 continue;
             };
             // It is parsed anew, since its rule file may have been reloaded while it waited.
             let test = self.begin_statement(span).and_then(|()| workspace.statement_at(span));
-            match test.and_then(|(test, _)| self.evaluate(&workspace, &test, Deed::Test(span))) {
+            match test.and_then(|(test, _)| self.evaluate(&workspace, &test, SavedAs::Test(span))) {
                 Ok(_) => passed += 1,
                 Err(error) => self.report(error),
             }
         }
         if !tests.is_empty() && self.progress.stopped_at.is_none() {
-            self.console.line(&Text::plain(summary(passed, tests.len())));
+            self.output.show(Event::Summary(&Text::plain(summary(passed, tests.len()))));
         }
     }
 
@@ -115,21 +167,26 @@ impl Session {
                         let echo = self.evaluate(
                             &workspace,
                             &statement,
-                            Deed::Statement { span, changed_state: false },
+                            SavedAs::Statement { span, changed_state: false },
                         )?;
-                        self.console.echo(&echo);
+                        self.output.show(Event::Echo(&echo));
                         Ok(true)
                     }
                     Purpose::Test => {
-                        self.tests.push((workspace.id(), span));
+                        self.run.waiting_tests.push((workspace.id(), span));
                         Ok(true)
                     }
                     Purpose::Use(file, span) => self.use_file(file, span),
                 }
             });
         outcome.unwrap_or_else(|error| {
-            let hint = (error.severity != Severity::Interrupted && !self.console.is_muted)
-                .then(|| foreign::hint(&self.registry, &workspace, source, span, is_syntax_error));
+            let is_heard = error.severity != Severity::Interrupted && !self.output.is_muted;
+            let hint = is_heard.then(|| {
+                let is_short = source.text().len() < 200;
+                (is_short.then(|| self.commands.hint(self, source.text())).flatten()).or_else(
+                    || foreign::hint(&self.registry, &workspace, source, span, is_syntax_error),
+                )
+            });
             self.report(hint.into_iter().flatten().fold(error, Diagnostic::help));
             false
         })
@@ -140,40 +197,58 @@ impl Session {
         &mut self,
         workspace: &Workspace,
         statement: &Statement,
-        deed: Deed,
+        saved_as: SavedAs,
     ) -> Result<Text, Diagnostic> {
-        let (result, changed) = workspace
-            .evaluate(statement, &mut Output { console: &self.console, settings: self.settings });
+        let (result, changed) = workspace.evaluate(
+            statement,
+            &mut ProgramHost { output: &self.output, settings: self.settings },
+        );
         if result.as_ref().is_err_and(|error| error.severity == Severity::Interrupted) {
             return result;
         }
         // Printing gives up quietly at Ctrl-C, so a result that came after it cannot be trusted.
         if interrupt::is_ctrl_c() {
-            return Err(Limit::Interrupted.at(deed.span()));
+            return Err(Limit::Interrupted.at(saved_as.span()));
         }
+        self.progress.results = digest(self.progress.results, result.as_ref().ok());
         let language = workspace.id();
-        match (deed, &result, &changed) {
-            (Deed::Statement { span, .. }, Ok(_), _) => {
-                self.say(language, Deed::Statement { span, changed_state: changed.is_some() })
-            }
-            (deed, Ok(_), None) => self.say(language, deed),
-            (deed, _, Some(after)) => match after.catch_up(workspace) {
+        match (saved_as, &result, &changed) {
+            (SavedAs::Statement { span, .. }, Ok(_), _) => self.add_to_script(
+                language,
+                SavedAs::Statement { span, changed_state: changed.is_some() },
+            ),
+            (saved_as, Ok(_), None) => self.add_to_script(language, saved_as),
+            (saved_as, _, Some(after)) => match after.catch_up(workspace) {
                 // With no other way to the same state, the statement is saved as it is.
-                none if none.is_empty() => self.say(language, Deed::CatchUp(deed.text())),
-                texts => texts.into_iter().for_each(|text| self.say(language, Deed::CatchUp(text))),
+                none if none.is_empty() => {
+                    self.add_to_script(language, SavedAs::CatchUp(saved_as.text()))
+                }
+                texts => texts
+                    .into_iter()
+                    .for_each(|text| self.add_to_script(language, SavedAs::CatchUp(text))),
             },
             (_, Err(_), None) => {}
         }
         if let Some(after) = changed {
-            self.world.update(after);
+            self.workspaces.update(after);
         }
         result
     }
 
     fn use_file(&mut self, name: Name, span: Span) -> Result<bool, Diagnostic> {
-        let file = self.require_file(Path::new(name.as_str()), span)?;
+        let path = self.files.expand_home(name.as_str());
+        let file = self.files.require(&path, Lookup::WorkingFolderFirst, span)?;
         self.inside(file, span, |session, source| session.run_program(source, OnError::Stop))
     }
+}
+
+/// Adds a result to a digest, by FNV-1a. The journal keeps these, so the method cannot change.
+/// Spacing is the printer's choice, and does not count.
+fn digest(earlier: u32, echo: Option<&Text>) -> u32 {
+    let texts = echo.into_iter().flat_map(Text::pieces).flat_map(|piece| piece.text.bytes());
+    let bytes =
+        texts.filter(|byte| *byte != b' ').chain([if echo.is_some() { 0xfe } else { 0xff }]);
+    bytes.fold(earlier, |digest, byte| (digest ^ u32::from(byte)).wrapping_mul(16_777_619))
 }
 
 /// In the words of the book's interpreter.

@@ -141,12 +141,12 @@ fn settings_take_effect() {
 fn the_manual_lists_every_command_and_flag() {
     let manual = read(project("docs/commands.md"));
     let (commands, flags) = (typed("simple", ":help").out, Folder::new().run(&["--help"]).out);
-    let commands = commands
-        .lines()
-        .filter_map(|line| line.split(' ').next())
-        .filter(|word| word.starts_with(':'));
+    let commands =
+        commands.split_whitespace().filter(|word| word.starts_with(':') && word.len() > 1);
     let named: Vec<_> = commands
-        .chain(flags.split([' ', ',', '.']).filter(|word| word.starts_with("--")).map(str::trim))
+        .chain(
+            flags.split([' ', ',', '.', '[']).filter(|word| word.starts_with("--")).map(str::trim),
+        )
         .collect();
     assert!(named.len() > 30);
     named.iter().for_each(|name| assert!(manual.contains(name), "{name}"));

@@ -203,10 +203,10 @@ fn a_script_plays_with_edits_and_asides() {
 #[cfg(debug_assertions)]
 fn a_panic_is_reported_and_the_session_goes_on() {
     let folder = Folder::new();
-    let mut terminal = Terminal::start_with(&folder, &[], &[("LECTERN_PANIC_ON", "boom")]);
+    let mut terminal = Terminal::start(&folder, &[]);
     terminal
         .enter("x = 1")
-        .enter("boom")
+        .enter(":panic-for-a-test")
         .shows("this is a bug in Lectern")
         .enter("x")
         .ends_with("simple> x\n1\nsimple>");

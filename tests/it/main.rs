@@ -6,6 +6,7 @@ mod diagnostics;
 mod editor;
 mod explaining;
 mod limits;
+mod newcomers;
 mod persistence;
 mod properties;
 mod rule_files;

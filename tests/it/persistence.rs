@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use crate::support::{Folder, project, read};
+use crate::support::{Folder, assert_in_order, project, read};
 use crate::terminal::{CTRL_C, Terminal, UP};
 
 fn journals(folder: &Folder) -> Vec<PathBuf> {
@@ -88,9 +88,71 @@ fn two_sessions_at_once_keep_their_own_journals_and_share_the_history() {
     one.enter("c = 3");
     assert!(!(one.text() + &two.text()).contains("warning"));
     Terminal::start(&folder, &[]).press(UP).ends_with("c = 3").press(UP).ends_with("b = 2").kill();
-    // Two files can be written within one tick of the clock that dates them.
-    let resumed = folder.pipe(&["--resume"], ":env").out;
-    assert!(["a = 1\nc = 3  ← new\n", "b = 2  ← new\n"].contains(&resumed.as_str()), "{resumed}");
+    folder.pipe(&["--resume"], ":env").printed("a = 1\nc = 3  ← new\n");
+    folder.pipe(&["--resume=2"], ":env").printed("b = 2  ← new\n");
+    two.enter("d = 4");
+    folder.pipe(&["--resume"], ":env").printed("b = 2\nd = 4  ← new\n");
+}
+
+#[test]
+fn a_session_with_no_work_hides_none_and_any_kept_one_can_be_picked() {
+    let folder = Folder::new();
+    Terminal::start(&folder, &[]).enter("x = 1").kill();
+    Terminal::start(&folder, &[]).enter("x = 2").enter("y = x").kill();
+    Terminal::start(&folder, &["--resume"]).kill();
+    Terminal::start(&folder, &[]).enter(":set fuel 5").enter(":load calc").kill();
+    folder.pipe(&["--resume"], "x").printed("2\n");
+    let list = folder.run(&["--sessions"]).out;
+    assert_in_order(
+        &list,
+        [" 1 ", "2 inputs, ending in `y = x`\n 2 ", "`x = 1`\n`lectern --resume N`"],
+    );
+    folder.pipe(&["--resume", "2"], "x").printed("1\n");
+    assert_eq!(folder.run(&["--resume=3"]).code, Some(2));
+}
+
+#[test]
+fn resuming_stops_a_script_at_its_quit() {
+    let folder = Folder::with("talk.lectern", "x = 1\n:quit\nx = 2\n");
+    assert_eq!(Terminal::start(&folder, &[]).press(":load talk.lectern\r").exit_code(), 0);
+    folder.pipe(&["--resume"], "x").printed("1\n");
+}
+
+#[test]
+fn an_input_that_ends_otherwise_is_reported_and_undo_keeps_its_aim() {
+    for otherwise in ["b = nope", "b = 5", "b = 2\\ne = 3"] {
+        let folder = Folder::new();
+        Terminal::start(&folder, &[])
+            .enter("a = 1")
+            .enter("b = 2")
+            .enter(":undo")
+            .enter(":redo")
+            .kill();
+        let journal = journals(&folder).remove(0);
+        fs::write(&journal, read(&journal).replace("b = 2", otherwise)).unwrap();
+        let resumed = folder.pipe(&["--resume"], ":undo\n:env");
+        assert_in_order(&resumed.err, ["`b = ", "ended differently"]);
+        assert_eq!((resumed.err.lines().count(), &*resumed.out), (1, "a = 1  ← new\n"));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_path_that_is_not_unicode_is_kept_in_the_journal() {
+    use std::os::unix::ffi::OsStrExt;
+    let (folder, name) = (Folder::new(), std::ffi::OsStr::from_bytes(b"caf\xe9.simple"));
+    fs::write(folder.path("").join(name), "x = 1").unwrap();
+    let mut terminal = Terminal::spawn(&folder, &["-i".as_ref(), name], &[]);
+    terminal.ends_with("simple>").enter("y = 2").kill();
+    fs::remove_file(folder.path("").join(name)).unwrap();
+    folder.pipe(&["--resume"], "x sum y").printed("3\n");
+}
+
+#[test]
+fn version_2_of_the_journal_opens() {
+    let folder =
+        Folder::with("state/journals/1.jsonl", read(project("tests/stored/journal-2.jsonl")));
+    folder.pipe(&["--resume"], "x\n:redo\nx\n:load calc\nthird").printed("2\n3\n0.3333 : Num\n");
 }
 
 #[test]

@@ -76,3 +76,55 @@ fn a_file_is_replaced_only_when_asked() {
         .failed("", &["cannot write"]);
     assert_eq!(folder.read("talk.lectern"), ":load simple\nx = 1\n");
 }
+
+#[test]
+fn a_replaced_source_with_comments_or_failing_tests_is_kept() {
+    let source = "; by a student\n(val x 1)\n(check-expect x 2)\n";
+    let folder = Folder::with("hw.imp", source);
+    folder.write("hw.imp.bak", "older");
+    let ran = folder.pipe(&["-qq"], ":load hw.imp\n:save --force hw.imp\n:save --force hw.imp");
+    ran.complained(&["warning", "comments", "2 lines", "hw.imp.2.bak"]);
+    assert_eq!(ran.err.matches("warning").count(), 1);
+    let files = ["hw.imp", "hw.imp.bak", "hw.imp.2.bak"].map(|name| folder.read(name));
+    assert_eq!(files, ["(val x 1)\n", "older", source]);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_replaced_file_stays_private() {
+    use std::fs::{Permissions, metadata, set_permissions};
+    use std::os::unix::fs::PermissionsExt;
+    let folder = Folder::with("a.simple", "");
+    set_permissions(folder.path("a.simple"), Permissions::from_mode(0o600)).unwrap();
+    folder.pipe(&["-qq"], "x = 1\n:save --force a.simple").printed("");
+    assert_eq!(metadata(folder.path("a.simple")).unwrap().permissions().mode() & 0o777, 0o600);
+}
+
+#[test]
+fn a_script_takes_the_rule_file_beside_it_whatever_its_name() {
+    let rules = read(project("langs/simple/simple.lang"));
+    for name in ["mine.lang", "rules.txt", "calc"] {
+        let (beside, folder) = (format!("talk/{name}"), Folder::with(name, "lectern 1\nbroken"));
+        folder.write(&beside, &rules);
+        folder.pipe(&["-l", &beside], ":reload\n1 sum 2\n:save talk/s.lectern").printed("3\n");
+        folder.run(&["talk/s.lectern"]).printed("3\n");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn at_the_prompt_export_replaces_only_what_lectern_wrote() {
+    use crate::terminal::Terminal;
+    let folder = Folder::with("slides.tex", "my talk");
+    folder.write("made.tex", "my talk").run(&["-e", ":derive 1 sum 1", "-e", ":export made.tex"]);
+    let mut terminal = Terminal::start(&folder, &[]);
+    terminal.enter(":derive 1 sum 2").enter(":export sl\t").shows("`:export --force slides.tex`");
+    assert_eq!(folder.read("slides.tex"), "my talk");
+    terminal.enter(":export made.tex").ends_with("Wrote made.tex.\nsimple>");
+    terminal.enter(":export a.json").enter(":derive 3 sum 4").enter(":export a.json");
+    terminal.ends_with("Wrote a.json.\nsimple>");
+    folder.write("made.tex", format!("% edited\n{}", folder.read("made.tex")));
+    terminal.enter(":export made.tex").shows("`:export --force made.tex`");
+    terminal.enter(":export --force slides.tex");
+    assert!(folder.read("slides.tex").contains("prooftree"));
+}

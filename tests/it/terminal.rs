@@ -1,5 +1,6 @@
 //! The real binary on a pseudo-terminal. A test waits for the screen, and never for the clock.
 
+use std::ffi::OsStr;
 use std::io::{Read, Write};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
@@ -30,6 +31,16 @@ impl Terminal {
 
     /// Returns once the first prompt shows.
     pub fn start_with(folder: &Folder, arguments: &[&str], variables: &[(&str, &str)]) -> Terminal {
+        let mut terminal = Terminal::spawn(folder, arguments, variables);
+        terminal.wait_for_prompt(1);
+        terminal
+    }
+
+    pub fn spawn(
+        folder: &Folder,
+        arguments: &[impl AsRef<OsStr>],
+        variables: &[(&str, &str)],
+    ) -> Terminal {
         let (rows, cols) = (150, 90);
         let pty =
             native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
@@ -57,7 +68,7 @@ impl Terminal {
             pty.master.take_writer().unwrap(),
             vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
         );
-        let mut terminal = Terminal {
+        Terminal {
             child,
             keyboard,
             output,
@@ -65,9 +76,7 @@ impl Terminal {
             prompts: 0,
             unscanned: Vec::new(),
             _master: pty.master,
-        };
-        terminal.wait_for_prompt(1);
-        terminal
+        }
     }
 
     pub fn press(&mut self, keys: &str) -> &mut Terminal {

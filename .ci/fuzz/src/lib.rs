@@ -1,6 +1,6 @@
 //! What the targets share. Decoding and drawing are private to the binary, so they come by path.
 
-#[path = "../../../src/input/decode.rs"]
+#[path = "../../../src/terminal/decode.rs"]
 pub mod decode;
 #[path = "../../../src/render/mod.rs"]
 pub mod render;
@@ -13,7 +13,7 @@ const STYLE: render::Style = render::Style { color: false, ascii: false };
 
 pub fn report(error: &Diagnostic) {
     assert!(
-        !render::report(error, STYLE).contains(|c: char| c.is_control() && c != '\n' && c != '\t')
+        !render::report(error, STYLE, Some(60)).contains(|c: char| c.is_control() && c != '\n' && c != '\t')
     );
 }
 

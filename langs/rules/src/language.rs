@@ -49,6 +49,14 @@ impl RuleLanguage {
         Ok(RuleLanguage { initial: state, ..language })
     }
 
+    /// Whether a text starts as a rule file does.
+    pub fn has_header(text: &str) -> bool {
+        let mut lines = text.lines().map(str::trim);
+        let first = lines.find(|line| !line.is_empty() && !line.starts_with('#'));
+        let version = first.and_then(|line| line.strip_prefix("lectern ")?.split('#').next());
+        version.is_some_and(|version| version.trim().parse::<u32>().is_ok())
+    }
+
     /// Runs a statement to see how it goes. An error leaves what was found up to it.
     pub fn explain(
         &self,

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use lectern_kit::{Diagnostic, Name, Span, interrupt};
 
-use crate::workspace::{Workspace, built_in_rules};
+use super::workspace::{Workspace, built_in_rules};
 
 pub const DEFAULT: &str = "simple";
 
@@ -37,7 +37,7 @@ const BUILT_IN: [BuiltIn; 4] = [
     BuiltIn {
         name: "while",
         extensions: &["while"],
-        rule_file: include_str!("../langs/while/while.lang"),
+        rule_file: include_str!("../../langs/while/while.lang"),
         start: |rules| {
             Workspace::of_rules(built_in_rules("while", rules), Name::new("while"), "while".into())
         },

@@ -51,6 +51,11 @@ impl<R: Read> TextReader<R> {
         }
     }
 
+    /// It needs no second byte to tell the encoding, so an empty first line is not waited on.
+    pub fn of_terminal(bytes: R) -> Self {
+        TextReader { encoding: Some(Encoding::Bytes), ..TextReader::new(bytes) }
+    }
+
     pub fn read_all(mut self) -> io::Result<String> {
         while !self.has_ended {
             interrupt::check().map_err(|_| ErrorKind::Interrupted)?;

@@ -1,10 +1,13 @@
 //! The command line.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 
 use clap::{ArgAction, ColorChoice, CommandFactory, FromArgMatches, Parser, ValueHint};
 use lectern_kit::{Settings, limit};
+
+use crate::session::ports::Appearance;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,9 +42,13 @@ pub struct Options {
     #[arg(short, long, action = ArgAction::Count)]
     pub quiet: u8,
 
-    /// Continue the last interactive session
+    /// Continue the last interactive session, or number N of --sessions
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
+    pub resume: Option<NonZeroUsize>,
+
+    /// List the sessions that --resume can continue
     #[arg(long)]
-    pub resume: bool,
+    pub sessions: bool,
 
     /// The work that one statement may do; 0 for no limit
     #[arg(long, value_name = "N")]
@@ -84,7 +91,7 @@ pub enum Job {
 impl Options {
     /// Exits, with code 2, on bad usage.
     pub fn from_command_line() -> Options {
-        let matches = Options::command().get_matches();
+        let matches = Options::command().get_matches_from(with_session_number(std::env::args_os()));
         let mut options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         let places = |id| matches.indices_of(id).into_iter().flatten();
         let files = places("files").zip(options.files.drain(..).map(Job::File));
@@ -93,6 +100,11 @@ impl Options {
         jobs.sort_by_key(|(place, _)| *place);
         options.jobs = jobs.into_iter().map(|(_, job)| job).collect();
         options
+    }
+
+    pub fn appearance(&self) -> Appearance {
+        let color = (self.color != ColorChoice::Auto).then_some(self.color == ColorChoice::Always);
+        Appearance { color, ascii: self.ascii, ..Appearance::default() }
     }
 
     pub fn settings(&self) -> Settings {
@@ -107,4 +119,19 @@ pub fn completions(shell: clap_complete::Shell) -> String {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Options::command(), "lectern", &mut script);
     String::from_utf8_lossy(&script).into_owned()
+}
+
+/// `--resume 2` is `--resume=2`, unless there is a file of that name to run.
+fn with_session_number(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let mut joined: Vec<OsString> = Vec::new();
+    for argument in arguments {
+        let number = argument.to_str().and_then(|text| text.parse::<usize>().ok());
+        match (joined.last_mut(), number) {
+            (Some(flag), Some(number)) if flag == "--resume" && !Path::new(&argument).exists() => {
+                flag.push(format!("={number}"));
+            }
+            _ => joined.push(argument),
+        }
+    }
+    joined
 }

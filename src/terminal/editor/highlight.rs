@@ -5,15 +5,15 @@ use std::ops::Range;
 use lectern_kit::syntax::{Lexer, Lexicon};
 use lectern_kit::{Role, Source, Text};
 
-use crate::commands::{self, Argument};
-use crate::workspace::Workspace;
+use crate::commands::{self, ArgumentKind};
+use crate::session::{Workspace, split_command};
 
 /// The line is coloured anew at every key, so a huge paste is left plain.
 const LONGEST: usize = 20_000;
 
 /// With a cursor, the bracket there and its partner are marked.
 pub fn highlight(line: &str, cursor: Option<usize>, workspace: &Workspace) -> Text {
-    let (mut text, program) = match commands::split(line) {
+    let (mut text, program) = match split_command(line) {
         _ if line.len() > LONGEST => return Text::plain(line),
         None => (Text::default(), line),
         Some((name, _)) => {
@@ -21,8 +21,8 @@ pub fn highlight(line: &str, cursor: Option<usize>, workspace: &Workspace) -> Te
                 line.split_at(line.len() - line.trim_start().len() + 1 + name.len());
             let command = commands::find(name);
             let text =
-                Text::of(if command.is_ok() { Role::Keyword } else { Role::Plain }, name_part);
-            if !command.is_ok_and(|command| command.argument == Argument::Program) {
+                Text::of(if command.is_some() { Role::Keyword } else { Role::Plain }, name_part);
+            if !command.is_some_and(|command| command.argument == ArgumentKind::Program) {
                 return text.and(Role::Plain, rest);
             }
             (text, rest)

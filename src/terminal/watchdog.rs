@@ -1,5 +1,7 @@
 //! What goes on beside a running statement: Ctrl-C, the memory limit, and showing signs of life.
 
+use std::cell::Cell;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -9,12 +11,13 @@ use std::time::{Duration, Instant};
 use lectern_kit::interrupt::{self, Reason};
 use lectern_kit::{Limit, limit};
 
-use crate::console::Streams;
+use super::streams::Streams;
 
+#[derive(Clone)]
 pub struct Watchdog {
     /// Identifies the statement that is running; `IDLE` if none is.
     current: Arc<AtomicU64>,
-    started: u64,
+    started: Rc<Cell<u64>>,
 }
 
 const IDLE: u64 = 0;
@@ -22,27 +25,27 @@ const TICK: Duration = Duration::from_millis(25);
 const PATIENCE: Duration = Duration::from_secs(2);
 const KILLED_BY_CTRL_C: i32 = 130;
 
-pub fn start(streams: Streams, is_interactive: bool) -> Watchdog {
-    let current = Arc::new(AtomicU64::new(IDLE));
-    let (running, watched) = (current.clone(), current.clone());
-    // Lectern still works without either of these threads, so failing to start one is no error.
-    let _ = ctrlc::set_handler(move || {
-        let has_nothing_to_stop = running.load(Relaxed) == IDLE || interrupt::is_ctrl_c();
-        if has_nothing_to_stop && !is_interactive {
-            std::process::exit(KILLED_BY_CTRL_C);
-        }
-        interrupt::raise(Reason::CtrlC);
-    });
-    let _ = thread::Builder::new()
-        .stack_size(256 << 10)
-        .spawn(move || watch(&watched, &streams, is_interactive));
-    Watchdog { current, started: 0 }
-}
-
 impl Watchdog {
-    pub fn begin_statement(&mut self) {
-        self.started += 1;
-        self.current.store(self.started, Relaxed);
+    pub fn start(streams: Streams, is_interactive: bool) -> Watchdog {
+        let current = Arc::new(AtomicU64::new(IDLE));
+        let (running, watched) = (current.clone(), current.clone());
+        // Lectern still works without either of these threads, so failing to start one is no error.
+        let _ = ctrlc::set_handler(move || {
+            let has_nothing_to_stop = running.load(Relaxed) == IDLE || interrupt::is_ctrl_c();
+            if has_nothing_to_stop && !is_interactive {
+                std::process::exit(KILLED_BY_CTRL_C);
+            }
+            interrupt::raise(Reason::CtrlC);
+        });
+        let _ = thread::Builder::new()
+            .stack_size(256 << 10)
+            .spawn(move || watch(&watched, &streams, is_interactive));
+        Watchdog { current, started: Rc::default() }
+    }
+
+    pub fn begin_statement(&self) {
+        self.started.update(|started| started + 1);
+        self.current.store(self.started.get(), Relaxed);
         if interrupt::check() == Err(Limit::Memory) {
             interrupt::clear();
         }

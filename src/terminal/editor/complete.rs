@@ -4,8 +4,8 @@ use lectern_kit::printable;
 use lectern_kit::syntax::{Lexicon, Names};
 use rustyline::completion::{FilenameCompleter, Pair};
 
-use crate::commands::{self, Argument, COMMANDS, SETTINGS};
-use crate::workspace::Workspace;
+use crate::commands::{self, ArgumentKind, COMMANDS, SETTINGS};
+use crate::session::{Workspace, split_command};
 
 /// For the text before the cursor: where the word to complete starts, and what it could be.
 pub fn complete(before: &str, workspace: &Workspace, languages: &[String]) -> (usize, Vec<Pair>) {
@@ -16,41 +16,51 @@ pub fn complete(before: &str, workspace: &Workspace, languages: &[String]) -> (u
     let last_word =
         before.len() - line.rsplit(char::is_whitespace).next().unwrap_or_default().len();
 
-    let argument = match commands::split(line) {
+    let argument = match split_command(line) {
         Some((name, _)) if line.trim_start().len() == 1 + name.len() => {
             return choices(before, before.len() - name.len(), command_names());
         }
-        Some((name, _)) => commands::find(name).map_or(Argument::None, |command| command.argument),
-        None => Argument::Program,
+        Some((name, _)) => {
+            commands::find(name).map_or(ArgumentKind::None, |command| command.argument)
+        }
+        None => ArgumentKind::Program,
     };
     match argument {
-        Argument::None | Argument::Number => (before.len(), Vec::new()),
-        Argument::Program => {
+        ArgumentKind::None | ArgumentKind::Number => (before.len(), Vec::new()),
+        ArgumentKind::Program => {
             let keywords = workspace.lexicon().words.iter().copied().filter(|word| {
                 word.len() > 1 && word.starts_with(|c: char| c.is_ascii_alphabetic())
             });
             choices(before, word_start(before, workspace.lexicon()), keywords.chain(bound()))
         }
-        Argument::Topic => choices(
+        ArgumentKind::Topic => choices(
             before,
             last_word + usize::from(before[last_word..].starts_with(':')),
             command_names().chain(languages()),
         ),
-        Argument::Binding => choices(before, last_word, bound().chain(["--all"])),
-        Argument::Rule => choices(before, last_word, workspace.rules().rule_names()),
-        Argument::Setting => match SETTINGS
+        ArgumentKind::Binding => choices(before, last_word, bound().chain(["--all"])),
+        ArgumentKind::Rule => choices(before, last_word, workspace.rules().rule_names()),
+        ArgumentKind::Setting => match SETTINGS
             .iter()
             .find(|setting| before[..last_word].trim_end().ends_with(setting.name))
         {
             Some(setting) => choices(before, last_word, setting.choices.iter().copied()),
             None => choices(before, last_word, SETTINGS.iter().map(|setting| setting.name)),
         },
-        Argument::Path => paths(before),
-        Argument::LanguageOrPath => {
+        ArgumentKind::Path => paths(before),
+        ArgumentKind::LanguageOrPath => {
             let (start, paths) = paths(before);
             (start, [choices(before, start, languages()).1, paths].concat())
         }
     }
+}
+
+/// Whether the text ends in a command's name, or in an argument that is not program text.
+pub fn is_in_argument(before: &str) -> bool {
+    split_command(before.rsplit('\n').next().unwrap_or_default()).is_some_and(|(name, argument)| {
+        argument.is_empty()
+            || commands::find(name).is_none_or(|command| command.argument != ArgumentKind::Program)
+    })
 }
 
 /// Where the name that the text ends in starts.

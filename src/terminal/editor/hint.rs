@@ -6,7 +6,7 @@ use rustyline::hint::{Hinter, HistoryHinter};
 
 use super::complete::word_start;
 use crate::commands;
-use crate::workspace::Workspace;
+use crate::session::{Workspace, split_command};
 
 pub struct Hint {
     shown: String,
@@ -15,6 +15,12 @@ pub struct Hint {
 }
 
 const LONGEST: usize = 60;
+
+impl Hint {
+    pub fn note(shown: String) -> Hint {
+        Hint { shown, completion: None }
+    }
+}
 
 /// The rest of an earlier input that starts alike; or else what follows the name just typed.
 pub fn hint(line: &str, context: &Context, workspace: &Workspace) -> Option<Hint> {
@@ -30,11 +36,8 @@ pub fn hint(line: &str, context: &Context, workspace: &Workspace) -> Option<Hint
 fn signature(line: &str, workspace: &Workspace) -> Option<String> {
     let bare = line.strip_suffix(' ').unwrap_or(line);
     let gap = if bare.len() == line.len() { " " } else { "" };
-    if let Some((name, "")) = commands::split(line) {
-        return commands::find(name)
-            .ok()
-            .filter(|_| gap.is_empty())
-            .map(|command| command.usage.into());
+    if let Some((name, "")) = split_command(line) {
+        return commands::find(name).filter(|_| gap.is_empty()).map(|command| command.usage.into());
     }
     let word =
         Some(&bare[word_start(bare, workspace.lexicon())..]).filter(|word| !word.is_empty())?;

@@ -1,0 +1,46 @@
+//! Every command. Their names, arguments, help and completion all come from here.
+
+use lectern_rules::View;
+
+use super::command::{ArgumentKind, Command, changes, looks};
+use super::{environment, export, help, inspect, play, save, settings, travel};
+use crate::session::Status;
+
+pub static COMMANDS: &[Command] = &[
+    changes("load", "NAME|FILE", ArgumentKind::LanguageOrPath, |session, call| session.load(call.text, call.span)).short("l")
+        .help("Switch language, or run a program, script or rule file", "Each language keeps its own environment for when you return.\nA path may hold spaces, quotes or `~`."),
+    changes("reload", "", ArgumentKind::None, |session, call| session.reload(call.span)).short("r").minor()
+        .help("Load the last file again", "For a rule file, the new rules take over and the bindings stay."),
+    looks("langs", "", ArgumentKind::None, help::languages).help("List the languages", ""),
+    looks("help", "[TOPIC]", ArgumentKind::Topic, help::help).short("h").help("Explain the commands, one command, or a language", ""),
+    looks("env", "[NAME|--all]", ArgumentKind::Binding, environment::show)
+        .help("Show the bindings", "What the last input changed is marked. `--all` adds the initial basis."),
+    looks("ast", "INPUT", ArgumentKind::Program, inspect::syntax_tree).minor().help("Show the abstract syntax tree", ""),
+    looks("type", "EXP", ArgumentKind::Program, inspect::type_of).short("t").help("Show the type, without evaluating", ""),
+    looks("derive", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Derivation))
+        .help("Show the evaluation's derivation", "The environment is left as it was. If the input fails, the premise at fault is marked."),
+    looks("derive-type", "EXP", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Typing)).minor()
+        .help("Show the typing derivation", "If the expression is ill-typed, the clash is marked."),
+    looks("step", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Steps))
+        .help("Show the small steps, each with its rule", "In a big-step language, shows the judgments in the order of evaluation."),
+    looks("trace", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Trace)).minor()
+        .help("Show each rule tried, and why it failed", ""),
+    looks("rules", "[NAME]", ArgumentKind::Rule, inspect::rules).help("Show the inference rules", "Part of a name shows every rule that has it."),
+    looks("export", "FILE", ArgumentKind::Path, export::export)
+        .help("Write the last derivation, steps or rules to a file", "The extension picks the format: .tex, .svg, .html, .json or .txt.\nAt the prompt, only `:export --force FILE` replaces a file that Lectern did not write."),
+    changes("undo", "[N]", ArgumentKind::Number, travel::undo).help("Take back the last input that changed anything", "A loaded file is one input."),
+    changes("redo", "[N]", ArgumentKind::Number, travel::redo).minor().help("Bring back what was undone", "A new change discards what was undone."),
+    looks("history", "", ArgumentKind::None, travel::history).help("List the inputs that changed anything", ""),
+    changes("goto", "N", ArgumentKind::Number, travel::go_to).short("g").minor().help("Go to the state after input N of :history", ""),
+    changes("reset", "", ArgumentKind::None, travel::reset).minor().help("Empty every environment", "`:undo` takes it back."),
+    looks("save", "FILE", ArgumentKind::Path, save::save)
+        .help("Write the session as a script or a program", "A .lectern file gets every language; a program file gets its own.\n`:save --force FILE` replaces an existing file."),
+    looks("play", "[FILE]", ArgumentKind::Path, play::play).minor()
+        .help("Put a script's inputs at the prompt, one for each Enter", "Ctrl-C breaks off, and `:play` alone goes on."),
+    changes("set", "[NAME VALUE]", ArgumentKind::Setting, settings::set).help("Show or change the settings", ""),
+    changes("quit", "", ArgumentKind::None, |session, _| {
+        session.quit(Status::Success);
+        Ok(())
+    })
+    .help("Leave (also Ctrl-D)", ""),
+];

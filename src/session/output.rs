@@ -1,0 +1,50 @@
+//! Everything that the session says goes through here.
+
+use lectern_kit::{Text, interrupt};
+
+use super::ports::{Appearance, Event, Screen};
+
+pub struct Output {
+    screen: Box<dyn Screen>,
+    pub appearance: Appearance,
+    /// While a journal is replayed, nothing is said.
+    pub(super) is_muted: bool,
+}
+
+impl Output {
+    pub(super) fn new(screen: Box<dyn Screen>, appearance: Appearance) -> Output {
+        Output { screen, appearance, is_muted: false }
+    }
+
+    pub fn show(&self, event: Event) {
+        if !self.is_muted || matches!(event, Event::Working | Event::Idle) {
+            self.screen.show(event, self.appearance);
+        }
+    }
+
+    pub fn lines(&self, lines: impl IntoIterator<Item = Text>) {
+        let wanted = lines.into_iter().take_while(|_| interrupt::check().is_ok());
+        wanted.for_each(|line| self.show(Event::Line(&line)));
+    }
+
+    pub fn notice(&self, notice: impl AsRef<str>) {
+        self.show(Event::Notice(notice.as_ref()));
+    }
+
+    pub fn warn(&self, warning: impl AsRef<str>) {
+        self.show(Event::Warning(warning.as_ref()));
+    }
+
+    pub fn shows_notices(&self) -> bool {
+        !self.is_muted && self.screen.shows_notices()
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.screen.is_closed()
+    }
+
+    /// The columns that a figure may take.
+    pub fn width(&self) -> usize {
+        self.appearance.width.or_else(|| self.screen.width()).unwrap_or(crate::render::WIDTH)
+    }
+}

@@ -1,0 +1,140 @@
+//! What rustyline asks while a line is being edited.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+
+use lectern_kit::{Role, Text};
+use rustyline::Context;
+use rustyline::completion::{Completer, Pair, longest_common_prefix};
+use rustyline::highlight::{CmdKind, Highlighter};
+use rustyline::hint::Hinter;
+use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+
+use super::reader::waiting_for;
+use super::tabs::Keys;
+use super::{complete, highlight, hint};
+use crate::commands;
+use crate::render::Style;
+use crate::session::{InputSyntax, Prompts, Remaining, Session, split_command};
+use crate::terminal::decode::clean;
+
+pub struct Helper {
+    syntax: InputSyntax,
+    prompts: Prompts,
+    languages: Vec<String>,
+    style: Style,
+    keys: Keys,
+    /// Whether the line has at some time been empty.
+    pub was_empty: Cell<bool>,
+    /// Once the line is entered, no bracket stays marked.
+    is_entered: Cell<bool>,
+}
+
+impl Helper {
+    pub fn new(session: &Session, style: Style, keys: Keys) -> Helper {
+        Helper {
+            syntax: session.input_syntax(),
+            prompts: Prompts::of(session),
+            languages: session.language_names(),
+            // What is being typed must keep its width.
+            style: Style { ascii: false, ..style },
+            keys,
+            was_empty: Cell::new(false),
+            is_entered: Cell::new(false),
+        }
+    }
+
+    /// What the last input of the text still needs.
+    fn awaited(&self, text: &str) -> Option<String> {
+        let text = clean(text);
+        let inputs: Vec<_> = match self.prompts.exchanges(&text) {
+            Some(exchanges) => {
+                let input = |text: &String| Remaining::of(text).next_typed(&self.syntax);
+                exchanges.iter().filter_map(input).collect()
+            }
+            None => {
+                let mut remaining = Remaining::of(&text);
+                std::iter::from_fn(|| remaining.next_pasted(&self.syntax)).collect()
+            }
+        };
+        // After a `:load` in a paste, only running it can tell what language the rest is in.
+        let may_switch = |input: &String| {
+            let command = split_command(input).and_then(|(name, _)| commands::find(name));
+            command.is_some_and(|command| command.changes_session)
+        };
+        let (last, earlier) = inputs.split_last()?;
+        self.syntax.awaited(last).filter(|_| !earlier.iter().any(may_switch))
+    }
+}
+
+impl rustyline::Helper for Helper {}
+
+impl Validator for Helper {
+    fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
+        Ok(match self.awaited(context.input()) {
+            Some(_) => ValidationResult::Incomplete,
+            None => ValidationResult::Valid(None),
+        })
+    }
+}
+
+impl Highlighter for Helper {
+    fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
+        self.style
+            .paint(&highlight::highlight(
+                line,
+                Some(cursor).filter(|_| !self.is_entered.get()),
+                &self.syntax.workspace,
+            ))
+            .into()
+    }
+
+    fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {
+        self.style.paint(&Text::of(Role::Faint, hint)).into()
+    }
+
+    fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {
+        self.is_entered.set(kind == CmdKind::ForcedRefresh);
+        true
+    }
+}
+
+impl Hinter for Helper {
+    type Hint = hint::Hint;
+
+    fn hint(&self, line: &str, cursor: usize, context: &Context) -> Option<hint::Hint> {
+        self.was_empty.set(self.was_empty.get() || line.is_empty());
+        if cursor == line.len() && line.ends_with('\n') {
+            return Some(hint::Hint::note(format!("  {}", waiting_for(&self.awaited(line)?))));
+        }
+        // Without grey, a hint could not be told from what was typed.
+        (self.style.color && cursor == line.len())
+            .then(|| hint::hint(line, context, &self.syntax.workspace))?
+    }
+}
+
+impl Completer for Helper {
+    type Candidate = Pair;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+        let only =
+            |start, text: String| (start, vec![Pair { display: text.clone(), replacement: text }]);
+        if let Some((start, text)) = self.keys.take_repair() {
+            return Ok(only(start, text));
+        }
+        let before = &line[..cursor];
+        let (start, candidates) =
+            complete::complete(before, &self.syntax.workspace, &self.languages);
+        self.keys.completed(cursor, complete::is_in_argument(before));
+        // With several candidates the editor would wait for a second Tab, and take a repair for one.
+        Ok(match longest_common_prefix(&candidates) {
+            Some(shared) if shared.len() > cursor - start => only(start, shared.into()),
+            _ => (start, candidates),
+        })
+    }
+}

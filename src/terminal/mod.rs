@@ -1,0 +1,14 @@
+//! All that is native: flags, the editor, the console, files on disk, and the watchdog.
+
+mod app;
+mod cli;
+mod console;
+mod decode;
+mod disk;
+mod editor;
+mod kept;
+mod storage;
+mod streams;
+mod watchdog;
+
+pub use app::main;
