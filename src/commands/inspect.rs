@@ -1,7 +1,7 @@
 //! The commands that ask why: they use the environment, and leave it as it was.
 
 use lectern_kit::{Diagnostic, Recording, Role, Severity, Text};
-use lectern_rules::{Explanation, Extent, View};
+use lectern_rules::{Explained, Explanation, Extent, View};
 
 use super::command::{CommandResult, Invocation};
 use crate::render;
@@ -44,7 +44,10 @@ pub fn explain(session: &mut Session, call: Invocation, view: View) -> CommandRe
     if view == View::Typing && !workspace.rules().has_types() {
         return Err(untyped(&workspace, call));
     }
-    let (explanation, error) = workspace.rules().explain(
+    // A native language has `:derive-type` for its types, and its book draws them apart.
+    let view =
+        if view == View::Derivation && workspace.is_native() { View::Evaluation } else { view };
+    let Explained { type_error, explanation, error } = workspace.rules().explain(
         view,
         &workspace.term(&statement),
         span,
@@ -56,10 +59,17 @@ pub fn explain(session: &mut Session, call: Invocation, view: View) -> CommandRe
     {
         return Err(interrupted.clone());
     }
+    let is_ill_typed = type_error.is_some();
+    if let Some(error) = type_error {
+        let error = in_native_words(session, &workspace, &statement, error, View::Typing);
+        session.report(error);
+    }
     if !explanation.is_empty() {
         show(session, explanation, call)?;
     }
     match error {
+        // A native module would only repeat the type error.
+        Some(error) if is_ill_typed => Err(error),
         Some(error) => Err(in_native_words(session, &workspace, &statement, error, view)),
         None if call.memory.shown.borrow().is_none() => {
             Err(Diagnostic::new("nothing to show", span, "no rule is needed to run this"))

@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Range;
 
 use ariadne::{Cache, CharSet, Color, Config, IndexType, Label, Report, ReportKind};
-use lectern_kit::{Diagnostic, Role, Source, printable};
+use lectern_kit::{Diagnostic, Role, Severity, Source, printable};
 
 use super::ascii::to_ascii;
 use super::excerpt::{Excerpt, shorten};
@@ -32,9 +32,10 @@ pub fn report(diagnostic: &Diagnostic, style: Style, width: Option<usize>) -> St
         .with_char_set(if style.ascii { CharSet::Ascii } else { CharSet::Unicode });
     let place =
         (0, excerpts.first().map_or(0..0, |excerpt| excerpt.characters(&excerpt.ranges[0])));
-    let mut report = Report::build(ReportKind::Error, place)
-        .with_config(config)
-        .with_message(one_line(&diagnostic.message));
+    let is_warning = diagnostic.severity == Severity::Warning;
+    let kind = if is_warning { ReportKind::Warning } else { ReportKind::Error };
+    let mut report =
+        Report::build(kind, place).with_config(config).with_message(one_line(&diagnostic.message));
     let mut order = 0..;
     for (id, (group, excerpt)) in groups.iter().zip(&excerpts).enumerate() {
         // ariadne starts a new excerpt whenever a label comes on an earlier line than the last.

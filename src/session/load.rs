@@ -6,7 +6,7 @@ use std::path::Path;
 use lectern_history::Timeline;
 use lectern_history::journal::FileCopy;
 use lectern_kit::{Diagnostic, Language, Name, Severity, Source, Span};
-use lectern_rules::RuleLanguage;
+use lectern_rules::{Parent, RuleLanguage};
 
 use super::files::{LoadedFile, Lookup, unreadable};
 use super::paths::extension;
@@ -162,17 +162,36 @@ impl Session {
             .or_else(|| self.workspaces.all().iter().rfind(claims))
     }
 
+    fn find_parent(&mut self, parent: Parent) -> Result<Source, Diagnostic> {
+        if !parent.is_path {
+            return registry::source_of(parent);
+        }
+        let folder = Path::new(parent.child.name()).parent().unwrap_or(Path::new(""));
+        let path = folder.join(self.files.expand_home(parent.name));
+        let file = self
+            .files
+            .read(&path)
+            .map_err(|error| unreadable(&path.to_string_lossy(), &error, parent.span))?;
+        Ok(Source::new(file.path.to_string_lossy(), file.text))
+    }
+
     /// Reports what is wrong with a rule file. If it was loaded before, its bindings carry over.
     fn read_rules(&mut self, file: FileCopy) -> Option<Workspace> {
         const MOST_ERRORS: usize = 5;
         self.files.last_loaded =
             Some(LoadedFile { absolute: file.absolute.clone(), pinned: false });
-        let loaded = RuleLanguage::load(&Source::new(file.path.to_string_lossy(), file.text));
+        let source = Source::new(file.path.to_string_lossy(), file.text);
+        let loaded = RuleLanguage::load_with(&source, &mut |parent| self.find_parent(parent));
         let language = loaded
             .map_err(|errors| {
                 errors.into_iter().take(MOST_ERRORS).for_each(|error| self.report(error))
             })
             .ok()?;
+        language
+            .warnings()
+            .iter()
+            .take(MOST_ERRORS)
+            .for_each(|warning| self.report(warning.clone()));
 
         let id = Name::new(&file.absolute.to_string_lossy());
         let mut name = language.manual().name.to_lowercase();

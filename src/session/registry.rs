@@ -2,7 +2,8 @@
 
 use std::cell::OnceCell;
 
-use lectern_kit::{Diagnostic, Name, Span, interrupt};
+use lectern_kit::{Diagnostic, Name, Source, Span, interrupt};
+use lectern_rules::Parent;
 
 use super::workspace::{Workspace, built_in_rules};
 
@@ -74,6 +75,13 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 
 pub fn rule_file(name: &str, span: Span) -> Result<&'static str, Diagnostic> {
     index_of(name).map(|index| BUILT_IN[index].rule_file).ok_or_else(|| unknown(name, span))
+}
+
+/// The rule file of a built-in language that another extends.
+pub fn source_of(parent: Parent) -> Result<Source, Diagnostic> {
+    let text = rule_file(parent.name, parent.span)
+        .map_err(|error| error.help("a file's name goes in quotes"))?;
+    Ok(Source::new(format!("{}.lang", parent.name.to_lowercase()), text))
 }
 
 pub fn unknown(name: &str, span: Span) -> Diagnostic {

@@ -116,7 +116,10 @@ impl Session {
         if error.severity == Severity::Interrupted {
             self.progress.stopped_at.get_or_insert(self.progress.statements);
         }
-        if !self.run.is_interactive && !self.output.is_closed() {
+        if error.severity != Severity::Warning
+            && !self.run.is_interactive
+            && !self.output.is_closed()
+        {
             self.run.status = self.run.status.max(Status::Error);
         }
         self.output.show(Event::Error(&error));

@@ -12,7 +12,7 @@ const LANGUAGES: [&str; 4] = ["simple", "calc", "impcore", "while"];
 
 fn programs(folder: &str) -> Vec<PathBuf> {
     let is_program = |path: &PathBuf| {
-        !path.extension().is_some_and(|e| e == "out" || e == "err")
+        !path.extension().is_some_and(|e| e == "out" || e == "err" || e == "lang")
             && path.with_extension("out").exists()
     };
     let programs: Vec<_> = files_in(folder).into_iter().filter(is_program).collect();
@@ -36,7 +36,8 @@ fn run(program: &Path, options: &[&str]) -> Ran {
 
 #[test]
 fn every_program_gives_its_output() {
-    for program in LANGUAGES.into_iter().flat_map(all) {
+    let textbooks = ["paper", "faults"].map(|folder| programs(&format!("tests/cases/{folder}")));
+    for program in LANGUAGES.into_iter().flat_map(all).chain(textbooks.concat()) {
         let (ran, expected, errors) = (
             run(&program, &[]),
             read(program.with_extension("out")),

@@ -17,7 +17,7 @@ fn errors_read_as_they_should() {
 fn a_faulty_rule_file_is_refused_at_its_fault() {
     let original = read(project("langs/simple/simple.lang"));
     let edits = [
-        ("lectern 1", "lectern 2"),
+        ("lectern 1", "lectern 3"),
         ("lectern 1", ""),
         ("language Simple", "langauge Simple"),
         ("| e \"sum\" e ", "| e \"sum\" Expp "),

@@ -33,7 +33,7 @@ fn a_lecture_survives_errors_and_ctrl_c() {
 fn ctrl_c_stops_the_rule_engine_too() {
     let folder = Folder::new();
     let mut terminal = Terminal::start(&folder, &["-l", "while", "--fuel", "0"]);
-    terminal.enter("x := 1").press("while true do x := 2\r").shows("Still running");
+    terminal.enter("x := 1").press("while true do x := x + 1\r").shows("Still running");
     terminal.submit(CTRL_C).enter("x").ends_with("while> x\n1\nwhile>");
 }
 

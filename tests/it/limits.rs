@@ -15,8 +15,12 @@ fn stops(language: &str, lines: &str, phrase: &str) {
 #[test]
 fn fuel() {
     stops("impcore", ":set fuel 1000\n(while 1 0)", "CPU time exhausted");
-    stops("impcore", ":set fuel 1000\n:derive (while 1 0)", "CPU time exhausted");
-    stops("while", ":set fuel 1000\nwhile true do done", "CPU time exhausted");
+    stops(
+        "impcore",
+        ":set fuel 1000\n(val i 0)\n:derive (while 1 (set i (+ i 1)))",
+        "CPU time exhausted",
+    );
+    stops("while", ":set fuel 1000\nx := 0; while true do x := x + 1", "CPU time exhausted");
     stops("calc", ":set fuel 1000\nt = \\f x. f (f x)\nt t t t (\\n. n) 0", "CPU time exhausted");
 }
 
@@ -37,10 +41,10 @@ fn fuel_counts_calls_and_turns_exactly() {
 fn depth() {
     let program = "(define d (n) (if (= n 0) 0 (+ 1 (d (- n 1)))))\n(d 999999)\n(d 1000000)";
     typed("impcore", program).failed("d\n999999\n", &["recursion too deep", "999,999 times"]);
-    let rules = "lectern 1\nlanguage Own\nn ::= integer\ne ::= n | \"loop\"\nbig-step e => n\n\
-        loop => n\n--- Loop\nloop => n\n--- N\nn => n\ninput e\n  e => n\n  echo \"{n}\"";
+    let rules = "lectern 1\nlanguage Own\nn ::= integer\ne ::= n | \"loop\" n\nbig-step e => n\n\
+        n1 = n + 1, loop n1 => n2, n3 = n2 + 1\n--- Loop\nloop n => n3\n--- N\nn => n\ninput e\n  e => n\n  echo \"{n}\"";
     Folder::with("own.lang", rules)
-        .pipe(&["-l", "own.lang"], "loop\n1")
+        .pipe(&["-l", "own.lang"], "loop 0\n1")
         .failed("1\n", &["recursion too deep"]);
 }
 
@@ -118,8 +122,8 @@ fn types() {
 
 #[test]
 fn derivations() {
-    stops("impcore", ":derive (while 1 0)", "1,000,000 nodes");
-    stops("while", ":trace while true do done", "1,000,000 nodes");
+    stops("impcore", "(val i 0)\n:derive (while 1 (set i (+ i 1)))", "1,000,000 nodes");
+    stops("while", ":trace x := 0; while true do x := x + 1", "1,000,000 nodes");
 }
 
 #[test]

@@ -210,6 +210,10 @@ fn version_1_of_every_format_opens() {
         .write("old.lang", stored("rules-1.lang"))
         .pipe(&["-l", "old.lang"], "(define f (n) (* n n))\n(f 7)")
         .printed("f\n49\n");
+    folder
+        .write("paper.lang", stored("rules-2.lang"))
+        .pipe(&["-l", "paper.lang"], "(λr:{a:Nat}. r.a * 7) {a=6}")
+        .printed("42 : Nat\n");
 }
 
 #[test]

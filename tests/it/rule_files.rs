@@ -78,7 +78,7 @@ tick ⇓ ⟨n, k = n⟩
 e ⇓ n, emit "<{n}>"
 --- Say
 say e ⇓ n
-e ⇓ n, 0 ≠ 0
+e ⇓ n, 0 > 1
 --- Fail
 fail e ⇓ n
 e1 ⇓ n

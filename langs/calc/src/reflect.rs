@@ -106,7 +106,9 @@ impl<'a> Reflector<'a> {
                     Span::default(),
                     [from, to].map(|ty| terms[ty.0 as usize].clone()),
                 ),
-                Node::Unknown | Node::Link(_) => unknowns.push_mut(Term::fresh_unknown()).clone(),
+                Node::Unknown | Node::Link(_) => {
+                    unknowns.push_mut(Term::type_variable(terms.len())).clone()
+                }
             });
         }
         Term::scheme(unknowns, terms.pop().expect("a scheme has a root"))

@@ -22,6 +22,8 @@ pub struct Details {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
     Error,
+    /// The work goes on.
+    Warning,
     /// No rule applies.
     Stuck,
     /// A syntax error that more text could mend.

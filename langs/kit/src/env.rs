@@ -27,9 +27,15 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
 
     /// ρ[key ↦ value].
     #[must_use]
-    #[inline(never)] // Its large temporaries would swell the frames of recursive callers.
     pub fn with(&self, key: K, value: V) -> Self {
-        let len = self.len + usize::from(self.get(key).is_none());
+        self.rebound(key, value, self.get(key).is_some())
+    }
+
+    /// [`Env::with`], for a caller that knows whether the key is bound.
+    #[must_use]
+    #[inline(never)] // Its large temporaries would swell the frames of recursive callers.
+    pub fn rebound(&self, key: K, value: V, was_bound: bool) -> Self {
+        let len = self.len + usize::from(!was_bound);
         if let Some(place) = self.newest.iter().position(|(bound, _)| *bound == key) {
             let (before, after) = (&self.newest[..place], &self.newest[place + 1..]);
             let newest = before.iter().chain(after).cloned().chain([(key, value)]).collect();
@@ -73,11 +79,15 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
     }
 
     /// Whether the two bind the same keys, to values that pass the test.
-    pub fn agrees_with(&self, other: &Self, same: impl Fn(&V, &V) -> bool) -> bool {
+    pub fn agrees_with(&self, other: &Self, same: impl FnMut(&V, &V) -> bool) -> bool {
         self.len == other.len && self.differing(other, same).next().is_none()
     }
 
-    fn differing(&self, earlier: &Self, same: impl Fn(&V, &V) -> bool) -> impl Iterator<Item = K> {
+    fn differing(
+        &self,
+        earlier: &Self,
+        mut same: impl FnMut(&V, &V) -> bool,
+    ) -> impl Iterator<Item = K> {
         let same_map =
             self.older.as_ref().map(Rc::as_ptr) == earlier.older.as_ref().map(Rc::as_ptr);
         // Over one shared map, only a key in one of the short lists can differ.
@@ -123,6 +133,10 @@ struct BitReversingHasher(u64);
 impl Hasher for BitReversingHasher {
     fn write(&mut self, bytes: &[u8]) {
         self.0 ^= bytes.iter().rfold(0, |number, byte| number << 8 | u64::from(*byte));
+    }
+
+    fn write_u64(&mut self, number: u64) {
+        self.0 ^= number;
     }
 
     fn finish(&self) -> u64 {

@@ -36,6 +36,12 @@ impl Name {
         })
     }
 
+    /// Different for each name, and small.
+    #[inline]
+    pub fn number(self) -> u32 {
+        self.0
+    }
+
     pub fn as_str(self) -> &'static str {
         TABLE.with_borrow(|table| table.texts[self.0 as usize])
     }

@@ -22,6 +22,11 @@ impl<T> Shared<T> {
         Shared(Some(Rc::new(value)))
     }
 
+    /// The node, if nothing else holds it.
+    pub fn get_mut(&mut self) -> Option<&mut T> {
+        self.0.as_mut().and_then(Rc::get_mut)
+    }
+
     /// Identifies the node for as long as it lives.
     pub fn address(&self) -> usize {
         std::ptr::from_ref::<T>(self).addr()

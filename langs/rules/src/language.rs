@@ -1,22 +1,23 @@
-//! A rule file as a [`Language`], and the questions that can be put to its rules.
+//! A rule file as a [`Language`].
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
-use lectern_kit::figure::Step;
 use lectern_kit::syntax::{Lexicon, Mismatch, Mode, Statements, Token, span_of};
 use lectern_kit::{
     Binding, Diagnostic, Evaluated, Failure, Host, Language, Manual, Name, Purpose, Recording,
     Role, Settings, Severity, Slot, Source, Span, Text,
 };
 
-use crate::definition::{Action, Definition, Style};
-use crate::engine::{Detail, Run, Solution, State, Watch, action_of, keep_effects, used_file};
-use crate::show::{Explanation, Printer, View, diagnose, syntax_tree};
-use crate::term::{Key, Term};
+use crate::outline::{self, Parent};
+use crate::show::diagnose;
+use crate::solve::{Engine, Run, Semantics, Watch};
+use crate::term::{Key, State, Term};
+use crate::written::{Action, Definition};
 
 #[derive(Clone)]
 pub struct RuleLanguage {
-    pub(crate) definition: Rc<Definition>,
+    pub(crate) semantics: Rc<Semantics>,
     pub(crate) initial: State,
 }
 
@@ -29,86 +30,113 @@ pub struct Statement {
 const SHOWN: usize = 2000;
 
 impl RuleLanguage {
-    /// Reads and checks a rule file, and runs its prelude.
+    /// Reads and checks a rule file that extends nothing, and runs its prelude.
     pub fn load(source: &Source) -> Result<RuleLanguage, Vec<Diagnostic>> {
-        let (definition, prelude) = crate::read::read(source)?;
-        let initial = State::declared_in(&definition);
-        let language = RuleLanguage { definition: Rc::new(definition), initial };
-        let mut state = language.initial.clone();
-        for span in prelude {
-            for parsed in Statements::new(language.lexicon(), source, span, Mode::File, |tokens| {
-                language.parse(tokens)
-            }) {
-                let statement =
-                    parsed.statement.map_err(|error| vec![error.severity(Severity::Error)])?;
-                (_, state) = language
-                    .evaluate(&statement, &state, &mut Recording::default())
-                    .map_err(|failure| vec![failure.error])?;
-            }
-        }
-        Ok(RuleLanguage { initial: state, ..language })
+        RuleLanguage::load_with(source, &mut |parent| {
+            Err(Diagnostic::new(
+                format!("cannot find `{}`", parent.name),
+                parent.span,
+                "there are no other files here",
+            ))
+        })
+    }
+
+    /// `find` gives the text of each file that it extends.
+    pub fn load_with(
+        source: &Source,
+        find: &mut dyn FnMut(Parent) -> Result<Source, Diagnostic>,
+    ) -> Result<RuleLanguage, Vec<Diagnostic>> {
+        let outline = outline::with_parents(source, find).map_err(|error| vec![error])?;
+        let signature = crate::grammar::signature(&outline).map_err(|error| vec![error])?;
+        let semantics = Semantics::of(crate::written::read(signature, &outline)?)?;
+        let mut language = RuleLanguage {
+            initial: semantics.definition.initial.clone(),
+            semantics: Rc::new(semantics),
+        };
+        language.initial =
+            language.run_prelude().map_err(|error| vec![error.severity(Severity::Error)])?;
+        Ok(language)
     }
 
     /// Whether a text starts as a rule file does.
     pub fn has_header(text: &str) -> bool {
-        let mut lines = text.lines().map(str::trim);
-        let first = lines.find(|line| !line.is_empty() && !line.starts_with('#'));
-        let version = first.and_then(|line| line.strip_prefix("lectern ")?.split('#').next());
-        version.is_some_and(|version| version.trim().parse::<u32>().is_ok())
+        outline::has_header(text)
     }
 
-    /// Runs a statement to see how it goes. An error leaves what was found up to it.
-    pub fn explain(
-        &self,
-        view: View,
-        statement: &Term,
-        span: Span,
-        state: &State,
-        settings: Settings,
-    ) -> (Explanation, Option<Diagnostic>) {
-        let watch = match view {
-            View::Derivation | View::Steps => Watch::Evaluation(Detail::Derivation),
-            View::Typing => Watch::Typing(Some(Detail::Derivation)),
-            View::Trace => Watch::Evaluation(Detail::Everything),
-        };
-        let mut run = Run::new(&self.definition, settings, watch);
-        let halt = run.statement(statement, state, &mut Recording::new(settings)).err();
-        let explanation = Explanation::of_run(
-            self.definition.clone(),
-            view,
-            run.into_phases(),
-            self.initial.clone(),
-        );
-        (explanation, halt.map(|halt| diagnose(&self.definition, halt, span, settings).0))
+    /// The slips that did not keep it from loading.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.definition().warnings
     }
 
-    /// The rules whose names pass the test, or `None` if there are none.
-    pub fn rules(&self, wanted: impl Fn(&str) -> bool) -> Option<Explanation> {
-        let chosen: Vec<_> = self
-            .rule_names()
-            .enumerate()
-            .filter(|(_, name)| wanted(name))
-            .map(|(index, _)| index)
-            .collect();
-        (!chosen.is_empty()).then(|| Explanation::of_rules(self.definition.clone(), chosen))
+    pub(crate) fn definition(&self) -> &Definition {
+        &self.semantics.definition
     }
 
-    pub fn rule_names(&self) -> impl Iterator<Item = &str> {
-        self.definition.rules.iter().map(|rule| rule.name.as_str())
+    /// A key as `:env` lists it.
+    pub(crate) fn name_of(&self, key: Key) -> Name {
+        if let Key::Name(name, _) = key {
+            name
+        } else {
+            Name::new(
+                &self.definition().printer(Default::default(), SHOWN).term(&key.term()).to_string(),
+            )
+        }
     }
 
-    pub fn has_types(&self) -> bool {
-        self.definition.relations.iter().any(|relation| relation.style == Style::Typing)
+    fn run_prelude(&self) -> Result<State, Diagnostic> {
+        let mut state = self.initial.clone();
+        for (span, source) in
+            self.definition().prelude.iter().filter_map(|span| Some((*span, span.source()?)))
+        {
+            for parsed in Statements::new(self.lexicon(), &source, span, Mode::File, |tokens| {
+                self.parse(tokens)
+            }) {
+                (_, state) = self
+                    .evaluate(&parsed.statement?, &state, &mut Recording::default())
+                    .map_err(|failure| failure.error)?;
+            }
+        }
+        Ok(state)
     }
 
-    /// A term in abstract syntax: on one line, and as at most `most` lines of a tree.
-    pub fn syntax_tree(&self, term: &Term, most: usize) -> (Text, Vec<Step>) {
-        syntax_tree(&self.definition, term, most)
+    fn run(&self, statement: &Statement, state: &State, host: &mut dyn Host) -> Evaluated<State> {
+        let (settings, host) = (host.settings(), RefCell::new(host));
+        let print = |output: &str| host.borrow_mut().print(output);
+        let mut engine = Engine::new(&self.semantics, settings);
+        engine.print = Some(&print);
+        Run::new(&engine, Watch::NOTHING).statement(&statement.term, state).map_err(|trouble| {
+            let (error, stuck) = diagnose(&engine, trouble, statement.span);
+            let kept = stuck.filter(|_| self.definition().options.stuck_keeps_effects).and_then(
+                |mut stuck| {
+                    engine.flush(&mut stuck);
+                    let environments = self
+                        .definition()
+                        .grammar
+                        .components
+                        .iter()
+                        .enumerate()
+                        .filter(|(_, component)| component.is_environment);
+                    environments
+                        .for_each(|(index, _)| stuck.set(index, state.components()[index].clone()));
+                    stuck.settled().ok()
+                },
+            );
+            Failure { error, kept }
+        })
     }
 
-    /// A term in concrete syntax, with the fewest parentheses.
-    pub fn print(&self, term: &Term) -> Text {
-        Printer::for_echo(&self.definition, Solution::default()).term(term)
+    /// What the statement's input does, and the file that it names.
+    fn action_of(&self, statement: &Statement) -> Option<(&Action, Option<Term>)> {
+        if self.definition().inputs.iter().all(|input| matches!(input.action, Action::Evaluate)) {
+            return None;
+        }
+        let engine = Engine::new(&self.semantics, Settings::default());
+        let run = Run::new(&engine, Watch::NOTHING);
+        let (index, scope) = run.select(&statement.term, &self.initial)?;
+        let action = &self.definition().inputs[index].action;
+        let file = matches!(action, Action::Use(_))
+            .then(|| run.premises(index, &statement.term, scope).ok()?.found.pop());
+        Some((action, file.flatten()))
     }
 }
 
@@ -117,11 +145,11 @@ impl Language for RuleLanguage {
     type State = State;
 
     fn manual(&self) -> &Manual {
-        &self.definition.manual
+        &self.definition().options.manual
     }
 
     fn lexicon(&self) -> &Lexicon {
-        &self.definition.lexicon
+        &self.definition().lexicon
     }
 
     fn initial_state(&self) -> State {
@@ -129,12 +157,7 @@ impl Language for RuleLanguage {
     }
 
     fn parse(&self, tokens: &[Token]) -> Result<Statement, Mismatch> {
-        let term = crate::read::parse_program(
-            &self.definition.grammar,
-            &self.definition.input_sorts,
-            tokens,
-        )?;
-        Ok(Statement { term, span: span_of(tokens) })
+        Ok(Statement { term: self.definition().parse(tokens)?, span: span_of(tokens) })
     }
 
     fn evaluate(
@@ -143,23 +166,8 @@ impl Language for RuleLanguage {
         state: &State,
         host: &mut dyn Host,
     ) -> Evaluated<State> {
-        let settings = host.settings();
-        let outcome = Run::new(&self.definition, settings, Watch::Nothing).statement(
-            &statement.term,
-            state,
-            host,
-        );
-        let outcome = outcome.map_err(|halt| {
-            let (error, stuck) = diagnose(&self.definition, halt, statement.span, settings);
-            let stuck = stuck.filter(|_| self.definition.stuck_keeps_effects);
-            Failure {
-                error,
-                kept: stuck.map(|stuck| keep_effects(&self.definition, state, stuck, host)),
-            }
-        });
-        let Some(Action::Test { name, should_fail }) =
-            action_of(&self.definition, &statement.term, state)
-        else {
+        let outcome = self.run(statement, state, host);
+        let Some((Action::Test { name, should_fail }, _)) = self.action_of(statement) else {
             return outcome;
         };
         match outcome {
@@ -182,13 +190,15 @@ impl Language for RuleLanguage {
 
     fn slots(&self, state: &State, since: Option<&State>) -> Vec<Slot> {
         let mut slots = Vec::new();
-        for (index, component) in self.definition.components.iter().enumerate() {
+        for (index, component) in self.definition().grammar.components.iter().enumerate() {
             let slot = |name| Slot { section: component.heading, name };
             match (&state.components()[index], since.map(|since| &since.components()[index])) {
                 (Term::Map(map), Some(Term::Map(earlier))) => {
-                    slots.extend(map.changed_since(earlier).map(Key::name).map(slot))
+                    slots.extend(map.changed_since(earlier).map(|key| self.name_of(key)).map(slot))
                 }
-                (Term::Map(map), _) => slots.extend(map.keys().map(Key::name).map(slot)),
+                (Term::Map(map), _) => {
+                    slots.extend(map.iter().map(|(key, _)| self.name_of(key)).map(slot))
+                }
                 (value, earlier) => {
                     slots.extend((Some(value) != earlier).then(|| slot(component.name)))
                 }
@@ -198,16 +208,30 @@ impl Language for RuleLanguage {
     }
 
     fn describe(&self, state: &State, name: Name) -> Vec<Binding> {
-        let key = name.as_str().parse().map_or(Key::Name(name), Key::Integer);
-        let components = self.definition.components.iter().zip(state.components());
+        let digits = name
+            .as_str()
+            .chars()
+            .filter_map(|c| u32::from(c).checked_sub('₀'.into()).filter(|digit| *digit < 10));
+        let location = digits
+            .fold(0, |number: u64, digit| number.saturating_mul(10).saturating_add(digit.into()));
+        let keys = (0..4)
+            .map(|space| Key::Name(name, space))
+            .chain(name.as_str().parse().map(Key::Integer))
+            .chain([
+                Key::Location(location),
+                Key::String(Name::new(name.as_str().trim_matches('"'))),
+            ]);
+        let keys: Vec<_> = keys
+            .chain(self.definition().grammar.constructor_named(name).map(Key::Constant))
+            .collect();
+        let components = self.definition().grammar.components.iter().zip(state.components());
         let bindings = components.filter_map(|(component, value)| {
             let value = if let Term::Map(map) = value {
-                map.get(key)?
+                keys.iter().find_map(|key| map.get(*key).filter(|_| self.name_of(*key) == name))?
             } else {
                 (component.name == name).then_some(value)?
             };
-            let show =
-                |longest| Printer::new(&self.definition, Solution::default(), longest).term(value);
+            let show = |longest| self.definition().printer(state.solution(), longest).term(value);
             let line = Text::plain(name.as_str()).and(Role::Plain, " = ").then(&show(SHOWN));
             Some(Binding {
                 hint: (value.height() > 0).then(|| format!("= {}", show(50))),
@@ -218,12 +242,11 @@ impl Language for RuleLanguage {
     }
 
     fn purpose(&self, statement: &Statement) -> Purpose {
-        match action_of(&self.definition, &statement.term, &self.initial) {
-            Some(Action::Test { .. }) => Purpose::Test,
-            _ => match used_file(&self.definition, &statement.term, &self.initial) {
-                Some(Term::Name(file, span)) => Purpose::Use(file, span),
-                _ => Purpose::Evaluate,
-            },
+        match self.action_of(statement) {
+            Some((Action::Test { .. }, _)) => Purpose::Test,
+            Some((_, Some(Term::Name(file, span)))) => Purpose::Use(file, span),
+            Some((_, Some(Term::String(file)))) => Purpose::Use(Name::new(&file), statement.span),
+            _ => Purpose::Evaluate,
         }
     }
 
@@ -233,14 +256,22 @@ impl Language for RuleLanguage {
         state: &State,
         settings: Settings,
     ) -> Option<Result<Text, Diagnostic>> {
-        let mut run = Run::new(&self.definition, settings, Watch::Typing(None));
-        if let Err(halt) = self
-            .has_types()
-            .then(|| run.statement(&statement.term, state, &mut Recording::default()))?
-        {
-            return Some(Err(diagnose(&self.definition, halt, statement.span, settings).0));
-        }
-        let answer = run.typed?;
-        Some(Ok(Printer::for_echo(&self.definition, answer.state.solution()).term(&answer.result)))
+        let engine = Some(Engine::new(&self.semantics, settings))
+            .filter(|_| self.definition().has_style(crate::grammar::Style::Typing))?;
+        let typed = Run::new(&engine, Watch { only_types: true, ..Watch::NOTHING })
+            .types(&statement.term, state)
+            .transpose()?;
+        let text = |proof: lectern_kit::Shared<crate::solve::Proof>| {
+            let places = &self.definition()[proof.goal.relation].places;
+            let found = proof.found.first().zip(proof.goal.mode.found(places).next()).or(proof
+                .goal
+                .given
+                .last()
+                .zip(places.last()));
+            found.map_or_else(Text::default, |(term, sort)| {
+                self.definition().echo_printer(proof.state.solution()).term_of(*sort, term)
+            })
+        };
+        Some(typed.map(text).map_err(|trouble| diagnose(&engine, trouble, statement.span).0))
     }
 }

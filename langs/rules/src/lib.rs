@@ -3,20 +3,29 @@
 //! [`RuleLanguage::load`] turns a file into a [`Language`](lectern_kit::Language). Nothing here
 //! knows any particular language. The crate is internal to Lectern, and its interface may change
 //! in any release; the file format does not.
+//!
+//! It is a pipeline, each stage of which uses only those before it: `term`, `outline`, `grammar`,
+//! `print`, `written`, `compute`, `order`, `plan`, `solve`, `show`. To see what rules mean, read
+//! `solve/reference.rs`.
 
-mod definition;
-mod engine;
+mod compute;
 mod grammar;
 mod language;
 mod migrate;
-mod read;
+mod order;
+mod outline;
+mod plan;
+mod print;
+mod questions;
 mod reflect;
-mod shape;
 mod show;
+mod solve;
 mod term;
+mod written;
 
-pub use engine::State;
 pub use language::RuleLanguage;
+pub use outline::Parent;
+pub use questions::Explained;
 pub use reflect::Reflect;
 pub use show::{Explanation, Extent, View};
-pub use term::Term;
+pub use term::{State, Term};

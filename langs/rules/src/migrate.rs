@@ -4,25 +4,29 @@ use lectern_kit::{Shared, deep};
 use rustc_hash::FxHashMap;
 
 use crate::grammar::Grammar;
-use crate::term::{Map, Term};
-use crate::{RuleLanguage, State};
+use crate::language::RuleLanguage;
+use crate::term::{ConstructorId, Map, State, Term};
 
 impl RuleLanguage {
     /// Gives the state in this language's terms, and the names of the bindings that have none.
     pub fn adopt(&self, state: &State, old: &RuleLanguage) -> (State, Vec<String>) {
         let mut translator = Translator {
-            old: &old.definition.grammar,
-            new: &self.definition.grammar,
+            old: &old.definition().grammar,
+            new: &self.definition().grammar,
             done: FxHashMap::default(),
         };
         let (mut adopted, mut lost) = (self.initial.clone(), Vec::new());
-        for (index, component) in old.definition.components.iter().enumerate() {
+        for (index, component) in old.definition().grammar.components.iter().enumerate() {
             let (value, initial) = (&state.components()[index], &old.initial.components()[index]);
             if value == initial {
                 continue;
             }
-            let place =
-                self.definition.components.iter().position(|new| new.name == component.name);
+            let place = self
+                .definition()
+                .grammar
+                .components
+                .iter()
+                .position(|new| new.name == component.name);
             let value =
                 place.and_then(|place| match (value, initial, &adopted.components()[place]) {
                     // What the old file itself defined gives way to what the new one does.
@@ -31,7 +35,7 @@ impl RuleLanguage {
                         for key in map.changed_since(initial) {
                             match translator.term(map.get(key)?) {
                                 Some(term) => merged = merged.with(key, term),
-                                None => lost.push(key.name().to_string()),
+                                None => lost.push(old.name_of(key).to_string()),
                             }
                         }
                         Some(Term::Map(Shared::new(merged)))
@@ -76,8 +80,10 @@ impl Translator<'_> {
             return Some(Term::Map(Shared::new(entries.collect::<Option<Map>>()?)));
         }
         let Some(old) = term.constructor() else { return Some(term.clone()) };
-        let new = self.new.constructor_named(self.old[old].name)?;
-        if self.old.fields_of(old).count() != self.new.fields_of(new).count() {
+        let is_built_in = old.index() < ConstructorId::BUILT_IN.len();
+        let new =
+            if is_built_in { old } else { self.new.constructor_named(self.old[old].name?)? };
+        if self.old[old].fields().count() != self.new[new].fields().count() {
             return None;
         }
         Some(Term::node(

@@ -2,7 +2,8 @@
 
 use lectern_kit::{Language, Name, Span};
 
-use crate::{RuleLanguage, State, Term};
+use crate::language::RuleLanguage;
+use crate::term::{State, Term};
 
 /// A language whose statements and states can be put as terms of a rule file.
 pub trait Reflect: Language {
@@ -24,7 +25,7 @@ impl Reflect for RuleLanguage {
 /// These panic on a name that the rule file lacks: that is a fault in the native module.
 impl RuleLanguage {
     pub fn node<const N: usize>(&self, constructor: &str, span: Span, fields: [Term; N]) -> Term {
-        let id = self.definition.grammar.constructor_named(Name::new(constructor));
+        let id = self.definition().grammar.constructor_named(Name::new(constructor));
         Term::node(
             id.expect("the rule file has this constructor"),
             span,
@@ -37,7 +38,8 @@ impl RuleLanguage {
         let mut state = self.initial_state();
         for (name, value) in components {
             let index = self
-                .definition
+                .definition()
+                .grammar
                 .components
                 .iter()
                 .position(|component| component.name.as_str() == name);

@@ -107,7 +107,12 @@ impl<'a> Lexer<'a> {
 
     fn quoted(&self, text: &str) -> Option<(Kind, usize)> {
         let inside = text.strip_prefix('"').filter(|_| self.lexicon.quotes)?;
-        let length = inside.find(['"', '\n']).filter(|end| inside[*end..].starts_with('"'))?;
+        let mut is_escaped = false;
+        let ends = |c: char| {
+            let escapes_next = c == '\\' && self.lexicon.escapes && !is_escaped;
+            (!std::mem::replace(&mut is_escaped, escapes_next) && c == '"') || c == '\n'
+        };
+        let length = inside.find(ends).filter(|end| inside[*end..].starts_with('"'))?;
         Some((Kind::Quoted, length + 2))
     }
 
@@ -146,8 +151,11 @@ impl<'a> Lexer<'a> {
                 .map_or(text.len(), |(at, _)| at),
             false => 0,
         };
-        let splits_a_name =
-            |word: &str| word.ends_with(continues) && text[word.len()..].starts_with(continues);
+        let splits_a_name = |word: &str| {
+            word.ends_with(continues)
+                && (name > 0 || word.ends_with(starts))
+                && text[word.len()..].starts_with(continues)
+        };
         let words = self
             .lexicon
             .words
@@ -164,6 +172,9 @@ impl<'a> Lexer<'a> {
         const BRACKETS: [char; 6] = ['(', ')', '[', ']', '{', '}'];
         if text.starts_with(BRACKETS) {
             return self.lexicon.words.contains(&&text[..1]).then_some((Kind::Symbol, 1));
+        }
+        if let Some(prefix) = self.lexicon.prefixes.iter().find(|sign| text.starts_with(**sign)) {
+            return Some((Kind::Symbol, prefix.len()));
         }
         let ends_atom = |&(at, c): &(usize, char)| {
             c.is_whitespace()

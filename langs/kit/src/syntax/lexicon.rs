@@ -11,6 +11,10 @@ pub struct Lexicon {
     pub numbers: Numbers,
     /// Whether `"..."` is a token.
     pub quotes: bool,
+    /// Whether a backslash in one keeps the next character from ending it.
+    pub escapes: bool,
+    /// Signs such as `'`, which start a term and are no part of the atom that follows.
+    pub prefixes: Vec<&'static str>,
     pub line_comments: Vec<&'static str>,
     pub block_comments: Vec<(&'static str, &'static str)>,
     /// Words that open and close, such as `(` and `)`, or `let` and `end`.

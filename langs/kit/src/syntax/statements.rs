@@ -57,7 +57,8 @@ impl<'a, S, Parse: Fn(&[Token]) -> Result<S, Mismatch>> Statements<'a, Parse> {
                 self.skip_statement(unfinished, usize::MAX);
                 return Err(limit.at(token.span));
             }
-            if self.lexicon.ending == Ending::Bracket && unfinished.depth == 0 {
+            let is_prefix = self.lexicon.prefixes.contains(&token.text);
+            if self.lexicon.ending == Ending::Bracket && unfinished.depth == 0 && !is_prefix {
                 break;
             }
             if self.at_line_end() && unfinished.is_worth_parsing() {

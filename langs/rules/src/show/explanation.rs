@@ -3,22 +3,25 @@
 use std::rc::Rc;
 
 use lectern_kit::figure::{Figure, Kind};
-use lectern_kit::{Limit, Text, interrupt, limit};
+use lectern_kit::{Limit, Settings, Shared, interrupt};
 
-use super::legend::Legend;
-use super::printer::Printer;
-use super::steps::without_wrapper;
-use crate::definition::Definition;
-use crate::engine::{Phase, Solution, State};
+use super::presenter::Presenter;
+use crate::grammar::Style;
+use crate::plan::Purpose;
+use crate::solve::{Engine, Evidence, Phase, Proof, Semantics};
+use crate::term::{Solution, State};
 
 pub struct Explanation {
-    definition: Rc<Definition>,
+    semantics: Rc<Semantics>,
     subject: Subject,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum View {
+    /// Every premise of the statement's input.
     Derivation,
+    /// Only those that evaluate.
+    Evaluation,
     Typing,
     Steps,
     Trace,
@@ -33,41 +36,51 @@ pub enum Extent {
 }
 
 enum Subject {
-    Run { view: View, phases: Vec<Phase>, initial: State },
+    Run { view: View, phases: Vec<Phase>, initial: State, settings: Settings },
     Rules(Vec<usize>),
-}
-
-/// What a figure may still take.
-pub struct Room {
-    lines: usize,
-    bytes: usize,
-    was_cut: bool,
 }
 
 impl Explanation {
     pub(crate) fn of_run(
-        definition: Rc<Definition>,
+        semantics: Rc<Semantics>,
         view: View,
-        phases: Vec<Phase>,
+        mut phases: Vec<Phase>,
         initial: State,
+        settings: Settings,
     ) -> Self {
-        Explanation { definition, subject: Subject::Run { view, phases, initial } }
+        let style = |phase: &Phase| semantics.definition[phase.start.relation].style;
+        let evaluates = phases.iter().any(|phase| style(phase).is_evaluation());
+        phases.retain(|phase| match view {
+            View::Derivation => true,
+            View::Typing => style(phase) == Style::Typing,
+            // What else a statement needs is worth showing when there is nothing else, or it failed.
+            View::Trace if phase.stuck.is_some() => true,
+            View::Evaluation if style(phase) == Style::Typing => false,
+            View::Evaluation | View::Steps | View::Trace => {
+                style(phase).is_evaluation() || !evaluates
+            }
+        });
+        Explanation { semantics, subject: Subject::Run { view, phases, initial, settings } }
     }
 
-    pub(crate) fn of_rules(definition: Rc<Definition>, rules: Vec<usize>) -> Self {
-        Explanation { definition, subject: Subject::Rules(rules) }
+    pub(crate) fn of_rules(semantics: Rc<Semantics>, rules: Vec<usize>) -> Self {
+        Explanation { semantics, subject: Subject::Rules(rules) }
     }
 
     /// Whether the run halted before it had found anything.
     pub fn is_empty(&self) -> bool {
-        let has_nothing = |phase: &Phase| phase.searches.is_empty() && !phase.is_stepwise;
-        matches!(&self.subject, Subject::Run { phases, .. } if phases.iter().all(has_nothing))
+        let has_nothing = |phase: &Phase, view| {
+            phase.proofs.is_empty()
+                && phase.stuck.is_none()
+                && !(phase.is_stepwise && view == View::Steps)
+        };
+        matches!(&self.subject, Subject::Run { phases, view, .. } if phases.iter().all(|phase| has_nothing(phase, *view)))
     }
 
     pub fn figure(&self, extent: Extent) -> Result<Figure, Limit> {
-        let definition = &*self.definition;
-        let (view, phases, initial) = match &self.subject {
-            Subject::Run { view, phases, initial } => (*view, phases, initial),
+        let definition = &self.semantics.definition;
+        let (view, phases, initial, settings) = match &self.subject {
+            Subject::Run { view, phases, initial, settings } => (*view, phases, initial, *settings),
             Subject::Rules(rules) => {
                 let trees = rules
                     .iter()
@@ -80,34 +93,42 @@ impl Explanation {
             Extent::Screen(lines) => (lines, 600),
             Extent::Whole { .. } => (usize::MAX, 20_000),
         };
-        let mut room = Room { lines, bytes: limit::EXPORT_BYTES, was_cut: false };
-        let mut printer = Printer::new(definition, final_solution(phases), longest_term);
-        printer.legend = Some(Legend::default());
+        let engine = Engine::new(&self.semantics, settings);
+        engine.purpose.set(if view == View::Trace { Purpose::Answer } else { Purpose::Prove });
+        let mut presenter = Presenter::new(&engine, Solution::default(), longest_term);
+        presenter.lines = lines;
+        presenter.printer.solution = presenter.final_solution(phases)?;
 
         let mut figure = Figure::new(kind(view, phases));
         let has_lines = matches!(view, View::Steps | View::Trace);
-        if has_lines {
-            // A line has room for a small store, and is easier to follow with it in view.
-            printer.inline_entries = Some(4).filter(|_| figure.kind != Kind::Walk);
-            phases.iter().try_for_each(|phase| {
-                printer.lines(figure.kind, phase, &mut figure.steps, &mut room)
-            })?;
-            printer.inline_entries = None;
-        }
-        if !has_lines || (extent == (Extent::Whole { step_trees: true }) && view != View::Trace) {
-            for search in phases.iter().flat_map(|phase| &phase.searches) {
-                if room.is_full() {
-                    break;
+        // A line has room for a small store, and is easier to follow with it in view.
+        presenter.printer.inline_entries =
+            Some(4).filter(|_| has_lines && figure.kind != Kind::Walk);
+        for phase in phases.iter().filter(|_| has_lines) {
+            match figure.kind {
+                Kind::Transitions if phase.is_stepwise => {
+                    presenter.transitions(phase, &mut figure.steps)?
                 }
-                figure.trees.push(printer.derivation(without_wrapper(search), &mut room)?);
+                Kind::Trace => judgments(phase).try_for_each(|root| {
+                    presenter.trace(&root, phase.is_stepwise, &mut figure.steps)
+                })?,
+                _ => judgments(phase).try_for_each(|root| {
+                    presenter.walk(&presenter.without_wrapper(root)?, &mut figure.steps)
+                })?,
             }
         }
-        figure.cut = room.was_cut;
-        room.lines = lines;
-        let is_cut;
-        (figure.legend, is_cut) =
-            printer.spell_out(initial, |text| !room.is_full() && room.take(text).is_ok());
-        figure.cut |= is_cut;
+        presenter.printer.inline_entries = None;
+        if !has_lines || (extent == (Extent::Whole { step_trees: true }) && view != View::Trace) {
+            for root in phases.iter().flat_map(judgments) {
+                if presenter.is_full() {
+                    break;
+                }
+                figure.trees.push(presenter.derivation(&presenter.without_wrapper(root)?)?);
+            }
+        }
+        presenter.lines = lines;
+        figure.legend = presenter.spell_out(initial);
+        figure.cut = presenter.was_cut;
         interrupt::check()?;
         if figure.cut && matches!(extent, Extent::Whole { .. }) {
             Err(Limit::Export)
@@ -117,18 +138,67 @@ impl Explanation {
     }
 }
 
-impl Room {
-    /// To be asked only when there is something more to show.
-    pub fn is_full(&mut self) -> bool {
-        self.was_cut |= self.lines == 0;
-        self.lines == 0
+impl Presenter<'_> {
+    /// A rule that only hands an expression on from the top level is not what was asked about.
+    fn without_wrapper(&self, root: Evidence) -> Result<Evidence, Limit> {
+        let goal = |evidence: &Evidence| match evidence {
+            Evidence::Derived(proof) => {
+                Some((proof.goal.relation, proof.goal.subject(self.definition)?.clone()))
+            }
+            Evidence::Stuck(goal) => Some((goal.relation, goal.subject(self.definition)?.clone())),
+            Evidence::Condition(..) => None,
+        };
+        let premises: Vec<_> = self
+            .bar(&root)?
+            .evidence
+            .into_iter()
+            .filter(|evidence| !matches!(evidence, Evidence::Condition(..)))
+            .collect();
+        let is_same_style = |a, b| self.definition[a].style == self.definition[b].style;
+        Ok(match (&premises[..], goal(&root)) {
+            ([only], Some((outer, whole)))
+                if goal(only).is_some_and(|(inner, subject)| {
+                    inner != outer && is_same_style(inner, outer) && subject.is(&whole)
+                }) =>
+            {
+                only.clone()
+            }
+            _ => root,
+        })
     }
 
-    pub fn take(&mut self, line: &Text) -> Result<(), Limit> {
-        self.lines = self.lines.saturating_sub(1);
-        self.bytes = self.bytes.checked_sub(line.bytes()).ok_or(Limit::Export)?;
-        interrupt::check()
+    /// What was known of the unknowns when the run ended, well or badly.
+    fn final_solution(&self, phases: &[Phase]) -> Result<Solution, Limit> {
+        const DEEPEST: usize = 200;
+        let mut solution = phases
+            .iter()
+            .flat_map(|phase| phase.proofs.last())
+            .next_back()
+            .map(|proof| proof.state.solution());
+        let mut stuck = phases
+            .last()
+            .and_then(|phase| phase.stuck.clone())
+            .filter(|goal| self.engine.program(goal, Purpose::Prove).has_unknowns);
+        for _ in 0..DEEPEST {
+            let Some(attempt) = stuck
+                .map(|goal| self.bar(&Evidence::Stuck(goal)))
+                .transpose()?
+                .and_then(|bar| bar.failed)
+            else {
+                break;
+            };
+            (solution, stuck) = (Some(attempt.state.solution()), attempt.stuck_premise().cloned());
+        }
+        Ok(solution.unwrap_or_default())
     }
+}
+
+fn judgments(phase: &Phase) -> impl Iterator<Item = Evidence> {
+    phase
+        .proofs
+        .iter()
+        .map(|proof: &Shared<Proof>| Evidence::Derived(proof.clone()))
+        .chain(phase.stuck.clone().map(Evidence::Stuck))
 }
 
 fn kind(view: View, phases: &[Phase]) -> Kind {
@@ -136,20 +206,7 @@ fn kind(view: View, phases: &[Phase]) -> Kind {
         (View::Trace, _) => Kind::Trace,
         (View::Steps, true) => Kind::Transitions,
         (View::Steps, false) => Kind::Walk,
-        (View::Derivation | View::Typing, true) => Kind::StepDerivations,
-        (View::Derivation | View::Typing, false) => Kind::Derivation,
+        (_, true) => Kind::StepDerivations,
+        (_, false) => Kind::Derivation,
     }
-}
-
-/// What was known of the unknowns when the run ended, well or badly.
-fn final_solution(phases: &[Phase]) -> Solution {
-    let Some(last) = phases.iter().flat_map(|phase| &phase.searches).next_back() else {
-        return Solution::default();
-    };
-    let stuck =
-        std::iter::successors(Some(&**last), |search| search.best_attempt()?.stuck_premise());
-    let faults = stuck.filter_map(|search| search.best_attempt()?.fault.as_deref());
-    let state =
-        last.answer.as_ref().map(|answer| &answer.state).or(faults.last().map(|(_, state)| state));
-    state.map_or_else(Solution::default, State::solution)
 }

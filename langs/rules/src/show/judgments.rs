@@ -1,117 +1,118 @@
-//! Judgments, conditions and the reasons for which they fail, as text.
+//! Judgments, in the forms that their relations were declared with.
 
 use lectern_kit::{Role, Text};
 
-use super::printer::Printer;
-use crate::engine::{Answer, Attempt, Evidence, Fault, Goal, State};
-use crate::grammar::SortId;
+use super::presenter::Presenter;
+use crate::grammar::{Group, Occupant, Segment, Style};
+use crate::solve::{Answer, Goal};
 use crate::term::Term;
 
-impl Printer<'_> {
-    /// In the form that the relation was declared with. No answer shows as `?`.
-    pub(super) fn judgment(&mut self, goal: &Goal, answer: Option<&Answer>) -> Text {
-        let relation = &self.definition.relations[goal.relation];
-        let mut text = self.components(&relation.context, &goal.state);
-        if !text.is_empty() {
-            text.push(Role::Notation, " ⊢ ");
-        }
-        text.append(&self.left_side(goal));
-        text.push(Role::Notation, format!(" {}", relation.arrow));
-        match answer.map(|answer| self.right_side(goal, answer)) {
-            _ if relation.result.is_none() && relation.after.is_empty() => text,
-            Some(right) => text.and(Role::Notation, " ").then(&right),
-            None => text.and(Role::Notation, " ").and(Role::Failure, "?"),
-        }
+/// Which of a judgment's segments to show.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Part {
+    Whole,
+    /// The left side, with no context.
+    Configuration,
+    Arrow,
+    Result,
+}
+
+impl Presenter<'_> {
+    /// What has not been found shows as `?`.
+    pub fn judgment(&mut self, goal: &Goal, answer: Option<&Answer>) -> Text {
+        self.part_of(goal, answer, Part::Whole)
     }
 
-    pub(super) fn left_side(&mut self, goal: &Goal) -> Text {
-        let relation = &self.definition.relations[goal.relation];
-        self.configuration(Some(&goal.subject), &relation.before, &goal.state)
-    }
-
-    pub(super) fn right_side(&mut self, goal: &Goal, answer: &Answer) -> Text {
-        let relation = &self.definition.relations[goal.relation];
-        self.configuration(relation.result.map(|_| &answer.result), &relation.after, &answer.state)
-    }
-
-    pub(super) fn evidence(&mut self, evidence: &Evidence) -> Text {
-        match evidence {
-            Evidence::Judgment { search, .. } => {
-                self.judgment(&search.goal, search.answer.as_ref())
-            }
-            Evidence::Condition { left, test, right } => self
-                .term(left)
-                .and(Role::Notation, format!(" {} ", test.sign()))
-                .then(&self.term(right)),
-            Evidence::Emitted(output) => {
-                Text::of(Role::Keyword, "emit").and(Role::Plain, format!(" {output:?}"))
-            }
-        }
-    }
-
-    /// Why a rule failed, naming the premise at fault.
-    pub(super) fn failure(&mut self, attempt: &Attempt) -> Text {
-        let Some((fault, _)) = attempt.fault.as_deref() else { return Text::default() };
-        let premise = match (attempt.evidence.last(), fault) {
-            (None, _) | (_, Fault::Unbuildable(_)) => return self.fault(fault),
-            (
-                Some(Evidence::Condition { left, .. }),
-                Fault::Mismatch { .. } | Fault::Refused(_),
-            ) => self.term(left),
-            (Some(Evidence::Judgment { search, .. }), Fault::Mismatch { .. }) => {
-                self.term(&search.goal.subject)
-            }
-            (Some(evidence), _) => self.evidence(evidence),
+    pub fn part_of(&mut self, goal: &Goal, answer: Option<&Answer>, part: Part) -> Text {
+        let relation = &self.definition[goal.relation];
+        let (mut given, mut found) =
+            (goal.given.iter(), answer.into_iter().flat_map(|answer| &answer.found));
+        let places: Vec<_> = (0..relation.places.len())
+            .map(|place| if goal.mode.is_given(place) { given.next() } else { found.next() })
+            .collect();
+        let shape = relation.tag.and_then(|tag| {
+            if let Some(Term::Integer(shape)) = places[tag] { Some(*shape as usize) } else { None }
+        });
+        let form = relation.form_of(shape.unwrap_or(0));
+        let is_turnstile =
+            |segment: &Segment| matches!(segment, Segment::Word { word: "⊢", is_arrow: false, .. });
+        let start = form.segments[..form.left]
+            .iter()
+            .rposition(is_turnstile)
+            .map_or(0, |turnstile| turnstile + 1);
+        let result = form
+            .segments
+            .iter()
+            .position(|segment| matches!(segment, Segment::Word { is_arrow: true, .. }))
+            .map_or(form.segments.len(), |arrow| arrow + 1);
+        let segments = match part {
+            Part::Whole => &form.segments[..],
+            Part::Configuration => &form.segments[start..form.left],
+            Part::Arrow => &form.segments[form.left..result],
+            Part::Result => &form.segments[result..],
         };
-        let link = if matches!(fault, Fault::Refused(_)) { ": " } else { " " };
-        premise.and(Role::Plain, link).then(&self.fault(fault))
-    }
-
-    /// What is wrong with a premise, in words that can follow it.
-    pub(super) fn fault(&mut self, fault: &Fault) -> Text {
-        match fault {
-            Fault::Stuck => Text::plain("has no derivation"),
-            Fault::Untrue => Text::plain("does not hold"),
-            Fault::Refused(reason) => Text::plain(reason.text()),
-            Fault::Unbuildable(reason) => Text::plain(format!(
-                "a lookup or update in one of its judgments fails: {}",
-                reason.text()
-            )),
-            Fault::Mismatch { found, wanted } => {
-                let text = Text::plain("gives ")
-                    .then(&self.term(found))
-                    .and(Role::Plain, ", but the rule needs ");
-                match wanted {
-                    Term::Meta(meta) => {
-                        text.and(Role::Plain, self.definition.grammar[meta.sort].phrase)
-                    }
-                    _ => text.then(&self.term(wanted)),
-                }
-            }
-        }
-    }
-
-    /// `e`, `σ` or `⟨e, σ⟩`.
-    fn configuration(&mut self, term: Option<&Term>, components: &[usize], state: &State) -> Text {
-        let mut text = term.map_or_else(Text::default, |term| self.term_of(SortId::ANY, term));
-        if term.is_some() && !components.is_empty() {
-            text.push(Role::Notation, ", ");
-        }
-        text.append(&self.components(components, state));
-        match usize::from(term.is_some()) + components.len() {
-            0 | 1 => text,
-            _ => Text::of(Role::Notation, "⟨").then(&text).and(Role::Notation, "⟩"),
-        }
-    }
-
-    fn components(&mut self, components: &[usize], state: &State) -> Text {
         let mut text = Text::default();
-        for (position, index) in components.iter().enumerate() {
-            text.push(Role::Notation, if position == 0 { "" } else { ", " });
-            text.append(
-                &self.term_of(self.definition.components[*index].sort, &state.components()[*index]),
+        for segment in segments {
+            let (glued, piece) = match segment {
+                Segment::Word { word, glued, is_arrow } => {
+                    let star = if *is_arrow && matches!(relation.style, Style::Closure(_)) {
+                        "*"
+                    } else {
+                        ""
+                    };
+                    (*glued, Text::of(Role::Notation, format!("{word}{star}")))
+                }
+                Segment::Group(group) => (group.glued, self.group(goal, answer, &places, group)),
+            };
+            text.push(
+                Role::Notation,
+                if glued || text.is_empty() || piece.is_empty() { "" } else { " " },
             );
+            text.append(&piece);
         }
         text
+    }
+
+    fn group(
+        &mut self,
+        goal: &Goal,
+        answer: Option<&Answer>,
+        places: &[Option<&Term>],
+        group: &Group,
+    ) -> Text {
+        let state = if group.side.is_input() {
+            Some(&goal.state)
+        } else {
+            answer.map(|answer| &answer.state)
+        };
+        let unknown = Text::of(Role::Failure, "?");
+        if state.is_none() && group.places().all(|place| places[place].is_none()) {
+            return unknown;
+        }
+        let (open, close) = group.brackets.unwrap_or_default();
+        let mut text = Text::of(Role::Notation, open);
+        for (index, (separator, occupant)) in group.occupants.iter().enumerate() {
+            text.push(
+                Role::Notation,
+                match *separator {
+                    _ if index == 0 => String::new(),
+                    "," | ";" => format!("{separator} "),
+                    _ => format!(" {separator} "),
+                },
+            );
+            let (sort, term) = match *occupant {
+                Occupant::Place(place) => {
+                    (self.definition[goal.relation].places[place], places[place])
+                }
+                Occupant::Component(index) => (
+                    self.definition.grammar.components[index].sort,
+                    state.map(|state| &state.components()[index]),
+                ),
+            };
+            text.append(
+                &term.map_or_else(|| unknown.clone(), |term| self.printer.term_of(sort, term)),
+            );
+        }
+        text.and(Role::Notation, close)
     }
 }

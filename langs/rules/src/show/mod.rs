@@ -1,18 +1,17 @@
-//! Turns terms, rules and searches into text and figures.
+//! Turns rules, proofs and failures into text and figures.
 
-mod brackets;
+mod conditions;
+mod diagnosis;
 mod explanation;
 mod judgments;
-mod legend;
-mod printer;
+mod presenter;
 mod rules;
+mod source;
 mod steps;
-mod stuck;
 mod syntax_tree;
 mod trace;
 mod trees;
 
+pub use diagnosis::diagnose;
 pub use explanation::{Explanation, Extent, View};
-pub use printer::Printer;
-pub use stuck::diagnose;
 pub use syntax_tree::syntax_tree;

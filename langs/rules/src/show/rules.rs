@@ -1,61 +1,68 @@
 //! A rule as a one-bar tree, in the words of its file.
 
 use lectern_kit::figure::{Above, Derivation, Node};
-use lectern_kit::syntax::{Kind, Lexer};
 use lectern_kit::{Role, Span, Text};
 
-use crate::definition::{Claim, Definition, Rule};
-use crate::read::canonical;
+use super::source::written;
+use crate::written::{Definition, Judgment, Rule};
 
 pub fn as_tree(definition: &Definition, rule: &Rule) -> Derivation {
-    let judgment = |rule, span| Node {
-        rule,
-        conclusion: written(definition, span),
-        above: Vec::new(),
-        failure: None,
-    };
-    let mut nodes = vec![judgment(Some(rule.name.clone()), rule.written)];
-    for premise in &rule.premises {
-        let above = match premise.claim {
-            Claim::Judgment(_) => {
-                nodes.push(judgment(None, premise.written));
+    let node = |rule, conclusion| Node { rule, conclusion, above: Vec::new(), failure: None };
+    let mut nodes = vec![node(
+        Some(rule.name.clone()),
+        judgment(definition, rule.conclusion.span, &rule.conclusion),
+    )];
+    for premise in &rule.body.premises {
+        let above = match premise.claim.judgment() {
+            Some(own) => {
+                nodes.push(node(None, judgment(definition, premise.span, own)));
                 Above::Premise(nodes.len() - 1)
             }
-            _ => Above::Condition(written(definition, premise.written)),
+            None => Above::Condition(written(&definition.grammar, premise.span, &[], &[])),
         };
         nodes[0].above.push(above);
     }
     Derivation { nodes }
 }
 
-fn written(definition: &Definition, span: Span) -> Text {
+/// `span` may hold more than the judgment, such as `for each i`.
+fn judgment(definition: &Definition, span: Span, judgment: &Judgment) -> Text {
     let Some(source) = span.source() else { return Text::default() };
-    let is_own_word = |text: &str| {
-        definition
-            .grammar
-            .productions
-            .iter()
-            .any(|production| production.words().any(|word| word == text))
+    let (whole, own) = (source.bytes(span), source.bytes(judgment.span));
+    let terms: Vec<_> = judgment
+        .patterns()
+        .map(|pattern| pattern.span)
+        .chain([source.span_of(own.end.min(whole.end)..whole.end)])
+        .collect();
+    // A `<` or `>` that is in no term and no sign of the relation is a configuration's bracket.
+    let signs =
+        definition[judgment.relation].forms.iter().flat_map(|form| &form.row).filter_map(|item| {
+            Some(item.span.text()).filter(|_| item.word().is_some_and(|word| !"⟨⟩".contains(word)))
+        });
+    let signs: Vec<String> =
+        signs.chain(crate::grammar::signs::NOTATION.map(|(spelling, _)| spelling.into())).collect();
+    let text = source.text();
+    let is_in_sign = |at: usize| {
+        signs.iter().any(|sign| {
+            (0..sign.len()).any(|back| {
+                at.checked_sub(back)
+                    .and_then(|start| text.get(start..))
+                    .is_some_and(|rest| rest.starts_with(sign))
+            })
+        })
     };
-    let mut text = Text::default();
-    let mut previous: Option<Span> = None;
-    for token in Lexer::within(&definition.rule_lexicon, &source, span)
-        .filter(|token| token.kind != Kind::Comment)
-    {
-        if previous.replace(token.span).is_some_and(|previous| !previous.touches(token.span)) {
-            text.push(Role::Plain, " ");
-        }
-        match token.kind {
-            Kind::Name if definition.grammar.sort_of(token.text).is_some() => {
-                text.push(Role::Meta, token.text)
-            }
-            Kind::Symbol if token.text == "..." => text.push(Role::Notation, token.text),
-            Kind::Symbol if !is_own_word(token.text) => {
-                text.push(Role::Notation, canonical(token.text))
-            }
-            Kind::Stray => text.push(Role::Notation, token.text),
-            kind => text.push(kind.role(), token.text),
-        }
-    }
-    text
+    let brackets =
+        text[own.clone()].match_indices(['<', '>']).map(|(at, sign)| (own.start + at, sign));
+    let brackets = brackets.filter(|(at, _)| {
+        !terms.iter().any(|term| source.bytes(*term).contains(at)) && !is_in_sign(*at)
+    });
+    let brackets: Vec<_> = brackets
+        .map(|(at, sign)| {
+            (
+                source.span_of(at..at + 1),
+                Text::of(Role::Notation, if sign == "<" { "⟨" } else { "⟩" }),
+            )
+        })
+        .collect();
+    written(&definition.grammar, span, &terms, &brackets)
 }

@@ -1,119 +1,107 @@
 //! A run as lines: small steps, or a derivation in the order of evaluation.
 
-use lectern_kit::figure::{Kind, Step};
-use lectern_kit::{Limit, Role, Text};
+use lectern_kit::figure::Step;
+use lectern_kit::{Limit, Role, Shared, Text};
 
-use super::explanation::Room;
-use super::printer::Printer;
-use crate::engine::{Goal, Phase, Search};
+use super::judgments::Part;
+use super::presenter::Presenter;
+use crate::solve::{Evidence, Goal, Phase, Proof, Steps};
+use crate::term::Term;
+use crate::written::Form;
 
-impl Printer<'_> {
-    pub(super) fn lines(
-        &mut self,
-        kind: Kind,
-        phase: &Phase,
-        lines: &mut Vec<Step>,
-        room: &mut Room,
-    ) -> Result<(), Limit> {
-        match kind {
-            Kind::Transitions if phase.is_stepwise => self.transitions(phase, lines, room),
-            Kind::Trace => phase
-                .searches
-                .iter()
-                .try_for_each(|search| self.trace(search, phase.is_stepwise, lines, room)),
-            _ => phase
-                .searches
-                .iter()
-                .try_for_each(|search| self.walk(without_wrapper(search), lines, room)),
-        }
-    }
-
+impl Presenter<'_> {
     /// Each term with its redex marked, and beside it the rules of the step that led to it.
-    fn transitions(
-        &mut self,
-        phase: &Phase,
-        lines: &mut Vec<Step>,
-        room: &mut Room,
-    ) -> Result<(), Limit> {
-        let arrow = self.definition.relations[phase.start.relation].arrow;
-        let (mut goal, mut rules) = (phase.start.clone(), Vec::new());
-        let mut lead = Text::plain(" ".repeat(Text::plain(arrow).width() + 1));
-        let steps =
-            phase.searches.iter().filter_map(|search| Some((&**search, search.answer.as_ref()?)));
-        for step in steps.map(Some).chain([None]) {
-            if room.is_full() {
+    pub fn transitions(&mut self, phase: &Phase, lines: &mut Vec<Step>) -> Result<(), Limit> {
+        let steps = Steps::of(self.engine, phase.start.relation);
+        let first = phase.proofs.first().map(|proof| proof.answer());
+        let mut lead = Text::plain(
+            " ".repeat(self.part_of(&phase.start, first.as_ref(), Part::Arrow).width() + 1),
+        );
+        let (mut at, mut rules) = (Ok(phase.start.clone()), Vec::new());
+        for (index, step) in phase.proofs.iter().map(Some).chain([None]).enumerate() {
+            if self.is_full() {
                 break;
             }
-            let spine: Vec<_> =
-                std::iter::successors(step.map(|(search, _)| search), |search| inner_step(search))
-                    .collect();
-            self.redex = spine.last().map(|innermost| innermost.goal.subject.clone());
-            let text = lead.then(&self.left_side(&goal));
-            self.redex = None;
-            room.take(&text)?;
+            let spine: Vec<_> = std::iter::successors(step, |proof| inner_step(proof)).collect();
+            self.printer.redex = spine.last().and_then(|innermost| self.redex_of(innermost));
+            let text = lead.then(&match &at {
+                Ok(goal) => self.part_of(goal, None, Part::Configuration),
+                Err(last) => self.part_of(&phase.proofs[index - 1].goal, Some(last), Part::Result),
+            });
+            self.printer.redex = None;
+            self.take(&text)?;
             lines.push(Step { depth: 0, text, rules });
-            rules = spine.iter().filter_map(|search| self.rule_name(search)).collect();
-            lead = Text::of(Role::Notation, format!("{arrow} "));
-            if let Some((_, answer)) = step {
-                goal = Goal { subject: answer.result.clone(), state: answer.state.clone(), ..goal };
-            }
+            rules = spine.iter().filter_map(|proof| self.rule_name(proof.rule)).collect();
+            let Some(step) = step else { break };
+            lead = self
+                .part_of(&step.goal, Some(&step.answer()), Part::Arrow)
+                .and(Role::Notation, " ");
+            at = steps.next(&step.goal, step.answer());
         }
         Ok(())
     }
 
     /// The judgments of a derivation, in the order in which they were reached.
-    fn walk(
-        &mut self,
-        search: &Search,
-        lines: &mut Vec<Step>,
-        room: &mut Room,
-    ) -> Result<(), Limit> {
-        let mut pending = vec![(search, false)];
-        while let Some((search, is_ready)) = pending.pop() {
-            if !is_ready {
-                pending.push((search, true));
-                pending.extend(
-                    search
-                        .best_attempt()
-                        .into_iter()
-                        .flat_map(|attempt| attempt.premises().rev())
-                        .map(|premise| (premise, false)),
-                );
-            } else if !room.is_full() {
-                self.redex = Some(search.goal.subject.clone());
-                let text = self.judgment(&search.goal, search.answer.as_ref());
-                self.redex = None;
-                room.take(&text)?;
-                lines.push(Step {
-                    depth: 0,
-                    text,
-                    rules: self.rule_name(search).into_iter().collect(),
-                });
+    pub fn walk(&mut self, root: &Evidence, lines: &mut Vec<Step>) -> Result<(), Limit> {
+        let (mut pending, mut stuck) = (vec![(root.clone(), None)], Vec::<Goal>::new());
+        while let Some((judgment, rule)) = pending.pop() {
+            let goal = match &judgment {
+                Evidence::Derived(proof) => &*proof.goal,
+                Evidence::Stuck(goal) => goal,
+                Evidence::Condition(..) => continue,
+            };
+            let Some(rule) = rule else {
+                let needs_itself = stuck.iter().rev().take(1000).any(|below| goal.repeats(below));
+                stuck.extend(matches!(judgment, Evidence::Stuck(_)).then(|| goal.clone()));
+                let bar = if needs_itself { Default::default() } else { self.bar(&judgment)? };
+                pending.push((judgment, Some(bar.rule)));
+                pending.extend(bar.evidence.into_iter().rev().map(|premise| (premise, None)));
+                continue;
+            };
+            if self.is_full() {
+                break;
             }
+            self.printer.redex = goal.subject(self.definition).cloned();
+            let text = self.evidence(&judgment);
+            self.printer.redex = None;
+            self.take(&text)?;
+            lines.push(Step { depth: 0, text, rules: Vec::from_iter(self.rule_name(rule)) });
         }
         Ok(())
     }
 
-    fn rule_name(&self, search: &Search) -> Option<String> {
-        Some(self.definition.rules[search.best_attempt()?.rule].name.clone())
-    }
-}
-
-/// The premise by which a step happens inside a subterm.
-fn inner_step(search: &Search) -> Option<&Search> {
-    search.best_attempt()?.premises().rfind(|premise| premise.goal.relation == search.goal.relation)
-}
-
-/// A rule that only hands an expression on from the top level is not what was asked about.
-pub fn without_wrapper(search: &Search) -> &Search {
-    let mut premises = search.best_attempt().into_iter().flat_map(|attempt| attempt.premises());
-    match (premises.next(), premises.next()) {
-        (Some(only), None)
-            if only.goal.subject.is(&search.goal.subject)
-                && only.goal.relation != search.goal.relation =>
-        {
-            only
+    /// What was in the hole, if the rule has a context, and otherwise its subject.
+    fn redex_of(&self, proof: &Proof) -> Option<Term> {
+        let subject = proof.goal.subject(self.definition)?;
+        let pattern = &self.definition.rules[proof.rule?].conclusion.places
+            [self.definition[proof.goal.relation].subject?];
+        let Form::Plug(context, _) = &*pattern.form else { return Some(subject.clone()) };
+        let zipper = proof.variables.iter().find(|(name, _)| Some(*name) == context.as_variable());
+        match zipper.map(|(_, zipper)| zipper.fields()) {
+            Some([_, node, Term::Integer(index)]) => node.fields().get(*index as usize).cloned(),
+            _ => Some(subject.clone()),
         }
-        _ => search,
     }
+
+    fn rule_name(&self, rule: Option<usize>) -> Option<String> {
+        Some(self.definition.rules[rule?].name.clone()).filter(|name| !name.is_empty())
+    }
+}
+
+/// The premise by which a step happens inside a subterm, or by a notion of reduction.
+fn inner_step(proof: &Proof) -> Option<&Shared<Proof>> {
+    let premises = proof.premises.items();
+    let reduces = |premise: &&Shared<Proof>| {
+        premises.len() == 1
+            && premise.found.len() == 1
+            && premise.goal.given.len() == 1
+            && proof.variables.iter().any(|(_, term)| {
+                term.is(&Term::HOLE)
+                    || term.constructor() == Some(crate::term::ConstructorId::ZIPPER)
+            })
+    };
+    premises
+        .iter()
+        .copied()
+        .rfind(|premise| premise.goal.relation == proof.goal.relation || reduces(premise))
 }

@@ -3,14 +3,13 @@
 use lectern_kit::figure::Step;
 use lectern_kit::{Role, Text};
 
-use super::printer::Printer;
-use crate::definition::Definition;
-use crate::engine::Solution;
-use crate::term::Term;
+use crate::written::Definition;
+
+use crate::term::{Solution, Term};
 
 /// The whole term on one line, and its nodes in preorder, at most `most` of them.
 pub fn syntax_tree(definition: &Definition, term: &Term, most: usize) -> (Text, Vec<Step>) {
-    let mut printer = Printer::new(definition, Solution::default(), 1000);
+    let mut printer = definition.printer(Solution::default(), 1000);
     let mut lines = Vec::new();
     let mut pending = vec![(0, term)];
     while let Some((depth, term)) = pending.pop().filter(|_| lines.len() < most) {
@@ -22,7 +21,10 @@ pub fn syntax_tree(definition: &Definition, term: &Term, most: usize) -> (Text, 
                     if is_leaf(field) { std::slice::from_ref(field) } else { field.elements() }
                 });
                 pending.extend(children.rev().map(|child| (depth + 1, child)));
-                Text::of(Role::Keyword, definition.grammar[constructor].name.as_str())
+                Text::of(
+                    Role::Keyword,
+                    definition.grammar[constructor].name.map_or("[]", |name| name.as_str()),
+                )
             }
             _ => printer.abstract_term(term),
         };

@@ -1,0 +1,47 @@
+//! What the operations have in common.
+
+use std::cell::Cell;
+
+use lectern_kit::{Limit, Text};
+
+use crate::grammar::Grammar;
+use crate::term::{State, Term};
+use crate::written::Definition;
+
+pub struct Calculator<'d> {
+    pub definition: &'d Definition,
+    pub grammar: &'d Grammar,
+    /// The significant digits of a quotient.
+    pub precision: u32,
+    /// How often something was left untried, after which failing proves nothing.
+    pub omissions: Cell<u64>,
+}
+
+impl<'d> Calculator<'d> {
+    pub fn new(definition: &'d Definition, precision: u32) -> Self {
+        Calculator { definition, grammar: &definition.grammar, precision, omissions: Cell::new(0) }
+    }
+
+    pub fn note_omission(&self) {
+        self.omissions.update(|count| count + 1);
+    }
+
+    /// The text of an `emit`, `echo` or `fail`, in which a string stands for its characters.
+    pub fn message<'t>(
+        &self,
+        terms: impl IntoIterator<Item = (&'t str, &'t Term)>,
+        end: &str,
+        state: &State,
+    ) -> Result<Text, Limit> {
+        let (mut printer, mut text) =
+            (self.definition.echo_printer(state.solution()), Text::default());
+        for (before, term) in terms {
+            text.append(&Text::plain(before));
+            text.append(&match state.resolve(term) {
+                Term::String(characters) => Text::plain(&**characters),
+                _ => printer.term(term),
+            });
+        }
+        lectern_kit::interrupt::check().map(|()| text.then(&Text::plain(end)))
+    }
+}

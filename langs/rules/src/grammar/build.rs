@@ -1,0 +1,385 @@
+//! Puts the written sorts together as a grammar.
+
+use chumsky::prelude::*;
+use lectern_kit::syntax::{Names, name, parse_all, span_of, word};
+use lectern_kit::{Diagnostic, Name, Span};
+
+use super::model::{Component, Field, Grammar, Grouping, Item, Meaning, Production, Sort, Symbol};
+use super::options::Options;
+use super::sorts::{Alternative, Annotation, Attributes, WrittenItem, WrittenSort};
+use super::tokens::{duplicate, keyword, parse, quoted, remainder, unknown_sort};
+use super::{binders, checks, membership, sharing, subsorts};
+use crate::outline::{Declaration, Format, Outline};
+use crate::term::{ConstructorId, SortId};
+
+pub const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
+
+/// A grammar whose sorts have their names, but not yet their forms.
+pub struct Draft {
+    pub grammar: Grammar,
+    annotations: Vec<Annotation>,
+    written: Vec<(SortId, WrittenSort)>,
+}
+
+impl Draft {
+    pub fn new(
+        written: Vec<WrittenSort>,
+        outline: &Outline,
+        options: &Options,
+    ) -> Result<Draft, Diagnostic> {
+        let grammar = Grammar {
+            spellings: options.spellings.clone(),
+            literal_bits: options.literal_bits,
+            ..Grammar::default()
+        };
+        let mut draft = Draft { grammar, annotations: Vec::new(), written: Vec::new() };
+        draft.add_built_ins();
+        written.into_iter().try_for_each(|sort| draft.declare(sort).map(drop))?;
+        let components =
+            outline.declarations.iter().filter(|d| matches!(d.keyword, "environment" | "store"));
+        let mut generations = Vec::new();
+        for declaration in components {
+            draft.add_component(declaration, &mut generations)?;
+        }
+        Ok(draft)
+    }
+
+    pub fn declare(&mut self, written: WrittenSort) -> Result<SortId, Diagnostic> {
+        let sort = self.add_sort(&written.names)?;
+        self.written.push((sort, written));
+        Ok(sort)
+    }
+
+    pub fn finish(mut self, options: &Options) -> Result<Grammar, Diagnostic> {
+        let written = std::mem::take(&mut self.written);
+        for (sort, written) in &written {
+            for alternative in &written.alternatives {
+                self.add_alternative(*sort, alternative, written.alternatives.len() == 1)?;
+            }
+        }
+        complete_fields(&mut self.grammar);
+        subsorts::find_patterns(&mut self.grammar, &self.annotations);
+        sharing::assign_constructors(&mut self.grammar, &self.annotations)?;
+        let has_words = options.lexicon.names != Names::Atoms;
+        for (sort, _) in written.iter().filter(|(_, sort)| sort.format == Format::Two && has_words)
+        {
+            self.add_parentheses(*sort);
+        }
+        let Draft { mut grammar, annotations, .. } = self;
+        grammar.has_abstract_syntax =
+            annotations.iter().any(|annotation| annotation.attributes.name.is_some());
+        checks::check(&grammar, &annotations, options)?;
+        membership::fill_members(&mut grammar);
+        binders::resolve(&mut grammar, &annotations)?;
+        Ok(grammar)
+    }
+
+    fn add_built_ins(&mut self) {
+        for (name, phrase) in SortId::BUILT_IN {
+            self.grammar.sort_names.insert(name, SortId(self.grammar.sorts.len() as u32));
+            self.grammar.sorts.push(Sort { name, letter: name, phrase, ..Sort::default() });
+        }
+        for name in ConstructorId::BUILT_IN {
+            let is_boolean = matches!(name, "true" | "false");
+            let items = Vec::from_iter(
+                is_boolean.then_some(Item { symbol: Symbol::Word(name), glued: false }),
+            );
+            let sort = if is_boolean { SortId::BOOLEAN } else { SortId::ANY };
+            let id = self.add_production(
+                sort,
+                items,
+                Attributes::default(),
+                Format::One,
+                Span::default(),
+            );
+            self.grammar.production_mut(id).name = is_boolean.then(|| Name::new(name));
+        }
+        self.grammar.sort_mut(SortId::ANY).productions.clear();
+    }
+
+    /// The first name is the sort's own, and the rest are its metavariables.
+    fn add_sort(&mut self, names: &[(Name, Span)]) -> Result<SortId, Diagnostic> {
+        let grammar = &mut self.grammar;
+        let (sort, (name, span)) =
+            (SortId(grammar.sorts.len() as u32), (names[0].0.as_str(), names[0].1));
+        let article = if name.starts_with(['A', 'E', 'I', 'O', 'U', 'a', 'e', 'i', 'o']) {
+            "an"
+        } else {
+            "a"
+        };
+        let (phrase, letter) = (
+            Name::new(&format!("{article} {name}")).as_str(),
+            names.get(1).map_or(name, |(letter, _)| letter.as_str()),
+        );
+        grammar.sorts.push(Sort { name, letter, phrase, span, ..Sort::default() });
+        for (name, span) in names {
+            // Format 1 left these two names free.
+            let earlier = grammar.sort_names.insert(name.as_str(), sort);
+            if let Some(earlier) =
+                earlier.filter(|earlier| ![SortId::STRING, SortId::LOCATION].contains(earlier))
+            {
+                return Err(duplicate(
+                    "sort or metavariable",
+                    name.as_str(),
+                    *span,
+                    grammar[earlier].span,
+                ));
+            }
+        }
+        Ok(sort)
+    }
+
+    /// `generations` has that of each component, since a file may declare an inherited one anew.
+    fn add_component(
+        &mut self,
+        declaration: &Declaration,
+        generations: &mut Vec<usize>,
+    ) -> Result<(), Diagnostic> {
+        let ((((name, span), heading), initial), default) = parse(declaration.body(), |tokens| {
+            let value = any()
+                .and_is(keyword("default").not())
+                .repeated()
+                .at_least(1)
+                .to_slice()
+                .map(span_of);
+            let parts = name().then(quoted().or_not()).then(word("=").ignore_then(value).or_not());
+            parse_all(parts.then(keyword("default").ignore_then(remainder()).or_not()), tokens)
+        })?;
+        let generation = declaration.origin.generation;
+        let inherited = self.grammar.components.iter().position(|old| old.name == name);
+        let (index, sort) = match inherited.filter(|index| generations[*index] < generation) {
+            Some(index) => (index, self.grammar.components.remove(index).sort),
+            None => (generations.len(), self.add_sort(&[(name, span)])?),
+        };
+        generations.splice(index..generations.len().min(index + 1), [generation]);
+        let holds_map = initial.is_none_or(|initial| {
+            let text = initial.text();
+            text.starts_with('{')
+                || (text.starts_with('∅') && declaration.origin.format == Format::Two)
+        });
+        let declared = self.grammar.sort_mut(sort);
+        declared.includes = vec![if holds_map { SortId::MAP } else { SortId::ANY }];
+        declared.component = Some(index);
+        let heading =
+            Name::new(&format!("{} {name}", heading.unwrap_or(declaration.keyword))).as_str();
+        let is_environment = declaration.keyword == "environment";
+        self.grammar
+            .components
+            .insert(index, Component { name, heading, sort, is_environment, initial, default });
+        Ok(())
+    }
+
+    fn add_alternative(
+        &mut self,
+        sort: SortId,
+        alternative: &Alternative,
+        is_only: bool,
+    ) -> Result<(), Diagnostic> {
+        let Alternative { attributes, sugar, format, .. } = alternative;
+        let items = self.items(&alternative.items, *format)?;
+        let span = alternative.items[0].1.to(alternative.items[alternative.items.len() - 1].1);
+        let is_plain = attributes.name.is_none() && sugar.is_none();
+        let words: Vec<_> = items.iter().map(Item::word).collect();
+        let meaning = match (items.iter().find_map(Item::field).filter(|_| is_plain), &words[..]) {
+            (Some(field), [None]) if field.list.is_none() => {
+                self.grammar.sort_mut(sort).includes.push(field.sort);
+                return Ok(());
+            }
+            (Some(field), [None]) if is_only && *format == Format::Two => {
+                self.grammar.sort_mut(sort).list = Some(*field);
+                return Ok(());
+            }
+            (Some(field), [Some(open), None, Some(close)])
+                if field.list.is_none() && BRACKETS.contains(&(open, close)) =>
+            {
+                Some(Meaning::Brackets)
+            }
+            _ => sugar.map(Meaning::Sugar),
+        };
+        let id = self.add_production(sort, items, attributes.clone(), *format, span);
+        if let Some(meaning) = meaning {
+            self.grammar.production_mut(id).meaning = meaning;
+        }
+        Ok(())
+    }
+
+    fn items(
+        &mut self,
+        written: &[(WrittenItem, Span)],
+        format: Format,
+    ) -> Result<Vec<Item>, Diagnostic> {
+        let (mut items, mut previous) = (Vec::new(), Span::default());
+        for (item, span) in written {
+            let symbol = match item {
+                WrittenItem::Word(word) => Symbol::Word(word),
+                WrittenItem::Field(name, list) => match self.grammar.sort_of(name.as_str()) {
+                    Some(sort) => Symbol::Field(Field::new(sort, *name, *list)),
+                    None if name.as_str() == "ε" => continue,
+                    None => return Err(missing_sort(&self.grammar, *name, *span)),
+                },
+                WrittenItem::Group(inner, list) => {
+                    let items = self.items(inner, format)?;
+                    let (sort, name) =
+                        (SortId(self.grammar.sorts.len() as u32), Name::new(&span.quote()));
+                    let phrase = Name::new(&format!(
+                        "`{}`",
+                        inner[0].1.to(inner[inner.len() - 1].1).quote().replace('"', "")
+                    ))
+                    .as_str();
+                    self.grammar.sorts.push(Sort {
+                        name: phrase,
+                        letter: phrase,
+                        phrase,
+                        span: *span,
+                        is_group: true,
+                        ..Sort::default()
+                    });
+                    self.add_production(sort, items, Attributes::default(), format, *span);
+                    Symbol::Field(Field::new(sort, name, Some(*list)))
+                }
+            };
+            items.push(Item {
+                symbol,
+                glued: std::mem::replace(&mut previous, *span).touches(*span),
+            });
+        }
+        Ok(items)
+    }
+
+    /// Until it is known to repeat another, each form builds a constructor of its own.
+    fn add_production(
+        &mut self,
+        sort: SortId,
+        items: Vec<Item>,
+        attributes: Attributes,
+        format: Format,
+        span: Span,
+    ) -> ConstructorId {
+        let id = ConstructorId(self.grammar.productions.len() as u32);
+        let (grouping, level) = attributes.precedence.unwrap_or((Grouping::Left, 0));
+        self.grammar.productions.push(Production {
+            name: None,
+            sort,
+            items,
+            meaning: Meaning::Builds(id),
+            level,
+            grouping,
+            hidden: attributes.hidden,
+            binders: Vec::new(),
+            echo: attributes.echo.clone(),
+            span,
+        });
+        self.grammar.sort_mut(sort).productions.push(id);
+        self.annotations.push(Annotation { attributes, format });
+        id
+    }
+
+    /// Printing may need parentheses in a sort whose author gave it none, and they must read back.
+    fn add_parentheses(&mut self, sort: SortId) {
+        let grammar = &self.grammar;
+        let is_own = |id: &ConstructorId| grammar[*id].meaning == Meaning::Builds(*id);
+        let mut own =
+            grammar[sort].productions.iter().copied().filter(is_own).map(|id| &grammar[id]);
+        let may_need_them = own.any(|form| {
+            form.is_operator()
+                || form
+                    .items
+                    .last()
+                    .is_some_and(|last| last.field().is_some_and(|field| field.nests))
+        });
+        let word = |word| Item { symbol: Symbol::Word(word), glued: false };
+        let inside =
+            Field { nests: true, ..Field::new(sort, Name::new(grammar[sort].letter), None) };
+        let items =
+            vec![word("("), Item { symbol: Symbol::Field(inside), glued: false }, word(")")];
+        let is_alike = |form: &Production| {
+            form.items.len() == 3
+                && form.items.iter().zip(&items).all(|(a, b)| a.word() == b.word())
+        };
+        let has_them = grammar
+            .included_in(sort)
+            .into_iter()
+            .flat_map(|sort| grammar.productions_in(sort))
+            .any(|form| {
+                is_alike(form)
+                    && (form.sort == sort || form.fields().any(|field| field.sort == sort))
+            });
+        if may_need_them && !has_them {
+            let id = self.add_production(
+                sort,
+                items,
+                Attributes::default(),
+                Format::Two,
+                self.grammar[sort].span,
+            );
+            self.grammar.production_mut(id).meaning = Meaning::Brackets;
+        }
+    }
+}
+
+fn missing_sort(grammar: &Grammar, name: Name, span: Span) -> Diagnostic {
+    let error = unknown_sort(grammar, name.as_str(), span);
+    let letter = name.as_str().trim_end_matches(|c: char| !c.is_alphabetic());
+    match letter.chars().count() {
+        _ if !error.helps.is_empty() => error,
+        1 => error.help(format!(
+            "declare it, as in `Name {letter} ::= name`; or, if it is a keyword, put it in quotes"
+        )),
+        _ => error.help("a keyword goes in quotes"),
+    }
+}
+
+fn complete_fields(grammar: &mut Grammar) {
+    let reachable: Vec<_> = grammar.sort_ids().map(|sort| grammar.reachable(&[sort])).collect();
+    for id in grammar.constructors() {
+        for index in 0..grammar[id].items.len() {
+            let production = &grammar[id];
+            let Some(field) = production.items[index].field() else { continue };
+            // The `then` branch is read alike whether or not an `else` follows.
+            let is_stem = |shorter: &&Production| {
+                index > 0 && shorter.items.len() == index + 1 && production.extends(shorter)
+            };
+            let stem = grammar.productions_in(production.sort).find(is_stem);
+            let completed = Field {
+                nests: reachable[field.sort.index()].contains(&production.sort),
+                level: level_at(stem.unwrap_or(production), index),
+                may_overrun: (index > 0 || !production.is_operator())
+                    && production
+                        .items
+                        .get(index + 1)
+                        .is_some_and(|next| may_overrun(grammar, field, next)),
+                ..*field
+            };
+            grammar.production_mut(id).items[index].symbol = Symbol::Field(completed);
+        }
+    }
+}
+
+fn level_at(production: &Production, index: usize) -> u32 {
+    let tighter_unless = |grouping| production.level + u32::from(production.grouping != grouping);
+    match index {
+        0 if production.is_operator() => tighter_unless(Grouping::Left),
+        _ if index + 1 < production.items.len() || !production.is_open() => 0,
+        _ if production.is_operator() => tighter_unless(Grouping::Right),
+        _ => production.level,
+    }
+}
+
+/// Whether what comes `next` could also continue a term that the field ends with.
+fn may_overrun(grammar: &Grammar, field: &Field, next: &Item) -> bool {
+    let last_fields = |sort| {
+        let last = grammar.productions_in(sort).filter_map(|form| form.items.last()?.field());
+        last.chain(&grammar[sort].list)
+    };
+    let at_end = grammar.closure(&[field.sort], |sort| {
+        last_fields(sort).map(|field| field.sort).chain(grammar[sort].includes.iter().copied())
+    });
+    let goes_on = |field: &Field| field.list.is_some_and(|list| list.separator == next.word());
+    goes_on(field)
+        || at_end.into_iter().any(|sort| {
+            last_fields(sort).any(goes_on)
+                || grammar
+                    .productions_in(sort)
+                    .any(|form| form.is_operator() && form.operator_word() == next.word())
+        })
+}

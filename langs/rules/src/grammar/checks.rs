@@ -1,0 +1,167 @@
+//! Refuses grammars that cannot be parsed with.
+
+use lectern_kit::syntax::{Kind, Lexer, Lexicon};
+use lectern_kit::{Diagnostic, Source, Span};
+
+use super::model::{Grammar, Item, Meaning, Production};
+use super::options::Options;
+use super::signs::HOLES;
+use super::sorts::Annotation;
+use crate::outline::Format;
+use crate::term::{ConstructorId, SortId};
+
+pub fn check(
+    grammar: &Grammar,
+    annotations: &[Annotation],
+    options: &Options,
+) -> Result<(), Diagnostic> {
+    for sort in grammar.declared_sorts() {
+        let forms = &grammar[sort].productions;
+        for (index, id) in forms
+            .iter()
+            .enumerate()
+            .filter(|(_, id)| !matches!(grammar[**id].meaning, Meaning::Pattern(_)))
+        {
+            let (production, annotation) = (&grammar[*id], &annotations[id.index()]);
+            check_precedence(grammar, *id, annotation)?;
+            check_start(production, annotation.format)?;
+            check_distinct(grammar, production, &forms[..index])?;
+            check_words(grammar, production, annotation.format, options)?;
+        }
+        check_left_recursion(grammar, sort)?;
+    }
+    check_finite(grammar)
+}
+
+fn unparsable(span: Span, label: impl Into<String>) -> Diagnostic {
+    Diagnostic::new("this grammar cannot be parsed with", span, label)
+}
+
+fn check_precedence(
+    grammar: &Grammar,
+    id: ConstructorId,
+    annotation: &Annotation,
+) -> Result<(), Diagnostic> {
+    let production = &grammar[id];
+    let is_infix = production.items.len() > 1 && production.is_operator() && production.is_open();
+    if !is_infix || !grammar.is_parsed(id) || annotation.attributes.precedence.is_some() {
+        return Ok(());
+    }
+    Err(Diagnostic::new("ambiguous grammar", production.span, "this infix form has no precedence")
+        .help("add `{left 5}`, `{right 5}` or `{none 5}`; a higher number binds tighter"))
+}
+
+fn check_start(production: &Production, format: Format) -> Result<(), Diagnostic> {
+    let is_optional = |item: &Item| {
+        item.field().and_then(|field| field.list).is_some_and(|list| list.at_least == 0)
+    };
+    let is_faulty = match production.items.split_first() {
+        Some((_, rest)) if production.is_operator() => rest.iter().all(is_optional),
+        Some((first, _)) => format == Format::One && is_optional(first),
+        None => false,
+    };
+    if is_faulty {
+        return Err(unparsable(
+            production.span,
+            "this form can start with nothing, or add nothing",
+        )
+        .help("start it with a word, or use `+` for a list that is never empty"));
+    }
+    Ok(())
+}
+
+fn check_distinct(
+    grammar: &Grammar,
+    production: &Production,
+    earlier: &[ConstructorId],
+) -> Result<(), Diagnostic> {
+    match earlier.iter().find(|other| grammar[**other].pairs_with(production, Item::is_same_as)) {
+        Some(first) => Err(Diagnostic::new(
+            "ambiguous grammar: duplicate form",
+            production.span,
+            "this can never be chosen",
+        )
+        .label(grammar[*first].span, "because this reads the same text")),
+        None => Ok(()),
+    }
+}
+
+/// Each word must come out of the lexer as one token, and must not hide a metavariable.
+fn check_words(
+    grammar: &Grammar,
+    production: &Production,
+    format: Format,
+    options: &Options,
+) -> Result<(), Diagnostic> {
+    for word in production.words().filter(|word| !HOLES.contains(word)) {
+        let lexicon = Lexicon { words: vec![word], ..options.lexicon.clone() };
+        let is_token = Source::draft(word, |source| {
+            Lexer::new(&lexicon, source)
+                .next()
+                .is_some_and(|token| token.text == word && token.kind != Kind::Comment)
+        });
+        let hides = format == Format::One
+            && grammar.sort_names.get(word).is_some_and(|sort| !sort.is_built_in());
+        let problem = match (is_token || production.hidden) && !word.contains(char::is_whitespace) {
+            false => "has a space in it, or would not be read as one word",
+            true if hides => "is also the name of a sort or metavariable",
+            true => continue,
+        };
+        return Err(unparsable(production.span, format!("the word `{word}` {problem}")));
+    }
+    Ok(())
+}
+
+/// A sort may start with itself directly, as an operator does, but not by way of others.
+fn check_left_recursion(grammar: &Grammar, sort: SortId) -> Result<(), Diagnostic> {
+    let starters = |sort: SortId| {
+        let parsed = grammar[sort]
+            .productions
+            .iter()
+            .filter(|id| grammar.is_parsed(**id))
+            .map(|id| &grammar[*id]);
+        let leading = parsed
+            .filter(|form| !form.is_operator())
+            .filter_map(|form| form.items.first()?.field());
+        leading
+            .chain(&grammar[sort].list)
+            .map(|field| field.sort)
+            .chain(grammar[sort].includes.iter().copied())
+    };
+    if !grammar.closure(&starters(sort).collect::<Vec<_>>(), starters).contains(&sort) {
+        return Ok(());
+    }
+    let name = grammar[sort].name;
+    let message = "this grammar cannot be parsed with: indirect left recursion";
+    Err(Diagnostic::new(
+        message,
+        grammar[sort].span,
+        format!("`{name}` can start with itself by way of another sort or a list"),
+    )
+    .help(format!("put the forms that start with `{name}` in the definition of `{name}`")))
+}
+
+fn check_finite(grammar: &Grammar) -> Result<(), Diagnostic> {
+    let mut endless: Vec<SortId> = grammar.declared_sorts().collect();
+    loop {
+        let ends = |sort: SortId| !endless.contains(&sort);
+        let field_ends = |field: &super::model::Field| {
+            ends(field.sort) || field.list.is_some_and(|list| list.at_least == 0)
+        };
+        let has_base = |sort: &SortId| {
+            grammar[*sort].includes.iter().any(|included| ends(*included))
+                || grammar[*sort].list.as_ref().is_some_and(field_ends)
+                || grammar
+                    .productions_in(*sort)
+                    .any(|production| production.fields().all(field_ends))
+        };
+        match (endless.iter().position(has_base), endless.first()) {
+            (Some(index), _) => endless.remove(index),
+            (None, None) => return Ok(()),
+            (None, Some(sort)) => {
+                let label = format!("`{}` has no form that comes to an end", grammar[*sort].name);
+                return Err(unparsable(grammar[*sort].span, label));
+            }
+        };
+    }
+}

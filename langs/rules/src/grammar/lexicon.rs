@@ -1,0 +1,90 @@
+//! Works out the tokens of programs from the grammar.
+
+use lectern_kit::syntax::{Lexicon, Names};
+
+use super::build::BRACKETS;
+use super::declare::Signature;
+use super::model::{Meaning, Production};
+use crate::term::SortId;
+
+/// Only what a statement can contain counts, so a keyword of types or values reserves nothing.
+/// `map_values` are the sorts that a typed map can hold.
+pub fn for_programs(
+    signature: &Signature,
+    statements: &[SortId],
+    map_values: &[SortId],
+) -> Lexicon {
+    let Signature { grammar, options, .. } = signature;
+    let sorts = grammar.reachable(&[statements, map_values].concat());
+    let is_written =
+        |form: &&Production| !form.hidden && !matches!(form.meaning, Meaning::Pattern(_));
+    let forms: Vec<_> =
+        sorts.iter().flat_map(|sort| grammar.productions_in(*sort)).filter(is_written).collect();
+    let separators = sorts.iter().filter_map(|sort| grammar[*sort].list?.list?.separator);
+    let of_maps =
+        ["{", "}", "[", "]", ",", ":", "↦", "∅"].into_iter().filter(|_| !map_values.is_empty());
+    let mut words: Vec<_> =
+        forms.iter().flat_map(|form| form.words()).chain(separators).chain(of_maps).collect();
+    let spellings: Vec<_> = grammar
+        .spellings
+        .iter()
+        .filter(|pair| options.spellings.contains(pair) || words.contains(&pair.1))
+        .collect();
+    words.extend(spellings.iter().map(|(spelling, _)| *spelling));
+    words.sort_unstable();
+    words.dedup();
+    words.retain(|word| !options.unreserved.contains(word));
+
+    let first_word = |form: &&Production| form.items.first()?.word();
+    let starts_a_form = |word: &str| {
+        let meant = spellings.iter().find(|(spelling, _)| *spelling == word);
+        meant.is_some_and(|pair| options.spellings.contains(pair))
+            || forms
+                .iter()
+                .any(|form| first_word(form) == Some(meant.map_or(word, |(_, meant)| meant)))
+    };
+    let mut lexicon = options.lexicon.clone();
+    lexicon.numbers.signed = forms.iter().all(|form| first_word(form) != Some("-"));
+    lexicon.numbers.fractions = sorts.contains(&SortId::DECIMAL);
+    (lexicon.quotes, lexicon.escapes) = (sorts.contains(&SortId::STRING), true);
+    lexicon.brackets = BRACKETS.into_iter().chain(keyword_brackets(&forms)).collect();
+    lexicon.brackets.retain(|(open, close)| words.contains(open) && words.contains(close));
+    lexicon.continuers = words
+        .iter()
+        .copied()
+        .filter(|word| !starts_a_form(word) && !lexicon.is_closer(word))
+        .collect();
+    if lexicon.names == Names::Atoms {
+        let is_sign = |word: &&str| {
+            !word.contains(char::is_alphanumeric) && lexicon.closer_of(word).is_none()
+        };
+        let prefixed =
+            forms.iter().filter(|form| form.items.len() == 2 && form.items[1].field().is_some());
+        lexicon.prefixes = prefixed.filter_map(first_word).filter(is_sign).collect();
+    }
+    lexicon.terminator_nests =
+        lexicon.terminator.is_some_and(|terminator| words.contains(&terminator));
+    lexicon.words = words.into_iter().chain(lexicon.terminator).collect();
+    lexicon
+}
+
+/// Pairs such as `let` and `end`, which only ever come together, at the two ends of a form.
+fn keyword_brackets(productions: &[&Production]) -> Vec<(&'static str, &'static str)> {
+    let ends = |production: &Production| {
+        let (open, close) = (production.items.first()?.word()?, production.items.last()?.word()?);
+        (open != close && open.starts_with(char::is_alphabetic)).then_some((open, close))
+    };
+    let pairs: Vec<_> = productions.iter().filter_map(|production| ends(production)).collect();
+    let uses = |word: &str| {
+        productions.iter().flat_map(|production| production.words()).filter(|w| *w == word).count()
+    };
+    let always_paired = |(open, close): &(&str, &str)| {
+        let closed = pairs.iter().filter(|pair| pair.1 == *close);
+        closed.clone().count() == uses(close)
+            && closed
+                .clone()
+                .all(|(open, _)| pairs.iter().filter(|pair| pair.0 == *open).count() == uses(open))
+            && pairs.iter().all(|pair| pair.0 != *open || pair.1 == *close)
+    };
+    pairs.iter().copied().filter(always_paired).collect()
+}

@@ -1,0 +1,32 @@
+//! The second stage: all that must be known before a rule can be read. That is the sorts and their
+//! forms, the components, the forms of judgments, and how programs are parsed.
+
+mod binders;
+mod build;
+mod checks;
+mod declare;
+mod judgment_forms;
+mod lexicon;
+mod membership;
+mod model;
+mod options;
+mod parser;
+mod relations;
+mod rows;
+mod sharing;
+pub mod signs;
+mod sorts;
+mod subsorts;
+mod tokens;
+
+pub use declare::{Signature, signature};
+pub use judgment_forms::declares_relation;
+pub use lexicon::for_programs;
+pub use model::{Binder, Field, Grammar, Item, Meaning, Production, Shape, Symbol};
+pub use parser::{Dialect, parse_program, unescape};
+pub use relations::{
+    Group, JudgmentForm, Occupant, Relation, RelationId, Segment, Side, Stepping, Style,
+};
+pub use rows::{Mark, RowItem, is_name_part};
+pub use subsorts::shape_of;
+pub use tokens::duplicate;

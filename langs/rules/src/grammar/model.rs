@@ -1,0 +1,374 @@
+//! A language's sorts and their forms.
+
+use std::ops::Index;
+
+use lectern_kit::{Name, Span};
+use rustc_hash::FxHashMap;
+
+use crate::term::{ConstructorId, SortId, Term};
+
+#[derive(Default)]
+pub struct Grammar {
+    pub sorts: Vec<Sort>,
+    pub productions: Vec<Production>,
+    pub components: Vec<Component>,
+    /// Each sort under its name and under those of its metavariables.
+    pub sort_names: FxHashMap<&'static str, SortId>,
+    /// Pairs of another spelling and the word it stands for.
+    pub spellings: Vec<(&'static str, &'static str)>,
+    /// The size that integer literals must fit.
+    pub literal_bits: Option<u32>,
+    pub has_binders: bool,
+    /// Whether its author has named any constructor.
+    pub has_abstract_syntax: bool,
+    /// The name spaces of variables, and not of labels and the like.
+    pub variable_spaces: u64,
+}
+
+#[derive(Default)]
+pub struct Sort {
+    pub name: &'static str,
+    /// Its first metavariable.
+    pub letter: &'static str,
+    /// "an Exp"
+    pub phrase: &'static str,
+    pub span: Span,
+    pub includes: Vec<SortId>,
+    pub productions: Vec<ConstructorId>,
+    /// Set if its terms are plain lists, as in `Γ ::= A* by ","`.
+    pub list: Option<Field>,
+    /// It is the `(l ":" T)` of a repetition, and has no name of its own.
+    pub is_group: bool,
+    /// The wider sorts whose parsers read its patterns.
+    pub hosts: Vec<SortId>,
+    /// If it is a sort of evaluation contexts, its alternatives in order.
+    pub contexts: Vec<Shape>,
+    /// Indexed by [`Term::head`].
+    pub members: Vec<Membership>,
+    /// Which two of a node's facts say whether it is a member.
+    pub fact: Option<u32>,
+    /// A bit for each sort of names that it includes.
+    pub name_spaces: u64,
+    /// Those whose names are terms of it by themselves, as variables are.
+    pub variable_spaces: u64,
+    /// The name spaces that its names also bind and replace in.
+    pub parameter_of: u64,
+    /// The component whose metavariables have this sort.
+    pub component: Option<usize>,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Membership {
+    No,
+    Yes,
+    /// Only if it has one of these shapes, as in `v ::= succ v`.
+    Narrowed(Vec<Shape>),
+}
+
+/// A set of terms: a pattern whose metavariables only give sorts.
+#[derive(Clone, PartialEq)]
+pub enum Shape {
+    Any(SortId),
+    Literal(Term),
+    Node(ConstructorId, Vec<Shape>),
+    /// Among the parts of a list: any number of elements.
+    Run(Box<Shape>),
+}
+
+pub struct Production {
+    /// The constructor's name, if it builds one of its own.
+    pub name: Option<Name>,
+    pub sort: SortId,
+    pub items: Vec<Item>,
+    pub meaning: Meaning,
+    pub level: u32,
+    pub grouping: Grouping,
+    /// Rules may write it, but programs may not.
+    pub hidden: bool,
+    pub binders: Vec<Binder>,
+    /// What a result echoes in its place, such as `<fun>`.
+    pub echo: Option<String>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Grouping {
+    Left,
+    Right,
+    Neither,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Meaning {
+    /// Its own constructor, or that of another sort's form which it repeats.
+    Builds(ConstructorId),
+    /// It only picks out some terms of a wider sort.
+    Pattern(Shape),
+    Brackets,
+    /// Where the term that it abbreviates is written.
+    Sugar(Span),
+}
+
+#[derive(Clone, Copy)]
+pub struct Item {
+    pub symbol: Symbol,
+    /// The grammar has no space before it, and so neither does printed text.
+    pub glued: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Symbol {
+    Word(&'static str),
+    Field(Field),
+}
+
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub sort: SortId,
+    pub name: Name,
+    pub list: Option<Repetition>,
+    /// A term of the production's own sort can occur inside it.
+    pub nests: bool,
+    /// Read as far as it can go, it may take what the rest of the production needs.
+    pub may_overrun: bool,
+    /// The loosest level that its term may have without brackets.
+    pub level: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Repetition {
+    pub at_least: usize,
+    pub separator: Option<&'static str>,
+}
+
+/// The names in one field are bound in another.
+#[derive(Clone)]
+pub struct Binder {
+    pub field: usize,
+    pub scope: usize,
+    /// The sorts through which the field holds the names. In `x : T`, that leaves out `T`.
+    pub through: Vec<SortId>,
+}
+
+/// Something that rules pass along without having to mention it.
+pub struct Component {
+    pub name: Name,
+    /// Its heading in `:env`.
+    pub heading: &'static str,
+    pub sort: SortId,
+    /// A value given to a premise lasts for that premise only. A store's would stay.
+    pub is_environment: bool,
+    /// Where its first value is written, and where what a missing key reads as.
+    pub initial: Option<Span>,
+    pub default: Option<Span>,
+}
+
+/// What may follow a metavariable's letter.
+pub const METAVARIABLE_MARKS: &str = "_'′″’₀₁₂₃₄₅₆₇₈₉";
+
+impl Grammar {
+    pub fn sort_ids(&self) -> impl Iterator<Item = SortId> + Clone + use<> {
+        (0..self.sorts.len() as u32).map(SortId)
+    }
+
+    pub fn declared_sorts(&self) -> impl Iterator<Item = SortId> + Clone + use<> {
+        self.sort_ids().skip(SortId::BUILT_IN.len())
+    }
+
+    pub fn constructors(&self) -> impl Iterator<Item = ConstructorId> + use<> {
+        (0..self.productions.len() as u32).map(ConstructorId)
+    }
+
+    pub fn heads(&self) -> usize {
+        ConstructorId(self.productions.len() as u32).head()
+    }
+
+    /// The sort of a metavariable: `e`, `e1`, `e₂` and `e'` all have the sort of `e`.
+    pub fn sort_of(&self, metavariable: &str) -> Option<SortId> {
+        let base = metavariable
+            .trim_end_matches(|c: char| c.is_numeric() || METAVARIABLE_MARKS.contains(c));
+        self.sort_names.get(metavariable).or_else(|| self.sort_names.get(base)).copied()
+    }
+
+    pub fn constructor_named(&self, name: Name) -> Option<ConstructorId> {
+        self.constructors().find(|id| self[*id].name == Some(name))
+    }
+
+    pub fn productions_in(&self, sort: SortId) -> impl Iterator<Item = &Production> + Clone {
+        self[sort].productions.iter().map(|id| &self[*id])
+    }
+
+    pub fn has_word(&self, word: &str) -> bool {
+        let mut separators = self.sorts.iter().filter_map(|sort| sort.list?.list?.separator);
+        self.productions.iter().any(|production| production.words().any(|own| own == word))
+            || separators.any(|own| own == word)
+    }
+
+    /// Whether a production is parsed as it stands. An operator that repeats another sort's is
+    /// parsed there, at its true precedence.
+    pub fn is_parsed(&self, id: ConstructorId) -> bool {
+        match self[id].meaning {
+            Meaning::Builds(built) => built == id || !self[id].is_operator(),
+            Meaning::Pattern(_) => false,
+            Meaning::Brackets | Meaning::Sugar(_) => true,
+        }
+    }
+
+    /// `from` and every sort that `next` leads to.
+    pub fn closure<I: IntoIterator<Item = SortId>>(
+        &self,
+        from: &[SortId],
+        next: impl Fn(SortId) -> I,
+    ) -> Vec<SortId> {
+        let (mut found, mut pending) = (Vec::new(), from.to_vec());
+        let mut is_found = vec![false; self.sorts.len()];
+        while let Some(sort) = pending.pop() {
+            if !std::mem::replace(&mut is_found[sort.index()], true) {
+                found.push(sort);
+                pending.extend(next(sort));
+            }
+        }
+        found
+    }
+
+    /// A sort, and those that it includes, directly or not.
+    pub fn included_in(&self, sort: SortId) -> Vec<SortId> {
+        self.closure(&[sort], |sort| self[sort].includes.iter().copied())
+    }
+
+    /// The sorts that can occur in a program of one of the given sorts.
+    pub fn reachable(&self, from: &[SortId]) -> Vec<SortId> {
+        self.closure(from, |sort| {
+            let written = self.productions_in(sort).filter(|production| !production.hidden);
+            let fields = written.flat_map(Production::fields).chain(&self[sort].list);
+            let others = self[sort].includes.iter().chain(&self[sort].hosts).copied();
+            fields.map(|field| field.sort).chain(others)
+        })
+    }
+
+    pub fn is_context(&self, sort: SortId) -> bool {
+        !self[sort].contexts.is_empty()
+    }
+
+    pub(super) fn sort_mut(&mut self, sort: SortId) -> &mut Sort {
+        &mut self.sorts[sort.index()]
+    }
+
+    pub(super) fn production_mut(&mut self, id: ConstructorId) -> &mut Production {
+        &mut self.productions[id.index()]
+    }
+}
+
+impl Production {
+    pub fn fields(&self) -> impl Iterator<Item = &Field> + Clone {
+        self.items.iter().filter_map(Item::field)
+    }
+
+    pub fn words(&self) -> impl Iterator<Item = &'static str> {
+        let separators = self.fields().filter_map(|field| field.list?.separator);
+        self.items.iter().filter_map(Item::word).chain(separators)
+    }
+
+    /// Whether it starts with a term of its own sort: an infix or postfix form.
+    pub fn is_operator(&self) -> bool {
+        self.items.first().is_some_and(|item| self.is_operand(item))
+    }
+
+    /// Whether it ends with a term of its own sort.
+    pub fn is_open(&self) -> bool {
+        self.items.last().is_some_and(|item| self.is_operand(item))
+    }
+
+    /// The one field of a form that is nothing else, as in `n {Num}`.
+    pub fn wrapped(&self) -> Option<SortId> {
+        match &self.items[..] {
+            [only] => only.field().filter(|field| field.list.is_none()).map(|field| field.sort),
+            _ => None,
+        }
+    }
+
+    /// The word after an operator's left operand; `None` for juxtaposition.
+    pub fn operator_word(&self) -> Option<&'static str> {
+        self.items.get(1).and_then(Item::word)
+    }
+
+    /// The loosest level that the item at `index` may have without brackets.
+    pub fn operand_level(&self, index: usize) -> u32 {
+        self.items[index].field().map_or(0, |field| field.level)
+    }
+
+    /// Whether this is `shorter` with more items after it.
+    pub fn extends(&self, shorter: &Production) -> bool {
+        self.items.len() > shorter.items.len()
+            && self.items.iter().zip(&shorter.items).all(|(a, b)| a.is_same_as(b))
+    }
+
+    pub fn pairs_with(&self, other: &Production, alike: fn(&Item, &Item) -> bool) -> bool {
+        self.items.len() == other.items.len()
+            && self.items.iter().zip(&other.items).all(|(a, b)| alike(a, b))
+    }
+
+    /// The terms that a constructor builds from fields of this form's sorts.
+    pub fn shape_as(&self, constructor: ConstructorId) -> Shape {
+        Shape::Node(constructor, self.fields().map(Field::shape).collect())
+    }
+
+    fn is_operand(&self, item: &Item) -> bool {
+        item.field().is_some_and(|field| field.sort == self.sort && field.list.is_none())
+    }
+}
+
+impl Field {
+    pub fn new(sort: SortId, name: Name, list: Option<Repetition>) -> Field {
+        Field { sort, name, list, nests: false, may_overrun: false, level: 0 }
+    }
+
+    pub fn shape(&self) -> Shape {
+        match self.list {
+            Some(_) => {
+                Shape::Node(ConstructorId::LIST, vec![Shape::Run(Box::new(Shape::Any(self.sort)))])
+            }
+            None => Shape::Any(self.sort),
+        }
+    }
+}
+
+impl Item {
+    pub fn word(&self) -> Option<&'static str> {
+        if let Symbol::Word(word) = self.symbol { Some(word) } else { None }
+    }
+
+    pub fn field(&self) -> Option<&Field> {
+        if let Symbol::Field(field) = &self.symbol { Some(field) } else { None }
+    }
+
+    pub fn is_same_as(&self, other: &Item) -> bool {
+        self.resembles(other)
+            && self.field().map(|field| field.sort) == other.field().map(|field| field.sort)
+    }
+
+    /// Whether the two look alike, whatever their sorts.
+    pub fn resembles(&self, other: &Item) -> bool {
+        let separator =
+            |item: &Item| item.field().map(|field| field.list.map(|list| list.separator));
+        self.word() == other.word() && separator(self) == separator(other)
+    }
+}
+
+impl Index<SortId> for Grammar {
+    type Output = Sort;
+
+    #[inline]
+    fn index(&self, id: SortId) -> &Sort {
+        &self.sorts[id.index()]
+    }
+}
+
+impl Index<ConstructorId> for Grammar {
+    type Output = Production;
+
+    #[inline]
+    fn index(&self, id: ConstructorId) -> &Production {
+        &self.productions[id.index()]
+    }
+}

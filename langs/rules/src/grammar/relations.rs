@@ -1,0 +1,145 @@
+//! Relations and functions, and the forms that their judgments are written in.
+
+use lectern_kit::Span;
+
+use super::rows::RowItem;
+use crate::term::SortId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct RelationId(pub usize);
+
+#[derive(Clone)]
+pub struct Relation {
+    pub style: Style,
+    /// The sign that errors know it by.
+    pub arrow: &'static str,
+    /// The sort of each term that a judgment holds. Components are not among them.
+    pub places: Vec<SortId>,
+    /// How many of the places, which come first, are on the left of the arrow.
+    pub left: usize,
+    /// The place of the term that a judgment is about.
+    pub subject: Option<usize>,
+    /// If it has several shapes, the place that holds the number of a judgment's.
+    pub tag: Option<usize>,
+    pub forms: Vec<JudgmentForm>,
+    /// The environments that its conclusions may change.
+    pub writable: Vec<usize>,
+    pub stepping: Option<Stepping>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    SmallStep,
+    BigStep,
+    Typing,
+    Auxiliary,
+    Function,
+    /// The `final`s of a small-step relation.
+    Final(RelationId),
+    /// Any number of its steps: `→*`.
+    Closure(RelationId),
+}
+
+#[derive(Clone)]
+pub struct Stepping {
+    /// For each place on the left, the place that holds it after a step.
+    pub next: Vec<usize>,
+    /// The shape of a step after which there may be another.
+    pub shape: usize,
+    pub finals: RelationId,
+    pub closure: RelationId,
+}
+
+#[derive(Clone)]
+pub struct JudgmentForm {
+    pub segments: Vec<Segment>,
+    /// The same, as it was declared.
+    pub row: Vec<RowItem>,
+    /// How many of the segments are on the left of the arrow.
+    pub left: usize,
+    pub shape: usize,
+}
+
+#[derive(Clone)]
+pub enum Segment {
+    Word { word: &'static str, glued: bool, is_arrow: bool },
+    Group(Group),
+}
+
+/// Places and components in a row, with only punctuation between them.
+#[derive(Clone)]
+pub struct Group {
+    pub brackets: Option<(&'static str, &'static str)>,
+    /// Each with the punctuation before it.
+    pub occupants: Vec<(&'static str, Occupant)>,
+    pub side: Side,
+    pub glued: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Occupant {
+    Place(usize),
+    Component(usize),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    /// Before `⊢`.
+    Context,
+    Left,
+    /// Inside the arrow.
+    Label,
+    Right,
+}
+
+impl Style {
+    /// Whether its rules may leave terms to be found, and be used in any direction.
+    pub fn is_searching(self) -> bool {
+        matches!(self, Style::Typing | Style::Auxiliary)
+    }
+
+    pub fn is_evaluation(self) -> bool {
+        matches!(self, Style::SmallStep | Style::BigStep | Style::Closure(_))
+    }
+}
+
+impl Relation {
+    /// The form in which judgments of a shape are drawn.
+    pub fn form_of(&self, shape: usize) -> &JudgmentForm {
+        self.forms.iter().rfind(|form| form.shape == shape).unwrap_or(&self.forms[0])
+    }
+}
+
+impl JudgmentForm {
+    pub fn groups(&self) -> impl Iterator<Item = &Group> {
+        self.segments.iter().filter_map(|segment| {
+            if let Segment::Group(group) = segment { Some(group) } else { None }
+        })
+    }
+
+    /// The places in groups on one side.
+    pub fn places_on(&self, side: Side) -> impl Iterator<Item = usize> {
+        self.groups().filter(move |group| group.side == side).flat_map(Group::places)
+    }
+}
+
+impl Group {
+    pub fn places(&self) -> impl Iterator<Item = usize> {
+        self.occupants.iter().filter_map(|(_, occupant)| {
+            if let Occupant::Place(place) = occupant { Some(*place) } else { None }
+        })
+    }
+
+    pub fn components(&self) -> impl Iterator<Item = usize> {
+        self.occupants.iter().filter_map(|(_, occupant)| {
+            if let Occupant::Component(index) = occupant { Some(*index) } else { None }
+        })
+    }
+}
+
+impl Side {
+    pub fn is_input(self) -> bool {
+        matches!(self, Side::Context | Side::Left)
+    }
+}

@@ -1,0 +1,65 @@
+//! The sequences of a language, each made when it is first asked for.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use lectern_kit::Diagnostic;
+use rustc_hash::FxHashMap;
+
+use super::orderer::Orderer;
+use super::sequence::{Mode, Sequence};
+use crate::grammar::RelationId;
+use crate::written::Definition;
+
+pub struct Sequences {
+    /// One for each input. Its results are its echo's terms, and then the file that it uses.
+    pub inputs: Vec<Sequence>,
+    rules: RefCell<FxHashMap<(usize, Mode), Option<Rc<Sequence>>>>,
+}
+
+impl Sequences {
+    /// Fails if a rule that evaluates needs something that nothing gives it.
+    pub fn of(definition: &Definition) -> Result<Sequences, Vec<Diagnostic>> {
+        let (mut errors, mut rules) = (Vec::new(), FxHashMap::default());
+        for (index, rule) in definition.rules.iter().enumerate() {
+            let mode = Mode::forward(&definition[rule.conclusion.relation]);
+            rules.insert(
+                (index, mode),
+                Orderer::rule(definition, rule, mode)
+                    .map_err(|error| errors.push(error))
+                    .ok()
+                    .map(Rc::new),
+            );
+        }
+        let inputs = definition
+            .inputs
+            .iter()
+            .filter_map(|input| {
+                Orderer::input(definition, input).map_err(|error| errors.push(error)).ok()
+            })
+            .collect();
+        if errors.is_empty() {
+            Ok(Sequences { inputs, rules: RefCell::new(rules) })
+        } else {
+            Err(errors)
+        }
+    }
+
+    pub fn rule(&self, definition: &Definition, index: usize, mode: Mode) -> Option<Rc<Sequence>> {
+        let order = || Orderer::rule(definition, &definition.rules[index], mode).ok().map(Rc::new);
+        self.rules.borrow_mut().entry((index, mode)).or_insert_with(order).clone()
+    }
+
+    /// The rules of a relation in order, each with its index.
+    pub fn rules(
+        &self,
+        definition: &Definition,
+        relation: RelationId,
+        mode: Mode,
+    ) -> Vec<(usize, Rc<Sequence>)> {
+        definition
+            .rules_of(relation)
+            .filter_map(|(index, _)| Some((index, self.rule(definition, index, mode)?)))
+            .collect()
+    }
+}

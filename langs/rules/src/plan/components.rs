@@ -1,0 +1,181 @@
+//! Keeps track of which value each component holds, so that one that a rule only passes along
+//! costs nothing, whether the rule mentions it or not.
+
+use super::code::{Call, Expr, Instruction, Op, Operand};
+use super::compiler::Compiler;
+
+#[derive(Clone)]
+pub struct Components {
+    /// What each is, by the rule's meaning.
+    meant: Vec<Operand>,
+    /// What the machine has in each.
+    held: Vec<Operand>,
+    versions: u32,
+    /// The versions that are needed after they are overwritten, and the slots they are saved in.
+    to_save: Vec<u32>,
+    saved: Vec<(u32, u32)>,
+    is_faulty: bool,
+}
+
+impl Components {
+    pub fn new(count: usize) -> Components {
+        let first: Vec<_> = (0..count as u32).map(Operand::Version).collect();
+        Components {
+            meant: first.clone(),
+            held: first,
+            versions: count as u32,
+            to_save: Vec::new(),
+            saved: Vec::new(),
+            is_faulty: false,
+        }
+    }
+
+    /// If a value was needed that had not been saved, what to start again with.
+    pub fn retry(&self) -> Option<Components> {
+        self.is_faulty.then(|| Components {
+            to_save: self.to_save.clone(),
+            ..Components::new(self.held.len())
+        })
+    }
+
+    pub fn meant(&self, index: usize) -> Operand {
+        self.meant[index].clone()
+    }
+
+    pub fn held(&self, index: usize) -> Operand {
+        self.held[index].clone()
+    }
+
+    /// Those that mean something else than they did.
+    pub fn changed_since(&self, earlier: &Components) -> Vec<usize> {
+        (0..self.meant.len()).filter(|index| self.meant[*index] != earlier.meant[*index]).collect()
+    }
+
+    pub fn forget_slots_from(&mut self, first: u32) {
+        self.saved.retain(|(_, slot)| *slot < first);
+    }
+
+    /// Replaces each version by where it now is.
+    pub fn locate_in(&mut self, instruction: &mut Instruction) {
+        use super::code::Test::*;
+        let (mut operands, mut exprs): (Vec<&mut Operand>, Vec<&mut Expr>) =
+            (Vec::new(), Vec::new());
+        match instruction {
+            Instruction::Test(
+                Head(a, _) | Length(a, ..) | Sort(a, _) | AllOfSort(a, _) | CanStart(_, a),
+            )
+            | Instruction::Effect(Op::Choose { list: a, .. }) => operands.push(a),
+            Instruction::Test(Same(a, b)) => operands.extend([a, b]),
+            Instruction::Test(Holds(application)) => operands.extend(&mut application.operands),
+            Instruction::Let(expr) | Instruction::Effect(Op::Set(_, expr)) => exprs.push(expr),
+            Instruction::Effect(Op::Call(call)) => exprs.extend(&mut call.given),
+            Instruction::Effect(Op::Emit(speech) | Op::Fail(speech)) => {
+                operands.extend(speech.terms.iter_mut().map(|(_, term)| term))
+            }
+            Instruction::Effect(Op::Return(conclusion)) => {
+                exprs.extend(&mut conclusion.found);
+                operands.extend(conclusion.variables.iter_mut().map(|(_, operand)| operand));
+            }
+            Instruction::Effect(_) | Instruction::Loop(_) => {}
+        }
+        operands.into_iter().for_each(|operand| self.locate(operand));
+        exprs.into_iter().for_each(|expr| self.locate_all(expr));
+    }
+
+    pub fn locate_all(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Operand(operand) => self.locate(operand),
+            Expr::Node(_, fields) => fields.iter_mut().for_each(|field| self.locate_all(field)),
+            Expr::Apply(application) => {
+                application.operands.iter_mut().for_each(|operand| self.locate(operand))
+            }
+        }
+    }
+
+    fn locate(&mut self, operand: &mut Operand) {
+        let Operand::Version(version) = *operand else { return };
+        let held = self
+            .held
+            .iter()
+            .position(|held| held == operand)
+            .map(|index| Operand::Component(index as u32));
+        match held.or_else(|| {
+            self.saved.iter().find(|(own, _)| *own == version).map(|(_, slot)| Operand::Slot(*slot))
+        }) {
+            Some(located) => *operand = located,
+            None => {
+                self.to_save.push(version);
+                self.is_faulty = true;
+            }
+        }
+    }
+}
+
+impl Compiler<'_> {
+    /// Makes a call, with the components that the premise gives it and the rest as they are.
+    pub fn with_components(&mut self, inputs: &[(usize, Operand)], writes: u64, call: Call) {
+        self.set_components(inputs);
+        let written: Vec<_> = (0..self.line.components.held.len())
+            .filter(|index| writes >> index.min(&63) & 1 == 1)
+            .collect();
+        written.iter().for_each(|index| self.save(*index));
+        self.push(Instruction::Effect(Op::Call(call)));
+        written.iter().for_each(|index| self.renew(*index));
+        for (index, component) in self.definition.grammar.components.iter().enumerate() {
+            if !component.is_environment || inputs.iter().all(|(given, _)| *given != index) {
+                self.line.components.meant[index] = self.line.components.held(index);
+            }
+        }
+    }
+
+    /// Gives a bit for each that is not as the rule found it.
+    pub fn leave_components(&mut self, outputs: &[(usize, Operand)]) -> u64 {
+        self.set_components(outputs);
+        let changed = self
+            .line
+            .components
+            .held
+            .iter()
+            .enumerate()
+            .filter(|(index, held)| **held != Operand::Version(*index as u32));
+        changed.fold(0, |bits, (index, _)| bits | 1 << index.min(63))
+    }
+
+    pub fn set_components(&mut self, given: &[(usize, Operand)]) {
+        for index in 0..self.line.components.held.len() {
+            let wanted = given
+                .iter()
+                .find(|(own, _)| *own == index)
+                .map_or_else(|| self.line.components.meant(index), |(_, value)| value.clone());
+            if self.line.components.held[index] != wanted {
+                self.save(index);
+                self.push(Instruction::Effect(Op::Set(index, Expr::Operand(wanted.clone()))));
+                self.line.components.held[index] = wanted;
+            }
+        }
+    }
+
+    /// From here on, nothing is known of what the component holds.
+    pub fn lose_track_of(&mut self, index: usize) {
+        self.save(index);
+        self.renew(index);
+        self.line.components.meant[index] = self.line.components.held(index);
+    }
+
+    fn renew(&mut self, index: usize) {
+        let components = &mut self.line.components;
+        components.held[index] = Operand::Version(components.versions);
+        components.versions += 1;
+    }
+
+    fn save(&mut self, index: usize) {
+        let components = &self.line.components;
+        if let Operand::Version(version) = components.held[index]
+            && components.to_save.contains(&version)
+            && components.saved.iter().all(|(own, _)| *own != version)
+        {
+            self.line.components.saved.push((version, self.line.slots));
+            self.slot_for(Expr::Operand(Operand::Component(index as u32)));
+        }
+    }
+}

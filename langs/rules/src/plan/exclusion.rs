@@ -1,0 +1,67 @@
+//! Which tests cannot both pass. This only saves time: what it misses is tried at run time.
+
+use super::code::{Application, Expr, Instruction, Operand, Test};
+use crate::grammar::Grammar;
+use crate::term::ConstructorId;
+use crate::written::Operation::{self, *};
+
+const OPPOSITES: [(Operation, Operation); 7] = [
+    (Less, AtLeast),
+    (AtMost, Greater),
+    (Less, Greater),
+    (Equal, Unequal),
+    (Member, Absent),
+    (Differs, Equal),
+    (Unequal, Equal),
+];
+
+pub fn excludes(grammar: &Grammar, a: &Instruction, b: &Instruction) -> bool {
+    contradicts(grammar, a, b) || contradicts(grammar, b, a)
+}
+
+fn contradicts(grammar: &Grammar, a: &Instruction, b: &Instruction) -> bool {
+    let Instruction::Test(b) = b else { return false };
+    let a = match (a, b) {
+        (Instruction::Test(a), _) => a,
+        (
+            Instruction::Let(Expr::Apply(Application { operation: Lookup, operands, sorts })),
+            Test::Holds(test),
+        ) => {
+            let has_default = grammar[sorts[0]]
+                .component
+                .is_some_and(|index| grammar.components[index].default.is_some());
+            return test.operation == Absent
+                && !has_default
+                && test.operands.iter().rev().eq(operands)
+                && test.sorts[0] == sorts[1];
+        }
+        _ => return false,
+    };
+    match (a, b) {
+        (Test::Holds(a), Test::Holds(b)) => {
+            a.operands == b.operands
+                && a.sorts == b.sorts
+                && OPPOSITES.contains(&(a.operation, b.operation))
+        }
+        (Test::Same(a, literal), Test::Holds(b)) => {
+            b.operation == Differs && b.operands.iter().eq([a, literal])
+        }
+        (Test::Head(a, id), Test::Holds(b)) => {
+            b.operation == Differs
+                && matches!(&b.operands[..], [other, Operand::Constant(term)] if other == a && term.constructor() == Some(*id) && term.fields().is_empty() && *id != ConstructorId::LIST)
+        }
+        _ if a.operands().first() != b.operands().first() => false,
+        (Test::Head(_, a), Test::Head(_, b)) => a != b,
+        (Test::Head(_, id), Test::Sort(_, sort)) => !grammar.may_admit(*sort, id.head()),
+        (Test::Sort(_, a), Test::Sort(_, b)) => !grammar.overlap(*a, *b),
+        (Test::Length(_, a, _), Test::Length(_, b, _)) => a != b,
+        (Test::Same(_, Operand::Constant(a)), Test::Same(_, Operand::Constant(b))) => a != b,
+        (Test::Same(_, Operand::Constant(literal)), Test::Head(_, id)) => {
+            literal.head() != id.head()
+        }
+        (Test::Same(_, Operand::Constant(literal)), Test::Sort(_, sort)) => {
+            !grammar.may_admit(*sort, literal.head())
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,202 @@
+//! Lays a tree of instructions out as operations with jumps.
+//!
+//! Up to a rule's first effect, failing is a jump to the next branch. From there on it would have
+//! something to undo, so a choice is made at that point, if a later rule could still apply.
+
+use lectern_kit::deep;
+
+use super::code::{Call, Exit, Expr, Instruction, Op, Operand, Tail};
+use super::exclusion::excludes;
+use super::tree::Node;
+use crate::grammar::Grammar;
+
+pub fn lay_out(grammar: &Grammar, nodes: &[Node], slots: u32, may_exclude: bool) -> Vec<Op> {
+    let mut layout = Layout { grammar, may_exclude, ops: Vec::new(), labels: Vec::new() };
+    layout.branches(
+        nodes,
+        Place { slots, later: Vec::new(), passed: Vec::new(), follows_shared_choice: false },
+    );
+    let Layout { mut ops, labels, .. } = layout;
+    for op in &mut ops {
+        let exits = match op {
+            Op::Test(_, exit) | Op::Let(_, exit) => vec![exit],
+            Op::Enter { exit, rival, .. } => vec![exit, rival],
+            _ => continue,
+        };
+        exits.into_iter().flatten().for_each(|exit| exit.target = labels[exit.target as usize]);
+    }
+    ops
+}
+
+struct Layout<'a> {
+    grammar: &'a Grammar,
+    may_exclude: bool,
+    ops: Vec<Op>,
+    /// Until the end, the target of an exit is an index into these.
+    labels: Vec<u32>,
+}
+
+#[derive(Clone)]
+struct Place<'a> {
+    slots: u32,
+    /// The branches that a jump can reach from here, the nearest last.
+    later: Vec<(&'a Node<'a>, Exit)>,
+    /// What has passed since the last effect.
+    passed: Vec<&'a Instruction>,
+    /// If that choice has several outcomes, the rules that share it take their turns one by one.
+    follows_shared_choice: bool,
+}
+
+impl Layout<'_> {
+    fn branches<'a>(&mut self, nodes: &'a [Node<'a>], place: Place<'a>) {
+        let first = self.labels.len();
+        self.labels.resize(first + nodes.len(), 0);
+        for (index, node) in nodes.iter().enumerate() {
+            self.labels[first + index] = self.ops.len() as u32;
+            let mut own = place.clone();
+            own.later.extend((index + 1..nodes.len()).rev().map(|later| {
+                (&nodes[later], Exit { target: (first + later) as u32, slots: place.slots })
+            }));
+            deep(|| self.node(node, own));
+        }
+    }
+
+    fn node<'a>(&mut self, node: &'a Node<'a>, mut place: Place<'a>) {
+        let mut exit = place.later.last().map(|(_, exit)| *exit);
+        if node.instruction.is_pure() {
+            place.passed.push(node.instruction);
+        } else {
+            let is_final =
+                matches!(node.instruction, Instruction::Effect(Op::Commit | Op::Fail(_)));
+            let rival = place
+                .later
+                .iter()
+                .rev()
+                .find(|(later, exit)| !self.is_excluded(later, exit.slots, &place.passed));
+            let rival = rival.map(|(_, exit)| *exit).filter(|_| !is_final);
+            if rival.is_some() || place.follows_shared_choice {
+                self.ops.push(Op::Enter {
+                    rules: node.rules.clone(),
+                    exit,
+                    rival,
+                    cannot_fail: cannot_fail(node),
+                });
+            }
+            (place.later, place.passed, exit) = (Vec::new(), Vec::new(), None);
+            place.follows_shared_choice = node.rules.len() > 1
+                && (place.follows_shared_choice || node.instruction.is_choice());
+        }
+        self.instruction(node.instruction, &node.rules, exit);
+        if let Some(Op::Call(call)) = self.ops.last_mut() {
+            call.tail = tail(call, place.slots, &node.next);
+        }
+        place.slots += node.instruction.pushes();
+        self.branches(&node.next, place);
+    }
+
+    fn instruction(&mut self, instruction: &Instruction, rules: &[u32], exit: Option<Exit>) {
+        let op = match instruction.clone() {
+            Instruction::Test(test) => Op::Test(test, exit),
+            Instruction::Let(expr) => Op::Let(expr, exit),
+            Instruction::Effect(Op::Call(call)) => Op::Call(Call { rules: rules.to_vec(), ..call }),
+            Instruction::Effect(Op::Choose { list, .. }) => {
+                Op::Choose { list, rules: rules.to_vec() }
+            }
+            Instruction::Effect(op) => op,
+            Instruction::Loop(inner) => {
+                let next = self.ops.len();
+                self.ops.push(Op::Commit);
+                inner
+                    .body
+                    .iter()
+                    .for_each(|instruction| self.instruction(instruction, rules, exit));
+                self.ops[next] = Op::Next {
+                    turns: inner.turns,
+                    over: inner.over,
+                    done: self.ops.len() as u32 + 1,
+                };
+                Op::Collect { turns: inner.turns, makes: inner.makes, next: next as u32 }
+            }
+        };
+        self.ops.push(op);
+    }
+
+    /// Whether every way through a later branch fails. Only the first `shared` slots are the same there.
+    fn is_excluded(&self, node: &Node, shared: u32, passed: &[&Instruction]) -> bool {
+        let is_shared = |operand: &&Operand| operand.slot().is_none_or(|slot| slot < shared);
+        let is_comparable = match node.instruction {
+            Instruction::Test(test) => test.operands().iter().all(is_shared),
+            Instruction::Let(Expr::Apply(application)) => {
+                application.operands.iter().all(|operand| is_shared(&operand))
+            }
+            _ => false,
+        };
+        self.may_exclude
+            && node.instruction.is_pure()
+            && ((is_comparable
+                && passed.iter().any(|own| excludes(self.grammar, own, node.instruction)))
+                || node.next.iter().all(|next| self.is_excluded(next, shared, passed)))
+    }
+}
+
+fn cannot_fail(node: &Node) -> bool {
+    match node.instruction {
+        Instruction::Effect(Op::Return(_)) => true,
+        Instruction::Effect(Op::Set(..) | Op::Emit(_)) => {
+            node.next.first().is_some_and(cannot_fail)
+        }
+        _ => false,
+    }
+}
+
+/// `first` is the slot of the first term that the call finds.
+fn tail(call: &Call, first: u32, next: &[Node]) -> Tail {
+    let answer: Vec<_> =
+        (first..first + call.found).map(|slot| Expr::Operand(Operand::Slot(slot))).collect();
+    let (mut restores, mut rest) = (Vec::new(), next);
+    while let [only] = rest {
+        match only.instruction {
+            Instruction::Effect(Op::Set(
+                index,
+                Expr::Operand(
+                    old @ (Operand::Slot(_)
+                    | Operand::Field(..)
+                    | Operand::Path(..)
+                    | Operand::Constant(_)),
+                ),
+            )) if old.slot().is_none_or(|slot| slot < first) => {
+                restores.push((*index, old.clone()))
+            }
+            Instruction::Effect(Op::Return(conclusion)) if conclusion.found == answer => {
+                return Tail::Restore(restores);
+            }
+            Instruction::Effect(Op::Return(conclusion))
+                if restores.is_empty()
+                    && conclusion
+                        .found
+                        .iter()
+                        .all(|term| matches!(term, Expr::Operand(Operand::Constant(_)))) =>
+            {
+                return Tail::Idempotent;
+            }
+            _ => break,
+        }
+        rest = &only.next;
+    }
+    if next.iter().all(|node| only_filters(node, first, &answer)) {
+        Tail::Idempotent
+    } else {
+        Tail::More
+    }
+}
+
+fn only_filters(node: &Node, first: u32, answer: &[Expr]) -> bool {
+    match node.instruction {
+        Instruction::Test(test) => {
+            test.operands().iter().all(|operand| operand.slot().is_none_or(|slot| slot >= first))
+                && node.next.iter().all(|next| only_filters(next, first, answer))
+        }
+        Instruction::Effect(Op::Return(conclusion)) => conclusion.found == answer,
+        _ => false,
+    }
+}

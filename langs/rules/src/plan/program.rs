@@ -1,0 +1,215 @@
+//! All the code that one kind of goal can need.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::code::{Call, Code, Instruction, Op};
+use super::compiler::{Linker, compile};
+use super::{layout, tree};
+use crate::grammar::{RelationId, Style};
+use crate::order::{Mode, Sequences};
+use crate::written::Definition;
+
+/// The programs of a language, each made when it is first asked for.
+#[derive(Default)]
+pub struct Plans(RefCell<FxHashMap<(RelationId, Mode, Purpose, bool), Rc<Program>>>);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Purpose {
+    Answer,
+    /// To find the goal at which a search is stuck.
+    Blame,
+    Prove,
+}
+
+pub struct Program {
+    /// The first is where it starts.
+    pub procedures: Vec<Procedure>,
+    pub purpose: Purpose,
+    /// A test may then solve an unknown, so no two tests exclude each other.
+    pub has_unknowns: bool,
+}
+
+/// One relation, used in one mode.
+pub struct Procedure {
+    pub relation: RelationId,
+    pub mode: Mode,
+    pub style: Style,
+    /// Where the subject is among the given terms.
+    pub subject: Option<usize>,
+    /// A bit for each component that it may change.
+    pub writes: u64,
+    /// Whether its goals are remembered while they are in progress, which takes time.
+    pub keeps_goals: bool,
+    lines: Vec<(usize, Vec<Instruction>)>,
+    by_head: Vec<OnceCell<Code>>,
+}
+
+impl Plans {
+    /// `has_unknowns` says that the goal has some already.
+    pub fn program(
+        &self,
+        definition: &Definition,
+        sequences: &Sequences,
+        relation: RelationId,
+        mode: Mode,
+        purpose: Purpose,
+        has_unknowns: bool,
+    ) -> Rc<Program> {
+        let make = || {
+            let mut program = Program {
+                procedures: vec![Procedure::new(definition, relation, mode)],
+                purpose,
+                has_unknowns,
+            };
+            program.compile(definition, sequences);
+            program.mark_kept_goals();
+            Rc::new(program)
+        };
+        self.0
+            .borrow_mut()
+            .entry((relation, mode, purpose, has_unknowns))
+            .or_insert_with(make)
+            .clone()
+    }
+}
+
+impl Program {
+    #[inline]
+    pub fn code(&self, definition: &Definition, procedure: usize, head: usize) -> &Code {
+        let own = &self.procedures[procedure];
+        own.by_head[head].get_or_init(|| {
+            let nodes = tree::merged(
+                &definition.grammar,
+                &own.lines,
+                own.subject.map(|slot| (slot, head)),
+                !self.has_unknowns,
+            );
+            let given = own.mode.given(&definition[own.relation].places).count();
+            Code {
+                ops: layout::lay_out(&definition.grammar, &nodes, given as u32, !self.has_unknowns),
+                procedure,
+                head,
+                subject: own.subject,
+            }
+        })
+    }
+
+    /// Big steps and functions recurse freely, and only a lookout watches them for cycles. Any
+    /// other goal must be seen to need itself at once, if it can.
+    fn mark_kept_goals(&mut self) {
+        fn calls(line: &[Instruction]) -> Vec<&Call> {
+            line.iter()
+                .flat_map(|instruction| match instruction {
+                    Instruction::Effect(Op::Call(call)) => vec![call],
+                    Instruction::Loop(inner) => calls(&inner.body),
+                    _ => Vec::new(),
+                })
+                .collect()
+        }
+        let all = self
+            .procedures
+            .iter()
+            .flat_map(|procedure| &procedure.lines)
+            .flat_map(|(_, line)| calls(line));
+        let recursing: Vec<_> =
+            all.filter(|call| !call.is_structural).map(|call| call.procedure).collect();
+        for (index, procedure) in self.procedures.iter_mut().enumerate() {
+            let is_stepping = matches!(procedure.style, Style::SmallStep | Style::Closure(_))
+                && recursing.contains(&index);
+            procedure.keeps_goals = self.purpose != Purpose::Answer
+                || self.has_unknowns
+                || procedure.style.is_searching()
+                || is_stepping;
+        }
+    }
+
+    /// Code depends on what its callees change, so this starts from nothing and repeats until no
+    /// more is learnt.
+    fn compile(&mut self, definition: &Definition, sequences: &Sequences) {
+        let summary = |program: &Program| {
+            (
+                program.has_unknowns,
+                program.procedures.iter().map(|procedure| procedure.writes).collect::<Vec<_>>(),
+            )
+        };
+        loop {
+            let (before, mut index) = (summary(self), 0);
+            while let Some(&Procedure { relation, mode, .. }) = self.procedures.get(index) {
+                let mut lines = Vec::new();
+                for (rule, sequence) in sequences.rules(definition, relation, mode) {
+                    let (line, writes) = compile(definition, self, rule, mode, &sequence);
+                    self.procedures[index].writes |= writes;
+                    lines.push((rule, line));
+                }
+                self.procedures[index].lines = lines;
+                index += 1;
+            }
+            let after = summary(self);
+            if after.0 == before.0
+                && after
+                    .1
+                    .iter()
+                    .enumerate()
+                    .all(|(index, writes)| before.1.get(index).unwrap_or(&0) == writes)
+            {
+                return;
+            }
+        }
+    }
+}
+
+impl Linker for Program {
+    fn procedure(
+        &mut self,
+        definition: &Definition,
+        relation: RelationId,
+        mode: Mode,
+    ) -> (usize, u64) {
+        let index = self
+            .procedures
+            .iter()
+            .position(|known| (known.relation, known.mode) == (relation, mode))
+            .unwrap_or_else(|| {
+                self.procedures.push(Procedure::new(definition, relation, mode));
+                self.procedures.len() - 1
+            });
+        (index, self.procedures[index].writes)
+    }
+
+    fn note_unknowns(&mut self) {
+        self.has_unknowns = true;
+    }
+
+    fn has_unknowns(&self) -> bool {
+        self.has_unknowns
+    }
+
+    fn makes_proofs(&self) -> bool {
+        self.purpose == Purpose::Prove
+    }
+
+    fn skips_hopeless_goals(&self) -> bool {
+        self.purpose != Purpose::Blame && !self.has_unknowns
+    }
+}
+
+impl Procedure {
+    fn new(definition: &Definition, relation: RelationId, mode: Mode) -> Procedure {
+        let subject = definition[relation].subject.and_then(|place| mode.position(place));
+        let heads = if subject.is_some() { definition.grammar.heads() } else { 1 };
+        let by_head = std::iter::repeat_with(OnceCell::new).take(heads).collect();
+        Procedure {
+            relation,
+            mode,
+            style: definition[relation].style,
+            subject,
+            writes: 0,
+            keeps_goals: false,
+            lines: Vec::new(),
+            by_head,
+        }
+    }
+}

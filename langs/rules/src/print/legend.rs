@@ -1,0 +1,54 @@
+//! Short names for environments (ξ, ρ₁), and the list that says what they stand for.
+
+use lectern_kit::Shared;
+use rustc_hash::FxHashMap;
+
+use crate::grammar::Grammar;
+use crate::term::{Map, SortId, Term};
+
+#[derive(Default)]
+pub struct Legend {
+    entries: Vec<Entry>,
+    /// The entries with each fingerprint.
+    alike: FxHashMap<(SortId, u32), Vec<usize>>,
+    counts: FxHashMap<SortId, usize>,
+}
+
+#[derive(Clone)]
+pub struct Entry {
+    pub name: String,
+    pub sort: SortId,
+    pub map: Shared<Map>,
+}
+
+impl Legend {
+    /// Equal maps share a name. The first of each sort has the bare letter.
+    pub fn name(&mut self, grammar: &Grammar, sort: SortId, map: &Shared<Map>) -> String {
+        let is_named = grammar.is_subsort(sort, SortId::MAP) && !sort.is_built_in();
+        let (sort, letter) =
+            if is_named { (sort, grammar[sort].letter) } else { (SortId::MAP, "m") };
+        let term = Term::Map(map.clone());
+        let alike = self.alike.entry((sort, term.fingerprint())).or_default();
+        let mut known = alike.iter().map(|index| &self.entries[*index]);
+        if let Some(entry) = known.find(|entry| Term::Map(entry.map.clone()).looks_like(&term)) {
+            return entry.name.clone();
+        }
+        alike.push(self.entries.len());
+        let count = self.counts.entry(sort).or_default();
+        let name =
+            format!("{letter}{}", if *count == 0 { String::new() } else { subscript(*count) });
+        *count += 1;
+        self.entries.push(Entry { name: name.clone(), sort, map: map.clone() });
+        name
+    }
+
+    /// Printing one entry may add others.
+    pub fn entry(&self, index: usize) -> Option<Entry> {
+        self.entries.get(index).cloned()
+    }
+}
+
+pub fn subscript(n: usize) -> String {
+    let digit = |digit: u8| char::from_u32('₀' as u32 + u32::from(digit - b'0'));
+    n.to_string().bytes().filter_map(digit).collect()
+}

@@ -1,0 +1,11 @@
+//! Terms as text, in the language's own syntax or in abstract syntax.
+
+mod brackets;
+mod legend;
+mod line;
+mod printer;
+mod spacing;
+
+pub use legend::Legend;
+pub use printer::Printer;
+pub use spacing::Spacing;

@@ -1,0 +1,113 @@
+//! What all the searches of one statement share.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use lectern_kit::{Diagnostic, Limit, Settings, interrupt, limit};
+use rustc_hash::FxHashSet;
+
+use super::goal::Goal;
+use crate::compute::Calculator;
+use crate::grammar::RelationId;
+use crate::order::{Mode, Sequences};
+use crate::plan::{Plans, Program, Purpose};
+use crate::term::State;
+use crate::written::Definition;
+
+/// A language, ready to run.
+pub struct Semantics {
+    pub definition: Definition,
+    pub sequences: Sequences,
+    plans: Plans,
+}
+
+pub struct Engine<'r> {
+    pub semantics: &'r Semantics,
+    pub definition: &'r Definition,
+    pub calculator: Calculator<'r>,
+    pub settings: Settings,
+    pub purpose: Cell<Purpose>,
+    pub fuel: Cell<u64>,
+    /// Goals that a complete search has found to have no derivation.
+    pub refuted: RefCell<FxHashSet<Rc<Goal>>>,
+    /// How many of the calculator's omissions were goals that needed themselves and had nothing to find.
+    pub harmless_cuts: Cell<u64>,
+    /// The first evaluation that was found to need itself.
+    pub looping: RefCell<Option<Rc<Goal>>>,
+    /// Where output goes once no rule can take it back. With none, it stays in the state.
+    pub print: Option<&'r dyn Fn(&str)>,
+    /// How many pieces of it have gone there.
+    printed: Cell<u64>,
+}
+
+impl Semantics {
+    pub fn of(definition: Definition) -> Result<Semantics, Vec<Diagnostic>> {
+        Ok(Semantics {
+            sequences: Sequences::of(&definition)?,
+            definition,
+            plans: Plans::default(),
+        })
+    }
+}
+
+impl<'r> Engine<'r> {
+    pub fn new(semantics: &'r Semantics, settings: Settings) -> Self {
+        let definition = &semantics.definition;
+        Engine {
+            semantics,
+            definition,
+            calculator: Calculator::new(definition, settings.precision),
+            settings,
+            purpose: Cell::new(Purpose::Answer),
+            fuel: Cell::new(full_tank(settings)),
+            refuted: RefCell::default(),
+            harmless_cuts: Cell::new(0),
+            looping: RefCell::default(),
+            print: None,
+            printed: Cell::new(0),
+        }
+    }
+
+    pub fn program(&self, goal: &Goal, purpose: Purpose) -> Rc<Program> {
+        self.plan(goal.relation, goal.mode, purpose, goal.has_unknowns())
+    }
+
+    pub fn plan(
+        &self,
+        relation: RelationId,
+        mode: Mode,
+        purpose: Purpose,
+        has_unknowns: bool,
+    ) -> Rc<Program> {
+        self.semantics.plans.program(
+            self.definition,
+            &self.semantics.sequences,
+            relation,
+            mode,
+            purpose,
+            has_unknowns,
+        )
+    }
+
+    #[inline(always)]
+    pub fn spend(&self) -> Result<(), Limit> {
+        self.fuel.set(self.fuel.get().checked_sub(1).ok_or(Limit::Fuel)?);
+        interrupt::check()
+    }
+
+    /// For going over the same ground again, to see why it failed.
+    pub fn refuel(&self) {
+        self.fuel.set(full_tank(self.settings));
+    }
+
+    pub fn flush(&self, state: &mut State) {
+        let Some(print) = self.print else { return };
+        let mut printed = self.printed.get();
+        state.take_output(&mut printed).filter(|text| !text.is_empty()).inspect(|text| print(text));
+        self.printed.set(printed);
+    }
+}
+
+fn full_tank(settings: Settings) -> u64 {
+    settings.fuel.map_or(limit::RULE_FUEL, |fuel| if fuel == 0 { u64::MAX } else { fuel })
+}

@@ -1,0 +1,184 @@
+//! The machine's main loop.
+
+use std::rc::Rc;
+
+use lectern_kit::Span;
+
+use super::calls::Flow;
+use super::frames::{Bounds, Frame, Machine, Progress};
+use crate::plan::{Op, Program, Speech};
+use crate::solve::engine::Engine;
+use crate::solve::goal::{Answer, Failed, Goal, Halt};
+use crate::term::{Term, head};
+
+impl<'p> Machine<'p> {
+    pub fn new(engine: &'p Engine<'p>, program: &'p Program) -> Self {
+        let own = Progress { only_rule: None, calls: 0, takes_first: true, notes: None };
+        let frame = Frame {
+            code: program.code(engine.definition, 0, head::INTEGER),
+            pc: 0,
+            base: 0,
+            own,
+            first_choice: 0,
+        };
+        Machine {
+            engine,
+            program,
+            frame,
+            callers: Vec::new(),
+            floor: 0,
+            slots: Vec::new(),
+            choices: Vec::new(),
+            state: engine.definition.initial.clone(),
+            lookout: Default::default(),
+            probes: Default::default(),
+            proofs: 0,
+            bounds: Bounds::NONE,
+            recurring: Vec::new(),
+            blame: None,
+        }
+    }
+
+    /// The first answer. If more may be wanted, [`Machine::another`] gives them.
+    pub fn answer(&mut self, goal: Goal, takes_first: bool) -> Result<Option<Answer>, Halt> {
+        self.callers.clear();
+        self.choices.clear();
+        self.slots.clear();
+        (self.lookout.goal, self.lookout.depth, self.blame) = (None, 0, None);
+        let kept = self.program.procedures[0].keeps_goals.then(|| Rc::new(goal.clone()));
+        self.slots.extend(goal.given);
+        self.state = goal.state;
+        self.frame = Frame {
+            code: self.code_for(0, 0),
+            pc: 0,
+            base: 0,
+            own: Progress { only_rule: None, calls: 0, takes_first, notes: None },
+            first_choice: 0,
+        };
+        kept.into_iter().for_each(|goal| self.note_goal(goal, None, 0));
+        self.engine
+            .spend()
+            .map_err(Halt::from)
+            .and_then(|()| self.run(Flow::Forward))
+            .map_err(|halt| self.located(halt))
+    }
+
+    /// If not, no rule is about terms of this form.
+    #[inline]
+    pub fn may_answer(&self, goal: &Goal) -> bool {
+        let head = self.program.procedures[0]
+            .subject
+            .map_or(0, |index| goal.state.resolve(&goal.given[index]).head());
+        !self.program.code(self.engine.definition, 0, head).ops.is_empty()
+    }
+
+    pub fn another(&mut self) -> Result<Option<Answer>, Halt> {
+        self.run(Flow::Back).map_err(|halt| self.located(halt))
+    }
+
+    pub(super) fn run(&mut self, mut flow: Flow) -> Result<Option<Answer>, Halt> {
+        loop {
+            flow = match flow {
+                Flow::Forward => self.forward()?,
+                Flow::Back => self.back()?,
+                Flow::Done(answer) => return Ok(answer.map(|answer| *answer)),
+            };
+        }
+    }
+
+    /// Goes on for as long as nothing fails.
+    fn forward(&mut self) -> Result<Flow, Halt> {
+        loop {
+            let Some(pc) = self.run_tests(self.frame.pc)? else { return Ok(Flow::Back) };
+            self.frame.pc = pc + 1;
+            let flow = match &self.frame.code.ops[pc] {
+                Op::Call(call) => self.call(call)?,
+                Op::Return(conclusion) => self.conclude(conclusion)?,
+                Op::Enter { rules, exit, rival, cannot_fail } => self.enter(
+                    rules,
+                    *exit,
+                    rival.filter(|_| !(*cannot_fail && self.frame.own.takes_first)),
+                )?,
+                Op::Choose { list, rules } => self.choose(self.get(list).clone(), 0, rules),
+                Op::Set(index, value) => {
+                    let value = self.build(value);
+                    self.state.set(*index, value);
+                    continue;
+                }
+                Op::Emit(speech) => {
+                    self.emit(speech)?;
+                    continue;
+                }
+                Op::Commit => {
+                    self.choices.truncate(self.frame.first_choice);
+                    continue;
+                }
+                Op::Fail(speech) => return Err(self.failure(speech)?),
+                Op::Test(..) | Op::Let(..) | Op::Next { .. } | Op::Collect { .. } => {
+                    unreachable!("these have been run")
+                }
+            };
+            if !matches!(flow, Flow::Forward) {
+                return Ok(flow);
+            }
+        }
+    }
+
+    fn emit(&mut self, speech: &Speech) -> Result<(), Halt> {
+        let text = self.text_of(speech)?;
+        self.state.emit(text);
+        // With no choice to go back to, and effects that outlast an error, it is as good as printed.
+        if self.engine.definition.options.stuck_keeps_effects
+            && self.choices.is_empty()
+            && self.probes.allowance.is_none()
+        {
+            self.engine.flush(&mut self.state);
+        }
+        Ok(())
+    }
+
+    fn failure(&self, speech: &Speech) -> Result<Halt, Halt> {
+        let is_call = |frame: &&Frame| {
+            frame.call().is_some_and(|call| {
+                call.is_premise
+                    && !call.is_structural
+                    && self.program.procedures[call.procedure].relation
+                        == self.program.procedures[frame.code.procedure].relation
+            })
+        };
+        let calls = self.callers.iter().rev().filter(is_call).map(|frame| self.span_of(frame));
+        let spans = [self.place()]
+            .into_iter()
+            .chain(calls.filter(|span| *span != Span::default()))
+            .collect();
+        Ok(Halt::Failed(Box::new(Failed {
+            message: self.text_of(speech)?,
+            spans,
+            state: self.state.clone(),
+        })))
+    }
+
+    fn text_of(&self, speech: &Speech) -> Result<String, Halt> {
+        let terms: Vec<(&str, &Term)> =
+            speech.terms.iter().map(|(text, term)| (text.as_str(), self.get(term))).collect();
+        Ok(self.engine.calculator.message(terms, &speech.end, &self.state)?.to_string())
+    }
+
+    /// The innermost term in hand that was written somewhere. A helper's terms are only its data.
+    fn place(&self) -> Span {
+        let frames = || [&self.frame].into_iter().chain(self.callers.iter().rev());
+        let is_main = |frame: &&Frame| {
+            self.program.procedures[frame.code.procedure].style != crate::grammar::Style::Function
+        };
+        frames()
+            .filter(is_main)
+            .chain(frames())
+            .map(|frame| self.span_of(frame))
+            .find(|span| *span != Span::default())
+            .unwrap_or_default()
+    }
+
+    fn located(&self, halt: Halt) -> Halt {
+        if let Halt::Limit(limit, _) = halt { Halt::Limit(limit, self.place()) } else { halt }
+    }
+}

@@ -1,0 +1,21 @@
+//! The sixth stage: searching for derivations. Start with `reference.rs`, which says what rules
+//! mean. The machine finds the same answers, fast.
+
+mod attempts;
+mod chain;
+mod engine;
+mod goal;
+mod machine;
+mod matching;
+mod reference;
+mod search;
+mod stepping;
+mod top_level;
+
+pub use attempts::{Attempt, Evidence, Fault, attempts, evidence_of, is_matched};
+pub use engine::{Engine, Semantics};
+pub use goal::{Answer, Blame, Failed, Goal, Halt, Proof, Solver, Stop};
+pub use matching::{Bindings, Matcher, Scope};
+pub use reference::Reference;
+pub use stepping::Steps;
+pub use top_level::{Phase, Run, Trouble, Watch};

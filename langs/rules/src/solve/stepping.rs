@@ -1,0 +1,142 @@
+//! `→*` at the top level: small steps, each taken for good, until the end.
+
+use lectern_kit::{Limit, Shared, limit};
+
+use super::engine::Engine;
+use super::goal::{Answer, Goal, Halt, Proof, Solver};
+use super::machine::Machine;
+use crate::grammar::{Relation, RelationId, Stepping};
+use crate::plan::Purpose;
+use crate::term::{State, Term};
+
+/// The steps of one relation.
+#[derive(Clone, Copy)]
+pub struct Steps<'d> {
+    pub id: RelationId,
+    relation: &'d Relation,
+    stepping: &'d Stepping,
+}
+
+impl<'d> Steps<'d> {
+    pub fn of(engine: &Engine<'d>, id: RelationId) -> Steps<'d> {
+        let relation = &engine.definition[id];
+        Steps {
+            id,
+            relation,
+            stepping: relation.stepping.as_ref().expect("only small steps have a closure"),
+        }
+    }
+
+    /// The goal for the step after this one, unless this one has another shape and so is the last.
+    pub fn next(&self, goal: &Goal, answer: Answer) -> Result<Goal, Answer> {
+        let place = |place: usize| {
+            goal.given.get(place).unwrap_or_else(|| &answer.found[place - self.relation.left])
+        };
+        if self
+            .relation
+            .tag
+            .is_some_and(|tag| !place(tag).is(&Term::Integer(self.stepping.shape as i64)))
+        {
+            return Err(answer);
+        }
+        let given = self.stepping.next.iter().map(|right| place(*right).clone()).collect();
+        Ok(Goal { relation: self.id, mode: goal.mode, given, state: answer.state })
+    }
+
+    /// A configuration as the right side of `→*`.
+    pub fn ending_at(&self, given: &[Term], state: State) -> Answer {
+        let mut places = vec![Term::NOTHING; self.relation.places.len()];
+        self.stepping
+            .next
+            .iter()
+            .zip(given)
+            .for_each(|(right, term)| places[*right] = term.clone());
+        self.relation
+            .tag
+            .into_iter()
+            .for_each(|tag| places[tag] = Term::Integer(self.stepping.shape as i64));
+        Answer { found: places.drain(self.relation.left..).collect(), state, proof: None }
+    }
+
+    /// The goal that holds if this one need take no step.
+    pub fn finality(&self, goal: &Goal) -> Goal {
+        Goal { relation: self.stepping.finals, ..goal.clone() }
+    }
+
+    /// Gives each step's proof to `note`, if proofs are being made.
+    pub fn run(
+        &self,
+        engine: &Engine,
+        mut goal: Goal,
+        note: &mut dyn FnMut(Shared<Proof>),
+    ) -> Result<Answer, Halt> {
+        let purpose = engine.purpose.get();
+        let steps = engine.program(&goal, purpose);
+        let finals =
+            engine.plan(self.stepping.finals, goal.mode, Purpose::Answer, steps.has_unknowns);
+        let (mut stepper, mut judge) =
+            (Machine::new(engine, &steps), Machine::new(engine, &finals));
+        // Brent's method: compare with one configuration, and move that on ever more rarely.
+        let (mut landmark, mut since, mut stride) = (goal.clone(), 0_usize, 1);
+        let mut seen = rustc_hash::FxHashMap::default();
+        while !judge.may_answer(&goal) || judge.answer(self.finality(&goal), true)?.is_none() {
+            if purpose == Purpose::Prove
+                && let Some(earlier) = seen.insert(Configuration(goal.clone()), seen.len())
+            {
+                return Err(self.cycle(engine, goal, seen.len() - earlier));
+            }
+            let Some(answer) = stepper.answer(goal.clone(), true)? else {
+                return if engine.definition.has_finals(self.id) {
+                    Err(engine.stuck(&goal))
+                } else {
+                    Ok(self.ending_at(&goal.given, goal.state))
+                };
+            };
+            answer.proof.iter().for_each(|proof| note(proof.clone()));
+            goal = match self.next(&goal, answer) {
+                Ok(next) => next,
+                Err(last) => return Ok(Answer { proof: None, ..last }),
+            };
+            if let Some(tall) =
+                goal.given.iter().find(|term| term.height() as usize > limit::STATEMENT_TOKENS)
+            {
+                return Err(Halt::Limit(Limit::Depth, tall.span()));
+            }
+            engine.flush(&mut goal.state);
+            since += 1;
+            if goal.repeats(&landmark) {
+                return Err(self.cycle(engine, goal, since));
+            }
+            if since == stride {
+                (landmark, since, stride) = (goal.clone(), 0, 2 * stride);
+            }
+        }
+        Ok(self.ending_at(&goal.given, goal.state))
+    }
+
+    fn cycle(&self, engine: &Engine, first: Goal, length: usize) -> Halt {
+        const MOST_KEPT: usize = 1000;
+        let next = |goal: &Goal| self.next(goal, engine.first(goal).ok()??).ok();
+        Halt::Loops(
+            std::iter::successors(Some(first), next).take(length.min(MOST_KEPT)).collect(),
+            length,
+        )
+    }
+}
+
+/// A goal as a place in a run, whatever has been printed on the way.
+struct Configuration(Goal);
+
+impl PartialEq for Configuration {
+    fn eq(&self, other: &Configuration) -> bool {
+        self.0.repeats(&other.0)
+    }
+}
+
+impl Eq for Configuration {}
+
+impl std::hash::Hash for Configuration {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        (&self.0, self.0.state.emitted()).hash(hasher);
+    }
+}

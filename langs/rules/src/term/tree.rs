@@ -1,0 +1,443 @@
+//! Terms: programs, values, types and environments, all in one shape.
+
+use std::cell::Cell;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::rc::Rc;
+
+use lectern_kit::{Decimal, Env, Name, Shared, Span, deep, interrupt};
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use super::ids::{ConstructorId, SortId, head};
+
+#[derive(Clone)]
+pub enum Term {
+    Integer(i64),
+    Name(Name, Span),
+    Constant(ConstructorId),
+    Location(u64),
+    /// A term that the search has yet to find.
+    Unknown(u32, SortId),
+    /// Any number that is not an `Integer`.
+    Decimal(Rc<Decimal>),
+    String(Rc<String>),
+    Node(Shared<Node>),
+    Map(Shared<Map>),
+}
+
+pub type Terms = SmallVec<[Term; 3]>;
+
+pub struct Node {
+    pub constructor: ConstructorId,
+    pub span: Span,
+    pub fields: Terms,
+    summary: Summary,
+    /// Bits for the grammar to remember what it has found out about this node.
+    pub facts: Cell<u32>,
+}
+
+/// What is known of a term without walking it.
+#[derive(Clone, Copy, Default)]
+struct Summary {
+    hash: u32,
+    height: u32,
+    /// A bit for each name in it, and two for whether it has an unknown or a hole.
+    contents: u32,
+}
+
+const HAS_UNKNOWN: u32 = 1 << 31;
+const HAS_HOLE: u32 = 1 << 30;
+
+#[derive(Clone, Default)]
+pub struct Map {
+    entries: Env<Term, Key>,
+    hash: u32,
+    entries_with_unknowns: u32,
+    /// No location from this one on has ever been a key.
+    next_location: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Key {
+    /// With its name space, which is 0 unless the map holds names of several sorts.
+    Name(Name, u8),
+    Integer(i64),
+    Location(u64),
+    Constant(ConstructorId),
+    String(Name),
+}
+
+impl Term {
+    pub const HOLE: Term = Term::Constant(ConstructorId::HOLE);
+    pub const NOTHING: Term = Term::Constant(ConstructorId::NOTHING);
+
+    pub fn number(number: Decimal) -> Term {
+        number.to_i64().map_or_else(|| Term::Decimal(Rc::new(number)), Term::Integer)
+    }
+
+    pub fn boolean(truth: bool) -> Term {
+        Term::Constant(if truth { ConstructorId::TRUE } else { ConstructorId::FALSE })
+    }
+
+    pub fn string(text: impl Into<String>) -> Term {
+        Term::String(Rc::new(text.into()))
+    }
+
+    pub fn list(items: impl IntoIterator<Item = Term>) -> Term {
+        Term::node(ConstructorId::LIST, Span::default(), items.into_iter().collect())
+    }
+
+    pub fn map(bindings: impl IntoIterator<Item = (Name, Term)>) -> Term {
+        Map::from_iter(bindings.into_iter().map(|(name, term)| (Key::Name(name, 0), term))).into()
+    }
+
+    /// A variable of a [`Term::scheme`] that was made outside any search.
+    pub fn type_variable(number: usize) -> Term {
+        Term::generic(-1 - number as i64, SortId::ANY)
+    }
+
+    /// ∀`variables`. `body`
+    pub fn scheme(variables: Vec<Term>, body: Term) -> Term {
+        match variables.is_empty() {
+            true => body,
+            false => Term::tuple(ConstructorId::SCHEME, [Term::list(variables), body]),
+        }
+    }
+
+    pub(crate) fn generic(number: i64, sort: SortId) -> Term {
+        Term::tuple(ConstructorId::GENERIC, [number, sort.0.into()].map(Term::Integer))
+    }
+
+    pub(crate) fn tuple<const N: usize>(constructor: ConstructorId, fields: [Term; N]) -> Term {
+        Term::node(constructor, Span::default(), fields.into_iter().collect())
+    }
+
+    #[inline]
+    pub(crate) fn node(constructor: ConstructorId, span: Span, fields: Terms) -> Term {
+        if fields.is_empty() && constructor != ConstructorId::LIST {
+            return Term::Constant(constructor);
+        }
+        let mut summary = Summary { hash: constructor.0, height: 1, contents: 0 };
+        fields.iter().for_each(|field| summary.add(field));
+        Term::Node(Shared::new(Node { constructor, span, fields, summary, facts: Cell::new(0) }))
+    }
+
+    /// Adds to a list, in place if nothing else holds it.
+    pub(crate) fn push(&mut self, element: Term) {
+        if let Term::Node(list) = self
+            && let Some(list) = list.get_mut()
+        {
+            list.summary.add(&element);
+            list.facts.set(0);
+            return list.fields.push(element);
+        }
+        *self = Term::list(self.fields().iter().cloned().chain([element]));
+    }
+
+    /// The same term with each of its fields changed.
+    pub(crate) fn try_map<E>(
+        &self,
+        change: impl FnMut(&Term) -> Result<Term, E>,
+    ) -> Result<Term, E> {
+        let Term::Node(node) = self else { return Ok(self.clone()) };
+        let fields = deep(|| node.fields.iter().map(change).collect::<Result<_, E>>())?;
+        Ok(Term::node(node.constructor, node.span, fields))
+    }
+
+    pub(crate) fn with_field(&self, index: usize, field: Term) -> Term {
+        let Term::Node(node) = self else { return self.clone() };
+        let mut fields = node.fields.clone();
+        fields[index] = field;
+        Term::node(node.constructor, node.span, fields)
+    }
+
+    #[inline]
+    pub(crate) fn head(&self) -> usize {
+        match self {
+            Term::Node(node) => node.constructor.head(),
+            Term::Constant(constructor) => constructor.head(),
+            Term::Integer(_) => head::INTEGER,
+            Term::Decimal(number) if number.is_integer() => head::INTEGER,
+            Term::Decimal(_) => head::FRACTION,
+            Term::Name(..) => head::NAME,
+            Term::Map(_) => head::MAP,
+            Term::String(_) => head::STRING,
+            Term::Location(_) => head::LOCATION,
+            Term::Unknown(..) => head::UNKNOWN,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn constructor(&self) -> Option<ConstructorId> {
+        match self {
+            Term::Constant(constructor) => Some(*constructor),
+            Term::Node(node) => Some(node.constructor),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn fields(&self) -> &[Term] {
+        if let Term::Node(node) = self { &node.fields } else { &[] }
+    }
+
+    #[inline]
+    pub(crate) fn as_list(&self) -> Option<&[Term]> {
+        (self.constructor() == Some(ConstructorId::LIST)).then(|| self.fields())
+    }
+
+    /// The elements of a list; any other term is its own only element.
+    pub(crate) fn elements(&self) -> &[Term] {
+        self.as_list().unwrap_or(std::slice::from_ref(self))
+    }
+
+    #[inline]
+    pub(crate) fn as_key(&self, space: u8) -> Option<Key> {
+        Some(match self {
+            Term::Name(name, _) => Key::Name(*name, space),
+            Term::Integer(n) => Key::Integer(*n),
+            Term::Location(location) => Key::Location(*location),
+            Term::Constant(constructor) => Key::Constant(*constructor),
+            Term::String(text) => Key::String(Name::new(text)),
+            _ => return None,
+        })
+    }
+
+    /// Where it was written, if that is known.
+    #[inline]
+    pub(crate) fn span(&self) -> Span {
+        match self {
+            Term::Name(_, span) => *span,
+            Term::Node(node) => node.span,
+            _ => Span::default(),
+        }
+    }
+
+    pub(crate) fn height(&self) -> u32 {
+        if let Term::Node(node) = self { node.summary.height } else { 0 }
+    }
+
+    /// Terms that are `==` have the same.
+    #[inline]
+    pub(crate) fn fingerprint(&self) -> u32 {
+        self.summary().hash
+    }
+
+    /// Whether it holds an unknown, solved or not.
+    #[inline]
+    pub(crate) fn has_unknowns(&self) -> bool {
+        match self {
+            Term::Node(node) => node.summary.contents & HAS_UNKNOWN != 0,
+            Term::Map(map) => map.entries_with_unknowns > 0,
+            other => matches!(other, Term::Unknown(..)),
+        }
+    }
+
+    pub(crate) fn has_hole(&self) -> bool {
+        self.summary().contents & HAS_HOLE != 0
+    }
+
+    /// If not, the name is nowhere in it, outside maps.
+    pub(crate) fn may_mention(&self, name: Name) -> bool {
+        self.summary().contents & bit_of(name) != 0
+    }
+
+    pub(crate) fn has_names(&self) -> bool {
+        self.summary().contents & !(HAS_HOLE | HAS_UNKNOWN) != 0
+    }
+
+    /// Equality that takes constant time, and so may miss equal terms that were built apart.
+    #[inline(always)]
+    pub(crate) fn is(&self, other: &Term) -> bool {
+        match (self, other) {
+            (Term::Integer(a), Term::Integer(b)) => a == b,
+            (Term::Name(a, _), Term::Name(b, _)) => a == b,
+            (Term::Constant(a), Term::Constant(b)) => a == b,
+            (Term::Node(a), Term::Node(b)) => a == b,
+            (Term::Map(a), Term::Map(b)) => a == b,
+            (Term::Location(a), Term::Location(b)) => a == b,
+            (Term::Unknown(a, _), Term::Unknown(b, _)) => a == b,
+            (Term::Decimal(a), Term::Decimal(b)) => a == b,
+            (Term::String(a), Term::String(b)) => a == b,
+            _ => false,
+        }
+    }
+
+    /// Equality that may miss huge terms, for uses in which a miss costs only time.
+    #[inline]
+    pub(crate) fn looks_like(&self, other: &Term) -> bool {
+        self.is(other) || self.has_equal_parts(other, &mut 1_000_000)
+    }
+
+    fn has_equal_parts(&self, other: &Term, visits: &mut u64) -> bool {
+        if self.fingerprint() != other.fingerprint() || *visits == 0 || interrupt::check().is_err()
+        {
+            return false;
+        }
+        *visits -= 1;
+        let mut same = |a: &Term, b: &Term| a.is(b) || a.has_equal_parts(b, visits);
+        deep(|| match (self, other) {
+            (Term::Node(a), Term::Node(b)) => {
+                (a.constructor, a.fields.len()) == (b.constructor, b.fields.len())
+                    && a.fields.iter().zip(&b.fields).all(|(a, b)| same(a, b))
+            }
+            (Term::Map(a), Term::Map(b)) => a.entries.agrees_with(&b.entries, same),
+            _ => false,
+        })
+    }
+
+    #[inline(always)]
+    fn summary(&self) -> Summary {
+        let leaf = |hash: u32, contents| Summary { hash, height: 0, contents };
+        match self {
+            Term::Node(node) => node.summary,
+            Term::Integer(n) => leaf(*n as u32 ^ (*n >> 32) as u32, 0),
+            Term::Name(name, _) => leaf(mix(0x51, name.number()), bit_of(*name)),
+            Term::Constant(ConstructorId::HOLE) => leaf(0x52, HAS_HOLE),
+            Term::Constant(constructor) => leaf(mix(0x53, constructor.0), 0),
+            Term::Location(location) => leaf(mix(0x54, *location as u32), 0),
+            Term::Unknown(id, _) => leaf(mix(0x55, *id), HAS_UNKNOWN),
+            Term::Map(map) => leaf(map.hash, if self.has_unknowns() { HAS_UNKNOWN } else { 0 }),
+            Term::Decimal(_) => leaf(0x56, 0),
+            Term::String(text) => leaf(fingerprint_of_text(text), 0),
+        }
+    }
+}
+
+/// The same term, letter for letter: bound names count, and spans do not.
+impl PartialEq for Term {
+    #[inline]
+    fn eq(&self, other: &Term) -> bool {
+        self.is(other) || self.has_equal_parts(other, &mut { u64::MAX })
+    }
+}
+
+impl Summary {
+    #[inline(always)]
+    fn add(&mut self, field: &Term) {
+        let field = field.summary();
+        self.hash = mix(self.hash, field.hash);
+        self.height = self.height.max(field.height + 1);
+        self.contents |= field.contents;
+    }
+}
+
+impl Map {
+    #[inline]
+    pub fn get(&self, key: Key) -> Option<&Term> {
+        self.entries.get(key)
+    }
+
+    #[must_use]
+    pub fn with(&self, key: Key, value: Term) -> Map {
+        let hash_of = |value: &Term| mix(mix(key.number() as u32, value.fingerprint()), 1);
+        // A new location needs no search.
+        let is_new = matches!(key, Key::Location(location) if location >= self.next_location);
+        let old = if is_new { None } else { self.get(key) };
+        let unknowns = |value: &Term| u32::from(value.has_unknowns());
+        Map {
+            hash: self.hash.wrapping_sub(old.map_or(0, hash_of)).wrapping_add(hash_of(&value)),
+            entries_with_unknowns: self.entries_with_unknowns - old.map_or(0, unknowns)
+                + unknowns(&value),
+            next_location: if is_new { key.number() + 1 } else { self.next_location },
+            entries: self.entries.rebound(key, value, old.is_some()),
+        }
+    }
+
+    /// Locations that are dropped are not handed out again.
+    #[must_use]
+    pub fn retain(&self, is_kept: impl Fn(Key) -> bool) -> Map {
+        let kept = self.iter().filter(|(key, _)| is_kept(*key));
+        let kept: Map = kept.map(|(key, value)| (key, value.clone())).collect();
+        Map { next_location: self.next_location, ..kept }
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn next_location(&self) -> u64 {
+        self.next_location
+    }
+
+    /// In no particular order.
+    pub fn iter(&self) -> impl Iterator<Item = (Key, &Term)> {
+        self.entries.iter()
+    }
+
+    pub fn sorted(&self) -> Vec<(Key, &Term)> {
+        let mut entries: Vec<_> = self.iter().collect();
+        entries.sort_by_cached_key(|(key, _)| key.order());
+        entries
+    }
+
+    pub fn changed_since(&self, earlier: &Map) -> impl Iterator<Item = Key> {
+        self.entries.changed_since(&earlier.entries)
+    }
+}
+
+impl FromIterator<(Key, Term)> for Map {
+    fn from_iter<I: IntoIterator<Item = (Key, Term)>>(entries: I) -> Map {
+        entries.into_iter().fold(Map::default(), |map, (key, value)| map.with(key, value))
+    }
+}
+
+impl From<Map> for Term {
+    fn from(map: Map) -> Term {
+        Term::Map(Shared::new(map))
+    }
+}
+
+impl Key {
+    pub fn term(self) -> Term {
+        match self {
+            Key::Name(name, _) => Term::Name(name, Span::default()),
+            Key::Integer(n) => Term::Integer(n),
+            Key::Location(location) => Term::Location(location),
+            Key::Constant(constructor) => Term::Constant(constructor),
+            Key::String(text) => Term::string(text.as_str()),
+        }
+    }
+
+    fn order(self) -> (&'static str, i64) {
+        match self {
+            Key::Name(name, space) => (name.as_str(), space.into()),
+            Key::String(text) => (text.as_str(), -1),
+            _ => ("", self.number() as i64),
+        }
+    }
+
+    #[inline]
+    fn number(self) -> u64 {
+        match self {
+            Key::Name(name, _) | Key::String(name) => name.number().into(),
+            Key::Integer(n) => n as u64,
+            Key::Location(location) => location,
+            Key::Constant(constructor) => constructor.0.into(),
+        }
+    }
+}
+
+impl Hash for Key {
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.number());
+    }
+}
+
+#[inline(always)]
+fn mix(hash: u32, more: u32) -> u32 {
+    (hash.rotate_left(13) ^ more).wrapping_mul(0x9e37_79b1)
+}
+
+#[inline(always)]
+fn bit_of(name: Name) -> u32 {
+    1 << (name.number() % 30)
+}
+
+/// Of its ends only, so that a long string costs no more than a short one.
+#[inline(never)]
+fn fingerprint_of_text(text: &str) -> u32 {
+    let (bytes, kept) = (text.as_bytes(), text.len().min(32));
+    FxBuildHasher.hash_one((&bytes[..kept], &bytes[bytes.len() - kept..], bytes.len())) as u32
+}

@@ -1,0 +1,452 @@
+//! What reads the same in every sort: metavariables, calls, lookups and the signs of computing.
+
+use lectern_kit::{Diagnostic, Name, count};
+
+use super::found::{Found, best_of, keep};
+use super::terms::{Edge, Operand, Operands, Parser, grow};
+use crate::grammar::{Mark, Relation, RelationId, RowItem, Style, unescape};
+use crate::outline::Format;
+use crate::term::{ConstructorId, SortId, Term};
+use crate::written::operation::{COMPARING, INFIX, NAMED, NEGATING, Operation, SIGNING};
+use crate::written::pattern::{Form, Pattern, Syntax};
+
+/// What each sign adds to a reading's cost, so that the language's own use of it comes first.
+const SIGN_COST: u32 = 3;
+
+impl Parser<'_> {
+    /// Here a reading `is_generic` if it calls a built-in operation by name.
+    pub fn computations(&self, at: usize) -> Operands {
+        self.remembered(None, at, || {
+            let mut all = Vec::new();
+            if let Some((variable, end, cost)) = self.metavariable(at) {
+                self.add_lookups(&variable, end, &mut all);
+                keep(&mut all, closed(Found::new(variable, end, cost)));
+            }
+            if self.program.is_some() {
+                return all;
+            }
+            self.add_named_calls(at, &mut all);
+            for (id, function) in
+                self.functions().filter(|(_, function)| function.forms[0].row[0].word().is_some())
+            {
+                for found in self.arguments(function, 0, Found::new(Vec::new(), at, 0), true) {
+                    keep(
+                        &mut all,
+                        closed(found.with(self.call(id, found.value.clone(), at, found.end))),
+                    );
+                }
+            }
+            self.add_constants(at, &mut all);
+            self.add_prefix_signs(at, &mut all);
+            grow(all, |left, grown| self.add_infix_signs(at, left, grown))
+        })
+    }
+
+    /// `S ∨ T`, for a declared function. It groups to the left.
+    pub fn add_infix_calls(&self, sort: SortId, at: usize, all: &mut Vec<Found<Pattern>>) {
+        let is_infix = |function: &Relation| {
+            function.forms[0].row[0].word().is_none()
+                && self.grammar.overlap(function.places[function.left], sort)
+        };
+        for (id, function) in self.functions().filter(|(_, function)| is_infix(function)) {
+            let first = self.terms(function.places[0], at);
+            let mut lefts =
+                best_of(first.iter().map(|found| found.with(found.value.pattern.clone())));
+            while let Some(left) = lefts.pop() {
+                for found in self.arguments(function, 1, left.with(vec![left.value.clone()]), false)
+                {
+                    let call = found.with(self.call(id, found.value.clone(), at, found.end));
+                    keep(all, call.with(call.value.clone().cast(self.grammar, sort)).costing(1));
+                    if self.grammar.is_subsort(call.value.sort, function.places[0])
+                        && call.end > left.end
+                    {
+                        keep(&mut lefts, call);
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn functions(&self) -> impl Iterator<Item = (RelationId, &Relation)> {
+        let all = self
+            .relations
+            .iter()
+            .enumerate()
+            .map(|(index, relation)| (RelationId(index), relation));
+        all.filter(|(_, relation)| relation.style == Style::Function)
+    }
+
+    /// Reads a function's form from one of its items up to its `=`.
+    pub fn arguments(
+        &self,
+        function: &Relation,
+        first: usize,
+        start: Found<Vec<Pattern>>,
+        ends_closed: bool,
+    ) -> Vec<Found<Vec<Pattern>>> {
+        let row = &function.forms[0].row;
+        let (row, mut partials) = (&row[..row.len() - 2], vec![start]);
+        for (index, RowItem { mark, .. }) in row.iter().enumerate().skip(first) {
+            let mut longer = Vec::new();
+            for partial in &partials {
+                let found = match *mark {
+                    Mark::Word(word) => {
+                        let end = if index == first {
+                            self.word(partial.end, word)
+                        } else {
+                            self.expect(partial.end, word)
+                        };
+                        longer.extend(end.map(|end| partial.clone().ending(end)));
+                        continue;
+                    }
+                    Mark::Metavariable(_, sort) if index > 0 && index + 1 < row.len() => {
+                        self.phrases(sort, partial.end)
+                    }
+                    Mark::Metavariable(_, sort) => {
+                        let terms = self.terms(sort, partial.end);
+                        let fitting = terms
+                            .iter()
+                            .filter(|found| !ends_closed || found.value.edge.is_closed());
+                        fitting.map(|found| found.with(found.value.pattern.clone())).collect()
+                    }
+                };
+                found.iter().for_each(|found| {
+                    keep(
+                        &mut longer,
+                        partial.then(
+                            found,
+                            [&partial.value[..], std::slice::from_ref(&found.value)].concat(),
+                        ),
+                    )
+                });
+            }
+            partials = longer;
+        }
+        partials
+    }
+
+    fn call(&self, id: RelationId, arguments: Vec<Pattern>, start: usize, end: usize) -> Pattern {
+        let function = &self.relations[id.0];
+        Pattern::new(
+            Form::Call(id, arguments),
+            function.places[function.left],
+            self.span(start, end),
+        )
+    }
+
+    /// `ρ(x)` and `s x`.
+    fn add_lookups(&self, map: &Pattern, after: usize, all: &mut Vec<Found<Operand>>) {
+        if !self.grammar.is_subsort(map.sort, SortId::MAP) {
+            return;
+        }
+        let mut keys: Vec<_> = self
+            .touching(after, "(")
+            .into_iter()
+            .flat_map(|inside| self.keys(inside))
+            .filter_map(|key| self.expect(key.end, ")").map(|end| key.ending(end)))
+            .collect();
+        let is_key = |sort| {
+            [SortId::NAME, SortId::LOCATION, SortId::INTEGER]
+                .iter()
+                .any(|key| self.grammar.is_subsort(sort, *key))
+        };
+        let beside = self.metavariable(after).filter(|(key, ..)| {
+            self.format == Format::Two && is_key(key.sort) && !self.has_gap(after)
+        });
+        keys.extend(beside.map(|(key, end, cost)| Found::new(key, end, cost + 2)));
+        for key in keys {
+            let span = map.span.to(self.span(after, key.end));
+            keep(
+                all,
+                closed(key.with(Pattern::apply(
+                    self.grammar,
+                    Operation::Lookup,
+                    vec![map.clone(), key.value.clone()],
+                    span,
+                ))),
+            );
+        }
+    }
+
+    /// `add(n1, n2)`, and a constructor in abstract syntax.
+    fn add_named_calls(&self, at: usize, all: &mut Vec<Found<Operand>>) {
+        let Some((name, after)) = self.identifier(at) else { return };
+        if name == "dom" {
+            for map in self
+                .terms(SortId::MAP, after)
+                .iter()
+                .filter(|found| found.value.edge.is_closed() && !self.touches(after))
+            {
+                keep(
+                    all,
+                    closed(map.with(Pattern::apply(
+                        self.grammar,
+                        Operation::Domain,
+                        vec![map.value.pattern.clone()],
+                        self.span(at, map.end),
+                    ))),
+                );
+            }
+        }
+        let Some(inside) = self.touching(after, "(") else { return };
+        if let Some(id) = self.grammar.constructor_named(Name::new(name)) {
+            self.add_constructor(id, at, inside, all);
+        }
+        if self.functions().any(|(_, function)| function.arrow == name) {
+            return;
+        }
+        let named = || NAMED.iter().filter(|(own, ..)| *own == name);
+        let Some((.., first_order)) = named().next() else { return };
+        for found in self.list_parts(SortId::ANY, Some(","), inside) {
+            let Some(end) = self.expect(found.end, ")") else { continue };
+            let span = self.span(at, end);
+            let as_list = |parts: &[Pattern]| {
+                Pattern::new(
+                    Form::List(parts.to_vec()),
+                    SortId::LIST,
+                    parts[0].span.to(parts[parts.len() - 1].span),
+                )
+            };
+            let as_argument = |part: &Pattern| match &*part.form {
+                Form::Run(..) => as_list(std::slice::from_ref(part)),
+                Form::Splice(list) => list.clone(),
+                _ => part.clone(),
+            };
+            let arguments: Vec<_> = match &found.value[..] {
+                [_, _, ..] if name == "distinct" => vec![as_list(&found.value)],
+                parts => parts.iter().map(as_argument).collect(),
+            };
+            match named().find(|(.., order)| order.len() == arguments.len()) {
+                Some((_, operation, order)) => {
+                    let pattern = Pattern::apply(
+                        self.grammar,
+                        *operation,
+                        order.iter().map(|index| arguments[*index].clone()).collect(),
+                        span,
+                    );
+                    keep(
+                        all,
+                        found
+                            .with(Operand {
+                                pattern,
+                                edge: Edge { is_generic: true, ..Edge::default() },
+                            })
+                            .ending(end),
+                    );
+                }
+                None => self.refuse(wrong_arity(name, first_order.len(), arguments.len(), span)),
+            }
+        }
+    }
+
+    fn add_constructor(
+        &self,
+        id: ConstructorId,
+        at: usize,
+        inside: usize,
+        all: &mut Vec<Found<Operand>>,
+    ) {
+        let production = &self.grammar[id];
+        let mut partials = vec![Found::new(Vec::new(), inside, 1)];
+        for (index, field) in production.fields().enumerate() {
+            let mut longer = Vec::new();
+            for partial in &partials {
+                let Some(start) =
+                    (if index == 0 { Some(partial.end) } else { self.word(partial.end, ",") })
+                else {
+                    continue;
+                };
+                let found = if field.list.is_some() {
+                    self.whole_lists(field.sort, start)
+                } else {
+                    self.phrases(field.sort, start)
+                };
+                found.iter().for_each(|found| {
+                    keep(
+                        &mut longer,
+                        partial.then(
+                            found,
+                            [&partial.value[..], std::slice::from_ref(&found.value)].concat(),
+                        ),
+                    )
+                });
+            }
+            partials = longer;
+        }
+        let before = all.len();
+        for partial in partials {
+            let Some(end) = self.word(partial.end, ")") else { continue };
+            let node = Pattern::new(
+                Form::Node(id, partial.value.clone(), Syntax::Abstract),
+                production.sort,
+                self.span(at, end),
+            );
+            keep(all, closed(partial.with(node).ending(end).costing(1)));
+        }
+        let name = production.name.map_or("", Name::as_str);
+        if all.len() == before
+            && !self.vocabulary.words.contains(name)
+            && NAMED.iter().all(|(own, ..)| *own != name)
+        {
+            for found in self
+                .list_parts(SortId::ANY, Some(","), inside)
+                .iter()
+                .filter(|found| found.value.len() != production.fields().count())
+            {
+                let end = self.word(found.end, ")");
+                end.into_iter().for_each(|end| {
+                    self.refuse(wrong_arity(
+                        name,
+                        production.fields().count(),
+                        found.value.len(),
+                        self.span(at, end),
+                    ))
+                });
+            }
+        }
+    }
+
+    /// The operands that only a sign can take: literals, and terms in brackets.
+    fn add_constants(&self, at: usize, all: &mut Vec<Found<Operand>>) {
+        let mut add = |found: Found<Pattern>| {
+            let is_followed = INFIX.iter().any(|(sign, ..)| self.word(found.end, sign).is_some());
+            if is_followed || !found.value.is_computed() {
+                keep(all, closed(found));
+            }
+        };
+        self.number(at).into_iter().for_each(|(number, end)| add(Found::new(number, end, 0)));
+        if let Some((_, text, end)) = self.quoted(at).filter(|_| self.format == Format::Two) {
+            add(Found::new(
+                Pattern::literal(Term::string(unescape(text)), SortId::STRING, self.span(at, end)),
+                end,
+                0,
+            ));
+        }
+        for (word, truth) in [("true", true), ("false", false)] {
+            self.word(at, word).into_iter().for_each(|end| {
+                add(Found::new(
+                    Pattern::literal(Term::boolean(truth), SortId::BOOLEAN, self.span(at, end)),
+                    end,
+                    0,
+                ))
+            });
+        }
+        let is_collection =
+            self.any_word(at, &["[", "{", "∅"]).is_some() && self.format == Format::Two;
+        for found in is_collection.then(|| self.collections(at)).into_iter().flatten() {
+            keep(all, closed(found.costing(1)));
+        }
+        let Some(inside) = self.word(at, "(") else { return };
+        for found in self.computations(inside).iter() {
+            let Some(end) = self
+                .word(found.end, ")")
+                .filter(|_| !matches!(*found.value.pattern.form, Form::Node(..)))
+            else {
+                continue;
+            };
+            keep(all, closed(found.with(found.value.pattern.clone()).ending(end).costing(1)));
+        }
+    }
+
+    fn add_prefix_signs(&self, at: usize, all: &mut Vec<Found<Operand>>) {
+        for (sign, operation, level) in
+            [("¬", Operation::Not, NEGATING), ("-", Operation::Subtract, SIGNING)]
+        {
+            let Some(after) = self.word(at, sign).filter(|_| self.number(at).is_none()) else {
+                continue;
+            };
+            for operand in self
+                .computations(after)
+                .iter()
+                .filter(|found| self.is_operand(&found.value, operation, level))
+            {
+                let span = self.span(at, operand.end);
+                let zero = (sign == "-").then(|| {
+                    Pattern::literal(
+                        Term::Integer(0),
+                        SortId::INTEGER,
+                        self.span(at, self.skip(at)),
+                    )
+                });
+                let pattern = Pattern::apply(
+                    self.grammar,
+                    operation,
+                    zero.into_iter().chain([operand.value.pattern.clone()]).collect(),
+                    span,
+                );
+                keep(
+                    all,
+                    operand
+                        .with(Operand {
+                            pattern,
+                            edge: Edge { level: Some(level), ..Edge::default() },
+                        })
+                        .costing(SIGN_COST),
+                );
+            }
+        }
+    }
+
+    fn add_infix_signs(&self, at: usize, left: &Found<Operand>, all: &mut Vec<Found<Operand>>) {
+        let next = self.rest(self.skip(left.end));
+        if next.is_empty() || next.starts_with([',', ')', '⟩', ']']) {
+            return;
+        }
+        for (sign, operation, level) in INFIX {
+            let is_chain = level == COMPARING && left.value.edge.level == Some(COMPARING);
+            let Some(after) = self
+                .word(left.end, sign)
+                .filter(|_| is_chain || self.is_operand(&left.value, operation, level))
+            else {
+                continue;
+            };
+            for right in self
+                .computations(after)
+                .iter()
+                .filter(|found| self.is_operand(&found.value, operation, level + 1))
+            {
+                let (a, b, span) = (
+                    left.value.pattern.clone(),
+                    right.value.pattern.clone(),
+                    self.span(at, right.end),
+                );
+                let apply =
+                    |operation, operands| Pattern::apply(self.grammar, operation, operands, span);
+                let pattern = match a.parts().last() {
+                    // `0 ≤ n < 10`
+                    Some(middle)
+                        if is_chain
+                            && a.sort == SortId::BOOLEAN
+                            && ![Operation::Equal, Operation::Unequal].contains(&operation) =>
+                    {
+                        apply(
+                            Operation::And,
+                            vec![a.clone(), apply(operation, vec![middle.clone(), b])],
+                        )
+                    }
+                    _ if is_chain => continue,
+                    _ => apply(operation, vec![a, b]),
+                };
+                let edge = Edge { level: Some(level), is_operator: true, ..Edge::default() };
+                keep(all, left.then(right, Operand { pattern, edge }).costing(SIGN_COST));
+            }
+        }
+    }
+
+    fn is_operand(&self, operand: &Operand, operation: Operation, loosest: u32) -> bool {
+        let (sorts, sort) = (operation.operands(), operand.pattern.sort);
+        operand.edge.level.is_none_or(|level| level >= loosest)
+            && (sorts.is_empty()
+                || self.grammar.is_unsorted(sort)
+                || sorts.iter().any(|wanted| self.grammar.is_subsort(sort, *wanted)))
+    }
+}
+
+fn closed(found: Found<Pattern>) -> Found<Operand> {
+    found.with(Operand { pattern: found.value.clone(), edge: Edge::default() })
+}
+
+fn wrong_arity(name: &str, wanted: usize, found: usize, span: lectern_kit::Span) -> Diagnostic {
+    let message = format!("wrong arity: `{name}` takes {}", count(wanted, "argument"));
+    Diagnostic::new(message, span, format!("this gives it {found}"))
+}

@@ -1,0 +1,107 @@
+//! Readings of a stretch of text, and how the best is chosen.
+
+use std::rc::Rc;
+
+use lectern_kit::Span;
+
+use crate::term::SortId;
+use crate::written::pattern::Pattern;
+
+#[derive(Clone)]
+pub struct Found<T> {
+    pub value: T,
+    pub end: usize,
+    /// How far-fetched it is. Of two readings, the cheaper is meant.
+    pub cost: u32,
+    pub doubt: Option<Rc<Doubt>>,
+}
+
+pub enum Doubt {
+    /// The same text can be read as either.
+    Ambiguous(Pattern, Pattern),
+    /// The same judgment can be read in two ways.
+    AmbiguousJudgment(Span),
+    /// It stands where another sort is wanted.
+    Misfit(Pattern, SortId),
+}
+
+/// What can be told apart from another reading of the same text.
+pub trait Reading: Clone {
+    /// Whether what follows could depend on which of the two is taken.
+    fn stands_apart(&self, _: &Self) -> bool {
+        false
+    }
+
+    /// `None` if they mean the same.
+    fn conflict(&self, other: &Self) -> Option<Doubt>;
+}
+
+impl<T> Found<T> {
+    pub fn new(value: T, end: usize, cost: u32) -> Found<T> {
+        Found { value, end, cost, doubt: None }
+    }
+
+    pub fn with<U>(&self, value: U) -> Found<U> {
+        Found { value, end: self.end, cost: self.cost, doubt: self.doubt.clone() }
+    }
+
+    /// This and then `next`, which together mean `value`.
+    pub fn then<U, V>(&self, next: &Found<U>, value: V) -> Found<V> {
+        let doubt = self.doubt.clone().or_else(|| next.doubt.clone());
+        Found { value, end: next.end, cost: self.cost + next.cost, doubt }
+    }
+
+    pub fn ending(self, end: usize) -> Found<T> {
+        Found { end, ..self }
+    }
+
+    pub fn costing(self, more: u32) -> Found<T> {
+        Found { cost: self.cost + more, ..self }
+    }
+}
+
+/// Adds a reading, unless there is a better one of the same text.
+pub fn keep<T: Reading>(kept: &mut Vec<Found<T>>, new: Found<T>) {
+    match kept.iter_mut().find(|old| old.end == new.end && !old.value.stands_apart(&new.value)) {
+        None => kept.push(new),
+        Some(old) if new.cost < old.cost => *old = new,
+        Some(old) if new.cost == old.cost && old.doubt.is_none() => {
+            old.doubt = old.value.conflict(&new.value).map(Rc::new).or(new.doubt);
+        }
+        Some(_) => {}
+    }
+}
+
+pub fn best_of<T: Reading>(all: impl IntoIterator<Item = Found<T>>) -> Vec<Found<T>> {
+    let mut kept = Vec::new();
+    all.into_iter().for_each(|found| keep(&mut kept, found));
+    kept
+}
+
+impl Reading for Pattern {
+    fn conflict(&self, other: &Pattern) -> Option<Doubt> {
+        (self != other).then(|| Doubt::Ambiguous(self.clone(), other.clone()))
+    }
+}
+
+impl<T: Reading + Spanned> Reading for Vec<T> {
+    fn conflict(&self, other: &Vec<T>) -> Option<Doubt> {
+        let whole =
+            || self.iter().chain(other).map(T::span).reduce(Span::to).map(Doubt::AmbiguousJudgment);
+        if self.len() == other.len() {
+            self.iter().zip(other).find_map(|(a, b)| a.conflict(b))
+        } else {
+            whole()
+        }
+    }
+}
+
+pub trait Spanned {
+    fn span(&self) -> Span;
+}
+
+impl Spanned for Pattern {
+    fn span(&self) -> Span {
+        self.span
+    }
+}

@@ -1,0 +1,21 @@
+//! Reads the notation of rules.
+//!
+//! Rules are short, so this is a general parser that the sorts direct: it finds every reading of
+//! every stretch, and keeps the most natural. It reads characters and not tokens, since a
+//! language's own signs may overlap the notation's in any way.
+
+mod computing;
+mod errors;
+mod found;
+mod judgments;
+mod lists;
+mod maps;
+mod premises;
+mod reader;
+mod scanner;
+mod terms;
+
+pub use lists::length_named;
+pub use premises::Concluding;
+pub use reader::Reader;
+pub use scanner::{Vocabulary, numbered_element};

@@ -1,0 +1,240 @@
+//! Rules as their author wrote them, with every name resolved and every term sorted.
+
+use std::rc::Rc;
+
+use lectern_kit::{Name, Span};
+
+use super::pattern::{Pattern, Repeated};
+use crate::grammar::RelationId;
+use crate::outline::Format;
+
+pub struct Rule {
+    /// Empty if it has none.
+    pub name: String,
+    pub conclusion: Judgment,
+    pub body: Body,
+    /// The bound names that it renames apart before it goes under their binders.
+    pub renamed: Vec<(Name, Apart)>,
+    /// Whether it is in the file, and not one that Lectern adds for `final` or `→*`.
+    pub is_written: bool,
+}
+
+/// The premises of a rule, an input or a theorem.
+#[derive(Clone)]
+pub struct Body {
+    pub premises: Vec<Rc<Premise>>,
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Apart {
+    /// From the free names of the terms that the rule is given, but for its subject.
+    FromPlaces,
+    /// And from those of its environments.
+    FromContext,
+    /// And from those of its subject.
+    FromTerms,
+    /// And from the keys of its maps.
+    FromKeys,
+}
+
+#[derive(Clone)]
+pub struct Premise {
+    pub claim: Claim,
+    pub span: Span,
+    pub position: Position,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Position {
+    Above,
+    /// A side condition, which runs as soon as it can.
+    Aside,
+    /// A side condition that the conclusion implies, as `Γ, x:T ⊢ ...` does `x:T ∈` the context.
+    Implied,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Claim {
+    Judgment(Judgment),
+    /// Whichever side is determined is built, and the other is matched against it.
+    Equal(Pattern, Pattern),
+    /// A side that nothing determines stands for every term that it matches.
+    Differ(Pattern, Pattern),
+    Holds(Pattern),
+    /// An element, and a list or a map.
+    In(Pattern, Pattern),
+    NotIn(Pattern, Pattern),
+    /// `x:T ∈ Γ`
+    Entry {
+        key: Pattern,
+        value: Pattern,
+        map: Pattern,
+    },
+    Fresh(Pattern),
+    Emit(Message),
+    Fail(Message),
+    /// One premise for each element of some lists. `index` counts them from 1.
+    Each {
+        repeated: Repeated,
+        index: Option<Name>,
+        premise: Rc<Premise>,
+    },
+}
+
+#[derive(Clone)]
+pub struct Judgment {
+    pub relation: RelationId,
+    /// One for each of the relation's places.
+    pub places: Vec<Pattern>,
+    /// The components that it mentions, on the left and on the right.
+    pub inputs: Vec<(usize, Pattern)>,
+    pub outputs: Vec<(usize, Pattern)>,
+    pub span: Span,
+}
+
+/// A string such as `"{x} = {v}"`: each term with the text before it, and the text at the end.
+#[derive(Clone, Default, PartialEq)]
+pub struct Message {
+    pub terms: Vec<(String, Pattern)>,
+    pub end: String,
+}
+
+/// What the top level does with the statements that match a pattern.
+pub struct Input {
+    pub pattern: Pattern,
+    pub body: Body,
+    pub keeps: Vec<(usize, Pattern)>,
+    pub echo: Message,
+    pub action: Action,
+}
+
+pub enum Action {
+    Evaluate,
+    Test { name: String, should_fail: bool },
+    Use(Pattern),
+}
+
+impl Premise {
+    /// Whether a derivation shows it as a condition.
+    pub fn is_shown(&self) -> bool {
+        self.claim.judgment().is_none() && !matches!(self.claim, Claim::Fresh(_))
+    }
+}
+
+impl Judgment {
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.places
+            .iter()
+            .chain(self.inputs.iter().chain(&self.outputs).map(|(_, pattern)| pattern))
+    }
+
+    pub fn patterns_mut(&mut self) -> impl Iterator<Item = &mut Pattern> {
+        self.places
+            .iter_mut()
+            .chain(self.inputs.iter_mut().chain(&mut self.outputs).map(|(_, pattern)| pattern))
+    }
+}
+
+impl Claim {
+    pub fn patterns(&self) -> Vec<&Pattern> {
+        match self {
+            Claim::Judgment(judgment) => judgment.patterns().collect(),
+            Claim::Equal(a, b) | Claim::Differ(a, b) | Claim::In(a, b) | Claim::NotIn(a, b) => {
+                vec![a, b]
+            }
+            Claim::Holds(pattern) | Claim::Fresh(pattern) => vec![pattern],
+            Claim::Entry { key, value, map } => vec![key, value, map],
+            Claim::Emit(message) | Claim::Fail(message) => message.patterns().collect(),
+            Claim::Each { premise, .. } => premise.claim.patterns(),
+        }
+    }
+
+    pub fn patterns_mut(&mut self) -> Vec<&mut Pattern> {
+        match self {
+            Claim::Judgment(judgment) => judgment.patterns_mut().collect(),
+            Claim::Equal(a, b) | Claim::Differ(a, b) | Claim::In(a, b) | Claim::NotIn(a, b) => {
+                vec![a, b]
+            }
+            Claim::Holds(pattern) | Claim::Fresh(pattern) => vec![pattern],
+            Claim::Entry { key, value, map } => vec![key, value, map],
+            Claim::Emit(message) | Claim::Fail(message) => {
+                message.terms.iter_mut().map(|(_, term)| term).collect()
+            }
+            Claim::Each { premise, .. } => Rc::make_mut(premise).claim.patterns_mut(),
+        }
+    }
+
+    /// As [`Pattern::variables`].
+    pub fn variables(&self) -> Vec<(Name, &Pattern)> {
+        match self {
+            Claim::Each { repeated, index, premise } => {
+                let inner =
+                    premise.claim.variables().into_iter().filter(|(name, _)| Some(*name) != *index);
+                inner.map(|(name, variable)| (repeated.outside(name), variable)).collect()
+            }
+            _ => self.patterns().into_iter().flat_map(Pattern::variables).collect(),
+        }
+    }
+
+    /// Itself, or what it claims of each element.
+    pub fn innermost(&self) -> &Claim {
+        if let Claim::Each { premise, .. } = self { premise.claim.innermost() } else { self }
+    }
+
+    pub fn judgment(&self) -> Option<&Judgment> {
+        if let Claim::Judgment(judgment) = self.innermost() { Some(judgment) } else { None }
+    }
+}
+
+impl Message {
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.terms.iter().map(|(_, term)| term)
+    }
+}
+
+impl Body {
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.premises.iter().flat_map(|premise| premise.claim.patterns())
+    }
+
+    pub fn judgments(&self) -> impl Iterator<Item = &Judgment> {
+        self.premises.iter().filter_map(|premise| premise.claim.judgment())
+    }
+}
+
+impl Rule {
+    /// As [`Pattern::variables`].
+    pub fn variables(&self) -> impl Iterator<Item = (Name, &Pattern)> {
+        self.conclusion
+            .patterns()
+            .flat_map(Pattern::variables)
+            .chain(self.body.premises.iter().flat_map(|premise| premise.claim.variables()))
+    }
+
+    /// What a sentence calls it.
+    pub fn title(&self) -> String {
+        if self.name.is_empty() {
+            format!("the rule for `{}`", self.conclusion.span.quote())
+        } else {
+            self.name.clone()
+        }
+    }
+
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.conclusion.patterns().chain(self.body.patterns())
+    }
+}
+
+impl PartialEq for Judgment {
+    fn eq(&self, other: &Judgment) -> bool {
+        (self.relation, &self.places, &self.inputs, &self.outputs)
+            == (other.relation, &other.places, &other.inputs, &other.outputs)
+    }
+}
+
+impl PartialEq for Premise {
+    fn eq(&self, other: &Premise) -> bool {
+        self.claim == other.claim
+    }
+}

@@ -1,0 +1,85 @@
+//! What can be learnt of a language from how all of its rules are written.
+
+use super::operation::Operation;
+use super::pattern::{Form, Pattern, Syntax};
+use super::rule::{Body, Claim};
+use crate::grammar::Grammar;
+use crate::outline::Format;
+use crate::print::Spacing;
+use crate::term::SortId;
+
+#[derive(Default)]
+pub struct Survey {
+    pub spacing: Spacing,
+    /// The sorts of what maps hold.
+    pub map_values: Vec<SortId>,
+    /// Sorts of names that are keys of one map, as `x` and `X` are of System F's context.
+    key_sorts: Vec<SortId>,
+}
+
+impl Survey {
+    /// Each body comes with the other terms of its rule or input.
+    pub fn of<'a>(
+        grammar: &Grammar,
+        bodies: impl Iterator<Item = (&'a Body, Vec<&'a Pattern>)>,
+    ) -> Survey {
+        let (mut survey, mut keys) = (Survey::default(), Vec::new());
+        for (body, others) in bodies {
+            let mut entries = Vec::new();
+            for pattern in others.into_iter().chain(body.patterns()) {
+                pattern.visit(&mut |part| match &*part.form {
+                    Form::Node(id, _, Syntax::Concrete(glued)) if body.format == Format::Two => {
+                        survey.spacing.0.entry(*id).or_insert(*glued);
+                    }
+                    Form::Apply(Operation::Update, operands) => {
+                        entries.push([&operands[0], &operands[1], &operands[2]])
+                    }
+                    _ => {}
+                });
+            }
+            for premise in &body.premises {
+                if let Claim::Entry { key, value, map } = premise.claim.innermost() {
+                    entries.push([map, key, value]);
+                }
+            }
+            for [map, key, value] in entries {
+                let value = value.element_sort();
+                if !grammar.is_unsorted(value) && !survey.map_values.contains(&value) {
+                    survey.map_values.push(value);
+                }
+                let key = key.element_sort();
+                keys.extend(
+                    (body.format == Format::Two
+                        && grammar.is_name_sort(key)
+                        && grammar[key].name_spaces.count_ones() == 1)
+                        .then_some((map.sort, key)),
+                );
+            }
+        }
+        for (map, key) in &keys {
+            let is_rival = |(other_map, other): &(SortId, SortId)| {
+                other_map == map
+                    && !map.is_built_in()
+                    && grammar[*other].name_spaces != grammar[*key].name_spaces
+            };
+            if keys.iter().any(is_rival)
+                && survey
+                    .key_sorts
+                    .iter()
+                    .all(|known| grammar[*known].name_spaces != grammar[*key].name_spaces)
+            {
+                survey.key_sorts.push(*key);
+            }
+        }
+        survey
+    }
+
+    /// What keeps a key of this sort apart from one of another that is spelt the same.
+    #[inline]
+    pub fn key_space(&self, grammar: &Grammar, key: SortId) -> u8 {
+        self.key_sorts
+            .iter()
+            .position(|sort| grammar[*sort].name_spaces == grammar[key].name_spaces)
+            .unwrap_or(0) as u8
+    }
+}
