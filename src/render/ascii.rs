@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-const SIGNS: [(char, &str); 27] = [
+use super::scripts::{subscript, superscript};
+
+const SIGNS: &[(char, &str)] = &[
     ('→', "->"),
     ('←', "<-"),
     ('⇒', "=>"),
@@ -29,6 +31,51 @@ const SIGNS: [(char, &str); 27] = [
     ('≤', "<="),
     ('≥', ">="),
     ('λ', "\\"),
+    ('⇐', "<="),
+    ('↔', "<->"),
+    ('⇔', "<=>"),
+    ('⟶', "-->"),
+    ('⟹', "==>"),
+    ('↠', "->>"),
+    ('⇝', "~>"),
+    ('⇑', "^^"),
+    ('⊸', "-o"),
+    ('⊣', "-|"),
+    ('⊨', "|="),
+    ('◁', "<|"),
+    ('▹', "|>"),
+    ('⟦', "[["),
+    ('⟧', "]]"),
+    ('□', "[.]"),
+    ('∅', "{}"),
+    ('≝', ":="),
+    ('≜', "=def"),
+    ('≡', "=="),
+    ('≈', "~~"),
+    ('∼', "~"),
+    ('¬', "~"),
+    ('∧', "/\\"),
+    ('∨', "\\/"),
+    ('⊃', "=>"),
+    ('⊤', "Top"),
+    ('⊥', "Bot"),
+    ('×', "*"),
+    ('·', "*"),
+    ('÷', "/"),
+    ('−', "-"),
+    ('⊗', "(*)"),
+    ('⊕', "(+)"),
+    ('∥', "||"),
+    ('∪', "U"),
+    ('⊎', "U+"),
+    ('∩', "/\\"),
+    ('⊆', "<="),
+    ('⊑', "<="),
+    ('⋯', "..."),
+    ('″', "''"),
+    ('ℓ', "l"),
+    ('Λ', "/\\"),
+    ('∃', "exists "),
     ('\u{fffd}', "?"),
 ];
 
@@ -44,10 +91,12 @@ pub fn to_ascii(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return text.into();
     }
+    let full_size = |c: char| greek_name(c).unwrap_or_else(|| c.into());
     let spell = |c: char| match SIGNS.iter().find(|(sign, _)| *sign == c) {
         Some((_, plain)) => (*plain).to_owned(),
         None => greek_name(c)
-            .or_else(|| subscript_digit(c).map(String::from))
+            .or_else(|| subscript(c).map(full_size))
+            .or_else(|| superscript(c).map(|c| format!("^{}", full_size(c))))
             .unwrap_or_else(|| c.into()),
     };
     text.chars().map(spell).collect()
@@ -62,8 +111,4 @@ pub fn greek_name(c: char) -> Option<String> {
         }
         _ => None,
     }
-}
-
-pub fn subscript_digit(c: char) -> Option<char> {
-    char::from_digit(u32::from(c).checked_sub('₀'.into())?, 10)
 }

@@ -83,7 +83,8 @@ fn drawn(tree: &Derivation, width: usize) -> Option<Vec<Text>> {
 }
 
 fn bar(length: usize, rule: &str) -> Text {
-    Text::of(Role::Notation, "─".repeat(length) + " ").and(Role::Rule, rule)
+    let gap = if rule.is_empty() { "" } else { " " };
+    Text::of(Role::Notation, "─".repeat(length) + gap).and(Role::Rule, rule)
 }
 
 /// A rule whose premises are too wide to stand side by side.
@@ -112,6 +113,7 @@ fn flattened(mut tree: Derivation) -> Vec<Step> {
                 let name = node
                     .rule
                     .as_ref()
+                    .filter(|rule| !rule.is_empty())
                     .map(|rule| Text::of(Role::Rule, rule).and(Role::Plain, "  "));
                 name.unwrap_or_default().then(&node.line())
             }

@@ -117,9 +117,10 @@ fn measure(node: &Node, blocks: &[Block], metrics: Metrics) -> Block {
     let first_column = overhang.saturating_sub(start);
     let bar_start = first_column + start - overhang;
     let foot = bar_start + (length - conclusion) / 2;
+    let label = if rule.is_empty() { 0 } else { 1 + rule.width() };
     let tallest = columns.iter().map(|column| column.height).max().unwrap_or(0);
     Block {
-        width: (first_column + row).max(bar_start + length + 1 + rule.width()),
+        width: (first_column + row).max(bar_start + length + label),
         height: tallest + (below.len() + 1) * metrics.text_height + metrics.bar_height,
         foot: (foot, foot + conclusion),
         bar: (bar_start, bar_start + length),

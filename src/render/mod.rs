@@ -9,6 +9,7 @@ mod messages;
 mod outline;
 mod renumber;
 mod report;
+pub mod scripts;
 mod steps;
 mod style;
 mod wrap;
