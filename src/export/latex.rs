@@ -7,10 +7,11 @@ use super::check;
 use super::latex_text::{LONGEST_LINE, columns, math, rule_name, stack};
 use crate::render::justification;
 
-const PREAMBLE: &str = r"% To use a tree elsewhere, copy its prooftree environment and add \usepackage{ebproof}.
+const PREAMBLE: &str = r"% To use a tree elsewhere, copy its prooftree environment and add
+% \usepackage{amssymb,stmaryrd,ebproof}.
 % If it is too wide for a slide, put it in \resizebox{\textwidth}{!}{...}.
 \documentclass{article}
-\usepackage{ebproof}
+\usepackage{amssymb,stmaryrd,ebproof}
 \newsavebox{\contents}
 \newenvironment{fittedpage}{\begin{lrbox}{\contents}\begin{tabular}{@{}l@{}}}{%
   \end{tabular}\end{lrbox}%
@@ -116,8 +117,11 @@ fn inference(premises: Vec<Fragment>, rule: Option<&str>, conclusion: &Text) -> 
     let own = room_for(conclusion);
     let above: String = premises.iter().map(|premise| premise.code.as_str()).collect();
     // A `]` in the label would end it early, were it not in braces.
-    let (options, label) = rule
-        .map_or(("[no rule]", String::new()), |rule| ("", format!("[{{{}}}]", rule_name(rule))));
+    let (options, label) = match rule {
+        None => ("[no rule]", String::new()),
+        Some("") => ("", String::new()),
+        Some(rule) => ("", format!("[{{{}}}]", rule_name(rule))),
+    };
     Fragment {
         code: format!(
             "{above}  \\infer{options}{{{}}}{label}{{{}}}\n",

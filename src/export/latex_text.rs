@@ -2,46 +2,8 @@
 
 use lectern_kit::{Role, Text};
 
-use crate::render::ascii::{greek_name, subscript_digit};
-
-const SIGNS: [(char, &str); 36] = [
-    ('→', r"\rightarrow"),
-    ('←', r"\leftarrow"),
-    ('⇒', r"\Rightarrow"),
-    ('⇓', r"\Downarrow"),
-    ('↓', r"\downarrow"),
-    ('↦', r"\mapsto"),
-    ('⊢', r"\vdash"),
-    ('⊨', r"\models"),
-    ('▷', r"\triangleright"),
-    ('⟨', r"\langle"),
-    ('⟩', r"\rangle"),
-    ('≠', r"\neq"),
-    ('≤', r"\leq"),
-    ('≥', r"\geq"),
-    ('≡', r"\equiv"),
-    ('∈', r"\in"),
-    ('∉', r"\notin"),
-    ('∀', r"\forall"),
-    ('∃', r"\exists"),
-    ('…', r"\ldots"),
-    ('✗', r"\times"),
-    ('×', r"\times"),
-    ('÷', r"\div"),
-    ('·', r"\cdot"),
-    ('∘', r"\circ"),
-    ('∧', r"\wedge"),
-    ('∨', r"\vee"),
-    ('¬', r"\neg"),
-    ('⊥', r"\bot"),
-    ('⊤', r"\top"),
-    ('∅', r"\emptyset"),
-    ('∪', r"\cup"),
-    ('⟶', r"\longrightarrow"),
-    ('⟹', r"\Longrightarrow"),
-    ('↝', r"\hookrightarrow"),
-    ('′', "{}'"),
-];
+use super::latex_signs::symbol;
+use crate::render::scripts::{subscript, superscript};
 
 /// The letters beyond ASCII that pdflatex can set with its default fonts.
 const ACCENTED: &str =
@@ -68,14 +30,20 @@ pub fn stack(alignment: char, lines: Vec<String>) -> String {
 
 /// About how wide a character is when set. One that no font has is spelled as its code point.
 pub fn columns(c: char) -> usize {
-    if c.is_ascii() || subscript_digit(c).is_some() || symbol(c).is_some() { 1 } else { 8 }
+    if c.is_ascii() || sign(c).is_some() { 1 } else { 8 }
 }
 
-/// For text mode.
+/// For text mode. A name that looks like code, as `prime?` does, is set as code.
 pub fn rule_name(name: &str) -> String {
-    match name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-') {
-        true => format!(r"\textsc{{{name}}}"),
-        false => typewriter(name),
+    let set = |c: char| match c {
+        _ if c.is_ascii_alphanumeric() || "- ".contains(c) || ACCENTED.contains(c) => {
+            Some(c.into())
+        }
+        _ => sign(c).map(|sign| format!("${sign}$")),
+    };
+    match name.chars().map(set).collect::<Option<String>>() {
+        Some(name) => format!(r"\textsc{{{name}}}"),
+        None => typewriter(name),
     }
 }
 
@@ -109,7 +77,6 @@ fn math_line(text: &Text) -> String {
             Role::Redex => format!(r"\underline{{{}}}", typewriter(&text)),
             Role::Failure if text.starts_with('✗') => format!(r"\fbox{{{}}}", typewriter(&text)),
             Role::Rule => format!(r"\mbox{{{}}}", rule_name(&text)),
-            // Mathematics spaces its own signs.
             _ if text == " " => r"\;".into(),
             _ => typewriter(&text),
         }
@@ -117,31 +84,58 @@ fn math_line(text: &Text) -> String {
     set.collect()
 }
 
+/// Spaces are where the text has them, since TeX would drop the one in `e val`.
 fn notation(text: &str) -> String {
-    let set = |c: char| match c {
-        ' ' | ',' | ':' | '=' | '(' | ')' | '[' | ']' | '*' | '.' | '<' | '>' | '|' | '-' => {
-            c.into()
-        }
-        _ => symbol(c).map_or_else(|| typewriter(&c.to_string()), |symbol| symbol + " "),
-    };
-    text.chars().map(set).collect()
+    let characters: Vec<char> = text.chars().collect();
+    let (mut set, mut previous) = (String::new(), ' ');
+    for run in characters.chunk_by(|a, b| a.is_ascii_alphabetic() && b.is_ascii_alphabetic()) {
+        let c = run[0];
+        set += &match c {
+            ' ' => r"\;".into(),
+            '(' | ')' | '[' | ']' | '.' | '|' | '/' => c.into(),
+            '*' if "→⇒⟶⟹↦↝>".contains(previous) => "{}^{*}".into(),
+            ',' | ';' | ':' | '=' | '*' | '<' | '>' | '-' | '+' => format!("{{{c}}}"),
+            _ if c.is_ascii_alphabetic() => format!(r"\mathsf{{{}}}", String::from_iter(run)),
+            _ => sign(c).unwrap_or_else(|| typewriter(&c.to_string())),
+        };
+        previous = c;
+    }
+    set
 }
 
-/// `e1'` is e with a subscript and a prime.
+/// `e1'` is e with a subscript and a prime. `ti` and `e_body` have subscripts too.
 fn metavariable(name: &str) -> String {
-    let is_prime = |c: char| "'′’".contains(c);
-    let digit = |c: char| subscript_digit(c).or(c.is_ascii_digit().then_some(c));
-    let base = name.trim_end_matches(|c| is_prime(c) || digit(c).is_some() || c == '_');
-    let marks = &name[base.len()..];
-    let base = match base.chars().next().and_then(symbol).filter(|_| base.chars().count() == 1) {
-        Some(letter) => letter,
-        None if base.len() == 1 => base.into(),
-        None if base.chars().all(|c| c.is_ascii_alphabetic()) => format!(r"\mathit{{{base}}}"),
-        None => typewriter(base),
+    const INDICES: [char; 5] = ['i', 'j', 'k', 'm', 'n'];
+    let (mut plain, mut below, mut above) = (String::new(), String::new(), String::new());
+    for c in name.chars() {
+        match (subscript(c), superscript(c)) {
+            _ if "'′’".contains(c) => above += r"\prime ",
+            (Some(c), _) => below += &letter(c),
+            (_, Some(c)) => above += &letter(c),
+            _ => plain.push(c),
+        }
+    }
+    let (base, index) = plain.split_once('_').unwrap_or_else(|| {
+        let word = plain.trim_end_matches(|c: char| c.is_ascii_digit());
+        // Only after a single letter, or `stm` would have an index.
+        let base = word.strip_suffix(INDICES).filter(|base| base.chars().count() == 1);
+        plain.split_at(base.unwrap_or(word).len())
+    });
+    let script = |mark, script: String| match script.is_empty() {
+        true => script,
+        false => format!("{mark}{{{script}}}"),
     };
-    let subscript: String = marks.chars().filter_map(digit).collect();
-    let subscript = if subscript.is_empty() { subscript } else { format!("_{{{subscript}}}") };
-    format!("{{{base}}}{subscript}{}", "'".repeat(marks.matches(is_prime).count()))
+    format!("{{{}}}{}{}", italic(base), script('_', italic(index) + &below), script('^', above))
+}
+
+fn italic(word: &str) -> String {
+    match word.chars().collect::<Vec<_>>()[..] {
+        [c] if c.is_ascii_alphanumeric() => c.into(),
+        [c] => symbol(c).unwrap_or_else(|| typewriter(word)),
+        _ if word.chars().all(|c| c.is_ascii_digit()) => word.into(),
+        _ if word.chars().all(|c| c.is_ascii_alphanumeric()) => format!(r"\mathit{{{word}}}"),
+        _ => typewriter(word),
+    }
 }
 
 /// Program text, exactly as typed. `\symbol` takes the typewriter font's own glyph, and is safe
@@ -160,10 +154,9 @@ fn typewriter(text: &str) -> String {
             ' ' | '\n' | '\t' if !previous.is_ascii_alphanumeric() => set += r"\ ",
             '-' | '<' | '>' | ',' if c == previous => set += &format!("{{}}{c}"),
             _ if c.is_ascii() || ACCENTED.contains(c) => set.push(c),
-            _ => match (symbol(c), subscript_digit(c)) {
-                (Some(symbol), _) => set += &format!("${symbol}$"),
-                (None, Some(digit)) => set += &format!("$_{digit}$"),
-                (None, None) => set += &format!("[U+{:04X}]", u32::from(c)),
+            _ => match sign(c) {
+                Some(sign) => set += &format!("${sign}$"),
+                None => set += &format!("[U+{:04X}]", u32::from(c)),
             },
         }
         previous = c;
@@ -171,27 +164,13 @@ fn typewriter(text: &str) -> String {
     set + "}"
 }
 
-fn symbol(c: char) -> Option<String> {
-    // The Greek letters that look like Latin ones have no commands.
-    const LATIN_TWINS: [(char, char); 14] = [
-        ('Α', 'A'),
-        ('Β', 'B'),
-        ('Ε', 'E'),
-        ('Ζ', 'Z'),
-        ('Η', 'H'),
-        ('Ι', 'I'),
-        ('Κ', 'K'),
-        ('Μ', 'M'),
-        ('Ν', 'N'),
-        ('Ο', 'O'),
-        ('Ρ', 'P'),
-        ('Τ', 'T'),
-        ('Χ', 'X'),
-        ('ο', 'o'),
-    ];
-    let sign = SIGNS.iter().find(|(sign, _)| *sign == c).map(|(_, command)| (*command).to_owned());
-    let twin =
-        || LATIN_TWINS.iter().find(|(greek, _)| *greek == c).map(|(_, latin)| latin.to_string());
-    sign.or_else(twin)
-        .or_else(|| greek_name(c).filter(|_| c.is_alphabetic()).map(|name| format!("\\{name}")))
+/// A sign, subscript or superscript, for math mode. The braces keep TeX from spacing it.
+fn sign(c: char) -> Option<String> {
+    (symbol(c).map(|symbol| format!("{{{symbol}}}")))
+        .or_else(|| subscript(c).map(|c| format!("{{}}_{{{}}}", letter(c))))
+        .or_else(|| superscript(c).map(|c| format!("{{}}^{{{}}}", letter(c))))
+}
+
+fn letter(c: char) -> String {
+    symbol(c).map_or_else(|| c.into(), |symbol| format!("{{{symbol}}}"))
 }

@@ -3,6 +3,7 @@
 mod html;
 mod json;
 mod latex;
+mod latex_signs;
 mod latex_text;
 mod stamp;
 mod svg;

@@ -126,6 +126,7 @@ function drawNode(tree, index) {
     if (!isOpen) above.append(element("span", "faint", "⋮"));
     name = button(node.rule, "name rule", () => toggle(tree, index, isOpen));
     name.setAttribute("aria-expanded", isOpen);
+    if (node.rule === "") name.setAttribute("aria-label", "Premises");
     name.dataset.node = `${trees.indexOf(tree)}-${index}`;
   }
   made.append(element("div", "inference", above, conclusion), name);

@@ -258,3 +258,37 @@ fn markup_in_a_name_is_escaped() {
     );
     assert!(folder.read("a.tex").contains(r"<i>\symbol{38}\symbol{37}\symbol{95}"));
 }
+
+fn textbook(name: &str) -> String {
+    format!("{}/tests/cases/paper/{name}.lang", env!("CARGO_MANIFEST_DIR"))
+}
+
+#[test]
+fn latex_has_the_signs_spaces_and_subscripts_of_paper() {
+    let some_rules = |name, wanted| {
+        let folder = Folder::new();
+        folder.pipe(&["-l", &textbook(name)], format!(":rules {wanted}\n:export a.tex"));
+        folder.read("a.tex")
+    };
+    let latex = |name| some_rules(name, "");
+    assert_in_order(&latex("stlc"), [r"{t}_{1}\;{t}_{2}"]);
+    assert_in_order(&latex("stlc"), ["{t}_{i}"]);
+    assert_in_order(&some_rules("race", "if tt"), [r"\llbracket", r"\textsc{if tt}"]);
+    assert_in_order(&latex("sequents"), [r"\textsc{${\wedge}$L}"]);
+    assert!(!latex("cek").contains(r"\textsc"));
+}
+
+#[test]
+fn a_rule_with_no_name_leaves_no_gap() {
+    let input = ":derive A := 1\n:derive A := 1 + 2 + 3 + 4 + 5 + 6 + 7 + 8 + 9";
+    let shown = Folder::new().pipe(&["-l", &textbook("imp")], input).out;
+    assert!(shown.contains("─\n") && shown.contains("└ ⟨") && !shown.contains(" \n"), "{shown}");
+}
+
+#[test]
+fn ascii_spells_the_signs_of_paper() {
+    for name in ["callcc", "ccs", "imp", "race", "refs", "sequents", "system-f"] {
+        let shown = Folder::new().pipe(&["--ascii", "-l", &textbook(name)], ":rules").out;
+        assert!(!shown.is_empty() && shown.is_ascii(), "{shown}");
+    }
+}
