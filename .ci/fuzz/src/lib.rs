@@ -7,13 +7,14 @@ pub mod render;
 
 use lectern_kit::syntax::{Mode, Statements};
 use lectern_kit::{Diagnostic, Recording, Settings, Source};
-use lectern_rules::{Extent, Reflect, RuleLanguage, View};
+use lectern_rules::{Explained, Extent, Reflect, RuleLanguage, View};
 
 const STYLE: render::Style = render::Style { color: false, ascii: false };
 
 pub fn report(error: &Diagnostic) {
     assert!(
-        !render::report(error, STYLE, Some(60)).contains(|c: char| c.is_control() && c != '\n' && c != '\t')
+        !render::report(error, STYLE, Some(60))
+            .contains(|c: char| c.is_control() && c != '\n' && c != '\t')
     );
 }
 
@@ -34,8 +35,9 @@ pub fn exercise<L: Reflect>(language: &L, rules: &RuleLanguage, text: &str, mode
                 language.reflect_statement(&statement, rules),
                 language.reflect_state(&state, rules),
             );
-            let (explanation, error) = rules.explain(view, &term, parsed.span, &before, settings);
-            error.iter().for_each(report);
+            let Explained { type_error, explanation, error } =
+                rules.explain(view, &term, parsed.span, &before, settings);
+            type_error.iter().chain(&error).for_each(report);
             render::figure(explanation.figure(Extent::Screen(20)).unwrap(), 80, STYLE);
             match language.evaluate(&statement, &state, &mut Recording::new(settings)) {
                 Ok((_, after)) => state = after,

@@ -1,3 +1,5 @@
+//! A rule file, and after a line `%%` perhaps some inputs for it, one a line.
+
 #![no_main]
 
 use lectern_fuzz::{decode::TextReader, exercise, report};
@@ -13,12 +15,17 @@ const PROGRAMS: [&str; 4] = [
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(text) = TextReader::new(bytes).read_all() else { return };
-    Source::draft(&text, |source| match RuleLanguage::load(source) {
+    let (rules, programs) = match text.split_once("\n%%\n") {
+        Some((rules, inputs)) => (rules, vec![inputs]),
+        None => (&*text, PROGRAMS.to_vec()),
+    };
+    Source::draft(rules, |source| match RuleLanguage::load(source) {
         Ok(language) => {
+            language.warnings().iter().for_each(report);
             language
                 .rules(|_| true)
                 .inspect(|rules| assert!(rules.figure(Extent::Screen(20)).is_ok()));
-            PROGRAMS
+            programs
                 .iter()
                 .for_each(|program| exercise(&language, &language, program, Mode::Typed));
         }
