@@ -82,7 +82,7 @@ pub fn rules(session: &mut Session, call: Invocation) -> CommandResult {
     let workspace = session.workspace().clone();
     let (rules, wanted) = (workspace.rules(), call.text.to_lowercase());
     let found = rules
-        .rules(|name| name == call.text)
+        .rules(|name| !name.is_empty() && name == call.text)
         .or_else(|| rules.rules(|name| name.to_lowercase().contains(&wanted)));
     let unknown = || {
         Diagnostic::new(

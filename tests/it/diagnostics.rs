@@ -4,7 +4,7 @@ use crate::support::{Folder, command_in, files_in, finish, project, read, typed}
 
 #[test]
 fn errors_read_as_they_should() {
-    for file in files_in("tests/errors") {
+    for file in files_in("tests/errors").into_iter().filter(|file| !file.ends_with("slips.tsv")) {
         let name = file.file_name().unwrap().to_str().unwrap();
         let ran = finish(command_in(&project("tests/errors"), &["-qq", name]), "");
         assert_eq!(ran.code, Some(1), "{name}");
@@ -54,6 +54,28 @@ fn a_faulty_rule_file_is_refused_at_its_fault() {
         ran.err
     });
     insta::assert_snapshot!("rule-files", reports.join("\n"));
+}
+
+/// Each line of `slips.tsv` breaks a textbook language in one way.
+#[test]
+fn a_slip_in_a_textbook_language_is_pointed_out() {
+    let original = |name: &str| read(project(&format!("tests/cases/paper/{name}.lang")));
+    let slips = read(project("tests/errors/slips.tsv"));
+    let reports = slips.lines().skip(1).map(|line| {
+        let line = line.replace("\\n", "\n");
+        let [name, slip, right, wrong] = line.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        assert!(original(name).contains(right), "{line}");
+        let folder = Folder::with("stlc.lang", original("stlc"));
+        let file = format!("{name}.lang");
+        let ran = folder
+            .write(&file, original(name).replacen(right, wrong, 1))
+            .run(&["-l", &file, "-e", ""]);
+        ran.complained(&[".lang:"]);
+        format!("{name}: {slip}\n{}", ran.err.split_inclusive("─╯\n").next().unwrap())
+    });
+    insta::assert_snapshot!("slips", reports.collect::<Vec<_>>().join("\n"));
 }
 
 #[test]

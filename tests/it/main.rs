@@ -11,6 +11,7 @@ mod persistence;
 mod properties;
 mod rule_files;
 mod saving;
+mod searching;
 mod support;
 mod terminal;
 mod timeline;

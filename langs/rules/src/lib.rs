@@ -8,6 +8,8 @@
 //! `print`, `written`, `compute`, `order`, `plan`, `solve`, `show`. To see what rules mean, read
 //! `solve/reference.rs`.
 
+#[cfg(test)]
+mod check;
 mod compute;
 mod grammar;
 mod language;
@@ -21,6 +23,8 @@ mod reflect;
 mod show;
 mod solve;
 mod term;
+#[cfg(test)]
+mod tests;
 mod written;
 
 pub use language::RuleLanguage;

@@ -61,7 +61,7 @@ impl RuleLanguage {
     pub fn rules(&self, wanted: impl Fn(&str) -> bool) -> Option<Explanation> {
         let rules = self.definition().rules.iter().enumerate();
         let chosen: Vec<_> = rules
-            .filter(|(_, rule)| rule.is_written && wanted(&rule.name))
+            .filter(|(_, rule)| rule.text.is_some() && wanted(&rule.name))
             .map(|(index, _)| index)
             .collect();
         (!chosen.is_empty()).then(|| Explanation::of_rules(self.semantics.clone(), chosen))
@@ -69,7 +69,11 @@ impl RuleLanguage {
 
     /// A rule with no name has an empty one.
     pub fn rule_names(&self) -> impl Iterator<Item = &str> {
-        self.definition().rules.iter().filter(|rule| rule.is_written).map(|rule| rule.name.as_str())
+        self.definition()
+            .rules
+            .iter()
+            .filter(|rule| rule.text.is_some())
+            .map(|rule| rule.name.as_str())
     }
 
     pub fn has_types(&self) -> bool {

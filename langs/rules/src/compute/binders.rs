@@ -223,6 +223,11 @@ impl Calculator<'_> {
                         && variable.spaces & replacement.variable.spaces != 0),
                     |sort| self.is_free(variable, &replacement.term, sort),
                 )?;
+                // An unknown may yet turn out to be this name, though hardly one with a prime.
+                let is_brought = is_brought
+                    || (replacement.term.has_unknowns()
+                        && variable.spaces & replacement.variable.spaces != 0
+                        && bound.contains(&variable));
                 for binder in self.binders(term).iter().filter(|_| is_brought) {
                     if self.is_free(
                         replacement.variable,
@@ -259,6 +264,9 @@ impl Calculator<'_> {
     /// Whether a replacement belongs in a place. One that belongs in no place where variables
     /// stand, as a closure may not, goes into all of those.
     fn may_stand(&self, term: &Term, sort: SortId) -> bool {
+        if let Term::Unknown(_, own) = term {
+            return self.grammar.is_subsort(*own, sort);
+        }
         let is_home = |home: SortId| {
             self.grammar[home].variable_spaces != 0 && self.grammar.may_admit(home, term.head())
         };
@@ -278,7 +286,7 @@ impl Calculator<'_> {
             let mut new = old;
             while clashes(new)?
                 || (new != old
-                    && (mentions(term, new.name)
+                    && (term.mentions(new.name)
                         || pairs.iter().any(|(_, taken)| *taken == new.name)))
             {
                 new.name = Name::new(&format!("{}'", new.name));
@@ -495,10 +503,4 @@ impl Calculator<'_> {
     fn variable(&self, name: Name, sort: SortId) -> Variable {
         Variable { name, spaces: self.grammar[sort].name_spaces | self.grammar[sort].parameter_of }
     }
-}
-
-fn mentions(term: &Term, name: Name) -> bool {
-    term.may_mention(name)
-        && (matches!(term, Term::Name(own, _) if *own == name)
-            || deep(|| term.fields().iter().any(|field| mentions(field, name))))
 }

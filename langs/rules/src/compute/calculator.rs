@@ -5,7 +5,7 @@ use std::cell::Cell;
 use lectern_kit::{Limit, Text};
 
 use crate::grammar::Grammar;
-use crate::term::{State, Term};
+use crate::term::{SortId, State, Term};
 use crate::written::Definition;
 
 pub struct Calculator<'d> {
@@ -29,17 +29,17 @@ impl<'d> Calculator<'d> {
     /// The text of an `emit`, `echo` or `fail`, in which a string stands for its characters.
     pub fn message<'t>(
         &self,
-        terms: impl IntoIterator<Item = (&'t str, &'t Term)>,
+        terms: impl IntoIterator<Item = (&'t str, SortId, &'t Term)>,
         end: &str,
         state: &State,
     ) -> Result<Text, Limit> {
         let (mut printer, mut text) =
             (self.definition.echo_printer(state.solution()), Text::default());
-        for (before, term) in terms {
+        for (before, sort, term) in terms {
             text.append(&Text::plain(before));
             text.append(&match state.resolve(term) {
                 Term::String(characters) => Text::plain(&**characters),
-                _ => printer.term(term),
+                _ => printer.term_of(sort, term),
             });
         }
         lectern_kit::interrupt::check().map(|()| text.then(&Text::plain(end)))

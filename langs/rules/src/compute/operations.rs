@@ -28,7 +28,8 @@ impl Calculator<'_> {
             // These look no deeper, and filling in a large context each time would be slow.
             (
                 map @ Term::Map(_),
-                Lookup | Update | Remove | Member | Absent | Entries | Elements | GeneraliseIn,
+                Lookup | Entry | Update | Remove | Member | Absent | Entries | Elements
+                | GeneraliseIn,
             ) => Ok(map.clone()),
             (term, Cast(_) | Length | Nth | Slice | Element | Differs) => Ok(term.clone()),
             (term, _) => state.apply(term),
@@ -138,9 +139,9 @@ impl Calculator<'_> {
             }
             (NameOf, [Term::String(text)]) => name(text),
             (NameOf, _) => return Err(NotAName.into()),
-            (StringOf, [term]) => {
-                Term::string(self.message([("", *term)], "", &self.definition.initial)?.to_string())
-            }
+            (StringOf, [term]) => Term::string(
+                self.message([("", sorts[0], *term)], "", &self.definition.initial)?.to_string(),
+            ),
 
             (Concatenate, parts) => concatenate(parts)?,
             (Length, [Term::String(text)]) => Term::Integer(text.chars().count() as i64),
@@ -186,6 +187,7 @@ impl Calculator<'_> {
                 self.filter(&self.elements(a, SortId::ANY)?, b, false)?.fields().is_empty(),
             ),
 
+            (Entry, [bindings, key]) => self.lookup(bindings, key, &[SortId::MAP, sorts[1]])?,
             (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1])?,
             (Remove, [bindings, key]) => self
                 .key(key, sorts[1])

@@ -249,7 +249,7 @@ fn check_row(
     let malformed = |label: &str| {
         let help = match style {
             Style::Function => {
-                "write it as an equation of metavariables: `size(t) = n`, or `A⟦a⟧s = n`"
+                "write it as an equation of metavariables: `size(t) = n`, or `A⟦a⟧s = n`; for a list, declare a sort such as `Names X ::= x* by \",\"`"
             }
             _ => "write it as a judgment of metavariables: `ρ ⊢ e ⇓ v`, or `⟨c, σ⟩ → ⟨c', σ'⟩`",
         };

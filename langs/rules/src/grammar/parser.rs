@@ -327,7 +327,7 @@ impl<'g> TermParser<'g> {
                 .filter(|_| !elements.is_empty())
                 .map_or(Ok(()), |word| self.word(input, word));
             let element = if self.dialect.has_runs() {
-                self.run_or_term(input, field.sort)
+                self.run_or_term(input, field.sort, list.separator)
             } else {
                 separated.and_then(|()| self.term(input, field.sort, 0))
             };
@@ -343,14 +343,24 @@ impl<'g> TermParser<'g> {
         }
     }
 
-    fn run_or_term(&self, input: &mut ParserInput, sort: SortId) -> Parsed<Term> {
-        if !self.skip_if(input, |token| token.text == RUN_START) {
+    /// In an alternative of a sort, a list's separators may stand anywhere or nowhere.
+    fn run_or_term(
+        &self,
+        input: &mut ParserInput,
+        sort: SortId,
+        separator: Option<&str>,
+    ) -> Parsed<Term> {
+        let skip = |input: &mut ParserInput, word: Option<&str>| {
+            self.skip_if(input, |token| Some(token.text) == word)
+        };
+        skip(input, separator);
+        if !skip(input, Some(RUN_START)) {
             return self.term(input, sort, 0);
         }
+        skip(input, separator);
         let run = Term::tuple(ConstructorId::RUN, [self.term(input, sort, 0)?]);
-        self.skip_if(input, |token| token.text == RUN_END)
-            .then_some(run)
-            .ok_or_else(EmptyErr::default)
+        skip(input, separator);
+        skip(input, Some(RUN_END)).then_some(run).ok_or_else(EmptyErr::default)
     }
 
     fn literal(&self, input: &mut ParserInput, sort: SortId) -> Parsed<Term> {

@@ -127,6 +127,7 @@ fn heading<'a>() -> impl TokenParser<'a, Vec<(Name, Span)>> {
 
 fn alternative<'a>(format: Format) -> impl TokenParser<'a, Alternative> {
     let repetition = word("*")
+        .or(quiet(word("...").or(word("…"))))
         .to(0)
         .or(word("+").to(1))
         .then(quiet(keyword("by")).ignore_then(quoted()).or_not())

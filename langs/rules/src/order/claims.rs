@@ -6,6 +6,7 @@ use lectern_kit::{Diagnostic, Name};
 
 use super::orderer::{Ordered, Orderer, Pending};
 use super::sequence::{Loop, Mode, Task};
+use crate::grammar::{Side, Style};
 use crate::outline::Format;
 use crate::term::{ConstructorId, SortId, Term};
 use crate::written::{
@@ -119,14 +120,11 @@ impl Orderer<'_> {
                 );
             }
             Claim::Entry { key, value, map } => {
-                // As a plain map it has no default, which is no entry.
-                let (span, map) = (
-                    key.span.to(map.span),
-                    Pattern { sort: SortId::MAP, ..self.determined(&map)? },
-                );
+                let (span, map) = (key.span.to(map.span), self.determined(&map)?);
                 match self.missing(&key).is_empty() {
-                    true => self
-                        .match_value(self.apply(Operation::Lookup, vec![map, key], span), &value),
+                    true => {
+                        self.match_value(self.apply(Operation::Entry, vec![map, key], span), &value)
+                    }
                     false => self.choose(
                         self.apply(Operation::Entries, vec![map, sample_of(&key)], span),
                         &Pattern::new(Form::List(vec![key, value]), SortId::LIST, span),
@@ -169,7 +167,14 @@ impl Orderer<'_> {
             let is_half_known = missing < term.variables().len()
                 || term.any(&Pattern::is_computed)
                 || grammar.is_subsort(term.sort, SortId::MAP);
-            if goes_any_way { missing == 0 || (is_left && is_half_known) } else { is_left }
+            let is_label = relation.style == Style::SmallStep
+                && relation.tag.is_none()
+                && relation.forms[0].places_on(Side::Label).any(|label| label == *place);
+            if goes_any_way {
+                missing == 0 || (is_left && is_half_known)
+            } else {
+                is_left || (is_label && missing == 0)
+            }
         };
         let mode = Mode::giving(
             written.places.iter().enumerate().filter(is_given).map(|(place, _)| place),

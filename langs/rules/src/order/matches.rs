@@ -194,7 +194,7 @@ impl Orderer<'_> {
             let terms = self
                 .goal
                 .iter()
-                .filter(|(_, is_subject)| !is_subject || apart > Apart::FromContext)
+                .filter(|(_, is_subject)| !is_subject || apart > Apart::FromPlaces)
                 .map(|(term, _)| term.clone());
             let mut operands: Vec<_> = [held].into_iter().chain(terms).collect();
             let contexts = (0..grammar.components.len()).filter(|index| {

@@ -96,11 +96,7 @@ impl<'d> Orderer<'d> {
             .map(|(result, sort)| {
                 result.clone().cast(
                     &definition.grammar,
-                    if relation.tag.is_some() && result.sort == SortId::ANY {
-                        SortId::ANY
-                    } else {
-                        *sort
-                    },
+                    if matches!(relation.style, Style::Closure(_)) { SortId::ANY } else { *sort },
                 )
             })
             .collect();

@@ -261,7 +261,18 @@ impl Orderer<'_> {
             _ if self.format == Format::Two
                 && grammar.is_subsort(occurrence.sort, SortId::LOCATION) =>
             {
-                error.help(format!("for a new location, add the condition `{text} ∉ dom(σ)`"))
+                let store = grammar
+                    .components
+                    .iter()
+                    .find(|component| !component.is_environment)
+                    .map_or("σ", |store| store.name.as_str());
+                error.help(format!("for a new location, add the condition `{text} ∉ dom({store})`"))
+            }
+            _ if self.format == Format::Two
+                && grammar.is_name_sort(occurrence.sort)
+                && !grammar.has_binders =>
+            {
+                error.help("a bound name may be left new, if its form says what it `binds`")
             }
             _ if self.format == Format::One
                 && self.definition.has_style(crate::grammar::Style::Typing) =>

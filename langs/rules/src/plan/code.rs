@@ -147,7 +147,7 @@ pub enum Tail {
 
 #[derive(Clone, PartialEq)]
 pub struct Speech {
-    pub terms: Vec<(String, Operand)>,
+    pub terms: Vec<(String, SortId, Operand)>,
     pub end: String,
 }
 

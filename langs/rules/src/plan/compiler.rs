@@ -222,7 +222,7 @@ impl Compiler<'_> {
         let terms = message
             .terms
             .iter()
-            .map(|(text, term)| (text.clone(), self.value(term).operand))
+            .map(|(text, term)| (text.clone(), term.sort, self.value(term).operand))
             .collect();
         self.push(Instruction::Effect(op(Speech { terms, end: message.end.clone() })));
     }

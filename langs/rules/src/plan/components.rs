@@ -70,7 +70,7 @@ impl Components {
             Instruction::Let(expr) | Instruction::Effect(Op::Set(_, expr)) => exprs.push(expr),
             Instruction::Effect(Op::Call(call)) => exprs.extend(&mut call.given),
             Instruction::Effect(Op::Emit(speech) | Op::Fail(speech)) => {
-                operands.extend(speech.terms.iter_mut().map(|(_, term)| term))
+                operands.extend(speech.terms.iter_mut().map(|(.., term)| term))
             }
             Instruction::Effect(Op::Return(conclusion)) => {
                 exprs.extend(&mut conclusion.found);

@@ -70,7 +70,7 @@ impl<'g> Printer<'g> {
     pub fn term_of(&mut self, sort: SortId, term: &Term) -> Text {
         self.write(term, Place::alone(sort));
         let text = self.take_line();
-        if text.is_empty() && self.grammar[sort].list.is_none() { Text::plain("ε") } else { text }
+        if text.is_empty() { Text::plain("ε") } else { text }
     }
 
     /// In brackets unless it is closed at both ends, to stand beside any sign.
@@ -133,6 +133,13 @@ impl<'g> Printer<'g> {
                 let letter = sort.map_or("ℓ", |sort| sort.letter);
                 self.line
                     .token(Role::Number, &format!("{letter}{}", subscript(*location as usize)));
+            }
+            Term::Unknown(_, sort)
+                if [SortId::DECIMAL, SortId::NAME, SortId::STRING]
+                    .iter()
+                    .any(|plain| self.grammar.is_subsort(*sort, *plain)) =>
+            {
+                self.line.token(Role::Meta, &format!("?{}", self.grammar[*sort].letter))
             }
             Term::Unknown(id, _) => self.unknown((*id).into()),
             Term::Map(map) => {

@@ -25,6 +25,14 @@ impl Presenter<'_> {
     pub fn failure(&mut self, attempt: &Attempt) -> Text {
         let Err(fault) = &attempt.outcome else { return Text::default() };
         let premise = match (fault, attempt.evidence.last()) {
+            (Fault::Refused { part, refusal: Refusal::Unbound, .. }, _)
+                if let Form::Apply(Operation::Entry, operands) = &*part.form =>
+            {
+                let key = self.filled(&operands[1], &attempt.bindings);
+                return key
+                    .and(Role::Plain, " is not in ")
+                    .then(&self.filled(&operands[0], &attempt.bindings));
+            }
             (Fault::Refused { is_shown: false, .. } | Fault::LengthsDiffer, _) | (_, None) => {
                 return self.fault(attempt);
             }
@@ -37,9 +45,17 @@ impl Presenter<'_> {
             (Fault::Mismatch { asked: Some(asked), .. }, _) if is_call(asked) => {
                 self.filled(asked, &attempt.bindings)
             }
-            (Fault::Mismatch { .. }, Some(Evidence::Derived(proof)))
+            (Fault::Mismatch { found, wanted, .. }, Some(Evidence::Derived(proof)))
                 if let Some(subject) = proof.goal.subject(self.definition) =>
             {
+                if subject == found
+                    && wanted.as_variable().is_some_and(|name| attempt.bindings.get(name).is_none())
+                {
+                    return self.printer.term(found).and(
+                        Role::Plain,
+                        format!(" is not {}", self.definition.grammar[wanted.sort].phrase),
+                    );
+                }
                 self.printer.term(subject)
             }
             (_, Some(evidence)) => self.evidence(evidence),
@@ -72,7 +88,20 @@ impl Presenter<'_> {
                     .and(Role::Plain, ", but the rule needs ");
                 match wanted.as_variable().filter(|name| attempt.bindings.get(*name).is_none()) {
                     Some(_) => text.and(Role::Plain, self.definition.grammar[wanted.sort].phrase),
-                    None => text.then(&self.filled(wanted, &attempt.bindings)),
+                    None => {
+                        let lengths = wanted
+                            .lengths()
+                            .into_iter()
+                            .filter_map(|name| Some((name, attempt.bindings.get(name)?)));
+                        let text = text.then(&self.filled(wanted, &attempt.bindings));
+                        lengths.take(1).fold(text, |text, (name, length)| {
+                            text.and(
+                                Role::Plain,
+                                format!(" with {} = ", name.as_str().trim_matches('|')),
+                            )
+                            .then(&self.printer.term(length))
+                        })
+                    }
                 }
             }
         }
@@ -122,6 +151,7 @@ impl Presenter<'_> {
         let value = if pattern.any(&is_call) { None } else { self.value(pattern, bindings) };
         let text = match (&*pattern.form, value) {
             (Form::Literal(_), _) => return,
+
             (Form::List(_), Some(list))
                 if self.definition.format == Format::Two
                     && self.definition.grammar[pattern.sort].list.is_none()

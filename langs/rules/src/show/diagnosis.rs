@@ -7,6 +7,7 @@ use super::presenter::Presenter;
 use crate::compute::Refusal;
 use crate::grammar::Style;
 use crate::order::Mode;
+use crate::outline::Format;
 use crate::plan::Purpose;
 use crate::solve::{
     Attempt, Blame, Engine, Evidence, Fault, Goal, Halt, Solver, Trouble, attempts,
@@ -63,11 +64,7 @@ pub fn diagnose(engine: &Engine, trouble: Trouble, statement: Span) -> (Diagnost
                     let furthest =
                         attempts.iter().rev().max_by_key(|attempt| attempt.evidence.len());
                     let state = furthest.map_or(&blame.goal.state, |attempt| &attempt.state);
-                    let error = presenter(state).stuck(
-                        &blame,
-                        &attempts,
-                        known(blame.goal.span(engine.definition)),
-                    );
+                    let error = presenter(state).stuck(&blame, &attempts, known(blame.span));
                     let is_arithmetic = |attempt: &Attempt| {
                         matches!(
                             attempt.outcome,
@@ -96,8 +93,11 @@ impl Presenter<'_> {
         let (goal, relation) = (&*blame.goal, &self.definition[blame.goal.relation]);
         let needed_by = blame.needed_by.map(|rule| self.definition.rules[rule].title());
         let judgment = self.judgment(goal, None);
+        let is_format_two = self.definition.format == Format::Two;
+        let kind =
+            if relation.style == Style::Typing && is_format_two { "type error" } else { "stuck" };
         let error = |message: String, label: String| {
-            Diagnostic::new(format!("stuck: {message}"), span, label).severity(Severity::Stuck)
+            Diagnostic::new(format!("{kind}: {message}"), span, label).severity(Severity::Stuck)
         };
         let mut error = match (
             goal.subject(self.definition).map(|subject| self.printer.term(subject)),
@@ -108,24 +108,19 @@ impl Presenter<'_> {
                     needed_by.unwrap_or("the statement".into()),
                     self.part_of(goal, None, Part::Result),
                 );
-                return error(
+                return self.with_legend(error(
                     format!("`{subject}` has the type `{found}`, but {needer} needs `{wanted}`"),
                     format!("nothing derives {judgment}"),
-                );
+                ));
             }
             (Some(subject), Style::Typing) => error(
                 format!("no typing rule applies to `{subject}`"),
                 format!("nothing derives {judgment}"),
             ),
-            (Some(subject), style)
-                if style != Style::Auxiliary
-                    || self.definition.format == crate::outline::Format::One =>
-            {
-                error(
-                    format!("no rule applies to `{subject}`"),
-                    format!("nothing derives {judgment}"),
-                )
-            }
+            (Some(subject), style) if style != Style::Auxiliary || !is_format_two => error(
+                format!("no rule applies to `{subject}`"),
+                format!("nothing derives {judgment}"),
+            ),
             _ => error(format!("nothing derives `{judgment}`"), "in the search for this".into()),
         };
 
@@ -154,10 +149,22 @@ impl Presenter<'_> {
                 _ => format!("{} and {} others fail: {reason}", names[0], names.len() - 1),
             });
         }
-        match needed_by.filter(|_| self.definition.format == crate::outline::Format::Two) {
-            Some(rule) => error.note(format!("it is a premise of {rule}")),
-            None => error,
+        if !is_format_two {
+            return error;
         }
+        error.notes.extend(needed_by.map(|rule| format!("it is a premise of {rule}")));
+        self.with_legend(error)
+    }
+
+    fn with_legend(&mut self, error: Diagnostic) -> Diagnostic {
+        self.lines = 3;
+        let legend = self.spell_out(&self.definition.initial);
+        let legend: Vec<_> = legend
+            .iter()
+            .filter(|(_, entries)| entries.width() > 2)
+            .map(|(name, entries)| format!("{name} = {entries}"))
+            .collect();
+        if legend.is_empty() { error } else { error.note(format!("here {}", legend.join(", "))) }
     }
 
     /// If the goal was to check a type, the one that its term does have.

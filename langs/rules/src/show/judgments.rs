@@ -3,7 +3,7 @@
 use lectern_kit::{Role, Text};
 
 use super::presenter::Presenter;
-use crate::grammar::{Group, Occupant, Segment, Style};
+use crate::grammar::{Group, Occupant, Segment, Side, Style};
 use crate::solve::{Answer, Goal};
 use crate::term::Term;
 
@@ -62,7 +62,17 @@ impl Presenter<'_> {
                     };
                     (*glued, Text::of(Role::Notation, format!("{word}{star}")))
                 }
-                Segment::Group(group) => (group.glued, self.group(goal, answer, &places, group)),
+                Segment::Group(group) => {
+                    let shown = self.group(goal, answer, &places, group);
+                    // The empty side of a sequent is left blank.
+                    let is_blank = (group.side == Side::Context
+                        || ["⊢", "⇒", "⟹"].contains(&relation.arrow))
+                        && group.places().any(|place| {
+                            places[place].and_then(Term::as_list).is_some_and(<[_]>::is_empty)
+                        })
+                        && group.occupants.len() == 1;
+                    (group.glued, if is_blank { Text::default() } else { shown })
+                }
             };
             text.push(
                 Role::Notation,

@@ -4,21 +4,43 @@ use lectern_kit::figure::{Above, Derivation, Node};
 use lectern_kit::{Role, Span, Text};
 
 use super::source::written;
-use crate::written::{Definition, Judgment, Rule};
+use crate::grammar::Style;
+use crate::written::{Definition, Judgment, Rule, RuleSource};
 
 pub fn as_tree(definition: &Definition, rule: &Rule) -> Derivation {
     let node = |rule, conclusion| Node { rule, conclusion, above: Vec::new(), failure: None };
+    let (grammar, disjunctions) =
+        (&definition.grammar, rule.text.as_ref().map_or(&[][..], |text| &text.disjunctions));
+    // An equation is one line, whose `otherwise` matters.
+    let is_one_line = |text: &&RuleSource| {
+        rule.body.premises.iter().all(|premise| text.last_line.contains(premise.span))
+    };
+    if let Some(text) = rule
+        .text
+        .as_ref()
+        .filter(is_one_line)
+        .filter(|_| definition[rule.conclusion.relation].style == Style::Function)
+    {
+        return Derivation { nodes: vec![node(None, written(grammar, text.last_line, &[], &[]))] };
+    }
     let mut nodes = vec![node(
         Some(rule.name.clone()),
         judgment(definition, rule.conclusion.span, &rule.conclusion),
     )];
     for premise in &rule.body.premises {
-        let above = match premise.claim.judgment() {
-            Some(own) => {
+        let above = match (
+            disjunctions.iter().find(|whole| whole.contains(premise.span)),
+            premise.claim.judgment(),
+        ) {
+            (Some(whole), _) if premise.span.to(whole.after()) == *whole => {
+                Above::Condition(written(grammar, *whole, &[], &[]))
+            }
+            (Some(_), _) => continue,
+            (None, Some(own)) => {
                 nodes.push(node(None, judgment(definition, premise.span, own)));
                 Above::Premise(nodes.len() - 1)
             }
-            None => Above::Condition(written(&definition.grammar, premise.span, &[], &[])),
+            (None, None) => Above::Condition(written(grammar, premise.span, &[], &[])),
         };
         nodes[0].above.push(above);
     }

@@ -8,6 +8,8 @@ use lectern_kit::{Limit, Role, Text};
 use super::conditions::is_call;
 use super::judgments::Part;
 use super::presenter::{Presenter, unless_halted};
+use crate::grammar::Side;
+use crate::order::Mode;
 use crate::solve::{Attempt, Evidence, Fault, Goal, attempts};
 use crate::term::Term;
 use crate::written::Pattern;
@@ -146,12 +148,15 @@ impl Presenter<'_> {
 
     fn ended(&mut self, attempt: &Attempt, goal: &Goal) -> Text {
         let name = self.name_of(attempt);
-        match attempt.outcome.as_ref().map(|answer| self.part_of(goal, Some(answer), Part::Result))
-        {
+        let relation = &self.definition[goal.relation];
+        let is_plain = goal.mode == Mode::forward(relation)
+            && relation.forms[0].places_on(Side::Label).next().is_none();
+        match attempt.outcome.as_ref().map(|answer| {
+            self.part_of(goal, Some(answer), if is_plain { Part::Result } else { Part::Whole })
+        }) {
             Ok(result)
                 if result.is_empty()
-                    || goal.given.len() == self.definition[goal.relation].places.len()
-                        && self.definition[goal.relation].style.is_searching() =>
+                    || (!is_plain && goal.given.len() == relation.places.len()) =>
             {
                 name.and(Role::Plain, " succeeds")
             }

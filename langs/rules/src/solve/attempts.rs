@@ -260,13 +260,26 @@ impl Matcher<'_> {
         let is_shown = condition.is_some();
         let found = match &step.task {
             Task::Match { value, pattern } => {
-                self.build(value, scope).map(|found| match is_shown || step.premise.is_some() {
-                    true => Fault::Mismatch {
-                        asked: Some(value.clone()).filter(|_| is_shown),
+                self.build(value, scope).map(|found| match (is_shown, &step.premise) {
+                    (true, _) => Fault::Mismatch {
+                        asked: Some(value.clone()),
                         found,
                         wanted: pattern.clone(),
                     },
-                    false => Fault::Refused {
+                    // What a judgment gave is being compared with something that had to be computed.
+                    (false, Some(_)) => match pattern
+                        .as_variable()
+                        .and_then(|held| scope.bindings.get(held))
+                        .filter(|_| value.is_computed())
+                    {
+                        Some(given) => Fault::Mismatch {
+                            asked: None,
+                            found: given.clone(),
+                            wanted: value.clone(),
+                        },
+                        None => Fault::Mismatch { asked: None, found, wanted: pattern.clone() },
+                    },
+                    (false, None) => Fault::Refused {
                         part: pattern.clone(),
                         refusal: Refusal::Mismatch,
                         is_shown,
@@ -319,22 +332,28 @@ impl Matcher<'_> {
                         .outputs
                         .iter()
                         .map(|(index, pattern)| (pattern, &answer.state.components()[*index]));
-                    let mut pairs = mode
+                    let pairs: Vec<_> = mode
                         .found(&judgment.places)
                         .zip(&answer.found)
                         .chain(outputs)
-                        .filter(|(_, found)| !found.is(&Term::NOTHING));
-                    let differs = |(pattern, found): &(&Pattern, &Term)| {
-                        self.matches(pattern, found, scope.clone(), &mut |_| Err(Stop::Enough))
-                            .is_ok()
-                    };
-                    Ok(pairs.find(differs).map_or(Fault::Untrue, |(wanted, found)| {
-                        Fault::Mismatch {
-                            asked: None,
-                            found: found.clone(),
-                            wanted: wanted.clone(),
-                        }
-                    }))
+                        .filter(|(_, found)| !found.is(&Term::NOTHING))
+                        .collect();
+                    for (wanted, found) in pairs {
+                        let mut matched = None;
+                        let _ = self.matches(wanted, found, scope.clone(), &mut |scope| {
+                            matched = Some(scope);
+                            Err(Stop::Enough)
+                        });
+                        let Some(matched) = matched else {
+                            return Ok(Fault::Mismatch {
+                                asked: None,
+                                found: found.clone(),
+                                wanted: wanted.clone(),
+                            });
+                        };
+                        *scope = matched;
+                    }
+                    Ok(Fault::Untrue)
                 }
                 Err(unbuilt) => Err(unbuilt),
             },

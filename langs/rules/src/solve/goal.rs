@@ -84,6 +84,8 @@ pub struct Failed {
 pub struct Blame {
     pub goal: Rc<Goal>,
     pub depth: u64,
+    /// Where its subject was written, or else the nearest term around that.
+    pub span: Span,
     /// The rule that has it as a premise.
     pub needed_by: Option<usize>,
 }

@@ -330,7 +330,7 @@ impl Matcher<'_> {
     pub fn message(&self, message: &Message, scope: &mut Scope) -> Built<Text> {
         let terms =
             message.patterns().map(|term| self.build(term, scope)).collect::<Built<Vec<_>>>()?;
-        let pieces = message.terms.iter().map(|(text, _)| text.as_str()).zip(&terms);
+        let pieces = message.with(&terms);
         self.engine
             .calculator
             .message(pieces, &message.end, &scope.state)

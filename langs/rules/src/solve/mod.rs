@@ -14,8 +14,9 @@ mod top_level;
 
 pub use attempts::{Attempt, Evidence, Fault, attempts, evidence_of, is_matched};
 pub use engine::{Engine, Semantics};
-pub use goal::{Answer, Blame, Failed, Goal, Halt, Proof, Solver, Stop};
+pub use goal::{Answer, Blame, Goal, Halt, Proof, Solver, Stop};
 pub use matching::{Bindings, Matcher, Scope};
+#[cfg(test)]
 pub use reference::Reference;
 pub use stepping::Steps;
 pub use top_level::{Phase, Run, Trouble, Watch};

@@ -19,13 +19,14 @@ use crate::outline::Format;
 use crate::term::{ConstructorId, Term};
 use crate::written::{Judgment, listed};
 
-#[derive(Clone, Copy)]
+#[cfg_attr(not(test), expect(dead_code, reason = "only tests run it whole"))]
 pub struct Reference<'a> {
     engine: &'a Engine<'a>,
     /// The goal whose premise is in hand, and the solver that was asked for that.
     caller: Option<(&'a Goal, &'a Reference<'a>)>,
 }
 
+#[cfg_attr(not(test), expect(dead_code, reason = "only tests run it whole"))]
 impl<'a> Reference<'a> {
     pub fn new(engine: &'a Engine<'a>) -> Self {
         Reference { engine, caller: None }

@@ -44,7 +44,12 @@ impl Engine<'_> {
         match ended {
             Err(Stop::Halt(halt @ Halt::Limit(Limit::Interrupted, _))) => halt,
             ended => Halt::Stuck(ended.ok().flatten().unwrap_or_else(|| {
-                Rc::new(Blame { goal: Rc::new(goal.clone()), depth: 0, needed_by: None })
+                Rc::new(Blame {
+                    goal: Rc::new(goal.clone()),
+                    span: goal.span(self.definition),
+                    depth: 0,
+                    needed_by: None,
+                })
             })),
         }
     }

@@ -305,11 +305,7 @@ impl Solver for Replay<'_> {
 }
 
 pub fn echo(engine: &Engine, input: &Input, answer: &Answer) -> Result<Text, lectern_kit::Limit> {
-    engine.calculator.message(
-        input.echo.terms.iter().map(|(text, _)| text.as_str()).zip(&answer.found),
-        &input.echo.end,
-        &answer.state,
-    )
+    engine.calculator.message(input.echo.with(&answer.found), &input.echo.end, &answer.state)
 }
 
 /// Whether a judgment is about anything that an earlier one has found.

@@ -242,6 +242,13 @@ impl Term {
         self.summary().contents & bit_of(name) != 0
     }
 
+    /// Bound or not, outside maps.
+    pub(crate) fn mentions(&self, name: Name) -> bool {
+        self.may_mention(name)
+            && (matches!(self, Term::Name(own, _) if *own == name)
+                || deep(|| self.fields().iter().any(|field| field.mentions(name))))
+    }
+
     pub(crate) fn has_names(&self) -> bool {
         self.summary().contents & !(HAS_HOLE | HAS_UNKNOWN) != 0
     }

@@ -7,7 +7,7 @@ use super::inputs::{read_input, statement_sort};
 use super::notation::{Concluding, Reader, Vocabulary};
 use super::pattern::Pattern;
 use super::resolve::Resolver;
-use super::rule::{Input, Judgment, Position, Rule};
+use super::rule::{Input, Judgment, Position, Rule, RuleSource, alternatives};
 use super::sugar::{self, Sugar};
 use super::survey::Survey;
 use super::{lints, renaming, synthesis};
@@ -109,16 +109,23 @@ impl<'a> Assembler<'a> {
     }
 
     fn rules(&self, errors: &mut Vec<Diagnostic>) -> Vec<Rule> {
+        // Each with its generation. One with an `or` comes as several.
         let mut rules: Vec<(Rule, usize)> = Vec::new();
         for text in &self.outline.rules {
-            let Ok(rule) = self.rule(text).map_err(|error| errors.push(error)) else { continue };
-            let is_namesake = |(old, _): &&mut (Rule, usize)| {
+            let Ok(variants) = self.rule(text).map_err(|error| errors.push(error)) else {
+                continue;
+            };
+            let (rule, generation) = (&variants[0], text.origin.generation);
+            let is_namesake = |(old, _): &(Rule, usize)| {
                 !rule.name.is_empty()
                     && old.name == rule.name
                     && old.conclusion.relation == rule.conclusion.relation
             };
-            match rules.iter_mut().find(is_namesake) {
-                Some((old, generation)) if *generation == text.origin.generation => {
+            let start = rules.iter().position(is_namesake).unwrap_or(rules.len());
+            let replaced =
+                start..start + rules[start..].iter().take_while(|old| is_namesake(old)).count();
+            match rules.get(start).filter(|(_, own)| *own == generation) {
+                Some((old, _)) => {
                     let name = text
                         .readings
                         .iter()
@@ -126,8 +133,9 @@ impl<'a> Assembler<'a> {
                         .unwrap_or(rule.conclusion.span);
                     errors.push(duplicate("rule name", &rule.name, name, old.conclusion.span));
                 }
-                Some(inherited) => *inherited = (rule, text.origin.generation),
-                None => rules.push((rule, text.origin.generation)),
+                None => drop(
+                    rules.splice(replaced, variants.into_iter().map(|rule| (rule, generation))),
+                ),
             }
         }
         for without in self.outline.declared("without") {
@@ -160,33 +168,55 @@ impl<'a> Assembler<'a> {
         rules.into_iter().map(|(rule, _)| rule).collect()
     }
 
-    fn rule(&self, text: &RuleText) -> Result<Rule, Diagnostic> {
+    fn rule(&self, text: &RuleText) -> Result<Vec<Rule>, Diagnostic> {
+        const MOST_VARIANTS: usize = 64;
         let (reader, resolver) = self.tools(text.origin);
-        let mut readings = text.readings.iter().map(|reading| {
-            reader.concluding(reading.text).map(|concluding| (reading.name, concluding))
-        });
+        let mut readings = text
+            .readings
+            .iter()
+            .map(|reading| reader.concluding(reading.text).map(|concluding| (reading, concluding)));
         let first = readings.next().expect("a rule has a conclusion");
-        let (name, Concluding { judgment: mut conclusion, conditions }) =
+        let (reading, Concluding { judgment, conditions }) =
             first.or_else(|error| readings.find_map(Result::ok).ok_or(error))?;
-        let mut premises = Vec::new();
-        for (span, position) in text
+        let stretches = text
             .premises
             .iter()
             .map(|span| (*span, Position::Above))
-            .chain(text.aside.map(|span| (span, Position::Aside)))
-        {
-            premises.extend(reader.premises(span, position)?);
+            .chain(text.aside.map(|span| (span, Position::Aside)));
+        let lists = stretches
+            .map(|(span, position)| reader.premises(span, position))
+            .collect::<Result<Vec<_>, _>>()?;
+
+        let (mut variants, mut disjunctions) = (vec![Vec::new()], Vec::new());
+        for list in lists.iter().chain([&conditions]).filter(|list| !list.is_empty()) {
+            let (ways, span) = (alternatives(list), list[0].span.to(list[list.len() - 1].span));
+            disjunctions.extend((ways.len() > 1).then_some(span));
+            variants = variants
+                .iter()
+                .flat_map(|earlier| ways.iter().map(|way| [&earlier[..], way].concat()))
+                .collect();
+            if variants.len() > MOST_VARIANTS {
+                return Err(Diagnostic::new(
+                    "too many cases in one rule",
+                    span,
+                    format!("the limit is {MOST_VARIANTS}"),
+                ));
+            }
         }
-        premises.extend(conditions);
-        let body = resolver.rule(&mut conclusion, premises)?;
-        let rule = Rule {
-            name: name.map(Span::quote).unwrap_or_default(),
-            conclusion,
-            body,
-            renamed: Vec::new(),
-            is_written: true,
+        let mut source = Some(RuleSource { last_line: reading.text, disjunctions });
+        let variant = |premises| {
+            let mut conclusion = judgment.clone();
+            let body = resolver.rule(&mut conclusion, premises)?;
+            let rule = Rule {
+                name: reading.name.map(Span::quote).unwrap_or_default(),
+                conclusion,
+                body,
+                renamed: Vec::new(),
+                text: source.take(),
+            };
+            lints::check(self.signature, &rule).map(|()| rule)
         };
-        lints::check(self.signature, &rule).map(|()| rule)
+        variants.into_iter().map(variant).collect()
     }
 
     /// Each `final` is an axiom. It belongs to the small-step relation declared last before it.
@@ -236,7 +266,7 @@ impl<'a> Assembler<'a> {
             _ => reader.judgment_of(span, id)?,
         };
         let body = resolver.rule(&mut conclusion, Vec::new())?;
-        Ok(Rule { name: "final".into(), conclusion, body, renamed: Vec::new(), is_written: false })
+        Ok(Rule { name: "final".into(), conclusion, body, renamed: Vec::new(), text: None })
     }
 
     fn inputs(&self, errors: &mut Vec<Diagnostic>) -> Vec<Input> {

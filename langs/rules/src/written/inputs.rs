@@ -35,6 +35,14 @@ pub fn read_input(
             }
         }
     }
+    if let Some(premise) = premises.iter().find(|premise| premise.position == Position::Alternative)
+    {
+        return Err(Diagnostic::new(
+            "an input has no `or`",
+            premise.span,
+            "make this a relation with two rules",
+        ));
+    }
     if let (Action::Use(_), Some(premise)) = (&action, premises.first()) {
         return Err(Diagnostic::new(
             "an input with `use` has no premises",

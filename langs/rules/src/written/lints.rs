@@ -1,10 +1,12 @@
 //! Slips in rules that read well: errors where they can have no meaning, and warnings otherwise.
 
+use std::rc::Rc;
+
 use lectern_kit::{Diagnostic, Severity};
 
 use super::operation::Operation;
 use super::pattern::{Form, Pattern};
-use super::rule::{Claim, Rule};
+use super::rule::{Claim, Premise, Rule};
 use crate::grammar::{Grammar, Signature, Style};
 use crate::outline::Format;
 use crate::term::SortId;
@@ -47,9 +49,11 @@ pub fn warnings(signature: &Signature, rules: &[Rule]) -> Vec<Diagnostic> {
     let of_rule = |(index, rule): (usize, &Rule)| {
         unseen_subterm(signature, rule)
             .or_else(|| idle_step(signature, rule))
+            .or_else(|| stale_index(rule))
             .or_else(|| never_fires(signature, rule, &rules[..index], rules))
     };
-    let of_rules = rules.iter().enumerate().filter(|(_, rule)| rule.is_written).filter_map(of_rule);
+    let of_rules =
+        rules.iter().enumerate().filter(|(_, rule)| rule.text.is_some()).filter_map(of_rule);
     unbound_substitution(&signature.grammar, rules)
         .into_iter()
         .chain(of_rules)
@@ -115,6 +119,23 @@ fn idle_step(signature: &Signature, rule: &Rule) -> Option<Diagnostic> {
             "the two sides are the same, so a run that gets here loops",
         )
     })
+}
+
+/// As in `t1 : T1  ...  tn : T1`.
+fn stale_index(rule: &Rule) -> Option<Diagnostic> {
+    let is_first = |part: &Pattern| matches!(&*part.form, Form::Apply(Operation::Element, operands) if matches!(*operands[1].form, Form::Literal(_)));
+    let over_lists = |premise: &&Rc<Premise>| matches!(&premise.claim, Claim::Each { index: None, repeated, .. } if repeated.length.is_some());
+    let premise = rule
+        .body
+        .premises
+        .iter()
+        .filter(over_lists)
+        .find(|premise| premise.claim.patterns().iter().any(|term| term.any(&is_first)))?;
+    Some(Diagnostic::new(
+        "the last of these premises still has an index of 1",
+        premise.span,
+        "so every one of them has, and nothing is said of the other elements",
+    ))
 }
 
 fn never_fires(

@@ -100,6 +100,11 @@ fn inside(around: &[Around], repeated: &Repeated, index: Option<Name>) -> Vec<Ar
     [around, &[Around { is_numbered: repeated.length.or(index).is_some(), index }]].concat()
 }
 
+/// Whether an index is that of a run or a premise around it.
+fn counts_by(around: &[Around], index: Name) -> bool {
+    around.iter().any(|run| run.index == Some(index) || (!run.is_numbered && index.as_str() == "i"))
+}
+
 fn is_family(name: Name) -> bool {
     name.as_str().contains('ᵢ')
 }
@@ -137,8 +142,8 @@ impl Census {
                 self.families.extend(is_family(*name).then_some(*name));
                 self.matched.extend(is_matched.then_some(*name));
             }
-            Form::Indexed { element, .. } => {
-                self.families.push(*element);
+            Form::Indexed { element, index } => {
+                self.families.extend(counts_by(around, *index).then_some(*element));
                 self.has_lists = true;
             }
             Form::Run(repeated, body) => {
@@ -165,11 +170,24 @@ impl Census {
         let is_length = |letter: Name| self.lengths.contains(&length_named(letter));
         match &*pattern.form {
             Form::Indexed { element, index } => {
-                let is_own = |run: &Around| {
-                    run.index == Some(*index) || (!run.is_numbered && index.as_str() == "i")
-                };
+                let is_list = self.families.contains(element)
+                    || self
+                        .ranks
+                        .get(&Name::new(&element.as_str().replace('ᵢ', "")))
+                        .is_some_and(|rank| *rank > 0);
                 match is_length(*index) {
-                    _ if around.iter().any(is_own) => pattern.with_form(Form::Variable(*element)),
+                    _ if counts_by(around, *index) => pattern.with_form(Form::Variable(*element)),
+                    // There is no `t1, ..., tn` for `tj` to be one of.
+                    _ if !is_list => {
+                        pattern.with_form(Form::Variable(Name::new(&pattern.span.text())))
+                    }
+                    _ if !self.families.contains(element) => {
+                        let plain = Name::new(&element.as_str().replace('ᵢ', ""));
+                        element_at(
+                            plain,
+                            integer(if is_length(*index) { length_named(*index) } else { *index }),
+                        )
+                    }
                     true => element_at(*element, integer(length_named(*index))),
                     false => element_at(*element, integer(*index)),
                 }

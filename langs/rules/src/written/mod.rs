@@ -22,4 +22,6 @@ pub use definition::Definition;
 pub use operation::Operation;
 pub use pattern::{Form, Pattern, Repeated, Syntax, listed};
 pub use renaming::binding_variables;
-pub use rule::{Action, Apart, Body, Claim, Input, Judgment, Message, Position, Premise, Rule};
+pub use rule::{
+    Action, Apart, Body, Claim, Input, Judgment, Message, Position, Premise, Rule, RuleSource,
+};

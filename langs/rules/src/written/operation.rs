@@ -72,6 +72,8 @@ pub enum Operation {
     Absent,
     /// A term, and one with wildcards that it does not match.
     Unlike,
+    /// A lookup that no default answers.
+    Entry,
     /// The keys of a map, or a list as it is.
     Elements,
     /// Each key of a map with its value; each way to cut a map in two.
@@ -204,7 +206,7 @@ impl Operation {
             Elements | Entries | Partitions | AnyLength | Splits(_) | Slice | PossibleLists(_) => {
                 SortId::LIST
             }
-            Present(_) | Plug | RenameApart { .. } | RenameTo => SortId::ANY,
+            Present(_) | Entry | Plug | RenameApart { .. } | RenameTo => SortId::ANY,
             Add | Subtract | Multiply | Remainder | Minimum | Maximum | Absolute | Concatenate
             | Element | Union | Difference | Update | Remove | Override | Substitute => {
                 return None;

@@ -80,7 +80,7 @@ pub fn renamed(signature: &Signature, map_values: &[SortId], rule: &Rule) -> Vec
         } else if claims().any(|claim| matches!(claim, Claim::NotIn(name, _) if is_it(name))) || everywhere.iter().any(takes_in_more) {
             Some(Apart::FromTerms)
         } else if relation.style.is_searching() && is_typing && goes_under && may_be_in_context {
-            Some(Apart::FromContext)
+            Some(Apart::FromTerms)
         } else {
             (relation.style.is_searching() && is_rebound).then_some(Apart::FromPlaces)
         }

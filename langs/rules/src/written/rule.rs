@@ -7,6 +7,7 @@ use lectern_kit::{Name, Span};
 use super::pattern::{Pattern, Repeated};
 use crate::grammar::RelationId;
 use crate::outline::Format;
+use crate::term::{SortId, Term};
 
 pub struct Rule {
     /// Empty if it has none.
@@ -15,8 +16,15 @@ pub struct Rule {
     pub body: Body,
     /// The bound names that it renames apart before it goes under their binders.
     pub renamed: Vec<(Name, Apart)>,
-    /// Whether it is in the file, and not one that Lectern adds for `final` or `→*`.
-    pub is_written: bool,
+    /// `None` for one that Lectern adds: for `final`, for `→*`, or for what follows an `or`.
+    pub text: Option<RuleSource>,
+}
+
+pub struct RuleSource {
+    /// The conclusion, with any conditions after it.
+    pub last_line: Span,
+    /// Its conditions that have an `or`. The rule itself has only what comes before that.
+    pub disjunctions: Vec<Span>,
 }
 
 /// The premises of a rule, an input or a theorem.
@@ -30,9 +38,7 @@ pub struct Body {
 pub enum Apart {
     /// From the free names of the terms that the rule is given, but for its subject.
     FromPlaces,
-    /// And from those of its environments.
-    FromContext,
-    /// And from those of its subject.
+    /// And from those of its subject and its environments.
     FromTerms,
     /// And from the keys of its maps.
     FromKeys,
@@ -52,6 +58,8 @@ pub enum Position {
     Aside,
     /// A side condition that the conclusion implies, as `Γ, x:T ⊢ ...` does `x:T ∈` the context.
     Implied,
+    /// It follows an `or`. No rule is left with one of these.
+    Alternative,
 }
 
 #[derive(Clone, PartialEq)]
@@ -188,6 +196,14 @@ impl Claim {
 }
 
 impl Message {
+    /// Its parts, with what its terms have turned out to be.
+    pub fn with<'a>(
+        &'a self,
+        values: &'a [Term],
+    ) -> impl Iterator<Item = (&'a str, SortId, &'a Term)> {
+        self.terms.iter().zip(values).map(|((text, term), value)| (text.as_str(), term.sort, value))
+    }
+
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
         self.terms.iter().map(|(_, term)| term)
     }
@@ -237,4 +253,13 @@ impl PartialEq for Premise {
     fn eq(&self, other: &Premise) -> bool {
         self.claim == other.claim
     }
+}
+
+/// Cuts premises apart at each `or`.
+pub fn alternatives(premises: &[Premise]) -> Vec<Vec<Premise>> {
+    let placed = |premise: &Premise| Premise { position: premises[0].position, ..premise.clone() };
+    premises
+        .chunk_by(|_, next| next.position != Position::Alternative)
+        .map(|way| way.iter().map(placed).collect())
+        .collect()
 }

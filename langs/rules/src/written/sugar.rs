@@ -7,8 +7,9 @@ use super::lists::resolve_runs;
 use super::notation::Reader;
 use super::operation::Operation;
 use super::pattern::{Form, Pattern, listed};
+use super::renaming::binding_variables;
 use crate::grammar::{Grammar, Meaning, Production};
-use crate::term::{ConstructorId, Term, Terms};
+use crate::term::{ConstructorId, SortId, Term, Terms};
 
 /// What each sugared form stands for, with no sugar left in it.
 #[derive(Default)]
@@ -81,6 +82,18 @@ impl Sugar {
                 term.clone(),
             ));
         }
+        for name in own_names(
+            grammar,
+            &self.0[&id],
+            &values.iter().map(|(name, _)| *name).collect::<Vec<_>>(),
+        ) {
+            let mut new =
+                Name::new(if name.as_str().starts_with('_') { "_" } else { name.as_str() });
+            while values.iter().any(|(_, term)| term.mentions(new)) {
+                new = Name::new(&format!("{new}'"));
+            }
+            values.push((name, Term::Name(new, span)));
+        }
         build(&self.0[&id], &values, span).expect("sugar only rearranges its parts")
     }
 }
@@ -147,6 +160,8 @@ fn fill(meaning: &Pattern, fields: &[(Name, &Pattern)], span: Span) -> Pattern {
     };
     let filled = match &*meaning.form {
         Form::Variable(name) if let Some(field) = field(*name) => return field.clone(),
+        // The expansion's own name must not be taken for one of the rule's.
+        Form::Variable(name) => meaning.with_form(Form::Variable(Name::new(&format!("_{name}")))),
         Form::List(parts) => {
             let spread = |part: &Pattern| {
                 whole_list(part).map_or_else(
@@ -196,13 +211,18 @@ fn checked(
     }
     resolve_runs(&mut meaning, &bound)?;
     let some_list = Term::list([Term::NOTHING]);
-    let samples: Vec<_> =
+    let mut samples: Vec<_> =
         bound
             .iter()
             .map(|(name, rank)| {
                 if *rank == 0 { (*name, Term::NOTHING) } else { (listed(*name), some_list.clone()) }
             })
             .collect();
+    // A name that only the expansion binds is new each time.
+    let own =
+        own_names(grammar, &meaning, &bound.iter().map(|(name, _)| *name).collect::<Vec<_>>());
+    samples.extend(own.iter().map(|name| (*name, Term::NOTHING)));
+    bound.extend(own.iter().map(|name| (*name, 0)));
     let mut stranger = None;
     meaning.visit(&mut |part| {
         stranger = stranger.or(part
@@ -227,4 +247,19 @@ fn checked(
         }
         None => Ok(meaning),
     }
+}
+
+/// The names that an expansion binds, other than those it is given.
+fn own_names(grammar: &Grammar, meaning: &Pattern, given: &[Name]) -> Vec<Name> {
+    let mut names = Vec::new();
+    meaning.visit(&mut |part| {
+        let is_own = |(name, sort): &(Name, SortId)| {
+            grammar.is_name_sort(*sort) && !given.contains(name) && !name.as_str().ends_with('…')
+        };
+        names.extend(
+            binding_variables(grammar, part).into_iter().filter(is_own).map(|(name, _)| name),
+        );
+    });
+    names.dedup();
+    names
 }

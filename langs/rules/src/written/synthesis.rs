@@ -8,7 +8,7 @@ use super::pattern::{Form, Pattern};
 use super::rule::{Action, Body, Claim, Input, Judgment, Message, Position, Premise, Rule};
 use crate::grammar::{Relation, RelationId, Side, Signature, Style};
 use crate::outline::Format;
-use crate::term::{Map, SortId, Term};
+use crate::term::{ConstructorId, Map, SortId, Term};
 
 /// `→*` as a premise: no step, or a step and then any number, or a step to another shape.
 pub fn closure_rules(signature: &Signature, steps: RelationId) -> Vec<Rule> {
@@ -24,7 +24,7 @@ pub fn closure_rules(signature: &Signature, steps: RelationId) -> Vec<Rule> {
         conclusion,
         body: body(premises, relation.span),
         renamed: Vec::new(),
-        is_written: false,
+        text: None,
     };
     let tagged = |mut places: Vec<Pattern>, shape: usize| {
         relation.tag.into_iter().for_each(|tag| {
@@ -100,7 +100,7 @@ pub fn default_inputs(signature: &Signature) -> Vec<Input> {
         .filter(|(_, relation)| is_main(relation))
         .filter_map(|(_, relation)| subject(relation))
         .collect();
-    if sorts.is_empty() {
+    if !all().any(|(_, relation)| is_main(relation)) {
         sorts.extend(
             all()
                 .filter(|(_, relation)| relation.style == Style::Auxiliary)
@@ -124,7 +124,11 @@ pub fn default_inputs(signature: &Signature) -> Vec<Input> {
         let ask = |(id, relation): (RelationId, &Relation), letter| {
             let mut places = variables(relation, letter);
             (0..relation.left).for_each(|place| {
-                places[place] = Pattern::literal(Map::default().into(), SortId::MAP, span)
+                places[place] = Pattern::literal(
+                    empty(signature, relation.places[place]).unwrap_or(Term::NOTHING),
+                    relation.places[place],
+                    span,
+                )
             });
             relation.subject.into_iter().for_each(|place| places[place] = pattern.clone());
             let shown = shown(signature, relation, &places);
@@ -168,12 +172,26 @@ pub fn default_inputs(signature: &Signature) -> Vec<Input> {
     inputs
 }
 
-/// Whether all that it needs but its subject are maps, which can start empty.
+/// Whether all that it needs but its subject can start empty.
 fn can_start(signature: &Signature, relation: &Relation) -> bool {
     (0..relation.left).all(|place| {
-        Some(place) == relation.subject
-            || signature.grammar.is_subsort(relation.places[place], SortId::MAP)
+        Some(place) == relation.subject || empty(signature, relation.places[place]).is_some()
     })
+}
+
+fn empty(signature: &Signature, sort: SortId) -> Option<Term> {
+    let grammar = &signature.grammar;
+    let nothing = |id: &&ConstructorId| {
+        grammar[**id]
+            .items
+            .iter()
+            .all(|item| item.word().is_some_and(|word| ["∅", "·", "•"].contains(&word)))
+    };
+    match grammar[sort].list {
+        Some(_) => Some(Term::list([])),
+        None if grammar.is_subsort(sort, SortId::MAP) => Some(Map::default().into()),
+        None => grammar[sort].productions.iter().find(nothing).map(|id| Term::Constant(*id)),
+    }
 }
 
 /// What a run ends in: its terms, or else its stores. A command that ends as `skip` has only those.
@@ -185,7 +203,8 @@ fn shown(signature: &Signature, relation: &Relation, places: &[Pattern]) -> Vec<
             .is_none_or(|stepping| relation.tag.is_none() || stepping.shape != shape)
     };
     let form = relation.forms.iter().rfind(|form| ends(form.shape)).unwrap_or(&relation.forms[0]);
-    let terms: Vec<_> = form.places_on(Side::Right).map(|place| places[place].clone()).collect();
+    let sorted = |place: usize| Pattern { sort: relation.places[place], ..places[place].clone() };
+    let terms: Vec<_> = form.places_on(Side::Right).map(sorted).collect();
     let components = form
         .groups()
         .filter(|group| group.side == Side::Right)
@@ -207,11 +226,10 @@ fn shown(signature: &Signature, relation: &Relation, places: &[Pattern]) -> Vec<
     }
 }
 
-/// One for each place. Those of a shape that a judgment does not have hold nothing, so are unsorted.
+/// One for each place. Those on the right may hold nothing, as the label of no step does.
 pub fn variables(relation: &Relation, letter: &str) -> Vec<Pattern> {
     let variable = |(place, sort): (usize, &SortId)| {
-        let sort =
-            if relation.tag.is_some() && place >= relation.left { SortId::ANY } else { *sort };
+        let sort = if place < relation.left { *sort } else { SortId::ANY };
         Pattern::new(Form::Variable(Name::new(&format!("#{letter}{place}"))), sort, relation.span)
     };
     relation.places.iter().enumerate().map(variable).collect()

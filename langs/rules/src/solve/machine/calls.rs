@@ -173,9 +173,13 @@ impl<'p> Machine<'p> {
         self.slots.drain(self.frame.base..callee.base);
         (self.frame.code, self.frame.pc, self.frame.own.only_rule) = (callee.code, 0, None);
         self.frame.own.takes_first |= call.takes_first;
-        if self.bounds.horizon.is_some() {
-            self.frame.own.calls = callee.own.calls;
-        }
+        // However long a loop runs, it is one call.
+        let most = self
+            .callers
+            .last()
+            .filter(|_| self.bounds.horizon.is_none())
+            .map_or(u32::MAX, |caller| caller.own.calls + 1);
+        self.frame.own.calls = callee.own.calls.min(most);
         if let Some(notes) = &mut self.frame.own.notes {
             (notes.goal, notes.blame) = (None, None);
             notes.asked.clear();

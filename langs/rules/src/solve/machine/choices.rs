@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use lectern_kit::Shared;
+use lectern_kit::{Shared, Span};
 
 use super::calls::Flow;
 use super::frames::{Alternative, Answers, Choice, Frame, Machine};
@@ -193,7 +193,14 @@ impl Machine<'_> {
                         && (self.callers.is_empty() || !self.is_final(&goal)?);
                     blame = notes.blame.or_else(|| {
                         is_stuck.then(|| {
-                            Rc::new(Blame { goal, depth: notes.depth, needed_by: notes.needed_by })
+                            Rc::new(Blame {
+                                span: Some(goal.span(self.engine.definition))
+                                    .filter(|span| *span != Span::default())
+                                    .unwrap_or_else(|| self.place()),
+                                goal,
+                                depth: notes.depth,
+                                needed_by: notes.needed_by,
+                            })
                         })
                     });
                 }

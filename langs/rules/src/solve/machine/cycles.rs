@@ -116,7 +116,12 @@ impl Machine<'_> {
         }
         let is_open = !self.choices.is_empty() || self.program.has_unknowns;
         self.bounds.has_had_choice |= is_open;
-        self.bounds.patience = self.bounds.patience.saturating_sub(if is_open { 10 } else { 1 });
+        let cost = match (self.choices.is_empty(), self.program.has_unknowns) {
+            (true, _) => u64::from(callee.own.calls > self.frame.own.calls),
+            (false, false) => 10,
+            (false, true) => 40,
+        };
+        self.bounds.patience = self.bounds.patience.saturating_sub(cost);
         if self.bounds.patience == 0 || (is_open && callee.own.calls > self.bounds.deepest) {
             return Err(self.giving_up(goal.clone()));
         }

@@ -35,7 +35,7 @@ pub struct Machine<'p> {
 /// How far a search in typing rules and plain relations may go.
 #[derive(Clone, Copy)]
 pub struct Bounds {
-    /// Each goal costs 1, or 10 if there is a choice to go back to.
+    /// A goal costs more if there is a choice to go back to, and still more if there are unknowns.
     pub patience: u64,
     /// Of goals that are not about a part of the one before: at this depth the search gives up,
     pub deepest: u32,

@@ -9,7 +9,7 @@ use super::frames::{Bounds, Frame, Machine, Progress};
 use crate::plan::{Op, Program, Speech};
 use crate::solve::engine::Engine;
 use crate::solve::goal::{Answer, Failed, Goal, Halt};
-use crate::term::{Term, head};
+use crate::term::head;
 
 impl<'p> Machine<'p> {
     pub fn new(engine: &'p Engine<'p>, program: &'p Program) -> Self {
@@ -159,13 +159,13 @@ impl<'p> Machine<'p> {
     }
 
     fn text_of(&self, speech: &Speech) -> Result<String, Halt> {
-        let terms: Vec<(&str, &Term)> =
-            speech.terms.iter().map(|(text, term)| (text.as_str(), self.get(term))).collect();
+        let terms =
+            speech.terms.iter().map(|(text, sort, term)| (text.as_str(), *sort, self.get(term)));
         Ok(self.engine.calculator.message(terms, &speech.end, &self.state)?.to_string())
     }
 
     /// The innermost term in hand that was written somewhere. A helper's terms are only its data.
-    fn place(&self) -> Span {
+    pub(super) fn place(&self) -> Span {
         let frames = || [&self.frame].into_iter().chain(self.callers.iter().rev());
         let is_main = |frame: &&Frame| {
             self.program.procedures[frame.code.procedure].style != crate::grammar::Style::Function

@@ -13,7 +13,8 @@ use crate::written::operation::{INFIX, NAMED};
 use crate::written::pattern::{Form, Pattern};
 
 /// The words of the notation itself.
-const OWN_WORDS: [&str; 18] = [
+const OWN_WORDS: [&str; 19] = [
+    "or",
     "each",
     "for",
     "all",
@@ -209,7 +210,7 @@ fn unknown_name(parser: &Parser) -> Option<Diagnostic> {
             .suggest(name, keywords.chain(OWN_WORDS).chain(grammar.sort_names.keys().copied()));
             match error.helps.is_empty() {
                 true if at == parser.start && parser.format == Format::Two => error.help("a rule's name goes in `( )`, two spaces before an axiom"),
-                true => error.help("add it to the grammar; or, for a particular name of a program, put it in quotes"),
+                true => error.help("add it to the grammar or to a relation; or, for a particular name of a program, put it in quotes"),
                 false => error,
             }
         }
@@ -338,14 +339,18 @@ fn unexpected(parser: &Parser) -> Diagnostic {
                 .any(|relation| is_declared(relation) && parser.word(*at, relation.arrow).is_some())
         })
         .count();
+    let is_foreign = ["|", "<:", ";", ":", "::", "⊢"]
+        .iter()
+        .any(|sign| parser.word(at, sign).is_some() && !parser.vocabulary.words.contains(sign));
     match advice(parser, whole) {
         Some(help) => error.help(help),
         None if arrows > 1 && expected.contains(&"") => {
             error.help("premises on one line are set apart by a comma, or by three spaces")
         }
-        None if arrows == 0
-            && parser.rest(parser.start).split_whitespace().count() > 1
-            && at == parser.skip(parser.start)
+        None if (is_foreign
+            || (arrows == 0
+                && parser.rest(parser.start).contains(' ')
+                && at == parser.skip(parser.start)))
             && !declared(parser).is_empty() =>
         {
             error.help(format!("the relations are {}", declared(parser)))

@@ -15,6 +15,9 @@ type Entries = Found<Vec<(Pattern, Pattern)>>;
 /// What can stand between a key and its value in a context.
 pub const ASSUMPTIONS: [&str; 7] = [":", "↦", "=", "<:", "::", "~", "⇒"];
 
+/// A form or a function of the language's own that is written like a substitution comes first.
+const CHANGE_COST: u32 = 1;
+
 impl Parser<'_> {
     /// A quoted key is a name.
     pub fn keys(&self, at: usize) -> Vec<Found<Pattern>> {
@@ -177,7 +180,7 @@ impl Parser<'_> {
                     };
                     // A postfix change belongs to the target, so this reading must not take it too.
                     if self.touching(target.end, "[").is_none() {
-                        keep(all, generic(changes.then(target, pattern)));
+                        keep(all, generic(changes.then(target, pattern).costing(CHANGE_COST)));
                     }
                 }
             }
@@ -201,9 +204,9 @@ impl Parser<'_> {
             .filter(|_| edge.is_closed() && (edge.is_generic || target.parts().next().is_some()))
         {
             for changes in self.bracketed_changes(left.end, self.touching(left.end, open), close) {
-                self.changed(sort, target, &changes.value, at, changes.end)
-                    .into_iter()
-                    .for_each(|pattern| keep(all, generic(left.then(&changes, pattern))));
+                self.changed(sort, target, &changes.value, at, changes.end).into_iter().for_each(
+                    |pattern| keep(all, generic(left.then(&changes, pattern).costing(CHANGE_COST))),
+                );
             }
         }
         if !self.is_map(target) || self.format == Format::One {

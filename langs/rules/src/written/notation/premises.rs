@@ -45,7 +45,16 @@ impl Parser<'_> {
                 .filter(|_| self.format == Format::Two);
             let gap = (is_first || (self.has_gap(earlier.end) && self.format == Format::Two))
                 .then_some(earlier.end);
-            for (start, cost) in [(joined, 0), (comma, 0), (gap, if is_first { 0 } else { 5 })] {
+            let or = self
+                .word(comma.unwrap_or(earlier.end), "or")
+                .filter(|_| !is_first && self.format == Format::Two);
+            let starts = [
+                (joined, position, 0),
+                (comma, position, 0),
+                (gap, position, if is_first { 0 } else { 5 }),
+                (or, Position::Alternative, 1),
+            ];
+            for (start, position, cost) in starts {
                 for found in start
                     .filter(|start| !self.is_at_end(*start))
                     .into_iter()

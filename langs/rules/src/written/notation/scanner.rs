@@ -216,7 +216,9 @@ impl<'v> Scanner<'v> {
             |c: char| !c.is_ascii() && self.vocabulary.words.contains(&*c.encode_utf8(&mut [0; 4]));
         let starts_with_sign = rest.starts_with(is_sign);
         let ends = |(_, c): &(usize, char)| {
-            !is_name_part(*c) || is_sign(*c) || (starts_with_sign && c.is_alphabetic())
+            !is_name_part(*c)
+                || is_sign(*c)
+                || (starts_with_sign && (c.is_alphabetic() || *c == '_'))
         };
         let length =
             rest.char_indices().skip(1).find(ends).map_or(rest.len(), |(length, _)| length);
@@ -244,6 +246,9 @@ impl<'v> Scanner<'v> {
         }
         if is_word || self.format == Format::One {
             return None;
+        }
+        if name == "_" {
+            return Some((Pattern::variable(&format!("_{end}"), SortId::ANY, span), end, 0));
         }
         if INDICES.iter().any(|(letter, _)| name.chars().eq([*letter])) {
             return Some((Pattern::variable(name, SortId::INTEGER, span), end, 2));

@@ -233,7 +233,12 @@ impl<'v> Parser<'v> {
     fn place(&self, found: &Found<Operand>, sort: SortId) -> Option<Found<Operand>> {
         let (grammar, pattern) = (self.grammar, &found.value.pattern);
         let (placed, cost) = match &*pattern.form {
-            Form::Variable(_) if self.program.is_some() => (Pattern { sort, ..pattern.clone() }, 0),
+            Form::Variable(name)
+                if name.as_str().starts_with(['?', '_'])
+                    && grammar.sort_of(name.as_str()).is_none() =>
+            {
+                (Pattern { sort, ..pattern.clone() }, 0)
+            }
             Form::Variable(_) | Form::Indexed { .. } if self.fits(pattern.sort, sort) => {
                 (pattern.clone(), 0)
             }

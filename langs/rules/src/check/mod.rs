@@ -1,0 +1,5 @@
+//! Looks for counterexamples to theorems.
+
+mod terms;
+
+pub use terms::TermMaker;

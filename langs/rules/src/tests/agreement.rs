@@ -1,0 +1,172 @@
+//! The machine gives what the reference solver does: the same first answer, the same set of
+//! answers, and with each the same stores and output.
+
+use std::collections::BTreeSet;
+
+use lectern_kit::Settings;
+
+use super::{cases, every_language, seed};
+use crate::RuleLanguage;
+use crate::check::TermMaker;
+use crate::grammar::{RelationId, Style};
+use crate::order::Mode;
+use crate::outline::Format;
+use crate::plan::Purpose;
+use crate::solve::{Answer, Engine, Goal, Halt, Reference, Solver, Stop};
+use crate::term::{Map, SortId, State, Term};
+
+#[derive(Debug, PartialEq)]
+struct Outcome {
+    first: Option<String>,
+    all: BTreeSet<String>,
+    /// The message, if a rule said `fail`.
+    failure: Option<String>,
+}
+
+#[test]
+fn the_machine_agrees_with_the_reference_solver() {
+    for (name, language) in every_language() {
+        let (definition, maker) =
+            (language.definition(), TermMaker::new(&language.definition().grammar, seed()));
+        let relations: Vec<_> = (0..definition.relations.len())
+            .map(RelationId)
+            .filter(|id| definition.rules_of(*id).next().is_some())
+            .collect();
+        let (mut compared, mut derived) = (0, 0);
+        for case in 0..cases(600) {
+            let Some(goal) = maker
+                .pick(&relations)
+                .and_then(|relation| random_goal(&language, &maker, *relation, 1 + case % 14))
+            else {
+                continue;
+            };
+            let engine = || {
+                Engine::new(
+                    &language.semantics,
+                    Settings { fuel: Some(3000), ..Settings::default() },
+                )
+            };
+            let slow = engine();
+            let Some(expected) = outcome(&slow, &Reference::new(&slow), &goal) else { continue };
+            for purpose in [Purpose::Answer, Purpose::Prove] {
+                let fast = engine();
+                fast.purpose.set(purpose);
+                // Where a goal needs itself, the machine may go on to find more.
+                let Some(found) = outcome(&fast, &fast, &goal)
+                    .filter(|_| fast.calculator.omissions.get() == fast.harmless_cuts.get())
+                else {
+                    continue;
+                };
+                assert_eq!(
+                    found,
+                    expected,
+                    "{name}: {} on {}",
+                    definition[goal.relation].arrow,
+                    shown(&fast, &goal.given, &goal.state)
+                );
+                let first = fast.first(&goal).ok().flatten().map(|answer| described(&fast, answer));
+                assert_eq!(
+                    first,
+                    expected.first,
+                    "{name}: alone, on {}",
+                    shown(&fast, &goal.given, &goal.state)
+                );
+                compared += 1;
+                derived += usize::from(first.is_some());
+            }
+        }
+        assert!(
+            relations.is_empty() || (compared > cases(600) / 2 && derived > cases(600) / 30),
+            "{name}: {compared} goals, {derived} derivable"
+        );
+    }
+}
+
+fn random_goal(
+    language: &RuleLanguage,
+    maker: &TermMaker,
+    id: RelationId,
+    size: usize,
+) -> Option<Goal> {
+    let (definition, mut state) = (language.definition(), language.initial.clone());
+    let (grammar, relation) = (&definition.grammar, &definition[id]);
+    let filled = |map: &Map| {
+        let keys: Vec<_> = grammar
+            .declared_sorts()
+            .filter(|sort| grammar.is_name_sort(*sort))
+            .flat_map(|sort| maker.names(sort))
+            .collect();
+        let entry = |key: &Term| {
+            Some((
+                key.as_key(0)?,
+                maker
+                    .term(*maker.pick(&definition.survey.map_values)?, 2)
+                    .filter(|_| maker.below(4) > 0)?,
+            ))
+        };
+        Term::from(
+            keys.iter()
+                .filter_map(entry)
+                .fold(map.clone(), |map, (key, value)| map.with(key, value)),
+        )
+    };
+    for (index, component) in language.initial.components().iter().enumerate() {
+        if let Term::Map(map) = component {
+            state.set(index, filled(map));
+        }
+    }
+    let is_check =
+        relation.style.is_searching() && definition.format == Format::Two && maker.below(3) == 0;
+    let mode =
+        if is_check { Mode::giving(0..relation.places.len()) } else { Mode::forward(relation) };
+    let term = |(place, sort): (usize, &SortId)| match grammar.is_subsort(*sort, SortId::MAP) {
+        true => Some(filled(&Map::default())),
+        false => {
+            maker.term(*sort, if Some(place) == relation.subject { size } else { 1 + size / 3 })
+        }
+    };
+    Some(Goal {
+        relation: id,
+        mode,
+        given: mode.given(&relation.places).enumerate().map(term).collect::<Option<_>>()?,
+        state,
+    })
+}
+
+/// `None` if the search met a limit.
+fn outcome(engine: &Engine, solver: &dyn Solver, goal: &Goal) -> Option<Outcome> {
+    let mut answers = Vec::new();
+    let ended = solver.solve(goal, &mut |answer| {
+        answers.push(described(engine, answer));
+        if engine.definition[goal.relation].style == Style::Function {
+            Err(Stop::Enough)
+        } else {
+            Ok(())
+        }
+    });
+    let failure = match ended {
+        Err(Stop::Halt(Halt::Failed(failed))) => Some(failed.message),
+        Err(Stop::Halt(_)) => return None,
+        _ => None,
+    };
+    Some(Outcome { first: answers.first().cloned(), all: answers.into_iter().collect(), failure })
+}
+
+fn described(engine: &Engine, mut answer: Answer) -> String {
+    format!(
+        "{:?} {}",
+        answer.state.take_output(&mut 0),
+        shown(engine, &answer.found, &answer.state)
+    )
+}
+
+/// As text, so that unknowns count by their order and not by their numbers.
+fn shown(engine: &Engine, terms: &[Term], state: &State) -> String {
+    let mut printer = engine.definition.printer(state.solution(), 10_000);
+    terms
+        .iter()
+        .chain(state.components())
+        .map(|term| printer.abstract_term(term).to_string())
+        .collect::<Vec<_>>()
+        .join(" | ")
+}
