@@ -105,5 +105,6 @@ fn title(kind: Kind) -> &'static str {
         Kind::StepDerivations | Kind::Transitions | Kind::Walk => "Steps",
         Kind::Trace => "Trace",
         Kind::Rules => "Rules",
+        Kind::Graph => "Graph",
     }
 }

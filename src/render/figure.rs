@@ -18,6 +18,7 @@ pub fn figure(mut figure: Figure, width: usize, style: Style) -> Vec<Text> {
     }
     let mut lines = Vec::new();
     match figure.kind {
+        Kind::Graph => lines = super::graph::listing(&figure.graph, width),
         Kind::Trace => lines = indented(&figure.steps, width),
         Kind::Transitions | Kind::Walk => lines = steps(&figure, width, style),
         Kind::StepDerivations if figure.trees.is_empty() => {

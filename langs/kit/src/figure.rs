@@ -9,6 +9,7 @@ pub struct Figure {
     pub trees: Vec<Derivation>,
     /// The sequence that `:step` shows, or the lines of a trace.
     pub steps: Vec<Step>,
+    pub graph: Graph,
     /// The environments behind the short names in the text.
     pub legend: Vec<(String, Text)>,
     /// Whether the figure holds only the start of what there is.
@@ -29,6 +30,38 @@ pub enum Kind {
     Trace,
     /// A tree for each rule.
     Rules,
+    /// The configurations that small steps can reach, and perhaps a tree for each transition.
+    Graph,
+}
+
+/// Breadth first from the start, which is the first.
+#[derive(Default)]
+pub struct Graph {
+    pub states: Vec<GraphState>,
+    /// In the order of the states that they leave.
+    pub transitions: Vec<Transition>,
+}
+
+pub struct GraphState {
+    pub text: Text,
+    pub ending: Option<Ending>,
+}
+
+/// Why no transition leaves a state.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Final,
+    Stuck,
+    /// A limit was met first.
+    Unexplored,
+}
+
+pub struct Transition {
+    pub from: usize,
+    pub to: usize,
+    /// Either may be empty.
+    pub rule: String,
+    pub label: Text,
 }
 
 /// A proof tree. The nodes are in preorder, so no walk over it needs recursion.
@@ -64,7 +97,7 @@ pub struct Step {
 
 impl Figure {
     pub fn new(kind: Kind) -> Figure {
-        Figure { kind, trees: Vec::new(), steps: Vec::new(), legend: Vec::new(), cut: false }
+        Figure { kind, trees: Vec::new(), steps: Vec::new(), graph: Graph::default(), legend: Vec::new(), cut: false }
     }
 
     /// Changes every piece of text in it.
@@ -88,6 +121,11 @@ impl Figure {
         for step in &mut self.steps {
             rewrite(&mut step.text);
             step.rules.iter_mut().for_each(rename);
+        }
+        self.graph.states.iter_mut().for_each(|state| rewrite(&mut state.text));
+        for transition in &mut self.graph.transitions {
+            rename(&mut transition.rule);
+            rewrite(&mut transition.label);
         }
         for (name, meaning) in &mut self.legend {
             rename(name);
