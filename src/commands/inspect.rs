@@ -1,7 +1,7 @@
 //! The commands that ask why: they use the environment, and leave it as it was.
 
 use lectern_kit::{Diagnostic, Recording, Role, Severity, Text};
-use lectern_rules::{Explained, Explanation, Extent, View};
+use lectern_rules::{Explained, Explanation, Extent, Query, View};
 
 use super::command::{CommandResult, Invocation};
 use crate::render;
@@ -40,20 +40,15 @@ pub fn explain(session: &mut Session, call: Invocation, view: View) -> CommandRe
     // After a failure, `:export` must not quietly write the figure before.
     call.memory.shown.take();
     let workspace = session.workspace().clone();
-    let (statement, span) = workspace.statement_at(call.span)?;
+    let (query, statement) = query(&workspace, call)?;
     if view == View::Typing && !workspace.rules().has_types() {
         return Err(untyped(&workspace, call));
     }
     // A native language has `:derive-type` for its types, and its book draws them apart.
     let view =
         if view == View::Derivation && workspace.is_native() { View::Evaluation } else { view };
-    let Explained { type_error, explanation, error } = workspace.rules().explain(
-        view,
-        &workspace.term(&statement),
-        span,
-        &workspace.rule_state(),
-        session.settings,
-    );
+    let Explained { type_error, explanation, error } =
+        workspace.rules().explain(view, &query, &workspace.rule_state(), session.settings);
     if let Some(interrupted) =
         error.as_ref().filter(|error| error.severity == Severity::Interrupted)
     {
@@ -61,7 +56,7 @@ pub fn explain(session: &mut Session, call: Invocation, view: View) -> CommandRe
     }
     let is_ill_typed = type_error.is_some();
     if let Some(error) = type_error {
-        let error = in_native_words(session, &workspace, &statement, error, View::Typing);
+        let error = in_native_words(session, &workspace, statement.as_ref(), error, View::Typing);
         session.report(error);
     }
     if !explanation.is_empty() {
@@ -70,11 +65,46 @@ pub fn explain(session: &mut Session, call: Invocation, view: View) -> CommandRe
     match error {
         // A native module would only repeat the type error.
         Some(error) if is_ill_typed => Err(error),
-        Some(error) => Err(in_native_words(session, &workspace, &statement, error, view)),
+        Some(error) => Err(in_native_words(session, &workspace, statement.as_ref(), error, view)),
         None if call.memory.shown.borrow().is_none() => {
-            Err(Diagnostic::new("nothing to show", span, "no rule is needed to run this"))
+            Err(Diagnostic::new("nothing to show", call.span, "no rule is needed to run this"))
         }
         None => Ok(()),
+    }
+}
+
+pub fn outcomes(session: &mut Session, call: Invocation) -> CommandResult {
+    let workspace = session.workspace().clone();
+    let (query, statement) = query(&workspace, call)?;
+    let lines = workspace.rules().outcomes(&query, &workspace.rule_state(), session.settings);
+    let lines = lines.map_err(|error| {
+        in_native_words(session, &workspace, statement.as_ref(), error, View::Evaluation)
+    })?;
+    session.output.lines(lines);
+    Ok(())
+}
+
+pub fn graph(session: &mut Session, call: Invocation) -> CommandResult {
+    call.memory.shown.take();
+    let workspace = session.workspace().clone();
+    let (query, _) = query(&workspace, call)?;
+    let (graph, cut) =
+        workspace.rules().graph(&query, &workspace.rule_state(), session.settings)?;
+    show(session, graph, call)?;
+    session.output.lines(cut);
+    Ok(())
+}
+
+/// The argument as a statement, or else as a judgment.
+fn query(
+    workspace: &Workspace,
+    call: Invocation,
+) -> Result<(Query, Option<Statement>), Diagnostic> {
+    match workspace.statement_at(call.span) {
+        Ok((statement, span)) => {
+            Ok((Query::statement(workspace.term(&statement), span), Some(statement)))
+        }
+        Err(error) => Ok((workspace.rules().judgment_at(call.span).unwrap_or(Err(error))?, None)),
     }
 }
 
@@ -114,10 +144,11 @@ fn show(session: &mut Session, explanation: Explanation, call: Invocation) -> Co
 fn in_native_words(
     session: &Session,
     workspace: &Workspace,
-    statement: &Statement,
+    statement: Option<&Statement>,
     error: Diagnostic,
     view: View,
 ) -> Diagnostic {
+    let Some(statement) = statement else { return error };
     let native = match view {
         _ if !workspace.is_native() || error.severity != Severity::Stuck => None,
         View::Typing => workspace.type_of(statement, session.settings),

@@ -18,13 +18,17 @@ pub static COMMANDS: &[Command] = &[
     looks("ast", "INPUT", ArgumentKind::Program, inspect::syntax_tree).minor().help("Show the abstract syntax tree", ""),
     looks("type", "EXP", ArgumentKind::Program, inspect::type_of).short("t").help("Show the type, without evaluating", ""),
     looks("derive", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Derivation))
-        .help("Show the evaluation's derivation", "The environment is left as it was. If the input fails, the premise at fault is marked."),
+        .help("Show the evaluation's derivation", "The environment is left as it was. If the input fails, the premise at fault is marked.\nIt also takes a judgment, with `?` for what to find."),
     looks("derive-type", "EXP", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Typing)).minor()
         .help("Show the typing derivation", "If the expression is ill-typed, the clash is marked."),
     looks("step", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Steps))
         .help("Show the small steps, each with its rule", "In a big-step language, shows the judgments in the order of evaluation."),
     looks("trace", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Trace)).minor()
         .help("Show each rule tried, and why it failed", ""),
+    looks("outcomes", "INPUT", ArgumentKind::Program, inspect::outcomes).minor()
+        .help("List every result that the rules allow", "Then each configuration that is stuck, and whether the input may run forever.\nIt also takes a judgment, with `?` for what to find."),
+    looks("graph", "INPUT", ArgumentKind::Program, inspect::graph).minor()
+        .help("Show every configuration that small steps can reach", "`:export` draws it as .svg, .html or .tex, and writes .dot or .json."),
     looks("rules", "[NAME]", ArgumentKind::Rule, inspect::rules).help("Show the inference rules", "Part of a name shows every rule that has it."),
     looks("export", "FILE", ArgumentKind::Path, export::export)
         .help("Write the last derivation, steps or rules to a file", "The extension picks the format: .tex, .svg, .html, .json or .txt.\nAt the prompt, only `:export --force FILE` replaces a file that Lectern did not write."),

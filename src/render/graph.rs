@@ -18,8 +18,12 @@ pub fn listing(graph: &Graph, width: usize) -> Vec<Text> {
         let line = Text::of(Role::Number, format!("{index:>digits$}  ")).then(&state.text);
         lines.extend(wrap(&line.and(role, mark), width, &spaces(digits + 6)));
         while let Some(step) = transitions.next_if(|step| step.from == index) {
-            let mut line = spaces(digits + 4).and(Role::Notation, if step.label.is_empty() { "" } else { "─" });
-            line = line.then(&step.label).and(Role::Notation, "→ ").and(Role::Number, step.to.to_string());
+            let mut line = spaces(digits + 4)
+                .and(Role::Notation, if step.label.is_empty() { "" } else { "─" });
+            line = line
+                .then(&step.label)
+                .and(Role::Notation, "→ ")
+                .and(Role::Number, step.to.to_string());
             let line = line.and(Role::Faint, if step.rule.is_empty() { "" } else { "  by " });
             lines.extend(wrap(&line.and(Role::Rule, &step.rule), width, &spaces(digits + 6)));
         }

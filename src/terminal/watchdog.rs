@@ -1,6 +1,7 @@
 //! What goes on beside a running statement: Ctrl-C, the memory limit, and showing signs of life.
 
 use std::cell::Cell;
+
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -9,7 +10,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use lectern_kit::interrupt::{self, Reason};
-use lectern_kit::{Limit, limit};
+use lectern_kit::{Limit, limit, progress};
 
 use super::streams::Streams;
 
@@ -23,6 +24,7 @@ pub struct Watchdog {
 const IDLE: u64 = 0;
 const TICK: Duration = Duration::from_millis(25);
 const PATIENCE: Duration = Duration::from_secs(2);
+const PROGRESS_DELAY: Duration = Duration::from_secs(1);
 const KILLED_BY_CTRL_C: i32 = 130;
 
 impl Watchdog {
@@ -58,6 +60,7 @@ impl Watchdog {
 
 fn watch(current: &AtomicU64, streams: &Streams, is_interactive: bool) {
     let memory = || memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem);
+
     loop {
         thread::sleep(TICK);
         let statement = current.load(Relaxed);
@@ -72,6 +75,9 @@ fn watch(current: &AtomicU64, streams: &Streams, is_interactive: bool) {
                 interrupt::raise(Reason::Memory);
                 ceiling = usize::MAX;
             }
+            let status =
+                || progress::so_far().map(|count| format!("{count} so far. Ctrl-C will stop it."));
+            owes_hint &= !(start.elapsed() >= PROGRESS_DELAY && streams.show_status(status));
             if owes_hint && start.elapsed() >= PATIENCE {
                 streams.complain("Still running. Ctrl-C will stop it.\n");
                 owes_hint = false;

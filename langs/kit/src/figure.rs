@@ -97,7 +97,14 @@ pub struct Step {
 
 impl Figure {
     pub fn new(kind: Kind) -> Figure {
-        Figure { kind, trees: Vec::new(), steps: Vec::new(), graph: Graph::default(), legend: Vec::new(), cut: false }
+        Figure {
+            kind,
+            trees: Vec::new(),
+            steps: Vec::new(),
+            graph: Graph::default(),
+            legend: Vec::new(),
+            cut: false,
+        }
     }
 
     /// Changes every piece of text in it.

@@ -5,6 +5,7 @@
 pub mod figure;
 pub mod interrupt;
 pub mod limit;
+pub mod progress;
 pub mod syntax;
 
 mod decimal;

@@ -10,6 +10,9 @@ pub const STATEMENT_TOKENS: usize = 4_000_000;
 pub const DIGITS: u64 = 1_000_000;
 pub const TYPE_NODES: usize = 100_000;
 pub const DERIVATION_NODES: usize = 1_000_000;
+pub const CONFIGURATIONS: usize = 500_000;
+pub const RESULTS: usize = 100_000;
+pub const GRAPH_STATES: usize = 1_000;
 pub const SOURCE_BYTES: u64 = 64 << 20;
 pub const EXPORT_BYTES: usize = 256 << 20;
 pub const MEMORY_BYTES: usize = 1 << 30;
@@ -27,6 +30,11 @@ pub enum Limit {
     TypeSize,
     Derivation,
     Export,
+    /// More than so many.
+    Configurations(u32),
+    Results,
+    /// A search that may never end has been given up.
+    Patience,
 }
 
 impl Limit {
@@ -43,7 +51,7 @@ impl Limit {
         }
     }
 
-    fn message(self) -> String {
+    pub fn message(self) -> String {
         let over = |what: &str, limit: u64, unit: &str| {
             format!("{what}: the limit is {} {unit}", with_commas(limit))
         };
@@ -57,6 +65,9 @@ impl Limit {
             Limit::Digits => over("number too large", DIGITS, "digits"),
             Limit::TypeSize => over("type too large", TYPE_NODES as u64, "nodes"),
             Limit::Derivation => over("derivation too large", DERIVATION_NODES as u64, "nodes"),
+            Limit::Configurations(most) => over("too many configurations", most.into(), "of them"),
+            Limit::Results => over("too many results", RESULTS as u64, "of them"),
+            Limit::Patience => "the search may never end".into(),
             Limit::Export => over("too much text to write out", EXPORT_BYTES as u64 >> 20, "MiB"),
         }
     }

@@ -134,8 +134,12 @@ impl RuleLanguage {
         let run = Run::new(&engine, Watch::NOTHING);
         let (index, scope) = run.select(&statement.term, &self.initial)?;
         let action = &self.definition().inputs[index].action;
-        let file = matches!(action, Action::Use(_))
-            .then(|| run.premises(index, &statement.term, scope).ok()?.found.pop());
+        let file = matches!(action, Action::Use(_)).then(|| {
+            run.premises(&self.semantics.sequences.inputs[index], &statement.term, scope)
+                .ok()?
+                .found
+                .pop()
+        });
         Some((action, file.flatten()))
     }
 }

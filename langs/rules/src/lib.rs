@@ -5,12 +5,13 @@
 //! in any release; the file format does not.
 //!
 //! It is a pipeline, each stage of which uses only those before it: `term`, `outline`, `grammar`,
-//! `print`, `written`, `compute`, `order`, `plan`, `solve`, `show`. To see what rules mean, read
+//! `print`, `written`, `compute`, `order`, `plan`, `solve`, `explore`, `show`. To see what rules mean, read
 //! `solve/reference.rs`.
 
 #[cfg(test)]
 mod check;
 mod compute;
+mod explore;
 mod grammar;
 mod language;
 mod migrate;
@@ -29,7 +30,7 @@ mod written;
 
 pub use language::RuleLanguage;
 pub use outline::Parent;
-pub use questions::Explained;
+pub use questions::{Explained, Query};
 pub use reflect::Reflect;
 pub use show::{Explanation, Extent, View};
 pub use term::{State, Term};

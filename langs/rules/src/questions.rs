@@ -1,13 +1,17 @@
 //! The questions that can be put to a language's rules.
 
 use lectern_kit::figure::Step;
-use lectern_kit::{Diagnostic, Settings, Span, Text};
+use lectern_kit::{Diagnostic, Settings, Span, Text, limit};
 
+use crate::explore::{Reach, outcomes, start_of_steps};
 use crate::grammar::Style;
 use crate::language::RuleLanguage;
-use crate::show::{Explanation, View, diagnose, syntax_tree};
-use crate::solve::{Engine, Run, Trouble, Watch};
+use crate::order::{Sequence, Sequences};
+use crate::plan::Purpose;
+use crate::show::{Explanation, View, cut_short, diagnose, outcome_lines, syntax_tree};
+use crate::solve::{Engine, Run, Scope, Trouble, Watch};
 use crate::term::{Solution, State, Term};
+use crate::written::{Input, judgment_at};
 
 /// An error leaves what was found up to it.
 pub struct Explained {
@@ -17,44 +21,153 @@ pub struct Explained {
     pub error: Option<Diagnostic>,
 }
 
+/// What a command is asked about: a statement, or a judgment.
+pub struct Query {
+    term: Term,
+    judgment: Option<(Input, Sequence)>,
+    span: Span,
+}
+
+impl Query {
+    pub fn statement(term: Term, span: Span) -> Query {
+        Query { term, judgment: None, span }
+    }
+}
+
 impl RuleLanguage {
+    /// `None` if the text does not look like a judgment.
+    pub fn judgment_at(&self, span: Span) -> Option<Result<Query, Diagnostic>> {
+        let ordered = |input| {
+            Sequences::question(self.definition(), &input).map(|sequence| (input, sequence))
+        };
+        Some(judgment_at(self.definition(), span)?.and_then(ordered).map(|judgment| Query {
+            term: Term::NOTHING,
+            judgment: Some(judgment),
+            span,
+        }))
+    }
+
     /// Runs a statement to see how it goes.
     pub fn explain(
         &self,
         view: View,
-        statement: &Term,
-        span: Span,
+        query: &Query,
         state: &State,
         settings: Settings,
     ) -> Explained {
         let engine = Engine::new(&self.semantics, settings);
+        let view = if query.judgment.is_some() && matches!(view, View::Evaluation | View::Typing) {
+            View::Derivation
+        } else {
+            view
+        };
         let run = Run::new(
             &engine,
             Watch {
                 proves: true,
                 only_types: view == View::Typing,
                 overlooks_types: matches!(view, View::Steps | View::Trace),
+                stops_anywhere: query.judgment.is_some() && !query.span.text().contains('?'),
             },
         );
-        let trouble = if view == View::Typing {
-            run.types(statement, state).err()
-        } else {
-            run.statement(statement, state).err()
-        };
-        let type_error =
-            run.type_error.take().map(|halt| diagnose(&engine, Trouble::Halt(halt, false), span).0);
-        let error = trouble.map(|trouble| diagnose(&engine, trouble, span).0);
-        Explained {
-            type_error,
-            explanation: Explanation::of_run(
-                self.semantics.clone(),
-                view,
-                run.phases.take(),
-                self.initial.clone(),
-                settings,
-            ),
-            error,
+        let error = self.error_of(&run, query, view == View::Typing, state);
+        let type_error = run
+            .type_error
+            .take()
+            .map(|halt| diagnose(&engine, Trouble::Halt(halt, false), query.span).0);
+        let explanation = Explanation::of_run(
+            self.semantics.clone(),
+            view,
+            run.phases.take(),
+            self.initial.clone(),
+            settings,
+        );
+        Explained { type_error, explanation, error }
+    }
+
+    /// Each distinct result, and then each way of having none.
+    pub fn outcomes(
+        &self,
+        query: &Query,
+        state: &State,
+        settings: Settings,
+    ) -> Result<Vec<Text>, Diagnostic> {
+        let engine = Engine::new(&self.semantics, settings);
+        let halted = |halt| diagnose(&engine, Trouble::Halt(halt, false), query.span).0;
+        let (input, sequence, scope) = self.start(&engine, query, state)?;
+        let found = outcomes(&engine, sequence, scope).map_err(halted)?;
+        let lines =
+            outcome_lines(&engine, found, input, sequence).map_err(|limit| limit.at(query.span))?;
+        engine.refuel();
+        match lines
+            .is_empty()
+            .then(|| self.error_of(&Run::new(&engine, Watch::NOTHING), query, false, state))
+        {
+            Some(Some(error)) => Err(error),
+            _ => Ok(lines),
         }
+    }
+
+    /// The configurations that its small steps can reach, and a line if a limit cut that short.
+    pub fn graph(
+        &self,
+        query: &Query,
+        state: &State,
+        settings: Settings,
+    ) -> Result<(Explanation, Option<Text>), Diagnostic> {
+        let engine = Engine::new(&self.semantics, settings);
+        let halted = |halt| diagnose(&engine, Trouble::Halt(halt, false), query.span).0;
+        let (_, sequence, scope) = self.start(&engine, query, state)?;
+        let Some(start) = start_of_steps(&engine, sequence, scope).map_err(halted)? else {
+            let none =
+                Diagnostic::new("there are no small steps to draw", query.span, "this takes none")
+                    .help("`:derive` shows a derivation, and `:outcomes` every result");
+            return Err(self
+                .error_of(&Run::new(&engine, Watch::NOTHING), query, false, state)
+                .unwrap_or(none));
+        };
+        engine.purpose.set(Purpose::Prove);
+        let reach = Reach::from(&engine, start, limit::GRAPH_STATES, false).map_err(halted)?;
+        let cut = reach.cut.map(cut_short);
+        Ok((Explanation::of_graph(self.semantics.clone(), reach, self.initial.clone()), cut))
+    }
+
+    /// The input, unless it is a judgment; its steps; and what its pattern has bound.
+    fn start<'a>(
+        &'a self,
+        engine: &Engine,
+        query: &'a Query,
+        state: &State,
+    ) -> Result<(Option<&'a Input>, &'a Sequence, Scope), Diagnostic> {
+        if let Some((_, sequence)) = &query.judgment {
+            return Ok((None, sequence, Scope::new(&[Term::NOTHING], state)));
+        }
+        let (index, scope) = Run::new(engine, Watch::NOTHING)
+            .select(&query.term, state)
+            .ok_or_else(|| diagnose(engine, Trouble::NoInput, query.span).0)?;
+        Ok((Some(&self.definition().inputs[index]), &self.semantics.sequences.inputs[index], scope))
+    }
+
+    fn error_of(
+        &self,
+        run: &Run,
+        query: &Query,
+        only_types: bool,
+        state: &State,
+    ) -> Option<Diagnostic> {
+        let trouble = match &query.judgment {
+            Some((_, sequence)) => {
+                run.premises(sequence, &query.term, Scope::new(&[Term::NOTHING], state)).err()
+            }
+            None if only_types => run.types(&query.term, state).err(),
+            None => run.statement(&query.term, state).err(),
+        }?;
+        let is_untrue = query.judgment.is_some() && matches!(trouble, Trouble::Untrue(_));
+        let (mut error, _) = diagnose(run.engine, trouble, query.span);
+        if is_untrue {
+            error.message = "nothing derives this judgment".into();
+        }
+        Some(error)
     }
 
     /// The rules whose names pass the test, or `None` if there are none.

@@ -9,8 +9,8 @@ use crate::grammar::{Side, Style};
 use crate::outline::Format;
 use crate::term::SortId;
 use crate::written::{
-    Action, Apart, Body, Claim, Definition, Form, Input, Operation, Pattern, Position, Premise,
-    Rule,
+    Action, Apart, Body, Claim, Definition, Form, Input, Judgment, Operation, Pattern, Position,
+    Premise, Rule,
 };
 
 pub struct Orderer<'d> {
@@ -103,7 +103,11 @@ impl<'d> Orderer<'d> {
         orderer.finish(head, &results, &conclusion.outputs)
     }
 
-    pub fn input(definition: &'d Definition, input: &'d Input) -> Ordered<Sequence> {
+    pub fn input(
+        definition: &'d Definition,
+        input: &'d Input,
+        allows_unknowns: bool,
+    ) -> Ordered<Sequence> {
         let file = if let Action::Use(file) = &input.action { Some(file) } else { None };
         let results: Vec<_> = input.echo.patterns().chain(file).collect();
         let others = results
@@ -112,6 +116,10 @@ impl<'d> Orderer<'d> {
             .chain(input.keeps.iter().map(|(_, kept)| kept))
             .chain([&input.pattern]);
         let mut orderer = Orderer::new(definition, &input.body, others.collect());
+        let is_search = |judgment: &Judgment| definition[judgment.relation].style.is_searching();
+        if allows_unknowns && input.body.judgments().all(is_search) {
+            orderer.may_be_unknown = None;
+        }
         orderer.bound.push(given(0));
         orderer.match_given(
             Pattern::new(Form::Variable(given(0)), SortId::ANY, input.pattern.span),

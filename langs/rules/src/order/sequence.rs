@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use lectern_kit::Name;
 
-use crate::grammar::Relation;
+use crate::grammar::{Relation, RelationId};
 use crate::outline::Format;
 use crate::written::{Judgment, Message, Pattern, Premise};
 
@@ -64,6 +64,13 @@ pub struct Loop {
 /// The variable that holds the `index`th of a goal's given terms.
 pub fn given(index: usize) -> Name {
     Name::new(&format!("#{index}"))
+}
+
+impl Step {
+    /// If it asks for a judgment, of which.
+    pub fn relation(&self) -> Option<RelationId> {
+        if let Task::Derive(judgment, _) = &self.task { Some(judgment.relation) } else { None }
+    }
 }
 
 impl Mode {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::orderer::Orderer;
 use super::sequence::{Mode, Sequence};
 use crate::grammar::RelationId;
-use crate::written::Definition;
+use crate::written::{Definition, Input};
 
 pub struct Sequences {
     /// One for each input. Its results are its echo's terms, and then the file that it uses.
@@ -35,7 +35,7 @@ impl Sequences {
             .inputs
             .iter()
             .filter_map(|input| {
-                Orderer::input(definition, input).map_err(|error| errors.push(error)).ok()
+                Orderer::input(definition, input, false).map_err(|error| errors.push(error)).ok()
             })
             .collect();
         if errors.is_empty() {
@@ -43,6 +43,11 @@ impl Sequences {
         } else {
             Err(errors)
         }
+    }
+
+    /// For a judgment at the prompt.
+    pub fn question(definition: &Definition, input: &Input) -> Result<Sequence, Diagnostic> {
+        Orderer::input(definition, input, true)
     }
 
     pub fn rule(&self, definition: &Definition, index: usize, mode: Mode) -> Option<Rc<Sequence>> {

@@ -239,6 +239,13 @@ impl Orderer<'_> {
             occurrence.span,
             "neither the conclusion's left side nor a premise gives this a value",
         );
+        if text == "?" {
+            return Diagnostic::new(
+                "this cannot be left to find",
+                occurrence.span,
+                "evaluation needs its left side",
+            );
+        }
         let is_alike = |(other, variable): &(Name, &Pattern)| {
             *other != name && self.bound.contains(other) && variable.sort == occurrence.sort
         };

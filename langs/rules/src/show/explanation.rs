@@ -6,6 +6,7 @@ use lectern_kit::figure::{Figure, Kind};
 use lectern_kit::{Limit, Settings, Shared, interrupt};
 
 use super::presenter::Presenter;
+use crate::explore::Reach;
 use crate::grammar::Style;
 use crate::plan::Purpose;
 use crate::solve::{Engine, Evidence, Phase, Proof, Semantics};
@@ -38,6 +39,7 @@ pub enum Extent {
 enum Subject {
     Run { view: View, phases: Vec<Phase>, initial: State, settings: Settings },
     Rules(Vec<usize>),
+    Graph(Reach, State),
 }
 
 impl Explanation {
@@ -67,6 +69,10 @@ impl Explanation {
         Explanation { semantics, subject: Subject::Rules(rules) }
     }
 
+    pub(crate) fn of_graph(semantics: Rc<Semantics>, reach: Reach, initial: State) -> Self {
+        Explanation { semantics, subject: Subject::Graph(reach, initial) }
+    }
+
     /// Whether the run halted before it had found anything.
     pub fn is_empty(&self) -> bool {
         let has_nothing = |phase: &Phase, view| {
@@ -78,54 +84,41 @@ impl Explanation {
     }
 
     pub fn figure(&self, extent: Extent) -> Result<Figure, Limit> {
-        let definition = &self.semantics.definition;
-        let (view, phases, initial, settings) = match &self.subject {
-            Subject::Run { view, phases, initial, settings } => (*view, phases, initial, *settings),
-            Subject::Rules(rules) => {
-                let trees = rules
-                    .iter()
-                    .map(|index| super::rules::as_tree(definition, &definition.rules[*index]))
-                    .collect();
-                return Ok(Figure { trees, ..Figure::new(Kind::Rules) });
-            }
-        };
         let (lines, longest_term) = match extent {
             Extent::Screen(lines) => (lines, 600),
             Extent::Whole { .. } => (usize::MAX, 20_000),
         };
+        let settings = if let Subject::Run { settings, .. } = self.subject {
+            settings
+        } else {
+            Settings::default()
+        };
         let engine = Engine::new(&self.semantics, settings);
-        engine.purpose.set(if view == View::Trace { Purpose::Answer } else { Purpose::Prove });
         let mut presenter = Presenter::new(&engine, Solution::default(), longest_term);
         presenter.lines = lines;
-        presenter.printer.solution = presenter.final_solution(phases)?;
-
-        let mut figure = Figure::new(kind(view, phases));
-        let has_lines = matches!(view, View::Steps | View::Trace);
-        // A line has room for a small store, and is easier to follow with it in view.
-        presenter.printer.inline_entries =
-            Some(4).filter(|_| has_lines && figure.kind != Kind::Walk);
-        for phase in phases.iter().filter(|_| has_lines) {
-            match figure.kind {
-                Kind::Transitions if phase.is_stepwise => {
-                    presenter.transitions(phase, &mut figure.steps)?
-                }
-                Kind::Trace => judgments(phase).try_for_each(|root| {
-                    presenter.trace(&root, phase.is_stepwise, &mut figure.steps)
-                })?,
-                _ => judgments(phase).try_for_each(|root| {
-                    presenter.walk(&presenter.without_wrapper(root)?, &mut figure.steps)
-                })?,
+        let (mut figure, initial) = match &self.subject {
+            Subject::Run { view, phases, initial, .. } => {
+                (presenter.run(*view, phases, extent)?, initial)
             }
-        }
-        presenter.printer.inline_entries = None;
-        if !has_lines || (extent == (Extent::Whole { step_trees: true }) && view != View::Trace) {
-            for root in phases.iter().flat_map(judgments) {
-                if presenter.is_full() {
-                    break;
-                }
-                figure.trees.push(presenter.derivation(&presenter.without_wrapper(root)?)?);
+            Subject::Graph(reach, initial) => {
+                let mut figure = Figure::new(Kind::Graph);
+                presenter.graph(
+                    reach,
+                    extent == Extent::Whole { step_trees: true },
+                    &mut figure,
+                )?;
+                (figure, initial)
             }
-        }
+            Subject::Rules(rules) => {
+                let trees = rules
+                    .iter()
+                    .map(|index| {
+                        super::rules::as_tree(engine.definition, &engine.definition.rules[*index])
+                    })
+                    .collect();
+                return Ok(Figure { trees, ..Figure::new(Kind::Rules) });
+            }
+        };
         presenter.lines = lines;
         figure.legend = presenter.spell_out(initial);
         figure.cut = presenter.was_cut;
@@ -139,6 +132,37 @@ impl Explanation {
 }
 
 impl Presenter<'_> {
+    fn run(&mut self, view: View, phases: &[Phase], extent: Extent) -> Result<Figure, Limit> {
+        self.engine.purpose.set(if view == View::Trace { Purpose::Answer } else { Purpose::Prove });
+        self.printer.solution = self.final_solution(phases)?;
+        let mut figure = Figure::new(kind(view, phases));
+        let has_lines = matches!(view, View::Steps | View::Trace);
+        // A line has room for a small store, and is easier to follow with it in view.
+        self.printer.inline_entries = Some(4).filter(|_| has_lines && figure.kind != Kind::Walk);
+        for phase in phases.iter().filter(|_| has_lines) {
+            match figure.kind {
+                Kind::Transitions if phase.is_stepwise => {
+                    self.transitions(phase, &mut figure.steps)?
+                }
+                Kind::Trace => judgments(phase)
+                    .try_for_each(|root| self.trace(&root, phase.is_stepwise, &mut figure.steps))?,
+                _ => judgments(phase).try_for_each(|root| {
+                    self.walk(&self.without_wrapper(root)?, &mut figure.steps)
+                })?,
+            }
+        }
+        self.printer.inline_entries = None;
+        if !has_lines || (extent == (Extent::Whole { step_trees: true }) && view != View::Trace) {
+            for root in phases.iter().flat_map(judgments) {
+                if self.is_full() {
+                    break;
+                }
+                figure.trees.push(self.derivation(&self.without_wrapper(root)?)?);
+            }
+        }
+        Ok(figure)
+    }
+
     /// A rule that only hands an expression on from the top level is not what was asked about.
     fn without_wrapper(&self, root: Evidence) -> Result<Evidence, Limit> {
         let goal = |evidence: &Evidence| match evidence {

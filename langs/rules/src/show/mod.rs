@@ -3,6 +3,7 @@
 mod conditions;
 mod diagnosis;
 mod explanation;
+mod exploration;
 mod judgments;
 mod presenter;
 mod rules;
@@ -14,4 +15,5 @@ mod trees;
 
 pub use diagnosis::diagnose;
 pub use explanation::{Explanation, Extent, View};
+pub use exploration::{cut_short, outcome_lines};
 pub use syntax_tree::syntax_tree;

@@ -83,13 +83,13 @@ impl Presenter<'_> {
         }
     }
 
-    fn rule_name(&self, rule: Option<usize>) -> Option<String> {
+    pub fn rule_name(&self, rule: Option<usize>) -> Option<String> {
         Some(self.definition.rules[rule?].name.clone()).filter(|name| !name.is_empty())
     }
 }
 
 /// The premise by which a step happens inside a subterm, or by a notion of reduction.
-fn inner_step(proof: &Proof) -> Option<&Shared<Proof>> {
+pub fn inner_step(proof: &Proof) -> Option<&Shared<Proof>> {
     let premises = proof.premises.items();
     let reduces = |premise: &&Shared<Proof>| {
         premises.len() == 1

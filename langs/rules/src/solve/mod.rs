@@ -14,9 +14,10 @@ mod top_level;
 
 pub use attempts::{Attempt, Evidence, Fault, attempts, evidence_of, is_matched};
 pub use engine::{Engine, Semantics};
-pub use goal::{Answer, Blame, Goal, Halt, Proof, Solver, Stop};
+pub use goal::{Answer, Blame, Goal, Halt, Proof, Search, Solver, Stop};
+pub use machine::Machine;
 pub use matching::{Bindings, Matcher, Scope};
 #[cfg(test)]
 pub use reference::Reference;
 pub use stepping::Steps;
-pub use top_level::{Phase, Run, Trouble, Watch};
+pub use top_level::{Phase, Run, Trouble, Watch, echo};

@@ -34,6 +34,8 @@ pub struct Watch {
     pub only_types: bool,
     /// Evaluates a term that has no type too.
     pub overlooks_types: bool,
+    /// Takes `→*` to mean any number of steps, and not as many as there are.
+    pub stops_anywhere: bool,
 }
 
 /// One judgment of an input.
@@ -54,7 +56,8 @@ pub enum Trouble {
 }
 
 impl Watch {
-    pub const NOTHING: Watch = Watch { proves: false, only_types: false, overlooks_types: false };
+    pub const NOTHING: Watch =
+        Watch { proves: false, only_types: false, overlooks_types: false, stops_anywhere: false };
 }
 
 impl<'r> Run<'r> {
@@ -96,8 +99,10 @@ impl<'r> Run<'r> {
     /// Gives the echo and the new state.
     pub fn statement(&self, statement: &Term, state: &State) -> Result<(Text, State), Trouble> {
         let (index, scope) = self.select(statement, state).ok_or(Trouble::NoInput)?;
-        let (input, answer) =
-            (&self.engine.definition.inputs[index], self.premises(index, statement, scope)?);
+        let (input, answer) = (
+            &self.engine.definition.inputs[index],
+            self.premises(&self.engine.semantics.sequences.inputs[index], statement, scope)?,
+        );
         let halted = |limit: lectern_kit::Limit| Trouble::Halt(limit.into(), false);
         Ok((
             echo(self.engine, input, &answer).map_err(halted)?,
@@ -107,11 +112,10 @@ impl<'r> Run<'r> {
 
     pub fn premises(
         &self,
-        input: usize,
+        sequence: &Sequence,
         statement: &Term,
         scope: Scope,
     ) -> Result<Answer, Trouble> {
-        let sequence = &self.engine.semantics.sequences.inputs[input];
         let matcher = self.matcher(sequence, statement);
         let (mut furthest, mut end) = ((0, scope.clone()), None);
         let ended =
@@ -137,7 +141,7 @@ impl<'r> Run<'r> {
     pub fn types(&self, statement: &Term, state: &State) -> Result<Option<Shared<Proof>>, Trouble> {
         let definition = self.engine.definition;
         let (index, scope) = self.select(statement, state).ok_or(Trouble::NoInput)?;
-        self.premises(index, statement, scope)?;
+        self.premises(&self.engine.semantics.sequences.inputs[index], statement, scope)?;
         // A language may have types and still run ill-typed terms, to show them getting stuck.
         let fits = |relation: &Relation| {
             relation.style == Style::Typing
@@ -174,13 +178,8 @@ impl<'r> Run<'r> {
         end: &mut Option<Scope>,
     ) -> Search {
         self.engine.flush(&mut scope.state);
-        let style = |step: &Step| {
-            if let Task::Derive(judgment, _) = &step.task {
-                Some(self.engine.definition[judgment.relation].style)
-            } else {
-                None
-            }
-        };
+        let style =
+            |step: &Step| step.relation().map(|relation| self.engine.definition[relation].style);
         let evaluates = |step: &Step| style(step).is_some_and(Style::is_evaluation);
         let Some(step) =
             sequence.steps.get(done).filter(|step| !(self.watch.only_types && evaluates(step)))
@@ -247,8 +246,13 @@ impl<'r> Run<'r> {
 impl Solver for Run<'_> {
     fn solve(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Search) -> Search {
         let style = self.engine.definition[goal.relation].style;
-        let steps =
-            if let Style::Closure(id) = style { Some(Steps::of(self.engine, id)) } else { None };
+        let steps = if let Style::Closure(id) = style
+            && !self.watch.stops_anywhere
+        {
+            Some(Steps::of(self.engine, id))
+        } else {
+            None
+        };
         if style == Style::Function {
             return self.engine.solve(goal, then);
         }
@@ -298,7 +302,9 @@ struct Replay<'a>(&'a Run<'a>);
 impl Solver for Replay<'_> {
     fn solve(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Search) -> Search {
         match self.0.engine.definition[goal.relation].style {
-            Style::Closure(_) => self.0.last_answer.take().map_or(Ok(()), then),
+            Style::Closure(_) if !self.0.watch.stops_anywhere => {
+                self.0.last_answer.take().map_or(Ok(()), then)
+            }
             _ => self.0.engine.solve(goal, then),
         }
     }

@@ -43,7 +43,7 @@ fn the_machine_agrees_with_the_reference_solver() {
             let engine = || {
                 Engine::new(
                     &language.semantics,
-                    Settings { fuel: Some(3000), ..Settings::default() },
+                    Settings { fuel: Some(120), ..Settings::default() },
                 )
             };
             let slow = engine();

@@ -10,6 +10,7 @@ mod lists;
 mod notation;
 mod operation;
 mod pattern;
+mod prompt;
 mod renaming;
 mod resolve;
 mod rule;
@@ -21,6 +22,7 @@ pub use assemble::read;
 pub use definition::Definition;
 pub use operation::Operation;
 pub use pattern::{Form, Pattern, Repeated, Syntax, listed};
+pub use prompt::judgment_at;
 pub use renaming::binding_variables;
 pub use rule::{
     Action, Apart, Body, Claim, Input, Judgment, Message, Position, Premise, Rule, RuleSource,
