@@ -19,7 +19,6 @@ use crate::outline::Format;
 use crate::term::{ConstructorId, Term};
 use crate::written::{Judgment, listed};
 
-#[cfg_attr(not(test), expect(dead_code, reason = "only tests run it whole"))]
 pub struct Reference<'a> {
     engine: &'a Engine<'a>,
     /// The goal whose premise is in hand, and the solver that was asked for that.
