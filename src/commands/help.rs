@@ -29,24 +29,28 @@ pub fn help(session: &mut Session, call: Invocation) -> CommandResult {
 }
 
 pub fn languages(session: &mut Session, _: Invocation) -> CommandResult {
-    let loaded = session
-        .workspaces()
-        .all()
+    let is_from_a_file =
+        |workspace: &&Workspace| registry::names().all(|name| name != workspace.id().as_str());
+    let loaded = session.workspaces().all().iter().filter(is_from_a_file);
+    let all: Vec<_> = session.registry.built_in().chain(loaded).collect();
+    let names = all.iter().map(|language| language.prompt_name());
+    let library_names = registry::LIBRARY.map(|entry| entry.name);
+    let width = names.chain(library_names).map(str::len).max().unwrap_or(0);
+    let current = session.workspace().id();
+    let row = |id: &str, name: &str, summary: &str| {
+        Text::plain(if id == current.as_str() { "▸ " } else { "  " })
+            .and(Role::Keyword, format!("{name:width$}"))
+            .and(Role::Plain, format!("  {}", if summary.is_empty() { id } else { summary }))
+    };
+    let mut lines: Vec<_> = all
         .iter()
-        .filter(|workspace| session.registry.get(workspace.id().as_str()).is_none());
-    let all: Vec<_> = session.registry.all().chain(loaded).collect();
-    let width = all.iter().map(|language| language.prompt_name().len()).max().unwrap_or(0);
-    session.output.lines(all.iter().map(|language| {
-        let mark = if language.id() == session.workspace().id() { "▸ " } else { "  " };
-        let summary = if language.manual().summary.is_empty() {
-            language.id().as_str()
-        } else {
-            &language.manual().summary
-        };
-        Text::plain(mark)
-            .and(Role::Keyword, format!("{:width$}", language.prompt_name()))
-            .and(Role::Plain, format!("  {summary}"))
-    }));
+        .map(|language| {
+            row(language.id().as_str(), language.prompt_name(), &language.manual().summary)
+        })
+        .collect();
+    lines.push(Text::plain("Library"));
+    lines.extend(registry::LIBRARY.map(|entry| row(entry.name, entry.name, entry.summary())));
+    session.output.lines(lines);
     Ok(())
 }
 

@@ -83,7 +83,7 @@ impl Session {
                 )
                 .help(format!(
                     "name one with `--lang`: {}, or a .lang file",
-                    registry::names().collect::<Vec<_>>().join(", ")
+                    registry::built_in_names().collect::<Vec<_>>().join(", ")
                 )))
             }
             _ => Ok(file),
@@ -160,6 +160,7 @@ impl Session {
             .filter(claims)
             .or_else(built_in)
             .or_else(|| self.workspaces.all().iter().rfind(claims))
+            .or_else(|| self.registry.in_library_for_extension(extension))
     }
 
     fn find_parent(&mut self, parent: Parent) -> Result<Source, Diagnostic> {
@@ -195,7 +196,7 @@ impl Session {
 
         let id = Name::new(&file.absolute.to_string_lossy());
         let mut name = language.manual().name.to_lowercase();
-        if registry::names().any(|built_in| built_in == name) {
+        if registry::built_in_names().any(|built_in| built_in == name) {
             name += &format!("/{}", file.path.file_stem().unwrap_or_default().to_string_lossy());
         }
         let Some(old) = self.workspaces.get(id) else {

@@ -1,4 +1,4 @@
-//! The built-in languages. No other file in `src` names one.
+//! The built-in languages and the library. No other file in `src` names one.
 
 use std::cell::OnceCell;
 
@@ -39,45 +39,106 @@ const BUILT_IN: [BuiltIn; 4] = [
         name: "while",
         extensions: &["while"],
         rule_file: include_str!("../../langs/while/while.lang"),
-        start: |rules| {
-            Workspace::of_rules(built_in_rules("while", rules), Name::new("while"), "while".into())
-        },
+        start: |rules| of_rules("while", rules),
     },
 ];
+
+/// A textbook language. What a listing needs is read from its text, without loading it.
+pub struct LibraryEntry {
+    pub name: &'static str,
+    rule_file: &'static str,
+}
+
+macro_rules! library {
+    ($($name:literal)*) => {
+        [$(LibraryEntry {
+            name: $name,
+            rule_file: include_str!(concat!("../../langs/library/", $name, ".lang")),
+        }),*]
+    };
+}
+
+pub const LIBRARY: [LibraryEntry; 13] = library! {
+    "lambda" "arith" "stlc" "refs" "sub" "system-f" "hm"
+    "imp" "race" "callcc" "cek" "ccs" "sequents"
+};
+
+impl LibraryEntry {
+    pub fn summary(&self) -> &'static str {
+        self.declared("summary ").next().unwrap_or_default()
+    }
+
+    fn extensions(&self) -> impl Iterator<Item = &'static str> {
+        self.declared("extension ").map(|quoted| quoted.trim_matches('"'))
+    }
+
+    /// The rest of each line that starts with `keyword`, in the file's first paragraph.
+    fn declared(&self, keyword: &'static str) -> impl Iterator<Item = &'static str> {
+        let header = self.rule_file.lines().take_while(|line| !line.is_empty());
+        header.filter_map(move |line| line.strip_prefix(keyword))
+    }
+}
+
+fn of_rules(name: &str, rules: &str) -> Workspace {
+    Workspace::of_rules(built_in_rules(name, rules), Name::new(name), name.into())
+}
 
 /// Each language is set up when it is first needed, to keep the start quick.
 #[derive(Default)]
 pub struct Registry {
-    started: [OnceCell<Workspace>; BUILT_IN.len()],
+    started: [OnceCell<Workspace>; BUILT_IN.len() + LIBRARY.len()],
 }
 
 impl Registry {
-    /// A built-in language in its initial state, by its name in any letter case.
+    /// A built-in or library language in its initial state, by its name in any letter case.
     pub fn get(&self, name: &str) -> Option<&Workspace> {
         let index = index_of(name)?;
         Some(self.started[index].get_or_init(|| {
-            interrupt::shielded(|| (BUILT_IN[index].start)(BUILT_IN[index].rule_file))
+            let (name, rules) = entry(index);
+            interrupt::shielded(|| match BUILT_IN.get(index) {
+                Some(built_in) => (built_in.start)(rules),
+                None => of_rules(name, rules),
+            })
         }))
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &Workspace> {
-        names().filter_map(|name| self.get(name))
+    /// Sets up every built-in language, and none of the library.
+    pub fn built_in(&self) -> impl Iterator<Item = &Workspace> {
+        built_in_names().filter_map(|name| self.get(name))
     }
 
     pub fn for_extension(&self, extension: &str) -> Option<&Workspace> {
-        self.get(BUILT_IN.iter().find(|language| language.extensions.contains(&extension))?.name)
+        let built_in = BUILT_IN.iter().find(|language| language.extensions.contains(&extension));
+        self.get(built_in?.name)
+    }
+
+    pub fn in_library_for_extension(&self, extension: &str) -> Option<&Workspace> {
+        self.get(LIBRARY.iter().find(|entry| entry.extensions().any(|own| own == extension))?.name)
     }
 }
 
-pub fn names() -> impl Iterator<Item = &'static str> {
+pub fn built_in_names() -> impl Iterator<Item = &'static str> {
     BUILT_IN.iter().map(|language| language.name)
 }
 
-pub fn rule_file(name: &str, span: Span) -> Result<&'static str, Diagnostic> {
-    index_of(name).map(|index| BUILT_IN[index].rule_file).ok_or_else(|| unknown(name, span))
+/// The built-in languages, then the library's.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    built_in_names().chain(LIBRARY.iter().map(|entry| entry.name))
 }
 
-/// The rule file of a built-in language that another extends.
+/// The name and the rule file at a place in [`names`].
+fn entry(index: usize) -> (&'static str, &'static str) {
+    match index.checked_sub(BUILT_IN.len()) {
+        None => (BUILT_IN[index].name, BUILT_IN[index].rule_file),
+        Some(index) => (LIBRARY[index].name, LIBRARY[index].rule_file),
+    }
+}
+
+pub fn rule_file(name: &str, span: Span) -> Result<&'static str, Diagnostic> {
+    index_of(name).map(|index| entry(index).1).ok_or_else(|| unknown(name, span))
+}
+
+/// The rule file of a built-in or library language that another extends.
 pub fn source_of(parent: Parent) -> Result<Source, Diagnostic> {
     let text = rule_file(parent.name, parent.span)
         .map_err(|error| error.help("a file's name goes in quotes"))?;
@@ -91,7 +152,10 @@ pub fn unknown(name: &str, span: Span) -> Diagnostic {
         "no built-in language has this name",
     )
     .suggest(name, names())
-    .note(format!("the built-in languages are {}", names().collect::<Vec<_>>().join(", ")))
+    .note(format!(
+        "the built-in languages are {}; `:langs` lists the library too",
+        built_in_names().collect::<Vec<_>>().join(", ")
+    ))
 }
 
 fn index_of(name: &str) -> Option<usize> {
@@ -105,9 +169,30 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_library_loads_without_warnings_and_as_it_is_listed() {
+        let registry = Registry::default();
+        for entry in &LIBRARY {
+            let workspace = registry.get(entry.name).unwrap();
+            let manual = workspace.manual();
+            assert_eq!(manual.name.to_lowercase(), entry.name);
+            assert_eq!(manual.summary, entry.summary());
+            assert_eq!(manual.extensions, entry.extensions().collect::<Vec<_>>());
+            assert!(workspace.rules().warnings().is_empty(), "{}", entry.name);
+        }
+    }
+
+    #[test]
+    fn the_library_is_loaded_only_on_demand() {
+        let registry = Registry::default();
+        assert_eq!(registry.built_in().count(), BUILT_IN.len());
+        assert!(registry.in_library_for_extension("txt").is_none());
+        assert!(registry.started[BUILT_IN.len()..].iter().all(|cell| cell.get().is_none()));
+    }
+
+    #[test]
     fn the_table_the_module_and_the_rule_file_agree() {
         let registry = Registry::default();
-        for (entry, workspace) in BUILT_IN.iter().zip(registry.all()) {
+        for (entry, workspace) in BUILT_IN.iter().zip(registry.built_in()) {
             let (own, of_rules) = (workspace.manual(), workspace.rules().manual());
             assert_eq!(own.name.to_lowercase(), entry.name);
             assert_eq!(own.extensions, entry.extensions);

@@ -12,6 +12,8 @@ use lectern_kit::{
 };
 use lectern_rules::{Reflect, RuleLanguage, State, Term};
 
+use super::registry;
+
 /// Never changed: evaluating a statement gives a new workspace.
 #[derive(Clone)]
 pub struct Workspace(Rc<dyn Operations>);
@@ -136,7 +138,8 @@ impl Deref for Workspace {
 
 pub fn built_in_rules(name: &str, text: &str) -> RuleLanguage {
     let source = Source::new(format!("{name}.lang"), text);
-    interrupt::shielded(|| RuleLanguage::load(&source)).expect("a built-in rule file is right")
+    interrupt::shielded(|| RuleLanguage::load_with(&source, &mut registry::source_of))
+        .expect("a built-in rule file is right")
 }
 
 struct Setup<L> {

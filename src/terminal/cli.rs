@@ -30,7 +30,7 @@ pub struct Options {
     #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
     eval: Vec<OsString>,
 
-    /// Start in a built-in language, or in that of a .lang file
+    /// Start in a built-in or library language, or in that of a .lang file
     #[arg(short, long, value_name = "LANGUAGE", value_hint = ValueHint::FilePath)]
     pub lang: Option<String>,
 
@@ -70,7 +70,7 @@ pub struct Options {
     #[arg(long)]
     pub no_history: bool,
 
-    /// Print a built-in language's rule file, to copy and alter
+    /// Print a built-in or library language's rule file, to copy and alter
     #[arg(long, value_name = "LANGUAGE")]
     pub print_lang: Option<String>,
 

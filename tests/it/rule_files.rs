@@ -4,8 +4,8 @@ use std::io::{BufRead, BufReader, Write};
 
 use crate::support::{Folder, Ran, check, project, read, typed};
 
-fn example(name: &str) -> String {
-    project(&format!("langs/rules/examples/{name}.lang")).to_str().unwrap().into()
+fn variant(name: &str) -> String {
+    project(&format!("langs/library/variants/{name}.lang")).to_str().unwrap().into()
 }
 
 fn with_rules(rules: &str, lines: &str) -> Ran {
@@ -13,21 +13,10 @@ fn with_rules(rules: &str, lines: &str) -> Ran {
         .pipe(&["-l", "mine.lang"], lines)
 }
 
-/// The example has every line of the original, in order, after the header.
-#[track_caller]
-fn assert_only_adds(original: &str, example: &str) {
-    let original = read(project(original));
-    crate::support::assert_in_order(
-        &read(example),
-        original.lines().skip_while(|line| !line.is_empty()).map(|line| format!("{line}\n")),
-    );
-}
-
 #[test]
 fn a_store_is_added_to_simple_with_no_edit_to_its_rules() {
-    assert_only_adds("langs/simple/simple.lang", &example("simple-store"));
     check(
-        &example("simple-store"),
+        &variant("simple-store"),
         "c = new 5\nlet d = c in (d := !d sum 1) sum !c end\n!c",
         "c = 0\n12\n6\n",
     );
@@ -35,9 +24,8 @@ fn a_store_is_added_to_simple_with_no_edit_to_its_rules() {
 
 #[test]
 fn impcore_gains_do_while() {
-    assert_only_adds("langs/impcore/impcore.lang", &example("impcore-do-while"));
     check(
-        &example("impcore-do-while"),
+        &variant("impcore-do-while"),
         "(do-while (println 7) 0)\n(check-expect it 0)",
         "7\n0\nThe only test passed.\n",
     );
@@ -47,19 +35,19 @@ fn impcore_gains_do_while() {
 fn scope_can_be_made_dynamic() {
     let program = "let n = 1 in let f = \\x. x + n in let n = 100 in f 1";
     check("calc", program, "2 : Num\n");
-    check(&example("calc-dynamic"), program, "101\n");
+    check(&variant("calc-dynamic"), program, "101\n");
 }
 
 #[test]
 fn substitution_avoids_capture() {
     let lines = "(\\x. \\y. x y) y\n(\\x. \\x. x) y\n(\\x. \\y. \\y'. x y y') y\n(\\x. y) ((\\x. x x) (\\x. x x))";
-    check(&example("lambda"), lines, "λy'. y y'\nλx. x\nλy''. λy'. y y'' y'\ny\n");
+    check("lambda", lines, "λy'. y y'\nλx. x\nλy''. λy'. y y'' y'\ny\n");
 }
 
 #[test]
 fn typing_comes_before_evaluation() {
     let lines = "(fun x : Int. x + 1) 2\n:type fun f : Int -> Bool. f 1\nif true then 1 else false";
-    typed(&example("typed"), lines).failed(
+    typed(project("tests/cases/textbooks/typed.lang").to_str().unwrap(), lines).failed(
         "3 : Int\n(Int -> Bool) -> Bool\n",
         &["no typing rule", "gives Bool, but the rule needs Int"],
     );

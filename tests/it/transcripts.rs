@@ -33,7 +33,7 @@ fn screen_for(transcript: &str, folder: &Folder) -> String {
 
 fn renewed(page: &str) -> String {
     let folder = Folder::new();
-    for example in files_in("langs/rules/examples") {
+    for example in files_in("langs/library/variants") {
         folder.write(example.file_name().unwrap().to_str().unwrap(), read(&example));
     }
     let parts = page.split("```").enumerate().map(|(index, part)| {
@@ -59,7 +59,7 @@ fn pages() -> Vec<PathBuf> {
         files_in("docs").into_iter().filter(|file| file.extension().is_some_and(|e| e == "md"));
     let languages = ["simple", "calc", "impcore", "while"]
         .map(|name| project(&format!("langs/{name}/README.md")));
-    docs.chain(languages).chain([project("README.md")]).collect()
+    docs.chain(languages).chain(["README.md", "langs/library/README.md"].map(project)).collect()
 }
 
 #[test]

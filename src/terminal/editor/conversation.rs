@@ -123,7 +123,7 @@ fn offer(session: &Session, play: &mut Option<Play>) -> Option<String> {
 
 fn banner() -> [Text; 2] {
     let capitalised = |name: &str| name[..1].to_uppercase() + &name[1..];
-    let languages = registry::names().map(capitalised).collect::<Vec<_>>().join(", ");
+    let languages = registry::built_in_names().map(capitalised).collect::<Vec<_>>().join(", ");
     [
         Text::plain(format!(
             "Lectern {}: {languages}, or your own rules.",

@@ -101,8 +101,7 @@ fn no_text_makes_a_parser_or_a_report_panic() {
 
 #[test]
 fn no_rule_file_makes_the_engine_panic() {
-    let files =
-        ["simple/simple", "calc/calc", "impcore/impcore", "while/while", "rules/examples/lambda"];
+    let files = ["simple/simple", "calc/calc", "impcore/impcore", "while/while", "library/lambda"];
     let files = files.map(|name| read(project(&format!("langs/{name}.lang"))));
     for_all(150, mangled(select(files.to_vec())), |rules| {
         let inputs = [
