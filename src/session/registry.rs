@@ -80,7 +80,7 @@ impl LibraryEntry {
 }
 
 fn of_rules(name: &str, rules: &str) -> Workspace {
-    Workspace::of_rules(built_in_rules(name, rules), Name::new(name), name.into())
+    Workspace::of_rules(built_in_rules(name, rules, source_of), Name::new(name), name.into())
 }
 
 /// Each language is set up when it is first needed, to keep the start quick.

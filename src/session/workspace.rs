@@ -10,9 +10,9 @@ use lectern_kit::{
     Binding, Diagnostic, Host, Language, Manual, Name, Purpose, Settings, Slot, Source, Span, Text,
     interrupt,
 };
-use lectern_rules::{Reflect, RuleLanguage, State, Term};
+use lectern_rules::{Parent, Reflect, RuleLanguage, State, Term};
 
-use super::registry;
+
 
 /// Never changed: evaluating a statement gives a new workspace.
 #[derive(Clone)]
@@ -136,9 +136,10 @@ impl Deref for Workspace {
     }
 }
 
-pub fn built_in_rules(name: &str, text: &str) -> RuleLanguage {
+/// `find` gives the built-in files that it extends.
+pub fn built_in_rules(name: &str, text: &str, mut find: fn(Parent) -> Result<Source, Diagnostic>) -> RuleLanguage {
     let source = Source::new(format!("{name}.lang"), text);
-    interrupt::shielded(|| RuleLanguage::load_with(&source, &mut registry::source_of))
+    interrupt::shielded(|| RuleLanguage::load_with(&source, &mut find))
         .expect("a built-in rule file is right")
 }
 
@@ -189,7 +190,8 @@ impl<L: Reflect + 'static> Operations for Instance<L> {
 
     fn rules(&self) -> &RuleLanguage {
         self.setup.rules.get_or_init(|| {
-            built_in_rules(self.prompt_name(), self.setup.rule_file.unwrap_or_default())
+            let no_parent = |_: Parent| unreachable!("a native language's rules extend nothing");
+ built_in_rules(self.prompt_name(), self.setup.rule_file.unwrap_or_default(), no_parent)
         })
     }
 

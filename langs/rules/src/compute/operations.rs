@@ -8,8 +8,8 @@ use super::calculator::Calculator;
 use super::collections::{concatenate, list, map, new_list, partitions};
 use super::miss::{Computed, Miss, Refusal::*};
 use super::numbers::{arithmetic, compare, floor_quotient, natural, remainder};
-use crate::grammar::shape_of;
-use crate::term::{SortId, State, Term, Terms};
+use crate::grammar::{Meaning, shape_of};
+use crate::term::{ConstructorId, SortId, State, Term, Terms};
 use crate::written::Operation::{self, *};
 
 /// How long a list is guessed to be, at most, when nothing says.
@@ -96,10 +96,10 @@ impl Calculator<'_> {
                 Ok(Term::boolean(!self.contains(among, element, sorts[0])?))
             }
             (Cast(sort), [term]) => {
-                self.grammar.admits(sort, term).then(|| Term::clone(term)).ok_or(WrongSort.into())
+                if self.grammar.admits(sort, term) { Ok(Term::clone(term)) } else { self.wrapped_as(sort, term) }
             }
             (Length, [Term::Node(node)])
-                if node.constructor == crate::term::ConstructorId::LIST =>
+                if node.constructor == ConstructorId::LIST =>
             {
                 Ok(Term::Integer(node.fields.len() as i64))
             }
@@ -221,6 +221,12 @@ impl Calculator<'_> {
             (Plug, [context, term]) => self.plug(context, term),
             _ => unreachable!("the reader gives each operation its number of operands"),
         })
+    }
+
+    /// A number from a map is `Num(n)` where an expression is wanted.
+    fn wrapped_as(&self, sort: SortId, term: &Term) -> Computed {
+        let wraps = |id: &&ConstructorId| self.grammar[**id].meaning == Meaning::Builds(**id) && self.grammar[**id].wrapped().is_some_and(|inner| self.grammar.admits(inner, term));
+        Ok(Term::tuple(*self.grammar[sort].productions.iter().find(wraps).ok_or(WrongSort)?, [term.clone()]))
     }
 
     fn undetermined(&self) -> Miss {
