@@ -30,6 +30,7 @@ pub enum ArgumentKind {
     Topic,
     Binding,
     Rule,
+    Theorem,
     Setting,
     Number,
 }

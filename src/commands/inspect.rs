@@ -125,7 +125,7 @@ pub fn rules(session: &mut Session, call: Invocation) -> CommandResult {
     show(session, found.ok_or_else(unknown)?, call)
 }
 
-fn show(session: &mut Session, explanation: Explanation, call: Invocation) -> CommandResult {
+pub fn show(session: &mut Session, explanation: Explanation, call: Invocation) -> CommandResult {
     let extent = Extent::Screen(session.output.appearance.lines);
     let figure = explanation.figure(extent).map_err(|limit| limit.at(call.span))?;
     let cut = figure.cut.then(|| {

@@ -1,5 +1,6 @@
 //! The commands. They use the session, which knows them only as [`crate::session::Commands`].
 
+mod check;
 mod command;
 mod dispatch;
 mod environment;

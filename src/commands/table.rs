@@ -3,7 +3,7 @@
 use lectern_rules::View;
 
 use super::command::{ArgumentKind, Command, changes, looks};
-use super::{environment, export, help, inspect, play, save, settings, travel};
+use super::{check, environment, export, help, inspect, play, save, settings, travel};
 use crate::session::Status;
 
 pub static COMMANDS: &[Command] = &[
@@ -29,6 +29,8 @@ pub static COMMANDS: &[Command] = &[
         .help("List every result that the rules allow", "Then each configuration that is stuck, and whether the input may run forever.\nIt also takes a judgment, with `?` for what to find."),
     looks("graph", "INPUT", ArgumentKind::Program, inspect::graph).minor()
         .help("Show every configuration that small steps can reach", "`:export` draws it as .svg, .html or .tex, and writes .dot or .json."),
+    looks("check", "[NAME]", ArgumentKind::Theorem, check::check).minor()
+        .help("Look for a counterexample to each theorem", "A language that states none is checked for determinism, progress and preservation.\n`:check --longer` searches ten times as long, and `--longer=N` N times."),
     looks("rules", "[NAME]", ArgumentKind::Rule, inspect::rules).help("Show the inference rules", "Part of a name shows every rule that has it."),
     looks("export", "FILE", ArgumentKind::Path, export::export)
         .help("Write the last derivation, steps or rules to a file", "The extension picks the format: .tex, .svg, .html, .json or .txt.\nAt the prompt, only `:export --force FILE` replaces a file that Lectern did not write."),

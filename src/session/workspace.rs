@@ -12,8 +12,6 @@ use lectern_kit::{
 };
 use lectern_rules::{Parent, Reflect, RuleLanguage, State, Term};
 
-
-
 /// Never changed: evaluating a statement gives a new workspace.
 #[derive(Clone)]
 pub struct Workspace(Rc<dyn Operations>);
@@ -137,7 +135,11 @@ impl Deref for Workspace {
 }
 
 /// `find` gives the built-in files that it extends.
-pub fn built_in_rules(name: &str, text: &str, mut find: fn(Parent) -> Result<Source, Diagnostic>) -> RuleLanguage {
+pub fn built_in_rules(
+    name: &str,
+    text: &str,
+    mut find: fn(Parent) -> Result<Source, Diagnostic>,
+) -> RuleLanguage {
     let source = Source::new(format!("{name}.lang"), text);
     interrupt::shielded(|| RuleLanguage::load_with(&source, &mut find))
         .expect("a built-in rule file is right")
@@ -191,7 +193,7 @@ impl<L: Reflect + 'static> Operations for Instance<L> {
     fn rules(&self) -> &RuleLanguage {
         self.setup.rules.get_or_init(|| {
             let no_parent = |_: Parent| unreachable!("a native language's rules extend nothing");
- built_in_rules(self.prompt_name(), self.setup.rule_file.unwrap_or_default(), no_parent)
+            built_in_rules(self.prompt_name(), self.setup.rule_file.unwrap_or_default(), no_parent)
         })
     }
 

@@ -5,11 +5,11 @@
 //! in any release; the file format does not.
 //!
 //! It is a pipeline, each stage of which uses only those before it: `term`, `outline`, `grammar`,
-//! `print`, `written`, `compute`, `order`, `plan`, `solve`, `explore`, `show`. To see what rules mean, read
+//! `print`, `written`, `compute`, `order`, `plan`, `solve`, `explore`, `check`, `show`. To see what rules mean, read
 //! `solve/reference.rs`.
 
-#[cfg(test)]
 mod check;
+mod checking;
 mod compute;
 mod explore;
 mod grammar;
@@ -28,6 +28,7 @@ mod term;
 mod tests;
 mod written;
 
+pub use checking::Checked;
 pub use language::RuleLanguage;
 pub use outline::Parent;
 pub use questions::{Explained, Query};

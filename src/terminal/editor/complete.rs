@@ -39,6 +39,9 @@ pub fn complete(before: &str, workspace: &Workspace, languages: &[String]) -> (u
             command_names().chain(languages()),
         ),
         ArgumentKind::Binding => choices(before, last_word, bound().chain(["--all"])),
+        ArgumentKind::Theorem => {
+            choices(before, last_word, workspace.rules().theorem_names().chain(["--longer"]))
+        }
         ArgumentKind::Rule => choices(before, last_word, workspace.rules().rule_names()),
         ArgumentKind::Setting => match SETTINGS
             .iter()

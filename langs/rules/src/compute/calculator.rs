@@ -15,11 +15,24 @@ pub struct Calculator<'d> {
     pub precision: u32,
     /// How often something was left untried, after which failing proves nothing.
     pub omissions: Cell<u64>,
+    /// Set while rules are run backward, to invent what an operation must know.
+    pub guesser: Option<&'d dyn Guesser>,
+}
+
+pub trait Guesser {
+    fn below(&self, bound: usize) -> usize;
+    fn term(&self, sort: SortId) -> Option<Term>;
 }
 
 impl<'d> Calculator<'d> {
     pub fn new(definition: &'d Definition, precision: u32) -> Self {
-        Calculator { definition, grammar: &definition.grammar, precision, omissions: Cell::new(0) }
+        Calculator {
+            definition,
+            grammar: &definition.grammar,
+            precision,
+            omissions: Cell::new(0),
+            guesser: None,
+        }
     }
 
     pub fn note_omission(&self) {

@@ -6,11 +6,12 @@ mod calculator;
 mod collections;
 mod contexts;
 mod fresh;
+mod guessing;
 mod miss;
 mod numbers;
 mod operations;
 mod schemes;
 mod unify;
 
-pub use calculator::Calculator;
+pub use calculator::{Calculator, Guesser};
 pub use miss::{Computed, Miss, Refusal};

@@ -6,6 +6,7 @@ use lectern_kit::{Decimal, Name, Span};
 
 use super::calculator::Calculator;
 use super::collections::{concatenate, list, map, new_list, partitions};
+use super::guessing::shuffled;
 use super::miss::{Computed, Miss, Refusal::*};
 use super::numbers::{arithmetic, compare, floor_quotient, natural, remainder};
 use crate::grammar::{Meaning, shape_of};
@@ -18,6 +19,21 @@ const LONGEST_GUESS: i64 = 3;
 impl Calculator<'_> {
     /// `sorts` are what the rule says of the operands, which may hold unknowns.
     pub fn apply(
+        &self,
+        operation: Operation,
+        sorts: &[SortId],
+        operands: &[Term],
+        state: &mut State,
+    ) -> Computed {
+        let Some(guesser) = self.guesser else {
+            return self.apply_to_known(operation, sorts, operands, state);
+        };
+        self.guess_for(guesser, operation, sorts, operands, state)?;
+        self.apply_to_known(operation, sorts, operands, state)
+            .map(|result| shuffled(guesser, operation, result))
+    }
+
+    fn apply_to_known(
         &self,
         operation: Operation,
         sorts: &[SortId],
@@ -96,11 +112,13 @@ impl Calculator<'_> {
                 Ok(Term::boolean(!self.contains(among, element, sorts[0])?))
             }
             (Cast(sort), [term]) => {
-                if self.grammar.admits(sort, term) { Ok(Term::clone(term)) } else { self.wrapped_as(sort, term) }
+                if self.grammar.admits(sort, term) {
+                    Ok(Term::clone(term))
+                } else {
+                    self.wrapped_as(sort, term)
+                }
             }
-            (Length, [Term::Node(node)])
-                if node.constructor == ConstructorId::LIST =>
-            {
+            (Length, [Term::Node(node)]) if node.constructor == ConstructorId::LIST => {
                 Ok(Term::Integer(node.fields.len() as i64))
             }
             (Int32, [Term::Integer(n)]) if i32::try_from(*n).is_ok() => Ok(Term::Integer(*n)),
@@ -225,8 +243,16 @@ impl Calculator<'_> {
 
     /// A number from a map is `Num(n)` where an expression is wanted.
     fn wrapped_as(&self, sort: SortId, term: &Term) -> Computed {
-        let wraps = |id: &&ConstructorId| self.grammar[**id].meaning == Meaning::Builds(**id) && self.grammar[**id].wrapped().is_some_and(|inner| self.grammar.admits(inner, term));
-        Ok(Term::tuple(*self.grammar[sort].productions.iter().find(wraps).ok_or(WrongSort)?, [term.clone()]))
+        let wraps = |id: &&ConstructorId| {
+            self.grammar[**id].meaning == Meaning::Builds(**id)
+                && self.grammar[**id]
+                    .wrapped()
+                    .is_some_and(|inner| self.grammar.admits(inner, term))
+        };
+        Ok(Term::tuple(
+            *self.grammar[sort].productions.iter().find(wraps).ok_or(WrongSort)?,
+            [term.clone()],
+        ))
     }
 
     fn undetermined(&self) -> Miss {

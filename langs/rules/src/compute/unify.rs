@@ -58,7 +58,8 @@ impl Calculator<'_> {
                 Ok(true)
             }
             (_, Some(shapes)) if term.has_unknowns() => {
-                for shape in shapes {
+                let first = self.guesser.map_or(0, |guesser| guesser.below(shapes.len()));
+                for shape in shapes[first..].iter().chain(&shapes[..first]) {
                     let mut trial = state.clone();
                     if deep(|| self.constrain_to_shape(&term, shape, &mut trial))? {
                         *state = trial;

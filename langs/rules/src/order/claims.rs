@@ -170,7 +170,9 @@ impl Orderer<'_> {
             let is_label = relation.style == Style::SmallStep
                 && relation.tag.is_none()
                 && relation.forms[0].places_on(Side::Label).any(|label| label == *place);
-            if goes_any_way {
+            if self.is_backward && relation.style.is_searching() {
+                true
+            } else if goes_any_way {
                 missing == 0 || (is_left && is_half_known)
             } else {
                 is_left || (is_label && missing == 0)

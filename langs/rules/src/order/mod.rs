@@ -8,7 +8,9 @@ mod matches;
 mod orderer;
 mod sequence;
 mod sequences;
+mod theorems;
 mod undetermined;
 
 pub use sequence::{Loop, Mode, Sequence, Step, Task, given};
 pub use sequences::Sequences;
+pub use theorems::Trial;

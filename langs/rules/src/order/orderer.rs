@@ -26,10 +26,12 @@ pub struct Orderer<'d> {
     pub others: Vec<&'d Pattern>,
     /// The variables that may be left as unknowns; `None` for all.
     pub may_be_unknown: Option<Vec<Name>>,
+    /// Every place of every premise is given, as an unknown if need be.
+    pub is_backward: bool,
     pub renamed: &'d [(Name, Apart)],
     /// The goal's terms, each with whether it is the subject.
     pub goal: Vec<(Pattern, bool)>,
-    hidden: usize,
+    pub hidden: usize,
 }
 
 #[derive(Clone)]
@@ -42,11 +44,16 @@ pub struct Pending {
 pub type Ordered<T = ()> = Result<T, Diagnostic>;
 
 impl<'d> Orderer<'d> {
-    pub fn rule(definition: &'d Definition, rule: &'d Rule, mode: Mode) -> Ordered<Sequence> {
+    pub fn rule(
+        definition: &'d Definition,
+        rule: &'d Rule,
+        mode: Mode,
+        is_backward: bool,
+    ) -> Ordered<Sequence> {
         let (conclusion, relation) = (&rule.conclusion, &definition[rule.conclusion.relation]);
         let labels = relation.forms.iter().flat_map(|form| form.places_on(Side::Label));
         let may_be_unknown = match rule.body.format {
-            Format::One if mode == Mode::forward(relation) => Some(Vec::new()),
+            Format::One if mode == Mode::forward(relation) && !is_backward => Some(Vec::new()),
             _ if relation.style.is_searching() => None,
             _ => Some(
                 labels
@@ -57,6 +64,7 @@ impl<'d> Orderer<'d> {
         };
         let mut orderer = Orderer {
             may_be_unknown,
+            is_backward,
             renamed: &rule.renamed,
             ..Orderer::new(definition, &rule.body, conclusion.patterns().collect())
         };
@@ -144,7 +152,7 @@ impl<'d> Orderer<'d> {
         orderer.finish(head, &results, &input.keeps)
     }
 
-    fn new(definition: &'d Definition, body: &'d Body, others: Vec<&'d Pattern>) -> Self {
+    pub fn new(definition: &'d Definition, body: &'d Body, others: Vec<&'d Pattern>) -> Self {
         let pending = |premise: &Rc<Premise>| Pending {
             claim: premise.claim.clone(),
             position: premise.position,
@@ -160,13 +168,14 @@ impl<'d> Orderer<'d> {
             body,
             others,
             may_be_unknown: Some(Vec::new()),
+            is_backward: false,
             renamed: &[],
             goal: Vec::new(),
             hidden: 0,
         }
     }
 
-    fn finish(
+    pub fn finish(
         mut self,
         head: usize,
         results: &[Pattern],

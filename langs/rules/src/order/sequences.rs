@@ -8,12 +8,15 @@ use rustc_hash::FxHashMap;
 
 use super::orderer::Orderer;
 use super::sequence::{Mode, Sequence};
+use super::theorems::Trial;
 use crate::grammar::RelationId;
 use crate::written::{Definition, Input};
 
 pub struct Sequences {
     /// One for each input. Its results are its echo's terms, and then the file that it uses.
     pub inputs: Vec<Sequence>,
+    /// One for each theorem.
+    pub trials: Vec<Trial>,
     rules: RefCell<FxHashMap<(usize, Mode), Option<Rc<Sequence>>>>,
 }
 
@@ -25,7 +28,7 @@ impl Sequences {
             let mode = Mode::forward(&definition[rule.conclusion.relation]);
             rules.insert(
                 (index, mode),
-                Orderer::rule(definition, rule, mode)
+                Orderer::rule(definition, rule, mode, false)
                     .map_err(|error| errors.push(error))
                     .ok()
                     .map(Rc::new),
@@ -38,11 +41,27 @@ impl Sequences {
                 Orderer::input(definition, input, false).map_err(|error| errors.push(error)).ok()
             })
             .collect();
+        let trials = definition
+            .theorems
+            .iter()
+            .filter_map(|theorem| {
+                Trial::of(definition, theorem).map_err(|error| errors.push(error)).ok()
+            })
+            .collect();
         if errors.is_empty() {
-            Ok(Sequences { inputs, rules: RefCell::new(rules) })
+            Ok(Sequences { inputs, trials, rules: RefCell::new(rules) })
         } else {
             Err(errors)
         }
+    }
+
+    /// A rule as it is run to invent terms: a typing rule or a plain relation's with all places given.
+    pub fn backward(definition: &Definition, index: usize) -> Option<Sequence> {
+        let (rule, relation) =
+            (&definition.rules[index], &definition[definition.rules[index].conclusion.relation]);
+        let given =
+            if relation.style.is_searching() { relation.places.len() } else { relation.left };
+        Orderer::rule(definition, rule, Mode::giving(0..given), relation.style.is_searching()).ok()
     }
 
     /// For a judgment at the prompt.
@@ -51,7 +70,8 @@ impl Sequences {
     }
 
     pub fn rule(&self, definition: &Definition, index: usize, mode: Mode) -> Option<Rc<Sequence>> {
-        let order = || Orderer::rule(definition, &definition.rules[index], mode).ok().map(Rc::new);
+        let order =
+            || Orderer::rule(definition, &definition.rules[index], mode, false).ok().map(Rc::new);
         self.rules.borrow_mut().entry((index, mode)).or_insert_with(order).clone()
     }
 

@@ -12,6 +12,7 @@ mod steps;
 mod syntax_tree;
 mod trace;
 mod trees;
+pub mod verdicts;
 
 pub use diagnosis::diagnose;
 pub use explanation::{Explanation, Extent, View};

@@ -133,7 +133,7 @@ impl Engine<'_> {
     }
 
     /// How often an answer may have been missed.
-    fn losses(&self) -> u64 {
+    pub fn losses(&self) -> u64 {
         self.calculator.omissions.get() - self.harmless_cuts.get()
     }
 }

@@ -10,6 +10,7 @@ use super::resolve::Resolver;
 use super::rule::{Input, Judgment, Position, Rule, RuleSource, alternatives};
 use super::sugar::{self, Sugar};
 use super::survey::Survey;
+use super::theorems::{Theorem, default_theorems, read_theorem};
 use super::{lints, renaming, synthesis};
 use crate::grammar::{RelationId, Signature, Style, declares_relation, duplicate, for_programs};
 use crate::outline::{Declaration, Format, Origin, Outline, RuleText};
@@ -27,6 +28,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     let mut rules = assembler.rules(&mut errors);
     rules.extend(assembler.finals(&mut errors));
     let inputs = assembler.inputs(&mut errors);
+    let theorems = assembler.theorems(&rules, &mut errors);
     if !errors.is_empty() {
         return Err(errors);
     }
@@ -57,6 +59,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
         format: outline.format,
         rules,
         inputs,
+        theorems,
         initial,
         defaults,
         prelude,
@@ -267,6 +270,31 @@ impl<'a> Assembler<'a> {
         };
         let body = resolver.rule(&mut conclusion, Vec::new())?;
         Ok(Rule { name: "final".into(), conclusion, body, renamed: Vec::new(), text: None })
+    }
+
+    fn theorems(&self, rules: &[Rule], errors: &mut Vec<Diagnostic>) -> Vec<Theorem> {
+        let mut theorems: Vec<Theorem> = Vec::new();
+        for declaration in self.outline.declared("theorem") {
+            let (reader, resolver) = self.tools(declaration.origin);
+            let Ok(theorem) =
+                read_theorem(reader, resolver, declaration).map_err(|error| errors.push(error))
+            else {
+                continue;
+            };
+            match theorems.iter_mut().find(|old| old.name == theorem.name) {
+                Some(old) if old.span.source() == theorem.span.source() => {
+                    errors.push(duplicate("theorem", &theorem.name, declaration.rest, old.span))
+                }
+                Some(inherited) => *inherited = theorem,
+                None => theorems.push(theorem),
+            }
+        }
+        let has_finals = |id: RelationId| {
+            let finals = self.signature[id].stepping.as_ref().map(|stepping| stepping.finals);
+            self.signature[id].tag.is_some()
+                || rules.iter().any(|rule| Some(rule.conclusion.relation) == finals)
+        };
+        if theorems.is_empty() { default_theorems(self.signature, has_finals) } else { theorems }
     }
 
     fn inputs(&self, errors: &mut Vec<Diagnostic>) -> Vec<Input> {

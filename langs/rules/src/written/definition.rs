@@ -8,6 +8,7 @@ use lectern_kit::syntax::{Lexicon, Mismatch, Token};
 use super::rule::{Input, Rule};
 use super::sugar::Sugar;
 use super::survey::Survey;
+use super::theorems::Theorem;
 use crate::grammar::{Dialect, RelationId, Signature, Style, parse_program};
 use crate::outline::Format;
 use crate::print::Printer;
@@ -18,6 +19,7 @@ pub struct Definition {
     pub format: Format,
     pub rules: Vec<Rule>,
     pub inputs: Vec<Input>,
+    pub theorems: Vec<Theorem>,
     /// The state before the prelude has run.
     pub initial: State,
     /// For each component, what a missing key reads as.

@@ -17,6 +17,7 @@ mod rule;
 mod sugar;
 mod survey;
 mod synthesis;
+mod theorems;
 
 pub use assemble::read;
 pub use definition::Definition;
@@ -27,3 +28,4 @@ pub use renaming::binding_variables;
 pub use rule::{
     Action, Apart, Body, Claim, Input, Judgment, Message, Position, Premise, Rule, RuleSource,
 };
+pub use theorems::{DETERMINISM, Theorem};

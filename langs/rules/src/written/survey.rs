@@ -13,6 +13,8 @@ pub struct Survey {
     pub spacing: Spacing,
     /// The sorts of what maps hold.
     pub map_values: Vec<SortId>,
+    /// The sorts of a map, of a key and of its value, for each kind of entry.
+    pub entries: Vec<(SortId, SortId, SortId)>,
     /// Sorts of names that are keys of one map, as `x` and `X` are of System F's context.
     key_sorts: Vec<SortId>,
 }
@@ -48,6 +50,9 @@ impl Survey {
                     survey.map_values.push(value);
                 }
                 let key = key.element_sort();
+                survey.entries.extend(
+                    Some((map.sort, key, value)).filter(|entry| !survey.entries.contains(entry)),
+                );
                 keys.extend(
                     (body.format == Format::Two
                         && grammar.is_name_sort(key)

@@ -179,7 +179,7 @@ fn can_start(signature: &Signature, relation: &Relation) -> bool {
     })
 }
 
-fn empty(signature: &Signature, sort: SortId) -> Option<Term> {
+pub fn empty(signature: &Signature, sort: SortId) -> Option<Term> {
     let grammar = &signature.grammar;
     let nothing = |id: &&ConstructorId| {
         grammar[**id]

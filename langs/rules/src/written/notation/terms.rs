@@ -553,7 +553,9 @@ impl<'v> Parser<'v> {
                     Form::Apply(crate::written::operation::Operation::Cast(_), _)
                 );
             // A sort that is all sugar has no terms of its own to wrap.
-            let wraps_any = wraps_any || (production.wrapped().is_some() && !self.grammar.overlap(fields[0].sort, SortId::ANY));
+            let wraps_any = wraps_any
+                || (production.wrapped().is_some()
+                    && !self.grammar.overlap(fields[0].sort, SortId::ANY));
             let (pattern, cost) = match production.meaning {
                 Meaning::Brackets => (Pattern { sort: production.sort, ..fields.remove(0) }, 0),
                 Meaning::Builds(own) => (

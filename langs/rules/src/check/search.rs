@@ -1,0 +1,358 @@
+//! Which terms to try, and for how long. Effort is counted in goals, so that a run repeats.
+
+use std::cell::{Cell, RefCell};
+
+use lectern_kit::progress::Progress;
+use lectern_kit::{Limit, Settings, interrupt};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::backward::Backward;
+use super::enumerate::small_terms;
+use super::shrink::smaller;
+use super::sketches::Sketcher;
+use super::terms::TermMaker;
+use super::trial::{Case, Counterexample, Judge, Verdict};
+use crate::grammar::{RelationId, Style};
+use crate::order::{Mode, Trial};
+use crate::solve::{Engine, Goal, Semantics, Solver, Steps, Stop};
+use crate::term::{SortId, State, Term, Terms};
+
+/// About two seconds' worth.
+const EFFORT: u64 = 4_000_000;
+/// What a try costs beyond its goals, and what a rule costs when run backward.
+const PER_CASE: u64 = 12;
+const PER_GUESS: u64 = 10;
+const MOST_STEPS: usize = 25;
+const LARGEST: usize = 200;
+
+pub struct Report {
+    /// For each theorem that was asked about: its index, the terms that met its `if` lines, and any counterexample.
+    pub theorems: Vec<(usize, usize, Option<Counterexample>)>,
+    pub is_reached: Vec<bool>,
+}
+
+struct Search<'a> {
+    judge: Judge<'a>,
+    backward: Backward<'a>,
+    initial: &'a State,
+    small: RefCell<FxHashMap<SortId, Vec<Term>>>,
+    cases: Cell<u64>,
+}
+
+/// The search for one theorem's counterexample.
+struct Hunt<'a> {
+    trial: &'a Trial,
+    round: usize,
+    seen: FxHashSet<u64>,
+    relevant: usize,
+    found: Option<Case>,
+}
+
+/// `times` is how much longer than usual to go on.
+pub fn check(
+    semantics: &Semantics,
+    theorems: &[usize],
+    initial: &State,
+    times: u64,
+) -> Result<Report, Limit> {
+    let (definition, progress) = (&semantics.definition, Progress("terms"));
+    let (maker, is_reached) =
+        (TermMaker::new(&definition.grammar, 1), vec![Cell::new(false); definition.rules.len()]);
+    let settings = Settings { fuel: Some(500), ..Settings::default() };
+    let (engine, mut guessing) =
+        (Engine::new(semantics, settings), Engine::new(semantics, settings));
+    guessing.calculator.guesser = Some(&maker);
+    let sketcher = Sketcher { definition, maker: &maker };
+    let judge = Judge {
+        engine: &engine,
+        sketcher: &sketcher,
+        is_reached: &is_reached,
+        effort: Cell::new(0),
+    };
+    let search = Search {
+        judge,
+        backward: Backward::new(&guessing, &maker, &is_reached),
+        initial,
+        small: RefCell::default(),
+        cases: Cell::new(0),
+    };
+
+    let hunt = |index: &usize| Hunt {
+        trial: &semantics.sequences.trials[*index],
+        round: 0,
+        seen: FxHashSet::default(),
+        relevant: 0,
+        found: None,
+    };
+    let (mut hunts, mut most): (Vec<_>, _) =
+        (theorems.iter().map(hunt).collect(), EFFORT.saturating_mul(times));
+    while search.effort() < most && hunts.iter().any(|hunt| hunt.found.is_none()) {
+        for hunt in hunts.iter_mut().filter(|hunt| hunt.found.is_none()) {
+            search.round(hunt)?;
+            // Whoever has a counterexample to read will not want to wait for the rest.
+            most = hunt
+                .found
+                .as_ref()
+                .map_or(most, |_| most.min(search.effort() + EFFORT.saturating_mul(times) / 16));
+        }
+        progress.reached(hunts.iter().map(|hunt| hunt.relevant).sum());
+    }
+    let report = |(index, hunt): (&usize, Hunt)| {
+        Ok((
+            *index,
+            hunt.relevant,
+            hunt.found.map(|case| search.smallest(hunt.trial, case)).transpose()?.flatten(),
+        ))
+    };
+    let theorems = theorems.iter().zip(hunts).map(report).collect::<Result<_, Limit>>()?;
+    Ok(Report { theorems, is_reached: is_reached.iter().map(Cell::get).collect() })
+}
+
+impl Search<'_> {
+    fn effort(&self) -> u64 {
+        self.judge.effort.get()
+            + PER_CASE * self.cases.get()
+            + PER_GUESS * self.backward.effort.get() as u64
+    }
+
+    /// A few small terms in order, and then a larger one, made in one of three ways.
+    fn round(&self, hunt: &mut Hunt) -> Result<(), Limit> {
+        const SMALL_PER_ROUND: usize = 4;
+        interrupt::check()?;
+        hunt.round += 1;
+        for index in (hunt.round - 1) * SMALL_PER_ROUND..hunt.round * SMALL_PER_ROUND {
+            self.small_case(hunt.trial, index)
+                .into_iter()
+                .try_for_each(|case| self.follow(hunt, case, 0))?;
+        }
+        self.cases.update(|cases| cases + 1);
+        self.random_case(hunt.trial, hunt.round)
+            .into_iter()
+            .try_for_each(|case| self.follow(hunt, case, MOST_STEPS))
+    }
+
+    /// Tries a case, and then those that its small steps lead to.
+    fn follow(&self, hunt: &mut Hunt, mut case: Case, steps: usize) -> Result<(), Limit> {
+        for step in 0..=steps {
+            let fingerprint =
+                case.terms.iter().fold(u64::from(case.state.fingerprint()), |hash, term| {
+                    hash.rotate_left(29) ^ u64::from(term.fingerprint())
+                });
+            if hunt.found.is_some() || case.size() > LARGEST || !hunt.seen.insert(fingerprint) {
+                break;
+            }
+            self.cases.update(|cases| cases + 1);
+            match self.judge.verdict(hunt.trial, &case, hunt.round < 150 || hunt.round % 8 == 0)? {
+                Verdict::Irrelevant => break,
+                Verdict::Holds => hunt.relevant += 1,
+                Verdict::Fails(_) => hunt.found = Some(case.clone()),
+            }
+            let Some(next) = self.after_step(hunt.trial, &case).filter(|_| step < steps) else {
+                break;
+            };
+            case = next;
+        }
+        Ok(())
+    }
+
+    fn small_case(&self, trial: &Trial, index: usize) -> Option<Case> {
+        let (subject, mut case) = (self.subject(trial)?, self.blank(trial));
+        case.terms[subject] =
+            self.with_small(trial.inputs[subject].1, |terms| terms.get(index).cloned())?;
+        self.completed(case, 2)
+    }
+
+    fn random_case(&self, trial: &Trial, round: usize) -> Option<Case> {
+        let (Judge { sketcher, is_reached, .. }, mut case) = (&self.judge, self.blank(trial));
+        let maker = sketcher.maker;
+        if let Some(subject) = self.subject(trial).filter(|_| round % 3 > 0) {
+            let (sort, redexes) =
+                (trial.inputs[subject].1, sketcher.redexes(trial.inputs[subject].1));
+            let picks = [maker.pick(&redexes), maker.pick(&redexes)].into_iter().flatten();
+            if let Some((_, redex)) = picks.min_by_key(|(rule, _)| is_reached[*rule].get()) {
+                case.terms[subject] = sketcher.sketch(redex, sort, &redexes, &mut case.state);
+            }
+        }
+        let Some(backward) = trial.backward.as_ref().filter(|_| round % 16 > 0) else {
+            return self.completed(case, 2 + maker.below(if round % 3 > 0 { 6 } else { 20 }));
+        };
+        case.state = self
+            .backward
+            .one_way(backward, case.scope(trial), maker.below(4) + usize::from(round % 3 == 0) * 2)?
+            .state;
+        self.completed(case, 3)
+    }
+
+    /// Unknowns for all inputs but maps. Stores have entries, or few programs would run.
+    fn blank(&self, trial: &Trial) -> Case {
+        let (sketcher, mut state) = (self.judge.sketcher, self.initial.clone());
+        let grammar = &sketcher.definition.grammar;
+        let filled = |sort: SortId| match grammar[sort]
+            .component
+            .map(|index| &self.initial.components()[index])
+        {
+            Some(Term::Map(map)) => sketcher.filled(sort, map),
+            Some(other) => other.clone(),
+            None => sketcher.filled(sort, &Default::default()),
+        };
+        let is_evaluated =
+            |index: usize| !grammar.components[index].is_environment || trial.backward.is_none();
+        (0..grammar.components.len())
+            .filter(|index| is_evaluated(*index))
+            .for_each(|index| state.set(index, filled(grammar.components[index].sort)));
+        let term = |(name, sort): &(lectern_kit::Name, SortId)| match grammar
+            .is_subsort(*sort, SortId::MAP)
+            || grammar[*sort].component.is_some()
+        {
+            true => filled(*sort),
+            false if name.as_str().ends_with('…') => Term::list(
+                (0..sketcher.maker.below(3)).map(|_| state.solution_mut().new_unknown(*sort)),
+            ),
+            false => state.solution_mut().new_unknown(*sort),
+        };
+        Case { terms: trial.inputs.iter().map(term).collect(), state }
+    }
+
+    fn completed(&self, mut case: Case, size: usize) -> Option<Case> {
+        let terms: Terms = self.judge.sketcher.fill_in(
+            &self.judge.engine.calculator,
+            &case.terms,
+            size,
+            &mut case.state,
+        )?;
+        Some(Case { state: case.state.settled().ok()?, terms })
+            .filter(|case| !case.terms.iter().any(Term::has_unknowns))
+    }
+
+    /// The input that is a program, if one is.
+    fn subject(&self, trial: &Trial) -> Option<usize> {
+        let definition = self.judge.engine.definition;
+        let is_single = |(name, sort): &(lectern_kit::Name, SortId)| {
+            !name.as_str().ends_with('…')
+                && !definition.grammar.is_subsort(*sort, SortId::MAP)
+                && definition.grammar[*sort].component.is_none()
+        };
+        let is_program = |sort: SortId| {
+            definition.relations.iter().any(|relation| {
+                relation.subject.is_some_and(|place| relation.places[place] == sort)
+            })
+        };
+        trial
+            .inputs
+            .iter()
+            .position(|input| is_single(input) && is_program(input.1))
+            .or_else(|| trial.inputs.iter().position(is_single))
+    }
+
+    /// One of the cases that a small step leads to, if the inputs are a whole configuration.
+    fn after_step(&self, trial: &Trial, case: &Case) -> Option<Case> {
+        let (engine, mut case) = (self.judge.engine, case.clone());
+        let input_of = |sort: &SortId| trial.inputs.iter().position(|(_, own)| own == sort);
+        let configuration = |(index, relation): (usize, &crate::grammar::Relation)| {
+            Some((
+                RelationId(index),
+                relation.places[..relation.left]
+                    .iter()
+                    .map(input_of)
+                    .collect::<Option<Vec<_>>>()?,
+            ))
+            .filter(|_| relation.style == Style::SmallStep)
+        };
+        let (relation, inputs) =
+            engine.definition.relations.iter().enumerate().find_map(configuration)?;
+        let components: Vec<_> = trial
+            .inputs
+            .iter()
+            .enumerate()
+            .filter_map(|(input, (_, sort))| {
+                Some((input, engine.definition.grammar[*sort].component?))
+            })
+            .collect();
+        components
+            .iter()
+            .for_each(|(input, index)| case.state.set(*index, case.terms[*input].clone()));
+        let goal = Goal {
+            relation,
+            mode: Mode::forward(&engine.definition[relation]),
+            given: inputs.iter().map(|input| case.terms[*input].clone()).collect(),
+            state: case.state,
+        };
+        let mut last = None;
+        engine.purpose.set(crate::plan::Purpose::Answer);
+        engine.refuel();
+        let _ = engine.solve(&goal, &mut |answer| {
+            last = Some(answer);
+            if self.judge.sketcher.maker.below(2) == 0 { Ok(()) } else { Err(Stop::Enough) }
+        });
+        let next = Steps::of(engine, relation).next(&goal, last?).ok()?;
+        inputs.iter().zip(&next.given).for_each(|(input, term)| case.terms[*input] = term.clone());
+        components.iter().for_each(|(input, index)| {
+            case.terms[*input] = next.state.components()[*index].clone()
+        });
+        Some(Case { terms: case.terms, state: next.state.settled().ok()? })
+            .filter(|case| !case.terms.iter().any(Term::has_unknowns))
+    }
+
+    fn smallest(&self, trial: &Trial, mut case: Case) -> Result<Option<Counterexample>, Limit> {
+        const MOST_TRIES: usize = 8000;
+        let Sketcher { definition, maker } = self.judge.sketcher;
+        let simple = |sort| self.with_small(sort, |terms| terms.iter().take(30).cloned().collect());
+        let (mut tries, mut is_smaller) = (0, true);
+        while std::mem::take(&mut is_smaller) {
+            let changed = |(input, (_, sort)): (usize, &(lectern_kit::Name, SortId))| {
+                let with = |term| Case {
+                    terms: case
+                        .terms
+                        .iter()
+                        .enumerate()
+                        .map(
+                            |(own, old)| {
+                                if own == input { Term::clone(&term) } else { old.clone() }
+                            },
+                        )
+                        .collect(),
+                    ..case.clone()
+                };
+                smaller(&definition.grammar, maker, &case.terms[input], *sort, &simple)
+                    .into_iter()
+                    .map(with)
+                    .collect::<Vec<_>>()
+            };
+            let plainer = Some(Case { state: self.initial.clone(), ..case.clone() })
+                .filter(|plain| plain.state != case.state);
+            let stepped = self.after_step(trial, &case).filter(|next| next.size() < case.size());
+            let others: Vec<_> = plainer
+                .into_iter()
+                .chain(stepped)
+                .chain(trial.inputs.iter().enumerate().flat_map(changed))
+                .collect();
+            for other in
+                others.into_iter().filter(|other| other.size() <= case.size()).collect::<Vec<_>>()
+            {
+                tries += 1;
+                if tries < MOST_TRIES
+                    && matches!(self.judge.verdict(trial, &other, false)?, Verdict::Fails(_))
+                {
+                    (case, is_smaller) = (other, true);
+                    break;
+                }
+            }
+        }
+        // What the `if` lines leave open is filled in at random, so it may take a few tries.
+        for _ in 0..100 {
+            if let Verdict::Fails(scope) = self.judge.verdict(trial, &case, true)? {
+                return Ok(Some(self.judge.explained(trial, scope)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn with_small<T>(&self, sort: SortId, look: impl FnOnce(&[Term]) -> T) -> T {
+        look(
+            self.small
+                .borrow_mut()
+                .entry(sort)
+                .or_insert_with(|| small_terms(self.judge.sketcher.maker, sort)),
+        )
+    }
+}

@@ -1,0 +1,67 @@
+//! `:check`.
+
+use lectern_kit::Diagnostic;
+
+use super::command::{CommandResult, Invocation};
+use super::inspect::show;
+use crate::session::Session;
+
+const LONGER: &str = "--longer";
+
+pub fn check(session: &mut Session, call: Invocation) -> CommandResult {
+    call.memory.shown.take();
+    let workspace = session.workspace().clone();
+    let rules = workspace.rules();
+    let (name, times) = arguments(call)?;
+    if rules.theorem_names().next().is_none() {
+        return Err(Diagnostic::new(
+            "nothing to check",
+            call.span,
+            "this language states no theorem, and evaluates nothing",
+        )
+        .help("add a `theorem` to its rule file, with lines that start with `if` and `then`"));
+    }
+    let is_wanted = |own: &str| name.is_empty() || own.to_lowercase() == name.to_lowercase();
+    if !rules.theorem_names().any(is_wanted) {
+        let mut names: Vec<_> = rules.theorem_names().collect();
+        names.dedup();
+        return Err(Diagnostic::new(
+            format!("no theorem is named `{name}`"),
+            call.span,
+            format!("there is {}", names.join(", ")),
+        )
+        .suggest(&name, names));
+    }
+    let checked = rules.check(is_wanted, times, call.span)?;
+    session.output.lines(checked.lines);
+    for (derivations, error) in checked.counterexamples {
+        if !derivations.is_empty() {
+            show(session, derivations, call)?;
+        }
+        session.report(error);
+    }
+    Ok(())
+}
+
+/// The theorem's name, and how many times as long as usual to search.
+fn arguments(call: Invocation) -> Result<(String, u64), Diagnostic> {
+    let (options, words): (Vec<_>, Vec<_>) =
+        call.text.split_whitespace().partition(|word| word.starts_with("--"));
+    let times = match options[..] {
+        [] => Some(1),
+        [LONGER] => Some(10),
+        [option] => option
+            .strip_prefix(LONGER)
+            .and_then(|rest| rest.strip_prefix('=')?.parse().ok())
+            .filter(|times| *times > 0),
+        _ => None,
+    };
+    let misused = || {
+        Diagnostic::new(
+            "unknown option",
+            call.span,
+            "expected `--longer`, or `--longer=N` for N times as long",
+        )
+    };
+    Ok((words.join(" "), times.ok_or_else(misused)?))
+}
