@@ -28,26 +28,52 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
     /// ρ[key ↦ value].
     #[must_use]
     pub fn with(&self, key: K, value: V) -> Self {
-        self.rebound(key, value, self.get(key).is_some())
+        self.with_all(&[key], &[value], usize::from(self.get(key).is_none()))
     }
 
-    /// [`Env::with`], for a caller that knows whether the key is bound.
+    /// For a few keys that all differ, of which so many are new.
     #[must_use]
     #[inline(never)] // Its large temporaries would swell the frames of recursive callers.
-    pub fn rebound(&self, key: K, value: V, was_bound: bool) -> Self {
-        let len = self.len + usize::from(!was_bound);
-        if let Some(place) = self.newest.iter().position(|(bound, _)| *bound == key) {
-            let (before, after) = (&self.newest[..place], &self.newest[place + 1..]);
-            let newest = before.iter().chain(after).cloned().chain([(key, value)]).collect();
-            return Env { newest, older: self.older.clone(), len };
+    pub fn with_all(&self, keys: &[K], values: &[V], added: usize) -> Self {
+        let new = keys.iter().copied().zip(values.iter().cloned());
+        let is_kept = |(key, _): &&(K, V)| added == keys.len() || !keys.contains(key);
+        let kept = self.newest.iter().filter(is_kept).count();
+        if kept + keys.len() > MOST_WAITING {
+            return Env {
+                newest: new.collect(),
+                older: self.settled().older,
+                len: self.len + added,
+            };
         }
-        if self.newest.len() < MOST_WAITING {
-            let newest = self.newest.iter().cloned().chain([(key, value)]).collect();
-            return Env { newest, older: self.older.clone(), len };
+        // With its length known, the list is made in one piece.
+        let mut entries = self.newest.iter().filter(is_kept).cloned().chain(new);
+        let newest =
+            (0..kept + keys.len()).map(|_| entries.next().expect("they were counted")).collect();
+        Env { newest, older: self.older.clone(), len: self.len + added }
+    }
+
+    /// The same bindings, with none waiting.
+    #[must_use]
+    pub fn settled(&self) -> Self {
+        if self.newest.is_empty() {
+            return self.clone();
         }
         let mut older = self.older.as_deref().cloned().unwrap_or_default();
         older.extend(self.newest.iter().cloned());
-        Env { newest: Rc::new([(key, value)]), older: Some(Rc::new(older)), len }
+        Env { newest: Rc::default(), older: Some(Rc::new(older)), len: self.len }
+    }
+
+    /// Every value, hidden ones too, but not those of a shared part whose address is to be skipped.
+    pub fn visit_unless<'a>(
+        &'a self,
+        is_skipped: &mut dyn FnMut(usize) -> bool,
+        visit: &mut dyn FnMut(&'a V),
+    ) {
+        let older = self.older.iter().filter(|older| !is_skipped(Rc::as_ptr(older).addr()));
+        older
+            .flat_map(|older| older.values())
+            .chain(self.newest.iter().map(|(_, value)| value))
+            .for_each(visit);
     }
 
     pub fn len(&self) -> usize {

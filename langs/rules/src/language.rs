@@ -12,7 +12,7 @@ use lectern_kit::{
 use crate::outline::{self, Parent};
 use crate::show::diagnose;
 use crate::solve::{Engine, Run, Semantics, Watch};
-use crate::term::{Key, State, Term};
+use crate::term::{Key, Map, State, Term};
 use crate::written::{Action, Definition};
 
 #[derive(Clone)]
@@ -194,15 +194,24 @@ impl Language for RuleLanguage {
 
     fn slots(&self, state: &State, since: Option<&State>) -> Vec<Slot> {
         let mut slots = Vec::new();
+        let is_shown = |key: &Key| !matches!(key, Key::Location(_)) || !names_locations(state);
         for (index, component) in self.definition().grammar.components.iter().enumerate() {
             let slot = |name| Slot { section: component.heading, name };
             match (&state.components()[index], since.map(|since| &since.components()[index])) {
-                (Term::Map(map), Some(Term::Map(earlier))) => {
-                    slots.extend(map.changed_since(earlier).map(|key| self.name_of(key)).map(slot))
-                }
-                (Term::Map(map), _) => {
-                    slots.extend(map.iter().map(|(key, _)| self.name_of(key)).map(slot))
-                }
+                (Term::Map(map), Some(Term::Map(earlier))) => slots.extend(
+                    map.changed_since(earlier)
+                        .chain(assigned(map, earlier, state, since))
+                        .filter(is_shown)
+                        .map(|key| self.name_of(key))
+                        .map(slot),
+                ),
+                (Term::Map(map), _) => slots.extend(
+                    map.iter()
+                        .map(|(key, _)| key)
+                        .filter(is_shown)
+                        .map(|key| self.name_of(key))
+                        .map(slot),
+                ),
                 (value, earlier) => {
                     slots.extend((Some(value) != earlier).then(|| slot(component.name)))
                 }
@@ -235,7 +244,13 @@ impl Language for RuleLanguage {
             } else {
                 (component.name == name).then_some(value)?
             };
-            let show = |longest| self.definition().printer(state.solution(), longest).term(value);
+            let value = stored(state, value).filter(|_| names_locations(state)).unwrap_or(value);
+            let show = |longest| {
+                let mut printer = self.definition().printer(state.solution(), longest);
+                // A closure's environment would be all of the others again.
+                printer.legend = names_locations(state).then(Default::default);
+                printer.term(value)
+            };
             let line = Text::plain(name.as_str()).and(Role::Plain, " = ").then(&show(SHOWN));
             Some(Binding {
                 hint: (value.height() > 0).then(|| format!("= {}", show(50))),
@@ -278,4 +293,34 @@ impl Language for RuleLanguage {
         };
         Some(typed.map(text).map_err(|trouble| diagnose(&engine, trouble, statement.span).0))
     }
+}
+
+/// Whether some component binds names to locations. `:env` then shows what those hold instead.
+fn names_locations(state: &State) -> bool {
+    state.components().iter().any(|component| matches!(component, Term::Map(map) if matches!(map.iter().next(), Some((Key::Name(..), Term::Location(_))))))
+}
+
+fn stored<'s>(state: &'s State, location: &Term) -> Option<&'s Term> {
+    let key = location.as_key(0).filter(|key| matches!(key, Key::Location(_)))?;
+    state
+        .components()
+        .iter()
+        .find_map(|store| if let Term::Map(store) = store { store.get(key) } else { None })
+}
+
+/// The keys that still have the same location, which now holds something else.
+fn assigned<'a>(
+    map: &'a Map,
+    earlier: &'a Map,
+    state: &'a State,
+    since: Option<&'a State>,
+) -> impl Iterator<Item = Key> {
+    let is_assigned = move |(key, location): &(Key, &Term)| {
+        earlier.get(*key) == Some(location)
+            && stored(state, location) != since.and_then(|since| stored(since, location))
+    };
+    map.iter()
+        .take(if names_locations(state) { usize::MAX } else { 0 })
+        .filter(is_assigned)
+        .map(|(key, _)| key)
 }

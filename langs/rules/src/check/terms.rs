@@ -73,7 +73,7 @@ impl<'g> TermMaker<'g> {
     pub fn literals(&self, sort: SortId, within: SortId) -> Vec<Term> {
         match sort {
             SortId::INTEGER | SortId::DECIMAL => [0, 1, 2].map(Term::Integer).into(),
-            SortId::NAME => self.names(within),
+            SortId::NAME | SortId::WORD => self.names(within),
             SortId::STRING => ["", "a"].map(Term::string).into(),
             SortId::MAP => vec![Map::default().into()],
             _ => Vec::new(),

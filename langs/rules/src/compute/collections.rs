@@ -78,10 +78,9 @@ impl Calculator<'_> {
         };
         let values =
             Some(list(value)?).filter(|values| values.len() == keys.len()).ok_or(LengthsDiffer)?;
-        let add = |map: Map, (key, value): (&Term, &Term)| {
-            Ok(map.with(self.key(key, sort)?, value.clone()))
-        };
-        keys.iter().zip(values).try_fold(map(bindings)?.clone(), add).map(Term::from)
+        let mut own = smallvec::SmallVec::<[Key; 4]>::new();
+        keys.iter().try_for_each(|key| self.key(key, sort).map(|key| own.push(key)))?;
+        Ok(map(bindings)?.with_all(&own, values).into())
     }
 
     #[inline(always)]

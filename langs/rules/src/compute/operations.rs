@@ -10,7 +10,7 @@ use super::guessing::shuffled;
 use super::miss::{Computed, Miss, Refusal::*};
 use super::numbers::{arithmetic, compare, floor_quotient, natural, remainder};
 use crate::grammar::{Meaning, shape_of};
-use crate::term::{ConstructorId, SortId, State, Term, Terms};
+use crate::term::{ConstructorId, SortId, State, Term, Terms, head};
 use crate::written::Operation::{self, *};
 
 /// How long a list is guessed to be, at most, when nothing says.
@@ -105,6 +105,17 @@ impl Calculator<'_> {
             (Greater, [a, b]) => ordered(a, b, Ordering::is_gt),
             (AtLeast, [a, b]) => ordered(a, b, Ordering::is_ge),
             (Differs, [a, b]) => Ok(Term::boolean(!self.equal(a, b)?)),
+            (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1]),
+            (NewKey(sort), [count, Term::Map(store)])
+                if self.grammar.may_admit(sort, head::LOCATION) =>
+            {
+                let mut locations = (store.next_location()..).map(Term::Location);
+                Ok(if let Term::Integer(count) = count {
+                    Term::list(locations.take(*count as usize))
+                } else {
+                    locations.next().unwrap_or(Term::NOTHING)
+                })
+            }
             (Member, [element, among]) => {
                 Ok(Term::boolean(self.contains(among, element, sorts[0])?))
             }
@@ -206,7 +217,7 @@ impl Calculator<'_> {
             ),
 
             (Entry, [bindings, key]) => self.lookup(bindings, key, &[SortId::MAP, sorts[1]])?,
-            (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1])?,
+
             (Remove, [bindings, key]) => self
                 .key(key, sorts[1])
                 .and_then(|key| Ok(map(bindings)?.retain(|own| own != key)))?

@@ -17,6 +17,10 @@ pub fn resolve(grammar: &mut Grammar, annotations: &[Annotation]) -> Result<(), 
             Meaning::Builds(own) => *own,
             _ => continue,
         };
+        if let Some(field) = annotations[id.index()].attributes.distinct {
+            let Position { field, inner, .. } = locate(grammar, id, field)?;
+            grammar.production_mut(id).distinct = Some((field, inner.map(|(_, index)| index)));
+        }
         for [names, scope] in &annotations[id.index()].attributes.binders {
             let (names, scope) = (locate(grammar, id, *names)?, locate(grammar, id, *scope)?);
             // Both may lie in one repeated group, as in the arms of a `case`.
@@ -133,7 +137,9 @@ fn fill_name_spaces(grammar: &mut Grammar, is_format_one: bool) {
         let of_part = |part: SortId| match spaces.iter().position(|space| *space == part) {
             Some(index) => 1 << index.min(63),
             // The built-in sort, used as it is, takes a name of any space.
-            None if grammar[part].includes.contains(&SortId::NAME) => u64::MAX,
+            None if part == SortId::WORD || grammar[part].includes.contains(&SortId::NAME) => {
+                u64::MAX
+            }
             None => 0,
         };
         let is_open = sort == SortId::NAME || grammar.is_unsorted(sort);

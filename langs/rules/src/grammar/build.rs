@@ -113,11 +113,11 @@ impl Draft {
         );
         grammar.sorts.push(Sort { name, letter, phrase, span, ..Sort::default() });
         for (name, span) in names {
-            // Format 1 left these two names free.
+            // Format 1 left these names free.
             let earlier = grammar.sort_names.insert(name.as_str(), sort);
-            if let Some(earlier) =
-                earlier.filter(|earlier| ![SortId::STRING, SortId::LOCATION].contains(earlier))
-            {
+            if let Some(earlier) = earlier.filter(|earlier| {
+                ![SortId::STRING, SortId::LOCATION, SortId::WORD].contains(earlier)
+            }) {
                 return Err(duplicate(
                     "sort or metavariable",
                     name.as_str(),
@@ -266,6 +266,8 @@ impl Draft {
             grouping,
             hidden: attributes.hidden,
             binders: Vec::new(),
+            is_dotted: attributes.dotted,
+            distinct: None,
             echo: attributes.echo.clone(),
             span,
         });

@@ -122,7 +122,7 @@ fn members_of(grammar: &Grammar, sort: SortId) -> Vec<Membership> {
         let heads = match included {
             SortId::INTEGER => vec![head::INTEGER],
             SortId::DECIMAL => vec![head::INTEGER, head::FRACTION],
-            SortId::NAME => vec![head::NAME],
+            SortId::NAME | SortId::WORD => vec![head::NAME],
             SortId::MAP => vec![head::MAP],
             SortId::STRING => vec![head::STRING],
             SortId::LOCATION => vec![head::LOCATION],

@@ -86,6 +86,10 @@ pub struct Production {
     /// Rules may write it, but programs may not.
     pub hidden: bool,
     pub binders: Vec<Binder>,
+    /// It is a pair whose chains print as Lisp's do: `(1 2 . 3)`.
+    pub is_dotted: bool,
+    /// The field, and the place in each of its groups, where a program may not have a name twice.
+    pub distinct: Option<(usize, Option<usize>)>,
     /// What a result echoes in its place, such as `<fun>`.
     pub echo: Option<String>,
     pub span: Span,

@@ -227,6 +227,9 @@ impl<'g> TermParser<'g> {
             Way::Form(id, production) => {
                 let (start, mut fields) = (position(input), Terms::new());
                 self.items(input, production, 0, &mut fields)?;
+                if let Some(error) = repeated_name(production, &fields) {
+                    return Err(refuse(input, error));
+                }
                 let level = if production.is_open() { production.level } else { u32::MAX };
                 Ok((self.meaning(id, fields, self.span(start, input)), level))
             }
@@ -381,6 +384,11 @@ impl<'g> TermParser<'g> {
             }
             (SortId::MAP, _) if !self.dialect.map_values().is_empty() => return self.map(input),
             (SortId::NAME, Kind::Name) => Term::Name(Name::new(next.text), next.span),
+            (SortId::WORD, Kind::Name | Kind::Keyword | Kind::Symbol)
+                if !next.text.starts_with(|c| "()[]{}'".contains(c)) =>
+            {
+                Term::Name(Name::new(next.text), next.span)
+            }
             (SortId::STRING, Kind::Quoted) => {
                 Term::string(unescape(&next.text[1..next.text.len() - 1]))
             }
@@ -476,6 +484,23 @@ impl<'g> TermParser<'g> {
             Meaning::Brackets | Meaning::Pattern(_) => fields.remove(0),
         }
     }
+}
+
+fn repeated_name(production: &Production, fields: &[Term]) -> Option<Diagnostic> {
+    let (field, inner) = production.distinct?;
+    let mut names = fields[field]
+        .elements()
+        .iter()
+        .map(|element| inner.and_then(|index| element.fields().get(index)).unwrap_or(element));
+    let mut seen = FxHashMap::default();
+    names.find_map(|name| {
+        let Term::Name(name, span) = name else { return None };
+        let first = seen.insert(*name, *span)?;
+        Some(
+            Diagnostic::new(format!("duplicate name `{name}`"), *span, "it is bound again here")
+                .label(first, "first bound here"),
+        )
+    })
 }
 
 /// Tries every way, and takes the one that reads most; of equals, the first.

@@ -35,6 +35,8 @@ pub struct Attributes {
     pub name: Option<(Name, Span)>,
     pub precedence: Option<(Grouping, u32)>,
     pub hidden: bool,
+    pub dotted: bool,
+    pub distinct: Option<(Name, Span)>,
     /// The field that holds the names, and their scope.
     pub binders: Vec<[(Name, Span); 2]>,
     pub echo: Option<String>,
@@ -140,7 +142,7 @@ fn alternative<'a>(format: Format) -> impl TokenParser<'a, Alternative> {
     ));
     let group = row(simple.clone()).delimited_by(quiet(word("(")), word(")")).then(repetition);
     row(simple.or(group.map(|(items, list)| WrittenItem::Group(items, list))))
-        .then(attributes().or_not())
+        .then(attributes(format).or_not())
         .then(quiet(word("=")).ignore_then(remainder()).or_not())
         .map(move |((items, attributes), sugar)| Alternative {
             items,
@@ -156,7 +158,7 @@ fn row<'a>(
     item.map_with(|item, extra| (item, span_of(extra.slice()))).repeated().at_least(1).collect()
 }
 
-fn attributes<'a>() -> impl TokenParser<'a, Attributes> {
+fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
     let none = Attributes::default;
     let grouping = choice((
         keyword("left").to(Grouping::Left),
@@ -173,6 +175,12 @@ fn attributes<'a>() -> impl TokenParser<'a, Attributes> {
             .then(small_number())
             .map(move |precedence| Attributes { precedence: Some(precedence), ..none() }),
         keyword("hidden").to(Attributes { hidden: true, ..none() }),
+        keyword("dotted")
+            .filter(move |_| format == Format::Two)
+            .to(Attributes { dotted: true, ..none() }),
+        keyword("distinct")
+            .ignore_then(name())
+            .map(move |field| Attributes { distinct: Some(field), ..none() }),
         binds.map(move |(names, scopes)| Attributes {
             binders: names
                 .iter()
@@ -189,6 +197,8 @@ fn attributes<'a>() -> impl TokenParser<'a, Attributes> {
         name: a.name.or(b.name),
         precedence: a.precedence.or(b.precedence),
         hidden: a.hidden || b.hidden,
+        dotted: a.dotted || b.dotted,
+        distinct: a.distinct.or(b.distinct),
         binders: [a.binders, b.binders].concat(),
         echo: a.echo.or(b.echo),
     };

@@ -139,7 +139,7 @@ impl Orderer<'_> {
 
     /// Ready to be built, with whatever it lacked introduced.
     fn determined(&mut self, term: &Pattern) -> Ordered<Pattern> {
-        self.introduce(self.missing(term))?;
+        self.introduce_for(term)?;
         Ok(self.built(term))
     }
 

@@ -183,7 +183,7 @@ impl<'d> Orderer<'d> {
     ) -> Ordered<Sequence> {
         let mut compute = |term: &Pattern| -> Ordered<Name> {
             self.premise = None;
-            self.introduce(self.missing(term))?;
+            self.introduce_for(term)?;
             let (value, result) = (self.built(term), self.hidden(SortId::ANY, term.span));
             self.push(Task::Match { value, pattern: result.clone() });
             Ok(result.as_variable().expect("it is a variable"))

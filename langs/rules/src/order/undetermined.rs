@@ -55,6 +55,26 @@ impl Orderer<'_> {
         Ok(())
     }
 
+    /// All that it takes to build a term.
+    pub fn introduce_for(&mut self, term: &Pattern) -> Ordered {
+        self.introduce(self.missing(term))?;
+        let mut constant_runs = Vec::new();
+        term.visit(&mut |part| {
+            constant_runs.extend(
+                if let Form::Run(repeated, _) = &*part.form
+                    && repeated.over.is_empty()
+                {
+                    Some((repeated, part.span))
+                } else {
+                    None
+                },
+            )
+        });
+        constant_runs
+            .into_iter()
+            .try_for_each(|(repeated, span)| self.length_of(repeated, span).map(drop))
+    }
+
     /// `fresh τ`
     pub fn fresh(&mut self, variable: &Pattern) {
         let (grammar, sort, span) = (&self.definition.grammar, variable.sort, variable.span);

@@ -39,6 +39,12 @@ pub enum Test {
     Head(Operand, ConstructorId),
     /// It is a list with this many elements, of this sort if it has yet to be found.
     Length(Operand, usize, SortId),
+    /// Whether a list is as long as another, or as a number says.
+    Lengths {
+        list: Operand,
+        other: Operand,
+        are_equal: bool,
+    },
     Sort(Operand, SortId),
     AllOfSort(Operand, SortId),
     Same(Operand, Operand),
@@ -149,6 +155,8 @@ pub enum Tail {
 pub struct Speech {
     pub terms: Vec<(String, SortId, Operand)>,
     pub end: String,
+    /// A name that a failing rule has found missing, and the map that lacks it.
+    pub missing: Vec<Operand>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -176,7 +184,7 @@ impl Test {
             | Test::Sort(operand, _)
             | Test::AllOfSort(operand, _)
             | Test::CanStart(_, operand) => vec![operand],
-            Test::Same(a, b) => vec![a, b],
+            Test::Same(a, b) | Test::Lengths { list: a, other: b, .. } => vec![a, b],
             Test::Holds(application) => application.operands.iter().collect(),
         }
     }

@@ -44,6 +44,10 @@ pub struct Line {
     pub variables: Vec<(Name, Value)>,
     /// Terms that have been matched, and so need not be built again.
     pub matched: Vec<(Pattern, Operand)>,
+    /// The lists that are known to have the length that a variable stands for.
+    pub measured: Vec<(Name, Operand)>,
+    /// The variables that were made new, each with a map that it is therefore not in.
+    pub new_keys: Vec<(Name, Operand)>,
     pub components: Components,
 }
 
@@ -59,6 +63,8 @@ pub enum Kind {
     Term,
     /// A list, whose elements have the sort.
     List,
+    /// The length of this list, which is counted only when it is needed as a number.
+    Length,
     /// A context from the inside, which only plugging can use as it is.
     Zipper,
 }
@@ -98,6 +104,8 @@ pub fn compile(
         slots: variables.len() as u32,
         variables,
         matched: Vec::new(),
+        measured: Vec::new(),
+        new_keys: Vec::new(),
         components,
     };
     let mut compiler =
@@ -124,14 +132,19 @@ impl Compiler<'_> {
         for step in steps {
             match &step.task {
                 Task::Match { value, pattern } => {
-                    let value = self.value(value);
-                    self.matches(pattern, value);
+                    let made = self.value(value);
+                    self.note_new_keys(value, pattern, &made);
+                    self.matches(pattern, made);
                 }
                 Task::Choose { list, pattern } => {
                     let list = self.value(list).operand;
                     let element = self.choose(list);
                     self.matches(pattern, Value::of(element, SortId::ANY));
                 }
+                Task::Holds(test) if let Some(test) = self.as_test_of_lengths(test) => {
+                    self.test(test)
+                }
+                Task::Holds(test) if self.is_known_to_hold(test) => {}
                 Task::Holds(test) => match self.build(test) {
                     Expr::Apply(application) => self.test(Test::Holds(application)),
                     other => {
@@ -140,6 +153,7 @@ impl Compiler<'_> {
                     }
                 },
                 Task::Derive(judgment, mode) => self.derive(judgment, *mode),
+                Task::Each(each) if self.is_known_of_each(each) => {}
                 Task::Each(each) => self.each(each),
                 Task::Emit(message) => self.say(message, Op::Emit),
                 Task::Fail(message) => self.say(message, Op::Fail),
@@ -218,13 +232,62 @@ impl Compiler<'_> {
         self.line.slots - found
     }
 
+    fn note_new_keys(&mut self, value: &Pattern, pattern: &Pattern, made: &Value) {
+        let (Form::Apply(Operation::NewKey(_), operands), Some(name)) =
+            (&*value.form, pattern.as_variable())
+        else {
+            return;
+        };
+        let maps: Vec<_> = operands[1..]
+            .iter()
+            .filter_map(|map| Some((name, self.variable(map.as_variable()?)?.operand)))
+            .collect();
+        self.line.new_keys.extend(maps);
+        self.line
+            .measured
+            .extend(operands[0].as_variable().map(|length| (length, made.operand.clone())));
+    }
+
+    /// As `ℓ ∉ dom σ` is, if that is what `ℓ` was chosen for.
+    fn is_known_to_hold(&self, test: &Pattern) -> bool {
+        let Form::Apply(Operation::Absent, operands) = &*test.form else { return false };
+        let pair = operands[0]
+            .as_variable()
+            .zip(operands[1].as_variable().and_then(|map| self.variable(map)));
+        pair.is_some_and(|(key, map)| {
+            self.line
+                .new_keys
+                .iter()
+                .any(|(own, among)| (*own == key || *own == listed(key)) && *among == map.operand)
+        })
+    }
+
+    fn is_known_of_each(&mut self, each: &crate::order::Loop) -> bool {
+        let Some((Step { task: Task::Holds(test), .. }, before)) =
+            each.steps.split_last().filter(|_| each.makes.is_empty())
+        else {
+            return false;
+        };
+        let reads_component = |step: &Step| matches!(&step.task, Task::Match { value, .. } if matches!(*value.form, Form::Apply(Operation::Present(_), _)));
+        before.iter().all(reads_component) && {
+            self.steps(before);
+            self.is_known_to_hold(test)
+        }
+    }
+
     fn say(&mut self, message: &Message, op: fn(Speech) -> Op) {
         let terms = message
             .terms
             .iter()
             .map(|(text, term)| (text.clone(), term.sort, self.value(term).operand))
             .collect();
-        self.push(Instruction::Effect(op(Speech { terms, end: message.end.clone() })));
+        let missing = match self.line.code.last() {
+            Some(Instruction::Test(Test::Holds(test))) if test.operation == Operation::Absent => {
+                test.operands.clone()
+            }
+            _ => Vec::new(),
+        };
+        self.push(Instruction::Effect(op(Speech { terms, end: message.end.clone(), missing })));
     }
 
     fn conclude(&mut self, rule: usize, sequence: &Sequence) -> u64 {
@@ -233,8 +296,14 @@ impl Compiler<'_> {
         let found = sequence.results.iter().map(|name| Expr::Operand(operand(*name))).collect();
         let outputs: Vec<_> =
             sequence.outputs.iter().map(|(index, name)| (*index, operand(*name))).collect();
-        let shown = self.line.variables.iter().filter(|_| self.linker.makes_proofs());
-        let variables = shown.map(|(name, value)| (*name, value.operand.clone())).collect();
+        let shown =
+            if self.linker.makes_proofs() { self.line.variables.clone() } else { Vec::new() };
+        let variables = shown
+            .into_iter()
+            .map(|(name, value)| {
+                (name, if value.kind == Kind::Length { self.whole(value) } else { value.operand })
+            })
+            .collect();
         let writes = self.leave_components(&outputs);
         self.push(Instruction::Effect(Op::Return(Conclusion { rule, found, variables })));
         writes

@@ -65,13 +65,14 @@ impl Components {
                 Head(a, _) | Length(a, ..) | Sort(a, _) | AllOfSort(a, _) | CanStart(_, a),
             )
             | Instruction::Effect(Op::Choose { list: a, .. }) => operands.push(a),
-            Instruction::Test(Same(a, b)) => operands.extend([a, b]),
+            Instruction::Test(Same(a, b) | Lengths { list: a, other: b, .. }) => {
+                operands.extend([a, b])
+            }
             Instruction::Test(Holds(application)) => operands.extend(&mut application.operands),
             Instruction::Let(expr) | Instruction::Effect(Op::Set(_, expr)) => exprs.push(expr),
             Instruction::Effect(Op::Call(call)) => exprs.extend(&mut call.given),
-            Instruction::Effect(Op::Emit(speech) | Op::Fail(speech)) => {
-                operands.extend(speech.terms.iter_mut().map(|(.., term)| term))
-            }
+            Instruction::Effect(Op::Emit(speech) | Op::Fail(speech)) => operands
+                .extend(speech.terms.iter_mut().map(|(.., term)| term).chain(&mut speech.missing)),
             Instruction::Effect(Op::Return(conclusion)) => {
                 exprs.extend(&mut conclusion.found);
                 operands.extend(conclusion.variables.iter_mut().map(|(_, operand)| operand));

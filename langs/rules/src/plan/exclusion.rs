@@ -2,7 +2,7 @@
 
 use super::code::{Application, Expr, Instruction, Operand, Test};
 use crate::grammar::Grammar;
-use crate::term::ConstructorId;
+use crate::term::{ConstructorId, Term};
 use crate::written::Operation::{self, *};
 
 const OPPOSITES: [(Operation, Operation); 7] = [
@@ -50,7 +50,17 @@ fn contradicts(grammar: &Grammar, a: &Instruction, b: &Instruction) -> bool {
             b.operation == Differs
                 && matches!(&b.operands[..], [other, Operand::Constant(term)] if other == a && term.constructor() == Some(*id) && term.fields().is_empty() && *id != ConstructorId::LIST)
         }
+        (
+            Test::Lengths { list, other, are_equal: true },
+            Test::Lengths { are_equal: false, .. },
+        ) => b.operands() == [list, other] || b.operands() == [other, list],
         _ if a.operands().first() != b.operands().first() => false,
+        (
+            Test::Length(_, length, _),
+            Test::Lengths {
+                other: Operand::Constant(Term::Integer(other)), are_equal: false, ..
+            },
+        ) => *length as i64 == *other,
         (Test::Head(_, a), Test::Head(_, b)) => a != b,
         (Test::Head(_, id), Test::Sort(_, sort)) => !grammar.may_admit(*sort, id.head()),
         (Test::Sort(_, a), Test::Sort(_, b)) => !grammar.overlap(*a, *b),

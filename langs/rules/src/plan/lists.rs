@@ -177,11 +177,41 @@ impl Compiler<'_> {
         let Some(name) = name.filter(|name| binds || self.variable(*name).is_some()) else {
             return;
         };
-        let length = self.apply(Operation::Length, [list.clone()]);
-        self.matches(
-            &Pattern::new(Form::Variable(name), SortId::INTEGER, Default::default()),
-            Value::of(length, SortId::INTEGER),
-        );
+        let (list, is_measured) =
+            (list.clone(), self.line.measured.contains(&(name, list.clone())));
+        match self.variable(name) {
+            _ if is_measured => return,
+            Some(known) => self.test(Test::Lengths {
+                list: list.clone(),
+                other: known.operand,
+                are_equal: true,
+            }),
+            None => self.line.variables.push((
+                name,
+                Value { operand: list.clone(), sort: SortId::INTEGER, kind: Kind::Length },
+            )),
+        }
+        self.line.measured.push((name, list));
+    }
+
+    /// `n ≠ k` and `n ≠ 2`, in a form that is seen to exclude other tests of the same lists.
+    pub fn as_test_of_lengths(&self, test: &Pattern) -> Option<Test> {
+        let Form::Apply(Operation::Differs, sides) = &*test.form else { return None };
+        let list = |side: &Pattern| {
+            self.variable(side.as_variable()?)
+                .filter(|value| value.kind == Kind::Length)
+                .map(|value| value.operand)
+        };
+        let number = if let Form::Literal(number @ Term::Integer(_)) = &*sides[1].form {
+            Some(Operand::Constant(number.clone()))
+        } else {
+            None
+        };
+        Some(Test::Lengths {
+            list: list(&sides[0])?,
+            other: list(&sides[1]).or(number)?,
+            are_equal: false,
+        })
     }
 
     /// A loop over the lists of the elements `over`, which binds the lists of the elements `makes`.
@@ -205,10 +235,13 @@ impl Compiler<'_> {
 
         let turn = |compiler: &mut Compiler| {
             let turns = compiler.line.slots;
-            let known =
-                compiler.variable(count).expect("a sequence finds a loop's length first").operand;
-            let starts = [known, integer(0)]
+            let known = compiler.variable(count).expect("a sequence finds a loop's length first");
+            let is_list = known.kind == Kind::Length;
+            let number = compiler.whole(known);
+            let starts = (!is_list)
+                .then_some(number)
                 .into_iter()
+                .chain([integer(0)])
                 .chain(makes.iter().map(|_| Operand::Constant(Term::list([]))));
             starts.for_each(|start| drop(compiler.slot_for(Expr::Operand(start))));
             let outer = (
@@ -260,6 +293,14 @@ impl Compiler<'_> {
         self.line.variables.truncate(variables);
         self.line.matched.truncate(matched);
         self.line.components.forget_slots_from(slots);
+        self.line.measured.retain(|(name, list)| {
+            list.slot().is_none_or(|slot| slot < slots)
+                && self.line.variables.iter().any(|(own, _)| own == name)
+        });
+        self.line
+            .new_keys
+            .retain(|(name, _)| self.line.variables.iter().any(|(own, _)| own == name));
+        self.line.measured.extend((turns + 2..slots).map(|slot| (count, Operand::Slot(slot))));
         self.push(Instruction::Loop(Loop {
             turns,
             over: lists.into_iter().map(|list| list.operand).collect(),

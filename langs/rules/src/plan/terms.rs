@@ -20,7 +20,7 @@ impl Compiler<'_> {
                                 .list
                                 .is_some_and(|list| grammar.is_surely_within(value.sort, list.sort))
                     }
-                    Kind::Zipper => true,
+                    Kind::Zipper | Kind::Length => true,
                 };
                 if !is_sure {
                     self.test(Test::Sort(value.operand.clone(), pattern.sort));
@@ -69,11 +69,15 @@ impl Compiler<'_> {
     /// A term, in a place where it can be looked at.
     pub fn value(&mut self, term: &Pattern) -> Value {
         match term.as_variable().and_then(|name| self.variable(name)) {
-            Some(value) if value.kind != Kind::Zipper => value,
+            Some(value) if matches!(value.kind, Kind::Term | Kind::List) => value,
             _ => {
                 let expr = self.build(term);
                 let is_sure = term.is_surely_of(&self.definition.grammar, term.sort)
-                    && !matches!(*term.form, Form::List(_));
+                    && !matches!(
+                        *term.form,
+                        Form::List(_)
+                            | Form::Apply(Operation::NewKey(_) | Operation::NewUnknown(_), _)
+                    );
                 Value::of(self.operand(expr), if is_sure { term.sort } else { SortId::ANY })
             }
         }
@@ -143,11 +147,12 @@ impl Compiler<'_> {
     }
 
     /// As a plain term.
-    fn whole(&mut self, value: Value) -> Operand {
+    pub fn whole(&mut self, value: Value) -> Operand {
         match value.kind {
             Kind::Zipper => {
                 self.apply(Operation::Plug, [value.operand, Operand::Constant(Term::HOLE)])
             }
+            Kind::Length => self.apply(Operation::Length, [value.operand]),
             Kind::Term | Kind::List => value.operand,
         }
     }

@@ -197,6 +197,9 @@ impl<'g> Printer<'g> {
             }
             (_, fields, _) => match &production.echo {
                 Some(echo) if self.style == Style::Echo => self.line.token(Role::Plain, echo),
+                _ if production.is_dotted && fields.len() == 2 && production.items.len() == 5 => {
+                    self.write_chain(id, term)
+                }
                 _ if production.items.is_empty() && place.is_left_operand => {
                     self.line.token(Role::Plain, "ε")
                 }
@@ -229,6 +232,29 @@ impl<'g> Printer<'g> {
                 }
             }
         }
+    }
+
+    /// Pairs inside the last field lose their brackets, and so does a form that is nothing else.
+    fn write_chain(&mut self, id: ConstructorId, mut chain: &Term) {
+        let (grammar, items) = (self.grammar, &self.grammar[id].items);
+        let [open, dot, close] = [0, 2, 4].map(|index| items[index].word().unwrap_or_default());
+        let place = Place::alone(items[1].field().map_or(SortId::ANY, |field| field.sort));
+        self.line.token(Role::Plain, open);
+        while let [first, rest] = chain.fields()
+            && chain.constructor() == Some(id)
+            && !self.line.is_cut
+        {
+            self.write(first, place);
+            (chain, self.line.gap) = (rest, Gap::Space);
+        }
+        if !chain.constructor().is_some_and(|end| {
+            grammar[end].items.iter().map(|item| item.word()).eq([Some(open), Some(close)])
+        }) {
+            self.line.token(Role::Plain, dot);
+            self.line.gap = Gap::Space;
+            self.write(chain, place);
+        }
+        self.line.close(close);
     }
 
     fn write_list(&mut self, elements: &[Term], separator: Option<&'static str>, place: Place) {

@@ -12,7 +12,7 @@ use crate::plan::Purpose;
 use crate::solve::{
     Attempt, Blame, Engine, Evidence, Fault, Goal, Halt, Solver, Trouble, attempts,
 };
-use crate::term::State;
+use crate::term::{Key, State, Term};
 
 /// The bytes of a term that a message quotes.
 const QUOTED: usize = 120;
@@ -43,6 +43,15 @@ pub fn diagnose(engine: &Engine, trouble: Trouble, statement: Span) -> (Diagnost
                 known(failed.spans.first().copied().unwrap_or_default()),
                 "here",
             );
+            let error = match &failed.missing[..] {
+                [Term::Name(name, _), Term::Map(map)] => {
+                    let names = map.sorted().into_iter().filter_map(|(key, _)| {
+                        if let Key::Name(name, _) = key { Some(name.as_str()) } else { None }
+                    });
+                    error.suggest(name.as_str(), names)
+                }
+                _ => error,
+            };
             (
                 error.called_from(
                     failed.spans.iter().skip(1).map(|site| Call { site: *site, function: None }),

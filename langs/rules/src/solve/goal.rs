@@ -77,6 +77,8 @@ pub struct Failed {
     pub message: String,
     /// The term in hand, and then the calls that led to it.
     pub spans: Vec<Span>,
+    /// A name that was not in a map, and that map.
+    pub missing: Vec<Term>,
     pub state: State,
 }
 

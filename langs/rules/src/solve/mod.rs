@@ -3,6 +3,7 @@
 
 mod attempts;
 mod chain;
+mod collector;
 mod engine;
 mod goal;
 mod machine;

@@ -115,7 +115,13 @@ impl Matcher<'_> {
             Task::Fail(message) => {
                 let message = built!(self.message(message, &mut scope)).to_string();
                 let spans = Vec::from_iter(Some(self.span).filter(|span| *span != Span::default()));
-                Err(Halt::Failed(Box::new(Failed { message, spans, state: scope.state })).into())
+                Err(Halt::Failed(Box::new(Failed {
+                    message,
+                    spans,
+                    missing: Vec::new(),
+                    state: scope.state,
+                }))
+                .into())
             }
             // Only a function's first answer is ever asked for, so this stops no search but its own.
             Task::Commit => then(scope).and(Err(Stop::Enough)),

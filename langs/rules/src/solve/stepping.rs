@@ -2,6 +2,7 @@
 
 use lectern_kit::{Limit, Shared, limit};
 
+use super::collector::Collector;
 use super::engine::Engine;
 use super::goal::{Answer, Goal, Halt, Proof, Solver};
 use super::machine::Machine;
@@ -78,7 +79,8 @@ impl<'d> Steps<'d> {
             (Machine::new(engine, &steps), Machine::new(engine, &finals));
         // Brent's method: compare with one configuration, and move that on ever more rarely.
         let (mut landmark, mut since, mut stride) = (goal.clone(), 0_usize, 1);
-        let mut seen = rustc_hash::FxHashMap::default();
+        let (mut seen, mut collector) =
+            (rustc_hash::FxHashMap::default(), Collector::of(&goal.state));
         while !judge.may_answer(&goal) || judge.answer(self.finality(&goal), true)?.is_none() {
             if purpose == Purpose::Prove
                 && let Some(earlier) = seen.insert(Configuration(goal.clone()), seen.len())
@@ -103,6 +105,16 @@ impl<'d> Steps<'d> {
                 return Err(Halt::Limit(Limit::Depth, tall.span()));
             }
             engine.flush(&mut goal.state);
+            let is_due = |component: &Term| matches!(component, Term::Map(map) if map.len() >= collector.due);
+            if let Some(store) = goal
+                .state
+                .components()
+                .iter()
+                .position(is_due)
+                .filter(|_| purpose != Purpose::Prove)
+            {
+                collector.collect(&mut goal.state, store, &goal.given);
+            }
             since += 1;
             if goal.repeats(&landmark) {
                 return Err(self.cycle(engine, goal, since));

@@ -5,6 +5,7 @@ use std::cell::{Cell, RefCell};
 use lectern_kit::{Shared, Text};
 
 use super::attempts::Attempt;
+use super::collector::Collector;
 use super::engine::Engine;
 use super::goal::{Answer, Goal, Halt, Proof, Search, Solver, Stop};
 use super::matching::{Matcher, Scope};
@@ -104,10 +105,9 @@ impl<'r> Run<'r> {
             self.premises(&self.engine.semantics.sequences.inputs[index], statement, scope)?,
         );
         let halted = |limit: lectern_kit::Limit| Trouble::Halt(limit.into(), false);
-        Ok((
-            echo(self.engine, input, &answer).map_err(halted)?,
-            answer.state.settled().map_err(halted)?,
-        ))
+        let mut settled = answer.state.settled().map_err(halted)?;
+        Collector::after_statement(state, &mut settled);
+        Ok((echo(self.engine, input, &answer).map_err(halted)?, settled))
     }
 
     pub fn premises(

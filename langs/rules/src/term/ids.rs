@@ -30,8 +30,9 @@ impl SortId {
     pub const STRING: SortId = SortId(7);
     pub const LOCATION: SortId = SortId(8);
     pub const LIST: SortId = SortId(9);
+    pub const WORD: SortId = SortId(10);
     /// The name of each, and what errors call its terms.
-    pub const BUILT_IN: [(&str, &str); 10] = [
+    pub const BUILT_IN: [(&str, &str); 11] = [
         ("integer", "an integer"),
         ("decimal", "a number"),
         ("name", "a name"),
@@ -42,6 +43,7 @@ impl SortId {
         ("string", "a string"),
         ("location", "a location"),
         ("[]", "a list"),
+        ("word", "a word"),
     ];
 
     pub fn is_built_in(self) -> bool {

@@ -1,6 +1,6 @@
 //! Terms: programs, values, types and environments, all in one shape.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
 
@@ -41,12 +41,13 @@ pub struct Node {
 struct Summary {
     hash: u32,
     height: u32,
-    /// A bit for each name in it, and two for whether it has an unknown or a hole.
+    /// A bit for each name in it, and three for an unknown, a hole, and a location or a map.
     contents: u32,
 }
 
 const HAS_UNKNOWN: u32 = 1 << 31;
 const HAS_HOLE: u32 = 1 << 30;
+const MAY_HOLD_LOCATIONS: u32 = 1 << 29;
 
 #[derive(Clone, Default)]
 pub struct Map {
@@ -55,6 +56,9 @@ pub struct Map {
     entries_with_unknowns: u32,
     /// No location from this one on has ever been a key.
     next_location: u64,
+    /// How often it has been extended, and then the same entries in a form that is quick to extend.
+    extensions: Cell<u8>,
+    settled: OnceCell<Env<Term, Key>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -233,6 +237,10 @@ impl Term {
         }
     }
 
+    pub(crate) fn may_hold_locations(&self) -> bool {
+        self.summary().contents & MAY_HOLD_LOCATIONS != 0
+    }
+
     pub(crate) fn has_hole(&self) -> bool {
         self.summary().contents & HAS_HOLE != 0
     }
@@ -250,7 +258,7 @@ impl Term {
     }
 
     pub(crate) fn has_names(&self) -> bool {
-        self.summary().contents & !(HAS_HOLE | HAS_UNKNOWN) != 0
+        self.summary().contents & !(HAS_HOLE | HAS_UNKNOWN | MAY_HOLD_LOCATIONS) != 0
     }
 
     /// Equality that takes constant time, and so may miss equal terms that were built apart.
@@ -302,9 +310,12 @@ impl Term {
             Term::Name(name, _) => leaf(mix(0x51, name.number()), bit_of(*name)),
             Term::Constant(ConstructorId::HOLE) => leaf(0x52, HAS_HOLE),
             Term::Constant(constructor) => leaf(mix(0x53, constructor.0), 0),
-            Term::Location(location) => leaf(mix(0x54, *location as u32), 0),
+            Term::Location(location) => leaf(mix(0x54, *location as u32), MAY_HOLD_LOCATIONS),
             Term::Unknown(id, _) => leaf(mix(0x55, *id), HAS_UNKNOWN),
-            Term::Map(map) => leaf(map.hash, if self.has_unknowns() { HAS_UNKNOWN } else { 0 }),
+            Term::Map(map) => leaf(
+                map.hash,
+                MAY_HOLD_LOCATIONS | if self.has_unknowns() { HAS_UNKNOWN } else { 0 },
+            ),
             Term::Decimal(_) => leaf(0x56, 0),
             Term::String(text) => leaf(fingerprint_of_text(text), 0),
         }
@@ -337,18 +348,60 @@ impl Map {
 
     #[must_use]
     pub fn with(&self, key: Key, value: Term) -> Map {
-        let hash_of = |value: &Term| mix(mix(key.number() as u32, value.fingerprint()), 1);
-        // A new location needs no search.
-        let is_new = matches!(key, Key::Location(location) if location >= self.next_location);
-        let old = if is_new { None } else { self.get(key) };
-        let unknowns = |value: &Term| u32::from(value.has_unknowns());
-        Map {
-            hash: self.hash.wrapping_sub(old.map_or(0, hash_of)).wrapping_add(hash_of(&value)),
-            entries_with_unknowns: self.entries_with_unknowns - old.map_or(0, unknowns)
-                + unknowns(&value),
-            next_location: if is_new { key.number() + 1 } else { self.next_location },
-            entries: self.entries.rebound(key, value, old.is_some()),
+        self.with_all(&[key], std::slice::from_ref(&value))
+    }
+
+    #[must_use]
+    pub fn with_all(&self, keys: &[Key], values: &[Term]) -> Map {
+        const OFTEN: u8 = 3;
+        const MOST_AT_ONCE: usize = 8;
+        let is_repeated = |index: usize| keys[..index].contains(&keys[index]);
+        if keys.len() > MOST_AT_ONCE || (1..keys.len()).any(is_repeated) {
+            return keys
+                .iter()
+                .zip(values)
+                .fold(self.clone(), |map, (key, value)| map.with(*key, value.clone()));
         }
+        // A closure's environment is extended at every call.
+        let is_base = self.extensions.replace(self.extensions.get().saturating_add(1)) >= OFTEN
+            && self.len() > MOST_AT_ONCE;
+        let base = if is_base {
+            self.settled.get_or_init(|| self.entries.settled())
+        } else {
+            &self.entries
+        };
+        let (mut hash, mut entries_with_unknowns, mut next_location, mut added) =
+            (self.hash, self.entries_with_unknowns, self.next_location, 0);
+        for (key, value) in keys.iter().zip(values) {
+            let hash_of = |value: &Term| mix(mix(key.number() as u32, value.fingerprint()), 1);
+            // A new location needs no search.
+            let is_new = matches!(key, Key::Location(location) if *location >= self.next_location);
+            let old = if is_new { None } else { base.get(*key) };
+            hash = hash.wrapping_sub(old.map_or(0, hash_of)).wrapping_add(hash_of(value));
+            entries_with_unknowns = entries_with_unknowns + u32::from(value.has_unknowns())
+                - u32::from(old.is_some_and(Term::has_unknowns));
+            next_location =
+                if is_new { next_location.max(key.number() + 1) } else { next_location };
+            added += usize::from(old.is_none());
+        }
+        let entries = base.with_all(keys, values, added);
+        Map {
+            entries,
+            hash,
+            entries_with_unknowns,
+            next_location,
+            extensions: Cell::new(0),
+            settled: OnceCell::new(),
+        }
+    }
+
+    /// Its values, but for those in parts that it shares with maps that have been `seen`.
+    pub fn visit_unseen<'a>(
+        &'a self,
+        seen: &mut rustc_hash::FxHashSet<usize>,
+        visit: &mut dyn FnMut(&'a Term),
+    ) {
+        self.entries.visit_unless(&mut |address| !seen.insert(address), visit);
     }
 
     /// Locations that are dropped are not handed out again.
@@ -439,7 +492,7 @@ fn mix(hash: u32, more: u32) -> u32 {
 
 #[inline(always)]
 fn bit_of(name: Name) -> u32 {
-    1 << (name.number() % 30)
+    1 << (name.number() % 29)
 }
 
 /// Of its ends only, so that a long string costs no more than a short one.

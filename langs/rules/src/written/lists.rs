@@ -223,7 +223,10 @@ impl Census {
     fn with_runs(&self, pattern: &Pattern) -> Result<Pattern, Diagnostic> {
         let pattern = pattern.try_map(|part| self.with_runs(part))?;
         let Form::Run(repeated, body) = &*pattern.form else { return Ok(pattern) };
-        let over = self.changing([body], repeated.length.is_some(), pattern.span)?;
+        // In `x1 ↦ 0, ..., xn ↦ 0` the values have only a length.
+        let over = self
+            .changing([body], repeated.length.is_some(), pattern.span)
+            .or_else(|error| repeated.length.map(|_| Vec::new()).ok_or(error))?;
         Ok(pattern.with_form(Form::Run(Repeated { over, ..repeated.clone() }, body.clone())))
     }
 

@@ -21,6 +21,8 @@ pub enum Flow {
 const MOST_FRAMES: usize = 3 * limit::CALL_DEPTH;
 /// Up to this depth, a frame is worth more as a witness than its room is.
 pub const SHALLOW: usize = 64;
+/// Up to this one, restoring a component costs less than noting that it must be.
+const DEEP: usize = 4096;
 
 impl<'p> Machine<'p> {
     #[inline(always)]
@@ -149,7 +151,7 @@ impl<'p> Machine<'p> {
             {
                 false
             }
-            Tail::Restore(_) => true,
+            Tail::Restore(ref restores) => restores.is_empty() || self.callers.len() >= DEEP,
             Tail::Idempotent => is_repeated(),
         }
     }

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::plan::{Call, Code, Op, Program};
 use crate::solve::chain::Chain;
+use crate::solve::collector::Collector;
 use crate::solve::engine::Engine;
 use crate::solve::goal::{Answer, Blame, Goal, Proof};
 use crate::term::{State, Term};
@@ -24,6 +25,7 @@ pub struct Machine<'p> {
     pub(super) state: State,
     pub(super) lookout: Lookout,
     pub(super) probes: Probes,
+    pub(super) collector: Collector,
     pub(super) proofs: usize,
     pub bounds: Bounds,
     /// The rules that have led back to a goal in progress, or too far.

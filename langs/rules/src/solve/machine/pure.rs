@@ -145,6 +145,13 @@ impl Machine<'_> {
                 Err(Miss::Refused(_)) => false,
                 Err(Miss::Limit(limit)) => return Err(limit),
             },
+            Test::Lengths { list, other, are_equal } => {
+                let length = |operand| match self.state.resolve(self.get(operand)) {
+                    Term::Integer(length) => Some(*length),
+                    list => list.as_list().map(|list| list.len() as i64),
+                };
+                length(list).zip(length(other)).is_some_and(|(a, b)| (a == b) == *are_equal)
+            }
             _ if self.program.has_unknowns => self.can_pass(test)?,
             Test::Head(term, id) => self.get(term).constructor() == Some(*id),
             Test::Length(list, length, _) => {
@@ -191,7 +198,7 @@ impl Machine<'_> {
                 })
             }
             (Test::Same(..), term) => calculator.unify(term, &terms[1], state),
-            (Test::Holds(_) | Test::CanStart(..), _) => Ok(true),
+            (Test::Holds(_) | Test::Lengths { .. } | Test::CanStart(..), _) => Ok(true),
         }
     }
 

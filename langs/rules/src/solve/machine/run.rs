@@ -6,10 +6,11 @@ use lectern_kit::Span;
 
 use super::calls::Flow;
 use super::frames::{Bounds, Frame, Machine, Progress};
-use crate::plan::{Op, Program, Speech};
+use crate::plan::{Op, Program, Purpose, Speech};
+use crate::solve::collector::Collector;
 use crate::solve::engine::Engine;
 use crate::solve::goal::{Answer, Failed, Goal, Halt};
-use crate::term::head;
+use crate::term::{Term, head};
 
 impl<'p> Machine<'p> {
     pub fn new(engine: &'p Engine<'p>, program: &'p Program) -> Self {
@@ -32,6 +33,7 @@ impl<'p> Machine<'p> {
             state: engine.definition.initial.clone(),
             lookout: Default::default(),
             probes: Default::default(),
+            collector: Collector::of(&engine.definition.initial),
             proofs: 0,
             bounds: Bounds::NONE,
             recurring: Vec::new(),
@@ -48,6 +50,7 @@ impl<'p> Machine<'p> {
         let kept = self.program.procedures[0].keeps_goals.then(|| Rc::new(goal.clone()));
         self.slots.extend(goal.given);
         self.state = goal.state;
+        self.collector.start_at(&self.state);
         self.frame = Frame {
             code: self.code_for(0, 0),
             pc: 0,
@@ -102,7 +105,12 @@ impl<'p> Machine<'p> {
                 Op::Choose { list, rules } => self.choose(self.get(list).clone(), 0, rules),
                 Op::Set(index, value) => {
                     let value = self.build(value);
+                    let is_due =
+                        matches!(&value, Term::Map(map) if map.len() >= self.collector.due);
                     self.state.set(*index, value);
+                    if is_due {
+                        self.collect(*index);
+                    }
                     continue;
                 }
                 Op::Emit(speech) => {
@@ -121,6 +129,17 @@ impl<'p> Machine<'p> {
             if !matches!(flow, Flow::Forward) {
                 return Ok(flow);
             }
+        }
+    }
+
+    #[inline(never)]
+    fn collect(&mut self, store: usize) {
+        let notes =
+            self.callers.iter().chain([&self.frame]).filter_map(|frame| frame.own.notes.as_ref());
+        let restored = notes.flat_map(|notes| &notes.restores).map(|(_, term)| term);
+        // A proof shows the stores as they were.
+        if self.program.purpose != Purpose::Prove {
+            self.collector.collect(&mut self.state, store, self.slots.iter().chain(restored));
         }
     }
 
@@ -146,14 +165,21 @@ impl<'p> Machine<'p> {
                         == self.program.procedures[frame.code.procedure].relation
             })
         };
-        let calls = self.callers.iter().rev().filter(is_call).map(|frame| self.span_of(frame));
-        let spans = [self.place()]
-            .into_iter()
-            .chain(calls.filter(|span| *span != Span::default()))
-            .collect();
+        let callees = [&self.frame].into_iter().chain(self.callers.iter().rev());
+        // A loop's next turn, or a form put in other words, is about the same text.
+        let calls = self.callers.iter().rev().zip(callees).filter(|(caller, callee)| {
+            is_call(caller) && !self.span_of(caller).contains(self.span_of(callee))
+        });
+        let calls =
+            calls.map(|(caller, _)| self.span_of(caller)).filter(|span| *span != Span::default());
+        let (spans, missing) = (
+            [self.place()].into_iter().chain(calls).collect(),
+            speech.missing.iter().map(|term| self.get(term).clone()).collect(),
+        );
         Ok(Halt::Failed(Box::new(Failed {
             message: self.text_of(speech)?,
             spans,
+            missing,
             state: self.state.clone(),
         })))
     }

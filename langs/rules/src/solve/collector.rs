@@ -1,0 +1,91 @@
+//! Drops the locations of a store that nothing can reach.
+
+use rustc_hash::FxHashSet;
+
+use crate::term::{Key, State, Term};
+
+/// A smaller store is left as it is, for its author to look at.
+const FEWEST: usize = 1024;
+
+pub struct Collector {
+    /// The size of store at which to collect.
+    pub due: usize,
+    /// Whoever began the search may hold any location before this one.
+    first_new: u64,
+}
+
+impl Collector {
+    pub fn of(state: &State) -> Collector {
+        let mut collector = Collector { due: FEWEST, first_new: 0 };
+        collector.start_at(state);
+        collector
+    }
+
+    #[inline]
+    pub fn start_at(&mut self, state: &State) {
+        for component in state.components() {
+            if let Term::Map(map) = component {
+                (self.first_new, self.due) =
+                    (self.first_new.max(map.next_location()), self.due.max(2 * map.len()));
+            }
+        }
+    }
+
+    /// After a statement, its components are all that is left.
+    pub fn after_statement(before: &State, state: &mut State) {
+        for (store, earlier) in before.components().iter().enumerate() {
+            if let (Term::Map(earlier), Term::Map(map)) = (earlier, &state.components()[store])
+                && map.len() > FEWEST
+                && map.len().ilog2() > earlier.len().max(1).ilog2()
+            {
+                Collector { due: 0, first_new: 0 }.collect(state, store, []);
+            }
+        }
+    }
+
+    /// The other components are roots too.
+    pub fn collect<'t>(
+        &mut self,
+        state: &mut State,
+        store: usize,
+        roots: impl IntoIterator<Item = &'t Term>,
+    ) {
+        let Term::Map(map) = state.components()[store].clone() else { return };
+        self.due = FEWEST.max(2 * map.len());
+        if map.next_location() <= self.first_new {
+            return;
+        }
+        let is_old =
+            |key: Key| !matches!(key, Key::Location(location) if location >= self.first_new);
+        let mut pending: Vec<&Term> = map
+            .iter()
+            .filter(|(key, _)| is_old(*key))
+            .map(|(_, value)| value)
+            .chain(state.components())
+            .collect();
+        roots.into_iter().for_each(|root| pending.push(root));
+        let (mut reached, mut seen, mut work) = (FxHashSet::default(), FxHashSet::default(), 0);
+        while let Some(term) = pending.pop() {
+            work += 1;
+            match term {
+                Term::Location(location) if reached.insert(*location) => {
+                    pending.extend(map.get(Key::Location(*location)))
+                }
+                Term::Node(node) if term.may_hold_locations() && seen.insert(node.address()) => {
+                    pending.extend(&node.fields)
+                }
+                // Another version of a store has its own entries.
+                Term::Map(other) if other.next_location() == 0 && seen.insert(other.address()) => {
+                    other.visit_unseen(&mut seen, &mut |value| pending.push(value))
+                }
+                _ => {}
+            }
+        }
+        let kept = map.retain(|key| {
+            is_old(key) || matches!(key, Key::Location(location) if reached.contains(&location))
+        });
+        // So that collecting never takes more than a share of the time.
+        self.due = kept.len() + FEWEST.max(3 * kept.len()).max(work);
+        state.set(store, kept.into());
+    }
+}
