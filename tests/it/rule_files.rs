@@ -176,7 +176,7 @@ input s
 
 #[test]
 fn reload_changes_the_rules_and_keeps_the_bindings() {
-    let original = read(project("langs/simple/simple.lang"));
+    let original = read(project("tests/simple-format-1.lang"));
     let folder = Folder::with("mine.lang", &original);
     let mut child = folder.command(&["-l", "mine.lang"]).spawn().unwrap();
     let mut answers = BufReader::new(child.stdout.take().unwrap()).lines();
