@@ -17,6 +17,8 @@ use crate::term::State;
 /// The bytes of a term that a message quotes.
 const QUOTED: usize = 120;
 
+const UNSOUND: &str = "this term has a type and yet gets stuck, so the typing rules may be unsound, or a rule that evaluates is missing";
+
 /// Gives the error, and the state at the place of it. `statement` is what to point at if no
 /// better place is known.
 pub fn diagnose(engine: &Engine, trouble: Trouble, statement: Span) -> (Diagnostic, Option<State>) {
@@ -61,9 +63,23 @@ pub fn diagnose(engine: &Engine, trouble: Trouble, statement: Span) -> (Diagnost
                 Err(Halt::Limit(limit @ Limit::Interrupted, _)) => (limit.at(statement), None),
                 attempts => {
                     let attempts = attempts.unwrap_or_default();
+                    let is_evaluation =
+                        engine.definition[blame.goal.relation].style.is_evaluation();
                     let furthest =
                         attempts.iter().rev().max_by_key(|attempt| attempt.evidence.len());
                     let state = furthest.map_or(&blame.goal.state, |attempt| &attempt.state);
+                    if let Some(error) =
+                        presenter(state).unbound(&blame, &attempts, known(blame.span))
+                    {
+                        return (
+                            if is_well_typed && is_evaluation {
+                                error.help(UNSOUND)
+                            } else {
+                                error
+                            },
+                            Some(state.clone()),
+                        );
+                    }
                     let error = presenter(state).stuck(&blame, &attempts, known(blame.span));
                     let is_arithmetic = |attempt: &Attempt| {
                         matches!(
@@ -76,11 +92,9 @@ pub fn diagnose(engine: &Engine, trouble: Trouble, statement: Span) -> (Diagnost
                             })
                         )
                     };
-                    let is_unsound = is_well_typed
-                        && engine.definition[blame.goal.relation].style.is_evaluation()
-                        && !attempts.iter().any(is_arithmetic);
-                    let help = "this term has a type and yet gets stuck, so the typing rules may be unsound, or a rule that evaluates is missing";
-                    (if is_unsound { error.help(help) } else { error }, Some(state.clone()))
+                    let is_unsound =
+                        is_well_typed && is_evaluation && !attempts.iter().any(is_arithmetic);
+                    (if is_unsound { error.help(UNSOUND) } else { error }, Some(state.clone()))
                 }
             }
         }

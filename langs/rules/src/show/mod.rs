@@ -12,6 +12,7 @@ mod steps;
 mod syntax_tree;
 mod trace;
 mod trees;
+mod unbound;
 
 pub use diagnosis::diagnose;
 pub use explanation::{Explanation, Extent, View};
