@@ -12,10 +12,10 @@ fn errors_read_as_they_should() {
     }
 }
 
-/// Each edit breaks Simple's rule file in one way.
+/// Each edit breaks Simple, written in format 1, in one way.
 #[test]
 fn a_faulty_rule_file_is_refused_at_its_fault() {
-    let original = read(project("langs/simple/simple.lang"));
+    let original = read(project("tests/simple-format-1.lang"));
     let edits = [
         ("lectern 1", "lectern 3"),
         ("lectern 1", ""),
@@ -120,4 +120,81 @@ fn a_second_excerpt_may_hold_letters_beyond_ascii() {
         .failed("f\n", &["division by zero", "input 2:1:10"]);
     typed("calc", "f = \\x. 1 / x\néééééé = f 0")
         .failed("f = <fun> : Num -> Num\n", &["input 2:1:10"]);
+}
+
+#[test]
+fn a_name_that_a_rule_cannot_look_up_is_an_unbound_variable() {
+    let cases = [
+        ("while/while", "total := 1; x := totl + 1", ":1:18"),
+        ("simple/simple", "let total = 1 in totl end", ":1:18"),
+        ("calc/calc", "\\total. totl", ":1:9"),
+        ("impcore/impcore", "(val total 1) (set totl 2)", ":1:20"),
+        ("impcore/impcore", "(define f (total) totl) (f 1)", ":1:19"),
+        ("../tests/cases/paper/stlc", "λtotal:Bool. totl", ":1:14"),
+    ];
+    for (language, program, place) in cases {
+        let rules = read(project(&format!("langs/{language}.lang")));
+        Folder::with("mine.lang", rules).run(&["-l", "mine.lang", "-e", program]).complained(&[
+            "unbound variable `totl`",
+            place,
+            "did you mean `total`?",
+        ]);
+    }
+}
+
+#[test]
+fn a_hint_is_given_where_it_fits() {
+    let (assign, skip) = ("to assign, write `:=`", "does nothing is `done`");
+    let cases = [
+        ("x = 3", assign),
+        ("x = 3; y := 1", assign),
+        ("(x = 3; y := 1)", assign),
+        ("y := 1; x = 3", assign),
+        ("if true then x = 3", assign),
+        ("while true do (y := 1; x = 3)", assign),
+        ("skip", skip),
+        ("skip; x := 1", skip),
+        ("x := 1; skip", skip),
+        ("if true then skip else x := 1", skip),
+        ("while false do skip", skip),
+        ("if x == 1 then done", "to compare, write `=`"),
+        ("x == 1", "to compare, write `=`"),
+        ("while x <= 1 do done", "a < b + 1"),
+        ("while true do { x := 1 }", "to group commands"),
+        ("if true then x := 1 end", "no closing word"),
+        ("if true then x := 1; else x := 2", "before `else`"),
+    ];
+    for (program, hint) in cases {
+        typed("while", program).failed("", &[hint]);
+    }
+}
+
+#[test]
+fn a_hint_is_withheld_where_it_does_not_fit() {
+    for program in [
+        "if x = 1 then done",
+        "if x = then done",
+        "y := x = 1",
+        "skip := 1; y := z",
+        "skip := 1; y := )",
+    ] {
+        let ran = typed("while", program);
+        ran.failed("", &["Error"]);
+        assert!(!ran.err.contains("Help"), "{}", ran.err);
+    }
+    typed("while", "skip := 1\nskip = 1").printed("{skip ↦ 1}\ntrue\n");
+}
+
+#[test]
+fn a_faulty_hint_is_refused() {
+    for (hint, complaint) in [
+        ("hint \"text\"", "a pattern and then a text"),
+        ("hint \"=\" X", "a pattern and then a text"),
+        ("hint E \"text\"", "does not stand for a name"),
+        ("hint skip \"text\"", "goes in quotes"),
+    ] {
+        Folder::with("mine.lang", format!("lectern 2\nlanguage Mine\nextends while\n{hint}\n"))
+            .run(&["-l", "mine.lang", "-e", "1"])
+            .failed("", &[complaint]);
+    }
 }

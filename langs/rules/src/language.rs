@@ -9,6 +9,7 @@ use lectern_kit::{
     Role, Settings, Severity, Slot, Source, Span, Text,
 };
 
+use crate::grammar::{Hints, Opening};
 use crate::outline::{self, Parent};
 use crate::show::diagnose;
 use crate::solve::{Engine, Run, Semantics, Watch};
@@ -19,11 +20,13 @@ use crate::written::{Action, Definition};
 pub struct RuleLanguage {
     pub(crate) semantics: Rc<Semantics>,
     pub(crate) initial: State,
+    hints: Rc<Hints>,
 }
 
 pub struct Statement {
     pub(crate) term: Term,
     span: Span,
+    opening: Option<Opening>,
 }
 
 /// The bytes of a value that `:env` shows.
@@ -48,10 +51,12 @@ impl RuleLanguage {
     ) -> Result<RuleLanguage, Vec<Diagnostic>> {
         let outline = outline::with_parents(source, find).map_err(|error| vec![error])?;
         let signature = crate::grammar::signature(&outline).map_err(|error| vec![error])?;
+        let hints = Hints::of(&outline, &signature.grammar).map_err(|error| vec![error])?;
         let semantics = Semantics::of(crate::written::read(signature, &outline)?)?;
         let mut language = RuleLanguage {
             initial: semantics.definition.initial.clone(),
             semantics: Rc::new(semantics),
+            hints: Rc::new(hints),
         };
         language.initial =
             language.run_prelude().map_err(|error| vec![error.severity(Severity::Error)])?;
@@ -106,6 +111,12 @@ impl RuleLanguage {
         engine.print = Some(&print);
         Run::new(&engine, Watch::NOTHING).statement(&statement.term, state).map_err(|trouble| {
             let (error, stuck) = diagnose(&engine, trouble, statement.span);
+            let hint = statement
+                .opening
+                .as_ref()
+                .filter(|opening| error.severity == Severity::Stuck && opening.fits(&error))
+                .map(|opening| opening.text);
+            let error = hint.into_iter().fold(error, Diagnostic::help);
             let kept = stuck.filter(|_| self.definition().options.stuck_keeps_effects).and_then(
                 |mut stuck| {
                     engine.flush(&mut stuck);
@@ -161,7 +172,15 @@ impl Language for RuleLanguage {
     }
 
     fn parse(&self, tokens: &[Token]) -> Result<Statement, Mismatch> {
-        Ok(Statement { term: self.definition().parse(tokens)?, span: span_of(tokens) })
+        let term = self.definition().parse(tokens).map_err(|mismatch| {
+            let hint = self.hints.for_mismatch(self.lexicon(), tokens, mismatch.at);
+            Mismatch { help: hint.map(String::from).or(mismatch.help), ..mismatch }
+        })?;
+        Ok(Statement {
+            term,
+            span: span_of(tokens),
+            opening: self.hints.opening(self.lexicon(), tokens),
+        })
     }
 
     fn evaluate(

@@ -5,6 +5,7 @@ mod binders;
 mod build;
 mod checks;
 mod declare;
+mod hints;
 mod judgment_forms;
 mod lexicon;
 mod membership;
@@ -20,6 +21,7 @@ mod subsorts;
 mod tokens;
 
 pub use declare::{Signature, signature};
+pub use hints::{Hints, Opening};
 pub use judgment_forms::declares_relation;
 pub use lexicon::for_programs;
 pub use model::{Binder, Field, Grammar, Item, Meaning, Production, Shape, Symbol};

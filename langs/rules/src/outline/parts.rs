@@ -76,7 +76,7 @@ pub const ONE_LINE: [&str; 15] = [
 ];
 pub const WITH_BODY: [&str; 5] = ["environment", "store", "input", "prelude", "help"];
 /// In format 1, a premise may start with one of these.
-pub const OF_FORMAT_TWO: [&str; 4] = ["extends", "without", "function", "theorem"];
+pub const OF_FORMAT_TWO: [&str; 5] = ["extends", "without", "function", "theorem", "hint"];
 
 pub const KEYWORDS: [&[&str]; 3] = [&ONE_LINE, &WITH_BODY, &OF_FORMAT_TWO];
 
