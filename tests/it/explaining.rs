@@ -76,7 +76,7 @@ fn a_typing_derivation_has_solved_types_and_shows_instantiation() {
     assert_eq!(tree["conclusion"], "Γ ⊢ \\n. id n + 1 : Num -> Num");
     assert_eq!(
         tree["premises"][0]["premises"][0]["premises"][0]["conditions"][1],
-        "instantiate(∀a. a -> a) ▷ Num -> Num"
+        "Num -> Num = instantiate(∀a. a -> a)"
     );
     assert_eq!(tree["legend"]["Γ₁"], "{id ↦ ∀a. a -> a, n ↦ Num}");
 }
@@ -217,7 +217,7 @@ fn a_tree_that_does_not_fit_becomes_an_outline() {
     check(
         "calc",
         ":set width 20\n:derive 1 + 2",
-        "Add  ρ ⊢ 1 + 2 ⇓ 3\n├ Num  ρ ⊢ 1 ⇓ 1\n├ Num  ρ ⊢ 2 ⇓ 2\n└ add(1, 2) ▷ 3\n\nwhere ρ = {}\n",
+        "Add  ρ ⊢ 1 + 2 ⇓ 3\n├ Num  ρ ⊢ 1 ⇓ 1\n├ Num  ρ ⊢ 2 ⇓ 2\n└ 3 = 1 + 2\n\nwhere ρ = {}\n",
     );
 }
 
