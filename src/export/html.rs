@@ -1,16 +1,21 @@
 //! One offline page. The figure goes in as JSON, which `page.js` draws as text and never as markup.
+//! A graph goes in as SVG, already laid out and escaped.
 
 use lectern_kit::figure::{Above, Figure, Kind, Node};
 use lectern_kit::{Limit, Piece, Text};
 use serde_json::{Value, json};
 
-use super::{check, class, title};
+use super::{check, class, graph, title};
 use crate::render::justification;
+
+/// Around a graph, in pixels.
+const MARGIN: usize = 10;
 
 pub fn page(figure: &Figure) -> Result<String, Limit> {
     let kind = match figure.kind {
         Kind::Walk => "walk",
         Kind::Rules => "rules",
+        Kind::Graph => "graph",
         Kind::Derivation if figure.trees.len() == 1 => "tree",
         _ => "steps",
     };
@@ -25,10 +30,18 @@ pub fn page(figure: &Figure) -> Result<String, Limit> {
     data += ",\"legend\":";
     array(figure.legend.iter().map(|(name, meaning)| json!([name, pieces(meaning)])), &mut data)?;
     data += "}";
+    let (mut style, mut picture) = (String::from(include_str!("page.css")), String::new());
+    if figure.kind == Kind::Graph {
+        let (group, width, height) = graph::svg::group(&figure.graph, MARGIN, true)?;
+        let (width, height) = (width + 2 * MARGIN, height + 2 * MARGIN);
+        picture = format!("<svg viewBox=\"0 0 {width} {height}\">\n{group}</svg>");
+        style += graph::svg::STYLE;
+    }
     Ok(format!(
         include_str!("page.html"),
         title = title(figure.kind),
-        style = include_str!("page.css"),
+        style = style,
+        graph = picture,
         // With no `<` in it, nothing in the data can end its element.
         data = data.replace('<', "\\u003c"),
         script = include_str!("page.js"),

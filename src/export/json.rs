@@ -1,7 +1,7 @@
 //! JSON. It is written piece by piece, since a tree can be too deep for a recursive serialiser.
 
 use lectern_kit::Limit;
-use lectern_kit::figure::{Above, Derivation, Figure, Kind, Node};
+use lectern_kit::figure::{Above, Derivation, Figure, Graph, Kind, Node};
 use serde_json::{Map, Value, json};
 
 use super::check;
@@ -26,6 +26,27 @@ pub fn value(figure: &Figure) -> Result<String, Limit> {
         write_tree(tree, root, legend, &mut json)?;
     }
     Ok(json + if is_single { "\n" } else { "]\n" })
+}
+
+pub fn graph(graph: &Graph) -> Result<String, Limit> {
+    let mut json = String::from("{\"states\": [");
+    for (index, state) in graph.states.iter().enumerate() {
+        json += &format!("{}\n{}", if index > 0 { "," } else { "" }, json!(state.text.to_string()));
+        check(&json)?;
+    }
+    json += "],\n\"steps\": [";
+    for (index, step) in graph.transitions.iter().enumerate() {
+        json += &format!(
+            "{}\n{{\"from\": {}, \"to\": {}, \"rule\": {}, \"label\": {}}}",
+            if index > 0 { "," } else { "" },
+            step.from,
+            step.to,
+            json!(step.rule),
+            json!(step.label.to_string()),
+        );
+        check(&json)?;
+    }
+    Ok(json + "]}\n")
 }
 
 fn write_tree(

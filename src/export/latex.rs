@@ -3,16 +3,25 @@
 use lectern_kit::figure::{Above, Derivation, Figure, Kind};
 use lectern_kit::{Limit, Role, Text};
 
-use super::check;
 use super::latex_text::{LONGEST_LINE, columns, math, rule_name, stack};
+use super::{check, graph};
 use crate::render::justification;
 
-const PREAMBLE: &str = r"% To use a tree elsewhere, copy its prooftree environment and add
+const TREE_PREAMBLE: &str = r"% To use a tree elsewhere, copy its prooftree environment and add
 % \usepackage{amssymb,stmaryrd,ebproof}.
 % If it is too wide for a slide, put it in \resizebox{\textwidth}{!}{...}.
 \documentclass{article}
 \usepackage{amssymb,stmaryrd,ebproof}
-\newsavebox{\contents}
+";
+
+const GRAPH_PREAMBLE: &str = r"% To use the graph elsewhere, copy its tikzpicture environment and add
+% \usepackage{amssymb,stmaryrd,tikz}.
+% If it is too large for a slide, put it in \resizebox{!}{0.8\textheight}{...}.
+\documentclass{article}
+\usepackage{amssymb,stmaryrd,tikz}
+";
+
+const FITTED_PAGES: &str = r"\newsavebox{\contents}
 \newenvironment{fittedpage}{\begin{lrbox}{\contents}\begin{tabular}{@{}l@{}}}{%
   \end{tabular}\end{lrbox}%
   \pdfpagewidth=\dimexpr\wd\contents+20pt\relax
@@ -39,7 +48,11 @@ struct Fragment {
 
 pub fn document(figure: &Figure) -> Result<String, Limit> {
     let mut blocks = Vec::new();
-    if matches!(figure.kind, Kind::Transitions | Kind::Walk) {
+    let mut preamble = TREE_PREAMBLE;
+    if figure.kind == Kind::Graph {
+        preamble = GRAPH_PREAMBLE;
+        blocks.push(Fragment { code: graph::tikz::picture(&figure.graph)?, ..Fragment::default() });
+    } else if matches!(figure.kind, Kind::Transitions | Kind::Walk) {
         blocks.extend(tables(
             figure.steps.iter().map(|step| [step.text.clone(), justification(step)]),
             r"l@{\qquad}l",
@@ -55,7 +68,7 @@ pub fn document(figure: &Figure) -> Result<String, Limit> {
         figure.legend.iter().map(|(name, meaning)| [Text::of(Role::Meta, name), meaning.clone()]);
     blocks.extend(tables(legend, "l@{{}={}}l"));
 
-    let mut document = String::from(PREAMBLE);
+    let mut document = String::from(preamble) + FITTED_PAGES;
     for page in batches(blocks, |block| block.lines + 1, LINES_ON_A_PAGE) {
         let blocks: Vec<_> = page.into_iter().map(|block| block.code).collect();
         document += &format!(
@@ -64,7 +77,7 @@ pub fn document(figure: &Figure) -> Result<String, Limit> {
         );
         check(&document)?;
     }
-    if document.len() == PREAMBLE.len() {
+    if document.ends_with(FITTED_PAGES) {
         document += "\\begin{fittedpage}\nNo steps.\n\\end{fittedpage}\n";
     }
     Ok(document + "\\end{document}\n")

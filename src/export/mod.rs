@@ -1,5 +1,6 @@
 //! Figures as files.
 
+mod graph;
 mod html;
 mod json;
 mod latex;
@@ -22,6 +23,7 @@ pub enum Format {
     Svg,
     Html,
     Json,
+    Dot,
     Text,
 }
 
@@ -35,6 +37,7 @@ impl Format {
             Some("svg") => Ok(Format::Svg),
             Some("html" | "htm") => Ok(Format::Html),
             Some("json") => Ok(Format::Json),
+            Some("dot") => Ok(Format::Dot),
             Some("txt") => Ok(Format::Text),
             _ => Err(Diagnostic::new(
                 "unknown format",
@@ -56,6 +59,11 @@ impl Format {
                 "expected a name that ends in .txt",
             ));
         }
+        if figure.kind != Kind::Graph && self == Format::Dot {
+            let expected = "expected a name that ends in .tex, .svg, .html, .json or .txt";
+            return Err(Diagnostic::new("only a graph can be exported as .dot", span, expected)
+                .help("use `:graph` first"));
+        }
         if !matches!(self, Format::Json | Format::Text) {
             figure.rewrite(printable);
         }
@@ -63,6 +71,8 @@ impl Format {
             Format::Latex => latex::document(&figure).map(|text| stamped(text, "% ", "")),
             Format::Svg => svg::picture(&figure).map(|text| stamped(text, "<!-- ", " -->")),
             Format::Html => html::page(&figure).map(|text| stamped(text, "<!-- ", " -->")),
+            Format::Dot => graph::dot::digraph(&figure.graph).map(|text| stamped(text, "// ", "")),
+            Format::Json if figure.kind == Kind::Graph => json::graph(&figure.graph),
             Format::Json => json::value(&figure),
             Format::Text => text(figure, Style { color: false, ascii }),
         };

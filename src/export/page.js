@@ -23,7 +23,10 @@ const revealsNodes = figure.kind === "tree" || figure.kind === "walk";
 const order = revealsNodes ? revealOrder(trees[0].nodes) : [];
 const count = revealsNodes ? order.length : trees.length;
 // `null` shows everything at once.
-let position = figure.kind === "steps" ? 0 : null;
+const showsOneStep = figure.kind === "steps" || figure.kind === "graph";
+let position = showsOneStep ? 0 : null;
+// The derivation of `edges[i]` is `trees[i]`.
+const edges = [...document.querySelectorAll("#graph .edge")];
 
 function revealOrder(nodes) {
   const order = [];
@@ -68,7 +71,7 @@ function showEnvironments(pieces) {
   const names = new Set(namesIn(pieces));
   for (const name of names) if (names.size < 20) namesIn(legend.get(name)).forEach((inner) => names.add(inner));
   const lines = [...names].map((name) => element("div", "", text([["meta", name], " = ", ...legend.get(name)])));
-  const hint = "Click a judgment for its environments, or a rule's name to fold it.";
+  const hint = `Click ${edges.length > 0 ? "an arrow for its derivation, " : ""}a judgment for its environments, or a rule's name to fold it.`;
   byId("environments").replaceChildren(...(lines.length > 0 ? lines : [element("span", "faint", hint)]));
 }
 
@@ -167,7 +170,7 @@ function draw(focus) {
   const main = byId("trees");
   main.replaceChildren(...shownTrees().map(drawTree));
   if (figure.kind === "steps") drawSteps();
-  const unit = { tree: "judgment", walk: "judgment", steps: "step", rules: "rule" }[figure.kind];
+  const unit = { tree: "judgment", walk: "judgment", steps: "step", graph: "step", rules: "rule" }[figure.kind];
   byId("status").textContent =
     position === null || count === 0 ? `${count} ${unit}${count === 1 ? "" : "s"}` : `${unit} ${position + 1} of ${count}`;
   const target = main.querySelector(focus ?? ".current") ?? main.querySelector(".tree > .node > .inference > .conclusion > .judgment");
@@ -176,10 +179,34 @@ function draw(focus) {
 }
 
 function go(to) {
-  position = to === null && figure.kind !== "steps" ? null : Math.max(0, Math.min(to ?? 0, count - 1));
+  position = to === null && !showsOneStep ? null : Math.max(0, Math.min(to ?? 0, count - 1));
   if (revealsNodes && position !== null) reach(trees[0], order[position]);
   else if (revealsNodes) Object.assign(trees[0], { root: 0, unfolded: null });
   draw();
+  if (figure.kind === "graph") markEdge();
+}
+
+function markEdge() {
+  edges.forEach((edge, index) => edge.classList.toggle("chosen", index === position));
+  (edges[position]?.querySelector("rect") ?? edges[position])?.scrollIntoView({ block: "nearest", inline: "nearest" });
+}
+
+// The graph starts as large as fits, but not too small to read, and then grows with the type.
+function setUpGraph() {
+  const picture = byId("graph").firstElementChild;
+  const { width, height } = picture.viewBox.baseVal;
+  const fit = Math.min(byId("graph").clientWidth / width, (0.63 * innerHeight) / height);
+  picture.style.width = `${(width * Math.max(0.6, Math.min(fit, 1.2))) / parseFloat(getComputedStyle(picture).fontSize)}em`;
+  edges.forEach((edge, index) => {
+    edge.onclick = () => go(index);
+    edge.onkeydown = (event) => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      go(index);
+    };
+  });
+  markEdge();
+  picture.querySelector(".start")?.scrollIntoView({ block: "nearest", inline: "center" });
 }
 
 function foldAll(most) {
@@ -227,6 +254,7 @@ document.addEventListener("keydown", (event) => {
 });
 
 showEnvironments([]);
+if (figure.kind === "graph") setUpGraph();
 draw();
 // As in the terminal, a tree too wide for the screen starts as an outline.
 if (figure.kind !== "rules" && byId("trees").scrollWidth > byId("trees").clientWidth) switchLayout();

@@ -1,9 +1,9 @@
 //! SVG. Every run of text is given its exact length, so no font can make two overlap.
 
 use lectern_kit::figure::{Figure, Kind};
-use lectern_kit::{Limit, Role, Text};
+use lectern_kit::{Limit, Piece, Role, Text};
 
-use super::{check, class, title};
+use super::{check, class, graph, title};
 use crate::render::layout::{Conditions, Mark, Metrics, lay_out};
 use crate::render::{justification, legend};
 
@@ -31,7 +31,12 @@ struct Canvas {
 
 pub fn picture(figure: &Figure) -> Result<String, Limit> {
     let mut canvas = Canvas::default();
-    if matches!(figure.kind, Kind::Transitions | Kind::Walk) {
+    let mut style = String::from(STYLE);
+    if figure.kind == Kind::Graph {
+        let (body, width, height) = graph::svg::group(&figure.graph, MARGIN, false)?;
+        canvas = Canvas { body, width: width.div_ceil(CHARACTER), height };
+        style += graph::svg::STYLE;
+    } else if matches!(figure.kind, Kind::Transitions | Kind::Walk) {
         let column = figure.steps.iter().map(|step| step.text.width()).max().unwrap_or(0) + 3;
         for step in &figure.steps {
             canvas.line(&step.text)?;
@@ -61,10 +66,23 @@ pub fn picture(figure: &Figure) -> Result<String, Limit> {
     let (width, height) = (canvas.width * CHARACTER + 2 * MARGIN, canvas.height + 2 * MARGIN);
     Ok(format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" xml:space=\"preserve\">\n\
-         <title>{}</title>\n<style>{STYLE}</style>\n<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{}</svg>\n",
+         <title>{}</title>\n<style>{style}</style>\n<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{}</svg>\n",
         title(figure.kind),
         canvas.body,
     ))
+}
+
+/// The contents of a `text` element.
+pub fn spans(text: &Text) -> String {
+    let span = |piece: Piece| match class(piece.role) {
+        "" => escaped(piece.text),
+        class => format!("<tspan class=\"{class}\">{}</tspan>", escaped(piece.text)),
+    };
+    text.pieces().map(span).collect()
+}
+
+pub fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
 impl Canvas {
@@ -83,14 +101,7 @@ impl Canvas {
         self.body += &format!(
             "<text x=\"{x}\" y=\"{y}\" textLength=\"{length}\" lengthAdjust=\"spacingAndGlyphs\">"
         );
-        for piece in text.pieces() {
-            let escaped =
-                piece.text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-            self.body += &match class(piece.role) {
-                "" => escaped,
-                class => format!("<tspan class=\"{class}\">{escaped}</tspan>"),
-            };
-        }
+        self.body += &spans(text);
         self.body += "</text>\n";
         check(&self.body)
     }

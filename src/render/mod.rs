@@ -21,3 +21,4 @@ pub use outline::outline;
 pub use report::report;
 pub use steps::justification;
 pub use style::Style;
+pub use wrap::{spaces, wrap};
