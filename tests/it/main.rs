@@ -5,6 +5,7 @@ mod command_line;
 mod diagnostics;
 mod editor;
 mod explaining;
+mod graphs;
 mod limits;
 mod newcomers;
 mod persistence;
