@@ -119,3 +119,31 @@ test("a tree of 10,000 nodes starts folded, and its last node can be reached", (
     await page.getByRole("button", { name: "Unfold all" }).click();
     assert.ok((await shown(page).count()) > 200);
   }));
+
+test("a click on an edge, or Enter on it, shows that step's derivation", () =>
+  open("graph-ccs.html", async (page) => {
+    const edge = (rule) => page.locator(".edge", { hasText: rule }).first();
+    const rule = () => page.locator(".tree > .node > .name").textContent();
+    await edge("Com").locator("text").click();
+    assert.equal(await rule(), "Com");
+    assert.equal(await shown(page).count(), 3);
+    await edge("Par 2").focus();
+    await page.keyboard.press("Enter");
+    assert.equal(await rule(), "Par 2");
+    assert.match(await page.locator(".edge.chosen text").textContent(), /^Par 2/);
+  }));
+
+for (const file of readdirSync(".").filter((file) => /^graph-.*\.svg$/.test(file))) {
+  test(`no arrow of ${file} runs through a box or another's label`, () =>
+    open(file, async (page) => {
+      const faults = await page.evaluate(() => {
+        const boxes = [...document.querySelectorAll(".graph rect")].map((box) => [box.parentNode, box.getBBox()]);
+        const holds = (box, { x, y }) => box.x + 1 < x && x < box.x + box.width - 1 && box.y + 1 < y && y < box.y + box.height - 1;
+        const isFaulty = (arrow) =>
+          Array.from({ length: arrow.getTotalLength() / 2 }, (_, step) => arrow.getPointAtLength(2 * step))
+            .some((point) => boxes.some(([owner, box]) => owner !== arrow.parentNode && holds(box, point)));
+        return [...document.querySelectorAll(".arrow")].filter(isFaulty).map((arrow) => arrow.parentNode.textContent);
+      });
+      assert.deepEqual(faults, []);
+    }));
+}
