@@ -127,10 +127,10 @@ test("a click on an edge, or Enter on it, shows that step's derivation", () =>
     await edge("Com").locator("text").click();
     assert.equal(await rule(), "Com");
     assert.equal(await shown(page).count(), 3);
-    await edge("Par 2").focus();
+    await edge("Act: 'a").focus();
     await page.keyboard.press("Enter");
     assert.equal(await rule(), "Par 2");
-    assert.match(await page.locator(".edge.chosen text").textContent(), /^Par 2/);
+    assert.match(await page.locator(".edge.chosen text").textContent(), /^Act: 'a/);
   }));
 
 for (const file of readdirSync(".").filter((file) => /^graph-.*\.svg$/.test(file))) {
