@@ -14,7 +14,7 @@ pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
     let format = Format::of(extension(&path).as_deref(), call.span)?;
     let nothing = || {
         Diagnostic::new("nothing to export", call.span, "no derivation has been shown")
-            .help("use `:derive`, `:derive-type`, `:step` or `:rules` first")
+            .help("use `:derive`, `:derive-type`, `:step`, `:graph` or `:rules` first")
     };
     let figure = call.memory.shown.borrow().as_ref().ok_or_else(nothing)?.figure(format.extent());
     let figure = figure.map_err(|limit| limit.at(call.span))?;

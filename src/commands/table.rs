@@ -33,7 +33,7 @@ pub static COMMANDS: &[Command] = &[
         .help("Look for a counterexample to each theorem", "A language that states none is checked for determinism, progress and preservation.\n`:check --longer` searches ten times as long, and `--longer=N` N times."),
     looks("rules", "[NAME]", ArgumentKind::Rule, inspect::rules).help("Show the inference rules", "Part of a name shows every rule that has it."),
     looks("export", "FILE", ArgumentKind::Path, export::export)
-        .help("Write the last derivation, steps or rules to a file", "The extension picks the format: .tex, .svg, .html, .json or .txt.\nAt the prompt, only `:export --force FILE` replaces a file that Lectern did not write."),
+        .help("Write the last derivation, graph or rules to a file", "The extension picks the format: .tex, .svg, .html, .json, .dot or .txt.\nAt the prompt, only `:export --force FILE` replaces a file that Lectern did not write."),
     changes("undo", "[N]", ArgumentKind::Number, travel::undo).help("Take back the last input that changed anything", "A loaded file is one input."),
     changes("redo", "[N]", ArgumentKind::Number, travel::redo).minor().help("Bring back what was undone", "A new change discards what was undone."),
     looks("history", "", ArgumentKind::None, travel::history).help("List the inputs that changed anything", ""),

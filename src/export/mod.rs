@@ -42,7 +42,7 @@ impl Format {
             _ => Err(Diagnostic::new(
                 "unknown format",
                 span,
-                "expected a name that ends in .tex, .svg, .html, .json or .txt",
+                "expected a name that ends in .tex, .svg, .html, .json, .dot or .txt",
             )),
         }
     }

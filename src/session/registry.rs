@@ -16,7 +16,7 @@ struct BuiltIn {
     start: fn(&'static str) -> Workspace,
 }
 
-const BUILT_IN: [BuiltIn; 4] = [
+const BUILT_IN: [BuiltIn; 5] = [
     BuiltIn {
         name: "simple",
         extensions: &["simple"],
@@ -40,6 +40,12 @@ const BUILT_IN: [BuiltIn; 4] = [
         extensions: &["while"],
         rule_file: include_str!("../../langs/while/while.lang"),
         start: |rules| of_rules("while", rules),
+    },
+    BuiltIn {
+        name: "uscheme",
+        extensions: &["scm"],
+        rule_file: include_str!("../../langs/uscheme/uscheme.lang"),
+        start: |rules| of_rules("uscheme", rules),
     },
 ];
 

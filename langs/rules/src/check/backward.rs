@@ -9,6 +9,7 @@ use crate::order::{Mode, Sequence, Sequences};
 use crate::outline::Format;
 use crate::solve::{Answer, Engine, Goal, Matcher, Scope, Search, Solver, Stop};
 use crate::term::Term;
+use crate::written::Rule;
 
 pub struct Backward<'a> {
     engine: &'a Engine<'a>,
@@ -36,7 +37,13 @@ impl<'a> Backward<'a> {
     ) -> Self {
         let definition = engine.definition;
         let of_relation = |id: RelationId| {
-            let rules = definition.rules_of(id).filter(|_| !definition[id].style.is_evaluation());
+            let is_for_programs = |rule: &Rule| {
+                let subject = definition[id].subject.map(|place| &rule.conclusion.places[place]);
+                !subject.is_some_and(|subject| subject.has_hidden_form(&definition.grammar))
+            };
+            let rules = definition
+                .rules_of(id)
+                .filter(|(_, rule)| !definition[id].style.is_evaluation() && is_for_programs(rule));
             rules
                 .filter_map(|(index, rule)| {
                     Some((

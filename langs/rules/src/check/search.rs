@@ -19,8 +19,9 @@ use crate::term::{SortId, State, Term, Terms};
 
 /// About two seconds' worth.
 const EFFORT: u64 = 4_000_000;
+
 /// What a try costs beyond its goals, and what a rule costs when run backward.
-const PER_CASE: u64 = 12;
+const PER_CASE: u64 = 50;
 const PER_GUESS: u64 = 10;
 const MOST_STEPS: usize = 25;
 const LARGEST: usize = 200;
@@ -156,9 +157,10 @@ impl Search<'_> {
     }
 
     fn small_case(&self, trial: &Trial, index: usize) -> Option<Case> {
-        let (subject, mut case) = (self.subject(trial)?, self.blank(trial));
-        case.terms[subject] =
-            self.with_small(trial.inputs[subject].1, |terms| terms.get(index).cloned())?;
+        let subject = self.subject(trial)?;
+        let small = self.with_small(trial.inputs[subject].1, |terms| terms.get(index).cloned())?;
+        let mut case = self.blank(trial);
+        case.terms[subject] = small;
         self.completed(case, 2)
     }
 

@@ -24,7 +24,12 @@ impl Sketcher<'_> {
             })?;
             Some((index, &rule.conclusion.places[place]))
         });
-        subjects.filter(|(_, subject)| subject.as_variable().is_none()).collect()
+        let grammar = &self.definition.grammar;
+        subjects
+            .filter(|(_, subject)| {
+                subject.as_variable().is_none() && !subject.has_hidden_form(grammar)
+            })
+            .collect()
     }
 
     /// A metavariable becomes an unknown, now and then of the whole sort of its place: a term that

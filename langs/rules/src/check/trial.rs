@@ -79,7 +79,9 @@ impl Judge<'_> {
                 }
                 if ways < MOST_WAYS { Ok(()) } else { Err(Stop::Enough) }
             });
-        self.effort.update(|effort| effort + FUEL - self.engine.fuel.get());
+        // Goals about large terms take longer, and a run that has not ended has often grown.
+        let weight = if self.engine.fuel.get() == 0 { 8 } else { 1 + case.size() as u64 / 40 };
+        self.effort.update(|effort| effort + (FUEL - self.engine.fuel.get()) * weight);
         if let Err(Stop::Halt(Halt::Limit(Limit::Interrupted, _))) = ended {
             Err(Limit::Interrupted)
         } else {

@@ -66,6 +66,9 @@ impl Reach {
             let index = *known
                 .entry(Identity::of(engine, terms, state, counts_output)?)
                 .or_insert(reach.configurations.len());
+            if index == most {
+                return Err(Limit::Configurations(most as u32));
+            }
             if index == reach.configurations.len() {
                 let ending = Some(if last.is_some() { Ending::Final } else { Ending::Unexplored });
                 reach.configurations.push(Configuration { goal, last: last.map(Box::new), ending });
@@ -83,9 +86,6 @@ impl Reach {
             }
             let (mut next, before) = (stepper.answer(goal.clone(), false)?, reach.steps.len());
             while let Some(mut answer) = next {
-                if reach.configurations.len() >= most {
-                    return Err(Limit::Configurations(most as u32).into());
-                }
                 let proof = answer.proof.take();
                 let to = match steps.next(&goal, answer) {
                     Ok(after) => index_of(reach, after, None)?,

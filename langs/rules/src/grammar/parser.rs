@@ -38,6 +38,11 @@ pub trait Dialect {
         false
     }
 
+    /// Whether a keyword may stand as a `word`.
+    fn quotes_keywords(&self) -> bool {
+        true
+    }
+
     /// The sorts of the values in a map. With none, a map cannot be written.
     fn map_values(&self) -> &[SortId] {
         &[]
@@ -383,9 +388,12 @@ impl<'g> TermParser<'g> {
                 return self.number(input, next.span);
             }
             (SortId::MAP, _) if !self.dialect.map_values().is_empty() => return self.map(input),
-            (SortId::NAME, Kind::Name) => Term::Name(Name::new(next.text), next.span),
-            (SortId::WORD, Kind::Name | Kind::Keyword | Kind::Symbol)
-                if !next.text.starts_with(|c| "()[]{}'".contains(c)) =>
+            (SortId::NAME | SortId::WORD, Kind::Name) => {
+                Term::Name(Name::new(next.text), next.span)
+            }
+            (SortId::WORD, Kind::Keyword | Kind::Symbol)
+                if self.dialect.quotes_keywords()
+                    && !next.text.starts_with(|c| "()[]{}'".contains(c)) =>
             {
                 Term::Name(Name::new(next.text), next.span)
             }

@@ -283,6 +283,10 @@ impl Dialect for Trial<'_> {
         fits.then(|| Term::tuple(ConstructorId::WILDCARD, [Term::Integer(sort.0.into())]))
     }
 
+    fn quotes_keywords(&self) -> bool {
+        false
+    }
+
     fn has_runs(&self) -> bool {
         true
     }

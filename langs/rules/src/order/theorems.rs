@@ -4,15 +4,16 @@ use lectern_kit::Name;
 
 use super::orderer::{Ordered, Orderer};
 use super::sequence::Sequence;
+use crate::grammar::Style;
 use crate::term::SortId;
-use crate::written::{Body, Definition, Theorem};
+use crate::written::{Body, Definition, Pattern, Theorem};
 
 pub struct Trial {
     /// The variables that the `if` lines are about, and do not find.
     pub inputs: Vec<(Name, SortId)>,
     pub hypothesis: Sequence,
     pub conclusions: Vec<Sequence>,
-    /// Its first `if` line, to be run backward with unknowns for the inputs.
+    /// Its first few `if` lines that search, to be run backward with unknowns for the inputs.
     pub backward: Option<Sequence>,
 }
 
@@ -37,7 +38,20 @@ impl Trial {
             let components = components
                 .map(|(name, variable)| (name, variable.clone()))
                 .filter(|(name, _)| !survey.bound.contains(name));
-            for (name, variable) in survey.needs(&premise.claim).into_iter().chain(components) {
+            // A plain relation finds nothing: `S <: T` is about any two types.
+            let related = premise
+                .claim
+                .judgment()
+                .filter(|judgment| definition[judgment.relation].style == Style::Auxiliary);
+            let related = related
+                .into_iter()
+                .flat_map(|judgment| &judgment.places)
+                .flat_map(Pattern::variables)
+                .map(|(name, variable)| (name, variable.clone()))
+                .filter(|(name, _)| !survey.bound.contains(name));
+            for (name, variable) in
+                survey.needs(&premise.claim).into_iter().chain(components).chain(related)
+            {
                 inputs.extend(Some((name, variable.sort)).filter(|input| !inputs.contains(input)));
             }
             survey.bound.extend(premise.claim.variables().into_iter().map(|(name, _)| name));
@@ -76,8 +90,8 @@ impl Trial {
                 .hypothesis
                 .premises
                 .iter()
-                .filter(searches)
-                .take(1)
+                .skip_while(|premise| !searches(premise))
+                .take_while(searches)
                 .cloned()
                 .collect(),
             ..theorem.hypothesis

@@ -158,8 +158,7 @@ fn never_fires(
                 .chain(others.inputs.iter().map(|(_, pattern)| pattern))
         };
         let names: Vec<_> = left().flat_map(Pattern::variables).map(|(name, _)| name).collect();
-        others.relation == own.relation
-            && other.body.premises.is_empty()
+        other.body.premises.is_empty()
             && (relation.style == Style::Function
                 || !others.patterns().any(|pattern| pattern.any(&Pattern::is_computed)))
             && (0..names.len()).all(|index| !names[..index].contains(&names[index]))
@@ -167,7 +166,9 @@ fn never_fires(
             && (0..relation.left)
                 .all(|place| covers(grammar, &others.places[place], &own.places[place]))
     };
-    if let Some(other) = earlier.iter().filter(|_| takes_first).find(hides) {
+    let is_rival =
+        |other: &&Rule| takes_first && other.conclusion.relation == rule.conclusion.relation;
+    if let Some(other) = earlier.iter().filter(is_rival).find(hides) {
         return Some(
             warning(rule.conclusion.span, "whatever this matches")
                 .label(other.conclusion.span, "this comes first, and matches too"),

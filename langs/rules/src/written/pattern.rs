@@ -280,6 +280,11 @@ impl Pattern {
         anonymous(self) == anonymous(other)
     }
 
+    /// Whether no program could have the form of this, or of a part of it.
+    pub fn has_hidden_form(&self, grammar: &Grammar) -> bool {
+        self.any(&|part| part.constructor().is_some_and(|id| grammar[id].hidden))
+    }
+
     /// Whether matching it means building it and comparing.
     pub fn is_computed(&self) -> bool {
         matches!(*self.form, Form::Apply(..) | Form::Call(..))
