@@ -1,10 +1,12 @@
 //! Tests of the `lectern` command as its users meet it. They are one program, to link only once.
 
 mod cases;
+mod checking;
 mod command_line;
 mod diagnostics;
 mod editor;
 mod explaining;
+mod exploring;
 mod graphs;
 mod library;
 mod limits;
@@ -18,3 +20,4 @@ mod support;
 mod terminal;
 mod timeline;
 mod transcripts;
+mod uscheme;

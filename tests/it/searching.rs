@@ -187,3 +187,10 @@ input D
         Folder::with("mine.lang", rules).pipe(&["-l", "mine.lang"], "1\nproc p is skip; p; none");
     assert_eq!(ran.out.replace(' ', ""), "Int\nskip;set(1,2)\n", "{}", ran.err);
 }
+
+#[test]
+fn quoted_elements_are_names_beside_a_name() {
+    let rules = "x ::= name\ns ::= string\ne ::= x | s\nbig-step e ⇓ s\n
+x ⇓ \"vowel\"   if x ∈ [\"a\", \"e\"]\nx ⇓ \"other\"   if x ∉ [\"a\", \"e\"]";
+    with_rules(rules, "a\nb").printed("vowel\nother\n");
+}

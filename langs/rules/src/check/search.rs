@@ -20,9 +20,10 @@ use crate::term::{SortId, State, Term, Terms};
 /// About two seconds' worth.
 const EFFORT: u64 = 4_000_000;
 
-/// What a try costs beyond its goals, and what a rule costs when run backward.
+/// What a try costs beyond its goals, and what a rule and an operation cost when run backward.
 const PER_CASE: u64 = 50;
-const PER_GUESS: u64 = 10;
+const PER_GUESS: u64 = 5;
+const PER_OPERATION: u64 = 3;
 const MOST_STEPS: usize = 25;
 const LARGEST: usize = 200;
 
@@ -114,6 +115,7 @@ impl Search<'_> {
         self.judge.effort.get()
             + PER_CASE * self.cases.get()
             + PER_GUESS * self.backward.effort.get() as u64
+            + PER_OPERATION * self.judge.sketcher.maker.operations.get()
     }
 
     /// A few small terms in order, and then a larger one, made in one of three ways.

@@ -176,4 +176,8 @@ impl Guesser for TermMaker<'_> {
     fn term(&self, sort: SortId) -> Option<Term> {
         TermMaker::term(self, sort, 1)
     }
+
+    fn count_operation(&self) {
+        self.operations.update(|count| count + 1);
+    }
 }

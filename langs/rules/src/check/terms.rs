@@ -1,6 +1,6 @@
 //! Random terms that a program could write.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use fastrand::Rng;
 use lectern_kit::{Name, Span};
@@ -13,6 +13,8 @@ pub struct TermMaker<'g> {
     rng: RefCell<Rng>,
     /// For each sort, the ways to make one of its terms, the smallest first, each with its size.
     ways: Vec<Vec<(usize, Shape)>>,
+    /// How many have been run with this as their guesser.
+    pub operations: Cell<u64>,
 }
 
 /// What a sort that has no term that can be written counts as.
@@ -24,6 +26,7 @@ impl<'g> TermMaker<'g> {
             grammar,
             rng: RefCell::new(Rng::with_seed(seed)),
             ways: vec![Vec::new(); grammar.sorts.len()],
+            operations: Cell::new(0),
         };
         loop {
             let ways: Vec<_> = grammar.sort_ids().map(|sort| maker.ways_known_for(sort)).collect();

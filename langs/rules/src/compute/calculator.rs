@@ -22,6 +22,7 @@ pub struct Calculator<'d> {
 pub trait Guesser {
     fn below(&self, bound: usize) -> usize;
     fn term(&self, sort: SortId) -> Option<Term>;
+    fn count_operation(&self);
 }
 
 impl<'d> Calculator<'d> {

@@ -14,6 +14,7 @@ impl Calculator<'_> {
         operands: &[Term],
         state: &mut State,
     ) -> Computed<()> {
+        guesser.count_operation();
         let needed = match (operation, operands) {
             // A key that is looked up had better be there.
             (Lookup | Entry, [map, key]) | (Member, [key, map])

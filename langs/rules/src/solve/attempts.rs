@@ -132,6 +132,10 @@ pub fn evidence_of<'p>(
                         .iter()
                         .fold(scope.in_turn(each, turn), |scope, name| element(turn, scope, *name))
                 };
+                // The keys that it needed were made by a step of the same premise.
+                shown.retain(|(earlier, _)| {
+                    step.premise.as_ref().is_none_or(|own| own.span != earlier.span)
+                });
                 (0..scope.turns(each).unwrap_or(0))
                     .flat_map(|turn| evidence_of(&each.steps, &inside(turn), proofs))
                     .collect()

@@ -90,8 +90,38 @@ pub fn read_theorem(
         .iter()
         .map(|premise| Premise::clone(premise))
         .collect();
+    share_stores(resolver.signature, &mut all);
     let conclusions = alternatives(&all.split_off(hypotheses)).into_iter().map(body).collect();
     Ok(Theorem { name, hypothesis: body(all), conclusions, span, is_written: true })
+}
+
+/// In `t → t1` and `t → t2`, both runs start in one store, where a rule would thread it.
+fn share_stores(signature: &Signature, premises: &mut [Premise]) {
+    let (mut found, mut starts) = (Vec::new(), Vec::new());
+    for premise in premises {
+        if let Claim::Judgment(judgment) = &mut premise.claim
+            && signature[judgment.relation].style.is_evaluation()
+        {
+            let names = |places: &[Pattern]| -> Vec<_> {
+                places.iter().flat_map(Pattern::variables).map(|(name, _)| name).collect()
+            };
+            let (left, right) = judgment.places.split_at(signature[judgment.relation].left);
+            let (given, results) = (names(left), names(right));
+            if !given.iter().any(|name| found.contains(name)) {
+                starts.push(judgment);
+            }
+            found.extend(results.into_iter().filter(|name| !given.contains(name)));
+        }
+    }
+    for (index, store) in signature.grammar.components.iter().enumerate() {
+        let is_named = |start: &&mut Judgment| start.inputs.iter().any(|(own, _)| *own == index);
+        if starts.len() > 1 && !store.is_environment && !starts.iter().any(is_named) {
+            let name = format!("{}₀", store.name);
+            for start in &mut starts {
+                start.inputs.push((index, Pattern::variable(&name, store.sort, start.span)));
+            }
+        }
+    }
 }
 
 /// Determinism, and progress and preservation if there are types and small steps.

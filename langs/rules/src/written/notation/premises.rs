@@ -10,7 +10,7 @@ use super::maps::ASSUMPTIONS;
 use super::terms::{ANY_TERM, Parser};
 use crate::grammar::unescape;
 use crate::outline::Format;
-use crate::term::{SortId, head};
+use crate::term::{SortId, Term, head};
 use crate::written::pattern::{Form, Pattern, Repeated};
 use crate::written::rule::{Claim, Judgment, Message, Position, Premise};
 
@@ -312,12 +312,17 @@ impl Parser<'_> {
                             if let [only] = &parts[..]
                                 && let Form::Run(repeated, element) = &*only.form =>
                         {
+                            // A derivation shows each element in the place of the whole run.
+                            let element = Pattern { span: left.value.span, ..element.clone() };
                             let premise = Rc::new(self.premise(
-                                claim(element.clone(), right.value.clone()),
+                                claim(element, right.value.clone()),
                                 at,
                                 right.end,
                             ));
                             Claim::Each { repeated: repeated.clone(), index: None, premise }
+                        }
+                        _ if self.grammar.is_name_sort(left.value.sort) => {
+                            claim(left.value.clone(), quoted_as_names(&right.value))
                         }
                         _ => claim(left.value.clone(), right.value.clone()),
                     };
@@ -402,5 +407,20 @@ impl Reading for Message {
 impl Reading for (usize, Pattern) {
     fn conflict(&self, other: &Self) -> Option<Doubt> {
         self.1.conflict(&other.1)
+    }
+}
+
+/// In `f ∈ ["car", "cdr"]` the elements are names, even if the language has strings.
+fn quoted_as_names(collection: &Pattern) -> Pattern {
+    let as_name = |element: &Pattern| match &*element.form {
+        Form::Literal(Term::String(text)) => {
+            Pattern::literal(Term::Name(Name::new(text), element.span), SortId::NAME, element.span)
+        }
+        _ => element.clone(),
+    };
+    if matches!(*collection.form, Form::List(_)) {
+        collection.map(as_name)
+    } else {
+        collection.clone()
     }
 }

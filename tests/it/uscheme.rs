@@ -1,0 +1,45 @@
+//! What μScheme asks of the engine, beyond the programs of `tests/cases/uscheme`.
+
+use crate::support::{assert_in_order, check, typed};
+
+#[test]
+fn errors_have_the_near_name_and_the_call() {
+    typed("uscheme", "(define f (xs) (lenght xs))\n(define length (xs) 0)\n(revrse '(1))")
+        .complained(&["unbound variable `revrse`", "did you mean `reverse`"]);
+    typed("uscheme", "(define f (x) (cdr x))\n(f 5)").complained(&[
+        "`cdr` needs a pair, not 5",
+        "(cdr x)",
+        "in this call",
+    ]);
+}
+
+#[test]
+fn keywords_can_be_quoted_and_hidden_words_are_free() {
+    check("uscheme", "'(if lambda + #t 'x)\n(val primitive 3)", "(if lambda + #t (quote x))\n3\n");
+}
+
+#[test]
+fn recursion_goes_deep() {
+    let lines = "(define deep (n) (if (= n 0) 0 (+ 1 (deep (- n 1)))))\n(deep 100000)";
+    check("uscheme", lines, "deep\n100000\n");
+}
+
+#[test]
+fn reachable_locations_outlive_collection_and_undo() {
+    let lines = "(val next (let ([n 0]) (lambda () (set n (+ n 1)))))
+(define spin (k) (if (= k 0) (next) (begin (next) (spin (- k 1)))))
+(spin 5000)
+(spin 5000)
+:undo
+(next)";
+    assert_in_order(&typed("uscheme", lines).out, ["\n5001\n10002\n", "5002\n"]);
+}
+
+#[test]
+fn locations_show_in_derivations_and_not_in_the_environment() {
+    let environment = typed("uscheme", "(val x '(1 2))\n:env").out;
+    assert!(environment.contains("x = (1 2)") && !environment.contains('ℓ'), "{environment}");
+    let derivation = typed("uscheme", ":derive (let ([x 1] [y 2]) x)").out;
+    assert_in_order(&derivation, ["Let", "ℓ₁₀₁ ∉ dom σ", "ℓ₁₀₂ ∉ dom σ", "the initial basis"]);
+    assert!(!derivation.contains("ℓn"), "{derivation}");
+}
