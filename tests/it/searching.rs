@@ -194,3 +194,34 @@ fn quoted_elements_are_names_beside_a_name() {
 x ⇓ \"vowel\"   if x ∈ [\"a\", \"e\"]\nx ⇓ \"other\"   if x ∉ [\"a\", \"e\"]";
     with_rules(rules, "a\nb").printed("vowel\nother\n");
 }
+
+const TWO_BINDERS: &str = r#"
+n ::= integer
+x, y ::= name
+e ::= n | x | "both" x y "=" e1 e2 "in" e3 {binds x in e3, binds y in e3}
+small-step e → e'
+final n
+
+both x y = n1 n2 in e → [x ↦ n1, y ↦ n2]e
+"#;
+
+#[test]
+fn of_two_binders_with_one_name_the_later_counts_unless_they_must_differ() {
+    with_rules(TWO_BINDERS, "both a a = 1 2 in a").printed("2\n");
+    with_rules(&TWO_BINDERS.replace("e3}", "e3, distinct x y}"), "both a a = 1 2 in a")
+        .failed("", &["duplicate name `a`"]);
+}
+
+#[test]
+fn looking_ahead_at_later_rules_leaves_shared_results_alone() {
+    let rules = r#"
+n, m ::= integer
+e ::= "f" n
+big-step e ⇓ n
+
+f n ⇓ m     if m = n + 1 and m > 0 and emit "first "
+f n ⇓ 0     if m = n + 1 and m > 100
+f n ⇓ m     if m = n * 7 and m > 10
+"#;
+    with_rules(rules, "f 2").printed("first 3\n");
+}

@@ -47,6 +47,9 @@ pub struct Judge<'a> {
 impl Judge<'_> {
     /// Only Ctrl-C is an error. With `proves`, it notes the rules that were used.
     pub fn verdict(&self, trial: &Trial, case: &Case, proves: bool) -> Result<Verdict, Limit> {
+        if case.terms.iter().any(|term| self.engine.definition.grammar.repeats_a_name(term)) {
+            return Ok(Verdict::Irrelevant);
+        }
         let (mut verdict, mut ways) = (Verdict::Irrelevant, 0);
         self.engine.purpose.set(if proves { Purpose::Prove } else { Purpose::Answer });
         self.engine.fuel.set(FUEL);

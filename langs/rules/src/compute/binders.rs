@@ -187,9 +187,10 @@ impl Calculator<'_> {
         if let (Term::Name(name, span), own) =
             wrapped.map_or((term, sort), |inner| (&term.fields()[0], inner))
         {
+            // Of two for one name the later counts, as in `Γ, x:T1, x:T2`.
             let found = replacements
                 .iter()
-                .find(|replacement| replacement.variable.is(self.variable(*name, own)));
+                .rfind(|replacement| replacement.variable.is(self.variable(*name, own)));
             return Ok(match found.map(|replacement| (&replacement.term, replacement.sort)) {
                 Some((Term::Name(new, _), _)) if wrapped.is_some() => {
                     term.with_field(0, Term::Name(*new, *span))

@@ -17,9 +17,9 @@ pub fn resolve(grammar: &mut Grammar, annotations: &[Annotation]) -> Result<(), 
             Meaning::Builds(own) => *own,
             _ => continue,
         };
-        if let Some(field) = annotations[id.index()].attributes.distinct {
-            let Position { field, inner, .. } = locate(grammar, id, field)?;
-            grammar.production_mut(id).distinct = Some((field, inner.map(|(_, index)| index)));
+        for field in &annotations[id.index()].attributes.distinct {
+            let Position { field, inner, .. } = locate(grammar, id, *field)?;
+            grammar.production_mut(id).distinct.push((field, inner.map(|(_, index)| index)));
         }
         for [names, scope] in &annotations[id.index()].attributes.binders {
             let (names, scope) = (locate(grammar, id, *names)?, locate(grammar, id, *scope)?);

@@ -267,7 +267,7 @@ impl Draft {
             hidden: attributes.hidden,
             binders: Vec::new(),
             is_dotted: attributes.dotted,
-            distinct: None,
+            distinct: Vec::new(),
             echo: attributes.echo.clone(),
             span,
         });

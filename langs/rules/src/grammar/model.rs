@@ -88,8 +88,8 @@ pub struct Production {
     pub binders: Vec<Binder>,
     /// It is a pair whose chains print as Lisp's do: `(1 2 . 3)`.
     pub is_dotted: bool,
-    /// The field, and the place in each of its groups, where a program may not have a name twice.
-    pub distinct: Option<(usize, Option<usize>)>,
+    /// The fields, each with the place in its groups, among which a program may not have a name twice.
+    pub distinct: Vec<(usize, Option<usize>)>,
     /// What a result echoes in its place, such as `<fun>`.
     pub echo: Option<String>,
     pub span: Span,

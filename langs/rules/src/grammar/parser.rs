@@ -494,12 +494,20 @@ impl<'g> TermParser<'g> {
     }
 }
 
+impl Grammar {
+    /// Whether a `distinct` would refuse the term, if it were a program.
+    pub fn repeats_a_name(&self, term: &Term) -> bool {
+        term.constructor().is_some_and(|id| repeated_name(&self[id], term.fields()).is_some())
+            || lectern_kit::deep(|| term.fields().iter().any(|field| self.repeats_a_name(field)))
+    }
+}
+
 fn repeated_name(production: &Production, fields: &[Term]) -> Option<Diagnostic> {
-    let (field, inner) = production.distinct?;
-    let mut names = fields[field]
-        .elements()
-        .iter()
-        .map(|element| inner.and_then(|index| element.fields().get(index)).unwrap_or(element));
+    let mut names = production.distinct.iter().flat_map(|(field, inner)| {
+        let elements = fields.get(*field).map_or(&[][..], Term::elements).iter();
+        elements
+            .map(|element| inner.and_then(|index| element.fields().get(index)).unwrap_or(element))
+    });
     let mut seen = FxHashMap::default();
     names.find_map(|name| {
         let Term::Name(name, span) = name else { return None };

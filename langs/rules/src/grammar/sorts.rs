@@ -36,7 +36,7 @@ pub struct Attributes {
     pub precedence: Option<(Grouping, u32)>,
     pub hidden: bool,
     pub dotted: bool,
-    pub distinct: Option<(Name, Span)>,
+    pub distinct: Vec<(Name, Span)>,
     /// The field that holds the names, and their scope.
     pub binders: Vec<[(Name, Span); 2]>,
     pub echo: Option<String>,
@@ -179,8 +179,8 @@ fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
             .filter(move |_| format == Format::Two)
             .to(Attributes { dotted: true, ..none() }),
         keyword("distinct")
-            .ignore_then(name())
-            .map(move |field| Attributes { distinct: Some(field), ..none() }),
+            .ignore_then(name().repeated().at_least(1).collect::<Vec<_>>())
+            .map(move |distinct| Attributes { distinct, ..none() }),
         binds.map(move |(names, scopes)| Attributes {
             binders: names
                 .iter()
@@ -198,7 +198,7 @@ fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
         precedence: a.precedence.or(b.precedence),
         hidden: a.hidden || b.hidden,
         dotted: a.dotted || b.dotted,
-        distinct: a.distinct.or(b.distinct),
+        distinct: [a.distinct, b.distinct].concat(),
         binders: [a.binders, b.binders].concat(),
         echo: a.echo.or(b.echo),
     };

@@ -110,6 +110,8 @@ pub enum Op {
         rules: Vec<u32>,
         exit: Option<Exit>,
         rival: Option<Exit>,
+        /// How many slots are the same in every later branch.
+        common: u32,
         cannot_fail: bool,
     },
     /// Pushes each element of a list in turn.

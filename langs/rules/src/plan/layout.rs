@@ -79,6 +79,7 @@ impl Layout<'_> {
                     rules: node.rules.clone(),
                     exit,
                     rival,
+                    common: place.later.first().map_or(0, |(_, farthest)| farthest.slots),
                     cannot_fail: cannot_fail(node),
                 });
             }

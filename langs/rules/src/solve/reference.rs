@@ -53,8 +53,11 @@ impl Solver for Reference<'_> {
                 format: rule.format,
                 span: goal.span(definition),
             };
-            matcher
-                .steps(&rule.steps, Scope::of(goal), &mut |scope| then(scope.conclude(&rule)))?;
+            matcher.steps(&rule.steps, Scope::of(goal), &mut |scope| {
+                // Answers can multiply where goals do not.
+                self.engine.spend()?;
+                then(scope.conclude(&rule))
+            })?;
         }
         Ok(())
     }

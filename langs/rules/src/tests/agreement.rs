@@ -3,8 +3,9 @@
 
 use std::collections::BTreeSet;
 
-use lectern_kit::Settings;
+use lectern_kit::{Settings, Source};
 
+use super::random_rules::random_rules;
 use super::{cases, every_language, seed};
 use crate::RuleLanguage;
 use crate::check::TermMaker;
@@ -26,60 +27,77 @@ struct Outcome {
 #[test]
 fn the_machine_agrees_with_the_reference_solver() {
     for (name, language) in every_language() {
-        let (definition, maker) =
-            (language.definition(), TermMaker::new(&language.definition().grammar, seed()));
-        let relations: Vec<_> = (0..definition.relations.len())
-            .map(RelationId)
-            .filter(|id| definition.rules_of(*id).next().is_some())
-            .collect();
-        let (mut compared, mut derived) = (0, 0);
-        for case in 0..cases(600) {
-            let Some(goal) = maker
-                .pick(&relations)
-                .and_then(|relation| random_goal(&language, &maker, *relation, 1 + case % 14))
-            else {
-                continue;
-            };
-            let engine = || {
-                Engine::new(
-                    &language.semantics,
-                    Settings { fuel: Some(120), ..Settings::default() },
-                )
-            };
-            let slow = engine();
-            let Some(expected) = outcome(&slow, &Reference::new(&slow), &goal) else { continue };
-            for purpose in [Purpose::Answer, Purpose::Prove] {
-                let fast = engine();
-                fast.purpose.set(purpose);
-                // Where a goal needs itself, the machine may go on to find more.
-                let Some(found) = outcome(&fast, &fast, &goal)
-                    .filter(|_| fast.calculator.omissions.get() == fast.harmless_cuts.get())
-                else {
-                    continue;
-                };
-                assert_eq!(
-                    found,
-                    expected,
-                    "{name}: {} on {}",
-                    definition[goal.relation].arrow,
-                    shown(&fast, &goal.given, &goal.state)
-                );
-                let first = fast.first(&goal).ok().flatten().map(|answer| described(&fast, answer));
-                assert_eq!(
-                    first,
-                    expected.first,
-                    "{name}: alone, on {}",
-                    shown(&fast, &goal.given, &goal.state)
-                );
-                compared += 1;
-                derived += usize::from(first.is_some());
-            }
-        }
+        let count = cases(600);
+        let (compared, derived) = compare(&name, &language, count);
         assert!(
-            relations.is_empty() || (compared > cases(600) / 2 && derived > cases(600) / 30),
+            language.definition().rules.is_empty()
+                || (compared > count / 2 && derived > count / 30),
             "{name}: {compared} goals, {derived} derivable"
         );
     }
+}
+
+#[test]
+fn they_agree_on_random_rules_too() {
+    let (files, mut derived) = (cases(600) as u64, 0);
+    for file in 0..files {
+        let rules = random_rules(seed() << 32 | file);
+        let language = RuleLanguage::load(&Source::new("random", rules.clone()))
+            .unwrap_or_else(|errors| panic!("{}\n{rules}", errors[0].message));
+        derived += compare(&rules, &language, 14).1 as u64;
+    }
+    assert!(derived > 10 * files, "{derived} derivable");
+}
+
+/// Gives how many goals were compared, and how many of those have a derivation.
+fn compare(name: &str, language: &RuleLanguage, count: usize) -> (usize, usize) {
+    let (definition, maker) =
+        (language.definition(), TermMaker::new(&language.definition().grammar, seed()));
+    let relations: Vec<_> = (0..definition.relations.len())
+        .map(RelationId)
+        .filter(|id| definition.rules_of(*id).next().is_some())
+        .collect();
+    let (mut compared, mut derived) = (0, 0);
+    for case in 0..count {
+        let Some(goal) = maker
+            .pick(&relations)
+            .and_then(|relation| random_goal(language, &maker, *relation, 1 + case % 14))
+        else {
+            continue;
+        };
+        let engine = || {
+            Engine::new(&language.semantics, Settings { fuel: Some(240), ..Settings::default() })
+        };
+        let slow = engine();
+        let Some(expected) = outcome(&slow, &Reference::new(&slow), &goal) else { continue };
+        for purpose in [Purpose::Answer, Purpose::Prove] {
+            let fast = engine();
+            fast.purpose.set(purpose);
+            // Where a goal needs itself, the machine may go on to find more.
+            let Some(found) = outcome(&fast, &fast, &goal)
+                .filter(|_| fast.calculator.omissions.get() == fast.harmless_cuts.get())
+            else {
+                continue;
+            };
+            assert_eq!(
+                found,
+                expected,
+                "{name}: {} on {}",
+                definition[goal.relation].arrow,
+                shown(&fast, &goal.given, &goal.state)
+            );
+            let first = fast.first(&goal).ok().flatten().map(|answer| described(&fast, answer));
+            assert_eq!(
+                first,
+                expected.first,
+                "{name}: alone, on {}",
+                shown(&fast, &goal.given, &goal.state)
+            );
+            compared += 1;
+            derived += usize::from(first.is_some());
+        }
+    }
+    (compared, derived)
 }
 
 fn random_goal(

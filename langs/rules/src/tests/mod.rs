@@ -4,6 +4,7 @@
 mod agreement;
 mod binders;
 mod printing;
+mod random_rules;
 
 use std::path::{Path, PathBuf};
 

@@ -12,6 +12,9 @@ fn a_printed_term_parses_as_itself() {
         for case in 0..cases(300) {
             let sort = *maker.pick(&definition.statements).unwrap();
             let term = maker.term(sort, 1 + case % 25).unwrap();
+            if definition.grammar.repeats_a_name(&term) {
+                continue;
+            }
             let printer = || definition.printer(Solution::default(), 100_000);
             let text = printer().term_of(sort, &term).to_string();
             let outline = |term| printer().abstract_term(&term).to_string();

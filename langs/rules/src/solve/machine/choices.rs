@@ -36,9 +36,10 @@ impl Machine<'_> {
         rules: &[u32],
         exit: Option<Exit>,
         rival: Option<Exit>,
+        common: u32,
     ) -> Result<Flow, Halt> {
         match (self.frame.own.only_rule, rival, exit) {
-            (None, Some(rival), _) => self.look_ahead(rival)?,
+            (None, Some(rival), _) => self.look_ahead(rival, common)?,
             (Some(only), _, None) if !rules.contains(&only) => return Ok(Flow::Back),
             (Some(only), _, Some(exit)) if !rules.contains(&only) => {
                 self.frame.pc = self.leave(exit)
@@ -49,9 +50,10 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn look_ahead(&mut self, rival: Exit) -> Result<(), Halt> {
-        let shared = self.frame.base + rival.slots as usize;
-        let own: smallvec::SmallVec<[Term; 4]> = self.slots.drain(shared..).collect();
+    fn look_ahead(&mut self, rival: Exit, common: u32) -> Result<(), Halt> {
+        // If the rival fails, the branch after it may share fewer slots than it does.
+        let shared = self.frame.base + common as usize;
+        let own: smallvec::SmallVec<[Term; 4]> = self.slots[shared..].iter().cloned().collect();
         let state = self.program.has_unknowns.then(|| self.state.clone());
         let start = self.leave(rival);
         match self.run_tests(start) {
@@ -59,6 +61,8 @@ impl Machine<'_> {
             Ok(None) => {}
             // A rule that is never reached must not be what ends the run.
             Err(_) => {
+                self.slots.truncate(shared);
+                self.slots.extend(own.iter().cloned());
                 self.leave(rival);
                 self.push_choice(start, None, Alternative::Rule);
             }

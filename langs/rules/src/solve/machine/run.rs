@@ -97,10 +97,11 @@ impl<'p> Machine<'p> {
             let flow = match &self.frame.code.ops[pc] {
                 Op::Call(call) => self.call(call)?,
                 Op::Return(conclusion) => self.conclude(conclusion)?,
-                Op::Enter { rules, exit, rival, cannot_fail } => self.enter(
+                Op::Enter { rules, exit, rival, common, cannot_fail } => self.enter(
                     rules,
                     *exit,
                     rival.filter(|_| !(*cannot_fail && self.frame.own.takes_first)),
+                    *common,
                 )?,
                 Op::Choose { list, rules } => self.choose(self.get(list).clone(), 0, rules),
                 Op::Set(index, value) => {
