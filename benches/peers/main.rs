@@ -1,5 +1,7 @@
 //! `cargo bench`: Lectern beside its peers. `docs/performance.md` has the method and the figures.
 
+mod rules;
+
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
@@ -11,14 +13,17 @@ use wait4::Wait4;
 const LECTERN: &str = env!("CARGO_BIN_EXE_lectern");
 const PROGRAMS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/programs");
 const ROUNDS: usize = 7;
-const STARTS: usize = 301;
+const STARTS: usize = 101;
 
 fn main() {
     let scratch = tempfile::tempdir().expect("a temporary folder");
     let bench = Bench { scratch: scratch.path().into() };
     std::env::set_current_dir(PROGRAMS).expect("the programs");
     bench.impcore();
-    bench.others();
+    bench.calc();
+    bench.rules();
+    bench.chains();
+    bench.checking();
     bench.start();
     bench.scaling();
 }
@@ -35,6 +40,8 @@ struct Measured {
     megabytes: f64,
     /// The last whole number that it printed.
     answer: String,
+    /// Whether `:check` found a counterexample.
+    is_refuted: bool,
 }
 
 fn job(words: &[&str]) -> Job {
@@ -58,7 +65,7 @@ impl Bench {
                 job(&["lua5.4", &theirs]),
                 job(&["luajit", &for_jit.to_string_lossy()]),
             ];
-            let [ours, lua, jit] = self.agreeing(jobs);
+            let [ours, lua, jit] = self.agreeing(jobs, ROUNDS);
             println!(
                 "| {name} | {} | {} | {} | {:.1} MB |",
                 time(&ours),
@@ -73,38 +80,25 @@ impl Bench {
         println!("| geometric mean | | | {lua:.2} | | {jit:.2} | |");
     }
 
-    fn others(&self) {
+    fn calc(&self) {
         heading("Program | Lectern | Peer | Its time | Ratio | Memory");
-        let row = |name: &str, peer_name: &str, peer: Job| {
-            let [ours, theirs] = self.agreeing([job(&[LECTERN, name]), peer]);
-            println!(
-                "| {name} | {} | {peer_name} | {} | {:.1} MB |",
-                time(&ours),
-                against(&ours, &theirs),
-                ours.megabytes
-            );
-        };
-        row("closures.calc", "CPython", job(&[&python(), "closures.py"]));
-        row(
-            "count.while",
-            "Maude",
-            job(&["maude", "-no-banner", &format!("{PROGRAMS}/count.maude")]),
-        );
-        let longer = self.file(
-            "longer.while",
-            [fs::read_to_string("count.while").expect("the program").replace("100000", "1000000")],
-        );
-        let [longer] = self.interleaved([job(&[LECTERN, &longer.to_string_lossy()])], 1);
+        let (ours, peer) = (job(&[LECTERN, "closures.calc"]), job(&[&python(), "closures.py"]));
+        self.row("closures.calc", ours, "CPython", peer, ROUNDS);
+    }
+
+    fn row(&self, name: &str, ours: Job, peer_name: &str, peer: Job, rounds: usize) {
+        let [ours, theirs] = self.agreeing([ours, peer], rounds);
         println!(
-            "| the same, ten times as long | {} | | | | {:.1} MB |",
-            time(&longer),
-            longer.megabytes
+            "| {name} | {} | {peer_name} | {} | {:.1} MB |",
+            time(&ours),
+            against(&ours, &theirs),
+            ours.megabytes
         );
     }
 
     fn start(&self) {
         heading("Start to first result | Lectern | `lua5.4 -e x=1` | Ratio");
-        for language in ["simple", "calc", "impcore", "while"] {
+        for language in ["simple", "calc", "impcore", "while", "uscheme", "stlc", "refs"] {
             let [ours, lua] = self.interleaved(
                 [job(&[LECTERN, "-l", language, "-e", "1"]), job(&["lua5.4", "-e", "x=1"])],
                 STARTS,
@@ -146,8 +140,8 @@ impl Bench {
         }
     }
 
-    fn agreeing<const N: usize>(&self, jobs: [Job; N]) -> [Measured; N] {
-        let measured = self.interleaved(jobs, ROUNDS);
+    fn agreeing<const N: usize>(&self, jobs: [Job; N], rounds: usize) -> [Measured; N] {
+        let measured = self.interleaved(jobs, rounds);
         for peer in &measured {
             assert!(
                 !peer.answer.is_empty() && peer.answer == measured[0].answer,
@@ -172,9 +166,10 @@ impl Bench {
     }
 
     fn run(&self, Job(words, input): &Job) -> Measured {
-        let output = self.scratch.join("output");
+        let (output, errors) = (self.scratch.join("output"), self.scratch.join("errors"));
         let mut command = Command::new(&words[0]);
         command.args(&words[1..]).stdout(File::create(&output).expect("a file for the output"));
+        command.stderr(File::create(&errors).expect("a file for the errors"));
         command.stdin(
             input
                 .as_ref()
@@ -186,13 +181,16 @@ impl Bench {
         let usage = usage.unwrap_or_else(|error| {
             panic!("cannot run {}: {error}; see docs/performance.md", words[0])
         });
-        assert!(usage.status.success(), "{words:?} failed");
+        let errors = fs::read_to_string(errors).expect("the errors");
+        let is_refuted = errors.contains("counterexample");
+        assert!(usage.status.success() || is_refuted, "{words:?} failed: {errors}");
         let output = fs::read_to_string(output).expect("the output");
         let answer = output.rsplit(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty());
         Measured {
             milliseconds,
             megabytes: usage.rusage.maxrss as f64 / 1e6,
             answer: answer.unwrap_or_default().into(),
+            is_refuted,
         }
     }
 

@@ -1,0 +1,76 @@
+//! The rule engine's part of the benchmark.
+
+use std::fs;
+
+use super::{Bench, LECTERN, PROGRAMS, ROUNDS, heading, job, time};
+
+const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
+/// For runs that take seconds.
+const FEW_ROUNDS: usize = 3;
+
+impl Bench {
+    pub fn rules(&self) {
+        heading("Rules | Lectern | Peer | Its time | Ratio | Memory");
+        let maude = |name| job(&["maude", "-no-banner", &format!("{PROGRAMS}/{name}")]);
+        let count = || job(&[LECTERN, "count.while"]);
+        self.row("count.while", count(), "SWI-Prolog", job(&["swipl", "-O", "count.pl"]), ROUNDS);
+        self.row("count.while", count(), "Maude", maude("count.maude"), FEW_ROUNDS);
+
+        let [ours, lua] = ["fib.imp", "fib.lua"].map(|name| self.changed(name, "35", "27"));
+        let ours = job(&[LECTERN, "-l", &format!("{PROJECT}/langs/impcore/impcore.lang"), &ours]);
+        self.row("`(fib 27)` by Impcore's rules", ours, "Lua 5.4", job(&["lua5.4", &lua]), ROUNDS);
+        let (ours, lua) = (job(&[LECTERN, "sort.scm"]), job(&["lua5.4", "sort.lua"]));
+        self.row("sort.scm", ours, "Lua 5.4", lua, ROUNDS);
+        let ours = job(&[LECTERN, "race.lectern"]);
+        self.row("race.lectern", ours, "Maude", maude("race.maude"), 1);
+
+        heading("A long loop | Time | Memory | Ten times as long | Memory");
+        for name in ["count.while", "calls.scm"] {
+            let longer = self.changed(name, "100000", "1000000");
+            let [short, long] =
+                self.interleaved([job(&[LECTERN, name]), job(&[LECTERN, &longer])], 1);
+            let [short, long] =
+                [short, long].map(|run| format!("{} | {:.1} MB", time(&run), run.megabytes));
+            println!("| {name} | {short} | {long} |");
+        }
+    }
+
+    pub fn chains(&self) {
+        heading("Small steps over a sum | 500 terms | 5,000 | Ratio");
+        let simple = format!("{PROJECT}/langs/simple/simple.lang");
+        for (style, language, plus) in
+            [("congruence rules", &*simple, " sum "), ("contexts", "callcc", " + ")]
+        {
+            let sized = |size| job(&[LECTERN, "-l", language, "-e", &vec!["1"; size].join(plus)]);
+            let [few, many] = self.interleaved([sized(500), sized(5_000)], 1);
+            assert_eq!([&few.answer, &many.answer], ["500", "5000"]);
+            let ratio = many.milliseconds / few.milliseconds;
+            println!("| {style} | {} | {} | {ratio:.0} |", time(&few), time(&many));
+        }
+    }
+
+    pub fn checking(&self) {
+        heading("Mistake | `:check`");
+        let read = |name| {
+            fs::read_to_string(format!("{PROJECT}/tests/cases/paper/{name}")).expect("the case")
+        };
+        let slips = read("slips.tsv");
+        for row in slips.lines().skip(1).chain(["lists.lang\tnone\t\t"]) {
+            let [file, slip, right, wrong] = row.split('\t').collect::<Vec<_>>()[..] else {
+                panic!("{row} has not four columns")
+            };
+            let rules = self.file(file, [read(file).replacen(right, wrong, 1)]);
+            let check = job(&[LECTERN, "-l", &rules.to_string_lossy(), "-e", ":check"]);
+            let [run] = self.interleaved([check], FEW_ROUNDS);
+            assert_eq!(run.is_refuted, right != wrong, "{slip}");
+            println!("| {slip} | {} |", time(&run));
+        }
+    }
+
+    /// The path of a copy of a program, with another size.
+    fn changed(&self, name: &str, size: &str, other: &str) -> String {
+        let program = fs::read_to_string(name).expect("the program");
+        assert!(program.contains(size), "{name} lacks {size}");
+        self.file(name, [program.replace(size, other)]).to_string_lossy().into()
+    }
+}
