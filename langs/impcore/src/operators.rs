@@ -1,9 +1,5 @@
 //! The functions that compile to instructions rather than calls.
 
-use lectern_kit::Name;
-
-use crate::state::{Function, State};
-
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operator {
     Arithmetic(Arithmetic),
@@ -57,7 +53,7 @@ pub const PRIMITIVES: [(&str, Operator); 10] = [
 ];
 
 /// Each function of `basis.imp`, what it amounts to, and the functions that it calls.
-const BASIS: [(&str, Operator, &[&str]); 8] = [
+pub const BASIS: [(&str, Operator, &[&str]); 8] = [
     ("and", Operator::And, &[]),
     ("or", Operator::Or, &[]),
     ("not", Operator::Not, &[]),
@@ -67,21 +63,6 @@ const BASIS: [(&str, Operator, &[&str]); 8] = [
     ("mod", Operator::Arithmetic(Arithmetic::Mod), &["-", "*", "/"]),
     ("negated", Operator::Negated, &["-"]),
 ];
-
-/// The operator that a name stands for. A function of the basis is one only while it, and all
-/// that it calls, are as they first were: a new `not` must change `<=`.
-pub fn operator(name: Name, state: &State, basis: &State) -> Option<Operator> {
-    let is_original = |name: Name| state.functions.get(name) == basis.functions.get(name);
-    match state.functions.get(name)? {
-        Function::Primitive(operator) => Some(*operator),
-        Function::User(_) if !is_original(name) => None,
-        Function::User(_) => {
-            let (_, operator, callees) =
-                BASIS.iter().find(|(known, ..)| *known == name.as_str())?;
-            callees.iter().all(|callee| is_original(Name::new(callee))).then_some(*operator)
-        }
-    }
-}
 
 impl Comparison {
     /// The one that holds when this does not.

@@ -1,8 +1,8 @@
 //! What lasts from one definition to the next. The third name space, ρ, lasts only for a call.
 
-use lectern_kit::{Env, Shared};
+use lectern_kit::{Env, Name, Shared};
 
-use crate::operators::Operator;
+use crate::operators::{BASIS, Operator};
 use crate::syntax::UserFunction;
 
 #[derive(Clone, PartialEq)]
@@ -35,6 +35,21 @@ impl Function {
             Function::User(function) => {
                 function.formals.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(" ")
             }
+        }
+    }
+}
+
+/// The operator that a name stands for. A function of the basis is one only while it, and all
+/// that it calls, are as they first were: a new `not` must change `<=`.
+pub fn operator(name: Name, state: &State, basis: &State) -> Option<Operator> {
+    let is_original = |name: Name| state.functions.get(name) == basis.functions.get(name);
+    match state.functions.get(name)? {
+        Function::Primitive(operator) => Some(*operator),
+        Function::User(_) if !is_original(name) => None,
+        Function::User(_) => {
+            let (_, operator, callees) =
+                BASIS.iter().find(|(known, ..)| *known == name.as_str())?;
+            callees.iter().all(|callee| is_original(Name::new(callee))).then_some(*operator)
         }
     }
 }

@@ -6,22 +6,17 @@ use dagre::{EdgeLabel, LayoutOptions, NodeLabel, RankDir, Ranker};
 use lectern_kit::figure::{Ending, Graph};
 use lectern_kit::{Limit, Role, Text, interrupt};
 
+use super::block::{Block, LINE, Point};
 use super::routes::{Way, routes};
 use super::{caption, layers, remark};
-use crate::render::{spaces, wrap};
 
-pub const CHARACTER: f64 = 12.0;
-pub const LINE: f64 = 28.0;
 /// Labels are in smaller type than states.
 pub const LABEL_SCALE: f64 = 0.8;
 const PADDING: f64 = 10.0;
 /// The length of the arrow into the start, and of those at the side of a box.
 const SHORT_ARROW: f64 = 32.0;
-const COLUMNS: usize = 48;
 /// The ranker that keeps arrows shortest is too slow for more transitions than this.
 const FEW: usize = 150;
-
-pub type Point = (f64, f64);
 
 pub struct Drawing {
     pub width: f64,
@@ -33,54 +28,10 @@ pub struct Drawing {
     pub entry: Vec<Point>,
 }
 
-/// Lines of text, centred in a rectangle whose middle is at `x` and `y`.
-#[derive(Default)]
-pub struct Block {
-    pub x: f64,
-    pub y: f64,
-    pub width: f64,
-    pub height: f64,
-    pub scale: f64,
-    pub lines: Vec<Text>,
-}
-
 pub struct Arrow {
     /// Where it starts, and then three points for each cubic curve.
     pub path: Vec<Point>,
     pub label: Block,
-}
-
-impl Block {
-    fn of(text: &Text, remark: Option<Text>, scale: f64, padding: f64) -> Block {
-        // A huge term is set wider, so as not to make a tower.
-        let mut lines = wrap(text, COLUMNS.max((4 * text.width()).isqrt()), &spaces(0));
-        lines.extend(remark);
-        lines.retain(|line| !line.is_empty());
-        let columns = lines.iter().map(Text::width).max().unwrap_or(0);
-        let width = columns as f64 * CHARACTER * scale + 2.0 * padding;
-        let height = lines.len() as f64 * LINE * scale + padding;
-        Block { width, height, scale, lines, ..Block::default() }
-    }
-
-    /// Each line, with the height of its middle and its length.
-    pub fn rows(&self) -> impl Iterator<Item = (&Text, f64, f64)> {
-        self.lines.iter().enumerate().map(|(row, line)| {
-            let offset = row as f64 - (self.lines.len() - 1) as f64 / 2.0;
-            (
-                line,
-                self.y + offset * LINE * self.scale,
-                line.width() as f64 * CHARACTER * self.scale,
-            )
-        })
-    }
-
-    pub fn top_left(&self) -> Point {
-        (self.x - self.width / 2.0, self.y - self.height / 2.0)
-    }
-
-    pub fn bottom_right(&self) -> Point {
-        (self.x + self.width / 2.0, self.y + self.height / 2.0)
-    }
 }
 
 pub fn lay_out(graph: &Graph) -> Result<Drawing, Limit> {

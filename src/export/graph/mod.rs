@@ -1,5 +1,6 @@
 //! A graph of states: one layout, and the formats that draw it.
 
+mod block;
 pub mod dot;
 mod layers;
 mod layout;

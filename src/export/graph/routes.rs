@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use super::layout::{Block, Point};
+use super::block::{Block, Point};
 
 /// The straight end of an arrow, on which its head sits.
 const NECK: f64 = 9.0;

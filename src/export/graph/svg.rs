@@ -3,8 +3,9 @@
 use lectern_kit::Limit;
 use lectern_kit::figure::{Ending, Graph};
 
+use super::block::{Block, Point};
 use super::caption;
-use super::layout::{Block, Point, lay_out};
+use super::layout::lay_out;
 use crate::export::check;
 use crate::export::svg::{escaped, spans};
 

@@ -3,7 +3,8 @@
 use lectern_kit::Limit;
 use lectern_kit::figure::{Ending, Graph};
 
-use super::layout::{Block, Point, lay_out};
+use super::block::{Block, Point};
+use super::layout::lay_out;
 use crate::export::check;
 use crate::export::latex_text::math;
 

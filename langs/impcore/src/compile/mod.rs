@@ -7,8 +7,8 @@ use lectern_kit::{Name, Span, deep};
 use rustc_hash::FxHashMap;
 
 use crate::code::{Address, Instruction, Mistake, Program, Register};
-use crate::operators::{Operator, operator};
-use crate::state::Function;
+use crate::operators::Operator;
+use crate::state::{Function, operator};
 use crate::syntax::{Exp, Form, UserFunction};
 
 /// Compiles the expression that a program starts with, and gives the size of its window.

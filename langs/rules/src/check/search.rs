@@ -145,7 +145,11 @@ impl Search<'_> {
                 break;
             }
             self.cases.update(|cases| cases + 1);
-            match self.judge.verdict(hunt.trial, &case, hunt.round < 150 || hunt.round % 8 == 0)? {
+            match self.judge.verdict(
+                hunt.trial,
+                &case,
+                hunt.round < 150 || hunt.round.is_multiple_of(8),
+            )? {
                 Verdict::Irrelevant => break,
                 Verdict::Holds => hunt.relevant += 1,
                 Verdict::Fails(_) => hunt.found = Some(case.clone()),
@@ -169,7 +173,7 @@ impl Search<'_> {
     fn random_case(&self, trial: &Trial, round: usize) -> Option<Case> {
         let (Judge { sketcher, is_reached, .. }, mut case) = (&self.judge, self.blank(trial));
         let maker = sketcher.maker;
-        if let Some(subject) = self.subject(trial).filter(|_| round % 3 > 0) {
+        if let Some(subject) = self.subject(trial).filter(|_| !round.is_multiple_of(3)) {
             let (sort, redexes) =
                 (trial.inputs[subject].1, sketcher.redexes(trial.inputs[subject].1));
             let picks = [maker.pick(&redexes), maker.pick(&redexes)].into_iter().flatten();
@@ -177,12 +181,17 @@ impl Search<'_> {
                 case.terms[subject] = sketcher.sketch(redex, sort, &redexes, &mut case.state);
             }
         }
-        let Some(backward) = trial.backward.as_ref().filter(|_| round % 16 > 0) else {
-            return self.completed(case, 2 + maker.below(if round % 3 > 0 { 6 } else { 20 }));
+        let Some(backward) = trial.backward.as_ref().filter(|_| !round.is_multiple_of(16)) else {
+            return self
+                .completed(case, 2 + maker.below(if !round.is_multiple_of(3) { 6 } else { 20 }));
         };
         case.state = self
             .backward
-            .one_way(backward, case.scope(trial), maker.below(4) + usize::from(round % 3 == 0) * 2)?
+            .one_way(
+                backward,
+                case.scope(trial),
+                maker.below(4) + usize::from(round.is_multiple_of(3)) * 2,
+            )?
             .state;
         self.completed(case, 3)
     }

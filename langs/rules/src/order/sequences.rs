@@ -12,12 +12,15 @@ use super::theorems::Trial;
 use crate::grammar::RelationId;
 use crate::written::{Definition, Input};
 
+/// By rule and mode; `None` if the rule cannot run in that mode.
+type OrderedRules = FxHashMap<(usize, Mode), Option<Rc<Sequence>>>;
+
 pub struct Sequences {
     /// One for each input. Its results are its echo's terms, and then the file that it uses.
     pub inputs: Vec<Sequence>,
     /// One for each theorem.
     pub trials: Vec<Trial>,
-    rules: RefCell<FxHashMap<(usize, Mode), Option<Rc<Sequence>>>>,
+    rules: RefCell<OrderedRules>,
 }
 
 impl Sequences {

@@ -1,19 +1,18 @@
 //! Keeps track of which value each component holds, so that one that a rule only passes along
 //! costs nothing, whether the rule mentions it or not.
 
-use super::code::{Call, Expr, Instruction, Op, Operand};
-use super::compiler::Compiler;
+use super::code::{Expr, Instruction, Op, Operand};
 
 #[derive(Clone)]
 pub struct Components {
     /// What each is, by the rule's meaning.
-    meant: Vec<Operand>,
+    pub(super) meant: Vec<Operand>,
     /// What the machine has in each.
-    held: Vec<Operand>,
-    versions: u32,
+    pub(super) held: Vec<Operand>,
+    pub(super) versions: u32,
     /// The versions that are needed after they are overwritten, and the slots they are saved in.
-    to_save: Vec<u32>,
-    saved: Vec<(u32, u32)>,
+    pub(super) to_save: Vec<u32>,
+    pub(super) saved: Vec<(u32, u32)>,
     is_faulty: bool,
 }
 
@@ -108,75 +107,6 @@ impl Components {
                 self.to_save.push(version);
                 self.is_faulty = true;
             }
-        }
-    }
-}
-
-impl Compiler<'_> {
-    /// Makes a call, with the components that the premise gives it and the rest as they are.
-    pub fn with_components(&mut self, inputs: &[(usize, Operand)], writes: u64, call: Call) {
-        self.set_components(inputs);
-        let written: Vec<_> = (0..self.line.components.held.len())
-            .filter(|index| writes >> index.min(&63) & 1 == 1)
-            .collect();
-        written.iter().for_each(|index| self.save(*index));
-        self.push(Instruction::Effect(Op::Call(call)));
-        written.iter().for_each(|index| self.renew(*index));
-        for (index, component) in self.definition.grammar.components.iter().enumerate() {
-            if !component.is_environment || inputs.iter().all(|(given, _)| *given != index) {
-                self.line.components.meant[index] = self.line.components.held(index);
-            }
-        }
-    }
-
-    /// Gives a bit for each that is not as the rule found it.
-    pub fn leave_components(&mut self, outputs: &[(usize, Operand)]) -> u64 {
-        self.set_components(outputs);
-        let changed = self
-            .line
-            .components
-            .held
-            .iter()
-            .enumerate()
-            .filter(|(index, held)| **held != Operand::Version(*index as u32));
-        changed.fold(0, |bits, (index, _)| bits | 1 << index.min(63))
-    }
-
-    pub fn set_components(&mut self, given: &[(usize, Operand)]) {
-        for index in 0..self.line.components.held.len() {
-            let wanted = given
-                .iter()
-                .find(|(own, _)| *own == index)
-                .map_or_else(|| self.line.components.meant(index), |(_, value)| value.clone());
-            if self.line.components.held[index] != wanted {
-                self.save(index);
-                self.push(Instruction::Effect(Op::Set(index, Expr::Operand(wanted.clone()))));
-                self.line.components.held[index] = wanted;
-            }
-        }
-    }
-
-    /// From here on, nothing is known of what the component holds.
-    pub fn lose_track_of(&mut self, index: usize) {
-        self.save(index);
-        self.renew(index);
-        self.line.components.meant[index] = self.line.components.held(index);
-    }
-
-    fn renew(&mut self, index: usize) {
-        let components = &mut self.line.components;
-        components.held[index] = Operand::Version(components.versions);
-        components.versions += 1;
-    }
-
-    fn save(&mut self, index: usize) {
-        let components = &self.line.components;
-        if let Operand::Version(version) = components.held[index]
-            && components.to_save.contains(&version)
-            && components.saved.iter().all(|(own, _)| *own != version)
-        {
-            self.line.components.saved.push((version, self.line.slots));
-            self.slot_for(Expr::Operand(Operand::Component(index as u32)));
         }
     }
 }

@@ -11,6 +11,7 @@ mod layout;
 mod lists;
 mod program;
 mod terms;
+mod threading;
 mod tree;
 
 pub use code::{Application, Call, Code, Conclusion, Exit, Expr, Op, Operand, Speech, Tail, Test};

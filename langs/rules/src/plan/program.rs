@@ -14,7 +14,10 @@ use crate::written::Definition;
 
 /// The programs of a language, each made when it is first asked for.
 #[derive(Default)]
-pub struct Plans(RefCell<FxHashMap<(RelationId, Mode, Purpose, bool), Rc<Program>>>);
+pub struct Plans(RefCell<FxHashMap<KindOfGoal, Rc<Program>>>);
+
+/// The last part says whether it may meet unknowns.
+type KindOfGoal = (RelationId, Mode, Purpose, bool);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Purpose {

@@ -102,6 +102,10 @@ impl Place {
         let list = field.list.or_else(|| grammar[field.sort].list?.list);
         // A lone term is bracketed, if it needs to be, where it is printed.
         list.is_some_and(|list| list.separator == word)
+            || (grammar[field.sort].is_group
+                && grammar
+                    .productions_in(field.sort)
+                    .any(|group| self.follower_joins_last_field(grammar, group)))
             || (last > 0 && grammar.included_in(field.sort).into_iter().any(continues))
     }
 

@@ -21,8 +21,11 @@ impl Spacing {
         let (before, item) = (production.items[index - 1].word(), &production.items[index]);
         let as_written =
             self.0.get(&id).map(|glued| glued.checked_shr(index as u32).unwrap_or(0) & 1 == 1);
+        let is_list = item.field().is_some_and(|field| field.list.is_some());
         match (before, item.word(), as_written) {
             _ if item.glued => Gap::None,
+            // A rule about the empty list, as in `(||)`, says nothing of longer ones.
+            (Some(word), ..) if is_list && word.chars().count() > 1 => Gap::Space,
             (_, _, Some(true)) if before.into_iter().chain(item.word()).any(is_sign) => {
                 Gap::IfNeeded
             }

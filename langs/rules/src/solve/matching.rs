@@ -217,7 +217,10 @@ impl Matcher<'_> {
     ) -> Search {
         for (index, element) in elements.iter().enumerate() {
             let mut ways = Vec::new();
-            self.matches(body, element, scope.clone(), &mut |inside| Ok(ways.push(inside)))?;
+            self.matches(body, element, scope.clone(), &mut |inside| {
+                ways.push(inside);
+                Ok(())
+            })?;
             let Some(last) = ways.pop() else { return Ok(()) };
             let go_on = |inside: Scope, lists: &mut Vec<Term>| {
                 lists.iter_mut().zip(names).for_each(|(list, name)| list.push(inside.value(*name)));

@@ -38,6 +38,10 @@ impl Engine<'_> {
             return Halt::Loops(vec![Goal::clone(&looping)], 1);
         }
         self.refuel();
+        #[expect(
+            clippy::mutable_key_type,
+            reason = "the cells in a map are caches, and not hashed"
+        )]
         let refuted = self.refuted.take();
         let ended = self.search(goal, Purpose::Blame, true, &mut |_| Err(Stop::Enough));
         self.refuted.replace(refuted);

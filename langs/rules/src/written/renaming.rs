@@ -75,11 +75,17 @@ pub fn renamed(signature: &Signature, map_values: &[SortId], rule: &Rule) -> Vec
             .iter()
             .filter(|other| other.name == binding.name)
             .any(|other| other.scope != binding.scope);
-        if claims().any(|claim| matches!(claim, Claim::NotIn(name, collection) if is_it(name) && is_keys(collection))) {
+        let avoided: Vec<_> = claims()
+            .filter_map(|claim| match claim {
+                Claim::NotIn(name, collection) if is_it(name) => Some(collection),
+                _ => None,
+            })
+            .collect();
+        let enters_context =
+            relation.style.is_searching() && is_typing && goes_under && may_be_in_context;
+        if avoided.iter().any(|collection| is_keys(collection)) {
             Some(Apart::FromKeys)
-        } else if claims().any(|claim| matches!(claim, Claim::NotIn(name, _) if is_it(name))) || everywhere.iter().any(takes_in_more) {
-            Some(Apart::FromTerms)
-        } else if relation.style.is_searching() && is_typing && goes_under && may_be_in_context {
+        } else if !avoided.is_empty() || enters_context || everywhere.iter().any(takes_in_more) {
             Some(Apart::FromTerms)
         } else {
             (relation.style.is_searching() && is_rebound).then_some(Apart::FromPlaces)

@@ -14,6 +14,8 @@ use crate::term::{SortId, Term, head};
 use crate::written::pattern::{Form, Pattern, Repeated};
 use crate::written::rule::{Claim, Judgment, Message, Position, Premise};
 
+type Comparison = fn(Pattern, Pattern) -> Claim;
+
 /// A conclusion, and the side conditions after it.
 #[derive(Clone)]
 pub struct Concluding {
@@ -262,7 +264,7 @@ impl Parser<'_> {
         };
         let mut all = Vec::new();
         for left in sides(at) {
-            let tests: [(&str, fn(Pattern, Pattern) -> Claim); 3] =
+            let tests: [(&str, Comparison); 3] =
                 [("▷", Claim::Equal), ("=", Claim::Equal), ("≠", Claim::Differ)];
             for (after, claim) in tests
                 .into_iter()
@@ -298,8 +300,7 @@ impl Parser<'_> {
                     all.push(both);
                 }
             }
-            let tests: [(&str, fn(Pattern, Pattern) -> Claim); 2] =
-                [("∈", Claim::In), ("∉", Claim::NotIn)];
+            let tests: [(&str, Comparison); 2] = [("∈", Claim::In), ("∉", Claim::NotIn)];
             for (after, claim) in tests
                 .into_iter()
                 .filter_map(|(sign, claim)| Some((self.word(left.end, sign)?, claim)))
