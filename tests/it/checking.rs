@@ -66,3 +66,9 @@ fn a_counterexample_is_small_repeats_and_can_be_exported() {
     assert_in_order(&folder.read("why.txt"), ["T-App", "tl (cons 0 nil) → 0"]);
     assert!(ran.out.starts_with(&folder.pipe(&["-l", "mine.lang"], ":check").out));
 }
+
+#[test]
+fn a_premise_with_endless_answers_does_not_hold_the_search_up() {
+    let rules = with_slip("langs/library/system-f.lang", "Γ, x:T1 ⊢ t2 : T2", "Γ, x:T1 ⊢ t1 : T2");
+    checked(&rules, ":check").complained(&["counterexample to Preservation"]);
+}

@@ -13,6 +13,7 @@ use crate::term::{State, Term, Terms};
 
 /// The goals that one try may take. A term that needs more counts for nothing.
 const FUEL: u64 = 3000;
+const COMPARISONS: u64 = 3000;
 const MOST_WAYS: usize = 12;
 
 /// A value for each of a theorem's inputs, and the state to start in.
@@ -53,6 +54,7 @@ impl Judge<'_> {
         let (mut verdict, mut ways) = (Verdict::Irrelevant, 0);
         self.engine.purpose.set(if proves { Purpose::Prove } else { Purpose::Answer });
         self.engine.fuel.set(FUEL);
+        self.engine.comparisons.set(COMPARISONS);
         self.engine.refuted.borrow_mut().clear();
         let ended =
             self.matcher().steps(&trial.hypothesis.steps, case.scope(trial), &mut |mut scope| {
@@ -84,7 +86,9 @@ impl Judge<'_> {
             });
         // Goals about large terms take longer, and a run that has not ended has often grown.
         let weight = if self.engine.fuel.get() == 0 { 8 } else { 1 + case.size() as u64 / 40 };
-        self.effort.update(|effort| effort + (FUEL - self.engine.fuel.get()) * weight);
+        let goals = FUEL - self.engine.fuel.get();
+        let compared = COMPARISONS - self.engine.comparisons.replace(COMPARISONS);
+        self.effort.update(|effort| effort + goals * weight + 4 * compared);
         if let Err(Stop::Halt(Halt::Limit(Limit::Interrupted, _))) = ended {
             Err(Limit::Interrupted)
         } else {

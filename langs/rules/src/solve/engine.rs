@@ -32,6 +32,8 @@ pub struct Engine<'r> {
     pub refuted: RefCell<FxHashSet<Rc<Goal>>>,
     /// How many of the calculator's omissions were goals that needed themselves and had nothing to find.
     pub harmless_cuts: Cell<u64>,
+    /// How many more pairs of answers may be compared, which costs time but no fuel.
+    pub comparisons: Cell<u64>,
     /// The first evaluation that was found to need itself.
     pub looping: RefCell<Option<Rc<Goal>>>,
     /// Where output goes once no rule can take it back. With none, it stays in the state.
@@ -62,6 +64,7 @@ impl<'r> Engine<'r> {
             fuel: Cell::new(full_tank(settings)),
             refuted: RefCell::default(),
             harmless_cuts: Cell::new(0),
+            comparisons: Cell::new(u64::MAX),
             looping: RefCell::default(),
             print: None,
             printed: Cell::new(0),

@@ -253,6 +253,8 @@ impl<'p> Machine<'p> {
             self.pop_frame();
             return Ok(self.accept(answer));
         };
+        let left = self.engine.comparisons.get().checked_sub(answers.borrow().list.len() as u64);
+        self.engine.comparisons.set(left.ok_or(Limit::Fuel)?);
         let is_new = answers.borrow_mut().add(&answer);
         if is_root || !is_new {
             self.frame.notes().answers = Some(answers);
