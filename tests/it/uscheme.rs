@@ -1,6 +1,7 @@
 //! What μScheme asks of the engine, beyond the programs of `tests/cases/uscheme`.
 
-use crate::support::{assert_in_order, check, typed};
+use crate::support::{Folder, assert_in_order, check, typed};
+use crate::terminal::Terminal;
 
 #[test]
 fn errors_have_the_near_name_and_the_call() {
@@ -42,4 +43,14 @@ fn locations_show_in_derivations_and_not_in_the_environment() {
     let derivation = typed("uscheme", ":derive (let ([x 1] [y 2]) x)").out;
     assert_in_order(&derivation, ["Let", "ℓ₁₀₁ ∉ dom σ", "ℓ₁₀₂ ∉ dom σ", "the initial basis"]);
     assert!(!derivation.contains("ℓn"), "{derivation}");
+}
+
+#[test]
+fn output_appears_as_it_is_made() {
+    let folder = Folder::new();
+    Terminal::start(&folder, &["-l", "uscheme", "--fuel", "0"])
+        .enter("(val i 0)")
+        .press("(begin (println (* 111 111)) (while #t (set i (+ i 1))))\r")
+        .shows("12321")
+        .kill();
 }
