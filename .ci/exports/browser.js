@@ -57,7 +57,7 @@ test("premises fold and unfold", () =>
 test("side conditions keep their places among the premises", () =>
   open("sum.html", async (page) => {
     const texts = await page.locator(".above .judgment").allTextContents();
-    assert.deepEqual(texts.map((text) => text.slice(0, 2)), ["φ(", "⟨2", "⟨2", "in"]);
+    assert.deepEqual(texts.map((text) => text.slice(0, 2)), ["φ(", "⟨2", "⟨2", "4 "]);
   }));
 
 test("a judgment shows its environments on demand", () =>
