@@ -41,5 +41,6 @@ fn a_judgment_can_be_derived_with_places_to_find() {
 
 #[test]
 fn the_prefix_g_still_means_goto() {
-    typed("simple", "x = 1\nx = 2\n:g 1\nx").out.ends_with("1\n").then_some(()).expect("x is 1");
+    let printed = typed("simple", "x = 1\nx = 2\n:g 1\nx").out;
+    assert!(printed.ends_with("1\n"), "{printed}");
 }

@@ -338,8 +338,6 @@ fn assigned<'a>(
         earlier.get(*key) == Some(location)
             && stored(state, location) != since.and_then(|since| stored(since, location))
     };
-    map.iter()
-        .take(if names_locations(state) { usize::MAX } else { 0 })
-        .filter(is_assigned)
-        .map(|(key, _)| key)
+    let entries = names_locations(state).then(|| map.iter());
+    entries.into_iter().flatten().filter(is_assigned).map(|(key, _)| key)
 }

@@ -172,8 +172,8 @@ impl Search<'_> {
 
     fn random_case(&self, trial: &Trial, round: usize) -> Option<Case> {
         let (Judge { sketcher, is_reached, .. }, mut case) = (&self.judge, self.blank(trial));
-        let maker = sketcher.maker;
-        if let Some(subject) = self.subject(trial).filter(|_| !round.is_multiple_of(3)) {
+        let (maker, starts_from_a_redex) = (sketcher.maker, !round.is_multiple_of(3));
+        if let Some(subject) = self.subject(trial).filter(|_| starts_from_a_redex) {
             let (sort, redexes) =
                 (trial.inputs[subject].1, sketcher.redexes(trial.inputs[subject].1));
             let picks = [maker.pick(&redexes), maker.pick(&redexes)].into_iter().flatten();
@@ -182,15 +182,14 @@ impl Search<'_> {
             }
         }
         let Some(backward) = trial.backward.as_ref().filter(|_| !round.is_multiple_of(16)) else {
-            return self
-                .completed(case, 2 + maker.below(if !round.is_multiple_of(3) { 6 } else { 20 }));
+            return self.completed(case, 2 + maker.below(if starts_from_a_redex { 6 } else { 20 }));
         };
         case.state = self
             .backward
             .one_way(
                 backward,
                 case.scope(trial),
-                maker.below(4) + usize::from(round.is_multiple_of(3)) * 2,
+                maker.below(4) + if starts_from_a_redex { 0 } else { 2 },
             )?
             .state;
         self.completed(case, 3)
@@ -233,8 +232,7 @@ impl Search<'_> {
             size,
             &mut case.state,
         )?;
-        Some(Case { state: case.state.settled().ok()?, terms })
-            .filter(|case| !case.terms.iter().any(Term::has_unknowns))
+        Case::settled(terms, case.state)
     }
 
     /// The input that is a program, if one is.
@@ -302,8 +300,7 @@ impl Search<'_> {
         components.iter().for_each(|(input, index)| {
             case.terms[*input] = next.state.components()[*index].clone()
         });
-        Some(Case { terms: case.terms, state: next.state.settled().ok()? })
-            .filter(|case| !case.terms.iter().any(Term::has_unknowns))
+        Case::settled(case.terms, next.state)
     }
 
     fn smallest(&self, trial: &Trial, mut case: Case) -> Result<Option<Counterexample>, Limit> {
@@ -313,18 +310,10 @@ impl Search<'_> {
         let (mut tries, mut is_smaller) = (0, true);
         while std::mem::take(&mut is_smaller) {
             let changed = |(input, (_, sort)): (usize, &(lectern_kit::Name, SortId))| {
-                let with = |term| Case {
-                    terms: case
-                        .terms
-                        .iter()
-                        .enumerate()
-                        .map(
-                            |(own, old)| {
-                                if own == input { Term::clone(&term) } else { old.clone() }
-                            },
-                        )
-                        .collect(),
-                    ..case.clone()
+                let with = |term| {
+                    let mut other = case.clone();
+                    other.terms[input] = term;
+                    other
                 };
                 smaller(&definition.grammar, maker, &case.terms[input], *sort, &simple)
                     .into_iter()
@@ -338,10 +327,9 @@ impl Search<'_> {
                 .into_iter()
                 .chain(stepped)
                 .chain(trial.inputs.iter().enumerate().flat_map(changed))
+                .filter(|other| other.size() <= case.size())
                 .collect();
-            for other in
-                others.into_iter().filter(|other| other.size() <= case.size()).collect::<Vec<_>>()
-            {
+            for other in others {
                 tries += 1;
                 if tries < MOST_TRIES
                     && matches!(self.judge.verdict(trial, &other, false)?, Verdict::Fails(_))

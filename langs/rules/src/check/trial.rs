@@ -155,6 +155,12 @@ impl Judge<'_> {
 }
 
 impl Case {
+    /// `None` if a term still has unknowns.
+    pub fn settled(terms: Terms, state: State) -> Option<Case> {
+        let state = state.settled().ok()?;
+        (!terms.iter().any(Term::has_unknowns)).then_some(Case { terms, state })
+    }
+
     pub fn scope(&self, trial: &Trial) -> Scope {
         let inputs = trial.inputs.iter().zip(&self.terms);
         inputs.fold(Scope::new(&[], &self.state), |scope, ((name, _), term)| {

@@ -105,6 +105,10 @@ impl Style {
 }
 
 impl Relation {
+    pub fn subject_sort(&self) -> SortId {
+        self.subject.map_or(SortId::ANY, |place| self.places[place])
+    }
+
     /// The form in which judgments of a shape are drawn.
     pub fn form_of(&self, shape: usize) -> &JudgmentForm {
         self.forms.iter().rfind(|form| form.shape == shape).unwrap_or(&self.forms[0])

@@ -6,7 +6,7 @@ use super::orderer::{Ordered, Orderer};
 use super::sequence::Sequence;
 use crate::grammar::Style;
 use crate::term::SortId;
-use crate::written::{Body, Definition, Pattern, Theorem};
+use crate::written::{Body, Definition, Judgment, Pattern, Theorem};
 
 pub struct Trial {
     /// The variables that the `if` lines are about, and do not find.
@@ -28,30 +28,13 @@ impl Trial {
         let mut inputs: Vec<(Name, SortId)> = Vec::new();
         let mut survey = Orderer::new(definition, &theorem.hypothesis, Vec::new());
         for premise in &theorem.hypothesis.premises {
-            // A context that a theorem names is any context, and not the present one.
-            let components = premise
-                .claim
-                .judgment()
-                .into_iter()
-                .flat_map(|judgment| &judgment.inputs)
-                .flat_map(|(_, input)| input.variables());
-            let components = components
-                .map(|(name, variable)| (name, variable.clone()))
-                .filter(|(name, _)| !survey.bound.contains(name));
-            // A plain relation finds nothing: `S <: T` is about any two types.
-            let related = premise
-                .claim
-                .judgment()
-                .filter(|judgment| definition[judgment.relation].style == Style::Auxiliary);
-            let related = related
-                .into_iter()
-                .flat_map(|judgment| &judgment.places)
+            let judged = premise.claim.judgment().into_iter();
+            let free = judged
+                .flat_map(|judgment| chosen_freely(definition, judgment))
                 .flat_map(Pattern::variables)
-                .map(|(name, variable)| (name, variable.clone()))
-                .filter(|(name, _)| !survey.bound.contains(name));
-            for (name, variable) in
-                survey.needs(&premise.claim).into_iter().chain(components).chain(related)
-            {
+                .filter(|(name, _)| !survey.bound.contains(name))
+                .map(|(name, variable)| (name, variable.clone()));
+            for (name, variable) in survey.needs(&premise.claim).into_iter().chain(free) {
                 inputs.extend(Some((name, variable.sort)).filter(|input| !inputs.contains(input)));
             }
             survey.bound.extend(premise.claim.variables().into_iter().map(|(name, _)| name));
@@ -102,4 +85,12 @@ impl Trial {
             .filter(|_| !first.premises.is_empty());
         Ok(Trial { inputs, hypothesis, conclusions, backward })
     }
+}
+
+/// A context that a theorem names is any context, and not the present one. And a plain relation
+/// finds nothing: `S <: T` is about any two types.
+fn chosen_freely<'j>(definition: &Definition, judgment: &'j Judgment) -> Vec<&'j Pattern> {
+    let is_plain = definition[judgment.relation].style == Style::Auxiliary;
+    let components = judgment.inputs.iter().map(|(_, input)| input);
+    components.chain(judgment.places.iter().filter(|_| is_plain)).collect()
 }

@@ -12,7 +12,6 @@ use super::rule::{Body, Claim, Judgment, Position, Premise, alternatives};
 use super::synthesis::{empty, judgment, variables};
 use crate::grammar::{Relation, RelationId, Signature, Style};
 use crate::outline::{Declaration, Format};
-use crate::term::SortId;
 
 pub struct Theorem {
     pub name: String,
@@ -138,8 +137,7 @@ pub fn default_theorems(
         .chain(of_style(Style::BigStep))
         .map(|id| determinism(signature, id))
         .collect();
-    let subject =
-        |relation: &Relation| relation.subject.map_or(SortId::ANY, |place| relation.places[place]);
+
     for (id, stepping) in
         of_style(Style::SmallStep).filter_map(|id| Some((id, signature[id].stepping.as_ref()?)))
     {
@@ -147,7 +145,9 @@ pub fn default_theorems(
         let (step, place) = (named(signature, steps, "'"), steps.subject.unwrap_or(0));
         let typed = |term: &Pattern| {
             let typing = of_style(Style::Typing).find(|typing| {
-                signature.grammar.is_subsort(subject(steps), subject(&signature[*typing]))
+                signature
+                    .grammar
+                    .is_subsort(steps.subject_sort(), signature[*typing].subject_sort())
             })?;
             let mut places = named(signature, &signature[typing], "");
             for (index, own) in places.iter_mut().enumerate().take(signature[typing].left) {

@@ -110,15 +110,7 @@ impl Parser<'_> {
                         fitting.map(|found| found.with(found.value.pattern.clone())).collect()
                     }
                 };
-                found.iter().for_each(|found| {
-                    keep(
-                        &mut longer,
-                        partial.then(
-                            found,
-                            [&partial.value[..], std::slice::from_ref(&found.value)].concat(),
-                        ),
-                    )
-                });
+                found.iter().for_each(|found| keep(&mut longer, partial.followed_by(found)));
             }
             partials = longer;
         }
@@ -261,15 +253,7 @@ impl Parser<'_> {
                 } else {
                     self.phrases(field.sort, start)
                 };
-                found.iter().for_each(|found| {
-                    keep(
-                        &mut longer,
-                        partial.then(
-                            found,
-                            [&partial.value[..], std::slice::from_ref(&found.value)].concat(),
-                        ),
-                    )
-                });
+                found.iter().for_each(|found| keep(&mut longer, partial.followed_by(found)));
             }
             partials = longer;
         }

@@ -60,6 +60,12 @@ impl<T> Found<T> {
     }
 }
 
+impl<T: Clone> Found<Vec<T>> {
+    pub fn followed_by(&self, next: &Found<T>) -> Found<Vec<T>> {
+        self.then(next, [&self.value[..], std::slice::from_ref(&next.value)].concat())
+    }
+}
+
 /// Adds a reading, unless there is a better one of the same text.
 pub fn keep<T: Reading>(kept: &mut Vec<Found<T>>, new: Found<T>) {
     match kept.iter_mut().find(|old| old.end == new.end && !old.value.stands_apart(&new.value)) {

@@ -24,9 +24,7 @@ impl Parser<'_> {
             });
             if arrow.is_none_or(|arrow| self.may_come(at, arrow)) {
                 // Of two relations with one arrow, the one about the narrower sort is meant.
-                let subject = |relation: &Relation| {
-                    relation.subject.map_or(SortId::ANY, |place| relation.places[place])
-                };
+                let subject = |relation: &Relation| relation.subject_sort();
                 let is_narrower = |other: &&Relation| {
                     is_declared(other)
                         && other.arrow == relation.arrow
