@@ -9,36 +9,51 @@ use super::calculator::Calculator;
 use crate::grammar::Shape;
 use crate::term::{ConstructorId, SortId, Term};
 
+type Visit<'a> = &'a mut dyn FnMut(&Shape, &Term, &Term) -> Result<(), Limit>;
+
 impl Calculator<'_> {
     /// A list of pairs, in the order of the sort's alternatives.
     pub(super) fn splits(&self, sort: SortId, term: &Term) -> Result<Term, Limit> {
         let mut splits = Term::list([]);
-        self.split(&Shape::Any(sort), term, &Term::HOLE, &mut splits).map(|()| splits)
+        self.split(sort, term, &Term::HOLE, &mut splits).map(|()| splits)
     }
 
-    /// `shape` has a hole in it, and `around` is the context of `term`.
+    /// `around` is the context of `term`.
     fn split(
         &self,
-        shape: &Shape,
+        sort: SortId,
         term: &Term,
         around: &Term,
         splits: &mut Term,
     ) -> Result<(), Limit> {
+        interrupt::check()?;
+        let mut visit = |hole: &Shape, inner: &Term, around: &Term| match hole {
+            Shape::Any(nested) => deep(|| self.split(*nested, inner, around, splits)),
+            _ => {
+                splits.push(Term::list([around.clone(), inner.clone()]));
+                Ok(())
+            }
+        };
+        self.grammar[sort]
+            .contexts
+            .iter()
+            .try_for_each(|shape| self.holes(shape, term, around, &mut visit))
+    }
+
+    /// Each part of `term` that can be where `shape` has its hole or a context, with its zipper.
+    pub fn holes(
+        &self,
+        shape: &Shape,
+        term: &Term,
+        around: &Term,
+        visit: Visit,
+    ) -> Result<(), Limit> {
         match shape {
-            Shape::Node(ConstructorId::HOLE, _) => {
-                splits.push(Term::list([around.clone(), term.clone()]))
-            }
-            Shape::Any(sort) => {
-                interrupt::check()?;
-                deep(|| {
-                    self.grammar[*sort]
-                        .contexts
-                        .iter()
-                        .try_for_each(|shape| self.split(shape, term, around, splits))
-                })?;
-            }
+            Shape::Node(ConstructorId::HOLE, _) | Shape::Any(_) => visit(shape, term, around)?,
             Shape::Node(id, shapes) if term.constructor() == Some(*id) => {
-                let Some(inner) = shapes.iter().position(|shape| self.has_hole(shape)) else {
+                let Some(inner) =
+                    shapes.iter().position(|shape| self.grammar.hole_in(shape).is_some())
+                else {
                     return Ok(());
                 };
                 let (fields, has_runs) =
@@ -53,7 +68,7 @@ impl Calculator<'_> {
                             ConstructorId::ZIPPER,
                             [around.clone(), term.clone(), Term::Integer(index as i64)],
                         );
-                        self.split(&shapes[inner], &fields[index], &around, splits)?;
+                        self.holes(&shapes[inner], &fields[index], &around, visit)?;
                     }
                 }
             }
@@ -91,15 +106,5 @@ impl Calculator<'_> {
                 Some(context.with_field(index, self.fill_hole(field, term)?))
             })
         })
-    }
-
-    fn has_hole(&self, shape: &Shape) -> bool {
-        match shape {
-            Shape::Any(sort) => self.grammar.is_context(*sort),
-            Shape::Node(id, shapes) => {
-                *id == ConstructorId::HOLE || shapes.iter().any(|shape| self.has_hole(shape))
-            }
-            Shape::Literal(_) | Shape::Run(_) => false,
-        }
     }
 }

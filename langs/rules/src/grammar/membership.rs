@@ -93,6 +93,16 @@ impl Grammar {
         }
     }
 
+    /// Its hole, or the context that it has in place of one.
+    pub fn hole_in<'s>(&self, shape: &'s Shape) -> Option<&'s Shape> {
+        match shape {
+            Shape::Any(sort) => self.is_context(*sort).then_some(shape),
+            Shape::Node(ConstructorId::HOLE, _) => Some(shape),
+            Shape::Node(_, shapes) => shapes.iter().find_map(|shape| self.hole_in(shape)),
+            Shape::Literal(_) | Shape::Run(_) => None,
+        }
+    }
+
     /// The answer is kept in the node, or testing each level of a long value would be quadratic.
     fn has_one_of(&self, sort: SortId, shapes: &[Shape], term: &Term) -> bool {
         let test = || deep(|| shapes.iter().any(|shape| self.has_shape(shape, term)));

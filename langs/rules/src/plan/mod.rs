@@ -9,10 +9,14 @@ mod components;
 mod exclusion;
 mod layout;
 mod lists;
+mod passages;
 mod program;
+mod sites;
 mod terms;
 mod threading;
 mod tree;
 
 pub use code::{Application, Call, Code, Conclusion, Exit, Expr, Op, Operand, Speech, Tail, Test};
+pub use passages::{Passage, result_place};
 pub use program::{Plans, Program, Purpose};
+pub use sites::{ClassId, Sites, Stepper};

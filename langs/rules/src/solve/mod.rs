@@ -4,6 +4,7 @@
 mod attempts;
 mod chain;
 mod collector;
+mod cursor;
 mod engine;
 mod goal;
 mod machine;
@@ -14,6 +15,8 @@ mod stepping;
 mod top_level;
 
 pub use attempts::{Attempt, Evidence, Fault, attempts, evidence_of, is_matched};
+#[cfg(test)]
+pub use cursor::Cursor;
 pub use engine::{Engine, Semantics};
 pub use goal::{Answer, Blame, Goal, Halt, Proof, Search, Solver, Stop};
 pub use machine::Machine;

@@ -3,6 +3,8 @@
 
 mod agreement;
 mod binders;
+mod cursor;
+mod goals;
 mod printing;
 mod random_rules;
 

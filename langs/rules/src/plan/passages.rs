@@ -1,0 +1,163 @@
+//! Recognises the rules that leave all around a step as it was.
+
+use lectern_kit::Name;
+
+use crate::grammar::Relation;
+use crate::order::{Sequence, Task, given};
+use crate::term::{SortId, Term};
+use crate::written::{Claim, Definition, Form, Judgment, Operation, Pattern, Rule};
+
+/// How a step inside a term becomes a step of the term.
+#[derive(Clone, Copy)]
+pub struct Passage {
+    /// A bit for each component that the step inside must leave alone.
+    pub frozen: u64,
+    /// The rule, if it gives the inside other environments.
+    pub sets_environment: Option<usize>,
+}
+
+impl Passage {
+    pub const PLAIN: Passage = Passage { frozen: 0, sets_environment: None };
+}
+
+/// Whether the rule says only that if a part of its term takes a step, the term takes that step.
+pub fn congruence(definition: &Definition, index: usize, sequence: &Sequence) -> Option<Passage> {
+    let (grammar, rule) = (&definition.grammar, &definition.rules[index]);
+    let [only] = &rule.body.premises[..] else { return None };
+    let (Claim::Judgment(premise), conclusion) = (&only.claim, &rule.conclusion) else {
+        return None;
+    };
+    let ((left, right), (old, new)) = (sides(definition, conclusion)?, sides(definition, premise)?);
+    let (old_name, new_name) = (old.as_variable()?, new.as_variable()?);
+    let is_same_around = left
+        .replacing(&|part| (part.as_variable() == Some(old_name)).then(|| new.clone()))
+        == *right;
+    let computes = |part: &Pattern| match &*part.form {
+        Form::Apply(operation, _) => {
+            !matches!(operation, Operation::Present(_) | Operation::Update | Operation::Cast(_))
+        }
+        form => matches!(form, Form::Call(..)),
+    };
+    let is_plain = is_same_around
+        && !mentions(left, new_name)
+        && grammar.is_surely_within(result_sort(&definition[premise.relation])?, new.sort)
+        && right.is_surely_of(grammar, result_sort(&definition[conclusion.relation])?)
+        && !patterns(sequence)?.iter().any(|pattern| pattern.any(&computes));
+    let mut passage = is_plain.then_some(Passage::PLAIN)?;
+
+    let mut taken: Vec<Name> = left.variables().iter().map(|(name, _)| *name).collect();
+    let mut steady: Vec<Name> = taken.iter().copied().filter(|name| *name != old_name).collect();
+    taken.push(new_name);
+    for (component, declared) in grammar.components.iter().enumerate() {
+        let at = |list: &'_ [(usize, Pattern)]| {
+            list.iter().find(|(own, _)| *own == component).map(|(_, pattern)| pattern.clone())
+        };
+        // Any term that the component can hold matches it.
+        let mut binds = |pattern: &Pattern| {
+            let is_free = |name: &Name| {
+                !taken.contains(name) && grammar.is_surely_within(declared.sort, pattern.sort)
+            };
+            pattern.as_variable().filter(is_free).map(|name| taken.push(name)).is_some()
+        };
+        let (before, given) = (at(&conclusion.inputs), at(&premise.inputs));
+        let (found, after) = (at(&premise.outputs), at(&conclusion.outputs));
+        let is_passed = before.as_ref().is_none_or(&mut binds)
+            && (found == before || found.as_ref().is_none_or(&mut binds))
+            && (after.is_none() || after == found || after == before);
+        is_passed.then_some(())?;
+        if declared.is_environment {
+            steady.extend(before.as_ref().and_then(Pattern::as_variable));
+        }
+        if let Some(given) = given.as_ref().filter(|given| Some(*given) != before.as_ref()) {
+            let varies = |part: &Pattern| match &*part.form {
+                Form::Apply(Operation::Present(other), _) => *other != component,
+                _ => false,
+            };
+            let is_steady = declared.is_environment
+                && found.is_none()
+                && !given.any(&varies)
+                && given.variables().iter().all(|(name, _)| steady.contains(name))
+                && !left.any(&|part| part.is_many() || matches!(*part.form, Form::Plug(..)));
+            passage.sets_environment = Some(is_steady.then_some(index)?);
+        }
+        let is_threaded = after == found && (found.is_none() || found != before);
+        if declared.is_environment || !is_threaded {
+            passage.frozen |= 1_u64.checked_shl(component as u32)?;
+        }
+    }
+    Some(passage)
+}
+
+/// The sort of `E`, if the rule is `E[a] → E[b]` and makes no other use of `E`.
+pub fn keeps_its_context(
+    definition: &Definition,
+    rule: &Rule,
+    sequence: &Sequence,
+) -> Option<SortId> {
+    let (left, right) = sides(definition, &rule.conclusion)?;
+    let (Form::Plug(context, _), Form::Plug(same, _)) = (&*left.form, &*right.form) else {
+        return None;
+    };
+    let patterns = patterns(sequence)?;
+    let uses = |name: Name| {
+        patterns
+            .iter()
+            .flat_map(|pattern| pattern.variables())
+            .filter(|(own, _)| *own == name)
+            .count()
+    };
+    let is_kept = context == same
+        && uses(context.as_variable()?) == 2
+        && uses(given(0)) == 1
+        && right
+            .is_surely_of(&definition.grammar, result_sort(&definition[rule.conclusion.relation])?);
+    is_kept.then_some(context.sort)
+}
+
+/// The term before a step and the term after it, if the judgment has no other.
+fn sides<'j>(
+    definition: &Definition,
+    judgment: &'j Judgment,
+) -> Option<(&'j Pattern, &'j Pattern)> {
+    let relation = &definition[judgment.relation];
+    let goes_on = |tag: usize| {
+        let shape = relation.stepping.as_ref().map(|stepping| Term::Integer(stepping.shape as i64));
+        matches!(&*judgment.places[tag].form, Form::Literal(own) if Some(own) == shape.as_ref())
+    };
+    let result = result_place(relation).filter(|_| relation.tag.is_none_or(goes_on))?;
+    Some((&judgment.places[0], &judgment.places[result]))
+}
+
+/// Where the term is after a step, if one term is all that steps.
+pub fn result_place(relation: &Relation) -> Option<usize> {
+    let is_single = relation.left == 1
+        && relation.subject == Some(0)
+        && relation.places.len() == 2 + usize::from(relation.tag.is_some());
+    is_single.then(|| if relation.tag == Some(1) { 2 } else { 1 })
+}
+
+fn result_sort(relation: &Relation) -> Option<SortId> {
+    result_place(relation).map(|place| relation.places[place])
+}
+
+fn mentions(pattern: &Pattern, name: Name) -> bool {
+    pattern.variables().iter().any(|(own, _)| *own == name)
+}
+
+/// All that a rule matches and builds, with what ordering has added. `None` if it has a loop.
+fn patterns(sequence: &Sequence) -> Option<Vec<&Pattern>> {
+    let mut all = Vec::new();
+    for step in &sequence.steps {
+        match &step.task {
+            Task::Match { value, pattern } | Task::Choose { list: value, pattern } => {
+                all.extend([value, pattern])
+            }
+            Task::Holds(test) => all.push(test),
+            Task::Derive(judgment, _) => all.extend(judgment.patterns()),
+            Task::Emit(message) | Task::Fail(message) => all.extend(message.patterns()),
+            Task::Each(_) => return None,
+            Task::Commit => {}
+        }
+    }
+    Some(all)
+}

@@ -1,0 +1,282 @@
+//! Where in a term a small step can take place, as far as the shapes of the rules tell.
+//!
+//! A class is a set of terms that holds all those to which some rules apply. It is defined as a
+//! sort is, by shapes, so a term's classes follow from its top few levels and their classes.
+
+use lectern_kit::Name;
+use rustc_hash::FxHashMap;
+
+use super::passages::{Passage, congruence, keeps_its_context};
+use crate::grammar::{RelationId, Shape};
+use crate::order::{Mode, Sequences};
+use crate::outline::Format;
+use crate::term::{ConstructorId, SortId, Term};
+use crate::written::{Claim, Definition, Form, Pattern, Rule};
+
+pub struct Sites {
+    classes: Vec<Class>,
+    pub steps: ClassId,
+    pub finals: ClassId,
+    /// The sorts for which a term's head does not tell whether it is a member.
+    pub narrowed: Vec<SortId>,
+    /// How many levels below a term the shapes of a class or a sort look.
+    pub sight: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ClassId(usize);
+
+#[derive(Default)]
+pub struct Class {
+    /// In the order in which a search tries them.
+    pub ways: Vec<Way>,
+    /// What takes the step of a term that is reached in this class.
+    pub stepper: Option<Stepper>,
+    /// Several rules each try all of the ways, so the first way wins only if it is alone.
+    pub is_shared: bool,
+}
+
+pub enum Stepper {
+    Relation(RelationId),
+    /// They all have the form `E[a] → E[b]`.
+    Rules(RelationId, Vec<usize>),
+}
+
+pub struct Way {
+    pub shape: Shape,
+    /// What the hole of the shape must hold, if it has one.
+    pub inner: Option<(SortId, ClassId)>,
+    /// Present if the term's step is just the step of what is in the hole.
+    pub passage: Option<Passage>,
+}
+
+impl Sites {
+    pub fn of(definition: &Definition, sequences: &Sequences, relation: RelationId) -> Sites {
+        let mut builder = Builder {
+            definition,
+            sequences,
+            classes: Vec::new(),
+            relations: FxHashMap::default(),
+            contexts: FxHashMap::default(),
+        };
+        let stepping = definition[relation].stepping.as_ref().expect("it takes small steps");
+        let (steps, finals) = (builder.relation(relation), builder.relation(stepping.finals));
+        let (grammar, classes) = (&definition.grammar, builder.classes);
+        let shapes_of = |sort| {
+            (0..grammar.heads()).filter_map(move |head| grammar.narrowing(sort, head)).flatten()
+        };
+        let narrowed: Vec<_> =
+            grammar.sort_ids().filter(|sort| shapes_of(*sort).next().is_some()).collect();
+        let ways = classes.iter().flat_map(|class| &class.ways).map(|way| &way.shape);
+        let shapes = ways.chain(narrowed.iter().flat_map(|sort| shapes_of(*sort)));
+        let sight = shapes.map(depth).fold(1, usize::max);
+        Sites { classes, steps, finals, narrowed, sight }
+    }
+
+    pub fn classes(&self) -> impl Iterator<Item = ClassId> + use<> {
+        (0..self.classes.len()).map(ClassId)
+    }
+}
+
+impl std::ops::Index<ClassId> for Sites {
+    type Output = Class;
+
+    fn index(&self, id: ClassId) -> &Class {
+        &self.classes[id.0]
+    }
+}
+
+struct Builder<'d> {
+    definition: &'d Definition,
+    sequences: &'d Sequences,
+    classes: Vec<Class>,
+    relations: FxHashMap<RelationId, ClassId>,
+    /// By the sort of context, and the class of what is in its hole.
+    contexts: FxHashMap<(SortId, ClassId), ClassId>,
+}
+
+/// Turns one pattern into a way.
+struct Tracing {
+    /// The variable that a rule's only premise is about, and that premise's class.
+    asked: Option<(Name, ClassId)>,
+    /// Whether the shape matches just what the pattern does, and in the same order.
+    is_exact: bool,
+    format: Format,
+    seen: Vec<Name>,
+}
+
+impl Builder<'_> {
+    fn add(&mut self, class: Class) -> ClassId {
+        self.classes.push(class);
+        ClassId(self.classes.len() - 1)
+    }
+
+    fn relation(&mut self, id: RelationId) -> ClassId {
+        if let Some(known) = self.relations.get(&id) {
+            return *known;
+        }
+        let class = self.add(Class { stepper: Some(Stepper::Relation(id)), ..Class::default() });
+        self.relations.insert(id, class);
+        let (definition, sequences) = (self.definition, self.sequences);
+        let rules = sequences.rules(definition, id, Mode::forward(&definition[id]));
+        let context_of = |(index, sequence): &(usize, std::rc::Rc<_>)| {
+            keeps_its_context(definition, &definition.rules[*index], sequence)
+                .filter(|_| congruence(definition, *index, sequence).is_none())
+        };
+        for run in rules.chunk_by(|a, b| context_of(a).is_some() && context_of(a) == context_of(b))
+        {
+            let (first, sequence) = &run[0];
+            let way = match context_of(&run[0]) {
+                Some(sort) => {
+                    self.in_context(id, sort, run.iter().map(|(rule, _)| *rule).collect())
+                }
+                None => {
+                    let rule = &definition.rules[*first];
+                    let (way, is_exact) = self.rule(rule, subject_of(definition, rule));
+                    let passage = congruence(definition, *first, sequence).filter(|_| is_exact);
+                    Way { passage, ..way }
+                }
+            };
+            self.classes[class.0].ways.push(way);
+        }
+        class
+    }
+
+    /// One way for neighbouring rules about one sort of context. With a way each, the class of the
+    /// whole term would change whenever another of them came to apply.
+    fn in_context(&mut self, relation: RelationId, sort: SortId, rules: Vec<usize>) -> Way {
+        let definition = self.definition;
+        let redex = |index: &usize| {
+            let rule = &definition.rules[*index];
+            let inner = subject_of(definition, rule).and_then(|subject| subject.parts().last());
+            Way { passage: None, ..self.rule(rule, inner).0 }
+        };
+        let ways = rules.iter().map(redex).collect();
+        let redexes = self.add(Class { ways, ..Class::default() });
+        let class = self.context(sort, redexes);
+        self.classes[redexes.0..].iter_mut().for_each(|class| class.is_shared = rules.len() > 1);
+        self.classes[class.0].stepper = Some(Stepper::Rules(relation, rules));
+        Way { shape: hole(), inner: Some((SortId::ANY, class)), passage: Some(Passage::PLAIN) }
+    }
+
+    fn context(&mut self, sort: SortId, inner: ClassId) -> ClassId {
+        if let Some(known) = self.contexts.get(&(sort, inner)) {
+            return *known;
+        }
+        let (grammar, class) = (&self.definition.grammar, self.add(Class::default()));
+        self.contexts.insert((sort, inner), class);
+        for shape in &grammar[sort].contexts {
+            let next = match grammar.hole_in(shape) {
+                Some(Shape::Any(nested)) => self.context(*nested, inner),
+                Some(_) => inner,
+                None => continue,
+            };
+            let (inner, passage) = (Some((SortId::ANY, next)), Some(Passage::PLAIN));
+            self.classes[class.0].ways.push(Way { shape: shape.clone(), inner, passage });
+        }
+        class
+    }
+
+    /// Says too whether the way is exact.
+    fn rule(&mut self, rule: &Rule, pattern: Option<&Pattern>) -> (Way, bool) {
+        let asked = match &rule.body.premises[..] {
+            [only] if let Claim::Judgment(premise) = &only.claim => {
+                let place = self.definition[premise.relation].subject;
+                let name = place.and_then(|place| premise.places[place].as_variable());
+                let calls =
+                    |pattern: &Pattern| pattern.any(&|part| matches!(*part.form, Form::Call(..)));
+                name.filter(|_| !rule.patterns().any(calls))
+                    .map(|name| (name, self.relation(premise.relation)))
+            }
+            _ => None,
+        };
+        let mut tracing =
+            Tracing { asked, is_exact: true, format: rule.body.format, seen: Vec::new() };
+        let anything = Pattern::literal(Term::NOTHING, SortId::ANY, Default::default());
+        let way = self.way(pattern.unwrap_or(&anything), &mut tracing);
+        (way, tracing.is_exact && tracing.asked.is_none())
+    }
+
+    fn way(&mut self, pattern: &Pattern, tracing: &mut Tracing) -> Way {
+        let mut inner = None;
+        let shape = self.shape(pattern, tracing, &mut Some(&mut inner));
+        Way { shape, inner, passage: inner.map(|_| Passage::PLAIN) }
+    }
+
+    /// Puts the hole at the first place that can take it, if `inner` is still there to be filled.
+    fn shape(
+        &mut self,
+        pattern: &Pattern,
+        tracing: &mut Tracing,
+        inner: &mut Option<&mut Option<(SortId, ClassId)>>,
+    ) -> Shape {
+        let grammar = &self.definition.grammar;
+        let own_names = match &*pattern.form {
+            Form::Variable(name) => Some(*name),
+            Form::Run(repeated, _) => repeated.length,
+            _ => None,
+        };
+        tracing.is_exact &= own_names.is_none_or(|name| !tracing.seen.contains(&name));
+        tracing.seen.extend(own_names);
+        match &*pattern.form {
+            Form::Variable(name) if !grammar.is_context(pattern.sort) => {
+                let is_asked = |(asked, _): &mut (Name, _)| asked == name && inner.is_some();
+                let Some((_, class)) = tracing.asked.take_if(is_asked) else {
+                    return Shape::Any(pattern.sort);
+                };
+                inner.take().into_iter().for_each(|inner| *inner = Some((pattern.sort, class)));
+                hole()
+            }
+            Form::Plug(context, plugged)
+                if context.as_variable().is_some_and(|name| !tracing.seen.contains(&name))
+                    && let Some(inner) = inner.take() =>
+            {
+                let ways = vec![self.way(plugged, tracing)];
+                let plugged = self.add(Class { ways, ..Class::default() });
+                *inner = Some((SortId::ANY, self.context(context.sort, plugged)));
+                hole()
+            }
+            Form::Literal(term) if is_plain(term) => Shape::Literal(term.clone()),
+            Form::Node(id, parts, _) if *id != ConstructorId::HOLE => Shape::Node(
+                *id,
+                parts.iter().map(|part| self.shape(part, tracing, inner)).collect(),
+            ),
+            Form::List(parts) => Shape::Node(
+                ConstructorId::LIST,
+                parts.iter().map(|part| self.shape(part, tracing, inner)).collect(),
+            ),
+            Form::Run(_, element) => {
+                tracing.is_exact &= tracing.format == Format::Two;
+                Shape::Run(Box::new(self.shape(element, tracing, &mut None)))
+            }
+            _ => {
+                tracing.is_exact = false;
+                let anything = Shape::Any(SortId::ANY);
+                if pattern.is_many() { Shape::Run(Box::new(anything)) } else { anything }
+            }
+        }
+    }
+}
+
+fn subject_of<'r>(definition: &Definition, rule: &'r Rule) -> Option<&'r Pattern> {
+    definition[rule.conclusion.relation].subject.map(|place| &rule.conclusion.places[place])
+}
+
+/// Whether only the very same term matches it.
+fn is_plain(literal: &Term) -> bool {
+    matches!(literal, Term::Constant(_) | Term::Integer(_) | Term::Name(..))
+        && !literal.is(&Term::NOTHING)
+}
+
+fn hole() -> Shape {
+    Shape::Node(ConstructorId::HOLE, Vec::new())
+}
+
+fn depth(shape: &Shape) -> usize {
+    match shape {
+        Shape::Any(_) => 0,
+        Shape::Literal(term) => term.height() as usize,
+        Shape::Node(_, parts) => parts.iter().map(|part| 1 + depth(part)).max().unwrap_or(0),
+        Shape::Run(element) => depth(element),
+    }
+}

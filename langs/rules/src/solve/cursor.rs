@@ -1,0 +1,315 @@
+//! Small steps deep in a term, each of which starts near the last instead of at the root.
+//!
+//! The cursor goes down for as long as every earlier rule is sure to fail, and the next one only
+//! passes a step along. After the step it climbs until the change can no longer be seen from
+//! above. Whatever it is unsure of, it leaves to a step from the root.
+
+use std::cell::RefCell;
+
+use lectern_kit::{Limit, deep, interrupt};
+use rustc_hash::FxHashMap;
+
+use super::engine::Engine;
+use super::goal::{Answer, Goal, Search, Solver, Stop};
+use super::machine::Machine;
+use super::matching::{Matcher, Scope};
+use crate::grammar::RelationId;
+use crate::order::Mode;
+use crate::plan::{ClassId, Passage, Purpose, Sites, Stepper, result_place};
+use crate::term::{State, Term, Terms};
+
+pub struct Cursor<'a> {
+    engine: &'a Engine<'a>,
+    sites: &'a Sites,
+    /// From the root down to the term in hand. Each node still has the field that it was left by.
+    path: Vec<Level>,
+    /// By a node's address. The node is kept so that no other gets that.
+    members: FxHashMap<(usize, ClassId), (Term, bool)>,
+}
+
+struct Level {
+    node: Term,
+    index: usize,
+    /// How the node was reached, unless it is in the middle of a shape.
+    arrival: Option<Arrival>,
+}
+
+#[derive(Clone)]
+struct Arrival {
+    class: ClassId,
+    frozen: u64,
+    environments: Terms,
+}
+
+/// A way into a term.
+struct Opening {
+    inner: Term,
+    class: ClassId,
+    /// A zipper, from the inner term out.
+    around: Term,
+    passage: Passage,
+}
+
+/// Rules may lead from class to class without going down, and then round in a circle.
+const MOST_HOPS: usize = 6;
+
+impl<'a> Cursor<'a> {
+    /// Takes up to `most` steps of a goal that is not final, and says how many it took.
+    pub fn advance(
+        engine: &'a Engine<'a>,
+        sites: &'a Sites,
+        goal: &mut Goal,
+        most: usize,
+    ) -> Result<usize, Limit> {
+        let mut cursor = Cursor { engine, sites, path: Vec::new(), members: FxHashMap::default() };
+        let (Some(_), [root]) =
+            (result_place(&engine.definition[goal.relation]), &mut goal.given[..])
+        else {
+            return Ok(0);
+        };
+        if cursor.is_in(sites.finals, root, 0)? {
+            return Ok(0);
+        }
+        let (mut term, state, mut taken) = (root.clone(), &mut goal.state, 0);
+        let start = cursor.arrival(sites.steps, 0, state);
+        let mut arrival = start.clone();
+        while taken < most {
+            let (stepper, frozen) = cursor.descend(&mut term, arrival, state)?;
+            let Some((next, after)) = cursor.step(stepper, &term, state) else { break };
+            let changed = |index: usize| !state.components()[index].is(&after.components()[index]);
+            if (0..state.components().len().min(64))
+                .any(|index| frozen >> index & 1 == 1 && changed(index))
+            {
+                break;
+            }
+            (term, *state, taken) = (next, after, taken + 1);
+            engine.flush(state);
+            let Some(above) = cursor.climb(&mut term)? else { break };
+            cursor.restore(&above, state);
+            arrival = above;
+        }
+        *root =
+            cursor.path.iter().rfold(term, |term, level| level.node.with_field(level.index, term));
+        cursor.restore(&start, state);
+        Ok(taken)
+    }
+
+    /// Moves to the deepest term whose step is sure to be the root's, if it has one. Gives what
+    /// takes that step, and the components that it must leave alone.
+    fn descend(
+        &mut self,
+        term: &mut Term,
+        arrival: Arrival,
+        state: &mut State,
+    ) -> Result<(Option<&'a Stepper>, u64), Limit> {
+        let (mut class, mut frozen, mut hops) = (arrival.class, arrival.frozen, 0);
+        let (mut arrival, mut deepest) = (Some(arrival), None);
+        loop {
+            if let Some(stepper) = &self.sites[class].stepper {
+                deepest = Some((stepper, frozen, self.path.len(), term.clone(), state.clone()));
+            }
+            let Some(opening) = self.opening(class, term)?.filter(|_| hops < MOST_HOPS) else {
+                break;
+            };
+            if let Some(rule) = opening.passage.sets_environment {
+                let Some(inside) = self.state_of_premise(rule, term, state) else { break };
+                *state = inside;
+            }
+            let (first, mut around) = (self.path.len(), &opening.around);
+            while let [outer, node, Term::Integer(index)] = around.fields() {
+                self.path.insert(
+                    first,
+                    Level { node: node.clone(), index: *index as usize, arrival: None },
+                );
+                around = outer;
+            }
+            (*term, class, frozen, hops) =
+                (opening.inner, opening.class, frozen | opening.passage.frozen, hops + 1);
+            if let Some(left) = self.path.get_mut(first) {
+                (left.arrival, hops) = (arrival, 0);
+                arrival = Some(self.arrival(class, frozen, state));
+            }
+        }
+        let Some((stepper, frozen, depth, there, inside)) = deepest else { return Ok((None, 0)) };
+        self.path.truncate(depth);
+        (*term, *state) = (there, inside);
+        Ok((Some(stepper), frozen))
+    }
+
+    /// Gives how the node where it stops was reached, unless that is the root.
+    fn climb(&mut self, term: &mut Term) -> Result<Option<Arrival>, Limit> {
+        let mut unchanged = 0;
+        while let Some(Level { node, index, arrival }) = self.path.pop() {
+            *term = node.with_field(index, term.clone());
+            unchanged = if self.are_alike(&node, term)? { unchanged + 1 } else { 0 };
+
+            if unchanged >= self.sites.sight && !self.path.is_empty() && arrival.is_some() {
+                return Ok(arrival);
+            }
+        }
+        Ok(None)
+    }
+
+    /// `None` if there is no step here, or if anything is amiss. The root's step then tells what.
+    fn step(&self, stepper: Option<&Stepper>, term: &Term, state: &State) -> Option<(Term, State)> {
+        let (relation, answer) = match stepper.filter(|_| !self.path.is_empty())? {
+            Stepper::Relation(relation) => {
+                let goal = self.goal(*relation, term, state);
+                let program = self.engine.program(&goal, Purpose::Answer);
+                (relation, Machine::new(self.engine, &program).answer(goal, true).ok()??)
+            }
+            Stepper::Rules(relation, rules) => {
+                self.engine.spend().ok()?;
+                let ended = rules.iter().map(|rule| self.apply(*rule, self.engine, term, state));
+                (relation, ended.filter_map(Result::transpose).next()?.ok()?)
+            }
+        };
+        let relation = &self.engine.definition[*relation];
+        let shape = relation.stepping.as_ref().map(|stepping| Term::Integer(stepping.shape as i64));
+        let goes_on = relation.tag.is_none_or(|tag| Some(&answer.found[tag - 1]) == shape.as_ref());
+        let next = answer.found[result_place(relation).filter(|_| goes_on)? - 1].clone();
+        Some((next, answer.state))
+    }
+
+    fn apply(
+        &self,
+        rule: usize,
+        solver: &dyn Solver,
+        term: &Term,
+        state: &State,
+    ) -> Result<Option<Answer>, Stop> {
+        let Engine { definition, semantics, .. } = self.engine;
+        let mode = Mode::forward(&definition[definition.rules[rule].conclusion.relation]);
+        let Some(sequence) = semantics.sequences.rule(definition, rule, mode) else {
+            return Ok(None);
+        };
+        let matcher =
+            Matcher { engine: self.engine, solver, format: sequence.format, span: term.span() };
+        let mut answer = None;
+        let ended = matcher.steps(
+            &sequence.steps,
+            Scope::new(std::slice::from_ref(term), state),
+            &mut |scope| {
+                answer = Some(scope.conclude(&sequence));
+                Err(Stop::Enough)
+            },
+        );
+        if let Err(halt @ Stop::Halt(_)) = ended { Err(halt) } else { Ok(answer) }
+    }
+
+    fn state_of_premise(&self, rule: usize, term: &Term, state: &State) -> Option<State> {
+        let listener = Listener::default();
+        self.apply(rule, &listener, term, state).ok()?;
+        listener.0.take()
+    }
+
+    /// The first way that a search could take, if it leads further in.
+    fn opening(&mut self, class: ClassId, term: &Term) -> Result<Option<Opening>, Limit> {
+        let (class, grammar) = (&self.sites[class], self.engine.calculator.grammar);
+        let (mut first, mut count) = (None, 0);
+        for way in &class.ways {
+            match way.inner {
+                None => count += usize::from(grammar.has_shape(&way.shape, term)),
+                Some((sort, class)) => self.engine.calculator.holes(
+                    &way.shape,
+                    term,
+                    &Term::HOLE,
+                    &mut |_, inner, around| {
+                        if grammar.admits(sort, inner) && self.is_in(class, inner, 0)? {
+                            count += 1;
+                            if let Some(passage) = way.passage.filter(|_| count == 1) {
+                                first = Some(Opening {
+                                    inner: inner.clone(),
+                                    class,
+                                    around: around.clone(),
+                                    passage,
+                                });
+                            }
+                        }
+                        Ok(())
+                    },
+                )?,
+            }
+            if count > 0 && !class.is_shared {
+                return Ok(first);
+            }
+        }
+        Ok(first.filter(|_| count == 1))
+    }
+
+    fn is_in(&mut self, class: ClassId, term: &Term, hops: usize) -> Result<bool, Limit> {
+        let key = if let Term::Node(node) = term { Some((node.address(), class)) } else { None };
+        if let Some((_, is_member)) = key.and_then(|key| self.members.get(&key)) {
+            return Ok(*is_member);
+        }
+        interrupt::check()?;
+        let (grammar, mut is_member) = (self.engine.calculator.grammar, hops > MOST_HOPS);
+        for way in &self.sites[class].ways {
+            match way.inner {
+                _ if is_member => break,
+                None => is_member = grammar.has_shape(&way.shape, term),
+                Some((sort, class)) => self.engine.calculator.holes(
+                    &way.shape,
+                    term,
+                    &Term::HOLE,
+                    &mut |_, inner, around| {
+                        let hops = if around.is(&Term::HOLE) { hops + 1 } else { 0 };
+                        is_member = is_member
+                            || grammar.admits(sort, inner)
+                                && deep(|| self.is_in(class, inner, hops))?;
+                        Ok(())
+                    },
+                )?,
+            }
+        }
+        self.members.extend(key.map(|key| (key, (term.clone(), is_member))));
+        Ok(is_member)
+    }
+
+    fn are_alike(&mut self, old: &Term, new: &Term) -> Result<bool, Limit> {
+        let grammar = self.engine.calculator.grammar;
+        for class in self.sites.classes() {
+            if self.is_in(class, old, 0)? != self.is_in(class, new, 0)? {
+                return Ok(false);
+            }
+        }
+        Ok(self
+            .sites
+            .narrowed
+            .iter()
+            .all(|sort| grammar.admits(*sort, old) == grammar.admits(*sort, new)))
+    }
+
+    fn goal(&self, relation: RelationId, term: &Term, state: &State) -> Goal {
+        let mode = Mode::forward(&self.engine.definition[relation]);
+        Goal { relation, mode, given: [term.clone()].into_iter().collect(), state: state.clone() }
+    }
+
+    fn arrival(&self, class: ClassId, frozen: u64, state: &State) -> Arrival {
+        let environments =
+            self.environments().map(|index| state.components()[index].clone()).collect();
+        Arrival { class, frozen, environments }
+    }
+
+    fn restore(&self, arrival: &Arrival, state: &mut State) {
+        self.environments()
+            .zip(&arrival.environments)
+            .for_each(|(index, old)| state.set(index, old.clone()));
+    }
+
+    fn environments(&self) -> impl Iterator<Item = usize> + use<'a> {
+        let components = self.engine.calculator.grammar.components.iter().enumerate();
+        components.filter(|(_, component)| component.is_environment).map(|(index, _)| index)
+    }
+}
+
+/// Notes the state in which a premise is asked, and gives it no answer.
+#[derive(Default)]
+struct Listener(RefCell<Option<State>>);
+
+impl Solver for Listener {
+    fn solve(&self, goal: &Goal, _: &mut dyn FnMut(Answer) -> Search) -> Search {
+        self.0.replace(Some(goal.state.clone()));
+        Err(Stop::Enough)
+    }
+}
