@@ -24,7 +24,7 @@ pub struct Sites {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct ClassId(usize);
+pub struct ClassId(pub usize);
 
 #[derive(Default)]
 pub struct Class {

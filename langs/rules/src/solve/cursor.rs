@@ -23,8 +23,16 @@ pub struct Cursor<'a> {
     sites: &'a Sites,
     /// From the root down to the term in hand. Each node still has the field that it was left by.
     path: Vec<Level>,
-    /// By a node's address. The node is kept so that no other gets that.
-    members: FxHashMap<(usize, ClassId), (Term, bool)>,
+    /// By a node's address.
+    members: FxHashMap<usize, Memberships>,
+}
+
+/// Of the first 64 classes, a bit for each.
+struct Memberships {
+    known: u64,
+    holding: u64,
+    /// Kept so that no other node gets its address.
+    _node: Term,
 }
 
 struct Level {
@@ -238,9 +246,12 @@ impl<'a> Cursor<'a> {
     }
 
     fn is_in(&mut self, class: ClassId, term: &Term, hops: usize) -> Result<bool, Limit> {
-        let key = if let Term::Node(node) = term { Some((node.address(), class)) } else { None };
-        if let Some((_, is_member)) = key.and_then(|key| self.members.get(&key)) {
-            return Ok(*is_member);
+        let bit = 1_u64.checked_shl(class.0 as u32).unwrap_or(0);
+        let key = if let Term::Node(node) = term { Some(node.address()) } else { None };
+        if let Some(noted) =
+            key.and_then(|key| self.members.get(&key)).filter(|noted| noted.known & bit != 0)
+        {
+            return Ok(noted.holding & bit != 0);
         }
         interrupt::check()?;
         let (grammar, mut is_member) = (self.engine.calculator.grammar, hops > MOST_HOPS);
@@ -262,7 +273,15 @@ impl<'a> Cursor<'a> {
                 )?,
             }
         }
-        self.members.extend(key.map(|key| (key, (term.clone(), is_member))));
+        if let Some(key) = key {
+            let noted = self.members.entry(key).or_insert_with(|| Memberships {
+                known: 0,
+                holding: 0,
+                _node: term.clone(),
+            });
+            noted.known |= bit;
+            noted.holding |= if is_member { bit } else { 0 };
+        }
         Ok(is_member)
     }
 

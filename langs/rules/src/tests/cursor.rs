@@ -9,7 +9,7 @@ use crate::RuleLanguage;
 use crate::check::TermMaker;
 use crate::grammar::{RelationId, Style};
 use crate::plan::{Purpose, Sites};
-use crate::solve::{Cursor, Engine, Goal, Solver, Steps};
+use crate::solve::{Cursor, Engine, Goal, Halt, Solver, Steps};
 
 const START: &str = r#"lectern 2
 language Random
@@ -35,7 +35,7 @@ const FRAMES: [&str; 9] = [
     r#""□""#,
 ];
 
-const RULES: [&str; 30] = [
+const RULES: [&str; 33] = [
     "e → e'\n---\ns e → s e'",
     "e → e'\n---\np e → p e'",
     "e → e'\n---\nt e → t e'",
@@ -60,6 +60,9 @@ const RULES: [&str; 30] = [
     "n1 + n2 → n1 + n2",
     "p s v → v",
     "t v → v",
+    "t e → s e",
+    "p p e → s e",
+    "s s (e1 + e2) → z",
     "s s s e → e",
     "z → ρ(\"x\")",
     "⟨p n, σ⟩ → ⟨σ(\"x\"), σ[\"x\" ↦ n]⟩",
@@ -119,17 +122,20 @@ fn compare(name: &str, language: &RuleLanguage, count: usize) -> usize {
                 (start.clone(), start.clone(), Steps::of(&engine, relation));
             let Ok(taken) = Cursor::advance(&engine, &sites, &mut resumed, 12) else { continue };
             engine.refuel();
-            for _ in 0..taken {
-                let is_final =
-                    engine.first(&steps.finality(&plain)).is_ok_and(|answer| answer.is_some());
-                let next = engine
-                    .first(&plain)
-                    .ok()
-                    .flatten()
-                    .and_then(|answer| steps.next(&plain, answer).ok());
-                plain = next.filter(|_| !is_final).unwrap_or_else(|| {
-                    panic!("{name}: a step too many from {:?}", described(&start))
-                });
+            let mut retrace = || -> Result<(), Halt> {
+                for _ in 0..taken {
+                    let is_final = engine.first(&steps.finality(&plain))?.is_some();
+                    let next =
+                        engine.first(&plain)?.and_then(|answer| steps.next(&plain, answer).ok());
+                    plain = next.filter(|_| !is_final).unwrap_or_else(|| {
+                        panic!("{name}: a step too many from {:?}", described(&start))
+                    });
+                }
+                Ok(())
+            };
+            // From the root, some rules take exponential time to fail.
+            if matches!(retrace(), Err(Halt::Limit(..))) {
+                continue;
             }
             assert_eq!(
                 described(&resumed),
