@@ -1,7 +1,10 @@
 //! Persistent environments. This is the only file that names `im`.
 
+use std::cell::{Cell, OnceCell};
 use std::hash::{BuildHasherDefault, Hash, Hasher};
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use crate::Name;
 
@@ -11,17 +14,25 @@ use crate::Name;
 /// So the newest bindings wait in a short list, and move into the map together.
 pub struct Env<V, K = Name> {
     newest: Rc<[(K, V)]>,
-    older: Option<Rc<im::HashMap<K, V, BuildHasherDefault<BitReversingHasher>>>>,
+    older: Option<Rc<Older<K, V>>>,
     len: usize,
+}
+
+struct Older<K, V> {
+    map: im::HashMap<K, V, BuildHasherDefault<BitReversingHasher>>,
+    /// Once it has been read often enough to pay for one, a copy that is quicker to read.
+    reads: Cell<usize>,
+    flat: OnceCell<FxHashMap<K, V>>,
 }
 
 const MOST_WAITING: usize = 8;
 
 impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
+    #[inline(always)]
     pub fn get(&self, key: K) -> Option<&V> {
         match self.newest.iter().find(|(bound, _)| *bound == key) {
             Some((_, value)) => Some(value),
-            None => self.older.as_ref()?.get(&key),
+            None => self.older.as_ref()?.get(key),
         }
     }
 
@@ -58,8 +69,9 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
         if self.newest.is_empty() {
             return self.clone();
         }
-        let mut older = self.older.as_deref().cloned().unwrap_or_default();
-        older.extend(self.newest.iter().cloned());
+        let mut map = self.older.as_ref().map(|older| older.map.clone()).unwrap_or_default();
+        map.extend(self.newest.iter().cloned());
+        let older = Older { map, reads: Cell::new(0), flat: OnceCell::new() };
         Env { newest: Rc::default(), older: Some(Rc::new(older)), len: self.len }
     }
 
@@ -71,7 +83,7 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
     ) {
         let older = self.older.iter().filter(|older| !is_skipped(Rc::as_ptr(older).addr()));
         older
-            .flat_map(|older| older.values())
+            .flat_map(|older| older.map.values())
             .chain(self.newest.iter().map(|(_, value)| value))
             .for_each(visit);
     }
@@ -87,7 +99,7 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
     /// The bindings, in no particular order.
     pub fn iter(&self) -> impl Iterator<Item = (K, &V)> {
         let newest = self.newest.iter().map(|(key, value)| (*key, value));
-        let older = self.older.iter().flat_map(|older| older.iter());
+        let older = self.older.iter().flat_map(|older| older.map.iter());
         let visible = older.filter(|(key, _)| self.newest.iter().all(|(newer, _)| newer != *key));
         newest.chain(visible.map(|(key, value)| (*key, value)))
     }
@@ -124,6 +136,24 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
             self.get(*key)
                 .is_some_and(|value| !earlier.get(*key).is_some_and(|old| same(value, old)))
         })
+    }
+}
+
+impl<K: Copy + Eq + Hash, V: Clone> Older<K, V> {
+    #[inline]
+    fn get(&self, key: K) -> Option<&V> {
+        self.flat.get().map_or_else(|| self.search(key), |flat| flat.get(&key))
+    }
+
+    #[inline(never)]
+    fn search(&self, key: K) -> Option<&V> {
+        const READS_PER_ENTRY: usize = 8;
+        if self.reads.replace(self.reads.get() + 1) > READS_PER_ENTRY * self.map.len() {
+            self.flat.get_or_init(|| {
+                self.map.iter().map(|(key, value)| (*key, value.clone())).collect()
+            });
+        }
+        self.map.get(&key)
     }
 }
 

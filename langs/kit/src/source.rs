@@ -70,6 +70,7 @@ impl Source {
         &self.0.name
     }
 
+    #[inline]
     pub fn text(&self) -> &str {
         &self.0.text
     }

@@ -10,6 +10,7 @@ mod guessing;
 mod miss;
 mod numbers;
 mod operations;
+pub mod quick;
 mod schemes;
 mod unify;
 

@@ -9,8 +9,8 @@ use super::collections::{concatenate, list, map, new_list, partitions};
 use super::guessing::shuffled;
 use super::miss::{Computed, Miss, Refusal::*};
 use super::numbers::{arithmetic, compare, floor_quotient, natural, remainder};
-use crate::grammar::{Meaning, shape_of};
-use crate::term::{ConstructorId, SortId, State, Term, Terms, head};
+use crate::grammar::shape_of;
+use crate::term::{SortId, State, Term, Terms, head};
 use crate::written::Operation::{self, *};
 
 /// How long a list is guessed to be, at most, when nothing says.
@@ -93,54 +93,35 @@ impl Calculator<'_> {
     }
 
     /// The same, for operands that have no unknowns where it looks, and with no need of the state.
-    #[inline(always)]
     pub fn compute(&self, operation: Operation, sorts: &[SortId], operands: &[&Term]) -> Computed {
-        let ordered = |a, b, holds: fn(Ordering) -> bool| Ok(Term::boolean(holds(compare(a, b)?)));
-        match (operation, operands) {
-            (Lookup, [bindings, key]) => self.lookup(bindings, key, sorts),
-            (Add, [a, b]) => arithmetic(a, b, i64::checked_add, |a, b| Ok(a.add(b)?)),
-            (Subtract, [a, b]) => arithmetic(a, b, i64::checked_sub, |a, b| Ok(a.subtract(b)?)),
-            (Less, [a, b]) => ordered(a, b, Ordering::is_lt),
-            (AtMost, [a, b]) => ordered(a, b, Ordering::is_le),
-            (Greater, [a, b]) => ordered(a, b, Ordering::is_gt),
-            (AtLeast, [a, b]) => ordered(a, b, Ordering::is_ge),
-            (Differs, [a, b]) => Ok(Term::boolean(!self.equal(a, b)?)),
-            (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1]),
+        let ordered = |a, b, holds: fn(Ordering) -> bool| {
+            compare(a, b).map(|order| Term::boolean(holds(order)))
+        };
+        let is_equal = |a, b| compare(a, b).map(Ordering::is_eq).or_else(|_| self.equal(a, b));
+        let all = |terms: &[Term]| new_list(terms.iter().cloned());
+        Ok(match (operation, operands) {
+            (Lookup, [bindings, key]) => self.lookup(bindings, key, sorts)?,
+            (Add, [a, b]) => arithmetic(a, b, i64::checked_add, |a, b| Ok(a.add(b)?))?,
+            (Subtract, [a, b]) => arithmetic(a, b, i64::checked_sub, |a, b| Ok(a.subtract(b)?))?,
+            (Less, [a, b]) => ordered(a, b, Ordering::is_lt)?,
+            (AtMost, [a, b]) => ordered(a, b, Ordering::is_le)?,
+            (Greater, [a, b]) => ordered(a, b, Ordering::is_gt)?,
+            (AtLeast, [a, b]) => ordered(a, b, Ordering::is_ge)?,
+            (Differs, [a, b]) => Term::boolean(!self.equal(a, b)?),
+            (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1])?,
             (NewKey(sort), [count, Term::Map(store)])
                 if self.grammar.may_admit(sort, head::LOCATION) =>
             {
                 let mut locations = (store.next_location()..).map(Term::Location);
-                Ok(if let Term::Integer(count) = count {
-                    Term::list(locations.take(*count as usize))
-                } else {
-                    locations.next().unwrap_or(Term::NOTHING)
-                })
-            }
-            (Member, [element, among]) => {
-                Ok(Term::boolean(self.contains(among, element, sorts[0])?))
-            }
-            (Absent, [element, among]) => {
-                Ok(Term::boolean(!self.contains(among, element, sorts[0])?))
-            }
-            (Cast(sort), [term]) => {
-                if self.grammar.admits(sort, term) {
-                    Ok(Term::clone(term))
-                } else {
-                    self.wrapped_as(sort, term)
+                match count {
+                    Term::Integer(count) => Term::list(locations.take(*count as usize)),
+                    _ => locations.next().unwrap_or(Term::NOTHING),
                 }
             }
-            (Length, [Term::Node(node)]) if node.constructor == ConstructorId::LIST => {
-                Ok(Term::Integer(node.fields.len() as i64))
-            }
-            (Int32, [Term::Integer(n)]) if i32::try_from(*n).is_ok() => Ok(Term::Integer(*n)),
-            _ => self.compute_rare(operation, sorts, operands),
-        }
-    }
-
-    fn compute_rare(&self, operation: Operation, sorts: &[SortId], operands: &[&Term]) -> Computed {
-        let is_equal = |a, b| compare(a, b).map(Ordering::is_eq).or_else(|_| self.equal(a, b));
-        let all = |terms: &[Term]| new_list(terms.iter().cloned());
-        Ok(match (operation, operands) {
+            (Member, [element, among]) => Term::boolean(self.contains(among, element, sorts[0])?),
+            (Absent, [element, among]) => Term::boolean(!self.contains(among, element, sorts[0])?),
+            (Cast(sort), [term]) if self.grammar.admits(sort, term) => Term::clone(term),
+            (Cast(sort), [term]) => self.wrapped_as(sort, term)?,
             (Multiply, [a, b]) => arithmetic(a, b, i64::checked_mul, |a, b| Ok(a.multiply(b)?))?,
             (Quotient, [a, b]) => arithmetic(a, b, i64::checked_div, Decimal::quotient)?,
             (FloorQuotient, [a, b]) => floor_quotient(a, b)?,
@@ -151,6 +132,7 @@ impl Calculator<'_> {
             (Maximum, [a, b]) => Term::clone(if compare(a, b)?.is_ge() { a } else { b }),
             (Absolute, [a]) if compare(a, &Term::Integer(0))?.is_ge() => Term::clone(a),
             (Absolute, [a]) => self.compute(Subtract, sorts, &[&Term::Integer(0), a])?,
+            (Int32, [Term::Integer(n)]) if i32::try_from(*n).is_ok() => Term::Integer(*n),
             (Int32, _) => return Err(Overflow.into()),
             (Equal, [a, b]) => Term::boolean(is_equal(a, b)?),
             (Unequal, [a, b]) => Term::boolean(!is_equal(a, b)?),
@@ -254,16 +236,9 @@ impl Calculator<'_> {
 
     /// A number from a map is `Num(n)` where an expression is wanted.
     fn wrapped_as(&self, sort: SortId, term: &Term) -> Computed {
-        let wraps = |id: &&ConstructorId| {
-            self.grammar[**id].meaning == Meaning::Builds(**id)
-                && self.grammar[**id]
-                    .wrapped()
-                    .is_some_and(|inner| self.grammar.admits(inner, term))
-        };
-        Ok(Term::tuple(
-            *self.grammar[sort].productions.iter().find(wraps).ok_or(WrongSort)?,
-            [term.clone()],
-        ))
+        let wrapper =
+            self.grammar.wrappers(sort).find(|(_, inner)| self.grammar.admits(*inner, term));
+        Ok(Term::tuple(wrapper.ok_or(WrongSort)?.0, [term.clone()]))
     }
 
     fn undetermined(&self) -> Miss {

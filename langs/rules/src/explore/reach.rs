@@ -80,11 +80,12 @@ impl Reach {
         let mut explore = |reach: &mut Reach, from: usize| -> Result<Option<Ending>, Halt> {
             let goal = reach.configurations[from].goal.clone();
             if reach.configurations[from].last.is_some()
-                || (judge.may_answer(&goal) && judge.answer(steps.finality(&goal), true)?.is_some())
+                || (judge.may_answer(&goal)
+                    && judge.answer(&steps.finality(&goal), true)?.is_some())
             {
                 return Ok(Some(Ending::Final));
             }
-            let (mut next, before) = (stepper.answer(goal.clone(), false)?, reach.steps.len());
+            let (mut next, before) = (stepper.answer(&goal, false)?, reach.steps.len());
             while let Some(mut answer) = next {
                 let proof = answer.proof.take();
                 let to = match steps.next(&goal, answer) {

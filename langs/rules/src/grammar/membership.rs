@@ -10,7 +10,7 @@ const SORTS_WITH_FACTS: u32 = 15;
 
 impl Grammar {
     /// An unknown counts only if all that it could become does.
-    #[inline]
+    #[inline(always)]
     pub fn admits(&self, sort: SortId, term: &Term) -> bool {
         match (&self[sort].members[term.head()], term) {
             (Membership::Yes, _) => true,
@@ -57,6 +57,13 @@ impl Grammar {
                 }
                 _ => false,
             })
+    }
+
+    /// Its forms that hold one term and nothing else, each with the sort of that.
+    pub fn wrappers(&self, sort: SortId) -> impl Iterator<Item = (ConstructorId, SortId)> {
+        let own =
+            self[sort].productions.iter().filter(|id| self[**id].meaning == Meaning::Builds(**id));
+        own.filter_map(|id| Some((*id, self[*id].wrapped()?)))
     }
 
     pub fn is_name_sort(&self, sort: SortId) -> bool {

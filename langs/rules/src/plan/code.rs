@@ -1,4 +1,6 @@
 //! Instructions. A goal in progress has a stack of slots, which starts with its given terms.
+//!
+//! `repr(u8)` gives an enum a tag of its own, which is quicker to test than one hidden in a field.
 
 use lectern_kit::Name;
 
@@ -7,6 +9,7 @@ use crate::written::Operation;
 
 /// A term that is there to be looked at.
 #[derive(Clone, PartialEq)]
+#[repr(u8)]
 pub enum Operand {
     Slot(u32),
     Field(u32, u32),
@@ -19,6 +22,7 @@ pub enum Operand {
 }
 
 #[derive(Clone, PartialEq)]
+#[repr(u8)]
 pub enum Expr {
     Operand(Operand),
     Node(ConstructorId, Vec<Expr>),
@@ -32,9 +36,12 @@ pub struct Application {
     pub operands: Vec<Operand>,
     /// What the rule says of each operand, or of its elements.
     pub sorts: Vec<SortId>,
+    /// The name space of the second, as a key.
+    pub space: u8,
 }
 
 #[derive(Clone, PartialEq)]
+#[repr(u8)]
 pub enum Test {
     Head(Operand, ConstructorId),
     /// It is a list with this many elements, of this sort if it has yet to be found.
@@ -79,6 +86,27 @@ pub struct Code {
     pub head: usize,
     /// The slot of the subject.
     pub subject: Option<usize>,
+    /// If these can all be followed, they lead to the goal's only answer, and it needs no frame.
+    pub links: Option<Box<[Link]>>,
+}
+
+/// From a term to the next. Literals and variables are evaluated so.
+#[repr(u8)]
+pub enum Link {
+    Field(u32),
+    Lookup {
+        component: u32,
+        space: u8,
+    },
+    /// To itself, if it is of this sort.
+    Sort(SortId),
+}
+
+/// A slot, or a field of one.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Part {
+    pub slot: u32,
+    pub field: Option<u32>,
 }
 
 /// Where to go on when a test fails. With none, the search goes back to its last choice.
@@ -89,9 +117,15 @@ pub struct Exit {
 }
 
 #[derive(Clone, PartialEq)]
+#[repr(u8)]
 pub enum Op {
     // These change nothing but slots, so giving up on them is a plain jump.
     Test(Test, Option<Exit>),
+    IsHead(Part, ConstructorId, Option<Exit>),
+    IsOfSort(Part, SortId, Option<Exit>),
+    IsOfLength(Part, usize, Option<Exit>),
+    IsName(Part, Name, Option<Exit>),
+    IsInteger(Part, i64, Option<Exit>),
     Let(Expr, Option<Exit>),
     /// Pushes the next element of each list, or leaves the loop.
     Next {
@@ -120,6 +154,8 @@ pub enum Op {
         rules: Vec<u32>,
     },
     Set(usize, Expr),
+    /// Gives a component new entries, in place if nothing else holds it. Pushes a term that is not used.
+    Update(usize, Application),
     /// Pushes the found terms of each answer in turn.
     Call(Call),
     Emit(Speech),
@@ -178,6 +214,16 @@ impl Operand {
     }
 }
 
+impl Expr {
+    fn operands(&self) -> Vec<&Operand> {
+        match self {
+            Expr::Operand(operand) => vec![operand],
+            Expr::Node(_, fields) => fields.iter().flat_map(Expr::operands).collect(),
+            Expr::Apply(application) => application.operands.iter().collect(),
+        }
+    }
+}
+
 impl Test {
     pub fn operands(&self) -> Vec<&Operand> {
         match self {
@@ -193,6 +239,30 @@ impl Test {
 }
 
 impl Instruction {
+    pub fn operands(&self) -> Vec<&Operand> {
+        fn all(exprs: &[Expr]) -> impl Iterator<Item = &Operand> {
+            exprs.iter().flat_map(Expr::operands)
+        }
+        match self {
+            Instruction::Test(test) => test.operands(),
+            Instruction::Let(expr) | Instruction::Effect(Op::Set(_, expr)) => expr.operands(),
+            Instruction::Loop(Loop { over, body, makes, .. }) => over
+                .iter()
+                .chain(body.iter().flat_map(Instruction::operands))
+                .chain(all(makes))
+                .collect(),
+            Instruction::Effect(Op::Choose { list, .. }) => vec![list],
+            Instruction::Effect(Op::Call(call)) => all(&call.given).collect(),
+            Instruction::Effect(Op::Emit(speech) | Op::Fail(speech)) => {
+                speech.terms.iter().map(|(.., term)| term).chain(&speech.missing).collect()
+            }
+            Instruction::Effect(Op::Return(Conclusion { found, variables, .. })) => {
+                all(found).chain(variables.iter().map(|(_, operand)| operand)).collect()
+            }
+            Instruction::Effect(_) => Vec::new(),
+        }
+    }
+
     pub fn is_pure(&self) -> bool {
         match self {
             Instruction::Test(_) | Instruction::Let(_) => true,

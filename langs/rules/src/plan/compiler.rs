@@ -341,6 +341,7 @@ impl Compiler<'_> {
             operation,
             operands: operands.into(),
             sorts: vec![SortId::ANY; N],
+            space: 0,
         }))
     }
 

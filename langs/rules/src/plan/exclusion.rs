@@ -19,12 +19,34 @@ pub fn excludes(grammar: &Grammar, a: &Instruction, b: &Instruction) -> bool {
     contradicts(grammar, a, b) || contradicts(grammar, b, a)
 }
 
+/// The same, for all that has passed. It takes two tests to say that a list is as long as a number.
+pub fn all_exclude(grammar: &Grammar, passed: &[&Instruction], later: &Instruction) -> bool {
+    let number = |operand: &Operand| {
+        passed.iter().find_map(|instruction| match instruction {
+            Instruction::Test(Test::Length(own, length, _)) if own == operand => {
+                Some(*length as i64)
+            }
+            Instruction::Test(Test::Same(own, Operand::Constant(Term::Integer(n))))
+                if own == operand =>
+            {
+                Some(*n)
+            }
+            _ => None,
+        })
+    };
+    let is_known_false = matches!(later, Instruction::Test(Test::Lengths { list, other, are_equal })
+        if number(list).zip(number(other)).is_some_and(|(a, b)| (a == b) != *are_equal));
+    is_known_false || passed.iter().any(|own| excludes(grammar, own, later))
+}
+
 fn contradicts(grammar: &Grammar, a: &Instruction, b: &Instruction) -> bool {
     let Instruction::Test(b) = b else { return false };
     let a = match (a, b) {
         (Instruction::Test(a), _) => a,
         (
-            Instruction::Let(Expr::Apply(Application { operation: Lookup, operands, sorts })),
+            Instruction::Let(Expr::Apply(Application {
+                operation: Lookup, operands, sorts, ..
+            })),
             Test::Holds(test),
         ) => {
             let has_default = grammar[sorts[0]]

@@ -5,21 +5,35 @@
 
 use lectern_kit::deep;
 
-use super::code::{Call, Exit, Expr, Instruction, Op, Operand, Tail};
-use super::exclusion::excludes;
+use super::code::{Application, Call, Exit, Expr, Instruction, Op, Operand, Tail};
+use super::exclusion::all_exclude;
+use super::shortcuts;
 use super::tree::Node;
 use crate::grammar::Grammar;
+use crate::written::Operation;
 
-pub fn lay_out(grammar: &Grammar, nodes: &[Node], slots: u32, may_exclude: bool) -> Vec<Op> {
-    let mut layout = Layout { grammar, may_exclude, ops: Vec::new(), labels: Vec::new() };
+pub fn lay_out(grammar: &Grammar, nodes: &[Node], slots: u32, is_ground: bool) -> Vec<Op> {
+    let mut layout = Layout { grammar, is_ground, ops: Vec::new(), labels: Vec::new() };
     layout.branches(
         nodes,
-        Place { slots, later: Vec::new(), passed: Vec::new(), follows_shared_choice: false },
+        Place {
+            slots,
+            later: Vec::new(),
+            passed: Vec::new(),
+            follows_shared_choice: false,
+            updated: Vec::new(),
+        },
     );
     let Layout { mut ops, labels, .. } = layout;
     for op in &mut ops {
         let exits = match op {
-            Op::Test(_, exit) | Op::Let(_, exit) => vec![exit],
+            Op::Test(_, exit)
+            | Op::Let(_, exit)
+            | Op::IsHead(.., exit)
+            | Op::IsOfSort(.., exit)
+            | Op::IsOfLength(.., exit)
+            | Op::IsName(.., exit)
+            | Op::IsInteger(.., exit) => vec![exit],
             Op::Enter { exit, rival, .. } => vec![exit, rival],
             _ => continue,
         };
@@ -30,7 +44,8 @@ pub fn lay_out(grammar: &Grammar, nodes: &[Node], slots: u32, may_exclude: bool)
 
 struct Layout<'a> {
     grammar: &'a Grammar,
-    may_exclude: bool,
+    /// There are no unknowns, so a test solves nothing.
+    is_ground: bool,
     ops: Vec<Op>,
     /// Until the end, the target of an exit is an index into these.
     labels: Vec<u32>,
@@ -45,6 +60,8 @@ struct Place<'a> {
     passed: Vec<&'a Instruction>,
     /// If that choice has several outcomes, the rules that share it take their turns one by one.
     follows_shared_choice: bool,
+    /// The components that have been updated in place, ahead of their `Set`.
+    updated: Vec<usize>,
 }
 
 impl Layout<'_> {
@@ -87,8 +104,21 @@ impl Layout<'_> {
             place.follows_shared_choice = node.rules.len() > 1
                 && (place.follows_shared_choice || node.instruction.is_choice());
         }
-        self.instruction(node.instruction, &node.rules, exit);
-        if let Some(Op::Call(call)) = self.ops.last_mut() {
+        match (node.instruction, updated_component(node, place.slots)) {
+            (Instruction::Let(Expr::Apply(update)), Some(index))
+                if exit.is_none() && self.is_ground && !place.follows_shared_choice =>
+            {
+                self.ops.push(Op::Update(index, update.clone()));
+                place.updated.push(index);
+            }
+            (Instruction::Effect(Op::Set(index, _)), _) if place.updated.contains(index) => {
+                place.updated.retain(|own| own != index)
+            }
+            (instruction, _) => self.instruction(instruction, &node.rules, exit),
+        }
+        if let (Instruction::Effect(Op::Call(_)), Some(Op::Call(call))) =
+            (node.instruction, self.ops.last_mut())
+        {
             call.tail = tail(call, place.slots, &node.next);
         }
         place.slots += node.instruction.pushes();
@@ -97,6 +127,7 @@ impl Layout<'_> {
 
     fn instruction(&mut self, instruction: &Instruction, rules: &[u32], exit: Option<Exit>) {
         let op = match instruction.clone() {
+            Instruction::Test(test) if self.is_ground => shortcuts::test(test, exit),
             Instruction::Test(test) => Op::Test(test, exit),
             Instruction::Let(expr) => Op::Let(expr, exit),
             Instruction::Effect(Op::Call(call)) => Op::Call(Call { rules: rules.to_vec(), ..call }),
@@ -132,12 +163,47 @@ impl Layout<'_> {
             }
             _ => false,
         };
-        self.may_exclude
+        self.is_ground
             && node.instruction.is_pure()
-            && ((is_comparable
-                && passed.iter().any(|own| excludes(self.grammar, own, node.instruction)))
+            && ((is_comparable && all_exclude(self.grammar, passed, node.instruction))
                 || node.next.iter().all(|next| self.is_excluded(next, shared, passed)))
     }
+}
+
+/// The component, if the node puts `σ[ℓ ↦ v]` in `slot` only to be the next `σ`.
+fn updated_component(node: &Node, slot: u32) -> Option<usize> {
+    fn reads(node: &Node, slot: u32) -> bool {
+        node.instruction.operands().iter().any(|operand| operand.slot() == Some(slot))
+            || node.next.iter().any(|next| reads(next, slot))
+    }
+    let Instruction::Let(Expr::Apply(Application {
+        operation: Operation::Update, operands, ..
+    })) = node.instruction
+    else {
+        return None;
+    };
+    let (old @ Operand::Component(component), mut rest) = (&operands[0], &node.next[..]) else {
+        return None;
+    };
+    while let [only] = rest {
+        let operands = only.instruction.operands();
+        match only.instruction {
+            Instruction::Effect(Op::Set(index, new)) if *index == *component as usize => {
+                let is_last_use = *new == Expr::Operand(Operand::Slot(slot))
+                    && !only.next.iter().any(|next| reads(next, slot));
+                return is_last_use.then_some(*index);
+            }
+            Instruction::Let(_) | Instruction::Effect(Op::Set(..))
+                if operands
+                    .iter()
+                    .all(|operand| *operand != old && operand.slot() != Some(slot)) =>
+            {
+                rest = &only.next
+            }
+            _ => break,
+        }
+    }
+    None
 }
 
 fn cannot_fail(node: &Node) -> bool {

@@ -146,6 +146,7 @@ impl Compiler<'_> {
                     operation: Operation::Concatenate,
                     operands,
                     sorts: vec![SortId::LIST; count],
+                    space: 0,
                 })
             }
         }
@@ -202,16 +203,25 @@ impl Compiler<'_> {
                 .filter(|value| value.kind == Kind::Length)
                 .map(|value| value.operand)
         };
-        let number = if let Form::Literal(number @ Term::Integer(_)) = &*sides[1].form {
-            Some(Operand::Constant(number.clone()))
-        } else {
-            None
+        let number = |side: &Pattern| match &*side.form {
+            Form::Literal(number @ Term::Integer(_)) => Some(Operand::Constant(number.clone())),
+            Form::Variable(name)
+                if self.definition.grammar.is_surely_within(side.sort, SortId::INTEGER) =>
+            {
+                self.variable(*name)
+                    .filter(|value| value.kind == Kind::Term && !self.linker.has_unknowns())
+                    .map(|value| value.operand)
+            }
+            _ => None,
         };
-        Some(Test::Lengths {
-            list: list(&sides[0])?,
-            other: list(&sides[1]).or(number)?,
-            are_equal: false,
-        })
+        let test = |[one, other]: [&Pattern; 2]| {
+            Some(Test::Lengths {
+                list: list(one)?,
+                other: list(other).or(number(other))?,
+                are_equal: false,
+            })
+        };
+        test([&sides[0], &sides[1]]).or_else(|| test([&sides[1], &sides[0]]))
     }
 
     /// A loop over the lists of the elements `over`, which binds the lists of the elements `makes`.

@@ -11,12 +11,15 @@ mod layout;
 mod lists;
 mod passages;
 mod program;
+mod shortcuts;
 mod sites;
 mod terms;
 mod threading;
 mod tree;
 
-pub use code::{Application, Call, Code, Conclusion, Exit, Expr, Op, Operand, Speech, Tail, Test};
+pub use code::{
+    Application, Call, Code, Conclusion, Exit, Expr, Link, Op, Operand, Part, Speech, Tail, Test,
+};
 pub use passages::{Passage, result_place};
 pub use program::{Plans, Program, Purpose};
 pub use sites::{ClassId, Sites, Stepper};

@@ -3,11 +3,11 @@
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Call, Code, Instruction, Op};
 use super::compiler::{Linker, compile};
-use super::{layout, tree};
+use super::{layout, shortcuts, tree};
 use crate::grammar::{RelationId, Style};
 use crate::order::{Mode, Sequences};
 use crate::written::Definition;
@@ -46,6 +46,8 @@ pub struct Procedure {
     pub writes: u64,
     /// Whether its goals are remembered while they are in progress, which takes time.
     pub keeps_goals: bool,
+    /// Whether one of its goals can lead to another.
+    pub is_recursive: bool,
     lines: Vec<(usize, Vec<Instruction>)>,
     by_head: Vec<OnceCell<Code>>,
 }
@@ -80,24 +82,27 @@ impl Plans {
 }
 
 impl Program {
-    #[inline]
+    #[inline(always)]
     pub fn code(&self, definition: &Definition, procedure: usize, head: usize) -> &Code {
-        let own = &self.procedures[procedure];
-        own.by_head[head].get_or_init(|| {
-            let nodes = tree::merged(
-                &definition.grammar,
-                &own.lines,
-                own.subject.map(|slot| (slot, head)),
-                !self.has_unknowns,
-            );
-            let given = own.mode.given(&definition[own.relation].places).count();
-            Code {
-                ops: layout::lay_out(&definition.grammar, &nodes, given as u32, !self.has_unknowns),
-                procedure,
-                head,
-                subject: own.subject,
-            }
-        })
+        let known = &self.procedures[procedure].by_head[head];
+        known
+            .get()
+            .unwrap_or_else(|| known.get_or_init(|| self.lay_out(definition, procedure, head)))
+    }
+
+    #[cold]
+    fn lay_out(&self, definition: &Definition, procedure: usize, head: usize) -> Code {
+        let (own, grammar) = (&self.procedures[procedure], &definition.grammar);
+        let nodes = tree::merged(
+            grammar,
+            &own.lines,
+            own.subject.map(|slot| (slot, head)),
+            !self.has_unknowns,
+        );
+        let given = own.mode.given(&definition[own.relation].places).count();
+        let ops = layout::lay_out(grammar, &nodes, given as u32, !self.has_unknowns);
+        let links = shortcuts::links(&ops).filter(|_| given == 1 && !own.keeps_goals);
+        Code { ops, procedure, head, subject: own.subject, links }
     }
 
     /// Big steps and functions recurse freely, and only a lookout watches them for cycles. Any
@@ -119,7 +124,22 @@ impl Program {
             .flat_map(|(_, line)| calls(line));
         let recursing: Vec<_> =
             all.filter(|call| !call.is_structural).map(|call| call.procedure).collect();
+        let callees = |procedure: &Procedure| -> Vec<usize> {
+            procedure
+                .lines
+                .iter()
+                .flat_map(|(_, line)| calls(line))
+                .map(|call| call.procedure)
+                .collect()
+        };
+        let callees: Vec<_> = self.procedures.iter().map(callees).collect();
         for (index, procedure) in self.procedures.iter_mut().enumerate() {
+            let (mut reached, mut pending) = (FxHashSet::default(), callees[index].clone());
+            while let Some(next) = pending.pop() {
+                pending.extend(callees[next].iter().filter(|_| !reached.contains(&next)));
+                reached.insert(next);
+            }
+            procedure.is_recursive = reached.contains(&index);
             let is_stepping = matches!(procedure.style, Style::SmallStep | Style::Closure(_))
                 && recursing.contains(&index);
             procedure.keeps_goals = self.purpose != Purpose::Answer
@@ -211,6 +231,7 @@ impl Procedure {
             subject,
             writes: 0,
             keeps_goals: false,
+            is_recursive: false,
             lines: Vec::new(),
             by_head,
         }

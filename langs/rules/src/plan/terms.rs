@@ -5,7 +5,7 @@ use super::compiler::{Compiler, Kind, Value};
 use crate::grammar::Meaning;
 use crate::order::Mode;
 use crate::term::{ConstructorId, SortId, Term};
-use crate::written::{Form, Operation, Pattern};
+use crate::written::{Definition, Form, Operation, Pattern};
 
 impl Compiler<'_> {
     pub fn matches(&mut self, pattern: &Pattern, value: Value) {
@@ -122,16 +122,24 @@ impl Compiler<'_> {
                 self.apply(Operation::Plug, [context.operand, inner])
             }
             Form::Apply(Operation::Present(index), _) => self.line.components.meant(*index),
+            // With nothing to wrap the term in, it is only tested.
+            Form::Apply(Operation::Cast(sort), terms)
+                if self.definition.grammar.wrappers(*sort).next().is_none() =>
+            {
+                let operand = self.value(&terms[0]).operand;
+                self.test(Test::Sort(operand.clone(), *sort));
+                operand
+            }
             Form::Apply(operation, terms) => {
                 if matches!(operation, Operation::NewUnknown(_) | Operation::Instantiate) {
                     self.linker.note_unknowns();
                 }
                 let operands = terms.iter().map(|term| self.value(term).operand).collect();
-                return Expr::Apply(Application {
-                    operation: *operation,
-                    operands,
-                    sorts: terms.iter().map(Pattern::element_sort).collect(),
-                });
+                let sorts: Vec<_> = terms.iter().map(Pattern::element_sort).collect();
+                let Definition { survey, signature, .. } = self.definition;
+                let space =
+                    sorts.get(1).map_or(0, |key| survey.key_space(&signature.grammar, *key));
+                return Expr::Apply(Application { operation: *operation, operands, sorts, space });
             }
             Form::Call(function, arguments) => {
                 let mode = Mode::forward(&self.definition[*function]);

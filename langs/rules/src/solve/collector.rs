@@ -55,20 +55,17 @@ impl Collector {
         if map.next_location() <= self.first_new {
             return;
         }
-        let is_old =
-            |key: Key| !matches!(key, Key::Location(location) if location >= self.first_new);
-        let mut pending: Vec<&Term> = map
-            .iter()
-            .filter(|(key, _)| is_old(*key))
-            .map(|(_, value)| value)
-            .chain(state.components())
-            .collect();
+        let old: Vec<_> = map.before(self.first_new).collect();
+        let mut pending: Vec<&Term> =
+            old.iter().map(|(_, value)| *value).chain(state.components()).collect();
         roots.into_iter().for_each(|root| pending.push(root));
         let (mut reached, mut seen, mut work) = (FxHashSet::default(), FxHashSet::default(), 0);
         while let Some(term) = pending.pop() {
             work += 1;
             match term {
-                Term::Location(location) if reached.insert(*location) => {
+                Term::Location(location)
+                    if *location >= self.first_new && reached.insert(*location) =>
+                {
                     pending.extend(map.get(Key::Location(*location)))
                 }
                 Term::Node(node) if term.may_hold_locations() && seen.insert(node.address()) => {
@@ -81,9 +78,9 @@ impl Collector {
                 _ => {}
             }
         }
-        let kept = map.retain(|key| {
-            is_old(key) || matches!(key, Key::Location(location) if reached.contains(&location))
-        });
+        let new =
+            reached.into_iter().map(Key::Location).filter_map(|key| Some((key, map.get(key)?)));
+        let kept = map.keeping(old.into_iter().chain(new));
         // So that collecting never takes more than a share of the time.
         self.due = kept.len() + FEWEST.max(3 * kept.len()).max(work);
         state.set(store, kept.into());

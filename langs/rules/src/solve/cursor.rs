@@ -164,7 +164,7 @@ impl<'a> Cursor<'a> {
             Stepper::Relation(relation) => {
                 let goal = self.goal(*relation, term, state);
                 let program = self.engine.program(&goal, Purpose::Answer);
-                (relation, Machine::new(self.engine, &program).answer(goal, true).ok()??)
+                (relation, Machine::new(self.engine, &program).answer(&goal, true).ok()??)
             }
             Stepper::Rules(relation, rules) => {
                 self.engine.spend().ok()?;

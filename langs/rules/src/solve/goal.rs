@@ -110,6 +110,13 @@ impl Goal {
         self.given.iter().chain(self.state.components()).any(Term::has_unknowns)
     }
 
+    /// If not, it does not [repeat](Goal::repeats) it.
+    #[inline]
+    pub fn may_repeat(&self, earlier: &Goal) -> bool {
+        fingerprint(&self.given, &self.state) == fingerprint(&earlier.given, &earlier.state)
+            || self.state.solved_count() > 0
+    }
+
     /// Whether it asks what an earlier goal does, now that more may be known of that.
     pub fn repeats(&self, earlier: &Goal) -> bool {
         let is_same = |(a, b): (&Term, &Term)| match a.has_unknowns() || b.has_unknowns() {

@@ -73,7 +73,7 @@ impl Engine<'_> {
             && self.definition[goal.relation].style.is_searching();
         let mut given: Vec<Answer> = Vec::new();
         let mut pass = |machine: &mut Machine, bounds: Bounds| -> Result<Ending, Stop> {
-            let (earlier, mut start, mut has_lost) = (given.len(), Some(goal.clone()), false);
+            let (earlier, mut start, mut has_lost) = (given.len(), Some(goal), false);
             machine.bounds = bounds;
             loop {
                 let before = self.losses();

@@ -9,7 +9,7 @@ use super::goal::{Answer, Goal, Halt, Proof, Solver};
 use super::machine::Machine;
 use crate::grammar::{Relation, RelationId, Stepping};
 use crate::plan::{Purpose, Sites};
-use crate::term::{State, Term};
+use crate::term::{State, Term, terms};
 
 /// The steps of one relation.
 #[derive(Clone, Copy)]
@@ -30,6 +30,7 @@ impl<'d> Steps<'d> {
     }
 
     /// The goal for the step after this one, unless this one has another shape and so is the last.
+    #[inline(always)]
     pub fn next(&self, goal: &Goal, answer: Answer) -> Result<Goal, Answer> {
         let place = |place: usize| {
             goal.given.get(place).unwrap_or_else(|| &answer.found[place - self.relation.left])
@@ -41,7 +42,7 @@ impl<'d> Steps<'d> {
         {
             return Err(answer);
         }
-        let given = self.stepping.next.iter().map(|right| place(*right).clone()).collect();
+        let given = terms(self.stepping.next.iter().map(|right| place(*right).clone()));
         Ok(Goal { relation: self.id, mode: goal.mode, given, state: answer.state })
     }
 
@@ -86,9 +87,9 @@ impl<'d> Steps<'d> {
             is_allowed: purpose == Purpose::Answer && !steps.has_unknowns,
             ..Shortcuts::default()
         };
-        while !judge.may_answer(&goal) || judge.answer(self.finality(&goal), true)?.is_none() {
+        while !judge.may_answer(&goal) || judge.answer(&self.finality(&goal), true)?.is_none() {
             if shortcuts.take(engine, &mut goal)?
-                && judge.answer(self.finality(&goal), true)?.is_some()
+                && judge.answer(&self.finality(&goal), true)?.is_some()
             {
                 break;
             }
@@ -97,7 +98,7 @@ impl<'d> Steps<'d> {
             {
                 return Err(self.cycle(engine, goal, seen.len() - earlier));
             }
-            let Some(answer) = stepper.answer(goal.clone(), true)? else {
+            let Some(answer) = stepper.answer(&goal, true)? else {
                 return if engine.definition.has_finals(self.id) {
                     Err(engine.stuck(&goal))
                 } else {
@@ -126,7 +127,7 @@ impl<'d> Steps<'d> {
                 collector.collect(&mut goal.state, store, &goal.given);
             }
             since += 1;
-            if goal.repeats(&landmark) {
+            if goal.may_repeat(&landmark) && goal.repeats(&landmark) {
                 if !shortcuts.has_skipped {
                     return Err(self.cycle(engine, goal, since));
                 }

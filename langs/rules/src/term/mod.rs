@@ -1,11 +1,15 @@
 //! What exists at run time: terms, and the state that rules pass along. No grammar is known here.
 
 mod ids;
+mod key;
+mod locations;
 mod solution;
 mod state;
+mod table;
 mod tree;
 
 pub use ids::{ConstructorId, SortId, head};
+pub use key::Key;
 pub use solution::{Allowance, Solution};
 pub use state::State;
-pub use tree::{Key, Map, Term, Terms};
+pub use tree::{Map, Term, Terms, terms};

@@ -43,6 +43,11 @@ impl State {
         }
     }
 
+    #[inline]
+    pub(crate) fn component_mut(&mut self, component: usize) -> &mut Term {
+        &mut Rc::make_mut(&mut self.0).components[component]
+    }
+
     pub(crate) fn emit(&mut self, text: String) {
         let contents = Rc::make_mut(&mut self.0);
         contents.output = Some(Shared::new(Emitted { text, earlier: contents.output.take() }));

@@ -1,16 +1,17 @@
 //! Terms: programs, values, types and environments, all in one shape.
 
-use std::cell::{Cell, OnceCell};
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::cell::Cell;
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use lectern_kit::{Decimal, Env, Name, Shared, Span, deep, interrupt};
+use lectern_kit::{Decimal, Name, Shared, Span, deep, interrupt};
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::ids::{ConstructorId, SortId, head};
+use super::key::Key;
+use super::table::{Entry, Table, mix};
 
-#[derive(Clone)]
 pub enum Term {
     Integer(i64),
     Name(Name, Span),
@@ -26,6 +27,7 @@ pub enum Term {
 }
 
 pub type Terms = SmallVec<[Term; 3]>;
+pub type Map = Table<Term>;
 
 pub struct Node {
     pub constructor: ConstructorId,
@@ -49,28 +51,6 @@ const HAS_UNKNOWN: u32 = 1 << 31;
 const HAS_HOLE: u32 = 1 << 30;
 const MAY_HOLD_LOCATIONS: u32 = 1 << 29;
 
-#[derive(Clone, Default)]
-pub struct Map {
-    entries: Env<Term, Key>,
-    hash: u32,
-    entries_with_unknowns: u32,
-    /// No location from this one on has ever been a key.
-    next_location: u64,
-    /// How often it has been extended, and then the same entries in a form that is quick to extend.
-    extensions: Cell<u8>,
-    settled: OnceCell<Env<Term, Key>>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Key {
-    /// With its name space, which is 0 unless the map holds names of several sorts.
-    Name(Name, u8),
-    Integer(i64),
-    Location(u64),
-    Constant(ConstructorId),
-    String(Name),
-}
-
 impl Term {
     pub const HOLE: Term = Term::Constant(ConstructorId::HOLE);
     pub const NOTHING: Term = Term::Constant(ConstructorId::NOTHING);
@@ -88,7 +68,7 @@ impl Term {
     }
 
     pub fn list(items: impl IntoIterator<Item = Term>) -> Term {
-        Term::node(ConstructorId::LIST, Span::default(), items.into_iter().collect())
+        Term::node(ConstructorId::LIST, Span::default(), terms(items))
     }
 
     pub fn map(bindings: impl IntoIterator<Item = (Name, Term)>) -> Term {
@@ -116,7 +96,7 @@ impl Term {
         Term::node(constructor, Span::default(), fields.into_iter().collect())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn node(constructor: ConstructorId, span: Span, fields: Terms) -> Term {
         if fields.is_empty() && constructor != ConstructorId::LIST {
             return Term::Constant(constructor);
@@ -124,6 +104,16 @@ impl Term {
         let mut summary = Summary { hash: constructor.0, height: 1, contents: 0 };
         fields.iter().for_each(|field| summary.add(field));
         Term::Node(Shared::new(Node { constructor, span, fields, summary, facts: Cell::new(0) }))
+    }
+
+    /// As `drop`, but with no call unless there is something to free.
+    #[inline(always)]
+    pub(crate) fn discard(self) {
+        match self {
+            Term::Node(node) => drop(node),
+            Term::Decimal(_) | Term::String(_) | Term::Map(_) => drop(self),
+            _ => std::mem::forget(self),
+        }
     }
 
     /// Adds to a list, in place if nothing else holds it.
@@ -155,7 +145,7 @@ impl Term {
         Term::node(node.constructor, node.span, fields)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn head(&self) -> usize {
         match self {
             Term::Node(node) => node.constructor.head(),
@@ -195,7 +185,7 @@ impl Term {
         self.as_list().unwrap_or(std::slice::from_ref(self))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn as_key(&self, space: u8) -> Option<Key> {
         Some(match self {
             Term::Name(name, _) => Key::Name(*name, space),
@@ -232,7 +222,7 @@ impl Term {
     pub(crate) fn has_unknowns(&self) -> bool {
         match self {
             Term::Node(node) => node.summary.contents & HAS_UNKNOWN != 0,
-            Term::Map(map) => map.entries_with_unknowns > 0,
+            Term::Map(map) => map.has_unknowns(),
             other => matches!(other, Term::Unknown(..)),
         }
     }
@@ -296,7 +286,7 @@ impl Term {
                 (a.constructor, a.fields.len()) == (b.constructor, b.fields.len())
                     && a.fields.iter().zip(&b.fields).all(|(a, b)| same(a, b))
             }
-            (Term::Map(a), Term::Map(b)) => a.entries.agrees_with(&b.entries, same),
+            (Term::Map(a), Term::Map(b)) => a.agrees_with(b, same),
             _ => false,
         })
     }
@@ -313,11 +303,39 @@ impl Term {
             Term::Location(location) => leaf(mix(0x54, *location as u32), MAY_HOLD_LOCATIONS),
             Term::Unknown(id, _) => leaf(mix(0x55, *id), HAS_UNKNOWN),
             Term::Map(map) => leaf(
-                map.hash,
+                map.fingerprint(),
                 MAY_HOLD_LOCATIONS | if self.has_unknowns() { HAS_UNKNOWN } else { 0 },
             ),
             Term::Decimal(_) => leaf(0x56, 0),
             Term::String(text) => leaf(fingerprint_of_text(text), 0),
+        }
+    }
+}
+
+/// Quicker than `collect`, for the few terms that there mostly are.
+#[inline(always)]
+pub fn terms(items: impl IntoIterator<Item = Term>) -> Terms {
+    let mut terms = Terms::new();
+    for item in items {
+        terms.push(item);
+    }
+    terms
+}
+
+/// Written out so that it is inlined: the machine does little else as often.
+impl Clone for Term {
+    #[inline(always)]
+    fn clone(&self) -> Term {
+        match self {
+            Term::Node(node) => Term::Node(node.clone()),
+            Term::Integer(n) => Term::Integer(*n),
+            Term::Name(name, span) => Term::Name(*name, *span),
+            Term::Constant(constructor) => Term::Constant(*constructor),
+            Term::Location(location) => Term::Location(*location),
+            Term::Unknown(id, sort) => Term::Unknown(*id, *sort),
+            Term::Decimal(number) => Term::Decimal(number.clone()),
+            Term::String(text) => Term::String(text.clone()),
+            Term::Map(map) => Term::Map(map.clone()),
         }
     }
 }
@@ -340,105 +358,11 @@ impl Summary {
     }
 }
 
-impl Map {
+impl Entry for Term {
     #[inline]
-    pub fn get(&self, key: Key) -> Option<&Term> {
-        self.entries.get(key)
-    }
-
-    #[must_use]
-    pub fn with(&self, key: Key, value: Term) -> Map {
-        self.with_all(&[key], std::slice::from_ref(&value))
-    }
-
-    #[must_use]
-    pub fn with_all(&self, keys: &[Key], values: &[Term]) -> Map {
-        const OFTEN: u8 = 3;
-        const MOST_AT_ONCE: usize = 8;
-        let is_repeated = |index: usize| keys[..index].contains(&keys[index]);
-        if keys.len() > MOST_AT_ONCE || (1..keys.len()).any(is_repeated) {
-            return keys
-                .iter()
-                .zip(values)
-                .fold(self.clone(), |map, (key, value)| map.with(*key, value.clone()));
-        }
-        // A closure's environment is extended at every call.
-        let is_base = self.extensions.replace(self.extensions.get().saturating_add(1)) >= OFTEN
-            && self.len() > MOST_AT_ONCE;
-        let base = if is_base {
-            self.settled.get_or_init(|| self.entries.settled())
-        } else {
-            &self.entries
-        };
-        let (mut hash, mut entries_with_unknowns, mut next_location, mut added) =
-            (self.hash, self.entries_with_unknowns, self.next_location, 0);
-        for (key, value) in keys.iter().zip(values) {
-            let hash_of = |value: &Term| mix(mix(key.number() as u32, value.fingerprint()), 1);
-            // A new location needs no search.
-            let is_new = matches!(key, Key::Location(location) if *location >= self.next_location);
-            let old = if is_new { None } else { base.get(*key) };
-            hash = hash.wrapping_sub(old.map_or(0, hash_of)).wrapping_add(hash_of(value));
-            entries_with_unknowns = entries_with_unknowns + u32::from(value.has_unknowns())
-                - u32::from(old.is_some_and(Term::has_unknowns));
-            next_location =
-                if is_new { next_location.max(key.number() + 1) } else { next_location };
-            added += usize::from(old.is_none());
-        }
-        let entries = base.with_all(keys, values, added);
-        Map {
-            entries,
-            hash,
-            entries_with_unknowns,
-            next_location,
-            extensions: Cell::new(0),
-            settled: OnceCell::new(),
-        }
-    }
-
-    /// Its values, but for those in parts that it shares with maps that have been `seen`.
-    pub fn visit_unseen<'a>(
-        &'a self,
-        seen: &mut rustc_hash::FxHashSet<usize>,
-        visit: &mut dyn FnMut(&'a Term),
-    ) {
-        self.entries.visit_unless(&mut |address| !seen.insert(address), visit);
-    }
-
-    /// Locations that are dropped are not handed out again.
-    #[must_use]
-    pub fn retain(&self, is_kept: impl Fn(Key) -> bool) -> Map {
-        let kept = self.iter().filter(|(key, _)| is_kept(*key));
-        let kept: Map = kept.map(|(key, value)| (key, value.clone())).collect();
-        Map { next_location: self.next_location, ..kept }
-    }
-
-    pub fn len(&self) -> usize {
-        self.entries.len()
-    }
-
-    pub fn next_location(&self) -> u64 {
-        self.next_location
-    }
-
-    /// In no particular order.
-    pub fn iter(&self) -> impl Iterator<Item = (Key, &Term)> {
-        self.entries.iter()
-    }
-
-    pub fn sorted(&self) -> Vec<(Key, &Term)> {
-        let mut entries: Vec<_> = self.iter().collect();
-        entries.sort_by_cached_key(|(key, _)| key.order());
-        entries
-    }
-
-    pub fn changed_since(&self, earlier: &Map) -> impl Iterator<Item = Key> {
-        self.entries.changed_since(&earlier.entries)
-    }
-}
-
-impl FromIterator<(Key, Term)> for Map {
-    fn from_iter<I: IntoIterator<Item = (Key, Term)>>(entries: I) -> Map {
-        entries.into_iter().fold(Map::default(), |map, (key, value)| map.with(key, value))
+    fn digest(&self) -> (u32, bool) {
+        let summary = self.summary();
+        (summary.hash, summary.contents & HAS_UNKNOWN != 0)
     }
 }
 
@@ -458,36 +382,6 @@ impl Key {
             Key::String(text) => Term::string(text.as_str()),
         }
     }
-
-    fn order(self) -> (&'static str, i64) {
-        match self {
-            Key::Name(name, space) => (name.as_str(), space.into()),
-            Key::String(text) => (text.as_str(), -1),
-            _ => ("", self.number() as i64),
-        }
-    }
-
-    #[inline]
-    fn number(self) -> u64 {
-        match self {
-            Key::Name(name, _) | Key::String(name) => name.number().into(),
-            Key::Integer(n) => n as u64,
-            Key::Location(location) => location,
-            Key::Constant(constructor) => constructor.0.into(),
-        }
-    }
-}
-
-impl Hash for Key {
-    #[inline]
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        hasher.write_u64(self.number());
-    }
-}
-
-#[inline(always)]
-fn mix(hash: u32, more: u32) -> u32 {
-    (hash.rotate_left(13) ^ more).wrapping_mul(0x9e37_79b1)
 }
 
 #[inline(always)]

@@ -6,15 +6,15 @@ use std::rc::Rc;
 use lectern_kit::{Limit, Shared, limit};
 
 use super::frames::{Frame, Machine, Progress, Suspended};
-use crate::plan::{Call, Code, Conclusion, Purpose, Tail};
+use crate::plan::{Call, Code, Conclusion, Expr, Purpose, Tail};
 use crate::solve::goal::{Answer, Goal, Halt, Proof};
-use crate::term::Terms;
 
+#[derive(Clone, Copy)]
 pub enum Flow {
     Forward,
     /// To the last choice.
     Back,
-    Done(Option<Box<Answer>>),
+    Done,
 }
 
 /// Judgments in progress, calls or not. A call takes two or three.
@@ -28,12 +28,27 @@ impl<'p> Machine<'p> {
     #[inline(always)]
     pub(super) fn call(&mut self, call: &'p Call) -> Result<Flow, Halt> {
         self.engine.spend()?;
-        let base = self.slots.len();
-        for term in &call.given {
-            let term = self.build(term);
-            self.slots.push(term);
-        }
-        let code = self.code_for(call.procedure, base);
+        let (base, procedure) = (self.slots.len(), &self.program.procedures[call.procedure]);
+        let code = if let ([Expr::Operand(only)], Some(_)) = (&call.given[..], procedure.subject) {
+            let only = self.get(only);
+            let code = self.program.code(
+                self.engine.definition,
+                call.procedure,
+                self.state.resolve(only).head(),
+            );
+            if let Some(found) = code.links.as_ref().and_then(|links| self.follow(links, only)) {
+                self.slots.push(found.clone());
+                return Ok(Flow::Forward);
+            }
+            self.slots.push(only.clone());
+            code
+        } else {
+            for term in &call.given {
+                let term = self.build(term);
+                self.slots.push(term);
+            }
+            self.code_for(call.procedure, base)
+        };
         let own = Progress {
             only_rule: None,
             calls: self.frame.own.calls + u32::from(!call.is_structural),
@@ -41,13 +56,13 @@ impl<'p> Machine<'p> {
             notes: None,
         };
         let callee = Frame { code, pc: 0, base, own, first_choice: self.choices.len() };
-        if !call.is_structural && self.comes_round(&callee) {
+        if !call.is_structural && procedure.is_recursive && self.comes_round(&callee) {
             return Ok(Flow::Back);
         }
         let has_asked = self.frame.own.notes.as_ref().is_some_and(|notes| !notes.asked.is_empty());
         if self.has_choices()
             || has_asked
-            || self.program.procedures[call.procedure].keeps_goals
+            || procedure.keeps_goals
             || self.probes.allowance.is_some()
         {
             return self.call_with_care(call, callee);
@@ -190,16 +205,19 @@ impl<'p> Machine<'p> {
 
     #[inline(always)]
     pub(super) fn conclude(&mut self, conclusion: &Conclusion) -> Result<Flow, Halt> {
-        if self.frame.own.notes.is_some() || self.has_choices() || self.callers.len() == self.floor
-        {
+        if self.frame.own.notes.is_some() || self.has_choices() {
             return self.conclude_with_care(conclusion);
+        }
+        if self.callers.len() == self.floor {
+            let (found, state) = (self.build_all(&conclusion.found), self.state.clone());
+            return Ok(self.end_with(Answer { found, state, proof: None }));
         }
         if let [only] = &conclusion.found[..] {
             let found = self.build(only);
-            self.slots.truncate(self.frame.base);
+            self.drop_slots_from(self.frame.base);
             self.slots.push(found);
         } else {
-            let found: Terms = conclusion.found.iter().map(|term| self.build(term)).collect();
+            let found = self.build_all(&conclusion.found);
             self.slots.truncate(self.frame.base);
             self.slots.extend(found);
         }
@@ -209,7 +227,7 @@ impl<'p> Machine<'p> {
 
     #[inline(never)]
     fn conclude_with_care(&mut self, conclusion: &Conclusion) -> Result<Flow, Halt> {
-        let found: Terms = conclusion.found.iter().map(|term| self.build(term)).collect();
+        let found = self.build_all(&conclusion.found);
         let variables = conclusion
             .variables
             .iter()
@@ -247,7 +265,7 @@ impl<'p> Machine<'p> {
         else {
             if is_root {
                 self.frame.own.notes = None;
-                return Ok(Flow::Done(Some(Box::new(answer))));
+                return Ok(self.end_with(answer));
             }
             self.slots.truncate(self.frame.base);
             self.pop_frame();
@@ -258,7 +276,7 @@ impl<'p> Machine<'p> {
         let is_new = answers.borrow_mut().add(&answer);
         if is_root || !is_new {
             self.frame.notes().answers = Some(answers);
-            return Ok(if is_new { Flow::Done(Some(Box::new(answer))) } else { Flow::Back });
+            return Ok(if is_new { self.end_with(answer) } else { Flow::Back });
         }
         let choices = self.choices.split_off(self.frame.first_choice);
         self.slots.truncate(self.frame.base);
@@ -271,6 +289,12 @@ impl<'p> Machine<'p> {
         });
         let index = answers.borrow().list.len() - 1;
         Ok(self.read(answers, index))
+    }
+
+    #[inline(always)]
+    fn end_with(&mut self, answer: Answer) -> Flow {
+        self.answer = Some(answer);
+        Flow::Done
     }
 
     /// Hands the frame an answer to its call.

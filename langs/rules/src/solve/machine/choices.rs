@@ -56,7 +56,7 @@ impl Machine<'_> {
         let own: smallvec::SmallVec<[Term; 4]> = self.slots[shared..].iter().cloned().collect();
         let state = self.program.has_unknowns.then(|| self.state.clone());
         let start = self.leave(rival);
-        match self.run_tests(start) {
+        match self.run_tests::<true>(start) {
             Ok(Some(pc)) => self.push_choice(pc, None, Alternative::Rule),
             Ok(None) => {}
             // A rule that is never reached must not be what ends the run.
@@ -212,7 +212,7 @@ impl Machine<'_> {
         }
         if self.callers.len() == self.floor {
             self.blame = blame;
-            return Ok(Flow::Done(None));
+            return Ok(Flow::Done);
         }
         self.slots.truncate(self.frame.base);
         self.pop_frame();
@@ -234,7 +234,7 @@ impl Machine<'_> {
         };
         let goal = Goal { relation: stepping.finals, ..goal.clone() };
         let program = self.engine.program(&goal, Purpose::Answer);
-        Ok(Machine::new(self.engine, &program).answer(goal, true)?.is_some())
+        Ok(Machine::new(self.engine, &program).answer(&goal, true)?.is_some())
     }
 
     /// Before a tail call: tries the frame's choices out of turn, and drops them if they all fail.

@@ -27,6 +27,8 @@ pub struct Machine<'p> {
     pub(super) probes: Probes,
     pub(super) collector: Collector,
     pub(super) proofs: usize,
+    /// What the search has ended with.
+    pub(super) answer: Option<Answer>,
     pub bounds: Bounds,
     /// The rules that have led back to a goal in progress, or too far.
     pub recurring: Vec<usize>,

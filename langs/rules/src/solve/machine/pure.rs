@@ -4,27 +4,45 @@ use lectern_kit::Limit;
 use smallvec::SmallVec;
 
 use super::frames::Machine;
-use crate::compute::{Computed, Miss};
-use crate::plan::{Application, Exit, Expr, Op, Operand, Test};
-use crate::term::{ConstructorId, Term, Terms};
+use crate::compute::{Computed, Miss, quick};
+use crate::plan::{Application, Exit, Expr, Link, Op, Operand, Part, Test};
+use crate::term::{ConstructorId, Term, Terms, terms};
 
 impl Machine<'_> {
     /// Runs up to the first operation of another kind, and gives its index. `None` if a test fails
     /// that has nowhere to jump.
     #[inline(always)]
-    pub(super) fn run_tests(&mut self, mut pc: usize) -> Result<Option<usize>, Limit> {
+    pub(super) fn run_tests<const LOOKS_AHEAD: bool>(
+        &mut self,
+        mut pc: usize,
+    ) -> Result<Option<usize>, Limit> {
         let (ops, base) = (&self.frame.code.ops[..], self.frame.base);
+        let grammar = self.engine.calculator.grammar;
         loop {
             let (has_passed, exit) = match ops.get(pc) {
+                Some(Op::IsHead(part, id, exit)) => {
+                    (self.part(base, part).constructor() == Some(*id), exit)
+                }
+                Some(Op::IsOfSort(part, sort, exit)) => {
+                    (grammar.admits(*sort, self.part(base, part)), exit)
+                }
+                Some(Op::IsOfLength(part, length, exit)) => (
+                    self.part(base, part).as_list().is_some_and(|list| list.len() == *length),
+                    exit,
+                ),
+                Some(Op::IsName(part, name, exit)) => {
+                    (matches!(self.part(base, part), Term::Name(own, _) if own == name), exit)
+                }
+                Some(Op::IsInteger(part, n, exit)) => {
+                    (matches!(self.part(base, part), Term::Integer(own) if own == n), exit)
+                }
                 Some(Op::Test(test, exit)) => (self.passes(test)?, exit),
-                Some(Op::Let(expr, exit)) => match self.evaluate(expr) {
-                    Ok(term) => {
-                        self.slots.push(term);
-                        (true, exit)
-                    }
-                    Err(Miss::Refused(_)) => (false, exit),
-                    Err(Miss::Limit(limit)) => return Err(limit),
-                },
+                Some(Op::Let(expr, exit)) => (self.evaluate(expr)?, exit),
+                Some(Op::Enter { rival: None, .. })
+                    if !LOOKS_AHEAD && self.frame.own.only_rule.is_none() =>
+                {
+                    (true, &None)
+                }
                 Some(Op::Next { turns, over, done }) => {
                     pc = if self.next_turn(base + *turns as usize, over) {
                         pc + 1
@@ -39,45 +57,103 @@ impl Machine<'_> {
                         let element = self.build(element);
                         self.slots[lists + index].push(element);
                     }
-                    self.slots.truncate(lists + makes.len());
+                    self.drop_slots_from(lists + makes.len());
                     pc = *next as usize;
                     continue;
                 }
                 other => return Ok(other.map(|_| pc)),
             };
-            match exit {
-                _ if has_passed => pc += 1,
-                Some(exit) => pc = self.leave(*exit),
-                None => return Ok(None),
+            if has_passed {
+                pc += 1;
+                continue;
             }
+            let Some(exit) = exit else { return Ok(None) };
+            pc = self.leave(*exit);
+        }
+    }
+
+    /// The slots of a frame are few, and most hold nothing to free.
+    #[inline(always)]
+    pub(super) fn drop_slots_from(&mut self, first: usize) {
+        while self.slots.len() > first {
+            self.slots.pop().into_iter().for_each(Term::discard);
         }
     }
 
     /// Gives up a branch that has had no effects.
     #[inline(always)]
     pub(super) fn leave(&mut self, exit: Exit) -> usize {
-        self.slots.truncate(self.frame.base + exit.slots as usize);
+        self.drop_slots_from(self.frame.base + exit.slots as usize);
         if self.program.has_unknowns {
-            // Such code shares nothing, so every branch starts from the goal.
-            self.state =
-                self.frame.goal().expect("goals are kept where there are unknowns").state.clone();
+            self.forget_solved();
         }
         exit.target as usize
     }
 
+    /// Code for unknowns shares nothing, so every branch starts from the goal.
+    #[inline(never)]
+    fn forget_solved(&mut self) {
+        self.state =
+            self.frame.goal().expect("goals are kept where there are unknowns").state.clone();
+    }
+
     #[inline(always)]
     pub(super) fn get<'a>(&'a self, operand: &'a Operand) -> &'a Term {
-        let slot = |slot: &u32| &self.slots[self.frame.base + *slot as usize];
-        let field =
-            |term: &'a Term, index: &u32| &self.state.resolve(term).fields()[*index as usize];
+        let slots = &self.slots[..];
         match operand {
-            Operand::Slot(index) => slot(index),
-            Operand::Field(node, index) => field(slot(node), index),
-            Operand::Path(node, path) => path.iter().fold(slot(node), field),
+            Operand::Slot(slot) => &slots[self.frame.base + *slot as usize],
+            Operand::Field(slot, index) => {
+                self.field(&slots[self.frame.base + *slot as usize], *index)
+            }
+            Operand::Path(slot, path) => {
+                let mut term = &slots[self.frame.base + *slot as usize];
+                for index in path {
+                    term = self.field(term, *index);
+                }
+                term
+            }
             Operand::Component(index) => &self.state.components()[*index as usize],
             Operand::Constant(term) => term,
             Operand::Version(_) => unreachable!("versions are located when a rule is compiled"),
         }
+    }
+
+    #[inline(always)]
+    fn part(&self, base: usize, part: &Part) -> &Term {
+        let whole = &self.slots[base + part.slot as usize];
+        part.field.map_or(whole, |index| self.field(whole, index))
+    }
+
+    #[inline(always)]
+    pub(super) fn follow<'a>(&'a self, links: &[Link], mut term: &'a Term) -> Option<&'a Term> {
+        for link in links {
+            term = match *link {
+                Link::Field(index) => self.field(term, index),
+                Link::Lookup { component, space } => {
+                    let Term::Map(map) = &self.state.components()[component as usize] else {
+                        return None;
+                    };
+                    map.get(term.as_key(space)?)?
+                }
+                Link::Sort(sort) => {
+                    self.engine.calculator.grammar.admits(sort, term).then_some(term)?
+                }
+            };
+        }
+        Some(term)
+    }
+
+    #[inline(always)]
+    fn field<'a>(&'a self, term: &'a Term, index: u32) -> &'a Term {
+        match term {
+            Term::Node(node) => &node.fields[index as usize],
+            _ => self.field_of_unknown(term, index),
+        }
+    }
+
+    #[cold]
+    fn field_of_unknown<'a>(&'a self, term: &'a Term, index: u32) -> &'a Term {
+        &self.state.resolve(term).fields()[index as usize]
     }
 
     /// Of anything but an application.
@@ -89,65 +165,77 @@ impl Machine<'_> {
         }
     }
 
+    #[inline(never)]
     fn build_node(&self, expr: &Expr) -> Term {
         let Expr::Node(id, fields) = expr else {
             unreachable!("what may fail is put in a slot first")
         };
-        let mut terms = Terms::new();
-        fields.iter().for_each(|field| terms.push(self.build(field)));
-        Term::node(*id, self.span_of(&self.frame), terms)
+        Term::node(*id, self.span_of(&self.frame), self.build_all(fields))
     }
 
     #[inline(always)]
-    fn evaluate(&mut self, expr: &Expr) -> Computed {
-        if let Expr::Apply(application) = expr {
-            self.apply(application)
-        } else {
-            Ok(self.build(expr))
+    pub(super) fn build_all(&self, exprs: &[Expr]) -> Terms {
+        terms(exprs.iter().map(|expr| self.build(expr)))
+    }
+
+    /// Pushes its value, and says whether it has one.
+    #[inline(always)]
+    fn evaluate(&mut self, expr: &Expr) -> Result<bool, Limit> {
+        let term = match expr {
+            Expr::Apply(application) => match self.at_once(application) {
+                Some(term) => term,
+                None => match self.apply(application) {
+                    Ok(term) => term,
+                    Err(Miss::Refused(_)) => return Ok(false),
+                    Err(Miss::Limit(limit)) => return Err(limit),
+                },
+            },
+            _ => self.build(expr),
+        };
+        self.slots.push(term);
+        Ok(true)
+    }
+
+    #[inline(always)]
+    fn at_once(
+        &self,
+        Application { operation, operands, space, .. }: &Application,
+    ) -> Option<Term> {
+        match &operands[..] {
+            [a, b] => quick::binary(*operation, self.get(a), self.get(b), *space),
+            [only] => quick::unary(*operation, self.get(only)),
+            _ => None,
         }
     }
 
     #[inline(never)]
-    fn apply(&mut self, Application { operation, operands, sorts }: &Application) -> Computed {
+    pub(super) fn apply(
+        &mut self,
+        Application { operation, operands, sorts, .. }: &Application,
+    ) -> Computed {
         let calculator = &self.engine.calculator;
         if self.program.has_unknowns || operation.needs_state() {
             let operands: Terms =
                 operands.iter().map(|operand| self.get(operand).clone()).collect();
             return calculator.apply(*operation, sorts, &operands, &mut self.state);
         }
-        let many: SmallVec<[&Term; 4]>;
-        let two: [&Term; 2];
-        let terms = match &operands[..] {
-            [only] => {
-                two = [self.get(only); 2];
-                &two[..1]
-            }
-            [first, second] => {
-                two = [self.get(first), self.get(second)];
-                &two[..]
-            }
-            all => {
-                many = all.iter().map(|operand| self.get(operand)).collect();
-                &many[..]
-            }
-        };
-        calculator.compute(*operation, sorts, terms)
+        let mut terms = SmallVec::<[&Term; 4]>::new();
+        operands.iter().for_each(|operand| terms.push(self.get(operand)));
+        calculator.compute(*operation, sorts, &terms)
     }
 
     #[inline(always)]
     fn passes(&mut self, test: &Test) -> Result<bool, Limit> {
         let grammar = self.engine.calculator.grammar;
         Ok(match test {
-            Test::Holds(application) => match self.apply(application) {
-                Ok(truth) => {
-                    matches!(self.state.resolve(&truth), Term::Constant(ConstructorId::TRUE))
-                }
-                Err(Miss::Refused(_)) => false,
-                Err(Miss::Limit(limit)) => return Err(limit),
+            Test::Holds(application) => match self.at_once(application) {
+                Some(Term::Constant(truth)) => truth == ConstructorId::TRUE,
+                _ => self.holds(application)?,
             },
             Test::Lengths { list, other, are_equal } => {
                 let length = |operand| match self.state.resolve(self.get(operand)) {
                     Term::Integer(length) => Some(*length),
+                    Term::Decimal(_) => Some(-1),
                     list => list.as_list().map(|list| list.len() as i64),
                 };
                 length(list).zip(length(other)).is_some_and(|(a, b)| (a == b) == *are_equal)
@@ -168,6 +256,17 @@ impl Machine<'_> {
                 .ops
                 .is_empty(),
         })
+    }
+
+    #[inline(never)]
+    fn holds(&mut self, application: &Application) -> Result<bool, Limit> {
+        match self.apply(application) {
+            Ok(truth) => {
+                Ok(matches!(self.state.resolve(&truth), Term::Constant(ConstructorId::TRUE)))
+            }
+            Err(Miss::Refused(_)) => Ok(false),
+            Err(Miss::Limit(limit)) => Err(limit),
+        }
     }
 
     /// Passes a test by solving unknowns, if that is what it takes.

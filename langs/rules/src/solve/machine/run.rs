@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use lectern_kit::Span;
+use lectern_kit::{Limit, Span};
 
 use super::calls::Flow;
 use super::frames::{Bounds, Frame, Machine, Progress};
-use crate::plan::{Op, Program, Purpose, Speech};
+use crate::compute::{Miss, quick};
+use crate::plan::{Application, Op, Program, Purpose, Speech};
 use crate::solve::collector::Collector;
 use crate::solve::engine::Engine;
 use crate::solve::goal::{Answer, Failed, Goal, Halt};
@@ -35,6 +36,7 @@ impl<'p> Machine<'p> {
             probes: Default::default(),
             collector: Collector::of(&engine.definition.initial),
             proofs: 0,
+            answer: None,
             bounds: Bounds::NONE,
             recurring: Vec::new(),
             blame: None,
@@ -42,14 +44,16 @@ impl<'p> Machine<'p> {
     }
 
     /// The first answer. If more may be wanted, [`Machine::another`] gives them.
-    pub fn answer(&mut self, goal: Goal, takes_first: bool) -> Result<Option<Answer>, Halt> {
-        self.callers.clear();
-        self.choices.clear();
-        self.slots.clear();
+    pub fn answer(&mut self, goal: &Goal, takes_first: bool) -> Result<Option<Answer>, Halt> {
+        if !self.callers.is_empty() || !self.choices.is_empty() {
+            self.callers.clear();
+            self.choices.clear();
+        }
+        self.drop_slots_from(0);
         (self.lookout.goal, self.lookout.depth, self.blame) = (None, 0, None);
         let kept = self.program.procedures[0].keeps_goals.then(|| Rc::new(goal.clone()));
-        self.slots.extend(goal.given);
-        self.state = goal.state;
+        goal.given.iter().for_each(|term| self.slots.push(term.clone()));
+        self.state = goal.state.clone();
         self.collector.start_at(&self.state);
         self.frame = Frame {
             code: self.code_for(0, 0),
@@ -67,7 +71,7 @@ impl<'p> Machine<'p> {
     }
 
     /// If not, no rule is about terms of this form.
-    #[inline]
+    #[inline(always)]
     pub fn may_answer(&self, goal: &Goal) -> bool {
         let head = self.program.procedures[0]
             .subject
@@ -84,7 +88,7 @@ impl<'p> Machine<'p> {
             flow = match flow {
                 Flow::Forward => self.forward()?,
                 Flow::Back => self.back()?,
-                Flow::Done(answer) => return Ok(answer.map(|answer| *answer)),
+                Flow::Done => return Ok(self.answer.take()),
             };
         }
     }
@@ -92,11 +96,12 @@ impl<'p> Machine<'p> {
     /// Goes on for as long as nothing fails.
     fn forward(&mut self) -> Result<Flow, Halt> {
         loop {
-            let Some(pc) = self.run_tests(self.frame.pc)? else { return Ok(Flow::Back) };
+            let Some(pc) = self.run_tests::<false>(self.frame.pc)? else { return Ok(Flow::Back) };
             self.frame.pc = pc + 1;
             let flow = match &self.frame.code.ops[pc] {
                 Op::Call(call) => self.call(call)?,
                 Op::Return(conclusion) => self.conclude(conclusion)?,
+
                 Op::Enter { rules, exit, rival, common, cannot_fail } => self.enter(
                     rules,
                     *exit,
@@ -106,30 +111,51 @@ impl<'p> Machine<'p> {
                 Op::Choose { list, rules } => self.choose(self.get(list).clone(), 0, rules),
                 Op::Set(index, value) => {
                     let value = self.build(value);
-                    let is_due =
-                        matches!(&value, Term::Map(map) if map.len() >= self.collector.due);
                     self.state.set(*index, value);
-                    if is_due {
-                        self.collect(*index);
-                    }
+                    self.collect_if_due(*index);
                     continue;
                 }
+                Op::Update(index, update) => self.update(*index, update)?,
                 Op::Emit(speech) => {
                     self.emit(speech)?;
                     continue;
                 }
                 Op::Commit => {
-                    self.choices.truncate(self.frame.first_choice);
+                    if self.has_choices() {
+                        self.choices.truncate(self.frame.first_choice);
+                    }
                     continue;
                 }
                 Op::Fail(speech) => return Err(self.failure(speech)?),
-                Op::Test(..) | Op::Let(..) | Op::Next { .. } | Op::Collect { .. } => {
-                    unreachable!("these have been run")
-                }
+                _ => unreachable!("the others have been run"),
             };
             if !matches!(flow, Flow::Forward) {
                 return Ok(flow);
             }
+        }
+    }
+
+    #[inline(never)]
+    fn update(&mut self, index: usize, update: &Application) -> Result<Flow, Limit> {
+        let (keys, values) =
+            (self.get(&update.operands[1]).clone(), self.get(&update.operands[2]).clone());
+        if !quick::store(self.state.component_mut(index), &keys, &values) {
+            match self.apply(update) {
+                Ok(map) => self.state.set(index, map),
+                Err(Miss::Refused(_)) => return Ok(Flow::Back),
+                Err(Miss::Limit(limit)) => return Err(limit),
+            }
+        }
+        self.slots.push(Term::NOTHING);
+        self.collect_if_due(index);
+        Ok(Flow::Forward)
+    }
+
+    #[inline(always)]
+    fn collect_if_due(&mut self, index: usize) {
+        if matches!(&self.state.components()[index], Term::Map(map) if map.len() >= self.collector.due)
+        {
+            self.collect(index);
         }
     }
 

@@ -85,6 +85,11 @@ impl Parser<'_> {
         ends_closed: bool,
     ) -> Vec<Found<Vec<Pattern>>> {
         let row = &function.forms[0].row;
+        if row[first].word().is_some_and(|word| self.word(start.end, word).is_none())
+            && first + 2 < row.len()
+        {
+            return Vec::new();
+        }
         let (row, mut partials) = (&row[..row.len() - 2], vec![start]);
         for (index, RowItem { mark, .. }) in row.iter().enumerate().skip(first) {
             let mut longer = Vec::new();

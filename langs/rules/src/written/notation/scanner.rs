@@ -17,6 +17,8 @@ pub struct Vocabulary<'s> {
     /// Those of the grammar and of the judgments.
     pub words: FxHashSet<&'static str>,
     other_spellings: FxHashMap<&'static str, Vec<&'static str>>,
+    /// For each byte, the words that have another spelling that starts with it.
+    spelled_with: Vec<Vec<&'static str>>,
     pub has_strings: bool,
     pub has_integers: bool,
     has_fractions: bool,
@@ -67,6 +69,11 @@ impl<'s> Vocabulary<'s> {
         }
         other_spellings.entry("∈").or_default().push("in");
         other_spellings.entry("∉").or_default().push("not in");
+        let mut spelled_with = vec![Vec::new(); 256];
+        for (word, spellings) in &other_spellings {
+            let firsts = spellings.iter().filter_map(|spelling| spelling.bytes().next());
+            firsts.for_each(|first| spelled_with[usize::from(first)].push(*word));
+        }
         let of_judgments = signature
             .relations
             .iter()
@@ -89,6 +96,7 @@ impl<'s> Vocabulary<'s> {
             signature,
             words: own.into_iter().chain(of_judgments).collect(),
             other_spellings,
+            spelled_with,
             has_strings: is_used(head::STRING) || is_field(SortId::STRING),
             has_integers: is_used(head::INTEGER) || is_field(SortId::INTEGER),
             has_fractions: is_used(head::FRACTION) || is_field(SortId::DECIMAL),
@@ -124,7 +132,19 @@ impl<'v> Scanner<'v> {
     }
 
     /// Past any white space and comments.
+    #[inline]
     pub fn skip(&self, at: usize) -> usize {
+        let is_start = |at: usize| {
+            at < self.end && matches!(self.source.text().as_bytes()[at], b'!' | b'"' | b'$'..=b'~')
+        };
+        match at {
+            _ if is_start(at) => at,
+            _ if is_start(at + 1) && self.source.text().as_bytes()[at] == b' ' => at + 1,
+            _ => self.skip_further(at),
+        }
+    }
+
+    fn skip_further(&self, at: usize) -> usize {
         let rest = self.rest(at).trim_start();
         let is_comment = rest.starts_with("# ")
             && self.program.is_none()
@@ -152,14 +172,28 @@ impl<'v> Scanner<'v> {
     }
 
     /// Where a word ends, if it comes next in any of its spellings.
+    #[inline]
     pub fn word(&self, at: usize, word: &str) -> Option<usize> {
         let at = self.skip(at);
+        // Most words are looked for in vain, and one byte tells.
+        let is_hopeless = self.source.text().as_bytes().get(at).is_some_and(|first| {
+            word.as_bytes().first().is_some_and(|own| own != first)
+                && self.vocabulary.spelled_with[usize::from(*first)]
+                    .iter()
+                    .all(|other| *other != word)
+        });
+        if is_hopeless { None } else { self.word_here(at, word) }
+    }
+
+    fn word_here(&self, at: usize, word: &str) -> Option<usize> {
         let rest = self.rest(at);
         let ends_well = |spelling: &str| {
-            let is_sign = !spelling.ends_with(|c: char| c.is_alphanumeric())
-                || (!spelling.is_ascii() && spelling.chars().count() == 1);
+            let is_sign = || {
+                !spelling.ends_with(|c: char| c.is_alphanumeric())
+                    || (!spelling.is_ascii() && spelling.chars().count() == 1)
+            };
             (rest.starts_with(spelling)
-                && (is_sign || !rest[spelling.len()..].starts_with(is_name_part)))
+                && (is_sign() || !rest[spelling.len()..].starts_with(is_name_part)))
             .then_some(at + spelling.len())
         };
         // Only a sign beyond ASCII, or such a character in the text, can have another spelling.

@@ -499,16 +499,14 @@ impl<'v> Parser<'v> {
         })];
         for (index, item) in production.items.iter().enumerate().skip(usize::from(left.is_some())) {
             let mut longer = Vec::new();
-            for partial in &partials {
+            for mut partial in partials {
                 let glued = partial.value.glued
                     | u32::from(self.touches(partial.end)).checked_shl(index as u32).unwrap_or(0);
                 match &item.symbol {
                     Symbol::Word(word) => {
-                        let read =
-                            Partial { glued, open: SmallVec::new(), ..partial.value.clone() };
-                        self.expect(partial.end, word).into_iter().for_each(|end| {
-                            keep(&mut longer, partial.with(read.clone()).ending(end))
-                        });
+                        let Some(end) = self.expect(partial.end, word) else { continue };
+                        (partial.value.glued, partial.value.open) = (glued, SmallVec::new());
+                        keep(&mut longer, partial.ending(end));
                     }
                     Symbol::Field(field) => {
                         for found in self.field(field, partial.end) {
@@ -530,10 +528,13 @@ impl<'v> Parser<'v> {
                     }
                 }
             }
+            if longer.is_empty() {
+                return;
+            }
             partials = longer;
         }
-        for partial in partials {
-            let Partial { mut fields, glued, mut open } = partial.value.clone();
+        for mut partial in partials {
+            let Partial { mut fields, glued, mut open } = std::mem::take(&mut partial.value);
             if let Some(last) = production
                 .items
                 .last()
