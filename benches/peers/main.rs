@@ -98,12 +98,13 @@ impl Bench {
 
     fn start(&self) {
         heading("Start to first result | Lectern | `lua5.4 -e x=1` | Ratio");
-        for language in ["simple", "calc", "impcore", "while", "uscheme", "stlc", "refs"] {
+        let built_in =
+            ["simple", "calc", "impcore", "while", "uscheme"].map(|name| (name.into(), "1".into()));
+        for (language, input) in built_in.into_iter().chain(rules::library()) {
             let [ours, lua] = self.interleaved(
-                [job(&[LECTERN, "-l", language, "-e", "1"]), job(&["lua5.4", "-e", "x=1"])],
+                [job(&[LECTERN, "-l", &language, "-e", &input]), job(&["lua5.4", "-e", "x=1"])],
                 STARTS,
             );
-            assert_eq!(ours.answer, "1");
             println!("| {language} | {} | {} |", time(&ours), against(&ours, &lua));
         }
     }

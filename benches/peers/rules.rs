@@ -2,11 +2,24 @@
 
 use std::fs;
 
-use super::{Bench, LECTERN, PROGRAMS, ROUNDS, heading, job, time};
+use super::{Bench, Job, LECTERN, PROGRAMS, ROUNDS, heading, job, time};
 
 const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 /// For runs that take seconds.
 const FEW_ROUNDS: usize = 3;
+
+/// Each language of the library, with the first input that its help suggests.
+pub fn library() -> Vec<(String, String)> {
+    let files = fs::read_dir(format!("{PROJECT}/langs/library")).expect("the library").flatten();
+    let language = |file: fs::DirEntry| {
+        let name = file.file_name().to_str()?.strip_suffix(".lang")?.to_owned();
+        let text = fs::read_to_string(file.path()).ok()?;
+        Some((name, text.split_once("help Try\n")?.1.lines().next()?.trim().to_owned()))
+    };
+    let mut languages: Vec<_> = files.filter_map(language).collect();
+    languages.sort();
+    languages
+}
 
 impl Bench {
     pub fn rules(&self) {
@@ -36,16 +49,19 @@ impl Bench {
     }
 
     pub fn chains(&self) {
-        heading("Small steps over a sum | 500 terms | 5,000 | Ratio");
+        heading("Small steps over a sum | 10,000 terms | 100,000 | Ratio");
         let simple = format!("{PROJECT}/langs/simple/simple.lang");
         for (style, language, plus) in
             [("congruence rules", &*simple, " sum "), ("contexts", "callcc", " + ")]
         {
-            let sized = |size| job(&[LECTERN, "-l", language, "-e", &vec!["1"; size].join(plus)]);
-            let [few, many] = self.interleaved([sized(500), sized(5_000)], 1);
-            assert_eq!([&few.answer, &many.answer], ["500", "5000"]);
+            let sized = |size| {
+                let sum = self.file(&format!("{size}.txt"), [vec!["1"; size].join(plus)]);
+                Job(job(&[LECTERN, "-l", language]).0, Some(sum))
+            };
+            let [few, many] = self.interleaved([sized(10_000), sized(100_000)], FEW_ROUNDS);
+            assert_eq!([&few.answer, &many.answer], ["10000", "100000"]);
             let ratio = many.milliseconds / few.milliseconds;
-            println!("| {style} | {} | {} | {ratio:.0} |", time(&few), time(&many));
+            println!("| {style} | {} | {} | {ratio:.1} |", time(&few), time(&many));
         }
     }
 

@@ -10,6 +10,7 @@ mod exploring;
 mod graphs;
 mod library;
 mod limits;
+mod long_runs;
 mod newcomers;
 mod persistence;
 mod properties;

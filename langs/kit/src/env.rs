@@ -142,7 +142,10 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
 impl<K: Copy + Eq + Hash, V: Clone> Older<K, V> {
     #[inline]
     fn get(&self, key: K) -> Option<&V> {
-        self.flat.get().map_or_else(|| self.search(key), |flat| flat.get(&key))
+        match self.flat.get() {
+            Some(flat) => flat.get(&key),
+            None => self.search(key),
+        }
     }
 
     #[inline(never)]

@@ -103,8 +103,9 @@ impl<'r> Engine<'r> {
         self.fuel.set(full_tank(self.settings));
     }
 
+    #[inline]
     pub fn flush(&self, state: &mut State) {
-        let Some(print) = self.print else { return };
+        let Some(print) = self.print.filter(|_| state.has_output()) else { return };
         let mut printed = self.printed.get();
         state.take_output(&mut printed).filter(|text| !text.is_empty()).inspect(|text| print(text));
         self.printed.set(printed);

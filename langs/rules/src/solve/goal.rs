@@ -110,13 +110,6 @@ impl Goal {
         self.given.iter().chain(self.state.components()).any(Term::has_unknowns)
     }
 
-    /// If not, it does not [repeat](Goal::repeats) it.
-    #[inline]
-    pub fn may_repeat(&self, earlier: &Goal) -> bool {
-        fingerprint(&self.given, &self.state) == fingerprint(&earlier.given, &earlier.state)
-            || self.state.solved_count() > 0
-    }
-
     /// Whether it asks what an earlier goal does, now that more may be known of that.
     pub fn repeats(&self, earlier: &Goal) -> bool {
         let is_same = |(a, b): (&Term, &Term)| match a.has_unknowns() || b.has_unknowns() {
@@ -182,6 +175,7 @@ impl Answer {
     }
 }
 
+#[inline(always)]
 pub fn fingerprint(terms: &[Term], state: &State) -> u32 {
     terms.iter().fold(state.fingerprint(), |hash, term| hash.rotate_left(11) ^ term.fingerprint())
 }

@@ -12,6 +12,7 @@ mod matching;
 mod reference;
 mod search;
 mod stepping;
+mod strides;
 mod top_level;
 
 pub use attempts::{Attempt, Evidence, Fault, attempts, evidence_of, is_matched};

@@ -3,12 +3,13 @@
 use lectern_kit::{Limit, Shared, limit};
 
 use super::collector::Collector;
-use super::cursor::Cursor;
+
 use super::engine::Engine;
-use super::goal::{Answer, Goal, Halt, Proof, Solver};
+use super::goal::{Answer, Goal, Halt, Proof, Solver, fingerprint};
 use super::machine::Machine;
+use super::strides::Strides;
 use crate::grammar::{Relation, RelationId, Stepping};
-use crate::plan::{Purpose, Sites};
+use crate::plan::Purpose;
 use crate::term::{State, Term, terms};
 
 /// The steps of one relation.
@@ -80,15 +81,13 @@ impl<'d> Steps<'d> {
         let (mut stepper, mut judge) =
             (Machine::new(engine, &steps), Machine::new(engine, &finals));
         // Brent's method: compare with one configuration, and move that on ever more rarely.
-        let (mut landmark, mut since, mut stride) = (goal.clone(), 0_usize, 1);
+        let (mut landmark, mut since, mut lap) =
+            ((fingerprint(&goal.given, &goal.state), goal.clone()), 0_usize, 1);
         let (mut seen, mut collector) =
             (rustc_hash::FxHashMap::default(), Collector::of(&goal.state));
-        let mut shortcuts = Shortcuts {
-            is_allowed: purpose == Purpose::Answer && !steps.has_unknowns,
-            ..Shortcuts::default()
-        };
+        let mut strides = Strides::new(purpose == Purpose::Answer && !steps.has_unknowns);
         while !judge.may_answer(&goal) || judge.answer(&self.finality(&goal), true)?.is_none() {
-            if shortcuts.take(engine, &mut goal)?
+            if strides.take(engine, &mut goal)?
                 && judge.answer(&self.finality(&goal), true)?.is_some()
             {
                 break;
@@ -127,15 +126,16 @@ impl<'d> Steps<'d> {
                 collector.collect(&mut goal.state, store, &goal.given);
             }
             since += 1;
-            if goal.may_repeat(&landmark) && goal.repeats(&landmark) {
-                if !shortcuts.has_skipped {
+            let print = fingerprint(&goal.given, &goal.state);
+            if (print == landmark.0 || steps.has_unknowns) && goal.repeats(&landmark.1) {
+                if !strides.has_skipped {
                     return Err(self.cycle(engine, goal, since));
                 }
                 // Round once more, counting every step.
-                (shortcuts, since, stride) = (Shortcuts::default(), 0, usize::MAX);
+                (strides, since, lap) = (Strides::new(false), 0, usize::MAX);
             }
-            if since == stride {
-                (landmark, since, stride) = (goal.clone(), 0, 2 * stride);
+            if since == lap {
+                (landmark, since, lap) = ((print, goal.clone()), 0, 2 * lap);
             }
         }
         Ok(self.ending_at(&goal.given, goal.state))
@@ -148,43 +148,6 @@ impl<'d> Steps<'d> {
             std::iter::successors(Some(first), next).take(length.min(MOST_KEPT)).collect(),
             length,
         )
-    }
-}
-
-/// Decides when steps are worth taking with a [`Cursor`].
-#[derive(Default)]
-struct Shortcuts {
-    is_allowed: bool,
-    has_skipped: bool,
-    sites: Option<Sites>,
-    /// After a try that gained little, so many chances are let go.
-    pause: u32,
-    failures: u32,
-}
-
-impl Shortcuts {
-    /// Says whether it took any steps.
-    #[inline]
-    fn take(&mut self, engine: &Engine, goal: &mut Goal) -> Result<bool, Limit> {
-        /// Below this height, and with fewer steps in a row, starting from the root is quicker.
-        const WORTHWHILE: usize = 48;
-        let height = goal.given.first().map_or(0, Term::height) as usize;
-        if height < WORTHWHILE || !self.is_allowed {
-            return Ok(false);
-        }
-        if self.pause > 0 {
-            self.pause -= 1;
-            return Ok(false);
-        }
-        let sites = self.sites.get_or_insert_with(|| {
-            Sites::of(engine.definition, &engine.semantics.sequences, goal.relation)
-        });
-        // Coming back to the root this often costs a constant share, and lets it watch for cycles.
-        let taken = Cursor::advance(engine, sites, goal, 2 * height)?;
-        self.failures = if taken < WORTHWHILE { self.failures + 1 } else { 0 };
-        self.pause = (1 << self.failures.min(12)) - 1;
-        self.has_skipped |= taken > 0;
-        Ok(taken > 0)
     }
 }
 

@@ -65,6 +65,11 @@ impl State {
         Some(output)
     }
 
+    #[inline]
+    pub(crate) fn has_output(&self) -> bool {
+        self.0.output.is_some()
+    }
+
     pub(crate) fn emitted(&self) -> u64 {
         self.0.emitted
     }
@@ -104,7 +109,7 @@ impl State {
         Ok(settled)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn fingerprint(&self) -> u32 {
         self.components().iter().fold(0, |hash: u32, term| hash.rotate_left(7) ^ term.fingerprint())
     }

@@ -27,7 +27,6 @@ const DEEP: usize = 4096;
 impl<'p> Machine<'p> {
     #[inline(always)]
     pub(super) fn call(&mut self, call: &'p Call) -> Result<Flow, Halt> {
-        self.engine.spend()?;
         let (base, procedure) = (self.slots.len(), &self.program.procedures[call.procedure]);
         let code = if let ([Expr::Operand(only)], Some(_)) = (&call.given[..], procedure.subject) {
             let only = self.get(only);
@@ -49,6 +48,7 @@ impl<'p> Machine<'p> {
             }
             self.code_for(call.procedure, base)
         };
+        self.engine.spend()?;
         let own = Progress {
             only_rule: None,
             calls: self.frame.own.calls + u32::from(!call.is_structural),
@@ -140,12 +140,11 @@ impl<'p> Machine<'p> {
     /// The given terms are in the slots from `base` on.
     #[inline(always)]
     pub(super) fn code_for(&self, procedure: usize, base: usize) -> &'p Code {
-        let subject = self.program.procedures[procedure].subject;
-        self.program.code(
-            self.engine.definition,
-            procedure,
-            subject.map_or(0, |slot| self.state.resolve(&self.slots[base + slot]).head()),
-        )
+        let head = match self.program.procedures[procedure].subject {
+            Some(slot) => self.state.resolve(&self.slots[base + slot]).head(),
+            None => 0,
+        };
+        self.program.code(self.engine.definition, procedure, head)
     }
 
     /// Whether the call's answers are the frame's own, so that a loop can run in constant space.

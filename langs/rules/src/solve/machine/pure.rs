@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::frames::Machine;
 use crate::compute::{Computed, Miss, quick};
 use crate::plan::{Application, Exit, Expr, Link, Op, Operand, Part, Test};
-use crate::term::{ConstructorId, Term, Terms, terms};
+use crate::term::{ConstructorId, Term, Terms};
 
 impl Machine<'_> {
     /// Runs up to the first operation of another kind, and gives its index. `None` if a test fails
@@ -175,7 +175,11 @@ impl Machine<'_> {
 
     #[inline(always)]
     pub(super) fn build_all(&self, exprs: &[Expr]) -> Terms {
-        terms(exprs.iter().map(|expr| self.build(expr)))
+        let mut terms = Terms::new();
+        for expr in exprs {
+            terms.push(self.build(expr));
+        }
+        terms
     }
 
     /// Pushes its value, and says whether it has one.

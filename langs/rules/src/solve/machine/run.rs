@@ -52,7 +52,9 @@ impl<'p> Machine<'p> {
         self.drop_slots_from(0);
         (self.lookout.goal, self.lookout.depth, self.blame) = (None, 0, None);
         let kept = self.program.procedures[0].keeps_goals.then(|| Rc::new(goal.clone()));
-        goal.given.iter().for_each(|term| self.slots.push(term.clone()));
+        for term in &goal.given {
+            self.slots.push(term.clone());
+        }
         self.state = goal.state.clone();
         self.collector.start_at(&self.state);
         self.frame = Frame {
@@ -73,9 +75,10 @@ impl<'p> Machine<'p> {
     /// If not, no rule is about terms of this form.
     #[inline(always)]
     pub fn may_answer(&self, goal: &Goal) -> bool {
-        let head = self.program.procedures[0]
-            .subject
-            .map_or(0, |index| goal.state.resolve(&goal.given[index]).head());
+        let head = match self.program.procedures[0].subject {
+            Some(index) => goal.state.resolve(&goal.given[index]).head(),
+            None => 0,
+        };
         !self.program.code(self.engine.definition, 0, head).ops.is_empty()
     }
 

@@ -1,0 +1,46 @@
+//! Small steps deep in a tall term. Fuel counts the work, so that no test needs a clock.
+
+use crate::support::{Folder, Ran, project};
+
+const TERMS: usize = 3000;
+
+/// With fuel for a constant number of rules a term. From the root, each step would take thousands.
+fn thriftily(language: &str, program: &str) -> Ran {
+    Folder::new().pipe(&["-l", language, "--fuel", &(40 * TERMS).to_string()], program)
+}
+
+fn chain(term: &str, operator: &str) -> String {
+    vec![term; TERMS].join(operator)
+}
+
+#[test]
+fn a_step_resumes_at_the_last_redex() {
+    let simple = project("langs/simple/simple.lang");
+    let (simple, sum) = (simple.to_str().unwrap(), format!("{TERMS}\n"));
+    thriftily(simple, &chain("1", " sum ")).printed(&sum);
+    thriftily(simple, &format!("let x = 1 in {} end", chain("x", " sum "))).printed(&sum);
+    thriftily("callcc", &chain("1", " + ")).printed(&sum);
+    thriftily("refs", &format!("let r = ref 1 in {}", chain("!r", " * "))).printed("1 : Nat\n");
+    thriftily("lambda", &(chain("(\\x. x)", " ") + " y")).printed("y\n");
+}
+
+#[test]
+fn a_rule_that_takes_the_context_still_gets_all_of_it() {
+    let ones = chain("1", " + ");
+    thriftily("callcc", &format!("{ones} + abort 7 + {ones}")).printed("7\n");
+    thriftily("callcc", &format!("{ones} + callcc (\\k. 5 + k 1) + {ones}"))
+        .printed(&format!("{}\n", 2 * TERMS + 1));
+}
+
+#[test]
+fn a_tall_term_is_stuck_or_loops_where_a_short_one_would() {
+    let (few, many) = (["1"; 3].join(" + "), ["1"; 200].join(" + "));
+    for fault in ["(1 2)", "(\\x. x x) (\\x. x x)"] {
+        let first_line = |ones: &str| {
+            let ran = Folder::new().pipe(&["-l", "callcc"], format!("{ones} + {fault} + {ones}"));
+            assert_eq!(ran.code, Some(1));
+            ran.err.split(['`', '\n']).next().unwrap().to_owned()
+        };
+        assert_eq!(first_line(&many), first_line(&few));
+    }
+}
