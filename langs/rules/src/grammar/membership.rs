@@ -5,8 +5,8 @@ use lectern_kit::deep;
 use super::model::{Grammar, Meaning, Membership, Shape};
 use crate::term::{ConstructorId, SortId, Term, head};
 
-/// A node has facts for this many sorts, two bits each.
-const SORTS_WITH_FACTS: u32 = 15;
+/// Of a node's facts, so many may be about sorts.
+const SORTS_WITH_FACTS: u32 = Term::FACTS / 2;
 
 impl Grammar {
     /// An unknown counts only if all that it could become does.
@@ -113,13 +113,9 @@ impl Grammar {
     /// The answer is kept in the node, or testing each level of a long value would be quadratic.
     fn has_one_of(&self, sort: SortId, shapes: &[Shape], term: &Term) -> bool {
         let test = || deep(|| shapes.iter().any(|shape| self.has_shape(shape, term)));
-        let (Term::Node(node), Some(fact)) = (term, self[sort].fact) else { return test() };
-        let (is_known, is_member) = (1 << (2 * fact), 2 << (2 * fact));
-        if node.facts.get() & is_known == 0 {
-            let answer = if test() { is_member } else { 0 };
-            node.facts.update(|facts| facts | is_known | answer);
-        }
-        node.facts.get() & is_member != 0
+        let Ok(is_member) =
+            term.remembering(self[sort].fact, || Ok::<_, std::convert::Infallible>(test()));
+        is_member
     }
 }
 

@@ -45,7 +45,7 @@ pub struct Sort {
     pub contexts: Vec<Shape>,
     /// Indexed by [`Term::head`].
     pub members: Vec<Membership>,
-    /// Which two of a node's facts say whether it is a member.
+    /// Which of a node's facts says whether it is a member.
     pub fact: Option<u32>,
     /// A bit for each sort of names that it includes.
     pub name_spaces: u64,

@@ -7,7 +7,7 @@ use lectern_kit::Name;
 use rustc_hash::FxHashMap;
 
 use super::passages::{Passage, congruence, keeps_its_context};
-use crate::grammar::{RelationId, Shape};
+use crate::grammar::{RelationId, Shape, Style};
 use crate::order::{Mode, Sequences};
 use crate::outline::Format;
 use crate::term::{ConstructorId, SortId, Term};
@@ -15,8 +15,7 @@ use crate::written::{Claim, Definition, Form, Pattern, Rule};
 
 pub struct Sites {
     classes: Vec<Class>,
-    pub steps: ClassId,
-    pub finals: ClassId,
+    relations: FxHashMap<RelationId, ClassId>,
     /// The sorts for which a term's head does not tell whether it is a member.
     pub narrowed: Vec<SortId>,
     /// How many levels below a term the shapes of a class or a sort look.
@@ -24,7 +23,7 @@ pub struct Sites {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct ClassId(pub usize);
+pub struct ClassId(usize);
 
 #[derive(Default)]
 pub struct Class {
@@ -34,6 +33,8 @@ pub struct Class {
     pub stepper: Option<Stepper>,
     /// Several rules each try all of the ways, so the first way wins only if it is alone.
     pub is_shared: bool,
+    /// Which of a node's facts says whether it is a member, if the class can lead back to itself.
+    pub fact: Option<u32>,
 }
 
 pub enum Stepper {
@@ -51,7 +52,8 @@ pub struct Way {
 }
 
 impl Sites {
-    pub fn of(definition: &Definition, sequences: &Sequences, relation: RelationId) -> Sites {
+    /// `None` if a node has no room to remember all that it would have to.
+    pub fn of(definition: &Definition, sequences: &Sequences) -> Option<Sites> {
         let mut builder = Builder {
             definition,
             sequences,
@@ -59,9 +61,21 @@ impl Sites {
             relations: FxHashMap::default(),
             contexts: FxHashMap::default(),
         };
-        let stepping = definition[relation].stepping.as_ref().expect("it takes small steps");
-        let (steps, finals) = (builder.relation(relation), builder.relation(stepping.finals));
-        let (grammar, classes) = (&definition.grammar, builder.classes);
+        for (index, relation) in definition.relations.iter().enumerate() {
+            if let Some(stepping) =
+                relation.stepping.as_ref().filter(|_| relation.style == Style::SmallStep)
+            {
+                builder.relation(RelationId(index));
+                builder.relation(stepping.finals);
+            }
+        }
+        let (grammar, Builder { mut classes, relations, contexts, .. }) =
+            (&definition.grammar, builder);
+        let mut facts =
+            grammar.sorts.iter().filter(|sort| sort.fact.is_some()).count() as u32..Term::FACTS;
+        for class in relations.values().chain(contexts.values()) {
+            classes[class.0].fact = Some(facts.next()?);
+        }
         let shapes_of = |sort| {
             (0..grammar.heads()).filter_map(move |head| grammar.narrowing(sort, head)).flatten()
         };
@@ -70,7 +84,12 @@ impl Sites {
         let ways = classes.iter().flat_map(|class| &class.ways).map(|way| &way.shape);
         let shapes = ways.chain(narrowed.iter().flat_map(|sort| shapes_of(*sort)));
         let sight = shapes.map(depth).fold(1, usize::max);
-        Sites { classes, steps, finals, narrowed, sight }
+        Some(Sites { classes, relations, narrowed, sight })
+    }
+
+    /// For a relation that takes small steps, or its finals.
+    pub fn class_of(&self, relation: RelationId) -> ClassId {
+        self.relations[&relation]
     }
 
     pub fn classes(&self) -> impl Iterator<Item = ClassId> + use<> {

@@ -7,7 +7,6 @@
 use std::cell::RefCell;
 
 use lectern_kit::{Limit, deep, interrupt};
-use rustc_hash::FxHashMap;
 
 use super::engine::Engine;
 use super::goal::{Answer, Goal, Search, Solver, Stop};
@@ -23,16 +22,6 @@ pub struct Cursor<'a> {
     sites: &'a Sites,
     /// From the root down to the term in hand. Each node still has the field that it was left by.
     path: Vec<Level>,
-    /// By a node's address.
-    members: FxHashMap<usize, Memberships>,
-}
-
-/// Of the first 64 classes, a bit for each.
-struct Memberships {
-    known: u64,
-    holding: u64,
-    /// Kept so that no other node gets its address.
-    _node: Term,
 }
 
 struct Level {
@@ -63,23 +52,22 @@ const MOST_HOPS: usize = 6;
 
 impl<'a> Cursor<'a> {
     /// Takes up to `most` steps of a goal that is not final, and says how many it took.
-    pub fn advance(
-        engine: &'a Engine<'a>,
-        sites: &'a Sites,
-        goal: &mut Goal,
-        most: usize,
-    ) -> Result<usize, Limit> {
-        let mut cursor = Cursor { engine, sites, path: Vec::new(), members: FxHashMap::default() };
-        let (Some(_), [root]) =
-            (result_place(&engine.definition[goal.relation]), &mut goal.given[..])
-        else {
+    pub fn advance(engine: &'a Engine<'a>, goal: &mut Goal, most: usize) -> Result<usize, Limit> {
+        let relation = &engine.definition[goal.relation];
+        let (Some(sites), Some(stepping), Some(_), [root]) = (
+            engine.semantics.sites(),
+            &relation.stepping,
+            result_place(relation),
+            &mut goal.given[..],
+        ) else {
             return Ok(0);
         };
-        if cursor.is_in(sites.finals, root, 0)? {
+        let mut cursor = Cursor { engine, sites, path: Vec::new() };
+        if cursor.is_in(sites.class_of(stepping.finals), root, 0)? {
             return Ok(0);
         }
         let (mut term, state, mut taken) = (root.clone(), &mut goal.state, 0);
-        let start = cursor.arrival(sites.steps, 0, state);
+        let start = cursor.arrival(sites.class_of(goal.relation), 0, state);
         let mut arrival = start.clone();
         while taken < most {
             let (stepper, frozen) = cursor.descend(&mut term, arrival, state)?;
@@ -212,7 +200,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The first way that a search could take, if it leads further in.
-    fn opening(&mut self, class: ClassId, term: &Term) -> Result<Option<Opening>, Limit> {
+    fn opening(&self, class: ClassId, term: &Term) -> Result<Option<Opening>, Limit> {
         let (class, grammar) = (&self.sites[class], self.engine.calculator.grammar);
         let (mut first, mut count) = (None, 0);
         for way in &class.ways {
@@ -245,14 +233,11 @@ impl<'a> Cursor<'a> {
         Ok(first.filter(|_| count == 1))
     }
 
-    fn is_in(&mut self, class: ClassId, term: &Term, hops: usize) -> Result<bool, Limit> {
-        let bit = 1_u64.checked_shl(class.0 as u32).unwrap_or(0);
-        let key = if let Term::Node(node) = term { Some(node.address()) } else { None };
-        if let Some(noted) =
-            key.and_then(|key| self.members.get(&key)).filter(|noted| noted.known & bit != 0)
-        {
-            return Ok(noted.holding & bit != 0);
-        }
+    fn is_in(&self, class: ClassId, term: &Term, hops: usize) -> Result<bool, Limit> {
+        term.remembering(self.sites[class].fact, || self.has_way(class, term, hops))
+    }
+
+    fn has_way(&self, class: ClassId, term: &Term, hops: usize) -> Result<bool, Limit> {
         interrupt::check()?;
         let (grammar, mut is_member) = (self.engine.calculator.grammar, hops > MOST_HOPS);
         for way in &self.sites[class].ways {
@@ -273,19 +258,10 @@ impl<'a> Cursor<'a> {
                 )?,
             }
         }
-        if let Some(key) = key {
-            let noted = self.members.entry(key).or_insert_with(|| Memberships {
-                known: 0,
-                holding: 0,
-                _node: term.clone(),
-            });
-            noted.known |= bit;
-            noted.holding |= if is_member { bit } else { 0 };
-        }
         Ok(is_member)
     }
 
-    fn are_alike(&mut self, old: &Term, new: &Term) -> Result<bool, Limit> {
+    fn are_alike(&self, old: &Term, new: &Term) -> Result<bool, Limit> {
         let grammar = self.engine.calculator.grammar;
         for class in self.sites.classes() {
             if self.is_in(class, old, 0)? != self.is_in(class, new, 0)? {

@@ -1,6 +1,6 @@
 //! What all the searches of one statement share.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Limit, Settings, interrupt, limit};
@@ -10,7 +10,7 @@ use super::goal::Goal;
 use crate::compute::Calculator;
 use crate::grammar::RelationId;
 use crate::order::{Mode, Sequences};
-use crate::plan::{Plans, Program, Purpose};
+use crate::plan::{Plans, Program, Purpose, Sites};
 use crate::term::State;
 use crate::written::Definition;
 
@@ -19,6 +19,7 @@ pub struct Semantics {
     pub definition: Definition,
     pub sequences: Sequences,
     plans: Plans,
+    sites: OnceCell<Option<Sites>>,
 }
 
 pub struct Engine<'r> {
@@ -48,7 +49,12 @@ impl Semantics {
             sequences: Sequences::of(&definition)?,
             definition,
             plans: Plans::default(),
+            sites: OnceCell::new(),
         })
+    }
+
+    pub fn sites(&self) -> Option<&Sites> {
+        self.sites.get_or_init(|| Sites::of(&self.definition, &self.sequences)).as_ref()
     }
 }
 

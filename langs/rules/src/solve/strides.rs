@@ -5,7 +5,7 @@ use lectern_kit::Limit;
 use super::cursor::Cursor;
 use super::engine::Engine;
 use super::goal::Goal;
-use crate::plan::Sites;
+
 use crate::term::Term;
 
 /// Below this height, and with fewer steps in a row, starting from the root is quicker.
@@ -14,7 +14,7 @@ const WORTHWHILE: usize = 48;
 pub struct Strides {
     is_allowed: bool,
     pub has_skipped: bool,
-    sites: Option<Sites>,
+
     /// After a try that gained little, so many chances are let go.
     pause: u32,
     failures: u32,
@@ -22,7 +22,7 @@ pub struct Strides {
 
 impl Strides {
     pub fn new(is_allowed: bool) -> Strides {
-        Strides { is_allowed, has_skipped: false, sites: None, pause: 0, failures: 0 }
+        Strides { is_allowed, has_skipped: false, pause: 0, failures: 0 }
     }
 
     /// Says whether it took any steps.
@@ -41,11 +41,8 @@ impl Strides {
             self.pause -= 1;
             return Ok(false);
         }
-        let sites = self.sites.get_or_insert_with(|| {
-            Sites::of(engine.definition, &engine.semantics.sequences, goal.relation)
-        });
         // Coming back to the root this often costs a constant share, and lets it watch for cycles.
-        let taken = Cursor::advance(engine, sites, goal, 2 * height)?;
+        let taken = Cursor::advance(engine, goal, 2 * height)?;
         self.failures = if taken < WORTHWHILE { self.failures + 1 } else { 0 };
         self.pause = (1 << self.failures.min(12)) - 1;
         self.has_skipped |= taken > 0;

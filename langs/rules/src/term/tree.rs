@@ -34,8 +34,8 @@ pub struct Node {
     pub span: Span,
     pub fields: Terms,
     summary: Summary,
-    /// Bits for the grammar to remember what it has found out about this node.
-    pub facts: Cell<u32>,
+    /// Two bits for each test that is worth remembering: whether it is known, and how it ended.
+    facts: Cell<u64>,
 }
 
 /// What is known of a term without walking it.
@@ -52,6 +52,7 @@ const HAS_HOLE: u32 = 1 << 30;
 const MAY_HOLD_LOCATIONS: u32 = 1 << 29;
 
 impl Term {
+    pub(crate) const FACTS: u32 = 32;
     pub const HOLE: Term = Term::Constant(ConstructorId::HOLE);
     pub const NOTHING: Term = Term::Constant(ConstructorId::NOTHING);
 
@@ -104,6 +105,22 @@ impl Term {
         let mut summary = Summary { hash: constructor.0, height: 1, contents: 0 };
         fields.iter().for_each(|field| summary.add(field));
         Term::Node(Shared::new(Node { constructor, span, fields, summary, facts: Cell::new(0) }))
+    }
+
+    /// Runs a test of a node only once. Of the [`Term::FACTS`] numbers, each test has its own.
+    #[inline]
+    pub(crate) fn remembering<E>(
+        &self,
+        fact: Option<u32>,
+        test: impl FnOnce() -> Result<bool, E>,
+    ) -> Result<bool, E> {
+        let (Term::Node(node), Some(fact)) = (self, fact) else { return test() };
+        let (is_known, holds) = (1 << (2 * fact), 2 << (2 * fact));
+        if node.facts.get() & is_known == 0 {
+            let answer = if test()? { holds } else { 0 };
+            node.facts.update(|facts| facts | is_known | answer);
+        }
+        Ok(node.facts.get() & holds != 0)
     }
 
     /// As `drop`, but with no call unless there is something to free.

@@ -8,7 +8,7 @@ use super::{cases, every_language, seed};
 use crate::RuleLanguage;
 use crate::check::TermMaker;
 use crate::grammar::{RelationId, Style};
-use crate::plan::{Purpose, Sites};
+use crate::plan::Purpose;
 use crate::solve::{Cursor, Engine, Goal, Halt, Solver, Steps};
 
 const START: &str = r#"lectern 2
@@ -106,7 +106,6 @@ fn compare(name: &str, language: &RuleLanguage, count: usize) -> usize {
     let (maker, mut total) = (TermMaker::new(&definition.grammar, seed()), 0);
     let relations = (0..definition.relations.len()).map(RelationId);
     for relation in relations.filter(|id| definition[*id].style == Style::SmallStep) {
-        let sites = Sites::of(definition, &semantics.sequences, relation);
         for start in
             (0..count).filter_map(|case| random_goal(language, &maker, relation, 8 + case % 40))
         {
@@ -120,7 +119,7 @@ fn compare(name: &str, language: &RuleLanguage, count: usize) -> usize {
             };
             let (mut resumed, mut plain, steps) =
                 (start.clone(), start.clone(), Steps::of(&engine, relation));
-            let Ok(taken) = Cursor::advance(&engine, &sites, &mut resumed, 12) else { continue };
+            let Ok(taken) = Cursor::advance(&engine, &mut resumed, 12) else { continue };
             engine.refuel();
             let mut retrace = || -> Result<(), Halt> {
                 for _ in 0..taken {
