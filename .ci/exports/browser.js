@@ -20,7 +20,7 @@ async function open(file, look, options = {}) {
 }
 
 const shown = (page) => page.locator(".conclusion > .judgment:visible");
-const status = (page) => page.locator("#status").textContent();
+const status = (page) => page.locator(".status").textContent();
 
 for (const file of readdirSync(".").filter((file) => file.endsWith(".svg") && file !== "deep.svg")) {
   test(`${file} has no overlap or clipping`, () =>
@@ -62,9 +62,9 @@ test("side conditions keep their places among the premises", () =>
 
 test("a judgment shows its environments on demand", () =>
   open("fact.html", async (page) => {
-    assert.doesNotMatch(await page.locator("footer").textContent(), /n ↦ 2/);
+    assert.doesNotMatch(await page.locator(".environments").textContent(), /n ↦ 2/);
     await shown(page).filter({ hasText: "⟨n, ξ, φ, ρ₁⟩" }).first().click();
-    assert.match(await page.locator("footer").textContent(), /ρ₁ = \{n ↦ 2\}/);
+    assert.match(await page.locator(".environments").textContent(), /ρ₁ = \{n ↦ 2\}/);
   }));
 
 test("the arrow keys reveal a tree from its root, and a walk in the order of evaluation", async () => {
@@ -89,7 +89,7 @@ test("the arrow keys walk the steps", () =>
 
 test("a tree too wide for the screen starts as an outline, and can be switched", () =>
   open("fact.html", async (page) => {
-    const overflows = () => page.locator("main").evaluate((main) => main.scrollWidth > main.clientWidth);
+    const overflows = () => page.locator(".trees").evaluate((main) => main.scrollWidth > main.clientWidth);
     assert.equal(await overflows(), false);
     await page.getByRole("button", { name: "Tree / outline" }).click();
     assert.equal(await overflows(), true);

@@ -1,15 +1,20 @@
 //! A path in JSON: a string, or the system's own code units if it is not Unicode.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+#[cfg(any(unix, windows))]
+type Units = std::ffi::OsString;
+/// In a browser, every path is Unicode.
+#[cfg(not(any(unix, windows)))]
+type Units = PathBuf;
 
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
 enum Stored {
     Text(String),
-    Native(OsString),
+    Native(Units),
 }
 
 pub fn serialize<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {

@@ -1,5 +1,6 @@
 //! The commands that ask why: they use the environment, and leave it as it was.
 
+use lectern_kit::figure::Figure;
 use lectern_kit::{Diagnostic, Recording, Role, Severity, Text};
 use lectern_rules::{Explained, Explanation, Extent, Query, View};
 
@@ -126,16 +127,18 @@ pub fn rules(session: &mut Session, call: Invocation) -> CommandResult {
 }
 
 pub fn show(session: &mut Session, explanation: Explanation, call: Invocation) -> CommandResult {
-    let extent = Extent::Screen(session.output.appearance.lines);
-    let figure = explanation.figure(extent).map_err(|limit| limit.at(call.span))?;
-    let cut = figure.cut.then(|| {
-        Text::of(
-            Role::Faint,
-            "… cut here; `:export FILE.txt` writes it all, and `:set lines 0` shows it all",
-        )
-    });
-    session.output.show(Event::Figure(figure));
-    session.output.lines(cut);
+    let figure = |extent| explanation.figure(extent).map_err(|limit| limit.at(call.span));
+    let picture = session.output.draws_pictures().then(|| figure(Extent::Page)).transpose()?;
+    if let Some(picture) = picture.filter(Figure::is_drawable) {
+        session.output.show(Event::Picture(picture));
+    } else {
+        let figure = figure(Extent::Screen(session.output.appearance.lines))?;
+        let advice =
+            "… cut here; `:export FILE.txt` writes it all, and `:set lines 0` shows it all";
+        let cut = figure.cut.then(|| Text::of(Role::Faint, advice));
+        session.output.show(Event::Figure(figure));
+        session.output.lines(cut);
+    }
     call.memory.shown.replace(Some(explanation));
     Ok(())
 }

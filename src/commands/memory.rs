@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use lectern_rules::Explanation;
 
-use crate::session::{InputSyntax, Remaining};
+use crate::session::{Remaining, Session};
 
 #[derive(Default)]
 pub struct Memory {
@@ -27,16 +27,30 @@ impl Play {
     pub fn new(first: Option<String>, script: &str) -> Play {
         Play { remaining: Remaining::of(script), due: first, is_paused: false }
     }
+}
 
-    /// `None` at the end of the script.
-    pub fn due(&mut self, syntax: &InputSyntax) -> Option<String> {
-        if self.due.is_none() {
-            self.due = self.remaining.next_typed(syntax);
+impl Memory {
+    /// The input of a playing script that is due.
+    pub fn offer(&self, session: &Session) -> Option<String> {
+        let mut playing = self.play.borrow_mut();
+        let play = playing.as_mut().filter(|play| !play.is_paused)?;
+        play.due = play.due.take().or_else(|| play.remaining.next_typed(&session.input_syntax()));
+        let due = play.due.clone();
+        if due.is_none() {
+            *playing = None;
+            session.output.notice("That was the end of the script.");
         }
-        self.due.clone()
+        due
     }
 
-    pub fn advance(&mut self) {
-        self.due = None;
+    pub fn take_offer(&self) {
+        self.play.borrow_mut().iter_mut().for_each(|play| play.due = None);
+    }
+
+    pub fn pause(&self, session: &Session) {
+        if let Some(play) = self.play.borrow_mut().as_mut().filter(|play| !play.is_paused) {
+            play.is_paused = true;
+            session.output.notice("The script is paused; `:play` goes on with it.");
+        }
     }
 }

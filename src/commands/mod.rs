@@ -16,6 +16,5 @@ mod travel;
 
 pub use command::ArgumentKind;
 pub use dispatch::{Dispatcher, find};
-pub use memory::Play;
 pub use settings::SETTINGS;
 pub use table::COMMANDS;

@@ -1,5 +1,5 @@
-//! One offline page. The figure goes in as JSON, which `page.js` draws as text and never as markup.
-//! A graph goes in as SVG, already laid out and escaped.
+//! A figure as JSON, which `figure.js` draws as text and never as markup, and one offline page with
+//! both. A graph goes in as SVG, already laid out and escaped.
 
 use lectern_kit::figure::{Above, Figure, Kind, Node};
 use lectern_kit::{Limit, Piece, Text};
@@ -12,6 +12,17 @@ use crate::render::justification;
 const MARGIN: usize = 10;
 
 pub fn page(figure: &Figure) -> Result<String, Limit> {
+    Ok(format!(
+        include_str!("page.html"),
+        title = title(figure.kind),
+        style = concat!(include_str!("figure.css"), include_str!("page.css")),
+        // With no `<` in it, nothing in the data can end its element.
+        data = data(figure)?.replace('<', "\\u003c"),
+        script = concat!(include_str!("figure.js"), include_str!("page.js")),
+    ))
+}
+
+pub fn data(figure: &Figure) -> Result<String, Limit> {
     let kind = match figure.kind {
         Kind::Walk => "walk",
         Kind::Rules => "rules",
@@ -29,23 +40,14 @@ pub fn page(figure: &Figure) -> Result<String, Limit> {
     array(steps.map(|step| json!([pieces(&step.text), pieces(&justification(step))])), &mut data)?;
     data += ",\"legend\":";
     array(figure.legend.iter().map(|(name, meaning)| json!([name, pieces(meaning)])), &mut data)?;
-    data += "}";
-    let (mut style, mut picture) = (String::from(include_str!("page.css")), String::new());
     if figure.kind == Kind::Graph {
         let (group, width, height) = graph::svg::group(&figure.graph, MARGIN, true)?;
-        let (width, height) = (width + 2 * MARGIN, height + 2 * MARGIN);
-        picture = format!("<svg viewBox=\"0 0 {width} {height}\">\n{group}</svg>");
-        style += graph::svg::STYLE;
+        let (width, height, style) = (width + 2 * MARGIN, height + 2 * MARGIN, graph::svg::STYLE);
+        let picture =
+            format!("<svg viewBox=\"0 0 {width} {height}\"><style>{style}</style>\n{group}</svg>");
+        data += &format!(",\"graph\":{}", json!(picture));
     }
-    Ok(format!(
-        include_str!("page.html"),
-        title = title(figure.kind),
-        style = style,
-        graph = picture,
-        // With no `<` in it, nothing in the data can end its element.
-        data = data.replace('<', "\\u003c"),
-        script = include_str!("page.js"),
-    ))
+    Ok(data + "}")
 }
 
 fn array(items: impl Iterator<Item = Value>, data: &mut String) -> Result<(), Limit> {
@@ -67,7 +69,7 @@ fn node(node: &Node) -> Value {
     json!({ "rule": node.rule, "text": pieces(&node.line()), "above": above.collect::<Value>() })
 }
 
-fn pieces(text: &Text) -> Value {
+pub fn pieces(text: &Text) -> Value {
     let piece = |piece: Piece| match class(piece.role) {
         "" => json!(piece.text),
         class => json!([class, piece.text]),

@@ -1,7 +1,7 @@
 //! Figures as files.
 
 mod graph;
-mod html;
+pub mod html;
 mod json;
 mod latex;
 mod latex_signs;

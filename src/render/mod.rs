@@ -21,4 +21,6 @@ pub use outline::outline;
 pub use report::report;
 pub use steps::justification;
 pub use style::Style;
+#[cfg(feature = "browser")]
+pub use style::color_of;
 pub use wrap::{spaces, wrap};

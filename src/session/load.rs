@@ -48,6 +48,30 @@ impl Session {
         self.load_file(file, pinned, span)
     }
 
+    /// What is wrong with a rule file, or with a program's syntax. The session stays as it was.
+    #[cfg(feature = "browser")]
+    pub fn faults_of(&mut self, path: &Path) -> Vec<Diagnostic> {
+        let Ok(file) = self.files.read(path) else { return Vec::new() };
+        let (is_rule_file, source) =
+            (self.is_rule_file(&file), Source::new(path.to_string_lossy(), file.text));
+        let faults = match extension(path).as_deref() {
+            _ if is_rule_file => {
+                RuleLanguage::load_with(&source, &mut |parent| self.find_parent(parent))
+                    .map_or_else(|errors| errors, |language| language.warnings().to_vec())
+            }
+            Some("lectern") => Vec::new(),
+            other => {
+                let language =
+                    other.and_then(|other| self.language_for(other)).unwrap_or(self.workspace());
+                let parsed =
+                    language.statements(&source, source.span(), lectern_kit::syntax::Mode::File);
+                parsed.filter_map(|parsed| parsed.statement.err()).collect()
+            }
+        };
+        self.files.copies.clear();
+        faults
+    }
+
     /// `--lang`
     pub(super) fn start_in(&mut self, language: &str, span: Span) {
         self.note_effect();

@@ -24,6 +24,8 @@ pub use assemble::{Assembler, InputSyntax, Remaining, Vocabulary, split_command}
 pub use files::{Lookup, unreadable};
 pub use paths::extension;
 pub use state::{Commands, Session, Status};
+#[cfg(feature = "browser")]
+pub use submit::internal_error;
 pub use submit::panic_message;
 pub use transcript::Prompts;
 pub use workspace::{Statement, Workspace};

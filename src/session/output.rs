@@ -39,6 +39,10 @@ impl Output {
         !self.is_muted && self.screen.shows_notices()
     }
 
+    pub fn draws_pictures(&self) -> bool {
+        self.screen.draws_pictures()
+    }
+
     pub fn is_closed(&self) -> bool {
         self.screen.is_closed()
     }

@@ -25,12 +25,16 @@ pub enum Event<'a> {
     /// A line of a command's answer.
     Line(&'a Text),
     Figure(Figure),
+    /// Only for a screen that draws pictures.
+    Picture(Figure),
     /// What only a person who is watching needs to hear.
     Notice(&'a str),
     Warning(&'a str),
     Error(&'a Diagnostic),
     /// A statement or a command begins. It is the unit that an interrupt takes back.
     Working,
+    /// A statement has ended.
+    Done,
     Idle,
 }
 
@@ -42,6 +46,8 @@ pub trait Screen {
 
     /// Whether anyone would see a [`Event::Notice`].
     fn shows_notices(&self) -> bool;
+
+    fn draws_pictures(&self) -> bool;
 
     /// Whether it has stopped taking output.
     fn is_closed(&self) -> bool;

@@ -40,6 +40,29 @@ impl Session {
         true
     }
 
+    /// For a front end that can stop a statement only by losing the session: once that is resumed,
+    /// this runs in silence what came before the statement, and gives where it is if it had begun.
+    #[cfg(feature = "browser")]
+    pub fn submit_up_to(
+        &mut self,
+        submission: &Submission,
+        statement: u64,
+        had_begun: bool,
+    ) -> Option<Span> {
+        self.journal.entered(submission);
+        self.progress = Progress {
+            due_to_stop_at: Some(statement),
+            stops_short: !had_begun,
+            ..Progress::default()
+        };
+        self.output.is_muted = true;
+        self.perform(submission);
+        self.output.is_muted = false;
+        let outcome = self.take_outcome();
+        self.journal.finished(submission, &outcome);
+        self.progress.stopped_in
+    }
+
     /// Gives the inputs that diverged, or `None` if it was interrupted.
     fn replay(&mut self, recorded: &Recorded) -> Option<Vec<Span>> {
         let (was_interactive, before) = (self.run.is_interactive, self.output.appearance);
@@ -64,7 +87,8 @@ impl Session {
             return None;
         }
         let start = self.timeline.position();
-        self.progress = Progress { due_to_stop_at: first.stopped_at, ..Progress::default() };
+        self.progress =
+            Progress { due_to_stop_at: first.stopped_at, stops_short: true, ..Progress::default() };
         self.files.copies = first.files.clone();
         self.perform(submission);
         // A script's `:quit` ends the script again, but not the resumed session.

@@ -39,7 +39,7 @@ impl Host for ProgramHost<'_> {
 impl Session {
     /// Runs one input as if typed: a command, or statements.
     pub(super) fn run_typed(&mut self, source: &Source) {
-        #[cfg(debug_assertions)]
+        #[cfg(any(debug_assertions, target_family = "wasm"))]
         assert!(source.text() != ":panic-for-a-test", "a panic was asked for");
         if !is_command(source.text()) {
             return self.run_typed_statements(source);
@@ -179,7 +179,7 @@ impl Session {
                     Purpose::Use(file, span) => self.use_file(file, span),
                 }
             });
-        outcome.unwrap_or_else(|error| {
+        let went_well = outcome.unwrap_or_else(|error| {
             let is_heard = error.severity != Severity::Interrupted && !self.output.is_muted;
             let hint = is_heard.then(|| {
                 let is_short = source.text().len() < 200;
@@ -189,7 +189,9 @@ impl Session {
             });
             self.report(hint.into_iter().flatten().fold(error, Diagnostic::help));
             false
-        })
+        });
+        self.end_statement();
+        went_well
     }
 
     /// Evaluates, keeps the new state, and notes for `:save` how to reach it again.

@@ -61,8 +61,11 @@ pub(super) struct Progress {
     pub statements: u64,
     pub had_effect: bool,
     pub stopped_at: Option<u64>,
+    pub stopped_in: Option<Span>,
     /// When replaying, the statement that was interrupted the first time.
     pub due_to_stop_at: Option<u64>,
+    /// That statement is not even to be parsed, which may be what ended a browser's worker.
+    pub stops_short: bool,
     /// A digest of the statements' results.
     pub results: u32,
     /// What `:save` would write for the statements since the last entry of the timeline.
@@ -115,6 +118,7 @@ impl Session {
     pub fn report(&mut self, error: Diagnostic) {
         if error.severity == Severity::Interrupted {
             self.progress.stopped_at.get_or_insert(self.progress.statements);
+            self.progress.stopped_in.get_or_insert(error.span());
         }
         if error.severity != Severity::Warning
             && !self.run.is_interactive
@@ -159,6 +163,14 @@ impl Session {
     /// Marks the submission in hand as one that `--resume` must replay.
     pub fn note_effect(&mut self) {
         self.progress.had_effect = true;
+    }
+
+    pub(super) fn end_statement(&mut self) {
+        self.output.show(Event::Done);
+        let Progress { statements, due_to_stop_at, stops_short, .. } = self.progress;
+        if stops_short && due_to_stop_at == Some(statements + 1) {
+            self.progress.stopped_at.get_or_insert(statements + 1);
+        }
     }
 
     /// Counts a statement or a command, which is the unit that Ctrl-C takes back.

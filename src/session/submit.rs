@@ -71,16 +71,21 @@ impl Session {
         if let Err(panic) = panic::catch_unwind(AssertUnwindSafe(|| work(self))) {
             self.files.running.clear();
             self.progress.stopped_at.get_or_insert(self.progress.statements);
-            let message = "internal error: this is a bug in Lectern";
-            self.report(
-                Diagnostic::new(message, span, "it happened while running this")
-                    .note(panic_message(&*panic))
-                    .help("your definitions are safe; please report the bug, with this input"),
-            );
+            self.report(internal_error(panic_message(&*panic), span));
         }
         self.commit(span);
         self.output.show(Event::Idle);
     }
+}
+
+pub fn internal_error(panic: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(
+        "internal error: this is a bug in Lectern",
+        span,
+        "it happened while running this",
+    )
+    .note(panic)
+    .help("your definitions are safe; please report the bug, with this input")
 }
 
 pub fn panic_message(panic: &dyn Any) -> &str {

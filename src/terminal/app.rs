@@ -10,11 +10,11 @@ use lectern_kit::{Diagnostic, Source};
 
 use super::cli::{self, Job, Options};
 use super::console::Console;
-use super::decode::TextReader;
 use super::disk::Disk;
 use super::storage::Storage;
 use super::{editor, kept};
 use crate::commands::Dispatcher;
+use crate::decode::TextReader;
 use crate::session::ports::FrontEnd;
 use crate::session::{self, Assembler, Session, Status, panic_message, registry};
 

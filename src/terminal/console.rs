@@ -100,8 +100,8 @@ impl Screen for Console {
             Event::Notice(notice) if self.shows_notices() => {
                 self.show(Event::Line(&Text::of(Role::Faint, notice)), appearance);
             }
-            Event::Notice(_) => {}
-            Event::Figure(figure) => {
+            Event::Notice(_) | Event::Done => {}
+            Event::Figure(figure) | Event::Picture(figure) => {
                 let width = appearance.width.or_else(|| self.width()).unwrap_or(render::WIDTH);
                 self.streams.fresh_line();
                 self.write_lines(
@@ -136,6 +136,10 @@ impl Screen for Console {
 
     fn shows_notices(&self) -> bool {
         self.streams.out_is_terminal && self.echoes
+    }
+
+    fn draws_pictures(&self) -> bool {
+        false
     }
 
     fn is_closed(&self) -> bool {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use lectern_kit::limit;
 
-use super::decode::{TextReader, too_large};
+use crate::decode::{TextReader, too_large};
 use crate::session::ports::FileSystem;
 
 pub struct Disk {

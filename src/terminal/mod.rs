@@ -3,7 +3,6 @@
 mod app;
 mod cli;
 mod console;
-mod decode;
 mod disk;
 mod editor;
 mod kept;

@@ -1,6 +1,6 @@
 //! What the targets share. Decoding and drawing are private to the binary, so they come by path.
 
-#[path = "../../../src/terminal/decode.rs"]
+#[path = "../../../src/decode.rs"]
 pub mod decode;
 #[path = "../../../src/render/mod.rs"]
 pub mod render;

@@ -96,6 +96,11 @@ pub struct Step {
 }
 
 impl Figure {
+    /// Whether it is whole, and has more than lines of text.
+    pub fn is_drawable(&self) -> bool {
+        !self.cut && (!self.trees.is_empty() || self.kind == Kind::Graph)
+    }
+
     pub fn new(kind: Kind) -> Figure {
         Figure {
             kind,

@@ -10,6 +10,7 @@ pub const STATEMENT_TOKENS: usize = 4_000_000;
 pub const DIGITS: u64 = 1_000_000;
 pub const TYPE_NODES: usize = 100_000;
 pub const DERIVATION_NODES: usize = 1_000_000;
+pub const PICTURE_NODES: usize = 20_000;
 pub const CONFIGURATIONS: usize = 500_000;
 pub const RESULTS: usize = 100_000;
 pub const GRAPH_STATES: usize = 1_000;

@@ -11,7 +11,12 @@ use crate::interrupt;
 /// Runs one level of a recursion, on a new stack segment if this one is nearly full.
 #[inline]
 pub fn deep<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, level)
+    // A browser's own stack cannot be grown.
+    if cfg!(target_family = "wasm") {
+        level()
+    } else {
+        stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, level)
+    }
 }
 
 /// An `Rc` for the nodes of trees and chains: dropping one takes bounded stack at any depth.

@@ -8,10 +8,10 @@ use lectern_kit::{Role, Text, interrupt};
 use super::plain::{self, PlainReader};
 use super::reader::{Entered, Reader, Reading};
 use super::rich::RichReader;
-use crate::commands::{Dispatcher, Play};
+use crate::commands::Dispatcher;
+use crate::decode::clean;
 use crate::session::{Prompts, Session, Status, registry};
 use crate::terminal::console::Console;
-use crate::terminal::decode::clean;
 use crate::terminal::storage::Storage;
 
 /// A transcript that is being pasted line by line, as a terminal without bracketed paste does it.
@@ -35,9 +35,9 @@ pub fn converse(
     if !is_quiet {
         session.output.lines(banner());
     }
-    let (play, mut transcript) = (&commands.memory.play, None::<Transcript>);
+    let mut transcript = None::<Transcript>;
     while !session.has_ended() {
-        let offer = offer(session, &mut play.borrow_mut());
+        let offer = commands.memory.offer(session);
         console.streams.fresh_line();
         console.streams.flush();
         // A Ctrl-C that came too late to stop anything must not stop the editor's own parsing.
@@ -46,8 +46,8 @@ pub fn converse(
         let prompt = Text::of(Role::Rule, if is_quiet { "" } else { &prompt });
         match reader.read(session, &prompt, offer.as_deref()) {
             Ok(Reading::Entered(entered)) => {
-                if let Some(play) = play.borrow_mut().as_mut().filter(|_| entered.took_offer) {
-                    play.advance();
+                if entered.took_offer {
+                    commands.memory.take_offer();
                 }
                 if transcript.as_mut().is_some_and(|pasted| pasted.is_result(session, &entered)) {
                     continue;
@@ -64,12 +64,7 @@ pub fn converse(
                     last_line_at: Instant::now(),
                 });
             }
-            Ok(Reading::Interrupted) => {
-                if let Some(play) = play.borrow_mut().as_mut().filter(|play| !play.is_paused) {
-                    play.is_paused = true;
-                    session.output.notice("The script is paused; `:play` goes on with it.");
-                }
-            }
+            Ok(Reading::Interrupted) => commands.memory.pause(session),
             Ok(Reading::End) => break,
             Err(error) if error.kind() == io::ErrorKind::InvalidData => {
                 session.output.warn(format!("that line was dropped: {error}"));
@@ -109,16 +104,6 @@ fn give_up(session: &mut Session, error: &io::Error) {
         "the terminal cannot be read: {error}; `lectern --resume` continues the session"
     ));
     session.quit(Status::Error);
-}
-
-/// The input of a playing script that is due.
-fn offer(session: &Session, play: &mut Option<Play>) -> Option<String> {
-    let due = play.as_mut().filter(|play| !play.is_paused)?.due(&session.input_syntax());
-    if due.is_none() {
-        *play = None;
-        session.output.notice("That was the end of the script.");
-    }
-    due
 }
 
 fn banner() -> [Text; 2] {

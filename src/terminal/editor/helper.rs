@@ -3,20 +3,19 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
-use lectern_kit::{Role, Text};
+use lectern_kit::{Role, Text, printable};
 use rustyline::Context;
-use rustyline::completion::{Completer, Pair, longest_common_prefix};
+use rustyline::completion::{Completer, FilenameCompleter, Pair, longest_common_prefix};
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::Hinter;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
+use super::hint;
 use super::reader::waiting_for;
 use super::tabs::Keys;
-use super::{complete, highlight, hint};
-use crate::commands;
+use crate::prompt::{self, Completion};
 use crate::render::Style;
-use crate::session::{InputSyntax, Prompts, Remaining, Session, split_command};
-use crate::terminal::decode::clean;
+use crate::session::{InputSyntax, Prompts, Session};
 
 pub struct Helper {
     syntax: InputSyntax,
@@ -44,26 +43,22 @@ impl Helper {
         }
     }
 
-    /// What the last input of the text still needs.
     fn awaited(&self, text: &str) -> Option<String> {
-        let text = clean(text);
-        let inputs: Vec<_> = match self.prompts.exchanges(&text) {
-            Some(exchanges) => {
-                let input = |text: &String| Remaining::of(text).next_typed(&self.syntax);
-                exchanges.iter().filter_map(input).collect()
+        prompt::awaited(text, &self.prompts, &self.syntax)
+    }
+
+    fn candidates(&self, before: &str) -> (usize, Vec<Pair>) {
+        let Completion { start, words, takes_path } =
+            prompt::complete(before, &self.syntax.workspace, &self.languages);
+        let pair = |word: String| Pair { display: printable(&word).into(), replacement: word };
+        let words = words.into_iter().map(pair);
+        match takes_path.then(|| FilenameCompleter::new().complete_path(before, before.len())) {
+            Some(Ok((path_start, mut paths))) => {
+                paths.retain(|pair| printable(&pair.display) == pair.display);
+                (path_start, words.filter(|_| path_start == start).chain(paths).collect())
             }
-            None => {
-                let mut remaining = Remaining::of(&text);
-                std::iter::from_fn(|| remaining.next_pasted(&self.syntax)).collect()
-            }
-        };
-        // After a `:load` in a paste, only running it can tell what language the rest is in.
-        let may_switch = |input: &String| {
-            let command = split_command(input).and_then(|(name, _)| commands::find(name));
-            command.is_some_and(|command| command.changes_session)
-        };
-        let (last, earlier) = inputs.split_last()?;
-        self.syntax.awaited(last).filter(|_| !earlier.iter().any(may_switch))
+            _ => (start, words.collect()),
+        }
     }
 }
 
@@ -81,7 +76,7 @@ impl Validator for Helper {
 impl Highlighter for Helper {
     fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
         self.style
-            .paint(&highlight::highlight(
+            .paint(&prompt::highlight(
                 line,
                 Some(cursor).filter(|_| !self.is_entered.get()),
                 &self.syntax.workspace,
@@ -128,9 +123,8 @@ impl Completer for Helper {
             return Ok(only(start, text));
         }
         let before = &line[..cursor];
-        let (start, candidates) =
-            complete::complete(before, &self.syntax.workspace, &self.languages);
-        self.keys.completed(cursor, complete::is_in_argument(before));
+        let (start, candidates) = self.candidates(before);
+        self.keys.completed(cursor, prompt::is_in_argument(before));
         // With several candidates the editor would wait for a second Tab, and take a repair for one.
         Ok(match longest_common_prefix(&candidates) {
             Some(shared) if shared.len() > cursor - start => only(start, shared.into()),

@@ -1,12 +1,11 @@
 //! The grey text after the cursor.
 
-use lectern_kit::{Name, printable};
+use lectern_kit::printable;
 use rustyline::Context;
 use rustyline::hint::{Hinter, HistoryHinter};
 
-use super::complete::word_start;
-use crate::commands;
-use crate::session::{Workspace, split_command};
+use crate::prompt::signature;
+use crate::session::Workspace;
 
 pub struct Hint {
     shown: String,
@@ -30,19 +29,6 @@ pub fn hint(line: &str, context: &Context, workspace: &Workspace) -> Option<Hint
         printable(&whole).chars().take_while(|c| *c != '\n').take(LONGEST).collect();
     shown += if shown.chars().count() < whole.chars().count() { " ..." } else { "" };
     Some(Hint { shown, completion })
-}
-
-/// A command's usage, or a function's formals or type.
-fn signature(line: &str, workspace: &Workspace) -> Option<String> {
-    let bare = line.strip_suffix(' ').unwrap_or(line);
-    let gap = if bare.len() == line.len() { " " } else { "" };
-    if let Some((name, "")) = split_command(line) {
-        return commands::find(name).filter(|_| gap.is_empty()).map(|command| command.usage.into());
-    }
-    let word =
-        Some(&bare[word_start(bare, workspace.lexicon())..]).filter(|word| !word.is_empty())?;
-    let hint = workspace.describe(Name::new(word)).into_iter().find_map(|binding| binding.hint)?;
-    Some(format!("{gap}{hint}"))
 }
 
 impl rustyline::hint::Hint for Hint {

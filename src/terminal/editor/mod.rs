@@ -1,9 +1,7 @@
 //! The prompt.
 
-mod complete;
 mod conversation;
 mod helper;
-mod highlight;
 mod hint;
 mod plain;
 mod reader;

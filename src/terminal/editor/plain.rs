@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use lectern_kit::{Text, interrupt, printable};
 
 use super::reader::{Entered, Reader, Reading, waiting_for};
+use crate::decode::TextReader;
 use crate::session::{Prompts, Session};
 use crate::terminal::console::Console;
-use crate::terminal::decode::TextReader;
 
 pub struct PlainReader {
     console: Console,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lectern_kit::figure::{Figure, Kind};
-use lectern_kit::{Limit, Settings, Shared, interrupt};
+use lectern_kit::{Limit, Settings, Shared, interrupt, limit};
 
 use super::presenter::Presenter;
 use crate::explore::Reach;
@@ -32,6 +32,8 @@ pub enum View {
 pub enum Extent {
     /// The first so many lines, for a terminal.
     Screen(usize),
+    /// For a picture in a browser: steps come with their derivations, and a huge one is cut.
+    Page,
     /// With `step_trees`, steps come with their derivations as well as their lines.
     Whole { step_trees: bool },
 }
@@ -40,6 +42,12 @@ enum Subject {
     Run { view: View, phases: Vec<Phase>, initial: State, settings: Settings },
     Rules(Vec<usize>),
     Graph(Reach, State),
+}
+
+impl Extent {
+    fn has_step_trees(self) -> bool {
+        matches!(self, Extent::Page | Extent::Whole { step_trees: true })
+    }
 }
 
 impl Explanation {
@@ -86,6 +94,7 @@ impl Explanation {
     pub fn figure(&self, extent: Extent) -> Result<Figure, Limit> {
         let (lines, longest_term) = match extent {
             Extent::Screen(lines) => (lines, 600),
+            Extent::Page => (limit::PICTURE_NODES, 600),
             Extent::Whole { .. } => (usize::MAX, 20_000),
         };
         let settings = if let Subject::Run { settings, .. } = self.subject {
@@ -102,11 +111,7 @@ impl Explanation {
             }
             Subject::Graph(reach, initial) => {
                 let mut figure = Figure::new(Kind::Graph);
-                presenter.graph(
-                    reach,
-                    extent == Extent::Whole { step_trees: true },
-                    &mut figure,
-                )?;
+                presenter.graph(reach, extent.has_step_trees(), &mut figure)?;
                 (figure, initial)
             }
             Subject::Rules(rules) => {
@@ -152,7 +157,7 @@ impl Presenter<'_> {
             }
         }
         self.printer.inline_entries = None;
-        if !has_lines || (extent == (Extent::Whole { step_trees: true }) && view != View::Trace) {
+        if !has_lines || (extent.has_step_trees() && view != View::Trace) {
             for root in phases.iter().flat_map(judgments) {
                 if self.is_full() {
                     break;

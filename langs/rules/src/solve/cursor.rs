@@ -63,6 +63,7 @@ impl<'a> Cursor<'a> {
             return Ok(0);
         };
         let mut cursor = Cursor { engine, sites, path: Vec::new() };
+        cursor.classify_from_below(root)?;
         if cursor.is_in(sites.class_of(stepping.finals), root, 0)? {
             return Ok(0);
         }
@@ -259,6 +260,17 @@ impl<'a> Cursor<'a> {
             }
         }
         Ok(is_member)
+    }
+
+    /// What is known of a node is remembered, so after this no test recurses far down a chain.
+    fn classify_from_below(&self, root: &Term) -> Result<(), Limit> {
+        const APART: usize = 16;
+        let spine: Vec<_> = std::iter::successors(Some(root), |term| {
+            term.fields().iter().max_by_key(|field| field.height())
+        })
+        .step_by(APART)
+        .collect();
+        spine.into_iter().rev().try_for_each(|term| self.are_alike(term, term).map(drop))
     }
 
     fn are_alike(&self, old: &Term, new: &Term) -> Result<bool, Limit> {

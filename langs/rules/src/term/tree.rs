@@ -292,8 +292,8 @@ impl Term {
     }
 
     fn has_equal_parts(&self, other: &Term, visits: &mut u64) -> bool {
-        if self.fingerprint() != other.fingerprint() || *visits == 0 || interrupt::check().is_err()
-        {
+        let differs = (self.fingerprint(), self.height()) != (other.fingerprint(), other.height());
+        if differs || *visits == 0 || interrupt::check().is_err() {
             return false;
         }
         *visits -= 1;

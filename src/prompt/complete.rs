@@ -1,14 +1,20 @@
 //! What Tab offers.
 
-use lectern_kit::printable;
 use lectern_kit::syntax::{Lexicon, Names};
-use rustyline::completion::{FilenameCompleter, Pair};
 
 use crate::commands::{self, ArgumentKind, COMMANDS, SETTINGS};
 use crate::session::{Workspace, split_command};
 
-/// For the text before the cursor: where the word to complete starts, and what it could be.
-pub fn complete(before: &str, workspace: &Workspace, languages: &[String]) -> (usize, Vec<Pair>) {
+pub struct Completion {
+    /// Where the word to complete starts.
+    pub start: usize,
+    pub words: Vec<String>,
+    /// Whether a path would do too. Only the front end knows what files there are.
+    pub takes_path: bool,
+}
+
+/// For the text before the cursor.
+pub fn complete(before: &str, workspace: &Workspace, languages: &[String]) -> Completion {
     let line = before.rsplit('\n').next().unwrap_or_default();
     let command_names = || COMMANDS.iter().map(|command| command.name);
     let bound = || workspace.slots(None).into_iter().map(|slot| slot.name.as_str());
@@ -26,7 +32,7 @@ pub fn complete(before: &str, workspace: &Workspace, languages: &[String]) -> (u
         None => ArgumentKind::Program,
     };
     match argument {
-        ArgumentKind::None | ArgumentKind::Number => (before.len(), Vec::new()),
+        ArgumentKind::None | ArgumentKind::Number => choices(before, before.len(), []),
         ArgumentKind::Program => {
             let keywords = workspace.lexicon().words.iter().copied().filter(|word| {
                 word.len() > 1 && word.starts_with(|c: char| c.is_ascii_alphabetic())
@@ -50,10 +56,9 @@ pub fn complete(before: &str, workspace: &Workspace, languages: &[String]) -> (u
             Some(setting) => choices(before, last_word, setting.choices.iter().copied()),
             None => choices(before, last_word, SETTINGS.iter().map(|setting| setting.name)),
         },
-        ArgumentKind::Path => paths(before),
+        ArgumentKind::Path => Completion { takes_path: true, ..choices(before, last_word, []) },
         ArgumentKind::LanguageOrPath => {
-            let (start, paths) = paths(before);
-            (start, [choices(before, start, languages()).1, paths].concat())
+            Completion { takes_path: true, ..choices(before, last_word, languages()) }
         }
     }
 }
@@ -75,27 +80,10 @@ pub fn word_start(text: &str, lexicon: &Lexicon) -> usize {
     text.trim_end_matches(is_in_name).len()
 }
 
-fn choices<'a>(
-    before: &str,
-    start: usize,
-    words: impl Iterator<Item = &'a str>,
-) -> (usize, Vec<Pair>) {
-    let mut words: Vec<_> = words.filter(|word| word.starts_with(&before[start..])).collect();
+fn choices<'a>(before: &str, start: usize, words: impl IntoIterator<Item = &'a str>) -> Completion {
+    let words = words.into_iter().filter(|word| word.starts_with(&before[start..]));
+    let mut words: Vec<_> = words.map(str::to_owned).collect();
     words.sort_unstable();
     words.dedup();
-    (
-        start,
-        words
-            .into_iter()
-            .map(|word| Pair { display: printable(word).into(), replacement: word.into() })
-            .collect(),
-    )
-}
-
-fn paths(before: &str) -> (usize, Vec<Pair>) {
-    let (start, mut found) = FilenameCompleter::new()
-        .complete_path(before, before.len())
-        .unwrap_or((before.len(), Vec::new()));
-    found.retain(|pair| printable(&pair.display) == pair.display);
-    (start, found)
+    Completion { start, words, takes_path: false }
 }

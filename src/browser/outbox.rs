@@ -1,0 +1,108 @@
+//! The session's events and journal, as messages to the page.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use lectern_history::journal::{Outcome, Submission};
+use lectern_kit::{Role, Severity, Text, printable};
+use serde_json::{Value, json};
+
+use super::ansi::with_roles;
+use super::marks::mark;
+use crate::export::html;
+use crate::render::{self, Style};
+use crate::session::ports::{Appearance, Event, Journal, Screen};
+
+#[derive(Clone)]
+pub struct Outbox {
+    post: fn(&str),
+    pub columns: Rc<Cell<usize>>,
+}
+
+impl Outbox {
+    pub fn new(post: fn(&str)) -> Outbox {
+        Outbox { post, columns: Rc::new(Cell::new(render::WIDTH)) }
+    }
+
+    pub fn post(&self, message: Value) {
+        (self.post)(&message.to_string());
+    }
+
+    fn lines(&self, kind: &str, lines: impl IntoIterator<Item = Text>, style: Style) {
+        let mut text = Text::default();
+        for mut line in lines {
+            line.rewrite(printable);
+            if style.ascii {
+                line.rewrite(render::ascii::to_ascii);
+            }
+            text.append(&line.and(Role::Plain, "\n"));
+        }
+        let text = if style.color { text } else { Text::plain(text.to_string()) };
+        self.post(json!({ "kind": kind, "pieces": html::pieces(&text) }));
+    }
+}
+
+impl Screen for Outbox {
+    fn show(&self, event: Event, appearance: Appearance) {
+        let style = Style { color: appearance.color != Some(false), ascii: appearance.ascii };
+        let width = appearance.width.unwrap_or(self.columns.get());
+        match event {
+            Event::Output(output) => {
+                self.post(json!({ "kind": "output", "pieces": [printable(output)] }))
+            }
+            Event::Echo(result) if result.is_empty() => {}
+            Event::Echo(line) | Event::Summary(line) => self.lines("output", [line.clone()], style),
+            Event::Line(line) => self.lines("lines", render::fit(line, width, style), style),
+            Event::Notice(notice) => self.lines("notice", [Text::plain(notice)], style),
+            Event::Warning(warning) => {
+                self.lines("warning", [Text::plain(format!("warning: {warning}"))], style)
+            }
+            Event::Figure(figure) => {
+                self.lines("lines", render::figure(figure, width, style), style)
+            }
+            Event::Picture(mut figure) => {
+                figure.rewrite(printable);
+                match html::data(&figure) {
+                    Ok(data) => (self.post)(&format!("{{\"kind\":\"figure\",\"figure\":{data}}}")),
+                    Err(limit) => self.show(Event::Warning(&limit.message()), appearance),
+                }
+            }
+            Event::Error(error) => {
+                let kind = if error.severity == Severity::Warning { "warning" } else { "error" };
+                let report = with_roles(&render::report(error, style, Some(width)));
+                self.post(
+                    json!({ "kind": kind, "pieces": html::pieces(&report), "mark": mark(error) }),
+                );
+            }
+            Event::Working => self.post(json!({ "kind": "working" })),
+            Event::Done => self.post(json!({ "kind": "done" })),
+            Event::Idle => {}
+        }
+    }
+
+    fn width(&self) -> Option<usize> {
+        Some(self.columns.get())
+    }
+
+    fn shows_notices(&self) -> bool {
+        true
+    }
+
+    fn draws_pictures(&self) -> bool {
+        true
+    }
+
+    fn is_closed(&self) -> bool {
+        false
+    }
+}
+
+impl Journal for Outbox {
+    fn entered(&mut self, submission: &Submission) {
+        self.post(json!({ "kind": "entered", "submission": submission }));
+    }
+
+    fn finished(&mut self, submission: &Submission, outcome: &Outcome) {
+        self.post(json!({ "kind": "finished", "entry": [submission, outcome] }));
+    }
+}

@@ -1,0 +1,65 @@
+//! What the page can ask.
+
+use std::collections::BTreeMap;
+
+use lectern_history::journal::{Outcome, Submission};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(tag = "ask", rename_all = "camelCase")]
+pub enum Request {
+    /// These are now all the files that there are.
+    Files {
+        files: BTreeMap<String, String>,
+    },
+    /// The text of a file, however it was saved.
+    Decode {
+        bytes: Vec<u8>,
+    },
+    #[serde(rename_all = "camelCase")]
+    Enter {
+        text: String,
+        columns: usize,
+        takes_offer: bool,
+    },
+    /// Pauses a playing script.
+    Pause,
+    Replay {
+        entries: Vec<(Submission, Outcome)>,
+    },
+    /// A worker was lost in this statement of the submission, and all before that has been replayed.
+    #[serde(rename_all = "camelCase")]
+    Recover {
+        submission: Submission,
+        statement: u64,
+        had_begun: bool,
+        fault: Fault,
+        columns: usize,
+    },
+    /// The name and the rule file of the present language.
+    Language,
+    /// Of a line at the prompt, or of a program in the editor.
+    Highlight {
+        text: String,
+        file: Option<String>,
+    },
+    Complete {
+        before: String,
+    },
+    Awaited {
+        text: String,
+    },
+    /// The faults of a file that can be found without running it.
+    Check {
+        file: String,
+    },
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Fault {
+    Stopped,
+    Stack,
+    Memory,
+    Panic(String),
+}

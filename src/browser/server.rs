@@ -1,0 +1,154 @@
+//! Answers the page's requests.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use lectern_history::journal::{Recorded, Submission};
+use lectern_kit::{Diagnostic, Limit, Source, Span};
+use serde_json::{Value, json};
+
+use super::folder::Folder;
+use super::marks::mark;
+use super::outbox::Outbox;
+use super::request::{Fault, Request};
+use crate::commands::Dispatcher;
+use crate::decode::{TextReader, clean};
+use crate::export::html::pieces;
+use crate::prompt::{self, Completion};
+use crate::session::ports::{Appearance, FrontEnd};
+use crate::session::{Prompts, Session, extension, internal_error, registry};
+
+pub struct Server {
+    session: Session,
+    commands: Rc<Dispatcher>,
+    folder: Folder,
+}
+
+impl Server {
+    /// `post` takes each message, at once.
+    pub fn new(post: fn(&str)) -> Server {
+        let (outbox, commands) = (Outbox::new(post), Rc::new(Dispatcher::default()));
+        let folder = Folder { files: Rc::default(), outbox: outbox.clone() };
+        let front_end = FrontEnd {
+            screen: Box::new(outbox.clone()),
+            files: Box::new(folder.clone()),
+            journal: Box::new(outbox),
+            is_interactive: true,
+        };
+        Server {
+            session: Session::new(front_end, Appearance::default(), commands.clone()),
+            commands,
+            folder,
+        }
+    }
+
+    /// The last message that it posts is the answer.
+    pub fn serve(&mut self, request: &[u8]) {
+        let message = match serde_json::from_slice(request) {
+            Ok(request) => json!({ "kind": "answer", "value": self.answer(request) }),
+            Err(error) => json!({ "kind": "refused", "reason": error.to_string() }),
+        };
+        self.folder.outbox.post(message);
+    }
+
+    fn answer(&mut self, request: Request) -> Value {
+        let (session, outbox) = (&mut self.session, &self.folder.outbox);
+        match request {
+            Request::Files { files } => *self.folder.files.borrow_mut() = files,
+            Request::Decode { bytes } => {
+                return match TextReader::new(&bytes[..]).read_all() {
+                    Ok(text) => json!({ "text": text }),
+                    Err(error) => json!({ "error": error.to_string() }),
+                };
+            }
+            Request::Enter { text, columns, takes_offer } => {
+                outbox.columns.set(columns);
+                if takes_offer {
+                    self.commands.memory.take_offer();
+                }
+                session.submit_entered(&clean(&text));
+                if session.has_ended() {
+                    session.finish();
+                    session.output.notice("Close the tab to leave. The session is kept.");
+                }
+            }
+            Request::Pause => self.commands.memory.pause(session),
+            Request::Replay { entries } => {
+                session.resume(&Recorded { entries, ..Recorded::default() });
+            }
+            Request::Recover { submission, statement, had_begun, fault, columns } => {
+                outbox.columns.set(columns);
+                let span =
+                    session.submit_up_to(&submission, statement, had_begun).unwrap_or_else(|| {
+                        let text =
+                            if let Submission::Typed(text) = &submission { text } else { "" };
+                        Source::new("input", text).span()
+                    });
+                session.report(error_of(fault, span));
+            }
+            Request::Language => return self.language(),
+            Request::Highlight { text, file } => return self.highlight(&text, file.as_deref()),
+            Request::Complete { before } => return self.complete(&before),
+            Request::Awaited { text } => {
+                return json!(prompt::awaited(
+                    &text,
+                    &Prompts::of(session),
+                    &session.input_syntax()
+                ));
+            }
+            Request::Check { file } => {
+                return session.faults_of(Path::new(&file)).iter().map(mark).collect();
+            }
+        }
+        Value::Null
+    }
+
+    fn language(&self) -> Value {
+        let workspace = self.session.workspace();
+        let id = workspace.id().as_str();
+        json!({
+            "prompt": workspace.prompt_name(),
+            "offer": self.commands.memory.offer(&self.session),
+            "file": id.strip_prefix('/'),
+            "builtIn": registry::rule_file(id, Span::default()).ok(),
+            "extension": workspace.manual().extensions.first(),
+            "names": registry::names().collect::<Vec<_>>(),
+        })
+    }
+
+    fn highlight(&self, text: &str, file: Option<&str>) -> Value {
+        let workspace = self.session.workspace();
+        let Some(file) = file else {
+            let hint = prompt::signature(text, workspace);
+            return json!({ "pieces": pieces(&prompt::highlight(text, None, workspace)), "hint": hint });
+        };
+        let language = extension(Path::new(file)).and_then(|own| self.session.language_for(&own));
+        json!({ "pieces": pieces(&language.unwrap_or(workspace).lexicon().highlight(text)) })
+    }
+
+    fn complete(&self, before: &str) -> Value {
+        let Completion { start, mut words, takes_path } =
+            prompt::complete(before, self.session.workspace(), &self.session.language_names());
+        let (files, typed) = (self.folder.files.borrow(), &before[start..]);
+        words.extend(files.keys().filter(|name| takes_path && name.starts_with(typed)).cloned());
+        json!({ "typed": typed, "words": words })
+    }
+}
+
+fn error_of(fault: Fault, span: Span) -> Diagnostic {
+    match fault {
+        Fault::Stopped => Limit::Interrupted.at(span),
+        Fault::Stack => Diagnostic::new(
+            "recursion too deep: the browser's stack is full",
+            span,
+            "stopped here",
+        )
+        .help(
+            "does every call come closer to a base case? If so, Lectern in a terminal goes deeper",
+        ),
+        Fault::Memory => {
+            Diagnostic::new("out of memory: the page may use 1 GiB at most", span, "stopped here")
+        }
+        Fault::Panic(message) => internal_error(&message, span),
+    }
+}

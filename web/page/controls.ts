@@ -1,0 +1,30 @@
+// The parts of index.html.
+
+export function byId<T extends HTMLElement>(id: string, type: new () => T): T {
+  const found = document.getElementById(id);
+  if (!(found instanceof type)) throw new Error(`index.html lacks #${id}`);
+  return found;
+}
+
+export const part = (id: string) => byId(id, HTMLElement);
+
+export function fillSelect(id: string, options: [value: string, label: string][], chosen: string) {
+  const select = byId(id, HTMLSelectElement);
+  select.replaceChildren(...options.map(([value, label]) => new Option(label, value)));
+  select.value = chosen;
+}
+
+export function onSelect(id: string, action: (value: string) => void) {
+  const select = byId(id, HTMLSelectElement);
+  select.onchange = () => action(select.value);
+}
+
+/** A narrow screen has room for only one of the two. */
+export function showEditor(isShown: boolean) {
+  document.body.classList.toggle("editing", isShown);
+  part("toggle-editor").ariaPressed = String(isShown);
+}
+
+export function isNarrow(): boolean {
+  return matchMedia("(max-width: 50rem)").matches;
+}

@@ -1,0 +1,93 @@
+// The editor for a rule file or a program.
+import { acceptCompletion, autocompletion } from "@codemirror/autocomplete";
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { bracketMatching } from "@codemirror/language";
+import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
+import { searchKeymap } from "@codemirror/search";
+import { EditorState } from "@codemirror/state";
+import { EditorView, keymap, lineNumbers } from "@codemirror/view";
+import { programColours, ruleColours } from "./colours.ts";
+import type { Ask, Mark } from "./protocol.ts";
+import { completeSign } from "./signs.ts";
+
+export interface EditorHost {
+  ask: Ask;
+  changed(text: string): void;
+  run(): void;
+}
+
+export function isRuleFile(name: string): boolean {
+  return name.toLowerCase().endsWith(".lang");
+}
+
+export class Editor {
+  view: EditorView;
+  name = "";
+  /** So that each file keeps its place and its undo history. */
+  private states = new Map<string, EditorState>();
+
+  constructor(
+    parent: HTMLElement,
+    private host: EditorHost,
+  ) {
+    this.view = new EditorView({ parent });
+  }
+
+  show(name: string, text: string) {
+    this.states.set(this.name, this.view.state);
+    const known = this.states.get(name);
+    this.name = name;
+    if (known?.doc.toString() !== text) this.view.setState(this.newState(name, text));
+    else if (known !== this.view.state) this.view.setState(known);
+  }
+
+  mark(marks: Mark[]) {
+    const diagnostics = marks.map(({ from, to, severity, message }) => ({
+      from: this.offset(from),
+      to: this.offset(to),
+      severity,
+      message,
+    }));
+    this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
+  }
+
+  goTo(mark: Mark) {
+    this.view.dispatch({ selection: { anchor: this.offset(mark.from) }, scrollIntoView: true });
+    this.view.focus();
+  }
+
+  private offset([line, column]: Mark["from"]): number {
+    const { doc } = this.view.state;
+    return line < doc.lines ? Math.min(doc.line(line + 1).from + column, doc.line(line + 1).to) : doc.length;
+  }
+
+  private newState(file: string, doc: string): EditorState {
+    const { host } = this;
+    const run = () => {
+      host.run();
+      return true;
+    };
+    const extensions = [
+      // Otherwise Tab moves on, so that the keyboard is never trapped.
+      keymap.of([
+        { key: "Mod-Enter", run },
+        { key: "Tab", run: acceptCompletion },
+        ...defaultKeymap,
+        ...historyKeymap,
+        ...searchKeymap,
+        ...lintKeymap,
+      ]),
+      history(),
+      lineNumbers(),
+      lintGutter(),
+      bracketMatching(),
+      autocompletion({ icons: false, interactionDelay: 0, override: [completeSign] }),
+      isRuleFile(file)
+        ? ruleColours
+        : programColours(async (text) => (await host.ask("highlight", { text, file }))?.pieces),
+      EditorView.contentAttributes.of({ "aria-label": "Editor" }),
+      EditorView.updateListener.of((update) => update.docChanged && host.changed(update.state.doc.toString())),
+    ];
+    return EditorState.create({ doc, extensions });
+  }
+}

@@ -1,0 +1,74 @@
+// What passes between the page and the session. `src/browser` is the other half.
+import type { Figure, Pieces } from "../../src/export/figure.js";
+
+export type Files = Record<string, string>;
+
+/** As in a journal of version 2. The page only keeps these, and hands them back. */
+export type Submission = { typed: string };
+export type JournalEntry = [Submission, { had_effect: boolean; stopped_at?: number }];
+
+/** Why a worker was lost. */
+export type Fault = "stopped" | "stack" | "memory" | { panic: string };
+
+export interface Mark {
+  file: string | null;
+  from: [line: number, column: number];
+  to: [line: number, column: number];
+  severity: "error" | "warning";
+  message: string;
+}
+
+export interface Language {
+  prompt: string;
+  /** The input of a playing script that is due. */
+  offer: string | null;
+  /** Its rule file has a name among the page's files, or else is this built-in text. */
+  file: string | null;
+  builtIn: string | null;
+  extension: string | null;
+  names: string[];
+}
+
+/** Each request's fields, and its answer. */
+export interface Requests {
+  files: [{ files: Files }, null];
+  decode: [{ bytes: number[] }, { text: string } | { error: string }];
+  enter: [{ text: string; columns: number; takesOffer: boolean }, null];
+  pause: [object, null];
+  replay: [{ entries: JournalEntry[] }, null];
+  recover: [{ submission: Submission; statement: number; hadBegun: boolean; fault: Fault; columns: number }, null];
+  language: [object, Language];
+  highlight: [{ text: string; file?: string }, { pieces: Pieces; hint?: string | null }];
+  complete: [{ before: string }, { typed: string; words: string[] }];
+  awaited: [{ text: string }, string | null];
+  check: [{ file: string }, (Mark | null)[]];
+}
+
+/** Gives `undefined` if the request was stopped, or ended the worker. */
+export type Ask = <Name extends keyof Requests>(
+  name: Name,
+  fields: Requests[Name][0],
+) => Promise<Requests[Name][1] | undefined>;
+
+export type Shown =
+  | { kind: "output" | "lines" | "notice" | "warning" | "error"; pieces: Pieces; mark?: Mark | null }
+  | { kind: "figure"; figure: Figure }
+  | { kind: "file"; name: string; text: string };
+
+export type Message =
+  | Shown
+  | { kind: "entered"; submission: Submission }
+  | { kind: "working" | "done" }
+  | { kind: "finished"; entry: JournalEntry }
+  | { kind: "answer"; value: unknown }
+  | { kind: "refused"; reason: string };
+
+export type ToWorker = { module: WebAssembly.Module; memory?: ArrayBuffer } | { request: string; wantsMemory: boolean };
+
+/** Messages as JSON. With the last of a request's comes a copy of the memory, or a fault. */
+export interface FromWorker {
+  messages: string[];
+  isLast: boolean;
+  memory?: ArrayBuffer;
+  fault?: Fault;
+}

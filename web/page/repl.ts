@@ -1,0 +1,188 @@
+// Enters inputs in turn, shows their answers, and keeps the session.
+import { byId, fillSelect, part } from "./controls.ts";
+import { type Activity, Engine } from "./engine.ts";
+import { Prompt } from "./prompt.ts";
+import type { Ask, Language, Mark, Shown } from "./protocol.ts";
+import { choose, keep } from "./shelf.ts";
+import { download, Transcript } from "./transcript.ts";
+import { newWork, type Work } from "./work.ts";
+
+const MOST_HISTORY = 1000;
+const EXPORTS = /\.(tex|svg|html?|json|dot|txt)$/i;
+/** Most requests end sooner, and should not make the page flicker. */
+const BUSY_MS = 150;
+
+export class Repl {
+  ask: Ask;
+  prompt: Prompt;
+  transcript: Transcript;
+  language?: Language;
+  /** Told after each input, with the places of its errors. */
+  onAnswered: (marks: Mark[]) => void = () => {};
+  private engine: Engine;
+  private turns: Promise<unknown> = Promise.resolve();
+  private waiting = 0;
+  private marks: Mark[] = [];
+  /** A link's inputs start no download, and do not make it the reader's work. */
+  private isFromLink = false;
+  private busyTimer?: number;
+  private hasWarned = false;
+  /** The last input, if the editor made it. */
+  private reloaded?: string;
+
+  constructor(
+    public work: Work,
+    module: WebAssembly.Module,
+    workerUrl: string,
+  ) {
+    this.transcript = new Transcript(part("transcript"), part("scroller"), work.transcript);
+    this.engine = new Engine(module, workerUrl, {
+      files: work.files,
+      journal: work.journal,
+      columns,
+      show: (shown) => this.show(shown),
+      setActivity: (activity) => this.setActivity(activity),
+      giveUp: () => this.startOver(),
+    });
+    this.ask = this.engine.ask;
+    this.prompt = new Prompt(part("input"), {
+      ask: this.ask,
+      history: work.history,
+      enter: (text, takesOffer) => this.enter(text, takesOffer),
+      interrupt: () => this.interrupt(),
+      advise: (advice) => part("advice").replaceChildren(advice),
+    });
+    void this.inTurn(() => this.refresh());
+  }
+
+  enter(text: string, takesOffer = false): Promise<void> {
+    const { history } = this.work;
+    if (history.at(-1) !== text && history.push(text) > MOST_HISTORY) history.shift();
+    return this.inTurn(() => this.submit(text, takesOffer));
+  }
+
+  /** Enters whole inputs; or, if they are `lines`, as many together as Enter would take. */
+  follow(texts: string[], areLines: boolean): Promise<void> {
+    return this.inTurn(async () => {
+      this.isFromLink = true;
+      let pending: string[] = [];
+      for (const [index, line] of texts.entries()) {
+        const text = [...pending, line].join("\n");
+        const goesOn = areLines && index + 1 < texts.length && (await this.ask("awaited", { text }));
+        pending = goesOn ? [text] : [];
+        if (goesOn || text.trim() === "") continue;
+        this.work.history.push(text);
+        await this.submit(text, false);
+      }
+      this.isFromLink = false;
+    });
+  }
+
+  /** Loads a rule file that is being edited. A run of such loads counts as one input. */
+  reload(input: string): Promise<void> {
+    return this.inTurn(async () => {
+      if (this.reloaded === input) {
+        this.transcript.begin("", ":undo");
+        await this.ask("enter", { text: ":undo", columns: columns(), takesOffer: false });
+        this.engine.forget(2);
+        for (const taken of [":undo", input]) this.transcript.takeBack(taken);
+      }
+      await this.submit(input, false);
+      const hasLoaded = this.marks.every((mark) => mark.severity !== "error");
+      this.reloaded = hasLoaded ? input : undefined;
+    });
+  }
+
+  stop() {
+    this.engine.stop();
+  }
+
+  keep(isOwnWork = !this.isFromLink) {
+    if (keep(this.work, isOwnWork) || this.hasWarned) return;
+    this.hasWarned = true;
+    const advice = "`:save FILE.lectern` downloads it, and deleting old sessions may make room";
+    this.transcript.add({ kind: "warning", pieces: [`warning: the browser will not keep this session; ${advice}`] });
+  }
+
+  private inTurn(action: () => Promise<void>): Promise<void> {
+    this.waiting++;
+    part("transcript").ariaBusy = "true";
+    const done = this.turns.then(action).finally(() => {
+      part("transcript").ariaBusy = String(--this.waiting > 0);
+    });
+    this.turns = done.catch(reportError);
+    return done;
+  }
+
+  private async submit(text: string, takesOffer: boolean) {
+    [this.marks, this.reloaded] = [[], undefined];
+    const coloured = await this.ask("highlight", { text });
+    this.transcript.begin(this.language?.prompt ?? "", text, coloured?.pieces);
+    this.keep();
+    await this.ask("enter", { text, columns: columns(), takesOffer });
+    await this.refresh();
+    this.keep();
+  }
+
+  private async refresh() {
+    this.language = (await this.ask("language", {})) ?? this.language;
+    const { prompt = "", names = [], offer } = this.language ?? {};
+    part("prompt-name").replaceChildren(`${prompt}>`);
+    const others = names.includes(prompt) ? names : [prompt, ...names];
+    fillSelect(
+      "language",
+      others.map((name) => [name, name]),
+      prompt,
+    );
+    if (offer) this.prompt.offer(offer);
+    this.transcript.draw();
+    this.onAnswered(this.marks);
+  }
+
+  private show(shown: Shown) {
+    if ("mark" in shown && shown.mark) this.marks.push(shown.mark);
+    if (shown.kind === "file") {
+      if (!EXPORTS.test(shown.name)) this.work.files[shown.name] = shown.text;
+      if (!this.isFromLink) download(shown.name, shown.text);
+    }
+    this.transcript.add(shown);
+  }
+
+  private interrupt(): boolean {
+    if (this.waiting > 0) this.stop();
+    else if (this.language?.offer) void this.inTurn(() => this.ask("pause", {}).then(() => this.refresh()));
+    else return false;
+    return !this.language?.offer;
+  }
+
+  private setActivity(activity: Activity) {
+    const show = () => {
+      const stop = byId("stop", HTMLButtonElement);
+      if (activity === "idle" && document.activeElement === stop) this.prompt.view.focus();
+      [stop.hidden, part("enter").hidden] = [activity === "idle", activity !== "idle"];
+      part("activity").replaceChildren(
+        { idle: "", running: "Running…", restoring: "Restoring the session…" }[activity],
+      );
+    };
+    clearTimeout(this.busyTimer);
+    if (activity === "idle") show();
+    else this.busyTimer = setTimeout(show, BUSY_MS);
+  }
+
+  private startOver() {
+    keep(this.work, false);
+    const fresh = newWork(this.work.files);
+    const message =
+      "warning: the session could not be restored. It is still under Sessions; this new one has its files.";
+    fresh.history = this.work.history;
+    fresh.transcript.push({ prompt: "", input: null, shown: [{ kind: "warning", pieces: [message] }] });
+    keep(fresh, false);
+    choose(fresh);
+    location.reload();
+  }
+}
+
+function columns(): number {
+  const width = part("scroller").clientWidth / (part("ruler").getBoundingClientRect().width / 10);
+  return Number.isFinite(width) ? Math.max(30, Math.floor(width) - 4) : 80;
+}

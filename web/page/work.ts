@@ -1,0 +1,48 @@
+// All that a session in the page consists of. This is also its stored form: see docs/stored-files.md.
+import type { Files, JournalEntry, Shown } from "./protocol.ts";
+
+export const FORMAT = "lectern-page";
+export const VERSION = 1;
+
+export interface Work {
+  format: typeof FORMAT;
+  version: typeof VERSION;
+  id: string;
+  /** Changes whenever it is kept, so that a tab can tell that another has written it. */
+  revision: string;
+  /** In milliseconds since 1970. */
+  at: number;
+  journal: JournalEntry[];
+  files: Files;
+  /** The file in the editor, which otherwise shows the present language's rules. */
+  open: string | null;
+  history: string[];
+  transcript: Exchange[];
+  /** The theme and the size of type, if they have been chosen. */
+  look: { theme?: string; size?: string };
+}
+
+export interface Exchange {
+  prompt: string;
+  /** `null` for what the page says unasked. */
+  input: string | null;
+  shown: Shown[];
+}
+
+export function newId(): string {
+  return Date.now().toString(36) + Math.random().toString(36).slice(2, 10);
+}
+
+/** With no prototype, any name can be a file's. */
+export function filesOf(files: Files): Files {
+  return Object.assign(Object.create(null), files);
+}
+
+export function newWork(files: Files = {}): Work {
+  const contents = { journal: [], files: filesOf(files), open: null, history: [], transcript: [], look: {} };
+  return { format: FORMAT, version: VERSION, id: newId(), revision: "", at: Date.now(), ...contents };
+}
+
+export function isEmpty(work: Work): boolean {
+  return work.journal.length === 0 && work.history.length === 0 && Object.keys(work.files).length === 0;
+}

@@ -1,0 +1,143 @@
+// The files beside the REPL: which one the editor shows, and what an edit leads to.
+import { button } from "../../src/export/figure.js";
+import { fillSelect, isNarrow, onSelect, part, showEditor } from "./controls.ts";
+import { Editor, isRuleFile } from "./editor.ts";
+import type { Mark } from "./protocol.ts";
+import type { Repl } from "./repl.ts";
+import { download } from "./transcript.ts";
+
+const PAUSE_MS = 500;
+const LARGEST_FILE = 4 << 20;
+
+export class Workbench {
+  editor: Editor;
+  private timer?: number;
+  private lastLanguage?: string;
+
+  constructor(private repl: Repl) {
+    this.editor = new Editor(part("editor"), {
+      ask: repl.ask,
+      changed: (text) => this.changed(text),
+      run: () => this.run(),
+    });
+    repl.onAnswered = (marks) => this.answered(marks);
+    onSelect("file", (name) => this.open(name || null));
+    part("run").onclick = () => this.run();
+    part("new-program").onclick = () => this.newProgram();
+    part("download").onclick = () => download(this.editor.name, this.editor.view.state.doc.toString());
+  }
+
+  /** Takes files in, and loads those that no other of them names: rule files first. */
+  async take(chosen: File[]) {
+    const { repl } = this;
+    const taken: [string, string][] = [];
+    for (const file of chosen) {
+      const bytes = file.size > LARGEST_FILE ? undefined : await file.arrayBuffer().catch(() => null);
+      const read = bytes ? await repl.ask("decode", { bytes: [...new Uint8Array(bytes)] }) : undefined;
+      if (read && "text" in read) taken.push([file.name, read.text]);
+      else
+        repl.transcript.say(
+          "error",
+          `Error: cannot read ${file.name}: ${read?.error ?? (bytes === null ? "it is a folder, or is locked" : "the page takes 4 MiB at most")}`,
+        );
+    }
+    for (const [name, text] of taken) repl.work.files[name] = text;
+    const isNamed = (name: string) => taken.some(([other, text]) => other !== name && text.includes(name));
+    const names = taken.map(([name]) => name).sort((a, b) => Number(isRuleFile(b)) - Number(isRuleFile(a)));
+    for (const name of names.every(isNamed) ? names.slice(0, 1) : names.filter((name) => !isNamed(name))) {
+      this.open(name);
+      await repl.enter(load(name));
+    }
+  }
+
+  /** `null` follows the present language. */
+  private open(name: string | null) {
+    const { work, language } = this.repl;
+    const file = name ?? language?.file ?? null;
+    const isOwn = file !== null && file in work.files;
+    work.open = isOwn ? name : null;
+    const [shown, text] = isOwn
+      ? [file, work.files[file]]
+      : [this.freeName(language?.prompt ?? "rules", "lang"), language?.builtIn ?? ""];
+    const isOther = shown !== this.editor.name || text !== this.editor.view.state.doc.toString();
+    this.editor.show(shown, text);
+    if (isOther) this.mark([]);
+    const own = Object.keys(work.files)
+      .sort()
+      .map((name): [string, string] => [name, name]);
+    fillSelect("file", [["", `Rules of ${language?.prompt ?? "…"}`], ...own], work.open ?? "");
+    part("run").replaceChildren(isRuleFile(shown) ? "Load" : "Run");
+  }
+
+  private answered(marks: Mark[]) {
+    const { work, language } = this.repl;
+    const hasSwitched = this.lastLanguage !== undefined && this.lastLanguage !== language?.prompt;
+    this.lastLanguage = language?.prompt;
+    const isLeft = hasSwitched && isRuleFile(work.open ?? "") && work.open !== language?.file;
+    this.open(isLeft ? null : work.open);
+    const own = marks.filter((mark) => mark.file === this.editor.name && mark.file in work.files);
+    if (own.length > 0) this.mark(own);
+  }
+
+  /** The first edit of built-in rules makes a copy of them. */
+  private changed(text: string) {
+    const [{ repl }, { name }] = [this, this.editor];
+    repl.work.files[name] = text;
+    // An update of the editor is in progress, and cannot start another.
+    if (repl.work.open !== name) queueMicrotask(() => this.open(name));
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.check(name, text), PAUSE_MS);
+  }
+
+  private async check(file: string, text: string) {
+    const { repl } = this;
+    repl.keep(true);
+    const faults = (await repl.ask("check", { file }))?.filter((mark) => mark !== null);
+    if (!faults || repl.work.files[file] !== text) return;
+    if (file === this.editor.name) this.mark(faults);
+    if (isRuleFile(file) && faults.every((mark) => mark.severity !== "error")) await repl.reload(load(file));
+  }
+
+  private mark(marks: Mark[]) {
+    const isOwn = (mark: Mark) => mark.file === this.editor.name;
+    this.editor.mark(marks.filter(isOwn));
+    const summary = (mark: Mark) =>
+      `${isOwn(mark) ? "Line " : `${mark.file}, line `}${mark.from[0] + 1}: ${mark.message}`;
+    const faults = marks.slice(0, 3).map((mark) =>
+      Object.assign(
+        button(summary(mark), () => isOwn(mark) && this.editor.goTo(mark)),
+        { className: mark.severity },
+      ),
+    );
+    part("faults").replaceChildren(...faults);
+  }
+
+  private run() {
+    const [{ repl }, { name }] = [this, this.editor];
+    clearTimeout(this.timer);
+    this.mark([]);
+    if (isNarrow()) showEditor(false);
+    void repl.enter(name in repl.work.files ? load(name) : `:load ${repl.language?.prompt}`);
+  }
+
+  private newProgram() {
+    const { work, language } = this.repl;
+    const name = this.freeName("program", language?.extension ?? "txt");
+    work.files[name] = "";
+    this.open(name);
+    this.editor.view.focus();
+  }
+
+  private freeName(stem: string, extension: string): string {
+    const name = (number: number) => `${stem.replaceAll("/", "-")}${number > 1 ? `-${number}` : ""}.${extension}`;
+    let number = 1;
+    while (name(number) in this.repl.work.files) number++;
+    return name(number);
+  }
+}
+
+/** Without a dot, a name could be taken for a language's. */
+function load(name: string): string {
+  const path = name.includes(".") ? name : `./${name}`;
+  return `:load ${/[\s'"\\]/.test(path) ? `"${path}"` : path}`;
+}

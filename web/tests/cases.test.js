@@ -1,0 +1,88 @@
+// The programs whose output `tests/it/cases.rs` holds the terminal to give the same in the page.
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { extname, join } from "node:path";
+import { test } from "node:test";
+import { BUILT, linkTo, PROJECT, withBrowser, withTab } from "./driver.js";
+
+const folders = (parent, rest = "") =>
+  readdirSync(join(PROJECT, parent))
+    .map((name) => join(parent, name, rest))
+    .filter((folder) => existsSync(join(PROJECT, folder)));
+
+for (const folder of [
+  ...folders("tests/cases").filter((folder) => !folder.endsWith("library")),
+  ...folders("langs", "examples"),
+]) {
+  test(folder, () =>
+    withBrowser(
+      async (open) => {
+        const path = (name) => join(PROJECT, folder, name);
+        const read = (name) => readFileSync(path(name), "utf8");
+        const beside = (name, extension) => name.slice(0, -extname(name).length) + extension;
+        const names = readdirSync(path("."), { withFileTypes: true })
+          .filter((entry) => entry.isFile())
+          .map((entry) => entry.name);
+        const sources = names.filter((name) => ![".out", ".err"].includes(extname(name)));
+        const programs = sources.filter((name) => extname(name) !== ".lang" && names.includes(beside(name, ".out")));
+        const files = Object.fromEntries(sources.map((name) => [name, read(name)]));
+        const faults = [];
+        assert.ok(programs.length > 0);
+        for (const name of programs) {
+          const tab = await open(linkTo({ version: 1, files, inputs: [`:load ${name}`] }));
+          const blocks = (selector) => tab.page.locator(selector).allTextContents();
+          const [output, errors] = [await blocks("pre.output, pre.lines"), (await blocks("pre.error")).join("")];
+          if (output.join("") !== read(beside(name, ".out")))
+            faults.push([name, output.join("").slice(-300), errors.slice(0, 600)]);
+          if ((errors !== "") !== names.includes(beside(name, ".err"))) faults.push([name, errors.slice(0, 300)]);
+          await tab.page.close();
+        }
+        assert.deepEqual(faults, []);
+      },
+      { viewport: { width: 3000, height: 800 } },
+    ),
+  );
+}
+
+function inTerminal(language, lines) {
+  const lectern = join(BUILT, "../debug/lectern");
+  return spawnSync(lectern, ["-l", language], { input: lines.join("\n"), encoding: "utf8", env: { COLUMNS: "400" } });
+}
+
+test("each library language's examples, but for the figures", () =>
+  withTab(
+    async (tab) => {
+      for (const name of readdirSync(join(PROJECT, "langs/library")).filter((name) => name.endsWith(".lang"))) {
+        const examples = readFileSync(join(PROJECT, "langs/library", name), "utf8")
+          .split("help Try\n")[1]
+          .split("\n\n")[0];
+        const lines = examples.split("\n").filter((line) => !/^ *:(step|derive|graph|rules)/.test(line));
+        const answers = [];
+        await tab.enter(`:load ${name.slice(0, -5)}`);
+        for (const line of lines) answers.push(await tab.enter(line));
+        assert.equal(answers.join("\n"), inTerminal(name.slice(0, -5), lines).stdout.trim(), name);
+      }
+    },
+    { viewport: { width: 3000, height: 800 } },
+  ));
+
+test("errors are reported as in the terminal", () =>
+  withTab(
+    async (tab) => {
+      const lines = [
+        ":load calc",
+        "f = \\x. 1 / x",
+        "f 0",
+        "if 1 then 2 else true",
+        ":load uscheme",
+        "(revrse '(1))",
+        ":lod",
+      ];
+      await tab.enter(...lines);
+      const reports = await tab.page.locator("pre.error").allTextContents();
+      assert.equal(reports.length, 4);
+      assert.equal(reports.join(""), inTerminal("simple", lines).stderr);
+    },
+    { viewport: { width: 6000, height: 800 } },
+  ));
