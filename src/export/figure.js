@@ -42,13 +42,18 @@ export function button(label, action, name) {
   return made;
 }
 
-/** Scrolls the pane alone. @param {Element} pane @param {Element | null | undefined} target */
-function bringIntoView(pane, target, isCentred = false) {
+/**
+ * Scrolls the pane alone.
+ * @param {Element} pane @param {Element | null | undefined} target @param {"nearest" | "centre" | "start"} across
+ */
+function bringIntoView(pane, target, across) {
   if (!target) return;
   const [outer, inner] = [pane.getBoundingClientRect(), target.getBoundingClientRect()];
   const beyond = (/** @type {number} */ start, /** @type {number} */ end) => Math.min(start, Math.max(end, 0));
   const [left, right] = [inner.left - outer.left, inner.right - outer.left - pane.clientWidth];
-  pane.scrollLeft += isCentred ? (left + right) / 2 : beyond(left, right);
+  const isNearStart = left + pane.scrollLeft < pane.clientWidth / 2;
+  if (across === "start" && isNearStart) pane.scrollLeft = 0;
+  else pane.scrollLeft += across === "centre" ? (left + right) / 2 : beyond(left, right);
   pane.scrollTop += beyond(inner.top - outer.top, inner.bottom - outer.top - pane.clientHeight);
 }
 
@@ -230,7 +235,7 @@ export class FigureView {
     const target =
       pane.querySelector(focus ?? ".current") ??
       pane.querySelector(".tree > .node > .inference > .conclusion > .judgment");
-    bringIntoView(pane, target, !focus && !pane.matches(".outline"));
+    bringIntoView(pane, target, pane.matches(".outline") ? "start" : focus ? "nearest" : "centre");
     if ((focus || hadFocus) && target instanceof HTMLElement) target.focus({ preventScroll: true });
   }
 
@@ -300,7 +305,7 @@ export class FigureView {
       return item;
     });
     this.steps.replaceChildren(...items);
-    bringIntoView(this.steps, items[position + 1 - first]);
+    bringIntoView(this.steps, items[position + 1 - first], "start");
   }
 
   /** @param {Pieces} pieces */
@@ -327,7 +332,7 @@ export class FigureView {
   markEdge() {
     for (const [index, edge] of this.edges.entries()) {
       if (edge.classList.toggle("chosen", index === this.position))
-        bringIntoView(this.graph, edge.querySelector("rect") ?? edge);
+        bringIntoView(this.graph, edge.querySelector("rect") ?? edge, "nearest");
     }
   }
 
@@ -350,7 +355,7 @@ export class FigureView {
       };
     }
     this.markEdge();
-    bringIntoView(this.graph, picture.querySelector(".start"), true);
+    bringIntoView(this.graph, picture.querySelector(".start"), "centre");
   }
 }
 

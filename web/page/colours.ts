@@ -59,7 +59,7 @@ const ruleFile = StreamLanguage.define({
     if (stream.sol() && stream.match(DECLARATION)) return "keyword";
     if (stream.sol() && stream.match(/^\s*[-─]{3,}\s*(\([^)]*\)|\S*)|^\([^\s()]+\)(?=\s\s)/)) return "labelName";
     if (stream.match(/^#( .*|$)/)) return "comment";
-    if (stream.match(/^"([^"\\]|\\.)*"/)) return "string";
+    if (stream.match(/^"\\"(?=\s|$)|^"([^"\\]|\\.)*"/)) return "string";
     if (stream.match("::=")) return "keyword";
     if (!stream.match(/^[\p{L}\d]+/u)) stream.next();
     return null;

@@ -13,7 +13,8 @@ export async function linkTo(work: Work): Promise<string> {
   // A statement that had to be stopped would only hang the reader's page.
   const ended = work.journal.filter(([, outcome]) => outcome.stopped_at === undefined);
   const inputs = ended.map(([submission]) => submission.typed).filter((input) => input !== "");
-  const bytes = new TextEncoder().encode(JSON.stringify({ version: VERSION, files: work.files, inputs }));
+  const files = Object.fromEntries(Object.entries(work.files).filter(([name]) => !name.endsWith(".bak")));
+  const bytes = new TextEncoder().encode(JSON.stringify({ version: VERSION, files, inputs }));
   return `${location.href.split("#")[0]}#share=${await pack(bytes)}`;
 }
 

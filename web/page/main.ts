@@ -82,6 +82,8 @@ function connectTyping(repl: Repl, workbench: Workbench) {
   }
   part("signs").append(...signButtons(() => target));
   part("enter").onclick = () => repl.prompt.enter() && repl.prompt.view.focus();
+  part("scroller").onclick = (event) =>
+    event.target === event.currentTarget && getSelection()?.isCollapsed && repl.prompt.view.focus();
   part("stop").onclick = () => repl.stop();
   const focusOn = (isEditor: boolean) => (isEditor ? workbench.editor : repl.prompt).view.focus();
   part("toggle-editor").onclick = () => {

@@ -65,6 +65,7 @@ export class Repl {
   follow(texts: string[], areLines: boolean): Promise<void> {
     return this.inTurn(async () => {
       this.isFromLink = true;
+      this.keep();
       let pending: string[] = [];
       for (const [index, line] of texts.entries()) {
         const text = [...pending, line].join("\n");

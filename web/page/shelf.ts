@@ -4,8 +4,8 @@ import { type Exchange, FORMAT, filesOf, isEmpty, newId, VERSION, type Work } fr
 const PREFIX = "lectern-page:";
 const CURRENT = "lectern-page-current";
 const MOST_KEPT = 20;
-/** Browsers allow some five million characters in all, and the journal and the files come first. */
-const TRANSCRIPT_CHARACTERS = 200_000;
+/** Each storage takes some five million characters in all, and journals and files come first. */
+const TRANSCRIPT_CHARACTERS = { own: 1_000_000, shared: 100_000 };
 
 /** A browser may refuse even to name its storage. */
 function attempt<T>(action: () => T): T | undefined {
@@ -66,20 +66,20 @@ export function keep(work: Work, isOwnWork: boolean): boolean {
     work.at = Date.now();
   }
   const revision = isOwnWork ? newId() : work.revision;
-  const write = (storage: () => Storage, revision: string) =>
-    [recent(work.transcript), []].some((transcript) =>
+  const write = (storage: () => Storage, revision: string, room: number) =>
+    [recent(work.transcript, room), []].some((transcript) =>
       attempt(() => {
         storage().setItem(PREFIX + work.id, JSON.stringify({ ...work, revision, transcript }));
         return true;
       }),
     );
-  const isShared = isOwnWork && write(shared, revision);
+  const isShared = isOwnWork && write(shared, revision, TRANSCRIPT_CHARACTERS.shared);
   if (isShared) work.revision = revision;
   if (isShared && !stored) {
     for (const old of all(shared).slice(MOST_KEPT)) shared().removeItem(PREFIX + old.id);
   }
   attempt(() => own().setItem(CURRENT, work.id));
-  const isKept = write(own, work.revision);
+  const isKept = write(own, work.revision, TRANSCRIPT_CHARACTERS.own);
   // A stale copy would hide the shared one.
   if (!isKept && isShared) attempt(() => own().removeItem(PREFIX + work.id));
   return isOwnWork ? isShared : isKept;
@@ -89,11 +89,11 @@ export function discard(work: Work) {
   for (const storage of [own, shared]) attempt(() => storage().removeItem(PREFIX + work.id));
 }
 
-function recent(transcript: Exchange[]): Exchange[] {
+function recent(transcript: Exchange[], characters: number): Exchange[] {
   const kept: Exchange[] = [];
-  let room = TRANSCRIPT_CHARACTERS;
+  let room = characters;
   for (const exchange of transcript.toReversed()) {
-    const isTooLarge = JSON.stringify(exchange).length > TRANSCRIPT_CHARACTERS / 2;
+    const isTooLarge = JSON.stringify(exchange).length > characters / 2;
     kept.push(
       isTooLarge
         ? { ...exchange, shown: [{ kind: "notice", pieces: ["Its answer was too large to keep."] }] }

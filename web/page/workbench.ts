@@ -22,6 +22,7 @@ export class Workbench {
     });
     repl.onAnswered = (marks) => this.answered(marks);
     onSelect("file", (name) => this.open(name || null));
+    addEventListener("pagehide", () => this.timer !== undefined && repl.keep(true));
     part("run").onclick = () => this.run();
     part("new-program").onclick = () => this.newProgram();
     part("download").onclick = () => download(this.editor.name, this.editor.view.state.doc.toString());
@@ -41,7 +42,12 @@ export class Workbench {
           `Error: cannot read ${file.name}: ${read?.error ?? (bytes === null ? "it is a folder, or is locked" : "the page takes 4 MiB at most")}`,
         );
     }
-    for (const [name, text] of taken) repl.work.files[name] = text;
+    for (const [name, text] of taken) {
+      const old = repl.work.files[name];
+      // It may have been edited here, and nowhere else.
+      if (old && old !== text) repl.work.files[`${name}.bak`] = old;
+      repl.work.files[name] = text;
+    }
     const isNamed = (name: string) => taken.some(([other, text]) => other !== name && text.includes(name));
     const names = taken.map(([name]) => name).sort((a, b) => Number(isRuleFile(b)) - Number(isRuleFile(a)));
     for (const name of names.every(isNamed) ? names.slice(0, 1) : names.filter((name) => !isNamed(name))) {
@@ -91,6 +97,7 @@ export class Workbench {
 
   private async check(file: string, text: string) {
     const { repl } = this;
+    this.timer = undefined;
     repl.keep(true);
     const faults = (await repl.ask("check", { file }))?.filter((mark) => mark !== null);
     if (!faults || repl.work.files[file] !== text) return;

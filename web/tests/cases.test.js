@@ -29,14 +29,29 @@ for (const folder of [
         const files = Object.fromEntries(sources.map((name) => [name, read(name)]));
         const faults = [];
         assert.ok(programs.length > 0);
-        for (const name of programs) {
-          const tab = await open(linkTo({ version: 1, files, inputs: [`:load ${name}`] }));
-          const blocks = (selector) => tab.page.locator(selector).allTextContents();
-          const [output, errors] = [await blocks("pre.output, pre.lines"), (await blocks("pre.error")).join("")];
-          if (output.join("") !== read(beside(name, ".out")))
-            faults.push([name, output.join("").slice(-300), errors.slice(0, 600)]);
-          if ((errors !== "") !== names.includes(beside(name, ".err"))) faults.push([name, errors.slice(0, 300)]);
-          await tab.page.close();
+        // One tab serves many programs, but a setting would outlast `:reset`.
+        const setsSomething = (name) => files[name].includes(":set ");
+        for (const group of [
+          programs.filter((name) => !setsSomething(name)),
+          ...programs.filter(setsSomething).map((name) => [name]),
+        ]) {
+          const inputs = group.flatMap((name) => [":reset", ":load simple", `:load ${name}`]);
+          const tab = await open(linkTo({ version: 1, files, inputs }));
+          for (const [index, name] of group.entries()) {
+            const blocks = (selector) =>
+              tab.page
+                .locator(".answer")
+                .nth(3 * index + 2)
+                .locator(selector)
+                .allTextContents();
+            const [output, errors] = [
+              (await blocks("pre.output, pre.lines")).join(""),
+              (await blocks("pre.error")).join(""),
+            ];
+            const isRight =
+              output === read(beside(name, ".out")) && (errors !== "") === names.includes(beside(name, ".err"));
+            if (!isRight) faults.push([name, output.slice(-300), errors.slice(0, 600)]);
+          }
         }
         assert.deepEqual(faults, []);
       },

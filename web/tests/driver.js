@@ -1,13 +1,13 @@
 // Opens the built page in Chromium, offline, and works it as a user would.
 import assert from "node:assert/strict";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { after } from "node:test";
 import { pathToFileURL } from "node:url";
 import { deflateSync } from "node:zlib";
 import { chromium } from "playwright-core";
 
 export const PROJECT = join(import.meta.dirname, "../..");
-export const BUILT = join(process.env.CARGO_TARGET_DIR ?? join(PROJECT, "target"), "web");
+export const BUILT = resolve(PROJECT, process.env.CARGO_TARGET_DIR ?? "target", "web");
 export const PAGE = pathToFileURL(join(BUILT, "lectern.html")).href;
 
 const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium" });
