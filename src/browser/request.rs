@@ -27,12 +27,10 @@ pub enum Request {
     Replay {
         entries: Vec<(Submission, Outcome)>,
     },
-    /// A worker was lost in this statement of the submission, and all before that has been replayed.
-    #[serde(rename_all = "camelCase")]
+    /// A worker was lost on this text, and all that came before has been replayed.
     Recover {
-        submission: Submission,
-        statement: u64,
-        had_begun: bool,
+        text: String,
+        place: Option<Place>,
         fault: Fault,
         columns: usize,
     },
@@ -53,6 +51,15 @@ pub enum Request {
     Check {
         file: String,
     },
+}
+
+/// A statement of a submission, counted from 1.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Place {
+    pub submission: Submission,
+    pub statement: u64,
+    pub had_begun: bool,
 }
 
 #[derive(Deserialize)]

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use lectern_history::journal::{Recorded, Submission};
+use lectern_history::journal::Recorded;
 use lectern_kit::{Diagnostic, Limit, Source, Span};
 use serde_json::{Value, json};
 
@@ -76,15 +76,15 @@ impl Server {
             Request::Replay { entries } => {
                 session.resume(&Recorded { entries, ..Recorded::default() });
             }
-            Request::Recover { submission, statement, had_begun, fault, columns } => {
+            Request::Recover { text, place, fault, columns } => {
                 outbox.columns.set(columns);
-                let span =
-                    session.submit_up_to(&submission, statement, had_begun).unwrap_or_else(|| {
-                        let text =
-                            if let Submission::Typed(text) = &submission { text } else { "" };
-                        Source::new("input", text).span()
-                    });
-                session.report(error_of(fault, span));
+                let span = place.and_then(|place| {
+                    session.submit_up_to(&place.submission, place.statement, place.had_begun)
+                });
+                session.report(error_of(
+                    fault,
+                    span.unwrap_or_else(|| Source::new("input", text).span()),
+                ));
             }
             Request::Language => return self.language(),
             Request::Highlight { text, file } => return self.highlight(&text, file.as_deref()),
@@ -138,14 +138,10 @@ impl Server {
 fn error_of(fault: Fault, span: Span) -> Diagnostic {
     match fault {
         Fault::Stopped => Limit::Interrupted.at(span),
-        Fault::Stack => Diagnostic::new(
-            "recursion too deep: the browser's stack is full",
-            span,
-            "stopped here",
-        )
-        .help(
-            "does every call come closer to a base case? If so, Lectern in a terminal goes deeper",
-        ),
+        Fault::Stack => {
+            Diagnostic::new("recursion too deep: the browser's stack is full", span, "stopped here")
+                .help("Lectern in a terminal takes terms that are nested more deeply")
+        }
         Fault::Memory => {
             Diagnostic::new("out of memory: the page may use 1 GiB at most", span, "stopped here")
         }

@@ -55,3 +55,13 @@ fn looking_at_a_value_in_impcore_keeps_the_redo() {
     assert_eq!(folder.read("x.imp"), "(val x 1)\n(val x 2)\n");
     typed("impcore", "(val x 1)\n:undo\n(val y 2)\n:redo").failed("1\n2\n", &["nothing to redo"]);
 }
+
+#[test]
+fn a_reload_that_adds_a_component_can_be_undone() {
+    let rules = "lectern 2\nlanguage L\nn ::= integer\nbig-step n ⇓ n'\nn ⇓ n\n";
+    let folder = Folder::with("a.lang", rules);
+    let mut terminal = crate::terminal::Terminal::start(&folder, &["-l", "a.lang"]);
+    terminal.enter("1");
+    folder.write("a.lang", rules.replace("big-step", "environment ρ\nbig-step"));
+    terminal.enter(":reload").enter(":undo").shows("Undid").enter(":redo").shows("Redid").kill();
+}

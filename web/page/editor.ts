@@ -1,6 +1,6 @@
 // The editor for a rule file or a program.
 import { acceptCompletion, autocompletion } from "@codemirror/autocomplete";
-import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { defaultKeymap, history, historyKeymap, insertNewline } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
@@ -71,6 +71,8 @@ export class Editor {
       // Otherwise Tab moves on, so that the keyboard is never trapped.
       keymap.of([
         { key: "Mod-Enter", run },
+        // Indentation has a meaning in a rule file, so it is not carried over.
+        ...(isRuleFile(file) ? [{ key: "Enter", run: insertNewline }] : []),
         { key: "Tab", run: acceptCompletion },
         ...defaultKeymap,
         ...historyKeymap,

@@ -2,7 +2,7 @@
 //
 // A busy worker cannot be told anything without special HTTP headers, so Stop ends it. Its successor
 // starts from a copy of the memory, and replays what the journal has after that.
-import type { Ask, Fault, Files, FromWorker, JournalEntry, Message, Shown, Submission, ToWorker } from "./protocol.ts";
+import type { Ask, Fault, Files, FromWorker, JournalEntry, Message, Place, Shown, ToWorker } from "./protocol.ts";
 
 export interface Host {
   files: Files;
@@ -38,7 +38,7 @@ export class Engine {
   }
 
   ask: Ask = (name, fields) => {
-    const answer = this.queue.then(() => this.run(name, fields));
+    const answer = this.queue.then(() => this.run(name, fields as object));
     this.queue = answer.catch(reportError);
     return answer as Promise<never>;
   };
@@ -54,48 +54,51 @@ export class Engine {
     else if (this.checkpoint && this.checkpoint.entries > this.host.journal.length) this.checkpoint = undefined;
   }
 
-  private async run(name: string, fields: object): Promise<unknown> {
+  private async run(name: string, fields: { text?: string; file?: string }): Promise<unknown> {
     const { host } = this;
-    let running: { submission: Submission; begun: number; isBetween: boolean } | undefined;
+    let place: Place | undefined;
     const listen = (message: Message) => {
-      // The first `working` is the submission's own.
-      if (message.kind === "entered") running = { submission: message.submission, begun: -1, isBetween: false };
-      else if (message.kind === "working" && running)
-        running = { ...running, begun: running.begun + 1, isBetween: false };
-      else if (message.kind === "done" && running) running.isBetween = true;
+      // The first `working` is the submission's own, and so makes statement 0 begin.
+      if (message.kind === "entered") place = { submission: message.submission, statement: 0, hadBegun: false };
+      else if (message.kind === "working" && place)
+        place = { ...place, statement: place.statement + Number(place.hadBegun), hadBegun: true };
+      else if (message.kind === "done" && place?.hadBegun)
+        place = { ...place, statement: place.statement + 1, hadBegun: false };
       else if (message.kind === "finished") {
         host.journal.push(message.entry);
-        running = undefined;
+        place = undefined;
       } else if (isShown(message)) host.show(message);
     };
     host.setActivity("running");
     if (["enter", "check", "complete"].includes(name)) await this.sendFiles();
     const result = await this.exchange({ ask: name, ...fields }, listen, name === "enter");
-    const place = running && {
-      submission: running.submission,
-      statement: running.begun + Number(running.isBetween),
-      hadBegun: !running.isBetween,
-    };
-    if ("fault" in result) await this.recover(result.fault, place, name);
+    if ("fault" in result) {
+      await this.restore();
+      // Help with typing may fail in silence: entering the text will tell why.
+      if (name === "enter" || name === "check")
+        await this.recover(result.fault, fields.text ?? fields.file ?? "", place);
+    }
     host.setActivity("idle");
     return "value" in result ? result.value : undefined;
   }
 
-  private async recover(fault: Fault, place: { statement: number } | undefined, name: string) {
+  private async recover(fault: Fault, text: string, place?: Place) {
     const { host } = this;
-    await this.restore();
-    // Help with typing may fail in silence: entering the text will tell why.
-    if (!place && name !== "enter" && name !== "check") return;
     const listen = (message: Message) => {
       if (message.kind === "finished") host.journal.push(message.entry);
       else if (message.kind === "error") host.show(message);
     };
-    const recover = async (place: object) =>
-      "value" in (await this.exchange({ ask: "recover", ...place, fault, columns: host.columns() }, listen, true));
-    if (place && place.statement > 0 && (await recover(place))) return;
-    // It was lost outside any statement, or again on the way to that.
-    if (!this.worker) await this.restore();
-    await recover({ submission: { typed: "" }, statement: 0, hadBegun: false });
+    const request = {
+      ask: "recover",
+      text,
+      place: place?.statement ? place : undefined,
+      fault,
+      columns: host.columns(),
+    };
+    if ("value" in (await this.exchange(request, listen, true))) return;
+    // It was lost again on the way there, so all of the submission is taken back.
+    await this.restore();
+    if (request.place) await this.recover(fault, text);
   }
 
   private async restore() {

@@ -12,7 +12,7 @@ export type Carried = { files: Files; inputs: string[] } | { script: string } | 
 export async function linkTo(work: Work): Promise<string> {
   // A statement that had to be stopped would only hang the reader's page.
   const ended = work.journal.filter(([, outcome]) => outcome.stopped_at === undefined);
-  const inputs = ended.map(([submission]) => submission.typed).filter((input) => input !== "");
+  const inputs = ended.map(([submission]) => submission.typed);
   const files = Object.fromEntries(Object.entries(work.files).filter(([name]) => !name.endsWith(".bak")));
   const bytes = new TextEncoder().encode(JSON.stringify({ version: VERSION, files, inputs }));
   return `${location.href.split("#")[0]}#share=${await pack(bytes)}`;

@@ -103,6 +103,7 @@ export class Prompt {
   }
 
   private giveUp(): boolean {
+    this.recalled = undefined;
     if (!this.host.interrupt()) this.replace("");
     return true;
   }

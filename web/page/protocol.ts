@@ -7,6 +7,9 @@ export type Files = Record<string, string>;
 export type Submission = { typed: string };
 export type JournalEntry = [Submission, { had_effect: boolean; stopped_at?: number }];
 
+/** A statement of a submission, counted from 1. */
+export type Place = { submission: Submission; statement: number; hadBegun: boolean };
+
 /** Why a worker was lost. */
 export type Fault = "stopped" | "stack" | "memory" | { panic: string };
 
@@ -36,7 +39,7 @@ export interface Requests {
   enter: [{ text: string; columns: number; takesOffer: boolean }, null];
   pause: [object, null];
   replay: [{ entries: JournalEntry[] }, null];
-  recover: [{ submission: Submission; statement: number; hadBegun: boolean; fault: Fault; columns: number }, null];
+  recover: [{ text: string; place?: Place; fault: Fault; columns: number }, null];
   language: [object, Language];
   highlight: [{ text: string; file?: string }, { pieces: Pieces; hint?: string | null }];
   complete: [{ before: string }, { typed: string; words: string[] }];

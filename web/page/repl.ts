@@ -27,6 +27,7 @@ export class Repl {
   private isFromLink = false;
   private busyTimer?: number;
   private hasWarned = false;
+  private wasStopped = false;
   /** The last input, if the editor made it. */
   private reloaded?: string;
 
@@ -74,6 +75,7 @@ export class Repl {
         if (goesOn || text.trim() === "") continue;
         this.work.history.push(text);
         await this.submit(text, false);
+        if (this.wasStopped) break;
       }
       this.isFromLink = false;
     });
@@ -95,6 +97,7 @@ export class Repl {
   }
 
   stop() {
+    this.wasStopped = true;
     this.engine.stop();
   }
 
@@ -116,7 +119,7 @@ export class Repl {
   }
 
   private async submit(text: string, takesOffer: boolean) {
-    [this.marks, this.reloaded] = [[], undefined];
+    [this.marks, this.reloaded, this.wasStopped] = [[], undefined, false];
     const coloured = await this.ask("highlight", { text });
     this.transcript.begin(this.language?.prompt ?? "", text, coloured?.pieces);
     this.keep();
@@ -160,7 +163,7 @@ export class Repl {
     const show = () => {
       const stop = byId("stop", HTMLButtonElement);
       if (activity === "idle" && document.activeElement === stop) this.prompt.view.focus();
-      [stop.hidden, part("enter").hidden] = [activity === "idle", activity !== "idle"];
+      stop.hidden = activity === "idle";
       part("activity").replaceChildren(
         { idle: "", running: "Running…", restoring: "Restoring the session…" }[activity],
       );
@@ -174,7 +177,7 @@ export class Repl {
     keep(this.work, false);
     const fresh = newWork(this.work.files);
     const message =
-      "warning: the session could not be restored. It is still under Sessions; this new one has its files.";
+      "warning: restoring was stopped, or failed. That session is still under Sessions; this new one has its files.";
     fresh.history = this.work.history;
     fresh.transcript.push({ prompt: "", input: null, shown: [{ kind: "warning", pieces: [message] }] });
     keep(fresh, false);

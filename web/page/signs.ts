@@ -61,7 +61,8 @@ const RARER = {
 export function completeSign(context: CompletionContext): CompletionResult | null {
   const typed = context.matchBefore(/\\[a-zA-Z]{2,}/);
   const names = Object.entries({ ...COMMON, ...RARER }).filter(([name]) => typed && `\\${name}`.startsWith(typed.text));
-  const options = names.map(([name, sign]) => ({ label: sign, detail: `\\${name}` }));
+  const exact = names.filter(([name]) => `\\${name}` === typed?.text);
+  const options = (exact.length > 0 ? exact : names).map(([name, sign]) => ({ label: sign, detail: `\\${name}` }));
   return typed && options.length > 0 ? { from: typed.from, options, filter: false } : null;
 }
 

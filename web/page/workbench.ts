@@ -6,6 +6,7 @@ import type { Mark } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
 import { download } from "./transcript.ts";
 
+const FIRST_RULES = "lectern 2\nlanguage Mine\n\nInt n ::= integer\nExp e ::= n\nbig-step e ⇓ n\n\n(Num)  n ⇓ n\n";
 const PAUSE_MS = 500;
 const LARGEST_FILE = 4 << 20;
 
@@ -24,7 +25,11 @@ export class Workbench {
     onSelect("file", (name) => this.open(name || null));
     addEventListener("pagehide", () => this.timer !== undefined && repl.keep(true));
     part("run").onclick = () => this.run();
-    part("new-program").onclick = () => this.newProgram();
+    part("new-program").onclick = () => this.create(this.freeName("program", repl.language?.extension ?? "txt"), "");
+    part("new-language").onclick = () => {
+      this.create(this.freeName("mine", "lang"), FIRST_RULES);
+      this.changed(FIRST_RULES);
+    };
     part("download").onclick = () => download(this.editor.name, this.editor.view.state.doc.toString());
   }
 
@@ -43,9 +48,12 @@ export class Workbench {
         );
     }
     for (const [name, text] of taken) {
-      const old = repl.work.files[name];
+      const [old, backup] = [repl.work.files[name], this.freeName(name, "bak")];
       // It may have been edited here, and nowhere else.
-      if (old && old !== text) repl.work.files[`${name}.bak`] = old;
+      if (old && old !== text) {
+        repl.work.files[backup] = old;
+        repl.transcript.say("notice", `The earlier ${name} is kept as ${backup}.`);
+      }
       repl.work.files[name] = text;
     }
     const isNamed = (name: string) => taken.some(([other, text]) => other !== name && text.includes(name));
@@ -68,6 +76,7 @@ export class Workbench {
     const isOther = shown !== this.editor.name || text !== this.editor.view.state.doc.toString();
     this.editor.show(shown, text);
     if (isOther) this.mark([]);
+    if (isOther && isOwn && isRuleFile(shown)) void this.findFaults(shown, text);
     const own = Object.keys(work.files)
       .sort()
       .map((name): [string, string] => [name, name]);
@@ -99,10 +108,21 @@ export class Workbench {
     const { repl } = this;
     this.timer = undefined;
     repl.keep(true);
-    const faults = (await repl.ask("check", { file }))?.filter((mark) => mark !== null);
-    if (!faults || repl.work.files[file] !== text) return;
+    const faults = await this.findFaults(file, text);
+    const isSound = faults?.every((mark) => mark.severity !== "error");
+    if (!isSound || !isRuleFile(file) || file !== this.editor.name) return;
+    const original = repl.language?.file === null ? repl.language.prompt : undefined;
+    await repl.reload(load(file));
+    if (original)
+      repl.transcript.add({ kind: "notice", pieces: [`Its bindings start afresh; yours stay in ${original}.`] });
+  }
+
+  /** Marks them too. Gives nothing if the text has changed meanwhile. */
+  private async findFaults(file: string, text: string): Promise<Mark[] | undefined> {
+    const faults = (await this.repl.ask("check", { file }))?.filter((mark) => mark !== null);
+    if (!faults || this.repl.work.files[file] !== text) return undefined;
     if (file === this.editor.name) this.mark(faults);
-    if (isRuleFile(file) && faults.every((mark) => mark.severity !== "error")) await repl.reload(load(file));
+    return faults;
   }
 
   private mark(marks: Mark[]) {
@@ -127,10 +147,8 @@ export class Workbench {
     void repl.enter(name in repl.work.files ? load(name) : `:load ${repl.language?.prompt}`);
   }
 
-  private newProgram() {
-    const { work, language } = this.repl;
-    const name = this.freeName("program", language?.extension ?? "txt");
-    work.files[name] = "";
+  private create(name: string, text: string) {
+    this.repl.work.files[name] = text;
     this.open(name);
     this.editor.view.focus();
   }

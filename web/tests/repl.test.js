@@ -158,3 +158,14 @@ for (const [name, options] of Object.entries({
       await shoot("switched");
     }, options));
 }
+
+test("a new language runs, and its faults are marked again after a reload", () =>
+  withTab(async (tab) => {
+    await tab.afterwards(() => tab.button("New language").click());
+    assert.equal(await tab.enter("7"), "7");
+    assert.equal(await tab.page.locator("#prompt-name").textContent(), "mine>");
+    await tab.replace("n ⇓ n", "n ⇓ m");
+    await tab.editor.locator(".cm-lintRange-error").waitFor();
+    await tab.reload();
+    assert.equal(await tab.editor.locator(".cm-lintRange-error").textContent(), "m");
+  }));

@@ -212,6 +212,8 @@ impl Language for RuleLanguage {
     }
 
     fn slots(&self, state: &State, since: Option<&State>) -> Vec<Slot> {
+        // It may be a state of the rule file as it was before a reload.
+        let since = since.filter(|since| since.components().len() == state.components().len());
         let mut slots = Vec::new();
         let is_shown = |key: &Key| !matches!(key, Key::Location(_)) || !names_locations(state);
         for (index, component) in self.definition().grammar.components.iter().enumerate() {
