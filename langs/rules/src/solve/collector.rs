@@ -56,9 +56,19 @@ impl Collector {
             return;
         }
         let old: Vec<_> = map.before(self.first_new).collect();
-        let mut pending: Vec<&Term> =
-            old.iter().map(|(_, value)| *value).chain(state.components()).collect();
-        roots.into_iter().for_each(|root| pending.push(root));
+        let others = state
+            .components()
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| *index != store)
+            .map(|(_, other)| other);
+        let has_locations = |term: &Term| matches!(term, Term::Map(map) if map.next_location() > 0);
+        // With only one store, a root of its kind is another version of it, which has its own entries.
+        let is_only_store = !others.clone().any(has_locations);
+        let mut pending: Vec<&Term> = old.iter().map(|(_, value)| *value).chain(others).collect();
+        for root in roots.into_iter().filter(|root| !(is_only_store && has_locations(root))) {
+            pending.push(root);
+        }
         let (mut reached, mut seen, mut work) = (FxHashSet::default(), FxHashSet::default(), 0);
         while let Some(term) = pending.pop() {
             work += 1;
@@ -71,8 +81,7 @@ impl Collector {
                 Term::Node(node) if term.may_hold_locations() && seen.insert(node.address()) => {
                     pending.extend(&node.fields)
                 }
-                // Another version of a store has its own entries.
-                Term::Map(other) if other.next_location() == 0 && seen.insert(other.address()) => {
+                Term::Map(other) if seen.insert(other.address()) => {
                     other.visit_unseen(&mut seen, &mut |value| pending.push(value))
                 }
                 _ => {}

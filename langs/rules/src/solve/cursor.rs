@@ -68,7 +68,9 @@ impl<'a> Cursor<'a> {
             return Ok(0);
         }
         let (mut term, state, mut taken) = (root.clone(), &mut goal.state, 0);
-        let start = cursor.arrival(sites.class_of(goal.relation), 0, state);
+        // Climbing restores the environments, so a step that changes one is the root's to take.
+        let frozen = cursor.environments().fold(0, |bits, index| bits | 1 << index.min(63));
+        let start = cursor.arrival(sites.class_of(goal.relation), frozen, state);
         let mut arrival = start.clone();
         while taken < most {
             let (stepper, frozen) = cursor.descend(&mut term, arrival, state)?;
@@ -102,7 +104,10 @@ impl<'a> Cursor<'a> {
         let (mut class, mut frozen, mut hops) = (arrival.class, arrival.frozen, 0);
         let (mut arrival, mut deepest) = (Some(arrival), None);
         loop {
-            if let Some(stepper) = &self.sites[class].stepper {
+            // Of the relations that lead to each other on one term, a search starts with the first.
+            let is_deeper =
+                deepest.as_ref().is_none_or(|(_, _, depth, _, _)| *depth < self.path.len());
+            if let Some(stepper) = self.sites[class].stepper.as_ref().filter(|_| is_deeper) {
                 deepest = Some((stepper, frozen, self.path.len(), term.clone(), state.clone()));
             }
             let Some(opening) = self.opening(class, term)?.filter(|_| hops < MOST_HOPS) else {

@@ -87,9 +87,10 @@ impl<V: Entry> Table<V> {
         self.next_location = self.next_location.max(location + 1);
     }
 
-    /// The values of all keys but locations, except in parts that it shares with tables `seen`.
+    /// Its values, but for some in parts that it shares with tables `seen`.
     pub fn visit_unseen<'a>(&'a self, seen: &mut FxHashSet<usize>, visit: &mut dyn FnMut(&'a V)) {
         self.entries.visit_unless(&mut |address| !seen.insert(address), visit);
+        self.locations.before(u64::MAX).into_iter().for_each(|(_, value)| visit(value));
     }
 
     /// Locations that are dropped are not handed out again.
