@@ -5,7 +5,8 @@ use lectern_kit::figure::{Above, Figure, Kind, Node};
 use lectern_kit::{Limit, Piece, Text};
 use serde_json::{Value, json};
 
-use super::{check, class, graph, title};
+use super::graph;
+use super::writing::{check, class, title};
 use crate::render::justification;
 
 /// Around a graph, in pixels.

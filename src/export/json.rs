@@ -4,7 +4,7 @@ use lectern_kit::Limit;
 use lectern_kit::figure::{Above, Derivation, Figure, Graph, Kind, Node};
 use serde_json::{Map, Value, json};
 
-use super::check;
+use super::writing::check;
 
 /// One derivation is an object; steps and rules are an array of them.
 pub fn value(figure: &Figure) -> Result<String, Limit> {

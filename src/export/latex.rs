@@ -3,8 +3,9 @@
 use lectern_kit::figure::{Above, Derivation, Figure, Kind};
 use lectern_kit::{Limit, Role, Text};
 
+use super::graph;
 use super::latex_text::{LONGEST_LINE, columns, math, rule_name, stack};
-use super::{check, graph};
+use super::writing::check;
 use crate::render::justification;
 
 const TREE_PREAMBLE: &str = r"% To use a tree elsewhere, copy its prooftree environment and add

@@ -8,14 +8,16 @@ mod latex_signs;
 mod latex_text;
 mod stamp;
 mod svg;
+mod writing;
 
 use lectern_kit::figure::{Figure, Kind};
-use lectern_kit::{Diagnostic, Limit, Role, Span, interrupt, limit, printable};
+use lectern_kit::{Diagnostic, Limit, Span, interrupt, printable};
 use lectern_rules::Extent;
 
 use crate::render::{self, Style};
 use stamp::stamped;
 pub use stamp::{checksum, is_stamped};
+use writing::check;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
@@ -87,34 +89,4 @@ fn text(figure: Figure, style: Style) -> Result<String, Limit> {
         check(&text)?;
     }
     Ok(text)
-}
-
-/// Each writer calls this as its text grows.
-fn check(written: &str) -> Result<(), Limit> {
-    if written.len() > limit::EXPORT_BYTES { Err(Limit::Export) } else { interrupt::check() }
-}
-
-/// The CSS class of a role, in SVG and in HTML.
-fn class(role: Role) -> &'static str {
-    match role {
-        Role::Plain | Role::Notation => "",
-        Role::Keyword => "keyword",
-        Role::Number => "number",
-        Role::Type => "type",
-        Role::Meta => "meta",
-        Role::Rule => "rule",
-        Role::Redex => "redex",
-        Role::Faint => "faint",
-        Role::Failure => "failure",
-    }
-}
-
-fn title(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Derivation => "Derivation",
-        Kind::StepDerivations | Kind::Transitions | Kind::Walk => "Steps",
-        Kind::Trace => "Trace",
-        Kind::Rules => "Rules",
-        Kind::Graph => "Graph",
-    }
 }

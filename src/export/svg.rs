@@ -3,7 +3,8 @@
 use lectern_kit::figure::{Figure, Kind};
 use lectern_kit::{Limit, Piece, Role, Text};
 
-use super::{check, class, graph, title};
+use super::graph;
+use super::writing::{check, class, title};
 use crate::render::layout::{Conditions, Mark, Metrics, lay_out};
 use crate::render::{justification, legend};
 

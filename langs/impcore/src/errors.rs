@@ -7,8 +7,6 @@ use crate::code::{Mistake, Program};
 use crate::parser::keywords;
 use crate::state::{Function, State};
 
-pub const RANGE: &str = "Impcore's integers run from -2147483648 to 2147483647";
-
 pub enum Fault {
     /// With the true result, or `None` if there is none.
     Arithmetic(Option<i64>),
@@ -28,7 +26,7 @@ pub fn explain(fault: Fault, span: Span, program: &Program) -> Diagnostic {
         Fault::Arithmetic(None) => Diagnostic::new("division by zero", span, "the divisor is 0"),
         Fault::Arithmetic(Some(exact)) => {
             Diagnostic::new("Arithmetic overflow", span, format!("{exact} does not fit in 32 bits"))
-                .note(RANGE)
+                .note(crate::syntax::RANGE)
         }
         Fault::NotACharacter(n) => Diagnostic::new(
             format!("{n} does not represent a Unicode code point"),

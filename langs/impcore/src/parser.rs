@@ -150,7 +150,7 @@ fn literal<'a>() -> impl TokenParser<'a, Form> {
                 token.span,
                 "this does not fit in 32 bits",
             )
-            .note(crate::errors::RANGE)
+            .note(crate::syntax::RANGE)
         })
     })
 }

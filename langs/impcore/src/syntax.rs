@@ -46,3 +46,5 @@ impl Exp {
         Exp { form: Shared::new(form), span }
     }
 }
+
+pub const RANGE: &str = "Impcore's integers run from -2147483648 to 2147483647";

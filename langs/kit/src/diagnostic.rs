@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::limit::with_commas;
+use crate::text::with_commas;
 use crate::{Name, Span};
 
 /// An error. It is boxed to keep the evaluators' `Result`s small.

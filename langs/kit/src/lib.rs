@@ -8,6 +8,7 @@ pub mod limit;
 pub mod progress;
 pub mod syntax;
 
+mod budget;
 mod decimal;
 mod diagnostic;
 mod env;
@@ -17,13 +18,14 @@ mod source;
 mod stack;
 mod text;
 
+pub use budget::Budget;
 pub use decimal::{ArithmeticError, Decimal};
 pub use diagnostic::{Call, Diagnostic, Label, Severity, count, nearest};
 pub use env::Env;
 pub use language::{
     Binding, Evaluated, Failure, Host, Language, Manual, Purpose, Recording, Settings, Slot,
 };
-pub use limit::{Budget, Limit};
+pub use limit::Limit;
 pub use name::Name;
 pub use source::{Source, Span};
 pub use stack::{Shared, deep};

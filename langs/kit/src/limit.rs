@@ -1,6 +1,7 @@
 //! The limits that keep a session alive, and the errors that name them.
 
-use crate::{Diagnostic, Severity, Span, interrupt};
+pub use crate::text::with_commas;
+use crate::{Diagnostic, Severity, Span};
 
 pub const NATIVE_FUEL: u64 = 1_000_000_000;
 pub const RULE_FUEL: u64 = 100_000_000;
@@ -72,43 +73,4 @@ impl Limit {
             Limit::Export => over("too much text to write out", EXPORT_BYTES as u64 >> 20, "MiB"),
         }
     }
-}
-
-/// The work that one statement may still do.
-pub struct Budget {
-    left: u64,
-}
-
-impl Budget {
-    /// `fuel` is the user's setting, if there is one, where 0 means no limit.
-    pub fn new(fuel: Option<u64>, default: u64) -> Budget {
-        Budget { left: fuel.map_or(default, |fuel| if fuel == 0 { u64::MAX } else { fuel }) }
-    }
-
-    #[inline]
-    pub fn spend(&mut self) -> Result<(), Limit> {
-        self.withdraw(1).map(|_| ())
-    }
-
-    /// Takes from 1 to `most` units, for an evaluator that counts them down by itself.
-    #[inline]
-    pub fn withdraw(&mut self, most: u64) -> Result<u64, Limit> {
-        interrupt::check()?;
-        if self.left == 0 {
-            return Err(Limit::Fuel);
-        }
-        let taken = self.left.min(most);
-        self.left -= taken;
-        Ok(taken)
-    }
-
-    /// Gives back what was withdrawn and not used.
-    pub fn refund(&mut self, unused: u64) {
-        self.left += unused;
-    }
-}
-
-/// `1,000,000`.
-pub fn with_commas(n: u64) -> String {
-    if n < 1000 { n.to_string() } else { format!("{},{:03}", with_commas(n / 1000), n % 1000) }
 }

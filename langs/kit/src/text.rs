@@ -127,3 +127,8 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     }
     text.chars().map(|c| stand_in(c).unwrap_or(c)).collect()
 }
+
+/// `1,000,000`.
+pub fn with_commas(n: u64) -> String {
+    if n < 1000 { n.to_string() } else { format!("{},{:03}", with_commas(n / 1000), n % 1000) }
+}

@@ -4,7 +4,7 @@ use lectern_kit::Limit;
 use lectern_kit::figure::{Ending, Graph};
 
 use super::{caption, remark};
-use crate::export::check;
+use crate::export::writing::check;
 
 pub fn digraph(graph: &Graph) -> Result<String, Limit> {
     let mut dot = String::from(

@@ -5,8 +5,8 @@ use lectern_kit::figure::{Ending, Graph};
 
 use super::block::{Block, Point};
 use super::layout::lay_out;
-use crate::export::check;
 use crate::export::latex_text::math;
+use crate::export::writing::check;
 
 const POINTS_PER_PIXEL: f64 = 0.5;
 /// In points. A picture is shrunk to this, since neither TeX nor PDF allows much more.

@@ -7,7 +7,7 @@ use std::fmt;
 use dashu_base::{BitTest, DivRem, EstimatedLog2, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
-use super::ArithmeticError;
+use super::error::ArithmeticError;
 use crate::limit::DIGITS;
 use crate::{Limit, interrupt};
 

@@ -1,5 +1,6 @@
 //! Numbers that behave as `java.math.BigDecimal` does, scale included.
 
+mod error;
 mod exact;
 
 use std::borrow::Cow;
@@ -8,6 +9,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use crate::Limit;
+pub use error::ArithmeticError;
 use exact::Exact;
 
 /// An integer is a decimal of scale 0. `==` tells `1.0` from `1`; [`Decimal::compare`] does not.
@@ -19,19 +21,6 @@ pub struct Decimal(Form);
 enum Form {
     Small { unscaled: i64, scale: i16 },
     Large(Rc<Exact>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ArithmeticError {
-    DivisionByZero,
-    FractionalExponent,
-    Limit(Limit),
-}
-
-impl From<Limit> for ArithmeticError {
-    fn from(limit: Limit) -> Self {
-        ArithmeticError::Limit(limit)
-    }
 }
 
 impl Decimal {

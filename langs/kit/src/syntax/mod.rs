@@ -8,6 +8,7 @@ mod lexer;
 mod lexicon;
 mod mismatch;
 mod parsers;
+mod rewriting;
 mod statements;
 
 pub use lexer::{Kind, Lexer, Token};
