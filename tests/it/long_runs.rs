@@ -46,13 +46,13 @@ fn a_tall_term_is_stuck_or_loops_where_a_short_one_would() {
 }
 
 fn under(rules: &str, program: &str) -> Ran {
-    let rules = project(&format!("tests/cases/faults/{rules}.lang"));
+    let rules = project(&format!("tests/{rules}.lang"));
     Folder::new().pipe(&["-l", rules.to_str().unwrap()], program)
 }
 
 #[test]
 fn a_deep_step_keeps_its_change_to_the_environment() {
-    let ran = under("ticking", &["tick"; 60].join(" + "));
+    let ran = under("cases/faults/ticking", &["tick"; 60].join(" + "));
     assert!(ran.out.contains("1830"), "{ran:?}");
 }
 
@@ -63,6 +63,6 @@ fn relations_that_lead_to_each_other_start_with_the_same_one_at_any_depth() {
 
 #[test]
 fn a_location_that_only_another_store_holds_is_kept() {
-    let ran = under("two-stores", "go 3000");
+    let ran = under("cases/faults/two-stores", "go 3000");
     assert!(ran.out.starts_with("42") || ran.out.starts_with("⟨42"), "{:.80}", ran.out);
 }
