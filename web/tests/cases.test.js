@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { extname, join } from "node:path";
+import { extname, join, resolve } from "node:path";
 import { test } from "node:test";
 import { BUILT, linkTo, PROJECT, withBrowser, withTab } from "./driver.js";
 
@@ -61,8 +61,14 @@ for (const folder of [
 }
 
 function inTerminal(language, lines) {
-  const lectern = join(BUILT, "../debug/lectern");
-  return spawnSync(lectern, ["-l", language], { input: lines.join("\n"), encoding: "utf8", env: { COLUMNS: "400" } });
+  const lectern = resolve(PROJECT, process.env.LECTERN ?? join(BUILT, "../debug/lectern"));
+  const run = spawnSync(lectern, ["-l", language], {
+    input: lines.join("\n"),
+    encoding: "utf8",
+    env: { COLUMNS: "400" },
+  });
+  assert.ifError(run.error);
+  return run;
 }
 
 test("each library language's examples, but for the figures", () =>
