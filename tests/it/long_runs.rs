@@ -66,3 +66,21 @@ fn a_location_that_only_another_store_holds_is_kept() {
     let ran = under("cases/faults/two-stores", "go 3000");
     assert!(ran.out.starts_with("42") || ran.out.starts_with("⟨42"), "{:.80}", ran.out);
 }
+
+#[test]
+fn so_is_one_that_only_a_rule_in_progress_or_a_later_rule_can_reach() {
+    under("collecting", "earlier 3000\naside 3000\nsecond 3000").printed("42\n42\n42\n");
+}
+
+#[test]
+fn rules_that_count_or_list_locations_see_them_all() {
+    let rules = std::fs::read_to_string(project("tests/collecting.lang")).unwrap();
+    for count in ["size(σ)", "length(dom σ)", "n   if l ∈ dom σ and σ(l) = n"] {
+        let counting = rules
+            .replace("churn 0 ⇓ 0", &format!("⟨churn 0, σ⟩ ⇓ {count}"))
+            .replace("l ↦ 7", "l ↦ n");
+        let folder = Folder::new();
+        folder.write("counting.lang", counting);
+        folder.pipe(&["-l", "counting.lang"], "churn 3000").printed("3000\n");
+    }
+}

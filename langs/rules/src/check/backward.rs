@@ -80,12 +80,7 @@ impl<'a> Backward<'a> {
 
 impl Level<'_> {
     fn matcher(&self) -> Matcher<'_> {
-        Matcher {
-            engine: self.backward.engine,
-            solver: self,
-            format: Format::Two,
-            span: Default::default(),
-        }
+        Matcher { solver: self, ..Matcher::new(self.backward.engine, Format::Two) }
     }
 }
 

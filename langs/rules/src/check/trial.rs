@@ -145,12 +145,7 @@ impl Judge<'_> {
     }
 
     fn matcher(&self) -> Matcher<'_> {
-        Matcher {
-            engine: self.engine,
-            solver: self.engine,
-            format: Format::Two,
-            span: Default::default(),
-        }
+        Matcher::new(self.engine, Format::Two)
     }
 }
 

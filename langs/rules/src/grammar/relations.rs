@@ -3,7 +3,7 @@
 use lectern_kit::Span;
 
 use super::rows::RowItem;
-use crate::term::SortId;
+use crate::term::{SortId, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RelationId(pub usize);
@@ -105,6 +105,15 @@ impl Style {
 }
 
 impl Relation {
+    /// Whether a judgment with these places has the shape of a step after which there may be another.
+    #[inline(always)]
+    pub fn goes_on<'t>(&self, place: impl FnOnce(usize) -> Option<&'t Term>) -> bool {
+        let Some(tag) = self.tag else { return true };
+        place(tag)
+            .zip(self.stepping.as_ref())
+            .is_some_and(|(own, stepping)| own.is(&stepping.tag()))
+    }
+
     pub fn subject_sort(&self) -> SortId {
         self.subject.map_or(SortId::ANY, |place| self.places[place])
     }
@@ -112,6 +121,12 @@ impl Relation {
     /// The form in which judgments of a shape are drawn.
     pub fn form_of(&self, shape: usize) -> &JudgmentForm {
         self.forms.iter().rfind(|form| form.shape == shape).unwrap_or(&self.forms[0])
+    }
+}
+
+impl Stepping {
+    pub fn tag(&self) -> Term {
+        Term::Integer(self.shape as i64)
     }
 }
 

@@ -67,6 +67,20 @@ pub fn given(index: usize) -> Name {
 }
 
 impl Step {
+    /// All that it matches and builds, with what ordering has added.
+    pub fn patterns(&self) -> Vec<&Pattern> {
+        match &self.task {
+            Task::Match { value, pattern } | Task::Choose { list: value, pattern } => {
+                vec![value, pattern]
+            }
+            Task::Holds(test) => vec![test],
+            Task::Derive(judgment, _) => judgment.patterns().collect(),
+            Task::Emit(message) | Task::Fail(message) => message.patterns().collect(),
+            Task::Each(each) => each.steps.iter().flat_map(Step::patterns).collect(),
+            Task::Commit => Vec::new(),
+        }
+    }
+
     /// If it asks for a judgment, of which.
     pub fn relation(&self) -> Option<RelationId> {
         if let Task::Derive(judgment, _) = &self.task { Some(judgment.relation) } else { None }

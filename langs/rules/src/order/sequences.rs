@@ -7,10 +7,10 @@ use lectern_kit::Diagnostic;
 use rustc_hash::FxHashMap;
 
 use super::orderer::Orderer;
-use super::sequence::{Mode, Sequence};
+use super::sequence::{Mode, Sequence, Step};
 use super::theorems::Trial;
 use crate::grammar::RelationId;
-use crate::written::{Definition, Input};
+use crate::written::{Definition, Form, Input, Operation, Pattern};
 
 /// By rule and mode; `None` if the rule cannot run in that mode.
 type OrderedRules = FxHashMap<(usize, Mode), Option<Rc<Sequence>>>;
@@ -76,6 +76,24 @@ impl Sequences {
         let order =
             || Orderer::rule(definition, &definition.rules[index], mode, false).ok().map(Rc::new);
         self.rules.borrow_mut().entry((index, mode)).or_insert_with(order).clone()
+    }
+
+    /// Whether any rule or input counts, or goes through, the entries of a map with locations as keys.
+    pub fn list_locations(&self, definition: &Definition) -> bool {
+        use Operation::*;
+        let lists = |part: &Pattern| match &*part.form {
+            Form::Apply(
+                Size | Domain | Values | Elements | Entries | Partitions | Subset | FreeNames
+                | StringOf,
+                operands,
+            ) => definition.survey.may_have_locations(&definition.grammar, operands[0].sort),
+            _ => false,
+        };
+        let rules = self.rules.borrow();
+        let all = rules.values().flatten().map(Rc::as_ref).chain(&self.inputs);
+        all.flat_map(|sequence| &sequence.steps)
+            .flat_map(Step::patterns)
+            .any(|pattern| pattern.any(&lists))
     }
 
     /// The rules of a relation in order, each with its index.

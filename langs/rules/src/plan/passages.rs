@@ -3,14 +3,14 @@
 use lectern_kit::Name;
 
 use crate::grammar::Relation;
-use crate::order::{Sequence, Task, given};
-use crate::term::{SortId, Term};
+use crate::order::{Sequence, Step, Task, given};
+use crate::term::SortId;
 use crate::written::{Claim, Definition, Form, Judgment, Operation, Pattern, Rule};
 
 /// How a step inside a term becomes a step of the term.
 #[derive(Clone, Copy)]
 pub struct Passage {
-    /// A bit for each component that the step inside must leave alone.
+    /// A bit for each store that the step inside must leave alone, as it must every environment.
     pub frozen: u64,
     /// The rule, if it gives the inside other environments.
     pub sets_environment: Option<usize>,
@@ -81,7 +81,7 @@ pub fn congruence(definition: &Definition, index: usize, sequence: &Sequence) ->
             passage.sets_environment = Some(is_steady.then_some(index)?);
         }
         let is_threaded = after == found && (found.is_none() || found != before);
-        if declared.is_environment || !is_threaded {
+        if !is_threaded {
             passage.frozen |= 1_u64.checked_shl(component as u32)?;
         }
     }
@@ -120,11 +120,10 @@ fn sides<'j>(
     judgment: &'j Judgment,
 ) -> Option<(&'j Pattern, &'j Pattern)> {
     let relation = &definition[judgment.relation];
-    let goes_on = |tag: usize| {
-        let shape = relation.stepping.as_ref().map(|stepping| Term::Integer(stepping.shape as i64));
-        matches!(&*judgment.places[tag].form, Form::Literal(own) if Some(own) == shape.as_ref())
+    let literal = |place: usize| {
+        if let Form::Literal(term) = &*judgment.places[place].form { Some(term) } else { None }
     };
-    let result = result_place(relation).filter(|_| relation.tag.is_none_or(goes_on))?;
+    let result = result_place(relation).filter(|_| relation.goes_on(literal))?;
     Some((&judgment.places[0], &judgment.places[result]))
 }
 
@@ -144,20 +143,8 @@ fn mentions(pattern: &Pattern, name: Name) -> bool {
     pattern.variables().iter().any(|(own, _)| *own == name)
 }
 
-/// All that a rule matches and builds, with what ordering has added. `None` if it has a loop.
+/// `None` if it has a loop.
 fn patterns(sequence: &Sequence) -> Option<Vec<&Pattern>> {
-    let mut all = Vec::new();
-    for step in &sequence.steps {
-        match &step.task {
-            Task::Match { value, pattern } | Task::Choose { list: value, pattern } => {
-                all.extend([value, pattern])
-            }
-            Task::Holds(test) => all.push(test),
-            Task::Derive(judgment, _) => all.extend(judgment.patterns()),
-            Task::Emit(message) | Task::Fail(message) => all.extend(message.patterns()),
-            Task::Each(_) => return None,
-            Task::Commit => {}
-        }
-    }
-    Some(all)
+    let has_loop = sequence.steps.iter().any(|step| matches!(step.task, Task::Each(_)));
+    (!has_loop).then(|| sequence.steps.iter().flat_map(Step::patterns).collect())
 }

@@ -210,12 +210,7 @@ impl Presenter<'_> {
     }
 
     fn matcher(&self) -> Matcher<'_> {
-        Matcher {
-            engine: self.engine,
-            solver: self.engine,
-            format: self.definition.format,
-            span: Span::default(),
-        }
+        Matcher::new(self.engine, self.definition.format)
     }
 
     fn scope(&self, bindings: &Bindings) -> Scope {

@@ -43,12 +43,7 @@ impl Presenter<'_> {
         let (key, map) = failed_lookup(attempt)?;
         let grammar = &self.definition.grammar;
         let component = grammar.components[grammar[map.sort].component?].name;
-        let matcher = Matcher {
-            engine: self.engine,
-            solver: self.engine,
-            format: self.definition.format,
-            span: Span::default(),
-        };
+        let matcher = Matcher::new(self.engine, self.definition.format);
         let mut scope =
             Scope { bindings: attempt.bindings.clone(), ..Scope::new(&[], &attempt.state) };
         let Term::Name(name, span) = matcher.build(key, &mut scope).ok()? else { return None };

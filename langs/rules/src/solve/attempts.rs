@@ -63,12 +63,8 @@ pub fn attempts(
     for (rule, sequence) in
         engine.semantics.sequences.rules(engine.definition, goal.relation, goal.mode)
     {
-        let matcher = Matcher {
-            engine,
-            solver: engine,
-            format: sequence.format,
-            span: goal.span(engine.definition),
-        };
+        let matcher =
+            Matcher { span: goal.span(engine.definition), ..Matcher::new(engine, sequence.format) };
         let is_wanted = |answer: &Answer| {
             wanted.is_none_or(|wanted| {
                 wanted.found.iter().any(Term::has_unknowns) || wanted.found == answer.found
@@ -90,13 +86,7 @@ pub fn attempts(
 pub fn is_matched(engine: &Engine, goal: &Goal) -> bool {
     engine.semantics.sequences.rules(engine.definition, goal.relation, goal.mode).iter().any(
         |(_, sequence)| {
-            let matcher = Matcher {
-                engine,
-                solver: engine,
-                format: sequence.format,
-                span: Default::default(),
-            };
-            matcher
+            Matcher::new(engine, sequence.format)
                 .steps(&sequence.steps[..sequence.head], Scope::of(goal), &mut |_| {
                     Err(Stop::Enough)
                 })

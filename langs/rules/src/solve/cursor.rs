@@ -167,8 +167,7 @@ impl<'a> Cursor<'a> {
             }
         };
         let relation = &self.engine.definition[*relation];
-        let shape = relation.stepping.as_ref().map(|stepping| Term::Integer(stepping.shape as i64));
-        let goes_on = relation.tag.is_none_or(|tag| Some(&answer.found[tag - 1]) == shape.as_ref());
+        let goes_on = relation.goes_on(|place| answer.found.get(place - 1));
         let next = answer.found[result_place(relation).filter(|_| goes_on)? - 1].clone();
         Some((next, answer.state))
     }
@@ -275,7 +274,13 @@ impl<'a> Cursor<'a> {
         })
         .step_by(APART)
         .collect();
-        spine.into_iter().rev().try_for_each(|term| self.are_alike(term, term).map(drop))
+        for term in spine.into_iter().rev() {
+            self.sites.classes().try_for_each(|class| self.is_in(class, term, 0).map(drop))?;
+            for sort in &self.sites.narrowed {
+                self.engine.calculator.grammar.admits(*sort, term);
+            }
+        }
+        Ok(())
     }
 
     fn are_alike(&self, old: &Term, new: &Term) -> Result<bool, Limit> {

@@ -20,6 +20,7 @@ pub struct Semantics {
     pub sequences: Sequences,
     plans: Plans,
     sites: OnceCell<Option<Sites>>,
+    lists_locations: OnceCell<bool>,
 }
 
 pub struct Engine<'r> {
@@ -50,7 +51,13 @@ impl Semantics {
             definition,
             plans: Plans::default(),
             sites: OnceCell::new(),
+            lists_locations: OnceCell::new(),
         })
+    }
+
+    /// If so, its rules could tell that a location had been dropped.
+    pub fn lists_locations(&self) -> bool {
+        *self.lists_locations.get_or_init(|| self.sequences.list_locations(&self.definition))
     }
 
     pub fn sites(&self) -> Option<&Sites> {

@@ -42,7 +42,12 @@ pub enum Unbuilt {
 
 type Built<T = Term> = Result<T, Unbuilt>;
 
-impl Matcher<'_> {
+impl<'a> Matcher<'a> {
+    /// With the fast solver for premises, and no place for what it builds.
+    pub fn new(engine: &'a Engine<'a>, format: Format) -> Self {
+        Matcher { engine, solver: engine, format, span: Span::default() }
+    }
+
     pub fn matches(&self, pattern: &Pattern, term: &Term, mut scope: Scope, then: Then) -> Search {
         let (calculator, term) = (&self.engine.calculator, scope.state.resolve(term).clone());
         match (&*pattern.form, &term) {

@@ -2,6 +2,7 @@
 //! mean. The machine finds the same answers, fast.
 
 mod attempts;
+mod backoff;
 mod chain;
 mod collector;
 mod cursor;

@@ -36,11 +36,7 @@ impl<'d> Steps<'d> {
         let place = |place: usize| {
             goal.given.get(place).unwrap_or_else(|| &answer.found[place - self.relation.left])
         };
-        if self
-            .relation
-            .tag
-            .is_some_and(|tag| !place(tag).is(&Term::Integer(self.stepping.shape as i64)))
-        {
+        if !self.relation.goes_on(|tag| Some(place(tag))) {
             return Err(answer);
         }
         let given = terms(self.stepping.next.iter().map(|right| place(*right).clone()));
@@ -55,10 +51,7 @@ impl<'d> Steps<'d> {
             .iter()
             .zip(given)
             .for_each(|(right, term)| places[*right] = term.clone());
-        self.relation
-            .tag
-            .into_iter()
-            .for_each(|tag| places[tag] = Term::Integer(self.stepping.shape as i64));
+        self.relation.tag.into_iter().for_each(|tag| places[tag] = self.stepping.tag());
         Answer { found: places.drain(self.relation.left..).collect(), state, proof: None }
     }
 
@@ -123,7 +116,7 @@ impl<'d> Steps<'d> {
                 .position(is_due)
                 .filter(|_| purpose != Purpose::Prove)
             {
-                collector.collect(&mut goal.state, store, &goal.given);
+                collector.collect(engine, &mut goal.state, store, &goal.given);
             }
             since += 1;
             let print = fingerprint(&goal.given, &goal.state);

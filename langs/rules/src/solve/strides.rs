@@ -2,6 +2,7 @@
 
 use lectern_kit::Limit;
 
+use super::backoff::Backoff;
 use super::cursor::Cursor;
 use super::engine::Engine;
 use super::goal::Goal;
@@ -15,14 +16,12 @@ pub struct Strides {
     is_allowed: bool,
     pub has_skipped: bool,
 
-    /// After a try that gained little, so many chances are let go.
-    pause: u32,
-    failures: u32,
+    backoff: Backoff,
 }
 
 impl Strides {
     pub fn new(is_allowed: bool) -> Strides {
-        Strides { is_allowed, has_skipped: false, pause: 0, failures: 0 }
+        Strides { is_allowed, has_skipped: false, backoff: Backoff::default() }
     }
 
     /// Says whether it took any steps.
@@ -37,14 +36,12 @@ impl Strides {
     }
 
     fn stride(&mut self, engine: &Engine, goal: &mut Goal, height: usize) -> Result<bool, Limit> {
-        if self.pause > 0 {
-            self.pause -= 1;
+        if !self.backoff.takes_chance() {
             return Ok(false);
         }
         // Coming back to the root this often costs a constant share, and lets it watch for cycles.
         let taken = Cursor::advance(engine, goal, 2 * height)?;
-        self.failures = if taken < WORTHWHILE { self.failures + 1 } else { 0 };
-        self.pause = (1 << self.failures.min(12)) - 1;
+        self.backoff.note(taken >= WORTHWHILE, 12);
         self.has_skipped |= taken > 0;
         Ok(taken > 0)
     }

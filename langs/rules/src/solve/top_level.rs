@@ -106,7 +106,7 @@ impl<'r> Run<'r> {
         );
         let halted = |limit: lectern_kit::Limit| Trouble::Halt(limit.into(), false);
         let mut settled = answer.state.settled().map_err(halted)?;
-        Collector::after_statement(state, &mut settled);
+        Collector::after_statement(self.engine, state, &mut settled);
         Ok((echo(self.engine, input, &answer).map_err(halted)?, settled))
     }
 

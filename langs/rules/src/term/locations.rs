@@ -69,6 +69,29 @@ impl<V: Clone> Locations<V> {
         entries
     }
 
+    /// Every entry, but not those of a branch whose address is to be skipped.
+    pub fn visit_unless<'a>(
+        &'a self,
+        is_skipped: &mut dyn FnMut(usize) -> bool,
+        visit: &mut dyn FnMut(u64, &'a V),
+    ) {
+        let mut pending = Vec::from_iter(self.root.iter().map(|root| (root, 0, self.shift)));
+        while let Some((branch, first, shift)) = pending.pop() {
+            let starts = (0..WIDTH as u64).map(|index| first + (index << shift));
+            match &**branch {
+                _ if is_skipped(Rc::as_ptr(branch).addr()) => {}
+                Branch::Leaf(values) => starts
+                    .zip(values)
+                    .for_each(|(start, value)| value.iter().for_each(|value| visit(start, value))),
+                Branch::Inner(branches) => pending.extend(
+                    starts
+                        .zip(branches)
+                        .filter_map(|(start, inner)| Some((inner.as_ref()?, start, shift - BITS))),
+                ),
+            }
+        }
+    }
+
     /// Those that `earlier` lacks, or has with a value that is not the same.
     pub fn differing(&self, earlier: &Self, same: &mut dyn FnMut(&V, &V) -> bool) -> Vec<u64> {
         let mut entries = Vec::new();
@@ -171,6 +194,11 @@ mod tests {
             let (earlier, old) = &versions[rng.usize(..versions.len())];
             let changed = model.keys().copied().filter(|key| model.get(key) != old.get(key));
             assert_eq!(locations.differing(earlier, &mut usize::eq), changed.collect::<Vec<_>>());
+            let mut visited = BTreeMap::new();
+            locations.visit_unless(&mut |_| false, &mut |key, value| {
+                visited.insert(key, *value);
+            });
+            assert_eq!(visited, *model);
             let mut asked = (0..70).chain(model.keys().copied());
             assert!(asked.all(|location| locations.get(location) == model.get(&location)));
         }

@@ -87,10 +87,15 @@ impl<V: Entry> Table<V> {
         self.next_location = self.next_location.max(location + 1);
     }
 
-    /// Its values, but for some in parts that it shares with tables `seen`.
-    pub fn visit_unseen<'a>(&'a self, seen: &mut FxHashSet<usize>, visit: &mut dyn FnMut(&'a V)) {
-        self.entries.visit_unless(&mut |address| !seen.insert(address), visit);
-        self.locations.before(u64::MAX).into_iter().for_each(|(_, value)| visit(value));
+    /// Its values, each with its key if that is a location, but for some in parts that are `seen`.
+    pub fn visit_unseen<'a>(
+        &'a self,
+        seen: &mut FxHashSet<usize>,
+        visit: &mut dyn FnMut(Option<u64>, &'a V),
+    ) {
+        let is_seen = &mut |address| !seen.insert(address);
+        self.entries.visit_unless(is_seen, &mut |value| visit(None, value));
+        self.locations.visit_unless(is_seen, &mut |location, value| visit(Some(location), value));
     }
 
     /// Locations that are dropped are not handed out again.

@@ -19,9 +19,24 @@ e ::= n | "z" | "(" e ")" | "s" e {prefix 3} | "p" e {prefix 3} | "t" e {prefix 
 v ::= n | "z" | "s" v | "[" v* by "," "]"
 environment ρ
 store σ default 0
-small-step ρ ⊢ ⟨e, σ⟩ → ⟨e', σ'⟩
 relation e ↝ e'
 "#;
+
+/// Under the second, a step may change the environment, as these rules do.
+const STEPS: [(&str, &[&str]); 2] = [
+    ("small-step ρ ⊢ ⟨e, σ⟩ → ⟨e', σ'⟩", &[]),
+    (
+        "small-step ρ ⊢ ⟨e, σ⟩ → ⟨e', ρ', σ'⟩",
+        &[
+            "ρ ⊢ t n → ⟨n, ρ[\"x\" ↦ n]⟩",
+            "ρ ⊢ E[p n] → ⟨E[z], ρ[\"x\" ↦ n]⟩",
+            "ρ ⊢ e → ⟨e', ρ'⟩\n---\nρ ⊢ s e → ⟨s e', ρ'⟩",
+            "ρ ⊢ e → ⟨e', ρ'⟩\n---\nρ ⊢ e + e2 → ⟨e' + e2, ρ⟩",
+            "ρ ⊢ e → ⟨e', ρ⟩\n---\nρ ⊢ p e → ⟨p e', ρ⟩",
+            "ρ[\"x\" ↦ 1] ⊢ e → ⟨e', ρ'⟩\n---\nρ ⊢ t e → ⟨t e', ρ'⟩",
+        ],
+    ),
+];
 
 const FRAMES: [&str; 9] = [
     r#""s" E"#,
@@ -85,14 +100,16 @@ fn it_agrees_under_random_rules_too() {
         let mut rng = Rng::with_seed(seed() << 32 | file);
         let mut frames: Vec<_> =
             FRAMES.into_iter().filter(|frame| !frame.contains('E') || rng.u8(..3) > 0).collect();
-        let mut rules: Vec<_> = RULES.into_iter().filter(|_| rng.u8(..5) < 2).collect();
+        let (steps, more) = STEPS[file as usize % STEPS.len()];
+        let mut rules: Vec<_> = RULES.iter().chain(more).filter(|_| rng.u8(..5) < 2).collect();
         rng.shuffle(&mut frames);
         rng.shuffle(&mut rules);
         let rules = rules
             .iter()
             .enumerate()
             .map(|(index, rule)| format!("\n{rule}\n").replace("---", &format!("--- R{index}")));
-        let text = format!("{START}E ::= {}\n{}", frames.join(" | "), rules.collect::<String>());
+        let text =
+            format!("{START}{steps}\nE ::= {}\n{}", frames.join(" | "), rules.collect::<String>());
         let language = RuleLanguage::load(&Source::new("random", text.clone()))
             .unwrap_or_else(|errors| panic!("{}\n{text}", errors[0].message));
         taken += compare(&text, &language, 40) as u64;

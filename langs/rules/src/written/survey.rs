@@ -6,7 +6,7 @@ use super::rule::{Body, Claim};
 use crate::grammar::Grammar;
 use crate::outline::Format;
 use crate::print::Spacing;
-use crate::term::SortId;
+use crate::term::{SortId, head};
 
 #[derive(Default)]
 pub struct Survey {
@@ -77,6 +77,17 @@ impl Survey {
             }
         }
         survey
+    }
+
+    /// Whether a term of this sort may be a map with locations among its keys.
+    pub fn may_have_locations(&self, grammar: &Grammar, sort: SortId) -> bool {
+        let has_them = |(map, key, _): &(SortId, SortId, SortId)| {
+            let is_alike = *map == sort
+                || grammar[*map].component.is_none()
+                || grammar[sort].component.is_none();
+            is_alike && grammar.may_admit(*key, head::LOCATION)
+        };
+        grammar.may_admit(sort, head::MAP) && self.entries.iter().any(has_them)
     }
 
     /// What keeps a key of this sort apart from one of another that is spelt the same.

@@ -241,8 +241,7 @@ impl Machine<'_> {
     /// Without this, rules that exclude each other only late would keep a loop's every turn.
     pub(super) fn drop_hopeless_choices(&mut self) {
         const MOST_GOALS: u32 = 2000;
-        if self.probes.allowance.is_some() || self.probes.pause > 0 {
-            self.probes.pause = self.probes.pause.saturating_sub(1);
+        if !self.probes.backoff.takes_chance() || self.probes.allowance.is_some() {
             return;
         }
         let (floor, state, looping) =
@@ -264,7 +263,6 @@ impl Machine<'_> {
         self.choices.truncate(if is_hopeless { self.frame.first_choice } else { choices });
         (self.floor, self.state, self.probes.allowance) = (floor, state, None);
         self.engine.looping.replace(looping);
-        self.probes.failures = if is_hopeless { 0 } else { self.probes.failures + 1 };
-        self.probes.pause = (1 << self.probes.failures.min(20)) - 1;
+        self.probes.backoff.note(is_hopeless, 20);
     }
 }

@@ -7,6 +7,7 @@ use lectern_kit::{Shared, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::plan::{Call, Code, Op, Program};
+use crate::solve::backoff::Backoff;
 use crate::solve::chain::Chain;
 use crate::solve::collector::Collector;
 use crate::solve::engine::Engine;
@@ -136,9 +137,7 @@ pub struct Lookout {
 pub struct Probes {
     /// While a probe runs, how many more goals it may try.
     pub allowance: Option<u32>,
-    /// After a probe that was in vain, so many chances are let go.
-    pub pause: u32,
-    pub failures: u32,
+    pub backoff: Backoff,
 }
 
 impl Bounds {

@@ -164,13 +164,24 @@ impl<'p> Machine<'p> {
 
     #[inline(never)]
     fn collect(&mut self, store: usize) {
-        let notes =
-            self.callers.iter().chain([&self.frame]).filter_map(|frame| frame.own.notes.as_ref());
-        let restored = notes.flat_map(|notes| &notes.restores).map(|(_, term)| term);
         // A proof shows the stores as they were.
-        if self.program.purpose != Purpose::Prove {
-            self.collector.collect(&mut self.state, store, self.slots.iter().chain(restored));
+        if self.program.purpose == Purpose::Prove {
+            return;
         }
+        let notes = || {
+            self.callers.iter().chain([&self.frame]).filter_map(|frame| frame.own.notes.as_ref())
+        };
+        let restored = notes().flat_map(|notes| &notes.restores).map(|(_, term)| term);
+        // A later rule may be handed the answer that is being worked out, and know more than this one.
+        let asked = notes()
+            .flat_map(|notes| notes.asked.keys())
+            .flat_map(|goal| goal.given.iter().chain(goal.state.components()));
+        let later = self
+            .choices
+            .iter()
+            .flat_map(|choice| choice.slots.iter().chain(choice.state.components()));
+        let roots = self.slots.iter().chain(restored).chain(asked).chain(later);
+        self.collector.collect(self.engine, &mut self.state, store, roots);
     }
 
     fn emit(&mut self, speech: &Speech) -> Result<(), Halt> {
