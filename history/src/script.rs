@@ -29,6 +29,12 @@ impl Script {
         self.text.push('\n');
     }
 
+    /// Goes from one language to a rule file that starts with its bindings.
+    pub fn hand_over(&mut self, from: Context, heir: String) {
+        self.add(from, &format!("\n:load --keep {heir}"));
+        self.context.language = heir;
+    }
+
     /// The text, which leaves a session in the given context.
     pub fn finish(mut self, context: Context) -> String {
         self.enter(context);

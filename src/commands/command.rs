@@ -98,10 +98,10 @@ impl Command {
 }
 
 impl<'a> Invocation<'a> {
-    /// The text without a `--force` before or after it, and whether there was one.
-    pub fn without_force(self) -> (&'a str, bool) {
-        let rest =
-            self.text.strip_prefix("--force ").or_else(|| self.text.strip_suffix(" --force"));
+    /// The text without a flag before or after it, and whether there was one.
+    pub fn without(self, flag: &str) -> (&'a str, bool) {
+        let before = self.text.strip_prefix(flag).and_then(|rest| rest.strip_prefix(' '));
+        let rest = before.or_else(|| self.text.strip_suffix(flag)?.strip_suffix(' '));
         (rest.unwrap_or(self.text).trim(), rest.is_some())
     }
 }

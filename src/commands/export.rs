@@ -9,7 +9,7 @@ use crate::export::{Format, checksum, is_stamped};
 use crate::session::{Session, extension};
 
 pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
-    let (name, is_forced) = call.without_force();
+    let (name, is_forced) = call.without("--force");
     let path = session.files.typed_path(name);
     let format = Format::of(extension(&path).as_deref(), call.span)?;
     let nothing = || {

@@ -20,7 +20,7 @@ struct KeptLine<'a> {
 }
 
 pub fn save(session: &mut Session, call: Invocation) -> CommandResult {
-    let (name, is_forced) = call.without_force();
+    let (name, is_forced) = call.without("--force");
     let path = session.files.typed_path(name);
     let text = match extension(&path).as_deref() {
         Some("lectern") => script(session, &path),
@@ -97,6 +97,13 @@ fn script(session: &Session, path: &Path) -> String {
     };
     let mut script = Script::new(settings::for_script(Settings::default()));
     for KeptLine { line, workspace, text } in lines(session) {
+        if let SavedAs::KeptBy(heir) = line.saved_as {
+            script.hand_over(
+                context(line.language, line.settings),
+                load_argument(heir, &folder.to_string_lossy()),
+            );
+            continue;
+        }
         let syntax = InputSyntax { workspace: workspace.clone(), ..session.input_syntax() };
         // Typed line by line, a statement would end at the first line that could end it.
         let is_one_input = !text.contains('\n')
@@ -125,9 +132,7 @@ fn program(session: &Session, extension: Option<&str>, span: Span) -> Result<Str
                 SavedAs::Statement { changed_state: true, .. } | SavedAs::CatchUp(_)
             )
     };
-    let lines: Vec<_> = lines(session)
-        .filter(|kept| kept.line.language == language.id() && is_needed(kept))
-        .collect();
+    let lines: Vec<_> = lines_of(session, language.id()).filter(is_needed).collect();
     if lines.is_empty() {
         return Err(Diagnostic::new(
             format!("nothing in {} to save", language.manual().name),
@@ -173,12 +178,25 @@ fn lines(session: &Session) -> impl Iterator<Item = KeptLine<'_>> {
     line.into_iter().skip(start).filter_map(|line| {
         let workspace = session.workspaces().get(line.language)?;
         let is_wanted = match line.saved_as {
-            SavedAs::Statement { .. } | SavedAs::CatchUp(_) => true,
+            SavedAs::Statement { .. } | SavedAs::CatchUp(_) | SavedAs::KeptBy(_) => true,
             SavedAs::Test(span) => still_passes(workspace, span, session.settings),
             SavedAs::Reset => false,
         };
         is_wanted.then(|| KeptLine { line, workspace, text: line.saved_as.text() })
     })
+}
+
+/// Those of one language, after those of any whose bindings it started with.
+fn lines_of(session: &Session, mut language: Name) -> impl Iterator<Item = KeptLine<'_>> {
+    let mut own = Vec::new();
+    for kept in Vec::from_iter(lines(session)).into_iter().rev() {
+        match kept.line.saved_as {
+            SavedAs::KeptBy(heir) if heir == language => language = kept.line.language,
+            SavedAs::KeptBy(_) => {}
+            _ => own.extend((kept.line.language == language).then_some(kept)),
+        }
+    }
+    own.into_iter().rev()
 }
 
 fn has_changed_rules(session: &Session) -> bool {

@@ -7,8 +7,11 @@ use super::{check, environment, export, help, inspect, play, save, settings, tra
 use crate::session::Status;
 
 pub static COMMANDS: &[Command] = &[
-    changes("load", "NAME|FILE", ArgumentKind::LanguageOrPath, |session, call| session.load(call.text, call.span)).short("l")
-        .help("Switch language, or run a program, script or rule file", "Each language keeps its own environment for when you return.\nA path may hold spaces, quotes or `~`."),
+    changes("load", "NAME|FILE", ArgumentKind::LanguageOrPath, |session, call| match call.without("--keep") {
+        (file, true) => session.load_keeping(file, call.span),
+        _ => session.load(call.text, call.span),
+    }).short("l")
+        .help("Switch language, or run a program, script or rule file", "Each language keeps its own environment for when you return.\n`:load --keep FILE` starts a new rule file with the present bindings.\nA path may hold spaces, quotes or `~`."),
     changes("reload", "", ArgumentKind::None, |session, call| session.reload(call.span)).short("r").minor()
         .help("Load the last file again", "For a rule file, the new rules take over and the bindings stay."),
     looks("langs", "", ArgumentKind::None, help::languages).help("List the languages", ""),
@@ -48,5 +51,5 @@ pub static COMMANDS: &[Command] = &[
         session.quit(Status::Success);
         Ok(())
     })
-    .help("Leave (also Ctrl-D)", ""),
+    .help("Leave", "In a terminal, Ctrl-D does too."),
 ];

@@ -10,13 +10,18 @@ use super::wrap::wrap;
 /// The columns to lay text out for, where the screen does not say.
 pub const WIDTH: usize = 100;
 
-/// What does not fit goes on under the line's second column, if it has columns, or else indented.
-pub fn fit(line: &Text, width: usize, style: Style) -> Vec<Text> {
-    let mut line = line.clone();
+/// With nothing that a screen would obey, or that the style forbids.
+pub fn showable(mut line: Text, style: Style) -> Text {
     line.rewrite(printable);
     if style.ascii {
         line.rewrite(to_ascii);
     }
+    line
+}
+
+/// What does not fit goes on under the line's second column, if it has columns, or else indented.
+pub fn fit(line: &Text, width: usize, style: Style) -> Vec<Text> {
+    let line = showable(line.clone(), style);
     if line.width() <= width {
         return vec![line];
     }

@@ -16,6 +16,8 @@ mod style;
 mod wrap;
 
 pub use figure::{figure, legend};
+#[cfg(feature = "browser")]
+pub use fit::showable;
 pub use fit::{WIDTH, fit};
 pub use outline::outline;
 pub use report::report;

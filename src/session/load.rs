@@ -14,7 +14,7 @@ use super::registry;
 use super::run::OnError;
 use super::state::{Session, Status};
 use super::workspace::Workspace;
-use super::workspaces::{TimelineEntry, Workspaces};
+use super::workspaces::{SavedAs, TimelineEntry, Workspaces};
 
 impl Session {
     /// `:load`: a language by name, or a file.
@@ -30,6 +30,23 @@ impl Session {
         }
         let file = self.find_argument(argument, span)?;
         self.load_file(file, false, span)
+    }
+
+    /// `:load --keep`: a rule file that has no bindings yet takes the present language's.
+    pub fn load_keeping(&mut self, argument: &str, span: Span) -> Result<(), Diagnostic> {
+        let refusal = || {
+            Diagnostic::new("`--keep` needs a rule file", span, "this is not one")
+                .help("each other language keeps its own bindings")
+        };
+        if self.language_named(argument).is_some() {
+            return Err(refusal());
+        }
+        let file = self.find_argument(argument, span)?;
+        if !self.is_rule_file(&file) {
+            return Err(refusal());
+        }
+        self.enter_rules(file, Some(self.workspace().clone()));
+        Ok(())
     }
 
     pub fn reload(&mut self, span: Span) -> Result<(), Diagnostic> {
@@ -78,7 +95,7 @@ impl Session {
         let workspace = match self.registry.get(language).cloned() {
             Some(built_in) => Some(built_in),
             None => match self.find_argument(language, span) {
-                Ok(file) => self.read_rules(file),
+                Ok(file) => self.read_rules(file, None),
                 Err(error) => return self.refuse(error),
             },
         };
@@ -134,19 +151,10 @@ impl Session {
     }
 
     fn load_file(&mut self, file: FileCopy, pinned: bool, span: Span) -> Result<(), Diagnostic> {
-        let name = file.path.display().to_string();
         let again = LoadedFile { absolute: file.absolute.clone(), pinned };
         self.note_effect();
         match extension(&file.path).as_deref() {
-            _ if self.is_rule_file(&file) => {
-                let Some(workspace) = self.read_rules(file) else { return Ok(()) };
-                let rules = lectern_kit::count(workspace.rules().rule_names().count(), "rule");
-                self.output.notice(format!(
-                    "Now in {}, with {rules} from {name}.",
-                    workspace.manual().name
-                ));
-                self.workspaces.enter(workspace);
-            }
+            _ if self.is_rule_file(&file) => self.enter_rules(file, None),
             Some("lectern") => {
                 let (start, whole) = (self.timeline.position(), whole_line(span));
                 let loaded_before = self.files.last_loaded.replace(again);
@@ -200,8 +208,19 @@ impl Session {
         Ok(Source::new(file.path.to_string_lossy(), file.text))
     }
 
-    /// Reports what is wrong with a rule file. If it was loaded before, its bindings carry over.
-    fn read_rules(&mut self, file: FileCopy) -> Option<Workspace> {
+    fn enter_rules(&mut self, file: FileCopy, donor: Option<Workspace>) {
+        let name = file.path.display().to_string();
+        self.note_effect();
+        let Some(workspace) = self.read_rules(file, donor) else { return };
+        let rules = lectern_kit::count(workspace.rules().rule_names().count(), "rule");
+        self.output
+            .notice(format!("Now in {}, with {rules} from {name}.", workspace.manual().name));
+        self.workspaces.enter(workspace);
+    }
+
+    /// Reports what is wrong with a rule file. If it was loaded before, its bindings carry over,
+    /// and otherwise the donor's do.
+    fn read_rules(&mut self, file: FileCopy, donor: Option<Workspace>) -> Option<Workspace> {
         const MOST_ERRORS: usize = 5;
         self.files.last_loaded =
             Some(LoadedFile { absolute: file.absolute.clone(), pinned: false });
@@ -219,13 +238,23 @@ impl Session {
             .for_each(|warning| self.report(warning.clone()));
 
         let id = Name::new(&file.absolute.to_string_lossy());
+        let old = self.workspaces.get(id).cloned().or(donor);
         let mut name = language.manual().name.to_lowercase();
-        if registry::built_in_names().any(|built_in| built_in == name) {
+        // The original of a copy must still answer to its name.
+        let is_copy = old.as_ref().is_some_and(|old| {
+            old.prompt_name()
+                .strip_prefix(&name)
+                .is_some_and(|rest| rest.starts_with('/') || (rest.is_empty() && old.id() != id))
+        });
+        if is_copy || registry::built_in_names().any(|built_in| built_in == name) {
             name += &format!("/{}", file.path.file_stem().unwrap_or_default().to_string_lossy());
         }
-        let Some(old) = self.workspaces.get(id) else {
+        let Some(old) = old else {
             return Some(Workspace::of_rules(language, id, name));
         };
+        if old.id() != id {
+            self.add_to_script(old.id(), SavedAs::KeptBy(id));
+        }
         let (state, lost) = language.adopt(&old.rule_state(), old.rules());
         if !lost.is_empty() {
             self.output.warn(format!(

@@ -49,17 +49,14 @@ impl Session {
         statement: u64,
         had_begun: bool,
     ) -> Option<Span> {
-        self.journal.entered(submission);
-        self.progress = Progress {
+        let start = Progress {
             due_to_stop_at: Some(statement),
             stops_short: !had_begun,
             ..Progress::default()
         };
         self.output.is_muted = true;
-        self.perform(submission);
+        self.submit_from(start, submission);
         self.output.is_muted = false;
-        let outcome = self.take_outcome();
-        self.journal.finished(submission, &outcome);
         self.progress.stopped_in
     }
 

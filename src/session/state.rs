@@ -108,7 +108,13 @@ impl Session {
     /// What `:load` takes, besides paths.
     pub fn language_names(&self) -> Vec<String> {
         let loaded = self.workspaces.all().iter().map(|workspace| workspace.prompt_name());
-        loaded.map(str::to_owned).chain(registry::names().map(str::to_owned)).collect()
+        let mut names: Vec<_> = registry::names().map(str::to_owned).collect();
+        for name in loaded {
+            if !names.iter().any(|known| known == name) {
+                names.push(name.to_owned());
+            }
+        }
+        names
     }
 
     pub fn input_syntax(&self) -> InputSyntax {

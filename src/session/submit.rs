@@ -12,11 +12,15 @@ use super::state::{Progress, Session};
 
 impl Session {
     pub fn submit(&mut self, submission: Submission) {
-        self.journal.entered(&submission);
-        self.progress = Progress::default();
-        self.perform(&submission);
+        self.submit_from(Progress::default(), &submission);
+    }
+
+    pub(super) fn submit_from(&mut self, start: Progress, submission: &Submission) {
+        self.journal.entered(submission);
+        self.progress = start;
+        self.perform(submission);
         let outcome = self.take_outcome();
-        self.journal.finished(&submission, &outcome);
+        self.journal.finished(submission, &outcome);
     }
 
     /// Runs text that may hold several statements and commands, in turn.

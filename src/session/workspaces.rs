@@ -35,6 +35,8 @@ pub enum SavedAs {
     Test(Span),
     /// Stands in for the lasting effects of a statement that is not itself saved.
     CatchUp(String),
+    /// The language of this rule file starts with the bindings so far.
+    KeptBy(Name),
     /// Nothing before this matters any more.
     Reset,
 }
@@ -43,7 +45,7 @@ impl SavedAs {
     pub fn span(&self) -> Span {
         match self {
             SavedAs::Statement { span, .. } | SavedAs::Test(span) => *span,
-            SavedAs::CatchUp(_) | SavedAs::Reset => Span::default(),
+            SavedAs::CatchUp(_) | SavedAs::KeptBy(_) | SavedAs::Reset => Span::default(),
         }
     }
 

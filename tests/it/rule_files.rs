@@ -197,6 +197,51 @@ fn reload_changes_the_rules_and_keeps_the_bindings() {
 }
 
 #[test]
+fn bindings_outlast_a_prelude_that_takes_other_locations() {
+    let original = read(project("langs/uscheme/uscheme.lang"));
+    let longer = original.replace("  (define caar ", "  (define id (x) x)\n  (define caar ");
+    let shorter = original.replace("  (define list8 ", "  ; ").replace("(val newline 10)", "");
+    for edited in [longer, shorter] {
+        Folder::with("mine.lang", edited)
+            .pipe(
+                &["-l", "uscheme"],
+                "(val x 5)\n(define f () (reverse (list2 newline x)))\n(set space 1)\n\
+                :load --keep mine.lang\n(set x 6)\n(list3 right-square space (f))",
+            )
+            .printed("5\nf\n1\n6\n(93 1 (6 10))\n");
+    }
+}
+
+#[test]
+fn keys_that_are_constants_outlast_a_change_of_grammar() {
+    let rules = "lectern 2\nlanguage L\nn ::= integer\nr ::= \"ax\" | \"bx\"\ne ::= r | r \"=\" n\n\
+        store σ default 0\nbig-step ⟨e, σ⟩ ⇓ ⟨n, σ'⟩\nr ⇓ get(r, σ)\n⟨r = n, σ⟩ ⇓ ⟨n, put(σ, r, n)⟩\ninput e\n  e ⇓ n\n  echo \"{n}\"\n";
+    Folder::with("a.lang", rules)
+        .write("b.lang", rules.replace("r ::= ", "r ::= \"cx\" | "))
+        .pipe(&["-l", "a.lang"], "ax = 1\n:load --keep b.lang\nax\ncx")
+        .printed("1\n1\n0\n");
+}
+
+#[test]
+fn a_copy_of_built_in_rules_can_start_with_the_bindings_and_is_saved_so() {
+    let folder = Folder::with("mine.lang", read(project("langs/impcore/impcore.lang")));
+    let lines = "(val x 2)\n(define f (n) (* n x))\n:load --keep mine.lang\n(val y (f 4))\n\
+        :load impcore\n(val x 3)\n:load impcore/mine\n(f y)\n:save s.lectern\n:save p.imp";
+    folder.pipe(&["-l", "impcore"], lines).printed("2\nf\n8\n3\n16\n");
+    folder.run(&["s.lectern"]).printed("2\nf\n8\n3\n16\n");
+    folder.run(&["p.imp"]).printed("2\nf\n8\n16\n");
+    folder
+        .pipe(
+            &["-l", "impcore"],
+            ":load mine.lang\n(val x 1)\n:load impcore\n(val x 2)\n:load --keep mine.lang\nx",
+        )
+        .printed("1\n2\n1\n");
+    for other in ["calc", "p.imp"] {
+        folder.pipe(&[], format!(":load --keep {other}")).failed("", &["needs a rule file"]);
+    }
+}
+
+#[test]
 fn conditions_may_be_written_as_on_slides() {
     let rules = r#"
 n ::= integer

@@ -21,6 +21,7 @@ pub struct RuleLanguage {
     pub(crate) semantics: Rc<Semantics>,
     pub(crate) initial: State,
     hints: Rc<Hints>,
+    parents: Rc<[String]>,
 }
 
 pub struct Statement {
@@ -49,6 +50,10 @@ impl RuleLanguage {
         source: &Source,
         find: &mut dyn FnMut(Parent) -> Result<Source, Diagnostic>,
     ) -> Result<RuleLanguage, Vec<Diagnostic>> {
+        let mut parents = Vec::new();
+        let find = &mut |parent: Parent| {
+            find(parent).inspect(|found| parents.push(found.name().to_owned()))
+        };
         let outline = outline::with_parents(source, find).map_err(|error| vec![error])?;
         let signature = crate::grammar::signature(&outline).map_err(|error| vec![error])?;
         let hints = Hints::of(&outline, &signature.grammar).map_err(|error| vec![error])?;
@@ -57,6 +62,7 @@ impl RuleLanguage {
             initial: semantics.definition.initial.clone(),
             semantics: Rc::new(semantics),
             hints: Rc::new(hints),
+            parents: parents.into(),
         };
         language.initial =
             language.run_prelude().map_err(|error| vec![error.severity(Severity::Error)])?;
@@ -66,6 +72,11 @@ impl RuleLanguage {
     /// Whether a text starts as a rule file does.
     pub fn has_header(text: &str) -> bool {
         outline::has_header(text)
+    }
+
+    /// The names of the files that it extends, however remotely.
+    pub fn parents(&self) -> &[String] {
+        &self.parents
     }
 
     /// The slips that did not keep it from loading.
