@@ -30,12 +30,8 @@ impl Outbox {
 
     fn lines(&self, kind: &str, lines: impl IntoIterator<Item = Text>, style: Style) {
         let mut text = Text::default();
-        for mut line in lines {
-            line.rewrite(printable);
-            if style.ascii {
-                line.rewrite(render::ascii::to_ascii);
-            }
-            text.append(&line.and(Role::Plain, "\n"));
+        for line in lines {
+            text.append(&render::showable(line, style).and(Role::Plain, "\n"));
         }
         let text = if style.color { text } else { Text::plain(text.to_string()) };
         self.post(json!({ "kind": kind, "pieces": html::pieces(&text) }));

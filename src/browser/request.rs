@@ -34,8 +34,12 @@ pub enum Request {
         fault: Fault,
         columns: usize,
     },
-    /// The name and the rule file of the present language.
+    /// The present language, and the others.
     Language,
+    /// The rule file of a built-in or library language.
+    BuiltIn {
+        name: String,
+    },
     /// Of a line at the prompt, or of a program in the editor.
     Highlight {
         text: String,

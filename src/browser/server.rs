@@ -87,6 +87,9 @@ impl Server {
                 ));
             }
             Request::Language => return self.language(),
+            Request::BuiltIn { name } => {
+                return json!(registry::rule_file(&name, Span::default()).ok());
+            }
             Request::Highlight { text, file } => return self.highlight(&text, file.as_deref()),
             Request::Complete { before } => return self.complete(&before),
             Request::Awaited { text } => {
@@ -110,9 +113,9 @@ impl Server {
             "prompt": workspace.prompt_name(),
             "offer": self.commands.memory.offer(&self.session),
             "file": id.strip_prefix('/'),
-            "builtIn": registry::rule_file(id, Span::default()).ok(),
+            "parents": if workspace.is_native() { &[] } else { workspace.rules().parents() },
             "extension": workspace.manual().extensions.first(),
-            "names": registry::names().collect::<Vec<_>>(),
+            "names": self.session.language_names(),
         })
     }
 

@@ -17,6 +17,12 @@ export function fillSelect(id: string, options: [value: string, label: string][]
 export function onSelect(id: string, action: (value: string) => void) {
   const select = byId(id, HTMLSelectElement);
   select.onchange = () => action(select.value);
+  // In a closed menu, each arrow would choose.
+  select.onkeydown = (event) => {
+    if (!event.key.startsWith("Arrow") || !("showPicker" in HTMLSelectElement.prototype)) return;
+    select.showPicker();
+    event.preventDefault();
+  };
 }
 
 /** A narrow screen has room for only one of the two. */

@@ -10,6 +10,8 @@ import { programColours, ruleColours } from "./colours.ts";
 import type { Ask, Mark } from "./protocol.ts";
 import { completeSign } from "./signs.ts";
 
+const LONGEST_HEADER = 8;
+
 export interface EditorHost {
   ask: Ask;
   changed(text: string): void;
@@ -37,8 +39,17 @@ export class Editor {
     this.states.set(this.name, this.view.state);
     const known = this.states.get(name);
     this.name = name;
-    if (known?.doc.toString() !== text) this.view.setState(this.newState(name, text));
-    else if (known !== this.view.state) this.view.setState(known);
+    if (known?.doc.toString() !== text) {
+      this.view.setState(this.newState(name, text));
+      // A long header would hide the grammar and the rules.
+      const grammar = isRuleFile(name) ? text.search(/^.*::=/m) : -1;
+      const isFar = grammar > 0 && this.view.state.doc.lineAt(grammar).number > LONGEST_HEADER;
+      if (isFar)
+        this.view.dispatch({
+          selection: { anchor: grammar },
+          effects: EditorView.scrollIntoView(grammar, { y: "start" }),
+        });
+    } else if (known !== this.view.state) this.view.setState(known);
   }
 
   mark(marks: Mark[]) {

@@ -1,6 +1,6 @@
 // Links that carry a session in their fragment, which no server sees.
 import { pack, unpack } from "./packing.ts";
-import type { Files } from "./protocol.ts";
+import type { Ask, Files } from "./protocol.ts";
 import type { Work } from "./work.ts";
 
 const VERSION = 1;
@@ -16,6 +16,20 @@ export async function linkTo(work: Work): Promise<string> {
   const files = Object.fromEntries(Object.entries(work.files).filter(([name]) => !name.endsWith(".bak")));
   const bytes = new TextEncoder().encode(JSON.stringify({ version: VERSION, files, inputs }));
   return `${location.href.split("#")[0]}#share=${await pack(bytes)}`;
+}
+
+/** Why the reader may not see what the author does. */
+export async function caveats(work: Work, ask: Ask): Promise<string[]> {
+  const said = [];
+  if (work.journal.some(([, outcome]) => outcome.stopped_at !== undefined))
+    said.push("Inputs that were stopped are left out.");
+  const read = work.journal.flatMap(([, outcome]) => outcome.files ?? []);
+  for (const file of new Set(read.map(({ absolute }) => absolute.slice(1)))) {
+    if (!(file in work.files)) said.push(`${file} is gone, so it will not load.`);
+    else if ((await ask("check", { file }))?.some((mark) => mark?.severity === "error"))
+      said.push(`${file} has errors.`);
+  }
+  return said;
 }
 
 export function isLink(fragment: string): boolean {

@@ -1,7 +1,8 @@
 // Starts the page, and connects its controls.
 import { appearanceButtons } from "../../src/export/figure.js";
 import { byId, isNarrow, onSelect, part, showEditor } from "./controls.ts";
-import { carriedBy, isLink, linkTo } from "./link.ts";
+import { connectDivider } from "./divider.ts";
+import { carriedBy, caveats, isLink, linkTo } from "./link.ts";
 import { unpack } from "./packing.ts";
 import { Repl } from "./repl.ts";
 import { listSessions } from "./sessions.ts";
@@ -52,6 +53,7 @@ function connectSession(repl: Repl) {
   part("share").onclick = async () => {
     const link = byId("link", HTMLInputElement);
     link.value = await linkTo(work);
+    part("caveats").replaceChildren((await caveats(work, repl.ask)).join(" "));
     byId("sharing", HTMLDialogElement).showModal();
     link.select();
     const isCopied = await navigator.clipboard?.writeText(link.value).then(
@@ -67,9 +69,13 @@ function connectSession(repl: Repl) {
   part("appearance").append(...appearanceButtons());
   part("appearance").onclick = () => {
     const { dataset, style } = document.documentElement;
-    work.look = { theme: dataset.theme, size: style.getPropertyValue("--size") || undefined };
+    work.look = { ...work.look, theme: dataset.theme, size: style.getPropertyValue("--size") || undefined };
     repl.keep(false);
   };
+  connectDivider(work.look.split, (split) => {
+    work.look.split = split;
+    repl.keep(false);
+  });
   addEventListener("hashchange", () => isLink(location.hash) && location.reload());
 }
 
@@ -84,6 +90,13 @@ function connectTyping(repl: Repl, workbench: Workbench) {
   part("enter").onclick = () => repl.prompt.enter() && repl.prompt.view.focus();
   part("scroller").onclick = (event) =>
     event.target === event.currentTarget && getSelection()?.isCollapsed && repl.prompt.view.focus();
+  const turnPage = (event: KeyboardEvent) => {
+    const pages = { PageUp: -0.9, PageDown: 0.9 }[event.key];
+    if (!pages) return;
+    part("scroller").scrollBy(0, pages * part("scroller").clientHeight);
+    event.preventDefault();
+  };
+  part("input").addEventListener("keydown", turnPage, { capture: true });
   part("stop").onclick = () => repl.stop();
   const focusOn = (isEditor: boolean) => (isEditor ? workbench.editor : repl.prompt).view.focus();
   part("toggle-editor").onclick = () => {

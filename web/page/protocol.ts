@@ -3,9 +3,9 @@ import type { Figure, Pieces } from "../../src/export/figure.js";
 
 export type Files = Record<string, string>;
 
-/** As in a journal of version 2. The page only keeps these, and hands them back. */
+/** As in a journal of version 2. The page never changes these. */
 export type Submission = { typed: string };
-export type JournalEntry = [Submission, { had_effect: boolean; stopped_at?: number }];
+export type JournalEntry = [Submission, { had_effect: boolean; stopped_at?: number; files?: { absolute: string }[] }];
 
 /** A statement of a submission, counted from 1. */
 export type Place = { submission: Submission; statement: number; hadBegun: boolean };
@@ -25,9 +25,10 @@ export interface Language {
   prompt: string;
   /** The input of a playing script that is due. */
   offer: string | null;
-  /** Its rule file has a name among the page's files, or else is this built-in text. */
+  /** Its rule file among the page's files, unless that is built in. */
   file: string | null;
-  builtIn: string | null;
+  /** The files that it extends. */
+  parents: string[];
   extension: string | null;
   names: string[];
 }
@@ -41,6 +42,7 @@ export interface Requests {
   replay: [{ entries: JournalEntry[] }, null];
   recover: [{ text: string; place?: Place; fault: Fault; columns: number }, null];
   language: [object, Language];
+  builtIn: [{ name: string }, string | null];
   highlight: [{ text: string; file?: string }, { pieces: Pieces; hint?: string | null }];
   complete: [{ before: string }, { typed: string; words: string[] }];
   awaited: [{ text: string }, string | null];

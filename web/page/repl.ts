@@ -17,6 +17,8 @@ export class Repl {
   prompt: Prompt;
   transcript: Transcript;
   language?: Language;
+  /** The present language's rule file, if that is built in. */
+  builtIn = "";
   /** Told after each input, with the places of its errors. */
   onAnswered: (marks: Mark[]) => void = () => {};
   private engine: Engine;
@@ -29,7 +31,7 @@ export class Repl {
   private hasWarned = false;
   private wasStopped = false;
   /** The last input, if the editor made it. */
-  private reloaded?: string;
+  private reloaded?: { file: string; input: string };
 
   constructor(
     public work: Work,
@@ -57,8 +59,7 @@ export class Repl {
   }
 
   enter(text: string, takesOffer = false): Promise<void> {
-    const { history } = this.work;
-    if (history.at(-1) !== text && history.push(text) > MOST_HISTORY) history.shift();
+    this.remember(text);
     return this.inTurn(() => this.submit(text, takesOffer));
   }
 
@@ -73,7 +74,7 @@ export class Repl {
         const goesOn = areLines && index + 1 < texts.length && (await this.ask("awaited", { text }));
         pending = goesOn ? [text] : [];
         if (goesOn || text.trim() === "") continue;
-        this.work.history.push(text);
+        this.remember(text);
         await this.submit(text, false);
         if (this.wasStopped) break;
       }
@@ -82,9 +83,11 @@ export class Repl {
   }
 
   /** Loads a rule file that is being edited. A run of such loads counts as one input. */
-  reload(input: string): Promise<void> {
+  reload(file: string, firstInput: string): Promise<void> {
     return this.inTurn(async () => {
-      if (this.reloaded === input) {
+      const isRepeated = this.reloaded?.file === file;
+      const input = (isRepeated && this.reloaded?.input) || firstInput;
+      if (isRepeated) {
         this.transcript.begin("", ":undo");
         await this.ask("enter", { text: ":undo", columns: columns(), takesOffer: false });
         this.engine.forget(2);
@@ -92,7 +95,7 @@ export class Repl {
       }
       await this.submit(input, false);
       const hasLoaded = this.marks.every((mark) => mark.severity !== "error");
-      this.reloaded = hasLoaded ? input : undefined;
+      this.reloaded = hasLoaded ? { file, input } : undefined;
     });
   }
 
@@ -106,6 +109,11 @@ export class Repl {
     this.hasWarned = true;
     const advice = "`:save FILE.lectern` downloads it, and deleting old sessions may make room";
     this.transcript.add({ kind: "warning", pieces: [`warning: the browser will not keep this session; ${advice}`] });
+  }
+
+  private remember(text: string) {
+    const { history } = this.work;
+    if (history.at(-1) !== text && history.push(text) > MOST_HISTORY) history.shift();
   }
 
   private inTurn(action: () => Promise<void>): Promise<void> {
@@ -122,20 +130,24 @@ export class Repl {
     [this.marks, this.reloaded, this.wasStopped] = [[], undefined, false];
     const coloured = await this.ask("highlight", { text });
     this.transcript.begin(this.language?.prompt ?? "", text, coloured?.pieces);
+    this.transcript.setRunning(true);
     this.keep();
     await this.ask("enter", { text, columns: columns(), takesOffer });
+    this.transcript.setRunning(false);
     await this.refresh();
     this.keep();
   }
 
   private async refresh() {
-    this.language = (await this.ask("language", {})) ?? this.language;
+    const language = (await this.ask("language", {})) ?? this.language;
+    if (language && language.prompt !== this.language?.prompt)
+      this.builtIn = (await this.ask("builtIn", { name: language.prompt })) ?? "";
+    this.language = language;
     const { prompt = "", names = [], offer } = this.language ?? {};
     part("prompt-name").replaceChildren(`${prompt}>`);
-    const others = names.includes(prompt) ? names : [prompt, ...names];
     fillSelect(
       "language",
-      others.map((name) => [name, name]),
+      names.map((name) => [name, name]),
       prompt,
     );
     if (offer) this.prompt.offer(offer);

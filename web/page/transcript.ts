@@ -21,6 +21,7 @@ export class Transcript {
     for (const exchange of exchanges.splice(0)) {
       this.begin(exchange.prompt, exchange.input);
       for (const shown of exchange.shown) this.add(shown);
+      if (exchange.isRunning) this.add({ kind: "notice", pieces: ["The page was left before this had finished."] });
     }
     this.draw();
   }
@@ -50,6 +51,11 @@ export class Transcript {
       this.drawn = 0;
     }
     this.timer ??= setTimeout(() => this.draw(), REDRAW_MS);
+  }
+
+  setRunning(isRunning: boolean) {
+    const last = this.exchanges.findLast((exchange) => exchange.input !== null);
+    if (last) last.isRunning = isRunning || undefined;
   }
 
   /** Says something unasked. */

@@ -18,8 +18,8 @@ export interface Work {
   open: string | null;
   history: string[];
   transcript: Exchange[];
-  /** The theme and the size of type, if they have been chosen. */
-  look: { theme?: string; size?: string };
+  /** The theme, the size of type and the editor's percentage of the width, if they have been chosen. */
+  look: { theme?: string; size?: string; split?: number };
 }
 
 export interface Exchange {
@@ -27,6 +27,7 @@ export interface Exchange {
   /** `null` for what the page says unasked. */
   input: string | null;
   shown: Shown[];
+  isRunning?: true;
 }
 
 export function newId(): string {

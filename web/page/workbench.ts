@@ -31,6 +31,8 @@ export class Workbench {
       this.changed(FIRST_RULES);
     };
     part("download").onclick = () => download(this.editor.name, this.editor.view.state.doc.toString());
+    part("rename").onclick = () => this.rename();
+    part("delete").onclick = () => confirm(`Delete ${this.editor.name}?`) && this.moveTo(null);
   }
 
   /** Takes files in, and loads those that no other of them names: rule files first. */
@@ -72,7 +74,7 @@ export class Workbench {
     work.open = isOwn ? name : null;
     const [shown, text] = isOwn
       ? [file, work.files[file]]
-      : [this.freeName(language?.prompt ?? "rules", "lang"), language?.builtIn ?? ""];
+      : [this.freeName(language?.prompt ?? "rules", "lang"), this.repl.builtIn];
     const isOther = shown !== this.editor.name || text !== this.editor.view.state.doc.toString();
     this.editor.show(shown, text);
     if (isOther) this.mark([]);
@@ -81,6 +83,7 @@ export class Workbench {
       .sort()
       .map((name): [string, string] => [name, name]);
     fillSelect("file", [["", `Rules of ${language?.prompt ?? "…"}`], ...own], work.open ?? "");
+    for (const id of ["rename", "delete"]) part(id).hidden = !isOwn;
     part("run").replaceChildren(isRuleFile(shown) ? "Load" : "Run");
   }
 
@@ -111,10 +114,22 @@ export class Workbench {
     const faults = await this.findFaults(file, text);
     const isSound = faults?.every((mark) => mark.severity !== "error");
     if (!isSound || !isRuleFile(file) || file !== this.editor.name) return;
-    const original = repl.language?.file === null ? repl.language.prompt : undefined;
-    await repl.reload(load(file));
-    if (original)
-      repl.transcript.add({ kind: "notice", pieces: [`Its bindings start afresh; yours stay in ${original}.`] });
+    const rules = this.rulesUsing(file);
+    await repl.reload(rules, this.loadRules(rules));
+  }
+
+  /** The present language's file if that extends this one, and otherwise this one. */
+  private rulesUsing(file: string): string {
+    const { language, work } = this.repl;
+    const isParent = language?.parents.some((path) => path.split("/").at(-1) === file);
+    return isParent && language?.file && language.file in work.files ? language.file : file;
+  }
+
+  /** A copy of the present built-in rules takes their bindings along. */
+  private loadRules(file: string): string {
+    const { language } = this.repl;
+    const isCopy = language?.file === null && file.replace(/(-\d+)?\.lang$/, "") === language.prompt;
+    return load(file, isCopy ? "--keep " : "");
   }
 
   /** Marks them too. Gives nothing if the text has changed meanwhile. */
@@ -144,12 +159,32 @@ export class Workbench {
     clearTimeout(this.timer);
     this.mark([]);
     if (isNarrow()) showEditor(false);
-    void repl.enter(name in repl.work.files ? load(name) : `:load ${repl.language?.prompt}`);
+    void repl.enter(name in repl.work.files ? this.loadRules(this.rulesUsing(name)) : `:load ${repl.language?.prompt}`);
   }
 
   private create(name: string, text: string) {
     this.repl.work.files[name] = text;
     this.open(name);
+    this.editor.view.focus();
+  }
+
+  private rename() {
+    const { name } = this.editor;
+    const wanted = prompt("The file's new name:", name)?.trim();
+    if (!wanted || wanted === name) return;
+    if (wanted in this.repl.work.files) this.repl.transcript.say("error", `Error: there is a file ${wanted} already`);
+    else if (/[/\\"]/.test(wanted)) this.repl.transcript.say("error", 'Error: a name cannot hold /, \\ or "');
+    else this.moveTo(wanted);
+  }
+
+  /** Gives the open file another name, or none. */
+  private moveTo(name: string | null) {
+    const { files } = this.repl.work;
+    clearTimeout(this.timer);
+    if (name !== null) files[name] = files[this.editor.name];
+    delete files[this.editor.name];
+    this.open(name);
+    this.repl.keep(true);
     this.editor.view.focus();
   }
 
@@ -162,7 +197,7 @@ export class Workbench {
 }
 
 /** Without a dot, a name could be taken for a language's. */
-function load(name: string): string {
+function load(name: string, flags = ""): string {
   const path = name.includes(".") ? name : `./${name}`;
-  return `:load ${/[\s'"\\]/.test(path) ? `"${path}"` : path}`;
+  return `:load ${flags}${/[\s'"\\]/.test(path) ? `"${path}"` : path}`;
 }

@@ -78,6 +78,7 @@ test("opened and dropped files load however they were saved, and `use` finds the
       return transfer;
     });
     await tab.afterwards(() => tab.editor.dispatchEvent("drop", { dataTransfer }));
+    await tab.idle();
     assert.equal(
       await tab.editor
         .locator(".cm-lintRange-error")
@@ -168,4 +169,60 @@ test("a new language runs, and its faults are marked again after a reload", () =
     await tab.editor.locator(".cm-lintRange-error").waitFor();
     await tab.reload();
     assert.equal(await tab.editor.locator(".cm-lintRange-error").textContent(), "m");
+  }));
+
+test("a first edit of built-in rules keeps the bindings, and the original", () =>
+  withTab(async (tab) => {
+    await tab.enter(":load imp", "x := 5");
+    await tab.afterwards(() => tab.replace("n0 + n1", "n0 * n1"));
+    await tab.idle();
+    assert.match(await tab.enter("y := x + 3"), /y ↦ 15/);
+    await tab.reload();
+    assert.match(await tab.enter(":load imp.lang", "z := y + 2"), /z ↦ 30/);
+    await tab.afterwards(() => tab.page.getByLabel("Language").selectOption("imp"));
+    assert.match(await tab.enter("y := x + 3"), /y ↦ 8/);
+    assert.deepEqual((await tab.page.locator("#language option").allTextContents()).slice(-1), ["imp/imp"]);
+  }));
+
+test("editing a file that the language extends reloads that language", () =>
+  withTab(async (tab) => {
+    const base = "lectern 2\nlanguage Base\nn ::= integer\ne ::= n\nbig-step e ⇓ n\nn ⇓ n + 1\n";
+    await tab.open([file("base.lang", base), file("more.lang", 'lectern 2\nlanguage More\nextends "base.lang"\n')]);
+    await tab.page.getByLabel("File", { exact: true }).selectOption("base.lang");
+    await tab.afterwards(() => tab.replace("+ 1", "+ 2"));
+    assert.equal(await tab.enter("1"), "3");
+    assert.equal(await tab.page.locator("#prompt-name").textContent(), "more>");
+  }));
+
+test("a file is renamed and deleted, and Share says what a reader will miss", () =>
+  withTab(async (tab) => {
+    const answering = (answer, button) => {
+      tab.page.once("dialog", (dialog) => dialog.accept(answer));
+      return tab.button(button).click();
+    };
+    await tab.open([file("a.imp", "(+ 1 2)")]);
+    await tab.open([file("a.imp", "(+ 1 3)")]);
+    await tab.open([file("a.imp", "(+ 1 4)")]);
+    await answering("a.imp.bak", "Rename");
+    assert.match(await tab.answer.textContent(), /there is a file a.imp.bak already/);
+    await answering("b.imp", "Rename");
+    assert.equal(await tab.enter(":load b.imp"), "5");
+    await answering("", "Delete");
+    await tab.reload();
+    assert.deepEqual((await tab.page.locator("#file option").allTextContents()).slice(1), ["a.imp-2.bak", "a.imp.bak"]);
+    await tab.link();
+    assert.match(await tab.page.locator("#caveats").textContent(), /a.imp is gone.*b.imp is gone/);
+  }));
+
+test("keys move the divider, which stays, and turn the transcript's pages", () =>
+  withTab(async (tab) => {
+    const width = async () => (await tab.page.locator("#workbench").boundingBox()).width;
+    await tab.page.getByRole("separator").press("ArrowLeft");
+    await tab.enter(":help", ":langs", ":help");
+    await tab.reload();
+    assert.equal(await width(), 0.45 * 1440);
+    const scrolled = () => tab.page.locator("#scroller").evaluate((scroller) => scroller.scrollTop);
+    const end = await scrolled();
+    await tab.input.press("PageUp");
+    assert.ok((await scrolled()) < end - 300);
   }));

@@ -181,3 +181,17 @@ test("with no room to keep it, the session warns once and goes on", () =>
       "x = 1\n",
     );
   }));
+
+test("Stop ends a link's script, and a reload says what it cut short", () =>
+  withBrowser(async (open) => {
+    const tab = await open();
+    await tab.page.goto(`${PAGE}#script=${encodeURIComponent(":load impcore\n:set fuel 0\n(while 1 1)\n(val x 1)")}`);
+    await tab.page.getByText("(while 1 1)").waitFor();
+    await tab.button("Stop").waitFor();
+    await tab.stop();
+    assert.match(await tab.enter("x"), /unbound/);
+    await tab.start("(while 1 1)");
+    await tab.button("Stop").waitFor();
+    await tab.reload();
+    assert.match(await tab.answer.textContent(), /left before this had finished/);
+  }));
