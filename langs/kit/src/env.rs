@@ -46,21 +46,27 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
     #[must_use]
     #[inline(never)] // Its large temporaries would swell the frames of recursive callers.
     pub fn with_all(&self, keys: &[K], values: &[V], added: usize) -> Self {
-        let new = keys.iter().copied().zip(values.iter().cloned());
-        let is_kept = |(key, _): &&(K, V)| added == keys.len() || !keys.contains(key);
-        let kept = self.newest.iter().filter(is_kept).count();
-        if kept + keys.len() > MOST_WAITING {
-            return Env {
-                newest: new.collect(),
-                older: self.settled().older,
-                len: self.len + added,
-            };
+        let new = keys.iter().zip(values).map(|(key, value)| (*key, value.clone()));
+        let is_waiting = |key: &K| self.newest.iter().any(|(own, _)| own == key);
+        let hidden =
+            if added == keys.len() { 0 } else { keys.iter().filter(|key| is_waiting(key)).count() };
+        let (older, len) = (&self.older, self.len + added);
+        if self.newest.len() - hidden + keys.len() > MOST_WAITING {
+            return Env { newest: new.collect(), older: self.settled().older, len };
         }
-        // With its length known, the list is made in one piece.
-        let mut entries = self.newest.iter().filter(is_kept).cloned().chain(new);
-        let newest =
-            (0..kept + keys.len()).map(|_| entries.next().expect("they were counted")).collect();
-        Env { newest, older: self.older.clone(), len: self.len + added }
+        // The first two know their lengths, and so are made in one piece.
+        let newest = match (keys, values, hidden) {
+            (.., 0) => new.chain(self.newest.iter().cloned()).collect(),
+            ([key], [value], _) => self
+                .newest
+                .iter()
+                .map(|(own, old)| (*own, if own == key { value } else { old }.clone()))
+                .collect(),
+            _ => new
+                .chain(self.newest.iter().filter(|(key, _)| !keys.contains(key)).cloned())
+                .collect(),
+        };
+        Env { newest, older: older.clone(), len }
     }
 
     /// The same bindings, with none waiting.

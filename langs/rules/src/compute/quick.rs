@@ -20,7 +20,7 @@ pub fn unary(operation: Operation, operand: &Term) -> Option<Term> {
 #[inline(always)]
 pub fn binary(operation: Operation, a: &Term, b: &Term, space: u8) -> Option<Term> {
     match (a, b) {
-        (Term::Map(map), _) if operation == Lookup => map.get(b.as_key(space)?).cloned(),
+        (Term::Map(map), _) if operation == Lookup => map.find(b, space).cloned(),
         (Term::Integer(a), Term::Integer(b)) => Some(match operation {
             Add => Term::Integer(a.checked_add(*b)?),
             Subtract => Term::Integer(a.checked_sub(*b)?),
@@ -33,22 +33,51 @@ pub fn binary(operation: Operation, a: &Term, b: &Term, space: u8) -> Option<Ter
             Unequal | Differs => Term::boolean(a != b),
             _ => return None,
         }),
-        (_, Term::Constant(_)) if operation == Differs && !a.has_unknowns() => {
-            Some(Term::boolean(!a.is(b)))
-        }
         _ => None,
+    }
+}
+
+/// `ρ[x ↦ v]`, for one name or a list of them.
+#[inline(never)]
+pub fn ternary(
+    operation: Operation,
+    map: &Term,
+    keys: &Term,
+    values: &Term,
+    space: u8,
+) -> Option<Term> {
+    let (Update, Term::Map(map), (keys, values)) = (operation, map, entries(keys, values)?) else {
+        return None;
+    };
+    if let [Term::Name(name, _)] = keys {
+        return Some(map.with_all(&[Key::Name(*name, space)], values).into());
+    }
+    let mut names = [Key::Integer(0); 4];
+    let names = names.get_mut(..keys.len())?;
+    for (name, key) in names.iter_mut().zip(keys) {
+        let Term::Name(own, _) = key else { return None };
+        *name = Key::Name(*own, space);
+    }
+    Some(map.with_all(names, values).into())
+}
+
+#[inline(always)]
+fn entries<'t>(keys: &'t Term, values: &'t Term) -> Option<(&'t [Term], &'t [Term])> {
+    match keys.as_list() {
+        None => Some((std::slice::from_ref(keys), std::slice::from_ref(values))),
+        Some(keys) => values
+            .as_list()
+            .filter(|values| values.len() == keys.len())
+            .map(|values| (keys, values)),
     }
 }
 
 /// `σ[ℓ ↦ v]` in place, for one location or a list of them. Says whether it could.
 #[inline(always)]
 pub fn store(store: &mut Term, keys: &Term, values: &Term) -> bool {
-    let (keys, values) = match (keys.as_list(), values.as_list()) {
-        (None, _) => (std::slice::from_ref(keys), std::slice::from_ref(values)),
-        (Some(keys), Some(values)) if keys.len() == values.len() => (keys, values),
-        _ => return false,
+    let (Some((keys, values)), Term::Map(store)) = (entries(keys, values), store) else {
+        return false;
     };
-    let Term::Map(store) = store else { return false };
     let Some(store) =
         store.get_mut().filter(|_| keys.iter().all(|key| matches!(key, Term::Location(_))))
     else {

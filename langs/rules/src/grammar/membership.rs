@@ -8,6 +8,28 @@ use crate::term::{ConstructorId, SortId, Term, head};
 /// Of a node's facts, so many may be about sorts.
 const SORTS_WITH_FACTS: u32 = Term::FACTS / 2;
 
+/// A sort's test, made ready to be run many times.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Sieve {
+    sort: SortId,
+    /// A bit for each of the first heads, if that is enough to pass.
+    enough: u64,
+}
+
+impl Sieve {
+    pub fn of(grammar: &Grammar, sort: SortId) -> Sieve {
+        let heads = grammar[sort].members.iter().take(u64::BITS as usize);
+        let enough =
+            heads.rfold(0, |bits, member| bits << 1 | u64::from(*member == Membership::Yes));
+        Sieve { sort, enough }
+    }
+
+    #[inline(always)]
+    pub fn passes(self, grammar: &Grammar, term: &Term) -> bool {
+        self.enough.unbounded_shr(term.head() as u32) & 1 == 1 || grammar.admits(self.sort, term)
+    }
+}
+
 impl Grammar {
     /// An unknown counts only if all that it could become does.
     #[inline(always)]

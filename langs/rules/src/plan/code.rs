@@ -4,6 +4,7 @@
 
 use lectern_kit::Name;
 
+use crate::grammar::Sieve;
 use crate::term::{ConstructorId, SortId, Term};
 use crate::written::Operation;
 
@@ -91,15 +92,13 @@ pub struct Code {
 }
 
 /// From a term to the next. Literals and variables are evaluated so.
-#[repr(u8)]
-pub enum Link {
-    Field(u32),
-    Lookup {
-        component: u32,
-        space: u8,
-    },
-    /// To itself, if it is of this sort.
-    Sort(SortId),
+#[derive(Default)]
+pub struct Link {
+    /// Each of these that there is, in this order.
+    pub field: Option<u32>,
+    /// A component, and the name space of the key.
+    pub lookup: Option<(u32, u8)>,
+    pub sort: Option<Sieve>,
 }
 
 /// A slot, or a field of one.
@@ -122,7 +121,8 @@ pub enum Op {
     // These change nothing but slots, so giving up on them is a plain jump.
     Test(Test, Option<Exit>),
     IsHead(Part, ConstructorId, Option<Exit>),
-    IsOfSort(Part, SortId, Option<Exit>),
+    IsNotHead(Part, ConstructorId, Option<Exit>),
+    IsOfSort(Part, Sieve, Option<Exit>),
     IsOfLength(Part, usize, Option<Exit>),
     IsName(Part, Name, Option<Exit>),
     IsInteger(Part, i64, Option<Exit>),

@@ -4,6 +4,7 @@
 //! something to undo, so a choice is made at that point, if a later rule could still apply.
 
 use lectern_kit::deep;
+use rustc_hash::FxHashMap;
 
 use super::code::{Application, Call, Exit, Expr, Instruction, Op, Operand, Tail};
 use super::exclusion::all_exclude;
@@ -13,7 +14,13 @@ use crate::grammar::Grammar;
 use crate::written::Operation;
 
 pub fn lay_out(grammar: &Grammar, nodes: &[Node], slots: u32, is_ground: bool) -> Vec<Op> {
-    let mut layout = Layout { grammar, is_ground, ops: Vec::new(), labels: Vec::new() };
+    let mut layout = Layout {
+        grammar,
+        is_ground,
+        ops: Vec::new(),
+        labels: Vec::new(),
+        starts: FxHashMap::default(),
+    };
     layout.branches(
         nodes,
         Place {
@@ -24,12 +31,13 @@ pub fn lay_out(grammar: &Grammar, nodes: &[Node], slots: u32, is_ground: bool) -
             updated: Vec::new(),
         },
     );
-    let Layout { mut ops, labels, .. } = layout;
+    let Layout { mut ops, labels, starts, .. } = layout;
     for op in &mut ops {
         let exits = match op {
             Op::Test(_, exit)
             | Op::Let(_, exit)
             | Op::IsHead(.., exit)
+            | Op::IsNotHead(.., exit)
             | Op::IsOfSort(.., exit)
             | Op::IsOfLength(.., exit)
             | Op::IsName(.., exit)
@@ -37,7 +45,10 @@ pub fn lay_out(grammar: &Grammar, nodes: &[Node], slots: u32, is_ground: bool) -
             Op::Enter { exit, rival, .. } => vec![exit, rival],
             _ => continue,
         };
-        exits.into_iter().flatten().for_each(|exit| exit.target = labels[exit.target as usize]);
+        exits
+            .into_iter()
+            .flatten()
+            .for_each(|exit| exit.target = starts[&labels[exit.target as usize]]);
     }
     ops
 }
@@ -48,14 +59,16 @@ struct Layout<'a> {
     is_ground: bool,
     ops: Vec<Op>,
     /// Until the end, the target of an exit is an index into these.
-    labels: Vec<u32>,
+    labels: Vec<*const Node<'a>>,
+    /// Where the code of each node begins.
+    starts: FxHashMap<*const Node<'a>, u32>,
 }
 
 #[derive(Clone)]
 struct Place<'a> {
     slots: u32,
-    /// The branches that a jump can reach from here, the nearest last.
-    later: Vec<(&'a Node<'a>, Exit)>,
+    /// The branches that a jump can reach from here, the nearest last, each with the slots it shares.
+    later: Vec<(&'a Node<'a>, u32)>,
     /// What has passed since the last effect.
     passed: Vec<&'a Instruction>,
     /// If that choice has several outcomes, the rules that share it take their turns one by one.
@@ -64,39 +77,49 @@ struct Place<'a> {
     updated: Vec<usize>,
 }
 
-impl Layout<'_> {
-    fn branches<'a>(&mut self, nodes: &'a [Node<'a>], place: Place<'a>) {
-        let first = self.labels.len();
-        self.labels.resize(first + nodes.len(), 0);
+impl<'a> Layout<'a> {
+    fn branches(&mut self, nodes: &'a [Node<'a>], place: Place<'a>) {
         for (index, node) in nodes.iter().enumerate() {
-            self.labels[first + index] = self.ops.len() as u32;
+            self.starts.insert(node, self.ops.len() as u32);
             let mut own = place.clone();
-            own.later.extend((index + 1..nodes.len()).rev().map(|later| {
-                (&nodes[later], Exit { target: (first + later) as u32, slots: place.slots })
-            }));
+            own.later.extend(nodes[index + 1..].iter().rev().map(|later| (later, place.slots)));
             deep(|| self.node(node, own));
         }
     }
 
-    fn node<'a>(&mut self, node: &'a Node<'a>, mut place: Place<'a>) {
-        let mut exit = place.later.last().map(|(_, exit)| *exit);
+    /// To the first later branch that could still apply, past the tests that it is sure to pass.
+    fn exit_from(&mut self, place: &mut Place<'a>) -> Option<Exit> {
+        let passed = &place.passed;
+        while place.later.pop_if(|(node, shared)| self.is_excluded(node, *shared, passed)).is_some()
+        {
+        }
+        let (mut node, slots) = *place.later.last()?;
+        while self.is_ground
+            && matches!(node.instruction, Instruction::Test(_))
+            && passed.contains(&node.instruction)
+            && reads_only(node.instruction, slots)
+            && let Some(next) = node.next.iter().find(|next| !self.is_excluded(next, slots, passed))
+        {
+            node = next;
+        }
+        self.labels.push(node);
+        Some(Exit { target: self.labels.len() as u32 - 1, slots })
+    }
+
+    fn node(&mut self, node: &'a Node<'a>, mut place: Place<'a>) {
+        let mut exit = self.exit_from(&mut place);
         if node.instruction.is_pure() {
             place.passed.push(node.instruction);
         } else {
             let is_final =
                 matches!(node.instruction, Instruction::Effect(Op::Commit | Op::Fail(_)));
-            let rival = place
-                .later
-                .iter()
-                .rev()
-                .find(|(later, exit)| !self.is_excluded(later, exit.slots, &place.passed));
-            let rival = rival.map(|(_, exit)| *exit).filter(|_| !is_final);
+            let rival = exit.filter(|_| !is_final);
             if rival.is_some() || place.follows_shared_choice {
                 self.ops.push(Op::Enter {
                     rules: node.rules.clone(),
                     exit,
                     rival,
-                    common: place.later.first().map_or(0, |(_, farthest)| farthest.slots),
+                    common: place.later.first().map_or(0, |(_, farthest)| *farthest),
                     cannot_fail: cannot_fail(node),
                 });
             }
@@ -127,7 +150,7 @@ impl Layout<'_> {
 
     fn instruction(&mut self, instruction: &Instruction, rules: &[u32], exit: Option<Exit>) {
         let op = match instruction.clone() {
-            Instruction::Test(test) if self.is_ground => shortcuts::test(test, exit),
+            Instruction::Test(test) if self.is_ground => shortcuts::test(self.grammar, test, exit),
             Instruction::Test(test) => Op::Test(test, exit),
             Instruction::Let(expr) => Op::Let(expr, exit),
             Instruction::Effect(Op::Call(call)) => Op::Call(Call { rules: rules.to_vec(), ..call }),
@@ -155,19 +178,18 @@ impl Layout<'_> {
 
     /// Whether every way through a later branch fails. Only the first `shared` slots are the same there.
     fn is_excluded(&self, node: &Node, shared: u32, passed: &[&Instruction]) -> bool {
-        let is_shared = |operand: &&Operand| operand.slot().is_none_or(|slot| slot < shared);
-        let is_comparable = match node.instruction {
-            Instruction::Test(test) => test.operands().iter().all(is_shared),
-            Instruction::Let(Expr::Apply(application)) => {
-                application.operands.iter().all(|operand| is_shared(&operand))
-            }
-            _ => false,
-        };
+        let is_comparable =
+            matches!(node.instruction, Instruction::Test(_) | Instruction::Let(Expr::Apply(_)))
+                && reads_only(node.instruction, shared);
         self.is_ground
             && node.instruction.is_pure()
             && ((is_comparable && all_exclude(self.grammar, passed, node.instruction))
                 || node.next.iter().all(|next| self.is_excluded(next, shared, passed)))
     }
+}
+
+fn reads_only(instruction: &Instruction, slots: u32) -> bool {
+    instruction.operands().iter().all(|operand| operand.slot().is_none_or(|slot| slot < slots))
 }
 
 /// The component, if the node puts `σ[ℓ ↦ v]` in `slot` only to be the next `σ`.

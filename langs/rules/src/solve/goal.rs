@@ -177,7 +177,13 @@ impl Answer {
 
 #[inline(always)]
 pub fn fingerprint(terms: &[Term], state: &State) -> u32 {
-    terms.iter().fold(state.fingerprint(), |hash, term| hash.rotate_left(11) ^ term.fingerprint())
+    let mut hash = 0_u32;
+    for part in [state.components(), terms] {
+        for term in part {
+            hash = hash.rotate_left(11) ^ term.fingerprint();
+        }
+    }
+    hash
 }
 
 impl From<Halt> for Stop {

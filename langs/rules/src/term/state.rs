@@ -5,12 +5,11 @@ use std::rc::Rc;
 use lectern_kit::{Limit, Shared};
 
 use super::solution::Solution;
-use super::tree::{Term, Terms};
+use super::tree::{Term, Terms, terms};
 
 #[derive(Clone)]
 pub struct State(Rc<Contents>);
 
-#[derive(Clone)]
 struct Contents {
     components: Terms,
     /// The newest piece of output that may not have been printed.
@@ -18,6 +17,20 @@ struct Contents {
     /// How many pieces there have been, printed or not.
     emitted: u64,
     solution: Option<Rc<Solution>>,
+}
+
+impl Clone for Contents {
+    fn clone(&self) -> Contents {
+        let Contents { components, output, emitted, solution } = self;
+        // A `SmallVec`'s own `clone` is slow.
+        let components = terms(components.iter().cloned());
+        Contents {
+            components,
+            output: output.clone(),
+            emitted: *emitted,
+            solution: solution.clone(),
+        }
+    }
 }
 
 struct Emitted {
@@ -39,7 +52,7 @@ impl State {
     #[inline]
     pub(crate) fn set(&mut self, component: usize, value: Term) {
         if !self.0.components[component].is(&value) {
-            Rc::make_mut(&mut self.0).components[component] = value;
+            std::mem::replace(self.component_mut(component), value).discard();
         }
     }
 

@@ -46,6 +46,7 @@ impl<V: Entry> Table<V> {
     }
 
     #[must_use]
+    #[inline(always)]
     pub fn with_all(&self, keys: &[Key], values: &[V]) -> Self {
         const OFTEN: u8 = 3;
         const MOST_AT_ONCE: usize = 8;
@@ -174,13 +175,14 @@ impl<V: Entry> Table<V> {
 }
 
 impl Totals {
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, key: Key, value: &impl Entry) {
         let (hash, has_unknowns) = value.digest();
         self.hash = self.hash.wrapping_add(mix(mix(key.number() as u32, hash), 1));
         self.with_unknowns += u32::from(has_unknowns);
     }
 
+    #[inline(always)]
     fn remove(&mut self, key: Key, value: &impl Entry) {
         let mut own = Totals::default();
         own.add(key, value);

@@ -103,7 +103,9 @@ impl Term {
             return Term::Constant(constructor);
         }
         let mut summary = Summary { hash: constructor.0, height: 1, contents: 0 };
-        fields.iter().for_each(|field| summary.add(field));
+        for field in &fields[..] {
+            summary.add(field);
+        }
         Term::Node(Shared::new(Node { constructor, span, fields, summary, facts: Cell::new(0) }))
     }
 
@@ -337,6 +339,19 @@ pub fn terms(items: impl IntoIterator<Item = Term>) -> Terms {
         terms.push(item);
     }
     terms
+}
+
+impl Map {
+    /// `space` is the name space of the key.
+    #[inline(always)]
+    pub fn find(&self, key: &Term, space: u8) -> Option<&Term> {
+        // Apart, each of the commonest gets code of its own.
+        match key {
+            Term::Name(name, _) => self.get(Key::Name(*name, space)),
+            Term::Location(location) => self.get(Key::Location(*location)),
+            _ => self.get(key.as_key(space)?),
+        }
+    }
 }
 
 /// Written out so that it is inlined: the machine does little else as often.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use lectern_kit::{Limit, Shared, limit};
 
 use super::frames::{Frame, Machine, Progress, Suspended};
-use crate::plan::{Call, Code, Conclusion, Expr, Purpose, Tail};
+use crate::plan::{Call, Code, Conclusion, Expr, Operand, Purpose, Tail};
 use crate::solve::goal::{Answer, Goal, Halt, Proof};
 
 #[derive(Clone, Copy)]
@@ -49,14 +49,7 @@ impl<'p> Machine<'p> {
             self.code_for(call.procedure, base)
         };
         self.engine.spend()?;
-        let own = Progress {
-            only_rule: None,
-            calls: self.frame.own.calls + u32::from(!call.is_structural),
-            takes_first: call.takes_first,
-            notes: None,
-        };
-        let callee = Frame { code, pc: 0, base, own, first_choice: self.choices.len() };
-        if !call.is_structural && procedure.is_recursive && self.comes_round(&callee) {
+        if !call.is_structural && procedure.is_recursive && self.comes_round(code, base) {
             return Ok(Flow::Back);
         }
         let has_asked = self.frame.own.notes.as_ref().is_some_and(|notes| !notes.asked.is_empty());
@@ -65,24 +58,40 @@ impl<'p> Machine<'p> {
             || procedure.keeps_goals
             || self.probes.allowance.is_some()
         {
-            return self.call_with_care(call, callee);
+            return self.call_with_care(call, self.callee(call, code, base));
         }
-        self.descend(call, callee)
+        if self.takes_place(call) {
+            self.replace_frame(
+                call,
+                code,
+                base,
+                self.frame.own.calls + u32::from(!call.is_structural),
+            );
+            return Ok(Flow::Forward);
+        }
+        self.push_frame(self.callee(call, code, base))
     }
 
     #[inline(always)]
-    fn descend(&mut self, call: &'p Call, callee: Frame<'p>) -> Result<Flow, Halt> {
-        if self.callers.len() >= SHALLOW {
-            if self.is_finished_after(call)
-                && !self.has_choices()
-                && callee.own.notes.as_ref().is_none_or(|notes| notes.answers.is_none())
-            {
-                self.replace_frame(call, callee);
-                return Ok(Flow::Forward);
-            }
-            if self.callers.len() >= MOST_FRAMES || callee.own.calls as usize > limit::CALL_DEPTH {
-                return Err(Limit::Depth.into());
-            }
+    fn callee(&self, call: &Call, code: &'p Code, base: usize) -> Frame<'p> {
+        let calls = self.frame.own.calls + u32::from(!call.is_structural);
+        let own = Progress { only_rule: None, calls, takes_first: call.takes_first, notes: None };
+        Frame { code, pc: 0, base, own, first_choice: self.choices.len() }
+    }
+
+    /// Whether the callee will run in its caller's frame.
+    #[inline(always)]
+    pub(super) fn takes_place(&self, call: &Call) -> bool {
+        self.callers.len() >= SHALLOW && self.is_finished_after(call) && !self.has_choices()
+    }
+
+    #[inline(always)]
+    fn push_frame(&mut self, callee: Frame<'p>) -> Result<Flow, Halt> {
+        let depth = self.callers.len();
+        if depth >= SHALLOW
+            && (depth >= MOST_FRAMES || callee.own.calls as usize > limit::CALL_DEPTH)
+        {
+            return Err(Limit::Depth.into());
         }
         self.callers.push(std::mem::replace(&mut self.frame, callee));
         Ok(Flow::Forward)
@@ -93,7 +102,7 @@ impl<'p> Machine<'p> {
         if let Some(allowance) = &mut self.probes.allowance {
             *allowance = allowance.checked_sub(1).ok_or(Limit::Fuel)?;
         }
-        let goal = Rc::new(self.goal_of(&callee));
+        let goal = Rc::new(self.goal_of(callee.code, callee.base));
         if !self.is_worth_trying(call, &goal, &mut callee)? {
             return Ok(Flow::Back);
         }
@@ -115,7 +124,11 @@ impl<'p> Machine<'p> {
             self.frame.calling_rule(),
             self.frame.own.notes.as_ref().map_or(0, |notes| notes.depth) + 1,
         );
-        self.descend(call, callee)?;
+        if self.takes_place(call) {
+            self.replace_frame(call, callee.code, callee.base, callee.own.calls);
+        } else {
+            self.push_frame(callee)?;
+        }
         self.note_goal(goal, needed_by, depth);
         Ok(Flow::Forward)
     }
@@ -127,12 +140,12 @@ impl<'p> Machine<'p> {
             (Some(goal), needed_by, depth, start);
     }
 
-    pub(super) fn goal_of(&self, frame: &Frame) -> Goal {
-        let procedure = &self.program.procedures[frame.code.procedure];
+    pub(super) fn goal_of(&self, code: &Code, base: usize) -> Goal {
+        let procedure = &self.program.procedures[code.procedure];
         Goal {
             relation: procedure.relation,
             mode: procedure.mode,
-            given: self.slots[frame.base..].iter().cloned().collect(),
+            given: self.slots[base..].iter().cloned().collect(),
             state: self.state.clone(),
         }
     }
@@ -170,24 +183,19 @@ impl<'p> Machine<'p> {
         }
     }
 
-    fn replace_frame(&mut self, call: &Call, callee: Frame<'p>) {
-        if let Tail::Restore(restores) = &call.tail {
-            for (index, old) in restores {
-                // Of two, the earlier would have been done last.
-                if self
-                    .frame
-                    .own
-                    .notes
-                    .as_ref()
-                    .is_none_or(|notes| notes.restores.iter().all(|(own, _)| own != index))
-                {
-                    let old = self.get(old).clone();
-                    self.frame.notes().restores.push((*index, old));
-                }
-            }
+    #[inline(always)]
+    fn replace_frame(&mut self, call: &Call, code: &'p Code, base: usize, calls: u32) {
+        if let Tail::Restore(restores) = &call.tail
+            && !restores.is_empty()
+        {
+            self.put_off(restores);
         }
-        self.slots.drain(self.frame.base..callee.base);
-        (self.frame.code, self.frame.pc, self.frame.own.only_rule) = (callee.code, 0, None);
+        let (slots, unneeded) = (&mut self.slots[self.frame.base..], base - self.frame.base);
+        for given in unneeded..slots.len() {
+            slots.swap(given - unneeded, given);
+        }
+        self.drop_slots_from(self.slots.len() - unneeded);
+        (self.frame.code, self.frame.pc, self.frame.own.only_rule) = (code, 0, None);
         self.frame.own.takes_first |= call.takes_first;
         // However long a loop runs, it is one call.
         let most = self
@@ -195,10 +203,22 @@ impl<'p> Machine<'p> {
             .last()
             .filter(|_| self.bounds.horizon.is_none())
             .map_or(u32::MAX, |caller| caller.own.calls + 1);
-        self.frame.own.calls = callee.own.calls.min(most);
+        self.frame.own.calls = calls.min(most);
         if let Some(notes) = &mut self.frame.own.notes {
             (notes.goal, notes.blame) = (None, None);
             notes.asked.clear();
+        }
+    }
+
+    #[inline(never)]
+    fn put_off(&mut self, restores: &[(usize, Operand)]) {
+        for (index, old) in restores {
+            let old = self.get(old).clone();
+            let due = &mut self.frame.notes().restores;
+            // Of two, the earlier would have been done last.
+            if due.iter().all(|(own, _)| own != index) {
+                due.push((*index, old));
+            }
         }
     }
 

@@ -57,7 +57,7 @@ impl Machine<'_> {
         let state = self.program.has_unknowns.then(|| self.state.clone());
         let start = self.leave(rival);
         match self.run_tests::<true>(start) {
-            Ok(Some(pc)) => self.push_choice(pc, None, Alternative::Rule),
+            Ok(Some((pc, _))) => self.push_choice(pc, None, Alternative::Rule),
             Ok(None) => {}
             // A rule that is never reached must not be what ends the run.
             Err(_) => {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::calls::SHALLOW;
 use super::frames::{Frame, Lookout, Machine};
 use crate::grammar::Style;
-use crate::plan::{Call, Purpose};
+use crate::plan::{Call, Code, Purpose};
 use crate::solve::goal::{Goal, Halt, fingerprint};
 use crate::term::Term;
 
@@ -21,48 +21,47 @@ impl Machine<'_> {
     /// Whether a goal is the one that is being watched. As in Brent's method, one that stays in
     /// sight gives way to a later one after ever longer times, so any cycle is found, for nothing.
     #[inline(always)]
-    pub(super) fn comes_round(&mut self, callee: &Frame) -> bool {
+    pub(super) fn comes_round(&mut self, code: &Code, base: usize) -> bool {
         if self.lookout.countdown == 0 {
-            self.watch(callee);
+            self.watch(code, base);
             return false;
         }
         self.lookout.countdown -= 1;
         let is_alike = |watched: &Rc<Goal>| {
             fingerprint(&watched.given, &watched.state)
-                == fingerprint(&self.slots[callee.base..], &self.state)
+                == fingerprint(&self.slots[base..], &self.state)
         };
-        self.lookout.goal.as_ref().is_some_and(is_alike) && self.is_watched(callee)
+        self.lookout.goal.as_ref().is_some_and(is_alike) && self.is_watched(code, base)
     }
 
     #[inline(never)]
-    fn watch(&mut self, callee: &Frame) {
+    fn watch(&mut self, code: &Code, base: usize) {
         self.lookout.picks = if self.lookout.goal.is_some() {
             2 * self.lookout.picks + 1
         } else {
             self.lookout.picks + 1
         };
         // A tail call may yet put it in its caller's place, but it then ends with that.
-        let takes_place = self.callers.len() >= SHALLOW
-            && self.frame.call().is_some_and(|call| self.is_finished_after(call))
-            && !self.has_choices();
-        (self.lookout.goal, self.lookout.depth) =
-            (Some(Rc::new(self.goal_of(callee))), self.callers.len() + usize::from(!takes_place));
+        let takes_place = self.frame.call().is_some_and(|call| self.takes_place(call));
+        (self.lookout.goal, self.lookout.depth) = (
+            Some(Rc::new(self.goal_of(code, base))),
+            self.callers.len() + usize::from(!takes_place),
+        );
         self.lookout.countdown = self.lookout.picks;
     }
 
     #[inline(never)]
-    fn is_watched(&mut self, callee: &Frame) -> bool {
-        let goal = self.goal_of(callee);
+    fn is_watched(&mut self, code: &Code, base: usize) -> bool {
+        let goal = self.goal_of(code, base);
         let repeats = self.bounds.horizon.is_none()
             && self.lookout.goal.as_ref().is_some_and(|watched| goal.repeats(watched));
-        repeats && self.cut(Rc::new(goal), callee)
+        repeats && self.cut(Rc::new(goal))
     }
 
     /// Notes that a goal is not followed. Nothing is lost if it had nothing to find.
-    fn cut(&mut self, goal: Rc<Goal>, callee: &Frame) -> bool {
-        let procedure = &self.program.procedures[callee.code.procedure];
+    fn cut(&mut self, goal: Rc<Goal>) -> bool {
         self.engine.calculator.note_omission();
-        if !procedure.style.is_searching() {
+        if !self.engine.definition[goal.relation].style.is_searching() {
             self.engine.looping.borrow_mut().get_or_insert(goal);
         } else if goal.given.len() == self.engine.definition[goal.relation].places.len() {
             self.engine.harmless_cuts.update(|count| count + 1);
@@ -90,7 +89,7 @@ impl Machine<'_> {
             && goal.given.len() < self.engine.definition[goal.relation].places.len();
         if !call.is_structural && !may_follow && in_progress().any(|earlier| goal.repeats(earlier))
         {
-            return Ok(!self.cut(goal.clone(), callee));
+            return Ok(!self.cut(goal.clone()));
         }
         if self.remembers_failures_of(style)
             && !self.engine.refuted.borrow().is_empty()

@@ -8,23 +8,25 @@ use crate::compute::{Computed, Miss, quick};
 use crate::plan::{Application, Exit, Expr, Link, Op, Operand, Part, Test};
 use crate::term::{ConstructorId, Term, Terms};
 
-impl Machine<'_> {
-    /// Runs up to the first operation of another kind, and gives its index. `None` if a test fails
+impl<'p> Machine<'p> {
+    /// Runs up to the first operation of another kind, and gives it with its index. `None` if a test fails
     /// that has nowhere to jump.
     #[inline(always)]
     pub(super) fn run_tests<const LOOKS_AHEAD: bool>(
         &mut self,
         mut pc: usize,
-    ) -> Result<Option<usize>, Limit> {
+    ) -> Result<Option<(usize, &'p Op)>, Limit> {
         let (ops, base) = (&self.frame.code.ops[..], self.frame.base);
-        let grammar = self.engine.calculator.grammar;
         loop {
             let (has_passed, exit) = match ops.get(pc) {
                 Some(Op::IsHead(part, id, exit)) => {
                     (self.part(base, part).constructor() == Some(*id), exit)
                 }
+                Some(Op::IsNotHead(part, id, exit)) => {
+                    (self.part(base, part).constructor() != Some(*id), exit)
+                }
                 Some(Op::IsOfSort(part, sort, exit)) => {
-                    (grammar.admits(*sort, self.part(base, part)), exit)
+                    (sort.passes(self.engine.calculator.grammar, self.part(base, part)), exit)
                 }
                 Some(Op::IsOfLength(part, length, exit)) => (
                     self.part(base, part).as_list().is_some_and(|list| list.len() == *length),
@@ -43,6 +45,7 @@ impl Machine<'_> {
                 {
                     (true, &None)
                 }
+                Some(Op::Commit) if !LOOKS_AHEAD && !self.has_choices() => (true, &None),
                 Some(Op::Next { turns, over, done }) => {
                     pc = if self.next_turn(base + *turns as usize, over) {
                         pc + 1
@@ -61,7 +64,7 @@ impl Machine<'_> {
                     pc = *next as usize;
                     continue;
                 }
-                other => return Ok(other.map(|_| pc)),
+                other => return Ok(other.map(|op| (pc, op))),
             };
             if has_passed {
                 pc += 1;
@@ -126,19 +129,16 @@ impl Machine<'_> {
 
     #[inline(always)]
     pub(super) fn follow<'a>(&'a self, links: &[Link], mut term: &'a Term) -> Option<&'a Term> {
-        for link in links {
-            term = match *link {
-                Link::Field(index) => self.field(term, index),
-                Link::Lookup { component, space } => {
-                    let Term::Map(map) = &self.state.components()[component as usize] else {
-                        return None;
-                    };
-                    map.get(term.as_key(space)?)?
-                }
-                Link::Sort(sort) => {
-                    self.engine.calculator.grammar.admits(sort, term).then_some(term)?
-                }
-            };
+        for Link { field, lookup, sort } in links {
+            term = field.map_or(term, |index| self.field(term, index));
+            if let Some((component, space)) = *lookup {
+                let Term::Map(map) = &self.state.components()[component as usize] else {
+                    return None;
+                };
+                term = map.find(term, space)?;
+            }
+            sort.is_none_or(|sort| sort.passes(self.engine.calculator.grammar, term))
+                .then_some(())?;
         }
         Some(term)
     }
@@ -175,11 +175,12 @@ impl Machine<'_> {
 
     #[inline(always)]
     pub(super) fn build_all(&self, exprs: &[Expr]) -> Terms {
-        let mut terms = Terms::new();
-        for expr in exprs {
-            terms.push(self.build(expr));
+        // The commonest are made in their places.
+        match exprs {
+            [a] => Terms::from_buf_and_len([self.build(a), Term::NOTHING, Term::NOTHING], 1),
+            [a, b] => Terms::from_buf_and_len([self.build(a), self.build(b), Term::NOTHING], 2),
+            _ => exprs.iter().map(|expr| self.build(expr)).collect(),
         }
-        terms
     }
 
     /// Pushes its value, and says whether it has one.
@@ -201,12 +202,15 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn at_once(
+    pub(super) fn at_once(
         &self,
         Application { operation, operands, space, .. }: &Application,
     ) -> Option<Term> {
         match &operands[..] {
             [a, b] => quick::binary(*operation, self.get(a), self.get(b), *space),
+            [map, keys, values] if !self.program.has_unknowns => {
+                quick::ternary(*operation, self.get(map), self.get(keys), self.get(values), *space)
+            }
             [only] => quick::unary(*operation, self.get(only)),
             _ => None,
         }

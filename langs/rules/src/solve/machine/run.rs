@@ -99,9 +99,11 @@ impl<'p> Machine<'p> {
     /// Goes on for as long as nothing fails.
     fn forward(&mut self) -> Result<Flow, Halt> {
         loop {
-            let Some(pc) = self.run_tests::<false>(self.frame.pc)? else { return Ok(Flow::Back) };
+            let Some((pc, op)) = self.run_tests::<false>(self.frame.pc)? else {
+                return Ok(Flow::Back);
+            };
             self.frame.pc = pc + 1;
-            let flow = match &self.frame.code.ops[pc] {
+            let flow = match op {
                 Op::Call(call) => self.call(call)?,
                 Op::Return(conclusion) => self.conclude(conclusion)?,
 
@@ -124,9 +126,7 @@ impl<'p> Machine<'p> {
                     continue;
                 }
                 Op::Commit => {
-                    if self.has_choices() {
-                        self.choices.truncate(self.frame.first_choice);
-                    }
+                    self.choices.truncate(self.frame.first_choice);
                     continue;
                 }
                 Op::Fail(speech) => return Err(self.failure(speech)?),
@@ -140,10 +140,8 @@ impl<'p> Machine<'p> {
 
     #[inline(never)]
     fn update(&mut self, index: usize, update: &Application) -> Result<Flow, Limit> {
-        let (keys, values) =
-            (self.get(&update.operands[1]).clone(), self.get(&update.operands[2]).clone());
-        if !quick::store(self.state.component_mut(index), &keys, &values) {
-            match self.apply(update) {
+        if !self.stores_in_place(index, update) {
+            match self.at_once(update).map_or_else(|| self.apply(update), Ok) {
                 Ok(map) => self.state.set(index, map),
                 Err(Miss::Refused(_)) => return Ok(Flow::Back),
                 Err(Miss::Limit(limit)) => return Err(limit),
@@ -152,6 +150,15 @@ impl<'p> Machine<'p> {
         self.slots.push(Term::NOTHING);
         self.collect_if_due(index);
         Ok(Flow::Forward)
+    }
+
+    #[inline(always)]
+    fn stores_in_place(&mut self, index: usize, update: &Application) -> bool {
+        let keys = self.get(&update.operands[1]);
+        matches!(keys.elements(), [Term::Location(_), ..]) && {
+            let (keys, values) = (keys.clone(), self.get(&update.operands[2]).clone());
+            quick::store(self.state.component_mut(index), &keys, &values)
+        }
     }
 
     #[inline(always)]
