@@ -17,7 +17,7 @@ impl Reflect for Calc {
     ) -> Term {
         let term = Reflector::new(rules).exp(exp);
         match binder {
-            Some(x) => rules.node("Bind", exp.span, [Term::Name(*x, exp.span), term]),
+            Some(x) => rules.node("Bind", exp.span, [Term::name(*x, exp.span), term]),
             None => term,
         }
     }
@@ -49,7 +49,7 @@ impl<'a> Reflector<'a> {
         deep(|| match &*exp.form {
             Form::Num(n) => rules.node("Num", span, [Term::number(n.clone())]),
             Form::Bool(truth) => rules.node(if *truth { "True" } else { "False" }, span, []),
-            Form::Var(x) => rules.node("Var", span, [Term::Name(*x, span)]),
+            Form::Var(x) => rules.node("Var", span, [Term::name(*x, span)]),
             Form::Binary { operator, left, right, .. } => {
                 rules.node(constructor(*operator), span, [self.exp(left), self.exp(right)])
             }
@@ -57,12 +57,12 @@ impl<'a> Reflector<'a> {
                 rules.node("If", span, [condition, yes, no].map(|e| self.exp(e)))
             }
             Form::Let { name, bound, body } => {
-                rules.node("Let", span, [Term::Name(*name, span), self.exp(bound), self.exp(body)])
+                rules.node("Let", span, [Term::name(*name, span), self.exp(bound), self.exp(body)])
             }
             Form::Fun(function) => rules.node(
                 "Fun",
                 span,
-                [Term::Name(function.parameter, span), self.exp(&function.body)],
+                [Term::name(function.parameter, span), self.exp(&function.body)],
             ),
             Form::App { function, argument } => {
                 rules.node("App", span, [self.exp(function), self.exp(argument)])
@@ -90,7 +90,7 @@ impl<'a> Reflector<'a> {
         let term = self.rules.node(
             "Closure",
             function.code,
-            [Term::Name(function.parameter, function.code), body, captured],
+            [Term::name(function.parameter, function.code), body, captured],
         );
         self.closures.entry(key).or_insert(term).clone()
     }

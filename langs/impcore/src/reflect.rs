@@ -12,14 +12,14 @@ impl Reflect for Impcore {
         match definition {
             Definition::Exp(exp) => term(exp, rules),
             Definition::Val(x, exp) => {
-                rules.node("Val", exp.span, [Term::Name(*x, exp.span), term(exp, rules)])
+                rules.node("Val", exp.span, [Term::name(*x, exp.span), term(exp, rules)])
             }
             Definition::Define(f) => rules.node(
                 "Define",
                 f.span,
-                [Term::Name(f.name, f.span), names(&f.formals), body(f, rules)],
+                [Term::name(f.name, f.span), names(&f.formals), body(f, rules)],
             ),
-            Definition::Use(file, span) => rules.node("Use", *span, [Term::Name(*file, *span)]),
+            Definition::Use(file, span) => rules.node("Use", *span, [Term::name(*file, *span)]),
             Definition::Test(Test::Expect(a, b)) => {
                 rules.node("CheckExpect", a.span.to(b.span), [term(a, rules), term(b, rules)])
             }
@@ -37,7 +37,7 @@ impl Reflect for Impcore {
         let functions = state.functions.iter().map(|(name, function)| match function {
             Function::Primitive(_) => (
                 name,
-                rules.node("Primitive", Span::default(), [Term::Name(name, Span::default())]),
+                rules.node("Primitive", Span::default(), [Term::name(name, Span::default())]),
             ),
             Function::User(f) => {
                 (name, rules.node("User", f.span, [names(&f.formals), body(f, rules)]))
@@ -60,17 +60,17 @@ fn term(exp: &Exp, rules: &RuleLanguage) -> Term {
     let list = |exps: &[Exp]| Term::list(exps.iter().map(|exp| term(exp, rules)));
     deep(|| match &*exp.form {
         Form::Literal(v) => rules.node("Literal", span, [Term::Integer((*v).into())]),
-        Form::Var(x) => rules.node("Var", span, [Term::Name(*x, span)]),
-        Form::Set(x, e) => rules.node("Set", span, [Term::Name(*x, span), term(e, rules)]),
+        Form::Var(x) => rules.node("Var", span, [Term::name(*x, span)]),
+        Form::Set(x, e) => rules.node("Set", span, [Term::name(*x, span), term(e, rules)]),
         Form::If(e1, e2, e3) => rules.node("If", span, [e1, e2, e3].map(|e| term(e, rules))),
         Form::While(e1, e2) => rules.node("While", span, [e1, e2].map(|e| term(e, rules))),
         Form::Begin(exps) => rules.node("Begin", span, [list(exps)]),
         Form::Apply(f, arguments) => {
-            rules.node("Apply", span, [Term::Name(*f, span), list(arguments)])
+            rules.node("Apply", span, [Term::name(*f, span), list(arguments)])
         }
     })
 }
 
 fn names(names: &[Name]) -> Term {
-    Term::list(names.iter().map(|name| Term::Name(*name, Span::default())))
+    Term::list(names.iter().map(|name| Term::name(*name, Span::default())))
 }

@@ -42,6 +42,12 @@ impl Name {
         self.0
     }
 
+    /// The name whose [`Name::number`] this is.
+    #[inline]
+    pub fn numbered(number: u32) -> Name {
+        Name(number, PhantomData)
+    }
+
     pub fn as_str(self) -> &'static str {
         TABLE.with_borrow(|table| table.texts[self.0 as usize])
     }

@@ -25,7 +25,7 @@ pub struct Source(Rc<Contents>);
 /// fn share(_: impl Sync) {}
 /// share(lectern_kit::Span::default());
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
     start: u32,
     end: u32,

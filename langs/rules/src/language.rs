@@ -295,7 +295,7 @@ impl Language for RuleLanguage {
     fn purpose(&self, statement: &Statement) -> Purpose {
         match self.action_of(statement) {
             Some((Action::Test { .. }, _)) => Purpose::Test,
-            Some((_, Some(Term::Name(file, span)))) => Purpose::Use(file, span),
+            Some((_, Some(Term::Name(file)))) => Purpose::Use(file.name(), file.span()),
             Some((_, Some(Term::String(file)))) => Purpose::Use(Name::new(&file), statement.span),
             _ => Purpose::Evaluate,
         }

@@ -11,7 +11,7 @@ impl Reflect for Simple {
         match statement {
             Statement::Exp(exp) => term(exp, rules),
             Statement::Bind(x, exp) => {
-                rules.node("Bind", exp.span, [Term::Name(*x, exp.span), term(exp, rules)])
+                rules.node("Bind", exp.span, [Term::name(*x, exp.span), term(exp, rules)])
             }
         }
     }
@@ -25,10 +25,10 @@ fn term(exp: &Exp, rules: &RuleLanguage) -> Term {
     let span = exp.span;
     deep(|| match &*exp.form {
         Form::Num(n) => rules.node("Num", span, [Term::number(n.clone())]),
-        Form::Var(x) => rules.node("Var", span, [Term::Name(*x, span)]),
+        Form::Var(x) => rules.node("Var", span, [Term::name(*x, span)]),
         Form::Sum(e1, e2) => rules.node("Sum", span, [term(e1, rules), term(e2, rules)]),
         Form::Let(x, e1, e2) => {
-            rules.node("Let", span, [Term::Name(*x, span), term(e1, rules), term(e2, rules)])
+            rules.node("Let", span, [Term::name(*x, span), term(e1, rules), term(e2, rules)])
         }
     })
 }

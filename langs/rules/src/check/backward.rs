@@ -103,7 +103,7 @@ impl Solver for Level<'_> {
             .any(|term| goal.state.apply(term).is_ok_and(|term| term.has_unknowns()));
         let invents = goal
             .subject(engine.definition)
-            .is_none_or(|subject| matches!(goal.state.resolve(subject), Term::Unknown(..)));
+            .is_none_or(|subject| matches!(goal.state.resolve(subject), Term::Unknown(_)));
         let lateness = |(rule, _, premises): &&(usize, Sequence, usize)| match (
             *premises > 0 && invents,
             self.room,

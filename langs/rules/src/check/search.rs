@@ -14,7 +14,7 @@ use super::terms::TermMaker;
 use super::trial::{Case, Counterexample, Judge, Verdict};
 use crate::grammar::{RelationId, Style};
 use crate::order::{Mode, Trial};
-use crate::solve::{Engine, Goal, Semantics, Solver, Steps, Stop};
+use crate::solve::{Engine, Goal, Semantics, Solver, Steps, Stop, fingerprint};
 use crate::term::{SortId, State, Term, Terms};
 
 /// About two seconds' worth.
@@ -138,7 +138,7 @@ impl Search<'_> {
     fn follow(&self, hunt: &mut Hunt, mut case: Case, steps: usize) -> Result<(), Limit> {
         for step in 0..=steps {
             let fingerprint =
-                case.terms.iter().fold(u64::from(case.state.fingerprint()), |hash, term| {
+                case.terms.iter().fold(u64::from(fingerprint(&[], &case.state)), |hash, term| {
                     hash.rotate_left(29) ^ u64::from(term.fingerprint())
                 });
             if hunt.found.is_some() || case.size() > LARGEST || !hunt.seen.insert(fingerprint) {

@@ -134,7 +134,7 @@ impl Sketcher<'_> {
                 self.maker.term(sort, 1 + self.maker.below(size))
             };
             if term.is_some_and(|term| {
-                calculator.unify(&Term::Unknown(id, sort), &term, state) != Ok(true)
+                calculator.unify(&Term::unknown(id, sort), &term, state) != Ok(true)
             }) {
                 return None;
             }

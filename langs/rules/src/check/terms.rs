@@ -68,7 +68,7 @@ impl<'g> TermMaker<'g> {
         letters
             .filter(|name| !self.grammar.has_word(name))
             .take(3)
-            .map(|name| Term::Name(Name::new(&name), Span::default()))
+            .map(|name| Term::name(Name::new(&name), Span::default()))
             .collect()
     }
 
@@ -104,7 +104,7 @@ impl<'g> TermMaker<'g> {
                 let in_scope: Vec<_> = bound
                     .iter()
                     .filter(|name| {
-                        matches!(term, Term::Name(..)) && self.names(*sort).contains(name)
+                        matches!(term, Term::Name(_)) && self.names(*sort).contains(name)
                     })
                     .collect();
                 Some(

@@ -46,7 +46,7 @@ impl Calculator<'_> {
                 return Err(Refusal::LengthsDiffer.into());
             }
             for (name, term) in names.iter().zip(terms) {
-                let Term::Name(name, _) = name else { return Err(Refusal::NotAName.into()) };
+                let name = &name.as_name().ok_or(Refusal::NotAName)?;
                 replacements.push(Replacement {
                     variable: self.variable(*name, sorts[0]),
                     term: term.clone(),
@@ -74,7 +74,7 @@ impl Calculator<'_> {
             self.grammar.variable_spaces == 0 || variable.spaces & self.grammar.variable_spaces != 0
         };
         self.any_free(term, sort, None, &mut Vec::new(), &mut |variable| {
-            let name = Term::Name(variable.name, Span::default());
+            let name = Term::name(variable.name, Span::default());
             names.extend(Some(name).filter(|name| is_variable(variable) && !names.contains(name)));
             false
         })?;
@@ -105,13 +105,8 @@ impl Calculator<'_> {
     /// The same form, binding these names; `None` if that would capture.
     pub fn rename_to(&self, term: &Term, names: &[&Term]) -> Walked<Option<Term>> {
         let bound = self.bound_by(term);
-        let pairs: Vec<_> = bound
-            .iter()
-            .zip(names)
-            .filter_map(
-                |(old, new)| if let Term::Name(new, _) = new { Some((*old, *new)) } else { None },
-            )
-            .collect();
+        let pairs: Vec<_> =
+            bound.iter().zip(names).filter_map(|(old, new)| Some((*old, new.as_name()?))).collect();
         if pairs.iter().all(|(old, new)| old.name == *new) {
             return Ok(Some(term.clone()));
         }
@@ -142,7 +137,7 @@ impl Calculator<'_> {
         let names: Vec<_> = self
             .bound_by(model)
             .into_iter()
-            .map(|variable| Term::Name(variable.name, Span::default()))
+            .map(|variable| Term::name(variable.name, Span::default()))
             .collect();
         self.rename_to(term, &names.iter().collect::<Vec<_>>())
     }
@@ -184,18 +179,18 @@ impl Calculator<'_> {
             .constructor()
             .and_then(|id| self.grammar[id].wrapped())
             .filter(|inner| self.grammar.is_name_sort(*inner));
-        if let (Term::Name(name, span), own) =
+        if let (Term::Name(mention), own) =
             wrapped.map_or((term, sort), |inner| (&term.fields()[0], inner))
         {
             // Of two for one name the later counts, as in `Γ, x:T1, x:T2`.
             let found = replacements
                 .iter()
-                .rfind(|replacement| replacement.variable.is(self.variable(*name, own)));
+                .rfind(|replacement| replacement.variable.is(self.variable(mention.name(), own)));
             return Ok(match found.map(|replacement| (&replacement.term, replacement.sort)) {
-                Some((Term::Name(new, _), _)) if wrapped.is_some() => {
-                    term.with_field(0, Term::Name(*new, *span))
+                Some((Term::Name(new), _)) if wrapped.is_some() => {
+                    term.with_field(0, Term::Name(mention.renamed(new.name())))
                 }
-                Some((Term::Name(new, _), _)) => Term::Name(*new, *span),
+                Some((Term::Name(new), _)) => Term::Name(mention.renamed(new.name())),
                 Some((new, Some(_))) if self.may_stand(new, sort) => new.clone(),
                 Some((new, Some(_)))
                     if self.grammar.is_name_sort(sort)
@@ -220,7 +215,7 @@ impl Calculator<'_> {
                 .filter(|replacement| !bound.iter().any(|own| own.is(replacement.variable)))
             {
                 let is_brought = replacement.sort.map_or(
-                    Ok(replacement.term.is(&Term::Name(variable.name, Span::default()))
+                    Ok(replacement.term.is(&Term::name(variable.name, Span::default()))
                         && variable.spaces & replacement.variable.spaces != 0),
                     |sort| self.is_free(variable, &replacement.term, sort),
                 )?;
@@ -265,8 +260,8 @@ impl Calculator<'_> {
     /// Whether a replacement belongs in a place. One that belongs in no place where variables
     /// stand, as a closure may not, goes into all of those.
     fn may_stand(&self, term: &Term, sort: SortId) -> bool {
-        if let Term::Unknown(_, own) = term {
-            return self.grammar.is_subsort(*own, sort);
+        if let Term::Unknown(own) = term {
+            return self.grammar.is_subsort(own.sort(), sort);
         }
         let is_home = |home: SortId| {
             self.grammar[home].variable_spaces != 0 && self.grammar.may_admit(home, term.head())
@@ -305,18 +300,17 @@ impl Calculator<'_> {
             let bound = self.bound_in(term, index);
             let renaming = |(old, new): &(Variable, Name)| Replacement {
                 variable: *old,
-                term: Term::Name(*new, Span::default()),
+                term: Term::name(*new, Span::default()),
                 sort: None,
             };
             let in_scope: Vec<_> =
                 pairs.iter().filter(|(old, _)| bound.contains(old)).map(renaming).collect();
             let renamed = |name: &Term, sort| match name {
-                Term::Name(name, span) => Term::Name(
+                Term::Name(own) => Term::Name(
                     pairs
                         .iter()
-                        .find(|(old, _)| *old == self.variable(*name, sort))
-                        .map_or(*name, |(_, new)| *new),
-                    *span,
+                        .find(|(old, _)| *old == self.variable(own.name(), sort))
+                        .map_or(*own, |(_, new)| own.renamed(*new)),
                 ),
                 other => other.clone(),
             };
@@ -345,8 +339,8 @@ impl Calculator<'_> {
         test: &mut dyn FnMut(Variable) -> bool,
     ) -> Walked<bool> {
         match term {
-            Term::Name(name, _) => {
-                let variable = self.variable(*name, sort);
+            Term::Name(own) => {
+                let variable = self.variable(own.name(), sort);
                 return Ok(!bound.iter().any(|own| own.is(variable)) && test(variable));
             }
             Term::Map(map) => {
@@ -426,7 +420,7 @@ impl Calculator<'_> {
     ) {
         match term {
             _ if !binder.through.contains(&sort) => other(term, sort),
-            Term::Name(own, _) => name(self.variable(*own, sort)),
+            Term::Name(own) => name(self.variable(own.name(), sort)),
             _ => deep(|| {
                 term.fields().iter().enumerate().for_each(|(index, field)| {
                     self.visit_binding(
@@ -451,7 +445,7 @@ impl Calculator<'_> {
     ) -> Walked<Term> {
         match term {
             _ if !binder.through.contains(&sort) => other(term, sort),
-            Term::Name(..) => Ok(name(term, sort)),
+            Term::Name(_) => Ok(name(term, sort)),
             _ => self.map_fields(term, sort, |_, field, sort| {
                 self.map_binding(field, sort, binder, name, other)
             }),

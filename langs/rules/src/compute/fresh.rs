@@ -57,7 +57,7 @@ impl Calculator<'_> {
     fn numbered_name(&self, sort: SortId, number: u64) -> Term {
         let letter = self.grammar[sort].letter;
         let letter = if letter.is_ascii() && !self.grammar.has_word(letter) { letter } else { "x" };
-        Term::Name(
+        Term::name(
             Name::new(&if number == 0 { letter.into() } else { format!("{letter}{number}") }),
             Span::default(),
         )
@@ -68,12 +68,12 @@ impl Calculator<'_> {
 fn occurs(key: &Term, term: &Term) -> bool {
     const MOST_VALUES: usize = 64;
     match (key, term) {
-        (Term::Name(name, _), Term::Map(map)) => {
-            (0..4).any(|space| map.get(Key::Name(*name, space)).is_some())
+        (Term::Name(own), Term::Map(map)) => {
+            (0..4).any(|space| map.get(Key::Name(own.name(), space)).is_some())
                 || (map.len() <= MOST_VALUES && map.iter().any(|(_, value)| occurs(key, value)))
         }
         (_, Term::Map(map)) => key.as_key(0).is_some_and(|key| map.get(key).is_some()),
-        (Term::Name(name, _), _) if !term.may_mention(*name) => false,
+        (Term::Name(own), _) if !term.may_mention(own.name()) => false,
         _ => {
             term.is(key)
                 || lectern_kit::deep(|| term.fields().iter().any(|field| occurs(key, field)))

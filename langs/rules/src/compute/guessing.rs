@@ -18,7 +18,7 @@ impl Calculator<'_> {
         let needed = match (operation, operands) {
             // A key that is looked up had better be there.
             (Lookup | Entry, [map, key]) | (Member, [key, map])
-                if let (Term::Map(map), Term::Unknown(..)) =
+                if let (Term::Map(map), Term::Unknown(_)) =
                     (state.resolve(map), state.resolve(key)) =>
             {
                 let keys: Vec<_> = self
@@ -50,7 +50,7 @@ impl Calculator<'_> {
             {
                 guesser
                     .term(sort)
-                    .map(|guess| self.unify(&Term::Unknown(id, sort), &guess, state))
+                    .map(|guess| self.unify(&Term::unknown(id, sort), &guess, state))
                     .transpose()?;
             }
         }

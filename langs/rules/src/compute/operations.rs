@@ -70,7 +70,7 @@ impl Calculator<'_> {
                 });
                 Ok(Term::boolean(is_absent?))
             }
-            (PossibleLists(sort), [Term::Unknown(..)]) => {
+            (PossibleLists(sort), [Term::Unknown(_)]) => {
                 self.note_omission();
                 Ok(Term::list((0..=LONGEST_GUESS).map(|length| {
                     Term::list((0..length).map(|_| state.solution_mut().new_unknown(sort)))
@@ -255,5 +255,5 @@ fn boolean(term: &Term) -> Computed<bool> {
 }
 
 fn name(text: &str) -> Term {
-    Term::Name(Name::new(text), Span::default())
+    Term::name(Name::new(text), Span::default())
 }

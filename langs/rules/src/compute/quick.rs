@@ -49,14 +49,13 @@ pub fn ternary(
     let (Update, Term::Map(map), (keys, values)) = (operation, map, entries(keys, values)?) else {
         return None;
     };
-    if let [Term::Name(name, _)] = keys {
-        return Some(map.with_all(&[Key::Name(*name, space)], values).into());
+    if let [Term::Name(only)] = keys {
+        return Some(map.with_all(&[Key::Name(only.name(), space)], values).into());
     }
     let mut names = [Key::Integer(0); 4];
     let names = names.get_mut(..keys.len())?;
     for (name, key) in names.iter_mut().zip(keys) {
-        let Term::Name(own, _) = key else { return None };
-        *name = Key::Name(*own, space);
+        *name = Key::Name(key.as_name()?, space);
     }
     Some(map.with_all(names, values).into())
 }

@@ -21,8 +21,8 @@ impl Calculator<'_> {
         general.retain(|unknown| !fixed.contains(unknown));
         let is_general: rustc_hash::FxHashSet<_> = general.iter().map(|(id, _)| *id).collect();
         let body = solution.replace(body, &mut Allowance::new(), &mut |unknown| match unknown {
-            Term::Unknown(id, sort) if is_general.contains(id) => {
-                Term::generic((*id).into(), *sort)
+            Term::Unknown(own) if is_general.contains(&own.id()) => {
+                Term::generic(own.id().into(), own.sort())
             }
             other => other.clone(),
         })?;

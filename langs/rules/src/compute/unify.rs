@@ -42,19 +42,20 @@ impl Calculator<'_> {
     pub fn constrain(&self, term: &Term, sort: SortId, state: &mut State) -> Truth {
         let (grammar, term) = (self.grammar, state.resolve(term).clone());
         match (&term, grammar.narrowing(sort, term.head())) {
-            (Term::Unknown(_, own), _) if grammar.is_surely_within(*own, sort) => Ok(true),
-            (Term::Unknown(id, own), _) => {
+            (Term::Unknown(own), _) if grammar.is_surely_within(own.sort(), sort) => Ok(true),
+            (Term::Unknown(unknown), _) => {
+                let (id, own) = (unknown.id(), unknown.sort());
                 let is_shared = |shared: &SortId| {
-                    grammar.is_surely_within(*shared, *own)
+                    grammar.is_surely_within(*shared, own)
                         && grammar.is_surely_within(*shared, sort)
                 };
                 let Some(narrower) = [sort].into_iter().chain(grammar.sort_ids()).find(is_shared)
                 else {
-                    return if grammar.overlap(*own, sort) { self.give_up() } else { Ok(false) };
+                    return if grammar.overlap(own, sort) { self.give_up() } else { Ok(false) };
                 };
                 let solution = state.solution_mut();
                 let unknown = solution.new_unknown(narrower);
-                solution.solve(*id, unknown);
+                solution.solve(id, unknown);
                 Ok(true)
             }
             (_, Some(shapes)) if term.has_unknowns() => {
@@ -119,8 +120,8 @@ impl Calculator<'_> {
             (Shape::Any(sort), _) => self.constrain(&term, *sort, state),
             (Shape::Literal(literal), _) => self.unify(&term, literal, state),
             (Shape::Run(element), _) => self.constrain_to_shape(&term, element, state),
-            (Shape::Node(ConstructorId::LIST, _), Term::Unknown(..)) => self.give_up(),
-            (Shape::Node(id, _), Term::Unknown(..)) => Ok(self.give_form(&term, *id, state)?
+            (Shape::Node(ConstructorId::LIST, _), Term::Unknown(_)) => self.give_up(),
+            (Shape::Node(id, _), Term::Unknown(_)) => Ok(self.give_form(&term, *id, state)?
                 && self.constrain_to_shape(&term, shape, state)?),
             (Shape::Node(id, shapes), _) => {
                 let is_run = matches!(shapes[..], [Shape::Run(_)]);
@@ -144,14 +145,15 @@ impl Calculator<'_> {
         allowance.spend()?;
         match (state.resolve(a).clone(), state.resolve(b).clone()) {
             (a, b) if a.is(&b) => Ok(true),
-            (Term::Unknown(id, sort), other @ Term::Unknown(_, narrower))
-            | (other @ Term::Unknown(_, narrower), Term::Unknown(id, sort))
-                if self.grammar.is_surely_within(narrower, sort) =>
+            (Term::Unknown(own), other @ Term::Unknown(narrower))
+            | (other @ Term::Unknown(narrower), Term::Unknown(own))
+                if self.grammar.is_surely_within(narrower.sort(), own.sort()) =>
             {
-                state.solution_mut().solve(id, other);
+                state.solution_mut().solve(own.id(), other);
                 Ok(true)
             }
-            (Term::Unknown(id, sort), other) | (other, Term::Unknown(id, sort)) => {
+            (Term::Unknown(unknown), other) | (other, Term::Unknown(unknown)) => {
+                let (id, sort) = (unknown.id(), unknown.sort());
                 if state.solution().unknowns(&other)?.iter().any(|(own, _)| *own == id) {
                     return Ok(false);
                 }

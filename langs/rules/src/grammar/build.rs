@@ -255,7 +255,7 @@ impl Draft {
         format: Format,
         span: Span,
     ) -> ConstructorId {
-        let id = ConstructorId(self.grammar.productions.len() as u32);
+        let id = ConstructorId(self.grammar.productions.len() as u64);
         let (grouping, level) = attributes.precedence.unwrap_or((Grouping::Left, 0));
         self.grammar.productions.push(Production {
             name: None,

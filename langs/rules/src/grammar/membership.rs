@@ -36,7 +36,7 @@ impl Grammar {
     pub fn admits(&self, sort: SortId, term: &Term) -> bool {
         match (&self[sort].members[term.head()], term) {
             (Membership::Yes, _) => true,
-            (Membership::No, Term::Unknown(_, own)) => self.is_surely_within(*own, sort),
+            (Membership::No, Term::Unknown(own)) => self.is_surely_within(own.sort(), sort),
             (Membership::No, _) => false,
             (Membership::Narrowed(shapes), _) => self.has_one_of(sort, shapes, term),
         }

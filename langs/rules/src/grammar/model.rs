@@ -180,11 +180,11 @@ impl Grammar {
     }
 
     pub fn constructors(&self) -> impl Iterator<Item = ConstructorId> + use<> {
-        (0..self.productions.len() as u32).map(ConstructorId)
+        (0..self.productions.len() as u64).map(ConstructorId)
     }
 
     pub fn heads(&self) -> usize {
-        ConstructorId(self.productions.len() as u32).head()
+        ConstructorId(self.productions.len() as u64).head()
     }
 
     /// The sort of a metavariable: `e`, `e1`, `e₂` and `e'` all have the sort of `e`.
@@ -289,6 +289,10 @@ impl Production {
             [only] => only.field().filter(|field| field.list.is_none()).map(|field| field.sort),
             _ => None,
         }
+    }
+
+    pub fn first_word(&self) -> Option<&'static str> {
+        self.items.first().and_then(Item::word)
     }
 
     /// The word after an operator's left operand; `None` for juxtaposition.

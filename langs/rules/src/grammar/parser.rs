@@ -4,6 +4,7 @@
 //! are remembered by position, so forms that start alike cost no more than one.
 
 use std::cell::{Cell, RefCell};
+use std::collections::hash_map::Entry;
 
 use chumsky::error::EmptyErr;
 use chumsky::prelude::*;
@@ -148,13 +149,15 @@ impl<'g> TermParser<'g> {
     fn unhosted(&self, input: &mut ParserInput, sort: SortId, loosest: u32) -> Parsed<Term> {
         let start = position(input);
         let request = Request { sort, loosest, start: start as u32, end: self.end.get() as u32 };
-        if let Some(known) = self.memo.borrow().get(&request) {
-            let (term, end) = known.clone().ok_or_else(EmptyErr::default)?;
-            (start..end).for_each(|_| input.skip());
-            return Ok(term);
-        }
-        // Recording a failure first stops a sort that holds `any` from asking for itself.
-        self.memo.borrow_mut().insert(request, None);
+        match self.memo.borrow_mut().entry(request) {
+            Entry::Occupied(known) => {
+                let (term, end) = known.get().clone().ok_or_else(EmptyErr::default)?;
+                (start..end).for_each(|_| input.skip());
+                return Ok(term);
+            }
+            // Recording a failure first stops a sort that holds `any` from asking for itself.
+            Entry::Vacant(new) => new.insert(None),
+        };
         let term = deep(|| self.with_operators(input, sort, loosest))?;
         self.memo.borrow_mut().insert(request, Some((term.clone(), position(input))));
         Ok(term)
@@ -164,8 +167,9 @@ impl<'g> TermParser<'g> {
     fn with_operators(&self, input: &mut ParserInput, sort: SortId, loosest: u32) -> Parsed<Term> {
         let start = position(input);
         let (mut left, mut left_level) = self.first_operand(input, sort)?;
-        let operators = self.available(sort).filter(|(_, production)| production.is_operator());
-        while let Some(next) = self.peek(input) {
+        let operators = self.available(sort, Production::is_operator);
+        let has_operators = operators.clone().next().is_some();
+        while let Some(next) = self.peek(input).filter(|_| has_operators) {
             // In `f - 1` the minus is the operator, and not the start of an argument.
             let is_next = |operator: &Production| {
                 operator.operator_word().is_some_and(|word| self.spells(next, word))
@@ -213,18 +217,18 @@ impl<'g> TermParser<'g> {
         // Errors name the sort, and not its first words, so a form that cannot start need not be tried.
         let next = self.peek(input);
         let may_start = |form: &Production| {
-            form.items
-                .first()
-                .and_then(|item| item.word())
-                .is_none_or(|word| next.is_some_and(|next| self.spells(next, word)))
+            form.first_word().is_none_or(|word| next.is_some_and(|next| self.spells(next, word)))
         };
-        let forms = self.available(sort).filter(|(_, form)| !form.is_operator() && may_start(form));
+        let forms = self.available(sort, |form| may_start(form) && !form.is_operator());
         let ways = [Way::Literal]
             .into_iter()
             .chain(forms.map(|(id, form)| Way::Form(id, form)))
             .chain(included.map(Way::Included));
         longest(input, ways, |input, way| match way {
             Way::Literal => Ok((self.literal(input, sort)?, u32::MAX)),
+            Way::Included(inner) if self.is_plain(inner) => {
+                Ok((self.first_operand(input, inner)?.0, u32::MAX))
+            }
             Way::Included(inner) if grammar[inner].hosts.contains(&sort) => {
                 Ok((self.unhosted(input, inner, 0)?, u32::MAX))
             }
@@ -241,14 +245,25 @@ impl<'g> TermParser<'g> {
         })
     }
 
+    /// Whether its first operand is all that there is to a term, and leads to no other sort's forms.
+    fn is_plain(&self, sort: SortId) -> bool {
+        let own = &self.grammar[sort];
+        sort != SortId::ANY
+            && own.hosts.is_empty()
+            && own.list.is_none()
+            && own.includes.iter().all(|inner| inner.is_built_in() && *inner != SortId::ANY)
+            && self.grammar.productions_in(sort).all(|form| form.first_word().is_some())
+    }
+
     fn available(
         &self,
         sort: SortId,
+        is_wanted: impl Fn(&Production) -> bool + Clone,
     ) -> impl Iterator<Item = (ConstructorId, &'g Production)> + Clone {
         let (grammar, dialect) = (self.grammar, self.dialect);
         let all = grammar[sort].productions.iter().map(move |id| (*id, &grammar[*id]));
         all.filter(move |(id, production)| {
-            grammar.is_parsed(*id) && dialect.allows(*id, production)
+            is_wanted(production) && grammar.is_parsed(*id) && dialect.allows(*id, production)
         })
     }
 
@@ -389,13 +404,13 @@ impl<'g> TermParser<'g> {
             }
             (SortId::MAP, _) if !self.dialect.map_values().is_empty() => return self.map(input),
             (SortId::NAME | SortId::WORD, Kind::Name) => {
-                Term::Name(Name::new(next.text), next.span)
+                Term::name(Name::new(next.text), next.span)
             }
             (SortId::WORD, Kind::Keyword | Kind::Symbol)
                 if self.dialect.quotes_keywords()
                     && !next.text.starts_with(|c| "()[]{}'".contains(c)) =>
             {
-                Term::Name(Name::new(next.text), next.span)
+                Term::name(Name::new(next.text), next.span)
             }
             (SortId::STRING, Kind::Quoted) => {
                 Term::string(unescape(&next.text[1..next.text.len() - 1]))
@@ -477,8 +492,14 @@ impl<'g> TermParser<'g> {
     }
 
     fn spells(&self, token: &Token, word: &str) -> bool {
-        (token.text == word && token.kind != Kind::Comment)
-            || self.grammar.spellings.iter().any(|(other, meant)| *meant == word && token.is(other))
+        // Words are short, and most differ at once: this beats a call to compare them.
+        let is = |text: &str| token.text.len() == text.len() && token.text.bytes().eq(text.bytes());
+        (is(word) && token.kind != Kind::Comment)
+            || self
+                .grammar
+                .spellings
+                .iter()
+                .any(|(other, meant)| is(other) && *meant == word && token.is(other))
     }
 
     fn span(&self, start: usize, input: &ParserInput) -> Span {
@@ -510,10 +531,10 @@ fn repeated_name(production: &Production, fields: &[Term]) -> Option<Diagnostic>
     });
     let mut seen = FxHashMap::default();
     names.find_map(|name| {
-        let Term::Name(name, span) = name else { return None };
-        let first = seen.insert(*name, *span)?;
+        let (name, span) = (name.as_name()?, name.span());
+        let first = seen.insert(name, span)?;
         Some(
-            Diagnostic::new(format!("duplicate name `{name}`"), *span, "it is bound again here")
+            Diagnostic::new(format!("duplicate name `{name}`"), span, "it is bound again here")
                 .label(first, "first bound here"),
         )
     })

@@ -21,8 +21,8 @@ pub fn test(grammar: &Grammar, test: Test, exit: Option<Exit>) -> Op {
             Op::IsNotHead(part, id, exit)
         }
         (Some(part), Test::Length(_, length, _)) => Op::IsOfLength(part, *length, exit),
-        (Some(part), Test::Same(_, Operand::Constant(Term::Name(name, _)))) => {
-            Op::IsName(part, *name, exit)
+        (Some(part), Test::Same(_, Operand::Constant(Term::Name(own)))) => {
+            Op::IsName(part, own.name(), exit)
         }
         (Some(part), Test::Same(_, Operand::Constant(Term::Integer(n)))) => {
             Op::IsInteger(part, *n, exit)

@@ -283,7 +283,7 @@ fn subject_of<'r>(definition: &Definition, rule: &'r Rule) -> Option<&'r Pattern
 
 /// Whether only the very same term matches it.
 fn is_plain(literal: &Term) -> bool {
-    matches!(literal, Term::Constant(_) | Term::Integer(_) | Term::Name(..))
+    matches!(literal, Term::Constant(_) | Term::Integer(_) | Term::Name(_))
         && !literal.is(&Term::NOTHING)
 }
 

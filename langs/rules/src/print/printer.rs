@@ -122,7 +122,7 @@ impl<'g> Printer<'g> {
         match term {
             Term::Integer(n) => self.number(n.to_string(), place),
             Term::Decimal(n) => self.number(n.to_string(), place),
-            Term::Name(name, _) => self.line.token(Role::Plain, name.as_str()),
+            Term::Name(own) => self.line.token(Role::Plain, own.name().as_str()),
             Term::String(text) => {
                 let escaped = text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
                 self.line.token(Role::Plain, &format!("\"{escaped}\""));
@@ -134,14 +134,14 @@ impl<'g> Printer<'g> {
                 self.line
                     .token(Role::Number, &format!("{letter}{}", subscript(*location as usize)));
             }
-            Term::Unknown(_, sort)
+            Term::Unknown(own)
                 if [SortId::DECIMAL, SortId::NAME, SortId::STRING]
                     .iter()
-                    .any(|plain| self.grammar.is_subsort(*sort, *plain)) =>
+                    .any(|plain| self.grammar.is_subsort(own.sort(), *plain)) =>
             {
-                self.line.token(Role::Meta, &format!("?{}", self.grammar[*sort].letter))
+                self.line.token(Role::Meta, &format!("?{}", self.grammar[own.sort()].letter))
             }
-            Term::Unknown(id, _) => self.unknown((*id).into()),
+            Term::Unknown(own) => self.unknown(own.id().into()),
             Term::Map(map) => {
                 let is_component = self.grammar[place.sort].component.is_some();
                 let most = self.inline_entries.or((!is_component).then_some(2));

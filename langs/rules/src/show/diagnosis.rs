@@ -46,7 +46,8 @@ pub fn diagnose(engine: &Engine, trouble: Trouble, statement: Span) -> (Diagnost
                 "here",
             );
             let error = match &failed.missing[..] {
-                [Term::Name(name, _), Term::Map(map)] => {
+                [Term::Name(missing), Term::Map(map)] => {
+                    let name = missing.name();
                     let names = map.sorted().into_iter().filter_map(|(key, _)| {
                         if let Key::Name(name, _) = key { Some(name.as_str()) } else { None }
                     });

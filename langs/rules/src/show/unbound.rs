@@ -46,7 +46,8 @@ impl Presenter<'_> {
         let matcher = Matcher::new(self.engine, self.definition.format);
         let mut scope =
             Scope { bindings: attempt.bindings.clone(), ..Scope::new(&[], &attempt.state) };
-        let Term::Name(name, span) = matcher.build(key, &mut scope).ok()? else { return None };
+        let key = matcher.build(key, &mut scope).ok()?;
+        let (name, span) = (key.as_name()?, key.span());
         let known = names_in(&matcher.build(map, &mut scope).ok()?);
         (!known.contains(&name)).then_some(Miss { name, span, component, known })
     }
@@ -54,7 +55,7 @@ impl Presenter<'_> {
     /// The goal's subject, if it is a name that the rest of the goal knows nothing of.
     fn free_subject(&self, blame: &Blame) -> Option<Name> {
         let (goal, relation) = (&blame.goal, &self.definition[blame.goal.relation]);
-        let Term::Name(name, _) = goal.subject(self.definition)? else { return None };
+        let name = &goal.subject(self.definition)?.as_name()?;
         // A small step may have gone under the name's binder.
         let is_inner_step = relation.stepping.is_some() && blame.needed_by.is_some();
         let terms = goal.given.iter().chain(goal.state.components());
@@ -101,7 +102,7 @@ fn names_in(term: &Term) -> Vec<Name> {
 fn mentions(term: &Term, name: Name) -> bool {
     const TALLEST: usize = 24;
     match term {
-        Term::Name(own, _) => *own == name,
+        Term::Name(own) => own.name() == name,
         Term::Map(_) => names_in(term).contains(&name),
         _ if term.height() as usize > TALLEST => true,
         _ => term.fields().iter().any(|field| mentions(field, name)),

@@ -60,7 +60,7 @@ impl<'a> Matcher<'a> {
             },
             (Form::Literal(literal), _) if literal.is(&Term::NOTHING) => then(scope),
             (Form::Literal(literal), _) => self.same(literal, &term, scope, then),
-            (Form::Node(id, ..), Term::Unknown(..))
+            (Form::Node(id, ..), Term::Unknown(_))
                 if calculator.give_form(&term, *id, &mut scope.state)? =>
             {
                 self.matches(pattern, &term, scope, then)
@@ -68,14 +68,14 @@ impl<'a> Matcher<'a> {
             (Form::Node(id, fields, _), _) if term.constructor() == Some(*id) => {
                 self.all_match(&fields.iter().zip(term.fields()).collect::<Vec<_>>(), scope, then)
             }
-            (Form::List(parts), Term::Unknown(..)) if !parts.iter().any(Pattern::is_many) => {
+            (Form::List(parts), Term::Unknown(_)) if !parts.iter().any(Pattern::is_many) => {
                 if calculator.give_length(&term, parts.len(), SortId::ANY, &mut scope.state)? {
                     self.matches(pattern, &term, scope, then)
                 } else {
                     Ok(())
                 }
             }
-            (Form::List(_), Term::Unknown(..)) => self.each_way(
+            (Form::List(_), Term::Unknown(_)) => self.each_way(
                 Operation::PossibleLists(pattern.element_sort()),
                 &term,
                 scope,

@@ -20,7 +20,7 @@ pub use attempts::{Attempt, Evidence, Fault, attempts, evidence_of, is_matched};
 #[cfg(test)]
 pub use cursor::Cursor;
 pub use engine::{Engine, Semantics};
-pub use goal::{Answer, Blame, Goal, Halt, Proof, Search, Solver, Stop};
+pub use goal::{Answer, Blame, Goal, Halt, Proof, Search, Solver, Stop, fingerprint};
 pub use machine::Machine;
 pub use matching::{Bindings, Matcher, Scope};
 #[cfg(test)]

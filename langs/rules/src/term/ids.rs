@@ -5,7 +5,7 @@ pub struct SortId(pub u32);
 
 /// The index of the production that builds a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ConstructorId(pub u32);
+pub struct ConstructorId(pub u64);
 
 /// The outermost form of a term. Sorts and rules are tables indexed by it.
 pub mod head {

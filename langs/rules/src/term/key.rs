@@ -31,7 +31,7 @@ impl Key {
             Key::Name(name, _) | Key::String(name) => name.number().into(),
             Key::Integer(n) => n as u64,
             Key::Location(location) => location,
-            Key::Constant(constructor) => constructor.0.into(),
+            Key::Constant(constructor) => constructor.0,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod ids;
 mod key;
+mod leaves;
 mod locations;
 mod solution;
 mod state;

@@ -20,8 +20,8 @@ impl Solution {
     /// The term, or what it stands for if it is a solved unknown. Nothing else looks through one.
     #[inline]
     pub fn resolve<'a>(&'a self, mut term: &'a Term) -> &'a Term {
-        while let Term::Unknown(id, _) = term
-            && let Some(solved) = self.solved.get(*id)
+        while let Term::Unknown(unknown) = term
+            && let Some(solved) = self.solved.get(unknown.id())
         {
             term = solved;
         }
@@ -46,7 +46,7 @@ impl Solution {
         }
         allowance.spend()?;
         match term {
-            Term::Unknown(..) => Ok(unsolved(term)),
+            Term::Unknown(_) => Ok(unsolved(term)),
             Term::Map(map) => deep(|| {
                 let mut open = map.sorted().into_iter().filter(|(_, value)| value.has_unknowns());
                 let filled = open.try_fold(Map::clone(map), |map, (key, value)| {
@@ -66,7 +66,9 @@ impl Solution {
             allowance.spend()?;
             match self.resolve(term) {
                 known if !known.has_unknowns() => {}
-                Term::Unknown(id, sort) => found.extend(seen.insert(*id).then_some((*id, *sort))),
+                Term::Unknown(own) => {
+                    found.extend(seen.insert(own.id()).then_some((own.id(), own.sort())))
+                }
                 Term::Map(map) => pending.extend(
                     map.iter().map(|(_, value)| value).filter(|value| value.has_unknowns()),
                 ),
@@ -77,7 +79,7 @@ impl Solution {
     }
 
     pub fn new_unknown(&mut self, sort: SortId) -> Term {
-        Term::Unknown(self.new_number(), sort)
+        Term::unknown(self.new_number(), sort)
     }
 
     /// A number that this search has not used.

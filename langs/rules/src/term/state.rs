@@ -102,7 +102,7 @@ impl State {
     #[inline(always)]
     pub(crate) fn resolve<'a>(&'a self, term: &'a Term) -> &'a Term {
         match (term, &self.0.solution) {
-            (Term::Unknown(..), Some(solution)) => solution.resolve(term),
+            (Term::Unknown(_), Some(solution)) => solution.resolve(term),
             _ => term,
         }
     }
@@ -120,11 +120,6 @@ impl State {
             *settled.solution_mut() = self.solution().without_answers();
         }
         Ok(settled)
-    }
-
-    #[inline(always)]
-    pub(crate) fn fingerprint(&self) -> u32 {
-        self.components().iter().fold(0, |hash: u32, term| hash.rotate_left(7) ^ term.fingerprint())
     }
 
     /// Whether the same search would go the same way from either, and give the same answers.

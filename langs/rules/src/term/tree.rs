@@ -10,15 +10,17 @@ use smallvec::SmallVec;
 
 use super::ids::{ConstructorId, SortId, head};
 use super::key::Key;
+use super::leaves::{Mention, Unknown};
 use super::table::{Entry, Table, mix};
 
+/// Each kind holds exactly one word, so that a term travels in two registers.
 pub enum Term {
     Integer(i64),
-    Name(Name, Span),
+    Name(Mention),
     Constant(ConstructorId),
     Location(u64),
     /// A term that the search has yet to find.
-    Unknown(u32, SortId),
+    Unknown(Unknown),
     /// Any number that is not an `Integer`.
     Decimal(Rc<Decimal>),
     String(Rc<String>),
@@ -58,6 +60,14 @@ impl Term {
 
     pub fn number(number: Decimal) -> Term {
         number.to_i64().map_or_else(|| Term::Decimal(Rc::new(number)), Term::Integer)
+    }
+
+    pub fn name(name: Name, span: Span) -> Term {
+        Term::Name(Mention::new(name, span))
+    }
+
+    pub(crate) fn unknown(id: u32, sort: SortId) -> Term {
+        Term::Unknown(Unknown::new(id, sort))
     }
 
     pub fn boolean(truth: bool) -> Term {
@@ -102,7 +112,7 @@ impl Term {
         if fields.is_empty() && constructor != ConstructorId::LIST {
             return Term::Constant(constructor);
         }
-        let mut summary = Summary { hash: constructor.0, height: 1, contents: 0 };
+        let mut summary = Summary { hash: constructor.0 as u32, height: 1, contents: 0 };
         for field in &fields[..] {
             summary.add(field);
         }
@@ -172,11 +182,11 @@ impl Term {
             Term::Integer(_) => head::INTEGER,
             Term::Decimal(number) if number.is_integer() => head::INTEGER,
             Term::Decimal(_) => head::FRACTION,
-            Term::Name(..) => head::NAME,
+            Term::Name(_) => head::NAME,
             Term::Map(_) => head::MAP,
             Term::String(_) => head::STRING,
             Term::Location(_) => head::LOCATION,
-            Term::Unknown(..) => head::UNKNOWN,
+            Term::Unknown(_) => head::UNKNOWN,
         }
     }
 
@@ -199,6 +209,11 @@ impl Term {
         (self.constructor() == Some(ConstructorId::LIST)).then(|| self.fields())
     }
 
+    #[inline(always)]
+    pub(crate) fn as_name(&self) -> Option<Name> {
+        if let Term::Name(mention) = self { Some(mention.name()) } else { None }
+    }
+
     /// The elements of a list; any other term is its own only element.
     pub(crate) fn elements(&self) -> &[Term] {
         self.as_list().unwrap_or(std::slice::from_ref(self))
@@ -207,7 +222,7 @@ impl Term {
     #[inline(always)]
     pub(crate) fn as_key(&self, space: u8) -> Option<Key> {
         Some(match self {
-            Term::Name(name, _) => Key::Name(*name, space),
+            Term::Name(mention) => Key::Name(mention.name(), space),
             Term::Integer(n) => Key::Integer(*n),
             Term::Location(location) => Key::Location(*location),
             Term::Constant(constructor) => Key::Constant(*constructor),
@@ -220,7 +235,7 @@ impl Term {
     #[inline]
     pub(crate) fn span(&self) -> Span {
         match self {
-            Term::Name(_, span) => *span,
+            Term::Name(mention) => mention.span(),
             Term::Node(node) => node.span,
             _ => Span::default(),
         }
@@ -242,7 +257,7 @@ impl Term {
         match self {
             Term::Node(node) => node.summary.contents & HAS_UNKNOWN != 0,
             Term::Map(map) => map.has_unknowns(),
-            other => matches!(other, Term::Unknown(..)),
+            other => matches!(other, Term::Unknown(_)),
         }
     }
 
@@ -262,7 +277,7 @@ impl Term {
     /// Bound or not, outside maps.
     pub(crate) fn mentions(&self, name: Name) -> bool {
         self.may_mention(name)
-            && (matches!(self, Term::Name(own, _) if *own == name)
+            && (self.as_name() == Some(name)
                 || deep(|| self.fields().iter().any(|field| field.mentions(name))))
     }
 
@@ -275,12 +290,12 @@ impl Term {
     pub(crate) fn is(&self, other: &Term) -> bool {
         match (self, other) {
             (Term::Integer(a), Term::Integer(b)) => a == b,
-            (Term::Name(a, _), Term::Name(b, _)) => a == b,
+            (Term::Name(a), Term::Name(b)) => a.name() == b.name(),
             (Term::Constant(a), Term::Constant(b)) => a == b,
             (Term::Node(a), Term::Node(b)) => a == b,
             (Term::Map(a), Term::Map(b)) => a == b,
             (Term::Location(a), Term::Location(b)) => a == b,
-            (Term::Unknown(a, _), Term::Unknown(b, _)) => a == b,
+            (Term::Unknown(a), Term::Unknown(b)) => a.id() == b.id(),
             (Term::Decimal(a), Term::Decimal(b)) => a == b,
             (Term::String(a), Term::String(b)) => a == b,
             _ => false,
@@ -316,11 +331,11 @@ impl Term {
         match self {
             Term::Node(node) => node.summary,
             Term::Integer(n) => leaf(*n as u32 ^ (*n >> 32) as u32, 0),
-            Term::Name(name, _) => leaf(mix(0x51, name.number()), bit_of(*name)),
+            Term::Name(own) => leaf(mix(0x51, own.name().number()), bit_of(own.name())),
             Term::Constant(ConstructorId::HOLE) => leaf(0x52, HAS_HOLE),
-            Term::Constant(constructor) => leaf(mix(0x53, constructor.0), 0),
+            Term::Constant(constructor) => leaf(mix(0x53, constructor.0 as u32), 0),
             Term::Location(location) => leaf(mix(0x54, *location as u32), MAY_HOLD_LOCATIONS),
-            Term::Unknown(id, _) => leaf(mix(0x55, *id), HAS_UNKNOWN),
+            Term::Unknown(unknown) => leaf(mix(0x55, unknown.id()), HAS_UNKNOWN),
             Term::Map(map) => leaf(
                 map.fingerprint(),
                 MAY_HOLD_LOCATIONS | if self.has_unknowns() { HAS_UNKNOWN } else { 0 },
@@ -347,7 +362,7 @@ impl Map {
     pub fn find(&self, key: &Term, space: u8) -> Option<&Term> {
         // Apart, each of the commonest gets code of its own.
         match key {
-            Term::Name(name, _) => self.get(Key::Name(*name, space)),
+            Term::Name(mention) => self.get(Key::Name(mention.name(), space)),
             Term::Location(location) => self.get(Key::Location(*location)),
             _ => self.get(key.as_key(space)?),
         }
@@ -361,10 +376,10 @@ impl Clone for Term {
         match self {
             Term::Node(node) => Term::Node(node.clone()),
             Term::Integer(n) => Term::Integer(*n),
-            Term::Name(name, span) => Term::Name(*name, *span),
+            Term::Name(mention) => Term::Name(*mention),
             Term::Constant(constructor) => Term::Constant(*constructor),
             Term::Location(location) => Term::Location(*location),
-            Term::Unknown(id, sort) => Term::Unknown(*id, *sort),
+            Term::Unknown(unknown) => Term::Unknown(*unknown),
             Term::Decimal(number) => Term::Decimal(number.clone()),
             Term::String(text) => Term::String(text.clone()),
             Term::Map(map) => Term::Map(map.clone()),
@@ -407,7 +422,7 @@ impl From<Map> for Term {
 impl Key {
     pub fn term(self) -> Term {
         match self {
-            Key::Name(name, _) => Term::Name(name, Span::default()),
+            Key::Name(name, _) => Term::name(name, Span::default()),
             Key::Integer(n) => Term::Integer(n),
             Key::Location(location) => Term::Location(location),
             Key::Constant(constructor) => Term::Constant(constructor),

@@ -47,7 +47,7 @@ fn nameless(
     scope: &[(Space, Term)],
 ) -> Nameless {
     use Space::*;
-    if let Term::Name(name, _) = term {
+    if let Some(name) = &term.as_name() {
         return scope
             .iter()
             .rev()
@@ -151,7 +151,7 @@ fn terms_are_equal_just_when_their_nameless_forms_are() {
     let ([x, t, ..], mut renamed_apart) = (sorts(&language), 0);
     fn with_some_names_changed(term: &Term, maker: &TermMaker, names: &[Term]) -> Term {
         match term {
-            Term::Name(..) if maker.below(3) == 0 => maker.pick(names).unwrap().clone(),
+            Term::Name(_) if maker.below(3) == 0 => maker.pick(names).unwrap().clone(),
             _ => term
                 .try_map(|field| Ok::<_, ()>(with_some_names_changed(field, maker, names)))
                 .unwrap(),

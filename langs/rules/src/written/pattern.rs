@@ -209,14 +209,20 @@ impl Pattern {
 
     /// Each with the pattern that is its occurrence. An element of a run counts as its whole list.
     pub fn variables(&self) -> Vec<(Name, &Pattern)> {
+        let mut all = Vec::new();
+        self.add_variables(&mut all);
+        all
+    }
+
+    fn add_variables<'p>(&'p self, all: &mut Vec<(Name, &'p Pattern)>) {
+        let first = all.len();
         match &*self.form {
-            Form::Variable(name) => vec![(*name, self)],
-            Form::Run(repeated, body) => body
-                .variables()
-                .into_iter()
-                .map(|(name, variable)| (repeated.outside(name), variable))
-                .collect(),
-            _ => self.parts().flat_map(Pattern::variables).collect(),
+            Form::Variable(name) => all.push((*name, self)),
+            Form::Run(repeated, body) => {
+                body.add_variables(all);
+                all[first..].iter_mut().for_each(|(name, _)| *name = repeated.outside(*name));
+            }
+            _ => self.parts().for_each(|part| part.add_variables(all)),
         }
     }
 

@@ -92,7 +92,7 @@ impl Sugar {
             while values.iter().any(|(_, term)| term.mentions(new)) {
                 new = Name::new(&format!("{new}'"));
             }
-            values.push((name, Term::Name(new, span)));
+            values.push((name, Term::name(new, span)));
         }
         build(&self.0[&id], &values, span).expect("sugar only rearranges its parts")
     }

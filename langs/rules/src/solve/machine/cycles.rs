@@ -104,7 +104,7 @@ impl Machine<'_> {
         if call.is_structural
             && goal
                 .subject(self.engine.definition)
-                .is_some_and(|subject| matches!(self.state.resolve(subject), Term::Unknown(..)))
+                .is_some_and(|subject| matches!(self.state.resolve(subject), Term::Unknown(_)))
         {
             callee.own.calls += 1;
         }

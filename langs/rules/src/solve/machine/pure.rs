@@ -33,7 +33,7 @@ impl<'p> Machine<'p> {
                     exit,
                 ),
                 Some(Op::IsName(part, name, exit)) => {
-                    (matches!(self.part(base, part), Term::Name(own, _) if own == name), exit)
+                    (self.part(base, part).as_name() == Some(*name), exit)
                 }
                 Some(Op::IsInteger(part, n, exit)) => {
                     (matches!(self.part(base, part), Term::Integer(own) if own == n), exit)
@@ -288,11 +288,11 @@ impl<'p> Machine<'p> {
             .collect();
         let state = &mut self.state;
         match (test, &terms[0]) {
-            (Test::Head(_, id), unknown @ Term::Unknown(..)) => {
+            (Test::Head(_, id), unknown @ Term::Unknown(_)) => {
                 calculator.give_form(unknown, *id, state)
             }
             (Test::Head(_, id), term) => Ok(term.constructor() == Some(*id)),
-            (Test::Length(_, length, sort), unknown @ Term::Unknown(..)) => {
+            (Test::Length(_, length, sort), unknown @ Term::Unknown(_)) => {
                 calculator.give_length(unknown, *length, *sort, state)
             }
             (Test::Length(_, length, _), term) => {

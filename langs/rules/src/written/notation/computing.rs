@@ -26,9 +26,10 @@ impl Parser<'_> {
                 return all;
             }
             self.add_named_calls(at, &mut all);
-            for (id, function) in
-                self.functions().filter(|(_, function)| function.forms[0].row[0].word().is_some())
-            {
+            let starts_here = |function: &Relation| {
+                function.forms[0].row[0].word().is_some_and(|word| self.word(at, word).is_some())
+            };
+            for (id, function) in self.functions().filter(|(_, function)| starts_here(function)) {
                 for found in self.arguments(function, 0, Found::new(Vec::new(), at, 0), true) {
                     keep(
                         &mut all,

@@ -24,7 +24,7 @@ impl Parser<'_> {
         if let Some((_, text, end)) = self.quoted(at) {
             let span = self.span(at, end);
             return vec![Found::new(
-                Pattern::literal(Term::Name(Name::new(text), span), SortId::NAME, span),
+                Pattern::literal(Term::name(Name::new(text), span), SortId::NAME, span),
                 end,
                 0,
             )];
@@ -146,19 +146,17 @@ impl Parser<'_> {
         all
     }
 
-    fn bracketed_changes(
-        &self,
-        at: usize,
-        open: Option<usize>,
-        close: &'static str,
-    ) -> Vec<Entries> {
-        let has_sign = |inside: &usize| {
-            self.rest(*inside).contains(['↦', '/', '←'])
-                || ["|->", ":=", "<-"].iter().any(|sign| self.rest(at).contains(sign))
-        };
-        let changes =
-            open.filter(has_sign).into_iter().flat_map(|inside| self.changes(inside, ANY_TERM));
-        changes
+    #[inline]
+    fn bracketed_changes(&self, open: Option<usize>, close: &'static str) -> Vec<Entries> {
+        open.map_or_else(Vec::new, |inside| self.changes_up_to(inside, close))
+    }
+
+    fn changes_up_to(&self, at: usize, close: &'static str) -> Vec<Entries> {
+        if !["↦", "/", "←", "|->", ":=", "<-"].iter().any(|sign| self.rest(at).contains(sign)) {
+            return Vec::new();
+        }
+        self.changes(at, ANY_TERM)
+            .into_iter()
             .filter(|found| !found.value.is_empty())
             .filter_map(|found| self.expect(found.end, close).map(|end| found.ending(end)))
             .collect()
@@ -167,7 +165,7 @@ impl Parser<'_> {
     /// `[x ↦ v]t` and `[v/x]σ`.
     pub fn add_prefix_changes(&self, sort: SortId, at: usize, all: &mut Vec<Found<Operand>>) {
         for (open, close) in [("[", "]"), ("{", "}")] {
-            for changes in self.bracketed_changes(at, self.word(at, open), close) {
+            for changes in self.bracketed_changes(self.word(at, open), close) {
                 for target in self.terms(sort, changes.end).iter().filter(|found| {
                     found.value.edge.is_closed()
                         && found.end > changes.end
@@ -203,7 +201,7 @@ impl Parser<'_> {
             .into_iter()
             .filter(|_| edge.is_closed() && (edge.is_generic || target.parts().next().is_some()))
         {
-            for changes in self.bracketed_changes(left.end, self.touching(left.end, open), close) {
+            for changes in self.bracketed_changes(self.touching(left.end, open), close) {
                 self.changed(sort, target, &changes.value, at, changes.end).into_iter().for_each(
                     |pattern| keep(all, generic(left.then(&changes, pattern).costing(CHANGE_COST))),
                 );
@@ -284,10 +282,10 @@ impl Parser<'_> {
                 generic(Found::new(Pattern { span: self.span(at, end), ..empty.clone() }, end, 0)),
             )
         });
-        let mut entries = self.bracketed_changes(at, self.word(at, "{"), "}");
+        let mut entries = self.bracketed_changes(self.word(at, "{"), "}");
         if self.format == Format::Two {
             entries.extend(
-                self.bracketed_changes(at, self.word(at, "["), "]")
+                self.bracketed_changes(self.word(at, "["), "]")
                     .into_iter()
                     .map(|found| found.costing(1)),
             );

@@ -415,7 +415,7 @@ impl Reading for (usize, Pattern) {
 fn quoted_as_names(collection: &Pattern) -> Pattern {
     let as_name = |element: &Pattern| match &*element.form {
         Form::Literal(Term::String(text)) => {
-            Pattern::literal(Term::Name(Name::new(text), element.span), SortId::NAME, element.span)
+            Pattern::literal(Term::name(Name::new(text), element.span), SortId::NAME, element.span)
         }
         _ => element.clone(),
     };

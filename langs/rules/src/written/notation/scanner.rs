@@ -17,8 +17,9 @@ pub struct Vocabulary<'s> {
     /// Those of the grammar and of the judgments.
     pub words: FxHashSet<&'static str>,
     other_spellings: FxHashMap<&'static str, Vec<&'static str>>,
-    /// For each byte, the words that have another spelling that starts with it.
-    spelled_with: Vec<Vec<&'static str>>,
+    /// For each byte, the other spellings that start with it, and their words.
+    spelled_with: Vec<Vec<(&'static str, &'static str)>>,
+    pub has_contexts: bool,
     pub has_strings: bool,
     pub has_integers: bool,
     has_fractions: bool,
@@ -32,11 +33,21 @@ pub struct Scanner<'v> {
     source: Source,
     pub start: usize,
     pub end: usize,
+    /// For each position from `start` to `end`.
+    ahead: Vec<Ahead>,
     /// The furthest position at which something was wanted, and what.
     pub furthest: Cell<usize>,
     pub expected: RefCell<Vec<&'static str>>,
     /// The error to give if there is no reading, when a part of the text has a fault of its own.
     pub refusal: RefCell<Option<Diagnostic>>,
+}
+
+/// What comes next from a position. Most words are looked for in vain, and this tells at once.
+#[derive(Clone, Copy)]
+struct Ahead {
+    at: usize,
+    /// The [`initial_bit`] of each word that the text there may spell.
+    initials: u64,
 }
 
 /// The letters that can number the elements of a list, plain and as subscripts.
@@ -71,8 +82,9 @@ impl<'s> Vocabulary<'s> {
         other_spellings.entry("∉").or_default().push("not in");
         let mut spelled_with = vec![Vec::new(); 256];
         for (word, spellings) in &other_spellings {
-            let firsts = spellings.iter().filter_map(|spelling| spelling.bytes().next());
-            firsts.for_each(|first| spelled_with[usize::from(first)].push(*word));
+            for spelling in spellings {
+                spelled_with[usize::from(initial(spelling))].push((*spelling, *word));
+            }
         }
         let of_judgments = signature
             .relations
@@ -97,10 +109,34 @@ impl<'s> Vocabulary<'s> {
             words: own.into_iter().chain(of_judgments).collect(),
             other_spellings,
             spelled_with,
+            has_contexts: grammar.sort_ids().any(|sort| grammar.is_context(sort)),
             has_strings: is_used(head::STRING) || is_field(SortId::STRING),
             has_integers: is_used(head::INTEGER) || is_field(SortId::INTEGER),
             has_fractions: is_used(head::FRACTION) || is_field(SortId::DECIMAL),
         }
+    }
+
+    fn look_ahead(&self, text: &str, start: usize, has_comments: bool) -> Vec<Ahead> {
+        let end = Ahead { at: start + text.len(), initials: 0 };
+        let (mut ahead, mut next_line) = (vec![end; text.len() + 1], end);
+        for (index, letter) in text.char_indices().rev() {
+            let rest = &text[index..];
+            ahead[index] = if letter.is_whitespace() {
+                ahead[index + letter.len_utf8()]
+            } else if has_comments && rest.starts_with("# ") {
+                next_line
+            } else {
+                let spelled = self.spelled_with[usize::from(initial(rest))].iter();
+                let words = spelled.filter(|(spelling, _)| rest.starts_with(spelling));
+                let initials =
+                    words.fold(initial_bit(rest), |all, (_, word)| all | initial_bit(word));
+                Ahead { at: start + index, initials }
+            };
+            if letter == '\n' {
+                next_line = ahead[index];
+            }
+        }
+        ahead
     }
 }
 
@@ -113,6 +149,8 @@ impl<'v> Scanner<'v> {
     ) -> Self {
         let source = span.source().expect("a rule's spans lie in its file");
         let bytes = source.bytes(span);
+        let has_comments = program.is_none() && !vocabulary.words.contains("#");
+        let ahead = vocabulary.look_ahead(&source.text()[bytes.clone()], bytes.start, has_comments);
         let (expected, refusal) = Default::default();
         Scanner {
             vocabulary,
@@ -121,6 +159,7 @@ impl<'v> Scanner<'v> {
             source,
             start: bytes.start,
             end: bytes.end,
+            ahead,
             furthest: Cell::new(bytes.start),
             expected,
             refusal,
@@ -134,23 +173,12 @@ impl<'v> Scanner<'v> {
     /// Past any white space and comments.
     #[inline]
     pub fn skip(&self, at: usize) -> usize {
-        let is_start = |at: usize| {
-            at < self.end && matches!(self.source.text().as_bytes()[at], b'!' | b'"' | b'$'..=b'~')
-        };
-        match at {
-            _ if is_start(at) => at,
-            _ if is_start(at + 1) && self.source.text().as_bytes()[at] == b' ' => at + 1,
-            _ => self.skip_further(at),
-        }
+        self.ahead(at).at
     }
 
-    fn skip_further(&self, at: usize) -> usize {
-        let rest = self.rest(at).trim_start();
-        let is_comment = rest.starts_with("# ")
-            && self.program.is_none()
-            && !self.vocabulary.words.contains("#");
-        let at = self.end - rest.len();
-        if is_comment { self.skip(at + rest.find('\n').unwrap_or(rest.len())) } else { at }
+    #[inline(always)]
+    fn ahead(&self, at: usize) -> Ahead {
+        self.ahead[at.min(self.end) - self.start]
     }
 
     pub fn is_at_end(&self, at: usize) -> bool {
@@ -172,17 +200,10 @@ impl<'v> Scanner<'v> {
     }
 
     /// Where a word ends, if it comes next in any of its spellings.
-    #[inline]
+    #[inline(always)]
     pub fn word(&self, at: usize, word: &str) -> Option<usize> {
-        let at = self.skip(at);
-        // Most words are looked for in vain, and one byte tells.
-        let is_hopeless = self.source.text().as_bytes().get(at).is_some_and(|first| {
-            word.as_bytes().first().is_some_and(|own| own != first)
-                && self.vocabulary.spelled_with[usize::from(*first)]
-                    .iter()
-                    .all(|other| *other != word)
-        });
-        if is_hopeless { None } else { self.word_here(at, word) }
+        let Ahead { at, initials } = self.ahead(at);
+        (word.is_empty() || initials & initial_bit(word) != 0).then(|| self.word_here(at, word))?
     }
 
     fn word_here(&self, at: usize, word: &str) -> Option<usize> {
@@ -300,8 +321,15 @@ impl<'v> Scanner<'v> {
         Some((Pattern::new(form, grammar.sort_of(base)?, span), end, 0))
     }
 
+    #[inline]
     pub fn number(&self, at: usize) -> Option<(Pattern, usize)> {
-        let (at, rest) = (self.skip(at), self.rest(self.skip(at)));
+        let at = self.skip(at);
+        matches!(self.source.text().as_bytes().get(at)?, b'-' | b'0'..=b'9')
+            .then(|| self.number_here(at))?
+    }
+
+    fn number_here(&self, at: usize) -> Option<(Pattern, usize)> {
+        let rest = self.rest(at);
         let digits = |from: usize| rest[from..].bytes().take_while(u8::is_ascii_digit).count();
         let sign = usize::from(rest.starts_with('-'));
         let whole = Some(sign + digits(sign)).filter(|whole| *whole > sign)?;
@@ -337,12 +365,22 @@ impl<'v> Scanner<'v> {
             && token.text != "?"
             && !self.vocabulary.words.contains(token.text);
         let name = Pattern::literal(
-            Term::Name(Name::new(token.text), token.span),
+            Term::name(Name::new(token.text), token.span),
             SortId::NAME,
             token.span,
         );
         is_name.then(|| (name, self.source.bytes(token.span).end))
     }
+}
+
+fn initial(text: &str) -> u8 {
+    text.bytes().next().unwrap_or_default()
+}
+
+/// Some bytes share a bit, which only costs a closer look.
+#[inline(always)]
+fn initial_bit(text: &str) -> u64 {
+    1 << (initial(text) % 61)
 }
 
 /// The name of an element of `t1', ..., tn'`.

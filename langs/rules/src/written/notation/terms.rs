@@ -1,6 +1,7 @@
 //! Terms in the language's own syntax, with metavariables.
 
 use std::cell::RefCell;
+use std::collections::hash_map::Entry;
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -23,6 +24,8 @@ pub struct Parser<'v> {
     pub lender: Option<&'v Parser<'v>>,
     /// By position, and by sort or else for computations.
     memo: RefCell<FxHashMap<(usize, Option<SortId>), Operands>>,
+    /// Most searches find nothing, and share this.
+    nothing: Operands,
 }
 
 pub type Operands = Rc<[Found<Operand>]>;
@@ -61,11 +64,12 @@ impl<'v> Parser<'v> {
     pub fn new(scanner: Scanner<'v>) -> Self {
         let signature = scanner.vocabulary.signature;
         Parser {
+            memo: RefCell::new(FxHashMap::with_capacity_and_hasher(100, Default::default())),
+            nothing: Rc::default(),
             scanner,
             grammar: &signature.grammar,
             relations: &signature.relations,
             lender: None,
-            memo: RefCell::default(),
         }
     }
 
@@ -96,13 +100,16 @@ impl<'v> Parser<'v> {
         at: usize,
         find: impl FnOnce() -> Vec<Found<Operand>>,
     ) -> Operands {
-        if let Some(known) = self.memo.borrow().get(&(at, sort)) {
-            return known.clone();
+        match self.memo.borrow_mut().entry((at, sort)) {
+            Entry::Occupied(known) => return known.get().clone(),
+            // Recording no reading first stops a sort that holds `any` from asking for itself.
+            Entry::Vacant(new) => new.insert(self.nothing.clone()),
+        };
+        let found = if interrupt::check().is_ok() { deep(find) } else { Vec::new() };
+        if found.is_empty() {
+            return self.nothing.clone();
         }
-        // Recording no reading first stops a sort that holds `any` from asking for itself.
-        self.memo.borrow_mut().insert((at, sort), Rc::default());
-        let found: Operands =
-            if interrupt::check().is_ok() { deep(find).into() } else { Rc::default() };
+        let found = Operands::from(found);
         self.memo.borrow_mut().insert((at, sort), found.clone());
         found
     }
@@ -141,27 +148,21 @@ impl<'v> Parser<'v> {
         self.add_map_literals(sort, at, all);
         self.add_lists(sort, at, all);
         self.add_contexts(sort, at, all);
-        for id in grammar[sort]
-            .productions
-            .iter()
-            .filter(|id| grammar.is_parsed(**id) && !grammar[**id].is_operator())
-        {
-            self.add_form(*id, at, None, all);
-        }
+        self.add_forms(sort, at, all);
         let is_open = matches!(sort, SortId::ANY | ANY_TERM);
-        let everything =
-            [SortId::BOOLEAN].into_iter().chain(grammar.declared_sorts()).filter(|inner| {
-                is_open
-                    && !grammar[*inner].is_group
-                    && !grammar[*inner].productions.is_empty()
-                    && !grammar.is_context(*inner)
-                    && !grammar[*inner].name.starts_with("configuration ")
-            });
+        let candidates =
+            is_open.then(|| [SortId::BOOLEAN].into_iter().chain(grammar.declared_sorts()));
+        let everything = candidates.into_iter().flatten().filter(|inner| {
+            !grammar[*inner].is_group
+                && !grammar[*inner].productions.is_empty()
+                && !grammar.is_context(*inner)
+                && !grammar[*inner].name.starts_with("configuration ")
+        });
         let included = grammar[sort].includes.iter().copied().filter(|inner| {
             !grammar[*inner].hosts.contains(&sort)
                 || grammar[*inner].productions.iter().any(|id| grammar.is_parsed(*id))
         });
-        for inner in included.filter(|inner| self.has_forms(*inner)).chain(everything) {
+        for inner in included.chain(everything).filter(|inner| self.may_start_form(*inner, at)) {
             let cost = u32::from(is_open && inner != SortId::BOOLEAN);
             let is_own =
                 |found: &&Found<Operand>| !found.value.edge.is_generic || inner == SortId::ANY;
@@ -207,19 +208,27 @@ impl<'v> Parser<'v> {
             || own.includes.iter().any(|inner| self.has_forms(*inner))
     }
 
+    /// If not, it has no reading here but those that every sort has.
+    fn may_start_form(&self, sort: SortId, at: usize) -> bool {
+        let own = &self.grammar[sort];
+        sort == SortId::ANY
+            || own.list.is_some()
+            || (!own.hosts.is_empty() && self.has_forms(sort))
+            || self.grammar.productions_in(sort).any(|form| self.may_start(form, at))
+            || own.includes.iter().any(|inner| self.may_start_form(*inner, at))
+    }
+
+    fn may_start(&self, form: &Production, at: usize) -> bool {
+        form.first_word().is_none_or(|word| self.word(at, word).is_some())
+    }
+
     /// The terms of an included sort, but not by way of a host that is asking for them.
     fn own_terms(&self, inner: SortId, outer: SortId, at: usize) -> Operands {
         if !self.grammar[inner].hosts.contains(&outer) {
             return self.terms(inner, at);
         }
         let mut all = Vec::new();
-        for id in self.grammar[inner]
-            .productions
-            .iter()
-            .filter(|id| self.grammar.is_parsed(**id) && !self.grammar[**id].is_operator())
-        {
-            self.add_form(*id, at, None, &mut all);
-        }
+        self.add_forms(inner, at, &mut all);
         for deeper in self.grammar[inner].includes.iter().filter(|deeper| self.has_forms(**deeper))
         {
             self.own_terms(*deeper, outer, at)
@@ -291,7 +300,7 @@ impl<'v> Parser<'v> {
                 ));
             } else if admits(head::NAME) && self.program.is_none() {
                 all.push(Found::new(
-                    Pattern::literal(Term::Name(Name::new(text), span), SortId::NAME, span),
+                    Pattern::literal(Term::name(Name::new(text), span), SortId::NAME, span),
                     end,
                     0,
                 ));
@@ -308,7 +317,7 @@ impl<'v> Parser<'v> {
     /// `E[e]`, and a hole or a context where a term is wanted.
     fn add_contexts(&self, sort: SortId, at: usize, all: &mut Vec<Found<Operand>>) {
         let grammar = self.grammar;
-        if !grammar.sorts.iter().any(|context| !context.contexts.is_empty())
+        if !self.vocabulary.has_contexts
             || grammar[sort].is_group
             || (!self.has_forms(sort) && sort != ANY_TERM)
         {
@@ -468,6 +477,19 @@ impl<'v> Parser<'v> {
         }
     }
 
+    /// Of the sort's own productions that are no operators.
+    fn add_forms(&self, sort: SortId, at: usize, all: &mut Vec<Found<Operand>>) {
+        for id in &self.grammar[sort].productions {
+            let production = &self.grammar[*id];
+            if self.may_start(production, at)
+                && self.grammar.is_parsed(*id)
+                && !production.is_operator()
+            {
+                self.add_form(*id, at, None, all);
+            }
+        }
+    }
+
     /// Reads a production's items, after its left operand if that is given.
     fn add_form(
         &self,
@@ -477,16 +499,10 @@ impl<'v> Parser<'v> {
         all: &mut Vec<Found<Operand>>,
     ) {
         let production = &self.grammar[id];
-        let starts_well = left.is_some()
-            || production
-                .items
-                .first()
-                .and_then(|item| item.word())
-                .is_none_or(|word| self.word(at, word).is_some());
         let is_parentheses = production.meaning == Meaning::Brackets
-            && production.items[0].word() == Some("(")
+            && production.first_word() == Some("(")
             && production.fields().all(|field| field.sort == production.sort);
-        if !starts_well || is_parentheses {
+        if is_parentheses {
             return;
         }
         let nothing = Found::new(
