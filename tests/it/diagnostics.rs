@@ -41,6 +41,7 @@ fn a_faulty_rule_file_is_refused_at_its_fault() {
         ("- Var\n", "-\n"),
         ("- Sum\n", "- Sum\n\n"),
         ("keep ρ[x ↦ n]", "keep ρ[x ↦ n2]"),
+        ("e1 → e1'\n-", "e1 → ,\n-"),
     ];
     let reports = edits.map(|(old, new)| {
         assert!(original.contains(old), "{old}");

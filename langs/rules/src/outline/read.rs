@@ -21,7 +21,8 @@ pub fn read(source: &Source) -> Result<Outline, Diagnostic> {
     while let Some(line) = lines.next() {
         let mut keywords =
             ONE_LINE.iter().chain(&WITH_BODY).chain(OF_FORMAT_TWO.iter().filter(|_| is_new));
-        let keyword = keywords.find(|word| line.indent == 0 && line.first_word() == **word);
+        let first = (line.indent == 0).then(|| line.first_word());
+        let keyword = keywords.find(|word| first == Some(**word));
         let is_sort = line.text.split('"').next().is_some_and(|start| start.contains("::="));
         if let Some((before, after)) = line.around_bar(is_new && keyword.is_none()) {
             let named = loose.iter().rposition(|line| is_new && has_bracketed_name(line));

@@ -258,6 +258,19 @@ impl<'v> Scanner<'v> {
         None
     }
 
+    /// How many things have been wanted here in vain.
+    pub fn misses(&self, at: usize) -> usize {
+        if self.furthest.get() == self.skip(at) { self.expected.borrow().len() } else { 0 }
+    }
+
+    /// In place of all but the first `kept` misses here, which were only ways of starting it.
+    pub fn miss_whole(&self, at: usize, kept: usize, wanted: &'static str) {
+        if self.furthest.get() == self.skip(at) {
+            self.expected.borrow_mut().truncate(kept);
+        }
+        self.miss::<()>(at, wanted);
+    }
+
     pub fn refuse(&self, error: Diagnostic) {
         self.refusal.borrow_mut().get_or_insert(error);
     }
@@ -377,10 +390,10 @@ fn initial(text: &str) -> u8 {
     text.bytes().next().unwrap_or_default()
 }
 
-/// Some bytes share a bit, which only costs a closer look.
+/// Some letters share a bit, which only costs a closer look.
 #[inline(always)]
 fn initial_bit(text: &str) -> u64 {
-    1 << (initial(text) % 61)
+    1 << (text.chars().next().map_or(0, u32::from) % 61)
 }
 
 /// The name of an element of `t1', ..., tn'`.

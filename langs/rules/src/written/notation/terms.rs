@@ -130,7 +130,7 @@ impl<'v> Parser<'v> {
     }
 
     fn add_first_operands(&self, sort: SortId, at: usize, all: &mut Vec<Found<Operand>>) {
-        let grammar = self.grammar;
+        let (grammar, misses) = (self.grammar, self.misses(at));
         for found in self.computations(at).iter() {
             if let Some(placed) = self.place(found, sort) {
                 keep(all, placed);
@@ -195,7 +195,7 @@ impl<'v> Parser<'v> {
             }
         }
         if all.is_empty() {
-            self.miss::<()>(at, grammar[sort].phrase);
+            self.miss_whole(at, misses, grammar[if is_open { SortId::ANY } else { sort }].phrase);
         }
     }
 
