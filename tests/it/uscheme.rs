@@ -37,6 +37,15 @@ fn reachable_locations_outlive_collection_and_undo() {
 }
 
 #[test]
+fn undo_passes_over_an_error_unless_that_assigned() {
+    let start = "(val next (let ([n 0]) (lambda () (set n (+ n 1)))))\n(val x 1)\n(val x 2)";
+    let after =
+        |failing| typed("uscheme", &format!("{start}\n{failing}\n:undo\n(list2 x (next))")).out;
+    assert!(after("(cadr 1)").ends_with("(1 1)\n"));
+    assert!(after("(cadr (next))").ends_with("(2 1)\n"));
+}
+
+#[test]
 fn locations_show_in_derivations_and_not_in_the_environment() {
     let environment = typed("uscheme", "(val x '(1 2))\n:env").out;
     assert!(environment.contains("x = (1 2)") && !environment.contains('ℓ'), "{environment}");

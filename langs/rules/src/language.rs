@@ -143,7 +143,13 @@ impl RuleLanguage {
                     stuck.settled().ok()
                 },
             );
-            Failure { error, kept }
+            // Such an error leaves `:undo` nothing to take back.
+            let is_traceless = |kept: &State| {
+                names_locations(state)
+                    && !self.semantics.lists_locations()
+                    && kept.only_adds_garbage_to(state)
+            };
+            Failure { error, kept: kept.filter(|kept| !is_traceless(kept)) }
         })
     }
 

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use lectern_kit::{Limit, Shared};
 
+use super::key::Key;
 use super::solution::Solution;
 use super::tree::{Term, Terms, terms};
 
@@ -120,6 +121,17 @@ impl State {
             *settled.solution_mut() = self.solution().without_answers();
         }
         Ok(settled)
+    }
+
+    /// Whether it differs from `earlier` at most by new locations, which nothing can then reach.
+    pub(crate) fn only_adds_garbage_to(&self, earlier: &State) -> bool {
+        self.components().iter().zip(earlier.components()).all(|pair| match pair {
+            (Term::Map(map), Term::Map(old)) => {
+                let is_new = |key| matches!(key, Key::Location(own) if own >= old.next_location());
+                old.changed_since(map).next().is_none() && map.changed_since(old).all(is_new)
+            }
+            (term, old) => term.is(old),
+        })
     }
 
     /// Whether the same search would go the same way from either, and give the same answers.
