@@ -25,6 +25,15 @@ export function onSelect(id: string, action: (value: string) => void) {
   };
 }
 
+/** Hangs a popover below its button, and closes it at any choice. */
+export function dropDown(button: HTMLElement, menu: HTMLElement) {
+  menu.addEventListener("beforetoggle", () => {
+    const { bottom, right } = button.getBoundingClientRect();
+    menu.style.inset = `${bottom}px ${innerWidth - right}px auto auto`;
+  });
+  menu.addEventListener("click", () => menu.hidePopover(), { capture: true });
+}
+
 /** A narrow screen has room for only one of the two. */
 export function showEditor(isShown: boolean) {
   document.body.classList.toggle("editing", isShown);

@@ -22,6 +22,13 @@ export function isRuleFile(name: string): boolean {
   return name.toLowerCase().endsWith(".lang");
 }
 
+/** A phone's clipboard gives lines as typed text. Left to Chromium, that can join two lines out of sight. */
+function insertLines({ inputType, data, cancelable }: InputEvent, view: EditorView): boolean {
+  if (inputType !== "insertText" || !cancelable || !data?.includes("\n")) return false;
+  view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+  return true;
+}
+
 export class Editor {
   view: EditorView;
   name = "";
@@ -91,6 +98,7 @@ export class Editor {
         ...lintKeymap,
       ]),
       history(),
+      EditorView.domEventHandlers({ beforeinput: insertLines }),
       lineNumbers(),
       lintGutter(),
       bracketMatching(),

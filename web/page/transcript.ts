@@ -24,6 +24,21 @@ export class Transcript {
       if (exchange.isRunning) this.add({ kind: "notice", pieces: ["The page was left before this had finished."] });
     }
     this.draw();
+    this.holdEnd();
+  }
+
+  /** Larger type, or a phone's keyboard, must not push the last answer out of sight. */
+  private holdEnd() {
+    const { scroller } = this;
+    const size = () => `${scroller.clientWidth} ${scroller.clientHeight} ${getComputedStyle(scroller).fontSize}`;
+    let [known, isAtEnd] = [size(), true];
+    scroller.onscroll = () => {
+      if (size() === known) isAtEnd = scroller.scrollHeight - scroller.scrollTop - scroller.clientHeight < 4;
+    };
+    new ResizeObserver(() => {
+      known = size();
+      if (isAtEnd && this.exchanges.length > 0) scroller.scrollTop = scroller.scrollHeight;
+    }).observe(scroller);
   }
 
   /** The input may have its colours. */

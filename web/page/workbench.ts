@@ -1,6 +1,6 @@
 // The files beside the REPL: which one the editor shows, and what an edit leads to.
 import { button } from "../../src/export/figure.js";
-import { fillSelect, isNarrow, onSelect, part, showEditor } from "./controls.ts";
+import { dropDown, fillSelect, isNarrow, onSelect, part, showEditor } from "./controls.ts";
 import { Editor, isRuleFile } from "./editor.ts";
 import type { Mark } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
@@ -26,6 +26,7 @@ export class Workbench {
     addEventListener("pagehide", () => this.timer !== undefined && repl.keep(true));
     part("run").onclick = () => this.run();
     part("new-program").onclick = () => this.create(this.freeName("program", repl.language?.extension ?? "txt"), "");
+    dropDown(part("more"), part("more-menu"));
     part("new-language").onclick = () => {
       this.create(this.freeName("mine", "lang"), FIRST_RULES);
       this.changed(FIRST_RULES);

@@ -56,6 +56,12 @@ class Tab {
     return this.page.getByRole("button", { name, exact: true });
   }
 
+  /** From the editor's menu. */
+  async choose(name) {
+    await this.button("More").click();
+    await this.button(name).click();
+  }
+
   async idle() {
     await this.page.locator('#transcript[aria-busy="false"]').waitFor({ state: "attached", timeout: 120_000 });
     return this;

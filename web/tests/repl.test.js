@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { BUILT, file, withTab } from "./driver.js";
+import { BUILT, file, PROJECT, withTab } from "./driver.js";
 
 test("an input may take several lines, and be typed ahead, recalled, completed and coloured", () =>
   withTab(async (tab) => {
@@ -162,7 +162,7 @@ for (const [name, options] of Object.entries({
 
 test("a new language runs, and its faults are marked again after a reload", () =>
   withTab(async (tab) => {
-    await tab.afterwards(() => tab.button("New language").click());
+    await tab.afterwards(() => tab.choose("New language"));
     assert.equal(await tab.enter("7"), "7");
     assert.equal(await tab.page.locator("#prompt-name").textContent(), "mine>");
     await tab.replace("n ⇓ n", "n ⇓ m");
@@ -198,7 +198,7 @@ test("a file is renamed and deleted, and Share says what a reader will miss", ()
   withTab(async (tab) => {
     const answering = (answer, button) => {
       tab.page.once("dialog", (dialog) => dialog.accept(answer));
-      return tab.button(button).click();
+      return tab.choose(button);
     };
     await tab.open([file("a.imp", "(+ 1 2)")]);
     await tab.open([file("a.imp", "(+ 1 3)")]);
@@ -225,4 +225,34 @@ test("keys move the divider, which stays, and turn the transcript's pages", () =
     const end = await scrolled();
     await tab.input.press("PageUp");
     assert.ok((await scrolled()) < end - 300);
+  }));
+
+test("the last answer stays in sight when the type grows or the window shrinks, unless it was left", () =>
+  withTab(async (tab) => {
+    const below = async () => {
+      await tab.page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
+      return tab.page.locator("#scroller").evaluate((own) => own.scrollHeight - own.scrollTop - own.clientHeight);
+    };
+    await tab.enter(":help", ":help");
+    await below();
+    await tab.button("Larger type").click();
+    await tab.page.setViewportSize({ width: 1000, height: 500 });
+    assert.ok((await below()) < 4);
+    await tab.page.locator("#scroller").evaluate((own) => own.scrollTo(0, 0));
+    await below();
+    await tab.button("Larger type").click();
+    assert.ok((await below()) > 500);
+  }));
+
+test("lines that come at once, as from a phone's clipboard, change nothing else in the file", () =>
+  withTab(async (tab) => {
+    const added = "\n# one\n# two\n";
+    await tab.enter(":load stlc");
+    await tab.editor.focus();
+    await tab.page.keyboard.press("Control+End");
+    await tab.editor.getByText("(T-Nat)").waitFor({ state: "detached" });
+    await tab.page.keyboard.insertText(added);
+    const [download] = await Promise.all([tab.page.waitForEvent("download"), tab.choose("Download")]);
+    const original = readFileSync(join(PROJECT, "langs/library/stlc.lang"), "utf8");
+    assert.equal(readFileSync(await download.path(), "utf8"), original + added);
   }));
