@@ -57,6 +57,14 @@ fn a_faulty_rule_file_is_refused_at_its_fault() {
     insta::assert_snapshot!("rule-files", reports.join("\n"));
 }
 
+#[test]
+fn a_context_in_format_1_is_told_to_move_to_format_2() {
+    let rules = read(project("tests/simple-format-1.lang"))
+        + "\nCtx E ::= \"□\" | E \"sum\" e\n\ne → e'\n--- Inside\nE[e] → E[e']\n";
+    let ran = Folder::with("mine.lang", rules).run(&["-l", "mine.lang", "-e", "1"]);
+    ran.failed("", &["needs a file that starts with `lectern 2`"]);
+}
+
 /// Each line of `slips.tsv` breaks a textbook language in one way.
 #[test]
 fn a_slip_in_a_textbook_language_is_pointed_out() {

@@ -373,17 +373,18 @@ fn advice(parser: &Parser, whole: Span) -> Option<&'static str> {
             .flat_map(|form| form.words())
             .any(|word| signs::HOLES.contains(&word))
     };
-    if sorts().any(|(sort, end)| {
+    let plugs_no_context = sorts().any(|(sort, end)| {
         has_hole(sort) && !grammar.is_context(sort) && parser.touching(end, "[").is_some()
-    }) {
+    });
+    let has_new_sign =
+        || ["∈ ", "...,", "/x]", ", x:", "for each"].iter().any(|sign| text.contains(sign));
+    if parser.format == Format::One && (plugs_no_context || has_new_sign()) {
+        return Some("this notation needs a file that starts with `lectern 2`");
+    }
+    if plugs_no_context {
         return Some(
             "each alternative of a context must be a form of the language, with `\"□\"` or the context for one of its terms",
         );
-    }
-    if parser.format == Format::One
-        && ["∈ ", "...,", "/x]", ", x:", "for each"].iter().any(|sign| text.contains(sign))
-    {
-        return Some("this notation needs a file that starts with `lectern 2`");
     }
     let ends_in = |sign: &str| {
         pieces(parser)
