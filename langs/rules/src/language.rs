@@ -14,7 +14,7 @@ use crate::outline::{self, Parent};
 use crate::show::diagnose;
 use crate::solve::{Engine, Run, Semantics, Watch};
 use crate::term::{Key, Map, State, Term};
-use crate::written::{Action, Definition};
+use crate::written::{Action, Definition, Input};
 
 #[derive(Clone)]
 pub struct RuleLanguage {
@@ -155,7 +155,10 @@ impl RuleLanguage {
 
     /// What the statement's input does, and the file that it names.
     fn action_of(&self, statement: &Statement) -> Option<(&Action, Option<Term>)> {
-        if self.definition().inputs.iter().all(|input| matches!(input.action, Action::Evaluate)) {
+        let may_act = |input: &Input| {
+            !matches!(input.action, Action::Evaluate) && input.may_take(&statement.term)
+        };
+        if !self.definition().inputs.iter().any(may_act) {
             return None;
         }
         let engine = Engine::new(&self.semantics, Settings::default());

@@ -93,6 +93,14 @@ pub struct Blame {
 }
 
 impl Goal {
+    /// A quick test that most goals of a run fail at their first terms.
+    #[inline(always)]
+    pub fn may_repeat(&self, other: &Goal) -> bool {
+        let alike = |(a, b): (&Term, &Term)| a.fingerprint() == b.fingerprint();
+        self.given.iter().zip(&other.given).all(alike)
+            && self.state.components().iter().zip(other.state.components()).all(alike)
+    }
+
     pub fn subject(&self, definition: &Definition) -> Option<&Term> {
         self.given.get(self.mode.position(definition[self.relation].subject?)?)
     }

@@ -5,7 +5,7 @@ use lectern_kit::{Limit, Shared, limit};
 use super::collector::Collector;
 
 use super::engine::Engine;
-use super::goal::{Answer, Goal, Halt, Proof, Solver, fingerprint};
+use super::goal::{Answer, Goal, Halt, Proof, Solver};
 use super::machine::Machine;
 use super::strides::Strides;
 use crate::grammar::{Relation, RelationId, Stepping};
@@ -18,16 +18,16 @@ pub struct Steps<'d> {
     pub id: RelationId,
     relation: &'d Relation,
     stepping: &'d Stepping,
+    /// What a step finds is the next configuration as it stands: there is no label, nor context.
+    finds_next: bool,
 }
 
 impl<'d> Steps<'d> {
     pub fn of(engine: &Engine<'d>, id: RelationId) -> Steps<'d> {
         let relation = &engine.definition[id];
-        Steps {
-            id,
-            relation,
-            stepping: relation.stepping.as_ref().expect("only small steps have a closure"),
-        }
+        let stepping = relation.stepping.as_ref().expect("only small steps have a closure");
+        let finds_next = stepping.next.iter().copied().eq(relation.left..relation.places.len());
+        Steps { id, relation, stepping, finds_next }
     }
 
     /// The goal for the step after this one, unless this one has another shape and so is the last.
@@ -39,7 +39,10 @@ impl<'d> Steps<'d> {
         if !self.relation.goes_on(|tag| Some(place(tag))) {
             return Err(answer);
         }
-        let given = terms(self.stepping.next.iter().map(|right| place(*right).clone()));
+        let given = match self.finds_next {
+            true => answer.found,
+            false => terms(self.stepping.next.iter().map(|right| place(*right).clone())),
+        };
         Ok(Goal { relation: self.id, mode: goal.mode, given, state: answer.state })
     }
 
@@ -74,8 +77,7 @@ impl<'d> Steps<'d> {
         let (mut stepper, mut judge) =
             (Machine::new(engine, &steps), Machine::new(engine, &finals));
         // Brent's method: compare with one configuration, and move that on ever more rarely.
-        let (mut landmark, mut since, mut lap) =
-            ((fingerprint(&goal.given, &goal.state), goal.clone()), 0_usize, 1);
+        let (mut landmark, mut since, mut lap) = (goal.clone(), 0_usize, 1);
         let (mut seen, mut collector) =
             (rustc_hash::FxHashMap::default(), Collector::of(&goal.state));
         let mut strides = Strides::new(purpose == Purpose::Answer && !steps.has_unknowns);
@@ -119,8 +121,7 @@ impl<'d> Steps<'d> {
                 collector.collect(engine, &mut goal.state, store, &goal.given);
             }
             since += 1;
-            let print = fingerprint(&goal.given, &goal.state);
-            if (print == landmark.0 || steps.has_unknowns) && goal.repeats(&landmark.1) {
+            if (steps.has_unknowns || goal.may_repeat(&landmark)) && goal.repeats(&landmark) {
                 if !strides.has_skipped {
                     return Err(self.cycle(engine, goal, since));
                 }
@@ -128,7 +129,7 @@ impl<'d> Steps<'d> {
                 (strides, since, lap) = (Strides::new(false), 0, usize::MAX);
             }
             if since == lap {
-                (landmark, since, lap) = ((print, goal.clone()), 0, 2 * lap);
+                (landmark, since, lap) = (goal.clone(), 0, 2 * lap);
             }
         }
         Ok(self.ending_at(&goal.given, goal.state))

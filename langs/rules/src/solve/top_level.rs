@@ -79,8 +79,7 @@ impl<'r> Run<'r> {
         let Engine { definition, semantics, .. } = self.engine;
         definition.inputs.iter().zip(&semantics.sequences.inputs).enumerate().find_map(
             |(index, (input, sequence))| {
-                if input.pattern.constructor().is_some_and(|id| statement.constructor() != Some(id))
-                {
+                if !input.may_take(statement) {
                     return None;
                 }
                 let mut matched = None;

@@ -124,6 +124,13 @@ pub enum Action {
     Use(Pattern),
 }
 
+impl Input {
+    /// Going by the statement's outermost form alone.
+    pub fn may_take(&self, statement: &Term) -> bool {
+        self.pattern.constructor().is_none_or(|id| statement.constructor() == Some(id))
+    }
+}
+
 impl Premise {
     /// Whether a derivation shows it as a condition.
     pub fn is_shown(&self) -> bool {
