@@ -96,9 +96,9 @@ impl Goal {
     /// A quick test that most goals of a run fail at their first terms.
     #[inline(always)]
     pub fn may_repeat(&self, other: &Goal) -> bool {
-        let alike = |(a, b): (&Term, &Term)| a.fingerprint() == b.fingerprint();
-        self.given.iter().zip(&other.given).all(alike)
-            && self.state.components().iter().zip(other.state.components()).all(alike)
+        let first = |goal: &Goal| goal.given.first().map(Term::fingerprint);
+        first(self) == first(other)
+            && fingerprint(&self.given, &self.state) == fingerprint(&other.given, &other.state)
     }
 
     pub fn subject(&self, definition: &Definition) -> Option<&Term> {
