@@ -127,14 +127,15 @@ impl Sketcher<'_> {
         size: usize,
         state: &mut State,
     ) -> Option<Terms> {
-        for (id, sort) in state.solution().unknowns(&Term::list(terms.iter().cloned())).ok()? {
+        for unknown in state.solution().unknowns(&Term::list(terms.iter().cloned())).ok()? {
+            let sort = unknown.sort();
             let term = if sort == SortId::LIST {
                 Some(Term::list([]))
             } else {
                 self.maker.term(sort, 1 + self.maker.below(size))
             };
             if term.is_some_and(|term| {
-                calculator.unify(&Term::unknown(id, sort), &term, state) != Ok(true)
+                calculator.unify(&Term::Unknown(unknown), &term, state) != Ok(true)
             }) {
                 return None;
             }

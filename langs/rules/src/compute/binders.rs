@@ -46,9 +46,9 @@ impl Calculator<'_> {
                 return Err(Refusal::LengthsDiffer.into());
             }
             for (name, term) in names.iter().zip(terms) {
-                let name = &name.as_name().ok_or(Refusal::NotAName)?;
+                let name = name.as_name().ok_or(Refusal::NotAName)?;
                 replacements.push(Replacement {
-                    variable: self.variable(*name, sorts[0]),
+                    variable: self.variable(name, sorts[0]),
                     term: term.clone(),
                     sort: Some(sorts[1]),
                 });

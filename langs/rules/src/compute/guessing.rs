@@ -45,12 +45,12 @@ impl Calculator<'_> {
                 .any(|plain| self.grammar.is_subsort(sort, *plain))
         };
         for term in needed.iter().filter(|term| !matches!(term, Term::Map(_))) {
-            for (id, sort) in
-                state.solution().unknowns(term)?.into_iter().filter(|(_, sort)| is_plain(*sort))
+            for unknown in
+                state.solution().unknowns(term)?.into_iter().filter(|own| is_plain(own.sort()))
             {
                 guesser
-                    .term(sort)
-                    .map(|guess| self.unify(&Term::unknown(id, sort), &guess, state))
+                    .term(unknown.sort())
+                    .map(|guess| self.unify(&Term::Unknown(unknown), &guess, state))
                     .transpose()?;
             }
         }

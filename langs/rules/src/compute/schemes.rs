@@ -3,7 +3,7 @@
 use lectern_kit::Limit;
 
 use super::calculator::Calculator;
-use crate::term::{Allowance, ConstructorId, SortId, State, Term};
+use crate::term::{Allowance, ConstructorId, SortId, State, Term, Unknown};
 
 impl Calculator<'_> {
     /// Quantifies the unknowns of a type, but for those of a context.
@@ -19,17 +19,13 @@ impl Calculator<'_> {
             context.map_or(Ok(Vec::new()), |context| solution.unknowns(context))?,
         );
         general.retain(|unknown| !fixed.contains(unknown));
-        let is_general: rustc_hash::FxHashSet<_> = general.iter().map(|(id, _)| *id).collect();
+        let is_general: rustc_hash::FxHashSet<_> = general.iter().map(|own| own.id()).collect();
+        let generic = |own: Unknown| Term::generic(own.id().into(), own.sort());
         let body = solution.replace(body, &mut Allowance::new(), &mut |unknown| match unknown {
-            Term::Unknown(own) if is_general.contains(&own.id()) => {
-                Term::generic(own.id().into(), own.sort())
-            }
+            Term::Unknown(own) if is_general.contains(&own.id()) => generic(*own),
             other => other.clone(),
         })?;
-        Ok(Term::scheme(
-            general.into_iter().map(|(id, sort)| Term::generic(id.into(), sort)).collect(),
-            body,
-        ))
+        Ok(Term::scheme(general.into_iter().map(generic).collect(), body))
     }
 
     /// Any other term is a scheme with nothing to instantiate.

@@ -154,7 +154,7 @@ impl Calculator<'_> {
             }
             (Term::Unknown(unknown), other) | (other, Term::Unknown(unknown)) => {
                 let (id, sort) = (unknown.id(), unknown.sort());
-                if state.solution().unknowns(&other)?.iter().any(|(own, _)| *own == id) {
+                if state.solution().unknowns(&other)?.iter().any(|own| own.id() == id) {
                     return Ok(false);
                 }
                 state.solution_mut().solve(id, other.clone());

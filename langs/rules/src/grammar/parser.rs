@@ -492,14 +492,8 @@ impl<'g> TermParser<'g> {
     }
 
     fn spells(&self, token: &Token, word: &str) -> bool {
-        // Words are short, and most differ at once: this beats a call to compare them.
-        let is = |text: &str| token.text.len() == text.len() && token.text.bytes().eq(text.bytes());
-        (is(word) && token.kind != Kind::Comment)
-            || self
-                .grammar
-                .spellings
-                .iter()
-                .any(|(other, meant)| is(other) && *meant == word && token.is(other))
+        (token.text == word && token.kind != Kind::Comment)
+            || self.grammar.spellings.iter().any(|(other, meant)| token.is(other) && *meant == word)
     }
 
     fn span(&self, start: usize, input: &ParserInput) -> Span {

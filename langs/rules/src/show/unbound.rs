@@ -55,12 +55,12 @@ impl Presenter<'_> {
     /// The goal's subject, if it is a name that the rest of the goal knows nothing of.
     fn free_subject(&self, blame: &Blame) -> Option<Name> {
         let (goal, relation) = (&blame.goal, &self.definition[blame.goal.relation]);
-        let name = &goal.subject(self.definition)?.as_name()?;
+        let name = goal.subject(self.definition)?.as_name()?;
         // A small step may have gone under the name's binder.
         let is_inner_step = relation.stepping.is_some() && blame.needed_by.is_some();
         let terms = goal.given.iter().chain(goal.state.components());
-        let is_free = terms.filter(|term| mentions(term, *name)).count() == 1;
-        (is_free && !is_inner_step && relation.style != Style::Auxiliary).then_some(*name)
+        let is_free = terms.filter(|term| mentions(term, name)).count() == 1;
+        (is_free && !is_inner_step && relation.style != Style::Auxiliary).then_some(name)
     }
 }
 

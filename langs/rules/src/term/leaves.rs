@@ -13,7 +13,7 @@ use super::ids::SortId;
 pub struct Mention(u64, PhantomData<Span>);
 
 /// A number, and a sort.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Unknown(u64);
 
 impl Mention {

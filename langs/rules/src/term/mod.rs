@@ -11,6 +11,7 @@ mod tree;
 
 pub use ids::{ConstructorId, SortId, head};
 pub use key::Key;
+pub use leaves::Unknown;
 pub use solution::{Allowance, Solution};
 pub use state::State;
 pub use tree::{Map, Term, Terms, terms};

@@ -3,6 +3,7 @@
 use lectern_kit::{Env, Limit, deep, interrupt, limit};
 
 use super::ids::SortId;
+use super::leaves::Unknown;
 use super::tree::{Map, Term};
 
 #[derive(Clone, Default)]
@@ -59,16 +60,14 @@ impl Solution {
     }
 
     /// The unsolved unknowns, in order of appearance.
-    pub fn unknowns(&self, term: &Term) -> Result<Vec<(u32, SortId)>, Limit> {
+    pub fn unknowns(&self, term: &Term) -> Result<Vec<Unknown>, Limit> {
         let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
         let (mut pending, mut allowance) = (vec![term], Allowance::new());
         while let Some(term) = pending.pop() {
             allowance.spend()?;
             match self.resolve(term) {
                 known if !known.has_unknowns() => {}
-                Term::Unknown(own) => {
-                    found.extend(seen.insert(own.id()).then_some((own.id(), own.sort())))
-                }
+                Term::Unknown(own) => found.extend(seen.insert(own.id()).then_some(*own)),
                 Term::Map(map) => pending.extend(
                     map.iter().map(|(_, value)| value).filter(|value| value.has_unknowns()),
                 ),
@@ -79,7 +78,7 @@ impl Solution {
     }
 
     pub fn new_unknown(&mut self, sort: SortId) -> Term {
-        Term::unknown(self.new_number(), sort)
+        Term::Unknown(Unknown::new(self.new_number(), sort))
     }
 
     /// A number that this search has not used.

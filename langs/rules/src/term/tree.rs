@@ -66,10 +66,6 @@ impl Term {
         Term::Name(Mention::new(name, span))
     }
 
-    pub(crate) fn unknown(id: u32, sort: SortId) -> Term {
-        Term::Unknown(Unknown::new(id, sort))
-    }
-
     pub fn boolean(truth: bool) -> Term {
         Term::Constant(if truth { ConstructorId::TRUE } else { ConstructorId::FALSE })
     }

@@ -8,7 +8,6 @@ use lectern_kit::{Limit, Shared, limit};
 use super::frames::{Frame, Machine, Progress, Suspended};
 use crate::plan::{Call, Code, Conclusion, Expr, Operand, Purpose, Tail};
 use crate::solve::goal::{Answer, Goal, Halt, Proof};
-use crate::term::Term;
 
 #[derive(Clone, Copy)]
 pub enum Flow {
@@ -233,13 +232,7 @@ impl<'p> Machine<'p> {
             return Ok(self.end_with(Answer { found, state, proof: None }));
         }
         if let [only] = &conclusion.found[..] {
-            let found = match only {
-                Expr::Operand(Operand::Slot(slot)) => std::mem::replace(
-                    &mut self.slots[self.frame.base + *slot as usize],
-                    Term::NOTHING,
-                ),
-                _ => self.build(only),
-            };
+            let found = self.build(only);
             self.drop_slots_from(self.frame.base);
             self.slots.push(found);
         } else {

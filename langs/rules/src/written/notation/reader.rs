@@ -98,15 +98,14 @@ impl Reader<'_> {
             )
             .pop()
         };
-        let parser = Parser::new(scanner());
-        if parser.rest(parser.start).split(|c: char| !c.is_alphanumeric()).count() > 2 * MOST_WORDS
-        {
+        if span.text().split(|c: char| !c.is_alphanumeric()).count() > 2 * MOST_WORDS {
             return Err(Diagnostic::new(
                 "line too long: the limit is about 1,000 tokens",
                 span,
                 "stopped here",
             ));
         }
+        let parser = Parser::new(scanner());
         let found = whole(&parser);
         interrupt::check().map_err(|limit| limit.at(span))?;
         match found {
