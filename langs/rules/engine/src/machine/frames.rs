@@ -1,0 +1,198 @@
+//! What the machine is made of.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use lectern_kit::{Shared, Span};
+use lectern_syntax::term::Term;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::backoff::Backoff;
+use super::collector::Collector;
+use crate::chain::Chain;
+use crate::engine::Engine;
+use crate::goal::{Answer, Blame, Goal, Proof};
+use crate::plan::{Call, Code, Op, Program};
+use crate::state::State;
+
+pub struct Machine<'p> {
+    pub(super) engine: &'p Engine<'p>,
+    pub(super) program: &'p Program,
+    pub(super) frame: Frame<'p>,
+    pub(super) callers: Vec<Frame<'p>>,
+    /// The callers below this are not part of the search in hand.
+    pub(super) floor: usize,
+    pub(super) slots: Vec<Term>,
+    pub(super) choices: Vec<Choice>,
+    pub(super) state: State,
+    pub(super) cycles: CycleDetector,
+    pub(super) speculation: Speculation,
+    pub(super) collector: Collector,
+    pub(super) proofs: usize,
+    /// What the search has ended with.
+    pub(super) answer: Option<Answer>,
+    pub bounds: Bounds,
+    /// The rules that have led back to a goal in progress, or too far.
+    pub recurring: Vec<usize>,
+    /// If there are no answers and that was the purpose, why.
+    pub blame: Option<Rc<Blame>>,
+}
+
+/// How far a search in typing rules and plain relations may go.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    /// A goal costs more if there is a choice to go back to, and still more if there are unknowns.
+    pub patience: u64,
+    /// Of goals that are not about a part of the one before: at this depth the search gives up,
+    pub deepest: u32,
+    /// and past this one it only fails. Goals that need themselves are then followed too.
+    pub horizon: Option<u32>,
+    pub has_had_choice: bool,
+}
+
+/// A goal in progress.
+#[derive(Clone)]
+pub struct Frame<'p> {
+    pub code: &'p Code,
+    pub pc: usize,
+    pub base: usize,
+    pub own: Progress,
+    pub first_choice: usize,
+}
+
+/// The part of a frame that goes with it when it is put aside.
+#[derive(Clone)]
+pub struct Progress {
+    /// Set while the rules that share a choice take their turns.
+    pub only_rule: Option<u32>,
+    /// How many goals on the way here were not about a part of the one before.
+    pub calls: u32,
+    pub takes_first: bool,
+    pub notes: Option<Box<Notes>>,
+}
+
+/// What most goals do without.
+#[derive(Clone, Default)]
+pub struct Notes {
+    pub goal: Option<Rc<Goal>>,
+    pub answers: Option<Shared<RefCell<Answers>>>,
+    /// The premises that have been asked while a later rule might ask them too.
+    pub asked: FxHashMap<Rc<Goal>, Shared<RefCell<Answers>>>,
+    /// What tail calls have left to do: give these components back their values.
+    pub restores: smallvec::SmallVec<[(usize, Term); 1]>,
+    pub premises: Chain<Shared<Proof>>,
+    pub blame: Option<Rc<Blame>>,
+    pub needed_by: Option<usize>,
+    pub depth: u64,
+    /// The fuel and the omissions when it began.
+    pub start: (u64, u64),
+}
+
+/// The different answers that a goal has given so far.
+#[derive(Default)]
+pub struct Answers {
+    pub list: Vec<Answer>,
+    pub fingerprints: FxHashSet<u32>,
+    /// The search for more, if there may be any.
+    pub rest: Option<Suspended>,
+}
+
+#[derive(Clone)]
+pub struct Suspended {
+    pub procedure: usize,
+    pub head: usize,
+    pub own: Progress,
+    pub choices: Vec<Choice>,
+}
+
+/// A place in a frame's code to go back to.
+#[derive(Clone)]
+pub struct Choice {
+    pub pc: usize,
+    pub only_rule: Option<u32>,
+    pub slots: Vec<Term>,
+    pub state: State,
+    pub premises: Chain<Shared<Proof>>,
+    pub next: Alternative,
+}
+
+#[derive(Clone)]
+pub enum Alternative {
+    Rule,
+    Element(Term, usize),
+    Answer(Shared<RefCell<Answers>>, usize),
+}
+
+/// Watches one goal in progress at a time, to see if it comes up again inside itself.
+#[derive(Default)]
+pub struct CycleDetector {
+    pub goal: Option<Rc<Goal>>,
+    /// How many callers that goal has.
+    pub depth: usize,
+    /// Calls until another goal is picked.
+    pub countdown: u64,
+    pub picks: u64,
+}
+
+#[derive(Default)]
+pub struct Speculation {
+    /// While a speculative runs, how many more goals it may try.
+    pub allowance: Option<u32>,
+    pub backoff: Backoff,
+}
+
+impl Bounds {
+    pub const NONE: Bounds =
+        Bounds { patience: u64::MAX, deepest: u32::MAX, horizon: None, has_had_choice: false };
+}
+
+impl<'p> Frame<'p> {
+    pub fn notes(&mut self) -> &mut Notes {
+        self.own.notes.get_or_insert_default()
+    }
+
+    pub fn goal(&self) -> Option<&Rc<Goal>> {
+        self.own.notes.as_ref()?.goal.as_ref()
+    }
+
+    /// The call that it is waiting for.
+    pub fn call(&self) -> Option<&'p Call> {
+        if let Op::Call(call) = self.code.ops.get(self.pc.checked_sub(1)?)? {
+            Some(call)
+        } else {
+            None
+        }
+    }
+
+    /// The first of the rules that may be making it.
+    pub fn calling_rule(&self) -> Option<usize> {
+        self.own.only_rule.or_else(|| self.call()?.rules.first().copied()).map(|rule| rule as usize)
+    }
+}
+
+impl Machine<'_> {
+    pub(super) fn has_choices(&self) -> bool {
+        self.choices.len() > self.frame.first_choice
+    }
+
+    #[inline]
+    pub(super) fn span_of(&self, frame: &Frame) -> Span {
+        frame
+            .code
+            .subject
+            .and_then(|slot| self.slots.get(frame.base + slot))
+            .map_or_else(Span::default, Term::span)
+    }
+}
+
+impl Drop for Machine<'_> {
+    fn drop(&mut self) {
+        // After Ctrl-C these can be huge, and `Shared` puts off freeing them.
+        let notes: Vec<_> = self.callers.drain(..).filter_map(|frame| frame.own.notes).collect();
+        drop(Shared::new((
+            std::mem::take(&mut self.slots),
+            std::mem::take(&mut self.choices),
+            notes,
+        )));
+    }
+}

@@ -1,0 +1,314 @@
+//! What a metavariable stands for when it is needed and nothing has determined it.
+
+use lectern_kit::{Diagnostic, Name, Span};
+use lectern_syntax::outline::Format;
+use lectern_syntax::term::{SortId, Term};
+use lectern_syntax::written::{
+    Form, Operation, Pattern, PremiseKind, Repeated, binding_variables, listed,
+};
+
+use super::analysis::{ModeAnalysis, Moded};
+use super::moded_rule::Task;
+use super::premises::keys_as_map;
+
+impl ModeAnalysis<'_> {
+    pub fn introduce(&mut self, mut variables: Vec<(Name, Pattern)>) -> Moded {
+        // An index comes after the list that it counts through.
+        variables.sort_by_key(|(name, _)| self.lists_indexed_by(*name).len());
+        for (name, occurrence) in variables {
+            if self.bound.contains(&name) {
+                continue;
+            }
+            let (sort, span) = (occurrence.sort, occurrence.span);
+            let variable = Pattern::new(Form::Variable(name), SortId::ANY, span);
+            if let Some(list) =
+                self.lists_indexed_by(name).into_iter().find(|list| self.missing(list).is_empty())
+            {
+                let ends = vec![
+                    Pattern::literal(Term::Integer(1), SortId::INTEGER, span),
+                    self.apply(Operation::Length, vec![list], span),
+                ];
+                self.push(Task::Choose {
+                    list: self.apply(Operation::Range, ends, span),
+                    pattern: variable,
+                });
+                continue;
+            }
+            let avoided = self.avoided(name, sort);
+            let is_unknown =
+                self.may_be_unknown.as_ref().is_none_or(|allowed| allowed.contains(&name));
+            if avoided.is_none() && !is_unknown {
+                return Err(self.undetermined(name, &occurrence));
+            }
+            let operation = if avoided.is_some() {
+                Operation::NewKey(sort)
+            } else {
+                Operation::NewUnknown(sort)
+            };
+            let operands = [self.count_of(name, span)?]
+                .into_iter()
+                .chain(avoided.unwrap_or_default())
+                .collect();
+            self.push(Task::Match {
+                value: self.apply(operation, operands, span),
+                pattern: variable,
+            });
+        }
+        Ok(())
+    }
+
+    /// All that it takes to build a term.
+    pub fn introduce_for(&mut self, term: &Pattern) -> Moded {
+        self.introduce(self.missing(term))?;
+        let mut constant_runs = Vec::new();
+        term.visit(&mut |part| {
+            constant_runs.extend(
+                if let Form::Run(repeated, _) = &*part.form
+                    && repeated.over.is_empty()
+                {
+                    Some((repeated, part.span))
+                } else {
+                    None
+                },
+            )
+        });
+        constant_runs
+            .into_iter()
+            .try_for_each(|(repeated, span)| self.length_of(repeated, span).map(drop))
+    }
+
+    /// `fresh τ`
+    pub fn fresh(&mut self, variable: &Pattern) {
+        let (grammar, sort, span) = (&self.definition.grammar, variable.sort, variable.span);
+        let mut operands = vec![Pattern::literal(Term::NOTHING, SortId::ANY, span)];
+        let is_name = grammar.is_name_sort(sort);
+        // It says of a bound name only what the variable convention has seen to.
+        if is_name && variable.as_variable().is_some_and(|name| self.bound.contains(&name)) {
+            return;
+        }
+        let operation = match self.format == Format::Two
+            && (is_name || grammar.is_subsort(sort, SortId::LOCATION))
+        {
+            false => Operation::NewUnknown(sort),
+            true => {
+                operands.extend(self.all_in_sight(span));
+                if is_name && self.may_be_unknown.is_none() {
+                    Operation::UniqueName(sort)
+                } else {
+                    Operation::NewKey(sort)
+                }
+            }
+        };
+        self.push(Task::Match {
+            value: self.apply(operation, operands, span),
+            pattern: variable.clone(),
+        });
+    }
+
+    /// The variable that holds the length of a run none of whose lists is known yet.
+    pub fn length_of(&mut self, repeated: &Repeated, span: Span) -> Moded<Name> {
+        let goes_with = |other: &Repeated| {
+            other.over.iter().any(|name| repeated.over.contains(name))
+                || other.length.is_some_and(|own| repeated.length == Some(own))
+        };
+        let fellows: Vec<_> = self.runs().into_iter().filter(goes_with).collect();
+        if let Some(length) = fellows
+            .iter()
+            .filter_map(|other| other.length)
+            .find(|length| self.bound.contains(length))
+        {
+            return Ok(length);
+        }
+        let own = fellows
+            .iter()
+            .find_map(|other| other.length)
+            .map(|name| Pattern::new(Form::Variable(name), SortId::INTEGER, span));
+        let length = own.unwrap_or_else(|| self.hidden(SortId::INTEGER, span));
+        match fellows
+            .iter()
+            .flat_map(|other| &other.over)
+            .map(|name| listed(*name))
+            .find(|list| self.bound.contains(list))
+        {
+            Some(list) => {
+                let value = self.apply(
+                    Operation::Length,
+                    vec![Pattern::new(Form::Variable(list), SortId::LIST, span)],
+                    span,
+                );
+                self.push(Task::Match { value, pattern: length.clone() });
+            }
+            None if self.may_be_unknown.is_none() => self.push(Task::Choose {
+                list: self.apply(Operation::AnyLength, Vec::new(), span),
+                pattern: length.clone(),
+            }),
+            None => {
+                return Err(Diagnostic::new(
+                    "nothing determines the length of this list",
+                    span,
+                    "none of its metavariables is in a list that is known",
+                )
+                .help("match the list in the conclusion, or in an earlier premise"));
+            }
+        }
+        Ok(length.as_variable().expect("it is a variable"))
+    }
+
+    /// How many are wanted, if the variable is a list.
+    fn count_of(&mut self, name: Name, span: Span) -> Moded<Pattern> {
+        Ok(match name.as_str().strip_suffix('…') {
+            Some(element) => {
+                let length = self
+                    .length_of(&Repeated { over: vec![Name::new(element)], length: None }, span)?;
+                Pattern::new(Form::Variable(length), SortId::INTEGER, span)
+            }
+            None => Pattern::literal(Term::NOTHING, SortId::ANY, span),
+        })
+    }
+
+    /// If a `∉` or a binder asks for the variable to be new, what it must not be in.
+    fn avoided(&mut self, name: Name, sort: SortId) -> Option<Vec<Pattern>> {
+        let grammar = &self.definition.grammar;
+        let is_it = |other: Name| other == name || listed(other) == name;
+        let among =
+            self.body.premises.iter().filter_map(|premise| match premise.kind.innermost() {
+                PremiseKind::NotIn(element, among) if element.as_variable().is_some_and(is_it) => {
+                    Some(keys_as_map(among))
+                }
+                _ => None,
+            });
+        let among: Vec<_> = among.collect();
+        let is_binder = |part: &Pattern| {
+            binding_variables(grammar, part).iter().any(|(other, _)| is_it(*other))
+        };
+        let is_bound_name =
+            grammar.is_name_sort(sort) && self.all_terms().any(|term| term.any(&is_binder));
+        let is_key = [SortId::NAME, SortId::LOCATION, SortId::INTEGER]
+            .iter()
+            .any(|key| grammar.is_subsort(sort, *key));
+        if self.format == Format::One || !is_key || (among.is_empty() && !is_bound_name) {
+            return None;
+        }
+        let known: Vec<_> = among.iter().filter(|among| self.missing(among).is_empty()).collect();
+        let mut avoided: Vec<_> = known.into_iter().map(|among| self.built(among)).collect();
+        if is_bound_name || avoided.is_empty() {
+            avoided.extend(self.all_in_sight(self.others[0].span));
+        }
+        Some(avoided)
+    }
+
+    fn all_in_sight(&mut self, span: Span) -> Vec<Pattern> {
+        let mut names = self.bound.clone();
+        names.sort_by_key(|name| name.as_str());
+        names.dedup();
+        let variables: Vec<_> = names
+            .into_iter()
+            .map(|name| Pattern::new(Form::Variable(name), SortId::ANY, span))
+            .collect();
+        variables
+            .into_iter()
+            .chain(
+                (0..self.definition.grammar.components.len())
+                    .map(|index| self.present(index, span)),
+            )
+            .collect()
+    }
+
+    fn all_terms(&self) -> impl Iterator<Item = &Pattern> {
+        self.others.iter().copied().chain(self.body.patterns())
+    }
+
+    fn runs(&self) -> Vec<Repeated> {
+        let mut runs = Vec::new();
+        self.all_terms().for_each(|term| {
+            term.visit(&mut |part| {
+                runs.extend(if let Form::Run(repeated, _) = &*part.form {
+                    Some(repeated.clone())
+                } else {
+                    None
+                })
+            })
+        });
+        let of_premises = self.body.premises.iter().filter_map(|premise| {
+            if let PremiseKind::Each { repeated, .. } = &premise.kind {
+                Some(repeated.clone())
+            } else {
+                None
+            }
+        });
+        runs.into_iter().chain(of_premises).collect()
+    }
+
+    fn lists_indexed_by(&self, index: Name) -> Vec<Pattern> {
+        let mut lists = Vec::new();
+        self.all_terms().for_each(|term| {
+            term.visit(&mut |part| match &*part.form {
+                Form::Apply(Operation::Element, operands)
+                    if operands[1].as_variable() == Some(index) =>
+                {
+                    lists.push(operands[0].clone())
+                }
+                _ => {}
+            })
+        });
+        lists
+    }
+
+    fn undetermined(&self, name: Name, occurrence: &Pattern) -> Diagnostic {
+        let (grammar, text) = (&self.definition.grammar, occurrence.span.quote());
+        let error = Diagnostic::new(
+            format!("nothing determines `{text}`"),
+            occurrence.span,
+            "neither the conclusion's left side nor a premise gives this a value",
+        );
+        if text == "?" {
+            return Diagnostic::new(
+                "this cannot be left to find",
+                occurrence.span,
+                "evaluation needs its left side",
+            );
+        }
+        let is_alike = |(other, variable): &(Name, &Pattern)| {
+            *other != name && self.bound.contains(other) && variable.sort == occurrence.sort
+        };
+        let letters = |name: Name| name.as_str().trim_end_matches(['\'', '′', '″', '’']);
+        let mut alike: Vec<_> =
+            self.all_terms().flat_map(Pattern::variables).filter(is_alike).collect();
+        alike.retain(|(other, _)| self.mentions(*other) == 1 || letters(*other) == letters(name));
+        alike.sort_by_key(|(other, _)| self.mentions(*other));
+        let is_idle = |premise: &&std::rc::Rc<lectern_syntax::written::Premise>| {
+            premise.kind.judgment().is_some_and(|judgment| matches!(&judgment.places[..], [a, .., b] if a == b && a.as_variable().is_some_and(|own| letters(own) == letters(name))))
+        };
+        match (self.body.premises.iter().find(is_idle), alike.first()) {
+            (Some(premise), _) => error.label(premise.span, "has this lost a prime?"),
+            (_, Some((_, variable))) => {
+                error.help(format!("did you mean `{}`?", variable.span.quote()))
+            }
+            _ if name.as_str().ends_with('…') && !text.ends_with('.') => {
+                error.help("a premise about every element starts with `for each i`")
+            }
+            _ if self.format == Format::Two
+                && grammar.is_subsort(occurrence.sort, SortId::LOCATION) =>
+            {
+                let store = grammar
+                    .components
+                    .iter()
+                    .find(|component| !component.is_environment)
+                    .map_or("σ", |store| store.name.as_str());
+                error.help(format!("for a new location, add the condition `{text} ∉ dom({store})`"))
+            }
+            _ if self.format == Format::Two
+                && grammar.is_name_sort(occurrence.sort)
+                && !grammar.has_binders =>
+            {
+                error.help("a bound name may be left new, if its form says what it `binds`")
+            }
+            _ if self.format == Format::One
+                && self.definition.has_style(lectern_syntax::grammar::Style::Typing) =>
+            {
+                error.help(format!("for an unknown, add the premise `fresh {text}`"))
+            }
+            _ => error,
+        }
+    }
+}

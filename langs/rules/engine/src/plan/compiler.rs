@@ -1,0 +1,357 @@
+//! Turns the conjuncts of one rule into a line of instructions.
+
+use lectern_kit::Name;
+use lectern_syntax::grammar::{RelationId, Style};
+use lectern_syntax::outline::Format;
+use lectern_syntax::term::{ConstructorId, SortId};
+use lectern_syntax::written::{Definition, Form, Judgment, Message, Operation, Pattern, listed};
+
+use super::code::{
+    Application, Call, Conclusion, Expr, FormatString, Instruction, Op, Operand, Tail, Test,
+};
+use super::components::Components;
+use crate::modes::{Conjunct, Mode, ModedRule, Task, given};
+
+/// What a rule's code needs to know of the program that it is part of.
+pub trait Linker {
+    /// Its index, and a bit for each component that it may change.
+    fn procedure(
+        &mut self,
+        definition: &Definition,
+        relation: RelationId,
+        mode: Mode,
+    ) -> (usize, u64);
+    fn note_unknowns(&mut self);
+    fn has_unknowns(&self) -> bool;
+    fn makes_proofs(&self) -> bool;
+    fn skips_hopeless_goals(&self) -> bool;
+}
+
+pub struct Compiler<'a> {
+    pub definition: &'a Definition,
+    pub linker: &'a mut dyn Linker,
+    pub format: Format,
+    pub line: Line,
+    /// The variables that stand for parts of the subject.
+    parts: Vec<Name>,
+}
+
+/// The code so far, and what is known at its end.
+#[derive(Clone)]
+pub struct Line {
+    pub code: Vec<Instruction>,
+    pub slots: u32,
+    pub variables: Vec<(Name, Value)>,
+    /// Terms that have been matched, and so need not be built again.
+    pub matched: Vec<(Pattern, Operand)>,
+    /// The lists that are known to have the length that a variable stands for.
+    pub measured: Vec<(Name, Operand)>,
+    /// The variables that were made new, each with a map that it is therefore not in.
+    pub new_keys: Vec<(Name, Operand)>,
+    pub components: Components,
+}
+
+#[derive(Clone)]
+pub struct Value {
+    pub operand: Operand,
+    pub sort: SortId,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Term,
+    /// A list, whose elements have the sort.
+    List,
+    /// The length of this list, which is counted only when it is needed as a number.
+    Length,
+    /// A context from the inside, which only plugging can use as it is.
+    Zipper,
+}
+
+/// Gives the line, and a bit for each component that the rule may change.
+pub fn compile(
+    definition: &Definition,
+    linker: &mut dyn Linker,
+    rule: usize,
+    mode: Mode,
+    moded_rule: &ModedRule,
+) -> (Vec<Instruction>, u64) {
+    let (conclusion, relation) = (
+        &definition.rules[rule].conclusion,
+        &definition[definition.rules[rule].conclusion.relation],
+    );
+    let subject = relation
+        .subject
+        .filter(|place| mode.is_given(*place))
+        .map(|place| &conclusion.places[place]);
+    let is_whole = |subject: &Pattern| match &*subject.form {
+        Form::Plug(context, _) => {
+            definition.grammar.may_admit(context.sort, ConstructorId::HOLE.head())
+        }
+        form => !matches!(form, Form::Node(..)),
+    };
+    let parts = subject.filter(|subject| !is_whole(subject)).map_or_else(Vec::new, |subject| {
+        subject.variables().into_iter().map(|(name, _)| name).collect()
+    });
+    let value = |(index, sort): (usize, &SortId)| {
+        (given(index), Value::of(Operand::Slot(index as u32), *sort))
+    };
+    let variables: Vec<_> = mode.given(&relation.places).enumerate().map(value).collect();
+    let components = Components::new(definition.grammar.components.len());
+    let start = Line {
+        code: Vec::new(),
+        slots: variables.len() as u32,
+        variables,
+        matched: Vec::new(),
+        measured: Vec::new(),
+        new_keys: Vec::new(),
+        components,
+    };
+    let mut compiler =
+        Compiler { definition, linker, format: moded_rule.format, line: start.clone(), parts };
+    // Only at the end is it known which old values of components had to be saved.
+    loop {
+        compiler.conjuncts(&moded_rule.conjuncts);
+        let writes = compiler.conclude(rule, moded_rule);
+        match compiler.line.components.retry() {
+            Some(components) => compiler.line = Line { components, ..start.clone() },
+            None => return (compiler.line.code, writes),
+        }
+    }
+}
+
+impl Value {
+    pub fn of(operand: Operand, sort: SortId) -> Value {
+        Value { operand, sort, kind: Kind::Term }
+    }
+}
+
+impl Compiler<'_> {
+    pub fn conjuncts(&mut self, conjuncts: &[Conjunct]) {
+        for conjunct in conjuncts {
+            match &conjunct.task {
+                Task::Match { value, pattern } => {
+                    let made = self.value(value);
+                    self.note_new_keys(value, pattern, &made);
+                    self.matches(pattern, made);
+                }
+                Task::Choose { list, pattern } => {
+                    let list = self.value(list).operand;
+                    let element = self.choose(list);
+                    self.matches(pattern, Value::of(element, SortId::ANY));
+                }
+                Task::Holds(test) if let Some(test) = self.as_test_of_lengths(test) => {
+                    self.test(test)
+                }
+                Task::Holds(test) if self.is_known_to_hold(test) => {}
+                Task::Holds(test) => match self.build(test) {
+                    Expr::Apply(application) => self.test(Test::Holds(application)),
+                    other => {
+                        let truth = self.operand(other);
+                        self.test(Test::Head(truth, ConstructorId::TRUE));
+                    }
+                },
+                Task::Derive(judgment, mode) => self.derive(judgment, *mode),
+                Task::Each(each) if self.is_known_of_each(each) => {}
+                Task::Each(each) => self.each(each),
+                Task::Emit(message) => self.say(message, Op::Emit),
+                Task::Fail(message) => self.say(message, Op::Fail),
+                Task::Commit => self.push(Instruction::Effect(Op::Commit)),
+            }
+        }
+    }
+
+    fn derive(&mut self, judgment: &Judgment, mode: Mode) {
+        let relation = &self.definition[judgment.relation];
+        let given: Vec<_> = mode.given(&judgment.places).collect();
+        let found = self.call(judgment.relation, mode, &given, &judgment.inputs);
+        let mut places: Vec<_> = (0..relation.places.len())
+            .filter(|place| !mode.is_given(*place))
+            .zip(found..)
+            .collect();
+        // The places of another shape hold nothing, so the shape is looked at first.
+        places.sort_by_key(|(place, _)| Some(*place) != relation.tag);
+        for (place, slot) in places {
+            self.matches(
+                &judgment.places[place],
+                Value::of(Operand::Slot(slot), relation.places[place]),
+            );
+        }
+        for (index, pattern) in &judgment.outputs {
+            self.matches(
+                pattern,
+                Value::of(
+                    self.line.components.held(*index),
+                    self.definition.grammar.components[*index].sort,
+                ),
+            );
+        }
+    }
+
+    /// Gives the slot of the first term that is found.
+    pub fn call(
+        &mut self,
+        id: RelationId,
+        mode: Mode,
+        given: &[&Pattern],
+        inputs: &[(usize, Pattern)],
+    ) -> u32 {
+        let relation = &self.definition[id];
+        let (procedure, writes) = self.linker.procedure(self.definition, id, mode);
+        let inputs: Vec<_> =
+            inputs.iter().map(|(index, term)| (*index, self.value(term).operand)).collect();
+        let terms: Vec<_> = given.iter().map(|term| self.infallible(term)).collect();
+        let subject = relation.subject.and_then(|place| mode.position(place));
+        if let Some(Expr::Operand(subject)) = subject
+            .map(|index| &terms[index])
+            .filter(|_| relation.style == Style::SmallStep && self.linker.skips_hopeless_goals())
+        {
+            self.test(Test::CanStart(procedure, subject.clone()));
+        }
+        let is_part = |name: Name| self.parts.contains(&name) || self.parts.contains(&listed(name));
+        let is_structural =
+            subject.and_then(|index| given[index].as_variable()).is_some_and(is_part);
+        let (is_premise, found) =
+            (relation.style != Style::Function, mode.found(&relation.places).count() as u32);
+        let takes_first = !is_premise || self.format == Format::One;
+        self.with_components(
+            &inputs,
+            writes,
+            Call {
+                procedure,
+                given: terms,
+                found,
+                takes_first,
+                is_structural,
+                is_premise,
+                rules: Vec::new(),
+                tail: Tail::More,
+            },
+        );
+        self.line.slots - found
+    }
+
+    fn note_new_keys(&mut self, value: &Pattern, pattern: &Pattern, made: &Value) {
+        let (Form::Apply(Operation::NewKey(_), operands), Some(name)) =
+            (&*value.form, pattern.as_variable())
+        else {
+            return;
+        };
+        let maps: Vec<_> = operands[1..]
+            .iter()
+            .filter_map(|map| Some((name, self.variable(map.as_variable()?)?.operand)))
+            .collect();
+        self.line.new_keys.extend(maps);
+        self.line
+            .measured
+            .extend(operands[0].as_variable().map(|length| (length, made.operand.clone())));
+    }
+
+    /// As `ℓ ∉ dom σ` is, if that is what `ℓ` was chosen for.
+    fn is_known_to_hold(&self, test: &Pattern) -> bool {
+        let Form::Apply(Operation::Absent, operands) = &*test.form else { return false };
+        let pair = operands[0]
+            .as_variable()
+            .zip(operands[1].as_variable().and_then(|map| self.variable(map)));
+        pair.is_some_and(|(key, map)| {
+            self.line
+                .new_keys
+                .iter()
+                .any(|(own, among)| (*own == key || *own == listed(key)) && *among == map.operand)
+        })
+    }
+
+    fn is_known_of_each(&mut self, each: &crate::modes::Loop) -> bool {
+        let Some((Conjunct { task: Task::Holds(test), .. }, before)) =
+            each.conjuncts.split_last().filter(|_| each.makes.is_empty())
+        else {
+            return false;
+        };
+        let reads_component = |conjunct: &Conjunct| matches!(&conjunct.task, Task::Match { value, .. } if matches!(*value.form, Form::Apply(Operation::Present(_), _)));
+        before.iter().all(reads_component) && {
+            self.conjuncts(before);
+            self.is_known_to_hold(test)
+        }
+    }
+
+    fn say(&mut self, message: &Message, op: fn(FormatString) -> Op) {
+        let terms = message
+            .terms
+            .iter()
+            .map(|(text, term)| (text.clone(), term.sort, self.value(term).operand))
+            .collect();
+        let missing = match self.line.code.last() {
+            Some(Instruction::Test(Test::Holds(test))) if test.operation == Operation::Absent => {
+                test.operands.clone()
+            }
+            _ => Vec::new(),
+        };
+        self.push(Instruction::Effect(op(FormatString {
+            terms,
+            end: message.end.clone(),
+            missing,
+        })));
+    }
+
+    fn conclude(&mut self, rule: usize, moded_rule: &ModedRule) -> u64 {
+        let operand =
+            |name: Name| self.variable(name).expect("a sequence binds its results").operand;
+        let found = moded_rule.results.iter().map(|name| Expr::Operand(operand(*name))).collect();
+        let outputs: Vec<_> =
+            moded_rule.outputs.iter().map(|(index, name)| (*index, operand(*name))).collect();
+        let shown =
+            if self.linker.makes_proofs() { self.line.variables.clone() } else { Vec::new() };
+        let variables = shown
+            .into_iter()
+            .map(|(name, value)| {
+                (name, if value.kind == Kind::Length { self.whole(value) } else { value.operand })
+            })
+            .collect();
+        let writes = self.leave_components(&outputs);
+        self.push(Instruction::Effect(Op::Return(Conclusion { rule, found, variables })));
+        writes
+    }
+
+    pub fn variable(&self, name: Name) -> Option<Value> {
+        self.line.variables.iter().rfind(|(own, _)| *own == name).map(|(_, value)| value.clone())
+    }
+
+    pub fn choose(&mut self, list: Operand) -> Operand {
+        self.push(Instruction::Effect(Op::Choose { list, rules: Vec::new() }));
+        Operand::Slot(self.line.slots - 1)
+    }
+
+    pub fn test(&mut self, test: Test) {
+        self.push(Instruction::Test(test));
+    }
+
+    /// Puts it in a slot, unless it is somewhere already.
+    pub fn operand(&mut self, expr: Expr) -> Operand {
+        if let Expr::Operand(operand) = expr { operand } else { self.slot_for(expr) }
+    }
+
+    pub fn slot_for(&mut self, expr: Expr) -> Operand {
+        self.push(Instruction::Let(expr));
+        Operand::Slot(self.line.slots - 1)
+    }
+
+    pub fn apply<const N: usize>(
+        &mut self,
+        operation: Operation,
+        operands: [Operand; N],
+    ) -> Operand {
+        self.slot_for(Expr::Apply(Application {
+            operation,
+            operands: operands.into(),
+            sorts: vec![SortId::ANY; N],
+            space: 0,
+        }))
+    }
+
+    pub fn push(&mut self, mut instruction: Instruction) {
+        self.line.components.locate_in(&mut instruction);
+        self.line.slots += instruction.pushes();
+        self.line.code.push(instruction);
+    }
+}

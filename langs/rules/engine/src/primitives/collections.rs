@@ -1,0 +1,154 @@
+//! Maps, and lists, which also serve as sets.
+
+use lectern_kit::{Limit, limit};
+use lectern_syntax::term::{Key, Map, SortId, Term};
+
+use super::context::Primitives;
+use super::failure::{Computed, Refusal::*};
+
+#[inline(always)]
+pub fn list(term: &Term) -> Computed<&[Term]> {
+    term.as_list().ok_or(NotAList.into())
+}
+
+#[inline(always)]
+pub fn map(term: &Term) -> Computed<&Map> {
+    if let Term::Map(map) = term { Ok(map) } else { Err(NotAMap.into()) }
+}
+
+pub fn new_list(elements: impl Iterator<Item = Term>) -> Computed {
+    if elements.size_hint().0 > limit::STATEMENT_TOKENS {
+        Err(Limit::Memory.into())
+    } else {
+        Ok(Term::list(elements))
+    }
+}
+
+/// Of strings, or of lists.
+pub fn concatenate(parts: &[&Term]) -> Computed {
+    if let [Term::String(first), Term::String(second)] = parts {
+        let is_too_long = (first.len() + second.len()) as u64 > limit::SOURCE_BYTES;
+        return if is_too_long {
+            Err(Limit::Memory.into())
+        } else {
+            Ok(Term::string(format!("{first}{second}")))
+        };
+    }
+    let length =
+        parts.iter().try_fold(0, |length, part| list(part).map(|part| length + part.len()))?;
+    let mut elements = parts.iter().flat_map(|part| part.fields()).cloned();
+    new_list((0..length).map(|_| elements.next().unwrap_or(Term::NOTHING)))
+}
+
+/// Each way to deal a map's entries into two.
+pub fn partitions(whole: &Map) -> Computed {
+    const MOST_ENTRIES: usize = 16;
+    let entries = Some(whole.sorted())
+        .filter(|entries| entries.len() <= MOST_ENTRIES)
+        .ok_or(Limit::Memory)?;
+    let half = |chosen: u32| {
+        let kept = entries.iter().enumerate().filter(|(index, _)| chosen >> index & 1 == 1);
+        Term::from(kept.map(|(_, (key, value))| (*key, Term::clone(value))).collect::<Map>())
+    };
+    Ok(Term::list((0..1 << entries.len()).map(|chosen| Term::list([half(chosen), half(!chosen)]))))
+}
+
+impl Primitives<'_> {
+    #[inline(always)]
+    pub(super) fn key(&self, term: &Term, sort: SortId) -> Computed<Key> {
+        term.as_key(self.definition.analysis.key_space(self.grammar, sort)).ok_or(NotAKey.into())
+    }
+
+    #[inline(always)]
+    pub(super) fn lookup(&self, bindings: &Term, key: &Term, sorts: &[SortId]) -> Computed {
+        let default = || self.definition.defaults[self.grammar[sorts[0]].component?].as_ref();
+        map(bindings)?.get(self.key(key, sorts[1])?).or_else(default).cloned().ok_or(Unbound.into())
+    }
+
+    /// With one key, or with a list of keys and a list of values.
+    pub(super) fn update(
+        &self,
+        bindings: &Term,
+        key: &Term,
+        value: &Term,
+        sort: SortId,
+    ) -> Computed {
+        let Some(keys) = key.as_list() else {
+            return Ok(map(bindings)?.with(self.key(key, sort)?, value.clone()).into());
+        };
+        let values =
+            Some(list(value)?).filter(|values| values.len() == keys.len()).ok_or(LengthsDiffer)?;
+        let mut own = smallvec::SmallVec::<[Key; 4]>::new();
+        keys.iter().try_for_each(|key| self.key(key, sort).map(|key| own.push(key)))?;
+        Ok(map(bindings)?.with_all(&own, values).into())
+    }
+
+    #[inline(always)]
+    pub(super) fn contains(&self, among: &Term, element: &Term, sort: SortId) -> Computed<bool> {
+        match among {
+            Term::Map(map) => Ok(map.get(self.key(element, sort)?).is_some()),
+            _ => list(among)?
+                .iter()
+                .try_fold(false, |is_found, own| Ok(is_found || self.equal(own, element)?)),
+        }
+    }
+
+    /// The entries whose keys are of a sort, in order.
+    pub(super) fn entries<'m>(
+        &self,
+        map: &'m Map,
+        sort: SortId,
+    ) -> impl Iterator<Item = (Term, &'m Term)> {
+        let space = self.definition.analysis.key_space(self.grammar, sort);
+        let is_open = self.grammar.is_unsorted(sort);
+        let is_wanted = move |(key, _): &(Key, &Term)| {
+            is_open || !matches!(key, Key::Name(_, own) if *own != space)
+        };
+        map.sorted().into_iter().filter(is_wanted).map(|(key, value)| (key.term(), value))
+    }
+
+    pub(super) fn elements(&self, among: &Term, sort: SortId) -> Computed {
+        match among {
+            Term::Map(map) => Ok(Term::list(self.entries(map, sort).map(|(key, _)| key))),
+            _ => list(among).map(|_| among.clone()),
+        }
+    }
+
+    /// Those elements or entries of the first that are in the second, or that are not.
+    pub(super) fn filter(&self, all: &Term, other: &Term, is_kept_if_in: bool) -> Computed {
+        let is_kept = |element: &Term| {
+            self.contains(other, element, SortId::ANY).map(|is_in| is_in == is_kept_if_in)
+        };
+        if let Term::Map(map) = all {
+            return Ok(map.retain(|key| is_kept(&key.term()).unwrap_or(false)).into());
+        }
+        let kept = list(all)?.iter().filter_map(|element| {
+            is_kept(element).map(|is_kept| is_kept.then(|| element.clone())).transpose()
+        });
+        Ok(Term::list(kept.collect::<Computed<Vec<_>>>()?))
+    }
+
+    pub(super) fn union(&self, first: &Term, second: &Term) -> Computed {
+        match first {
+            Term::Map(first) => Ok(map(second)?
+                .iter()
+                .fold(Map::clone(first), |map, (key, value)| map.with(key, value.clone()))
+                .into()),
+            _ => concatenate(&[first, &self.filter(second, first, false)?]),
+        }
+    }
+
+    pub(super) fn are_distinct(&self, elements: &[Term]) -> Computed<bool> {
+        if let Some(keys) = elements
+            .iter()
+            .map(|element| element.as_key(0))
+            .collect::<Option<rustc_hash::FxHashSet<_>>>()
+        {
+            return Ok(keys.len() == elements.len());
+        }
+        let mut pairs = (0..elements.len()).flat_map(|later| {
+            (0..later).map(move |earlier| (&elements[earlier], &elements[later]))
+        });
+        pairs.try_fold(true, |are_distinct, (a, b)| Ok(are_distinct && !self.equal(a, b)?))
+    }
+}

@@ -1,0 +1,71 @@
+//! Operations while rules are run backward: what they must know, and nothing determines, is guessed.
+
+use lectern_syntax::term::{SortId, Term};
+use lectern_syntax::written::Operation::{self, *};
+
+use super::context::{Guesser, Primitives};
+use super::failure::Computed;
+use crate::state::State;
+
+impl Primitives<'_> {
+    pub(super) fn guess_for(
+        &self,
+        guesser: &dyn Guesser,
+        operation: Operation,
+        sorts: &[SortId],
+        operands: &[Term],
+        state: &mut State,
+    ) -> Computed<()> {
+        guesser.count_operation();
+        let needed = match (operation, operands) {
+            // A key that is looked up had better be there.
+            (Lookup | Entry, [map, key]) | (Member, [key, map])
+                if let (Term::Map(map), Term::Unknown(_)) =
+                    (state.resolve(map), state.resolve(key)) =>
+            {
+                let keys: Vec<_> = self
+                    .entries(map, sorts[usize::from(operation != Member)])
+                    .map(|(key, _)| key)
+                    .collect();
+                keys.get(guesser.below(keys.len()))
+                    .map(|own| self.unify(key, own, state))
+                    .transpose()?;
+                return Ok(());
+            }
+            (Update, [_, key, _]) => std::slice::from_ref(key),
+            (RenameApart { .. } | RenameTo, [term, ..]) => std::slice::from_ref(term),
+            (
+                Cast(_) | Generalise | GeneraliseIn | Instantiate | Splits(_) | Plug | Nth
+                | Element | Slice | Length | PossibleLists(_) | Differs,
+                _,
+            ) => &[],
+            _ => operands,
+        };
+        let is_plain = |sort: SortId| {
+            [SortId::NAME, SortId::DECIMAL, SortId::BOOLEAN, SortId::STRING]
+                .iter()
+                .any(|plain| self.grammar.is_subsort(sort, *plain))
+        };
+        for term in needed.iter().filter(|term| !matches!(term, Term::Map(_))) {
+            for unknown in
+                state.solution().unknowns(term)?.into_iter().filter(|own| is_plain(own.sort()))
+            {
+                guesser
+                    .term(unknown.sort())
+                    .map(|guess| self.unify(&Term::Unknown(unknown), &guess, state))
+                    .transpose()?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The ways that an operation offers, starting anywhere.
+pub fn shuffled(guesser: &dyn Guesser, operation: Operation, ways: Term) -> Term {
+    if !matches!(operation, PossibleLists(_) | AnyLength | Range | Entries | Elements | Partitions)
+    {
+        return ways;
+    }
+    let (earlier, later) = ways.fields().split_at(guesser.below(ways.fields().len()));
+    Term::list(later.iter().chain(earlier).cloned())
+}

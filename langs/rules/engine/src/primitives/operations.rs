@@ -1,0 +1,260 @@
+//! What each built-in operation does.
+
+use std::cmp::Ordering;
+
+use lectern_kit::{Decimal, Name, Span};
+use lectern_syntax::grammar::shape_of;
+use lectern_syntax::term::{SortId, Term, Terms, head};
+use lectern_syntax::written::Operation::{self, *};
+
+use super::collections::{concatenate, list, map, new_list, partitions};
+use super::context::Primitives;
+use super::failure::{Computed, PrimitiveFailure, Refusal::*};
+use super::guessing::shuffled;
+use super::numbers::{arithmetic, compare, floor_quotient, natural, remainder};
+use crate::state::State;
+
+/// How long a list is guessed to be, at most, when nothing says.
+const LONGEST_GUESS: i64 = 3;
+
+impl Primitives<'_> {
+    /// `sorts` are what the rule says of the operands, which may hold unknowns.
+    pub fn apply(
+        &self,
+        operation: Operation,
+        sorts: &[SortId],
+        operands: &[Term],
+        state: &mut State,
+    ) -> Computed {
+        let Some(guesser) = self.guesser else {
+            return self.apply_to_known(operation, sorts, operands, state);
+        };
+        self.guess_for(guesser, operation, sorts, operands, state)?;
+        self.apply_to_known(operation, sorts, operands, state)
+            .map(|result| shuffled(guesser, operation, result))
+    }
+
+    fn apply_to_known(
+        &self,
+        operation: Operation,
+        sorts: &[SortId],
+        operands: &[Term],
+        state: &mut State,
+    ) -> Computed {
+        let known = |term: &Term| match (state.resolve(term), operation) {
+            // These look no deeper, and filling in a large context each time would be slow.
+            (
+                map @ Term::Map(_),
+                Lookup | Entry | Update | Remove | Member | Absent | Entries | Elements
+                | GeneraliseIn,
+            ) => Ok(map.clone()),
+            (term, Cast(_) | Length | Nth | Slice | Element | Differs) => Ok(term.clone()),
+            (term, _) => state.apply(term),
+        };
+        let operands = operands.iter().map(known).collect::<Result<Terms, _>>()?;
+        let is_open = operands.iter().any(Term::has_unknowns);
+        match (operation, &operands[..]) {
+            (NewUnknown(sort), [count]) => {
+                self.one_or_many(count, || Ok(state.solution_mut().new_unknown(sort)))
+            }
+            (UniqueName(sort), [_, avoided @ ..]) => Ok(self.unique_name(sort, avoided, state)),
+            (Generalise, [body]) => Ok(self.generalise(body, None, state)?),
+            (GeneraliseIn, [context, body]) => Ok(self.generalise(body, Some(context), state)?),
+            (Instantiate, [scheme]) => Ok(self.instantiate(scheme, state)),
+            (Cast(sort), [term]) if is_open => {
+                self.constrain(term, sort, state)?.then(|| term.clone()).ok_or(WrongSort.into())
+            }
+            (Differs, [a, b]) if is_open => Ok(Term::boolean(self.keep_apart(a, b, state)?)),
+            (Absent, [element, among]) if is_open && let Some(others) = among.as_list() => {
+                let is_absent = others.iter().try_fold(true, |is_absent, other| {
+                    self.keep_apart(element, other, state).map(|differs| is_absent && differs)
+                });
+                Ok(Term::boolean(is_absent?))
+            }
+            (PossibleLists(sort), [Term::Unknown(_)]) => {
+                self.note_omission();
+                Ok(Term::list((0..=LONGEST_GUESS).map(|length| {
+                    Term::list((0..length).map(|_| state.solution_mut().new_unknown(sort)))
+                })))
+            }
+            // Whether these hold may yet change, and nothing could then take them back.
+            (Equal | Unequal | Unlike | Distinct | Subset, _) if is_open => {
+                Err(self.undetermined())
+            }
+            _ => self.compute(operation, sorts, &operands.iter().collect::<Vec<_>>()).map_err(
+                |miss| match miss {
+                    PrimitiveFailure::Refused(
+                        NotANumber | NotANatural | NotABoolean | NotAList | NotAMap | NotAKey
+                        | NotAName,
+                    ) if is_open => self.undetermined(),
+                    other => other,
+                },
+            ),
+        }
+    }
+
+    /// The same, for operands that have no unknowns where it looks, and with no need of the state.
+    pub fn compute(&self, operation: Operation, sorts: &[SortId], operands: &[&Term]) -> Computed {
+        let ordered = |a, b, holds: fn(Ordering) -> bool| {
+            compare(a, b).map(|order| Term::boolean(holds(order)))
+        };
+        let is_equal = |a, b| compare(a, b).map(Ordering::is_eq).or_else(|_| self.equal(a, b));
+        let all = |terms: &[Term]| new_list(terms.iter().cloned());
+        Ok(match (operation, operands) {
+            (Lookup, [bindings, key]) => self.lookup(bindings, key, sorts)?,
+            (Add, [a, b]) => arithmetic(a, b, i64::checked_add, |a, b| Ok(a.add(b)?))?,
+            (Subtract, [a, b]) => arithmetic(a, b, i64::checked_sub, |a, b| Ok(a.subtract(b)?))?,
+            (Less, [a, b]) => ordered(a, b, Ordering::is_lt)?,
+            (AtMost, [a, b]) => ordered(a, b, Ordering::is_le)?,
+            (Greater, [a, b]) => ordered(a, b, Ordering::is_gt)?,
+            (AtLeast, [a, b]) => ordered(a, b, Ordering::is_ge)?,
+            (Differs, [a, b]) => Term::boolean(!self.equal(a, b)?),
+            (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1])?,
+            (NewKey(sort), [count, Term::Map(store)])
+                if self.grammar.may_admit(sort, head::LOCATION) =>
+            {
+                let mut locations = (store.next_location()..).map(Term::Location);
+                match count {
+                    Term::Integer(count) => Term::list(locations.take(*count as usize)),
+                    _ => locations.next().unwrap_or(Term::NOTHING),
+                }
+            }
+            (Member, [element, among]) => Term::boolean(self.contains(among, element, sorts[0])?),
+            (Absent, [element, among]) => Term::boolean(!self.contains(among, element, sorts[0])?),
+            (Cast(sort), [term]) if self.grammar.admits(sort, term) => Term::clone(term),
+            (Cast(sort), [term]) => self.wrapped_as(sort, term)?,
+            (Multiply, [a, b]) => arithmetic(a, b, i64::checked_mul, |a, b| Ok(a.multiply(b)?))?,
+            (Quotient, [a, b]) => arithmetic(a, b, i64::checked_div, Decimal::quotient)?,
+            (FloorQuotient, [a, b]) => floor_quotient(a, b)?,
+            (Remainder, [a, b]) => arithmetic(a, b, i64::checked_rem, remainder)?,
+            (Divide, [a, b]) => arithmetic(a, b, |_, _| None, |a, b| a.divide(b, self.precision))?,
+            (Power, [a, b]) => arithmetic(a, b, |_, _| None, |a, b| a.power(b, self.precision))?,
+            (Minimum, [a, b]) => Term::clone(if compare(a, b)?.is_le() { a } else { b }),
+            (Maximum, [a, b]) => Term::clone(if compare(a, b)?.is_ge() { a } else { b }),
+            (Absolute, [a]) if compare(a, &Term::Integer(0))?.is_ge() => Term::clone(a),
+            (Absolute, [a]) => self.compute(Subtract, sorts, &[&Term::Integer(0), a])?,
+            (Int32, [Term::Integer(n)]) if i32::try_from(*n).is_ok() => Term::Integer(*n),
+            (Int32, _) => return Err(Overflow.into()),
+            (Equal, [a, b]) => Term::boolean(is_equal(a, b)?),
+            (Unequal, [a, b]) => Term::boolean(!is_equal(a, b)?),
+            (Unlike, [term, template]) => {
+                Term::boolean(!self.grammar.has_shape(&shape_of(template), term))
+            }
+            (Not, [a]) => Term::boolean(!boolean(a)?),
+            (And, [a, b]) => Term::boolean(boolean(a)? & boolean(b)?),
+            (Or, [a, b]) => Term::boolean(boolean(a)? | boolean(b)?),
+
+            (Character, [code]) => {
+                let character =
+                    natural(code).ok().and_then(|code| char::from_u32(code.try_into().ok()?));
+                name(&character.ok_or(NotACharacter)?.to_string())
+            }
+            (NameOf, [Term::String(text)]) => name(text),
+            (NameOf, _) => return Err(NotAName.into()),
+            (StringOf, [term]) => Term::string(
+                self.message([("", sorts[0], *term)], "", &State::new([]))?.to_string(),
+            ),
+
+            (Concatenate, parts) => concatenate(parts)?,
+            (Length, [Term::String(text)]) => Term::Integer(text.chars().count() as i64),
+            (Length, [other]) => Term::Integer(list(other)?.len() as i64),
+            (Reverse, [elements]) => new_list(list(elements)?.iter().rev().cloned())?,
+            (Last, [elements]) => list(elements)?.last().ok_or(TooShort)?.clone(),
+            (Nth, [elements, index]) => {
+                list(elements)?.get(natural(index)?).ok_or(TooShort)?.clone()
+            }
+            (Element, [elements, index]) => {
+                list(elements)?.get(natural(index)?.wrapping_sub(1)).ok_or(TooShort)?.clone()
+            }
+            (Slice, [elements, start, end]) => {
+                all(list(elements)?.get(natural(start)?..natural(end)?).ok_or(TooShort)?)?
+            }
+            (Leading(sort), [elements, start, end]) => {
+                let within = list(elements)?.get(natural(start)?..natural(end)?).ok_or(TooShort)?;
+                Term::Integer(
+                    (natural(start)?
+                        + within.iter().take_while(|term| self.grammar.admits(sort, term)).count())
+                        as i64,
+                )
+            }
+            (Repeat, [term, count]) => {
+                new_list(std::iter::repeat_n(Term::clone(term), natural(count)?))?
+            }
+            (Range, [Term::Integer(first), Term::Integer(last)]) => {
+                new_list((*first..=*last).map(Term::Integer))?
+            }
+            (Range, _) => return Err(NotANatural.into()),
+            (AnyLength, []) => {
+                self.note_omission();
+                Term::list((0..=LONGEST_GUESS).map(Term::Integer))
+            }
+            (PossibleLists(_), [elements]) => {
+                Term::list([Term::clone(list(elements).map(|_| elements)?)])
+            }
+            (Distinct, [elements]) => Term::boolean(self.are_distinct(list(elements)?)?),
+            (Union | Override, [a, b]) => self.union(a, b)?,
+            (Intersection, [a, b]) => self.filter(a, b, true)?,
+            (Difference, [a, b]) => self.filter(a, b, false)?,
+            (Subset, [a, b]) => Term::boolean(
+                self.filter(&self.elements(a, SortId::ANY)?, b, false)?.fields().is_empty(),
+            ),
+
+            (Entry, [bindings, key]) => self.lookup(bindings, key, &[SortId::MAP, sorts[1]])?,
+
+            (Remove, [bindings, key]) => self
+                .key(key, sorts[1])
+                .and_then(|key| Ok(map(bindings)?.retain(|own| own != key)))?
+                .into(),
+            (Size, [bindings]) => Term::Integer(map(bindings)?.len() as i64),
+            (Domain, [bindings]) => self.elements(map(bindings).map(|_| bindings)?, SortId::ANY)?,
+            (Values, [bindings]) => Term::list(
+                self.entries(map(bindings)?, SortId::ANY).map(|(_, value)| value.clone()),
+            ),
+            (Elements, [among, _]) => self.elements(among, sorts[1])?,
+            (Entries, [bindings, _]) => Term::list(
+                self.entries(map(bindings)?, sorts[1])
+                    .map(|(key, value)| Term::list([key, value.clone()])),
+            ),
+            (Partitions, [bindings]) => partitions(map(bindings)?)?,
+            (NewKey(sort), [count, avoided @ ..]) => self.new_keys(sort, count, avoided)?,
+
+            (Substitute, [term, pairs @ ..]) => self.substitute(term, pairs, sorts)?,
+            (FreeNames, [term]) => Term::list(self.free_names(term, sorts[0])?),
+            (RenameApart { from_keys }, [term, avoided @ ..]) => {
+                self.rename_apart(term, avoided, &sorts[1..], from_keys)?
+            }
+            (RenameTo, [term, names @ ..]) => self
+                .rename_to(
+                    term,
+                    &names.iter().flat_map(|names| names.elements()).collect::<Vec<_>>(),
+                )?
+                .ok_or(WouldCapture)?,
+            (Splits(sort), [term]) => self.splits(sort, term)?,
+            (Plug, [context, term]) => self.plug(context, term),
+            _ => unreachable!("the reader gives each operation its number of operands"),
+        })
+    }
+
+    /// A number from a map is `Num(n)` where an expression is wanted.
+    fn wrapped_as(&self, sort: SortId, term: &Term) -> Computed {
+        let wrapper =
+            self.grammar.wrappers(sort).find(|(_, inner)| self.grammar.admits(*inner, term));
+        Ok(Term::tuple(wrapper.ok_or(WrongSort)?.0, [term.clone()]))
+    }
+
+    fn undetermined(&self) -> PrimitiveFailure {
+        self.note_omission();
+        Undetermined.into()
+    }
+}
+
+fn boolean(term: &Term) -> Computed<bool> {
+    [true, false]
+        .into_iter()
+        .find(|truth| term.is(&Term::boolean(*truth)))
+        .ok_or(NotABoolean.into())
+}
+
+fn name(text: &str) -> Term {
+    Term::name(Name::new(text), Span::default())
+}

@@ -1,0 +1,556 @@
+//! The parser of programs that a grammar describes.
+//!
+//! Of the forms that fit, the longest wins, so their order in the file does not matter. Results
+//! are remembered by position, so forms that start alike cost no more than one.
+
+use std::cell::{Cell, RefCell};
+use std::collections::hash_map::Entry;
+
+use chumsky::error::EmptyErr;
+use chumsky::prelude::*;
+use lectern_kit::syntax::{
+    Expected, Kind, Mismatch, ParserInput, Token, described, nested, number, parse_all, position,
+    quiet, refuse, span_of, token,
+};
+use lectern_kit::{Diagnostic, Name, Span, deep};
+use rustc_hash::FxHashMap;
+
+use super::model::{Field, Grammar, Meaning, Production, Symbol};
+use crate::term::{ConstructorId, Map, SortId, Term, Terms};
+
+/// What is being read: a program, or an alternative of a sort.
+pub trait Dialect {
+    fn allows(&self, _: ConstructorId, production: &Production) -> bool {
+        !production.hidden
+    }
+
+    /// The term that sugar stands for.
+    fn expand(&self, sugar: ConstructorId, fields: Terms, span: Span) -> Term {
+        Term::node(sugar, span, fields)
+    }
+
+    /// What a token stands for by itself where a term of this sort is wanted.
+    fn wildcard(&self, _: &Token, _wanted: SortId) -> Option<Term> {
+        None
+    }
+
+    /// Whether a list may have parts between [`RUN_START`] and [`RUN_END`].
+    fn has_runs(&self) -> bool {
+        false
+    }
+
+    /// Whether a keyword may stand as a `word`.
+    fn quotes_keywords(&self) -> bool {
+        true
+    }
+
+    /// The sorts of the values in a map. With none, a map cannot be written.
+    fn map_values(&self) -> &[SortId] {
+        &[]
+    }
+}
+
+pub const RUN_START: &str = "(…";
+pub const RUN_END: &str = "…)";
+
+pub fn parse_program(
+    grammar: &Grammar,
+    dialect: &dyn Dialect,
+    sorts: &[SortId],
+    tokens: &[Token],
+) -> Result<Term, Mismatch> {
+    let parse = |gives_back| {
+        let parser = TermParser {
+            grammar,
+            dialect,
+            tokens,
+            gives_back,
+            end: Cell::new(tokens.len()),
+            memo: RefCell::default(),
+        };
+        parse_all(
+            custom(|input| longest(input, sorts, |input, sort| parser.term(input, *sort, 0))),
+            tokens,
+        )
+    };
+    parse(false).or_else(|mismatch| {
+        let may_overrun =
+            grammar.productions.iter().flat_map(Production::fields).any(|field| field.may_overrun);
+        if may_overrun && mismatch.refusal.is_none() { parse(true) } else { Err(mismatch) }
+    })
+}
+
+/// The characters of a string, given without its quotes.
+pub fn unescape(text: &str) -> String {
+    let mut letters = text.chars();
+    std::iter::from_fn(|| match letters.next()? {
+        '\\' => Some(letters.next().map_or('\\', |letter| match letter {
+            'n' => '\n',
+            't' => '\t',
+            other => other,
+        })),
+        letter => Some(letter),
+    })
+    .collect()
+}
+
+type Parsed<T> = Result<T, EmptyErr>;
+
+struct TermParser<'g> {
+    grammar: &'g Grammar,
+    dialect: &'g dyn Dialect,
+    tokens: &'g [Token<'g>],
+    /// Whether a field that has read too far may stop short instead.
+    gives_back: bool,
+    /// Tokens from here on are out of reach.
+    end: Cell<usize>,
+    /// The term at a place, and the position after it.
+    memo: RefCell<FxHashMap<Request, Option<(Term, usize)>>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Request {
+    sort: SortId,
+    loosest: u32,
+    start: u32,
+    end: u32,
+}
+
+impl<'g> TermParser<'g> {
+    /// A term whose operators all have at least the given level.
+    fn term(&self, input: &mut ParserInput, sort: SortId, loosest: u32) -> Parsed<Term> {
+        let grammar = self.grammar;
+        // A narrow sort is read as its host, at its true precedence, and then tested.
+        let as_host = |input: &mut ParserInput, (host, loosest)| {
+            let term = self.unhosted(input, host, loosest)?;
+            let is_tested = !grammar[sort].members.is_empty();
+            if is_tested && grammar.admits(sort, &term) {
+                Ok(term)
+            } else {
+                Err(EmptyErr::default())
+            }
+        };
+        let hosts =
+            grammar[sort].hosts.iter().flat_map(|host| [(*host, loosest), (*host, u32::MAX)]);
+        let ways = [None].into_iter().chain(hosts.map(Some));
+        input.parse(described(
+            grammar[sort].phrase,
+            custom(|input| {
+                longest(input, ways.clone(), |input, way| match way {
+                    None => self.unhosted(input, sort, loosest),
+                    Some(host) => as_host(input, host),
+                })
+                // Forms that cannot start were not tried, so nothing may have noted the failure.
+                .or_else(|_| input.parse(token(Expected::NAME, |_| None)))
+            }),
+        ))
+    }
+
+    fn unhosted(&self, input: &mut ParserInput, sort: SortId, loosest: u32) -> Parsed<Term> {
+        let start = position(input);
+        let request = Request { sort, loosest, start: start as u32, end: self.end.get() as u32 };
+        match self.memo.borrow_mut().entry(request) {
+            Entry::Occupied(known) => {
+                let (term, end) = known.get().clone().ok_or_else(EmptyErr::default)?;
+                (start..end).for_each(|_| input.skip());
+                return Ok(term);
+            }
+            // Recording a failure first stops a sort that holds `any` from asking for itself.
+            Entry::Vacant(new) => new.insert(None),
+        };
+        let term = deep(|| self.with_operators(input, sort, loosest))?;
+        self.memo.borrow_mut().insert(request, Some((term.clone(), position(input))));
+        Ok(term)
+    }
+
+    /// Precedence climbing: a first operand, then operators for as long as they bind.
+    fn with_operators(&self, input: &mut ParserInput, sort: SortId, loosest: u32) -> Parsed<Term> {
+        let start = position(input);
+        let (mut left, mut left_level) = self.first_operand(input, sort)?;
+        let operators = self.available(sort, Production::is_operator);
+        let has_operators = operators.clone().next().is_some();
+        while let Some(next) = self.peek(input).filter(|_| has_operators) {
+            // In `f - 1` the minus is the operator, and not the start of an argument.
+            let is_next = |operator: &Production| {
+                operator.operator_word().is_some_and(|word| self.spells(next, word))
+            };
+            let has_word = operators.clone().any(|(_, operator)| is_next(operator));
+            let usable = operators.clone().filter(|(_, operator)| {
+                let is_plausible =
+                    if has_word { is_next(operator) } else { operator.operator_word().is_none() };
+                is_plausible && operator.level >= loosest && left_level >= operator.operand_level(0)
+            });
+            let after_left = position(input);
+            let applied = quiet(custom(|input| {
+                longest(input, usable.clone(), |input, (id, operator)| {
+                    let mut fields = Terms::from_iter([left.clone()]);
+                    self.items(input, operator, 1, &mut fields).map(|()| (id, fields))
+                })
+            }));
+            let Some((id, fields)) =
+                input.parse(applied.or_not())?.filter(|_| position(input) > after_left)
+            else {
+                break;
+            };
+            (left, left_level) =
+                (self.meaning(id, fields, self.span(start, input)), self.grammar[id].level);
+        }
+        Ok(left)
+    }
+
+    fn first_operand(&self, input: &mut ParserInput, sort: SortId) -> Parsed<(Term, u32)> {
+        #[derive(Clone, Copy)]
+        enum Alternative<'g> {
+            Literal,
+            Form(ConstructorId, &'g Production),
+            Included(SortId),
+        }
+        let grammar = self.grammar;
+        let everything = [SortId::DECIMAL, SortId::NAME, SortId::BOOLEAN, SortId::STRING]
+            .into_iter()
+            .chain(grammar.declared_sorts().filter(|sort| !grammar[*sort].is_group));
+        let included = grammar[sort]
+            .includes
+            .iter()
+            .copied()
+            .chain(everything.take(if sort == SortId::ANY { usize::MAX } else { 0 }));
+        // Errors name the sort, and not its first words, so a form that cannot start need not be tried.
+        let next = self.peek(input);
+        let may_start = |form: &Production| {
+            form.first_word().is_none_or(|word| next.is_some_and(|next| self.spells(next, word)))
+        };
+        let forms = self.available(sort, |form| may_start(form) && !form.is_operator());
+        let ways = [Alternative::Literal]
+            .into_iter()
+            .chain(forms.map(|(id, form)| Alternative::Form(id, form)))
+            .chain(included.map(Alternative::Included));
+        longest(input, ways, |input, way| match way {
+            Alternative::Literal => Ok((self.literal(input, sort)?, u32::MAX)),
+            Alternative::Included(inner) if self.is_plain(inner) => {
+                Ok((self.first_operand(input, inner)?.0, u32::MAX))
+            }
+            Alternative::Included(inner) if grammar[inner].hosts.contains(&sort) => {
+                Ok((self.unhosted(input, inner, 0)?, u32::MAX))
+            }
+            Alternative::Included(inner) => Ok((self.term(input, inner, 0)?, u32::MAX)),
+            Alternative::Form(id, production) => {
+                let (start, mut fields) = (position(input), Terms::new());
+                self.items(input, production, 0, &mut fields)?;
+                if let Some(error) = repeated_name(production, &fields) {
+                    return Err(refuse(input, error));
+                }
+                let level = if production.is_open() { production.level } else { u32::MAX };
+                Ok((self.meaning(id, fields, self.span(start, input)), level))
+            }
+        })
+    }
+
+    /// Whether its first operand is all that there is to a term, and leads to no other sort's forms.
+    fn is_plain(&self, sort: SortId) -> bool {
+        let own = &self.grammar[sort];
+        sort != SortId::ANY
+            && own.hosts.is_empty()
+            && own.list.is_none()
+            && own.includes.iter().all(|inner| inner.is_built_in() && *inner != SortId::ANY)
+            && self.grammar.productions_in(sort).all(|form| form.first_word().is_some())
+    }
+
+    fn available(
+        &self,
+        sort: SortId,
+        is_wanted: impl Fn(&Production) -> bool + Clone,
+    ) -> impl Iterator<Item = (ConstructorId, &'g Production)> + Clone {
+        let (grammar, dialect) = (self.grammar, self.dialect);
+        let all = grammar[sort].productions.iter().map(move |id| (*id, &grammar[*id]));
+        all.filter(move |(id, production)| {
+            is_wanted(production) && grammar.is_parsed(*id) && dialect.allows(*id, production)
+        })
+    }
+
+    /// The items of a production from the one at `first`.
+    fn items(
+        &self,
+        input: &mut ParserInput,
+        production: &Production,
+        first: usize,
+        fields: &mut Terms,
+    ) -> Parsed<()> {
+        if production.items.is_empty() {
+            self.skip_if(input, |token| token.text == "ε");
+        }
+        for (index, item) in production.items.iter().enumerate().skip(first) {
+            match &item.symbol {
+                Symbol::Word(word) => self.word(input, word)?,
+                Symbol::Field(field) if field.may_overrun && self.gives_back => {
+                    return self.field_and_rest(input, production, index, fields);
+                }
+                Symbol::Field(_) => fields.push(self.field_at(input, production, index)?),
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the longest term for a field that lets the items after it be read.
+    fn field_and_rest(
+        &self,
+        input: &mut ParserInput,
+        production: &Production,
+        index: usize,
+        fields: &mut Terms,
+    ) -> Parsed<()> {
+        let (start, before) = (position(input), input.save());
+        self.field_at(input, production, index)?;
+        for end in (start..=position(input)).rev() {
+            if production.items[index + 1].word().is_some_and(|word| {
+                !self.tokens.get(end).is_some_and(|token| self.spells(token, word))
+            }) {
+                continue;
+            }
+            input.rewind(before.clone());
+            let outer_end = self.end.replace(end);
+            let field = self.field_at(input, production, index);
+            self.end.set(outer_end);
+            let mut rest = Terms::new();
+            if let Ok(field) = field
+                && position(input) == end
+                && self.items(input, production, index + 1, &mut rest).is_ok()
+            {
+                fields.extend([field].into_iter().chain(rest));
+                return Ok(());
+            }
+        }
+        // To note the missing word, in case nothing has come further.
+        input.rewind(before);
+        self.field_at(input, production, index)?;
+        self.items(input, production, index + 1, fields).and(Err(EmptyErr::default()))
+    }
+
+    fn field_at(
+        &self,
+        input: &mut ParserInput,
+        production: &Production,
+        index: usize,
+    ) -> Parsed<Term> {
+        let field = production.items[index].field().ok_or_else(EmptyErr::default)?;
+        // A chain of operators is not nesting, whichever way it groups.
+        let continues_chain = production.is_operator() && index + 1 == production.items.len();
+        match field.nests && index > 0 && !continues_chain {
+            true => input.parse(nested(custom(|input| self.field(input, field)))),
+            false => self.field(input, field),
+        }
+    }
+
+    fn field(&self, input: &mut ParserInput, field: &Field) -> Parsed<Term> {
+        let Some(list) = field.list else { return self.term(input, field.sort, field.level) };
+        let mut elements = Vec::new();
+        loop {
+            let (before, start) = (input.save(), position(input));
+            let separated = list
+                .separator
+                .filter(|_| !elements.is_empty())
+                .map_or(Ok(()), |word| self.word(input, word));
+            let element = if self.dialect.has_runs() {
+                self.run_or_term(input, field.sort, list.separator)
+            } else {
+                separated.and_then(|()| self.term(input, field.sort, 0))
+            };
+            match element {
+                Ok(element) if position(input) > start => elements.push(element),
+                _ => break input.rewind(before),
+            }
+        }
+        if elements.len() < list.at_least {
+            Err(EmptyErr::default())
+        } else {
+            Ok(Term::list(elements))
+        }
+    }
+
+    /// In an alternative of a sort, a list's separators may stand anywhere or nowhere.
+    fn run_or_term(
+        &self,
+        input: &mut ParserInput,
+        sort: SortId,
+        separator: Option<&str>,
+    ) -> Parsed<Term> {
+        let skip = |input: &mut ParserInput, word: Option<&str>| {
+            self.skip_if(input, |token| Some(token.text) == word)
+        };
+        skip(input, separator);
+        if !skip(input, Some(RUN_START)) {
+            return self.term(input, sort, 0);
+        }
+        skip(input, separator);
+        let run = Term::tuple(ConstructorId::RUN, [self.term(input, sort, 0)?]);
+        skip(input, separator);
+        skip(input, Some(RUN_END)).then_some(run).ok_or_else(EmptyErr::default)
+    }
+
+    fn literal(&self, input: &mut ParserInput, sort: SortId) -> Parsed<Term> {
+        let next = self.peek(input);
+        if let Some(wildcard) = next.and_then(|next| self.dialect.wildcard(next, sort)) {
+            input.skip();
+            return Ok(wildcard);
+        }
+        if let Some(list) = &self.grammar[sort].list {
+            let is_empty = self.skip_if(input, |token| token.text == "ε");
+            return if is_empty { Ok(Term::list([])) } else { self.field(input, list) };
+        }
+        let next = next.ok_or_else(EmptyErr::default)?;
+        let literal = match (sort, next.kind) {
+            (SortId::INTEGER, _) if next.text.contains('.') => return Err(EmptyErr::default()),
+            (SortId::INTEGER | SortId::DECIMAL, Kind::Number) => {
+                return self.number(input, next.span);
+            }
+            (SortId::MAP, _) if !self.dialect.map_values().is_empty() => return self.map(input),
+            (SortId::NAME | SortId::WORD, Kind::Name) => {
+                Term::name(Name::new(next.text), next.span)
+            }
+            (SortId::WORD, Kind::Keyword | Kind::Symbol)
+                if self.dialect.quotes_keywords()
+                    && !next.text.starts_with(|c| "()[]{}'".contains(c)) =>
+            {
+                Term::name(Name::new(next.text), next.span)
+            }
+            (SortId::STRING, Kind::Quoted) => {
+                Term::string(unescape(&next.text[1..next.text.len() - 1]))
+            }
+            _ => return Err(EmptyErr::default()),
+        };
+        input.parse(token(Expected::NAME, |_| Some(literal.clone())))
+    }
+
+    fn number(&self, input: &mut ParserInput, span: Span) -> Parsed<Term> {
+        let number = input.parse(number())?;
+        let fits = |bits: u32| {
+            number
+                .to_i64()
+                .is_some_and(|n| matches!(n >> bits.clamp(1, 64).saturating_sub(1), 0 | -1))
+        };
+        match self.grammar.literal_bits.filter(|bits| !fits(*bits)) {
+            Some(bits) => {
+                let label = format!("this does not fit in {bits} bits");
+                Err(refuse(
+                    input,
+                    Diagnostic::new("arithmetic overflow in integer literal", span, label),
+                ))
+            }
+            None => Ok(Term::number(number)),
+        }
+    }
+
+    /// `∅`, `{x ↦ 1, y ↦ 2}` or `[x ↦ 1]`; or a context, `x:T, y:U`.
+    fn map(&self, input: &mut ParserInput) -> Parsed<Term> {
+        let is = |word| move |token: &Token| self.spells(token, word);
+        let mut map = Map::default();
+        if self.skip_if(input, is("∅")) {
+            return Ok(map.into());
+        }
+        let close = [("{", "}"), ("[", "]")]
+            .into_iter()
+            .find(|(open, _)| self.skip_if(input, is(open)))
+            .map(|(_, close)| close);
+        let entry = |input: &mut ParserInput, is_first: bool| {
+            if !is_first {
+                self.word(input, ",")?;
+            }
+            let key = longest(input, [SortId::NAME, SortId::INTEGER], |input, sort| {
+                self.term(input, sort, 0)
+            })?;
+            longest(input, ["↦", ":"], |input, word| self.word(input, word))?;
+            let value = longest(input, self.dialect.map_values(), |input, sort| {
+                input.parse(nested(custom(|input| self.term(input, *sort, 0))))
+            })?;
+            Ok((key.as_key(0).ok_or_else(EmptyErr::default)?, value))
+        };
+        while let Ok((key, value)) = longest(input, [map.len() == 0], entry) {
+            map = map.with(key, value);
+        }
+        match close {
+            Some(close) => self.word(input, close).map(|()| map.into()),
+            None => (map.len() > 0).then(|| map.into()).ok_or_else(EmptyErr::default),
+        }
+    }
+
+    fn word(&self, input: &mut ParserInput, word: &'static str) -> Parsed<()> {
+        let is_in_reach = position(input) < self.end.get();
+        input.parse(token(Expected::Word(word), |token| {
+            (is_in_reach && self.spells(&token, word)).then_some(())
+        }))
+    }
+
+    fn skip_if(&self, input: &mut ParserInput, test: impl Fn(&Token) -> bool) -> bool {
+        let is_there = self.peek(input).is_some_and(test);
+        if is_there {
+            input.skip();
+        }
+        is_there
+    }
+
+    fn peek(&self, input: &ParserInput) -> Option<&'g Token<'g>> {
+        self.tokens[..self.end.get()].get(position(input))
+    }
+
+    fn spells(&self, token: &Token, word: &str) -> bool {
+        (token.text == word && token.kind != Kind::Comment)
+            || self.grammar.spellings.iter().any(|(other, meant)| token.is(other) && *meant == word)
+    }
+
+    fn span(&self, start: usize, input: &ParserInput) -> Span {
+        span_of(&self.tokens[start..position(input)])
+    }
+
+    fn meaning(&self, id: ConstructorId, mut fields: Terms, span: Span) -> Term {
+        match self.grammar[id].meaning {
+            Meaning::Builds(constructor) => Term::node(constructor, span, fields),
+            Meaning::Sugar(_) => self.dialect.expand(id, fields, span),
+            Meaning::Brackets | Meaning::Pattern(_) => fields.remove(0),
+        }
+    }
+}
+
+impl Grammar {
+    /// Whether a `distinct` would refuse the term, if it were a program.
+    pub fn repeats_a_name(&self, term: &Term) -> bool {
+        term.constructor().is_some_and(|id| repeated_name(&self[id], term.fields()).is_some())
+            || lectern_kit::deep(|| term.fields().iter().any(|field| self.repeats_a_name(field)))
+    }
+}
+
+fn repeated_name(production: &Production, fields: &[Term]) -> Option<Diagnostic> {
+    let mut names = production.distinct.iter().flat_map(|(field, inner)| {
+        let elements = fields.get(*field).map_or(&[][..], Term::elements).iter();
+        elements
+            .map(|element| inner.and_then(|index| element.fields().get(index)).unwrap_or(element))
+    });
+    let mut seen = FxHashMap::default();
+    names.find_map(|name| {
+        let (name, span) = (name.as_name()?, name.span());
+        let first = seen.insert(name, span)?;
+        Some(
+            Diagnostic::new(format!("duplicate name `{name}`"), span, "it is bound again here")
+                .label(first, "first bound here"),
+        )
+    })
+}
+
+/// Tries every way, and takes the one that reads most; of equals, the first.
+fn longest<'a, 'p, W, T>(
+    input: &mut ParserInput<'a, 'p>,
+    ways: impl IntoIterator<Item = W>,
+    attempt: impl Fn(&mut ParserInput<'a, 'p>, W) -> Parsed<T>,
+) -> Parsed<T> {
+    let start = input.save();
+    let mut best = None;
+    for way in ways {
+        if let Ok(found) = attempt(input, way)
+            && best.as_ref().is_none_or(|(_, end, _)| position(input) > *end)
+        {
+            best = Some((found, position(input), input.save()));
+        }
+        input.rewind(start.clone());
+    }
+    let (found, _, end) = best.ok_or_else(EmptyErr::default)?;
+    input.rewind(end);
+    Ok(found)
+}

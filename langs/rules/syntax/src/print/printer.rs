@@ -1,0 +1,319 @@
+//! Prints terms.
+
+use lectern_kit::{Role, Text, deep, interrupt, type_variable_name};
+use rustc_hash::FxHashMap;
+
+use super::brackets::{Follower, Surroundings};
+use super::legend::{Legend, subscript};
+use super::line::{Gap, Line};
+use super::spacing::Spacing;
+use crate::grammar::{Grammar, Symbol};
+use crate::term::{ConstructorId, Map, Solution, SortId, Term};
+
+pub struct Printer<'g> {
+    pub grammar: &'g Grammar,
+    /// With a legend, maps are printed as short names.
+    pub legend: Option<Legend>,
+    /// Maps with at most this many entries are written out all the same.
+    pub inline_entries: Option<usize>,
+    /// The subterm to mark, the next time it is printed.
+    pub redex: Option<Term>,
+    pub solution: Solution,
+    spacing: &'g Spacing,
+    style: Style,
+    /// The bytes that one term may take before it is cut short.
+    longest: usize,
+    /// Unknowns are named `a`, `b`, ... in the order of their first appearance.
+    unknowns: FxHashMap<i64, usize>,
+    depth: usize,
+    line: Line,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    Concrete,
+    /// Concrete, but a form that has an `echo` shows only that.
+    Echo,
+    Abstract,
+}
+
+impl<'g> Printer<'g> {
+    pub fn new(
+        grammar: &'g Grammar,
+        spacing: &'g Spacing,
+        solution: Solution,
+        longest: usize,
+    ) -> Self {
+        Printer {
+            grammar,
+            legend: None,
+            inline_entries: None,
+            redex: None,
+            solution,
+            spacing,
+            style: Style::Concrete,
+            longest,
+            unknowns: FxHashMap::default(),
+            depth: 0,
+            line: Line::new(longest),
+        }
+    }
+
+    pub fn for_echo(grammar: &'g Grammar, spacing: &'g Spacing, solution: Solution) -> Self {
+        Printer { style: Style::Echo, ..Printer::new(grammar, spacing, solution, 16 << 20) }
+    }
+
+    pub fn term(&mut self, term: &Term) -> Text {
+        self.term_of(SortId::ANY, term)
+    }
+
+    pub fn term_of(&mut self, sort: SortId, term: &Term) -> Text {
+        self.write(term, Surroundings::alone(sort));
+        let text = self.take_line();
+        if text.is_empty() { Text::plain("ε") } else { text }
+    }
+
+    /// In brackets unless it is closed at both ends, to stand beside any sign.
+    pub fn operand(&mut self, sort: SortId, term: &Term) -> Text {
+        let form = self.solution.resolve(term).constructor().map(|id| &self.grammar[id]);
+        let is_open = form.is_some_and(|form| {
+            form.items.len() > 1 && form.items[form.items.len() - 1].field().is_some()
+        });
+        let text = self.term_of(sort, term);
+        if is_open { Text::plain("(").then(&text).and(Role::Plain, ")") } else { text }
+    }
+
+    /// `if(gt(x, y), done)`
+    pub fn abstract_term(&mut self, term: &Term) -> Text {
+        let style = std::mem::replace(&mut self.style, Style::Abstract);
+        let text = self.term(term);
+        self.style = style;
+        text
+    }
+
+    /// The entries of a map, but for those that it shares with `basis`.
+    pub fn entries(&mut self, map: &Map, basis: Option<&Map>) -> Text {
+        self.write_map(map, basis);
+        self.take_line()
+    }
+
+    fn take_line(&mut self) -> Text {
+        std::mem::replace(&mut self.line, Line::new(self.longest)).into_text()
+    }
+
+    fn write(&mut self, term: &Term, around: Surroundings) {
+        if self.line.is_cut {
+            return;
+        }
+        if self.depth > self.longest || interrupt::check().is_err() {
+            return self.line.token(Role::Faint, "…");
+        }
+        let term = &self.solution.resolve(term).clone();
+        let is_redex =
+            self.redex.take_if(|redex| redex.is(term) && redex.span() == term.span()).is_some();
+        self.line.in_redex |= is_redex;
+        self.depth += 1;
+        deep(|| self.write_form(term, around));
+        self.depth -= 1;
+        self.line.in_redex &= !is_redex;
+    }
+
+    fn write_form(&mut self, term: &Term, around: Surroundings) {
+        match term {
+            Term::Integer(n) => self.number(n.to_string(), around),
+            Term::Decimal(n) => self.number(n.to_string(), around),
+            Term::Name(own) => self.line.token(Role::Plain, own.name().as_str()),
+            Term::String(text) => {
+                let escaped = text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
+                self.line.token(Role::Plain, &format!("\"{escaped}\""));
+            }
+            Term::Location(location) => {
+                let sort =
+                    self.grammar.sorts.iter().find(|sort| sort.includes == [SortId::LOCATION]);
+                let letter = sort.map_or("ℓ", |sort| sort.letter);
+                self.line
+                    .token(Role::Number, &format!("{letter}{}", subscript(*location as usize)));
+            }
+            Term::Unknown(own)
+                if [SortId::DECIMAL, SortId::NAME, SortId::STRING]
+                    .iter()
+                    .any(|plain| self.grammar.is_subsort(own.sort(), *plain)) =>
+            {
+                self.line.token(Role::Meta, &format!("?{}", self.grammar[own.sort()].letter))
+            }
+            Term::Unknown(own) => self.unknown(own.id().into()),
+            Term::Map(map) => {
+                let is_component = self.grammar[around.sort].component.is_some();
+                let most = self.inline_entries.or((!is_component).then_some(2));
+                let is_short = most.is_some_and(|most| map.len() <= most)
+                    && map.iter().all(|(_, term)| term.height() == 0);
+                match self.legend.as_mut().filter(|_| !is_short) {
+                    Some(legend) => {
+                        self.line.token(Role::Meta, &legend.name(self.grammar, around.sort, map))
+                    }
+                    None => self.write_map(map, None),
+                }
+            }
+            Term::Constant(constructor) => self.write_node(*constructor, term, around),
+            Term::Node(node) => self.write_node(node.constructor, term, around),
+        }
+    }
+
+    fn write_node(&mut self, id: ConstructorId, term: &Term, around: Surroundings) {
+        let (grammar, production) = (self.grammar, &self.grammar[id]);
+        match (id, term.fields(), production.name) {
+            (ConstructorId::LIST, elements, _) => {
+                match grammar[around.sort].list.filter(|_| self.style != Style::Abstract) {
+                    Some(list) => self.write_list(
+                        elements,
+                        list.list.and_then(|list| list.separator),
+                        Surroundings { sort: list.sort, level: 0, ..around },
+                    ),
+                    None => {
+                        self.line.token(Role::Plain, "[");
+                        self.write_list(elements, Some(","), Surroundings::alone(SortId::ANY));
+                        self.line.close("]");
+                    }
+                }
+            }
+            (ConstructorId::SCHEME, [variables, body], _) => {
+                self.line.token(Role::Notation, "∀");
+                self.write_list(variables.elements(), None, Surroundings::alone(SortId::ANY));
+                self.line.close(".");
+                self.line.gap = Gap::Space;
+                self.write(body, Surroundings::alone(SortId::ANY));
+            }
+            (ConstructorId::GENERIC, [Term::Integer(number), _], _) => self.unknown(*number),
+            (_, _, None) => self
+                .line
+                .token(Role::Notation, ConstructorId::BUILT_IN.get(id.index()).unwrap_or(&"?")),
+            (_, fields, Some(name)) if self.style == Style::Abstract => {
+                self.line.token(Role::Keyword, name.as_str());
+                for (index, (field, term)) in production.fields().zip(fields).enumerate() {
+                    self.line.close(if index == 0 { "(" } else { ", " });
+                    self.write(term, Surroundings::alone(field.sort));
+                }
+                self.line.close(if fields.is_empty() { "" } else { ")" });
+            }
+            (_, fields, _) => match &production.echo {
+                Some(echo) if self.style == Style::Echo => self.line.token(Role::Plain, echo),
+                _ if production.is_dotted && fields.len() == 2 && production.items.len() == 5 => {
+                    self.write_chain(id, term)
+                }
+                _ if production.items.is_empty() && around.is_left_operand => {
+                    self.line.token(Role::Plain, "ε")
+                }
+                _ if around.needs_brackets(grammar, production, term) => {
+                    let (open, close) = around.own_brackets(grammar, term).unwrap_or(("(", ")"));
+                    self.line.token(Role::Plain, open);
+                    self.write_items(id, fields, Surroundings::alone(around.sort));
+                    self.line.close(close);
+                }
+                _ => self.write_items(id, fields, around),
+            },
+        }
+    }
+
+    fn write_items(&mut self, id: ConstructorId, fields: &[Term], around: Surroundings) {
+        let (production, mut fields) = (&self.grammar[id], fields.iter());
+        for (index, item) in production.items.iter().enumerate() {
+            if index > 0 {
+                self.line.gap = self.spacing.gap_before(id, production, index);
+            }
+            match item.symbol {
+                Symbol::Word(word) => self.word(word),
+                Symbol::Field(field) => {
+                    let Some(term) = fields.next() else { continue };
+                    let around = around.of_field(production, index, field.sort);
+                    match field.list {
+                        Some(list) => self.write_list(term.elements(), list.separator, around),
+                        None => self.write(term, around),
+                    }
+                }
+            }
+        }
+    }
+
+    /// Pairs inside the last field lose their brackets, and so does a form that is nothing else.
+    fn write_chain(&mut self, id: ConstructorId, mut chain: &Term) {
+        let (grammar, items) = (self.grammar, &self.grammar[id].items);
+        let [open, dot, close] = [0, 2, 4].map(|index| items[index].word().unwrap_or_default());
+        let around = Surroundings::alone(items[1].field().map_or(SortId::ANY, |field| field.sort));
+        self.line.token(Role::Plain, open);
+        while let [first, rest] = chain.fields()
+            && chain.constructor() == Some(id)
+            && !self.line.is_cut
+        {
+            self.write(first, around);
+            (chain, self.line.gap) = (rest, Gap::Space);
+        }
+        if !chain.constructor().is_some_and(|end| {
+            grammar[end].items.iter().map(|item| item.word()).eq([Some(open), Some(close)])
+        }) {
+            self.line.token(Role::Plain, dot);
+            self.line.gap = Gap::Space;
+            self.write(chain, around);
+        }
+        self.line.close(close);
+    }
+
+    fn write_list(
+        &mut self,
+        elements: &[Term],
+        separator: Option<&'static str>,
+        around: Surroundings,
+    ) {
+        for (index, element) in elements.iter().enumerate() {
+            if self.line.is_cut {
+                break;
+            }
+            if index > 0 {
+                self.line.gap =
+                    if matches!(separator, Some("," | ";" | ".")) { Gap::None } else { Gap::Space };
+                separator.into_iter().for_each(|separator| self.word(separator));
+                self.line.gap = Gap::Space;
+            }
+            let between = separator.map_or(Follower::Term, Follower::Word);
+            let follower = if index + 1 == elements.len() { around.follower } else { between };
+            self.write(element, Surroundings { follower, ..around });
+        }
+    }
+
+    fn write_map(&mut self, map: &Map, basis: Option<&Map>) {
+        let mut entries = map.sorted();
+        entries.retain(|(key, term)| {
+            !basis.and_then(|basis| basis.get(*key)).is_some_and(|old| old.looks_like(term))
+        });
+        let mut separator = "";
+        self.line.token(Role::Plain, "{");
+        if entries.len() < map.len() {
+            self.line.token(Role::Faint, "the initial basis");
+            separator = ", ";
+        }
+        for (key, term) in entries {
+            self.line.close(std::mem::replace(&mut separator, ", "));
+            self.write(&key.term(), Surroundings::alone(SortId::ANY));
+            if !term.is(&Term::NOTHING) {
+                self.line.token(Role::Notation, " ↦ ");
+                self.write(term, Surroundings::alone(SortId::ANY));
+            }
+        }
+        self.line.close("}");
+    }
+
+    fn unknown(&mut self, number: i64) {
+        let next = self.unknowns.len();
+        let index = *self.unknowns.entry(number).or_insert(next);
+        self.line.token(Role::Type, &type_variable_name(index));
+    }
+
+    fn number(&mut self, digits: String, around: Surroundings) {
+        let needs_brackets = around.is_argument && digits.starts_with('-');
+        self.line.token(Role::Number, &if needs_brackets { format!("({digits})") } else { digits });
+    }
+
+    fn word(&mut self, word: &str) {
+        let is_keyword = word.starts_with(char::is_alphabetic) && !["λ", "Λ"].contains(&word);
+        self.line.token(if is_keyword { Role::Keyword } else { Role::Plain }, word);
+    }
+}

@@ -1,0 +1,31 @@
+//! The third stage: rules as their author wrote them, with every name resolved and every term
+//! sorted. These are what `show` prints.
+
+mod analysis;
+mod assemble;
+mod computing;
+mod definition;
+mod inputs;
+mod lints;
+mod lists;
+mod notation;
+mod operation;
+mod pattern;
+mod prompt;
+mod renaming;
+mod resolve;
+mod rule;
+mod sugar;
+mod synthesis;
+mod theorems;
+
+pub use assemble::read;
+pub use definition::Definition;
+pub use operation::Operation;
+pub use pattern::{Form, Pattern, Repeated, Syntax, listed};
+pub use prompt::judgment_at;
+pub use renaming::binding_variables;
+pub use rule::{
+    Action, Apart, Body, Input, Judgment, Message, Position, Premise, PremiseKind, Rule, RuleSource,
+};
+pub use theorems::{DETERMINISM, Theorem};

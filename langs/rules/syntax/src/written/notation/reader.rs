@@ -1,0 +1,131 @@
+//! Reads a whole stretch of a file as one thing, or says why it cannot be.
+
+use lectern_kit::syntax::Lexicon;
+use lectern_kit::{Diagnostic, Span, interrupt};
+
+use super::errors;
+use super::found::{Ambiguity, Found, Reading, best_of};
+use super::premises::Concluding;
+use super::scanner::{Scanner, Vocabulary};
+use super::terms::{ANY_TERM, Parser};
+use crate::grammar::RelationId;
+use crate::outline::Format;
+use crate::term::SortId;
+use crate::written::pattern::Pattern;
+use crate::written::rule::{Judgment, Message, Position, Premise};
+
+#[derive(Clone, Copy)]
+pub struct Reader<'v> {
+    pub vocabulary: &'v Vocabulary<'v>,
+    pub format: Format,
+    /// Set for a judgment at the prompt, whose names are the program's and not metavariables.
+    pub program: Option<&'v Lexicon>,
+}
+
+type Read<T> = Result<T, Diagnostic>;
+
+impl Reader<'_> {
+    pub fn term(&self, span: Span, sort: SortId) -> Read<Pattern> {
+        self.read(span, |parser, at| parser.phrases(sort, at))
+    }
+
+    /// A term of whichever sort.
+    pub fn any_term(&self, span: Span) -> Read<Pattern> {
+        self.read(span, |parser, at| {
+            [
+                parser.phrases(ANY_TERM, at),
+                parser
+                    .whole_lists(ANY_TERM, at)
+                    .into_iter()
+                    .map(|found| found.costing(1))
+                    .collect(),
+            ]
+            .concat()
+        })
+    }
+
+    pub fn premises(&self, span: Span, position: Position) -> Read<Vec<Premise>> {
+        self.read(span, |parser, at| {
+            // In format 1, a condition beside the bar is the last premise.
+            let start = parser
+                .any_word(at, &["if", "where"])
+                .filter(|_| position == Position::Aside && self.format == Format::One);
+            let position = if self.format == Format::One { Position::Above } else { position };
+            parser.premise_lists(start.unwrap_or(at), position, &|span| self.any_term(span))
+        })
+    }
+
+    pub fn concluding(&self, span: Span) -> Read<Concluding> {
+        self.read(span, |parser, at| parser.concludings(at, &|span| self.any_term(span)))
+    }
+
+    pub fn judgment(&self, span: Span) -> Read<Judgment> {
+        self.read(span, |parser, at| parser.judgments(at))
+    }
+
+    pub fn judgment_of(&self, span: Span, relation: RelationId) -> Read<Judgment> {
+        self.read(span, |parser, at| parser.judgments_of(relation, at))
+    }
+
+    pub fn mention(&self, span: Span) -> Read<(usize, Pattern)> {
+        self.read(span, |parser, at| {
+            parser.miss::<()>(at, "a component, as in `ρ[x ↦ v]`");
+            parser.mentions(at)
+        })
+    }
+
+    pub fn message(&self, span: Span) -> Read<Message> {
+        self.read(span, |parser, at| {
+            Vec::from_iter(parser.message(at, &|span| self.any_term(span)))
+        })
+    }
+
+    fn read<T: Reading>(
+        &self,
+        span: Span,
+        readings: impl for<'p> Fn(&Parser<'p>, usize) -> Vec<Found<T>>,
+    ) -> Read<T> {
+        /// Also bounds the depth of a rule's terms, so that code over them may simply recurse.
+        const MOST_WORDS: usize = 1000;
+        let scanner = || Scanner::new(self.vocabulary, span, self.format, self.program);
+        let whole = |parser: &Parser| {
+            let all = readings(parser, parser.start).into_iter();
+            best_of(
+                all.filter(|found| {
+                    parser.is_at_end(found.end) || parser.miss(found.end, "").unwrap_or(false)
+                })
+                .map(|found| found.ending(parser.end)),
+            )
+            .pop()
+        };
+        if span.text().split(|c: char| !c.is_alphanumeric()).count() > 2 * MOST_WORDS {
+            return Err(Diagnostic::new(
+                "line too long: the limit is about 1,000 tokens",
+                span,
+                "stopped here",
+            ));
+        }
+        let parser = Parser::new(scanner());
+        let found = whole(&parser);
+        interrupt::check().map_err(|limit| limit.at(span))?;
+        match found {
+            Some(found) => match found.ambiguity.as_deref() {
+                // Format 1 took the first of two readings, and still does.
+                Some(Ambiguity::Ambiguous(..) | Ambiguity::AmbiguousJudgment(_))
+                    if self.format == Format::One =>
+                {
+                    Ok(found.value)
+                }
+                Some(ambiguity) => Err(errors::ambiguous(&parser, ambiguity)),
+                None => Ok(found.value),
+            },
+            None => Err(errors::unreadable(&parser, || {
+                let (recovery, mut lenient) = (Parser::new(scanner()), Parser::new(scanner()));
+                lenient.recovery = Some(&recovery);
+                whole(&lenient)?
+                    .ambiguity
+                    .filter(|ambiguity| matches!(**ambiguity, Ambiguity::Misfit(..)))
+            })),
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Runs typing rules backward: asks for a derivation about an unknown term, and takes the rules in
+//! random order. Few random terms have a type, but nearly all of these do.
+
+use std::cell::Cell;
+
+use lectern_engine::modes::{Mode, ModedRule, ModedRules};
+use lectern_engine::{Answer, Control, Engine, Goal, Matcher, Scope, Solver, Stop};
+use lectern_syntax::grammar::RelationId;
+use lectern_syntax::outline::Format;
+use lectern_syntax::term::Term;
+use lectern_syntax::written::Rule;
+
+use super::terms::TermMaker;
+
+pub struct Backward<'a> {
+    engine: &'a Engine<'a>,
+    maker: &'a TermMaker<'a>,
+    /// For each relation, its rules: the index, the steps, and how many premises recurse.
+    rules: Vec<Vec<(usize, ModedRule, usize)>>,
+    pub is_reached: &'a [Cell<bool>],
+    /// The rules that have been tried so far, and how many may be.
+    pub effort: Cell<usize>,
+    most_effort: Cell<usize>,
+}
+
+/// The search at one depth.
+struct Level<'a> {
+    backward: &'a Backward<'a>,
+    room: usize,
+}
+
+impl<'a> Backward<'a> {
+    /// The engine must have a guesser.
+    pub fn new(
+        engine: &'a Engine<'a>,
+        maker: &'a TermMaker<'a>,
+        is_reached: &'a [Cell<bool>],
+    ) -> Self {
+        let definition = engine.definition;
+        let of_relation = |id: RelationId| {
+            let is_for_programs = |rule: &Rule| {
+                let subject = definition[id].subject.map(|place| &rule.conclusion.places[place]);
+                !subject.is_some_and(|subject| subject.has_hidden_form(&definition.grammar))
+            };
+            let rules = definition
+                .rules_of(id)
+                .filter(|(_, rule)| !definition[id].style.is_evaluation() && is_for_programs(rule));
+            rules
+                .filter_map(|(index, rule)| {
+                    Some((
+                        index,
+                        ModedRules::backward(definition, index)?,
+                        rule.body.judgments().count(),
+                    ))
+                })
+                .collect()
+        };
+        let rules = (0..definition.relations.len()).map(RelationId).map(of_relation).collect();
+        Backward {
+            engine,
+            maker,
+            rules,
+            is_reached,
+            effort: Cell::new(0),
+            most_effort: Cell::new(0),
+        }
+    }
+
+    /// One way through some steps, with a derivation about `depth` deep.
+    pub fn one_way(&self, moded_rule: &ModedRule, scope: Scope, depth: usize) -> Option<Scope> {
+        let (level, mut way) = (Level { backward: self, room: depth }, None);
+        self.most_effort.set(self.effort.get() + 60 + 40 * depth);
+        self.engine.refuel();
+        let _ = level.matcher().steps(&moded_rule.conjuncts, scope, &mut |scope| {
+            way = Some(scope);
+            Err(Stop::Enough)
+        });
+        way
+    }
+}
+
+impl Level<'_> {
+    fn matcher(&self) -> Matcher<'_> {
+        Matcher { solver: self, ..Matcher::new(self.backward.engine, Format::Two) }
+    }
+}
+
+impl Solver for Level<'_> {
+    fn solve(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Control) -> Control {
+        let Backward { engine, maker, rules, is_reached, effort, most_effort } = self.backward;
+        let relation = &engine.definition[goal.relation];
+        let is_backward = if relation.style.is_searching() {
+            goal.given.len() == relation.places.len()
+        } else {
+            goal.mode == Mode::forward(relation)
+        };
+        if relation.style.is_evaluation() || !is_backward {
+            return engine.solve(goal, then);
+        }
+        // Only inventing a term uses up room, and only then is there a choice to make.
+        let is_open = goal
+            .given
+            .iter()
+            .any(|term| goal.state.apply(term).is_ok_and(|term| term.has_unknowns()));
+        let invents = goal
+            .subject(engine.definition)
+            .is_none_or(|subject| matches!(goal.state.resolve(subject), Term::Unknown(_)));
+        let lateness = |(rule, _, premises): &&(usize, ModedRule, usize)| match (
+            *premises > 0 && invents,
+            self.room,
+        ) {
+            _ if !is_open => 0,
+            (true, 0) => 1000 * premises + maker.below(500),
+            (has_premises, _) => {
+                maker.below(if has_premises && self.room > 1 { 60 } else { 100 })
+                    / if is_reached[*rule].get() { 1 } else { 3 }
+            }
+        };
+        let mut ordered: Vec<_> = rules[goal.relation.0].iter().collect();
+        ordered.sort_by_cached_key(lateness);
+        let inner = Level {
+            room: if invents {
+                maker.below(self.room).max(self.room.saturating_sub(2))
+            } else {
+                self.room
+            },
+            ..*self
+        };
+        for (_, rule, premises) in ordered {
+            // An axiom's guesses, such as which variable, may go better another time.
+            let (mut tries, mut has_answered) =
+                (if *premises == 0 && invents && rule.conjuncts.len() > 4 { 4 } else { 1 }, false);
+            while tries > 0 && !has_answered {
+                tries -= 1;
+                effort.update(|effort| effort + 1);
+                if effort.get() > most_effort.get() {
+                    return Err(Stop::Halt(lectern_kit::Limit::Fuel.into()));
+                }
+                inner.matcher().steps(&rule.conjuncts, Scope::of(goal), &mut |scope| {
+                    has_answered = true;
+                    then(scope.conclude(rule))
+                })?;
+            }
+        }
+        Ok(())
+    }
+}

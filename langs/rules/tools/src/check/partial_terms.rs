@@ -1,0 +1,185 @@
+//! Terms with unknowns in them, in the shapes that rules evaluate, and filling those in.
+
+use lectern_engine::State;
+use lectern_engine::primitives::{Guesser, Primitives};
+use lectern_kit::Span;
+use lectern_syntax::grammar::Shape;
+use lectern_syntax::term::{Allowance, ConstructorId, Map, SortId, Term, Terms};
+use lectern_syntax::written::{Definition, Form, Pattern};
+
+use super::terms::TermMaker;
+
+pub struct PartialTerms<'a> {
+    pub definition: &'a Definition,
+    pub maker: &'a TermMaker<'a>,
+}
+
+impl PartialTerms<'_> {
+    /// The left sides of evaluation rules that are terms of a sort, each with its rule.
+    pub fn redexes(&self, sort: SortId) -> Vec<(usize, &Pattern)> {
+        let subjects = self.definition.rules.iter().enumerate().filter_map(|(index, rule)| {
+            let relation = &self.definition[rule.conclusion.relation];
+            let place = relation.subject.filter(|place| {
+                relation.style != lectern_syntax::grammar::Style::Typing
+                    && self.definition.grammar.is_subsort(relation.places[*place], sort)
+            })?;
+            Some((index, &rule.conclusion.places[place]))
+        });
+        let grammar = &self.definition.grammar;
+        subjects
+            .filter(|(_, subject)| {
+                subject.as_variable().is_none() && !subject.has_hidden_form(grammar)
+            })
+            .collect()
+    }
+
+    /// A metavariable becomes an unknown, now and then of the whole sort of its place: a term that
+    /// only nearly fits a rule is the likeliest to be stuck.
+    pub fn partial_term(
+        &self,
+        pattern: &Pattern,
+        place: SortId,
+        nested: &[(usize, &Pattern)],
+        state: &mut State,
+    ) -> Term {
+        let grammar = &self.definition.grammar;
+        match &*pattern.form {
+            Form::Literal(term) if self.maker.below(4) > 0 => term.clone(),
+            Form::Node(id, fields, _) => {
+                let sorts = grammar[*id].fields().map(|field| field.sort);
+                Term::node(
+                    *id,
+                    Span::default(),
+                    fields
+                        .iter()
+                        .zip(sorts)
+                        .map(|(field, sort)| self.partial_term(field, sort, nested, state))
+                        .collect(),
+                )
+            }
+            Form::List(parts) => {
+                let elements = parts.iter().flat_map(|part| match &*part.form {
+                    Form::Run(_, body) => vec![Some(body); self.maker.below(3)],
+                    Form::Splice(_) => vec![None; self.maker.below(3)],
+                    _ => vec![Some(part)],
+                });
+                let place = grammar[place].list.map_or(place, |list| list.sort);
+                let elements: Vec<_> = elements.collect();
+                Term::list(elements.into_iter().map(|element| match element {
+                    Some(element) => self.partial_term(element, place, nested, state),
+                    None => state.solution_mut().new_unknown(place),
+                }))
+            }
+            Form::Plug(context, inner) => {
+                let inner = self.partial_term(inner, place, nested, state);
+                self.in_context(&Shape::Any(context.sort), &inner, 2, state)
+            }
+            _ => match self.maker.pick(nested).filter(|(_, redex)| {
+                pattern.sort == place
+                    && grammar.is_subsort(redex.sort, place)
+                    && self.maker.below(5) == 0
+            }) {
+                Some((_, redex)) => self.partial_term(redex, place, &[], state),
+                None => state.solution_mut().new_unknown(
+                    if self.maker.below(3) == 0 || pattern.is_computed() {
+                        place
+                    } else {
+                        pattern.sort
+                    },
+                ),
+            },
+        }
+    }
+
+    fn in_context(&self, shape: &Shape, inner: &Term, depth: usize, state: &mut State) -> Term {
+        let grammar = &self.definition.grammar;
+        match shape {
+            Shape::Node(ConstructorId::HOLE, _) => inner.clone(),
+            Shape::Any(sort) if grammar.is_context(*sort) => {
+                let ends = depth == 0
+                    || (grammar.may_admit(*sort, ConstructorId::HOLE.head())
+                        && self.maker.below(3) > 0);
+                self.maker.pick(&grammar[*sort].contexts).filter(|_| !ends).map_or_else(
+                    || inner.clone(),
+                    |shape| self.in_context(shape, inner, depth - 1, state),
+                )
+            }
+            Shape::Any(sort) => state.solution_mut().new_unknown(*sort),
+            Shape::Literal(term) => term.clone(),
+            Shape::Run(element) => self.in_context(element, inner, depth, state),
+            Shape::Node(id, shapes) => {
+                let kept = shapes
+                    .iter()
+                    .filter(|shape| !matches!(shape, Shape::Run(_)) || self.maker.below(2) == 0);
+                Term::node(
+                    *id,
+                    Span::default(),
+                    kept.map(|shape| self.in_context(shape, inner, depth, state)).collect(),
+                )
+            }
+        }
+    }
+
+    /// Solves the unknowns of some terms at random, as far as their sorts can be written.
+    pub fn fill_in(
+        &self,
+        primitives: &Primitives,
+        terms: &[Term],
+        size: usize,
+        state: &mut State,
+    ) -> Option<Terms> {
+        for unknown in state.solution().unknowns(&Term::list(terms.iter().cloned())).ok()? {
+            let sort = unknown.sort();
+            let term = if sort == SortId::LIST {
+                Some(Term::list([]))
+            } else {
+                self.maker.term(sort, 1 + self.maker.below(size))
+            };
+            if term.is_some_and(|term| {
+                primitives.unify(&Term::Unknown(unknown), &term, state) != Ok(true)
+            }) {
+                return None;
+            }
+        }
+        terms
+            .iter()
+            .map(|term| {
+                state.solution().replace(term, &mut Allowance::new(), &mut Term::clone).ok()
+            })
+            .collect()
+    }
+
+    /// A map with entries of the kinds that rules put in it, if its keys are names.
+    pub fn filled(&self, sort: SortId, map: &Map) -> Term {
+        let kinds = self
+            .definition
+            .analysis
+            .entries
+            .iter()
+            .filter(|(own, key, _)| *own == sort && self.definition.grammar.is_name_sort(*key));
+        let entries = kinds.flat_map(|(_, key, value)| {
+            self.maker.names(*key).into_iter().map(move |name| (name, *key, *value))
+        });
+        let entry = |(name, key, value): (Term, SortId, SortId)| {
+            Some((
+                name.as_key(self.definition.analysis.key_space(&self.definition.grammar, key))?,
+                self.maker.term(value, 2)?,
+            ))
+        };
+        entries.filter_map(entry).fold(map.clone(), |map, (key, value)| map.with(key, value)).into()
+    }
+}
+
+impl Guesser for TermMaker<'_> {
+    fn below(&self, bound: usize) -> usize {
+        TermMaker::below(self, bound)
+    }
+
+    fn term(&self, sort: SortId) -> Option<Term> {
+        TermMaker::term(self, sort, 1)
+    }
+
+    fn count_operation(&self) {
+        self.operations.update(|count| count + 1);
+    }
+}

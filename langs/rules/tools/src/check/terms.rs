@@ -1,0 +1,208 @@
+//! Random terms that a program could write.
+
+use std::cell::{Cell, RefCell};
+
+use fastrand::Rng;
+use lectern_kit::{Name, Span};
+use lectern_syntax::grammar::{Field, Grammar, Meaning, Shape};
+use lectern_syntax::term::{ConstructorId, Map, SortId, Term, Terms};
+
+pub struct TermMaker<'g> {
+    grammar: &'g Grammar,
+    rng: RefCell<Rng>,
+    /// For each sort, the ways to make one of its terms, the smallest first, each with its size.
+    ways: Vec<Vec<(usize, Shape)>>,
+    /// How many have been run with this as their guesser.
+    pub operations: Cell<u64>,
+}
+
+/// What a sort that has no term that can be written counts as.
+const ENDLESS: usize = 1_000_000;
+
+impl<'g> TermMaker<'g> {
+    pub fn new(grammar: &'g Grammar, seed: u64) -> Self {
+        let mut maker = TermMaker {
+            grammar,
+            rng: RefCell::new(Rng::with_seed(seed)),
+            ways: vec![Vec::new(); grammar.sorts.len()],
+            operations: Cell::new(0),
+        };
+        loop {
+            let ways: Vec<_> = grammar.sort_ids().map(|sort| maker.ways_known_for(sort)).collect();
+            if std::mem::replace(&mut maker.ways, ways) == maker.ways {
+                return maker;
+            }
+        }
+    }
+
+    /// A number below a bound, or 0.
+    pub fn below(&self, bound: usize) -> usize {
+        self.rng.borrow_mut().usize(..bound.max(1))
+    }
+
+    pub fn pick<'a, T>(&self, choices: &'a [T]) -> Option<&'a T> {
+        choices.get(self.below(choices.len()))
+    }
+
+    /// Of about `size` nodes, and most often with its variables bound. `None` if programs cannot
+    /// write any term of the sort.
+    pub fn term(&self, sort: SortId, size: usize) -> Option<Term> {
+        self.of_shape(&Shape::Any(sort), size, &[])
+    }
+
+    /// The few names that terms of a sort are made with, so that they often meet.
+    pub fn names(&self, sort: SortId) -> Vec<Term> {
+        let own = self
+            .grammar
+            .included_in(sort)
+            .into_iter()
+            .find(|part| self.grammar[*part].includes.contains(&SortId::NAME));
+        let first = own
+            .and_then(|own| self.grammar[own].letter.chars().next())
+            .filter(char::is_ascii_alphabetic)
+            .unwrap_or('a');
+        let alphabet = if first.is_uppercase() { 'A'..='Z' } else { 'a'..='z' };
+        let letters =
+            alphabet.cycle().skip_while(|letter| *letter != first).map(|letter| letter.to_string());
+        letters
+            .filter(|name| !self.grammar.has_word(name))
+            .take(3)
+            .map(|name| Term::name(Name::new(&name), Span::default()))
+            .collect()
+    }
+
+    /// The simplest first.
+    pub fn literals(&self, sort: SortId, within: SortId) -> Vec<Term> {
+        match sort {
+            SortId::INTEGER | SortId::DECIMAL => [0, 1, 2].map(Term::Integer).into(),
+            SortId::NAME | SortId::WORD => self.names(within),
+            SortId::STRING => ["", "a"].map(Term::string).into(),
+            SortId::MAP => vec![Map::default().into()],
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn ways(&self, sort: SortId) -> &[(usize, Shape)] {
+        &self.ways[sort.index()]
+    }
+
+    /// `bound` are the names in scope.
+    fn of_shape(&self, shape: &Shape, size: usize, bound: &[Term]) -> Option<Term> {
+        match shape {
+            Shape::Literal(term) => Some(term.clone()),
+            Shape::Run(element) => self.of_shape(element, size, bound),
+            Shape::Any(sort) => {
+                let ways = self.ways(*sort);
+                let fitting =
+                    ways.iter().take_while(|(least, _)| *least <= size.max(ways[0].0)).count();
+                // With room to spare, a leaf would end most terms at once.
+                let leaves = ways.iter().take_while(|(least, _)| *least <= 1).count();
+                let from =
+                    if size > 2 && leaves < fitting && self.below(8) > 0 { leaves } else { 0 };
+                let term = self.of_shape(&self.pick(&ways[from..fitting])?.1, size, bound)?;
+                let in_scope: Vec<_> = bound
+                    .iter()
+                    .filter(|name| {
+                        matches!(term, Term::Name(_)) && self.names(*sort).contains(name)
+                    })
+                    .collect();
+                Some(
+                    self.pick(&in_scope)
+                        .filter(|_| self.below(10) > 0)
+                        .map_or(term, |name| Term::clone(name)),
+                )
+            }
+            Shape::Node(ConstructorId::LIST, shapes) => {
+                let counts: Vec<_> = shapes
+                    .iter()
+                    .map(|shape| {
+                        if matches!(shape, Shape::Run(_)) { self.below(size.min(3) + 1) } else { 1 }
+                    })
+                    .collect();
+                let each = size / counts.iter().sum::<usize>().max(1);
+                let elements = shapes
+                    .iter()
+                    .zip(counts)
+                    .flat_map(|(shape, count)| std::iter::repeat_n(shape, count));
+                Some(Term::list(
+                    elements
+                        .map(|shape| self.of_shape(shape, each, bound))
+                        .collect::<Option<Vec<_>>>()?,
+                ))
+            }
+            Shape::Node(id, shapes) => {
+                let (mut fields, mut spare) =
+                    (Terms::new(), size.saturating_sub(self.least(shape)));
+                let is_open = |shape: &Shape| !matches!(shape, Shape::Any(sort) if self.ways(*sort).iter().all(|(least, _)| *least <= 1));
+                for (index, shape) in shapes.iter().enumerate() {
+                    let share = if !is_open(shape) {
+                        0
+                    } else if shapes[index + 1..].iter().any(is_open) {
+                        self.below(spare + 1)
+                    } else {
+                        spare
+                    };
+                    spare -= share;
+                    let binders =
+                        self.grammar[*id].binders.iter().filter(|binder| binder.scope == index);
+                    let names = binders
+                        .filter_map(|binder| fields.get(binder.field))
+                        .flat_map(Term::elements)
+                        .cloned();
+                    let is_binding =
+                        self.grammar[*id].binders.iter().any(|binder| binder.field == index);
+                    let bound: Vec<_> =
+                        bound.iter().cloned().chain(names).filter(|_| !is_binding).collect();
+                    fields.push(self.of_shape(shape, self.least(shape) + share, &bound)?);
+                }
+                Some(Term::node(*id, Span::default(), fields))
+            }
+        }
+    }
+
+    /// The size of the smallest term of a shape.
+    pub fn least(&self, shape: &Shape) -> usize {
+        match shape {
+            Shape::Any(sort) => self.ways(*sort).first().map_or(ENDLESS, |(least, _)| *least),
+            Shape::Literal(_) => 1,
+            Shape::Run(_) => 0,
+            Shape::Node(id, shapes) => {
+                let is_plain = *id == ConstructorId::LIST || self.grammar[*id].wrapped().is_some();
+                shapes.iter().map(|shape| self.least(shape)).sum::<usize>() + usize::from(!is_plain)
+            }
+        }
+    }
+
+    fn ways_known_for(&self, sort: SortId) -> Vec<(usize, Shape)> {
+        let shape_of = |field: &Field| match (field.list, field.shape()) {
+            (Some(list), Shape::Node(id, run)) => Shape::Node(
+                id,
+                std::iter::repeat_n(Shape::Any(field.sort), list.at_least).chain(run).collect(),
+            ),
+            (_, shape) => shape,
+        };
+        let mut shapes = Vec::new();
+        for part in self.grammar.included_in(sort) {
+            shapes.extend(self.literals(part, sort).into_iter().map(Shape::Literal));
+            shapes.extend(self.grammar[part].list.as_ref().map(shape_of));
+            shapes.extend(
+                self.grammar.productions_in(part).filter(|form| !form.hidden).filter_map(|form| {
+                    match &form.meaning {
+                        Meaning::Builds(id) if !self.grammar[*id].hidden => {
+                            Some(Shape::Node(*id, form.fields().map(shape_of).collect()))
+                        }
+                        Meaning::Pattern(shape) => Some(shape.clone()),
+                        _ => None,
+                    }
+                }),
+            );
+        }
+        let mut ways: Vec<_> = shapes
+            .into_iter()
+            .map(|shape| (self.least(&shape), shape))
+            .filter(|(least, _)| *least < ENDLESS)
+            .collect();
+        ways.sort_by_key(|(least, _)| *least);
+        ways
+    }
+}

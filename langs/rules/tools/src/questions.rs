@@ -1,0 +1,210 @@
+//! The questions that can be put to a language's rules.
+
+use lectern_engine::State;
+use lectern_engine::modes::{ModedRule, ModedRules};
+use lectern_engine::plan::Purpose;
+use lectern_engine::{Engine, Execution, Scope, Trouble, Watch};
+use lectern_kit::figure::Step;
+use lectern_kit::{Diagnostic, Settings, Span, Text, limit};
+use lectern_syntax::grammar::Style;
+use lectern_syntax::term::{Solution, Term};
+use lectern_syntax::written::{Input, judgment_at};
+
+use crate::explore::{Reach, outcomes, start_of_steps};
+use crate::language::RuleLanguage;
+use crate::show::{Explanation, View, cut_short, diagnose, outcome_lines, syntax_tree};
+
+/// An error leaves what was found up to it.
+pub struct Explained {
+    /// Set if the term has no type, and was run all the same.
+    pub type_error: Option<Diagnostic>,
+    pub explanation: Explanation,
+    pub error: Option<Diagnostic>,
+}
+
+/// What a command is asked about: a statement, or a judgment.
+pub struct Query {
+    term: Term,
+    judgment: Option<(Input, ModedRule)>,
+    span: Span,
+}
+
+impl Query {
+    pub fn statement(term: Term, span: Span) -> Query {
+        Query { term, judgment: None, span }
+    }
+}
+
+impl RuleLanguage {
+    /// `None` if the text does not look like a judgment.
+    pub fn judgment_at(&self, span: Span) -> Option<Result<Query, Diagnostic>> {
+        let ordered = |input| {
+            ModedRules::question(self.definition(), &input).map(|moded_rule| (input, moded_rule))
+        };
+        Some(judgment_at(self.definition(), span)?.and_then(ordered).map(|judgment| Query {
+            term: Term::NOTHING,
+            judgment: Some(judgment),
+            span,
+        }))
+    }
+
+    /// Runs a statement to see how it goes.
+    pub fn explain(
+        &self,
+        view: View,
+        query: &Query,
+        state: &State,
+        settings: Settings,
+    ) -> Explained {
+        let engine = Engine::new(&self.semantics, settings);
+        let view = if query.judgment.is_some() && matches!(view, View::Evaluation | View::Typing) {
+            View::Derivation
+        } else {
+            view
+        };
+        let run = Execution::new(
+            &engine,
+            Watch {
+                proves: true,
+                only_types: view == View::Typing,
+                overlooks_types: matches!(view, View::Steps | View::Trace),
+                stops_anywhere: query.judgment.is_some() && !query.span.text().contains('?'),
+            },
+        );
+        let error = self.error_of(&run, query, view == View::Typing, state);
+        let type_error = run
+            .type_error
+            .take()
+            .map(|halt| diagnose(&engine, Trouble::Halt(halt, false), query.span).0);
+        let explanation = Explanation::of_run(
+            self.semantics.clone(),
+            view,
+            run.phases.take(),
+            self.initial.clone(),
+            settings,
+        );
+        Explained { type_error, explanation, error }
+    }
+
+    /// Each distinct result, and then each way of having none.
+    pub fn outcomes(
+        &self,
+        query: &Query,
+        state: &State,
+        settings: Settings,
+    ) -> Result<Vec<Text>, Diagnostic> {
+        let engine = Engine::new(&self.semantics, settings);
+        let halted = |halt| diagnose(&engine, Trouble::Halt(halt, false), query.span).0;
+        let (input, moded_rule, scope) = self.start(&engine, query, state)?;
+        let found = outcomes(&engine, moded_rule, scope).map_err(halted)?;
+        let lines = outcome_lines(&engine, found, input, moded_rule)
+            .map_err(|limit| limit.at(query.span))?;
+        engine.refuel();
+        match lines
+            .is_empty()
+            .then(|| self.error_of(&Execution::new(&engine, Watch::NOTHING), query, false, state))
+        {
+            Some(Some(error)) => Err(error),
+            _ => Ok(lines),
+        }
+    }
+
+    /// The configurations that its small steps can reach, and a line if a limit cut that short.
+    pub fn graph(
+        &self,
+        query: &Query,
+        state: &State,
+        settings: Settings,
+    ) -> Result<(Explanation, Option<Text>), Diagnostic> {
+        let engine = Engine::new(&self.semantics, settings);
+        let halted = |halt| diagnose(&engine, Trouble::Halt(halt, false), query.span).0;
+        let (_, moded_rule, scope) = self.start(&engine, query, state)?;
+        let Some(start) = start_of_steps(&engine, moded_rule, scope).map_err(halted)? else {
+            let none =
+                Diagnostic::new("there are no small steps to draw", query.span, "this takes none")
+                    .help("`:derive` shows a derivation, and `:outcomes` every result");
+            return Err(self
+                .error_of(&Execution::new(&engine, Watch::NOTHING), query, false, state)
+                .unwrap_or(none));
+        };
+        engine.purpose.set(Purpose::Prove);
+        let reach = Reach::from(&engine, start, limit::GRAPH_STATES, false).map_err(halted)?;
+        let cut = reach.cut.map(cut_short);
+        Ok((Explanation::of_graph(self.semantics.clone(), reach, self.initial.clone()), cut))
+    }
+
+    /// The input, unless it is a judgment; its steps; and what its pattern has bound.
+    fn start<'a>(
+        &'a self,
+        engine: &Engine,
+        query: &'a Query,
+        state: &State,
+    ) -> Result<(Option<&'a Input>, &'a ModedRule, Scope), Diagnostic> {
+        if let Some((_, moded_rule)) = &query.judgment {
+            return Ok((None, moded_rule, Scope::new(&[Term::NOTHING], state)));
+        }
+        let (index, scope) = Execution::new(engine, Watch::NOTHING)
+            .select(&query.term, state)
+            .ok_or_else(|| diagnose(engine, Trouble::NoInput, query.span).0)?;
+        Ok((
+            Some(&self.definition().inputs[index]),
+            &self.semantics.moded_rules.inputs[index],
+            scope,
+        ))
+    }
+
+    fn error_of(
+        &self,
+        run: &Execution,
+        query: &Query,
+        only_types: bool,
+        state: &State,
+    ) -> Option<Diagnostic> {
+        let trouble = match &query.judgment {
+            Some((_, moded_rule)) => {
+                run.premises(moded_rule, &query.term, Scope::new(&[Term::NOTHING], state)).err()
+            }
+            None if only_types => run.types(&query.term, state).err(),
+            None => run.statement(&query.term, state).err(),
+        }?;
+        let is_untrue = query.judgment.is_some() && matches!(trouble, Trouble::Untrue(_));
+        let (mut error, _) = diagnose(run.engine, trouble, query.span);
+        if is_untrue {
+            error.message = "nothing derives this judgment".into();
+        }
+        Some(error)
+    }
+
+    /// The rules whose names pass the test, or `None` if there are none.
+    pub fn rules(&self, wanted: impl Fn(&str) -> bool) -> Option<Explanation> {
+        let rules = self.definition().rules.iter().enumerate();
+        let chosen: Vec<_> = rules
+            .filter(|(_, rule)| rule.text.is_some() && wanted(&rule.name))
+            .map(|(index, _)| index)
+            .collect();
+        (!chosen.is_empty()).then(|| Explanation::of_rules(self.semantics.clone(), chosen))
+    }
+
+    /// A rule with no name has an empty one.
+    pub fn rule_names(&self) -> impl Iterator<Item = &str> {
+        self.definition()
+            .rules
+            .iter()
+            .filter(|rule| rule.text.is_some())
+            .map(|rule| rule.name.as_str())
+    }
+
+    pub fn has_types(&self) -> bool {
+        self.definition().has_style(Style::Typing)
+    }
+
+    /// A term in abstract syntax: on one line, and as at most `most` lines of a tree.
+    pub fn syntax_tree(&self, term: &Term, most: usize) -> (Text, Vec<Step>) {
+        syntax_tree(self.definition(), term, most)
+    }
+
+    /// A term in concrete syntax, with the fewest parentheses.
+    pub fn print(&self, term: &Term) -> Text {
+        self.definition().echo_printer(Solution::default()).term(term)
+    }
+}

@@ -1,0 +1,231 @@
+//! Conditions as their author wrote them, with values filled in; and why premises fail.
+
+use lectern_engine::primitives::Refusal;
+use lectern_engine::{Attempt, Bindings, Evidence, Fault, Matcher, Scope};
+use lectern_kit::{Role, Span, Text};
+use lectern_syntax::outline::Format;
+use lectern_syntax::term::{ConstructorId, Term};
+use lectern_syntax::written::{Form, Operation, Pattern, Premise, PremiseKind};
+
+use super::presenter::Presenter;
+use super::source::written;
+
+type Replacements = Vec<(Span, Text)>;
+
+impl Presenter<'_> {
+    pub fn evidence(&mut self, evidence: &Evidence) -> Text {
+        match evidence {
+            Evidence::Derived(proof) => self.judgment(&proof.goal, Some(&proof.answer())),
+            Evidence::Stuck(goal) => self.judgment(goal, None),
+            Evidence::Condition(premise, bindings) => self.condition(premise, bindings),
+        }
+    }
+
+    /// Why a rule failed, naming the premise at fault.
+    pub fn failure(&mut self, attempt: &Attempt) -> Text {
+        let Err(fault) = &attempt.outcome else { return Text::default() };
+        let premise = match (fault, attempt.evidence.last()) {
+            (Fault::Refused { part, refusal: Refusal::Unbound, .. }, _)
+                if let Form::Apply(Operation::Entry, operands) = &*part.form =>
+            {
+                let key = self.filled(&operands[1], &attempt.bindings);
+                return key
+                    .and(Role::Plain, " is not in ")
+                    .then(&self.filled(&operands[0], &attempt.bindings));
+            }
+            (Fault::Refused { is_shown: false, .. } | Fault::LengthsDiffer, _) | (_, None) => {
+                return self.fault(attempt);
+            }
+            (Fault::Refused { part, .. }, _) => {
+                return self
+                    .filled(part, &attempt.bindings)
+                    .and(Role::Plain, ": ")
+                    .then(&self.fault(attempt));
+            }
+            (Fault::Mismatch { asked: Some(asked), .. }, _) if is_call(asked) => {
+                self.filled(asked, &attempt.bindings)
+            }
+            (Fault::Mismatch { found, wanted, .. }, Some(Evidence::Derived(proof)))
+                if let Some(subject) = proof.goal.subject(self.definition) =>
+            {
+                if subject == found
+                    && wanted.as_variable().is_some_and(|name| attempt.bindings.get(name).is_none())
+                {
+                    return self.printer.term(found).and(
+                        Role::Plain,
+                        format!(" is not {}", self.definition.grammar[wanted.sort].phrase),
+                    );
+                }
+                self.printer.term(subject)
+            }
+            (_, Some(evidence)) => self.evidence(evidence),
+        };
+        premise.and(Role::Plain, " ").then(&self.fault(attempt))
+    }
+
+    /// What is wrong with a premise, in words that can follow it.
+    pub fn fault(&mut self, attempt: &Attempt) -> Text {
+        match &attempt.outcome {
+            Ok(_) => Text::default(),
+            Err(Fault::Stuck) => Text::plain("has no derivation"),
+            Err(Fault::Untrue) => Text::plain("does not hold"),
+            Err(Fault::Mismatch { asked: Some(asked), .. }) if !is_call(asked) => {
+                Text::plain("does not hold")
+            }
+            Err(Fault::LengthsDiffer) => Text::plain(Refusal::LengthsDiffer.text()),
+            Err(Fault::Refused { refusal, is_shown: true, .. }) => Text::plain(refusal.text()),
+            Err(Fault::Refused { part, refusal: Refusal::Mismatch, .. }) => {
+                Text::plain("nothing fits `")
+                    .then(&written(&self.definition.grammar, part.span, &[], &[]))
+                    .and(Role::Plain, "` in its conclusion")
+            }
+            Err(Fault::Refused { part, refusal, .. }) => self
+                .filled(part, &attempt.bindings)
+                .and(Role::Plain, format!(": {}", refusal.text())),
+            Err(Fault::Mismatch { found, wanted, .. }) => {
+                let text = Text::plain("gives ")
+                    .then(&self.printer.term_of(wanted.sort, found))
+                    .and(Role::Plain, ", but the rule needs ");
+                match wanted.as_variable().filter(|name| attempt.bindings.get(*name).is_none()) {
+                    Some(_) => text.and(Role::Plain, self.definition.grammar[wanted.sort].phrase),
+                    None => {
+                        let lengths = wanted
+                            .lengths()
+                            .into_iter()
+                            .filter_map(|name| Some((name, attempt.bindings.get(name)?)));
+                        let text = text.then(&self.filled(wanted, &attempt.bindings));
+                        lengths.take(1).fold(text, |text, (name, length)| {
+                            text.and(
+                                Role::Plain,
+                                format!(" with {} = ", name.as_str().trim_matches('|')),
+                            )
+                            .then(&self.printer.term(length))
+                        })
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn filled(&mut self, pattern: &Pattern, bindings: &Bindings) -> Text {
+        self.with_values(pattern.span, [pattern], bindings)
+    }
+
+    fn condition(&mut self, premise: &Premise, bindings: &Bindings) -> Text {
+        match &premise.kind {
+            PremiseKind::Emit(message)
+                if let Ok(output) = self.matcher().message(message, &mut self.scope(bindings)) =>
+            {
+                Text::of(Role::Keyword, "emit")
+                    .and(Role::Plain, format!(" {:?}", output.to_string()))
+            }
+            kind => self.with_values(premise.span, kind.patterns(), bindings),
+        }
+    }
+
+    fn with_values<'p>(
+        &mut self,
+        span: Span,
+        patterns: impl IntoIterator<Item = &'p Pattern>,
+        bindings: &Bindings,
+    ) -> Text {
+        let mut replacements = Vec::new();
+        patterns
+            .into_iter()
+            .for_each(|pattern| self.replace(pattern, false, bindings, &mut replacements));
+        replacements.retain(|(part, _)| span.contains(*part) && !part.text().is_empty());
+        replacements.sort_by_key(|(part, _)| part.source().map(|source| source.bytes(*part).start));
+        replacements.dedup_by(|(later, _), (earlier, _)| earlier.contains(*later));
+        written(&self.definition.grammar, span, &[], &replacements)
+    }
+
+    /// Each largest part that is plain syntax gives way to its value. `is_operand` if it stands in
+    /// a form or a substitution, where it may need brackets.
+    fn replace(
+        &mut self,
+        pattern: &Pattern,
+        is_operand: bool,
+        bindings: &Bindings,
+        replacements: &mut Replacements,
+    ) {
+        let value = if pattern.any(&is_call) { None } else { self.value(pattern, bindings) };
+        let text = match (&*pattern.form, value) {
+            (Form::Literal(_), _) => return,
+
+            (Form::List(_), Some(list))
+                if self.definition.format == Format::Two
+                    && self.definition.grammar[pattern.sort].list.is_none()
+                    && !pattern.span.text().starts_with('[') =>
+            {
+                self.joined(list.fields(), None)
+            }
+            (Form::Run(..), Some(list)) => self.joined(list.fields(), None),
+            (Form::Apply(Operation::Update, operands), _)
+                if matches!(*operands[1].form, Form::List(_))
+                    && operands[1].span == operands[2].span =>
+            {
+                self.replace(&operands[0], false, bindings, replacements);
+                let lists =
+                    self.value(&operands[1], bindings).zip(self.value(&operands[2], bindings));
+                return replacements.extend(lists.map(|(keys, values)| {
+                    (operands[1].span, self.joined(keys.fields(), Some(values.fields())))
+                }));
+            }
+            (_, Some(value)) if is_operand => self.printer.operand(pattern.sort, &value),
+            (_, Some(value)) => self.printer.term_of(pattern.sort, &value),
+            (form, None) => {
+                let is_operand = |index: usize| {
+                    matches!(form, Form::Node(..))
+                        || (index == 0 && matches!(form, Form::Apply(Operation::Substitute, _)))
+                };
+                return pattern.parts().enumerate().for_each(|(index, part)| {
+                    self.replace(part, is_operand(index), bindings, replacements)
+                });
+            }
+        };
+        replacements.push((pattern.span, text));
+    }
+
+    fn joined(&mut self, terms: &[Term], values: Option<&[Term]>) -> Text {
+        const MOST_SHOWN: usize = 50;
+        let mut text = Text::default();
+        for (index, term) in terms.iter().enumerate().take(MOST_SHOWN) {
+            text = text
+                .and(Role::Plain, if index == 0 { "" } else { ", " })
+                .then(&self.printer.term(term));
+            if let Some(value) = values.and_then(|values| values.get(index)) {
+                text = text.and(Role::Notation, " ↦ ").then(&self.printer.term(value));
+            }
+        }
+        text.and(Role::Faint, if terms.len() > MOST_SHOWN { ", …" } else { "" })
+    }
+
+    fn value(&self, pattern: &Pattern, bindings: &Bindings) -> Option<Term> {
+        let value = self.matcher().build(pattern, &mut self.scope(bindings)).ok()?;
+        Some(if value.constructor() == Some(ConstructorId::ZIPPER) {
+            self.engine.primitives.plug(&value, &Term::HOLE)
+        } else {
+            value
+        })
+    }
+
+    fn matcher(&self) -> Matcher<'_> {
+        Matcher::new(self.engine, self.definition.format)
+    }
+
+    fn scope(&self, bindings: &Bindings) -> Scope {
+        let mut scope =
+            Scope { bindings: bindings.clone(), ..Scope::new(&[], &self.engine.semantics.initial) };
+        *scope.state.solution_mut() = self.printer.solution.clone();
+        scope
+    }
+}
+
+/// Whether it is written as something to work out. `lj` is not.
+pub fn is_call(pattern: &Pattern) -> bool {
+    match &*pattern.form {
+        Form::Apply(Operation::Cast(_), inner) => is_call(&inner[0]),
+        Form::Apply(operation, _) => *operation != Operation::Element,
+        other => matches!(other, Form::Call(..)),
+    }
+}

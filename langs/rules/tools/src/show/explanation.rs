@@ -1,0 +1,242 @@
+//! What `:derive` and its kin found, kept so that it can be drawn at any size.
+
+use std::rc::Rc;
+
+use lectern_engine::State;
+use lectern_engine::plan::Purpose;
+use lectern_engine::{Engine, Evidence, Phase, Proof, Semantics};
+use lectern_kit::figure::{Figure, Kind};
+use lectern_kit::{Limit, Settings, Shared, interrupt, limit};
+use lectern_syntax::grammar::Style;
+use lectern_syntax::term::Solution;
+
+use super::presenter::Presenter;
+use crate::explore::Reach;
+
+pub struct Explanation {
+    semantics: Rc<Semantics>,
+    subject: Subject,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum View {
+    /// Every premise of the statement's input.
+    Derivation,
+    /// Only those that evaluate.
+    Evaluation,
+    Typing,
+    Steps,
+    Trace,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    /// The first so many lines, for a terminal.
+    Screen(usize),
+    /// For a picture in a browser: steps come with their derivations, and a huge one is cut.
+    Page,
+    /// With `step_trees`, steps come with their derivations as well as their lines.
+    Whole { step_trees: bool },
+}
+
+enum Subject {
+    Run { view: View, phases: Vec<Phase>, initial: State, settings: Settings },
+    Rules(Vec<usize>),
+    Graph(Reach, State),
+}
+
+impl Extent {
+    fn has_step_trees(self) -> bool {
+        matches!(self, Extent::Page | Extent::Whole { step_trees: true })
+    }
+}
+
+impl Explanation {
+    pub(crate) fn of_run(
+        semantics: Rc<Semantics>,
+        view: View,
+        mut phases: Vec<Phase>,
+        initial: State,
+        settings: Settings,
+    ) -> Self {
+        let style = |phase: &Phase| semantics.definition[phase.start.relation].style;
+        let evaluates = phases.iter().any(|phase| style(phase).is_evaluation());
+        phases.retain(|phase| match view {
+            View::Derivation => true,
+            View::Typing => style(phase) == Style::Typing,
+            // What else a statement needs is worth showing when there is nothing else, or it failed.
+            View::Trace if phase.stuck.is_some() => true,
+            View::Evaluation if style(phase) == Style::Typing => false,
+            View::Evaluation | View::Steps | View::Trace => {
+                style(phase).is_evaluation() || !evaluates
+            }
+        });
+        Explanation { semantics, subject: Subject::Run { view, phases, initial, settings } }
+    }
+
+    pub(crate) fn of_rules(semantics: Rc<Semantics>, rules: Vec<usize>) -> Self {
+        Explanation { semantics, subject: Subject::Rules(rules) }
+    }
+
+    pub(crate) fn of_graph(semantics: Rc<Semantics>, reach: Reach, initial: State) -> Self {
+        Explanation { semantics, subject: Subject::Graph(reach, initial) }
+    }
+
+    /// Whether the run halted before it had found anything.
+    pub fn is_empty(&self) -> bool {
+        let has_nothing = |phase: &Phase, view| {
+            phase.proofs.is_empty()
+                && phase.stuck.is_none()
+                && !(phase.is_stepwise && view == View::Steps)
+        };
+        matches!(&self.subject, Subject::Run { phases, view, .. } if phases.iter().all(|phase| has_nothing(phase, *view)))
+    }
+
+    pub fn figure(&self, extent: Extent) -> Result<Figure, Limit> {
+        let (lines, longest_term) = match extent {
+            Extent::Screen(lines) => (lines, 600),
+            Extent::Page => (limit::PICTURE_NODES, 600),
+            Extent::Whole { .. } => (usize::MAX, 20_000),
+        };
+        let settings = if let Subject::Run { settings, .. } = self.subject {
+            settings
+        } else {
+            Settings::default()
+        };
+        let engine = Engine::new(&self.semantics, settings);
+        let mut presenter = Presenter::new(&engine, Solution::default(), longest_term);
+        presenter.lines = lines;
+        let (mut figure, initial) = match &self.subject {
+            Subject::Run { view, phases, initial, .. } => {
+                (presenter.run(*view, phases, extent)?, initial)
+            }
+            Subject::Graph(reach, initial) => {
+                let mut figure = Figure::new(Kind::Graph);
+                presenter.graph(reach, extent.has_step_trees(), &mut figure)?;
+                (figure, initial)
+            }
+            Subject::Rules(rules) => {
+                let trees = rules
+                    .iter()
+                    .map(|index| {
+                        super::rules::as_tree(engine.definition, &engine.definition.rules[*index])
+                    })
+                    .collect();
+                return Ok(Figure { trees, ..Figure::new(Kind::Rules) });
+            }
+        };
+        presenter.lines = lines;
+        figure.legend = presenter.spell_out(initial);
+        figure.cut = presenter.was_cut;
+        interrupt::check()?;
+        if figure.cut && matches!(extent, Extent::Whole { .. }) {
+            Err(Limit::Export)
+        } else {
+            Ok(figure)
+        }
+    }
+}
+
+impl Presenter<'_> {
+    fn run(&mut self, view: View, phases: &[Phase], extent: Extent) -> Result<Figure, Limit> {
+        self.engine.purpose.set(if view == View::Trace { Purpose::Answer } else { Purpose::Prove });
+        self.printer.solution = self.final_solution(phases)?;
+        let mut figure = Figure::new(kind(view, phases));
+        let has_lines = matches!(view, View::Steps | View::Trace);
+        // A line has room for a small store, and is easier to follow with it in view.
+        self.printer.inline_entries = Some(4).filter(|_| has_lines && figure.kind != Kind::Walk);
+        for phase in phases.iter().filter(|_| has_lines) {
+            match figure.kind {
+                Kind::Transitions if phase.is_stepwise => {
+                    self.transitions(phase, &mut figure.steps)?
+                }
+                Kind::Trace => judgments(phase)
+                    .try_for_each(|root| self.trace(&root, phase.is_stepwise, &mut figure.steps))?,
+                _ => judgments(phase).try_for_each(|root| {
+                    self.walk(&self.without_wrapper(root)?, &mut figure.steps)
+                })?,
+            }
+        }
+        self.printer.inline_entries = None;
+        if !has_lines || (extent.has_step_trees() && view != View::Trace) {
+            for root in phases.iter().flat_map(judgments) {
+                if self.is_full() {
+                    break;
+                }
+                figure.trees.push(self.derivation(&self.without_wrapper(root)?)?);
+            }
+        }
+        Ok(figure)
+    }
+
+    /// A rule that only hands an expression on from the top level is not what was asked about.
+    fn without_wrapper(&self, root: Evidence) -> Result<Evidence, Limit> {
+        let goal = |evidence: &Evidence| match evidence {
+            Evidence::Derived(proof) => {
+                Some((proof.goal.relation, proof.goal.subject(self.definition)?.clone()))
+            }
+            Evidence::Stuck(goal) => Some((goal.relation, goal.subject(self.definition)?.clone())),
+            Evidence::Condition(..) => None,
+        };
+        let premises: Vec<_> = self
+            .bar(&root)?
+            .evidence
+            .into_iter()
+            .filter(|evidence| !matches!(evidence, Evidence::Condition(..)))
+            .collect();
+        let is_same_style = |a, b| self.definition[a].style == self.definition[b].style;
+        Ok(match (&premises[..], goal(&root)) {
+            ([only], Some((outer, whole)))
+                if goal(only).is_some_and(|(inner, subject)| {
+                    inner != outer && is_same_style(inner, outer) && subject.is(&whole)
+                }) =>
+            {
+                only.clone()
+            }
+            _ => root,
+        })
+    }
+
+    /// What was known of the unknowns when the run ended, well or badly.
+    fn final_solution(&self, phases: &[Phase]) -> Result<Solution, Limit> {
+        const DEEPEST: usize = 200;
+        let mut solution = phases
+            .iter()
+            .flat_map(|phase| phase.proofs.last())
+            .next_back()
+            .map(|proof| proof.state.solution());
+        let mut stuck = phases
+            .last()
+            .and_then(|phase| phase.stuck.clone())
+            .filter(|goal| self.engine.program(goal, Purpose::Prove).has_unknowns);
+        for _ in 0..DEEPEST {
+            let Some(attempt) = stuck
+                .map(|goal| self.bar(&Evidence::Stuck(goal)))
+                .transpose()?
+                .and_then(|bar| bar.failed)
+            else {
+                break;
+            };
+            (solution, stuck) = (Some(attempt.state.solution()), attempt.stuck_premise().cloned());
+        }
+        Ok(solution.unwrap_or_default())
+    }
+}
+
+fn judgments(phase: &Phase) -> impl Iterator<Item = Evidence> {
+    phase
+        .proofs
+        .iter()
+        .map(|proof: &Shared<Proof>| Evidence::Derived(proof.clone()))
+        .chain(phase.stuck.clone().map(Evidence::Stuck))
+}
+
+fn kind(view: View, phases: &[Phase]) -> Kind {
+    match (view, phases.iter().any(|phase| phase.is_stepwise)) {
+        (View::Trace, _) => Kind::Trace,
+        (View::Steps, true) => Kind::Transitions,
+        (View::Steps, false) => Kind::Walk,
+        (_, true) => Kind::StepDerivations,
+        (_, false) => Kind::Derivation,
+    }
+}

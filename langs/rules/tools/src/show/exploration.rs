@@ -1,0 +1,138 @@
+//! Outcomes as lines, and reachable configurations as a graph.
+
+use lectern_engine::modes::ModedRule;
+use lectern_engine::{Engine, Evidence, Proof, Scope, echo};
+use lectern_kit::figure::{Figure, GraphState, Transition};
+use lectern_kit::{Limit, Role, Shared, Text};
+use lectern_syntax::grammar::Side;
+use lectern_syntax::term::Solution;
+use lectern_syntax::written::Input;
+
+use super::judgments::Part;
+use super::presenter::Presenter;
+use crate::explore::{Configuration, Outcomes, Reach};
+
+/// With no input, what was asked is a judgment.
+pub fn outcome_lines(
+    engine: &Engine,
+    outcomes: Outcomes,
+    input: Option<&Input>,
+    moded_rule: &ModedRule,
+) -> Result<Vec<Text>, Limit> {
+    let in_full = |solution: Solution| {
+        let mut presenter = Presenter::new(engine, solution, 20_000);
+        presenter.printer.legend = None;
+        presenter
+    };
+    let result = |mut scope: Scope| {
+        let output = scope
+            .state
+            .take_output(&mut 0)
+            .map(|output| Text::of(Role::Faint, format!("{output:?} ")));
+        let shown = match (input, scope.premises.items().last()) {
+            (None, Some(proof)) => {
+                in_full(scope.state.solution()).judgment(&proof.goal, Some(&proof.answer()))
+            }
+            (input, _) => input.map_or(Ok(Text::default()), |input| {
+                echo(engine, input, &scope.clone().conclude(moded_rule))
+            })?,
+        };
+        Ok(output.unwrap_or_default().then(&shown))
+    };
+    let sorted = |mut lines: Vec<Text>| {
+        lines.sort_by_cached_key(Text::to_string);
+        lines.dedup_by_key(|line| line.to_string());
+        lines
+    };
+    let mut lines = sorted(outcomes.results.into_iter().map(result).collect::<Result<_, Limit>>()?);
+    let stuck = outcomes.stuck.iter().map(|goal| {
+        Text::of(Role::Failure, "stuck: ").then(&in_full(goal.state.solution()).part_of(
+            goal,
+            None,
+            Part::Configuration,
+        ))
+    });
+    lines.extend(sorted(stuck.collect()));
+    lines.extend(sorted(
+        outcomes
+            .failures
+            .iter()
+            .map(|message| Text::of(Role::Failure, "error: ").and(Role::Plain, message))
+            .collect(),
+    ));
+    lines.extend(outcomes.may_run_forever.then(|| Text::of(Role::Failure, "may run forever")));
+    lines.extend(outcomes.cut.map(cut_short));
+    Ok(lines)
+}
+
+pub fn cut_short(limit: Limit) -> Text {
+    Text::of(Role::Faint, format!("… stopped early, so there may be more ({})", limit.message()))
+}
+
+impl Presenter<'_> {
+    pub fn graph(
+        &mut self,
+        reach: &Reach,
+        with_trees: bool,
+        figure: &mut Figure,
+    ) -> Result<(), Limit> {
+        // Each state must be known by itself.
+        let legend = self.printer.legend.take();
+        let mut steps = reach.steps.iter().zip(&reach.proofs).peekable();
+        for (index, Configuration { goal, last, ending }) in reach.configurations.iter().enumerate()
+        {
+            if self.is_full() {
+                break;
+            }
+            let text = self.part_of(
+                goal,
+                last.as_deref(),
+                if last.is_some() { Part::Result } else { Part::Configuration },
+            );
+            self.take(&text)?;
+            figure.graph.states.push(GraphState { text, ending: *ending });
+            while let Some((&(from, to), proof)) = steps.next_if(|((from, _), _)| *from == index) {
+                let label = self.label_of(proof);
+                self.take(&label)?;
+                figure.graph.transitions.push(Transition {
+                    from,
+                    to,
+                    rule: self.working_rule(proof),
+                    label,
+                });
+            }
+        }
+        self.printer.legend = legend;
+        for proof in reach.proofs.iter().filter(|_| with_trees) {
+            figure.trees.push(self.derivation(&Evidence::Derived(proof.clone()))?);
+        }
+        Ok(())
+    }
+
+    fn label_of(&mut self, proof: &Proof) -> Text {
+        let relation = &self.definition[proof.goal.relation];
+        let labels = relation.forms[0].places_on(Side::Label).map(|place| {
+            self.printer.term_of(relation.places[place], &proof.found[place - relation.left])
+        });
+        labels.reduce(|all, label| all.and(Role::Plain, ", ").then(&label)).unwrap_or_default()
+    }
+
+    /// The innermost named rule that all the others only hand a step on from.
+    fn working_rule(&self, proof: &Shared<Proof>) -> String {
+        let inner = |proof: &&Shared<Proof>| {
+            super::steps::inner_step(proof)
+                .filter(|_| {
+                    proof
+                        .premises
+                        .items()
+                        .iter()
+                        .filter(|premise| premise.goal.relation == proof.goal.relation)
+                        .count()
+                        < 2
+                })
+                .cloned()
+        };
+        let spine = std::iter::successors(Some(proof.clone()), |proof| inner(&proof));
+        spine.filter_map(|proof| self.rule_name(proof.rule)).last().unwrap_or_default()
+    }
+}

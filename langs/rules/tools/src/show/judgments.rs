@@ -1,0 +1,128 @@
+//! Judgments, in the forms that their relations were declared with.
+
+use lectern_engine::{Answer, Goal};
+use lectern_kit::{Role, Text};
+use lectern_syntax::grammar::{Group, Occupant, Segment, Side, Style};
+use lectern_syntax::term::Term;
+
+use super::presenter::Presenter;
+
+/// Which of a judgment's segments to show.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Part {
+    Whole,
+    /// The left side, with no context.
+    Configuration,
+    Arrow,
+    Result,
+}
+
+impl Presenter<'_> {
+    /// What has not been found shows as `?`.
+    pub fn judgment(&mut self, goal: &Goal, answer: Option<&Answer>) -> Text {
+        self.part_of(goal, answer, Part::Whole)
+    }
+
+    pub fn part_of(&mut self, goal: &Goal, answer: Option<&Answer>, part: Part) -> Text {
+        let relation = &self.definition[goal.relation];
+        let (mut given, mut found) =
+            (goal.given.iter(), answer.into_iter().flat_map(|answer| &answer.found));
+        let places: Vec<_> = (0..relation.places.len())
+            .map(|place| if goal.mode.is_given(place) { given.next() } else { found.next() })
+            .collect();
+        let shape = relation.tag.and_then(|tag| {
+            if let Some(Term::Integer(shape)) = places[tag] { Some(*shape as usize) } else { None }
+        });
+        let form = relation.form_of(shape.unwrap_or(0));
+        let is_turnstile =
+            |segment: &Segment| matches!(segment, Segment::Word { word: "⊢", is_arrow: false, .. });
+        let start = form.segments[..form.left]
+            .iter()
+            .rposition(is_turnstile)
+            .map_or(0, |turnstile| turnstile + 1);
+        let result = form
+            .segments
+            .iter()
+            .position(|segment| matches!(segment, Segment::Word { is_arrow: true, .. }))
+            .map_or(form.segments.len(), |arrow| arrow + 1);
+        let segments = match part {
+            Part::Whole => &form.segments[..],
+            Part::Configuration => &form.segments[start..form.left],
+            Part::Arrow => &form.segments[form.left..result],
+            Part::Result => &form.segments[result..],
+        };
+        let mut text = Text::default();
+        for segment in segments {
+            let (glued, piece) = match segment {
+                Segment::Word { word, glued, is_arrow } => {
+                    let star = if *is_arrow && matches!(relation.style, Style::Closure(_)) {
+                        "*"
+                    } else {
+                        ""
+                    };
+                    (*glued, Text::of(Role::Notation, format!("{word}{star}")))
+                }
+                Segment::Group(group) => {
+                    let shown = self.group(goal, answer, &places, group);
+                    // The empty side of a sequent is left blank.
+                    let is_blank = (group.side == Side::Context
+                        || ["⊢", "⇒", "⟹"].contains(&relation.arrow))
+                        && group.places().any(|place| {
+                            places[place].and_then(Term::as_list).is_some_and(<[_]>::is_empty)
+                        })
+                        && group.occupants.len() == 1;
+                    (group.glued, if is_blank { Text::default() } else { shown })
+                }
+            };
+            text.push(
+                Role::Notation,
+                if glued || text.is_empty() || piece.is_empty() { "" } else { " " },
+            );
+            text.append(&piece);
+        }
+        text
+    }
+
+    fn group(
+        &mut self,
+        goal: &Goal,
+        answer: Option<&Answer>,
+        places: &[Option<&Term>],
+        group: &Group,
+    ) -> Text {
+        let state = if group.side.is_input() {
+            Some(&goal.state)
+        } else {
+            answer.map(|answer| &answer.state)
+        };
+        let unknown = Text::of(Role::Failure, "?");
+        if state.is_none() && group.places().all(|place| places[place].is_none()) {
+            return unknown;
+        }
+        let (open, close) = group.brackets.unwrap_or_default();
+        let mut text = Text::of(Role::Notation, open);
+        for (index, (separator, occupant)) in group.occupants.iter().enumerate() {
+            text.push(
+                Role::Notation,
+                match *separator {
+                    _ if index == 0 => String::new(),
+                    "," | ";" => format!("{separator} "),
+                    _ => format!(" {separator} "),
+                },
+            );
+            let (sort, term) = match *occupant {
+                Occupant::Place(place) => {
+                    (self.definition[goal.relation].places[place], places[place])
+                }
+                Occupant::Component(index) => (
+                    self.definition.grammar.components[index].sort,
+                    state.map(|state| &state.components()[index]),
+                ),
+            };
+            text.append(
+                &term.map_or_else(|| unknown.clone(), |term| self.printer.term_of(sort, term)),
+            );
+        }
+        text.and(Role::Notation, close)
+    }
+}

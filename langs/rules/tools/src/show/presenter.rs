@@ -1,0 +1,79 @@
+//! What is at hand while a run is turned into text.
+
+use lectern_engine::State;
+use lectern_engine::{Engine, Halt};
+use lectern_kit::{Limit, Text, interrupt, limit};
+use lectern_syntax::print::{Legend, Printer};
+use lectern_syntax::term::{Solution, Term};
+use lectern_syntax::written::Definition;
+
+pub struct Presenter<'a> {
+    pub definition: &'a Definition,
+    /// A plain run keeps no record of what failed, so this is asked again.
+    pub engine: &'a Engine<'a>,
+    pub printer: Printer<'a>,
+    /// What a figure may still take.
+    pub lines: usize,
+    bytes: usize,
+    pub was_cut: bool,
+}
+
+impl<'a> Presenter<'a> {
+    /// `longest` is the bytes that one term may take.
+    pub fn new(engine: &'a Engine<'a>, solution: Solution, longest: usize) -> Self {
+        let mut printer = engine.definition.printer(solution, longest);
+        printer.legend = Some(Legend::default());
+        Presenter {
+            definition: engine.definition,
+            engine,
+            printer,
+            lines: usize::MAX,
+            bytes: limit::EXPORT_BYTES,
+            was_cut: false,
+        }
+    }
+
+    /// To be asked only when there is something more to show.
+    pub fn is_full(&mut self) -> bool {
+        self.was_cut |= self.lines == 0;
+        self.lines == 0
+    }
+
+    pub fn take(&mut self, line: &Text) -> Result<(), Limit> {
+        self.lines = self.lines.saturating_sub(1);
+        self.bytes = self.bytes.checked_sub(line.bytes()).ok_or(Limit::Export)?;
+        interrupt::check()
+    }
+
+    /// Spells out the short names used so far, and those that doing so brings in.
+    pub fn spell_out(&mut self, initial: &State) -> Vec<(String, Text)> {
+        let mut spelled = Vec::new();
+        while let Some(entry) =
+            self.printer.legend.as_ref().and_then(|legend| legend.entry(spelled.len()))
+        {
+            let basis = self.definition.grammar[entry.sort]
+                .component
+                .map(|index| &initial.components()[index]);
+            let basis = if let Some(Term::Map(basis)) = basis {
+                Some(&**basis).filter(|basis| basis.len() > 3)
+            } else {
+                None
+            };
+            let text = self.printer.entries(&entry.map, basis);
+            if self.is_full() || self.take(&text).is_err() {
+                self.was_cut = true;
+                break;
+            }
+            spelled.push((entry.name, text));
+        }
+        spelled
+    }
+}
+
+/// Going over a search again can only halt as it did the first time, and that has been reported.
+pub fn unless_halted<T: Default>(outcome: Result<T, Halt>) -> Result<T, Limit> {
+    match outcome {
+        Err(Halt::Limit(limit @ (Limit::Interrupted | Limit::Memory), _)) => Err(limit),
+        other => Ok(other.unwrap_or_default()),
+    }
+}

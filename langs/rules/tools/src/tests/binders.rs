@@ -1,0 +1,185 @@
+//! Substitution and equality up to renaming, against de Bruijn's notation, which needs neither.
+
+use lectern_engine::primitives::Primitives;
+use lectern_kit::{Name, Source};
+use lectern_syntax::term::{SortId, Term};
+use lectern_syntax::written::Operation;
+
+use super::{cases, seed};
+use crate::RuleLanguage;
+use crate::check::TermMaker;
+
+/// Both sorts of names have the same letters, so that they meet.
+const LANGUAGE: &str = r#"lectern 2
+language Binders
+Id x      ::= name
+TyVar xx  ::= name
+Type T    ::= xx | T "→" T {Arrow, right 1} | "∀" xx "." T {All, binds xx in T}
+Param p   ::= x ":" T {Param}
+Term t    ::= x | t t {App, left 5} | t "[" T "]" {Inst, left 5}
+            | "λ" p "." t {Abs, binds p in t}
+            | "Λ" xx "." t {Gen, binds xx in t}
+            | "let" x "=" t1 "in" t2 {Let, binds x in t2}
+            | "rec" x "=" t1 "in" t2 {Rec, binds x in t1, binds x in t2}
+            | "set" x "to" t {Set}
+input t
+"#;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Space {
+    Terms,
+    Types,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Nameless {
+    Bound(usize),
+    Free(Space, Name),
+    /// The name that `set` assigns to, which only another name can replace.
+    Assigned(Box<Nameless>),
+    Form(Name, Vec<Nameless>),
+}
+
+fn nameless(
+    language: &RuleLanguage,
+    term: &Term,
+    space: Space,
+    scope: &[(Space, Term)],
+) -> Nameless {
+    use Space::*;
+    if let Some(name) = &term.as_name() {
+        return scope
+            .iter()
+            .rev()
+            .position(|bound| *bound == (space, term.clone()))
+            .map_or(Nameless::Free(space, *name), Nameless::Bound);
+    }
+    let form = language.definition().grammar[term.constructor().unwrap()].name.unwrap();
+    let outside = |part, space| nameless(language, part, space, scope);
+    let under = |bound: Space, name: &Term, part, space| {
+        nameless(language, part, space, &[scope, &[(bound, name.clone())]].concat())
+    };
+    Nameless::Form(
+        form,
+        match (form.as_str(), term.fields()) {
+            ("Arrow" | "App", [a, b]) => vec![outside(a, space), outside(b, space)],
+            ("Inst", [t, ty]) => vec![outside(t, Terms), outside(ty, Types)],
+            ("All" | "Gen", [x, body]) => vec![under(Types, x, body, space)],
+            ("Abs", [p, body]) => {
+                vec![outside(&p.fields()[1], Types), under(Terms, &p.fields()[0], body, Terms)]
+            }
+            ("Let", [x, a, b]) => vec![outside(a, Terms), under(Terms, x, b, Terms)],
+            ("Rec", [x, a, b]) => vec![under(Terms, x, a, Terms), under(Terms, x, b, Terms)],
+            ("Set", [x, t]) => {
+                vec![Nameless::Assigned(Box::new(outside(x, Terms))), outside(t, Terms)]
+            }
+            _ => unreachable!(),
+        },
+    )
+}
+
+/// Free names have no indices, so nothing needs shifting.
+fn substituted(term: &Nameless, pairs: &[(Nameless, Nameless)]) -> Nameless {
+    match term {
+        Nameless::Form(form, parts) => {
+            Nameless::Form(*form, parts.iter().map(|part| substituted(part, pairs)).collect())
+        }
+        Nameless::Assigned(name) => Nameless::Assigned(Box::new(
+            Some(substituted(name, pairs))
+                .filter(|new| matches!(new, Nameless::Free(..)))
+                .unwrap_or(*name.clone()),
+        )),
+        _ => pairs.iter().find(|(name, _)| name == term).map_or(term, |(_, new)| new).clone(),
+    }
+}
+
+fn sorts(language: &RuleLanguage) -> [SortId; 4] {
+    ["x", "t", "xx", "T"].map(|letter| language.definition().grammar.sort_of(letter).unwrap())
+}
+
+#[test]
+fn substitution_is_that_of_nameless_terms() {
+    let language = RuleLanguage::load(&Source::new("binders", LANGUAGE)).unwrap();
+    let (maker, primitives) = (
+        TermMaker::new(&language.definition().grammar, seed()),
+        Primitives::new(language.definition(), 1),
+    );
+    let ([x, t, xx, ty], mut renamings) = (sorts(&language), 0);
+    for case in 0..cases(4000) {
+        let (name_sort, sort, space) =
+            if case % 2 == 0 { (x, t, Space::Terms) } else { (xx, ty, Space::Types) };
+        let term = maker.term(t, 2 + case % 20).unwrap();
+        let names = &maker.names(name_sort)[maker.below(3)..];
+        let pairs: Vec<_> = names
+            .iter()
+            .take(2)
+            .map(|name| [name.clone(), maker.term(sort, 1 + maker.below(5)).unwrap()])
+            .collect();
+        let operands: Vec<_> = [&term].into_iter().chain(pairs.iter().flatten()).collect();
+        let result = primitives
+            .compute(Operation::Substitute, &[t, name_sort, sort, name_sort, sort], &operands)
+            .ok()
+            .unwrap();
+
+        let without_names = |term: &Term, space| nameless(&language, term, space, &[]);
+        let nameless_pairs: Vec<_> = pairs
+            .iter()
+            .map(|[name, new]| (without_names(name, space), without_names(new, space)))
+            .collect();
+        let shown: Vec<_> = operands
+            .iter()
+            .chain([&&result])
+            .map(|term| language.print(term).to_string())
+            .collect();
+        assert_eq!(
+            without_names(&result, Space::Terms),
+            substituted(&without_names(&term, Space::Terms), &nameless_pairs),
+            "{shown:?}"
+        );
+        renamings += usize::from(shown[shown.len() - 1].contains('\''));
+    }
+    assert!(renamings > cases(4000) / 100, "only {renamings} needed a binder renamed");
+}
+
+#[test]
+fn terms_are_equal_just_when_their_nameless_forms_are() {
+    let language = RuleLanguage::load(&Source::new("binders", LANGUAGE)).unwrap();
+    let (maker, primitives) = (
+        TermMaker::new(&language.definition().grammar, seed()),
+        Primitives::new(language.definition(), 1),
+    );
+    let ([x, t, ..], mut renamed_apart) = (sorts(&language), 0);
+    fn with_some_names_changed(term: &Term, maker: &TermMaker, names: &[Term]) -> Term {
+        match term {
+            Term::Name(_) if maker.below(3) == 0 => maker.pick(names).unwrap().clone(),
+            _ => term
+                .try_map(|field| Ok::<_, ()>(with_some_names_changed(field, maker, names)))
+                .unwrap(),
+        }
+    }
+    for case in 0..cases(10_000) {
+        let a = maker.term(t, 2 + case % 8).unwrap();
+        let b = with_some_names_changed(&a, &maker, &maker.names(x));
+        let expected = nameless(&language, &a, Space::Terms, &[])
+            == nameless(&language, &b, Space::Terms, &[]);
+        assert_eq!(
+            primitives.equal(&a, &b),
+            Ok(expected),
+            "{} and {}",
+            language.print(&a),
+            language.print(&b)
+        );
+        assert_eq!(
+            primitives.canonical(&a).ok() == primitives.canonical(&b).ok(),
+            expected,
+            "{} and {}",
+            language.print(&a),
+            language.print(&b)
+        );
+        renamed_apart += usize::from(expected && a != b);
+    }
+    assert!(
+        renamed_apart > cases(10_000) / 100,
+        "only {renamed_apart} differed in bound names alone"
+    );
+}

@@ -1,0 +1,74 @@
+//! Properties of the engine, on random terms of every language in the project. The seed is fixed;
+//! `PROPTEST_RNG_SEED` and `PROPTEST_CASES` search further.
+
+mod agreement;
+mod binders;
+mod goals;
+mod printing;
+mod random_rules;
+mod refocusing;
+
+use std::path::{Path, PathBuf};
+
+use lectern_kit::syntax::{Mode, Statements};
+use lectern_kit::{Language, Source};
+
+use crate::{RuleLanguage, Term};
+
+fn seed() -> u64 {
+    std::env::var("PROPTEST_RNG_SEED").ok().and_then(|seed| seed.parse().ok()).unwrap_or(1)
+}
+
+fn cases(usual: usize) -> usize {
+    std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(usual)
+}
+
+fn rule_files(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<_> =
+        std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    let within = |path: PathBuf| if path.is_dir() { rule_files(&path) } else { vec![path] };
+    paths
+        .into_iter()
+        .flat_map(within)
+        .filter(|path| path.extension().is_some_and(|extension| extension == "lang"))
+        .collect()
+}
+
+fn every_language() -> Vec<(String, RuleLanguage)> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../..");
+    let files = [rule_files(&root.join("langs")), rule_files(&root.join("tests/cases"))].concat();
+    let read =
+        |path: &Path| Source::new(path.to_string_lossy(), std::fs::read_to_string(path).unwrap());
+    let load = |path: &PathBuf| {
+        let language = RuleLanguage::load_with(&read(path), &mut |parent| {
+            let built_in =
+                files.iter().find(|file| file.file_stem().is_some_and(|stem| stem == parent.name));
+            Ok(read(
+                &built_in
+                    .cloned()
+                    .unwrap_or_else(|| Path::new(parent.child.name()).with_file_name(parent.name)),
+            ))
+        });
+        (
+            path.display().to_string(),
+            language.unwrap_or_else(|errors| panic!("{}: {}", path.display(), errors[0].message)),
+        )
+    };
+    files.iter().map(load).collect()
+}
+
+fn parse(language: &RuleLanguage, text: &str) -> Result<Term, String> {
+    let source = Source::new("program", text);
+    let parsed: Vec<_> =
+        Statements::new(language.lexicon(), &source, source.span(), Mode::File, |tokens| {
+            language.parse(tokens)
+        })
+        .collect();
+    match <[_; 1]>::try_from(parsed) {
+        Ok([only]) => {
+            only.statement.map(|statement| statement.term).map_err(|error| error.message.clone())
+        }
+        Err(several) => Err(format!("{} statements", several.len())),
+    }
+}
