@@ -35,8 +35,10 @@ pub enum Limit {
     /// More than so many.
     Configurations(u32),
     Results,
-    /// A search that may never end has been given up.
-    Patience,
+    /// A map was to be given a key that has parts.
+    Key,
+    /// A search has been given up, and may have more answers.
+    Undecided,
 }
 
 impl Limit {
@@ -69,7 +71,10 @@ impl Limit {
             Limit::Derivation => over("derivation too large", DERIVATION_NODES as u64, "nodes"),
             Limit::Configurations(most) => over("too many configurations", most.into(), "of them"),
             Limit::Results => over("too many results", RESULTS as u64, "of them"),
-            Limit::Patience => "the search may never end".into(),
+            Limit::Key => {
+                "a key of a map must be a name, a number, a string, a location or a constant".into()
+            }
+            Limit::Undecided => "the rest of the search is undecided".into(),
             Limit::Export => over("too much text to write out", EXPORT_BYTES as u64 >> 20, "MiB"),
         }
     }

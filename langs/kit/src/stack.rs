@@ -32,6 +32,11 @@ impl<T> Shared<T> {
         self.0.as_mut().and_then(Rc::get_mut)
     }
 
+    /// Whether anything else holds the node.
+    pub fn is_shared(&self) -> bool {
+        self.0.as_ref().is_some_and(|node| Rc::strong_count(node) > 1)
+    }
+
     /// Identifies the node for as long as it lives.
     pub fn address(&self) -> usize {
         std::ptr::from_ref::<T>(self).addr()

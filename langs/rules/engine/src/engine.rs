@@ -1,21 +1,22 @@
-//! What all the searches of one statement share.
+//! A language that is ready to run, and what all the searches of one statement share.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Limit, Settings, interrupt, limit};
+use lectern_kit::{Diagnostic, Limit, Settings, deep, limit};
 use lectern_syntax::grammar::RelationId;
-use lectern_syntax::written::Definition;
+use lectern_syntax::term::{ConstructorId, Fuel, Term, head};
+use lectern_syntax::written::{Definition, Form};
 use rustc_hash::FxHashSet;
 
 use crate::goal::Goal;
-use crate::modes::{Mode, ModedRules};
+use crate::modes::{Effects, Mode, ModedRules, NumberedRule, can_tell_garbage};
 use crate::plan::{Plans, Program, Purpose};
 use crate::primitives::Primitives;
 use crate::refocusing::RedexPositions;
 use crate::state::State;
+use crate::verdict::{Halt, Reason};
 
-/// A language, ready to run.
 pub struct Semantics {
     pub definition: Definition,
     pub moded_rules: ModedRules,
@@ -23,7 +24,7 @@ pub struct Semantics {
     pub initial: State,
     plans: Plans,
     positions: OnceCell<Option<RedexPositions>>,
-    lists_locations: OnceCell<bool>,
+    can_tell_garbage: OnceCell<bool>,
 }
 
 pub struct Engine<'r> {
@@ -32,15 +33,14 @@ pub struct Engine<'r> {
     pub primitives: Primitives<'r>,
     pub settings: Settings,
     pub purpose: Cell<Purpose>,
-    pub fuel: Cell<u64>,
     /// Goals that a complete search has found to have no derivation.
-    pub refuted: RefCell<FxHashSet<Rc<Goal>>>,
-    /// How many of the primitives's omissions were goals that needed themselves and had nothing to find.
-    pub harmless_cuts: Cell<u64>,
+    pub failure_cache: RefCell<FxHashSet<Rc<Goal>>>,
     /// How many more pairs of answers may be compared, which costs time but no fuel.
     pub comparisons: Cell<u64>,
-    /// The first evaluation that was found to need itself.
-    pub looping: RefCell<Option<Rc<Goal>>>,
+    /// The effort at which the search in hand has used up its budget.
+    pub(crate) deadline: Cell<u64>,
+    /// The goals whose searches are running, each inside the one before.
+    running: RefCell<Vec<Rc<Goal>>>,
     /// Where output goes once no rule can take it back. With none, it stays in the state.
     pub print: Option<&'r dyn Fn(&str)>,
     /// How many pieces of it have gone there.
@@ -55,16 +55,16 @@ impl Semantics {
             definition,
             plans: Plans::default(),
             positions: OnceCell::new(),
-            lists_locations: OnceCell::new(),
+            can_tell_garbage: OnceCell::new(),
         })
     }
 
-    /// If so, its rules could tell that a location had been dropped.
-    pub fn lists_locations(&self) -> bool {
-        *self.lists_locations.get_or_init(|| self.moded_rules.list_locations(&self.definition))
+    /// Whether its rules could tell that an unreachable location had been dropped.
+    pub fn can_tell_garbage(&self) -> bool {
+        *self.can_tell_garbage.get_or_init(|| can_tell_garbage(&self.definition, &self.moded_rules))
     }
 
-    pub fn positions(&self) -> Option<&RedexPositions> {
+    pub(crate) fn positions(&self) -> Option<&RedexPositions> {
         self.positions
             .get_or_init(|| RedexPositions::of(&self.definition, &self.moded_rules))
             .as_ref()
@@ -74,52 +74,132 @@ impl Semantics {
 impl<'r> Engine<'r> {
     pub fn new(semantics: &'r Semantics, settings: Settings) -> Self {
         let definition = &semantics.definition;
-        Engine {
+        let engine = Engine {
             semantics,
             definition,
             primitives: Primitives::new(definition, settings.precision),
             settings,
             purpose: Cell::new(Purpose::Answer),
-            fuel: Cell::new(full_tank(settings)),
-            refuted: RefCell::default(),
-            harmless_cuts: Cell::new(0),
+            failure_cache: RefCell::default(),
             comparisons: Cell::new(u64::MAX),
-            looping: RefCell::default(),
+            deadline: Cell::new(u64::MAX),
+            running: RefCell::default(),
             print: None,
             printed: Cell::new(0),
-        }
+        };
+        engine.refuel();
+        engine
     }
 
-    pub fn program(&self, goal: &Goal, purpose: Purpose) -> Rc<Program> {
-        self.plan(goal.relation, goal.mode, purpose, goal.has_unknowns())
-    }
-
-    pub fn plan(
+    /// `None` if the rules make unknowns, which the machine does not handle.
+    pub(crate) fn program(
         &self,
         relation: RelationId,
         mode: Mode,
         purpose: Purpose,
-        has_unknowns: bool,
-    ) -> Rc<Program> {
-        self.semantics.plans.program(
-            self.definition,
-            &self.semantics.moded_rules,
-            relation,
-            mode,
-            purpose,
-            has_unknowns,
-        )
+    ) -> Option<&'r Program> {
+        let Semantics { plans, moded_rules, .. } = self.semantics;
+        plans.program(self.definition, moded_rules, relation, mode, purpose)
+    }
+
+    /// Whether the rules for a goal can run with no unknowns.
+    pub fn is_compiled(&self, goal: &Goal) -> bool {
+        self.program(goal.relation, goal.mode, Purpose::Answer).is_some()
+    }
+
+    /// The rules that may apply to a goal, going by the form of its subject. Each has its index.
+    pub fn rules_for(&self, goal: &Goal) -> impl Iterator<Item = &'r NumberedRule> + use<'r> {
+        let definition = self.definition;
+        let subject = definition[goal.relation].subject.zip(goal.subject(definition));
+        let known = subject
+            .map(|(place, term)| (place, goal.state.resolve(term).head()))
+            .filter(|(_, own)| *own != head::UNKNOWN);
+        let rules = self.semantics.moded_rules.rules(definition, goal.relation, goal.mode);
+        rules.iter().filter(move |(rule, _)| {
+            known.is_none_or(|(place, head)| {
+                let pattern = &definition.rules[*rule].conclusion.places[place];
+                match (&*pattern.form, pattern.constructor()) {
+                    (Form::Variable(_), _) => definition.grammar.may_admit(pattern.sort, head),
+                    (_, wanted) => {
+                        wanted.is_none_or(|id| id.head() == head || id == ConstructorId::NOTHING)
+                    }
+                }
+            })
+        })
+    }
+
+    pub fn effects(&self, relation: RelationId) -> Effects {
+        self.semantics.moded_rules.footprints[relation].effects
+    }
+
+    /// Whether there is an unknown, solved or not, where the goal's rules may look.
+    #[inline(always)]
+    pub fn sees_unknowns(&self, goal: &Goal) -> bool {
+        let is_read = |(index, term): (usize, &Term)| {
+            term.has_unknowns() && self.effects(goal.relation).reads.contains(index)
+        };
+        goal.state.has_made_unknowns()
+            && (goal.given.iter().any(Term::has_unknowns)
+                || goal.state.components().iter().enumerate().any(is_read))
+    }
+
+    /// The goal with its unknowns filled in, unless one that it can see is still unsolved.
+    pub(crate) fn grounded(&self, goal: &Goal) -> Result<Option<Goal>, Limit> {
+        let goal = if self.sees_unknowns(goal) { self.filled(goal)? } else { goal.clone() };
+        Ok((!self.sees_unknowns(&goal)).then_some(goal))
+    }
+
+    pub(crate) fn filled(&self, goal: &Goal) -> Result<Goal, Limit> {
+        let mut filled = goal.clone();
+        if goal.state.has_made_unknowns() {
+            filled.state =
+                goal.state.map_components(|term| self.primitives.filled(term, &goal.state))?;
+            for term in &mut filled.given {
+                *term = self.primitives.filled(term, &goal.state)?;
+            }
+        }
+        Ok(filled)
+    }
+
+    /// Runs a search from inside another. If `is_watched`, it must not be one that is running already.
+    pub(crate) fn nested<T>(
+        &self,
+        goal: &Rc<Goal>,
+        is_watched: bool,
+        search: impl FnOnce() -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        const DEEPEST: usize = 20_000;
+        const NEAREST: usize = 64;
+        let mut running = self.running.borrow_mut();
+        if is_watched && running.iter().rev().take(NEAREST).any(|outer| goal.repeats(outer)) {
+            return Err(Reason::NeedsItself.of(goal.clone()).into());
+        }
+        if running.len() == DEEPEST {
+            return Err(Reason::Unending(None).of(goal.clone()).into());
+        }
+        running.push(goal.clone());
+        drop(running);
+        let result = deep(search);
+        self.running.borrow_mut().pop();
+        result
     }
 
     #[inline(always)]
-    pub fn spend(&self) -> Result<(), Limit> {
-        self.fuel.set(self.fuel.get().checked_sub(1).ok_or(Limit::Fuel)?);
-        interrupt::check()
+    pub fn fuel(&self) -> &Fuel {
+        &self.primitives.fuel
     }
 
     /// For going over the same ground again, to see why it failed.
     pub fn refuel(&self) {
-        self.fuel.set(full_tank(self.settings));
+        let set = self.settings.fuel.map(|fuel| if fuel == 0 { u64::MAX } else { fuel });
+        self.fuel().left.set(set.unwrap_or(limit::RULE_FUEL));
+    }
+
+    /// Adds to the effort of the search in hand, and says whether that is still within its budget.
+    #[inline]
+    pub(crate) fn can_afford(&self, effort: u64) -> bool {
+        self.fuel().add_effort(effort);
+        self.fuel().effort() <= self.deadline.get()
     }
 
     #[inline]
@@ -129,8 +209,4 @@ impl<'r> Engine<'r> {
         state.take_output(&mut printed).filter(|text| !text.is_empty()).inspect(|text| print(text));
         self.printed.set(printed);
     }
-}
-
-fn full_tank(settings: Settings) -> u64 {
-    settings.fuel.map_or(limit::RULE_FUEL, |fuel| if fuel == 0 { u64::MAX } else { fuel })
 }

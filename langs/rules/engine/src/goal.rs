@@ -1,15 +1,16 @@
-//! Goals, their answers, and the ways in which a search can end.
+//! Goals, their answers, and the proofs of those.
 
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use lectern_kit::{Limit, Name, Shared, Span};
+use lectern_kit::{Name, Shared, Span};
 use lectern_syntax::grammar::RelationId;
 use lectern_syntax::term::{Term, Terms};
 use lectern_syntax::written::Definition;
+use rustc_hash::FxHashSet;
 
 use crate::chain::Chain;
-use crate::modes::Mode;
+use crate::modes::{Effects, Mode};
 use crate::state::State;
 
 /// A judgment with some of its places left open.
@@ -29,6 +30,7 @@ pub struct Answer {
     pub proof: Option<Shared<Proof>>,
 }
 
+#[derive(Clone)]
 pub struct Proof {
     pub goal: Rc<Goal>,
     pub found: Terms,
@@ -39,58 +41,11 @@ pub struct Proof {
     pub premises: Chain<Shared<Proof>>,
 }
 
-/// `Ok` once every answer has been given.
-pub type Control = Result<(), Stop>;
-
-pub trait Solver {
-    /// Gives each answer in turn to `then`, until that says to stop.
-    fn solve(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Control) -> Control;
-
-    fn first(&self, goal: &Goal) -> Result<Option<Answer>, Halt> {
-        let mut first = None;
-        let ended = self.solve(goal, &mut |answer| {
-            first = Some(answer);
-            Err(Stop::Enough)
-        });
-        if let Err(Stop::Halt(halt)) = ended { Err(halt) } else { Ok(first) }
-    }
-}
-
-pub enum Stop {
-    /// No more answers are wanted.
-    Enough,
-    Halt(Halt),
-}
-
-/// What ends a statement, whatever other rules there are.
-pub enum Halt {
-    Limit(Limit, Span),
-    /// A rule said `fail`.
-    Failed(Box<Failed>),
-    /// The search for a goal may never end, because of these rules.
-    GaveUp(Rc<Goal>, Vec<usize>),
-    /// The first goals of a cycle, each of which leads to the next, and how many there are in all.
-    Loops(Vec<Goal>, usize),
-    Stuck(Rc<Blame>),
-}
-
-pub struct Failed {
-    pub message: String,
-    /// The term in hand, and then the calls that led to it.
-    pub spans: Vec<Span>,
-    /// A name that was not in a map, and that map.
-    pub missing: Vec<Term>,
-    pub state: State,
-}
-
-/// The deepest goal of a search that has no derivation.
-pub struct Blame {
-    pub goal: Rc<Goal>,
-    pub depth: u64,
-    /// Where its subject was written, or else the nearest term around that.
-    pub span: Span,
-    /// The rule that has it as a premise.
-    pub needed_by: Option<usize>,
+/// The different answers that a goal has given so far.
+#[derive(Default)]
+pub struct AnswerTable {
+    pub list: Vec<Answer>,
+    fingerprints: FxHashSet<u32>,
 }
 
 impl Goal {
@@ -106,6 +61,16 @@ impl Goal {
         self.given.get(self.mode.position(definition[self.relation].subject?)?)
     }
 
+    /// The term in a place of its judgment: one that it was given, or one of those `found`.
+    pub fn at<'a>(&'a self, place: usize, found: &'a [Term]) -> Option<&'a Term> {
+        let found_before = (0..place).filter(|earlier| !self.mode.is_given(*earlier)).count();
+        if self.mode.is_given(place) {
+            self.given.get(place - found_before)
+        } else {
+            found.get(found_before)
+        }
+    }
+
     /// Where its subject, or else a part of that, was written.
     pub fn span(&self, definition: &Definition) -> Span {
         let terms = self
@@ -113,6 +78,11 @@ impl Goal {
             .into_iter()
             .flat_map(|subject| [subject].into_iter().chain(subject.fields()));
         terms.map(Term::span).find(|span| *span != Span::default()).unwrap_or_default()
+    }
+
+    /// Whether it finds nothing, so that one derivation of it is as good as another.
+    pub fn is_test(&self, definition: &Definition, effects: Effects) -> bool {
+        self.given.len() == definition[self.relation].places.len() && effects.are_unseen()
     }
 
     pub fn has_unknowns(&self) -> bool {
@@ -132,7 +102,7 @@ impl Goal {
     }
 }
 
-/// Equal goals have the same answers.
+/// Equal goals with no unknowns have the same answers.
 impl PartialEq for Goal {
     fn eq(&self, other: &Goal) -> bool {
         (self.relation, self.mode) == (other.relation, other.mode)
@@ -149,7 +119,28 @@ impl Hash for Goal {
     }
 }
 
+impl AnswerTable {
+    /// Says whether it is new. Taking an answer twice could double the work at every level.
+    pub fn add(&mut self, answer: &Answer) -> bool {
+        const FEW: usize = 8;
+        if self.list.len() == FEW {
+            self.fingerprints.extend(self.list.iter().map(Answer::fingerprint));
+        }
+        let is_surely_new =
+            self.list.len() >= FEW && self.fingerprints.insert(answer.fingerprint());
+        let is_new =
+            is_surely_new || !self.list.iter().rev().any(|earlier| answer.repeats(earlier));
+        self.list.extend(is_new.then(|| answer.clone()));
+        is_new
+    }
+}
+
 impl Proof {
+    /// Figures take the unknowns of a whole tree from its root.
+    pub fn with_unknowns_of(&self, later: &State) -> Shared<Proof> {
+        Shared::new(Proof { state: self.state.clone().with_unknowns_of(later), ..self.clone() })
+    }
+
     pub fn answer(&self) -> Answer {
         Answer { found: self.found.clone(), state: self.state.clone(), proof: None }
     }
@@ -160,12 +151,28 @@ impl Answer {
         fingerprint(&self.found, &self.state)
     }
 
-    /// Whether whatever follows from one follows from the other.
+    /// Of answers with no unknowns: whether whatever follows from one follows from the other.
     pub fn repeats(&self, other: &Answer) -> bool {
         self.found.iter().zip(&other.found).all(|(a, b)| a.looks_like(b))
             && self.state == other.state
-            && self.state.has_solution_of(&other.state)
             && self.state.has_output_of(&other.state)
+    }
+
+    /// Whether it has left nothing waiting that could yet turn out false.
+    pub fn is_unconditional(&self, goal: &Goal) -> bool {
+        let was_waiting =
+            |own: &Rc<_>| goal.state.waiting().iter().any(|earlier| Rc::ptr_eq(own, earlier));
+        self.state.waiting().iter().all(|own| own.holds_unsolved() || was_waiting(own))
+    }
+
+    /// Once more is known of its unknowns.
+    pub fn with_unknowns_of(&self, later: &State) -> Answer {
+        let proof = self.proof.as_ref().map(|proof| proof.with_unknowns_of(later));
+        Answer {
+            found: self.found.clone(),
+            state: self.state.clone().with_unknowns_of(later),
+            proof,
+        }
     }
 
     /// Its proof, or one that only says that it holds.
@@ -193,22 +200,4 @@ pub fn fingerprint(terms: &[Term], state: &State) -> u32 {
         }
     }
     hash
-}
-
-impl From<Halt> for Stop {
-    fn from(halt: Halt) -> Stop {
-        Stop::Halt(halt)
-    }
-}
-
-impl From<Limit> for Halt {
-    fn from(limit: Limit) -> Halt {
-        Halt::Limit(limit, Span::default())
-    }
-}
-
-impl From<Limit> for Stop {
-    fn from(limit: Limit) -> Stop {
-        Stop::Halt(limit.into())
-    }
 }

@@ -3,9 +3,11 @@
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Shared};
-use lectern_syntax::term::Key;
-use lectern_syntax::term::Solution;
-use lectern_syntax::term::{Term, Terms, terms};
+use lectern_syntax::term::{Fuel, Key, Solution, SortId, Term, Terms, terms};
+use lectern_syntax::written::Pattern;
+
+use crate::constraint::Constraint;
+use crate::supply::NameSupply;
 
 #[derive(Clone)]
 pub struct State(Rc<Contents>);
@@ -16,19 +18,27 @@ struct Contents {
     output: Option<Shared<Emitted>>,
     /// How many pieces there have been, printed or not.
     emitted: u64,
-    solution: Option<Rc<Solution>>,
+    /// No location from this one on has been handed out.
+    next_location: u64,
+    names: Option<Rc<NameSupply>>,
+    unknowns: Option<Rc<Unknowns>>,
+}
+
+#[derive(Clone, Default)]
+struct Unknowns {
+    solution: Solution,
+    waiting: Rc<Vec<Rc<Constraint>>>,
 }
 
 impl Clone for Contents {
     fn clone(&self) -> Contents {
-        let Contents { components, output, emitted, solution } = self;
-        // A `SmallVec`'s own `clone` is slow.
-        let components = terms(components.iter().cloned());
         Contents {
-            components,
-            output: output.clone(),
-            emitted: *emitted,
-            solution: solution.clone(),
+            // A `SmallVec`'s own `clone` is slow.
+            components: terms(self.components.iter().cloned()),
+            output: self.output.clone(),
+            names: self.names.clone(),
+            unknowns: self.unknowns.clone(),
+            ..*self
         }
     }
 }
@@ -41,7 +51,14 @@ struct Emitted {
 impl State {
     pub fn new(components: impl IntoIterator<Item = Term>) -> State {
         let components = components.into_iter().collect();
-        State(Rc::new(Contents { components, output: None, emitted: 0, solution: None }))
+        State(Rc::new(Contents {
+            components,
+            output: None,
+            emitted: 0,
+            next_location: 0,
+            names: None,
+            unknowns: None,
+        }))
     }
 
     #[inline]
@@ -59,6 +76,26 @@ impl State {
     #[inline]
     pub fn component_mut(&mut self, component: usize) -> &mut Term {
         &mut Rc::make_mut(&mut self.0).components[component]
+    }
+
+    pub fn map_components<E>(
+        &self,
+        mut change: impl FnMut(&Term) -> Result<Term, E>,
+    ) -> Result<State, E> {
+        let mut changed = self.clone();
+        for (index, component) in self.components().iter().enumerate() {
+            changed.set(index, change(component)?);
+        }
+        Ok(changed)
+    }
+
+    pub fn with_components_of(mut self, other: &State) -> State {
+        other
+            .components()
+            .iter()
+            .enumerate()
+            .for_each(|(index, component)| self.set(index, component.clone()));
+        self
     }
 
     pub fn emit(&mut self, text: String) {
@@ -87,28 +124,46 @@ impl State {
         self.0.emitted
     }
 
-    pub fn solution(&self) -> Solution {
-        self.0.solution.as_deref().cloned().unwrap_or_default()
+    /// The first location that is neither handed out nor a key of a component.
+    pub fn next_location(&self) -> u64 {
+        let in_use = |term: &Term| if let Term::Map(map) = term { map.next_location() } else { 0 };
+        self.components().iter().map(in_use).fold(self.0.next_location, u64::max)
     }
 
-    pub fn solution_mut(&mut self) -> &mut Solution {
-        Rc::make_mut(Rc::make_mut(&mut self.0).solution.get_or_insert_default())
+    #[inline]
+    pub fn set_next_location(&mut self, next: u64) {
+        Rc::make_mut(&mut self.0).next_location = next;
     }
 
-    pub fn solved_count(&self) -> usize {
-        self.0.solution.as_ref().map_or(0, |solution| solution.solved_count())
+    /// New names will differ from those in these terms and in the components.
+    pub fn start_derivation(&mut self, terms: &[Term]) {
+        let root = terms.iter().chain(self.components()).cloned();
+        let names = Rc::new(NameSupply::new(root));
+        Rc::make_mut(&mut self.0).names = Some(names);
     }
 
-    #[inline(always)]
-    pub fn resolve<'a>(&'a self, term: &'a Term) -> &'a Term {
-        match (term, &self.0.solution) {
-            (Term::Unknown(_), Some(solution)) => solution.resolve(term),
-            _ => term,
+    #[inline]
+    pub fn names(&self) -> Option<&NameSupply> {
+        self.0.names.as_deref()
+    }
+
+    pub fn names_mut(&mut self) -> &mut NameSupply {
+        if self.0.names.is_none() {
+            self.start_derivation(&[]);
         }
+        Rc::make_mut(Rc::make_mut(&mut self.0).names.as_mut().expect("it has been started"))
     }
 
-    pub fn apply(&self, term: &Term) -> Result<Term, Limit> {
-        self.0.solution.as_ref().map_or_else(|| Ok(term.clone()), |solution| solution.apply(term))
+    /// With the name supply of an earlier state, unless names have been made up since.
+    pub fn with_names_of(mut self, earlier: &State) -> State {
+        if self.invented() == earlier.invented() {
+            Rc::make_mut(&mut self.0).names = earlier.0.names.clone();
+        }
+        self
+    }
+
+    fn invented(&self) -> u32 {
+        self.names().map_or(0, |names| names.invented)
     }
 
     /// The state as a statement leaves it: with no output, and with its unknowns filled in.
@@ -116,6 +171,7 @@ impl State {
         let components: Result<Terms, _> =
             self.components().iter().map(|term| self.apply(term)).collect();
         let mut settled = State::new(components?);
+        settled.set_next_location(self.0.next_location);
         if settled.components().iter().any(Term::has_unknowns) {
             *settled.solution_mut() = self.solution().without_answers();
         }
@@ -133,18 +189,106 @@ impl State {
         })
     }
 
-    /// Whether the same search would go the same way from either, and give the same answers.
+    /// Whether a search with no unknowns would go the same way from either, and give the same answers.
     pub fn is_interchangeable_with(&self, other: &State) -> bool {
-        self.has_solution_of(other) && self.0.output == other.0.output && self == other
-    }
-
-    pub fn has_solution_of(&self, other: &State) -> bool {
-        self.0.solution.as_ref().map(Rc::as_ptr) == other.0.solution.as_ref().map(Rc::as_ptr)
+        let invented = |state: &State| (state.0.next_location, state.invented());
+        invented(self) == invented(other) && self.0.output == other.0.output && self == other
     }
 
     pub fn has_output_of(&self, other: &State) -> bool {
         let output = |state: &State| state.clone().take_output(&mut 0).unwrap_or_default();
         self.0.output == other.0.output || output(self) == output(other)
+    }
+}
+
+/// Unknowns, and what waits for them.
+impl State {
+    pub fn solution(&self) -> Solution {
+        self.0.unknowns.as_ref().map(|unknowns| unknowns.solution.clone()).unwrap_or_default()
+    }
+
+    pub fn solution_mut(&mut self) -> &mut Solution {
+        &mut self.unknowns_mut().solution
+    }
+
+    pub fn new_unknown(&mut self, sort: SortId) -> Term {
+        self.solution_mut().new_unknown(sort)
+    }
+
+    /// If not, no term that goes with it has an unknown.
+    #[inline]
+    pub fn has_made_unknowns(&self) -> bool {
+        self.0.unknowns.is_some()
+    }
+
+    pub fn solved_count(&self) -> usize {
+        self.0.unknowns.as_ref().map_or(0, |unknowns| unknowns.solution.solved_count())
+    }
+
+    #[inline(always)]
+    pub fn resolve<'a>(&'a self, term: &'a Term) -> &'a Term {
+        match (term, &self.0.unknowns) {
+            (Term::Unknown(_), Some(unknowns)) => unknowns.solution.resolve(term),
+            _ => term,
+        }
+    }
+
+    /// The term with every solved unknown filled in, at no cost in fuel.
+    pub fn apply(&self, term: &Term) -> Result<Term, Limit> {
+        self.apply_with(term, &Fuel::unlimited())
+    }
+
+    pub fn apply_with(&self, term: &Term, fuel: &Fuel) -> Result<Term, Limit> {
+        let unknowns = self.0.unknowns.as_ref();
+        unknowns.map_or_else(|| Ok(term.clone()), |unknowns| unknowns.solution.apply(term, fuel))
+    }
+
+    pub fn waiting(&self) -> &[Rc<Constraint>] {
+        self.0.unknowns.as_ref().map_or(&[], |unknowns| &unknowns.waiting)
+    }
+
+    /// Whether all that still waits holds as it is, so that no cases need be tried.
+    pub fn is_labelled(&self) -> bool {
+        self.waiting().iter().all(|constraint| constraint.holds_unsolved())
+    }
+
+    pub fn add_waiting(&mut self, constraints: impl IntoIterator<Item = Rc<Constraint>>) {
+        for constraint in constraints {
+            Rc::make_mut(&mut self.unknowns_mut().waiting).push(constraint);
+        }
+    }
+
+    /// Says where the constraints from `first` on were written, if they do not know.
+    pub fn set_origins(&mut self, first: usize, origin: Option<&Pattern>) {
+        for index in first..self.waiting().len() {
+            if self.waiting()[index].origin.is_none() {
+                Rc::make_mut(&mut Rc::make_mut(&mut self.unknowns_mut().waiting)[index]).origin =
+                    origin.cloned();
+            }
+        }
+    }
+
+    pub fn remove_waiting(&mut self, index: usize) -> Rc<Constraint> {
+        Rc::make_mut(&mut self.unknowns_mut().waiting).remove(index)
+    }
+
+    pub fn take_waiting(&mut self) -> Vec<Rc<Constraint>> {
+        match self.waiting() {
+            [] => Vec::new(),
+            _ => Rc::unwrap_or_clone(std::mem::take(&mut self.unknowns_mut().waiting)),
+        }
+    }
+
+    /// With the unknowns of another state, and what waits for them, in place of its own.
+    pub fn with_unknowns_of(mut self, other: &State) -> State {
+        if self.has_made_unknowns() || other.has_made_unknowns() {
+            Rc::make_mut(&mut self.0).unknowns = other.0.unknowns.clone();
+        }
+        self
+    }
+
+    fn unknowns_mut(&mut self) -> &mut Unknowns {
+        Rc::make_mut(Rc::make_mut(&mut self.0).unknowns.get_or_insert_default())
     }
 }
 

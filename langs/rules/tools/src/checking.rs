@@ -63,6 +63,7 @@ impl RuleLanguage {
                 self.semantics.clone(),
                 View::Derivation,
                 phases,
+                true,
                 self.initial.clone(),
                 Settings::default(),
             );

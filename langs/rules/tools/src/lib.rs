@@ -4,18 +4,19 @@
 //! knows any particular language. The crate is internal to Lectern, and its interface may change
 //! in any release; the file format does not.
 //!
-//! It is a pipeline, each stage of which uses only those before it: `term`, `outline`, `grammar`,
-//! `print`, `written`, `compute`, `order`, `plan`, `solve`, `explore`, `check`, `show`. To see what rules mean, read
-//! `solve/reference.rs`.
+//! `lectern-syntax` reads the file, and `lectern-engine` searches for derivations. This crate puts
+//! the questions: it runs statements, and has what `explore`s, `check`s theorems and `show`s why.
 
 mod check;
 mod checking;
+mod environment;
 mod explore;
 mod language;
 mod migrate;
 mod questions;
 mod reflect;
 mod show;
+mod statements;
 #[cfg(test)]
 mod tests;
 

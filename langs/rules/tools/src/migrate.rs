@@ -54,6 +54,9 @@ impl RuleLanguage {
                 None => lost.push(component.name.to_string()),
             }
         }
+        let handed_out =
+            state.next_location().checked_sub(1).map_or(0, |last| translator.moves.of(last) + 1);
+        adopted.set_next_location(handed_out.max(adopted.next_location()));
         lost.sort();
         (adopted, lost)
     }
@@ -80,8 +83,7 @@ impl Moves {
                 named.insert(*then, *now);
             }
         }
-        let [taken, first_free] =
-            [old, new].map(|state| maps(state).map(Map::next_location).max().unwrap_or(0));
+        let [taken, first_free] = [old, new].map(|state| state.next_location());
         if taken == first_free && named.iter().all(|(then, now)| then == now) {
             return Moves::default();
         }

@@ -1,8 +1,8 @@
 //! The questions that can be put to a language's rules.
 
+use lectern_engine::Purpose;
 use lectern_engine::State;
-use lectern_engine::modes::{ModedRule, ModedRules};
-use lectern_engine::plan::Purpose;
+use lectern_engine::modes::ModedRule;
 use lectern_engine::{Engine, Execution, Scope, Trouble, Watch};
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Settings, Span, Text, limit};
@@ -33,13 +33,20 @@ impl Query {
     pub fn statement(term: Term, span: Span) -> Query {
         Query { term, judgment: None, span }
     }
+
+    fn scope(&self, state: &State) -> Scope {
+        Scope::starting(std::slice::from_ref(&self.term), state)
+    }
 }
 
 impl RuleLanguage {
     /// `None` if the text does not look like a judgment.
     pub fn judgment_at(&self, span: Span) -> Option<Result<Query, Diagnostic>> {
         let ordered = |input| {
-            ModedRules::question(self.definition(), &input).map(|moded_rule| (input, moded_rule))
+            self.semantics
+                .moded_rules
+                .question(self.definition(), &input)
+                .map(|moded_rule| (input, moded_rule))
         };
         Some(judgment_at(self.definition(), span)?.and_then(ordered).map(|judgment| Query {
             term: Term::NOTHING,
@@ -80,6 +87,7 @@ impl RuleLanguage {
             self.semantics.clone(),
             view,
             run.phases.take(),
+            query.judgment.is_some(),
             self.initial.clone(),
             settings,
         );
@@ -133,7 +141,7 @@ impl RuleLanguage {
         Ok((Explanation::of_graph(self.semantics.clone(), reach, self.initial.clone()), cut))
     }
 
-    /// The input, unless it is a judgment; its steps; and what its pattern has bound.
+    /// The input, unless it is a judgment; its moded rule; and what its pattern has bound.
     fn start<'a>(
         &'a self,
         engine: &Engine,
@@ -141,7 +149,7 @@ impl RuleLanguage {
         state: &State,
     ) -> Result<(Option<&'a Input>, &'a ModedRule, Scope), Diagnostic> {
         if let Some((_, moded_rule)) = &query.judgment {
-            return Ok((None, moded_rule, Scope::new(&[Term::NOTHING], state)));
+            return Ok((None, moded_rule, query.scope(state)));
         }
         let (index, scope) = Execution::new(engine, Watch::NOTHING)
             .select(&query.term, state)
@@ -162,7 +170,7 @@ impl RuleLanguage {
     ) -> Option<Diagnostic> {
         let trouble = match &query.judgment {
             Some((_, moded_rule)) => {
-                run.premises(moded_rule, &query.term, Scope::new(&[Term::NOTHING], state)).err()
+                run.premises(moded_rule, &query.term, query.scope(state)).err()
             }
             None if only_types => run.types(&query.term, state).err(),
             None => run.statement(&query.term, state).err(),

@@ -1,18 +1,22 @@
 //! What each rule made of a goal: how far it came, and what stopped it. Traces and the reasons in
-//! errors are read off this. It goes one level deep, and leaves the premises to the machine.
+//! errors are read off this. It goes one level deep, and leaves the premises to the engine.
 
 use std::rc::Rc;
 
 use lectern_kit::Shared;
 use lectern_syntax::term::Term;
-use lectern_syntax::written::{Pattern, Premise, listed};
+use lectern_syntax::written::{Pattern, Premise};
 
-use super::matching::{Bindings, Matcher, Scope, Unbuilt};
+use super::building::{Length, Unbuilt};
+use super::run::Observer;
+use super::scope::{Bindings, Interpreter, Scope};
+use super::thread::Thread;
 use crate::engine::Engine;
-use crate::goal::{Answer, Control, Goal, Halt, Proof, Stop};
+use crate::goal::{Answer, Goal, Proof};
 use crate::modes::{Conjunct, ModedRule, Task};
 use crate::primitives::Refusal;
 use crate::state::State;
+use crate::verdict::{Control, Halt, Stop, first_of};
 
 /// One rule whose conclusion matched.
 pub struct Attempt {
@@ -52,6 +56,8 @@ pub enum Fault {
         is_shown: bool,
     },
     LengthsDiffer,
+    /// What was still waiting at the end holds in none of its cases.
+    NoCase,
 }
 
 /// Up to the first that gives the answer `wanted`, or any answer if there is none.
@@ -61,22 +67,18 @@ pub fn attempts(
     wanted: Option<&Proof>,
 ) -> Result<Vec<Attempt>, Halt> {
     let mut attempts = Vec::new();
-    for (rule, moded_rule) in
-        engine.semantics.moded_rules.rules(engine.definition, goal.relation, goal.mode)
-    {
-        let matcher = Matcher {
-            span: goal.span(engine.definition),
-            ..Matcher::new(engine, moded_rule.format)
-        };
+    for (rule, moded_rule) in engine.rules_for(goal) {
+        let interpreter =
+            Interpreter { span: goal.span(engine.definition), ..Interpreter::new(engine) };
         let is_wanted = |answer: &Answer| {
             wanted.is_none_or(|wanted| {
                 wanted.found.iter().any(Term::has_unknowns) || wanted.found == answer.found
             })
         };
         attempts.extend(
-            matcher
-                .attempt(&moded_rule, Scope::of(goal), &is_wanted)?
-                .map(|attempt| Attempt { rule: Some(rule), ..attempt }),
+            interpreter
+                .attempt(moded_rule, Scope::of(goal), &is_wanted)?
+                .map(|attempt| Attempt { rule: Some(*rule), ..attempt }),
         );
         if attempts.last().is_some_and(|attempt| attempt.outcome.as_ref().is_ok_and(is_wanted)) {
             break;
@@ -87,47 +89,29 @@ pub fn attempts(
 
 /// Whether the conclusion of any rule matches.
 pub fn is_matched(engine: &Engine, goal: &Goal) -> bool {
-    engine.semantics.moded_rules.rules(engine.definition, goal.relation, goal.mode).iter().any(
-        |(_, moded_rule)| {
-            Matcher::new(engine, moded_rule.format)
-                .steps(&moded_rule.conjuncts[..moded_rule.head], Scope::of(goal), &mut |_| {
-                    Err(Stop::Enough)
-                })
-                .is_err()
-        },
-    )
+    engine.rules_for(goal).any(|(_, rule)| {
+        Interpreter::new(engine)
+            .run(&rule.conjuncts[..rule.head], Scope::of(goal), &mut |_| Err(Stop::Enough))
+            .is_err()
+    })
 }
 
-/// The premises of some steps that have been done, in the order in which they are written.
+/// The premises of some conjuncts that have been done, in the order in which they are written.
 pub fn evidence_of<'p>(
-    steps: &[Conjunct],
+    conjuncts: &[Conjunct],
     scope: &Scope,
     proofs: &mut impl Iterator<Item = &'p Shared<Proof>>,
 ) -> Vec<Evidence> {
     let mut shown: Vec<(&Rc<Premise>, Vec<Evidence>)> = Vec::new();
-    for step in steps {
-        let evidence = match (&step.task, &step.premise) {
+    for conjunct in conjuncts {
+        let evidence = match (&conjunct.task, &conjunct.premise) {
             (Task::Derive(..), _) => Vec::from_iter(proofs.next().cloned().map(Evidence::Derived)),
             (Task::Each(each), _) => {
-                let element = |turn: usize, scope: Scope, name| {
-                    scope.clone().with(
-                        name,
-                        scope
-                            .value(listed(name))
-                            .fields()
-                            .get(turn)
-                            .cloned()
-                            .unwrap_or(Term::NOTHING),
-                    )
-                };
-                let inside = |turn| {
-                    each.makes
-                        .iter()
-                        .fold(scope.in_turn(each, turn), |scope, name| element(turn, scope, *name))
-                };
-                // The keys that it needed were made by a step of the same premise.
+                let names = [&each.over[..], &each.makes].concat();
+                let inside = |turn| scope.in_turn(&names, each.index, turn);
+                // The keys that it needed were made by a conjunct of the same premise.
                 shown.retain(|(earlier, _)| {
-                    step.premise.as_ref().is_none_or(|own| own.span != earlier.span)
+                    conjunct.premise.as_ref().is_none_or(|own| own.span != earlier.span)
                 });
                 (0..scope.turns(each).unwrap_or(0))
                     .flat_map(|turn| evidence_of(&each.conjuncts, &inside(turn), proofs))
@@ -139,7 +123,7 @@ pub fn evidence_of<'p>(
             }
             _ => continue,
         };
-        shown.extend(step.premise.as_ref().map(|premise| (premise, evidence)));
+        shown.extend(conjunct.premise.as_ref().map(|premise| (premise, evidence)));
     }
     shown.sort_by_key(|(premise, _)| {
         (premise.position, premise.span.source().map(|source| source.bytes(premise.span).start))
@@ -155,66 +139,61 @@ impl Attempt {
 
     /// Whether what is wrong is in no premise that it shows.
     pub fn is_itself_at_fault(&self) -> bool {
-        matches!(self.outcome, Err(Fault::Refused { is_shown: false, .. } | Fault::LengthsDiffer))
+        matches!(
+            self.outcome,
+            Err(Fault::Refused { is_shown: false, .. } | Fault::LengthsDiffer | Fault::NoCase)
+        )
     }
 }
 
-/// The best that a rule has done so far: the steps done, and the scopes at its head and at its end.
-type Furthest = Option<(usize, Bindings, Scope)>;
+/// Notes how far a rule has come at best.
+pub struct Furthest {
+    head: usize,
+    /// What the conclusion has matched on the branch in hand.
+    matched: Bindings,
+    /// The conjuncts done, what the conclusion had matched, and the scope.
+    pub best: Option<(usize, Bindings, Scope)>,
+}
 
-impl Matcher<'_> {
+impl Furthest {
+    pub fn of(rule: &ModedRule) -> Furthest {
+        Furthest { head: rule.head, matched: Bindings::default(), best: None }
+    }
+}
+
+impl Observer for Furthest {
+    fn reaches(&mut self, position: usize, scope: &mut Scope) -> Control {
+        if position == self.head {
+            self.matched = scope.bindings.clone();
+        }
+        if position >= self.head && self.best.as_ref().is_none_or(|(most, ..)| position > *most) {
+            self.best = Some((position, self.matched.clone(), scope.clone()));
+        }
+        Ok(())
+    }
+}
+
+impl Interpreter<'_> {
     /// `None` if the conclusion does not match.
     pub fn attempt(
         &self,
-        moded_rule: &ModedRule,
+        rule: &ModedRule,
         scope: Scope,
         is_wanted: &dyn Fn(&Answer) -> bool,
     ) -> Result<Option<Attempt>, Halt> {
-        let mut furthest = None;
-        let ended = self.steps(&moded_rule.conjuncts[..moded_rule.head], scope, &mut |scope| {
-            self.go_on(
-                moded_rule,
-                moded_rule.head,
-                &scope.bindings.clone(),
-                scope,
-                &mut furthest,
-                is_wanted,
-            )
-        });
-        if let Err(Stop::Halt(halt)) = ended {
-            return Err(halt);
-        }
-        furthest
-            .map(|(progress, matched, scope)| self.stopped_at(moded_rule, progress, matched, scope))
+        let mut furthest = Furthest::of(rule);
+        let end = first_of(|then| {
+            self.run_observed(Thread::new(&rule.conjuncts, 0, scope), &mut furthest, &mut |scope| {
+                if is_wanted(&scope.clone().conclude(rule)) { then(scope) } else { Ok(()) }
+            })
+        })?;
+        let best =
+            end.map(|scope| (rule.conjuncts.len(), furthest.matched, scope)).or(furthest.best);
+        best.map(|(progress, matched, scope)| self.stopped_at(rule, progress, matched, scope))
             .transpose()
     }
 
-    fn go_on(
-        &self,
-        moded_rule: &ModedRule,
-        done: usize,
-        matched: &Bindings,
-        scope: Scope,
-        furthest: &mut Furthest,
-        is_wanted: &dyn Fn(&Answer) -> bool,
-    ) -> Control {
-        let step = moded_rule.conjuncts.get(done);
-        let is_end = step.is_none() && is_wanted(&scope.clone().conclude(moded_rule));
-        if is_end || furthest.as_ref().is_none_or(|(most, ..)| done > *most) {
-            *furthest = Some((done, matched.clone(), scope.clone()));
-        }
-        match step {
-            Some(step) => lectern_kit::deep(|| {
-                self.step(step, scope, &mut |scope| {
-                    self.go_on(moded_rule, done + 1, matched, scope, furthest, is_wanted)
-                })
-            }),
-            None if is_end => Err(Stop::Enough),
-            None => Ok(()),
-        }
-    }
-
-    /// The attempt that has done so many steps, and cannot do the next.
+    /// The attempt that has done so many conjuncts, and cannot do the next.
     pub fn stopped_at(
         &self,
         moded_rule: &ModedRule,
@@ -228,7 +207,10 @@ impl Matcher<'_> {
             &mut scope.premises.items().into_iter(),
         );
         let outcome = match moded_rule.conjuncts.get(progress) {
-            Some(step) => Err(self.fault(step, &mut scope, &mut evidence)?),
+            Some(conjunct) => Err(self.fault(conjunct, &mut scope, &mut evidence)?),
+            None if matches!(self.first_labelling(scope.state.clone()), Ok(None)) => {
+                Err(Fault::NoCase)
+            }
             None => Ok(scope.clone().conclude(moded_rule)),
         };
         Ok(Attempt {
@@ -243,21 +225,21 @@ impl Matcher<'_> {
 
     fn fault(
         &self,
-        step: &Conjunct,
+        conjunct: &Conjunct,
         scope: &mut Scope,
         evidence: &mut Vec<Evidence>,
     ) -> Result<Fault, Halt> {
-        let condition = step.premise.as_ref().filter(|premise| {
-            premise.kind.judgment().is_none() && !matches!(step.task, Task::Each(_))
+        let condition = conjunct.premise.as_ref().filter(|premise| {
+            premise.kind.judgment().is_none() && !matches!(conjunct.task, Task::Each(_))
         });
         if let Some(premise) = condition {
             evidence.retain(|earlier| !matches!(earlier, Evidence::Condition(own, _) if own.span == premise.span && own.position != lectern_syntax::written::Position::Above));
             evidence.push(Evidence::Condition(premise.clone(), scope.bindings.clone()));
         }
         let is_shown = condition.is_some();
-        let found = match &step.task {
+        let found = match &conjunct.task {
             Task::Match { value, pattern } => {
-                self.build(value, scope).map(|found| match (is_shown, &step.premise) {
+                self.build(value, scope).map(|found| match (is_shown, &conjunct.premise) {
                     (true, _) => Fault::Mismatch {
                         asked: Some(value.clone()),
                         found,
@@ -296,17 +278,20 @@ impl Matcher<'_> {
                 self.message(message, scope).map(|_| Fault::Untrue)
             }
             Task::Commit => Ok(Fault::Untrue),
+            Task::Label => Ok(Fault::NoCase),
             Task::Each(each) => {
-                let Some(turns) = scope.turns(each) else { return Ok(Fault::LengthsDiffer) };
+                let Length::Known(turns) =
+                    self.common_length(&each.over, each.length, None, scope)?
+                else {
+                    return Ok(Fault::LengthsDiffer);
+                };
                 for turn in 0..turns {
-                    let inside = ModedRule {
-                        conjuncts: each.conjuncts.clone(),
-                        head: 0,
-                        results: Vec::new(),
-                        outputs: Vec::new(),
-                        format: self.format,
+                    let inside =
+                        ModedRule { conjuncts: each.conjuncts.clone(), ..ModedRule::default() };
+                    let start = Scope {
+                        premises: Default::default(),
+                        ..scope.in_turn(&each.over, each.index, turn)
                     };
-                    let start = Scope { premises: Default::default(), ..scope.in_turn(each, turn) };
                     let Some(attempt) = self.attempt(&inside, start, &|_| true)? else { break };
                     evidence.extend(attempt.evidence);
                     scope.state = attempt.state;
@@ -336,11 +321,8 @@ impl Matcher<'_> {
                         .filter(|(_, found)| !found.is(&Term::NOTHING))
                         .collect();
                     for (wanted, found) in pairs {
-                        let mut matched = None;
-                        let _ = self.matches(wanted, found, scope.clone(), &mut |scope| {
-                            matched = Some(scope);
-                            Err(Stop::Enough)
-                        });
+                        let matched =
+                            first_of(|then| self.matches(wanted, found, scope.clone(), then))?;
                         let Some(matched) = matched else {
                             return Ok(Fault::Mismatch {
                                 asked: None,

@@ -1,54 +1,15 @@
-//! For the reference solver: matching a term against a pattern, and building a term from one.
+//! Matching a term against a pattern, in every way. Where the term has unknowns, that is unification.
 
-use lectern_kit::{Env, Name, Shared, Span, Text};
-use lectern_syntax::outline::Format;
-use lectern_syntax::term::{SortId, Term, Terms};
-use lectern_syntax::written::{Form, Judgment, Message, Operation, Pattern, Repeated, listed};
+use lectern_kit::{Name, deep};
+use lectern_syntax::term::{SortId, Term};
+use lectern_syntax::written::{Form, Operation, Pattern, Repeated, listed};
 
-use crate::chain::Chain;
-use crate::engine::Engine;
-use crate::goal::{Answer, Control, Goal, Halt, Proof, Solver};
-use crate::modes::{Loop, Mode, ModedRule, given};
-use crate::primitives::{PrimitiveFailure, Refusal};
-use crate::state::State;
+use super::scope::{Interpreter, Scope, Then};
+use crate::modes::Task;
+use crate::primitives::PrimitiveFailure;
+use crate::verdict::Control;
 
-pub type Bindings = Env<Term>;
-
-/// Where one branch of the search has got to in one rule.
-#[derive(Clone)]
-pub struct Scope {
-    pub bindings: Bindings,
-    pub state: State,
-    pub premises: Chain<Shared<Proof>>,
-}
-
-/// The rest of the search.
-pub type Then<'a> = &'a mut dyn FnMut(Scope) -> Control;
-
-#[derive(Clone, Copy)]
-pub struct Matcher<'a> {
-    pub engine: &'a Engine<'a>,
-    /// Answers premises, and the calls of functions.
-    pub solver: &'a dyn Solver,
-    pub format: Format,
-    /// The terms that are built take this, so that errors can point somewhere.
-    pub span: Span,
-}
-
-pub enum Unbuilt {
-    /// With the part that has no value.
-    Refused(Refusal, Pattern),
-    Halted(Halt),
-}
-
-type Built<T = Term> = Result<T, Unbuilt>;
-
-impl<'a> Matcher<'a> {
-    /// With the fast solver for premises, and no place for what it builds.
-    pub fn new(engine: &'a Engine<'a>, format: Format) -> Self {
-        Matcher { engine, solver: engine, format, span: Span::default() }
-    }
-
+impl Interpreter<'_> {
     pub fn matches(&self, pattern: &Pattern, term: &Term, mut scope: Scope, then: Then) -> Control {
         let (primitives, term) = (&self.engine.primitives, scope.state.resolve(term).clone());
         match (&*pattern.form, &term) {
@@ -69,48 +30,50 @@ impl<'a> Matcher<'a> {
             (Form::Node(id, fields, _), _) if term.constructor() == Some(*id) => {
                 self.all_match(&fields.iter().zip(term.fields()).collect::<Vec<_>>(), scope, then)
             }
-            (Form::List(parts), Term::Unknown(_)) if !parts.iter().any(Pattern::is_many) => {
-                if primitives.give_length(&term, parts.len(), SortId::ANY, &mut scope.state)? {
-                    self.matches(pattern, &term, scope, then)
-                } else {
-                    Ok(())
-                }
+            (Form::List(parts), Term::Unknown(_)) => {
+                self.unknown_list_matches(pattern, parts, &term, scope, then)
             }
-            (Form::List(_), Term::Unknown(_)) => self.each_way(
-                Operation::PossibleLists(pattern.element_sort()),
-                &term,
-                scope,
-                &mut |list, scope| {
-                    self.same(&term, list, scope, &mut |scope| {
-                        self.matches(pattern, list, scope, then)
-                    })
-                },
-            ),
             (Form::List(parts), _) if let Some(elements) = term.as_list() => {
                 self.list_matches(parts, elements, scope, then)
             }
             (Form::Plug(context, inner), _) => {
-                self.each_way(Operation::Splits(context.sort), &term, scope, &mut |split, scope| {
-                    let around = primitives.plug(&split.fields()[0], &Term::HOLE);
-                    self.all_match(
-                        &[
-                            (inner, &split.fields()[1]),
-                            (&Pattern { sort: SortId::ANY, ..context.clone() }, &around),
-                        ],
-                        scope,
-                        then,
-                    )
-                })
+                let operands = std::slice::from_ref(&term);
+                match primitives.apply(
+                    Operation::Splits(context.sort),
+                    &[SortId::ANY],
+                    operands,
+                    &mut scope.state,
+                ) {
+                    Ok(splits) => splits.fields().iter().try_for_each(|split| {
+                        self.matches(inner, &split.fields()[1], scope.clone(), &mut |scope| {
+                            let around = primitives.plug(&split.fields()[0], &Term::HOLE);
+                            self.matches(
+                                &Pattern { sort: SortId::ANY, ..context.clone() },
+                                &around,
+                                scope,
+                                then,
+                            )
+                        })
+                    }),
+                    Err(PrimitiveFailure::Waits) => {
+                        then(self.postpone_match(&term, pattern, scope, |value, pattern| {
+                            Task::Match { value, pattern }
+                        })?)
+                    }
+                    Err(PrimitiveFailure::Limit(limit)) => Err(limit.into()),
+                    Err(PrimitiveFailure::Refused(_)) => Ok(()),
+                }
             }
             _ => Ok(()),
         }
     }
 
     pub fn all_match(&self, pairs: &[(&Pattern, &Term)], scope: Scope, then: Then) -> Control {
-        match pairs.split_first() {
-            None => then(scope),
-            Some(((pattern, term), rest)) => self.matches(pattern, term, scope, &mut |scope| {
-                lectern_kit::deep(|| self.all_match(rest, scope, then))
+        match pairs {
+            [] => then(scope),
+            [(pattern, term)] => self.matches(pattern, term, scope, then),
+            [(pattern, term), rest @ ..] => self.matches(pattern, term, scope, &mut |scope| {
+                deep(|| self.all_match(rest, scope, then))
             }),
         }
     }
@@ -119,23 +82,36 @@ impl<'a> Matcher<'a> {
         if self.engine.primitives.unify(a, b, &mut scope.state)? { then(scope) } else { Ok(()) }
     }
 
-    fn each_way(
+    /// With runs, the pattern is built from unknowns, and so stands for a list of any length.
+    fn unknown_list_matches(
         &self,
-        operation: Operation,
-        term: &Term,
+        pattern: &Pattern,
+        parts: &[Pattern],
+        list: &Term,
         mut scope: Scope,
-        then: &mut dyn FnMut(&Term, Scope) -> Control,
+        then: Then,
     ) -> Control {
-        match self.engine.primitives.apply(
-            operation,
-            &[SortId::ANY],
-            std::slice::from_ref(term),
-            &mut scope.state,
-        ) {
-            Ok(ways) => ways.fields().iter().try_for_each(|way| then(way, scope.clone())),
-            Err(PrimitiveFailure::Limit(limit)) => Err(limit.into()),
-            Err(PrimitiveFailure::Refused(_)) => Ok(()),
-        }
+        let (primitives, singles) =
+            (&self.engine.primitives, parts.iter().filter(|part| !part.is_many()).count());
+        let lengths = match primitives.guesser {
+            _ if singles == parts.len() => vec![singles],
+            Some(guesser) => guesser.lengths().into_iter().map(|length| singles + length).collect(),
+            None => {
+                scope = self.with_unknowns_for(pattern, scope)?;
+                return match self.build(pattern, &mut scope) {
+                    Ok(built) => self.same(&built, list, scope, then),
+                    Err(unbuilt) => unbuilt.into_failure(),
+                };
+            }
+        };
+        lengths.into_iter().try_for_each(|length| {
+            let mut scope = scope.clone();
+            if primitives.give_length(list, length, &mut scope.state)? {
+                self.matches(pattern, list, scope, then)
+            } else {
+                Ok(())
+            }
+        })
     }
 
     fn list_matches(
@@ -153,13 +129,13 @@ impl<'a> Matcher<'a> {
         else {
             return Ok(());
         };
-        let lengths = match part.variables().first().and_then(|(name, _)| scope.bindings.get(*name))
-        {
-            _ if !part.is_many() => 1..=1,
-            _ if !later.iter().any(Pattern::is_many) => spare..=spare,
-            _ if self.format == Format::Two => 0..=spare,
-            // Format 1 has one split: a run takes as many of its sort as it can.
-            known => {
+        let lengths = match part.is_many() {
+            false => 1..=1,
+            true if !later.iter().any(Pattern::is_many) => spare..=spare,
+            true if !part.is_greedy() => 0..=spare,
+            true => {
+                let known =
+                    part.variables().first().and_then(|(name, _)| scope.bindings.get(*name));
                 let of_its_sort = elements[..spare]
                     .iter()
                     .take_while(|term| self.engine.definition.grammar.admits(part.sort, term));
@@ -170,6 +146,7 @@ impl<'a> Matcher<'a> {
         };
         lengths.into_iter().try_for_each(|length| {
             let (taken, rest) = elements.split_at(length);
+            self.engine.fuel().add_effort(length as u64);
             let then = &mut |scope| self.list_matches(later, rest, scope, then);
             match &*part.form {
                 Form::Run(repeated, body) => {
@@ -193,23 +170,13 @@ impl<'a> Matcher<'a> {
         then: Then,
     ) -> Control {
         let variable = |name| Pattern::new(Form::Variable(name), SortId::ANY, body.span);
-        let lists: Vec<_> = repeated
-            .over
-            .iter()
-            .map(|name| variable(listed(*name)))
-            .chain(repeated.length.map(variable))
-            .collect();
-        self.gather(
-            &repeated.over,
-            body,
-            elements,
-            vec![Term::list([]); repeated.over.len()],
-            scope,
-            &mut |mut found, scope| {
-                found.push(Term::Integer(elements.len() as i64));
-                self.all_match(&lists.iter().zip(&found).collect::<Vec<_>>(), scope, then)
-            },
-        )
+        let lists = repeated.over.iter().map(|name| variable(listed(*name)));
+        let lists: Vec<_> = lists.chain(repeated.length.map(variable)).collect();
+        let empty = vec![Term::list([]); repeated.over.len()];
+        self.gather(&repeated.over, body, elements, empty, scope, &mut |mut found, scope| {
+            found.push(Term::Integer(elements.len() as i64));
+            self.all_match(&lists.iter().zip(&found).collect::<Vec<_>>(), scope, then)
+        })
     }
 
     fn gather(
@@ -235,200 +202,11 @@ impl<'a> Matcher<'a> {
             for inside in ways {
                 let mut lists = lists.clone();
                 let scope = go_on(inside, &mut lists);
-                self.gather(names, body, &elements[index + 1..], lists, scope, then)?;
+                self.engine.fuel().spend()?;
+                deep(|| self.gather(names, body, &elements[index + 1..], lists, scope, then))?;
             }
             scope = go_on(last, &mut lists);
         }
         then(lists, scope)
-    }
-
-    pub fn build(&self, term: &Pattern, scope: &mut Scope) -> Built {
-        let refused = |refusal| Unbuilt::Refused(refusal, term.clone());
-        let mut all = |parts: &[Pattern]| {
-            parts.iter().map(|part| self.build(part, scope)).collect::<Built<Terms>>()
-        };
-        Ok(match &*term.form {
-            Form::Variable(name) | Form::Indexed { element: name, .. } => {
-                scope.bindings.get(*name).ok_or_else(|| refused(Refusal::Undetermined))?.clone()
-            }
-            Form::Literal(literal) => literal.clone(),
-            Form::Node(id, fields, _) => Term::node(*id, self.span, all(fields)?),
-            Form::List(parts) => {
-                let built = all(parts)?;
-                let lists = parts.iter().zip(&built).map(|(part, term)| {
-                    if part.is_many() {
-                        scope.state.resolve(term).as_list()
-                    } else {
-                        Some(std::slice::from_ref(term))
-                    }
-                });
-                Term::list(
-                    lists
-                        .collect::<Option<Vec<_>>>()
-                        .ok_or_else(|| refused(Refusal::NotAList))?
-                        .into_iter()
-                        .flatten()
-                        .cloned(),
-                )
-            }
-            Form::Splice(list) => self.build(list, scope)?,
-            Form::Run(Repeated { over, length }, body) => {
-                let each = Loop {
-                    over: over.clone(),
-                    makes: Vec::new(),
-                    length: *length,
-                    index: None,
-                    conjuncts: Vec::new(),
-                };
-                let turns = 0..scope.turns(&each).ok_or_else(|| refused(Refusal::LengthsDiffer))?;
-                let element = |turn| {
-                    let mut inside = scope.in_turn(&each, turn);
-                    self.build(body, &mut inside).inspect(|_| scope.state = inside.state.clone())
-                };
-                Term::list(turns.map(element).collect::<Built<Vec<_>>>()?)
-            }
-            Form::Plug(context, inner) => self
-                .engine
-                .primitives
-                .plug(&self.build(context, scope)?, &self.build(inner, scope)?),
-            Form::Apply(Operation::Present(index), _) => scope.state.components()[*index].clone(),
-            Form::Apply(operation, terms) => {
-                let (operands, sorts) =
-                    (all(terms)?, terms.iter().map(Pattern::element_sort).collect::<Vec<_>>());
-                self.engine
-                    .primitives
-                    .apply(*operation, &sorts, &operands, &mut scope.state)
-                    .map_err(|miss| match miss {
-                        PrimitiveFailure::Refused(refusal) => refused(refusal),
-                        PrimitiveFailure::Limit(limit) => {
-                            Unbuilt::Halted(Halt::Limit(limit, self.span))
-                        }
-                    })?
-            }
-            Form::Call(relation, arguments) => {
-                let goal = Goal {
-                    relation: *relation,
-                    mode: Mode::forward(&self.engine.definition[*relation]),
-                    given: all(arguments)?,
-                    state: scope.state.clone(),
-                };
-                let mut answer = self
-                    .solver
-                    .first(&goal)
-                    .map_err(Unbuilt::Halted)?
-                    .ok_or_else(|| refused(Refusal::NoEquation))?;
-                scope.state = answer.state;
-                answer.found.remove(0)
-            }
-        })
-    }
-
-    pub fn goal(&self, judgment: &Judgment, mode: Mode, scope: &mut Scope) -> Built<Goal> {
-        let inputs = judgment
-            .inputs
-            .iter()
-            .map(|(index, term)| Ok((*index, self.build(term, scope)?)))
-            .collect::<Built<Vec<_>>>()?;
-        let given = mode
-            .given(&judgment.places)
-            .map(|term| self.build(term, scope))
-            .collect::<Built<_>>()?;
-        let mut state = scope.state.clone();
-        inputs.into_iter().for_each(|(index, value)| state.set(index, value));
-        Ok(Goal { relation: judgment.relation, mode, given, state })
-    }
-
-    pub fn message(&self, message: &Message, scope: &mut Scope) -> Built<Text> {
-        let terms =
-            message.patterns().map(|term| self.build(term, scope)).collect::<Built<Vec<_>>>()?;
-        let pieces = message.with(&terms);
-        self.engine
-            .primitives
-            .message(pieces, &message.end, &scope.state)
-            .map_err(|limit| Unbuilt::Halted(limit.into()))
-    }
-}
-
-impl Unbuilt {
-    pub fn into_failure(self) -> Control {
-        if let Unbuilt::Halted(halt) = self { Err(halt.into()) } else { Ok(()) }
-    }
-}
-
-impl Scope {
-    pub fn new(terms: &[Term], state: &State) -> Scope {
-        let bindings =
-            terms.iter().enumerate().map(|(index, term)| (given(index), term.clone())).collect();
-        Scope { bindings, state: state.clone(), premises: Chain::default() }
-    }
-
-    pub fn of(goal: &Goal) -> Scope {
-        Scope::new(&goal.given, &goal.state)
-    }
-
-    pub fn with(self, name: Name, term: Term) -> Scope {
-        Scope { bindings: self.bindings.with(name, term), ..self }
-    }
-
-    /// Of a variable that the order of the steps has seen to.
-    pub fn value(&self, name: Name) -> Term {
-        self.bindings.get(name).cloned().unwrap_or(Term::NOTHING)
-    }
-
-    pub fn conclude(mut self, rule: &ModedRule) -> Answer {
-        for (index, name) in &rule.outputs {
-            self.state.set(*index, self.value(*name));
-        }
-        Answer {
-            found: rule.results.iter().map(|name| self.value(*name)).collect(),
-            state: self.state,
-            proof: None,
-        }
-    }
-
-    /// `None` if lists that go together do not have one length.
-    pub fn turns(&self, each: &Loop) -> Option<usize> {
-        let stated = each.length.and_then(|name| self.bindings.get(name)).map(|length| {
-            if let Term::Integer(n) = length { usize::try_from(*n).ok() } else { None }
-        });
-        let mut lengths = each
-            .over
-            .iter()
-            .map(|name| {
-                Some(self.state.resolve(self.bindings.get(listed(*name))?).as_list()?.len())
-            })
-            .chain(stated);
-        let first = lengths.next()??;
-        lengths.all(|length| length == Some(first)).then_some(first)
-    }
-
-    pub fn start_lists(self, each: &Loop, turns: usize) -> Scope {
-        let starts = each
-            .makes
-            .iter()
-            .map(|name| (listed(*name), Term::list([])))
-            .chain(each.length.map(|name| (name, Term::Integer(turns as i64))));
-        starts.fold(self, |scope, (name, term)| scope.with(name, term))
-    }
-
-    pub fn in_turn(&self, each: &Loop, turn: usize) -> Scope {
-        let element = |name: &Name| {
-            Some((
-                *name,
-                self.state.resolve(self.bindings.get(listed(*name))?).fields().get(turn)?.clone(),
-            ))
-        };
-        let values = each
-            .over
-            .iter()
-            .filter_map(element)
-            .chain(each.index.map(|index| (index, Term::Integer(turn as i64 + 1))));
-        values.fold(self.clone(), |scope, (name, term)| scope.with(name, term))
-    }
-
-    pub fn append(&mut self, list: Name, element: Term) {
-        let mut longer = self.value(list);
-        longer.push(element);
-        self.bindings = self.bindings.with(list, longer);
     }
 }

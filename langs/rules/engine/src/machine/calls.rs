@@ -5,17 +5,11 @@ use std::rc::Rc;
 
 use lectern_kit::{Limit, Shared, limit};
 
-use super::frames::{Frame, Machine, Progress, Suspended};
-use crate::goal::{Answer, Goal, Halt, Proof};
+use super::frames::{Flow, Frame, Machine, Progress, Suspended};
+use crate::goal::{Answer, Goal, Proof};
 use crate::plan::{Call, Code, Conclusion, Expr, Operand, Purpose, Tail};
-
-#[derive(Clone, Copy)]
-pub enum Flow {
-    Forward,
-    /// To the last choice.
-    Back,
-    Done,
-}
+use crate::state::State;
+use crate::verdict::Halt;
 
 /// Judgments in progress, calls or not. A call takes two or three.
 const MOST_FRAMES: usize = 3 * limit::CALL_DEPTH;
@@ -30,11 +24,7 @@ impl<'p> Machine<'p> {
         let (base, procedure) = (self.slots.len(), &self.program.procedures[call.procedure]);
         let code = if let ([Expr::Operand(only)], Some(_)) = (&call.given[..], procedure.subject) {
             let only = self.get(only);
-            let code = self.program.code(
-                self.engine.definition,
-                call.procedure,
-                self.state.resolve(only).head(),
-            );
+            let code = self.program.code(self.engine.definition, call.procedure, only.head());
             if let Some(found) = code.links.as_ref().and_then(|links| self.follow(links, only)) {
                 self.slots.push(found.clone());
                 return Ok(Flow::Forward);
@@ -48,8 +38,8 @@ impl<'p> Machine<'p> {
             }
             self.code_for(call.procedure, base)
         };
-        self.engine.spend()?;
-        if !call.is_structural && procedure.is_recursive && self.comes_round(code, base) {
+        self.engine.fuel().spend()?;
+        if !call.is_structural && procedure.is_recursive && self.comes_round(call, code, base)? {
             return Ok(Flow::Back);
         }
         let has_asked = self.frame.own.notes.as_ref().is_some_and(|notes| !notes.asked.is_empty());
@@ -103,7 +93,7 @@ impl<'p> Machine<'p> {
             *allowance = allowance.checked_sub(1).ok_or(Limit::Fuel)?;
         }
         let goal = Rc::new(self.goal_of(callee.code, callee.base));
-        if !self.is_worth_trying(call, &goal, &mut callee)? {
+        if !self.is_worth_trying(call, &goal, callee.own.calls)? {
             return Ok(Flow::Back);
         }
         if self.has_choices() && self.callers.len() >= SHALLOW && self.is_finished_after(call) {
@@ -134,7 +124,7 @@ impl<'p> Machine<'p> {
     }
 
     pub(super) fn note_goal(&mut self, goal: Rc<Goal>, needed_by: Option<usize>, depth: u64) {
-        let start = (self.engine.fuel.get(), self.engine.primitives.omissions.get());
+        let start = (self.engine.fuel().left.get(), self.cuts);
         let notes = self.frame.notes();
         (notes.goal, notes.needed_by, notes.depth, notes.start) =
             (Some(goal), needed_by, depth, start);
@@ -154,7 +144,7 @@ impl<'p> Machine<'p> {
     #[inline(always)]
     pub(super) fn code_for(&self, procedure: usize, base: usize) -> &'p Code {
         let head = match self.program.procedures[procedure].subject {
-            Some(slot) => self.state.resolve(&self.slots[base + slot]).head(),
+            Some(slot) => self.slots[base + slot].head(),
             None => 0,
         };
         self.program.code(self.engine.definition, procedure, head)
@@ -198,11 +188,7 @@ impl<'p> Machine<'p> {
         (self.frame.code, self.frame.pc, self.frame.own.only_rule) = (code, 0, None);
         self.frame.own.takes_first |= call.takes_first;
         // However long a loop runs, it is one call.
-        let most = self
-            .callers
-            .last()
-            .filter(|_| self.bounds.horizon.is_none())
-            .map_or(u32::MAX, |caller| caller.own.calls + 1);
+        let most = self.callers.last().map_or(u32::MAX, |caller| caller.own.calls + 1);
         self.frame.own.calls = calls.min(most);
         if let Some(notes) = &mut self.frame.own.notes {
             (notes.goal, notes.blame) = (None, None);
@@ -252,10 +238,8 @@ impl<'p> Machine<'p> {
             .iter()
             .map(|(name, operand)| (*name, self.get(operand).clone()))
             .collect();
-        for (index, old) in self.frame.own.notes.iter().flat_map(|notes| &notes.restores) {
-            self.state.set(*index, old.clone());
-        }
         let mut answer = Answer { found, state: self.state.clone(), proof: None };
+        self.restore_components(&mut answer.state);
         if let Some(goal) =
             self.frame.goal().filter(|_| self.program.purpose == Purpose::Prove).cloned()
         {
@@ -274,6 +258,18 @@ impl<'p> Machine<'p> {
                 premises,
             }));
         }
+        self.deliver(answer)
+    }
+
+    /// Does what the frame's tail calls have put off.
+    pub(super) fn restore_components(&self, state: &mut State) {
+        for (index, old) in self.frame.own.notes.iter().flat_map(|notes| &notes.restores) {
+            state.set(*index, old.clone());
+        }
+    }
+
+    /// Hands the frame's answer to its caller, and puts the frame aside if it may have another.
+    pub(super) fn deliver(&mut self, answer: Answer) -> Result<Flow, Halt> {
         if self.frame.own.takes_first {
             self.choices.truncate(self.frame.first_choice);
         }
@@ -290,9 +286,10 @@ impl<'p> Machine<'p> {
             self.pop_frame();
             return Ok(self.accept(answer));
         };
-        let left = self.engine.comparisons.get().checked_sub(answers.borrow().list.len() as u64);
+        let left =
+            self.engine.comparisons.get().checked_sub(answers.borrow().table.list.len() as u64);
         self.engine.comparisons.set(left.ok_or(Limit::Fuel)?);
-        let is_new = answers.borrow_mut().add(&answer);
+        let is_new = answers.borrow_mut().table.add(&answer);
         if is_root || !is_new {
             self.frame.notes().answers = Some(answers);
             return Ok(if is_new { self.end_with(answer) } else { Flow::Back });
@@ -306,7 +303,7 @@ impl<'p> Machine<'p> {
             own,
             choices,
         });
-        let index = answers.borrow().list.len() - 1;
+        let index = answers.borrow().table.list.len() - 1;
         Ok(self.read(answers, index))
     }
 

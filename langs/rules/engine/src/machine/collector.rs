@@ -25,10 +25,10 @@ impl Collector {
 
     #[inline]
     pub fn start_at(&mut self, state: &State) {
+        self.first_new = self.first_new.max(state.next_location());
         for component in state.components() {
             if let Term::Map(map) = component {
-                (self.first_new, self.due) =
-                    (self.first_new.max(map.next_location()), self.due.max(2 * map.len()));
+                self.due = self.due.max(2 * map.len());
             }
         }
     }
@@ -58,7 +58,7 @@ impl Collector {
         // The solution of an unknown is a root that cannot be walked.
         if map.next_location() <= self.first_new
             || state.solved_count() > 0
-            || engine.semantics.lists_locations()
+            || engine.semantics.can_tell_garbage()
         {
             return;
         }

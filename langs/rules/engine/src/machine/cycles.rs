@@ -3,12 +3,16 @@
 use std::rc::Rc;
 
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::Term;
 
 use super::calls::SHALLOW;
-use super::frames::{CycleDetector, Frame, Machine};
-use crate::goal::{Goal, Halt, fingerprint};
+use super::frames::{Alternative, Choice, CycleDetector, Frame, Machine};
+use crate::goal::{Goal, fingerprint};
 use crate::plan::{Call, Code, Purpose};
+use crate::verdict::{Blame, Halt, Reason};
+
+/// What a goal of a typing or plain relation costs, in visits to nodes: with a choice to go back
+/// to, and without.
+const EFFORT: [u64; 2] = [30, 4];
 
 impl CycleDetector {
     /// The goal has been left. Waiting a little longer each time, the next pick falls on another
@@ -22,17 +26,26 @@ impl Machine<'_> {
     /// Whether a goal is the one that is being watched. As in Brent's method, one that stays in
     /// sight gives way to a later one after ever longer times, so any cycle is found, for nothing.
     #[inline(always)]
-    pub(super) fn comes_round(&mut self, code: &Code, base: usize) -> bool {
+    pub(super) fn comes_round(
+        &mut self,
+        call: &Call,
+        code: &Code,
+        base: usize,
+    ) -> Result<bool, Halt> {
         if self.cycles.countdown == 0 {
             self.watch(code, base);
-            return false;
+            return Ok(false);
         }
         self.cycles.countdown -= 1;
         let is_alike = |watched: &Rc<Goal>| {
             fingerprint(&watched.given, &watched.state)
                 == fingerprint(&self.slots[base..], &self.state)
         };
-        self.cycles.goal.as_ref().is_some_and(is_alike) && self.is_watched(code, base)
+        if self.cycles.goal.as_ref().is_some_and(is_alike) {
+            self.is_watched(call, code, base)
+        } else {
+            Ok(false)
+        }
     }
 
     #[inline(never)]
@@ -52,108 +65,90 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn is_watched(&mut self, code: &Code, base: usize) -> bool {
+    fn is_watched(&mut self, call: &Call, code: &Code, base: usize) -> Result<bool, Halt> {
         let goal = self.goal_of(code, base);
-        let repeats = self.bounds.horizon.is_none()
+        let repeats = self.cycles.depth <= self.callers.len()
             && self.cycles.goal.as_ref().is_some_and(|watched| goal.repeats(watched));
-        repeats && self.cut(Rc::new(goal))
-    }
-
-    /// Notes that a goal is not followed. Nothing is lost if it had nothing to find.
-    fn cut(&mut self, goal: Rc<Goal>) -> bool {
-        self.engine.primitives.note_omission();
-        if !self.engine.definition[goal.relation].style.is_searching() {
-            self.engine.looping.borrow_mut().get_or_insert(goal);
-        } else if goal.given.len() == self.engine.definition[goal.relation].places.len() {
-            self.engine.harmless_cuts.update(|count| count + 1);
-        } else {
-            self.note_recurring(self.frame.calling_rule());
+        if repeats {
+            self.cut(call, Rc::new(goal), self.callers.len() - self.cycles.depth)?;
         }
-        true
+        Ok(repeats)
     }
 
+    /// A goal is not followed, since the frame that is `distance` calls out is working on it.
+    fn cut(&mut self, call: &Call, goal: Rc<Goal>, distance: usize) -> Result<(), Halt> {
+        self.in_earnest()?;
+        let style = self.program.procedures[call.procedure].style;
+        // A later equation would apply only because this was cut.
+        if style == Style::Function
+            || self.frames().take(distance + 1).any(|frame| self.style_of(frame) == Style::Function)
+        {
+            return Err(Reason::NeedsItself.of(goal).into());
+        }
+        self.cuts += 1;
+        self.loops |= style == Style::BigStep;
+        if style == Style::BigStep && self.program.purpose == Purpose::Blame {
+            let depth = self.frame.notes().depth + 1;
+            let blame = self.blame_for(goal.clone(), depth, self.frame.calling_rule());
+            self.note_blame(Rc::new(Blame { needs_itself: true, ..Blame::clone(&blame) }));
+        }
+        let target = self.frames().nth(distance).expect("it is in progress");
+        let first = target.first_choice;
+        let end = distance
+            .checked_sub(1)
+            .and_then(|inner| self.frames().nth(inner))
+            .map_or(self.choices.len(), |inner| inner.first_choice);
+        let is_noted = matches!(
+            self.choices[first..end].first(),
+            Some(Choice { next: Alternative::Tables(_), .. })
+        );
+        if !(call.is_once || target.own.takes_first || is_noted) {
+            let last_resort = Choice {
+                pc: 0,
+                only_rule: None,
+                slots: goal.given.to_vec(),
+                state: goal.state.clone(),
+                premises: Default::default(),
+                next: Alternative::Tables(goal),
+            };
+            self.choices.insert(first, last_resort);
+            let inner = [&mut self.frame].into_iter().chain(self.callers.iter_mut().rev());
+            inner.take(distance).for_each(|frame| frame.first_choice += 1);
+        }
+        Ok(())
+    }
+
+    /// `calls` is what the callee's [`Progress::calls`](super::frames::Progress::calls) would be.
     pub(super) fn is_worth_trying(
         &mut self,
         call: &Call,
         goal: &Rc<Goal>,
-        callee: &mut Frame,
+        calls: u32,
     ) -> Result<bool, Halt> {
         let style = self.program.procedures[call.procedure].style;
-        let in_progress = || {
-            [&self.frame]
-                .into_iter()
-                .chain(self.callers.iter().rev())
+        let is_it = |frame: &Frame| frame.goal().is_some_and(|earlier| goal.repeats(earlier));
+        let distance =
+            if call.is_structural { None } else { self.frames().take(SHALLOW).position(is_it) };
+        if let Some(distance) = distance {
+            return self.cut(call, goal.clone(), distance).map(|()| false);
+        }
+        let cache = self.engine.failure_cache.borrow();
+        if self.remembers_failures_of(style) && !cache.is_empty() && cache.contains(goal) {
+            return Ok(false);
+        }
+        let has_choice = !self.choices.is_empty();
+        if style.is_searching()
+            && !call.is_once
+            && (has_choice || !call.is_structural)
+            && (!self.engine.can_afford(EFFORT[usize::from(!has_choice)])
+                || (has_choice && calls > self.depth_bound))
+        {
+            let recurring = self
+                .frames()
                 .take(SHALLOW)
-                .filter_map(Frame::goal)
-        };
-        let may_follow = self.bounds.horizon.is_some()
-            && goal.given.len() < self.engine.definition[goal.relation].places.len();
-        if !call.is_structural && !may_follow && in_progress().any(|earlier| goal.repeats(earlier))
-        {
-            return Ok(!self.cut(goal.clone()));
-        }
-        if self.remembers_failures_of(style)
-            && !self.engine.refuted.borrow().is_empty()
-            && self.engine.refuted.borrow().contains(goal)
-        {
-            return Ok(false);
-        }
-        if !style.is_searching() {
-            return Ok(true);
-        }
-        // The parts of an unknown are no smaller than it.
-        if call.is_structural
-            && goal
-                .subject(self.engine.definition)
-                .is_some_and(|subject| matches!(self.state.resolve(subject), Term::Unknown(_)))
-        {
-            callee.own.calls += 1;
-        }
-        if self.bounds.horizon.is_some_and(|horizon| callee.own.calls > horizon) {
-            self.engine.primitives.note_omission();
-            self.note_recurring(self.frame.calling_rule());
-            return Ok(false);
-        }
-        let is_open = !self.choices.is_empty() || self.program.has_unknowns;
-        self.bounds.has_had_choice |= is_open;
-        let cost = match (self.choices.is_empty(), self.program.has_unknowns) {
-            (true, _) => u64::from(callee.own.calls > self.frame.own.calls),
-            (false, false) => 10,
-            (false, true) => 40,
-        };
-        self.bounds.patience = self.bounds.patience.saturating_sub(cost);
-        if self.bounds.patience == 0 || (is_open && callee.own.calls > self.bounds.deepest) {
-            return Err(self.giving_up(goal.clone()));
+                .filter(|frame| frame.call().is_some_and(|call| !call.is_structural));
+            return Err(Reason::unending(recurring.filter_map(Frame::calling_rule)).into());
         }
         Ok(true)
-    }
-
-    pub fn giving_up(&mut self, goal: Rc<Goal>) -> Halt {
-        let inner = [&self.frame].into_iter().chain(self.callers.iter().rev()).take(SHALLOW);
-        let rules: Vec<_> = inner
-            .filter(|frame| frame.call().is_some_and(|call| !call.is_structural))
-            .filter_map(Frame::calling_rule)
-            .collect();
-        self.note_recurring(
-            rules
-                .iter()
-                .copied()
-                .max_by_key(|rule| rules.iter().filter(|other| *other == rule).count())
-                .or(self.frame.calling_rule()),
-        );
-        Halt::GaveUp(goal, self.recurring.clone())
-    }
-
-    /// Whether the goal in hand belongs to a typing rule or a plain relation.
-    pub fn is_searching(&self) -> bool {
-        self.program.procedures[self.frame.code.procedure].style.is_searching()
-    }
-
-    pub(super) fn remembers_failures_of(&self, style: Style) -> bool {
-        style.is_searching() || self.program.purpose == Purpose::Prove
-    }
-
-    fn note_recurring(&mut self, rule: Option<usize>) {
-        self.recurring.extend(rule.filter(|rule| !self.recurring.contains(rule)));
     }
 }

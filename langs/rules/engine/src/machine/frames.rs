@@ -1,19 +1,21 @@
 //! What the machine is made of.
 
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 use lectern_kit::{Shared, Span};
+use lectern_syntax::grammar::Style;
 use lectern_syntax::term::Term;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::backoff::Backoff;
 use super::collector::Collector;
 use crate::chain::Chain;
 use crate::engine::Engine;
-use crate::goal::{Answer, Blame, Goal, Proof};
+use crate::goal::{Answer, AnswerTable, Goal, Proof};
 use crate::plan::{Call, Code, Op, Program};
 use crate::state::State;
+use crate::verdict::{Answers, Blame};
 
 pub struct Machine<'p> {
     pub(super) engine: &'p Engine<'p>,
@@ -31,23 +33,25 @@ pub struct Machine<'p> {
     pub(super) proofs: usize,
     /// What the search has ended with.
     pub(super) answer: Option<Answer>,
-    pub bounds: Bounds,
-    /// The rules that have led back to a goal in progress, or too far.
-    pub recurring: Vec<usize>,
+    /// The searches that some choice can take up again. Each lives as long as its ticket.
+    pub(super) searches: Vec<(Weak<()>, Box<dyn Answers + 'p>)>,
+    /// How often a branch has been left untried. A goal that fails meanwhile may still have a derivation.
+    pub(super) cuts: u64,
+    /// Whether it has met an evaluation that needs itself.
+    pub(super) loops: bool,
+    /// While there is a choice, a search gives up when [`Progress::calls`] passes this.
+    pub depth_bound: u32,
     /// If there are no answers and that was the purpose, why.
-    pub blame: Option<Rc<Blame>>,
+    pub(super) blame: Option<Rc<Blame>>,
+    pub(super) has_started: bool,
 }
 
-/// How far a search in typing rules and plain relations may go.
 #[derive(Clone, Copy)]
-pub struct Bounds {
-    /// A goal costs more if there is a choice to go back to, and still more if there are unknowns.
-    pub patience: u64,
-    /// Of goals that are not about a part of the one before: at this depth the search gives up,
-    pub deepest: u32,
-    /// and past this one it only fails. Goals that need themselves are then followed too.
-    pub horizon: Option<u32>,
-    pub has_had_choice: bool,
+pub enum Flow {
+    Forward,
+    /// To the last choice.
+    Back,
+    Done,
 }
 
 /// A goal in progress.
@@ -75,24 +79,23 @@ pub struct Progress {
 #[derive(Clone, Default)]
 pub struct Notes {
     pub goal: Option<Rc<Goal>>,
-    pub answers: Option<Shared<RefCell<Answers>>>,
+    pub answers: Option<Shared<RefCell<Memo>>>,
     /// The premises that have been asked while a later rule might ask them too.
-    pub asked: FxHashMap<Rc<Goal>, Shared<RefCell<Answers>>>,
+    pub asked: FxHashMap<Rc<Goal>, Shared<RefCell<Memo>>>,
     /// What tail calls have left to do: give these components back their values.
     pub restores: smallvec::SmallVec<[(usize, Term); 1]>,
     pub premises: Chain<Shared<Proof>>,
     pub blame: Option<Rc<Blame>>,
     pub needed_by: Option<usize>,
     pub depth: u64,
-    /// The fuel and the omissions when it began.
+    /// The fuel and the cuts when it began.
     pub start: (u64, u64),
 }
 
-/// The different answers that a goal has given so far.
+/// What is known of a goal's answers.
 #[derive(Default)]
-pub struct Answers {
-    pub list: Vec<Answer>,
-    pub fingerprints: FxHashSet<u32>,
+pub struct Memo {
+    pub table: AnswerTable,
     /// The search for more, if there may be any.
     pub rest: Option<Suspended>,
 }
@@ -120,7 +123,11 @@ pub struct Choice {
 pub enum Alternative {
     Rule,
     Element(Term, usize),
-    Answer(Shared<RefCell<Answers>>, usize),
+    Answer(Shared<RefCell<Memo>>, usize),
+    /// The next answer of a search, by its ticket.
+    Search(Rc<()>),
+    /// The frame's goal has come up inside itself, so its answers may lead to others.
+    Tables(Rc<Goal>),
 }
 
 /// Watches one goal in progress at a time, to see if it comes up again inside itself.
@@ -136,14 +143,9 @@ pub struct CycleDetector {
 
 #[derive(Default)]
 pub struct Speculation {
-    /// While a speculative runs, how many more goals it may try.
+    /// While it runs, how many more goals it may try.
     pub allowance: Option<u32>,
     pub backoff: Backoff,
-}
-
-impl Bounds {
-    pub const NONE: Bounds =
-        Bounds { patience: u64::MAX, deepest: u32::MAX, horizon: None, has_had_choice: false };
 }
 
 impl<'p> Frame<'p> {
@@ -170,7 +172,16 @@ impl<'p> Frame<'p> {
     }
 }
 
-impl Machine<'_> {
+impl<'p> Machine<'p> {
+    /// From the innermost out.
+    pub(super) fn frames(&self) -> impl Iterator<Item = &Frame<'p>> {
+        [&self.frame].into_iter().chain(self.callers.iter().rev())
+    }
+
+    pub(super) fn style_of(&self, frame: &Frame) -> Style {
+        self.program.procedures[frame.code.procedure].style
+    }
+
     pub(super) fn has_choices(&self) -> bool {
         self.choices.len() > self.frame.first_choice
     }

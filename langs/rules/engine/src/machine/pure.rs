@@ -87,17 +87,7 @@ impl<'p> Machine<'p> {
     #[inline(always)]
     pub(super) fn leave(&mut self, exit: Exit) -> usize {
         self.drop_slots_from(self.frame.base + exit.slots as usize);
-        if self.program.has_unknowns {
-            self.forget_solved();
-        }
         exit.target as usize
-    }
-
-    /// Code for unknowns shares nothing, so every branch starts from the goal.
-    #[inline(never)]
-    fn forget_solved(&mut self) {
-        self.state =
-            self.frame.goal().expect("goals are kept where there are unknowns").state.clone();
     }
 
     #[inline(always)]
@@ -145,15 +135,7 @@ impl<'p> Machine<'p> {
 
     #[inline(always)]
     fn field<'a>(&'a self, term: &'a Term, index: u32) -> &'a Term {
-        match term {
-            Term::Node(node) => &node.fields[index as usize],
-            _ => self.field_of_unknown(term, index),
-        }
-    }
-
-    #[cold]
-    fn field_of_unknown<'a>(&'a self, term: &'a Term, index: u32) -> &'a Term {
-        &self.state.resolve(term).fields()[index as usize]
+        &term.fields()[index as usize]
     }
 
     /// Of anything but an application.
@@ -189,10 +171,9 @@ impl<'p> Machine<'p> {
         let term = match expr {
             Expr::Apply(application) => match self.at_once(application) {
                 Some(term) => term,
-                None => match self.apply(application) {
-                    Ok(term) => term,
-                    Err(PrimitiveFailure::Refused(_)) => return Ok(false),
-                    Err(PrimitiveFailure::Limit(limit)) => return Err(limit),
+                None => match self.value_of(application)? {
+                    Some(term) => term,
+                    None => return Ok(false),
                 },
             },
             _ => self.build(expr),
@@ -208,7 +189,7 @@ impl<'p> Machine<'p> {
     ) -> Option<Term> {
         match &operands[..] {
             [a, b] => quick::binary(*operation, self.get(a), self.get(b), *space),
-            [map, keys, values] if !self.program.has_unknowns => {
+            [map, keys, values] => {
                 quick::ternary(*operation, self.get(map), self.get(keys), self.get(values), *space)
             }
             [only] => quick::unary(*operation, self.get(only)),
@@ -217,23 +198,17 @@ impl<'p> Machine<'p> {
     }
 
     #[inline(never)]
-    pub(super) fn apply(
-        &mut self,
+    pub(super) fn value_of(
+        &self,
         Application { operation, operands, sorts, .. }: &Application,
-    ) -> Computed {
-        let primitives = &self.engine.primitives;
-        if self.program.has_unknowns || operation.needs_state() {
-            let operands: Terms =
-                operands.iter().map(|operand| self.get(operand).clone()).collect();
-            return primitives.apply(*operation, sorts, &operands, &mut self.state);
-        }
+    ) -> Result<Option<Term>, Limit> {
         let mut terms = SmallVec::<[&Term; 4]>::new();
         operands.iter().for_each(|operand| terms.push(self.get(operand)));
-        primitives.compute(*operation, sorts, &terms)
+        if_any(self.engine.primitives.compute(*operation, sorts, &terms))
     }
 
     #[inline(always)]
-    fn passes(&mut self, test: &Test) -> Result<bool, Limit> {
+    fn passes(&self, test: &Test) -> Result<bool, Limit> {
         let grammar = self.engine.primitives.grammar;
         Ok(match test {
             Test::Holds(application) => match self.at_once(application) {
@@ -241,16 +216,15 @@ impl<'p> Machine<'p> {
                 _ => self.holds(application)?,
             },
             Test::Lengths { list, other, are_equal } => {
-                let length = |operand| match self.state.resolve(self.get(operand)) {
+                let length = |operand| match self.get(operand) {
                     Term::Integer(length) => Some(*length),
                     Term::Decimal(_) => Some(-1),
                     list => list.as_list().map(|list| list.len() as i64),
                 };
                 length(list).zip(length(other)).is_some_and(|(a, b)| (a == b) == *are_equal)
             }
-            _ if self.program.has_unknowns => self.can_pass(test)?,
             Test::Head(term, id) => self.get(term).constructor() == Some(*id),
-            Test::Length(list, length, _) => {
+            Test::Length(list, length) => {
                 self.get(list).as_list().is_some_and(|list| list.len() == *length)
             }
             Test::Sort(term, sort) => grammar.admits(*sort, self.get(term)),
@@ -267,46 +241,8 @@ impl<'p> Machine<'p> {
     }
 
     #[inline(never)]
-    fn holds(&mut self, application: &Application) -> Result<bool, Limit> {
-        match self.apply(application) {
-            Ok(truth) => {
-                Ok(matches!(self.state.resolve(&truth), Term::Constant(ConstructorId::TRUE)))
-            }
-            Err(PrimitiveFailure::Refused(_)) => Ok(false),
-            Err(PrimitiveFailure::Limit(limit)) => Err(limit),
-        }
-    }
-
-    /// Passes a test by solving unknowns, if that is what it takes.
-    #[inline(never)]
-    fn can_pass(&mut self, test: &Test) -> Result<bool, Limit> {
-        let primitives = &self.engine.primitives;
-        let terms: Terms = test
-            .operands()
-            .into_iter()
-            .map(|operand| self.state.resolve(self.get(operand)).clone())
-            .collect();
-        let state = &mut self.state;
-        match (test, &terms[0]) {
-            (Test::Head(_, id), unknown @ Term::Unknown(_)) => {
-                primitives.give_form(unknown, *id, state)
-            }
-            (Test::Head(_, id), term) => Ok(term.constructor() == Some(*id)),
-            (Test::Length(_, length, sort), unknown @ Term::Unknown(_)) => {
-                primitives.give_length(unknown, *length, *sort, state)
-            }
-            (Test::Length(_, length, _), term) => {
-                Ok(term.as_list().is_some_and(|list| list.len() == *length))
-            }
-            (Test::Sort(_, sort), term) => primitives.constrain(term, *sort, state),
-            (Test::AllOfSort(_, sort), list) => {
-                list.fields().iter().try_fold(true, |so_far, term| {
-                    Ok(so_far && primitives.constrain(term, *sort, state)?)
-                })
-            }
-            (Test::Same(..), term) => primitives.unify(term, &terms[1], state),
-            (Test::Holds(_) | Test::Lengths { .. } | Test::CanStart(..), _) => Ok(true),
-        }
+    fn holds(&self, application: &Application) -> Result<bool, Limit> {
+        Ok(self.value_of(application)?.is_some_and(|truth| truth.is(&Term::boolean(true))))
     }
 
     #[inline(always)]
@@ -320,8 +256,14 @@ impl<'p> Machine<'p> {
         let index = *turn as usize;
         *turn += 1;
         for list in over {
-            self.slots.push(self.state.resolve(self.get(list)).fields()[index].clone());
+            self.slots.push(self.get(list).fields()[index].clone());
         }
         true
     }
+}
+
+/// With no unknowns, nothing waits.
+#[inline(always)]
+pub fn if_any(computed: Computed) -> Result<Option<Term>, Limit> {
+    if let Err(PrimitiveFailure::Limit(limit)) = computed { Err(limit) } else { Ok(computed.ok()) }
 }

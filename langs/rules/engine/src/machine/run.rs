@@ -2,16 +2,41 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Limit, Span};
-use lectern_syntax::term::{Term, head};
+use lectern_kit::Limit;
+use lectern_syntax::term::{SortId, Term, Terms, head};
+use smallvec::SmallVec;
 
-use super::calls::Flow;
 use super::collector::Collector;
-use super::frames::{Bounds, Frame, Machine, Progress};
+use super::frames::{Flow, Frame, Machine, Progress};
+use super::pure::if_any;
 use crate::engine::Engine;
-use crate::goal::{Answer, Failed, Goal, Halt};
-use crate::plan::{Application, FormatString, Op, Program, Purpose};
-use crate::primitives::{PrimitiveFailure, quick};
+use crate::goal::Goal;
+use crate::plan::{Application, FormatString, Op, Operand, Program, Purpose};
+use crate::primitives::quick;
+use crate::verdict::{Answers, Blame, Halt, Verdict};
+
+impl Answers for Machine<'_> {
+    #[inline]
+    fn next(&mut self) -> Result<Verdict, Halt> {
+        let flow =
+            if std::mem::replace(&mut self.has_started, true) { Flow::Back } else { Flow::Forward };
+        match self.engine.fuel().spend().map_err(Halt::from).and_then(|()| self.run(flow)) {
+            Ok(()) => Ok(self
+                .answer
+                .take()
+                .map_or(Verdict::Refuted { loops: self.loops }, Verdict::Proved)),
+            Err(halt) => self.halted(halt),
+        }
+    }
+
+    fn may_have_more(&self) -> bool {
+        !self.choices.is_empty()
+    }
+
+    fn blame(&mut self) -> Option<Rc<Blame>> {
+        self.blame.take()
+    }
+}
 
 impl<'p> Machine<'p> {
     pub fn new(engine: &'p Engine<'p>, program: &'p Program) -> Self {
@@ -37,20 +62,25 @@ impl<'p> Machine<'p> {
             collector: Collector::of(&engine.semantics.initial),
             proofs: 0,
             answer: None,
-            bounds: Bounds::NONE,
-            recurring: Vec::new(),
+            searches: Vec::new(),
+            cuts: 0,
+            loops: false,
+            depth_bound: u32::MAX,
             blame: None,
+            has_started: true,
         }
     }
 
-    /// The first answer. If more may be wanted, [`Machine::another`] gives them.
-    pub fn answer(&mut self, goal: &Goal, takes_first: bool) -> Result<Option<Answer>, Halt> {
+    /// The goal must have no unknowns where its rules look.
+    #[inline]
+    pub fn start(&mut self, goal: &Goal, takes_first: bool) {
         if !self.callers.is_empty() || !self.choices.is_empty() {
             self.callers.clear();
             self.choices.clear();
         }
         self.drop_slots_from(0);
         (self.cycles.goal, self.cycles.depth, self.blame) = (None, 0, None);
+        (self.loops, self.has_started) = (false, false);
         let kept = self.program.procedures[0].keeps_goals.then(|| Rc::new(goal.clone()));
         for term in &goal.given {
             self.slots.push(term.clone());
@@ -65,33 +95,24 @@ impl<'p> Machine<'p> {
             first_choice: 0,
         };
         kept.into_iter().for_each(|goal| self.note_goal(goal, None, 0));
-        self.engine
-            .spend()
-            .map_err(Halt::from)
-            .and_then(|()| self.run(Flow::Forward))
-            .map_err(|halt| self.located(halt))
     }
 
     /// If not, no rule is about terms of this form.
     #[inline(always)]
     pub fn may_answer(&self, goal: &Goal) -> bool {
         let head = match self.program.procedures[0].subject {
-            Some(index) => goal.state.resolve(&goal.given[index]).head(),
+            Some(index) => goal.given[index].head(),
             None => 0,
         };
         !self.program.code(self.engine.definition, 0, head).ops.is_empty()
     }
 
-    pub fn another(&mut self) -> Result<Option<Answer>, Halt> {
-        self.run(Flow::Back).map_err(|halt| self.located(halt))
-    }
-
-    pub(super) fn run(&mut self, mut flow: Flow) -> Result<Option<Answer>, Halt> {
+    pub(super) fn run(&mut self, mut flow: Flow) -> Result<(), Halt> {
         loop {
             flow = match flow {
                 Flow::Forward => self.forward()?,
                 Flow::Back => self.back()?,
-                Flow::Done => return Ok(self.answer.take()),
+                Flow::Done => return Ok(()),
             };
         }
     }
@@ -112,7 +133,7 @@ impl<'p> Machine<'p> {
                     *exit,
                     next_rule.filter(|_| !(*cannot_fail && self.frame.own.takes_first)),
                     *common,
-                )?,
+                ),
                 Op::Choose { list, rules } => self.choose(self.get(list).clone(), 0, rules),
                 Op::Set(index, value) => {
                     let value = self.build(value);
@@ -121,6 +142,8 @@ impl<'p> Machine<'p> {
                     continue;
                 }
                 Op::Update(index, update) => self.update(*index, update)?,
+                Op::Invent(sort, operands) => self.invent(*sort, operands)?,
+                Op::Search => self.search_apart()?,
                 Op::Emit(format) => {
                     self.emit(format)?;
                     continue;
@@ -141,14 +164,29 @@ impl<'p> Machine<'p> {
     #[inline(never)]
     fn update(&mut self, index: usize, update: &Application) -> Result<Flow, Limit> {
         if !self.stores_in_place(index, update) {
-            match self.at_once(update).map_or_else(|| self.apply(update), Ok) {
-                Ok(map) => self.state.set(index, map),
-                Err(PrimitiveFailure::Refused(_)) => return Ok(Flow::Back),
-                Err(PrimitiveFailure::Limit(limit)) => return Err(limit),
-            }
+            let map =
+                self.at_once(update).map_or_else(|| self.value_of(update), |map| Ok(Some(map)))?;
+            let Some(map) = map else { return Ok(Flow::Back) };
+            self.state.set(index, map);
         }
         self.slots.push(Term::NOTHING);
         self.collect_if_due(index);
+        Ok(Flow::Forward)
+    }
+
+    #[inline(never)]
+    fn invent(&mut self, sort: SortId, operands: &[Operand]) -> Result<Flow, Limit> {
+        let operands: Terms = operands.iter().map(|operand| self.get(operand).clone()).collect();
+        let avoided: SmallVec<[&Term; 2]> = operands[2..].iter().collect();
+        let made = self.engine.primitives.new_keys(
+            sort,
+            &operands[0],
+            &operands[1],
+            &avoided,
+            &mut self.state,
+        );
+        let Some(made) = if_any(made)? else { return Ok(Flow::Back) };
+        self.slots.push(made);
         Ok(Flow::Forward)
     }
 
@@ -202,58 +240,5 @@ impl<'p> Machine<'p> {
             self.engine.flush(&mut self.state);
         }
         Ok(())
-    }
-
-    fn failure(&self, format: &FormatString) -> Result<Halt, Halt> {
-        let is_call = |frame: &&Frame| {
-            frame.call().is_some_and(|call| {
-                call.is_premise
-                    && !call.is_structural
-                    && self.program.procedures[call.procedure].relation
-                        == self.program.procedures[frame.code.procedure].relation
-            })
-        };
-        let callees = [&self.frame].into_iter().chain(self.callers.iter().rev());
-        // A loop's next turn, or a form put in other words, is about the same text.
-        let calls = self.callers.iter().rev().zip(callees).filter(|(caller, callee)| {
-            is_call(caller) && !self.span_of(caller).contains(self.span_of(callee))
-        });
-        let calls =
-            calls.map(|(caller, _)| self.span_of(caller)).filter(|span| *span != Span::default());
-        let (spans, missing) = (
-            [self.place()].into_iter().chain(calls).collect(),
-            format.missing.iter().map(|term| self.get(term).clone()).collect(),
-        );
-        Ok(Halt::Failed(Box::new(Failed {
-            message: self.text_of(format)?,
-            spans,
-            missing,
-            state: self.state.clone(),
-        })))
-    }
-
-    fn text_of(&self, format: &FormatString) -> Result<String, Halt> {
-        let terms =
-            format.terms.iter().map(|(text, sort, term)| (text.as_str(), *sort, self.get(term)));
-        Ok(self.engine.primitives.message(terms, &format.end, &self.state)?.to_string())
-    }
-
-    /// The innermost term in hand that was written somewhere. A helper's terms are only its data.
-    pub(super) fn place(&self) -> Span {
-        let frames = || [&self.frame].into_iter().chain(self.callers.iter().rev());
-        let is_main = |frame: &&Frame| {
-            self.program.procedures[frame.code.procedure].style
-                != lectern_syntax::grammar::Style::Function
-        };
-        frames()
-            .filter(is_main)
-            .chain(frames())
-            .map(|frame| self.span_of(frame))
-            .find(|span| *span != Span::default())
-            .unwrap_or_default()
-    }
-
-    fn located(&self, halt: Halt) -> Halt {
-        if let Halt::Limit(limit, _) = halt { Halt::Limit(limit, self.place()) } else { halt }
     }
 }

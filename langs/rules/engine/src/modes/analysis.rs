@@ -4,18 +4,18 @@ use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Span};
 use lectern_syntax::grammar::{Side, Style};
-use lectern_syntax::outline::Format;
 use lectern_syntax::term::SortId;
 use lectern_syntax::written::{
     Action, Apart, Body, Definition, Form, Input, Judgment, Operation, Pattern, Position, Premise,
     PremiseKind, Rule,
 };
 
+use super::footprint::{Effects, Footprints, parts_of_subject};
 use super::moded_rule::{Conjunct, Mode, ModedRule, Task, given};
 
 pub struct ModeAnalysis<'d> {
     pub definition: &'d Definition,
-    pub format: Format,
+    pub footprints: &'d Footprints,
     pub bound: Vec<Name>,
     pub conjuncts: Vec<Conjunct>,
     pub pending: Vec<Pending>,
@@ -31,7 +31,11 @@ pub struct ModeAnalysis<'d> {
     pub renamed: &'d [(Name, Apart)],
     /// The goal's terms, each with whether it is the subject.
     pub goal: Vec<(Pattern, bool)>,
-    pub hidden: usize,
+    /// The new keys that the rule has made so far.
+    pub invented: Vec<Pattern>,
+    /// What its premises do, all together.
+    effects: Effects,
+    hidden: usize,
 }
 
 #[derive(Clone)]
@@ -46,14 +50,15 @@ pub type Moded<T = ()> = Result<T, Diagnostic>;
 impl<'d> ModeAnalysis<'d> {
     pub fn rule(
         definition: &'d Definition,
+        footprints: &'d Footprints,
         rule: &'d Rule,
         mode: Mode,
         is_backward: bool,
     ) -> Moded<ModedRule> {
         let (conclusion, relation) = (&rule.conclusion, &definition[rule.conclusion.relation]);
         let labels = relation.forms.iter().flat_map(|form| form.places_on(Side::Label));
-        let may_be_unknown = match rule.body.format {
-            Format::One if mode == Mode::forward(relation) && !is_backward => Some(Vec::new()),
+        let may_be_unknown = match rule.body.is_explicit {
+            true if mode == Mode::forward(relation) && !is_backward => Some(Vec::new()),
             _ if relation.style.is_searching() => None,
             _ => Some(
                 labels
@@ -66,7 +71,7 @@ impl<'d> ModeAnalysis<'d> {
             may_be_unknown,
             is_backward,
             renamed: &rule.renamed,
-            ..ModeAnalysis::new(definition, &rule.body, conclusion.patterns().collect())
+            ..ModeAnalysis::new(definition, footprints, &rule.body, conclusion.patterns().collect())
         };
         let places =
             (0..relation.places.len()).filter_map(|place| Some((place, mode.position(place)?)));
@@ -95,9 +100,23 @@ impl<'d> ModeAnalysis<'d> {
             );
         }
         let head = analysis.conjuncts.len();
+        // An environment that the judgment does not prime is as it was, whatever the premises do to it.
+        let mut outputs = conclusion.outputs.clone();
+        for (index, component) in definition.grammar.components.iter().enumerate() {
+            if component.is_environment
+                && !relation.writable.contains(&index)
+                && analysis.effects.writes.contains(index)
+            {
+                outputs.retain(|(own, _)| *own != index);
+                outputs.push((index, analysis.present(index, conclusion.span)));
+            }
+        }
         analysis.take_pending()?;
         if relation.style == Style::Function {
-            analysis.push(Task::Commit);
+            // An equation that fails has applied.
+            let fails = |conjunct: &Conjunct| matches!(conjunct.task, Task::Fail(_));
+            let at = analysis.conjuncts.iter().position(fails).unwrap_or(analysis.conjuncts.len());
+            analysis.conjuncts.insert(at, Conjunct { task: Task::Commit, premise: None });
         }
         let found = mode.found(&conclusion.places).zip(mode.found(&relation.places));
         let results: Vec<_> = found
@@ -108,11 +127,14 @@ impl<'d> ModeAnalysis<'d> {
                 )
             })
             .collect();
-        analysis.finish(head, &results, &conclusion.outputs)
+        let is_subject_given = relation.subject.is_some_and(|place| mode.is_given(place));
+        let parts = if is_subject_given { parts_of_subject(definition, rule) } else { Vec::new() };
+        Ok(ModedRule { parts, ..analysis.finish(head, &results, &outputs)? })
     }
 
     pub fn input(
         definition: &'d Definition,
+        footprints: &'d Footprints,
         input: &'d Input,
         allows_unknowns: bool,
     ) -> Moded<ModedRule> {
@@ -123,7 +145,7 @@ impl<'d> ModeAnalysis<'d> {
             .copied()
             .chain(input.keeps.iter().map(|(_, kept)| kept))
             .chain([&input.pattern]);
-        let mut analysis = ModeAnalysis::new(definition, &input.body, others.collect());
+        let mut analysis = ModeAnalysis::new(definition, footprints, &input.body, others.collect());
         let is_search = |judgment: &Judgment| definition[judgment.relation].style.is_searching();
         if allows_unknowns && input.body.judgments().all(is_search) {
             analysis.may_be_unknown = None;
@@ -149,18 +171,34 @@ impl<'d> ModeAnalysis<'d> {
                 .map(|(_, kept)| kept.clone())
         };
         let results: Vec<_> = results.into_iter().map(|term| term.replacing(&is_kept)).collect();
-        analysis.finish(head, &results, &input.keeps)
+        analysis.finish_derivation(head, &results, &input.keeps)
     }
 
-    pub fn new(definition: &'d Definition, body: &'d Body, others: Vec<&'d Pattern>) -> Self {
+    pub fn new(
+        definition: &'d Definition,
+        footprints: &'d Footprints,
+        body: &'d Body,
+        others: Vec<&'d Pattern>,
+    ) -> Self {
         let pending = |premise: &Rc<Premise>| Pending {
             kind: premise.kind.clone(),
             position: premise.position,
             premise: Some(premise.clone()),
         };
+        let mut effects = Effects::default();
+        for premise in &body.premises {
+            let given = premise.kind.judgment().into_iter().flat_map(|judgment| &judgment.inputs);
+            let stores = given
+                .map(|(index, _)| *index)
+                .filter(|index| !definition.grammar.components[*index].is_environment);
+            effects.add(Effects { writes: stores.collect(), ..Effects::default() });
+            effects.add(footprints.of_callees(&premise.kind));
+        }
         ModeAnalysis {
             definition,
-            format: body.format,
+            footprints,
+            effects,
+            invented: Vec::new(),
             bound: Vec::new(),
             conjuncts: Vec::new(),
             pending: body.premises.iter().map(pending).collect(),
@@ -193,7 +231,26 @@ impl<'d> ModeAnalysis<'d> {
             .iter()
             .map(|(index, term)| Ok((*index, compute(term)?)))
             .collect::<Moded<_>>()?;
-        Ok(ModedRule { conjuncts: self.conjuncts, head, results, outputs, format: self.format })
+        Ok(ModedRule { conjuncts: self.conjuncts, head, results, outputs, parts: Vec::new() })
+    }
+
+    /// For an input or a theorem, after which nothing can solve an unknown. Nor can evaluation.
+    pub fn finish_derivation(
+        self,
+        head: usize,
+        results: &[Pattern],
+        outputs: &[(usize, Pattern)],
+    ) -> Moded<ModedRule> {
+        let definition = self.definition;
+        let mut moded = self.finish(head, results, outputs)?;
+        let evaluates =
+            |own: &Conjunct| own.relation().is_some_and(|id| definition[id].style.is_evaluation());
+        let label = Conjunct { task: Task::Label, premise: None };
+        if let Some(first) = moded.conjuncts.iter().position(evaluates) {
+            moded.conjuncts.insert(first, label.clone());
+        }
+        moded.conjuncts.push(label);
+        Ok(moded)
     }
 
     pub fn take_pending(&mut self) -> Moded {
@@ -257,13 +314,15 @@ impl<'d> ModeAnalysis<'d> {
             Form::Variable(name) => {
                 !self.bound.contains(name) && self.component_named(*name).is_some()
             }
-            Form::Apply(operation, _) => {
-                operation.depends_on_time()
-                    || *operation == Operation::FreeNames && self.may_be_unknown.is_none()
-            }
+            Form::Apply(operation, _) => operation.depends_on_time(),
             _ => false,
         };
+        let callees = self.footprints.of_callees(kind);
         matches!(kind.innermost(), PremiseKind::Emit(_) | PremiseKind::Fail(_))
+            || callees.leave_a_trace()
+            || callees.fails
+            || callees.depends_on_time
+            || callees.reads.overlaps(self.effects.writes)
             || kind
                 .judgment()
                 .is_some_and(|judgment| self.definition[judgment.relation].style.is_evaluation())

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use lectern_kit::Name;
-use lectern_syntax::term::SortId;
+use lectern_syntax::term::{SortId, Term};
 use lectern_syntax::written::{
     Apart, Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, binding_variables,
-    listed,
+    listed, variables_of_binder,
 };
 
 use super::analysis::{ModeAnalysis, Pending};
@@ -90,11 +90,11 @@ impl ModeAnalysis<'_> {
             match &*pattern.form {
                 Form::Node(..) => self.match_binder(held, &pattern),
                 Form::Run(repeated, body) => {
-                    let premise = Rc::new(Premise {
-                        kind: PremiseKind::Equal(held.clone(), body.clone()),
-                        span: pattern.span,
-                        position: Position::Above,
-                    });
+                    let premise = Rc::new(Premise::new(
+                        PremiseKind::Equal(held.clone(), body.clone()),
+                        pattern.span,
+                        Position::Above,
+                    ));
                     let repeated = Repeated {
                         over: repeated.over.iter().copied().chain(held.as_variable()).collect(),
                         ..repeated.clone()
@@ -188,14 +188,33 @@ impl ModeAnalysis<'_> {
         let outline = pattern.map(|field| self.hidden(SortId::ANY, field.span));
         self.push(Task::Match { value: held.clone(), pattern: outline });
         let binding = binding_variables(grammar, pattern);
-        let variable =
-            |(name, sort): &(Name, SortId)| Pattern::new(Form::Variable(*name), *sort, span);
-        let renamed = if binding
-            .iter()
-            .all(|(name, sort)| self.bound.contains(name) && grammar.is_name_sort(*sort))
-        {
-            let mut names: Vec<_> = binding.iter().map(variable).collect();
-            names.dedup();
+        let Form::Node(id, fields, _) = &*pattern.form else { return };
+        let names_for = |binder| {
+            let variables = variables_of_binder(binder, fields);
+            let are_known = variables
+                .iter()
+                .all(|(name, sort)| self.bound.contains(name) && grammar.is_name_sort(*sort));
+            let part = |(name, sort): (Name, SortId)| {
+                let variable = Pattern::new(Form::Variable(name), sort, span);
+                if name.as_str().ends_with('…') {
+                    variable.with_form(Form::Splice(variable.clone()))
+                } else {
+                    variable
+                }
+            };
+            are_known.then(|| {
+                Pattern::new(
+                    Form::List(variables.into_iter().map(part).collect()),
+                    SortId::LIST,
+                    span,
+                )
+            })
+        };
+        let names: Vec<_> = grammar[*id].binders.iter().map(names_for).collect();
+        let renamed = if names.iter().any(Option::is_some) {
+            let names = names
+                .into_iter()
+                .map(|names| names.unwrap_or(Pattern::literal(Term::NOTHING, SortId::ANY, span)));
             self.apply(Operation::RenameTo, [held].into_iter().chain(names).collect(), span)
         } else if let Some(apart) = binding.iter().filter_map(|(name, _)| self.apart(*name)).max() {
             let terms = self

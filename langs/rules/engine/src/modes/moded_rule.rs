@@ -4,13 +4,15 @@ use std::rc::Rc;
 
 use lectern_kit::Name;
 use lectern_syntax::grammar::{Relation, RelationId};
-use lectern_syntax::outline::Format;
 use lectern_syntax::written::{Judgment, Message, Pattern, Premise};
+
+use super::footprint::is_among;
 
 /// Which places of a judgment are given. The others are to be found.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Mode(u32);
 
+#[derive(Clone, Default)]
 pub struct ModedRule {
     pub conjuncts: Vec<Conjunct>,
     /// How many of the conjuncts match the conclusion against the goal.
@@ -18,7 +20,8 @@ pub struct ModedRule {
     /// The variables that end up holding the found places, and the components that it sets.
     pub results: Vec<Name>,
     pub outputs: Vec<(usize, Name)>,
-    pub format: Format,
+    /// The variables that stand for proper parts of the subject, if that is given.
+    pub parts: Vec<Name>,
 }
 
 #[derive(Clone)]
@@ -47,6 +50,8 @@ pub enum Task {
     Fail(Message),
     /// This equation applies, so no later one of its function does.
     Commit,
+    /// No more will be learnt of the unknowns, so what still waits for them has its cases tried.
+    Label,
 }
 
 #[derive(Clone)]
@@ -62,11 +67,24 @@ pub struct Loop {
 
 /// The variable that holds the `index`th of a goal's given terms.
 pub fn given(index: usize) -> Name {
-    Name::new(&format!("#{index}"))
+    const FIRST: [&str; 4] = ["#0", "#1", "#2", "#3"];
+    FIRST.get(index).map_or_else(|| Name::new(&format!("#{index}")), |name| Name::new(name))
+}
+
+impl ModedRule {
+    /// Whether a premise about this term is about a part of the rule's own, and so cannot lead back.
+    pub fn is_part(&self, subject: &Pattern) -> bool {
+        is_among(subject, &self.parts)
+    }
 }
 
 impl Conjunct {
-    /// All that it matches and builds, with what ordering has added.
+    /// Whether its judgment gives its first answer and no other.
+    pub fn takes_first(&self) -> bool {
+        self.premise.as_ref().is_some_and(|premise| premise.takes_first)
+    }
+
+    /// All that it matches and builds, with what mode analysis has added.
     pub fn patterns(&self) -> Vec<&Pattern> {
         match &self.task {
             Task::Match { value, pattern } | Task::Choose { list: value, pattern } => {
@@ -76,7 +94,27 @@ impl Conjunct {
             Task::Derive(judgment, _) => judgment.patterns().collect(),
             Task::Emit(message) | Task::Fail(message) => message.patterns().collect(),
             Task::Each(each) => each.conjuncts.iter().flat_map(Conjunct::patterns).collect(),
-            Task::Commit => Vec::new(),
+            Task::Commit | Task::Label => Vec::new(),
+        }
+    }
+
+    /// Those of them that it matches.
+    pub fn matched(&self) -> Vec<&Pattern> {
+        match &self.task {
+            Task::Match { pattern, .. } | Task::Choose { pattern, .. } => vec![pattern],
+            Task::Derive(judgment, mode) => mode
+                .found(&judgment.places)
+                .chain(judgment.outputs.iter().map(|(_, output)| output))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether it asks for a judgment or has an effect, itself or for each element.
+    pub fn asks(&self) -> bool {
+        match &self.task {
+            Task::Each(each) => each.conjuncts.iter().any(Conjunct::asks),
+            task => matches!(task, Task::Derive(..) | Task::Emit(_) | Task::Fail(_)),
         }
     }
 

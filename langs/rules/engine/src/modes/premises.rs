@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name};
 use lectern_syntax::grammar::{Side, Style};
-use lectern_syntax::outline::Format;
 use lectern_syntax::term::{ConstructorId, SortId, Term};
 use lectern_syntax::written::{
     Form, Judgment, Message, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Syntax,
@@ -39,7 +38,7 @@ impl ModeAnalysis<'_> {
             }
             PremiseKind::Equal(a, b) => missing(self.sides(a, b, &missing).0),
             PremiseKind::Entry { key, map, .. } => [missing(map), missing(key)].concat(),
-            PremiseKind::Fresh(_) => Vec::new(),
+            PremiseKind::Fresh(_) | PremiseKind::Unknown(_) => Vec::new(),
             PremiseKind::Each { repeated, index, premise } => {
                 let is_known = |name: &Name| {
                     self.bound.contains(&listed(*name)) || known.contains(&listed(*name))
@@ -91,6 +90,7 @@ impl ModeAnalysis<'_> {
                 return self.each(repeated, index, premise);
             }
             PremiseKind::Fresh(variable) => self.fresh(&variable),
+            PremiseKind::Unknown(variable) => self.unknown(&variable),
             PremiseKind::Equal(a, b) => {
                 let (value, pattern) = self.sides(&a, &b, &|term| self.missing(term));
                 let value = self.determined(value)?;
@@ -163,7 +163,10 @@ impl ModeAnalysis<'_> {
 
     fn derive(&mut self, written: &Judgment) -> Moded {
         let (grammar, relation) = (&self.definition.grammar, &self.definition[written.relation]);
-        let goes_any_way = relation.style.is_searching() && self.format == Format::Two;
+        let goes_any_way = relation.style.is_searching() && !self.body.is_explicit;
+        // With no subject to lead it, a search for what is on the right would be blind.
+        let is_blind = relation.style == Style::Auxiliary
+            && !self.footprints.is_well_founded(written.relation, true);
         let is_given = |(place, term): &(usize, &Pattern)| {
             let (missing, is_left) = (self.missing(term).len(), *place < relation.left);
             // An unknown in a half-known term directs the search better than a test afterwards.
@@ -176,7 +179,9 @@ impl ModeAnalysis<'_> {
             if self.is_backward && relation.style.is_searching() {
                 true
             } else if goes_any_way {
-                missing == 0 || (is_left && is_half_known)
+                missing == 0
+                    || (is_left && is_half_known)
+                    || (is_blind && missing < term.variables().len() && !self.is_extension(term))
             } else {
                 is_left || (is_label && missing == 0)
             }

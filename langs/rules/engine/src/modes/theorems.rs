@@ -6,6 +6,7 @@ use lectern_syntax::term::SortId;
 use lectern_syntax::written::{Body, Definition, Judgment, Pattern, Theorem};
 
 use super::analysis::{ModeAnalysis, Moded};
+use super::footprint::Footprints;
 use super::moded_rule::ModedRule;
 
 pub struct ModedTheorem {
@@ -18,7 +19,11 @@ pub struct ModedTheorem {
 }
 
 impl ModedTheorem {
-    pub fn of(definition: &Definition, theorem: &Theorem) -> Moded<ModedTheorem> {
+    pub fn of(
+        definition: &Definition,
+        footprints: &Footprints,
+        theorem: &Theorem,
+    ) -> Moded<ModedTheorem> {
         let others: Vec<_> = theorem
             .conclusions
             .iter()
@@ -26,7 +31,8 @@ impl ModedTheorem {
             .flat_map(Body::patterns)
             .collect();
         let mut inputs: Vec<(Name, SortId)> = Vec::new();
-        let mut analysis = ModeAnalysis::new(definition, &theorem.hypothesis, Vec::new());
+        let mut analysis =
+            ModeAnalysis::new(definition, footprints, &theorem.hypothesis, Vec::new());
         for premise in &theorem.hypothesis.premises {
             let judged = premise.kind.judgment().into_iter();
             let free = judged
@@ -43,15 +49,17 @@ impl ModedTheorem {
             let is_search =
                 body.judgments().all(|judgment| definition[judgment.relation].style.is_searching());
             let may_be_unknown = Some(Vec::new()).filter(|_| !is_search);
-            let mut analysis = ModeAnalysis {
-                bound,
-                may_be_unknown,
-                is_backward,
-                ..ModeAnalysis::new(definition, body, others.clone())
-            };
+            let mut analysis = ModeAnalysis::new(definition, footprints, body, others.clone());
+            (analysis.bound, analysis.may_be_unknown, analysis.is_backward) =
+                (bound, may_be_unknown, is_backward);
             analysis.take_pending()?;
             let bound = analysis.bound.clone();
-            analysis.finish(0, &[], &[]).map(|moded_rule| (moded_rule, bound))
+            let moded = if is_backward {
+                analysis.finish(0, &[], &[])
+            } else {
+                analysis.finish_derivation(0, &[], &[])
+            };
+            moded.map(|moded_rule| (moded_rule, bound))
         };
         let given = || inputs.iter().map(|(name, _)| *name).collect();
         let (hypothesis, bound) = ordered(&theorem.hypothesis, given(), false)?;
@@ -68,17 +76,15 @@ impl ModedTheorem {
                 .judgment()
                 .is_some_and(|judgment| definition[judgment.relation].style.is_searching())
         };
-        let first = Body {
-            premises: theorem
+        let first = Body::new(
+            theorem
                 .hypothesis
                 .premises
                 .iter()
                 .skip_while(|premise| !searches(premise))
                 .take_while(searches)
-                .cloned()
-                .collect(),
-            ..theorem.hypothesis
-        };
+                .cloned(),
+        );
         let backward = ordered(&first, given(), true)
             .ok()
             .map(|(moded_rule, _)| moded_rule)

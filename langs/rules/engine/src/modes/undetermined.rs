@@ -1,7 +1,6 @@
 //! What a metavariable stands for when it is needed and nothing has determined it.
 
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_syntax::outline::Format;
 use lectern_syntax::term::{SortId, Term};
 use lectern_syntax::written::{
     Form, Operation, Pattern, PremiseKind, Repeated, binding_variables, listed,
@@ -34,25 +33,24 @@ impl ModeAnalysis<'_> {
                 });
                 continue;
             }
-            let avoided = self.avoided(name, sort);
-            let is_unknown =
+            let may_be_unknown =
                 self.may_be_unknown.as_ref().is_none_or(|allowed| allowed.contains(&name));
-            if avoided.is_none() && !is_unknown {
+            let avoided = if may_be_unknown && self.may_be_fixed_later(name) {
+                None
+            } else {
+                self.avoided(name, sort)
+            };
+            if avoided.is_none() && !may_be_unknown {
                 return Err(self.undetermined(name, &occurrence));
             }
-            let operation = if avoided.is_some() {
-                Operation::NewKey(sort)
-            } else {
-                Operation::NewUnknown(sort)
-            };
-            let operands = [self.count_of(name, span)?]
-                .into_iter()
-                .chain(avoided.unwrap_or_default())
-                .collect();
-            self.push(Task::Match {
-                value: self.apply(operation, operands, span),
-                pattern: variable,
-            });
+            let count = self.count_of(name, span)?;
+            match avoided {
+                Some(avoided) => self.invent(name, &occurrence, count, avoided),
+                None => {
+                    let value = self.apply(Operation::NewUnknown(sort), vec![count], span);
+                    self.push(Task::Match { value, pattern: variable });
+                }
+            }
         }
         Ok(())
     }
@@ -77,32 +75,80 @@ impl ModeAnalysis<'_> {
             .try_for_each(|(repeated, span)| self.length_of(repeated, span).map(drop))
     }
 
-    /// `fresh τ`
+    /// `fresh x`
     pub fn fresh(&mut self, variable: &Pattern) {
         let (grammar, sort, span) = (&self.definition.grammar, variable.sort, variable.span);
-        let mut operands = vec![Pattern::literal(Term::NOTHING, SortId::ANY, span)];
-        let is_name = grammar.is_name_sort(sort);
-        // It says of a bound name only what the variable convention has seen to.
-        if is_name && variable.as_variable().is_some_and(|name| self.bound.contains(&name)) {
-            return;
-        }
-        let operation = match self.format == Format::Two
-            && (is_name || grammar.is_subsort(sort, SortId::LOCATION))
-        {
-            false => Operation::NewUnknown(sort),
-            true => {
-                operands.extend(self.all_in_sight(span));
-                if is_name && self.may_be_unknown.is_none() {
-                    Operation::UniqueName(sort)
-                } else {
-                    Operation::NewKey(sort)
-                }
+        let is_key = grammar.is_name_sort(sort) || grammar.is_subsort(sort, SortId::LOCATION);
+        match variable.as_variable().filter(|_| is_key) {
+            // It says of a bound name only what the variable convention has seen to.
+            Some(name) if grammar.is_name_sort(sort) && self.bound.contains(&name) => {}
+            Some(name) => {
+                let avoided = self.all_in_sight(span);
+                self.invent(
+                    name,
+                    variable,
+                    Pattern::literal(Term::NOTHING, SortId::ANY, span),
+                    avoided,
+                );
             }
-        };
+            None => self.unknown(variable),
+        }
+    }
+
+    pub fn unknown(&mut self, variable: &Pattern) {
+        let one = Pattern::literal(Term::NOTHING, SortId::ANY, variable.span);
+        let value = self.apply(Operation::NewUnknown(variable.sort), vec![one], variable.span);
+        self.push(Task::Match { value, pattern: variable.clone() });
+    }
+
+    /// Binds a variable to a new name, location or integer; or to `count` of them.
+    fn invent(&mut self, name: Name, occurrence: &Pattern, count: Pattern, avoided: Vec<Pattern>) {
+        let (sort, span) = (occurrence.sort, occurrence.span);
+        let variable = Pattern::new(Form::Variable(name), SortId::ANY, span);
+        let model = self.replaced_by(name).unwrap_or_else(|| {
+            Pattern::literal(Term::name(name, Span::default()), SortId::ANY, span)
+        });
+        let operands =
+            [count, model].into_iter().chain(avoided).chain(self.invented.clone()).collect();
         self.push(Task::Match {
-            value: self.apply(operation, operands, span),
+            value: self.apply(Operation::NewKey(sort), operands, span),
             pattern: variable.clone(),
         });
+        self.invented.push(variable);
+    }
+
+    /// The known name that a substitution puts this one in place of, as `x` is for `y` in `e[y/x]`.
+    fn replaced_by(&self, name: Name) -> Option<Pattern> {
+        let only =
+            |term: &Pattern| if let [(only, _)] = term.variables()[..] { Some(only) } else { None };
+        let mut replaced = None;
+        for term in self.all_terms() {
+            term.visit(&mut |part| {
+                if let Form::Apply(Operation::Substitute, operands) = &*part.form {
+                    let pairs = operands[1..].chunks(2).filter(|pair| only(&pair[1]) == Some(name));
+                    replaced = replaced.or(pairs
+                        .filter_map(|pair| only(&pair[0]))
+                        .find(|old| self.bound.contains(old)));
+                }
+            });
+        }
+        replaced.map(|old| Pattern::new(Form::Variable(old), SortId::ANY, Span::default()))
+    }
+
+    /// Whether a variable is only passed to judgments, or given back, so that unification may yet
+    /// say what it is. A `∉` is then a test that waits.
+    fn may_be_fixed_later(&self, name: Name) -> bool {
+        let has_it = |term: &Pattern| term.variables().iter().any(|(own, _)| *own == name);
+        let needs_it = |part: &Pattern| {
+            (part.is_computed() && has_it(part))
+                || binding_variables(&self.definition.grammar, part)
+                    .iter()
+                    .any(|(own, _)| *own == name)
+        };
+        let judged = self.body.judgments().flat_map(|judgment| &judgment.places);
+        self.may_be_unknown.is_none()
+            && judged.chain(self.others.iter().copied()).any(has_it)
+            && !self.all_terms().any(|term| term.any(&needs_it))
     }
 
     /// The variable that holds the length of a run none of whose lists is known yet.
@@ -138,10 +184,7 @@ impl ModeAnalysis<'_> {
                 );
                 self.push(Task::Match { value, pattern: length.clone() });
             }
-            None if self.may_be_unknown.is_none() => self.push(Task::Choose {
-                list: self.apply(Operation::AnyLength, Vec::new(), span),
-                pattern: length.clone(),
-            }),
+            None if self.may_be_unknown.is_none() => self.unknown(&length),
             None => {
                 return Err(Diagnostic::new(
                     "nothing determines the length of this list",
@@ -158,8 +201,10 @@ impl ModeAnalysis<'_> {
     fn count_of(&mut self, name: Name, span: Span) -> Moded<Pattern> {
         Ok(match name.as_str().strip_suffix('…') {
             Some(element) => {
-                let length = self
-                    .length_of(&Repeated { over: vec![Name::new(element)], length: None }, span)?;
+                let length = self.length_of(
+                    &Repeated { over: vec![Name::new(element)], ..Repeated::default() },
+                    span,
+                )?;
                 Pattern::new(Form::Variable(length), SortId::INTEGER, span)
             }
             None => Pattern::literal(Term::NOTHING, SortId::ANY, span),
@@ -186,7 +231,7 @@ impl ModeAnalysis<'_> {
         let is_key = [SortId::NAME, SortId::LOCATION, SortId::INTEGER]
             .iter()
             .any(|key| grammar.is_subsort(sort, *key));
-        if self.format == Format::One || !is_key || (among.is_empty() && !is_bound_name) {
+        if self.body.is_explicit || !is_key || (among.is_empty() && !is_bound_name) {
             return None;
         }
         let known: Vec<_> = among.iter().filter(|among| self.missing(among).is_empty()).collect();
@@ -287,7 +332,7 @@ impl ModeAnalysis<'_> {
             _ if name.as_str().ends_with('…') && !text.ends_with('.') => {
                 error.help("a premise about every element starts with `for each i`")
             }
-            _ if self.format == Format::Two
+            _ if !self.body.is_explicit
                 && grammar.is_subsort(occurrence.sort, SortId::LOCATION) =>
             {
                 let store = grammar
@@ -297,13 +342,13 @@ impl ModeAnalysis<'_> {
                     .map_or("σ", |store| store.name.as_str());
                 error.help(format!("for a new location, add the condition `{text} ∉ dom({store})`"))
             }
-            _ if self.format == Format::Two
+            _ if !self.body.is_explicit
                 && grammar.is_name_sort(occurrence.sort)
                 && !grammar.has_binders =>
             {
                 error.help("a bound name may be left new, if its form says what it `binds`")
             }
-            _ if self.format == Format::One
+            _ if self.body.is_explicit
                 && self.definition.has_style(lectern_syntax::grammar::Style::Typing) =>
             {
                 error.help(format!("for an unknown, add the premise `fresh {text}`"))

@@ -7,6 +7,14 @@ use lectern_syntax::grammar::Sieve;
 use lectern_syntax::term::{ConstructorId, SortId, Term};
 use lectern_syntax::written::Operation;
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Purpose {
+    Answer,
+    /// To find the goal at which a search is stuck.
+    Blame,
+    Prove,
+}
+
 /// A term that is there to be looked at.
 #[derive(Clone, PartialEq)]
 #[repr(u8)]
@@ -44,8 +52,8 @@ pub struct Application {
 #[repr(u8)]
 pub enum Test {
     Head(Operand, ConstructorId),
-    /// It is a list with this many elements, of this sort if it has yet to be found.
-    Length(Operand, usize, SortId),
+    /// It is a list with this many elements.
+    Length(Operand, usize),
     /// Whether a list is as long as another, or as a number says.
     Lengths {
         list: Operand,
@@ -155,6 +163,10 @@ pub enum Op {
     Set(usize, Expr),
     /// Gives a component new entries, in place if nothing else holds it. Pushes a term that is not used.
     Update(usize, Application),
+    /// Pushes a new name or location, or a list of them.
+    Invent(SortId, Vec<Operand>),
+    /// All the code of a relation that is searched apart: it concludes with each answer in turn.
+    Search,
     /// Pushes the found terms of each answer in turn.
     Call(Call),
     Emit(FormatString),
@@ -168,7 +180,10 @@ pub struct Call {
     pub procedure: usize,
     pub given: Vec<Expr>,
     pub found: u32,
+    /// No answer but the first could make a difference.
     pub takes_first: bool,
+    /// It is the premise itself that says so.
+    pub is_once: bool,
     /// Its subject is a part of the rule's own, so it cannot lead back to the same goal.
     pub is_structural: bool,
     /// It is a premise, and not a function's call.
@@ -251,6 +266,7 @@ impl Instruction {
                 .chain(all(makes))
                 .collect(),
             Instruction::Effect(Op::Choose { list, .. }) => vec![list],
+            Instruction::Effect(Op::Invent(_, operands)) => operands.iter().collect(),
             Instruction::Effect(Op::Call(call)) => all(&call.given).collect(),
             Instruction::Effect(Op::Emit(format) | Op::Fail(format)) => {
                 format.terms.iter().map(|(.., term)| term).chain(&format.missing).collect()
@@ -283,7 +299,7 @@ impl Instruction {
     /// How many slots it leaves pushed.
     pub fn pushes(&self) -> u32 {
         match self {
-            Instruction::Let(_) | Instruction::Effect(Op::Choose { .. }) => 1,
+            Instruction::Let(_) | Instruction::Effect(Op::Choose { .. } | Op::Invent(..)) => 1,
             Instruction::Effect(Op::Call(call)) => call.found,
             _ => 0,
         }

@@ -2,38 +2,38 @@
 
 use lectern_kit::Name;
 use lectern_syntax::grammar::{RelationId, Style};
-use lectern_syntax::outline::Format;
 use lectern_syntax::term::{ConstructorId, SortId};
 use lectern_syntax::written::{Definition, Form, Judgment, Message, Operation, Pattern, listed};
 
 use super::code::{
-    Application, Call, Conclusion, Expr, FormatString, Instruction, Op, Operand, Tail, Test,
+    Application, Call, Conclusion, Expr, FormatString, Instruction, Op, Operand, Purpose, Tail,
+    Test,
 };
 use super::components::Components;
-use crate::modes::{Conjunct, Mode, ModedRule, Task, given};
+use crate::modes::{Conjunct, Footprints, Mode, ModedRule, Task, given};
 
-/// What a rule's code needs to know of the program that it is part of.
-pub trait Linker {
-    /// Its index, and a bit for each component that it may change.
-    fn procedure(
-        &mut self,
-        definition: &Definition,
-        relation: RelationId,
-        mode: Mode,
-    ) -> (usize, u64);
-    fn note_unknowns(&mut self);
-    fn has_unknowns(&self) -> bool;
-    fn makes_proofs(&self) -> bool;
-    fn skips_hopeless_goals(&self) -> bool;
+/// The program that a rule's code is to be part of.
+pub struct Linker<'a> {
+    pub definition: &'a Definition,
+    pub footprints: &'a Footprints,
+    pub purpose: Purpose,
+    /// Every procedure that some code calls. A call has its index.
+    pub callees: Vec<Callee>,
 }
 
-pub struct Compiler<'a> {
-    pub definition: &'a Definition,
-    pub linker: &'a mut dyn Linker,
-    pub format: Format,
+#[derive(Clone, Copy, PartialEq)]
+pub struct Callee {
+    pub relation: RelationId,
+    pub mode: Mode,
+    pub is_searched_apart: bool,
+}
+
+pub struct Compiler<'a, 'l> {
+    pub definition: &'l Definition,
+    linker: &'a mut Linker<'l>,
+    relation: RelationId,
+    rule: &'a ModedRule,
     pub line: Line,
-    /// The variables that stand for parts of the subject.
-    parts: Vec<Name>,
 }
 
 /// The code so far, and what is known at its end.
@@ -69,35 +69,19 @@ pub enum Kind {
     Zipper,
 }
 
-/// Gives the line, and a bit for each component that the rule may change.
 pub fn compile(
-    definition: &Definition,
-    linker: &mut dyn Linker,
+    linker: &mut Linker,
     rule: usize,
     mode: Mode,
     moded_rule: &ModedRule,
-) -> (Vec<Instruction>, u64) {
-    let (conclusion, relation) = (
-        &definition.rules[rule].conclusion,
-        &definition[definition.rules[rule].conclusion.relation],
-    );
-    let subject = relation
-        .subject
-        .filter(|place| mode.is_given(*place))
-        .map(|place| &conclusion.places[place]);
-    let is_whole = |subject: &Pattern| match &*subject.form {
-        Form::Plug(context, _) => {
-            definition.grammar.may_admit(context.sort, ConstructorId::HOLE.head())
-        }
-        form => !matches!(form, Form::Node(..)),
-    };
-    let parts = subject.filter(|subject| !is_whole(subject)).map_or_else(Vec::new, |subject| {
-        subject.variables().into_iter().map(|(name, _)| name).collect()
-    });
+) -> Vec<Instruction> {
+    let definition = linker.definition;
+    let relation = definition.rules[rule].conclusion.relation;
     let value = |(index, sort): (usize, &SortId)| {
         (given(index), Value::of(Operand::Slot(index as u32), *sort))
     };
-    let variables: Vec<_> = mode.given(&relation.places).enumerate().map(value).collect();
+    let variables: Vec<_> =
+        mode.given(&definition[relation].places).enumerate().map(value).collect();
     let components = Components::new(definition.grammar.components.len());
     let start = Line {
         code: Vec::new(),
@@ -109,15 +93,24 @@ pub fn compile(
         components,
     };
     let mut compiler =
-        Compiler { definition, linker, format: moded_rule.format, line: start.clone(), parts };
+        Compiler { definition, linker, relation, rule: moded_rule, line: start.clone() };
     // Only at the end is it known which old values of components had to be saved.
     loop {
         compiler.conjuncts(&moded_rule.conjuncts);
-        let writes = compiler.conclude(rule, moded_rule);
+        compiler.conclude(rule, moded_rule);
         match compiler.line.components.retry() {
             Some(components) => compiler.line = Line { components, ..start.clone() },
-            None => return (compiler.line.code, writes),
+            None => return compiler.line.code,
         }
+    }
+}
+
+impl Linker<'_> {
+    fn index_of(&mut self, callee: Callee) -> usize {
+        self.callees.iter().position(|known| *known == callee).unwrap_or_else(|| {
+            self.callees.push(callee);
+            self.callees.len() - 1
+        })
     }
 }
 
@@ -127,7 +120,7 @@ impl Value {
     }
 }
 
-impl Compiler<'_> {
+impl Compiler<'_, '_> {
     pub fn conjuncts(&mut self, conjuncts: &[Conjunct]) {
         for conjunct in conjuncts {
             match &conjunct.task {
@@ -152,20 +145,23 @@ impl Compiler<'_> {
                         self.test(Test::Head(truth, ConstructorId::TRUE));
                     }
                 },
-                Task::Derive(judgment, mode) => self.derive(judgment, *mode),
+                Task::Derive(judgment, mode) => {
+                    self.derive(judgment, *mode, conjunct.takes_first())
+                }
                 Task::Each(each) if self.is_known_of_each(each) => {}
                 Task::Each(each) => self.each(each),
                 Task::Emit(message) => self.say(message, Op::Emit),
                 Task::Fail(message) => self.say(message, Op::Fail),
                 Task::Commit => self.push(Instruction::Effect(Op::Commit)),
+                Task::Label => {}
             }
         }
     }
 
-    fn derive(&mut self, judgment: &Judgment, mode: Mode) {
+    fn derive(&mut self, judgment: &Judgment, mode: Mode, is_once: bool) {
         let relation = &self.definition[judgment.relation];
         let given: Vec<_> = mode.given(&judgment.places).collect();
-        let found = self.call(judgment.relation, mode, &given, &judgment.inputs);
+        let found = self.call(judgment.relation, mode, &given, &judgment.inputs, is_once);
         let mut places: Vec<_> = (0..relation.places.len())
             .filter(|place| !mode.is_given(*place))
             .zip(found..)
@@ -196,33 +192,36 @@ impl Compiler<'_> {
         mode: Mode,
         given: &[&Pattern],
         inputs: &[(usize, Pattern)],
+        is_once: bool,
     ) -> u32 {
-        let relation = &self.definition[id];
-        let (procedure, writes) = self.linker.procedure(self.definition, id, mode);
+        let (relation, footprints) = (&self.definition[id], self.linker.footprints);
+        let subject = relation.subject.and_then(|place| mode.position(place));
+        let is_searched_apart = !is_once
+            && footprints.is_searched_apart(self.definition, self.relation, id, subject.is_some());
+        let procedure = self.linker.index_of(Callee { relation: id, mode, is_searched_apart });
         let inputs: Vec<_> =
             inputs.iter().map(|(index, term)| (*index, self.value(term).operand)).collect();
         let terms: Vec<_> = given.iter().map(|term| self.infallible(term)).collect();
-        let subject = relation.subject.and_then(|place| mode.position(place));
         if let Some(Expr::Operand(subject)) = subject
             .map(|index| &terms[index])
-            .filter(|_| relation.style == Style::SmallStep && self.linker.skips_hopeless_goals())
+            .filter(|_| relation.style == Style::SmallStep && self.linker.purpose != Purpose::Blame)
         {
             self.test(Test::CanStart(procedure, subject.clone()));
         }
-        let is_part = |name: Name| self.parts.contains(&name) || self.parts.contains(&listed(name));
-        let is_structural =
-            subject.and_then(|index| given[index].as_variable()).is_some_and(is_part);
+        let is_structural = subject.is_some_and(|index| self.rule.is_part(given[index]));
         let (is_premise, found) =
             (relation.style != Style::Function, mode.found(&relation.places).count() as u32);
-        let takes_first = !is_premise || self.format == Format::One;
+        let effects = footprints[id].effects;
+        let takes_first = !is_premise || is_once || (found == 0 && effects.are_unseen());
         self.with_components(
             &inputs,
-            writes,
+            effects.writes,
             Call {
                 procedure,
                 given: terms,
                 found,
                 takes_first,
+                is_once,
                 is_structural,
                 is_premise,
                 rules: Vec::new(),
@@ -238,7 +237,7 @@ impl Compiler<'_> {
         else {
             return;
         };
-        let maps: Vec<_> = operands[1..]
+        let maps: Vec<_> = operands[2..]
             .iter()
             .filter_map(|map| Some((name, self.variable(map.as_variable()?)?.operand)))
             .collect();
@@ -294,23 +293,25 @@ impl Compiler<'_> {
         })));
     }
 
-    fn conclude(&mut self, rule: usize, moded_rule: &ModedRule) -> u64 {
+    fn conclude(&mut self, rule: usize, moded_rule: &ModedRule) {
         let operand =
-            |name: Name| self.variable(name).expect("a sequence binds its results").operand;
+            |name: Name| self.variable(name).expect("a moded rule binds its results").operand;
         let found = moded_rule.results.iter().map(|name| Expr::Operand(operand(*name))).collect();
         let outputs: Vec<_> =
             moded_rule.outputs.iter().map(|(index, name)| (*index, operand(*name))).collect();
-        let shown =
-            if self.linker.makes_proofs() { self.line.variables.clone() } else { Vec::new() };
+        let shown = if self.linker.purpose == Purpose::Prove {
+            self.line.variables.clone()
+        } else {
+            Vec::new()
+        };
         let variables = shown
             .into_iter()
             .map(|(name, value)| {
                 (name, if value.kind == Kind::Length { self.whole(value) } else { value.operand })
             })
             .collect();
-        let writes = self.leave_components(&outputs);
+        self.set_components(&outputs);
         self.push(Instruction::Effect(Op::Return(Conclusion { rule, found, variables })));
-        writes
     }
 
     pub fn variable(&self, name: Name) -> Option<Value> {

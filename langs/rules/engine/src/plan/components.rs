@@ -69,6 +69,7 @@ impl Components {
             }
             Instruction::Test(Holds(application)) => operands.extend(&mut application.operands),
             Instruction::Let(expr) | Instruction::Effect(Op::Set(_, expr)) => exprs.push(expr),
+            Instruction::Effect(Op::Invent(_, own)) => operands.extend(own),
             Instruction::Effect(Op::Call(call)) => exprs.extend(&mut call.given),
             Instruction::Effect(Op::Emit(format) | Op::Fail(format)) => operands
                 .extend(format.terms.iter_mut().map(|(.., term)| term).chain(&mut format.missing)),

@@ -24,9 +24,7 @@ pub fn excludes(grammar: &Grammar, a: &Instruction, b: &Instruction) -> bool {
 pub fn all_exclude(grammar: &Grammar, passed: &[&Instruction], later: &Instruction) -> bool {
     let number = |operand: &Operand| {
         passed.iter().find_map(|instruction| match instruction {
-            Instruction::Test(Test::Length(own, length, _)) if own == operand => {
-                Some(*length as i64)
-            }
+            Instruction::Test(Test::Length(own, length)) if own == operand => Some(*length as i64),
             Instruction::Test(Test::Same(own, Operand::Constant(Term::Integer(n))))
                 if own == operand =>
             {
@@ -79,7 +77,7 @@ fn contradicts(grammar: &Grammar, a: &Instruction, b: &Instruction) -> bool {
         ) => b.operands() == [list, other] || b.operands() == [other, list],
         _ if a.operands().first() != b.operands().first() => false,
         (
-            Test::Length(_, length, _),
+            Test::Length(_, length),
             Test::Lengths {
                 other: Operand::Constant(Term::Integer(other)), are_equal: false, ..
             },
@@ -87,7 +85,7 @@ fn contradicts(grammar: &Grammar, a: &Instruction, b: &Instruction) -> bool {
         (Test::Head(_, a), Test::Head(_, b)) => a != b,
         (Test::Head(_, id), Test::Sort(_, sort)) => !grammar.may_admit(*sort, id.head()),
         (Test::Sort(_, a), Test::Sort(_, b)) => !grammar.overlap(*a, *b),
-        (Test::Length(_, a, _), Test::Length(_, b, _)) => a != b,
+        (Test::Length(_, a), Test::Length(_, b)) => a != b,
         (Test::Same(_, Operand::Constant(a)), Test::Same(_, Operand::Constant(b))) => a != b,
         (Test::Same(_, Operand::Constant(literal)), Test::Head(_, id)) => {
             literal.head() != id.head()

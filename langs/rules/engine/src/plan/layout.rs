@@ -13,14 +13,9 @@ use super::determinism::all_exclude;
 use super::shortcuts;
 use super::tree::Node;
 
-pub fn lay_out(grammar: &Grammar, nodes: &[Node], slots: u32, is_ground: bool) -> Vec<Op> {
-    let mut layout = Layout {
-        grammar,
-        is_ground,
-        ops: Vec::new(),
-        labels: Vec::new(),
-        starts: FxHashMap::default(),
-    };
+pub fn lay_out(grammar: &Grammar, nodes: &[Node], slots: u32) -> Vec<Op> {
+    let mut layout =
+        Layout { grammar, ops: Vec::new(), labels: Vec::new(), starts: FxHashMap::default() };
     layout.branches(
         nodes,
         Branch {
@@ -55,8 +50,6 @@ pub fn lay_out(grammar: &Grammar, nodes: &[Node], slots: u32, is_ground: bool) -
 
 struct Layout<'a> {
     grammar: &'a Grammar,
-    /// There are no unknowns, so a test solves nothing.
-    is_ground: bool,
     ops: Vec<Op>,
     /// Until the end, the target of an exit is an index into these.
     labels: Vec<*const Node<'a>>,
@@ -73,7 +66,7 @@ struct Branch<'a> {
     passed: Vec<&'a Instruction>,
     /// If that choice has several outcomes, the rules that share it take their turns one by one.
     follows_shared_choice: bool,
-    /// The components that have been updated in branch, ahead of their `Set`.
+    /// The components that have been updated in place, ahead of their `Set`.
     updated: Vec<usize>,
 }
 
@@ -96,8 +89,7 @@ impl<'a> Layout<'a> {
             .is_some()
         {}
         let (mut node, slots) = *branch.later.last()?;
-        while self.is_ground
-            && matches!(node.instruction, Instruction::Test(_))
+        while matches!(node.instruction, Instruction::Test(_))
             && passed.contains(&node.instruction)
             && reads_only(node.instruction, slots)
             && let Some(next) = node.next.iter().find(|next| !self.is_excluded(next, slots, passed))
@@ -113,9 +105,7 @@ impl<'a> Layout<'a> {
         if node.instruction.is_pure() {
             branch.passed.push(node.instruction);
         } else {
-            let is_final =
-                matches!(node.instruction, Instruction::Effect(Op::Commit | Op::Fail(_)));
-            let next_rule = exit.filter(|_| !is_final);
+            let next_rule = exit.filter(|_| *node.instruction != Instruction::Effect(Op::Commit));
             if next_rule.is_some() || branch.follows_shared_choice {
                 self.ops.push(Op::Enter {
                     rules: node.rules.clone(),
@@ -131,7 +121,7 @@ impl<'a> Layout<'a> {
         }
         match (node.instruction, updated_component(node, branch.slots)) {
             (Instruction::Let(Expr::Apply(update)), Some(index))
-                if exit.is_none() && self.is_ground && !branch.follows_shared_choice =>
+                if exit.is_none() && !branch.follows_shared_choice =>
             {
                 self.ops.push(Op::Update(index, update.clone()));
                 branch.updated.push(index);
@@ -152,8 +142,7 @@ impl<'a> Layout<'a> {
 
     fn instruction(&mut self, instruction: &Instruction, rules: &[u32], exit: Option<Exit>) {
         let op = match instruction.clone() {
-            Instruction::Test(test) if self.is_ground => shortcuts::test(self.grammar, test, exit),
-            Instruction::Test(test) => Op::Test(test, exit),
+            Instruction::Test(test) => shortcuts::test(self.grammar, test, exit),
             Instruction::Let(expr) => Op::Let(expr, exit),
             Instruction::Effect(Op::Call(call)) => Op::Call(Call { rules: rules.to_vec(), ..call }),
             Instruction::Effect(Op::Choose { list, .. }) => {
@@ -183,8 +172,7 @@ impl<'a> Layout<'a> {
         let is_comparable =
             matches!(node.instruction, Instruction::Test(_) | Instruction::Let(Expr::Apply(_)))
                 && reads_only(node.instruction, shared);
-        self.is_ground
-            && node.instruction.is_pure()
+        node.instruction.is_pure()
             && ((is_comparable && all_exclude(self.grammar, passed, node.instruction))
                 || node.next.iter().all(|next| self.is_excluded(next, shared, passed)))
     }
@@ -232,7 +220,7 @@ fn updated_component(node: &Node, slot: u32) -> Option<usize> {
 
 fn cannot_fail(node: &Node) -> bool {
     match node.instruction {
-        Instruction::Effect(Op::Return(_)) => true,
+        Instruction::Effect(Op::Return(_) | Op::Fail(_)) => true,
         Instruction::Effect(Op::Set(..) | Op::Emit(_)) => {
             node.next.first().is_some_and(cannot_fail)
         }

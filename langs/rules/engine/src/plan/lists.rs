@@ -1,7 +1,6 @@
 //! The instructions for lists: splits, runs, and premises about every element.
 
 use lectern_kit::Name;
-use lectern_syntax::outline::Format;
 use lectern_syntax::term::{ConstructorId, SortId, Term};
 use lectern_syntax::written::{Form, Operation, Pattern, Repeated, listed};
 
@@ -10,22 +9,18 @@ use super::compiler::{Compiler, Kind, Value};
 use super::terms::field_of;
 use crate::modes;
 
-impl Compiler<'_> {
+impl Compiler<'_, '_> {
     pub fn matches_list(&mut self, parts: &[Pattern], list: Value) {
         let own = self.definition.grammar[list.sort].list.map(|field| field.sort);
         let sort = if list.kind == Kind::List { list.sort } else { own.unwrap_or(SortId::ANY) };
         let (is_list, list) = (list.kind == Kind::List || own.is_some(), list.operand);
         let Some(last_run) = parts.iter().rposition(Pattern::is_many) else {
-            self.test(Test::Length(list.clone(), parts.len(), sort));
+            self.test(Test::Length(list.clone(), parts.len()));
             return parts.iter().enumerate().for_each(|(index, part)| {
                 self.matches(part, Value::of(field_of(&list, index), sort))
             });
         };
-        if self.linker.has_unknowns() {
-            let possible = self.apply(Operation::PossibleLists(sort), [list.clone()]);
-            let chosen = self.choose(possible);
-            self.test(Test::Same(list.clone(), chosen));
-        } else if !is_list {
+        if !is_list {
             self.test(Test::Head(list.clone(), ConstructorId::LIST));
         }
         if let [only] = parts {
@@ -53,7 +48,7 @@ impl Compiler<'_> {
             );
             let end = match part.variables().first().and_then(|(name, _)| self.variable(*name)) {
                 _ if index == last_run => limit,
-                _ if self.format == Format::Two => {
+                _ if !part.is_greedy() => {
                     let ends = self.apply(Operation::Range, [start.clone(), limit]);
                     self.choose(ends)
                 }
@@ -68,7 +63,7 @@ impl Compiler<'_> {
             let bounds = [list.clone(), std::mem::replace(&mut start, end.clone()), end];
             // Cutting costs more than the tests of single elements, which mostly fail.
             runs.push((part, bounds));
-            if self.format == Format::One || index + 1 == parts.len() {
+            if part.is_greedy() || index + 1 == parts.len() {
                 self.match_runs(&mut runs, sort);
             }
         }
@@ -209,7 +204,7 @@ impl Compiler<'_> {
                 if self.definition.grammar.is_surely_within(side.sort, SortId::INTEGER) =>
             {
                 self.variable(*name)
-                    .filter(|value| value.kind == Kind::Term && !self.linker.has_unknowns())
+                    .filter(|value| value.kind == Kind::Term)
                     .map(|value| value.operand)
             }
             _ => None,
@@ -245,7 +240,8 @@ impl Compiler<'_> {
 
         let turn = |compiler: &mut Compiler| {
             let turns = compiler.line.slots;
-            let known = compiler.variable(count).expect("a sequence finds a loop's length first");
+            let known =
+                compiler.variable(count).expect("mode analysis finds a loop's length first");
             let is_list = known.kind == Kind::Length;
             let number = compiler.whole(known);
             let starts = (!is_list)

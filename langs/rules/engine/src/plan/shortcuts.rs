@@ -1,4 +1,4 @@
-//! Quicker forms of the commonest code, for programs with no unknowns.
+//! Quicker forms of the commonest code.
 
 use lectern_syntax::grammar::{Grammar, Sieve};
 use lectern_syntax::term::Term;
@@ -21,7 +21,7 @@ pub fn test(grammar: &Grammar, test: Test, exit: Option<Exit>) -> Op {
         {
             Op::IsNotHead(part, id, exit)
         }
-        (Some(part), Test::Length(_, length, _)) => Op::IsOfLength(part, *length, exit),
+        (Some(part), Test::Length(_, length)) => Op::IsOfLength(part, *length, exit),
         (Some(part), Test::Same(_, Operand::Constant(Term::Name(own)))) => {
             Op::IsName(part, own.name(), exit)
         }
@@ -66,7 +66,7 @@ pub fn links(ops: &[Op]) -> Option<Box<[Link]>> {
                 links.push(Link { field, lookup: Some((*component, *space)), sort: None });
                 (reached, slots) = (Operand::Slot(slots), slots + 1);
             }
-            // With a next_rule, an `Enter` would have come first.
+            // If a later rule could apply, an `Enter` would have come first.
             Op::Return(conclusion) if let [Expr::Operand(found)] = &conclusion.found[..] => {
                 return go_to(found, &mut links, &mut reached).map(|()| links.into());
             }

@@ -4,11 +4,11 @@ use lectern_syntax::grammar::Meaning;
 use lectern_syntax::term::{ConstructorId, SortId, Term};
 use lectern_syntax::written::{Definition, Form, Operation, Pattern};
 
-use super::code::{Application, Expr, Operand, Test};
+use super::code::{Application, Expr, Instruction, Op, Operand, Test};
 use super::compiler::{Compiler, Kind, Value};
 use crate::modes::Mode;
 
-impl Compiler<'_> {
+impl Compiler<'_, '_> {
     pub fn matches(&mut self, pattern: &Pattern, value: Value) {
         let grammar = &self.definition.grammar;
         match &*pattern.form {
@@ -74,11 +74,7 @@ impl Compiler<'_> {
             _ => {
                 let expr = self.build(term);
                 let is_sure = term.is_surely_of(&self.definition.grammar, term.sort)
-                    && !matches!(
-                        *term.form,
-                        Form::List(_)
-                            | Form::Apply(Operation::NewKey(_) | Operation::NewUnknown(_), _)
-                    );
+                    && !matches!(*term.form, Form::List(_) | Form::Apply(Operation::NewKey(_), _));
                 Value::of(self.operand(expr), if is_sure { term.sort } else { SortId::ANY })
             }
         }
@@ -97,8 +93,9 @@ impl Compiler<'_> {
         }
         Expr::Operand(match &*term.form {
             Form::Variable(name) => {
-                let value =
-                    self.variable(*name).expect("a sequence binds each variable before it uses it");
+                let value = self
+                    .variable(*name)
+                    .expect("a moded rule binds each variable before it uses it");
                 self.whole(value)
             }
             Form::Literal(literal) => Operand::Constant(literal.clone()),
@@ -131,10 +128,12 @@ impl Compiler<'_> {
                 self.test(Test::Sort(operand.clone(), *sort));
                 operand
             }
+            Form::Apply(Operation::NewKey(sort), terms) => {
+                let operands = terms.iter().map(|term| self.value(term).operand).collect();
+                self.push(Instruction::Effect(Op::Invent(*sort, operands)));
+                Operand::Slot(self.line.slots - 1)
+            }
             Form::Apply(operation, terms) => {
-                if matches!(operation, Operation::NewUnknown(_) | Operation::Instantiate) {
-                    self.linker.note_unknowns();
-                }
                 let operands = terms.iter().map(|term| self.value(term).operand).collect();
                 let sorts: Vec<_> = terms.iter().map(Pattern::element_sort).collect();
                 let Definition { analysis, signature, .. } = self.definition;
@@ -149,6 +148,7 @@ impl Compiler<'_> {
                     mode,
                     &arguments.iter().collect::<Vec<_>>(),
                     &[],
+                    false,
                 ))
             }
             Form::Indexed { .. } => unreachable!("indices are resolved when a rule is read"),

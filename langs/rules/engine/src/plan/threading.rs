@@ -2,14 +2,19 @@
 
 use super::code::{Call, Expr, Instruction, Op, Operand};
 use super::compiler::Compiler;
+use crate::modes::ComponentSet;
 
-impl Compiler<'_> {
+impl Compiler<'_, '_> {
     /// Makes a call, with the components that the premise gives it and the rest as they are.
-    pub fn with_components(&mut self, inputs: &[(usize, Operand)], writes: u64, call: Call) {
+    pub fn with_components(
+        &mut self,
+        inputs: &[(usize, Operand)],
+        writes: ComponentSet,
+        call: Call,
+    ) {
         self.set_components(inputs);
-        let written: Vec<_> = (0..self.line.components.held.len())
-            .filter(|index| writes >> index.min(&63) & 1 == 1)
-            .collect();
+        let written: Vec<_> =
+            (0..self.line.components.held.len()).filter(|index| writes.contains(*index)).collect();
         written.iter().for_each(|index| self.save(*index));
         self.push(Instruction::Effect(Op::Call(call)));
         written.iter().for_each(|index| self.renew(*index));
@@ -18,19 +23,6 @@ impl Compiler<'_> {
                 self.line.components.meant[index] = self.line.components.held(index);
             }
         }
-    }
-
-    /// Gives a bit for each that is not as the rule found it.
-    pub fn leave_components(&mut self, outputs: &[(usize, Operand)]) -> u64 {
-        self.set_components(outputs);
-        let changed = self
-            .line
-            .components
-            .held
-            .iter()
-            .enumerate()
-            .filter(|(index, held)| **held != Operand::Version(*index as u32));
-        changed.fold(0, |bits, (index, _)| bits | 1 << index.min(63))
     }
 
     pub fn set_components(&mut self, given: &[(usize, Operand)]) {

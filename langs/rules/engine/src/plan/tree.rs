@@ -2,7 +2,6 @@
 
 use lectern_kit::deep;
 use lectern_syntax::grammar::Grammar;
-use lectern_syntax::term::head;
 
 use super::code::{Instruction, Op, Operand, Test};
 use super::determinism::excludes;
@@ -26,7 +25,6 @@ pub fn merged<'a>(
     grammar: &Grammar,
     lines: &'a [(usize, Vec<Instruction>)],
     subject: Option<(usize, usize)>,
-    may_merge: bool,
 ) -> Vec<Node<'a>> {
     let strand = |(rule, line): &'a (usize, Vec<Instruction>)| {
         let opening = line.iter().take_while(|instruction| instruction.is_pure()).count();
@@ -46,7 +44,7 @@ pub fn merged<'a>(
             .all(|pair| outcome(pair) != Some(false))
             .then(|| Strand { rule: *rule as u32, rest: undecided.collect() })
     };
-    branches(grammar, lines.iter().filter_map(strand).collect(), may_merge)
+    branches(grammar, lines.iter().filter_map(strand).collect())
 }
 
 /// How a test ends, if the head of the subject is enough to tell.
@@ -57,11 +55,7 @@ fn outcome(
 ) -> Option<bool> {
     let Instruction::Test(test) = instruction else { return None };
     match test {
-        _ if head == head::UNKNOWN
-            || *test.operands().first()? != &Operand::Slot(subject as u32) =>
-        {
-            None
-        }
+        _ if *test.operands().first()? != &Operand::Slot(subject as u32) => None,
         Test::Head(_, constructor) => Some(constructor.head() == head),
         Test::Sort(_, sort) if grammar.narrowing(*sort, head).is_none() => {
             Some(grammar.may_admit(*sort, head))
@@ -71,7 +65,7 @@ fn outcome(
     }
 }
 
-fn branches<'a>(grammar: &Grammar, mut strands: Vec<Strand<'a>>, may_merge: bool) -> Vec<Node<'a>> {
+fn branches<'a>(grammar: &Grammar, mut strands: Vec<Strand<'a>>) -> Vec<Node<'a>> {
     let mut nodes = Vec::new();
     while !strands.is_empty() {
         let mut first = strands.remove(0);
@@ -79,7 +73,7 @@ fn branches<'a>(grammar: &Grammar, mut strands: Vec<Strand<'a>>, may_merge: bool
         let (mut members, mut index) = (vec![first], 0);
         while let Some(strand) = strands
             .get_mut(index)
-            .filter(|_| may_merge && !matches!(instruction, Instruction::Effect(Op::Commit)))
+            .filter(|_| !matches!(instruction, Instruction::Effect(Op::Commit)))
         {
             if strand.take(instruction) {
                 members.push(strands.remove(index));
@@ -91,11 +85,7 @@ fn branches<'a>(grammar: &Grammar, mut strands: Vec<Strand<'a>>, may_merge: bool
             }
         }
         let rules = members.iter().map(|member| member.rule).collect();
-        nodes.push(Node {
-            instruction,
-            rules,
-            next: deep(|| branches(grammar, members, may_merge)),
-        });
+        nodes.push(Node { instruction, rules, next: deep(|| branches(grammar, members)) });
     }
     nodes
 }

@@ -3,8 +3,8 @@
 use lectern_kit::{Limit, limit};
 use lectern_syntax::term::{Key, Map, SortId, Term};
 
-use super::context::Primitives;
-use super::failure::{Computed, Refusal::*};
+use super::base::Primitives;
+use super::failure::{Computed, PrimitiveFailure, Refusal::*};
 
 #[inline(always)]
 pub fn list(term: &Term) -> Computed<&[Term]> {
@@ -55,14 +55,19 @@ pub fn partitions(whole: &Map) -> Computed {
 
 impl Primitives<'_> {
     #[inline(always)]
-    pub(super) fn key(&self, term: &Term, sort: SortId) -> Computed<Key> {
-        term.as_key(self.definition.analysis.key_space(self.grammar, sort)).ok_or(NotAKey.into())
+    pub(super) fn key(&self, term: &Term, sort: SortId) -> Option<Key> {
+        term.as_key(self.definition.analysis.key_space(self.grammar, sort))
     }
 
     #[inline(always)]
     pub(super) fn lookup(&self, bindings: &Term, key: &Term, sorts: &[SortId]) -> Computed {
         let default = || self.definition.defaults[self.grammar[sorts[0]].component?].as_ref();
-        map(bindings)?.get(self.key(key, sorts[1])?).or_else(default).cloned().ok_or(Unbound.into())
+        let bindings = map(bindings)?;
+        self.key(key, sorts[1])
+            .and_then(|key| bindings.get(key))
+            .or_else(default)
+            .cloned()
+            .ok_or(Unbound.into())
     }
 
     /// With one key, or with a list of keys and a list of values.
@@ -74,22 +79,26 @@ impl Primitives<'_> {
         sort: SortId,
     ) -> Computed {
         let Some(keys) = key.as_list() else {
-            return Ok(map(bindings)?.with(self.key(key, sort)?, value.clone()).into());
+            return Ok(map(bindings)?
+                .with(self.key(key, sort).ok_or(Limit::Key)?, value.clone())
+                .into());
         };
         let values =
             Some(list(value)?).filter(|values| values.len() == keys.len()).ok_or(LengthsDiffer)?;
         let mut own = smallvec::SmallVec::<[Key; 4]>::new();
-        keys.iter().try_for_each(|key| self.key(key, sort).map(|key| own.push(key)))?;
+        keys.iter()
+            .try_for_each(|key| self.key(key, sort).map(|key| own.push(key)))
+            .ok_or(Limit::Key)?;
         Ok(map(bindings)?.with_all(&own, values).into())
     }
 
     #[inline(always)]
     pub(super) fn contains(&self, among: &Term, element: &Term, sort: SortId) -> Computed<bool> {
         match among {
-            Term::Map(map) => Ok(map.get(self.key(element, sort)?).is_some()),
+            Term::Map(map) => Ok(self.key(element, sort).is_some_and(|key| map.get(key).is_some())),
             _ => list(among)?
                 .iter()
-                .try_fold(false, |is_found, own| Ok(is_found || self.equal(own, element)?)),
+                .try_fold(false, |is_found, own| Ok(is_found || self.are_equal(own, element)?)),
         }
     }
 
@@ -117,10 +126,16 @@ impl Primitives<'_> {
     /// Those elements or entries of the first that are in the second, or that are not.
     pub(super) fn filter(&self, all: &Term, other: &Term, is_kept_if_in: bool) -> Computed {
         let is_kept = |element: &Term| {
+            if matches!((element, other), (Term::Unknown(_), Term::Map(_))) {
+                return Err(PrimitiveFailure::Waits);
+            }
             self.contains(other, element, SortId::ANY).map(|is_in| is_in == is_kept_if_in)
         };
         if let Term::Map(map) = all {
-            return Ok(map.retain(|key| is_kept(&key.term()).unwrap_or(false)).into());
+            let kept = map.iter().filter_map(|entry| {
+                is_kept(&entry.0.term()).map(|is_kept| is_kept.then_some(entry)).transpose()
+            });
+            return Ok(map.keeping(kept.collect::<Computed<Vec<_>>>()?.into_iter()).into());
         }
         let kept = list(all)?.iter().filter_map(|element| {
             is_kept(element).map(|is_kept| is_kept.then(|| element.clone())).transpose()
@@ -149,6 +164,6 @@ impl Primitives<'_> {
         let mut pairs = (0..elements.len()).flat_map(|later| {
             (0..later).map(move |earlier| (&elements[earlier], &elements[later]))
         });
-        pairs.try_fold(true, |are_distinct, (a, b)| Ok(are_distinct && !self.equal(a, b)?))
+        pairs.try_fold(true, |are_distinct, (a, b)| Ok(are_distinct && !self.are_equal(a, b)?))
     }
 }

@@ -7,7 +7,7 @@ use lectern_kit::{Limit, deep, interrupt};
 use lectern_syntax::grammar::Shape;
 use lectern_syntax::term::{ConstructorId, SortId, Term};
 
-use super::context::Primitives;
+use super::base::Primitives;
 
 type Visit<'a> = &'a mut dyn FnMut(&Shape, &Term, &Term) -> Result<(), Limit>;
 

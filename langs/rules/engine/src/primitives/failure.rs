@@ -5,6 +5,8 @@ use lectern_kit::Limit;
 #[derive(Clone, Copy)]
 pub enum PrimitiveFailure {
     Refused(Refusal),
+    /// It needs an unknown to be solved first.
+    Waits,
     /// Ends the whole evaluation, and not only the rule.
     Limit(Limit),
 }
@@ -43,7 +45,6 @@ pub enum Refusal {
     NotABoolean,
     NotAList,
     NotAMap,
-    NotAKey,
 }
 
 impl Refusal {
@@ -67,7 +68,6 @@ impl Refusal {
             Refusal::NotABoolean => "not a boolean",
             Refusal::NotAList => "not a list",
             Refusal::NotAMap => "not a map",
-            Refusal::NotAKey => "neither a name nor an integer",
         }
     }
 }

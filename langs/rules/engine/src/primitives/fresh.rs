@@ -1,83 +1,88 @@
-//! New names and locations.
+//! New names, locations and integers. Each differs from all in the derivation so far.
 
-use lectern_kit::{Name, Span};
-use lectern_syntax::term::{Key, SortId, Term};
+use lectern_kit::{Limit, Name, Span};
+use lectern_syntax::term::{SortId, Term, head};
 
-use super::collections::new_list;
-use super::context::Primitives;
+use super::base::Primitives;
 use super::failure::Computed;
 use super::numbers::natural;
 use crate::state::State;
 
 impl Primitives<'_> {
-    /// A list of so many, if `count` is a number.
-    pub(super) fn one_or_many(&self, count: &Term, mut make: impl FnMut() -> Computed) -> Computed {
-        if count.is(&Term::NOTHING) {
-            return make();
-        }
-        let mut made = new_list(std::iter::empty())?;
-        (0..natural(count)?).try_for_each(|_| make().map(|term| made.push(term))).map(|()| made)
-    }
-
-    /// The same terms always give the same keys, so a run that goes round in a circle is seen to.
-    pub(super) fn new_keys(&self, sort: SortId, count: &Term, avoided: &[&Term]) -> Computed {
+    /// One; or a list, if `count` is a number. A name is spelled after `model`, or after its elements.
+    pub fn new_keys(
+        &self,
+        sort: SortId,
+        count: &Term,
+        model: &Term,
+        avoided: &[&Term],
+        state: &mut State,
+    ) -> Computed {
+        let many = if count.is(&Term::NOTHING) { None } else { Some(natural(count)?) };
+        let (count, mut made) = (many.unwrap_or(1), lectern_syntax::term::Terms::new());
         let maps = avoided
             .iter()
             .filter_map(|term| if let Term::Map(map) = term { Some(map) } else { None });
-        let is_location = self.grammar.may_admit(sort, lectern_syntax::term::head::LOCATION);
-        let mut number = maps
-            .map(|map| if is_location { map.next_location() } else { map.len() as u64 })
-            .max()
-            .unwrap_or(0);
-        self.one_or_many(count, || {
-            loop {
-                let key = match self.grammar.is_name_sort(sort) {
-                    _ if is_location => Term::Location(number),
-                    true => self.numbered_name(sort, number),
-                    false => Term::Integer(number as i64),
-                };
-                number += 1;
-                if !avoided.iter().any(|term| {
-                    !(is_location && matches!(term, Term::Map(_))) && occurs(&key, term)
-                }) {
-                    return Ok(key);
-                }
+        if self.grammar.may_admit(sort, head::LOCATION) {
+            let first = maps.map(|map| map.next_location()).fold(state.next_location(), u64::max);
+            state.set_next_location(first + count as u64);
+            made.extend((first..first + count as u64).map(Term::Location));
+        } else if self.grammar.is_name_sort(sort) {
+            for index in 0..count {
+                let model = model.elements().get(index).or(model.elements().first());
+                made.push(self.new_name(sort, model.and_then(Term::as_name), avoided, state)?);
             }
-        })
-    }
-
-    pub(super) fn unique_name(&self, sort: SortId, avoided: &[Term], state: &mut State) -> Term {
-        let mut names = std::iter::repeat_with(|| {
-            self.numbered_name(sort, state.solution_mut().new_number().into())
-        });
-        names
-            .find(|name| !avoided.iter().any(|term| occurs(name, term)))
-            .expect("names never run out")
-    }
-
-    fn numbered_name(&self, sort: SortId, number: u64) -> Term {
-        let letter = self.grammar[sort].letter;
-        let letter = if letter.is_ascii() && !self.grammar.has_word(letter) { letter } else { "x" };
-        Term::name(
-            Name::new(&if number == 0 { letter.into() } else { format!("{letter}{number}") }),
-            Span::default(),
-        )
-    }
-}
-
-/// Anywhere in a term, bound or not. Of a large map only the keys count, or a run would be quadratic.
-fn occurs(key: &Term, term: &Term) -> bool {
-    const MOST_VALUES: usize = 64;
-    match (key, term) {
-        (Term::Name(own), Term::Map(map)) => {
-            (0..4).any(|space| map.get(Key::Name(own.name(), space)).is_some())
-                || (map.len() <= MOST_VALUES && map.iter().any(|(_, value)| occurs(key, value)))
+        } else {
+            let mut candidates =
+                (maps.map(|map| map.len()).max().unwrap_or(0) as i64..).map(Term::Integer);
+            while made.len() < count
+                && let Some(candidate) = candidates.next()
+            {
+                made.extend((!self.is_among(&candidate, avoided)?).then_some(candidate));
+            }
         }
-        (_, Term::Map(map)) => key.as_key(0).is_some_and(|key| map.get(key).is_some()),
-        (Term::Name(own), _) if !term.may_mention(own.name()) => false,
-        _ => {
-            term.is(key)
-                || lectern_kit::deep(|| term.fields().iter().any(|field| occurs(key, field)))
+        Ok(if many.is_some() { Term::list(made) } else { made.remove(0) })
+    }
+
+    pub fn new_name(
+        &self,
+        sort: SortId,
+        model: Option<Name>,
+        avoided: &[&Term],
+        state: &mut State,
+    ) -> Result<Term, Limit> {
+        let model = model.map_or(self.grammar[sort].letter, Name::as_str);
+        let stem = model.trim_end_matches(|c: char| c.is_numeric() || "_'′″’…".contains(c));
+        let stem = Name::new(if stem.starts_with(char::is_alphabetic) { stem } else { "x" });
+        if state.names().is_none() {
+            state.start_derivation(&avoided.iter().copied().cloned().collect::<Vec<_>>());
         }
+        // The supply knows the names of the derivation, but for those that `nameOf` has made.
+        let is_allowed = |name: Name| {
+            let has_it = |term: &&Term| match term {
+                Term::Map(map) => map.has_name(name),
+                _ => term.elements().iter().any(|element| element.as_name() == Some(name)),
+            };
+            Ok(!(self.grammar.has_word(name.as_str())
+                || self.definition.analysis.literal_names.contains(&name)
+                || avoided.iter().any(has_it)))
+        };
+        Ok(Term::name(state.names_mut().invent(stem, &self.fuel, is_allowed)?, Span::default()))
+    }
+
+    /// As a key of a map, or anywhere in another term outside its maps.
+    fn is_among(&self, key: &Term, terms: &[&Term]) -> Result<bool, Limit> {
+        let mut is_found = false;
+        for term in terms {
+            match term {
+                Term::Map(map) => is_found |= map.find(key, 0).is_some(),
+                _ => term.each_subterm(
+                    &self.fuel,
+                    &|part| !matches!(part, Term::Map(_)),
+                    &mut |part| is_found |= part.is(key),
+                )?,
+            }
+        }
+        Ok(is_found)
     }
 }

@@ -3,7 +3,7 @@
 use lectern_syntax::term::{SortId, Term};
 use lectern_syntax::written::Operation::{self, *};
 
-use super::context::{Guesser, Primitives};
+use super::base::{Guesser, Primitives};
 use super::failure::Computed;
 use crate::state::State;
 
@@ -36,7 +36,7 @@ impl Primitives<'_> {
             (RenameApart { .. } | RenameTo, [term, ..]) => std::slice::from_ref(term),
             (
                 Cast(_) | Generalise | GeneraliseIn | Instantiate | Splits(_) | Plug | Nth
-                | Element | Slice | Length | PossibleLists(_) | Differs,
+                | Element | Slice | Length | Differs | NewKey(_),
                 _,
             ) => &[],
             _ => operands,
@@ -48,7 +48,7 @@ impl Primitives<'_> {
         };
         for term in needed.iter().filter(|term| !matches!(term, Term::Map(_))) {
             for unknown in
-                state.solution().unknowns(term)?.into_iter().filter(|own| is_plain(own.sort()))
+                self.unknowns([term], state)?.into_iter().filter(|own| is_plain(own.sort()))
             {
                 guesser
                     .term(unknown.sort())
@@ -62,8 +62,7 @@ impl Primitives<'_> {
 
 /// The ways that an operation offers, starting anywhere.
 pub fn shuffled(guesser: &dyn Guesser, operation: Operation, ways: Term) -> Term {
-    if !matches!(operation, PossibleLists(_) | AnyLength | Range | Entries | Elements | Partitions)
-    {
+    if !matches!(operation, Range | Entries | Elements | Partitions) {
         return ways;
     }
     let (earlier, later) = ways.fields().split_at(guesser.below(ways.fields().len()));

@@ -2,103 +2,24 @@
 
 use std::cmp::Ordering;
 
-use lectern_kit::{Decimal, Name, Span};
+use lectern_kit::{Decimal, Limit, Name, Span};
 use lectern_syntax::grammar::shape_of;
-use lectern_syntax::term::{SortId, Term, Terms, head};
+use lectern_syntax::term::{SortId, Term, head};
 use lectern_syntax::written::Operation::{self, *};
 
+use super::base::Primitives;
 use super::collections::{concatenate, list, map, new_list, partitions};
-use super::context::Primitives;
-use super::failure::{Computed, PrimitiveFailure, Refusal::*};
-use super::guessing::shuffled;
+use super::failure::{Computed, Refusal::*};
 use super::numbers::{arithmetic, compare, floor_quotient, natural, remainder};
 use crate::state::State;
 
-/// How long a list is guessed to be, at most, when nothing says.
-const LONGEST_GUESS: i64 = 3;
-
 impl Primitives<'_> {
-    /// `sorts` are what the rule says of the operands, which may hold unknowns.
-    pub fn apply(
-        &self,
-        operation: Operation,
-        sorts: &[SortId],
-        operands: &[Term],
-        state: &mut State,
-    ) -> Computed {
-        let Some(guesser) = self.guesser else {
-            return self.apply_to_known(operation, sorts, operands, state);
-        };
-        self.guess_for(guesser, operation, sorts, operands, state)?;
-        self.apply_to_known(operation, sorts, operands, state)
-            .map(|result| shuffled(guesser, operation, result))
-    }
-
-    fn apply_to_known(
-        &self,
-        operation: Operation,
-        sorts: &[SortId],
-        operands: &[Term],
-        state: &mut State,
-    ) -> Computed {
-        let known = |term: &Term| match (state.resolve(term), operation) {
-            // These look no deeper, and filling in a large context each time would be slow.
-            (
-                map @ Term::Map(_),
-                Lookup | Entry | Update | Remove | Member | Absent | Entries | Elements
-                | GeneraliseIn,
-            ) => Ok(map.clone()),
-            (term, Cast(_) | Length | Nth | Slice | Element | Differs) => Ok(term.clone()),
-            (term, _) => state.apply(term),
-        };
-        let operands = operands.iter().map(known).collect::<Result<Terms, _>>()?;
-        let is_open = operands.iter().any(Term::has_unknowns);
-        match (operation, &operands[..]) {
-            (NewUnknown(sort), [count]) => {
-                self.one_or_many(count, || Ok(state.solution_mut().new_unknown(sort)))
-            }
-            (UniqueName(sort), [_, avoided @ ..]) => Ok(self.unique_name(sort, avoided, state)),
-            (Generalise, [body]) => Ok(self.generalise(body, None, state)?),
-            (GeneraliseIn, [context, body]) => Ok(self.generalise(body, Some(context), state)?),
-            (Instantiate, [scheme]) => Ok(self.instantiate(scheme, state)),
-            (Cast(sort), [term]) if is_open => {
-                self.constrain(term, sort, state)?.then(|| term.clone()).ok_or(WrongSort.into())
-            }
-            (Differs, [a, b]) if is_open => Ok(Term::boolean(self.keep_apart(a, b, state)?)),
-            (Absent, [element, among]) if is_open && let Some(others) = among.as_list() => {
-                let is_absent = others.iter().try_fold(true, |is_absent, other| {
-                    self.keep_apart(element, other, state).map(|differs| is_absent && differs)
-                });
-                Ok(Term::boolean(is_absent?))
-            }
-            (PossibleLists(sort), [Term::Unknown(_)]) => {
-                self.note_omission();
-                Ok(Term::list((0..=LONGEST_GUESS).map(|length| {
-                    Term::list((0..length).map(|_| state.solution_mut().new_unknown(sort)))
-                })))
-            }
-            // Whether these hold may yet change, and nothing could then take them back.
-            (Equal | Unequal | Unlike | Distinct | Subset, _) if is_open => {
-                Err(self.undetermined())
-            }
-            _ => self.compute(operation, sorts, &operands.iter().collect::<Vec<_>>()).map_err(
-                |miss| match miss {
-                    PrimitiveFailure::Refused(
-                        NotANumber | NotANatural | NotABoolean | NotAList | NotAMap | NotAKey
-                        | NotAName,
-                    ) if is_open => self.undetermined(),
-                    other => other,
-                },
-            ),
-        }
-    }
-
-    /// The same, for operands that have no unknowns where it looks, and with no need of the state.
+    /// For operands that have no unknowns where it looks. `sorts` are what the rule says of them.
     pub fn compute(&self, operation: Operation, sorts: &[SortId], operands: &[&Term]) -> Computed {
         let ordered = |a, b, holds: fn(Ordering) -> bool| {
             compare(a, b).map(|order| Term::boolean(holds(order)))
         };
-        let is_equal = |a, b| compare(a, b).map(Ordering::is_eq).or_else(|_| self.equal(a, b));
+        let is_equal = |a, b| compare(a, b).map(Ordering::is_eq).or_else(|_| self.are_equal(a, b));
         let all = |terms: &[Term]| new_list(terms.iter().cloned());
         Ok(match (operation, operands) {
             (Lookup, [bindings, key]) => self.lookup(bindings, key, sorts)?,
@@ -108,17 +29,8 @@ impl Primitives<'_> {
             (AtMost, [a, b]) => ordered(a, b, Ordering::is_le)?,
             (Greater, [a, b]) => ordered(a, b, Ordering::is_gt)?,
             (AtLeast, [a, b]) => ordered(a, b, Ordering::is_ge)?,
-            (Differs, [a, b]) => Term::boolean(!self.equal(a, b)?),
+            (Differs, [a, b]) => Term::boolean(!self.are_equal(a, b)?),
             (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1])?,
-            (NewKey(sort), [count, Term::Map(store)])
-                if self.grammar.may_admit(sort, head::LOCATION) =>
-            {
-                let mut locations = (store.next_location()..).map(Term::Location);
-                match count {
-                    Term::Integer(count) => Term::list(locations.take(*count as usize)),
-                    _ => locations.next().unwrap_or(Term::NOTHING),
-                }
-            }
             (Member, [element, among]) => Term::boolean(self.contains(among, element, sorts[0])?),
             (Absent, [element, among]) => Term::boolean(!self.contains(among, element, sorts[0])?),
             (Cast(sort), [term]) if self.grammar.admits(sort, term) => Term::clone(term),
@@ -183,14 +95,11 @@ impl Primitives<'_> {
             (Range, [Term::Integer(first), Term::Integer(last)]) => {
                 new_list((*first..=*last).map(Term::Integer))?
             }
+            (Range, [first, last]) if compare(first, last)?.is_gt() => Term::list([]),
+            (Range, ends) if ends.iter().all(|end| end.head() == head::INTEGER) => {
+                return Err(Limit::Memory.into());
+            }
             (Range, _) => return Err(NotANatural.into()),
-            (AnyLength, []) => {
-                self.note_omission();
-                Term::list((0..=LONGEST_GUESS).map(Term::Integer))
-            }
-            (PossibleLists(_), [elements]) => {
-                Term::list([Term::clone(list(elements).map(|_| elements)?)])
-            }
             (Distinct, [elements]) => Term::boolean(self.are_distinct(list(elements)?)?),
             (Union | Override, [a, b]) => self.union(a, b)?,
             (Intersection, [a, b]) => self.filter(a, b, true)?,
@@ -200,11 +109,10 @@ impl Primitives<'_> {
             ),
 
             (Entry, [bindings, key]) => self.lookup(bindings, key, &[SortId::MAP, sorts[1]])?,
-
-            (Remove, [bindings, key]) => self
-                .key(key, sorts[1])
-                .and_then(|key| Ok(map(bindings)?.retain(|own| own != key)))?
-                .into(),
+            (Remove, [bindings, key]) => {
+                let key = self.key(key, sorts[1]);
+                map(bindings)?.retain(|own| Some(own) != key).into()
+            }
             (Size, [bindings]) => Term::Integer(map(bindings)?.len() as i64),
             (Domain, [bindings]) => self.elements(map(bindings).map(|_| bindings)?, SortId::ANY)?,
             (Values, [bindings]) => Term::list(
@@ -216,19 +124,13 @@ impl Primitives<'_> {
                     .map(|(key, value)| Term::list([key, value.clone()])),
             ),
             (Partitions, [bindings]) => partitions(map(bindings)?)?,
-            (NewKey(sort), [count, avoided @ ..]) => self.new_keys(sort, count, avoided)?,
 
-            (Substitute, [term, pairs @ ..]) => self.substitute(term, pairs, sorts)?,
+            (Substitute, [term, pairs @ ..]) => self.substitute(term, pairs, sorts, None)?,
             (FreeNames, [term]) => Term::list(self.free_names(term, sorts[0])?),
             (RenameApart { from_keys }, [term, avoided @ ..]) => {
-                self.rename_apart(term, avoided, &sorts[1..], from_keys)?
+                self.rename_apart(term, avoided, &sorts[1..], from_keys, None)?
             }
-            (RenameTo, [term, names @ ..]) => self
-                .rename_to(
-                    term,
-                    &names.iter().flat_map(|names| names.elements()).collect::<Vec<_>>(),
-                )?
-                .ok_or(WouldCapture)?,
+            (RenameTo, [term, names @ ..]) => self.rename_to(term, names, None)?,
             (Splits(sort), [term]) => self.splits(sort, term)?,
             (Plug, [context, term]) => self.plug(context, term),
             _ => unreachable!("the reader gives each operation its number of operands"),
@@ -240,11 +142,6 @@ impl Primitives<'_> {
         let wrapper =
             self.grammar.wrappers(sort).find(|(_, inner)| self.grammar.admits(*inner, term));
         Ok(Term::tuple(wrapper.ok_or(WrongSort)?.0, [term.clone()]))
-    }
-
-    fn undetermined(&self) -> PrimitiveFailure {
-        self.note_omission();
-        Undetermined.into()
     }
 }
 

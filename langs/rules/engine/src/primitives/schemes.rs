@@ -1,60 +1,70 @@
 //! Type schemes, as Hindley and Milner's `let` needs them.
 
 use lectern_kit::Limit;
-use lectern_syntax::term::{Allowance, ConstructorId, SortId, Term, Unknown};
+use lectern_syntax::term::{ConstructorId, SortId, Term, Unknown};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::context::Primitives;
+use super::base::Primitives;
 use crate::state::State;
 
 impl Primitives<'_> {
-    /// Quantifies the unknowns of a type, but for those of a context.
+    /// Quantifies the unknowns of a type, but for those of a context and those that something waits for.
     pub(super) fn generalise(
         &self,
         body: &Term,
         context: Option<&Term>,
         state: &State,
     ) -> Result<Term, Limit> {
-        let solution = state.solution();
-        let (mut general, fixed) = (
-            solution.unknowns(body)?,
-            context.map_or(Ok(Vec::new()), |context| solution.unknowns(context))?,
-        );
-        general.retain(|unknown| !fixed.contains(unknown));
-        let is_general: rustc_hash::FxHashSet<_> = general.iter().map(|own| own.id()).collect();
+        let waiting = state.waiting().iter().flat_map(|constraint| constraint.all_terms());
+        let fixed: FxHashSet<_> =
+            self.unknowns(waiting.chain(context), state)?.into_iter().collect();
         let generic = |own: Unknown| Term::generic(own.id().into(), own.sort());
-        let body = solution.replace(body, &mut Allowance::new(), &mut |unknown| match unknown {
-            Term::Unknown(own) if is_general.contains(&own.id()) => generic(*own),
-            other => other.clone(),
-        })?;
-        Ok(Term::scheme(general.into_iter().map(generic).collect(), body))
+        let general = self.unknowns([body], state)?.into_iter().filter(|own| !fixed.contains(own));
+        let quantify =
+            &mut |own| if fixed.contains(&own) { Term::Unknown(own) } else { generic(own) };
+        Ok(Term::scheme(
+            general.map(generic).collect(),
+            state.solution().replace(body, &self.fuel, quantify)?,
+        ))
     }
 
     /// Any other term is a scheme with nothing to instantiate.
-    pub(super) fn instantiate(&self, scheme: &Term, state: &mut State) -> Term {
-        let (Some(ConstructorId::SCHEME), [variables, body]) =
-            (scheme.constructor(), scheme.fields())
-        else {
-            return scheme.clone();
-        };
-        let renew = |variable: &Term| match variable.fields() {
-            [Term::Integer(number), Term::Integer(sort)] => {
-                Some((*number, state.solution_mut().new_unknown(SortId(*sort as u32))))
-            }
-            _ => None,
-        };
-        fn filled(term: &Term, unknowns: &rustc_hash::FxHashMap<i64, Term>) -> Term {
-            match (term.constructor(), term.fields()) {
-                (Some(ConstructorId::GENERIC), [Term::Integer(number), _]) => {
-                    unknowns.get(number).unwrap_or(term).clone()
-                }
-                _ => {
-                    let Ok(filled) = term.try_map(|field| {
-                        Ok::<_, std::convert::Infallible>(filled(field, unknowns))
-                    });
-                    filled
-                }
-            }
+    pub(super) fn instantiate(&self, scheme: &Term, state: &mut State) -> Result<Term, Limit> {
+        let [variables, _] = scheme.fields() else { return Ok(scheme.clone()) };
+        if !scheme.is_scheme() {
+            return Ok(scheme.clone());
         }
-        filled(body, &variables.fields().iter().filter_map(renew).collect())
+        let sorts = variables.fields().iter().filter_map(as_generic).map(|(_, sort)| sort);
+        self.body_with(scheme, &sorts.map(|sort| state.new_unknown(sort)).collect::<Vec<_>>())
+    }
+
+    /// A scheme with another's variables; `None` if it has other sorts of them, or another number.
+    pub(super) fn with_variables(
+        &self,
+        scheme: &Term,
+        variables: &[Term],
+    ) -> Result<Option<Term>, Limit> {
+        let sort = |variable| as_generic(variable).map(|(_, sort)| sort);
+        if !scheme.fields()[0].fields().iter().map(sort).eq(variables.iter().map(sort)) {
+            return Ok(None);
+        }
+        Ok(Some(Term::scheme(variables.to_vec(), self.body_with(scheme, variables)?)))
+    }
+
+    fn body_with(&self, scheme: &Term, values: &[Term]) -> Result<Term, Limit> {
+        let numbers =
+            scheme.fields()[0].fields().iter().filter_map(as_generic).map(|(number, _)| number);
+        let values: FxHashMap<_, _> = numbers.zip(values).collect();
+        scheme.fields()[1]
+            .replacing(&self.fuel, &mut |part| values.get(&as_generic(part)?.0).copied().cloned())
+    }
+}
+
+fn as_generic(term: &Term) -> Option<(i64, SortId)> {
+    match (term.constructor()?, term.fields()) {
+        (ConstructorId::GENERIC, [Term::Integer(number), Term::Integer(sort)]) => {
+            Some((*number, SortId(*sort as u32)))
+        }
+        _ => None,
     }
 }

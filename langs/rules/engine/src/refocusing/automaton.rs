@@ -5,13 +5,12 @@
 
 use lectern_kit::Name;
 use lectern_syntax::grammar::{RelationId, Shape, Style};
-use lectern_syntax::outline::Format;
 use lectern_syntax::term::{ConstructorId, SortId, Term};
 use lectern_syntax::written::{Definition, Form, Pattern, PremiseKind, Rule};
 use rustc_hash::FxHashMap;
 
 use super::congruence::{Congruence, congruence, keeps_its_context};
-use crate::modes::{Mode, ModedRules};
+use crate::modes::{Mode, ModedRule, ModedRules};
 
 pub struct RedexPositions {
     classes: Vec<AutomatonState>,
@@ -121,7 +120,6 @@ struct Tracing {
     asked: Option<(Name, StateId)>,
     /// Whether the shape matches just what the pattern does, and in the same order.
     is_exact: bool,
-    format: Format,
     seen: Vec<Name>,
 }
 
@@ -142,7 +140,7 @@ impl Builder<'_> {
         self.relations.insert(id, class);
         let (definition, moded_rules) = (self.definition, self.moded_rules);
         let rules = moded_rules.rules(definition, id, Mode::forward(&definition[id]));
-        let context_of = |(index, moded_rule): &(usize, std::rc::Rc<_>)| {
+        let context_of = |(index, moded_rule): &(usize, ModedRule)| {
             keeps_its_context(definition, &definition.rules[*index], moded_rule)
                 .filter(|_| congruence(definition, *index, moded_rule).is_none())
         };
@@ -222,8 +220,7 @@ impl Builder<'_> {
             }
             _ => None,
         };
-        let mut tracing =
-            Tracing { asked, is_exact: true, format: rule.body.format, seen: Vec::new() };
+        let mut tracing = Tracing { asked, is_exact: true, seen: Vec::new() };
         let anything = Pattern::literal(Term::NOTHING, SortId::ANY, Default::default());
         let transition = self.transition(pattern.unwrap_or(&anything), &mut tracing);
         (transition, tracing.is_exact && tracing.asked.is_none())
@@ -277,8 +274,8 @@ impl Builder<'_> {
                 ConstructorId::LIST,
                 parts.iter().map(|part| self.shape(part, tracing, inner)).collect(),
             ),
-            Form::Run(_, element) => {
-                tracing.is_exact &= tracing.format == Format::Two;
+            Form::Run(repeated, element) => {
+                tracing.is_exact &= !repeated.is_greedy;
                 Shape::Run(Box::new(self.shape(element, tracing, &mut None)))
             }
             _ => {

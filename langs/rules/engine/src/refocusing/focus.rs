@@ -13,12 +13,13 @@ use lectern_syntax::term::{Term, Terms};
 use super::automaton::{RedexPositions, StateId, Stepper};
 use super::congruence::{Congruence, result_place};
 use crate::engine::Engine;
-use crate::goal::{Answer, Control, Goal, Solver, Stop};
-use crate::interpreter::{Matcher, Scope};
+use crate::goal::{Answer, Goal};
+use crate::interpreter::{Interpreter, Scope};
 use crate::machine::Machine;
 use crate::modes::Mode;
 use crate::plan::Purpose;
 use crate::state::State;
+use crate::verdict::{Answers, Control, Halt, Solver, Stop, Wanted, first_of};
 
 pub struct Focus<'a> {
     engine: &'a Engine<'a>,
@@ -41,7 +42,7 @@ struct Arrival {
     environments: Terms,
 }
 
-/// A transition into a term.
+/// A way into a term.
 struct Opening {
     inner: Term,
     class: StateId,
@@ -163,11 +164,15 @@ impl<'a> Focus<'a> {
         let (relation, answer) = match stepper.filter(|_| !self.path.is_empty())? {
             Stepper::Relation(relation) => {
                 let goal = self.goal(*relation, term, state);
-                let program = self.engine.program(&goal, Purpose::Answer);
-                (relation, Machine::new(self.engine, &program).answer(&goal, true).ok()??)
+                let mut machine = Machine::new(
+                    self.engine,
+                    self.engine.program(*relation, goal.mode, Purpose::Answer)?,
+                );
+                machine.start(&goal, true);
+                (relation, machine.next().ok()?.decided().ok()??)
             }
             Stepper::Rules(relation, rules) => {
-                self.engine.spend().ok()?;
+                self.engine.fuel().spend().ok()?;
                 let ended = rules.iter().map(|rule| self.apply(*rule, self.engine, term, state));
                 (relation, ended.filter_map(Result::transpose).next()?.ok()?)
             }
@@ -175,7 +180,7 @@ impl<'a> Focus<'a> {
         let relation = &self.engine.definition[*relation];
         let goes_on = relation.goes_on(|place| answer.found.get(place - 1));
         let next = answer.found[result_place(relation).filter(|_| goes_on)? - 1].clone();
-        Some((next, answer.state))
+        (!next.has_unknowns() && answer.state.is_labelled()).then_some((next, answer.state))
     }
 
     fn apply(
@@ -184,24 +189,18 @@ impl<'a> Focus<'a> {
         solver: &dyn Solver,
         term: &Term,
         state: &State,
-    ) -> Result<Option<Answer>, Stop> {
+    ) -> Result<Option<Answer>, Halt> {
         let Engine { definition, semantics, .. } = self.engine;
         let mode = Mode::forward(&definition[definition.rules[rule].conclusion.relation]);
         let Some(moded_rule) = semantics.moded_rules.rule(definition, rule, mode) else {
             return Ok(None);
         };
-        let matcher =
-            Matcher { engine: self.engine, solver, format: moded_rule.format, span: term.span() };
-        let mut answer = None;
-        let ended = matcher.steps(
-            &moded_rule.conjuncts,
+        let (interpreter, scope) = (
+            Interpreter { engine: self.engine, solver, span: term.span() },
             Scope::new(std::slice::from_ref(term), state),
-            &mut |scope| {
-                answer = Some(scope.conclude(&moded_rule));
-                Err(Stop::Enough)
-            },
         );
-        if let Err(halt @ Stop::Halt(_)) = ended { Err(halt) } else { Ok(answer) }
+        let end = first_of(|then| interpreter.run(&moded_rule.conjuncts, scope, then))?;
+        Ok(end.map(|scope| scope.conclude(moded_rule)))
     }
 
     fn state_of_premise(&self, rule: usize, term: &Term, state: &State) -> Option<State> {
@@ -331,7 +330,7 @@ impl<'a> Focus<'a> {
 struct Listener(RefCell<Option<State>>);
 
 impl Solver for Listener {
-    fn solve(&self, goal: &Goal, _: &mut dyn FnMut(Answer) -> Control) -> Control {
+    fn solve(&self, goal: &Goal, _: Wanted, _: &mut dyn FnMut(Answer) -> Control) -> Control {
         self.0.replace(Some(goal.state.clone()));
         Err(Stop::Enough)
     }

@@ -4,13 +4,14 @@ use lectern_kit::{Limit, Shared, limit};
 use lectern_syntax::grammar::{Relation, RelationId, Stepping};
 use lectern_syntax::term::{Term, terms};
 
+use super::repeater::Repeater;
 use crate::engine::Engine;
-use crate::goal::{Answer, Goal, Halt, Proof, Solver};
+use crate::goal::{Answer, Goal, Proof};
 use crate::machine::Collector;
-use crate::machine::Machine;
 use crate::plan::Purpose;
 use crate::refocusing::Refocusing;
 use crate::state::State;
+use crate::verdict::{Halt, Solver};
 
 /// The steps of one relation.
 #[derive(Clone, Copy)]
@@ -71,20 +72,20 @@ impl<'d> Steps<'d> {
         note: &mut dyn FnMut(Shared<Proof>),
     ) -> Result<Answer, Halt> {
         let purpose = engine.purpose.get();
-        let steps = engine.program(&goal, purpose);
-        let finals =
-            engine.plan(self.stepping.finals, goal.mode, Purpose::Answer, steps.has_unknowns);
-        let (mut stepper, mut judge) =
-            (Machine::new(engine, &steps), Machine::new(engine, &finals));
+        let mut stepper = Repeater::new(engine, self.id, goal.mode, purpose);
+        let mut judge = Repeater::new(engine, self.stepping.finals, goal.mode, Purpose::Answer);
+        goal = engine.filled(&goal)?;
         // Brent's method: compare with one configuration, and move that on ever more rarely.
         let (mut checkpoint, mut since, mut lap) = (goal.clone(), 0_usize, 1);
         let (mut seen, mut collector) =
             (rustc_hash::FxHashMap::default(), Collector::of(&goal.state));
-        let mut refocusing = Refocusing::new(purpose == Purpose::Answer && !steps.has_unknowns);
-        while !judge.may_answer(&goal) || judge.answer(&self.finality(&goal), true)?.is_none() {
-            if refocusing.take(engine, &mut goal)?
-                && judge.answer(&self.finality(&goal), true)?.is_some()
-            {
+        let is_compiled = engine.is_compiled(&goal) && !engine.sees_unknowns(&goal);
+        let mut refocusing = Refocusing::new(purpose == Purpose::Answer && is_compiled);
+        let mut is_final = |goal: &Goal| {
+            Ok::<_, Halt>(judge.may_answer(goal) && judge.first(&self.finality(goal))?.is_some())
+        };
+        while !is_final(&goal)? {
+            if refocusing.take(engine, &mut goal)? && is_final(&goal)? {
                 break;
             }
             if purpose == Purpose::Prove
@@ -92,7 +93,7 @@ impl<'d> Steps<'d> {
             {
                 return Err(self.cycle(engine, goal, seen.len() - earlier));
             }
-            let Some(answer) = stepper.answer(&goal, true)? else {
+            let Some(answer) = stepper.first(&goal)? else {
                 return if engine.definition.has_finals(self.id) {
                     Err(engine.stuck(&goal))
                 } else {
@@ -110,6 +111,9 @@ impl<'d> Steps<'d> {
                 return Err(Halt::Limit(Limit::Depth, tall.span()));
             }
             engine.flush(&mut goal.state);
+            if goal.state.names().is_some_and(|names| names.is_worth_renewing()) {
+                goal.state.start_derivation(&goal.given);
+            }
             let is_due = |component: &Term| matches!(component, Term::Map(map) if map.len() >= collector.due);
             if let Some(store) = goal
                 .state
@@ -121,7 +125,7 @@ impl<'d> Steps<'d> {
                 collector.collect(engine, &mut goal.state, store, &goal.given);
             }
             since += 1;
-            if (steps.has_unknowns || goal.may_repeat(&checkpoint)) && goal.repeats(&checkpoint) {
+            if goal.may_repeat(&checkpoint) && goal.repeats(&checkpoint) {
                 if !refocusing.has_skipped {
                     return Err(self.cycle(engine, goal, since));
                 }

@@ -9,13 +9,13 @@ use lectern_syntax::written::{Input, Pattern};
 
 use super::stepping::Steps;
 use crate::engine::Engine;
-use crate::goal::{Answer, Control, Goal, Halt, Proof, Solver, Stop};
-use crate::interpreter::Attempt;
-use crate::interpreter::{Matcher, Scope};
+use crate::goal::{Answer, Goal, Proof};
+use crate::interpreter::{Attempt, Fault, Furthest, Interpreter, Observer, Scope, Thread};
 use crate::machine::Collector;
 use crate::modes::{Conjunct, Mode, ModedRule, Task};
 use crate::plan::Purpose;
 use crate::state::State;
+use crate::verdict::{Control, Halt, Solver, Stop, Wanted, first_of};
 
 pub struct Execution<'r> {
     pub engine: &'r Engine<'r>,
@@ -83,16 +83,14 @@ impl<'r> Execution<'r> {
                 if !input.may_take(statement) {
                     return None;
                 }
-                let mut matched = None;
-                let _ = self.matcher(moded_rule, statement).steps(
+                let (head, scope) = (
                     &moded_rule.conjuncts[..moded_rule.head],
-                    Scope::new(std::slice::from_ref(statement), state),
-                    &mut |scope| {
-                        matched = Some(scope);
-                        Err(Stop::Enough)
-                    },
+                    Scope::starting(std::slice::from_ref(statement), state),
                 );
-                Some((index, matched?))
+                Some((
+                    index,
+                    first_of(|then| self.interpreter(statement).run(head, scope, then)).ok()??,
+                ))
             },
         )
     }
@@ -116,31 +114,49 @@ impl<'r> Execution<'r> {
         statement: &Term,
         scope: Scope,
     ) -> Result<Answer, Trouble> {
-        let matcher = self.matcher(moded_rule, statement);
-        let (mut furthest, mut end) = ((0, scope.clone()), None);
-        let ended = self.go_on(
-            &matcher,
-            moded_rule,
-            moded_rule.head,
-            scope.clone(),
-            &mut furthest,
-            &mut end,
-        );
-        let halted = |halt| Trouble::Halt(halt, self.is_well_typed.get());
-        match (ended, end) {
-            (Err(Stop::Halt(halt)), _) => Err(halted(halt)),
-            (_, Some(end)) => Ok(end.conclude(moded_rule)),
-            (_, None) => {
-                let replay = Matcher { solver: &Replay(self), ..matcher };
-                let attempt = replay
-                    .stopped_at(moded_rule, furthest.0, scope.bindings, furthest.1)
-                    .map_err(halted)?;
-                Err(match attempt.stuck_premise() {
-                    Some(goal) => halted(self.engine.stuck(goal)),
-                    None => Trouble::Untrue(Box::new(attempt)),
-                })
-            }
+        let mut overseer = Overseer {
+            execution: self,
+            rule: moded_rule,
+            furthest: Furthest::of(moded_rule),
+            emitted: Vec::new(),
+            reached: 0,
+            end: None,
+        };
+        let thread = Thread::new(&moded_rule.conjuncts, moded_rule.head, scope);
+        let ended =
+            self.interpreter(statement).run_observed(thread, &mut overseer, &mut |_| Ok(()));
+        if let Some(end) = overseer.end {
+            return Ok(end.conclude(moded_rule));
         }
+        // A derivation whose conditions were never settled is no derivation.
+        self.phases
+            .borrow_mut()
+            .iter_mut()
+            .for_each(|phase| phase.proofs.retain(|proof| proof.state.is_labelled()));
+        let halted = |halt| Trouble::Halt(halt, self.is_well_typed.get());
+        if let Err(Stop::Halt(halt)) = ended {
+            return Err(halted(halt));
+        }
+        let (progress, matched, scope) = overseer.furthest.best.expect("the input has matched");
+        let replay = Interpreter { solver: &Replay(self), ..self.interpreter(statement) };
+        let attempt = replay.stopped_at(moded_rule, progress, matched, scope).map_err(halted)?;
+        let phases = self.phases.borrow();
+        let has_no_case = |goal: &&Goal| {
+            matches!(attempt.outcome, Err(Fault::NoCase))
+                && matches!(self.engine.first(goal), Ok(None))
+        };
+        Err(
+            match attempt
+                .stuck_premise()
+                .or_else(|| phases.iter().map(|phase| &phase.start).find(has_no_case))
+            {
+                Some(goal) => Trouble::Halt(
+                    self.engine.stuck(goal),
+                    self.is_well_typed.get() && attempt.stuck_premise().is_some(),
+                ),
+                None => Trouble::Untrue(Box::new(attempt)),
+            },
+        )
     }
 
     /// The proof of a statement's type, if some typing relation covers it.
@@ -161,7 +177,7 @@ impl<'r> Execution<'r> {
                 relation: RelationId(index),
                 mode: Mode::giving([0]),
                 given: [statement.clone()].into_iter().collect(),
-                state: state.clone(),
+                state: Scope::starting(std::slice::from_ref(statement), state).state,
             };
             self.first(&goal)
                 .and_then(|answer| answer.ok_or_else(|| self.engine.stuck(&goal)))
@@ -174,87 +190,103 @@ impl<'r> Execution<'r> {
             .and_then(|phase| phase.proofs.last().cloned()))
     }
 
-    fn go_on(
-        &self,
-        matcher: &Matcher,
-        moded_rule: &ModedRule,
-        done: usize,
-        mut scope: Scope,
-        furthest: &mut (usize, Scope),
-        end: &mut Option<Scope>,
-    ) -> Control {
-        self.engine.flush(&mut scope.state);
-        let style = |step: &Conjunct| {
-            step.relation().map(|relation| self.engine.definition[relation].style)
-        };
-        let evaluates = |step: &Conjunct| style(step).is_some_and(Style::is_evaluation);
-        let Some(step) = moded_rule
-            .conjuncts
-            .get(done)
-            .filter(|step| !(self.watch.only_types && evaluates(step)))
-        else {
-            *end = Some(scope);
-            return Err(Stop::Enough);
-        };
-        if done > furthest.0 || done == moded_rule.head {
-            *furthest = (done, scope.clone());
+    fn interpreter(&self, statement: &Term) -> Interpreter<'_> {
+        Interpreter { engine: self.engine, solver: self, span: statement.span() }
+    }
+}
+
+/// Stands by while an input's premises run, and says where they stop.
+struct Overseer<'a> {
+    execution: &'a Execution<'a>,
+    rule: &'a ModedRule,
+    furthest: Furthest,
+    /// How much had been emitted at each position on the branch in hand.
+    emitted: Vec<u64>,
+    /// The position that was reached last.
+    reached: usize,
+    end: Option<Scope>,
+}
+
+impl Overseer<'_> {
+    fn style(&self, conjunct: &Conjunct) -> Option<Style> {
+        conjunct.relation().map(|relation| self.execution.engine.definition[relation].style)
+    }
+
+    fn evaluates(&self, conjunct: &Conjunct) -> bool {
+        self.style(conjunct).is_some_and(Style::is_evaluation)
+    }
+}
+
+impl Observer for Overseer<'_> {
+    fn reaches(&mut self, position: usize, scope: &mut Scope) -> Control {
+        let (execution, conjuncts) = (self.execution, &self.rule.conjuncts);
+        execution.engine.flush(&mut scope.state);
+        if matches!(conjuncts[..position].last(), Some(Conjunct { task: Task::Label, .. }))
+            && scope.state.has_made_unknowns()
+        {
+            for proof in
+                execution.phases.borrow_mut().iter_mut().filter_map(|phase| phase.proofs.last_mut())
+            {
+                *proof = proof.with_unknowns_of(&scope.state);
+            }
         }
-        let (emitted, mut has_answered) = (scope.state.emitted(), false);
-        matcher.step(step, scope.clone(), &mut |next| {
-            let has_printed = next.state.emitted() > emitted;
-            has_answered = true;
-            self.go_on(matcher, moded_rule, done + 1, next, furthest, end)?;
-            // What has been printed cannot be taken back.
-            if has_printed { Err(Stop::Enough) } else { Ok(()) }
-        })?;
-        let stuck = self
+        if conjuncts
+            .get(position)
+            .is_none_or(|next| execution.watch.only_types && self.evaluates(next))
+        {
+            self.end = Some(scope.clone());
+            return Err(Stop::Enough);
+        }
+        self.emitted.push(scope.state.emitted());
+        self.reached = position;
+        self.furthest.reaches(position, scope)
+    }
+
+    fn leaves(&mut self, position: usize, scope: &Scope) -> Result<Option<Scope>, Stop> {
+        let (execution, conjuncts) = (self.execution, &self.rule.conjuncts);
+        let stuck = execution
             .phases
             .borrow()
             .last()
             .and_then(|phase| phase.stuck.clone())
-            .filter(|_| !has_answered);
-        match (stuck, style(step)) {
+            .filter(|_| self.reached == position);
+        let emitted = self.emitted.pop();
+        match (stuck, self.style(&conjuncts[position])) {
             (Some(goal), Some(Style::Typing))
-                if self.watch.overlooks_types
-                    && moded_rule.conjuncts[done..].iter().any(evaluates) =>
+                if execution.watch.overlooks_types
+                    && conjuncts[position..].iter().any(|later| self.evaluates(later)) =>
             {
-                self.type_error.replace(Some(self.engine.stuck(&goal)));
-                let found = step
+                execution.type_error.replace(Some(execution.engine.stuck(&goal)));
+                let found = conjuncts[position]
                     .premise
                     .iter()
                     .flat_map(|premise| premise.kind.variables())
                     .map(|(name, _)| name);
-                let scope = found.fold(scope, |scope, name| {
-                    if scope.bindings.get(name).is_some() {
-                        scope
-                    } else {
-                        scope.with(name, Term::NOTHING)
-                    }
-                });
-                self.go_on(matcher, moded_rule, done + 1, scope, furthest, end)
+                let unbound = found.filter(|name| scope.bindings.get(*name).is_none());
+                Ok(Some(unbound.fold(scope.clone(), |scope, name| scope.with(name, Term::NOTHING))))
             }
             // Another type would not make it run.
             (Some(goal), Some(style))
-                if style.is_evaluation() && !depends_on_premises(moded_rule, done) =>
+                if style.is_evaluation() && !depends_on_premises(self.rule, position) =>
             {
-                Err(self.engine.stuck(&goal).into())
+                Err(execution.engine.stuck(&goal).into())
             }
-            _ => Ok(()),
-        }
-    }
-
-    fn matcher(&self, moded_rule: &ModedRule, statement: &Term) -> Matcher<'_> {
-        Matcher {
-            engine: self.engine,
-            solver: self,
-            format: moded_rule.format,
-            span: statement.span(),
+            // What has been printed cannot be taken back.
+            _ if self.emitted.last().is_some_and(|before| emitted > Some(*before)) => {
+                Err(Stop::Enough)
+            }
+            _ => Ok(None),
         }
     }
 }
 
 impl Solver for Execution<'_> {
-    fn solve(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Control) -> Control {
+    fn solve(
+        &self,
+        goal: &Goal,
+        wanted: Wanted,
+        then: &mut dyn FnMut(Answer) -> Control,
+    ) -> Control {
         let style = self.engine.definition[goal.relation].style;
         let steps = if let Style::Closure(id) = style
             && !self.watch.stops_anywhere
@@ -264,7 +296,7 @@ impl Solver for Execution<'_> {
             None
         };
         if style == Style::Function {
-            return self.engine.solve(goal, then);
+            return self.engine.solve(goal, wanted, then);
         }
         let start =
             Goal { relation: steps.map_or(goal.relation, |steps| steps.id), ..goal.clone() };
@@ -295,7 +327,7 @@ impl Solver for Execution<'_> {
             self.last_answer.replace(Some(answer.clone()));
             return then(answer);
         }
-        self.engine.solve(goal, &mut |answer| {
+        self.engine.solve(goal, wanted, &mut |answer| {
             self.phases.borrow_mut().truncate(index + 1);
             change(&|phase| phase.proofs = vec![answer.proof_of(goal)]);
             self.is_well_typed.update(|is_typed| is_typed || style == Style::Typing);
@@ -310,12 +342,17 @@ impl Solver for Execution<'_> {
 struct Replay<'a>(&'a Execution<'a>);
 
 impl Solver for Replay<'_> {
-    fn solve(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Control) -> Control {
+    fn solve(
+        &self,
+        goal: &Goal,
+        wanted: Wanted,
+        then: &mut dyn FnMut(Answer) -> Control,
+    ) -> Control {
         match self.0.engine.definition[goal.relation].style {
             Style::Closure(_) if !self.0.watch.stops_anywhere => {
                 self.0.last_answer.take().map_or(Ok(()), then)
             }
-            _ => self.0.engine.solve(goal, then),
+            _ => self.0.engine.solve(goal, wanted, then),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use lectern_kit::{Diagnostic, Name, Span};
 
-use super::model::{Binder, Grammar, Meaning, Production};
+use super::model::{Binder, FieldPath, Grammar, Meaning, Production};
 use super::sorts::Annotation;
 use crate::outline::Format;
 use crate::term::{ConstructorId, SortId, head};
@@ -21,35 +21,78 @@ pub fn resolve(grammar: &mut Grammar, annotations: &[Annotation]) -> Result<(), 
             let Position { field, inner, .. } = locate(grammar, id, *field)?;
             grammar.production_mut(id).distinct.push((field, inner.map(|(_, index)| index)));
         }
-        for [names, scope] in &annotations[id.index()].attributes.binders {
-            let (names, scope) = (locate(grammar, id, *names)?, locate(grammar, id, *scope)?);
-            // Both may lie in one repeated group, as in the arms of a `case`.
-            let (owner, field, scope) = match (names.inner, scope.inner) {
-                (Some((group, field)), Some((_, body)))
-                    if names.field == scope.field && !binds_outside(grammar, id, annotations) =>
-                {
-                    (group, field, body)
-                }
-                _ => (own, names.field, scope.field),
-            };
-            let sort_of =
-                |index| grammar[owner].fields().nth(index).map_or(SortId::ANY, |field| field.sort);
-            let mut through = holders(grammar, names.sort, sort_of(scope));
-            through.push(sort_of(field));
-            if grammar[owner]
-                .binders
-                .iter()
-                .all(|old| (old.field, old.scope, &old.through) != (field, scope, &through))
-            {
-                grammar.production_mut(owner).binders.push(Binder { field, scope, through });
-            }
+        let locate_both = |[names, scope]: &[(Name, Span); 2]| {
+            Ok([locate(grammar, id, *names)?, locate(grammar, id, *scope)?])
+        };
+        let declared = annotations[id.index()].attributes.binders.iter().map(locate_both);
+        let declared = declared.collect::<Result<Vec<_>, Diagnostic>>()?;
+        for [names, scope] in &declared {
+            let (owner, binder) = binder(grammar, *names, *scope, &declared);
+            let binders = &mut grammar.production_mut(owner.unwrap_or(own)).binders;
+            binders.extend(Some(binder).filter(|binder| !binders.contains(binder)));
             grammar.has_binders = true;
         }
         if grammar[own].echo.is_none() {
             grammar.production_mut(own).echo = grammar[id].echo.clone();
         }
     }
+    mark_variable_forms(grammar);
     Ok(())
+}
+
+/// With the group that it belongs to, if the form around that has no part in it. `all` are the
+/// form's own.
+fn binder(
+    grammar: &Grammar,
+    names: Position,
+    scope: Position,
+    all: &[[Position; 2]],
+) -> (Option<ConstructorId>, Binder) {
+    // A name that is bound outside its group too, as in `letrec`, is bound in all of the group.
+    let leaves_group = |path: FieldPath| {
+        all.iter().any(|[names, scope]| names.path() == path && scope.field != path.field)
+    };
+    let is_local = names.inner.is_some()
+        && scope.inner.is_some()
+        && names.field == scope.field
+        && !leaves_group(names.path());
+    let is_closed =
+        || all.iter().all(|pair| pair[0].field != names.field || !leaves_group(pair[0].path()));
+    let through = holders(grammar, names.sort, scope.sort);
+    match (names.inner, scope.inner) {
+        (Some((group, names)), Some((_, scope))) if is_local && is_closed() => {
+            let [names, scope] = [names, scope].map(|field| FieldPath { field, in_group: None });
+            (Some(group), Binder { names, scope, is_local: false, through })
+        }
+        _ => (None, Binder { names: names.path(), scope: scope.path(), is_local, through }),
+    }
+}
+
+/// A sort whose variables are not bare names may write them in a form that holds nothing else.
+fn mark_variable_forms(grammar: &mut Grammar) {
+    let lone_name = |grammar: &Grammar, id: ConstructorId| {
+        let form = Some(&grammar[id]).filter(|form| form.meaning == Meaning::Builds(id))?;
+        let [only] = form.fields().collect::<Vec<_>>()[..] else { return None };
+        (only.list.is_none() && grammar.is_name_sort(only.sort))
+            .then(|| grammar[only.sort].name_spaces)
+    };
+    let binders = grammar.productions.iter().flat_map(|form| &form.binders);
+    let bound = binders.flat_map(|binder| &binder.through).filter(|sort| !sort.is_built_in());
+    let bound = bound.filter(|sort| grammar.is_name_sort(**sort));
+    let mut variables = bound.fold(0, |spaces, sort| spaces | grammar[*sort].name_spaces);
+    for id in grammar.constructors() {
+        let (Some(spaces), form) = (lone_name(grammar, id), &grammar[id]) else { continue };
+        let sort = &grammar[form.sort];
+        let rivals =
+            sort.productions.iter().filter(|other| lone_name(grammar, **other) == Some(spaces));
+        let is_variable =
+            form.wrapped().is_some() || (sort.variable_spaces & spaces == 0 && rivals.count() == 1);
+        // `'a` is surely a variable, where `goto l` may only hold a label.
+        variables |=
+            if is_variable && form.items.iter().any(|item| item.glued) { spaces } else { 0 };
+        grammar.production_mut(id).is_variable = is_variable;
+    }
+    grammar.variable_spaces |= if grammar.variable_spaces == 0 { 0 } else { variables };
 }
 
 /// Where a metavariable stands in a form.
@@ -59,6 +102,12 @@ struct Position {
     /// The repeated group that it is in, and its place there.
     inner: Option<(ConstructorId, usize)>,
     sort: SortId,
+}
+
+impl Position {
+    fn path(self) -> FieldPath {
+        FieldPath { field: self.field, in_group: self.inner.map(|(_, index)| index) }
+    }
 }
 
 fn locate(
@@ -94,13 +143,6 @@ fn locate(
     }
 }
 
-/// Whether a name in a group is also bound outside it, as in `letrec`.
-fn binds_outside(grammar: &Grammar, id: ConstructorId, annotations: &[Annotation]) -> bool {
-    annotations[id.index()].attributes.binders.iter().any(|pair| {
-        matches!(pair.map(|name| locate(grammar, id, name)), [Ok(names), Ok(scope)] if names.inner.is_some() && scope.field != names.field)
-    })
-}
-
 /// The sorts through which a parameter or a pattern holds the names that it binds. Its labels, and
 /// the names in its types and expressions, are not among them.
 fn holders(grammar: &Grammar, sort: SortId, scope: SortId) -> Vec<SortId> {
@@ -128,6 +170,21 @@ fn variable_spaces(grammar: &Grammar, sort: SortId) -> u64 {
     wrapped.fold(own, |spaces, inner| spaces | grammar[inner].name_spaces)
 }
 
+fn inner_spaces(grammar: &Grammar, sort: SortId) -> u64 {
+    let inside = grammar.closure(&[sort], |sort| {
+        let fields =
+            grammar.productions_in(sort).flat_map(Production::fields).chain(&grammar[sort].list);
+        let others = grammar[sort].includes.iter().chain(&grammar[sort].hosts).copied();
+        fields.map(|field| field.sort).chain(others)
+    });
+    // A declared sort of names includes the built-in one, which would stand for every space.
+    let inside = inside.into_iter().filter(|own| *own != SortId::NAME || sort == SortId::NAME);
+    inside.fold(0, |spaces, own| match own {
+        SortId::MAP | SortId::LIST => u64::MAX,
+        _ => spaces | grammar[own].name_spaces,
+    })
+}
+
 fn fill_name_spaces(grammar: &mut Grammar, is_format_one: bool) {
     let is_space = |sort: &SortId| {
         grammar[*sort].includes.contains(&SortId::NAME) && grammar.is_name_sort(*sort)
@@ -149,6 +206,7 @@ fn fill_name_spaces(grammar: &mut Grammar, is_format_one: bool) {
     for sort in grammar.sort_ids() {
         grammar.sort_mut(sort).variable_spaces = variable_spaces(grammar, sort);
         grammar.variable_spaces |= grammar[sort].variable_spaces;
+        grammar.sort_mut(sort).inner_spaces = inner_spaces(grammar, sort);
     }
     // Format 1 let a sort of parameters stand for the variables, if it had none of its own.
     let variables = grammar.variable_spaces;

@@ -266,6 +266,7 @@ impl Draft {
             grouping,
             hidden: attributes.hidden,
             binders: Vec::new(),
+            is_variable: false,
             is_dotted: attributes.dotted,
             distinct: Vec::new(),
             echo: attributes.echo.clone(),

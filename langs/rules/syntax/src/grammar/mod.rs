@@ -25,7 +25,7 @@ pub use hints::{Hints, Opening};
 pub use judgment_forms::declares_relation;
 pub use lexicon::for_programs;
 pub use membership::Sieve;
-pub use model::{Binder, Field, Grammar, Item, Meaning, Production, Shape, Symbol};
+pub use model::{Binder, Field, FieldPath, Grammar, Item, Meaning, Production, Shape, Symbol};
 pub use parser::{Dialect, parse_program, unescape};
 pub use relations::{
     Group, JudgmentForm, Occupant, Relation, RelationId, Segment, Side, Stepping, Style,

@@ -51,6 +51,8 @@ pub struct Sort {
     pub name_spaces: u64,
     /// Those whose names are terms of it by themselves, as variables are.
     pub variable_spaces: u64,
+    /// Those whose names can be anywhere inside its terms.
+    pub inner_spaces: u64,
     /// The name spaces that its names also bind and replace in.
     pub parameter_of: u64,
     /// The component whose metavariables have this sort.
@@ -86,6 +88,8 @@ pub struct Production {
     /// Rules may write it, but programs may not.
     pub hidden: bool,
     pub binders: Vec<Binder>,
+    /// It is how its sort writes a variable, as `x {Var}` and `"'"a` are, so substitution replaces it whole.
+    pub is_variable: bool,
     /// It is a pair whose chains print as Lisp's do: `(1 2 . 3)`.
     pub is_dotted: bool,
     /// The fields, each with the place in its groups, among which a program may not have a name twice.
@@ -145,13 +149,22 @@ pub struct Repetition {
     pub separator: Option<&'static str>,
 }
 
-/// The names in one field are bound in another.
-#[derive(Clone)]
+/// The names at one position of a form are bound at another.
+#[derive(Clone, PartialEq)]
 pub struct Binder {
-    pub field: usize,
-    pub scope: usize,
-    /// The sorts through which the field holds the names. In `x : T`, that leaves out `T`.
+    pub names: FieldPath,
+    pub scope: FieldPath,
+    /// Both are in one repeated group, each element of which binds its names only in itself.
+    pub is_local: bool,
+    /// The sorts through which a parameter or a pattern holds the names. In `x : T`, not `T`'s.
     pub through: Vec<SortId>,
+}
+
+/// A field of a form; or, if that repeats a group, one field of each of its elements.
+#[derive(Clone, Copy, PartialEq)]
+pub struct FieldPath {
+    pub field: usize,
+    pub in_group: Option<usize>,
 }
 
 /// Something that rules pass along without having to mention it.
@@ -323,6 +336,12 @@ impl Production {
 
     fn is_operand(&self, item: &Item) -> bool {
         item.field().is_some_and(|field| field.sort == self.sort && field.list.is_none())
+    }
+}
+
+impl FieldPath {
+    pub fn contains(self, other: FieldPath) -> bool {
+        self.field == other.field && self.in_group.is_none_or(|own| other.in_group == Some(own))
     }
 }
 

@@ -118,6 +118,15 @@ impl Relation {
         self.subject.map_or(SortId::ANY, |place| self.places[place])
     }
 
+    /// Of a typing relation: the place after its `:`, or else the first on its right, or the last.
+    pub fn type_place(&self) -> Option<usize> {
+        let after_colon = self.forms[0].segments.windows(2).rev().find_map(|pair| match pair {
+            [Segment::Word { word: ":", .. }, Segment::Group(group)] => group.places().next(),
+            _ => None,
+        });
+        after_colon.or(Some(self.left.min(self.places.len().checked_sub(1)?)))
+    }
+
     /// The form in which judgments of a shape are drawn.
     pub fn form_of(&self, shape: usize) -> &JudgmentForm {
         self.forms.iter().rfind(|form| form.shape == shape).unwrap_or(&self.forms[0])

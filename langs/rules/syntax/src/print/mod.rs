@@ -5,6 +5,7 @@ mod legend;
 mod line;
 mod printer;
 mod spacing;
+mod unknowns;
 
 pub use legend::Legend;
 pub use printer::Printer;

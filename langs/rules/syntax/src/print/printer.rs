@@ -1,12 +1,12 @@
 //! Prints terms.
 
-use lectern_kit::{Role, Text, deep, interrupt, type_variable_name};
-use rustc_hash::FxHashMap;
+use lectern_kit::{Role, Text, deep, interrupt};
 
 use super::brackets::{Follower, Surroundings};
 use super::legend::{Legend, subscript};
 use super::line::{Gap, Line};
 use super::spacing::Spacing;
+use super::unknowns::UnknownNames;
 use crate::grammar::{Grammar, Symbol};
 use crate::term::{ConstructorId, Map, Solution, SortId, Term};
 
@@ -23,8 +23,7 @@ pub struct Printer<'g> {
     style: Style,
     /// The bytes that one term may take before it is cut short.
     longest: usize,
-    /// Unknowns are named `a`, `b`, ... in the order of their first appearance.
-    unknowns: FxHashMap<i64, usize>,
+    unknowns: UnknownNames,
     depth: usize,
     line: Line,
 }
@@ -53,7 +52,7 @@ impl<'g> Printer<'g> {
             spacing,
             style: Style::Concrete,
             longest,
-            unknowns: FxHashMap::default(),
+            unknowns: UnknownNames::default(),
             depth: 0,
             line: Line::new(longest),
         }
@@ -63,11 +62,17 @@ impl<'g> Printer<'g> {
         Printer { style: Style::Echo, ..Printer::new(grammar, spacing, solution, 16 << 20) }
     }
 
+    /// No unknown will be printed like a name in these terms, nor in the one that it is part of.
+    pub fn reserve_names<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) {
+        self.unknowns.in_sight.extend(terms.into_iter().cloned());
+    }
+
     pub fn term(&mut self, term: &Term) -> Text {
         self.term_of(SortId::ANY, term)
     }
 
     pub fn term_of(&mut self, sort: SortId, term: &Term) -> Text {
+        self.reserve_names(Some(term).filter(|term| term.has_unknowns() || term.is_scheme()));
         self.write(term, Surroundings::alone(sort));
         let text = self.take_line();
         if text.is_empty() { Text::plain("ε") } else { text }
@@ -134,14 +139,7 @@ impl<'g> Printer<'g> {
                 self.line
                     .token(Role::Number, &format!("{letter}{}", subscript(*location as usize)));
             }
-            Term::Unknown(own)
-                if [SortId::DECIMAL, SortId::NAME, SortId::STRING]
-                    .iter()
-                    .any(|plain| self.grammar.is_subsort(own.sort(), *plain)) =>
-            {
-                self.line.token(Role::Meta, &format!("?{}", self.grammar[own.sort()].letter))
-            }
-            Term::Unknown(own) => self.unknown(own.id().into()),
+            Term::Unknown(own) => self.unknown(own.id().into(), own.sort()),
             Term::Map(map) => {
                 let is_component = self.grammar[around.sort].component.is_some();
                 let most = self.inline_entries.or((!is_component).then_some(2));
@@ -183,7 +181,9 @@ impl<'g> Printer<'g> {
                 self.line.gap = Gap::Space;
                 self.write(body, Surroundings::alone(SortId::ANY));
             }
-            (ConstructorId::GENERIC, [Term::Integer(number), _], _) => self.unknown(*number),
+            (ConstructorId::GENERIC, [Term::Integer(number), Term::Integer(sort)], _) => {
+                self.unknown(*number, SortId(*sort as u32))
+            }
             (_, _, None) => self
                 .line
                 .token(Role::Notation, ConstructorId::BUILT_IN.get(id.index()).unwrap_or(&"?")),
@@ -301,10 +301,9 @@ impl<'g> Printer<'g> {
         self.line.close("}");
     }
 
-    fn unknown(&mut self, number: i64) {
-        let next = self.unknowns.len();
-        let index = *self.unknowns.entry(number).or_insert(next);
-        self.line.token(Role::Type, &type_variable_name(index));
+    fn unknown(&mut self, number: i64, sort: SortId) {
+        let (role, name) = self.unknowns.name(self.grammar, &self.solution, number, sort);
+        self.line.token(role, name);
     }
 
     fn number(&mut self, digits: String, around: Surroundings) {

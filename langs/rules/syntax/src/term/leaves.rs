@@ -13,7 +13,7 @@ use super::ids::SortId;
 pub struct Mention(u64, PhantomData<Span>);
 
 /// A number, and a sort.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Unknown(u64);
 
 impl Mention {

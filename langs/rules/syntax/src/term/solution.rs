@@ -1,21 +1,18 @@
 //! What the unknowns have turned out to be.
 
-use lectern_kit::{Env, Limit, deep, interrupt, limit};
+use lectern_kit::{Env, Limit, limit};
+use rustc_hash::FxHashSet;
 
 use super::ids::SortId;
 use super::leaves::Unknown;
-use super::tree::{Map, Term};
+use super::tree::Term;
+use super::walk::{Fuel, Walk};
 
 #[derive(Clone, Default)]
 pub struct Solution {
     solved: Env<Term, u32>,
-    /// Pairs of terms that a `≠` has passed, and that later solving must not make equal.
-    pub differences: Vec<(Term, Term)>,
     made: u32,
 }
-
-/// Counts the nodes that one operation visits, since types that share parts can be exponential.
-pub struct Allowance(usize);
 
 impl Solution {
     /// The term, or what it stands for if it is a solved unknown. Nothing else looks through one.
@@ -29,66 +26,49 @@ impl Solution {
         term
     }
 
+    pub fn is_solved(&self, unknown: Unknown) -> bool {
+        self.solved.get(unknown.id()).is_some()
+    }
+
     /// The term with every solved unknown filled in.
-    pub fn apply(&self, term: &Term) -> Result<Term, Limit> {
-        self.replace(term, &mut Allowance::new(), &mut Term::clone)
+    pub fn apply(&self, term: &Term, fuel: &Fuel) -> Result<Term, Limit> {
+        self.replace(term, fuel, &mut Term::Unknown)
     }
 
     /// Fills in the solved unknowns, and puts what `unsolved` gives in place of the others.
     pub fn replace(
         &self,
         term: &Term,
-        allowance: &mut Allowance,
-        unsolved: &mut dyn FnMut(&Term) -> Term,
+        fuel: &Fuel,
+        unsolved: &mut dyn FnMut(Unknown) -> Term,
     ) -> Result<Term, Limit> {
-        let term = self.resolve(term);
-        if !term.has_unknowns() {
-            return Ok(term.clone());
-        }
-        allowance.spend()?;
-        match term {
-            Term::Unknown(_) => Ok(unsolved(term)),
-            Term::Map(map) => deep(|| {
-                let mut open = map.sorted().into_iter().filter(|(_, value)| value.has_unknowns());
-                let filled = open.try_fold(Map::clone(map), |map, (key, value)| {
-                    Ok(map.with(key, self.replace(value, allowance, unsolved)?))
-                });
-                filled.map(Term::from)
-            }),
-            _ => term.try_map(|field| self.replace(field, allowance, unsolved)),
-        }
+        self.replace_in(&mut Walk::new(fuel), term, unsolved)
     }
 
-    /// The unsolved unknowns, in order of appearance.
-    pub fn unknowns(&self, term: &Term) -> Result<Vec<Unknown>, Limit> {
-        let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
-        let (mut pending, mut allowance) = (vec![term], Allowance::new());
-        while let Some(term) = pending.pop() {
-            allowance.spend()?;
-            match self.resolve(term) {
-                known if !known.has_unknowns() => {}
-                Term::Unknown(own) => found.extend(seen.insert(own.id()).then_some(*own)),
-                Term::Map(map) => pending.extend(
-                    map.iter().map(|(_, value)| value).filter(|value| value.has_unknowns()),
-                ),
-                other => pending.extend(other.fields().iter().rev()),
-            }
-        }
+    /// The unsolved unknowns of some terms, in order of appearance.
+    pub fn unknowns<'t>(
+        &self,
+        terms: impl IntoIterator<Item = &'t Term>,
+        fuel: &Fuel,
+    ) -> Result<Vec<Unknown>, Limit> {
+        let (mut found, mut seen, mut walk) = (Vec::new(), FxHashSet::default(), Walk::new(fuel));
+        let mut note = |own: Unknown| found.extend(seen.insert(own.id()).then_some(own));
+        terms.into_iter().try_for_each(|term| self.find_unknowns(&mut walk, term, &mut note))?;
         Ok(found)
     }
 
     pub fn new_unknown(&mut self, sort: SortId) -> Term {
-        Term::Unknown(Unknown::new(self.new_number(), sort))
-    }
-
-    /// A number that this search has not used.
-    pub fn new_number(&mut self) -> u32 {
         self.made = self.made.wrapping_add(1);
-        self.made
+        Term::Unknown(Unknown::new(self.made, sort))
     }
 
-    pub fn solve(&mut self, unknown: u32, term: Term) {
-        self.solved = self.solved.with(unknown, term);
+    /// No new unknown will have the number of this one.
+    pub fn avoid(&mut self, unknown: Unknown) {
+        self.made = self.made.max(unknown.id());
+    }
+
+    pub fn solve(&mut self, unknown: Unknown, term: Term) {
+        self.solved = self.solved.with(unknown.id(), term);
     }
 
     pub fn solved_count(&self) -> usize {
@@ -99,15 +79,37 @@ impl Solution {
     pub fn without_answers(&self) -> Solution {
         Solution { made: self.made, ..Solution::default() }
     }
-}
 
-impl Allowance {
-    pub fn new() -> Allowance {
-        Allowance(limit::TYPE_NODES)
+    fn replace_in(
+        &self,
+        walk: &mut Walk<Term>,
+        term: &Term,
+        unsolved: &mut dyn FnMut(Unknown) -> Term,
+    ) -> Result<Term, Limit> {
+        match self.resolve(term) {
+            Term::Unknown(own) => Ok(unsolved(*own)),
+            known if !known.has_unknowns() => Ok(known.clone()),
+            _ if walk.visits() > limit::TYPE_NODES => Err(Limit::TypeSize),
+            open => walk.visit(open, (), |walk| {
+                open.map_parts(Term::has_unknowns, |_, part| self.replace_in(walk, part, unsolved))
+            }),
+        }
     }
 
-    pub fn spend(&mut self) -> Result<(), Limit> {
-        self.0 = self.0.checked_sub(1).ok_or(Limit::TypeSize)?;
-        interrupt::check()
+    fn find_unknowns(
+        &self,
+        walk: &mut Walk<()>,
+        term: &Term,
+        note: &mut dyn FnMut(Unknown),
+    ) -> Result<(), Limit> {
+        match self.resolve(term) {
+            Term::Unknown(own) => note(*own),
+            known if !known.has_unknowns() => {}
+            open => walk.visit(open, (), |walk| {
+                open.parts(Term::has_unknowns)
+                    .try_for_each(|part| self.find_unknowns(walk, part, note))
+            })?,
+        }
+        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, OnceCell};
 
-use lectern_kit::Env;
+use lectern_kit::{Env, Name};
 use rustc_hash::FxHashSet;
 
 use super::key::Key;
@@ -20,8 +20,14 @@ pub struct Table<V> {
 }
 
 pub trait Entry: Clone {
-    /// Its fingerprint, and whether it has unknowns.
-    fn digest(&self) -> (u32, bool);
+    fn digest(&self) -> Digest;
+}
+
+pub struct Digest {
+    pub hash: u32,
+    /// The [`bit_of`] each name in it.
+    pub names: u32,
+    pub has_unknowns: bool,
 }
 
 /// Sums over the entries, so that their order does not matter.
@@ -29,6 +35,8 @@ pub trait Entry: Clone {
 struct Totals {
     hash: u32,
     with_unknowns: u32,
+    /// Of the keys and values that it has ever had.
+    names: u32,
 }
 
 impl<V: Entry> Table<V> {
@@ -135,7 +143,11 @@ impl<V: Entry> Table<V> {
     }
 
     pub fn sorted(&self) -> Vec<(Key, &V)> {
-        let mut entries: Vec<_> = self.iter().collect();
+        self.sorted_where(|_| true)
+    }
+
+    pub fn sorted_where(&self, wanted: impl Fn(&V) -> bool) -> Vec<(Key, &V)> {
+        let mut entries: Vec<_> = self.iter().filter(|(_, value)| wanted(value)).collect();
         entries.sort_by_cached_key(|(key, _)| key.order());
         entries
     }
@@ -158,6 +170,10 @@ impl<V: Entry> Table<V> {
         self.totals.hash
     }
 
+    pub(super) fn names(&self) -> u32 {
+        self.totals.names
+    }
+
     pub(super) fn has_unknowns(&self) -> bool {
         self.totals.with_unknowns > 0
     }
@@ -177,7 +193,8 @@ impl<V: Entry> Table<V> {
 impl Totals {
     #[inline(always)]
     fn add(&mut self, key: Key, value: &impl Entry) {
-        let (hash, has_unknowns) = value.digest();
+        let Digest { hash, names, has_unknowns } = value.digest();
+        self.names |= names | if let Key::Name(name, _) = key { bit_of(name) } else { 0 };
         self.hash = self.hash.wrapping_add(mix(mix(key.number() as u32, hash), 1));
         self.with_unknowns += u32::from(has_unknowns);
     }
@@ -216,6 +233,11 @@ impl<V: Entry> FromIterator<(Key, V)> for Table<V> {
         entries.into_iter().for_each(|(key, value)| table.insert(key, value));
         table
     }
+}
+
+#[inline(always)]
+pub fn bit_of(name: Name) -> u32 {
+    1 << (name.number() % 29)
 }
 
 #[inline(always)]

@@ -4,14 +4,14 @@ use std::cell::Cell;
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use lectern_kit::{Decimal, Name, Shared, Span, deep, interrupt};
+use lectern_kit::{Decimal, Name, Shared, Span};
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::ids::{ConstructorId, SortId, head};
 use super::key::Key;
 use super::leaves::{Mention, Unknown};
-use super::table::{Entry, Table, mix};
+use super::table::{Digest, Entry, Table, bit_of, mix};
 
 /// Each kind holds exactly one word, so that a term travels in two registers.
 pub enum Term {
@@ -52,6 +52,7 @@ struct Summary {
 const HAS_UNKNOWN: u32 = 1 << 31;
 const HAS_HOLE: u32 = 1 << 30;
 const MAY_HOLD_LOCATIONS: u32 = 1 << 29;
+const NAMES: u32 = MAY_HOLD_LOCATIONS - 1;
 
 impl Term {
     pub const FACTS: u32 = 32;
@@ -153,13 +154,6 @@ impl Term {
         *self = Term::list(self.fields().iter().cloned().chain([element]));
     }
 
-    /// The same term with each of its fields changed.
-    pub fn try_map<E>(&self, change: impl FnMut(&Term) -> Result<Term, E>) -> Result<Term, E> {
-        let Term::Node(node) = self else { return Ok(self.clone()) };
-        let fields = deep(|| node.fields.iter().map(change).collect::<Result<_, E>>())?;
-        Ok(Term::node(node.constructor, node.span, fields))
-    }
-
     pub fn with_field(&self, index: usize, field: Term) -> Term {
         let Term::Node(node) = self else { return self.clone() };
         let mut fields = node.fields.clone();
@@ -207,6 +201,10 @@ impl Term {
         if let Term::Name(mention) = self { Some(mention.name()) } else { None }
     }
 
+    pub fn is_scheme(&self) -> bool {
+        self.constructor() == Some(ConstructorId::SCHEME)
+    }
+
     /// The elements of a list; any other term is its own only element.
     pub fn elements(&self) -> &[Term] {
         self.as_list().unwrap_or(std::slice::from_ref(self))
@@ -219,9 +217,17 @@ impl Term {
             Term::Integer(n) => Key::Integer(*n),
             Term::Location(location) => Key::Location(*location),
             Term::Constant(constructor) => Key::Constant(*constructor),
-            Term::String(text) => Key::String(Name::new(text)),
-            _ => return None,
+            _ => return self.as_rare_key(),
         })
+    }
+
+    #[inline(never)]
+    fn as_rare_key(&self) -> Option<Key> {
+        match self {
+            Term::String(text) => Some(Key::String(Name::new(text))),
+            Term::Decimal(number) => Some(Key::Number(Name::new(&number.to_string()))),
+            _ => None,
+        }
     }
 
     /// Where it was written, if that is known.
@@ -262,20 +268,13 @@ impl Term {
         self.summary().contents & HAS_HOLE != 0
     }
 
-    /// If not, the name is nowhere in it, outside maps.
+    /// If not, the name is nowhere in it.
     pub fn may_mention(&self, name: Name) -> bool {
         self.summary().contents & bit_of(name) != 0
     }
 
-    /// Bound or not, outside maps.
-    pub fn mentions(&self, name: Name) -> bool {
-        self.may_mention(name)
-            && (self.as_name() == Some(name)
-                || deep(|| self.fields().iter().any(|field| field.mentions(name))))
-    }
-
     pub fn has_names(&self) -> bool {
-        self.summary().contents & !(HAS_HOLE | HAS_UNKNOWN | MAY_HOLD_LOCATIONS) != 0
+        self.summary().contents & NAMES != 0
     }
 
     /// Equality that takes constant time, and so may miss equal terms that were built apart.
@@ -295,29 +294,6 @@ impl Term {
         }
     }
 
-    /// Equality that may miss huge terms, for uses in which a miss costs only time.
-    #[inline]
-    pub fn looks_like(&self, other: &Term) -> bool {
-        self.is(other) || self.has_equal_parts(other, &mut 1_000_000)
-    }
-
-    fn has_equal_parts(&self, other: &Term, visits: &mut u64) -> bool {
-        let differs = (self.fingerprint(), self.height()) != (other.fingerprint(), other.height());
-        if differs || *visits == 0 || interrupt::check().is_err() {
-            return false;
-        }
-        *visits -= 1;
-        let mut same = |a: &Term, b: &Term| a.is(b) || a.has_equal_parts(b, visits);
-        deep(|| match (self, other) {
-            (Term::Node(a), Term::Node(b)) => {
-                (a.constructor, a.fields.len()) == (b.constructor, b.fields.len())
-                    && a.fields.iter().zip(&b.fields).all(|(a, b)| same(a, b))
-            }
-            (Term::Map(a), Term::Map(b)) => a.agrees_with(b, same),
-            _ => false,
-        })
-    }
-
     #[inline(always)]
     fn summary(&self) -> Summary {
         let leaf = |hash: u32, contents| Summary { hash, height: 0, contents };
@@ -331,7 +307,9 @@ impl Term {
             Term::Unknown(unknown) => leaf(mix(0x55, unknown.id()), HAS_UNKNOWN),
             Term::Map(map) => leaf(
                 map.fingerprint(),
-                MAY_HOLD_LOCATIONS | if self.has_unknowns() { HAS_UNKNOWN } else { 0 },
+                MAY_HOLD_LOCATIONS
+                    | map.names()
+                    | if self.has_unknowns() { HAS_UNKNOWN } else { 0 },
             ),
             Term::Decimal(_) => leaf(0x56, 0),
             Term::String(text) => leaf(fingerprint_of_text(text), 0),
@@ -350,6 +328,11 @@ pub fn terms(items: impl IntoIterator<Item = Term>) -> Terms {
 }
 
 impl Map {
+    /// Whether the name is a key, in any name space.
+    pub fn has_name(&self, name: Name) -> bool {
+        (0..Key::SPACES).any(|space| self.get(Key::Name(name, space)).is_some())
+    }
+
     /// `space` is the name space of the key.
     #[inline(always)]
     pub fn find(&self, key: &Term, space: u8) -> Option<&Term> {
@@ -380,14 +363,6 @@ impl Clone for Term {
     }
 }
 
-/// The same term, letter for letter: bound names count, and spans do not.
-impl PartialEq for Term {
-    #[inline]
-    fn eq(&self, other: &Term) -> bool {
-        self.is(other) || self.has_equal_parts(other, &mut { u64::MAX })
-    }
-}
-
 impl Summary {
     #[inline(always)]
     fn add(&mut self, field: &Term) {
@@ -400,9 +375,9 @@ impl Summary {
 
 impl Entry for Term {
     #[inline]
-    fn digest(&self) -> (u32, bool) {
-        let summary = self.summary();
-        (summary.hash, summary.contents & HAS_UNKNOWN != 0)
+    fn digest(&self) -> Digest {
+        let Summary { hash, contents, .. } = self.summary();
+        Digest { hash, names: contents & NAMES, has_unknowns: contents & HAS_UNKNOWN != 0 }
     }
 }
 
@@ -417,16 +392,14 @@ impl Key {
         match self {
             Key::Name(name, _) => Term::name(name, Span::default()),
             Key::Integer(n) => Term::Integer(n),
+            Key::Number(digits) => {
+                Term::number(Decimal::from_literal(digits.as_str()).expect("a number printed them"))
+            }
             Key::Location(location) => Term::Location(location),
             Key::Constant(constructor) => Term::Constant(constructor),
             Key::String(text) => Term::string(text.as_str()),
         }
     }
-}
-
-#[inline(always)]
-fn bit_of(name: Name) -> u32 {
-    1 << (name.number() % 29)
 }
 
 /// Of its ends only, so that a long string costs no more than a short one.

@@ -1,5 +1,8 @@
 //! What can be learnt of a language from how all of its rules are written.
 
+use lectern_kit::Name;
+use rustc_hash::FxHashSet;
+
 use super::operation::Operation;
 use super::pattern::{Form, Pattern, Syntax};
 use super::rule::{Body, PremiseKind};
@@ -15,6 +18,8 @@ pub struct Analysis {
     pub map_values: Vec<SortId>,
     /// The sorts of a map, of a key and of its value, for each kind of entry.
     pub entries: Vec<(SortId, SortId, SortId)>,
+    /// The names that rules spell out, which a new name must not be.
+    pub literal_names: FxHashSet<Name>,
     /// Sorts of names that are keys of one map, as `x` and `X` are of System F's context.
     key_sorts: Vec<SortId>,
 }
@@ -36,6 +41,7 @@ impl Analysis {
                     Form::Apply(Operation::Update, operands) => {
                         entries.push([&operands[0], &operands[1], &operands[2]])
                     }
+                    Form::Literal(term) => analysis.literal_names.extend(term.as_name()),
                     _ => {}
                 });
             }

@@ -27,7 +27,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     let mut errors = Vec::new();
     let mut rules = assembler.rules(&mut errors);
     rules.extend(assembler.finals(&mut errors));
-    let inputs = assembler.inputs(&mut errors);
+    let inputs = assembler.inputs(&rules, &mut errors);
     let theorems = assembler.theorems(&rules, &mut errors);
     if !errors.is_empty() {
         return Err(errors);
@@ -57,7 +57,6 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     signature.warnings.extend(warnings);
     Ok(Definition {
         signature,
-        format: outline.format,
         rules,
         inputs,
         theorems,
@@ -295,7 +294,7 @@ impl<'a> Assembler<'a> {
         if theorems.is_empty() { default_theorems(self.signature, has_finals) } else { theorems }
     }
 
-    fn inputs(&self, errors: &mut Vec<Diagnostic>) -> Vec<Input> {
+    fn inputs(&self, rules: &[Rule], errors: &mut Vec<Diagnostic>) -> Vec<Input> {
         let mut inputs: Vec<(Input, usize)> = Vec::new();
         for declaration in self.outline.declared("input") {
             let ((reader, resolver), generation) =
@@ -319,7 +318,7 @@ impl<'a> Assembler<'a> {
         }
         let mut inputs: Vec<_> = inputs.into_iter().map(|(input, _)| input).collect();
         if self.outline.declared("input").next().is_none() && self.outline.format == Format::Two {
-            inputs = synthesis::default_inputs(self.signature);
+            inputs = synthesis::default_inputs(self.signature, rules);
         }
         if inputs.is_empty() && errors.is_empty() {
             let has_relation =

@@ -10,13 +10,11 @@ use super::rule::{Input, Rule};
 use super::sugar::Sugar;
 use super::theorems::Theorem;
 use crate::grammar::{Dialect, RelationId, Signature, Style, parse_program};
-use crate::outline::Format;
 use crate::print::Printer;
 use crate::term::{ConstructorId, Solution, SortId, Term, Terms};
 
 pub struct Definition {
     pub signature: Signature,
-    pub format: Format,
     pub rules: Vec<Rule>,
     pub inputs: Vec<Input>,
     pub theorems: Vec<Theorem>,

@@ -8,6 +8,7 @@ mod definition;
 mod inputs;
 mod lints;
 mod lists;
+mod lower;
 mod notation;
 mod operation;
 mod pattern;
@@ -24,7 +25,7 @@ pub use definition::Definition;
 pub use operation::Operation;
 pub use pattern::{Form, Pattern, Repeated, Syntax, listed};
 pub use prompt::judgment_at;
-pub use renaming::binding_variables;
+pub use renaming::{binding_variables, variables_of_binder};
 pub use rule::{
     Action, Apart, Body, Input, Judgment, Message, Position, Premise, PremiseKind, Rule, RuleSource,
 };

@@ -1,4 +1,4 @@
-//! The built-in operations, as rules name them. What each does is in `solve/operations.rs`.
+//! The built-in operations, as rules name them. What each does is in the engine's `primitives`.
 
 use crate::term::SortId;
 
@@ -64,7 +64,7 @@ pub enum Operation {
     /// Gives its operand if that is of the sort.
     Cast(SortId),
 
-    // The rest have no notation. Putting premises in order brings them in.
+    // The rest have no notation. Mode analysis brings them in.
     /// The value that a component has now.
     Present(usize),
     /// `≠` and `∉` as premises: no unknown may later be solved so as to make them false.
@@ -86,16 +86,11 @@ pub enum Operation {
     Slice,
     /// How many elements from a position on are of the sort.
     Leading(SortId),
-    /// A list as it is; for an unknown, a few lists that it might be.
-    PossibleLists(SortId),
-    /// These give one, or a list if their first operand is a number. The other operands are what to avoid.
+    /// These give one, or a list if their first operand is a number.
     NewUnknown(SortId),
+    /// A name, location or integer. Then come the name to spell it after, and what it must avoid.
     NewKey(SortId),
-    /// A name that no other part of the search has been given.
-    UniqueName(SortId),
-    /// A number, as the length of a list that nothing determines.
-    AnyLength,
-    /// A binding form with its names renamed: apart from the other operands, or to them.
+    /// A binding form with its names renamed: apart from the other operands, or to them, one a binder.
     RenameApart {
         from_keys: bool,
     },
@@ -200,12 +195,10 @@ impl Operation {
             | Member | Subset => SortId::BOOLEAN,
             Reverse | Repeat | Range | Intersection | Domain | Values | FreeNames => SortId::LIST,
             Last | Nth | Lookup | Generalise | GeneraliseIn | Instantiate => SortId::ANY,
-            Cast(sort) | NewUnknown(sort) | NewKey(sort) | UniqueName(sort) => sort,
+            Cast(sort) | NewUnknown(sort) | NewKey(sort) => sort,
             Differs | Absent | Unlike => SortId::BOOLEAN,
             Leading(_) => SortId::INTEGER,
-            Elements | Entries | Partitions | AnyLength | Splits(_) | Slice | PossibleLists(_) => {
-                SortId::LIST
-            }
+            Elements | Entries | Partitions | Splits(_) | Slice => SortId::LIST,
             Present(_) | Entry | Plug | RenameApart { .. } | RenameTo => SortId::ANY,
             Add | Subtract | Multiply | Remainder | Minimum | Maximum | Absolute | Concatenate
             | Element | Union | Difference | Update | Remove | Override | Substitute => {
@@ -226,9 +219,9 @@ impl Operation {
         }
     }
 
-    /// Whether it makes or reads unknowns even if its operands have none.
-    pub fn needs_state(self) -> bool {
-        matches!(self, NewUnknown(_) | UniqueName(_)) || self.depends_on_time()
+    /// Whether it makes unknowns, or is about them, even if its operands have none.
+    pub fn needs_unknowns(self) -> bool {
+        matches!(self, NewUnknown(_)) || self.depends_on_time()
     }
 
     /// Whether its result depends on which unknowns are still unsolved, or makes new ones.

@@ -44,6 +44,8 @@ pub struct Repeated {
     pub over: Vec<Name>,
     /// The `n` of `e1, ..., en`, which all runs that end in it share.
     pub length: Option<Name>,
+    /// It takes as many elements of its sort as it can, and no other split is tried.
+    pub is_greedy: bool,
 }
 
 /// How a node was written, which makes no difference to what it matches.
@@ -294,6 +296,10 @@ impl Pattern {
     /// Whether matching it means building it and comparing.
     pub fn is_computed(&self) -> bool {
         matches!(*self.form, Form::Apply(..) | Form::Call(..))
+    }
+
+    pub fn is_greedy(&self) -> bool {
+        matches!(&*self.form, Form::Run(repeated, _) if repeated.is_greedy)
     }
 
     pub fn is_many(&self) -> bool {

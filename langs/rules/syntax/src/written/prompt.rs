@@ -1,5 +1,7 @@
 //! A judgment that is typed at the prompt, with `?` for what is to be found.
 
+use std::rc::Rc;
+
 use lectern_kit::{Diagnostic, Span};
 
 use super::definition::Definition;
@@ -38,12 +40,17 @@ pub fn judgment_at(definition: &Definition, span: Span) -> Option<Result<Input, 
         Resolver { signature: definition, sugar: &definition.sugar, format: Format::One };
     let body = resolver.body(
         Vec::new(),
-        vec![Premise { kind: PremiseKind::Judgment(judgment), span, position: Position::Above }],
+        vec![Premise::new(PremiseKind::Judgment(judgment), span, Position::Above)],
         Vec::new(),
     );
     Some(body.map(|body| Input {
         pattern: Pattern::variable("#statement", SortId::ANY, span),
-        body: Body { format: Format::Two, ..body },
+        body:
+            Body::new(
+                body.premises.iter().map(|premise| {
+                    Rc::new(Premise { takes_first: false, ..Premise::clone(premise) })
+                }),
+            ),
         keeps: Vec::new(),
         echo: Message::default(),
         action: Action::Evaluate,

@@ -5,7 +5,7 @@ use lectern_kit::Name;
 use super::operation::Operation;
 use super::pattern::{Form, Pattern};
 use super::rule::{Apart, PremiseKind, Rule};
-use crate::grammar::{Grammar, Signature, Style};
+use crate::grammar::{Binder, FieldPath, Grammar, Signature, Style};
 use crate::outline::Format;
 use crate::term::SortId;
 
@@ -99,6 +99,29 @@ pub fn binding_variables(grammar: &Grammar, pattern: &Pattern) -> Vec<(Name, Sor
     own_bindings(grammar, pattern).into_iter().map(|binding| (binding.name, binding.sort)).collect()
 }
 
+/// Those of them that belong to one of its form's binders.
+pub fn variables_of_binder(binder: &Binder, fields: &[Pattern]) -> Vec<(Name, SortId)> {
+    let variables = variables_at(fields, binder.names).into_iter();
+    variables.filter(|(_, sort)| binder.through.contains(sort)).collect()
+}
+
+/// A variable that stands for whole groups is at every position in them.
+fn variables_at(fields: &[Pattern], path: FieldPath) -> Vec<(Name, SortId)> {
+    let field = &fields[path.field];
+    let elsewhere = |occurrence: &Pattern| {
+        let groups =
+            field.parts().map(|part| if part.is_many() { part.parts().next() } else { Some(part) });
+        let groups = groups.flatten().filter(|group| matches!(*group.form, Form::Node(..)));
+        let mut others = groups.flat_map(|group| group.parts().enumerate());
+        others.any(|(index, part)| {
+            path.in_group.is_some_and(|own| own != index)
+                && part.any(&|own| std::ptr::eq(own, occurrence))
+        })
+    };
+    let here = field.variables().into_iter().filter(|(_, occurrence)| !elsewhere(occurrence));
+    here.map(|(name, occurrence)| (name, occurrence.sort)).collect()
+}
+
 fn bindings<'p>(
     grammar: &Grammar,
     patterns: impl IntoIterator<Item = &'p Pattern>,
@@ -115,16 +138,9 @@ fn own_bindings(grammar: &Grammar, pattern: &Pattern) -> Vec<Binding> {
     let mut all = Vec::new();
     for binder in &grammar[*id].binders {
         let scope: Vec<_> =
-            fields[binder.scope].variables().into_iter().map(|(name, _)| name).collect();
-        let holders = fields[binder.field]
-            .variables()
-            .into_iter()
-            .filter(|(_, variable)| binder.through.contains(&variable.sort));
-        all.extend(holders.map(|(name, variable)| Binding {
-            name,
-            sort: variable.sort,
-            scope: scope.clone(),
-        }));
+            variables_at(fields, binder.scope).into_iter().map(|(name, _)| name).collect();
+        let holders = variables_of_binder(binder, fields).into_iter();
+        all.extend(holders.map(|(name, sort)| Binding { name, sort, scope: scope.clone() }));
     }
     all
 }

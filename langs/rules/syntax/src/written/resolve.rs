@@ -7,6 +7,7 @@ use lectern_kit::Diagnostic;
 
 use super::computing::Computing;
 use super::lists::{Parts, resolve_lists};
+use super::lower;
 use super::pattern::Pattern;
 use super::rule::{Body, Judgment, Premise, PremiseKind};
 use super::sugar::Sugar;
@@ -75,7 +76,17 @@ impl Resolver<'_> {
         results.iter_mut().for_each(|pattern| **pattern = computing.built(pattern));
         premises.iter_mut().for_each(|premise| computing.in_claim(&mut premise.kind));
 
-        resolve_lists(Parts { given, premises: premises.iter_mut().collect(), results })?;
-        Ok(Body { premises: premises.into_iter().map(Rc::new).collect(), format })
+        let parts = Parts {
+            given: given.iter_mut().map(|pattern| &mut **pattern).collect(),
+            premises: premises.iter_mut().collect(),
+            results: results.iter_mut().map(|pattern| &mut **pattern).collect(),
+        };
+        resolve_lists(parts)?;
+        if format == Format::One {
+            given.into_iter().chain(results).for_each(lower::pattern);
+            premises.iter_mut().for_each(lower::premise);
+        }
+        let premises = premises.into_iter().map(Rc::new).collect();
+        Ok(Body { premises, is_explicit: format == Format::One, format })
     }
 }

@@ -31,7 +31,9 @@ pub struct RuleSource {
 #[derive(Clone)]
 pub struct Body {
     pub premises: Vec<Rc<Premise>>,
-    pub format: Format,
+    /// Only `fresh` makes an unknown, and nothing makes a new name, so a premise runs from left to right.
+    pub is_explicit: bool,
+    pub(super) format: Format,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,6 +52,8 @@ pub struct Premise {
     pub kind: PremiseKind,
     pub span: Span,
     pub position: Position,
+    /// Its judgment gives its first answer and no other.
+    pub takes_first: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -80,7 +84,10 @@ pub enum PremiseKind {
         value: Pattern,
         map: Pattern,
     },
+    /// A new name or location; of any other sort, a new unknown.
     Fresh(Pattern),
+    /// A new unknown of any sort.
+    Unknown(Pattern),
     Emit(Message),
     Fail(Message),
     /// One premise for each element of some lists. `index` counts them from 1.
@@ -132,9 +139,14 @@ impl Input {
 }
 
 impl Premise {
+    pub fn new(kind: PremiseKind, span: Span, position: Position) -> Premise {
+        Premise { kind, span, position, takes_first: false }
+    }
+
     /// Whether a derivation shows it as a condition.
     pub fn is_shown(&self) -> bool {
-        self.kind.judgment().is_none() && !matches!(self.kind, PremiseKind::Fresh(_))
+        self.kind.judgment().is_none()
+            && !matches!(self.kind, PremiseKind::Fresh(_) | PremiseKind::Unknown(_))
     }
 }
 
@@ -162,7 +174,9 @@ impl PremiseKind {
             | PremiseKind::NotIn(a, b) => {
                 vec![a, b]
             }
-            PremiseKind::Holds(pattern) | PremiseKind::Fresh(pattern) => vec![pattern],
+            PremiseKind::Holds(pattern)
+            | PremiseKind::Fresh(pattern)
+            | PremiseKind::Unknown(pattern) => vec![pattern],
             PremiseKind::Entry { key, value, map } => vec![key, value, map],
             PremiseKind::Emit(message) | PremiseKind::Fail(message) => message.patterns().collect(),
             PremiseKind::Each { premise, .. } => premise.kind.patterns(),
@@ -178,7 +192,9 @@ impl PremiseKind {
             | PremiseKind::NotIn(a, b) => {
                 vec![a, b]
             }
-            PremiseKind::Holds(pattern) | PremiseKind::Fresh(pattern) => vec![pattern],
+            PremiseKind::Holds(pattern)
+            | PremiseKind::Fresh(pattern)
+            | PremiseKind::Unknown(pattern) => vec![pattern],
             PremiseKind::Entry { key, value, map } => vec![key, value, map],
             PremiseKind::Emit(message) | PremiseKind::Fail(message) => {
                 message.terms.iter_mut().map(|(_, term)| term).collect()
@@ -199,7 +215,7 @@ impl PremiseKind {
         }
     }
 
-    /// Itself, or what it claims of each element.
+    /// Itself, or what it says of each element.
     pub fn innermost(&self) -> &PremiseKind {
         if let PremiseKind::Each { premise, .. } = self { premise.kind.innermost() } else { self }
     }
@@ -224,6 +240,10 @@ impl Message {
 }
 
 impl Body {
+    pub fn new(premises: impl IntoIterator<Item = Rc<Premise>>) -> Body {
+        Body { premises: premises.into_iter().collect(), is_explicit: false, format: Format::Two }
+    }
+
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
         self.premises.iter().flat_map(|premise| premise.kind.patterns())
     }

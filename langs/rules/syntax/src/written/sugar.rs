@@ -9,7 +9,7 @@ use super::operation::Operation;
 use super::pattern::{Form, Pattern, listed};
 use super::renaming::binding_variables;
 use crate::grammar::{Grammar, Meaning, Production};
-use crate::term::{ConstructorId, SortId, Term, Terms};
+use crate::term::{ConstructorId, Fuel, SortId, Term, Terms};
 
 /// What each sugared form stands for, with no sugar left in it.
 #[derive(Default)]
@@ -89,7 +89,8 @@ impl Sugar {
         ) {
             let mut new =
                 Name::new(if name.as_str().starts_with('_') { "_" } else { name.as_str() });
-            while values.iter().any(|(_, term)| term.mentions(new)) {
+            while values.iter().any(|(_, term)| term.mentions(&Fuel::unlimited(), new) == Ok(true))
+            {
                 new = Name::new(&format!("{new}'"));
             }
             values.push((name, Term::name(new, span)));

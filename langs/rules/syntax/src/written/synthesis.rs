@@ -7,7 +7,6 @@ use lectern_kit::{Name, Span};
 use super::pattern::{Form, Pattern};
 use super::rule::{Action, Body, Input, Judgment, Message, Position, Premise, PremiseKind, Rule};
 use crate::grammar::{Relation, RelationId, Side, Signature, Style};
-use crate::outline::Format;
 use crate::term::{ConstructorId, Map, SortId, Term};
 
 /// `→*` as a premise: no step, or a step and then any number, or a step to another shape.
@@ -74,7 +73,7 @@ pub fn closure_rules(signature: &Signature, steps: RelationId) -> Vec<Rule> {
 
 /// With no `input`, a term is typed if it can be, evaluated, and echoed. There is one input for
 /// each sort that a relation is about.
-pub fn default_inputs(signature: &Signature) -> Vec<Input> {
+pub fn default_inputs(signature: &Signature, rules: &[Rule]) -> Vec<Input> {
     let all = || {
         signature
             .relations
@@ -131,7 +130,7 @@ pub fn default_inputs(signature: &Signature) -> Vec<Input> {
                 )
             });
             relation.subject.into_iter().for_each(|place| places[place] = pattern.clone());
-            let shown = shown(signature, relation, &places);
+            let shown = shown(signature, rules, id, &places);
             (
                 judgment(
                     relation.stepping.as_ref().map_or(id, |stepping| stepping.closure),
@@ -195,7 +194,13 @@ pub fn empty(signature: &Signature, sort: SortId) -> Option<Term> {
 }
 
 /// What a run ends in: its terms, or else its stores. A command that ends as `skip` has only those.
-fn shown(signature: &Signature, relation: &Relation, places: &[Pattern]) -> Vec<Pattern> {
+fn shown(
+    signature: &Signature,
+    rules: &[Rule],
+    id: RelationId,
+    places: &[Pattern],
+) -> Vec<Pattern> {
+    let relation = &signature[id];
     let ends = |shape| {
         relation
             .stepping
@@ -218,12 +223,37 @@ fn shown(signature: &Signature, relation: &Relation, places: &[Pattern]) -> Vec<
     let stores = components.map(|component| {
         Pattern::new(Form::Variable(component.name), component.sort, relation.span)
     });
-    match terms.iter().any(has_data) {
+    match terms.iter().any(has_data) || !(terms.is_empty() || runs_commands(signature, rules, id)) {
         true => terms,
         false => {
             Some(stores.collect::<Vec<_>>()).filter(|stores| !stores.is_empty()).unwrap_or(terms)
         }
     }
+}
+
+/// Whether its steps end in a mere sign that they are over, as commands do in `skip`. That is so of
+/// the only `final` term, and of a constant that a rule which assigns steps to.
+fn runs_commands(signature: &Signature, rules: &[Rule], id: RelationId) -> bool {
+    let (grammar, relation) = (&signature.grammar, &signature[id]);
+    let (Some(stepping), Some(subject)) = (&relation.stepping, relation.subject) else {
+        return true;
+    };
+    let concluded =
+        |id| rules.iter().map(|rule| &rule.conclusion).filter(move |own| own.relation == id);
+    let is_constant = |term: &Pattern| match term.as_variable() {
+        Some(_) => {
+            let heads = (0..grammar.heads()).filter(|head| grammar.may_admit(term.sort, *head));
+            heads.count() == 1
+                && grammar.productions_in(term.sort).all(|form| form.fields().count() == 0)
+        }
+        None => term.parts().count() == 0,
+    };
+    let finals: Vec<_> = concluded(stepping.finals).map(|own| &own.places[subject]).collect();
+    let assigns = |step: &Judgment| {
+        is_constant(&step.places[stepping.next[subject]])
+            && step.outputs.iter().any(|store| !step.inputs.contains(store))
+    };
+    finals.iter().all(|term| is_constant(term)) && (finals.len() == 1 || concluded(id).any(assigns))
 }
 
 /// One for each place. Those on the right may hold nothing, as the label of no step does.
@@ -240,8 +270,7 @@ pub fn judgment(relation: RelationId, places: Vec<Pattern>, span: Span) -> Judgm
 }
 
 fn body(judgments: Vec<Judgment>, span: Span) -> Body {
-    let premise = |judgment| {
-        Rc::new(Premise { kind: PremiseKind::Judgment(judgment), span, position: Position::Above })
-    };
-    Body { premises: judgments.into_iter().map(premise).collect(), format: Format::Two }
+    let premise =
+        |judgment| Rc::new(Premise::new(PremiseKind::Judgment(judgment), span, Position::Above));
+    Body::new(judgments.into_iter().map(premise))
 }

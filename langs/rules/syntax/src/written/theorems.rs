@@ -11,7 +11,7 @@ use super::resolve::Resolver;
 use super::rule::{Body, Judgment, Position, Premise, PremiseKind, alternatives};
 use super::synthesis::{empty, judgment, variables};
 use crate::grammar::{Relation, RelationId, Signature, Style};
-use crate::outline::{Declaration, Format};
+use crate::outline::Declaration;
 
 pub struct Theorem {
     pub name: String,
@@ -267,9 +267,9 @@ fn named(signature: &Signature, relation: &Relation, mark: &str) -> Vec<Pattern>
 }
 
 fn claiming(claims: Vec<PremiseKind>, span: Span) -> Body {
-    body(claims.into_iter().map(|kind| Premise { kind, span, position: Position::Above }).collect())
+    body(claims.into_iter().map(|kind| Premise::new(kind, span, Position::Above)).collect())
 }
 
 fn body(premises: Vec<Premise>) -> Body {
-    Body { premises: premises.into_iter().map(Rc::new).collect(), format: Format::Two }
+    Body::new(premises.into_iter().map(Rc::new))
 }

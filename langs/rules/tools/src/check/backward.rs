@@ -3,10 +3,9 @@
 
 use std::cell::Cell;
 
-use lectern_engine::modes::{Mode, ModedRule, ModedRules};
-use lectern_engine::{Answer, Control, Engine, Goal, Matcher, Scope, Solver, Stop};
+use lectern_engine::modes::{Mode, ModedRule};
+use lectern_engine::{Answer, Control, Engine, Goal, Interpreter, Scope, Solver, Stop, Wanted};
 use lectern_syntax::grammar::RelationId;
-use lectern_syntax::outline::Format;
 use lectern_syntax::term::Term;
 use lectern_syntax::written::Rule;
 
@@ -15,7 +14,7 @@ use super::terms::TermMaker;
 pub struct Backward<'a> {
     engine: &'a Engine<'a>,
     maker: &'a TermMaker<'a>,
-    /// For each relation, its rules: the index, the steps, and how many premises recurse.
+    /// For each relation, its rules: the index, the moded rule, and how many premises recurse.
     rules: Vec<Vec<(usize, ModedRule, usize)>>,
     pub is_reached: &'a [Cell<bool>],
     /// The rules that have been tried so far, and how many may be.
@@ -49,7 +48,7 @@ impl<'a> Backward<'a> {
                 .filter_map(|(index, rule)| {
                     Some((
                         index,
-                        ModedRules::backward(definition, index)?,
+                        engine.semantics.moded_rules.backward(definition, index)?,
                         rule.body.judgments().count(),
                     ))
                 })
@@ -66,12 +65,12 @@ impl<'a> Backward<'a> {
         }
     }
 
-    /// One way through some steps, with a derivation about `depth` deep.
+    /// One way through a rule, with a derivation about `depth` deep.
     pub fn one_way(&self, moded_rule: &ModedRule, scope: Scope, depth: usize) -> Option<Scope> {
         let (level, mut way) = (Level { backward: self, room: depth }, None);
         self.most_effort.set(self.effort.get() + 60 + 40 * depth);
         self.engine.refuel();
-        let _ = level.matcher().steps(&moded_rule.conjuncts, scope, &mut |scope| {
+        let _ = level.interpreter().run(&moded_rule.conjuncts, scope, &mut |scope| {
             way = Some(scope);
             Err(Stop::Enough)
         });
@@ -80,13 +79,18 @@ impl<'a> Backward<'a> {
 }
 
 impl Level<'_> {
-    fn matcher(&self) -> Matcher<'_> {
-        Matcher { solver: self, ..Matcher::new(self.backward.engine, Format::Two) }
+    fn interpreter(&self) -> Interpreter<'_> {
+        Interpreter { solver: self, ..Interpreter::new(self.backward.engine) }
     }
 }
 
 impl Solver for Level<'_> {
-    fn solve(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Control) -> Control {
+    fn solve(
+        &self,
+        goal: &Goal,
+        wanted: Wanted,
+        then: &mut dyn FnMut(Answer) -> Control,
+    ) -> Control {
         let Backward { engine, maker, rules, is_reached, effort, most_effort } = self.backward;
         let relation = &engine.definition[goal.relation];
         let is_backward = if relation.style.is_searching() {
@@ -95,7 +99,7 @@ impl Solver for Level<'_> {
             goal.mode == Mode::forward(relation)
         };
         if relation.style.is_evaluation() || !is_backward {
-            return engine.solve(goal, then);
+            return engine.solve(goal, wanted, then);
         }
         // Only inventing a term uses up room, and only then is there a choice to make.
         let is_open = goal
@@ -136,7 +140,7 @@ impl Solver for Level<'_> {
                 if effort.get() > most_effort.get() {
                     return Err(Stop::Halt(lectern_kit::Limit::Fuel.into()));
                 }
-                inner.matcher().steps(&rule.conjuncts, Scope::of(goal), &mut |scope| {
+                inner.interpreter().run(&rule.conjuncts, Scope::of(goal), &mut |scope| {
                     has_answered = true;
                     then(scope.conclude(rule))
                 })?;

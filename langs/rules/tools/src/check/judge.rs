@@ -2,12 +2,11 @@
 
 use std::cell::Cell;
 
+use lectern_engine::Purpose;
 use lectern_engine::State;
 use lectern_engine::modes::{ModedRule, ModedTheorem};
-use lectern_engine::plan::Purpose;
-use lectern_engine::{Engine, Goal, Halt, Matcher, Proof, Scope, Stop};
+use lectern_engine::{Engine, Goal, Halt, Interpreter, Proof, Scope, Stop, first_of};
 use lectern_kit::{Limit, Shared};
-use lectern_syntax::outline::Format;
 use lectern_syntax::term::{Term, Terms};
 
 use super::partial_terms::PartialTerms;
@@ -59,10 +58,10 @@ impl Judge<'_> {
         }
         let (mut verdict, mut ways) = (Verdict::Irrelevant, 0);
         self.engine.purpose.set(if proves { Purpose::Prove } else { Purpose::Answer });
-        self.engine.fuel.set(FUEL);
+        self.engine.fuel().left.set(FUEL);
         self.engine.comparisons.set(COMPARISONS);
-        self.engine.refuted.borrow_mut().clear();
-        let ended = self.matcher().steps(
+        self.engine.failure_cache.borrow_mut().clear();
+        let ended = self.interpreter().run(
             &moded.hypothesis.conjuncts,
             case.scope(moded),
             &mut |mut scope| {
@@ -74,28 +73,27 @@ impl Judge<'_> {
                     .filter(Term::has_unknowns)
                     .collect();
                 if !open.is_empty()
-                    && self
-                        .partial_terms
-                        .fill_in(&self.engine.primitives, &open, 3, &mut scope.state)
-                        .is_none()
+                    && self.partial_terms.fill_in(self.engine, &open, 3, &mut scope.state).is_none()
                 {
                     return Ok(());
                 }
                 self.note_rules(&scope);
-                self.engine.looping.take();
-                let omissions = self.engine.losses();
-                if self.some_holds(&moded.conclusions, &scope)? {
-                    (verdict, ways) = (Verdict::Holds, ways + 1);
-                } else if self.engine.losses() == omissions {
-                    verdict = Verdict::Fails(scope);
-                    return Err(Stop::Enough);
+                match self.some_holds(&moded.conclusions, &scope) {
+                    Ok(true) => (verdict, ways) = (Verdict::Holds, ways + 1),
+                    Ok(false) => {
+                        verdict = Verdict::Fails(scope);
+                        return Err(Stop::Enough);
+                    }
+                    Err(Halt::Undecided(_)) => ways += 1,
+                    Err(halt) => return Err(halt.into()),
                 }
                 if ways < MOST_WAYS { Ok(()) } else { Err(Stop::Enough) }
             },
         );
         // Goals about large terms take longer, and a run that has not ended has often grown.
-        let weight = if self.engine.fuel.get() == 0 { 8 } else { 1 + case.size() as u64 / 40 };
-        let goals = FUEL - self.engine.fuel.get();
+        let weight =
+            if self.engine.fuel().left.get() == 0 { 8 } else { 1 + case.size() as u64 / 40 };
+        let goals = FUEL - self.engine.fuel().left.get();
         let compared = COMPARISONS - self.engine.comparisons.replace(COMPARISONS);
         self.effort.update(|effort| effort + goals * weight + 4 * compared);
         if let Err(Stop::Halt(Halt::Limit(Limit::Interrupted, _))) = ended {
@@ -106,10 +104,14 @@ impl Judge<'_> {
     }
 
     pub fn explained(&self, moded: &ModedTheorem, scope: Scope) -> Counterexample {
-        self.engine.fuel.set(10 * FUEL);
-        let attempts = moded.conclusions.iter().filter_map(|steps| {
-            self.matcher()
-                .attempt(steps, Scope { premises: Default::default(), ..scope.clone() }, &|_| true)
+        self.engine.fuel().left.set(10 * FUEL);
+        let attempts = moded.conclusions.iter().filter_map(|conclusion| {
+            self.interpreter()
+                .attempt(
+                    conclusion,
+                    Scope { premises: Default::default(), ..scope.clone() },
+                    &|_| true,
+                )
                 .ok()?
         });
         let is_written = |goal: &Goal| {
@@ -128,21 +130,22 @@ impl Judge<'_> {
         }
     }
 
-    fn some_holds(&self, conclusions: &[ModedRule], scope: &Scope) -> Result<bool, Stop> {
-        let ended = conclusions.iter().try_for_each(|conclusion| {
-            self.matcher().steps(
-                &conclusion.conjuncts,
-                Scope { premises: Default::default(), ..scope.clone() },
-                &mut |scope| {
+    /// One that is undecided does not keep another from holding.
+    fn some_holds(&self, conclusions: &[ModedRule], scope: &Scope) -> Result<bool, Halt> {
+        let mut none_holds = Ok(false);
+        for conclusion in conclusions {
+            let scope = Scope { premises: Default::default(), ..scope.clone() };
+            match first_of(|then| self.interpreter().run(&conclusion.conjuncts, scope, then)) {
+                Ok(Some(scope)) => {
                     self.note_rules(&scope);
-                    Err(Stop::Enough)
-                },
-            )
-        });
-        match ended {
-            Err(Stop::Enough) => Ok(true),
-            other => other.map(|()| false),
+                    return Ok(true);
+                }
+                Ok(None) => {}
+                Err(undecided @ Halt::Undecided(_)) => none_holds = Err(undecided),
+                Err(halt) => return Err(halt),
+            }
         }
+        none_holds
     }
 
     fn note_rules(&self, scope: &Scope) {
@@ -154,8 +157,8 @@ impl Judge<'_> {
         }
     }
 
-    fn matcher(&self) -> Matcher<'_> {
-        Matcher::new(self.engine, Format::Two)
+    fn interpreter(&self) -> Interpreter<'_> {
+        Interpreter::new(self.engine)
     }
 }
 

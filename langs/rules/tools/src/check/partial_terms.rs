@@ -1,10 +1,10 @@
 //! Terms with unknowns in them, in the shapes that rules evaluate, and filling those in.
 
-use lectern_engine::State;
-use lectern_engine::primitives::{Guesser, Primitives};
+use lectern_engine::primitives::Guesser;
+use lectern_engine::{Engine, Interpreter, State};
 use lectern_kit::Span;
 use lectern_syntax::grammar::Shape;
-use lectern_syntax::term::{Allowance, ConstructorId, Map, SortId, Term, Terms};
+use lectern_syntax::term::{ConstructorId, Map, SortId, Term, Terms};
 use lectern_syntax::written::{Definition, Form, Pattern};
 
 use super::terms::TermMaker;
@@ -123,12 +123,13 @@ impl PartialTerms<'_> {
     /// Solves the unknowns of some terms at random, as far as their sorts can be written.
     pub fn fill_in(
         &self,
-        primitives: &Primitives,
+        engine: &Engine,
         terms: &[Term],
         size: usize,
         state: &mut State,
     ) -> Option<Terms> {
-        for unknown in state.solution().unknowns(&Term::list(terms.iter().cloned())).ok()? {
+        let primitives = &engine.primitives;
+        for unknown in primitives.unknowns(terms, state).ok()? {
             let sort = unknown.sort();
             let term = if sort == SortId::LIST {
                 Some(Term::list([]))
@@ -141,12 +142,10 @@ impl PartialTerms<'_> {
                 return None;
             }
         }
-        terms
-            .iter()
-            .map(|term| {
-                state.solution().replace(term, &mut Allowance::new(), &mut Term::clone).ok()
-            })
-            .collect()
+        let interpreter = Interpreter::new(engine);
+        let woken = interpreter.wake(state.clone()).ok()?.into_iter().next()?;
+        *state = interpreter.first_labelling(woken).ok()??;
+        terms.iter().map(|term| primitives.filled(term, state).ok()).collect()
     }
 
     /// A map with entries of the kinds that rules put in it, if its keys are names.

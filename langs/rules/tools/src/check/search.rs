@@ -229,7 +229,7 @@ impl Checker<'_> {
 
     fn completed(&self, mut case: Case, size: usize) -> Option<Case> {
         let terms: Terms = self.judge.partial_terms.fill_in(
-            &self.judge.engine.primitives,
+            self.judge.engine,
             &case.terms,
             size,
             &mut case.state,
@@ -291,9 +291,9 @@ impl Checker<'_> {
             state: case.state,
         };
         let mut last = None;
-        engine.purpose.set(lectern_engine::plan::Purpose::Answer);
+        engine.purpose.set(lectern_engine::Purpose::Answer);
         engine.refuel();
-        let _ = engine.solve(&goal, &mut |answer| {
+        let _ = engine.solve(&goal, lectern_engine::Wanted::All, &mut |answer| {
             last = Some(answer);
             if self.judge.partial_terms.maker.below(2) == 0 { Ok(()) } else { Err(Stop::Enough) }
         });

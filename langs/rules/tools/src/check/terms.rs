@@ -143,14 +143,16 @@ impl<'g> TermMaker<'g> {
                         spare
                     };
                     spare -= share;
-                    let binders =
-                        self.grammar[*id].binders.iter().filter(|binder| binder.scope == index);
+                    let binders = self.grammar[*id]
+                        .binders
+                        .iter()
+                        .filter(|binder| binder.scope.field == index);
                     let names = binders
-                        .filter_map(|binder| fields.get(binder.field))
+                        .filter_map(|binder| fields.get(binder.names.field))
                         .flat_map(Term::elements)
                         .cloned();
                     let is_binding =
-                        self.grammar[*id].binders.iter().any(|binder| binder.field == index);
+                        self.grammar[*id].binders.iter().any(|binder| binder.names.field == index);
                     let bound: Vec<_> =
                         bound.iter().cloned().chain(names).filter(|_| !is_binding).collect();
                     fields.push(self.of_shape(shape, self.least(shape) + share, &bound)?);

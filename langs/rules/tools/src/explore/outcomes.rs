@@ -1,14 +1,17 @@
 //! Every result of a statement, and every way in which it can have none.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
 use lectern_engine::modes::{Conjunct, Mode, ModedRule, given};
-use lectern_engine::{Answer, Control, Engine, Goal, Halt, Matcher, Scope, Solver, Steps, Stop};
+use lectern_engine::{
+    Answer, Answers, Control, Engine, Goal, Halt, Interpreter, Request, Scope, Solver, Steps, Stop,
+    Verdict, Wanted,
+};
 use lectern_kit::figure::Ending;
 use lectern_kit::progress::Progress;
 use lectern_kit::{Limit, limit};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::outline::Format;
 
 use super::reach::Reach;
 
@@ -36,7 +39,7 @@ pub fn outcomes(engine: &Engine, moded_rule: &ModedRule, scope: Scope) -> Result
     let evaluates = moded_rule
         .conjuncts
         .iter()
-        .any(|step| style_of(engine, step).is_some_and(Style::is_evaluation));
+        .any(|conjunct| style_of(engine, conjunct).is_some_and(Style::is_evaluation));
     let (explorer, progress) = (
         Explorer { engine, outcomes: RefCell::default(), evaluates, start: None },
         Progress("results"),
@@ -48,18 +51,13 @@ pub fn outcomes(engine: &Engine, moded_rule: &ModedRule, scope: Scope) -> Result
         if results.len() < limit::RESULTS { Ok(()) } else { Err(Limit::Results.into()) }
     });
     let mut outcomes = explorer.outcomes.take();
-    let steps = |step: &Conjunct| {
-        matches!(style_of(engine, step), Some(Style::SmallStep | Style::Closure(_)))
-    };
-    outcomes.may_run_forever |=
-        engine.looping.take().is_some() && !moded_rule.conjuncts.iter().any(steps);
     match ended {
         Err(Stop::Halt(Halt::Failed(failed))) => outcomes.failures.push(failed.message),
         Err(Stop::Halt(Halt::Limit(limit, _))) if limit != Limit::Interrupted => {
             outcomes.cut = Some(limit)
         }
-        Err(Stop::Halt(Halt::GaveUp(..))) if !outcomes.results.is_empty() => {
-            outcomes.cut = Some(Limit::Patience)
+        Err(Stop::Halt(Halt::Undecided(_))) if !outcomes.results.is_empty() => {
+            outcomes.cut = Some(Limit::Undecided)
         }
         Err(Stop::Halt(halt)) => return Err(halt),
         _ => {}
@@ -73,7 +71,7 @@ pub fn start_of_steps(
     moded_rule: &ModedRule,
     scope: Scope,
 ) -> Result<Option<Goal>, Halt> {
-    let is_typing = |step: &&Conjunct| style_of(engine, step) == Some(Style::Typing);
+    let is_typing = |conjunct: &&Conjunct| style_of(engine, conjunct) == Some(Style::Typing);
     let explorer = Explorer {
         engine,
         outcomes: RefCell::default(),
@@ -81,10 +79,13 @@ pub fn start_of_steps(
         start: Some(Cell::default()),
     };
     let untyped = ModedRule {
-        conjuncts: moded_rule.conjuncts.iter().filter(|step| !is_typing(step)).cloned().collect(),
-        results: Vec::new(),
-        outputs: Vec::new(),
-        ..*moded_rule
+        conjuncts: moded_rule
+            .conjuncts
+            .iter()
+            .filter(|conjunct| !is_typing(conjunct))
+            .cloned()
+            .collect(),
+        ..moded_rule.clone()
     };
     for moded_rule in [&untyped, moded_rule] {
         if let Err(Stop::Halt(halt)) =
@@ -99,11 +100,40 @@ pub fn start_of_steps(
     Ok(None)
 }
 
-fn style_of(engine: &Engine, step: &Conjunct) -> Option<Style> {
-    step.relation().map(|relation| engine.definition[relation].style)
+fn style_of(engine: &Engine, conjunct: &Conjunct) -> Option<Style> {
+    conjunct.relation().map(|relation| engine.definition[relation].style)
 }
 
 impl Explorer<'_> {
+    /// A `fail` is one outcome, after which the search goes on.
+    fn each_answer(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Control) -> Control {
+        let request = Request {
+            wanted: Wanted::All,
+            purpose: self.engine.purpose.get(),
+            needs_tables: false,
+        };
+        let mut answers = self.engine.labelled(&Rc::new(goal.clone()), request);
+        loop {
+            let next = answers.next().map_err(Stop::Halt).and_then(|verdict| match verdict {
+                Verdict::Proved(answer) => then(answer).map(|()| None),
+                Verdict::Refuted { loops } => Ok(Some(loops)),
+                Verdict::Undecided(undecided) => Err(undecided.into()),
+            });
+            let mut outcomes = self.outcomes.borrow_mut();
+            match next {
+                Ok(None) => {}
+                Ok(Some(loops)) => {
+                    outcomes.may_run_forever |= loops;
+                    return Ok(());
+                }
+                Err(Stop::Halt(Halt::Failed(failed))) if self.start.is_none() => {
+                    outcomes.failures.push(failed.message)
+                }
+                Err(stop) => return Err(stop),
+            }
+        }
+    }
+
     fn run(
         &self,
         moded_rule: &ModedRule,
@@ -111,7 +141,7 @@ impl Explorer<'_> {
         then: &mut dyn FnMut(Scope) -> Control,
     ) -> Control {
         let span = scope.value(given(0)).span();
-        Matcher { engine: self.engine, solver: self, format: Format::Two, span }.steps(
+        Interpreter { engine: self.engine, solver: self, span }.run(
             &moded_rule.conjuncts[moded_rule.head..],
             scope,
             then,
@@ -120,7 +150,12 @@ impl Explorer<'_> {
 }
 
 impl Solver for Explorer<'_> {
-    fn solve(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Control) -> Control {
+    fn solve(
+        &self,
+        goal: &Goal,
+        wanted: Wanted,
+        then: &mut dyn FnMut(Answer) -> Control,
+    ) -> Control {
         let relation = &self.engine.definition[goal.relation];
         let steps = if let Style::Closure(steps) = relation.style { steps } else { goal.relation };
         let first_step = Goal {
@@ -139,7 +174,8 @@ impl Solver for Explorer<'_> {
             (_, Style::Typing) if self.evaluates => {
                 return self.engine.first(goal)?.map_or(Ok(()), then);
             }
-            _ => return self.engine.solve(goal, then),
+            (_, Style::Function) => return self.engine.solve(goal, wanted, then),
+            _ => return self.each_answer(goal, then),
         }
         let reach = Reach::from(self.engine, first_step, limit::CONFIGURATIONS, true)?;
         for configuration in &reach.configurations {
@@ -153,8 +189,9 @@ impl Solver for Explorer<'_> {
             let is_unwanted = configuration.ending == Some(Ending::Final)
                 && self.outcomes.borrow().results.len() == found
                 && !self.engine.definition.has_finals(steps);
-            let has_failed = || !reach.failures.is_empty() && self.engine.first(goal).is_err();
-            if (configuration.ending == Some(Ending::Stuck) && !has_failed()) || is_unwanted {
+            if (configuration.ending == Some(Ending::Stuck) && !configuration.has_failed)
+                || is_unwanted
+            {
                 self.outcomes.borrow_mut().stuck.push(goal.clone());
             }
         }

@@ -2,9 +2,9 @@
 
 use std::hash::{Hash, Hasher};
 
+use lectern_engine::Purpose;
 use lectern_engine::State;
-use lectern_engine::plan::Purpose;
-use lectern_engine::{Answer, Engine, Goal, Halt, Machine, Proof, Steps};
+use lectern_engine::{Answer, Engine, Goal, Halt, Proof, Repeater, Steps};
 use lectern_kit::figure::Ending;
 use lectern_kit::progress::Progress;
 use lectern_kit::{Limit, Shared};
@@ -29,6 +29,8 @@ pub struct Configuration {
     pub goal: Goal,
     pub last: Option<Box<Answer>>,
     pub ending: Option<Ending>,
+    /// A rule said `fail` of it.
+    pub has_failed: bool,
 }
 
 /// What tells configurations apart. Bound names do not.
@@ -46,15 +48,9 @@ impl Reach {
         counts_output: bool,
     ) -> Result<Reach, Halt> {
         let steps = Steps::of(engine, start.relation);
-        let program = engine.program(&start, engine.purpose.get());
-        let finals = engine.plan(
-            steps.finality(&start).relation,
-            start.mode,
-            Purpose::Answer,
-            program.has_unknowns,
-        );
-        let (mut stepper, mut judge) =
-            (Machine::new(engine, &program), Machine::new(engine, &finals));
+        let mut stepper = Repeater::new(engine, start.relation, start.mode, engine.purpose.get());
+        let mut judge =
+            Repeater::new(engine, steps.finality(&start).relation, start.mode, Purpose::Answer);
         let (mut reach, mut known, progress) =
             (Reach::default(), FxHashMap::default(), Progress("configurations"));
         let mut index_of = |reach: &mut Reach,
@@ -71,7 +67,12 @@ impl Reach {
             }
             if index == reach.configurations.len() {
                 let ending = Some(if last.is_some() { Ending::Final } else { Ending::Unexplored });
-                reach.configurations.push(Configuration { goal, last: last.map(Box::new), ending });
+                reach.configurations.push(Configuration {
+                    goal,
+                    last: last.map(Box::new),
+                    ending,
+                    has_failed: false,
+                });
             }
             Ok(index)
         };
@@ -80,13 +81,16 @@ impl Reach {
         let mut explore = |reach: &mut Reach, from: usize| -> Result<Option<Ending>, Halt> {
             let goal = reach.configurations[from].goal.clone();
             if reach.configurations[from].last.is_some()
-                || (judge.may_answer(&goal)
-                    && judge.answer(&steps.finality(&goal), true)?.is_some())
+                || (judge.may_answer(&goal) && judge.first(&steps.finality(&goal))?.is_some())
             {
                 return Ok(Some(Ending::Final));
             }
-            let (mut next, before) = (stepper.answer(&goal, false)?, reach.steps.len());
-            while let Some(mut answer) = next {
+            let before = reach.steps.len();
+            let last = stepper.all(&goal, &mut |step| {
+                let mut answer = match step {
+                    Ok(answer) => answer,
+                    Err(halt) => return reach.note_failure(from, halt),
+                };
                 let proof = answer.proof.take();
                 let to = match steps.next(&goal, answer) {
                     Ok(after) => index_of(reach, after, None)?,
@@ -94,30 +98,45 @@ impl Reach {
                 };
                 reach.steps.push((from, to));
                 reach.proofs.extend(proof);
-                next = stepper.another()?;
-            }
-            Ok((reach.steps.len() == before).then(|| {
-                if engine.definition.has_finals(steps.id) { Ending::Stuck } else { Ending::Final }
+                Ok(())
+            })?;
+            last.decided()?;
+            let is_stuck =
+                engine.definition.has_finals(steps.id) || reach.configurations[from].has_failed;
+            Ok((reach.steps.len() == before).then_some(if is_stuck {
+                Ending::Stuck
+            } else {
+                Ending::Final
             }))
         };
         while from < reach.configurations.len() && reach.cut.is_none() {
             progress.reached(reach.configurations.len());
             match explore(&mut reach, from) {
                 Ok(ending) => reach.configurations[from].ending = ending,
-                Err(Halt::Failed(failed)) => {
-                    reach.configurations[from].ending = Some(Ending::Stuck);
-                    reach.failures.push(failed.message);
+                Err(Halt::Undecided(_)) if !reach.steps.is_empty() => {
+                    reach.cut = Some(Limit::Undecided)
                 }
                 Err(Halt::Limit(limit, _))
                     if !matches!(limit, Limit::Interrupted | Limit::Memory) =>
                 {
                     reach.cut = Some(limit)
                 }
-                Err(halt) => return Err(halt),
+                Err(halt) => {
+                    reach.note_failure(from, halt)?;
+                    reach.configurations[from].ending = Some(Ending::Stuck);
+                }
             }
             from += 1;
         }
         Ok(reach)
+    }
+
+    /// Gives back any halt but a `fail`.
+    fn note_failure(&mut self, at: usize, halt: Halt) -> Result<(), Halt> {
+        let Halt::Failed(failed) = halt else { return Err(halt) };
+        self.configurations[at].has_failed = true;
+        self.failures.push(failed.message);
+        Ok(())
     }
 
     /// Takes away what nothing leads to, until only cycles could be left.

@@ -1,9 +1,8 @@
 //! Conditions as their author wrote them, with values filled in; and why premises fail.
 
 use lectern_engine::primitives::Refusal;
-use lectern_engine::{Attempt, Bindings, Evidence, Fault, Matcher, Scope};
+use lectern_engine::{Attempt, Bindings, Evidence, Fault, Interpreter, Scope};
 use lectern_kit::{Role, Span, Text};
-use lectern_syntax::outline::Format;
 use lectern_syntax::term::{ConstructorId, Term};
 use lectern_syntax::written::{Form, Operation, Pattern, Premise, PremiseKind};
 
@@ -69,6 +68,7 @@ impl Presenter<'_> {
             Ok(_) => Text::default(),
             Err(Fault::Stuck) => Text::plain("has no derivation"),
             Err(Fault::Untrue) => Text::plain("does not hold"),
+            Err(Fault::NoCase) => Text::plain("leaves conditions that hold in no case"),
             Err(Fault::Mismatch { asked: Some(asked), .. }) if !is_call(asked) => {
                 Text::plain("does not hold")
             }
@@ -114,7 +114,8 @@ impl Presenter<'_> {
     fn condition(&mut self, premise: &Premise, bindings: &Bindings) -> Text {
         match &premise.kind {
             PremiseKind::Emit(message)
-                if let Ok(output) = self.matcher().message(message, &mut self.scope(bindings)) =>
+                if let Ok(output) =
+                    self.interpreter().message(message, &mut self.scope(bindings)) =>
             {
                 Text::of(Role::Keyword, "emit")
                     .and(Role::Plain, format!(" {:?}", output.to_string()))
@@ -153,8 +154,7 @@ impl Presenter<'_> {
             (Form::Literal(_), _) => return,
 
             (Form::List(_), Some(list))
-                if self.definition.format == Format::Two
-                    && self.definition.grammar[pattern.sort].list.is_none()
+                if self.definition.grammar[pattern.sort].list.is_none()
                     && !pattern.span.text().starts_with('[') =>
             {
                 self.joined(list.fields(), None)
@@ -201,7 +201,7 @@ impl Presenter<'_> {
     }
 
     fn value(&self, pattern: &Pattern, bindings: &Bindings) -> Option<Term> {
-        let value = self.matcher().build(pattern, &mut self.scope(bindings)).ok()?;
+        let value = self.interpreter().build(pattern, &mut self.scope(bindings)).ok()?;
         Some(if value.constructor() == Some(ConstructorId::ZIPPER) {
             self.engine.primitives.plug(&value, &Term::HOLE)
         } else {
@@ -209,8 +209,8 @@ impl Presenter<'_> {
         })
     }
 
-    fn matcher(&self) -> Matcher<'_> {
-        Matcher::new(self.engine, self.definition.format)
+    fn interpreter(&self) -> Interpreter<'_> {
+        Interpreter::new(self.engine)
     }
 
     fn scope(&self, bindings: &Bindings) -> Scope {

@@ -1,22 +1,18 @@
 //! The error for a statement that did not run to its end.
 
+use lectern_engine::Purpose;
 use lectern_engine::State;
 use lectern_engine::modes::Mode;
-use lectern_engine::plan::Purpose;
 use lectern_engine::primitives::Refusal;
 use lectern_engine::{
     Attempt, Blame, Engine, Evidence, Fault, Goal, Halt, Solver, Trouble, attempts,
 };
 use lectern_kit::{Call, Diagnostic, Limit, Severity, Span, count};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::outline::Format;
 use lectern_syntax::term::{Key, Term};
 
 use super::judgments::Part;
-use super::presenter::Presenter;
-
-/// The bytes of a term that a message quotes.
-const QUOTED: usize = 120;
+use super::presenter::{Presenter, QUOTED};
 
 const UNSOUND: &str = "this term has a type and yet gets stuck, so the typing rules may be unsound, or a rule that evaluates is missing";
 
@@ -63,8 +59,8 @@ pub fn diagnose(engine: &Engine, trouble: Trouble, statement: Span) -> (Diagnost
                 Some(failed.state),
             )
         }
-        Trouble::Halt(Halt::GaveUp(goal, rules), _) => {
-            (presenter(&goal.state).gave_up(&goal, &rules, statement), None)
+        Trouble::Halt(Halt::Undecided(undecided), _) => {
+            (super::undecided::error(engine, &undecided, statement), None)
         }
         Trouble::Halt(Halt::Loops(cycle, length), _) => {
             (presenter(&cycle[0].state).loops(&cycle, length, statement), None)
@@ -118,9 +114,7 @@ impl Presenter<'_> {
         let (goal, relation) = (&*blame.goal, &self.definition[blame.goal.relation]);
         let needed_by = blame.needed_by.map(|rule| self.definition.rules[rule].title());
         let judgment = self.judgment(goal, None);
-        let is_format_two = self.definition.format == Format::Two;
-        let kind =
-            if relation.style == Style::Typing && is_format_two { "type error" } else { "stuck" };
+        let kind = if relation.style == Style::Typing { "type error" } else { "stuck" };
         let error = |message: String, label: String| {
             Diagnostic::new(format!("{kind}: {message}"), span, label).severity(Severity::Stuck)
         };
@@ -142,7 +136,7 @@ impl Presenter<'_> {
                 format!("no typing rule applies to `{subject}`"),
                 format!("nothing derives {judgment}"),
             ),
-            (Some(subject), style) if style != Style::Auxiliary || !is_format_two => error(
+            (Some(subject), style) if style != Style::Auxiliary => error(
                 format!("no rule applies to `{subject}`"),
                 format!("nothing derives {judgment}"),
             ),
@@ -174,9 +168,7 @@ impl Presenter<'_> {
                 _ => format!("{} and {} others fail: {reason}", names[0], names.len() - 1),
             });
         }
-        if !is_format_two {
-            return error;
-        }
+
         error.notes.extend(needed_by.map(|rule| format!("it is a premise of {rule}")));
         self.with_legend(error)
     }
@@ -223,19 +215,6 @@ impl Presenter<'_> {
             _ => return error.note(self.failure(attempt).to_string()),
         };
         error.label(premise, self.failure(attempt).to_string())
-    }
-
-    fn gave_up(&mut self, goal: &Goal, rules: &[usize], statement: Span) -> Diagnostic {
-        let names: Vec<_> =
-            rules.iter().take(3).map(|rule| self.definition.rules[*rule].title()).collect();
-        let reason = match &names[..] {
-            [] => "something in it is left undetermined".into(),
-            [name] => format!("{name} recurs"),
-            [earlier @ .., last] => format!("{} and {last} recur", earlier.join(", ")),
-        };
-        Diagnostic::new(format!("the search gives up, since {reason}"), statement, format!("no derivation of {} was found", self.judgment(goal, None)))
-            .note("the search could not be finished, so there may still be one")
-            .help("rules whose premises are about smaller terms than their conclusions always give an answer")
     }
 
     fn loops(&mut self, cycle: &[Goal], length: usize, span: Span) -> Diagnostic {

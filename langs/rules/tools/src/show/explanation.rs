@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
+use lectern_engine::Purpose;
 use lectern_engine::State;
-use lectern_engine::plan::Purpose;
 use lectern_engine::{Engine, Evidence, Phase, Proof, Semantics};
 use lectern_kit::figure::{Figure, Kind};
 use lectern_kit::{Limit, Settings, Shared, interrupt, limit};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::{RelationId, Style};
 use lectern_syntax::term::Solution;
 
 use super::presenter::Presenter;
@@ -40,7 +40,7 @@ pub enum Extent {
 }
 
 enum Subject {
-    Run { view: View, phases: Vec<Phase>, initial: State, settings: Settings },
+    Run { view: View, phases: Vec<Phase>, is_judgment: bool, initial: State, settings: Settings },
     Rules(Vec<usize>),
     Graph(Reach, State),
 }
@@ -56,6 +56,7 @@ impl Explanation {
         semantics: Rc<Semantics>,
         view: View,
         mut phases: Vec<Phase>,
+        is_judgment: bool,
         initial: State,
         settings: Settings,
     ) -> Self {
@@ -71,7 +72,10 @@ impl Explanation {
                 style(phase).is_evaluation() || !evaluates
             }
         });
-        Explanation { semantics, subject: Subject::Run { view, phases, initial, settings } }
+        Explanation {
+            semantics,
+            subject: Subject::Run { view, phases, is_judgment, initial, settings },
+        }
     }
 
     pub(crate) fn of_rules(semantics: Rc<Semantics>, rules: Vec<usize>) -> Self {
@@ -107,8 +111,8 @@ impl Explanation {
         let mut presenter = Presenter::new(&engine, Solution::default(), longest_term);
         presenter.lines = lines;
         let (mut figure, initial) = match &self.subject {
-            Subject::Run { view, phases, initial, .. } => {
-                (presenter.run(*view, phases, extent)?, initial)
+            Subject::Run { view, phases, is_judgment, initial, .. } => {
+                (presenter.run(*view, phases, *is_judgment, extent)?, initial)
             }
             Subject::Graph(reach, initial) => {
                 let mut figure = Figure::new(Kind::Graph);
@@ -138,7 +142,17 @@ impl Explanation {
 }
 
 impl Presenter<'_> {
-    fn run(&mut self, view: View, phases: &[Phase], extent: Extent) -> Result<Figure, Limit> {
+    fn run(
+        &mut self,
+        view: View,
+        phases: &[Phase],
+        is_judgment: bool,
+        extent: Extent,
+    ) -> Result<Figure, Limit> {
+        let shown = |presenter: &Self, root| {
+            if is_judgment { Ok(root) } else { presenter.without_wrapper(root) }
+        };
+        phases.iter().for_each(|phase| self.reserve_names(&phase.start));
         self.engine.purpose.set(if view == View::Trace { Purpose::Answer } else { Purpose::Prove });
         self.printer.solution = self.final_solution(phases)?;
         let mut figure = Figure::new(kind(view, phases));
@@ -152,9 +166,8 @@ impl Presenter<'_> {
                 }
                 Kind::Trace => judgments(phase)
                     .try_for_each(|root| self.trace(&root, phase.is_stepwise, &mut figure.steps))?,
-                _ => judgments(phase).try_for_each(|root| {
-                    self.walk(&self.without_wrapper(root)?, &mut figure.steps)
-                })?,
+                _ => judgments(phase)
+                    .try_for_each(|root| self.walk(&shown(self, root)?, &mut figure.steps))?,
             }
         }
         self.printer.inline_entries = None;
@@ -163,7 +176,7 @@ impl Presenter<'_> {
                 if self.is_full() {
                     break;
                 }
-                figure.trees.push(self.derivation(&self.without_wrapper(root)?)?);
+                figure.trees.push(self.derivation(&shown(self, root)?)?);
             }
         }
         Ok(figure)
@@ -184,11 +197,16 @@ impl Presenter<'_> {
             .into_iter()
             .filter(|evidence| !matches!(evidence, Evidence::Condition(..)))
             .collect();
-        let is_same_style = |a, b| self.definition[a].style == self.definition[b].style;
+        let is_wrapper = |outer: RelationId, inner: RelationId| {
+            let [outer, inner] = [outer, inner].map(|id| &self.definition[id]);
+            let [wide, narrow] =
+                [outer, inner].map(|own| own.subject.map(|place| own.places[place]));
+            outer.style == inner.style && outer.style.is_evaluation() && wide != narrow
+        };
         Ok(match (&premises[..], goal(&root)) {
             ([only], Some((outer, whole)))
                 if goal(only).is_some_and(|(inner, subject)| {
-                    inner != outer && is_same_style(inner, outer) && subject.is(&whole)
+                    is_wrapper(outer, inner) && subject.is(&whole)
                 }) =>
             {
                 only.clone()
@@ -208,7 +226,7 @@ impl Presenter<'_> {
         let mut stuck = phases
             .last()
             .and_then(|phase| phase.stuck.clone())
-            .filter(|goal| self.engine.program(goal, Purpose::Prove).has_unknowns);
+            .filter(|goal| !self.engine.is_compiled(goal));
         for _ in 0..DEEPEST {
             let Some(attempt) = stuck
                 .map(|goal| self.bar(&Evidence::Stuck(goal)))

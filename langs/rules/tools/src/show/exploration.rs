@@ -79,7 +79,8 @@ impl Presenter<'_> {
         // Each state must be known by itself.
         let legend = self.printer.legend.take();
         let mut steps = reach.steps.iter().zip(&reach.proofs).peekable();
-        for (index, Configuration { goal, last, ending }) in reach.configurations.iter().enumerate()
+        for (index, Configuration { goal, last, ending, .. }) in
+            reach.configurations.iter().enumerate()
         {
             if self.is_full() {
                 break;

@@ -24,12 +24,15 @@ impl Presenter<'_> {
     }
 
     pub fn part_of(&mut self, goal: &Goal, answer: Option<&Answer>, part: Part) -> Text {
+        if goal.state.has_made_unknowns()
+            || answer.is_some_and(|answer| answer.state.has_made_unknowns())
+        {
+            self.reserve_names(goal);
+        }
         let relation = &self.definition[goal.relation];
-        let (mut given, mut found) =
-            (goal.given.iter(), answer.into_iter().flat_map(|answer| &answer.found));
-        let places: Vec<_> = (0..relation.places.len())
-            .map(|place| if goal.mode.is_given(place) { given.next() } else { found.next() })
-            .collect();
+        let found = answer.map_or(&[][..], |answer| &answer.found);
+        let places: Vec<_> =
+            (0..relation.places.len()).map(|place| goal.at(place, found)).collect();
         let shape = relation.tag.and_then(|tag| {
             if let Some(Term::Integer(shape)) = places[tag] { Some(*shape as usize) } else { None }
         });

@@ -13,6 +13,7 @@ mod syntax_tree;
 mod trace;
 mod trees;
 mod unbound;
+mod undecided;
 pub mod verdicts;
 
 pub use diagnosis::diagnose;

@@ -1,11 +1,14 @@
 //! What is at hand while a run is turned into text.
 
 use lectern_engine::State;
-use lectern_engine::{Engine, Halt};
+use lectern_engine::{Engine, Goal, Halt};
 use lectern_kit::{Limit, Text, interrupt, limit};
 use lectern_syntax::print::{Legend, Printer};
 use lectern_syntax::term::{Solution, Term};
 use lectern_syntax::written::Definition;
+
+/// The bytes of a term that a message quotes.
+pub const QUOTED: usize = 120;
 
 pub struct Presenter<'a> {
     pub definition: &'a Definition,
@@ -31,6 +34,11 @@ impl<'a> Presenter<'a> {
             bytes: limit::EXPORT_BYTES,
             was_cut: false,
         }
+    }
+
+    /// No unknown will be printed like a name in this goal.
+    pub fn reserve_names(&mut self, goal: &Goal) {
+        self.printer.reserve_names(goal.given.iter().chain(goal.state.components()));
     }
 
     /// To be asked only when there is something more to show.

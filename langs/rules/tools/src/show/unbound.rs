@@ -1,7 +1,7 @@
 //! The error for a goal that is stuck because nothing binds a name.
 
 use lectern_engine::primitives::Refusal;
-use lectern_engine::{Attempt, Blame, Evidence, Fault, Matcher, Scope};
+use lectern_engine::{Attempt, Blame, Evidence, Fault, Interpreter, Scope};
 use lectern_kit::{Diagnostic, Name, Severity, Span};
 use lectern_syntax::grammar::Style;
 use lectern_syntax::term::{Key, Term};
@@ -43,12 +43,12 @@ impl Presenter<'_> {
         let (key, map) = failed_lookup(attempt)?;
         let grammar = &self.definition.grammar;
         let component = grammar.components[grammar[map.sort].component?].name;
-        let matcher = Matcher::new(self.engine, self.definition.format);
+        let interpreter = Interpreter::new(self.engine);
         let mut scope =
             Scope { bindings: attempt.bindings.clone(), ..Scope::new(&[], &attempt.state) };
-        let key = matcher.build(key, &mut scope).ok()?;
+        let key = interpreter.build(key, &mut scope).ok()?;
         let (name, span) = (key.as_name()?, key.span());
-        let known = names_in(&matcher.build(map, &mut scope).ok()?);
+        let known = names_in(&interpreter.build(map, &mut scope).ok()?);
         (!known.contains(&name)).then_some(Unbound { name, span, component, known })
     }
 

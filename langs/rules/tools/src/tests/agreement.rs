@@ -3,8 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use lectern_engine::plan::Purpose;
-use lectern_engine::{Answer, Engine, Goal, Halt, Reference, Solver, Stop};
+use lectern_engine::Purpose;
+use lectern_engine::{Answer, Engine, Goal, Halt, Reference, Solver, Stop, Wanted};
 use lectern_kit::{Settings, Source};
 use lectern_syntax::grammar::{RelationId, Style};
 
@@ -73,7 +73,7 @@ fn compare(name: &str, language: &RuleLanguage, count: usize) -> (usize, usize) 
             fast.purpose.set(purpose);
             // Where a goal needs itself, the machine may go on to find more.
             let Some(found) = outcome(&fast, &fast, &goal)
-                .filter(|_| fast.primitives.omissions.get() == fast.harmless_cuts.get())
+                
             else {
                 continue;
             };
@@ -101,7 +101,7 @@ fn compare(name: &str, language: &RuleLanguage, count: usize) -> (usize, usize) 
 /// `None` if the search met a limit.
 fn outcome(engine: &Engine, solver: &dyn Solver, goal: &Goal) -> Option<Outcome> {
     let mut answers = Vec::new();
-    let ended = solver.solve(goal, &mut |answer| {
+    let ended = solver.solve(goal, Wanted::All, &mut |answer| {
         answers.push(described(engine, answer));
         if engine.definition[goal.relation].style == Style::Function {
             Err(Stop::Enough)

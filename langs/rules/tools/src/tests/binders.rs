@@ -153,7 +153,7 @@ fn terms_are_equal_just_when_their_nameless_forms_are() {
         match term {
             Term::Name(_) if maker.below(3) == 0 => maker.pick(names).unwrap().clone(),
             _ => term
-                .try_map(|field| Ok::<_, ()>(with_some_names_changed(field, maker, names)))
+                .map_parts(|_| true, |_, field| Ok::<_, ()>(with_some_names_changed(field, maker, names)))
                 .unwrap(),
         }
     }

@@ -4,7 +4,7 @@ use lectern_engine::State;
 use lectern_engine::modes::Mode;
 use lectern_engine::{Engine, Goal};
 use lectern_syntax::grammar::RelationId;
-use lectern_syntax::outline::Format;
+
 use lectern_syntax::term::{Map, SortId, Term};
 
 use crate::RuleLanguage;
@@ -47,7 +47,7 @@ pub fn random_goal(
     let would_guess_lists =
         relation.places[relation.left..].iter().any(|sort| grammar[*sort].list.is_some());
     let is_check = relation.style.is_searching()
-        && definition.format == Format::Two
+        
         && (maker.below(3) == 0 || would_guess_lists);
     let mode =
         if is_check { Mode::giving(0..relation.places.len()) } else { Mode::forward(relation) };

@@ -1,7 +1,7 @@
 //! Steps that start near the last one lead where as many steps from the root do.
 
 use fastrand::Rng;
-use lectern_engine::plan::Purpose;
+use lectern_engine::Purpose;
 use lectern_engine::{Engine, Focus, Goal, Halt, Solver, Steps};
 use lectern_kit::{Settings, Source};
 use lectern_syntax::grammar::{RelationId, Style};
@@ -128,7 +128,7 @@ fn compare(name: &str, language: &RuleLanguage, count: usize) -> usize {
         {
             let engine =
                 Engine::new(semantics, Settings { fuel: Some(20_000), ..Settings::default() });
-            if engine.program(&start, Purpose::Answer).has_unknowns {
+            if !engine.is_compiled(&start) {
                 break;
             }
             let described = |goal: &Goal| {

@@ -93,7 +93,7 @@ impl Parser<'_> {
                         continue;
                     };
                     let run = Pattern::new(
-                        Form::Run(Repeated { over: Vec::new(), length: Some(length) }, body),
+                        Form::Run(Repeated { length: Some(length), ..Repeated::default() }, body),
                         first.value.sort,
                         span,
                     );

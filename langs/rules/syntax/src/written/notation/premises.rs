@@ -156,7 +156,7 @@ impl Parser<'_> {
         let mut all = single.clone();
         let mut add_each = |found: Found<Premise>, index, length| {
             let kind = PremiseKind::Each {
-                repeated: Repeated { over: Vec::new(), length },
+                repeated: Repeated { length, ..Repeated::default() },
                 index,
                 premise: Rc::new(found.value.clone()),
             };
@@ -378,7 +378,7 @@ impl Parser<'_> {
     }
 
     fn premise(&self, kind: PremiseKind, start: usize, end: usize) -> Premise {
-        Premise { kind, span: self.span(start, end), position: Position::Above }
+        Premise::new(kind, self.span(start, end), Position::Above)
     }
 }
 

@@ -1,12 +1,13 @@
 //! What the operations have in common.
 
-use std::cell::Cell;
+use std::rc::Rc;
 
 use lectern_kit::{Limit, Text};
 use lectern_syntax::grammar::Grammar;
-use lectern_syntax::term::{SortId, Term};
+use lectern_syntax::term::{Fuel, SortId, Term, Unknown};
 use lectern_syntax::written::Definition;
 
+use crate::constraint::Constraint;
 use crate::state::State;
 
 pub struct Primitives<'d> {
@@ -14,8 +15,7 @@ pub struct Primitives<'d> {
     pub grammar: &'d Grammar,
     /// The significant digits of a quotient.
     pub precision: u32,
-    /// How often something was left untried, after which failing proves nothing.
-    pub omissions: Cell<u64>,
+    pub fuel: Fuel,
     /// Set while rules are run backward, to invent what an operation must know.
     pub guesser: Option<&'d dyn Guesser>,
 }
@@ -24,6 +24,12 @@ pub trait Guesser {
     fn below(&self, bound: usize) -> usize;
     fn term(&self, sort: SortId) -> Option<Term>;
     fn count_operation(&self);
+
+    /// A few lengths for a list, starting anywhere.
+    fn lengths(&self) -> [usize; 4] {
+        let first = self.below(4);
+        [0, 1, 2, 3].map(|length| (first + length) % 4)
+    }
 }
 
 impl<'d> Primitives<'d> {
@@ -32,13 +38,33 @@ impl<'d> Primitives<'d> {
             definition,
             grammar: &definition.grammar,
             precision,
-            omissions: Cell::new(0),
+            fuel: Fuel::unlimited(),
             guesser: None,
         }
     }
 
-    pub fn note_omission(&self) {
-        self.omissions.update(|count| count + 1);
+    /// The term with every solved unknown filled in.
+    pub fn filled(&self, term: &Term, state: &State) -> Result<Term, Limit> {
+        state.apply_with(term, &self.fuel)
+    }
+
+    /// The unsolved unknowns of some terms, in order of appearance.
+    pub fn unknowns<'t>(
+        &self,
+        terms: impl IntoIterator<Item = &'t Term>,
+        state: &State,
+    ) -> Result<Vec<Unknown>, Limit> {
+        state.solution().unknowns(terms, &self.fuel)
+    }
+
+    /// Puts a constraint aside until one of its unknowns is solved.
+    pub fn wait(&self, mut constraint: Constraint, state: &mut State) -> Result<(), Limit> {
+        constraint.unknowns = self.unknowns(constraint.all_terms(), state)?;
+        self.fuel.add_effort(state.waiting().len() as u64);
+        if !state.waiting().iter().any(|earlier| **earlier == constraint) {
+            state.add_waiting([Rc::new(constraint)]);
+        }
+        Ok(())
     }
 
     /// The text of an `emit`, `echo` or `fail`, in which a string stands for its characters.
@@ -50,6 +76,11 @@ impl<'d> Primitives<'d> {
     ) -> Result<Text, Limit> {
         let (mut printer, mut text) =
             (self.definition.echo_printer(state.solution()), Text::default());
+        let terms: Vec<_> = terms.into_iter().collect();
+        if state.has_made_unknowns() || terms.iter().any(|(.., term)| term.is_scheme()) {
+            let root = state.names().map(|names| names.root());
+            printer.reserve_names(terms.iter().map(|(.., term)| *term).chain(root));
+        }
         for (before, sort, term) in terms {
             text.append(&Text::plain(before));
             text.append(&match state.resolve(term) {

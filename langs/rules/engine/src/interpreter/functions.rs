@@ -1,0 +1,120 @@
+//! Calls whose arguments have unknowns. The first equation that applies is used, so a call waits
+//! for as long as its unknowns could still decide which that is.
+
+use lectern_syntax::term::Unknown;
+
+use super::scope::{Interpreter, Scope};
+use super::thread::Thread;
+use crate::goal::{Answer, Goal};
+use crate::modes::{ModedRule, Task};
+use crate::state::State;
+use crate::verdict::{Halt, Stop, first_of};
+
+pub enum Called {
+    Returns(Answer),
+    Undefined,
+    Waits,
+}
+
+/// One way in which an equation's left side and conditions hold.
+pub(super) struct Guard<'r> {
+    equation: &'r ModedRule,
+    commit: usize,
+    scope: Scope,
+    /// It holds only for some values of the call's unknowns: since it solves them, or since it waits.
+    pub solves: bool,
+    waits: bool,
+}
+
+impl<'a> Interpreter<'a> {
+    pub(super) fn call(&self, goal: &Goal) -> Result<Called, Halt> {
+        let ground = if self.engine.primitives.guesser.is_some() {
+            Some(goal.clone())
+        } else {
+            self.engine.grounded(goal)?
+        };
+        match ground {
+            Some(goal) => Ok(self.solver.first(&goal)?.map_or(Called::Undefined, Called::Returns)),
+            None => {
+                self.engine.nested(&std::rc::Rc::new(goal.clone()), true, || self.evaluate(goal))
+            }
+        }
+    }
+
+    pub fn evaluate(&self, goal: &Goal) -> Result<Called, Halt> {
+        self.engine.fuel().spend()?;
+        // If only one equation can apply, then it does, or the call has no value.
+        let Some(mut guards) = self.guards(goal, 1)? else { return Ok(Called::Waits) };
+        let Some(Guard { equation, commit, scope, .. }) = guards.pop() else {
+            return Ok(Called::Undefined);
+        };
+        let inner = Interpreter {
+            span: goal.span(self.engine.definition),
+            ..Interpreter::new(self.engine)
+        };
+        let end = first_of(|then| {
+            inner.run_observed(Thread::new(&equation.conjuncts, commit + 1, scope), &mut (), then)
+        })?;
+        Ok(end.map_or(Called::Undefined, |scope| Called::Returns(scope.conclude(equation))))
+    }
+
+    /// In order, up to the first that is sure to hold. `None` if there are more than `most`, or if
+    /// the unknowns keep that from being known.
+    pub(super) fn guards(&self, goal: &Goal, most: usize) -> Result<Option<Vec<Guard<'a>>>, Halt> {
+        let (interpreter, unknowns) = (Interpreter::new(self.engine), self.unknowns_seen_by(goal)?);
+        let (mut start, mut guards) = (Scope::of(goal), Vec::new());
+        let outer = start.state.take_waiting();
+        let ended = self.engine.rules_for(goal).try_for_each(|(_, equation)| {
+            let commit = equation
+                .conjuncts
+                .iter()
+                .position(|own| matches!(own.task, Task::Commit))
+                .unwrap_or_default();
+            interpreter.run(&equation.conjuncts[..commit], start.clone(), &mut |scope| {
+                // With no unknowns from outside, the conditions must be decided here.
+                let state = if unknowns.is_empty() {
+                    self.first_labelling(scope.state)?
+                } else {
+                    Some(scope.state)
+                };
+                let Some(mut state) = state else { return Ok(()) };
+                let solution = state.solution();
+                let (solves, waits) = (
+                    unknowns.iter().any(|own| solution.is_solved(*own)),
+                    state.waiting().iter().any(|own| !own.holds_unsolved()),
+                );
+                state.add_waiting(outer.iter().cloned());
+                guards.push(Guard {
+                    equation,
+                    commit,
+                    scope: Scope { state, ..scope },
+                    solves,
+                    waits,
+                });
+                let is_sure = guards.last().is_some_and(|guard| !guard.solves && !guard.waits);
+                if is_sure || guards.len() > most { Err(Stop::Enough) } else { Ok(()) }
+            })
+        });
+        match ended {
+            Err(Stop::Halt(Halt::Undecided(_) | Halt::Failed(_))) if !unknowns.is_empty() => {
+                Ok(None)
+            }
+            Err(Stop::Halt(halt)) => Err(halt),
+            _ => Ok(Some(guards).filter(|guards| guards.len() <= most)),
+        }
+    }
+
+    pub(super) fn unknowns_seen_by(&self, goal: &Goal) -> Result<Vec<Unknown>, Halt> {
+        let read = self.components_read(self.engine.effects(goal.relation).reads, &goal.state);
+        Ok(self
+            .engine
+            .primitives
+            .unknowns(goal.given.iter().chain(read.iter().map(|(_, term)| term)), &goal.state)?)
+    }
+}
+
+impl Guard<'_> {
+    pub(super) fn into_state(self) -> State {
+        self.scope.state
+    }
+}

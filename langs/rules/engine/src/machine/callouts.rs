@@ -1,0 +1,76 @@
+//! Goals that depth first might not decide get a search of their own, and a frame hands on its answers.
+
+use std::rc::Rc;
+
+use super::frames::{Alternative, Flow, Machine};
+use crate::goal::Goal;
+use crate::verdict::{Answers, Halt, Reason, Request, Verdict, Wanted};
+
+impl<'p> Machine<'p> {
+    #[inline(never)]
+    pub(super) fn search_apart(&mut self) -> Result<Flow, Halt> {
+        self.start_search(Rc::new(self.goal_of(self.frame.code, self.frame.base)), false)
+    }
+
+    /// If the goal had no answer without itself, it has none: its least derivation does not need it.
+    pub(super) fn search_with_tables(&mut self, goal: Rc<Goal>) -> Result<Flow, Halt> {
+        self.in_earnest()?;
+        let memo = self.frame.notes().answers.as_ref();
+        if memo.is_some_and(|memo| !memo.borrow().table.list.is_empty()) {
+            self.start_search(goal, true)
+        } else {
+            Ok(Flow::Back)
+        }
+    }
+
+    pub(super) fn resume_search(&mut self, ticket: Rc<()>) -> Result<Flow, Halt> {
+        self.in_earnest()?;
+        let index = self.searches.iter().rposition(|(own, _)| own.as_ptr() == Rc::as_ptr(&ticket));
+        let (_, search) =
+            self.searches.remove(index.expect("a search lives as long as its ticket"));
+        self.take_answer_of(search)
+    }
+
+    fn start_search(&mut self, goal: Rc<Goal>, needs_tables: bool) -> Result<Flow, Halt> {
+        let wanted = if self.frame.own.takes_first { Wanted::First } else { Wanted::All };
+        let search = self
+            .engine
+            .labelled(&goal, Request { wanted, purpose: self.program.purpose, needs_tables });
+        self.take_answer_of(Box::new(search))
+    }
+
+    fn take_answer_of(&mut self, mut search: Box<dyn Answers + 'p>) -> Result<Flow, Halt> {
+        let verdict = search.next();
+        if let Ok(Verdict::Refuted { loops }) = verdict {
+            self.loops |= loops;
+            let notes = self.frame.notes();
+            notes.blame = search
+                .blame()
+                .map(|blame| blame.within(notes.depth, notes.needed_by, Default::default()));
+            return Ok(Flow::Back);
+        }
+        if search.may_have_more() {
+            let ticket = Rc::new(());
+            if self.searches.len() == self.searches.capacity() {
+                self.searches.retain(|(ticket, _)| ticket.strong_count() > 0);
+                self.searches.reserve(self.searches.len());
+            }
+            self.searches.push((Rc::downgrade(&ticket), search));
+            self.push_choice(self.frame.pc, None, Alternative::Search(ticket));
+        }
+        let Some(mut answer) = verdict?.decided()? else { return Ok(Flow::Back) };
+        let mut changed = answer
+            .state
+            .components()
+            .iter()
+            .zip(self.state.components())
+            .filter(|(new, old)| !new.is(old));
+        if answer.found.iter().any(|term| term.has_unknowns())
+            || changed.any(|(new, _)| new.has_unknowns())
+        {
+            return Err(Reason::NeedsUnknowns.into());
+        }
+        self.restore_components(&mut answer.state);
+        self.deliver(answer)
+    }
+}

@@ -1,0 +1,76 @@
+//! The names under which unknowns, and the variables of schemes, are printed.
+
+use lectern_kit::{Name, Role, type_variable_name};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::legend::subscript;
+use crate::grammar::Grammar;
+use crate::term::{Fuel, Key, Solution, SortId, Term};
+
+/// Each gets its name when it is first printed: `a`, `b`, ... for a term, and `?n`, `?n₁`, ... for
+/// a number, a name or a string.
+#[derive(Default)]
+pub struct UnknownNames {
+    /// Terms whose names are taken. They are walked only if an unknown could be mistaken for one.
+    pub in_sight: Vec<Term>,
+    taken: FxHashSet<Name>,
+    given: FxHashMap<i64, (Role, String)>,
+    next_letter: usize,
+    literals: FxHashMap<&'static str, usize>,
+}
+
+impl UnknownNames {
+    pub fn name(
+        &mut self,
+        grammar: &Grammar,
+        solution: &Solution,
+        number: i64,
+        sort: SortId,
+    ) -> (Role, &str) {
+        if !self.given.contains_key(&number) {
+            let is_literal = [SortId::DECIMAL, SortId::NAME, SortId::STRING]
+                .iter()
+                .any(|literal| grammar.is_subsort(sort, *literal));
+            let name = match is_literal {
+                true => (Role::Meta, self.literal(grammar[sort].letter)),
+                false => (Role::Type, self.letter(grammar, solution, sort)),
+            };
+            self.given.insert(number, name);
+        }
+        let (role, name) = &self.given[&number];
+        (*role, name)
+    }
+
+    fn literal(&mut self, letter: &'static str) -> String {
+        let count = self.literals.entry(letter).or_default();
+        *count += 1;
+        format!("?{letter}{}", if *count == 1 { String::new() } else { subscript(*count - 1) })
+    }
+
+    fn letter(&mut self, grammar: &Grammar, solution: &Solution, sort: SortId) -> String {
+        // Where types have no names, `λa. a : a → a` is as ML prints it.
+        let may_be_name = grammar[sort].inner_spaces != 0 && sort != SortId::ANY;
+        if may_be_name {
+            self.take_names_in_sight(solution);
+        }
+        loop {
+            let name = type_variable_name(self.next_letter);
+            self.next_letter += 1;
+            if !(may_be_name && self.taken.contains(&Name::new(&name)) || grammar.has_word(&name)) {
+                return name;
+            }
+        }
+    }
+
+    fn take_names_in_sight(&mut self, solution: &Solution) {
+        let (fuel, all) = (Fuel::unlimited(), Term::list(self.in_sight.drain(..)));
+        let all = solution.apply(&all, &fuel).unwrap_or(all);
+        // After Ctrl-C, what is being printed is thrown away.
+        let _ = all.each_subterm(&fuel, &Term::has_names, &mut |term| match term {
+            Term::Map(map) => {
+                self.taken.extend(map.iter().filter_map(|(key, _)| Key::as_name(key)))
+            }
+            other => self.taken.extend(other.as_name()),
+        });
+    }
+}
