@@ -1,10 +1,10 @@
 //! SVG. Every run of text is given its exact length, so no font can make two overlap.
 
 use lectern_kit::figure::{Figure, Kind};
-use lectern_kit::{Limit, Piece, Role, Text};
+use lectern_kit::{Limit, Role, Text};
 
 use super::graph;
-use super::writing::{check, class, title};
+use super::writing::{check, spans, title};
 use crate::render::layout::{Conditions, Mark, Metrics, lay_out};
 use crate::render::{justification, legend};
 
@@ -71,19 +71,6 @@ pub fn picture(figure: &Figure) -> Result<String, Limit> {
         title(figure.kind),
         canvas.body,
     ))
-}
-
-/// The contents of a `text` element.
-pub fn spans(text: &Text) -> String {
-    let span = |piece: Piece| match class(piece.role) {
-        "" => escaped(piece.text),
-        class => format!("<tspan class=\"{class}\">{}</tspan>", escaped(piece.text)),
-    };
-    text.pieces().map(span).collect()
-}
-
-pub fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
 impl Canvas {

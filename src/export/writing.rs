@@ -1,7 +1,7 @@
 //! What the writers of all formats share.
 
 use lectern_kit::figure::Kind;
-use lectern_kit::{Limit, Role, interrupt, limit};
+use lectern_kit::{Limit, Piece, Role, Text, interrupt, limit};
 
 /// Each writer calls this as its text grows.
 pub fn check(written: &str) -> Result<(), Limit> {
@@ -32,3 +32,17 @@ pub fn title(kind: Kind) -> &'static str {
         Kind::Graph => "Graph",
     }
 }
+
+/// The contents of a `text` element.
+pub fn spans(text: &Text) -> String {
+    let span = |piece: Piece| match class(piece.role) {
+        "" => escaped(piece.text),
+        class => format!("<tspan class=\"{class}\">{}</tspan>", escaped(piece.text)),
+    };
+    text.pieces().map(span).collect()
+}
+
+pub fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+

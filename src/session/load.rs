@@ -28,7 +28,7 @@ impl Session {
             self.workspaces.enter(workspace);
             return Ok(());
         }
-        let file = self.find_argument(argument, span)?;
+        let file = self.find_language_or_file(argument, span)?;
         self.load_file(file, false, span)
     }
 
@@ -41,7 +41,7 @@ impl Session {
         if self.language_named(argument).is_some() {
             return Err(refusal());
         }
-        let file = self.find_argument(argument, span)?;
+        let file = self.find_language_or_file(argument, span)?;
         if !self.is_rule_file(&file) {
             return Err(refusal());
         }
@@ -136,6 +136,19 @@ impl Session {
         }
     }
 
+    fn find_language_or_file(&mut self, argument: &str, span: Span) -> Result<FileCopy, Diagnostic> {
+        let is_language = extension(Path::new(argument)).is_none_or(|own| own == "lang");
+        self.find_argument(argument, span).inspect_err(|_| if is_language { self.stop_here() })
+    }
+
+    /// What follows in a script or on the command line was meant for a language that did not load.
+    /// A replay stops where the journal says.
+    fn stop_here(&mut self) {
+        if !self.is_replaying() {
+            self.progress.stopped_at.get_or_insert(self.progress.statements + 1);
+        }
+    }
+
     fn find_argument(&mut self, argument: &str, span: Span) -> Result<FileCopy, Diagnostic> {
         let found = self.files.find(&self.files.typed_path(argument), Lookup::BesideFirst);
         found.map_err(|error| not_found(argument, &error, span))
@@ -211,7 +224,7 @@ impl Session {
     fn enter_rules(&mut self, file: FileCopy, donor: Option<Workspace>) {
         let name = file.path.display().to_string();
         self.note_effect();
-        let Some(workspace) = self.read_rules(file, donor) else { return };
+        let Some(workspace) = self.read_rules(file, donor) else { return self.stop_here() };
         let rules = lectern_kit::count(workspace.rules().rule_names().count(), "rule");
         self.output
             .notice(format!("Now in {}, with {rules} from {name}.", workspace.manual().name));

@@ -37,7 +37,7 @@ fn run(program: &Path, options: &[&str]) -> Ran {
 #[test]
 fn every_program_gives_its_output() {
     let textbooks =
-        ["paper", "textbooks", "faults"].map(|folder| programs(&format!("tests/cases/{folder}")));
+        ["answers", "paper", "textbooks", "faults"].map(|folder| programs(&format!("tests/cases/{folder}")));
     for program in LANGUAGES.into_iter().flat_map(all).chain(textbooks.concat()) {
         let (ran, expected, errors) = (
             run(&program, &[]),

@@ -115,7 +115,7 @@ fn types() {
         "100,000 nodes",
     );
     let doubling = format!("\\a. {}a", "let a = \\f. f a a in ".repeat(60));
-    for command in ["", ":type ", ":derive-type "] {
+    for command in ["", ":type "] {
         stops("calc", &format!("{command}{doubling}"), "type too large");
     }
 }

@@ -110,7 +110,7 @@ input n1 to n2
   n1 ~> n2
   echo "yes"
 "#;
-    with_rules(rules, "1 to 5\n5 to 1").failed("yes\n", &["gives up", "Further"]);
+    with_rules(rules, "1 to 5\n5 to 1").failed("yes\n", &["nothing derives"]);
 }
 
 #[test]

@@ -6,8 +6,7 @@ use lectern_kit::figure::{Ending, Graph};
 use super::block::{Block, Point};
 use super::caption;
 use super::layout::lay_out;
-use crate::export::svg::{escaped, spans};
-use crate::export::writing::check;
+use crate::export::writing::{check, escaped, spans};
 
 pub const STYLE: &str = ".graph text{fill:currentColor;font-size:20px;white-space:pre}\
 .graph .edge text{font-size:16px}.graph rect{fill:var(--ground,#fff)}\

@@ -44,9 +44,10 @@ impl Interpreter<'_> {
             return then(state).map(|()| None);
         }
         // What shares no unknown is labelled apart, or the cases of each would multiply the others'.
-        let (own, others) = connected(state.take_waiting());
-        let first = own[0].clone();
-        state.add_waiting(own);
+        let mut others = state.take_waiting();
+        let first = others.remove(others.iter().position(|own| !own.holds_unsolved()).unwrap_or_default());
+        state.add_waiting([first.clone()]);
+        state.add_waiting(connected(first.unknowns.clone(), &mut others));
         let unending = self.undetermined(&first, &state)?;
         let (mut queue, mut undecided) = (VecDeque::from([Case::Tried(state)]), None);
         let deadline = self.engine.fuel().effort() + BUDGET;
@@ -81,6 +82,34 @@ impl Interpreter<'_> {
 
     pub fn first_labelling(&self, state: State) -> Result<Option<State>, Halt> {
         first_of(|then| self.label(state, then)?.map_or(Ok(()), |undecided| Err(undecided.into())))
+    }
+
+    /// States that together say the same of the `visible` unknowns, with less waiting for others.
+    /// Without this, a recursive rule could give one answer under ever longer conditions.
+    pub fn project(&self, state: State, visible: &[Term]) -> Result<Vec<State>, Halt> {
+        let (primitives, mut pending, mut done) = (&self.engine.primitives, vec![state], Vec::new());
+        while let Some(mut state) = pending.pop() {
+            let visible = primitives.unknowns(visible, &state)?;
+            let mut hidden = state.waiting().iter().flat_map(|own| &own.unknowns).filter(|own| !visible.contains(own));
+            if let Some(finite) = hidden.find(|own| primitives.grammar.is_finite(own.sort())) {
+                for case in self.forms(*finite, &state)?.cases {
+                    pending.extend(self.enter(case, &mut VecDeque::new())?);
+                }
+                continue;
+            }
+            let mut apart = state.take_waiting();
+            let kept = connected(visible, &mut apart);
+            state.add_waiting(apart);
+            let decided = match self.first_labelling(state.clone()) {
+                Err(Halt::Undecided(_)) => Some(state),
+                decided => decided?,
+            };
+            done.extend(decided.map(|mut state| {
+                state.add_waiting(kept);
+                state
+            }));
+        }
+        Ok(done)
     }
 
     fn enter(&self, case: Case, queue: &mut VecDeque<Case>) -> Result<Vec<State>, Halt> {
@@ -313,18 +342,15 @@ impl Interpreter<'_> {
     }
 }
 
-/// The first that must be labelled, with all that share unknowns with it; and the others.
-fn connected(mut others: Vec<Rc<Constraint>>) -> (Vec<Rc<Constraint>>, Vec<Rc<Constraint>>) {
-    let first =
-        others.iter().position(|constraint| !constraint.holds_unsolved()).unwrap_or_default();
-    let (mut own, mut unknowns, mut done) = (vec![others.remove(first)], FxHashSet::default(), 0);
-    while done < own.len() {
-        unknowns
-            .extend(own[done..].iter().flat_map(|constraint| constraint.unknowns.iter().copied()));
-        done = own.len();
-        own.extend(
-            others.extract_if(.., |other| other.unknowns.iter().any(|own| unknowns.contains(own))),
-        );
+/// Takes out the constraints that are linked to some unknowns, however remotely.
+fn connected(unknowns: Vec<Unknown>, others: &mut Vec<Rc<Constraint>>) -> Vec<Rc<Constraint>> {
+    let (mut linked, mut unknowns) = (Vec::new(), FxHashSet::from_iter(unknowns));
+    loop {
+        let done = linked.len();
+        linked.extend(others.extract_if(.., |other| other.unknowns.iter().any(|own| unknowns.contains(own))));
+        if linked.len() == done {
+            return linked;
+        }
+        unknowns.extend(linked[done..].iter().flat_map(|own| own.unknowns.iter().copied()));
     }
-    (own, others)
 }

@@ -220,11 +220,11 @@ fn own_effects(definition: &Definition, rule: &Rule) -> Effects {
         .iter()
         .chain(rule.body.judgments().flat_map(|own| &own.outputs))
         .collect();
-    let given = rule
-        .body
-        .judgments()
-        .flat_map(|own| &own.inputs)
-        .filter(|(index, _)| !components[*index].is_environment);
+    // An environment that is given to a premise lasts only if the rule takes it back.
+    let given = rule.body.judgments().flat_map(|own| {
+        let is_taken_back = |index: usize| own.outputs.iter().any(|(back, _)| *back == index);
+        own.inputs.iter().filter(move |(index, _)| !components[*index].is_environment || is_taken_back(*index))
+    });
     let variables: Vec<_> = rule.variables().map(|(name, _)| name).collect();
     let is_passed_on = |entry: &(usize, Pattern)| {
         let is_present = || {

@@ -4,7 +4,7 @@ use lectern_syntax::term::{SortId, Term};
 use lectern_syntax::written::Operation::{self, *};
 
 use super::base::{Guesser, Primitives};
-use super::failure::Computed;
+use super::failure::{Computed, Refusal};
 use crate::state::State;
 
 impl Primitives<'_> {
@@ -27,9 +27,7 @@ impl Primitives<'_> {
                     .entries(map, sorts[usize::from(operation != Member)])
                     .map(|(key, _)| key)
                     .collect();
-                keys.get(guesser.below(keys.len()))
-                    .map(|own| self.unify(key, own, state))
-                    .transpose()?;
+                self.unify(key, keys.get(guesser.below(keys.len())).ok_or(Refusal::Unbound)?, state)?;
                 return Ok(());
             }
             (Update, [_, key, _]) => std::slice::from_ref(key),

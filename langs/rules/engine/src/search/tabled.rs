@@ -85,8 +85,10 @@ enum Work<'r> {
     Search(Rc<Consumer<'r>>, Box<dyn Answers + 'r>, u32),
 }
 
-/// What a piece of work costs, in visits to nodes.
-const EFFORT: u64 = 24;
+/// What a piece of work costs, in visits to nodes; and a table, an entry or a consumer, which are
+/// all kept. So a budget bounds the memory too.
+const EFFORT: u64 = 80;
+const KEEPING: u64 = 400;
 const MOST_FAILURES: usize = 1000;
 
 impl Answers for Tabled<'_> {
@@ -98,7 +100,7 @@ impl Answers for Tabled<'_> {
             && let Some((_, work)) = self.agenda.pop_first()
         {
             let branch = work.branch();
-            if !self.engine.can_afford(EFFORT) {
+            if !self.engine.can_afford(0) {
                 return Ok(Verdict::Undecided(Undecided {
                     goal: None,
                     reason: Reason::Unending(Some(branch.rule.0)),
@@ -173,7 +175,8 @@ impl<'r> Tabled<'r> {
             Work::Feed(consumer, entry) => branch.height.max(entry.height + consumer.step),
             Work::Search(_, _, answers) => branch.height + answers,
         };
-        self.added += 1;
+        self.engine.fuel().add_effort(EFFORT);
+self.added += 1;
         self.agenda.insert((self.tables[branch.table].depth + height, Reverse(self.added)), work);
     }
 
@@ -202,7 +205,8 @@ impl<'r> Tabled<'r> {
         let unknowns = engine
             .primitives
             .unknowns(goal.given.iter().chain(goal.state.components()), &goal.state)?;
-        self.indices.insert(goal.clone(), table);
+        engine.fuel().add_effort(KEEPING);
+self.indices.insert(goal.clone(), table);
         self.tables.push(Table {
             goal,
             unknowns,
@@ -230,7 +234,8 @@ impl<'r> Tabled<'r> {
                 match self.interpreter(branch.table).advance(branch.thread.clone())? {
                     Progress::Branches(threads) => self.go_on(&branch, threads.into_iter()),
                     Progress::Asks(goal, thread) => self.ask(goal, Branch { thread, ..branch })?,
-                    Progress::Ends(scope) => self.conclude(branch, scope)?,
+                    Progress::Ends(scope) if scope.state.waiting().is_empty() => self.conclude(branch, scope)?,
+                    Progress::Ends(scope) => self.conclude_projected(branch, scope)?,
                     Progress::Commits(_) | Progress::Labels(_) => {
                         unreachable!("only functions and inputs do")
                     }
@@ -301,8 +306,17 @@ impl<'r> Tabled<'r> {
         for entry in self.tables[table].entries.clone().into_iter().rev() {
             self.add(Work::Feed(consumer.clone(), entry));
         }
-        self.tables[table].consumers.push(consumer);
+        engine.fuel().add_effort(KEEPING);
+self.tables[table].consumers.push(consumer);
         Ok(())
+    }
+
+    fn conclude_projected(&mut self, branch: Branch<'r>, scope: Scope) -> Result<(), Halt> {
+        let answer = scope.clone().conclude(&branch.rule.1);
+        let asked = self.tables[branch.table].unknowns.iter().copied().map(Term::Unknown);
+        let visible: Vec<_> = answer.found.iter().chain(answer.state.components()).cloned().chain(asked).collect();
+        let states = self.interpreter(branch.table).project(scope.state.clone(), &visible)?;
+        states.into_iter().try_for_each(|state| self.conclude(branch.clone(), Scope { state, ..scope.clone() }))
     }
 
     fn conclude(&mut self, branch: Branch<'r>, scope: Scope) -> Result<(), Halt> {
@@ -323,7 +337,8 @@ impl<'r> Tabled<'r> {
             })
         });
         let entry = Rc::new(Entry { answer, height: branch.height, derivation });
-        table.entries.push(entry.clone());
+        engine.fuel().add_effort(KEEPING);
+table.entries.push(entry.clone());
         for consumer in table.consumers.clone() {
             self.add(Work::Feed(consumer, entry.clone()));
         }

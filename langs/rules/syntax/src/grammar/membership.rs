@@ -2,7 +2,7 @@
 
 use lectern_kit::deep;
 
-use super::model::{Grammar, Meaning, Membership, Shape};
+use super::model::{Field, Grammar, Meaning, Membership, Shape};
 use crate::term::{ConstructorId, SortId, Term, head};
 
 /// Of a node's facts, so many may be about sorts.
@@ -90,6 +90,19 @@ impl Grammar {
 
     pub fn is_name_sort(&self, sort: SortId) -> bool {
         self.is_subsort(sort, SortId::NAME)
+    }
+
+    /// Whether it has only so many terms, none of them more than a few forms deep.
+    pub fn is_finite(&self, sort: SortId) -> bool {
+        self.is_finite_within(sort, 3)
+    }
+
+    fn is_finite_within(&self, sort: SortId, depth: usize) -> bool {
+        let is_finite = |field: &Field| field.list.is_none() && depth > 0 && self.is_finite_within(field.sort, depth - 1);
+        (0..self.heads()).filter(|head| self.may_admit(sort, *head)).all(|head| {
+            let form = head.checked_sub(head::FIRST_CONSTRUCTOR).map(|index| ConstructorId(index as u64));
+            form.is_some_and(|id| id != ConstructorId::LIST && self[id].fields().all(is_finite))
+        })
     }
 
     /// Whether its terms may be of any sort, so that only a test at run time can tell.

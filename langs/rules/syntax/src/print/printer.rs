@@ -226,7 +226,10 @@ impl<'g> Printer<'g> {
                     let Some(term) = fields.next() else { continue };
                     let around = around.of_field(production, index, field.sort);
                     match field.list {
-                        Some(list) => self.write_list(term.elements(), list.separator, around),
+                        Some(list) => {
+    let term = self.solution.resolve(term).clone();
+    self.write_list(term.elements(), list.separator, around)
+}
                         None => self.write(term, around),
                     }
                 }

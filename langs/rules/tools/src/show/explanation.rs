@@ -201,7 +201,7 @@ impl Presenter<'_> {
             let [outer, inner] = [outer, inner].map(|id| &self.definition[id]);
             let [wide, narrow] =
                 [outer, inner].map(|own| own.subject.map(|place| own.places[place]));
-            outer.style == inner.style && outer.style.is_evaluation() && wide != narrow
+            outer.style == inner.style && wide != narrow
         };
         Ok(match (&premises[..], goal(&root)) {
             ([only], Some((outer, whole)))

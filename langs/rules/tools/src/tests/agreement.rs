@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 
 use lectern_engine::Purpose;
 use lectern_engine::{Answer, Engine, Goal, Halt, Reference, Solver, Stop, Wanted};
-use lectern_kit::{Settings, Source};
+use lectern_kit::Settings;
 use lectern_syntax::grammar::{RelationId, Style};
 
 use super::goals::{random_goal, shown};
 use super::random_rules::random_rules;
-use super::{cases, every_language, seed};
+use super::{cases, every_language, loaded, seed};
 use crate::RuleLanguage;
 use crate::check::TermMaker;
 
@@ -40,9 +40,8 @@ fn they_agree_on_random_rules_too() {
     let (files, mut derived) = (cases(600) as u64, 0);
     for file in 0..files {
         let rules = random_rules(seed() << 32 | file);
-        let language = RuleLanguage::load(&Source::new("random", rules.clone()))
-            .unwrap_or_else(|errors| panic!("{}\n{rules}", errors[0].message));
-        derived += compare(&rules, &language, 14).1 as u64;
+        let language = loaded(&rules);
+derived += compare(&rules, &language, 14).1 as u64;
     }
     assert!(derived > 10 * files, "{derived} derivable");
 }
@@ -63,19 +62,14 @@ fn compare(name: &str, language: &RuleLanguage, count: usize) -> (usize, usize) 
         else {
             continue;
         };
-        let engine = || {
-            Engine::new(&language.semantics, Settings { fuel: Some(240), ..Settings::default() })
-        };
-        let slow = engine();
+        let engine = |fuel| Engine::new(&language.semantics, Settings { fuel: Some(fuel), ..Settings::default() });
+        let slow = engine(240);
         let Some(expected) = outcome(&slow, &Reference::new(&slow), &goal) else { continue };
         for purpose in [Purpose::Answer, Purpose::Prove] {
-            let fast = engine();
+            let fast = engine(100_000);
             fast.purpose.set(purpose);
-            // Where a goal needs itself, the machine may go on to find more.
-            let Some(found) = outcome(&fast, &fast, &goal)
-                
-            else {
-                continue;
+            let Some(found) = outcome(&fast, &fast, &goal) else {
+                panic!("{name}: undecided, on {}", shown(&fast, &goal.given, &goal.state))
             };
             assert_eq!(
                 found,

@@ -1,4 +1,6 @@
-//! Substitution and equality up to renaming, against de Bruijn's notation, which needs neither.
+//! Substitution, free names and equality, against de Bruijn's notation, which never renames.
+
+use std::collections::BTreeSet;
 
 use lectern_engine::primitives::Primitives;
 use lectern_kit::{Name, Source};
@@ -21,6 +23,11 @@ Term t    ::= x | t t {App, left 5} | t "[" T "]" {Inst, left 5}
             | "Λ" xx "." t {Gen, binds xx in t}
             | "let" x "=" t1 "in" t2 {Let, binds x in t2}
             | "rec" x "=" t1 "in" t2 {Rec, binds x in t1, binds x in t2}
+            | "letfun" x x1 "=" t1 "in" t2 {Letfun, binds x in t1, binds x1 in t1, binds x in t2}
+            | "case" t "of" x1 "⇒" t1 "or" x2 "⇒" t2 {Case, binds x1 in t1, binds x2 in t2}
+            | "fun" "(" x* by "," ")" t {Fun, binds x in t}
+            | "match" "{" (x "⇒" t)* by "," "}" {Match, binds x in t}
+            | "mutual" (x "=" t1)* by "," "in" t2 {Mutual, binds x in t1, binds x in t2}
             | "set" x "to" t {Set}
 input t
 "#;
@@ -59,9 +66,12 @@ fn nameless(
     let under = |bound: Space, name: &Term, part, space| {
         nameless(language, part, space, &[scope, &[(bound, name.clone())]].concat())
     };
-    Nameless::Form(
-        form,
-        match (form.as_str(), term.fields()) {
+    let under_all = |names: &[Term], part| {
+        let bound = names.iter().map(|name| (Terms, name.clone()));
+        let inner: Vec<_> = scope.iter().cloned().chain(bound).collect();
+        Nameless::Form(Name::new(&names.len().to_string()), vec![nameless(language, part, Terms, &inner)])
+    };
+    Nameless::Form( form, match (form.as_str(), term.fields()) {
             ("Arrow" | "App", [a, b]) => vec![outside(a, space), outside(b, space)],
             ("Inst", [t, ty]) => vec![outside(t, Terms), outside(ty, Types)],
             ("All" | "Gen", [x, body]) => vec![under(Types, x, body, space)],
@@ -70,6 +80,15 @@ fn nameless(
             }
             ("Let", [x, a, b]) => vec![outside(a, Terms), under(Terms, x, b, Terms)],
             ("Rec", [x, a, b]) => vec![under(Terms, x, a, Terms), under(Terms, x, b, Terms)],
+            ("Letfun", [f, x, a, b]) => vec![under_all(&[f.clone(), x.clone()], a), under(Terms, f, b, Terms)],
+            ("Case", [t, x, a, y, b]) => vec![outside(t, Terms), under(Terms, x, a, Terms), under(Terms, y, b, Terms)],
+            ("Fun", [names, body]) => vec![under_all(names.fields(), body)],
+            ("Match", [arms]) => arms.fields().iter().map(|arm| under(Terms, &arm.fields()[0], &arm.fields()[1], Terms)).collect(),
+            ("Mutual", [group, body]) => {
+                let names: Vec<_> = group.fields().iter().map(|own| own.fields()[0].clone()).collect();
+                let scopes = group.fields().iter().map(|own| &own.fields()[1]).chain([body]);
+                scopes.map(|part| under_all(&names, part)).collect()
+            }
             ("Set", [x, t]) => {
                 vec![Nameless::Assigned(Box::new(outside(x, Terms))), outside(t, Terms)]
             }
@@ -91,6 +110,31 @@ fn substituted(term: &Nameless, pairs: &[(Nameless, Nameless)]) -> Nameless {
         )),
         _ => pairs.iter().find(|(name, _)| name == term).map_or(term, |(_, new)| new).clone(),
     }
+}
+
+fn free_names(term: &Nameless) -> BTreeSet<&'static str> {
+    match term {
+        Nameless::Bound(_) => BTreeSet::new(),
+        Nameless::Free(_, name) => [name.as_str()].into(),
+        Nameless::Assigned(name) => free_names(name),
+        Nameless::Form(_, parts) => parts.iter().flat_map(free_names).collect(),
+    }
+}
+
+#[test]
+fn free_names_are_those_of_nameless_terms() {
+    let language = RuleLanguage::load(&Source::new("binders", LANGUAGE)).unwrap();
+    let maker = TermMaker::new(&language.definition().grammar, seed());
+    let primitives = Primitives::new(language.definition(), 1);
+    let ([_, t, ..], mut closed) = (sorts(&language), 0);
+    for case in 0..cases(4000) {
+        let term = maker.term(t, 2 + case % 20).unwrap();
+        let found = primitives.free_names(&term, t).unwrap();
+        let found: BTreeSet<_> = found.iter().map(|name| name.as_name().unwrap().as_str()).collect();
+        assert_eq!(found, free_names(&nameless(&language, &term, Space::Terms, &[])), "{}", language.print(&term));
+        closed += usize::from(found.is_empty());
+    }
+    assert!((cases(4000) / 100..cases(4000) * 9 / 10).contains(&closed), "{closed} were closed");
 }
 
 fn sorts(language: &RuleLanguage) -> [SortId; 4] {

@@ -3,17 +3,19 @@
 
 mod agreement;
 mod binders;
+mod fixed_point;
 mod goals;
 mod printing;
 mod random_rules;
 mod refocusing;
+mod shuffling;
 
 use std::path::{Path, PathBuf};
 
 use lectern_kit::syntax::{Mode, Statements};
-use lectern_kit::{Language, Source};
+use lectern_kit::{Language, Settings, Source};
 
-use crate::{RuleLanguage, Term};
+use crate::{RuleLanguage, Term, View};
 
 fn seed() -> u64 {
     std::env::var("PROPTEST_RNG_SEED").ok().and_then(|seed| seed.parse().ok()).unwrap_or(1)
@@ -55,7 +57,8 @@ fn every_language() -> Vec<(String, RuleLanguage)> {
             language.unwrap_or_else(|errors| panic!("{}: {}", path.display(), errors[0].message)),
         )
     };
-    files.iter().map(load).collect()
+    assert!(files.len() > 50, "only {} rule files", files.len());
+files.iter().map(load).collect()
 }
 
 fn parse(language: &RuleLanguage, text: &str) -> Result<Term, String> {
@@ -70,5 +73,22 @@ fn parse(language: &RuleLanguage, text: &str) -> Result<Term, String> {
             only.statement.map(|statement| statement.term).map_err(|error| error.message.clone())
         }
         Err(several) => Err(format!("{} statements", several.len())),
+    }
+}
+
+fn loaded(rules: &str) -> RuleLanguage {
+    RuleLanguage::load(&Source::new("random", rules)).unwrap_or_else(|errors| panic!("{}\n{rules}", errors[0].message))
+}
+
+/// What `:derive` says of a judgment: yes, no, or `None` for undecided.
+fn holds(language: &RuleLanguage, judgment: &str, fuel: Option<u64>) -> Option<bool> {
+    let source = Source::new("judgment", judgment);
+    let query = language.judgment_at(source.span()).unwrap().unwrap_or_else(|error| panic!("{judgment}: {}", error.message));
+    let settings = Settings { fuel, ..Settings::default() };
+    match language.explain(View::Derivation, &query, &language.initial, settings).error {
+        None => Some(true),
+        Some(error) if error.message.contains("nothing derives") || error.message.contains("no rule") => Some(false),
+        Some(error) if error.message.contains("undecided") || error.message.contains("fuel") => None,
+        Some(error) => panic!("{judgment}: {}", error.message),
     }
 }

@@ -1,7 +1,6 @@
 //! Steps that start near the last one lead where as many steps from the root do.
 
 use fastrand::Rng;
-use lectern_engine::Purpose;
 use lectern_engine::{Engine, Focus, Goal, Halt, Solver, Steps};
 use lectern_kit::{Settings, Source};
 use lectern_syntax::grammar::{RelationId, Style};
