@@ -16,6 +16,17 @@ fn files_and_texts_run_in_order_in_one_session() {
 }
 
 #[test]
+fn a_language_that_fails_to_load_stops_a_script_but_not_the_prompt() {
+    let folder = Folder::with("bad.lang", "lectern 2\nlanguage Bad\ne ::= nonsense");
+    for load in [":load bad.lang", ":load missing.lang", ":load calk", ":load --keep bad.lang"] {
+        folder.write("talk.lectern", format!("1\n{load}\n2"));
+        folder.run(&["talk.lectern", "-e", "3"]).failed("1\n", &[]);
+        folder.run(&["-e", "1", "-e", load, "-e", "2"]).failed("1\n", &[]);
+        folder.pipe(&[], &format!("1\n{load}\n2")).failed("1\n2\n", &[]);
+    }
+}
+
+#[test]
 fn bad_usage_and_unreadable_files_exit_with_two() {
     let folder = Folder::with("notes.txt", "1");
     folder

@@ -116,7 +116,7 @@ input n1 to n2
 #[test]
 fn subsumption_gives_up_and_names_its_rule() {
     typed(&case("textbooks/dsub"), "(λx:Bool. x) 1")
-        .failed("", &["gives up", "T-Sub", "there may still be one"]);
+        .failed("", &["undecided", "gives up", "S-Trans", "there may still be one"]);
 }
 
 #[test]

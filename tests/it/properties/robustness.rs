@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::{for_all, programs};
-use crate::support::{Folder, project, read};
+use crate::support::{Folder, Ran, project, read};
 
 const SCRAPS: [&str; 40] = [
     "(",
@@ -74,14 +74,14 @@ fn any_statement() -> impl Strategy<Value = String> {
 }
 
 #[track_caller]
-fn assert_survives(folder: &Folder, arguments: &[&str]) {
-    let ran =
-        folder.run(&[&["--fuel", "2000"], arguments, &["-e", ":load simple", "-e", "77"]].concat());
+fn assert_survives(folder: &Folder, arguments: &[&str]) -> Ran {
+    let ran = folder.pipe(&[&["--fuel", "2000", "-i"], arguments].concat(), ":load simple\n77");
     ran.complained(&[]);
     assert!(
         ran.out.lines().any(|line| line.ends_with("77")) && !ran.err.contains('\u{1b}'),
         "{ran:?}"
     );
+    ran
 }
 
 #[test]
@@ -103,7 +103,8 @@ fn no_text_makes_a_parser_or_a_report_panic() {
 fn no_rule_file_makes_the_engine_panic() {
     let files = ["simple/simple", "calc/calc", "impcore/impcore", "while/while", "library/lambda"];
     let files = files.map(|name| read(project(&format!("langs/{name}.lang"))));
-    for_all(150, mangled(select(files.to_vec())), |rules| {
+    let loaded = std::cell::Cell::new(0);
+for_all(150, mangled(select(files.to_vec())), |rules| {
         let inputs = [
             "1 sum 2",
             "(\\x. x) 1 + 1",
@@ -114,8 +115,10 @@ fn no_rule_file_makes_the_engine_panic() {
         ];
         let arguments: Vec<_> =
             [":load mine.lang"].iter().chain(&inputs).flat_map(|input| ["-e", input]).collect();
-        assert_survives(&Folder::with("mine.lang", rules), &arguments);
+        let ran = assert_survives(&Folder::with("mine.lang", rules), &arguments);
+loaded.update(|count| count + usize::from(ran.out.contains("───")));
     });
+    assert!(loaded.get() > 10, "only {} loaded", loaded.get());
 }
 
 #[test]

@@ -139,16 +139,13 @@ impl ModeAnalysis<'_> {
     /// say what it is. A `∉` is then a test that waits.
     fn may_be_fixed_later(&self, name: Name) -> bool {
         let has_it = |term: &Pattern| term.variables().iter().any(|(own, _)| *own == name);
-        let needs_it = |part: &Pattern| {
-            (part.is_computed() && has_it(part))
-                || binding_variables(&self.definition.grammar, part)
-                    .iter()
-                    .any(|(own, _)| *own == name)
-        };
-        let judged = self.body.judgments().flat_map(|judgment| &judgment.places);
-        self.may_be_unknown.is_none()
-            && judged.chain(self.others.iter().copied()).any(has_it)
-            && !self.all_terms().any(|term| term.any(&needs_it))
+        let binds_it = |part: &Pattern| binding_variables(&self.definition.grammar, part).iter().any(|(own, _)| *own == name);
+        let needs_it = |part: &Pattern| (part.is_computed() && has_it(part)) || binds_it(part);
+        let is_in = |test: &dyn Fn(&Pattern) -> bool| self.all_terms().any(|term| term.any(&test));
+        // Any name will do for a binder, unless the conclusion has it free as well.
+        let escapes = || is_in(&binds_it) && self.others.iter().any(|term| has_outside(term, name, &binds_it));
+        let mut judged = self.body.judgments().flat_map(|judgment| &judgment.places).chain(self.others.iter().copied());
+        self.may_be_unknown.is_none() && (judged.any(has_it) && !is_in(&needs_it) || escapes())
     }
 
     /// The variable that holds the length of a run none of whose lists is known yet.
@@ -356,4 +353,10 @@ impl ModeAnalysis<'_> {
             _ => error,
         }
     }
+}
+
+/// Whether a term has a variable anywhere but in such parts, or in what is computed.
+fn has_outside(term: &Pattern, name: Name, is_such: &dyn Fn(&Pattern) -> bool) -> bool {
+    let is_in_parts = || term.parts().any(|part| has_outside(part, name, is_such));
+    term.as_variable() == Some(name) || !is_such(term) && !term.is_computed() && is_in_parts()
 }

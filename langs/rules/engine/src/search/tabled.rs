@@ -101,10 +101,9 @@ impl Answers for Tabled<'_> {
         {
             let branch = work.branch();
             if !self.engine.can_afford(0) {
-                return Ok(Verdict::Undecided(Undecided {
-                    goal: None,
-                    reason: Reason::Unending(Some(branch.rule.0)),
-                }));
+                let consumers = self.tables.iter().flat_map(|table| &table.consumers);
+let recurring = consumers.filter(|own| own.step > 0).map(|own| own.branch.rule.0);
+return Ok(Verdict::Undecided(Undecided { goal: None, reason: Reason::unending(recurring) }));
             }
             match if self.tables[branch.table].is_complete { Ok(()) } else { self.perform(work) } {
                 Err(Halt::Undecided(undecided)) => drop(self.undecided.get_or_insert(*undecided)),

@@ -287,7 +287,7 @@ impl Term {
             (Term::Node(a), Term::Node(b)) => a == b,
             (Term::Map(a), Term::Map(b)) => a == b,
             (Term::Location(a), Term::Location(b)) => a == b,
-            (Term::Unknown(a), Term::Unknown(b)) => a.id() == b.id(),
+            (Term::Unknown(a), Term::Unknown(b)) => a == b,
             (Term::Decimal(a), Term::Decimal(b)) => a == b,
             (Term::String(a), Term::String(b)) => a == b,
             _ => false,

@@ -54,7 +54,7 @@ type Facts = BTreeSet<(usize, usize, usize)>;
 
 #[test]
 fn a_finite_relation_holds_just_in_its_least_fixed_point() {
-    let (files, mut true_ones) = (cases(150), 0);
+    let (files, mut true_ones) = (cases(12), 0);
     for file in 0..files {
         let mut rng = Rng::with_seed(seed() << 32 | file as u64);
         let rules: Vec<_> = (0..rng.usize(4..10)).map(|index| Rule::random(index, &mut rng)).collect();

@@ -88,7 +88,7 @@ fn holds(language: &RuleLanguage, judgment: &str, fuel: Option<u64>) -> Option<b
     match language.explain(View::Derivation, &query, &language.initial, settings).error {
         None => Some(true),
         Some(error) if error.message.contains("nothing derives") || error.message.contains("no rule") => Some(false),
-        Some(error) if error.message.contains("undecided") || error.message.contains("fuel") => None,
+        Some(error) if error.message.contains("undecided") || error.message.contains("limit") => None,
         Some(error) => panic!("{judgment}: {}", error.message),
     }
 }

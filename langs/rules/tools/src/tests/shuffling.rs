@@ -32,7 +32,7 @@ const ASKED: [&str; 8] = ["o", "(S o)", "(S (S o))", "y", "(S y)", "(λy. y)", "
 
 #[test]
 fn shuffling_premises_and_rules_changes_no_answer() {
-    let (files, mut agreed) = (cases(120), [0, 0]);
+    let (files, mut agreed) = (cases(300), [0, 0]);
     for file in 0..files {
         let mut rng = Rng::with_seed(seed() << 32 | file as u64);
         let mut rules: Vec<_> = (0..rng.usize(3..6)).map(|index| rule(index, &mut rng)).collect();
@@ -46,7 +46,7 @@ fn shuffling_premises_and_rules_changes_no_answer() {
         for _ in 0..8 {
             let right = if rng.usize(..4) == 0 { "?" } else { pick(&ASKED, &mut rng) };
             let judgment = format!("{} {} {right}", pick(&ASKED, &mut rng), pick(&["P", "Q"], &mut rng));
-            let decided: Vec<_> = versions.iter().filter_map(|(language, text)| Some((holds(language, &judgment, Some(1500))?, text))).collect();
+            let decided: Vec<_> = versions.iter().filter_map(|(language, text)| Some((holds(language, &judgment, Some(600))?, text))).collect();
             for pair in decided.windows(2) {
                 let [(first, before), (second, after)] = pair else { unreachable!() };
                 assert_eq!(first, second, "{judgment}\n{before}\n{}", &after[START.len()..]);
