@@ -45,4 +45,3 @@ pub fn spans(text: &Text) -> String {
 pub fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
-

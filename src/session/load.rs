@@ -136,9 +136,17 @@ impl Session {
         }
     }
 
-    fn find_language_or_file(&mut self, argument: &str, span: Span) -> Result<FileCopy, Diagnostic> {
+    fn find_language_or_file(
+        &mut self,
+        argument: &str,
+        span: Span,
+    ) -> Result<FileCopy, Diagnostic> {
         let is_language = extension(Path::new(argument)).is_none_or(|own| own == "lang");
-        self.find_argument(argument, span).inspect_err(|_| if is_language { self.stop_here() })
+        self.find_argument(argument, span).inspect_err(|_| {
+            if is_language {
+                self.stop_here()
+            }
+        })
     }
 
     /// What follows in a script or on the command line was meant for a language that did not load.

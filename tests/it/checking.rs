@@ -21,7 +21,9 @@ fn assert_passes(ran: Ran) {
 
 #[test]
 fn the_nine_mistakes_of_redexs_benchmark_are_found() {
-    for row in read(project("tests/cases/paper/slips.tsv")).lines().skip(1) {
+    let slips = read(project("tests/cases/paper/slips.tsv"));
+    assert_eq!(slips.lines().count(), 1 + 9);
+    for row in slips.lines().skip(1) {
         let [file, _, right, wrong] = row.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{row} has not four columns")
         };
@@ -38,7 +40,9 @@ fn a_hidden_form_is_no_counterexample() {
 #[test]
 fn the_librarys_theorems_hold() {
     let listing = typed("simple", ":langs").out;
-    for row in listing.split_once("Library\n").unwrap().1.lines() {
+    let rows = listing.split_once("Library\n").unwrap().1.lines();
+    assert!(rows.clone().count() > 10, "{listing}");
+    for row in rows {
         assert_passes(typed(row.split_whitespace().next().unwrap(), ":check"));
     }
 }

@@ -22,7 +22,7 @@ fn a_language_that_fails_to_load_stops_a_script_but_not_the_prompt() {
         folder.write("talk.lectern", format!("1\n{load}\n2"));
         folder.run(&["talk.lectern", "-e", "3"]).failed("1\n", &[]);
         folder.run(&["-e", "1", "-e", load, "-e", "2"]).failed("1\n", &[]);
-        folder.pipe(&[], &format!("1\n{load}\n2")).failed("1\n2\n", &[]);
+        folder.pipe(&[], format!("1\n{load}\n2")).failed("1\n2\n", &[]);
     }
 }
 

@@ -5,7 +5,10 @@ use crate::support::{Folder, assert_in_order, check, files_in, project, read, ty
 fn names() -> Vec<String> {
     let files = files_in("langs/library").into_iter();
     let rule_files = files.filter(|file| file.extension().is_some_and(|e| e == "lang"));
-    rule_files.map(|file| file.file_stem().unwrap().to_str().unwrap().into()).collect()
+    let names: Vec<_> =
+        rule_files.map(|file| file.file_stem().unwrap().to_str().unwrap().into()).collect();
+    assert!(names.len() > 10, "only {names:?}");
+    names
 }
 
 #[track_caller]
@@ -36,15 +39,18 @@ fn every_cards_examples_run_in_the_language_and_in_a_printed_copy() {
 
 #[test]
 fn programs_for_the_paper_languages_give_the_same_output() {
+    let mut compared = 0;
     for name in names() {
         let script = project(&format!("tests/cases/paper/{name}.lectern"));
         if script.exists() {
+            compared += 1;
             let lines = read(&script).replace(&format!("{name}.lang"), &name);
             let ran = Folder::with("run.lectern", lines).run(&["run.lectern"]);
             assert_eq!(ran.out, read(script.with_extension("out")), "{name}");
             assert_eq!(ran.code, Some(script.with_extension("err").exists().into()), "{name}");
         }
     }
+    assert!(compared > 5, "only {compared} were compared");
 }
 
 #[test]

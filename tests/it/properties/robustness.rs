@@ -104,7 +104,7 @@ fn no_rule_file_makes_the_engine_panic() {
     let files = ["simple/simple", "calc/calc", "impcore/impcore", "while/while", "library/lambda"];
     let files = files.map(|name| read(project(&format!("langs/{name}.lang"))));
     let loaded = std::cell::Cell::new(0);
-for_all(150, mangled(select(files.to_vec())), |rules| {
+    for_all(150, mangled(select(files.to_vec())), |rules| {
         let inputs = [
             "1 sum 2",
             "(\\x. x) 1 + 1",
@@ -116,7 +116,7 @@ for_all(150, mangled(select(files.to_vec())), |rules| {
         let arguments: Vec<_> =
             [":load mine.lang"].iter().chain(&inputs).flat_map(|input| ["-e", input]).collect();
         let ran = assert_survives(&Folder::with("mine.lang", rules), &arguments);
-loaded.update(|count| count + usize::from(ran.out.contains("───")));
+        loaded.update(|count| count + usize::from(ran.out.contains("───")));
     });
     assert!(loaded.get() > 10, "only {} loaded", loaded.get());
 }

@@ -143,6 +143,11 @@ impl<'r> Engine<'r> {
                 || goal.state.components().iter().enumerate().any(is_read))
     }
 
+    pub(crate) fn knows_subject(&self, goal: &Goal) -> bool {
+        goal.subject(self.definition)
+            .is_some_and(|subject| !goal.state.resolve(subject).has_unknowns())
+    }
+
     /// The goal with its unknowns filled in, unless one that it can see is still unsolved.
     pub(crate) fn grounded(&self, goal: &Goal) -> Result<Option<Goal>, Limit> {
         let goal = if self.sees_unknowns(goal) { self.filled(goal)? } else { goal.clone() };

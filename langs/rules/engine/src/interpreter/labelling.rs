@@ -45,7 +45,8 @@ impl Interpreter<'_> {
         }
         // What shares no unknown is labelled apart, or the cases of each would multiply the others'.
         let mut others = state.take_waiting();
-        let first = others.remove(others.iter().position(|own| !own.holds_unsolved()).unwrap_or_default());
+        let first =
+            others.remove(others.iter().position(|own| !own.holds_unsolved()).unwrap_or_default());
         state.add_waiting([first.clone()]);
         state.add_waiting(connected(first.unknowns.clone(), &mut others));
         let unending = self.undetermined(&first, &state)?;
@@ -87,10 +88,15 @@ impl Interpreter<'_> {
     /// States that together say the same of the `visible` unknowns, with less waiting for others.
     /// Without this, a recursive rule could give one answer under ever longer conditions.
     pub fn project(&self, state: State, visible: &[Term]) -> Result<Vec<State>, Halt> {
-        let (primitives, mut pending, mut done) = (&self.engine.primitives, vec![state], Vec::new());
+        let (primitives, mut pending, mut done) =
+            (&self.engine.primitives, vec![state], Vec::new());
         while let Some(mut state) = pending.pop() {
             let visible = primitives.unknowns(visible, &state)?;
-            let mut hidden = state.waiting().iter().flat_map(|own| &own.unknowns).filter(|own| !visible.contains(own));
+            let mut hidden = state
+                .waiting()
+                .iter()
+                .flat_map(|own| &own.unknowns)
+                .filter(|own| !visible.contains(own));
             if let Some(finite) = hidden.find(|own| primitives.grammar.is_finite(own.sort())) {
                 for case in self.forms(*finite, &state)?.cases {
                     pending.extend(self.enter(case, &mut VecDeque::new())?);
@@ -347,7 +353,9 @@ fn connected(unknowns: Vec<Unknown>, others: &mut Vec<Rc<Constraint>>) -> Vec<Rc
     let (mut linked, mut unknowns) = (Vec::new(), FxHashSet::from_iter(unknowns));
     loop {
         let done = linked.len();
-        linked.extend(others.extract_if(.., |other| other.unknowns.iter().any(|own| unknowns.contains(own))));
+        linked.extend(
+            others.extract_if(.., |other| other.unknowns.iter().any(|own| unknowns.contains(own))),
+        );
         if linked.len() == done {
             return linked;
         }

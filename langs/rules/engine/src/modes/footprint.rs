@@ -223,12 +223,15 @@ fn own_effects(definition: &Definition, rule: &Rule) -> Effects {
     // An environment that is given to a premise lasts only if the rule takes it back.
     let given = rule.body.judgments().flat_map(|own| {
         let is_taken_back = |index: usize| own.outputs.iter().any(|(back, _)| *back == index);
-        own.inputs.iter().filter(move |(index, _)| !components[*index].is_environment || is_taken_back(*index))
+        own.inputs
+            .iter()
+            .filter(move |(index, _)| !components[*index].is_environment || is_taken_back(*index))
     });
     // A map that is passed as an argument, as in `A⟦a⟧s`, only has a component's name.
     let left = &conclusion.places[..definition[conclusion.relation].left];
     let is_argument = |name: &Name| left.iter().any(|place| place.as_variable() == Some(*name));
-    let variables: Vec<_> = rule.variables().map(|(name, _)| name).filter(|name| !is_argument(name)).collect();
+    let variables: Vec<_> =
+        rule.variables().map(|(name, _)| name).filter(|name| !is_argument(name)).collect();
     let is_passed_on = |entry: &(usize, Pattern)| {
         let is_present = || {
             let mut bound =

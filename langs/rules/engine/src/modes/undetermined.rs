@@ -139,12 +139,20 @@ impl ModeAnalysis<'_> {
     /// say what it is. A `∉` is then a test that waits.
     fn may_be_fixed_later(&self, name: Name) -> bool {
         let has_it = |term: &Pattern| term.variables().iter().any(|(own, _)| *own == name);
-        let binds_it = |part: &Pattern| binding_variables(&self.definition.grammar, part).iter().any(|(own, _)| *own == name);
+        let binds_it = |part: &Pattern| {
+            binding_variables(&self.definition.grammar, part).iter().any(|(own, _)| *own == name)
+        };
         let needs_it = |part: &Pattern| (part.is_computed() && has_it(part)) || binds_it(part);
         let is_in = |test: &dyn Fn(&Pattern) -> bool| self.all_terms().any(|term| term.any(&test));
         // Any name will do for a binder, unless the conclusion has it free as well.
-        let escapes = || is_in(&binds_it) && self.others.iter().any(|term| has_outside(term, name, &binds_it));
-        let mut judged = self.body.judgments().flat_map(|judgment| &judgment.places).chain(self.others.iter().copied());
+        let escapes = || {
+            is_in(&binds_it) && self.others.iter().any(|term| has_outside(term, name, &binds_it))
+        };
+        let mut judged = self
+            .body
+            .judgments()
+            .flat_map(|judgment| &judgment.places)
+            .chain(self.others.iter().copied());
         self.may_be_unknown.is_none() && (judged.any(has_it) && !is_in(&needs_it) || escapes())
     }
 

@@ -27,7 +27,11 @@ impl Primitives<'_> {
                     .entries(map, sorts[usize::from(operation != Member)])
                     .map(|(key, _)| key)
                     .collect();
-                self.unify(key, keys.get(guesser.below(keys.len())).ok_or(Refusal::Unbound)?, state)?;
+                self.unify(
+                    key,
+                    keys.get(guesser.below(keys.len())).ok_or(Refusal::Unbound)?,
+                    state,
+                )?;
                 return Ok(());
             }
             (Update, [_, key, _]) => std::slice::from_ref(key),

@@ -88,7 +88,7 @@ impl Primitives<'_> {
         &self,
         term: &Term,
         wanted: &[&Term],
-        mut state: Option<&mut State>,
+        state: Option<&mut State>,
     ) -> Computed {
         let Some(opened) = self.open(term)? else { return Ok(term.clone()) };
         let Some(bound) = opened.variables() else { return Ok(term.clone()) };
@@ -107,9 +107,7 @@ impl Primitives<'_> {
                     self.primed(bound[position], term, &names, &|_| Ok(false), None)?;
             }
         }
-        Ok(self
-            .renamed(term, &opened, &names, state.as_deref_mut())?
-            .ok_or(Refusal::WouldCapture)?)
+        Ok(self.renamed(term, &opened, &names, state)?.ok_or(Refusal::WouldCapture)?)
     }
 
     /// A term with the bound names of another of its form; `None` if it cannot have them.

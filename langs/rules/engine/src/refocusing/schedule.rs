@@ -30,11 +30,11 @@ impl Refocusing {
         if height < WORTHWHILE || !self.is_allowed {
             Ok(false)
         } else {
-            self.stride(engine, goal, height)
+            self.advance(engine, goal, height)
         }
     }
 
-    fn stride(&mut self, engine: &Engine, goal: &mut Goal, height: usize) -> Result<bool, Limit> {
+    fn advance(&mut self, engine: &Engine, goal: &mut Goal, height: usize) -> Result<bool, Limit> {
         if !self.backoff.takes_chance() {
             return Ok(false);
         }

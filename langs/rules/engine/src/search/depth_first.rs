@@ -6,7 +6,7 @@ use std::rc::Rc;
 use lectern_kit::{Limit, Shared, Span, limit};
 use lectern_syntax::grammar::Style;
 
-use super::strategy::{NEAREST, Premise};
+use super::premise::Premise;
 use super::variants::Seen;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
@@ -62,6 +62,8 @@ struct Call<'r> {
     blame: Option<Rc<Blame>>,
 }
 
+/// How many of the goals in progress a new one is compared with.
+const NEAREST: usize = 64;
 /// What a call costs a search, in visits to nodes.
 const EFFORT: u64 = 30;
 

@@ -88,8 +88,8 @@ impl<'r> Engine<'r> {
 
 impl Answers for Labelled<'_> {
     fn next(&mut self) -> Result<Verdict, Halt> {
-        let patience = if self.wanted == Wanted::FirstInOrder { 1 } else { MOST_UNDECIDED };
-        while self.ready.is_empty() && self.undecided.len() < patience {
+        let most_undecided = if self.wanted == Wanted::FirstInOrder { 1 } else { MOST_UNDECIDED };
+        while self.ready.is_empty() && self.undecided.len() < most_undecided {
             match self.search.next()? {
                 Verdict::Proved(answer) => self.label(answer)?,
                 Verdict::Refuted { .. } if !self.undecided.is_empty() => break,

@@ -2,6 +2,7 @@
 
 mod depth_first;
 mod labelled;
+mod premise;
 mod reference;
 mod repeater;
 mod stepping;

@@ -14,16 +14,12 @@ use super::tabled::Tabled;
 use super::variants::Seen;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
-use crate::interpreter::{Called, Interpreter, Thread};
+use crate::interpreter::{Called, Interpreter};
 use crate::machine::Machine;
-use crate::modes::{ModedRule, Task};
 use crate::plan::Purpose;
 use crate::verdict::{
     Answers, Blame, Control, Halt, Reason, Request, Solver, Undecided, Verdict, Wanted,
 };
-
-/// How many of the goals in progress a new one is compared with.
-pub const NEAREST: usize = 64;
 
 /// In visits to nodes. The first is spent in a blink, and the second in about a second.
 const BRIEF: u64 = 3_000_000;
@@ -61,55 +57,6 @@ enum Kind {
     Brief,
     Tabled,
     Long,
-}
-
-/// What matters to a search about a premise that asks for a goal.
-pub struct Premise {
-    /// It takes the first answer in order, and no other.
-    pub is_once: bool,
-    /// It is about a known part of the rule's own subject.
-    pub is_structural: bool,
-    /// It gets a [`Search`] of its own.
-    pub is_apart: bool,
-}
-
-impl Premise {
-    pub fn of(
-        engine: &Engine,
-        caller: &Goal,
-        rule: &ModedRule,
-        thread: &Thread,
-        goal: &Goal,
-    ) -> Premise {
-        let (definition, footprints) =
-            (engine.definition, &engine.semantics.moded_rules.footprints);
-        let conjunct = thread.conjunct().expect("it has asked for the goal");
-        let is_part = matches!((&conjunct.task, definition[goal.relation].subject), (Task::Derive(judgment, _), Some(place)) if rule.is_part(&judgment.places[place]));
-        let [outer, own] = [caller, goal].map(|goal| definition[goal.relation].style);
-        let is_known = engine.knows_subject(goal);
-        let is_another_kind = !(footprints.are_mutual(caller.relation, goal.relation)
-            || outer.is_searching() && own.is_searching());
-        Premise {
-            is_once: conjunct.takes_first(),
-            is_structural: is_part && is_known,
-            is_apart: own == Style::Function
-                || is_another_kind
-                || footprints.is_searched_apart(
-                    definition,
-                    caller.relation,
-                    goal.relation,
-                    is_known,
-                ),
-        }
-    }
-
-    pub fn request(&self, purpose: Purpose) -> Request {
-        Request {
-            wanted: if self.is_once { Wanted::FirstInOrder } else { Wanted::All },
-            purpose,
-            needs_tables: false,
-        }
-    }
 }
 
 impl Solver for Engine<'_> {
@@ -160,11 +107,6 @@ impl<'r> Engine<'r> {
         let is_test = || goal.is_test(self.definition, self.effects(goal.relation));
         Ok(answer.is_unconditional(goal)
             && (takes_first || is_test() && self.grounded(goal)?.is_some()))
-    }
-
-    fn knows_subject(&self, goal: &Goal) -> bool {
-        goal.subject(self.definition)
-            .is_some_and(|subject| !goal.state.resolve(subject).has_unknowns())
     }
 }
 

@@ -10,7 +10,7 @@ use lectern_kit::{Shared, Span};
 use lectern_syntax::term::{Term, Unknown};
 use rustc_hash::FxHashMap;
 
-use super::strategy::Premise;
+use super::premise::Premise;
 use super::tabled_proofs::{Derivation, Import};
 use super::variants::{Renaming, Variants};
 use crate::chain::Chain;
@@ -102,8 +102,11 @@ impl Answers for Tabled<'_> {
             let branch = work.branch();
             if !self.engine.can_afford(0) {
                 let consumers = self.tables.iter().flat_map(|table| &table.consumers);
-let recurring = consumers.filter(|own| own.step > 0).map(|own| own.branch.rule.0);
-return Ok(Verdict::Undecided(Undecided { goal: None, reason: Reason::unending(recurring) }));
+                let recurring = consumers.filter(|own| own.step > 0).map(|own| own.branch.rule.0);
+                return Ok(Verdict::Undecided(Undecided {
+                    goal: None,
+                    reason: Reason::unending(recurring),
+                }));
             }
             match if self.tables[branch.table].is_complete { Ok(()) } else { self.perform(work) } {
                 Err(Halt::Undecided(undecided)) => drop(self.undecided.get_or_insert(*undecided)),
@@ -175,7 +178,7 @@ impl<'r> Tabled<'r> {
             Work::Search(_, _, answers) => branch.height + answers,
         };
         self.engine.fuel().add_effort(EFFORT);
-self.added += 1;
+        self.added += 1;
         self.agenda.insert((self.tables[branch.table].depth + height, Reverse(self.added)), work);
     }
 
@@ -205,7 +208,7 @@ self.added += 1;
             .primitives
             .unknowns(goal.given.iter().chain(goal.state.components()), &goal.state)?;
         engine.fuel().add_effort(KEEPING);
-self.indices.insert(goal.clone(), table);
+        self.indices.insert(goal.clone(), table);
         self.tables.push(Table {
             goal,
             unknowns,
@@ -233,7 +236,9 @@ self.indices.insert(goal.clone(), table);
                 match self.interpreter(branch.table).advance(branch.thread.clone())? {
                     Progress::Branches(threads) => self.go_on(&branch, threads.into_iter()),
                     Progress::Asks(goal, thread) => self.ask(goal, Branch { thread, ..branch })?,
-                    Progress::Ends(scope) if scope.state.waiting().is_empty() => self.conclude(branch, scope)?,
+                    Progress::Ends(scope) if scope.state.waiting().is_empty() => {
+                        self.conclude(branch, scope)?
+                    }
                     Progress::Ends(scope) => self.conclude_projected(branch, scope)?,
                     Progress::Commits(_) | Progress::Labels(_) => {
                         unreachable!("only functions and inputs do")
@@ -306,16 +311,19 @@ self.indices.insert(goal.clone(), table);
             self.add(Work::Feed(consumer.clone(), entry));
         }
         engine.fuel().add_effort(KEEPING);
-self.tables[table].consumers.push(consumer);
+        self.tables[table].consumers.push(consumer);
         Ok(())
     }
 
     fn conclude_projected(&mut self, branch: Branch<'r>, scope: Scope) -> Result<(), Halt> {
         let answer = scope.clone().conclude(&branch.rule.1);
         let asked = self.tables[branch.table].unknowns.iter().copied().map(Term::Unknown);
-        let visible: Vec<_> = answer.found.iter().chain(answer.state.components()).cloned().chain(asked).collect();
+        let visible: Vec<_> =
+            answer.found.iter().chain(answer.state.components()).cloned().chain(asked).collect();
         let states = self.interpreter(branch.table).project(scope.state.clone(), &visible)?;
-        states.into_iter().try_for_each(|state| self.conclude(branch.clone(), Scope { state, ..scope.clone() }))
+        states
+            .into_iter()
+            .try_for_each(|state| self.conclude(branch.clone(), Scope { state, ..scope.clone() }))
     }
 
     fn conclude(&mut self, branch: Branch<'r>, scope: Scope) -> Result<(), Halt> {
@@ -337,7 +345,7 @@ self.tables[table].consumers.push(consumer);
         });
         let entry = Rc::new(Entry { answer, height: branch.height, derivation });
         engine.fuel().add_effort(KEEPING);
-table.entries.push(entry.clone());
+        table.entries.push(entry.clone());
         for consumer in table.consumers.clone() {
             self.add(Work::Feed(consumer, entry.clone()));
         }

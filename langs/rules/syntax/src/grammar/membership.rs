@@ -98,9 +98,12 @@ impl Grammar {
     }
 
     fn is_finite_within(&self, sort: SortId, depth: usize) -> bool {
-        let is_finite = |field: &Field| field.list.is_none() && depth > 0 && self.is_finite_within(field.sort, depth - 1);
+        let is_finite = |field: &Field| {
+            field.list.is_none() && depth > 0 && self.is_finite_within(field.sort, depth - 1)
+        };
         (0..self.heads()).filter(|head| self.may_admit(sort, *head)).all(|head| {
-            let form = head.checked_sub(head::FIRST_CONSTRUCTOR).map(|index| ConstructorId(index as u64));
+            let form =
+                head.checked_sub(head::FIRST_CONSTRUCTOR).map(|index| ConstructorId(index as u64));
             form.is_some_and(|id| id != ConstructorId::LIST && self[id].fields().all(is_finite))
         })
     }

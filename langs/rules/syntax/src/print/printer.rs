@@ -227,9 +227,9 @@ impl<'g> Printer<'g> {
                     let around = around.of_field(production, index, field.sort);
                     match field.list {
                         Some(list) => {
-    let term = self.solution.resolve(term).clone();
-    self.write_list(term.elements(), list.separator, around)
-}
+                            let term = self.solution.resolve(term).clone();
+                            self.write_list(term.elements(), list.separator, around)
+                        }
                         None => self.write(term, around),
                     }
                 }

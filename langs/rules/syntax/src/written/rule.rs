@@ -37,7 +37,6 @@ pub struct Body {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-#[expect(clippy::enum_variant_names, reason = "`Apart::FromKeys` reads as it is said")]
 pub enum Apart {
     /// From the free names of the terms that the rule is given, but for its subject.
     FromPlaces,

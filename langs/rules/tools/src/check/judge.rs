@@ -5,7 +5,9 @@ use std::cell::Cell;
 use lectern_engine::Purpose;
 use lectern_engine::State;
 use lectern_engine::modes::{ModedRule, ModedTheorem};
-use lectern_engine::{Engine, Goal, Halt, Interpreter, Proof, Scope, Stop, first_of, Solver, Wanted, Answer, Control};
+use lectern_engine::{
+    Answer, Control, Engine, Goal, Halt, Interpreter, Proof, Scope, Solver, Stop, Wanted, first_of,
+};
 use lectern_kit::{Limit, Shared};
 use lectern_syntax::term::{Term, Terms};
 
@@ -164,7 +166,12 @@ impl Judge<'_> {
 
 /// Each run in a theorem is a derivation by itself, so two from one start invent the same names.
 impl Solver for Judge<'_> {
-    fn solve(&self, goal: &Goal, wanted: Wanted, then: &mut dyn FnMut(Answer) -> Control) -> Control {
+    fn solve(
+        &self,
+        goal: &Goal,
+        wanted: Wanted,
+        then: &mut dyn FnMut(Answer) -> Control,
+    ) -> Control {
         let mut goal = goal.clone();
         if self.engine.definition[goal.relation].style.is_evaluation() {
             goal.state.start_derivation(&goal.given);

@@ -29,7 +29,10 @@ fn the_machine_agrees_with_the_reference_solver() {
         let (compared, derived) = compare(&name, &language, count);
         // Many of these are there because plain depth-first search never ends on them.
         let may_never_end = name.contains("answers");
-        assert!(may_never_end || language.definition().rules.is_empty() || (compared > count / 2 && derived > count / 30),
+        assert!(
+            may_never_end
+                || language.definition().rules.is_empty()
+                || (compared > count / 2 && derived > count / 30),
             "{name}: {compared} goals, {derived} derivable"
         );
     }
@@ -41,7 +44,7 @@ fn they_agree_on_random_rules_too() {
     for file in 0..files {
         let rules = random_rules(seed() << 32 | file);
         let language = loaded(&rules);
-derived += compare(&rules, &language, 14).1 as u64;
+        derived += compare(&rules, &language, 14).1 as u64;
     }
     assert!(derived > 10 * files, "{derived} derivable");
 }
@@ -62,7 +65,9 @@ fn compare(name: &str, language: &RuleLanguage, count: usize) -> (usize, usize) 
         else {
             continue;
         };
-        let engine = |fuel| Engine::new(&language.semantics, Settings { fuel: Some(fuel), ..Settings::default() });
+        let engine = |fuel| {
+            Engine::new(&language.semantics, Settings { fuel: Some(fuel), ..Settings::default() })
+        };
         let slow = engine(240);
         let Some(expected) = outcome(&slow, &Reference::new(&slow), &goal) else { continue };
         for purpose in [Purpose::Answer, Purpose::Prove] {
@@ -96,8 +101,10 @@ fn compare(name: &str, language: &RuleLanguage, count: usize) -> (usize, usize) 
 fn outcome(engine: &Engine, solver: &dyn Solver, goal: &Goal) -> Option<Outcome> {
     let mut answers = Vec::new();
     let ended = solver.solve(goal, Wanted::All, &mut |answer| {
-        let Some(state) = Interpreter::new(engine).first_labelling(answer.state.clone())? else { return Ok(()) };
-answers.push(described(engine, Answer { state, ..answer }));
+        let Some(state) = Interpreter::new(engine).first_labelling(answer.state.clone())? else {
+            return Ok(());
+        };
+        answers.push(described(engine, Answer { state, ..answer }));
         if engine.definition[goal.relation].style == Style::Function {
             Err(Stop::Enough)
         } else {

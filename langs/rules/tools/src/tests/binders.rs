@@ -69,9 +69,14 @@ fn nameless(
     let under_all = |names: &[Term], part| {
         let bound = names.iter().map(|name| (Terms, name.clone()));
         let inner: Vec<_> = scope.iter().cloned().chain(bound).collect();
-        Nameless::Form(Name::new(&names.len().to_string()), vec![nameless(language, part, Terms, &inner)])
+        Nameless::Form(
+            Name::new(&names.len().to_string()),
+            vec![nameless(language, part, Terms, &inner)],
+        )
     };
-    Nameless::Form( form, match (form.as_str(), term.fields()) {
+    Nameless::Form(
+        form,
+        match (form.as_str(), term.fields()) {
             ("Arrow" | "App", [a, b]) => vec![outside(a, space), outside(b, space)],
             ("Inst", [t, ty]) => vec![outside(t, Terms), outside(ty, Types)],
             ("All" | "Gen", [x, body]) => vec![under(Types, x, body, space)],
@@ -80,12 +85,21 @@ fn nameless(
             }
             ("Let", [x, a, b]) => vec![outside(a, Terms), under(Terms, x, b, Terms)],
             ("Rec", [x, a, b]) => vec![under(Terms, x, a, Terms), under(Terms, x, b, Terms)],
-            ("Letfun", [f, x, a, b]) => vec![under_all(&[f.clone(), x.clone()], a), under(Terms, f, b, Terms)],
-            ("Case", [t, x, a, y, b]) => vec![outside(t, Terms), under(Terms, x, a, Terms), under(Terms, y, b, Terms)],
+            ("Letfun", [f, x, a, b]) => {
+                vec![under_all(&[f.clone(), x.clone()], a), under(Terms, f, b, Terms)]
+            }
+            ("Case", [t, x, a, y, b]) => {
+                vec![outside(t, Terms), under(Terms, x, a, Terms), under(Terms, y, b, Terms)]
+            }
             ("Fun", [names, body]) => vec![under_all(names.fields(), body)],
-            ("Match", [arms]) => arms.fields().iter().map(|arm| under(Terms, &arm.fields()[0], &arm.fields()[1], Terms)).collect(),
+            ("Match", [arms]) => arms
+                .fields()
+                .iter()
+                .map(|arm| under(Terms, &arm.fields()[0], &arm.fields()[1], Terms))
+                .collect(),
             ("Mutual", [group, body]) => {
-                let names: Vec<_> = group.fields().iter().map(|own| own.fields()[0].clone()).collect();
+                let names: Vec<_> =
+                    group.fields().iter().map(|own| own.fields()[0].clone()).collect();
                 let scopes = group.fields().iter().map(|own| &own.fields()[1]).chain([body]);
                 scopes.map(|part| under_all(&names, part)).collect()
             }
@@ -130,8 +144,14 @@ fn free_names_are_those_of_nameless_terms() {
     for case in 0..cases(4000) {
         let term = maker.term(t, 2 + case % 20).unwrap();
         let found = primitives.free_names(&term, t).unwrap();
-        let found: BTreeSet<_> = found.iter().map(|name| name.as_name().unwrap().as_str()).collect();
-        assert_eq!(found, free_names(&nameless(&language, &term, Space::Terms, &[])), "{}", language.print(&term));
+        let found: BTreeSet<_> =
+            found.iter().map(|name| name.as_name().unwrap().as_str()).collect();
+        assert_eq!(
+            found,
+            free_names(&nameless(&language, &term, Space::Terms, &[])),
+            "{}",
+            language.print(&term)
+        );
         closed += usize::from(found.is_empty());
     }
     assert!((cases(4000) / 100..cases(4000) * 9 / 10).contains(&closed), "{closed} were closed");
@@ -197,7 +217,10 @@ fn terms_are_equal_just_when_their_nameless_forms_are() {
         match term {
             Term::Name(_) if maker.below(3) == 0 => maker.pick(names).unwrap().clone(),
             _ => term
-                .map_parts(|_| true, |_, field| Ok::<_, ()>(with_some_names_changed(field, maker, names)))
+                .map_parts(
+                    |_| true,
+                    |_, field| Ok::<_, ()>(with_some_names_changed(field, maker, names)),
+                )
                 .unwrap(),
         }
     }

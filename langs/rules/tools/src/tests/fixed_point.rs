@@ -57,16 +57,22 @@ fn a_finite_relation_holds_just_in_its_least_fixed_point() {
     let (files, mut true_ones) = (cases(12), 0);
     for file in 0..files {
         let mut rng = Rng::with_seed(seed() << 32 | file as u64);
-        let rules: Vec<_> = (0..rng.usize(4..10)).map(|index| Rule::random(index, &mut rng)).collect();
+        let rules: Vec<_> =
+            (0..rng.usize(4..10)).map(|index| Rule::random(index, &mut rng)).collect();
         let text = rules.iter().fold(START.to_owned(), |text, rule| text + &rule.written());
         let (language, facts) = (loaded(&text), least_fixed_point(&rules));
         for (relation, name) in RELATIONS.iter().enumerate() {
             for (left, first) in CONSTANTS.iter().enumerate() {
                 let is_fact = |right| facts.contains(&(relation, left, right));
-                let given = CONSTANTS.iter().enumerate().map(|(right, second)| (*second, is_fact(right)));
+                let given =
+                    CONSTANTS.iter().enumerate().map(|(right, second)| (*second, is_fact(right)));
                 for (second, expected) in given.chain([("?", (0..4).any(is_fact))]) {
                     let judgment = format!("{first} {name} {second}");
-                    assert_eq!(holds(&language, &judgment, None), Some(expected), "{judgment}\n{text}");
+                    assert_eq!(
+                        holds(&language, &judgment, None),
+                        Some(expected),
+                        "{judgment}\n{text}"
+                    );
                 }
             }
         }
@@ -79,17 +85,24 @@ fn least_fixed_point(rules: &[Rule]) -> Facts {
     let mut facts = Facts::new();
     loop {
         let before = facts.len();
-        for (rule, choice) in rules.iter().flat_map(|rule| (0..128).map(move |choice| (rule, choice))) {
+        for (rule, choice) in
+            rules.iter().flat_map(|rule| (0..128).map(move |choice| (rule, choice)))
+        {
             let value = |atom| match atom {
                 Atom::Constant(constant) => constant,
                 Atom::Variable(variable) => choice >> (2 * variable) & 3,
             };
-            let is_true = |Literal(kind, left, right): &Literal| match (*kind, value(*left), value(*right)) {
-                (Kind::Relation(relation), left, right) => facts.contains(&(relation, left, right)),
-                (Kind::Differ, left, right) => left != right,
-                (Kind::Next, left, right) => left < 3 && right == (left + 1).min(2),
-            };
-            if let Literal(Kind::Relation(relation), left, right) = rule.conclusion && rule.premises.iter().all(is_true) {
+            let is_true =
+                |Literal(kind, left, right): &Literal| match (*kind, value(*left), value(*right)) {
+                    (Kind::Relation(relation), left, right) => {
+                        facts.contains(&(relation, left, right))
+                    }
+                    (Kind::Differ, left, right) => left != right,
+                    (Kind::Next, left, right) => left < 3 && right == (left + 1).min(2),
+                };
+            if let Literal(Kind::Relation(relation), left, right) = rule.conclusion
+                && rule.premises.iter().all(is_true)
+            {
                 facts.insert((relation, value(left), value(right)));
             }
         }
@@ -127,13 +140,16 @@ impl Rule {
             Atom::Variable(variable) => VARIABLES[variable],
         };
         let line = |Literal(kind, left, right): &Literal| match (*kind, atom(*left), atom(*right)) {
-            (Kind::Relation(relation), left, right) => format!("{left} {} {right}\n", RELATIONS[relation]),
+            (Kind::Relation(relation), left, right) => {
+                format!("{left} {} {right}\n", RELATIONS[relation])
+            }
             (Kind::Differ, left, right) => format!("{left} ≠ {right}\n"),
             (Kind::Next, left, right) => format!("next({left}) = {right}\n"),
         };
         // A side of `≠` that stands nowhere else would mean "of no such form".
         let differing = self.premises.iter().filter(|own| matches!(own.0, Kind::Differ));
-        let mentions = differing.flat_map(|own| [own.1, own.2]).map(|side| format!("{0} = {0}\n", atom(side)));
+        let mentions =
+            differing.flat_map(|own| [own.1, own.2]).map(|side| format!("{0} = {0}\n", atom(side)));
         let above: String = self.premises.iter().map(line).chain(mentions).collect();
         format!("\n{above}---\n{}", line(&self.conclusion))
     }

@@ -46,9 +46,7 @@ pub fn random_goal(
     // The reference solver would never finish.
     let would_guess_lists =
         relation.places[relation.left..].iter().any(|sort| grammar[*sort].list.is_some());
-    let is_check = relation.style.is_searching()
-        
-        && (maker.below(3) == 0 || would_guess_lists);
+    let is_check = relation.style.is_searching() && (maker.below(3) == 0 || would_guess_lists);
     let mode =
         if is_check { Mode::giving(0..relation.places.len()) } else { Mode::forward(relation) };
     let term = |(place, sort): (usize, &SortId)| match grammar.is_subsort(*sort, SortId::MAP) {

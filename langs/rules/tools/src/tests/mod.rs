@@ -58,7 +58,7 @@ fn every_language() -> Vec<(String, RuleLanguage)> {
         )
     };
     assert!(files.len() > 50, "only {} rule files", files.len());
-files.iter().map(load).collect()
+    files.iter().map(load).collect()
 }
 
 fn parse(language: &RuleLanguage, text: &str) -> Result<Term, String> {
@@ -77,18 +77,28 @@ fn parse(language: &RuleLanguage, text: &str) -> Result<Term, String> {
 }
 
 fn loaded(rules: &str) -> RuleLanguage {
-    RuleLanguage::load(&Source::new("random", rules)).unwrap_or_else(|errors| panic!("{}\n{rules}", errors[0].message))
+    RuleLanguage::load(&Source::new("random", rules))
+        .unwrap_or_else(|errors| panic!("{}\n{rules}", errors[0].message))
 }
 
 /// What `:derive` says of a judgment: yes, no, or `None` for undecided.
 fn holds(language: &RuleLanguage, judgment: &str, fuel: Option<u64>) -> Option<bool> {
     let source = Source::new("judgment", judgment);
-    let query = language.judgment_at(source.span()).unwrap().unwrap_or_else(|error| panic!("{judgment}: {}", error.message));
+    let query = language
+        .judgment_at(source.span())
+        .unwrap()
+        .unwrap_or_else(|error| panic!("{judgment}: {}", error.message));
     let settings = Settings { fuel, ..Settings::default() };
     match language.explain(View::Derivation, &query, &language.initial, settings).error {
         None => Some(true),
-        Some(error) if error.message.contains("nothing derives") || error.message.contains("no rule") => Some(false),
-        Some(error) if error.message.contains("undecided") || error.message.contains("limit") => None,
+        Some(error)
+            if error.message.contains("nothing derives") || error.message.contains("no rule") =>
+        {
+            Some(false)
+        }
+        Some(error) if error.message.contains("undecided") || error.message.contains("limit") => {
+            None
+        }
         Some(error) => panic!("{judgment}: {}", error.message),
     }
 }

@@ -116,7 +116,7 @@ fn it_agrees_under_random_rules_too() {
     assert!(taken > 5 * files, "{taken} steps");
 }
 
-/// Gives how many steps the cursor took.
+/// Gives how many steps were taken by refocusing.
 fn compare(name: &str, language: &RuleLanguage, count: usize) -> usize {
     let (definition, semantics) = (language.definition(), &language.semantics);
     let (maker, mut total) = (TermMaker::new(&definition.grammar, seed()), 0);

@@ -24,11 +24,24 @@ input t
 
 /// `A` is any term, and `V` a metavariable.
 const PREMISES: [&str; 13] = [
-    "V P A", "V Q A", "A P V", "V Q V", "V = A", "V = A", "t1 ≠ A", "peel(V) = A", "V = [x ↦ A]t2",
-    "x ∉ FV(V)", "V = k", "V = row(t3, t4...)", "V ∈ [o, A]",
+    "V P A",
+    "V Q A",
+    "A P V",
+    "V Q V",
+    "V = A",
+    "V = A",
+    "t1 ≠ A",
+    "peel(V) = A",
+    "V = [x ↦ A]t2",
+    "x ∉ FV(V)",
+    "V = k",
+    "V = row(t3, t4...)",
+    "V ∈ [o, A]",
 ];
-const TERMS: [&str; 12] = ["V", "V", "V", "V", "V", "o", "(S V)", "(S V)", "x", "(λx. V)", "row(V, o)", "k"];
-const ASKED: [&str; 8] = ["o", "(S o)", "(S (S o))", "y", "(S y)", "(λy. y)", "(λy. z)", "row(o, o)"];
+const TERMS: [&str; 12] =
+    ["V", "V", "V", "V", "V", "o", "(S V)", "(S V)", "x", "(λx. V)", "row(V, o)", "k"];
+const ASKED: [&str; 8] =
+    ["o", "(S o)", "(S (S o))", "y", "(S y)", "(λy. y)", "(λy. z)", "row(o, o)"];
 
 #[test]
 fn shuffling_premises_and_rules_changes_no_answer() {
@@ -39,14 +52,20 @@ fn shuffling_premises_and_rules_changes_no_answer() {
         let versions = [(); 3].map(|()| {
             rng.shuffle(&mut rules);
             rules.iter_mut().for_each(|(premises, _)| rng.shuffle(premises));
-            let written = |(premises, conclusion): &(Vec<String>, String)| format!("\n{}---\n{conclusion}", premises.concat());
+            let written = |(premises, conclusion): &(Vec<String>, String)| {
+                format!("\n{}---\n{conclusion}", premises.concat())
+            };
             let text = START.to_owned() + &rules.iter().map(written).collect::<String>();
             (loaded(&text), text)
         });
         for _ in 0..8 {
             let right = if rng.usize(..4) == 0 { "?" } else { pick(&ASKED, &mut rng) };
-            let judgment = format!("{} {} {right}", pick(&ASKED, &mut rng), pick(&["P", "Q"], &mut rng));
-            let decided: Vec<_> = versions.iter().filter_map(|(language, text)| Some((holds(language, &judgment, Some(600))?, text))).collect();
+            let judgment =
+                format!("{} {} {right}", pick(&ASKED, &mut rng), pick(&["P", "Q"], &mut rng));
+            let decided: Vec<_> = versions
+                .iter()
+                .filter_map(|(language, text)| Some((holds(language, &judgment, Some(600))?, text)))
+                .collect();
             for pair in decided.windows(2) {
                 let [(first, before), (second, after)] = pair else { unreachable!() };
                 assert_eq!(first, second, "{judgment}\n{before}\n{}", &after[START.len()..]);
@@ -61,7 +80,8 @@ fn shuffling_premises_and_rules_changes_no_answer() {
 fn rule(index: usize, rng: &mut Rng) -> (Vec<String>, String) {
     let conclusion = filled(["A P A", "A Q A"][index % 2], rng) + "\n";
     let count = rng.usize(..if index < 2 { 2 } else { 4 });
-    let mut premises: Vec<_> = (0..count).map(|_| filled(pick(&PREMISES, rng), rng) + "\n").collect();
+    let mut premises: Vec<_> =
+        (0..count).map(|_| filled(pick(&PREMISES, rng), rng) + "\n").collect();
     premises.extend(premises.iter().any(|own| own.contains('≠')).then(|| "t1 = t1\n".into()));
     (premises, conclusion)
 }
