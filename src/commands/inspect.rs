@@ -96,17 +96,20 @@ pub fn graph(session: &mut Session, call: Invocation) -> CommandResult {
     Ok(())
 }
 
-/// The argument as a statement, or else as a judgment.
+/// With the statement, if that is what the argument is.
 fn query(
     workspace: &Workspace,
     call: Invocation,
 ) -> Result<(Query, Option<Statement>), Diagnostic> {
-    match workspace.statement_at(call.span) {
+    let (as_query, statement) = match workspace.statement_at(call.span) {
         Ok((statement, span)) => {
-            Ok((Query::statement(workspace.term(&statement), span), Some(statement)))
+            (Ok(Query::statement(workspace.term(&statement), span)), Some(statement))
         }
-        Err(error) => Ok((workspace.rules().judgment_at(call.span).unwrap_or(Err(error))?, None)),
-    }
+        Err(error) => (Err(error), None),
+    };
+    let query = workspace.rules().query(call.span, &workspace.rule_state(), as_query)?;
+    let statement = statement.filter(|_| query.is_statement());
+    Ok((query, statement))
 }
 
 pub fn rules(session: &mut Session, call: Invocation) -> CommandResult {

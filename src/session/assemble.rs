@@ -86,7 +86,11 @@ impl InputSyntax {
             }
         };
         Source::draft(program, |source| {
-            self.workspace.statements(source, source.span(), mode).last()?.statement.err()
+            let fault =
+                self.workspace.statements(source, source.span(), mode).last()?.statement.err()?;
+            let as_question =
+                is_command(text).then(|| self.workspace.rules().fault_in_question(source.span()));
+            as_question.flatten().map_or(Some(fault), Result::err)
         })
     }
 }

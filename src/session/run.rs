@@ -160,25 +160,25 @@ impl Session {
     ) -> bool {
         let workspace = self.workspace().clone();
         let is_syntax_error = statement.is_err();
-        let outcome =
-            self.begin_statement(span).and(statement).and_then(|statement| {
-                match workspace.purpose(&statement) {
-                    Purpose::Evaluate => {
-                        let echo = self.evaluate(
-                            &workspace,
-                            &statement,
-                            SavedAs::Statement { span, changed_state: false },
-                        )?;
-                        self.output.show(Event::Echo(&echo));
-                        Ok(true)
-                    }
-                    Purpose::Test => {
-                        self.run.waiting_tests.push((workspace.id(), span));
-                        Ok(true)
-                    }
-                    Purpose::Use(file, span) => self.use_file(file, span),
+        let outcome = self.begin_statement(span).and(statement).and_then(|statement| {
+            workspace.warning(&statement).into_iter().for_each(|warning| self.report(warning));
+            match workspace.purpose(&statement) {
+                Purpose::Evaluate => {
+                    let echo = self.evaluate(
+                        &workspace,
+                        &statement,
+                        SavedAs::Statement { span, changed_state: false },
+                    )?;
+                    self.output.show(Event::Echo(&echo));
+                    Ok(true)
                 }
-            });
+                Purpose::Test => {
+                    self.run.waiting_tests.push((workspace.id(), span));
+                    Ok(true)
+                }
+                Purpose::Use(file, span) => self.use_file(file, span),
+            }
+        });
         let went_well = outcome.unwrap_or_else(|error| {
             let is_heard = error.severity != Severity::Interrupted && !self.output.is_muted;
             let hint = is_heard.then(|| {

@@ -32,6 +32,7 @@ pub trait Operations: Any {
     fn fresh(&self) -> Workspace;
     fn is_fresh(&self) -> bool;
     fn parse(&self, tokens: &[Token]) -> Result<Statement, Mismatch>;
+    fn warning(&self, statement: &Statement) -> Option<Diagnostic>;
     fn purpose(&self, statement: &Statement) -> Purpose;
     /// The echo or the error, and the new workspace if the state changed.
     fn evaluate(
@@ -211,6 +212,10 @@ impl<L: Reflect + 'static> Operations for Instance<L> {
 
     fn parse(&self, tokens: &[Token]) -> Result<Statement, Mismatch> {
         Ok(Statement(Box::new(self.setup.language.parse(tokens)?)))
+    }
+
+    fn warning(&self, statement: &Statement) -> Option<Diagnostic> {
+        self.setup.language.warning(Self::own(statement))
     }
 
     fn purpose(&self, statement: &Statement) -> Purpose {

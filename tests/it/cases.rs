@@ -1,7 +1,7 @@
 //! Programs with their right output: `tests/cases`, and each language's examples.
 //!
 //! `NAME.out` is the exact output. If there is a `NAME.err`, the run fails with each of its lines
-//! in the errors, in order. Impcore's outputs were recorded from the interpreter of Ramsey's book,
+//! in the errors, in order; a `NAME.warn` has lines of its warnings. Impcore's outputs were recorded from the interpreter of Ramsey's book,
 //! except in `differs-*`; Calc's numbers were recorded from `java.math.BigDecimal`.
 
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ const LANGUAGES: [&str; 5] = ["simple", "calc", "impcore", "while", "uscheme"];
 
 fn programs(folder: &str) -> Vec<PathBuf> {
     let is_program = |path: &PathBuf| {
-        !path.extension().is_some_and(|e| e == "out" || e == "err" || e == "lang")
+        !path.extension().is_some_and(|e| e == "out" || e == "err" || e == "warn" || e == "lang")
             && path.with_extension("out").exists()
     };
     let programs: Vec<_> = files_in(folder).into_iter().filter(is_program).collect();
@@ -36,7 +36,7 @@ fn run(program: &Path, options: &[&str]) -> Ran {
 
 #[test]
 fn every_program_gives_its_output() {
-    let textbooks = ["answers", "paper", "textbooks", "faults"]
+    let textbooks = ["answers", "notation", "lectures", "paper", "textbooks", "faults"]
         .map(|folder| programs(&format!("tests/cases/{folder}")));
     for program in LANGUAGES.into_iter().flat_map(all).chain(textbooks.concat()) {
         let (ran, expected, errors) = (
@@ -46,6 +46,15 @@ fn every_program_gives_its_output() {
         );
         match errors.exists() {
             true => ran.failed(&expected, &read(errors).lines().collect::<Vec<_>>()),
+            false if program.with_extension("warn").exists() => {
+                assert_eq!((&ran.out, ran.code), (&expected, Some(0)));
+                let (warning, phrases) =
+                    (ran.err.to_lowercase(), read(program.with_extension("warn")));
+                assert!(
+                    phrases.to_lowercase().lines().all(|phrase| warning.contains(phrase)),
+                    "{warning}"
+                );
+            }
             false => ran.printed(&expected),
         }
     }

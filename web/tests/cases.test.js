@@ -11,6 +11,9 @@ const folders = (parent, rest = "") =>
     .map((name) => join(parent, name, rest))
     .filter((folder) => existsSync(join(PROJECT, folder)));
 
+/** The page draws figures as pictures, and its stack cannot grow. */
+const isForTerminals = (name, text) => /^:(step|derive|graph|rules)/m.test(text) || name === "nested-maps-abort.lectern";
+
 for (const folder of [
   ...folders("tests/cases").filter((folder) => !folder.endsWith("library")),
   ...folders("langs", "examples"),
@@ -24,8 +27,11 @@ for (const folder of [
         const names = readdirSync(path("."), { withFileTypes: true })
           .filter((entry) => entry.isFile())
           .map((entry) => entry.name);
-        const sources = names.filter((name) => ![".out", ".err"].includes(extname(name)));
-        const programs = sources.filter((name) => extname(name) !== ".lang" && names.includes(beside(name, ".out")));
+        const sources = names.filter((name) => ![".out", ".err", ".warn"].includes(extname(name)));
+        const programs = sources.filter(
+          (name) =>
+            extname(name) !== ".lang" && names.includes(beside(name, ".out")) && !isForTerminals(name, read(name)),
+        );
         const files = Object.fromEntries(sources.map((name) => [name, read(name)]));
         const faults = [];
         assert.ok(programs.length > 0);
@@ -48,8 +54,8 @@ for (const folder of [
               (await blocks("pre.output, pre.lines")).join(""),
               (await blocks("pre.error")).join(""),
             ];
-            const isRight =
-              output === read(beside(name, ".out")) && (errors !== "") === names.includes(beside(name, ".err"));
+            const complains = [".err", ".warn"].some((extension) => names.includes(beside(name, extension)));
+            const isRight = output === read(beside(name, ".out")) && (errors !== "") === complains;
             if (!isRight) faults.push([name, output.slice(-300), errors.slice(0, 600)]);
           }
         }

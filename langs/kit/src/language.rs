@@ -31,6 +31,11 @@ pub trait Language {
     /// What `:env` shows for a name, in each section that binds it.
     fn describe(&self, state: &Self::State, name: Name) -> Vec<Binding>;
 
+    /// What is odd about a statement that parsed.
+    fn warning(&self, _statement: &Self::Statement) -> Option<Diagnostic> {
+        None
+    }
+
     fn purpose(&self, _statement: &Self::Statement) -> Purpose {
         Purpose::Evaluate
     }

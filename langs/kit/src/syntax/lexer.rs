@@ -77,7 +77,7 @@ impl<'a> Lexer<'a> {
 
     /// The kind and length of the token that `text` starts with.
     fn classify(&self, text: &str) -> (Kind, usize) {
-        if let Some(token) = self.comment(text).or_else(|| self.quoted(text)) {
+        if let Some(token) = self.lexicon.comment(text).or_else(|| self.quoted(text)) {
             return token;
         }
         let found = match self.lexicon.names {
@@ -87,22 +87,6 @@ impl<'a> Lexer<'a> {
             }
         };
         found.unwrap_or_else(|| (Kind::Stray, text.ceil_char_boundary(1)))
-    }
-
-    fn comment(&self, text: &str) -> Option<(Kind, usize)> {
-        let blocks = &self.lexicon.block_comments;
-        if let Some((open, close)) = blocks.iter().find(|(open, _)| text.starts_with(open)) {
-            return Some(match text[open.len()..].find(close) {
-                Some(inside) => (Kind::Comment, open.len() + inside + close.len()),
-                None => (Kind::UnclosedComment, text.len()),
-            });
-        }
-        self.starts_line_comment(text)
-            .then(|| (Kind::Comment, text.find('\n').unwrap_or(text.len())))
-    }
-
-    fn starts_line_comment(&self, text: &str) -> bool {
-        self.lexicon.line_comments.iter().any(|start| text.starts_with(start))
     }
 
     fn quoted(&self, text: &str) -> Option<(Kind, usize)> {
@@ -180,7 +164,7 @@ impl<'a> Lexer<'a> {
             c.is_whitespace()
                 || BRACKETS.contains(&c)
                 || is_stray_in_atom(c)
-                || self.starts_line_comment(&text[at..])
+                || self.lexicon.starts_line_comment(&text[at..])
         };
         let atom = &text[..text.char_indices().find(ends_atom).map_or(text.len(), |(at, _)| at)];
         let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
@@ -194,6 +178,34 @@ impl<'a> Lexer<'a> {
             },
         };
         Some((kind, atom.len()))
+    }
+}
+
+impl Lexicon {
+    /// The kind and length of the comment that `text` starts with, if it does.
+    pub fn comment(&self, text: &str) -> Option<(Kind, usize)> {
+        let Some((open, close)) =
+            self.block_comments.iter().find(|(open, _)| text.starts_with(open))
+        else {
+            let length = || text.find('\n').unwrap_or(text.len());
+            return self.starts_line_comment(text).then(|| (Kind::Comment, length()));
+        };
+        let (mut depth, mut at) = (1, open.len());
+        while depth > 0 {
+            (depth, at) = match &text[at..] {
+                "" => return Some((Kind::UnclosedComment, at)),
+                rest if rest.starts_with(close) => (depth - 1, at + close.len()),
+                rest if self.comments_nest && rest.starts_with(open) => {
+                    (depth + 1, at + open.len())
+                }
+                _ => (depth, text.ceil_char_boundary(at + 1)),
+            };
+        }
+        Some((Kind::Comment, at))
+    }
+
+    fn starts_line_comment(&self, text: &str) -> bool {
+        self.line_comments.iter().any(|start| text.starts_with(start))
     }
 }
 

@@ -14,6 +14,8 @@ pub struct Lexicon {
     pub prefixes: Vec<&'static str>,
     pub line_comments: Vec<&'static str>,
     pub block_comments: Vec<(&'static str, &'static str)>,
+    /// Whether a block comment may hold others.
+    pub comments_nest: bool,
     /// Words that open and close, such as `(` and `)`, or `let` and `end`.
     pub brackets: Vec<(&'static str, &'static str)>,
     pub ending: Ending,

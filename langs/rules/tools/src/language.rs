@@ -5,9 +5,9 @@ use std::rc::Rc;
 use lectern_engine::{Semantics, State};
 use lectern_kit::syntax::{Mode, Statements};
 use lectern_kit::{Diagnostic, Language, Recording, Severity, Source};
-use lectern_syntax::grammar::Hints;
+use lectern_syntax::grammar::{Found, Hints, signature};
 use lectern_syntax::outline::{self, Parent};
-use lectern_syntax::written::Definition;
+use lectern_syntax::written::{self, Definition};
 
 #[derive(Clone)]
 pub struct RuleLanguage {
@@ -39,10 +39,16 @@ impl RuleLanguage {
             find(parent).inspect(|found| parents.push(found.name().to_owned()))
         };
         let outline = outline::with_parents(source, find).map_err(|error| vec![error])?;
-        let signature =
-            lectern_syntax::grammar::signature(&outline).map_err(|error| vec![error])?;
-        let hints = Hints::of(&outline, &signature.grammar).map_err(|error| vec![error])?;
-        let semantics = Semantics::of(lectern_syntax::written::read(signature, &outline)?)?;
+        let read = |found| {
+            let signature = signature(&outline, found).map_err(|error| vec![error])?;
+            let hints = Hints::of(&outline, &signature.grammar).map_err(|error| vec![error])?;
+            Ok::<_, Vec<Diagnostic>>((hints, Semantics::of(written::read(signature, &outline)?)?))
+        };
+        let (hints, semantics) = read(Found::AfterFirstWord).or_else(|errors| {
+            // The errors that show are those of the reading which went further.
+            read(Found::Last)
+                .map_err(|others| if others.len() < errors.len() { others } else { errors })
+        })?;
         let mut language = RuleLanguage {
             initial: semantics.initial.clone(),
             semantics: Rc::new(semantics),

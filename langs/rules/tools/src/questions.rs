@@ -3,15 +3,16 @@
 use lectern_engine::Purpose;
 use lectern_engine::State;
 use lectern_engine::modes::ModedRule;
-use lectern_engine::{Engine, Execution, Scope, Trouble, Watch};
+use lectern_engine::{Engine, Execution, Goal, Scope, Trouble, Watch};
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Settings, Span, Text, limit};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::{Solution, Term};
-use lectern_syntax::written::{Input, judgment_at};
+use lectern_syntax::term::{Solution, SortId, Term};
+use lectern_syntax::written::{Form, Input, Pattern};
 
 use crate::explore::{Reach, outcomes, start_of_steps};
 use crate::language::RuleLanguage;
+use crate::query::{Query, Question};
 use crate::show::{Explanation, View, cut_short, diagnose, outcome_lines, syntax_tree};
 
 /// An error leaves what was found up to it.
@@ -22,39 +23,13 @@ pub struct Explained {
     pub error: Option<Diagnostic>,
 }
 
-/// What a command is asked about: a statement, or a judgment.
-pub struct Query {
-    term: Term,
-    judgment: Option<(Input, ModedRule)>,
-    span: Span,
-}
-
 impl Query {
-    pub fn statement(term: Term, span: Span) -> Query {
-        Query { term, judgment: None, span }
-    }
-
     fn scope(&self, state: &State) -> Scope {
         Scope::starting(std::slice::from_ref(&self.term), state)
     }
 }
 
 impl RuleLanguage {
-    /// `None` if the text does not look like a judgment.
-    pub fn judgment_at(&self, span: Span) -> Option<Result<Query, Diagnostic>> {
-        let ordered = |input| {
-            self.semantics
-                .moded_rules
-                .question(self.definition(), &input)
-                .map(|moded_rule| (input, moded_rule))
-        };
-        Some(judgment_at(self.definition(), span)?.and_then(ordered).map(|judgment| Query {
-            term: Term::NOTHING,
-            judgment: Some(judgment),
-            span,
-        }))
-    }
-
     /// Runs a statement to see how it goes.
     pub fn explain(
         &self,
@@ -64,7 +39,7 @@ impl RuleLanguage {
         settings: Settings,
     ) -> Explained {
         let engine = Engine::new(&self.semantics, settings);
-        let view = if query.judgment.is_some() && matches!(view, View::Evaluation | View::Typing) {
+        let view = if !query.is_statement() && matches!(view, View::Evaluation | View::Typing) {
             View::Derivation
         } else {
             view
@@ -75,7 +50,7 @@ impl RuleLanguage {
                 proves: true,
                 only_types: view == View::Typing,
                 overlooks_types: matches!(view, View::Steps | View::Trace),
-                stops_anywhere: query.judgment.is_some() && !query.span.text().contains('?'),
+                stops_anywhere: query.is_closed(),
             },
         );
         let error = self.error_of(&run, query, view == View::Typing, state);
@@ -83,15 +58,42 @@ impl RuleLanguage {
             .type_error
             .take()
             .map(|halt| diagnose(&engine, Trouble::Halt(halt, false), query.span).0);
-        let explanation = Explanation::of_run(
-            self.semantics.clone(),
-            view,
-            run.phases.take(),
-            query.judgment.is_some(),
-            self.initial.clone(),
-            settings,
-        );
+        let (semantics, initial, phases) =
+            (self.semantics.clone(), self.initial.clone(), run.phases.take());
+        let calls: Vec<_> = match query.question.as_ref().and_then(|own| own.call.clone()) {
+            Some(call) => vec![(call, state.clone())],
+            None if phases.is_empty() && view != View::Typing => {
+                run.calls.take().into_iter().map(|goal| self.as_call(goal)).collect()
+            }
+            None => Vec::new(),
+        };
+        let explanation = match calls.is_empty() {
+            true => Explanation::of_run(
+                semantics,
+                view,
+                phases,
+                !query.is_statement(),
+                initial,
+                settings,
+            ),
+            false => Explanation::of_calls(semantics, calls, initial, settings),
+        };
         Explained { type_error, explanation, error }
+    }
+
+    fn as_call(&self, goal: Goal) -> (Pattern, State) {
+        let function = &self.definition()[goal.relation];
+        let argument =
+            |(term, sort): (&Term, &SortId)| Pattern::literal(term.clone(), *sort, function.span);
+        let arguments = goal.given.iter().zip(&function.places).map(argument).collect();
+        (
+            Pattern::new(
+                Form::Call(goal.relation, arguments),
+                function.places[function.left],
+                Span::default(),
+            ),
+            goal.state,
+        )
     }
 
     /// Each distinct result, and then each way of having none.
@@ -148,8 +150,8 @@ impl RuleLanguage {
         query: &'a Query,
         state: &State,
     ) -> Result<(Option<&'a Input>, &'a ModedRule, Scope), Diagnostic> {
-        if let Some((_, moded_rule)) = &query.judgment {
-            return Ok((None, moded_rule, query.scope(state)));
+        if let Some(Question { input, moded_rule, call }) = &query.question {
+            return Ok((call.as_ref().map(|_| input), moded_rule, query.scope(state)));
         }
         let (index, scope) = Execution::new(engine, Watch::NOTHING)
             .select(&query.term, state)
@@ -168,14 +170,15 @@ impl RuleLanguage {
         only_types: bool,
         state: &State,
     ) -> Option<Diagnostic> {
-        let trouble = match &query.judgment {
-            Some((_, moded_rule)) => {
+        let trouble = match &query.question {
+            Some(Question { moded_rule, .. }) => {
                 run.premises(moded_rule, &query.term, query.scope(state)).err()
             }
             None if only_types => run.types(&query.term, state).err(),
             None => run.statement(&query.term, state).err(),
         }?;
-        let is_untrue = query.judgment.is_some() && matches!(trouble, Trouble::Untrue(_));
+        let is_untrue = query.question.as_ref().is_some_and(|own| own.call.is_none())
+            && matches!(trouble, Trouble::Untrue(_));
         let (mut error, _) = diagnose(run.engine, trouble, query.span);
         if is_untrue {
             error.message = "nothing derives this judgment".into();

@@ -8,18 +8,19 @@ use lectern_kit::{
     Binding, Diagnostic, Evaluated, Failure, Host, Language, Manual, Name, Purpose, Settings,
     Severity, Slot, Span, Text,
 };
-use lectern_syntax::grammar::{Opening, Style};
-use lectern_syntax::term::Term;
+use lectern_syntax::grammar::{Opening, Program, Style};
+use lectern_syntax::term::{Solution, Term};
 use lectern_syntax::written::{Action, Input};
 
 use crate::environment::names_locations;
 use crate::language::RuleLanguage;
-use crate::show::diagnose;
+use crate::show::{QUOTED, diagnose};
 
 pub struct Statement {
     pub(crate) term: Term,
     span: Span,
     opening: Option<Opening>,
+    ambiguity: Option<(Span, Term, Term)>,
 }
 
 impl Language for RuleLanguage {
@@ -39,12 +40,13 @@ impl Language for RuleLanguage {
     }
 
     fn parse(&self, tokens: &[Token]) -> Result<Statement, Mismatch> {
-        let term = self.definition().parse(tokens).map_err(|mismatch| {
+        let Program { term, ambiguity } = self.definition().parse(tokens).map_err(|mismatch| {
             let hint = self.hints.for_mismatch(self.lexicon(), tokens, mismatch.at);
             Mismatch { help: hint.map(String::from).or(mismatch.help), ..mismatch }
         })?;
         Ok(Statement {
             term,
+            ambiguity,
             span: span_of(tokens),
             opening: self.hints.opening(self.lexicon(), tokens),
         })
@@ -90,6 +92,22 @@ impl Language for RuleLanguage {
 
     fn describe(&self, state: &State, name: Name) -> Vec<Binding> {
         self.bindings_of(state, name)
+    }
+
+    fn warning(&self, statement: &Statement) -> Option<Diagnostic> {
+        let (span, taken, other) = statement.ambiguity.as_ref()?;
+        let shown =
+            |term| self.definition().printer(Solution::default(), QUOTED).abstract_term(term);
+        let warning = Diagnostic::new(
+            "this has two readings",
+            *span,
+            format!("it is taken as `{}`", shown(taken)),
+        );
+        Some(
+            warning
+                .note(format!("the grammar also allows `{}`", shown(other)))
+                .severity(Severity::Warning),
+        )
     }
 
     fn purpose(&self, statement: &Statement) -> Purpose {

@@ -18,6 +18,7 @@ pub enum Called {
 
 /// One way in which an equation's left side and conditions hold.
 pub(super) struct Guard<'r> {
+    rule: usize,
     equation: &'r ModedRule,
     commit: usize,
     scope: Scope,
@@ -58,13 +59,21 @@ impl<'a> Interpreter<'a> {
         Ok(end.map_or(Called::Undefined, |scope| Called::Returns(scope.conclude(equation))))
     }
 
+    /// The index of the equation that applies, and what its left side and its conditions bind.
+    pub fn equation_for(&self, goal: &Goal) -> Result<Option<(usize, Scope)>, Halt> {
+        Ok(self
+            .guards(goal, 1)?
+            .and_then(|mut guards| guards.pop())
+            .map(|guard| (guard.rule, guard.scope)))
+    }
+
     /// In order, up to the first that is sure to hold. `None` if there are more than `most`, or if
     /// the unknowns keep that from being known.
     pub(super) fn guards(&self, goal: &Goal, most: usize) -> Result<Option<Vec<Guard<'a>>>, Halt> {
         let (interpreter, unknowns) = (Interpreter::new(self.engine), self.unknowns_seen_by(goal)?);
         let (mut start, mut guards) = (Scope::of(goal), Vec::new());
         let outer = start.state.take_waiting();
-        let ended = self.engine.rules_for(goal).try_for_each(|(_, equation)| {
+        let ended = self.engine.rules_for(goal).try_for_each(|(rule, equation)| {
             let commit = equation
                 .conjuncts
                 .iter()
@@ -85,6 +94,7 @@ impl<'a> Interpreter<'a> {
                 );
                 state.add_waiting(outer.iter().cloned());
                 guards.push(Guard {
+                    rule: *rule,
                     equation,
                     commit,
                     scope: Scope { state, ..scope },

@@ -40,17 +40,24 @@ pub fn concatenate(parts: &[&Term]) -> Computed {
     new_list((0..length).map(|_| elements.next().unwrap_or(Term::NOTHING)))
 }
 
-/// Each way to deal a map's entries into two.
-pub fn partitions(whole: &Map) -> Computed {
+/// Each way to deal a map's entries, or a set's elements, into two.
+pub fn partitions(whole: &Term) -> Computed {
     const MOST_ENTRIES: usize = 16;
-    let entries = Some(whole.sorted())
-        .filter(|entries| entries.len() <= MOST_ENTRIES)
-        .ok_or(Limit::Memory)?;
-    let half = |chosen: u32| {
-        let kept = entries.iter().enumerate().filter(|(index, _)| chosen >> index & 1 == 1);
-        Term::from(kept.map(|(_, (key, value))| (*key, Term::clone(value))).collect::<Map>())
+    fn chosen<T>(all: &[T], bits: u32) -> impl Iterator<Item = &T> {
+        all.iter().enumerate().filter(move |(index, _)| bits >> index & 1 == 1).map(|(_, one)| one)
+    }
+    let entries = if whole.as_list().is_some() { Vec::new() } else { map(whole)?.sorted() };
+    let count = Some(entries.len() + whole.fields().len()).filter(|count| *count <= MOST_ENTRIES);
+    let half = |bits: u32| match whole.as_list() {
+        Some(elements) => Term::list(chosen(elements, bits).cloned()),
+        None => chosen(&entries, bits)
+            .map(|(key, value)| (*key, Term::clone(value)))
+            .collect::<Map>()
+            .into(),
     };
-    Ok(Term::list((0..1 << entries.len()).map(|chosen| Term::list([half(chosen), half(!chosen)]))))
+    Ok(Term::list(
+        (0..1 << count.ok_or(Limit::Memory)?).map(|bits| Term::list([half(bits), half(!bits)])),
+    ))
 }
 
 impl Primitives<'_> {
@@ -68,6 +75,30 @@ impl Primitives<'_> {
             .or_else(default)
             .cloned()
             .ok_or(Unbound.into())
+    }
+
+    /// Of the entries whose keys may be of a sort. Each is its key, and then perhaps its value.
+    pub(super) fn as_map(&self, entries: &[Term], sort: SortId) -> Computed {
+        let mut map = Map::default();
+        for entry in entries {
+            let form = entry.constructor().map(|id| &self.grammar[id]);
+            let own = form.and_then(|form| form.fields().next()).map_or(sort, |key| key.sort);
+            let (key, value) = match entry.fields() {
+                [key, .., value] => (key, value),
+                fields => (fields.first().unwrap_or(entry), &Term::NOTHING),
+            };
+            if matches!(key, Term::Unknown(_)) {
+                return Err(PrimitiveFailure::Waits);
+            }
+            let spaces = self.grammar[own].name_spaces;
+            if let Some(key) = self
+                .key(key, sort)
+                .filter(|_| spaces == 0 || spaces & self.grammar[sort].name_spaces != 0)
+            {
+                map.insert(key, value.clone());
+            }
+        }
+        Ok(map.into())
     }
 
     /// With one key, or with a list of keys and a list of values.

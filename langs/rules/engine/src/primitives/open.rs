@@ -57,6 +57,7 @@ fn demand(operation: Operation, index: usize, operands: &[Term]) -> Demand {
         (Member | Absent | Union | Intersection | Difference | Subset | Distinct, _) => {
             Demand::AsNeeded
         }
+        (AsMap, 0) if operands[0].as_list().is_some() => Demand::AsNeeded,
         (Equal | Unequal | Differs | Unlike | Plug | RenameApart { .. } | RenameTo, _) => {
             Demand::AsNeeded
         }

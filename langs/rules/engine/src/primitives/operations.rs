@@ -123,7 +123,9 @@ impl Primitives<'_> {
                 self.entries(map(bindings)?, sorts[1])
                     .map(|(key, value)| Term::list([key, value.clone()])),
             ),
-            (Partitions, [bindings]) => partitions(map(bindings)?)?,
+            (Partitions, [whole]) => partitions(whole)?,
+            (AsSet, [elements]) => self.grammar.set_of(list(elements)?),
+            (AsMap, [entries, _]) => self.as_map(list(entries)?, sorts[1])?,
 
             (Substitute, [term, pairs @ ..]) => self.substitute(term, pairs, sorts, None)?,
             (FreeNames, [term]) => Term::list(self.free_names(term, sorts[0])?),

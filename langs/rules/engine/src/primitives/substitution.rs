@@ -152,14 +152,15 @@ impl Substitution<'_> {
                 return self.postpone(term, sort, replacements);
             }
             let Some(opened) = primitives.open(term)? else {
-                return term.map_parts(is_touched, |index, part| {
+                let replaced = term.map_parts(is_touched, |index, part| {
                     self.replace(
                         walk,
                         part,
                         primitives.sort_of_part(term, sort, index, part),
                         replacements,
                     )
-                });
+                })?;
+                return Ok(primitives.grammar.sorted_if_set(sort, replaced));
             };
             let names = self.names_that_capture_nothing(term, &opened, replacements)?;
             self.under(walk, term, &opened, &names, replacements)

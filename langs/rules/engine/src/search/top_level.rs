@@ -22,6 +22,8 @@ pub struct Execution<'r> {
     watch: Watch,
     /// The premises that were run. They stay when the run halts.
     pub phases: RefCell<Vec<Phase>>,
+    /// The calls of functions that the input itself made, if proofs are wanted.
+    pub calls: RefCell<Vec<Goal>>,
     /// The error of a typing premise, if the run went on without it.
     pub type_error: RefCell<Option<Halt>>,
     is_well_typed: Cell<bool>,
@@ -69,6 +71,7 @@ impl<'r> Execution<'r> {
             engine,
             watch,
             phases: RefCell::default(),
+            calls: RefCell::default(),
             type_error: RefCell::default(),
             is_well_typed: Cell::new(false),
             last_answer: RefCell::default(),
@@ -296,6 +299,7 @@ impl Solver for Execution<'_> {
             None
         };
         if style == Style::Function {
+            self.calls.borrow_mut().extend(self.watch.proves.then(|| goal.clone()));
             return self.engine.solve(goal, wanted, then);
         }
         let start =

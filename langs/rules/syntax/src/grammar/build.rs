@@ -4,11 +4,14 @@ use chumsky::prelude::*;
 use lectern_kit::syntax::{Names, name, parse_all, span_of, word};
 use lectern_kit::{Diagnostic, Name, Span};
 
-use super::model::{Component, Field, Grammar, Grouping, Item, Meaning, Production, Sort, Symbol};
+use super::collections::{ListStyle, WrittenList, as_list};
+use super::model::{
+    Component, Field, Grammar, Item, Meaning, Production, Repetition, Sort, Symbol,
+};
 use super::options::Options;
 use super::sorts::{Alternative, Annotation, Attributes, WrittenItem, WrittenSort};
 use super::tokens::{duplicate, keyword, parse, quoted, remainder, unknown_sort};
-use super::{binders, checks, membership, sharing, subsorts};
+use super::{binders, checks, membership, precedence, sharing, subsorts};
 use crate::outline::{Declaration, Format, Outline};
 use crate::term::{ConstructorId, SortId};
 
@@ -19,6 +22,10 @@ pub struct Draft {
     pub grammar: Grammar,
     annotations: Vec<Annotation>,
     written: Vec<(SortId, WrittenSort)>,
+    /// That of the alternative in hand.
+    generation: usize,
+    /// No rule calls a constructor named `set`.
+    is_set_free: bool,
 }
 
 impl Draft {
@@ -32,7 +39,14 @@ impl Draft {
             literal_bits: options.literal_bits,
             ..Grammar::default()
         };
-        let mut draft = Draft { grammar, annotations: Vec::new(), written: Vec::new() };
+        let is_set_free = !outline.calls("set");
+        let mut draft = Draft {
+            grammar,
+            annotations: Vec::new(),
+            written: Vec::new(),
+            generation: 0,
+            is_set_free,
+        };
         draft.add_built_ins();
         written.into_iter().try_for_each(|sort| draft.declare(sort).map(drop))?;
         let components =
@@ -50,16 +64,39 @@ impl Draft {
         Ok(sort)
     }
 
+    /// A sort of lists that a declaration spells out.
+    pub fn declare_list(
+        &mut self,
+        name: (Name, Span),
+        element: Field,
+        style: ListStyle,
+    ) -> Result<SortId, Diagnostic> {
+        let sort = self.add_sort(&[name])?;
+        let declared = self.grammar.sort_mut(sort);
+        (declared.list, declared.list_style) = (Some(element), style);
+        Ok(sort)
+    }
+
     pub fn finish(mut self, options: &Options) -> Result<Grammar, Diagnostic> {
         let written = std::mem::take(&mut self.written);
         for (sort, written) in &written {
-            for alternative in &written.alternatives {
-                self.add_alternative(*sort, alternative, written.alternatives.len() == 1)?;
+            match as_list(written, self.is_set_free) {
+                Some(list) => self.add_list(*sort, list)?,
+                None => written
+                    .alternatives
+                    .iter()
+                    .try_for_each(|own| self.add_alternative(*sort, own))?,
             }
         }
-        complete_fields(&mut self.grammar);
+        self.generation = 0;
+        self.keep_foreign_brackets();
+        self.complete_forms();
         subsorts::find_patterns(&mut self.grammar, &self.annotations);
         sharing::assign_constructors(&mut self.grammar, &self.annotations)?;
+        if self.grammar.productions.iter().any(|form| !form.signs.is_empty()) {
+            // A sign may have turned out to share its constructor.
+            self.complete_forms();
+        }
         let has_words = options.lexicon.names != Names::Atoms;
         for (sort, _) in written.iter().filter(|(_, sort)| sort.format == Format::Two && has_words)
         {
@@ -169,13 +206,73 @@ impl Draft {
         Ok(())
     }
 
+    /// In `Value v ::= "[" k "]"` the brackets make a value of what is none, so they build a term.
+    fn keep_foreign_brackets(&mut self) {
+        for id in self.grammar.constructors() {
+            let (grammar, form) = (&self.grammar, &self.grammar[id]);
+            let includes = |outer, inner| grammar.included_in(outer).contains(&inner);
+            let is_foreign = |field: &Field| {
+                !includes(field.sort, form.sort) && !includes(form.sort, field.sort)
+            };
+            if form.meaning == Meaning::Brackets
+                && form.first_word() != Some("(")
+                && self.annotations[id.index()].format == Format::Two
+                && form.fields().all(is_foreign)
+            {
+                self.grammar.production_mut(id).meaning = Meaning::Builds(id);
+            }
+        }
+    }
+
+    fn complete_forms(&mut self) {
+        precedence::fill_defaults(&mut self.grammar, |id| self.annotations[id.index()].format);
+        complete_fields(&mut self.grammar);
+    }
+
+    fn add_list(&mut self, sort: SortId, list: WrittenList) -> Result<(), Diagnostic> {
+        let (rows, repetition) = (&list.elements, Some(list.repetition));
+        let lone = match rows[..] {
+            [row @ [_]] => self.items(row, Format::Two)?.iter().find_map(Item::field).copied(),
+            _ => None,
+        };
+        let element = match lone {
+            Some(field) => Field { list: repetition, ..field },
+            None => self.add_group(rows, self.grammar[sort].span, repetition, Format::Two)?,
+        };
+        let declared = self.grammar.sort_mut(sort);
+        (declared.list, declared.list_style) = (Some(element), list.style);
+        Ok(())
+    }
+
+    /// The field of a repeated group, with a sort of its own that has a form for each row.
+    fn add_group(
+        &mut self,
+        rows: &[&[(WrittenItem, Span)]],
+        span: Span,
+        list: Option<Repetition>,
+        format: Format,
+    ) -> Result<Field, Diagnostic> {
+        let forms =
+            rows.iter().map(|row| self.items(row, format)).collect::<Result<Vec<_>, _>>()?;
+        let (sort, first) = (SortId(self.grammar.sorts.len() as u32), rows[0]);
+        let text = first[0].1.to(first[first.len() - 1].1).quote().replace('"', "");
+        let phrase = Name::new(&format!("`{text}`")).as_str();
+        let group =
+            Sort { name: phrase, letter: phrase, phrase, span, is_group: true, ..Sort::default() };
+        self.grammar.sorts.push(group);
+        for items in forms {
+            self.add_production(sort, items, Attributes::default(), format, span);
+        }
+        Ok(Field::new(sort, Name::new(&span.quote()), list))
+    }
+
     fn add_alternative(
         &mut self,
         sort: SortId,
         alternative: &Alternative,
-        is_only: bool,
     ) -> Result<(), Diagnostic> {
         let Alternative { attributes, sugar, format, .. } = alternative;
+        self.generation = alternative.generation;
         let items = self.items(&alternative.items, *format)?;
         let span = alternative.items[0].1.to(alternative.items[alternative.items.len() - 1].1);
         let is_plain = attributes.name.is_none() && sugar.is_none();
@@ -183,10 +280,6 @@ impl Draft {
         let meaning = match (items.iter().find_map(Item::field).filter(|_| is_plain), &words[..]) {
             (Some(field), [None]) if field.list.is_none() => {
                 self.grammar.sort_mut(sort).includes.push(field.sort);
-                return Ok(());
-            }
-            (Some(field), [None]) if is_only && *format == Format::Two => {
-                self.grammar.sort_mut(sort).list = Some(*field);
                 return Ok(());
             }
             (Some(field), [Some(open), None, Some(close)])
@@ -218,24 +311,7 @@ impl Draft {
                     None => return Err(missing_sort(&self.grammar, *name, *span)),
                 },
                 WrittenItem::Group(inner, list) => {
-                    let items = self.items(inner, format)?;
-                    let (sort, name) =
-                        (SortId(self.grammar.sorts.len() as u32), Name::new(&span.quote()));
-                    let phrase = Name::new(&format!(
-                        "`{}`",
-                        inner[0].1.to(inner[inner.len() - 1].1).quote().replace('"', "")
-                    ))
-                    .as_str();
-                    self.grammar.sorts.push(Sort {
-                        name: phrase,
-                        letter: phrase,
-                        phrase,
-                        span: *span,
-                        is_group: true,
-                        ..Sort::default()
-                    });
-                    self.add_production(sort, items, Attributes::default(), format, *span);
-                    Symbol::Field(Field::new(sort, name, Some(*list)))
+                    Symbol::Field(self.add_group(&[inner], *span, Some(*list), format)?)
                 }
             };
             items.push(Item {
@@ -256,14 +332,14 @@ impl Draft {
         span: Span,
     ) -> ConstructorId {
         let id = ConstructorId(self.grammar.productions.len() as u64);
-        let (grouping, level) = attributes.precedence.unwrap_or((Grouping::Left, 0));
         self.grammar.productions.push(Production {
             name: None,
             sort,
             items,
             meaning: Meaning::Builds(id),
-            level,
-            grouping,
+            precedence: attributes.precedence,
+            signs: Vec::new(),
+            generation: self.generation,
             hidden: attributes.hidden,
             binders: Vec::new(),
             is_variable: false,
@@ -345,7 +421,7 @@ fn complete_fields(grammar: &mut Grammar) {
             let stem = grammar.productions_in(production.sort).find(is_stem);
             let completed = Field {
                 nests: reachable[field.sort.index()].contains(&production.sort),
-                level: level_at(stem.unwrap_or(production), index),
+                stem_level: stem.map(|stem| stem.fixity().operand_level(index)),
                 may_overrun: (index > 0 || !production.is_operator())
                     && production
                         .items
@@ -355,16 +431,6 @@ fn complete_fields(grammar: &mut Grammar) {
             };
             grammar.production_mut(id).items[index].symbol = Symbol::Field(completed);
         }
-    }
-}
-
-fn level_at(production: &Production, index: usize) -> u32 {
-    let tighter_unless = |grouping| production.level + u32::from(production.grouping != grouping);
-    match index {
-        0 if production.is_operator() => tighter_unless(Grouping::Left),
-        _ if index + 1 < production.items.len() || !production.is_open() => 0,
-        _ if production.is_operator() => tighter_unless(Grouping::Right),
-        _ => production.level,
     }
 }
 
@@ -380,9 +446,6 @@ fn may_overrun(grammar: &Grammar, field: &Field, next: &Item) -> bool {
     let goes_on = |field: &Field| field.list.is_some_and(|list| list.separator == next.word());
     goes_on(field)
         || at_end.into_iter().any(|sort| {
-            last_fields(sort).any(goes_on)
-                || grammar
-                    .productions_in(sort)
-                    .any(|form| form.is_operator() && form.operator_word() == next.word())
+            last_fields(sort).any(goes_on) || grammar.has_operator(sort, next.word(), 0)
         })
 }

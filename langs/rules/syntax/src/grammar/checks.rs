@@ -1,9 +1,9 @@
 //! Refuses grammars that cannot be parsed with.
 
 use lectern_kit::syntax::{Kind, Lexer, Lexicon};
-use lectern_kit::{Diagnostic, Source, Span};
+use lectern_kit::{Diagnostic, Severity, Source, Span};
 
-use super::model::{Grammar, Item, Meaning, Production};
+use super::model::{Grammar, Item, Meaning, Production, letter_of};
 use super::options::Options;
 use super::signs::HOLES;
 use super::sorts::Annotation;
@@ -44,7 +44,9 @@ fn check_precedence(
 ) -> Result<(), Diagnostic> {
     let production = &grammar[id];
     let is_infix = production.items.len() > 1 && production.is_operator() && production.is_open();
-    if !is_infix || !grammar.is_parsed(id) || annotation.attributes.precedence.is_some() {
+    let has_levels = annotation.attributes.precedence.is_some()
+        || production.fixities().all(|own| own.sign.is_some_and(|sign| sign.precedence.is_some()));
+    if !is_infix || !grammar.is_parsed(id) || has_levels {
         return Ok(());
     }
     Err(Diagnostic::new("ambiguous grammar", production.span, "this infix form has no precedence")
@@ -124,7 +126,12 @@ fn check_left_recursion(grammar: &Grammar, sort: SortId) -> Result<(), Diagnosti
             .filter(|form| !form.is_operator())
             .filter_map(|form| form.items.first()?.field());
         leading
-            .chain(&grammar[sort].list)
+            .chain(
+                grammar[sort]
+                    .list
+                    .iter()
+                    .filter(move |_| grammar[sort].list_style.brackets.is_none()),
+            )
             .map(|field| field.sort)
             .chain(grammar[sort].includes.iter().copied())
     };
@@ -164,4 +171,32 @@ fn check_finite(grammar: &Grammar) -> Result<(), Diagnostic> {
             }
         };
     }
+}
+
+/// Keywords that are spelled like a metavariable of the same file.
+pub fn hidden_metavariables(grammar: &Grammar) -> Vec<Diagnostic> {
+    let (mut warnings, mut seen) = (Vec::new(), Vec::new());
+    for form in &grammar.productions {
+        for word in form.words() {
+            let Some(sort) = grammar.sort_of(word).filter(|sort| !sort.is_built_in()) else {
+                continue;
+            };
+            let sort = &grammar[sort];
+            let is_only_its_name = sort.name == letter_of(word) && sort.letter != sort.name;
+            if !is_only_its_name
+                && sort.span.source() == form.span.source()
+                && !seen.contains(&word)
+            {
+                seen.push(word);
+                let warning = Diagnostic::new(
+                    format!("the keyword `{word}` is spelled like a metavariable"),
+                    form.span,
+                    format!("where this form fits, a rule's `{word}` is the keyword"),
+                );
+                let help = format!("give {} another letter, or write `{word}0` for one", sort.name);
+                warnings.push(warning.help(help).severity(Severity::Warning));
+            }
+        }
+    }
+    warnings
 }

@@ -3,13 +3,12 @@
 use lectern_kit::{Diagnostic, Name, Span};
 
 use super::build::Draft;
-use super::judgment_forms::{self, is_same_row, style_of};
+use super::judgment_forms::{self, Found, is_same_row, style_of};
 use super::model::Grammar;
 use super::options::Options;
 use super::relations::{Relation, RelationId};
-use super::rows::{Mark, RowItem, row};
-use super::signs;
-use super::sorts::{self, Alternative, Attributes, WrittenItem, WrittenSort};
+use super::rows::{RowItem, row};
+use super::{checks, implicit, signs, sorts};
 use crate::outline::{Format, Outline};
 use crate::term::SortId;
 
@@ -33,22 +32,26 @@ impl std::ops::Index<RelationId> for Signature {
     }
 }
 
-pub fn signature(outline: &Outline) -> Result<Signature, Diagnostic> {
+pub fn signature(outline: &Outline, found: Found) -> Result<Signature, Diagnostic> {
     let options = Options::of(outline)?;
     let mut draft = Draft::new(sorts::read(outline)?, outline, &options)?;
     let mut configurations = Vec::new();
     for input in outline.declared("input").filter(|input| input.origin.format == Format::Two) {
         let row = row(&draft.grammar, input.rest, Format::Two);
         if is_configuration(&draft.grammar, outline, &row) {
-            configurations.push((input.rest, draft.declare(as_sort(&row, configurations.len()))?));
+            let name = Name::new(&format!("configuration{}", " ".repeat(configurations.len() + 1)));
+            configurations.push((input.rest, implicit::declare_row(&mut draft, name, &row)?));
         }
+    }
+    for declaration in outline.declarations.iter().filter(|own| style_of(own).is_some()) {
+        implicit::declare_within(&mut draft, declaration)?;
     }
     let mut grammar = draft.finish(&options)?;
     if outline.format == Format::Two {
         add_keyboard_spellings(&mut grammar, !configurations.is_empty());
     }
-    let mut warnings = Vec::new();
-    let (relations, declared) = judgment_forms::declare(&grammar, outline, &mut warnings)?;
+    let mut warnings = checks::hidden_metavariables(&grammar);
+    let (relations, declared) = judgment_forms::declare(&grammar, outline, found, &mut warnings)?;
     Ok(Signature { grammar, relations, declared, options, configurations, warnings })
 }
 
@@ -67,19 +70,6 @@ fn is_configuration(grammar: &Grammar, outline: &Outline, pattern: &[RowItem]) -
                 row.get(start..start + pattern.len()).is_some_and(|part| is_same_row(part, pattern))
             })
         })
-}
-
-fn as_sort(row: &[RowItem], number: usize) -> WrittenSort {
-    let items = row.iter().map(|item| match item.mark {
-        Mark::Word(word) => (WrittenItem::Word(word), item.span),
-        Mark::Metavariable(name, _) => (WrittenItem::Field(name, None), item.span),
-    });
-    // With a space in it, the name can be neither written nor taken.
-    let name = (Name::new(&format!("configuration{}", " ".repeat(number + 1))), row[0].span);
-    let attributes = Attributes { name: Some(name), ..Attributes::default() };
-    let alternative =
-        Alternative { items: items.collect(), attributes, sugar: None, format: Format::Two };
-    WrittenSort { names: vec![name], alternatives: vec![alternative], format: Format::Two }
 }
 
 /// Lets `->` be typed for `→`, and so on, where the language has no other use for it.

@@ -2,17 +2,26 @@
 
 use lectern_kit::{Diagnostic, Severity};
 
+use super::implicit::folded_row;
 use super::model::Grammar;
 use super::relations::{
     Group, JudgmentForm, Occupant, Relation, RelationId, Segment, Side, Stepping, Style,
 };
-use super::rows::{Mark, RowItem, row};
+use super::rows::{Mark, RowItem};
 use super::tokens::{duplicate, unknown_sort};
 use crate::outline::{Declaration, Format, Outline};
 use crate::term::SortId;
 
 /// A mode has a bit for each.
 const MOST_PLACES: usize = 16;
+
+/// Which places are found in a big step that has words and no arrow, as `c changes σ1 to σ2` has.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Found {
+    /// As in `e yields v with σ`. A file that can be read in this way is.
+    AfterFirstWord,
+    Last,
+}
 
 pub fn style_of(declaration: &Declaration) -> Option<Style> {
     Some(match declaration.keyword {
@@ -33,12 +42,13 @@ pub fn declares_relation(declaration: &Declaration) -> bool {
 pub fn declare(
     grammar: &Grammar,
     outline: &Outline,
+    found: Found,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(Vec<Relation>, Vec<RelationId>), Diagnostic> {
     let (mut relations, mut declared): (Vec<Relation>, _) = (Vec::new(), Vec::new());
     for declaration in &outline.declarations {
         let Some(style) = style_of(declaration) else { continue };
-        let new = relation(grammar, style, declaration)?;
+        let new = relation(grammar, style, declaration, found)?;
         warnings.extend(buried_metavariable(grammar, &new, declaration));
         let index = relations.iter().position(|old| has_same_left(old, &new));
         match index.map(|index| &mut relations[index]) {
@@ -69,9 +79,17 @@ fn relation(
     grammar: &Grammar,
     style: Style,
     declaration: &Declaration,
+    found: Found,
 ) -> Result<Relation, Diagnostic> {
-    let row = row(grammar, declaration.rest, declaration.origin.format);
+    let row = folded_row(grammar, declaration);
     let (label, arrow) = find_arrow(&row, style);
+    let (label, arrow) = match arrow.and_then(|arrow| word_before_last(grammar, &row, arrow, found))
+    {
+        Some(last) if style == Style::BigStep && declaration.origin.format == Format::Two => {
+            (last, Some(last))
+        }
+        _ => (label, arrow),
+    };
     check_row(grammar, &row, style, arrow, declaration)?;
     let turnstile = row[..label].iter().rposition(|item| item.word() == Some("⊢"));
     let side_at = |index: usize| match index {
@@ -146,6 +164,7 @@ fn relation(
         writable,
         stepping: None,
         span: declaration.line,
+        generation: declaration.origin.generation,
     })
 }
 
@@ -207,6 +226,22 @@ fn find_arrow(row: &[RowItem], style: Style) -> (usize, Option<usize>) {
     (shaft.filter(|_| style != Style::Function).map_or(arrow, |(index, _)| *index), Some(arrow))
 }
 
+/// The word before the last place, if that is to be the arrow in place of an earlier word.
+fn word_before_last(
+    grammar: &Grammar,
+    row: &[RowItem],
+    arrow: usize,
+    found: Found,
+) -> Option<usize> {
+    let is_word = |index: &usize| {
+        row[*index].word().is_some_and(|word| word.starts_with(char::is_alphabetic))
+    };
+    let last = (arrow..row.len() - 1).rfind(is_word).filter(|_| is_word(&arrow))?;
+    let middle = row[arrow..last].iter().find_map(RowItem::sort)?;
+    let is_a_change = grammar[middle].component.is_some() && row[last + 1].sort() == Some(middle);
+    (found == Found::Last || is_a_change).then_some(last)
+}
+
 type Brackets = Option<(&'static str, &'static str)>;
 
 /// The indices of the metavariables of a group that starts here, its brackets, and where it ends.
@@ -249,7 +284,7 @@ fn check_row(
     let malformed = |label: &str| {
         let help = match style {
             Style::Function => {
-                "write it as an equation of metavariables: `size(t) = n`, or `A⟦a⟧s = n`; for a list, declare a sort such as `Names X ::= x* by \",\"`"
+                "write it as an equation of metavariables: `size(t) = n`, `A⟦a⟧s = n`, `fv(t) = [x...]` or `W(Γ, e) = (S, τ)`"
             }
             _ => "write it as a judgment of metavariables: `ρ ⊢ e ⇓ v`, or `⟨c, σ⟩ → ⟨c', σ'⟩`",
         };
@@ -278,10 +313,10 @@ fn check_row(
     match style {
         _ if row.iter().all(|item| item.sort().is_none()) => malformed("it has no metavariable"),
         _ if row.iter().all(|item| item.sort().is_some()) => malformed("it has no arrow"),
-        Style::Function if !has_one_result => malformed("it must end in `=` and one metavariable"),
-        Style::Function if row.iter().filter(|item| item.word().is_some()).count() < 2 => {
-            malformed("it has no name or sign")
+        Style::Function if !has_one_result => {
+            malformed("it must end in `=` and a metavariable, a tuple or a list")
         }
+        Style::Function if row.len() < 4 => malformed("it has no name or sign"),
         Style::SmallStep | Style::BigStep if arrow.is_none() => malformed("it has no arrow"),
         _ => Ok(()),
     }

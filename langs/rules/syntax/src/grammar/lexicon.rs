@@ -5,6 +5,7 @@ use lectern_kit::syntax::{Lexicon, Names};
 use super::build::BRACKETS;
 use super::declare::Signature;
 use super::model::{Meaning, Production};
+use super::precedence::Fixity;
 use crate::term::SortId;
 
 /// Only what a statement can contain counts, so a keyword of types or values reserves nothing.
@@ -20,7 +21,7 @@ pub fn for_programs(
         |form: &&Production| !form.hidden && !matches!(form.meaning, Meaning::Pattern(_));
     let forms: Vec<_> =
         sorts.iter().flat_map(|sort| grammar.productions_in(*sort)).filter(is_written).collect();
-    let separators = sorts.iter().filter_map(|sort| grammar[*sort].list?.list?.separator);
+    let separators = sorts.iter().flat_map(|sort| grammar[*sort].list_words());
     let of_maps =
         ["{", "}", "[", "]", ",", ":", "↦", "∅"].into_iter().filter(|_| !map_values.is_empty());
     let mut words: Vec<_> =
@@ -38,13 +39,20 @@ pub fn for_programs(
     let first_word = |form: &&Production| form.items.first()?.word();
     let starts_a_form = |word: &str| {
         let meant = spellings.iter().find(|(spelling, _)| *spelling == word);
+        let starts_a_list = |sort: &SortId| {
+            let style = grammar[*sort].list_style;
+            style.empty == Some(word) || style.brackets.is_some_and(|(open, _)| open == word)
+        };
         meant.is_some_and(|pair| options.spellings.contains(pair))
+            || sorts.iter().any(starts_a_list)
             || forms
                 .iter()
                 .any(|form| first_word(form) == Some(meant.map_or(word, |(_, meant)| meant)))
     };
     let mut lexicon = options.lexicon.clone();
-    lexicon.numbers.signed = forms.iter().all(|form| first_word(form) != Some("-"));
+    lexicon.numbers.signed = forms
+        .iter()
+        .all(|form| first_word(form) != Some("-") && !form.fixities().any(Fixity::is_negation));
     lexicon.numbers.fractions = sorts.contains(&SortId::DECIMAL);
     (lexicon.quotes, lexicon.escapes) = (sorts.contains(&SortId::STRING), true);
     lexicon.brackets = BRACKETS.into_iter().chain(keyword_brackets(&forms)).collect();

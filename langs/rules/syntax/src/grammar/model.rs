@@ -5,6 +5,8 @@ use std::ops::Index;
 use lectern_kit::{Name, Span};
 use rustc_hash::FxHashMap;
 
+use super::collections::ListStyle;
+use super::precedence::{Precedence, Sign};
 use crate::term::{ConstructorId, SortId, Term};
 
 #[derive(Default)]
@@ -37,6 +39,9 @@ pub struct Sort {
     pub productions: Vec<ConstructorId>,
     /// Set if its terms are plain lists, as in `Γ ::= A* by ","`.
     pub list: Option<Field>,
+    pub list_style: ListStyle,
+    /// No file names it: it is a tuple, a list or a configuration that a declaration spells out.
+    pub is_implicit: bool,
     /// It is the `(l ":" T)` of a repetition, and has no name of its own.
     pub is_group: bool,
     /// The wider sorts whose parsers read its patterns.
@@ -83,8 +88,11 @@ pub struct Production {
     pub sort: SortId,
     pub items: Vec<Item>,
     pub meaning: Meaning,
-    pub level: u32,
-    pub grouping: Grouping,
+    /// Ask [`Production::fixity`], which knows what follows from these two.
+    pub(super) precedence: Option<Precedence>,
+    pub(super) signs: Vec<Sign>,
+    /// That of the first file to have a form with its words.
+    pub generation: usize,
     /// Rules may write it, but programs may not.
     pub hidden: bool,
     pub binders: Vec<Binder>,
@@ -97,13 +105,6 @@ pub struct Production {
     /// What a result echoes in its place, such as `<fun>`.
     pub echo: Option<String>,
     pub span: Span,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Grouping {
-    Left,
-    Right,
-    Neither,
 }
 
 #[derive(Clone, PartialEq)]
@@ -139,8 +140,8 @@ pub struct Field {
     pub nests: bool,
     /// Read as far as it can go, it may take what the rest of the production needs.
     pub may_overrun: bool,
-    /// The loosest level that its term may have without brackets.
-    pub level: u32,
+    /// The level that it has in a shorter form which ends with it, as `if` does without `else`.
+    pub(super) stem_level: Option<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -183,6 +184,11 @@ pub struct Component {
 /// What may follow a metavariable's letter.
 pub const METAVARIABLE_MARKS: &str = "_'′″’₀₁₂₃₄₅₆₇₈₉";
 
+/// A metavariable without its digits and primes.
+pub fn letter_of(metavariable: &str) -> &str {
+    metavariable.trim_end_matches(|c: char| c.is_numeric() || METAVARIABLE_MARKS.contains(c))
+}
+
 impl Grammar {
     pub fn sort_ids(&self) -> impl Iterator<Item = SortId> + Clone + use<> {
         (0..self.sorts.len() as u32).map(SortId)
@@ -202,8 +208,7 @@ impl Grammar {
 
     /// The sort of a metavariable: `e`, `e1`, `e₂` and `e'` all have the sort of `e`.
     pub fn sort_of(&self, metavariable: &str) -> Option<SortId> {
-        let base = metavariable
-            .trim_end_matches(|c: char| c.is_numeric() || METAVARIABLE_MARKS.contains(c));
+        let base = letter_of(metavariable);
         self.sort_names.get(metavariable).or_else(|| self.sort_names.get(base)).copied()
     }
 
@@ -215,10 +220,14 @@ impl Grammar {
         self[sort].productions.iter().map(|id| &self[*id])
     }
 
+    /// With repeats.
+    pub fn words(&self) -> impl Iterator<Item = &'static str> {
+        let of_forms = self.productions.iter().flat_map(Production::words);
+        of_forms.chain(self.sorts.iter().flat_map(Sort::list_words))
+    }
+
     pub fn has_word(&self, word: &str) -> bool {
-        let mut separators = self.sorts.iter().filter_map(|sort| sort.list?.list?.separator);
-        self.productions.iter().any(|production| production.words().any(|own| own == word))
-            || separators.any(|own| own == word)
+        self.words().any(|own| own == word)
     }
 
     /// Whether a production is parsed as it stands. An operator that repeats another sort's is
@@ -263,6 +272,25 @@ impl Grammar {
         })
     }
 
+    /// The letter that locations are printed with.
+    pub fn location_letter(&self) -> &'static str {
+        let sort = self.sorts.iter().find(|sort| sort.includes == [SortId::LOCATION]);
+        sort.map_or("ℓ", |sort| sort.letter)
+    }
+
+    /// The number of `ℓ₀` or `l0`.
+    pub fn location_named(&self, text: &str) -> Option<u64> {
+        let digits = [self.location_letter(), "ℓ", "l"]
+            .iter()
+            .find_map(|letter| text.strip_prefix(letter))?;
+        let digit = |c: char| {
+            c.to_digit(10)
+                .or_else(|| u32::from(c).checked_sub('₀'.into()).filter(|digit| *digit < 10))
+        };
+        let digits = Some(digits).filter(|digits| (1..10).contains(&digits.chars().count()))?;
+        digits.chars().try_fold(0, |number, c| Some(10 * number + u64::from(digit(c)?)))
+    }
+
     pub fn is_context(&self, sort: SortId) -> bool {
         !self[sort].contexts.is_empty()
     }
@@ -273,6 +301,18 @@ impl Grammar {
 
     pub(super) fn production_mut(&mut self, id: ConstructorId) -> &mut Production {
         &mut self.productions[id.index()]
+    }
+}
+
+impl Sort {
+    pub fn separator(&self) -> Option<&'static str> {
+        self.list?.list?.separator
+    }
+
+    /// Those with which its terms are written, if they are lists.
+    pub fn list_words(&self) -> impl Iterator<Item = &'static str> {
+        let brackets = self.list_style.brackets.into_iter().flat_map(<[_; 2]>::from);
+        brackets.chain(self.separator()).chain(self.list_style.empty)
     }
 }
 
@@ -308,16 +348,6 @@ impl Production {
         self.items.first().and_then(Item::word)
     }
 
-    /// The word after an operator's left operand; `None` for juxtaposition.
-    pub fn operator_word(&self) -> Option<&'static str> {
-        self.items.get(1).and_then(Item::word)
-    }
-
-    /// The loosest level that the item at `index` may have without brackets.
-    pub fn operand_level(&self, index: usize) -> u32 {
-        self.items[index].field().map_or(0, |field| field.level)
-    }
-
     /// Whether this is `shorter` with more items after it.
     pub fn extends(&self, shorter: &Production) -> bool {
         self.items.len() > shorter.items.len()
@@ -347,7 +377,7 @@ impl FieldPath {
 
 impl Field {
     pub fn new(sort: SortId, name: Name, list: Option<Repetition>) -> Field {
-        Field { sort, name, list, nests: false, may_overrun: false, level: 0 }
+        Field { sort, name, list, nests: false, may_overrun: false, stem_level: None }
     }
 
     pub fn shape(&self) -> Shape {

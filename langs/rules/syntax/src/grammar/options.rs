@@ -57,10 +57,15 @@ impl Options {
             "extension" => {
                 manual.extensions.push(read!(quoted()).trim_start_matches('.').to_lowercase())
             }
-            "comment" => match read!(quoted().then(quoted().or_not())) {
-                (start, None) => lexicon.line_comments.push(start),
-                (open, Some(close)) => lexicon.block_comments.push((open, close)),
-            },
+            "comment" => {
+                match read!(quoted().then(quoted().then(keyword("nested").or_not()).or_not())) {
+                    (start, None) => lexicon.line_comments.push(start),
+                    (open, Some((close, nested))) => {
+                        lexicon.block_comments.push((open, close));
+                        lexicon.comments_nest |= nested.is_some();
+                    }
+                }
+            }
             "names" => lexicon.names = read!(keyword("atoms").to(Names::Atoms)),
             "numbers" => match read!(
                 keyword("grouped")

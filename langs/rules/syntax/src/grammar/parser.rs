@@ -16,6 +16,7 @@ use lectern_kit::{Diagnostic, Name, Span, deep};
 use rustc_hash::FxHashMap;
 
 use super::model::{Field, Grammar, Meaning, Production, Symbol};
+use super::precedence::{Fixity, TIGHTEST};
 use crate::term::{ConstructorId, Map, SortId, Term, Terms};
 
 /// What is being read: a program, or an alternative of a sort.
@@ -53,12 +54,18 @@ pub trait Dialect {
 pub const RUN_START: &str = "(…";
 pub const RUN_END: &str = "…)";
 
+pub struct Program {
+    pub term: Term,
+    /// A stretch that has two readings of one length: the one that was taken, and the other.
+    pub ambiguity: Option<(Span, Term, Term)>,
+}
+
 pub fn parse_program(
     grammar: &Grammar,
     dialect: &dyn Dialect,
     sorts: &[SortId],
     tokens: &[Token],
-) -> Result<Term, Mismatch> {
+) -> Result<Program, Mismatch> {
     let parse = |gives_back| {
         let parser = TermParser {
             grammar,
@@ -67,11 +74,13 @@ pub fn parse_program(
             gives_back,
             end: Cell::new(tokens.len()),
             memo: RefCell::default(),
+            ties: RefCell::default(),
         };
-        parse_all(
-            custom(|input| longest(input, sorts, |input, sort| parser.term(input, *sort, 0))),
-            tokens,
-        )
+        let whole =
+            |input: &mut ParserInput, sort: &SortId| Ok((parser.term(input, *sort, 0)?, ()));
+        let (term, ()) =
+            parse_all(custom(|input| parser.longest_term(input, sorts, whole)), tokens)?;
+        Ok::<_, Mismatch>(Program { ambiguity: tie_in(&term, parser.ties.take()), term })
     };
     parse(false).or_else(|mismatch| {
         let may_overrun =
@@ -106,6 +115,8 @@ struct TermParser<'g> {
     end: Cell<usize>,
     /// The term at a place, and the position after it.
     memo: RefCell<FxHashMap<Request, Option<(Term, usize)>>>,
+    /// As [`Program::ambiguity`], but some are in readings that were given up.
+    ties: RefCell<Vec<(Span, Term, Term)>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -131,7 +142,7 @@ impl<'g> TermParser<'g> {
             }
         };
         let hosts =
-            grammar[sort].hosts.iter().flat_map(|host| [(*host, loosest), (*host, u32::MAX)]);
+            grammar[sort].hosts.iter().flat_map(|host| [(*host, loosest), (*host, TIGHTEST)]);
         let ways = [None].into_iter().chain(hosts.map(Some));
         input.parse(described(
             grammar[sort].phrase,
@@ -170,30 +181,26 @@ impl<'g> TermParser<'g> {
         let operators = self.available(sort, Production::is_operator);
         let has_operators = operators.clone().next().is_some();
         while let Some(next) = self.peek(input).filter(|_| has_operators) {
+            let fixities = operators.clone().map(|(id, form)| (id, self.fixity(form, Some(next))));
             // In `f - 1` the minus is the operator, and not the start of an argument.
-            let is_next = |operator: &Production| {
-                operator.operator_word().is_some_and(|word| self.spells(next, word))
-            };
-            let has_word = operators.clone().any(|(_, operator)| is_next(operator));
-            let usable = operators.clone().filter(|(_, operator)| {
+            let is_next =
+                |own: Fixity| own.operator_word().is_some_and(|word| self.spells(next, word));
+            let has_word = fixities.clone().any(|(_, own)| is_next(own));
+            let usable = fixities.filter(|(_, own)| {
                 let is_plausible =
-                    if has_word { is_next(operator) } else { operator.operator_word().is_none() };
-                is_plausible && operator.level >= loosest && left_level >= operator.operand_level(0)
+                    if has_word { is_next(*own) } else { own.operator_word().is_none() };
+                is_plausible && own.level() >= loosest && left_level >= own.operand_level(0)
             });
             let after_left = position(input);
             let applied = quiet(custom(|input| {
-                longest(input, usable.clone(), |input, (id, operator)| {
-                    let mut fields = Terms::from_iter([left.clone()]);
-                    self.items(input, operator, 1, &mut fields).map(|()| (id, fields))
+                self.longest_term(input, usable.clone(), |input, (id, fixity)| {
+                    self.form(input, id, fixity, start, Terms::from_iter([left.clone()]))
                 })
             }));
-            let Some((id, fields)) =
-                input.parse(applied.or_not())?.filter(|_| position(input) > after_left)
-            else {
-                break;
-            };
-            (left, left_level) =
-                (self.meaning(id, fields, self.span(start, input)), self.grammar[id].level);
+            match input.parse(applied.or_not())?.filter(|_| position(input) > after_left) {
+                Some(longer) => (left, left_level) = longer,
+                None => break,
+            }
         }
         Ok(left)
     }
@@ -224,23 +231,61 @@ impl<'g> TermParser<'g> {
             .into_iter()
             .chain(forms.map(|(id, form)| Alternative::Form(id, form)))
             .chain(included.map(Alternative::Included));
-        longest(input, ways, |input, way| match way {
-            Alternative::Literal => Ok((self.literal(input, sort)?, u32::MAX)),
-            Alternative::Included(inner) if self.is_plain(inner) => {
-                Ok((self.first_operand(input, inner)?.0, u32::MAX))
-            }
-            Alternative::Included(inner) if grammar[inner].hosts.contains(&sort) => {
-                Ok((self.unhosted(input, inner, 0)?, u32::MAX))
-            }
-            Alternative::Included(inner) => Ok((self.term(input, inner, 0)?, u32::MAX)),
-            Alternative::Form(id, production) => {
-                let (start, mut fields) = (position(input), Terms::new());
-                self.items(input, production, 0, &mut fields)?;
-                if let Some(error) = repeated_name(production, &fields) {
-                    return Err(refuse(input, error));
+        self.longest_term(input, ways, |input, way| {
+            let term = match way {
+                Alternative::Form(id, form) => {
+                    let start = position(input);
+                    return self.form(input, id, self.fixity(form, next), start, Terms::new());
                 }
-                let level = if production.is_open() { production.level } else { u32::MAX };
-                Ok((self.meaning(id, fields, self.span(start, input)), level))
+                Alternative::Literal => self.literal(input, sort)?,
+                Alternative::Included(inner) if self.is_plain(inner) => {
+                    self.first_operand(input, inner)?.0
+                }
+                Alternative::Included(inner) if grammar[inner].hosts.contains(&sort) => {
+                    self.unhosted(input, inner, 0)?
+                }
+                Alternative::Included(inner) => self.term(input, inner, 0)?,
+            };
+            Ok((term, TIGHTEST))
+        })
+    }
+
+    fn fixity(&self, form: &'g Production, next: Option<&Token>) -> Fixity<'g> {
+        form.fixity_at(|word| next.is_some_and(|next| self.spells(next, word)))
+    }
+
+    /// The rest of a form that starts at `start`, with the level of the whole. `fields` has its left operand, if any.
+    fn form(
+        &self,
+        input: &mut ParserInput,
+        id: ConstructorId,
+        fixity: Fixity,
+        start: usize,
+        mut fields: Terms,
+    ) -> Parsed<(Term, u32)> {
+        self.items(input, fixity, fields.len(), &mut fields)?;
+        if let Some(error) = repeated_name(fixity.form, &fields) {
+            return Err(refuse(input, error));
+        }
+        Ok((self.meaning(id, fields, self.span(start, input)), fixity.outer_level()))
+    }
+
+    /// As [`longest`], and notes a different term of the same length.
+    fn longest_term<'a, 'p, W, T>(
+        &self,
+        input: &mut ParserInput<'a, 'p>,
+        ways: impl IntoIterator<Item = W>,
+        attempt: impl Fn(&mut ParserInput<'a, 'p>, W) -> Parsed<(Term, T)>,
+    ) -> Parsed<(Term, T)> {
+        let start = position(input);
+        longest_noting(input, ways, attempt, |(taken, _), (other, _), end| {
+            // A keyword that may stand as a `word` is a keyword first.
+            let is_quoted = other.as_name().or(taken.as_name()).is_some()
+                && self.tokens[start..end].iter().any(|token| token.kind != Kind::Name);
+            if *taken != other && end > start && !is_quoted {
+                let span = span_of(&self.tokens[start..end]);
+                let span = if taken.span().contains(span) { taken.span() } else { span };
+                self.ties.borrow_mut().push((span, taken.clone(), other));
             }
         })
     }
@@ -267,24 +312,24 @@ impl<'g> TermParser<'g> {
         })
     }
 
-    /// The items of a production from the one at `first`.
+    /// The items of a form from the one at `first`.
     fn items(
         &self,
         input: &mut ParserInput,
-        production: &Production,
+        fixity: Fixity,
         first: usize,
         fields: &mut Terms,
     ) -> Parsed<()> {
-        if production.items.is_empty() {
+        if fixity.form.items.is_empty() {
             self.skip_if(input, |token| token.text == "ε");
         }
-        for (index, item) in production.items.iter().enumerate().skip(first) {
+        for (index, item) in fixity.form.items.iter().enumerate().skip(first) {
             match &item.symbol {
                 Symbol::Word(word) => self.word(input, word)?,
                 Symbol::Field(field) if field.may_overrun && self.gives_back => {
-                    return self.field_and_rest(input, production, index, fields);
+                    return self.field_and_rest(input, fixity, index, fields);
                 }
-                Symbol::Field(_) => fields.push(self.field_at(input, production, index)?),
+                Symbol::Field(_) => fields.push(self.field_at(input, fixity, index)?),
             }
         }
         Ok(())
@@ -294,26 +339,26 @@ impl<'g> TermParser<'g> {
     fn field_and_rest(
         &self,
         input: &mut ParserInput,
-        production: &Production,
+        fixity: Fixity,
         index: usize,
         fields: &mut Terms,
     ) -> Parsed<()> {
         let (start, before) = (position(input), input.save());
-        self.field_at(input, production, index)?;
+        self.field_at(input, fixity, index)?;
         for end in (start..=position(input)).rev() {
-            if production.items[index + 1].word().is_some_and(|word| {
+            if fixity.form.items[index + 1].word().is_some_and(|word| {
                 !self.tokens.get(end).is_some_and(|token| self.spells(token, word))
             }) {
                 continue;
             }
             input.rewind(before.clone());
             let outer_end = self.end.replace(end);
-            let field = self.field_at(input, production, index);
+            let field = self.field_at(input, fixity, index);
             self.end.set(outer_end);
             let mut rest = Terms::new();
             if let Ok(field) = field
                 && position(input) == end
-                && self.items(input, production, index + 1, &mut rest).is_ok()
+                && self.items(input, fixity, index + 1, &mut rest).is_ok()
             {
                 fields.extend([field].into_iter().chain(rest));
                 return Ok(());
@@ -321,27 +366,55 @@ impl<'g> TermParser<'g> {
         }
         // To note the missing word, in case nothing has come further.
         input.rewind(before);
-        self.field_at(input, production, index)?;
-        self.items(input, production, index + 1, fields).and(Err(EmptyErr::default()))
+        self.field_at(input, fixity, index)?;
+        self.items(input, fixity, index + 1, fields).and(Err(EmptyErr::default()))
     }
 
-    fn field_at(
-        &self,
-        input: &mut ParserInput,
-        production: &Production,
-        index: usize,
-    ) -> Parsed<Term> {
-        let field = production.items[index].field().ok_or_else(EmptyErr::default)?;
+    fn field_at(&self, input: &mut ParserInput, fixity: Fixity, index: usize) -> Parsed<Term> {
+        let (form, level) = (fixity.form, fixity.operand_level(index));
+        let field = form.items[index].field().ok_or_else(EmptyErr::default)?;
+        let read = |input: &mut ParserInput| match field.list {
+            Some(_) => self.elements(input, field),
+            None => self.term(input, field.sort, level),
+        };
         // A chain of operators is not nesting, whichever way it groups.
-        let continues_chain = production.is_operator() && index + 1 == production.items.len();
+        let continues_chain = form.is_operator() && index + 1 == form.items.len();
         match field.nests && index > 0 && !continues_chain {
-            true => input.parse(nested(custom(|input| self.field(input, field)))),
-            false => self.field(input, field),
+            true => input.parse(nested(custom(|input| read(input)))),
+            false => read(input),
         }
     }
 
-    fn field(&self, input: &mut ParserInput, field: &Field) -> Parsed<Term> {
-        let Some(list) = field.list else { return self.term(input, field.sort, field.level) };
+    /// A term of a sort of lists.
+    fn list(&self, input: &mut ParserInput, sort: SortId, field: &Field) -> Parsed<Term> {
+        let (style, separator) = (self.grammar[sort].list_style, self.grammar[sort].separator());
+        let is_mark = |token: &Token| {
+            token.text == "ε" || style.empty.is_some_and(|word| self.spells(token, word))
+        };
+        let list = match (self.skip_if(input, is_mark), style.brackets) {
+            (true, _) => {
+                let more = |input: &mut ParserInput, word| {
+                    self.word(input, word)?;
+                    let start = position(input);
+                    self.elements(input, field)
+                        .ok()
+                        .filter(|_| position(input) > start)
+                        .ok_or_else(EmptyErr::default)
+                };
+                longest(input, separator, more).unwrap_or_else(|_| Term::list([]))
+            }
+            (false, Some((open, close))) => {
+                self.word(input, open)?;
+                let list = input.parse(nested(custom(|input| self.elements(input, field))))?;
+                self.word(input, close).map(|()| list)?
+            }
+            (false, None) => self.elements(input, field)?,
+        };
+        Ok(self.grammar.sorted_if_set(sort, list))
+    }
+
+    fn elements(&self, input: &mut ParserInput, field: &Field) -> Parsed<Term> {
+        let list = field.list.ok_or_else(EmptyErr::default)?;
         let mut elements = Vec::new();
         loop {
             let (before, start) = (input.save(), position(input));
@@ -393,8 +466,7 @@ impl<'g> TermParser<'g> {
             return Ok(wildcard);
         }
         if let Some(list) = &self.grammar[sort].list {
-            let is_empty = self.skip_if(input, |token| token.text == "ε");
-            return if is_empty { Ok(Term::list([])) } else { self.field(input, list) };
+            return self.list(input, sort, list);
         }
         let next = next.ok_or_else(EmptyErr::default)?;
         let literal = match (sort, next.kind) {
@@ -534,19 +606,46 @@ fn repeated_name(production: &Production, fields: &[Term]) -> Option<Diagnostic>
     })
 }
 
+/// The first tie whose winner is part of the term.
+fn tie_in(term: &Term, ties: Vec<(Span, Term, Term)>) -> Option<(Span, Term, Term)> {
+    fn holds(term: &Term, span: Span, part: &Term) -> bool {
+        let may_hold = |field: &&Term| {
+            field.span() == Span::default()
+                || field.span().contains(span)
+                || span.contains(field.span())
+        };
+        term.is(part)
+            || deep(|| term.fields().iter().filter(may_hold).any(|field| holds(field, span, part)))
+    }
+    const MOST_LOOKED_AT: usize = 100;
+    ties.into_iter().take(MOST_LOOKED_AT).find(|(span, taken, _)| holds(term, *span, taken))
+}
+
 /// Tries every way, and takes the one that reads most; of equals, the first.
 fn longest<'a, 'p, W, T>(
     input: &mut ParserInput<'a, 'p>,
     ways: impl IntoIterator<Item = W>,
     attempt: impl Fn(&mut ParserInput<'a, 'p>, W) -> Parsed<T>,
 ) -> Parsed<T> {
-    let start = input.save();
-    let mut best = None;
+    longest_noting(input, ways, attempt, |_, _, _| {})
+}
+
+/// `note` gets the winner, one that reads as much, and where they end.
+fn longest_noting<'a, 'p, W, T>(
+    input: &mut ParserInput<'a, 'p>,
+    ways: impl IntoIterator<Item = W>,
+    attempt: impl Fn(&mut ParserInput<'a, 'p>, W) -> Parsed<T>,
+    note: impl Fn(&T, T, usize),
+) -> Parsed<T> {
+    let (start, mut best) = (input.save(), None::<(T, usize, _)>);
     for way in ways {
-        if let Ok(found) = attempt(input, way)
-            && best.as_ref().is_none_or(|(_, end, _)| position(input) > *end)
-        {
-            best = Some((found, position(input), input.save()));
+        match (attempt(input, way), &best) {
+            (Ok(found), Some((winner, end, _))) if position(input) == *end => {
+                note(winner, found, *end)
+            }
+            (Ok(_), Some((_, end, _))) if position(input) < *end => {}
+            (Ok(found), _) => best = Some((found, position(input), input.save())),
+            (Err(_), _) => {}
         }
         input.rewind(start.clone());
     }

@@ -26,6 +26,8 @@ pub struct Relation {
     pub writable: Vec<usize>,
     pub stepping: Option<Stepping>,
     pub span: Span,
+    /// That of the file which declares it.
+    pub generation: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -112,6 +114,22 @@ impl Relation {
         place(tag)
             .zip(self.stepping.as_ref())
             .is_some_and(|(own, stepping)| own.is(&stepping.tag()))
+    }
+
+    /// Whether a file declares it as a judgment.
+    pub fn is_declared(&self) -> bool {
+        !matches!(self.style, Style::Function | Style::Final(_) | Style::Closure(_))
+    }
+
+    /// Of a function: what stands before its `=`.
+    pub fn call_row(&self) -> &[RowItem] {
+        let row = &self.forms[0].row;
+        &row[..row.len() - 2]
+    }
+
+    /// Whether it is a function such as `S ∨ T`, which binds more loosely than any form.
+    pub fn is_infix(&self) -> bool {
+        matches!(self.call_row(), [first, sign, .., last] if first.word().or(last.word()).is_none() && sign.word().is_some())
     }
 
     pub fn subject_sort(&self) -> SortId {

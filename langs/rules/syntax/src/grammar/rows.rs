@@ -94,6 +94,7 @@ fn pieces(mut word: &str) -> Vec<&str> {
         let first = word.chars().next()?;
         let length = match first {
             _ if word.starts_with("[[") || word.starts_with("]]") => Some(2),
+            _ if word.starts_with("...") => Some(3),
             _ if is_alone(first) => Some(first.len_utf8()),
             _ if is_name_part(first) => word.find(|c| !is_name_part(c)),
             _ => word.find(|c| is_name_part(c) || is_alone(c)),

@@ -3,8 +3,10 @@
 use chumsky::prelude::*;
 use lectern_kit::syntax::{TokenParser, described, name, parse_all, quiet, span_of, word};
 use lectern_kit::{Diagnostic, Name, Span};
+use rustc_hash::FxHashMap;
 
-use super::model::{Grouping, Repetition};
+use super::model::{Repetition, letter_of};
+use super::precedence::{Grouping, Precedence};
 use super::tokens::{duplicate, keyword, parse, quoted, remainder, small_number};
 use crate::outline::{Format, Outline, SortText};
 
@@ -21,6 +23,8 @@ pub struct Alternative {
     pub attributes: Attributes,
     pub sugar: Option<Span>,
     pub format: Format,
+    /// That of the first file to have a form with its words.
+    pub generation: usize,
 }
 
 #[derive(Clone)]
@@ -33,7 +37,7 @@ pub enum WrittenItem {
 #[derive(Clone, Default)]
 pub struct Attributes {
     pub name: Option<(Name, Span)>,
-    pub precedence: Option<(Grouping, u32)>,
+    pub precedence: Option<Precedence>,
     pub hidden: bool,
     pub dotted: bool,
     pub distinct: Vec<(Name, Span)>,
@@ -42,9 +46,26 @@ pub struct Attributes {
     pub echo: Option<String>,
 }
 
+impl WrittenSort {
+    pub fn has_metavariable(&self, name: Name) -> bool {
+        self.names.iter().any(|(own, _)| *own == name || own.as_str() == letter_of(name.as_str()))
+    }
+}
+
+impl Alternative {
+    /// `None` for each of its other items.
+    fn words(&self) -> Vec<Option<&'static str>> {
+        let word = |item: &WrittenItem| {
+            if let WrittenItem::Word(word) = item { Some(*word) } else { None }
+        };
+        self.items.iter().map(|(item, _)| word(item)).collect()
+    }
+}
+
 /// Each sort once. A file's definition replaces an inherited one, and `...` stands for that.
 pub fn read(outline: &Outline) -> Result<Vec<WrittenSort>, Diagnostic> {
     let mut sorts: Vec<(WrittenSort, usize)> = Vec::new();
+    let mut generations = FxHashMap::default();
     for text in &outline.sorts {
         let names: Vec<_> = parse(text.lines[0], |tokens| {
             parse_all(heading().then_ignore(any().repeated()), tokens)
@@ -54,7 +75,10 @@ pub fn read(outline: &Outline) -> Result<Vec<WrittenSort>, Diagnostic> {
         };
         let earlier = sorts.iter_mut().find(is_named);
         let inherited = earlier.as_ref().map(|(sort, _)| &sort.alternatives[..]);
-        let (alternatives, is_extension) = alternatives(text, inherited)?;
+        let (mut alternatives, is_extension) = alternatives(text, inherited)?;
+        for own in &mut alternatives {
+            own.generation = *generations.entry(own.words()).or_insert(text.origin.generation);
+        }
         match earlier {
             Some((old, generation)) if is_extension || *generation < text.origin.generation => {
                 let new: Vec<_> = names
@@ -149,6 +173,7 @@ fn alternative<'a>(format: Format) -> impl TokenParser<'a, Alternative> {
             attributes: attributes.unwrap_or_default(),
             sugar,
             format,
+            generation: 0,
         })
 }
 
@@ -173,6 +198,7 @@ fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
     let attribute = choice((
         grouping
             .then(small_number())
+            .map(|(grouping, level)| Precedence { grouping, level })
             .map(move |precedence| Attributes { precedence: Some(precedence), ..none() }),
         keyword("hidden").to(Attributes { hidden: true, ..none() }),
         keyword("dotted")

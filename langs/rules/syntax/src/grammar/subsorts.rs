@@ -233,7 +233,7 @@ impl<'g> Finder<'g> {
         let mut tokens = Vec::new();
         self.spell(&self.grammar[id], &mut tokens);
         let trial = Reparser { finder: self, sort: self.grammar[id].sort };
-        let shape = shape_of(&parse_program(self.grammar, &trial, &[wide], &tokens).ok()?);
+        let shape = shape_of(&parse_program(self.grammar, &trial, &[wide], &tokens).ok()?.term);
         Some(shape).filter(|shape| !matches!(shape, Shape::Any(_)))
     }
 

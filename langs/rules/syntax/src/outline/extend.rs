@@ -26,7 +26,10 @@ pub fn with_parents(source: &Source, find: &mut Finder) -> Result<Outline, Diagn
     for (generation, (_, mut file)) in files.into_iter().enumerate() {
         let origins = file.declarations.iter_mut().map(|declaration| &mut declaration.origin);
         let origins = origins.chain(file.sorts.iter_mut().map(|sort| &mut sort.origin));
-        for origin in origins.chain(file.rules.iter_mut().map(|rule| &mut rule.origin)) {
+        let of_rules = file.rules.iter_mut().flat_map(|rule| {
+            rule.otherwise.iter_mut().map(|other| &mut other.origin).chain([&mut rule.origin])
+        });
+        for origin in origins.chain(of_rules) {
             origin.generation = generation;
         }
         // These describe one language, and would be untrue of another.

@@ -47,6 +47,8 @@ pub struct RuleText {
     pub readings: Vec<Conclusion>,
     /// The side conditions beside the bar.
     pub aside: Option<Span>,
+    /// Its lines as axioms and a shorter rule, if one of its premises may be `(Name) axiom`.
+    pub otherwise: Vec<RuleText>,
     pub origin: Origin,
 }
 
@@ -76,13 +78,36 @@ pub const ONE_LINE: [&str; 15] = [
 ];
 pub const WITH_BODY: [&str; 5] = ["environment", "store", "input", "prelude", "help"];
 /// In format 1, a premise may start with one of these.
-pub const OF_FORMAT_TWO: [&str; 5] = ["extends", "without", "function", "theorem", "hint"];
+pub const OF_FORMAT_TWO: [&str; 6] =
+    ["extends", "without", "function", "theorem", "hint", "notation"];
 
 pub const KEYWORDS: [&[&str]; 3] = [&ONE_LINE, &WITH_BODY, &OF_FORMAT_TWO];
 
 impl Outline {
     pub fn declared(&self, keyword: &str) -> impl Iterator<Item = &Declaration> {
         self.declarations.iter().filter(move |declaration| declaration.keyword == keyword)
+    }
+
+    /// Whether a rule or a declaration has `NAME(`.
+    pub fn calls(&self, name: &str) -> bool {
+        let of_rules = self.rules.iter().flat_map(|rule| {
+            rule.premises.iter().copied().chain(rule.aside).chain([rule.readings[0].text])
+        });
+        let call = format!("{name}(");
+        let calls_it = |span: Span| {
+            let text = span.text();
+            text.match_indices(&call).any(|(at, _)| !text[..at].ends_with(char::is_alphanumeric))
+        };
+        let is_named = |sort: &SortText| sort.lines.iter().any(|line| line.text().contains(name));
+        self.sorts.iter().any(is_named)
+            && of_rules.chain(self.declarations.iter().map(Declaration::body)).any(calls_it)
+    }
+}
+
+impl Origin {
+    /// For text that comes after all the files.
+    pub fn last(format: Format) -> Origin {
+        Origin { format, generation: usize::MAX }
     }
 }
 

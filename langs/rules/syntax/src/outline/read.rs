@@ -22,15 +22,15 @@ pub fn read(source: &Source) -> Result<Outline, Diagnostic> {
         let mut keywords =
             ONE_LINE.iter().chain(&WITH_BODY).chain(OF_FORMAT_TWO.iter().filter(|_| is_new));
         let first = (line.indent == 0).then(|| line.first_word());
-        let keyword = keywords.find(|word| first == Some(**word));
+        let keyword = keywords.find(|word| {
+            first == Some(**word) && (**word != "notation" || is_notation(source, &line))
+        });
         let is_sort = line.text.split('"').next().is_some_and(|start| start.contains("::="));
         if let Some((before, after)) = line.around_bar(is_new && keyword.is_none()) {
-            let named = loose.iter().rposition(|line| is_new && has_bracketed_name(line));
-            add_axioms(
-                &mut outline,
-                loose.drain(..named.map_or(0, |last| last + 1)).collect(),
-                origin,
-            )?;
+            let named = loose.iter().rposition(|line| is_new && has_bracketed_name(line, true));
+            outline
+                .rules
+                .extend(axioms(loose.drain(..named.map_or(0, |last| last + 1)).collect(), origin)?);
             let conclusion = lines
                 .next()
                 .filter(|next| !next.text.is_empty() && next.around_bar(false).is_none());
@@ -53,14 +53,23 @@ pub fn read(source: &Source) -> Result<Outline, Diagnostic> {
             let more =
                 std::iter::from_fn(|| lines.next_if(|next| is_new && continues(&conclusion, next)));
             let text = more.fold(conclusion.span(), |text, more| text.to(more.span()));
-            outline.rules.push(RuleText {
-                premises: columns(&loose.drain(..).map(|line| line.span()).collect::<Vec<_>>()),
+            let rule = |premises: &[Line], otherwise| RuleText {
+                premises: columns(&premises.iter().map(Line::span).collect::<Vec<_>>()),
                 readings: vec![Conclusion { name: name.map(|name| name.span()), text }],
                 aside: Some(aside).filter(|aside| !aside.text.is_empty()).map(|aside| aside.span()),
+                otherwise,
                 origin,
-            });
+            };
+            let mut otherwise = Vec::new();
+            let named =
+                loose.iter().take_while(|line| is_new && has_bracketed_name(line, false)).count();
+            if named > 0 {
+                otherwise = axioms(loose[..named].to_vec(), origin)?;
+                otherwise.push(rule(&loose[named..], Vec::new()));
+            }
+            outline.rules.push(rule(&std::mem::take(&mut loose), otherwise));
         } else if is_sort || keyword.is_some() || line.text.is_empty() {
-            add_axioms(&mut outline, std::mem::take(&mut loose), origin)?;
+            outline.rules.extend(axioms(std::mem::take(&mut loose), origin)?);
             if is_sort {
                 let more = std::iter::from_fn(|| {
                     lines.next_if(|next| next.text.starts_with('|') && !next.text.starts_with("|-"))
@@ -85,7 +94,22 @@ pub fn read(source: &Source) -> Result<Outline, Diagnostic> {
             loose.push(line);
         }
     }
-    add_axioms(&mut outline, loose, origin).map(|()| outline)
+    outline.rules.extend(axioms(loose, origin)?);
+    Ok(outline)
+}
+
+/// `notation` came late to format 2, so a file may have it as a word of its own, or a rule's name.
+fn is_notation(source: &Source, line: &Line) -> bool {
+    let declares_it = |other: Line| {
+        let is_declaration = ["relation", "function", "typing", "big-step", "small-step"]
+            .contains(&other.first_word());
+        let has_word =
+            || other.text.split(|c: char| !c.is_alphanumeric()).any(|word| word == "notation");
+        (is_declaration || other.text.contains("::=") || other.text.starts_with("| ")) && has_word()
+    };
+    let rest = line.after("notation");
+    let is_named_rule = line.has_gap_before(&rest) && rest.text.contains(" if ");
+    rest.text.contains(" = ") && !is_named_rule && !lines(source).any(declares_it)
 }
 
 fn format(source: &Source, first: Option<Line>) -> Result<Format, Diagnostic> {
@@ -143,11 +167,12 @@ fn trailing_name(line: Line) -> Option<(Line, Line)> {
     rest.text.is_empty().then(|| (name, line.part(&line.text[..gap])))
 }
 
-fn has_bracketed_name(line: &Line) -> bool {
+fn has_bracketed_name(line: &Line, needs_gap: bool) -> bool {
     let starts_judgment =
         |rest: &Line| !rest.text.is_empty() && !rest.text.starts_with(|c| "→⇒⇓↦-=:▷~".contains(c));
-    line.bracketed_start()
-        .is_some_and(|(_, rest)| line.has_gap_before(&rest) && starts_judgment(&rest))
+    line.bracketed_start().is_some_and(|(_, rest)| {
+        (line.has_gap_before(&rest) || !needs_gap) && starts_judgment(&rest)
+    })
 }
 
 /// Side conditions may go on, further in, on the lines below.
@@ -155,7 +180,7 @@ fn continues(first: &Line, next: &Line) -> bool {
     next.indent > first.indent && ["if", "where", "and", "otherwise"].contains(&next.first_word())
 }
 
-fn add_axioms(outline: &mut Outline, loose: Vec<Line>, origin: Origin) -> Result<(), Diagnostic> {
+fn axioms(loose: Vec<Line>, origin: Origin) -> Result<Vec<RuleText>, Diagnostic> {
     if let Some(line) = loose.first().filter(|_| origin.format == Format::One) {
         let help = match OF_FORMAT_TWO.contains(&line.first_word()) {
             true => format!("`{}` needs a file that starts with `lectern 2`", line.first_word()),
@@ -172,7 +197,7 @@ fn add_axioms(outline: &mut Outline, loose: Vec<Line>, origin: Origin) -> Result
         .suggest(line.first_word(), ONE_LINE.into_iter().chain(WITH_BODY));
         return Err(if error.helps.is_empty() { error.help(help) } else { error });
     }
-    let mut loose = loose.into_iter().peekable();
+    let (mut loose, mut rules) = (loose.into_iter().peekable(), Vec::new());
     while let Some(line) = loose.next() {
         let more = std::iter::from_fn(|| loose.next_if(|next| continues(&line, next)));
         let end = more.last().map(|last| last.span());
@@ -194,7 +219,13 @@ fn add_axioms(outline: &mut Outline, loose: Vec<Line>, origin: Origin) -> Result
                 .map(named),
         ];
         let readings = readings.into_iter().flatten().collect();
-        outline.rules.push(RuleText { premises: Vec::new(), readings, aside: None, origin });
+        rules.push(RuleText {
+            premises: Vec::new(),
+            readings,
+            aside: None,
+            otherwise: Vec::new(),
+            origin,
+        });
     }
-    Ok(())
+    Ok(rules)
 }

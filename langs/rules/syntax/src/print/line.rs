@@ -3,7 +3,9 @@
 use lectern_kit::{Role, Text};
 
 #[derive(Default)]
-pub struct Line {
+pub struct Line<'g> {
+    /// As [`Spacing::joins`](super::Spacing).
+    joins: &'g [(char, char)],
     text: Text,
     /// The bytes that it may still take before it is cut short.
     room: usize,
@@ -24,9 +26,9 @@ pub enum Gap {
     Space,
 }
 
-impl Line {
-    pub fn new(room: usize) -> Line {
-        Line { room, ..Line::default() }
+impl<'g> Line<'g> {
+    pub fn new(room: usize, joins: &'g [(char, char)]) -> Self {
+        Line { room, joins, ..Line::default() }
     }
 
     pub fn into_text(self) -> Text {
@@ -35,13 +37,14 @@ impl Line {
 
     /// Punctuation that follows with no gap.
     pub fn close(&mut self, text: &str) {
-        self.gap = Gap::None;
+        self.gap = if text.is_empty() { self.gap } else { Gap::None };
         self.token(Role::Plain, text);
     }
 
     pub fn token(&mut self, role: Role, text: &str) {
         let Some(first) = text.chars().next().filter(|_| !self.is_cut) else { return };
         let is_apart = match std::mem::take(&mut self.gap) {
+            _ if self.last.is_some_and(|last| self.joins.contains(&(last, first))) => true,
             Gap::None => false,
             Gap::IfNeeded => self.last.is_some_and(|last| would_join(last, first)),
             Gap::Space => self.last.is_some(),

@@ -1,6 +1,7 @@
 //! Terms as text, in the language's own syntax or in abstract syntax.
 
 mod brackets;
+mod collections;
 mod legend;
 mod line;
 mod printer;
@@ -9,4 +10,4 @@ mod unknowns;
 
 pub use legend::Legend;
 pub use printer::Printer;
-pub use spacing::Spacing;
+pub use spacing::{Assumption, Spacing};

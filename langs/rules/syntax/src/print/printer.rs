@@ -1,13 +1,13 @@
 //! Prints terms.
 
-use lectern_kit::{Role, Text, deep, interrupt};
+use lectern_kit::{Name, Role, Text, deep, interrupt};
 
-use super::brackets::{Follower, Surroundings};
+use super::brackets::Surroundings;
 use super::legend::{Legend, subscript};
 use super::line::{Gap, Line};
 use super::spacing::Spacing;
 use super::unknowns::UnknownNames;
-use crate::grammar::{Grammar, Symbol};
+use crate::grammar::{Fixity, Grammar, Symbol};
 use crate::term::{ConstructorId, Map, Solution, SortId, Term};
 
 pub struct Printer<'g> {
@@ -19,17 +19,17 @@ pub struct Printer<'g> {
     /// The subterm to mark, the next time it is printed.
     pub redex: Option<Term>,
     pub solution: Solution,
-    spacing: &'g Spacing,
-    style: Style,
+    pub(super) spacing: &'g Spacing,
+    pub(super) style: Style,
     /// The bytes that one term may take before it is cut short.
     longest: usize,
     unknowns: UnknownNames,
     depth: usize,
-    line: Line,
+    pub(super) line: Line<'g>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Style {
+pub(super) enum Style {
     Concrete,
     /// Concrete, but a form that has an `echo` shows only that.
     Echo,
@@ -54,7 +54,7 @@ impl<'g> Printer<'g> {
             longest,
             unknowns: UnknownNames::default(),
             depth: 0,
-            line: Line::new(longest),
+            line: Line::new(longest, &spacing.joins),
         }
     }
 
@@ -72,8 +72,18 @@ impl<'g> Printer<'g> {
     }
 
     pub fn term_of(&mut self, sort: SortId, term: &Term) -> Text {
+        self.term_between(sort, term, [None; 2])
+    }
+
+    /// In brackets if it would be mixed up with the words on either side of it.
+    pub fn term_between(
+        &mut self,
+        sort: SortId,
+        term: &Term,
+        between: [Option<&'static str>; 2],
+    ) -> Text {
         self.reserve_names(Some(term).filter(|term| term.has_unknowns() || term.is_scheme()));
-        self.write(term, Surroundings::alone(sort));
+        self.write(term, Surroundings { between, ..Surroundings::alone(sort) });
         let text = self.take_line();
         if text.is_empty() { Text::plain("ε") } else { text }
     }
@@ -97,16 +107,16 @@ impl<'g> Printer<'g> {
     }
 
     /// The entries of a map, but for those that it shares with `basis`.
-    pub fn entries(&mut self, map: &Map, basis: Option<&Map>) -> Text {
-        self.write_map(map, basis);
+    pub fn entries(&mut self, sort: SortId, map: &Map, basis: Option<&Map>) -> Text {
+        self.write_map(map, basis, Surroundings::alone(sort));
         self.take_line()
     }
 
     fn take_line(&mut self) -> Text {
-        std::mem::replace(&mut self.line, Line::new(self.longest)).into_text()
+        std::mem::replace(&mut self.line, Line::new(self.longest, &self.spacing.joins)).into_text()
     }
 
-    fn write(&mut self, term: &Term, around: Surroundings) {
+    pub(super) fn write(&mut self, term: &Term, around: Surroundings) {
         if self.line.is_cut {
             return;
         }
@@ -125,21 +135,25 @@ impl<'g> Printer<'g> {
 
     fn write_form(&mut self, term: &Term, around: Surroundings) {
         match term {
-            Term::Integer(n) => self.number(n.to_string(), around),
-            Term::Decimal(n) => self.number(n.to_string(), around),
+            Term::Integer(n) => self.number(n.to_string(), term, around),
+            Term::Decimal(n) => self.number(n.to_string(), term, around),
             Term::Name(own) => self.line.token(Role::Plain, own.name().as_str()),
             Term::String(text) => {
                 let escaped = text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
                 self.line.token(Role::Plain, &format!("\"{escaped}\""));
             }
             Term::Location(location) => {
-                let sort =
-                    self.grammar.sorts.iter().find(|sort| sort.includes == [SortId::LOCATION]);
-                let letter = sort.map_or("ℓ", |sort| sort.letter);
+                let letter = self.grammar.location_letter();
                 self.line
                     .token(Role::Number, &format!("{letter}{}", subscript(*location as usize)));
             }
-            Term::Unknown(own) => self.unknown(own.id().into(), own.sort()),
+            Term::Unknown(own) => {
+                // A bare letter would read back as a name.
+                let is_marked = self.style == Style::Concrete
+                    && self.grammar[around.sort].variable_spaces != 0
+                    && !self.grammar.is_unsorted(around.sort);
+                self.unknown(own.id().into(), own.sort(), is_marked)
+            }
             Term::Map(map) => {
                 let is_component = self.grammar[around.sort].component.is_some();
                 let most = self.inline_entries.or((!is_component).then_some(2));
@@ -149,7 +163,7 @@ impl<'g> Printer<'g> {
                     Some(legend) => {
                         self.line.token(Role::Meta, &legend.name(self.grammar, around.sort, map))
                     }
-                    None => self.write_map(map, None),
+                    None => self.write_map(map, None, around),
                 }
             }
             Term::Constant(constructor) => self.write_node(*constructor, term, around),
@@ -160,19 +174,12 @@ impl<'g> Printer<'g> {
     fn write_node(&mut self, id: ConstructorId, term: &Term, around: Surroundings) {
         let (grammar, production) = (self.grammar, &self.grammar[id]);
         match (id, term.fields(), production.name) {
-            (ConstructorId::LIST, elements, _) => {
-                match grammar[around.sort].list.filter(|_| self.style != Style::Abstract) {
-                    Some(list) => self.write_list(
-                        elements,
-                        list.list.and_then(|list| list.separator),
-                        Surroundings { sort: list.sort, level: 0, ..around },
-                    ),
-                    None => {
-                        self.line.token(Role::Plain, "[");
-                        self.write_list(elements, Some(","), Surroundings::alone(SortId::ANY));
-                        self.line.close("]");
-                    }
-                }
+            (ConstructorId::LIST, elements, _) => self.write_whole_list(elements, around),
+            (ConstructorId::TEMPLATE, [is_open, pieces @ ..], _) => {
+                let needs_brackets = is_open.is(&Term::boolean(true)) && !around.is_whole;
+                self.line.token(Role::Plain, if needs_brackets { "(" } else { "" });
+                self.write_template(pieces);
+                self.line.close(if needs_brackets { ")" } else { "" });
             }
             (ConstructorId::SCHEME, [variables, body], _) => {
                 self.line.token(Role::Notation, "∀");
@@ -182,7 +189,7 @@ impl<'g> Printer<'g> {
                 self.write(body, Surroundings::alone(SortId::ANY));
             }
             (ConstructorId::GENERIC, [Term::Integer(number), Term::Integer(sort)], _) => {
-                self.unknown(*number, SortId(*sort as u32))
+                self.unknown(*number, SortId(*sort as u32), false)
             }
             (_, _, None) => self
                 .line
@@ -203,7 +210,10 @@ impl<'g> Printer<'g> {
                 _ if production.items.is_empty() && around.is_left_operand => {
                     self.line.token(Role::Plain, "ε")
                 }
-                _ if around.needs_brackets(grammar, production, term) => {
+                _ if production.wrapped().is_some() && fields.iter().any(Term::is_negative) => {
+                    self.write(&fields[0], around)
+                }
+                _ if around.needs_brackets(grammar, self.fixity(id, fields), term) => {
                     let (open, close) = around.own_brackets(grammar, term).unwrap_or(("(", ")"));
                     self.line.token(Role::Plain, open);
                     self.write_items(id, fields, Surroundings::alone(around.sort));
@@ -214,8 +224,65 @@ impl<'g> Printer<'g> {
         }
     }
 
+    fn fixity(&self, id: ConstructorId, fields: &[Term]) -> Fixity<'g> {
+        self.grammar[id].fixity_of(|index| self.solution.resolve(fields.get(index)?).constructor())
+    }
+
+    fn is_number(&self, term: &Term) -> bool {
+        let is_wrapped = term.constructor().is_some_and(|id| self.grammar[id].wrapped().is_some());
+        matches!(
+            term.fields().first().filter(|_| is_wrapped).unwrap_or(term),
+            Term::Integer(1..) | Term::Decimal(_)
+        )
+    }
+
+    fn write_template(&mut self, pieces: &[Term]) {
+        let text = |index: Option<usize>| match pieces.get(index?)? {
+            Term::String(text) => Some(Name::new(text.trim()).as_str()),
+            _ => None,
+        };
+        for (index, piece) in pieces.iter().enumerate() {
+            match (piece, piece.fields()) {
+                (Term::String(text), _) => self.line.token(Role::Notation, text),
+                (_, [Term::Integer(sort), term]) => {
+                    let sort = SortId(*sort as u32);
+                    let between = [text(index.checked_sub(1)), text(Some(index + 1))];
+                    match between.iter().all(|word| word.is_some_and(|word| !word.is_empty())) {
+                        true => {
+                            self.write(term, Surroundings { between, ..Surroundings::alone(sort) })
+                        }
+                        false => self.write_closed(sort, term),
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// In brackets unless it is closed at both ends.
+    fn write_closed(&mut self, sort: SortId, term: &Term) {
+        let term = &self.solution.resolve(term).clone();
+        let is_open = match term.constructor() {
+            Some(ConstructorId::LIST) => {
+                self.grammar[sort].list.is_some()
+                    && self.grammar[sort].list_style.brackets.is_none()
+                    && term.height() > 0
+                    && !term.fields().is_empty()
+            }
+            Some(ConstructorId::TEMPLATE) => term.fields()[0].is(&Term::boolean(true)),
+            Some(id) => {
+                matches!(&self.grammar[id].items[..], [first, .., last] if last.field().is_some() || first.field().is_some())
+            }
+            None => term.is_negative(),
+        };
+        self.line.token(Role::Plain, if is_open { "(" } else { "" });
+        self.write(term, Surroundings::alone(sort));
+        self.line.close(if is_open { ")" } else { "" });
+    }
+
     fn write_items(&mut self, id: ConstructorId, fields: &[Term], around: Surroundings) {
-        let (production, mut fields) = (&self.grammar[id], fields.iter());
+        let (production, fixity, mut fields) =
+            (&self.grammar[id], self.fixity(id, fields), fields.iter());
         for (index, item) in production.items.iter().enumerate() {
             if index > 0 {
                 self.line.gap = self.spacing.gap_before(id, production, index);
@@ -224,7 +291,15 @@ impl<'g> Printer<'g> {
                 Symbol::Word(word) => self.word(word),
                 Symbol::Field(field) => {
                     let Some(term) = fields.next() else { continue };
-                    let around = around.of_field(production, index, field.sort);
+                    let around = around.of_field(fixity, index, field.sort);
+                    // `-3` is a number, and `- 3` the form.
+                    if index > 0
+                        && fixity.is_negation()
+                        && self.style == Style::Concrete
+                        && self.is_number(term)
+                    {
+                        self.line.gap = Gap::Space;
+                    }
                     match field.list {
                         Some(list) => {
                             let term = self.solution.resolve(term).clone();
@@ -260,61 +335,23 @@ impl<'g> Printer<'g> {
         self.line.close(close);
     }
 
-    fn write_list(
-        &mut self,
-        elements: &[Term],
-        separator: Option<&'static str>,
-        around: Surroundings,
-    ) {
-        for (index, element) in elements.iter().enumerate() {
-            if self.line.is_cut {
-                break;
-            }
-            if index > 0 {
-                self.line.gap =
-                    if matches!(separator, Some("," | ";" | ".")) { Gap::None } else { Gap::Space };
-                separator.into_iter().for_each(|separator| self.word(separator));
-                self.line.gap = Gap::Space;
-            }
-            let between = separator.map_or(Follower::Term, Follower::Word);
-            let follower = if index + 1 == elements.len() { around.follower } else { between };
-            self.write(element, Surroundings { follower, ..around });
-        }
-    }
-
-    fn write_map(&mut self, map: &Map, basis: Option<&Map>) {
-        let mut entries = map.sorted();
-        entries.retain(|(key, term)| {
-            !basis.and_then(|basis| basis.get(*key)).is_some_and(|old| old.looks_like(term))
-        });
-        let mut separator = "";
-        self.line.token(Role::Plain, "{");
-        if entries.len() < map.len() {
-            self.line.token(Role::Faint, "the initial basis");
-            separator = ", ";
-        }
-        for (key, term) in entries {
-            self.line.close(std::mem::replace(&mut separator, ", "));
-            self.write(&key.term(), Surroundings::alone(SortId::ANY));
-            if !term.is(&Term::NOTHING) {
-                self.line.token(Role::Notation, " ↦ ");
-                self.write(term, Surroundings::alone(SortId::ANY));
-            }
-        }
-        self.line.close("}");
-    }
-
-    fn unknown(&mut self, number: i64, sort: SortId) {
+    fn unknown(&mut self, number: i64, sort: SortId, is_marked: bool) {
         let (role, name) = self.unknowns.name(self.grammar, &self.solution, number, sort);
-        self.line.token(role, name);
+        let mark = if is_marked && !name.starts_with('?') { "?" } else { "" };
+        self.line.token(role, &format!("{mark}{name}"));
     }
 
-    fn number(&mut self, digits: String, around: Surroundings) {
-        let needs_brackets = around.is_argument && digits.starts_with('-');
+    fn number(&mut self, digits: String, number: &Term, around: Surroundings) {
+        let binds_too_loosely = || {
+            self.grammar
+                .negation_in(around.sort)
+                .is_some_and(|minus| around.needs_brackets(self.grammar, minus, number))
+        };
+        let needs_brackets = digits.starts_with('-') && (around.is_argument || binds_too_loosely());
         self.line.token(Role::Number, &if needs_brackets { format!("({digits})") } else { digits });
     }
 
-    fn word(&mut self, word: &str) {
+    pub(super) fn word(&mut self, word: &str) {
         let is_keyword = word.starts_with(char::is_alphabetic) && !["λ", "Λ"].contains(&word);
         self.line.token(if is_keyword { Role::Keyword } else { Role::Plain }, word);
     }

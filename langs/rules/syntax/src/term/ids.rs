@@ -72,7 +72,10 @@ impl ConstructorId {
     /// Only while a grammar is built: any term of a sort, and any run of such.
     pub const WILDCARD: ConstructorId = ConstructorId(8);
     pub const RUN: ConstructorId = ConstructorId(9);
-    pub const BUILT_IN: [&str; 10] = ["true", "false", "[]", "∀", "α", "□", "·", "□…", "_", "…"];
+    /// Only for printing what is yet to be computed: see [`Term::template`](super::Term::template).
+    pub const TEMPLATE: ConstructorId = ConstructorId(10);
+    pub const BUILT_IN: [&str; 11] =
+        ["true", "false", "[]", "∀", "α", "□", "·", "□…", "_", "…", "f(…)"];
 
     #[inline]
     pub fn index(self) -> usize {

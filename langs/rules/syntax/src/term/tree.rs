@@ -100,6 +100,19 @@ impl Term {
         Term::tuple(ConstructorId::GENERIC, [number, sort.0.into()].map(Term::Integer))
     }
 
+    /// Text with terms in it, each with its sort. `is_open` if it needs brackets as an operand.
+    pub fn template(
+        is_open: bool,
+        pieces: impl IntoIterator<Item = Result<(SortId, Term), String>>,
+    ) -> Term {
+        let piece = |piece| match piece {
+            Ok((SortId(sort), term)) => Term::list([Term::Integer(sort.into()), term]),
+            Err(text) => Term::string(text),
+        };
+        let fields = [Term::boolean(is_open)].into_iter().chain(pieces.into_iter().map(piece));
+        Term::node(ConstructorId::TEMPLATE, Span::default(), fields.collect())
+    }
+
     pub fn tuple<const N: usize>(constructor: ConstructorId, fields: [Term; N]) -> Term {
         Term::node(constructor, Span::default(), fields.into_iter().collect())
     }
@@ -199,6 +212,14 @@ impl Term {
     #[inline(always)]
     pub fn as_name(&self) -> Option<Name> {
         if let Term::Name(mention) = self { Some(mention.name()) } else { None }
+    }
+
+    pub fn is_negative(&self) -> bool {
+        match self {
+            Term::Integer(n) => *n < 0,
+            Term::Decimal(number) => number.to_string().starts_with('-'),
+            _ => false,
+        }
     }
 
     pub fn is_scheme(&self) -> bool {

@@ -3,40 +3,74 @@
 use lectern_kit::Name;
 use rustc_hash::FxHashSet;
 
+use super::notation::ASSUMPTIONS;
 use super::operation::Operation;
 use super::pattern::{Form, Pattern, Syntax};
 use super::rule::{Body, PremiseKind};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Signature};
 use crate::outline::Format;
-use crate::print::Spacing;
-use crate::term::{SortId, head};
+use crate::print::{Assumption, Spacing};
+use crate::term::{SortId, Term, head};
 
 #[derive(Default)]
 pub struct Analysis {
     pub spacing: Spacing,
     /// The sorts of what maps hold.
     pub map_values: Vec<SortId>,
-    /// The sorts of a map, of a key and of its value, for each kind of entry.
-    pub entries: Vec<(SortId, SortId, SortId)>,
+    pub entries: Vec<EntryKind>,
     /// The names that rules spell out, which a new name must not be.
     pub literal_names: FxHashSet<Name>,
     /// Sorts of names that are keys of one map, as `x` and `X` are of System F's context.
     key_sorts: Vec<SortId>,
 }
 
+/// The sorts of a map, and of a key and a value that the rules put in it.
+#[derive(Clone, Copy, PartialEq)]
+pub struct EntryKind {
+    pub map: SortId,
+    pub key: SortId,
+    /// `None` for the `X` of `Γ, X`.
+    pub value: Option<SortId>,
+    /// What stands between the two, with its spaces, if the map is extended as in `Γ, x:T`.
+    pub sign: Option<&'static str>,
+}
+
+impl EntryKind {
+    fn of(map: &Pattern, key: &Pattern, value: &Pattern) -> EntryKind {
+        let is_bare = matches!(&*value.form, Form::Literal(term) if term.is(&Term::NOTHING));
+        let between = || {
+            let text = key.span.to(value.span).text();
+            let text = text
+                .strip_prefix(&key.span.text())?
+                .strip_suffix(&value.span.text())?
+                .trim_end_matches('(');
+            (ASSUMPTIONS.contains(&text.trim()) && text.trim() != "↦")
+                .then(|| Name::new(text).as_str())
+        };
+        let value = (!is_bare).then(|| value.element_sort());
+        EntryKind {
+            map: map.sort,
+            key: key.element_sort(),
+            value,
+            sign: if is_bare { Some("") } else { between() },
+        }
+    }
+}
+
 impl Analysis {
     /// Each body comes with the other terms of its rule or input.
     pub fn of<'a>(
-        grammar: &Grammar,
+        signature: &Signature,
         bodies: impl Iterator<Item = (&'a Body, Vec<&'a Pattern>)>,
     ) -> Analysis {
-        let (mut analysis, mut keys) = (Analysis::default(), Vec::new());
+        let (grammar, mut analysis, mut keys) =
+            (&signature.grammar, Analysis::default(), Vec::new());
         for (body, others) in bodies {
             let mut entries = Vec::new();
             for pattern in others.into_iter().chain(body.patterns()) {
                 pattern.visit(&mut |part| match &*part.form {
                     Form::Node(id, _, Syntax::Concrete(glued)) if body.format == Format::Two => {
-                        analysis.spacing.0.entry(*id).or_insert(*glued);
+                        analysis.spacing.glued.entry(*id).or_insert(*glued);
                     }
                     Form::Apply(Operation::Update, operands) => {
                         entries.push([&operands[0], &operands[1], &operands[2]])
@@ -51,14 +85,13 @@ impl Analysis {
                 }
             }
             for [map, key, value] in entries {
+                let kind = EntryKind::of(map, key, value);
+                analysis.entries.extend(Some(kind).filter(|kind| !analysis.entries.contains(kind)));
                 let value = value.element_sort();
                 if !grammar.is_unsorted(value) && !analysis.map_values.contains(&value) {
                     analysis.map_values.push(value);
                 }
                 let key = key.element_sort();
-                analysis.entries.extend(
-                    Some((map.sort, key, value)).filter(|entry| !analysis.entries.contains(entry)),
-                );
                 keys.extend(
                     (body.format == Format::Two
                         && grammar.is_name_sort(key)
@@ -82,12 +115,20 @@ impl Analysis {
                 analysis.key_sorts.push(*key);
             }
         }
+        analysis.spacing.keep_apart(grammar, &signature.options.lexicon);
+        let signs =
+            analysis.entries.iter().filter(|kind| !kind.map.is_built_in()).filter_map(|kind| {
+                let (key_space, value) =
+                    (analysis.key_space(grammar, kind.key), kind.value.unwrap_or(SortId::ANY));
+                Some(Assumption { map: kind.map, key_space, sign: kind.sign?, value })
+            });
+        analysis.spacing.assumptions = signs.collect();
         analysis
     }
 
     /// Whether a term of this sort may be a map with locations among its keys.
     pub fn may_have_locations(&self, grammar: &Grammar, sort: SortId) -> bool {
-        let has_them = |(map, key, _): &(SortId, SortId, SortId)| {
+        let has_them = |EntryKind { map, key, .. }: &EntryKind| {
             let is_alike = *map == sort
                 || grammar[*map].component.is_none()
                 || grammar[sort].component.is_none();

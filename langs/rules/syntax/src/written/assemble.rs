@@ -9,6 +9,7 @@ use super::notation::{Concluding, Reader, Vocabulary};
 use super::pattern::Pattern;
 use super::resolve::Resolver;
 use super::rule::{Input, Judgment, Position, Rule, RuleSource, alternatives};
+use super::spellings::Notation;
 use super::sugar::{self, Sugar};
 use super::theorems::{Theorem, default_theorems, read_theorem};
 use super::{lints, renaming, synthesis};
@@ -18,8 +19,10 @@ use crate::term::{Map, SortId, Term};
 
 /// Rules do not depend on each other, so all their faults are told at once.
 pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, Vec<Diagnostic>> {
-    let vocabulary = Vocabulary::new(&signature);
-    let reader = Reader { vocabulary: &vocabulary, format: outline.format, program: None };
+    let notations = Notation::all(&signature, outline).map_err(|error| vec![error])?;
+    let vocabulary = Vocabulary::new(&signature, &notations);
+    let reader =
+        Reader { vocabulary: &vocabulary, origin: Origin::last(outline.format), typed: None };
     let sugar = Sugar::read(&signature.grammar, reader).map_err(|error| vec![error])?;
     let assembler = Assembler { signature: &signature, reader, sugar: &sugar, outline };
     let (initial, defaults) = assembler.components().map_err(|error| vec![error])?;
@@ -36,7 +39,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     let of_inputs = inputs
         .iter()
         .map(|input| (&input.body, input.keeps.iter().map(|(_, kept)| kept).collect()));
-    let analysis = Analysis::of(&signature.grammar, of_rules.chain(of_inputs));
+    let analysis = Analysis::of(&signature, of_rules.chain(of_inputs));
     for rule in &mut rules {
         rule.renamed = renaming::renamed(&signature, &analysis.map_values, rule);
     }
@@ -66,6 +69,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
         statements,
         lexicon,
         sugar,
+        notations,
         analysis,
     })
 }
@@ -78,10 +82,10 @@ struct Assembler<'a> {
 }
 
 impl<'a> Assembler<'a> {
-    fn tools(&self, Origin { format, .. }: Origin) -> (Reader<'a>, Resolver<'a>) {
+    fn tools(&self, origin: Origin) -> (Reader<'a>, Resolver<'a>) {
         (
-            Reader { format, ..self.reader },
-            Resolver { signature: self.signature, sugar: self.sugar, format },
+            Reader { origin, ..self.reader },
+            Resolver { signature: self.signature, sugar: self.sugar, format: origin.format },
         )
     }
 
@@ -111,10 +115,14 @@ impl<'a> Assembler<'a> {
     fn rules(&self, errors: &mut Vec<Diagnostic>) -> Vec<Rule> {
         // Each with its generation. One with an `or` comes as several.
         let mut rules: Vec<(Rule, usize)> = Vec::new();
-        for text in &self.outline.rules {
-            let Ok(variants) = self.rule(text).map_err(|error| errors.push(error)) else {
-                continue;
-            };
+        let read = |text: &'a RuleText| match (self.rule(text), text.otherwise.first()) {
+            (Err(_), Some(axiom)) if self.rule(axiom).is_ok() => {
+                text.otherwise.iter().map(|text| (text, self.rule(text))).collect()
+            }
+            (rule, _) => vec![(text, rule)],
+        };
+        for (text, variants) in self.outline.rules.iter().flat_map(read) {
+            let Ok(variants) = variants.map_err(|error| errors.push(error)) else { continue };
             let (rule, generation) = (&variants[0], text.origin.generation);
             let is_namesake = |(old, _): &(Rule, usize)| {
                 !rule.name.is_empty()
@@ -256,7 +264,7 @@ impl<'a> Assembler<'a> {
         let of_subject = |place: usize| -> Result<Judgment, Diagnostic> {
             let mut places: Vec<Pattern> = synthesis::variables(relation, "f");
             places[place] = reader.term(span, relation.places[place])?;
-            Ok(synthesis::judgment(id, places, span))
+            Ok(Judgment::new(id, places, span))
         };
         let mut conclusion = match relation.subject.map(of_subject) {
             Some(Ok(judgment)) => judgment,

@@ -17,10 +17,10 @@ pub struct Computing<'s> {
 }
 
 impl Computing<'_> {
-    pub fn in_claim(&self, kind: &mut PremiseKind) {
+    pub fn in_premise(&self, kind: &mut PremiseKind) {
         match kind {
             PremiseKind::Each { premise, .. } => {
-                self.in_claim(&mut std::rc::Rc::make_mut(premise).kind)
+                self.in_premise(&mut std::rc::Rc::make_mut(premise).kind)
             }
             PremiseKind::Judgment(judgment) => {
                 let left = self.signature[judgment.relation].left;
@@ -32,7 +32,11 @@ impl Computing<'_> {
                 judgment.patterns_mut().for_each(|pattern| *pattern = self.matched(pattern));
             }
             PremiseKind::Equal(a, b) | PremiseKind::Differ(a, b) => {
-                (*a, *b) = (self.side(a, b), self.side(b, a))
+                let grammar = &self.signature.grammar;
+                (*a, *b) = (
+                    self.side(a, b).as_set(grammar, b.sort),
+                    self.side(b, a).as_set(grammar, a.sort),
+                )
             }
             other => {
                 other.patterns_mut().into_iter().for_each(|pattern| *pattern = self.built(pattern))
@@ -73,11 +77,28 @@ impl Computing<'_> {
     }
 }
 
+/// Whether it is a form that computes where it is built.
+pub fn is_arithmetic(grammar: &Grammar, pattern: &Pattern) -> bool {
+    fn result(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
+        pattern.constructor().filter(|id| grammar[*id].is_open())?;
+        computed(
+            grammar,
+            &pattern.map(|part| result(grammar, part).unwrap_or_else(|| part.clone())),
+        )
+    }
+    result(grammar, pattern).is_some()
+}
+
 /// The operation that a form's sign stands for, if all of its operands are plain data.
 fn computed(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
     let Form::Node(id, fields, Syntax::Concrete(_)) = &*pattern.form else { return None };
     let mut operands: Vec<_> = fields.iter().map(|field| unwrapped(grammar, field)).collect();
-    let operation = match grammar[*id].items.iter().map(Item::word).collect::<Vec<_>>()[..] {
+    let mut words: Vec<_> = grammar[*id].items.iter().map(Item::word).collect();
+    if let Some(sign) = grammar[*id].fixity_of(|index| fields[index].constructor()).sign {
+        words[grammar[*id].sign_index()] = Some(sign.word);
+        operands.remove(grammar[*id].sign_index());
+    }
+    let operation = match words[..] {
         [None, Some(sign), None] => infix(sign)?,
         [Some("¬"), None] => Operation::Not,
         [Some("-"), None] => {

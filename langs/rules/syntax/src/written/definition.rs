@@ -7,9 +7,10 @@ use lectern_kit::syntax::{Lexicon, Mismatch, Token};
 
 use super::analysis::Analysis;
 use super::rule::{Input, Rule};
+use super::spellings::Notation;
 use super::sugar::Sugar;
 use super::theorems::Theorem;
-use crate::grammar::{Dialect, RelationId, Signature, Style, parse_program};
+use crate::grammar::{Dialect, Program, RelationId, Signature, Style, parse_program};
 use crate::print::Printer;
 use crate::term::{ConstructorId, Solution, SortId, Term, Terms};
 
@@ -26,6 +27,7 @@ pub struct Definition {
     pub statements: Vec<SortId>,
     pub lexicon: Lexicon,
     pub sugar: Sugar,
+    pub notations: Vec<Notation>,
     pub analysis: Analysis,
 }
 
@@ -57,7 +59,7 @@ impl Definition {
                 .any(|stepping| self.rules_of(stepping.finals).next().is_some())
     }
 
-    pub fn parse(&self, tokens: &[Token]) -> Result<Term, Mismatch> {
+    pub fn parse(&self, tokens: &[Token]) -> Result<Program, Mismatch> {
         parse_program(&self.grammar, self, &self.statements, tokens)
     }
 

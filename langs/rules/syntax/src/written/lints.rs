@@ -7,7 +7,7 @@ use lectern_kit::{Diagnostic, Severity};
 use super::operation::Operation;
 use super::pattern::{Form, Pattern};
 use super::rule::{Premise, PremiseKind, Rule};
-use crate::grammar::{Grammar, Signature, Style};
+use crate::grammar::{Grammar, Production, Signature, Style};
 use crate::outline::Format;
 use crate::term::SortId;
 
@@ -65,9 +65,8 @@ fn unbound_substitution(grammar: &Grammar, rules: &[Rule]) -> Option<Diagnostic>
     let mut first = None;
     for pattern in rules.iter().flat_map(Rule::patterns).filter(|_| !grammar.has_binders) {
         pattern.visit(&mut |part| {
-            first = first
-                .or(matches!(*part.form, Form::Apply(Operation::Substitute, _))
-                    .then_some(part.span))
+            let is_risky = matches!(&*part.form, Form::Apply(Operation::Substitute, operands) if may_bind(grammar, operands[0].sort));
+            first = first.or(is_risky.then_some(part.span))
         });
     }
     Some(
@@ -78,6 +77,37 @@ fn unbound_substitution(grammar: &Grammar, rules: &[Rule]) -> Option<Diagnostic>
         )
         .help("say what each form binds, as in `\"λ\" x \".\" e {binds x in e}`"),
     )
+}
+
+/// Whether a term of the sort can hold a form that has a name beside a term.
+fn may_bind(grammar: &Grammar, sort: SortId) -> bool {
+    let fields = |sort: SortId| grammar.productions_in(sort).flat_map(Production::fields);
+    let has_both = |form: &Production| -> bool {
+        let in_groups = form
+            .fields()
+            .map(|field| field.sort)
+            .filter(|sort| grammar[*sort].is_group)
+            .flat_map(fields)
+            .map(|field| field.sort);
+        let (names, terms): (Vec<_>, Vec<_>) = form
+            .fields()
+            .map(|field| field.sort)
+            .chain(in_groups)
+            .partition(|sort| grammar.is_name_sort(*sort));
+        !names.is_empty() && terms.iter().any(|sort| grammar[*sort].inner_spaces != 0)
+    };
+    let inside = |sort: SortId| {
+        fields(sort)
+            .chain(&grammar[sort].list)
+            .map(|field| field.sort)
+            .chain(grammar[sort].includes.iter().chain(&grammar[sort].hosts).copied())
+    };
+    let sorts = if grammar.is_unsorted(sort) {
+        grammar.sort_ids().collect()
+    } else {
+        grammar.closure(&[sort], inside)
+    };
+    sorts.into_iter().any(|sort| grammar.productions_in(sort).any(has_both))
 }
 
 fn unseen_subterm(signature: &Signature, rule: &Rule) -> Option<Diagnostic> {

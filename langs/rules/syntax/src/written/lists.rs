@@ -113,15 +113,15 @@ impl Census {
     fn take(&mut self, parts: &Parts) {
         parts.given.iter().for_each(|pattern| self.count(pattern, &[], true));
         parts.results.iter().for_each(|pattern| self.count(pattern, &[], false));
-        parts.premises.iter().for_each(|premise| self.count_claim(&premise.kind, &[]));
+        parts.premises.iter().for_each(|premise| self.count_premise(&premise.kind, &[]));
     }
 
-    fn count_claim(&mut self, kind: &PremiseKind, around: &[Around]) {
+    fn count_premise(&mut self, kind: &PremiseKind, around: &[Around]) {
         match kind {
             PremiseKind::Each { repeated, index, premise } => {
                 self.lengths.extend(repeated.length);
                 self.has_lists = true;
-                self.count_claim(&premise.kind, &inside(around, repeated, *index));
+                self.count_premise(&premise.kind, &inside(around, repeated, *index));
             }
             _ => kind
                 .patterns()

@@ -16,15 +16,18 @@ mod prompt;
 mod renaming;
 mod resolve;
 mod rule;
+mod spellings;
 mod sugar;
 mod synthesis;
 mod theorems;
 
+pub use analysis::EntryKind;
 pub use assemble::read;
 pub use definition::Definition;
+pub use notation::Abbreviation;
 pub use operation::Operation;
 pub use pattern::{Form, Pattern, Repeated, Syntax, listed};
-pub use prompt::judgment_at;
+pub use prompt::{Prompt, as_question};
 pub use renaming::{binding_variables, variables_of_binder};
 pub use rule::{
     Action, Apart, Body, Input, Judgment, Message, Position, Premise, PremiseKind, Rule, RuleSource,

@@ -63,6 +63,10 @@ pub enum Operation {
     Instantiate,
     /// Gives its operand if that is of the sort.
     Cast(SortId),
+    /// A list, sorted and with no repeats.
+    AsSet,
+    /// A list of entries such as `x:T`, and a term that only gives the keys' sort. The last for a key counts.
+    AsMap,
 
     // The rest have no notation. Mode analysis brings them in.
     /// The value that a component has now.
@@ -76,7 +80,7 @@ pub enum Operation {
     Entry,
     /// The keys of a map, or a list as it is.
     Elements,
-    /// Each key of a map with its value; each way to cut a map in two.
+    /// Each key of a map with its value; each way to cut a map or a set in two.
     Entries,
     Partitions,
     /// Each way to take a term as a context of the sort and what is in its hole; and the reverse.
@@ -198,7 +202,8 @@ impl Operation {
             Cast(sort) | NewUnknown(sort) | NewKey(sort) => sort,
             Differs | Absent | Unlike => SortId::BOOLEAN,
             Leading(_) => SortId::INTEGER,
-            Elements | Entries | Partitions | Splits(_) | Slice => SortId::LIST,
+            Elements | Entries | Partitions | Splits(_) | Slice | AsSet => SortId::LIST,
+            AsMap => SortId::MAP,
             Present(_) | Entry | Plug | RenameApart { .. } | RenameTo => SortId::ANY,
             Add | Subtract | Multiply | Remainder | Minimum | Maximum | Absolute | Concatenate
             | Element | Union | Difference | Update | Remove | Override | Substitute => {

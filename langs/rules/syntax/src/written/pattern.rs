@@ -84,9 +84,19 @@ impl Pattern {
     pub fn apply(
         grammar: &Grammar,
         operation: Operation,
-        operands: Vec<Pattern>,
+        mut operands: Vec<Pattern>,
         span: Span,
     ) -> Pattern {
+        use Operation::{Difference, Domain, Intersection, Lookup, Union, Values};
+        if matches!(operation, Lookup | Domain | Values) {
+            let key = operands.get(1).map_or(SortId::ANY, |key| key.sort);
+            operands[0] = operands[0].clone().as_map(grammar, key);
+        }
+        let set = operands.iter().map(|own| own.sort).find(|sort| grammar[*sort].list_style.is_set);
+        if let (Union | Intersection | Difference, Some(set)) = (operation, set) {
+            return Pattern::new(Form::Apply(operation, operands), SortId::LIST, span)
+                .as_set(grammar, set);
+        }
         let has_fractions = |operand: &Pattern| grammar.may_admit(operand.sort, head::FRACTION);
         let is_decimal =
             |operand: &Pattern| has_fractions(operand) && !grammar.is_unsorted(operand.sort);
@@ -129,6 +139,33 @@ impl Pattern {
             return self;
         }
         Pattern::new(Form::Apply(Operation::Cast(sort), vec![self.clone()]), sort, self.span)
+    }
+
+    /// Put in order, if a set of that sort is wanted and it may not be one.
+    pub fn as_set(self, grammar: &Grammar, sort: SortId) -> Pattern {
+        let is_in_order = || match &*self.form {
+            Form::List(parts) => parts.len() < 2 && !parts.iter().any(Pattern::is_many),
+            _ => grammar[self.sort].list_style.is_set,
+        };
+        match grammar[sort].list_style.is_set && !is_in_order() {
+            true => {
+                Pattern::new(Form::Apply(Operation::AsSet, vec![self.clone()]), sort, self.span)
+            }
+            false => self,
+        }
+    }
+
+    /// A list of entries as a map of those whose keys are of a sort. Any other term is left as it is.
+    pub fn as_map(self, grammar: &Grammar, key: SortId) -> Pattern {
+        if !grammar.is_association_list(self.sort) {
+            return self;
+        }
+        let sample = Pattern::literal(Term::NOTHING, key, self.span.after());
+        Pattern::new(
+            Form::Apply(Operation::AsMap, vec![self.clone(), sample]),
+            SortId::MAP,
+            self.span,
+        )
     }
 
     pub fn with_form(&self, form: Form) -> Pattern {

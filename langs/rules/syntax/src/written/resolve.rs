@@ -74,7 +74,7 @@ impl Resolver<'_> {
             Computing { signature, format, determined: determined.map(|(name, _)| name).collect() };
         given.iter_mut().for_each(|pattern| **pattern = computing.matched(pattern));
         results.iter_mut().for_each(|pattern| **pattern = computing.built(pattern));
-        premises.iter_mut().for_each(|premise| computing.in_claim(&mut premise.kind));
+        premises.iter_mut().for_each(|premise| computing.in_premise(&mut premise.kind));
 
         let parts = Parts {
             given: given.iter_mut().map(|pattern| &mut **pattern).collect(),

@@ -150,6 +150,11 @@ impl Premise {
 }
 
 impl Judgment {
+    /// With no component mentioned.
+    pub fn new(relation: RelationId, places: Vec<Pattern>, span: Span) -> Judgment {
+        Judgment { relation, places, inputs: Vec::new(), outputs: Vec::new(), span }
+    }
+
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
         self.places
             .iter()

@@ -9,6 +9,7 @@ use super::operation::Operation;
 use super::pattern::{Form, Pattern, listed};
 use super::renaming::binding_variables;
 use crate::grammar::{Grammar, Meaning, Production};
+use crate::outline::Origin;
 use crate::term::{ConstructorId, Fuel, SortId, Term, Terms};
 
 /// What each sugared form stands for, with no sugar left in it.
@@ -20,6 +21,10 @@ impl Sugar {
         let mut pending = Vec::new();
         for id in grammar.constructors() {
             let Meaning::Sugar(span) = grammar[id].meaning else { continue };
+            let reader = Reader {
+                origin: Origin { generation: grammar[id].generation, ..reader.origin },
+                ..reader
+            };
             let meaning = reader
                 .term(span, grammar[id].sort)
                 .or_else(|error| reader.any_term(span).map_err(|_| error))?;

@@ -16,7 +16,7 @@ pub fn closure_rules(signature: &Signature, steps: RelationId) -> Vec<Rule> {
     let (start, middle, end) =
         (variables(relation, "a"), variables(relation, "b"), variables(relation, "c"));
     let judgment = |id, left: &[Pattern], right: &[Pattern]| {
-        judgment(id, [&left[..relation.left], &right[relation.left..]].concat(), relation.span)
+        Judgment::new(id, [&left[..relation.left], &right[relation.left..]].concat(), relation.span)
     };
     let rule = |name: &str, premises: Vec<Judgment>, conclusion| Rule {
         name: name.into(),
@@ -132,7 +132,7 @@ pub fn default_inputs(signature: &Signature, rules: &[Rule]) -> Vec<Input> {
             relation.subject.into_iter().for_each(|place| places[place] = pattern.clone());
             let shown = shown(signature, rules, id, &places);
             (
-                judgment(
+                Judgment::new(
                     relation.stepping.as_ref().map_or(id, |stepping| stepping.closure),
                     places,
                     relation.span,
@@ -168,7 +168,26 @@ pub fn default_inputs(signature: &Signature, rules: &[Rule]) -> Vec<Input> {
         );
         inputs.push(Input { pattern, body, keeps: Vec::new(), echo, action: Action::Evaluate });
     }
+    if inputs.is_empty() {
+        inputs.extend(all().filter(|(_, own)| own.is_declared()).find_map(|(_, own)| refusal(own)));
+    }
     inputs
+}
+
+/// For a language that has nothing to run, and only judgments to ask.
+fn refusal(relation: &Relation) -> Option<Input> {
+    let (span, sort) = (relation.span, relation.places[relation.subject?]);
+    let end =
+        "this language has only judgments; `:derive` takes one, with `?` for what to find".into();
+    let fail =
+        Premise::new(PremiseKind::Fail(Message { terms: Vec::new(), end }), span, Position::Above);
+    Some(Input {
+        pattern: Pattern::variable("#statement", sort, span),
+        body: Body::new([Rc::new(fail)]),
+        keeps: Vec::new(),
+        echo: Message::default(),
+        action: Action::Evaluate,
+    })
 }
 
 /// Whether all that it needs but its subject can start empty.
@@ -263,10 +282,6 @@ pub fn variables(relation: &Relation, letter: &str) -> Vec<Pattern> {
         Pattern::new(Form::Variable(Name::new(&format!("#{letter}{place}"))), sort, relation.span)
     };
     relation.places.iter().enumerate().map(variable).collect()
-}
-
-pub fn judgment(relation: RelationId, places: Vec<Pattern>, span: Span) -> Judgment {
-    Judgment { relation, places, inputs: Vec::new(), outputs: Vec::new(), span }
 }
 
 fn body(judgments: Vec<Judgment>, span: Span) -> Body {

@@ -9,7 +9,7 @@ use super::notation::Reader;
 use super::pattern::{Form, Pattern};
 use super::resolve::Resolver;
 use super::rule::{Body, Judgment, Position, Premise, PremiseKind, alternatives};
-use super::synthesis::{empty, judgment, variables};
+use super::synthesis::{empty, variables};
 use crate::grammar::{Relation, RelationId, Signature, Style};
 use crate::outline::Declaration;
 
@@ -157,7 +157,7 @@ pub fn default_theorems(
                     Pattern::literal(empty(signature, own.sort)?, own.sort, span)
                 };
             }
-            Some(PremiseKind::Judgment(judgment(typing, places, span)))
+            Some(PremiseKind::Judgment(Judgment::new(typing, places, span)))
         };
         let (Some(before), Some(after)) = (typed(&step[place]), typed(&step[stepping.next[place]]))
         else {
@@ -170,9 +170,12 @@ pub fn default_theorems(
             *own = empty(signature, steps.places[index])
                 .map_or(own.clone(), |empty| Pattern::literal(empty, own.sort, span));
         }
-        let takes_step = PremiseKind::Judgment(judgment(id, start.clone(), span));
-        let is_final =
-            PremiseKind::Judgment(judgment(stepping.finals, start[..steps.left].to_vec(), span));
+        let takes_step = PremiseKind::Judgment(Judgment::new(id, start.clone(), span));
+        let is_final = PremiseKind::Judgment(Judgment::new(
+            stepping.finals,
+            start[..steps.left].to_vec(),
+            span,
+        ));
         let theorem = |name: &str, hypothesis, conclusions: Vec<Vec<PremiseKind>>| Theorem {
             name: name.into(),
             hypothesis: claiming(hypothesis, span),

@@ -155,9 +155,10 @@ impl PartialTerms<'_> {
             .analysis
             .entries
             .iter()
-            .filter(|(own, key, _)| *own == sort && self.definition.grammar.is_name_sort(*key));
-        let entries = kinds.flat_map(|(_, key, value)| {
-            self.maker.names(*key).into_iter().map(move |name| (name, *key, *value))
+            .filter(|kind| kind.map == sort && self.definition.grammar.is_name_sort(kind.key));
+        let entries = kinds.flat_map(|kind| {
+            let value = kind.value.unwrap_or(SortId::ANY);
+            self.maker.names(kind.key).into_iter().map(move |name| (name, kind.key, value))
         });
         let entry = |(name, key, value): (Term, SortId, SortId)| {
             Some((

@@ -100,6 +100,7 @@ impl<'g> TermMaker<'g> {
                 let from =
                     if size > 2 && leaves < fitting && self.below(8) > 0 { leaves } else { 0 };
                 let term = self.of_shape(&self.pick(&ways[from..fitting])?.1, size, bound)?;
+                let term = self.grammar.sorted_if_set(*sort, term);
                 let in_scope: Vec<_> = bound
                     .iter()
                     .filter(|name| {

@@ -111,7 +111,7 @@ impl Presenter<'_> {
         self.with_values(pattern.span, [pattern], bindings)
     }
 
-    fn condition(&mut self, premise: &Premise, bindings: &Bindings) -> Text {
+    pub fn condition(&mut self, premise: &Premise, bindings: &Bindings) -> Text {
         match &premise.kind {
             PremiseKind::Emit(message)
                 if let Ok(output) =

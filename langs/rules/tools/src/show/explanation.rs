@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use lectern_engine::Purpose;
 use lectern_engine::State;
-use lectern_engine::{Engine, Evidence, Phase, Proof, Semantics};
+use lectern_engine::{Engine, Evidence, Phase, Proof, Scope, Semantics};
 use lectern_kit::figure::{Figure, Kind};
 use lectern_kit::{Limit, Settings, Shared, interrupt, limit};
 use lectern_syntax::grammar::{RelationId, Style};
 use lectern_syntax::term::Solution;
+use lectern_syntax::written::Pattern;
 
 use super::presenter::Presenter;
 use crate::explore::Reach;
@@ -41,6 +42,7 @@ pub enum Extent {
 
 enum Subject {
     Run { view: View, phases: Vec<Phase>, is_judgment: bool, initial: State, settings: Settings },
+    Calls { calls: Vec<(Pattern, State)>, initial: State, settings: Settings },
     Rules(Vec<usize>),
     Graph(Reach, State),
 }
@@ -78,6 +80,15 @@ impl Explanation {
         }
     }
 
+    pub(crate) fn of_calls(
+        semantics: Rc<Semantics>,
+        calls: Vec<(Pattern, State)>,
+        initial: State,
+        settings: Settings,
+    ) -> Self {
+        Explanation { semantics, subject: Subject::Calls { calls, initial, settings } }
+    }
+
     pub(crate) fn of_rules(semantics: Rc<Semantics>, rules: Vec<usize>) -> Self {
         Explanation { semantics, subject: Subject::Rules(rules) }
     }
@@ -102,10 +113,9 @@ impl Explanation {
             Extent::Page => (limit::PICTURE_NODES, 600),
             Extent::Whole { .. } => (usize::MAX, 20_000),
         };
-        let settings = if let Subject::Run { settings, .. } = self.subject {
-            settings
-        } else {
-            Settings::default()
+        let settings = match self.subject {
+            Subject::Run { settings, .. } | Subject::Calls { settings, .. } => settings,
+            _ => Settings::default(),
         };
         let engine = Engine::new(&self.semantics, settings);
         let mut presenter = Presenter::new(&engine, Solution::default(), longest_term);
@@ -113,6 +123,16 @@ impl Explanation {
         let (mut figure, initial) = match &self.subject {
             Subject::Run { view, phases, is_judgment, initial, .. } => {
                 (presenter.run(*view, phases, *is_judgment, extent)?, initial)
+            }
+            Subject::Calls { calls, initial, .. } => {
+                let mut figure = Figure::new(Kind::Transitions);
+                presenter.printer.inline_entries = Some(4);
+                for (call, state) in calls {
+                    presenter.equations(call, &mut Scope::starting(&[], state), 0, &mut figure)?;
+                }
+                presenter.printer.inline_entries = None;
+                figure.trees.retain(|_| extent.has_step_trees());
+                (figure, initial)
             }
             Subject::Graph(reach, initial) => {
                 let mut figure = Figure::new(Kind::Graph);

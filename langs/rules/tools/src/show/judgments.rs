@@ -55,7 +55,11 @@ impl Presenter<'_> {
             Part::Result => &form.segments[result..],
         };
         let mut text = Text::default();
-        for segment in segments {
+        let word_at = |index: Option<usize>| match segments.get(index?)? {
+            Segment::Word { word, .. } => Some(*word),
+            Segment::Group(_) => None,
+        };
+        for (index, segment) in segments.iter().enumerate() {
             let (glued, piece) = match segment {
                 Segment::Word { word, glued, is_arrow } => {
                     let star = if *is_arrow && matches!(relation.style, Style::Closure(_)) {
@@ -66,15 +70,26 @@ impl Presenter<'_> {
                     (*glued, Text::of(Role::Notation, format!("{word}{star}")))
                 }
                 Segment::Group(group) => {
-                    let shown = self.group(goal, answer, &places, group);
+                    let between = [word_at(index.checked_sub(1)), word_at(Some(index + 1))];
+                    let shown = self.group(goal, answer, &places, group, between);
                     // The empty side of a sequent is left blank.
-                    let is_blank = (group.side == Side::Context
-                        || ["⊢", "⇒", "⟹"].contains(&relation.arrow))
-                        && group.places().any(|place| {
-                            places[place].and_then(Term::as_list).is_some_and(<[_]>::is_empty)
-                        })
-                        && group.occupants.len() == 1;
-                    (group.glued, if is_blank { Text::default() } else { shown })
+                    let may_be_blank =
+                        group.side == Side::Context || ["⊢", "⇒", "⟹"].contains(&relation.arrow);
+                    let is_empty = match group.occupants[..] {
+                        [(_, Occupant::Place(place))]
+                            if places[place].and_then(Term::as_list).is_some() =>
+                        {
+                            shown.to_string() == "ε"
+                        }
+                        [(_, Occupant::Component(index))] => {
+                            let is_context = self
+                                .printer
+                                .is_context(self.definition.grammar.components[index].sort);
+                            is_context && group.side == Side::Context && shown.to_string() == "{}"
+                        }
+                        _ => false,
+                    };
+                    (group.glued, if may_be_blank && is_empty { Text::default() } else { shown })
                 }
             };
             text.push(
@@ -92,6 +107,7 @@ impl Presenter<'_> {
         answer: Option<&Answer>,
         places: &[Option<&Term>],
         group: &Group,
+        between: [Option<&'static str>; 2],
     ) -> Text {
         let state = if group.side.is_input() {
             Some(&goal.state)
@@ -122,9 +138,13 @@ impl Presenter<'_> {
                     state.map(|state| &state.components()[index]),
                 ),
             };
-            text.append(
-                &term.map_or_else(|| unknown.clone(), |term| self.printer.term_of(sort, term)),
-            );
+            let outer = if group.brackets.is_some() { [None; 2] } else { between };
+            let before = if index == 0 { outer[0] } else { Some(*separator) };
+            let after = group.occupants.get(index + 1).map_or(outer[1], |(next, _)| Some(*next));
+            text.append(&term.map_or_else(
+                || unknown.clone(),
+                |term| self.printer.term_between(sort, term, [before, after]),
+            ));
         }
         text.and(Role::Notation, close)
     }

@@ -2,6 +2,7 @@
 
 mod conditions;
 mod diagnosis;
+mod equations;
 mod explanation;
 mod exploration;
 mod judgments;
@@ -19,4 +20,5 @@ pub mod verdicts;
 pub use diagnosis::diagnose;
 pub use explanation::{Explanation, Extent, View};
 pub use exploration::{cut_short, outcome_lines};
+pub use presenter::QUOTED;
 pub use syntax_tree::syntax_tree;

@@ -67,7 +67,7 @@ impl<'a> Presenter<'a> {
             } else {
                 None
             };
-            let text = self.printer.entries(&entry.map, basis);
+            let text = self.printer.entries(entry.sort, &entry.map, basis);
             if self.is_full() || self.take(&text).is_err() {
                 self.was_cut = true;
                 break;

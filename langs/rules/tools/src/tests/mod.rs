@@ -13,7 +13,7 @@ mod shuffling;
 use std::path::{Path, PathBuf};
 
 use lectern_kit::syntax::{Mode, Statements};
-use lectern_kit::{Language, Settings, Source};
+use lectern_kit::{Diagnostic, Language, Settings, Source};
 
 use crate::{RuleLanguage, Term, View};
 
@@ -84,9 +84,9 @@ fn loaded(rules: &str) -> RuleLanguage {
 /// What `:derive` says of a judgment: yes, no, or `None` for undecided.
 fn holds(language: &RuleLanguage, judgment: &str, fuel: Option<u64>) -> Option<bool> {
     let source = Source::new("judgment", judgment);
+    let no_statement = Err(Diagnostic::new("this is no judgment", source.span(), ""));
     let query = language
-        .judgment_at(source.span())
-        .unwrap()
+        .query(source.span(), &language.initial, no_statement)
         .unwrap_or_else(|error| panic!("{judgment}: {}", error.message));
     let settings = Settings { fuel, ..Settings::default() };
     match language.explain(View::Derivation, &query, &language.initial, settings).error {

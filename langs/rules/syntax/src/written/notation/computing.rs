@@ -2,9 +2,9 @@
 
 use lectern_kit::{Diagnostic, Name, count};
 
-use super::found::{Found, best_of, keep};
+use super::found::{Found, keep};
 use super::terms::{Edge, Operand, Operands, Parser, grow};
-use crate::grammar::{Mark, Relation, RelationId, RowItem, Style, unescape};
+use crate::grammar::unescape;
 use crate::outline::Format;
 use crate::term::{ConstructorId, SortId, Term};
 use crate::written::operation::{COMPARING, INFIX, NAMED, NEGATING, Operation, SIGNING};
@@ -22,126 +22,34 @@ impl Parser<'_> {
                 self.add_lookups(&variable, end, &mut all);
                 keep(&mut all, closed(Found::new(variable, end, cost)));
             }
-            if self.program.is_some() {
-                return all;
-            }
             self.add_named_calls(at, &mut all);
-            let starts_here = |function: &Relation| {
-                function.forms[0].row[0].word().is_some_and(|word| self.word(at, word).is_some())
-            };
-            for (id, function) in self.functions().filter(|(_, function)| starts_here(function)) {
-                for found in self.arguments(function, 0, Found::new(Vec::new(), at, 0), true) {
-                    keep(
-                        &mut all,
-                        closed(found.with(self.call(id, found.value.clone(), at, found.end))),
-                    );
-                }
+            self.add_calls(at, &mut all);
+            if self.computes() {
+                self.add_constants(at, &mut all);
+                self.add_prefix_signs(at, &mut all);
             }
-            self.add_constants(at, &mut all);
-            self.add_prefix_signs(at, &mut all);
-            grow(all, |left, grown| self.add_infix_signs(at, left, grown))
+            grow(all, |left, grown| {
+                self.add_calls_on(at, left, grown);
+                if self.computes() {
+                    self.add_infix_signs(at, left, grown);
+                }
+            })
         })
-    }
-
-    /// `S ∨ T`, for a declared function. It groups to the left.
-    pub fn add_infix_calls(&self, sort: SortId, at: usize, all: &mut Vec<Found<Pattern>>) {
-        let is_infix = |function: &Relation| {
-            function.forms[0].row[0].word().is_none()
-                && self.grammar.overlap(function.places[function.left], sort)
-        };
-        for (id, function) in self.functions().filter(|(_, function)| is_infix(function)) {
-            let first = self.terms(function.places[0], at);
-            let mut lefts =
-                best_of(first.iter().map(|found| found.with(found.value.pattern.clone())));
-            while let Some(left) = lefts.pop() {
-                for found in self.arguments(function, 1, left.with(vec![left.value.clone()]), false)
-                {
-                    let call = found.with(self.call(id, found.value.clone(), at, found.end));
-                    keep(all, call.with(call.value.clone().cast(self.grammar, sort)).costing(1));
-                    if self.grammar.is_subsort(call.value.sort, function.places[0])
-                        && call.end > left.end
-                    {
-                        keep(&mut lefts, call);
-                    }
-                }
-            }
-        }
-    }
-
-    pub fn functions(&self) -> impl Iterator<Item = (RelationId, &Relation)> {
-        let all = self
-            .relations
-            .iter()
-            .enumerate()
-            .map(|(index, relation)| (RelationId(index), relation));
-        all.filter(|(_, relation)| relation.style == Style::Function)
-    }
-
-    /// Reads a function's form from one of its items up to its `=`.
-    pub fn arguments(
-        &self,
-        function: &Relation,
-        first: usize,
-        start: Found<Vec<Pattern>>,
-        ends_closed: bool,
-    ) -> Vec<Found<Vec<Pattern>>> {
-        let row = &function.forms[0].row;
-        if row[first].word().is_some_and(|word| self.word(start.end, word).is_none())
-            && first + 2 < row.len()
-        {
-            return Vec::new();
-        }
-        let (row, mut partials) = (&row[..row.len() - 2], vec![start]);
-        for (index, RowItem { mark, .. }) in row.iter().enumerate().skip(first) {
-            let mut longer = Vec::new();
-            for partial in &partials {
-                let found = match *mark {
-                    Mark::Word(word) => {
-                        let end = if index == first {
-                            self.word(partial.end, word)
-                        } else {
-                            self.expect(partial.end, word)
-                        };
-                        longer.extend(end.map(|end| partial.clone().ending(end)));
-                        continue;
-                    }
-                    Mark::Metavariable(_, sort) if index > 0 && index + 1 < row.len() => {
-                        self.phrases(sort, partial.end)
-                    }
-                    Mark::Metavariable(_, sort) => {
-                        let terms = self.terms(sort, partial.end);
-                        let fitting = terms
-                            .iter()
-                            .filter(|found| !ends_closed || found.value.edge.is_closed());
-                        fitting.map(|found| found.with(found.value.pattern.clone())).collect()
-                    }
-                };
-                found.iter().for_each(|found| keep(&mut longer, partial.followed_by(found)));
-            }
-            partials = longer;
-        }
-        partials
-    }
-
-    fn call(&self, id: RelationId, arguments: Vec<Pattern>, start: usize, end: usize) -> Pattern {
-        let function = &self.relations[id.0];
-        Pattern::new(
-            Form::Call(id, arguments),
-            function.places[function.left],
-            self.span(start, end),
-        )
     }
 
     /// `ρ(x)` and `s x`.
     fn add_lookups(&self, map: &Pattern, after: usize, all: &mut Vec<Found<Operand>>) {
-        if !self.grammar.is_subsort(map.sort, SortId::MAP) {
-            return;
-        }
+        // A function of this shape comes first, and so does a program's own call.
+        let cost = match self.grammar.is_subsort(map.sort, SortId::MAP) {
+            true if self.typed.is_none() => 0,
+            false if !self.grammar.is_association_list(map.sort) => return,
+            _ => 2,
+        };
         let mut keys: Vec<_> = self
             .touching(after, "(")
             .into_iter()
             .flat_map(|inside| self.keys(inside))
-            .filter_map(|key| self.expect(key.end, ")").map(|end| key.ending(end)))
+            .filter_map(|key| self.expect(key.end, ")").map(|end| key.ending(end).costing(cost)))
             .collect();
         let is_key = |sort| {
             [SortId::NAME, SortId::LOCATION, SortId::INTEGER]
@@ -149,7 +57,7 @@ impl Parser<'_> {
                 .any(|key| self.grammar.is_subsort(sort, *key))
         };
         let beside = self.metavariable(after).filter(|(key, ..)| {
-            self.format == Format::Two && is_key(key.sort) && !self.has_gap(after)
+            self.format == Format::Two && cost == 0 && is_key(key.sort) && !self.has_gap(after)
         });
         keys.extend(beside.map(|(key, end, cost)| Found::new(key, end, cost + 2)));
         for key in keys {
@@ -169,10 +77,14 @@ impl Parser<'_> {
     /// `add(n1, n2)`, and a constructor in abstract syntax.
     fn add_named_calls(&self, at: usize, all: &mut Vec<Found<Operand>>) {
         let Some((name, after)) = self.identifier(at) else { return };
-        if name == "dom" {
+        if name == "dom" && self.computes() {
+            let is_list = |found: &&Found<Operand>| {
+                self.grammar.is_association_list(found.value.pattern.sort)
+            };
             for map in self
                 .terms(SortId::MAP, after)
                 .iter()
+                .chain(self.computations(after).iter().filter(is_list))
                 .filter(|found| found.value.edge.is_closed() && !self.touches(after))
             {
                 keep(
@@ -190,7 +102,7 @@ impl Parser<'_> {
         if let Some(id) = self.grammar.constructor_named(Name::new(name)) {
             self.add_constructor(id, at, inside, all);
         }
-        if self.functions().any(|(_, function)| function.arrow == name) {
+        if !self.computes() || self.functions().any(|(_, function)| function.arrow == name) {
             return;
         }
         let named = || NAMED.iter().filter(|(own, ..)| *own == name);
@@ -275,6 +187,7 @@ impl Parser<'_> {
         }
         let name = production.name.map_or("", Name::as_str);
         if all.len() == before
+            && self.typed.is_none()
             && !self.vocabulary.words.contains(name)
             && NAMED.iter().all(|(own, ..)| *own != name)
         {
@@ -432,7 +345,7 @@ impl Parser<'_> {
     }
 }
 
-fn closed(found: Found<Pattern>) -> Found<Operand> {
+pub fn closed(found: Found<Pattern>) -> Found<Operand> {
     found.with(Operand { pattern: found.value.clone(), edge: Edge::default() })
 }
 

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Name, Span, nearest};
+use lectern_kit::{Diagnostic, Name, Severity, Span, nearest};
 
 use super::found::Ambiguity;
 use super::terms::Parser;
-use crate::grammar::{Relation, Style, is_name_part, signs};
+use crate::grammar::{is_name_part, signs};
 use crate::outline::{Format, KEYWORDS};
 use crate::term::SortId;
 use crate::written::operation::{INFIX, NAMED};
@@ -42,7 +42,7 @@ pub fn ambiguous(parser: &Parser, ambiguity: &Ambiguity) -> Diagnostic {
             Diagnostic::new("ambiguous term", first.span.to(second.span), "this has two readings")
                 .note(format!("one is {}", outline(parser, first)))
                 .note(format!("the other is {}", outline(parser, second)))
-                .help("put in parentheses, or write one in abstract syntax")
+                .help(way_to_choose(parser, first, second))
         }
         Ambiguity::AmbiguousJudgment(span) => {
             Diagnostic::new("ambiguous judgment", *span, "this has two readings")
@@ -90,12 +90,53 @@ pub fn ambiguous(parser: &Parser, ambiguity: &Ambiguity) -> Diagnostic {
 
 /// `misfit` reads the text again, and lets one term be of the wrong sort.
 pub fn unreadable(parser: &Parser, misfit: impl FnOnce() -> Option<Rc<Ambiguity>>) -> Diagnostic {
-    (parser.refusal.take())
+    let error = (parser.refusal.take())
         .or_else(|| unknown_name(parser))
         .or_else(|| misfit().map(|ambiguity| ambiguous(parser, &ambiguity)))
         .or_else(|| unknown_sign(parser))
         .or_else(|| unbalanced(parser))
-        .unwrap_or_else(|| unexpected(parser))
+        .unwrap_or_else(|| unexpected(parser));
+    let error = set_advice(parser).into_iter().fold(error, Diagnostic::help);
+    let may_go_on = parser.typed.is_some() && parser.furthest.get() == parser.end;
+    if may_go_on { error.severity(Severity::Incomplete) } else { error }
+}
+
+/// Parentheses only help where the two readings cut the text differently.
+fn way_to_choose(parser: &Parser, first: &Pattern, second: &Pattern) -> String {
+    let cuts = |pattern: &Pattern| {
+        let mut spans = Vec::new();
+        pattern
+            .visit(&mut |part| spans.extend(Some(part.span).filter(|span| !spans.contains(span))));
+        spans
+    };
+    let call = |pattern: &Pattern| {
+        Some(format!(
+            "`{}(...)`",
+            parser.grammar[pattern.constructor()?]
+                .name
+                .filter(|name| name.as_str().chars().all(is_name_part))?
+        ))
+    };
+    match call(first).or_else(|| call(second)) {
+        _ if cuts(first) != cuts(second) => "put in parentheses".into(),
+        Some(call) => format!("write the one that you mean in abstract syntax, as in {call}"),
+        None => "give a form a name, as in `{Name}`, and write `Name(...)` here".into(),
+    }
+}
+
+/// For `∅` or `∪` in a language that has a form such as `"{" s* by "," "}"`.
+fn set_advice(parser: &Parser) -> Option<String> {
+    let grammar = parser.grammar;
+    let is_collection = |sort: &SortId| match grammar[*sort].productions[..] {
+        [only] => {
+            matches!(&grammar[only].items[..], [_, inside, _] if inside.field().is_some_and(|field| field.list.is_some()))
+        }
+        _ => false,
+    };
+    let has_sign =
+        parser.rest(parser.start).contains(['∅', '∪', '∩', '⊆']) && parser.typed.is_none();
+    let sort = grammar.declared_sorts().find(is_collection).filter(|_| has_sign)?;
+    Some(format!("to use {} as a set, write `{{set}}` after its form", grammar[sort].phrase))
 }
 
 /// The names and the runs of signs in the text, outside its strings, with where each starts.
@@ -138,7 +179,8 @@ fn unknown_name(parser: &Parser) -> Option<Diagnostic> {
         });
         is_own
             || is_variable
-            || parser.program_name(*at).is_some()
+            || !parser.program_names(*at).is_empty()
+            || (parser.typed.is_some() && parser.location(*at).is_some())
             || OWN_WORDS.contains(name)
             || *name == "dom"
             || (is_function && is_called(name, *at))
@@ -209,7 +251,7 @@ fn unknown_name(parser: &Parser) -> Option<Diagnostic> {
             )
             .suggest(name, keywords.chain(OWN_WORDS).chain(grammar.sort_names.keys().copied()));
             match error.helps.is_empty() {
-                true if at == parser.start && parser.format == Format::Two => error.help("a rule's name goes in `( )`, two spaces before an axiom"),
+                true if at == parser.start && parser.format == Format::Two => error.help("a rule's name goes in `( )`"),
                 true => error.help("add it to the grammar or to a relation; or, for a particular name of a program, put it in quotes"),
                 false => error,
             }
@@ -258,7 +300,7 @@ fn unknown_sign(parser: &Parser) -> Option<Diagnostic> {
     let (sign, at) = pieces(parser).find(is_unknown)?;
     let span = parser.span(at, at + sign.len());
     let has_arrow = parser.relations.iter().any(|relation| {
-        is_declared(relation)
+        relation.is_declared()
             && pieces(parser).any(|(_, at)| parser.word(at, relation.arrow).is_some())
     });
     Some(match declared(parser) {
@@ -333,10 +375,9 @@ fn unexpected(parser: &Parser) -> Diagnostic {
     };
     let arrows = pieces(parser)
         .filter(|(_, at)| {
-            parser
-                .relations
-                .iter()
-                .any(|relation| is_declared(relation) && parser.word(*at, relation.arrow).is_some())
+            parser.relations.iter().any(|relation| {
+                relation.is_declared() && parser.word(*at, relation.arrow).is_some()
+            })
         })
         .count();
     let is_foreign = ["|", "<:", ";", ":", "::", "⊢"]
@@ -396,19 +437,15 @@ fn advice(parser: &Parser, whole: Span) -> Option<&'static str> {
             && !grammar.overlap(collection.sort, SortId::LIST)
     }) {
         return Some(
-            "`∈` looks in a map or a list; declare a context as `environment Γ`, and not by a grammar",
+            "`∈` looks in a map or a list; declare a context as `environment Γ`, or as `Γ ::= ε | Γ \",\" x \":\" T`",
         );
     }
     let has_range = text.contains("...") || text.contains('…');
     has_range.then_some("a list is `e...`, `(l = e)...` or `e1, ..., en`; to pick out one element, write `v..., e, e'...`")
 }
 
-fn is_declared(relation: &Relation) -> bool {
-    !matches!(relation.style, Style::Final(_) | Style::Closure(_) | Style::Function)
-}
-
 fn declared(parser: &Parser) -> String {
-    let relations = parser.relations.iter().filter(|relation| is_declared(relation));
+    let relations = parser.relations.iter().filter(|relation| relation.is_declared());
     relations.map(|relation| format!("`{}`", relation.span.quote())).collect::<Vec<_>>().join(", ")
 }
 

@@ -4,7 +4,7 @@ use lectern_kit::Span;
 
 use super::found::{Ambiguity, Found, Reading, Spanned, keep};
 use super::terms::Parser;
-use crate::grammar::{Group, JudgmentForm, Occupant, Relation, RelationId, Segment, Side, Style};
+use crate::grammar::{Group, JudgmentForm, Occupant, RelationId, Segment, Side};
 use crate::term::{Map, SortId, Term};
 use crate::written::pattern::Pattern;
 use crate::written::rule::Judgment;
@@ -12,31 +12,21 @@ use crate::written::rule::Judgment;
 impl Parser<'_> {
     pub fn judgments(&self, at: usize) -> Vec<Found<Judgment>> {
         let mut all = Vec::new();
-        let is_declared = |relation: &Relation| {
-            !matches!(relation.style, Style::Function | Style::Final(_) | Style::Closure(_))
-        };
         for (index, relation) in
-            self.relations.iter().enumerate().filter(|(_, relation)| is_declared(relation))
+            self.relations.iter().enumerate().filter(|(_, own)| own.is_declared())
         {
             let arrow = relation.forms[0].segments.iter().find_map(|segment| match segment {
                 Segment::Word { word, is_arrow: true, .. } => Some(*word),
                 _ => None,
             });
             if arrow.is_none_or(|arrow| self.may_come(at, arrow)) {
-                // Of two relations with one arrow, the one about the narrower sort is meant.
-                let subject = |relation: &Relation| relation.subject_sort();
-                let is_narrower = |other: &&Relation| {
-                    is_declared(other)
-                        && other.arrow == relation.arrow
-                        && !self.fits(subject(relation), subject(other))
-                        && self.fits(subject(other), subject(relation))
-                };
-                let cost = self.relations.iter().filter(is_narrower).count() as u32;
+                let cost = self.cost_of_relation(relation);
                 self.judgments_of(RelationId(index), at)
                     .into_iter()
                     .for_each(|found| keep(&mut all, found.costing(cost)));
             }
         }
+        self.add_notations(at, &mut all);
         all
     }
 
@@ -50,44 +40,10 @@ impl Parser<'_> {
                 places[tag] =
                     Pattern::literal(Term::Integer(form.shape as i64), SortId::INTEGER, span)
             });
-            let start = Found::new(
-                Judgment { relation: id, places, inputs: Vec::new(), outputs: Vec::new(), span },
-                at,
-                0,
-            );
+            let start = Found::new(Judgment::new(id, places, span), at, 0);
             for mut found in self.segments(form, start) {
                 found.value.span = self.span(at, found.end);
                 keep(&mut all, found);
-            }
-        }
-        all
-    }
-
-    /// `f(x) = y`, as the conclusion of one of a function's equations.
-    pub fn equations(&self, at: usize) -> Vec<Found<Judgment>> {
-        let mut all = Vec::new();
-        for (id, function) in self.functions() {
-            for left in self.arguments(function, 0, Found::new(Vec::new(), at, 0), false) {
-                for result in self
-                    .expect(left.end, "=")
-                    .into_iter()
-                    .flat_map(|after| self.phrases(function.places[function.left], after))
-                {
-                    let places = left.value.iter().cloned().chain([result.value.clone()]).collect();
-                    keep(
-                        &mut all,
-                        left.then(
-                            &result,
-                            Judgment {
-                                relation: id,
-                                places,
-                                inputs: Vec::new(),
-                                outputs: Vec::new(),
-                                span: self.span(at, result.end),
-                            },
-                        ),
-                    );
-                }
             }
         }
         all
@@ -120,7 +76,7 @@ impl Parser<'_> {
     }
 
     /// A quick test that saves reading the text as a relation whose arrow it lacks.
-    fn may_come(&self, at: usize, word: &str) -> bool {
+    pub fn may_come(&self, at: usize, word: &str) -> bool {
         self.rest(at).contains(word)
             || self.spellings_of(word).iter().any(|other| self.rest(at).contains(other))
     }
@@ -141,6 +97,7 @@ impl Parser<'_> {
             all if !all.iter().any(is_turnstile) => (self.contexts(&no_context, start), all),
             all => (vec![start], all),
         };
+        let mut asking = Vec::new();
         while let Some((segment, later)) = rest.split_first() {
             let mut longer = Vec::new();
             for partial in &partials {
@@ -173,17 +130,50 @@ impl Parser<'_> {
                     }
                 }
             }
+            if matches!(segment, Segment::Word { is_arrow: true, .. }) && !later.is_empty() {
+                asking.extend(longer.iter().filter_map(|partial| self.with_open_result(partial)));
+            }
             // A last component may be left out with its sign, as in `⊣ Δ`.
             if let (Segment::Word { is_arrow: false, .. }, [Segment::Group(last)]) =
                 (segment, later)
                 && last.places().next().is_none()
             {
                 let whole = longer.iter().flat_map(|partial| self.group(last, partial));
-                return whole.chain(partials).collect();
+                return whole.chain(partials).chain(asking).collect();
             }
             (partials, rest) = (longer, later);
         }
-        partials
+        partials.into_iter().chain(asking).collect()
+    }
+
+    /// One `?` for all that follows the arrow, in whichever shape.
+    fn with_open_result(&self, read: &Found<Judgment>) -> Option<Found<Judgment>> {
+        let relation = &self.relations[read.value.relation.0];
+        let is_label = |place: &usize| {
+            relation.forms.iter().any(|form| form.places_on(Side::Label).any(|own| own == *place))
+        };
+        let places = (relation.left..relation.places.len()).filter(|place| !is_label(place));
+        self.with_holes(read, places, relation.tag.is_some())
+    }
+
+    /// If a lone `?` comes next in typed text, it stands for all of these places.
+    fn with_holes(
+        &self,
+        read: &Found<Judgment>,
+        places: impl Iterator<Item = usize>,
+        may_be_empty: bool,
+    ) -> Option<Found<Judgment>> {
+        let (end, mut judgment) = (self.lone_hole(read.end)?, read.value.clone());
+        for place in places {
+            let sort = if may_be_empty {
+                SortId::ANY
+            } else {
+                self.relations[judgment.relation.0].places[place]
+            };
+            judgment.places[place] =
+                Pattern::variable(&format!("?{end}.{place}"), sort, self.span(read.end, end));
+        }
+        Some(read.with(judgment).ending(end).costing(1))
     }
 
     /// What stands up to and with `⊢`. With only components it may be left out, and a bare `⊢` has them empty.
@@ -223,7 +213,9 @@ impl Parser<'_> {
     }
 
     fn group(&self, group: &Group, start: &Found<Judgment>) -> Vec<Found<Judgment>> {
-        let mut all = Vec::new();
+        let mut all = Vec::from_iter(
+            self.with_holes(start, group.places(), false).map(|found| found.costing(1)),
+        );
         let may_add = group.side == Side::Context || group.places().next().is_none();
         let most = if group.brackets.is_some()
             || (group.occupants.len() == 1 && group.side != Side::Context)

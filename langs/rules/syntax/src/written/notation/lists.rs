@@ -4,7 +4,8 @@ use lectern_kit::Name;
 
 use super::found::{Found, keep};
 use super::scanner::numbered_element;
-use super::terms::{ANY_TERM, Operand, Parser, generic};
+use super::terms::{ANY_TERM, Edge, Operand, Parser, generic};
+use crate::grammar::Field;
 use crate::outline::Format;
 use crate::term::{ConstructorId, SortId};
 use crate::written::pattern::{Form, Pattern, Repeated};
@@ -19,13 +20,14 @@ impl Parser<'_> {
         separator: Option<&'static str>,
         at: usize,
     ) -> Vec<Parts> {
-        self.moded_rules(separator, at, &|at| {
+        self.sequences(separator, at, &|at| {
             let mut elements: Vec<_> = match self.grammar.is_unsorted(sort) {
                 true => self.phrases(sort, at),
                 false => self
                     .terms(sort, at)
                     .iter()
                     .map(|found| found.with(found.value.pattern.clone()))
+                    .chain(self.loose_calls(sort, at).into_iter().map(|call| call.costing(1)))
                     .collect(),
             };
             for found in self
@@ -48,7 +50,7 @@ impl Parser<'_> {
     }
 
     /// Every sequence of what `element` reads, in which dots may make runs.
-    pub fn moded_rules(
+    pub fn sequences(
         &self,
         separator: Option<&'static str>,
         at: usize,
@@ -152,29 +154,55 @@ impl Parser<'_> {
     }
 
     pub fn add_lists(&self, sort: SortId, at: usize, all: &mut Vec<Found<Operand>>) {
-        if self.grammar.may_admit(sort, ConstructorId::LIST.head()) {
-            let cost = if self.grammar[sort].list.is_some() { 3 } else { 0 };
-            self.collections(at)
-                .into_iter()
-                .for_each(|found| keep(all, generic(found.costing(cost))));
+        let (grammar, style) = (self.grammar, self.grammar[sort].list_style);
+        if grammar.may_admit(sort, ConstructorId::LIST.head()) {
+            let cost = if grammar.list_sort_in(sort).is_some() { 3 } else { 0 };
+            for found in self.collections(at) {
+                keep(
+                    all,
+                    generic(found.with(found.value.clone().as_set(grammar, sort)).costing(cost)),
+                );
+            }
         }
-        let Some((element, repetition)) =
-            self.grammar[sort].list.and_then(|field| Some((field.sort, field.list?)))
-        else {
+        let Some(Field { sort: element, list: Some(repetition), .. }) = grammar[sort].list else {
             return;
         };
-        for found in self
-            .list_parts(element, repetition.separator, at)
-            .into_iter()
-            .filter(|found| found.value.len() >= repetition.at_least)
+        let (separator, mut lists) = (repetition.separator, Vec::new());
+        if let Some(end) =
+            style.empty.and_then(|word| self.word(at, word)).or_else(|| self.word(at, "ε"))
         {
-            let pattern = match &found.value[..] {
+            let more = separator.and_then(|word| self.word(end, word)).into_iter();
+            lists.extend(style.empty.map(|_| Found::new(Vec::new(), end, 0)));
+            lists.extend(
+                more.flat_map(|after| self.list_parts(element, separator, after))
+                    .filter(|found| !found.value.is_empty()),
+            );
+        }
+        match style.brackets {
+            None => lists.extend(self.list_parts(element, separator, at)),
+            Some((open, close)) => {
+                let insides = self
+                    .word(at, open)
+                    .into_iter()
+                    .flat_map(|inside| self.list_parts(element, separator, inside));
+                lists.extend(insides.filter_map(|found| {
+                    self.expect(found.end, close).map(|end| found.ending(end))
+                }));
+            }
+        }
+        for found in lists.into_iter().filter(|found| found.value.len() >= repetition.at_least) {
+            let list = match &found.value[..] {
                 [only] if let Form::Splice(list) = &*only.form => list.clone(),
                 parts => Pattern::new(Form::List(parts.to_vec()), sort, self.span(at, found.end)),
             };
-            let mut operand = generic(found.with(pattern));
-            operand.value.edge.is_generic = false;
-            keep(all, operand);
+            let is_open = found.value.len() > 1 && style.brackets.is_none();
+            let edge = Edge {
+                open: is_open.then_some((sort, 0)).into_iter().collect(),
+                ..Edge::default()
+            };
+            let is_one_hole = matches!(&found.value[..], [only] if self.is_hole(only));
+            let pattern = list.as_set(grammar, sort);
+            keep(all, found.with(Operand { pattern, edge }).costing(u32::from(is_one_hole)));
         }
     }
 }

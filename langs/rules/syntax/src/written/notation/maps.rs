@@ -38,8 +38,8 @@ impl Parser<'_> {
         )
     }
 
-    /// `x ↦ v`, as a list of the two.
-    pub fn pairs(&self, at: usize, signs: &[&str], values: SortId) -> Vec<Found<Pattern>> {
+    /// `x ↦ v`, as a list of the two. `target` is the sort of what it changes.
+    pub fn pairs(&self, at: usize, signs: &[&str], target: SortId) -> Vec<Found<Pattern>> {
         let mut all = Vec::new();
         let runs = self
             .metavariable(at)
@@ -47,18 +47,19 @@ impl Parser<'_> {
             .map(|_| self.whole_lists(SortId::ANY, at));
         for key in self.simple_keys(at).into_iter().chain(runs.into_iter().flatten()) {
             let Some(after) = self.any_word(key.end, signs) else { continue };
-            let found = if matches!(*key.value.form, Form::List(_)) {
-                self.whole_lists(values, after)
-            } else {
-                self.phrases(values, after)
+            let found = match (self.typed, &*key.value.form) {
+                (_, Form::List(_)) => self.whole_lists(ANY_TERM, after),
+                (None, _) => self.phrases(ANY_TERM, after),
+                (Some(typed), _) => {
+                    all.extend(self.typed_entries(typed, target, &key, after));
+                    continue;
+                }
             };
-            all.extend(
-                found.iter().map(|value| key.then(value, self.pair(&key.value, &value.value))),
-            );
+            all.extend(found.iter().map(|value| key.then(value, pair(&key.value, &value.value))));
         }
         if let Some(inside) = self.word(at, "(") {
             all.extend(
-                self.pairs(inside, signs, values)
+                self.pairs(inside, signs, target)
                     .into_iter()
                     .filter_map(|found| self.word(found.end, ")").map(|end| found.ending(end))),
             );
@@ -77,10 +78,13 @@ impl Parser<'_> {
                 .iter()
                 .any(|head| self.grammar.may_admit(found.value.pattern.sort, *head))
         };
-        let typed = self
-            .program_name(at)
-            .or_else(|| self.number(at).filter(|_| self.program.is_some()))
-            .map(|(key, end)| Found::new(key, end, 0));
+        let mut typed = Vec::new();
+        if self.typed.is_some() {
+            [SortId::NAME, SortId::LOCATION]
+                .into_iter()
+                .for_each(|sort| self.add_typed_literals(sort, at, &mut typed));
+            typed.extend(self.number(at).map(|(key, end)| Found::new(key, end, 0)));
+        }
         computed
             .iter()
             .filter(is_key)
@@ -89,38 +93,30 @@ impl Parser<'_> {
             .collect()
     }
 
-    fn pair(&self, key: &Pattern, value: &Pattern) -> Pattern {
-        Pattern::new(
-            Form::List(vec![key.clone(), value.clone()]),
-            SortId::LIST,
-            key.span.to(value.span),
-        )
-    }
-
     /// What stands between brackets: `x ↦ v, y ↦ w`, `v/x`, or `v, w / x, y`.
-    fn changes(&self, at: usize, values: SortId) -> Vec<Entries> {
+    fn changes(&self, at: usize, target: SortId) -> Vec<Entries> {
         let slashed = |at| {
             let values = self
-                .phrases(values, at)
+                .phrases(ANY_TERM, at)
                 .into_iter()
                 .filter_map(|value| Some((self.word(value.end, "/")?, value)));
             let pairs = values.flat_map(|(after, value)| {
                 self.simple_keys(after)
                     .into_iter()
-                    .map(move |key| value.then(&key, self.pair(&key.value, &value.value)))
+                    .map(move |key| value.then(&key, pair(&key.value, &value.value)))
             });
             pairs.collect::<Vec<_>>()
         };
         let either = |at| {
             [
-                self.pairs(at, &["↦", ":=", "←"], values),
+                self.pairs(at, &["↦", ":=", "←"], target),
                 if self.format == Format::Two { slashed(at) } else { Vec::new() },
             ]
             .concat()
         };
         let mut all: Vec<_> =
-            self.moded_rules(Some(","), at, &either).iter().filter_map(entries_of).collect();
-        for replacements in self.list_parts(values, Some(","), at).iter().filter(|found| {
+            self.sequences(Some(","), at, &either).iter().filter_map(entries_of).collect();
+        for replacements in self.list_parts(ANY_TERM, Some(","), at).iter().filter(|found| {
             self.format == Format::Two
                 && (found.value.len() > 1 || found.value.iter().any(Pattern::is_many))
         }) {
@@ -147,15 +143,20 @@ impl Parser<'_> {
     }
 
     #[inline]
-    fn bracketed_changes(&self, open: Option<usize>, close: &'static str) -> Vec<Entries> {
-        open.map_or_else(Vec::new, |inside| self.changes_up_to(inside, close))
+    fn bracketed_changes(
+        &self,
+        open: Option<usize>,
+        close: &'static str,
+        target: SortId,
+    ) -> Vec<Entries> {
+        open.map_or_else(Vec::new, |inside| self.changes_up_to(inside, close, target))
     }
 
-    fn changes_up_to(&self, at: usize, close: &'static str) -> Vec<Entries> {
+    fn changes_up_to(&self, at: usize, close: &'static str, target: SortId) -> Vec<Entries> {
         if !["↦", "/", "←", "|->", ":=", "<-"].iter().any(|sign| self.rest(at).contains(sign)) {
             return Vec::new();
         }
-        self.changes(at, ANY_TERM)
+        self.changes(at, target)
             .into_iter()
             .filter(|found| !found.value.is_empty())
             .filter_map(|found| self.expect(found.end, close).map(|end| found.ending(end)))
@@ -165,7 +166,7 @@ impl Parser<'_> {
     /// `[x ↦ v]t` and `[v/x]σ`.
     pub fn add_prefix_changes(&self, sort: SortId, at: usize, all: &mut Vec<Found<Operand>>) {
         for (open, close) in [("[", "]"), ("{", "}")] {
-            for changes in self.bracketed_changes(self.word(at, open), close) {
+            for changes in self.bracketed_changes(self.word(at, open), close, sort) {
                 for target in self.terms(sort, changes.end).iter().filter(|found| {
                     found.value.edge.is_closed()
                         && found.end > changes.end
@@ -201,7 +202,7 @@ impl Parser<'_> {
             .into_iter()
             .filter(|_| edge.is_closed() && (edge.is_generic || target.parts().next().is_some()))
         {
-            for changes in self.bracketed_changes(self.touching(left.end, open), close) {
+            for changes in self.bracketed_changes(self.touching(left.end, open), close, sort) {
                 self.changed(sort, target, &changes.value, at, changes.end).into_iter().for_each(
                     |pattern| keep(all, generic(left.then(&changes, pattern).costing(CHANGE_COST))),
                 );
@@ -235,7 +236,7 @@ impl Parser<'_> {
             add(left.then(right, joined).costing(2));
         }
         for entries in
-            self.assumptions(after).into_iter().filter(|_| self.word(left.end, ",").is_some())
+            self.assumptions(after, sort).into_iter().filter(|_| self.word(left.end, ",").is_some())
         {
             self.changed(sort, target, &entries.value, at, entries.end)
                 .into_iter()
@@ -244,7 +245,7 @@ impl Parser<'_> {
     }
 
     /// One of `x:T`, `X` and `x1:T1, ..., xn:Tn`.
-    fn assumptions(&self, at: usize) -> Vec<Entries> {
+    fn assumptions(&self, at: usize, target: SortId) -> Vec<Entries> {
         let assumption = |at| {
             let nothing =
                 |key: &Pattern| Pattern::literal(Term::NOTHING, SortId::ANY, key.span.after());
@@ -252,11 +253,17 @@ impl Parser<'_> {
                 .simple_keys(at)
                 .into_iter()
                 .filter(|key| self.grammar.is_name_sort(key.value.sort));
-            let bare =
-                bare.map(|key| key.with(self.pair(&key.value, &nothing(&key.value))).costing(2));
-            self.pairs(at, &ASSUMPTIONS, ANY_TERM).into_iter().chain(bare).collect()
+            let bare = bare.filter_map(|key| {
+                let sort =
+                    self.typed.map_or(Some(key.value.sort), |typed| typed.bare_key(target))?;
+                Some(
+                    key.with(pair(&Pattern { sort, ..key.value.clone() }, &nothing(&key.value)))
+                        .costing(2),
+                )
+            });
+            self.pairs(at, &ASSUMPTIONS, target).into_iter().chain(bare).collect()
         };
-        self.moded_rules(Some(","), at, &assumption)
+        self.sequences(Some(","), at, &assumption)
             .iter()
             .filter(|found| found.value.len() == 1)
             .filter_map(entries_of)
@@ -282,10 +289,10 @@ impl Parser<'_> {
                 generic(Found::new(Pattern { span: self.span(at, end), ..empty.clone() }, end, 0)),
             )
         });
-        let mut entries = self.bracketed_changes(self.word(at, "{"), "}");
+        let mut entries = self.bracketed_changes(self.word(at, "{"), "}", sort);
         if self.format == Format::Two {
             entries.extend(
-                self.bracketed_changes(self.word(at, "["), "]")
+                self.bracketed_changes(self.word(at, "["), "]", sort)
                     .into_iter()
                     .map(|found| found.costing(1)),
             );
@@ -296,7 +303,7 @@ impl Parser<'_> {
                 .for_each(|map| keep(all, generic(found.with(map))));
         }
         for found in (is_only_map && self.format == Format::Two)
-            .then(|| self.assumptions(at))
+            .then(|| self.assumptions(at, sort))
             .into_iter()
             .flatten()
         {
@@ -415,4 +422,12 @@ fn entries_of(found: &Found<Vec<Pattern>>) -> Option<Entries> {
         _ => split(part),
     };
     Some(found.with(found.value.iter().map(entry).collect::<Option<_>>()?))
+}
+
+pub fn pair(key: &Pattern, value: &Pattern) -> Pattern {
+    Pattern::new(
+        Form::List(vec![key.clone(), value.clone()]),
+        SortId::LIST,
+        key.span.to(value.span),
+    )
 }

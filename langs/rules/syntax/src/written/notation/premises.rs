@@ -7,10 +7,11 @@ use lectern_kit::{Diagnostic, Name, Span};
 use super::found::{Ambiguity, Found, Reading, Spanned, best_of, keep};
 use super::lists::{Range, length_named};
 use super::maps::ASSUMPTIONS;
-use super::terms::{ANY_TERM, Parser};
+use super::terms::Parser;
 use crate::grammar::unescape;
 use crate::outline::Format;
 use crate::term::{SortId, Term, head};
+use crate::written::operation::Operation;
 use crate::written::pattern::{Form, Pattern, Repeated};
 use crate::written::rule::{Judgment, Message, Position, Premise, PremiseKind};
 
@@ -228,17 +229,17 @@ impl Parser<'_> {
     }
 
     fn single_premises(&self, at: usize, inner: InnerReader) -> Vec<Found<Premise>> {
-        let mut claims: Vec<_> = self
+        let mut kinds: Vec<_> = self
             .judgments(at)
             .into_iter()
             .map(|found| found.with(PremiseKind::Judgment(found.value.clone())))
             .collect();
-        if !claims.iter().any(|found| self.is_at_end(found.end)) {
+        if !kinds.iter().any(|found| self.is_at_end(found.end)) {
             let said = |word, kind: fn(Message) -> PremiseKind| {
                 self.message(self.word(at, word)?, inner)
                     .map(|found| found.with(kind(found.value.clone())))
             };
-            claims.extend(
+            kinds.extend(
                 said("emit", PremiseKind::Emit).into_iter().chain(said("fail", PremiseKind::Fail)),
             );
             let fresh = match self.word(at, "fresh") {
@@ -247,13 +248,13 @@ impl Parser<'_> {
                     Some((variable, self.word(self.word(end, "is").unwrap_or(end), "fresh")?))
                 }),
             };
-            claims.extend(
+            kinds.extend(
                 fresh.map(|(variable, end)| Found::new(PremiseKind::Fresh(variable), end, 0)),
             );
-            claims.extend(self.conditions(at).into_iter().map(|found| found.costing(20)));
+            kinds.extend(self.conditions(at).into_iter().map(|found| found.costing(20)));
         }
         best_of(
-            claims
+            kinds
                 .into_iter()
                 .map(|found| found.with(self.premise(found.value.clone(), at, found.end))),
         )
@@ -290,7 +291,10 @@ impl Parser<'_> {
                         .into_iter()
                         .flatten();
                     all.extend(as_right.filter(|own| own.end == left.end).map(|own| {
-                        own.then(&right, kind(own.value.clone(), right.value.clone())).costing(1)
+                        let is_cast = matches!(*own.value.form, Form::Apply(Operation::Cast(_), _))
+                            && is_sorted(&left.value);
+                        own.then(&right, kind(own.value.clone(), right.value.clone()))
+                            .costing(1 + u32::from(is_cast))
                     }));
                     let mut both =
                         left.then(&right, kind(left.value.clone(), right.value.clone())).costing(2);
@@ -328,8 +332,19 @@ impl Parser<'_> {
                             ));
                             PremiseKind::Each { repeated: repeated.clone(), index: None, premise }
                         }
-                        _ if self.grammar.is_name_sort(left.value.sort) => {
-                            kind(left.value.clone(), quoted_as_names(&right.value))
+                        _ if grammar.is_name_sort(left.value.sort) => {
+                            let is_element = grammar[right.value.sort]
+                                .list
+                                .is_some_and(|list| grammar.overlap(list.sort, left.value.sort));
+                            let among = quoted_as_names(&right.value);
+                            kind(
+                                left.value.clone(),
+                                if is_element {
+                                    among
+                                } else {
+                                    among.as_map(grammar, left.value.sort)
+                                },
+                            )
                         }
                         _ => kind(left.value.clone(), right.value.clone()),
                     };
@@ -338,25 +353,25 @@ impl Parser<'_> {
             }
         }
         for entry in self
-            .pairs(at, &ASSUMPTIONS, ANY_TERM)
+            .pairs(at, &ASSUMPTIONS, SortId::MAP)
             .into_iter()
             .filter(|_| self.format == Format::Two)
         {
             let mut two = entry.value.parts().cloned();
             let (Some(key), Some(value)) = (two.next(), two.next()) else { continue };
+            let Some(after) = self.word(entry.end, "∈") else { continue };
+            // A sort's own `x:T` is an element, which may be any in the list.
+            let lists = grammar.declared_sorts().filter(|sort| grammar.is_association_list(*sort));
+            let lists =
+                lists.flat_map(|sort| self.phrases(sort, after)).filter(|list| list.end > after);
             for map in self
-                .word(entry.end, "∈")
+                .phrases(SortId::MAP, after)
                 .into_iter()
-                .flat_map(|after| self.phrases(SortId::MAP, after))
+                .chain(lists.map(|list| list.costing(3)))
             {
-                all.push(entry.then(
-                    &map,
-                    PremiseKind::Entry {
-                        key: key.clone(),
-                        value: value.clone(),
-                        map: map.value.clone(),
-                    },
-                ));
+                let (key, value) = (key.clone(), value.clone());
+                let as_map = map.value.clone().as_map(grammar, key.sort);
+                all.push(entry.then(&map, PremiseKind::Entry { key, value, map: as_map }));
             }
         }
         let is_test = |pattern: &Pattern| {

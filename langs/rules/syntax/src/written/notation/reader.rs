@@ -1,6 +1,5 @@
 //! Reads a whole stretch of a file as one thing, or says why it cannot be.
 
-use lectern_kit::syntax::Lexicon;
 use lectern_kit::{Diagnostic, Span, interrupt};
 
 use super::errors;
@@ -8,8 +7,9 @@ use super::found::{Ambiguity, Found, Reading, best_of};
 use super::premises::Concluding;
 use super::scanner::{Scanner, Vocabulary};
 use super::terms::{ANY_TERM, Parser};
+use super::typed::Typed;
 use crate::grammar::RelationId;
-use crate::outline::Format;
+use crate::outline::{Format, Origin};
 use crate::term::SortId;
 use crate::written::pattern::Pattern;
 use crate::written::rule::{Judgment, Message, Position, Premise};
@@ -17,9 +17,9 @@ use crate::written::rule::{Judgment, Message, Position, Premise};
 #[derive(Clone, Copy)]
 pub struct Reader<'v> {
     pub vocabulary: &'v Vocabulary<'v>,
-    pub format: Format,
-    /// Set for a judgment at the prompt, whose names are the program's and not metavariables.
-    pub program: Option<&'v Lexicon>,
+    pub origin: Origin,
+    /// Set for text whose names are a program's, and not metavariables.
+    pub typed: Option<&'v Typed<'v>>,
 }
 
 type Read<T> = Result<T, Diagnostic>;
@@ -49,8 +49,9 @@ impl Reader<'_> {
             // In format 1, a condition beside the bar is the last premise.
             let start = parser
                 .any_word(at, &["if", "where"])
-                .filter(|_| position == Position::Aside && self.format == Format::One);
-            let position = if self.format == Format::One { Position::Above } else { position };
+                .filter(|_| position == Position::Aside && self.origin.format == Format::One);
+            let position =
+                if self.origin.format == Format::One { Position::Above } else { position };
             parser.premise_lists(start.unwrap_or(at), position, &|span| self.any_term(span))
         })
     }
@@ -61,6 +62,10 @@ impl Reader<'_> {
 
     pub fn judgment(&self, span: Span) -> Read<Judgment> {
         self.read(span, |parser, at| parser.judgments(at))
+    }
+
+    pub fn equation(&self, span: Span) -> Read<Judgment> {
+        self.read(span, |parser, at| parser.equations(at))
     }
 
     pub fn judgment_of(&self, span: Span, relation: RelationId) -> Read<Judgment> {
@@ -87,7 +92,7 @@ impl Reader<'_> {
     ) -> Read<T> {
         /// Also bounds the depth of a rule's terms, so that code over them may simply recurse.
         const MOST_WORDS: usize = 1000;
-        let scanner = || Scanner::new(self.vocabulary, span, self.format, self.program);
+        let scanner = || Scanner::new(self.vocabulary, span, self.origin, self.typed);
         let whole = |parser: &Parser| {
             let all = readings(parser, parser.start).into_iter();
             best_of(
@@ -112,7 +117,7 @@ impl Reader<'_> {
             Some(found) => match found.ambiguity.as_deref() {
                 // Format 1 took the first of two readings, and still does.
                 Some(Ambiguity::Ambiguous(..) | Ambiguity::AmbiguousJudgment(_))
-                    if self.format == Format::One =>
+                    if self.origin.format == Format::One =>
                 {
                     Ok(found.value)
                 }

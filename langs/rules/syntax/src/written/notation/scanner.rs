@@ -1,19 +1,23 @@
 //! The smallest pieces of a rule: words, names, numbers and strings, each looked for at a position.
 
 use std::cell::{Cell, RefCell};
+use std::ops::Range;
 
-use lectern_kit::syntax::{Kind, Lexer, Lexicon};
+use lectern_kit::syntax::Lexicon;
 use lectern_kit::{Decimal, Diagnostic, Name, Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::typed::Typed;
 use crate::grammar::{RowItem, Signature, is_name_part, signs};
-use crate::outline::Format;
+use crate::outline::{Format, Origin};
 use crate::term::{SortId, Term, head};
 use crate::written::pattern::{Form, Pattern};
+use crate::written::spellings::Notation;
 
 /// What a language's rules can say, worked out once for all of them.
 pub struct Vocabulary<'s> {
     pub signature: &'s Signature,
+    pub notations: &'s [Notation],
     /// Those of the grammar and of the judgments.
     pub words: FxHashSet<&'static str>,
     other_spellings: FxHashMap<&'static str, Vec<&'static str>>,
@@ -22,15 +26,16 @@ pub struct Vocabulary<'s> {
     pub has_contexts: bool,
     pub has_strings: bool,
     pub has_integers: bool,
+    pub has_locations: bool,
     has_fractions: bool,
 }
 
 pub struct Scanner<'v> {
     pub vocabulary: &'v Vocabulary<'v>,
     pub format: Format,
-    /// Set for a judgment at the prompt, whose names are the program's and not metavariables.
-    pub program: Option<&'v Lexicon>,
-    source: Source,
+    generation: usize,
+    pub typed: Option<&'v Typed<'v>>,
+    pub source: Source,
     pub start: usize,
     pub end: usize,
     /// For each position from `start` to `end`.
@@ -56,10 +61,9 @@ const INDICES: [(char, char); 6] =
 const PRIMES: [char; 4] = ['\'', '′', '″', '’'];
 
 impl<'s> Vocabulary<'s> {
-    pub fn new(signature: &'s Signature) -> Self {
+    pub fn new(signature: &'s Signature, notations: &'s [Notation]) -> Self {
         let grammar = &signature.grammar;
-        let own: FxHashSet<_> =
-            grammar.productions.iter().flat_map(|production| production.words()).collect();
+        let own: FxHashSet<_> = grammar.words().collect();
         let mut other_spellings: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (spelling, sign) in signs::spellings()
             .filter(|(spelling, sign)| !own.contains(spelling) || !own.contains(sign))
@@ -91,6 +95,7 @@ impl<'s> Vocabulary<'s> {
             .iter()
             .flat_map(|relation| &relation.forms)
             .flat_map(|form| &form.row)
+            .chain(notations.iter().flat_map(|notation| &notation.row))
             .filter_map(RowItem::word);
         let is_used = |head| {
             grammar
@@ -106,25 +111,64 @@ impl<'s> Vocabulary<'s> {
         };
         Vocabulary {
             signature,
+            notations,
             words: own.into_iter().chain(of_judgments).collect(),
             other_spellings,
             spelled_with,
             has_contexts: grammar.sort_ids().any(|sort| grammar.is_context(sort)),
             has_strings: is_used(head::STRING) || is_field(SortId::STRING),
             has_integers: is_used(head::INTEGER) || is_field(SortId::INTEGER),
+            has_locations: is_used(head::LOCATION) || is_field(SortId::LOCATION),
             has_fractions: is_used(head::FRACTION) || is_field(SortId::DECIMAL),
         }
     }
 
-    fn look_ahead(&self, text: &str, start: usize, has_comments: bool) -> Vec<Ahead> {
-        let end = Ahead { at: start + text.len(), initials: 0 };
-        let (mut ahead, mut next_line) = (vec![end; text.len() + 1], end);
+    /// Where each comment is, in order. One may not start as a word does.
+    pub fn comments(&self, text: &str, lexicon: Option<&Lexicon>) -> Vec<Range<usize>> {
+        let starts = lexicon.into_iter().flat_map(|own| {
+            own.line_comments.iter().chain(own.block_comments.iter().map(|(open, _)| open))
+        });
+        let starts: Vec<_> =
+            starts.chain(&["# "]).filter(|start| !self.words.contains(start.trim())).collect();
+        let has_strings = lexicon.is_none_or(|_| self.has_strings);
+        let (mut comments, mut at, mut in_string) = (Vec::new(), 0, false);
+        while let Some(letter) = text[at..].chars().next() {
+            let rest = &text[at..];
+            let length = match letter {
+                '\\' if in_string => rest.ceil_char_boundary(2),
+                _ if !in_string && starts.iter().any(|start| rest.starts_with(**start)) => {
+                    let own = lexicon.and_then(|lexicon| lexicon.comment(rest));
+                    let length = own.map_or_else(
+                        || rest.find('\n').unwrap_or(rest.len()),
+                        |(_, length)| length,
+                    );
+                    comments.push(at..at + length);
+                    length
+                }
+                _ => {
+                    in_string = letter != '\n' && in_string != (letter == '"' && has_strings);
+                    letter.len_utf8()
+                }
+            };
+            at += length;
+        }
+        comments
+    }
+
+    fn look_ahead(&self, text: &str, start: usize, lexicon: Option<&Lexicon>) -> Vec<Ahead> {
+        let mut ahead = vec![Ahead { at: start + text.len(), initials: 0 }; text.len() + 1];
+        let mut comments = if lexicon.is_some() || text.contains('#') {
+            self.comments(text, lexicon)
+        } else {
+            Vec::new()
+        };
         for (index, letter) in text.char_indices().rev() {
             let rest = &text[index..];
-            ahead[index] = if letter.is_whitespace() {
+            ahead[index] = if let Some(comment) = comments.pop_if(|comment| comment.start == index)
+            {
+                ahead[comment.end]
+            } else if letter.is_whitespace() {
                 ahead[index + letter.len_utf8()]
-            } else if has_comments && rest.starts_with("# ") {
-                next_line
             } else {
                 let spelled = self.spelled_with[usize::from(initial(rest))].iter();
                 let words = spelled.filter(|(spelling, _)| rest.starts_with(spelling));
@@ -132,9 +176,6 @@ impl<'s> Vocabulary<'s> {
                     words.fold(initial_bit(rest), |all, (_, word)| all | initial_bit(word));
                 Ahead { at: start + index, initials }
             };
-            if letter == '\n' {
-                next_line = ahead[index];
-            }
         }
         ahead
     }
@@ -144,18 +185,19 @@ impl<'v> Scanner<'v> {
     pub fn new(
         vocabulary: &'v Vocabulary,
         span: Span,
-        format: Format,
-        program: Option<&'v Lexicon>,
+        Origin { format, generation }: Origin,
+        typed: Option<&'v Typed<'v>>,
     ) -> Self {
         let source = span.source().expect("a rule's spans lie in its file");
         let bytes = source.bytes(span);
-        let has_comments = program.is_none() && !vocabulary.words.contains("#");
-        let ahead = vocabulary.look_ahead(&source.text()[bytes.clone()], bytes.start, has_comments);
+        let lexicon = typed.map(|typed| typed.lexicon);
+        let ahead = vocabulary.look_ahead(&source.text()[bytes.clone()], bytes.start, lexicon);
         let (expected, refusal) = Default::default();
         Scanner {
             vocabulary,
             format,
-            program,
+            generation,
+            typed,
             source,
             start: bytes.start,
             end: bytes.end,
@@ -164,6 +206,20 @@ impl<'v> Scanner<'v> {
             expected,
             refusal,
         }
+    }
+
+    pub fn is_format_one(&self) -> bool {
+        self.format == Format::One
+    }
+
+    /// Whether the built-in signs and operations may be used.
+    pub fn computes(&self) -> bool {
+        self.typed.is_none_or(|typed| typed.computes)
+    }
+
+    /// An inherited rule is read with the forms that it was written for, if it can be.
+    pub fn cost_of_generation(&self, generation: usize) -> u32 {
+        if generation > self.generation { 4 } else { 0 }
     }
 
     pub fn rest(&self, at: usize) -> &str {
@@ -295,13 +351,8 @@ impl<'v> Scanner<'v> {
 
     /// With what it costs to take it so.
     pub fn metavariable(&self, at: usize) -> Option<(Pattern, usize, u32)> {
-        if self.program.is_some() {
-            let end = self.word(at, "?")?;
-            return Some((
-                Pattern::variable(&format!("?{end}"), SortId::ANY, self.span(at, end)),
-                end,
-                0,
-            ));
+        if let Some(typed) = self.typed {
+            return self.typed_metavariable(typed, at);
         }
         let ((name, end), grammar) = (self.identifier(at)?, &self.vocabulary.signature.grammar);
         let (span, is_word) = (self.span(at, end), self.vocabulary.words.contains(name));
@@ -369,20 +420,6 @@ impl<'v> Scanner<'v> {
             !std::mem::replace(&mut is_escaped, escapes_next) && c == '"'
         })?;
         Some((at + 1, &inside[..length], at + length + 2))
-    }
-
-    /// A name as a program writes it.
-    pub fn program_name(&self, at: usize) -> Option<(Pattern, usize)> {
-        let token = Lexer::within(self.program?, &self.source, self.span(at, self.end)).next()?;
-        let is_name = token.kind == Kind::Name
-            && token.text != "?"
-            && !self.vocabulary.words.contains(token.text);
-        let name = Pattern::literal(
-            Term::name(Name::new(token.text), token.span),
-            SortId::NAME,
-            token.span,
-        );
-        is_name.then(|| (name, self.source.bytes(token.span).end))
     }
 }
 

@@ -1,0 +1,173 @@
+//! How tightly forms bind. The parser of programs, the reader of rules and the printer all ask here.
+
+use super::model::{Grammar, Item, Meaning, Production};
+use crate::outline::Format;
+use crate::term::{ConstructorId, SortId};
+
+/// The level of a term that is closed at both ends.
+pub const TIGHTEST: u32 = u32::MAX;
+/// Above every level that can be written.
+const POSTFIX: u32 = 256;
+
+#[derive(Clone, Copy)]
+pub struct Precedence {
+    pub grouping: Grouping,
+    pub level: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Grouping {
+    Left,
+    Right,
+    Neither,
+}
+
+/// One of the operators that the `op` of `e op e` or of `op e` stands for.
+#[derive(Clone, Copy)]
+pub struct Sign {
+    pub word: &'static str,
+    pub constructor: ConstructorId,
+    pub precedence: Option<Precedence>,
+}
+
+/// A form, and which of its signs it has, if it has several and that is known.
+#[derive(Clone, Copy)]
+pub struct Fixity<'g> {
+    pub form: &'g Production,
+    pub sign: Option<&'g Sign>,
+}
+
+impl Production {
+    pub fn fixity(&self) -> Fixity<'_> {
+        Fixity { form: self, sign: None }
+    }
+
+    /// With the longest of its signs that the text has.
+    pub fn fixity_at(&self, comes_next: impl Fn(&'static str) -> bool) -> Fixity<'_> {
+        let signs = self.signs.iter().filter(|sign| comes_next(sign.word));
+        Fixity { form: self, sign: signs.max_by_key(|sign| sign.word.len()) }
+    }
+
+    /// Of a term, given the constructor of each of its fields.
+    pub fn fixity_of(&self, field: impl FnOnce(usize) -> Option<ConstructorId>) -> Fixity<'_> {
+        let held = (!self.signs.is_empty()).then(|| field(self.sign_index())).flatten();
+        Fixity { form: self, sign: self.signs.iter().find(|sign| Some(sign.constructor) == held) }
+    }
+
+    /// One for each of its signs, or else its only one.
+    pub fn fixities(&self) -> impl Iterator<Item = Fixity<'_>> {
+        let signs = self.signs.iter().map(Some).chain(self.signs.is_empty().then_some(None));
+        signs.map(|sign| Fixity { form: self, sign })
+    }
+
+    /// Where its sign is, among its items and among its fields.
+    pub fn sign_index(&self) -> usize {
+        usize::from(self.is_operator())
+    }
+}
+
+impl Fixity<'_> {
+    pub fn level(self) -> u32 {
+        self.precedence().level
+    }
+
+    /// The level that a term of this form has when it is an operand.
+    pub fn outer_level(self) -> u32 {
+        if self.form.is_operator() || self.form.is_open() { self.level() } else { TIGHTEST }
+    }
+
+    /// The loosest level that the item at `index` may have without brackets.
+    pub fn operand_level(self, index: usize) -> u32 {
+        let (form, Precedence { grouping, level }) = (self.form, self.precedence());
+        let tighter_unless = |own| level + u32::from(grouping != own);
+        match form.items[index].field().and_then(|field| field.stem_level) {
+            Some(level) => level,
+            None if index == 0 && form.is_operator() => tighter_unless(Grouping::Left),
+            None if index + 1 < form.items.len() || !form.is_open() => 0,
+            None if form.is_operator() => tighter_unless(Grouping::Right),
+            None => level,
+        }
+    }
+
+    /// The word after an operator's left operand; `None` for juxtaposition.
+    pub fn operator_word(self) -> Option<&'static str> {
+        self.sign.map(|sign| sign.word).or_else(|| self.form.items.get(1)?.word())
+    }
+
+    /// Whether it is `"-" e`.
+    pub fn is_negation(self) -> bool {
+        let first = self.sign.map(|sign| sign.word).or(self.form.first_word());
+        first == Some("-")
+            && self.form.items.len() == 2
+            && self.form.is_open()
+            && !self.form.is_operator()
+    }
+
+    /// An `op` that is left open is as loose as its form, or else as its loosest sign.
+    fn precedence(self) -> Precedence {
+        let loosest = || {
+            self.form.signs.iter().filter_map(|sign| sign.precedence).min_by_key(|own| own.level)
+        };
+        (self.sign.and_then(|sign| sign.precedence))
+            .or(self.form.precedence)
+            .or_else(loosest)
+            .unwrap_or(Precedence { grouping: Grouping::Left, level: 0 })
+    }
+}
+
+impl Grammar {
+    /// The prefix minus of a sort. A negative number binds as that does, so `-3 ^ 2` has one reading.
+    pub fn negation_in(&self, sort: SortId) -> Option<Fixity<'_>> {
+        self.productions_in(sort).flat_map(Production::fixities).find(|own| own.is_negation())
+    }
+
+    /// Whether an operator of the sort, of at least that level, goes on with this word.
+    pub fn has_operator(&self, sort: SortId, word: Option<&str>, loosest: u32) -> bool {
+        let operators = self.productions_in(sort).filter(|form| form.is_operator());
+        operators
+            .flat_map(Production::fixities)
+            .any(|own| own.operator_word() == word && own.level() >= loosest)
+    }
+}
+
+/// What format 2 reads into forms that say nothing of it.
+pub fn fill_defaults(grammar: &mut Grammar, format_of: impl Fn(ConstructorId) -> Format) {
+    for id in grammar.constructors().filter(|id| format_of(*id) == Format::Two) {
+        let signs = signs_of(grammar, &grammar[id]).unwrap_or_default();
+        let postfix = Precedence { grouping: Grouping::Left, level: POSTFIX };
+        let default = is_postfix(grammar, &grammar[id]).then_some(postfix);
+        let form = grammar.production_mut(id);
+        (form.signs, form.precedence) = (signs, form.precedence.or(default));
+    }
+}
+
+/// `τ list`, `e[e]` and `e.l`, but not `e : τ`, whose end is a term that could go on.
+fn is_postfix(grammar: &Grammar, form: &Production) -> bool {
+    let is_one_token = |item: &Item| {
+        item.field().is_none_or(|field| {
+            let is_plain = |sort: SortId| {
+                grammar[sort].list.is_none()
+                    && sort != SortId::ANY
+                    && grammar.productions_in(sort).all(|form| form.fields().next().is_none())
+            };
+            field.list.is_none() && grammar.included_in(field.sort).into_iter().all(is_plain)
+        })
+    };
+    form.is_operator() && !form.is_open() && form.items.last().is_some_and(is_one_token)
+}
+
+fn signs_of(grammar: &Grammar, form: &Production) -> Option<Vec<Sign>> {
+    let field = form.items.get(form.sign_index())?.field().filter(|field| field.list.is_none())?;
+    let is_declared = |sort: &SortId| !sort.is_built_in() && grammar[*sort].list.is_none();
+    let sorts = Some(grammar.included_in(field.sort))
+        .filter(|sorts| (form.is_operator() || form.is_open()) && sorts.iter().all(is_declared))?;
+    let sign = |own: &Production| match (&own.meaning, &own.items[..]) {
+        (Meaning::Builds(constructor), [only]) => Some(Sign {
+            word: only.word()?,
+            constructor: *constructor,
+            precedence: own.precedence.or(grammar[*constructor].precedence),
+        }),
+        _ => None,
+    };
+    sorts.into_iter().flat_map(|sort| grammar.productions_in(sort)).map(sign).collect()
+}
