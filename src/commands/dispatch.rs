@@ -64,6 +64,12 @@ impl Commands for Dispatcher {
     }
 
     fn hint(&self, session: &Session, line: &str) -> Option<String> {
+        let rules = session.workspace().rules();
+        if !session.workspace().is_native()
+            && Source::draft(line, |source| rules.is_judgment(source.span()))
+        {
+            return Some("this is a judgment: put `:derive` before it".into());
+        }
         // Other REPLs have `exit()`, `(quit)`, `#quit;;` and `.help`.
         let line = line.trim().trim_start_matches(['#', '.', '/']).trim_end_matches(';');
         let line = line.strip_suffix("()").unwrap_or(line);

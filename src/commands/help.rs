@@ -11,6 +11,7 @@ pub fn help(session: &mut Session, call: Invocation) -> CommandResult {
     let lines = match (session.language_named(call.text), find(call.table, topic)) {
         _ if topic.is_empty() => overview(call.table, session.workspace()),
         (Some(language), _) => card(language),
+        _ if topic.trim_end_matches(['/', '*']).eq_ignore_ascii_case("copl") => systems(),
         (None, Ok(command)) => about(command),
         (None, Err(_)) => {
             return Err(Diagnostic::new(
@@ -34,7 +35,9 @@ pub fn languages(session: &mut Session, _: Invocation) -> CommandResult {
     let loaded = session.workspaces().all().iter().filter(is_from_a_file);
     let all: Vec<_> = session.registry.built_in().chain(loaded).collect();
     let names = all.iter().map(|language| language.prompt_name());
-    let library_names = registry::LIBRARY.map(|entry| entry.name);
+    // One long name must not push every summary off the screen.
+    let library_names =
+        registry::LIBRARY.iter().map(|entry| entry.name).filter(|name| name.len() < 10);
     let width = names.chain(library_names).map(str::len).max().unwrap_or(0);
     let current = session.workspace().id();
     let row = |id: &str, name: &str, summary: &str| {
@@ -49,9 +52,22 @@ pub fn languages(session: &mut Session, _: Invocation) -> CommandResult {
         })
         .collect();
     lines.push(Text::plain("Library"));
-    lines.extend(registry::LIBRARY.map(|entry| row(entry.name, entry.name, entry.summary())));
+    lines
+        .extend(registry::LIBRARY.iter().map(|entry| row(entry.name, entry.name, entry.summary())));
+    let system = registry::COPL.iter().find(|entry| entry.name == current.as_str());
+    let (id, name) = system.map_or(("", "copl/..."), |entry| (entry.name, entry.name));
+    lines.push(row(id, name, "Igarashi's 20 systems; `:help copl` lists them"));
     session.output.lines(lines);
     Ok(())
+}
+
+fn systems() -> Vec<Text> {
+    let title =
+        Text::plain("The systems of Atsushi Igarashi's \"Concepts of Programming Languages\"");
+    let row = |entry: &registry::LibraryEntry| {
+        Text::of(Role::Keyword, format!("  {:22}", entry.name)).and(Role::Plain, entry.summary())
+    };
+    [title].into_iter().chain(registry::COPL.iter().map(row)).collect()
 }
 
 /// It must fit a screen of 24 lines, with the prompts before and after it.

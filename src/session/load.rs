@@ -217,7 +217,8 @@ impl Session {
     }
 
     fn find_parent(&mut self, parent: Parent) -> Result<Source, Diagnostic> {
-        if !parent.is_path {
+        let is_built_in = || registry::rule_file(parent.name, parent.span).is_ok();
+        if !parent.is_path && (!parent.name.contains('/') || is_built_in()) {
             return registry::source_of(parent);
         }
         let folder = Path::new(parent.child.name()).parent().unwrap_or(Path::new(""));

@@ -64,10 +64,29 @@ macro_rules! library {
     };
 }
 
-pub const LIBRARY: [LibraryEntry; 13] = library! {
-    "lambda" "arith" "stlc" "refs" "sub" "system-f" "hm"
-    "imp" "race" "callcc" "cek" "ccs" "sequents"
+pub static LIBRARY: [LibraryEntry; 17] = library! {
+    "lambda" "arith" "stlc" "refs" "sub" "system-f" "hm" "fj"
+    "imp" "race" "hoare" "callcc" "cek" "secd" "ccs" "sequents" "natural-deduction"
 };
+
+/// The systems of Igarashi's "Concepts of Programming Languages", in the book's order.
+pub static COPL: [LibraryEntry; 20] = library! {
+    "copl/Nat" "copl/CompareNat1" "copl/CompareNat2" "copl/CompareNat3" "copl/EvalNatExp"
+    "copl/ReduceNatExp" "copl/EvalML1" "copl/EvalML1Err" "copl/EvalML2" "copl/EvalML3"
+    "copl/NamelessML3" "copl/EvalNamelessML3" "copl/EvalML4" "copl/EvalML5" "copl/TypingML4"
+    "copl/PolyTypingML4" "copl/EvalContML1" "copl/EvalContML4" "copl/EvalRefML3" "copl/While"
+};
+
+/// What several languages share. These can be extended and printed, but are no languages.
+static PARTS: [LibraryEntry; 12] = library! {
+    "copl/parts/Comments" "copl/parts/Peano" "copl/parts/NatExp" "copl/parts/Constants"
+    "copl/parts/ML1" "copl/parts/ML2" "copl/parts/ML3" "copl/parts/ML4" "copl/parts/Nameless"
+    "copl/parts/Closures" "copl/parts/Arithmetic" "copl/parts/Continuations"
+};
+
+fn library() -> impl Iterator<Item = &'static LibraryEntry> {
+    LIBRARY.iter().chain(&COPL)
+}
 
 impl LibraryEntry {
     pub fn summary(&self) -> &'static str {
@@ -90,9 +109,14 @@ fn of_rules(name: &str, rules: &str) -> Workspace {
 }
 
 /// Each language is set up when it is first needed, to keep the start quick.
-#[derive(Default)]
 pub struct Registry {
-    started: [OnceCell<Workspace>; BUILT_IN.len() + LIBRARY.len()],
+    started: Vec<OnceCell<Workspace>>,
+}
+
+impl Default for Registry {
+    fn default() -> Self {
+        Registry { started: names().map(|_| OnceCell::new()).collect() }
+    }
 }
 
 impl Registry {
@@ -129,19 +153,22 @@ pub fn built_in_names() -> impl Iterator<Item = &'static str> {
 
 /// The built-in languages, then the library's.
 pub fn names() -> impl Iterator<Item = &'static str> {
-    built_in_names().chain(LIBRARY.iter().map(|entry| entry.name))
+    built_in_names().chain(library().map(|entry| entry.name))
 }
 
 /// The name and the rule file at a place in [`names`].
 fn entry(index: usize) -> (&'static str, &'static str) {
     match index.checked_sub(BUILT_IN.len()) {
         None => (BUILT_IN[index].name, BUILT_IN[index].rule_file),
-        Some(index) => (LIBRARY[index].name, LIBRARY[index].rule_file),
+        Some(index) => {
+            library().nth(index).map(|own| (own.name, own.rule_file)).expect("it is listed")
+        }
     }
 }
 
 pub fn rule_file(name: &str, span: Span) -> Result<&'static str, Diagnostic> {
-    index_of(name).map(|index| entry(index).1).ok_or_else(|| unknown(name, span))
+    let part = || Some(PARTS.iter().find(|own| own.name.eq_ignore_ascii_case(name))?.rule_file);
+    index_of(name).map(|index| entry(index).1).or_else(part).ok_or_else(|| unknown(name, span))
 }
 
 /// The rule file of a built-in or library language that another extends.
@@ -177,10 +204,10 @@ mod tests {
     #[test]
     fn the_library_loads_without_warnings_and_as_it_is_listed() {
         let registry = Registry::default();
-        for entry in &LIBRARY {
+        for entry in library() {
             let workspace = registry.get(entry.name).unwrap();
             let manual = workspace.manual();
-            assert_eq!(manual.name.to_lowercase(), entry.name);
+            assert!(manual.name.eq_ignore_ascii_case(entry.name.trim_start_matches("copl/")));
             assert_eq!(manual.summary, entry.summary());
             assert_eq!(manual.extensions, entry.extensions().collect::<Vec<_>>());
             assert!(workspace.rules().warnings().is_empty(), "{}", entry.name);

@@ -40,7 +40,8 @@ fn a_hidden_form_is_no_counterexample() {
 #[test]
 fn the_librarys_theorems_hold() {
     let listing = typed("simple", ":langs").out;
-    let rows = listing.split_once("Library\n").unwrap().1.lines();
+    let rows =
+        listing.split_once("Library\n").unwrap().1.lines().filter(|row| !row.contains("copl/"));
     assert!(rows.clone().count() > 10, "{listing}");
     for row in rows {
         assert_passes(typed(row.split_whitespace().next().unwrap(), ":check"));

@@ -20,7 +20,11 @@ fn assert_fits_a_screen(text: &str) {
 /// With `BLESS=1`, the expected outputs are rewritten.
 #[test]
 fn every_cards_examples_run_in_the_language_and_in_a_printed_copy() {
-    for name in names() {
+    let systems = typed("simple", ":help copl").out;
+    let systems = systems.split_whitespace().filter(|word| word.starts_with("copl/"));
+    let all: Vec<_> = names().into_iter().chain(systems.map(String::from)).collect();
+    assert_eq!(all.len(), names().len() + 20);
+    for name in all {
         let card = typed("simple", &format!(":help {name}")).out;
         assert_fits_a_screen(&card);
         let (_, examples) = card.split_once("\nTry\n").expect("a card has examples");
@@ -54,10 +58,12 @@ fn programs_for_the_paper_languages_give_the_same_output() {
 }
 
 #[test]
-fn the_listing_has_the_whole_library_and_fits_a_screen() {
+fn the_listing_has_the_whole_library_and_no_long_line() {
     let listing = typed("stlc", ":langs").out;
-    assert_fits_a_screen(&listing);
-    assert_in_order(&listing, ["  while", "\nLibrary\n", "▸ stlc"]);
+    assert!(listing.lines().all(|line| line.chars().count() <= 80), "{listing}");
+    assert_in_order(&listing, ["  while", "\nLibrary\n", "▸ stlc", "copl/"]);
+    assert_eq!(listing.matches("copl/").count(), 1);
+    assert_fits_a_screen(&typed("stlc", ":help copl").out);
     for name in names() {
         assert_eq!(listing.matches(&format!(" {name}  ")).count(), 1, "{name}");
     }

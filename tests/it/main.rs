@@ -12,6 +12,7 @@ mod library;
 mod limits;
 mod long_runs;
 mod newcomers;
+mod notation;
 mod persistence;
 mod properties;
 mod rule_files;

@@ -60,6 +60,10 @@ impl RuleLanguage {
         }
     }
 
+    pub fn is_judgment(&self, span: Span) -> bool {
+        Prompt::new(self.definition(), self.initial.components()).judgment(span).is_ok()
+    }
+
     /// For text that is no statement: `Ok` if it is a judgment or a call, and else why it is not, if it looks like one.
     pub fn fault_in_question(&self, span: Span) -> Option<Result<(), Diagnostic>> {
         let prompt = Prompt::new(self.definition(), self.initial.components());

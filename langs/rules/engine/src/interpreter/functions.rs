@@ -8,7 +8,7 @@ use super::thread::Thread;
 use crate::goal::{Answer, Goal};
 use crate::modes::{ModedRule, Task};
 use crate::state::State;
-use crate::verdict::{Halt, Stop, first_of};
+use crate::verdict::{Halt, Reason, Stop, first_of};
 
 pub enum Called {
     Returns(Answer),
@@ -37,7 +37,16 @@ impl<'a> Interpreter<'a> {
         match ground {
             Some(goal) => Ok(self.solver.first(&goal)?.map_or(Called::Undefined, Called::Returns)),
             None => {
-                self.engine.nested(&std::rc::Rc::new(goal.clone()), true, || self.evaluate(goal))
+                match self
+                    .engine
+                    .nested(&std::rc::Rc::new(goal.clone()), true, || self.evaluate(goal))
+                {
+                    // It may only have woken another call that is just like it.
+                    Err(Halt::Undecided(own)) if matches!(own.reason, Reason::NeedsItself) => {
+                        Ok(Called::Waits)
+                    }
+                    called => called,
+                }
             }
         }
     }

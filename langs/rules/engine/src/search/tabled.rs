@@ -89,6 +89,7 @@ enum Work<'r> {
 /// all kept. So a budget bounds the memory too.
 const EFFORT: u64 = 80;
 const KEEPING: u64 = 400;
+const WAITING: u32 = 3;
 const MOST_FAILURES: usize = 1000;
 
 impl Answers for Tabled<'_> {
@@ -177,6 +178,9 @@ impl<'r> Tabled<'r> {
             Work::Feed(consumer, entry) => branch.height.max(entry.height + consumer.step),
             Work::Search(_, _, answers) => branch.height + answers,
         };
+        // What waits is dear to decide, so it comes after what does not.
+        let waits = branch.thread.scope.state.waiting().iter().any(|own| !own.holds_unsolved());
+        let height = height + if waits { WAITING } else { 0 };
         self.engine.fuel().add_effort(EFFORT);
         self.added += 1;
         self.agenda.insert((self.tables[branch.table].depth + height, Reverse(self.added)), work);

@@ -50,9 +50,10 @@ pub fn for_programs(
                 .any(|form| first_word(form) == Some(meant.map_or(word, |(_, meant)| meant)))
     };
     let mut lexicon = options.lexicon.clone();
-    lexicon.numbers.signed = forms
-        .iter()
-        .all(|form| first_word(form) != Some("-") && !form.fixities().any(Fixity::is_negation));
+    lexicon.numbers.signed = forms.iter().all(|form| {
+        (first_word(form) != Some("-") || form.items.len() == 1)
+            && !form.fixities().any(Fixity::is_negation)
+    });
     lexicon.numbers.fractions = sorts.contains(&SortId::DECIMAL);
     (lexicon.quotes, lexicon.escapes) = (sorts.contains(&SortId::STRING), true);
     lexicon.brackets = BRACKETS.into_iter().chain(keyword_brackets(&forms)).collect();

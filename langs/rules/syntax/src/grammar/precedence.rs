@@ -121,6 +121,12 @@ impl Grammar {
         self.productions_in(sort).flat_map(Production::fixities).find(|own| own.is_negation())
     }
 
+    /// The words with which a longer form goes on from this one, as `else` does from `if b then c`.
+    pub fn continuations<'g>(&'g self, form: &'g Production) -> impl Iterator<Item = &'static str> {
+        let longer = self.productions_in(form.sort).filter(|longer| longer.extends(form));
+        longer.filter_map(|longer| longer.items[form.items.len()].word())
+    }
+
     /// Whether an operator of the sort, of at least that level, goes on with this word.
     pub fn has_operator(&self, sort: SortId, word: Option<&str>, loosest: u32) -> bool {
         let operators = self.productions_in(sort).filter(|form| form.is_operator());

@@ -8,7 +8,7 @@ use super::read::read;
 /// What a file extends.
 pub struct Parent<'a> {
     pub name: &'a str,
-    /// It was in quotes, and so is a path from the folder of `child`, and not a built-in language.
+    /// It is a path from the folder of `child`, and not a built-in language.
     pub is_path: bool,
     pub child: &'a Source,
     pub span: Span,
@@ -57,7 +57,7 @@ fn gather(
         let (text, span) = (declaration.rest.text(), declaration.rest);
         let text = text.split(" #").next().unwrap_or_default().trim();
         let path = text.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
-        let is_path = path.is_some() || text.contains(['.', '/']);
+        let is_path = path.is_some() || text.contains('.');
         let parent = find(Parent { name: path.unwrap_or(text), is_path, child: source, span })?;
         if children.iter().any(|child| child.text() == parent.text()) || children.len() >= DEEPEST {
             let message = format!("cycle: {} extends itself", parent.name());

@@ -129,9 +129,6 @@ impl Surroundings {
     /// As in `if a then (if b then c) else d`.
     fn follower_lengthens(self, grammar: &Grammar, production: &Production) -> bool {
         let Follower::Word(word) = self.follower else { return false };
-        grammar.productions_in(production.sort).any(|longer| {
-            longer.items.get(production.items.len()).and_then(Item::word) == Some(word)
-                && longer.extends(production)
-        })
+        grammar.continuations(production).any(|own| own == word)
     }
 }

@@ -8,7 +8,7 @@ pub struct Line<'g> {
     joins: &'g [(char, char)],
     text: Text,
     /// The bytes that it may still take before it is cut short.
-    room: usize,
+    pub room: usize,
     last: Option<char>,
     was_in_redex: bool,
     pub gap: Gap,

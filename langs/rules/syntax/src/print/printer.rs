@@ -90,12 +90,9 @@ impl<'g> Printer<'g> {
 
     /// In brackets unless it is closed at both ends, to stand beside any sign.
     pub fn operand(&mut self, sort: SortId, term: &Term) -> Text {
-        let form = self.solution.resolve(term).constructor().map(|id| &self.grammar[id]);
-        let is_open = form.is_some_and(|form| {
-            form.items.len() > 1 && form.items[form.items.len() - 1].field().is_some()
-        });
-        let text = self.term_of(sort, term);
-        if is_open { Text::plain("(").then(&text).and(Role::Plain, ")") } else { text }
+        self.reserve_names(Some(term).filter(|term| term.has_unknowns() || term.is_scheme()));
+        self.write_closed(sort, term, 1);
+        self.take_line()
     }
 
     /// `if(gt(x, y), done)`
@@ -152,7 +149,13 @@ impl<'g> Printer<'g> {
                 let is_marked = self.style == Style::Concrete
                     && self.grammar[around.sort].variable_spaces != 0
                     && !self.grammar.is_unsorted(around.sort);
-                self.unknown(own.id().into(), own.sort(), is_marked)
+                let is_list =
+                    own.sort() == SortId::LIST && self.grammar[around.sort].list.is_some();
+                self.unknown(
+                    own.id().into(),
+                    if is_list { around.sort } else { own.sort() },
+                    is_marked,
+                )
             }
             Term::Map(map) => {
                 let is_component = self.grammar[around.sort].component.is_some();
@@ -175,10 +178,11 @@ impl<'g> Printer<'g> {
         let (grammar, production) = (self.grammar, &self.grammar[id]);
         match (id, term.fields(), production.name) {
             (ConstructorId::LIST, elements, _) => self.write_whole_list(elements, around),
-            (ConstructorId::TEMPLATE, [is_open, pieces @ ..], _) => {
-                let needs_brackets = is_open.is(&Term::boolean(true)) && !around.is_whole;
+            (ConstructorId::TEMPLATE, [Term::Integer(looseness), pieces @ ..], _) => {
+                let needs_brackets = (*looseness == 2 && !around.is_whole)
+                    || (*looseness == 1 && around.is_argument);
                 self.line.token(Role::Plain, if needs_brackets { "(" } else { "" });
-                self.write_template(pieces);
+                self.write_template(pieces, *looseness);
                 self.line.close(if needs_brackets { ")" } else { "" });
             }
             (ConstructorId::SCHEME, [variables, body], _) => {
@@ -232,11 +236,11 @@ impl<'g> Printer<'g> {
         let is_wrapped = term.constructor().is_some_and(|id| self.grammar[id].wrapped().is_some());
         matches!(
             term.fields().first().filter(|_| is_wrapped).unwrap_or(term),
-            Term::Integer(1..) | Term::Decimal(_)
+            Term::Integer(0..) | Term::Decimal(_)
         )
     }
 
-    fn write_template(&mut self, pieces: &[Term]) {
+    fn write_template(&mut self, pieces: &[Term], looseness: i64) {
         let text = |index: Option<usize>| match pieces.get(index?)? {
             Term::String(text) => Some(Name::new(text.trim()).as_str()),
             _ => None,
@@ -251,7 +255,7 @@ impl<'g> Printer<'g> {
                         true => {
                             self.write(term, Surroundings { between, ..Surroundings::alone(sort) })
                         }
-                        false => self.write_closed(sort, term),
+                        false => self.write_closed(sort, term, looseness),
                     }
                 }
                 _ => {}
@@ -259,39 +263,51 @@ impl<'g> Printer<'g> {
         }
     }
 
-    /// In brackets unless it is closed at both ends.
-    fn write_closed(&mut self, sort: SortId, term: &Term) {
+    /// In brackets unless it is closed at both ends, or is a template less loose than this.
+    fn write_closed(&mut self, sort: SortId, term: &Term, looseness: i64) {
         let term = &self.solution.resolve(term).clone();
         let is_open = match term.constructor() {
             Some(ConstructorId::LIST) => {
-                self.grammar[sort].list.is_some()
-                    && self.grammar[sort].list_style.brackets.is_none()
-                    && term.height() > 0
-                    && !term.fields().is_empty()
+                let is_bare = self.grammar[sort].list.is_some()
+                    && self.grammar[sort].list_style.brackets.is_none();
+                is_bare
+                    && term
+                        .fields()
+                        .iter()
+                        .any(|element| term.fields().len() > 1 || element.height() > 0)
             }
-            Some(ConstructorId::TEMPLATE) => term.fields()[0].is(&Term::boolean(true)),
+            Some(ConstructorId::TEMPLATE) => {
+                matches!(term.fields()[0], Term::Integer(own) if own >= looseness)
+            }
             Some(id) => {
                 matches!(&self.grammar[id].items[..], [first, .., last] if last.field().is_some() || first.field().is_some())
             }
             None => term.is_negative(),
         };
         self.line.token(Role::Plain, if is_open { "(" } else { "" });
-        self.write(term, Surroundings::alone(sort));
+        let is_whole = !matches!(term, Term::Map(_));
+        self.write(term, Surroundings { is_whole, ..Surroundings::alone(sort) });
         self.line.close(if is_open { ")" } else { "" });
     }
 
     fn write_items(&mut self, id: ConstructorId, fields: &[Term], around: Surroundings) {
         let (production, fixity, mut fields) =
             (&self.grammar[id], self.fixity(id, fields), fields.iter());
+        let mut room = 0;
         for (index, item) in production.items.iter().enumerate() {
             if index > 0 {
-                self.line.gap = self.spacing.gap_before(id, production, index);
+                // An empty list leaves no space behind an opening bracket.
+                let is_tight = self.line.room == room && index > 1 && self.line.gap != Gap::Space;
+                let gap = self.spacing.gap_before(id, production, index);
+                self.line.gap = if is_tight && gap == Gap::Space { Gap::IfNeeded } else { gap };
             }
+            room = self.line.room;
             match item.symbol {
                 Symbol::Word(word) => self.word(word),
                 Symbol::Field(field) => {
                     let Some(term) = fields.next() else { continue };
-                    let around = around.of_field(fixity, index, field.sort);
+                    let mut around = around.of_field(fixity, index, field.sort);
+                    around.is_argument |= self.spacing.before_minus.contains(&(id, index));
                     // `-3` is a number, and `- 3` the form.
                     if index > 0
                         && fixity.is_negation()

@@ -4,7 +4,7 @@ use lectern_kit::syntax::Lexicon;
 use rustc_hash::FxHashMap;
 
 use super::line::Gap;
-use crate::grammar::{Grammar, Production, signs};
+use crate::grammar::{Grammar, Item, Production, signs};
 use crate::term::{ConstructorId, SortId};
 
 /// How the rules write terms.
@@ -13,6 +13,8 @@ pub struct Spacing {
     /// For each form, a bit for each item that touches the one before it.
     pub glued: FxHashMap<ConstructorId, u32>,
     pub assumptions: Vec<Assumption>,
+    /// The fields in whose place another form has a minus, as `_ - e` has in that of `_ e`.
+    pub(super) before_minus: Vec<(ConstructorId, usize)>,
     /// The signs that would run together as a longer word, or as the start of a comment.
     pub(super) joins: Vec<(char, char)>,
 }
@@ -27,7 +29,43 @@ pub struct Assumption {
 }
 
 impl Spacing {
-    pub fn keep_apart(&mut self, grammar: &Grammar, lexicon: &Lexicon) {
+    pub fn complete(&mut self, grammar: &Grammar, lexicon: &Lexicon) {
+        // Where no rule shows how, a context's entry is `x:T`.
+        let is_entry = |id: &ConstructorId| {
+            let is_listed = grammar
+                .sorts
+                .iter()
+                .any(|sort| sort.list.is_some_and(|list| list.sort == grammar[*id].sort));
+            grammar[*id].items.iter().map(Item::word).eq([None, Some(":"), None])
+                && grammar[grammar[*id].sort].is_group
+                && is_listed
+        };
+        grammar
+            .constructors()
+            .filter(is_entry)
+            .for_each(|id| _ = self.glued.entry(id).or_insert(0b110));
+        let is_minus = |item: &Item| {
+            let is_sign = |form: &Production| form.items.iter().map(Item::word).eq([Some("-")]);
+            item.word() == Some("-")
+                || item.field().is_some_and(|field| grammar.productions_in(field.sort).any(is_sign))
+        };
+        for id in grammar.constructors().filter(|id| !grammar[*id].is_operator()) {
+            for other in grammar.productions_in(grammar[id].sort) {
+                let shared = grammar[id]
+                    .items
+                    .iter()
+                    .zip(&other.items)
+                    .take_while(|(a, b)| a.is_same_as(b))
+                    .count();
+                self.before_minus.extend(
+                    other
+                        .items
+                        .get(shared)
+                        .filter(|item| shared > 0 && is_minus(item))
+                        .map(|_| (id, shared)),
+                );
+            }
+        }
         let blocks = lexicon.block_comments.iter().map(|(open, _)| *open);
         let words = grammar
             .words()

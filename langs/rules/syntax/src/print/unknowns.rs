@@ -8,7 +8,7 @@ use crate::grammar::Grammar;
 use crate::term::{Fuel, Key, Solution, SortId, Term};
 
 /// Each gets its name when it is first printed: `a`, `b`, ... for a term, and `?n`, `?n₁`, ... for
-/// a number, a name or a string.
+/// a literal or a list.
 #[derive(Default)]
 pub struct UnknownNames {
     /// Terms whose names are taken. They are walked only if an unknown could be mistaken for one.
@@ -28,9 +28,10 @@ impl UnknownNames {
         sort: SortId,
     ) -> (Role, &str) {
         if !self.given.contains_key(&number) {
-            let is_literal = [SortId::DECIMAL, SortId::NAME, SortId::STRING]
+            let is_literal = [SortId::DECIMAL, SortId::NAME, SortId::STRING, SortId::BOOLEAN]
                 .iter()
-                .any(|literal| grammar.is_subsort(sort, *literal));
+                .any(|literal| grammar.is_subsort(sort, *literal))
+                || grammar[sort].list.is_some_and(|_| !grammar[sort].is_implicit);
             let name = match is_literal {
                 true => (Role::Meta, self.literal(grammar[sort].letter)),
                 false => (Role::Type, self.letter(grammar, solution, sort)),

@@ -100,16 +100,17 @@ impl Term {
         Term::tuple(ConstructorId::GENERIC, [number, sort.0.into()].map(Term::Integer))
     }
 
-    /// Text with terms in it, each with its sort. `is_open` if it needs brackets as an operand.
+    /// Text with terms in it, each with its sort. Its `looseness` is 0 if it is closed at both
+    /// ends, 2 if it is infix, and otherwise 1.
     pub fn template(
-        is_open: bool,
+        looseness: i64,
         pieces: impl IntoIterator<Item = Result<(SortId, Term), String>>,
     ) -> Term {
         let piece = |piece| match piece {
             Ok((SortId(sort), term)) => Term::list([Term::Integer(sort.into()), term]),
             Err(text) => Term::string(text),
         };
-        let fields = [Term::boolean(is_open)].into_iter().chain(pieces.into_iter().map(piece));
+        let fields = [Term::Integer(looseness)].into_iter().chain(pieces.into_iter().map(piece));
         Term::node(ConstructorId::TEMPLATE, Span::default(), fields.collect())
     }
 

@@ -115,7 +115,7 @@ impl Analysis {
                 analysis.key_sorts.push(*key);
             }
         }
-        analysis.spacing.keep_apart(grammar, &signature.options.lexicon);
+        analysis.spacing.complete(grammar, &signature.options.lexicon);
         let signs =
             analysis.entries.iter().filter(|kind| !kind.map.is_built_in()).filter_map(|kind| {
                 let (key_space, value) =

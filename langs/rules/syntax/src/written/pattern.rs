@@ -94,6 +94,8 @@ impl Pattern {
         }
         let set = operands.iter().map(|own| own.sort).find(|sort| grammar[*sort].list_style.is_set);
         if let (Union | Intersection | Difference, Some(set)) = (operation, set) {
+            let lists = operands.iter_mut().filter(|own| matches!(*own.form, Form::List(_)));
+            lists.for_each(|list| list.sort = set);
             return Pattern::new(Form::Apply(operation, operands), SortId::LIST, span)
                 .as_set(grammar, set);
         }

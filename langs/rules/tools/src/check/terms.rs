@@ -12,6 +12,8 @@ pub struct TermMaker<'g> {
     rng: RefCell<Rng>,
     /// For each sort, the ways to make one of its terms, the smallest first, each with its size.
     ways: Vec<Vec<(usize, Shape)>>,
+    /// It also makes what only rules can: hidden forms, and locations.
+    makes_internal: bool,
     /// How many have been run with this as their guesser.
     pub operations: Cell<u64>,
 }
@@ -21,8 +23,13 @@ const ENDLESS: usize = 1_000_000;
 
 impl<'g> TermMaker<'g> {
     pub fn new(grammar: &'g Grammar, seed: u64) -> Self {
+        TermMaker::making(grammar, seed, false)
+    }
+
+    pub fn making(grammar: &'g Grammar, seed: u64, makes_internal: bool) -> Self {
         let mut maker = TermMaker {
             grammar,
+            makes_internal,
             rng: RefCell::new(Rng::with_seed(seed)),
             ways: vec![Vec::new(); grammar.sorts.len()],
             operations: Cell::new(0),
@@ -77,6 +84,7 @@ impl<'g> TermMaker<'g> {
             SortId::INTEGER | SortId::DECIMAL => [0, 1, 2].map(Term::Integer).into(),
             SortId::NAME | SortId::WORD => self.names(within),
             SortId::STRING => ["", "a"].map(Term::string).into(),
+            SortId::LOCATION if self.makes_internal => [0, 1, 12].map(Term::Location).into(),
             SortId::MAP => vec![Map::default().into()],
             _ => Vec::new(),
         }
@@ -189,15 +197,16 @@ impl<'g> TermMaker<'g> {
             shapes.extend(self.literals(part, sort).into_iter().map(Shape::Literal));
             shapes.extend(self.grammar[part].list.as_ref().map(shape_of));
             shapes.extend(
-                self.grammar.productions_in(part).filter(|form| !form.hidden).filter_map(|form| {
-                    match &form.meaning {
-                        Meaning::Builds(id) if !self.grammar[*id].hidden => {
+                self.grammar
+                    .productions_in(part)
+                    .filter(|form| self.makes_internal || !form.hidden)
+                    .filter_map(|form| match &form.meaning {
+                        Meaning::Builds(id) if self.makes_internal || !self.grammar[*id].hidden => {
                             Some(Shape::Node(*id, form.fields().map(shape_of).collect()))
                         }
                         Meaning::Pattern(shape) => Some(shape.clone()),
                         _ => None,
-                    }
-                }),
+                    }),
             );
         }
         let mut ways: Vec<_> = shapes

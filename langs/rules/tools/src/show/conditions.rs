@@ -174,12 +174,26 @@ impl Presenter<'_> {
             (_, Some(value)) if is_operand => self.printer.operand(pattern.sort, &value),
             (_, Some(value)) => self.printer.term_of(pattern.sort, &value),
             (form, None) => {
-                let is_operand = |index: usize| {
-                    matches!(form, Form::Node(..))
-                        || (index == 0 && matches!(form, Form::Apply(Operation::Substitute, _)))
+                let is_operand = |index: usize| match form {
+                    Form::Node(..) => true,
+                    Form::Apply(Operation::Substitute | Operation::Lookup, _) => index == 0,
+                    Form::Apply(Operation::AsMap, _) => is_operand,
+                    Form::Call(function, arguments) => {
+                        let row = self.definition[*function].call_row();
+                        let is_at_edge = (index == 0 && row[0].word().is_none())
+                            || (index + 1 == arguments.len()
+                                && row[row.len() - 1].word().is_none());
+                        is_at_edge && !self.definition[*function].is_infix()
+                    }
+                    _ => false,
                 };
-                return pattern.parts().enumerate().for_each(|(index, part)| {
-                    self.replace(part, is_operand(index), bindings, replacements)
+                let parts: Vec<_> = pattern
+                    .parts()
+                    .enumerate()
+                    .map(|(index, part)| (part, is_operand(index)))
+                    .collect();
+                return parts.into_iter().for_each(|(part, is_operand)| {
+                    self.replace(part, is_operand, bindings, replacements)
                 });
             }
         };

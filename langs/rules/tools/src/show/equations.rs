@@ -5,7 +5,7 @@ use lectern_engine::{Goal, Interpreter, Scope};
 use lectern_kit::figure::{Above, Derivation, Figure, Node, Step};
 use lectern_kit::{Limit, Role, Text, deep};
 use lectern_syntax::grammar::{Mark, Relation};
-use lectern_syntax::term::{Term, Terms};
+use lectern_syntax::term::{SortId, Term, Terms};
 use lectern_syntax::written::{Form, Operation, Pattern};
 
 use super::presenter::{Presenter, unless_halted};
@@ -141,7 +141,10 @@ impl Presenter<'_> {
     }
 
     fn expression(&self, pattern: &Pattern, scope: &mut Scope) -> Option<Expression> {
-        let is_apart = |part: &Pattern| part.span != pattern.span || !is_shown(pattern);
+        // A map that is written out, or changed at several keys, takes one step.
+        let is_update = matches!(*pattern.form, Form::Apply(Operation::Update, _));
+        let is_apart =
+            |part: &Pattern| !is_update || (is_shown(pattern) && part.span != pattern.span);
         match &*pattern.form {
             Form::Node(..) | Form::List(_) | Form::Splice(_) | Form::Call(..) | Form::Apply(..)
                 if pattern.any(&is_shown) && pattern.parts().all(is_apart) =>
@@ -241,7 +244,7 @@ impl Presenter<'_> {
             at = source.bytes(part.span).end;
         }
         pieces.extend(text(at, whole.end));
-        Term::template(at == whole.end, pieces)
+        template(pieces)
     }
 }
 
@@ -266,8 +269,17 @@ impl Expression {
 /// Whether it is written as something to work out, and so takes a line.
 fn is_shown(pattern: &Pattern) -> bool {
     use Operation::{AsMap, AsSet, Cast, Element};
-    pattern.is_computed()
-        && !matches!(*pattern.form, Form::Apply(Cast(_) | AsSet | AsMap | Element, _))
+    fn is_written_map(pattern: &Pattern) -> bool {
+        match &*pattern.form {
+            Form::Apply(Operation::Update, operands) => is_written_map(&operands[0]),
+            other => {
+                matches!(other, Form::Literal(Term::Map(map)) if map.len() == 0)
+                    && pattern.span.text().is_empty()
+            }
+        }
+    }
+    let is_hidden = matches!(*pattern.form, Form::Apply(Cast(_) | AsSet | AsMap | Element, _));
+    pattern.is_computed() && !is_hidden && !is_written_map(pattern)
 }
 
 fn call(function: &Relation, arguments: Terms) -> Term {
@@ -284,5 +296,14 @@ fn call(function: &Relation, arguments: Terms) -> Term {
             pieces.extend(arguments.next().map(|term| Ok((sort, term))));
         }
     }
-    Term::template(function.is_infix() || row.iter().all(|item| item.word().is_none()), pieces)
+    template(pieces)
+}
+
+fn template(pieces: Vec<Result<(SortId, Term), String>>) -> Term {
+    let looseness = match &pieces[..] {
+        [Ok(_), Err(sign), .., Ok(_)] if !sign.trim().is_empty() => 2,
+        [Ok(_), ..] | [.., Ok(_)] => 1,
+        _ => 0,
+    };
+    Term::template(looseness, pieces)
 }

@@ -20,5 +20,7 @@ pub mod verdicts;
 pub use diagnosis::diagnose;
 pub use explanation::{Explanation, Extent, View};
 pub use exploration::{cut_short, outcome_lines};
+#[cfg(test)]
+pub use presenter::Presenter;
 pub use presenter::QUOTED;
 pub use syntax_tree::syntax_tree;

@@ -6,6 +6,7 @@ mod binders;
 mod fixed_point;
 mod goals;
 mod printing;
+mod random_grammars;
 mod random_rules;
 mod refocusing;
 mod shuffling;
@@ -33,6 +34,7 @@ fn rule_files(folder: &Path) -> Vec<PathBuf> {
     paths
         .into_iter()
         .flat_map(within)
+        .filter(|path| !path.parent().unwrap().ends_with("parts"))
         .filter(|path| path.extension().is_some_and(|extension| extension == "lang"))
         .collect()
 }
@@ -44,11 +46,15 @@ fn every_language() -> Vec<(String, RuleLanguage)> {
         |path: &Path| Source::new(path.to_string_lossy(), std::fs::read_to_string(path).unwrap());
     let load = |path: &PathBuf| {
         let language = RuleLanguage::load_with(&read(path), &mut |parent| {
-            let built_in =
-                files.iter().find(|file| file.file_stem().is_some_and(|stem| stem == parent.name));
+            let in_library = Some(root.join(format!("langs/library/{}.lang", parent.name)));
+            let built_in = in_library.filter(|path| path.exists()).or_else(|| {
+                files
+                    .iter()
+                    .find(|file| file.file_stem().is_some_and(|stem| stem == parent.name))
+                    .cloned()
+            });
             Ok(read(
                 &built_in
-                    .cloned()
                     .unwrap_or_else(|| Path::new(parent.child.name()).with_file_name(parent.name)),
             ))
         });

@@ -149,10 +149,13 @@ impl Parser<'_> {
         all: &mut Vec<Found<Operand>>,
     ) {
         if first.value.edge.is_closed() && first.end > at {
+            // The language's own application comes first.
+            let is_wordless =
+                self.relations[id.0].call_row().iter().all(|item| item.word().is_none());
             self.add_closed_calls(
                 id,
                 at,
-                first.with(vec![first.value.pattern.clone()]).costing(1),
+                first.with(vec![first.value.pattern.clone()]).costing(u32::from(is_wordless)),
                 all,
             );
         }

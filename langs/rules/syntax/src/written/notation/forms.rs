@@ -39,7 +39,7 @@ impl<'v> Parser<'v> {
             };
             let is_plausible = match fixity.operator_word() {
                 Some(word) => self.word(left.end, word).is_some(),
-                None => !self.is_minus_next(sort, left.end),
+                None => !self.is_operator_next(sort, left.end),
             };
             if is_plausible
                 && edge.level.is_none_or(|level| level >= fixity.operand_level(0))
@@ -83,8 +83,8 @@ impl<'v> Parser<'v> {
         form.fixity_at(|word| self.word(at, word).is_some())
     }
 
-    /// In `f - 1` the minus is the operator, and not the start of an argument.
-    fn is_minus_next(&self, sort: SortId, at: usize) -> bool {
+    /// In `f - 1` the minus is the operator, and not the start of an argument. Typed text has every sign so.
+    fn is_operator_next(&self, sort: SortId, at: usize) -> bool {
         let is_next = |form: &'v Production| {
             form.is_operator()
                 && self
@@ -92,7 +92,8 @@ impl<'v> Parser<'v> {
                     .operator_word()
                     .is_some_and(|word| self.word(at, word).is_some())
         };
-        self.rest(self.skip(at)).starts_with('-') && self.grammar.productions_in(sort).any(is_next)
+        (self.typed.is_some() || self.rest(self.skip(at)).starts_with('-'))
+            && self.grammar.productions_in(sort).any(is_next)
     }
 
     /// Reads a production's items, after its left operand if that is given.
@@ -190,8 +191,9 @@ impl<'v> Parser<'v> {
         let level = Some(fixity.outer_level()).filter(|level| *level != TIGHTEST);
         let edge = (form.wrapped().and_then(|_| self.edge_of_number(form.sort, &fields[0])))
             .unwrap_or(Edge { level, is_operator: form.is_operator(), open, is_generic: false });
-        let cost =
-            self.cost_of_generation(form.generation) + self.cost_of_fields(fixity, &fields, glued);
+        let cost = self.cost_of_generation(form.generation)
+            + self.cost_of_fields(fixity, &fields, glued)
+            + self.cost_of_stopping(form, partial.end);
         let node = |id, fields| {
             Pattern::new(
                 Form::Node(id, fields, Syntax::Concrete(glued)),
@@ -207,6 +209,23 @@ impl<'v> Parser<'v> {
         partial.with(Operand { pattern, edge }).costing(cost + u32::from(shared))
     }
 
+    /// In typed text, as in a program, a form goes on if it can.
+    fn cost_of_stopping(&self, form: &Production, at: usize) -> u32 {
+        let Some(last) =
+            form.items.last().and_then(|item| item.field()).filter(|_| self.typed.is_some())
+        else {
+            return 0;
+        };
+        let separator =
+            last.list.map_or(self.grammar[last.sort].separator(), |list| list.separator);
+        2 * u32::from(
+            self.grammar
+                .continuations(form)
+                .chain(separator)
+                .any(|word| self.word(at, word).is_some()),
+        )
+    }
+
     /// A form costs more where its text is a term without it too.
     fn cost_of_fields(&self, fixity: Fixity, fields: &[Pattern], glued: u32) -> u32 {
         let Some(last) = fields.last() else { return 0 };
@@ -217,7 +236,7 @@ impl<'v> Parser<'v> {
                 .and(last.parts().next())
                 .unwrap_or(last);
             let is_digits =
-                matches!(&*number.form, Form::Literal(Term::Integer(1..) | Term::Decimal(_)));
+                matches!(&*number.form, Form::Literal(Term::Integer(0..) | Term::Decimal(_)));
             return if is_digits && glued & 2 != 0 { 2 } else { 0 };
         }
         if fixity.form.wrapped().is_none() || !matches!(fixity.form.meaning, Meaning::Builds(_)) {
@@ -245,11 +264,20 @@ impl<'v> Parser<'v> {
             let lists = self.list_parts(field.sort, list.separator, at).into_iter();
             let as_list = |found: Found<Vec<Pattern>>| {
                 let span = self.span(at, found.end);
-                generic(found.with(Pattern::new(
+                let mut list = generic(found.with(Pattern::new(
                     Form::List(found.value.clone()),
                     SortId::LIST,
                     span,
-                )))
+                )));
+                // As in a program, an operator after it goes into its last term.
+                let last = found
+                    .value
+                    .last()
+                    .filter(|_| self.typed.is_some() && self.grammar[field.sort].is_group);
+                let last =
+                    last.and_then(|group| self.grammar[group.constructor()?].items.last()?.field());
+                list.value.edge.open.extend(last.map(|last| (last.sort, 0)));
+                list
             };
             return lists.filter(|found| found.value.len() >= list.at_least).map(as_list).collect();
         }

@@ -94,7 +94,14 @@ impl Parser<'_> {
             [turnstile, rest @ ..] if is_turnstile(turnstile) => {
                 (self.contexts(&no_context, start), rest)
             }
-            all if !all.iter().any(is_turnstile) => (self.contexts(&no_context, start), all),
+            all if !all.iter().any(is_turnstile) => {
+                // A judgment that is declared with its `⊢` comes first.
+                let (at, contexts) = (start.end, self.contexts(&no_context, start).into_iter());
+                let cost = |found: &Found<Judgment>| {
+                    if found.end > at && self.typed.is_some() { 3 } else { 0 }
+                };
+                (contexts.map(|found| found.clone().costing(cost(&found))).collect(), all)
+            }
             all => (vec![start], all),
         };
         let mut asking = Vec::new();
@@ -276,6 +283,13 @@ impl Parser<'_> {
         else {
             return;
         };
+        // A comma may stand for the declared separator, if it can be nothing else.
+        let has_comma = group.occupants.iter().skip(1).all(|(separator, _)| *separator == ",");
+        let is_other = self.typed.is_some()
+            && filling.count > 0
+            && !has_comma
+            && self.word(read.end, ",").is_some();
+        let read = &read.clone().costing(2 * u32::from(is_other));
         let mentioned =
             if group.side.is_input() { &read.value.inputs } else { &read.value.outputs };
         let is_free = |index: usize| mentioned.iter().all(|(other, _)| *other != index);

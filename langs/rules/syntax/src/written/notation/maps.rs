@@ -318,6 +318,7 @@ impl Parser<'_> {
 
     fn is_map(&self, pattern: &Pattern) -> bool {
         self.grammar.is_subsort(pattern.sort, SortId::MAP)
+            && self.grammar.may_admit(pattern.sort, head::MAP)
     }
 
     /// An update of a map, or a substitution in any other term.

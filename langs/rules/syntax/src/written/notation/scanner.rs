@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::typed::Typed;
 use crate::grammar::{RowItem, Signature, is_name_part, signs};
 use crate::outline::{Format, Origin};
-use crate::term::{SortId, Term, head};
+use crate::term::{ConstructorId, SortId, Term, head};
 use crate::written::pattern::{Form, Pattern};
 use crate::written::spellings::Notation;
 
@@ -23,6 +23,8 @@ pub struct Vocabulary<'s> {
     other_spellings: FxHashMap<&'static str, Vec<&'static str>>,
     /// For each byte, the other spellings that start with it, and their words.
     spelled_with: Vec<Vec<(&'static str, &'static str)>>,
+    /// The forms whose chains are printed as Lisp's.
+    pub dotted: Vec<ConstructorId>,
     pub has_contexts: bool,
     pub has_strings: bool,
     pub has_integers: bool,
@@ -115,6 +117,10 @@ impl<'s> Vocabulary<'s> {
             words: own.into_iter().chain(of_judgments).collect(),
             other_spellings,
             spelled_with,
+            dotted: grammar
+                .constructors()
+                .filter(|id| grammar[*id].is_dotted && grammar[*id].items.len() == 5)
+                .collect(),
             has_contexts: grammar.sort_ids().any(|sort| grammar.is_context(sort)),
             has_strings: is_used(head::STRING) || is_field(SortId::STRING),
             has_integers: is_used(head::INTEGER) || is_field(SortId::INTEGER),

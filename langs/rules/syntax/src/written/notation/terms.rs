@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use std::ops::Deref;
 use std::rc::Rc;
 
+use lectern_kit::syntax::Names;
 use lectern_kit::{Name, deep, interrupt};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -229,7 +230,9 @@ impl<'v> Parser<'v> {
         }
         for found in self.word(at, "(").into_iter().flat_map(|inside| self.phrases(sort, inside)) {
             if let Some(end) = self.expect(found.end, ")") {
-                keep(all, generic(found.ending(end).costing(1)));
+                // In Lisp, parentheses mean something if they can.
+                let is_lisp = self.typed.is_some_and(|typed| typed.lexicon.names == Names::Atoms);
+                keep(all, generic(found.ending(end).costing(if is_lisp { 8 } else { 1 })));
             }
         }
     }
@@ -285,7 +288,15 @@ impl<'v> Parser<'v> {
     pub fn place(&self, found: &Found<Operand>, sort: SortId) -> Option<Found<Operand>> {
         let (grammar, pattern) = (self.grammar, &found.value.pattern);
         let (placed, cost) = match &*pattern.form {
-            _ if self.is_hole(pattern) => (Pattern { sort, ..pattern.clone() }, 0),
+            _ if self.is_hole(pattern) => {
+                let is_element = grammar[sort].list.is_some() && !self.is_whole_list(pattern);
+                // An unknown is seldom an operator.
+                let is_sign = self.typed.is_some() && grammar.is_finite(sort);
+                (
+                    Pattern { sort, ..pattern.clone() },
+                    2 * u32::from(is_element) + u32::from(is_sign),
+                )
+            }
             Form::Variable(_) | Form::Indexed { .. } if self.fits(pattern.sort, sort) => {
                 (pattern.clone().as_set(grammar, sort), 0)
             }
@@ -326,7 +337,9 @@ impl<'v> Parser<'v> {
         }) {
             let is_keyword = !self.vocabulary.has_integers
                 && self.vocabulary.words.contains(&self.rest(self.skip(at))[..end - self.skip(at)]);
-            all.push(Found::new(number, end, if is_keyword { 3 } else { 0 }));
+            let is_minus_zero =
+                &self.rest(self.skip(at))[..end - self.skip(at)] == "-0" && !self.is_format_one();
+            all.push(Found::new(number, end, if is_keyword || is_minus_zero { 3 } else { 0 }));
         }
         if let Some((_, text, end)) = self.quoted(at) {
             let span = self.span(at, end);

@@ -88,7 +88,8 @@ impl Scanner<'_> {
         let found = |token: lectern_kit::syntax::Token| {
             let is_odd = self.vocabulary.words.contains(token.text)
                 || (token.text.contains(PUNCTUATION) && token.text.contains(char::is_alphanumeric))
-                || token.text.starts_with('?');
+                || token.text.starts_with('?')
+                || token.text == "ε";
             let name = Pattern::literal(
                 Term::name(Name::new(token.text), token.span),
                 SortId::NAME,
@@ -116,7 +117,7 @@ impl Parser<'_> {
                     _ => name,
                 }
             }));
-        } else if !grammar[sort].productions.is_empty() && !grammar[sort].is_group {
+        } else if self.has_forms(sort) && grammar[sort].list.is_none() && !grammar[sort].is_group {
             all.extend(self.letter(at).map(|(name, end)| {
                 Found::new(
                     Pattern::variable(&format!("?{name}"), sort, self.span(at, end)),
@@ -126,6 +127,8 @@ impl Parser<'_> {
             }));
         }
         all.extend(location);
+        let dotted = self.vocabulary.dotted.iter().filter(|id| grammar.may_admit(sort, id.head()));
+        all.extend(dotted.flat_map(|id| self.chains(*id, at)));
         if grammar.is_unsorted(sort) {
             all.extend(self.schemes(at));
         }
@@ -180,6 +183,44 @@ impl Parser<'_> {
             let rest = name.strip_prefix(|c: char| c.is_ascii_lowercase());
             rest.is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
                 && !self.vocabulary.words.contains(name)
+        })
+    }
+
+    /// `(1 2 . 3)`, for a form such as `"(" v "." v ")"`.
+    fn chains(&self, id: ConstructorId, at: usize) -> Vec<Found<Pattern>> {
+        let (form, mut all) = (&self.grammar[id], Vec::new());
+        let sort = form.fields().next().map_or(form.sort, |field| field.sort);
+        let [open, dot, close] =
+            [0, 2, 4].map(|index| form.items[index].word().unwrap_or_default());
+        let firsts =
+            self.word(at, open).into_iter().flat_map(|inside| self.list_parts(sort, None, inside));
+        for firsts in firsts.filter(|found| found.value.len() > 1) {
+            for last in
+                self.word(firsts.end, dot).into_iter().flat_map(|after| self.phrases(sort, after))
+            {
+                let Some(end) = self.word(last.end, close) else { continue };
+                let pair = |rest, first: &Pattern| {
+                    Pattern::new(
+                        Form::Node(id, vec![first.clone(), rest], Syntax::Abstract),
+                        form.sort,
+                        self.span(at, end),
+                    )
+                };
+                all.push(
+                    firsts
+                        .then(&last, firsts.value.iter().rfold(last.value.clone(), pair))
+                        .ending(end),
+                );
+            }
+        }
+        all
+    }
+
+    /// Whether it is an unknown that stands for all of a list: `?` or `?Γ`, but not `?a`.
+    pub fn is_whole_list(&self, hole: &Pattern) -> bool {
+        let name = hole.as_variable().and_then(|name| name.as_str().strip_prefix('?'));
+        name.filter(|name| name.starts_with(char::is_alphabetic)).is_none_or(|name| {
+            self.grammar.sort_of(name).is_some_and(|sort| self.grammar[sort].list.is_some())
         })
     }
 

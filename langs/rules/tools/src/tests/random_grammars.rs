@@ -1,0 +1,59 @@
+//! Rule files with random forms, levels and judgments, in which each text has one reading.
+
+use lectern_syntax::grammar::Grammar;
+
+use crate::check::TermMaker;
+
+pub fn random_grammar(seed: u64) -> String {
+    let nothing = Grammar::default();
+    let dice = TermMaker::new(&nothing, seed);
+    // No two forms share a level, since one that groups left and one that groups right would not mix.
+    let mut levels: Vec<_> = (1..20).collect();
+    let mut level = || levels.remove(dice.below(levels.len()));
+    let mut infix =
+        || format!("{{{} {}}}", dice.pick(&["left", "right", "none"]).unwrap(), level());
+    let signs = format!("\"+\" {} | \"<\" {} | \"^\" {}", infix(), infix(), infix());
+    let operators = [
+        format!("e \"-\" e {}", infix()),
+        format!("e \"*\" e {}", infix()),
+        format!("e \"→\" e {}", infix()),
+    ];
+    let optional = [
+        format!("e e {{left {}}}", level()),
+        format!("\"-\"e {{prefix {}}}", level()),
+        format!("\"*\"e {{prefix {}}}", level()),
+        format!("e \"@\" {{left {}}}", level()),
+        format!("e \":\" τ {{left {}}}", level()),
+        "e op e".into(),
+        "e \"!\"".into(),
+        "e \".\" x".into(),
+        "\"if\" e \"then\" e | \"if\" e \"then\" e \"else\" e".into(),
+        "\"λ\" x \":\" τ \".\" e {binds x in e}".into(),
+        "\"[\" e* by \",\" \"]\"".into(),
+        "\"⌜\" e \"⌝\" {hidden}".into(),
+        "\"throw\" φ".into(),
+        "ℓ".into(),
+    ];
+    let forms: Vec<_> =
+        operators.into_iter().chain(optional).filter(|_| dice.below(3) > 0).collect();
+    let atoms = dice.pick(&["n | x", "n {Num} | x {Var}"]).unwrap();
+    let comment = dice.pick(&["\"--\"", "\"(*\" \"*)\"", "\"**\""]).unwrap();
+    let context = dice
+        .pick(&[
+            "environment Γ",
+            "Ctx Γ ::= ε | Γ \",\" x \":\" τ",
+            "Ctx Γ ::= \"∅\" | Γ \",\" x \":\" τ",
+        ])
+        .unwrap();
+    format!(
+        "lectern 2\nlanguage Random\ncomment {comment}\n\
+         Int n ::= integer\nId x ::= name\nLoc ℓ ::= location\nOp op ::= {signs}\n\
+         Effect φ ::= \"{{\" x* by \",\" \"}}\" {{set}}\nExps E ::= e* by \",\"\n\
+         Type τ ::= \"int\" | τ \"list\" | τ \"×\" τ {{left 2}}\n\
+         Exp e ::= {atoms} | \"(\" e \")\"{}\n{context}\nstore σ\n\
+         typing Γ ⊢ e : τ\nsmall-step ⟨e, σ⟩ → ⟨e', σ'⟩\nrelation ⟨E, E'⟩ ⇓ e\n\n\
+         Γ, x:τ ⊢ x : τ\n---\nΓ ⊢ x : τ list\n\n⟨x, σ⟩ → ⟨n, σ[ℓ ↦ n]⟩  if n = 1 and ℓ ∉ dom(σ)\n\n\
+         input e\n  echo \"{{e}}\"\n",
+        forms.iter().map(|form| format!("\n  | {form}")).collect::<String>(),
+    )
+}
