@@ -130,8 +130,12 @@ impl Server {
     }
 
     fn complete(&self, before: &str) -> Value {
-        let Completion { start, mut words, takes_path } =
-            prompt::complete(before, self.session.workspace(), &self.session.language_names());
+        let Completion { start, mut words, takes_path } = prompt::complete(
+            before,
+            self.session.workspace(),
+            &self.session.language_names(),
+            self.session.draft().map(|own| &**own),
+        );
         let (files, typed) = (self.folder.files.borrow(), &before[start..]);
         words.extend(files.keys().filter(|name| takes_path && name.starts_with(typed)).cloned());
         json!({ "typed": typed, "words": words })

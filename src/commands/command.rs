@@ -30,6 +30,7 @@ pub enum ArgumentKind {
     Topic,
     Binding,
     Rule,
+    FittingRule,
     Theorem,
     Setting,
     Number,

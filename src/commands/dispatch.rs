@@ -1,6 +1,7 @@
 //! Finds the command that a line names, and runs it.
 
-use lectern_kit::{Diagnostic, Source, Span};
+use lectern_kit::{Diagnostic, Name, Source, Span};
+use lectern_rules::Explanation;
 
 use super::command::{self, ArgumentKind, Command, CommandResult, Invocation};
 use super::memory::Memory;
@@ -61,6 +62,10 @@ impl Commands for Dispatcher {
                 Invocation { text, span, memory: &self.memory, table: COMMANDS },
             ),
         }
+    }
+
+    fn remember(&self, figure: Explanation, language: Name) {
+        self.memory.shown.replace(Some((figure, language)));
     }
 
     fn hint(&self, session: &Session, line: &str) -> Option<String> {

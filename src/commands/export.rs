@@ -5,20 +5,33 @@ use std::path::Path;
 use lectern_kit::Diagnostic;
 
 use super::command::{CommandResult, Invocation};
+use super::save::name_beside;
 use crate::export::{Format, checksum, is_stamped};
 use crate::session::{Session, extension};
 
 pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
     let (name, is_forced) = call.without("--force");
     let path = session.files.typed_path(name);
-    let format = Format::of(extension(&path).as_deref(), call.span)?;
+    let format = extension(&path);
+    let format = (format.as_deref() != Some("proof"))
+        .then(|| Format::of(format.as_deref(), call.span))
+        .transpose()?;
     let nothing = || {
         Diagnostic::new("nothing to export", call.span, "no derivation has been shown")
             .help("use `:derive`, `:derive-type`, `:step`, `:graph` or `:rules` first")
     };
-    let figure = call.memory.shown.borrow().as_ref().ok_or_else(nothing)?.figure(format.extent());
-    let figure = figure.map_err(|limit| limit.at(call.span))?;
-    let text = format.write(figure, session.output.appearance.ascii, call.span)?;
+    let shown = call.memory.shown.borrow();
+    let (explanation, language) = shown.as_ref().ok_or_else(nothing)?;
+    let text = match format {
+        Some(format) => format.write(
+            explanation.figure(format.extent(), call.span)?,
+            session.output.appearance.ascii,
+            call.span,
+        )?,
+        None => {
+            proof_file(&name_beside(session, *language, &path), &explanation.as_proofs(call.span)?)
+        }
+    };
     // Away from the prompt, as in a Makefile, the name was not picked by a slip of Tab.
     if session.is_interactive() && !is_forced && holds_other_work(session, &path, &text, call) {
         let message = format!("{} already exists, and is not as Lectern wrote it", path.display());
@@ -29,6 +42,13 @@ pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
     call.memory.exported.borrow_mut().push(checksum(&text));
     session.output.notice(format!("Wrote {}.", path.display()));
     Ok(())
+}
+
+/// Unlike a figure it is there to be edited, so it has no stamp.
+fn proof_file(language: &str, derivations: &str) -> String {
+    let is_path = language.contains('.') && !language.starts_with('"');
+    let quote = if is_path { "\"" } else { "" };
+    format!("language {quote}{language}{quote}\n{derivations}")
 }
 
 fn holds_other_work(session: &Session, path: &Path, new: &str, call: Invocation) -> bool {

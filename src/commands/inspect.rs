@@ -130,7 +130,7 @@ pub fn rules(session: &mut Session, call: Invocation) -> CommandResult {
 }
 
 pub fn show(session: &mut Session, explanation: Explanation, call: Invocation) -> CommandResult {
-    let figure = |extent| explanation.figure(extent).map_err(|limit| limit.at(call.span));
+    let figure = |extent| explanation.figure(extent, call.span);
     let picture = session.output.draws_pictures().then(|| figure(Extent::Page)).transpose()?;
     if let Some(picture) = picture.filter(Figure::is_drawable) {
         session.output.show(Event::Picture(picture));
@@ -142,7 +142,7 @@ pub fn show(session: &mut Session, explanation: Explanation, call: Invocation) -
         session.output.show(Event::Figure(figure));
         session.output.lines(cut);
     }
-    call.memory.shown.replace(Some(explanation));
+    call.memory.shown.replace(Some((explanation, session.workspace().id())));
     Ok(())
 }
 

@@ -2,14 +2,15 @@
 
 use std::cell::RefCell;
 
+use lectern_kit::Name;
 use lectern_rules::Explanation;
 
 use crate::session::{Remaining, Session};
 
 #[derive(Default)]
 pub struct Memory {
-    /// What `:export` would write.
-    pub shown: RefCell<Option<Explanation>>,
+    /// What `:export` would write, with what `:load` takes for its language.
+    pub shown: RefCell<Option<(Explanation, Name)>>,
     /// The checksums of what it has written.
     pub exported: RefCell<Vec<u64>>,
     pub play: RefCell<Option<Play>>,

@@ -9,6 +9,7 @@ mod help;
 mod inspect;
 mod memory;
 mod play;
+mod prove;
 mod save;
 mod settings;
 mod table;
@@ -16,5 +17,6 @@ mod travel;
 
 pub use command::ArgumentKind;
 pub use dispatch::{Dispatcher, find};
+pub use prove::split_number;
 pub use settings::SETTINGS;
 pub use table::COMMANDS;

@@ -76,9 +76,10 @@ fn keep_what_would_be_lost(
     Ok(())
 }
 
-/// What `:load` takes for a language in a script. A rule file in the script's folder is named
-/// from there, so that the two can move together.
-fn load_argument(language: Name, folder: &str) -> String {
+/// What `:load` takes for a language in a file. A rule file in that file's folder is named from
+/// there, so that the two can move together.
+pub fn name_beside(session: &Session, language: Name, file: &Path) -> String {
+    let folder = session.files.system.absolute(&Path::new(".").join(file).with_file_name(""));
     let path = Path::new(language.as_str());
     let name = match path.strip_prefix(folder).map(Path::to_string_lossy) {
         // Without the dot it could be taken for a language, or for the home folder.
@@ -90,18 +91,15 @@ fn load_argument(language: Name, folder: &str) -> String {
 }
 
 fn script(session: &Session, path: &Path) -> String {
-    let folder = session.files.system.absolute(&Path::new(".").join(path).with_file_name(""));
     let context = |language: Name, in_force: Settings| Context {
-        language: load_argument(language, &folder.to_string_lossy()),
+        language: name_beside(session, language, path),
         settings: settings::for_script(in_force),
     };
     let mut script = Script::new(settings::for_script(Settings::default()));
     for KeptLine { line, workspace, text } in lines(session) {
         if let SavedAs::KeptBy(heir) = line.saved_as {
-            script.hand_over(
-                context(line.language, line.settings),
-                load_argument(heir, &folder.to_string_lossy()),
-            );
+            script
+                .hand_over(context(line.language, line.settings), name_beside(session, heir, path));
             continue;
         }
         let syntax = InputSyntax { workspace: workspace.clone(), ..session.input_syntax() };
@@ -178,7 +176,10 @@ fn lines(session: &Session) -> impl Iterator<Item = KeptLine<'_>> {
     line.into_iter().skip(start).filter_map(|line| {
         let workspace = session.workspaces().get(line.language)?;
         let is_wanted = match line.saved_as {
-            SavedAs::Statement { .. } | SavedAs::CatchUp(_) | SavedAs::KeptBy(_) => true,
+            SavedAs::Statement { .. }
+            | SavedAs::CatchUp(_)
+            | SavedAs::KeptBy(_)
+            | SavedAs::Command(_) => true,
             SavedAs::Test(span) => still_passes(workspace, span, session.settings),
             SavedAs::Reset => false,
         };
@@ -192,7 +193,7 @@ fn lines_of(session: &Session, mut language: Name) -> impl Iterator<Item = KeptL
     for kept in Vec::from_iter(lines(session)).into_iter().rev() {
         match kept.line.saved_as {
             SavedAs::KeptBy(heir) if heir == language => language = kept.line.language,
-            SavedAs::KeptBy(_) => {}
+            SavedAs::KeptBy(_) | SavedAs::Command(_) => {}
             _ => own.extend((kept.line.language == language).then_some(kept)),
         }
     }

@@ -3,7 +3,7 @@
 use lectern_rules::View;
 
 use super::command::{ArgumentKind, Command, changes, looks};
-use super::{check, environment, export, help, inspect, play, save, settings, travel};
+use super::{check, environment, export, help, inspect, play, prove, save, settings, travel};
 use crate::session::Status;
 
 pub static COMMANDS: &[Command] = &[
@@ -11,7 +11,7 @@ pub static COMMANDS: &[Command] = &[
         (file, true) => session.load_keeping(file, call.span),
         _ => session.load(call.text, call.span),
     }).short("l")
-        .help("Switch language, or run a program, script or rule file", "Each language keeps its own environment for when you return.\n`:load --keep FILE` starts a new rule file with the present bindings.\nA path may hold spaces, quotes or `~`."),
+        .help("Switch language, or run a program, script, proof or rule file", "Each language keeps its own environment for when you return.\n`:load --keep FILE` starts a new rule file with the present bindings.\nA path may hold spaces, quotes or `~`."),
     changes("reload", "", ArgumentKind::None, |session, call| session.reload(call.span)).short("r").minor()
         .help("Load the last file again", "For a rule file, the new rules take over and the bindings stay."),
     looks("langs", "", ArgumentKind::None, help::languages).help("List the languages", ""),
@@ -32,11 +32,15 @@ pub static COMMANDS: &[Command] = &[
         .help("List every result that the rules allow", "Then each configuration that is stuck, and whether the input may run forever.\nIt also takes a judgment, with `?` for what to find."),
     looks("graph", "INPUT", ArgumentKind::Program, inspect::graph).minor()
         .help("Show every configuration that small steps can reach", "`:export` draws it as .svg, .html or .tex, and writes .dot or .json."),
+    changes("prove", "[JUDGMENT]", ArgumentKind::Program, prove::prove)
+        .help("Build a derivation yourself, one `:by RULE` at a time", "Open goals are numbered. With no judgment, draws the derivation again.\n`:undo` takes back a rule, and `:export FILE.proof` writes what there is."),
+    changes("by", "[N] [RULE]", ArgumentKind::FittingRule, prove::by).minor()
+        .help("Apply a rule to the first open goal, or to goal N", "With no rule, lists those whose conclusions fit.\n`:by RULE with X = TERM and Y = TERM` gives metavariables their terms."),
     looks("check", "[NAME]", ArgumentKind::Theorem, check::check).minor()
         .help("Look for a counterexample to each theorem", "A language that states none is checked for determinism, progress and preservation.\n`:check --longer` searches ten times as long, and `--longer=N` N times."),
     looks("rules", "[NAME]", ArgumentKind::Rule, inspect::rules).help("Show the inference rules", "Part of a name shows every rule that has it."),
     looks("export", "FILE", ArgumentKind::Path, export::export)
-        .help("Write the last derivation, graph or rules to a file", "The extension picks the format: .tex, .svg, .html, .json, .dot or .txt.\nAt the prompt, only `:export --force FILE` replaces a file that Lectern did not write."),
+        .help("Write the last derivation, graph or rules to a file", "The extension picks the format: .tex, .svg, .html, .json, .dot, .txt or .proof.\nAt the prompt, only `:export --force FILE` replaces a file that Lectern did not write."),
     changes("undo", "[N]", ArgumentKind::Number, travel::undo).help("Take back the last input that changed anything", "A loaded file is one input."),
     changes("redo", "[N]", ArgumentKind::Number, travel::redo).minor().help("Bring back what was undone", "A new change discards what was undone."),
     looks("history", "", ArgumentKind::None, travel::history).help("List the inputs that changed anything", ""),
@@ -44,7 +48,7 @@ pub static COMMANDS: &[Command] = &[
     changes("reset", "", ArgumentKind::None, travel::reset).minor().help("Empty every environment", "`:undo` takes it back."),
     looks("save", "FILE", ArgumentKind::Path, save::save)
         .help("Write the session as a script or a program", "A .lectern file gets every language; a program file gets its own.\n`:save --force FILE` replaces an existing file."),
-    looks("play", "[FILE]", ArgumentKind::Path, play::play).minor()
+    looks("play", "[FILE]", ArgumentKind::Path, play::play).short("p").minor()
         .help("Put a script's inputs at the prompt, one for each Enter", "Ctrl-C breaks off, and `:play` alone goes on."),
     changes("set", "[NAME VALUE]", ArgumentKind::Setting, settings::set).help("Show or change the settings", ""),
     changes("quit", "", ArgumentKind::None, |session, _| {

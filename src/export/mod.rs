@@ -44,7 +44,7 @@ impl Format {
             _ => Err(Diagnostic::new(
                 "unknown format",
                 span,
-                "expected a name that ends in .tex, .svg, .html, .json, .dot or .txt",
+                "expected a name that ends in .tex, .svg, .html, .json, .dot, .txt or .proof",
             )),
         }
     }

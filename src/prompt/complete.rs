@@ -1,6 +1,8 @@
 //! What Tab offers.
 
+use lectern_kit::Settings;
 use lectern_kit::syntax::{Lexicon, Names};
+use lectern_rules::Draft;
 
 use crate::commands::{self, ArgumentKind, COMMANDS, SETTINGS};
 use crate::session::{Workspace, split_command};
@@ -13,8 +15,16 @@ pub struct Completion {
     pub takes_path: bool,
 }
 
+/// Nothing can interrupt the work that a key starts.
+const FUEL_FOR_A_KEY: u64 = 20_000;
+
 /// For the text before the cursor.
-pub fn complete(before: &str, workspace: &Workspace, languages: &[String]) -> Completion {
+pub fn complete<'d>(
+    before: &str,
+    workspace: &Workspace,
+    languages: &[String],
+    draft: Option<&'d Draft>,
+) -> Completion {
     let line = before.rsplit('\n').next().unwrap_or_default();
     let command_names = || COMMANDS.iter().map(|command| command.name);
     let bound = || workspace.slots(None).into_iter().map(|slot| slot.name.as_str());
@@ -49,6 +59,16 @@ pub fn complete(before: &str, workspace: &Workspace, languages: &[String]) -> Co
             choices(before, last_word, workspace.rules().theorem_names().chain(["--longer"]))
         }
         ArgumentKind::Rule => choices(before, last_word, workspace.rules().rule_names()),
+        ArgumentKind::FittingRule => {
+            let (number, _) = commands::split_number(split_command(line).unwrap_or_default().1);
+            let fitting = |draft: &'d Draft| {
+                let goal = *draft.open_goals().get(number.unwrap_or(1).checked_sub(1)?)?;
+                draft
+                    .fitting(goal, Settings { fuel: Some(FUEL_FOR_A_KEY), ..Settings::default() })
+                    .ok()
+            };
+            choices(before, last_word, draft.and_then(fitting).unwrap_or_default())
+        }
         ArgumentKind::Setting => match SETTINGS
             .iter()
             .find(|setting| before[..last_word].trim_end().ends_with(setting.name))

@@ -20,9 +20,13 @@ const LONGEST_MESSAGE: usize = 400;
 /// Given a width, wraps the message, labels, notes and helps. Quoted source is never wrapped.
 pub fn report(diagnostic: &Diagnostic, style: Style, width: Option<usize>) -> String {
     let groups = group_labels(diagnostic);
+    let unwrapped = |text: &str| one_line(&if style.ascii { to_ascii(text) } else { text.into() });
     let one_line = |text: &str| {
-        let text = one_line(&if style.ascii { to_ascii(text) } else { text.into() });
-        if width.is_some() { format!("{MESSAGE_START}{text}") } else { text }
+        if width.is_some() {
+            format!("{MESSAGE_START}{}", unwrapped(text))
+        } else {
+            unwrapped(text)
+        }
     };
     let excerpts: Vec<_> =
         groups.iter().map(|group| Excerpt::of(&group.source, &group.ranges)).collect();
@@ -52,7 +56,9 @@ pub fn report(diagnostic: &Diagnostic, style: Style, width: Option<usize>) -> St
             report.add_label(label.with_color(color).with_order(order.next().unwrap_or(0)));
         }
     }
-    report.with_notes(diagnostic.notes.iter().map(|note| one_line(note)));
+    let display: Vec<_> = diagnostic.display.iter().map(|line| unwrapped(line)).collect();
+    let display = (!display.is_empty()).then(|| display.join("\n"));
+    report.with_notes(diagnostic.notes.iter().map(|note| one_line(note)).chain(display));
     report.with_helps(diagnostic.helps.iter().map(|help| one_line(help)));
 
     let texts = excerpts.iter().map(|excerpt| ariadne::Source::from(excerpt.text.clone()));

@@ -155,7 +155,7 @@ fn unwritable(path: &Path, error: &io::Error, span: Span) -> Diagnostic {
     Diagnostic::new(format!("cannot write {}", path.display()), span, reason(error))
 }
 
-fn reason(error: &io::Error) -> String {
+pub fn reason(error: &io::Error) -> String {
     match error.kind() {
         ErrorKind::NotFound => "no such file or folder".into(),
         _ => error.to_string().split(" (os error").next().unwrap_or_default().to_owned(),

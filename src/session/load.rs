@@ -16,6 +16,9 @@ use super::state::{Session, Status};
 use super::workspace::Workspace;
 use super::workspaces::{SavedAs, TimelineEntry, Workspaces};
 
+/// Of scripts and proofs, which may be in any language.
+const OWN_EXTENSIONS: [&str; 2] = ["lectern", "proof"];
+
 impl Session {
     /// `:load`: a language by name, or a file.
     pub fn load(&mut self, argument: &str, span: Span) -> Result<(), Diagnostic> {
@@ -76,7 +79,7 @@ impl Session {
                 RuleLanguage::load_with(&source, &mut |parent| self.find_parent(parent))
                     .map_or_else(|errors| errors, |language| language.warnings().to_vec())
             }
-            Some("lectern") => Vec::new(),
+            Some("lectern" | "proof") => Vec::new(),
             other => {
                 let language =
                     other.and_then(|other| self.language_for(other)).unwrap_or(self.workspace());
@@ -113,7 +116,7 @@ impl Session {
         let file = file.and_then(|file| match extension(path) {
             Some(other)
                 if !has_chosen
-                    && other != "lectern"
+                    && !OWN_EXTENSIONS.contains(&&*other)
                     && !self.is_rule_file(&file)
                     && self.language_for(&other).is_none() =>
             {
@@ -166,7 +169,11 @@ impl Session {
     fn is_rule_file(&self, file: &FileCopy) -> bool {
         match extension(&file.path).as_deref() {
             Some("lang") => true,
-            Some(other) if other == "lectern" || self.language_for(other).is_some() => false,
+            Some(other)
+                if OWN_EXTENSIONS.contains(&other) || self.language_for(other).is_some() =>
+            {
+                false
+            }
             _ => RuleLanguage::has_header(&file.text),
         }
     }
@@ -177,12 +184,23 @@ impl Session {
         match extension(&file.path).as_deref() {
             _ if self.is_rule_file(&file) => self.enter_rules(file, None),
             Some("lectern") => {
-                let (start, whole) = (self.timeline.position(), whole_line(span));
+                let (start, whole) = (self.timeline.position(), span.whole());
                 let loaded_before = self.files.last_loaded.replace(again);
                 self.run_script(file, span)
                     .inspect_err(|_| self.files.last_loaded = loaded_before)?;
                 self.commit(whole);
                 self.merge_entries_since(start, whole);
+            }
+            // A released rule file may claim the extension for its programs.
+            Some("proof")
+                if !self
+                    .workspaces
+                    .all()
+                    .iter()
+                    .any(|own| own.manual().extensions.iter().any(|own| own == "proof")) =>
+            {
+                self.files.last_loaded = Some(again);
+                self.check_proofs(&Source::new(file.path.to_string_lossy(), file.text))?;
             }
             other => {
                 if let Some(workspace) =
@@ -240,25 +258,21 @@ impl Session {
         self.workspaces.enter(workspace);
     }
 
-    /// Reports what is wrong with a rule file. If it was loaded before, its bindings carry over,
-    /// and otherwise the donor's do.
-    fn read_rules(&mut self, file: FileCopy, donor: Option<Workspace>) -> Option<Workspace> {
+    /// Reports what is wrong with a rule file.
+    pub(super) fn rules_in(&mut self, file: &FileCopy) -> Option<RuleLanguage> {
         const MOST_ERRORS: usize = 5;
+        let source = Source::new(file.path.to_string_lossy(), &file.text);
+        let loaded = RuleLanguage::load_with(&source, &mut |parent| self.find_parent(parent));
+        let faults = loaded.as_ref().map_or_else(Vec::as_slice, RuleLanguage::warnings);
+        faults.iter().take(MOST_ERRORS).for_each(|fault| self.report(fault.clone()));
+        loaded.ok()
+    }
+
+    /// If the file was loaded before, its bindings carry over, and otherwise the donor's do.
+    fn read_rules(&mut self, file: FileCopy, donor: Option<Workspace>) -> Option<Workspace> {
         self.files.last_loaded =
             Some(LoadedFile { absolute: file.absolute.clone(), pinned: false });
-        let source = Source::new(file.path.to_string_lossy(), file.text);
-        let loaded = RuleLanguage::load_with(&source, &mut |parent| self.find_parent(parent));
-        let language = loaded
-            .map_err(|errors| {
-                errors.into_iter().take(MOST_ERRORS).for_each(|error| self.report(error))
-            })
-            .ok()?;
-        language
-            .warnings()
-            .iter()
-            .take(MOST_ERRORS)
-            .for_each(|warning| self.report(warning.clone()));
-
+        let language = self.rules_in(&file)?;
         let id = Name::new(&file.absolute.to_string_lossy());
         let old = self.workspaces.get(id).cloned().or(donor);
         let mut name = language.manual().name.to_lowercase();
@@ -286,10 +300,6 @@ impl Session {
         }
         Some(Workspace::of_rules_in(language, state, id, name))
     }
-}
-
-fn whole_line(span: Span) -> Span {
-    span.source().map_or(span, |source| source.span())
 }
 
 /// A bare word was more likely meant as a language than as a file.

@@ -10,6 +10,7 @@ mod load;
 mod output;
 mod paths;
 pub mod ports;
+mod proofs;
 pub mod registry;
 mod replay;
 mod run;
@@ -21,8 +22,9 @@ mod workspace;
 mod workspaces;
 
 pub use assemble::{Assembler, InputSyntax, Remaining, Vocabulary, split_command};
-pub use files::{Lookup, unreadable};
+pub use files::{Lookup, reason, unreadable};
 pub use paths::extension;
+pub use proofs::MOST_FAULTS_TOLD;
 pub use state::{Commands, Session, Status};
 #[cfg(feature = "browser")]
 pub use submit::internal_error;

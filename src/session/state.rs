@@ -5,6 +5,8 @@ use std::rc::Rc;
 use lectern_history::Timeline;
 use lectern_kit::{Diagnostic, Limit, Name, Settings, Severity, Source, Span, interrupt};
 
+use lectern_rules::Explanation;
+
 use super::assemble::{InputSyntax, Vocabulary};
 use super::files::Files;
 use super::output::Output;
@@ -33,6 +35,9 @@ pub trait Commands: Vocabulary {
 
     /// Help for a faulty line that may have been meant as a command.
     fn hint(&self, session: &Session, line: &str) -> Option<String>;
+
+    /// Keeps a figure for `:export`, with what `:load` takes for its language.
+    fn remember(&self, figure: Explanation, language: Name);
 }
 
 /// The exit code.

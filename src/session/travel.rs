@@ -16,7 +16,7 @@ impl Session {
     pub fn reset(&mut self) {
         let used = self.workspaces.all().iter().filter(|workspace| !workspace.is_fresh());
         let fresh: Vec<_> = used.map(|workspace| workspace.fresh()).collect();
-        if !fresh.is_empty() {
+        if self.workspaces.draft.take().is_some() || !fresh.is_empty() {
             self.add_to_script(self.workspace().id(), SavedAs::Reset);
         }
         for workspace in fresh {

@@ -1,6 +1,9 @@
 //! The state of all languages at one time, and what the timeline keeps with it.
 
+use std::rc::Rc;
+
 use lectern_kit::{Name, Settings, Span};
+use lectern_rules::Draft;
 
 use super::workspace::Workspace;
 
@@ -9,6 +12,8 @@ use super::workspace::Workspace;
 pub struct Workspaces {
     all: Vec<Workspace>,
     current: usize,
+    /// The derivation that is being built.
+    pub(super) draft: Option<Rc<Draft>>,
 }
 
 pub struct TimelineEntry {
@@ -33,6 +38,8 @@ pub enum SavedAs {
         changed_state: bool,
     },
     Test(Span),
+    /// Only a script can hold one.
+    Command(Span),
     /// Stands in for the lasting effects of a statement that is not itself saved.
     CatchUp(String),
     /// The language of this rule file starts with the bindings so far.
@@ -44,7 +51,7 @@ pub enum SavedAs {
 impl SavedAs {
     pub fn span(&self) -> Span {
         match self {
-            SavedAs::Statement { span, .. } | SavedAs::Test(span) => *span,
+            SavedAs::Statement { span, .. } | SavedAs::Test(span) | SavedAs::Command(span) => *span,
             SavedAs::CatchUp(_) | SavedAs::KeptBy(_) | SavedAs::Reset => Span::default(),
         }
     }
@@ -56,7 +63,7 @@ impl SavedAs {
 
 impl Workspaces {
     pub fn new(workspace: Workspace) -> Workspaces {
-        Workspaces { all: vec![workspace], current: 0 }
+        Workspaces { all: vec![workspace], current: 0, draft: None }
     }
 
     pub fn current(&self) -> &Workspace {
@@ -90,6 +97,7 @@ impl Workspaces {
 
     pub fn is(&self, other: &Workspaces) -> bool {
         (self.current, self.all.len()) == (other.current, other.all.len())
+            && self.draft.as_ref().map(Rc::as_ptr) == other.draft.as_ref().map(Rc::as_ptr)
             && self.all.iter().zip(&other.all).all(|(a, b)| a.is(b))
     }
 }

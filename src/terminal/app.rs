@@ -12,7 +12,7 @@ use super::cli::{self, Job, Options};
 use super::console::Console;
 use super::disk::Disk;
 use super::storage::Storage;
-use super::{editor, kept};
+use super::{editor, grade, kept};
 use crate::commands::Dispatcher;
 use crate::decode::TextReader;
 use crate::session::ports::FrontEnd;
@@ -52,6 +52,10 @@ fn run(options: Options) -> Status {
         }
     } else if options.sessions {
         kept::list(&session);
+    } else if let Some(sheet) = &options.grade {
+        if start(&mut session, &options) {
+            grade::grade(&mut session, &console, sheet, &options);
+        }
     } else if start(&mut session, &options) {
         run_jobs(&mut session, &options);
         if is_interactive && !session.has_ended() {

@@ -16,13 +16,14 @@ Examples:
   lectern -i prices.calc            run a file, then stay at the prompt
   lectern -l calc -e '1 / 3'        evaluate one expression
   lectern -l impcore -e ':derive (+ 2 2)' -e ':export sum.tex'
+  lectern --grade sheet.proof answers/*.proof
   lectern --print-lang impcore > mine.lang && lectern -l mine.lang";
 
 /// A REPL for the toy languages of programming-language courses
 #[derive(Parser)]
 #[command(name = "lectern", version, after_help = EXAMPLES, args_override_self = true)]
 pub struct Options {
-    /// Programs, .lectern scripts or .lang rule files to run in order; - is standard input
+    /// Programs, .proof files, .lectern scripts or .lang rule files to run in order; - is standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
 
@@ -73,6 +74,14 @@ pub struct Options {
     /// Print a built-in or library language's rule file, to copy and alter
     #[arg(long, value_name = "LANGUAGE")]
     pub print_lang: Option<String>,
+
+    /// Mark each FILE against a .proof file of open exercises
+    #[arg(long, value_name = "SHEET", value_hint = ValueHint::FilePath, requires = "files", conflicts_with_all = ["eval", "interactive", "resume"])]
+    pub grade: Option<PathBuf>,
+
+    /// With --grade, print a line of Gradescope's results.json for each file
+    #[arg(long, requires = "grade")]
+    pub json: bool,
 
     /// Print a completion script for a shell
     #[arg(long, value_name = "SHELL")]

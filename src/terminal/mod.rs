@@ -5,6 +5,7 @@ mod cli;
 mod console;
 mod disk;
 mod editor;
+mod grade;
 mod kept;
 mod storage;
 mod streams;

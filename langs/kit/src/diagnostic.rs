@@ -17,6 +17,8 @@ pub struct Details {
     pub labels: Vec<Label>,
     pub notes: Vec<String>,
     pub helps: Vec<String>,
+    /// A last note, whose lines are kept as they are.
+    pub display: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +55,7 @@ impl Diagnostic {
             labels: vec![Label { span, text: label.into() }],
             notes: Vec::new(),
             helps: Vec::new(),
+            display: Vec::new(),
         }))
     }
 
@@ -77,6 +80,11 @@ impl Diagnostic {
 
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.helps.push(help.into());
+        self
+    }
+
+    pub fn display(mut self, heading: &str, lines: impl IntoIterator<Item = String>) -> Self {
+        self.display = [heading.into()].into_iter().chain(lines).collect();
         self
     }
 

@@ -7,10 +7,14 @@ pub const NATIVE_FUEL: u64 = 1_000_000_000;
 pub const RULE_FUEL: u64 = 100_000_000;
 pub const CALL_DEPTH: usize = 1_000_000;
 pub const NESTING: usize = 10_000;
+/// Of a file that is graded.
+pub const ANSWER_BYTES: u64 = 4 << 20;
 pub const STATEMENT_TOKENS: usize = 4_000_000;
 pub const DIGITS: u64 = 1_000_000;
 pub const TYPE_NODES: usize = 100_000;
 pub const DERIVATION_NODES: usize = 1_000_000;
+/// Of a derivation that is shown, so many nodes go through the kernel.
+pub const CHECKED_NODES: usize = 10_000;
 pub const PICTURE_NODES: usize = 20_000;
 pub const CONFIGURATIONS: usize = 500_000;
 pub const RESULTS: usize = 100_000;

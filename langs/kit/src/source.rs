@@ -60,7 +60,12 @@ impl Source {
 
     /// Lends a source for text that is only being looked at. Its spans must not outlive `look`.
     pub fn draft<T>(text: &str, look: impl FnOnce(&Source) -> T) -> T {
-        let source = Source::new("draft", text);
+        Source::lend("draft", text, look)
+    }
+
+    /// As [`Source::draft`], with a name for its errors.
+    pub fn lend<T>(name: &str, text: &str, look: impl FnOnce(&Source) -> T) -> T {
+        let source = Source::new(name, text);
         let seen = look(&source);
         SOURCES.with_borrow_mut(|sources| sources.pop_if(|last| *last == source));
         seen
@@ -125,6 +130,11 @@ impl Span {
     /// The smallest span that covers both.
     pub fn to(self, other: Span) -> Span {
         Span { start: self.start.min(other.start), end: self.end.max(other.end), ..self }
+    }
+
+    /// All of its source.
+    pub fn whole(self) -> Span {
+        self.source().map_or(self, |source| source.span())
     }
 
     /// The empty span just after this one.

@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
+use std::rc::Rc;
 
 use lectern_kit::{Role, Text, printable};
+use lectern_rules::Draft;
 use rustyline::Context;
 use rustyline::completion::{Completer, FilenameCompleter, Pair, longest_common_prefix};
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -21,6 +23,7 @@ pub struct Helper {
     syntax: InputSyntax,
     prompts: Prompts,
     languages: Vec<String>,
+    draft: Option<Rc<Draft>>,
     style: Style,
     keys: Keys,
     /// Whether the line has at some time been empty.
@@ -35,6 +38,7 @@ impl Helper {
             syntax: session.input_syntax(),
             prompts: Prompts::of(session),
             languages: session.language_names(),
+            draft: session.draft().cloned(),
             // What is being typed must keep its width.
             style: Style { ascii: false, ..style },
             keys,
@@ -48,8 +52,12 @@ impl Helper {
     }
 
     fn candidates(&self, before: &str) -> (usize, Vec<Pair>) {
-        let Completion { start, words, takes_path } =
-            prompt::complete(before, &self.syntax.workspace, &self.languages);
+        let Completion { start, words, takes_path } = prompt::complete(
+            before,
+            &self.syntax.workspace,
+            &self.languages,
+            self.draft.as_deref(),
+        );
         let pair = |word: String| Pair { display: printable(&word).into(), replacement: word };
         let words = words.into_iter().map(pair);
         match takes_path.then(|| FilenameCompleter::new().complete_path(before, before.len())) {

@@ -1,4 +1,5 @@
-//! The search for derivations. To see what rules mean, read `search/reference.rs`.
+//! The search for derivations. To see what rules mean, read `search/reference.rs`; to see why a
+//! derivation can be trusted, read `kernel`.
 //!
 //! `modes` puts a rule's premises in an order that can run, and `primitives` has the operations on
 //! terms. The `interpreter` runs one such rule. `plan` and `machine` do the same faster where there
@@ -9,6 +10,7 @@ mod constraint;
 mod engine;
 mod goal;
 mod interpreter;
+pub mod kernel;
 mod machine;
 pub mod modes;
 mod plan;

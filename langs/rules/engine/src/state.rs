@@ -221,6 +221,12 @@ impl State {
         self.0.unknowns.is_some()
     }
 
+    /// Whether each of these is still an unknown, and no two are the same.
+    pub fn keeps_apart(&self, unknowns: &[lectern_syntax::term::Unknown]) -> bool {
+        let mut seen = rustc_hash::FxHashSet::default();
+        unknowns.iter().all(|own| matches!(self.resolve(&Term::Unknown(*own)), Term::Unknown(now) if seen.insert(*now)))
+    }
+
     pub fn solved_count(&self) -> usize {
         self.0.unknowns.as_ref().map_or(0, |unknowns| unknowns.solution.solved_count())
     }

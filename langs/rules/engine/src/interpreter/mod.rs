@@ -14,6 +14,7 @@ mod thread;
 mod waiting;
 
 pub use attempts::{Attempt, Evidence, Fault, Furthest, attempts, evidence_of, is_matched};
+pub use building::Unbuilt;
 pub use functions::Called;
 pub use run::{MOST_UNDECIDED, Observer};
 pub use scope::{Bindings, Interpreter, Scope};

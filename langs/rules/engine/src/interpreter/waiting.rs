@@ -122,7 +122,7 @@ impl Interpreter<'_> {
     }
 
     /// With an unknown for each of a pattern's variables, and lengths, that is not yet bound.
-    pub(super) fn with_unknowns_for(
+    pub(crate) fn with_unknowns_for(
         &self,
         pattern: &Pattern,
         mut scope: Scope,

@@ -140,7 +140,7 @@ impl ModeAnalysis<'_> {
                 let is_stuck = |part: &Pattern| {
                     is_open(part) && part.any(&|inner| matches!(*inner.form, Form::Call(..)))
                 };
-                let parts = parts_of_set(pattern);
+                let parts = pattern.parts_of_set();
                 let is_computed = |part: &Pattern| matches!(&*part.form, Form::Splice(inner) if inner.is_computed() && is_open(inner));
                 is_open(pattern) && !parts.iter().any(|part| is_stuck(part) || is_computed(part))
             }
@@ -166,7 +166,12 @@ impl ModeAnalysis<'_> {
                     self.postpone(PremiseKind::Equal(without, rest.clone()), true, premise);
                 }
             }
-            Form::Apply(Operation::AsSet, _) => self.take_set_apart(map, pattern),
+            Form::Apply(Operation::AsSet, _) => {
+                let is_open = |part: &Pattern| !self.missing(part).is_empty();
+                for kind in pattern.set_taken_apart(&self.definition.grammar, map, is_open) {
+                    self.postpone(kind, true, premise.clone());
+                }
+            }
             Form::Apply(_, parts) if is_unused(&parts[1]) && self.is_extension(&parts[0]) => {
                 self.take_apart(map, &parts[0])
             }
@@ -176,44 +181,6 @@ impl ModeAnalysis<'_> {
             }
             _ => {}
         }
-    }
-
-    /// Each element of the pattern is one of the set's, and its unknown sets share out the rest.
-    fn take_set_apart(&mut self, set: Pattern, pattern: &Pattern) {
-        let (span, premise) = (pattern.span, self.premise.clone());
-        let list = |parts: &[Pattern]| Pattern::new(Form::List(parts.to_vec()), pattern.sort, span);
-        let is_open = |part: &Pattern| part.is_many() && !self.missing(part).is_empty();
-        let (open, known): (Vec<_>, Vec<_>) = parts_of_set(pattern).into_iter().partition(is_open);
-        for part in &known {
-            let kind = match part.is_many() {
-                true => PremiseKind::Holds(self.apply(
-                    Operation::Subset,
-                    vec![list(std::slice::from_ref(part)), set.clone()],
-                    span,
-                )),
-                false => PremiseKind::In(part.clone(), set.clone()),
-            };
-            self.postpone(kind, true, premise.clone());
-        }
-        let rest = Pattern::new(
-            Form::Apply(Operation::Difference, vec![set, list(&known)]),
-            pattern.sort,
-            span,
-        );
-        let kind = match &open[..] {
-            [first, others @ ..] if !others.is_empty() => {
-                let others =
-                    list(others).with_form(Form::Apply(Operation::AsSet, vec![list(others)]));
-                let halves = Pattern::new(
-                    Form::List(vec![list(std::slice::from_ref(first)), others]),
-                    SortId::LIST,
-                    span,
-                );
-                PremiseKind::In(halves, self.apply(Operation::Partitions, vec![rest], span))
-            }
-            _ => PremiseKind::Equal(rest, list(&open)),
-        };
-        self.postpone(kind, true, premise);
     }
 
     fn needs_renaming(&self, pattern: &Pattern, seen: &[Name]) -> bool {
@@ -288,16 +255,5 @@ impl ModeAnalysis<'_> {
         let inside = pattern.map(|field| self.simplified(field, &mut later));
         self.push(Task::Match { value: renamed, pattern: inside });
         self.match_later(later, true);
-    }
-}
-
-/// Its elements, and the sets that it takes in whole: `Γ ∪ {A}` has the same as `Γ, A`.
-fn parts_of_set(set: &Pattern) -> Vec<Pattern> {
-    match &*set.form {
-        Form::Apply(Operation::AsSet | Operation::Union | Operation::Cast(_), operands) => {
-            operands.iter().flat_map(parts_of_set).collect()
-        }
-        Form::List(parts) => parts.clone(),
-        _ => vec![set.with_form(Form::Splice(set.clone()))],
     }
 }

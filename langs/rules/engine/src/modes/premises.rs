@@ -107,18 +107,18 @@ impl ModeAnalysis<'_> {
             PremiseKind::Holds(test) => self.holds(&test)?,
             PremiseKind::NotIn(element, among) => self.holds(&self.apply(
                 Operation::Absent,
-                vec![element.clone(), keys_as_map(&among)],
+                vec![element.clone(), among.keys_as_map()],
                 element.span.to(among.span),
             ))?,
             PremiseKind::In(element, among) => {
-                let (span, among) = (element.span.to(among.span), keys_as_map(&among));
+                let (span, among) = (element.span.to(among.span), among.keys_as_map());
                 let is_map = self.definition.grammar.is_subsort(among.sort, SortId::MAP);
                 if self.missing(&element).is_empty() && (is_map || self.may_be_unknown.is_some()) {
                     return self.holds(&self.apply(Operation::Member, vec![element, among], span));
                 }
                 let among = self.determined(&among)?;
                 self.choose(
-                    self.apply(Operation::Elements, vec![among, sample_of(&element)], span),
+                    self.apply(Operation::Elements, vec![among, element.sample()], span),
                     &element,
                 );
             }
@@ -129,7 +129,7 @@ impl ModeAnalysis<'_> {
                         self.match_value(self.apply(Operation::Entry, vec![map, key], span), &value)
                     }
                     false => self.choose(
-                        self.apply(Operation::Entries, vec![map, sample_of(&key)], span),
+                        self.apply(Operation::Entries, vec![map, key.sample()], span),
                         &Pattern::new(Form::List(vec![key, value]), SortId::LIST, span),
                     ),
                 }
@@ -312,18 +312,4 @@ impl ModeAnalysis<'_> {
             .filter(|(other, _)| base(*other) == base(name))
             .count()
     }
-}
-
-/// `x ∈ dom ρ` is `x ∈ ρ`, which needs no list.
-pub fn keys_as_map(among: &Pattern) -> Pattern {
-    match &*among.form {
-        Form::Apply(Operation::Domain, operands) => operands[0].clone(),
-        Form::Apply(Operation::Cast(_), operands) => keys_as_map(&operands[0]),
-        _ => among.clone(),
-    }
-}
-
-/// An operand that only tells an operation a sort.
-fn sample_of(pattern: &Pattern) -> Pattern {
-    pattern.with_form(Form::Literal(Term::NOTHING))
 }

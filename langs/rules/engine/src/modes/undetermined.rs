@@ -8,7 +8,6 @@ use lectern_syntax::written::{
 
 use super::analysis::{ModeAnalysis, Moded};
 use super::moded_rule::Task;
-use super::premises::keys_as_map;
 
 impl ModeAnalysis<'_> {
     pub fn introduce(&mut self, mut variables: Vec<(Name, Pattern)>) -> Moded {
@@ -223,7 +222,7 @@ impl ModeAnalysis<'_> {
         let among =
             self.body.premises.iter().filter_map(|premise| match premise.kind.innermost() {
                 PremiseKind::NotIn(element, among) if element.as_variable().is_some_and(is_it) => {
-                    Some(keys_as_map(among))
+                    Some(among.keys_as_map())
                 }
                 _ => None,
             });

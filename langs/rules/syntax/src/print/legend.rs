@@ -8,6 +8,8 @@ use crate::term::{Map, SortId, Term};
 
 #[derive(Default)]
 pub struct Legend {
+    /// Its names must be metavariables, and the bare letter is kept for a component's first value.
+    pub(super) is_for_proofs: bool,
     entries: Vec<Entry>,
     /// The entries with each fingerprint.
     alike: FxHashMap<(SortId, u32), Vec<usize>>,
@@ -22,6 +24,10 @@ pub struct Entry {
 }
 
 impl Legend {
+    pub fn for_proofs() -> Legend {
+        Legend { is_for_proofs: true, ..Legend::default() }
+    }
+
     /// Equal maps share a name. The first of each sort has the bare letter.
     pub fn name(&mut self, grammar: &Grammar, sort: SortId, map: &Shared<Map>) -> String {
         let is_named = grammar.is_subsort(sort, SortId::MAP) && !sort.is_built_in();
@@ -34,7 +40,8 @@ impl Legend {
             return entry.name.clone();
         }
         alike.push(self.entries.len());
-        let count = self.counts.entry(sort).or_default();
+        let first = usize::from(self.is_for_proofs && grammar[sort].component.is_none());
+        let count = self.counts.entry(sort).or_insert(first);
         let name =
             format!("{letter}{}", if *count == 0 { String::new() } else { subscript(*count) });
         *count += 1;

@@ -8,7 +8,7 @@ use super::line::{Gap, Line};
 use super::spacing::Spacing;
 use super::unknowns::UnknownNames;
 use crate::grammar::{Fixity, Grammar, Symbol};
-use crate::term::{ConstructorId, Map, Solution, SortId, Term};
+use crate::term::{ConstructorId, Map, Solution, SortId, Term, Unknown};
 
 pub struct Printer<'g> {
     pub grammar: &'g Grammar,
@@ -19,6 +19,8 @@ pub struct Printer<'g> {
     /// The subterm to mark, the next time it is printed.
     pub redex: Option<Term>,
     pub solution: Solution,
+    /// If set, any other unknown is printed as `?`.
+    pub named: Option<Vec<Unknown>>,
     pub(super) spacing: &'g Spacing,
     pub(super) style: Style,
     /// The bytes that one term may take before it is cut short.
@@ -48,6 +50,7 @@ impl<'g> Printer<'g> {
             legend: None,
             inline_entries: None,
             redex: None,
+            named: None,
             solution,
             spacing,
             style: Style::Concrete,
@@ -144,6 +147,9 @@ impl<'g> Printer<'g> {
                 self.line
                     .token(Role::Number, &format!("{letter}{}", subscript(*location as usize)));
             }
+            Term::Unknown(own) if self.named.as_ref().is_some_and(|named| !named.contains(own)) => {
+                self.line.token(Role::Meta, "?")
+            }
             Term::Unknown(own) => {
                 // A bare letter would read back as a name.
                 let is_marked = self.style == Style::Concrete
@@ -162,7 +168,13 @@ impl<'g> Printer<'g> {
                 let most = self.inline_entries.or((!is_component).then_some(2));
                 let is_short = most.is_some_and(|most| map.len() <= most)
                     && map.iter().all(|(_, term)| term.height() == 0);
-                match self.legend.as_mut().filter(|_| !is_short) {
+                let is_named = |legend: &&mut Legend| {
+                    !is_short
+                        && (!legend.is_for_proofs
+                            || (!around.sort.is_built_in()
+                                && self.grammar.is_subsort(around.sort, SortId::MAP)))
+                };
+                match self.legend.as_mut().filter(is_named) {
                     Some(legend) => {
                         self.line.token(Role::Meta, &legend.name(self.grammar, around.sort, map))
                     }

@@ -189,6 +189,19 @@ impl Term {
         Ok(is_found)
     }
 
+    /// Whether a name or a location is anywhere in it, if only as a key.
+    pub fn has_leaf(&self, fuel: &Fuel, leaf: &Term) -> Result<bool, Limit> {
+        if let Some(name) = leaf.as_name() {
+            return self.mentions(fuel, name);
+        }
+        let mut is_found = false;
+        self.each_subterm(fuel, &Term::may_hold_locations, &mut |part| {
+            is_found |=
+                part.is(leaf) || matches!(part, Term::Map(map) if map.find(leaf, 0).is_some())
+        })?;
+        Ok(is_found)
+    }
+
     fn shared_address(&self) -> Option<usize> {
         match self {
             Term::Node(node) if node.is_shared() => Some(node.address()),

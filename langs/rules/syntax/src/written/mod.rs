@@ -3,6 +3,7 @@
 
 mod analysis;
 mod assemble;
+mod collections;
 mod computing;
 mod definition;
 mod inputs;

@@ -238,6 +238,17 @@ impl Pattern {
         replacement(self).unwrap_or_else(|| self.map(|part| part.replacing(replacement)))
     }
 
+    pub fn renamed(&self, new: &impl Fn(Name) -> Name) -> Pattern {
+        match &*self.form {
+            Form::Variable(name) => self.with_form(Form::Variable(new(*name))),
+            Form::Run(repeated, body) => {
+                let over = repeated.over.iter().map(|name| new(*name)).collect();
+                self.with_form(Form::Run(Repeated { over, ..repeated.clone() }, body.renamed(new)))
+            }
+            _ => self.map(|part| part.renamed(new)),
+        }
+    }
+
     /// Visits it and every pattern inside it.
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Pattern)) {
         visitor(self);

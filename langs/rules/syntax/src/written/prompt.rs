@@ -1,14 +1,18 @@
 //! Text that is typed, at the prompt or in a proof: judgments, calls and terms, with `?` for what
 //! is to be found.
 
+use std::cell::Cell;
+use std::ops::Range;
+
 use lectern_kit::{Diagnostic, Span};
 
 use super::definition::Definition;
 use super::notation::{Abbreviation, Reader, Typed, Vocabulary};
 use super::pattern::{Form, Pattern};
+use super::resolve::Resolver;
 use super::rule::{Action, Body, Input, Judgment, Message, Position, Premise, PremiseKind};
 use super::sugar;
-use crate::grammar::{RowItem, Style, signs};
+use crate::grammar::{Relation, RelationId, RowItem, Segment, Stepping, Style, signs};
 use crate::outline::{Format, Origin};
 use crate::term::{SortId, Term};
 
@@ -17,7 +21,11 @@ pub struct Prompt<'d> {
     definition: &'d Definition,
     vocabulary: Vocabulary<'d>,
     pub abbreviations: Vec<Abbreviation>,
+    budget: Cell<u64>,
 }
+
+/// In readings: about a second's worth to start with, and more for each byte that is read.
+const BUDGET: (u64, u64) = (100_000_000, 100);
 
 type Read<T> = Result<T, Diagnostic>;
 
@@ -34,20 +42,82 @@ impl<'d> Prompt<'d> {
             definition,
             vocabulary: Vocabulary::new(definition, &definition.notations),
             abbreviations: abbreviations.collect(),
+            budget: Cell::new(BUDGET.0),
         }
     }
 
     pub fn judgment(&self, span: Span) -> Read<Judgment> {
-        self.read(|reader| reader.judgment(span)).map(|judgment| self.resolved(judgment))
+        self.read(span, false, |reader| reader.judgment(span))
+            .map(|judgment| self.resolved(judgment))
     }
 
     /// `f(x) = y`
     pub fn equation(&self, span: Span) -> Read<Judgment> {
-        self.read(|reader| reader.equation(span)).map(|judgment| self.resolved(judgment))
+        self.read(span, false, |reader| reader.equation(span))
+            .map(|judgment| self.resolved(judgment))
+    }
+
+    /// The left side of a small step.
+    pub fn configuration(&self, span: Span, stepping: &Stepping) -> Read<Judgment> {
+        self.read(span, false, |reader| reader.judgment_of(span, stepping.finals))
+            .map(|own| self.resolved(own))
+    }
+
+    /// A small step from its arrow on.
+    pub fn step(&self, span: Span, relation: RelationId) -> Read<Judgment> {
+        self.read(span, false, |reader| reader.result_of(span, relation))
+            .map(|own| self.resolved(own))
+    }
+
+    /// Side conditions, as an input whose premises they are.
+    pub fn conditions(&self, span: Span) -> Read<Input> {
+        let mut premises =
+            self.read(span, true, |reader| reader.premises(span, Position::Above))?;
+        self.resolve(premises.iter_mut().flat_map(|own| own.kind.patterns_mut()).collect());
+        let acts = |own: &&Premise| {
+            matches!(
+                own.kind.innermost(),
+                PremiseKind::Emit(_) | PremiseKind::Fail(_) | PremiseKind::Judgment(_)
+            )
+        };
+        if let Some(premise) = premises.iter().find(acts) {
+            return Err(Diagnostic::new(
+                "this is no side condition",
+                premise.span,
+                "expected a test, such as `x ≠ y`",
+            ));
+        }
+        let resolver = Resolver {
+            signature: self.definition,
+            sugar: &self.definition.sugar,
+            format: Format::Two,
+        };
+        let body = resolver.body(Vec::new(), premises, Vec::new())?;
+        Ok(Input { body, ..as_question(PremiseKind::Emit(Message::default()), span) })
+    }
+
+    /// The bytes of each comment.
+    pub fn comments(&self, text: &str) -> Vec<Range<usize>> {
+        self.vocabulary.comments(text, Some(&self.definition.lexicon))
+    }
+
+    /// The small-step relation whose arrow the text starts with.
+    pub fn step_starting(&self, text: &str) -> Option<RelationId> {
+        let length = |relation: &Relation| {
+            let form = relation.stepping.as_ref().map(|_| &relation.forms[0])?;
+            let Segment::Word { word, .. } = form.segments.get(form.left)? else { return None };
+            let spellings = self.vocabulary.spellings_of(word).iter().chain([word]);
+            spellings.filter(|own| text.starts_with(**own)).map(|own| own.len()).max()
+        };
+        let all = self.definition.relations.iter().enumerate().rev();
+        let (index, _) = all
+            .filter_map(|(index, own)| Some((index, length(own)?)))
+            .max_by_key(|(_, length)| *length)?;
+        Some(RelationId(index))
     }
 
     pub fn term(&self, span: Span, sort: SortId) -> Read<Pattern> {
-        let mut term = self.read(|reader| reader.term(span, sort))?;
+        let mut term = self.read(span, false, |reader| reader.term(span, sort))?;
         self.resolve(vec![&mut term]);
         Ok(term)
     }
@@ -93,13 +163,16 @@ impl<'d> Prompt<'d> {
         declared.map(|relation| relation.arrow).chain(of_notations).chain(["⊢", "⟨"]).any(has)
     }
 
-    fn read<T>(&self, read: impl FnOnce(Reader) -> Read<T>) -> Read<T> {
+    fn read<T>(&self, span: Span, computes: bool, read: impl FnOnce(Reader) -> Read<T>) -> Read<T> {
+        let length = span.source().map_or(0, |source| source.bytes(span).len());
+        self.budget.update(|left| left + BUDGET.1 * length as u64);
         let Definition { lexicon, analysis, .. } = self.definition;
         let typed = Typed {
             lexicon,
             entries: &analysis.entries,
             abbreviations: &self.abbreviations,
-            computes: false,
+            computes,
+            budget: &self.budget,
         };
         read(Reader {
             vocabulary: &self.vocabulary,

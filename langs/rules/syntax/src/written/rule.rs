@@ -219,6 +219,16 @@ impl PremiseKind {
         }
     }
 
+    pub fn rename(&mut self, new: &impl Fn(Name) -> Name) {
+        match self {
+            PremiseKind::Each { repeated, premise, .. } => {
+                repeated.over.iter_mut().for_each(|name| *name = new(*name));
+                Rc::make_mut(premise).kind.rename(new);
+            }
+            _ => self.patterns_mut().into_iter().for_each(|own| *own = own.renamed(new)),
+        }
+    }
+
     /// Itself, or what it says of each element.
     pub fn innermost(&self) -> &PremiseKind {
         if let PremiseKind::Each { premise, .. } = self { premise.kind.innermost() } else { self }

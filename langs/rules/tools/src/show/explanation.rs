@@ -6,13 +6,14 @@ use lectern_engine::Purpose;
 use lectern_engine::State;
 use lectern_engine::{Engine, Evidence, Phase, Proof, Scope, Semantics};
 use lectern_kit::figure::{Figure, Kind};
-use lectern_kit::{Limit, Settings, Shared, interrupt, limit};
+use lectern_kit::{Diagnostic, Limit, Settings, Shared, Span, interrupt, limit};
 use lectern_syntax::grammar::{RelationId, Style};
 use lectern_syntax::term::Solution;
 use lectern_syntax::written::Pattern;
 
 use super::presenter::Presenter;
 use crate::explore::Reach;
+use crate::proofs::{Draft, Exercise};
 
 pub struct Explanation {
     semantics: Rc<Semantics>,
@@ -43,6 +44,8 @@ pub enum Extent {
 enum Subject {
     Run { view: View, phases: Vec<Phase>, is_judgment: bool, initial: State, settings: Settings },
     Calls { calls: Vec<(Pattern, State)>, initial: State, settings: Settings },
+    Exercises(Rc<[Exercise]>),
+    Draft(Rc<Draft>, State),
     Rules(Vec<usize>),
     Graph(Reach, State),
 }
@@ -89,6 +92,14 @@ impl Explanation {
         Explanation { semantics, subject: Subject::Calls { calls, initial, settings } }
     }
 
+    pub(crate) fn of_exercises(semantics: Rc<Semantics>, exercises: Rc<[Exercise]>) -> Self {
+        Explanation { semantics, subject: Subject::Exercises(exercises) }
+    }
+
+    pub(crate) fn of_draft(semantics: Rc<Semantics>, draft: Rc<Draft>, initial: State) -> Self {
+        Explanation { semantics, subject: Subject::Draft(draft, initial) }
+    }
+
     pub(crate) fn of_rules(semantics: Rc<Semantics>, rules: Vec<usize>) -> Self {
         Explanation { semantics, subject: Subject::Rules(rules) }
     }
@@ -107,18 +118,75 @@ impl Explanation {
         matches!(&self.subject, Subject::Run { phases, view, .. } if phases.iter().all(|phase| has_nothing(phase, *view)))
     }
 
-    pub fn figure(&self, extent: Extent) -> Result<Figure, Limit> {
+    /// Errors point at `span`.
+    pub fn figure(&self, extent: Extent, span: Span) -> Result<Figure, Diagnostic> {
+        self.presented(span, |engine| self.drawn(engine, extent))
+    }
+
+    /// The derivations of a `.proof` file, without its `language` line.
+    pub fn as_proofs(&self, span: Span) -> Result<String, Diagnostic> {
+        let is_whole = |phase: &Phase| phase.is_stepwise || !phase.proofs.is_empty();
+        let texts = self.presented(span, |engine| {
+            let mut presenter = Presenter::new(engine, Solution::default(), limit::EXPORT_BYTES);
+            let texts = match &self.subject {
+                Subject::Run { phases, initial, .. } if phases.iter().all(is_whole) => {
+                    presenter.prepare(phases)?;
+                    phases
+                        .iter()
+                        .map(|phase| presenter.phase_as_proof(phase, initial))
+                        .collect::<Result<_, _>>()?
+                }
+                Subject::Draft(draft, initial) => vec![presenter.draft_as_proof(draft, initial)?],
+                _ => Vec::new(),
+            };
+            Ok((texts, presenter.misused))
+        })?;
+        let numbered =
+            |(index, text): (usize, &String)| format!("\nexercise {}\n{text}", index + 1);
+        let nothing = || {
+            Diagnostic::new(
+                "only a derivation or a run can be exported as .proof",
+                span,
+                "what was last shown is neither",
+            )
+            .help("use `:derive`, `:step` or `:prove` on something that has one")
+        };
+        Some(texts.iter().enumerate().map(numbered).collect())
+            .filter(|_| !texts.is_empty())
+            .ok_or_else(nothing)
+    }
+
+    /// `present` also gives a rule that the kernel found misused.
+    fn presented<T>(
+        &self,
+        span: Span,
+        present: impl FnOnce(&Engine) -> Result<(T, Option<usize>), Limit>,
+    ) -> Result<T, Diagnostic> {
+        let settings = match self.subject {
+            Subject::Run { settings, .. } | Subject::Calls { settings, .. } => settings,
+            _ => Settings::default(),
+        };
+        let (presented, misused) =
+            present(&Engine::new(&self.semantics, settings)).map_err(|limit| limit.at(span))?;
+        let Some(rule) = misused.map(|rule| &self.semantics.definition.rules[rule]) else {
+            return Ok(presented);
+        };
+        let label = format!(
+            "the derivation that Lectern found for this misuses {}, and is not shown",
+            rule.title()
+        );
+        Err(Diagnostic::new("internal error: the fault is Lectern's own", span, label).help(
+            "do not trust this result; please report the bug, with the rule file and this input",
+        ))
+    }
+
+    fn drawn(&self, engine: &Engine, extent: Extent) -> Result<(Figure, Option<usize>), Limit> {
         let (lines, longest_term) = match extent {
             Extent::Screen(lines) => (lines, 600),
             Extent::Page => (limit::PICTURE_NODES, 600),
             Extent::Whole { .. } => (usize::MAX, 20_000),
         };
-        let settings = match self.subject {
-            Subject::Run { settings, .. } | Subject::Calls { settings, .. } => settings,
-            _ => Settings::default(),
-        };
-        let engine = Engine::new(&self.semantics, settings);
-        let mut presenter = Presenter::new(&engine, Solution::default(), longest_term);
+        let mut presenter = Presenter::new(engine, Solution::default(), longest_term);
         presenter.lines = lines;
         let (mut figure, initial) = match &self.subject {
             Subject::Run { view, phases, is_judgment, initial, .. } => {
@@ -134,7 +202,21 @@ impl Explanation {
                 figure.trees.retain(|_| extent.has_step_trees());
                 (figure, initial)
             }
+            Subject::Exercises(exercises) => {
+                let mut figure = Figure::new(Kind::Derivation);
+                exercises.iter().try_for_each(|own| presenter.exercise(own, &mut figure))?;
+                return Ok((Figure { cut: presenter.was_cut, ..figure }, None));
+            }
+            Subject::Draft(draft, initial) => (
+                Figure { trees: vec![presenter.draft(draft)?], ..Figure::new(Kind::Derivation) },
+                initial,
+            ),
             Subject::Graph(reach, initial) => {
+                reach.proofs.iter().try_for_each(|proof| {
+                    presenter.printer.solution = proof.state.solution();
+                    presenter.vouch_for(proof)
+                })?;
+                presenter.printer.solution = Solution::default();
                 let mut figure = Figure::new(Kind::Graph);
                 presenter.graph(reach, extent.has_step_trees(), &mut figure)?;
                 (figure, initial)
@@ -146,7 +228,7 @@ impl Explanation {
                         super::rules::as_tree(engine.definition, &engine.definition.rules[*index])
                     })
                     .collect();
-                return Ok(Figure { trees, ..Figure::new(Kind::Rules) });
+                return Ok((Figure { trees, ..Figure::new(Kind::Rules) }, None));
             }
         };
         presenter.lines = lines;
@@ -156,7 +238,7 @@ impl Explanation {
         if figure.cut && matches!(extent, Extent::Whole { .. }) {
             Err(Limit::Export)
         } else {
-            Ok(figure)
+            Ok((figure, presenter.misused))
         }
     }
 }
@@ -172,9 +254,8 @@ impl Presenter<'_> {
         let shown = |presenter: &Self, root| {
             if is_judgment { Ok(root) } else { presenter.without_wrapper(root) }
         };
-        phases.iter().for_each(|phase| self.reserve_names(&phase.start));
+        self.prepare(phases)?;
         self.engine.purpose.set(if view == View::Trace { Purpose::Answer } else { Purpose::Prove });
-        self.printer.solution = self.final_solution(phases)?;
         let mut figure = Figure::new(kind(view, phases));
         let has_lines = matches!(view, View::Steps | View::Trace);
         // A line has room for a small store, and is easier to follow with it in view.
@@ -200,6 +281,19 @@ impl Presenter<'_> {
             }
         }
         Ok(figure)
+    }
+
+    /// Settles how unknowns are printed, and has the kernel check what is to be shown.
+    fn prepare(&mut self, phases: &[Phase]) -> Result<(), Limit> {
+        phases.iter().for_each(|phase| self.reserve_names(&phase.start));
+        self.engine.purpose.set(Purpose::Prove);
+        self.printer.solution = self.final_solution(phases)?;
+        phases
+            .iter()
+            .flat_map(|phase| &phase.proofs)
+            .try_for_each(|proof| self.vouch_for(proof))?;
+        self.engine.refuel();
+        Ok(())
     }
 
     /// A rule that only hands an expression on from the top level is not what was asked about.

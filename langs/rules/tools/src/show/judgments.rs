@@ -13,6 +13,9 @@ pub enum Part {
     Whole,
     /// The left side, with no context.
     Configuration,
+    /// The left side with its context, and all that follows that.
+    Left,
+    Right,
     Arrow,
     Result,
 }
@@ -51,6 +54,8 @@ impl Presenter<'_> {
         let segments = match part {
             Part::Whole => &form.segments[..],
             Part::Configuration => &form.segments[start..form.left],
+            Part::Left => &form.segments[..form.left],
+            Part::Right => &form.segments[form.left..],
             Part::Arrow => &form.segments[form.left..result],
             Part::Result => &form.segments[result..],
         };

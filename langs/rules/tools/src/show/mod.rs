@@ -7,6 +7,8 @@ mod explanation;
 mod exploration;
 mod judgments;
 mod presenter;
+mod proof_files;
+mod proofs;
 mod rules;
 mod source;
 mod steps;
@@ -17,10 +19,9 @@ mod unbound;
 mod undecided;
 pub mod verdicts;
 
+pub use conditions::is_call;
 pub use diagnosis::diagnose;
 pub use explanation::{Explanation, Extent, View};
 pub use exploration::{cut_short, outcome_lines};
-#[cfg(test)]
-pub use presenter::Presenter;
-pub use presenter::QUOTED;
+pub use presenter::{Presenter, QUOTED};
 pub use syntax_tree::syntax_tree;

@@ -1,11 +1,13 @@
 //! What is at hand while a run is turned into text.
 
 use lectern_engine::State;
-use lectern_engine::{Engine, Goal, Halt};
+use lectern_engine::{Engine, Goal, Halt, Proof};
 use lectern_kit::{Limit, Text, interrupt, limit};
 use lectern_syntax::print::{Legend, Printer};
 use lectern_syntax::term::{Solution, Term};
 use lectern_syntax::written::Definition;
+
+use crate::proofs::vouch;
 
 /// The bytes of a term that a message quotes.
 pub const QUOTED: usize = 120;
@@ -19,6 +21,10 @@ pub struct Presenter<'a> {
     pub lines: usize,
     bytes: usize,
     pub was_cut: bool,
+    /// How many more nodes the kernel is to be shown.
+    unchecked: usize,
+    /// A rule that the kernel found misused.
+    pub misused: Option<usize>,
 }
 
 impl<'a> Presenter<'a> {
@@ -33,12 +39,21 @@ impl<'a> Presenter<'a> {
             lines: usize::MAX,
             bytes: limit::EXPORT_BYTES,
             was_cut: false,
+            unchecked: limit::CHECKED_NODES,
+            misused: None,
         }
     }
 
     /// No unknown will be printed like a name in this goal.
     pub fn reserve_names(&mut self, goal: &Goal) {
         self.printer.reserve_names(goal.given.iter().chain(goal.state.components()));
+    }
+
+    /// Puts a derivation that is about to be shown to the kernel.
+    pub fn vouch_for(&mut self, proof: &Proof) -> Result<(), Limit> {
+        let misused = vouch(self.engine, proof, &self.printer.solution, &mut self.unchecked)?;
+        self.misused = self.misused.or(misused);
+        Ok(())
     }
 
     /// To be asked only when there is something more to show.

@@ -31,6 +31,7 @@ impl Presenter<'_> {
                 break;
             }
             *shown += 1;
+            let is_under_stuck = bar.failed.is_some();
             let at_fault = bar
                 .failed
                 .as_ref()
@@ -41,6 +42,9 @@ impl Presenter<'_> {
                     .filter(|attempt| !matches!(attempt.outcome, Err(Fault::Stuck)))
                     .map(|attempt| self.mark(attempt)),
             );
+            if let (Evidence::Derived(proof), true) = (&evidence, is_under_stuck) {
+                self.vouch_for(proof)?;
+            }
             let above = if let Evidence::Condition(..) = evidence {
                 let text = self.evidence(&evidence);
                 self.take(&text)?;

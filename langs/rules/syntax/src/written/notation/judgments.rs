@@ -21,7 +21,7 @@ impl Parser<'_> {
             });
             if arrow.is_none_or(|arrow| self.may_come(at, arrow)) {
                 let cost = self.cost_of_relation(relation);
-                self.judgments_of(RelationId(index), at)
+                self.judgments_of(RelationId(index), at, false)
                     .into_iter()
                     .for_each(|found| keep(&mut all, found.costing(cost)));
             }
@@ -30,7 +30,12 @@ impl Parser<'_> {
         all
     }
 
-    pub fn judgments_of(&self, id: RelationId, at: usize) -> Vec<Found<Judgment>> {
+    pub fn judgments_of(
+        &self,
+        id: RelationId,
+        at: usize,
+        starts_at_arrow: bool,
+    ) -> Vec<Found<Judgment>> {
         let (relation, mut all) = (&self.relations[id.0], Vec::new());
         for form in &relation.forms {
             let span = self.span(at, self.skip(at));
@@ -41,7 +46,7 @@ impl Parser<'_> {
                     Pattern::literal(Term::Integer(form.shape as i64), SortId::INTEGER, span)
             });
             let start = Found::new(Judgment::new(id, places, span), at, 0);
-            for mut found in self.segments(form, start) {
+            for mut found in self.segments(form, start, starts_at_arrow) {
                 found.value.span = self.span(at, found.end);
                 keep(&mut all, found);
             }
@@ -81,11 +86,17 @@ impl Parser<'_> {
             || self.spellings_of(word).iter().any(|other| self.rest(at).contains(other))
     }
 
-    fn segments(&self, form: &JudgmentForm, start: Found<Judgment>) -> Vec<Found<Judgment>> {
+    fn segments(
+        &self,
+        form: &JudgmentForm,
+        start: Found<Judgment>,
+        starts_at_arrow: bool,
+    ) -> Vec<Found<Judgment>> {
         let is_turnstile = |segment: &Segment| matches!(segment, Segment::Word { word: "⊢", .. });
         let no_context =
             Group { brackets: None, occupants: Vec::new(), side: Side::Context, glued: false };
         let (mut partials, mut rest) = match &form.segments[..] {
+            all if starts_at_arrow => (vec![start], &all[form.left..]),
             [Segment::Group(group), turnstile, rest @ ..]
                 if group.side == Side::Context && is_turnstile(turnstile) =>
             {

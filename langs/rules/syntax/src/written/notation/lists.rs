@@ -64,6 +64,9 @@ impl Parser<'_> {
         );
         while let Some(shortest) = (0..pending.len()).min_by_key(|index| pending[*index].end) {
             let parts = pending.remove(shortest);
+            if !self.can_afford(4 * parts.value.len()) {
+                break;
+            }
             let start = separator
                 .filter(|_| !parts.value.is_empty())
                 .map_or(Some(parts.end), |word| self.expect(parts.end, word));

@@ -69,7 +69,12 @@ impl Reader<'_> {
     }
 
     pub fn judgment_of(&self, span: Span, relation: RelationId) -> Read<Judgment> {
-        self.read(span, |parser, at| parser.judgments_of(relation, at))
+        self.read(span, |parser, at| parser.judgments_of(relation, at, false))
+    }
+
+    /// A judgment from its arrow on.
+    pub fn result_of(&self, span: Span, relation: RelationId) -> Read<Judgment> {
+        self.read(span, |parser, at| parser.judgments_of(relation, at, true))
     }
 
     pub fn mention(&self, span: Span) -> Read<(usize, Pattern)> {
@@ -103,7 +108,9 @@ impl Reader<'_> {
             )
             .pop()
         };
-        if span.text().split(|c: char| !c.is_alphanumeric()).count() > 2 * MOST_WORDS {
+        if self.typed.is_none()
+            && span.text().split(|c: char| !c.is_alphanumeric()).count() > 2 * MOST_WORDS
+        {
             return Err(Diagnostic::new(
                 "line too long: the limit is about 1,000 tokens",
                 span,
@@ -113,6 +120,10 @@ impl Reader<'_> {
         let parser = Parser::new(scanner());
         let found = whole(&parser);
         interrupt::check().map_err(|limit| limit.at(span))?;
+        if !parser.can_afford(0) {
+            let label = "it is nested too deeply, or has too long a chain of operators or elements";
+            return Err(Diagnostic::new("this is too large to read", span, label));
+        }
         match found {
             Some(found) => match found.ambiguity.as_deref() {
                 // Format 1 took the first of two readings, and still does.

@@ -129,6 +129,10 @@ impl<'s> Vocabulary<'s> {
         }
     }
 
+    pub fn spellings_of(&self, word: &str) -> &[&'static str] {
+        self.other_spellings.get(word).map_or(&[], Vec::as_slice)
+    }
+
     /// Where each comment is, in order. One may not start as a word does.
     pub fn comments(&self, text: &str, lexicon: Option<&Lexicon>) -> Vec<Range<usize>> {
         let starts = lexicon.into_iter().flat_map(|own| {
@@ -292,7 +296,7 @@ impl<'v> Scanner<'v> {
     }
 
     pub fn spellings_of(&self, word: &str) -> &[&'static str] {
-        self.vocabulary.other_spellings.get(word).map_or(&[], Vec::as_slice)
+        self.vocabulary.spellings_of(word)
     }
 
     /// As [`Scanner::word`], for one that errors may ask for.

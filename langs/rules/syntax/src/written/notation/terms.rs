@@ -1,6 +1,6 @@
 //! Terms in the language's own syntax, with metavariables.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::hash_map::Entry;
 use std::ops::Deref;
 use std::rc::Rc;
@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 
 use super::found::{Ambiguity, Found, Reading, best_of, keep};
 use super::scanner::Scanner;
+use super::typed::Typed;
 use crate::grammar::{Grammar, Production, Relation, unescape};
 use crate::outline::Format;
 use crate::term::{SortId, Term, head};
@@ -28,7 +29,12 @@ pub struct Parser<'v> {
     memo: RefCell<FxHashMap<(usize, Option<SortId>), Operands>>,
     /// Most searches find nothing, and share this.
     nothing: Operands,
+    /// How many searches are under way, one inside another; [`TOO_DEEP`] for good, once it has been.
+    depth: Cell<usize>,
 }
+
+/// It bounds the depth of a pattern, so that code over one may simply recurse.
+const TOO_DEEP: usize = 2_500;
 
 pub type Operands = Rc<[Found<Operand>]>;
 
@@ -70,6 +76,7 @@ impl<'v> Parser<'v> {
         Parser {
             memo: RefCell::new(FxHashMap::with_capacity_and_hasher(100, Default::default())),
             nothing: Rc::default(),
+            depth: Cell::new(0),
             scanner,
             grammar: &signature.grammar,
             relations: &signature.relations,
@@ -105,17 +112,30 @@ impl<'v> Parser<'v> {
         find: impl FnOnce() -> Vec<Found<Operand>>,
     ) -> Operands {
         match self.memo.borrow_mut().entry((at, sort)) {
-            Entry::Occupied(known) => return known.get().clone(),
+            Entry::Occupied(known) if self.can_afford(known.get().len()) => {
+                return known.get().clone();
+            }
+            Entry::Occupied(_) => return self.nothing.clone(),
             // Recording no reading first stops a sort that holds `any` from asking for itself.
             Entry::Vacant(new) => new.insert(self.nothing.clone()),
         };
-        let found = if interrupt::check().is_ok() { deep(find) } else { Vec::new() };
+        self.depth.update(|depth| TOO_DEEP.min(depth + 1));
+        let found =
+            if interrupt::check().is_ok() && self.can_afford(1) { deep(find) } else { Vec::new() };
+        self.depth.update(|depth| if depth < TOO_DEEP { depth - 1 } else { depth });
         if found.is_empty() {
             return self.nothing.clone();
         }
         let found = Operands::from(found);
         self.memo.borrow_mut().insert((at, sort), found.clone());
         found
+    }
+
+    pub fn can_afford(&self, readings: usize) -> bool {
+        let spend = |typed: &Typed| {
+            typed.budget.replace(typed.budget.get().saturating_sub(readings as u64)) > 0
+        };
+        self.typed.is_none_or(spend) && self.depth.get() < TOO_DEEP
     }
 
     /// Whether a metavariable of one sort may stand for the other.

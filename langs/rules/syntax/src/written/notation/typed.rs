@@ -1,6 +1,8 @@
 //! What only typed text has, at the prompt or in a proof: the names of programs, holes, locations,
 //! unknowns and schemes. With these, all that is printed can be read back.
 
+use std::cell::Cell;
+
 use lectern_kit::Name;
 use lectern_kit::syntax::{Kind, Lexer, Lexicon, Names};
 
@@ -19,6 +21,8 @@ pub struct Typed<'a> {
     pub abbreviations: &'a [Abbreviation],
     /// Whether `1 + 2` may be a sum, where it is no program.
     pub computes: bool,
+    /// The readings that may still be looked at. It is shared, so that no file can take long.
+    pub budget: &'a Cell<u64>,
 }
 
 #[derive(Clone)]

@@ -1,0 +1,94 @@
+//! `.proof` files, and the derivation that is being built.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use lectern_kit::{Diagnostic, Name, Role, Source, Span, Text, count};
+use lectern_rules::{Draft, Exercise, LanguageLine, RuleLanguage, Verdict, language_line};
+
+use super::files::unreadable;
+use super::registry;
+use super::state::Session;
+use super::workspaces::SavedAs;
+
+/// Of one derivation.
+pub const MOST_FAULTS_TOLD: usize = 10;
+
+impl Session {
+    /// The language that a file names, with what `:load` takes for it. The session does not enter
+    /// it. `None` if that has errors, which have been reported.
+    pub fn language_of_proofs(&mut self, source: &Source) -> Option<(RuleLanguage, Name)> {
+        let workspace = match language_line(source) {
+            None => Ok(self.workspace()),
+            Some(LanguageLine { name, is_path: false, span }) => {
+                self.language_named(&name).ok_or_else(|| registry::unknown(&name, span))
+            }
+            Some(LanguageLine { name, span, .. }) => {
+                let folder = Path::new(source.name()).parent().unwrap_or(Path::new(""));
+                let path = folder.join(self.files.expand_home(&name));
+                match self.files.read(&path) {
+                    Ok(file) => {
+                        return Some((
+                            self.rules_in(&file)?,
+                            Name::new(&file.absolute.to_string_lossy()),
+                        ));
+                    }
+                    Err(error) => Err(unreadable(&path.to_string_lossy(), &error, span)),
+                }
+            }
+        };
+        let language = workspace.map(|own| (own.rules().clone(), own.id()));
+        language.map_err(|error| self.report(error)).ok()
+    }
+
+    pub(super) fn check_proofs(&mut self, source: &Source) -> Result<(), Diagnostic> {
+        let Some((language, id)) = self.language_of_proofs(source).filter(|_| !self.is_replaying())
+        else {
+            return Ok(());
+        };
+        let exercises = language
+            .check_proofs(source, self.settings)
+            .map_err(|limit| limit.at(source.span().after()))?;
+        if exercises.is_empty() {
+            return Err(Diagnostic::new(
+                "this file has no derivation",
+                source.span().after(),
+                "expected `JUDGMENT   by RULE`",
+            ));
+        }
+        for exercise in &exercises {
+            self.tell_faults(exercise);
+        }
+        // The verdicts come last, so that they stay on the screen.
+        self.output.lines(exercises.iter().map(|exercise| {
+            let role =
+                if exercise.verdict() == Verdict::Right { Role::Plain } else { Role::Failure };
+            Text::plain(format!("{}: ", exercise.name)).and(role, exercise.summary())
+        }));
+        self.commands.clone().remember(language.marked(exercises.into()), id);
+        Ok(())
+    }
+
+    fn tell_faults(&mut self, exercise: &Exercise) {
+        let untold = exercise.marks().count().saturating_sub(MOST_FAULTS_TOLD);
+        exercise.worst_marks(MOST_FAULTS_TOLD).for_each(|mark| self.report(mark.error.clone()));
+        if untold > 0 {
+            self.output.warn(format!(
+                "{} has {}, not shown",
+                exercise.name,
+                count(untold, "more fault")
+            ));
+        }
+    }
+
+    /// If it is of the present language.
+    pub fn draft(&self) -> Option<&Rc<Draft>> {
+        self.workspaces.draft.as_ref().filter(|draft| draft.is_of(self.workspace().rules()))
+    }
+
+    /// `command` is what led to it.
+    pub fn keep_draft(&mut self, draft: Rc<Draft>, command: Span) {
+        self.workspaces.draft = Some(draft);
+        self.add_to_script(self.workspace().id(), SavedAs::Command(command.whole()));
+    }
+}
