@@ -6,6 +6,7 @@ mod binders;
 mod fixed_point;
 mod goals;
 mod printing;
+mod proofs;
 mod random_grammars;
 mod random_rules;
 mod refocusing;
