@@ -1,5 +1,6 @@
 //! `cargo bench`: Lectern beside its peers. `docs/performance.md` has the method and the figures.
 
+mod proofs;
 mod rules;
 
 use std::fs::{self, File};
@@ -19,13 +20,23 @@ fn main() {
     let scratch = tempfile::tempdir().expect("a temporary folder");
     let bench = Bench { scratch: scratch.path().into() };
     std::env::set_current_dir(PROGRAMS).expect("the programs");
-    bench.impcore();
-    bench.calc();
-    bench.rules();
-    bench.chains();
-    bench.checking();
-    bench.start();
-    bench.scaling();
+    type Part = fn(&Bench);
+    let parts: [(&str, Part); 8] = [
+        ("impcore", Bench::impcore),
+        ("calc", Bench::calc),
+        ("rules", Bench::rules),
+        ("chains", Bench::chains),
+        ("checking", Bench::checking),
+        ("proofs", Bench::proofs),
+        ("start", Bench::start),
+        ("scaling", Bench::scaling),
+    ];
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    for (_, part) in
+        parts.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))
+    {
+        part(&bench);
+    }
 }
 
 struct Bench {

@@ -36,8 +36,17 @@ fn run(program: &Path, options: &[&str]) -> Ran {
 
 #[test]
 fn every_program_gives_its_output() {
-    let textbooks = ["answers", "notation", "lectures", "paper", "textbooks", "faults", "proofs", "proofs/copl"]
-        .map(|folder| programs(&format!("tests/cases/{folder}")));
+    let textbooks = [
+        "answers",
+        "notation",
+        "lectures",
+        "paper",
+        "textbooks",
+        "faults",
+        "proofs",
+        "proofs/copl",
+    ]
+    .map(|folder| programs(&format!("tests/cases/{folder}")));
     for program in LANGUAGES.into_iter().flat_map(all).chain(textbooks.concat()) {
         let (ran, expected, errors) = (
             run(&program, &[]),

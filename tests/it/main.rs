@@ -14,6 +14,7 @@ mod long_runs;
 mod newcomers;
 mod notation;
 mod persistence;
+mod proofs;
 mod properties;
 mod rule_files;
 mod saving;

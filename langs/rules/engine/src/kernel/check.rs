@@ -93,15 +93,7 @@ impl Inference<'_> {
             (Urgency::Proposal | Urgency::Guess, _) => self.propose(duty, urgency, attempt),
             (_, DutyKind::Premises(rest)) => self.meet_premises(&duty, rest, attempt, fault),
             (Urgency::Building, DutyKind::Match(pattern, term)) => {
-                // Whether a type is general cannot be told while its premise is still to be proved.
-                let is_early = self.premises.is_none()
-                    && pattern.any(&|part| {
-                        matches!(
-                            *part.form,
-                            Form::Apply(Operation::Generalise | Operation::GeneraliseIn, _)
-                        )
-                    });
-                if is_early {
+                if self.is_early(pattern) {
                     return Ok(vec![Attempt { is_incomplete: true, ..attempt }]);
                 }
                 let Some(built) = self.build(pattern, &mut attempt)? else { return Ok(Vec::new()) };
@@ -250,6 +242,9 @@ impl Inference<'_> {
             }
             PremiseKind::Fail(_) | PremiseKind::Judgment(_) => return Ok(Vec::new()),
         };
+        if self.is_early(&known) {
+            return Ok(vec![Attempt { is_incomplete: true, ..attempt }]);
+        }
         let Some(term) = self.build(&known, &mut attempt)? else { return Ok(Vec::new()) };
         attempt.duties.insert(0, Duty { kind: DutyKind::Match(other, term), ..duty.clone() });
         Ok(vec![attempt])
@@ -306,6 +301,14 @@ impl Inference<'_> {
             _ if self.is_opaque(pattern) => hide(pattern),
             _ => pattern.map(|part| self.hiding(part, hide)),
         }
+    }
+
+    /// Whether a type is general cannot be told while its premise is still to be proved.
+    fn is_early(&self, pattern: &Pattern) -> bool {
+        let generalises = |part: &Pattern| {
+            matches!(*part.form, Form::Apply(Operation::Generalise | Operation::GeneraliseIn, _))
+        };
+        self.premises.is_none() && pattern.any(&generalises)
     }
 
     fn is_opaque(&self, pattern: &Pattern) -> bool {

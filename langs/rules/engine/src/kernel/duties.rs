@@ -331,6 +331,14 @@ impl Inference<'_> {
             else {
                 continue;
             };
+            // The left side may have it as a plain name, which only the result binds.
+            let is_given = self.given().flat_map(Pattern::variables).any(|(own, _)| own == *name);
+            let is_bound_there = |((own, _), span): &(_, Span)| {
+                own == name && self.given().any(|place| place.span.contains(*span))
+            };
+            if is_given && !binders.iter().any(is_bound_there) {
+                continue;
+            }
             // In `let x = x in t` the name may be free beside its one binder.
             let is_alone = binders.iter().filter(|((own, _), _)| own == name).count() == 1;
             let places =

@@ -202,7 +202,10 @@ impl<'g> Printer<'g> {
                 self.write_list(variables.elements(), None, Surroundings::alone(SortId::ANY));
                 self.line.close(".");
                 self.line.gap = Gap::Space;
+                // A name for a part would take it out of the quantifier's scope.
+                let legend = self.legend.take();
                 self.write(body, Surroundings::alone(SortId::ANY));
+                self.legend = legend;
             }
             (ConstructorId::GENERIC, [Term::Integer(number), Term::Integer(sort)], _) => {
                 self.unknown(*number, SortId(*sort as u32), false)

@@ -152,7 +152,12 @@ impl Presenter<'_> {
         let value = if pattern.any(&is_call) { None } else { self.value(pattern, bindings) };
         let text = match (&*pattern.form, value) {
             // Unless the kernel has put it for a component's name, it stands as it was written.
-            (Form::Literal(term), _) if !matches!(term, Term::Map(_)) || self.definition.grammar.sort_of(&pattern.span.text()).is_none() => return,
+            (Form::Literal(term), _)
+                if !matches!(term, Term::Map(_))
+                    || self.definition.grammar.sort_of(&pattern.span.text()).is_none() =>
+            {
+                return;
+            }
 
             (Form::List(_), Some(list))
                 if self.definition.grammar[pattern.sort].list.is_none()

@@ -197,7 +197,11 @@ impl<'v> Parser<'v> {
                 let computes = |other: &Found<Operand>| {
                     other.end == found.end && is_arithmetic(grammar, &other.value.pattern)
                 };
-                if is_open && self.scanner.typed.is_none_or(|typed| typed.computes) && computes(found) && all.iter().any(computes) {
+                if is_open
+                    && self.scanner.typed.is_none_or(|typed| typed.computes)
+                    && computes(found)
+                    && all.iter().any(computes)
+                {
                     continue;
                 }
                 let Operand { pattern, edge } = found.value.clone();

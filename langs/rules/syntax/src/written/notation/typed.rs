@@ -109,7 +109,15 @@ impl Parser<'_> {
     pub fn add_typed_literals(&self, sort: SortId, at: usize, all: &mut Vec<Found<Pattern>>) {
         let (Some(typed), grammar) = (self.typed, self.grammar) else { return };
         let location = self.location(at).filter(|_| grammar.may_admit(sort, head::LOCATION));
-        if grammar.may_admit(sort, head::NAME) {
+        // Beside `scheme`, which admits anything, it is the sort of types that says what a letter is.
+        let includes = &grammar[sort].includes;
+        let types = includes
+            .iter()
+            .find(|own| **own != SortId::SCHEME)
+            .filter(|_| includes.contains(&SortId::SCHEME));
+        if let Some(types) = types {
+            self.add_typed_literals(*types, at, all);
+        } else if grammar.may_admit(sort, head::NAME) {
             all.extend(self.program_names(at).into_iter().map(|name| {
                 let text = &self.rest(self.skip(at))[..name.end - self.skip(at)];
                 let is_abbreviation = typed
@@ -239,6 +247,7 @@ impl Parser<'_> {
         let types = self.relations.iter().filter_map(|own| {
             Some(own.places[own.type_place().filter(|_| own.style.is_searching())?])
         });
+        let types = types.map(|sort| if self.grammar.is_unsorted(sort) { ANY_TERM } else { sort });
         let scheme = |body: Found<Pattern>| {
             let index_of = |part: &Pattern| {
                 let name = match &*part.form {
