@@ -119,14 +119,16 @@ impl Recorded {
     }
 }
 
-/// Statements and files are work. Changing a setting or the language is not.
+/// Statements, files and commands with a result are work. Changing a setting or the language is not.
 pub(crate) fn is_work(submission: &Submission, outcome: &Outcome) -> bool {
     outcome.had_effect
         && match submission {
             Submission::Start { .. } => false,
             Submission::File { .. } => true,
             Submission::Typed(text) => {
-                !text.trim_start().starts_with(':') || !outcome.files.is_empty()
+                !text.trim_start().starts_with(':')
+                    || !outcome.files.is_empty()
+                    || outcome.ended.is_some_and(|ended| ended.results != 0)
             }
         }
 }

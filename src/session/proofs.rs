@@ -8,6 +8,7 @@ use lectern_rules::{Draft, Exercise, LanguageLine, RuleLanguage, Verdict, langua
 
 use super::files::unreadable;
 use super::registry;
+use super::run::digest;
 use super::state::Session;
 use super::workspaces::SavedAs;
 
@@ -88,6 +89,8 @@ impl Session {
 
     /// `command` is what led to it.
     pub fn keep_draft(&mut self, draft: Rc<Draft>, command: Span) {
+        let result = Text::plain(count(draft.open_goals().len(), "goal"));
+        self.progress.results = digest(self.progress.results, Some(&result));
         self.workspaces.draft = Some(draft);
         self.add_to_script(self.workspace().id(), SavedAs::Command(command.whole()));
     }

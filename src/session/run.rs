@@ -246,7 +246,7 @@ impl Session {
 
 /// Adds a result to a digest, by FNV-1a. The journal keeps these, so the method cannot change.
 /// Spacing is the printer's choice, and does not count.
-fn digest(earlier: u32, echo: Option<&Text>) -> u32 {
+pub(super) fn digest(earlier: u32, echo: Option<&Text>) -> u32 {
     let texts = echo.into_iter().flat_map(Text::pieces).flat_map(|piece| piece.text.bytes());
     let bytes =
         texts.filter(|byte| *byte != b' ').chain([if echo.is_some() { 0xfe } else { 0xff }]);

@@ -72,7 +72,7 @@ fn an_export_names_its_rule_file_from_beside_itself() {
 #[test]
 fn a_derivation_is_built_undone_saved_and_exported() {
     let folder = Folder::new();
-    let inputs = ":prove ⊢ (λx:Nat. x) 1 : ?\n:by\n:by T-App\n:by 2 T-True\n:undo\n:by 2 T-Nat\n:export half.proof\n:by T-Abs\n:save s.lectern\n:by T-Var\n:export d.proof";
+    let inputs = ":prove ⊢ (λx:Nat. x) 1 : ?\n:by\n:by T-App\n:by 2 T-True\n:undo\n:by 2 T-Nat\n:export half.proof\n:by T-Abs\n:save --force s.lectern\n:by T-Var\n:export d.proof";
     let built = folder.pipe(&["-l", "stlc"], inputs);
     built.complained(&["T-True does not conclude this"]);
     assert_in_order(&built.out, ["(goal 1)", "T-App\n", "(goal 2)"]);
@@ -86,9 +86,9 @@ fn a_derivation_is_built_undone_saved_and_exported() {
 #[test]
 fn with_gives_the_middle_of_a_sequence() {
     let floyd = project("tests/cases/proofs/floyd.lang");
-    let inputs = ":prove ⊢ {true} skip; skip {true}\n:by Seq with R = x = 1";
+    let inputs = ":prove ⊢ {x = 0} skip; skip {x = 2}\n:by Seq with R = x = 1";
     let built = typed(floyd.to_str().unwrap(), inputs);
-    assert_in_order(&built.out, ["{true} skip {x = 1}", "{x = 1} skip {true}"]);
+    assert_in_order(&built.out, ["{x = 0} skip {x = 1}", "{x = 1} skip {x = 2}"]);
 }
 
 #[test]
@@ -146,7 +146,7 @@ fn no_file_stops_the_others_or_runs_anything() {
     let deep =
         format!("exercise a\n⊢ {}0{} : Nat by T-Nat", "(".repeat(50_000), ")".repeat(50_000));
     let files = [
-        ("binary", b"\x7fELF\0\0\0\x01\x02".to_vec(), "unreadable"),
+        ("binary", (0..4000_u32).map(|n| (n * n / 7) as u8).collect(), "unreadable"),
         ("huge", vec![b' '; 5 << 20], "unreadable"),
         ("deep", deep.into(), "unreadable"),
         (

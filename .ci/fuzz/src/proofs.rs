@@ -8,7 +8,7 @@ use lectern_rules::{Extent, RuleLanguage, Sheet, language_line};
 
 const LANGUAGES: [(&str, &str); 3] = [
     (include_str!("../../../langs/library/stlc.lang"), "⊢ true : ?   by ?"),
-    (include_str!("../../../tests/cases/proofs/floyd.lang"), "⊢ {true} skip {true}   by ?"),
+    (include_str!("../../../tests/cases/proofs/floyd.lang"), "⊢ {x = 0} skip {x = 0}   by ?"),
     (lectern_impcore::RULES, "1 ⇓ ?   by ?"),
 ];
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use lectern_kit::{Diagnostic, Span};
 
 use super::definition::Definition;
-use super::notation::{Abbreviation, Reader, Typed, Vocabulary};
+use super::notation::{Abbreviation, Brackets, Reader, Typed, Vocabulary};
 use super::pattern::{Form, Pattern};
 use super::resolve::Resolver;
 use super::rule::{Action, Body, Input, Judgment, Message, Position, Premise, PremiseKind};
@@ -20,7 +20,8 @@ use crate::term::{SortId, Term};
 pub struct Prompt<'d> {
     definition: &'d Definition,
     vocabulary: Vocabulary<'d>,
-    pub abbreviations: Vec<Abbreviation>,
+    abbreviations: Vec<Abbreviation>,
+    brackets: Brackets,
     budget: Cell<u64>,
 }
 
@@ -42,8 +43,19 @@ impl<'d> Prompt<'d> {
             definition,
             vocabulary: Vocabulary::new(definition, &definition.notations),
             abbreviations: abbreviations.collect(),
+            brackets: Brackets::default(),
             budget: Cell::new(BUDGET.0),
         }
+    }
+
+    pub fn abbreviations(&self) -> &[Abbreviation] {
+        &self.abbreviations
+    }
+
+    /// What has been read may then read otherwise.
+    pub fn abbreviations_mut(&mut self) -> &mut Vec<Abbreviation> {
+        self.brackets = Brackets::default();
+        &mut self.abbreviations
     }
 
     pub fn judgment(&self, span: Span) -> Read<Judgment> {
@@ -173,6 +185,7 @@ impl<'d> Prompt<'d> {
             abbreviations: &self.abbreviations,
             computes,
             budget: &self.budget,
+            brackets: &self.brackets,
         };
         read(Reader {
             vocabulary: &self.vocabulary,

@@ -27,7 +27,7 @@ type Read<T> = Result<T, Diagnostic>;
 impl<'a, 'd> Reading<'a, 'd> {
     /// The prompt keeps only the names of the components.
     pub fn new(engine: &'a Engine<'d>, prompt: &'a mut Prompt<'d>, state: &State) -> Self {
-        prompt.abbreviations.truncate(state.components().len());
+        prompt.abbreviations_mut().truncate(state.components().len());
         Reading { engine, prompt, scope: Scope::new(&[], state), rigid: Vec::new() }
     }
 
@@ -36,7 +36,7 @@ impl<'a, 'd> Reading<'a, 'd> {
         let sort =
             self.engine.definition.grammar.sort_of(name.as_str()).expect("it is a metavariable");
         let term = self.term(&self.prompt.term(term, sort)?)?;
-        self.prompt.abbreviations.push(Abbreviation { name, sort, term });
+        self.prompt.abbreviations_mut().push(Abbreviation { name, sort, term });
         Ok(())
     }
 
@@ -44,7 +44,7 @@ impl<'a, 'd> Reading<'a, 'd> {
     pub fn components(&self) -> Vec<Term> {
         let value = |name| {
             self.prompt
-                .abbreviations
+                .abbreviations()
                 .iter()
                 .rfind(|own| own.name == name)
                 .map(|own| own.term.clone())

@@ -4,6 +4,7 @@
 //! every stretch, and keeps the most natural. It reads characters and not tokens, since a
 //! language's own signs may overlap the notation's in any way.
 
+mod brackets;
 mod calls;
 mod computing;
 mod contexts;
@@ -19,6 +20,7 @@ mod scanner;
 mod terms;
 mod typed;
 
+pub use brackets::Brackets;
 pub use lists::length_named;
 pub use maps::ASSUMPTIONS;
 pub use premises::Concluding;

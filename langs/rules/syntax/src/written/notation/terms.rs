@@ -5,7 +5,6 @@ use std::collections::hash_map::Entry;
 use std::ops::Deref;
 use std::rc::Rc;
 
-use lectern_kit::syntax::Names;
 use lectern_kit::{Name, deep, interrupt};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -74,7 +73,10 @@ impl<'v> Parser<'v> {
     pub fn new(scanner: Scanner<'v>) -> Self {
         let signature = scanner.vocabulary.signature;
         Parser {
-            memo: RefCell::new(FxHashMap::with_capacity_and_hasher(100, Default::default())),
+            memo: RefCell::new(FxHashMap::with_capacity_and_hasher(
+                (scanner.end - scanner.start).min(100),
+                Default::default(),
+            )),
             nothing: Rc::default(),
             depth: Cell::new(0),
             scanner,
@@ -252,13 +254,7 @@ impl<'v> Parser<'v> {
                 ),
             );
         }
-        for found in self.word(at, "(").into_iter().flat_map(|inside| self.phrases(sort, inside)) {
-            if let Some(end) = self.expect(found.end, ")") {
-                // In Lisp, parentheses mean something if they can.
-                let is_lisp = self.typed.is_some_and(|typed| typed.lexicon.names == Names::Atoms);
-                keep(all, generic(found.ending(end).costing(if is_lisp { 8 } else { 1 })));
-            }
-        }
+        self.bracketed(sort, at).into_iter().for_each(|found| keep(all, generic(found)));
     }
 
     /// Whether it is `_`, or one of the unknowns of typed text. These take any sort.

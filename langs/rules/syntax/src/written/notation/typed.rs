@@ -6,6 +6,7 @@ use std::cell::Cell;
 use lectern_kit::Name;
 use lectern_kit::syntax::{Kind, Lexer, Lexicon, Names};
 
+use super::brackets::Brackets;
 use super::found::Found;
 use super::maps::pair;
 use super::scanner::Scanner;
@@ -23,6 +24,7 @@ pub struct Typed<'a> {
     pub computes: bool,
     /// The readings that may still be looked at. It is shared, so that no file can take long.
     pub budget: &'a Cell<u64>,
+    pub brackets: &'a Brackets,
 }
 
 #[derive(Clone)]
