@@ -11,7 +11,7 @@ pub static COMMANDS: &[Command] = &[
         (file, true) => session.load_keeping(file, call.span),
         _ => session.load(call.text, call.span),
     }).short("l")
-        .help("Switch language, or run a program, script, proof or rule file", "Each language keeps its own environment for when you return.\n`:load --keep FILE` starts a new rule file with the present bindings.\nA path may hold spaces, quotes or `~`."),
+        .help("Switch language; load a program, script, proof or rules", "Each language keeps its own environment for when you return.\n`:load --keep FILE` starts a new rule file with the present bindings.\nA path may hold spaces, quotes or `~`."),
     changes("reload", "", ArgumentKind::None, |session, call| session.reload(call.span)).short("r").minor()
         .help("Load the last file again", "For a rule file, the new rules take over and the bindings stay."),
     looks("langs", "", ArgumentKind::None, help::languages).help("List the languages", ""),

@@ -327,9 +327,10 @@ impl Inference<'_> {
         scope: &Scope,
     ) -> Result<Vec<Scope>, Halt> {
         let mut all = Vec::new();
-        match Interpreter::new(self.engine)
-            .matches(pattern, term, scope.clone(), &mut |scope| Ok(all.push(scope)))
-        {
+        match Interpreter::new(self.engine).matches(pattern, term, scope.clone(), &mut |scope| {
+            all.push(scope);
+            Ok(())
+        }) {
             Err(Stop::Halt(halt)) => Err(halt),
             _ => Ok(all),
         }

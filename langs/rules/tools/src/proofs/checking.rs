@@ -252,9 +252,13 @@ impl Checker<'_, '_> {
         {
             Ok(moded) => moded,
             Err(_) if self.reading.prompt.looks_like_judgment(&span.text()) => {
-                return Ok(self.mark(index, Verdict::Unreadable, unread));
+                self.mark(index, Verdict::Unreadable, unread);
+                return Ok(());
             }
-            Err(error) => return Ok(self.mark(index, Verdict::Unreadable, error)),
+            Err(error) => {
+                self.mark(index, Verdict::Unreadable, error);
+                return Ok(());
+            }
         };
         if self.may_work_on(index) {
             let start = Scope::new(&[Term::NOTHING], &self.reading.scope.state);
@@ -291,7 +295,8 @@ impl Checker<'_, '_> {
             self.mark(index, Verdict::Wrong, error);
         }
         let Some(name) = name else {
-            return Ok(self.mark(index, Verdict::Unfinished, messages::open(line)));
+            self.mark(index, Verdict::Unfinished, messages::open(line));
+            return Ok(());
         };
         match self.judge(index)? {
             Some(Ok((_, instances))) => self.accept(index, &instances[0])?,

@@ -169,7 +169,7 @@ fn proofs(language: &RuleLanguage, count: usize) -> Vec<Result<String, String>> 
     let proof = |case: usize| {
         let (query, text) = query(case)?;
 
-        let view = if case % 4 == 0 { View::Steps } else { View::Derivation };
+        let view = if case.is_multiple_of(4) { View::Steps } else { View::Derivation };
         let explained = language.explain(view, &query, &language.initial, SETTINGS);
         explained.error.or(explained.type_error).is_none().then_some(())?;
         match explained.explanation.as_proofs(Span::default()) {

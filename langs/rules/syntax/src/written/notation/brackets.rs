@@ -13,7 +13,9 @@ use crate::written::pattern::Pattern;
 
 /// The readings of each text, by sort. Their spans are those of where it first stood.
 #[derive(Default)]
-pub struct Brackets(RefCell<FxHashMap<Box<str>, Vec<(SortId, Vec<Found<Pattern>>)>>>);
+pub struct Brackets(RefCell<FxHashMap<Box<str>, Readings>>);
+
+type Readings = Vec<(SortId, Vec<Found<Pattern>>)>;
 
 /// A shorter one is read again, so that an error can point into it.
 const SHORTEST_KEPT: usize = 32;
