@@ -25,8 +25,8 @@ pub struct Prompt<'d> {
     budget: Cell<u64>,
 }
 
-/// In readings: about a second's worth to start with, and more for each byte that is read.
-const BUDGET: (u64, u64) = (100_000_000, 100);
+/// In readings: to start with, and for each byte that is read. Most proofs take about 5 a byte.
+const BUDGET: (u64, u64) = (10_000_000, 12);
 
 type Read<T> = Result<T, Diagnostic>;
 

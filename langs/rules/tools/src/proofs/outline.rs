@@ -34,7 +34,13 @@ struct Layout<'a> {
     source: &'a Source,
     text: String,
     at: usize,
+    /// Where each line starts that names an exercise.
+    headings: Vec<usize>,
 }
+
+const MOST_DERIVATIONS: usize = 10_000;
+/// Of a root, before its `by`.
+const MOST_LINES: usize = 200;
 
 pub fn language_line(source: &Source) -> Option<LanguageLine> {
     let rest =
@@ -57,8 +63,10 @@ pub fn derivations(source: &Source, prompt: &Prompt, grammar: &Grammar) -> Vec<W
         text[comment].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
     }
     let text = String::from_utf8(text).expect("whole characters were blanked");
+    let starts_line = |start: &usize| text[..*start].trim_end_matches([' ', '\t']).ends_with('\n');
+    let headings = text.match_indices("exercise").map(|(at, _)| at).filter(starts_line).collect();
     let (mut layout, mut all, mut name) =
-        (Layout { source, text, at: 0 }, Vec::<Written>::new(), None);
+        (Layout { source, text, at: 0, headings }, Vec::<Written>::new(), None);
     while let Some(line) = layout.line_from(layout.at) {
         let text = &layout.text[line.clone()];
         if after_keyword(text, "language").is_some() && all.is_empty() {
@@ -74,6 +82,20 @@ pub fn derivations(source: &Source, prompt: &Prompt, grammar: &Grammar) -> Vec<W
         } else {
             layout.at = line.start;
             let name = name.take().unwrap_or_else(|| (all.len() + 1).to_string());
+            if all.len() == MOST_DERIVATIONS {
+                let error = Diagnostic::new(
+                    "too many derivations: the limit is 10,000",
+                    layout.span(line),
+                    "stopped here",
+                );
+                all.push(Written {
+                    name,
+                    lines: Err(error),
+                    steps: None,
+                    abbreviations: Vec::new(),
+                });
+                break;
+            }
             all.push(layout.derivation(name, prompt));
         }
     }
@@ -156,7 +178,9 @@ impl Layout<'_> {
     /// A brace on the line after `by RULE` could also start a premise, such as a Hoare triple.
     fn has_braces(&self) -> bool {
         let lines = std::iter::successors(self.line_from(self.at), |line| self.line_from(line.end));
-        let mut lines = lines.take_while(|line| line.start == self.at || !self.is_heading(line));
+        let mut lines = lines
+            .take(MOST_LINES)
+            .take_while(|line| line.start == self.at || !self.is_heading(line));
         let Some((by, line)) =
             lines.find_map(|line| Some((self.each_by(line.clone()).next()?, line)))
         else {
@@ -293,10 +317,8 @@ impl Layout<'_> {
     }
 
     fn next_heading(&self, at: usize) -> usize {
-        let starts = self.text[at..].match_indices("exercise").map(|(index, _)| at + index);
-        let starts_line =
-            |start: &usize| self.text[..*start].trim_end_matches([' ', '\t']).ends_with('\n');
-        starts.filter(starts_line).find(|start| *start > at).unwrap_or(self.text.len())
+        let next = self.headings.partition_point(|start| *start <= at);
+        self.headings.get(next).copied().unwrap_or(self.text.len())
     }
 
     fn each_by(&self, within: Range<usize>) -> impl Iterator<Item = usize> {

@@ -56,7 +56,7 @@ impl Parser<'_> {
             depth += i32::from(byte == b'(') - i32::from(byte == b')');
             depth == 0 || matches!(byte, b'?' | b'_')
         })?;
-        (self.can_afford(length / 16) && depth == 0 && length >= SHORTEST_KEPT)
+        (self.can_afford(length / 4) && depth == 0 && length >= SHORTEST_KEPT)
             .then(|| &rest[..=length])
     }
 }
