@@ -107,7 +107,10 @@ fn take_lock(path: PathBuf) -> io::Result<(File, PathBuf)> {
 }
 
 fn is_locked(path: &Path) -> bool {
-    File::open(path).is_ok_and(|file| matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)))
+    File::options()
+        .write(true)
+        .open(path)
+        .is_ok_and(|file| matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)))
 }
 
 fn newest_first(folder: &Path) -> io::Result<Vec<(SystemTime, PathBuf)>> {

@@ -1,5 +1,7 @@
 //! A last line by which Lectern knows a file that it wrote, and that nobody has edited since.
 
+use crate::decode::clean;
+
 const WORDS: &str = "Exported by Lectern; checksum ";
 
 /// Adds the stamp, as a comment between `open` and `close`.
@@ -13,9 +15,24 @@ pub fn is_stamped(text: &str) -> bool {
     last.contains(&format!("{WORDS}{:016x}", checksum(body)))
 }
 
-/// FNV-1a, which stays the same from release to release. It passes over white space and minus
-/// signs, since reading a file makes those plain.
+/// FNV-1a, of the text as it reads back from a file.
 pub fn checksum(text: &str) -> u64 {
-    let kept = text.chars().filter(|c| !c.is_whitespace() && !"-−".contains(*c));
-    kept.fold(0xcbf2_9ce4_8422_2325, |sum, c| (sum ^ u64::from(c)).wrapping_mul(0x100_0000_01b3))
+    let bytes = clean(text.trim_end()).into_bytes().into_iter();
+    bytes.fold(0xcbf2_9ce4_8422_2325, |sum, byte| {
+        (sum ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_edit_breaks_the_stamp_but_other_line_ends_do_not() {
+        let text = stamped("x = −1 - 2\n".into(), "% ", "");
+        assert!(is_stamped(&clean(&text.replace('\n', "\r\n"))));
+        for (old, new) in [(" - ", " "), ("x =", "x  ="), ("2\n", "-2\n")] {
+            assert!(!is_stamped(&text.replace(old, new)), "{new}");
+        }
+    }
 }
