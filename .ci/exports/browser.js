@@ -60,11 +60,11 @@ test("side conditions keep their places among the premises", () =>
     assert.deepEqual(texts.map((text) => text.slice(0, 2)), ["φ(", "⟨2", "⟨2", "4 "]);
   }));
 
-test("a judgment shows its environments on demand", () =>
+test("the legend is in sight, and a judgment narrows it to its own environments", () =>
   open("fact.html", async (page) => {
-    assert.doesNotMatch(await page.locator(".environments").textContent(), /n ↦ 2/);
+    assert.match(await page.locator(".environments").textContent(), /n ↦ 2.*n ↦ 1/);
     await shown(page).filter({ hasText: "⟨n, ξ, φ, ρ₁⟩" }).first().click();
-    assert.match(await page.locator(".environments").textContent(), /ρ₁ = \{n ↦ 2\}/);
+    assert.match(await page.locator(".environments").textContent(), /ρ₁ = \{n ↦ 2\}$/);
   }));
 
 test("the arrow keys reveal a tree from its root, and a walk in the order of evaluation", async () => {
@@ -87,13 +87,33 @@ test("the arrow keys walk the steps", () =>
     assert.equal(await shown(page).textContent(), "ρ ⊢ let x = 10 in 20 end → 20");
   }));
 
-test("a tree too wide for the screen starts as an outline, and can be switched", () =>
+test("a tree too wide for the screen is made to fit, and can be switched", () =>
   open("fact.html", async (page) => {
     const overflows = () => page.locator(".trees").evaluate((main) => main.scrollWidth > main.clientWidth);
     assert.equal(await overflows(), false);
+    const outlines = await page.locator(".outline").count();
     await page.getByRole("button", { name: "Tree / outline" }).click();
-    assert.equal(await overflows(), true);
+    assert.equal(await page.locator(".outline").count(), 1 - outlines);
   }));
+
+for (const [name, leastType] of [["slide-if", 18], ["slide-twice", 18], ["slide-race", 12]]) {
+  for (const colorScheme of ["light", "dark"]) {
+    test(`${name} is presented whole and legible, in ${colorScheme}`, () =>
+      open(`${name}.html`, async (page) => {
+        await page.getByRole("button", { name: "Present" }).click();
+        await page.screenshot({ path: `${name}-${colorScheme}.png` });
+        const seen = await page.locator(".presenting").evaluate((root) => ({
+          type: parseFloat(getComputedStyle(root).fontSize),
+          clipped: [...root.children].filter((pane) => pane.scrollWidth > pane.clientWidth || pane.scrollHeight > pane.clientHeight).map((pane) => pane.className),
+        }));
+        assert.deepEqual(seen.clipped, []);
+        assert.ok(seen.type >= leastType, `${seen.type}px`);
+        assert.equal(await page.locator(".outline").count(), 0);
+        await page.keyboard.press("Escape");
+        assert.equal(await page.locator(".presenting").count(), 0);
+      }, { viewport: { width: 1280, height: 720 }, colorScheme }));
+  }
+}
 
 test("the user's text stays text", () =>
   open("names.html", async (page) => {

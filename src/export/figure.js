@@ -13,9 +13,14 @@
  */
 
 const NODES_AT_FIRST = 80;
+const LEGEND_AT_FIRST = 12;
 // Browsers fail on elements nested thousands deep, so a deep tree is shown from part way up.
 const DEEPEST = 60;
 const STEPS_AROUND = 40;
+/** The levels of a tree, from its root, whose premises may be stacked. */
+const MOST_STACKED = 3;
+/** In pixels, the type of a figure that is presented. */
+const PRESENTED = { least: 12, most: 48 };
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -139,10 +144,15 @@ export class FigureView {
   graph = element("div", "picture");
   pane = element("div", "trees");
   environments = Object.assign(element("div", "environments"), { ariaLive: "polite" });
+  /** So many levels have their premises one above another. */
+  stacked = 0;
+  presenter = button("Present", () => this.present(!this.isPresenting));
+  isPresenting = false;
 
   /** @param {HTMLElement} root must be in the document, to be measured @param {Figure} figure */
   constructor(root, figure) {
     this.figure = figure;
+    this.root = root;
     this.legend = new Map(figure.legend);
     this.trees = figure.trees.map((nodes) => new Tree(nodes));
     // The arrow keys move `position`: over the nodes of one tree, or else over the trees.
@@ -161,6 +171,7 @@ export class FigureView {
       button("Unfold all", () => this.foldAll(Infinity)),
       button("Fold all", () => this.foldAll(0)),
       button("Tree / outline", () => this.switchLayout()),
+      this.presenter,
     );
     if (figure.graph) this.graph.innerHTML = figure.graph;
     /** The derivation of `edges[i]` is `trees[i]`. @type {SVGElement[]} */
@@ -170,8 +181,75 @@ export class FigureView {
     this.showEnvironments([]);
     this.setUpGraph();
     this.draw();
-    // As in the terminal, a tree too wide for the screen starts as an outline.
-    if (figure.kind !== "rules" && this.pane.scrollWidth > this.pane.clientWidth) this.switchLayout();
+    this.fitWidth();
+    this.presenter.classList.add("presenter");
+    root.addEventListener("fullscreenchange", () => document.fullscreenElement || this.present(false));
+    new ResizeObserver(() => this.isPresenting && this.fitScreen()).observe(root);
+    for (const pane of [this.pane, this.graph]) {
+      pane.onpointermove = (event) => {
+        if (this.isPresenting && event.buttons === 1) pane.scrollBy(-event.movementX, -event.movementY);
+      };
+    }
+  }
+
+  /** A tree that is too wide stacks its premises, and failing that becomes an outline. */
+  fitWidth() {
+    const isTooWide = () => this.figure.kind !== "rules" && this.pane.scrollWidth > this.pane.clientWidth;
+    for (this.stack(0); isTooWide() && this.stacked < MOST_STACKED; ) this.stack(this.stacked + 1);
+    if (!isTooWide()) return;
+    this.stacked = 0;
+    this.switchLayout();
+  }
+
+  /** @param {number} levels */
+  stack(levels) {
+    this.stacked = levels;
+    this.draw();
+  }
+
+  /** Gives the figure the whole screen, or takes that back. @param {boolean} isOn */
+  present(isOn) {
+    if (isOn === this.isPresenting) return;
+    this.isPresenting = this.root.classList.toggle("presenting", isOn);
+    this.presenter.textContent = isOn ? "Leave" : "Present";
+    this.pane.classList.remove("outline");
+    this.root.style.removeProperty("--presented");
+    this.showEnvironments([]);
+    // Where the browser refuses, the figure still fills the window.
+    if (isOn) this.root.requestFullscreen?.().catch(() => {});
+    else if (document.fullscreenElement) void document.exitFullscreen();
+    this.root.focus();
+    if (isOn) this.fitScreen();
+    else this.fitWidth();
+  }
+
+  /** Takes the stacking that allows the largest type, unless it gains little. */
+  fitScreen() {
+    const sizes = Array.from({ length: MOST_STACKED + 1 }, (_, levels) => {
+      this.stack(levels);
+      return this.largestType();
+    });
+    const levels = sizes.findIndex((size) => size >= 0.87 * Math.max(...sizes));
+    this.setType(sizes[levels]);
+    this.stack(levels);
+  }
+
+  largestType() {
+    const panes = [this.pane, this.steps, this.graph, this.environments];
+    const fits = () =>
+      panes.every((pane) => pane.scrollWidth <= pane.clientWidth && pane.scrollHeight <= pane.clientHeight);
+    let { least, most } = PRESENTED;
+    while (most - least > 0.5) {
+      const middle = (least + most) / 2;
+      this.setType(middle);
+      [least, most] = fits() ? [middle, most] : [least, middle];
+    }
+    return least;
+  }
+
+  /** @param {number} size in pixels */
+  setType(size) {
+    this.root.style.setProperty("--presented", `${Math.max(4, Math.min(size, 200))}px`);
   }
 
   /** A presenter's clicker sends Page Up and Page Down. @param {KeyboardEvent} event */
@@ -181,7 +259,11 @@ export class FigureView {
     else if (["ArrowLeft", "ArrowUp", "PageUp"].includes(event.key)) this.back();
     else if (event.key === "Home") this.go(0);
     else if (event.key === "End") this.go(this.count - 1);
+    else if (event.key === "f" || (event.key === "Escape" && this.isPresenting)) this.present(!this.isPresenting);
     else if (event.key === "Escape") this.go(null);
+    else if (this.isPresenting && ["+", "=", "-"].includes(event.key))
+      this.setType(parseFloat(getComputedStyle(this.root).fontSize) * (event.key === "-" ? 1 / 1.15 : 1.15));
+    else if (this.isPresenting && event.key === "0") this.fitScreen();
     else return;
     event.preventDefault();
   }
@@ -264,6 +346,7 @@ export class FigureView {
     if (node.rule === null) return element("div", className, conclusion);
 
     const [premises, isOpen] = [element("div", "premises"), tree.isOpen(index)];
+    premises.classList.toggle("stacked", tree.depths[index] - tree.depths[tree.root] < this.stacked);
     const above = element("div", "above", premises);
     // Screens are narrow, so the conditions after a derivation's last premise go under the premises.
     const lastBeside = this.figure.kind === "rules" ? Infinity : node.above.findLastIndex(Number.isInteger);
@@ -322,7 +405,8 @@ export class FigureView {
     const meaning = (/** @type {string} */ name) => this.legend.get(name) ?? [];
     const namesIn = (/** @type {Pieces} */ pieces) =>
       pieces.filter((piece) => piece[0] === "meta" && this.legend.has(piece[1])).map((piece) => piece[1]);
-    const names = new Set(namesIn(pieces));
+    // Until a judgment is picked, the whole legend is in sight.
+    const names = new Set(pieces.length > 0 ? namesIn(pieces) : [...this.legend.keys()].slice(0, LEGEND_AT_FIRST));
     for (const name of names) for (const inner of names.size < 20 ? namesIn(meaning(name)) : []) names.add(inner);
     const lines = [...names].map((name) => element("div", "", text([["meta", name], " = ", ...meaning(name)])));
     const hint = `Click ${this.edges.length > 0 ? "an arrow for its derivation, " : ""}a judgment for its environments, or a rule's name to fold it.`;
@@ -345,7 +429,8 @@ export class FigureView {
       this.graph.clientWidth / width,
       (parseFloat(getComputedStyle(this.graph).maxHeight) - 8) / height,
     );
-    picture.style.width = `${(width * Math.max(0.6, Math.min(fit, size / 20))) / size}em`;
+    picture.style.setProperty("--fitted", `${(width * Math.max(0.6, Math.min(fit, size / 20))) / size}em`);
+    picture.style.setProperty("--natural", `${width / 20}em`);
     for (const [index, edge] of this.edges.entries()) {
       edge.onclick = () => this.go(index);
       edge.onkeydown = (event) => {

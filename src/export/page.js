@@ -5,6 +5,6 @@ const [smaller, larger, theme] = appearanceButtons();
 view.controls.append(smaller, larger, theme);
 document.addEventListener("keydown", (event) => {
   const zoom = event.ctrlKey || event.metaKey ? null : { "-": smaller, "+": larger }[event.key];
-  if (zoom) zoom.click();
+  if (zoom && !view.isPresenting) zoom.click();
   else view.press(event);
 });

@@ -95,3 +95,11 @@ fn the_listing_can_be_ascii() {
 fn only_a_graph_is_written_as_dot() {
     typed("impcore", ":derive 1\n:export tree.dot").complained(&["only a graph", ":graph"]);
 }
+
+#[test]
+fn where_one_rule_makes_every_step_the_arrows_name_the_rule_that_differs() {
+    let folder = Folder::new();
+    folder.run(&["-l", "race", "-e", ":graph x := 1 par x := 2", "-e", ":export g.dot"]);
+    let dot = folder.read("g.dot");
+    assert!(dot.contains("\"par 2, ass\"") && dot.contains("\"par 4, ass\""), "{dot}");
+}

@@ -62,6 +62,18 @@ pub struct Transition {
     /// Either may be empty.
     pub rule: String,
     pub label: Text,
+    /// Where all steps have one `rule`, the rule at the root that tells them apart. Otherwise empty.
+    pub under: String,
+}
+
+impl Transition {
+    pub fn rules(&self) -> String {
+        if self.under.is_empty() {
+            self.rule.clone()
+        } else {
+            format!("{}, {}", self.under, self.rule)
+        }
+    }
 }
 
 /// A proof tree. The nodes are in preorder, so no walk over it needs recursion.

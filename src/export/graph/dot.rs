@@ -32,7 +32,12 @@ pub fn digraph(graph: &Graph) -> Result<String, Limit> {
     Ok(dot + "}\n")
 }
 
-/// Graphviz reads both backslash escapes and HTML entities in a label.
+/// Graphviz refuses a string of over 16,384 bytes, and a very wide node, so a long text becomes
+/// lines that are joined with `+`. It reads both backslash escapes and HTML entities in a label.
 fn escaped(text: &str) -> String {
-    text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    const LINE: usize = 200;
+    let line = |line: &[char]| {
+        String::from_iter(line).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    };
+    Vec::from_iter(text.chars()).chunks(LINE).map(line).collect::<Vec<_>>().join("\\n\" + \"")
 }

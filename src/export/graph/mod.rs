@@ -14,7 +14,7 @@ use lectern_kit::{Role, Text};
 /// What is written on an arrow: the rule, and then the label.
 fn caption(step: &Transition) -> Text {
     let gap = if step.rule.is_empty() || step.label.is_empty() { "" } else { ": " };
-    Text::of(Role::Rule, &step.rule).and(Role::Notation, gap).then(&step.label)
+    Text::of(Role::Rule, step.rules()).and(Role::Notation, gap).then(&step.label)
 }
 
 /// What is written under a state that no arrow leaves.

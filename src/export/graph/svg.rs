@@ -9,7 +9,7 @@ use super::layout::lay_out;
 use crate::export::writing::{check, escaped, spans};
 
 pub const STYLE: &str = ".graph text{fill:currentColor;font-size:20px;white-space:pre}\
-.graph .edge text{font-size:16px}.graph rect{fill:var(--ground,#fff)}\
+.graph .edge text{font-size:16px}.graph rect{fill:#fff}\
 .state rect,.arrow{stroke:currentColor;stroke-width:1.5}.arrow{fill:none;marker-end:url(#head)}\
 #head{fill:currentColor}.state.start rect{stroke-width:2.5}\
 .state.stuck rect{stroke:#d93025;stroke-width:3}.state.unexplored rect{stroke-dasharray:6 4}";

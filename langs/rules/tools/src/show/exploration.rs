@@ -99,11 +99,20 @@ impl Presenter<'_> {
                     from,
                     to,
                     rule: self.working_rule(proof),
+                    under: self.rule_name(proof.rule).unwrap_or_default(),
                     label,
                 });
             }
         }
         self.printer.legend = legend;
+        let steps = &mut figure.graph.transitions;
+        let are_alike =
+            steps.windows(2).all(|two| two[0].rule == two[1].rule && two[1].label.is_empty());
+        let tells_apart = are_alike && steps.windows(2).any(|two| two[0].under != two[1].under);
+        steps
+            .iter_mut()
+            .filter(|step| !tells_apart || step.under == step.rule)
+            .for_each(|step| step.under.clear());
         for proof in reach.proofs.iter().filter(|_| with_trees) {
             figure.trees.push(self.derivation(&Evidence::Derived(proof.clone()))?);
         }
