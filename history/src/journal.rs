@@ -45,6 +45,9 @@ pub struct Outcome {
     /// Version 1 has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ended: Option<Footprint>,
+    /// Its unit tests ran at its end, and not each in its place.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub tests_waited: bool,
 }
 
 /// Enough of what a submission did to notice that it has done something else.

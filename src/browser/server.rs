@@ -109,11 +109,21 @@ impl Server {
     fn language(&self) -> Value {
         let workspace = self.session.workspace();
         let id = workspace.id().as_str();
+        let sources = if id.starts_with('/') { workspace.rules().sources() } else { &[] };
+        let is_edited = |source: &&Source| {
+            self.session
+                .files
+                .system
+                .read(Path::new(source.name()))
+                .is_ok_and(|text| text != source.text())
+        };
         json!({
             "prompt": workspace.prompt_name(),
             "offer": self.commands.memory.offer(&self.session),
             "file": id.strip_prefix('/'),
-            "parents": if workspace.is_native() { &[] } else { workspace.rules().parents() },
+            "parents": sources.iter().skip(1).map(Source::name).collect::<Value>(),
+            "edited": sources.iter().filter(is_edited).map(Source::name).collect::<Value>(),
+            "comment": workspace.lexicon().line_comments.first(),
             "extension": workspace.manual().extensions.first(),
             "names": self.session.language_names(),
         })

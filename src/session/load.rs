@@ -79,7 +79,8 @@ impl Session {
                 RuleLanguage::load_with(&source, &mut |parent| self.find_parent(parent))
                     .map_or_else(|errors| errors, |language| language.warnings().to_vec())
             }
-            Some("lectern" | "proof") => Vec::new(),
+            Some("lectern") => Vec::new(),
+            Some("proof") => self.faults_of_proofs(&source),
             other => {
                 let language =
                     other.and_then(|other| self.language_for(other)).unwrap_or(self.workspace());

@@ -3,10 +3,12 @@
 use std::path::Path;
 use std::rc::Rc;
 
+use lectern_kit::figure::Figure;
 use lectern_kit::{Diagnostic, Name, Role, Source, Span, Text, count};
-use lectern_rules::{Draft, Exercise, LanguageLine, RuleLanguage, Verdict, language_line};
+use lectern_rules::{Draft, Exercise, Extent, LanguageLine, RuleLanguage, Verdict, language_line};
 
 use super::files::unreadable;
+use super::ports::Event;
 use super::registry;
 use super::run::digest;
 use super::state::Session;
@@ -60,14 +62,41 @@ impl Session {
         for exercise in &exercises {
             self.tell_faults(exercise);
         }
+        let exercises: Rc<[Exercise]> = exercises.into();
+        let marked = language.marked(exercises.clone());
+        let picture =
+            self.output.draws_pictures().then(|| marked.figure(Extent::Page, source.span()));
+        if let Some(picture) = picture.transpose()?.filter(Figure::is_drawable) {
+            self.output.show(Event::Picture(picture));
+        }
         // The verdicts come last, so that they stay on the screen.
         self.output.lines(exercises.iter().map(|exercise| {
             let role =
                 if exercise.verdict() == Verdict::Right { Role::Plain } else { Role::Failure };
             Text::plain(format!("{}: ", exercise.name)).and(role, exercise.summary())
         }));
-        self.commands.clone().remember(language.marked(exercises.into()), id);
+        self.commands.clone().remember(marked, id);
         Ok(())
+    }
+
+    /// What is still open is only a warning. Nothing is said, of the language's faults either.
+    #[cfg(feature = "browser")]
+    pub(super) fn faults_of_proofs(&mut self, source: &Source) -> Vec<Diagnostic> {
+        let was_muted = std::mem::replace(&mut self.output.is_muted, true);
+        let language = self.language_of_proofs(source);
+        self.output.is_muted = was_muted;
+        let Some((language, _)) = language else {
+            let unloaded = |line: LanguageLine| {
+                Diagnostic::new("this language does not load", line.span, "Check says why")
+            };
+            return Vec::from_iter(language_line(source).map(unloaded));
+        };
+        let exercises = language.check_proofs(source, self.settings).unwrap_or_default();
+        let fault = |mark: &lectern_rules::Mark| match mark.verdict {
+            Verdict::Unfinished => mark.error.clone().severity(lectern_kit::Severity::Warning),
+            _ => mark.error.clone(),
+        };
+        exercises.iter().flat_map(|own| own.worst_marks(MOST_FAULTS_TOLD)).map(fault).collect()
     }
 
     fn tell_faults(&mut self, exercise: &Exercise) {

@@ -84,8 +84,12 @@ impl Session {
             return None;
         }
         let start = self.timeline.position();
-        self.progress =
-            Progress { due_to_stop_at: first.stopped_at, stops_short: true, ..Progress::default() };
+        self.progress = Progress {
+            due_to_stop_at: first.stopped_at,
+            stops_short: true,
+            runs_tests_at_once: !first.tests_waited,
+            ..Progress::default()
+        };
         self.files.copies = first.files.clone();
         self.perform(submission);
         // A script's `:quit` ends the script again, but not the resumed session.

@@ -85,19 +85,25 @@ impl Session {
     /// The statements that start on one line are one input to `:undo`.
     fn run_typed_statements(&mut self, source: &Source) {
         let language = self.workspace().clone();
+        let is_at_prompt = self.run.is_interactive && self.files.running.is_empty();
         let mut line: Option<Span> = None;
         for parsed in language.statements(source, source.span(), language.mode_for(source.text())) {
             if let Some(finished) = line.take_if(|_| parsed.starts_line) {
                 self.commit(finished);
             }
             line = Some(line.map_or(parsed.span, |line| line.to(parsed.span)));
+            self.progress.tests_waited |= is_at_prompt && !self.run.waiting_tests.is_empty();
             self.run_statement(source, parsed);
-            if self.run.is_interactive && self.files.running.is_empty() {
+            if is_at_prompt && self.progress.runs_tests_at_once {
                 self.run_tests();
             }
             if self.is_halted() {
                 break;
             }
+        }
+        if is_at_prompt {
+            self.run_tests();
+            self.tell_of_skipped();
         }
         self.commit(line.unwrap_or_default());
     }
@@ -122,8 +128,24 @@ impl Session {
         let outer = std::mem::take(&mut self.run.waiting_tests);
         let result = work(self);
         self.run_tests();
+        self.tell_of_skipped();
         self.run.waiting_tests = outer;
         result
+    }
+
+    /// Said last, so that a total of the tests does not seem to cover the whole file.
+    pub(super) fn tell_of_skipped(&mut self) {
+        let Some((span, source)) =
+            self.run.skipped.take().and_then(|span| Some((span, span.source()?)))
+        else {
+            return;
+        };
+        let [first, last] = [source.bytes(span).start, source.bytes(span).end]
+            .map(|at| source.lines_before() + source.line_at(at) + 1);
+        self.output.warn(format!(
+            "lines {first} to {last} of {} were skipped, since a bracket or comment is not closed",
+            source.name()
+        ));
     }
 
     pub(super) fn run_tests(&mut self) {
@@ -160,6 +182,12 @@ impl Session {
     ) -> bool {
         let workspace = self.workspace().clone();
         let is_syntax_error = statement.is_err();
+        if statement.as_ref().is_err_and(|error| error.message.starts_with("unclosed"))
+            && span.text().contains('\n')
+            && !self.run.waiting_tests.is_empty()
+        {
+            self.run.skipped = Some(span);
+        }
         let outcome = self.begin_statement(span).and(statement).and_then(|statement| {
             workspace.warning(&statement).into_iter().for_each(|warning| self.report(warning));
             match workspace.purpose(&statement) {

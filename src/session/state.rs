@@ -58,6 +58,8 @@ pub(super) struct Run {
     pub inputs_read: usize,
     /// The unit tests that wait for the end of the file or pipe, with their languages.
     pub waiting_tests: Vec<(Name, Span)>,
+    /// What an unclosed bracket swallowed while tests were waiting.
+    pub skipped: Option<Span>,
 }
 
 /// How the submission in hand is going.
@@ -71,6 +73,10 @@ pub(super) struct Progress {
     pub due_to_stop_at: Option<u64>,
     /// That statement is not even to be parsed, which may be what ended a browser's worker.
     pub stops_short: bool,
+    /// A statement ran while a test before it waited.
+    pub tests_waited: bool,
+    /// When replaying a submission in which none did.
+    pub runs_tests_at_once: bool,
     /// A digest of the statements' results.
     pub results: u32,
     /// What `:save` would write for the statements since the last entry of the timeline.

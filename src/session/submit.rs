@@ -39,6 +39,7 @@ impl Session {
         self.progress = Progress::default();
         self.run.has_quit = false;
         self.guarded(Span::default(), Session::run_tests);
+        self.tell_of_skipped();
     }
 
     pub(super) fn perform(&mut self, submission: &Submission) {
@@ -64,9 +65,15 @@ impl Session {
     }
 
     pub(super) fn take_outcome(&mut self) -> Outcome {
-        let Progress { had_effect, stopped_at, results, .. } = self.progress;
+        let Progress { had_effect, stopped_at, results, tests_waited, .. } = self.progress;
         let ended = had_effect.then(|| Footprint { position: self.timeline.position(), results });
-        Outcome { had_effect, stopped_at, files: std::mem::take(&mut self.files.copies), ended }
+        Outcome {
+            had_effect,
+            stopped_at,
+            files: std::mem::take(&mut self.files.copies),
+            ended,
+            tests_waited,
+        }
     }
 
     /// A panic is a bug in Lectern, but the states are persistent, so none can be half changed.

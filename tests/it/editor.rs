@@ -211,3 +211,32 @@ fn a_panic_is_reported_and_the_session_goes_on() {
         .enter("x")
         .ends_with("simple> x\n1\nsimple>");
 }
+
+#[test]
+fn a_pastes_tests_run_at_its_end_with_one_total_and_replay_alike() {
+    let folder = Folder::new();
+    let paste = "(check-expect (f 1) 2)\r(define f (n) (+ n 1))\r(check-expect (f 2) 3)\r(val z 0)";
+    Terminal::start(&folder, &["-l", "impcore"])
+        .enter(&format!("\x1b[200~{paste}\x1b[201~"))
+        .ends_with("f\n0\nBoth tests passed.\nimpcore>");
+    folder.run(&["--resume", "-e", "(f z)"]).printed("1\n");
+}
+
+#[test]
+fn the_last_line_says_what_an_unclosed_bracket_skipped() {
+    let folder = Folder::with("hw.imp", "(check-expect 1 1)\n(define f (x) (+ x 1)\n(val y 2)\n");
+    Terminal::start(&folder, &["hw.imp", "-i"])
+        .shows("The only test passed.\nwarning: lines 2 to 3 of hw.imp were skipped");
+}
+
+#[test]
+fn ctrl_o_hands_the_input_to_an_editor_and_a_failure_loses_nothing() {
+    let folder = Folder::new();
+    Terminal::start_with(&folder, &[], &[("VISUAL", "sed -i s/1/40/")])
+        .press("1 sum 2\x0f")
+        .ends_with("42\nsimple>");
+    Terminal::start_with(&folder, &[], &[("VISUAL", "false")])
+        .press("1 sum 2\x0f")
+        .shows("cannot edit the input")
+        .ends_with("simple> 1 sum 2");
+}

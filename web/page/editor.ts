@@ -1,5 +1,12 @@
 // The editor for a rule file or a program.
-import { acceptCompletion, autocompletion } from "@codemirror/autocomplete";
+import {
+  acceptCompletion,
+  autocompletion,
+  type CompletionContext,
+  closeBrackets,
+  closeBracketsKeymap,
+  completeAnyWord,
+} from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap, insertNewline } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
@@ -16,10 +23,16 @@ export interface EditorHost {
   ask: Ask;
   changed(text: string): void;
   run(): void;
+  /** What starts a comment in a program. */
+  comment(): string | undefined;
 }
 
 export function isRuleFile(name: string): boolean {
   return name.toLowerCase().endsWith(".lang");
+}
+
+export function isProof(name: string): boolean {
+  return name.toLowerCase().endsWith(".proof");
 }
 
 /** A phone's clipboard gives lines as typed text. Left to Chromium, that can join two lines out of sight. */
@@ -85,13 +98,28 @@ export class Editor {
       host.run();
       return true;
     };
+    const isProgram = !isRuleFile(file) && !isProof(file);
+    const complete = async (context: CompletionContext) => {
+      if (!context.explicit) return null;
+      const before = context.state.sliceDoc(context.state.doc.lineAt(context.pos).from, context.pos);
+      const found = isProgram ? await host.ask("complete", { before }) : undefined;
+      return found
+        ? { from: context.pos - found.typed.length, options: found.words.map((label) => ({ label })) }
+        : null;
+    };
+    const completeWord = (context: CompletionContext) => (context.explicit ? completeAnyWord(context) : null);
     const extensions = [
+      closeBrackets(),
+      EditorState.languageData.of(() => [
+        { commentTokens: { line: isProgram ? host.comment() : "#" }, closeBrackets: { brackets: ["(", "[", "{"] } },
+      ]),
       // Otherwise Tab moves on, so that the keyboard is never trapped.
       keymap.of([
         { key: "Mod-Enter", run },
         // Indentation has a meaning in a rule file, so it is not carried over.
         ...(isRuleFile(file) ? [{ key: "Enter", run: insertNewline }] : []),
         { key: "Tab", run: acceptCompletion },
+        ...closeBracketsKeymap,
         ...defaultKeymap,
         ...historyKeymap,
         ...searchKeymap,
@@ -102,7 +130,7 @@ export class Editor {
       lineNumbers(),
       lintGutter(),
       bracketMatching(),
-      autocompletion({ icons: false, interactionDelay: 0, override: [completeSign] }),
+      autocompletion({ icons: false, interactionDelay: 0, override: [completeSign, complete, completeWord] }),
       isRuleFile(file)
         ? ruleColours
         : programColours(async (text) => (await host.ask("highlight", { text, file }))?.pieces),

@@ -2,6 +2,7 @@
 import { appearanceButtons } from "../../src/export/figure.js";
 import { byId, isNarrow, onSelect, part, showEditor } from "./controls.ts";
 import { connectDivider } from "./divider.ts";
+import { isRuleFile } from "./editor.ts";
 import { carriedBy, caveats, isLink, linkTo } from "./link.ts";
 import { unpack } from "./packing.ts";
 import { Repl } from "./repl.ts";
@@ -24,6 +25,8 @@ async function start() {
   const work = isCarried
     ? { ...newWork("files" in carried ? carried.files : {}), look: last?.look ?? {} }
     : (last ?? newWork());
+  // What was shared is more likely the program or the proof than the rules under it.
+  if (isCarried) work.open = Object.keys(work.files).find((name) => !isRuleFile(name)) ?? null;
   Object.assign(document.documentElement.dataset, work.look.theme ? { theme: work.look.theme } : {});
   document.documentElement.style.setProperty("--size", work.look.size ?? null);
   showEditor(!isNarrow());

@@ -29,6 +29,10 @@ export interface Language {
   file: string | null;
   /** The files that it extends. */
   parents: string[];
+  /** Those of its files that have changed since it was loaded. */
+  edited: string[];
+  /** What starts a comment in its programs. */
+  comment: string | null;
   extension: string | null;
   names: string[];
 }

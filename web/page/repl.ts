@@ -3,7 +3,7 @@ import { byId, fillSelect, part } from "./controls.ts";
 import { type Activity, Engine } from "./engine.ts";
 import { Prompt } from "./prompt.ts";
 import type { Ask, Language, Mark, Shown } from "./protocol.ts";
-import { choose, keep } from "./shelf.ts";
+import { changedElsewhere, choose, keep } from "./shelf.ts";
 import { download, Transcript } from "./transcript.ts";
 import { newWork, type Work } from "./work.ts";
 
@@ -21,6 +21,8 @@ export class Repl {
   builtIn = "";
   /** Told after each input, with the places of its errors. */
   onAnswered: (marks: Mark[]) => void = () => {};
+  /** Told before an input is entered, while there is time to load what has just been edited. */
+  onEntering: () => Promise<void> | undefined = () => undefined;
   private engine: Engine;
   private turns: Promise<unknown> = Promise.resolve();
   private waiting = 0;
@@ -29,6 +31,8 @@ export class Repl {
   private isFromLink = false;
   private busyTimer?: number;
   private hasWarned = false;
+  /** The files that are known to differ in another tab. */
+  private contested = new Set<string>();
   private wasStopped = false;
   /** The last input, if the editor made it. */
   private reloaded?: { file: string; input: string };
@@ -56,11 +60,20 @@ export class Repl {
       advise: (advice) => part("advice").replaceChildren(advice),
     });
     void this.inTurn(() => this.refresh());
+    addEventListener("storage", () => this.tellOfOtherTabs());
+    addEventListener("beforeunload", (event) => part("unkept").hidden || event.preventDefault());
+    part("rescue").onclick = () => {
+      for (const [name, text] of Object.entries(work.files)) download(name, text);
+      download("inputs.txt", `${[...work.history, this.prompt.view.state.doc].join("\n")}\n`);
+    };
   }
 
   enter(text: string, takesOffer = false): Promise<void> {
     this.remember(text);
-    return this.inTurn(() => this.submit(text, takesOffer));
+    return this.inTurn(async () => {
+      await this.onEntering();
+      await this.submit(text, takesOffer);
+    });
   }
 
   /** Enters whole inputs; or, if they are `lines`, as many together as Enter would take. */
@@ -82,21 +95,19 @@ export class Repl {
     });
   }
 
-  /** Loads a rule file that is being edited. A run of such loads counts as one input. */
-  reload(file: string, firstInput: string): Promise<void> {
-    return this.inTurn(async () => {
-      const isRepeated = this.reloaded?.file === file;
-      const input = (isRepeated && this.reloaded?.input) || firstInput;
-      if (isRepeated) {
-        this.transcript.begin("", ":undo");
-        await this.ask("enter", { text: ":undo", columns: columns(), takesOffer: false });
-        this.engine.forget(2);
-        for (const taken of [":undo", input]) this.transcript.takeBack(taken);
-      }
-      await this.submit(input, false);
-      const hasLoaded = this.marks.every((mark) => mark.severity !== "error");
-      this.reloaded = hasLoaded ? { file, input } : undefined;
-    });
+  /** Loads a rule file that is being edited. A run of such loads counts as one input. It must have its turn. */
+  async reload(file: string, firstInput: string) {
+    const isRepeated = this.reloaded?.file === file;
+    const input = (isRepeated && this.reloaded?.input) || firstInput;
+    if (isRepeated) {
+      this.transcript.begin("", ":undo");
+      await this.ask("enter", { text: ":undo", columns: columns(), takesOffer: false });
+      this.engine.forget(2);
+      for (const taken of [":undo", input]) this.transcript.takeBack(taken);
+    }
+    await this.submit(input, false);
+    const hasLoaded = this.marks.every((mark) => mark.severity !== "error");
+    this.reloaded = hasLoaded ? { file, input } : undefined;
   }
 
   stop() {
@@ -105,10 +116,21 @@ export class Repl {
   }
 
   keep(isOwnWork = !this.isFromLink) {
-    if (keep(this.work, isOwnWork) || this.hasWarned) return;
+    this.tellOfOtherTabs();
+    const isKept = keep(this.work, isOwnWork);
+    if (isOwnWork || !isKept) part("unkept").hidden = isKept;
+    if (isKept || this.hasWarned) return;
     this.hasWarned = true;
-    const advice = "`:save FILE.lectern` downloads it, and deleting old sessions may make room";
+    const advice = "download your work before you close the tab; deleting old sessions may make room";
     this.transcript.add({ kind: "warning", pieces: [`warning: the browser will not keep this session; ${advice}`] });
+  }
+
+  private tellOfOtherTabs() {
+    for (const name of changedElsewhere(this.work).filter((name) => !this.contested.has(name))) {
+      this.contested.add(name);
+      const outcome = "Each tab keeps its own text, and Sessions lists both";
+      this.transcript.say("warning", `warning: another tab has a different ${name}. ${outcome}`);
+    }
   }
 
   private remember(text: string) {
@@ -116,7 +138,7 @@ export class Repl {
     if (history.at(-1) !== text && history.push(text) > MOST_HISTORY) history.shift();
   }
 
-  private inTurn(action: () => Promise<void>): Promise<void> {
+  inTurn(action: () => Promise<void>): Promise<void> {
     this.waiting++;
     part("transcript").ariaBusy = "true";
     const done = this.turns.then(action).finally(() => {

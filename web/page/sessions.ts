@@ -14,7 +14,8 @@ export function listSessions(list: HTMLElement, present: Work) {
     goTo(work);
   };
   const row = (work: Work) => {
-    const last = (work.history.at(-1) ?? Object.keys(work.files).join(", ")).slice(0, 60);
+    const files = Object.keys(work.files).sort().join(", ");
+    const last = [files, work.history.at(-1)?.slice(0, 60)].filter(Boolean).join("; ");
     const title = `${new Date(work.at).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}: ${last}`;
     const remove = () => {
       if (confirm(`Delete this session and its files?\n${title}`)) discard(work);

@@ -4,6 +4,8 @@ import { type Exchange, FORMAT, filesOf, isEmpty, newId, VERSION, type Work } fr
 const PREFIX = "lectern-page:";
 const CURRENT = "lectern-page-current";
 const MOST_KEPT = 20;
+/** Somewhat less than any browser gives. */
+const ROOM = 4_500_000;
 /** Each storage takes some five million characters in all, and journals and files come first. */
 const TRANSCRIPT_CHARACTERS = { own: 1_000_000, shared: 100_000 };
 
@@ -69,20 +71,48 @@ export function keep(work: Work, isOwnWork: boolean): boolean {
   const write = (storage: () => Storage, revision: string, room: number) =>
     [recent(work.transcript, room), []].some((transcript) =>
       attempt(() => {
-        storage().setItem(PREFIX + work.id, JSON.stringify({ ...work, revision, transcript }));
+        const text = JSON.stringify({ ...work, revision, transcript });
+        if (storage === shared) makeRoom(work.id, text.length);
+        storage().setItem(PREFIX + work.id, text);
         return true;
       }),
     );
   const isShared = isOwnWork && write(shared, revision, TRANSCRIPT_CHARACTERS.shared);
   if (isShared) work.revision = revision;
   if (isShared && !stored) {
-    for (const old of all(shared).slice(MOST_KEPT)) shared().removeItem(PREFIX + old.id);
+    for (const old of all(shared).slice(MOST_KEPT).filter(isSpare)) shared().removeItem(PREFIX + old.id);
   }
   attempt(() => own().setItem(CURRENT, work.id));
   const isKept = write(own, work.revision, TRANSCRIPT_CHARACTERS.own);
   // A stale copy would hide the shared one.
   if (!isKept && isShared) attempt(() => own().removeItem(PREFIX + work.id));
   return isOwnWork ? isShared : isKept;
+}
+
+/** Only its user deletes a session that has files. */
+function isSpare(work: Work): boolean {
+  return Object.keys(work.files).length === 0;
+}
+
+/** Evicts the oldest spare sessions, if that is needed and is enough. */
+function makeRoom(id: string, characters: number) {
+  const size = (key: string) => key.length + (shared().getItem(key)?.length ?? 0);
+  const others = Object.keys(shared()).filter((key) => key !== PREFIX + id);
+  let excess = others.reduce((sum, key) => sum + size(key), characters - ROOM);
+  const evicted: string[] = [];
+  for (const old of excess > 0 ? all(shared).reverse() : []) {
+    if (excess <= 0 || !isSpare(old) || old.id === id) continue;
+    excess -= size(PREFIX + old.id);
+    evicted.push(PREFIX + old.id);
+  }
+  for (const key of excess <= 0 ? evicted : []) shared().removeItem(key);
+}
+
+/** The files of which another tab has kept a different text in this session. */
+export function changedElsewhere(work: Work): string[] {
+  const theirs = read(shared, PREFIX + work.id);
+  if (!theirs || theirs.revision === work.revision) return [];
+  return Object.keys(theirs.files).filter((name) => name in work.files && theirs.files[name] !== work.files[name]);
 }
 
 export function discard(work: Work) {

@@ -1,7 +1,7 @@
 // The files beside the REPL: which one the editor shows, and what an edit leads to.
 import { button } from "../../src/export/figure.js";
 import { dropDown, fillSelect, isNarrow, onSelect, part, showEditor } from "./controls.ts";
-import { Editor, isRuleFile } from "./editor.ts";
+import { Editor, isProof, isRuleFile } from "./editor.ts";
 import type { Mark } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
 import { download } from "./transcript.ts";
@@ -13,6 +13,8 @@ const LARGEST_FILE = 4 << 20;
 export class Workbench {
   editor: Editor;
   private timer?: number;
+  /** The edit that has yet to be checked and loaded. */
+  private pending?: { file: string; text: string };
   private lastLanguage?: string;
 
   constructor(private repl: Repl) {
@@ -20,16 +22,22 @@ export class Workbench {
       ask: repl.ask,
       changed: (text) => this.changed(text),
       run: () => this.run(),
+      comment: () => repl.language?.comment ?? undefined,
     });
+    repl.onEntering = () => this.check();
     repl.onAnswered = (marks) => this.answered(marks);
     onSelect("file", (name) => this.open(name || null));
-    addEventListener("pagehide", () => this.timer !== undefined && repl.keep(true));
+    addEventListener("pagehide", () => this.pending && repl.keep(true));
     part("run").onclick = () => this.run();
     part("new-program").onclick = () => this.create(this.freeName("program", repl.language?.extension ?? "txt"), "");
     dropDown(part("more"), part("more-menu"));
     part("new-language").onclick = () => {
       this.create(this.freeName("mine", "lang"), FIRST_RULES);
       this.changed(FIRST_RULES);
+    };
+    part("new-proof").onclick = () => {
+      const { file, prompt } = repl.language ?? {};
+      this.create(this.freeName("homework", "proof"), `language ${file ? `"${file}"` : prompt}\n\nexercise 1\n`);
     };
     part("download").onclick = () => download(this.editor.name, this.editor.view.state.doc.toString());
     part("rename").onclick = () => this.rename();
@@ -79,13 +87,14 @@ export class Workbench {
     const isOther = shown !== this.editor.name || text !== this.editor.view.state.doc.toString();
     this.editor.show(shown, text);
     if (isOther) this.mark([]);
-    if (isOther && isOwn && isRuleFile(shown)) void this.findFaults(shown, text);
+    if (isOther && isOwn && (isRuleFile(shown) || isProof(shown))) void this.findFaults(shown, text);
     const own = Object.keys(work.files)
       .sort()
       .map((name): [string, string] => [name, name]);
     fillSelect("file", [["", `Rules of ${language?.prompt ?? "…"}`], ...own], work.open ?? "");
     for (const id of ["rename", "delete"]) part(id).hidden = !isOwn;
-    part("run").replaceChildren(isRuleFile(shown) ? "Load" : "Run");
+    part("run").replaceChildren(isRuleFile(shown) ? "Load" : isProof(shown) ? "Check" : "Run");
+    part("stale").hidden = !isOwn || !language?.edited.some((path) => path.split("/").at(-1) === shown);
   }
 
   private answered(marks: Mark[]) {
@@ -105,18 +114,26 @@ export class Workbench {
     // An update of the editor is in progress, and cannot start another.
     if (repl.work.open !== name) queueMicrotask(() => this.open(name));
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.check(name, text), PAUSE_MS);
+    this.pending = { file: name, text };
+    this.timer = setTimeout(() => repl.inTurn(() => this.check()), PAUSE_MS);
   }
 
-  private async check(file: string, text: string) {
-    const { repl } = this;
-    this.timer = undefined;
+  private async check() {
+    const { repl, pending } = this;
+    if (!pending) return;
+    const { file, text } = pending;
+    this.dropPending();
     repl.keep(true);
     const faults = await this.findFaults(file, text);
-    const isSound = faults?.every((mark) => mark.severity !== "error");
-    if (!isSound || !isRuleFile(file) || file !== this.editor.name) return;
+    if (!faults || !isRuleFile(file)) return;
     const rules = this.rulesUsing(file);
-    await repl.reload(rules, this.loadRules(rules));
+    if (faults.every((mark) => mark.severity !== "error")) await repl.reload(rules, this.loadRules(rules));
+    else if (file === this.editor.name) part("stale").hidden = false;
+  }
+
+  private dropPending() {
+    clearTimeout(this.timer);
+    this.pending = undefined;
   }
 
   /** The present language's file if that extends this one, and otherwise this one. */
@@ -157,7 +174,7 @@ export class Workbench {
 
   private run() {
     const [{ repl }, { name }] = [this, this.editor];
-    clearTimeout(this.timer);
+    this.dropPending();
     this.mark([]);
     if (isNarrow()) showEditor(false);
     void repl.enter(name in repl.work.files ? this.loadRules(this.rulesUsing(name)) : `:load ${repl.language?.prompt}`);
@@ -181,7 +198,7 @@ export class Workbench {
   /** Gives the open file another name, or none. */
   private moveTo(name: string | null) {
     const { files } = this.repl.work;
-    clearTimeout(this.timer);
+    this.dropPending();
     if (name !== null) files[name] = files[this.editor.name];
     delete files[this.editor.name];
     this.open(name);

@@ -12,7 +12,8 @@ const folders = (parent, rest = "") =>
     .filter((folder) => existsSync(join(PROJECT, folder)));
 
 /** The page draws figures as pictures, and its stack cannot grow. */
-const isForTerminals = (name, text) => /^:(step|derive|graph|rules)/m.test(text) || name === "nested-maps-abort.lectern";
+const isForTerminals = (name, text) =>
+  /^:(step|derive|graph|rules)/m.test(text) || name === "nested-maps-abort.lectern";
 
 for (const folder of [
   ...folders("tests/cases").filter((folder) => !folder.endsWith("library")),

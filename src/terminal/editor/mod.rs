@@ -1,6 +1,7 @@
 //! The prompt.
 
 mod conversation;
+mod external;
 mod helper;
 mod hint;
 mod plain;

@@ -14,6 +14,7 @@ use rustyline::{
     KeyEvent, Modifiers,
 };
 
+use super::external;
 use super::helper::Helper;
 use super::reader::{Entered, Reader, Reading};
 use super::tabs::Keys;
@@ -45,12 +46,26 @@ impl Reader for RichReader {
         let (editor, style) = (&mut self.editor, self.console.style(session.output.appearance));
         editor.set_color_mode(if style.color { ColorMode::Forced } else { ColorMode::Disabled });
         editor.set_helper(Some(Helper::new(session, style, self.keys.clone())));
-        let prompt = (Style { color: false, ..style }.paint(prompt), style.paint(prompt));
+        let painted = (Style { color: false, ..style }.paint(prompt), style.paint(prompt));
         let initial = printable(offer.unwrap_or_default());
         let read = panic::catch_unwind(AssertUnwindSafe(|| {
-            editor.readline_with_initial(&prompt, (&initial, ""))
+            editor.readline_with_initial(&painted, (&initial, ""))
         }));
+        let handed_over = self.keys.take_handed_over();
         let began = self.keys.end_line().unwrap_or_else(Instant::now);
+        if let Some(text) = handed_over {
+            let extension =
+                session.workspace().manual().extensions.first().map_or("txt", String::as_str);
+            return match external::edit(&text, extension) {
+                Ok(text) => {
+                    Ok(Reading::Entered(Entered { text, took_offer: offer.is_some(), began }))
+                }
+                Err(error) => {
+                    session.output.warn(format!("cannot edit the input: {error}"));
+                    self.read(session, prompt, Some(&text))
+                }
+            };
+        }
         match read {
             Ok(Ok(text)) => {
                 // A line that was wiped and typed afresh is an aside, and the offer stands.

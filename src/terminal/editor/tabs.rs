@@ -21,6 +21,8 @@ struct Seen {
     tab: Option<Tab>,
     /// Only the completer can edit the line freely, so it is asked to replace the text from here.
     repair: Option<(usize, String)>,
+    /// The line, if it was left by Ctrl-O.
+    handed_over: Option<String>,
 }
 
 struct Tab {
@@ -42,6 +44,10 @@ impl Keys {
         self.lock().tab = Some(Tab { cursor, answered_at: Instant::now(), is_in_argument });
     }
 
+    pub fn take_handed_over(&self) -> Option<String> {
+        self.lock().handed_over.take()
+    }
+
     pub fn take_repair(&self) -> Option<(usize, String)> {
         self.lock().repair.take()
     }
@@ -57,6 +63,10 @@ impl ConditionalEventHandler for Keys {
         seen.first_key_at.get_or_insert_with(Instant::now);
         let tab = seen.tab.take().filter(|tab| tab.answered_at.elapsed() < AT_ONCE);
         let key = match event.get(0)? {
+            key if *key == KeyEvent::ctrl('O') => {
+                seen.handed_over = Some(line.line().into());
+                return Some(Cmd::Interrupt);
+            }
             KeyEvent(KeyCode::Tab, Modifiers::NONE) => '\t',
             KeyEvent(KeyCode::Char(letter), Modifiers::NONE) => *letter,
             _ => return None,

@@ -14,7 +14,7 @@ pub struct RuleLanguage {
     pub(crate) semantics: Rc<Semantics>,
     pub(crate) initial: State,
     pub(crate) hints: Rc<Hints>,
-    parents: Rc<[String]>,
+    sources: Rc<[Source]>,
 }
 
 impl RuleLanguage {
@@ -34,10 +34,8 @@ impl RuleLanguage {
         source: &Source,
         find: &mut dyn FnMut(Parent) -> Result<Source, Diagnostic>,
     ) -> Result<RuleLanguage, Vec<Diagnostic>> {
-        let mut parents = Vec::new();
-        let find = &mut |parent: Parent| {
-            find(parent).inspect(|found| parents.push(found.name().to_owned()))
-        };
+        let mut sources = vec![source.clone()];
+        let find = &mut |parent: Parent| find(parent).inspect(|found| sources.push(found.clone()));
         let outline = outline::with_parents(source, find).map_err(|error| vec![error])?;
         let read = |found| {
             let signature = signature(&outline, found).map_err(|error| vec![error])?;
@@ -53,7 +51,7 @@ impl RuleLanguage {
             initial: semantics.initial.clone(),
             semantics: Rc::new(semantics),
             hints: Rc::new(hints),
-            parents: parents.into(),
+            sources: sources.into(),
         };
         language.initial =
             language.run_prelude().map_err(|error| vec![error.severity(Severity::Error)])?;
@@ -65,9 +63,9 @@ impl RuleLanguage {
         outline::has_header(text)
     }
 
-    /// The names of the files that it extends, however remotely.
-    pub fn parents(&self) -> &[String] {
-        &self.parents
+    /// Its own file, and then those that it extends, however remotely.
+    pub fn sources(&self) -> &[Source] {
+        &self.sources
     }
 
     /// The slips that did not keep it from loading.
