@@ -53,6 +53,23 @@ fn a_file_with_no_derivation_or_no_language_is_an_error() {
 }
 
 #[test]
+fn a_run_from_what_is_not_known_is_never_right() {
+    let folder = Folder::with("a.proof", "language refs\nref 1\n→ 7\nwhere μ = ?");
+    folder.run(&["a.proof"]).failed("1: unfinished at line 3\n", &["undecided"]);
+}
+
+#[test]
+fn a_store_that_a_premise_leaves_out_cannot_be_made_up() {
+    let rules = "lectern 2\nlanguage Heap\nInt n ::= integer\nLoc ℓ ::= location\nExp e ::= \"new\" | \"size\" | \"both\"\nstore σ\nbig-step ⟨e, σ⟩ ⇓ ⟨n, σ'⟩\n\
+        (New) ⟨new, σ⟩ ⇓ ⟨0, σ[ℓ ↦ 0]⟩ if ℓ ∉ dom(σ)\n(Size) ⟨size, σ⟩ ⇓ ⟨n, σ⟩ if n = size(σ)\n\
+        (Both) both ⇓ n if new ⇓ n1 and size ⇓ n\n";
+    let proof =
+        "language \"h.lang\"\nboth ⇓ 0 by Both\n  new ⇓ 0 by New\n  ⟨size, {}⟩ ⇓ ⟨0, {}⟩ by Size";
+    let checked = Folder::with("h.lang", rules).write("a.proof", proof).run(&["a.proof"]);
+    checked.failed("1: unfinished at line 2\n", &["cannot be worked out"]);
+}
+
+#[test]
 fn an_export_names_its_rule_file_from_beside_itself() {
     let folder = Folder::with("week 1/my.lang", "lectern 2\nlanguage My\nextends stlc\n");
     let exported = folder.run(&[

@@ -53,7 +53,7 @@ for (const folder of [
                 .allTextContents();
             const [output, errors] = [
               (await blocks("pre.output, pre.lines")).join(""),
-              (await blocks("pre.error")).join(""),
+              (await blocks(names.includes(beside(name, ".warn")) ? "pre.warning" : "pre.error")).join(""),
             ];
             const complains = [".err", ".warn"].some((extension) => names.includes(beside(name, extension)));
             const isRight = output === read(beside(name, ".out")) && (errors !== "") === complains;
@@ -89,7 +89,7 @@ test("each library language's examples, but for the figures", () =>
         const answers = [];
         await tab.enter(`:load ${name.slice(0, -5)}`);
         for (const line of lines) answers.push(await tab.enter(line));
-        assert.equal(answers.join("\n"), inTerminal(name.slice(0, -5), lines).stdout.trim(), name);
+        assert.equal(answers.filter(Boolean).join("\n"), inTerminal(name.slice(0, -5), lines).stdout.trim(), name);
       }
     },
     { viewport: { width: 3000, height: 800 } },

@@ -328,9 +328,10 @@ impl Checker<'_, '_> {
         self.work_out(index, instance, true)?;
         let own = &self.stated[index].as_ref().expect("it has been judged").statement;
         let is_read = |index: &usize| engine.effects(own.relation).reads.contains(*index);
-        if !(0..own.before.len())
-            .filter(is_read)
-            .all(|index| self.reading.is_known(&own.before[index]))
+        if self.shows_what_is_lost(index)
+            || !(0..own.before.len())
+                .filter(is_read)
+                .all(|index| self.reading.is_known(&own.before[index]))
         {
             self.doubt(index, "a component that it leaves out cannot be worked out");
         } else if instance.is_incomplete {
@@ -345,6 +346,29 @@ impl Checker<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a node or a premise states a store that an earlier premise changed in a way that it
+    /// left out, and that could not be worked out. Any store would then seem to fit.
+    fn shows_what_is_lost(&self, index: usize) -> bool {
+        let all = self.statements_at(index).unwrap_or_default();
+        let is_lost = |component: usize, own: &&Stated| {
+            let Statement { before, after, .. } = &own.statement;
+            !after[component].is(&before[component]) && !self.reading.is_known(&after[component])
+        };
+        all.iter().enumerate().any(|(number, own)| {
+            let (shown, earlier) = if number == 0 {
+                (&own.written.outputs, &all[1..])
+            } else {
+                (&own.written.inputs, &all[1..number])
+            };
+            shown.iter().any(|(component, _)| {
+                earlier
+                    .last()
+                    .is_some_and(|last| !self.reading.is_known(&last.statement.after[*component]))
+                    && earlier.iter().any(|own| is_lost(*component, own))
+            })
+        })
     }
 
     /// Fills in what a line leaves out on its left, or on both sides.

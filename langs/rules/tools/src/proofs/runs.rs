@@ -129,13 +129,11 @@ impl Checker<'_, '_> {
         stated: &Stated,
     ) -> Result<Option<Statement>, Limit> {
         let (engine, line) = (self.reading.engine, &self.lines[index]);
-        if !self.may_work_on(index)
-            || !from
-                .given
-                .iter()
-                .chain(from.state.components())
-                .all(|term| self.reading.is_known(term))
-        {
+        if !from.given.iter().chain(from.state.components()).all(|own| self.reading.is_known(own)) {
+            self.doubt(index, "the line before is not wholly known");
+            return Ok(None);
+        }
+        if !self.may_work_on(index) {
             return Ok(None);
         }
         let name = line.by.map(|(_, name)| name).filter(|name| name.text() != "?");
