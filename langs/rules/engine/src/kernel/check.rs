@@ -24,9 +24,6 @@ impl Inference<'_> {
         start: &Scope,
         most: usize,
     ) -> Result<Result<Vec<Instance>, Box<Misfit>>, Limit> {
-        let misfit = |fault, attempt: &Attempt| {
-            Box::new(Misfit { fault, scope: attempt.scope.clone(), progress: attempt.progress })
-        };
         if self.conclusion.relation != self.rule.conclusion.relation {
             let fault = Fault::Relation(0, self.rule.conclusion.relation);
             return Ok(Err(Box::new(Misfit { fault, scope: start.clone(), progress: 0 })));
@@ -45,7 +42,11 @@ impl Inference<'_> {
                     });
                     continue;
                 };
-                let before = misfit(duty.fault.clone(), &attempt);
+                let before = Misfit {
+                    fault: Fault::Undecided,
+                    scope: attempt.scope.clone(),
+                    progress: attempt.progress,
+                };
                 let mut fault = duty.fault.clone();
                 let ways = self
                     .engine
@@ -61,15 +62,13 @@ impl Inference<'_> {
                 match ways.and_then(|ways| self.woken(ways)) {
                     Ok(ways) if !ways.is_empty() => attempts.extend(ways.into_iter().rev()),
                     Ok(_) | Err(Halt::Failed(_)) if furthest.as_deref().is_none_or(is_further) => {
-                        furthest = Some(Box::new(Misfit { fault, ..*before }))
+                        furthest = Some(Box::new(Misfit { fault, ..before }))
                     }
                     Ok(_) | Err(Halt::Failed(_)) => {}
                     Err(Halt::Limit(limit @ (Limit::Interrupted | Limit::Memory), _)) => {
                         return Err(limit);
                     }
-                    Err(_) => {
-                        furthest = Some(Box::new(Misfit { fault: Fault::Undecided, ..*before }))
-                    }
+                    Err(_) => furthest = Some(Box::new(before)),
                 }
             }
         }

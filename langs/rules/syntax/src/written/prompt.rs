@@ -224,7 +224,10 @@ impl<'d> Prompt<'d> {
             }
             _ => None,
         };
-        for pattern in patterns {
+        // One that stays as it is goes on sharing its parts with other lines.
+        let changes =
+            |part: &Pattern| meant(part).is_some() || self.definition.sugar.is_used_by(part);
+        for pattern in patterns.into_iter().filter(|own| own.any(&changes)) {
             *pattern = self.definition.sugar.expand(grammar, &pattern.replacing(&meant));
         }
     }

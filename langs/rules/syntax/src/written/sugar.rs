@@ -52,6 +52,10 @@ impl Sugar {
     }
 
     /// A rule's term with its sugar replaced.
+    pub fn is_used_by(&self, pattern: &Pattern) -> bool {
+        !self.0.is_empty() && pattern.constructor().is_some_and(|id| self.0.contains_key(&id))
+    }
+
     pub fn expand(&self, grammar: &Grammar, pattern: &Pattern) -> Pattern {
         let pattern = pattern.map(|part| self.expand(grammar, part));
         let Form::Node(id, fields, _) = &*pattern.form else { return pattern };

@@ -140,6 +140,9 @@ impl<'s> Vocabulary<'s> {
         });
         let starts: Vec<_> =
             starts.chain(&["# "]).filter(|start| !self.words.contains(start.trim())).collect();
+        if !starts.iter().any(|start| text.contains(**start)) {
+            return Vec::new();
+        }
         let has_strings = lexicon.is_none_or(|_| self.has_strings);
         let (mut comments, mut at, mut in_string) = (Vec::new(), 0, false);
         while let Some(letter) = text[at..].chars().next() {
