@@ -26,6 +26,7 @@ pub struct Prompt<'d> {
 }
 
 /// In readings: to start with, and for each byte that is read. Most proofs take about 5 a byte.
+/// Once it is spent, nothing more is read.
 const BUDGET: (u64, u64) = (10_000_000, 12);
 
 type Read<T> = Result<T, Diagnostic>;
@@ -177,7 +178,7 @@ impl<'d> Prompt<'d> {
 
     fn read<T>(&self, span: Span, computes: bool, read: impl FnOnce(Reader) -> Read<T>) -> Read<T> {
         let length = span.source().map_or(0, |source| source.bytes(span).len());
-        self.budget.update(|left| left + BUDGET.1 * length as u64);
+        self.budget.update(|left| if left == 0 { 0 } else { left + BUDGET.1 * length as u64 });
         let Definition { lexicon, analysis, .. } = self.definition;
         let typed = Typed {
             lexicon,

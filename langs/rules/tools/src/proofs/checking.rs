@@ -74,7 +74,10 @@ impl RuleLanguage {
         let mut prompt = Prompt::new(self.definition(), state.components());
         let all = derivations(source, &prompt, &self.definition().grammar);
         all.iter()
-            .map(|written| Ok(check(Reading::new(&engine, &mut prompt, state), written, None)?.0))
+            .map(|written| {
+                prompt = Prompt::new(self.definition(), state.components());
+                Ok(check(Reading::new(&engine, &mut prompt, state), written, None)?.0)
+            })
             .collect()
     }
 

@@ -125,7 +125,8 @@ impl<'v> Parser<'v> {
         let found =
             if interrupt::check().is_ok() && self.can_afford(1) { deep(find) } else { Vec::new() };
         self.depth.update(|depth| if depth < TOO_DEEP { depth - 1 } else { depth });
-        if found.is_empty() {
+        // Each reading was compared with the others.
+        if found.is_empty() || !self.can_afford(found.len().pow(2) / 16) {
             return self.nothing.clone();
         }
         let found = Operands::from(found);
