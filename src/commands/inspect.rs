@@ -1,6 +1,5 @@
 //! The commands that ask why: they use the environment, and leave it as it was.
 
-use lectern_kit::figure::Figure;
 use lectern_kit::{Diagnostic, Recording, Role, Severity, Text};
 use lectern_rules::{Explained, Explanation, Extent, Query, View};
 
@@ -130,12 +129,9 @@ pub fn rules(session: &mut Session, call: Invocation) -> CommandResult {
 }
 
 pub fn show(session: &mut Session, explanation: Explanation, call: Invocation) -> CommandResult {
-    let figure = |extent| explanation.figure(extent, call.span);
-    let picture = session.output.draws_pictures().then(|| figure(Extent::Page)).transpose()?;
-    if let Some(picture) = picture.filter(Figure::is_drawable) {
-        session.output.show(Event::Picture(picture));
-    } else {
-        let figure = figure(Extent::Screen(session.output.appearance.lines))?;
+    if !session.output.picture(&explanation, call.span)? {
+        let figure =
+            explanation.figure(Extent::Screen(session.output.appearance.lines), call.span)?;
         let advice =
             "… cut here; `:export FILE.txt` writes it all, and `:set lines 0` shows it all";
         let cut = figure.cut.then(|| Text::of(Role::Faint, advice));

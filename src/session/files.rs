@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use lectern_history::journal::FileCopy;
-use lectern_kit::{Diagnostic, Span, interrupt};
+use lectern_kit::{Diagnostic, Source, Span, interrupt};
 
 use super::paths;
 use super::ports::FileSystem;
@@ -88,6 +88,18 @@ impl Files {
         span: Span,
     ) -> Result<FileCopy, Diagnostic> {
         self.find(path, lookup).map_err(|error| unreadable(&path.to_string_lossy(), &error, span))
+    }
+
+    /// Reads a file that another names, from that one's folder.
+    pub(super) fn read_beside(
+        &mut self,
+        naming: &Source,
+        name: &str,
+        span: Span,
+    ) -> Result<FileCopy, Diagnostic> {
+        let folder = Path::new(naming.name()).parent().unwrap_or(Path::new(""));
+        let path = folder.join(self.expand_home(name));
+        self.read(&path).map_err(|error| unreadable(&path.to_string_lossy(), &error, span))
     }
 
     pub fn write(&self, path: &Path, text: &str, span: Span) -> Result<(), Diagnostic> {

@@ -240,12 +240,7 @@ impl Session {
         if !parent.is_path && (!parent.name.contains('/') || is_built_in()) {
             return registry::source_of(parent);
         }
-        let folder = Path::new(parent.child.name()).parent().unwrap_or(Path::new(""));
-        let path = folder.join(self.files.expand_home(parent.name));
-        let file = self
-            .files
-            .read(&path)
-            .map_err(|error| unreadable(&path.to_string_lossy(), &error, parent.span))?;
+        let file = self.files.read_beside(parent.child, parent.name, parent.span)?;
         Ok(Source::new(file.path.to_string_lossy(), file.text))
     }
 

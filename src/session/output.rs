@@ -1,6 +1,8 @@
 //! Everything that the session says goes through here.
 
-use lectern_kit::{Text, interrupt};
+use lectern_kit::figure::Figure;
+use lectern_kit::{Diagnostic, Span, Text, interrupt};
+use lectern_rules::{Explanation, Extent};
 
 use super::ports::{Appearance, Event, Screen};
 
@@ -39,8 +41,14 @@ impl Output {
         !self.is_muted && self.screen.shows_notices()
     }
 
-    pub fn draws_pictures(&self) -> bool {
-        self.screen.draws_pictures()
+    /// Says whether it was drawn: the screen may draw none, or the figure may be too large.
+    pub fn picture(&self, explanation: &Explanation, span: Span) -> Result<bool, Diagnostic> {
+        let picture = self.screen.draws_pictures().then(|| explanation.figure(Extent::Page, span));
+        let Some(picture) = picture.transpose()?.filter(Figure::is_drawable) else {
+            return Ok(false);
+        };
+        self.show(Event::Picture(picture));
+        Ok(true)
     }
 
     pub fn is_closed(&self) -> bool {

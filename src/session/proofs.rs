@@ -1,14 +1,10 @@
 //! `.proof` files, and the derivation that is being built.
 
-use std::path::Path;
 use std::rc::Rc;
 
-use lectern_kit::figure::Figure;
 use lectern_kit::{Diagnostic, Name, Role, Source, Span, Text, count};
-use lectern_rules::{Draft, Exercise, Extent, LanguageLine, RuleLanguage, Verdict, language_line};
+use lectern_rules::{Draft, Exercise, LanguageLine, RuleLanguage, Verdict, language_line};
 
-use super::files::unreadable;
-use super::ports::Event;
 use super::registry;
 use super::run::digest;
 use super::state::Session;
@@ -27,17 +23,9 @@ impl Session {
                 self.language_named(&name).ok_or_else(|| registry::unknown(&name, span))
             }
             Some(LanguageLine { name, span, .. }) => {
-                let folder = Path::new(source.name()).parent().unwrap_or(Path::new(""));
-                let path = folder.join(self.files.expand_home(&name));
-                match self.files.read(&path) {
-                    Ok(file) => {
-                        return Some((
-                            self.rules_in(&file)?,
-                            Name::new(&file.absolute.to_string_lossy()),
-                        ));
-                    }
-                    Err(error) => Err(unreadable(&path.to_string_lossy(), &error, span)),
-                }
+                let file = self.files.read_beside(source, &name, span);
+                let file = file.map_err(|error| self.report(error)).ok()?;
+                return Some((self.rules_in(&file)?, Name::new(&file.absolute.to_string_lossy())));
             }
         };
         let language = workspace.map(|own| (own.rules().clone(), own.id()));
@@ -64,11 +52,7 @@ impl Session {
         }
         let exercises: Rc<[Exercise]> = exercises.into();
         let marked = language.marked(exercises.clone());
-        let picture =
-            self.output.draws_pictures().then(|| marked.figure(Extent::Page, source.span()));
-        if let Some(picture) = picture.transpose()?.filter(Figure::is_drawable) {
-            self.output.show(Event::Picture(picture));
-        }
+        self.output.picture(&marked, source.span())?;
         // The verdicts come last, so that they stay on the screen.
         self.output.lines(exercises.iter().map(|exercise| {
             let role =
