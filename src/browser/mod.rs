@@ -6,6 +6,7 @@ mod ansi;
 mod folder;
 mod marks;
 mod outbox;
+mod proofs;
 mod request;
 mod server;
 

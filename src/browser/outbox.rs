@@ -88,6 +88,19 @@ impl Screen for Outbox {
         true
     }
 
+    fn keys(&self) -> &'static [(&'static str, &'static str)] {
+        &[
+            ("Enter, Shift-Enter", "Run an input; start a new line"),
+            ("Tab, Up", "Complete a name, or a sign such as \\vdash; recall an input"),
+            ("Escape", "Stop a statement"),
+            ("F2", "Go between the prompt and the editor"),
+            ("Ctrl-Enter", "In the editor: load, run or check the file"),
+            ("Ctrl-Space, Ctrl-/", "In the editor: complete; comment"),
+            ("Ctrl-], Ctrl-[", "In the editor: indent more; less"),
+            ("Shift-Tab", "Go to the last figure, where arrows step and f presents"),
+        ]
+    }
+
     fn is_closed(&self) -> bool {
         false
     }

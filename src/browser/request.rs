@@ -55,6 +55,15 @@ pub enum Request {
     Check {
         file: String,
     },
+    /// The faults, verdicts and figure of a `.proof` file.
+    Proof {
+        file: String,
+    },
+    /// The rules that fit the open goal which starts at this byte.
+    Refine {
+        file: String,
+        goal: usize,
+    },
 }
 
 /// A statement of a submission, counted from 1.

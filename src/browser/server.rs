@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use super::folder::Folder;
 use super::marks::mark;
 use super::outbox::Outbox;
+use super::proofs;
 use super::request::{Fault, Request};
 use crate::commands::Dispatcher;
 use crate::decode::{TextReader, clean};
@@ -101,6 +102,10 @@ impl Server {
             }
             Request::Check { file } => {
                 return session.faults_of(Path::new(&file)).iter().map(mark).collect();
+            }
+            Request::Proof { file } => return json!(proofs::checked(session, &file)),
+            Request::Refine { file, goal } => {
+                return json!(proofs::refinements(session, &file, goal));
             }
         }
         Value::Null

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use lectern_kit::Diagnostic;
+use lectern_rules::Components;
 
 use super::command::{CommandResult, Invocation};
 use super::save::name_beside;
@@ -23,11 +24,15 @@ pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
     let shown = call.memory.shown.borrow();
     let (explanation, language) = shown.as_ref().ok_or_else(nothing)?;
     let text = match format {
-        Some(format) => format.write(
-            explanation.figure(format.extent(), call.span)?,
-            session.output.appearance.ascii,
-            call.span,
-        )?,
+        Some(format) => {
+            let (output, extent) = (&session.output, format.extent());
+            let figure = match format {
+                // Programs read it, so no setting changes it.
+                Format::Json => explanation.figure(extent, Components::Named, call.span)?,
+                _ => output.figure(explanation, extent, format.width(), call.span)?,
+            };
+            format.write(figure, output.appearance.ascii, call.span)?
+        }
         None => {
             proof_file(&name_beside(session, *language, &path), &explanation.as_proofs(call.span)?)
         }

@@ -9,7 +9,18 @@ use crate::session::{Session, Workspace, registry};
 pub fn help(session: &mut Session, call: Invocation) -> CommandResult {
     let topic = call.text.trim_start_matches(':');
     let lines = match (session.language_named(call.text), find(call.table, topic)) {
-        _ if topic.is_empty() => overview(call.table, session.workspace()),
+        _ if topic.is_empty() => {
+            let key = |(key, action): &(&str, &str)| {
+                Text::of(Role::Keyword, format!("{key:20}")).and(Role::Plain, action)
+            };
+            let keys = session.output.keys();
+            let gap = (!keys.is_empty()).then(Text::default);
+            overview(call.table, session.workspace())
+                .into_iter()
+                .chain(gap)
+                .chain(keys.iter().map(key))
+                .collect()
+        }
         (Some(language), _) => card(language),
         _ if topic.trim_end_matches(['/', '*']).eq_ignore_ascii_case("copl") => systems(),
         (None, Ok(command)) => about(command),

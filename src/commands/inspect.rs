@@ -130,8 +130,12 @@ pub fn rules(session: &mut Session, call: Invocation) -> CommandResult {
 
 pub fn show(session: &mut Session, explanation: Explanation, call: Invocation) -> CommandResult {
     if !session.output.picture(&explanation, call.span)? {
-        let figure =
-            explanation.figure(Extent::Screen(session.output.appearance.lines), call.span)?;
+        let figure = session.output.figure(
+            &explanation,
+            Extent::Screen(session.output.appearance.lines),
+            Some(session.output.width()),
+            call.span,
+        )?;
         let advice =
             "… cut here; `:export FILE.txt` writes it all, and `:set lines 0` shows it all";
         let cut = figure.cut.then(|| Text::of(Role::Faint, advice));

@@ -2,6 +2,8 @@
 
 use lectern_kit::{Diagnostic, Role, Settings, Text, limit};
 
+use lectern_rules::Components;
+
 use super::command::{CommandResult, Invocation};
 use crate::session::Session;
 
@@ -15,7 +17,7 @@ pub struct Setting {
     set: fn(&mut Session, &str) -> Option<()>,
 }
 
-pub static SETTINGS: [Setting; 6] = [
+pub static SETTINGS: [Setting; 7] = [
     Setting {
         name: "fuel",
         meaning: "the work of one statement: a number, 0 for no limit, or default",
@@ -91,6 +93,28 @@ pub static SETTINGS: [Setting; 6] = [
                 &mut session.output.appearance.lines,
                 number(value).map(|lines| if lines == 0 { usize::MAX } else { lines }),
             )
+        },
+    },
+    Setting {
+        name: "show",
+        meaning: "a tree's environments and stores: all, changing, or auto",
+        choices: &["auto", "all", "changing"],
+        get: |session| {
+            match session.output.appearance.components {
+                None => "auto",
+                Some(Components::Changing) => "changing",
+                Some(_) => "all",
+            }
+            .into()
+        },
+        set: |session, value| {
+            let components = match &*value.to_lowercase() {
+                "auto" => Some(None),
+                "all" => Some(Some(Components::All)),
+                "changing" => Some(Some(Components::Changing)),
+                _ => None,
+            };
+            assign(&mut session.output.appearance.components, components)
         },
     },
 ];

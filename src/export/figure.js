@@ -3,9 +3,9 @@
 
 /**
  * @typedef {(string | [role: string, text: string])[]} Pieces
- * @typedef {{ rule: string | null, text: Pieces, above: (number | Pieces)[] }} Judgment
+ * @typedef {{ rule: string | null, text: Pieces, above: (number | Pieces)[], goal?: number }} Judgment
  * @typedef {object} Figure
- * @property {"tree" | "walk" | "steps" | "graph" | "rules"} kind
+ * @property {"tree" | "walk" | "steps" | "graph" | "rules" | "proofs"} kind
  * @property {Judgment[][]} trees
  * @property {[term: Pieces, rules: Pieces][]} steps
  * @property {[name: string, meaning: Pieces][]} legend
@@ -20,7 +20,7 @@ const STEPS_AROUND = 40;
 /** The levels of a tree, from its root, whose premises may be stacked. */
 const MOST_STACKED = 3;
 /** In pixels, the type of a figure that is presented. */
-const PRESENTED = { least: 12, most: 48 };
+const PRESENTED = { least: 6, most: 48 };
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -149,8 +149,13 @@ export class FigureView {
   presenter = button("Present", () => this.present(!this.isPresenting));
   isPresenting = false;
 
-  /** @param {HTMLElement} root must be in the document, to be measured @param {Figure} figure */
-  constructor(root, figure) {
+  /**
+   * @param {HTMLElement} root must be in the document, to be measured
+   * @param {Figure} figure
+   * @param {(goal: number, judgment: string) => void} [pickGoal] makes open goals buttons
+   */
+  constructor(root, figure, pickGoal) {
+    this.pickGoal = pickGoal;
     this.figure = figure;
     this.root = root;
     this.legend = new Map(figure.legend);
@@ -309,7 +314,9 @@ export class FigureView {
     const hadFocus = pane.contains(document.activeElement);
     pane.replaceChildren(...this.shownTrees().map((tree) => this.drawTree(tree)));
     if (figure.kind === "steps") this.drawSteps(position ?? 0);
-    const unit = { tree: "judgment", walk: "judgment", steps: "step", graph: "step", rules: "rule" }[figure.kind];
+    const unit = { tree: "judgment", walk: "judgment", steps: "step", graph: "step", rules: "rule", proofs: "proof" }[
+      figure.kind
+    ];
     this.status.textContent =
       position === null || count === 0
         ? `${count} ${unit}${count === 1 ? "" : "s"}`
@@ -339,7 +346,7 @@ export class FigureView {
       this.ranks.get(index) ?? 0,
       this.revealsNodes ? this.position : null,
     ];
-    const judgment = this.judgment(node.text);
+    const judgment = this.goal(node) ?? this.judgment(node.text);
     judgment.classList.toggle("current", rank === position);
     const conclusion = element("div", "conclusion", judgment);
     const className = position === null ? "node" : rank <= position ? "node revealed" : "node unrevealed";
@@ -389,6 +396,15 @@ export class FigureView {
     });
     this.steps.replaceChildren(...items);
     bringIntoView(this.steps, items[position + 1 - first], "start");
+  }
+
+  /** @param {Judgment} node */
+  goal({ goal, text: pieces }) {
+    const { pickGoal } = this;
+    if (goal === undefined || !pickGoal) return undefined;
+    const made = button("", () => pickGoal(goal, text(pieces.slice(0, -1)).textContent.trim()));
+    made.append(text(pieces));
+    return Object.assign(made, { className: "judgment goal", title: "Pick a rule" });
   }
 
   /** @param {Pieces} pieces */

@@ -1,7 +1,7 @@
 //! A figure as JSON, which `figure.js` draws as text and never as markup, and one offline page with
 //! both. A graph goes in as SVG, already laid out and escaped.
 
-use lectern_kit::figure::{Above, Figure, Kind, Node};
+use lectern_kit::figure::{Above, Figure, Kind, Node, Standing};
 use lectern_kit::{Limit, Piece, Text};
 use serde_json::{Value, json};
 
@@ -67,7 +67,11 @@ fn node(node: &Node) -> Value {
         Above::Premise(index) => json!(index),
         Above::Condition(text) | Above::FailedCondition(text) => pieces(text),
     });
-    json!({ "rule": node.rule, "text": pieces(&node.line()), "above": above.collect::<Value>() })
+    let mut drawn = json!({ "rule": node.rule, "text": pieces(&node.line()), "above": above.collect::<Value>() });
+    if let Some(Standing::Open(at)) = node.standing {
+        drawn["goal"] = json!(at);
+    }
+    drawn
 }
 
 pub fn pieces(text: &Text) -> Value {

@@ -1,6 +1,6 @@
 //! Text as LaTeX mathematics that needs no macros of ours, so that it can be pasted anywhere.
 
-use lectern_kit::{Role, Text};
+use lectern_kit::{Piece, Role, Text};
 
 use super::latex_signs::symbol;
 use crate::render::scripts::{subscript, superscript};
@@ -64,24 +64,67 @@ fn broken(text: &Text) -> Vec<Text> {
 }
 
 fn math_line(text: &Text) -> String {
-    let is_program = |role| {
-        !matches!(role, Role::Notation | Role::Meta | Role::Redex | Role::Failure | Role::Rule)
-    };
     let pieces: Vec<_> = text.pieces().collect();
-    let runs = pieces.chunk_by(|a, b| is_program(a.role) && is_program(b.role));
-    let set = runs.map(|run| {
-        let text: String = run.iter().map(|piece| piece.text).collect();
-        match run[0].role {
-            Role::Notation => notation(&text),
-            Role::Meta => metavariable(&text),
-            Role::Redex => format!(r"\underline{{{}}}", typewriter(&text)),
-            Role::Failure if text.starts_with('✗') => format!(r"\fbox{{{}}}", typewriter(&text)),
-            Role::Rule => format!(r"\mbox{{{}}}", rule_name(&text)),
-            _ if text == " " => r"\;".into(),
-            _ => typewriter(&text),
-        }
-    });
-    set.collect()
+    let set = |run: &[Piece]| {
+        let set: String = run.iter().map(math_piece).collect();
+        if run[0].role.is_redex() { format!(r"\underline{{{set}}}") } else { set }
+    };
+    pieces.chunk_by(|a, b| a.role.is_redex() == b.role.is_redex()).map(set).collect()
+}
+
+fn math_piece(&Piece { role, text }: &Piece) -> String {
+    match role {
+        Role::Notation => notation(text),
+        Role::Meta => metavariable(text),
+        Role::Keyword | Role::RedexKeyword | Role::Number => typewriter(text),
+        Role::Failure if text.starts_with('✗') => format!(r"\fbox{{${}$}}", program(text)),
+        Role::Rule => format!(r"\mbox{{{}}}", rule_name(text)),
+        Role::Plain | Role::Type | Role::Redex | Role::Faint | Role::Failure => program(text),
+    }
+}
+
+/// Names in italics, literals in typewriter type, and signs as mathematics.
+fn program(mut text: &str) -> String {
+    let is_in_name = |c: char| c.is_ascii_alphanumeric() || ACCENTED.contains(c) || c == '_';
+    let mut set = String::new();
+    while let Some(first) = text.chars().next() {
+        let (length, font): (usize, fn(&str) -> String) = match first {
+            '"' => (text[1..].find('"').map_or(text.len(), |close| close + 2), typewriter),
+            '0'..='9' => {
+                (text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()), typewriter)
+            }
+            '#' => {
+                (text[1..].find(|c| !is_in_name(c)).map_or(text.len(), |end| end + 1), typewriter)
+            }
+            _ if is_in_name(first) => {
+                (text.find(|c| !is_in_name(c) && !"'-?!".contains(c)).unwrap_or(text.len()), name)
+            }
+            _ if text.starts_with("->") => (2, |_| notation("→")),
+            _ => (first.len_utf8(), notation),
+        };
+        // The minus of `a->b` is no part of the name.
+        let length = text[..length]
+            .strip_suffix('-')
+            .filter(|rest| !rest.is_empty() && first != '"')
+            .map_or(length, str::len);
+        set += &font(&text[..length]);
+        text = &text[length..];
+    }
+    set
+}
+
+/// A name in a program. The text fonts that pdflatex starts with have no underscore.
+fn name(name: &str) -> String {
+    let bare = name.trim_end_matches('\'');
+    match bare.len() {
+        _ if bare.contains(['_', '\'']) => typewriter(name),
+        1 => format!("{{{bare}}}{}", &name[1..]),
+        _ => format!(
+            r"\textit{{{}}}{}",
+            bare.replace("--", "-{}-").replace("--", "-{}-"),
+            &name[bare.len()..]
+        ),
+    }
 }
 
 /// Spaces are where the text has them, since TeX would drop the one in `e val`.
@@ -94,7 +137,9 @@ fn notation(text: &str) -> String {
             ' ' => r"\;".into(),
             '(' | ')' | '[' | ']' | '.' | '|' | '/' => c.into(),
             '*' if "→⇒⟶⟹↦↝>".contains(previous) => "{}^{*}".into(),
-            ',' | ';' | ':' | '=' | '*' | '<' | '>' | '-' | '+' => format!("{{{c}}}"),
+            ',' | ';' | ':' | '=' | '*' | '<' | '>' | '-' | '+' | '!' | '?' => format!("{{{c}}}"),
+            '{' | '}' => format!(r"\{c}"),
+            '\\' => r"{\backslash}".into(),
             _ if c.is_ascii_alphabetic() => format!(r"\mathsf{{{}}}", String::from_iter(run)),
             _ => sign(c).unwrap_or_else(|| typewriter(&c.to_string())),
         };
@@ -138,7 +183,7 @@ fn italic(word: &str) -> String {
     }
 }
 
-/// Program text, exactly as typed. `\symbol` takes the typewriter font's own glyph, and is safe
+/// Text exactly as typed. `\symbol` takes the typewriter font's own glyph, and is safe
 /// in a Beamer frame, where `\#` and `\verb` are not.
 fn typewriter(text: &str) -> String {
     let mut set = String::from(r"\texttt{");

@@ -53,6 +53,15 @@ impl Format {
         Extent::Whole { step_trees: matches!(self, Format::Html | Format::Json) }
     }
 
+    /// The columns that a tree should fit. The other formats grow with it.
+    pub fn width(self) -> Option<usize> {
+        match self {
+            Format::Html => Some(render::WIDTH),
+            Format::Text => Some(TEXT_WIDTH),
+            _ => None,
+        }
+    }
+
     pub fn write(self, mut figure: Figure, ascii: bool, span: Span) -> Result<String, Diagnostic> {
         if figure.kind == Kind::Trace && self != Format::Text {
             return Err(Diagnostic::new(

@@ -17,7 +17,7 @@ pub fn class(role: Role) -> &'static str {
         Role::Type => "type",
         Role::Meta => "meta",
         Role::Rule => "rule",
-        Role::Redex => "redex",
+        Role::Redex | Role::RedexKeyword => "redex",
         Role::Faint => "faint",
         Role::Failure => "failure",
     }

@@ -6,6 +6,7 @@ use lectern_kit::{Role, Text, interrupt, printable};
 use super::ascii::to_ascii;
 use super::layout::{Conditions, Layout, Mark, Metrics, lay_out};
 use super::outline::{indented, outline};
+use super::set_apart::set_apart;
 use super::steps::steps;
 use super::style::Style;
 use super::wrap::{spaces, wrap};
@@ -36,17 +37,39 @@ pub fn figure(mut figure: Figure, width: usize, style: Style) -> Vec<Text> {
                         .then(|| Text::of(Role::Faint, format!("Step {}", index + 1))),
                 );
                 let is_whole = !figure.cut || index + 1 < count;
-                lines.extend(match is_whole.then(|| drawn(&tree, width)).flatten() {
-                    Some(drawn) => drawn,
-                    None if figure.kind == Kind::Rules => stacked_rule(tree, width),
-                    None => outline(flattened(tree), width),
-                });
+                let in_parts =
+                    || (figure.kind != Kind::Rules).then(|| drawn_in_parts(&tree, width, style))?;
+                lines.extend(
+                    match is_whole.then(|| drawn(&tree, width).or_else(in_parts)).flatten() {
+                        Some(drawn) => drawn,
+                        None if figure.kind == Kind::Rules => stacked_rule(tree, width),
+                        None => outline(flattened(tree), width),
+                    },
+                );
             }
         }
     }
     lines.extend((!figure.legend.is_empty()).then(Text::default));
     lines.extend(legend(&figure, width));
     lines
+}
+
+/// What it takes to make a figure's trees fit, from least to most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Crowding {
+    None,
+    Parts(usize),
+    Outline,
+}
+
+pub fn crowding(figure: &Figure, width: usize) -> Crowding {
+    const STYLE: Style = Style { color: false, ascii: false };
+    let of_tree = |tree| match drawn(tree, width) {
+        Some(_) => Crowding::None,
+        None => set_apart(tree, width, STYLE)
+            .map_or(Crowding::Outline, |all| Crowding::Parts(all.len())),
+    };
+    figure.trees.iter().map(of_tree).max().unwrap_or(Crowding::None)
 }
 
 /// `where ρ = {x ↦ 1}`, and so on.
@@ -81,6 +104,17 @@ fn drawn(tree: &Derivation, width: usize) -> Option<Vec<Text>> {
         }
     }
     Some(rows)
+}
+
+fn drawn_in_parts(tree: &Derivation, width: usize, style: Style) -> Option<Vec<Text>> {
+    let mut lines = Vec::new();
+    for (name, part) in set_apart(tree, width, style)? {
+        if !lines.is_empty() {
+            lines.extend([Text::default(), name.and(Role::Notation, " =")]);
+        }
+        lines.extend(drawn(&part, width)?);
+    }
+    Some(lines)
 }
 
 fn bar(length: usize, rule: &str) -> Text {

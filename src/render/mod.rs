@@ -11,11 +11,12 @@ mod outline;
 mod renumber;
 mod report;
 pub mod scripts;
+mod set_apart;
 mod steps;
 mod style;
 mod wrap;
 
-pub use figure::{figure, legend};
+pub use figure::{Crowding, crowding, figure, legend};
 #[cfg(feature = "browser")]
 pub use fit::showable;
 pub use fit::{WIDTH, fit};

@@ -67,8 +67,9 @@ pub fn justification(step: &Step) -> Text {
 
 /// Shows the redex where colour cannot.
 fn underline(text: &Text) -> Option<Text> {
-    let redex = text.pieces().find(|piece| piece.role == Role::Redex)?;
-    let before =
-        text.pieces().take_while(|piece| piece.role != Role::Redex).map(|piece| piece.text.width());
-    Some(Text::plain(" ".repeat(before.sum()) + &"‾".repeat(redex.text.width())))
+    let before = text.pieces().take_while(|piece| !piece.role.is_redex());
+    let redex = text.pieces().filter(|piece| piece.role.is_redex());
+    let before: usize = before.map(|piece| piece.text.width()).sum();
+    let length: usize = redex.map(|piece| piece.text.width()).sum();
+    (length > 0).then(|| Text::plain(" ".repeat(before) + &"‾".repeat(length)))
 }

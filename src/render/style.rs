@@ -22,7 +22,7 @@ impl Style {
                 .filter(|_| self.color)
                 .map(|color| safe.color(Color::AnsiColor(color)))
             {
-                Some(colored) if piece.role == Role::Redex => {
+                Some(colored) if piece.role.is_redex() => {
                     painted += &colored.bold().underline().to_string()
                 }
                 Some(colored) => painted += &colored.to_string(),
@@ -42,7 +42,7 @@ pub fn color_of(role: Role) -> Option<u8> {
         Role::Number => Some(32),
         Role::Type | Role::Meta => Some(30),
         Role::Rule => Some(28),
-        Role::Redex => Some(166),
+        Role::Redex | Role::RedexKeyword => Some(166),
         Role::Faint => Some(243),
         Role::Failure => Some(196),
     }

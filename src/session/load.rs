@@ -79,8 +79,7 @@ impl Session {
                 RuleLanguage::load_with(&source, &mut |parent| self.find_parent(parent))
                     .map_or_else(|errors| errors, |language| language.warnings().to_vec())
             }
-            Some("lectern") => Vec::new(),
-            Some("proof") => self.faults_of_proofs(&source),
+            Some("lectern" | "proof") => Vec::new(),
             other => {
                 let language =
                     other.and_then(|other| self.language_for(other)).unwrap_or(self.workspace());

@@ -2,9 +2,10 @@
 
 use lectern_kit::figure::Figure;
 use lectern_kit::{Diagnostic, Span, Text, interrupt};
-use lectern_rules::{Explanation, Extent};
+use lectern_rules::{Components, Explanation, Extent};
 
 use super::ports::{Appearance, Event, Screen};
+use crate::render::{Crowding, crowding};
 
 pub struct Output {
     screen: Box<dyn Screen>,
@@ -43,12 +44,42 @@ impl Output {
 
     /// Says whether it was drawn: the screen may draw none, or the figure may be too large.
     pub fn picture(&self, explanation: &Explanation, span: Span) -> Result<bool, Diagnostic> {
-        let picture = self.screen.draws_pictures().then(|| explanation.figure(Extent::Page, span));
+        let picture = self
+            .screen
+            .draws_pictures()
+            .then(|| self.figure(explanation, Extent::Page, Some(self.width()), span));
         let Some(picture) = picture.transpose()?.filter(Figure::is_drawable) else {
             return Ok(false);
         };
         self.show(Event::Picture(picture));
         Ok(true)
+    }
+
+    /// With its components as the setting has them, to fit so many columns if there is a limit.
+    pub fn figure(
+        &self,
+        explanation: &Explanation,
+        extent: Extent,
+        width: Option<usize>,
+        span: Span,
+    ) -> Result<Figure, Diagnostic> {
+        let figure = explanation.figure(
+            extent,
+            self.appearance.components.unwrap_or(Components::All),
+            span,
+        )?;
+        let is_open_to_choice = self.appearance.components.is_none() && !figure.cut;
+        let Some(width) = width.filter(|_| is_open_to_choice) else { return Ok(figure) };
+        let crowded = crowding(&figure, width);
+        if crowded == Crowding::None {
+            return Ok(figure);
+        }
+        let lighter = explanation.figure(extent, Components::Changing, span)?;
+        Ok(if crowding(&lighter, width) < crowded { lighter } else { figure })
+    }
+
+    pub fn keys(&self) -> &'static [(&'static str, &'static str)] {
+        self.screen.keys()
     }
 
     pub fn is_closed(&self) -> bool {

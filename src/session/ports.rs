@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use lectern_history::journal::{Outcome, Submission};
 use lectern_kit::figure::Figure;
 use lectern_kit::{Diagnostic, Text};
+use lectern_rules::Components;
 
 pub struct FrontEnd {
     pub screen: Box<dyn Screen>,
@@ -49,6 +50,11 @@ pub trait Screen {
 
     fn draws_pictures(&self) -> bool;
 
+    /// For `:help`: the keys that this front end has of its own, and what they do.
+    fn keys(&self) -> &'static [(&'static str, &'static str)] {
+        &[]
+    }
+
     /// Whether it has stopped taking output.
     fn is_closed(&self) -> bool;
 }
@@ -63,11 +69,13 @@ pub struct Appearance {
     pub width: Option<usize>,
     /// Where a long figure is cut.
     pub lines: usize,
+    /// `None` hides those that never change if that helps a tree to fit.
+    pub components: Option<Components>,
 }
 
 impl Default for Appearance {
     fn default() -> Self {
-        Appearance { color: None, ascii: false, width: None, lines: 200 }
+        Appearance { color: None, ascii: false, width: None, lines: 200, components: None }
     }
 }
 

@@ -63,24 +63,14 @@ impl Session {
         Ok(())
     }
 
-    /// What is still open is only a warning. Nothing is said, of the language's faults either.
+    /// The same as [`Session::language_of_proofs`], but it says nothing and is no part of any input.
     #[cfg(feature = "browser")]
-    pub(super) fn faults_of_proofs(&mut self, source: &Source) -> Vec<Diagnostic> {
+    pub fn quiet_language_of_proofs(&mut self, source: &Source) -> Option<RuleLanguage> {
         let was_muted = std::mem::replace(&mut self.output.is_muted, true);
         let language = self.language_of_proofs(source);
         self.output.is_muted = was_muted;
-        let Some((language, _)) = language else {
-            let unloaded = |line: LanguageLine| {
-                Diagnostic::new("this language does not load", line.span, "Check says why")
-            };
-            return Vec::from_iter(language_line(source).map(unloaded));
-        };
-        let exercises = language.check_proofs(source, self.settings).unwrap_or_default();
-        let fault = |mark: &lectern_rules::Mark| match mark.verdict {
-            Verdict::Unfinished => mark.error.clone().severity(lectern_kit::Severity::Warning),
-            _ => mark.error.clone(),
-        };
-        exercises.iter().flat_map(|own| own.worst_marks(MOST_FAULTS_TOLD)).map(fault).collect()
+        self.files.copies.clear();
+        language.map(|(language, _)| language)
     }
 
     fn tell_faults(&mut self, exercise: &Exercise) {

@@ -14,7 +14,7 @@ import { searchKeymap } from "@codemirror/search";
 import { EditorState } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { programColours, ruleColours } from "./colours.ts";
-import type { Ask, Mark } from "./protocol.ts";
+import type { Ask, Edit, Mark, Position } from "./protocol.ts";
 import { completeSign } from "./signs.ts";
 
 const LONGEST_HEADER = 8;
@@ -82,12 +82,22 @@ export class Editor {
     this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
   }
 
+  /** As one step to undo. */
+  apply(edits: Edit[]) {
+    const changes = edits.map(({ range: [from, to], text }) => ({
+      from: this.offset(from),
+      to: this.offset(to),
+      insert: text,
+    }));
+    this.view.dispatch({ changes, selection: { anchor: changes[0].from }, scrollIntoView: true });
+  }
+
   goTo(mark: Mark) {
     this.view.dispatch({ selection: { anchor: this.offset(mark.from) }, scrollIntoView: true });
     this.view.focus();
   }
 
-  private offset([line, column]: Mark["from"]): number {
+  private offset([line, column]: Position): number {
     const { doc } = this.view.state;
     return line < doc.lines ? Math.min(doc.line(line + 1).from + column, doc.line(line + 1).to) : doc.length;
   }

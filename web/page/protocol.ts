@@ -13,12 +13,33 @@ export type Place = { submission: Submission; statement: number; hadBegun: boole
 /** Why a worker was lost. */
 export type Fault = "stopped" | "stack" | "memory" | { panic: string };
 
+export type Position = [line: number, column: number];
+
 export interface Mark {
   file: string | null;
-  from: [line: number, column: number];
-  to: [line: number, column: number];
+  from: Position;
+  to: Position;
   severity: "error" | "warning";
   message: string;
+}
+
+/** A `.proof` file, checked. `figure` is a `Figure` as JSON. */
+export interface Checked {
+  marks: (Mark | null)[];
+  verdicts?: string[];
+  figure?: string | null;
+}
+
+export interface Edit {
+  range: [from: Position, to: Position];
+  text: string;
+}
+
+/** A rule that fits an open goal. */
+export interface Refinement {
+  rule: string;
+  premises: string[];
+  edits: Edit[];
 }
 
 export interface Language {
@@ -51,6 +72,8 @@ export interface Requests {
   complete: [{ before: string }, { typed: string; words: string[] }];
   awaited: [{ text: string }, string | null];
   check: [{ file: string }, (Mark | null)[]];
+  proof: [{ file: string }, Checked | null];
+  refine: [{ file: string; goal: number }, Refinement[] | null];
 }
 
 /** Gives `undefined` if the request was stopped, or ended the worker. */

@@ -2,6 +2,7 @@
 import { button } from "../../src/export/figure.js";
 import { dropDown, fillSelect, isNarrow, onSelect, part, showEditor } from "./controls.ts";
 import { Editor, isProof, isRuleFile } from "./editor.ts";
+import { ProofPane } from "./proof.ts";
 import type { Mark } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
 import { download } from "./transcript.ts";
@@ -12,6 +13,7 @@ const LARGEST_FILE = 4 << 20;
 
 export class Workbench {
   editor: Editor;
+  private proof: ProofPane;
   private timer?: number;
   /** The edit that has yet to be checked and loaded. */
   private pending?: { file: string; text: string };
@@ -23,6 +25,16 @@ export class Workbench {
       changed: (text) => this.changed(text),
       run: () => this.run(),
       comment: () => repl.language?.comment ?? undefined,
+    });
+    this.proof = new ProofPane({
+      refinements: async (goal) => {
+        const refinements = this.pending ? undefined : await repl.ask("refine", { file: this.editor.name, goal });
+        return this.pending ? undefined : (refinements ?? undefined);
+      },
+      apply: (edits) => {
+        this.editor.apply(edits);
+        return repl.inTurn(() => this.check());
+      },
     });
     repl.onEntering = () => this.check();
     repl.onAnswered = (marks) => this.answered(marks);
@@ -39,7 +51,8 @@ export class Workbench {
       const { file, prompt } = repl.language ?? {};
       this.create(this.freeName("homework", "proof"), `language ${file ? `"${file}"` : prompt}\n\nexercise 1\n`);
     };
-    part("download").onclick = () => download(this.editor.name, this.editor.view.state.doc.toString());
+    for (const id of ["download", "answer"])
+      part(id).onclick = () => download(this.editor.name, this.editor.view.state.doc.toString());
     part("rename").onclick = () => this.rename();
     part("delete").onclick = () => confirm(`Delete ${this.editor.name}?`) && this.moveTo(null);
   }
@@ -87,6 +100,7 @@ export class Workbench {
     const isOther = shown !== this.editor.name || text !== this.editor.view.state.doc.toString();
     this.editor.show(shown, text);
     if (isOther) this.mark([]);
+    if (isOther) this.proof.show();
     if (isOther && isOwn && (isRuleFile(shown) || isProof(shown))) void this.findFaults(shown, text);
     const own = Object.keys(work.files)
       .sort()
@@ -152,9 +166,13 @@ export class Workbench {
 
   /** Marks them too. Gives nothing if the text has changed meanwhile. */
   private async findFaults(file: string, text: string): Promise<Mark[] | undefined> {
-    const faults = (await this.repl.ask("check", { file }))?.filter((mark) => mark !== null);
-    if (!faults || this.repl.work.files[file] !== text) return undefined;
-    if (file === this.editor.name) this.mark(faults);
+    const { ask, work } = this.repl;
+    const proof = isProof(file) ? ((await ask("proof", { file })) ?? undefined) : undefined;
+    const faults = (isProof(file) ? proof?.marks : await ask("check", { file }))?.filter((mark) => mark !== null);
+    if (!faults || work.files[file] !== text) return undefined;
+    if (file !== this.editor.name) return faults;
+    this.mark(faults);
+    this.proof.show(proof);
     return faults;
   }
 
@@ -163,7 +181,11 @@ export class Workbench {
     this.editor.mark(marks.filter(isOwn));
     const summary = (mark: Mark) =>
       `${isOwn(mark) ? "Line " : `${mark.file}, line `}${mark.from[0] + 1}: ${mark.message}`;
-    const faults = marks.slice(0, 3).map((mark) =>
+    // A proof's open goals are in its tree.
+    const told = isProof(this.editor.name)
+      ? marks.filter((mark) => mark.severity === "error").slice(0, 1)
+      : marks.slice(0, 3);
+    const faults = told.map((mark) =>
       Object.assign(
         button(summary(mark), () => isOwn(mark) && this.editor.goTo(mark)),
         { className: mark.severity },

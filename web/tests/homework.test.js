@@ -90,7 +90,7 @@ test("a shared proof opens in the editor, is marked as it is typed, and is drawn
     const tab = await open(linkTo({ version: 1, files: { "hw.proof": PROOF }, inputs: [] }));
     await tab.page.locator("#faults").getByText("Line 3: T-True does not conclude this").waitFor();
     await tab.replace("T-True", "?");
-    await tab.page.locator("#faults .warning").getByText("still open").waitFor();
+    await tab.page.locator("#verdicts").getByText("1: unfinished").waitFor();
     await tab.afterwards(() => tab.button("Check").click());
     await tab.idle();
     assert.match(await tab.answer.textContent(), /0 : Nat +\(open\)[\s\S]*1: unfinished at line 3/);
@@ -105,4 +105,15 @@ test("the editor closes brackets, comments and completes", () =>
     await tab.page.getByRole("option", { name: "counter" }).click();
     await tab.page.keyboard.press("Control+/");
     assert.equal(await tab.editor.textContent(), "; (print counter)");
+  }));
+
+test("`:help` lists the page's keys", () =>
+  withTab(async (tab) => assert.match(await tab.enter(":help"), /F2 +Go between/)));
+
+test("a quoted list of 10,000 loads, and what is too deep names its file and line", () =>
+  withTab(async (tab) => {
+    await tab.open([file("long.scm", `(define size () (length '(${"7 ".repeat(10_000)})))\n(size)\n`)]);
+    assert.match(await tab.answer.textContent(), /size\s+10000/);
+    await tab.open([file("deep.scm", `1\n2\n${"(+ 1 ".repeat(5000)}0${")".repeat(5000)}\n`)]);
+    assert.match(await tab.answer.textContent(), /too deep[\s\S]*deep\.scm:3:/);
   }));

@@ -38,7 +38,7 @@ pub fn exercise<L: Reflect>(language: &L, rules: &RuleLanguage, text: &str, mode
             let Explained { type_error, explanation, error } =
                 rules.explain(view, &Query::statement(term, parsed.span), &before, settings);
             type_error.iter().chain(&error).for_each(report);
-            render::figure(explanation.figure(Extent::Screen(20), parsed.span).unwrap(), 80, STYLE);
+            render::figure(explanation.figure(Extent::Screen(20), lectern_rules::Components::Changing, parsed.span).unwrap(), 80, STYLE);
             match language.evaluate(&statement, &state, &mut Recording::new(settings)) {
                 Ok((_, after)) => state = after,
                 Err(failure) => report(&failure.error),

@@ -31,7 +31,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 exercises.iter().flat_map(|own| own.marks()).for_each(|mark| report(&mark.error));
                 language
                     .marked(exercises.into())
-                    .figure(Extent::Screen(20), source.span())
+                    .figure(Extent::Screen(20), lectern_rules::Components::Changing, source.span())
                     .unwrap();
                 sheet.grade(source).unwrap();
             }

@@ -24,7 +24,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             language.warnings().iter().for_each(report);
             language
                 .rules(|_| true)
-                .inspect(|rules| assert!(rules.figure(Extent::Screen(20), source.span()).is_ok()));
+                .inspect(|rules| assert!(rules.figure(Extent::Screen(20), lectern_rules::Components::Changing, source.span()).is_ok()));
             programs
                 .iter()
                 .for_each(|program| exercise(&language, &language, program, Mode::Typed));

@@ -82,7 +82,7 @@ pub struct Derivation {
     pub nodes: Vec<Node>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Node {
     /// `None` for a judgment that stands without a bar: a rule's premise, or one that is stuck.
     pub rule: Option<String>,
@@ -90,9 +90,20 @@ pub struct Node {
     pub above: Vec<Above>,
     /// Set on the one judgment that an evaluation failed at, to say why.
     pub failure: Option<Text>,
+    /// In a derivation that someone wrote. A wrong one has a `failure` instead.
+    pub standing: Option<Standing>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Standing {
+    /// The kernel has accepted it.
+    Right,
+    /// It has no rule yet, and starts at this byte of its file.
+    Open(usize),
 }
 
 /// What stands above a bar.
+#[derive(Clone)]
 pub enum Above {
     /// A judgment, by its index among the nodes.
     Premise(usize),
@@ -185,6 +196,9 @@ impl Node {
         match &self.failure {
             Some(failure) => {
                 Cow::Owned(self.conclusion.clone().and(Role::Plain, "  ").then(failure))
+            }
+            None if self.standing == Some(Standing::Right) => {
+                Cow::Owned(self.conclusion.clone().and(Role::Rule, " ✓"))
             }
             None => Cow::Borrowed(&self.conclusion),
         }

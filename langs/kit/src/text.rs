@@ -32,8 +32,15 @@ pub enum Role {
     Rule,
     /// The part of a term that is about to be rewritten, or whatever else the eye should find.
     Redex,
+    RedexKeyword,
     Faint,
     Failure,
+}
+
+impl Role {
+    pub fn is_redex(self) -> bool {
+        matches!(self, Role::Redex | Role::RedexKeyword)
+    }
 }
 
 impl Text {

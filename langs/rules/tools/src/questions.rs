@@ -57,7 +57,7 @@ impl RuleLanguage {
         let type_error = run
             .type_error
             .take()
-            .map(|halt| diagnose(&engine, Trouble::Halt(halt, false), query.span).0);
+            .map(|halt| diagnose(&engine, Trouble::Halt(halt, false), &query.term, query.span).0);
         let (semantics, initial, phases) =
             (self.semantics.clone(), self.initial.clone(), run.phases.take());
         let calls: Vec<_> = match query.question.as_ref().and_then(|own| own.call.clone()) {
@@ -104,7 +104,8 @@ impl RuleLanguage {
         settings: Settings,
     ) -> Result<Vec<Text>, Diagnostic> {
         let engine = Engine::new(&self.semantics, settings);
-        let halted = |halt| diagnose(&engine, Trouble::Halt(halt, false), query.span).0;
+        let halted =
+            |halt| diagnose(&engine, Trouble::Halt(halt, false), &query.term, query.span).0;
         let (input, moded_rule, scope) = self.start(&engine, query, state)?;
         let found = outcomes(&engine, moded_rule, scope).map_err(halted)?;
         let lines = outcome_lines(&engine, found, input, moded_rule)
@@ -127,7 +128,8 @@ impl RuleLanguage {
         settings: Settings,
     ) -> Result<(Explanation, Option<Text>), Diagnostic> {
         let engine = Engine::new(&self.semantics, settings);
-        let halted = |halt| diagnose(&engine, Trouble::Halt(halt, false), query.span).0;
+        let halted =
+            |halt| diagnose(&engine, Trouble::Halt(halt, false), &query.term, query.span).0;
         let (_, moded_rule, scope) = self.start(&engine, query, state)?;
         let Some(start) = start_of_steps(&engine, moded_rule, scope).map_err(halted)? else {
             let none =
@@ -155,7 +157,7 @@ impl RuleLanguage {
         }
         let (index, scope) = Execution::new(engine, Watch::NOTHING)
             .select(&query.term, state)
-            .ok_or_else(|| diagnose(engine, Trouble::NoInput, query.span).0)?;
+            .ok_or_else(|| diagnose(engine, Trouble::NoInput, &query.term, query.span).0)?;
         Ok((
             Some(&self.definition().inputs[index]),
             &self.semantics.moded_rules.inputs[index],
@@ -179,7 +181,7 @@ impl RuleLanguage {
         }?;
         let is_untrue = query.question.as_ref().is_some_and(|own| own.call.is_none())
             && matches!(trouble, Trouble::Untrue(_));
-        let (mut error, _) = diagnose(run.engine, trouble, query.span);
+        let (mut error, _) = diagnose(run.engine, trouble, &query.term, query.span);
         if is_untrue {
             error.message = "nothing derives this judgment".into();
         }

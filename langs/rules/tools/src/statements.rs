@@ -133,7 +133,7 @@ impl Language for RuleLanguage {
         Some(
             typed
                 .map(|proof| self.type_in(&proof))
-                .map_err(|trouble| diagnose(&engine, trouble, statement.span).0),
+                .map_err(|trouble| diagnose(&engine, trouble, &statement.term, statement.span).0),
         )
     }
 }
@@ -146,7 +146,7 @@ impl RuleLanguage {
         statement: &Statement,
         before: &State,
     ) -> Failure<State> {
-        let (error, stuck) = diagnose(engine, trouble, statement.span);
+        let (error, stuck) = diagnose(engine, trouble, &statement.term, statement.span);
         let opening = statement
             .opening
             .as_ref()

@@ -329,10 +329,47 @@ impl<'g> TermParser<'g> {
                 Symbol::Field(field) if field.may_overrun && self.gives_back => {
                     return self.field_and_rest(input, fixity, index, fields);
                 }
-                Symbol::Field(_) => fields.push(self.field_at(input, fixity, index)?),
+                Symbol::Field(_) => {
+                    self.read_row_backward(input, fixity, index);
+                    fields.push(self.field_at(input, fixity, index)?)
+                }
             }
         }
         Ok(())
+    }
+
+    /// A form such as `rest ::= v rest` makes a row, which must take no stack, however long it is.
+    /// Its tails are read from the last to the first, so that each finds the next in the memo.
+    fn read_row_backward(&self, input: &mut ParserInput, fixity: Fixity, index: usize) {
+        let form = fixity.form;
+        let [head, tail] = &form.items[..] else { return };
+        let is_tail =
+            tail.field().is_some_and(|tail| tail.sort == form.sort && tail.list.is_none());
+        if index != 1 || !is_tail || head.field().is_none() || form.is_operator() {
+            return;
+        }
+        let is_known = |input: &ParserInput| {
+            let (start, end) = (position(input) as u32, self.end.get() as u32);
+            self.memo.borrow().contains_key(&Request {
+                sort: form.sort,
+                loosest: fixity.operand_level(1),
+                start,
+                end,
+            })
+        };
+        let (start, mut tails) = (input.save(), Vec::new());
+        while !is_known(input) {
+            let before = position(input);
+            tails.push(input.save());
+            if self.field_at(input, fixity, 0).is_err() || position(input) == before {
+                break;
+            }
+        }
+        for tail in tails.into_iter().rev() {
+            input.rewind(tail);
+            _ = self.field_at(input, fixity, 1);
+        }
+        input.rewind(start);
     }
 
     /// Takes the longest term for a field that lets the items after it be read.

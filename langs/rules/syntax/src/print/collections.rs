@@ -60,6 +60,20 @@ impl<'g> Printer<'g> {
         }
     }
 
+    /// Whether it has no more keys and nodes than `entries` of leaves would, and no map inside.
+    pub(super) fn is_short(&self, map: &Map, entries: usize) -> bool {
+        let Some(mut room) = (2 * entries).checked_sub(map.len()) else { return false };
+        let mut pending: Vec<_> = map.iter().map(|(_, term)| term).collect();
+        while let Some(term) = pending.pop().map(|term| self.solution.resolve(term)) {
+            if room == 0 || matches!(term, Term::Map(_)) {
+                return false;
+            }
+            room -= 1;
+            pending.extend(term.fields());
+        }
+        true
+    }
+
     pub(super) fn write_map(&mut self, map: &Map, basis: Option<&Map>, around: Surroundings) {
         let mut entries = map.sorted();
         entries.retain(|(key, term)| {

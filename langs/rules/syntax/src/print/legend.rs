@@ -49,6 +49,21 @@ impl Legend {
         name
     }
 
+    /// Keeps a name that someone has chosen. It takes the place of an earlier one for the same map.
+    pub fn define(&mut self, name: &str, sort: SortId, map: &Shared<Map>) {
+        let alike = self.alike.entry((sort, Term::Map(map.clone()).fingerprint())).or_default();
+        alike.insert(0, self.entries.len());
+        let number = name.chars().filter_map(|c| {
+            c.to_digit(10).or((c as u32).checked_sub('₀' as u32).filter(|digit| *digit < 10))
+        });
+        let number = number.fold(0_usize, |number, digit| {
+            number.saturating_mul(10).saturating_add(digit as usize)
+        });
+        let count = self.counts.entry(sort).or_default();
+        *count = number.saturating_add(1).max(*count);
+        self.entries.push(Entry { name: name.into(), sort, map: map.clone() });
+    }
+
     /// Printing one entry may add others.
     pub fn entry(&self, index: usize) -> Option<Entry> {
         self.entries.get(index).cloned()

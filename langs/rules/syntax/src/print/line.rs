@@ -56,7 +56,11 @@ impl<'g> Line<'g> {
             if is_apart { " " } else { "" },
         );
         self.text.push(
-            if self.in_redex { Role::Redex } else { role },
+            match (self.in_redex, role) {
+                (true, Role::Keyword) => Role::RedexKeyword,
+                (true, _) => Role::Redex,
+                (false, _) => role,
+            },
             &text[..text.floor_char_boundary(self.room)],
         );
         self.is_cut = text.len() > self.room;
@@ -69,5 +73,8 @@ impl<'g> Line<'g> {
 fn would_join(last: char, next: char) -> bool {
     let is_letter = |c: char| c.is_ascii_alphanumeric() || "_'".contains(c);
     let is_sign = |c: char| c.is_ascii_punctuation() && !"()[]{},;_'\"".contains(c);
-    (is_letter(last) && is_letter(next) && last != '\'') || (is_sign(last) && is_sign(next))
+    // Punctuation may touch a sign, as in `λx:?. x`, unless rules have a use for the pair.
+    let is_punctuated = (last == ':' && !":=-".contains(next)) || (next == '.' && last != '.');
+    (is_letter(last) && is_letter(next) && last != '\'')
+        || (is_sign(last) && is_sign(next) && !is_punctuated)
 }

@@ -8,6 +8,6 @@ mod printer;
 mod spacing;
 mod unknowns;
 
-pub use legend::Legend;
+pub use legend::{Entry, Legend};
 pub use printer::Printer;
 pub use spacing::{Assumption, Spacing};

@@ -14,7 +14,7 @@ pub struct Printer<'g> {
     pub grammar: &'g Grammar,
     /// With a legend, maps are printed as short names.
     pub legend: Option<Legend>,
-    /// Maps with at most this many entries are written out all the same.
+    /// Maps no larger than this many entries of leaves are written out all the same.
     pub inline_entries: Option<usize>,
     /// The subterm to mark, the next time it is printed.
     pub redex: Option<Term>,
@@ -166,8 +166,7 @@ impl<'g> Printer<'g> {
             Term::Map(map) => {
                 let is_component = self.grammar[around.sort].component.is_some();
                 let most = self.inline_entries.or((!is_component).then_some(2));
-                let is_short = most.is_some_and(|most| map.len() <= most)
-                    && map.iter().all(|(_, term)| term.height() == 0);
+                let is_short = most.is_some_and(|most| self.is_short(map, most));
                 let is_named = |legend: &&mut Legend| {
                     !is_short
                         && (!legend.is_for_proofs

@@ -42,6 +42,9 @@ pub struct MarkedLine {
     pub premises: Vec<usize>,
     pub is_condition: bool,
     pub mark: Option<Mark>,
+    /// A line with no mark may also be one that could not be judged.
+    pub is_right: bool,
+    pub(super) stated: Option<Stated>,
 }
 
 /// What is not right with one line.
@@ -71,14 +74,10 @@ impl RuleLanguage {
         settings: Settings,
     ) -> Result<Vec<Exercise>, Limit> {
         let (engine, state) = (Engine::new(&self.semantics, settings), &self.initial);
-        let mut prompt = Prompt::new(self.definition(), state.components());
-        let all = derivations(source, &prompt, &self.definition().grammar);
-        all.iter()
-            .map(|written| {
-                prompt = Prompt::new(self.definition(), state.components());
-                Ok(check(Reading::new(&engine, &mut prompt, state), written, None)?.0)
-            })
-            .collect()
+        let prompt = || Prompt::new(self.definition(), state.components());
+        let checked =
+            |written| Ok(check(Reading::new(&engine, &mut prompt(), state), written, None)?.0);
+        derivations(source, &prompt(), &self.definition().grammar).iter().map(checked).collect()
     }
 
     /// The derivations as a figure, with their faults marked.
@@ -126,6 +125,13 @@ impl Exercise {
     }
 }
 
+impl MarkedLine {
+    /// Whether it is a judgment that names no rule.
+    pub fn is_open(&self) -> bool {
+        self.stated.is_some() && self.rule.is_none_or(|name| ["?", ""].contains(&&*name.text()))
+    }
+}
+
 impl Verdict {
     pub fn word(self) -> &'static str {
         match self {
@@ -166,6 +172,8 @@ pub(super) fn check<'a, 'd>(
                 premises: Vec::new(),
                 is_condition: false,
                 mark,
+                is_right: false,
+                stated: None,
             });
             return interrupt::check().map(|()| (exercise, reading));
         }
@@ -182,19 +190,26 @@ pub(super) fn check<'a, 'd>(
         Some(steps) => checker.run(steps)?,
         None => checker.tree()?,
     };
+    let mut are_right: Vec<_> =
+        (0..lines.len()).map(|index| checker.was_accepted(index, exercise.is_run)).collect();
+    checker.doubts.iter().for_each(|(index, _)| are_right[*index] = false);
     if checker.marks.iter().all(Option::is_none) {
         std::mem::take(&mut checker.doubts)
             .into_iter()
             .for_each(|(index, error)| checker.mark(index, Verdict::Unfinished, error));
     }
-    let marked = |((line, stated), mark): ((&Line, &Option<Stated>), _)| MarkedLine {
-        text: line.text,
-        rule: line.by.map(|(_, name)| name),
-        premises: line.premises.clone(),
-        is_condition: line.by.is_none() && stated.is_none(),
-        mark,
-    };
-    exercise.lines = lines.iter().zip(&checker.stated).zip(checker.marks).map(marked).collect();
+    let marked =
+        |(((line, stated), mark), is_right): (((&Line, Option<Stated>), _), _)| MarkedLine {
+            text: line.text,
+            rule: line.by.map(|(_, name)| name),
+            premises: line.premises.clone(),
+            is_condition: line.by.is_none() && stated.is_none(),
+            mark,
+            is_right,
+            stated,
+        };
+    exercise.lines =
+        lines.iter().zip(checker.stated).zip(checker.marks).zip(are_right).map(marked).collect();
     interrupt::check().map(|()| (exercise, checker.reading))
 }
 
@@ -204,6 +219,15 @@ impl Checker<'_, '_> {
         let at = self.lines[index].by.map_or(self.lines[index].text, |(by, _)| by);
         if self.marks[index].as_ref().is_none_or(|old| old.verdict < verdict) {
             self.marks[index] = Some(Mark { verdict, at, error: error.severity(Severity::Error) });
+        }
+    }
+
+    /// A line is judged only if all that it rests on can be read.
+    fn was_accepted(&self, index: usize, is_run: bool) -> bool {
+        let is_marked = |index: usize| self.marks[index].is_some();
+        match is_run {
+            true => index > 0 && !is_marked(index) && !is_marked(index - 1),
+            false => !is_marked(index) && self.statements_at(index).is_some(),
         }
     }
 

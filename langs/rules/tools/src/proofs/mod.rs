@@ -6,6 +6,7 @@ mod grading;
 mod messages;
 mod outline;
 mod reading;
+mod refining;
 mod runs;
 mod statements;
 
@@ -13,4 +14,5 @@ pub use building::Draft;
 pub use checking::{Exercise, Mark, MarkedLine, Verdict};
 pub use grading::Sheet;
 pub use outline::{LanguageLine, language_line};
+pub use refining::Refinement;
 pub use statements::{as_goal, vouch};

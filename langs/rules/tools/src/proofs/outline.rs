@@ -14,6 +14,9 @@ pub struct Written {
     pub steps: Option<RelationId>,
     /// Each `where`: the name, and the term.
     pub abbreviations: Vec<(Span, Span)>,
+    pub has_braces: bool,
+    /// The byte after it and its abbreviations.
+    pub end: usize,
 }
 
 pub struct Line {
@@ -79,6 +82,7 @@ pub fn derivations(source: &Source, prompt: &Prompt, grammar: &Grammar) -> Vec<W
             if let Err(error) = layout.abbreviations(grammar, &mut last.abbreviations) {
                 last.lines = Err(error);
             }
+            last.end = layout.at;
         } else {
             layout.at = line.start;
             let name = name.take().unwrap_or_else(|| (all.len() + 1).to_string());
@@ -93,6 +97,8 @@ pub fn derivations(source: &Source, prompt: &Prompt, grammar: &Grammar) -> Vec<W
                     lines: Err(error),
                     steps: None,
                     abbreviations: Vec::new(),
+                    has_braces: false,
+                    end: layout.at,
                 });
                 break;
             }
@@ -108,8 +114,8 @@ fn after_keyword<'t>(line: &'t str, keyword: &str) -> Option<&'t str> {
 
 impl Layout<'_> {
     fn derivation(&mut self, name: String, prompt: &Prompt) -> Written {
-        let (mut steps, start) = (None, self.at);
-        let lines = if self.has_braces() {
+        let (mut steps, start, has_braces) = (None, self.at, self.has_braces());
+        let lines = if has_braces {
             // Nothing tells where the next derivation starts, but its heading.
             self.braced().inspect_err(|_| self.at = self.next_heading(start))
         } else {
@@ -124,7 +130,7 @@ impl Layout<'_> {
             }
             Ok(lines)
         };
-        Written { name, lines, steps, abbreviations: Vec::new() }
+        Written { name, lines, steps, abbreviations: Vec::new(), has_braces, end: self.at }
     }
 
     /// A node and all that is indented under it.

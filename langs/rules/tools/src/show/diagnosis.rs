@@ -12,13 +12,19 @@ use lectern_syntax::grammar::Style;
 use lectern_syntax::term::{Key, Term};
 
 use super::judgments::Part;
+use super::places::place_of_leaf;
 use super::presenter::{Presenter, QUOTED};
 
 const UNSOUND: &str = "this term has a type and yet gets stuck, so the typing rules may be unsound, or a rule that evaluates is missing";
 
-/// Gives the error, and the state at the place of it. `statement` is what to point at if no
-/// better place is known.
-pub fn diagnose(engine: &Engine, trouble: Trouble, statement: Span) -> (Diagnostic, Option<State>) {
+/// Gives the error, and the state at the place of it. `statement` is where `term` was written, and
+/// is what to point at if no better place is known.
+pub fn diagnose(
+    engine: &Engine,
+    trouble: Trouble,
+    term: &Term,
+    statement: Span,
+) -> (Diagnostic, Option<State>) {
     let known = |span: Span| if span == Span::default() { statement } else { span };
     let presenter = |state: &State| Presenter::new(engine, state.solution(), QUOTED);
     engine.purpose.set(Purpose::Answer);
@@ -87,7 +93,18 @@ pub fn diagnose(engine: &Engine, trouble: Trouble, statement: Span) -> (Diagnost
                             Some(state.clone()),
                         );
                     }
-                    let error = presenter(state).stuck(&blame, &attempts, known(blame.span));
+                    let leaf = blame
+                        .goal
+                        .subject(engine.definition)
+                        .filter(|own| !is_evaluation && own.span() == Span::default());
+                    let place = leaf.and_then(|leaf| {
+                        place_of_leaf(engine.definition, term, known(blame.span), leaf)
+                    });
+                    let error = presenter(state).stuck(
+                        &blame,
+                        &attempts,
+                        place.unwrap_or(known(blame.span)),
+                    );
                     let is_arithmetic = |attempt: &Attempt| {
                         matches!(
                             attempt.outcome,

@@ -11,6 +11,7 @@ use lectern_syntax::grammar::{RelationId, Style};
 use lectern_syntax::term::Solution;
 use lectern_syntax::written::Pattern;
 
+use super::components::{Components, Sightings};
 use super::presenter::Presenter;
 use crate::explore::Reach;
 use crate::proofs::{Draft, Exercise};
@@ -119,8 +120,21 @@ impl Explanation {
     }
 
     /// Errors point at `span`.
-    pub fn figure(&self, extent: Extent, span: Span) -> Result<Figure, Diagnostic> {
-        self.presented(span, |engine| self.drawn(engine, extent))
+    pub fn figure(
+        &self,
+        extent: Extent,
+        components: Components,
+        span: Span,
+    ) -> Result<Figure, Diagnostic> {
+        let mut sightings = Sightings::default();
+        let mut draw = || {
+            self.presented(span, |engine| self.drawn(engine, extent, components, &mut sightings))
+        };
+        // The first drawing finds out what never changes.
+        if components == Components::Changing {
+            draw()?;
+        }
+        draw()
     }
 
     /// The derivations of a `.proof` file, without its `language` line.
@@ -180,7 +194,14 @@ impl Explanation {
         ))
     }
 
-    fn drawn(&self, engine: &Engine, extent: Extent) -> Result<(Figure, Option<usize>), Limit> {
+    /// Hides what `sightings` has as unchanged, and leaves its own there.
+    fn drawn(
+        &self,
+        engine: &Engine,
+        extent: Extent,
+        components: Components,
+        sightings: &mut Sightings,
+    ) -> Result<(Figure, Option<usize>), Limit> {
         let (lines, longest_term) = match extent {
             Extent::Screen(lines) => (lines, 600),
             Extent::Page => (limit::PICTURE_NODES, 600),
@@ -188,6 +209,8 @@ impl Explanation {
         };
         let mut presenter = Presenter::new(engine, Solution::default(), longest_term);
         presenter.lines = lines;
+        presenter.printer.inline_entries = Some(3).filter(|_| components != Components::Named);
+        presenter.hide_unchanged(sightings);
         let (mut figure, initial) = match &self.subject {
             Subject::Run { view, phases, is_judgment, initial, .. } => {
                 (presenter.run(*view, phases, *is_judgment, extent)?, initial)
@@ -234,6 +257,7 @@ impl Explanation {
         presenter.lines = lines;
         figure.legend = presenter.spell_out(initial);
         figure.cut = presenter.was_cut;
+        *sightings = presenter.sightings;
         interrupt::check()?;
         if figure.cut && matches!(extent, Extent::Whole { .. }) {
             Err(Limit::Export)
@@ -259,7 +283,9 @@ impl Presenter<'_> {
         let mut figure = Figure::new(kind(view, phases));
         let has_lines = matches!(view, View::Steps | View::Trace);
         // A line has room for a small store, and is easier to follow with it in view.
-        self.printer.inline_entries = Some(4).filter(|_| has_lines && figure.kind != Kind::Walk);
+        let in_trees = self.printer.inline_entries;
+        self.printer.inline_entries =
+            Some(4).filter(|_| has_lines && figure.kind != Kind::Walk).or(in_trees);
         for phase in phases.iter().filter(|_| has_lines) {
             match figure.kind {
                 Kind::Transitions if phase.is_stepwise => {
@@ -271,7 +297,7 @@ impl Presenter<'_> {
                     .try_for_each(|root| self.walk(&shown(self, root)?, &mut figure.steps))?,
             }
         }
-        self.printer.inline_entries = None;
+        self.printer.inline_entries = in_trees;
         if !has_lines || (extent.has_step_trees() && view != View::Trace) {
             for root in phases.iter().flat_map(judgments) {
                 if self.is_full() {

@@ -64,7 +64,17 @@ impl Presenter<'_> {
             Segment::Word { word, .. } => Some(*word),
             Segment::Group(_) => None,
         };
-        for (index, segment) in segments.iter().enumerate() {
+        let contexts = || {
+            segments.iter().filter_map(|segment| match segment {
+                Segment::Group(group) if group.side == Side::Context => Some(group),
+                _ => None,
+            })
+        };
+        let hides_context = contexts().next().is_some()
+            && contexts().flat_map(|group| &group.occupants).all(|(_, own)| self.is_hidden(*own));
+        let first =
+            segments.iter().position(is_turnstile).filter(|_| hides_context).map_or(0, |at| at + 1);
+        for (index, segment) in segments.iter().enumerate().skip(first) {
             let (glued, piece) = match segment {
                 Segment::Word { word, glued, is_arrow } => {
                     let star = if *is_arrow && matches!(relation.style, Style::Closure(_)) {
@@ -106,6 +116,10 @@ impl Presenter<'_> {
         text
     }
 
+    fn is_hidden(&self, occupant: Occupant) -> bool {
+        matches!(occupant, Occupant::Component(index) if self.hidden.contains(&index))
+    }
+
     fn group(
         &mut self,
         goal: &Goal,
@@ -123,9 +137,14 @@ impl Presenter<'_> {
         if state.is_none() && group.places().all(|place| places[place].is_none()) {
             return unknown;
         }
-        let (open, close) = group.brackets.unwrap_or_default();
+        let mut occupants = group.occupants.clone();
+        if !occupants.iter().all(|(_, own)| self.is_hidden(*own)) {
+            occupants.retain(|(_, own)| !self.is_hidden(*own));
+        }
+        let brackets = group.brackets.filter(|_| occupants.len() > 1 || group.occupants.len() == 1);
+        let (open, close) = brackets.unwrap_or_default();
         let mut text = Text::of(Role::Notation, open);
-        for (index, (separator, occupant)) in group.occupants.iter().enumerate() {
+        for (index, (separator, occupant)) in occupants.iter().enumerate() {
             text.push(
                 Role::Notation,
                 match *separator {
@@ -138,14 +157,15 @@ impl Presenter<'_> {
                 Occupant::Place(place) => {
                     (self.definition[goal.relation].places[place], places[place])
                 }
-                Occupant::Component(index) => (
-                    self.definition.grammar.components[index].sort,
-                    state.map(|state| &state.components()[index]),
-                ),
+                Occupant::Component(index) => {
+                    let term = state.map(|state| &state.components()[index]);
+                    term.into_iter().for_each(|term| self.sightings.note(index, term));
+                    (self.definition.grammar.components[index].sort, term)
+                }
             };
-            let outer = if group.brackets.is_some() { [None; 2] } else { between };
+            let outer = if brackets.is_some() { [None; 2] } else { between };
             let before = if index == 0 { outer[0] } else { Some(*separator) };
-            let after = group.occupants.get(index + 1).map_or(outer[1], |(next, _)| Some(*next));
+            let after = occupants.get(index + 1).map_or(outer[1], |(next, _)| Some(*next));
             text.append(&term.map_or_else(
                 || unknown.clone(),
                 |term| self.printer.term_between(sort, term, [before, after]),

@@ -1,11 +1,13 @@
 //! Turns rules, proofs and failures into text and figures.
 
+mod components;
 mod conditions;
 mod diagnosis;
 mod equations;
 mod explanation;
 mod exploration;
 mod judgments;
+mod places;
 mod presenter;
 mod proof_files;
 mod proofs;
@@ -19,6 +21,7 @@ mod unbound;
 mod undecided;
 pub mod verdicts;
 
+pub use components::Components;
 pub use conditions::is_call;
 pub use diagnosis::diagnose;
 pub use explanation::{Explanation, Extent, View};

@@ -2,11 +2,12 @@
 
 use lectern_engine::State;
 use lectern_engine::{Engine, Goal, Halt, Proof};
-use lectern_kit::{Limit, Text, interrupt, limit};
+use lectern_kit::{Limit, Role, Text, interrupt, limit};
 use lectern_syntax::print::{Legend, Printer};
 use lectern_syntax::term::{Solution, Term};
 use lectern_syntax::written::Definition;
 
+use super::components::Sightings;
 use crate::proofs::vouch;
 
 /// The bytes of a term that a message quotes.
@@ -17,6 +18,9 @@ pub struct Presenter<'a> {
     /// A plain run keeps no record of what failed, so this is asked again.
     pub engine: &'a Engine<'a>,
     pub printer: Printer<'a>,
+    /// The components that judgments leave out where they can.
+    pub hidden: Vec<usize>,
+    pub sightings: Sightings,
     /// What a figure may still take.
     pub lines: usize,
     bytes: usize,
@@ -36,6 +40,8 @@ impl<'a> Presenter<'a> {
             definition: engine.definition,
             engine,
             printer,
+            hidden: Vec::new(),
+            sightings: Sightings::default(),
             lines: usize::MAX,
             bytes: limit::EXPORT_BYTES,
             was_cut: false,
@@ -54,6 +60,17 @@ impl<'a> Presenter<'a> {
         let misused = vouch(self.engine, proof, &self.printer.solution, &mut self.unchecked)?;
         self.misused = self.misused.or(misused);
         Ok(())
+    }
+
+    /// Leaves to the legend each map that was always the same. They are its first entries.
+    pub fn hide_unchanged(&mut self, sightings: &Sightings) {
+        let grammar = &self.definition.grammar;
+        for (component, term) in sightings.unchanged() {
+            if let (Term::Map(map), Some(legend)) = (term, &mut self.printer.legend) {
+                legend.name(grammar, grammar.components[component].sort, map);
+                self.hidden.push(component);
+            }
+        }
     }
 
     /// To be asked only when there is something more to show.
@@ -82,7 +99,10 @@ impl<'a> Presenter<'a> {
             } else {
                 None
             };
-            let text = self.printer.entries(entry.sort, &entry.map, basis);
+            let mut text = self.printer.entries(entry.sort, &entry.map, basis);
+            if spelled.len() < self.hidden.len() {
+                text.push(Role::Faint, " throughout");
+            }
             if self.is_full() || self.take(&text).is_err() {
                 self.was_cut = true;
                 break;

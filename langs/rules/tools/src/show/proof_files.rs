@@ -3,8 +3,9 @@
 use lectern_engine::kernel::Statement;
 use lectern_engine::{Phase, Proof, State, Steps};
 use lectern_kit::{Limit, Role, Text};
-use lectern_syntax::print::Legend;
+use lectern_syntax::print::{Entry, Legend};
 use lectern_syntax::term::{Map, Term};
+use lectern_syntax::written::Abbreviation;
 
 use super::judgments::Part;
 use super::presenter::Presenter;
@@ -72,6 +73,51 @@ impl Presenter<'_> {
             pending.extend(node.premises.iter().rev().map(|own| (depth + 1, *own)));
         }
         self.proof_text(&lines, root, initial)
+    }
+
+    /// As lines of a derivation that has these abbreviations, and the `where` lines that they need besides.
+    pub fn as_goals(
+        &mut self,
+        goals: &[Statement],
+        known: &[Abbreviation],
+    ) -> (Vec<String>, Vec<String>) {
+        let is_in_force = |(index, own): &(usize, &Abbreviation)| {
+            known[index + 1..].iter().all(|later| later.name != own.name)
+        };
+        let maps =
+            known.iter().enumerate().filter(is_in_force).filter_map(|(_, own)| match &own.term {
+                Term::Map(map) => Some((own.name, own.sort, map)),
+                _ => None,
+            });
+        let (maps, mut legend): (Vec<_>, _) = (maps.collect(), Legend::for_proofs());
+        maps.iter().for_each(|(name, sort, map)| legend.define(name.as_str(), *sort, map));
+        (self.printer.legend, self.printer.inline_entries) = (Some(legend), Some(3));
+        let goals = goals.iter().map(|goal| self.statement(goal).to_string()).collect();
+        let mut lines = Vec::new();
+        while let Some(entry) =
+            self.printer.legend.as_ref().and_then(|own| own.entry(maps.len() + lines.len()))
+        {
+            let bases = maps
+                .iter()
+                .filter(|(_, sort, basis)| *sort == entry.sort && is_basis(basis, &entry.map));
+            let text = match bases.max_by_key(|(.., basis)| basis.len()) {
+                Some((name, _, basis)) => self.extension(name.as_str(), basis, &entry),
+                None => self.printer.entries(entry.sort, &entry.map, None),
+            };
+            lines.push(format!("where {} = {text}", entry.name));
+        }
+        // One that is named later is used by one before it.
+        lines.reverse();
+        (goals, lines)
+    }
+
+    /// `ρ + {x ↦ 1}`, or `Γ, x:T`.
+    fn extension(&mut self, name: &str, basis: &Map, entry: &Entry) -> Text {
+        let changed: Vec<_> = entry.map.changed_since(basis).collect();
+        let changes =
+            self.printer.entries(entry.sort, &entry.map.retain(|key| changed.contains(&key)), None);
+        let sign = if changes.to_string().starts_with('{') { " + " } else { ", " };
+        Text::plain(format!("{name}{sign}")).then(&changes)
     }
 
     fn statement(&mut self, statement: &Statement) -> Text {
@@ -145,28 +191,16 @@ impl Presenter<'_> {
             let component = grammar[entry.sort]
                 .component
                 .map(|index| (grammar.components[index].name, &initial.components()[index]));
-            let has_all = |basis: &Map| {
-                basis.len() > 3 && basis.iter().all(|(key, _)| entry.map.get(key).is_some())
-            };
             let text = match component {
                 Some((name, term))
                     if entry.name == name.as_str() && *term == Term::Map(entry.map.clone()) =>
                 {
                     Text::default()
                 }
-                Some((name, Term::Map(basis))) if has_all(basis) => {
-                    let (line, changed) = (
-                        format!("where {name}₀ = {name}\n"),
-                        entry.map.changed_since(basis).collect::<Vec<_>>(),
-                    );
+                Some((name, Term::Map(basis))) if is_basis(basis, &entry.map) => {
+                    let line = format!("where {name}₀ = {name}\n");
                     first += if first.contains(&line) { "" } else { &line };
-                    let changes = self.printer.entries(
-                        entry.sort,
-                        &entry.map.retain(|key| changed.contains(&key)),
-                        None,
-                    );
-                    let sign = if changes.to_string().starts_with('{') { " + " } else { ", " };
-                    Text::plain(format!("{name}₀{sign}")).then(&changes)
+                    self.extension(&format!("{name}₀"), basis, &entry)
                 }
                 _ => self.printer.entries(entry.sort, &entry.map, None),
             };
@@ -189,6 +223,11 @@ impl Presenter<'_> {
         }
         Ok(first)
     }
+}
+
+/// Whether a map is better written as an extension of `basis`.
+fn is_basis(basis: &Map, map: &Map) -> bool {
+    basis.len() > 3 && basis.iter().all(|(key, _)| map.get(key).is_some())
 }
 
 fn names_in(text: &Text) -> impl Iterator<Item = String> {

@@ -1,6 +1,6 @@
 //! Written derivations and drafts as figures.
 
-use lectern_kit::figure::{Above, Derivation, Figure, Node};
+use lectern_kit::figure::{Above, Derivation, Figure, Node, Standing};
 use lectern_kit::{Limit, Role, Span, Text};
 
 use super::presenter::Presenter;
@@ -29,6 +29,13 @@ impl Presenter<'_> {
                 conclusion: text(line.text),
                 above: line.premises.iter().map(above).collect(),
                 failure: failure(line),
+                standing: match line.text.source() {
+                    _ if line.is_right => Some(Standing::Right),
+                    Some(source) if line.is_open() && !exercise.is_run => {
+                        Some(Standing::Open(source.bytes(line.text).start))
+                    }
+                    _ => None,
+                },
             });
         }
         figure
@@ -69,6 +76,7 @@ impl Presenter<'_> {
                 conclusion,
                 above: Vec::new(),
                 failure,
+                standing: None,
             });
             pending.extend(node.premises.iter().rev().map(|premise| (*premise, Some(own))));
         }

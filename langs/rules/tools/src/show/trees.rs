@@ -90,6 +90,7 @@ impl Presenter<'_> {
             conclusion,
             above: Vec::new(),
             failure,
+            standing: None,
         });
         Ok(bar)
     }

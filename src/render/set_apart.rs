@@ -1,0 +1,63 @@
+//! Makes a wide tree fit by setting subtrees apart as 𝒟₁, 𝒟₂ and so on, as books do.
+
+use lectern_kit::figure::{Above, Derivation, Node};
+use lectern_kit::{Role, Text};
+
+use super::layout::{Conditions, Metrics, lay_out};
+use super::style::Style;
+
+/// More than these are harder to follow than an outline.
+const MOST_PARTS: usize = 6;
+const MOST_NODES: usize = 80;
+const METRICS: Metrics =
+    Metrics { text_height: 1, bar_height: 1, conditions: Conditions::LastBelow };
+
+/// The tree and then its parts, each with its name and none wider than `width`.
+pub fn set_apart(tree: &Derivation, width: usize, style: Style) -> Option<Vec<(Text, Derivation)>> {
+    let mut roots = vec![0];
+    let premises = |index: usize| tree.nodes[index].premises();
+    // From the leaves down, a node that is too wide gives up its widest premises.
+    for index in (0..Some(tree.nodes.len()).filter(|count| *count <= MOST_NODES)?).rev() {
+        let width_of =
+            |root, roots: &[usize]| lay_out(&part(tree, root, roots, style), METRICS).width;
+        while width_of(index, &roots) > width {
+            let kept = premises(index).filter(|own| !roots.contains(own));
+            roots.push(
+                kept.max_by_key(|own| width_of(*own, &roots))
+                    .filter(|_| roots.len() <= MOST_PARTS)?,
+            );
+        }
+    }
+    roots.sort_unstable();
+    let named =
+        |(number, root): (usize, &usize)| (name(number, style), part(tree, *root, &roots, style));
+    Some(roots.iter().enumerate().map(named).collect())
+}
+
+/// The subtree at `root`, with names in place of the other `roots`.
+fn part(tree: &Derivation, root: usize, roots: &[usize], style: Style) -> Derivation {
+    let (mut nodes, mut pending) = (Vec::<Node>::new(), vec![(root, None::<(usize, usize)>)]);
+    while let Some((index, below)) = pending.pop() {
+        let own = nodes.len();
+        if let Some((parent, place)) = below {
+            nodes[parent].above[place] = Above::Premise(own);
+        }
+        match roots.iter().position(|other| *other == index && index != root) {
+            Some(number) => nodes.push(Node { conclusion: name(number, style), ..Node::default() }),
+            None => {
+                nodes.push(tree.nodes[index].clone());
+                for (place, above) in tree.nodes[index].above.iter().enumerate().rev() {
+                    if let Above::Premise(premise) = above {
+                        pending.push((*premise, Some((own, place))));
+                    }
+                }
+            }
+        }
+    }
+    Derivation { nodes }
+}
+
+fn name(number: usize, style: Style) -> Text {
+    let digit = char::from_u32('₀' as u32 + number as u32).unwrap_or_default();
+    Text::of(Role::Meta, if style.ascii { format!("D{number}") } else { format!("𝒟{digit}") })
+}
