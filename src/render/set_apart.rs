@@ -16,12 +16,13 @@ const METRICS: Metrics =
 pub fn set_apart(tree: &Derivation, width: usize, style: Style) -> Option<Vec<(Text, Derivation)>> {
     let mut roots = vec![0];
     let premises = |index: usize| tree.nodes[index].premises();
-    // From the leaves down, a node that is too wide gives up its widest premises.
+    // From the leaves down, a node that is too wide gives up its widest premises, but no axiom.
     for index in (0..Some(tree.nodes.len()).filter(|count| *count <= MOST_NODES)?).rev() {
         let width_of =
             |root, roots: &[usize]| lay_out(&part(tree, root, roots, style), METRICS).width;
         while width_of(index, &roots) > width {
-            let kept = premises(index).filter(|own| !roots.contains(own));
+            let is_tree = |own: &usize| premises(*own).next().is_some();
+            let kept = premises(index).filter(|own| is_tree(own) && !roots.contains(own));
             roots.push(
                 kept.max_by_key(|own| width_of(*own, &roots))
                     .filter(|_| roots.len() <= MOST_PARTS)?,

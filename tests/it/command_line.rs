@@ -145,7 +145,7 @@ fn settings_take_effect() {
         &["--ascii", "-l", "impcore"],
         ":derive (+ 2 2)\n:rules\n:env --all\n(f)\n:load while\n:step x := 1\nx := 1\n:history",
     );
-    assert!(ascii.out.contains("<2, xi, phi, rho> ==> ") && (ascii.out + &ascii.err).is_ascii());
+    assert!(ascii.out.contains("phi(+) = ") && (ascii.out + &ascii.err).is_ascii());
 }
 
 #[test]

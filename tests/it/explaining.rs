@@ -156,15 +156,10 @@ fn every_figure_fits_its_width_and_loses_nothing() {
 
 #[test]
 fn an_outlines_guides_run_past_its_wrapped_lines() {
-    let outline = typed("impcore", ":set width 40\n:derive (+ (begin 1000) 2)").out;
+    let outline = typed("impcore", ":set width 40\n:set show all\n:derive (+ (begin 1000) 2)").out;
     let expected = "\
-ApplyAdd  ⟨(+ (begin 1000) 2), ξ, φ, ρ⟩
-│ ⇓ ⟨1002, ξ, φ, ρ⟩
-├ φ(+) = primitive +
-├ Begin  ⟨(begin 1000), ξ, φ, ρ⟩
-│ │ ⇓ ⟨1000, ξ, φ, ρ⟩
-│ └ Literal  ⟨1000, ξ, φ, ρ⟩
-│     ⇓ ⟨1000, ξ, φ, ρ⟩
+ApplyAdd  ⟨(+ (begin 1000) 2), {}, φ,
+│ {}⟩ ⇓ ⟨1002, {}, φ, {}⟩
 ";
     assert!(outline.starts_with(expected), "{outline}");
 }
@@ -186,8 +181,8 @@ fn side_conditions_keep_their_places_among_the_premises() {
     let folder = Folder::new();
     let input = ":derive (+ 2 3)\n:export a.tex\n:export a.svg";
     for width in [80, 100, 200] {
-        let shown = folder.pipe(&["-l", "impcore"], format!(":set width {width}\n{input}")).out;
-        assert_in_order(&shown, ["primitive +", "⟨2, ξ", "⟨3, ξ", "int32"]);
+        let shown = folder.pipe(&["-l", "impcore"], format!(":set show all\n:set width {width}\n{input}")).out;
+        assert_in_order(&shown, ["primitive +", "⟨2, {}", "⟨3, {}", "int32"]);
     }
     assert_in_order(&folder.read("a.tex"), ["primitive", "Literal", "Literal", "int32"]);
     let picture = folder.read("a.svg");
@@ -214,11 +209,44 @@ fn asking_why_changes_nothing_and_prints_nothing() {
 
 #[test]
 fn a_tree_that_does_not_fit_becomes_an_outline() {
-    check(
-        "calc",
-        ":set width 20\n:derive 1 + 2",
-        "Add  ρ ⊢ 1 + 2 ⇓ 3\n├ Num  ρ ⊢ 1 ⇓ 1\n├ Num  ρ ⊢ 2 ⇓ 2\n└ 3 = 1 + 2\n\nwhere ρ = {}\n",
-    );
+    let outline = typed("calc", ":set width 20\n:derive 1 + 2").out;
+    assert_in_order(&outline, ["Add  ", "1 + 2 ⇓ 3\n├ Num  ", "2 ⇓ 2\n└ 3 = 1 + 2\n"]);
+}
+
+#[test]
+fn a_wide_tree_sets_subtrees_apart_before_it_becomes_an_outline() {
+    let input = ":set width 40\n:derive (1 + 2) * (3 + 4)";
+    assert_in_order(&typed("calc", input).out, ["𝒟₁", "─ Mul\n", "\n𝒟₁ =\n", "─ Add\n"]);
+    assert!(Folder::new().pipe(&["--ascii", "-l", "calc"], input).out.contains("\nD1 =\n"));
+}
+
+#[test]
+fn short_contexts_and_stores_stand_in_the_judgment() {
+    let typing = typed("stlc", ":derive-type \\x:Nat. x").out;
+    assert!(typing.contains("x:Nat ⊢ x : Nat") && !typing.contains("where"), "{typing}");
+    assert_in_order(&typed("while", "x := 4\n:derive x").out, ["⟨x, {x ↦ 4}⟩"]);
+    let long = typed("while", "a := 1; b := 2; c := 3; d := 4\n:derive a").out;
+    assert_in_order(&long, ["⟨a, ", "\nwhere ", "{a ↦ 1, b ↦ 2, c ↦ 3, d ↦ 4}"]);
+}
+
+#[test]
+fn components_that_never_change_are_hidden_if_that_makes_a_tree_fit() {
+    let shown = |settings: &str| typed("impcore", &format!("{settings}\n:derive (+ 2 3)")).out;
+    assert!(shown(":set width 200").contains("⟨2, {}, φ, {}⟩"));
+    assert!(shown(":set width 80\n:set show all").contains("⟨2, {}, φ, {}⟩"));
+    for settings in [":set width 80", ":set width 200\n:set show changing"] {
+        assert_in_order(&shown(settings), [" (+ 2 3) ⇓ 5\n", "where ξ = {} throughout"]);
+    }
+    let tree = exported("impcore", ":set show changing\n:derive 2");
+    assert_eq!(tree["conclusion"], "⟨2, ξ, φ, ρ⟩ ⇓ ⟨2, ξ, φ, ρ⟩");
+}
+
+#[test]
+fn a_type_error_points_at_the_argument_at_fault() {
+    for argument in ["true", "(iszero 0)"] {
+        let error = typed("stlc", &format!("(\\x:Nat. x) {argument}")).err;
+        assert!(error.contains(":1:13 ]") || error.contains(":1:14 ]"), "{error}");
+    }
 }
 
 #[test]
@@ -256,7 +284,7 @@ fn markup_in_a_name_is_escaped() {
     assert!(
         folder.read("a.svg").contains("&lt;i&gt;&amp;%_") && !folder.read("a.html").contains("<i>")
     );
-    assert!(folder.read("a.tex").contains(r"<i>\symbol{38}\symbol{37}\symbol{95}"));
+    assert!(folder.read("a.tex").contains(r"{<}{i}{>}\texttt{\symbol{38}}\texttt{\symbol{37}}"));
 }
 
 fn textbook(name: &str) -> String {
@@ -279,8 +307,15 @@ fn latex_has_the_signs_spaces_and_subscripts_of_paper() {
 }
 
 #[test]
+fn latex_has_only_keywords_and_literals_in_typewriter_type() {
+    let folder = Folder::new();
+    folder.pipe(&["-l", "impcore"], "(val total 1)\n:derive (if 1 total 2)\n:export a.tex");
+    assert_in_order(&folder.read("a.tex"), [r"(\texttt{if}\;\texttt{1}\;\textit{total}"]);
+}
+
+#[test]
 fn a_rule_with_no_name_leaves_no_gap() {
-    let input = ":derive A := 1\n:derive A := 1 + 2 + 3 + 4 + 5 + 6 + 7 + 8 + 9";
+    let input = ":derive A := 1\n:set width 30\n:derive A := 1 + 2 + 3 + 4 + 5 + 6 + 7 + 8 + 9";
     let shown = Folder::new().pipe(&["-l", &textbook("imp")], input).out;
     assert!(shown.contains("─\n") && shown.contains("└ ⟨") && !shown.contains(" \n"), "{shown}");
 }
