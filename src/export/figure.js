@@ -17,8 +17,8 @@ const LEGEND_AT_FIRST = 12;
 // Browsers fail on elements nested thousands deep, so a deep tree is shown from part way up.
 const DEEPEST = 60;
 const STEPS_AROUND = 40;
-/** The levels of a tree, from its root, whose premises may be stacked. */
-const MOST_STACKED = 3;
+/** How many inferences may have their premises stacked. */
+const MOST_STACKED = 6;
 /** In pixels, the type of a figure that is presented. */
 const PRESENTED = { least: 6, most: 48 };
 
@@ -144,7 +144,7 @@ export class FigureView {
   graph = element("div", "picture");
   pane = element("div", "trees");
   environments = Object.assign(element("div", "environments"), { ariaLive: "polite" });
-  /** So many levels have their premises one above another. */
+  /** So many inferences, those that are widest, have their premises one above another. */
   stacked = 0;
   presenter = button("Present", () => this.present(!this.isPresenting));
   isPresenting = false;
@@ -206,9 +206,9 @@ export class FigureView {
     this.switchLayout();
   }
 
-  /** @param {number} levels */
-  stack(levels) {
-    this.stacked = levels;
+  /** @param {number} inferences */
+  stack(inferences) {
+    this.stacked = inferences;
     this.draw();
   }
 
@@ -230,13 +230,13 @@ export class FigureView {
 
   /** Takes the stacking that allows the largest type, unless it gains little. */
   fitScreen() {
-    const sizes = Array.from({ length: MOST_STACKED + 1 }, (_, levels) => {
-      this.stack(levels);
+    const sizes = Array.from({ length: MOST_STACKED + 1 }, (_, inferences) => {
+      this.stack(inferences);
       return this.largestType();
     });
-    const levels = sizes.findIndex((size) => size >= 0.87 * Math.max(...sizes));
-    this.setType(sizes[levels]);
-    this.stack(levels);
+    const inferences = sizes.findIndex((size) => size >= 0.87 * Math.max(...sizes));
+    this.setType(sizes[inferences]);
+    this.stack(inferences);
   }
 
   largestType() {
@@ -313,6 +313,10 @@ export class FigureView {
     const { pane, position, count, figure } = this;
     const hadFocus = pane.contains(document.activeElement);
     pane.replaceChildren(...this.shownTrees().map((tree) => this.drawTree(tree)));
+    for (let left = pane.matches(".outline") ? 0 : this.stacked; left > 0; left--) {
+      const rows = [...pane.querySelectorAll(".premises:not(.stacked):has(> :nth-child(2))")];
+      rows.sort((a, b) => b.scrollWidth - a.scrollWidth)[0]?.classList.add("stacked");
+    }
     if (figure.kind === "steps") this.drawSteps(position ?? 0);
     const unit = { tree: "judgment", walk: "judgment", steps: "step", graph: "step", rules: "rule", proofs: "proof" }[
       figure.kind
@@ -353,7 +357,6 @@ export class FigureView {
     if (node.rule === null) return element("div", className, conclusion);
 
     const [premises, isOpen] = [element("div", "premises"), tree.isOpen(index)];
-    premises.classList.toggle("stacked", tree.depths[index] - tree.depths[tree.root] < this.stacked);
     const above = element("div", "above", premises);
     // Screens are narrow, so the conditions after a derivation's last premise go under the premises.
     const lastBeside = this.figure.kind === "rules" ? Infinity : node.above.findLastIndex(Number.isInteger);
@@ -472,8 +475,8 @@ export function appearanceButtons() {
     dataset.theme = isDark ? "light" : "dark";
   };
   return [
-    button("A−", () => scale(1 / 1.15), "Smaller type"),
-    button("A+", () => scale(1.15), "Larger type"),
+    button("A−", () => scale(1 / 1.15), "A−, smaller type"),
+    button("A+", () => scale(1.15), "A+, larger type"),
     button("Light / dark", switchTheme),
   ];
 }

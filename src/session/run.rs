@@ -1,7 +1,7 @@
 //! Runs statements and unit tests.
 
 use lectern_history::journal::FileCopy;
-use lectern_kit::syntax::{Mode, Parsed};
+use lectern_kit::syntax::Mode;
 use lectern_kit::{
     Diagnostic, Host, Limit, Name, Purpose, Settings, Severity, Source, Span, Text, interrupt,
 };
@@ -93,7 +93,8 @@ impl Session {
             }
             line = Some(line.map_or(parsed.span, |line| line.to(parsed.span)));
             self.progress.tests_waited |= is_at_prompt && !self.run.waiting_tests.is_empty();
-            self.run_statement(source, parsed);
+            let statement = self.begin_statement(parsed.span).and(parsed.statement);
+            self.run_statement(source, parsed.span, statement);
             if is_at_prompt && self.progress.runs_tests_at_once {
                 self.run_tests();
             }
@@ -113,8 +114,19 @@ impl Session {
         let language = self.workspace().clone();
         self.with_own_tests(|session| {
             let mut went_well = true;
-            for parsed in language.statements(source, source.span(), Mode::File) {
-                went_well &= session.run_statement(source, parsed);
+            let mut statements = language.statements(source, source.span(), Mode::File);
+            // Reading is part of a statement, so that a page whose stack fills there can say where.
+            while let Some(first) = statements.upcoming() {
+                let start = source.bytes(first.span).start;
+                let line = source.span_of(start..source.line(source.line_at(start)).end);
+                let begun = session.begin_statement(line).map(|()| statements.next());
+                went_well &= match begun {
+                    Ok(Some(parsed)) => {
+                        session.run_statement(source, parsed.span, parsed.statement)
+                    }
+                    Ok(None) => true,
+                    Err(stopped) => session.run_statement(source, line, Err(stopped)),
+                };
                 if session.is_halted() || (!went_well && on_error == OnError::Stop) {
                     break;
                 }
@@ -178,7 +190,8 @@ impl Session {
     fn run_statement(
         &mut self,
         source: &Source,
-        Parsed { span, statement, .. }: Parsed<Statement>,
+        span: Span,
+        statement: Result<Statement, Diagnostic>,
     ) -> bool {
         let workspace = self.workspace().clone();
         let is_syntax_error = statement.is_err();
@@ -188,7 +201,7 @@ impl Session {
         {
             self.run.skipped = Some(span);
         }
-        let outcome = self.begin_statement(span).and(statement).and_then(|statement| {
+        let outcome = statement.and_then(|statement| {
             workspace.warning(&statement).into_iter().for_each(|warning| self.report(warning));
             match workspace.purpose(&statement) {
                 Purpose::Evaluate => {

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use std::ops::Deref;
 use std::rc::Rc;
 
-use lectern_kit::syntax::{Lexicon, Mismatch, Mode, Parsed, Statements, Token};
+use lectern_kit::syntax::{Lexicon, Mismatch, Mode, Statements, Token};
 use lectern_kit::{
     Binding, Diagnostic, Host, Language, Manual, Name, Purpose, Settings, Slot, Source, Span, Text,
     interrupt,
@@ -92,7 +92,7 @@ impl Workspace {
         source: &'a Source,
         span: Span,
         mode: Mode,
-    ) -> impl Iterator<Item = Parsed<Statement>> {
+    ) -> Statements<'a, impl Fn(&[Token]) -> Result<Statement, Mismatch>> {
         Statements::new(self.lexicon(), source, span, mode, |tokens| self.parse(tokens))
     }
 

@@ -181,7 +181,9 @@ fn side_conditions_keep_their_places_among_the_premises() {
     let folder = Folder::new();
     let input = ":derive (+ 2 3)\n:export a.tex\n:export a.svg";
     for width in [80, 100, 200] {
-        let shown = folder.pipe(&["-l", "impcore"], format!(":set show all\n:set width {width}\n{input}")).out;
+        let shown = folder
+            .pipe(&["-l", "impcore"], format!(":set show all\n:set width {width}\n{input}"))
+            .out;
         assert_in_order(&shown, ["primitive +", "⟨2, {}", "⟨3, {}", "int32"]);
     }
     assert_in_order(&folder.read("a.tex"), ["primitive", "Literal", "Literal", "int32"]);

@@ -141,10 +141,10 @@ export class Editor {
       lintGutter(),
       bracketMatching(),
       autocompletion({ icons: false, interactionDelay: 0, override: [completeSign, complete, completeWord] }),
-      isRuleFile(file)
+      isRuleFile(file) || isProof(file)
         ? ruleColours
         : programColours(async (text) => (await host.ask("highlight", { text, file }))?.pieces),
-      EditorView.contentAttributes.of({ "aria-label": "Editor" }),
+      EditorView.contentAttributes.of({ "aria-label": "Editor", tabindex: "0" }),
       EditorView.updateListener.of((update) => update.docChanged && host.changed(update.state.doc.toString())),
     ];
     return EditorState.create({ doc, extensions });

@@ -70,7 +70,8 @@ export class Engine {
       } else if (isShown(message)) host.show(message);
     };
     host.setActivity("running");
-    if (["enter", "check", "complete"].includes(name)) await this.sendFiles();
+    // Colours are asked for at each key, and need no file.
+    if (name !== "highlight") await this.sendFiles();
     const result = await this.exchange({ ask: name, ...fields }, listen, name === "enter");
     if ("fault" in result) {
       await this.restore();

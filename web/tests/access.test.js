@@ -21,10 +21,10 @@ for (const colorScheme of ["light", "dark"]) {
           assert.deepEqual(await seriousFaults(tab), [], name);
         };
         await look("welcome");
-        await tab.enter(":help", "1 sum", ":step 1 sum 2 sum 3", ":load race", ":graph x := 1 par x := 2");
+        await tab.enter(":help", "1 sum )", ":step 1 sum 2 sum 3", ":load race", ":graph x := 1 par x := 2");
         await look("graph");
         await tab.open([
-          file("hw.proof", "language stlc\n⊢ iszero (1 + 2) : Bool   by T-IsZero\n  ⊢ 1 + 2 : Nat   by ?\n"),
+          file("hw.proof", "language stlc\n⊢ iszero (1 * 2) : Bool   by T-IsZero\n  ⊢ 1 * 2 : Nat   by ?\n"),
         ]);
         await tab.page.locator("#tree .goal").waitFor();
         await look("proof");

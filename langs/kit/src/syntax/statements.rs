@@ -43,6 +43,17 @@ impl<'a, S, Parse: Fn(&[Token]) -> Result<S, Mismatch>> Statements<'a, Parse> {
         Statements { lexicon, next: lexer.next_code(), lexer, by_lines, parse }
     }
 
+    /// The first token of the next statement, which is not parsed yet.
+    pub fn upcoming(&mut self) -> Option<Token<'a>> {
+        let mut starts_line = self.next?.starts_line;
+        while self.terminates(&self.next?, &Unfinished::default()) {
+            self.advance();
+            starts_line |= self.next?.starts_line;
+        }
+        self.next.as_mut()?.starts_line = starts_line;
+        self.next
+    }
+
     fn statement(&mut self, tokens: &mut Vec<Token<'a>>) -> Result<S, Diagnostic> {
         let mut unfinished = Unfinished::default();
         let mut terminator = None;
@@ -138,11 +149,7 @@ impl<S, Parse: Fn(&[Token]) -> Result<S, Mismatch>> Iterator for Statements<'_, 
     type Item = Parsed<S>;
 
     fn next(&mut self) -> Option<Parsed<S>> {
-        let mut starts_line = self.next?.starts_line;
-        while self.terminates(&self.next?, &Unfinished::default()) {
-            self.advance();
-            starts_line |= self.next?.starts_line;
-        }
+        let starts_line = self.upcoming()?.starts_line;
         let mut tokens = Vec::new();
         let statement = self.statement(&mut tokens);
         Some(Parsed { span: span_of(&tokens), starts_line, statement })
