@@ -4,7 +4,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use lectern_history::journal::Recorded;
-use lectern_kit::{Diagnostic, Limit, Source, Span};
+use lectern_kit::{Diagnostic, Limit, Source, Span, progress};
 use serde_json::{Value, json};
 
 use super::folder::Folder;
@@ -29,6 +29,9 @@ impl Server {
     /// `post` takes each message, at once.
     pub fn new(post: fn(&str)) -> Server {
         let (outbox, commands) = (Outbox::new(post), Rc::new(Dispatcher::default()));
+        progress::listen(Box::new(move |count| {
+            post(&json!({ "kind": "progress", "count": count }).to_string())
+        }));
         let folder = Folder { files: Rc::default(), outbox: outbox.clone() };
         let front_end = FrontEnd {
             screen: Box::new(outbox.clone()),

@@ -1,10 +1,11 @@
-//! `:check`.
+//! `:check` and `:compare`.
 
-use lectern_kit::Diagnostic;
+use lectern_kit::{Diagnostic, Language};
 
 use super::command::{CommandResult, Invocation};
 use super::inspect::show;
 use crate::session::Session;
+use crate::session::ports::Event;
 
 const LONGER: &str = "--longer";
 
@@ -34,16 +35,36 @@ pub fn check(session: &mut Session, call: Invocation) -> CommandResult {
     }
     let checked = rules.check(is_wanted, times, call.span)?;
     session.output.lines(checked.lines);
-    for (derivations, error) in checked.counterexamples {
-        if !derivations.is_empty() {
-            show(session, derivations, call)?;
-        }
+    checked.warnings.into_iter().for_each(|warning| session.report(warning));
+    for (figures, error) in checked.counterexamples {
+        figures.into_iter().try_for_each(|figure| show(session, figure, call))?;
         session.report(error);
     }
     Ok(())
 }
 
-/// The theorem's name, and how many times as long as usual to search.
+pub fn compare(session: &mut Session, call: Invocation) -> CommandResult {
+    let (argument, times) = arguments(call)?;
+    if argument.is_empty() {
+        return Err(Diagnostic::new(
+            "`:compare` needs another language",
+            call.span,
+            "give its name, or its rule file",
+        ));
+    }
+    let Some(other) = session.rules_named(&argument, call.span)? else { return Ok(()) };
+    let workspace = session.workspace().clone();
+    let names = match [&workspace.manual().name, &other.manual().name] {
+        [own, other] if own == other => [workspace.prompt_name(), &argument],
+        [own, other] => [&**own, other],
+    };
+    let compared = workspace.rules().compare(&other, names, times, call.span)?;
+    compared.lines.iter().for_each(|line| session.output.show(Event::Echo(line)));
+    compared.complaint.into_iter().for_each(|complaint| session.report(complaint));
+    Ok(())
+}
+
+/// What is named, and how many times as long as usual to search.
 fn arguments(call: Invocation) -> Result<(String, u64), Diagnostic> {
     let (options, words): (Vec<_>, Vec<_>) =
         call.text.split_whitespace().partition(|word| word.starts_with("--"));

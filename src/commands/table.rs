@@ -36,8 +36,10 @@ pub static COMMANDS: &[Command] = &[
         .help("Build a derivation yourself, one `:by RULE` at a time", "Open goals are numbered. With no judgment, draws the derivation again.\n`:undo` takes back a rule, and `:export FILE.proof` writes what there is."),
     changes("by", "[N] [RULE]", ArgumentKind::FittingRule, prove::by).minor()
         .help("Apply a rule to the first open goal, or to goal N", "With no rule, lists those whose conclusions fit.\n`:by RULE with X = TERM and Y = TERM` gives metavariables their terms."),
-    looks("check", "[NAME]", ArgumentKind::Theorem, check::check).minor()
+    looks("check", "[NAME]", ArgumentKind::Theorem, check::check).short("c").minor()
         .help("Look for a counterexample to each theorem", "A language that states none is checked for determinism, progress and preservation.\n`:check --longer` searches ten times as long, and `--longer=N` N times."),
+    looks("compare", "NAME|FILE", ArgumentKind::LanguageOrPath, check::compare).minor()
+        .help("Look for a program that tells this language from another", "The smallest one found is printed, and the error shows what each language does with it.\nIt takes `--longer`, as `:check` does."),
     looks("rules", "[NAME]", ArgumentKind::Rule, inspect::rules).help("Show the inference rules", "Part of a name shows every rule that has it."),
     looks("export", "FILE", ArgumentKind::Path, export::export)
         .help("Write the last derivation, graph or rules to a file", "The extension picks the format: .tex, .svg, .html, .json, .dot, .txt or .proof.\nAt the prompt, only `:export --force FILE` replaces a file that Lectern did not write."),

@@ -52,6 +52,26 @@ impl Session {
         Ok(())
     }
 
+    /// A language's rules, by name or from a file, without entering it. `None` once faults are reported.
+    pub fn rules_named(
+        &mut self,
+        argument: &str,
+        span: Span,
+    ) -> Result<Option<RuleLanguage>, Diagnostic> {
+        if let Some(workspace) = self.language_named(argument) {
+            return Ok(Some(workspace.rules().clone()));
+        }
+        let file = self.find_argument(argument, span)?;
+        if !self.is_rule_file(&file) {
+            return Err(Diagnostic::new(
+                "expected a language or a rule file",
+                span,
+                "this is neither",
+            ));
+        }
+        Ok(self.rules_in(&file))
+    }
+
     pub fn reload(&mut self, span: Span) -> Result<(), Diagnostic> {
         let nothing = || {
             Diagnostic::new("nothing to reload", span, "no file has been loaded")

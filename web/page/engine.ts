@@ -10,6 +10,7 @@ export interface Host {
   columns(): number;
   show(shown: Shown): void;
   setActivity(activity: Activity): void;
+  showProgress(count: string): void;
   /** The journal cannot be replayed here. */
   giveUp(): void;
 }
@@ -67,7 +68,8 @@ export class Engine {
       else if (message.kind === "finished") {
         host.journal.push(message.entry);
         place = undefined;
-      } else if (isShown(message)) host.show(message);
+      } else if (message.kind === "progress") host.showProgress(message.count);
+      else if (isShown(message)) host.show(message);
     };
     host.setActivity("running");
     // Colours are asked for at each key, and need no file.

@@ -91,6 +91,7 @@ export type Message =
   | Shown
   | { kind: "entered"; submission: Submission }
   | { kind: "working" | "done" }
+  | { kind: "progress"; count: string }
   | { kind: "finished"; entry: JournalEntry }
   | { kind: "answer"; value: unknown }
   | { kind: "refused"; reason: string };

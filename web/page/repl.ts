@@ -49,6 +49,7 @@ export class Repl {
       columns,
       show: (shown) => this.show(shown),
       setActivity: (activity) => this.setActivity(activity),
+      showProgress: (count) => part("activity").replaceChildren(`${count} so far…`),
       giveUp: () => this.startOver(),
     });
     this.ask = this.engine.ask;

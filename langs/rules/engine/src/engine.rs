@@ -200,11 +200,18 @@ impl<'r> Engine<'r> {
         self.fuel().left.set(set.unwrap_or(limit::RULE_FUEL));
     }
 
+    /// Gives what is asked next so many rules, and so many visits to nodes.
+    pub fn allow(&self, rules: u64, visits: u64) {
+        self.fuel().left.set(rules);
+        self.comparisons.set(rules);
+        self.fuel().ceiling.set(self.fuel().effort().saturating_add(visits));
+    }
+
     /// Adds to the effort of the search in hand, and says whether that is still within its budget.
     #[inline]
     pub(crate) fn can_afford(&self, effort: u64) -> bool {
         self.fuel().add_effort(effort);
-        self.fuel().effort() <= self.deadline.get()
+        self.fuel().effort() <= self.deadline.get().min(self.fuel().ceiling.get())
     }
 
     #[inline]

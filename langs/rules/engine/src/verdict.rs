@@ -55,6 +55,8 @@ pub enum Halt {
 
 pub struct Failed {
     pub message: String,
+    /// Where its rule has the message.
+    pub said_at: Span,
     /// The term in hand, and then the calls that led to it.
     pub spans: Vec<Span>,
     /// A name that was not in a map, and that map.

@@ -9,6 +9,7 @@
 
 mod check;
 mod checking;
+mod comparing;
 mod environment;
 mod explore;
 mod language;
@@ -23,6 +24,7 @@ mod statements;
 mod tests;
 
 pub use checking::Checked;
+pub use comparing::Compared;
 pub use language::RuleLanguage;
 pub use lectern_engine::State;
 pub use lectern_syntax::outline::Parent;

@@ -9,6 +9,13 @@ use rustc_hash::FxHashMap;
 use crate::language::RuleLanguage;
 
 impl RuleLanguage {
+    /// A program's term of the old language, in this one's terms.
+    pub(crate) fn adopt_term(&self, term: &Term, old: &RuleLanguage) -> Option<Term> {
+        let (moves, done) = Default::default();
+        Translator { old: &old.definition().grammar, new: &self.definition().grammar, moves, done }
+            .term(term)
+    }
+
     /// Gives the state in this language's terms, and the names of the bindings that have none.
     pub fn adopt(&self, state: &State, old: &RuleLanguage) -> (State, Vec<String>) {
         let mut translator = Translator {

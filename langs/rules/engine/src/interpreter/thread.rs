@@ -201,7 +201,7 @@ impl Interpreter<'_> {
 
     fn failure(&self, message: &Message, thread: &Thread) -> Built<Halt> {
         let mut scope = thread.scope.clone();
-        let message = self.message(message, &mut scope)?.to_string();
+        let (said_at, message) = (message.span, self.message(message, &mut scope)?.to_string());
         let before = thread.rest.conjuncts[..thread.rest.next]
             .iter()
             .rfind(|own| !matches!(own.task, Task::Commit));
@@ -217,7 +217,7 @@ impl Interpreter<'_> {
             _ => Vec::new(),
         };
         let spans = Vec::from_iter(Some(self.span).filter(|span| *span != Span::default()));
-        Ok(Halt::Failed(Box::new(Failed { message, spans, missing, state: scope.state })))
+        Ok(Halt::Failed(Box::new(Failed { message, said_at, spans, missing, state: scope.state })))
     }
 
     fn start_loop<'r>(

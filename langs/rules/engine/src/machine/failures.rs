@@ -115,6 +115,7 @@ impl Machine<'_> {
         );
         Ok(Halt::Failed(Box::new(Failed {
             message: self.text_of(format)?,
+            said_at: format.span,
             spans,
             missing,
             state: self.state.clone(),

@@ -45,6 +45,12 @@ impl ModedTheorem {
             }
             analysis.bound.extend(premise.kind.variables().into_iter().map(|(name, _)| name));
         }
+        let unmentioned = theorem
+            .quantified
+            .iter()
+            .flat_map(Pattern::variables)
+            .filter(|(name, _)| !analysis.bound.contains(name));
+        inputs.extend(unmentioned.map(|(name, variable)| (name, variable.sort)));
         let ordered = |body: &Body, bound: Vec<Name>, is_backward| {
             let is_search =
                 body.judgments().all(|judgment| definition[judgment.relation].style.is_searching());
@@ -94,9 +100,11 @@ impl ModedTheorem {
 }
 
 /// A context that a theorem names is any context, and not the present one. And a plain relation
-/// finds nothing: `S <: T` is about any two types.
+/// finds nothing: `S <: T` is about any two types, and `τ ⊢ c` about any command.
 fn chosen_freely<'j>(definition: &Definition, judgment: &'j Judgment) -> Vec<&'j Pattern> {
-    let is_plain = definition[judgment.relation].style == Style::Auxiliary;
+    let relation = &definition[judgment.relation];
+    let is_plain = relation.style == Style::Auxiliary
+        || (relation.style == Style::Typing && relation.arrow == "⊢");
     let components = judgment.inputs.iter().map(|(_, input)| input);
     components.chain(judgment.places.iter().filter(|_| is_plain)).collect()
 }

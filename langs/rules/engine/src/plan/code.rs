@@ -209,6 +209,7 @@ pub struct FormatString {
     pub end: String,
     /// A name that a failing rule has found missing, and the map that lacks it.
     pub missing: Vec<Operand>,
+    pub span: lectern_kit::Span,
 }
 
 #[derive(Clone, PartialEq)]

@@ -289,6 +289,7 @@ impl Compiler<'_, '_> {
         self.push(Instruction::Effect(op(FormatString {
             terms,
             end: message.end.clone(),
+            span: message.span,
             missing,
         })));
     }

@@ -15,6 +15,8 @@ pub struct Fuel {
     pub left: Cell<u64>,
     /// In visits to nodes. Other work is added as so many visits.
     effort: Cell<u64>,
+    /// The effort at which no fuel is left.
+    pub ceiling: Cell<u64>,
 }
 
 /// A recursion over terms. `C` tells apart the visits to one part that may end differently.
@@ -30,7 +32,7 @@ const VISITS_PER_RULE: usize = 64;
 
 impl Fuel {
     pub fn new(rules: u64) -> Fuel {
-        Fuel { left: Cell::new(rules), effort: Cell::new(0) }
+        Fuel { left: Cell::new(rules), effort: Cell::new(0), ceiling: Cell::new(u64::MAX) }
     }
 
     /// For a walk that is no part of a statement. Ctrl-C still stops it.
@@ -53,6 +55,9 @@ impl Fuel {
     #[inline]
     pub fn add_effort(&self, visits: u64) {
         self.effort.update(|effort| effort + visits);
+        if self.effort.get() > self.ceiling.get() {
+            self.left.set(0);
+        }
     }
 }
 

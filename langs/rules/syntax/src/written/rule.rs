@@ -113,6 +113,7 @@ pub struct Judgment {
 pub struct Message {
     pub terms: Vec<(String, Pattern)>,
     pub end: String,
+    pub span: Span,
 }
 
 /// What the top level does with the statements that match a pattern.

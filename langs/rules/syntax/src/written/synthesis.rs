@@ -179,8 +179,11 @@ fn refusal(relation: &Relation) -> Option<Input> {
     let (span, sort) = (relation.span, relation.places[relation.subject?]);
     let end =
         "this language has only judgments; `:derive` takes one, with `?` for what to find".into();
-    let fail =
-        Premise::new(PremiseKind::Fail(Message { terms: Vec::new(), end }), span, Position::Above);
+    let fail = Premise::new(
+        PremiseKind::Fail(Message { terms: Vec::new(), end, span }),
+        span,
+        Position::Above,
+    );
     Some(Input {
         pattern: Pattern::variable("#statement", sort, span),
         body: Body::new([Rc::new(fail)]),

@@ -15,6 +15,8 @@ use crate::outline::Declaration;
 
 pub struct Theorem {
     pub name: String,
+    /// The variables that it is about, though no `if` line need mention them.
+    pub quantified: Vec<Pattern>,
     pub hypothesis: Body,
     /// One of these must hold.
     pub conclusions: Vec<Body>,
@@ -32,12 +34,18 @@ pub fn read_theorem(
 ) -> Result<Theorem, Diagnostic> {
     let malformed = |span, label: &str| {
         Diagnostic::new("malformed theorem", span, label)
-            .help("its indented lines start with `if`, `and`, `then` or `or`")
+            .help("its indented lines start with `if`, `and`, `then` or `or`; the first may be `for all x, y`")
     };
     let (mut premises, mut hypotheses, mut then) = (Vec::new(), 0, None);
-    for line in &declaration.indented {
+    let mut quantified = Vec::new();
+    for (index, line) in declaration.indented.iter().enumerate() {
         let (word, rest) = first_word(*line);
         let mut own = match (word.as_str(), then) {
+            ("for", _) if index == 0 && first_word(rest).0 == "all" => {
+                quantified = reader.metavariables(first_word(rest).1)?;
+                continue;
+            }
+            ("for", _) => return Err(malformed(*line, "`for all` goes on its first line")),
             ("if" | "and", None) | ("and" | "or", Some(_)) => {
                 reader.premises(rest, Position::Above)?
             }
@@ -84,19 +92,20 @@ pub fn read_theorem(
         return Err(malformed(declaration.line, "this has no name"));
     }
     let mut all: Vec<_> = resolver
-        .body(Vec::new(), premises, Vec::new())?
+        .body(quantified.iter_mut().collect(), premises, Vec::new())?
         .premises
         .iter()
         .map(|premise| Premise::clone(premise))
         .collect();
-    share_stores(resolver.signature, &mut all);
+    quantified.extend(share_components(resolver.signature, &mut all));
     let conclusions = alternatives(&all.split_off(hypotheses)).into_iter().map(body).collect();
-    Ok(Theorem { name, hypothesis: body(all), conclusions, span, is_written: true })
+    Ok(Theorem { name, quantified, hypothesis: body(all), conclusions, span, is_written: true })
 }
 
-/// In `t → t1` and `t → t2`, both runs start in one store, where a rule would thread it.
-fn share_stores(signature: &Signature, premises: &mut [Premise]) {
-    let (mut found, mut starts) = (Vec::new(), Vec::new());
+/// In `t → t1` and `t → t2`, both runs start in one store, where a rule would thread it. A run that
+/// goes on from the result of another starts where that ended. Gives the variables for the start.
+fn share_components(signature: &Signature, premises: &mut [Premise]) -> Vec<Pattern> {
+    let (mut runs, mut origins, mut found) = (Vec::new(), Vec::new(), Vec::new());
     for premise in premises {
         if let PremiseKind::Judgment(judgment) = &mut premise.kind
             && signature[judgment.relation].style.is_evaluation()
@@ -106,21 +115,39 @@ fn share_stores(signature: &Signature, premises: &mut [Premise]) {
             };
             let (left, right) = judgment.places.split_at(signature[judgment.relation].left);
             let (given, results) = (names(left), names(right));
-            if !given.iter().any(|name| found.contains(name)) {
-                starts.push(judgment);
-            }
-            found.extend(results.into_iter().filter(|name| !given.contains(name)));
+            origins.push(found.iter().rfind(|(name, _)| given.contains(name)).map(|(_, run)| *run));
+            let is_new =
+                |name: &Name| !given.contains(name) && found.iter().all(|(own, _)| own != name);
+            let new: Vec<_> = results.into_iter().filter(is_new).collect();
+            found.extend(new.into_iter().map(|name| (name, runs.len())));
+            runs.push(judgment);
         }
     }
-    for (index, store) in signature.grammar.components.iter().enumerate() {
-        let is_named = |start: &&mut Judgment| start.inputs.iter().any(|(own, _)| *own == index);
-        if starts.len() > 1 && !store.is_environment && !starts.iter().any(is_named) {
-            let name = format!("{}₀", store.name);
-            for start in &mut starts {
-                start.inputs.push((index, Pattern::variable(&name, store.sort, start.span)));
-            }
+    let mut starts = Vec::new();
+    for (index, component) in signature.grammar.components.iter().enumerate() {
+        let is_named = |run: &&mut Judgment| {
+            run.inputs.iter().chain(&run.outputs).any(|(own, _)| *own == index)
+        };
+        let may_change = |run: &&mut Judgment| {
+            !component.is_environment || signature[run.relation].writable.contains(&index)
+        };
+        if runs.len() < 2 || runs.iter().any(is_named) || !runs.iter().any(may_change) {
+            continue;
         }
+        let span = runs[0].span;
+        let after = |run: Option<usize>| {
+            let name = run.map_or(format!("{}₀", component.name), |run| {
+                format!("#{}{run}", component.name)
+            });
+            Pattern::variable(&name, component.sort, span)
+        };
+        for (own, run) in runs.iter_mut().enumerate() {
+            run.inputs.push((index, after(origins[own])));
+            run.outputs.extend(origins.contains(&Some(own)).then(|| (index, after(Some(own)))));
+        }
+        starts.push(after(None));
     }
+    starts
 }
 
 /// Determinism, and progress and preservation if there are types and small steps.
@@ -178,6 +205,7 @@ pub fn default_theorems(
         ));
         let theorem = |name: &str, hypothesis, conclusions: Vec<Vec<PremiseKind>>| Theorem {
             name: name.into(),
+            quantified: Vec::new(),
             hypothesis: claiming(hypothesis, span),
             conclusions: conclusions.into_iter().map(|claims| claiming(claims, span)).collect(),
             span,
@@ -239,6 +267,7 @@ fn determinism(signature: &Signature, id: RelationId) -> Theorem {
         claiming(vec![PremiseKind::Judgment(first), PremiseKind::Judgment(second)], span);
     Theorem {
         name: DETERMINISM.into(),
+        quantified: Vec::new(),
         hypothesis,
         conclusions: vec![claiming(same, span)],
         span,

@@ -4,11 +4,14 @@
 use std::cell::Cell;
 
 use lectern_engine::modes::{Mode, ModedRule};
-use lectern_engine::{Answer, Control, Engine, Goal, Interpreter, Scope, Solver, Stop, Wanted};
-use lectern_syntax::grammar::RelationId;
-use lectern_syntax::term::Term;
+use lectern_engine::{
+    Answer, Control, Engine, Goal, Interpreter, Scope, Solver, State, Stop, Wanted,
+};
+use lectern_syntax::grammar::{Relation, RelationId, Style};
+use lectern_syntax::term::{SortId, Term};
 use lectern_syntax::written::Rule;
 
+use super::coverage::Coverage;
 use super::terms::TermMaker;
 
 pub struct Backward<'a> {
@@ -16,7 +19,7 @@ pub struct Backward<'a> {
     maker: &'a TermMaker<'a>,
     /// For each relation, its rules: the index, the moded rule, and how many premises recurse.
     rules: Vec<Vec<(usize, ModedRule, usize)>>,
-    pub is_reached: &'a [Cell<bool>],
+    coverage: &'a Coverage,
     /// The rules that have been tried so far, and how many may be.
     pub effort: Cell<usize>,
     most_effort: Cell<usize>,
@@ -30,11 +33,7 @@ struct Level<'a> {
 
 impl<'a> Backward<'a> {
     /// The engine must have a guesser.
-    pub fn new(
-        engine: &'a Engine<'a>,
-        maker: &'a TermMaker<'a>,
-        is_reached: &'a [Cell<bool>],
-    ) -> Self {
+    pub fn new(engine: &'a Engine<'a>, maker: &'a TermMaker<'a>, coverage: &'a Coverage) -> Self {
         let definition = engine.definition;
         let of_relation = |id: RelationId| {
             let is_for_programs = |rule: &Rule| {
@@ -55,21 +54,44 @@ impl<'a> Backward<'a> {
                 .collect()
         };
         let rules = (0..definition.relations.len()).map(RelationId).map(of_relation).collect();
-        Backward {
-            engine,
-            maker,
-            rules,
-            is_reached,
-            effort: Cell::new(0),
-            most_effort: Cell::new(0),
-        }
+        Backward { engine, maker, rules, coverage, effort: Cell::new(0), most_effort: Cell::new(0) }
+    }
+
+    /// The state in which a term's unknowns are so solved that it has a type, if terms like it have one.
+    pub fn typed(
+        &self,
+        term: &Term,
+        sort: SortId,
+        mut state: State,
+        depth: usize,
+    ) -> Option<State> {
+        let definition = self.engine.definition;
+        let is_about = |relation: &Relation| {
+            relation.style == Style::Typing
+                && relation.left == 1
+                && definition.grammar.is_subsort(sort, relation.places[0])
+        };
+        let Some(relation) = definition.relations.iter().position(is_about).map(RelationId) else {
+            return Some(state);
+        };
+        let places = &definition[relation].places;
+        let given = [term.clone()]
+            .into_iter()
+            .chain(places[1..].iter().map(|sort| state.new_unknown(*sort)))
+            .collect();
+        let goal = Goal { relation, mode: Mode::giving(0..places.len()), given, state };
+        Some(self.start(depth).first(&goal).ok()??.state)
+    }
+
+    fn start(&self, depth: usize) -> Level<'_> {
+        self.most_effort.set(self.effort.get() + 100 + 40 * depth);
+        self.engine.allow(500, 50_000);
+        Level { backward: self, room: depth }
     }
 
     /// One way through a rule, with a derivation about `depth` deep.
     pub fn one_way(&self, moded_rule: &ModedRule, scope: Scope, depth: usize) -> Option<Scope> {
-        let (level, mut way) = (Level { backward: self, room: depth }, None);
-        self.most_effort.set(self.effort.get() + 60 + 40 * depth);
-        self.engine.refuel();
+        let (level, mut way) = (self.start(depth), None);
         let _ = level.interpreter().run(&moded_rule.conjuncts, scope, &mut |scope| {
             way = Some(scope);
             Err(Stop::Enough)
@@ -91,7 +113,7 @@ impl Solver for Level<'_> {
         wanted: Wanted,
         then: &mut dyn FnMut(Answer) -> Control,
     ) -> Control {
-        let Backward { engine, maker, rules, is_reached, effort, most_effort } = self.backward;
+        let Backward { engine, maker, rules, coverage, effort, most_effort } = self.backward;
         let relation = &engine.definition[goal.relation];
         let is_backward = if relation.style.is_searching() {
             goal.given.len() == relation.places.len()
@@ -117,7 +139,7 @@ impl Solver for Level<'_> {
             (true, 0) => 1000 * premises + maker.below(500),
             (has_premises, _) => {
                 maker.below(if has_premises && self.room > 1 { 60 } else { 100 })
-                    / if is_reached[*rule].get() { 1 } else { 3 }
+                    / if coverage.is_reached(*rule) { 1 } else { 3 }
             }
         };
         let mut ordered: Vec<_> = rules[goal.relation.0].iter().collect();

@@ -16,20 +16,21 @@ pub struct PartialTerms<'a> {
 
 impl PartialTerms<'_> {
     /// The left sides of evaluation rules that are terms of a sort, each with its rule.
-    pub fn redexes(&self, sort: SortId) -> Vec<(usize, &Pattern)> {
+    pub fn redexes(&self, sort: SortId) -> Vec<(usize, Pattern)> {
         let subjects = self.definition.rules.iter().enumerate().filter_map(|(index, rule)| {
             let relation = &self.definition[rule.conclusion.relation];
             let place = relation.subject.filter(|place| {
                 relation.style != lectern_syntax::grammar::Style::Typing
                     && self.definition.grammar.is_subsort(relation.places[*place], sort)
             })?;
-            Some((index, &rule.conclusion.places[place]))
+            Some((index, rule.conclusion.places[place].clone()))
         });
         let grammar = &self.definition.grammar;
+        let is_narrower = |subject: &Pattern| {
+            subject.as_variable().is_none() || !grammar.is_subsort(sort, subject.sort)
+        };
         subjects
-            .filter(|(_, subject)| {
-                subject.as_variable().is_none() && !subject.has_hidden_form(grammar)
-            })
+            .filter(|(_, subject)| is_narrower(subject) && !subject.has_hidden_form(grammar))
             .collect()
     }
 
@@ -39,7 +40,7 @@ impl PartialTerms<'_> {
         &self,
         pattern: &Pattern,
         place: SortId,
-        nested: &[(usize, &Pattern)],
+        nested: &[(usize, Pattern)],
         state: &mut State,
     ) -> Term {
         let grammar = &self.definition.grammar;
@@ -148,25 +149,37 @@ impl PartialTerms<'_> {
         terms.iter().map(|term| primitives.filled(term, state).ok()).collect()
     }
 
-    /// A map with entries of the kinds that rules put in it, if its keys are names.
-    pub fn filled(&self, sort: SortId, map: &Map) -> Term {
-        let kinds = self
-            .definition
-            .analysis
+    /// A map with entries of the kinds that rules put in it, if its keys are names. Most have every
+    /// usual name, or few programs would run.
+    pub fn map(&self, sort: SortId) -> Map {
+        let Definition { analysis, signature, .. } = self.definition;
+        let (grammar, is_sparse) = (&signature.grammar, self.maker.below(4) == 0);
+        let mut map = Map::default();
+        for kind in analysis
             .entries
             .iter()
-            .filter(|kind| kind.map == sort && self.definition.grammar.is_name_sort(kind.key));
-        let entries = kinds.flat_map(|kind| {
-            let value = kind.value.unwrap_or(SortId::ANY);
-            self.maker.names(kind.key).into_iter().map(move |name| (name, kind.key, value))
-        });
-        let entry = |(name, key, value): (Term, SortId, SortId)| {
-            Some((
-                name.as_key(self.definition.analysis.key_space(&self.definition.grammar, key))?,
-                self.maker.term(value, 2)?,
-            ))
-        };
-        entries.filter_map(entry).fold(map.clone(), |map, (key, value)| map.with(key, value)).into()
+            .filter(|kind| kind.map == sort && grammar.is_name_sort(kind.key))
+        {
+            let literals = self
+                .maker
+                .literals
+                .of_rules
+                .iter()
+                .filter(|own| own.as_name().is_some())
+                .take(3)
+                .cloned();
+            for name in self.maker.names(kind.key).into_iter().chain(literals) {
+                let value = kind.value.map_or(Some(Term::NOTHING), |value| {
+                    self.maker.term(value, 1 + self.maker.below(3))
+                });
+                let entry = name.as_key(analysis.key_space(grammar, kind.key)).zip(value);
+                if let Some((key, value)) = entry.filter(|_| !is_sparse || self.maker.below(2) == 0)
+                {
+                    map.insert(key, value);
+                }
+            }
+        }
+        map
     }
 }
 

@@ -7,6 +7,8 @@ use lectern_kit::{Name, Span};
 use lectern_syntax::grammar::{Field, Grammar, Meaning, Shape};
 use lectern_syntax::term::{ConstructorId, Map, SortId, Term, Terms};
 
+use super::literals::Literals;
+
 pub struct TermMaker<'g> {
     grammar: &'g Grammar,
     rng: RefCell<Rng>,
@@ -16,6 +18,9 @@ pub struct TermMaker<'g> {
     makes_internal: bool,
     /// How many have been run with this as their guesser.
     pub operations: Cell<u64>,
+    pub literals: Literals,
+    /// How many leaves in eight are unusual ones.
+    pub variety: Cell<usize>,
 }
 
 /// What a sort that has no term that can be written counts as.
@@ -33,6 +38,8 @@ impl<'g> TermMaker<'g> {
             rng: RefCell::new(Rng::with_seed(seed)),
             ways: vec![Vec::new(); grammar.sorts.len()],
             operations: Cell::new(0),
+            literals: Literals::default(),
+            variety: Cell::new(0),
         };
         loop {
             let ways: Vec<_> = grammar.sort_ids().map(|sort| maker.ways_known_for(sort)).collect();
@@ -49,6 +56,38 @@ impl<'g> TermMaker<'g> {
 
     pub fn pick<'a, T>(&self, choices: &'a [T]) -> Option<&'a T> {
         choices.get(self.below(choices.len()))
+    }
+
+    /// What `make` gives depends on the seed alone.
+    pub fn seeded<T>(&self, seed: u64, make: impl FnOnce() -> T) -> T {
+        let (rng, variety) = (self.rng.replace(Rng::with_seed(seed)), self.variety.replace(2));
+        let made = make();
+        self.rng.replace(rng);
+        self.variety.set(variety);
+        made
+    }
+
+    /// Another leaf of the kind of this one, which is then less usual.
+    pub fn varied(&self, sort: SortId, leaf: &Term) -> Option<Term> {
+        let Literals { integers, of_rules, of_basis } = &self.literals;
+        let other = match (leaf, self.below(2)) {
+            (Term::Integer(_), 0) if !integers.is_empty() => self.pick(integers)?.clone(),
+            (Term::Integer(_), _) => {
+                let spread = [4, 10, 30][self.below(3)];
+                Term::Integer(self.below(spread + spread / 2) as i64 - spread as i64 / 2)
+            }
+            (Term::Name(_), coin) if !of_basis.is_empty() && (coin == 0 || of_rules.is_empty()) => {
+                let spaces = self.grammar[sort].name_spaces;
+                let fits = |(own, _): &&(SortId, Term)| {
+                    *own == SortId::NAME || self.grammar[*own].name_spaces & spaces != 0
+                };
+                (0..4).filter_map(|_| self.pick(of_basis)).find(fits)?.1.clone()
+            }
+            _ => self.pick(of_rules)?.clone(),
+        };
+        (other.head() == leaf.head() || matches!(other, Term::Decimal(_)))
+            .then_some(other)
+            .filter(|other| self.grammar.admits(sort, other))
     }
 
     /// Of about `size` nodes, and most often with its variables bound. `None` if programs cannot
@@ -109,6 +148,14 @@ impl<'g> TermMaker<'g> {
                     if size > 2 && leaves < fitting && self.below(8) > 0 { leaves } else { 0 };
                 let term = self.of_shape(&self.pick(&ways[from..fitting])?.1, size, bound)?;
                 let term = self.grammar.sorted_if_set(*sort, term);
+                let is_leaf = matches!(term, Term::Integer(_) | Term::Name(_) | Term::String(_));
+                if is_leaf
+                    && self.variety.get() > 0
+                    && self.below(8) < self.variety.get()
+                    && let Some(other) = self.varied(*sort, &term)
+                {
+                    return Some(other);
+                }
                 let in_scope: Vec<_> = bound
                     .iter()
                     .filter(|name| {

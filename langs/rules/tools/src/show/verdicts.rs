@@ -1,14 +1,15 @@
 //! What `:check` has found, in words.
 
 use lectern_engine::modes::ModedTheorem;
-use lectern_engine::{Engine, Proof};
+use lectern_engine::{Engine, Proof, State};
 use lectern_kit::limit::with_commas;
-use lectern_kit::{Diagnostic, Role, Shared, Text};
+use lectern_kit::{Diagnostic, Role, Severity, Shared, Text, count};
 use lectern_syntax::grammar::{RelationId, Style};
-use lectern_syntax::written::{DETERMINISM, Definition, Theorem};
+use lectern_syntax::term::{SortId, Term};
+use lectern_syntax::written::{DETERMINISM, Definition, Pattern, Theorem};
 
 use super::presenter::Presenter;
-use crate::check::Counterexample;
+use crate::check::{Counterexample, Tally};
 
 /// The name of a theorem, with its relation if several have that name.
 pub fn title(definition: &Definition, theorem: &Theorem) -> String {
@@ -22,15 +23,22 @@ pub fn title(definition: &Definition, theorem: &Theorem) -> String {
     }
 }
 
-pub fn no_counterexample(title: String, terms: usize) -> Text {
-    Text::of(Role::Rule, title).and(
-        Role::Plain,
-        match terms {
-            0 => ": no term was found that meets its `if` lines, so nothing was tried.".into(),
-            1 => ": it holds for the 1 term that was tried.".into(),
-            _ => format!(": it holds for all {} terms that were tried.", with_commas(terms as u64)),
-        },
-    )
+pub fn summary(title: String, unit: &str, Tally { passed, failed, undecided }: Tally) -> Text {
+    let counts = format!(
+        ": {} passed, {failed} failed, {} undecided.",
+        count(passed, unit),
+        with_commas(undecided as u64)
+    );
+    Text::of(Role::Rule, title).and(Role::Plain, counts)
+}
+
+pub fn untried(title: &str, theorem: &Theorem, tally: Tally) -> Diagnostic {
+    let label = match tally.undecided {
+        0 => "no case was found that meets its `if` lines",
+        _ => "every case met a limit or a `fail`",
+    };
+    Diagnostic::new(format!("nothing is known of {title}"), theorem.span, label)
+        .severity(Severity::Warning)
 }
 
 /// That this is no proof, and which of the rules that the theorems depend on no term reached.
@@ -68,11 +76,11 @@ pub fn caveats(definition: &Definition, theorems: &[&Theorem], is_reached: &[boo
     let reach = if missed.is_empty() {
         "Every rule was reached.".into()
     } else {
-        format!("No term reached {}.", missed.join(", "))
+        format!("No case reached {}.", missed.join(", "))
     };
     vec![
         Text::plain(reach),
-        Text::of(Role::Faint, "This is no proof. `:check --longer` tries more terms."),
+        Text::of(Role::Faint, "This is no proof. `:check --longer` tries more cases."),
     ]
 }
 
@@ -81,33 +89,40 @@ pub fn refutation(
     theorem: &Theorem,
     moded: &ModedTheorem,
     found: &Counterexample,
+    initial: &State,
 ) -> Diagnostic {
     let mut presenter = Presenter::new(engine, found.scope.state.solution(), 300);
     presenter.printer.legend = None;
-    let mut shown = Vec::new();
-    for (name, variable) in
-        theorem.hypothesis.premises.iter().flat_map(|premise| premise.kind.variables())
-    {
-        let value = found.scope.bindings.get(name).filter(|value| {
-            !name.as_str().starts_with('#')
-                && !value.is(&lectern_syntax::term::Term::NOTHING)
-                && shown.iter().all(|(own, _)| *own != name)
-        });
-        shown.extend(
-            value.map(|value| (name, presenter.printer.term_of(variable.sort, value).to_string())),
-        );
-    }
-    let is_input = |name| {
-        moded
-            .inputs
-            .iter()
-            .any(|(own, sort)| *own == name && engine.definition.grammar[*sort].component.is_none())
+    let grammar = &engine.definition.grammar;
+    let is_component = |sort: SortId| grammar[sort].component.is_some();
+    let mut print = |sort: SortId, term: &Term| match (
+        term,
+        grammar[sort].component.map(|index| &initial.components()[index]),
+    ) {
+        (Term::Map(map), Some(Term::Map(basis))) if basis.len() > 3 => {
+            presenter.printer.entries(sort, map, Some(basis))
+        }
+        _ => presenter.printer.term_of(sort, term),
     };
-    let inputs: Vec<_> = shown
+    let inputs =
+        moded.inputs.iter().zip(&found.start).filter(|((_, sort), _)| !is_component(*sort));
+    let inputs: Vec<_> =
+        inputs.map(|((_, sort), term)| format!("`{}`", print(*sort, term))).collect();
+    let program: Vec<_> = found
+        .program
         .iter()
-        .filter(|(name, _)| is_input(*name))
-        .map(|(_, value)| format!("`{value}`"))
+        .map(|statement| format!("`{}`", print(SortId::ANY, statement)))
         .collect();
+    let mentioned = theorem.hypothesis.premises.iter().flat_map(|premise| premise.kind.variables());
+    let mut shown = Vec::new();
+    for (name, variable) in theorem.quantified.iter().flat_map(Pattern::variables).chain(mentioned)
+    {
+        let is_new = !name.as_str().starts_with('#') && shown.iter().all(|(own, _)| *own != name);
+        let value =
+            found.scope.bindings.get(name).filter(|value| is_new && !value.is(&Term::NOTHING));
+        shown
+            .extend(value.map(|value| (name, format!("{name} = {}", print(variable.sort, value)))));
+    }
     let proofs = found.scope.premises.items();
     let label = match (theorem.name.as_str(), &proofs[..]) {
         _ if theorem.is_written => "this does not hold for it".into(),
@@ -120,18 +135,16 @@ pub fn refutation(
         ("Progress", _) => "it has a type, but is not final and takes no step".into(),
         _ => "it takes a step, and so loses its type".into(),
     };
-    let error = Diagnostic::new(
-        format!("counterexample to {}: {}", title(engine.definition, theorem), inputs.join(", ")),
-        theorem.span,
-        label,
-    );
-    error.note(
-        shown
-            .iter()
-            .map(|(name, value)| format!("{name} = {value}"))
-            .collect::<Vec<_>>()
-            .join(",  "),
-    )
+    let mut message =
+        format!("counterexample to {}: {}", title(engine.definition, theorem), inputs.join(", "));
+    if !program.is_empty() {
+        message += &format!(", after {}", program.join(" and "));
+    }
+    let steps =
+        (!found.steps.is_empty()).then(|| format!("after {}, ", count(found.steps.len(), "step")));
+    let values: Vec<_> = shown.into_iter().map(|(_, value)| value).collect();
+    Diagnostic::new(message, theorem.span, label)
+        .note(steps.unwrap_or_default() + &values.join(",  "))
 }
 
 /// The rules at which two derivations of one goal part.

@@ -125,7 +125,8 @@ impl Parser<'_> {
         let verbatim = |text: &str| {
             if self.format == Format::One { text.replace("\\n", "\n") } else { unescape(text) }
         };
-        let (mut message, mut done) = (Message::default(), 0);
+        let (mut message, mut done) =
+            (Message { span: self.span(at, end), ..Message::default() }, 0);
         let opens = |(at, _): &(usize, &str)| {
             self.format == Format::One
                 || !text[..*at].ends_with('\\')

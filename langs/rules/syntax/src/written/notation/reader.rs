@@ -44,6 +44,24 @@ impl Reader<'_> {
         })
     }
 
+    /// `s, n`
+    pub fn metavariables(&self, span: Span) -> Read<Vec<Pattern>> {
+        let parser = Parser::new(Scanner::new(self.vocabulary, span, self.origin, self.typed));
+        let (mut all, mut at) = (Vec::new(), parser.start);
+        while all.is_empty() || !parser.is_at_end(at) {
+            let (variable, end, _) = parser.metavariable(at).ok_or_else(|| {
+                Diagnostic::new(
+                    "expected a metavariable",
+                    parser.span(at, parser.end),
+                    "this is none",
+                )
+            })?;
+            all.push(variable);
+            at = parser.any_word(end, &[",", "and"]).unwrap_or(end);
+        }
+        Ok(all)
+    }
+
     pub fn premises(&self, span: Span, position: Position) -> Read<Vec<Premise>> {
         self.read(span, |parser, at| {
             // In format 1, a condition beside the bar is the last premise.

@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use std::ops::Deref;
 use std::rc::Rc;
 
+use lectern_kit::syntax::Names;
 use lectern_kit::{Name, deep, interrupt};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -378,8 +379,27 @@ impl<'v> Parser<'v> {
                 ));
             }
         }
+        all.extend(self.sign_as_name(at).filter(|_| admits(head::NAME)));
         self.add_typed_literals(sort, at, &mut all);
         all
+    }
+
+    /// Where names are atoms, the `+` of `(+ e1 e2)` needs no quotes. Any other reading comes first.
+    fn sign_as_name(&self, at: usize) -> Option<Found<Pattern>> {
+        let has_atoms = self.vocabulary.signature.options.lexicon.names == Names::Atoms;
+        if !has_atoms || self.typed.is_some() || !self.source.text()[..at].ends_with('(') {
+            return None;
+        }
+        let (sign, _) = self.rest(at).split_once(' ')?;
+        let is_sign = sign.chars().all(|letter| "+-*/<>=!&|%^".contains(letter));
+        (is_sign && !sign.is_empty() && !self.grammar.has_word(sign)).then(|| {
+            let (span, end) = (self.span(at, at + sign.len()), at + sign.len());
+            Found::new(
+                Pattern::literal(Term::name(Name::new(sign), span), SortId::NAME, span),
+                end,
+                100,
+            )
+        })
     }
 }
 

@@ -1,0 +1,247 @@
+//! Makes new cases for one language.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use lectern_engine::{Engine, State};
+use lectern_kit::Settings;
+use lectern_syntax::grammar::Grammar;
+use lectern_syntax::term::{SortId, Term};
+use lectern_syntax::written::{Definition, Pattern};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::backward::Backward;
+use super::coverage::Coverage;
+use super::enumerate::small_terms;
+use super::literals::Literals;
+use super::partial_terms::PartialTerms;
+use super::places::Place;
+use super::runner::Runner;
+use super::search::{Care, Case, fingerprint};
+use super::terms::TermMaker;
+use crate::language::RuleLanguage;
+
+pub const MOST_STATEMENTS: usize = 4;
+
+/// In visits to nodes: what a case costs, and a rule and an operation when they are run backward.
+const PER_CASE: u64 = 1000;
+const PER_GUESS: u64 = 150;
+const PER_OPERATION: u64 = 80;
+
+pub struct Generator<'a> {
+    pub definition: &'a Definition,
+    pub grammar: &'a Grammar,
+    pub maker: &'a TermMaker<'a>,
+    pub partial_terms: PartialTerms<'a>,
+    pub backward: Backward<'a>,
+    pub runner: Runner<'a>,
+    pub coverage: &'a Coverage,
+    guessing: &'a Engine<'a>,
+    /// By sort.
+    redexes: Vec<OnceCell<Vec<(usize, Pattern)>>>,
+    small: RefCell<FxHashMap<SortId, Rc<[Term]>>>,
+    definitions: OnceCell<Vec<Vec<Term>>>,
+}
+
+/// A case that may have unknowns.
+pub struct Draft {
+    pub case: Case,
+    /// It has only those, and no components.
+    pub unknowns: State,
+    /// About how deep what fills them should be.
+    pub depth: usize,
+}
+
+/// It steers towards the rules that are not yet reached, and the `targets`.
+pub fn with_generator<T>(
+    language: &RuleLanguage,
+    targets: Vec<usize>,
+    work: impl FnOnce(&Generator) -> T,
+) -> T {
+    let definition = language.definition();
+    let (mut maker, coverage) =
+        (TermMaker::new(&definition.grammar, 1), Coverage::new(definition, targets));
+    maker.literals = Literals::of(definition, &language.initial);
+    let settings = Settings { fuel: Some(Care::Quick.fuel()), ..Settings::default() };
+    let [engine, mut guessing] = [(); 2].map(|()| Engine::new(&language.semantics, settings));
+    guessing.primitives.guesser = Some(&maker);
+    work(&Generator {
+        definition,
+        grammar: &definition.grammar,
+        maker: &maker,
+        partial_terms: PartialTerms { definition, maker: &maker },
+        backward: Backward::new(&guessing, &maker, &coverage),
+        runner: Runner::new(&engine, &language.initial),
+        coverage: &coverage,
+        guessing: &guessing,
+        redexes: vec![OnceCell::new(); definition.grammar.sorts.len()],
+        small: RefCell::default(),
+        definitions: OnceCell::new(),
+    })
+}
+
+impl Generator<'_> {
+    pub fn effort(&self) -> u64 {
+        self.runner.effort()
+            + self.guessing.fuel().effort()
+            + PER_GUESS * self.backward.effort.get() as u64
+            + PER_OPERATION * self.maker.operations.get()
+    }
+
+    /// Some cases have only the usual few names and numbers, so that these often meet.
+    pub fn start_case(&self) {
+        self.maker.variety.set([0, 0, 1, 2, 4, 7][self.maker.below(6)]);
+        self.runner.spend(PER_CASE);
+    }
+
+    pub fn blank(&self, program: Vec<Term>) -> Draft {
+        Draft { case: Case { program, terms: Vec::new() }, unknowns: State::new([]), depth: 2 }
+    }
+
+    pub fn small(&self, sort: SortId) -> Rc<[Term]> {
+        self.small
+            .borrow_mut()
+            .entry(sort)
+            .or_insert_with(|| small_terms(self.maker, sort).into())
+            .clone()
+    }
+
+    pub fn redexes(&self, sort: SortId) -> &[(usize, Pattern)] {
+        self.redexes[sort.index()].get_or_init(|| self.partial_terms.redexes(sort))
+    }
+
+    /// A term with unknowns, in the shape that some rule is about.
+    pub fn redex(&self, sort: SortId, unknowns: &mut State) -> Option<Term> {
+        let redexes = self.redexes(sort);
+        let picks = (0..1 + self.maker.below(6)).filter_map(|_| self.maker.pick(redexes));
+        let (_, redex) = picks.min_by_key(|(rule, _)| !self.coverage.is_wanted(*rule))?;
+        Some(self.partial_terms.partial_term(redex, sort, redexes, unknowns))
+    }
+
+    /// Anything that fits the place, and is then perhaps an unknown.
+    pub fn anything(&self, place: Place, unknowns: &mut State) -> Term {
+        match place.at_least {
+            Some(least) => Term::list(
+                (0..least + self.maker.below(3)).map(|_| unknowns.new_unknown(place.sort)),
+            ),
+            None if self.grammar.is_subsort(place.sort, SortId::MAP) => {
+                self.partial_terms.map(place.sort).into()
+            }
+            None => unknowns.new_unknown(place.sort),
+        }
+    }
+
+    /// The term that a case is chiefly about: in turn a small one, a redex, and any.
+    pub fn subject(&self, sort: SortId, round: usize, draft: &mut Draft) -> Term {
+        let small =
+            round.is_multiple_of(2).then(|| self.small(sort).get(round / 2).cloned()).flatten();
+        let redex =
+            || (self.maker.below(3) > 0).then(|| self.redex(sort, &mut draft.unknowns)).flatten();
+        let shaped = small.or_else(redex);
+        draft.depth = self.maker.below(4) + if shaped.is_some() { 0 } else { 2 };
+        shaped.unwrap_or_else(|| draft.unknowns.new_unknown(sort))
+    }
+
+    /// Fills what is still unknown at random.
+    pub fn filled(&self, terms: &[Term], depth: usize, state: &mut State) -> Option<Vec<Term>> {
+        let fill =
+            || self.partial_terms.fill_in(self.runner.engine, terms, 1 + depth * depth, state);
+        Some(self.runner.metered(Care::Quick.fuel(), fill)?.into_vec())
+    }
+
+    /// The draft's statements, each well typed after those before it, if there are types.
+    pub fn program(&self, draft: &Draft) -> Option<Vec<Term>> {
+        let mut program = Vec::new();
+        for statement in &draft.case.program {
+            if !statement.has_unknowns() {
+                program.push(statement.clone());
+                continue;
+            }
+            let state = self.runner.state_after(&program)?.with_unknowns_of(&draft.unknowns);
+            let mut state = self.backward.typed(
+                statement,
+                self.place_of(statement).sort,
+                state,
+                draft.depth,
+            )?;
+            program.extend(self.filled(
+                std::slice::from_ref(statement),
+                draft.depth,
+                &mut state,
+            )?);
+        }
+        Some(program)
+    }
+
+    /// Of a statement.
+    pub fn place_of(&self, statement: &Term) -> Place {
+        let admits = |sort: &&SortId| self.grammar.may_admit(**sort, statement.head());
+        Place::of(match statement {
+            Term::Unknown(unknown) => unknown.sort(),
+            _ => self.definition.statements.iter().find(admits).copied().unwrap_or(SortId::ANY),
+        })
+    }
+
+    /// The case as it would be read, if a program could write it.
+    pub fn written(&self, case: &Case, places: &[Place]) -> Option<Case> {
+        const PER_NODE: u64 = 30;
+        self.runner.spend(PER_NODE * case.size() as u64);
+        let written = |place: Place, term| {
+            place.written(self.grammar, term).filter(|own| !self.grammar.repeats_a_name(own))
+        };
+        let program =
+            case.program.iter().map(|statement| written(self.place_of(statement), statement));
+        let terms = places.iter().zip(&case.terms).map(|(place, term)| written(*place, term));
+        Some(Case {
+            program: program.collect::<Option<_>>()?,
+            terms: terms.collect::<Option<_>>()?,
+        })
+        .filter(|case| case.program.len() <= MOST_STATEMENTS)
+    }
+
+    /// A program with one more statement.
+    pub fn extended(&self, program: &[Term], round: usize) -> Option<Draft> {
+        let mut draft = self.blank(program.to_vec());
+        let statement =
+            self.subject(*self.maker.pick(&self.definition.statements)?, round, &mut draft);
+        draft.case.program.push(statement);
+        Some(draft)
+    }
+
+    /// Short programs that run, each of which defines other names than the rest. The first is empty.
+    pub fn definitions(&self) -> &[Vec<Term>] {
+        const TRIES: usize = 600;
+        self.definitions.get_or_init(|| {
+            let (mut programs, mut seen) = (vec![Vec::new()], FxHashSet::default());
+            seen.insert(self.defined_in(self.runner.initial));
+            for round in (0..TRIES).filter(|_| !self.grammar.components.is_empty()) {
+                self.maker.variety.set(usize::from(round % 8 == 0));
+                let earlier =
+                    self.maker.pick(&programs).filter(|own| own.len() + 1 < MOST_STATEMENTS);
+                let draft = earlier.and_then(|earlier| self.extended(earlier, 2 * round + 1));
+                let case = draft
+                    .and_then(|draft| self.program(&draft))
+                    .and_then(|program| self.written(&Case { program, terms: Vec::new() }, &[]));
+                let is_new = |case: &Case| {
+                    self.runner
+                        .state_after(&case.program)
+                        .is_some_and(|state| seen.insert(self.defined_in(&state)))
+                };
+                programs.extend(case.filter(is_new).map(|case| case.program));
+            }
+            programs
+        })
+    }
+
+    /// For each component, a fingerprint of the names whose meaning is not the initial one.
+    fn defined_in(&self, state: &State) -> Vec<u64> {
+        let defined = |pair: (&Term, &Term)| match pair {
+            (Term::Map(map), Term::Map(old)) => {
+                let names = map.changed_since(old).filter(|key| key.as_name().is_some());
+                names.fold(0, |all, key| all ^ fingerprint([&key.term()]))
+            }
+            (term, old) => u64::from(term != old),
+        };
+        state.components().iter().zip(self.runner.initial.components()).map(defined).collect()
+    }
+}
