@@ -66,20 +66,44 @@ impl Bench {
     }
 
     pub fn checking(&self) {
-        heading("Mistake | `:check`");
-        let read = |name| {
-            fs::read_to_string(format!("{PROJECT}/tests/cases/paper/{name}")).expect("the case")
-        };
-        let slips = read("slips.tsv");
-        for row in slips.lines().skip(1).chain(["lists.lang\tnone\t\t"]) {
-            let [file, slip, right, wrong] = row.split('\t').collect::<Vec<_>>()[..] else {
-                panic!("{row} has not four columns")
+        heading("Model | Mistakes | Found | Median | Slowest | The sound model");
+        for folder in ["paper", "redex"] {
+            let read = |name: &str| {
+                fs::read_to_string(format!("{PROJECT}/tests/cases/{folder}/{name}"))
+                    .expect("the case")
             };
-            let rules = self.file(file, [read(file).replacen(right, wrong, 1)]);
-            let check = job(&[LECTERN, "-l", &rules.to_string_lossy(), "-e", ":check"]);
-            let [run] = self.interleaved([check], FEW_ROUNDS);
-            assert_eq!(run.is_refuted, right != wrong, "{slip}");
-            println!("| {slip} | {} |", time(&run));
+            let slips = read("slips.tsv");
+            let mut rows: Vec<Vec<_>> =
+                slips.lines().skip(1).map(|row| row.split('\t').collect()).collect();
+            rows.sort_by_key(|row| row[0]);
+            for slips in rows.chunk_by(|a, b| a[0] == b[0]) {
+                let check = |right, wrong| {
+                    let rules =
+                        self.file(slips[0][0], [read(slips[0][0]).replacen(right, wrong, 1)]);
+                    let [run] = self.interleaved(
+                        [job(&[LECTERN, "-l", &rules.to_string_lossy(), "-e", ":check"])],
+                        1,
+                    );
+                    run
+                };
+                let sound = check("", "");
+                assert!(!sound.is_refuted, "{} is accused", slips[0][0]);
+                let mut found: Vec<_> = slips
+                    .iter()
+                    .map(|row| check(row[2], row[3]))
+                    .filter(|run| run.is_refuted)
+                    .collect();
+                found.sort_by(|a, b| a.milliseconds.total_cmp(&b.milliseconds));
+                let [median, slowest] = [found.get(found.len() / 2), found.last()]
+                    .map(|run| run.map(time).unwrap_or_default());
+                println!(
+                    "| {} | {} | {} | {median} | {slowest} | {} |",
+                    slips[0][0],
+                    slips.len(),
+                    found.len(),
+                    time(&sound)
+                );
+            }
         }
     }
 

@@ -45,6 +45,7 @@ fn every_program_gives_its_output() {
         "faults",
         "proofs",
         "proofs/copl",
+        "theorems",
     ]
     .map(|folder| programs(&format!("tests/cases/{folder}")));
     for program in LANGUAGES.into_iter().flat_map(all).chain(textbooks.concat()) {

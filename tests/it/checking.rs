@@ -1,6 +1,6 @@
 //! `:check`: mistakes are found, and sound rules pass.
 
-use crate::support::{Folder, Ran, assert_in_order, project, read, typed};
+use crate::support::{Folder, Ran, assert_in_order, files_in, project, read, typed};
 
 fn checked(rules: &str, command: &str) -> Ran {
     Folder::with("mine.lang", rules).pipe(&["-l", "mine.lang"], command)
@@ -15,21 +15,98 @@ fn with_slip(path: &str, right: &str, wrong: &str) -> String {
 #[track_caller]
 fn assert_passes(ran: Ran) {
     assert_eq!((ran.code, ran.err.as_str()), (Some(0), ""), "{}", ran.out);
-    assert_in_order(&ran.out, ["it holds for all", "no proof"]);
-    assert!(!ran.out.contains("nothing was tried"), "{}", ran.out);
+    assert_in_order(&ran.out, ["cases passed, 0 failed", "no proof"]);
+}
+
+/// Each is a few seconds' search, so they share the cores.
+fn in_two_threads<T: Sync>(items: &[T], test: impl Fn(&T) + Sync) {
+    std::thread::scope(|scope| {
+        scope.spawn(|| items.iter().step_by(2).for_each(&test));
+        items.iter().skip(1).step_by(2).for_each(&test);
+    });
 }
 
 #[test]
-fn the_nine_mistakes_of_redexs_benchmark_are_found() {
-    let slips = read(project("tests/cases/paper/slips.tsv"));
-    assert_eq!(slips.lines().count(), 1 + 9);
-    for row in slips.lines().skip(1) {
-        let [file, _, right, wrong] = row.split('\t').collect::<Vec<_>>()[..] else {
-            panic!("{row} has not four columns")
-        };
-        checked(&with_slip(&format!("tests/cases/paper/{file}"), right, wrong), ":check")
-            .complained(&["counterexample"]);
+fn the_mistakes_of_redexs_benchmark_are_found() {
+    for (folder, count) in [("paper", 9), ("redex", 28)] {
+        let slips = read(project(&format!("tests/cases/{folder}/slips.tsv")));
+        let rows: Vec<_> =
+            slips.lines().skip(1).filter(|row| !row.contains("no value restriction")).collect();
+        assert_eq!(rows.len(), count);
+        in_two_threads(&rows, |row| {
+            let [file, slip, right, wrong] = row.split('\t').collect::<Vec<_>>()[..] else {
+                panic!("{row} has not four columns")
+            };
+            let ran = checked(
+                &with_slip(&format!("tests/cases/{folder}/{file}"), right, wrong),
+                ":check",
+            );
+            assert!(ran.err.contains("counterexample"), "{slip}: {}", ran.out);
+        });
     }
+}
+
+#[test]
+fn no_sound_model_is_accused() {
+    let mut models = files_in("tests/cases/redex");
+    models.retain(|path| path.extension().unwrap() == "lang");
+    models.push(project("tests/cases/theorems/compiler.lang"));
+    assert_eq!(models.len(), 8);
+    in_two_threads(&models, |path| assert_passes(checked(&read(path), ":check")));
+}
+
+#[test]
+fn each_false_theorem_gets_a_small_counterexample() {
+    for (name, counterexample) in [
+        ("false/commute", "(set x "),
+        ("false/for-all", "Doubling: `1`"),
+        ("false/loop-counts-as-ending", "Ends: `ping`"),
+        ("false/noninterference", "`if h then"),
+        ("false/one-instance", "Preservation: `go`"),
+        ("false/three-integers", "Small: `3`"),
+        ("false/twelve-steps", "Safety: `go`"),
+        ("two-runs-with-a-store", "Answers: `yes`"),
+    ] {
+        let ran = checked(&read(project(&format!("tests/cases/theorems/{name}.lang"))), ":check");
+        ran.complained(&[counterexample]);
+        assert!(ran.out.contains("passed, 1 failed"), "{}", ran.out);
+    }
+}
+
+#[test]
+fn a_long_run_is_followed_and_shown_as_steps() {
+    let ran = checked(
+        &with_slip("tests/cases/theorems/false/twelve-steps.lang", "count 11", "count 150"),
+        ":check",
+    );
+    ran.complained(&["e' = count 0"]);
+    assert_in_order(&ran.out, ["→ count 150", "Go", "→ count 0", "Down"]);
+}
+
+#[test]
+fn a_theorem_of_which_nothing_was_decided_is_a_warning() {
+    let rules = "lectern 2\nlanguage Up\nInt n ::= integer\nExp e ::= n\nsmall-step e → e'\n(Up) n → n + 1\n\
+                 theorem Never\n  if n < n\n  then n = 0\n\
+                 theorem Endless\n  for all n\n  then n →* n' and n' < n\n";
+    let ran = checked(rules, ":check");
+    assert_eq!(ran.code, Some(0));
+    assert_in_order(
+        &ran.err,
+        ["nothing is known of Never", "no case", "nothing is known of Endless", "limit"],
+    );
+    assert_in_order(
+        &ran.out,
+        ["Never: 0 cases passed, 0 failed, 0 undecided", "Endless: 0 cases passed, 0 failed"],
+    );
+}
+
+#[test]
+fn runs_share_an_environment_and_definitions_come_first() {
+    let theorem =
+        |lines: &str| format!("lectern 2\nlanguage Mine\nextends impcore\ntheorem T\n{lines}");
+    assert_passes(checked(&theorem("  if e ⇓ v1\n  and e ⇓ v2\n  then v1 = v2\n"), ":check"));
+    checked(&theorem("  if x ∈ dom ξ\n  then ξ(x) = 0\n"), ":check")
+        .complained(&["counterexample to T", ", after `"]);
 }
 
 #[test]
@@ -38,14 +115,20 @@ fn a_hidden_form_is_no_counterexample() {
 }
 
 #[test]
-fn the_librarys_theorems_hold() {
+fn the_theorems_of_every_language_hold_and_reach_every_rule() {
     let listing = typed("simple", ":langs").out;
     let rows =
         listing.split_once("Library\n").unwrap().1.lines().filter(|row| !row.contains("copl/"));
     assert!(rows.clone().count() > 10, "{listing}");
-    for row in rows {
-        assert_passes(typed(row.split_whitespace().next().unwrap(), ":check"));
-    }
+    let names: Vec<_> = rows
+        .map(|row| row.split_whitespace().next().unwrap())
+        .chain(["simple", "calc", "while", "impcore", "uscheme"])
+        .collect();
+    in_two_threads(&names, |name| {
+        let ran = typed(name, ":check");
+        assert!(ran.out.contains("Every rule was reached"), "{name}: {}", ran.out);
+        assert_passes(ran);
+    });
 }
 
 #[test]

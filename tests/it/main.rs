@@ -3,6 +3,7 @@
 mod cases;
 mod checking;
 mod command_line;
+mod comparing;
 mod diagnostics;
 mod editor;
 mod explaining;

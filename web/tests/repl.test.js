@@ -256,3 +256,13 @@ test("lines that come at once, as from a phone's clipboard, change nothing else 
     const original = readFileSync(join(PROJECT, "langs/library/stlc.lang"), "utf8");
     assert.equal(readFileSync(await download.path(), "utf8"), original + added);
   }));
+
+test("`:compare` works, and a long search says how far it has come until it is stopped", () =>
+  withTab(async (tab) => {
+    const rules = readFileSync(join(PROJECT, "tests/cases/compare/dynamic-scope.lang"));
+    await tab.open([file("dynamic.lang", rules)]);
+    assert.match(await tab.enter(":load calc", ":compare dynamic.lang"), /differ[\s\S]*part at/);
+    await tab.start(":check --longer=1000");
+    await tab.page.locator("#activity", { hasText: "cases so far" }).waitFor();
+    assert.match(await tab.stop(), /interrupted/);
+  }));

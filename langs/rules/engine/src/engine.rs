@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Limit, Settings, deep, limit};
 use lectern_syntax::grammar::RelationId;
-use lectern_syntax::term::{ConstructorId, Fuel, Term, head};
-use lectern_syntax::written::{Definition, Form};
+use lectern_syntax::term::{Fuel, Term};
+use lectern_syntax::written::Definition;
 use rustc_hash::FxHashSet;
 
 use crate::goal::Goal;
@@ -110,21 +110,10 @@ impl<'r> Engine<'r> {
     /// The rules that may apply to a goal, going by the form of its subject. Each has its index.
     pub fn rules_for(&self, goal: &Goal) -> impl Iterator<Item = &'r NumberedRule> + use<'r> {
         let definition = self.definition;
-        let subject = definition[goal.relation].subject.zip(goal.subject(definition));
-        let known = subject
-            .map(|(place, term)| (place, goal.state.resolve(term).head()))
-            .filter(|(_, own)| *own != head::UNKNOWN);
+        let subject = goal.subject(definition).map(|term| goal.state.resolve(term).head());
         let rules = self.semantics.moded_rules.rules(definition, goal.relation, goal.mode);
         rules.iter().filter(move |(rule, _)| {
-            known.is_none_or(|(place, head)| {
-                let pattern = &definition.rules[*rule].conclusion.places[place];
-                match (&*pattern.form, pattern.constructor()) {
-                    (Form::Variable(_), _) => definition.grammar.may_admit(pattern.sort, head),
-                    (_, wanted) => {
-                        wanted.is_none_or(|id| id.head() == head || id == ConstructorId::NOTHING)
-                    }
-                }
-            })
+            subject.is_none_or(|head| definition.may_be_about(*rule, head))
         })
     }
 

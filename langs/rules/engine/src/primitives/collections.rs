@@ -80,6 +80,7 @@ impl Primitives<'_> {
     /// Of the entries whose keys may be of a sort. Each is its key, and then perhaps its value.
     pub(super) fn as_map(&self, entries: &[Term], sort: SortId) -> Computed {
         let mut map = Map::default();
+        self.fuel.add_effort(10 * entries.len() as u64);
         for entry in entries {
             let form = entry.constructor().map(|id| &self.grammar[id]);
             let own = form.and_then(|form| form.fields().next()).map_or(sort, |key| key.sort);

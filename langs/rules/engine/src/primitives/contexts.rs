@@ -27,7 +27,7 @@ impl Primitives<'_> {
         splits: &mut Term,
     ) -> Result<(), Limit> {
         interrupt::check()?;
-        self.fuel.add_effort(8);
+        self.fuel.add_effort(self.grammar[sort].contexts.len() as u64 * 4);
         let mut visit = |hole: &Shape, inner: &Term, around: &Term| match hole {
             Shape::Any(nested) => deep(|| self.split(*nested, inner, around, splits)),
             _ => {

@@ -124,6 +124,7 @@ impl Primitives<'_> {
     }
 
     fn constrain_to_shape(&self, term: &Term, shape: &Shape, state: &mut State) -> Truth {
+        self.fuel.add_effort(16);
         let term = state.resolve(term).clone();
         let (id, shapes) = match shape {
             _ if !term.has_unknowns() => return Ok(self.grammar.has_shape(shape, &term)),

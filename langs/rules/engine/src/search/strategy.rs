@@ -233,10 +233,11 @@ impl<'r> Search<'r> {
                 .footprints
                 .is_well_founded(goal.relation, engine.knows_subject(goal))
         };
+        let room = engine.fuel().ceiling.get().saturating_sub(engine.fuel().effort());
         let (budget, depth_bound) = match kind {
             Kind::Only => (None, u32::MAX),
             Kind::Brief if is_sure_to_end() => (Some(AMPLE), 20_000),
-            Kind::Brief => (Some(BRIEF), 500),
+            Kind::Brief => (Some(BRIEF.min(room / 16)), 500),
             Kind::Long if engine.settings.fuel.is_some() => (None, u32::MAX),
             Kind::Tabled | Kind::Long => (Some(AMPLE), 20_000),
         };

@@ -12,7 +12,7 @@ use super::sugar::Sugar;
 use super::theorems::Theorem;
 use crate::grammar::{Dialect, Program, RelationId, Signature, Style, parse_program};
 use crate::print::Printer;
-use crate::term::{ConstructorId, Solution, SortId, Term, Terms};
+use crate::term::{ConstructorId, Solution, SortId, Term, Terms, head};
 
 pub struct Definition {
     pub signature: Signature,
@@ -43,6 +43,22 @@ impl Definition {
     /// With their indices.
     pub fn rules_of(&self, relation: RelationId) -> impl Iterator<Item = (usize, &Rule)> {
         self.rules.iter().enumerate().filter(move |(_, rule)| rule.conclusion.relation == relation)
+    }
+
+    /// Whether a rule's subject may be a term with this head.
+    pub fn may_be_about(&self, rule: usize, head: usize) -> bool {
+        let conclusion = &self.rules[rule].conclusion;
+        let Some(place) = self[conclusion.relation].subject.filter(|_| head != head::UNKNOWN)
+        else {
+            return true;
+        };
+        let pattern = &conclusion.places[place];
+        match (pattern.as_variable(), pattern.constructor()) {
+            (Some(_), _) => self.grammar.may_admit(pattern.sort, head),
+            (_, wanted) => {
+                wanted.is_none_or(|id| id.head() == head || id == ConstructorId::NOTHING)
+            }
+        }
     }
 
     pub fn has_style(&self, style: Style) -> bool {

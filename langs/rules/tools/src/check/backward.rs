@@ -12,7 +12,11 @@ use lectern_syntax::term::{SortId, Term};
 use lectern_syntax::written::Rule;
 
 use super::coverage::Coverage;
+use super::places::size;
 use super::terms::TermMaker;
+
+/// A rule that invents a term counts as so many that only check one.
+const INVENTING: usize = 4;
 
 pub struct Backward<'a> {
     engine: &'a Engine<'a>,
@@ -23,6 +27,8 @@ pub struct Backward<'a> {
     /// The rules that have been tried so far, and how many may be.
     pub effort: Cell<usize>,
     most_effort: Cell<usize>,
+    /// A bit for each rule that is taken last this time, so that the others meet more often.
+    shunned: Cell<u64>,
 }
 
 /// The search at one depth.
@@ -54,7 +60,15 @@ impl<'a> Backward<'a> {
                 .collect()
         };
         let rules = (0..definition.relations.len()).map(RelationId).map(of_relation).collect();
-        Backward { engine, maker, rules, coverage, effort: Cell::new(0), most_effort: Cell::new(0) }
+        Backward {
+            engine,
+            maker,
+            rules,
+            coverage,
+            effort: Cell::new(0),
+            most_effort: Cell::new(0),
+            shunned: Cell::new(0),
+        }
     }
 
     /// The state in which a term's unknowns are so solved that it has a type, if terms like it have one.
@@ -80,18 +94,22 @@ impl<'a> Backward<'a> {
             .chain(places[1..].iter().map(|sort| state.new_unknown(*sort)))
             .collect();
         let goal = Goal { relation, mode: Mode::giving(0..places.len()), given, state };
-        Some(self.start(depth).first(&goal).ok()??.state)
+        Some(self.start(depth, [term]).first(&goal).ok()??.state)
     }
 
-    fn start(&self, depth: usize) -> Level<'_> {
-        self.most_effort.set(self.effort.get() + 100 + 40 * depth);
+    fn start<'t>(&self, depth: usize, known: impl IntoIterator<Item = &'t Term>) -> Level<'_> {
+        self.most_effort.set(self.effort.get() + INVENTING * (30 + 15 * depth) + 12 * size(known));
+        let eighths = [0, 4, 4, 6][self.maker.below(4)];
+        self.shunned
+            .set((0..64).fold(0, |bits, _| bits << 1 | u64::from(self.maker.below(8) < eighths)));
         self.engine.allow(500, 50_000);
         Level { backward: self, room: depth }
     }
 
     /// One way through a rule, with a derivation about `depth` deep.
     pub fn one_way(&self, moded_rule: &ModedRule, scope: Scope, depth: usize) -> Option<Scope> {
-        let (level, mut way) = (self.start(depth), None);
+        let (level, mut way) =
+            (self.start(depth, scope.bindings.iter().map(|(_, term)| term)), None);
         let _ = level.interpreter().run(&moded_rule.conjuncts, scope, &mut |scope| {
             way = Some(scope);
             Err(Stop::Enough)
@@ -113,7 +131,8 @@ impl Solver for Level<'_> {
         wanted: Wanted,
         then: &mut dyn FnMut(Answer) -> Control,
     ) -> Control {
-        let Backward { engine, maker, rules, coverage, effort, most_effort } = self.backward;
+        let Backward { engine, maker, rules, coverage, effort, most_effort, shunned } =
+            self.backward;
         let relation = &engine.definition[goal.relation];
         let is_backward = if relation.style.is_searching() {
             goal.given.len() == relation.places.len()
@@ -128,9 +147,18 @@ impl Solver for Level<'_> {
             .given
             .iter()
             .any(|term| goal.state.apply(term).is_ok_and(|term| term.has_unknowns()));
-        let invents = goal
-            .subject(engine.definition)
-            .is_none_or(|subject| matches!(goal.state.resolve(subject), Term::Unknown(_)));
+        let is_unknown = |term| matches!(goal.state.resolve(term), Term::Unknown(_));
+        let invents = goal.subject(engine.definition).is_none_or(|subject| {
+            match goal.state.resolve(subject).as_list() {
+                Some(_) => goal
+                    .given
+                    .iter()
+                    .flat_map(|list| goal.state.resolve(list).elements())
+                    .any(is_unknown),
+                None => is_unknown(subject),
+            }
+        });
+        let is_shunned = |rule: usize| shunned.get() >> (rule % 64) & 1 == 1;
         let lateness = |(rule, _, premises): &&(usize, ModedRule, usize)| match (
             *premises > 0 && invents,
             self.room,
@@ -140,9 +168,14 @@ impl Solver for Level<'_> {
             (has_premises, _) => {
                 maker.below(if has_premises && self.room > 1 { 60 } else { 100 })
                     / if coverage.is_reached(*rule) { 1 } else { 3 }
+                    + if is_shunned(*rule) { 100 } else { 0 }
             }
         };
-        let mut ordered: Vec<_> = rules[goal.relation.0].iter().collect();
+        let subject = goal.subject(engine.definition).map(|subject| goal.state.resolve(subject));
+        let fits = |(rule, ..): &&(usize, ModedRule, usize)| {
+            subject.is_none_or(|term| engine.definition.may_be_about(*rule, term.head()))
+        };
+        let mut ordered: Vec<_> = rules[goal.relation.0].iter().filter(fits).collect();
         ordered.sort_by_cached_key(lateness);
         let inner = Level {
             room: if invents {
@@ -158,7 +191,7 @@ impl Solver for Level<'_> {
                 (if *premises == 0 && invents && rule.conjuncts.len() > 4 { 4 } else { 1 }, false);
             while tries > 0 && !has_answered {
                 tries -= 1;
-                effort.update(|effort| effort + 1);
+                effort.update(|effort| effort + if invents { INVENTING } else { 1 });
                 if effort.get() > most_effort.get() {
                     return Err(Stop::Halt(lectern_kit::Limit::Fuel.into()));
                 }

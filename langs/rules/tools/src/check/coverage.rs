@@ -1,15 +1,16 @@
 //! What a try has exercised, and the cases that are kept for having exercised something new.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::hash::{BuildHasher, Hash};
 use std::rc::Rc;
 
 use lectern_engine::{Halt, Proof};
 use lectern_kit::Shared;
-use lectern_syntax::term::Term;
-use lectern_syntax::written::{Definition, PremiseKind};
+use lectern_syntax::term::{ConstructorId, Term};
+use lectern_syntax::written::{Definition, PremiseKind, Rule};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::places::{size, weight};
 use super::search::Case;
 use super::terms::TermMaker;
 
@@ -17,6 +18,10 @@ use super::terms::TermMaker;
 pub struct Coverage {
     is_reached: Vec<Cell<bool>>,
     pub targets: Vec<usize>,
+    /// Rules, each with the forms in the term that it is about, the outermost first.
+    forms: Vec<(usize, Vec<ConstructorId>)>,
+    /// For each way of having an effect, the simplest term that was seen to have it.
+    pub effects: RefCell<Vec<(u64, Term)>>,
 }
 
 /// Of one try.
@@ -27,6 +32,7 @@ pub struct Trace {
     /// The rules that evaluated, and the last of them.
     evaluated: Vec<usize>,
     last: Option<usize>,
+    effects: Vec<(u64, Term)>,
     /// A case that this one leads to.
     pub next: Option<Case>,
 }
@@ -40,7 +46,26 @@ pub struct Corpus {
 
 impl Coverage {
     pub fn new(definition: &Definition, targets: Vec<usize>) -> Coverage {
-        Coverage { is_reached: vec![Cell::new(false); definition.rules.len()], targets }
+        let form = |(index, rule): (usize, &Rule)| {
+            let relation = &definition[rule.conclusion.relation];
+            let subject =
+                &rule.conclusion.places[relation.subject.filter(|_| relation.is_declared())?];
+            let mut forms = Vec::new();
+            subject.visit(&mut |part| {
+                forms.extend(
+                    part.constructor()
+                        .filter(|id| *id != ConstructorId::LIST && !definition.grammar[*id].hidden),
+                )
+            });
+            (!forms.is_empty()).then_some((index, forms))
+        };
+        let forms = definition.rules.iter().enumerate().filter_map(form).collect();
+        Coverage {
+            is_reached: vec![Cell::new(false); definition.rules.len()],
+            targets,
+            forms,
+            effects: RefCell::default(),
+        }
     }
 
     pub fn is_reached(&self, rule: usize) -> bool {
@@ -51,8 +76,32 @@ impl Coverage {
         !self.is_reached(rule) || self.targets.contains(&rule)
     }
 
-    pub fn add(&self, trace: &Trace) {
+    /// A case that has the form of a rule which none has reached may be one change away from it.
+    pub fn add(&self, case: &Case, trace: &mut Trace) {
         trace.features.iter().for_each(|(rule, _)| self.is_reached[*rule].set(true));
+        let mut effects = self.effects.borrow_mut();
+        for (way, term) in trace.effects.drain(..) {
+            match effects.iter_mut().find(|(own, _)| *own == way) {
+                Some((_, old)) if weight([&term]) < weight([&*old]) => *old = term,
+                Some(_) => {}
+                None => effects.push((way, term)),
+            }
+        }
+        let missed: Vec<_> =
+            self.forms.iter().filter(|(rule, _)| !self.is_reached(*rule)).collect();
+        let mut pending: Vec<_> = case.program.last().into_iter().chain(&case.terms).collect();
+        while let Some(term) = pending.pop().filter(|_| !missed.is_empty()) {
+            let is_near = |forms: &[ConstructorId]| {
+                term.constructor() == Some(forms[0])
+                    && forms[1..].iter().all(|form| has_form(term, *form))
+            };
+            for (rule, _) in missed.iter().filter(|(_, forms)| is_near(forms)) {
+                for field in term.fields().iter().map(kind_of).enumerate() {
+                    trace.add(*rule, (field, case.program.is_empty()));
+                }
+            }
+            pending.extend(term.fields());
+        }
     }
 }
 
@@ -66,9 +115,32 @@ impl Trace {
                 self.add(rule, ());
                 for (index, premise) in premises.iter().enumerate() {
                     self.add(rule, (index, premise.rule));
-                    self.add(rule, (index, premise.found.first().map(kind_of)));
+                    if !definition[proof.goal.relation].style.is_evaluation() {
+                        self.add(
+                            rule,
+                            (
+                                index,
+                                premise.rule,
+                                premise.premises.items().last().map(|last| last.rule),
+                            ),
+                        );
+                    }
+                    self.add(
+                        rule,
+                        (
+                            index,
+                            premise.found.first().map(kind_of),
+                            premise.state == premise.goal.state,
+                        ),
+                    );
                 }
                 if definition[proof.goal.relation].style.is_evaluation() {
+                    if let Some(subject) = proof.goal.subject(definition).filter(|own| {
+                        own.height() <= 2 && (3..=5).contains(&size([*own])) && has_effect(proof)
+                    }) {
+                        let way = FxBuildHasher.hash_one((rule, proof.found.first().map(kind_of)));
+                        self.effects.push((way, subject.clone()));
+                    }
                     let last = self.last.replace(rule);
                     self.add(rule, last);
                     self.evaluated.extend((!self.evaluated.contains(&rule)).then_some(rule));
@@ -131,12 +203,13 @@ impl Corpus {
         }
     }
 
-    /// Rules have even chances, targets apart, and of a rule's features the rare ones have the best.
+    /// Wanted rules have the best chances, and of a rule's features the rare ones.
     pub fn pick(&self, maker: &TermMaker, coverage: &Coverage) -> Option<Rc<Case>> {
-        let target = maker.pick(&coverage.targets).filter(|_| maker.below(2) == 0);
+        let wanted: Vec<_> =
+            self.by_rule.iter().filter(|(rule, _)| coverage.is_wanted(*rule)).collect();
+        let wanted = maker.pick(&wanted).copied().filter(|_| maker.below(3) == 0);
         let entry = |_| {
-            let of_target = self.by_rule.iter().find(|(rule, _)| Some(rule) == target);
-            let (_, features) = of_target.or_else(|| maker.pick(&self.by_rule))?;
+            let (_, features) = wanted.or_else(|| maker.pick(&self.by_rule))?;
             self.entries.get(maker.pick(features)?)
         };
         Some((0..3).filter_map(entry).min_by_key(|(times, ..)| *times)?.2.clone())
@@ -144,9 +217,19 @@ impl Corpus {
 }
 
 /// What rules are likely to tell terms apart by.
-fn kind_of(term: &Term) -> (usize, i64) {
+pub fn kind_of(term: &Term) -> (usize, i64) {
     match term {
         Term::Integer(n) => (term.head(), n.signum()),
         _ => (term.head(), term.as_list().map_or(0, |list| list.len().min(3) as i64)),
     }
+}
+
+/// Whether it printed or assigned. To allocate is no effect.
+fn has_effect(proof: &Proof) -> bool {
+    let (before, after) = (&proof.goal.state, &proof.state);
+    before != after && (before.emitted() != after.emitted() || !after.only_adds_garbage_to(before))
+}
+
+fn has_form(term: &Term, form: ConstructorId) -> bool {
+    term.constructor() == Some(form) || term.fields().iter().any(|field| has_form(field, form))
 }

@@ -4,29 +4,30 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use lectern_engine::{Engine, State};
-use lectern_kit::Settings;
+use lectern_kit::{Name, Settings};
 use lectern_syntax::grammar::Grammar;
 use lectern_syntax::term::{SortId, Term};
 use lectern_syntax::written::{Definition, Pattern};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::backward::Backward;
-use super::coverage::Coverage;
+use super::coverage::{Coverage, kind_of};
 use super::enumerate::small_terms;
 use super::literals::Literals;
 use super::partial_terms::PartialTerms;
 use super::places::Place;
 use super::runner::Runner;
-use super::search::{Care, Case, fingerprint};
+use super::search::{Care, Case};
 use super::terms::TermMaker;
 use crate::language::RuleLanguage;
 
-pub const MOST_STATEMENTS: usize = 4;
+const SEED: u64 = 4;
+const MOST_STATEMENTS: usize = 4;
 
 /// In visits to nodes: what a case costs, and a rule and an operation when they are run backward.
-const PER_CASE: u64 = 1000;
-const PER_GUESS: u64 = 150;
-const PER_OPERATION: u64 = 80;
+const PER_CASE: u64 = 300;
+const PER_GUESS: u64 = 10;
+const PER_OPERATION: u64 = 300;
 
 pub struct Generator<'a> {
     pub definition: &'a Definition,
@@ -60,7 +61,7 @@ pub fn with_generator<T>(
 ) -> T {
     let definition = language.definition();
     let (mut maker, coverage) =
-        (TermMaker::new(&definition.grammar, 1), Coverage::new(definition, targets));
+        (TermMaker::new(&definition.grammar, SEED), Coverage::new(definition, targets));
     maker.literals = Literals::of(definition, &language.initial);
     let settings = Settings { fuel: Some(Care::Quick.fuel()), ..Settings::default() };
     let [engine, mut guessing] = [(); 2].map(|()| Engine::new(&language.semantics, settings));
@@ -83,7 +84,7 @@ pub fn with_generator<T>(
 impl Generator<'_> {
     pub fn effort(&self) -> u64 {
         self.runner.effort()
-            + self.guessing.fuel().effort()
+            + self.guessing.fuel().effort() / 2
             + PER_GUESS * self.backward.effort.get() as u64
             + PER_OPERATION * self.maker.operations.get()
     }
@@ -91,10 +92,18 @@ impl Generator<'_> {
     /// Some cases have only the usual few names and numbers, so that these often meet.
     pub fn start_case(&self) {
         self.maker.variety.set([0, 0, 1, 2, 4, 7][self.maker.below(6)]);
+        self.maker.usual_names.set([1, 2, 3, 3][self.maker.below(4)]);
         self.runner.spend(PER_CASE);
     }
 
+    /// From here on, terms may use the names that its program defines.
     pub fn blank(&self, program: Vec<Term>) -> Draft {
+        let defined = self
+            .runner
+            .state_after(&program)
+            .map(|state| self.defined_in(&state))
+            .unwrap_or_default();
+        self.maker.defined.replace(defined.into_iter().filter_map(|(_, name, _)| name).collect());
         Draft { case: Case { program, terms: Vec::new() }, unknowns: State::new([]), depth: 2 }
     }
 
@@ -113,9 +122,16 @@ impl Generator<'_> {
     /// A term with unknowns, in the shape that some rule is about.
     pub fn redex(&self, sort: SortId, unknowns: &mut State) -> Option<Term> {
         let redexes = self.redexes(sort);
-        let picks = (0..1 + self.maker.below(6)).filter_map(|_| self.maker.pick(redexes));
-        let (_, redex) = picks.min_by_key(|(rule, _)| !self.coverage.is_wanted(*rule))?;
-        Some(self.partial_terms.partial_term(redex, sort, redexes, unknowns))
+        let wanted: Vec<_> =
+            redexes.iter().filter(|(rule, _)| self.coverage.is_wanted(*rule)).collect();
+        let wanted = self.maker.pick(&wanted).copied().filter(|_| self.maker.below(2) == 0);
+        let (_, redex) = wanted.or_else(|| self.maker.pick(redexes))?;
+        let redex = self.partial_terms.partial_term(redex, sort, redexes, unknowns);
+        Some(match self.maker.below(4) {
+            0 => self.shared(Place::of(sort), &redex, unknowns).unwrap_or(redex),
+            1 | 2 => self.with_effects(sort, redex),
+            _ => redex,
+        })
     }
 
     /// Anything that fits the place, and is then perhaps an unknown.
@@ -134,18 +150,19 @@ impl Generator<'_> {
     /// The term that a case is chiefly about: in turn a small one, a redex, and any.
     pub fn subject(&self, sort: SortId, round: usize, draft: &mut Draft) -> Term {
         let small =
-            round.is_multiple_of(2).then(|| self.small(sort).get(round / 2).cloned()).flatten();
+            round.is_multiple_of(3).then(|| self.small(sort).get(round / 3).cloned()).flatten();
         let redex =
-            || (self.maker.below(3) > 0).then(|| self.redex(sort, &mut draft.unknowns)).flatten();
+            || (self.maker.below(2) > 0).then(|| self.redex(sort, &mut draft.unknowns)).flatten();
         let shaped = small.or_else(redex);
-        draft.depth = self.maker.below(4) + if shaped.is_some() { 0 } else { 2 };
+        draft.depth =
+            self.maker.below(3) + if shaped.is_some() { 0 } else { 1 + self.maker.below(3) };
         shaped.unwrap_or_else(|| draft.unknowns.new_unknown(sort))
     }
 
     /// Fills what is still unknown at random.
     pub fn filled(&self, terms: &[Term], depth: usize, state: &mut State) -> Option<Vec<Term>> {
         let fill =
-            || self.partial_terms.fill_in(self.runner.engine, terms, 1 + depth * depth, state);
+            || self.partial_terms.fill_in(self.runner.engine, terms, 1 + depth * depth / 2, state);
         Some(self.runner.metered(Care::Quick.fuel(), fill)?.into_vec())
     }
 
@@ -184,7 +201,7 @@ impl Generator<'_> {
 
     /// The case as it would be read, if a program could write it.
     pub fn written(&self, case: &Case, places: &[Place]) -> Option<Case> {
-        const PER_NODE: u64 = 30;
+        const PER_NODE: u64 = 45;
         self.runner.spend(PER_NODE * case.size() as u64);
         let written = |place: Place, term| {
             place.written(self.grammar, term).filter(|own| !self.grammar.repeats_a_name(own))
@@ -208,7 +225,7 @@ impl Generator<'_> {
         Some(draft)
     }
 
-    /// Short programs that run, each of which defines other names than the rest. The first is empty.
+    /// Short programs that run, each of which defines other names, or other kinds of term, than the rest. The first is empty.
     pub fn definitions(&self) -> &[Vec<Term>] {
         const TRIES: usize = 600;
         self.definitions.get_or_init(|| {
@@ -218,7 +235,7 @@ impl Generator<'_> {
                 self.maker.variety.set(usize::from(round % 8 == 0));
                 let earlier =
                     self.maker.pick(&programs).filter(|own| own.len() + 1 < MOST_STATEMENTS);
-                let draft = earlier.and_then(|earlier| self.extended(earlier, 2 * round + 1));
+                let draft = earlier.and_then(|earlier| self.extended(earlier, 3 * round + 1));
                 let case = draft
                     .and_then(|draft| self.program(&draft))
                     .and_then(|program| self.written(&Case { program, terms: Vec::new() }, &[]));
@@ -233,15 +250,22 @@ impl Generator<'_> {
         })
     }
 
-    /// For each component, a fingerprint of the names whose meaning is not the initial one.
-    fn defined_in(&self, state: &State) -> Vec<u64> {
-        let defined = |pair: (&Term, &Term)| match pair {
-            (Term::Map(map), Term::Map(old)) => {
-                let names = map.changed_since(old).filter(|key| key.as_name().is_some());
-                names.fold(0, |all, key| all ^ fingerprint([&key.term()]))
+    /// What is not as it was at first: the component, the name if it has names, and the kind of term.
+    fn defined_in(&self, state: &State) -> Vec<(usize, Option<Name>, (usize, i64))> {
+        let mut defined = Vec::new();
+        for (index, pair) in
+            state.components().iter().zip(self.runner.initial.components()).enumerate()
+        {
+            match pair {
+                (Term::Map(map), Term::Map(old)) => {
+                    defined.extend(map.changed_since(old).filter_map(|key| {
+                        Some((index, Some(key.as_name()?), kind_of(map.get(key)?)))
+                    }))
+                }
+                (term, old) => defined.extend((term != old).then(|| (index, None, kind_of(term)))),
             }
-            (term, old) => u64::from(term != old),
-        };
-        state.components().iter().zip(self.runner.initial.components()).map(defined).collect()
+        }
+        defined.sort_by_key(|(index, name, _)| (*index, name.map(Name::as_str)));
+        defined
     }
 }

@@ -32,7 +32,7 @@ impl Judge<'_> {
         let Generator { runner, definition, .. } = self.generator;
         let (mut verdict, deadline) = (
             Verdict { outcome: Outcome::Irrelevant, scope: None },
-            runner.effort() + 100 * care.fuel(),
+            runner.effort() + 200 * care.fuel(),
         );
         runner.engine.purpose.set(Purpose::Prove);
         let mut each_way = |way: Scope| {
@@ -95,7 +95,7 @@ impl Judge<'_> {
             return vec![way];
         }
         let numbers = match care {
-            Care::Quick => vec![maker.below(3), 3 + maker.below(INSTANCES - 3)],
+            Care::Quick => vec![maker.below(INSTANCES)],
             Care::Thorough => (0..INSTANCES).collect(),
         };
         let instance = |number: usize| {

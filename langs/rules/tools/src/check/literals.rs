@@ -53,7 +53,14 @@ impl Literals {
         }
         let is_word =
             |term: &Term| term.as_name().is_some_and(|name| grammar.has_word(name.as_str()));
-        literals.of_rules.retain(|term| !is_word(term));
+        let has_sort = |term: &Term| {
+            literals.of_basis.iter().any(|(sort, own)| {
+                own == term
+                    && grammar[*sort].name_spaces.count_ones() == 1
+                    && literals.of_basis.iter().any(|(other, _)| other != sort)
+            })
+        };
+        literals.of_rules.retain(|term| !is_word(term) && !has_sort(term));
         literals
     }
 
@@ -62,9 +69,9 @@ impl Literals {
         for part in Place::of(SortId::ANY).positions(grammar, definition) {
             let sort = part.place.sort;
             if part.term.as_name().is_some()
-                && own != SortId::NAME
                 && grammar.is_name_sort(sort)
-                && grammar[sort].name_spaces & grammar[own].name_spaces == 0
+                && (own == SortId::NAME
+                    || grammar[sort].name_spaces & grammar[own].name_spaces == 0)
             {
                 add(&mut self.of_basis, (sort, part.term));
             }

@@ -5,6 +5,7 @@
 //! new `coverage`. The ordinary solver judges every case, so a false guess does no harm.
 
 mod backward;
+mod behaviour;
 mod comparison;
 mod coverage;
 mod enumerate;
@@ -16,11 +17,13 @@ mod partial_terms;
 mod places;
 mod runner;
 mod search;
+mod sharing;
 mod shrink;
 mod terms;
 mod theorem;
 
-pub use comparison::{Behaviour, Comparison, Difference, compare};
+pub use behaviour::Behaviour;
+pub use comparison::{Comparison, Difference, compare};
 pub use search::Tally;
 #[cfg(test)]
 pub use terms::TermMaker;

@@ -1,35 +1,56 @@
 //! Cases that differ a little from one that was worth keeping.
 
 use lectern_engine::State;
+use lectern_syntax::grammar::{Shape, Style};
 use lectern_syntax::term::{SortId, Term};
 
 use super::generator::{Draft, Generator};
-use super::places::{Place, Position, replaced_at, replaced_everywhere};
+use super::places::{Place, Position, replaced_at};
 use super::search::Case;
 
 impl Generator<'_> {
     /// The `donor` may lend parts.
     pub fn mutated(&self, parent: &Case, places: &[Place], donor: &Case) -> Option<Draft> {
-        let mut draft =
-            Draft { case: parent.clone(), depth: self.maker.below(3), ..self.blank(Vec::new()) };
+        let mut draft = Draft {
+            case: parent.clone(),
+            depth: self.maker.below(3),
+            ..self.blank(parent.program.clone())
+        };
         let lent = self.parts_of(if self.maker.below(2) == 0 { parent } else { donor }, places);
-        for _ in 0..[1, 1, 2, 3][self.maker.below(4)] {
+        let mut forgets_types = self.maker.below(3) == 0;
+        for _ in 0..[1, 1, 1, 2][self.maker.below(4)] {
             if self.maker.below(10) == 0 && self.definitions().len() > 1 {
                 self.change_program(&mut draft, donor);
                 continue;
             }
             let parts = self.parts_of(&draft.case, places);
-            let (root, at) = self.maker.pick(&parts)?;
-            let Some(new) = (0..4).find_map(|_| self.changed(at, &lent, &mut draft.unknowns))
-            else {
-                continue;
+            let outer = (0..8)
+                .filter_map(|_| self.maker.pick(&parts))
+                .max_by_key(|(_, part)| part.term.height())
+                .filter(|_| self.maker.below(3) == 0);
+            let shared = outer.and_then(|(root, at)| {
+                Some((root, at, self.shared(at.place, &at.term, &mut draft.unknowns)?))
+            });
+            forgets_types |= shared.is_some();
+            let changed = || {
+                let (root, at) = self.maker.pick(&parts)?;
+                Some((root, at, (0..4).find_map(|_| self.changed(at, &lent, &mut draft.unknowns))?))
             };
+            let Some((root, at, new)) = shared.or_else(changed) else { continue };
             let Case { program, terms } = &mut draft.case;
             let whole = program.iter_mut().chain(terms).nth(*root)?;
             *whole = replaced_at(whole, &at.path, new);
         }
-        if self.maker.below(3) == 0 {
+        if forgets_types {
             self.forget_types(&mut draft, places);
+        }
+        // In `e has τ`, the old τ is unlikely to go with the new e.
+        for ((place, term), old) in
+            places.iter().zip(&mut draft.case.terms).zip(&parent.terms).skip(1)
+        {
+            if term == old && self.maker.below(2) == 0 {
+                *term = self.anything(*place, &mut draft.unknowns);
+            }
         }
         Some(draft)
     }
@@ -82,7 +103,7 @@ impl Generator<'_> {
             }
             return Some(Term::list(elements));
         }
-        match maker.below(12) {
+        match maker.below(10) {
             0 | 1 => borrowed(*place),
             _ if place.at_least.is_some() || matches!(term, Term::Map(_)) => {
                 Some(self.anything(*place, unknowns))
@@ -92,14 +113,18 @@ impl Generator<'_> {
             4 => maker.varied(place.sort, term),
             5 => self.redex(place.sort, unknowns),
             6..=8 => self.wrapped(at, borrowed(*place), unknowns),
-            9 | 10 => self.shared(at, unknowns),
             _ => self.renamed(at),
         }
     }
 
-    /// A redex, with the term as one of its parts, and perhaps with another.
+    /// A redex or another form, with the term as one of its parts, and perhaps with another.
     fn wrapped(&self, at: &Position, other: Option<Term>, unknowns: &mut State) -> Option<Term> {
-        let mut around = self.redex(at.place.sort, unknowns)?;
+        let mut around = match self.maker.pick(self.maker.ways(at.place.sort))? {
+            (_, shape @ Shape::Node(..)) if self.maker.below(3) == 0 => {
+                self.partial_terms.in_context(shape, &at.term, 0, unknowns)
+            }
+            _ => self.redex(at.place.sort, unknowns)?,
+        };
         for term in [Some(at.term.clone()), other.filter(|_| self.maker.below(2) == 0)]
             .into_iter()
             .flatten()
@@ -115,70 +140,9 @@ impl Generator<'_> {
         Some(around)
     }
 
-    /// A redex that gives a name to some part of the term, which has the name in a few places.
-    fn shared(&self, at: &Position, unknowns: &mut State) -> Option<Term> {
-        let (grammar, maker, place) = (self.grammar, self.maker, at.place);
-        let is_term = |sort| !grammar.is_name_sort(sort) && grammar.is_subsort(sort, place.sort);
-        let (around, binder, mut holes) = (0..8).find_map(|_| {
-            let (_, redex) = maker.pick(self.redexes(place.sort))?;
-            let around = self.partial_terms.partial_term(redex, place.sort, &[], unknowns);
-            let binder = self.holes(place, &around, |sort| grammar.is_name_sort(sort)).pop()?;
-            let holes = self.holes(place, &around, is_term);
-            (holes.len() > 1).then_some((around, binder, holes))
-        })?;
-        let name = maker.pick(&maker.names(binder.place.sort))?.clone();
-        let variable =
-            match grammar.wrappers(place.sort).find(|(_, inner)| grammar.is_name_sort(*inner)) {
-                Some((id, _)) => Term::tuple(id, [name.clone()]),
-                None => name.clone(),
-            };
-        let parts: Vec<_> = place
-            .positions(grammar, &at.term)
-            .into_iter()
-            .filter(|part| part.place == place)
-            .collect();
-        let value = maker.pick(&parts)?;
-        let is_use = |part: &&Position| {
-            part.path == value.path
-                || (part.term.head() == value.term.head() && maker.below(4) > 0)
-                || (part.term.height() < 2 && maker.below(6) == 0)
-        };
-        // Inner parts come last, and must be replaced first.
-        let uses = parts
-            .iter()
-            .rev()
-            .filter(is_use)
-            .filter(|part| !part.path.is_empty() || value.path.is_empty());
-        let body = uses
-            .fold(at.term.clone(), |body, part| replaced_at(&body, &part.path, variable.clone()));
-        let mut take = || holes.swap_remove(maker.below(holes.len())).path;
-        let parts = [(binder.path, name), (take(), body), (take(), value.term.clone())];
-        Some(
-            parts
-                .into_iter()
-                .fold(around, |around, (path, part)| replaced_at(&around, &path, part)),
-        )
-    }
-
-    /// With another name for one of its own, throughout.
-    fn renamed(&self, at: &Position) -> Option<Term> {
-        let mut names = at.place.positions(self.grammar, &at.term);
-        names.retain(|part| part.term.as_name().is_some());
-        let old = self.maker.pick(&names)?;
-        Some(replaced_everywhere(
-            &at.term,
-            &old.term,
-            self.maker.pick(&self.maker.names(old.place.sort))?,
-        ))
-    }
-
     /// The types that are written in a changed term may no longer fit, and can be found again.
     fn forget_types(&self, draft: &mut Draft, places: &[Place]) {
-        let typings = self
-            .definition
-            .relations
-            .iter()
-            .filter(|own| own.style == lectern_syntax::grammar::Style::Typing);
+        let typings = self.definition.relations.iter().filter(|own| own.style == Style::Typing);
         let types: Vec<_> = typings.filter_map(|own| Some(own.places[own.type_place()?])).collect();
         let mut parts = self.parts_of(&draft.case, places);
         parts.retain(|(_, part)| part.place.at_least.is_none() && types.contains(&part.place.sort));
@@ -190,7 +154,7 @@ impl Generator<'_> {
         }
     }
 
-    fn holes(
+    pub fn holes(
         &self,
         place: Place,
         term: &Term,

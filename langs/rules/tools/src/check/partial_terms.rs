@@ -3,7 +3,7 @@
 use lectern_engine::primitives::Guesser;
 use lectern_engine::{Engine, Interpreter, State};
 use lectern_kit::Span;
-use lectern_syntax::grammar::Shape;
+use lectern_syntax::grammar::{Shape, Style};
 use lectern_syntax::term::{ConstructorId, Map, SortId, Term, Terms};
 use lectern_syntax::written::{Definition, Form, Pattern};
 
@@ -20,8 +20,10 @@ impl PartialTerms<'_> {
         let subjects = self.definition.rules.iter().enumerate().filter_map(|(index, rule)| {
             let relation = &self.definition[rule.conclusion.relation];
             let place = relation.subject.filter(|place| {
-                relation.style != lectern_syntax::grammar::Style::Typing
-                    && self.definition.grammar.is_subsort(relation.places[*place], sort)
+                let (grammar, own) = (&self.definition.grammar, relation.places[*place]);
+                let is_wider = grammar.overlap(own, sort)
+                    && rule.conclusion.places[*place].is_surely_of(grammar, sort);
+                relation.style != Style::Typing && (is_wider || grammar.is_subsort(own, sort))
             })?;
             Some((index, rule.conclusion.places[place].clone()))
         });
@@ -92,7 +94,8 @@ impl PartialTerms<'_> {
         }
     }
 
-    fn in_context(&self, shape: &Shape, inner: &Term, depth: usize, state: &mut State) -> Term {
+    /// A term of the shape, with `inner` in its hole, and unknowns for its metavariables.
+    pub fn in_context(&self, shape: &Shape, inner: &Term, depth: usize, state: &mut State) -> Term {
         let grammar = &self.definition.grammar;
         match shape {
             Shape::Node(ConstructorId::HOLE, _) => inner.clone(),
@@ -168,7 +171,7 @@ impl PartialTerms<'_> {
                 .filter(|own| own.as_name().is_some())
                 .take(3)
                 .cloned();
-            for name in self.maker.names(kind.key).into_iter().chain(literals) {
+            for name in self.maker.names(kind.key).iter().cloned().chain(literals) {
                 let value = kind.value.map_or(Some(Term::NOTHING), |value| {
                     self.maker.term(value, 1 + self.maker.below(3))
                 });

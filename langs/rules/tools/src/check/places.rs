@@ -113,3 +113,24 @@ pub fn size<'t>(terms: impl IntoIterator<Item = &'t Term>) -> usize {
     }
     size
 }
+
+/// The size, and then how odd the terms are. Less is easier to read.
+pub fn weight<'t>(terms: impl IntoIterator<Item = &'t Term> + Clone) -> (usize, u64) {
+    (size(terms.clone()), terms.into_iter().map(oddness).sum())
+}
+
+fn oddness(term: &Term) -> u64 {
+    match term {
+        Term::Integer(n) => 2 * n.unsigned_abs().min(1 << 40) + u64::from(*n < 0),
+        Term::Name(name) => {
+            name.name()
+                .as_str()
+                .bytes()
+                .map(|letter| if letter.is_ascii_alphabetic() { u64::from(letter) } else { 200 })
+                .sum::<u64>()
+                + 10
+        }
+        Term::Map(map) => map.iter().map(|(_, value)| 100 + oddness(value)).sum(),
+        _ => term.head() as u64 + term.fields().iter().map(oddness).sum::<u64>(),
+    }
+}

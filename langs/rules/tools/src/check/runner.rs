@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 use super::search::{Care, fingerprint};
 
 /// In visits to nodes.
-const PER_RULE: u64 = 25;
+const PER_RULE: u64 = 100;
 const PER_COMPARISON: u64 = 40;
-const PER_RUN: u64 = 200;
+const PER_RUN: u64 = 100;
 
 pub struct Runner<'a> {
     pub engine: &'a Engine<'a>,

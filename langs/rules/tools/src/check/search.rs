@@ -2,18 +2,24 @@
 
 use lectern_kit::progress::Progress;
 use lectern_kit::{Limit, interrupt};
+use lectern_syntax::grammar::Style;
 use lectern_syntax::term::Term;
 use rustc_hash::FxHashSet;
 
 use super::coverage::{Corpus, Trace};
 use super::generator::{Draft, Generator};
-use super::places::{Place, size};
+use super::places::{Place, size, weight};
 use super::shrink::smallest;
 
-/// In visits to nodes: about two seconds' worth.
-const EFFORT: u64 = 100_000_000;
+/// In visits to nodes: about three seconds' worth.
+const EFFORT: u64 = 200_000_000;
 /// In nodes.
 pub const LARGEST: usize = 150;
+const MODEST: usize = 28;
+/// A language may have no more cases than these, so each is tried thoroughly.
+const FIRST_CASES: usize = 20;
+/// So many cases that pass end a search.
+const ENOUGH: usize = 12_000;
 /// So many rounds that bring no new case end a search.
 const PATIENCE: usize = 3000;
 
@@ -73,18 +79,28 @@ pub struct Tally {
     pub undecided: usize,
 }
 
-/// The search for one property's counterexample.
+/// The search among one kind of case. Cases are dear, so properties of the same terms share them.
+#[derive(Default)]
 struct Hunt<'a> {
-    property: &'a dyn Property,
+    quarries: Vec<Quarry<'a>>,
     corpus: Corpus,
-    seen: FxHashSet<u64>,
-    tally: Tally,
-    found: Option<Case>,
+    rounds: usize,
     drafts: usize,
     /// The rounds since the last new case.
     idle: usize,
     effort: u64,
-    /// The part of it that went on trying undecided cases again.
+}
+
+/// How far the search for one property's counterexample has come.
+struct Quarry<'a> {
+    property: &'a dyn Property,
+    /// Among those that were asked about.
+    index: usize,
+    seen: FxHashSet<u64>,
+    tally: Tally,
+    found: Option<Case>,
+    effort: u64,
+    /// The part of it that went on trying cases again.
     spent_on_retries: u64,
 }
 
@@ -95,51 +111,84 @@ pub fn search(
     times: u64,
     unit: &'static str,
 ) -> Result<Vec<(Tally, Option<Case>)>, Limit> {
-    let mut hunts: Vec<_> = properties.iter().map(|property| Hunt::new(*property)).collect();
-    let (progress, whole) = (Progress(unit), EFFORT.saturating_mul(times));
-    let (mut spent, mut most) = (0, whole);
-    let is_open = |hunt: &&mut Hunt| hunt.found.is_none() && hunt.idle / PATIENCE < times as usize;
-    while spent < most
-        && let Some(hunt) = hunts.iter_mut().filter(is_open).min_by_key(|hunt| hunt.effort)
-    {
-        let before = hunt.property.effort();
-        hunt.round()?;
-        let effort = hunt.property.effort() - before;
-        (hunt.effort, spent) = (hunt.effort + effort, spent + effort);
-        // Whoever has a counterexample to read will not want to wait for the rest.
-        most = if hunt.found.is_some() { most.min(spent + EFFORT / 16) } else { most };
-        progress.reached(hunts.iter().map(|hunt| hunt.tally.passed + hunt.tally.undecided).sum());
-    }
-    let result = |hunt: Hunt| {
-        Ok((hunt.tally, hunt.found.map(|case| smallest(hunt.property, case)).transpose()?))
-    };
-    hunts.into_iter().map(result).collect()
-}
-
-impl<'a> Hunt<'a> {
-    fn new(property: &'a dyn Property) -> Self {
-        let (corpus, seen, tally) = Default::default();
-        Hunt {
-            property,
-            corpus,
-            seen,
-            tally,
-            found: None,
-            drafts: 0,
-            idle: 0,
-            effort: 0,
-            spent_on_retries: 0,
+    let mut hunts: Vec<Hunt> = Vec::new();
+    for (index, property) in properties.iter().copied().enumerate() {
+        let (seen, tally) = Default::default();
+        let quarry =
+            Quarry { property, index, seen, tally, found: None, effort: 0, spent_on_retries: 0 };
+        let is_alike = |other: &dyn Property| {
+            std::ptr::addr_eq(other.generator(), property.generator())
+                && other.places() == property.places()
+        };
+        match hunts.iter_mut().find(|hunt| is_alike(hunt.quarries[0].property)) {
+            Some(hunt) => hunt.quarries.push(quarry),
+            None => hunts.push(Hunt { quarries: vec![quarry], ..Hunt::default() }),
         }
     }
+    let (progress, mut spent, mut most) = (Progress(unit), 0, EFFORT.saturating_mul(times));
+    while spent < most
+        && let Some(hunt) =
+            hunts.iter_mut().filter(|hunt| hunt.is_open(times)).min_by_key(|hunt| hunt.share())
+    {
+        let before = hunt.effort;
+        hunt.round()?;
+        spent += hunt.effort - before;
+        // Whoever has a counterexample to read will not want to wait for the rest.
+        if hunt.quarries.iter().any(|own| own.found.is_some()) {
+            most = most.min(spent + EFFORT / 16);
+        }
+        progress.reached(
+            hunts.iter().flat_map(|hunt| &hunt.quarries).map(|own| own.tally.passed).sum(),
+        );
+    }
+    let mut quarries: Vec<_> = hunts.into_iter().flat_map(|hunt| hunt.quarries).collect();
+    quarries.sort_by_key(|own| own.index);
+    let result = |own: Quarry| {
+        Ok((own.tally, own.found.map(|case| smallest(own.property, case)).transpose()?))
+    };
+    quarries.into_iter().map(result).collect()
+}
 
-    /// Tries a new case or a changed one, and now and then those that it leads to.
+impl Hunt<'_> {
+    fn is_open(&self, times: u64) -> bool {
+        let needs_more =
+            |own: &Quarry| own.found.is_none() && ((own.tally.passed / ENOUGH) as u64) < times;
+        self.quarries.iter().any(needs_more) && ((self.idle / PATIENCE) as u64) < times
+    }
+
+    /// Of its effort, for each property.
+    fn share(&self) -> u64 {
+        self.effort / self.quarries.len() as u64
+    }
+
+    /// Makes a case for one property, and tries it on each that has not had more than its share.
     fn round(&mut self) -> Result<(), Limit> {
-        const LONGEST_CHAIN: usize = 12;
         interrupt::check()?;
-        let (property, generator) = (self.property, self.property.generator());
+        (self.rounds, self.idle) = (self.rounds + 1, self.idle + 1);
+        let open: Vec<_> =
+            (0..self.quarries.len()).filter(|own| self.quarries[*own].found.is_none()).collect();
+        let (leader, share) = (open[self.rounds % open.len()], self.share());
+        let property = self.quarries[leader].property;
+        let (before, case) = (property.effort(), self.next_case(property));
+        for index in open {
+            let quarry = &mut self.quarries[index];
+            if let Some(case) = case.clone().filter(|_| index == leader || quarry.effort <= share) {
+                let (start, tried) = (property.effort(), quarry.seen.len());
+                quarry.try_chain(case, &mut self.corpus)?;
+                quarry.effort += property.effort() - start;
+                self.idle = if quarry.seen.len() > tried { 0 } else { self.idle };
+            }
+        }
+        self.effort += property.effort() - before;
+        Ok(())
+    }
+
+    /// A new one, or a changed one.
+    fn next_case(&mut self, property: &dyn Property) -> Option<Case> {
+        let generator = property.generator();
         generator.start_case();
         let pick = || self.corpus.pick(generator.maker, generator.coverage);
-        let draft = match pick().filter(|_| self.drafts > 100 && generator.maker.below(3) > 0) {
+        let draft = match (self.drafts > 100 && generator.maker.below(5) < 3).then(pick).flatten() {
             Some(parent) => {
                 generator.mutated(&parent, property.places(), pick().as_deref().unwrap_or(&parent))
             }
@@ -148,51 +197,68 @@ impl<'a> Hunt<'a> {
                 property.draft(self.drafts - 1)
             }
         };
-        self.idle += 1;
-        let mut case = draft.and_then(|draft| property.complete(draft));
-        for _ in 0..if generator.maker.below(4) == 0 { LONGEST_CHAIN } else { 1 } {
-            let Some(own) = case.and_then(|case| generator.written(&case, property.places()))
+        let case = generator.written(&property.complete(draft?)?, property.places())?;
+        // A large case costs as much as many small ones, and seldom shows more.
+        (generator.maker.below(case.size().pow(3)) < MODEST.pow(3)).then_some(case)
+    }
+}
+
+impl Quarry<'_> {
+    /// Tries a case, and now and then those that it leads to.
+    fn try_chain(&mut self, mut case: Case, corpus: &mut Corpus) -> Result<(), Limit> {
+        const LONGEST: usize = 12;
+        let (generator, places) = (self.property.generator(), self.property.places());
+        for _ in 0..if generator.maker.below(4) == 0 { LONGEST } else { 1 } {
+            let Some(next) =
+                self.try_once(case, corpus)?.and_then(|next| generator.written(&next, places))
             else {
                 break;
             };
-            case = self.try_once(own)?;
+            case = next;
         }
         Ok(())
     }
 
     /// Gives the case that it leads to.
-    fn try_once(&mut self, case: Case) -> Result<Option<Case>, Limit> {
-        if case.size() > LARGEST
-            || !self.seen.insert(fingerprint(case.program.iter().chain(&case.terms)))
-        {
+    fn try_once(&mut self, case: Case, corpus: &mut Corpus) -> Result<Option<Case>, Limit> {
+        if case.size() > LARGEST || !self.seen.insert(case.fingerprint()) {
             return Ok(None);
         }
-        let (property, mut trace) = (self.property, Trace::default());
+        let (property, generator, mut trace) =
+            (self.property, self.property.generator(), Trace::default());
         let mut outcome = property.test(&case, Care::Quick, &mut trace)?;
         let is_undecided = |outcome| matches!(outcome, Outcome::Undecided | Outcome::PartlyPassed);
-        if is_undecided(outcome) && self.spent_on_retries <= self.effort / 16 {
+        let is_early = (outcome == Outcome::Passed || outcome == Outcome::PartlyPassed)
+            && self.tally.passed < FIRST_CASES;
+        if is_early || (is_undecided(outcome) && self.spent_on_retries <= self.effort / 8) {
             let before = property.effort();
             outcome = property.test(&case, Care::Thorough, &mut trace)?;
             self.spent_on_retries += property.effort() - before;
         }
-        self.idle = 0;
         trace.finish();
-        property.generator().coverage.add(&trace);
+        generator.coverage.add(&case, &mut trace);
+        self.tally.passed +=
+            usize::from(matches!(outcome, Outcome::Passed | Outcome::PartlyPassed));
         self.tally.undecided += usize::from(is_undecided(outcome));
         match outcome {
-            Outcome::Irrelevant => return Ok(None),
-            Outcome::Undecided => {}
-            Outcome::Passed | Outcome::PartlyPassed => {
-                self.tally.passed += 1;
-                self.corpus.add(case, &trace);
-            }
             Outcome::Failed => (self.tally.failed, self.found) = (1, Some(case)),
+            // A term with no type is seldom one change away from having one.
+            Outcome::Irrelevant if generator.definition.has_style(Style::Typing) => {}
+            _ => corpus.add(case, &trace),
         }
         Ok(trace.next.filter(|_| outcome == Outcome::Passed))
     }
 }
 
 impl Case {
+    pub fn fingerprint(&self) -> u64 {
+        fingerprint(self.program.iter().chain(&self.terms))
+    }
+
+    pub fn weight(&self) -> (usize, u64) {
+        weight(self.program.iter().chain(&self.terms))
+    }
+
     pub fn size(&self) -> usize {
         size(self.program.iter().chain(&self.terms))
     }

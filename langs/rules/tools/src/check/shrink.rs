@@ -2,6 +2,7 @@
 
 use lectern_kit::Limit;
 use lectern_syntax::term::{Term, head};
+use rustc_hash::FxHashSet;
 
 use super::coverage::Trace;
 use super::generator::Generator;
@@ -9,63 +10,75 @@ use super::places::{Position, replaced_at, replaced_everywhere};
 use super::search::{Care, Case, Outcome, Property};
 
 /// In visits to nodes.
-const EFFORT: u64 = 25_000_000;
+const EFFORT: u64 = 80_000_000;
+const MUTATIONS: usize = 500;
 
-pub fn smallest(property: &dyn Property, mut case: Case) -> Result<Case, Limit> {
-    let (generator, deadline) = (property.generator(), property.effort() + EFFORT);
-    let weight = |case: &Case| {
-        (case.size(), case.program.iter().chain(&case.terms).map(oddness).sum::<u64>())
-    };
-    let mut trace = Trace::default();
+struct Shrinker<'a> {
+    property: &'a dyn Property,
+    case: Case,
+    /// Where its steps lead.
+    later: Option<Case>,
+    tried: FxHashSet<u64>,
+    deadline: u64,
+}
+
+pub fn smallest(property: &dyn Property, case: Case) -> Result<Case, Limit> {
+    let (generator, places, mut trace) =
+        (property.generator(), property.places(), Trace::default());
     property.test(&case, Care::Thorough, &mut trace)?;
-    'smaller: loop {
-        let (parts, most) = (generator.parts_of(&case, property.places()), weight(&case));
-        let shorter = (0..case.program.len()).map(|index| {
-            let mut other = case.clone();
-            other.program.remove(index);
-            other
-        });
-        let changed = parts.iter().flat_map(|(root, part)| changes(generator, &case, *root, part));
+    let mut shrinker = Shrinker {
+        property,
+        case,
+        later: trace.next,
+        tried: FxHashSet::default(),
+        deadline: property.effort() + EFFORT,
+    };
+    loop {
+        let before = shrinker.case.weight();
+        let Shrinker { case, later, .. } = &mut shrinker;
+        let without = |index| Case {
+            program: [&case.program[..index], &case.program[index + 1..]].concat(),
+            ..case.clone()
+        };
+        let shorter: Vec<_> = (0..case.program.len()).map(without).chain(later.take()).collect();
+        shrinker.take_first(shorter)?;
+        let mut next = 0;
+        while let Some((root, part)) = generator.parts_of(&shrinker.case, places).get(next) {
+            let has_shrunk =
+                shrinker.take_first(changes(generator, &shrinker.case, *root, part))?;
+            next += usize::from(!has_shrunk);
+        }
+        if shrinker.case.weight() < before {
+            continue;
+        }
         // Some cases shrink only by two changes at once, which chance may hit on.
-        let mutated = (0..300).filter_map(|_| {
-            property.complete(generator.mutated(&case, property.places(), &case)?)
-        });
-        for other in shorter
-            .chain(trace.next.take())
-            .chain(changed)
-            .chain(mutated)
-            .take_while(|_| property.effort() < deadline)
-        {
-            let Some(other) = Some(other)
-                .filter(|other| weight(other) < most)
-                .and_then(|other| generator.written(&other, property.places()))
-            else {
-                continue;
-            };
-            trace = Trace::default();
-            if weight(&other) < most
+        let case = shrinker.case.clone();
+        let mutated = (0..MUTATIONS)
+            .filter_map(|_| property.complete(generator.mutated(&case, places, &case)?));
+        if !shrinker.take_first(mutated)? {
+            break;
+        }
+    }
+    Ok(shrinker.case)
+}
+
+impl Shrinker<'_> {
+    /// Goes on with the first of these that is lighter and fails too, if one is.
+    fn take_first(&mut self, others: impl IntoIterator<Item = Case>) -> Result<bool, Limit> {
+        let (property, most) = (self.property, self.case.weight());
+        for other in others.into_iter().take_while(|_| property.effort() < self.deadline) {
+            let other = (other.weight() < most)
+                .then(|| property.generator().written(&other, property.places()));
+            let mut trace = Trace::default();
+            if let Some(other) = other.flatten().filter(|other| other.weight() < most)
+                && self.tried.insert(other.fingerprint())
                 && property.test(&other, Care::Thorough, &mut trace)? == Outcome::Failed
             {
-                case = other;
-                continue 'smaller;
+                (self.case, self.later) = (other, trace.next);
+                return Ok(true);
             }
         }
-        // Where the steps lead is the better example, if it is no larger.
-        trace = Trace::default();
-        property.test(&case, Care::Thorough, &mut trace)?;
-        let later = trace
-            .next
-            .filter(|later| later.size() <= case.size())
-            .and_then(|later| generator.written(&later, property.places()));
-        return Ok(match later {
-            Some(later)
-                if property.test(&later, Care::Thorough, &mut Trace::default())?
-                    == Outcome::Failed =>
-            {
-                later
-            }
-            _ => case,
-        });
+        Ok(false)
     }
 }
 
@@ -107,29 +120,14 @@ fn smaller(generator: &Generator, Position { place, term, .. }: &Position) -> Ve
     let parts = place.positions(generator.grammar, term).into_iter().skip(1).map(|part| part.term);
     let mut parts: Vec<_> = parts.filter(|part| place.takes(generator.grammar, part)).collect();
     parts.sort_by_key(Term::height);
-    let names = generator.maker.names(place.sort).into_iter().filter(|_| term.head() == head::NAME);
+    let names =
+        generator.maker.names(place.sort).iter().cloned().filter(|_| term.head() == head::NAME);
     let small = generator.small(place.sort);
-    small.iter().take(SIMPLE).cloned().chain(parts).chain(names).chain(nearer_zero(term)).collect()
+    let simple = small.iter().take(if term.height() > 3 { SIMPLE / 5 } else { SIMPLE }).cloned();
+    simple.chain(parts).chain(names).chain(nearer_zero(term)).collect()
 }
 
 fn nearer_zero(term: &Term) -> Vec<Term> {
     let Term::Integer(n) = *term else { return Vec::new() };
     [0, 1, n / 2, n.saturating_abs(), n - n.signum()].map(Term::Integer).into()
-}
-
-/// Of two terms of one size, the one with less of this is easier to read.
-fn oddness(term: &Term) -> u64 {
-    match term {
-        Term::Integer(n) => 2 * n.unsigned_abs().min(1 << 40) + u64::from(*n < 0),
-        Term::Name(name) => {
-            name.name()
-                .as_str()
-                .bytes()
-                .map(|letter| if letter.is_ascii_alphabetic() { u64::from(letter) } else { 200 })
-                .sum::<u64>()
-                + 10
-        }
-        Term::Map(map) => map.iter().map(|(_, value)| 100 + oddness(value)).sum(),
-        _ => term.head() as u64 + term.fields().iter().map(oddness).sum::<u64>(),
-    }
 }

@@ -1,6 +1,6 @@
 //! Random terms that a program could write.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use fastrand::Rng;
 use lectern_kit::{Name, Span};
@@ -14,6 +14,7 @@ pub struct TermMaker<'g> {
     rng: RefCell<Rng>,
     /// For each sort, the ways to make one of its terms, the smallest first, each with its size.
     ways: Vec<Vec<(usize, Shape)>>,
+    names: Vec<OnceCell<Vec<Term>>>,
     /// It also makes what only rules can: hidden forms, and locations.
     makes_internal: bool,
     /// How many have been run with this as their guesser.
@@ -21,6 +22,10 @@ pub struct TermMaker<'g> {
     pub literals: Literals,
     /// How many leaves in eight are unusual ones.
     pub variety: Cell<usize>,
+    /// How many of the usual names are in use.
+    pub usual_names: Cell<usize>,
+    /// The names that earlier statements have defined.
+    pub defined: RefCell<Vec<Name>>,
 }
 
 /// What a sort that has no term that can be written counts as.
@@ -37,9 +42,12 @@ impl<'g> TermMaker<'g> {
             makes_internal,
             rng: RefCell::new(Rng::with_seed(seed)),
             ways: vec![Vec::new(); grammar.sorts.len()],
+            names: vec![OnceCell::new(); grammar.sorts.len()],
             operations: Cell::new(0),
             literals: Literals::default(),
             variety: Cell::new(0),
+            usual_names: Cell::new(3),
+            defined: RefCell::default(),
         };
         loop {
             let ways: Vec<_> = grammar.sort_ids().map(|sort| maker.ways_known_for(sort)).collect();
@@ -60,10 +68,14 @@ impl<'g> TermMaker<'g> {
 
     /// What `make` gives depends on the seed alone.
     pub fn seeded<T>(&self, seed: u64, make: impl FnOnce() -> T) -> T {
-        let (rng, variety) = (self.rng.replace(Rng::with_seed(seed)), self.variety.replace(2));
+        let rng = self.rng.replace(Rng::with_seed(seed));
+        let (variety, names, defined) =
+            (self.variety.replace(2), self.usual_names.replace(3), self.defined.take());
         let made = make();
         self.rng.replace(rng);
         self.variety.set(variety);
+        self.usual_names.set(names);
+        self.defined.replace(defined);
         made
     }
 
@@ -75,6 +87,9 @@ impl<'g> TermMaker<'g> {
             (Term::Integer(_), _) => {
                 let spread = [4, 10, 30][self.below(3)];
                 Term::Integer(self.below(spread + spread / 2) as i64 - spread as i64 / 2)
+            }
+            (Term::Name(_), _) if !self.defined.borrow().is_empty() && self.below(3) == 0 => {
+                Term::name(*self.pick(&self.defined.borrow())?, Span::default())
             }
             (Term::Name(_), coin) if !of_basis.is_empty() && (coin == 0 || of_rules.is_empty()) => {
                 let spaces = self.grammar[sort].name_spaces;
@@ -97,7 +112,11 @@ impl<'g> TermMaker<'g> {
     }
 
     /// The few names that terms of a sort are made with, so that they often meet.
-    pub fn names(&self, sort: SortId) -> Vec<Term> {
+    pub fn names(&self, sort: SortId) -> &[Term] {
+        self.names[sort.index()].get_or_init(|| self.first_names(sort))
+    }
+
+    fn first_names(&self, sort: SortId) -> Vec<Term> {
         let own = self
             .grammar
             .included_in(sort)
@@ -121,7 +140,7 @@ impl<'g> TermMaker<'g> {
     pub fn literals(&self, sort: SortId, within: SortId) -> Vec<Term> {
         match sort {
             SortId::INTEGER | SortId::DECIMAL => [0, 1, 2].map(Term::Integer).into(),
-            SortId::NAME | SortId::WORD => self.names(within),
+            SortId::NAME | SortId::WORD => self.names(within).to_vec(),
             SortId::STRING => ["", "a"].map(Term::string).into(),
             SortId::LOCATION if self.makes_internal => [0, 1, 12].map(Term::Location).into(),
             SortId::MAP => vec![Map::default().into()],
@@ -156,6 +175,15 @@ impl<'g> TermMaker<'g> {
                 {
                     return Some(other);
                 }
+                let term = match self.usual_names.get() {
+                    few @ ..3 if matches!(term, Term::Name(_)) => self
+                        .names(*sort)
+                        .get(self.below(few))
+                        .cloned()
+                        .filter(|own| self.grammar.admits(*sort, own))
+                        .unwrap_or(term),
+                    _ => term,
+                };
                 let in_scope: Vec<_> = bound
                     .iter()
                     .filter(|name| {

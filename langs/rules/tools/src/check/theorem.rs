@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use lectern_engine::modes::{Mode, ModedTheorem};
-use lectern_engine::{Goal, Proof, Scope, Solver, State, Steps, Stop, Wanted};
+use lectern_engine::{Goal, Proof, Scope, Solver, State, Steps};
 use lectern_kit::{Limit, Shared};
 use lectern_syntax::grammar::{Relation, RelationId, Style};
 use lectern_syntax::term::{SortId, Term};
@@ -73,14 +73,12 @@ pub fn check(language: &RuleLanguage, theorems: &[usize], times: u64) -> Result<
         let properties: Vec<_> = claims.iter().map(|claim| claim as &dyn Property).collect();
         let mut theorems = Vec::new();
         for (claim, (tally, found)) in claims.iter().zip(search(&properties, times, "cases")?) {
-            let found = found
-                .map(|case| claim.follow(&case, Care::Thorough, &mut Trace::default()))
-                .transpose()?;
+            let found = found.map(|case| claim.counterexample(&case)).transpose()?.flatten();
             let stuck = |own: Counterexample| Counterexample {
                 stuck: claim.judge.stuck(&own.scope),
                 ..own
             };
-            theorems.push((tally, found.and_then(|(_, found)| found).map(stuck)));
+            theorems.push((tally, found.map(stuck)));
         }
         let is_reached =
             (0..generator.definition.rules.len()).map(|rule| generator.coverage.is_reached(rule));
@@ -192,6 +190,19 @@ impl<'a> Claim<'a> {
         })
     }
 
+    /// Where the steps lead is the better example, if it can be written and is no larger.
+    fn counterexample(&self, case: &Case) -> Result<Option<Counterexample>, Limit> {
+        let mut trace = Trace::default();
+        let (_, found) = self.follow(case, Care::Thorough, &mut trace)?;
+        let later =
+            trace.next.filter(|later| self.stepping.is_some() && later.size() <= case.size());
+        let later = later.and_then(|later| self.generator.written(&later, &self.places));
+        let later = later
+            .map(|later| self.follow(&later, Care::Thorough, &mut Trace::default()))
+            .transpose()?;
+        Ok(later.and_then(|(_, found)| found).or(found))
+    }
+
     /// Tries a case, and then where its small steps lead.
     fn follow(
         &self,
@@ -201,6 +212,7 @@ impl<'a> Claim<'a> {
     ) -> Result<(Outcome, Option<Counterexample>), Limit> {
         let Some(mut at) = self.configuration(case) else { return Ok((Outcome::Irrelevant, None)) };
         let (start, mut steps, mut outcome) = (at.terms.clone(), Vec::new(), Outcome::Irrelevant);
+        let largest = if care == Care::Quick { size(&start) + 15 } else { LARGEST };
         loop {
             let is_new = self
                 .passed
@@ -226,8 +238,8 @@ impl<'a> Claim<'a> {
                 trace.next = self.with_result(case, &scope);
             }
             let Some((next, step)) = self
-                .after_step(&at)
-                .filter(|(next, _)| steps.len() < MOST_STEPS && size(&next.terms) < LARGEST)
+                .after_step(&at, &scope)
+                .filter(|(next, _)| steps.len() < MOST_STEPS && size(&next.terms) <= largest)
             else {
                 break;
             };
@@ -270,8 +282,12 @@ impl<'a> Claim<'a> {
         Some(Case { terms, ..draft.case })
     }
 
-    /// Where one of its small steps leads. The same configuration always takes the same one.
-    fn after_step(&self, at: &Configuration) -> Option<(Configuration, Shared<Proof>)> {
+    /// Where a small step leads: that of the `if` lines, or else the first.
+    fn after_step(
+        &self,
+        at: &Configuration,
+        scope: &Scope,
+    ) -> Option<(Configuration, Shared<Proof>)> {
         let ((relation, inputs), Generator { runner, definition, grammar, .. }) =
             (self.stepping.as_ref()?, self.generator);
         let given = inputs.iter().map(|input| at.terms[*input].clone()).collect();
@@ -281,17 +297,19 @@ impl<'a> Claim<'a> {
             given,
             state: at.state.clone(),
         };
-        let (mut last, mut coins) = (None, fingerprint(&at.terms).rotate_left(20));
-        let _ = runner.metered(Care::Quick.fuel(), || {
-            runner.engine.solve(&goal, Wanted::All, &mut |answer| {
-                (last, coins) = (Some(answer), coins >> 1);
-                if coins & 1 == 1 { Ok(()) } else { Err(Stop::Enough) }
-            })
-        });
-        let (step, next) = (
-            last.as_ref()?.proof_of(&goal),
-            Steps::of(runner.engine, *relation).next(&goal, last?).ok()?,
-        );
+        let is_it = |proof: &&Shared<Proof>| {
+            proof.goal.relation == *relation
+                && proof.goal.given == goal.given
+                && proof.goal.state == goal.state
+        };
+        let step = match scope.premises.items().into_iter().find(is_it) {
+            Some(step) => step.clone(),
+            None => runner
+                .metered(Care::Quick.fuel(), || runner.engine.first(&goal))
+                .ok()??
+                .proof_of(&goal),
+        };
+        let next = Steps::of(runner.engine, *relation).next(&goal, step.answer()).ok()?;
         let (mut terms, all) = (at.terms.clone(), &self.judge.moded.inputs);
         inputs.iter().zip(&next.given).for_each(|(input, term)| terms[*input] = term.clone());
         for (component, term) in grammar.components.iter().zip(next.state.components()) {

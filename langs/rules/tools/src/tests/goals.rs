@@ -22,7 +22,7 @@ pub fn random_goal(
         let keys: Vec<_> = grammar
             .declared_sorts()
             .filter(|sort| grammar.is_name_sort(*sort))
-            .flat_map(|sort| maker.names(sort))
+            .flat_map(|sort| maker.names(sort).to_vec())
             .collect();
         let entry = |key: &Term| {
             Some((

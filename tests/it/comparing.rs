@@ -1,0 +1,82 @@
+//! `:compare`: a program that tells two languages apart, or word that none was found.
+
+use crate::support::{Folder, Ran, assert_in_order, command_in, finish, project, read};
+
+fn compared(first: &str, second: &str) -> Ran {
+    finish(
+        command_in(&project("tests/cases/compare"), &["-l", first]),
+        format!(":compare {second}"),
+    )
+}
+
+fn variant(of: &str, rules: &str) -> Ran {
+    let file = format!("lectern 2\nlanguage Mine\nextends {of}\n\n{rules}\n");
+    Folder::with("mine.lang", file).pipe(&["-l", of], ":compare mine.lang")
+}
+
+#[test]
+fn each_pair_gets_its_verdict_and_the_program_can_be_run() {
+    let pairs = read(project("tests/cases/compare/pairs.tsv"));
+    assert_eq!(pairs.lines().count(), 1 + 4);
+    for row in pairs.lines().skip(1) {
+        let [first, second, verdict] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        let ran = compared(first, second);
+        if verdict == "same" {
+            assert_eq!((ran.code, ran.err.as_str()), (Some(0), ""));
+            assert_in_order(&ran.out, ["No difference in", "Every rule that differs was reached"]);
+            continue;
+        }
+        ran.complained(&["differ", "the derivations part at"]);
+        assert!(ran.out.len() < 40, "{}", ran.out);
+        let [one, other] = [first, second].map(|language| {
+            finish(command_in(&project("tests/cases/compare"), &["-l", language]), &ran.out)
+        });
+        assert_ne!((one.out, one.code), (other.out, other.code), "{}", ran.out);
+    }
+}
+
+#[test]
+fn a_difference_after_a_turn_of_a_loop_is_found() {
+    let rule =
+        "e1 ⇓ v1    v1 ≠ 0    e2 ⇓ v2    (while e1 e2) ⇓ v3\n--- WhileIterate\n(while e1 e2) ⇓ v1";
+    let ran = variant("impcore", rule);
+    ran.complained(&["Impcore and Mine differ"]);
+    assert!(ran.out.contains("(while "), "{}", ran.out);
+}
+
+#[test]
+fn rules_that_are_not_deterministic_are_compared_by_their_outcomes() {
+    let coin = |rules: &str| {
+        format!(
+            "lectern 2\nlanguage Coin\nExp e ::= \"toss\" | \"heads\" | \"tails\"\nsmall-step e → e'\n{rules}"
+        )
+    };
+    let (heads, tails) = ("(H) toss → heads\n", "(T) toss → tails\n");
+    let folder = Folder::with("fair.lang", coin(&format!("{heads}{tails}")));
+    folder.write("turned.lang", coin(&format!("{tails}{heads}"))).write("loaded.lang", coin(heads));
+    assert_in_order(
+        &folder.pipe(&["-l", "fair.lang"], ":compare turned.lang").out,
+        ["No difference in 3 programs"],
+    );
+    folder
+        .pipe(&["-l", "fair.lang"], ":compare loaded.lang")
+        .failed("toss\n", &["`heads`; or it echoes `tails`"]);
+}
+
+#[test]
+fn a_rule_that_no_program_reaches_is_named() {
+    assert_in_order(
+        &variant("simple", "(Never) x → 0   if 1 < 0").out,
+        ["no program reached Never"],
+    );
+}
+
+#[test]
+fn what_cannot_be_compared_is_said() {
+    compared("impcore", "nowhere.lang").complained(&["nowhere.lang"]);
+    compared("impcore", "pairs.tsv").complained(&["expected a language or a rule file"]);
+    compared("impcore", "--longer").complained(&["needs another language"]);
+    assert!(compared("impcore", "arith").err.contains("nothing was compared"));
+}
