@@ -192,7 +192,7 @@ impl<'r> Engine<'r> {
     /// Gives what is asked next so many rules, and so many visits to nodes.
     pub fn allow(&self, rules: u64, visits: u64) {
         self.fuel().left.set(rules);
-        self.comparisons.set(rules);
+        self.comparisons.set(rules.saturating_mul(10));
         self.fuel().ceiling.set(self.fuel().effort().saturating_add(visits));
     }
 

@@ -286,8 +286,11 @@ impl<'p> Machine<'p> {
             self.pop_frame();
             return Ok(self.accept(answer));
         };
-        let left =
-            self.engine.comparisons.get().checked_sub(answers.borrow().table.list.len() as u64);
+        let left = self
+            .engine
+            .comparisons
+            .get()
+            .checked_sub(answers.borrow().table.list.len().min(8) as u64);
         self.engine.comparisons.set(left.ok_or(Limit::Fuel)?);
         let is_new = answers.borrow_mut().table.add(&answer);
         if is_root || !is_new {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use lectern_engine::{Engine, Execution, Halt, State, Trouble, Watch, echo};
 use lectern_kit::syntax::{Ending, Mode, Statements};
-use lectern_kit::{Limit, Source, Span};
+use lectern_kit::{Limit, Settings, Source, Span};
 use lectern_syntax::term::Term;
 
 use super::coverage::Trace;
@@ -152,7 +152,10 @@ impl Side<'_> {
     ) -> Result<Way, Limit> {
         let (output, runner) = (RefCell::new(String::new()), &self.generator.runner);
         let print = |text: &str| output.borrow_mut().push_str(text);
-        let mut engine = Engine::new(&self.language.semantics, runner.engine.settings);
+        let mut engine = Engine::new(
+            &self.language.semantics,
+            Settings { fuel: Some(care.fuel()), ..Settings::default() },
+        );
         engine.print = Some(&print);
         engine.allow(care.fuel(), 100 * care.fuel());
         let run = Execution::new(&engine, Watch { proves: true, ..Watch::NOTHING });

@@ -152,7 +152,7 @@ impl Property for Agreement<'_> {
     fn draft(&self, round: usize) -> Option<Draft> {
         let generator = self.sides[0].generator;
         let earlier =
-            generator.maker.pick(generator.definitions()).filter(|_| generator.maker.below(3) > 0);
+            generator.maker.pick(generator.definitions()).filter(|_| generator.maker.below(5) > 0);
         generator.extended(earlier.map_or(&[], Vec::as_slice), round)
     }
 

@@ -13,9 +13,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::backward::Backward;
 use super::coverage::{Coverage, kind_of};
 use super::enumerate::small_terms;
-use super::literals::Literals;
+use super::literals::{Literals, names_in};
 use super::partial_terms::PartialTerms;
-use super::places::Place;
+use super::places::{Place, replaced_at};
 use super::runner::Runner;
 use super::search::{Care, Case};
 use super::terms::TermMaker;
@@ -62,7 +62,7 @@ pub fn with_generator<T>(
     let definition = language.definition();
     let (mut maker, coverage) =
         (TermMaker::new(&definition.grammar, SEED), Coverage::new(definition, targets));
-    maker.literals = Literals::of(definition, &language.initial);
+    maker.literals = Literals::of(definition, &language.initial, &coverage.targets);
     let settings = Settings { fuel: Some(Care::Quick.fuel()), ..Settings::default() };
     let [engine, mut guessing] = [(); 2].map(|()| Engine::new(&language.semantics, settings));
     guessing.primitives.guesser = Some(&maker);
@@ -125,8 +125,16 @@ impl Generator<'_> {
         let wanted: Vec<_> =
             redexes.iter().filter(|(rule, _)| self.coverage.is_wanted(*rule)).collect();
         let wanted = self.maker.pick(&wanted).copied().filter(|_| self.maker.below(2) == 0);
-        let (_, redex) = wanted.or_else(|| self.maker.pick(redexes))?;
-        let redex = self.partial_terms.partial_term(redex, sort, redexes, unknowns);
+        let (rule, redex) = wanted.or_else(|| self.maker.pick(redexes))?;
+        let mut redex = self.partial_terms.partial_term(redex, sort, redexes, unknowns);
+        // In a rule about `(f e1 e2)` that mentions "-", that is the likeliest f.
+        let own = names_in(&self.definition.rules[*rule]);
+        if !own.is_empty() && self.maker.below(4) > 0 {
+            let holes = self.holes(Place::of(sort), &redex, |hole| self.grammar.is_name_sort(hole));
+            if let Some((hole, name)) = holes.first().zip(self.maker.pick(&own)) {
+                redex = replaced_at(&redex, &hole.path, name.clone());
+            }
+        }
         Some(match self.maker.below(4) {
             0 => self.shared(Place::of(sort), &redex, unknowns).unwrap_or(redex),
             1 | 2 => self.with_effects(sort, redex),

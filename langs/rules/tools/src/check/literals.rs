@@ -3,7 +3,7 @@
 use lectern_engine::State;
 use lectern_syntax::grammar::Grammar;
 use lectern_syntax::term::{Key, SortId, Term};
-use lectern_syntax::written::{Definition, Form, Pattern};
+use lectern_syntax::written::{Definition, Form, Pattern, Rule};
 
 use super::places::Place;
 
@@ -18,7 +18,8 @@ pub struct Literals {
 }
 
 impl Literals {
-    pub fn of(definition: &Definition, initial: &State) -> Literals {
+    /// The names of the `favoured` rules are as many as all the others.
+    pub fn of(definition: &Definition, initial: &State, favoured: &[usize]) -> Literals {
         let (grammar, mut literals) = (&definition.grammar, Literals::default());
         let of_theorems = definition
             .theorems
@@ -61,6 +62,10 @@ impl Literals {
             })
         };
         literals.of_rules.retain(|term| !is_word(term) && !has_sort(term));
+        let mut favoured: Vec<_> =
+            favoured.iter().flat_map(|rule| names_in(&definition.rules[*rule])).collect();
+        favoured.retain(|name| literals.of_rules.contains(name));
+        literals.of_rules.extend(favoured.into_iter().cycle().take(literals.of_rules.len()));
         literals
     }
 
@@ -77,6 +82,18 @@ impl Literals {
             }
         }
     }
+}
+
+pub fn names_in(rule: &Rule) -> Vec<Term> {
+    let mut names = Vec::new();
+    for pattern in rule.patterns() {
+        pattern.visit(&mut |part| {
+            if let Form::Literal(name @ Term::Name(_)) = &*part.form {
+                add(&mut names, name.clone())
+            }
+        });
+    }
+    names
 }
 
 fn add<T: PartialEq>(all: &mut Vec<T>, new: T) {

@@ -11,7 +11,7 @@ use super::search::{Care, fingerprint};
 
 /// In visits to nodes.
 const PER_RULE: u64 = 100;
-const PER_COMPARISON: u64 = 40;
+const PER_COMPARISON: u64 = 10;
 const PER_RUN: u64 = 100;
 
 pub struct Runner<'a> {
@@ -61,9 +61,14 @@ impl<'a> Runner<'a> {
         let outer = (left.get(), comparisons.get());
         self.engine.failure_cache.borrow_mut().clear();
         self.engine.allow(fuel, 100 * fuel);
+        let allowed = comparisons.get();
         let result = run();
-        let used = |cell: &Cell<u64>| fuel.saturating_sub(cell.get());
-        self.spend(PER_RUN + PER_RULE * used(left) + PER_COMPARISON * used(comparisons));
+
+        self.spend(
+            PER_RUN
+                + PER_RULE * fuel.saturating_sub(left.get())
+                + PER_COMPARISON * (allowed - comparisons.get()),
+        );
         self.engine.allow(outer.0, room);
         comparisons.set(outer.1);
         result

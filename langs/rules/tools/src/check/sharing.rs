@@ -73,7 +73,12 @@ impl Generator<'_> {
 
     /// Loops end, and the order of evaluation shows, where one part has an effect that another reads.
     pub fn with_effects(&self, sort: SortId, redex: Term) -> Term {
-        let effects = self.coverage.effects.borrow();
+        let mut effects = self.coverage.effects.borrow().clone();
+        effects.retain(|(_, effect)| {
+            !self
+                .holes(Place::of(sort), &redex, |hole| self.grammar.admits(hole, effect))
+                .is_empty()
+        });
         let name_in = |term: &Term| {
             let mut parts = Place::of(sort).positions(self.grammar, term).into_iter();
             parts.find(|part| part.term.as_name().is_some()).map(|part| part.term)
