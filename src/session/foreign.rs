@@ -36,8 +36,10 @@ pub fn hint(
         false if is_alien => has_word(other, current, source, span, &[Kind::Keyword, Kind::Symbol]),
         false => !is_bracketed(current) && has_word(other, current, source, span, &[Kind::Keyword]),
     };
-    let mut others =
-        registry.built_in().filter(|other| other.manual().name != current.manual().name);
+    // Courses give a typed language the extension of its untyped fellow, so those come first.
+    let mut others = registry
+        .built_in_nearest(&current.manual().extensions)
+        .filter(|other| other.manual().name != current.manual().name);
     let other = others.find(|other| shows_a_sign_of(other) && parses(other))?;
     Some(format!("this is {}: try `:load {}`", other.manual().name, other.id()))
 }

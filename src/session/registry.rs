@@ -16,7 +16,7 @@ struct BuiltIn {
     start: fn(&'static str) -> Workspace,
 }
 
-const BUILT_IN: [BuiltIn; 5] = [
+const BUILT_IN: [BuiltIn; 8] = [
     BuiltIn {
         name: "simple",
         extensions: &["simple"],
@@ -46,6 +46,24 @@ const BUILT_IN: [BuiltIn; 5] = [
         extensions: &["scm"],
         rule_file: include_str!("../../langs/uscheme/uscheme.lang"),
         start: |rules| of_rules("uscheme", rules),
+    },
+    BuiltIn {
+        name: "typed-impcore",
+        extensions: &["imp", "impcore", "timp"],
+        rule_file: include_str!("../../langs/typed-impcore/typed-impcore.lang"),
+        start: |rules| of_rules("typed-impcore", rules),
+    },
+    BuiltIn {
+        name: "typed-uscheme",
+        extensions: &["tus", "scm"],
+        rule_file: include_str!("../../langs/typed-uscheme/typed-uscheme.lang"),
+        start: |rules| of_rules("typed-uscheme", rules),
+    },
+    BuiltIn {
+        name: "nano-ml",
+        extensions: &["nml"],
+        rule_file: include_str!("../../langs/nano-ml/nano-ml.lang"),
+        start: |rules| of_rules("nano-ml", rules),
     },
 ];
 
@@ -78,7 +96,8 @@ pub static COPL: [LibraryEntry; 20] = library! {
 };
 
 /// What several languages share. These can be extended and printed, but are no languages.
-static PARTS: [LibraryEntry; 12] = library! {
+static PARTS: [LibraryEntry; 13] = library! {
+    "parts/Typed-Scheme"
     "copl/parts/Comments" "copl/parts/Peano" "copl/parts/NatExp" "copl/parts/Constants"
     "copl/parts/ML1" "copl/parts/ML2" "copl/parts/ML3" "copl/parts/ML4" "copl/parts/Nameless"
     "copl/parts/Closures" "copl/parts/Arithmetic" "copl/parts/Continuations"
@@ -132,9 +151,18 @@ impl Registry {
         }))
     }
 
+    /// Sets up each built-in language in turn: first those that have one of these extensions.
+    pub fn built_in_nearest(&self, extensions: &[String]) -> impl Iterator<Item = &Workspace> {
+        let mut all: Vec<_> = BUILT_IN.iter().collect();
+        all.sort_by_key(|own| {
+            !own.extensions.iter().any(|own| extensions.iter().any(|other| other == own))
+        });
+        all.into_iter().filter_map(|own| self.get(own.name))
+    }
+
     /// Sets up every built-in language, and none of the library.
     pub fn built_in(&self) -> impl Iterator<Item = &Workspace> {
-        built_in_names().filter_map(|name| self.get(name))
+        self.built_in_nearest(&[])
     }
 
     pub fn for_extension(&self, extension: &str) -> Option<&Workspace> {
@@ -149,6 +177,13 @@ impl Registry {
 
 pub fn built_in_names() -> impl Iterator<Item = &'static str> {
     BUILT_IN.iter().map(|language| language.name)
+}
+
+/// As their rule files spell them.
+pub fn built_in_titles() -> impl Iterator<Item = &'static str> {
+    BUILT_IN
+        .iter()
+        .filter_map(|own| own.rule_file.lines().find_map(|line| line.strip_prefix("language ")))
 }
 
 /// The built-in languages, then the library's.

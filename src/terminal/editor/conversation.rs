@@ -107,11 +107,10 @@ fn give_up(session: &mut Session, error: &io::Error) {
 }
 
 fn banner() -> [Text; 2] {
-    let capitalised = |name: &str| name[..1].to_uppercase() + &name[1..];
-    let languages = registry::built_in_names().map(capitalised).collect::<Vec<_>>().join(", ");
+    let languages = registry::built_in_titles().take(5).collect::<Vec<_>>().join(", ");
     [
         Text::plain(format!(
-            "Lectern {}: {languages}, or your own rules.",
+            "Lectern {}: {languages} and more, or your own rules.",
             env!("CARGO_PKG_VERSION")
         )),
         Text::of(

@@ -76,11 +76,20 @@ impl RuleLanguage {
                 (component.name == name).then_some(value)?
             };
             let value = stored(state, value).filter(|_| names_locations(state)).unwrap_or(value);
+            // A closure's code is worth a look, but a primitive has only the rules' own bookkeeping.
+            let is_closure = value
+                .fields()
+                .iter()
+                .any(|field| field.height() > 1 || matches!(field, Term::Map(_)));
+            let echo = value
+                .constructor()
+                .and_then(|id| self.definition().grammar[id].echo.as_ref())
+                .filter(|_| !is_closure);
             let show = |longest| {
                 let mut printer = self.definition().printer(state.solution(), longest);
                 // A closure's environment would be all of the others again.
                 printer.legend = names_locations(state).then(Default::default);
-                printer.term(value)
+                echo.map_or_else(|| printer.term(value), Text::plain)
             };
             let line = Text::plain(name.as_str()).and(Role::Plain, " = ").then(&show(SHOWN));
             Some(Binding {

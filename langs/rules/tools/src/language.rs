@@ -83,7 +83,7 @@ impl RuleLanguage {
             self.definition().prelude.iter().filter_map(|span| Some((*span, span.source()?)))
         {
             for parsed in Statements::new(self.lexicon(), &source, span, Mode::File, |tokens| {
-                self.parse(tokens)
+                self.statement_of(tokens, self.definition().parse_prelude(tokens))
             }) {
                 (_, state) = self
                     .evaluate(&parsed.statement?, &state, &mut Recording::default())

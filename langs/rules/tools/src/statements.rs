@@ -40,16 +40,7 @@ impl Language for RuleLanguage {
     }
 
     fn parse(&self, tokens: &[Token]) -> Result<Statement, Mismatch> {
-        let Program { term, ambiguity } = self.definition().parse(tokens).map_err(|mismatch| {
-            let hint = self.hints.for_mismatch(self.lexicon(), tokens, mismatch.at);
-            Mismatch { help: hint.map(String::from).or(mismatch.help), ..mismatch }
-        })?;
-        Ok(Statement {
-            term,
-            ambiguity,
-            span: span_of(tokens),
-            opening: self.hints.opening(self.lexicon(), tokens),
-        })
+        self.statement_of(tokens, self.definition().parse(tokens))
     }
 
     fn evaluate(
@@ -62,22 +53,25 @@ impl Language for RuleLanguage {
         let print = |output: &str| host.borrow_mut().print(output);
         let mut engine = Engine::new(&self.semantics, settings);
         engine.print = Some(&print);
-        let ended = Execution::new(&engine, Watch::NOTHING).statement(&statement.term, state);
+        let run = Execution::new(&engine, Watch::NOTHING);
+        let ended = run.statement(&statement.term, state);
         let is_undecided = matches!(ended, Err(Trouble::Halt(Halt::Undecided(_), _)));
         let outcome = ended.map_err(|trouble| self.failure(&engine, trouble, statement, state));
-        let Some((Action::Test { name, should_fail }, _)) = self.action_of(statement) else {
+        let Some((Action::Test { name, fails_in }, _)) = self.action_of(statement) else {
             return outcome;
         };
+        let failed_there =
+            fails_in.is_some_and(|span| run.begun.borrow().iter().any(|own| span.contains(*own)));
         match outcome {
             Err(failure) if failure.error.severity == Severity::Interrupted => Err(failure),
-            Err(failure) if *should_fail && !is_undecided => {
+            Err(failure) if failed_there && !is_undecided => {
                 Ok((Text::default(), failure.kept.unwrap_or_else(|| state.clone())))
             }
             Err(mut failure) => {
                 failure.error.message = format!("{name} failed: {}", failure.error.message);
                 Err(failure)
             }
-            Ok((_, after)) if *should_fail => {
+            Ok((_, after)) if fails_in.is_some() => {
                 let error =
                     Diagnostic::new(format!("{name} failed"), statement.span, "this gave no error");
                 Err(Failure { error, kept: Some(after) })
@@ -139,6 +133,23 @@ impl Language for RuleLanguage {
 }
 
 impl RuleLanguage {
+    pub(crate) fn statement_of(
+        &self,
+        tokens: &[Token],
+        parsed: Result<Program, Mismatch>,
+    ) -> Result<Statement, Mismatch> {
+        let Program { term, ambiguity } = parsed.map_err(|mismatch| {
+            let hint = self.hints.for_mismatch(self.lexicon(), tokens, mismatch.at);
+            Mismatch { help: hint.map(String::from).or(mismatch.help), ..mismatch }
+        })?;
+        Ok(Statement {
+            term,
+            ambiguity,
+            span: span_of(tokens),
+            opening: self.hints.opening(self.lexicon(), tokens),
+        })
+    }
+
     fn failure(
         &self,
         engine: &Engine,

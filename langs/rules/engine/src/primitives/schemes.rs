@@ -1,6 +1,7 @@
 //! Type schemes, as Hindley and Milner's `let` needs them.
 
 use lectern_kit::Limit;
+use lectern_syntax::grammar::Duty;
 use lectern_syntax::term::{ConstructorId, SortId, Term, Unknown};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -28,9 +29,21 @@ impl Primitives<'_> {
         ))
     }
 
-    /// Any other term is a scheme with nothing to instantiate.
+    /// One that a program wrote will do too. Any other term is a scheme with nothing to instantiate.
     pub(super) fn instantiate(&self, scheme: &Term, state: &mut State) -> Result<Term, Limit> {
-        let [variables, _] = scheme.fields() else { return Ok(scheme.clone()) };
+        let [variables, body] = scheme.fields() else { return Ok(scheme.clone()) };
+        if let Some(form) = scheme
+            .constructor()
+            .map(|id| &self.grammar[id])
+            .filter(|form| form.duty == Some(Duty::PrintsSchemes))
+        {
+            let sort = form.fields().last().map_or(SortId::ANY, |body| body.sort);
+            let new: Vec<_> =
+                variables.fields().iter().map(|own| (own, state.new_unknown(sort))).collect();
+            return body.replacing(&self.fuel, &mut |part| {
+                Some(new.iter().find(|(own, _)| *own == part)?.1.clone())
+            });
+        }
         if !scheme.is_scheme() {
             return Ok(scheme.clone());
         }

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use lectern_kit::{Shared, Text};
+use lectern_kit::{Shared, Span, Text};
 use lectern_syntax::grammar::{Relation, RelationId, Style};
 use lectern_syntax::term::Term;
 use lectern_syntax::written::{Input, Pattern};
@@ -26,6 +26,8 @@ pub struct Execution<'r> {
     pub calls: RefCell<Vec<Goal>>,
     /// The error of a typing premise, if the run went on without it.
     pub type_error: RefCell<Option<Halt>>,
+    /// Where each premise that was begun is written.
+    pub begun: RefCell<Vec<Span>>,
     is_well_typed: Cell<bool>,
     /// Where the last small steps ended.
     last_answer: RefCell<Option<Answer>>,
@@ -73,6 +75,7 @@ impl<'r> Execution<'r> {
             phases: RefCell::default(),
             calls: RefCell::default(),
             type_error: RefCell::default(),
+            begun: RefCell::default(),
             is_well_typed: Cell::new(false),
             last_answer: RefCell::default(),
         }
@@ -242,6 +245,13 @@ impl Observer for Overseer<'_> {
         }
         self.emitted.push(scope.state.emitted());
         self.reached = position;
+        let mut begun = execution.begun.borrow_mut();
+        let span = conjuncts[position]
+            .premise
+            .as_ref()
+            .map(|premise| premise.span)
+            .filter(|span| !begun.contains(span));
+        begun.extend(span);
         self.furthest.reaches(position, scope)
     }
 

@@ -12,7 +12,7 @@ use super::options::Options;
 use super::sorts::{Alternative, Annotation, Attributes, WrittenItem, WrittenSort};
 use super::tokens::{duplicate, keyword, parse, quoted, remainder, unknown_sort};
 use super::{binders, checks, membership, precedence, sharing, subsorts};
-use crate::outline::{Declaration, Format, Outline};
+use crate::outline::{Declaration, Dropped, Format, Outline};
 use crate::term::{ConstructorId, SortId};
 
 pub const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
@@ -34,8 +34,17 @@ impl Draft {
         outline: &Outline,
         options: &Options,
     ) -> Result<Draft, Diagnostic> {
+        let is_paired = |(word, _): &&(&str, &str)| {
+            options.interchangeable.iter().any(|(open, close)| word == open || word == close)
+        };
         let grammar = Grammar {
-            spellings: options.spellings.clone(),
+            spellings: options
+                .spellings
+                .iter()
+                .copied()
+                .chain(options.spellings.iter().filter(is_paired).map(|(a, b)| (*b, *a)))
+                .collect(),
+            interchangeable: options.interchangeable.clone(),
             literal_bits: options.literal_bits,
             ..Grammar::default()
         };
@@ -77,7 +86,7 @@ impl Draft {
         Ok(sort)
     }
 
-    pub fn finish(mut self, options: &Options) -> Result<Grammar, Diagnostic> {
+    pub fn finish(mut self, outline: &Outline, options: &Options) -> Result<Grammar, Diagnostic> {
         let written = std::mem::take(&mut self.written);
         for (sort, written) in &written {
             match as_list(written, self.is_set_free) {
@@ -89,6 +98,7 @@ impl Draft {
             }
         }
         self.generation = 0;
+        self.drop_forms(outline)?;
         self.keep_foreign_brackets();
         self.complete_forms();
         subsorts::find_patterns(&mut self.grammar, &self.annotations);
@@ -107,8 +117,34 @@ impl Draft {
             annotations.iter().any(|annotation| annotation.attributes.name.is_some());
         checks::check(&grammar, &annotations, options)?;
         membership::fill_members(&mut grammar);
+        checks::duties(&grammar)?;
         binders::resolve(&mut grammar, &annotations)?;
         Ok(grammar)
+    }
+
+    /// `without forms Cond, "&&"` hides inherited forms, by their names or a keyword.
+    fn drop_forms(&mut self, outline: &Outline) -> Result<(), Diagnostic> {
+        for without in outline.declared("without") {
+            let Dropped::Forms(names) = without.dropped() else { continue };
+            for name in names {
+                let is_it = |id: &ConstructorId| {
+                    let (form, own) =
+                        (&self.grammar[*id], self.annotations[id.index()].attributes.name);
+                    let is_named = match name.strip_prefix('"') {
+                        Some(word) => form.words().any(|own| Some(own) == word.strip_suffix('"')),
+                        None => own.is_some_and(|(own, _)| own.as_str() == name),
+                    };
+                    is_named && form.generation < without.origin.generation
+                };
+                let forms: Vec<_> = self.grammar.constructors().filter(is_it).collect();
+                if forms.is_empty() {
+                    let message = format!("no inherited form is named `{name}`");
+                    return Err(Diagnostic::new(message, without.rest, "there is nothing to drop"));
+                }
+                forms.into_iter().for_each(|id| self.grammar.production_mut(id).hidden = true);
+            }
+        }
+        Ok(())
     }
 
     fn add_built_ins(&mut self) {
@@ -344,6 +380,8 @@ impl Draft {
             binders: Vec::new(),
             is_variable: false,
             is_dotted: attributes.dotted,
+            is_spaced: attributes.spaced,
+            duty: attributes.duty,
             distinct: Vec::new(),
             echo: attributes.echo.clone(),
             span,

@@ -3,7 +3,7 @@
 use lectern_kit::syntax::{Kind, Lexer, Lexicon};
 use lectern_kit::{Diagnostic, Severity, Source, Span};
 
-use super::model::{Grammar, Item, Meaning, Production, letter_of};
+use super::model::{Duty, Grammar, Item, Meaning, Production, letter_of};
 use super::options::Options;
 use super::signs::HOLES;
 use super::sorts::Annotation;
@@ -199,4 +199,24 @@ pub fn hidden_metavariables(grammar: &Grammar) -> Vec<Diagnostic> {
         }
     }
     warnings
+}
+
+/// The printer puts a name after one form's mark, and a list and a term into the other.
+pub fn duties(grammar: &Grammar) -> Result<(), Diagnostic> {
+    for form in &grammar.productions {
+        let lists: Vec<_> = form.fields().map(|field| field.list.is_some()).collect();
+        let expected = match form.duty {
+            Some(Duty::PrintsUnknowns)
+                if lists != [false] || form.items.len() != 2 || form.first_word().is_none() =>
+            {
+                "expected a mark and a name, as in `\"'\"a`"
+            }
+            Some(Duty::PrintsSchemes) if lists != [true, false] => {
+                "expected a list of variables, and then a type"
+            }
+            _ => continue,
+        };
+        return Err(Diagnostic::new("this form cannot print that", form.span, expected));
+    }
+    Ok(())
 }

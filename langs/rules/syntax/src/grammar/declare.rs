@@ -46,7 +46,7 @@ pub fn signature(outline: &Outline, found: Found) -> Result<Signature, Diagnosti
     for declaration in outline.declarations.iter().filter(|own| style_of(own).is_some()) {
         implicit::declare_within(&mut draft, declaration)?;
     }
-    let mut grammar = draft.finish(&options)?;
+    let mut grammar = draft.finish(outline, &options)?;
     if outline.format == Format::Two {
         add_keyboard_spellings(&mut grammar, !configurations.is_empty());
     }

@@ -18,7 +18,7 @@ pub fn for_programs(
     let Signature { grammar, options, .. } = signature;
     let sorts = grammar.reachable(&[statements, map_values].concat());
     let is_written =
-        |form: &&Production| !form.hidden && !matches!(form.meaning, Meaning::Pattern(_));
+        |form: &&Production| form.is_read() && !matches!(form.meaning, Meaning::Pattern(_));
     let forms: Vec<_> =
         sorts.iter().flat_map(|sort| grammar.productions_in(*sort)).filter(is_written).collect();
     let separators = sorts.iter().flat_map(|sort| grammar[*sort].list_words());
@@ -45,9 +45,10 @@ pub fn for_programs(
         };
         meant.is_some_and(|pair| options.spellings.contains(pair))
             || sorts.iter().any(starts_a_list)
-            || forms
-                .iter()
-                .any(|form| first_word(form) == Some(meant.map_or(word, |(_, meant)| meant)))
+            || forms.iter().any(|form| {
+                first_word(form)
+                    .is_some_and(|own| own == word || meant.is_some_and(|(_, meant)| own == *meant))
+            })
     };
     let mut lexicon = options.lexicon.clone();
     lexicon.numbers.signed = forms.iter().all(|form| {

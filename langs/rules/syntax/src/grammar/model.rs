@@ -18,6 +18,8 @@ pub struct Grammar {
     pub sort_names: FxHashMap<&'static str, SortId>,
     /// Pairs of another spelling and the word it stands for.
     pub spellings: Vec<(&'static str, &'static str)>,
+    /// Brackets that stand for one another, but must close as they opened.
+    pub interchangeable: Vec<(&'static str, &'static str)>,
     /// The size that integer literals must fit.
     pub literal_bits: Option<u32>,
     pub has_binders: bool,
@@ -102,9 +104,25 @@ pub struct Production {
     pub is_dotted: bool,
     /// The fields, each with the place in its groups, among which a program may not have a name twice.
     pub distinct: Vec<(usize, Option<usize>)>,
+    /// An empty list in it keeps the space after it, as in `( -> int)`.
+    pub is_spaced: bool,
+    pub duty: Option<Duty>,
     /// What a result echoes in its place, such as `<fun>`.
     pub echo: Option<String>,
     pub span: Span,
+}
+
+/// What a form is for, beyond being a term.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Duty {
+    /// An unknown is printed as this form, around its name.
+    PrintsUnknowns,
+    /// A scheme is printed as this form, around its variables and its body.
+    PrintsSchemes,
+    /// It is hidden from all but the prelude.
+    ForPrelude,
+    /// It is read only to be refused, with this message.
+    Error(&'static str),
 }
 
 #[derive(Clone, PartialEq)]
@@ -216,6 +234,10 @@ impl Grammar {
         self.constructors().find(|id| self[*id].name == Some(name))
     }
 
+    pub fn form_for(&self, duty: Duty) -> Option<ConstructorId> {
+        self.constructors().find(|id| self[*id].duty == Some(duty))
+    }
+
     pub fn productions_in(&self, sort: SortId) -> impl Iterator<Item = &Production> + Clone {
         self[sort].productions.iter().map(|id| &self[*id])
     }
@@ -265,7 +287,7 @@ impl Grammar {
     /// The sorts that can occur in a program of one of the given sorts.
     pub fn reachable(&self, from: &[SortId]) -> Vec<SortId> {
         self.closure(from, |sort| {
-            let written = self.productions_in(sort).filter(|production| !production.hidden);
+            let written = self.productions_in(sort).filter(|production| production.is_read());
             let fields = written.flat_map(Production::fields).chain(&self[sort].list);
             let others = self[sort].includes.iter().chain(&self[sort].hosts).copied();
             fields.map(|field| field.sort).chain(others)
@@ -317,6 +339,11 @@ impl Sort {
 }
 
 impl Production {
+    /// Whether the parser of programs tries it.
+    pub fn is_read(&self) -> bool {
+        !self.hidden || matches!(self.duty, Some(Duty::Error(_)))
+    }
+
     pub fn fields(&self) -> impl Iterator<Item = &Field> + Clone {
         self.items.iter().filter_map(Item::field)
     }

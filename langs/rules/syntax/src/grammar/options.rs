@@ -13,6 +13,7 @@ pub struct Options {
     /// All but the words, which come from the grammar.
     pub lexicon: Lexicon,
     pub spellings: Vec<(&'static str, &'static str)>,
+    pub interchangeable: Vec<(&'static str, &'static str)>,
     /// Keywords that programs may use as names too.
     pub unreserved: Vec<&'static str>,
     pub literal_bits: Option<u32>,
@@ -76,7 +77,20 @@ impl Options {
                 bits => self.literal_bits = bits,
             },
             "spelling" => {
-                self.spellings.push(read!(quoted().then_ignore(keyword("for")).then(quoted())))
+                match read!(one_or_two().then_ignore(keyword("for")).then(one_or_two())) {
+                    ((spelling, None), (word, None)) => self.spellings.push((spelling, word)),
+                    ((open, Some(close)), (own_open, Some(own_close))) => {
+                        self.spellings.extend([(open, own_open), (close, own_close)]);
+                        self.interchangeable.extend([(open, close), (own_open, own_close)]);
+                    }
+                    _ => {
+                        return Err(Diagnostic::new(
+                            "malformed spelling",
+                            declaration.rest,
+                            "expected one word on each side of `for`, or two brackets",
+                        ));
+                    }
+                }
             }
             "unreserved" => self.unreserved.push(read!(quoted())),
             "stuck" => {
@@ -87,6 +101,10 @@ impl Options {
         }
         Ok(())
     }
+}
+
+fn one_or_two<'a>() -> impl TokenParser<'a, (&'static str, Option<&'static str>)> {
+    quoted().then(quoted().or_not())
 }
 
 fn statement_ending<'a>() -> impl TokenParser<'a, (Option<&'static str>, Ending)> {

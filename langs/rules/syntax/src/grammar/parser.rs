@@ -15,14 +15,14 @@ use lectern_kit::syntax::{
 use lectern_kit::{Diagnostic, Name, Span, deep};
 use rustc_hash::FxHashMap;
 
-use super::model::{Field, Grammar, Meaning, Production, Symbol};
+use super::model::{Duty, Field, Grammar, Meaning, Production, Symbol};
 use super::precedence::{Fixity, TIGHTEST};
 use crate::term::{ConstructorId, Map, SortId, Term, Terms};
 
 /// What is being read: a program, or an alternative of a sort.
 pub trait Dialect {
     fn allows(&self, _: ConstructorId, production: &Production) -> bool {
-        !production.hidden
+        production.is_read()
     }
 
     /// The term that sugar stands for.
@@ -66,6 +66,7 @@ pub fn parse_program(
     sorts: &[SortId],
     tokens: &[Token],
 ) -> Result<Program, Mismatch> {
+    check_brackets(grammar, tokens)?;
     let parse = |gives_back| {
         let parser = TermParser {
             grammar,
@@ -75,11 +76,19 @@ pub fn parse_program(
             end: Cell::new(tokens.len()),
             memo: RefCell::default(),
             ties: RefCell::default(),
+            errors: RefCell::default(),
         };
         let whole =
             |input: &mut ParserInput, sort: &SortId| Ok((parser.term(input, *sort, 0)?, ()));
         let (term, ()) =
             parse_all(custom(|input| parser.longest_term(input, sorts, whole)), tokens)?;
+        if let Some((at, error)) =
+            parser.errors.take().into_iter().find_map(|(at, part, error)| {
+                holds(&term, error.span(), &part).then_some((at, error))
+            })
+        {
+            return Err(Mismatch { at, refusal: Some(error), ..Mismatch::default() });
+        }
         Ok::<_, Mismatch>(Program { ambiguity: tie_in(&term, parser.ties.take()), term })
     };
     parse(false).or_else(|mismatch| {
@@ -87,6 +96,16 @@ pub fn parse_program(
             grammar.productions.iter().flat_map(Production::fields).any(|field| field.may_overrun);
         if may_overrun && mismatch.refusal.is_none() { parse(true) } else { Err(mismatch) }
     })
+}
+
+/// Whoever writes a program need not know the grammar's abbreviations.
+fn in_full(phrase: &'static str) -> &'static str {
+    match phrase {
+        "an Exp" | "an Expr" => "an expression",
+        "a Def" => "a definition",
+        "a Stat" | "a Stmt" => "a statement",
+        other => other,
+    }
 }
 
 /// The characters of a string, given without its quotes.
@@ -117,6 +136,8 @@ struct TermParser<'g> {
     memo: RefCell<FxHashMap<Request, Option<(Term, usize)>>>,
     /// As [`Program::ambiguity`], but some are in readings that were given up.
     ties: RefCell<Vec<(Span, Term, Term)>>,
+    /// The `error` forms that were read, each with its first token. Some may be given up too.
+    errors: RefCell<Vec<(usize, Term, Diagnostic)>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -145,7 +166,7 @@ impl<'g> TermParser<'g> {
             grammar[sort].hosts.iter().flat_map(|host| [(*host, loosest), (*host, TIGHTEST)]);
         let ways = [None].into_iter().chain(hosts.map(Some));
         input.parse(described(
-            grammar[sort].phrase,
+            in_full(grammar[sort].phrase),
             custom(|input| {
                 longest(input, ways.clone(), |input, way| match way {
                     None => self.unhosted(input, sort, loosest),
@@ -267,7 +288,16 @@ impl<'g> TermParser<'g> {
         if let Some(error) = repeated_name(fixity.form, &fields) {
             return Err(refuse(input, error));
         }
-        Ok((self.meaning(id, fields, self.span(start, input)), fixity.outer_level()))
+        let (span, level) = (self.span(start, input), fixity.outer_level());
+        let term = self.meaning(id, fields, span);
+        if let Some(Duty::Error(message)) = fixity.form.duty {
+            self.errors.borrow_mut().push((
+                start,
+                term.clone(),
+                Diagnostic::new(message, span, "this is not allowed"),
+            ));
+        }
+        Ok((term, level))
     }
 
     /// As [`longest`], and notes a different term of the same length.
@@ -282,7 +312,23 @@ impl<'g> TermParser<'g> {
             // A keyword that may stand as a `word` is a keyword first.
             let is_quoted = other.as_name().or(taken.as_name()).is_some()
                 && self.tokens[start..end].iter().any(|token| token.kind != Kind::Name);
-            if *taken != other && end > start && !is_quoted {
+            // So is one that is `unreserved`.
+            let words = |term: &Term| {
+                term.constructor()
+                    .into_iter()
+                    .flat_map(|id| self.grammar[id].words())
+                    .collect::<Vec<_>>()
+            };
+            let is_unreserved = |token: &Token| {
+                token.kind == Kind::Name
+                    && words(taken).contains(&token.text)
+                    && !words(&other).contains(&token.text)
+            };
+            if *taken != other
+                && end > start
+                && !is_quoted
+                && !self.tokens[start..end].iter().take(2).any(is_unreserved)
+            {
                 let span = span_of(&self.tokens[start..end]);
                 let span = if taken.span().contains(span) { taken.span() } else { span };
                 self.ties.borrow_mut().push((span, taken.clone(), other));
@@ -643,17 +689,40 @@ fn repeated_name(production: &Production, fields: &[Term]) -> Option<Diagnostic>
     })
 }
 
+/// Of brackets that stand for one another, each must be closed by its own kind.
+fn check_brackets(grammar: &Grammar, tokens: &[Token]) -> Result<(), Mismatch> {
+    let (pairs, mut open) = (&grammar.interchangeable, Vec::new());
+    for (at, token) in tokens.iter().enumerate().filter(|_| !pairs.is_empty()) {
+        if let Some((_, close)) = pairs.iter().find(|(open, _)| token.is(open)) {
+            open.push((token, *close));
+        } else if pairs.iter().any(|(_, close)| token.is(close))
+            && let Some((opener, close)) = open.pop().filter(|(_, close)| !token.is(close))
+        {
+            let error = Diagnostic::new(
+                format!("unexpected `{}`", token.text),
+                token.span,
+                format!("expected `{close}`"),
+            );
+            let error = error.label(opener.span, format!("this `{}` is still open", opener.text));
+            return Err(Mismatch { at, refusal: Some(error), ..Mismatch::default() });
+        }
+    }
+    Ok(())
+}
+
+/// Whether the `part` that was written at `span` is in the term.
+fn holds(term: &Term, span: Span, part: &Term) -> bool {
+    let may_hold = |field: &&Term| {
+        field.span() == Span::default()
+            || field.span().contains(span)
+            || span.contains(field.span())
+    };
+    term.is(part)
+        || deep(|| term.fields().iter().filter(may_hold).any(|field| holds(field, span, part)))
+}
+
 /// The first tie whose winner is part of the term.
 fn tie_in(term: &Term, ties: Vec<(Span, Term, Term)>) -> Option<(Span, Term, Term)> {
-    fn holds(term: &Term, span: Span, part: &Term) -> bool {
-        let may_hold = |field: &&Term| {
-            field.span() == Span::default()
-                || field.span().contains(span)
-                || span.contains(field.span())
-        };
-        term.is(part)
-            || deep(|| term.fields().iter().filter(may_hold).any(|field| holds(field, span, part)))
-    }
     const MOST_LOOKED_AT: usize = 100;
     ties.into_iter().take(MOST_LOOKED_AT).find(|(span, taken, _)| holds(term, *span, taken))
 }

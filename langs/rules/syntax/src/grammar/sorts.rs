@@ -5,7 +5,7 @@ use lectern_kit::syntax::{TokenParser, described, name, parse_all, quiet, span_o
 use lectern_kit::{Diagnostic, Name, Span};
 use rustc_hash::FxHashMap;
 
-use super::model::{Repetition, letter_of};
+use super::model::{Duty, Repetition, letter_of};
 use super::precedence::{Grouping, Precedence};
 use super::tokens::{duplicate, keyword, parse, quoted, remainder, small_number};
 use crate::outline::{Format, Outline, SortText};
@@ -40,6 +40,8 @@ pub struct Attributes {
     pub precedence: Option<Precedence>,
     pub hidden: bool,
     pub dotted: bool,
+    pub spaced: bool,
+    pub duty: Option<Duty>,
     pub distinct: Vec<(Name, Span)>,
     /// The field that holds the names, and their scope.
     pub binders: Vec<[(Name, Span); 2]>,
@@ -195,6 +197,12 @@ fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
         field().then_ignore(quiet(word(",")).or_not()).repeated().at_least(1).collect::<Vec<_>>();
     let scopes = field().separated_by(quiet(keyword("and"))).at_least(1).collect::<Vec<_>>();
     let binds = keyword("binds").ignore_then(names).then_ignore(keyword("in")).then(scopes);
+    let duty = choice((
+        keyword("prints").then(keyword("unknowns")).to(Duty::PrintsUnknowns),
+        keyword("prints").then(keyword("schemes")).to(Duty::PrintsSchemes),
+        keyword("for").then(keyword("prelude")).to(Duty::ForPrelude),
+        keyword("error").ignore_then(quoted()).map(Duty::Error),
+    ));
     let attribute = choice((
         grouping
             .then(small_number())
@@ -204,6 +212,12 @@ fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
         keyword("dotted")
             .filter(move |_| format == Format::Two)
             .to(Attributes { dotted: true, ..none() }),
+        keyword("keeps").then(keyword("spaces")).to(Attributes { spaced: true, ..none() }),
+        duty.map(move |duty| Attributes {
+            hidden: matches!(duty, Duty::ForPrelude | Duty::Error(_)),
+            duty: Some(duty),
+            ..none()
+        }),
         keyword("distinct")
             .ignore_then(name().repeated().at_least(1).collect::<Vec<_>>())
             .map(move |distinct| Attributes { distinct, ..none() }),
@@ -224,6 +238,8 @@ fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
         precedence: a.precedence.or(b.precedence),
         hidden: a.hidden || b.hidden,
         dotted: a.dotted || b.dotted,
+        spaced: a.spaced || b.spaced,
+        duty: a.duty.or(b.duty),
         distinct: [a.distinct, b.distinct].concat(),
         binders: [a.binders, b.binders].concat(),
         echo: a.echo.or(b.echo),

@@ -2,7 +2,7 @@
 
 use lectern_kit::{Diagnostic, Source, Span};
 
-use super::parts::Outline;
+use super::parts::{Dropped, Outline};
 use super::read::read;
 
 /// What a file extends.
@@ -36,6 +36,11 @@ pub fn with_parents(source: &Source, find: &mut Finder) -> Result<Outline, Diagn
         whole
             .declarations
             .retain(|inherited| !["language", "summary", "help"].contains(&inherited.keyword));
+        for without in file.declared("without") {
+            if let Dropped::Declarations(keyword) = without.dropped() {
+                whole.declarations.retain(|inherited| inherited.keyword != keyword);
+            }
+        }
         whole.declarations.append(&mut file.declarations);
         whole.sorts.append(&mut file.sorts);
         whole.rules.append(&mut file.rules);

@@ -8,4 +8,4 @@ mod read;
 
 pub use extend::{Parent, with_parents};
 pub use lines::{columns, has_header};
-pub use parts::{Declaration, Format, KEYWORDS, Origin, Outline, RuleText, SortText};
+pub use parts::{Declaration, Dropped, Format, KEYWORDS, Origin, Outline, RuleText, SortText};

@@ -111,7 +111,31 @@ impl Origin {
     }
 }
 
+/// What a `without` drops.
+pub enum Dropped {
+    Rules,
+    Forms(Vec<String>),
+    /// Every inherited one with this keyword.
+    Declarations(&'static str),
+}
+
 impl Declaration {
+    /// Of a `without`.
+    pub fn dropped(&self) -> Dropped {
+        let text = self.rest.text();
+        let text = text.split(" # ").next().unwrap_or_default().trim();
+        let keyword = text.strip_prefix("any ").and_then(|own| {
+            ["prelude", "input", "theorem", "extension"].into_iter().find(|keyword| own == *keyword)
+        });
+        match (keyword, text.strip_prefix("forms ")) {
+            (Some(keyword), _) => Dropped::Declarations(keyword),
+            (_, Some(names)) => {
+                Dropped::Forms(names.split(',').map(|name| name.trim().into()).collect())
+            }
+            _ => Dropped::Rules,
+        }
+    }
+
     /// All that follows the keyword, indented lines included.
     pub fn body(&self) -> Span {
         self.indented.last().map_or(self.rest, |last| self.rest.to(*last))

@@ -7,7 +7,7 @@ use super::legend::{Legend, subscript};
 use super::line::{Gap, Line};
 use super::spacing::Spacing;
 use super::unknowns::UnknownNames;
-use crate::grammar::{Fixity, Grammar, Symbol};
+use crate::grammar::{Duty, Fixity, Grammar, Symbol};
 use crate::term::{ConstructorId, Map, Solution, SortId, Term, Unknown};
 
 pub struct Printer<'g> {
@@ -196,6 +196,13 @@ impl<'g> Printer<'g> {
                 self.write_template(pieces, *looseness);
                 self.line.close(if needs_brackets { ")" } else { "" });
             }
+            (ConstructorId::SCHEME, fields, _)
+                if let Some(form) = grammar.form_for(Duty::PrintsSchemes) =>
+            {
+                let legend = self.legend.take();
+                self.write_items(form, fields, around);
+                self.legend = legend;
+            }
             (ConstructorId::SCHEME, [variables, body], _) => {
                 self.line.token(Role::Notation, "∀");
                 self.write_list(variables.elements(), None, Surroundings::alone(SortId::ANY));
@@ -311,7 +318,10 @@ impl<'g> Printer<'g> {
         for (index, item) in production.items.iter().enumerate() {
             if index > 0 {
                 // An empty list leaves no space behind an opening bracket.
-                let is_tight = self.line.room == room && index > 1 && self.line.gap != Gap::Space;
+                let is_tight = self.line.room == room
+                    && index > 1
+                    && !production.is_spaced
+                    && self.line.gap != Gap::Space;
                 let gap = self.spacing.gap_before(id, production, index);
                 self.line.gap = if is_tight && gap == Gap::Space { Gap::IfNeeded } else { gap };
             }
@@ -367,7 +377,7 @@ impl<'g> Printer<'g> {
 
     fn unknown(&mut self, number: i64, sort: SortId, is_marked: bool) {
         let (role, name) = self.unknowns.name(self.grammar, &self.solution, number, sort);
-        let mark = if is_marked && !name.starts_with('?') { "?" } else { "" };
+        let mark = if is_marked && name.starts_with(char::is_alphabetic) { "?" } else { "" };
         self.line.token(role, &format!("{mark}{name}"));
     }
 

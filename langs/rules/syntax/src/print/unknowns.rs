@@ -4,8 +4,8 @@ use lectern_kit::{Name, Role, type_variable_name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::legend::subscript;
-use crate::grammar::Grammar;
-use crate::term::{Fuel, Key, Solution, SortId, Term};
+use crate::grammar::{Duty, Grammar};
+use crate::term::{ConstructorId, Fuel, Key, Solution, SortId, Term};
 
 /// Each gets its name when it is first printed: `a`, `b`, ... for a term, and `?n`, `?n₁`, ... for
 /// a literal or a list.
@@ -51,23 +51,37 @@ impl UnknownNames {
     fn letter(&mut self, grammar: &Grammar, solution: &Solution, sort: SortId) -> String {
         // Where types have no names, `λa. a : a → a` is as ML prints it.
         let may_be_name = grammar[sort].inner_spaces != 0 && sort != SortId::ANY;
+        let form =
+            grammar.form_for(Duty::PrintsUnknowns).filter(|id| grammar.may_admit(sort, id.head()));
         if may_be_name {
-            self.take_names_in_sight(solution);
+            self.take_names_in_sight(solution, form);
         }
         loop {
-            let name = type_variable_name(self.next_letter);
+            let name =
+                match self.next_letter.checked_sub(25).filter(|late| *late > 0 && form.is_some()) {
+                    Some(late) => format!("v{late}"),
+                    None => type_variable_name(self.next_letter),
+                };
             self.next_letter += 1;
             if !(may_be_name && self.taken.contains(&Name::new(&name)) || grammar.has_word(&name)) {
-                return name;
+                let mark = form.and_then(|id| grammar[id].first_word());
+                return format!("{}{name}", mark.unwrap_or_default());
             }
         }
     }
 
-    fn take_names_in_sight(&mut self, solution: &Solution) {
+    /// If unknowns are printed as a form, only the names in that count.
+    fn take_names_in_sight(&mut self, solution: &Solution, form: Option<ConstructorId>) {
         let (fuel, all) = (Fuel::unlimited(), Term::list(self.in_sight.drain(..)));
         let all = solution.apply(&all, &fuel).unwrap_or(all);
         // After Ctrl-C, what is being printed is thrown away.
         let _ = all.each_subterm(&fuel, &Term::has_names, &mut |term| match term {
+            _ if form.is_some() => self.taken.extend(
+                term.fields()
+                    .first()
+                    .and_then(Term::as_name)
+                    .filter(|_| term.constructor() == form),
+            ),
             Term::Map(map) => {
                 self.taken.extend(map.iter().filter_map(|(key, _)| Key::as_name(key)))
             }

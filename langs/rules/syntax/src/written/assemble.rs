@@ -14,7 +14,7 @@ use super::sugar::{self, Sugar};
 use super::theorems::{Theorem, default_theorems, read_theorem};
 use super::{lints, renaming, synthesis};
 use crate::grammar::{RelationId, Signature, Style, declares_relation, duplicate, for_programs};
-use crate::outline::{Declaration, Format, Origin, Outline, RuleText};
+use crate::outline::{Declaration, Dropped, Format, Origin, Outline, RuleText};
 use crate::term::{Map, SortId, Term};
 
 /// Rules do not depend on each other, so all their faults are told at once.
@@ -146,8 +146,10 @@ impl<'a> Assembler<'a> {
                 ),
             }
         }
-        for without in self.outline.declared("without") {
-            let text = without.rest.quote();
+        for without in
+            self.outline.declared("without").filter(|own| matches!(own.dropped(), Dropped::Rules))
+        {
+            let text = without.rest.text();
             let text = text.split(" # ").next().unwrap_or_default();
             let is_inherited = |name: &str, (rule, generation): &(Rule, usize)| {
                 rule.name == name && *generation < without.origin.generation

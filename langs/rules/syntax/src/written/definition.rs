@@ -10,7 +10,9 @@ use super::rule::{Input, Rule};
 use super::spellings::Notation;
 use super::sugar::Sugar;
 use super::theorems::Theorem;
-use crate::grammar::{Dialect, Program, RelationId, Signature, Style, parse_program};
+use crate::grammar::{
+    Dialect, Duty, Production, Program, RelationId, Signature, Style, parse_program,
+};
 use crate::print::Printer;
 use crate::term::{ConstructorId, Solution, SortId, Term, Terms, head};
 
@@ -79,6 +81,10 @@ impl Definition {
         parse_program(&self.grammar, self, &self.statements, tokens)
     }
 
+    pub fn parse_prelude(&self, tokens: &[Token]) -> Result<Program, Mismatch> {
+        parse_program(&self.grammar, &Prelude(self), &self.statements, tokens)
+    }
+
     /// `longest` is the bytes that a term may take.
     pub fn printer(&self, solution: Solution, longest: usize) -> Printer<'_> {
         Printer::new(&self.grammar, &self.analysis.spacing, solution, longest)
@@ -96,5 +102,22 @@ impl Dialect for Definition {
 
     fn map_values(&self) -> &[SortId] {
         if self.configurations.is_empty() { &[] } else { &self.analysis.map_values }
+    }
+}
+
+/// As programs are, with the forms that are `for prelude`.
+struct Prelude<'d>(&'d Definition);
+
+impl Dialect for Prelude<'_> {
+    fn allows(&self, _: ConstructorId, production: &Production) -> bool {
+        production.is_read() || production.duty == Some(Duty::ForPrelude)
+    }
+
+    fn expand(&self, sugar: ConstructorId, fields: Terms, span: Span) -> Term {
+        self.0.expand(sugar, fields, span)
+    }
+
+    fn map_values(&self) -> &[SortId] {
+        self.0.map_values()
     }
 }

@@ -18,6 +18,7 @@ pub fn read_input(
     let mut pattern = statement_pattern(reader, resolver, declaration.rest)?;
     let (mut premises, mut keeps, mut echo, mut action) =
         (Vec::new(), Vec::new(), Message::default(), Action::Evaluate);
+    let mut failing = None;
     for line in &declaration.indented {
         let (first, rest) = first_word(*line);
         // A language may have one of these words itself, and start a judgment with it.
@@ -27,7 +28,11 @@ pub fn read_input(
             "echo" if !is_judgment => echo = reader.message(rest)?,
             "keep" if !is_judgment => keeps.push(reader.mention(rest)?),
             "use" if !is_judgment => action = Action::Use(reader.any_term(rest)?),
-            "test" if !is_judgment => action = test(rest)?,
+            "test" if !is_judgment => action = test(rest, declaration.body())?,
+            "fails" if !is_judgment => {
+                premises.extend(reader.premises(rest, Position::Above)?);
+                failing = Some(rest);
+            }
             _ => {
                 for span in columns(&[*line]) {
                     premises.extend(reader.premises(span, Position::Above)?);
@@ -42,6 +47,17 @@ pub fn read_input(
             premise.span,
             "make this a relation with two rules",
         ));
+    }
+    if let Some(line) = failing {
+        let is_last = premises.last().is_some_and(|last| line.contains(last.span));
+        let (Action::Test { fails_in, .. }, true) = (&mut action, is_last) else {
+            return Err(Diagnostic::new(
+                "misplaced `fails`",
+                line,
+                "this must be the last premise of a `test`",
+            ));
+        };
+        *fails_in = Some(line);
     }
     if let (Action::Use(_), Some(premise)) = (&action, premises.first()) {
         return Err(Diagnostic::new(
@@ -98,12 +114,12 @@ fn statement_pattern(
     }
 }
 
-fn test(span: Span) -> Result<Action, Diagnostic> {
+fn test(span: Span, whole: Span) -> Result<Action, Diagnostic> {
     let text = span.text();
     let parts = text.strip_prefix('"').and_then(|text| text.split_once('"'));
     match parts.map(|(name, rest)| (name, rest.split(" # ").next().unwrap_or_default().trim())) {
         Some((name, rest @ ("" | "fails"))) => {
-            Ok(Action::Test { name: name.into(), should_fail: !rest.is_empty() })
+            Ok(Action::Test { name: name.into(), fails_in: (!rest.is_empty()).then_some(whole) })
         }
         _ => Err(Diagnostic::new(
             "malformed test",

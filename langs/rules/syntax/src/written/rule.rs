@@ -127,7 +127,11 @@ pub struct Input {
 
 pub enum Action {
     Evaluate,
-    Test { name: String, should_fail: bool },
+    /// It may have a stretch of premises in which it must fail.
+    Test {
+        name: String,
+        fails_in: Option<Span>,
+    },
     Use(Pattern),
 }
 

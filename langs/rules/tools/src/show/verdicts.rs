@@ -4,7 +4,7 @@ use lectern_engine::modes::ModedTheorem;
 use lectern_engine::{Engine, Proof, State};
 use lectern_kit::limit::with_commas;
 use lectern_kit::{Diagnostic, Role, Severity, Shared, Text, count};
-use lectern_syntax::grammar::{RelationId, Style};
+use lectern_syntax::grammar::{Duty, RelationId, Style};
 use lectern_syntax::term::{SortId, Term};
 use lectern_syntax::written::{DETERMINISM, Definition, Pattern, Theorem};
 
@@ -60,9 +60,13 @@ pub fn caveats(definition: &Definition, theorems: &[&Theorem], is_reached: &[boo
             );
         }
     }
+    let is_for_prelude = |part: &Pattern| {
+        part.constructor().is_some_and(|id| definition.grammar[id].duty == Some(Duty::ForPrelude))
+    };
     let is_missed = |(index, rule): &(usize, &lectern_syntax::written::Rule)| {
         !is_reached[*index]
             && rule.text.is_some()
+            && !rule.conclusion.patterns().any(|own| own.any(&is_for_prelude))
             && used.contains(&rule.conclusion.relation)
             && definition[rule.conclusion.relation].style != Style::Function
     };

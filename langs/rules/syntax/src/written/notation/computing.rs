@@ -338,10 +338,28 @@ impl Parser<'_> {
 
     fn is_operand(&self, operand: &Operand, operation: Operation, loosest: u32) -> bool {
         let (sorts, sort) = (operation.operands(), operand.pattern.sort);
+        // An inherited `v1 + v2` still adds, when values have become more than numbers.
+        let was_widened = |wanted| {
+            let is_word = |(sign, own, _): &(&str, Operation, u32)| {
+                *own == operation && self.grammar.has_word(sign)
+            };
+            self.grammar[sort]
+                .includes
+                .first()
+                .is_some_and(|first| self.grammar.is_subsort(*first, wanted))
+                && self
+                    .grammar
+                    .productions
+                    .iter()
+                    .any(|form| self.cost_of_generation(form.generation) > 0)
+                && !INFIX.iter().any(is_word)
+        };
         operand.edge.level.is_none_or(|level| level >= loosest)
             && (sorts.is_empty()
                 || self.grammar.is_unsorted(sort)
-                || sorts.iter().any(|wanted| self.grammar.is_subsort(sort, *wanted)))
+                || sorts
+                    .iter()
+                    .any(|wanted| self.grammar.is_subsort(sort, *wanted) || was_widened(*wanted)))
     }
 }
 

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::found::{Ambiguity, Found, Reading, keep};
 use super::terms::{Edge, OpenEnds, Operand, Parser, generic};
-use crate::grammar::{Field, Fixity, Meaning, Production, Symbol, TIGHTEST};
+use crate::grammar::{Duty, Field, Fixity, Meaning, Production, Symbol, TIGHTEST};
 use crate::term::{ConstructorId, SortId, Term};
 use crate::written::operation::Operation;
 use crate::written::pattern::{Form, Pattern, Syntax};
@@ -60,7 +60,12 @@ impl<'v> Parser<'v> {
     ) {
         for id in &self.grammar[sort].productions {
             let form = &self.grammar[*id];
-            if self.may_start(form, at)
+            // In typed text, these are an unknown and a scheme.
+            let is_printed = self.typed.is_some()
+                && matches!(form.duty, Some(Duty::PrintsUnknowns | Duty::PrintsSchemes));
+            if !is_printed
+                && !matches!(form.duty, Some(Duty::Error(_)))
+                && self.may_start(form, at)
                 && self.grammar.is_parsed(*id)
                 && !form.is_operator()
                 && is_wanted(form)

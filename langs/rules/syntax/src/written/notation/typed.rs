@@ -11,6 +11,7 @@ use super::found::Found;
 use super::maps::pair;
 use super::scanner::Scanner;
 use super::terms::{ANY_TERM, Parser};
+use crate::grammar::{Duty, Item};
 use crate::term::{ConstructorId, SortId, Term, head};
 use crate::written::analysis::EntryKind;
 use crate::written::pattern::{Form, Pattern, Syntax};
@@ -193,7 +194,11 @@ impl Parser<'_> {
 
     /// The name of an unknown type: `a`, or `b1`.
     fn letter(&self, at: usize) -> Option<(&str, usize)> {
-        self.identifier(at).filter(|(name, _)| {
+        let mark = self
+            .grammar
+            .form_for(Duty::PrintsUnknowns)
+            .and_then(|id| self.grammar[id].first_word());
+        self.identifier(mark.map_or(Some(at), |mark| self.word(at, mark))?).filter(|(name, _)| {
             let rest = name.strip_prefix(|c: char| c.is_ascii_lowercase());
             rest.is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
                 && !self.vocabulary.words.contains(name)
@@ -240,10 +245,18 @@ impl Parser<'_> {
 
     /// `∀a b. a → b`
     fn schemes(&self, at: usize) -> Vec<Found<Pattern>> {
-        let Some(start) = self.word(at, "∀") else { return Vec::new() };
+        let own = self.grammar.form_for(Duty::PrintsSchemes).map(|id| {
+            let stretches = self.grammar[id].items.split(|item| item.field().is_some());
+            stretches.map(|items| items.iter().filter_map(Item::word).collect()).collect()
+        });
+        // Before the variables, before the body, and after it.
+        let words: Vec<Vec<_>> = own.unwrap_or_else(|| vec![vec!["∀"], vec!["."], Vec::new()]);
+        let past =
+            |stretch: usize, at| words[stretch].iter().try_fold(at, |at, word| self.word(at, word));
+        let Some(start) = past(0, at) else { return Vec::new() };
         let letters: Vec<_> =
             std::iter::successors(self.letter(start), |(_, end)| self.letter(*end)).collect();
-        let Some(inside) = letters.last().and_then(|(_, end)| self.word(*end, ".")) else {
+        let Some(inside) = letters.last().and_then(|(_, end)| past(1, *end)) else {
             return Vec::new();
         };
         let types = self.relations.iter().filter_map(|own| {
@@ -279,6 +292,9 @@ impl Parser<'_> {
             ))
             .costing(2)
         };
-        types.flat_map(|sort| self.phrases(sort, inside)).map(scheme).collect()
+        types
+            .flat_map(|sort| self.phrases(sort, inside))
+            .filter_map(|body| Some(scheme(body.clone().ending(past(2, body.end)?))))
+            .collect()
     }
 }
