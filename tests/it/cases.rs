@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 
 use crate::support::{Folder, Ran, command_in, files_in, finish, read};
 
-const LANGUAGES: [&str; 5] = ["simple", "calc", "impcore", "while", "uscheme"];
+const LANGUAGES: [&str; 8] =
+    ["simple", "calc", "impcore", "while", "uscheme", "typed-impcore", "typed-uscheme", "nano-ml"];
 
 fn programs(folder: &str) -> Vec<PathBuf> {
     let is_program = |path: &PathBuf| {
@@ -111,7 +112,9 @@ fn as_saved(text: &str, comment: &str) -> Vec<(&'static str, Vec<u8>)> {
 
 #[test]
 fn examples_run_however_they_are_saved() {
-    for (language, comment) in LANGUAGES.into_iter().zip(["--", "//", ";", "//", ";"]) {
+    for (language, comment) in
+        LANGUAGES.into_iter().zip(["--", "//", ";", "//", ";", ";", ";", ";"])
+    {
         for example in examples(language) {
             let expected = read(example.with_extension("out"));
             for (form, bytes) in as_saved(&read(&example), comment) {

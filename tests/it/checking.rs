@@ -122,7 +122,16 @@ fn the_theorems_of_every_language_hold_and_reach_every_rule() {
     assert!(rows.clone().count() > 10, "{listing}");
     let names: Vec<_> = rows
         .map(|row| row.split_whitespace().next().unwrap())
-        .chain(["simple", "calc", "while", "impcore", "uscheme"])
+        .chain([
+            "simple",
+            "calc",
+            "while",
+            "impcore",
+            "uscheme",
+            "typed-impcore",
+            "typed-uscheme",
+            "nano-ml",
+        ])
         .collect();
     in_two_threads(&names, |name| {
         let ran = typed(name, ":check");

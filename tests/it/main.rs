@@ -24,4 +24,5 @@ mod support;
 mod terminal;
 mod timeline;
 mod transcripts;
+mod typed;
 mod uscheme;

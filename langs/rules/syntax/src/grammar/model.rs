@@ -234,6 +234,20 @@ impl Grammar {
         self.constructors().find(|id| self[*id].name == Some(name))
     }
 
+    /// The form that ends a chain of this `dotted` one as a list ends.
+    pub fn end_of_chain(&self, pair: ConstructorId) -> Option<ConstructorId> {
+        let [open, _, _, _, close] = &self[pair].items[..] else { return None };
+        let is_empty = |id: &ConstructorId| {
+            self[*id].items.iter().map(Item::word).eq([open.word(), close.word()])
+        };
+        self[self[pair].sort]
+            .productions
+            .iter()
+            .copied()
+            .find(is_empty)
+            .filter(|_| self[pair].is_dotted)
+    }
+
     pub fn form_for(&self, duty: Duty) -> Option<ConstructorId> {
         self.constructors().find(|id| self[*id].duty == Some(duty))
     }

@@ -8,7 +8,7 @@ use lectern_engine::{
     Answer, Control, Engine, Goal, Interpreter, Scope, Solver, State, Stop, Wanted,
 };
 use lectern_syntax::grammar::{Relation, RelationId, Style};
-use lectern_syntax::term::{SortId, Term};
+use lectern_syntax::term::{ConstructorId, SortId, Term};
 use lectern_syntax::written::Rule;
 
 use super::coverage::Coverage;
@@ -44,7 +44,12 @@ impl<'a> Backward<'a> {
         let of_relation = |id: RelationId| {
             let is_for_programs = |rule: &Rule| {
                 let subject = definition[id].subject.map(|place| &rule.conclusion.places[place]);
-                !subject.is_some_and(|subject| subject.has_hidden_form(&definition.grammar))
+                let is_hidden = |id: ConstructorId| {
+                    definition.grammar[id].hidden && !definition.grammar[id].is_dotted
+                };
+                !subject.is_some_and(|subject| {
+                    subject.any(&|part| part.constructor().is_some_and(is_hidden))
+                })
             };
             let rules = definition
                 .rules_of(id)

@@ -53,6 +53,12 @@ impl Place {
     pub fn written(self, grammar: &Grammar, term: &Term) -> Option<Term> {
         let id = match (term, term.constructor()) {
             (Term::Location(_) | Term::Unknown(_), _) => return None,
+            (Term::Node(_), Some(id)) if let Some(end) = grammar.end_of_chain(id) => term
+                .fields()
+                .last()?
+                .constructor()
+                .filter(|rest| [id, end].contains(rest))
+                .map(|_| id)?,
             (_, Some(id)) if grammar[id].hidden && id.index() >= ConstructorId::BUILT_IN.len() => {
                 return None;
             }

@@ -270,6 +270,16 @@ impl<'g> TermMaker<'g> {
         let mut shapes = Vec::new();
         for part in self.grammar.included_in(sort) {
             shapes.extend(self.literals(part, sort).into_iter().map(Shape::Literal));
+            // Its pairs may be hidden, but a list of them can be written.
+            for (pair, end) in self.grammar[part]
+                .productions
+                .iter()
+                .filter_map(|id| Some((*id, self.grammar.end_of_chain(*id)?)))
+            {
+                let before = |rest| Shape::Node(pair, vec![Shape::Any(part), rest]);
+                let single = before(Shape::Node(end, Vec::new()));
+                shapes.extend([before(single.clone()), single]);
+            }
             shapes.extend(self.grammar[part].list.as_ref().map(shape_of));
             shapes.extend(
                 self.grammar

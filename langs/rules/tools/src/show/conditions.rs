@@ -62,6 +62,18 @@ impl Presenter<'_> {
         premise.and(Role::Plain, " ").then(&self.fault(attempt))
     }
 
+    /// What a rule needed of a premise, as far as it knew; and any words on the length of its run.
+    pub fn wanted(&mut self, wanted: &Pattern, attempt: &Attempt) -> (Text, Text) {
+        if wanted.as_variable().is_some_and(|name| attempt.bindings.get(name).is_none()) {
+            return (Text::plain(self.definition.grammar[wanted.sort].phrase), Text::default());
+        }
+        let length = wanted.lengths().into_iter().find_map(|name| {
+            let words = format!(" with {} = ", name.as_str().trim_matches('|'));
+            Some(Text::plain(words).then(&self.printer.term(attempt.bindings.get(name)?)))
+        });
+        (self.filled(wanted, &attempt.bindings), length.unwrap_or_default())
+    }
+
     /// What is wrong with a premise, in words that can follow it.
     pub fn fault(&mut self, attempt: &Attempt) -> Text {
         match &attempt.outcome {
@@ -86,23 +98,8 @@ impl Presenter<'_> {
                 let text = Text::plain("gives ")
                     .then(&self.printer.term_of(wanted.sort, found))
                     .and(Role::Plain, ", but the rule needs ");
-                match wanted.as_variable().filter(|name| attempt.bindings.get(*name).is_none()) {
-                    Some(_) => text.and(Role::Plain, self.definition.grammar[wanted.sort].phrase),
-                    None => {
-                        let lengths = wanted
-                            .lengths()
-                            .into_iter()
-                            .filter_map(|name| Some((name, attempt.bindings.get(name)?)));
-                        let text = text.then(&self.filled(wanted, &attempt.bindings));
-                        lengths.take(1).fold(text, |text, (name, length)| {
-                            text.and(
-                                Role::Plain,
-                                format!(" with {} = ", name.as_str().trim_matches('|')),
-                            )
-                            .then(&self.printer.term(length))
-                        })
-                    }
-                }
+                let (form, length) = self.wanted(wanted, attempt);
+                text.then(&form).then(&length)
             }
         }
     }

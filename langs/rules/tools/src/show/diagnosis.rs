@@ -2,11 +2,8 @@
 
 use lectern_engine::Purpose;
 use lectern_engine::State;
-use lectern_engine::modes::Mode;
 use lectern_engine::primitives::Refusal;
-use lectern_engine::{
-    Attempt, Blame, Engine, Evidence, Fault, Goal, Halt, Solver, Trouble, attempts,
-};
+use lectern_engine::{Attempt, Blame, Engine, Evidence, Fault, Goal, Halt, Trouble, attempts};
 use lectern_kit::{Call, Diagnostic, Limit, Severity, Span, count};
 use lectern_syntax::grammar::Style;
 use lectern_syntax::term::{Key, Term};
@@ -81,6 +78,14 @@ pub fn diagnose(
                     let furthest =
                         attempts.iter().rev().max_by_key(|attempt| attempt.evidence.len());
                     let state = furthest.map_or(&blame.goal.state, |attempt| &attempt.state);
+                    let place_of = |part: &Term| match part.span() == Span::default() {
+                        true => place_of_leaf(engine.definition, term, known(blame.span), part)
+                            .unwrap_or(known(blame.span)),
+                        false => part.span(),
+                    };
+                    if let Some(error) = presenter(state).mistyped(&blame, furthest, &place_of) {
+                        return (error, Some(state.clone()));
+                    }
                     if let Some(error) =
                         presenter(state).unbound(&blame, &attempts, known(blame.span))
                     {
@@ -97,13 +102,10 @@ pub fn diagnose(
                         .goal
                         .subject(engine.definition)
                         .filter(|own| !is_evaluation && own.span() == Span::default());
-                    let place = leaf.and_then(|leaf| {
-                        place_of_leaf(engine.definition, term, known(blame.span), leaf)
-                    });
                     let error = presenter(state).stuck(
                         &blame,
                         &attempts,
-                        place.unwrap_or(known(blame.span)),
+                        leaf.map_or(known(blame.span), place_of),
                     );
                     let is_arithmetic = |attempt: &Attempt| {
                         matches!(
@@ -139,16 +141,6 @@ impl Presenter<'_> {
             goal.subject(self.definition).map(|subject| self.printer.term(subject)),
             relation.style,
         ) {
-            (Some(subject), Style::Typing) if let Some(found) = self.type_found_for(goal) => {
-                let (needer, wanted) = (
-                    needed_by.unwrap_or("the statement".into()),
-                    self.part_of(goal, None, Part::Result),
-                );
-                return self.with_legend(error(
-                    format!("`{subject}` has the type `{found}`, but {needer} needs `{wanted}`"),
-                    format!("nothing derives {judgment}"),
-                ));
-            }
             (Some(subject), Style::Typing) => error(
                 format!("no typing rule applies to `{subject}`"),
                 format!("nothing derives {judgment}"),
@@ -190,31 +182,15 @@ impl Presenter<'_> {
         self.with_legend(error)
     }
 
-    fn with_legend(&mut self, error: Diagnostic) -> Diagnostic {
+    pub(super) fn with_legend(&mut self, error: Diagnostic) -> Diagnostic {
         self.lines = 3;
         let legend = self.spell_out(&self.engine.semantics.initial);
         let legend: Vec<_> = legend
             .iter()
-            .filter(|(_, entries)| entries.width() > 2)
+            .filter(|(_, entries)| entries.width() > 2 && !entries.to_string().ends_with('…'))
             .map(|(name, entries)| format!("{name} = {entries}"))
             .collect();
         if legend.is_empty() { error } else { error.note(format!("here {}", legend.join(", "))) }
-    }
-
-    /// If the goal was to check a type, the one that its term does have.
-    fn type_found_for(&mut self, goal: &Goal) -> Option<String> {
-        let relation = &self.definition[goal.relation];
-        let open = Goal {
-            mode: Mode::forward(relation),
-            given: goal.given.get(..relation.left)?.into(),
-            ..goal.clone()
-        };
-        let is_check = relation.left < relation.places.len()
-            && goal.given.len() == relation.places.len()
-            && relation.arrow.starts_with([':', '⇒']);
-        let answer = is_check.then(|| self.engine.first(&open).ok())???;
-        self.printer.solution = answer.state.solution();
-        Some(self.part_of(&open, Some(&answer), Part::Result).to_string())
     }
 
     fn untrue(&mut self, attempt: &Attempt, statement: Span) -> Diagnostic {

@@ -7,6 +7,7 @@ mod equations;
 mod explanation;
 mod exploration;
 mod judgments;
+mod mistyped;
 mod places;
 mod presenter;
 mod proof_files;
