@@ -109,8 +109,17 @@ impl Bench {
 
     fn start(&self) {
         heading("Start to first result | Lectern | `lua5.4 -e x=1` | Ratio");
-        let built_in =
-            ["simple", "calc", "impcore", "while", "uscheme"].map(|name| (name.into(), "1".into()));
+        let built_in = [
+            "simple",
+            "calc",
+            "impcore",
+            "while",
+            "uscheme",
+            "typed-impcore",
+            "typed-uscheme",
+            "nano-ml",
+        ]
+        .map(|name| (name.into(), "1".into()));
         for (language, input) in built_in.into_iter().chain(rules::library()) {
             let [ours, lua] = self.interleaved(
                 [job(&[LECTERN, "-l", &language, "-e", &input]), job(&["lua5.4", "-e", "x=1"])],

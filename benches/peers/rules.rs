@@ -32,8 +32,9 @@ impl Bench {
         let [ours, lua] = ["fib.imp", "fib.lua"].map(|name| self.changed(name, "35", "27"));
         let ours = job(&[LECTERN, "-l", &format!("{PROJECT}/langs/impcore/impcore.lang"), &ours]);
         self.row("`(fib 27)` by Impcore's rules", ours, "Lua 5.4", job(&["lua5.4", &lua]), ROUNDS);
-        let (ours, lua) = (job(&[LECTERN, "sort.scm"]), job(&["lua5.4", "sort.lua"]));
-        self.row("sort.scm", ours, "Lua 5.4", lua, ROUNDS);
+        for name in ["sort.scm", "sort.nml"] {
+            self.row(name, job(&[LECTERN, name]), "Lua 5.4", job(&["lua5.4", "sort.lua"]), ROUNDS);
+        }
         let ours = job(&[LECTERN, "race.lectern"]);
         self.row("race.lectern", ours, "Maude", maude("race.maude"), 1);
 

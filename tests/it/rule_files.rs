@@ -49,7 +49,7 @@ fn typing_comes_before_evaluation() {
     let lines = "(fun x : Int. x + 1) 2\n:type fun f : Int -> Bool. f 1\nif true then 1 else false";
     typed(project("tests/cases/textbooks/typed.lang").to_str().unwrap(), lines).failed(
         "3 : Int\n(Int -> Bool) -> Bool\n",
-        &["no typing rule", "gives Bool, but the rule needs Int"],
+        &["`false` has the type `Bool`, but TIf needs `Int`"],
     );
 }
 

@@ -57,8 +57,17 @@ fn renewed(page: &str) -> String {
 fn pages() -> Vec<PathBuf> {
     let docs =
         files_in("docs").into_iter().filter(|file| file.extension().is_some_and(|e| e == "md"));
-    let languages = ["simple", "calc", "impcore", "while", "uscheme"]
-        .map(|name| project(&format!("langs/{name}/README.md")));
+    let languages = [
+        "simple",
+        "calc",
+        "impcore",
+        "while",
+        "uscheme",
+        "typed-impcore",
+        "typed-uscheme",
+        "nano-ml",
+    ]
+    .map(|name| project(&format!("langs/{name}/README.md")));
     docs.chain(languages).chain(["README.md", "langs/library/README.md"].map(project)).collect()
 }
 

@@ -111,8 +111,10 @@ fn may_bind(grammar: &Grammar, sort: SortId) -> bool {
 }
 
 fn unseen_subterm(signature: &Signature, rule: &Rule) -> Option<Diagnostic> {
+    let fails =
+        rule.body.premises.iter().any(|premise| matches!(premise.kind, PremiseKind::Fail(_)));
     let (grammar, relation) = (&signature.grammar, &signature[rule.conclusion.relation]);
-    let place = relation.subject.filter(|_| relation.style == Style::Typing)?;
+    let place = relation.subject.filter(|_| relation.style == Style::Typing && !fails)?;
     let subject =
         Some(&rule.conclusion.places[place]).filter(|subject| subject.constructor().is_some())?;
     let is_subterm = |sort: SortId| grammar.is_subsort(relation.places[place], sort);
