@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Text};
-use lectern_syntax::grammar::Grammar;
+use lectern_syntax::grammar::{Duty, Grammar};
 use lectern_syntax::term::{Fuel, SortId, Term, Unknown};
 use lectern_syntax::written::Definition;
 
@@ -78,7 +78,9 @@ impl<'d> Primitives<'d> {
             (self.definition.echo_printer(state.solution()), Text::default());
         let terms: Vec<_> = terms.into_iter().collect();
         if state.has_made_unknowns() || terms.iter().any(|(.., term)| term.is_scheme()) {
-            let root = state.names().map(|names| names.root());
+            // An unknown that has a mark of its own cannot be taken for one of the program's names.
+            let is_bare = self.grammar.form_for(Duty::PrintsUnknowns).is_none();
+            let root = state.names().filter(|_| is_bare).map(|names| names.root());
             printer.reserve_names(terms.iter().map(|(.., term)| *term).chain(root));
         }
         for (before, sort, term) in terms {

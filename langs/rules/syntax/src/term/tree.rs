@@ -157,6 +157,7 @@ impl Term {
     }
 
     /// Adds to a list, in place if nothing else holds it.
+    #[inline]
     pub fn push(&mut self, element: Term) {
         if let Term::Node(list) = self
             && let Some(list) = list.get_mut()
@@ -262,6 +263,7 @@ impl Term {
         }
     }
 
+    #[inline]
     pub fn height(&self) -> u32 {
         if let Term::Node(node) = self { node.summary.height } else { 0 }
     }
@@ -282,6 +284,7 @@ impl Term {
         }
     }
 
+    #[inline]
     pub fn may_hold_locations(&self) -> bool {
         self.summary().contents & MAY_HOLD_LOCATIONS != 0
     }
@@ -295,6 +298,7 @@ impl Term {
         self.summary().contents & bit_of(name) != 0
     }
 
+    #[inline]
     pub fn has_names(&self) -> bool {
         self.summary().contents & NAMES != 0
     }

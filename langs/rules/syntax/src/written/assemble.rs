@@ -121,7 +121,18 @@ impl<'a> Assembler<'a> {
             }
             (rule, _) => vec![(text, rule)],
         };
-        for (text, variants) in self.outline.rules.iter().flat_map(read) {
+        // Reading is most of a language's start, so a rule that is plainly dropped is not read.
+        let dropped = self.dropped_rules();
+        let is_dropped = |text: &RuleText, name: &str, without: &Declaration| {
+            let is_named = text.readings[0].name.is_some_and(|own| own.quote() == name);
+            is_named
+                && text.otherwise.is_empty()
+                && text.origin.generation < without.origin.generation
+        };
+        let (unread, texts): (Vec<_>, Vec<_>) = self.outline.rules.iter().partition(|text| {
+            dropped.iter().any(|(name, without)| is_dropped(text, name, without))
+        });
+        for (text, variants) in texts.into_iter().flat_map(read) {
             let Ok(variants) = variants.map_err(|error| errors.push(error)) else { continue };
             let (rule, generation) = (&variants[0], text.origin.generation);
             let is_namesake = |(old, _): &(Rule, usize)| {
@@ -146,36 +157,42 @@ impl<'a> Assembler<'a> {
                 ),
             }
         }
+        for (name, without) in &dropped {
+            let is_inherited = |(rule, own): &mut (Rule, usize)| {
+                rule.name == *name && *own < without.origin.generation
+            };
+            let was_unread = unread.iter().any(|text| is_dropped(text, name, without));
+            if rules.extract_if(.., is_inherited).count() == 0 && !was_unread && errors.is_empty() {
+                let error = Diagnostic::new(
+                    format!("no inherited rule is named `{name}`"),
+                    without.rest,
+                    "there is nothing to drop",
+                );
+                errors.push(error.suggest(name, rules.iter().map(|(rule, _)| rule.name.as_str())));
+            }
+        }
+        rules.into_iter().map(|(rule, _)| rule).collect()
+    }
+
+    /// Each name with its `without`. Commas part names, unless a rule's name has them.
+    fn dropped_rules(&self) -> Vec<(String, &'a Declaration)> {
+        let mut dropped = Vec::new();
         for without in
             self.outline.declared("without").filter(|own| matches!(own.dropped(), Dropped::Rules))
         {
             let text = without.rest.text();
-            let text = text.split(" # ").next().unwrap_or_default();
-            let is_inherited = |name: &str, (rule, generation): &(Rule, usize)| {
-                rule.name == name && *generation < without.origin.generation
-            };
-            let names = if rules.iter().any(|rule| is_inherited(text, rule)) {
-                vec![text]
-            } else {
-                text.split(',').collect()
-            };
-            for name in names.into_iter().map(|name| name.trim().trim_matches(['(', ')', '[', ']']))
-            {
-                if rules.extract_if(.., |rule| is_inherited(name, rule)).count() == 0
-                    && errors.is_empty()
-                {
-                    let error = Diagnostic::new(
-                        format!("no inherited rule is named `{name}`"),
-                        without.rest,
-                        "there is nothing to drop",
-                    );
-                    errors.push(
-                        error.suggest(name, rules.iter().map(|(rule, _)| rule.name.as_str())),
-                    );
-                }
-            }
+            let text = text.split(" # ").next().unwrap_or_default().trim();
+            let mut readings = self.outline.rules.iter().flat_map(|rule| &rule.readings);
+            let is_one =
+                readings.any(|reading| reading.name.is_some_and(|name| name.quote() == text));
+            let names = if is_one { vec![text] } else { text.split(',').collect() };
+            dropped.extend(
+                names
+                    .into_iter()
+                    .map(|name| (name.trim().trim_matches(['(', ')', '[', ']']).into(), without)),
+            );
         }
-        rules.into_iter().map(|(rule, _)| rule).collect()
+        dropped
     }
 
     fn rule(&self, text: &RuleText) -> Result<Vec<Rule>, Diagnostic> {
