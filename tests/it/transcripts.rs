@@ -13,7 +13,7 @@ use crate::terminal::Terminal;
 /// The language's name and the input.
 fn prompt(line: &str) -> Option<(&str, &str)> {
     line.split_once("> ").filter(|(name, _)| {
-        !name.is_empty() && name.chars().all(|c| c.is_ascii_lowercase() || c == '/')
+        !name.is_empty() && name.chars().all(|c| c.is_ascii_lowercase() || "/-".contains(c))
     })
 }
 

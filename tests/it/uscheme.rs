@@ -50,7 +50,7 @@ fn locations_show_in_derivations_and_not_in_the_environment() {
     let environment = typed("uscheme", "(val x '(1 2))\n:env").out;
     assert!(environment.contains("x = (1 2)") && !environment.contains('ℓ'), "{environment}");
     let derivation = typed("uscheme", ":derive (let ([x 1] [y 2]) x)").out;
-    assert_in_order(&derivation, ["Let", "ℓ₁₀₀ ∉ dom σ", "ℓ₁₀₁ ∉ dom σ", "the initial basis"]);
+    assert_in_order(&derivation, ["ℓ₁₀₀ ∉ dom σ", "ℓ₁₀₁ ∉ dom σ", "Let", "the initial basis"]);
     assert!(!derivation.contains("ℓn"), "{derivation}");
 }
 

@@ -248,6 +248,16 @@ impl Grammar {
             .filter(|_| self[pair].is_dotted)
     }
 
+    /// Whether it is hidden, and looks like a form that programs may write when its lists are empty.
+    pub fn is_superseded(&self, form: &Production) -> bool {
+        let is_successor = |other: &Production| {
+            !other.hidden && other.items.len() >= form.items.len() && other.words().eq(form.words())
+        };
+        form.hidden
+            && form.fields().any(|field| field.list.is_some())
+            && self.productions.iter().any(is_successor)
+    }
+
     pub fn form_for(&self, duty: Duty) -> Option<ConstructorId> {
         self.constructors().find(|id| self[*id].duty == Some(duty))
     }

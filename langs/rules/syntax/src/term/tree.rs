@@ -408,6 +408,7 @@ impl Entry for Term {
 }
 
 impl From<Map> for Term {
+    #[inline]
     fn from(map: Map) -> Term {
         Term::Map(Shared::new(map))
     }

@@ -128,7 +128,8 @@ impl Generator<'_> {
         let (rule, redex) = wanted.or_else(|| self.maker.pick(redexes))?;
         let mut redex = self.partial_terms.partial_term(redex, sort, redexes, unknowns);
         // In a rule about `(f e1 e2)` that mentions "-", that is the likeliest f.
-        let own = names_in(&self.definition.rules[*rule]);
+        let mut own = names_in(&self.definition.rules[*rule]);
+        own.retain(|name| self.maker.literals.of_rules.contains(name));
         if !own.is_empty() && self.maker.below(4) > 0 {
             let holes = self.holes(Place::of(sort), &redex, |hole| self.grammar.is_name_sort(hole));
             if let Some((hole, name)) = holes.first().zip(self.maker.pick(&own)) {

@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 
 use fastrand::Rng;
 use lectern_kit::{Name, Span};
-use lectern_syntax::grammar::{Field, Grammar, Meaning, Shape};
+use lectern_syntax::grammar::{Duty, Field, Grammar, Meaning, Production, Shape};
 use lectern_syntax::term::{ConstructorId, Map, SortId, Term, Terms};
 
 use super::literals::Literals;
@@ -259,6 +259,11 @@ impl<'g> TermMaker<'g> {
         }
     }
 
+    /// Whether a term of this form that is printed in a judgment is read as that again.
+    fn reads_back(&self, form: &Production) -> bool {
+        form.duty.is_none_or(|duty| duty == Duty::ForPrelude) && !self.grammar.is_superseded(form)
+    }
+
     fn ways_known_for(&self, sort: SortId) -> Vec<(usize, Shape)> {
         let shape_of = |field: &Field| match (field.list, field.shape()) {
             (Some(list), Shape::Node(id, run)) => Shape::Node(
@@ -284,7 +289,11 @@ impl<'g> TermMaker<'g> {
             shapes.extend(
                 self.grammar
                     .productions_in(part)
-                    .filter(|form| self.makes_internal || !form.hidden)
+                    .filter(
+                        |form| {
+                            if self.makes_internal { self.reads_back(form) } else { !form.hidden }
+                        },
+                    )
                     .filter_map(|form| match &form.meaning {
                         Meaning::Builds(id) if self.makes_internal || !self.grammar[*id].hidden => {
                             Some(Shape::Node(*id, form.fields().map(shape_of).collect()))

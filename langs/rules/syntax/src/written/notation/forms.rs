@@ -196,7 +196,9 @@ impl<'v> Parser<'v> {
         let level = Some(fixity.outer_level()).filter(|level| *level != TIGHTEST);
         let edge = (form.wrapped().and_then(|_| self.edge_of_number(form.sort, &fields[0])))
             .unwrap_or(Edge { level, is_operator: form.is_operator(), open, is_generic: false });
+        let is_superseded = self.typed.is_some() && self.grammar.is_superseded(form);
         let cost = self.cost_of_generation(form.generation)
+            + u32::from(is_superseded)
             + self.cost_of_fields(fixity, &fields, glued)
             + self.cost_of_stopping(form, partial.end);
         let node = |id, fields| {

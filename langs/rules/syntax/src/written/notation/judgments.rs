@@ -45,7 +45,10 @@ impl Parser<'_> {
                 places[tag] =
                     Pattern::literal(Term::Integer(form.shape as i64), SortId::INTEGER, span)
             });
-            let start = Found::new(Judgment::new(id, places, span), at, 0);
+            // What is typed is likeliest to be in the form that is drawn.
+            let is_superseded =
+                self.typed.is_some() && !std::ptr::eq(form, relation.form_of(form.shape));
+            let start = Found::new(Judgment::new(id, places, span), at, u32::from(is_superseded));
             for mut found in self.segments(form, start, starts_at_arrow) {
                 found.value.span = self.span(at, found.end);
                 keep(&mut all, found);

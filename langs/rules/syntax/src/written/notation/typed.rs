@@ -89,7 +89,9 @@ impl Scanner<'_> {
             (token.kind == Kind::Name && token.text != "?").then_some(token)
         };
         let Some(whole) = name(self.end) else { return Vec::new() };
-        let cuts = whole.text.match_indices(PUNCTUATION).filter(|_| lexicon.names == Names::Atoms);
+        let cuts = whole.text.match_indices(PUNCTUATION).filter(|_| {
+            lexicon.names == Names::Atoms && !self.vocabulary.words.contains(whole.text)
+        });
         let start = self.skip(at);
         let tokens = cuts.filter_map(|(length, _)| name(start + length)).chain([whole]);
         let found = |token: lectern_kit::syntax::Token| {
