@@ -121,7 +121,7 @@ fn smaller(generator: &Generator, Position { place, term, .. }: &Position) -> Ve
     let mut parts: Vec<_> = parts.filter(|part| place.takes(generator.grammar, part)).collect();
     parts.sort_by_key(Term::height);
     let names =
-        generator.maker.names(place.sort).iter().cloned().filter(|_| term.head() == head::NAME);
+        generator.maker.names(place.sort).iter().filter(|_| term.head() == head::NAME).cloned();
     let small = generator.small(place.sort);
     let simple = small.iter().take(if term.height() > 3 { SIMPLE / 5 } else { SIMPLE }).cloned();
     simple.chain(parts).chain(names).chain(nearer_zero(term)).collect()

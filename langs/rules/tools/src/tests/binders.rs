@@ -226,7 +226,7 @@ fn terms_are_equal_just_when_their_nameless_forms_are() {
     }
     for case in 0..cases(10_000) {
         let a = maker.term(t, 2 + case % 8).unwrap();
-        let b = with_some_names_changed(&a, &maker, &maker.names(x));
+        let b = with_some_names_changed(&a, &maker, maker.names(x));
         let expected = nameless(&language, &a, Space::Terms, &[])
             == nameless(&language, &b, Space::Terms, &[]);
         assert_eq!(

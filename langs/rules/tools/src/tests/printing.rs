@@ -183,7 +183,7 @@ impl Maker<'_> {
         let entry = |kind: &lectern_syntax::written::EntryKind| {
             let is_name = grammar.may_admit(kind.key, head::NAME);
             let key = if is_name {
-                self.terms.pick(&self.terms.names(kind.key))?.clone()
+                self.terms.pick(self.terms.names(kind.key))?.clone()
             } else {
                 self.terms.term(kind.key, 1)?
             };
