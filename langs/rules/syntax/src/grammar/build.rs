@@ -387,6 +387,7 @@ impl Draft {
             span,
         });
         self.grammar.sort_mut(sort).productions.push(id);
+        self.grammar.on_duty.extend(attributes.duty.map(|_| id));
         self.annotations.push(Annotation { attributes, format });
         id
     }

@@ -13,6 +13,8 @@ use crate::term::{ConstructorId, SortId, Term};
 pub struct Grammar {
     pub sorts: Vec<Sort>,
     pub productions: Vec<Production>,
+    /// The productions that have a [`Duty`].
+    pub(super) on_duty: Vec<ConstructorId>,
     pub components: Vec<Component>,
     /// Each sort under its name and under those of its metavariables.
     pub sort_names: FxHashMap<&'static str, SortId>,
@@ -259,7 +261,7 @@ impl Grammar {
     }
 
     pub fn form_for(&self, duty: Duty) -> Option<ConstructorId> {
-        self.constructors().find(|id| self[*id].duty == Some(duty))
+        self.on_duty.iter().copied().find(|id| self[*id].duty == Some(duty))
     }
 
     pub fn productions_in(&self, sort: SortId) -> impl Iterator<Item = &Production> + Clone {
