@@ -96,7 +96,7 @@ test("a tree too wide for the screen is made to fit, and can be switched", () =>
     assert.equal(await page.locator(".outline").count(), 1 - outlines);
   }));
 
-for (const [name, leastType] of [["slide-if", 18], ["slide-twice", 18], ["slide-race", 12]]) {
+for (const [name, leastType] of [["slide-if", 18], ["slide-twice", 18], ["slide-race", 16]]) {
   for (const colorScheme of ["light", "dark"]) {
     test(`${name} is presented whole and legible, in ${colorScheme}`, () =>
       open(`${name}.html`, async (page) => {

@@ -55,6 +55,7 @@ struct Cost {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Place {
     BeforeArrow,
+    BeforeMap,
     AfterSemicolon,
     AfterComma,
     BetweenWords,
@@ -139,6 +140,7 @@ fn place_between(before: &str, after: &str) -> Place {
     match before.chars().next_back() {
         _ if ARROWS.contains(&after) => Place::BeforeArrow,
         _ if BINDERS.contains(&before) || BINDERS.contains(&after) => Place::InBinding,
+        Some(',') if after.starts_with('{') => Place::BeforeMap,
         Some(';') => Place::AfterSemicolon,
         Some(',') => Place::AfterComma,
         _ => Place::BetweenWords,
@@ -184,6 +186,7 @@ mod tests {
         check("⟨(+ 1 2), ξ, ρ⟩ ⇓ ⟨3, ξ, ρ⟩", 24, &["⟨(+ 1 2), ξ, ρ⟩", "  ⇓ ⟨3, ξ, ρ⟩"]);
         check("(if (= n 0) 1 (* n (f n)))", 22, &["(if (= n 0) 1", "  (* n (f n)))"]);
         check("{x ↦ 1, y ↦ 2, z ↦ 3}", 18, &["{x ↦ 1, y ↦ 2,", "  z ↦ 3}"]);
+        check("⟨skip; x := 1, {x ↦ 4}⟩", 16, &["⟨skip; x := 1,", "  {x ↦ 4}⟩"]);
         check("x := 1; y := x + 2", 15, &["x := 1;", "  y := x + 2"]);
     }
 

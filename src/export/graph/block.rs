@@ -6,7 +6,6 @@ use crate::render::{spaces, wrap};
 
 pub const CHARACTER: f64 = 12.0;
 pub const LINE: f64 = 28.0;
-const COLUMNS: usize = 48;
 
 pub type Point = (f64, f64);
 
@@ -22,9 +21,15 @@ pub struct Block {
 }
 
 impl Block {
-    pub fn of(text: &Text, remark: Option<Text>, scale: f64, padding: f64) -> Block {
+    pub fn of(
+        text: &Text,
+        remark: Option<Text>,
+        columns: usize,
+        scale: f64,
+        padding: f64,
+    ) -> Block {
         // A huge term is set wider, so as not to make a tower.
-        let mut lines = wrap(text, COLUMNS.max((4 * text.width()).isqrt()), &spaces(0));
+        let mut lines = wrap(text, columns.max((4 * text.width()).isqrt()), &spaces(0));
         lines.extend(remark);
         lines.retain(|line| !line.is_empty());
         let columns = lines.iter().map(Text::width).max().unwrap_or(0);

@@ -17,6 +17,9 @@ const PADDING: f64 = 10.0;
 const SHORT_ARROW: f64 = 32.0;
 /// The ranker that keeps arrows shortest is too slow for more transitions than this.
 const FEW: usize = 150;
+/// The widths to try for a state's lines.
+const COLUMNS: [usize; 4] = [48, 36, 28, 20];
+const SLIDE: Point = (1280.0, 720.0);
 
 pub struct Drawing {
     pub width: f64,
@@ -34,10 +37,29 @@ pub struct Arrow {
     pub label: Block,
 }
 
+/// States are set on more lines if the drawing then fits a slide much better.
 pub fn lay_out(graph: &Graph) -> Result<Drawing, Limit> {
+    let mut best = with_columns(graph, COLUMNS[0])?;
+    for columns in COLUMNS[1..].iter().filter(|_| graph.transitions.len() <= FEW) {
+        let narrower = with_columns(graph, *columns)?;
+        if narrower.scale_on_slide() > 1.1 * best.scale_on_slide() {
+            best = narrower;
+        }
+    }
+    Ok(best)
+}
+
+impl Drawing {
+    /// At most 1, since its type is large enough as it is.
+    fn scale_on_slide(&self) -> f64 {
+        (SLIDE.0 / self.width).min(SLIDE.1 / self.height).min(1.0)
+    }
+}
+
+fn with_columns(graph: &Graph, columns: usize) -> Result<Drawing, Limit> {
     let depths = layers::depths(graph);
     let routed = layers::routed(graph, &depths);
-    let (mut boxes, mut labels) = blocks(graph, &routed);
+    let (mut boxes, mut labels) = blocks(graph, &routed, columns);
 
     // Loops, and arrows that only name their target, stand in a column at the right of their box.
     let mut beside = vec![Vec::new(); boxes.len()];
@@ -81,7 +103,7 @@ pub fn lay_out(graph: &Graph) -> Result<Drawing, Limit> {
 }
 
 /// The boxes and the labels. States are numbered only if some label has to name one.
-fn blocks(graph: &Graph, routed: &[bool]) -> (Vec<Block>, Vec<Block>) {
+fn blocks(graph: &Graph, routed: &[bool], columns: usize) -> (Vec<Block>, Vec<Block>) {
     let steps = || graph.transitions.iter().zip(routed);
     let is_numbered = steps().any(|(step, routed)| !routed && step.from != step.to);
     let number = |state: usize, is_shown: bool| match is_shown {
@@ -90,11 +112,11 @@ fn blocks(graph: &Graph, routed: &[bool]) -> (Vec<Block>, Vec<Block>) {
     };
     let boxes = graph.states.iter().enumerate().map(|(index, state)| {
         let text = number(index, is_numbered).then(&state.text);
-        Block::of(&text, state.ending.map(remark), 1.0, PADDING)
+        Block::of(&text, state.ending.map(remark), columns, 1.0, PADDING)
     });
     let labels = steps().map(|(step, routed)| {
         let text = number(step.to, !routed && step.from != step.to).then(&caption(step));
-        Block::of(&text, None, LABEL_SCALE, 2.0)
+        Block::of(&text, None, columns, LABEL_SCALE, 2.0)
     });
     (boxes.collect(), labels.collect())
 }
