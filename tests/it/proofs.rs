@@ -56,6 +56,9 @@ fn a_file_with_no_derivation_or_no_language_is_an_error() {
 fn a_run_from_what_is_not_known_is_never_right() {
     let folder = Folder::with("a.proof", "language refs\nref 1\n→ 7\nwhere μ = ?");
     folder.run(&["a.proof"]).failed("1: unfinished at line 3\n", &["undecided"]);
+    folder.pipe(&[], ":load a.proof\n:export a.txt");
+    let figure = folder.read("a.txt");
+    assert!(figure.contains("7  (undecided)") && !figure.contains("(open)"), "{figure}");
 }
 
 #[test]

@@ -8,7 +8,8 @@ use lectern_syntax::grammar::Style;
 use lectern_syntax::term::Term;
 use lectern_syntax::written::Prompt;
 
-use super::checking::{Exercise, Mark, Verdict, check};
+use super::checking::check;
+use super::exercise::{Exercise, Mark, Verdict};
 use super::outline::{Written, derivations};
 use super::reading::{Reading, Stated};
 use super::runs::steps_from;

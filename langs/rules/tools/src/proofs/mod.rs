@@ -2,6 +2,8 @@
 
 mod building;
 mod checking;
+mod components;
+mod exercise;
 mod grading;
 mod messages;
 mod outline;
@@ -9,9 +11,10 @@ mod reading;
 mod refining;
 mod runs;
 mod statements;
+mod trees;
 
 pub use building::Draft;
-pub use checking::{Exercise, Mark, MarkedLine, Verdict};
+pub use exercise::{Exercise, Mark, MarkedLine, Verdict};
 pub use grading::Sheet;
 pub use outline::{LanguageLine, language_line};
 pub use refining::Refinement;

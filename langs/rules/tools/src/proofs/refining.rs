@@ -5,7 +5,8 @@ use lectern_engine::{Engine, Scope};
 use lectern_kit::{Limit, Settings, Source, Span, limit};
 use lectern_syntax::written::Prompt;
 
-use super::checking::{MarkedLine, check};
+use super::checking::check;
+use super::exercise::MarkedLine;
 use super::outline::{Written, derivations};
 use super::reading::Reading;
 use super::statements::Node;

@@ -11,7 +11,8 @@ use lectern_syntax::term::{Key, Map, Term};
 use lectern_syntax::written::Judgment;
 use rustc_hash::FxHashSet;
 
-use super::checking::{Checker, Verdict};
+use super::checking::Checker;
+use super::exercise::Verdict;
 use super::messages;
 use super::reading::Stated;
 use super::statements::{rules_named, vouch};

@@ -88,6 +88,7 @@ impl Presenter<'_> {
 fn failure(line: &MarkedLine) -> Option<Text> {
     let mark = line.mark.as_ref()?;
     Some(match mark.verdict {
+        Verdict::Unfinished if line.is_undecided => Text::of(Role::Redex, "(undecided)"),
         Verdict::Unfinished => Text::of(Role::Redex, "(open)"),
         _ => Text::of(Role::Failure, format!("✗ {}", mark.error.message)),
     })
