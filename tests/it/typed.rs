@@ -18,6 +18,7 @@ fn a_type_error_points_at_the_subterm_and_names_both_types() {
             ":1:11",
             "`one` has the type `sym`, but Quote needs `int`",
         ),
+        ("typed-uscheme", "[@ car (int bool)]", ":1:9", "`int` has the kind `*`"),
         (
             "nano-ml",
             "(lambda (x) (cons x x))",
@@ -72,8 +73,47 @@ fn what_a_language_lacks_is_refused_in_its_own_words() {
 }
 
 #[test]
+fn a_variable_that_would_capture_is_renamed_as_in_the_book() {
+    let constant = "(type-lambda ['a] (type-lambda ['b7] (lambda ([x : 'a] [y : 'b7]) x)))";
+    let lines = format!("(val k {constant})\n(type-lambda ['b7 'b-0] [@ k (pair 'b7 'b-0)])");
+    let echo = typed("typed-uscheme", &lines).out;
+    assert!(echo.contains("(forall ['b-1] ((pair 'b7 'b-0) 'b-1 ->"), "{echo}");
+}
+
+#[test]
+fn a_written_type_may_have_any_name_but_no_inner_forall() {
+    check(
+        "nano-ml",
+        "(val forall 1)\n(check-type '() (list real))",
+        "1 : int\nThe only test passed.\n",
+    );
+    typed("nano-ml", "(check-type 1 real)").complained(&["`int`", "`real`"]);
+    typed("nano-ml", "(check-type '() (list (pair int ('a -> 'b))))")
+        .complained(&["must quantify"]);
+    typed("nano-ml", "(check-type car (list (forall ['a 'b] 'a)))").failed("", &["inside a type"]);
+}
+
+#[test]
+fn an_unreserved_keyword_wins_over_an_inherited_form() {
+    let rules = "lectern 2\nlanguage Mine\nextends uscheme\nunreserved \"twice\"\n\
+                 Exp e ::= ... | \"(\" \"twice\" e \")\"\n(Twice) (twice e) ⇓ (v . v)   if e ⇓ v\n";
+    Folder::with("mine.lang", rules)
+        .pipe(&["-l", "mine.lang"], "(val twice 1)\n(twice twice)")
+        .printed("1\n(1 . 1)\n");
+}
+
+#[test]
+fn the_environment_shows_values_as_they_are_echoed() {
+    let arrays = "(val a (make-array 2 (make-array 2 0)))\n(array-put (array-at a 0) 1 5)\n:env";
+    assert_in_order(&typed("typed-impcore", arrays).out, ["globals", "a = [[0 5] [0 5]]"]);
+    let functions = typed("uscheme", "(record p (a b))\n(val fs (list1 car))\n:env").out;
+    assert_in_order(&functions, ["fs = (<function>)", "p-a = <function>", "p? = <function>"]);
+}
+
+#[test]
 fn misuse_of_the_notation_is_an_error_at_load() {
     for (lines, phrase) in [
+        ("store σ shown by binary", "no function of one argument is named `binary`"),
         ("without forms Nothing", "no inherited form is named `Nothing`"),
         ("spelling \"<\" \">\" for \"(\"", "malformed spelling"),
         ("Exp e ::= ... | \"odd\" {prints schemes}", "expected a list of variables"),

@@ -1,7 +1,9 @@
 //! A state as `:env` lists it.
 
-use lectern_engine::State;
-use lectern_kit::{Binding, Name, Role, Slot, Text};
+use lectern_engine::modes::Mode;
+use lectern_engine::{Engine, Goal, Solver, State};
+use lectern_kit::{Binding, Name, Role, Settings, Slot, Text};
+use lectern_syntax::grammar::{Component, RelationId};
 use lectern_syntax::term::{Key, Map, Term};
 
 use crate::language::RuleLanguage;
@@ -75,21 +77,16 @@ impl RuleLanguage {
             } else {
                 (component.name == name).then_some(value)?
             };
-            let value = stored(state, value).filter(|_| names_locations(state)).unwrap_or(value);
-            // A closure's code is worth a look, but a primitive has only the rules' own bookkeeping.
-            let is_closure = value
-                .fields()
-                .iter()
-                .any(|field| field.height() > 1 || matches!(field, Term::Map(_)));
-            let echo = value
-                .constructor()
-                .and_then(|id| self.definition().grammar[id].echo.as_ref())
-                .filter(|_| !is_closure);
+            let value = &self.as_shown(component, value, state);
             let show = |longest| {
                 let mut printer = self.definition().printer(state.solution(), longest);
                 // A closure's environment would be all of the others again.
                 printer.legend = names_locations(state).then(Default::default);
-                echo.map_or_else(|| printer.term(value), Text::plain)
+                match value {
+                    Term::String(text) if component.shown_by.is_some() => clipped(text, longest),
+                    _ if self.is_closure(value) => printer.term(value),
+                    _ => printer.echoed_term(value),
+                }
             };
             let line = Text::plain(name.as_str()).and(Role::Plain, " = ").then(&show(SHOWN));
             Some(Binding {
@@ -99,11 +96,44 @@ impl RuleLanguage {
         });
         bindings.collect()
     }
+
+    /// What the component's `shown by` function makes of a value, if that is quick to say; or else
+    /// the value, or what it is the location of.
+    fn as_shown(&self, component: &Component, value: &Term, state: &State) -> Term {
+        const FUEL: u64 = 20_000;
+        let definition = self.definition();
+        let call = |relation: RelationId| {
+            let settings = Settings { fuel: Some(FUEL), ..Settings::default() };
+            let (mode, given) = (Mode::forward(&definition[relation]), [value.clone()]);
+            let goal =
+                Goal { relation, mode, given: given.into_iter().collect(), state: state.clone() };
+            Engine::new(&self.semantics, settings).first(&goal).ok()??.found.pop()
+        };
+        let function = component.shown_by.and_then(|(name, _)| definition.unary_function(name));
+        function.and_then(call).unwrap_or_else(|| {
+            stored(state, value).filter(|_| names_locations(state)).unwrap_or(value).clone()
+        })
+    }
+
+    /// A closure's code is worth a look, but a primitive has only the rules' own bookkeeping.
+    fn is_closure(&self, value: &Term) -> bool {
+        let form = |term: &Term| Some(&self.definition().grammar[term.constructor()?]);
+        let is_code = |field: &Term| {
+            matches!(field, Term::Map(_))
+                || (field.height() > 1 && form(field).is_some_and(|own| !own.hidden))
+        };
+        form(value).is_some_and(|own| own.echo.is_some()) && value.fields().iter().any(is_code)
+    }
 }
 
 /// Whether some component binds names to locations. `:env` then shows what those hold instead.
 pub fn names_locations(state: &State) -> bool {
     state.components().iter().any(|component| matches!(component, Term::Map(map) if matches!(map.iter().next(), Some((Key::Name(..), Term::Location(_))))))
+}
+
+fn clipped(text: &str, longest: usize) -> Text {
+    let shown = &text[..text.floor_char_boundary(longest)];
+    Text::plain(shown).and(Role::Faint, if shown.len() < text.len() { "…" } else { "" })
 }
 
 fn stored<'s>(state: &'s State, location: &Term) -> Option<&'s Term> {

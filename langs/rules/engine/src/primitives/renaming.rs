@@ -1,5 +1,6 @@
 //! Other names for what a form binds: new ones, given ones, or those of another term.
 
+use lectern_kit::syntax::Names;
 use lectern_kit::{Limit, Name};
 use lectern_syntax::term::{SortId, Term, Walk};
 
@@ -44,7 +45,7 @@ impl Primitives<'_> {
                     .as_deref()
                     .map_or(Ok(false), |state| self.may_be_outer(variable, state))?
             {
-                names[position] = self.primed(
+                names[position] = self.new_variant(
                     variable,
                     term,
                     &names,
@@ -59,8 +60,8 @@ impl Primitives<'_> {
         self.rebind(term, &opened, &names, state)
     }
 
-    /// With primes enough to be new. With `open`, some terms whose unknowns must never bring it in.
-    pub(super) fn primed(
+    /// The first of its variants that is new. With `open`, some terms whose unknowns must never bring it in.
+    pub(super) fn new_variant(
         &self,
         old: Variable,
         form: &Term,
@@ -69,18 +70,31 @@ impl Primitives<'_> {
         open: Option<(&[Term], &mut State)>,
     ) -> Result<Name, Limit> {
         let (mut new, supply) = (old, open.as_ref().and_then(|(_, state)| state.names()));
+        let mut tried = 0;
         while siblings.contains(&new.name)
             || form.mentions(&self.fuel, new.name)?
             || clashes(new)?
             || !supply.map_or(Ok(true), |supply| supply.is_new(new.name, &self.fuel))?
         {
-            new.name = Name::new(&format!("{}'", new.name));
+            new.name = self.variant(old.name, tried);
+            tried += 1;
         }
         if let Some((terms, state)) = open {
             state.names_mut().take(new.name);
             self.require_fresh(new.name, new.sort, &Term::list(terms.iter().cloned()), state)?;
         }
         Ok(new.name)
+    }
+
+    /// `x'`, `x''`, ...; but where names are atoms a prime looks like a quotation, so `x-0`, `x-1`, ...
+    fn variant(&self, name: Name, number: usize) -> Name {
+        if self.definition.options.lexicon.names != Names::Atoms {
+            return Name::new(&format!("{name}{}", "'".repeat(number + 1)));
+        }
+        let stem =
+            name.as_str().trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches('-');
+        let stem = if stem.contains(char::is_alphabetic) { stem } else { "x" };
+        Name::new(&format!("{stem}-{number}"))
     }
 
     /// `wanted` has the names for each of the form's binders, or nothing to leave them be.
@@ -104,7 +118,7 @@ impl Primitives<'_> {
         for position in 0..names.len() {
             if wanted[position].is_none() && wanted.contains(&Some(names[position])) {
                 names[position] =
-                    self.primed(bound[position], term, &names, &|_| Ok(false), None)?;
+                    self.new_variant(bound[position], term, &names, &|_| Ok(false), None)?;
             }
         }
         Ok(self.renamed(term, &opened, &names, state)?.ok_or(Refusal::WouldCapture)?)

@@ -243,7 +243,7 @@ impl Substitution<'_> {
         changed.map_or_else(|| outer.clone(), |all| Replacements { id: self.ids, all: all.into() })
     }
 
-    /// A bound name stays, unless a replacement would bring it into its scope. Then it gets primes.
+    /// A bound name stays, unless a replacement would bring it into its scope. Then it is renamed.
     fn names_that_capture_nothing(
         &mut self,
         term: &Term,
@@ -272,7 +272,7 @@ impl Substitution<'_> {
                     })
                 };
                 let state = self.state.as_deref_mut().filter(|_| !open.is_empty());
-                names[position] = primitives.primed(
+                names[position] = primitives.new_variant(
                     variable,
                     term,
                     &names,

@@ -112,6 +112,7 @@ impl Draft {
         {
             self.add_parentheses(*sort);
         }
+        self.prefer_keywords(&options.unreserved);
         let Draft { mut grammar, annotations, .. } = self;
         grammar.has_abstract_syntax =
             annotations.iter().any(|annotation| annotation.attributes.name.is_some());
@@ -120,6 +121,15 @@ impl Draft {
         checks::duties(&grammar)?;
         binders::resolve(&mut grammar, &annotations)?;
         Ok(grammar)
+    }
+
+    /// Of two forms that fit the first is taken, and an unreserved word is a keyword where it can be.
+    fn prefer_keywords(&mut self, unreserved: &[&str]) {
+        let Grammar { sorts, productions, .. } = &mut self.grammar;
+        let has_one = |id: &ConstructorId| {
+            productions[id.index()].words().any(|word| unreserved.contains(&word))
+        };
+        sorts.iter_mut().for_each(|sort| sort.productions.sort_by_key(|id| !has_one(id)));
     }
 
     /// `without forms Cond, "&&"` hides inherited forms, by their names or a keyword.
@@ -208,16 +218,19 @@ impl Draft {
         declaration: &Declaration,
         generations: &mut Vec<usize>,
     ) -> Result<(), Diagnostic> {
-        let ((((name, span), heading), initial), default) = parse(declaration.body(), |tokens| {
-            let value = any()
-                .and_is(keyword("default").not())
-                .repeated()
-                .at_least(1)
-                .to_slice()
-                .map(span_of);
-            let parts = name().then(quoted().or_not()).then(word("=").ignore_then(value).or_not());
-            parse_all(parts.then(keyword("default").ignore_then(remainder()).or_not()), tokens)
-        })?;
+        let (((((name, span), heading), shown_by), initial), default) =
+            parse(declaration.body(), |tokens| {
+                let value = any()
+                    .and_is(keyword("default").not())
+                    .repeated()
+                    .at_least(1)
+                    .to_slice()
+                    .map(span_of);
+                let shown_by = keyword("shown").then(keyword("by")).ignore_then(name());
+                let parts = name().then(quoted().or_not()).then(shown_by.or_not());
+                let parts = parts.then(word("=").ignore_then(value).or_not());
+                parse_all(parts.then(keyword("default").ignore_then(remainder()).or_not()), tokens)
+            })?;
         let generation = declaration.origin.generation;
         let inherited = self.grammar.components.iter().position(|old| old.name == name);
         let (index, sort) = match inherited.filter(|index| generations[*index] < generation) {
@@ -236,9 +249,10 @@ impl Draft {
         let heading =
             Name::new(&format!("{} {name}", heading.unwrap_or(declaration.keyword))).as_str();
         let is_environment = declaration.keyword == "environment";
-        self.grammar
-            .components
-            .insert(index, Component { name, heading, sort, is_environment, initial, default });
+        self.grammar.components.insert(
+            index,
+            Component { name, heading, sort, is_environment, initial, default, shown_by },
+        );
         Ok(())
     }
 

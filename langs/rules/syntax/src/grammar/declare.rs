@@ -6,7 +6,7 @@ use super::build::Draft;
 use super::judgment_forms::{self, Found, is_same_row, style_of};
 use super::model::Grammar;
 use super::options::Options;
-use super::relations::{Relation, RelationId};
+use super::relations::{Relation, RelationId, Style};
 use super::rows::{RowItem, row};
 use super::{checks, implicit, signs, sorts};
 use crate::outline::{Format, Outline};
@@ -21,6 +21,17 @@ pub struct Signature {
     /// Each `input` whose pattern is a configuration, with the sort that was made for it.
     pub configurations: Vec<(Span, SortId)>,
     pub warnings: Vec<Diagnostic>,
+}
+
+impl Signature {
+    pub fn unary_function(&self, name: Name) -> Option<RelationId> {
+        let is_it = |own: &Relation| {
+            own.style == Style::Function
+                && own.arrow == name.as_str()
+                && (own.left, own.places.len()) == (1, 2)
+        };
+        self.relations.iter().position(is_it).map(RelationId)
+    }
 }
 
 impl std::ops::Index<RelationId> for Signature {
@@ -52,7 +63,16 @@ pub fn signature(outline: &Outline, found: Found) -> Result<Signature, Diagnosti
     }
     let mut warnings = checks::hidden_metavariables(&grammar);
     let (relations, declared) = judgment_forms::declare(&grammar, outline, found, &mut warnings)?;
-    Ok(Signature { grammar, relations, declared, options, configurations, warnings })
+    let signature = Signature { grammar, relations, declared, options, configurations, warnings };
+    let mut shown_by = signature.grammar.components.iter().filter_map(|own| own.shown_by);
+    match shown_by.find(|(name, _)| signature.unary_function(*name).is_none()) {
+        Some((name, span)) => Err(Diagnostic::new(
+            format!("no function of one argument is named `{name}`"),
+            span,
+            format!("declare it, as in `function {name}(v) = t`"),
+        )),
+        None => Ok(signature),
+    }
 }
 
 /// Whether it is the start of a declared judgment, or what follows its `⊢`, with several places.

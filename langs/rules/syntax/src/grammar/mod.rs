@@ -30,7 +30,7 @@ pub use judgment_forms::{Found, declares_relation};
 pub use lexicon::for_programs;
 pub use membership::Sieve;
 pub use model::{
-    Binder, Duty, Field, FieldPath, Grammar, Item, Meaning, Production, Shape, Symbol,
+    Binder, Component, Duty, Field, FieldPath, Grammar, Item, Meaning, Production, Shape, Symbol,
 };
 pub use parser::{Dialect, Program, parse_program, unescape};
 pub use precedence::{Fixity, TIGHTEST};

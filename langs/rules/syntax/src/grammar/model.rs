@@ -199,6 +199,8 @@ pub struct Component {
     /// Where its first value is written, and where what a missing key reads as.
     pub initial: Option<Span>,
     pub default: Option<Span>,
+    /// The function that `:env` passes its values through.
+    pub shown_by: Option<(Name, Span)>,
 }
 
 /// What may follow a metavariable's letter.

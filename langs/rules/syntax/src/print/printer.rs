@@ -100,7 +100,16 @@ impl<'g> Printer<'g> {
 
     /// `if(gt(x, y), done)`
     pub fn abstract_term(&mut self, term: &Term) -> Text {
-        let style = std::mem::replace(&mut self.style, Style::Abstract);
+        self.term_in(Style::Abstract, term)
+    }
+
+    /// As a result is echoed.
+    pub fn echoed_term(&mut self, term: &Term) -> Text {
+        self.term_in(Style::Echo, term)
+    }
+
+    fn term_in(&mut self, style: Style, term: &Term) -> Text {
+        let style = std::mem::replace(&mut self.style, style);
         let text = self.term(term);
         self.style = style;
         text
