@@ -62,6 +62,8 @@ impl Export<'_> {
         renaming: &mut Renaming,
     ) -> Result<Shared<Proof>, Limit> {
         let (engine, source) = (self.engine, &within.proof.state);
+        // An entry that is used twice is written out twice, so the tree may dwarf the search.
+        engine.fuel().spend()?;
         self.nodes += 1;
         if self.nodes > limit::DERIVATION_NODES {
             return Err(Limit::Derivation);
