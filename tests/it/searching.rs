@@ -225,3 +225,15 @@ f n ⇓ m     if m = n * 7 and m > 10
 "#;
     with_rules(rules, "f 2").printed("first 3\n");
 }
+
+#[test]
+fn a_goal_that_was_answered_from_a_memo_is_no_cycle_when_it_comes_again() {
+    let row = |length| vec!["K"; length].join(" | ");
+    for idle in ["τ.(K | K) + K", "K + τ.(K | K) + K", "K + (τ.(K | K) + K) | 0"] {
+        let step =
+            |n| format!(":derive ({idle}) | ({}) --τ--> ({idle}) | ({})\n", row(n), row(n + 1));
+        let ran =
+            typed("ccs", &format!("K ≝ τ.(K | K) + K\n{}", (1..7).map(step).collect::<String>()));
+        assert_eq!((ran.err.as_str(), ran.out.matches("Par 2").count()), ("", 6), "{idle}");
+    }
+}

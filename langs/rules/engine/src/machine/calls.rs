@@ -39,8 +39,13 @@ impl<'p> Machine<'p> {
             self.code_for(call.procedure, base)
         };
         self.engine.fuel().spend()?;
-        if !call.is_structural && procedure.is_recursive && self.comes_round(call, code, base)? {
-            return Ok(Flow::Back);
+        if !call.is_structural && procedure.is_recursive {
+            if self.comes_round(call, code, base)? {
+                return Ok(Flow::Back);
+            }
+            if self.cycles.countdown == 0 {
+                return self.call_with_care(call, self.callee(call, code, base));
+            }
         }
         let has_asked = self.frame.own.notes.as_ref().is_some_and(|notes| !notes.asked.is_empty());
         if self.has_choices()
@@ -118,6 +123,9 @@ impl<'p> Machine<'p> {
             self.replace_frame(call, callee.code, callee.base, callee.own.calls);
         } else {
             self.push_frame(callee)?;
+        }
+        if self.cycles.countdown == 0 && !call.is_structural {
+            self.cycles.watch(goal.clone(), self.callers.len());
         }
         self.note_goal(goal, needed_by, depth);
         Ok(Flow::Forward)

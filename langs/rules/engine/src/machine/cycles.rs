@@ -15,10 +15,17 @@ use crate::verdict::{Blame, Halt, Reason};
 const EFFORT: [u64; 2] = [30, 4];
 
 impl CycleDetector {
+    /// The goal must be in progress, with so many callers: one that is only asked for may be
+    /// answered from a memo, and to meet it again is then no cycle.
+    pub fn watch(&mut self, goal: Rc<Goal>, depth: usize) {
+        self.picks = if self.goal.is_some() { 2 * self.picks + 1 } else { self.picks + 1 };
+        (self.goal, self.depth, self.countdown) = (Some(goal), depth, self.picks + 1);
+    }
+
     /// The goal has been left. Waiting a little longer each time, the next pick falls on another
     /// part of a loop, and in the end on one that stays.
     pub fn lose_sight(&mut self) {
-        (self.goal, self.depth, self.countdown) = (None, 0, self.picks);
+        (self.goal, self.depth, self.countdown) = (None, 0, self.picks + 1);
     }
 }
 
@@ -32,11 +39,7 @@ impl Machine<'_> {
         code: &Code,
         base: usize,
     ) -> Result<bool, Halt> {
-        if self.cycles.countdown == 0 {
-            self.watch(code, base);
-            return Ok(false);
-        }
-        self.cycles.countdown -= 1;
+        self.cycles.countdown = self.cycles.countdown.saturating_sub(1);
         let is_alike = |watched: &Rc<Goal>| {
             fingerprint(&watched.given, &watched.state)
                 == fingerprint(&self.slots[base..], &self.state)
@@ -49,26 +52,9 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn watch(&mut self, code: &Code, base: usize) {
-        self.cycles.picks = if self.cycles.goal.is_some() {
-            2 * self.cycles.picks + 1
-        } else {
-            self.cycles.picks + 1
-        };
-        // A tail call may yet put it in its caller's place, but it then ends with that.
-        let takes_place = self.frame.call().is_some_and(|call| self.takes_place(call));
-        (self.cycles.goal, self.cycles.depth) = (
-            Some(Rc::new(self.goal_of(code, base))),
-            self.callers.len() + usize::from(!takes_place),
-        );
-        self.cycles.countdown = self.cycles.picks;
-    }
-
-    #[inline(never)]
     fn is_watched(&mut self, call: &Call, code: &Code, base: usize) -> Result<bool, Halt> {
         let goal = self.goal_of(code, base);
-        let repeats = self.cycles.depth <= self.callers.len()
-            && self.cycles.goal.as_ref().is_some_and(|watched| goal.repeats(watched));
+        let repeats = self.cycles.goal.as_ref().is_some_and(|watched| goal.repeats(watched));
         if repeats {
             self.cut(call, Rc::new(goal), self.callers.len() - self.cycles.depth)?;
         }
