@@ -237,3 +237,26 @@ fn a_goal_that_was_answered_from_a_memo_is_no_cycle_when_it_comes_again() {
         assert_eq!((ran.err.as_str(), ran.out.matches("Par 2").count()), ("", 6), "{idle}");
     }
 }
+
+#[test]
+fn a_call_that_can_solve_its_unknowns_in_very_many_ways_takes_the_first() {
+    let rules = r#"
+Int n ::= integer
+Type τ ::= "var" n | "list" τ {prefix 3} | "(" τ ")" | τ "→" τ {right 1}
+Exp e ::= "x" | "λ" e
+typing e : τ
+relation n names τ until n'
+(X)    x : τ
+(Abs)  λ e : τ1 → τ2   if e : τ2
+(New)    n names τ until n + 1   if τ = var n
+(Fun)    n names τ1 → τ2 until n2   if n names τ1 until n1 and n1 names τ2 until n2
+(Other)  n names τ until n
+function count(τ) = n
+count(τ) = n   if 0 names τ until n
+input e
+  e : τ
+  n = count(τ)
+  echo "{n}: {τ}"
+"#;
+    with_rules(rules, "λ λ λ x").printed("4: var 0 → var 1 → var 2 → var 3\n");
+}

@@ -54,7 +54,9 @@ impl<'a> Interpreter<'a> {
     pub fn evaluate(&self, goal: &Goal) -> Result<Called, Halt> {
         self.engine.fuel().spend()?;
         // If only one equation can apply, then it does, or the call has no value.
-        let Some(mut guards) = self.guards(goal, 1)? else { return Ok(Called::Waits) };
+        let Some(mut guards) = self.guards(goal, 2)?.filter(|guards| guards.len() < 2) else {
+            return Ok(Called::Waits);
+        };
         let Some(Guard { equation, commit, scope, .. }) = guards.pop() else {
             return Ok(Called::Undefined);
         };
@@ -71,13 +73,14 @@ impl<'a> Interpreter<'a> {
     /// The index of the equation that applies, and what its left side and its conditions bind.
     pub fn equation_for(&self, goal: &Goal) -> Result<Option<(usize, Scope)>, Halt> {
         Ok(self
-            .guards(goal, 1)?
+            .guards(goal, 2)?
+            .filter(|guards| guards.len() < 2)
             .and_then(|mut guards| guards.pop())
             .map(|guard| (guard.rule, guard.scope)))
     }
 
-    /// In order, up to the first that is sure to hold. `None` if there are more than `most`, or if
-    /// the unknowns keep that from being known.
+    /// In order, up to the first that is sure to hold, and no more than `most`. `None` if the unknowns
+    /// keep them from being known.
     pub(super) fn guards(&self, goal: &Goal, most: usize) -> Result<Option<Vec<Guard<'a>>>, Halt> {
         let (interpreter, unknowns) = (Interpreter::new(self.engine), self.unknowns_seen_by(goal)?);
         let (mut start, mut guards) = (Scope::of(goal), Vec::new());
@@ -111,7 +114,7 @@ impl<'a> Interpreter<'a> {
                     waits,
                 });
                 let is_sure = guards.last().is_some_and(|guard| !guard.solves && !guard.waits);
-                if is_sure || guards.len() > most { Err(Stop::Enough) } else { Ok(()) }
+                if is_sure || guards.len() == most { Err(Stop::Enough) } else { Ok(()) }
             })
         });
         match ended {
@@ -119,7 +122,7 @@ impl<'a> Interpreter<'a> {
                 Ok(None)
             }
             Err(Stop::Halt(halt)) => Err(halt),
-            _ => Ok(Some(guards).filter(|guards| guards.len() <= most)),
+            _ => Ok(Some(guards)),
         }
     }
 

@@ -188,7 +188,9 @@ impl Interpreter<'_> {
             None => None,
         };
         // The call goes on waiting in each case, and so sees whether an earlier equation applies.
-        let are_all = guards.as_ref().is_some_and(|guards| guards.iter().all(|guard| guard.solves));
+        let are_all = guards.as_ref().is_some_and(|guards| {
+            guards.len() < MOST_EQUATIONS && guards.iter().all(|guard| guard.solves)
+        });
         let solving = guards.into_iter().flatten().filter(|guard| guard.solves);
         let in_place =
             |guard: super::functions::Guard| guard.into_state().with_components_of(state);
