@@ -47,12 +47,16 @@ fn the_mistakes_of_redexs_benchmark_are_found() {
 }
 
 #[test]
-fn no_sound_model_is_accused() {
+fn no_sound_model_is_accused_and_each_of_its_rules_is_reached() {
     let mut models = files_in("tests/cases/redex");
     models.retain(|path| path.extension().unwrap() == "lang");
     models.push(project("tests/cases/theorems/compiler.lang"));
     assert_eq!(models.len(), 8);
-    in_two_threads(&models, |path| assert_passes(checked(&read(path), ":check")));
+    in_two_threads(&models, |path| {
+        let ran = checked(&read(path), ":check");
+        assert!(ran.out.contains("Every rule was reached"), "{path:?}: {}", ran.out);
+        assert_passes(ran);
+    });
 }
 
 #[test]
@@ -131,6 +135,7 @@ fn the_theorems_of_every_language_hold_and_reach_every_rule() {
             "typed-impcore",
             "typed-uscheme",
             "nano-ml",
+            "copl/While",
         ])
         .collect();
     in_two_threads(&names, |name| {

@@ -58,9 +58,7 @@ impl RuleLanguage {
             checked.lines.push(verdicts::summary(title, "case", tally));
         }
         if checked.counterexamples.is_empty() {
-            let theorems: Vec<_> =
-                chosen.iter().map(|index| &definition.theorems[*index]).collect();
-            checked.lines.extend(verdicts::caveats(definition, &theorems, &report.is_reached));
+            checked.lines.extend(verdicts::caveats(definition, &report.missed));
         }
         Ok(checked)
     }

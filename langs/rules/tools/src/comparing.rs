@@ -3,7 +3,6 @@
 use lectern_engine::{Engine, Execution, Watch};
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Role, Settings, Severity, Span, Text, count};
-use lectern_syntax::grammar::Style;
 use lectern_syntax::term::Term;
 
 use crate::check::{Behaviour, Comparison, Difference, compare};
@@ -25,7 +24,7 @@ impl RuleLanguage {
         times: u64,
         span: Span,
     ) -> Result<Compared, Diagnostic> {
-        let Comparison { tally, difference, differing } =
+        let Comparison { tally, difference, has_same_rules, missed } =
             compare(self, other, times).map_err(|limit| limit.at(span))?;
         if let Some(difference) = difference {
             let lines = difference.text.lines().map(Text::plain).collect();
@@ -43,24 +42,16 @@ impl RuleLanguage {
                 Diagnostic::new("nothing was compared", span, label).severity(Severity::Warning);
             return Ok(Compared { lines: Vec::new(), complaint: Some(warning) });
         }
-        let mut missed = Vec::new();
-        for (language, rules) in [self, other].into_iter().zip(&differing) {
-            let definition = language.definition();
-            let rules = rules
-                .iter()
-                .filter(|(_, is_reached)| !is_reached)
-                .map(|(rule, _)| &definition.rules[*rule]);
-            // Equations leave no trace in a derivation.
-            for rule in
-                rules.filter(|rule| definition[rule.conclusion.relation].style != Style::Function)
-            {
-                missed.extend(Some(rule.title()).filter(|title| !missed.contains(title)));
+        let mut titles = Vec::new();
+        for (language, rules) in [self, other].into_iter().zip(missed) {
+            for title in rules.into_iter().map(|rule| language.definition().rules[rule].title()) {
+                titles.extend((!titles.contains(&title)).then_some(title));
             }
         }
-        let reach = match (differing.iter().all(Vec::is_empty), missed.is_empty()) {
+        let reach = match (has_same_rules, titles.is_empty()) {
             (true, _) => "They have the same rules.".into(),
             (_, true) => "Every rule that differs was reached.".into(),
-            _ => format!("Of the rules that differ, no program reached {}.", missed.join(", ")),
+            _ => format!("Of the rules that differ, no program reached {}.", titles.join(", ")),
         };
         let lines = vec![
             Text::plain(format!(

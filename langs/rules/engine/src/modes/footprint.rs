@@ -171,8 +171,7 @@ impl FromIterator<usize> for ComponentSet {
 
 /// The variables of a rule that stand for proper parts of its subject.
 pub fn parts_of_subject(definition: &Definition, rule: &Rule) -> Vec<Name> {
-    let subject =
-        definition[rule.conclusion.relation].subject.map(|place| &rule.conclusion.places[place]);
+    let subject = definition.subject_of(rule);
     let has_parts = |subject: &&Pattern| match &*subject.form {
         Form::Plug(context, _) => {
             !definition.grammar.may_admit(context.sort, ConstructorId::HOLE.head())

@@ -23,7 +23,6 @@ pub struct Primitives<'d> {
 pub trait Guesser {
     fn below(&self, bound: usize) -> usize;
     fn term(&self, sort: SortId) -> Option<Term>;
-    fn count_operation(&self);
 
     /// A few lengths for a list, starting anywhere.
     fn lengths(&self) -> [usize; 4] {

@@ -16,7 +16,6 @@ impl Primitives<'_> {
         operands: &[Term],
         state: &mut State,
     ) -> Computed<()> {
-        guesser.count_operation();
         let needed = match (operation, operands) {
             // A key that is looked up had better be there.
             (Lookup | Entry, [map, key]) | (Member, [key, map])

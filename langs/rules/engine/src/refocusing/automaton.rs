@@ -153,7 +153,7 @@ impl Builder<'_> {
                 }
                 None => {
                     let rule = &definition.rules[*first];
-                    let (transition, is_exact) = self.rule(rule, subject_of(definition, rule));
+                    let (transition, is_exact) = self.rule(rule, definition.subject_of(rule));
                     let congruence =
                         congruence(definition, *first, moded_rule).filter(|_| is_exact);
                     Transition { congruence, ..transition }
@@ -170,7 +170,7 @@ impl Builder<'_> {
         let definition = self.definition;
         let redex = |index: &usize| {
             let rule = &definition.rules[*index];
-            let inner = subject_of(definition, rule).and_then(|subject| subject.parts().last());
+            let inner = definition.subject_of(rule).and_then(|subject| subject.parts().last());
             Transition { congruence: None, ..self.rule(rule, inner).0 }
         };
         let transitions = rules.iter().map(redex).collect();
@@ -285,10 +285,6 @@ impl Builder<'_> {
             }
         }
     }
-}
-
-fn subject_of<'r>(definition: &Definition, rule: &'r Rule) -> Option<&'r Pattern> {
-    definition[rule.conclusion.relation].subject.map(|place| &rule.conclusion.places[place])
 }
 
 /// Whether only the very same term matches it.

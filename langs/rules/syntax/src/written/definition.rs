@@ -6,6 +6,7 @@ use lectern_kit::Span;
 use lectern_kit::syntax::{Lexicon, Mismatch, Token};
 
 use super::analysis::Analysis;
+use super::pattern::Pattern;
 use super::rule::{Input, Rule};
 use super::spellings::Notation;
 use super::sugar::Sugar;
@@ -47,14 +48,17 @@ impl Definition {
         self.rules.iter().enumerate().filter(move |(_, rule)| rule.conclusion.relation == relation)
     }
 
+    /// The term that a rule's conclusion is about.
+    pub fn subject_of<'r>(&self, rule: &'r Rule) -> Option<&'r Pattern> {
+        Some(&rule.conclusion.places[self[rule.conclusion.relation].subject?])
+    }
+
     /// Whether a rule's subject may be a term with this head.
     pub fn may_be_about(&self, rule: usize, head: usize) -> bool {
-        let conclusion = &self.rules[rule].conclusion;
-        let Some(place) = self[conclusion.relation].subject.filter(|_| head != head::UNKNOWN)
+        let Some(pattern) = self.subject_of(&self.rules[rule]).filter(|_| head != head::UNKNOWN)
         else {
             return true;
         };
-        let pattern = &conclusion.places[place];
         match (pattern.as_variable(), pattern.constructor()) {
             (Some(_), _) => self.grammar.may_admit(pattern.sort, head),
             (_, wanted) => {

@@ -43,11 +43,10 @@ impl<'a> Backward<'a> {
         let definition = engine.definition;
         let of_relation = |id: RelationId| {
             let is_for_programs = |rule: &Rule| {
-                let subject = definition[id].subject.map(|place| &rule.conclusion.places[place]);
                 let is_hidden = |id: ConstructorId| {
                     definition.grammar[id].hidden && !definition.grammar[id].is_dotted
                 };
-                !subject.is_some_and(|subject| {
+                !definition.subject_of(rule).is_some_and(|subject| {
                     subject.any(&|part| part.constructor().is_some_and(is_hidden))
                 })
             };

@@ -8,7 +8,7 @@ use lectern_syntax::written::Rule;
 use rustc_hash::FxHashMap;
 
 use super::behaviour::{Behaviour, Side};
-use super::coverage::Trace;
+use super::coverage::{Aim, Trace};
 use super::generator::{Draft, Generator, with_generator};
 use super::places::Place;
 use super::search::{Care, Case, Outcome, Property, Tally, fingerprint, search};
@@ -17,8 +17,9 @@ use crate::language::RuleLanguage;
 pub struct Comparison {
     pub tally: Tally,
     pub difference: Option<Difference>,
-    /// For each language, the rules that the other lacks, each with whether a program reached it.
-    pub differing: [Vec<(usize, bool)>; 2],
+    pub has_same_rules: bool,
+    /// For each language, the rules that the other lacks, and that no program reached.
+    pub missed: [Vec<usize>; 2],
 }
 
 pub struct Difference {
@@ -42,8 +43,8 @@ pub fn compare(
     second: &RuleLanguage,
     times: u64,
 ) -> Result<Comparison, Limit> {
-    with_generator(first, differing(first, second), |one| {
-        with_generator(second, differing(second, first), |other| {
+    with_generator(first, Aim::Exercise(differing(first, second)), |one| {
+        with_generator(second, Aim::Exercise(differing(second, first)), |other| {
             let sides = [
                 Side { language: first, generator: one },
                 Side { language: second, generator: other },
@@ -66,14 +67,10 @@ pub fn compare(
                 difference = both[index].run(&case, Care::Thorough, &mut Trace::default())?.1;
                 difference.iter_mut().for_each(|own| own.sides.rotate_left(index));
             }
-            let differing = [one, other].map(|own| {
-                own.coverage
-                    .targets
-                    .iter()
-                    .map(|rule| (*rule, own.coverage.is_reached(*rule)))
-                    .collect()
-            });
-            Ok(Comparison { tally, difference, differing })
+            let has_same_rules =
+                one.coverage.targets.is_empty() && other.coverage.targets.is_empty();
+            let missed = [one, other].map(|own| own.coverage.missed().collect());
+            Ok(Comparison { tally, difference, has_same_rules, missed })
         })
     })
 }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use lectern_engine::{Halt, Proof};
 use lectern_kit::Shared;
+use lectern_syntax::grammar::Style;
 use lectern_syntax::term::{ConstructorId, Term};
 use lectern_syntax::written::{Definition, PremiseKind, Rule};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -14,9 +15,20 @@ use super::places::{size, weight};
 use super::search::Case;
 use super::terms::TermMaker;
 
+/// The rules that a search is after.
+pub enum Aim {
+    /// Each should be used once.
+    Reach(Vec<usize>),
+    /// They should be used as often as can be.
+    Exercise(Vec<usize>),
+}
+
 /// The rules that some try has used, and those that the search is after.
 pub struct Coverage {
     is_reached: Vec<Cell<bool>>,
+    /// Without the equations of functions, which are in no proof.
+    required: Vec<usize>,
+    /// Those that are wanted even when they have been reached.
     pub targets: Vec<usize>,
     /// Rules, each with the forms in the term that it is about, the outermost first.
     forms: Vec<(usize, Vec<ConstructorId>)>,
@@ -45,11 +57,17 @@ pub struct Corpus {
 }
 
 impl Coverage {
-    pub fn new(definition: &Definition, targets: Vec<usize>) -> Coverage {
+    pub fn new(definition: &Definition, aim: Aim) -> Coverage {
+        let (mut required, targets) = match aim {
+            Aim::Reach(rules) => (rules, Vec::new()),
+            Aim::Exercise(rules) => (rules.clone(), rules),
+        };
+        required.retain(|rule| {
+            definition[definition.rules[*rule].conclusion.relation].style != Style::Function
+        });
         let form = |(index, rule): (usize, &Rule)| {
             let relation = &definition[rule.conclusion.relation];
-            let subject =
-                &rule.conclusion.places[relation.subject.filter(|_| relation.is_declared())?];
+            let subject = definition.subject_of(rule).filter(|_| relation.is_declared())?;
             let mut forms = Vec::new();
             subject.visit(&mut |part| {
                 forms.extend(
@@ -62,6 +80,7 @@ impl Coverage {
         let forms = definition.rules.iter().enumerate().filter_map(form).collect();
         Coverage {
             is_reached: vec![Cell::new(false); definition.rules.len()],
+            required,
             targets,
             forms,
             effects: RefCell::default(),
@@ -70,6 +89,11 @@ impl Coverage {
 
     pub fn is_reached(&self, rule: usize) -> bool {
         self.is_reached[rule].get()
+    }
+
+    /// The rules of the aim that no try has used.
+    pub fn missed(&self) -> impl Iterator<Item = usize> {
+        self.required.iter().copied().filter(|rule| !self.is_reached(*rule))
     }
 
     pub fn is_wanted(&self, rule: usize) -> bool {

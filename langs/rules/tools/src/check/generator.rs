@@ -11,23 +11,25 @@ use lectern_syntax::written::{Definition, Pattern};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::backward::Backward;
-use super::coverage::{Coverage, kind_of};
+use super::coverage::{Aim, Coverage, kind_of};
 use super::enumerate::small_terms;
 use super::literals::{Literals, names_in};
 use super::partial_terms::PartialTerms;
 use super::places::{Place, replaced_at};
 use super::runner::Runner;
-use super::search::{Care, Case};
+use super::search::{Care, Case, fingerprint};
 use super::terms::TermMaker;
 use crate::language::RuleLanguage;
 
-const SEED: u64 = 4;
+const SEED: u64 = 1;
 const MOST_STATEMENTS: usize = 4;
 
-/// In visits to nodes: what a case costs, and a rule and an operation when they are run backward.
+/// In visits to nodes: what it costs to make a case, and each of its nodes.
 const PER_CASE: u64 = 300;
+const PER_NODE: u64 = 160;
+/// The same of a rule that is run backward, and of each node that it visits.
 const PER_GUESS: u64 = 10;
-const PER_OPERATION: u64 = 300;
+const PER_GUESSING_VISIT: u64 = 4;
 
 pub struct Generator<'a> {
     pub definition: &'a Definition,
@@ -41,6 +43,8 @@ pub struct Generator<'a> {
     /// By sort.
     redexes: Vec<OnceCell<Vec<(usize, Pattern)>>>,
     small: RefCell<FxHashMap<SortId, Rc<[Term]>>>,
+    /// By the fingerprint of a program, the names that it defines.
+    defined: RefCell<FxHashMap<u64, Vec<Name>>>,
     definitions: OnceCell<Vec<Vec<Term>>>,
 }
 
@@ -51,17 +55,18 @@ pub struct Draft {
     pub unknowns: State,
     /// About how deep what fills them should be.
     pub depth: usize,
+    /// They are filled by running rules backward, which does not give every term that they take.
+    pub is_guided: bool,
 }
 
-/// It steers towards the rules that are not yet reached, and the `targets`.
 pub fn with_generator<T>(
     language: &RuleLanguage,
-    targets: Vec<usize>,
+    aim: Aim,
     work: impl FnOnce(&Generator) -> T,
 ) -> T {
     let definition = language.definition();
     let (mut maker, coverage) =
-        (TermMaker::new(&definition.grammar, SEED), Coverage::new(definition, targets));
+        (TermMaker::new(&definition.grammar, SEED), Coverage::new(definition, aim));
     maker.literals = Literals::of(definition, &language.initial, &coverage.targets);
     let settings = Settings { fuel: Some(Care::Quick.fuel()), ..Settings::default() };
     let [engine, mut guessing] = [(); 2].map(|()| Engine::new(&language.semantics, settings));
@@ -77,6 +82,7 @@ pub fn with_generator<T>(
         guessing: &guessing,
         redexes: vec![OnceCell::new(); definition.grammar.sorts.len()],
         small: RefCell::default(),
+        defined: RefCell::default(),
         definitions: OnceCell::new(),
     })
 }
@@ -84,9 +90,8 @@ pub fn with_generator<T>(
 impl Generator<'_> {
     pub fn effort(&self) -> u64 {
         self.runner.effort()
-            + self.guessing.fuel().effort() / 2
+            + PER_GUESSING_VISIT * self.guessing.fuel().effort()
             + PER_GUESS * self.backward.effort.get() as u64
-            + PER_OPERATION * self.maker.operations.get()
     }
 
     /// Some cases have only the usual few names and numbers, so that these often meet.
@@ -98,13 +103,20 @@ impl Generator<'_> {
 
     /// From here on, terms may use the names that its program defines.
     pub fn blank(&self, program: Vec<Term>) -> Draft {
-        let defined = self
-            .runner
-            .state_after(&program)
-            .map(|state| self.defined_in(&state))
-            .unwrap_or_default();
-        self.maker.defined.replace(defined.into_iter().filter_map(|(_, name, _)| name).collect());
-        Draft { case: Case { program, terms: Vec::new() }, unknowns: State::new([]), depth: 2 }
+        let names = || {
+            let defined = self.runner.state_after(&program).map(|state| self.defined_in(&state));
+            defined.into_iter().flatten().filter_map(|(_, name, _)| name).collect()
+        };
+        let mut known = self.defined.borrow_mut();
+        self.maker
+            .defined
+            .replace(known.entry(fingerprint(&program)).or_insert_with(names).clone());
+        Draft {
+            case: Case { program, terms: Vec::new() },
+            unknowns: State::new([]),
+            depth: 2,
+            is_guided: self.maker.below(12) > 0,
+        }
     }
 
     pub fn small(&self, sort: SortId) -> Rc<[Term]> {
@@ -126,9 +138,24 @@ impl Generator<'_> {
             redexes.iter().filter(|(rule, _)| self.coverage.is_wanted(*rule)).collect();
         let wanted = self.maker.pick(&wanted).copied().filter(|_| self.maker.below(2) == 0);
         let (rule, redex) = wanted.or_else(|| self.maker.pick(redexes))?;
-        let mut redex = self.partial_terms.partial_term(redex, sort, redexes, unknowns);
+        Some(self.instance(*rule, redex, sort, unknowns))
+    }
+
+    /// A term with unknowns that fits one of a rule's patterns, or nearly.
+    pub fn instance(
+        &self,
+        rule: usize,
+        pattern: &Pattern,
+        sort: SortId,
+        unknowns: &mut State,
+    ) -> Term {
+        let rule = &self.definition.rules[rule];
+        let tied = self.tied(rule, pattern, sort, unknowns);
+        let pattern = tied.as_ref().unwrap_or(pattern);
+        let mut redex =
+            self.partial_terms.partial_term(pattern, sort, self.redexes(sort), unknowns);
         // In a rule about `(f e1 e2)` that mentions "-", that is the likeliest f.
-        let mut own = names_in(&self.definition.rules[*rule]);
+        let mut own = names_in(rule);
         own.retain(|name| self.maker.literals.of_rules.contains(name));
         if !own.is_empty() && self.maker.below(4) > 0 {
             let holes = self.holes(Place::of(sort), &redex, |hole| self.grammar.is_name_sort(hole));
@@ -136,11 +163,11 @@ impl Generator<'_> {
                 redex = replaced_at(&redex, &hole.path, name.clone());
             }
         }
-        Some(match self.maker.below(4) {
-            0 => self.shared(Place::of(sort), &redex, unknowns).unwrap_or(redex),
+        match self.maker.below(if tied.is_some() { 6 } else { 4 }) {
+            0 | 4.. => self.shared(Place::of(sort), &redex, unknowns).unwrap_or(redex),
             1 | 2 => self.with_effects(sort, redex),
             _ => redex,
-        })
+        }
     }
 
     /// Anything that fits the place, and is then perhaps an unknown.
@@ -210,7 +237,6 @@ impl Generator<'_> {
 
     /// The case as it would be read, if a program could write it.
     pub fn written(&self, case: &Case, places: &[Place]) -> Option<Case> {
-        const PER_NODE: u64 = 45;
         self.runner.spend(PER_NODE * case.size() as u64);
         let written = |place: Place, term| {
             place.written(self.grammar, term).filter(|own| !self.grammar.repeats_a_name(own))

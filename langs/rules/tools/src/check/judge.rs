@@ -32,7 +32,7 @@ impl Judge<'_> {
         let Generator { runner, definition, .. } = self.generator;
         let (mut verdict, deadline) = (
             Verdict { outcome: Outcome::Irrelevant, scope: None },
-            runner.effort() + 200 * care.fuel(),
+            runner.effort() + 300 * care.fuel(),
         );
         runner.engine.purpose.set(Purpose::Prove);
         let mut each_way = |way: Scope| {

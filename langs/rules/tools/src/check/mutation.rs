@@ -1,21 +1,20 @@
 //! Cases that differ a little from one that was worth keeping.
 
+use std::cmp::Reverse;
+
 use lectern_engine::State;
 use lectern_syntax::grammar::{Shape, Style};
 use lectern_syntax::term::{SortId, Term};
 
 use super::generator::{Draft, Generator};
+use super::partial_terms::unplugged;
 use super::places::{Place, Position, replaced_at};
 use super::search::Case;
 
 impl Generator<'_> {
     /// The `donor` may lend parts.
     pub fn mutated(&self, parent: &Case, places: &[Place], donor: &Case) -> Option<Draft> {
-        let mut draft = Draft {
-            case: parent.clone(),
-            depth: self.maker.below(3),
-            ..self.blank(parent.program.clone())
-        };
+        let mut draft = self.copy_of(parent);
         let lent = self.parts_of(if self.maker.below(2) == 0 { parent } else { donor }, places);
         let mut forgets_types = self.maker.below(3) == 0;
         for _ in 0..[1, 1, 1, 2][self.maker.below(4)] {
@@ -37,14 +36,17 @@ impl Generator<'_> {
                 Some((root, at, (0..4).find_map(|_| self.changed(at, &lent, &mut draft.unknowns))?))
             };
             let Some((root, at, new)) = shared.or_else(changed) else { continue };
-            let Case { program, terms } = &mut draft.case;
-            let whole = program.iter_mut().chain(terms).nth(*root)?;
-            *whole = replaced_at(whole, &at.path, new);
+            draft.case.replace(*root, &at.path, new);
         }
         if forgets_types {
             self.forget_types(&mut draft, places);
         }
-        // In `e has τ`, the old τ is unlikely to go with the new e.
+        self.forget_others(&mut draft, parent, places);
+        Some(draft)
+    }
+
+    /// In `e has τ`, the old τ is unlikely to go with the new e.
+    fn forget_others(&self, draft: &mut Draft, parent: &Case, places: &[Place]) {
         for ((place, term), old) in
             places.iter().zip(&mut draft.case.terms).zip(&parent.terms).skip(1)
         {
@@ -52,7 +54,48 @@ impl Generator<'_> {
                 *term = self.anything(*place, &mut draft.unknowns);
             }
         }
+    }
+
+    /// The `host`, with the form that a rule is about in one of its places: most often the outermost,
+    /// where nothing else has to fit. It and the `donor` may lend parts.
+    pub fn aimed(&self, rule: usize, host: &Case, places: &[Place], donor: &Case) -> Option<Draft> {
+        let pattern = unplugged(self.definition.subject_of(&self.definition.rules[rule])?);
+        let parts = self.parts_of(host, places);
+        let mut sites: Vec<_> = parts.iter().collect();
+        sites.retain(|(_, part)| {
+            part.place.at_least.is_none() && self.grammar.is_subsort(pattern.sort, part.place.sort)
+        });
+        let outermost = sites.iter().min_by_key(|(root, part)| (Reverse(*root), part.path.len()));
+        let (root, at) =
+            outermost.filter(|_| self.maker.below(4) > 0).or(self.maker.pick(&sites))?;
+        let mut draft = Draft { is_guided: self.maker.below(2) == 0, ..self.copy_of(host) };
+        let mut new = self.instance(rule, pattern, at.place.sort, &mut draft.unknowns);
+        let (lent, eighths) =
+            ([parts.clone(), self.parts_of(donor, places)].concat(), self.maker.below(9));
+        let is_lent = |sort| !self.grammar.is_name_sort(sort) && self.maker.below(8) < eighths;
+        for hole in self.holes(at.place, &new, is_lent) {
+            if let Some(part) = self.borrowed(hole.place, &lent) {
+                new = replaced_at(&new, &hole.path, part);
+            }
+        }
+        draft.case.replace(*root, &at.path, new);
+        self.forget_others(&mut draft, host, places);
         Some(draft)
+    }
+
+    /// One of the parts that fits the place, if one is soon found.
+    fn borrowed(&self, place: Place, lent: &[(usize, Position)]) -> Option<Term> {
+        let mut parts = (0..8).filter_map(|_| self.maker.pick(lent)).map(|(_, part)| part);
+        let fits = |part: &&Position| {
+            part.place == place
+                || (part.place.at_least.or(place.at_least).is_none()
+                    && place.takes(self.grammar, &part.term))
+        };
+        parts.find(fits).map(|part| part.term.clone())
+    }
+
+    fn copy_of(&self, case: &Case) -> Draft {
+        Draft { case: case.clone(), depth: self.maker.below(3), ..self.blank(case.program.clone()) }
     }
 
     /// Each with the index of the statement or term that it is in.
@@ -85,15 +128,7 @@ impl Generator<'_> {
         unknowns: &mut State,
     ) -> Option<Term> {
         let (Position { place, term, .. }, maker) = (at, self.maker);
-        let borrowed = |place: Place| {
-            let parts = (0..8).filter_map(|_| maker.pick(lent)).map(|(_, part)| part);
-            let fits = |part: &&Position| {
-                part.place == place
-                    || (part.place.at_least.or(place.at_least).is_none()
-                        && place.takes(self.grammar, &part.term))
-            };
-            parts.into_iter().find(fits).map(|part| part.term.clone())
-        };
+        let borrowed = |place| self.borrowed(place, lent);
         if let Some(elements) = term.as_list().filter(|_| maker.below(4) > 0) {
             let (mut elements, inner) = (elements.to_vec(), place.inside(self.grammar, term, 0));
             match (maker.below(3), maker.below(elements.len() + 1)) {
@@ -146,11 +181,8 @@ impl Generator<'_> {
         let types: Vec<_> = typings.filter_map(|own| Some(own.places[own.type_place()?])).collect();
         let mut parts = self.parts_of(&draft.case, places);
         parts.retain(|(_, part)| part.place.at_least.is_none() && types.contains(&part.place.sort));
-        let Case { program, terms } = &mut draft.case;
-        let mut roots: Vec<_> = program.iter_mut().chain(terms).collect();
         for (root, part) in parts.into_iter().rev() {
-            *roots[root] =
-                replaced_at(roots[root], &part.path, draft.unknowns.new_unknown(part.place.sort));
+            draft.case.replace(root, &part.path, draft.unknowns.new_unknown(part.place.sort));
         }
     }
 

@@ -46,6 +46,9 @@ impl PartialTerms<'_> {
         state: &mut State,
     ) -> Term {
         let grammar = &self.definition.grammar;
+        if let Some(redex) = self.redex_giving(pattern, nested) {
+            return self.partial_term(redex, place, &[], state);
+        }
         match &*pattern.form {
             Form::Literal(term) if self.maker.below(4) > 0 => term.clone(),
             Form::Node(id, fields, _) => {
@@ -92,6 +95,32 @@ impl PartialTerms<'_> {
                 ),
             },
         }
+    }
+
+    /// What no program can write, such as a location, a program can compute.
+    fn redex_giving<'r>(
+        &self,
+        internal: &Pattern,
+        redexes: &'r [(usize, Pattern)],
+    ) -> Option<&'r Pattern> {
+        let (definition, grammar) = (self.definition, &self.definition.grammar);
+        let form = internal.constructor();
+        if !form
+            .map_or(grammar.is_subsort(internal.sort, SortId::LOCATION), |id| grammar[id].hidden)
+        {
+            return None;
+        }
+        let gives_it = |(rule, _): &&(usize, Pattern)| {
+            let conclusion = &definition.rules[*rule].conclusion;
+            conclusion.places.get(definition[conclusion.relation].left).map(unplugged).is_some_and(
+                |result| {
+                    result.constructor() == form && (form.is_some() || result.sort == internal.sort)
+                },
+            )
+        };
+        let (_, redex) =
+            self.maker.pick(&redexes.iter().filter(gives_it).collect::<Vec<_>>()).copied()?;
+        Some(unplugged(redex))
     }
 
     /// A term of the shape, with `inner` in its hole, and unknowns for its metavariables.
@@ -186,6 +215,11 @@ impl PartialTerms<'_> {
     }
 }
 
+/// The `e` of `E[e]`.
+pub fn unplugged(pattern: &Pattern) -> &Pattern {
+    if let Form::Plug(_, inner) = &*pattern.form { inner } else { pattern }
+}
+
 impl Guesser for TermMaker<'_> {
     fn below(&self, bound: usize) -> usize {
         TermMaker::below(self, bound)
@@ -193,9 +227,5 @@ impl Guesser for TermMaker<'_> {
 
     fn term(&self, sort: SortId) -> Option<Term> {
         TermMaker::term(self, sort, 1)
-    }
-
-    fn count_operation(&self) {
-        self.operations.update(|count| count + 1);
     }
 }

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::search::{Care, fingerprint};
 
 /// In visits to nodes.
-const PER_RULE: u64 = 100;
-const PER_COMPARISON: u64 = 10;
+const PER_RULE: u64 = 150;
+const PER_COMPARISON: u64 = 35;
 const PER_RUN: u64 = 100;
 
 pub struct Runner<'a> {

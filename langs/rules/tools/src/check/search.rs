@@ -8,17 +8,17 @@ use rustc_hash::FxHashSet;
 
 use super::coverage::{Corpus, Trace};
 use super::generator::{Draft, Generator};
-use super::places::{Place, size, weight};
+use super::places::{Place, replaced_at, size, weight};
 use super::shrink::smallest;
 
 /// In visits to nodes: about three seconds' worth.
-const EFFORT: u64 = 200_000_000;
+const EFFORT: u64 = 270_000_000;
 /// In nodes.
 pub const LARGEST: usize = 150;
 const MODEST: usize = 28;
 /// A language may have no more cases than these, so each is tried thoroughly.
 const FIRST_CASES: usize = 20;
-/// So many cases that pass end a search.
+/// So many cases that pass end a search, once every rule is reached.
 const ENOUGH: usize = 12_000;
 /// So many rounds that bring no new case end a search.
 const PATIENCE: usize = 3000;
@@ -151,8 +151,11 @@ pub fn search(
 
 impl Hunt<'_> {
     fn is_open(&self, times: u64) -> bool {
-        let needs_more =
-            |own: &Quarry| own.found.is_none() && ((own.tally.passed / ENOUGH) as u64) < times;
+        let needs_more = |own: &Quarry| {
+            let has_enough = (own.tally.passed / ENOUGH) as u64 >= times
+                && own.property.generator().coverage.missed().next().is_none();
+            own.found.is_none() && !has_enough
+        };
         self.quarries.iter().any(needs_more) && ((self.idle / PATIENCE) as u64) < times
     }
 
@@ -183,23 +186,29 @@ impl Hunt<'_> {
         Ok(())
     }
 
-    /// A new one, or a changed one.
+    /// A changed one that is aimed at some rule, any changed one, or a new one.
     fn next_case(&mut self, property: &dyn Property) -> Option<Case> {
-        let generator = property.generator();
+        let (generator, places) = (property.generator(), property.places());
+        let Generator { maker, coverage, .. } = generator;
         generator.start_case();
-        let pick = || self.corpus.pick(generator.maker, generator.coverage);
-        let draft = match (self.drafts > 100 && generator.maker.below(5) < 3).then(pick).flatten() {
-            Some(parent) => {
-                generator.mutated(&parent, property.places(), pick().as_deref().unwrap_or(&parent))
-            }
-            None => {
-                self.drafts += 1;
-                property.draft(self.drafts - 1)
-            }
+        let pick = || self.corpus.pick(maker, coverage);
+        let missed: Vec<_> = coverage.missed().collect();
+        let is_time = self.drafts > 500 && maker.below(3) == 0;
+        let aim = |rule: &usize| {
+            (0..4).find_map(|_| generator.aimed(*rule, &*pick()?, places, &*pick()?))
         };
-        let case = generator.written(&property.complete(draft?)?, property.places())?;
+        let draft = if let Some(draft) = maker.pick(&missed).filter(|_| is_time).and_then(aim) {
+            Some(draft)
+        } else if let Some(parent) = (self.drafts > 100 && maker.below(5) < 3).then(pick).flatten()
+        {
+            generator.mutated(&parent, places, pick().as_deref().unwrap_or(&parent))
+        } else {
+            self.drafts += 1;
+            property.draft(self.drafts - 1)
+        };
+        let case = generator.written(&property.complete(draft?)?, places)?;
         // A large case costs as much as many small ones, and seldom shows more.
-        (generator.maker.below(case.size().pow(3)) < MODEST.pow(3)).then_some(case)
+        (maker.below(case.size().pow(3)) < MODEST.pow(3)).then_some(case)
     }
 }
 
@@ -251,6 +260,13 @@ impl Quarry<'_> {
 }
 
 impl Case {
+    /// `root` counts the statements, and then the terms.
+    pub fn replace(&mut self, root: usize, path: &[usize], new: Term) {
+        if let Some(whole) = self.program.iter_mut().chain(&mut self.terms).nth(root) {
+            *whole = replaced_at(whole, path, new);
+        }
+    }
+
     pub fn fingerprint(&self) -> u64 {
         fingerprint(self.program.iter().chain(&self.terms))
     }

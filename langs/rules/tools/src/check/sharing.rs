@@ -3,9 +3,10 @@
 use lectern_engine::State;
 use lectern_kit::Span;
 use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{Form, Pattern};
+use lectern_syntax::written::{Form, Pattern, PremiseKind, Rule};
 
 use super::generator::Generator;
+use super::partial_terms::unplugged;
 use super::places::{Place, Position, replaced_at, replaced_everywhere, size};
 
 /// A redex such as `(λx. e1) e2` or `let x = e2 in e1`, and the paths to its unknowns.
@@ -41,8 +42,12 @@ impl Generator<'_> {
                 .pick(&parts.iter().filter(|other| are_twins(part, other)).collect::<Vec<_>>())
                 .copied()
         };
-        let pair =
-            (0..3).filter_map(|_| maker.pick(&parts)).find_map(|part| Some((part, twin_of(part)?)));
+        let mut holes = parts.iter().filter(|part| matches!(part.term, Term::Unknown(_)));
+        let tied = std::iter::from_fn(|| Some((holes.next()?, holes.clone())))
+            .find_map(|(hole, mut later)| Some((hole, later.find(|own| own.term == hole.term)?)));
+        let pair = tied.or_else(|| {
+            (0..3).filter_map(|_| maker.pick(&parts)).find_map(|part| Some((part, twin_of(part)?)))
+        });
         let (value, twin) = pair
             .filter(|_| maker.below(4) > 0)
             .or_else(|| maker.pick(&parts).map(|part| (part, part)))?;
@@ -69,6 +74,40 @@ impl Generator<'_> {
                 .into_iter()
                 .fold(naming.term, |whole, (path, part)| replaced_at(&whole, &path, part)),
         )
+    }
+
+    /// With one unknown for two metavariables that must agree, as in `e = e` or `tag(v1) = tag(v2)`.
+    pub fn tied(
+        &self,
+        rule: &Rule,
+        pattern: &Pattern,
+        sort: SortId,
+        unknowns: &mut State,
+    ) -> Option<Pattern> {
+        let has = |side: &Pattern, name| side.any(&|part| part.as_variable() == Some(name));
+        let are_equated = |a, b| {
+            rule.body.premises.iter().any(|own| {
+                matches!(&own.kind, PremiseKind::Equal(left, right) if has(left, a) && has(right, b))
+            })
+        };
+        let variables = pattern.variables();
+        let mut pairs = Vec::new();
+        for (index, (a, first)) in variables.iter().enumerate() {
+            for (b, _) in variables[..index].iter().filter(|(_, own)| own.sort == first.sort) {
+                if a == b || are_equated(*a, *b) || are_equated(*b, *a) {
+                    pairs.push(([*a, *b], first.sort));
+                }
+            }
+        }
+        let (names, own) = self.maker.pick(&pairs)?;
+        // What computes a value may stand for it.
+        let is_term = self.grammar.is_subsort(*own, sort) && !self.grammar.is_name_sort(*own);
+        let unknown = unknowns.new_unknown(if is_term { sort } else { *own });
+        Some(pattern.replacing(&|part| {
+            names
+                .contains(&part.as_variable()?)
+                .then(|| part.with_form(Form::Literal(unknown.clone())))
+        }))
     }
 
     /// Loops end, and the order of evaluation shows, where one part has an effect that another reads.
@@ -115,11 +154,9 @@ impl Generator<'_> {
         let mut names = at.place.positions(self.grammar, &at.term);
         names.retain(|part| part.term.as_name().is_some());
         let old = self.maker.pick(&names)?;
-        Some(replaced_everywhere(
-            &at.term,
-            &old.term,
-            self.maker.pick(self.maker.names(old.place.sort))?,
-        ))
+        let own = self.maker.pick(&names).map(|part| &part.term).filter(|own| **own != old.term);
+        let new = own.or_else(|| self.maker.pick(self.maker.names(old.place.sort)))?;
+        Some(replaced_everywhere(&at.term, &old.term, new))
     }
 
     fn variable(&self, sort: SortId, name: &Term) -> Term {
@@ -142,10 +179,7 @@ impl Generator<'_> {
                 && count(&is_term) == 2
                 && binds == grammar.has_binders
         };
-        let redexes = self
-            .redexes(place.sort)
-            .iter()
-            .map(|(_, redex)| if let Form::Plug(_, inner) = &*redex.form { inner } else { redex });
+        let redexes = self.redexes(place.sort).iter().map(|(_, redex)| unplugged(redex));
         let redex = *self.maker.pick(&redexes.filter(fits).collect::<Vec<_>>())?;
         let term = self.partial_terms.partial_term(redex, place.sort, &[], unknowns);
         let (name, mut holes) = (

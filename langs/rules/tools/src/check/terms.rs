@@ -17,8 +17,6 @@ pub struct TermMaker<'g> {
     names: Vec<OnceCell<Vec<Term>>>,
     /// It also makes what only rules can: hidden forms, and locations.
     makes_internal: bool,
-    /// How many have been run with this as their guesser.
-    pub operations: Cell<u64>,
     pub literals: Literals,
     /// How many leaves in eight are unusual ones.
     pub variety: Cell<usize>,
@@ -43,7 +41,6 @@ impl<'g> TermMaker<'g> {
             rng: RefCell::new(Rng::with_seed(seed)),
             ways: vec![Vec::new(); grammar.sorts.len()],
             names: vec![OnceCell::new(); grammar.sorts.len()],
-            operations: Cell::new(0),
             literals: Literals::default(),
             variety: Cell::new(0),
             usual_names: Cell::new(3),

@@ -5,11 +5,12 @@ use std::cell::RefCell;
 use lectern_engine::modes::{Mode, ModedTheorem};
 use lectern_engine::{Goal, Proof, Scope, Solver, State, Steps};
 use lectern_kit::{Limit, Shared};
-use lectern_syntax::grammar::{Relation, RelationId, Style};
+use lectern_syntax::grammar::{Duty, Relation, RelationId, Style};
 use lectern_syntax::term::{SortId, Term};
+use lectern_syntax::written::{Definition, Pattern, Rule};
 use rustc_hash::FxHashSet;
 
-use super::coverage::Trace;
+use super::coverage::{Aim, Trace};
 use super::generator::{Draft, Generator, with_generator};
 use super::judge::Judge;
 use super::places::{Place, size};
@@ -22,7 +23,8 @@ const MOST_STEPS: usize = 25;
 pub struct Report {
     /// For each theorem that was asked about.
     pub theorems: Vec<(Tally, Option<Counterexample>)>,
-    pub is_reached: Vec<bool>,
+    /// The rules that the theorems depend on, and that no case reached.
+    pub missed: Vec<usize>,
 }
 
 pub struct Counterexample {
@@ -68,7 +70,8 @@ struct Configuration {
 
 /// `times` is how much longer than usual to go on.
 pub fn check(language: &RuleLanguage, theorems: &[usize], times: u64) -> Result<Report, Limit> {
-    with_generator(language, Vec::new(), |generator| {
+    let aim = Aim::Reach(rules_behind(language.definition(), theorems));
+    with_generator(language, aim, |generator| {
         let claims: Vec<_> = theorems.iter().map(|index| Claim::new(generator, *index)).collect();
         let properties: Vec<_> = claims.iter().map(|claim| claim as &dyn Property).collect();
         let mut theorems = Vec::new();
@@ -80,10 +83,30 @@ pub fn check(language: &RuleLanguage, theorems: &[usize], times: u64) -> Result<
             };
             theorems.push((tally, found.map(stuck)));
         }
-        let is_reached =
-            (0..generator.definition.rules.len()).map(|rule| generator.coverage.is_reached(rule));
-        Ok(Report { theorems, is_reached: is_reached.collect() })
+        Ok(Report { theorems, missed: generator.coverage.missed().collect() })
     })
+}
+
+/// The rules that some theorems depend on, but for those that only a prelude can use.
+fn rules_behind(definition: &Definition, theorems: &[usize]) -> Vec<usize> {
+    let theorems = theorems.iter().map(|index| &definition.theorems[*index]);
+    let bodies = theorems.flat_map(|own| own.conclusions.iter().chain([&own.hypothesis]));
+    let (mut pending, mut used): (Vec<_>, _) = (bodies.collect(), FxHashSet::default());
+    while let Some(body) = pending.pop() {
+        for judgment in body.judgments().filter(|own| used.insert(own.relation)) {
+            pending.extend(definition.rules_of(judgment.relation).map(|(_, rule)| &rule.body));
+        }
+    }
+    let is_for_prelude = |part: &Pattern| {
+        part.constructor().is_some_and(|id| definition.grammar[id].duty == Some(Duty::ForPrelude))
+    };
+    let counts = |index: &usize| {
+        let Rule { text, conclusion, .. } = &definition.rules[*index];
+        text.is_some()
+            && used.contains(&conclusion.relation)
+            && !conclusion.patterns().any(|own| own.any(&is_for_prelude))
+    };
+    (0..definition.rules.len()).filter(counts).collect()
 }
 
 impl<'a> Claim<'a> {
@@ -357,10 +380,7 @@ impl Property for Claim<'_> {
         }
         let (mut start, mut depth) = (self.configuration(&case)?, draft.depth);
         start.state = start.state.with_unknowns_of(&draft.unknowns);
-        // Rules that are run backward do not give every term that they take.
-        if let Some(backward) =
-            self.judge.moded.backward.as_ref().filter(|_| generator.maker.below(12) > 0)
-        {
+        if let Some(backward) = self.judge.moded.backward.as_ref().filter(|_| draft.is_guided) {
             (start.state, depth) = (
                 generator.backward.one_way(backward, self.scope(&start), depth)?.state,
                 1 + generator.maker.below(2),

@@ -4,7 +4,6 @@ use lectern_engine::modes::ModedTheorem;
 use lectern_engine::{Engine, Proof, State};
 use lectern_kit::limit::with_commas;
 use lectern_kit::{Diagnostic, Role, Severity, Shared, Text, count};
-use lectern_syntax::grammar::{Duty, RelationId, Style};
 use lectern_syntax::term::{SortId, Term};
 use lectern_syntax::written::{DETERMINISM, Definition, Pattern, Theorem};
 
@@ -41,42 +40,9 @@ pub fn untried(title: &str, theorem: &Theorem, tally: Tally) -> Diagnostic {
         .severity(Severity::Warning)
 }
 
-/// That this is no proof, and which of the rules that the theorems depend on no term reached.
-pub fn caveats(definition: &Definition, theorems: &[&Theorem], is_reached: &[bool]) -> Vec<Text> {
-    let bodies =
-        theorems.iter().flat_map(|theorem| theorem.conclusions.iter().chain([&theorem.hypothesis]));
-    let (mut pending, mut used): (Vec<RelationId>, _) = (
-        bodies.flat_map(|body| body.judgments()).map(|judgment| judgment.relation).collect(),
-        Vec::new(),
-    );
-    while let Some(relation) = pending.pop() {
-        if !used.contains(&relation) {
-            used.push(relation);
-            pending.extend(
-                definition
-                    .rules_of(relation)
-                    .flat_map(|(_, rule)| rule.body.judgments())
-                    .map(|judgment| judgment.relation),
-            );
-        }
-    }
-    let is_for_prelude = |part: &Pattern| {
-        part.constructor().is_some_and(|id| definition.grammar[id].duty == Some(Duty::ForPrelude))
-    };
-    let is_missed = |(index, rule): &(usize, &lectern_syntax::written::Rule)| {
-        !is_reached[*index]
-            && rule.text.is_some()
-            && !rule.conclusion.patterns().any(|own| own.any(&is_for_prelude))
-            && used.contains(&rule.conclusion.relation)
-            && definition[rule.conclusion.relation].style != Style::Function
-    };
-    let missed: Vec<_> = definition
-        .rules
-        .iter()
-        .enumerate()
-        .filter(is_missed)
-        .map(|(_, rule)| rule.title())
-        .collect();
+/// That this is no proof, and which rules no case reached.
+pub fn caveats(definition: &Definition, missed: &[usize]) -> Vec<Text> {
+    let missed: Vec<_> = missed.iter().map(|rule| definition.rules[*rule].title()).collect();
     let reach = if missed.is_empty() {
         "Every rule was reached.".into()
     } else {
