@@ -74,6 +74,23 @@ fn a_rule_that_no_program_reaches_is_named() {
 }
 
 #[test]
+fn equations_that_differ_are_not_said_to_be_reached() {
+    let rules = |spare: &str| {
+        format!(
+            "lectern 2\nlanguage Coin\nExp e ::= \"toss\" | \"heads\"\nbig-step e ⇓ e'\n\
+             (Id) e ⇓ e\nfunction spare(e) = e'\nspare(e) = {spare}\n"
+        )
+    };
+    let folder = Folder::with("one.lang", rules("toss"));
+    let ran =
+        folder.write("two.lang", rules("heads")).pipe(&["-l", "one.lang"], ":compare two.lang");
+    assert_in_order(
+        &ran.out,
+        ["the same rules. Some equations differ, and may not have been used"],
+    );
+}
+
+#[test]
 fn what_cannot_be_compared_is_said() {
     compared("impcore", "nowhere.lang").complained(&["nowhere.lang"]);
     compared("impcore", "pairs.tsv").complained(&["expected a language or a rule file"]);

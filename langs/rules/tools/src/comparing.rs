@@ -3,6 +3,7 @@
 use lectern_engine::{Engine, Execution, Watch};
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Role, Settings, Severity, Span, Text, count};
+use lectern_syntax::grammar::Style;
 use lectern_syntax::term::Term;
 
 use crate::check::{Behaviour, Comparison, Difference, compare};
@@ -24,7 +25,7 @@ impl RuleLanguage {
         times: u64,
         span: Span,
     ) -> Result<Compared, Diagnostic> {
-        let Comparison { tally, difference, has_same_rules, missed } =
+        let Comparison { tally, difference, differing, missed } =
             compare(self, other, times).map_err(|limit| limit.at(span))?;
         if let Some(difference) = difference {
             let lines = difference.text.lines().map(Text::plain).collect();
@@ -42,24 +43,13 @@ impl RuleLanguage {
                 Diagnostic::new("nothing was compared", span, label).severity(Severity::Warning);
             return Ok(Compared { lines: Vec::new(), complaint: Some(warning) });
         }
-        let mut titles = Vec::new();
-        for (language, rules) in [self, other].into_iter().zip(missed) {
-            for title in rules.into_iter().map(|rule| language.definition().rules[rule].title()) {
-                titles.extend((!titles.contains(&title)).then_some(title));
-            }
-        }
-        let reach = match (has_same_rules, titles.is_empty()) {
-            (true, _) => "They have the same rules.".into(),
-            (_, true) => "Every rule that differs was reached.".into(),
-            _ => format!("Of the rules that differ, no program reached {}.", titles.join(", ")),
-        };
         let lines = vec![
             Text::plain(format!(
                 "No difference in {}; {} more met a limit.",
                 count(tally.passed, "program"),
                 lectern_kit::limit::with_commas(tally.undecided as u64)
             )),
-            Text::plain(reach),
+            Text::plain(reach([self, other], &differing, &missed)),
             Text::of(Role::Faint, "This is no proof. `:compare --longer` tries more programs."),
         ];
         Ok(Compared { lines, complaint: None })
@@ -150,4 +140,36 @@ fn in_words(Behaviour { statements, error }: &Behaviour) -> String {
     }
     parts.extend(error.iter().map(|error| format!("ends in an error ({error})")));
     if parts.is_empty() { "shows nothing".into() } else { parts.join(", then ") }
+}
+
+/// What is known of whether programs used the rules that differ.
+fn reach(
+    languages: [&RuleLanguage; 2],
+    differing: &[Vec<usize>; 2],
+    missed: &[Vec<usize>; 2],
+) -> String {
+    let (mut titles, mut has_rules, mut has_equations) = (Vec::new(), false, false);
+    for (side, definition) in languages.map(RuleLanguage::definition).into_iter().enumerate() {
+        for title in missed[side].iter().map(|rule| definition.rules[*rule].title()) {
+            titles.extend((!titles.contains(&title)).then_some(title));
+        }
+        for rule in &differing[side] {
+            match definition[definition.rules[*rule].conclusion.relation].style {
+                Style::Function => has_equations = true,
+                _ => has_rules = true,
+            }
+        }
+    }
+    let of_rules = match (has_rules, titles.is_empty()) {
+        (false, _) => "They have the same rules.".into(),
+        (true, true) => "Every rule that differs was reached.".into(),
+        (true, false) => {
+            format!("Of the rules that differ, no program reached {}.", titles.join(", "))
+        }
+    };
+    // Equations leave no trace in a derivation.
+    match has_equations {
+        true => format!("{of_rules} Some equations differ, and may not have been used."),
+        false => of_rules,
+    }
 }

@@ -17,8 +17,9 @@ use crate::language::RuleLanguage;
 pub struct Comparison {
     pub tally: Tally,
     pub difference: Option<Difference>,
-    pub has_same_rules: bool,
-    /// For each language, the rules that the other lacks, and that no program reached.
+    /// For each language, the rules and equations that the other lacks.
+    pub differing: [Vec<usize>; 2],
+    /// The rules among them that no program reached.
     pub missed: [Vec<usize>; 2],
 }
 
@@ -67,10 +68,9 @@ pub fn compare(
                 difference = both[index].run(&case, Care::Thorough, &mut Trace::default())?.1;
                 difference.iter_mut().for_each(|own| own.sides.rotate_left(index));
             }
-            let has_same_rules =
-                one.coverage.targets.is_empty() && other.coverage.targets.is_empty();
+            let differing = [one, other].map(|own| own.coverage.targets.clone());
             let missed = [one, other].map(|own| own.coverage.missed().collect());
-            Ok(Comparison { tally, difference, has_same_rules, missed })
+            Ok(Comparison { tally, difference, differing, missed })
         })
     })
 }
