@@ -35,8 +35,7 @@ fn rule_files(folder: &Path) -> Vec<PathBuf> {
     paths
         .into_iter()
         .flat_map(within)
-        // A model of Redex's has judgments, such as `a avoids τ`, that are terms too.
-        .filter(|path| !["parts", "redex"].iter().any(|own| path.parent().unwrap().ends_with(own)))
+        .filter(|path| !path.parent().unwrap().ends_with("parts"))
         .filter(|path| path.extension().is_some_and(|extension| extension == "lang"))
         .collect()
 }

@@ -39,7 +39,10 @@ fn a_printed_statement_parses_as_itself() {
 #[test]
 fn a_printed_judgment_reads_as_itself() {
     let (mut faults, mut read) = (Vec::new(), 0);
-    for (name, language) in every_language().into_iter().chain(random_languages()) {
+    // That model has judgments, such as `a avoids τ`, that are terms too.
+    let languages =
+        every_language().into_iter().filter(|(name, _)| !name.ends_with("let-poly-unify.lang"));
+    for (name, language) in languages.chain(random_languages()) {
         let definition = language.definition();
         let maker = Maker {
             language: &language,
