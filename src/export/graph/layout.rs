@@ -41,8 +41,12 @@ pub struct Arrow {
 pub fn lay_out(graph: &Graph) -> Result<Drawing, Limit> {
     let mut best = with_columns(graph, COLUMNS[0])?;
     for columns in COLUMNS[1..].iter().filter(|_| graph.transitions.len() <= FEW) {
+        let to_beat = 1.1 * best.scale_on_slide();
+        if to_beat >= 1.0 {
+            break;
+        }
         let narrower = with_columns(graph, *columns)?;
-        if narrower.scale_on_slide() > 1.1 * best.scale_on_slide() {
+        if narrower.scale_on_slide() > to_beat {
             best = narrower;
         }
     }
