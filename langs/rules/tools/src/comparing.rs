@@ -3,7 +3,6 @@
 use lectern_engine::{Engine, Execution, Watch};
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Role, Settings, Severity, Span, Text, count};
-use lectern_syntax::grammar::Style;
 use lectern_syntax::term::Term;
 
 use crate::check::{Behaviour, Comparison, Difference, compare};
@@ -154,9 +153,9 @@ fn reach(
             titles.extend((!titles.contains(&title)).then_some(title));
         }
         for rule in &differing[side] {
-            match definition[definition.rules[*rule].conclusion.relation].style {
-                Style::Function => has_equations = true,
-                _ => has_rules = true,
+            match definition.is_equation(&definition.rules[*rule]) {
+                true => has_equations = true,
+                false => has_rules = true,
             }
         }
     }

@@ -54,7 +54,7 @@ impl<'a> Interpreter<'a> {
     pub fn evaluate(&self, goal: &Goal) -> Result<Called, Halt> {
         self.engine.fuel().spend()?;
         // If only one equation can apply, then it does, or the call has no value.
-        let Some(mut guards) = self.guards(goal, 2)?.filter(|guards| guards.len() < 2) else {
+        let Some(mut guards) = self.guards_if_unambiguous(goal)? else {
             return Ok(Called::Waits);
         };
         let Some(Guard { equation, commit, scope, .. }) = guards.pop() else {
@@ -73,10 +73,14 @@ impl<'a> Interpreter<'a> {
     /// The index of the equation that applies, and what its left side and its conditions bind.
     pub fn equation_for(&self, goal: &Goal) -> Result<Option<(usize, Scope)>, Halt> {
         Ok(self
-            .guards(goal, 2)?
-            .filter(|guards| guards.len() < 2)
+            .guards_if_unambiguous(goal)?
             .and_then(|mut guards| guards.pop())
             .map(|guard| (guard.rule, guard.scope)))
+    }
+
+    /// No guard or one. `None` if there may be more.
+    fn guards_if_unambiguous(&self, goal: &Goal) -> Result<Option<Vec<Guard<'a>>>, Halt> {
+        Ok(self.guards(goal, 2)?.filter(|guards| guards.len() < 2))
     }
 
     /// In order, up to the first that is sure to hold, and no more than `most`. `None` if the unknowns

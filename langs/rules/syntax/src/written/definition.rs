@@ -48,6 +48,11 @@ impl Definition {
         self.rules.iter().enumerate().filter(move |(_, rule)| rule.conclusion.relation == relation)
     }
 
+    /// Whether it is one of a function's.
+    pub fn is_equation(&self, rule: &Rule) -> bool {
+        self[rule.conclusion.relation].style == Style::Function
+    }
+
     /// The term that a rule's conclusion is about.
     pub fn subject_of<'r>(&self, rule: &'r Rule) -> Option<&'r Pattern> {
         Some(&rule.conclusion.places[self[rule.conclusion.relation].subject?])

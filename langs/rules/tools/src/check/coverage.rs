@@ -6,7 +6,6 @@ use std::rc::Rc;
 
 use lectern_engine::{Halt, Proof};
 use lectern_kit::Shared;
-use lectern_syntax::grammar::Style;
 use lectern_syntax::term::{ConstructorId, Term};
 use lectern_syntax::written::{Definition, PremiseKind, Rule};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -62,9 +61,7 @@ impl Coverage {
             Aim::Reach(rules) => (rules, Vec::new()),
             Aim::Exercise(rules) => (rules.clone(), rules),
         };
-        required.retain(|rule| {
-            definition[definition.rules[*rule].conclusion.relation].style != Style::Function
-        });
+        required.retain(|rule| !definition.is_equation(&definition.rules[*rule]));
         let form = |(index, rule): (usize, &Rule)| {
             let relation = &definition[rule.conclusion.relation];
             let subject = definition.subject_of(rule).filter(|_| relation.is_declared())?;

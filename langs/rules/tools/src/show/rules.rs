@@ -2,7 +2,6 @@
 
 use lectern_kit::figure::{Above, Derivation, Node};
 use lectern_kit::{Role, Span, Text};
-use lectern_syntax::grammar::Style;
 use lectern_syntax::written::{Definition, Judgment, Rule, RuleSource};
 
 use super::source::written;
@@ -21,11 +20,8 @@ pub fn as_tree(definition: &Definition, rule: &Rule) -> Derivation {
     let is_one_line = |text: &&RuleSource| {
         rule.body.premises.iter().all(|premise| text.last_line.contains(premise.span))
     };
-    if let Some(text) = rule
-        .text
-        .as_ref()
-        .filter(is_one_line)
-        .filter(|_| definition[rule.conclusion.relation].style == Style::Function)
+    if let Some(text) =
+        rule.text.as_ref().filter(is_one_line).filter(|_| definition.is_equation(rule))
     {
         return Derivation { nodes: vec![node(None, written(grammar, text.last_line, &[], &[]))] };
     }
