@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Name};
-use lectern_syntax::grammar::{RelationId, Shape};
-use lectern_syntax::term::{SortId, Term, Unknown};
-use lectern_syntax::written::{Operation, Pattern};
+use lectern_terms::grammar::Shape;
+use lectern_terms::rule::{Operation, Pattern, RelationId};
+use lectern_terms::term::{SortId, Term, Unknown};
 
 use crate::modes::Conjunct;
 

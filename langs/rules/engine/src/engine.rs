@@ -4,17 +4,17 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Limit, Settings, deep, limit};
-use lectern_syntax::grammar::RelationId;
-use lectern_syntax::term::{Fuel, Term};
 use lectern_syntax::written::Definition;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::{Fuel, Term};
 use rustc_hash::FxHashSet;
 
 use crate::goal::Goal;
 use crate::modes::{Effects, Mode, ModedRules, NumberedRule, can_tell_garbage};
 use crate::plan::{Plans, Program, Purpose};
-use crate::primitives::Primitives;
 use crate::refocusing::RedexPositions;
 use crate::state::State;
+use crate::unknowns::Unifier;
 use crate::verdict::{Halt, Reason};
 
 pub struct Semantics {
@@ -30,7 +30,7 @@ pub struct Semantics {
 pub struct Engine<'r> {
     pub semantics: &'r Semantics,
     pub definition: &'r Definition,
-    pub primitives: Primitives<'r>,
+    pub primitives: Unifier<'r>,
     pub settings: Settings,
     pub purpose: Cell<Purpose>,
     /// Goals that a complete search has found to have no derivation.
@@ -77,7 +77,7 @@ impl<'r> Engine<'r> {
         let engine = Engine {
             semantics,
             definition,
-            primitives: Primitives::new(definition, settings.precision),
+            primitives: Unifier::new(definition, settings.precision),
             settings,
             purpose: Cell::new(Purpose::Answer),
             failure_cache: RefCell::default(),

@@ -4,9 +4,9 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use lectern_kit::{Name, Shared, Span};
-use lectern_syntax::grammar::RelationId;
-use lectern_syntax::term::{Term, Terms};
 use lectern_syntax::written::Definition;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::{Term, Terms};
 use rustc_hash::FxHashSet;
 
 use crate::chain::Chain;

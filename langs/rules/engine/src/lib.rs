@@ -14,11 +14,11 @@ pub mod kernel;
 mod machine;
 pub mod modes;
 mod plan;
-pub mod primitives;
 mod refocusing;
 mod search;
 mod state;
 mod supply;
+mod unknowns;
 mod verdict;
 
 pub use engine::{Engine, Semantics};
@@ -30,6 +30,7 @@ pub use plan::Purpose;
 pub use refocusing::Focus;
 pub use search::{Execution, Labelled, Phase, Reference, Repeater, Steps, Trouble, Watch, echo};
 pub use state::State;
+pub use unknowns::{Guesser, Unifier};
 pub use verdict::{
     Answers, Blame, Control, Halt, Reason, Request, Solver, Stop, Undecided, Verdict, Wanted,
     first_of,

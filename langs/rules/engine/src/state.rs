@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Shared};
-use lectern_syntax::term::{Fuel, Key, Solution, SortId, Term, Terms, terms};
-use lectern_syntax::written::Pattern;
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::{Fuel, Key, Solution, SortId, Term, Terms, terms};
 
 use crate::constraint::Constraint;
 use crate::supply::NameSupply;
@@ -222,7 +222,7 @@ impl State {
     }
 
     /// Whether each of these is still an unknown, and no two are the same.
-    pub fn keeps_apart(&self, unknowns: &[lectern_syntax::term::Unknown]) -> bool {
+    pub fn keeps_apart(&self, unknowns: &[lectern_terms::term::Unknown]) -> bool {
         let mut seen = rustc_hash::FxHashSet::default();
         unknowns.iter().all(|own| matches!(self.resolve(&Term::Unknown(*own)), Term::Unknown(now) if seen.insert(*now)))
     }

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use lectern_kit::{Env, Limit, Name};
-use lectern_syntax::term::{Fuel, Term};
+use lectern_terms::term::{Fuel, Term};
 use rustc_hash::FxHashSet;
 
 #[derive(Clone)]

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Span};
-use lectern_syntax::term::{SortId, Term};
 use lectern_syntax::written::Definition;
+use lectern_terms::term::{SortId, Term};
 
 use crate::goal::{Answer, Goal};
 use crate::plan::Purpose;

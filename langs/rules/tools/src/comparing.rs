@@ -3,7 +3,7 @@
 use lectern_engine::{Engine, Execution, Watch};
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Role, Settings, Severity, Span, Text, count};
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 
 use crate::check::{Behaviour, Comparison, Difference, compare};
 use crate::language::RuleLanguage;

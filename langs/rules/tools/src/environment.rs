@@ -3,8 +3,9 @@
 use lectern_engine::modes::Mode;
 use lectern_engine::{Engine, Goal, Solver, State};
 use lectern_kit::{Binding, Name, Role, Settings, Slot, Text};
-use lectern_syntax::grammar::{Component, RelationId};
-use lectern_syntax::term::{Key, Map, Term};
+use lectern_terms::grammar::Component;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::{Key, Map, Term};
 
 use crate::language::RuleLanguage;
 

@@ -28,7 +28,7 @@ pub use comparing::Compared;
 pub use language::RuleLanguage;
 pub use lectern_engine::State;
 pub use lectern_syntax::outline::Parent;
-pub use lectern_syntax::term::Term;
+pub use lectern_terms::term::Term;
 pub use proofs::{Draft, Exercise, LanguageLine, Mark, Refinement, Sheet, Verdict, language_line};
 pub use query::Query;
 pub use questions::Explained;

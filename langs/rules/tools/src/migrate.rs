@@ -2,8 +2,8 @@
 
 use lectern_engine::State;
 use lectern_kit::{Shared, deep};
-use lectern_syntax::grammar::Grammar;
-use lectern_syntax::term::{ConstructorId, Key, Map, Term};
+use lectern_terms::grammar::Grammar;
+use lectern_terms::term::{ConstructorId, Key, Map, Term};
 use rustc_hash::FxHashMap;
 
 use crate::language::RuleLanguage;

@@ -3,8 +3,9 @@
 use lectern_engine::State;
 use lectern_engine::modes::ModedRule;
 use lectern_kit::{Diagnostic, Severity, Span};
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{Form, Input, Judgment, Pattern, PremiseKind, Prompt, as_question};
+use lectern_syntax::written::{Input, Prompt, as_question};
+use lectern_terms::rule::{Form, Judgment, Pattern, PremiseKind};
+use lectern_terms::term::{SortId, Term};
 
 use crate::language::RuleLanguage;
 

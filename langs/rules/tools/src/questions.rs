@@ -1,14 +1,13 @@
 //! The questions that can be put to a language's rules.
 
-use lectern_engine::Purpose;
-use lectern_engine::State;
 use lectern_engine::modes::ModedRule;
-use lectern_engine::{Engine, Execution, Goal, Scope, Trouble, Watch};
+use lectern_engine::{Engine, Execution, Goal, Purpose, Scope, State, Trouble, Watch};
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Settings, Span, Text, limit};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::{Solution, SortId, Term};
-use lectern_syntax::written::{Form, Input, Pattern};
+use lectern_syntax::written::Input;
+use lectern_terms::rule::{Form, Pattern};
+use lectern_terms::term::{Solution, SortId, Term};
 
 use crate::explore::{Reach, outcomes, start_of_steps};
 use crate::language::RuleLanguage;

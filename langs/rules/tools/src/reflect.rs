@@ -2,7 +2,7 @@
 
 use lectern_engine::State;
 use lectern_kit::{Language, Name, Span};
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 
 use crate::language::RuleLanguage;
 

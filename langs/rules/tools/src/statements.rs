@@ -9,8 +9,8 @@ use lectern_kit::{
     Severity, Slot, Span, Text,
 };
 use lectern_syntax::grammar::{Opening, Program, Style};
-use lectern_syntax::term::{Solution, Term};
 use lectern_syntax::written::{Action, Input};
+use lectern_terms::term::{Solution, Term};
 
 use crate::environment::names_locations;
 use crate::language::RuleLanguage;

@@ -4,8 +4,9 @@
 use std::rc::Rc;
 
 use lectern_kit::Shared;
-use lectern_syntax::term::Term;
-use lectern_syntax::written::{Pattern, Premise};
+use lectern_terms::primitives::Refusal;
+use lectern_terms::rule::{Pattern, Premise};
+use lectern_terms::term::Term;
 
 use super::building::{Length, Unbuilt};
 use super::run::Observer;
@@ -14,7 +15,6 @@ use super::thread::Thread;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal, Proof};
 use crate::modes::{Conjunct, ModedRule, Task};
-use crate::primitives::Refusal;
 use crate::state::State;
 use crate::verdict::{Control, Halt, Stop, first_of};
 
@@ -233,7 +233,7 @@ impl Interpreter<'_> {
             premise.kind.judgment().is_none() && !matches!(conjunct.task, Task::Each(_))
         });
         if let Some(premise) = condition {
-            evidence.retain(|earlier| !matches!(earlier, Evidence::Condition(own, _) if own.span == premise.span && own.position != lectern_syntax::written::Position::Above));
+            evidence.retain(|earlier| !matches!(earlier, Evidence::Condition(own, _) if own.span == premise.span && own.position != lectern_terms::rule::Position::Above));
             evidence.push(Evidence::Condition(premise.clone(), scope.bindings.clone()));
         }
         let is_shown = condition.is_some();

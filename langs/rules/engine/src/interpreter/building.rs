@@ -1,15 +1,15 @@
 //! Building a term from a pattern. A part that has to wait is an unknown until it can be had.
 
 use lectern_kit::{Limit, Name, Text};
-use lectern_syntax::term::{SortId, Term, Terms};
-use lectern_syntax::written::{Form, Judgment, Message, Operation, Pattern, Repeated, listed};
+use lectern_terms::primitives::{PrimitiveFailure, Refusal};
+use lectern_terms::rule::{Form, Judgment, Message, Operation, Pattern, Repeated, listed};
+use lectern_terms::term::{SortId, Term, Terms};
 
 use super::functions::Called;
 use super::scope::{Interpreter, Scope};
 use crate::constraint::{Constraint, Delayed};
 use crate::goal::Goal;
 use crate::modes::Mode;
-use crate::primitives::{PrimitiveFailure, Refusal};
 use crate::verdict::{Control, Halt};
 
 pub enum Unbuilt {

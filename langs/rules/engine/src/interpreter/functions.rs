@@ -1,7 +1,7 @@
 //! Calls whose arguments have unknowns. The first equation that applies is used, so a call waits
 //! for as long as its unknowns could still decide which that is.
 
-use lectern_syntax::term::Unknown;
+use lectern_terms::term::Unknown;
 
 use super::scope::{Interpreter, Scope};
 use super::thread::Thread;

@@ -5,8 +5,9 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Span, deep};
-use lectern_syntax::term::{ConstructorId, SortId, Term, Unknown, head};
-use lectern_syntax::written::{Operation::*, Pattern};
+use lectern_terms::rule::Operation::*;
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::{ConstructorId, SortId, Term, Unknown, head};
 use rustc_hash::FxHashSet;
 
 use super::scope::Interpreter;

@@ -1,12 +1,12 @@
 //! Matching a term against a pattern, in every way. Where the term has unknowns, that is unification.
 
 use lectern_kit::{Name, deep};
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{Form, Operation, Pattern, Repeated, listed};
+use lectern_terms::primitives::PrimitiveFailure;
+use lectern_terms::rule::{Form, Operation, Pattern, Repeated, listed};
+use lectern_terms::term::{SortId, Term};
 
 use super::scope::{Interpreter, Scope, Then};
 use crate::modes::Task;
-use crate::primitives::PrimitiveFailure;
 use crate::verdict::Control;
 
 impl Interpreter<'_> {

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use lectern_kit::{Env, Name, Shared, Span};
-use lectern_syntax::term::Term;
-use lectern_syntax::written::listed;
+use lectern_terms::rule::listed;
+use lectern_terms::term::Term;
 
 use crate::chain::Chain;
 use crate::engine::Engine;

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use lectern_kit::Span;
-use lectern_syntax::term::{ConstructorId, SortId, Term, Terms};
-use lectern_syntax::written::{Form, Message, Operation, Pattern, listed};
+use lectern_terms::rule::{Form, Message, Operation, Pattern, listed};
+use lectern_terms::term::{ConstructorId, SortId, Term, Terms};
 use smallvec::SmallVec;
 
 use super::building::{Built, Length, Unbuilt};

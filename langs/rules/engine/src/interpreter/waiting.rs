@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Name};
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{Form, Operation, Pattern, Repeated, listed};
+use lectern_terms::primitives::PrimitiveFailure;
+use lectern_terms::rule::{Form, Operation, Pattern, Repeated, listed};
+use lectern_terms::term::{SortId, Term};
 
 use super::building::{Built, Unbuilt};
 use super::functions::Called;
@@ -12,7 +13,6 @@ use super::scope::{Interpreter, Scope};
 use crate::constraint::{Constraint, Delayed};
 use crate::goal::Goal;
 use crate::modes::{ComponentSet, Conjunct, Loop, Mode, Task};
-use crate::primitives::PrimitiveFailure;
 use crate::state::State;
 use crate::verdict::{Halt, Reason, Stop};
 

@@ -3,10 +3,9 @@
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Name};
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{
-    Form, Operation, Pattern, Premise, PremiseKind, binding_variables, listed,
-};
+use lectern_syntax::written::binding_variables;
+use lectern_terms::rule::{Form, Operation, Pattern, Premise, PremiseKind, listed};
+use lectern_terms::term::{SortId, Term};
 
 use super::duties::{Attempt, Duty, DutyKind, unrolled};
 use super::proposals::Urgency;

@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use lectern_kit::{Name, Span};
-use lectern_syntax::grammar::{RelationId, Style};
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{
-    Apart, Form, Judgment, Operation, Pattern, Premise, PremiseKind, Repeated, binding_variables,
-    listed,
+use lectern_syntax::grammar::Style;
+use lectern_syntax::written::{Apart, binding_variables};
+use lectern_terms::rule::{
+    Form, Judgment, Operation, Pattern, Premise, PremiseKind, RelationId, Repeated, listed,
 };
+use lectern_terms::term::{SortId, Term};
 
 use super::{Fault, Inference, Site, Slot, Statement};
 use crate::interpreter::Scope;

@@ -10,9 +10,10 @@ mod proposals;
 
 use std::rc::Rc;
 
-use lectern_syntax::grammar::{RelationId, Style};
-use lectern_syntax::term::{SortId, Term, Unknown};
-use lectern_syntax::written::{Pattern, Premise, Rule};
+use lectern_syntax::grammar::Style;
+use lectern_syntax::written::Rule;
+use lectern_terms::rule::{Pattern, Premise, RelationId};
+use lectern_terms::term::{SortId, Term, Unknown};
 
 use crate::engine::Engine;
 use crate::interpreter::Scope;

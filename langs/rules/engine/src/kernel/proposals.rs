@@ -2,11 +2,10 @@
 //! could lose an instance, but never make one: each duty is still checked afterwards.
 
 use lectern_kit::Name;
-use lectern_syntax::grammar::{Relation, RelationId, Style};
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{
-    Form, Operation, Pattern, PremiseKind, binding_variables, variables_of_binder,
-};
+use lectern_syntax::grammar::{Relation, Style};
+use lectern_syntax::written::{binding_variables, variables_of_binder};
+use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, RelationId};
+use lectern_terms::term::{SortId, Term};
 
 use super::check::Ways;
 use super::duties::{Attempt, Duty, DutyKind};

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use lectern_kit::Shared;
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 
 use super::frames::{Alternative, Choice, Flow, Frame, Machine, Memo};
 use crate::plan::{Exit, Op};

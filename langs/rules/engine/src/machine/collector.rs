@@ -1,6 +1,6 @@
 //! Drops the locations of a store that nothing can reach.
 
-use lectern_syntax::term::{Key, Map, Term};
+use lectern_terms::term::{Key, Map, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engine::Engine;

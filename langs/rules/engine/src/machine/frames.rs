@@ -5,7 +5,7 @@ use std::rc::{Rc, Weak};
 
 use lectern_kit::{Shared, Span};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 use rustc_hash::FxHashMap;
 
 use super::backoff::Backoff;

@@ -13,6 +13,7 @@ mod cycles;
 mod failures;
 mod frames;
 mod pure;
+mod quick;
 mod run;
 mod speculation;
 

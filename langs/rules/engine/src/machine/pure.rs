@@ -1,12 +1,13 @@
 //! The operations that change nothing but slots: tests, and building terms.
 
 use lectern_kit::Limit;
-use lectern_syntax::term::{ConstructorId, Term, Terms};
+use lectern_terms::primitives::{Computed, PrimitiveFailure};
+use lectern_terms::term::{ConstructorId, Term, Terms};
 use smallvec::SmallVec;
 
 use super::frames::Machine;
+use super::quick;
 use crate::plan::{Application, Exit, Expr, Link, Op, Operand, Part, Test};
-use crate::primitives::{Computed, PrimitiveFailure, quick};
 
 impl<'p> Machine<'p> {
     /// Runs up to the first operation of another kind, and gives it with its index. `None` if a test fails
@@ -204,7 +205,7 @@ impl<'p> Machine<'p> {
     ) -> Result<Option<Term>, Limit> {
         let mut terms = SmallVec::<[&Term; 4]>::new();
         operands.iter().for_each(|operand| terms.push(self.get(operand)));
-        if_any(self.engine.primitives.compute(*operation, sorts, &terms))
+        if_any(self.engine.primitives.perform(*operation, sorts, &terms))
     }
 
     #[inline(always)]

@@ -3,16 +3,16 @@
 use std::rc::Rc;
 
 use lectern_kit::Limit;
-use lectern_syntax::term::{SortId, Term, Terms, head};
+use lectern_terms::term::{SortId, Term, Terms, head};
 use smallvec::SmallVec;
 
 use super::collector::Collector;
 use super::frames::{Flow, Frame, Machine, Progress};
 use super::pure::if_any;
+use super::quick;
 use crate::engine::Engine;
 use crate::goal::Goal;
 use crate::plan::{Application, FormatString, Op, Operand, Program, Purpose};
-use crate::primitives::quick;
 use crate::verdict::{Answers, Blame, Halt, Verdict};
 
 impl Answers for Machine<'_> {

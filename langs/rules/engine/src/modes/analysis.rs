@@ -4,11 +4,9 @@ use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Span};
 use lectern_syntax::grammar::{Side, Style};
-use lectern_syntax::term::SortId;
-use lectern_syntax::written::{
-    Action, Apart, Body, Definition, Form, Input, Judgment, Operation, Pattern, Position, Premise,
-    PremiseKind, Rule,
-};
+use lectern_syntax::written::{Action, Apart, Body, Definition, Input, Rule};
+use lectern_terms::rule::{Form, Judgment, Operation, Pattern, Position, Premise, PremiseKind};
+use lectern_terms::term::SortId;
 
 use super::footprint::{Effects, Footprints, parts_of_subject};
 use super::moded_rule::{Conjunct, Mode, ModedRule, Task, given};

@@ -5,9 +5,9 @@
 use std::ops::Index;
 
 use lectern_kit::Name;
-use lectern_syntax::grammar::RelationId;
-use lectern_syntax::term::ConstructorId;
-use lectern_syntax::written::{Definition, Form, Pattern, PremiseKind, Rule, listed};
+use lectern_syntax::written::{Definition, Rule};
+use lectern_terms::rule::{Form, Pattern, PremiseKind, RelationId, listed};
+use lectern_terms::term::ConstructorId;
 
 pub struct Footprints(Vec<Footprint>);
 

@@ -1,8 +1,9 @@
 //! Whether a language's rules could tell that an unreachable location had been dropped from a store.
 
-use lectern_syntax::grammar::RelationId;
-use lectern_syntax::term::SortId;
-use lectern_syntax::written::{Definition, Form, Operation::*, Pattern};
+use lectern_syntax::written::Definition;
+use lectern_terms::rule::Operation::*;
+use lectern_terms::rule::{Form, Pattern, RelationId};
+use lectern_terms::term::SortId;
 
 use super::moded_rule::{Conjunct, Mode, ModedRule, Task};
 use super::moded_rules::ModedRules;

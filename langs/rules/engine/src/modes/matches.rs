@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use lectern_kit::Name;
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{
-    Apart, Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, binding_variables,
-    listed, variables_of_binder,
+use lectern_syntax::written::{Apart, binding_variables, variables_of_binder};
+use lectern_terms::rule::{
+    Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, listed,
 };
+use lectern_terms::term::{SortId, Term};
 
 use super::analysis::{ModeAnalysis, Pending};
 use super::moded_rule::Task;

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use lectern_kit::Name;
-use lectern_syntax::grammar::{Relation, RelationId};
-use lectern_syntax::written::{Judgment, Message, Pattern, Premise};
+use lectern_syntax::grammar::Relation;
+use lectern_terms::rule::{Judgment, Message, Pattern, Premise, RelationId};
 
 use super::footprint::is_among;
 

@@ -2,8 +2,8 @@
 
 use elsa::FrozenMap;
 use lectern_kit::Diagnostic;
-use lectern_syntax::grammar::RelationId;
 use lectern_syntax::written::{Definition, Input};
+use lectern_terms::rule::RelationId;
 use rustc_hash::FxBuildHasher;
 
 use super::analysis::ModeAnalysis;

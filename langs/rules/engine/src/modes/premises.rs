@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name};
 use lectern_syntax::grammar::{Side, Style};
-use lectern_syntax::term::{ConstructorId, SortId, Term};
-use lectern_syntax::written::{
+use lectern_terms::rule::{
     Form, Judgment, Message, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Syntax,
     listed,
 };
+use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::analysis::{ModeAnalysis, Moded, Pending};
 use super::moded_rule::{Loop, Mode, Task};

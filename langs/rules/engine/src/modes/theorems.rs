@@ -2,8 +2,9 @@
 
 use lectern_kit::Name;
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::SortId;
-use lectern_syntax::written::{Body, Definition, Judgment, Pattern, Theorem};
+use lectern_syntax::written::{Body, Definition, Theorem};
+use lectern_terms::rule::{Judgment, Pattern};
+use lectern_terms::term::SortId;
 
 use super::analysis::{ModeAnalysis, Moded};
 use super::footprint::Footprints;
@@ -76,7 +77,7 @@ impl ModedTheorem {
             .iter()
             .map(|body| ordered(body, bound.clone(), false).map(|(moded_rule, _)| moded_rule))
             .collect::<Moded<_>>()?;
-        let searches = |premise: &&std::rc::Rc<lectern_syntax::written::Premise>| {
+        let searches = |premise: &&std::rc::Rc<lectern_terms::rule::Premise>| {
             premise
                 .kind
                 .judgment()

@@ -1,10 +1,9 @@
 //! What a metavariable stands for when it is needed and nothing has determined it.
 
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{
-    Form, Operation, Pattern, PremiseKind, Repeated, binding_variables, listed,
-};
+use lectern_syntax::written::binding_variables;
+use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, Repeated, listed};
+use lectern_terms::term::{SortId, Term};
 
 use super::analysis::{ModeAnalysis, Moded};
 use super::moded_rule::Task;
@@ -325,7 +324,7 @@ impl ModeAnalysis<'_> {
             self.all_terms().flat_map(Pattern::variables).filter(is_alike).collect();
         alike.retain(|(other, _)| self.mentions(*other) == 1 || letters(*other) == letters(name));
         alike.sort_by_key(|(other, _)| self.mentions(*other));
-        let is_idle = |premise: &&std::rc::Rc<lectern_syntax::written::Premise>| {
+        let is_idle = |premise: &&std::rc::Rc<lectern_terms::rule::Premise>| {
             premise.kind.judgment().is_some_and(|judgment| matches!(&judgment.places[..], [a, .., b] if a == b && a.as_variable().is_some_and(|own| letters(own) == letters(name))))
         };
         match (self.body.premises.iter().find(is_idle), alike.first()) {

@@ -3,9 +3,9 @@
 //! `repr(u8)` gives an enum a tag of its own, which is quicker to test than one hidden in a field.
 
 use lectern_kit::Name;
-use lectern_syntax::grammar::Sieve;
-use lectern_syntax::term::{ConstructorId, SortId, Term};
-use lectern_syntax::written::Operation;
+use lectern_terms::grammar::Sieve;
+use lectern_terms::rule::Operation;
+use lectern_terms::term::{ConstructorId, SortId, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Purpose {

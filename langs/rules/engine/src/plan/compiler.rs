@@ -1,9 +1,10 @@
 //! Turns the conjuncts of one rule into a line of instructions.
 
 use lectern_kit::Name;
-use lectern_syntax::grammar::{RelationId, Style};
-use lectern_syntax::term::{ConstructorId, SortId};
-use lectern_syntax::written::{Definition, Form, Judgment, Message, Operation, Pattern, listed};
+use lectern_syntax::grammar::Style;
+use lectern_syntax::written::Definition;
+use lectern_terms::rule::{Form, Judgment, Message, Operation, Pattern, RelationId, listed};
+use lectern_terms::term::{ConstructorId, SortId};
 
 use super::code::{
     Application, Call, Conclusion, Expr, FormatString, Instruction, Op, Operand, Purpose, Tail,

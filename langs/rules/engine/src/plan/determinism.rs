@@ -1,8 +1,8 @@
 //! Which tests cannot both pass. This only saves time: what it misses is tried at run time.
 
-use lectern_syntax::grammar::Grammar;
-use lectern_syntax::term::{ConstructorId, Term};
-use lectern_syntax::written::Operation::{self, *};
+use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::Operation::{self, *};
+use lectern_terms::term::{ConstructorId, Term};
 
 use super::code::{Application, Expr, Instruction, Operand, Test};
 

@@ -4,8 +4,8 @@
 //! something to undo, so a choice is made at that point, if a later rule could still apply.
 
 use lectern_kit::deep;
-use lectern_syntax::grammar::Grammar;
-use lectern_syntax::written::Operation;
+use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::Operation;
 use rustc_hash::FxHashMap;
 
 use super::code::{Application, Call, Exit, Expr, Instruction, Op, Operand, Tail};

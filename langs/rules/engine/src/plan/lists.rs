@@ -1,8 +1,8 @@
 //! The instructions for lists: splits, runs, and premises about every element.
 
 use lectern_kit::Name;
-use lectern_syntax::term::{ConstructorId, SortId, Term};
-use lectern_syntax::written::{Form, Operation, Pattern, Repeated, listed};
+use lectern_terms::rule::{Form, Operation, Pattern, Repeated, listed};
+use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::code::{Application, Expr, Instruction, Loop, Operand, Test};
 use super::compiler::{Compiler, Kind, Value};

@@ -3,8 +3,9 @@
 use std::cell::OnceCell;
 
 use elsa::FrozenMap;
-use lectern_syntax::grammar::{RelationId, Style};
-use lectern_syntax::written::{Definition, Form, Pattern};
+use lectern_syntax::grammar::Style;
+use lectern_syntax::written::Definition;
+use lectern_terms::rule::{Form, Pattern, RelationId};
 use rustc_hash::FxBuildHasher;
 
 use super::code::{Call, Code, Instruction, Op, Purpose};

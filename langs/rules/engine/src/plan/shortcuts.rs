@@ -1,8 +1,8 @@
 //! Quicker forms of the commonest code.
 
-use lectern_syntax::grammar::{Grammar, Sieve};
-use lectern_syntax::term::Term;
-use lectern_syntax::written::Operation;
+use lectern_terms::grammar::{Grammar, Sieve};
+use lectern_terms::rule::Operation;
+use lectern_terms::term::Term;
 
 use super::code::{Application, Exit, Expr, Link, Op, Operand, Part, Test};
 

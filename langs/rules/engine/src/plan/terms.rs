@@ -1,8 +1,9 @@
 //! The instructions that match a pattern, and those that build a term.
 
-use lectern_syntax::grammar::Meaning;
-use lectern_syntax::term::{ConstructorId, SortId, Term};
-use lectern_syntax::written::{Definition, Form, Operation, Pattern};
+use lectern_syntax::written::Definition;
+use lectern_terms::grammar::Meaning;
+use lectern_terms::rule::{Form, Operation, Pattern};
+use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::code::{Application, Expr, Instruction, Op, Operand, Test};
 use super::compiler::{Compiler, Kind, Value};
@@ -136,9 +137,7 @@ impl Compiler<'_, '_> {
             Form::Apply(operation, terms) => {
                 let operands = terms.iter().map(|term| self.value(term).operand).collect();
                 let sorts: Vec<_> = terms.iter().map(Pattern::element_sort).collect();
-                let Definition { analysis, signature, .. } = self.definition;
-                let space =
-                    sorts.get(1).map_or(0, |key| analysis.key_space(&signature.grammar, *key));
+                let space = sorts.get(1).map_or(0, |key| self.definition.grammar.key_space(*key));
                 return Expr::Apply(Application { operation: *operation, operands, sorts, space });
             }
             Form::Call(function, arguments) => {

@@ -1,7 +1,7 @@
 //! Merges the lines of a relation's rules, so that what several start with is done once.
 
 use lectern_kit::deep;
-use lectern_syntax::grammar::Grammar;
+use lectern_terms::grammar::Grammar;
 
 use super::code::{Instruction, Op, Operand, Test};
 use super::determinism::excludes;

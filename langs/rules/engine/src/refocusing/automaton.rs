@@ -4,9 +4,11 @@
 //! sort is, by shapes, so a term's classes follow from its top few levels and their classes.
 
 use lectern_kit::Name;
-use lectern_syntax::grammar::{RelationId, Shape, Style};
-use lectern_syntax::term::{ConstructorId, SortId, Term};
-use lectern_syntax::written::{Definition, Form, Pattern, PremiseKind, Rule};
+use lectern_syntax::grammar::Style;
+use lectern_syntax::written::{Definition, Rule};
+use lectern_terms::grammar::Shape;
+use lectern_terms::rule::{Form, Pattern, PremiseKind, RelationId};
+use lectern_terms::term::{ConstructorId, SortId, Term};
 use rustc_hash::FxHashMap;
 
 use super::congruence::{Congruence, congruence, keeps_its_context};

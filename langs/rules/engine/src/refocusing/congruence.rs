@@ -2,8 +2,9 @@
 
 use lectern_kit::Name;
 use lectern_syntax::grammar::Relation;
-use lectern_syntax::term::SortId;
-use lectern_syntax::written::{Definition, Form, Judgment, Operation, Pattern, PremiseKind, Rule};
+use lectern_syntax::written::{Definition, Rule};
+use lectern_terms::rule::{Form, Judgment, Operation, Pattern, PremiseKind};
+use lectern_terms::term::SortId;
 
 use crate::modes::{Conjunct, ModedRule, Task, given};
 

@@ -7,8 +7,8 @@
 use std::cell::RefCell;
 
 use lectern_kit::{Limit, deep, interrupt};
-use lectern_syntax::grammar::RelationId;
-use lectern_syntax::term::{Term, Terms};
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::{Term, Terms};
 
 use super::automaton::{RedexPositions, StateId, Stepper};
 use super::congruence::{Congruence, result_place};

@@ -1,7 +1,7 @@
 //! Decides when small steps are worth taking with a [`Focus`].
 
 use lectern_kit::Limit;
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 
 use super::focus::Focus;
 use crate::engine::Engine;

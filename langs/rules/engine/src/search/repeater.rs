@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use lectern_syntax::grammar::RelationId;
+use lectern_terms::rule::RelationId;
 
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};

@@ -1,8 +1,9 @@
 //! `→*` at the top level: small steps, each taken for good, until the end.
 
 use lectern_kit::{Limit, Shared, limit};
-use lectern_syntax::grammar::{Relation, RelationId, Stepping};
-use lectern_syntax::term::{Term, terms};
+use lectern_syntax::grammar::{Relation, Stepping};
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::{Term, terms};
 
 use super::repeater::Repeater;
 use crate::engine::Engine;

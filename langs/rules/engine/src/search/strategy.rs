@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use lectern_kit::{Limit, Span};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::SortId;
+use lectern_terms::term::SortId;
 
 use super::depth_first::DepthFirst;
 use super::tabled::Tabled;

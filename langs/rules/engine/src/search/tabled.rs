@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
 use lectern_kit::{Shared, Span};
-use lectern_syntax::term::{Term, Unknown};
+use lectern_terms::term::{Term, Unknown};
 use rustc_hash::FxHashMap;
 
 use super::premise::Premise;

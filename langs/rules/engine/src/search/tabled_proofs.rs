@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Shared, deep, limit};
-use lectern_syntax::term::{Term, Unknown};
+use lectern_terms::term::{Term, Unknown};
 
 use super::variants::Renaming;
 use crate::chain::Chain;

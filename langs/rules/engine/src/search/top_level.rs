@@ -3,9 +3,10 @@
 use std::cell::{Cell, RefCell};
 
 use lectern_kit::{Shared, Span, Text};
-use lectern_syntax::grammar::{Relation, RelationId, Style};
-use lectern_syntax::term::Term;
-use lectern_syntax::written::{Input, Pattern};
+use lectern_syntax::grammar::{Relation, Style};
+use lectern_syntax::written::Input;
+use lectern_terms::rule::{Pattern, RelationId};
+use lectern_terms::term::Term;
 
 use super::stepping::Steps;
 use crate::engine::Engine;

@@ -1,7 +1,7 @@
 //! Variants: goals, or answers, that differ only in the numbers of their unknowns.
 
 use lectern_kit::Limit;
-use lectern_syntax::term::{Term, Terms, Unknown};
+use lectern_terms::term::{Term, Terms, Unknown};
 use rustc_hash::FxHashMap;
 
 use crate::engine::Engine;

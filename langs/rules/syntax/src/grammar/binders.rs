@@ -1,11 +1,11 @@
 //! Name spaces, and what each `binds` refers to.
 
 use lectern_kit::{Diagnostic, Name, Span};
+use lectern_terms::grammar::{Binder, FieldPath, Grammar, Meaning, Production};
+use lectern_terms::term::{ConstructorId, SortId, head};
 
-use super::model::{Binder, FieldPath, Grammar, Meaning, Production};
 use super::sorts::Annotation;
 use crate::outline::Format;
-use crate::term::{ConstructorId, SortId, head};
 
 pub fn resolve(grammar: &mut Grammar, annotations: &[Annotation]) -> Result<(), Diagnostic> {
     fill_name_spaces(

@@ -3,17 +3,17 @@
 use chumsky::prelude::*;
 use lectern_kit::syntax::{Names, name, parse_all, span_of, word};
 use lectern_kit::{Diagnostic, Name, Span};
-
-use super::collections::{ListStyle, WrittenList, as_list};
-use super::model::{
-    Component, Field, Grammar, Item, Meaning, Production, Repetition, Sort, Symbol,
+use lectern_terms::grammar::{
+    Component, Field, Grammar, Item, ListStyle, Meaning, Production, Repetition, Sort, Symbol,
 };
+use lectern_terms::term::{ConstructorId, SortId};
+
+use super::collections::{WrittenList, as_list};
 use super::options::Options;
 use super::sorts::{Alternative, Annotation, Attributes, WrittenItem, WrittenSort};
 use super::tokens::{duplicate, keyword, parse, quoted, remainder, unknown_sort};
-use super::{binders, checks, membership, precedence, sharing, subsorts};
+use super::{binders, checks, default_levels, sharing, subsorts};
 use crate::outline::{Declaration, Dropped, Format, Outline};
-use crate::term::{ConstructorId, SortId};
 
 pub const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
 
@@ -117,7 +117,7 @@ impl Draft {
         grammar.has_abstract_syntax =
             annotations.iter().any(|annotation| annotation.attributes.name.is_some());
         checks::check(&grammar, &annotations, options)?;
-        membership::fill_members(&mut grammar);
+        lectern_terms::grammar::fill_members(&mut grammar);
         checks::duties(&grammar)?;
         binders::resolve(&mut grammar, &annotations)?;
         Ok(grammar)
@@ -275,7 +275,7 @@ impl Draft {
     }
 
     fn complete_forms(&mut self) {
-        precedence::fill_defaults(&mut self.grammar, |id| self.annotations[id.index()].format);
+        default_levels::fill_defaults(&mut self.grammar, |id| self.annotations[id.index()].format);
         complete_fields(&mut self.grammar);
     }
 

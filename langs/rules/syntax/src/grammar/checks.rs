@@ -2,13 +2,13 @@
 
 use lectern_kit::syntax::{Kind, Lexer, Lexicon};
 use lectern_kit::{Diagnostic, Severity, Source, Span};
+use lectern_terms::grammar::{Duty, Grammar, Item, Meaning, Production, letter_of};
+use lectern_terms::term::{ConstructorId, SortId};
 
-use super::model::{Duty, Grammar, Item, Meaning, Production, letter_of};
 use super::options::Options;
 use super::signs::HOLES;
 use super::sorts::Annotation;
 use crate::outline::Format;
-use crate::term::{ConstructorId, SortId};
 
 pub fn check(
     grammar: &Grammar,
@@ -152,7 +152,7 @@ fn check_finite(grammar: &Grammar) -> Result<(), Diagnostic> {
     let mut endless: Vec<SortId> = grammar.declared_sorts().collect();
     loop {
         let ends = |sort: SortId| !endless.contains(&sort);
-        let field_ends = |field: &super::model::Field| {
+        let field_ends = |field: &lectern_terms::grammar::Field| {
             ends(field.sort) || field.list.is_some_and(|list| list.at_least == 0)
         };
         let has_base = |sort: &SortId| {

@@ -1,16 +1,17 @@
 //! From an outline to a signature.
 
 use lectern_kit::{Diagnostic, Name, Span};
+use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::SortId;
 
 use super::build::Draft;
 use super::judgment_forms::{self, Found, is_same_row, style_of};
-use super::model::Grammar;
 use super::options::Options;
-use super::relations::{Relation, RelationId, Style};
+use super::relations::{Relation, Style};
 use super::rows::{RowItem, row};
 use super::{checks, implicit, signs, sorts};
 use crate::outline::{Format, Outline};
-use crate::term::SortId;
 
 pub struct Signature {
     pub grammar: Grammar,

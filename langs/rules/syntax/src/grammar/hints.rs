@@ -5,11 +5,11 @@ use std::ops::Range;
 use chumsky::prelude::*;
 use lectern_kit::syntax::{Expected, Kind, Lexicon, Token, parse_all, span_of, token};
 use lectern_kit::{Diagnostic, Span};
+use lectern_terms::grammar::Grammar;
+use lectern_terms::term::SortId;
 
-use super::model::Grammar;
 use super::tokens::{parse, quoted, unknown_sort};
 use crate::outline::{Declaration, Outline};
-use crate::term::SortId;
 
 pub struct Hints(Vec<Hint>);
 

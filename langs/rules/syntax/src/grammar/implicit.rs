@@ -4,14 +4,13 @@
 use std::ops::Range;
 
 use lectern_kit::{Diagnostic, Name, Span};
+use lectern_terms::grammar::{Field, Grammar, ListStyle, Repetition};
+use lectern_terms::term::SortId;
 
 use super::build::Draft;
-use super::collections::ListStyle;
-use super::model::{Field, Grammar, Repetition};
 use super::rows::{Mark, RowItem, row};
 use super::sorts::{Alternative, Attributes, WrittenItem, WrittenSort};
 use crate::outline::{Declaration, Format};
-use crate::term::SortId;
 
 /// Declares the lists and tuples in a declaration's row.
 pub fn declare_within(draft: &mut Draft, declaration: &Declaration) -> Result<(), Diagnostic> {

@@ -1,16 +1,15 @@
 //! Reads the declarations of relations and functions, which are judgments by example.
 
 use lectern_kit::{Diagnostic, Severity};
+use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::SortId;
 
 use super::implicit::folded_row;
-use super::model::Grammar;
-use super::relations::{
-    Group, JudgmentForm, Occupant, Relation, RelationId, Segment, Side, Stepping, Style,
-};
+use super::relations::{Group, JudgmentForm, Occupant, Relation, Segment, Side, Stepping, Style};
 use super::rows::{Mark, RowItem};
 use super::tokens::{duplicate, unknown_sort};
 use crate::outline::{Declaration, Format, Outline};
-use crate::term::SortId;
 
 /// A mode has a bit for each.
 const MOST_PLACES: usize = 16;

@@ -1,12 +1,11 @@
 //! Works out the tokens of programs from the grammar.
 
 use lectern_kit::syntax::{Lexicon, Names};
+use lectern_terms::grammar::{Fixity, Meaning, Production};
+use lectern_terms::term::SortId;
 
 use super::build::BRACKETS;
 use super::declare::Signature;
-use super::model::{Meaning, Production};
-use super::precedence::Fixity;
-use crate::term::SortId;
 
 /// Only what a statement can contain counts, so a keyword of types or values reserves nothing.
 /// `map_values` are the sorts that a typed map can hold.

@@ -13,11 +13,9 @@ use lectern_kit::syntax::{
     quiet, refuse, span_of, token,
 };
 use lectern_kit::{Diagnostic, Name, Span, deep};
+use lectern_terms::grammar::{Duty, Field, Fixity, Grammar, Meaning, Production, Symbol, TIGHTEST};
+use lectern_terms::term::{ConstructorId, Map, SortId, Term, Terms};
 use rustc_hash::FxHashMap;
-
-use super::model::{Duty, Field, Grammar, Meaning, Production, Symbol};
-use super::precedence::{Fixity, TIGHTEST};
-use crate::term::{ConstructorId, Map, SortId, Term, Terms};
 
 /// What is being read: a program, or an alternative of a sort.
 pub trait Dialect {
@@ -664,12 +662,10 @@ impl<'g> TermParser<'g> {
     }
 }
 
-impl Grammar {
-    /// Whether a `distinct` would refuse the term, if it were a program.
-    pub fn repeats_a_name(&self, term: &Term) -> bool {
-        term.constructor().is_some_and(|id| repeated_name(&self[id], term.fields()).is_some())
-            || lectern_kit::deep(|| term.fields().iter().any(|field| self.repeats_a_name(field)))
-    }
+/// Whether a `distinct` would refuse the term, if it were a program.
+pub fn repeats_a_name(grammar: &Grammar, term: &Term) -> bool {
+    term.constructor().is_some_and(|id| repeated_name(&grammar[id], term.fields()).is_some())
+        || lectern_kit::deep(|| term.fields().iter().any(|field| repeats_a_name(grammar, field)))
 }
 
 fn repeated_name(production: &Production, fields: &[Term]) -> Option<Diagnostic> {

@@ -1,12 +1,10 @@
 //! Relations and functions, and the forms that their judgments are written in.
 
 use lectern_kit::Span;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::{SortId, Term};
 
 use super::rows::RowItem;
-use crate::term::{SortId, Term};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct RelationId(pub usize);
 
 #[derive(Clone)]
 pub struct Relation {

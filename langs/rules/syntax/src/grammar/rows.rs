@@ -1,11 +1,11 @@
 //! Cuts a declared judgment, such as `Γ ⊢ ⟨e, σ⟩ ⇓ v`, into metavariables and words.
 
 use lectern_kit::{Name, Span};
+use lectern_terms::grammar::{Grammar, METAVARIABLE_MARKS};
+use lectern_terms::term::SortId;
 
-use super::model::{Grammar, METAVARIABLE_MARKS};
 use super::signs::canonical;
 use crate::outline::Format;
-use crate::term::SortId;
 
 #[derive(Clone, Copy)]
 pub struct RowItem {

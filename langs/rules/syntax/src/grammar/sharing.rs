@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 
 use lectern_kit::{Diagnostic, Name};
+use lectern_terms::grammar::{Grammar, Item, Meaning, Production};
+use lectern_terms::term::ConstructorId;
 
-use super::model::{Grammar, Item, Meaning, Production};
 use super::sorts::Annotation;
 use super::tokens::duplicate;
 use crate::outline::Format;
-use crate::term::ConstructorId;
 
 pub fn assign_constructors(
     grammar: &mut Grammar,

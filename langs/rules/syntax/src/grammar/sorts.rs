@@ -3,10 +3,9 @@
 use chumsky::prelude::*;
 use lectern_kit::syntax::{TokenParser, described, name, parse_all, quiet, span_of, word};
 use lectern_kit::{Diagnostic, Name, Span};
+use lectern_terms::grammar::{Duty, Grouping, Precedence, Repetition, letter_of};
 use rustc_hash::FxHashMap;
 
-use super::model::{Duty, Repetition, letter_of};
-use super::precedence::{Grouping, Precedence};
 use super::tokens::{duplicate, keyword, parse, quoted, remainder, small_number};
 use crate::outline::{Format, Outline, SortText};
 

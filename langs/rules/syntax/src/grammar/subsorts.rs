@@ -3,13 +3,13 @@
 
 use lectern_kit::Span;
 use lectern_kit::syntax::{Kind, Token};
+use lectern_terms::grammar::{Grammar, Item, Meaning, Production, Shape, Symbol, shape_of};
+use lectern_terms::term::{ConstructorId, SortId, Term};
 
-use super::model::{Grammar, Item, Meaning, Production, Shape, Symbol};
 use super::parser::{Dialect, RUN_END, RUN_START, parse_program};
 use super::signs::HOLES;
 use super::sorts::Annotation;
 use crate::outline::Format;
-use crate::term::{ConstructorId, SortId, Term};
 
 pub fn find_patterns(grammar: &mut Grammar, annotations: &[Annotation]) {
     let is_candidate = |id: ConstructorId| {
@@ -289,17 +289,5 @@ impl Dialect for Reparser<'_> {
 
     fn has_runs(&self) -> bool {
         true
-    }
-}
-
-/// The terms that a term with wildcards stands for.
-pub fn shape_of(term: &Term) -> Shape {
-    match (term.constructor(), term.fields()) {
-        (Some(ConstructorId::WILDCARD), [Term::Integer(sort)]) => Shape::Any(SortId(*sort as u32)),
-        (Some(ConstructorId::RUN), [element]) => Shape::Run(Box::new(shape_of(element))),
-        (Some(constructor), fields) => {
-            Shape::Node(constructor, fields.iter().map(shape_of).collect())
-        }
-        (None, _) => Shape::Literal(term.clone()),
     }
 }

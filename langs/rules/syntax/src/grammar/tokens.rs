@@ -5,8 +5,7 @@ use lectern_kit::syntax::{
     Expected, Kind, Lexer, Lexicon, Mismatch, Names, Token, TokenParser, span_of, token,
 };
 use lectern_kit::{Diagnostic, Name, Severity, Span};
-
-use super::model::{Grammar, METAVARIABLE_MARKS};
+use lectern_terms::grammar::{Grammar, METAVARIABLE_MARKS};
 
 /// Parses one stretch of a file.
 pub fn parse<T>(

@@ -1,7 +1,7 @@
 //! Where printed text needs parentheses: only where the parser would otherwise read another term.
 
-use crate::grammar::{Fixity, Grammar, Item, Meaning, Production};
-use crate::term::{SortId, Term};
+use lectern_terms::grammar::{Fixity, Grammar, Item, Meaning, Production};
+use lectern_terms::term::{SortId, Term};
 
 /// The surroundings of a term in printed text.
 #[derive(Clone, Copy)]

@@ -1,12 +1,12 @@
 //! Prints lists, sets, maps and contexts.
 
 use lectern_kit::Role;
+use lectern_terms::term::{Key, Map, SortId, Term};
 
 use super::brackets::{Follower, Surroundings};
 use super::line::Gap;
 use super::printer::{Printer, Style};
 use super::spacing::Assumption;
-use crate::term::{Key, Map, SortId, Term};
 
 impl<'g> Printer<'g> {
     /// Whether maps of this sort are written as `x:T, y:U`.

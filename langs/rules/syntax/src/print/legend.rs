@@ -1,10 +1,9 @@
 //! Short names for environments (ξ, ρ₁), and the list that says what they stand for.
 
 use lectern_kit::Shared;
+use lectern_terms::grammar::Grammar;
+use lectern_terms::term::{Map, SortId, Term};
 use rustc_hash::FxHashMap;
-
-use crate::grammar::Grammar;
-use crate::term::{Map, SortId, Term};
 
 #[derive(Default)]
 pub struct Legend {

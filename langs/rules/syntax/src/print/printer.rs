@@ -1,14 +1,14 @@
 //! Prints terms.
 
 use lectern_kit::{Name, Role, Text, deep, interrupt};
+use lectern_terms::grammar::{Duty, Fixity, Grammar, Symbol};
+use lectern_terms::term::{ConstructorId, Map, Solution, SortId, Term, Unknown};
 
 use super::brackets::Surroundings;
 use super::legend::{Legend, subscript};
 use super::line::{Gap, Line};
 use super::spacing::Spacing;
 use super::unknowns::UnknownNames;
-use crate::grammar::{Duty, Fixity, Grammar, Symbol};
-use crate::term::{ConstructorId, Map, Solution, SortId, Term, Unknown};
 
 pub struct Printer<'g> {
     pub grammar: &'g Grammar,

@@ -1,11 +1,12 @@
 //! Where the items of a form have spaces between them.
 
 use lectern_kit::syntax::Lexicon;
+use lectern_terms::grammar::{Grammar, Item, Production};
+use lectern_terms::term::{ConstructorId, SortId};
 use rustc_hash::FxHashMap;
 
 use super::line::Gap;
-use crate::grammar::{Grammar, Item, Production, signs};
-use crate::term::{ConstructorId, SortId};
+use crate::grammar::signs;
 
 /// How the rules write terms.
 #[derive(Default)]

@@ -1,11 +1,11 @@
 //! The names under which unknowns, and the variables of schemes, are printed.
 
 use lectern_kit::{Name, Role, type_variable_name};
+use lectern_terms::grammar::{Duty, Grammar};
+use lectern_terms::term::{ConstructorId, Fuel, Key, Solution, SortId, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::legend::subscript;
-use crate::grammar::{Duty, Grammar};
-use crate::term::{ConstructorId, Fuel, Key, Solution, SortId, Term};
 
 /// Each gets its name when it is first printed: `a`, `b`, ... for a term, and `?n`, `?n₁`, ... for
 /// a literal or a list.

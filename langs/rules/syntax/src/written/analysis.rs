@@ -1,27 +1,23 @@
 //! What can be learnt of a language from how all of its rules are written.
 
 use lectern_kit::Name;
+use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, Syntax};
+use lectern_terms::term::{SortId, Term, head};
 use rustc_hash::FxHashSet;
 
 use super::notation::ASSUMPTIONS;
-use super::operation::Operation;
-use super::pattern::{Form, Pattern, Syntax};
-use super::rule::{Body, PremiseKind};
-use crate::grammar::{Grammar, Signature};
+use super::rule::Body;
+use crate::grammar::Signature;
 use crate::outline::Format;
 use crate::print::{Assumption, Spacing};
-use crate::term::{SortId, Term, head};
 
 #[derive(Default)]
 pub struct Analysis {
     pub spacing: Spacing,
-    /// The sorts of what maps hold.
-    pub map_values: Vec<SortId>,
     pub entries: Vec<EntryKind>,
     /// The names that rules spell out, which a new name must not be.
     pub literal_names: FxHashSet<Name>,
-    /// Sorts of names that are keys of one map, as `x` and `X` are of System F's context.
-    key_sorts: Vec<SortId>,
 }
 
 /// The sorts of a map, and of a key and a value that the rules put in it.
@@ -58,13 +54,14 @@ impl EntryKind {
 }
 
 impl Analysis {
-    /// Each body comes with the other terms of its rule or input.
+    /// Each body comes with the other terms of its rule or input. The grammar learns what maps hold.
     pub fn of<'a>(
-        signature: &Signature,
+        signature: &mut Signature,
         bodies: impl Iterator<Item = (&'a Body, Vec<&'a Pattern>)>,
     ) -> Analysis {
-        let (grammar, mut analysis, mut keys) =
-            (&signature.grammar, Analysis::default(), Vec::new());
+        let grammar = &mut signature.grammar;
+        let mut analysis = Analysis::default();
+        let mut keys = Vec::new();
         for (body, others) in bodies {
             let mut entries = Vec::new();
             for pattern in others.into_iter().chain(body.patterns()) {
@@ -88,8 +85,8 @@ impl Analysis {
                 let kind = EntryKind::of(map, key, value);
                 analysis.entries.extend(Some(kind).filter(|kind| !analysis.entries.contains(kind)));
                 let value = value.element_sort();
-                if !grammar.is_unsorted(value) && !analysis.map_values.contains(&value) {
-                    analysis.map_values.push(value);
+                if !grammar.is_unsorted(value) && !grammar.maps.values.contains(&value) {
+                    grammar.maps.values.push(value);
                 }
                 let key = key.element_sort();
                 keys.extend(
@@ -107,19 +104,20 @@ impl Analysis {
                     && grammar[*other].name_spaces != grammar[*key].name_spaces
             };
             if keys.iter().any(is_rival)
-                && analysis
-                    .key_sorts
+                && grammar
+                    .maps
+                    .rival_keys
                     .iter()
                     .all(|known| grammar[*known].name_spaces != grammar[*key].name_spaces)
             {
-                analysis.key_sorts.push(*key);
+                grammar.maps.rival_keys.push(*key);
             }
         }
         analysis.spacing.complete(grammar, &signature.options.lexicon);
         let signs =
             analysis.entries.iter().filter(|kind| !kind.map.is_built_in()).filter_map(|kind| {
                 let (key_space, value) =
-                    (analysis.key_space(grammar, kind.key), kind.value.unwrap_or(SortId::ANY));
+                    (grammar.key_space(kind.key), kind.value.unwrap_or(SortId::ANY));
                 Some(Assumption { map: kind.map, key_space, sign: kind.sign?, value })
             });
         analysis.spacing.assumptions = signs.collect();
@@ -135,14 +133,5 @@ impl Analysis {
             is_alike && grammar.may_admit(*key, head::LOCATION)
         };
         grammar.may_admit(sort, head::MAP) && self.entries.iter().any(has_them)
-    }
-
-    /// What keeps a key of this sort apart from one of another that is spelt the same.
-    #[inline]
-    pub fn key_space(&self, grammar: &Grammar, key: SortId) -> u8 {
-        self.key_sorts
-            .iter()
-            .position(|sort| grammar[*sort].name_spaces == grammar[key].name_spaces)
-            .unwrap_or(0) as u8
     }
 }

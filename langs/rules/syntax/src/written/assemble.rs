@@ -1,21 +1,22 @@
 //! Reads every part of an outline that holds terms, and puts a language together from them.
 
+use lectern_kit::syntax::Names;
 use lectern_kit::{Diagnostic, Span};
+use lectern_terms::rule::{Judgment, Pattern, Position, RelationId};
+use lectern_terms::term::{Map, SortId, Term};
 
 use super::analysis::Analysis;
 use super::definition::Definition;
 use super::inputs::{read_input, statement_sort};
 use super::notation::{Concluding, Reader, Vocabulary};
-use super::pattern::Pattern;
 use super::resolve::Resolver;
-use super::rule::{Input, Judgment, Position, Rule, RuleSource, alternatives};
+use super::rule::{Input, Rule, RuleSource, alternatives};
 use super::spellings::Notation;
 use super::sugar::{self, Sugar};
 use super::theorems::{Theorem, default_theorems, read_theorem};
 use super::{lints, renaming, synthesis};
-use crate::grammar::{RelationId, Signature, Style, declares_relation, duplicate, for_programs};
+use crate::grammar::{Signature, Style, declares_relation, duplicate, for_programs};
 use crate::outline::{Declaration, Dropped, Format, Origin, Outline, RuleText};
-use crate::term::{Map, SortId, Term};
 
 /// Rules do not depend on each other, so all their faults are told at once.
 pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, Vec<Diagnostic>> {
@@ -39,9 +40,11 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     let of_inputs = inputs
         .iter()
         .map(|input| (&input.body, input.keeps.iter().map(|(_, kept)| kept).collect()));
-    let analysis = Analysis::of(&signature, of_rules.chain(of_inputs));
+    let analysis = Analysis::of(&mut signature, of_rules.chain(of_inputs));
+    signature.grammar.maps.defaults = defaults;
+    signature.grammar.names_are_atoms = signature.options.lexicon.names == Names::Atoms;
     for rule in &mut rules {
-        rule.renamed = renaming::renamed(&signature, &analysis.map_values, rule);
+        rule.renamed = renaming::renamed(&signature, &signature.grammar.maps.values, rule);
     }
     rules.extend(
         (0..signature.relations.len())
@@ -53,7 +56,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
         statements.extend(Some(sort).filter(|sort| !statements.contains(sort)));
     }
     let map_values =
-        if signature.configurations.is_empty() { &[][..] } else { &analysis.map_values };
+        if signature.configurations.is_empty() { &[][..] } else { &signature.grammar.maps.values };
     let lexicon = for_programs(&signature, &statements, map_values);
     let prelude = outline.declared("prelude").map(Declaration::body).collect();
     let warnings = lints::warnings(&signature, &rules);
@@ -64,7 +67,6 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
         inputs,
         theorems,
         initial,
-        defaults,
         prelude,
         statements,
         lexicon,

@@ -1,13 +1,13 @@
 //! Where a language has a sign of its own, decides whether a rule builds that form or computes.
 
 use lectern_kit::Name;
+use lectern_terms::grammar::{Grammar, Item};
+use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, Syntax};
+use lectern_terms::term::{ConstructorId, SortId, Term};
 
-use super::operation::{INFIX, Operation};
-use super::pattern::{Form, Pattern, Syntax};
-use super::rule::PremiseKind;
-use crate::grammar::{Grammar, Item, Signature};
+use super::operators::INFIX;
+use crate::grammar::Signature;
 use crate::outline::Format;
-use crate::term::{ConstructorId, SortId, Term};
 
 pub struct Computing<'s> {
     pub signature: &'s Signature,

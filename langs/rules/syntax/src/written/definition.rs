@@ -4,18 +4,17 @@ use std::ops::Deref;
 
 use lectern_kit::Span;
 use lectern_kit::syntax::{Lexicon, Mismatch, Token};
+use lectern_terms::grammar::{Duty, Production};
+use lectern_terms::rule::{Pattern, RelationId};
+use lectern_terms::term::{ConstructorId, Solution, SortId, Term, Terms, head};
 
 use super::analysis::Analysis;
-use super::pattern::Pattern;
 use super::rule::{Input, Rule};
 use super::spellings::Notation;
 use super::sugar::Sugar;
 use super::theorems::Theorem;
-use crate::grammar::{
-    Dialect, Duty, Production, Program, RelationId, Signature, Style, parse_program,
-};
+use crate::grammar::{Dialect, Program, Signature, Style, parse_program};
 use crate::print::Printer;
-use crate::term::{ConstructorId, Solution, SortId, Term, Terms, head};
 
 pub struct Definition {
     pub signature: Signature,
@@ -24,8 +23,6 @@ pub struct Definition {
     pub theorems: Vec<Theorem>,
     /// The components before the prelude has run.
     pub initial: Vec<Term>,
-    /// For each component, what a missing key reads as.
-    pub defaults: Vec<Option<Term>>,
     pub prelude: Vec<Span>,
     pub statements: Vec<SortId>,
     pub lexicon: Lexicon,
@@ -110,7 +107,7 @@ impl Dialect for Definition {
     }
 
     fn map_values(&self) -> &[SortId] {
-        if self.configurations.is_empty() { &[] } else { &self.analysis.map_values }
+        if self.configurations.is_empty() { &[] } else { &self.grammar.maps.values }
     }
 }
 

@@ -1,14 +1,14 @@
 //! `input` declarations: what the top level does with a statement.
 
 use lectern_kit::{Diagnostic, Span};
+use lectern_terms::grammar::{Grammar, Meaning};
+use lectern_terms::rule::{Form, Message, Pattern, Position, Syntax};
+use lectern_terms::term::SortId;
 
 use super::notation::Reader;
-use super::pattern::{Form, Pattern, Syntax};
 use super::resolve::Resolver;
-use super::rule::{Action, Input, Message, Position};
-use crate::grammar::{Grammar, Meaning};
+use super::rule::{Action, Input};
 use crate::outline::{Declaration, columns};
-use crate::term::SortId;
 
 pub fn read_input(
     reader: Reader,

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Severity};
+use lectern_terms::grammar::{Grammar, Production};
+use lectern_terms::rule::{Form, Operation, Pattern, Premise, PremiseKind};
+use lectern_terms::term::SortId;
 
-use super::operation::Operation;
-use super::pattern::{Form, Pattern};
-use super::rule::{Premise, PremiseKind, Rule};
-use crate::grammar::{Grammar, Production, Signature, Style};
+use super::rule::Rule;
+use crate::grammar::{Signature, Style};
 use crate::outline::Format;
-use crate::term::SortId;
 
 pub fn check(signature: &Signature, rule: &Rule) -> Result<(), Diagnostic> {
     let (conclusion, relation) = (&rule.conclusion, &signature[rule.conclusion.relation]);

@@ -3,13 +3,11 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Span};
+use lectern_terms::rule::{Form, Operation, Pattern, Premise, PremiseKind, Repeated, listed};
+use lectern_terms::term::{SortId, Term};
 use rustc_hash::FxHashMap;
 
 use super::notation::{length_named, numbered_element};
-use super::operation::Operation;
-use super::pattern::{Form, Pattern, Repeated, listed};
-use super::rule::{Premise, PremiseKind};
-use crate::term::{SortId, Term};
 
 /// All the terms and premises in which metavariables are shared.
 pub struct Parts<'a> {

@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use super::pattern::{Form, Pattern, Repeated};
-use super::rule::{Premise, PremiseKind};
+use lectern_terms::rule::{Form, Pattern, Premise, PremiseKind, Repeated};
 
 /// A premise takes its first answer only, and `fresh` always makes an unknown.
 pub fn premise(premise: &mut Premise) {

@@ -3,7 +3,6 @@
 
 mod analysis;
 mod assemble;
-mod collections;
 mod computing;
 mod definition;
 mod inputs;
@@ -11,8 +10,7 @@ mod lints;
 mod lists;
 mod lower;
 mod notation;
-mod operation;
-mod pattern;
+mod operators;
 mod prompt;
 mod renaming;
 mod resolve;
@@ -26,11 +24,7 @@ pub use analysis::EntryKind;
 pub use assemble::read;
 pub use definition::Definition;
 pub use notation::Abbreviation;
-pub use operation::Operation;
-pub use pattern::{Form, Pattern, Repeated, Syntax, listed};
 pub use prompt::{Prompt, as_question};
 pub use renaming::{binding_variables, variables_of_binder};
-pub use rule::{
-    Action, Apart, Body, Input, Judgment, Message, Position, Premise, PremiseKind, Rule, RuleSource,
-};
+pub use rule::{Action, Apart, Body, Input, Rule, RuleSource};
 pub use theorems::{DETERMINISM, Theorem};

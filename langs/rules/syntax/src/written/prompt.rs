@@ -5,16 +5,18 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use lectern_kit::{Diagnostic, Span};
+use lectern_terms::rule::{
+    Form, Judgment, Message, Pattern, Position, Premise, PremiseKind, RelationId,
+};
+use lectern_terms::term::{SortId, Term};
 
 use super::definition::Definition;
 use super::notation::{Abbreviation, Brackets, Reader, Typed, Vocabulary};
-use super::pattern::{Form, Pattern};
 use super::resolve::Resolver;
-use super::rule::{Action, Body, Input, Judgment, Message, Position, Premise, PremiseKind};
+use super::rule::{Action, Body, Input};
 use super::sugar;
-use crate::grammar::{Relation, RelationId, RowItem, Segment, Stepping, Style, signs};
+use crate::grammar::{Relation, RowItem, Segment, Stepping, Style, signs};
 use crate::outline::{Format, Origin};
-use crate::term::{SortId, Term};
 
 /// What it reads has no sugar, and no metavariables but those whose names start with `?`.
 pub struct Prompt<'d> {

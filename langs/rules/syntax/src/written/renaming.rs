@@ -1,13 +1,13 @@
 //! The variable convention: which bound names a rule may take to differ from all else in sight.
 
 use lectern_kit::Name;
+use lectern_terms::grammar::{Binder, FieldPath, Grammar};
+use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind};
+use lectern_terms::term::SortId;
 
-use super::operation::Operation;
-use super::pattern::{Form, Pattern};
-use super::rule::{Apart, PremiseKind, Rule};
-use crate::grammar::{Binder, FieldPath, Grammar, Signature, Style};
+use super::rule::{Apart, Rule};
+use crate::grammar::{Signature, Style};
 use crate::outline::Format;
-use crate::term::SortId;
 
 /// A variable in a binding position, with its sort and the variables in its scope.
 struct Binding {

@@ -4,12 +4,12 @@
 use std::rc::Rc;
 
 use lectern_kit::Diagnostic;
+use lectern_terms::rule::{Judgment, Pattern, Premise, PremiseKind};
 
 use super::computing::Computing;
 use super::lists::{Parts, resolve_lists};
 use super::lower;
-use super::pattern::Pattern;
-use super::rule::{Body, Judgment, Premise, PremiseKind};
+use super::rule::Body;
 use super::sugar::Sugar;
 use crate::grammar::Signature;
 use crate::outline::Format;

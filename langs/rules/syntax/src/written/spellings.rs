@@ -1,10 +1,9 @@
 //! `notation` declarations: other spellings of a judgment.
 
 use lectern_kit::{Diagnostic, Name, Span};
+use lectern_terms::rule::{Judgment, Pattern};
 
 use super::notation::{Reader, Vocabulary};
-use super::pattern::Pattern;
-use super::rule::Judgment;
 use crate::grammar::{Mark, RowItem, Signature, row};
 use crate::outline::{Declaration, Outline};
 

@@ -1,16 +1,15 @@
 //! Forms that stand for others, and terms that can be built without running anything.
 
 use lectern_kit::{Diagnostic, Name, Span};
+use lectern_terms::grammar::{Grammar, Meaning, Production};
+use lectern_terms::rule::{Form, Operation, Pattern, listed};
+use lectern_terms::term::{ConstructorId, Fuel, SortId, Term, Terms};
 use rustc_hash::FxHashMap;
 
 use super::lists::resolve_runs;
 use super::notation::Reader;
-use super::operation::Operation;
-use super::pattern::{Form, Pattern, listed};
 use super::renaming::binding_variables;
-use crate::grammar::{Grammar, Meaning, Production};
 use crate::outline::Origin;
-use crate::term::{ConstructorId, Fuel, SortId, Term, Terms};
 
 /// What each sugared form stands for, with no sugar left in it.
 #[derive(Default)]

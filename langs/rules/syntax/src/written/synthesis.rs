@@ -3,11 +3,13 @@
 use std::rc::Rc;
 
 use lectern_kit::{Name, Span};
+use lectern_terms::rule::{
+    Form, Judgment, Message, Pattern, Position, Premise, PremiseKind, RelationId,
+};
+use lectern_terms::term::{ConstructorId, Map, SortId, Term};
 
-use super::pattern::{Form, Pattern};
-use super::rule::{Action, Body, Input, Judgment, Message, Position, Premise, PremiseKind, Rule};
-use crate::grammar::{Relation, RelationId, Side, Signature, Style};
-use crate::term::{ConstructorId, Map, SortId, Term};
+use super::rule::{Action, Body, Input, Rule};
+use crate::grammar::{Relation, Side, Signature, Style};
 
 /// `→*` as a premise: no step, or a step and then any number, or a step to another shape.
 pub fn closure_rules(signature: &Signature, steps: RelationId) -> Vec<Rule> {

@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Span};
+use lectern_terms::rule::{Form, Judgment, Pattern, Position, Premise, PremiseKind, RelationId};
 
 use super::inputs::first_word;
 use super::notation::Reader;
-use super::pattern::{Form, Pattern};
 use super::resolve::Resolver;
-use super::rule::{Body, Judgment, Position, Premise, PremiseKind, alternatives};
+use super::rule::{Body, alternatives};
 use super::synthesis::{empty, variables};
-use crate::grammar::{Relation, RelationId, Signature, Style};
+use crate::grammar::{Relation, Signature, Style};
 use crate::outline::Declaration;
 
 pub struct Theorem {

@@ -7,9 +7,10 @@ use lectern_engine::modes::{Mode, ModedRule};
 use lectern_engine::{
     Answer, Control, Engine, Goal, Interpreter, Scope, Solver, State, Stop, Wanted,
 };
-use lectern_syntax::grammar::{Relation, RelationId, Style};
-use lectern_syntax::term::{ConstructorId, SortId, Term};
+use lectern_syntax::grammar::{Relation, Style};
 use lectern_syntax::written::Rule;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::coverage::Coverage;
 use super::places::size;

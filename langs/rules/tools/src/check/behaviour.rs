@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use lectern_engine::{Engine, Execution, Halt, State, Trouble, Watch, echo};
 use lectern_kit::syntax::{Ending, Mode, Statements};
 use lectern_kit::{Limit, Settings, Source, Span};
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 
 use super::coverage::Trace;
 use super::generator::Generator;

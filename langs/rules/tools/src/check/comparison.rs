@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 
 use lectern_kit::Limit;
-use lectern_syntax::term::Term;
 use lectern_syntax::written::Rule;
+use lectern_terms::term::Term;
 use rustc_hash::FxHashMap;
 
 use super::behaviour::{Behaviour, Side};

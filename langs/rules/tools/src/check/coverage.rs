@@ -6,8 +6,9 @@ use std::rc::Rc;
 
 use lectern_engine::{Halt, Proof};
 use lectern_kit::Shared;
-use lectern_syntax::term::{ConstructorId, Term};
-use lectern_syntax::written::{Definition, PremiseKind, Rule};
+use lectern_syntax::written::{Definition, Rule};
+use lectern_terms::rule::PremiseKind;
+use lectern_terms::term::{ConstructorId, Term};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::places::{size, weight};

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use lectern_kit::Span;
-use lectern_syntax::grammar::Shape;
-use lectern_syntax::term::{ConstructorId, SortId, Term};
+use lectern_terms::grammar::Shape;
+use lectern_terms::term::{ConstructorId, SortId, Term};
 use rustc_hash::FxHashMap;
 
 use super::terms::TermMaker;

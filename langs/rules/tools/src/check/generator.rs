@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use lectern_engine::{Engine, State};
 use lectern_kit::{Name, Settings};
-use lectern_syntax::grammar::Grammar;
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{Definition, Pattern};
+use lectern_syntax::written::Definition;
+use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::{SortId, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::backward::Backward;
@@ -239,7 +240,9 @@ impl Generator<'_> {
     pub fn written(&self, case: &Case, places: &[Place]) -> Option<Case> {
         self.runner.spend(PER_NODE * case.size() as u64);
         let written = |place: Place, term| {
-            place.written(self.grammar, term).filter(|own| !self.grammar.repeats_a_name(own))
+            place
+                .written(self.grammar, term)
+                .filter(|own| !lectern_syntax::grammar::repeats_a_name(&self.grammar, own))
         };
         let program =
             case.program.iter().map(|statement| written(self.place_of(statement), statement));

@@ -6,7 +6,7 @@ use lectern_engine::{
 };
 use lectern_kit::Limit;
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 
 use super::coverage::Trace;
 use super::generator::Generator;

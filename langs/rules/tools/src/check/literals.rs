@@ -1,9 +1,10 @@
 //! The integers and names that a language's rules and initial basis mention.
 
 use lectern_engine::State;
-use lectern_syntax::grammar::Grammar;
-use lectern_syntax::term::{Key, SortId, Term};
-use lectern_syntax::written::{Definition, Form, Pattern, Rule};
+use lectern_syntax::written::{Definition, Rule};
+use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::{Form, Pattern};
+use lectern_terms::term::{Key, SortId, Term};
 
 use super::places::Place;
 

@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 
 use lectern_engine::State;
-use lectern_syntax::grammar::{Shape, Style};
-use lectern_syntax::term::{SortId, Term};
+use lectern_syntax::grammar::Style;
+use lectern_terms::grammar::Shape;
+use lectern_terms::term::{SortId, Term};
 
 use super::generator::{Draft, Generator};
 use super::partial_terms::unplugged;

@@ -1,11 +1,12 @@
 //! Terms with unknowns in them, in the shapes that rules evaluate, and filling those in.
 
-use lectern_engine::primitives::Guesser;
-use lectern_engine::{Engine, Interpreter, State};
+use lectern_engine::{Engine, Guesser, Interpreter, State};
 use lectern_kit::Span;
-use lectern_syntax::grammar::{Shape, Style};
-use lectern_syntax::term::{ConstructorId, Map, SortId, Term, Terms};
-use lectern_syntax::written::{Definition, Form, Pattern};
+use lectern_syntax::grammar::Style;
+use lectern_syntax::written::Definition;
+use lectern_terms::grammar::Shape;
+use lectern_terms::rule::{Form, Pattern};
+use lectern_terms::term::{ConstructorId, Map, SortId, Term, Terms};
 
 use super::terms::TermMaker;
 
@@ -204,7 +205,7 @@ impl PartialTerms<'_> {
                 let value = kind.value.map_or(Some(Term::NOTHING), |value| {
                     self.maker.term(value, 1 + self.maker.below(3))
                 });
-                let entry = name.as_key(analysis.key_space(grammar, kind.key)).zip(value);
+                let entry = name.as_key(grammar.key_space(kind.key)).zip(value);
                 if let Some((key, value)) = entry.filter(|_| !is_sparse || self.maker.below(2) == 0)
                 {
                     map.insert(key, value);

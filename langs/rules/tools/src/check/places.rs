@@ -1,8 +1,8 @@
 //! The places in a term, and what a program may write in each.
 
 use lectern_kit::{Span, deep};
-use lectern_syntax::grammar::Grammar;
-use lectern_syntax::term::{ConstructorId, SortId, Term};
+use lectern_terms::grammar::Grammar;
+use lectern_terms::term::{ConstructorId, SortId, Term};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Place {

@@ -3,8 +3,8 @@
 use std::cell::{Cell, RefCell};
 
 use lectern_engine::{Engine, Execution, State, Watch};
-use lectern_syntax::term::Term;
 use lectern_syntax::written::Action;
+use lectern_terms::term::Term;
 use rustc_hash::FxHashMap;
 
 use super::search::{Care, fingerprint};

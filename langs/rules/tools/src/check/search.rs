@@ -3,7 +3,7 @@
 use lectern_kit::progress::Progress;
 use lectern_kit::{Limit, interrupt};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 use rustc_hash::FxHashSet;
 
 use super::coverage::{Corpus, Trace};

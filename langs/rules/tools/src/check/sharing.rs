@@ -2,8 +2,9 @@
 
 use lectern_engine::State;
 use lectern_kit::Span;
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{Form, Pattern, PremiseKind, Rule};
+use lectern_syntax::written::Rule;
+use lectern_terms::rule::{Form, Pattern, PremiseKind};
+use lectern_terms::term::{SortId, Term};
 
 use super::generator::Generator;
 use super::partial_terms::unplugged;

@@ -1,7 +1,7 @@
 //! Makes a counterexample smaller, one change at a time, for as long as it still fails.
 
 use lectern_kit::Limit;
-use lectern_syntax::term::{Term, head};
+use lectern_terms::term::{Term, head};
 use rustc_hash::FxHashSet;
 
 use super::coverage::Trace;

@@ -4,8 +4,8 @@ use std::cell::{Cell, OnceCell, RefCell};
 
 use fastrand::Rng;
 use lectern_kit::{Name, Span};
-use lectern_syntax::grammar::{Duty, Field, Grammar, Meaning, Production, Shape};
-use lectern_syntax::term::{ConstructorId, Map, SortId, Term, Terms};
+use lectern_terms::grammar::{Duty, Field, Grammar, Meaning, Production, Shape};
+use lectern_terms::term::{ConstructorId, Map, SortId, Term, Terms};
 
 use super::literals::Literals;
 

@@ -5,9 +5,11 @@ use std::cell::RefCell;
 use lectern_engine::modes::{Mode, ModedTheorem};
 use lectern_engine::{Goal, Proof, Scope, Solver, State, Steps};
 use lectern_kit::{Limit, Shared};
-use lectern_syntax::grammar::{Duty, Relation, RelationId, Style};
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{Definition, Pattern, Rule};
+use lectern_syntax::grammar::{Relation, Style};
+use lectern_syntax::written::{Definition, Rule};
+use lectern_terms::grammar::Duty;
+use lectern_terms::rule::{Pattern, RelationId};
+use lectern_terms::term::{SortId, Term};
 use rustc_hash::FxHashSet;
 
 use super::coverage::{Aim, Trace};

@@ -2,13 +2,11 @@
 
 use std::hash::{Hash, Hasher};
 
-use lectern_engine::Purpose;
-use lectern_engine::State;
-use lectern_engine::{Answer, Engine, Goal, Halt, Proof, Repeater, Steps};
+use lectern_engine::{Answer, Engine, Goal, Halt, Proof, Purpose, Repeater, State, Steps};
 use lectern_kit::figure::Ending;
 use lectern_kit::progress::Progress;
 use lectern_kit::{Limit, Shared};
-use lectern_syntax::term::{Term, Terms};
+use lectern_terms::term::{Term, Terms};
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]

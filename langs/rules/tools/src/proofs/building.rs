@@ -5,8 +5,9 @@ use std::rc::Rc;
 use lectern_engine::kernel::{Fault, Instance, Statement};
 use lectern_engine::{Engine, Interpreter, Scope, State};
 use lectern_kit::{Diagnostic, Limit, Name, Settings, Span};
-use lectern_syntax::term::Unknown;
-use lectern_syntax::written::{Pattern, Prompt, Rule};
+use lectern_syntax::written::{Prompt, Rule};
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::Unknown;
 
 use super::messages;
 use super::reading::Reading;

@@ -5,8 +5,8 @@ use lectern_engine::modes::Mode;
 use lectern_engine::{Answer, Engine, Goal, Solver, State, Steps};
 use lectern_kit::{Diagnostic, Limit, Settings, Source};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::Term;
 use lectern_syntax::written::Prompt;
+use lectern_terms::term::Term;
 
 use super::checking::check;
 use super::exercise::{Exercise, Mark, Verdict};

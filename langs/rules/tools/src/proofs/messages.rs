@@ -3,8 +3,9 @@
 use lectern_engine::kernel::{Fault, Misfit, Site, Slot};
 use lectern_engine::{Engine, Interpreter, Scope, first_of};
 use lectern_kit::{Diagnostic, Span, count};
-use lectern_syntax::term::Term;
-use lectern_syntax::written::{Definition, Form, Judgment, Operation, Pattern, PremiseKind, Rule};
+use lectern_syntax::written::{Definition, Rule};
+use lectern_terms::rule::{Form, Judgment, Operation, Pattern, PremiseKind};
+use lectern_terms::term::Term;
 
 use super::outline::Line;
 use crate::show::{Presenter, QUOTED, is_call};

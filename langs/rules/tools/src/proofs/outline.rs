@@ -3,8 +3,10 @@
 use std::ops::Range;
 
 use lectern_kit::{Diagnostic, Source, Span};
-use lectern_syntax::grammar::{Grammar, RelationId, is_name_part};
+use lectern_syntax::grammar::is_name_part;
 use lectern_syntax::written::Prompt;
+use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::RelationId;
 
 pub struct Written {
     pub name: String,

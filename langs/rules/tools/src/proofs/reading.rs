@@ -3,8 +3,9 @@
 use lectern_engine::kernel::Statement;
 use lectern_engine::{Engine, Interpreter, Scope, State};
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_syntax::term::{Term, Unknown};
-use lectern_syntax::written::{Abbreviation, Judgment, Pattern, Prompt};
+use lectern_syntax::written::{Abbreviation, Prompt};
+use lectern_terms::rule::{Judgment, Pattern};
+use lectern_terms::term::{Term, Unknown};
 
 pub struct Reading<'a, 'd> {
     pub engine: &'a Engine<'d>,

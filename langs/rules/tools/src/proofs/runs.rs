@@ -6,9 +6,8 @@ use lectern_engine::{
     Answer, Engine, Goal, Halt, Proof, Purpose, Scope, Solver, State, Steps, Stop, Wanted,
 };
 use lectern_kit::{Diagnostic, Limit, Span, deep, interrupt};
-use lectern_syntax::grammar::RelationId;
-use lectern_syntax::term::{Key, Map, Term};
-use lectern_syntax::written::Judgment;
+use lectern_terms::rule::{Judgment, RelationId};
+use lectern_terms::term::{Key, Map, Term};
 use rustc_hash::FxHashSet;
 
 use super::checking::Checker;

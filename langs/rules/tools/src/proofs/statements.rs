@@ -4,9 +4,9 @@ use lectern_engine::kernel::{Fault, Inference, Instance, Misfit, Statement};
 use lectern_engine::modes::Mode;
 use lectern_engine::{Answer, Engine, Goal, Proof, Scope, State};
 use lectern_kit::Limit;
-use lectern_syntax::grammar::RelationId;
-use lectern_syntax::term::{Solution, Term, Unknown};
 use lectern_syntax::written::{Definition, Rule};
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::{Solution, Term, Unknown};
 
 /// Instances of the first rule that has any, with its index; or why the nearest rule has none.
 pub type Judged = Result<(usize, Vec<Instance>), (usize, Box<Misfit>)>;

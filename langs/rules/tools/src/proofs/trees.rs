@@ -3,7 +3,7 @@
 use lectern_engine::kernel::{Fault, Instance, Misfit, Statement};
 use lectern_engine::{Halt, Interpreter, Scope, first_of};
 use lectern_kit::{Diagnostic, Limit, deep, interrupt};
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 
 use super::checking::Checker;
 use super::exercise::Verdict;

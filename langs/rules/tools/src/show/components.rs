@@ -1,6 +1,6 @@
 //! How a figure shows the components of its judgments, and which of them never change.
 
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Components {

@@ -1,10 +1,10 @@
 //! Conditions as their author wrote them, with values filled in; and why premises fail.
 
-use lectern_engine::primitives::Refusal;
 use lectern_engine::{Attempt, Bindings, Evidence, Fault, Interpreter, Scope};
 use lectern_kit::{Role, Span, Text};
-use lectern_syntax::term::{ConstructorId, Term};
-use lectern_syntax::written::{Form, Operation, Pattern, Premise, PremiseKind};
+use lectern_terms::primitives::Refusal;
+use lectern_terms::rule::{Form, Operation, Pattern, Premise, PremiseKind};
+use lectern_terms::term::{ConstructorId, Term};
 
 use super::presenter::Presenter;
 use super::source::written;

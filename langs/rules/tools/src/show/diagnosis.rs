@@ -1,12 +1,12 @@
 //! The error for a statement that did not run to its end.
 
-use lectern_engine::Purpose;
-use lectern_engine::State;
-use lectern_engine::primitives::Refusal;
-use lectern_engine::{Attempt, Blame, Engine, Evidence, Fault, Goal, Halt, Trouble, attempts};
+use lectern_engine::{
+    Attempt, Blame, Engine, Evidence, Fault, Goal, Halt, Purpose, State, Trouble, attempts,
+};
 use lectern_kit::{Call, Diagnostic, Limit, Severity, Span, count};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::{Key, Term};
+use lectern_terms::primitives::Refusal;
+use lectern_terms::term::{Key, Term};
 
 use super::judgments::Part;
 use super::places::place_of_leaf;

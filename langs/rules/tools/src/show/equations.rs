@@ -5,8 +5,8 @@ use lectern_engine::{Goal, Interpreter, Scope};
 use lectern_kit::figure::{Above, Derivation, Figure, Node, Step};
 use lectern_kit::{Limit, Role, Text, deep};
 use lectern_syntax::grammar::{Mark, Relation};
-use lectern_syntax::term::{SortId, Term, Terms};
-use lectern_syntax::written::{Form, Operation, Pattern};
+use lectern_terms::rule::{Form, Operation, Pattern};
+use lectern_terms::term::{SortId, Term, Terms};
 
 use super::presenter::{Presenter, unless_halted};
 use super::source::written;

@@ -2,14 +2,12 @@
 
 use std::rc::Rc;
 
-use lectern_engine::Purpose;
-use lectern_engine::State;
-use lectern_engine::{Engine, Evidence, Phase, Proof, Scope, Semantics};
+use lectern_engine::{Engine, Evidence, Phase, Proof, Purpose, Scope, Semantics, State};
 use lectern_kit::figure::{Figure, Kind};
 use lectern_kit::{Diagnostic, Limit, Settings, Shared, Span, interrupt, limit};
-use lectern_syntax::grammar::{RelationId, Style};
-use lectern_syntax::term::Solution;
-use lectern_syntax::written::Pattern;
+use lectern_syntax::grammar::Style;
+use lectern_terms::rule::{Pattern, RelationId};
+use lectern_terms::term::Solution;
 
 use super::components::{Components, Sightings};
 use super::presenter::Presenter;

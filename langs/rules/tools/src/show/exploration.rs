@@ -5,8 +5,8 @@ use lectern_engine::{Engine, Evidence, Proof, Scope, echo};
 use lectern_kit::figure::{Figure, GraphState, Transition};
 use lectern_kit::{Limit, Role, Shared, Text};
 use lectern_syntax::grammar::Side;
-use lectern_syntax::term::Solution;
 use lectern_syntax::written::Input;
+use lectern_terms::term::Solution;
 
 use super::judgments::Part;
 use super::presenter::Presenter;

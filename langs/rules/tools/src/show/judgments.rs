@@ -3,7 +3,7 @@
 use lectern_engine::{Answer, Goal};
 use lectern_kit::{Role, Text};
 use lectern_syntax::grammar::{Group, Occupant, Segment, Side, Style};
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 
 use super::presenter::Presenter;
 

@@ -4,7 +4,7 @@ use lectern_engine::modes::Mode;
 use lectern_engine::{Attempt, Blame, Evidence, Fault, Goal, Solver};
 use lectern_kit::{Diagnostic, Severity, Span, Text};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::Term;
+use lectern_terms::term::Term;
 
 use super::judgments::Part;
 use super::presenter::Presenter;

@@ -2,8 +2,8 @@
 
 use lectern_kit::syntax::Lexer;
 use lectern_kit::{Span, deep};
-use lectern_syntax::term::{Solution, Term};
 use lectern_syntax::written::Definition;
+use lectern_terms::term::{Solution, Term};
 
 use super::presenter::QUOTED;
 

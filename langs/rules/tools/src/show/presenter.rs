@@ -1,11 +1,10 @@
 //! What is at hand while a run is turned into text.
 
-use lectern_engine::State;
-use lectern_engine::{Engine, Goal, Halt, Proof};
+use lectern_engine::{Engine, Goal, Halt, Proof, State};
 use lectern_kit::{Limit, Role, Text, interrupt, limit};
 use lectern_syntax::print::{Legend, Printer};
-use lectern_syntax::term::{Solution, Term};
 use lectern_syntax::written::Definition;
+use lectern_terms::term::{Solution, Term};
 
 use super::components::Sightings;
 use crate::proofs::vouch;

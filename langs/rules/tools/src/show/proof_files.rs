@@ -4,8 +4,8 @@ use lectern_engine::kernel::Statement;
 use lectern_engine::{Phase, Proof, State, Steps};
 use lectern_kit::{Limit, Role, Text};
 use lectern_syntax::print::{Entry, Legend};
-use lectern_syntax::term::{Map, Term};
 use lectern_syntax::written::Abbreviation;
+use lectern_terms::term::{Map, Term};
 
 use super::judgments::Part;
 use super::presenter::Presenter;

@@ -2,7 +2,8 @@
 
 use lectern_kit::figure::{Above, Derivation, Node};
 use lectern_kit::{Role, Span, Text};
-use lectern_syntax::written::{Definition, Judgment, Rule, RuleSource};
+use lectern_syntax::written::{Definition, Rule, RuleSource};
+use lectern_terms::rule::Judgment;
 
 use super::source::written;
 

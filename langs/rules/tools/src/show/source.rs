@@ -1,7 +1,8 @@
 //! A stretch of a rule file as text with roles, in the signs of paper.
 
 use lectern_kit::{Role, Span, Text};
-use lectern_syntax::grammar::{Grammar, is_name_part, signs};
+use lectern_syntax::grammar::{is_name_part, signs};
+use lectern_terms::grammar::Grammar;
 
 /// `terms` are the parts of it that are terms, whose signs may be the language's own.
 /// `replacements` stand in for other parts; they are in order, and do not overlap.

@@ -3,8 +3,8 @@
 use lectern_engine::{Evidence, Goal, Phase, Proof, Steps};
 use lectern_kit::figure::Step;
 use lectern_kit::{Limit, Role, Shared, Text};
-use lectern_syntax::term::Term;
-use lectern_syntax::written::Form;
+use lectern_terms::rule::Form;
+use lectern_terms::term::Term;
 
 use super::judgments::Part;
 use super::presenter::Presenter;
@@ -97,7 +97,7 @@ pub fn inner_step(proof: &Proof) -> Option<&Shared<Proof>> {
             && premise.goal.given.len() == 1
             && proof.variables.iter().any(|(_, term)| {
                 term.is(&Term::HOLE)
-                    || term.constructor() == Some(lectern_syntax::term::ConstructorId::ZIPPER)
+                    || term.constructor() == Some(lectern_terms::term::ConstructorId::ZIPPER)
             })
     };
     premises

@@ -2,8 +2,8 @@
 
 use lectern_kit::figure::Step;
 use lectern_kit::{Role, Text};
-use lectern_syntax::term::{Solution, Term};
 use lectern_syntax::written::Definition;
+use lectern_terms::term::{Solution, Term};
 
 /// The whole term on one line, and its nodes in preorder, at most `most` of them.
 pub fn syntax_tree(definition: &Definition, term: &Term, most: usize) -> (Text, Vec<Step>) {

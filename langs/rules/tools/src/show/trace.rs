@@ -7,8 +7,8 @@ use lectern_engine::{Attempt, Evidence, Fault, Goal, attempts};
 use lectern_kit::figure::Step;
 use lectern_kit::{Limit, Role, Text};
 use lectern_syntax::grammar::Side;
-use lectern_syntax::term::Term;
-use lectern_syntax::written::Pattern;
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::Term;
 
 use super::conditions::is_call;
 use super::judgments::Part;

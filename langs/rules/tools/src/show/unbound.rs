@@ -1,11 +1,11 @@
 //! The error for a goal that is stuck because nothing binds a name.
 
-use lectern_engine::primitives::Refusal;
 use lectern_engine::{Attempt, Blame, Evidence, Fault, Interpreter, Scope};
 use lectern_kit::{Diagnostic, Name, Severity, Span};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::term::{Key, Term};
-use lectern_syntax::written::{Form, Operation, Pattern, PremiseKind};
+use lectern_terms::primitives::Refusal;
+use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind};
+use lectern_terms::term::{Key, Term};
 
 use super::presenter::Presenter;
 

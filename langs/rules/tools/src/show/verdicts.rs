@@ -4,8 +4,9 @@ use lectern_engine::modes::ModedTheorem;
 use lectern_engine::{Engine, Proof, State};
 use lectern_kit::limit::with_commas;
 use lectern_kit::{Diagnostic, Role, Severity, Shared, Text, count};
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::{DETERMINISM, Definition, Pattern, Theorem};
+use lectern_syntax::written::{DETERMINISM, Definition, Theorem};
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::{SortId, Term};
 
 use super::presenter::Presenter;
 use crate::check::{Counterexample, Tally};

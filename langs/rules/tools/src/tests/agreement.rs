@@ -3,10 +3,12 @@
 
 use std::collections::BTreeSet;
 
-use lectern_engine::Purpose;
-use lectern_engine::{Answer, Engine, Goal, Halt, Interpreter, Reference, Solver, Stop, Wanted};
+use lectern_engine::{
+    Answer, Engine, Goal, Halt, Interpreter, Purpose, Reference, Solver, Stop, Wanted,
+};
 use lectern_kit::Settings;
-use lectern_syntax::grammar::{RelationId, Style};
+use lectern_syntax::grammar::Style;
+use lectern_terms::rule::RelationId;
 
 use super::goals::{random_goal, shown};
 use super::random_rules::random_rules;

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use lectern_engine::primitives::Primitives;
+use lectern_engine::Unifier;
 use lectern_kit::{Name, Source};
-use lectern_syntax::term::{SortId, Term};
-use lectern_syntax::written::Operation;
+use lectern_terms::rule::Operation;
+use lectern_terms::term::{SortId, Term};
 
 use super::{cases, seed};
 use crate::RuleLanguage;
@@ -139,7 +139,7 @@ fn free_names(term: &Nameless) -> BTreeSet<&'static str> {
 fn free_names_are_those_of_nameless_terms() {
     let language = RuleLanguage::load(&Source::new("binders", LANGUAGE)).unwrap();
     let maker = TermMaker::new(&language.definition().grammar, seed());
-    let primitives = Primitives::new(language.definition(), 1);
+    let primitives = Unifier::new(language.definition(), 1);
     let ([_, t, ..], mut closed) = (sorts(&language), 0);
     for case in 0..cases(4000) {
         let term = maker.term(t, 2 + case % 20).unwrap();
@@ -166,7 +166,7 @@ fn substitution_is_that_of_nameless_terms() {
     let language = RuleLanguage::load(&Source::new("binders", LANGUAGE)).unwrap();
     let (maker, primitives) = (
         TermMaker::new(&language.definition().grammar, seed()),
-        Primitives::new(language.definition(), 1),
+        Unifier::new(language.definition(), 1),
     );
     let ([x, t, xx, ty], mut renamings) = (sorts(&language), 0);
     for case in 0..cases(4000) {
@@ -210,7 +210,7 @@ fn terms_are_equal_just_when_their_nameless_forms_are() {
     let language = RuleLanguage::load(&Source::new("binders", LANGUAGE)).unwrap();
     let (maker, primitives) = (
         TermMaker::new(&language.definition().grammar, seed()),
-        Primitives::new(language.definition(), 1),
+        Unifier::new(language.definition(), 1),
     );
     let ([x, t, ..], mut renamed_apart) = (sorts(&language), 0);
     fn with_some_names_changed(term: &Term, maker: &TermMaker, names: &[Term]) -> Term {

@@ -1,11 +1,9 @@
 //! Random goals, and goals as text.
 
-use lectern_engine::State;
 use lectern_engine::modes::Mode;
-use lectern_engine::{Engine, Goal};
-use lectern_syntax::grammar::RelationId;
-
-use lectern_syntax::term::{Map, SortId, Term};
+use lectern_engine::{Engine, Goal, State};
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::{Map, SortId, Term};
 
 use crate::RuleLanguage;
 use crate::check::TermMaker;
@@ -28,7 +26,7 @@ pub fn random_goal(
             Some((
                 key.as_key(0)?,
                 maker
-                    .term(*maker.pick(&definition.analysis.map_values)?, 2)
+                    .term(*maker.pick(&definition.grammar.maps.values)?, 2)
                     .filter(|_| maker.below(4) > 0)?,
             ))
         };

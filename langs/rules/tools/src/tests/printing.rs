@@ -3,9 +3,9 @@
 use lectern_engine::modes::Mode;
 use lectern_engine::{Answer, Engine, Goal, Interpreter, Scope, State};
 use lectern_kit::{Settings, Source};
-use lectern_syntax::grammar::RelationId;
-use lectern_syntax::term::{Map, Solution, SortId, Term, head};
-use lectern_syntax::written::{Pattern, Prompt};
+use lectern_syntax::written::Prompt;
+use lectern_terms::rule::{Pattern, RelationId};
+use lectern_terms::term::{Map, Solution, SortId, Term, head};
 
 use super::random_grammars::random_grammar;
 use super::{cases, every_language, parse, seed};
@@ -24,7 +24,7 @@ fn a_printed_statement_parses_as_itself() {
             let printer = || definition.printer(Solution::default(), 100_000);
             let text = printer().term_of(sort, &term).to_string();
             // That one has a grammar that warns of its two readings.
-            if definition.grammar.repeats_a_name(&term)
+            if lectern_syntax::grammar::repeats_a_name(&definition.grammar, &term)
                 || name.ends_with("ambiguous-program.lang")
                 || text == "ε"
             {
@@ -193,7 +193,7 @@ impl Maker<'_> {
             let value = kind.value.map_or(Some(Term::NOTHING), |sort| {
                 self.terms.term(sort, size / 2).filter(|_| !grammar.is_unsorted(sort))
             })?;
-            Some((key.as_key(definition.analysis.key_space(grammar, kind.key))?, value))
+            Some((key.as_key(definition.grammar.key_space(kind.key))?, value))
         };
         Some(
             kinds

@@ -2,8 +2,8 @@
 
 use lectern_engine::Engine;
 use lectern_kit::{Diagnostic, Settings, Source, Span};
-use lectern_syntax::grammar::RelationId;
-use lectern_syntax::term::Solution;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::Solution;
 
 use super::goals::random_goal;
 use super::{cases, every_language, seed};
@@ -152,7 +152,7 @@ fn proofs(language: &RuleLanguage, count: usize) -> Vec<Result<String, String>> 
         if case.is_multiple_of(2) {
             let term = maker.term(*maker.pick(&definition.statements)?, 1 + case % 11)?;
             let text = language.print(&term).to_string();
-            return (!definition.grammar.repeats_a_name(&term))
+            return (!lectern_syntax::grammar::repeats_a_name(&definition.grammar, &term))
                 .then(|| (Query::statement(term, Span::default()), text));
         }
         let goal = random_goal(language, &maker, *maker.pick(&relations)?, 1 + case % 11)?;

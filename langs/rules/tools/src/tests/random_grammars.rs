@@ -1,6 +1,6 @@
 //! Rule files with random forms, levels and judgments, in which each text has one reading.
 
-use lectern_syntax::grammar::Grammar;
+use lectern_terms::grammar::Grammar;
 
 use crate::check::TermMaker;
 

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 use lectern_engine::{Engine, Focus, Goal, Halt, Solver, Steps};
 use lectern_kit::{Settings, Source};
-use lectern_syntax::grammar::{RelationId, Style};
+use lectern_syntax::grammar::Style;
+use lectern_terms::rule::RelationId;
 
 use super::goals::{random_goal, shown};
 use super::{cases, every_language, seed};

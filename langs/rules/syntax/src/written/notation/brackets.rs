@@ -4,12 +4,12 @@
 use std::cell::RefCell;
 
 use lectern_kit::syntax::Names;
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::SortId;
 use rustc_hash::FxHashMap;
 
 use super::found::Found;
 use super::terms::Parser;
-use crate::term::SortId;
-use crate::written::pattern::Pattern;
 
 /// The readings of each text, by sort. Their spans are those of where it first stood.
 #[derive(Default)]

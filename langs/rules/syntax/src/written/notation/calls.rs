@@ -1,12 +1,12 @@
 //! Calls of declared functions, in whatever shape, and the other spellings of judgments.
 
+use lectern_terms::rule::{Form, Judgment, Pattern, RelationId};
+use lectern_terms::term::SortId;
+
 use super::computing::closed;
 use super::found::{Found, best_of, keep};
 use super::terms::{Operand, Parser};
-use crate::grammar::{Mark, Relation, RelationId, RowItem, Style};
-use crate::term::SortId;
-use crate::written::pattern::{Form, Pattern};
-use crate::written::rule::Judgment;
+use crate::grammar::{Mark, Relation, RowItem, Style};
 
 type Arguments = Found<Vec<Pattern>>;
 

@@ -1,14 +1,14 @@
 //! What reads the same in every sort: metavariables, calls, lookups and the signs of computing.
 
 use lectern_kit::{Diagnostic, Name, count};
+use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
+use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::found::{Found, keep};
 use super::terms::{Edge, Operand, Operands, Parser, grow};
 use crate::grammar::unescape;
 use crate::outline::Format;
-use crate::term::{ConstructorId, SortId, Term};
-use crate::written::operation::{COMPARING, INFIX, NAMED, NEGATING, Operation, SIGNING};
-use crate::written::pattern::{Form, Pattern, Syntax};
+use crate::written::operators::{COMPARING, INFIX, NAMED, NEGATING, SIGNING};
 
 /// What each sign adds to a reading's cost, so that the language's own use of it comes first.
 const SIGN_COST: u32 = 3;

@@ -1,10 +1,12 @@
 //! Evaluation contexts: `E[e]`, and holes.
 
+use lectern_terms::grammar::{Grammar, Shape};
+use lectern_terms::rule::{Form, Pattern, Syntax};
+use lectern_terms::term::{ConstructorId, SortId};
+
 use super::found::{Found, keep};
 use super::terms::{ANY_TERM, Operand, Parser, generic};
-use crate::grammar::{Grammar, Shape, signs};
-use crate::term::{ConstructorId, SortId};
-use crate::written::pattern::{Form, Pattern, Syntax};
+use crate::grammar::signs;
 
 impl Parser<'_> {
     /// `E[e]`, and a hole or a context where a term is wanted.

@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Severity, Span, nearest};
+use lectern_terms::rule::{Form, Pattern};
+use lectern_terms::term::SortId;
 
 use super::found::Ambiguity;
 use super::terms::Parser;
 use crate::grammar::{is_name_part, signs};
 use crate::outline::{Format, KEYWORDS};
-use crate::term::SortId;
-use crate::written::operation::{INFIX, NAMED};
-use crate::written::pattern::{Form, Pattern};
+use crate::written::operators::{INFIX, NAMED};
 
 /// The words of the notation itself.
 const OWN_WORDS: [&str; 19] = [

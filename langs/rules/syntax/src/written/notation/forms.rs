@@ -1,13 +1,12 @@
 //! The forms of the grammar, with the precedence that they have in programs.
 
+use lectern_terms::grammar::{Duty, Field, Fixity, Meaning, Production, Symbol, TIGHTEST};
+use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
+use lectern_terms::term::{ConstructorId, SortId, Term};
 use smallvec::SmallVec;
 
 use super::found::{Ambiguity, Found, Reading, keep};
 use super::terms::{Edge, OpenEnds, Operand, Parser, generic};
-use crate::grammar::{Duty, Field, Fixity, Meaning, Production, Symbol, TIGHTEST};
-use crate::term::{ConstructorId, SortId, Term};
-use crate::written::operation::Operation;
-use crate::written::pattern::{Form, Pattern, Syntax};
 
 /// A production that has been read up to some item.
 #[derive(Clone, Default)]

@@ -3,9 +3,8 @@
 use std::rc::Rc;
 
 use lectern_kit::Span;
-
-use crate::term::SortId;
-use crate::written::pattern::Pattern;
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::SortId;
 
 #[derive(Clone)]
 pub struct Found<T> {

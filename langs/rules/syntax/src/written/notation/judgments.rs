@@ -1,13 +1,12 @@
 //! Judgments, in the forms that were declared, with their components mentioned or left out.
 
 use lectern_kit::Span;
+use lectern_terms::rule::{Judgment, Pattern, RelationId};
+use lectern_terms::term::{Map, SortId, Term};
 
 use super::found::{Ambiguity, Found, Reading, Spanned, keep};
 use super::terms::Parser;
-use crate::grammar::{Group, JudgmentForm, Occupant, RelationId, Segment, Side};
-use crate::term::{Map, SortId, Term};
-use crate::written::pattern::Pattern;
-use crate::written::rule::Judgment;
+use crate::grammar::{Group, JudgmentForm, Occupant, Segment, Side};
 
 impl Parser<'_> {
     pub fn judgments(&self, at: usize) -> Vec<Found<Judgment>> {

@@ -1,14 +1,14 @@
 //! Lists: elements, `e...`, `e1, ..., en`, and the metavariables of list sorts.
 
 use lectern_kit::Name;
+use lectern_terms::grammar::Field;
+use lectern_terms::rule::{Form, Pattern, Repeated};
+use lectern_terms::term::{ConstructorId, SortId};
 
 use super::found::{Found, keep};
 use super::scanner::numbered_element;
 use super::terms::{ANY_TERM, Edge, Operand, Parser, generic};
-use crate::grammar::Field;
 use crate::outline::Format;
-use crate::term::{ConstructorId, SortId};
-use crate::written::pattern::{Form, Pattern, Repeated};
 
 type Parts = Found<Vec<Pattern>>;
 

@@ -1,13 +1,12 @@
 //! Maps and substitution, which are written alike: `σ[x ↦ v]`, `[v/x]t`, `Γ, x:T`.
 
 use lectern_kit::Name;
+use lectern_terms::rule::{Form, Operation, Pattern};
+use lectern_terms::term::{Map, SortId, Term, head};
 
 use super::found::{Found, keep};
 use super::terms::{ANY_TERM, Edge, Operand, Parser, generic};
 use crate::outline::Format;
-use crate::term::{Map, SortId, Term, head};
-use crate::written::operation::Operation;
-use crate::written::pattern::{Form, Pattern};
 
 /// Pairs of a key and its value, or of lists of those.
 type Entries = Found<Vec<(Pattern, Pattern)>>;
@@ -394,7 +393,7 @@ impl Parser<'_> {
             grammar[**id].wrapped().is_some_and(|inner| grammar.is_subsort(value.sort, inner))
         }) {
             Some(id) => Pattern::new(
-                Form::Node(*id, vec![value.clone()], crate::written::pattern::Syntax::Concrete(0)),
+                Form::Node(*id, vec![value.clone()], lectern_terms::rule::Syntax::Concrete(0)),
                 grammar[*id].sort,
                 value.span,
             ),

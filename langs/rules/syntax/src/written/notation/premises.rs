@@ -3,6 +3,10 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Span};
+use lectern_terms::rule::{
+    Form, Judgment, Message, Operation, Pattern, Position, Premise, PremiseKind, Repeated,
+};
+use lectern_terms::term::{SortId, Term, head};
 
 use super::found::{Ambiguity, Found, Reading, Spanned, best_of, keep};
 use super::lists::{Range, length_named};
@@ -10,10 +14,6 @@ use super::maps::ASSUMPTIONS;
 use super::terms::Parser;
 use crate::grammar::unescape;
 use crate::outline::Format;
-use crate::term::{SortId, Term, head};
-use crate::written::operation::Operation;
-use crate::written::pattern::{Form, Pattern, Repeated};
-use crate::written::rule::{Judgment, Message, Position, Premise, PremiseKind};
 
 type Comparison = fn(Pattern, Pattern) -> PremiseKind;
 

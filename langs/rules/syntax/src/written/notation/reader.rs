@@ -1,6 +1,8 @@
 //! Reads a whole stretch of a file as one thing, or says why it cannot be.
 
 use lectern_kit::{Diagnostic, Span, interrupt};
+use lectern_terms::rule::{Judgment, Message, Pattern, Position, Premise, RelationId};
+use lectern_terms::term::SortId;
 
 use super::errors;
 use super::found::{Ambiguity, Found, Reading, best_of};
@@ -8,11 +10,7 @@ use super::premises::Concluding;
 use super::scanner::{Scanner, Vocabulary};
 use super::terms::{ANY_TERM, Parser};
 use super::typed::Typed;
-use crate::grammar::RelationId;
 use crate::outline::{Format, Origin};
-use crate::term::SortId;
-use crate::written::pattern::Pattern;
-use crate::written::rule::{Judgment, Message, Position, Premise};
 
 #[derive(Clone, Copy)]
 pub struct Reader<'v> {

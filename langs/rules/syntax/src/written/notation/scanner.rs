@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use lectern_kit::syntax::Lexicon;
 use lectern_kit::{Decimal, Diagnostic, Name, Source, Span};
+use lectern_terms::rule::{Form, Pattern};
+use lectern_terms::term::{ConstructorId, SortId, Term, head};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::typed::Typed;
 use crate::grammar::{RowItem, Signature, is_name_part, signs};
 use crate::outline::{Format, Origin};
-use crate::term::{ConstructorId, SortId, Term, head};
-use crate::written::pattern::{Form, Pattern};
 use crate::written::spellings::Notation;
 
 /// What a language's rules can say, worked out once for all of them.

@@ -7,17 +7,18 @@ use std::rc::Rc;
 
 use lectern_kit::syntax::Names;
 use lectern_kit::{Name, deep, interrupt};
+use lectern_terms::grammar::{Grammar, Production};
+use lectern_terms::rule::{Form, Pattern};
+use lectern_terms::term::{SortId, Term, head};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::found::{Ambiguity, Found, Reading, best_of, keep};
 use super::scanner::Scanner;
 use super::typed::Typed;
-use crate::grammar::{Grammar, Production, Relation, unescape};
+use crate::grammar::{Relation, unescape};
 use crate::outline::Format;
-use crate::term::{SortId, Term, head};
 use crate::written::computing::is_arithmetic;
-use crate::written::pattern::{Form, Pattern};
 
 pub struct Parser<'v> {
     scanner: Scanner<'v>,

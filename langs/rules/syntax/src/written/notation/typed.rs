@@ -5,16 +5,16 @@ use std::cell::Cell;
 
 use lectern_kit::Name;
 use lectern_kit::syntax::{Kind, Lexer, Lexicon, Names};
+use lectern_terms::grammar::{Duty, Item};
+use lectern_terms::rule::{Form, Pattern, Syntax};
+use lectern_terms::term::{ConstructorId, SortId, Term, head};
 
 use super::brackets::Brackets;
 use super::found::Found;
 use super::maps::pair;
 use super::scanner::Scanner;
 use super::terms::{ANY_TERM, Parser};
-use crate::grammar::{Duty, Item};
-use crate::term::{ConstructorId, SortId, Term, head};
 use crate::written::analysis::EntryKind;
-use crate::written::pattern::{Form, Pattern, Syntax};
 
 pub struct Typed<'a> {
     pub lexicon: &'a Lexicon,
