@@ -23,6 +23,7 @@ pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
     };
     let shown = call.memory.shown.borrow();
     let (explanation, language) = shown.as_ref().ok_or_else(nothing)?;
+    let mut caveat = None;
     let text = match format {
         Some(format) => {
             let (output, extent) = (&session.output, format.extent());
@@ -31,6 +32,7 @@ pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
                 Format::Json => explanation.figure(extent, Components::Named, call.span)?,
                 _ => output.figure(explanation, extent, format.width(), call.span)?,
             };
+            caveat = figure.caveat();
             format.write(figure, output.appearance.ascii, call.span)?
         }
         None => {
@@ -46,6 +48,7 @@ pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
     session.files.write(&path, &text, call.span)?;
     call.memory.exported.borrow_mut().push(checksum(&text));
     session.output.notice(format!("Wrote {}.", path.display()));
+    caveat.into_iter().for_each(|caveat| session.output.notice(String::from(caveat)));
     Ok(())
 }
 

@@ -1,7 +1,7 @@
 //! The commands that ask why: they use the environment, and leave it as it was.
 
 use lectern_kit::{Diagnostic, Recording, Role, Severity, Text};
-use lectern_rules::{Explained, Explanation, Extent, Query, View};
+use lectern_rules::{Explained, Explanation, Extent, Query, RuleForm, View};
 
 use super::command::{CommandResult, Invocation};
 use crate::render;
@@ -113,17 +113,22 @@ fn query(
 
 pub fn rules(session: &mut Session, call: Invocation) -> CommandResult {
     let workspace = session.workspace().clone();
-    let (rules, wanted) = (workspace.rules(), call.text.to_lowercase());
+    let rules = workspace.rules();
+    let (form, name) = match call.text.split_once("--explicit") {
+        Some(("", name) | (name, "")) => (RuleForm::Explicit, name.trim()),
+        _ => (RuleForm::Written, call.text),
+    };
+    let part = name.to_lowercase();
     let found = rules
-        .rules(|name| !name.is_empty() && name == call.text)
-        .or_else(|| rules.rules(|name| name.to_lowercase().contains(&wanted)));
+        .rules(form, |other| !other.is_empty() && other == name)
+        .or_else(|| rules.rules(form, |other| other.to_lowercase().contains(&part)));
     let unknown = || {
-        Diagnostic::new(
-            format!("no rule is named `{}`", call.text),
+        let error = Diagnostic::new(
+            format!("no rule is named `{name}`"),
             call.span,
             "`:rules` shows them all",
-        )
-        .suggest(call.text, rules.rule_names())
+        );
+        error.suggest(name, rules.rule_names().chain(["--explicit"]))
     };
     show(session, found.ok_or_else(unknown)?, call)
 }
@@ -139,7 +144,7 @@ pub fn show(session: &mut Session, explanation: Explanation, call: Invocation) -
         let advice =
             "… cut here; `:export FILE.txt` writes it all, and `:set lines 0` shows it all";
         let cut = figure.cut.then(|| Text::of(Role::Faint, advice));
-        session.output.show(Event::Figure(figure));
+        session.output.show_figure(Event::Figure, figure);
         session.output.lines(cut);
     }
     call.memory.shown.replace(Some((explanation, session.workspace().id())));

@@ -40,7 +40,8 @@ pub static COMMANDS: &[Command] = &[
         .help("Look for a counterexample to each theorem", "A language that states none is checked for determinism, progress and preservation.\n`:check --longer` searches ten times as long, and `--longer=N` N times."),
     looks("compare", "NAME|FILE", ArgumentKind::LanguageOrPath, check::compare).minor()
         .help("Look for a program that tells this language from another", "The smallest one found is printed, and the error shows what each language does with it.\nIt takes `--longer`, as `:check` does."),
-    looks("rules", "[NAME]", ArgumentKind::Rule, inspect::rules).help("Show the inference rules", "Part of a name shows every rule that has it."),
+    looks("rules", "[NAME]", ArgumentKind::Rule, inspect::rules)
+        .help("Show the inference rules", "Part of a name shows every rule that has it.\n`:rules --explicit [NAME]` spells out what the rules leave to convention, such as threading and new names."),
     looks("export", "FILE", ArgumentKind::Path, export::export)
         .help("Write the last derivation, graph or rules to a file", "The extension picks the format: .tex, .svg, .html, .json, .dot, .txt or .proof.\nAt the prompt, only `:export --force FILE` replaces a file that Lectern did not write."),
     changes("undo", "[N]", ArgumentKind::Number, travel::undo).help("Take back the last input that changed anything", "A loaded file is one input."),

@@ -1,7 +1,7 @@
 //! Everything that the session says goes through here.
 
 use lectern_kit::figure::Figure;
-use lectern_kit::{Diagnostic, Span, Text, interrupt};
+use lectern_kit::{Diagnostic, Role, Span, Text, interrupt};
 use lectern_rules::{Components, Explanation, Extent};
 
 use super::ports::{Appearance, Event, Screen};
@@ -51,8 +51,14 @@ impl Output {
         let Some(picture) = picture.transpose()?.filter(Figure::is_drawable) else {
             return Ok(false);
         };
-        self.show(Event::Picture(picture));
+        self.show_figure(Event::Picture, picture);
         Ok(true)
+    }
+
+    pub fn show_figure(&self, event: fn(Figure) -> Event<'static>, figure: Figure) {
+        let caveat = figure.caveat().map(|caveat| Text::of(Role::Faint, caveat));
+        self.show(event(figure));
+        self.lines(caveat);
     }
 
     /// With its components as the setting has them, to fit so many columns if there is a limit.

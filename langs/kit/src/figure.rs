@@ -14,6 +14,8 @@ pub struct Figure {
     pub legend: Vec<(String, Text)>,
     /// Whether the figure holds only the start of what there is.
     pub cut: bool,
+    /// Whether it shows a derivation that the kernel has not checked.
+    pub is_unchecked: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -124,6 +126,12 @@ impl Figure {
         !self.cut && (!self.trees.is_empty() || self.kind == Kind::Graph)
     }
 
+    /// What must be said wherever it is shown.
+    pub fn caveat(&self) -> Option<&'static str> {
+        self.is_unchecked
+            .then_some("Not all of this derivation could be checked against the rules.")
+    }
+
     pub fn new(kind: Kind) -> Figure {
         Figure {
             kind,
@@ -132,6 +140,7 @@ impl Figure {
             graph: Graph::default(),
             legend: Vec::new(),
             cut: false,
+            is_unchecked: false,
         }
     }
 

@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Limit, Settings, deep, limit};
-use lectern_syntax::written::Definition;
+use lectern_syntax::elaborate::Elaborated;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::{Fuel, Term};
 use rustc_hash::FxHashSet;
@@ -18,7 +18,7 @@ use crate::unknowns::Unifier;
 use crate::verdict::{Halt, Reason};
 
 pub struct Semantics {
-    pub definition: Definition,
+    pub definition: Elaborated,
     pub moded_rules: ModedRules,
     /// The state before the prelude has run.
     pub initial: State,
@@ -29,7 +29,7 @@ pub struct Semantics {
 
 pub struct Engine<'r> {
     pub semantics: &'r Semantics,
-    pub definition: &'r Definition,
+    pub definition: &'r Elaborated,
     pub primitives: Unifier<'r>,
     pub settings: Settings,
     pub purpose: Cell<Purpose>,
@@ -48,7 +48,7 @@ pub struct Engine<'r> {
 }
 
 impl Semantics {
-    pub fn of(definition: Definition) -> Result<Semantics, Vec<Diagnostic>> {
+    pub fn of(definition: Elaborated) -> Result<Semantics, Vec<Diagnostic>> {
         Ok(Semantics {
             moded_rules: ModedRules::of(&definition)?,
             initial: State::new(definition.initial.clone()),
@@ -97,14 +97,14 @@ impl<'r> Engine<'r> {
         relation: RelationId,
         mode: Mode,
         purpose: Purpose,
-    ) -> Option<&'r Program> {
+    ) -> &'r Program {
         let Semantics { plans, moded_rules, .. } = self.semantics;
         plans.program(self.definition, moded_rules, relation, mode, purpose)
     }
 
-    /// Whether the rules for a goal can run with no unknowns.
-    pub fn is_compiled(&self, goal: &Goal) -> bool {
-        self.program(goal.relation, goal.mode, Purpose::Answer).is_some()
+    /// Whether the rules for a goal may make unknowns, even if the goal has none.
+    pub fn may_need_unknowns(&self, goal: &Goal) -> bool {
+        self.program(goal.relation, goal.mode, Purpose::Answer).may_need_unknowns()
     }
 
     /// The rules that may apply to a goal, going by the form of its subject. Each has its index.
@@ -153,6 +153,11 @@ impl<'r> Engine<'r> {
             }
         }
         Ok(filled)
+    }
+
+    /// Whether the innermost search is for this goal.
+    pub(crate) fn is_searching_for(&self, goal: &Goal) -> bool {
+        self.running.borrow().last().is_some_and(|running| goal.repeats(running))
     }
 
     /// Runs a search from inside another. If `is_watched`, it must not be one that is running already.

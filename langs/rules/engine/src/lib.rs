@@ -1,16 +1,15 @@
-//! The search for derivations. To see what rules mean, read `search/reference.rs`; to see why a
-//! derivation can be trusted, read `kernel`.
+//! The search for derivations. To see what core rules mean, read `search/reference.rs`.
 //!
-//! `modes` puts a rule's premises in an order that can run, and `primitives` has the operations on
-//! terms. The `interpreter` runs one such rule. `plan` and `machine` do the same faster where there
-//! are no unknowns, and `search` chooses between them.
+//! `modes` puts a core rule's premises in an order that can run. The `interpreter` runs one such rule,
+//! with `unknowns`. `plan` and `machine` do the same faster where there are none, and `search` chooses
+//! between them. Nothing here can say that a judgment is proved: `evidence` has the kernel do that.
 
 mod chain;
 mod constraint;
 mod engine;
+pub mod evidence;
 mod goal;
 mod interpreter;
-pub mod kernel;
 mod machine;
 pub mod modes;
 mod plan;

@@ -215,16 +215,15 @@ impl State {
         self.solution_mut().new_unknown(sort)
     }
 
+    /// For terms with parameters, which the machine must not take for constants.
+    pub fn expect_unknowns(&mut self) {
+        self.unknowns_mut();
+    }
+
     /// If not, no term that goes with it has an unknown.
     #[inline]
     pub fn has_made_unknowns(&self) -> bool {
         self.0.unknowns.is_some()
-    }
-
-    /// Whether each of these is still an unknown, and no two are the same.
-    pub fn keeps_apart(&self, unknowns: &[lectern_terms::term::Unknown]) -> bool {
-        let mut seen = rustc_hash::FxHashSet::default();
-        unknowns.iter().all(|own| matches!(self.resolve(&Term::Unknown(*own)), Term::Unknown(now) if seen.insert(*now)))
     }
 
     pub fn solved_count(&self) -> usize {

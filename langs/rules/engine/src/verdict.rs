@@ -37,6 +37,8 @@ pub enum Reason {
     /// are of the unknown and of what waits, if those were written.
     Undetermined(SortId, Span, Span),
     Limit(Limit, Span),
+    /// A rule said `undecided`, with this message.
+    Declared(String),
     /// Only from the machine, whose goal then goes to the interpreter.
     NeedsUnknowns,
 }

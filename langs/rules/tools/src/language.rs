@@ -5,9 +5,10 @@ use std::rc::Rc;
 use lectern_engine::{Semantics, State};
 use lectern_kit::syntax::{Mode, Statements};
 use lectern_kit::{Diagnostic, Language, Recording, Severity, Source};
+use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::{Found, Hints, signature};
 use lectern_syntax::outline::{self, Parent};
-use lectern_syntax::written::{self, Definition};
+use lectern_syntax::written;
 
 #[derive(Clone)]
 pub struct RuleLanguage {
@@ -40,7 +41,10 @@ impl RuleLanguage {
         let read = |found| {
             let signature = signature(&outline, found).map_err(|error| vec![error])?;
             let hints = Hints::of(&outline, &signature.grammar).map_err(|error| vec![error])?;
-            Ok::<_, Vec<Diagnostic>>((hints, Semantics::of(written::read(signature, &outline)?)?))
+            Ok::<_, Vec<Diagnostic>>((
+                hints,
+                Semantics::of(Elaborated::of(written::read(signature, &outline)?)?)?,
+            ))
         };
         let (hints, semantics) = read(Found::AfterFirstWord).or_else(|errors| {
             // The errors that show are those of the reading which went further.
@@ -73,7 +77,7 @@ impl RuleLanguage {
         &self.definition().warnings
     }
 
-    pub(crate) fn definition(&self) -> &Definition {
+    pub(crate) fn definition(&self) -> &Elaborated {
         &self.semantics.definition
     }
 

@@ -33,4 +33,4 @@ pub use proofs::{Draft, Exercise, LanguageLine, Mark, Refinement, Sheet, Verdict
 pub use query::Query;
 pub use questions::Explained;
 pub use reflect::Reflect;
-pub use show::{Components, Explanation, Extent, View};
+pub use show::{Components, Explanation, Extent, RuleForm, View};

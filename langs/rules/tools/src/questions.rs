@@ -5,14 +5,14 @@ use lectern_engine::{Engine, Execution, Goal, Purpose, Scope, State, Trouble, Wa
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Settings, Span, Text, limit};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::written::Input;
+use lectern_syntax::written::{Input, Rule};
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Solution, SortId, Term};
 
 use crate::explore::{Reach, outcomes, start_of_steps};
 use crate::language::RuleLanguage;
 use crate::query::{Query, Question};
-use crate::show::{Explanation, View, cut_short, diagnose, outcome_lines, syntax_tree};
+use crate::show::{Explanation, RuleForm, View, cut_short, diagnose, outcome_lines, syntax_tree};
 
 /// An error leaves what was found up to it.
 pub struct Explained {
@@ -24,7 +24,22 @@ pub struct Explained {
 
 impl Query {
     fn scope(&self, state: &State) -> Scope {
-        Scope::starting(std::slice::from_ref(&self.term), state)
+        let mut scope = Scope::starting(std::slice::from_ref(&self.term), state);
+        if let Some(question) = &self.question {
+            // A new name must differ from those that the question has.
+            let mut literals = Vec::new();
+            for pattern in question.input.body.patterns() {
+                pattern.visit(&mut |part| {
+                    literals.extend(if let Form::Literal(term) = &*part.form {
+                        Some(term.clone())
+                    } else {
+                        None
+                    })
+                });
+            }
+            scope.state.start_derivation(&literals);
+        }
+        scope
     }
 }
 
@@ -188,13 +203,21 @@ impl RuleLanguage {
     }
 
     /// The rules whose names pass the test, or `None` if there are none.
-    pub fn rules(&self, wanted: impl Fn(&str) -> bool) -> Option<Explanation> {
-        let rules = self.definition().rules.iter().enumerate();
+    pub fn rules(&self, form: RuleForm, wanted: impl Fn(&str) -> bool) -> Option<Explanation> {
+        let definition = self.definition();
+        // Each side of an `or` has a core rule of its own.
+        let is_shown = |rule: &Rule| match form {
+            RuleForm::Written => rule.text.is_some(),
+            RuleForm::Explicit => {
+                definition[rule.conclusion.relation].is_declared() || definition.is_equation(rule)
+            }
+        };
+        let rules = definition.rules.iter().enumerate();
         let chosen: Vec<_> = rules
-            .filter(|(_, rule)| rule.text.is_some() && wanted(&rule.name))
+            .filter(|(_, rule)| is_shown(rule) && wanted(&rule.name))
             .map(|(index, _)| index)
             .collect();
-        (!chosen.is_empty()).then(|| Explanation::of_rules(self.semantics.clone(), chosen))
+        (!chosen.is_empty()).then(|| Explanation::of_rules(self.semantics.clone(), chosen, form))
     }
 
     /// A rule with no name has an empty one.

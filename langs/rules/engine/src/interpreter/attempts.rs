@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use lectern_kit::Shared;
 use lectern_terms::primitives::Refusal;
-use lectern_terms::rule::{Pattern, Premise};
+use lectern_terms::rule::{Pattern, Position, Premise};
 use lectern_terms::term::Term;
 
 use super::building::{Length, Unbuilt};
@@ -131,6 +131,29 @@ pub fn evidence_of<'p>(
     shown.into_iter().flat_map(|(_, evidence)| evidence).collect()
 }
 
+impl Proof {
+    /// Its premises and conditions, in the order in which its rule has them.
+    pub fn evidence(&self, engine: &Engine) -> Vec<Evidence> {
+        let moded = self.rule.and_then(|rule| {
+            engine.semantics.moded_rules.rule(engine.definition, rule, self.goal.mode)
+        });
+        let scope = Scope {
+            bindings: self.variables.iter().cloned().collect(),
+            ..Scope::new(&[], &self.state)
+        };
+        moded.map_or_else(Vec::new, |moded| {
+            evidence_of(&moded.conjuncts, &scope, &mut self.premises.items().into_iter())
+        })
+    }
+
+    /// They were found in the order in which they could run, which may be another.
+    pub fn premises_in_order(&self, engine: &Engine) -> Vec<Shared<Proof>> {
+        let derived =
+            |evidence| if let Evidence::Derived(proof) = evidence { Some(proof) } else { None };
+        self.evidence(engine).into_iter().filter_map(derived).collect()
+    }
+}
+
 impl Attempt {
     /// The premise that had no derivation, if that is why this failed.
     pub fn stuck_premise(&self) -> Option<&Goal> {
@@ -230,10 +253,12 @@ impl Interpreter<'_> {
         evidence: &mut Vec<Evidence>,
     ) -> Result<Fault, Halt> {
         let condition = conjunct.premise.as_ref().filter(|premise| {
-            premise.kind.judgment().is_none() && !matches!(conjunct.task, Task::Each(_))
+            premise.is_written
+                && premise.kind.judgment().is_none()
+                && !matches!(conjunct.task, Task::Each(_))
         });
         if let Some(premise) = condition {
-            evidence.retain(|earlier| !matches!(earlier, Evidence::Condition(own, _) if own.span == premise.span && own.position != lectern_terms::rule::Position::Above));
+            evidence.retain(|earlier| !matches!(earlier, Evidence::Condition(own, _) if own.span == premise.span && own.position != Position::Above));
             evidence.push(Evidence::Condition(premise.clone(), scope.bindings.clone()));
         }
         let is_shown = condition.is_some();
@@ -246,31 +271,39 @@ impl Interpreter<'_> {
                         wanted: pattern.clone(),
                     },
                     // What a judgment gave is being compared with something that had to be computed.
-                    (false, Some(_)) => match pattern
-                        .as_variable()
-                        .and_then(|held| scope.bindings.get(held))
-                        .filter(|_| value.is_computed())
-                    {
-                        Some(given) => Fault::Mismatch {
-                            asked: None,
-                            found: given.clone(),
-                            wanted: value.clone(),
-                        },
-                        None => Fault::Mismatch { asked: None, found, wanted: pattern.clone() },
-                    },
-                    (false, None) => Fault::Refused {
+                    (false, Some(premise)) if premise.position != Position::Convention => {
+                        match pattern
+                            .as_variable()
+                            .and_then(|held| scope.bindings.get(held))
+                            .filter(|_| value.is_computed())
+                        {
+                            Some(given) => Fault::Mismatch {
+                                asked: None,
+                                found: given.clone(),
+                                wanted: value.clone(),
+                            },
+                            None => Fault::Mismatch { asked: None, found, wanted: pattern.clone() },
+                        }
+                    }
+                    (false, _) => Fault::Refused {
                         part: pattern.clone(),
                         refusal: Refusal::Mismatch,
                         is_shown,
                     },
                 })
             }
-            Task::Choose { list: term, .. } | Task::Holds(term) => {
+            Task::Choose { list: term, .. } | Task::Holds(term) | Task::Set(_, term) => {
                 self.build(term, scope).map(|_| {
                     if is_shown {
                         Fault::Untrue
                     } else {
-                        Fault::Refused { part: term.clone(), refusal: Refusal::Mismatch, is_shown }
+                        let is_convention = conjunct
+                            .premise
+                            .as_ref()
+                            .is_some_and(|premise| premise.position == Position::Convention);
+                        let refusal =
+                            if is_convention { Refusal::Clash } else { Refusal::Mismatch };
+                        Fault::Refused { part: term.clone(), refusal, is_shown }
                     }
                 })
             }

@@ -70,6 +70,16 @@ impl Interpreter<'_> {
                 )?
             }
             Form::Apply(Operation::Present(index), _) => scope.state.components()[*index].clone(),
+            Form::Apply(Operation::Within, operands) => {
+                let seen = all(&operands[1..])?;
+                let outer = scope.state.clone();
+                seen.into_iter()
+                    .enumerate()
+                    .for_each(|(index, value)| scope.state.set(index, value));
+                let value = self.build(&operands[0], scope);
+                scope.state = scope.state.clone().with_components_of(&outer);
+                value?
+            }
             Form::Apply(operation, terms) => {
                 let operands = all(terms)?;
                 self.operate(

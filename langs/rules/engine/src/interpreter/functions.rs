@@ -1,7 +1,8 @@
 //! Calls whose arguments have unknowns. The first equation that applies is used, so a call waits
 //! for as long as its unknowns could still decide which that is.
 
-use lectern_terms::term::Unknown;
+use lectern_kernel::Operator;
+use lectern_terms::term::{Term, Unknown};
 
 use super::scope::{Interpreter, Scope};
 use super::thread::Thread;
@@ -28,7 +29,32 @@ pub(super) struct Guard<'r> {
 }
 
 impl<'a> Interpreter<'a> {
-    pub(super) fn call(&self, goal: &Goal) -> Result<Called, Halt> {
+    /// An equation that a parameter keeps from applying would apply to some of its values. So then no
+    /// later equation is sure to, and the call waits.
+    pub(crate) fn call(&self, goal: &Goal) -> Result<Called, Halt> {
+        let primitives = &self.engine.primitives;
+        if !primitives.has_parameters() {
+            return self.call_with_unknowns(goal);
+        }
+        let arguments = primitives.filled(&Term::list(goal.given.iter().cloned()), &goal.state)?;
+        if let Some(assumed) =
+            primitives.assumptions().value_of(Operator::Function(goal.relation), arguments.fields())
+        {
+            return Ok(Called::Returns(Answer {
+                found: [assumed].into_iter().collect(),
+                state: goal.state.clone(),
+                proof: None,
+            }));
+        }
+        let clashes = primitives.clashes();
+        let called = match self.unknowns_seen_by(goal)?.iter().any(|unknown| unknown.is_segment()) {
+            true => Ok(Called::Waits),
+            false => self.call_with_unknowns(goal),
+        };
+        if clashes == primitives.clashes() { called } else { Ok(Called::Waits) }
+    }
+
+    fn call_with_unknowns(&self, goal: &Goal) -> Result<Called, Halt> {
         let ground = if self.engine.primitives.guesser.is_some() {
             Some(goal.clone())
         } else {

@@ -98,7 +98,9 @@ impl Interpreter<'_> {
                 .iter()
                 .flat_map(|own| &own.unknowns)
                 .filter(|own| !visible.contains(own));
-            if let Some(finite) = hidden.find(|own| primitives.grammar.is_finite(own.sort())) {
+            if let Some(finite) =
+                hidden.find(|own| !own.is_parameter() && primitives.grammar.is_finite(own.sort()))
+            {
                 for case in self.forms(*finite, &state)?.cases {
                     pending.extend(self.enter(case, &mut VecDeque::new())?);
                 }
@@ -173,6 +175,9 @@ impl Interpreter<'_> {
     }
 
     fn split_at(&self, index: usize, unknown: Unknown, state: &State) -> Result<Split, Halt> {
+        if unknown.is_parameter() {
+            return Ok(Split { cases: Vec::new(), is_partial: true });
+        }
         let (constraint, mut rest) = (&state.waiting()[index], state.clone());
         rest.remove_waiting(index);
         if let Delayed::Shape(shapes) = &constraint.delayed
@@ -246,6 +251,8 @@ impl Interpreter<'_> {
                     | Member
                     | Absent
                     | Distinct
+                    | Disjoint
+                    | Apart(_)
                     | Subset
                     | Union
                     | Intersection

@@ -169,7 +169,8 @@ impl Interpreter<'_> {
         let built = match task {
             Task::Match { value: term, .. }
             | Task::Choose { list: term, .. }
-            | Task::Holds(term) => self.build(term, &mut scope),
+            | Task::Holds(term)
+            | Task::Set(_, term) => self.build(term, &mut scope),
             Task::Emit(message) => {
                 self.message(message, &mut scope).map(|text| Term::string(text.to_string()))
             }
@@ -191,6 +192,10 @@ impl Interpreter<'_> {
                 .fields()
                 .iter()
                 .try_for_each(|element| self.matches(pattern, element, scope.clone(), then)),
+            (Task::Set(index, _), _) => {
+                scope.state.set(*index, value.clone());
+                then(scope)
+            }
             (Task::Emit(_), Term::String(text)) => {
                 scope.state.emit(text.to_string());
                 then(scope)
@@ -201,7 +206,10 @@ impl Interpreter<'_> {
 
     fn failure(&self, message: &Message, thread: &Thread) -> Built<Halt> {
         let mut scope = thread.scope.clone();
-        let (said_at, message) = (message.span, self.message(message, &mut scope)?.to_string());
+        let (said_at, text) = (message.span, self.message(message, &mut scope)?.to_string());
+        if message.is_undecided {
+            return Ok(Reason::Declared(text).into());
+        }
         let before = thread.rest.conjuncts[..thread.rest.next]
             .iter()
             .rfind(|own| !matches!(own.task, Task::Commit));
@@ -217,7 +225,13 @@ impl Interpreter<'_> {
             _ => Vec::new(),
         };
         let spans = Vec::from_iter(Some(self.span).filter(|span| *span != Span::default()));
-        Ok(Halt::Failed(Box::new(Failed { message, said_at, spans, missing, state: scope.state })))
+        Ok(Halt::Failed(Box::new(Failed {
+            message: text,
+            said_at,
+            spans,
+            missing,
+            state: scope.state,
+        })))
     }
 
     fn start_loop<'r>(

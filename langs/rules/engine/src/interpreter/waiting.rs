@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use lectern_kit::{Limit, Name};
 use lectern_terms::primitives::PrimitiveFailure;
-use lectern_terms::rule::{Form, Operation, Pattern, Repeated, listed};
+use lectern_terms::rule::{ComponentSet, Form, Operation, Pattern, Repeated, listed};
 use lectern_terms::term::{SortId, Term};
 
 use super::building::{Built, Unbuilt};
@@ -12,7 +12,7 @@ use super::functions::Called;
 use super::scope::{Interpreter, Scope};
 use crate::constraint::{Constraint, Delayed};
 use crate::goal::Goal;
-use crate::modes::{ComponentSet, Conjunct, Loop, Mode, Task};
+use crate::modes::{Conjunct, Loop, Mode, Task};
 use crate::state::State;
 use crate::verdict::{Halt, Reason, Stop};
 

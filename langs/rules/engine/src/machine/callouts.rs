@@ -12,6 +12,23 @@ impl<'p> Machine<'p> {
         self.start_search(Rc::new(self.goal_of(self.frame.code, self.frame.base)), false)
     }
 
+    /// An evaluation gets a search of its own, and its callers stay on the machine. Any other goal is
+    /// likely to answer with unknowns, so the whole run is given up at once.
+    #[cold]
+    pub(super) fn hand_to_interpreter(&mut self) -> Result<Flow, Halt> {
+        self.in_earnest()?;
+        let mut goal = self.goal_of(self.frame.code, self.frame.base);
+        let relation = &self.engine.definition[goal.relation];
+        goal.given.truncate(goal.mode.given(&relation.places).count());
+        if !relation.style.is_evaluation() || self.engine.is_searching_for(&goal) {
+            return Err(Reason::NeedsUnknowns.into());
+        }
+        // The search tries all of the goal's rules.
+        self.choices.truncate(self.frame.first_choice);
+        let search = self.engine.search(Rc::new(goal), self.request(false));
+        self.take_answer_of(Box::new(search))
+    }
+
     /// If the goal had no answer without itself, it has none: its least derivation does not need it.
     pub(super) fn search_with_tables(&mut self, goal: Rc<Goal>) -> Result<Flow, Halt> {
         self.in_earnest()?;
@@ -32,11 +49,13 @@ impl<'p> Machine<'p> {
     }
 
     fn start_search(&mut self, goal: Rc<Goal>, needs_tables: bool) -> Result<Flow, Halt> {
-        let wanted = if self.frame.own.takes_first { Wanted::First } else { Wanted::All };
-        let search = self
-            .engine
-            .labelled(&goal, Request { wanted, purpose: self.program.purpose, needs_tables });
+        let search = self.engine.labelled(&goal, self.request(needs_tables));
         self.take_answer_of(Box::new(search))
+    }
+
+    fn request(&self, needs_tables: bool) -> Request {
+        let wanted = if self.frame.own.takes_first { Wanted::First } else { Wanted::All };
+        Request { wanted, purpose: self.program.purpose, needs_tables }
     }
 
     fn take_answer_of(&mut self, mut search: Box<dyn Answers + 'p>) -> Result<Flow, Halt> {
@@ -59,6 +78,9 @@ impl<'p> Machine<'p> {
             self.push_choice(self.frame.pc, None, Alternative::Search(ticket));
         }
         let Some(mut answer) = verdict?.decided()? else { return Ok(Flow::Back) };
+        for term in &mut answer.found {
+            *term = self.engine.primitives.filled(term, &answer.state)?;
+        }
         let mut changed = answer
             .state
             .components()
@@ -67,6 +89,7 @@ impl<'p> Machine<'p> {
             .filter(|(new, old)| !new.is(old));
         if answer.found.iter().any(|term| term.has_unknowns())
             || changed.any(|(new, _)| new.has_unknowns())
+            || answer.state.waiting().len() > self.state.waiting().len()
         {
             return Err(Reason::NeedsUnknowns.into());
         }

@@ -8,7 +8,7 @@ use lectern_syntax::grammar::Style;
 use super::frames::{Flow, Frame, Machine};
 use crate::goal::Goal;
 use crate::plan::{FormatString, Purpose};
-use crate::verdict::{Blame, Failed, Halt, Verdict};
+use crate::verdict::{Blame, Failed, Halt, Reason, Verdict};
 
 impl Machine<'_> {
     /// The frame has no choice left.
@@ -95,6 +95,9 @@ impl Machine<'_> {
     }
 
     pub(super) fn failure(&self, format: &FormatString) -> Result<Halt, Halt> {
+        if format.is_undecided {
+            return Ok(Reason::Declared(self.text_of(format)?).into());
+        }
         let is_call = |frame: &&Frame| {
             frame.call().is_some_and(|call| {
                 call.is_premise

@@ -144,6 +144,7 @@ impl<'p> Machine<'p> {
                 Op::Update(index, update) => self.update(*index, update)?,
                 Op::Invent(sort, operands) => self.invent(*sort, operands)?,
                 Op::Search => self.search_apart()?,
+                Op::Interpret => self.hand_to_interpreter()?,
                 Op::Emit(format) => {
                     self.emit(format)?;
                     continue;

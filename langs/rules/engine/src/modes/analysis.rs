@@ -4,36 +4,44 @@ use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Span};
 use lectern_syntax::grammar::{Side, Style};
-use lectern_syntax::written::{Action, Apart, Body, Definition, Input, Rule};
-use lectern_terms::rule::{Form, Judgment, Operation, Pattern, Position, Premise, PremiseKind};
+use lectern_syntax::written::Definition;
+use lectern_terms::rule::{
+    Clause, CoreRule, Form, Judgment, Operation, Pattern, Position, Premise, PremiseKind,
+};
 use lectern_terms::term::SortId;
 
-use super::footprint::{Effects, Footprints, parts_of_subject};
+use super::footprint::{Footprints, parts_of_subject};
 use super::moded_rule::{Conjunct, Mode, ModedRule, Task, given};
 
 pub struct ModeAnalysis<'d> {
     pub definition: &'d Definition,
     pub footprints: &'d Footprints,
+    pub clause: &'d Clause,
+    /// The other parts of a theorem, which share their metavariables with the clause.
+    pub siblings: Vec<&'d Clause>,
     pub bound: Vec<Name>,
     pub conjuncts: Vec<Conjunct>,
     pub pending: Vec<Pending>,
     /// The premise whose conjuncts are being made.
     pub premise: Option<Rc<Premise>>,
-    /// Every premise of the rule, and every other term.
-    pub body: &'d Body,
-    pub others: Vec<&'d Pattern>,
     /// The variables that may be left as unknowns; `None` for all.
     pub may_be_unknown: Option<Vec<Name>>,
     /// Every place of every premise is given, as an unknown if need be.
     pub is_backward: bool,
-    pub renamed: &'d [(Name, Apart)],
-    /// The goal's terms, each with whether it is the subject.
-    pub goal: Vec<(Pattern, bool)>,
+    /// The goal's terms.
+    pub goal: Vec<Pattern>,
     /// The new keys that the rule has made so far.
     pub invented: Vec<Pattern>,
-    /// What its premises do, all together.
-    effects: Effects,
-    hidden: usize,
+    /// What each component's register holds.
+    pub held: Vec<Pattern>,
+    /// Patterns of components, each with a variable that has its value.
+    pub aliases: Vec<(Pattern, Pattern)>,
+    /// The variables that need not be bound unless something uses them.
+    pub optional: Vec<Name>,
+    /// The variables that this analysis has added.
+    hidden: Vec<Name>,
+    /// How many conjuncts come before the first that only works out a result.
+    results_start: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -49,18 +57,19 @@ impl<'d> ModeAnalysis<'d> {
     pub fn rule(
         definition: &'d Definition,
         footprints: &'d Footprints,
-        rule: &'d Rule,
+        rule: &'d CoreRule,
         mode: Mode,
         is_backward: bool,
     ) -> Moded<ModedRule> {
-        let (conclusion, relation) = (&rule.conclusion, &definition[rule.conclusion.relation]);
+        let clause = &rule.clause;
+        let relation = &definition[rule.relation];
         let labels = relation.forms.iter().flat_map(|form| form.places_on(Side::Label));
-        let may_be_unknown = match rule.body.is_explicit {
+        let may_be_unknown = match clause.hints.declares_unknowns {
             true if mode == Mode::forward(relation) && !is_backward => Some(Vec::new()),
             _ if relation.style.is_searching() => None,
             _ => Some(
                 labels
-                    .flat_map(|place| conclusion.places[place].variables())
+                    .flat_map(|place| clause.places[place].variables())
                     .map(|(name, _)| name)
                     .collect(),
             ),
@@ -68,8 +77,7 @@ impl<'d> ModeAnalysis<'d> {
         let mut analysis = ModeAnalysis {
             may_be_unknown,
             is_backward,
-            renamed: &rule.renamed,
-            ..ModeAnalysis::new(definition, footprints, &rule.body, conclusion.patterns().collect())
+            ..ModeAnalysis::new(definition, footprints, clause)
         };
         let places =
             (0..relation.places.len()).filter_map(|place| Some((place, mode.position(place)?)));
@@ -77,46 +85,36 @@ impl<'d> ModeAnalysis<'d> {
             Pattern::new(
                 Form::Variable(given(index)),
                 relation.places[place],
-                conclusion.places[place].span,
+                clause.places[place].span,
             )
         };
-        analysis.goal =
-            places.clone().map(|place| (term(place), Some(place.0) == relation.subject)).collect();
+        analysis.goal = places.clone().map(term).collect();
         analysis.bound.extend(places.clone().map(|(_, index)| given(index)));
 
         let mut places: Vec<_> = places.collect();
         places.sort_by_key(|(place, _)| Some(*place) != relation.subject);
-        for (index, pattern) in &conclusion.inputs {
-            let present = analysis.present(*index, pattern.span);
-            analysis.match_given(present, pattern, true);
-        }
+        analysis.receive_components();
         for (place, index) in places {
             analysis.match_given(
                 term((place, index)),
-                &conclusion.places[place],
+                &clause.places[place],
                 place < relation.left,
             );
         }
         let head = analysis.conjuncts.len();
-        // An environment that the judgment does not prime is as it was, whatever the premises do to it.
-        let mut outputs = conclusion.outputs.clone();
-        for (index, component) in definition.grammar.components.iter().enumerate() {
-            if component.is_environment
-                && !relation.writable.contains(&index)
-                && analysis.effects.writes.contains(index)
-            {
-                outputs.retain(|(own, _)| *own != index);
-                outputs.push((index, analysis.present(index, conclusion.span)));
-            }
-        }
         analysis.take_pending()?;
         if relation.style == Style::Function {
             // An equation that fails has applied.
             let fails = |conjunct: &Conjunct| matches!(conjunct.task, Task::Fail(_));
-            let at = analysis.conjuncts.iter().position(fails).unwrap_or(analysis.conjuncts.len());
+            let at = analysis.conjuncts.iter().position(fails);
+            let at = at
+                .into_iter()
+                .chain(analysis.results_start)
+                .min()
+                .unwrap_or(analysis.conjuncts.len());
             analysis.conjuncts.insert(at, Conjunct { task: Task::Commit, premise: None });
         }
-        let found = mode.found(&conclusion.places).zip(mode.found(&relation.places));
+        let found = mode.found(&clause.places).zip(mode.found(&relation.places));
         let results: Vec<_> = found
             .map(|(result, sort)| {
                 result.clone().cast(
@@ -127,120 +125,92 @@ impl<'d> ModeAnalysis<'d> {
             .collect();
         let is_subject_given = relation.subject.is_some_and(|place| mode.is_given(place));
         let parts = if is_subject_given { parts_of_subject(definition, rule) } else { Vec::new() };
-        Ok(ModedRule { parts, ..analysis.finish(head, &results, &outputs)? })
+        Ok(ModedRule { parts, ..analysis.finish(head, &results, &clause.after)? })
     }
 
+    /// The first place of an input is its pattern, and the others are its results.
     pub fn input(
         definition: &'d Definition,
         footprints: &'d Footprints,
-        input: &'d Input,
+        input: &'d Clause,
         allows_unknowns: bool,
     ) -> Moded<ModedRule> {
-        let file = if let Action::Use(file) = &input.action { Some(file) } else { None };
-        let results: Vec<_> = input.echo.patterns().chain(file).collect();
-        let others = results
-            .iter()
-            .copied()
-            .chain(input.keeps.iter().map(|(_, kept)| kept))
-            .chain([&input.pattern]);
-        let mut analysis = ModeAnalysis::new(definition, footprints, &input.body, others.collect());
+        let mut analysis = ModeAnalysis::new(definition, footprints, input);
         let is_search = |judgment: &Judgment| definition[judgment.relation].style.is_searching();
-        if allows_unknowns && input.body.judgments().all(is_search) {
+        if allows_unknowns && input.judgments().all(is_search) {
             analysis.may_be_unknown = None;
         }
+        let statement = Pattern::new(Form::Variable(given(0)), SortId::ANY, input.places[0].span);
         analysis.bound.push(given(0));
-        analysis.match_given(
-            Pattern::new(Form::Variable(given(0)), SortId::ANY, input.pattern.span),
-            &input.pattern,
-            true,
-        );
+        analysis.receive_components();
+        analysis.match_given(statement, &input.places[0], true);
         let head = analysis.conjuncts.len();
         analysis.take_pending()?;
-        // The echo shows a component as it is kept.
-        let is_kept = |term: &Pattern| {
-            let component = term
-                .as_variable()
-                .filter(|name| !analysis.bound.contains(name))
-                .and_then(|name| analysis.component_named(name));
-            input
-                .keeps
-                .iter()
-                .find(|(index, _)| Some(*index) == component)
-                .map(|(_, kept)| kept.clone())
-        };
-        let results: Vec<_> = results.into_iter().map(|term| term.replacing(&is_kept)).collect();
-        analysis.finish_derivation(head, &results, &input.keeps)
+        analysis.finish_derivation(head, &input.places[1..])
     }
 
-    pub fn new(
-        definition: &'d Definition,
-        footprints: &'d Footprints,
-        body: &'d Body,
-        others: Vec<&'d Pattern>,
-    ) -> Self {
+    pub fn new(definition: &'d Definition, footprints: &'d Footprints, clause: &'d Clause) -> Self {
         let pending = |premise: &Rc<Premise>| Pending {
             kind: premise.kind.clone(),
             position: premise.position,
             premise: Some(premise.clone()),
         };
-        let mut effects = Effects::default();
-        for premise in &body.premises {
-            let given = premise.kind.judgment().into_iter().flat_map(|judgment| &judgment.inputs);
-            let stores = given
-                .map(|(index, _)| *index)
-                .filter(|index| !definition.grammar.components[*index].is_environment);
-            effects.add(Effects { writes: stores.collect(), ..Effects::default() });
-            effects.add(footprints.of_callees(&premise.kind));
-        }
         ModeAnalysis {
             definition,
             footprints,
-            effects,
-            invented: Vec::new(),
+            clause,
+            siblings: Vec::new(),
             bound: Vec::new(),
             conjuncts: Vec::new(),
-            pending: body.premises.iter().map(pending).collect(),
+            pending: clause.premises.iter().map(pending).collect(),
             premise: None,
-            body,
-            others,
             may_be_unknown: Some(Vec::new()),
             is_backward: false,
-            renamed: &[],
             goal: Vec::new(),
-            hidden: 0,
+            invented: Vec::new(),
+            held: Vec::new(),
+            aliases: Vec::new(),
+            optional: clause.hints.threaded.clone(),
+            hidden: Vec::new(),
+            results_start: None,
         }
     }
 
+    /// `after` has a pattern for each component, unless they are to stay as they are.
     pub fn finish(
         mut self,
         head: usize,
         results: &[Pattern],
-        outputs: &[(usize, Pattern)],
+        after: &[Pattern],
     ) -> Moded<ModedRule> {
-        let mut compute = |term: &Pattern| -> Moded<Name> {
-            self.premise = None;
-            self.introduce_for(term)?;
-            let (value, result) = (self.built(term), self.hidden(SortId::ANY, term.span));
-            self.push(Task::Match { value, pattern: result.clone() });
-            Ok(result.as_variable().expect("it is a variable"))
-        };
-        let results = results.iter().map(&mut compute).collect::<Moded<_>>()?;
-        let outputs = outputs
-            .iter()
-            .map(|(index, term)| Ok((*index, compute(term)?)))
-            .collect::<Moded<_>>()?;
+        self.premise = None;
+        let results = results.iter().map(|term| self.result(term)).collect::<Moded<_>>()?;
+        let mut outputs = Vec::new();
+        // Building one component may set the register of another.
+        for _ in 0..2 {
+            for (index, term) in after.iter().enumerate() {
+                if self.held[index] != *term && outputs.iter().all(|(set, _)| *set != index) {
+                    outputs.push((index, self.result(term)?));
+                }
+            }
+        }
+        let head = self.drop_unused_reads(head);
         Ok(ModedRule { conjuncts: self.conjuncts, head, results, outputs, parts: Vec::new() })
     }
 
+    /// Builds a term, and gives the variable that has it.
+    fn result(&mut self, term: &Pattern) -> Moded<Name> {
+        let value = self.determined(term)?;
+        let result = self.hidden(SortId::ANY, term.span);
+        self.push(Task::Match { value, pattern: result.clone() });
+        Ok(result.as_variable().expect("it is a variable"))
+    }
+
     /// For an input or a theorem, after which nothing can solve an unknown. Nor can evaluation.
-    pub fn finish_derivation(
-        self,
-        head: usize,
-        results: &[Pattern],
-        outputs: &[(usize, Pattern)],
-    ) -> Moded<ModedRule> {
+    pub fn finish_derivation(self, head: usize, results: &[Pattern]) -> Moded<ModedRule> {
         let definition = self.definition;
-        let mut moded = self.finish(head, results, outputs)?;
+        let after = &self.clause.after;
+        let mut moded = self.finish(head, results, after)?;
         let evaluates =
             |own: &Conjunct| own.relation().is_some_and(|id| definition[id].style.is_evaluation());
         let label = Conjunct { task: Task::Label, premise: None };
@@ -253,7 +223,13 @@ impl<'d> ModeAnalysis<'d> {
 
     pub fn take_pending(&mut self) -> Moded {
         while !self.pending.is_empty() {
-            let Pending { kind, premise, .. } = self.pending.remove(self.next());
+            let Pending { kind, premise, position } = self.pending.remove(self.next());
+            if position == Position::Convention && self.holds_by_construction(&kind) {
+                continue;
+            }
+            if position == Position::Result {
+                self.results_start.get_or_insert(self.conjuncts.len());
+            }
             self.premise = premise;
             self.take(kind)?;
         }
@@ -264,14 +240,12 @@ impl<'d> ModeAnalysis<'d> {
     fn next(&self) -> usize {
         let is_ready = |pending: &Pending| self.needs(&pending.kind).is_empty();
         let may_hurry = |pending: &Pending| {
-            pending.position != Position::Above && !self.depends_on_time(&pending.kind)
+            !matches!(pending.position, Position::Above | Position::Result)
+                && !self.depends_on_time(&pending.kind)
         };
         let early = self.pending.iter().position(|pending| may_hurry(pending) && is_ready(pending));
-        let first = self
-            .pending
-            .iter()
-            .position(|pending| pending.position == Position::Above)
-            .unwrap_or(0);
+        let first =
+            (0..self.pending.len()).min_by_key(|index| self.pending[*index].position).unwrap_or(0);
         early.or_else(|| self.supplier(first, &mut Vec::new())).unwrap_or(first)
     }
 
@@ -284,15 +258,7 @@ impl<'d> ModeAnalysis<'d> {
         asked.push(index);
         let supplies = |other: &usize| {
             let kind = &self.pending[*other].kind;
-            let may_bind = !matches!(
-                kind.innermost(),
-                PremiseKind::Differ(..)
-                    | PremiseKind::NotIn(..)
-                    | PremiseKind::Holds(_)
-                    | PremiseKind::Emit(_)
-                    | PremiseKind::Fail(_)
-            );
-            may_bind
+            kind.can_determine()
                 && kind
                     .variables()
                     .iter()
@@ -308,77 +274,65 @@ impl<'d> ModeAnalysis<'d> {
 
     /// Whether it matters which premises have run before it.
     fn depends_on_time(&self, kind: &PremiseKind) -> bool {
-        let reads_now = |part: &Pattern| match &*part.form {
-            Form::Variable(name) => {
-                !self.bound.contains(name) && self.component_named(*name).is_some()
-            }
-            Form::Apply(operation, _) => operation.depends_on_time(),
-            _ => false,
-        };
+        let generalises = |part: &Pattern| matches!(&*part.form, Form::Apply(operation, _) if operation.depends_on_time());
         let callees = self.footprints.of_callees(kind);
         matches!(kind.innermost(), PremiseKind::Emit(_) | PremiseKind::Fail(_))
             || callees.leave_a_trace()
             || callees.fails
             || callees.depends_on_time
-            || callees.reads.overlaps(self.effects.writes)
             || kind
                 .judgment()
                 .is_some_and(|judgment| self.definition[judgment.relation].style.is_evaluation())
-            || kind.patterns().iter().any(|pattern| pattern.any(&reads_now))
+            || kind.patterns().iter().any(|pattern| pattern.any(&generalises))
+    }
+
+    /// Whether an unwritten condition needs no test, since the search cannot help but meet it.
+    fn holds_by_construction(&self, condition: &PremiseKind) -> bool {
+        let is_invented = |term: &Pattern| {
+            let is_new = |(name, _): &(Name, &Pattern)| match self.bound.contains(name) {
+                true => self.invented.iter().any(|variable| variable.as_variable() == Some(*name)),
+                false => self.clause.hints.inventable.contains(name),
+            };
+            let variables = term.variables();
+            // An unknown could yet be solved to a new name.
+            !variables.is_empty() && variables.iter().all(is_new) && self.may_be_unknown.is_some()
+        };
+        match condition.innermost() {
+            // What is made up backward is put to the rules again.
+            _ if self.is_backward => true,
+            PremiseKind::Holds(test) => match &*test.form {
+                Form::Apply(Operation::Apart(_) | Operation::Distinct, operands) => {
+                    operands.iter().any(is_invented)
+                }
+                _ => false,
+            },
+            PremiseKind::Equal(leading, _) => {
+                matches!(*leading.form, Form::Apply(Operation::Leading(_), _))
+            }
+            _ => false,
+        }
     }
 
     /// The variables without which a term cannot be built.
     pub fn missing(&self, term: &Pattern) -> Vec<(Name, Pattern)> {
-        let variables = term.variables().into_iter().filter(|(name, _)| {
-            !self.bound.contains(name) && self.component_named(*name).is_none()
-        });
-        variables.map(|(name, variable)| (name, variable.clone())).collect()
-    }
-
-    /// A component's own name, when nothing has bound it, stands for its present value.
-    pub fn built(&mut self, term: &Pattern) -> Pattern {
-        match term
-            .as_variable()
-            .filter(|name| !self.bound.contains(name))
-            .and_then(|name| self.component_named(name))
-        {
-            Some(index) => {
-                let present = self.present(index, term.span);
-                // A derivation shows the value that it had here, so the premise must name that.
-                let shown = self
-                    .premise
-                    .iter_mut()
-                    .flat_map(|premise| Rc::make_mut(premise).kind.patterns_mut());
-                shown.for_each(|own| {
-                    *own = own.replacing(&|part| {
-                        (part.span == term.span && part == term).then(|| present.clone())
-                    })
-                });
-                present
-            }
-            None => term.map(|part| self.built(part)),
-        }
-    }
-
-    pub fn present(&mut self, component: usize, span: Span) -> Pattern {
-        let sort = self.definition.grammar.components[component].sort;
-        let value =
-            Pattern::new(Form::Apply(Operation::Present(component), Vec::new()), sort, span);
-        let variable = self.hidden(sort, span);
-        let premise = self.premise.take();
-        self.push(Task::Match { value, pattern: variable.clone() });
-        self.premise = premise;
-        variable
-    }
-
-    pub fn component_named(&self, name: Name) -> Option<usize> {
-        self.definition.grammar.components.iter().position(|component| component.name == name)
+        let unaliased = (!self.aliases.is_empty())
+            .then(|| term.replacing(&|part| self.alias_of(part).cloned()));
+        let variables = unaliased.as_ref().unwrap_or(term).variables().into_iter();
+        variables
+            .filter(|(name, _)| !self.bound.contains(name))
+            .map(|(name, variable)| (name, variable.clone()))
+            .collect()
     }
 
     /// A variable that the rule's author cannot have used.
     pub fn hidden(&mut self, sort: SortId, span: Span) -> Pattern {
-        self.hidden += 1;
-        Pattern::variable(&format!("#h{}", self.hidden), sort, span)
+        let name = Name::new(&format!("#h{}", self.hidden.len() + 1));
+        self.hidden.push(name);
+        Pattern::new(Form::Variable(name), sort, span)
+    }
+
+    pub fn is_hidden(&self, name: Name) -> bool {
+        self.hidden.contains(&lectern_terms::rule::unlisted(name))
     }
 
     pub fn apply(&self, operation: Operation, operands: Vec<Pattern>, span: Span) -> Pattern {

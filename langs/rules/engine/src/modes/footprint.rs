@@ -5,8 +5,9 @@
 use std::ops::Index;
 
 use lectern_kit::Name;
-use lectern_syntax::written::{Definition, Rule};
-use lectern_terms::rule::{Form, Pattern, PremiseKind, RelationId, listed};
+use lectern_syntax::elaborate::Elaborated;
+use lectern_syntax::written::Definition;
+use lectern_terms::rule::{ComponentSet, CoreRule, Form, Pattern, PremiseKind, RelationId, listed};
 use lectern_terms::term::ConstructorId;
 
 pub struct Footprints(Vec<Footprint>);
@@ -31,12 +32,8 @@ pub struct Effects {
     pub depends_on_time: bool,
 }
 
-/// A bit for each. Those past the 63rd share the last.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct ComponentSet(u64);
-
 impl Footprints {
-    pub fn of(definition: &Definition) -> Footprints {
+    pub fn of(definition: &Elaborated) -> Footprints {
         let ids = || (0..definition.relations.len()).map(RelationId);
         let blank = Footprint {
             reaches: vec![false; ids().len()],
@@ -45,15 +42,15 @@ impl Footprints {
         };
         let mut all = Footprints(vec![blank; ids().len()]);
         let callees: Vec<_> =
-            definition.rules.iter().map(|rule| callees_of(definition, rule)).collect();
-        for (rule, callees) in definition.rules.iter().zip(&callees) {
-            let own = &mut all.0[rule.conclusion.relation.0];
+            definition.core.rules.iter().map(|rule| callees_of(definition, rule)).collect();
+        for (rule, callees) in definition.core.rules.iter().zip(&callees) {
+            let own = &mut all.0[rule.relation.0];
             own.effects.add(own_effects(definition, rule));
             callees.iter().for_each(|(callee, _)| own.reaches[callee.0] = true);
         }
-        while ids().fold(false, |has_grown, id| all.absorb_callees(definition, id) | has_grown) {}
-        for (rule, callees) in definition.rules.iter().zip(&callees) {
-            let (id, parts) = (rule.conclusion.relation, parts_of_subject(definition, rule));
+        while ids().fold(false, |has_grown, id| all.absorb_callees(id) | has_grown) {}
+        for (rule, callees) in definition.core.rules.iter().zip(&callees) {
+            let (id, parts) = (rule.relation, parts_of_subject(definition, rule));
             let is_smaller = |subject: &Option<&Pattern>| {
                 subject.is_some_and(|subject| is_among(subject, &parts))
             };
@@ -104,7 +101,7 @@ impl Footprints {
     }
 
     /// Says whether that added anything.
-    fn absorb_callees(&mut self, definition: &Definition, id: RelationId) -> bool {
+    fn absorb_callees(&mut self, id: RelationId) -> bool {
         let mut own = self[id].clone();
         for callee in self
             .0
@@ -116,11 +113,7 @@ impl Footprints {
             own.effects.add(callee.effects);
             own.reaches.iter_mut().zip(&callee.reaches).for_each(|(own, other)| *own |= other);
         }
-        let components = definition.grammar.components.iter().enumerate();
-        let kept = components.filter(|(index, component)| {
-            !component.is_environment || definition[id].writable.contains(index)
-        });
-        own.effects.writes.0 &= kept.map(|(index, _)| index).collect::<ComponentSet>().0;
+        own.effects.writes = self[id].effects.writes;
         std::mem::replace(&mut self.0[id.0], own) != self[id]
     }
 }
@@ -135,8 +128,8 @@ impl Index<RelationId> for Footprints {
 
 impl Effects {
     pub fn add(&mut self, other: Effects) {
-        self.reads.0 |= other.reads.0;
-        self.writes.0 |= other.writes.0;
+        self.reads = self.reads.union(other.reads);
+        self.writes = self.writes.union(other.writes);
         self.emits |= other.emits;
         self.fails |= other.fails;
         self.depends_on_time |= other.depends_on_time;
@@ -153,25 +146,9 @@ impl Effects {
     }
 }
 
-impl ComponentSet {
-    pub fn contains(self, index: usize) -> bool {
-        self.0 >> index.min(63) & 1 == 1
-    }
-
-    pub fn overlaps(self, other: ComponentSet) -> bool {
-        self.0 & other.0 != 0
-    }
-}
-
-impl FromIterator<usize> for ComponentSet {
-    fn from_iter<I: IntoIterator<Item = usize>>(indices: I) -> Self {
-        ComponentSet(indices.into_iter().fold(0, |bits, index| bits | 1 << index.min(63)))
-    }
-}
-
 /// The variables of a rule that stand for proper parts of its subject.
-pub fn parts_of_subject(definition: &Definition, rule: &Rule) -> Vec<Name> {
-    let subject = definition.subject_of(rule);
+pub fn parts_of_subject(definition: &Definition, rule: &CoreRule) -> Vec<Name> {
+    let subject = definition[rule.relation].subject.map(|place| &rule.clause.places[place]);
     let has_parts = |subject: &&Pattern| match &*subject.form {
         Form::Plug(context, _) => {
             !definition.grammar.may_admit(context.sort, ConstructorId::HOLE.head())
@@ -194,10 +171,10 @@ pub fn is_among(term: &Pattern, parts: &[Name]) -> bool {
 /// Each with what it is about.
 fn callees_of<'r>(
     definition: &Definition,
-    rule: &'r Rule,
+    rule: &'r CoreRule,
 ) -> Vec<(RelationId, Option<&'r Pattern>)> {
-    let asked = rule.body.judgments().map(|judgment| (judgment.relation, &judgment.places[..]));
-    let all = asked.chain(rule.patterns().flat_map(calls));
+    let asked = rule.clause.judgments().map(|judgment| (judgment.relation, &judgment.places[..]));
+    let all = asked.chain(rule.clause.patterns().flat_map(calls));
     all.map(|(id, places)| (id, definition[id].subject.and_then(|place| places.get(place))))
         .collect()
 }
@@ -212,60 +189,17 @@ fn calls(pattern: &Pattern) -> Vec<(RelationId, &[Pattern])> {
     calls
 }
 
-fn own_effects(definition: &Definition, rule: &Rule) -> Effects {
-    let (components, conclusion) = (&definition.grammar.components, &rule.conclusion);
-    let received: Vec<_> = conclusion
-        .inputs
-        .iter()
-        .chain(rule.body.judgments().flat_map(|own| &own.outputs))
-        .collect();
-    // An environment that is given to a premise lasts only if the rule takes it back.
-    let given = rule.body.judgments().flat_map(|own| {
-        let is_taken_back = |index: usize| own.outputs.iter().any(|(back, _)| *back == index);
-        own.inputs
-            .iter()
-            .filter(move |(index, _)| !components[*index].is_environment || is_taken_back(*index))
-    });
-    // A map that is passed as an argument, as in `A⟦a⟧s`, only has a component's name.
-    let left = &conclusion.places[..definition[conclusion.relation].left];
-    let is_argument = |name: &Name| left.iter().any(|place| place.as_variable() == Some(*name));
-    let variables: Vec<_> =
-        rule.variables().map(|(name, _)| name).filter(|name| !is_argument(name)).collect();
-    let is_passed_on = |entry: &(usize, Pattern)| {
-        let is_present = || {
-            let mut bound =
-                conclusion.places.iter().chain(rule.body.premises.iter().flat_map(|own| {
-                    match own.kind.judgment() {
-                        Some(judgment) => judgment.places.iter().collect(),
-                        None => own.kind.patterns(),
-                    }
-                }));
-            entry.1.as_variable() == Some(components[entry.0].name)
-                && !bound.any(|other| *other == entry.1)
-        };
-        entry.1.as_variable().is_some() && (received.contains(&entry) || is_present())
-    };
-    // Renaming apart looks at the components without naming them.
-    let is_read = |index: &usize| {
-        !rule.renamed.is_empty()
-            || variables.contains(&components[*index].name)
-            || received.iter().any(|(own, _)| own == index)
-    };
+fn own_effects(definition: &Elaborated, rule: &CoreRule) -> Effects {
     let says = |is_it: fn(&PremiseKind) -> bool| {
-        rule.body.premises.iter().any(|own| is_it(own.kind.innermost()))
+        rule.clause.premises.iter().any(|premise| is_it(premise.kind.innermost()))
     };
     let generalises = |part: &Pattern| matches!(&*part.form, Form::Apply(operation, _) if operation.depends_on_time());
+    let access = definition.core.access[rule.relation.0];
     Effects {
-        reads: (0..components.len()).filter(is_read).collect(),
-        writes: conclusion
-            .outputs
-            .iter()
-            .chain(given)
-            .filter(|entry| !is_passed_on(entry))
-            .map(|(index, _)| *index)
-            .collect(),
+        reads: access.reads,
+        writes: access.writes,
         emits: says(|kind| matches!(kind, PremiseKind::Emit(_))),
         fails: says(|kind| matches!(kind, PremiseKind::Fail(_))),
-        depends_on_time: rule.patterns().any(|pattern| pattern.any(&generalises)),
+        depends_on_time: rule.clause.patterns().any(|pattern| pattern.any(&generalises)),
     }
 }

@@ -1,6 +1,6 @@
 //! Whether a language's rules could tell that an unreachable location had been dropped from a store.
 
-use lectern_syntax::written::Definition;
+use lectern_syntax::elaborate::Elaborated;
 use lectern_terms::rule::Operation::*;
 use lectern_terms::rule::{Form, Pattern, RelationId};
 use lectern_terms::term::SortId;
@@ -10,7 +10,7 @@ use super::moded_rules::ModedRules;
 
 /// They cannot if all that they do with a map of locations is to pass it along, and to use its keys
 /// one by one.
-pub fn can_tell_garbage(definition: &Definition, moded_rules: &ModedRules) -> bool {
+pub fn can_tell_garbage(definition: &Elaborated, moded_rules: &ModedRules) -> bool {
     let grammar = &definition.grammar;
     let may_be_store = |term: &Pattern| definition.analysis.may_have_locations(grammar, term.sort);
     let is_store =

@@ -1,15 +1,14 @@
-//! Takes out of a pattern what plain matching cannot do: computing, and renaming bound names.
+//! Takes out of a pattern what plain matching cannot do: computing, and taking sets apart.
 
 use std::rc::Rc;
 
 use lectern_kit::Name;
-use lectern_syntax::written::{Apart, binding_variables, variables_of_binder};
 use lectern_terms::rule::{
-    Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, listed,
+    Form, Operation, Parts, Pattern, Position, Premise, PremiseKind, Repeated, Threading,
 };
-use lectern_terms::term::{SortId, Term};
+use lectern_terms::term::SortId;
 
-use super::analysis::{ModeAnalysis, Pending};
+use super::analysis::{ModeAnalysis, Moded, Pending};
 use super::moded_rule::Task;
 
 /// Parts of a pattern, each with the variable that has taken its place.
@@ -24,13 +23,16 @@ impl ModeAnalysis<'_> {
         self.match_later(later, is_left);
     }
 
-    pub fn match_value(&mut self, value: Pattern, pattern: &Pattern) {
+    pub fn match_value(&mut self, value: Pattern, pattern: &Pattern) -> Moded {
         if self.missing(pattern).is_empty() && pattern.is_computed() {
-            let (other, held) = (self.built(pattern), self.hidden(SortId::ANY, pattern.span));
+            let held = self.hidden(SortId::ANY, pattern.span);
+            let other = self.built(pattern)?;
             self.push(Task::Match { value: other, pattern: held.clone() });
-            return self.push(Task::Match { value, pattern: held });
+            self.push(Task::Match { value, pattern: held });
+        } else {
+            self.match_given(value, pattern, true);
         }
-        self.match_given(value, pattern, true);
+        Ok(())
     }
 
     pub fn choose(&mut self, list: Pattern, pattern: &Pattern) {
@@ -100,7 +102,12 @@ impl ModeAnalysis<'_> {
                         ..repeated.clone()
                     };
                     self.postpone(
-                        PremiseKind::Each { repeated, index: None, premise },
+                        PremiseKind::Each {
+                            repeated,
+                            index: None,
+                            premise,
+                            threading: Threading::default(),
+                        },
                         is_eager,
                         None,
                     );
@@ -152,9 +159,13 @@ impl ModeAnalysis<'_> {
         let is_unused =
             |part: &Pattern| part.as_variable().is_some_and(|name| self.mentions(name) == 1);
         let premise = self.premise.clone();
+        let disjoint = |parts: &[Pattern]| {
+            PremiseKind::Holds(pattern.with_form(Form::Apply(Operation::Disjoint, parts.to_vec())))
+        };
         match &*pattern.form {
             Form::Apply(Operation::Update, operands) if let [rest, key, value] = &operands[..] => {
                 let is_needed = !is_unused(rest);
+                self.discharge(&PremiseKind::NotIn(key.clone(), rest.clone()));
                 self.postpone(
                     PremiseKind::Entry { key: key.clone(), value: value.clone(), map: map.clone() },
                     true,
@@ -167,15 +178,30 @@ impl ModeAnalysis<'_> {
                 }
             }
             Form::Apply(Operation::AsSet, _) => {
-                let is_open = |part: &Pattern| !self.missing(part).is_empty();
-                for kind in pattern.set_taken_apart(&self.definition.grammar, map, is_open) {
+                let disjointness = pattern.disjointness_of_parts().map(PremiseKind::Holds);
+                let is_disjoint = disjointness.is_none_or(|condition| self.discharge(&condition));
+                let parts = if is_disjoint { Parts::Disjoint } else { Parts::MayOverlap };
+                let all = pattern.parts_of_set();
+                let open: Vec<_> =
+                    all.iter().filter(|part| !self.missing(part).is_empty()).collect();
+                let grammar = &self.definition.grammar;
+                let new_variable = || self.hidden(SortId::LIST, pattern.span);
+                for kind in pattern.set_taken_apart(
+                    grammar,
+                    map,
+                    parts,
+                    |part| open.contains(&part),
+                    new_variable,
+                ) {
                     self.postpone(kind, true, premise.clone());
                 }
             }
             Form::Apply(_, parts) if is_unused(&parts[1]) && self.is_extension(&parts[0]) => {
+                self.discharge(&disjoint(parts));
                 self.take_apart(map, &parts[0])
             }
             Form::Apply(_, parts) => {
+                self.discharge(&disjoint(parts));
                 let halves = Pattern::new(Form::List(parts.clone()), SortId::LIST, pattern.span);
                 self.choose(self.apply(Operation::Partitions, vec![map], pattern.span), &halves);
             }
@@ -183,77 +209,12 @@ impl ModeAnalysis<'_> {
         }
     }
 
-    fn needs_renaming(&self, pattern: &Pattern, seen: &[Name]) -> bool {
-        let is_known = |name: &Name| {
-            self.bound.contains(name) || seen.contains(name) || self.apart(*name).is_some()
+    /// Takes out a condition that is still to be tested, if the rule has it. The caller sees to it.
+    fn discharge(&mut self, condition: &PremiseKind) -> bool {
+        let is_it = |pending: &mut Pending| {
+            pending.position == Position::Convention && pending.kind == *condition
         };
-        binding_variables(&self.definition.grammar, pattern).iter().any(|(name, _)| is_known(name))
-    }
-
-    fn apart(&self, name: Name) -> Option<Apart> {
-        self.renamed
-            .iter()
-            .find(|(own, _)| *own == name || listed(*own) == name)
-            .map(|(_, apart)| *apart)
-    }
-
-    /// Checks the form, renames what it binds, and only then looks inside.
-    fn match_binder(&mut self, held: Pattern, pattern: &Pattern) {
-        let (grammar, span) = (&self.definition.grammar, pattern.span);
-        let outline = pattern.map(|field| self.hidden(SortId::ANY, field.span));
-        self.push(Task::Match { value: held.clone(), pattern: outline });
-        let binding = binding_variables(grammar, pattern);
-        let Form::Node(id, fields, _) = &*pattern.form else { return };
-        let names_for = |binder| {
-            let variables = variables_of_binder(binder, fields);
-            let are_known = variables
-                .iter()
-                .all(|(name, sort)| self.bound.contains(name) && grammar.is_name_sort(*sort));
-            let part = |(name, sort): (Name, SortId)| {
-                let variable = Pattern::new(Form::Variable(name), sort, span);
-                if name.as_str().ends_with('…') {
-                    variable.with_form(Form::Splice(variable.clone()))
-                } else {
-                    variable
-                }
-            };
-            are_known.then(|| {
-                Pattern::new(
-                    Form::List(variables.into_iter().map(part).collect()),
-                    SortId::LIST,
-                    span,
-                )
-            })
-        };
-        let names: Vec<_> = grammar[*id].binders.iter().map(names_for).collect();
-        let renamed = if names.iter().any(Option::is_some) {
-            let names = names
-                .into_iter()
-                .map(|names| names.unwrap_or(Pattern::literal(Term::NOTHING, SortId::ANY, span)));
-            self.apply(Operation::RenameTo, [held].into_iter().chain(names).collect(), span)
-        } else if let Some(apart) = binding.iter().filter_map(|(name, _)| self.apart(*name)).max() {
-            let terms = self
-                .goal
-                .iter()
-                .filter(|(_, is_subject)| !is_subject || apart > Apart::FromPlaces)
-                .map(|(term, _)| term.clone());
-            let mut operands: Vec<_> = [held].into_iter().chain(terms).collect();
-            let contexts = (0..grammar.components.len()).filter(|index| {
-                (grammar.components[*index].is_environment && apart > Apart::FromPlaces)
-                    || apart == Apart::FromKeys
-            });
-            operands.extend(contexts.map(|index| self.present(index, span)));
-            self.apply(
-                Operation::RenameApart { from_keys: apart == Apart::FromKeys },
-                operands,
-                span,
-            )
-        } else {
-            held
-        };
-        let mut later = Vec::new();
-        let inside = pattern.map(|field| self.simplified(field, &mut later));
-        self.push(Task::Match { value: renamed, pattern: inside });
-        self.match_later(later, true);
+        self.pending.extract_if(.., is_it).count();
+        self.clause.premises.iter().any(|premise| premise.kind.innermost() == condition)
     }
 }

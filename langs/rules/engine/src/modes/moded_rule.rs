@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use lectern_kit::Name;
 use lectern_syntax::grammar::Relation;
-use lectern_terms::rule::{Judgment, Message, Pattern, Premise, RelationId};
+use lectern_terms::rule::{Form, Judgment, Message, Pattern, Premise, RelationId};
 
 use super::footprint::is_among;
 
@@ -46,6 +46,8 @@ pub enum Task {
     Holds(Pattern),
     Derive(Judgment, Mode),
     Each(Loop),
+    /// Puts a value in the register of a component.
+    Set(usize, Pattern),
     Emit(Message),
     Fail(Message),
     /// This equation applies, so no later one of its function does.
@@ -90,12 +92,18 @@ impl Conjunct {
             Task::Match { value, pattern } | Task::Choose { list: value, pattern } => {
                 vec![value, pattern]
             }
-            Task::Holds(test) => vec![test],
+            Task::Holds(term) | Task::Set(_, term) => vec![term],
             Task::Derive(judgment, _) => judgment.patterns().collect(),
             Task::Emit(message) | Task::Fail(message) => message.patterns().collect(),
             Task::Each(each) => each.conjuncts.iter().flat_map(Conjunct::patterns).collect(),
             Task::Commit | Task::Label => Vec::new(),
         }
+    }
+
+    /// Whether it makes unknowns, or is about them, even if it is given none.
+    pub fn needs_unknowns(&self) -> bool {
+        let needs_them = |part: &Pattern| matches!(&*part.form, Form::Apply(operation, _) if operation.needs_unknowns());
+        self.patterns().into_iter().any(|pattern| pattern.any(&needs_them))
     }
 
     /// Those of them that it matches.

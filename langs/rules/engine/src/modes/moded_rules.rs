@@ -2,7 +2,8 @@
 
 use elsa::FrozenMap;
 use lectern_kit::Diagnostic;
-use lectern_syntax::written::{Definition, Input};
+use lectern_syntax::elaborate::Elaborated;
+use lectern_syntax::written::Input;
 use lectern_terms::rule::RelationId;
 use rustc_hash::FxBuildHasher;
 
@@ -24,13 +25,13 @@ pub struct ModedRules {
 
 impl ModedRules {
     /// Fails if a rule that evaluates needs something that nothing gives it.
-    pub fn of(definition: &Definition) -> Result<ModedRules, Vec<Diagnostic>> {
+    pub fn of(definition: &Elaborated) -> Result<ModedRules, Vec<Diagnostic>> {
         let (footprints, mut errors) = (Footprints::of(definition), Vec::new());
         let mut forward: Vec<_> = definition.relations.iter().map(|_| Vec::new()).collect();
-        for (index, rule) in definition.rules.iter().enumerate() {
-            let mode = Mode::forward(&definition[rule.conclusion.relation]);
+        for (index, rule) in definition.core.rules.iter().enumerate() {
+            let mode = Mode::forward(&definition[rule.relation]);
             match ModeAnalysis::rule(definition, &footprints, rule, mode, false) {
-                Ok(moded) => forward[rule.conclusion.relation.0].push((index, moded)),
+                Ok(moded) => forward[rule.relation.0].push((index, moded)),
                 Err(error) => errors.push(error),
             }
         }
@@ -39,12 +40,14 @@ impl ModedRules {
             rules.insert((RelationId(index), Mode::forward(&definition.relations[index])), moded);
         }
         let inputs = definition
+            .core
             .inputs
             .iter()
             .map(|input| ModeAnalysis::input(definition, &footprints, input, false));
         let inputs =
             inputs.filter_map(|moded| moded.map_err(|error| errors.push(error)).ok()).collect();
         let theorems = definition
+            .core
             .theorems
             .iter()
             .map(|theorem| ModedTheorem::of(definition, &footprints, theorem));
@@ -61,7 +64,7 @@ impl ModedRules {
     /// that a premise can ask for: with more given it needs no more, and in a search all may be unknown.
     pub fn rules(
         &self,
-        definition: &Definition,
+        definition: &Elaborated,
         relation: RelationId,
         mode: Mode,
     ) -> &[NumberedRule] {
@@ -72,20 +75,22 @@ impl ModedRules {
                     ModeAnalysis::rule(definition, &self.footprints, rule, mode, false).ok()?,
                 ))
             };
-            self.rules
-                .insert((relation, mode), definition.rules_of(relation).filter_map(moded).collect())
+            self.rules.insert(
+                (relation, mode),
+                definition.core.rules_of(relation).filter_map(moded).collect(),
+            )
         })
     }
 
-    pub fn rule(&self, definition: &Definition, index: usize, mode: Mode) -> Option<&ModedRule> {
-        let rules = self.rules(definition, definition.rules[index].conclusion.relation, mode);
+    pub fn rule(&self, definition: &Elaborated, index: usize, mode: Mode) -> Option<&ModedRule> {
+        let rules = self.rules(definition, definition.core.rules[index].relation, mode);
         rules.binary_search_by_key(&index, |(own, _)| *own).ok().map(|at| &rules[at].1)
     }
 
     /// A rule as it is run to invent terms: a typing rule or a plain relation's with all places given.
-    pub fn backward(&self, definition: &Definition, index: usize) -> Option<ModedRule> {
+    pub fn backward(&self, definition: &Elaborated, index: usize) -> Option<ModedRule> {
         let (rule, relation) =
-            (&definition.rules[index], &definition[definition.rules[index].conclusion.relation]);
+            (&definition.core.rules[index], &definition[definition.core.rules[index].relation]);
         let given =
             if relation.style.is_searching() { relation.places.len() } else { relation.left };
         ModeAnalysis::rule(
@@ -101,9 +106,14 @@ impl ModedRules {
     /// For a judgment at the prompt.
     pub fn question(
         &self,
-        definition: &Definition,
+        definition: &Elaborated,
         input: &Input,
     ) -> Result<ModedRule, Diagnostic> {
-        ModeAnalysis::input(definition, &self.footprints, input, true)
+        ModeAnalysis::input(
+            definition,
+            &self.footprints,
+            &definition.core.question(definition, input)?,
+            true,
+        )
     }
 }

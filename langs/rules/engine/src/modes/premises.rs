@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Name};
+use lectern_kit::Name;
 use lectern_syntax::grammar::{Side, Style};
 use lectern_terms::rule::{
-    Form, Judgment, Message, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Syntax,
-    listed,
+    Clause, Form, Judgment, Message, Operation, Pattern, Position, Premise, PremiseKind, Repeated,
+    Threading, listed, unlisted,
 };
-use lectern_terms::term::{ConstructorId, SortId, Term};
+use lectern_terms::term::SortId;
 
 use super::analysis::{ModeAnalysis, Moded, Pending};
 use super::moded_rule::{Loop, Mode, Task};
@@ -38,8 +38,11 @@ impl ModeAnalysis<'_> {
             }
             PremiseKind::Equal(a, b) => missing(self.sides(a, b, &missing).0),
             PremiseKind::Entry { key, map, .. } => [missing(map), missing(key)].concat(),
+            PremiseKind::Effect { value, before, .. } => {
+                before.iter().chain([value]).flat_map(missing).collect()
+            }
             PremiseKind::Fresh(_) | PremiseKind::Unknown(_) => Vec::new(),
-            PremiseKind::Each { repeated, index, premise } => {
+            PremiseKind::Each { repeated, index, premise, threading } => {
                 let is_known = |name: &Name| {
                     self.bound.contains(&listed(*name)) || known.contains(&listed(*name))
                 };
@@ -49,6 +52,7 @@ impl ModeAnalysis<'_> {
                     .copied()
                     .filter(is_known)
                     .chain(*index)
+                    .chain(threading.locals.iter().copied())
                     .chain(known.iter().copied())
                     .collect();
                 let needs = self
@@ -60,7 +64,11 @@ impl ModeAnalysis<'_> {
                 let lists = kind.variables().into_iter().filter(|(name, _)| {
                     !has_length && repeated.over.iter().any(|own| listed(*own) == *name)
                 });
-                needs.chain(lists.map(|(name, variable)| (name, variable.clone()))).collect()
+                let starts = threading.chains.iter().flat_map(|chain| missing(&chain.first));
+                needs
+                    .chain(lists.map(|(name, variable)| (name, variable.clone())))
+                    .chain(starts)
+                    .collect()
             }
             _ => kind.patterns().into_iter().flat_map(missing).collect(),
         }
@@ -73,36 +81,41 @@ impl ModeAnalysis<'_> {
         b: &'p Pattern,
         missing: &dyn Fn(&Pattern) -> Needs,
     ) -> (&'p Pattern, &'p Pattern) {
-        let fitness = |(built, matched): &(&Pattern, &Pattern)| {
-            let is_ready = missing(built).is_empty();
-            let can_match = !matched.is_computed()
-                || missing(matched).is_empty()
-                || (is_ready && self.is_extension(matched));
-            (can_match, is_ready, built.is_computed(), !is_ready && built.as_variable().is_none())
-        };
-        [(b, a), (a, b)].into_iter().max_by_key(fitness).expect("there are two")
+        Pattern::sides(a, b, &|side| !missing(side).is_empty(), &|side| self.is_extension(side))
     }
 
     pub fn take(&mut self, kind: PremiseKind) -> Moded {
         match kind {
             PremiseKind::Judgment(judgment) => return self.derive(&judgment),
-            PremiseKind::Each { repeated, index, premise } => {
-                return self.each(repeated, index, premise);
+            PremiseKind::Each { repeated, index, premise, threading } => {
+                return self.each(repeated, index, premise, &threading);
             }
             PremiseKind::Fresh(variable) => self.fresh(&variable),
             PremiseKind::Unknown(variable) => self.unknown(&variable),
             PremiseKind::Equal(a, b) => {
                 let (value, pattern) = self.sides(&a, &b, &|term| self.missing(term));
                 let value = self.determined(value)?;
-                self.match_value(value, pattern);
+                self.match_value(value, pattern)?;
+            }
+            PremiseKind::Effect { value, result, before, after } => {
+                let value = self.determined(&value)?;
+                before
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(index, component)| self.hold(index, component))?;
+                self.match_value(value, &result)?;
+                after
+                    .iter()
+                    .enumerate()
+                    .for_each(|(index, component)| self.note_held(index, component));
             }
             PremiseKind::Differ(a, b) => {
-                let test = match (self.wildcards(&a)?, self.wildcards(&b)?) {
-                    (None, Some(template)) => (Operation::Unlike, vec![a.clone(), template]),
-                    (Some(template), None) => (Operation::Unlike, vec![b.clone(), template]),
-                    _ => (Operation::Differs, vec![a.clone(), b.clone()]),
-                };
-                self.holds(&self.apply(test.0, test.1, a.span.to(b.span)))?;
+                let span = a.span.to(b.span);
+                self.holds(&self.apply(Operation::Differs, vec![a, b], span))?
+            }
+            PremiseKind::Unlike(term, template) => {
+                let span = term.span.to(template.span);
+                self.holds(&self.apply(Operation::Unlike, vec![term, template], span))?
             }
             PremiseKind::Holds(test) => self.holds(&test)?,
             PremiseKind::NotIn(element, among) => self.holds(&self.apply(
@@ -126,7 +139,11 @@ impl ModeAnalysis<'_> {
                 let (span, map) = (key.span.to(map.span), self.determined(&map)?);
                 match self.missing(&key).is_empty() {
                     true => {
-                        self.match_value(self.apply(Operation::Entry, vec![map, key], span), &value)
+                        let key = self.built(&key)?;
+                        self.match_value(
+                            self.apply(Operation::Entry, vec![map, key], span),
+                            &value,
+                        )?
                     }
                     false => self.choose(
                         self.apply(Operation::Entries, vec![map, key.sample()], span),
@@ -141,9 +158,9 @@ impl ModeAnalysis<'_> {
     }
 
     /// Ready to be built, with whatever it lacked introduced.
-    fn determined(&mut self, term: &Pattern) -> Moded<Pattern> {
+    pub fn determined(&mut self, term: &Pattern) -> Moded<Pattern> {
         self.introduce_for(term)?;
-        Ok(self.built(term))
+        self.built(term)
     }
 
     fn message(&mut self, mut message: Message, task: fn(Message) -> Task) -> Moded {
@@ -163,7 +180,7 @@ impl ModeAnalysis<'_> {
 
     fn derive(&mut self, written: &Judgment) -> Moded {
         let (grammar, relation) = (&self.definition.grammar, &self.definition[written.relation]);
-        let goes_any_way = relation.style.is_searching() && !self.body.is_explicit;
+        let goes_any_way = relation.style.is_searching() && !self.clause.hints.declares_unknowns;
         // With no subject to lead it, a search for what is on the right would be blind.
         let is_blind = relation.style == Style::Auxiliary
             && !self.footprints.is_well_founded(written.relation, true);
@@ -189,49 +206,79 @@ impl ModeAnalysis<'_> {
         let mode = Mode::giving(
             written.places.iter().enumerate().filter(is_given).map(|(place, _)| place),
         );
-        let (mut judgment, mut later) = (written.clone(), Vec::new());
-        for (_, input) in &mut judgment.inputs {
-            *input = self.determined(input)?;
-        }
+        let mut judgment = Judgment::new(written.relation, written.places.clone(), written.span);
+        self.add_inputs(written, &mut judgment)?;
         for (place, term) in
             judgment.places.iter_mut().enumerate().filter(|(place, _)| mode.is_given(*place))
         {
             *term = self.determined(term)?.cast(grammar, relation.places[place]);
         }
-        let found = judgment
-            .places
-            .iter_mut()
-            .enumerate()
-            .filter(|(place, _)| !mode.is_given(*place))
-            .map(|(_, term)| term);
-        for pattern in found.chain(judgment.outputs.iter_mut().map(|(_, output)| output)) {
+        // A call in a place may have set a register.
+        self.add_inputs(written, &mut judgment)?;
+        let writes = self.footprints[written.relation].effects.writes;
+        let is_news = |(index, output): &&(usize, Pattern)| {
+            writes.contains(*index) || *output != written.inputs[*index].1
+        };
+        let known = |(index, output): &(usize, Pattern)| {
+            (*index, self.alias_of(output).unwrap_or(output).clone())
+        };
+        judgment.outputs = written.outputs.iter().filter(is_news).map(known).collect();
+        let mut later = Vec::new();
+        let found =
+            judgment.places.iter_mut().enumerate().filter(|(place, _)| !mode.is_given(*place));
+        for pattern in
+            found.map(|(_, term)| term).chain(judgment.outputs.iter_mut().map(|(_, output)| output))
+        {
             *pattern = self.simplified(pattern, &mut later);
         }
+        // The register of an environment that a premise is given goes back to what it held.
+        let is_restored = |index: usize| {
+            grammar.components[index].is_environment
+                && judgment.inputs.iter().any(|(given, _)| *given == index)
+        };
+        let lasting: Vec<_> =
+            written.outputs.iter().filter(|(index, _)| !is_restored(*index)).collect();
         self.push(Task::Derive(judgment, mode));
+        lasting.into_iter().for_each(|(index, output)| self.note_held(*index, output));
         self.match_later(later, true);
         Ok(())
     }
 
-    pub fn each(&mut self, repeated: Repeated, index: Option<Name>, premise: Rc<Premise>) -> Moded {
+    /// Gives the premise each component that its register does not hold already.
+    fn add_inputs(&mut self, written: &Judgment, judgment: &mut Judgment) -> Moded {
+        for (index, input) in &written.inputs {
+            if self.held[*index] != *input
+                && judgment.inputs.iter().all(|(given, _)| given != index)
+            {
+                judgment.inputs.push((*index, self.determined(input)?));
+            }
+        }
+        Ok(())
+    }
+
+    fn each(
+        &mut self,
+        repeated: Repeated,
+        index: Option<Name>,
+        premise: Rc<Premise>,
+        threading: &Threading,
+    ) -> Moded {
         let outside =
             |(name, variable): (Name, &Pattern)| (repeated.outside(name), variable.clone());
         // What is the same for every element must be there before the first. New keys must all differ.
         let is_early = |(name, _): &(Name, &Pattern)| {
             Some(*name) != index
+                && !threading.locals.contains(name)
                 && (!repeated.over.contains(name) || matches!(premise.kind, PremiseKind::NotIn(..)))
         };
         let early = premise.kind.variables().into_iter().filter(is_early).map(outside);
-        let is_wildcard = |name: &Name| {
-            matches!(premise.kind, PremiseKind::Differ(..)) && self.mentions(*name) == 1
+        let is_aliased = |name: &Name| {
+            self.aliases
+                .iter()
+                .any(|(held, _)| held.variables().iter().any(|(part, _)| part == name))
         };
         self.introduce(
-            early
-                .filter(|(name, _)| {
-                    !self.bound.contains(name)
-                        && self.component_named(*name).is_none()
-                        && !is_wildcard(name)
-                })
-                .collect(),
+            early.filter(|(name, _)| !self.bound.contains(name) && !is_aliased(name)).collect(),
         )?;
 
         let (over, makes): (Vec<_>, Vec<_>) =
@@ -240,6 +287,9 @@ impl ModeAnalysis<'_> {
             true => Some(self.length_of(&repeated, premise.span)?),
             false => repeated.length,
         };
+        threading.chains.iter().try_for_each(|chain| self.hold(chain.component, &chain.first))?;
+        let at_start = self.held.clone();
+        let aliases = self.aliases.len();
         let (bound, own) = (self.bound.len(), self.premise.clone());
         let inner = Pending {
             kind: premise.kind.clone(),
@@ -251,65 +301,34 @@ impl ModeAnalysis<'_> {
             std::mem::replace(&mut self.pending, vec![inner]),
         );
         self.bound.extend(over.iter().chain(&index));
+        threading.chains.iter().for_each(|chain| self.note_held(chain.component, &chain.before));
         self.take_pending()?;
+        // Each turn leaves the registers as the next one expects them.
+        for (component, held) in at_start.iter().enumerate() {
+            let chain = threading.chains.iter().find(|chain| chain.component == component);
+            self.hold(component, chain.map_or(held, |chain| &chain.after))?;
+        }
+        self.aliases.truncate(aliases);
         let makes: Vec<_> = makes.into_iter().filter(|name| self.bound.contains(name)).collect();
         let conjuncts = std::mem::replace(&mut self.conjuncts, outer.0);
         (self.pending, self.premise) = (outer.1, own);
         self.bound.truncate(bound);
         self.bound.extend(makes.iter().map(|name| listed(*name)).chain(length));
         self.push(Task::Each(Loop { over, makes, length, index, conjuncts }));
+        threading.chains.iter().for_each(|chain| self.note_held(chain.component, &chain.last));
         Ok(())
     }
 
-    /// If a side of `≠` has variables that stand nowhere else, it with wildcards for them.
-    fn wildcards(&self, side: &Pattern) -> Moded<Option<Pattern>> {
-        let missing = self.missing(side);
-        if missing.is_empty()
-            || side.any(&Pattern::is_computed)
-            || missing.iter().any(|(name, _)| self.mentions(*name) > 1)
-        {
-            return Ok(None);
-        }
-        if side.any(&|part| matches!(*part.form, Form::Plug(..))) {
-            return Err(Diagnostic::new(
-                "`≠` cannot take a context apart",
-                side.span,
-                "nothing determines this",
-            )
-            .help("define a function whose last equation is `otherwise`"));
-        }
-        fn template(pattern: &Pattern, missing: &[Name]) -> Pattern {
-            let node = |id, field| pattern.with_form(Form::Node(id, vec![field], Syntax::Abstract));
-            let is_missing =
-                |part: &Pattern| part.variables().iter().any(|(name, _)| missing.contains(name));
-            match &*pattern.form {
-                _ if !is_missing(pattern) => pattern.clone(),
-                Form::Variable(_) => node(
-                    ConstructorId::WILDCARD,
-                    pattern.with_form(Form::Literal(Term::Integer(pattern.sort.0.into()))),
-                ),
-                Form::Run(repeated, body) => {
-                    node(ConstructorId::RUN, template(body, &[missing, &repeated.over].concat()))
-                }
-                Form::Splice(list) => node(
-                    ConstructorId::RUN,
-                    template(&Pattern { sort: pattern.sort, ..list.clone() }, missing),
-                ),
-                _ => pattern.map(|part| template(part, missing)),
-            }
-        }
-        Ok(Some(template(side, &missing.into_iter().map(|(name, _)| name).collect::<Vec<_>>())))
-    }
-
-    /// How often the rule has a variable.
+    /// In how many places the rule was written with a variable. Threading repeats some of those.
     pub fn mentions(&self, name: Name) -> usize {
-        let in_premises = self.body.premises.iter().flat_map(|premise| premise.kind.variables());
-        let base = |name: Name| name.as_str().trim_end_matches('…');
-        self.others
-            .iter()
-            .flat_map(|other| other.variables())
-            .chain(in_premises)
-            .filter(|(other, _)| base(*other) == base(name))
-            .count()
+        let clauses = self.siblings.iter().copied().chain([self.clause]);
+        let mut places = Vec::new();
+        for (_, variable) in clauses
+            .flat_map(Clause::variables)
+            .filter(|(other, _)| unlisted(*other) == unlisted(name))
+        {
+            places.extend(Some(variable.span).filter(|span| !places.contains(span)));
+        }
+        places.len()
     }
 }

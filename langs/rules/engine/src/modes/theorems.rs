@@ -1,9 +1,11 @@
 //! A theorem as a test: which terms it takes, and the conjuncts that try it on them.
 
+use std::rc::Rc;
+
 use lectern_kit::Name;
-use lectern_syntax::grammar::Style;
-use lectern_syntax::written::{Body, Definition, Theorem};
-use lectern_terms::rule::{Judgment, Pattern};
+use lectern_syntax::elaborate::CoreTheorem;
+use lectern_syntax::written::Definition;
+use lectern_terms::rule::{Clause, Pattern, Premise};
 use lectern_terms::term::SortId;
 
 use super::analysis::{ModeAnalysis, Moded};
@@ -23,89 +25,73 @@ impl ModedTheorem {
     pub fn of(
         definition: &Definition,
         footprints: &Footprints,
-        theorem: &Theorem,
+        theorem: &CoreTheorem,
     ) -> Moded<ModedTheorem> {
-        let others: Vec<_> = theorem
-            .conclusions
-            .iter()
-            .chain([&theorem.hypothesis])
-            .flat_map(Body::patterns)
-            .collect();
-        let mut inputs: Vec<(Name, SortId)> = Vec::new();
-        let mut analysis =
-            ModeAnalysis::new(definition, footprints, &theorem.hypothesis, Vec::new());
-        for premise in &theorem.hypothesis.premises {
-            let judged = premise.kind.judgment().into_iter();
-            let free = judged
-                .flat_map(|judgment| chosen_freely(definition, judgment))
-                .flat_map(Pattern::variables)
-                .filter(|(name, _)| !analysis.bound.contains(name))
-                .map(|(name, variable)| (name, variable.clone()));
-            for (name, variable) in analysis.needs(&premise.kind).into_iter().chain(free) {
-                inputs.extend(Some((name, variable.sort)).filter(|input| !inputs.contains(input)));
-            }
-            analysis.bound.extend(premise.kind.variables().into_iter().map(|(name, _)| name));
-        }
-        let unmentioned = theorem
-            .quantified
-            .iter()
-            .flat_map(Pattern::variables)
-            .filter(|(name, _)| !analysis.bound.contains(name));
-        inputs.extend(unmentioned.map(|(name, variable)| (name, variable.sort)));
-        let ordered = |body: &Body, bound: Vec<Name>, is_backward| {
-            let is_search =
-                body.judgments().all(|judgment| definition[judgment.relation].style.is_searching());
-            let may_be_unknown = Some(Vec::new()).filter(|_| !is_search);
-            let mut analysis = ModeAnalysis::new(definition, footprints, body, others.clone());
-            (analysis.bound, analysis.may_be_unknown, analysis.is_backward) =
-                (bound, may_be_unknown, is_backward);
-            analysis.take_pending()?;
-            let bound = analysis.bound.clone();
-            let moded = if is_backward {
-                analysis.finish(0, &[], &[])
-            } else {
-                analysis.finish_derivation(0, &[], &[])
-            };
-            moded.map(|moded_rule| (moded_rule, bound))
-        };
-        let given = || inputs.iter().map(|(name, _)| *name).collect();
-        let (hypothesis, bound) = ordered(&theorem.hypothesis, given(), false)?;
-        let bound: Vec<_> =
-            bound.into_iter().filter(|name| !name.as_str().starts_with("#h")).collect();
-        let conclusions = theorem
-            .conclusions
-            .iter()
-            .map(|body| ordered(body, bound.clone(), false).map(|(moded_rule, _)| moded_rule))
-            .collect::<Moded<_>>()?;
-        let searches = |premise: &&std::rc::Rc<lectern_terms::rule::Premise>| {
+        let searches = |premise: &&Rc<Premise>| {
             premise
                 .kind
                 .judgment()
                 .is_some_and(|judgment| definition[judgment.relation].style.is_searching())
         };
-        let first = Body::new(
-            theorem
-                .hypothesis
+        let inputs =
+            inputs_of(ModeAnalysis::new(definition, footprints, &theorem.hypothesis), theorem);
+        let ordered = |clause: &Clause, bound: Vec<Name>, is_backward| {
+            let mut analysis = ModeAnalysis::new(definition, footprints, clause);
+            if clause
                 .premises
                 .iter()
-                .skip_while(|premise| !searches(premise))
-                .take_while(searches)
-                .cloned(),
-        );
+                .all(|premise| premise.kind.judgment().is_none() || searches(&premise))
+            {
+                analysis.may_be_unknown = None;
+            }
+            analysis.siblings = theorem.conclusions.iter().chain([&theorem.hypothesis]).collect();
+            analysis.bound = bound;
+            analysis.is_backward = is_backward;
+            analysis.receive_components();
+            analysis.take_pending()?;
+            let mut bound = analysis.bound.clone();
+            bound.retain(|name| !analysis.optional.contains(name) && !analysis.is_hidden(*name));
+            let moded = if is_backward {
+                analysis.finish(0, &[], &[])
+            } else {
+                analysis.finish_derivation(0, &[])
+            };
+            moded.map(|moded| (moded, bound))
+        };
+        let given = || inputs.iter().map(|(name, _)| *name).collect();
+        let (hypothesis, bound) = ordered(&theorem.hypothesis, given(), false)?;
+        let conclusions =
+            theorem.conclusions.iter().map(|clause| Ok(ordered(clause, bound.clone(), false)?.0));
+        let conclusions = conclusions.collect::<Moded<_>>()?;
+        let premises = theorem.hypothesis.premises.iter().skip_while(|premise| !searches(premise));
+        let first = Clause {
+            premises: premises.take_while(searches).cloned().collect(),
+            ..theorem.hypothesis.clone()
+        };
         let backward = ordered(&first, given(), true)
             .ok()
-            .map(|(moded_rule, _)| moded_rule)
-            .filter(|_| !first.premises.is_empty());
+            .filter(|_| !first.premises.is_empty())
+            .map(|(moded, _)| moded);
         Ok(ModedTheorem { inputs, hypothesis, conclusions, backward })
     }
 }
 
-/// A context that a theorem names is any context, and not the present one. And a plain relation
-/// finds nothing: `S <: T` is about any two types, and `τ ⊢ c` about any command.
-fn chosen_freely<'j>(definition: &Definition, judgment: &'j Judgment) -> Vec<&'j Pattern> {
-    let relation = &definition[judgment.relation];
-    let is_plain = relation.style == Style::Auxiliary
-        || (relation.style == Style::Typing && relation.arrow == "⊢");
-    let components = judgment.inputs.iter().map(|(_, input)| input);
-    components.chain(judgment.places.iter().filter(|_| is_plain)).collect()
+fn inputs_of(mut analysis: ModeAnalysis, theorem: &CoreTheorem) -> Vec<(Name, SortId)> {
+    let mut inputs = Vec::new();
+    analysis.bound = theorem.hypothesis.hints.threaded.clone();
+    let written = theorem.hypothesis.premises.iter().filter(|premise| premise.is_written);
+    for (premise, chosen_freely) in written.zip(&theorem.chosen_freely) {
+        let free = chosen_freely.iter().flat_map(|term| analysis.missing(term));
+        for (name, variable) in analysis.needs(&premise.kind).into_iter().chain(free) {
+            inputs.extend(Some((name, variable.sort)).filter(|input| !inputs.contains(input)));
+        }
+        analysis.bound.extend(premise.kind.variables().into_iter().map(|(name, _)| name));
+    }
+    let quantified = theorem.quantified.iter().flat_map(Pattern::variables);
+    inputs.extend(
+        quantified
+            .filter(|(name, _)| !analysis.bound.contains(name))
+            .map(|(name, variable)| (name, variable.sort)),
+    );
+    inputs
 }

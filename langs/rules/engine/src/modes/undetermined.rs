@@ -1,8 +1,9 @@
 //! What a metavariable stands for when it is needed and nothing has determined it.
 
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_syntax::written::binding_variables;
-use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, Repeated, listed};
+use lectern_terms::rule::{
+    Clause, Form, Operation, Pattern, PremiseKind, Repeated, listed, unlisted,
+};
 use lectern_terms::term::{SortId, Term};
 
 use super::analysis::{ModeAnalysis, Moded};
@@ -33,11 +34,13 @@ impl ModeAnalysis<'_> {
             }
             let may_be_unknown =
                 self.may_be_unknown.as_ref().is_none_or(|allowed| allowed.contains(&name));
-            let avoided = if may_be_unknown && self.may_be_fixed_later(name) {
-                None
-            } else {
-                self.avoided(name, sort)
-            };
+            let avoided = self
+                .clause
+                .hints
+                .inventable
+                .contains(&name)
+                .then(|| self.avoided(name))
+                .transpose()?;
             if avoided.is_none() && !may_be_unknown {
                 return Err(self.undetermined(name, &occurrence));
             }
@@ -73,23 +76,16 @@ impl ModeAnalysis<'_> {
             .try_for_each(|(repeated, span)| self.length_of(repeated, span).map(drop))
     }
 
-    /// `fresh x`
+    /// `fresh x`, for a name or a location. If it is known already, the rule's conditions test it.
     pub fn fresh(&mut self, variable: &Pattern) {
-        let (grammar, sort, span) = (&self.definition.grammar, variable.sort, variable.span);
-        let is_key = grammar.is_name_sort(sort) || grammar.is_subsort(sort, SortId::LOCATION);
-        match variable.as_variable().filter(|_| is_key) {
-            // It says of a bound name only what the variable convention has seen to.
-            Some(name) if grammar.is_name_sort(sort) && self.bound.contains(&name) => {}
-            Some(name) => {
-                let avoided = self.all_in_sight(span);
-                self.invent(
-                    name,
-                    variable,
-                    Pattern::literal(Term::NOTHING, SortId::ANY, span),
-                    avoided,
-                );
-            }
-            None => self.unknown(variable),
+        if let Some(name) = variable.as_variable().filter(|name| !self.bound.contains(name)) {
+            let avoided = self.all_in_sight(variable.span);
+            self.invent(
+                name,
+                variable,
+                Pattern::literal(Term::NOTHING, SortId::ANY, variable.span),
+                avoided,
+            );
         }
     }
 
@@ -131,27 +127,6 @@ impl ModeAnalysis<'_> {
             });
         }
         replaced.map(|old| Pattern::new(Form::Variable(old), SortId::ANY, Span::default()))
-    }
-
-    /// Whether a variable is only passed to judgments, or given back, so that unification may yet
-    /// say what it is. A `∉` is then a test that waits.
-    fn may_be_fixed_later(&self, name: Name) -> bool {
-        let has_it = |term: &Pattern| term.variables().iter().any(|(own, _)| *own == name);
-        let binds_it = |part: &Pattern| {
-            binding_variables(&self.definition.grammar, part).iter().any(|(own, _)| *own == name)
-        };
-        let needs_it = |part: &Pattern| (part.is_computed() && has_it(part)) || binds_it(part);
-        let is_in = |test: &dyn Fn(&Pattern) -> bool| self.all_terms().any(|term| term.any(&test));
-        // Any name will do for a binder, unless the conclusion has it free as well.
-        let escapes = || {
-            is_in(&binds_it) && self.others.iter().any(|term| has_outside(term, name, &binds_it))
-        };
-        let mut judged = self
-            .body
-            .judgments()
-            .flat_map(|judgment| &judgment.places)
-            .chain(self.others.iter().copied());
-        self.may_be_unknown.is_none() && (judged.any(has_it) && !is_in(&needs_it) || escapes())
     }
 
     /// The variable that holds the length of a run none of whose lists is known yet.
@@ -214,39 +189,30 @@ impl ModeAnalysis<'_> {
         })
     }
 
-    /// If a `∉` or a binder asks for the variable to be new, what it must not be in.
-    fn avoided(&mut self, name: Name, sort: SortId) -> Option<Vec<Pattern>> {
+    /// What a new key must not be in: the maps of its `∉`s, and for a bound name all in sight.
+    fn avoided(&mut self, name: Name) -> Moded<Vec<Pattern>> {
         let grammar = &self.definition.grammar;
-        let is_it = |other: Name| other == name || listed(other) == name;
+        let is_it = |other: Name| unlisted(other) == unlisted(name);
         let among =
-            self.body.premises.iter().filter_map(|premise| match premise.kind.innermost() {
+            self.clause.premises.iter().filter_map(|premise| match premise.kind.innermost() {
                 PremiseKind::NotIn(element, among) if element.as_variable().is_some_and(is_it) => {
                     Some(among.keys_as_map())
                 }
                 _ => None,
             });
-        let among: Vec<_> = among.collect();
-        let is_binder = |part: &Pattern| {
-            binding_variables(grammar, part).iter().any(|(other, _)| is_it(*other))
-        };
-        let is_bound_name =
-            grammar.is_name_sort(sort) && self.all_terms().any(|term| term.any(&is_binder));
-        let is_key = [SortId::NAME, SortId::LOCATION, SortId::INTEGER]
-            .iter()
-            .any(|key| grammar.is_subsort(sort, *key));
-        if self.body.is_explicit || !is_key || (among.is_empty() && !is_bound_name) {
-            return None;
+        let known: Vec<_> = among.filter(|among| self.missing(among).is_empty()).collect();
+        let mut avoided = known.iter().map(|among| self.built(among)).collect::<Moded<Vec<_>>>()?;
+        let binds_it =
+            |part: &Pattern| part.binding_variables(grammar).iter().any(|(other, _)| is_it(*other));
+        if avoided.is_empty() || self.all_terms().any(|term| term.any(&binds_it)) {
+            avoided.extend(self.all_in_sight(Span::default()));
         }
-        let known: Vec<_> = among.iter().filter(|among| self.missing(among).is_empty()).collect();
-        let mut avoided: Vec<_> = known.into_iter().map(|among| self.built(among)).collect();
-        if is_bound_name || avoided.is_empty() {
-            avoided.extend(self.all_in_sight(self.others[0].span));
-        }
-        Some(avoided)
+        Ok(avoided)
     }
 
     fn all_in_sight(&mut self, span: Span) -> Vec<Pattern> {
         let mut names = self.bound.clone();
+        names.retain(|name| !self.optional.contains(name));
         names.sort_by_key(|name| name.as_str());
         names.dedup();
         let variables: Vec<_> = names
@@ -263,7 +229,7 @@ impl ModeAnalysis<'_> {
     }
 
     fn all_terms(&self) -> impl Iterator<Item = &Pattern> {
-        self.others.iter().copied().chain(self.body.patterns())
+        self.siblings.iter().copied().chain([self.clause]).flat_map(Clause::patterns)
     }
 
     fn runs(&self) -> Vec<Repeated> {
@@ -277,7 +243,7 @@ impl ModeAnalysis<'_> {
                 })
             })
         });
-        let of_premises = self.body.premises.iter().filter_map(|premise| {
+        let of_premises = self.clause.premises.iter().filter_map(|premise| {
             if let PremiseKind::Each { repeated, .. } = &premise.kind {
                 Some(repeated.clone())
             } else {
@@ -317,7 +283,10 @@ impl ModeAnalysis<'_> {
             );
         }
         let is_alike = |(other, variable): &(Name, &Pattern)| {
-            *other != name && self.bound.contains(other) && variable.sort == occurrence.sort
+            *other != name
+                && self.bound.contains(other)
+                && !self.optional.contains(other)
+                && variable.sort == occurrence.sort
         };
         let letters = |name: Name| name.as_str().trim_end_matches(['\'', '′', '″', '’']);
         let mut alike: Vec<_> =
@@ -327,7 +296,7 @@ impl ModeAnalysis<'_> {
         let is_idle = |premise: &&std::rc::Rc<lectern_terms::rule::Premise>| {
             premise.kind.judgment().is_some_and(|judgment| matches!(&judgment.places[..], [a, .., b] if a == b && a.as_variable().is_some_and(|own| letters(own) == letters(name))))
         };
-        match (self.body.premises.iter().find(is_idle), alike.first()) {
+        match (self.clause.premises.iter().find(is_idle), alike.first()) {
             (Some(premise), _) => error.label(premise.span, "has this lost a prime?"),
             (_, Some((_, variable))) => {
                 error.help(format!("did you mean `{}`?", variable.span.quote()))
@@ -335,7 +304,7 @@ impl ModeAnalysis<'_> {
             _ if name.as_str().ends_with('…') && !text.ends_with('.') => {
                 error.help("a premise about every element starts with `for each i`")
             }
-            _ if !self.body.is_explicit
+            _ if !self.clause.hints.declares_unknowns
                 && grammar.is_subsort(occurrence.sort, SortId::LOCATION) =>
             {
                 let store = grammar
@@ -345,13 +314,13 @@ impl ModeAnalysis<'_> {
                     .map_or("σ", |store| store.name.as_str());
                 error.help(format!("for a new location, add the condition `{text} ∉ dom({store})`"))
             }
-            _ if !self.body.is_explicit
+            _ if !self.clause.hints.declares_unknowns
                 && grammar.is_name_sort(occurrence.sort)
                 && !grammar.has_binders =>
             {
                 error.help("a bound name may be left new, if its form says what it `binds`")
             }
-            _ if self.body.is_explicit
+            _ if self.clause.hints.declares_unknowns
                 && self.definition.has_style(lectern_syntax::grammar::Style::Typing) =>
             {
                 error.help(format!("for an unknown, add the premise `fresh {text}`"))
@@ -359,10 +328,4 @@ impl ModeAnalysis<'_> {
             _ => error,
         }
     }
-}
-
-/// Whether a term has a variable anywhere but in such parts, or in what is computed.
-fn has_outside(term: &Pattern, name: Name, is_such: &dyn Fn(&Pattern) -> bool) -> bool {
-    let is_in_parts = || term.parts().any(|part| has_outside(part, name, is_such));
-    term.as_variable() == Some(name) || !is_such(term) && !term.is_computed() && is_in_parts()
 }

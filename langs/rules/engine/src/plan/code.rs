@@ -167,6 +167,8 @@ pub enum Op {
     Invent(SortId, Vec<Operand>),
     /// All the code of a relation that is searched apart: it concludes with each answer in turn.
     Search,
+    /// A rule that needs unknowns may apply, so the interpreter takes over the goal.
+    Interpret,
     /// Pushes the found terms of each answer in turn.
     Call(Call),
     Emit(FormatString),
@@ -207,6 +209,8 @@ pub enum Tail {
 pub struct FormatString {
     pub terms: Vec<(String, SortId, Operand)>,
     pub end: String,
+    /// The rule says `undecided`, where another would say `fail`.
+    pub is_undecided: bool,
     /// A name that a failing rule has found missing, and the map that lacks it.
     pub missing: Vec<Operand>,
     pub span: lectern_kit::Span,

@@ -1,8 +1,8 @@
 //! Turns the conjuncts of one rule into a line of instructions.
 
 use lectern_kit::Name;
+use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::Style;
-use lectern_syntax::written::Definition;
 use lectern_terms::rule::{Form, Judgment, Message, Operation, Pattern, RelationId, listed};
 use lectern_terms::term::{ConstructorId, SortId};
 
@@ -15,7 +15,7 @@ use crate::modes::{Conjunct, Footprints, Mode, ModedRule, Task, given};
 
 /// The program that a rule's code is to be part of.
 pub struct Linker<'a> {
-    pub definition: &'a Definition,
+    pub definition: &'a Elaborated,
     pub footprints: &'a Footprints,
     pub purpose: Purpose,
     /// Every procedure that some code calls. A call has its index.
@@ -30,7 +30,7 @@ pub struct Callee {
 }
 
 pub struct Compiler<'a, 'l> {
-    pub definition: &'l Definition,
+    pub definition: &'l Elaborated,
     linker: &'a mut Linker<'l>,
     relation: RelationId,
     rule: &'a ModedRule,
@@ -77,7 +77,7 @@ pub fn compile(
     moded_rule: &ModedRule,
 ) -> Vec<Instruction> {
     let definition = linker.definition;
-    let relation = definition.rules[rule].conclusion.relation;
+    let relation = definition.core.rules[rule].relation;
     let value = |(index, sort): (usize, &SortId)| {
         (given(index), Value::of(Operand::Slot(index as u32), *sort))
     };
@@ -95,6 +95,9 @@ pub fn compile(
     };
     let mut compiler =
         Compiler { definition, linker, relation, rule: moded_rule, line: start.clone() };
+    if moded_rule.conjuncts.iter().any(Conjunct::needs_unknowns) {
+        return compiler.opening_tests_then_interpreter();
+    }
     // Only at the end is it known which old values of components had to be saved.
     loop {
         compiler.conjuncts(&moded_rule.conjuncts);
@@ -151,12 +154,28 @@ impl Compiler<'_, '_> {
                 }
                 Task::Each(each) if self.is_known_of_each(each) => {}
                 Task::Each(each) => self.each(each),
+                Task::Set(index, value) => {
+                    self.line.components.meant[*index] = self.value(value).operand
+                }
                 Task::Emit(message) => self.say(message, Op::Emit),
                 Task::Fail(message) => self.say(message, Op::Fail),
                 Task::Commit => self.push(Instruction::Effect(Op::Commit)),
                 Task::Label => {}
             }
         }
+    }
+
+    /// The machine has no unknowns. Of a rule that needs them, it runs only the first tests, so that
+    /// a goal which the rule is not about stays on the machine.
+    fn opening_tests_then_interpreter(mut self) -> Vec<Instruction> {
+        let is_test = |conjunct: &&Conjunct| {
+            matches!(conjunct.task, Task::Match { .. } | Task::Holds(_))
+                && !conjunct.needs_unknowns()
+        };
+        let conjuncts = &self.rule.conjuncts;
+        self.conjuncts(&conjuncts[..conjuncts.iter().take_while(is_test).count()]);
+        let tests = self.line.code.into_iter().take_while(Instruction::is_pure);
+        tests.chain([Instruction::Effect(Op::Interpret)]).collect()
     }
 
     fn derive(&mut self, judgment: &Judgment, mode: Mode, is_once: bool) {
@@ -290,6 +309,7 @@ impl Compiler<'_, '_> {
         self.push(Instruction::Effect(op(FormatString {
             terms,
             end: message.end.clone(),
+            is_undecided: message.is_undecided,
             span: message.span,
             missing,
         })));

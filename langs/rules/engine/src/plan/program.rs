@@ -3,19 +3,19 @@
 use std::cell::OnceCell;
 
 use elsa::FrozenMap;
+use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::Style;
-use lectern_syntax::written::Definition;
-use lectern_terms::rule::{Form, Pattern, RelationId};
+use lectern_terms::rule::RelationId;
 use rustc_hash::FxBuildHasher;
 
 use super::code::{Call, Code, Instruction, Op, Purpose};
 use super::compiler::{Callee, Linker, compile};
 use super::{layout, shortcuts, tree};
-use crate::modes::{Conjunct, Mode, ModedRule, ModedRules};
+use crate::modes::{Mode, ModedRule, ModedRules};
 
 /// The programs of a language, each made when it is first asked for.
 #[derive(Default)]
-pub struct Plans(FrozenMap<(RelationId, Mode, Purpose), Box<Option<Program>>, FxBuildHasher>);
+pub struct Plans(FrozenMap<(RelationId, Mode, Purpose), Box<Program>, FxBuildHasher>);
 
 pub struct Program {
     /// The first is where it starts.
@@ -40,38 +40,44 @@ pub struct Procedure {
 }
 
 impl Plans {
-    /// `None` if a rule that it would have needs unknowns.
     pub fn program(
         &self,
-        definition: &Definition,
+        definition: &Elaborated,
         moded_rules: &ModedRules,
         relation: RelationId,
         mode: Mode,
         purpose: Purpose,
-    ) -> Option<&Program> {
+    ) -> &Program {
         let (key, root) =
             ((relation, mode, purpose), Callee { relation, mode, is_searched_apart: false });
         let make =
             || self.0.insert(key, Box::new(Program::of(definition, moded_rules, root, purpose)));
-        self.0.get(&key).unwrap_or_else(make).as_ref()
+        self.0.get(&key).unwrap_or_else(make)
     }
 }
 
 impl Program {
     #[inline(always)]
-    pub fn code(&self, definition: &Definition, procedure: usize, head: usize) -> &Code {
+    pub fn code(&self, definition: &Elaborated, procedure: usize, head: usize) -> &Code {
         let known = &self.procedures[procedure].by_head[head];
         known
             .get()
             .unwrap_or_else(|| known.get_or_init(|| self.lay_out(definition, procedure, head)))
     }
 
+    /// Whether a run may come to a rule that needs unknowns.
+    pub fn may_need_unknowns(&self) -> bool {
+        let mut lines =
+            self.procedures.iter().flat_map(|procedure| procedure.lines.iter().flatten());
+        lines.any(|(_, line)| line.last() == Some(&Instruction::Effect(Op::Interpret)))
+    }
+
     fn of(
-        definition: &Definition,
+        definition: &Elaborated,
         moded_rules: &ModedRules,
         root: Callee,
         purpose: Purpose,
-    ) -> Option<Program> {
+    ) -> Program {
         let footprints = &moded_rules.footprints;
         let mut linker = Linker { definition, footprints, purpose, callees: vec![root] };
         let mut procedures = Vec::new();
@@ -79,18 +85,10 @@ impl Program {
             linker.callees.get(procedures.len())
         {
             let line = |(index, rule): &(usize, ModedRule)| {
-                (!needs_unknowns(rule)).then(|| (*index, compile(&mut linker, *index, mode, rule)))
+                (*index, compile(&mut linker, *index, mode, rule))
             };
-            let lines = match is_searched_apart {
-                true => None,
-                false => Some(
-                    moded_rules
-                        .rules(definition, relation, mode)
-                        .iter()
-                        .map(line)
-                        .collect::<Option<_>>()?,
-                ),
-            };
+            let lines = (!is_searched_apart)
+                .then(|| moded_rules.rules(definition, relation, mode).iter().map(line).collect());
             let (style, subject) = (
                 definition[relation].style,
                 definition[relation].subject.and_then(|place| mode.position(place)),
@@ -116,11 +114,11 @@ impl Program {
             procedure.keeps_goals |=
                 matches!(procedure.style, Style::SmallStep | Style::Closure(_));
         }
-        Some(Program { procedures, purpose })
+        Program { procedures, purpose }
     }
 
     #[cold]
-    fn lay_out(&self, definition: &Definition, procedure: usize, head: usize) -> Code {
+    fn lay_out(&self, definition: &Elaborated, procedure: usize, head: usize) -> Code {
         let (own, grammar) = (&self.procedures[procedure], &definition.grammar);
         let given = own.mode.given(&definition[own.relation].places).count();
         let ops = own.lines.as_ref().map_or(vec![Op::Search], |lines| {
@@ -130,11 +128,6 @@ impl Program {
         let links = shortcuts::links(&ops).filter(|_| given == 1 && !own.keeps_goals);
         Code { ops, procedure, head, subject: own.subject, links }
     }
-}
-
-fn needs_unknowns(rule: &ModedRule) -> bool {
-    let needs_them = |part: &Pattern| matches!(&*part.form, Form::Apply(operation, _) if operation.needs_unknowns());
-    rule.conjuncts.iter().flat_map(Conjunct::patterns).any(|pattern| pattern.any(&needs_them))
 }
 
 fn calls_in(line: &[Instruction]) -> Vec<&Call> {

@@ -1,6 +1,5 @@
 //! The instructions that match a pattern, and those that build a term.
 
-use lectern_syntax::written::Definition;
 use lectern_terms::grammar::Meaning;
 use lectern_terms::rule::{Form, Operation, Pattern};
 use lectern_terms::term::{ConstructorId, SortId, Term};

@@ -1,8 +1,9 @@
 //! The instructions that pass components to a premise, and out through a conclusion.
 
+use lectern_terms::rule::ComponentSet;
+
 use super::code::{Call, Expr, Instruction, Op, Operand};
 use super::compiler::Compiler;
-use crate::modes::ComponentSet;
 
 impl Compiler<'_, '_> {
     /// Makes a call, with the components that the premise gives it and the rest as they are.

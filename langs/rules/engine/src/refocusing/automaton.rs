@@ -4,10 +4,10 @@
 //! sort is, by shapes, so a term's classes follow from its top few levels and their classes.
 
 use lectern_kit::Name;
+use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::Style;
-use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::grammar::Shape;
-use lectern_terms::rule::{Form, Pattern, PremiseKind, RelationId};
+use lectern_terms::rule::{CoreRule, Form, Pattern, PremiseKind, RelationId};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 use rustc_hash::FxHashMap;
 
@@ -54,7 +54,7 @@ pub struct Transition {
 
 impl RedexPositions {
     /// `None` if a node has no room to remember all that it would have to.
-    pub fn of(definition: &Definition, moded_rules: &ModedRules) -> Option<RedexPositions> {
+    pub fn of(definition: &Elaborated, moded_rules: &ModedRules) -> Option<RedexPositions> {
         let mut builder = Builder {
             definition,
             moded_rules,
@@ -108,7 +108,7 @@ impl std::ops::Index<StateId> for RedexPositions {
 }
 
 struct Builder<'d> {
-    definition: &'d Definition,
+    definition: &'d Elaborated,
     moded_rules: &'d ModedRules,
     classes: Vec<AutomatonState>,
     relations: FxHashMap<RelationId, StateId>,
@@ -143,7 +143,7 @@ impl Builder<'_> {
         let (definition, moded_rules) = (self.definition, self.moded_rules);
         let rules = moded_rules.rules(definition, id, Mode::forward(&definition[id]));
         let context_of = |(index, moded_rule): &(usize, ModedRule)| {
-            keeps_its_context(definition, &definition.rules[*index], moded_rule)
+            keeps_its_context(definition, &definition.core.rules[*index], moded_rule)
                 .filter(|_| congruence(definition, *index, moded_rule).is_none())
         };
         for run in rules.chunk_by(|a, b| context_of(a).is_some() && context_of(a) == context_of(b))
@@ -154,7 +154,7 @@ impl Builder<'_> {
                     self.in_context(id, sort, run.iter().map(|(rule, _)| *rule).collect())
                 }
                 None => {
-                    let rule = &definition.rules[*first];
+                    let rule = &definition.core.rules[*first];
                     let (transition, is_exact) = self.rule(rule, definition.subject_of(rule));
                     let congruence =
                         congruence(definition, *first, moded_rule).filter(|_| is_exact);
@@ -171,7 +171,7 @@ impl Builder<'_> {
     fn in_context(&mut self, relation: RelationId, sort: SortId, rules: Vec<usize>) -> Transition {
         let definition = self.definition;
         let redex = |index: &usize| {
-            let rule = &definition.rules[*index];
+            let rule = &definition.core.rules[*index];
             let inner = definition.subject_of(rule).and_then(|subject| subject.parts().last());
             Transition { congruence: None, ..self.rule(rule, inner).0 }
         };
@@ -210,14 +210,14 @@ impl Builder<'_> {
     }
 
     /// Says too whether the transition is exact.
-    fn rule(&mut self, rule: &Rule, pattern: Option<&Pattern>) -> (Transition, bool) {
-        let asked = match &rule.body.premises[..] {
+    fn rule(&mut self, rule: &CoreRule, pattern: Option<&Pattern>) -> (Transition, bool) {
+        let asked = match &rule.clause.premises[..] {
             [only] if let PremiseKind::Judgment(premise) = &only.kind => {
                 let place = self.definition[premise.relation].subject;
                 let name = place.and_then(|place| premise.places[place].as_variable());
                 let calls =
                     |pattern: &Pattern| pattern.any(&|part| matches!(*part.form, Form::Call(..)));
-                name.filter(|_| !rule.patterns().any(calls))
+                name.filter(|_| !rule.clause.patterns().any(calls))
                     .map(|name| (name, self.relation(premise.relation)))
             }
             _ => None,

@@ -1,9 +1,9 @@
 //! Recognises the rules that leave all around a step as it was.
 
 use lectern_kit::Name;
+use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::Relation;
-use lectern_syntax::written::{Definition, Rule};
-use lectern_terms::rule::{Form, Judgment, Operation, Pattern, PremiseKind};
+use lectern_terms::rule::{CoreRule, Form, Operation, Pattern, PremiseKind, RelationId};
 use lectern_terms::term::SortId;
 
 use crate::modes::{Conjunct, ModedRule, Task, given};
@@ -23,16 +23,16 @@ impl Congruence {
 
 /// Whether the rule says only that if a part of its term takes a step, the term takes that step.
 pub fn congruence(
-    definition: &Definition,
+    definition: &Elaborated,
     index: usize,
     moded_rule: &ModedRule,
 ) -> Option<Congruence> {
-    let (grammar, rule) = (&definition.grammar, &definition.rules[index]);
-    let [only] = &rule.body.premises[..] else { return None };
-    let (PremiseKind::Judgment(premise), conclusion) = (&only.kind, &rule.conclusion) else {
-        return None;
-    };
-    let ((left, right), (old, new)) = (sides(definition, conclusion)?, sides(definition, premise)?);
+    let grammar = &definition.grammar;
+    let rule = &definition.core.rules[index];
+    let [only] = &rule.clause.premises[..] else { return None };
+    let PremiseKind::Judgment(premise) = &only.kind else { return None };
+    let (left, right) = sides(definition, rule.relation, &rule.clause.places)?;
+    let (old, new) = sides(definition, premise.relation, &premise.places)?;
     let (old_name, new_name) = (old.as_variable()?, new.as_variable()?);
     let is_same_around = left
         .replacing(&|part| (part.as_variable() == Some(old_name)).then(|| new.clone()))
@@ -46,7 +46,7 @@ pub fn congruence(
     let is_plain = is_same_around
         && !mentions(left, new_name)
         && grammar.is_surely_within(result_sort(&definition[premise.relation])?, new.sort)
-        && right.is_surely_of(grammar, result_sort(&definition[conclusion.relation])?)
+        && right.is_surely_of(grammar, result_sort(&definition[rule.relation])?)
         && !patterns(moded_rule)?.iter().any(|pattern| pattern.any(&computes));
     let mut congruence = is_plain.then_some(Congruence::PLAIN)?;
 
@@ -54,9 +54,6 @@ pub fn congruence(
     let mut steady: Vec<Name> = taken.iter().copied().filter(|name| *name != old_name).collect();
     taken.push(new_name);
     for (component, declared) in grammar.components.iter().enumerate() {
-        let at = |list: &'_ [(usize, Pattern)]| {
-            list.iter().find(|(own, _)| *own == component).map(|(_, pattern)| pattern.clone())
-        };
         // Any term that the component can hold matches it.
         let mut binds = |pattern: &Pattern| {
             let is_free = |name: &Name| {
@@ -64,29 +61,30 @@ pub fn congruence(
             };
             pattern.as_variable().filter(is_free).map(|name| taken.push(name)).is_some()
         };
-        let (before, given) = (at(&conclusion.inputs), at(&premise.inputs));
-        let (found, after) = (at(&premise.outputs), at(&conclusion.outputs));
-        let is_passed = before.as_ref().is_none_or(&mut binds)
-            && (found == before || found.as_ref().is_none_or(&mut binds))
-            && (after.is_none() || after == found || after == before);
+        let before = &rule.clause.before[component];
+        let given = &premise.inputs[component].1;
+        let found = &premise.outputs[component].1;
+        let after = &rule.clause.after[component];
+        let is_passed = binds(before)
+            && (found == given || found == before || binds(found))
+            && (after == found || after == before);
         is_passed.then_some(())?;
         if declared.is_environment {
-            steady.extend(before.as_ref().and_then(Pattern::as_variable));
+            steady.extend(before.as_variable());
         }
-        if let Some(given) = given.as_ref().filter(|given| Some(*given) != before.as_ref()) {
-            let varies = |part: &Pattern| match &*part.form {
-                Form::Apply(Operation::Present(other), _) => *other != component,
-                _ => false,
-            };
+        if given != before {
             let is_steady = declared.is_environment
-                && found.is_none()
-                && !given.any(&varies)
+                && (found == given
+                    || found
+                        .as_variable()
+                        .is_some_and(|name| rule.clause.hints.threaded.contains(&name)))
+                && after == before
                 && given.variables().iter().all(|(name, _)| steady.contains(name))
                 && !left.any(&|part| part.is_many() || matches!(*part.form, Form::Plug(..)));
             congruence.sets_environment = Some(is_steady.then_some(index)?);
         }
-        let is_threaded = after == found && (found.is_none() || found != before);
-        if !is_threaded {
+        let may_change = definition.core.access[premise.relation.0].writes.contains(component);
+        if may_change && (after != found || found == before) {
             congruence.frozen |= 1_u64.checked_shl(component as u32)?;
         }
     }
@@ -95,11 +93,11 @@ pub fn congruence(
 
 /// The sort of `E`, if the rule is `E[a] → E[b]` and makes no other use of `E`.
 pub fn keeps_its_context(
-    definition: &Definition,
-    rule: &Rule,
+    definition: &Elaborated,
+    rule: &CoreRule,
     moded_rule: &ModedRule,
 ) -> Option<SortId> {
-    let (left, right) = sides(definition, &rule.conclusion)?;
+    let (left, right) = sides(definition, rule.relation, &rule.clause.places)?;
     let (Form::Plug(context, _), Form::Plug(same, _)) = (&*left.form, &*right.form) else {
         return None;
     };
@@ -114,22 +112,22 @@ pub fn keeps_its_context(
     let is_kept = context == same
         && uses(context.as_variable()?) == 2
         && uses(given(0)) == 1
-        && right
-            .is_surely_of(&definition.grammar, result_sort(&definition[rule.conclusion.relation])?);
+        && right.is_surely_of(&definition.grammar, result_sort(&definition[rule.relation])?);
     is_kept.then_some(context.sort)
 }
 
 /// The term before a step and the term after it, if the judgment has no other.
 fn sides<'j>(
-    definition: &Definition,
-    judgment: &'j Judgment,
+    definition: &Elaborated,
+    relation: RelationId,
+    places: &'j [Pattern],
 ) -> Option<(&'j Pattern, &'j Pattern)> {
-    let relation = &definition[judgment.relation];
+    let relation = &definition[relation];
     let literal = |place: usize| {
-        if let Form::Literal(term) = &*judgment.places[place].form { Some(term) } else { None }
+        if let Form::Literal(term) = &*places[place].form { Some(term) } else { None }
     };
     let result = result_place(relation).filter(|_| relation.goes_on(literal))?;
-    Some((&judgment.places[0], &judgment.places[result]))
+    Some((&places[0], &places[result]))
 }
 
 /// Where the term is after a step, if one term is all that steps.

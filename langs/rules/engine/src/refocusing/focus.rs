@@ -166,7 +166,7 @@ impl<'a> Focus<'a> {
                 let goal = self.goal(*relation, term, state);
                 let mut machine = Machine::new(
                     self.engine,
-                    self.engine.program(*relation, goal.mode, Purpose::Answer)?,
+                    self.engine.program(*relation, goal.mode, Purpose::Answer),
                 );
                 machine.start(&goal, true);
                 (relation, machine.next().ok()?.decided().ok()??)
@@ -191,7 +191,7 @@ impl<'a> Focus<'a> {
         state: &State,
     ) -> Result<Option<Answer>, Halt> {
         let Engine { definition, semantics, .. } = self.engine;
-        let mode = Mode::forward(&definition[definition.rules[rule].conclusion.relation]);
+        let mode = Mode::forward(&definition[definition.core.rules[rule].relation]);
         let Some(moded_rule) = semantics.moded_rules.rule(definition, rule, mode) else {
             return Ok(None);
         };

@@ -23,7 +23,7 @@ impl<'r> Repeater<'r> {
             engine.definition[relation].subject.is_some_and(|place| mode.is_given(place));
         let needs_no_budget = !engine.definition[relation].style.is_searching()
             || engine.semantics.moded_rules.footprints.is_well_founded(relation, is_subject_given);
-        let program = engine.program(relation, mode, purpose).filter(|_| needs_no_budget);
+        let program = needs_no_budget.then(|| engine.program(relation, mode, purpose));
         Repeater { engine, purpose, machine: program.map(|program| Machine::new(engine, program)) }
     }
 

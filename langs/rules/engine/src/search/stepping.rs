@@ -80,8 +80,8 @@ impl<'d> Steps<'d> {
         let (mut checkpoint, mut since, mut lap) = (goal.clone(), 0_usize, 1);
         let (mut seen, mut collector) =
             (rustc_hash::FxHashMap::default(), Collector::of(&goal.state));
-        let is_compiled = engine.is_compiled(&goal) && !engine.sees_unknowns(&goal);
-        let mut refocusing = Refocusing::new(purpose == Purpose::Answer && is_compiled);
+        let mut refocusing =
+            Refocusing::new(purpose == Purpose::Answer && !engine.sees_unknowns(&goal));
         let mut is_final = |goal: &Goal| {
             Ok::<_, Halt>(judge.may_answer(goal) && judge.first(&self.finality(goal))?.is_some())
         };

@@ -245,16 +245,12 @@ impl<'r> Search<'r> {
         let outer = engine.deadline.get().saturating_sub(engine.fuel().effort());
         let budget = budget
             .map(|budget| if outer == 0 { 0 } else { budget.min((outer / 2).max(BRIEF / 4)) });
-        let program = engine
-            .program(goal.relation, goal.mode, request.purpose)
-            .filter(|_| may_compile && kind != Kind::Tabled);
-        let compiled = program
-            .map(|program| Ok::<_, Limit>(engine.grounded(goal)?.zip(Some(program))))
-            .transpose()?
-            .flatten();
-        let is_compiled = compiled.is_some();
-        let answers: Box<dyn Answers> = match compiled {
-            Some((ground, program)) => {
+        let ground =
+            if may_compile && kind != Kind::Tabled { engine.grounded(goal)? } else { None };
+        let is_compiled = ground.is_some();
+        let answers: Box<dyn Answers> = match ground {
+            Some(ground) => {
+                let program = engine.program(goal.relation, goal.mode, request.purpose);
                 let mut machine = Machine::new(engine, program);
                 machine.start(
                     &ground,

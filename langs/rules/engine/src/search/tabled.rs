@@ -208,9 +208,10 @@ impl<'r> Tabled<'r> {
         }
         engine.fuel().spend()?;
         let threads = Interpreter::start(engine, &goal)?;
-        let unknowns = engine
+        let mut unknowns = engine
             .primitives
             .unknowns(goal.given.iter().chain(goal.state.components()), &goal.state)?;
+        unknowns.retain(|unknown| !unknown.is_parameter());
         engine.fuel().add_effort(KEEPING);
         self.indices.insert(goal.clone(), table);
         self.tables.push(Table {
@@ -358,9 +359,10 @@ impl<'r> Tabled<'r> {
 
     fn hand_out(&mut self, entry: &Entry) -> Result<(), Halt> {
         let (engine, goal) = (self.engine, &self.goal);
-        let unknowns = engine
+        let mut unknowns = engine
             .primitives
             .unknowns(goal.given.iter().chain(goal.state.components()), &goal.state)?;
+        unknowns.retain(|unknown| !unknown.is_parameter());
         let Some((mut answer, import)) = self.import(goal, &unknowns, entry)? else {
             return Ok(());
         };

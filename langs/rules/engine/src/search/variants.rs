@@ -41,6 +41,10 @@ impl Renaming {
     }
 
     pub fn image(&mut self, unknown: Unknown) -> Term {
+        if unknown.is_parameter() {
+            self.target.expect_unknowns();
+            return Term::Unknown(unknown);
+        }
         let image = self.images.entry(unknown.id()).or_insert_with(|| {
             self.met.push(unknown);
             self.target.new_unknown(unknown.sort())

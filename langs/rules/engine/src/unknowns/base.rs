@@ -9,12 +9,14 @@ use lectern_terms::grammar::Duty;
 use lectern_terms::primitives::Primitives;
 use lectern_terms::term::{SortId, Term, Unknown};
 
+use super::parameters::Parameters;
 use crate::constraint::Constraint;
 use crate::state::State;
 
 pub struct Unifier<'d> {
     pub definition: &'d Definition,
     ground: Primitives<'d>,
+    pub(super) parameters: Parameters,
     /// Set while rules are run backward, to invent what an operation must know.
     pub guesser: Option<&'d dyn Guesser>,
 }
@@ -44,6 +46,7 @@ impl<'d> Unifier<'d> {
         Unifier {
             definition,
             ground: Primitives::new(&definition.grammar, precision),
+            parameters: Parameters::default(),
             guesser: None,
         }
     }

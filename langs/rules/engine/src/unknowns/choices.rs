@@ -2,7 +2,7 @@
 //! rename bound names. The kernel needs none of them, since it is told the way that was taken.
 
 use lectern_kit::Limit;
-use lectern_terms::primitives::{Computed, map};
+use lectern_terms::primitives::{Computed, Ground, Refusal, map};
 use lectern_terms::rule::Operation::{self, *};
 use lectern_terms::term::{Map, SortId, Term};
 
@@ -20,6 +20,7 @@ impl Unifier<'_> {
             | Partitions
             | RenameApart { .. }
             | RenameTo
+            | RenameLike
             | Splits(_) => self.perform_for_search(operation, sorts, operands),
             _ => self.compute(operation, sorts, operands),
         }
@@ -45,6 +46,9 @@ impl Unifier<'_> {
                 self.rename_apart(term, avoided, &sorts[1..], from_keys, None)?
             }
             (RenameTo, [term, names @ ..]) => self.rename_to(term, names, None)?,
+            (RenameLike, [term, model]) => {
+                self.aligned(term, model, &Ground)?.ok_or(Refusal::WouldCapture)?
+            }
             (Splits(sort), [term]) => self.splits(sort, term)?,
             _ => unreachable!("each operation is given its number of operands"),
         })

@@ -34,7 +34,9 @@ impl Unifier<'_> {
                 return Ok(());
             }
             (Update, [_, key, _]) => std::slice::from_ref(key),
-            (RenameApart { .. } | RenameTo, [term, ..]) => std::slice::from_ref(term),
+            (RenameApart { .. } | RenameTo | RenameLike | Apart(_), [term, ..]) => {
+                std::slice::from_ref(term)
+            }
             (
                 Cast(_) | Generalise | GeneraliseIn | Instantiate | Splits(_) | Plug | Nth
                 | Element | Slice | Length | Differs | NewKey(_),

@@ -7,6 +7,7 @@ mod freshness;
 mod guessing;
 mod new_keys;
 mod operations;
+mod parameters;
 mod renaming;
 mod schemes;
 mod sorts;

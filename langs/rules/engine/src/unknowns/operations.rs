@@ -47,22 +47,24 @@ fn demand(operation: Operation, index: usize, operands: &[Term]) -> Demand {
             _,
         ) => Demand::Outline,
         (Member | Absent, 0) if is_map(1) => Demand::Everything,
-        (Member | Absent | Union | Override | Intersection | Difference | Subset, _)
+        (Member | Absent | Union | Override | Intersection | Difference | Subset | Disjoint, _)
             if is_map(index)
                 || matches!(operands[index], Term::Unknown(_))
                     && (index > 0 || !matches!(operation, Member | Absent)) =>
         {
             Demand::Outline
         }
-        (Member | Absent | Union | Intersection | Difference | Subset | Distinct, _) => {
+        (Member | Absent | Union | Intersection | Difference | Subset | Distinct | Disjoint, _) => {
             Demand::AsNeeded
         }
         (AsMap, 0) if operands[0].as_list().is_some() => Demand::AsNeeded,
-        (Equal | Unequal | Differs | Unlike | Plug | RenameApart { .. } | RenameTo, _) => {
-            Demand::AsNeeded
-        }
+        (
+            Equal | Unequal | Differs | Unlike | Plug | RenameApart { .. } | RenameTo | RenameLike,
+            _,
+        )
+        | (Apart(_), 1) => Demand::AsNeeded,
         (Substitute, _) if index.is_multiple_of(2) => Demand::AsNeeded,
-        (FreeNames, _) => Demand::Names,
+        (FreeNames | BoundNames(_), _) => Demand::Names,
         (Splits(sort), _) => Demand::Redexes(sort),
         _ => Demand::Everything,
     }
@@ -140,6 +142,11 @@ impl Unifier<'_> {
         operands: &[Term],
         state: &mut State,
     ) -> Computed {
+        if self.has_parameters()
+            && let Some(result) = self.on_parameters(operation, sorts, operands, state)
+        {
+            return result;
+        }
         let mut operands: Terms = operands.iter().map(|term| state.resolve(term).clone()).collect();
         if !self.lacking(operation, &operands, state)?.is_empty() {
             return Err(Waits);
@@ -194,13 +201,26 @@ impl Unifier<'_> {
                 self.rename_apart(term, avoided, &sorts[1..], from_keys, Some(state))?
             }
             (RenameTo, [term, names @ ..]) => self.rename_to(term, names, Some(state))?,
+            (RenameLike, [term, model]) => self
+                .aligned(term, model, &self.constraining(state))?
+                .ok_or(Refusal::WouldCapture)?,
+            (Apart(apartness), [names, term]) => Term::boolean(self.are_apart(
+                apartness,
+                names,
+                term,
+                sorts,
+                &self.constraining(state),
+            )?),
             _ => self.perform(operation, sorts, &operands)?,
         })
     }
 
     /// Of terms with unknowns. Unification sees more than comparing does, as in `(a, a) ≠ (1, 2)`.
     fn cannot_unify(&self, a: &Term, b: &Term, state: &State) -> Result<bool, Limit> {
-        Ok((a.has_unknowns() || b.has_unknowns()) && !self.unify(a, b, &mut state.clone())?)
+        let clashes = self.clashes();
+        Ok((a.has_unknowns() || b.has_unknowns())
+            && !self.unify(a, b, &mut state.clone())?
+            && clashes == self.clashes())
     }
 
     /// One; or a list, if `count` is a number or is itself unknown.

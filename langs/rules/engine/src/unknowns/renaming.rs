@@ -8,7 +8,8 @@ use super::base::Unifier;
 use crate::state::State;
 
 impl Unifier<'_> {
-    /// Renames those of a form's bound names that are free in some other terms, or may yet be.
+    /// Renames those of a form's bound names that are free in some other terms, or may yet be, and
+    /// those that another of its binders has in the same scope.
     pub(super) fn rename_apart(
         &self,
         term: &Term,
@@ -38,7 +39,21 @@ impl Unifier<'_> {
             let open = open.iter().filter(|own| self.may_hold(own.sort(), variable.sort));
             let open: Vec<_> = open.copied().map(Term::Unknown).collect();
             let watched = state.as_deref_mut().filter(|_| !open.is_empty());
-            if clashes(variable)?
+            let overlaps = |earlier: usize| {
+                opened.bound[earlier].path != opened.bound[position].path
+                    && opened.parts.iter().any(|part| {
+                        opened.in_scope(part).filter(|at| [earlier, position].contains(at)).count()
+                            == 2
+                    })
+            };
+            let is_repeated = (0..position).any(|earlier| {
+                self.are_same(
+                    Variable { name: names[earlier], sort: opened.bound[earlier].sort },
+                    variable,
+                ) && overlaps(earlier)
+            });
+            if is_repeated
+                || clashes(variable)?
                 || watched
                     .as_deref()
                     .map_or(Ok(false), |state| self.may_be_outer(variable, state))?
@@ -83,6 +98,33 @@ impl Unifier<'_> {
         Ok(renamed.ok_or(Refusal::WouldCapture)?)
     }
 
+    /// The form with an unknown for each name that it binds; and each of those, with the old name.
+    pub fn with_unknown_names(
+        &self,
+        term: &Term,
+        renames_inner: bool,
+        state: &mut State,
+    ) -> Result<(Term, Vec<(Term, Term)>), Limit> {
+        let Some(opened) = self.open(term)? else { return Ok((term.clone(), Vec::new())) };
+        let Some(bound) = opened.variables() else { return Ok((term.clone(), Vec::new())) };
+        let levels: Vec<_> = (0..bound.len()).map(level_name).collect();
+        let marked = if renames_inner {
+            self.canonical(term)?
+        } else {
+            self.rebind(term, &opened, &levels, &Ground)?
+        };
+        let unknowns: Vec<_> =
+            bound.iter().map(|variable| state.new_unknown(variable.sort)).collect();
+        let mut unknown_for = |part: &Term| {
+            Some(unknowns[levels.iter().position(|level| part.as_name() == Some(*level))?].clone())
+        };
+        let renamed = marked.replacing(&self.fuel, &mut unknown_for)?;
+        Ok((
+            renamed,
+            unknowns.into_iter().zip(opened.bound.iter().map(|name| name.term.clone())).collect(),
+        ))
+    }
+
     /// Terms that differ only in their bound names have the same.
     pub fn canonical(&self, term: &Term) -> Result<Term, Limit> {
         match self.grammar.has_binders {
@@ -102,8 +144,7 @@ impl Unifier<'_> {
             {
                 Some(opened) => {
                     let levels = level..level + opened.bound.len();
-                    let names: Vec<_> =
-                        levels.clone().map(|level| Name::new(&format!("#{level}"))).collect();
+                    let names: Vec<_> = levels.clone().map(level_name).collect();
                     (self.rebind(term, &opened, &names, &Ground)?, levels.end)
                 }
                 None => (term.clone(), level),
@@ -129,4 +170,9 @@ impl Unifier<'_> {
         let Some(supply) = state.names() else { return Ok(false) };
         Ok(supply.is_taken(variable.name) || self.is_free(variable, supply.root(), SortId::ANY)?)
     }
+}
+
+/// A name that no program can have.
+fn level_name(level: usize) -> Name {
+    Name::new(&format!("#{level}"))
 }

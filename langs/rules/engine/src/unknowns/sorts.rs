@@ -98,6 +98,9 @@ impl Unifier<'_> {
         if grammar.is_surely_within(own, sort) || !grammar.overlap(own, sort) {
             return Ok(grammar.is_surely_within(own, sort));
         }
+        if unknown.is_parameter() {
+            return self.note_clash(&Term::Unknown(unknown)).map(|()| false);
+        }
         let is_meet = |meet: &SortId| {
             let has_all = |head| {
                 let is_whole =

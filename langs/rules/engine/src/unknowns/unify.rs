@@ -82,10 +82,16 @@ impl Unifier<'_> {
     /// The one of the wider sort gives way, and of two alike the newer.
     fn is_solved_first(&self, one: Unknown, other: Unknown) -> bool {
         let is_within = |a: Unknown, b: Unknown| self.grammar.is_surely_within(a.sort(), b.sort());
+        if one.is_parameter() || other.is_parameter() {
+            return !one.is_parameter();
+        }
         is_within(other, one) && (!is_within(one, other) || one.id() > other.id())
     }
 
     fn solve(&self, unknown: Unknown, term: &Term, state: &mut State) -> Truth {
+        if unknown.is_parameter() {
+            return self.is_parameter_equal(unknown, term, state);
+        }
         if self.unknowns([term], state)?.contains(&unknown) {
             return Ok(false);
         }

@@ -3,6 +3,7 @@
 use lectern_kit::{Name, Role, Text, deep, interrupt};
 use lectern_terms::grammar::{Duty, Fixity, Grammar, Symbol};
 use lectern_terms::term::{ConstructorId, Map, Solution, SortId, Term, Unknown};
+use rustc_hash::FxHashMap;
 
 use super::brackets::Surroundings;
 use super::legend::{Legend, subscript};
@@ -19,8 +20,10 @@ pub struct Printer<'g> {
     /// The subterm to mark, the next time it is printed.
     pub redex: Option<Term>,
     pub solution: Solution,
-    /// If set, any other unknown is printed as `?`.
-    pub named: Option<Vec<Unknown>>,
+    /// What is printed for each of some parameters.
+    pub parameters: FxHashMap<Unknown, Term>,
+    /// Whether an unknown that is no parameter is printed as `?`, as a proof leaves it open.
+    pub has_holes: bool,
     pub(super) spacing: &'g Spacing,
     pub(super) style: Style,
     /// The bytes that one term may take before it is cut short.
@@ -50,7 +53,8 @@ impl<'g> Printer<'g> {
             legend: None,
             inline_entries: None,
             redex: None,
-            named: None,
+            parameters: FxHashMap::default(),
+            has_holes: false,
             solution,
             spacing,
             style: Style::Concrete,
@@ -156,7 +160,12 @@ impl<'g> Printer<'g> {
                 self.line
                     .token(Role::Number, &format!("{letter}{}", subscript(*location as usize)));
             }
-            Term::Unknown(own) if self.named.as_ref().is_some_and(|named| !named.contains(own)) => {
+            Term::Unknown(parameter)
+                if let Some(spelled) = self.parameters.get(parameter).cloned() =>
+            {
+                self.write(&spelled, around)
+            }
+            Term::Unknown(unknown) if self.has_holes && !unknown.is_parameter() => {
                 self.line.token(Role::Meta, "?")
             }
             Term::Unknown(own) => {
@@ -278,6 +287,7 @@ impl<'g> Printer<'g> {
         for (index, piece) in pieces.iter().enumerate() {
             match (piece, piece.fields()) {
                 (Term::String(text), _) => self.line.token(Role::Notation, text),
+                (Term::Name(name), _) => self.line.token(Role::Meta, name.name().as_str()),
                 (_, [Term::Integer(sort), term]) => {
                     let sort = SortId(*sort as u32);
                     let between = [text(index.checked_sub(1)), text(Some(index + 1))];

@@ -88,6 +88,10 @@ impl Analysis {
                 if !grammar.is_unsorted(value) && !grammar.maps.values.contains(&value) {
                     grammar.maps.values.push(value);
                 }
+                let holding = Some((map.sort, value)).filter(|holding| {
+                    kind.value.is_some() && !grammar.maps.holdings.contains(holding)
+                });
+                grammar.maps.holdings.extend(holding);
                 let key = key.element_sort();
                 keys.extend(
                     (body.format == Format::Two

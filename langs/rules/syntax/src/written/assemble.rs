@@ -14,7 +14,7 @@ use super::rule::{Input, Rule, RuleSource, alternatives};
 use super::spellings::Notation;
 use super::sugar::{self, Sugar};
 use super::theorems::{Theorem, default_theorems, read_theorem};
-use super::{lints, renaming, synthesis};
+use super::{lints, synthesis};
 use crate::grammar::{Signature, Style, declares_relation, duplicate, for_programs};
 use crate::outline::{Declaration, Dropped, Format, Origin, Outline, RuleText};
 
@@ -43,9 +43,6 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     let analysis = Analysis::of(&mut signature, of_rules.chain(of_inputs));
     signature.grammar.maps.defaults = defaults;
     signature.grammar.names_are_atoms = signature.options.lexicon.names == Names::Atoms;
-    for rule in &mut rules {
-        rule.renamed = renaming::renamed(&signature, &signature.grammar.maps.values, rule);
-    }
     rules.extend(
         (0..signature.relations.len())
             .flat_map(|index| synthesis::closure_rules(&signature, RelationId(index))),
@@ -240,7 +237,7 @@ impl<'a> Assembler<'a> {
                 name: reading.name.map(Span::quote).unwrap_or_default(),
                 conclusion,
                 body,
-                renamed: Vec::new(),
+
                 text: source.take(),
             };
             lints::check(self.signature, &rule).map(|()| rule)
@@ -295,7 +292,7 @@ impl<'a> Assembler<'a> {
             _ => reader.judgment_of(span, id)?,
         };
         let body = resolver.rule(&mut conclusion, Vec::new())?;
-        Ok(Rule { name: "final".into(), conclusion, body, renamed: Vec::new(), text: None })
+        Ok(Rule { name: "final".into(), conclusion, body, text: None })
     }
 
     fn theorems(&self, rules: &[Rule], errors: &mut Vec<Diagnostic>) -> Vec<Theorem> {

@@ -5,8 +5,8 @@ use std::ops::Deref;
 use lectern_kit::Span;
 use lectern_kit::syntax::{Lexicon, Mismatch, Token};
 use lectern_terms::grammar::{Duty, Production};
-use lectern_terms::rule::{Pattern, RelationId};
-use lectern_terms::term::{ConstructorId, Solution, SortId, Term, Terms, head};
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::{ConstructorId, Solution, SortId, Term, Terms};
 
 use super::analysis::Analysis;
 use super::rule::{Input, Rule};
@@ -48,25 +48,6 @@ impl Definition {
     /// Whether it is one of a function's.
     pub fn is_equation(&self, rule: &Rule) -> bool {
         self[rule.conclusion.relation].style == Style::Function
-    }
-
-    /// The term that a rule's conclusion is about.
-    pub fn subject_of<'r>(&self, rule: &'r Rule) -> Option<&'r Pattern> {
-        Some(&rule.conclusion.places[self[rule.conclusion.relation].subject?])
-    }
-
-    /// Whether a rule's subject may be a term with this head.
-    pub fn may_be_about(&self, rule: usize, head: usize) -> bool {
-        let Some(pattern) = self.subject_of(&self.rules[rule]).filter(|_| head != head::UNKNOWN)
-        else {
-            return true;
-        };
-        match (pattern.as_variable(), pattern.constructor()) {
-            (Some(_), _) => self.grammar.may_admit(pattern.sort, head),
-            (_, wanted) => {
-                wanted.is_none_or(|id| id.head() == head || id == ConstructorId::NOTHING)
-            }
-        }
     }
 
     pub fn has_style(&self, style: Style) -> bool {

@@ -83,7 +83,7 @@ fn change_premise(
     term: &mut ChangePattern,
     each: &mut ChangeEach,
 ) -> Result<(), Diagnostic> {
-    if let PremiseKind::Each { repeated, index, premise: inner } = &mut premise.kind {
+    if let PremiseKind::Each { repeated, index, premise: inner, .. } = &mut premise.kind {
         change_premise(Rc::make_mut(inner), &inside(around, repeated, *index), term, each)?;
         return each(&mut premise.kind, premise.span);
     }
@@ -116,7 +116,7 @@ impl Census {
 
     fn count_premise(&mut self, kind: &PremiseKind, around: &[Around]) {
         match kind {
-            PremiseKind::Each { repeated, index, premise } => {
+            PremiseKind::Each { repeated, index, premise, .. } => {
                 self.lengths.extend(repeated.length);
                 self.has_lists = true;
                 self.count_premise(&premise.kind, &inside(around, repeated, *index));
@@ -229,7 +229,7 @@ impl Census {
     }
 
     fn fill_each(&self, kind: &mut PremiseKind, span: Span) -> Result<(), Diagnostic> {
-        let PremiseKind::Each { repeated, index, premise } = kind else { return Ok(()) };
+        let PremiseKind::Each { repeated, index, premise, .. } = kind else { return Ok(()) };
         repeated.over = match &premise.kind {
             PremiseKind::Each { repeated: inner, .. } => inner
                 .over

@@ -15,6 +15,7 @@ use super::notation::{Abbreviation, Brackets, Reader, Typed, Vocabulary};
 use super::resolve::Resolver;
 use super::rule::{Action, Body, Input};
 use super::sugar;
+use super::unknowns::{sort_unknowns, with_sorted_unknowns};
 use crate::grammar::{Relation, RowItem, Segment, Stepping, Style, signs};
 use crate::outline::{Format, Origin};
 
@@ -63,6 +64,12 @@ impl<'d> Prompt<'d> {
 
     pub fn judgment(&self, span: Span) -> Read<Judgment> {
         self.read(span, false, |reader| reader.judgment(span))
+            .map(|judgment| self.resolved(judgment))
+    }
+
+    /// A judgment in which `n + 1` may be a sum, where it is no program.
+    pub fn computing_judgment(&self, span: Span) -> Read<Judgment> {
+        self.read(span, true, |reader| reader.judgment(span))
             .map(|judgment| self.resolved(judgment))
     }
 
@@ -134,7 +141,7 @@ impl<'d> Prompt<'d> {
     pub fn term(&self, span: Span, sort: SortId) -> Read<Pattern> {
         let mut term = self.read(span, false, |reader| reader.term(span, sort))?;
         self.resolve(vec![&mut term]);
-        Ok(term)
+        Ok(with_sorted_unknowns(&self.definition.grammar, &term, sort))
     }
 
     pub fn call(&self, span: Span) -> Option<Pattern> {
@@ -199,6 +206,7 @@ impl<'d> Prompt<'d> {
 
     fn resolved(&self, mut judgment: Judgment) -> Judgment {
         self.resolve(judgment.patterns_mut().collect());
+        sort_unknowns(self.definition, &mut judgment);
         judgment
     }
 

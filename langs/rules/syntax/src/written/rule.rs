@@ -6,6 +6,7 @@ use lectern_kit::{Name, Span};
 use lectern_terms::rule::{Judgment, Message, Pattern, Position, Premise};
 use lectern_terms::term::Term;
 
+use super::Definition;
 use crate::outline::Format;
 
 pub struct Rule {
@@ -13,10 +14,15 @@ pub struct Rule {
     pub name: String,
     pub conclusion: Judgment,
     pub body: Body,
-    /// The bound names that it renames apart before it goes under their binders.
-    pub renamed: Vec<(Name, Apart)>,
     /// `None` for one that Lectern adds: for `final`, for `→*`, or for what follows an `or`.
     pub text: Option<RuleSource>,
+}
+
+impl Rule {
+    /// The term that its conclusion is about, as it is written.
+    pub fn subject(&self, definition: &Definition) -> Option<&Pattern> {
+        Some(&self.conclusion.places[definition[self.conclusion.relation].subject?])
+    }
 }
 
 pub struct RuleSource {
@@ -33,16 +39,6 @@ pub struct Body {
     /// Only `fresh` makes an unknown, and nothing makes a new name, so a premise runs from left to right.
     pub is_explicit: bool,
     pub(super) format: Format,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Apart {
-    /// From the free names of the terms that the rule is given, but for its subject.
-    FromPlaces,
-    /// And from those of its subject and its environments.
-    FromTerms,
-    /// And from the keys of its maps.
-    FromKeys,
 }
 
 /// What the top level does with the statements that match a pattern.

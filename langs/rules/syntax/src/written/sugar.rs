@@ -3,12 +3,11 @@
 use lectern_kit::{Diagnostic, Name, Span};
 use lectern_terms::grammar::{Grammar, Meaning, Production};
 use lectern_terms::rule::{Form, Operation, Pattern, listed};
-use lectern_terms::term::{ConstructorId, Fuel, SortId, Term, Terms};
+use lectern_terms::term::{ConstructorId, Fuel, Term, Terms};
 use rustc_hash::FxHashMap;
 
 use super::lists::resolve_runs;
 use super::notation::Reader;
-use super::renaming::binding_variables;
 use crate::outline::Origin;
 
 /// What each sugared form stands for, with no sugar left in it.
@@ -262,11 +261,11 @@ fn checked(
 fn own_names(grammar: &Grammar, meaning: &Pattern, given: &[Name]) -> Vec<Name> {
     let mut names = Vec::new();
     meaning.visit(&mut |part| {
-        let is_own = |(name, sort): &(Name, SortId)| {
+        let is_own = |(name, Pattern { sort, .. }): &(Name, &Pattern)| {
             grammar.is_name_sort(*sort) && !given.contains(name) && !name.as_str().ends_with('…')
         };
         names.extend(
-            binding_variables(grammar, part).into_iter().filter(is_own).map(|(name, _)| name),
+            part.binding_variables(grammar).into_iter().filter(is_own).map(|(name, _)| name),
         );
     });
     names.dedup();

@@ -24,7 +24,7 @@ pub fn closure_rules(signature: &Signature, steps: RelationId) -> Vec<Rule> {
         name: name.into(),
         conclusion,
         body: body(premises, relation.span),
-        renamed: Vec::new(),
+
         text: None,
     };
     let tagged = |mut places: Vec<Pattern>, shape: usize| {
@@ -182,7 +182,7 @@ fn refusal(relation: &Relation) -> Option<Input> {
     let end =
         "this language has only judgments; `:derive` takes one, with `?` for what to find".into();
     let fail = Premise::new(
-        PremiseKind::Fail(Message { terms: Vec::new(), end, span }),
+        PremiseKind::Fail(Message { terms: Vec::new(), end, span, is_undecided: false }),
         span,
         Position::Above,
     );

@@ -36,6 +36,10 @@ impl Grammar {
         })
     }
 
+    pub fn has_sets(&self) -> bool {
+        self.sorts.iter().any(|sort| sort.list_style.is_set)
+    }
+
     /// The one list that stands for the set of these elements.
     pub fn set_of(&self, elements: &[Term]) -> Term {
         let keyed = |element| {

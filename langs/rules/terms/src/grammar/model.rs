@@ -38,6 +38,8 @@ pub struct Grammar {
 pub struct MapSorts {
     /// The sorts of the values.
     pub values: Vec<SortId>,
+    /// The sort of each map, with a sort of its values.
+    pub holdings: Vec<(SortId, SortId)>,
     /// Sorts of names that are keys of one map, as `x` and `X` are of System F's context.
     pub rival_keys: Vec<SortId>,
     /// For each component, what a missing key reads as.
@@ -369,6 +371,14 @@ impl Grammar {
     pub fn key_space(&self, key: SortId) -> u8 {
         let is_alike = |sort: &SortId| self[*sort].name_spaces == self[key].name_spaces;
         self.maps.rival_keys.iter().position(is_alike).unwrap_or(0) as u8
+    }
+
+    /// A sort that has every value which the rules put in such a map.
+    pub fn sort_of_values_in(&self, map: SortId) -> SortId {
+        let held =
+            self.maps.holdings.iter().filter(|(holder, _)| *holder == map).map(|(_, value)| *value);
+        let has_all = |sort: &SortId| held.clone().all(|other| self.is_surely_within(other, *sort));
+        held.clone().find(has_all).unwrap_or(SortId::ANY)
     }
 
     pub fn is_context(&self, sort: SortId) -> bool {

@@ -122,7 +122,7 @@ impl<'d> Primitives<'d> {
     }
 
     /// Nothing says what sort a map's value has, but rules put only some sorts there.
-    fn sort_of_entry(&self, value: &Term) -> SortId {
+    pub(super) fn sort_of_entry(&self, value: &Term) -> SortId {
         let mut sorts = self.grammar.maps.values.iter().copied();
         let own = sorts.find(|sort| self.grammar.may_admit(*sort, value.head()));
         own.filter(|_| {

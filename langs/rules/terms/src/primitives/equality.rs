@@ -77,6 +77,13 @@ impl Primitives<'_> {
                 Ok(!self.grammar.may_admit(unknown.sort(), known.head()))
             }
             _ if a.constructor() == b.constructor() && self.binds_names(a) => Ok(false),
+            // Two elements of a set may turn out to be one, and a segment may be any number.
+            _ if a.as_list().is_some()
+                && b.as_list().is_some()
+                && (!a.has_known_length() || !b.has_known_length() || self.grammar.has_sets()) =>
+            {
+                Ok(false)
+            }
             _ => paired_parts(a, b).map_or(Ok(true), |pairs| {
                 pairs.into_iter().try_fold(false, |so_far, (a, b)| {
                     Ok(so_far || lectern_kit::deep(|| self.must_differ(a, b))?)
@@ -87,7 +94,7 @@ impl Primitives<'_> {
 }
 
 /// The fields of two nodes of one form, or the values of two maps with the same keys.
-fn paired_parts<'t>(a: &'t Term, b: &'t Term) -> Option<Vec<(&'t Term, &'t Term)>> {
+pub fn paired_parts<'t>(a: &'t Term, b: &'t Term) -> Option<Vec<(&'t Term, &'t Term)>> {
     match (a, b) {
         (Term::Node(a), Term::Node(b))
             if a.constructor == b.constructor && a.fields.len() == b.fields.len() =>

@@ -38,6 +38,8 @@ pub enum Refusal {
     Undetermined,
     WrongSort,
     Mismatch,
+    /// A name is not apart from a term, or two parts of a context overlap.
+    Clash,
     NotACharacter,
     NotAName,
     NotANumber,
@@ -61,6 +63,7 @@ impl Refusal {
             Refusal::Undetermined => "too little is known of it yet",
             Refusal::WrongSort => "not of the sort that is needed here",
             Refusal::Mismatch => "it does not match",
+            Refusal::Clash => "it clashes with a name that is already in use",
             Refusal::NotACharacter => "not a Unicode code point",
             Refusal::NotAName => "not a name",
             Refusal::NotANumber => "not a number",

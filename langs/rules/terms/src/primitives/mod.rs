@@ -4,6 +4,7 @@
 //! The kernel, the interpreter and the machine all use these. Where a term has unknowns, the caller
 //! says through [`Unknowns`] what those may stand for.
 
+mod apartness;
 mod base;
 mod binders;
 mod collections;
@@ -20,7 +21,7 @@ mod substitution;
 pub use base::{Ground, Primitives, Unknowns, Variable};
 pub use binders::{Opened, Part};
 pub use collections::{list, map, new_list};
-pub use equality::Counterpart;
+pub use equality::{Counterpart, paired_parts};
 pub use failure::{Computed, PrimitiveFailure, Refusal};
 pub use numbers::natural;
 pub use schemes::as_generic;

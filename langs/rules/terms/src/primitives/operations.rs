@@ -120,6 +120,11 @@ impl Primitives<'_> {
 
             (Substitute, [term, pairs @ ..]) => self.substitute(term, pairs, sorts, &Ground)?,
             (FreeNames, [term]) => Term::list(self.free_names(term, sorts[0])?),
+            (Apart(apartness), [names, term]) => {
+                Term::boolean(self.are_apart(apartness, names, term, sorts, &Ground)?)
+            }
+            (BoundNames(sort), [holder]) => self.bound_names(holder, sorts[0], sort),
+            (Disjoint, collections) => Term::boolean(self.are_disjoint(collections)?),
             (Plug, [context, term]) => self.plug(context, term),
             // The others make something up, or list the ways to match: only a search does that.
             _ => return Err(Undetermined.into()),
@@ -135,10 +140,7 @@ impl Primitives<'_> {
 }
 
 fn boolean(term: &Term) -> Computed<bool> {
-    [true, false]
-        .into_iter()
-        .find(|truth| term.is(&Term::boolean(*truth)))
-        .ok_or(NotABoolean.into())
+    term.as_boolean().ok_or(NotABoolean.into())
 }
 
 fn name(text: &str) -> Term {

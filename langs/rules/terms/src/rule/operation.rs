@@ -68,7 +68,19 @@ pub enum Operation {
     /// A list of entries such as `x:T`, and a term that only gives the keys' sort. The last for a key counts.
     AsMap,
 
-    // The rest have no notation. Mode analysis brings them in.
+    // These have no notation. Elaboration brings them in.
+    /// A call, and then the value of each component as the call sees it.
+    Within,
+    /// A name or a location, or a list of them; and a term that they are apart from.
+    Apart(Apartness),
+    /// The names of this sort that a parameter or a pattern binds.
+    BoundNames(SortId),
+    /// No two of the operands share an element, or a key.
+    Disjoint,
+    /// How many elements from a position on are of the sort.
+    Leading(SortId),
+
+    // The rest say how a condition is worked out, or are steps of a search.
     /// The value that a component has now.
     Present(usize),
     /// `≠` and `∉` as premises: no unknown may later be solved so as to make them false.
@@ -88,8 +100,6 @@ pub enum Operation {
     Plug,
     /// A list, and the positions between which to cut it.
     Slice,
-    /// How many elements from a position on are of the sort.
-    Leading(SortId),
     /// These give one, or a list if their first operand is a number.
     NewUnknown(SortId),
     /// A name, location or integer. Then come the name to spell it after, and what it must avoid.
@@ -99,6 +109,18 @@ pub enum Operation {
         from_keys: bool,
     },
     RenameTo,
+    /// A binding form with the bound names of a second term.
+    RenameLike,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Apartness {
+    /// The name is not free in the term. It may be a key of a map.
+    NotFree,
+    /// The term is a context that is a list. The name is not free in it, but an entry may declare it.
+    NotFreeInEntries,
+    /// The name is neither free nor a key. A location is nowhere in the term.
+    Unused,
 }
 
 use Operation::*;
@@ -116,11 +138,15 @@ impl Operation {
             Reverse | Repeat | Range | Intersection | Domain | Values | FreeNames => SortId::LIST,
             Last | Nth | Lookup | Generalise | GeneraliseIn | Instantiate => SortId::ANY,
             Cast(sort) | NewUnknown(sort) | NewKey(sort) => sort,
-            Differs | Absent | Unlike => SortId::BOOLEAN,
+            Differs | Absent | Unlike | Apart(_) | Disjoint => SortId::BOOLEAN,
             Leading(_) => SortId::INTEGER,
-            Elements | Entries | Partitions | Splits(_) | Slice | AsSet => SortId::LIST,
+            Elements | Entries | Partitions | Splits(_) | Slice | AsSet | BoundNames(_) => {
+                SortId::LIST
+            }
             AsMap => SortId::MAP,
-            Present(_) | Entry | Plug | RenameApart { .. } | RenameTo => SortId::ANY,
+            Within | Present(_) | Entry | Plug | RenameApart { .. } | RenameTo | RenameLike => {
+                SortId::ANY
+            }
             Add | Subtract | Multiply | Remainder | Minimum | Maximum | Absolute | Concatenate
             | Element | Union | Difference | Update | Remove | Override | Substitute => {
                 return None;

@@ -65,6 +65,12 @@ pub fn listed(element: Name) -> Name {
     Name::new(&format!("{element}…"))
 }
 
+/// The reverse of [`listed`], however deep the lists go.
+pub fn unlisted(name: Name) -> Name {
+    let text = name.as_str();
+    if text.ends_with('…') { Name::new(text.trim_end_matches('…')) } else { name }
+}
+
 impl Repeated {
     /// The name by which a variable of the inside is known outside.
     pub fn outside(&self, name: Name) -> Name {
@@ -350,6 +356,44 @@ impl Pattern {
     /// Whether matching it means building it and comparing.
     pub fn is_computed(&self) -> bool {
         matches!(*self.form, Form::Apply(..) | Form::Call(..))
+    }
+
+    /// Whether it is computed, but is a context or a set whose parts can be found by matching:
+    /// `Γ, x:T`, `Γ1, Γ2` or `Γ ∪ {A}`.
+    pub fn can_be_taken_apart(&self) -> bool {
+        match &*self.form {
+            Form::Apply(Operation::Update, operands) => !matches!(*operands[1].form, Form::List(_)),
+            Form::Apply(operation, _) => {
+                matches!(
+                    operation,
+                    Operation::Override | Operation::AsSet | Operation::Union | Operation::Cast(_)
+                )
+            }
+            _ => false,
+        }
+    }
+
+    /// The function, if it is a call.
+    pub fn called(&self) -> Option<RelationId> {
+        if let Form::Call(function, _) = *self.form { Some(function) } else { None }
+    }
+
+    /// Of an equation: the side to build, and the side to match. A side `is_open` if it has
+    /// metavariables with no value yet.
+    pub fn sides<'p>(
+        a: &'p Pattern,
+        b: &'p Pattern,
+        is_open: &dyn Fn(&Pattern) -> bool,
+        can_be_taken_apart: &dyn Fn(&Pattern) -> bool,
+    ) -> (&'p Pattern, &'p Pattern) {
+        let fitness = |(built, matched): &(&Pattern, &Pattern)| {
+            let is_ready = !is_open(built);
+            let can_match = !matched.is_computed()
+                || !is_open(matched)
+                || (is_ready && can_be_taken_apart(matched));
+            (can_match, is_ready, built.is_computed(), !is_ready && built.as_variable().is_none())
+        };
+        [(b, a), (a, b)].into_iter().max_by_key(fitness).expect("there are two")
     }
 
     pub fn is_greedy(&self) -> bool {

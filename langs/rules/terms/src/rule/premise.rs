@@ -14,6 +14,8 @@ pub struct Premise {
     pub position: Position,
     /// Its judgment gives its first answer and no other.
     pub takes_first: bool,
+    /// If not, elaboration has added it, and derivations do not show it.
+    pub is_written: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,6 +25,10 @@ pub enum Position {
     Aside,
     /// A side condition that the conclusion implies, as `Γ, x:T ⊢ ...` does `x:T ∈` the context.
     Implied,
+    /// It works out a term on the right of the conclusion, once the rule is known to apply.
+    Result,
+    /// A condition that the notation leaves unsaid, such as that two bound names differ.
+    Convention,
     /// It follows an `or`. No rule is left with one of these.
     Alternative,
 }
@@ -32,8 +38,16 @@ pub enum PremiseKind {
     Judgment(Judgment),
     /// Whichever side is determined is built, and the other is matched against it.
     Equal(Pattern, Pattern),
-    /// A side that nothing determines stands for every term that it matches.
+    /// An equation whose `value` calls functions that change the components, from `before` to `after`.
+    Effect {
+        value: Pattern,
+        result: Pattern,
+        before: Vec<Pattern>,
+        after: Vec<Pattern>,
+    },
     Differ(Pattern, Pattern),
+    /// A term, and a pattern with wildcards that it does not match.
+    Unlike(Pattern, Pattern),
     Holds(Pattern),
     /// An element, and a list or a map.
     In(Pattern, Pattern),
@@ -55,7 +69,27 @@ pub enum PremiseKind {
         repeated: Repeated,
         index: Option<Name>,
         premise: Rc<Premise>,
+        threading: Threading,
     },
+}
+
+/// How the components go through a premise about every element. A written rule says nothing here.
+#[derive(Clone, Default, PartialEq)]
+pub struct Threading {
+    pub chains: Vec<Chain>,
+    /// The metavariables that have another value in each turn, and are in no list.
+    pub locals: Vec<Name>,
+}
+
+/// In the first turn, `before` is `first`. In each later turn it is the `after` of the turn before.
+/// `last` is the `after` of the last turn, or `first` if there are no turns.
+#[derive(Clone, PartialEq)]
+pub struct Chain {
+    pub component: usize,
+    pub first: Pattern,
+    pub before: Pattern,
+    pub after: Pattern,
+    pub last: Pattern,
 }
 
 #[derive(Clone)]
@@ -63,7 +97,8 @@ pub struct Judgment {
     pub relation: RelationId,
     /// One for each of the relation's places.
     pub places: Vec<Pattern>,
-    /// The components that it mentions, on the left and on the right.
+    /// The components that it mentions, on the left and on the right. In a core rule that is all of
+    /// them, in order.
     pub inputs: Vec<(usize, Pattern)>,
     pub outputs: Vec<(usize, Pattern)>,
     pub span: Span,
@@ -75,16 +110,25 @@ pub struct Message {
     pub terms: Vec<(String, Pattern)>,
     pub end: String,
     pub span: Span,
+    /// It says why the rules cannot tell, and not what is wrong.
+    pub is_undecided: bool,
 }
 
 impl Premise {
     pub fn new(kind: PremiseKind, span: Span, position: Position) -> Premise {
-        Premise { kind, span, position, takes_first: false }
+        Premise {
+            kind,
+            span,
+            position,
+            takes_first: false,
+            is_written: position != Position::Convention,
+        }
     }
 
     /// Whether a derivation shows it as a condition.
     pub fn is_shown(&self) -> bool {
-        self.kind.judgment().is_none()
+        self.is_written
+            && self.kind.judgment().is_none()
             && !matches!(self.kind, PremiseKind::Fresh(_) | PremiseKind::Unknown(_))
     }
 }
@@ -114,6 +158,7 @@ impl PremiseKind {
             PremiseKind::Judgment(judgment) => judgment.patterns().collect(),
             PremiseKind::Equal(a, b)
             | PremiseKind::Differ(a, b)
+            | PremiseKind::Unlike(a, b)
             | PremiseKind::In(a, b)
             | PremiseKind::NotIn(a, b) => {
                 vec![a, b]
@@ -123,7 +168,19 @@ impl PremiseKind {
             | PremiseKind::Unknown(pattern) => vec![pattern],
             PremiseKind::Entry { key, value, map } => vec![key, value, map],
             PremiseKind::Emit(message) | PremiseKind::Fail(message) => message.patterns().collect(),
-            PremiseKind::Each { premise, .. } => premise.kind.patterns(),
+            PremiseKind::Effect { value, result, before, after } => {
+                [value, result].into_iter().chain(before).chain(after).collect()
+            }
+            PremiseKind::Each { premise, threading, .. } => {
+                let mut patterns = premise.kind.patterns();
+                patterns.extend(
+                    threading
+                        .chains
+                        .iter()
+                        .flat_map(|chain| [&chain.first, &chain.before, &chain.after, &chain.last]),
+                );
+                patterns
+            }
         }
     }
 
@@ -132,6 +189,7 @@ impl PremiseKind {
             PremiseKind::Judgment(judgment) => judgment.patterns_mut().collect(),
             PremiseKind::Equal(a, b)
             | PremiseKind::Differ(a, b)
+            | PremiseKind::Unlike(a, b)
             | PremiseKind::In(a, b)
             | PremiseKind::NotIn(a, b) => {
                 vec![a, b]
@@ -143,17 +201,30 @@ impl PremiseKind {
             PremiseKind::Emit(message) | PremiseKind::Fail(message) => {
                 message.terms.iter_mut().map(|(_, term)| term).collect()
             }
-            PremiseKind::Each { premise, .. } => Rc::make_mut(premise).kind.patterns_mut(),
+            PremiseKind::Effect { value, result, before, after } => {
+                [value, result].into_iter().chain(before).chain(after).collect()
+            }
+            PremiseKind::Each { premise, threading, .. } => {
+                let mut patterns = Rc::make_mut(premise).kind.patterns_mut();
+                for Chain { first, before, after, last, .. } in &mut threading.chains {
+                    patterns.extend([first, before, after, last]);
+                }
+                patterns
+            }
         }
     }
 
     /// As [`Pattern::variables`].
     pub fn variables(&self) -> Vec<(Name, &Pattern)> {
         match self {
-            PremiseKind::Each { repeated, index, premise } => {
+            PremiseKind::Each { repeated, index, premise, threading } => {
+                let is_local =
+                    |name: &Name| Some(*name) == *index || threading.locals.contains(name);
                 let inner =
-                    premise.kind.variables().into_iter().filter(|(name, _)| Some(*name) != *index);
-                inner.map(|(name, variable)| (repeated.outside(name), variable)).collect()
+                    premise.kind.variables().into_iter().filter(|(name, _)| !is_local(name));
+                let ends = threading.chains.iter().flat_map(|chain| [&chain.first, &chain.last]);
+                let inner = inner.map(|(name, variable)| (repeated.outside(name), variable));
+                inner.chain(ends.flat_map(Pattern::variables)).collect()
             }
             _ => self.patterns().into_iter().flat_map(Pattern::variables).collect(),
         }
@@ -161,9 +232,14 @@ impl PremiseKind {
 
     pub fn rename(&mut self, new: &impl Fn(Name) -> Name) {
         match self {
-            PremiseKind::Each { repeated, premise, .. } => {
+            PremiseKind::Each { repeated, premise, threading, .. } => {
                 repeated.over.iter_mut().for_each(|name| *name = new(*name));
                 Rc::make_mut(premise).kind.rename(new);
+                for Chain { first, before, after, last, .. } in &mut threading.chains {
+                    [first, before, after, last]
+                        .into_iter()
+                        .for_each(|end| *end = end.renamed(new));
+                }
             }
             _ => self.patterns_mut().into_iter().for_each(|own| *own = own.renamed(new)),
         }
@@ -174,12 +250,33 @@ impl PremiseKind {
         if let PremiseKind::Each { premise, .. } = self { premise.kind.innermost() } else { self }
     }
 
+    pub fn innermost_mut(&mut self) -> &mut PremiseKind {
+        match self {
+            PremiseKind::Each { premise, .. } => Rc::make_mut(premise).kind.innermost_mut(),
+            other => other,
+        }
+    }
+
+    /// Whether it can give a metavariable its value, and does not only test or say something.
+    pub fn can_determine(&self) -> bool {
+        use PremiseKind::*;
+        !matches!(
+            self.innermost(),
+            Differ(..) | Unlike(..) | NotIn(..) | Holds(_) | Emit(_) | Fail(_)
+        )
+    }
+
     pub fn judgment(&self) -> Option<&Judgment> {
         if let PremiseKind::Judgment(judgment) = self.innermost() { Some(judgment) } else { None }
     }
 }
 
 impl Message {
+    /// The word of the premise that ends a statement with this message.
+    pub fn keyword(&self) -> &'static str {
+        if self.is_undecided { "undecided" } else { "fail" }
+    }
+
     /// Its parts, with what its terms have turned out to be.
     pub fn with<'a>(
         &'a self,

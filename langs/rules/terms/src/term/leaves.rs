@@ -12,9 +12,14 @@ use super::ids::SortId;
 #[derive(Clone, Copy)]
 pub struct Mention(u64, PhantomData<Span>);
 
-/// A number, and a sort.
+/// A number, and a sort. Most are for a search to solve. A *parameter* is never solved: it stands for
+/// any term of its sort. A *segment* is a parameter in a list, for any number of elements of its sort.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Unknown(u64);
+
+/// These bits of an unknown's number say which kind it is.
+const PARAMETER: u32 = 1 << 31;
+const SEGMENT: u32 = 1 << 30;
 
 impl Mention {
     pub fn new(name: Name, span: Span) -> Mention {
@@ -48,6 +53,23 @@ impl Mention {
 impl Unknown {
     pub fn new(id: u32, sort: SortId) -> Unknown {
         Unknown(packed(id, sort.0))
+    }
+
+    pub fn parameter(number: u32, sort: SortId) -> Unknown {
+        Unknown::new(number | PARAMETER, sort)
+    }
+
+    pub fn segment(number: u32, element: SortId) -> Unknown {
+        Unknown::parameter(number | SEGMENT, element)
+    }
+
+    #[inline]
+    pub fn is_parameter(self) -> bool {
+        self.id() & PARAMETER != 0
+    }
+
+    pub fn is_segment(self) -> bool {
+        self.is_parameter() && self.id() & SEGMENT != 0
     }
 
     #[inline]

@@ -64,7 +64,9 @@ impl Solution {
 
     /// No new unknown will have the number of this one.
     pub fn avoid(&mut self, unknown: Unknown) {
-        self.made = self.made.max(unknown.id());
+        if !unknown.is_parameter() {
+            self.made = self.made.max(unknown.id());
+        }
     }
 
     pub fn solve(&mut self, unknown: Unknown, term: Term) {

@@ -114,6 +114,14 @@ impl Term {
         Term::node(ConstructorId::TEMPLATE, Span::default(), fields.collect())
     }
 
+    /// A template that is only the name of a metavariable.
+    pub fn metavariable(name: &str) -> Term {
+        Term::tuple(
+            ConstructorId::TEMPLATE,
+            [Term::Integer(0), Term::name(Name::new(name), Span::default())],
+        )
+    }
+
     pub fn tuple<const N: usize>(constructor: ConstructorId, fields: [Term; N]) -> Term {
         Term::node(constructor, Span::default(), fields.into_iter().collect())
     }
@@ -214,6 +222,20 @@ impl Term {
     #[inline(always)]
     pub fn as_name(&self) -> Option<Name> {
         if let Term::Name(mention) = self { Some(mention.name()) } else { None }
+    }
+
+    pub fn as_boolean(&self) -> Option<bool> {
+        [true, false].into_iter().find(|truth| self.is(&Term::boolean(*truth)))
+    }
+
+    pub fn is_segment(&self) -> bool {
+        matches!(self, Term::Unknown(unknown) if unknown.is_segment())
+    }
+
+    /// Whether it is a list with no segment among its elements.
+    pub fn has_known_length(&self) -> bool {
+        self.as_list()
+            .is_some_and(|elements| !self.has_unknowns() || !elements.iter().any(Term::is_segment))
     }
 
     pub fn is_negative(&self) -> bool {

@@ -47,7 +47,7 @@ impl<'a> Backward<'a> {
                 let is_hidden = |id: ConstructorId| {
                     definition.grammar[id].hidden && !definition.grammar[id].is_dotted
                 };
-                !definition.subject_of(rule).is_some_and(|subject| {
+                !rule.subject(definition).is_some_and(|subject| {
                     subject.any(&|part| part.constructor().is_some_and(is_hidden))
                 })
             };

@@ -65,7 +65,7 @@ impl Coverage {
         required.retain(|rule| !definition.is_equation(&definition.rules[*rule]));
         let form = |(index, rule): (usize, &Rule)| {
             let relation = &definition[rule.conclusion.relation];
-            let subject = definition.subject_of(rule).filter(|_| relation.is_declared())?;
+            let subject = rule.subject(definition).filter(|_| relation.is_declared())?;
             let mut forms = Vec::new();
             subject.visit(&mut |part| {
                 forms.extend(

@@ -60,7 +60,7 @@ impl Generator<'_> {
     /// The `host`, with the form that a rule is about in one of its places: most often the outermost,
     /// where nothing else has to fit. It and the `donor` may lend parts.
     pub fn aimed(&self, rule: usize, host: &Case, places: &[Place], donor: &Case) -> Option<Draft> {
-        let pattern = unplugged(self.definition.subject_of(&self.definition.rules[rule])?);
+        let pattern = unplugged(self.definition.rules[rule].subject(self.definition)?);
         let parts = self.parts_of(host, places);
         let mut sites: Vec<_> = parts.iter().collect();
         sites.retain(|(_, part)| {

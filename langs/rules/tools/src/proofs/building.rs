@@ -2,18 +2,18 @@
 
 use std::rc::Rc;
 
-use lectern_engine::kernel::{Fault, Instance, Statement};
+use lectern_engine::evidence::{Certificate, Certifier, Fault, Node, Premises, Proposal};
 use lectern_engine::{Engine, Interpreter, Scope, State};
-use lectern_kit::{Diagnostic, Limit, Name, Settings, Span};
+use lectern_kernel::{Assumptions, Proved, Statement};
+use lectern_kit::{Diagnostic, Limit, Name, Settings, Span, deep};
 use lectern_syntax::written::{Prompt, Rule};
 use lectern_terms::rule::Pattern;
-use lectern_terms::term::Unknown;
 
 use super::messages;
 use super::reading::Reading;
-use super::statements::{Node, rules_named, with_unknowns_of};
+use super::statements::rules_named;
 use crate::language::RuleLanguage;
-use crate::show::{Explanation, Presenter, QUOTED};
+use crate::show::{Explanation, ParameterNames, Presenter, QUOTED};
 
 #[derive(Clone)]
 pub struct Draft {
@@ -22,7 +22,8 @@ pub struct Draft {
     pub(crate) nodes: Vec<DraftNode>,
     /// What is known of the unknowns.
     pub(crate) state: State,
-    pub(crate) rigid: Vec<Unknown>,
+    pub(crate) parameters: ParameterNames,
+    pub(crate) assumptions: Rc<Assumptions>,
 }
 
 #[derive(Clone)]
@@ -32,7 +33,7 @@ pub(crate) struct DraftNode {
     pub rule: Option<usize>,
     pub premises: Vec<usize>,
     /// Something that it needs had to wait for its first premise to be proved.
-    is_incomplete: bool,
+    is_provisional: bool,
 }
 
 const MOST_WAYS: usize = 12;
@@ -47,7 +48,8 @@ impl Draft {
             language: language.clone(),
             nodes: vec![DraftNode::open(root.statement)],
             state: reading.scope.state,
-            rigid: reading.rigid,
+            parameters: reading.parameters,
+            assumptions: engine.primitives.assumptions(),
         })
     }
 
@@ -70,16 +72,20 @@ impl Draft {
 
     /// The names of the rules whose conclusions fit a goal.
     pub fn fitting(&self, goal: usize, settings: Settings) -> Result<Vec<&str>, Limit> {
-        let (engine, mut names) = (Engine::new(&self.language.semantics, settings), Vec::new());
+        let engine = self.engine(settings);
+        let mut names = Vec::new();
         for (index, rule) in
             self.language.definition().rules_of(self.nodes[goal].statement.relation)
         {
             let name = if rule.name.is_empty() { "_" } else { &rule.name };
-            let judged =
-                self.node(&engine, goal, None).judge(&[index], &Scope::new(&[], &self.state), 1)?;
+            let judged = self.node(&engine, goal, Premises::ToBeFound).ways(
+                &[index],
+                &Scope::new(&[], &self.state),
+                1,
+            )?;
             // Whether its side conditions hold is for the student to say.
             let fits = judged.map_or_else(
-                |(_, misfit)| matches!(misfit.fault, Fault::Undecided | Fault::Condition(_)),
+                |(_, mismatch)| matches!(mismatch.fault, Fault::Undecided | Fault::Condition(_)),
                 |_| true,
             );
             names.extend(Some(name).filter(|name| fits && !names.contains(name)));
@@ -96,48 +102,61 @@ impl Draft {
         settings: Settings,
     ) -> Result<Draft, Diagnostic> {
         let (definition, stop) = (self.language.definition(), |limit: Limit| limit.at(name));
-        let engine = Engine::new(&self.language.semantics, settings);
+        let engine = self.engine(settings);
         let rules = rules_named(definition, &name.text(), self.nodes[goal].statement.relation);
         let first = &definition.rules
             [*rules.first().ok_or_else(|| messages::unknown_rule(definition, name))?];
         let start = self.scope_with(&engine, goal, first, given)?;
         let (rule, mut ways) = match self
-            .node(&engine, goal, None)
-            .judge(&rules, &start, MOST_WAYS)
+            .node(&engine, goal, Premises::ToBeFound)
+            .ways(&rules, &start, MOST_WAYS)
             .map_err(stop)?
         {
             Ok(found) => found,
-            Err((rule, misfit)) => {
-                return Err(messages::misfit(&engine, &definition.rules[rule], &misfit, name, &[]));
+            Err((rule, mismatch)) => {
+                return Err(messages::mismatch(
+                    &engine,
+                    &self.parameters,
+                    rule,
+                    &mismatch,
+                    name,
+                    &[],
+                ));
             }
         };
         choose(&engine, &definition.rules[rule], &ways, name)?;
-        let (mut draft, Instance { scope, premises, is_incomplete }) =
+        let (mut draft, Proposal { scope, premises, is_provisional }) =
             (self.clone(), ways.remove(0));
         let indices = (self.nodes.len()..).take(premises.len()).collect();
         draft.nodes.extend(premises.into_iter().map(DraftNode::open));
         draft.nodes[goal] = DraftNode {
             rule: Some(rule),
             premises: indices,
-            is_incomplete,
+            is_provisional,
             ..self.nodes[goal].clone()
         };
         draft.state = scope.state;
         for index in (0..draft.nodes.len()).rev() {
             let node = &draft.nodes[index];
-            if node.is_incomplete
+            if node.is_provisional
                 && node.premises.first().is_none_or(|first| draft.open_under(*first).is_empty())
             {
-                draft.state = draft.checked(&engine, index, name)?.scope.state;
-                draft.nodes[index].is_incomplete = false;
+                draft.state = draft.revisited(&engine, index, name)?.scope.state;
+                draft.nodes[index].is_provisional = false;
             }
         }
         if draft.open_goals().is_empty() { draft.finished(&engine, name) } else { Ok(draft) }
     }
 
-    /// Decides what still waits, and puts the whole tree to the kernel.
+    fn engine(&self, settings: Settings) -> Engine<'_> {
+        let engine = Engine::new(&self.language.semantics, settings);
+        engine.primitives.set_assumptions(self.assumptions.clone());
+        engine
+    }
+
+    /// Decides what still waits, and has the kernel prove the root.
     fn finished(mut self, engine: &Engine, span: Span) -> Result<Draft, Diagnostic> {
-        let labelled = Interpreter::new(engine).first_labelling(self.state.clone()).ok().flatten();
+        let stop = |limit: Limit| limit.at(span);
         let unsettled = || {
             Diagnostic::new(
                 "this would close the last goal, but a side condition is not settled",
@@ -146,35 +165,51 @@ impl Draft {
             )
             .help("`:undo` goes back, and `with` gives a metavariable its term")
         };
-        let state =
-            labelled.filter(|state| state.keeps_apart(&self.rigid)).ok_or_else(unsettled)?;
-        for term in self.nodes.iter_mut().flat_map(|node| node.statement.terms_mut()) {
-            *term = engine.primitives.filled(term, &state).map_err(|limit| limit.at(span))?;
+        let state = Interpreter::new(engine)
+            .first_labelling(self.state.clone())
+            .ok()
+            .flatten()
+            .ok_or_else(unsettled)?;
+        let mut certifier = Certifier::new(engine, &state, 0).map_err(stop)?;
+        for node in &mut self.nodes {
+            node.statement = certifier.statement(&node.statement).map_err(stop)?;
         }
-        let (scope, rigid) =
-            with_unknowns_of(engine, self.nodes.iter().map(|node| &node.statement))
-                .map_err(|limit| limit.at(span))?;
-        (self.state, self.rigid) = (scope.state, rigid);
-        (0..self.nodes.len()).try_for_each(|index| self.checked(engine, index, span).map(drop))?;
+        self.state = state;
+        self.proved(&certifier, 0).map_err(stop)?.ok_or_else(unsettled)?;
         Ok(self)
     }
 
-    fn checked(&self, engine: &Engine, index: usize, span: Span) -> Result<Instance, Diagnostic> {
+    fn proved(&self, certifier: &Certifier, index: usize) -> Result<Option<Proved>, Limit> {
+        let DraftNode { statement, rule: Some(rule), premises, .. } = &self.nodes[index] else {
+            return Ok(None);
+        };
+        let premises = premises.iter().map(|premise| deep(|| self.proved(certifier, *premise)));
+        let Some(premises) = premises.collect::<Result<Option<Vec<_>>, _>>()? else {
+            return Ok(None);
+        };
+        Ok(match certifier.node(*rule, statement, &premises.iter().collect::<Vec<_>>())? {
+            Certificate::Proved(proved) => Some(proved),
+            Certificate::Unchecked | Certificate::Misuses(_) => None,
+        })
+    }
+
+    /// Matches a node again, now that more is known of its premises.
+    fn revisited(&self, engine: &Engine, index: usize, span: Span) -> Result<Proposal, Diagnostic> {
         let premises: Vec<_> = self.nodes[index]
             .premises
             .iter()
-            .map(|own| self.nodes[*own].statement.clone())
+            .map(|premise| self.nodes[*premise].statement.clone())
             .collect();
         let rules = Vec::from_iter(self.nodes[index].rule);
-        let judged = self.node(engine, index, Some(&premises)).judge(
+        let ways = self.node(engine, index, Premises::Stated(&premises)).ways(
             &rules,
             &Scope::new(&[], &self.state),
             1,
         );
-        match judged.map_err(|limit| limit.at(span))? {
-            Ok((_, mut instances)) => Ok(instances.remove(0)),
-            Err((rule, misfit)) => {
-                Err(messages::misfit(engine, &engine.definition.rules[rule], &misfit, span, &[]))
+        match ways.map_err(|limit| limit.at(span))? {
+            Ok((_, mut ways)) => Ok(ways.remove(0)),
+            Err((rule, mismatch)) => {
+                Err(messages::mismatch(engine, &self.parameters, rule, &mismatch, span, &[]))
             }
         }
     }
@@ -188,7 +223,7 @@ impl Draft {
     ) -> Result<Scope, Diagnostic> {
         let mut prompt = Prompt::new(engine.definition, &self.nodes[goal].statement.before);
         let (mut reading, mut values) =
-            (Reading::new(engine, &mut prompt, &self.state), Vec::new());
+            (Reading::continuing(engine, &mut prompt, &self.state), Vec::new());
         for (name, term) in given {
             let variables =
                 || rule.variables().filter(|(name, _)| !name.as_str().starts_with(['_', '#']));
@@ -215,9 +250,9 @@ impl Draft {
         &'a self,
         engine: &'a Engine<'a>,
         index: usize,
-        premises: Option<&'a [Statement]>,
+        premises: Premises<'a>,
     ) -> Node<'a> {
-        Node { engine, conclusion: &self.nodes[index].statement, premises, rigid: &self.rigid }
+        Node { engine, conclusion: &self.nodes[index].statement, premises }
     }
 
     /// From left to right.
@@ -233,17 +268,17 @@ impl Draft {
 
 impl DraftNode {
     fn open(statement: Statement) -> DraftNode {
-        DraftNode { statement, rule: None, premises: Vec::new(), is_incomplete: false }
+        DraftNode { statement, rule: None, premises: Vec::new(), is_provisional: false }
     }
 }
 
 /// Lists the ways, unless any one will do.
-fn choose(engine: &Engine, rule: &Rule, ways: &[Instance], span: Span) -> Result<(), Diagnostic> {
+fn choose(engine: &Engine, rule: &Rule, ways: &[Proposal], span: Span) -> Result<(), Diagnostic> {
     let mut variables: Vec<_> =
         rule.variables().filter(|(name, _)| !name.as_str().contains(['_', '…'])).collect();
     let mut seen = Vec::new();
     variables.retain(|(name, _)| (!seen.contains(name), seen.push(*name)).0);
-    let printed = |way: &Instance| {
+    let printed = |way: &Proposal| {
         let mut presenter = Presenter::new(engine, way.scope.state.solution(), QUOTED);
         presenter.printer.legend = None;
         let value = |(name, own): &(Name, &Pattern)| {

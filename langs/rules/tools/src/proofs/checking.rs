@@ -6,7 +6,7 @@ use lectern_engine::Engine;
 use lectern_kit::{Diagnostic, Limit, Settings, Severity, Source, interrupt};
 use lectern_syntax::written::Prompt;
 
-use super::exercise::{Exercise, Mark, MarkedLine, Verdict};
+use super::exercise::{Claim, Exercise, Mark, MarkedLine, Verdict};
 use super::outline::{Line, Written, derivations};
 use super::reading::{Reading, Stated};
 use crate::language::RuleLanguage;
@@ -17,6 +17,8 @@ pub(super) struct Checker<'a, 'd> {
     pub lines: &'a [Line],
     pub stated: Vec<Option<Stated>>,
     pub marks: Vec<Option<Mark>>,
+    /// The lines that the kernel has accepted, whatever it made of their premises.
+    pub accepted: Vec<bool>,
     /// Of nodes that could not be decided. They are told only if no other fault explains that.
     doubts: Vec<(usize, Diagnostic)>,
     /// The effort past which nothing more is tried, for a file that is not trusted.
@@ -31,8 +33,12 @@ impl RuleLanguage {
     ) -> Result<Vec<Exercise>, Limit> {
         let (engine, state) = (Engine::new(&self.semantics, settings), &self.initial);
         let prompt = || Prompt::new(self.definition(), state.components());
-        let checked =
-            |written| Ok(check(Reading::new(&engine, &mut prompt(), state), written, None)?.0);
+        let checked = |written: &Written| {
+            let mut prompt = prompt();
+            let mut reading = Reading::new(&engine, &mut prompt, state);
+            let prepared = reading.prepare(written);
+            Ok(check(reading, prepared, written, None)?.0)
+        };
         derivations(source, &prompt(), &self.definition().grammar).iter().map(checked).collect()
     }
 
@@ -42,8 +48,10 @@ impl RuleLanguage {
     }
 }
 
+/// `prepared` says how it went to read the parameters, assumptions and abbreviations.
 pub(super) fn check<'a, 'd>(
-    mut reading: Reading<'a, 'd>,
+    reading: Reading<'a, 'd>,
+    prepared: Result<(), Diagnostic>,
     written: &'a Written,
     deadline: Option<u64>,
 ) -> Result<(Exercise, Reading<'a, 'd>), Limit> {
@@ -55,9 +63,7 @@ pub(super) fn check<'a, 'd>(
         abbreviations,
         root: None,
     };
-    let abbreviated =
-        written.abbreviations.iter().try_for_each(|(name, term)| reading.abbreviate(*name, *term));
-    let lines = match abbreviated.as_ref().and(written.lines.as_ref()) {
+    let lines = match prepared.as_ref().and(written.lines.as_ref()) {
         Ok(lines) => lines,
         Err(error) => {
             let mark = Some(Mark {
@@ -83,6 +89,7 @@ pub(super) fn check<'a, 'd>(
         lines,
         stated: vec![None; lines.len()],
         marks: vec![None; lines.len()],
+        accepted: vec![false; lines.len()],
         doubts: Vec::new(),
         deadline,
     };
@@ -90,7 +97,13 @@ pub(super) fn check<'a, 'd>(
         Some(steps) => checker.run(steps)?,
         None => checker.tree()?,
     };
-    exercise.lines = checker.marked_lines(exercise.is_run);
+    if !matches!(exercise.root, Some(Claim::Proved(_)))
+        && checker.doubts.is_empty()
+        && checker.marks.iter().all(Option::is_none)
+    {
+        checker.doubt(0, "the kernel could not put its steps together");
+    }
+    exercise.lines = checker.marked_lines();
     interrupt::check().map(|()| (exercise, checker.reading))
 }
 
@@ -103,14 +116,14 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn marked_lines(&mut self, is_run: bool) -> Vec<MarkedLine> {
+    fn marked_lines(&mut self) -> Vec<MarkedLine> {
         let marked = |(index, line): (usize, &Line)| MarkedLine {
             text: line.text,
             rule: line.by.map(|(_, name)| name),
             premises: line.premises.clone(),
             is_condition: line.by.is_none() && self.stated[index].is_none(),
             mark: None,
-            is_right: self.was_accepted(index, is_run),
+            is_right: self.accepted[index] && self.marks[index].is_none(),
             is_undecided: false,
             stated: None,
         };
@@ -126,15 +139,6 @@ impl Checker<'_, '_> {
             (line.mark, line.stated) = (self.marks[index].take(), self.stated[index].take());
         }
         lines
-    }
-
-    /// A line is judged only if all that it rests on can be read.
-    fn was_accepted(&self, index: usize, is_run: bool) -> bool {
-        let is_marked = |index: usize| self.marks[index].is_some();
-        match is_run {
-            true => index > 0 && !is_marked(index) && !is_marked(index - 1),
-            false => !is_marked(index) && self.statements_at(index).is_some(),
-        }
     }
 
     pub fn doubt(&mut self, index: usize, why: &str) {

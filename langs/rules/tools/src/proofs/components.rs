@@ -1,6 +1,6 @@
 //! The components that a written judgment leaves out.
 
-use lectern_engine::kernel::{Instance, Statement};
+use lectern_engine::State;
 use lectern_kit::{Diagnostic, Limit};
 use lectern_syntax::grammar::{Occupant, Segment};
 
@@ -8,36 +8,8 @@ use super::checking::Checker;
 use super::reading::Stated;
 
 impl Checker<'_, '_> {
-    /// Whether a node or a premise states a store that an earlier premise changed in a way that it
-    /// left out, and that could not be worked out. Any store would then seem to fit.
-    pub fn shows_what_is_lost(&self, index: usize) -> bool {
-        let all = self.statements_at(index).unwrap_or_default();
-        let is_lost = |component: usize, own: &&Stated| {
-            let Statement { before, after, .. } = &own.statement;
-            !after[component].is(&before[component]) && !self.reading.is_known(&after[component])
-        };
-        all.iter().enumerate().any(|(number, own)| {
-            let (shown, earlier) = if number == 0 {
-                (&own.written.outputs, &all[1..])
-            } else {
-                (&own.written.inputs, &all[1..number])
-            };
-            shown.iter().any(|(component, _)| {
-                earlier
-                    .last()
-                    .is_some_and(|last| !self.reading.is_known(&last.statement.after[*component]))
-                    && earlier.iter().any(|own| is_lost(*component, own))
-            })
-        })
-    }
-
     /// Fills in what a line leaves out on its left, or on both sides.
-    pub fn work_out(
-        &mut self,
-        index: usize,
-        instance: &Instance,
-        has_right: bool,
-    ) -> Result<(), Limit> {
+    pub fn work_out(&mut self, index: usize, state: &State, has_right: bool) -> Result<(), Limit> {
         let Some(Stated { written, statement, .. }) = &mut self.stated[index] else {
             return Ok(());
         };
@@ -48,11 +20,7 @@ impl Checker<'_, '_> {
                 (&written.outputs, &mut statement.after, has_right || is_unchanged),
             ];
             for (shown, terms, _) in sides.into_iter().filter(|(.., is_wanted)| *is_wanted) {
-                let term = self
-                    .reading
-                    .engine
-                    .primitives
-                    .filled(&terms[component], &instance.scope.state)?;
+                let term = self.reading.engine.primitives.filled(&terms[component], state)?;
                 if shown.iter().all(|(own, _)| *own != component) && self.reading.is_known(&term) {
                     terms[component] = term;
                 }

@@ -1,6 +1,6 @@
 //! A written derivation with its marks.
 
-use lectern_engine::kernel::Statement;
+use lectern_kernel::{Proved, Statement};
 use lectern_kit::{Diagnostic, Span};
 
 use super::reading::Stated;
@@ -22,7 +22,13 @@ pub struct Exercise {
     pub is_run: bool,
     pub abbreviations: Vec<(Span, Span)>,
     /// What it claims, if that could be read.
-    pub(super) root: Option<Statement>,
+    pub(super) root: Option<Claim>,
+}
+
+/// What a derivation's root says.
+pub(super) enum Claim {
+    Proved(Proved),
+    Unproved(Statement),
 }
 
 pub struct MarkedLine {
@@ -61,8 +67,14 @@ impl Exercise {
         marks.into_iter().map(|(_, mark)| mark)
     }
 
+    /// It is right only if the kernel has proved its root, and never just because nothing is marked.
     pub fn verdict(&self) -> Verdict {
-        self.marks().map(|mark| mark.verdict).max().unwrap_or(Verdict::Right)
+        let at_best = if matches!(self.root, Some(Claim::Proved(_))) {
+            Verdict::Right
+        } else {
+            Verdict::Unfinished
+        };
+        self.marks().map(|mark| mark.verdict).fold(at_best, Verdict::max)
     }
 
     /// "wrong at lines 14, 17"
@@ -83,6 +95,15 @@ impl Exercise {
             .chain((lines.len() > MOST_LINES).then(|| "...".into()));
         let place = ["", " at line ", " at lines "][lines.len().min(2)];
         format!("{}{place}{}", verdict.word(), listed.collect::<Vec<_>>().join(", "))
+    }
+}
+
+impl Claim {
+    pub fn statement(&self) -> &Statement {
+        match self {
+            Claim::Proved(proved) => proved.statement(),
+            Claim::Unproved(statement) => statement,
+        }
     }
 }
 

@@ -1,14 +1,15 @@
 //! What a tutor would say of a faulty node: what the rule wanted there, but not how to get it.
 
-use lectern_engine::kernel::{Fault, Misfit, Site, Slot};
-use lectern_engine::{Engine, Interpreter, Scope, first_of};
+use lectern_engine::evidence::{Fault, Mismatch, Site};
+use lectern_engine::{Bindings, Engine, Interpreter, Scope, first_of};
+use lectern_kernel::Slot;
 use lectern_kit::{Diagnostic, Span, count};
 use lectern_syntax::written::{Definition, Rule};
-use lectern_terms::rule::{Form, Judgment, Operation, Pattern, PremiseKind};
+use lectern_terms::rule::{Form, Judgment, Operation, Pattern, Position, Premise, PremiseKind};
 use lectern_terms::term::Term;
 
 use super::outline::Line;
-use crate::show::{Presenter, QUOTED, is_call};
+use crate::show::{ParameterNames, Presenter, QUOTED, is_call};
 
 pub fn open(line: &Line) -> Diagnostic {
     match line.by {
@@ -40,18 +41,21 @@ pub fn swapped(rule: &Rule, name: Span, premise: Span) -> Diagnostic {
 }
 
 /// `written` has the node's judgment, and then those of its premises; or nothing, if they were not typed.
-pub fn misfit(
+pub fn mismatch(
     engine: &Engine,
-    rule: &Rule,
-    misfit: &Misfit,
+    parameters: &ParameterNames,
+    rule: usize,
+    mismatch: &Mismatch,
     name: Span,
     written: &[&Judgment],
 ) -> Diagnostic {
-    let mut presenter = Presenter::new(engine, misfit.scope.state.solution(), QUOTED);
+    let mut presenter = Presenter::new(engine, mismatch.scope.state.solution(), QUOTED);
     presenter.printer.legend = None;
-    let (title, bindings) = (rule.title(), &misfit.scope.bindings);
+    presenter.name_parameters(parameters);
+    let rule = &engine.definition.rules[rule];
+    let (title, bindings) = (rule.title(), &mismatch.scope.bindings);
     let at = |number: usize| written.get(number).map_or(name, |own| own.span);
-    let error = match &misfit.fault {
+    let error = match &mismatch.fault {
         Fault::Count(wanted) => {
             let label = format!("here it has {}", written.len().saturating_sub(1));
             let wanted = wanted.map_or("more premises".into(), |wanted| {
@@ -68,25 +72,28 @@ pub fn misfit(
                 format!("{title} needs one of the form `{form}`"),
             )
         }
-        Fault::Mismatch(site, pattern, term) => {
-            let stated = written.get(site.0).and_then(|own| part_at(own, site.1));
-            let mut mismatch = Mismatch {
+        Fault::Differs(site, pattern, term) => {
+            let stated = written.get(site.statement).and_then(|own| part_at(own, site.slot));
+            let mut difference = Difference {
                 presenter,
                 rule,
                 site: *site,
-                scope: misfit.scope.clone(),
-                span: at(site.0),
+                scope: mismatch.scope.clone(),
+                span: at(site.statement),
                 is_exact: stated.is_some(),
             };
-            let label = mismatch.within(pattern, term, stated);
-            let message = match site.0 {
+            let label = difference.within(pattern, term, stated);
+            let message = match site.statement {
                 0 => format!("{title} does not conclude this"),
                 number => format!("this is not the {} premise that {title} needs", ordinal(number)),
             };
-            Diagnostic::new(message, mismatch.span, format!("{title} {label}"))
+            Diagnostic::new(message, difference.span, format!("{title} {label}"))
         }
         Fault::Condition(premise) if matches!(premise.kind, PremiseKind::Fail(_)) => {
             Diagnostic::new(format!("{title} proves nothing"), name, "it only reports an error")
+        }
+        Fault::Condition(premise) if premise.position == Position::Convention => {
+            broken_convention(&mut presenter, &title, premise, bindings, at(0))
         }
         Fault::Condition(premise) => {
             let instance = presenter.condition(premise, bindings);
@@ -96,23 +103,11 @@ pub fn misfit(
                 format!("here that is `{instance}`, which is false"),
             )
         }
-        Fault::Overlap(whole) => {
-            let label =
-                format!("`{}` must cut this into parts that share no name", whole.span.quote());
-            Diagnostic::new(format!("{title} uses an assumption twice"), at(0), label)
-        }
-        Fault::NotNew(variable, term) => {
-            let name = presenter.printer.term(term);
-            let error = Diagnostic::new(
-                format!(
-                    "{title} needs `{}` to be new",
-                    variable.as_variable().map_or("", |own| own.as_str())
-                ),
-                at(0),
-                format!("`{name}` is already in use here"),
-            );
-            error.help("a bound name may be renamed")
-        }
+        Fault::NoValues => Diagnostic::new(
+            format!("{title} does not fit here"),
+            at(0),
+            "its side conditions cannot all be met, with these premises",
+        ),
         Fault::Undecided => Diagnostic::new(
             format!("undecided: Lectern cannot tell whether {title} fits"),
             name,
@@ -122,8 +117,55 @@ pub fn misfit(
     with_rule(error, rule)
 }
 
+/// A condition that the rule does not spell out is told by what it is for.
+fn broken_convention(
+    presenter: &mut Presenter,
+    title: &str,
+    condition: &Premise,
+    bindings: &Bindings,
+    span: Span,
+) -> Diagnostic {
+    let (operation, operands) = match condition.kind.innermost() {
+        PremiseKind::Holds(test) if let Form::Apply(operation, operands) = &*test.form => {
+            (Some(*operation), operands.clone())
+        }
+        other => (None, other.patterns().into_iter().cloned().collect()),
+    };
+    let name = presenter.explicit_term(&operands[0]);
+    let value = presenter
+        .value(&operands[0], bindings)
+        .map_or(name.clone(), |value| presenter.printer.term(&value));
+    let error = match (operation, condition.kind.innermost()) {
+        (Some(Operation::Apart(_)), _) => Diagnostic::new(
+            format!("{title} needs `{name}` to be new"),
+            span,
+            format!("`{value}` is already in use here"),
+        )
+        .help("a bound name may be renamed"),
+        (Some(Operation::Distinct), _) => Diagnostic::new(
+            format!("{title} needs its new names to differ"),
+            span,
+            format!("here they are `{value}`"),
+        ),
+        (_, PremiseKind::Equal(..)) => Diagnostic::new(
+            format!("{title} splits a list elsewhere"),
+            span,
+            "its first run takes all that it can",
+        ),
+        _ => Diagnostic::new(
+            format!("{title} uses an assumption twice"),
+            span,
+            "the parts of a context must share no name",
+        ),
+    };
+    error.note(format!(
+        "`:rules --explicit` shows the condition `{}`",
+        presenter.explicit_premise(&condition.kind)
+    ))
+}
+
 /// The search for the smallest part of a term that does not fit.
-struct Mismatch<'a> {
+struct Difference<'a> {
     presenter: Presenter<'a>,
     rule: &'a Rule,
     site: Site,
@@ -133,7 +175,7 @@ struct Mismatch<'a> {
     is_exact: bool,
 }
 
-impl Mismatch<'_> {
+impl Difference<'_> {
     /// Gives the words that follow the rule's name.
     fn within(&mut self, pattern: &Pattern, term: &Term, stated: Option<&Pattern>) -> String {
         let (term, grammar) =
@@ -169,10 +211,9 @@ impl Mismatch<'_> {
                     self.presenter.filled(pattern, &self.scope.bindings)
                 )
             }
-            (Some(value), Form::Variable(_)) => self.differing(pattern, &value, &term, stated),
-            (Some(value), Form::Literal(_)) if pattern.span == Span::default() => {
-                let from = if self.site.0 == 1
-                    || matches!(self.site.1, Slot::Before(index) | Slot::After(index) if grammar.components[index].is_environment)
+            (Some(value), Form::Variable(_)) if pattern.span == Span::default() => {
+                let from = if self.site.statement == 1
+                    || matches!(self.site.slot, Slot::Before(index) | Slot::After(index) if grammar.components[index].is_environment)
                 {
                     "the conclusion has on its left"
                 } else {
@@ -184,6 +225,7 @@ impl Mismatch<'_> {
                     self.presenter.printer.term_of(pattern.sort, &value)
                 )
             }
+            (Some(value), Form::Variable(_)) => self.differing(pattern, &value, &term, stated),
             (None, Form::Variable(_)) => {
                 format!("needs {this} to be {}", grammar[pattern.sort].phrase)
             }
@@ -247,7 +289,7 @@ impl Mismatch<'_> {
             Some(1 + self.rule.body.judgments().position(|own| own.patterns().any(has_it))?)
         });
         let source = match source.unwrap_or(0) {
-            number if number == self.site.0 => "as elsewhere in this judgment".into(),
+            number if number == self.site.statement => "as elsewhere in this judgment".into(),
             number => place_of(number, "as in"),
         };
         format!(
@@ -283,7 +325,7 @@ impl Mismatch<'_> {
     }
 
     fn this(&mut self, term: &Term) -> String {
-        match self.site.1 {
+        match self.site.slot {
             _ if self.is_exact => "this".into(),
             Slot::Place(_) if term.as_list().is_some_and(<[_]>::is_empty) => {
                 "the empty list here".into()

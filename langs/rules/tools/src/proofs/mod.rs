@@ -1,5 +1,6 @@
 //! Derivations that people write: reading, checking, grading and building them.
 
+mod assuming;
 mod building;
 mod checking;
 mod components;
@@ -18,4 +19,4 @@ pub use exercise::{Exercise, Mark, MarkedLine, Verdict};
 pub use grading::Sheet;
 pub use outline::{LanguageLine, language_line};
 pub use refining::Refinement;
-pub use statements::{as_goal, vouch};
+pub use statements::as_goal;

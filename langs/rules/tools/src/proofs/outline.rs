@@ -10,6 +10,7 @@ use lectern_terms::rule::RelationId;
 
 pub struct Written {
     pub name: String,
+    pub preamble: Preamble,
     /// In preorder. A fault in the layout leaves none.
     pub lines: Result<Vec<Line>, Diagnostic>,
     /// Set if it is a run, whose lines after the first start with this relation's arrow.
@@ -19,6 +20,15 @@ pub struct Written {
     pub has_braces: bool,
     /// The byte after it and its abbreviations.
     pub end: usize,
+}
+
+/// The lines that come before a derivation.
+#[derive(Clone, Default)]
+pub struct Preamble {
+    /// Each name that a `for all` lists.
+    pub parameters: Vec<Span>,
+    /// What follows each `assume`.
+    pub assumptions: Vec<Span>,
 }
 
 pub struct Line {
@@ -72,11 +82,18 @@ pub fn derivations(source: &Source, prompt: &Prompt, grammar: &Grammar) -> Vec<W
     let headings = text.match_indices("exercise").map(|(at, _)| at).filter(starts_line).collect();
     let (mut layout, mut all, mut name) =
         (Layout { source, text, at: 0, headings }, Vec::<Written>::new(), None);
+    // What stands above the first heading holds for every derivation.
+    let mut shared = Preamble::default();
+    let mut preamble = Preamble::default();
     while let Some(line) = layout.line_from(layout.at) {
         let text = &layout.text[line.clone()];
         if after_keyword(text, "language").is_some() && all.is_empty() {
             layout.at = line.end;
         } else if let Some(rest) = after_keyword(text, "exercise") {
+            if all.is_empty() && name.is_none() {
+                shared = preamble;
+            }
+            preamble = shared.clone();
             // One with nothing under it is left out.
             (name, layout.at) = (Some(rest.trim_end_matches(':').to_owned()), line.end);
         } else if let (Some(_), Some(last)) = (after_keyword(text, "where"), all.last_mut()) {
@@ -85,6 +102,8 @@ pub fn derivations(source: &Source, prompt: &Prompt, grammar: &Grammar) -> Vec<W
                 last.lines = Err(error);
             }
             last.end = layout.at;
+        } else if layout.add_to_preamble(&line, prompt, &mut preamble) {
+            layout.at = line.end;
         } else {
             layout.at = line.start;
             let name = name.take().unwrap_or_else(|| (all.len() + 1).to_string());
@@ -96,6 +115,7 @@ pub fn derivations(source: &Source, prompt: &Prompt, grammar: &Grammar) -> Vec<W
                 );
                 all.push(Written {
                     name,
+                    preamble,
                     lines: Err(error),
                     steps: None,
                     abbreviations: Vec::new(),
@@ -104,7 +124,11 @@ pub fn derivations(source: &Source, prompt: &Prompt, grammar: &Grammar) -> Vec<W
                 });
                 break;
             }
-            all.push(layout.derivation(name, prompt));
+            all.push(layout.derivation(
+                name,
+                std::mem::replace(&mut preamble, shared.clone()),
+                prompt,
+            ));
         }
     }
     all
@@ -115,7 +139,50 @@ fn after_keyword<'t>(line: &'t str, keyword: &str) -> Option<&'t str> {
 }
 
 impl Layout<'_> {
-    fn derivation(&mut self, name: String, prompt: &Prompt) -> Written {
+    /// Says whether the line is a `for all` or an `assume`. It is not if it is, or starts, a judgment or
+    /// a run, for a language may have those words.
+    fn add_to_preamble(
+        &self,
+        line: &Range<usize>,
+        prompt: &Prompt,
+        preamble: &mut Preamble,
+    ) -> bool {
+        let text = &self.text[line.clone()];
+        let names = after_keyword(text, "for").and_then(|rest| after_keyword(rest, "all"));
+        let Some(rest) = names.or_else(|| after_keyword(text, "assume")) else { return false };
+        let goes_on = |next: Range<usize>| {
+            let next_text = &self.text[next.clone()];
+            let is_indented = self.indent(next.start) > self.indent(line.start)
+                && self.continues_a_judgment(line, &next, prompt);
+            is_indented
+                || after_keyword(next_text, "by").is_some()
+                || prompt.step_starting(next_text).is_some()
+        };
+        if self.each_by(line.clone()).next().is_some()
+            || self.line_from(line.end).is_some_and(goes_on)
+            || prompt.judgment(self.span(line.clone())).is_ok()
+        {
+            return false;
+        }
+        let span_of = |part: &str| {
+            let start = part.as_ptr().addr() - self.text.as_ptr().addr();
+            self.span(start..start + part.len())
+        };
+        match names {
+            Some(names) => {
+                let names = names
+                    .trim_end_matches(['.', ':'])
+                    .split(|c: char| c == ',' || c.is_whitespace());
+                preamble
+                    .parameters
+                    .extend(names.filter(|name| !["", "and"].contains(name)).map(span_of));
+            }
+            None => preamble.assumptions.push(span_of(rest)),
+        }
+        true
+    }
+
+    fn derivation(&mut self, name: String, preamble: Preamble, prompt: &Prompt) -> Written {
         let (mut steps, start, has_braces) = (None, self.at, self.has_braces());
         let lines = if has_braces {
             // Nothing tells where the next derivation starts, but its heading.
@@ -132,7 +199,30 @@ impl Layout<'_> {
             }
             Ok(lines)
         };
-        Written { name, lines, steps, abbreviations: Vec::new(), has_braces, end: self.at }
+        Written {
+            name,
+            preamble,
+            lines,
+            steps,
+            abbreviations: Vec::new(),
+            has_braces,
+            end: self.at,
+        }
+    }
+
+    /// Whether a line and the next, up to any `by`, read as one judgment or are still unfinished.
+    fn continues_a_judgment(
+        &self,
+        line: &Range<usize>,
+        next: &Range<usize>,
+        prompt: &Prompt,
+    ) -> bool {
+        match self.each_by(next.clone()).last() {
+            Some(by) => prompt.judgment(self.span(line.start..by)).is_ok(),
+            None => !["assume", "for"]
+                .iter()
+                .any(|word| after_keyword(&self.text[next.clone()], word).is_some()),
+        }
     }
 
     /// A node and all that is indented under it.

@@ -1,7 +1,8 @@
 //! The rules that fit an open goal of a `.proof` file, each as the edit that applies it.
 
-use lectern_engine::kernel::{Fault, Statement};
+use lectern_engine::evidence::{Fault, Node, Premises};
 use lectern_engine::{Engine, Scope};
+use lectern_kernel::Statement;
 use lectern_kit::{Limit, Settings, Source, Span, limit};
 use lectern_syntax::written::Prompt;
 
@@ -9,7 +10,6 @@ use super::checking::check;
 use super::exercise::MarkedLine;
 use super::outline::{Written, derivations};
 use super::reading::Reading;
-use super::statements::Node;
 use crate::language::RuleLanguage;
 use crate::show::Presenter;
 
@@ -37,8 +37,9 @@ impl RuleLanguage {
         let Some(written) = all.iter().find(|written| written.end > at) else {
             return Ok(Vec::new());
         };
-        let (exercise, reading) =
-            check(Reading::new(&engine, &mut prompt, &self.initial), written, None)?;
+        let mut reading = Reading::new(&engine, &mut prompt, &self.initial);
+        let prepared = reading.prepare(written);
+        let (exercise, reading) = check(reading, prepared, written, None)?;
         let goal = exercise
             .lines
             .iter()
@@ -46,12 +47,8 @@ impl RuleLanguage {
         let Some((goal, stated)) = goal.and_then(|goal| Some((goal, goal.stated.as_ref()?))) else {
             return Ok(Vec::new());
         };
-        let node = Node {
-            engine: &engine,
-            conclusion: &stated.statement,
-            premises: None,
-            rigid: &reading.rigid,
-        };
+        let node =
+            Node { engine: &engine, conclusion: &stated.statement, premises: Premises::ToBeFound };
         let is_shown =
             |component: &usize| stated.written.inputs.iter().any(|(own, _)| own == component);
         let hidden: Vec<_> =
@@ -60,13 +57,13 @@ impl RuleLanguage {
         for (index, rule) in definition.rules_of(stated.statement.relation) {
             engine.refuel();
             let ways: Vec<(Vec<Statement>, _)> =
-                match node.judge(&[index], &Scope::new(&[], &reading.scope.state), MOST_WAYS)? {
+                match node.ways(&[index], &Scope::new(&[], &reading.scope.state), MOST_WAYS)? {
                     Ok((_, ways)) => ways
                         .into_iter()
                         .map(|way| (way.premises, way.scope.state.solution()))
                         .collect(),
-                    Err((_, misfit))
-                        if matches!(misfit.fault, Fault::Undecided | Fault::Condition(_)) =>
+                    Err((_, mismatch))
+                        if matches!(mismatch.fault, Fault::Undecided | Fault::Condition(_)) =>
                     {
                         vec![Default::default()]
                     }
@@ -74,8 +71,9 @@ impl RuleLanguage {
                 };
             for (premises, solution) in ways {
                 let mut presenter = Presenter::new(&engine, solution, limit::EXPORT_BYTES);
-                (presenter.hidden, presenter.printer.named) =
-                    (hidden.clone(), Some(reading.rigid.clone()));
+                presenter.hidden = hidden.clone();
+                presenter.printer.has_holes = true;
+                presenter.name_parameters(&reading.parameters);
                 let premises = if goal.premises.is_empty() { &premises[..] } else { &[] };
                 let (premises, names) =
                     presenter.as_goals(premises, reading.prompt.abbreviations());

@@ -146,16 +146,16 @@ impl Presenter<'_> {
         bindings: &Bindings,
         replacements: &mut Replacements,
     ) {
-        let value = if pattern.any(&is_call) { None } else { self.value(pattern, bindings) };
+        let is_wildcard = |part: &Pattern| {
+            matches!(part.constructor(), Some(ConstructorId::WILDCARD | ConstructorId::RUN))
+        };
+        let value = if pattern.any(&is_call) || pattern.any(&is_wildcard) {
+            None
+        } else {
+            self.value(pattern, bindings)
+        };
         let text = match (&*pattern.form, value) {
-            // Unless the kernel has put it for a component's name, it stands as it was written.
-            (Form::Literal(term), _)
-                if !matches!(term, Term::Map(_))
-                    || self.definition.grammar.sort_of(&pattern.span.text()).is_none() =>
-            {
-                return;
-            }
-
+            (Form::Literal(_), _) => return,
             (Form::List(_), Some(list))
                 if self.definition.grammar[pattern.sort].list.is_none()
                     && !pattern.span.text().starts_with('[') =>
@@ -217,7 +217,7 @@ impl Presenter<'_> {
         text.and(Role::Faint, if terms.len() > MOST_SHOWN { ", …" } else { "" })
     }
 
-    fn value(&self, pattern: &Pattern, bindings: &Bindings) -> Option<Term> {
+    pub fn value(&self, pattern: &Pattern, bindings: &Bindings) -> Option<Term> {
         let value = self.interpreter().build(pattern, &mut self.scope(bindings)).ok()?;
         Some(if value.constructor() == Some(ConstructorId::ZIPPER) {
             self.engine.primitives.plug(&value, &Term::HOLE)

@@ -282,7 +282,7 @@ fn is_shown(pattern: &Pattern) -> bool {
     pattern.is_computed() && !is_hidden && !is_written_map(pattern)
 }
 
-fn call(function: &Relation, arguments: Terms) -> Term {
+pub fn call(function: &Relation, arguments: Terms) -> Term {
     let (row, mut arguments, mut pieces) = (function.call_row(), arguments.into_iter(), Vec::new());
     for (index, item) in row.iter().enumerate() {
         let space = if index == 0 || item.glued { "" } else { " " };

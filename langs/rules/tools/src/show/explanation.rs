@@ -10,7 +10,7 @@ use lectern_terms::rule::{Pattern, RelationId};
 use lectern_terms::term::Solution;
 
 use super::components::{Components, Sightings};
-use super::presenter::Presenter;
+use super::presenter::{Checking, Presenter};
 use crate::explore::Reach;
 use crate::proofs::{Draft, Exercise};
 
@@ -40,12 +40,19 @@ pub enum Extent {
     Whole { step_trees: bool },
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum RuleForm {
+    Written,
+    /// As core rules, with all that the written ones leave unsaid.
+    Explicit,
+}
+
 enum Subject {
     Run { view: View, phases: Vec<Phase>, is_judgment: bool, initial: State, settings: Settings },
     Calls { calls: Vec<(Pattern, State)>, initial: State, settings: Settings },
     Exercises(Rc<[Exercise]>),
     Draft(Rc<Draft>, State),
-    Rules(Vec<usize>),
+    Rules(Vec<usize>, RuleForm),
     Graph(Reach, State),
 }
 
@@ -99,8 +106,8 @@ impl Explanation {
         Explanation { semantics, subject: Subject::Draft(draft, initial) }
     }
 
-    pub(crate) fn of_rules(semantics: Rc<Semantics>, rules: Vec<usize>) -> Self {
-        Explanation { semantics, subject: Subject::Rules(rules) }
+    pub(crate) fn of_rules(semantics: Rc<Semantics>, rules: Vec<usize>, form: RuleForm) -> Self {
+        Explanation { semantics, subject: Subject::Rules(rules, form) }
     }
 
     pub(crate) fn of_graph(semantics: Rc<Semantics>, reach: Reach, initial: State) -> Self {
@@ -151,7 +158,7 @@ impl Explanation {
                 Subject::Draft(draft, initial) => vec![presenter.draft_as_proof(draft, initial)?],
                 _ => Vec::new(),
             };
-            Ok((texts, presenter.misused))
+            Ok((texts, presenter.checking))
         })?;
         let numbered =
             |(index, text): (usize, &String)| format!("\nexercise {}\n{text}", index + 1);
@@ -168,21 +175,20 @@ impl Explanation {
             .ok_or_else(nothing)
     }
 
-    /// `present` also gives a rule that the kernel found misused.
+    /// `present` also says what the kernel made of it.
     fn presented<T>(
         &self,
         span: Span,
-        present: impl FnOnce(&Engine) -> Result<(T, Option<usize>), Limit>,
+        present: impl FnOnce(&Engine) -> Result<(T, Checking), Limit>,
     ) -> Result<T, Diagnostic> {
         let settings = match self.subject {
             Subject::Run { settings, .. } | Subject::Calls { settings, .. } => settings,
             _ => Settings::default(),
         };
-        let (presented, misused) =
+        let (presented, checking) =
             present(&Engine::new(&self.semantics, settings)).map_err(|limit| limit.at(span))?;
-        let Some(rule) = misused.map(|rule| &self.semantics.definition.rules[rule]) else {
-            return Ok(presented);
-        };
+        let Checking::Failed(rule) = checking else { return Ok(presented) };
+        let rule = &self.semantics.definition.rules[rule];
         let label = format!(
             "the derivation that Lectern found for this misuses {}, and is not shown",
             rule.title()
@@ -199,7 +205,7 @@ impl Explanation {
         extent: Extent,
         components: Components,
         sightings: &mut Sightings,
-    ) -> Result<(Figure, Option<usize>), Limit> {
+    ) -> Result<(Figure, Checking), Limit> {
         let (lines, longest_term) = match extent {
             Extent::Screen(lines) => (lines, 600),
             Extent::Page => (limit::PICTURE_NODES, 600),
@@ -226,7 +232,7 @@ impl Explanation {
             Subject::Exercises(exercises) => {
                 let mut figure = Figure::new(Kind::Derivation);
                 exercises.iter().try_for_each(|own| presenter.exercise(own, &mut figure))?;
-                return Ok((Figure { cut: presenter.was_cut, ..figure }, None));
+                return Ok((Figure { cut: presenter.was_cut, ..figure }, Checking::Passed));
             }
             Subject::Draft(draft, initial) => (
                 Figure { trees: vec![presenter.draft(draft)?], ..Figure::new(Kind::Derivation) },
@@ -235,21 +241,26 @@ impl Explanation {
             Subject::Graph(reach, initial) => {
                 reach.proofs.iter().try_for_each(|proof| {
                     presenter.printer.solution = proof.state.solution();
-                    presenter.vouch_for(proof)
+                    presenter.certify(proof)
                 })?;
                 presenter.printer.solution = Solution::default();
                 let mut figure = Figure::new(Kind::Graph);
                 presenter.graph(reach, extent.has_step_trees(), &mut figure)?;
                 (figure, initial)
             }
-            Subject::Rules(rules) => {
+            Subject::Rules(rules, form) => {
+                presenter.printer.legend = None;
                 let trees = rules
                     .iter()
-                    .map(|index| {
-                        super::rules::as_tree(engine.definition, &engine.definition.rules[*index])
+                    .map(|index| match form {
+                        RuleForm::Written => super::rules::as_tree(
+                            engine.definition,
+                            &engine.definition.rules[*index],
+                        ),
+                        RuleForm::Explicit => presenter.core_rule(*index),
                     })
                     .collect();
-                return Ok((Figure { trees, ..Figure::new(Kind::Rules) }, None));
+                return Ok((Figure { trees, ..Figure::new(Kind::Rules) }, Checking::Passed));
             }
         };
         presenter.lines = lines;
@@ -260,7 +271,8 @@ impl Explanation {
         if figure.cut && matches!(extent, Extent::Whole { .. }) {
             Err(Limit::Export)
         } else {
-            Ok((figure, presenter.misused))
+            figure.is_unchecked = presenter.checking == Checking::Incomplete;
+            Ok((figure, presenter.checking))
         }
     }
 }
@@ -312,10 +324,7 @@ impl Presenter<'_> {
         phases.iter().for_each(|phase| self.reserve_names(&phase.start));
         self.engine.purpose.set(Purpose::Prove);
         self.printer.solution = self.final_solution(phases)?;
-        phases
-            .iter()
-            .flat_map(|phase| &phase.proofs)
-            .try_for_each(|proof| self.vouch_for(proof))?;
+        phases.iter().flat_map(|phase| &phase.proofs).try_for_each(|proof| self.certify(proof))?;
         self.engine.refuel();
         Ok(())
     }
@@ -364,7 +373,7 @@ impl Presenter<'_> {
         let mut stuck = phases
             .last()
             .and_then(|phase| phase.stuck.clone())
-            .filter(|goal| !self.engine.is_compiled(goal));
+            .filter(|goal| self.engine.may_need_unknowns(goal));
         for _ in 0..DEEPEST {
             let Some(attempt) = stuck
                 .map(|goal| self.bar(&Evidence::Stuck(goal)))

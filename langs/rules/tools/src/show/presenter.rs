@@ -1,5 +1,6 @@
 //! What is at hand while a run is turned into text.
 
+use lectern_engine::evidence::{Certificate, Certifier};
 use lectern_engine::{Engine, Goal, Halt, Proof, State};
 use lectern_kit::{Limit, Role, Text, interrupt, limit};
 use lectern_syntax::print::{Legend, Printer};
@@ -7,7 +8,6 @@ use lectern_syntax::written::Definition;
 use lectern_terms::term::{Solution, Term};
 
 use super::components::Sightings;
-use crate::proofs::vouch;
 
 /// The bytes of a term that a message quotes.
 pub const QUOTED: usize = 120;
@@ -25,9 +25,17 @@ pub struct Presenter<'a> {
     bytes: usize,
     pub was_cut: bool,
     /// How many more nodes the kernel is to be shown.
-    unchecked: usize,
-    /// A rule that the kernel found misused.
-    pub misused: Option<usize>,
+    nodes_to_check: usize,
+    pub checking: Checking,
+}
+
+/// What the kernel has made of the derivations that are shown.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Checking {
+    Passed,
+    Incomplete,
+    /// A node is no instance of the rule with this index.
+    Failed(usize),
 }
 
 impl<'a> Presenter<'a> {
@@ -44,8 +52,8 @@ impl<'a> Presenter<'a> {
             lines: usize::MAX,
             bytes: limit::EXPORT_BYTES,
             was_cut: false,
-            unchecked: limit::CHECKED_NODES,
-            misused: None,
+            nodes_to_check: limit::CHECKED_NODES,
+            checking: Checking::Passed,
         }
     }
 
@@ -55,9 +63,30 @@ impl<'a> Presenter<'a> {
     }
 
     /// Puts a derivation that is about to be shown to the kernel.
-    pub fn vouch_for(&mut self, proof: &Proof) -> Result<(), Limit> {
-        let misused = vouch(self.engine, proof, &self.printer.solution, &mut self.unchecked)?;
-        self.misused = self.misused.or(misused);
+    pub fn certify(&mut self, proof: &Proof) -> Result<(), Limit> {
+        let mut state = proof.state.clone();
+        if state.has_made_unknowns() {
+            *state.solution_mut() = self.printer.solution.clone();
+        }
+        self.engine.refuel();
+        let mut certifier = Certifier::new(self.engine, &state, self.nodes_to_check)?;
+        let checking = match certifier.certify(proof, None)? {
+            Certificate::Proved(_) => Checking::Passed,
+            // What still waits may be what made the search fail.
+            Certificate::Misuses(rule) if state.is_labelled() => Checking::Failed(rule),
+            Certificate::Misuses(_) | Certificate::Unchecked => Checking::Incomplete,
+        };
+        self.nodes_to_check = certifier.nodes;
+        self.checking = self.checking.max(checking);
+        Ok(())
+    }
+
+    /// The same for a premise of a judgment that has no derivation. Its unknowns may since have been
+    /// solved in ways that it did not allow for.
+    pub fn certify_partial(&mut self, proof: &Proof) -> Result<(), Limit> {
+        let earlier = self.checking;
+        self.certify(proof)?;
+        self.checking = self.checking.min(Checking::Incomplete).max(earlier);
         Ok(())
     }
 

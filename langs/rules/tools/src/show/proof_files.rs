@@ -1,7 +1,7 @@
 //! Derivations as the text of a `.proof` file that checks.
 
-use lectern_engine::kernel::Statement;
-use lectern_engine::{Phase, Proof, State, Steps};
+use lectern_engine::{Phase, State, Steps};
+use lectern_kernel::Statement;
 use lectern_kit::{Limit, Role, Text};
 use lectern_syntax::print::{Entry, Legend};
 use lectern_syntax::written::Abbreviation;
@@ -47,24 +47,43 @@ impl Presenter<'_> {
                 }
             }
             ([.., root], false) => {
-                let mut pending: Vec<(usize, &Proof)> = vec![(0, root)];
+                let mut pending = vec![(0, root.clone())];
                 while let Some((depth, proof)) = pending.pop() {
                     let text = self.judgment(&proof.goal, Some(&proof.answer()));
                     self.take(&Text::plain("  ".repeat(depth)).then(&text))?;
                     lines.push((depth, text, Some(self.by(proof.rule))));
                     pending.extend(
-                        proof.premises.items().into_iter().rev().map(|own| (depth + 1, &**own)),
+                        proof
+                            .premises_in_order(self.engine)
+                            .into_iter()
+                            .rev()
+                            .map(|premise| (depth + 1, premise)),
                     );
                 }
             }
         }
-        self.proof_text(&lines, phase.start.state.components(), initial)
+        let assumptions =
+            phase.proofs.last().map(|proof| self.assumptions_for(&proof.state)).unwrap_or_default();
+        Ok(assumptions + &self.proof_text(&lines, phase.start.state.components(), initial)?)
+    }
+
+    /// An unknown that was left unsolved under a binder stands for any term that the binder does not capture.
+    fn assumptions_for(&mut self, state: &State) -> String {
+        let line = |(name, unknown): (&Term, &Term)| {
+            let unknown = self.printer.term(unknown).to_string();
+            format!(
+                "assume {} ∉ FV(?{})\n",
+                self.printer.term(name),
+                unknown.trim_start_matches(|c: char| !c.is_alphabetic())
+            )
+        };
+        state.names_kept_out().map(line).collect()
     }
 
     pub fn draft_as_proof(&mut self, draft: &Draft, initial: &State) -> Result<String, Limit> {
         let root = &draft.nodes[0].statement.before;
-        (self.printer.solution, self.printer.named) =
-            (draft.state.solution(), Some(draft.rigid.clone()));
+        self.show_draft(draft);
+        self.printer.has_holes = true;
         self.start_proof(root);
         let (mut lines, mut pending) = (Vec::new(), vec![(0, 0)]);
         while let Some((depth, index)) = pending.pop() {

@@ -52,10 +52,17 @@ impl Presenter<'_> {
         Ok(())
     }
 
+    /// Has unknowns and parameters printed as the draft knows them.
+    pub fn show_draft(&mut self, draft: &Draft) {
+        self.printer.solution = draft.state.solution();
+        self.engine.primitives.set_assumptions(draft.assumptions.clone());
+        self.name_parameters(&draft.parameters);
+    }
+
     /// With its open goals numbered.
     pub fn draft(&mut self, draft: &Draft) -> Result<Derivation, Limit> {
         let (mut nodes, mut pending, mut goals) = (Vec::<Node>::new(), vec![(0, None)], 0);
-        self.printer.solution = draft.state.solution();
+        self.show_draft(draft);
         self.printer.inline_entries = Some(3);
         while let Some((index, parent)) = pending.pop() {
             let (node, (goal, answer)) =

@@ -1,8 +1,6 @@
 //! From a proof to its derivation, and from a stuck goal to as much of one as there is.
 
-use lectern_engine::{
-    Attempt, Evidence, Fault, Goal, Proof, Scope, attempts, evidence_of, is_matched,
-};
+use lectern_engine::{Attempt, Evidence, Fault, Goal, attempts, is_matched};
 use lectern_kit::figure::{Above, Derivation, Node};
 use lectern_kit::{Limit, Role, Text};
 
@@ -43,7 +41,7 @@ impl Presenter<'_> {
                     .map(|attempt| self.mark(attempt)),
             );
             if let (Evidence::Derived(proof), true) = (&evidence, is_under_stuck) {
-                self.vouch_for(proof)?;
+                self.certify_partial(proof)?;
             }
             let above = if let Evidence::Condition(..) = evidence {
                 let text = self.evidence(&evidence);
@@ -98,7 +96,7 @@ impl Presenter<'_> {
     pub fn bar(&self, judgment: &Evidence) -> Result<Bar, Limit> {
         Ok(match judgment {
             Evidence::Derived(proof) => {
-                Bar { rule: proof.rule, evidence: self.evidence_for(proof), failed: None }
+                Bar { rule: proof.rule, evidence: proof.evidence(self.engine), failed: None }
             }
             Evidence::Condition(..) => Bar::default(),
             Evidence::Stuck(goal) => {
@@ -122,19 +120,6 @@ impl Presenter<'_> {
                 })
             }
         })
-    }
-
-    fn evidence_for(&self, proof: &Proof) -> Vec<Evidence> {
-        let Some(moded_rule) = proof.rule.and_then(|rule| {
-            self.engine.semantics.moded_rules.rule(self.definition, rule, proof.goal.mode)
-        }) else {
-            return Vec::new();
-        };
-        let scope = Scope {
-            bindings: proof.variables.iter().cloned().collect(),
-            ..Scope::new(&[], &proof.state)
-        };
-        evidence_of(&moded_rule.conjuncts, &scope, &mut proof.premises.items().into_iter())
     }
 
     fn mark(&mut self, attempt: &Attempt) -> Text {

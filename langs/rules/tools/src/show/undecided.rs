@@ -59,6 +59,9 @@ pub fn error(
             error.message.insert_str(0, "undecided: ");
             error.note(format!("{label}, but there may still be one"))
         }
+        Reason::Declared(message) => {
+            Diagnostic::new(format!("undecided: {message}"), statement, &label)
+        }
         Reason::NeedsUnknowns => gives_up("something is left unknown"),
     }
 }

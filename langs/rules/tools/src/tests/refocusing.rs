@@ -128,9 +128,6 @@ fn compare(name: &str, language: &RuleLanguage, count: usize) -> usize {
         {
             let engine =
                 Engine::new(semantics, Settings { fuel: Some(20_000), ..Settings::default() });
-            if !engine.is_compiled(&start) {
-                break;
-            }
             let described = |goal: &Goal| {
                 (shown(&engine, &goal.given, &goal.state), goal.state.clone().take_output(&mut 0))
             };

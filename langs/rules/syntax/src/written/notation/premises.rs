@@ -158,6 +158,7 @@ impl Parser<'_> {
         let mut all = single.clone();
         let mut add_each = |found: Found<Premise>, index, length| {
             let kind = PremiseKind::Each {
+                threading: Default::default(),
                 repeated: Repeated { length, ..Repeated::default() },
                 index,
                 premise: Rc::new(found.value.clone()),
@@ -241,7 +242,12 @@ impl Parser<'_> {
                     .map(|found| found.with(kind(found.value.clone())))
             };
             kinds.extend(
-                said("emit", PremiseKind::Emit).into_iter().chain(said("fail", PremiseKind::Fail)),
+                said("emit", PremiseKind::Emit)
+                    .into_iter()
+                    .chain(said("fail", PremiseKind::Fail))
+                    .chain(said("undecided", |message| {
+                        PremiseKind::Fail(Message { is_undecided: true, ..message })
+                    })),
             );
             let fresh = match self.word(at, "fresh") {
                 Some(after) => self.metavariable(after).map(|(variable, end, _)| (variable, end)),
@@ -331,7 +337,12 @@ impl Parser<'_> {
                                 at,
                                 right.end,
                             ));
-                            PremiseKind::Each { repeated: repeated.clone(), index: None, premise }
+                            PremiseKind::Each {
+                                repeated: repeated.clone(),
+                                index: None,
+                                premise,
+                                threading: Default::default(),
+                            }
                         }
                         _ if grammar.is_name_sort(left.value.sort) => {
                             let is_element = grammar[right.value.sort]
