@@ -44,6 +44,7 @@ fn every_program_gives_its_output() {
         "paper",
         "textbooks",
         "faults",
+        "kernel",
         "proofs",
         "proofs/copl",
         "theorems",

@@ -69,7 +69,7 @@ fn a_store_that_a_premise_leaves_out_cannot_be_made_up() {
     let proof =
         "language \"h.lang\"\nboth ⇓ 0 by Both\n  new ⇓ 0 by New\n  ⟨size, {}⟩ ⇓ ⟨0, {}⟩ by Size";
     let checked = Folder::with("h.lang", rules).write("a.proof", proof).run(&["a.proof"]);
-    checked.failed("1: unfinished at line 2\n", &["cannot be worked out"]);
+    checked.failed("1: wrong at line 2\n", &["this must be `{ℓ₀ ↦ 0}`"]);
 }
 
 #[test]
@@ -140,6 +140,17 @@ fn a_class_gets_its_table() {
     let folder = project("tests/cases/proofs/grading");
     let arguments = ["--grade", "sheet.proof", "whole.proof", "easier.proof", "own-rules.proof"];
     finish(command_in(&folder, &arguments), "").printed(&read(folder.join("grades.tsv")));
+}
+
+#[test]
+fn a_sheet_with_parameters_or_holes_gets_its_table() {
+    for name in ["any-environment", "inhabitant", "valid-entailment"] {
+        let folder = project(&format!("tests/cases/kernel/{name}"));
+        let table = read(folder.join("grades.tsv"));
+        let files = table.lines().skip(1).map(|row| row.split_once('\t').unwrap().0);
+        let arguments: Vec<_> = ["--grade", "sheet.proof"].into_iter().chain(files).collect();
+        finish(command_in(&folder, &arguments), "").printed(&table);
+    }
 }
 
 #[test]

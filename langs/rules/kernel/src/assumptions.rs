@@ -20,14 +20,20 @@ pub struct Assumptions {
     /// Under the fingerprint of the operands.
     known: RefCell<FxHashMap<u32, Vec<(Application, Term)>>>,
     definitions: RefCell<FxHashMap<Unknown, Application>>,
-    /// Every term that an assumption mentions.
-    mentioned: RefCell<Vec<Term>>,
+    /// The terms that each assumption mentions.
+    mentioned: RefCell<Vec<Mention>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operator {
     Primitive(Operation),
     Function(RelationId),
+}
+
+struct Mention {
+    terms: Term,
+    /// The `x`, if the assumption is `x ∉ FV(t)`.
+    kept_out: Option<Term>,
 }
 
 /// An operator, and a list of its operands.
@@ -50,12 +56,27 @@ impl Assumptions {
     }
 
     pub fn assume_judgment(&self, statement: Statement) {
-        self.mentioned.borrow_mut().extend(statement.terms().cloned());
+        self.mentioned
+            .borrow_mut()
+            .push(Mention { terms: Term::list(statement.terms().cloned()), kept_out: None });
         self.judgments.borrow_mut().push(statement);
     }
 
     pub fn assume_value(&self, operator: Operator, operands: &[Term], value: Term) {
-        self.mentioned.borrow_mut().extend(operands.iter().chain([&value]).cloned());
+        let are_free_names = |names: &Term| {
+            let definitions = names.elements().iter().map(|part| self.definition_of(part));
+            definitions.flatten().any(|(operation, _)| operation == Operation::FreeNames)
+        };
+        let kept_out = match (operator, operands, value.as_boolean()) {
+            (
+                Operator::Primitive(Operation::Member),
+                [name @ Term::Name(_), names],
+                Some(false),
+            ) if names.elements().len() == 1 && are_free_names(names) => Some(name.clone()),
+            _ => None,
+        };
+        let terms = Term::list(operands.iter().chain([&value]).cloned());
+        self.mentioned.borrow_mut().push(Mention { terms, kept_out });
         self.record(operator, operands, value);
     }
 
@@ -103,9 +124,10 @@ impl Assumptions {
     pub fn is_unconstrained(&self, parameter: Unknown) -> bool {
         let mut is_mentioned = self.definitions.borrow().contains_key(&parameter);
         let fuel = Fuel::unlimited();
-        let walked = self.mentioned().each_subterm(&fuel, &Term::has_unknowns, &mut |part| {
-            is_mentioned |= part.is(&Term::Unknown(parameter))
-        });
+        let walked =
+            self.mentioned(|_| true).each_subterm(&fuel, &Term::has_unknowns, &mut |part| {
+                is_mentioned |= part.is(&Term::Unknown(parameter))
+            });
         walked.is_ok() && !is_mentioned
     }
 
@@ -117,8 +139,12 @@ impl Assumptions {
         self.judgments.borrow()
     }
 
-    pub(crate) fn mentioned(&self) -> Term {
-        Term::list(self.mentioned.borrow().iter().cloned())
+    /// The terms of the assumptions. `x ∉ FV(t)` is among those only if `x` matters.
+    pub(crate) fn mentioned(&self, matters: impl Fn(&Term) -> bool) -> Term {
+        let mentions = self.mentioned.borrow();
+        let wanted =
+            mentions.iter().filter(|mention| mention.kept_out.as_ref().is_none_or(&matters));
+        Term::list(wanted.map(|mention| mention.terms.clone()))
     }
 
     fn record(&self, operator: Operator, operands: &[Term], value: Term) {

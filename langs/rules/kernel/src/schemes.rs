@@ -19,9 +19,12 @@ impl Symbolic<'_> {
         if general.is_empty() {
             return Ok(body.clone());
         }
-        let constrained =
-            Term::list(given.iter().copied().cloned().chain([self.assumptions.mentioned()]));
-        let constrained = self.parameters_in(&constrained)?;
+        let given = Term::list(given.iter().copied().cloned());
+        // A name that is not free in the node can be renamed out of the way of any type.
+        let free =
+            self.primitives.free_names(&Term::list([given.clone(), body.clone()]), SortId::ANY)?;
+        let assumed = self.assumptions.mentioned(|name| free.contains(name));
+        let constrained = self.parameters_in(&Term::list([given, assumed]))?;
         let is_arbitrary = |parameter: &Unknown| {
             let term = Term::Unknown(*parameter);
             !constrained.contains(parameter)

@@ -5,14 +5,16 @@ use lectern_engine::{Engine, Execution, Goal, Purpose, Scope, State, Trouble, Wa
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Settings, Span, Text, limit};
 use lectern_syntax::grammar::Style;
-use lectern_syntax::written::{Input, Rule};
+use lectern_syntax::written::Rule;
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Solution, SortId, Term};
 
 use crate::explore::{Reach, outcomes, start_of_steps};
 use crate::language::RuleLanguage;
 use crate::query::{Query, Question};
-use crate::show::{Explanation, RuleForm, View, cut_short, diagnose, outcome_lines, syntax_tree};
+use crate::show::{
+    Asked, Explanation, RuleForm, View, cut_short, diagnose, outcome_lines, syntax_tree,
+};
 
 /// An error leaves what was found up to it.
 pub struct Explained {
@@ -120,9 +122,9 @@ impl RuleLanguage {
         let engine = Engine::new(&self.semantics, settings);
         let halted =
             |halt| diagnose(&engine, Trouble::Halt(halt, false), &query.term, query.span).0;
-        let (input, moded_rule, scope) = self.start(&engine, query, state)?;
+        let (asked, moded_rule, scope) = self.start(&engine, query, state)?;
         let found = outcomes(&engine, moded_rule, scope).map_err(halted)?;
-        let lines = outcome_lines(&engine, found, input, moded_rule)
+        let lines = outcome_lines(&engine, found, asked, moded_rule)
             .map_err(|limit| limit.at(query.span))?;
         engine.refuel();
         match lines
@@ -159,21 +161,23 @@ impl RuleLanguage {
         Ok((Explanation::of_graph(self.semantics.clone(), reach, self.initial.clone()), cut))
     }
 
-    /// The input, unless it is a judgment; its moded rule; and what its pattern has bound.
+    /// What is asked; its moded rule; and what its pattern has bound.
     fn start<'a>(
         &'a self,
         engine: &Engine,
         query: &'a Query,
         state: &State,
-    ) -> Result<(Option<&'a Input>, &'a ModedRule, Scope), Diagnostic> {
+    ) -> Result<(Asked<'a>, &'a ModedRule, Scope), Diagnostic> {
         if let Some(Question { input, moded_rule, call }) = &query.question {
-            return Ok((call.as_ref().map(|_| input), moded_rule, query.scope(state)));
+            let asked =
+                if call.is_some() { Asked::Statement(input) } else { Asked::Judgment(input) };
+            return Ok((asked, moded_rule, query.scope(state)));
         }
         let (index, scope) = Execution::new(engine, Watch::NOTHING)
             .select(&query.term, state)
             .ok_or_else(|| diagnose(engine, Trouble::NoInput, &query.term, query.span).0)?;
         Ok((
-            Some(&self.definition().inputs[index]),
+            Asked::Statement(&self.definition().inputs[index]),
             &self.semantics.moded_rules.inputs[index],
             scope,
         ))

@@ -282,7 +282,7 @@ impl Interpreter<'_> {
         let mut note = |term: Term| {
             known.extend(Some(term).filter(|term| term.head() == head && !known.contains(term)))
         };
-        primitives.filled(&terms, state)?.each_subterm(
+        Term::list(primitives.with_definitions(primitives.filled(&terms, state)?)?).each_subterm(
             self.engine.fuel(),
             &|_| true,
             &mut |term| match term {

@@ -28,6 +28,10 @@ pub struct ModeAnalysis<'d> {
     pub may_be_unknown: Option<Vec<Name>>,
     /// Every place of every premise is given, as an unknown if need be.
     pub is_backward: bool,
+    /// The places of the conclusion that are matched against the goal.
+    pub given_places: Vec<Pattern>,
+    /// The clause was typed at the prompt, and may have unknowns anywhere.
+    pub is_question: bool,
     /// The goal's terms.
     pub goal: Vec<Pattern>,
     /// The new keys that the rule has made so far.
@@ -77,6 +81,7 @@ impl<'d> ModeAnalysis<'d> {
         let mut analysis = ModeAnalysis {
             may_be_unknown,
             is_backward,
+            given_places: mode.given(&clause.places).cloned().collect(),
             ..ModeAnalysis::new(definition, footprints, clause)
         };
         let places =
@@ -133,11 +138,12 @@ impl<'d> ModeAnalysis<'d> {
         definition: &'d Definition,
         footprints: &'d Footprints,
         input: &'d Clause,
-        allows_unknowns: bool,
+        is_question: bool,
     ) -> Moded<ModedRule> {
-        let mut analysis = ModeAnalysis::new(definition, footprints, input);
+        let mut analysis =
+            ModeAnalysis { is_question, ..ModeAnalysis::new(definition, footprints, input) };
         let is_search = |judgment: &Judgment| definition[judgment.relation].style.is_searching();
-        if allows_unknowns && input.judgments().all(is_search) {
+        if is_question && input.judgments().all(is_search) {
             analysis.may_be_unknown = None;
         }
         let statement = Pattern::new(Form::Variable(given(0)), SortId::ANY, input.places[0].span);
@@ -166,6 +172,8 @@ impl<'d> ModeAnalysis<'d> {
             premise: None,
             may_be_unknown: Some(Vec::new()),
             is_backward: false,
+            given_places: Vec::new(),
+            is_question: false,
             goal: Vec::new(),
             invented: Vec::new(),
             held: Vec::new(),

@@ -37,9 +37,29 @@ impl<'d> ModeAnalysis<'d> {
             return grammar[*id].binders.iter().any(spells_names);
         }
         binding.iter().any(|(name, _)| self.bound.contains(name) || seen.contains(name))
+            || self.is_matched_again(pattern)
             || self.separations().any(|separation| {
                 has_any_of(separation.names, pattern) || has_any_of(separation.from, pattern)
             })
+    }
+
+    /// Whether another term must take the names that this pattern binds, as in `∀X. S <: ∀X. T`.
+    /// They must then not be free in that term.
+    fn is_matched_again(&self, pattern: &Pattern) -> bool {
+        let (definition, grammar) = (self.definition, &self.definition.grammar);
+        let binding = pattern.binding_variables(grammar);
+        let binds_the_same = |other: &Pattern| {
+            other != pattern
+                && other
+                    .binding_variables(grammar)
+                    .iter()
+                    .any(|(name, _)| binding.iter().any(|(own, _)| own == name))
+        };
+        let results = self
+            .clause
+            .judgments()
+            .flat_map(|judgment| &judgment.places[definition[judgment.relation].left..]);
+        self.given_places.iter().chain(results).any(|term| term.any(&binds_the_same))
     }
 
     /// Checks the form, renames what it binds, and only then looks inside.
@@ -82,7 +102,7 @@ impl<'d> ModeAnalysis<'d> {
         };
         let mut avoided = Vec::new();
         let mut is_needed = false;
-        let mut avoids_goal = false;
+        let mut avoids_goal = self.is_matched_again(pattern);
         let mut from_keys = false;
         for Separation { names, from, includes_keys } in self.separations() {
             let other = match is_opened_here(names) {

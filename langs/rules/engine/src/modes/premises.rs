@@ -197,6 +197,9 @@ impl ModeAnalysis<'_> {
                 true
             } else if goes_any_way {
                 missing == 0
+                    || (self.is_question
+                        && term.as_variable().is_none()
+                        && !self.is_extension(term))
                     || (is_left && is_half_known)
                     || (is_blind && missing < term.variables().len() && !self.is_extension(term))
             } else {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use lectern_kit::{Limit, Shared, Span, limit};
 use lectern_syntax::grammar::Style;
+use lectern_terms::term::Term;
 
 use super::premise::Premise;
 use super::variants::Seen;
@@ -22,6 +23,8 @@ pub struct DepthFirst<'r> {
     depth_bound: u32,
     /// What is left to try, with the next on top.
     agenda: Vec<Item<'r>>,
+    /// The effort when it first had to evaluate a term that is not known.
+    guessing_since: Option<u64>,
     loops: bool,
     blame: Option<Rc<Blame>>,
 }
@@ -66,6 +69,8 @@ struct Call<'r> {
 const NEAREST: usize = 64;
 /// What a call costs a search, in visits to nodes.
 const EFFORT: u64 = 30;
+/// What it may spend on guessing the terms that it evaluates: about a third of a second.
+const MOST_GUESSING: u64 = 10_000_000;
 
 impl Answers for DepthFirst<'_> {
     fn next(&mut self) -> Result<Verdict, Halt> {
@@ -103,6 +108,7 @@ impl<'r> DepthFirst<'r> {
             purpose: request.purpose,
             depth_bound,
             agenda: Vec::new(),
+            guessing_since: None,
             loops: false,
             blame: None,
         };
@@ -215,6 +221,16 @@ impl<'r> DepthFirst<'r> {
         engine.fuel().spend()?;
         let premise =
             Premise::of(engine, &self.call(outer).goal, &caller.rule.1, &caller.thread, &goal);
+        let subject = goal.subject(engine.definition).map(|subject| goal.state.resolve(subject));
+        let is_guess = engine.definition[goal.relation].style.is_evaluation()
+            && matches!(subject, Some(Term::Unknown(unknown)) if !unknown.is_parameter());
+        if is_guess && let Some(parameter) = goal.state.awaited_parameter() {
+            // The term is a part of a parameter, and so will never be known.
+            return Ok(engine.primitives.note_clash(&parameter)?);
+        }
+        let effort = engine.fuel().effort();
+        let has_guessed_enough =
+            is_guess && effort - *self.guessing_since.get_or_insert(effort) > MOST_GUESSING;
         let goal = Rc::new(if premise.is_structural { goal } else { engine.filled(&goal)? });
         let index =
             self.push_call(goal.clone(), Some(caller), premise.is_once, premise.is_structural);
@@ -241,7 +257,8 @@ impl<'r> DepthFirst<'r> {
         let may_not_end = engine.definition[goal.relation].style.is_searching()
             && !premise.is_once
             && (has_choice || !premise.is_structural);
-        if may_not_end && (!engine.can_afford(EFFORT) || (has_choice && calls > self.depth_bound)) {
+        let is_too_deep = has_choice && calls > self.depth_bound;
+        if has_guessed_enough || may_not_end && (!engine.can_afford(EFFORT) || is_too_deep) {
             let recurring = self
                 .ancestors(index)
                 .take(NEAREST)

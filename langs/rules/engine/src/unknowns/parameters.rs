@@ -58,6 +58,22 @@ impl Unifier<'_> {
         self.symbolically(|symbolic| symbolic.updates_of(map))
     }
 
+    /// The term, and what each derived parameter in it is made from.
+    pub(crate) fn with_definitions(&self, term: Term) -> Result<Vec<Term>, Limit> {
+        let assumptions = self.assumptions();
+        let mut all = vec![term];
+        let mut next = 0;
+        while let Some(term) = all.get(next).cloned() {
+            term.each_subterm(&self.fuel, &Term::has_unknowns, &mut |part| {
+                let operands =
+                    assumptions.definition_of(part).map(|(_, operands)| Term::list(operands));
+                all.extend(operands.filter(|operands| !all.contains(operands)));
+            })?;
+            next += 1;
+        }
+        Ok(all)
+    }
+
     /// Whether a parameter is known to be this term. One that is derived stands for a value that
     /// could not be worked out, so it may be the term all the same.
     pub(super) fn is_parameter_equal(
@@ -108,10 +124,22 @@ impl Unifier<'_> {
             }
             (_, operands) => symbolic.compute(operation, sorts, operands),
         });
-        (!matches!(result, Err(PrimitiveFailure::Waits))).then_some(result)
+        let waits = matches!(result, Err(PrimitiveFailure::Waits));
+        if waits && operation.depends_on_time() && operation != Operation::Instantiate {
+            self.note_doubt();
+        }
+        (!waits).then_some(result)
     }
 
     fn symbolically<T>(&self, ask: impl FnOnce(Symbolic) -> T) -> T {
         ask(Symbolic { primitives: self, assumptions: &self.assumptions() })
+    }
+}
+
+impl State {
+    /// A parameter that some constraint waits for, as if it could still be solved.
+    pub(crate) fn awaited_parameter(&self) -> Option<Term> {
+        let mut awaited = self.waiting().iter().flat_map(|constraint| &constraint.unknowns);
+        awaited.find(|unknown| unknown.is_parameter()).copied().map(Term::Unknown)
     }
 }

@@ -175,6 +175,14 @@ impl<'g> Printer<'g> {
                     && !self.grammar.is_unsorted(around.sort);
                 let is_list =
                     own.sort() == SortId::LIST && self.grammar[around.sort].list.is_some();
+                // In a proof, a bare letter would read back as any term that may stand there.
+                if self.legend.as_ref().is_some_and(|legend| legend.is_for_proofs)
+                    && !self.grammar.is_unsorted(around.sort)
+                    && !self.grammar.is_unsorted(own.sort())
+                    && !self.grammar.is_surely_within(around.sort, own.sort())
+                {
+                    self.unknowns.name_after_sort(self.grammar, own.id().into(), own.sort());
+                }
                 self.unknown(
                     own.id().into(),
                     if is_list { around.sort } else { own.sort() },
@@ -317,7 +325,7 @@ impl<'g> Printer<'g> {
                         .any(|element| term.fields().len() > 1 || element.height() > 0)
             }
             Some(ConstructorId::TEMPLATE) => {
-                matches!(term.fields()[0], Term::Integer(own) if own >= looseness)
+                matches!(term.fields()[0], Term::Integer(own) if own >= looseness.max(1))
             }
             Some(id) => {
                 matches!(&self.grammar[id].items[..], [first, .., last] if last.field().is_some() || first.field().is_some())

@@ -42,6 +42,14 @@ impl UnknownNames {
         (*role, name)
     }
 
+    /// Does nothing if it has a name already.
+    pub fn name_after_sort(&mut self, grammar: &Grammar, number: i64, sort: SortId) {
+        if !self.given.contains_key(&number) {
+            let name = self.literal(grammar[sort].letter);
+            self.given.insert(number, (Role::Meta, name));
+        }
+    }
+
     fn literal(&mut self, letter: &'static str) -> String {
         let count = self.literals.entry(letter).or_default();
         *count += 1;

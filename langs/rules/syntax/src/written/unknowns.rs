@@ -40,8 +40,14 @@ fn in_place_of(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Pattern {
         Form::Variable(name) if pattern.sort == SortId::ANY && !grammar.is_unsorted(sort) => {
             // `?v` is a value where any term may stand.
             let named = name.as_str().strip_prefix('?').and_then(|name| grammar.sort_of(name));
-            let sort = named.filter(|named| grammar.is_surely_within(*named, sort)).unwrap_or(sort);
-            return Pattern { sort, ..pattern.clone() };
+            let within = |sort| named.filter(|named| grammar.is_surely_within(*named, sort));
+            return match (within(sort), within(element)) {
+                (None, Some(named)) => {
+                    let only = Pattern { sort: named, ..pattern.clone() };
+                    Pattern::new(Form::List(vec![only]), sort, pattern.span)
+                }
+                (named, _) => Pattern { sort: named.unwrap_or(sort), ..pattern.clone() },
+            };
         }
         Form::Node(id, fields, _) => {
             let sort_of = |(field, part): (&Field, &Pattern)| match (field.list, &*part.form) {

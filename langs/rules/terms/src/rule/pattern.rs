@@ -72,6 +72,12 @@ pub fn unlisted(name: Name) -> Name {
 }
 
 impl Repeated {
+    /// An element is renamed only along with its list, since the run binds it anew.
+    pub fn renamed_inside(&self, name: Name, new: &dyn Fn(Name) -> Name) -> Name {
+        let list = self.outside(name);
+        if new(list) == list { name } else { new(name) }
+    }
+
     /// The name by which a variable of the inside is known outside.
     pub fn outside(&self, name: Name) -> Name {
         if self.over.contains(&name) { listed(name) } else { name }
@@ -248,12 +254,16 @@ impl Pattern {
         replacement(self).unwrap_or_else(|| self.map(|part| part.replacing(replacement)))
     }
 
-    pub fn renamed(&self, new: &impl Fn(Name) -> Name) -> Pattern {
+    pub fn renamed(&self, new: &dyn Fn(Name) -> Name) -> Pattern {
         match &*self.form {
             Form::Variable(name) => self.with_form(Form::Variable(new(*name))),
             Form::Run(repeated, body) => {
-                let over = repeated.over.iter().map(|name| new(*name)).collect();
-                self.with_form(Form::Run(Repeated { over, ..repeated.clone() }, body.renamed(new)))
+                let inside = |name| repeated.renamed_inside(name, new);
+                let over = repeated.over.iter().map(|name| inside(*name)).collect();
+                self.with_form(Form::Run(
+                    Repeated { over, ..repeated.clone() },
+                    body.renamed(&inside),
+                ))
             }
             _ => self.map(|part| part.renamed(new)),
         }

@@ -230,11 +230,13 @@ impl PremiseKind {
         }
     }
 
-    pub fn rename(&mut self, new: &impl Fn(Name) -> Name) {
+    pub fn rename(&mut self, new: &dyn Fn(Name) -> Name) {
         match self {
             PremiseKind::Each { repeated, premise, threading, .. } => {
-                repeated.over.iter_mut().for_each(|name| *name = new(*name));
-                Rc::make_mut(premise).kind.rename(new);
+                let outer = repeated.clone();
+                let inside = |name| outer.renamed_inside(name, new);
+                repeated.over.iter_mut().for_each(|name| *name = inside(*name));
+                Rc::make_mut(premise).kind.rename(&inside);
                 for Chain { first, before, after, last, .. } in &mut threading.chains {
                     [first, before, after, last]
                         .into_iter()

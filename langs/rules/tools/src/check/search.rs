@@ -12,7 +12,7 @@ use super::places::{Place, replaced_at, size, weight};
 use super::shrink::smallest;
 
 /// In visits to nodes: about three seconds' worth.
-const EFFORT: u64 = 270_000_000;
+const EFFORT: u64 = 300_000_000;
 /// In nodes.
 pub const LARGEST: usize = 150;
 const MODEST: usize = 28;

@@ -284,9 +284,12 @@ impl Presenter<'_> {
                 Term::template(INFIXED, [operand(0), text(&format!(" {sign} ")), operand(1)])
             }
             _ => {
+                let is_overloaded =
+                    |name: &str| NAMED.iter().filter(|(other, ..)| *other == name).count() > 1;
                 let name = NAMED
                     .iter()
-                    .find(|(_, named, _)| *named == operation)
+                    .filter(|(_, named, _)| *named == operation)
+                    .min_by_key(|(name, ..)| is_overloaded(name))
                     .map_or_else(|| format!("{operation:?}"), |(name, ..)| (*name).into());
                 applied(&name, &in_order)
             }

@@ -1,22 +1,29 @@
 //! Outcomes as lines, and reachable configurations as a graph.
 
 use lectern_engine::modes::ModedRule;
-use lectern_engine::{Engine, Evidence, Proof, Scope, echo};
+use lectern_engine::{Answer, Engine, Evidence, Interpreter, Proof, Scope, echo};
 use lectern_kit::figure::{Figure, GraphState, Transition};
 use lectern_kit::{Limit, Role, Shared, Text};
 use lectern_syntax::grammar::Side;
 use lectern_syntax::written::Input;
+use lectern_terms::rule::Pattern;
 use lectern_terms::term::Solution;
 
 use super::judgments::Part;
 use super::presenter::Presenter;
 use crate::explore::{Configuration, Outcomes, Reach};
 
-/// With no input, what was asked is a judgment.
+/// What the outcomes are of.
+#[derive(Clone, Copy)]
+pub enum Asked<'a> {
+    Statement(&'a Input),
+    Judgment(&'a Input),
+}
+
 pub fn outcome_lines(
     engine: &Engine,
     outcomes: Outcomes,
-    input: Option<&Input>,
+    asked: Asked,
     moded_rule: &ModedRule,
 ) -> Result<Vec<Text>, Limit> {
     let in_full = |solution: Solution| {
@@ -29,13 +36,15 @@ pub fn outcome_lines(
             .state
             .take_output(&mut 0)
             .map(|output| Text::of(Role::Faint, format!("{output:?} ")));
-        let shown = match (input, scope.premises.items().last()) {
-            (None, Some(proof)) => {
-                in_full(scope.state.solution()).judgment(&proof.goal, Some(&proof.answer()))
+        let shown = match (asked, scope.premises.items().last()) {
+            (Asked::Statement(input), _) => {
+                echo(engine, input, &scope.clone().conclude(moded_rule))?
             }
-            (input, _) => input.map_or(Ok(Text::default()), |input| {
-                echo(engine, input, &scope.clone().conclude(moded_rule))
-            })?,
+            (Asked::Judgment(question), Some(proof)) => {
+                let answer = as_asked(engine, question, proof, &scope);
+                in_full(scope.state.solution()).judgment(&proof.goal, Some(&answer))
+            }
+            (Asked::Judgment(_), None) => Text::default(),
         };
         Ok(output.unwrap_or_default().then(&shown))
     };
@@ -63,6 +72,24 @@ pub fn outcome_lines(
     lines.extend(outcomes.may_run_forever.then(|| Text::of(Role::Failure, "may run forever")));
     lines.extend(outcomes.cut.map(cut_short));
     Ok(lines)
+}
+
+/// A result that the question spells out keeps the question's names for what it binds.
+fn as_asked(engine: &Engine, question: &Input, proof: &Proof, scope: &Scope) -> Answer {
+    let mut answer = proof.answer();
+    let asked =
+        question.body.judgments().filter(|asked| asked.relation == proof.goal.relation).last();
+    let places = asked.into_iter().flat_map(|asked| proof.goal.mode.found(&asked.places));
+    for (found, place) in answer.found.iter_mut().zip(places) {
+        if place.variables().is_empty()
+            && !place.any(&Pattern::is_computed)
+            && let Ok(written) = Interpreter::new(engine).build(place, &mut scope.clone())
+            && found.has_names()
+        {
+            *found = written;
+        }
+    }
+    answer
 }
 
 pub fn cut_short(limit: Limit) -> Text {

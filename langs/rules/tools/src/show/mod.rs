@@ -28,7 +28,7 @@ pub use components::Components;
 pub use conditions::is_call;
 pub use diagnosis::diagnose;
 pub use explanation::{Explanation, Extent, RuleForm, View};
-pub use exploration::{cut_short, outcome_lines};
+pub use exploration::{Asked, cut_short, outcome_lines};
 pub use parameters::ParameterNames;
 pub use presenter::{Presenter, QUOTED};
 pub use syntax_tree::syntax_tree;

@@ -3,13 +3,16 @@
 
 mod agreement;
 mod binders;
+mod cells;
 mod fixed_point;
 mod goals;
 mod printing;
 mod proofs;
+mod random_binders;
 mod random_grammars;
 mod random_rules;
 mod refocusing;
+mod renaming;
 mod shuffling;
 
 use std::path::{Path, PathBuf};
@@ -17,7 +20,7 @@ use std::path::{Path, PathBuf};
 use lectern_kit::syntax::{Mode, Statements};
 use lectern_kit::{Diagnostic, Language, Settings, Source};
 
-use crate::{RuleLanguage, Term, View};
+use crate::{Exercise, RuleLanguage, Term, Verdict, View};
 
 fn seed() -> u64 {
     std::env::var("PROPTEST_RNG_SEED").ok().and_then(|seed| seed.parse().ok()).unwrap_or(1)
@@ -66,6 +69,25 @@ fn every_language() -> Vec<(String, RuleLanguage)> {
     };
     assert!(files.len() > 50, "only {} rule files", files.len());
     files.iter().map(load).collect()
+}
+
+/// With random rules about binders, stores and lists.
+fn every_and_random_language() -> Vec<(String, RuleLanguage)> {
+    let seeds = (0..cases(60) as u64 / 3).map(|case| seed().wrapping_mul(1000).wrapping_add(case));
+    let files = seeds.flat_map(|seed| {
+        [random_binders::random_binder_rules(seed), random_rules::random_rules(seed)]
+    });
+    let random = files.map(|rules| (rules.clone(), loaded(&rules)));
+    every_language().into_iter().chain(random).collect()
+}
+
+fn checked(language: &RuleLanguage, proof: &str) -> Vec<Exercise> {
+    language.check_proofs(&Source::new("proof", proof), Settings::default()).unwrap()
+}
+
+/// The worst of a file's derivations.
+fn verdict(language: &RuleLanguage, proof: &str) -> Verdict {
+    checked(language, proof).iter().map(Exercise::verdict).max().unwrap()
 }
 
 fn parse(language: &RuleLanguage, text: &str) -> Result<Term, String> {

@@ -1,12 +1,13 @@
 //! What a search finds is exported as a proof that checks, and a slip in one is told where it is.
 
-use lectern_engine::Engine;
+use lectern_engine::{Engine, Goal};
 use lectern_kit::{Diagnostic, Settings, Source, Span};
+use lectern_syntax::grammar::is_name_part;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::Solution;
 
 use super::goals::random_goal;
-use super::{cases, every_language, seed};
+use super::{cases, checked, every_and_random_language, every_language, seed, verdict};
 use crate::check::TermMaker;
 use crate::show::Presenter;
 use crate::{Draft, Exercise, Query, RuleLanguage, Verdict, View};
@@ -16,17 +17,14 @@ const SETTINGS: Settings = Settings { fuel: Some(500), precision: 34 };
 #[test]
 fn every_derivation_that_is_found_exports_to_a_proof_that_checks() {
     let (mut faults, mut count) = (Vec::new(), 0);
-    // One has an ambiguous grammar. In the other a witness stays unknown under a binder, and
-    // the checker rightly cannot tell whether that captures it.
-    let is_excused = |name: &str| {
-        ["ambiguous-program.lang", "witness-captured.lang"].iter().any(|own| name.ends_with(own))
-    };
-    for (name, language) in every_language().into_iter().filter(|(name, _)| !is_excused(name)) {
+    for (name, language) in every_and_random_language() {
         let fault = |proof: Result<String, String>| {
             let Ok(proof) = proof else { return proof.err() };
             count += 1;
             let exercises = checked(&language, &proof);
-            let error = &exercises.iter().flat_map(Exercise::marks).next()?.error;
+            let mut errors = exercises.iter().flat_map(Exercise::marks).map(|mark| &mark.error);
+            // The kernel has accepted it by now. That its text has two readings is the grammar's fault.
+            let error = errors.find(|error| !error.message.contains("ambiguous"))?;
             Some(format!(
                 "{}: {}: {}{proof}",
                 error.message,
@@ -126,8 +124,41 @@ fn the_rules_of_a_derivation_build_it_again_from_its_root() {
     assert!(built > 10 * cases(30), "only {built} were built");
 }
 
-fn checked(language: &RuleLanguage, proof: &str) -> Vec<Exercise> {
-    language.check_proofs(&Source::new("proof", proof), Settings::default()).unwrap()
+#[test]
+fn a_proof_that_is_right_with_a_parameter_is_right_for_each_number() {
+    let (mut faults, mut general) = (Vec::new(), 0);
+    for (name, language) in every_and_random_language() {
+        let fault = |(proof, _): &(String, Exercise)| {
+            let words: Vec<_> = proof.split_inclusive(|c| !is_name_part(c)).collect();
+            let stem = |word: &str| word.trim_end_matches(|c| !is_name_part(c)).to_owned();
+            let number =
+                words.iter().map(|word| stem(word)).rfind(|word| word.parse::<u8>().is_ok())?;
+            let with = |new: &str| -> String {
+                let replaced = |word: &&str| {
+                    if stem(word) == number {
+                        word.replacen(&number, new, 1)
+                    } else {
+                        word.to_string()
+                    }
+                };
+                words.iter().map(replaced).collect()
+            };
+            let with_parameter = with("?any");
+            if !with_parameter.contains("   by ")
+                || verdict(&language, &with_parameter) != Verdict::Right
+            {
+                return None;
+            }
+            general += 1;
+            let wrong = ["0", "1", "37"]
+                .into_iter()
+                .find(|new| verdict(&language, &with(new)) != Verdict::Right)?;
+            Some(format!("{name}: not for {wrong}{with_parameter}"))
+        };
+        faults.extend(trees(&language, cases(16)).iter().find_map(fault));
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(general > 5 * cases(16), "only {general} proofs had a parameter");
 }
 
 /// The files that hold one tree, which is right.
@@ -141,13 +172,12 @@ fn trees(language: &RuleLanguage, count: usize) -> Vec<(String, Exercise)> {
 
 /// Of random statements and judgments that have a derivation. An error is the kernel's refusal.
 fn proofs(language: &RuleLanguage, count: usize) -> Vec<Result<String, String>> {
-    let (definition, maker) =
-        (language.definition(), TermMaker::new(&language.definition().grammar, seed()));
+    let definition = language.definition();
+    let maker = TermMaker::new(&definition.grammar, seed());
     let relations: Vec<_> = (0..definition.relations.len())
         .map(RelationId)
         .filter(|id| definition[*id].is_declared())
         .collect();
-    let engine = Engine::new(&language.semantics, SETTINGS);
     let query = |case: usize| {
         if case.is_multiple_of(2) {
             let term = maker.term(*maker.pick(&definition.statements)?, 1 + case % 11)?;
@@ -156,28 +186,41 @@ fn proofs(language: &RuleLanguage, count: usize) -> Vec<Result<String, String>> 
                 .then(|| (Query::statement(term, Span::default()), text));
         }
         let goal = random_goal(language, &maker, *maker.pick(&relations)?, 1 + case % 11)?;
-        let mut presenter = Presenter::new(&engine, Solution::default(), 100_000);
-        presenter.printer.legend = None;
-        let text =
-            Some(presenter.judgment(&goal, None).to_string()).filter(|text| text.len() < 500)?;
-        let span = Source::new("judgment", &text).span();
-        Some((
-            language.query(span, &language.initial, Err(Diagnostic::new("", span, ""))).ok()?,
-            text,
-        ))
+        Some((question(language, &goal)?, judgment_text(language, &goal)))
     };
     let proof = |case: usize| {
         let (query, text) = query(case)?;
-
         let view = if case.is_multiple_of(4) { View::Steps } else { View::Derivation };
-        let explained = language.explain(view, &query, &language.initial, SETTINGS);
-        explained.error.or(explained.type_error).is_none().then_some(())?;
-        match explained.explanation.as_proofs(Span::default()) {
-            Err(error) if error.message.contains("internal") => {
-                Some(Err(format!("{}: {text}\n", error.labels[0].text)))
-            }
-            proof => proof.ok().filter(|proof| proof.len() < 5000).map(Ok),
-        }
+        Some(exported(language, view, &query)?.map_err(|refusal| format!("{refusal}: {text}\n")))
     };
     (0..count).filter_map(proof).collect()
+}
+
+pub fn proof_of_judgment(language: &RuleLanguage, goal: &Goal) -> Option<String> {
+    exported(language, View::Derivation, &question(language, goal)?)?.ok()
+}
+
+pub fn judgment_text(language: &RuleLanguage, goal: &Goal) -> String {
+    let engine = Engine::new(&language.semantics, SETTINGS);
+    let mut presenter = Presenter::new(&engine, Solution::default(), 100_000);
+    presenter.printer.legend = None;
+    presenter.judgment(goal, None).to_string()
+}
+
+fn question(language: &RuleLanguage, goal: &Goal) -> Option<Query> {
+    let text = Some(judgment_text(language, goal)).filter(|text| text.len() < 500)?;
+    let span = Source::new("judgment", &text).span();
+    language.query(span, &language.initial, Err(Diagnostic::new("", span, ""))).ok()
+}
+
+/// `None` if there is no derivation, or it is large.
+fn exported(language: &RuleLanguage, view: View, query: &Query) -> Option<Result<String, String>> {
+    let explained = language.explain(view, query, &language.initial, SETTINGS);
+    explained.error.or(explained.type_error).is_none().then_some(())?;
+    match explained.explanation.as_proofs(Span::default()) {
+        Err(error) if error.message.contains("internal") => {
+            Some(Err(error.labels[0].text.to_string()))
+        }
+        proof => proof.ok().filter(|proof| proof.len() < 5000).map(Ok),
+    }
 }
