@@ -1,7 +1,7 @@
 //! The questions that can be put to a language's rules.
 
 use lectern_engine::modes::ModedRule;
-use lectern_engine::{Engine, Execution, Goal, Purpose, Scope, State, Trouble, Watch};
+use lectern_engine::{Engine, Execution, Goal, Halt, Purpose, Scope, State, Trouble, Watch};
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Settings, Span, Text, limit};
 use lectern_syntax::grammar::Style;
@@ -197,6 +197,16 @@ impl RuleLanguage {
             None if only_types => run.types(&query.term, state).err(),
             None => run.statement(&query.term, state).err(),
         }?;
+        if query.question.as_ref().is_some_and(|question| self.rests_on_a_guess(question, &trouble))
+        {
+            let label = "the first terms that were tried for its unknowns do not work";
+            let error = Diagnostic::new(
+                "undecided: other terms for the unknowns may do",
+                query.span,
+                label,
+            );
+            return Some(error);
+        }
         let is_untrue = query.question.as_ref().is_some_and(|own| own.call.is_none())
             && matches!(trouble, Trouble::Untrue(_));
         let (mut error, _) = diagnose(run.engine, trouble, &query.term, query.span);
@@ -204,6 +214,24 @@ impl RuleLanguage {
             error.message = "nothing derives this judgment".into();
         }
         Some(error)
+    }
+
+    /// A run never takes back a step, and `fail` ends a search. So neither has tried every term that
+    /// an unknown in what is evaluated could stand for.
+    fn rests_on_a_guess(&self, question: &Question, trouble: &Trouble) -> bool {
+        question.input.body.judgments().any(|judgment| {
+            let relation = &self.definition()[judgment.relation];
+            let is_run = matches!(relation.style, Style::Closure(_));
+            let is_cut_short = match trouble {
+                Trouble::Halt(Halt::Undecided(_) | Halt::Limit(..), _) => false,
+                Trouble::Halt(Halt::Failed(_), _) => !relation.style.is_searching(),
+                _ => is_run,
+            };
+            is_cut_short
+                && judgment.places[..relation.left]
+                    .iter()
+                    .any(|given| !given.variables().is_empty())
+        })
     }
 
     /// The rules whose names pass the test, or `None` if there are none.

@@ -140,10 +140,18 @@ impl Matcher<'_> {
                 return Ok((0..=MOST_TURNS).map(unrolled).collect());
             }
             Demand::Match(pattern, term) if self.is_binder(pattern) => {
-                let Some(term) = self.renamed(pattern, term, &mut attempt)? else {
-                    return Ok(Vec::new());
+                // A name that a parameter may have cannot be changed, so other binders must take it.
+                let may_be_fixed = self.bound_names == BoundNames::Renamed
+                    && self.engine.primitives.has_parameters()
+                    && term.has_unknowns();
+                let mut ways = match may_be_fixed {
+                    true => self.matching(&obligation, pattern, term, attempt.clone())?,
+                    false => Vec::new(),
                 };
-                return self.matching(&obligation, pattern, &term, attempt);
+                if let Some(term) = self.renamed(pattern, term, &mut attempt)? {
+                    ways.extend(self.matching(&obligation, pattern, &term, attempt)?);
+                }
+                return Ok(ways);
             }
             Demand::Match(pattern, term)
                 if let Some((repeated, body)) = self.as_opaque_run(pattern) =>
@@ -242,8 +250,20 @@ impl Matcher<'_> {
             &[],
             &Ground,
         )?;
+        // Another binder that must have the same name may be unable to give up its own.
+        let of_others = attempt.obligations.iter().filter_map(|other| match &other.demand {
+            Demand::Name { unknown, original: name }
+                if name != original
+                    && attempt.scope.state.resolve(unknown).is(&Term::Unknown(*open)) =>
+            {
+                Some(name.clone())
+            }
+            _ => None,
+        });
         let mut ways = Vec::new();
-        for name in [original.clone(), Term::name(new, Span::default())] {
+        for name in
+            [original.clone(), Term::name(new, Span::default())].into_iter().chain(of_others)
+        {
             let mut way = attempt.clone();
             ways.extend(primitives.unify(unknown, &name, &mut way.scope.state)?.then_some(way));
         }

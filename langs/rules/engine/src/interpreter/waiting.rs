@@ -84,6 +84,11 @@ impl Interpreter<'_> {
         scope: Scope,
         task: fn(Pattern, Pattern) -> Task,
     ) -> Result<Scope, Limit> {
+        let primitives = &self.engine.primitives;
+        // Only parameters stand in its way, and those are never solved.
+        if primitives.has_parameters() && !primitives.has_open_unknowns(term, &scope.state)? {
+            primitives.note_doubt();
+        }
         let (held, mut scope) = (Name::new("#held"), self.with_unknowns_for(pattern, scope)?);
         let conjunct = Conjunct {
             task: task(pattern.with_form(Form::Variable(held)), pattern.clone()),

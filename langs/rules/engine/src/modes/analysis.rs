@@ -6,7 +6,7 @@ use lectern_kit::{Diagnostic, Name, Span};
 use lectern_syntax::grammar::{Side, Style};
 use lectern_syntax::written::Definition;
 use lectern_terms::rule::{
-    Clause, CoreRule, Form, Judgment, Operation, Pattern, Position, Premise, PremiseKind,
+    Clause, CoreRule, Form, Operation, Pattern, Position, Premise, PremiseKind,
 };
 use lectern_terms::term::SortId;
 
@@ -142,8 +142,7 @@ impl<'d> ModeAnalysis<'d> {
     ) -> Moded<ModedRule> {
         let mut analysis =
             ModeAnalysis { is_question, ..ModeAnalysis::new(definition, footprints, input) };
-        let is_search = |judgment: &Judgment| definition[judgment.relation].style.is_searching();
-        if is_question && input.judgments().all(is_search) {
+        if is_question {
             analysis.may_be_unknown = None;
         }
         let statement = Pattern::new(Form::Variable(given(0)), SortId::ANY, input.places[0].span);

@@ -121,6 +121,8 @@ impl Unifier<'_> {
         {
             let matters = |own: &Unknown| match demand(operation, index, operands) {
                 Demand::Names => self.grammar[own.sort()].inner_spaces != 0,
+                // No split that holds for every value of a parameter has its hole inside that.
+                Demand::Redexes(_) if own.is_parameter() => false,
                 Demand::Redexes(context) => {
                     own.sort() == SortId::LIST || self.grammar.overlap(own.sort(), context)
                 }

@@ -17,7 +17,9 @@ impl Unifier<'_> {
         context: Option<&Term>,
         state: &State,
     ) -> Result<Term, Limit> {
-        let waiting = state.waiting().iter().flat_map(|constraint| constraint.all_terms());
+        // To keep a bound name out of an unknown is no limit on it, since that name can be changed.
+        let limiting = state.waiting().iter().filter(|constraint| !constraint.holds_unsolved());
+        let waiting = limiting.flat_map(|constraint| constraint.all_terms());
         let fixed: FxHashSet<_> =
             self.unknowns(waiting.chain(context), state)?.into_iter().collect();
         let generic = |own: Unknown| Term::generic(own.id().into(), own.sort());

@@ -107,7 +107,7 @@ impl CoreLanguage {
 
     /// For a judgment or a condition at the prompt, as an input whose premise it is.
     pub fn question(&self, signature: &Signature, input: &Input) -> Result<Clause, Diagnostic> {
-        self.clause_of_input(signature, input, only_searches(signature, &input.body))
+        self.clause_of_input(signature, input, true)
     }
 
     fn rule(&self, signature: &Signature, rule: &Rule) -> Result<CoreRule, Diagnostic> {
@@ -133,14 +133,14 @@ impl CoreLanguage {
         &self,
         signature: &Signature,
         input: &Input,
-        only_searches: bool,
+        allows_unknowns: bool,
     ) -> Result<Clause, Diagnostic> {
         let file = if let Action::Use(file) = &input.action { Some(file) } else { None };
         let mut draft = Draft {
             given: vec![input.pattern.clone()],
             results: input.echo.patterns().chain(file).cloned().collect(),
             after: input.keeps.clone(),
-            ..self.draft(signature, Role::TopLevel { only_searches }, &input.body)
+            ..self.draft(signature, Role::TopLevel { allows_unknowns }, &input.body)
         };
         draft.lower_wildcards()?;
         Ok(self.finish(&mut draft, &input.body))
@@ -158,7 +158,7 @@ impl CoreLanguage {
         // The parts share their metavariables, so each needs its own names for the present components.
         taken.extend(signature.grammar.components.iter().map(|component| component.name));
         let mut part = |body: &Body, given: Vec<Pattern>| {
-            let role = Role::TopLevel { only_searches: only_searches(signature, body) };
+            let role = Role::TopLevel { allows_unknowns: only_searches(signature, body) };
             let mut draft =
                 Draft { given, taken: taken.clone(), ..self.draft(signature, role, body) };
             let clause = self.finish(&mut draft, body);

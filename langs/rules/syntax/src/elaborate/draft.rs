@@ -34,7 +34,7 @@ pub enum Role {
     Equation(RelationId),
     /// An input, a question, or some lines of a theorem.
     TopLevel {
-        only_searches: bool,
+        allows_unknowns: bool,
     },
 }
 

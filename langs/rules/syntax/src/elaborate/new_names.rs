@@ -133,7 +133,7 @@ impl Draft<'_> {
     /// Whether a metavariable is only passed to searches, or given back, so that unification may yet
     /// say what it is. Any name will do for a binder, unless the conclusion has it free as well.
     fn may_be_found(&self, name: Name, occurrences: &[Occurrence]) -> bool {
-        if !matches!(self.role, Role::Search(_) | Role::TopLevel { only_searches: true }) {
+        if !matches!(self.role, Role::Search(_) | Role::TopLevel { allows_unknowns: true }) {
             return false;
         }
         let uses = || occurrences.iter().filter(|occurrence| occurrence.name == name);

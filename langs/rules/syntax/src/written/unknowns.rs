@@ -27,8 +27,10 @@ pub fn sort_unknowns(signature: &Signature, judgment: &mut Judgment) {
 
 /// A lone `?` that is the whole term keeps no sort, since its place may turn out to hold nothing.
 pub fn with_sorted_unknowns(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Pattern {
-    let is_unsorted = |part: &Pattern| part.as_variable().is_some() && part.sort == SortId::ANY;
-    match pattern.as_variable().is_none_or(is_named_unknown) && pattern.any(&is_unsorted) {
+    let may_change = |part: &Pattern| {
+        part.as_variable().is_some_and(|name| part.sort == SortId::ANY || is_named_unknown(name))
+    };
+    match pattern.as_variable().is_none_or(is_named_unknown) && pattern.any(&may_change) {
         true => in_place_of(grammar, pattern, sort),
         false => pattern.clone(),
     }
@@ -37,17 +39,17 @@ pub fn with_sorted_unknowns(grammar: &Grammar, pattern: &Pattern, sort: SortId) 
 fn in_place_of(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Pattern {
     let element = grammar[sort].list.map_or(sort, |list| list.sort);
     let sorts: Vec<SortId> = match &*pattern.form {
-        Form::Variable(name) if pattern.sort == SortId::ANY && !grammar.is_unsorted(sort) => {
+        Form::Variable(name) => {
+            let sort = if pattern.sort == SortId::ANY && !grammar.is_unsorted(sort) {
+                sort
+            } else {
+                pattern.sort
+            };
             // `?v` is a value where any term may stand.
             let named = name.as_str().strip_prefix('?').and_then(|name| grammar.sort_of(name));
-            let within = |sort| named.filter(|named| grammar.is_surely_within(*named, sort));
-            return match (within(sort), within(element)) {
-                (None, Some(named)) => {
-                    let only = Pattern { sort: named, ..pattern.clone() };
-                    Pattern::new(Form::List(vec![only]), sort, pattern.span)
-                }
-                (named, _) => Pattern { sort: named.unwrap_or(sort), ..pattern.clone() },
-            };
+            let narrower =
+                named.filter(|named| sort != SortId::ANY && grammar.is_surely_within(*named, sort));
+            return Pattern { sort: narrower.unwrap_or(sort), ..pattern.clone() };
         }
         Form::Node(id, fields, _) => {
             let sort_of = |(field, part): (&Field, &Pattern)| match (field.list, &*part.form) {

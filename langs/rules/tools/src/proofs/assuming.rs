@@ -64,14 +64,16 @@ impl Reading<'_, '_> {
     }
 
     fn assume(&mut self, span: Span) -> Read {
-        let not_a_judgment = match self.judgment(span) {
-            Ok(judgment) => return self.assume_judgment(judgment),
-            Err(error) => error,
-        };
+        // What is a judgment only if its signs compute is meant as a condition.
         let conditions = self.prompt.conditions(span);
-        let conditions = conditions.map_err(|error| {
-            if self.prompt.looks_like_judgment(&span.text()) { not_a_judgment } else { error }
-        })?;
+        let is_condition = conditions.is_ok() && self.prompt.judgment(span).is_err();
+        let conditions = match self.judgment(span) {
+            Ok(judgment) if !is_condition => return self.assume_judgment(judgment),
+            Err(error) if conditions.is_err() && self.prompt.looks_like_judgment(&span.text()) => {
+                return Err(error);
+            }
+            _ => conditions?,
+        };
         for condition in &conditions.body.premises {
             match self.assume_condition(condition)? {
                 Ok(true) => {}

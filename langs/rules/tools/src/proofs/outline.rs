@@ -140,7 +140,7 @@ fn after_keyword<'t>(line: &'t str, keyword: &str) -> Option<&'t str> {
 
 impl Layout<'_> {
     /// Says whether the line is a `for all` or an `assume`. It is not if it is, or starts, a judgment or
-    /// a run, for a language may have those words.
+    /// a run, for a language may have those words. After a `for all`, only a judgment with a rule is one.
     fn add_to_preamble(
         &self,
         line: &Range<usize>,
@@ -160,7 +160,7 @@ impl Layout<'_> {
         };
         if self.each_by(line.clone()).next().is_some()
             || self.line_from(line.end).is_some_and(goes_on)
-            || prompt.judgment(self.span(line.clone())).is_ok()
+            || (preamble.parameters.is_empty() && prompt.judgment(self.span(line.clone())).is_ok())
         {
             return false;
         }

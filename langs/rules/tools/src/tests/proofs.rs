@@ -129,7 +129,8 @@ fn a_proof_that_is_right_with_a_parameter_is_right_for_each_number() {
     let (mut faults, mut general) = (Vec::new(), 0);
     for (name, language) in every_and_random_language() {
         let fault = |(proof, _): &(String, Exercise)| {
-            let words: Vec<_> = proof.split_inclusive(|c| !is_name_part(c)).collect();
+            let (_, derivation) = proof.split_once("exercise 1")?;
+            let words: Vec<_> = derivation.split_inclusive(|c| !is_name_part(c)).collect();
             let stem = |word: &str| word.trim_end_matches(|c| !is_name_part(c)).to_owned();
             let number =
                 words.iter().map(|word| stem(word)).rfind(|word| word.parse::<u8>().is_ok())?;
@@ -150,9 +151,11 @@ fn a_proof_that_is_right_with_a_parameter_is_right_for_each_number() {
                 return None;
             }
             general += 1;
-            let wrong = ["0", "1", "37"]
-                .into_iter()
-                .find(|new| verdict(&language, &with(new)) != Verdict::Right)?;
+            // Some languages have only some numerals.
+            let is_refused = |new: &&str| {
+                [Verdict::Wrong, Verdict::Unfinished].contains(&verdict(&language, &with(new)))
+            };
+            let wrong = ["0", "1", "37"].into_iter().find(is_refused)?;
             Some(format!("{name}: not for {wrong}{with_parameter}"))
         };
         faults.extend(trees(&language, cases(16)).iter().find_map(fault));

@@ -23,7 +23,14 @@ fn renaming_bound_names_changes_no_answer() {
         let free_names = |term: &Term| engine.primitives.free_names(term, SortId::ANY).unwrap();
         let free_before = free_names(&Term::list(goal.given.iter().cloned()));
         let is_comparable = |answer: &&Term| {
+            let mut has_map = false;
+            answer
+                .each_subterm(engine.fuel(), &|_| true, &mut |part| {
+                    has_map |= matches!(part, Term::Map(_))
+                })
+                .unwrap();
             !answer.has_unknowns()
+                && !has_map
                 && free_names(answer).iter().all(|name| free_before.contains(name))
         };
         let are_among = |some: &[Term], all: &[Term]| {

@@ -82,7 +82,10 @@ impl Parser<'_> {
 
     pub fn concludings(&self, at: usize, inner: InnerReader) -> Vec<Found<Concluding>> {
         let mut all = Vec::new();
-        for found in self.judgments(at).into_iter().chain(self.equations(at)) {
+        // Typed premises are conditions, so `Γ(f) = A → B` is no step there if it can be anything else.
+        let cost = if self.typed.is_some() { 10 } else { 0 };
+        let judgments = self.judgments(at).into_iter().map(|found| found.costing(cost));
+        for found in judgments.chain(self.equations(at)) {
             let concluding = |conditions| Concluding { judgment: found.value.clone(), conditions };
             keep(&mut all, found.with(concluding(Vec::new())));
             if self.format == Format::One || self.is_at_end(found.end) {
