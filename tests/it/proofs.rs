@@ -211,3 +211,22 @@ fn a_faulty_sheet_grades_nothing() {
     let graded = folder.write("a.proof", ANSWER).run(&["--grade", "sheet.proof", "a.proof"]);
     assert_eq!((&*graded.out, graded.code), ("", Some(2)));
 }
+
+#[test]
+fn a_question_with_unknowns_is_never_refuted_by_one_guess() {
+    typed("stlc", ":derive if ?t then 1 else 2 →* 2").complained(&["undecided"]);
+    typed("uscheme", ":derive (?e 1) ⇓ 2").complained(&["undecided"]);
+}
+
+#[test]
+fn an_entailment_is_true_false_or_undecided() {
+    let verdict = |before: &str, after: &str| {
+        let proof = format!(
+            "language hoare\n⊢ {{{before}}} skip {{{after}}} by Conseq\n  ⊢ {{{after}}} skip {{{after}}} by Skip"
+        );
+        Folder::with("a.proof", proof).run(&["a.proof"]).out
+    };
+    assert_eq!(verdict("0 < x", "2 ≤ 2 * x"), "1: right\n");
+    assert_eq!(verdict("y = 2 * x", "0 ≤ y"), "1: wrong at line 2\n");
+    assert_eq!(verdict("2 * x = 1", "false"), "1: unfinished at line 2\n");
+}

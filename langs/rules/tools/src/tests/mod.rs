@@ -6,6 +6,7 @@ mod binders;
 mod cells;
 mod fixed_point;
 mod goals;
+mod kernel;
 mod printing;
 mod proofs;
 mod random_binders;
