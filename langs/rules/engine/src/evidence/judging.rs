@@ -35,6 +35,9 @@ pub enum Judged {
     Mismatch(usize, Box<Mismatch>),
 }
 
+/// The index of a rule, with the ways in which it fits, or with why it does not.
+type Fits = Result<(usize, Vec<Proposal>), (usize, Box<Mismatch>)>;
+
 /// How many ways to solve what still waits are put to the kernel, for one proposal.
 const MOST_LABELLINGS: usize = 1000;
 
@@ -77,12 +80,7 @@ impl Node<'_> {
 
     /// Up to `most` ways in which the first rule that fits does so, with the index of that rule. The
     /// kernel is not asked.
-    pub fn ways(
-        &self,
-        rules: &[usize],
-        start: &Scope,
-        most: usize,
-    ) -> Result<Result<(usize, Vec<Proposal>), (usize, Box<Mismatch>)>, Limit> {
+    pub fn ways(&self, rules: &[usize], start: &Scope, most: usize) -> Result<Fits, Limit> {
         let mut nearest = None;
         for rule in rules {
             let mut ways = Vec::new();

@@ -242,7 +242,7 @@ impl Generator<'_> {
         let written = |place: Place, term| {
             place
                 .written(self.grammar, term)
-                .filter(|own| !lectern_syntax::grammar::repeats_a_name(&self.grammar, own))
+                .filter(|own| !lectern_syntax::grammar::repeats_a_name(self.grammar, own))
         };
         let program =
             case.program.iter().map(|statement| written(self.place_of(statement), statement));

@@ -60,15 +60,23 @@ impl Generator<'_> {
     /// The `host`, with the form that a rule is about in one of its places: most often the outermost,
     /// where nothing else has to fit. It and the `donor` may lend parts.
     pub fn aimed(&self, rule: usize, host: &Case, places: &[Place], donor: &Case) -> Option<Draft> {
-        let pattern = unplugged(self.definition.rules[rule].subject(self.definition)?);
+        let whole = unplugged(self.definition.rules[rule].subject(self.definition)?);
+        // If no term of that form has a type, the mistake may show in a part of the form.
+        let mut pieces = Vec::new();
+        whole.visit(&mut |piece| {
+            pieces.extend(piece.constructor().filter(|_| piece != whole).map(|_| piece))
+        });
+        let piece = self.maker.pick(&pieces).copied().filter(|_| self.maker.below(4) == 0);
+        let pattern = piece.unwrap_or(whole);
         let parts = self.parts_of(host, places);
         let mut sites: Vec<_> = parts.iter().collect();
         sites.retain(|(_, part)| {
             part.place.at_least.is_none() && self.grammar.is_subsort(pattern.sort, part.place.sort)
         });
         let outermost = sites.iter().min_by_key(|(root, part)| (Reverse(*root), part.path.len()));
-        let (root, at) =
-            outermost.filter(|_| self.maker.below(4) > 0).or(self.maker.pick(&sites))?;
+        let (root, at) = outermost
+            .filter(|_| piece.is_none() && self.maker.below(4) > 0)
+            .or(self.maker.pick(&sites))?;
         let mut draft = Draft { is_guided: self.maker.below(2) == 0, ..self.copy_of(host) };
         let mut new = self.instance(rule, pattern, at.place.sort, &mut draft.unknowns);
         let (lent, eighths) =

@@ -12,7 +12,7 @@ use super::places::{Place, replaced_at, size, weight};
 use super::shrink::smallest;
 
 /// In visits to nodes: about three seconds' worth.
-const EFFORT: u64 = 300_000_000;
+const EFFORT: u64 = 270_000_000;
 /// In nodes.
 pub const LARGEST: usize = 150;
 const MODEST: usize = 28;
@@ -126,7 +126,15 @@ pub fn search(
         }
     }
     let (progress, mut spent, mut most) = (Progress(unit), 0, EFFORT.saturating_mul(times));
-    while spent < most
+    // A rule that no case has reached is worth half as long again.
+    let overtime = |hunts: &[Hunt], most: u64| {
+        let mut quarries = hunts.iter().flat_map(|hunt| &hunt.quarries);
+        let misses = |quarry: &Quarry| {
+            quarry.found.is_none() && quarry.property.generator().coverage.missed().next().is_some()
+        };
+        if quarries.all(misses) { most / 2 } else { 0 }
+    };
+    while (spent < most || spent - most < overtime(&hunts, most))
         && let Some(hunt) =
             hunts.iter_mut().filter(|hunt| hunt.is_open(times)).min_by_key(|hunt| hunt.share())
     {

@@ -64,11 +64,11 @@ impl Reading<'_, '_> {
     }
 
     fn assume(&mut self, span: Span) -> Read {
-        // `Γ(f) = A → B` is meant as a condition, even if it can be read as a step with unknowns.
+        // `Γ(f) = A → B` is meant as a condition, even if it can be read as a step from a truth value.
         let conditions = self.prompt.conditions(span);
-        let is_whole =
-            |judgment: Judgment| judgment.patterns().all(|place| place.variables().is_empty());
-        let is_condition = conditions.is_ok() && !self.prompt.judgment(span).is_ok_and(is_whole);
+        let is_plain =
+            |judgment: Judgment| !judgment.patterns().any(|place| place.any(&Pattern::is_computed));
+        let is_condition = conditions.is_ok() && !self.prompt.judgment(span).is_ok_and(is_plain);
         let conditions = match self.judgment(span) {
             Ok(judgment) if !is_condition => return self.assume_judgment(judgment),
             Err(error) if conditions.is_err() && self.prompt.looks_like_judgment(&span.text()) => {

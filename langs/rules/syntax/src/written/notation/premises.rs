@@ -82,10 +82,7 @@ impl Parser<'_> {
 
     pub fn concludings(&self, at: usize, inner: InnerReader) -> Vec<Found<Concluding>> {
         let mut all = Vec::new();
-        // Typed premises are conditions, so `Γ(f) = A → B` is no step there if it can be anything else.
-        let cost = if self.typed.is_some() { 10 } else { 0 };
-        let judgments = self.judgments(at).into_iter().map(|found| found.costing(cost));
-        for found in judgments.chain(self.equations(at)) {
+        for found in self.judgments(at).into_iter().chain(self.equations(at)) {
             let concluding = |conditions| Concluding { judgment: found.value.clone(), conditions };
             keep(&mut all, found.with(concluding(Vec::new())));
             if self.format == Format::One || self.is_at_end(found.end) {
@@ -234,8 +231,9 @@ impl Parser<'_> {
     }
 
     fn single_premises(&self, at: usize, inner: InnerReader) -> Vec<Found<Premise>> {
-        let mut kinds: Vec<_> = self
-            .judgments(at)
+        // In typed text, premises are read only where conditions are wanted.
+        let judgments = if self.typed.is_some() { Vec::new() } else { self.judgments(at) };
+        let mut kinds: Vec<_> = judgments
             .into_iter()
             .map(|found| found.with(PremiseKind::Judgment(found.value.clone())))
             .collect();
