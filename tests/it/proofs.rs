@@ -230,3 +230,16 @@ fn an_entailment_is_true_false_or_undecided() {
     assert_eq!(verdict("y = 2 * x", "0 ≤ y"), "1: wrong at line 2\n");
     assert_eq!(verdict("2 * x = 1", "false"), "1: unfinished at line 2\n");
 }
+
+#[test]
+fn explicit_rules_spell_out_threading_and_new_locations() {
+    let shown = typed("uscheme", ":rules --explicit ApplyClosure");
+    assert_in_order(
+        &shown.out,
+        [
+            "⟨eᵢ, ρ, σᵢ⟩ ⇓ ⟨vᵢ, σᵢ₊₁⟩, starting from σ1 and ending in σ3",
+            "ℓᵢ ∉ dom(σ3)",
+            "distinct(ℓᵢ...)",
+        ],
+    );
+}

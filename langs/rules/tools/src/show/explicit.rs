@@ -96,19 +96,26 @@ impl Presenter<'_> {
             PremiseKind::Emit(message) => self.explicit_message("emit", message),
             PremiseKind::Fail(message) => self.explicit_message(message.keyword(), message),
             PremiseKind::Each { index, premise, threading, .. } => {
+                let in_turn = |name: Name| {
+                    let ends = threading
+                        .chains
+                        .iter()
+                        .flat_map(|chain| [(&chain.before, "ᵢ"), (&chain.after, "ᵢ₊₁")]);
+                    let mut ends = ends.filter(|(end, _)| end.as_variable() == Some(name));
+                    ends.next().map_or(name, |(end, turn)| {
+                        Name::new(&format!("{}{turn}", grammar[end.sort].letter))
+                    })
+                };
+                let mut each = premise.kind.clone();
+                each.rename(&in_turn);
                 let heading = format!("for each {}  ", index.map_or("i", Name::as_str));
-                let mut text =
-                    Text::of(Role::Keyword, heading).then(&self.explicit_premise(&premise.kind));
+                let mut text = Text::of(Role::Keyword, heading).then(&self.explicit_premise(&each));
                 for chain in &threading.chains {
-                    let [first, before, after, last] =
-                        [&chain.first, &chain.before, &chain.after, &chain.last]
-                            .map(|end| self.explicit_term(end));
-                    text.push(
-                        Role::Plain,
-                        format!(
-                            ", where {before} is {first} and then each {after}, ending in {last}"
-                        ),
-                    );
+                    text = text
+                        .and(Role::Keyword, ", starting from ")
+                        .then(&self.explicit_term(&chain.first))
+                        .and(Role::Keyword, " and ending in ")
+                        .then(&self.explicit_term(&chain.last));
                 }
                 text
             }
