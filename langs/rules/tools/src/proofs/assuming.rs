@@ -16,19 +16,7 @@ impl Reading<'_, '_> {
     pub fn prepare(&mut self, written: &Written) -> Read {
         let Preamble { parameters, assumptions } = &written.preamble;
         parameters.iter().try_for_each(|name| self.declare_parameter(*name))?;
-        // A name such as `?t` takes its sort from its place in a judgment.
-        if assumptions.iter().any(|assumption| assumption.text().contains('?')) {
-            let lines = written
-                .lines
-                .iter()
-                .flatten()
-                .filter_map(|line| self.prompt.judgment(line.text).ok());
-            let judgments: Vec<_> = lines.collect();
-            judgments
-                .iter()
-                .flat_map(|judgment| judgment.patterns())
-                .for_each(|pattern| self.declare_unknowns(pattern));
-        }
+        self.declare_named_unknowns(written);
         // What is assumed of ρ bears on what `ρ[x ↦ 3]` is, so assumptions come as early as they can.
         let is_abbreviation =
             |word: &str| written.abbreviations.iter().any(|(name, _)| name.text() == word);
@@ -38,6 +26,29 @@ impl Reading<'_, '_> {
         first.into_iter().try_for_each(|assumption| self.assume(assumption))?;
         written.abbreviations.iter().try_for_each(|(name, term)| self.abbreviate(*name, *term))?;
         later.into_iter().try_for_each(|assumption| self.assume(assumption))
+    }
+
+    /// A name such as `?t` takes its sort from its place in a judgment. An assumption or an
+    /// abbreviation is read earlier, and may have it in a place that has no sort.
+    fn declare_named_unknowns(&mut self, written: &Written) {
+        let is_assumed_of =
+            written.preamble.assumptions.iter().any(|line| line.text().contains('?'));
+        let count = if is_assumed_of { usize::MAX } else { written.abbreviations.len().min(1) };
+        let grammar = &self.engine.definition.grammar;
+        let placeholders = written.abbreviations.iter().filter_map(|(name, _)| {
+            let name = Name::new(&name.text());
+            Some(Abbreviation { name, sort: grammar.sort_of(name.as_str())?, term: Term::NOTHING })
+        });
+        let known = self.prompt.abbreviations().len();
+        self.prompt.abbreviations_mut().extend(placeholders);
+        let lines = written.lines.iter().flatten().take(count);
+        let judgments: Vec<_> =
+            lines.filter_map(|line| self.prompt.judgment(line.text).ok()).collect();
+        self.prompt.abbreviations_mut().truncate(known);
+        judgments
+            .iter()
+            .flat_map(Judgment::patterns)
+            .for_each(|place| self.declare_unknowns(place));
     }
 
     fn declare_parameter(&mut self, span: Span) -> Read {

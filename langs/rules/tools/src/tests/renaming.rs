@@ -45,7 +45,8 @@ fn renaming_bound_names_changes_no_answer() {
 #[test]
 fn renaming_bound_names_in_the_root_of_a_proof_changes_no_verdict() {
     for_renamed_goals(|language, goal, renamed| {
-        let proof = proof_of_judgment(language, goal)?;
+        // What is assumed of a bound name would have to be said of its new name too.
+        let proof = proof_of_judgment(language, goal).filter(|proof| !proof.contains("assume "))?;
         let mut changed = proof.clone();
         let root = proof.lines().position(|line| line.contains("   by "))?;
         let start: usize = proof.lines().take(root).map(|line| line.len() + 1).sum();
