@@ -279,8 +279,15 @@ impl Interpreter<'_> {
             ![head::NAME, head::LOCATION].contains(&head) && !needing.iter().all(is_primitive);
         let terms = Term::list(state.waiting().iter().flat_map(|own| own.all_terms()).cloned());
         let (mut known, mut other) = (Vec::new(), state.clone());
+        let may_be_it = |term: &Term| match term {
+            Term::Unknown(parameter) => {
+                parameter.is_parameter()
+                    && primitives.grammar.is_subsort(parameter.sort(), unknown.sort())
+            }
+            literal => literal.head() == head,
+        };
         let mut note = |term: Term| {
-            known.extend(Some(term).filter(|term| term.head() == head && !known.contains(term)))
+            known.extend(Some(term).filter(|term| may_be_it(term) && !known.contains(term)))
         };
         Term::list(primitives.with_definitions(primitives.filled(&terms, state)?)?).each_subterm(
             self.engine.fuel(),
