@@ -22,9 +22,17 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     Source::draft(rules, |source| match RuleLanguage::load(source) {
         Ok(language) => {
             language.warnings().iter().for_each(report);
-            language
-                .rules(|_| true)
-                .inspect(|rules| assert!(rules.figure(Extent::Screen(20), lectern_rules::Components::Changing, source.span()).is_ok()));
+            language.rules(lectern_rules::RuleForm::Explicit, |_| true).inspect(|rules| {
+                assert!(
+                    rules
+                        .figure(
+                            Extent::Screen(20),
+                            lectern_rules::Components::Changing,
+                            source.span()
+                        )
+                        .is_ok()
+                )
+            });
             programs
                 .iter()
                 .for_each(|program| exercise(&language, &language, program, Mode::Typed));
