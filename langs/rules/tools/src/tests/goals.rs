@@ -16,7 +16,9 @@ pub fn random_goal(
 ) -> Option<Goal> {
     let (definition, mut state) = (language.definition(), language.initial.clone());
     let (grammar, relation) = (&definition.grammar, &definition[id]);
-    let filled = |map: &Map| {
+    let filled = |map: &Map, sort: SortId| {
+        // A value of another sort could not be written in that map, so no proof could show it.
+        let held = Some(grammar.sort_of_values_in(sort)).filter(|held| !grammar.is_unsorted(*held));
         let keys: Vec<_> = grammar
             .declared_sorts()
             .filter(|sort| grammar.is_name_sort(*sort))
@@ -26,7 +28,7 @@ pub fn random_goal(
             Some((
                 key.as_key(0)?,
                 maker
-                    .term(*maker.pick(&definition.grammar.maps.values)?, 2)
+                    .term(held.or_else(|| maker.pick(&grammar.maps.values).copied())?, 2)
                     .filter(|_| maker.below(4) > 0)?,
             ))
         };
@@ -38,7 +40,7 @@ pub fn random_goal(
     };
     for (index, component) in language.initial.components().iter().enumerate() {
         if let Term::Map(map) = component {
-            state.set(index, filled(map));
+            state.set(index, filled(map, grammar.components[index].sort));
         }
     }
     // The reference solver would never finish.
@@ -48,7 +50,7 @@ pub fn random_goal(
     let mode =
         if is_check { Mode::giving(0..relation.places.len()) } else { Mode::forward(relation) };
     let term = |(place, sort): (usize, &SortId)| match grammar.is_subsort(*sort, SortId::MAP) {
-        true => Some(filled(&Map::default())),
+        true => Some(filled(&Map::default(), SortId::MAP)),
         false => {
             maker.term(*sort, if Some(place) == relation.subject { size } else { 1 + size / 3 })
         }
