@@ -32,11 +32,9 @@ impl Query {
             let mut literals = Vec::new();
             for pattern in question.input.body.patterns() {
                 pattern.visit(&mut |part| {
-                    literals.extend(if let Form::Literal(term) = &*part.form {
-                        Some(term.clone())
-                    } else {
-                        None
-                    })
+                    if let Form::Literal(term) = &*part.form {
+                        literals.push(term.clone());
+                    }
                 });
             }
             scope.state.start_derivation(&literals);

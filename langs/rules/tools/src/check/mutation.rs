@@ -64,7 +64,9 @@ impl Generator<'_> {
         // If no term of that form has a type, the mistake may show in a part of the form.
         let mut pieces = Vec::new();
         whole.visit(&mut |piece| {
-            pieces.extend(piece.constructor().filter(|_| piece != whole).map(|_| piece))
+            if piece != whole && piece.constructor().is_some() {
+                pieces.push(piece);
+            }
         });
         let piece = self.maker.pick(&pieces).copied().filter(|_| self.maker.below(4) == 0);
         let pattern = piece.unwrap_or(whole);

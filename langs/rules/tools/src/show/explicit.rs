@@ -28,13 +28,7 @@ impl Presenter<'_> {
     pub fn core_rule(&mut self, index: usize) -> Derivation {
         let rule = &self.engine.definition.core.rules[index];
         let clause = &rule.clause;
-        let node = |rule, conclusion| Node {
-            rule,
-            conclusion,
-            above: Vec::new(),
-            failure: None,
-            standing: None,
-        };
+        let node = |rule, conclusion| Node { rule, conclusion, ..Node::default() };
         let numbered = |patterns: &[Pattern]| patterns.iter().cloned().enumerate().collect();
         let conclusion = Judgment {
             inputs: numbered(&clause.before),

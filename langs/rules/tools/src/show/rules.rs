@@ -8,13 +8,7 @@ use lectern_terms::rule::Judgment;
 use super::source::written;
 
 pub fn as_tree(definition: &Definition, rule: &Rule) -> Derivation {
-    let node = |rule, conclusion| Node {
-        rule,
-        conclusion,
-        above: Vec::new(),
-        failure: None,
-        standing: None,
-    };
+    let node = |rule, conclusion| Node { rule, conclusion, ..Node::default() };
     let (grammar, disjunctions) =
         (&definition.grammar, rule.text.as_ref().map_or(&[][..], |text| &text.disjunctions));
     // An equation is one line, whose `otherwise` matters.
