@@ -55,8 +55,8 @@ fn renewed(page: &str) -> String {
 }
 
 fn pages() -> Vec<PathBuf> {
-    let docs =
-        files_in("docs").into_iter().filter(|file| file.extension().is_some_and(|e| e == "md"));
+    let docs = ["docs", "docs/rule-files"].into_iter().flat_map(files_in);
+    let docs = docs.filter(|file| file.extension().is_some_and(|extension| extension == "md"));
     let languages = [
         "simple",
         "calc",
@@ -74,7 +74,8 @@ fn pages() -> Vec<PathBuf> {
 #[test]
 fn the_manuals_transcripts_are_true() {
     for path in pages() {
-        let (page, renewed) = (read(&path), renewed(&read(&path)));
+        let page = read(&path);
+        let renewed = renewed(&read(&path));
         match std::env::var_os("BLESS") {
             Some(_) => fs::write(&path, renewed).unwrap(),
             None => {
@@ -84,13 +85,23 @@ fn the_manuals_transcripts_are_true() {
     }
 }
 
+/// What a link must have after its `#` to lead to this heading.
+fn anchor(heading: &str) -> String {
+    let words = heading.trim_start_matches('#').trim().to_lowercase();
+    words.replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+}
+
 #[test]
 fn the_manuals_links_lead_somewhere() {
     for path in pages() {
-        for link in read(&path).split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next())
-        {
+        for link in read(&path).split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
+            let (file, section) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            let has_section = || {
+                read(&target).lines().any(|line| line.starts_with('#') && anchor(line) == section)
+            };
             assert!(
-                path.parent().unwrap().join(link).exists(),
+                target.exists() && (section.is_empty() || has_section()),
                 "{} links to {link}",
                 path.display()
             );
