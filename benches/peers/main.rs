@@ -33,7 +33,7 @@ fn main() {
     ];
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (_, part) in
-        parts.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))
+        parts.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|part| part == name))
     {
         part(&bench);
     }
@@ -63,7 +63,8 @@ impl Bench {
     fn impcore(&self) {
         heading("Impcore | Lectern | Lua 5.4 | Ratio | LuaJIT | Ratio | Memory");
         let ratios = ["fib", "primes", "collatz", "tak"].map(|name| {
-            let (ours, theirs) = (format!("{name}.imp"), format!("{name}.lua"));
+            let ours = format!("{name}.imp");
+            let theirs = format!("{name}.lua");
             // LuaJIT has no `//`.
             let for_jit = self.file(
                 &theirs,
@@ -93,7 +94,8 @@ impl Bench {
 
     fn calc(&self) {
         heading("Program | Lectern | Peer | Its time | Ratio | Memory");
-        let (ours, peer) = (job(&[LECTERN, "closures.calc"]), job(&[&python(), "closures.py"]));
+        let ours = job(&[LECTERN, "closures.calc"]);
+        let peer = job(&[&python(), "closures.py"]);
         self.row("closures.calc", ours, "CPython", peer, ROUNDS);
     }
 
@@ -149,8 +151,8 @@ impl Bench {
             };
             let [few, many] = self.interleaved([sized(5_000), sized(50_000)], ROUNDS);
             assert_eq!([&few.answer, &many.answer], ["5000", "50000"]);
-            let (slower, larger) =
-                (many.milliseconds / few.milliseconds, many.megabytes / few.megabytes);
+            let slower = many.milliseconds / few.milliseconds;
+            let larger = many.megabytes / few.megabytes;
             println!(
                 "| {language} | {} | {} | {slower:.1} | {:.0} MB | {:.0} MB | {larger:.1} |",
                 time(&few),
@@ -187,7 +189,8 @@ impl Bench {
     }
 
     fn run(&self, Job(words, input): &Job) -> Measured {
-        let (output, errors) = (self.scratch.join("output"), self.scratch.join("errors"));
+        let output = self.scratch.join("output");
+        let errors = self.scratch.join("errors");
         let mut command = Command::new(&words[0]);
         command.args(&words[1..]).stdout(File::create(&output).expect("a file for the output"));
         command.stderr(File::create(&errors).expect("a file for the errors"));

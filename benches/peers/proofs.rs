@@ -48,8 +48,10 @@ fn sum(leaves: usize) -> (String, String) {
     if leaves == 1 {
         return ("1".into(), "1 evalto 1 by E-Int {}".into());
     }
-    let (left, right) = (leaves / 2, leaves - leaves / 2);
-    let ((a, first), (b, second)) = (sum(left), sum(right));
+    let left = leaves / 2;
+    let right = leaves - leaves / 2;
+    let (a, first) = sum(left);
+    let (b, second) = sum(right);
     let addition = format!("{left} plus {right} is {leaves} by B-Plus {{}}");
     (
         format!("({a} + {b})"),

@@ -41,7 +41,8 @@ impl Format {
 
     /// Opens a file to add to, making it and its folder if need be.
     pub fn open(&self, path: &Path) -> io::Result<File> {
-        let (mut folder, mut options) = (DirBuilder::new(), OpenOptions::new());
+        let mut folder = DirBuilder::new();
+        let mut options = OpenOptions::new();
         #[cfg(unix)]
         {
             // What one types is nobody else's business, on a shared machine least of all.

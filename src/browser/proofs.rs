@@ -23,17 +23,22 @@ pub fn checked(session: &mut Session, file: &str) -> Option<Value> {
         return Some(json!({ "marks": Vec::from_iter(language_line(&source).map(unloaded)) }));
     };
     let exercises = language.check_proofs(&source, session.settings).ok()?;
-    let fault = |own: &Mark| match own.verdict {
-        Verdict::Unfinished => mark(&own.error.clone().severity(Severity::Warning)),
-        _ => mark(&own.error),
+    let fault = |marked: &Mark| match marked.verdict {
+        Verdict::Unfinished => mark(&marked.error.clone().severity(Severity::Warning)),
+        _ => mark(&marked.error),
     };
-    let marks: Value =
-        exercises.iter().flat_map(|own| own.worst_marks(MOST_FAULTS_TOLD)).map(fault).collect();
-    let verdict = |own: &Exercise| format!("{}: {}", printable(&own.name), own.verdict().word());
+    let marks: Value = exercises
+        .iter()
+        .flat_map(|exercise| exercise.worst_marks(MOST_FAULTS_TOLD))
+        .map(fault)
+        .collect();
+    let verdict = |exercise: &Exercise| {
+        format!("{}: {}", printable(&exercise.name), exercise.verdict().word())
+    };
     let verdicts: Value = exercises.iter().map(verdict).collect();
     let figure =
         language.marked(exercises.into()).figure(Extent::Page, Components::All, source.span());
-    let figure = figure.ok().filter(|own| own.is_drawable()).and_then(|mut figure| {
+    let figure = figure.ok().filter(|figure| figure.is_drawable()).and_then(|mut figure| {
         figure.rewrite(printable);
         html::data(&figure).ok()
     });

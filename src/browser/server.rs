@@ -28,7 +28,8 @@ pub struct Server {
 impl Server {
     /// `post` takes each message, at once.
     pub fn new(post: fn(&str)) -> Server {
-        let (outbox, commands) = (Outbox::new(post), Rc::new(Dispatcher::default()));
+        let outbox = Outbox::new(post);
+        let commands = Rc::new(Dispatcher::default());
         progress::listen(Box::new(move |count| {
             post(&json!({ "kind": "progress", "count": count }).to_string())
         }));
@@ -56,7 +57,8 @@ impl Server {
     }
 
     fn answer(&mut self, request: Request) -> Value {
-        let (session, outbox) = (&mut self.session, &self.folder.outbox);
+        let session = &mut self.session;
+        let outbox = &self.folder.outbox;
         match request {
             Request::Files { files } => *self.folder.files.borrow_mut() = files,
             Request::Decode { bytes } => {
@@ -143,7 +145,8 @@ impl Server {
             let hint = prompt::signature(text, workspace);
             return json!({ "pieces": pieces(&prompt::highlight(text, None, workspace)), "hint": hint });
         };
-        let language = extension(Path::new(file)).and_then(|own| self.session.language_for(&own));
+        let language =
+            extension(Path::new(file)).and_then(|extension| self.session.language_for(&extension));
         json!({ "pieces": pieces(&language.unwrap_or(workspace).lexicon().highlight(text)) })
     }
 
@@ -152,9 +155,10 @@ impl Server {
             before,
             self.session.workspace(),
             &self.session.language_names(),
-            self.session.draft().map(|own| &**own),
+            self.session.draft().map(|draft| &**draft),
         );
-        let (files, typed) = (self.folder.files.borrow(), &before[start..]);
+        let files = self.folder.files.borrow();
+        let typed = &before[start..];
         words.extend(files.keys().filter(|name| takes_path && name.starts_with(typed)).cloned());
         json!({ "typed": typed, "words": words })
     }

@@ -22,7 +22,8 @@ pub fn check(session: &mut Session, call: Invocation) -> CommandResult {
         )
         .help("add a `theorem` to its rule file, with lines that start with `if` and `then`"));
     }
-    let is_wanted = |own: &str| name.is_empty() || own.to_lowercase() == name.to_lowercase();
+    let is_wanted =
+        |theorem: &str| name.is_empty() || theorem.to_lowercase() == name.to_lowercase();
     if !rules.theorem_names().any(is_wanted) {
         let mut names: Vec<_> = rules.theorem_names().collect();
         names.dedup();
@@ -55,8 +56,8 @@ pub fn compare(session: &mut Session, call: Invocation) -> CommandResult {
     let Some(other) = session.rules_named(&argument, call.span)? else { return Ok(()) };
     let workspace = session.workspace().clone();
     let names = match [&workspace.manual().name, &other.manual().name] {
-        [own, other] if own == other => [workspace.prompt_name(), &argument],
-        [own, other] => [&**own, other],
+        [present, other] if present == other => [workspace.prompt_name(), &argument],
+        [present, other] => [&**present, other],
     };
     let compared = workspace.rules().compare(&other, names, times, call.span)?;
     compared.lines.iter().for_each(|line| session.output.show(Event::Echo(line)));

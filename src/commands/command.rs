@@ -56,7 +56,8 @@ pub const fn looks(
     argument: ArgumentKind,
     run: Action,
 ) -> Command {
-    let (summary, details) = ("", "");
+    let summary = "";
+    let details = "";
     Command {
         name,
         usage,

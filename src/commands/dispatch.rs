@@ -108,7 +108,8 @@ fn is_language(session: &Session, word: &str) -> bool {
 /// The command that a whole word names, here or elsewhere.
 fn meant_by(word: &str) -> Option<&'static Command> {
     let word = word.to_lowercase();
-    let name = SYNONYMS.iter().find(|(other, _)| *other == word).map_or(&*word, |(_, own)| own);
+    let name =
+        SYNONYMS.iter().find(|(synonym, _)| *synonym == word).map_or(&*word, |(_, name)| name);
     COMMANDS.iter().find(|command| command.name == name)
 }
 

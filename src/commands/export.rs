@@ -7,16 +7,13 @@ use lectern_rules::Components;
 
 use super::command::{CommandResult, Invocation};
 use super::save::name_beside;
-use crate::export::{Format, checksum, is_stamped};
+use crate::export::{Contents, Format, checksum, is_stamped};
 use crate::session::{Session, extension};
 
 pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
     let (name, is_forced) = call.without("--force");
     let path = session.files.typed_path(name);
-    let format = extension(&path);
-    let format = (format.as_deref() != Some("proof"))
-        .then(|| Format::of(format.as_deref(), call.span))
-        .transpose()?;
+    let contents = Contents::of(extension(&path).as_deref(), call.span)?;
     let nothing = || {
         Diagnostic::new("nothing to export", call.span, "no derivation has been shown")
             .help("use `:derive`, `:derive-type`, `:step`, `:graph` or `:rules` first")
@@ -24,9 +21,10 @@ pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
     let shown = call.memory.shown.borrow();
     let (explanation, language) = shown.as_ref().ok_or_else(nothing)?;
     let mut caveat = None;
-    let text = match format {
-        Some(format) => {
-            let (output, extent) = (&session.output, format.extent());
+    let text = match contents {
+        Contents::Figure(format) => {
+            let output = &session.output;
+            let extent = format.extent();
             let figure = match format {
                 // Programs read it, so no setting changes it.
                 Format::Json => explanation.figure(extent, Components::Named, call.span)?,
@@ -35,7 +33,7 @@ pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
             caveat = figure.caveat();
             format.write(figure, output.appearance.ascii, call.span)?
         }
-        None => {
+        Contents::Proofs => {
             proof_file(&name_beside(session, *language, &path), &explanation.as_proofs(call.span)?)
         }
     };

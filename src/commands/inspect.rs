@@ -10,7 +10,8 @@ use crate::session::ports::Event;
 use crate::session::{Statement, Workspace};
 
 pub fn syntax_tree(session: &mut Session, call: Invocation) -> CommandResult {
-    let (workspace, most) = (session.workspace(), session.output.appearance.lines);
+    let workspace = session.workspace();
+    let most = session.output.appearance.lines;
     let (statement, _) = workspace.statement_at(call.span)?;
     let (whole, mut nodes) =
         workspace.rules().syntax_tree(&workspace.term(&statement), most.saturating_add(1));

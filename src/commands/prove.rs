@@ -24,7 +24,8 @@ pub fn prove(session: &mut Session, call: Invocation) -> CommandResult {
 pub fn by(session: &mut Session, call: Invocation) -> CommandResult {
     let draft = started(session, call)?;
     let (number, rest) = split_number(call.text);
-    let (open, number) = (draft.open_goals(), number.unwrap_or(1));
+    let open = draft.open_goals();
+    let number = number.unwrap_or(1);
     let goal =
         *number.checked_sub(1).and_then(|index| open.get(index)).ok_or_else(|| {
             match open.len() {
@@ -79,7 +80,8 @@ pub fn split_number(text: &str) -> (Option<usize>, &str) {
 fn equations(text: &str) -> Vec<&str> {
     let starts_one =
         |rest: &str| rest.split_once('=').is_some_and(|(name, _)| !name.trim().contains(' '));
-    let (mut all, mut start) = (Vec::new(), 0);
+    let mut all = Vec::new();
+    let mut start = 0;
     for (at, and) in
         text.match_indices(" and ").filter(|(at, and)| starts_one(&text[at + and.len()..]))
     {

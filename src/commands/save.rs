@@ -187,17 +187,17 @@ fn lines(session: &Session) -> impl Iterator<Item = KeptLine<'_>> {
     })
 }
 
-/// Those of one language, after those of any whose bindings it started with.
+/// The lines of one language, after the lines of any language whose bindings it started with.
 fn lines_of(session: &Session, mut language: Name) -> impl Iterator<Item = KeptLine<'_>> {
-    let mut own = Vec::new();
+    let mut newest_first = Vec::new();
     for kept in Vec::from_iter(lines(session)).into_iter().rev() {
         match kept.line.saved_as {
             SavedAs::KeptBy(heir) if heir == language => language = kept.line.language,
             SavedAs::KeptBy(_) | SavedAs::Command(_) => {}
-            _ => own.extend((kept.line.language == language).then_some(kept)),
+            _ => newest_first.extend((kept.line.language == language).then_some(kept)),
         }
     }
-    own.into_iter().rev()
+    newest_first.into_iter().rev()
 }
 
 fn has_changed_rules(session: &Session) -> bool {

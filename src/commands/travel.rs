@@ -67,7 +67,8 @@ pub fn history(session: &mut Session, _: Invocation) -> CommandResult {
 
 /// Gives `None` if that is where the session already is.
 fn move_to(session: &mut Session, target: usize) -> Option<()> {
-    let (origin, before) = (session.timeline.position(), session.workspaces().clone());
+    let origin = session.timeline.position();
+    let before = session.workspaces().clone();
     let verb = if target < origin { "Undid" } else { "Redid" };
     let headline = match target.abs_diff(origin) {
         0 => return None,

@@ -43,7 +43,9 @@ pub fn data(figure: &Figure) -> Result<String, Limit> {
     array(figure.legend.iter().map(|(name, meaning)| json!([name, pieces(meaning)])), &mut data)?;
     if figure.kind == Kind::Graph {
         let (group, width, height) = graph::svg::group(&figure.graph, MARGIN, true)?;
-        let (width, height, style) = (width + 2 * MARGIN, height + 2 * MARGIN, graph::svg::STYLE);
+        let width = width + 2 * MARGIN;
+        let height = height + 2 * MARGIN;
+        let style = graph::svg::STYLE;
         let picture =
             format!("<svg viewBox=\"0 0 {width} {height}\"><style>{style}</style>\n{group}</svg>");
         data += &format!(",\"graph\":{}", json!(picture));

@@ -128,7 +128,7 @@ fn hypothesis(texts: &[&Text]) -> Fragment {
 }
 
 fn inference(premises: Vec<Fragment>, rule: Option<&str>, conclusion: &Text) -> Fragment {
-    let own = room_for(conclusion);
+    let bottom = room_for(conclusion);
     let above: String = premises.iter().map(|premise| premise.code.as_str()).collect();
     // A `]` in the label would end it early, were it not in braces.
     let (options, label) = match rule {
@@ -142,9 +142,9 @@ fn inference(premises: Vec<Fragment>, rule: Option<&str>, conclusion: &Text) -> 
             premises.len(),
             math(conclusion)
         ),
-        width: premises.iter().map(|premise| premise.width).sum::<usize>().max(own.width)
+        width: premises.iter().map(|premise| premise.width).sum::<usize>().max(bottom.width)
             + rule.map_or(0, str::len),
-        lines: premises.iter().map(|premise| premise.lines).max().unwrap_or(0) + own.lines,
+        lines: premises.iter().map(|premise| premise.lines).max().unwrap_or(0) + bottom.lines,
     }
 }
 

@@ -48,7 +48,9 @@ pub fn rule_name(name: &str) -> String {
 }
 
 fn broken(text: &Text) -> Vec<Text> {
-    let (mut lines, mut line, mut length) = (Vec::new(), Text::default(), 0);
+    let mut lines = Vec::new();
+    let mut line = Text::default();
+    let mut length = 0;
     for piece in text.pieces() {
         for c in piece.text.chars() {
             if length >= LONGEST_LINE {
@@ -130,7 +132,8 @@ fn name(name: &str) -> String {
 /// Spaces are where the text has them, since TeX would drop the one in `e val`.
 fn notation(text: &str) -> String {
     let characters: Vec<char> = text.chars().collect();
-    let (mut set, mut previous) = (String::new(), ' ');
+    let mut set = String::new();
+    let mut previous = ' ';
     for run in characters.chunk_by(|a, b| a.is_ascii_alphabetic() && b.is_ascii_alphabetic()) {
         let c = run[0];
         set += &match c {
@@ -151,7 +154,9 @@ fn notation(text: &str) -> String {
 /// `e1'` is e with a subscript and a prime. `ti` and `e_body` have subscripts too.
 fn metavariable(name: &str) -> String {
     const INDICES: [char; 5] = ['i', 'j', 'k', 'm', 'n'];
-    let (mut plain, mut below, mut above) = (String::new(), String::new(), String::new());
+    let mut plain = String::new();
+    let mut below = String::new();
+    let mut above = String::new();
     for c in name.chars() {
         match (subscript(c), superscript(c)) {
             _ if "'′’".contains(c) => above += r"\prime ",

@@ -19,6 +19,14 @@ use stamp::stamped;
 pub use stamp::{checksum, is_stamped};
 use writing::check;
 
+/// What a file's name asks `:export` to write.
+#[derive(Clone, Copy)]
+pub enum Contents {
+    Figure(Format),
+    /// Derivations as a student would write them, which can be edited and checked.
+    Proofs,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
     Latex,
@@ -32,15 +40,16 @@ pub enum Format {
 /// The columns that a tree may take in a text file.
 const TEXT_WIDTH: usize = 160;
 
-impl Format {
-    pub fn of(extension: Option<&str>, span: Span) -> Result<Format, Diagnostic> {
+impl Contents {
+    pub fn of(extension: Option<&str>, span: Span) -> Result<Contents, Diagnostic> {
         match extension {
-            Some("tex") => Ok(Format::Latex),
-            Some("svg") => Ok(Format::Svg),
-            Some("html" | "htm") => Ok(Format::Html),
-            Some("json") => Ok(Format::Json),
-            Some("dot") => Ok(Format::Dot),
-            Some("txt") => Ok(Format::Text),
+            Some("tex") => Ok(Contents::Figure(Format::Latex)),
+            Some("svg") => Ok(Contents::Figure(Format::Svg)),
+            Some("html" | "htm") => Ok(Contents::Figure(Format::Html)),
+            Some("json") => Ok(Contents::Figure(Format::Json)),
+            Some("dot") => Ok(Contents::Figure(Format::Dot)),
+            Some("txt") => Ok(Contents::Figure(Format::Text)),
+            Some("proof") => Ok(Contents::Proofs),
             _ => Err(Diagnostic::new(
                 "unknown format",
                 span,
@@ -48,7 +57,9 @@ impl Format {
             )),
         }
     }
+}
 
+impl Format {
     pub fn extent(self) -> Extent {
         Extent::Whole { step_trees: matches!(self, Format::Html | Format::Json) }
     }

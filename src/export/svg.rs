@@ -64,7 +64,8 @@ pub fn picture(figure: &Figure) -> Result<String, Limit> {
     canvas.height += if figure.legend.is_empty() { 0 } else { LINE / 2 };
     legend(figure, canvas.width.max(LEGEND_COLUMNS)).try_for_each(|line| canvas.line(&line))?;
 
-    let (width, height) = (canvas.width * CHARACTER + 2 * MARGIN, canvas.height + 2 * MARGIN);
+    let width = canvas.width * CHARACTER + 2 * MARGIN;
+    let height = canvas.height + 2 * MARGIN;
     Ok(format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" xml:space=\"preserve\">\n\
          <title>{}</title>\n<style>{style}</style>\n<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{}</svg>\n",
@@ -83,8 +84,9 @@ impl Canvas {
         if text.is_empty() {
             return Ok(());
         }
-        let (x, y, length) =
-            (MARGIN + left * CHARACTER, MARGIN + bottom - DESCENT, text.width() * CHARACTER);
+        let x = MARGIN + left * CHARACTER;
+        let y = MARGIN + bottom - DESCENT;
+        let length = text.width() * CHARACTER;
         self.width = self.width.max(left + text.width());
         self.body += &format!(
             "<text x=\"{x}\" y=\"{y}\" textLength=\"{length}\" lengthAdjust=\"spacingAndGlyphs\">"
@@ -95,8 +97,9 @@ impl Canvas {
     }
 
     fn bar(&mut self, left: usize, middle: usize, length: usize, rule: &str) -> Result<(), Limit> {
-        let (x1, x2, y) =
-            (MARGIN + left * CHARACTER, MARGIN + (left + length) * CHARACTER, MARGIN + middle);
+        let x1 = MARGIN + left * CHARACTER;
+        let x2 = MARGIN + (left + length) * CHARACTER;
+        let y = MARGIN + middle;
         self.body += &format!("<line x1=\"{x1}\" y1=\"{y}\" x2=\"{x2}\" y2=\"{y}\"/>\n");
         self.text(left + length + 1, middle + LINE / 2, &Text::of(Role::Rule, rule))
     }

@@ -52,7 +52,8 @@ pub fn highlight(line: &str, cursor: Option<usize>, workspace: &Workspace) -> Te
 /// The pair of which one ends at the cursor, or else lies under it.
 fn bracket_pair(program: &str, cursor: usize, lexicon: &Lexicon) -> Option<[Range<usize>; 2]> {
     let pairs = Source::draft(program, |source| {
-        let (mut open, mut pairs) = (Vec::new(), Vec::new());
+        let mut open = Vec::new();
+        let mut pairs = Vec::new();
         for token in Lexer::new(lexicon, source) {
             if let Some(closer) = lexicon.closer_of(token.text) {
                 open.push((closer, source.bytes(token.span)));

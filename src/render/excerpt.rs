@@ -19,7 +19,8 @@ const MOST_LINES_IN_A_LABEL: usize = 6;
 
 /// Keeps a label that runs over many lines to its first.
 pub fn shorten(source: &Source, range: Range<usize>) -> Range<usize> {
-    let (first, last) = (source.line_at(range.start), source.line_at(range.end));
+    let first = source.line_at(range.start);
+    let last = source.line_at(range.end);
     if last - first < MOST_LINES_IN_A_LABEL { range } else { range.start..source.line(first).end }
 }
 
@@ -34,8 +35,10 @@ impl Excerpt {
         let mut marks: Vec<usize> =
             ranges.iter().flat_map(|range| [range.start, range.end]).collect();
         marks.sort_unstable();
-        let (first, last) = (source.line_at(marks[0]), source.line_at(marks[marks.len() - 1]));
-        let (mut text, mut moved) = (String::new(), vec![0; marks.len()]);
+        let first = source.line_at(marks[0]);
+        let last = source.line_at(marks[marks.len() - 1]);
+        let mut text = String::new();
+        let mut moved = vec![0; marks.len()];
         for line in (first..=last).map(|index| source.line(index)) {
             let mut shown_to = line.start;
             for window in windows(source.text(), line.clone(), &marks) {
@@ -73,10 +76,10 @@ fn windows(text: &str, line: Range<usize>, marks: &[usize]) -> Vec<Range<usize>>
     if line.len() <= LONGEST_LINE {
         return vec![line];
     }
-    let own: Vec<usize> =
+    let marks_in_line: Vec<usize> =
         marks.iter().copied().filter(|mark| (line.start..=line.end).contains(mark)).collect();
     let mut windows: Vec<Range<usize>> = Vec::new();
-    for mark in if own.is_empty() { vec![line.start] } else { own } {
+    for mark in if marks_in_line.is_empty() { vec![line.start] } else { marks_in_line } {
         let start = text.floor_char_boundary(mark.saturating_sub(CONTEXT)).max(line.start);
         let end = text.ceil_char_boundary(mark + CONTEXT).min(line.end);
         match windows.last_mut() {

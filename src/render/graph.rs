@@ -7,7 +7,8 @@ use super::wrap::{spaces, wrap};
 
 pub fn listing(graph: &Graph, width: usize) -> Vec<Text> {
     let digits = graph.states.len().saturating_sub(1).to_string().len();
-    let (mut lines, mut transitions) = (Vec::new(), graph.transitions.iter().peekable());
+    let mut lines = Vec::new();
+    let mut transitions = graph.transitions.iter().peekable();
     for (index, state) in graph.states.iter().enumerate() {
         let (role, mark) = match state.ending {
             Some(Ending::Final) => (Role::Rule, "   final"),

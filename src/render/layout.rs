@@ -68,7 +68,8 @@ pub fn lay_out(tree: &Derivation, metrics: Metrics) -> Layout<'_> {
     let mut origins = vec![(0, 0); tree.nodes.len()];
     let mut parts = Vec::new();
     for (index, node) in tree.nodes.iter().enumerate() {
-        let ((left, mut bottom), block) = (origins[index], &blocks[index]);
+        let (left, mut bottom) = origins[index];
+        let block = &blocks[index];
         parts.push(Part { left: left + block.foot.0, bottom, mark: Mark::Text(node.line()) });
         let Some(rule) = &node.rule else { continue };
         bottom += metrics.text_height;

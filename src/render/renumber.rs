@@ -48,7 +48,8 @@ fn heading_of<'a>(line: &str, origins: &'a [Origin]) -> Option<(&'a Origin, Stri
 
 /// The colour escapes among a line's first `width` characters, those characters, and the rest.
 fn split_margin(mut line: &str, width: usize) -> (String, String, &str) {
-    let (mut escapes, mut margin) = (String::new(), String::new());
+    let mut escapes = String::new();
+    let mut margin = String::new();
     while margin.chars().count() < width && !line.is_empty() {
         let escape = line.find('m').filter(|_| line.starts_with('\x1b')).map(|end| end + 1);
         let taken;

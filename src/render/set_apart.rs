@@ -21,10 +21,11 @@ pub fn set_apart(tree: &Derivation, width: usize, style: Style) -> Option<Vec<(T
         let width_of =
             |root, roots: &[usize]| lay_out(&part(tree, root, roots, style), METRICS).width;
         while width_of(index, &roots) > width {
-            let is_tree = |own: &usize| premises(*own).next().is_some();
-            let kept = premises(index).filter(|own| is_tree(own) && !roots.contains(own));
+            let is_tree = |premise: &usize| premises(*premise).next().is_some();
+            let kept =
+                premises(index).filter(|premise| is_tree(premise) && !roots.contains(premise));
             roots.push(
-                kept.max_by_key(|own| width_of(*own, &roots))
+                kept.max_by_key(|premise| width_of(*premise, &roots))
                     .filter(|_| roots.len() <= MOST_PARTS)?,
             );
         }
@@ -37,11 +38,12 @@ pub fn set_apart(tree: &Derivation, width: usize, style: Style) -> Option<Vec<(T
 
 /// The subtree at `root`, with names in place of the other `roots`.
 fn part(tree: &Derivation, root: usize, roots: &[usize], style: Style) -> Derivation {
-    let (mut nodes, mut pending) = (Vec::<Node>::new(), vec![(root, None::<(usize, usize)>)]);
+    let mut nodes = Vec::<Node>::new();
+    let mut pending = vec![(root, None::<(usize, usize)>)];
     while let Some((index, below)) = pending.pop() {
-        let own = nodes.len();
+        let copy = nodes.len();
         if let Some((parent, place)) = below {
-            nodes[parent].above[place] = Above::Premise(own);
+            nodes[parent].above[place] = Above::Premise(copy);
         }
         match roots.iter().position(|other| *other == index && index != root) {
             Some(number) => nodes.push(Node { conclusion: name(number, style), ..Node::default() }),
@@ -49,7 +51,7 @@ fn part(tree: &Derivation, root: usize, roots: &[usize], style: Style) -> Deriva
                 nodes.push(tree.nodes[index].clone());
                 for (place, above) in tree.nodes[index].above.iter().enumerate().rev() {
                     if let Above::Premise(premise) = above {
-                        pending.push((*premise, Some((own, place))));
+                        pending.push((*premise, Some((copy, place))));
                     }
                 }
             }

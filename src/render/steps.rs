@@ -32,7 +32,8 @@ pub fn steps(figure: &Figure, width: usize, style: Style) -> Vec<Text> {
     let mut lines = Vec::new();
     for (term, rules) in rows {
         let start = column.min(width.saturating_sub(rules.width()));
-        let (is_beside, count) = (beside(&term, &rules).is_some(), term.len());
+        let is_beside = beside(&term, &rules).is_some();
+        let count = term.len();
         for (index, mut line) in term.into_iter().enumerate() {
             let underline = underline(&line).filter(|_| is_underlined);
             if is_beside && index + 1 == count && !rules.is_empty() {

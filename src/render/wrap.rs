@@ -20,7 +20,8 @@ pub fn wrap(text: &Text, width: usize, indent: &Text) -> Vec<Text> {
     let costs = break_costs(&letters);
     let end = letters.iter().rposition(|letter| !letter.is_space()).map_or(0, |last| last + 1);
 
-    let (mut lines, mut start) = (Vec::new(), 0);
+    let mut lines = Vec::new();
+    let mut start = 0;
     while start < end || lines.is_empty() {
         let mut line = if lines.is_empty() { Text::default() } else { indent.clone() };
         let length = line_length(&letters[start..end], &costs[start..end], width - line.width());
@@ -79,7 +80,8 @@ impl Letter {
 
 /// How many of the letters go on a line with `room` columns.
 fn line_length(letters: &[Letter], costs: &[Option<Cost>], room: usize) -> usize {
-    let (mut column, mut best) = (0, None::<(usize, Option<Cost>)>);
+    let mut column = 0;
+    let mut best = None::<(usize, Option<Cost>)>;
     for (index, (letter, cost)) in letters.iter().zip(costs).enumerate() {
         if let Some(cost) = *cost {
             // A break that leaves most of the line empty is a last resort. So few letters are
@@ -102,7 +104,9 @@ fn break_costs(letters: &[Letter]) -> Vec<Option<Cost>> {
     let words = || letters.split(|letter| letter.is_space());
     let is_prose = is_prose(words().filter(|word| !word.is_empty()));
     let mut costs = vec![None; letters.len()];
-    let (mut depth, mut is_quoted, mut start) = (0u32, false, 0);
+    let mut depth = 0u32;
+    let mut is_quoted = false;
+    let mut start = 0;
     let mut previous: Option<(String, usize)> = None;
     for letters in words() {
         let end = start + letters.len();

@@ -92,8 +92,8 @@ impl Session {
     #[cfg(feature = "browser")]
     pub fn faults_of(&mut self, path: &Path) -> Vec<Diagnostic> {
         let Ok(file) = self.files.read(path) else { return Vec::new() };
-        let (is_rule_file, source) =
-            (self.is_rule_file(&file), Source::new(path.to_string_lossy(), file.text));
+        let is_rule_file = self.is_rule_file(&file);
+        let source = Source::new(path.to_string_lossy(), file.text);
         let faults = match extension(path).as_deref() {
             _ if is_rule_file => {
                 RuleLanguage::load_with(&source, &mut |parent| self.find_parent(parent))
@@ -164,7 +164,8 @@ impl Session {
         argument: &str,
         span: Span,
     ) -> Result<FileCopy, Diagnostic> {
-        let is_language = extension(Path::new(argument)).is_none_or(|own| own == "lang");
+        let is_language =
+            extension(Path::new(argument)).is_none_or(|extension| extension == "lang");
         self.find_argument(argument, span).inspect_err(|_| {
             if is_language {
                 self.stop_here()
@@ -204,7 +205,8 @@ impl Session {
         match extension(&file.path).as_deref() {
             _ if self.is_rule_file(&file) => self.enter_rules(file, None),
             Some("lectern") => {
-                let (start, whole) = (self.timeline.position(), span.whole());
+                let start = self.timeline.position();
+                let whole = span.whole();
                 let loaded_before = self.files.last_loaded.replace(again);
                 self.run_script(file, span)
                     .inspect_err(|_| self.files.last_loaded = loaded_before)?;
@@ -213,11 +215,9 @@ impl Session {
             }
             // A released rule file may claim the extension for its programs.
             Some("proof")
-                if !self
-                    .workspaces
-                    .all()
-                    .iter()
-                    .any(|own| own.manual().extensions.iter().any(|own| own == "proof")) =>
+                if !self.workspaces.all().iter().any(|workspace| {
+                    workspace.manual().extensions.iter().any(|listed| listed == "proof")
+                }) =>
             {
                 self.files.last_loaded = Some(again);
                 self.check_proofs(&Source::new(file.path.to_string_lossy(), file.text))?;
@@ -240,7 +240,7 @@ impl Session {
     /// The present language if it claims the extension, so that an altered copy gets its files.
     pub fn language_for(&self, extension: &str) -> Option<&Workspace> {
         let claims = |workspace: &&Workspace| {
-            workspace.manual().extensions.iter().any(|own| own == extension)
+            workspace.manual().extensions.iter().any(|listed| listed == extension)
         };
         let built_in = || {
             self.registry

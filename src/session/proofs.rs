@@ -28,7 +28,7 @@ impl Session {
                 return Some((self.rules_in(&file)?, Name::new(&file.absolute.to_string_lossy())));
             }
         };
-        let language = workspace.map(|own| (own.rules().clone(), own.id()));
+        let language = workspace.map(|workspace| (workspace.rules().clone(), workspace.id()));
         language.map_err(|error| self.report(error)).ok()
     }
 

@@ -154,10 +154,9 @@ impl Registry {
     /// Sets up each built-in language in turn: first those that have one of these extensions.
     pub fn built_in_nearest(&self, extensions: &[String]) -> impl Iterator<Item = &Workspace> {
         let mut all: Vec<_> = BUILT_IN.iter().collect();
-        all.sort_by_key(|own| {
-            !own.extensions.iter().any(|own| extensions.iter().any(|other| other == own))
-        });
-        all.into_iter().filter_map(|own| self.get(own.name))
+        let is_wanted = |extension: &&str| extensions.iter().any(|wanted| wanted == extension);
+        all.sort_by_key(|entry| !entry.extensions.iter().any(is_wanted));
+        all.into_iter().filter_map(|entry| self.get(entry.name))
     }
 
     /// Sets up every built-in language, and none of the library.
@@ -171,7 +170,9 @@ impl Registry {
     }
 
     pub fn in_library_for_extension(&self, extension: &str) -> Option<&Workspace> {
-        self.get(LIBRARY.iter().find(|entry| entry.extensions().any(|own| own == extension))?.name)
+        self.get(
+            LIBRARY.iter().find(|entry| entry.extensions().any(|listed| listed == extension))?.name,
+        )
     }
 }
 
@@ -183,7 +184,7 @@ pub fn built_in_names() -> impl Iterator<Item = &'static str> {
 pub fn built_in_titles() -> impl Iterator<Item = &'static str> {
     BUILT_IN
         .iter()
-        .filter_map(|own| own.rule_file.lines().find_map(|line| line.strip_prefix("language ")))
+        .filter_map(|entry| entry.rule_file.lines().find_map(|line| line.strip_prefix("language ")))
 }
 
 /// The built-in languages, then the library's.
@@ -196,13 +197,13 @@ fn entry(index: usize) -> (&'static str, &'static str) {
     match index.checked_sub(BUILT_IN.len()) {
         None => (BUILT_IN[index].name, BUILT_IN[index].rule_file),
         Some(index) => {
-            library().nth(index).map(|own| (own.name, own.rule_file)).expect("it is listed")
+            library().nth(index).map(|entry| (entry.name, entry.rule_file)).expect("it is listed")
         }
     }
 }
 
 pub fn rule_file(name: &str, span: Span) -> Result<&'static str, Diagnostic> {
-    let part = || Some(PARTS.iter().find(|own| own.name.eq_ignore_ascii_case(name))?.rule_file);
+    let part = || Some(PARTS.iter().find(|part| part.name.eq_ignore_ascii_case(name))?.rule_file);
     index_of(name).map(|index| entry(index).1).or_else(part).ok_or_else(|| unknown(name, span))
 }
 
@@ -261,11 +262,12 @@ mod tests {
     fn the_table_the_module_and_the_rule_file_agree() {
         let registry = Registry::default();
         for (entry, workspace) in BUILT_IN.iter().zip(registry.built_in()) {
-            let (own, of_rules) = (workspace.manual(), workspace.rules().manual());
-            assert_eq!(own.name.to_lowercase(), entry.name);
-            assert_eq!(own.extensions, entry.extensions);
+            let manual = workspace.manual();
+            let of_rules = workspace.rules().manual();
+            assert_eq!(manual.name.to_lowercase(), entry.name);
+            assert_eq!(manual.extensions, entry.extensions);
             assert_eq!(
-                (&own.name, &own.summary, &own.extensions),
+                (&manual.name, &manual.summary, &manual.extensions),
                 (&of_rules.name, &of_rules.summary, &of_rules.extensions)
             );
         }

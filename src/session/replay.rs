@@ -62,7 +62,8 @@ impl Session {
 
     /// Gives the inputs that diverged, or `None` if it was interrupted.
     fn replay(&mut self, recorded: &Recorded) -> Option<Vec<Span>> {
-        let (was_interactive, before) = (self.run.is_interactive, self.output.appearance);
+        let was_interactive = self.run.is_interactive;
+        let before = self.output.appearance;
         (self.run.is_interactive, self.output.is_muted, self.files.is_replaying) =
             (true, true, true);
         let mut diverged = Vec::new();

@@ -54,7 +54,8 @@ impl Session {
     pub fn run_script(&mut self, file: FileCopy, span: Span) -> Result<(), Diagnostic> {
         self.inside(file, span, |session, script| {
             session.with_own_tests(|session| {
-                let (mut remaining, mut read) = (Remaining::of(script.text()), 0);
+                let mut remaining = Remaining::of(script.text());
+                let mut read = 0;
                 while !session.is_halted()
                     && let Some(input) = remaining.next_typed(&session.input_syntax())
                 {
@@ -195,7 +196,7 @@ impl Session {
     ) -> bool {
         let workspace = self.workspace().clone();
         let is_syntax_error = statement.is_err();
-        if statement.as_ref().is_err_and(|error| error.message.starts_with("unclosed"))
+        if statement.as_ref().is_err_and(|error| error.is_unclosed)
             && span.text().contains('\n')
             && !self.run.waiting_tests.is_empty()
         {

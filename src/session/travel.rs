@@ -80,7 +80,8 @@ impl Session {
 
     /// Whether all that has changed is the variable that any expression binds.
     fn has_only_looked(&self) -> bool {
-        let (before, now) = (self.timeline.present().workspaces.current(), self.workspace());
+        let before = self.timeline.present().workspaces.current();
+        let now = self.workspace();
         let is_only = |name| matches!(now.slots(Some(before))[..], [slot] if slot.name == name);
         self.files.running.is_empty()
             && before.id() == now.id()

@@ -165,7 +165,7 @@ impl<L: Reflect + 'static> Instance<L> {
         Workspace(Rc::new(Instance { setup: self.setup.clone(), state }))
     }
 
-    fn own(statement: &Statement) -> &L::Statement {
+    fn downcast(statement: &Statement) -> &L::Statement {
         statement.0.downcast_ref().expect("this language parsed the statement")
     }
 
@@ -215,11 +215,11 @@ impl<L: Reflect + 'static> Operations for Instance<L> {
     }
 
     fn warning(&self, statement: &Statement) -> Option<Diagnostic> {
-        self.setup.language.warning(Self::own(statement))
+        self.setup.language.warning(Self::downcast(statement))
     }
 
     fn purpose(&self, statement: &Statement) -> Purpose {
-        self.setup.language.purpose(Self::own(statement))
+        self.setup.language.purpose(Self::downcast(statement))
     }
 
     fn evaluate(
@@ -228,7 +228,7 @@ impl<L: Reflect + 'static> Operations for Instance<L> {
         host: &mut dyn Host,
     ) -> (Result<Text, Diagnostic>, Option<Workspace>) {
         let (result, state) =
-            match self.setup.language.evaluate(Self::own(statement), &self.state, host) {
+            match self.setup.language.evaluate(Self::downcast(statement), &self.state, host) {
                 Ok((echo, state)) => (Ok(echo), Some(state)),
                 Err(failure) => (Err(failure.error), failure.kept),
             };
@@ -240,7 +240,7 @@ impl<L: Reflect + 'static> Operations for Instance<L> {
         statement: &Statement,
         settings: Settings,
     ) -> Option<Result<Text, Diagnostic>> {
-        self.setup.language.type_of(Self::own(statement), &self.state, settings)
+        self.setup.language.type_of(Self::downcast(statement), &self.state, settings)
     }
 
     fn slots(&self, since: Option<&Workspace>) -> Vec<Slot> {
@@ -257,7 +257,7 @@ impl<L: Reflect + 'static> Operations for Instance<L> {
     }
 
     fn term(&self, statement: &Statement) -> Term {
-        self.setup.language.reflect_statement(Self::own(statement), self.rules())
+        self.setup.language.reflect_statement(Self::downcast(statement), self.rules())
     }
 
     fn rule_state(&self) -> State {

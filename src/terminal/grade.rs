@@ -59,7 +59,7 @@ pub fn grade(session: &mut Session, console: &Console, sheet: &Path, options: &O
             console.streams.write(&gradescope(path, &names, &grades));
         }
         let words =
-            grades.iter().map(|own| own.verdict.map_or("missing", Verdict::word).to_owned());
+            grades.iter().map(|grade| grade.verdict.map_or("missing", Verdict::word).to_owned());
         rows.push([cell(&path.to_string_lossy())].into_iter().chain(words).collect());
     }
     session.output.show(Event::Idle);
@@ -79,7 +79,7 @@ fn read_sheet(session: &mut Session, path: &Path) -> Option<Sheet> {
 
 /// The error says why the file as a whole could not be graded.
 fn graded(sheet: &Sheet, path: &Path, wants_feedback: bool) -> Result<Vec<Grade>, String> {
-    if path.metadata().is_ok_and(|own| own.len() > limit::ANSWER_BYTES) {
+    if path.metadata().is_ok_and(|file| file.len() > limit::ANSWER_BYTES) {
         return Err(format!("it is larger than {} MB", limit::ANSWER_BYTES >> 20));
     }
     // With a folder in front, not even `-` is standard input.

@@ -30,7 +30,8 @@ const KILLED_BY_CTRL_C: i32 = 130;
 impl Watchdog {
     pub fn start(streams: Streams, is_interactive: bool) -> Watchdog {
         let current = Arc::new(AtomicU64::new(IDLE));
-        let (running, watched) = (current.clone(), current.clone());
+        let running = current.clone();
+        let watched = current.clone();
         // Lectern still works without either of these threads, so failing to start one is no error.
         let _ = ctrlc::set_handler(move || {
             let has_nothing_to_stop = running.load(Relaxed) == IDLE || interrupt::is_ctrl_c();
@@ -67,8 +68,9 @@ fn watch(current: &AtomicU64, streams: &Streams, is_interactive: bool) {
         if statement == IDLE {
             continue;
         }
-        let (start, mut ceiling, mut owes_hint) =
-            (Instant::now(), memory().saturating_add(limit::MEMORY_BYTES), is_interactive);
+        let start = Instant::now();
+        let mut ceiling = memory().saturating_add(limit::MEMORY_BYTES);
+        let mut owes_hint = is_interactive;
         while current.load(Relaxed) == statement {
             streams.flush();
             if memory() > ceiling && interrupt::check().is_ok() {

@@ -51,17 +51,15 @@ fn every_program_gives_its_output() {
     ]
     .map(|folder| programs(&format!("tests/cases/{folder}")));
     for program in LANGUAGES.into_iter().flat_map(all).chain(textbooks.concat()) {
-        let (ran, expected, errors) = (
-            run(&program, &[]),
-            read(program.with_extension("out")),
-            program.with_extension("err"),
-        );
+        let ran = run(&program, &[]);
+        let expected = read(program.with_extension("out"));
+        let errors = program.with_extension("err");
         match errors.exists() {
             true => ran.failed(&expected, &read(errors).lines().collect::<Vec<_>>()),
             false if program.with_extension("warn").exists() => {
                 assert_eq!((&ran.out, ran.code), (&expected, Some(0)));
-                let (warning, phrases) =
-                    (ran.err.to_lowercase(), read(program.with_extension("warn")));
+                let warning = ran.err.to_lowercase();
+                let phrases = read(program.with_extension("warn"));
                 assert!(
                     phrases.to_lowercase().lines().all(|phrase| warning.contains(phrase)),
                     "{warning}"

@@ -151,7 +151,8 @@ fn settings_take_effect() {
 #[test]
 fn the_manual_lists_every_command_and_flag() {
     let manual = read(project("docs/commands.md"));
-    let (commands, flags) = (typed("simple", ":help").out, Folder::new().run(&["--help"]).out);
+    let commands = typed("simple", ":help").out;
+    let flags = Folder::new().run(&["--help"]).out;
     let commands =
         commands.split_whitespace().filter(|word| word.starts_with(':') && word.len() > 1);
     let named: Vec<_> = commands

@@ -53,7 +53,8 @@ fn rules_that_are_not_deterministic_are_compared_by_their_outcomes() {
             "lectern 2\nlanguage Coin\nExp e ::= \"toss\" | \"heads\" | \"tails\"\nsmall-step e → e'\n{rules}"
         )
     };
-    let (heads, tails) = ("(H) toss → heads\n", "(T) toss → tails\n");
+    let heads = "(H) toss → heads\n";
+    let tails = "(T) toss → tails\n";
     let folder = Folder::with("fair.lang", coin(&format!("{heads}{tails}")));
     folder.write("turned.lang", coin(&format!("{tails}{heads}"))).write("loaded.lang", coin(heads));
     assert_in_order(

@@ -153,7 +153,8 @@ fn a_name_that_a_rule_cannot_look_up_is_an_unbound_variable() {
 
 #[test]
 fn a_hint_is_given_where_it_fits() {
-    let (assign, skip) = ("to assign, write `:=`", "does nothing is `done`");
+    let assign = "to assign, write `:=`";
+    let skip = "does nothing is `done`";
     let cases = [
         ("x = 3", assign),
         ("x = 3; y := 1", assign),

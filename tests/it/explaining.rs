@@ -192,7 +192,8 @@ fn side_conditions_keep_their_places_among_the_premises() {
         let line = picture.lines().find(|line| line.contains(text)).unwrap();
         [1, 3].map(|part| line.split('"').nth(part).unwrap().parse::<u32>().unwrap())
     };
-    let ([guard_x, guard_y], [premise_x, _]) = (place("primitive"), place("Literal"));
+    let [guard_x, guard_y] = place("primitive");
+    let [premise_x, _] = place("Literal");
     assert!(guard_x < premise_x && guard_y < place("int32")[1]);
 }
 

@@ -7,8 +7,10 @@ use crate::support::{Folder, project, typed};
 const RACE: &str = "x := 1 par (x := 2; x := x + 2)";
 
 fn exported(language: &str, input: &str, extension: &str) -> String {
-    let (folder, name) = (Folder::new(), format!("graph.{extension}"));
-    let (graph, export) = (format!(":graph {input}"), format!(":export {name}"));
+    let folder = Folder::new();
+    let name = format!("graph.{extension}");
+    let graph = format!(":graph {input}");
+    let export = format!(":export {name}");
     let mut arguments = vec!["-l", language, "-e", &graph, "-e", &export];
     arguments.extend((extension == "txt").then_some("--ascii"));
     let ran = folder.run(&arguments);

@@ -29,8 +29,8 @@ fn every_cards_examples_run_in_the_language_and_in_a_printed_copy() {
         assert_fits_a_screen(&card);
         let (_, examples) = card.split_once("\nTry\n").expect("a card has examples");
         let examples: String = examples.lines().map(|line| format!("{}\n", line.trim())).collect();
-        let (ran, expected) =
-            (typed(&name, &examples), project(&format!("tests/cases/library/{name}.out")));
+        let ran = typed(&name, &examples);
+        let expected = project(&format!("tests/cases/library/{name}.out"));
         if std::env::var_os("BLESS").is_some() {
             std::fs::write(&expected, &ran.out).unwrap();
         }

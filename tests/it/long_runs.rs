@@ -16,7 +16,8 @@ fn chain(term: &str, operator: &str) -> String {
 #[test]
 fn a_step_resumes_at_the_last_redex() {
     let simple = project("langs/simple/simple.lang");
-    let (simple, sum) = (simple.to_str().unwrap(), format!("{TERMS}\n"));
+    let simple = simple.to_str().unwrap();
+    let sum = format!("{TERMS}\n");
     thriftily(simple, &chain("1", " sum ")).printed(&sum);
     thriftily(simple, &format!("let x = 1 in {} end", chain("x", " sum "))).printed(&sum);
     thriftily("callcc", &chain("1", " + ")).printed(&sum);
@@ -34,7 +35,8 @@ fn a_rule_that_takes_the_context_still_gets_all_of_it() {
 
 #[test]
 fn a_tall_term_is_stuck_or_loops_where_a_short_one_would() {
-    let (few, many) = (["1"; 3].join(" + "), ["1"; 200].join(" + "));
+    let few = ["1"; 3].join(" + ");
+    let many = ["1"; 200].join(" + ");
     for fault in ["(1 2)", "(\\x. x x) (\\x. x x)"] {
         let first_line = |ones: &str| {
             let ran = Folder::new().pipe(&["-l", "callcc"], format!("{ones} + {fault} + {ones}"));

@@ -82,7 +82,8 @@ fn a_torn_last_record_loses_only_itself() {
 #[test]
 fn two_sessions_at_once_keep_their_own_journals_and_share_the_history() {
     let folder = Folder::new();
-    let (mut one, mut two) = (Terminal::start(&folder, &[]), Terminal::start(&folder, &[]));
+    let mut one = Terminal::start(&folder, &[]);
+    let mut two = Terminal::start(&folder, &[]);
     one.enter("a = 1");
     two.enter("b = 2");
     one.enter("c = 3");
@@ -140,7 +141,8 @@ fn an_input_that_ends_otherwise_is_reported_and_undo_keeps_its_aim() {
 #[cfg(target_os = "linux")]
 fn a_path_that_is_not_unicode_is_kept_in_the_journal() {
     use std::os::unix::ffi::OsStrExt;
-    let (folder, name) = (Folder::new(), std::ffi::OsStr::from_bytes(b"caf\xe9.simple"));
+    let folder = Folder::new();
+    let name = std::ffi::OsStr::from_bytes(b"caf\xe9.simple");
     fs::write(folder.path("").join(name), "x = 1").unwrap();
     let mut terminal = Terminal::spawn(&folder, &["-i".as_ref(), name], &[]);
     terminal.ends_with("simple>").enter("y = 2").kill();
@@ -158,7 +160,8 @@ fn version_2_of_the_journal_opens() {
 #[test]
 fn with_nowhere_to_write_there_is_one_warning() {
     let folder = Folder::with("a file", "");
-    let (blocked, homeless) = (folder.path("a file/state"), folder.path("no home"));
+    let blocked = folder.path("a file/state");
+    let homeless = folder.path("no home");
     for variables in [
         &[("LECTERN_STATE_DIR", blocked.to_str().unwrap())][..],
         &[("LECTERN_STATE_DIR", ""), ("HOME", homeless.to_str().unwrap())],

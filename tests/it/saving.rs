@@ -104,7 +104,8 @@ fn a_replaced_file_stays_private() {
 fn a_script_takes_the_rule_file_beside_it_whatever_its_name() {
     let rules = read(project("langs/simple/simple.lang"));
     for name in ["mine.lang", "rules.txt", "calc"] {
-        let (beside, folder) = (format!("talk/{name}"), Folder::with(name, "lectern 1\nbroken"));
+        let beside = format!("talk/{name}");
+        let folder = Folder::with(name, "lectern 1\nbroken");
         folder.write(&beside, &rules);
         folder.pipe(&["-l", &beside], ":reload\n1 sum 2\n:save talk/s.lectern").printed("3\n");
         folder.run(&["talk/s.lectern"]).printed("3\n");

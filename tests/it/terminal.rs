@@ -41,7 +41,8 @@ impl Terminal {
         arguments: &[impl AsRef<OsStr>],
         variables: &[(&str, &str)],
     ) -> Terminal {
-        let (rows, cols) = (150, 90);
+        let rows = 150;
+        let cols = 90;
         let pty =
             native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
         let mut command = CommandBuilder::new(LECTERN);
@@ -55,7 +56,8 @@ impl Terminal {
         variables.iter().for_each(|(name, value)| command.env(name, value));
         let child = pty.slave.spawn_command(command).unwrap();
 
-        let (mut screen, (sender, output)) = (pty.master.try_clone_reader().unwrap(), channel());
+        let mut screen = pty.master.try_clone_reader().unwrap();
+        let (sender, output) = channel();
         std::thread::spawn(move || {
             let mut chunk = [0; 4096];
             while screen
@@ -64,10 +66,8 @@ impl Terminal {
             {
             }
         });
-        let (keyboard, emulator) = (
-            pty.master.take_writer().unwrap(),
-            vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
-        );
+        let keyboard = pty.master.take_writer().unwrap();
+        let emulator = vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0);
         Terminal {
             child,
             keyboard,

@@ -29,7 +29,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert!(damaged.is_damaged);
 
     // A sound input is never dropped in silence.
-    let (begun, ended) = (followed_by(&[ENTERED]), followed_by(&[ENTERED, FINISHED]));
+    let begun = followed_by(&[ENTERED]);
+    let ended = followed_by(&[ENTERED, FINISHED]);
     assert!(begun.entries == whole.entries && ended.entries.starts_with(&whole.entries));
     if !ended.is_damaged {
         assert!(begun.unfinished.is_some() && ended.unfinished.is_none());

@@ -31,10 +31,8 @@ pub fn exercise<L: Reflect>(language: &L, rules: &RuleLanguage, text: &str, mode
             statements.zip([View::Derivation, View::Steps, View::Trace, View::Typing])
         {
             let Ok(statement) = parsed.statement.inspect_err(report) else { continue };
-            let (term, before) = (
-                language.reflect_statement(&statement, rules),
-                language.reflect_state(&state, rules),
-            );
+            let term = language.reflect_statement(&statement, rules);
+            let before = language.reflect_state(&state, rules);
             let Explained { type_error, explanation, error } =
                 rules.explain(view, &Query::statement(term, parsed.span), &before, settings);
             type_error.iter().chain(&error).for_each(report);

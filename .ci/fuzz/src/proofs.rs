@@ -28,7 +28,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             language_line(source);
             for (language, sheet) in loaded {
                 let exercises = language.check_proofs(source, settings).unwrap();
-                exercises.iter().flat_map(|own| own.marks()).for_each(|mark| report(&mark.error));
+                exercises.iter().flat_map(|exercise| exercise.marks()).for_each(|mark| report(&mark.error));
                 language
                     .marked(exercises.into())
                     .figure(Extent::Screen(20), lectern_rules::Components::Changing, source.span())

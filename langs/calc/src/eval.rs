@@ -55,7 +55,8 @@ impl Evaluator {
         match &*exp.form {
             // Add, Sub, Mul, Div, Pow, Lt, Eq
             Form::Binary { operator, left, right, .. } => {
-                let (n1, n2) = (self.eval(left, scope)?, self.eval(right, scope)?);
+                let n1 = self.eval(left, scope)?;
+                let n2 = self.eval(right, scope)?;
                 self.operate(*operator, &n1, &n2).map_err(|error| explain(error, exp, right, &n2))
             }
             Form::If { condition, yes, no, .. } => match self.eval(condition, scope)? {

@@ -159,7 +159,8 @@ fn function_help(mismatch: &Mismatch, tokens: &[Token]) -> Option<String> {
         && count("(") == count(")");
     let (opening, closing) = if is_local { ("let ", " in ...") } else { ("", "") };
     is_definition.then(|| {
-        let (name, parameters) = (function.text, parameters.join(" "));
+        let name = function.text;
+        let parameters = parameters.join(" ");
         format!("to define a function, write `{opening}{name} = \\{parameters}. ...{closing}`")
     })
 }

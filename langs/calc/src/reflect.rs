@@ -45,7 +45,8 @@ impl<'a> Reflector<'a> {
     }
 
     fn exp(&self, exp: &Exp) -> Term {
-        let (rules, span) = (self.rules, exp.span);
+        let rules = self.rules;
+        let span = exp.span;
         deep(|| match &*exp.form {
             Form::Num(n) => rules.node("Num", span, [Term::number(n.clone())]),
             Form::Bool(truth) => rules.node(if *truth { "True" } else { "False" }, span, []),

@@ -145,7 +145,8 @@ impl<'a> Checker<'a> {
         if let Node::Arrow(from, to) = self.types.node(ty) {
             return Ok((from, to));
         }
-        let (from, to) = (self.types.add(Node::Unknown), self.types.add(Node::Unknown));
+        let from = self.types.add(Node::Unknown);
+        let to = self.types.add(Node::Unknown);
         let arrow = self.types.add(Node::Arrow(from, to));
         self.unify(function, ty, arrow, Demand::Function(argument.span))?;
         Ok((from, to))

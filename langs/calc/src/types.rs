@@ -52,7 +52,8 @@ impl Types {
 
     pub fn unify(&mut self, a: Type, b: Type) -> Result<(), Clash> {
         interrupt::check().map_err(Clash::Limit)?;
-        let (a, b) = (self.find(a), self.find(b));
+        let a = self.find(a);
+        let b = self.find(b);
         match (self.node(a), self.node(b)) {
             _ if a == b => return Ok(()),
             (Node::Num, Node::Num) | (Node::Bool, Node::Bool) => return Ok(()),
@@ -110,7 +111,8 @@ impl Types {
     }
 
     fn occurs(&mut self, unknown: Type, within: Type) -> bool {
-        let (mut pending, mut seen) = (vec![within], FxHashSet::default());
+        let mut pending = vec![within];
+        let mut seen = FxHashSet::default();
         while let Some(ty) = pending.pop() {
             let ty = self.find(ty);
             match self.node(ty) {

@@ -66,8 +66,8 @@ impl Evaluator<'_> {
         };
         match test {
             Test::Expect(exp, expected) => {
-                let (found, wanted) =
-                    (self.eval_for("Check-expect", exp)?, self.eval_for("Check-expect", expected)?);
+                let found = self.eval_for("Check-expect", exp)?;
+                let wanted = self.eval_for("Check-expect", expected)?;
                 if found == wanted {
                     return Ok(());
                 }

@@ -95,7 +95,8 @@ pub fn execute<W: Window + ?Sized>(
         }
         macro_rules! call {
             ($first:expr, $size:expr, $target:expr) => {{
-                let (start, size) = (base + $first as usize, $size as usize);
+                let start = base + $first as usize;
+                let size = $size as usize;
                 let callee = frames.get_mut(depth).zip(W::at(registers, start, size));
                 let Some((frame, inner)) = callee else {
                     break 'run Pause::NeedsRoom(start + size);

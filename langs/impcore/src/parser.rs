@@ -105,7 +105,8 @@ fn function<'a>(exp: impl TokenParser<'a, Exp>) -> impl TokenParser<'a, Definiti
 
 fn expression<'a>() -> impl TokenParser<'a, Exp> {
     recursive(|exp| {
-        let (one, two) = (|| exp.clone(), || exp.clone().then(exp.clone()));
+        let one = || exp.clone();
+        let two = || exp.clone().then(exp.clone());
         let many = || exp.clone().repeated().collect();
         let constant = |value, span| Exp::new(Form::Literal(value), span);
         let compound = choice((

@@ -19,6 +19,8 @@ pub struct Details {
     pub helps: Vec<String>,
     /// A last note, whose lines are kept as they are.
     pub display: Vec<String>,
+    /// The error is a bracket or comment that is never closed, so it may hide later statements.
+    pub is_unclosed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +58,15 @@ impl Diagnostic {
             notes: Vec::new(),
             helps: Vec::new(),
             display: Vec::new(),
+            is_unclosed: false,
         }))
+    }
+
+    /// The error for a bracket or comment, opened at `span`, that is never closed.
+    pub fn unclosed(what: &str, span: Span, label: impl Into<String>) -> Self {
+        let mut error = Diagnostic::new(format!("unclosed {what}"), span, label);
+        error.is_unclosed = true;
+        error
     }
 
     pub fn span(&self) -> Span {

@@ -47,10 +47,11 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
     #[inline(never)] // Its large temporaries would swell the frames of recursive callers.
     pub fn with_all(&self, keys: &[K], values: &[V], added: usize) -> Self {
         let new = keys.iter().zip(values).map(|(key, value)| (*key, value.clone()));
-        let is_waiting = |key: &K| self.newest.iter().any(|(own, _)| own == key);
+        let is_waiting = |key: &K| self.newest.iter().any(|(newer, _)| newer == key);
         let hidden =
             if added == keys.len() { 0 } else { keys.iter().filter(|key| is_waiting(key)).count() };
-        let (older, len) = (&self.older, self.len + added);
+        let older = &self.older;
+        let len = self.len + added;
         if self.newest.len() - hidden + keys.len() > MOST_WAITING {
             return Env { newest: new.collect(), older: self.settled().older, len };
         }
@@ -60,7 +61,7 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
             ([key], [value], _) => self
                 .newest
                 .iter()
-                .map(|(own, old)| (*own, if own == key { value } else { old }.clone()))
+                .map(|(newer, old)| (*newer, if newer == key { value } else { old }.clone()))
                 .collect(),
             _ => new
                 .chain(self.newest.iter().filter(|(key, _)| !keys.contains(key)).cloned())
@@ -137,8 +138,8 @@ impl<V: Clone, K: Copy + Eq + Hash> Env<V, K> {
         // Over one shared map, only a key in one of the short lists can differ.
         let waiting = |key: &K| self.newest.iter().any(|(newer, _)| newer == key);
         let uncovered = earlier.newest.iter().map(|(key, _)| *key).filter(move |key| !waiting(key));
-        let own = self.keys().take(if same_map { self.newest.len() } else { self.len });
-        own.chain(uncovered.filter(move |_| same_map)).filter(move |key| {
+        let candidates = self.keys().take(if same_map { self.newest.len() } else { self.len });
+        candidates.chain(uncovered.filter(move |_| same_map)).filter(move |key| {
             self.get(*key)
                 .is_some_and(|value| !earlier.get(*key).is_some_and(|old| same(value, old)))
         })
@@ -222,7 +223,8 @@ mod tests {
     fn every_version_agrees_with_a_plain_map() {
         let mut versions = vec![(Env::<u32, u32>::default(), BTreeMap::new())];
         for n in 0..120 {
-            let (key, value) = (n * n % 23, n % 3);
+            let key = n * n % 23;
+            let value = n % 3;
             let (env, mut model) = versions[n as usize * 7 / 8].clone();
             model.insert(key, value);
             versions.push((env.with(key, value), model));

@@ -11,7 +11,8 @@ pub fn eval(exp: &Exp, env: &Env<Decimal>) -> Result<Decimal, Diagnostic> {
         Form::Var(x) => env.get(*x).cloned().ok_or_else(|| unbound(*x, exp, env)),
         // SumLeft, SumRight, Sum
         Form::Sum(e1, e2) => {
-            let (n1, n2) = (eval(e1, env)?, eval(e2, env)?);
+            let n1 = eval(e1, env)?;
+            let n2 = eval(e2, env)?;
             interrupt::check().and(n1.add(&n2)).map_err(|limit| limit.at(exp.span))
         }
         // LetBind, LetBody, LetDone

@@ -11,7 +11,8 @@ pub fn depths(graph: &Graph) -> Vec<usize> {
     let mut next = vec![Vec::new(); count];
     graph.transitions.iter().for_each(|step| next[step.from].push(step.to));
 
-    let (mut seen, mut finished) = (vec![false; count], Vec::new());
+    let mut seen = vec![false; count];
+    let mut finished = Vec::new();
     let mut path: Vec<_> = next.first().map(|targets| (0, targets.iter())).into_iter().collect();
     while let Some((state, targets)) = path.last_mut() {
         seen[*state] = true;
@@ -20,7 +21,8 @@ pub fn depths(graph: &Graph) -> Vec<usize> {
             None => finished.extend(path.pop().map(|(state, _)| state)),
         }
     }
-    let (mut depths, mut placed) = (vec![0; count], vec![false; count]);
+    let mut depths = vec![0; count];
+    let mut placed = vec![false; count];
     for &state in finished.iter().rev() {
         placed[state] = true;
         for &target in next[state].iter().filter(|target| !placed[**target]) {
@@ -34,7 +36,8 @@ pub fn depths(graph: &Graph) -> Vec<usize> {
 /// and the rest are taken shortest first. A step from a state to itself needs no route.
 pub fn routed(graph: &Graph, depths: &[usize]) -> Vec<bool> {
     let mut routed = vec![false; graph.transitions.len()];
-    let (mut held, mut others) = (vec![false; depths.len()], Vec::new());
+    let mut held = vec![false; depths.len()];
+    let mut others = Vec::new();
     for (index, step) in graph.transitions.iter().enumerate() {
         if depths[step.to] == depths[step.from] + 1 && !held[step.to] {
             (routed[index], held[step.to]) = (true, true);

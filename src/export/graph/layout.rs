@@ -86,8 +86,10 @@ fn with_columns(graph: &Graph, columns: usize) -> Result<Drawing, Limit> {
         let mut top =
             block.y - steps.iter().map(|&step| row_height(&labels[step])).sum::<f64>() / 2.0;
         for &index in steps {
-            let (label, step) = (&mut labels[index], &graph.transitions[index]);
-            let (end, y) = (x + SHORT_ARROW, top + row_height(label) / 2.0);
+            let label = &mut labels[index];
+            let step = &graph.transitions[index];
+            let end = x + SHORT_ARROW;
+            let y = top + row_height(label) / 2.0;
             (label.x, label.y) = (end + label.width / 2.0, y);
             top += row_height(label);
             paths[index] = if step.from == step.to {
@@ -190,7 +192,8 @@ fn framed(mut drawing: Drawing) -> Drawing {
     let extreme = |pick: fn(f64, f64) -> f64| {
         all.iter().copied().reduce(|a, b| (pick(a.0, b.0), pick(a.1, b.1))).unwrap_or_default()
     };
-    let ((left, top), (right, bottom)) = (extreme(f64::min), extreme(f64::max));
+    let (left, top) = extreme(f64::min);
+    let (right, bottom) = extreme(f64::max);
     blocks.into_iter().for_each(|block| (block.x, block.y) = (block.x - left, block.y - top));
     points.into_iter().for_each(|point| *point = (point.0 - left, point.1 - top));
     Drawing { width: right - left, height: bottom - top, ..drawing }

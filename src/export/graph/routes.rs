@@ -32,7 +32,8 @@ pub fn routes(ways: &[Way], boxes: &[Block], labels: &[Block]) -> Vec<Vec<Point>
 
     let mut paths = vec![Vec::new(); labels.len()];
     for ((way, top), bottom) in ways.iter().zip(tops).zip(bottoms) {
-        let (upper, lower) = (&boxes[way.upper], &boxes[way.lower]);
+        let upper = &boxes[way.upper];
+        let lower = &boxes[way.lower];
         let (upper_neck, lower_neck) = if way.rises { (NECK, 0.0) } else { (0.0, NECK) };
         let mut stops =
             vec![(top, upper.bottom_right().1), (top, upper.y + reach(upper.y) + upper_neck)];
@@ -69,7 +70,8 @@ fn ports(ways: &[Way], boxes: &[Block], end: fn(&Way) -> (usize, Option<&Point>)
 /// Joins the stops with curves that leave and arrive vertically.
 fn curves(stops: &[Point]) -> Vec<Point> {
     let is_in_line = |a: usize, b: usize| (stops[a].0 - stops[b].0).abs() < 0.01;
-    let (mut path, mut from) = (vec![stops[0]], stops[0]);
+    let mut path = vec![stops[0]];
+    let mut from = stops[0];
     for (index, &to) in stops.iter().enumerate().skip(1) {
         if index + 1 < stops.len() && is_in_line(index - 1, index) && is_in_line(index, index + 1) {
             continue;

@@ -31,14 +31,16 @@ pub fn group(graph: &Graph, margin: usize, in_page: bool) -> Result<(String, usi
             Some(Ending::Unexplored) => (" unexplored", String::new()),
             None => ("", String::new()),
         };
-        let (outer, lines) = (rectangle(block, 0.0), lines(block));
+        let outer = rectangle(block, 0.0);
+        let lines = lines(block);
         svg += &format!("<g class=\"state{start}{class}\">{outer}{inner}{lines}</g>\n");
         check(&svg)?;
     }
     for (arrow, step) in drawing.arrows.iter().zip(&graph.transitions) {
         svg += "<g class=\"edge\"";
         if in_page {
-            let (from, to) = (&graph.states[step.from].text, &graph.states[step.to].text);
+            let from = &graph.states[step.from].text;
+            let to = &graph.states[step.to].text;
             let title = escaped(&format!("{} from {from} to {to}", caption(step)));
             svg += &format!(" role=\"button\" tabindex=\"0\"><title>{title}</title>");
             svg += &path("target", &arrow.path);

@@ -11,7 +11,7 @@ pub fn edit(text: &str, extension: &str) -> io::Result<String> {
     let named = ["VISUAL", "EDITOR"].into_iter().filter_map(|name| std::env::var(name).ok());
     let editor = named
         .into_iter()
-        .find(|own| !own.trim().is_empty())
+        .find(|editor| !editor.trim().is_empty())
         .ok_or(io::Error::other("EDITOR is not set"))?;
     let extension: String = extension.chars().filter(char::is_ascii_alphanumeric).collect();
     let path = std::env::temp_dir().join(format!("lectern-{}.{extension}", std::process::id()));

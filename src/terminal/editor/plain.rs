@@ -71,7 +71,8 @@ impl Reader for PlainReader {
         if let Some(offer) = offer.filter(|_| text.trim().is_empty()) {
             return Ok(Reading::Entered(Entered { text: offer.into(), took_offer: true, began }));
         }
-        let (prompts, syntax) = (Prompts::of(session), session.input_syntax());
+        let prompts = Prompts::of(session);
+        let syntax = session.input_syntax();
         let mut announced = None;
         while let Some(awaited) = syntax.awaited(prompts.strip(&text).unwrap_or(&text)) {
             let mut shown = String::new();

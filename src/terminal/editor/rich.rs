@@ -43,7 +43,8 @@ impl Reader for RichReader {
         prompt: &Text,
         offer: Option<&str>,
     ) -> io::Result<Reading> {
-        let (editor, style) = (&mut self.editor, self.console.style(session.output.appearance));
+        let editor = &mut self.editor;
+        let style = self.console.style(session.output.appearance);
         editor.set_color_mode(if style.color { ColorMode::Forced } else { ColorMode::Disabled });
         editor.set_helper(Some(Helper::new(session, style, self.keys.clone())));
         let painted = (Style { color: false, ..style }.paint(prompt), style.paint(prompt));

@@ -46,9 +46,11 @@ fn agree<L: Reflect>(
     probes: &[&str],
 ) {
     let rules = load(rules);
-    let (succeeded, failed) = (Cell::new(0), Cell::new(0));
+    let succeeded = Cell::new(0);
+    let failed = Cell::new(0);
     for_all(300, vec(statement, 1..8), |program| {
-        let (mut ours, mut theirs) = (native.initial_state(), rules.initial_state());
+        let mut ours = native.initial_state();
+        let mut theirs = rules.initial_state();
         for text in prelude.iter().copied().chain(program.iter().map(String::as_str)) {
             if is_long_running(native, &ours, text) {
                 continue;
@@ -114,10 +116,13 @@ fn type_of<L: Language>(language: &L, state: &L::State, text: &str) -> Option<St
 
 #[test]
 fn calc_infers_the_type_that_its_rules_derive_and_values_have_that_type() {
-    let (calc, rules) = (Calc::default(), load(lectern_calc::RULES));
-    let (accepted, refused) = (Cell::new(0), Cell::new(0));
+    let calc = Calc::default();
+    let rules = load(lectern_calc::RULES);
+    let accepted = Cell::new(0);
+    let refused = Cell::new(0);
     for_all(500, vec(programs::calc(), 1..6), |program| {
-        let (mut ours, mut theirs) = (calc.initial_state(), rules.initial_state());
+        let mut ours = calc.initial_state();
+        let mut theirs = rules.initial_state();
         for text in CALC_PRELUDE.into_iter().chain(program.iter().map(String::as_str)) {
             let derived = type_of(&rules, &theirs, text);
             assert_eq!(type_of(&calc, &ours, text), derived, "{text}");

@@ -40,8 +40,10 @@ pub fn calc() -> Text {
     let mut truth = one_of(&["true", "false", "b"]);
     let mut function = one_of(&["f", "(\\m. m)", "(\\m. n)"]);
     for _ in 0..3 {
-        let (n, b, f, stray) =
-            (&number, &truth, &function, one_of(&["n", "b", "f", "id", "(id id)", "(\\x. x x)"]));
+        let n = &number;
+        let b = &truth;
+        let f = &function;
+        let stray = one_of(&["n", "b", "f", "id", "(id id)", "(\\x. x x)"]);
         let next_number = prop_oneof![
             4 => n.clone(),
             4 => form("# # #", &[n, &one_of(&["+", "-", "*", "/"]), n]),
@@ -108,7 +110,9 @@ pub fn impcore() -> Text {
     ]);
     let unary = one_of(&["not", "negated", "print", "println", "g", "g"]);
     let literal = prop_oneof![8 => one_of(&["0", "1", "2", "-1", "3", "-7", "8"]), 1 => one_of(&["2147483647", "-2147483648", "65536"])];
-    let (target, two, one) = (variable.clone(), binary.clone(), unary.clone());
+    let target = variable.clone();
+    let two = binary.clone();
+    let one = unary.clone();
     let exp = prop_oneof![variable.clone(), literal].prop_recursive(4, 24, 3, move |e| {
         prop_oneof![
             16 => form("(# # #)", &[&two, &e, &e]),

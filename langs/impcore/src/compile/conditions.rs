@@ -13,7 +13,8 @@ use crate::syntax::{Exp, Form};
 impl Compiler<'_, '_> {
     /// Jumps if the condition's truth is the one given, and else goes on.
     pub(super) fn jump_if(&mut self, condition: &Exp, truth: bool) -> Vec<Address> {
-        let (span, free) = (condition.span, self.free);
+        let span = condition.span;
+        let free = self.free;
         let sense = |comparison: Comparison| if truth { comparison } else { comparison.negated() };
         let jumps = deep(|| match &*condition.form {
             Form::Literal(k) if (*k != 0) == truth => self.jump(span),
@@ -74,7 +75,8 @@ impl Compiler<'_, '_> {
         if let (Operand::Constant(_), Operand::Register(_)) = (left, right) {
             return self.jump_on(comparison.swapped(), right, left, span);
         }
-        let (a, target) = (self.in_register(left, span), 0);
+        let a = self.in_register(left, span);
+        let target = 0;
         let jump = match right {
             Operand::Register(b) => match comparison {
                 Comparison::Eq => JumpIfEq { a, b, target },

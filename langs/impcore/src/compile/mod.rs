@@ -65,7 +65,8 @@ enum Variable {
 
 impl Compiler<'_, '_> {
     fn compile(&mut self, exp: &Exp, target: Target) {
-        let (span, free) = (exp.span, self.free);
+        let span = exp.span;
+        let free = self.free;
         deep(|| match &*exp.form {
             // Literal
             Form::Literal(k) => self.deliver(Operand::Constant(*k), target, span),

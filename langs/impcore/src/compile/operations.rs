@@ -113,7 +113,8 @@ impl Compiler<'_, '_> {
                 self.produce(target, span, |to| ModConstant { to, a, k })
             }
             _ => {
-                let (a, b) = (self.in_register(left, span), self.in_register(right, span));
+                let a = self.in_register(left, span);
+                let b = self.in_register(right, span);
                 self.produce(target, span, |to| match operation {
                     Arithmetic::Add => Add { to, a, b },
                     Arithmetic::Sub => Sub { to, a, b },

@@ -57,7 +57,8 @@ impl Exact {
         if self.unscaled.is_zero() {
             return Ok(Exact::checked(IBig::ZERO, preferred_scale)?);
         }
-        let (x, y) = ((&self.unscaled).unsigned_abs(), (&divisor.unscaled).unsigned_abs());
+        let x = (&self.unscaled).unsigned_abs();
+        let y = (&divisor.unscaled).unsigned_abs();
         let precision = i64::from(precision);
 
         // Divide to more digits than are wanted, then round the extra ones away.
@@ -178,7 +179,8 @@ fn digits_of(n: UBig) -> String {
         return String::new();
     }
     let (high, low) = n.div_rem(ten_to(half as i64));
-    let (high, low) = (digits_of(high), digits_of(low));
+    let high = digits_of(high);
+    let low = digits_of(low);
     high + &"0".repeat(half - low.len()) + &low
 }
 

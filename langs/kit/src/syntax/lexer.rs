@@ -190,7 +190,8 @@ impl Lexicon {
             let length = || text.find('\n').unwrap_or(text.len());
             return self.starts_line_comment(text).then(|| (Kind::Comment, length()));
         };
-        let (mut depth, mut at) = (1, open.len());
+        let mut depth = 1;
+        let mut at = open.len();
         while depth > 0 {
             (depth, at) = match &text[at..] {
                 "" => return Some((Kind::UnclosedComment, at)),

@@ -61,19 +61,16 @@ impl Mismatch {
     }
 
     fn unexpected(&self, lexicon: &Lexicon, found: &Token, opener: Option<&Token>) -> Diagnostic {
-        let (text, span) = (found.span.quote(), found.span);
+        let text = found.span.quote();
+        let span = found.span;
         let expected = self.wanted().map(|wanted| format!("expected {wanted}"));
         let error = match found.kind {
             Kind::UnclosedComment => {
                 let mut closers =
                     lexicon.block_comments.iter().filter(|(open, _)| found.text.starts_with(open));
                 let closer = closers.next().map_or("", |(_, close)| close);
-                return Diagnostic::new(
-                    "unclosed comment",
-                    span,
-                    format!("this needs a `{closer}`"),
-                )
-                .severity(Severity::Incomplete);
+                return Diagnostic::unclosed("comment", span, format!("this needs a `{closer}`"))
+                    .severity(Severity::Incomplete);
             }
             Kind::Stray => {
                 let character = character_name(found.text.chars().next().unwrap_or_default());
@@ -152,7 +149,8 @@ impl Mismatch {
         tokens: &[Token<'a>],
         open: &[Token<'a>],
     ) -> Option<Token<'a>> {
-        let (found, innermost) = (&tokens[self.at], open.last()?);
+        let found = &tokens[self.at];
+        let innermost = open.last()?;
         let opener = if found.starts_line
             && found.kind != Kind::Stray
             && self.wants_closer(lexicon, innermost)
@@ -212,8 +210,8 @@ pub fn character_name(c: char) -> String {
 
 fn unclosed(lexicon: &Lexicon, opener: &Token) -> Diagnostic {
     let closer = lexicon.closer_of(opener.text).unwrap_or_default();
-    Diagnostic::new(
-        format!("unclosed `{}`", opener.text),
+    Diagnostic::unclosed(
+        &format!("`{}`", opener.text),
         opener.span,
         format!("this has no matching `{closer}`"),
     )
