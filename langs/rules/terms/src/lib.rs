@@ -1,8 +1,13 @@
-//! What the kernel is about: terms, the sorts and binders of a grammar, the built-in operations,
-//! and core rules. Nothing here parses, prints or searches.
+//! The data that the whole rule engine works on, and the operations on that data.
 //!
-//! Each module uses only those before it: `term`, `grammar`, `rule`, `primitives`. The crate is
-//! internal to Lectern, and its interface may change in any release.
+//! - [`term`] has terms: the trees that programs, values, types and environments are made of.
+//! - [`grammar`] has a language's sorts and forms: which terms there are, and which names they
+//!   bind.
+//! - [`rule`] has inference rules, whose patterns are terms with metavariables.
+//! - [`primitives`] has the built-in operations, such as arithmetic, substitution and equality.
+//!
+//! Each module uses only the modules above it in this list. Nothing here parses, prints or
+//! searches. The crate is internal to Lectern, and its interface may change in any release.
 
 pub mod grammar;
 pub mod primitives;

@@ -1,116 +1,54 @@
-//! Which terms each sort holds.
+//! Which terms belong to which sorts, and how sorts relate to each other.
+//!
+//! A term does not record its sort, and one term may belong to several sorts. Instead each sort has
+//! a table with one [`Membership`] for each head that a term can have. [`fill_members`] builds the
+//! tables, and [`Grammar::admits`] consults them:
+//!
+//! ```text
+//! Term t ::= "zero" | "succ" t | "pred" t        Value v ::= "zero" | "succ" v
+//!
+//! head    Term    Value
+//! zero    Yes     Yes
+//! succ    Yes     Narrowed([succ v])     so the field must be tested too
+//! pred    Yes     No
+//! ```
+
+use std::convert::Infallible;
 
 use lectern_kit::deep;
 
-use super::model::{Field, Grammar, Meaning, Membership, Shape};
+use super::model::Grammar;
+use super::production::{Field, Meaning};
+use super::shape::Shape;
+use super::sort::Membership;
 use crate::term::{ConstructorId, SortId, Term, head};
 
-/// Of a node's facts, so many may be about sorts.
-const SORTS_WITH_FACTS: u32 = Term::FACTS / 2;
-
-/// A sort's test, made ready to be run many times.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Sieve {
-    sort: SortId,
-    /// A bit for each of the first heads, if that is enough to pass.
-    enough: u64,
-}
-
-impl Sieve {
-    pub fn of(grammar: &Grammar, sort: SortId) -> Sieve {
-        let heads = grammar[sort].members.iter().take(u64::BITS as usize);
-        let enough =
-            heads.rfold(0, |bits, member| bits << 1 | u64::from(*member == Membership::Yes));
-        Sieve { sort, enough }
-    }
-
-    #[inline(always)]
-    pub fn passes(self, grammar: &Grammar, term: &Term) -> bool {
-        self.enough.unbounded_shr(term.head() as u32) & 1 == 1 || grammar.admits(self.sort, term)
-    }
-}
-
+/// Testing a term.
 impl Grammar {
-    /// An unknown counts only if all that it could become does.
+    /// Whether the term belongs to the sort. An unknown belongs only if every term that the unknown
+    /// could stand for belongs.
     #[inline(always)]
     pub fn admits(&self, sort: SortId, term: &Term) -> bool {
         match (&self[sort].members[term.head()], term) {
             (Membership::Yes, _) => true,
-            (Membership::No, Term::Unknown(own)) => self.is_surely_within(own.sort(), sort),
+            (Membership::No, Term::Unknown(unknown)) => self.is_surely_within(unknown.sort(), sort),
             (Membership::No, _) => false,
-            (Membership::Narrowed(shapes), _) => self.has_one_of(sort, shapes, term),
+            (Membership::Narrowed(shapes), _) => self.has_any_shape(sort, shapes, term),
         }
     }
 
+    /// Whether some term with this head may belong to the sort.
     pub fn may_admit(&self, sort: SortId, head: usize) -> bool {
         self[sort].members[head] != Membership::No
     }
 
-    /// The shapes that a term with this head must have one of, if the head is not enough.
+    /// The shapes of which a term with this head needs one, in order to belong to the sort. Returns
+    /// `None` if the head alone decides.
     pub fn narrowing(&self, sort: SortId, head: usize) -> Option<&[Shape]> {
-        if let Membership::Narrowed(shapes) = &self[sort].members[head] {
-            Some(shapes)
-        } else {
-            None
+        match &self[sort].members[head] {
+            Membership::Narrowed(shapes) => Some(shapes),
+            Membership::Yes | Membership::No => None,
         }
-    }
-
-    /// Whether each form of `inner` is a form of `outer`, going by heads alone.
-    pub fn is_subsort(&self, inner: SortId, outer: SortId) -> bool {
-        let mut both = self[inner].members.iter().zip(&self[outer].members);
-        inner == outer
-            || both.all(|(inner, outer)| {
-                matches!(inner, Membership::No) || !matches!(outer, Membership::No)
-            })
-    }
-
-    pub fn overlap(&self, a: SortId, b: SortId) -> bool {
-        (0..self.heads()).any(|head| self.may_admit(a, head) && self.may_admit(b, head))
-    }
-
-    /// Whether no term of `inner` needs a test to be known as one of `outer`.
-    pub fn is_surely_within(&self, inner: SortId, outer: SortId) -> bool {
-        let mut both = self[inner].members.iter().zip(&self[outer].members);
-        inner == outer
-            || both.all(|pair| match pair {
-                (Membership::No, _) | (_, Membership::Yes) => true,
-                (Membership::Narrowed(inner), Membership::Narrowed(outer)) => {
-                    inner.iter().all(|shape| outer.contains(shape))
-                }
-                _ => false,
-            })
-    }
-
-    /// Its forms that hold one term and nothing else, each with the sort of that.
-    pub fn wrappers(&self, sort: SortId) -> impl Iterator<Item = (ConstructorId, SortId)> {
-        let own =
-            self[sort].productions.iter().filter(|id| self[**id].meaning == Meaning::Builds(**id));
-        own.filter_map(|id| Some((*id, self[*id].wrapped()?)))
-    }
-
-    pub fn is_name_sort(&self, sort: SortId) -> bool {
-        self.is_subsort(sort, SortId::NAME)
-    }
-
-    /// Whether it has only so many terms, none of them more than a few forms deep.
-    pub fn is_finite(&self, sort: SortId) -> bool {
-        self.is_finite_within(sort, 3)
-    }
-
-    fn is_finite_within(&self, sort: SortId, depth: usize) -> bool {
-        let is_finite = |field: &Field| {
-            field.list.is_none() && depth > 0 && self.is_finite_within(field.sort, depth - 1)
-        };
-        (0..self.heads()).filter(|head| self.may_admit(sort, *head)).all(|head| {
-            let form =
-                head.checked_sub(head::FIRST_CONSTRUCTOR).map(|index| ConstructorId(index as u64));
-            form.is_some_and(|id| id != ConstructorId::LIST && self[id].fields().all(is_finite))
-        })
-    }
-
-    /// Whether its terms may be of any sort, so that only a test at run time can tell.
-    pub fn is_unsorted(&self, sort: SortId) -> bool {
-        self.may_admit(sort, head::UNKNOWN)
     }
 
     pub fn has_shape(&self, shape: &Shape, term: &Term) -> bool {
@@ -120,25 +58,25 @@ impl Grammar {
             Shape::Node(constructor, shapes) => {
                 term.constructor() == Some(*constructor) && self.have_shapes(shapes, term.fields())
             }
-            Shape::Run(shape) => self.has_shape(shape, term),
+            Shape::Run(element_shape) => self.has_shape(element_shape, term),
         }
     }
 
+    /// Whether a sequence of terms has a sequence of shapes. An ellipsis among the shapes may cover
+    /// any number of the terms.
     pub fn have_shapes(&self, shapes: &[Shape], terms: &[Term]) -> bool {
-        match (shapes.split_first(), terms.split_first()) {
-            (None, _) => terms.is_empty(),
-            (Some((Shape::Run(shape), rest)), _) => {
-                let most = terms.iter().take_while(|term| self.has_shape(shape, term)).count();
-                (0..=most).rev().any(|length| self.have_shapes(rest, &terms[length..]))
-            }
-            (Some((shape, shapes)), Some((term, terms))) => {
-                self.has_shape(shape, term) && self.have_shapes(shapes, terms)
-            }
-            (Some(_), None) => false,
+        let Some((shape, later_shapes)) = shapes.split_first() else { return terms.is_empty() };
+        if let Shape::Run(element_shape) = shape {
+            let most = terms.iter().take_while(|term| self.has_shape(element_shape, term)).count();
+            return (0..=most).rev().any(|count| self.have_shapes(later_shapes, &terms[count..]));
         }
+        let Some((term, later_terms)) = terms.split_first() else { return false };
+        self.has_shape(shape, term) && self.have_shapes(later_shapes, later_terms)
     }
 
-    /// Its hole, or the context that it has in place of one.
+    /// In one alternative of a sort of evaluation contexts, the part that leads to the hole: the
+    /// `□` itself, or a nested context such as the `E` of `E + e`. Returns `None` if there is no
+    /// such part.
     pub fn hole_in<'s>(&self, shape: &'s Shape) -> Option<&'s Shape> {
         match shape {
             Shape::Any(sort) => self.is_context(*sort).then_some(shape),
@@ -148,21 +86,130 @@ impl Grammar {
         }
     }
 
-    /// The answer is kept in the node, or testing each level of a long value would be quadratic.
-    fn has_one_of(&self, sort: SortId, shapes: &[Shape], term: &Term) -> bool {
+    /// Whether the term has one of the shapes that narrow `sort`. The node caches the answer, since
+    /// otherwise testing each level of `succ (succ ...)` would take quadratic time.
+    fn has_any_shape(&self, sort: SortId, shapes: &[Shape], term: &Term) -> bool {
         let test = || deep(|| shapes.iter().any(|shape| self.has_shape(shape, term)));
-        let Ok(is_member) =
-            term.remembering(self[sort].fact, || Ok::<_, std::convert::Infallible>(test()));
+        let Ok(is_member) = term.remembering(self[sort].fact, || Ok::<_, Infallible>(test()));
         is_member
     }
 }
 
+/// Comparing and classifying sorts.
+impl Grammar {
+    /// Whether every head that `inner` may admit, `outer` may admit too. Shapes are ignored, so for
+    /// a guarantee about terms use [`Grammar::is_surely_within`].
+    pub fn is_subsort(&self, inner: SortId, outer: SortId) -> bool {
+        let mut by_head = self[inner].members.iter().zip(&self[outer].members);
+        inner == outer
+            || by_head.all(|(in_inner, in_outer)| {
+                matches!(in_inner, Membership::No) || !matches!(in_outer, Membership::No)
+            })
+    }
+
+    /// Whether every term of `inner` is known, with no test, to be a term of `outer`.
+    pub fn is_surely_within(&self, inner: SortId, outer: SortId) -> bool {
+        let mut by_head = self[inner].members.iter().zip(&self[outer].members);
+        inner == outer
+            || by_head.all(|memberships| match memberships {
+                (Membership::No, _) | (_, Membership::Yes) => true,
+                (Membership::Narrowed(inner_shapes), Membership::Narrowed(outer_shapes)) => {
+                    inner_shapes.iter().all(|shape| outer_shapes.contains(shape))
+                }
+                _ => false,
+            })
+    }
+
+    /// Whether the two sorts have a head in common. If not, no term belongs to both sorts.
+    pub fn overlap(&self, a: SortId, b: SortId) -> bool {
+        (0..self.heads()).any(|head| self.may_admit(a, head) && self.may_admit(b, head))
+    }
+
+    /// Whether the sort has nothing but names.
+    pub fn is_name_sort(&self, sort: SortId) -> bool {
+        self.is_subsort(sort, SortId::NAME)
+    }
+
+    /// Whether the sort admits every term, as `any` does, and so says nothing about its terms.
+    // RENAME: admits_everything
+    pub fn is_unsorted(&self, sort: SortId) -> bool {
+        self.may_admit(sort, head::UNKNOWN)
+    }
+
+    /// Whether the sort has finitely many terms, each of them only a few forms deep.
+    pub fn is_finite(&self, sort: SortId) -> bool {
+        const MOST_LEVELS_OF_FIELDS: usize = 3;
+        self.is_finite_within(sort, MOST_LEVELS_OF_FIELDS)
+    }
+
+    /// The sort's own forms that are nothing but one field, such as `n {Num}`. Each form comes with
+    /// the sort of its field.
+    pub fn wrappers(&self, sort: SortId) -> impl Iterator<Item = (ConstructorId, SortId)> {
+        let forms = self[sort].productions.iter();
+        let constructors = forms.filter(|id| self[**id].meaning == Meaning::Builds(**id));
+        constructors.filter_map(|id| Some((*id, self[*id].wrapped()?)))
+    }
+
+    /// A sort that has every value which the rules put in a map of the sort `map_sort`.
+    pub fn sort_of_values_in(&self, map_sort: SortId) -> SortId {
+        let holdings = self.maps.holdings.iter().filter(|(holder, _)| *holder == map_sort);
+        let value_sorts = holdings.map(|(_, value_sort)| *value_sort);
+        let covers_all = |widest: &SortId| {
+            value_sorts.clone().all(|value_sort| self.is_surely_within(value_sort, *widest))
+        };
+        value_sorts.clone().find(covers_all).unwrap_or(SortId::ANY)
+    }
+
+    fn is_finite_within(&self, sort: SortId, depth: usize) -> bool {
+        let is_finite_field = |field: &Field| {
+            field.list.is_none() && depth > 0 && self.is_finite_within(field.sort, depth - 1)
+        };
+        (0..self.heads()).filter(|head| self.may_admit(sort, *head)).all(|head| {
+            // The heads below the constructors are numbers, names and the like, which are infinite.
+            let Some(index) = head.checked_sub(head::FIRST_CONSTRUCTOR) else { return false };
+            let id = ConstructorId(index as u64);
+            id != ConstructorId::LIST && self[id].fields().all(is_finite_field)
+        })
+    }
+}
+
+/// For speed: [`Grammar::admits`] for one sort, prepared so that most terms pass by a test of one
+/// bit.
+#[derive(Clone, Copy, PartialEq)]
+// RENAME: SortTest
+pub struct Sieve {
+    sort: SortId,
+    /// A bit for each of the first 64 heads, set if every term with that head belongs to the sort.
+    sure_heads: u64,
+}
+
+impl Sieve {
+    pub fn of(grammar: &Grammar, sort: SortId) -> Sieve {
+        let mut sure_heads = 0;
+        for (head, membership) in grammar[sort].members.iter().enumerate().take(u64::BITS as usize)
+        {
+            sure_heads |= u64::from(*membership == Membership::Yes) << head;
+        }
+        Sieve { sort, sure_heads }
+    }
+
+    /// Whether the term belongs to the sort.
+    #[inline(always)]
+    pub fn passes(self, grammar: &Grammar, term: &Term) -> bool {
+        self.sure_heads.unbounded_shr(term.head() as u32) & 1 == 1
+            || grammar.admits(self.sort, term)
+    }
+}
+
+/// Builds every sort's table of members, once all the productions are known. Each sort that has to
+/// test shapes also gets a slot in the cache of nodes, while slots last.
 pub fn fill_members(grammar: &mut Grammar) {
-    let mut facts = 0..SORTS_WITH_FACTS;
+    // The other half of the slots is left for the engine's tests.
+    let mut free_slots = 0..Term::FACTS / 2;
     for sort in grammar.sort_ids() {
         let members = members_of(grammar, sort);
         let is_narrowed = members.iter().any(|member| matches!(member, Membership::Narrowed(_)));
-        grammar.sort_mut(sort).fact = if is_narrowed { facts.next() } else { None };
+        grammar.sort_mut(sort).fact = if is_narrowed { free_slots.next() } else { None };
         grammar.sort_mut(sort).members = members;
     }
 }
@@ -170,52 +217,52 @@ pub fn fill_members(grammar: &mut Grammar) {
 fn members_of(grammar: &Grammar, sort: SortId) -> Vec<Membership> {
     let mut members = vec![Membership::No; grammar.heads()];
     for included in grammar.included_in(sort) {
-        let heads = match included {
-            SortId::INTEGER => vec![head::INTEGER],
-            SortId::DECIMAL => vec![head::INTEGER, head::FRACTION],
-            SortId::NAME | SortId::WORD => vec![head::NAME],
-            SortId::MAP => vec![head::MAP],
-            SortId::STRING => vec![head::STRING],
-            SortId::LOCATION => vec![head::LOCATION],
-            SortId::LIST => vec![ConstructorId::LIST.head()],
-            // A type with nothing to quantify is its own scheme.
-            SortId::SCHEME | SortId::ANY => (0..grammar.heads()).collect(),
-            _ => Vec::new(),
-        };
-        heads.into_iter().for_each(|head| members[head] = Membership::Yes);
-        let shapes =
-            grammar.productions_in(included).filter_map(|production| match &production.meaning {
-                Meaning::Builds(id) => Some(production.shape_as(*id)),
-                Meaning::Pattern(shape) => Some(shape.clone()),
-                Meaning::Brackets | Meaning::Sugar(_) => None,
-            });
-        for shape in shapes.chain(grammar[included].list.map(|list| list.shape())) {
-            let (head, is_whole) = match &shape {
-                Shape::Node(id, _) => {
-                    (id.head(), *id != ConstructorId::LIST && shape == grammar[*id].shape_as(*id))
-                }
-                Shape::Literal(term) => (term.head(), false),
-                Shape::Any(_) | Shape::Run(_) => continue,
-            };
-            match &mut members[head] {
-                Membership::Yes => {}
-                member if is_whole => *member = Membership::Yes,
-                Membership::Narrowed(others) => others.push(shape),
-                member => *member = Membership::Narrowed(vec![shape]),
+        for head in built_in_heads(grammar, included) {
+            members[head] = Membership::Yes;
+        }
+        for production in grammar.productions_in(included) {
+            match &production.meaning {
+                Meaning::Builds(id) => add_shape(grammar, &mut members, production.shape_as(*id)),
+                Meaning::Pattern(shape) => add_shape(grammar, &mut members, shape.clone()),
+                Meaning::Brackets | Meaning::Sugar(_) => {}
             }
+        }
+        if let Some(list) = grammar[included].list {
+            add_shape(grammar, &mut members, list.shape());
         }
     }
     members
 }
 
-/// The terms that a term with wildcards stands for.
-pub fn shape_of(term: &Term) -> Shape {
-    match (term.constructor(), term.fields()) {
-        (Some(ConstructorId::WILDCARD), [Term::Integer(sort)]) => Shape::Any(SortId(*sort as u32)),
-        (Some(ConstructorId::RUN), [element]) => Shape::Run(Box::new(shape_of(element))),
-        (Some(constructor), fields) => {
-            Shape::Node(constructor, fields.iter().map(shape_of).collect())
-        }
-        (None, _) => Shape::Literal(term.clone()),
+/// The heads that a built-in sort admits without having a production for them.
+fn built_in_heads(grammar: &Grammar, sort: SortId) -> Vec<usize> {
+    match sort {
+        SortId::INTEGER => vec![head::INTEGER],
+        SortId::DECIMAL => vec![head::INTEGER, head::FRACTION],
+        SortId::NAME | SortId::WORD => vec![head::NAME],
+        SortId::MAP => vec![head::MAP],
+        SortId::STRING => vec![head::STRING],
+        SortId::LOCATION => vec![head::LOCATION],
+        SortId::LIST => vec![ConstructorId::LIST.head()],
+        // A type with nothing to quantify is its own scheme, so a scheme may have any head.
+        SortId::SCHEME | SortId::ANY => (0..grammar.heads()).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// Makes the terms of a shape members of a sort.
+fn add_shape(grammar: &Grammar, members: &mut [Membership], shape: Shape) {
+    let head = match &shape {
+        Shape::Node(id, _) => id.head(),
+        Shape::Literal(term) => term.head(),
+        Shape::Any(_) | Shape::Run(_) => return,
+    };
+    let covers_whole_form = matches!(&shape, Shape::Node(id, _)
+        if *id != ConstructorId::LIST && shape == grammar[*id].shape_as(*id));
+    match &mut members[head] {
+        Membership::Yes => {}
+        membership if covers_whole_form => *membership = Membership::Yes,
+        Membership::Narrowed(shapes) => shapes.push(shape),
+        membership @ Membership::No => *membership = Membership::Narrowed(vec![shape]),
     }
 }

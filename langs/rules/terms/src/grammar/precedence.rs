@@ -1,136 +1,161 @@
-//! How tightly forms bind. The parser of programs, the reader of rules and the printer all ask here.
+//! How tightly forms bind. The parser of programs, the reader of rules and the printer all ask
+//! here, so they agree on where brackets are needed.
+//!
+//! Every term has a level, and every operand of a form demands a level. A term whose level is lower
+//! than its position demands must be in brackets:
+//!
+//! ```text
+//! t "-" t {left 3}     has level 3; demands 3 of its left operand and 4 of its right operand
+//! t "*" t {left 4}     has level 4
+//!
+//! 1 - 2 - 3 * 4        needs no brackets
+//! 1 - (2 - 3)          needs them, since 2 - 3 has level 3 where 4 is demanded
+//! ```
 
-use super::model::{Grammar, Production};
+use super::model::Grammar;
+use super::production::{Grouping, Precedence, Production, Sign};
 use crate::term::{ConstructorId, SortId};
 
-/// The level of a term that is closed at both ends.
+/// The level of a term that has no operand at either end, and so never needs brackets.
 pub const TIGHTEST: u32 = u32::MAX;
-/// Above every level that can be written.
+/// A level above every level that a rule file can declare.
 pub const POSTFIX: u32 = 256;
+/// The level that a position demands if any term may stand there without brackets.
+const LOOSEST: u32 = 0;
 
-#[derive(Clone, Copy)]
-pub struct Precedence {
-    pub grouping: Grouping,
-    pub level: u32,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Grouping {
-    Left,
-    Right,
-    Neither,
-}
-
-/// One of the operators that the `op` of `e op e` or of `op e` stands for.
-#[derive(Clone, Copy)]
-pub struct Sign {
-    pub word: &'static str,
-    pub constructor: ConstructorId,
-    pub precedence: Option<Precedence>,
-}
-
-/// A form, and which of its signs it has, if it has several and that is known.
+/// A form together with its operator, which between them decide the precedence. In a form such as
+/// `e op e`, each operator that `op` stands for is a [`Sign`] and may have its own precedence.
 #[derive(Clone, Copy)]
 pub struct Fixity<'g> {
     pub form: &'g Production,
+    /// `None` if the form has no signs, or if it is not known which sign is meant.
     pub sign: Option<&'g Sign>,
 }
 
 impl Production {
+    /// The fixity of this form, with no sign chosen.
     pub fn fixity(&self) -> Fixity<'_> {
         Fixity { form: self, sign: None }
     }
 
-    /// With the longest of its signs that the text has.
+    /// The fixity of this form while parsing. The sign is the longest whose word `comes_next` in
+    /// the text.
     pub fn fixity_at(&self, comes_next: impl Fn(&'static str) -> bool) -> Fixity<'_> {
         let signs = self.signs.iter().filter(|sign| comes_next(sign.word));
         Fixity { form: self, sign: signs.max_by_key(|sign| sign.word.len()) }
     }
 
-    /// Of a term, given the constructor of each of its fields.
-    pub fn fixity_of(&self, field: impl FnOnce(usize) -> Option<ConstructorId>) -> Fixity<'_> {
-        let held = (!self.signs.is_empty()).then(|| field(self.sign_index())).flatten();
-        Fixity { form: self, sign: self.signs.iter().find(|sign| Some(sign.constructor) == held) }
+    /// The fixity of a term of this form. `constructor_of_field` gives the constructor of the
+    /// term's field at an index, which tells what sign the term has.
+    pub fn fixity_of(
+        &self,
+        constructor_of_field: impl FnOnce(usize) -> Option<ConstructorId>,
+    ) -> Fixity<'_> {
+        if self.signs.is_empty() {
+            return self.fixity();
+        }
+        let operator = constructor_of_field(self.sign_index());
+        let sign = self.signs.iter().find(|sign| Some(sign.constructor) == operator);
+        Fixity { form: self, sign }
     }
 
-    /// One for each of its signs, or else its only one.
+    /// One fixity for each sign of this form, or a single fixity if the form has no signs.
     pub fn fixities(&self) -> impl Iterator<Item = Fixity<'_>> {
-        let signs = self.signs.iter().map(Some).chain(self.signs.is_empty().then_some(None));
-        signs.map(|sign| Fixity { form: self, sign })
+        let with_signs = self.signs.iter().map(|sign| Fixity { form: self, sign: Some(sign) });
+        let without_sign = self.signs.is_empty().then(|| self.fixity());
+        with_signs.chain(without_sign)
     }
 
-    /// Where its sign is, among its items and among its fields.
+    /// The index of `op`, both among the items and among the fields: 1 in `e op e`, and 0 in
+    /// `op e`.
     pub fn sign_index(&self) -> usize {
         usize::from(self.is_operator())
     }
 }
 
 impl Fixity<'_> {
+    /// The declared level of the form or its sign.
     pub fn level(self) -> u32 {
         self.precedence().level
     }
 
-    /// The level that a term of this form has when it is an operand.
+    /// The level that a term of this form has when the term is an operand.
     pub fn outer_level(self) -> u32 {
         if self.form.is_operator() || self.form.is_open() { self.level() } else { TIGHTEST }
     }
 
-    /// The loosest level that the item at `index` may have without brackets.
+    /// The lowest level that a term may have and still stand, without brackets, as the item at
+    /// `index`.
     pub fn operand_level(self, index: usize) -> u32 {
-        let (form, Precedence { grouping, level }) = (self.form, self.precedence());
-        let tighter_unless = |own| level + u32::from(grouping != own);
-        match form.items[index].field().and_then(|field| field.stem_level) {
-            Some(level) => level,
-            None if index == 0 && form.is_operator() => tighter_unless(Grouping::Left),
-            None if index + 1 < form.items.len() || !form.is_open() => 0,
-            None if form.is_operator() => tighter_unless(Grouping::Right),
-            None => level,
+        let form = self.form;
+        if let Some(level) = form.items[index].field().and_then(|field| field.stem_level) {
+            return level;
+        }
+        let Precedence { grouping, level } = self.precedence();
+        // An operand may have the operator's own level only on the side that the operator groups
+        // to.
+        let level_on = |side: Grouping| if grouping == side { level } else { level + 1 };
+        let is_last_operand = index + 1 == form.items.len() && form.is_open();
+        if index == 0 && form.is_operator() {
+            level_on(Grouping::Left)
+        } else if !is_last_operand {
+            LOOSEST
+        } else if form.is_operator() {
+            level_on(Grouping::Right)
+        } else {
+            level
         }
     }
 
-    /// The word after an operator's left operand; `None` for juxtaposition.
+    /// The word after an operator's left operand, or `None` for juxtaposition such as `t t`.
     pub fn operator_word(self) -> Option<&'static str> {
         self.sign.map(|sign| sign.word).or_else(|| self.form.items.get(1)?.word())
     }
 
-    /// Whether it is `"-" e`.
+    /// Whether this is the prefix minus, `"-" e`.
     pub fn is_negation(self) -> bool {
-        let first = self.sign.map(|sign| sign.word).or(self.form.first_word());
-        first == Some("-")
+        let first_word = self.sign.map(|sign| sign.word).or(self.form.first_word());
+        first_word == Some("-")
             && self.form.items.len() == 2
             && self.form.is_open()
             && !self.form.is_operator()
     }
 
-    /// An `op` that is left open is as loose as its form, or else as its loosest sign.
+    /// The first precedence that there is of: the chosen sign's, the form's, and the loosest
+    /// sign's.
     fn precedence(self) -> Precedence {
-        let loosest = || {
-            self.form.signs.iter().filter_map(|sign| sign.precedence).min_by_key(|own| own.level)
+        let of_chosen_sign = self.sign.and_then(|sign| sign.precedence);
+        let of_loosest_sign = || {
+            let declared = self.form.signs.iter().filter_map(|sign| sign.precedence);
+            declared.min_by_key(|precedence| precedence.level)
         };
-        (self.sign.and_then(|sign| sign.precedence))
+        of_chosen_sign
             .or(self.form.precedence)
-            .or_else(loosest)
-            .unwrap_or(Precedence { grouping: Grouping::Left, level: 0 })
+            .or_else(of_loosest_sign)
+            .unwrap_or(Precedence { grouping: Grouping::Left, level: LOOSEST })
     }
 }
 
 impl Grammar {
-    /// The prefix minus of a sort. A negative number binds as that does, so `-3 ^ 2` has one reading.
+    /// The prefix minus of a sort, if the sort has one. A negative number binds as tightly as the
+    /// prefix minus does, so that `-3 ^ 2` has only one reading.
     pub fn negation_in(&self, sort: SortId) -> Option<Fixity<'_>> {
-        self.productions_in(sort).flat_map(Production::fixities).find(|own| own.is_negation())
+        self.productions_in(sort).flat_map(Production::fixities).find(|fixity| fixity.is_negation())
     }
 
-    /// The words with which a longer form goes on from this one, as `else` does from `if b then c`.
+    /// The words with which a longer form goes on from this form, as `else` does from
+    /// `if b then c`.
     pub fn continuations<'g>(&'g self, form: &'g Production) -> impl Iterator<Item = &'static str> {
-        let longer = self.productions_in(form.sort).filter(|longer| longer.extends(form));
-        longer.filter_map(|longer| longer.items[form.items.len()].word())
+        let longer_forms = self.productions_in(form.sort).filter(|longer| longer.extends(form));
+        longer_forms.filter_map(|longer| longer.items[form.items.len()].word())
     }
 
-    /// Whether an operator of the sort, of at least that level, goes on with this word.
+    /// Whether the sort has an operator, of level `loosest` or higher, with this word after its
+    /// left operand. A `word` of `None` asks about juxtaposition.
     pub fn has_operator(&self, sort: SortId, word: Option<&str>, loosest: u32) -> bool {
         let operators = self.productions_in(sort).filter(|form| form.is_operator());
         operators
             .flat_map(Production::fixities)
-            .any(|own| own.operator_word() == word && own.level() >= loosest)
+            .any(|fixity| fixity.operator_word() == word && fixity.level() >= loosest)
     }
 }

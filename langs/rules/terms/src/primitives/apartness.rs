@@ -1,4 +1,14 @@
-//! The tests that elaboration adds to a rule: that names are apart from a term, and sets disjoint.
+//! The tests for the side conditions that rules usually leave unsaid, and that elaboration adds.
+//!
+//! A textbook rule assumes silently that a bound name is chosen *apart* from the terms around it,
+//! that a `fresh` location is not in use, and that the parts of a context `Γ1, Γ2` do not overlap.
+//!
+//! ```text
+//! is x apart from ...     NotFree    Unused
+//! λx. x                   yes        yes
+//! x + 1                   no         no
+//! {x ↦ 1}                 yes        no, since x is a key
+//! ```
 
 use lectern_kit::{Limit, deep};
 
@@ -7,8 +17,18 @@ use super::failure::{Computed, PrimitiveFailure};
 use crate::rule::Apartness;
 use crate::term::{SortId, Term, head};
 
+/// A term, and the sort of the position where the term stands.
+struct SortedTerm {
+    term: Term,
+    sort: SortId,
+}
+
 impl Primitives<'_> {
-    /// `names` is a name, a location, or a list of those. `sorts` are those of the names and the term.
+    /// Whether `names` are apart from `term`. `names` is a name, a location, or a list of those.
+    /// `sorts` has the sort of the names, and then the sort of the term.
+    ///
+    /// A name counts as apart from the unknowns in the term, and `unknowns` is told that it must
+    /// stay so.
     pub fn are_apart(
         &self,
         apartness: Apartness,
@@ -18,35 +38,30 @@ impl Primitives<'_> {
         unknowns: &dyn Unknowns,
     ) -> Computed<bool> {
         if let Some(elements) = names.as_list() {
-            return elements.iter().try_fold(true, |so_far, name| {
-                Ok(so_far && self.are_apart(apartness, name, term, sorts, unknowns)?)
-            });
-        }
-        let Some(name) = names.as_name() else {
-            let may_hold_location = |part: &Term| matches!(part, Term::Unknown(unknown) if !self.grammar.is_name_sort(unknown.sort()));
-            return match term.has_leaf(&self.fuel, names)? {
-                false
-                    if names.head() == head::UNKNOWN
-                        || self.has_part(term, &may_hold_location)? =>
-                {
-                    Err(PrimitiveFailure::Waits)
+            for element in elements {
+                if !self.are_apart(apartness, element, term, sorts, unknowns)? {
+                    return Ok(false);
                 }
-                occurs => Ok(!occurs),
-            };
-        };
+            }
+            return Ok(true);
+        }
+        let Some(name) = names.as_name() else { return self.is_location_apart(names, term) };
         let variable = Variable { name, sort: sorts[0] };
-        let visible = match apartness {
-            Apartness::NotFreeInEntries => self.declared_parts(term, sorts[1]),
-            Apartness::NotFree | Apartness::Unused => vec![(term.clone(), sorts[1])],
+        let parts_to_test = match apartness {
+            Apartness::NotFreeInEntries => self.entries_without_keys(term, sorts[1]),
+            Apartness::NotFree | Apartness::Unused => {
+                vec![SortedTerm { term: term.clone(), sort: sorts[1] }]
+            }
         };
-        let has_key = |part: &Term| matches!(part, Term::Map(map) if map.has_name(name));
-        for (part, sort) in visible {
-            let sort =
-                if self.grammar.is_unsorted(sort) { self.sort_of_entry(&part) } else { sort };
-            if self.is_free(variable, &part, sort)?
-                || (apartness == Apartness::Unused
-                    && part.may_mention(name)
-                    && self.has_part(&part, &has_key)?)
+        let has_name_as_key = |part: &Term| matches!(part, Term::Map(map) if map.has_name(name));
+        for SortedTerm { term: part, sort } in parts_to_test {
+            let sort = if self.grammar.is_unsorted(sort) { self.guess_sort(&part) } else { sort };
+            if self.is_free(variable, &part, sort)? {
+                return Ok(false);
+            }
+            if apartness == Apartness::Unused
+                && part.may_mention(name)
+                && self.any_map_or_unknown(&part, &has_name_as_key)?
             {
                 return Ok(false);
             }
@@ -57,34 +72,35 @@ impl Primitives<'_> {
         Ok(true)
     }
 
-    /// The names of one sort that a parameter or a pattern binds, or a list of those does.
+    /// The list of the names of `name_sort` that a structure would bind if it stood at a binder's
+    /// position. The structure is a formal parameter such as `x : T`, a pattern of the language, or
+    /// a list of those.
     pub(super) fn bound_names(
         &self,
-        holder: &Term,
-        holder_sort: SortId,
+        structure: &Term,
+        structure_sort: SortId,
         name_sort: SortId,
     ) -> Term {
         let binders = self.grammar.productions.iter().flat_map(|form| &form.binders);
-        let through: Vec<_> = binders
-            .filter(|binder| binder.through.contains(&holder_sort))
+        let sorts_to_enter: Vec<_> = binders
+            .filter(|binder| binder.through.contains(&structure_sort))
             .flat_map(|binder| binder.through.iter().copied())
             .collect();
         let mut names = Vec::new();
-        self.gather_bound_names(holder, holder_sort, &through, &mut names);
-        let is_wanted =
-            |(_, sort): &(Term, SortId)| self.spaces(*sort) & self.spaces(name_sort) != 0;
-        Term::list(names.into_iter().filter(is_wanted).map(|(name, _)| name))
+        self.gather_bound_names(structure, structure_sort, &sorts_to_enter, &mut names);
+        let is_wanted = |name: &SortedTerm| self.spaces(name.sort) & self.spaces(name_sort) != 0;
+        Term::list(names.into_iter().filter(is_wanted).map(|name| name.term))
     }
 
-    /// Of lists, or of the keys of maps.
+    /// Whether no two of the collections overlap. Lists must share no element, and maps no key.
     pub(super) fn are_disjoint(&self, collections: &[&Term]) -> Computed<bool> {
         for (index, later) in collections.iter().enumerate() {
             for earlier in &collections[..index] {
-                let shares = match (earlier, later) {
+                let do_overlap = match (earlier, later) {
                     (Term::Map(a), Term::Map(b)) => a.iter().any(|(key, _)| b.get(key).is_some()),
-                    _ => !self.filter(earlier, later, true)?.fields().is_empty(),
+                    _ => !self.intersection(earlier, later)?.fields().is_empty(),
                 };
-                if shares {
+                if do_overlap {
                     return Ok(false);
                 }
             }
@@ -92,47 +108,74 @@ impl Primitives<'_> {
         Ok(true)
     }
 
-    /// What the entries of a context such as `x:A, y:B` say, without the names that they declare.
-    fn declared_parts(&self, context: &Term, sort: SortId) -> Vec<(Term, SortId)> {
-        let Some(entries) = context.as_list() else { return vec![(context.clone(), sort)] };
+    /// Whether a location is nowhere in a term. Waits if the location is itself an unknown, or if
+    /// an unknown in the term may turn out to contain the location.
+    fn is_location_apart(&self, location: &Term, term: &Term) -> Computed<bool> {
+        if term.has_leaf(&self.fuel, location)? {
+            return Ok(false);
+        }
+        let may_contain_location = |part: &Term| match part {
+            Term::Unknown(unknown) => !self.grammar.is_name_sort(unknown.sort()),
+            _ => false,
+        };
+        if location.head() == head::UNKNOWN
+            || self.any_map_or_unknown(term, &may_contain_location)?
+        {
+            return Err(PrimitiveFailure::Waits);
+        }
+        Ok(true)
+    }
+
+    /// The entries of a context without the names that they declare: for `x:A, y:B` that is `A` and
+    /// `B`.
+    fn entries_without_keys(&self, context: &Term, sort: SortId) -> Vec<SortedTerm> {
+        let Some(entries) = context.as_list() else {
+            return vec![SortedTerm { term: context.clone(), sort }];
+        };
         let mut parts = Vec::new();
+        // An entry that is a bare name is nothing but a declaration.
         for entry in entries.iter().filter(|entry| entry.as_name().is_none()) {
             let entry_sort = self.sort_of_part(context, sort, 0, entry);
-            if entry.fields().first().is_none_or(|key| key.as_name().is_none()) {
-                parts.push((entry.clone(), entry_sort));
+            let declares_name = entry.fields().first().is_some_and(|key| key.as_name().is_some());
+            if !declares_name {
+                parts.push(SortedTerm { term: entry.clone(), sort: entry_sort });
                 continue;
             }
-            let fields = entry.fields().iter().enumerate().skip(1);
-            parts.extend(fields.map(|(index, field)| {
-                (field.clone(), self.sort_of_part(entry, entry_sort, index, field))
-            }));
+            for (index, field) in entry.fields().iter().enumerate().skip(1) {
+                let field_sort = self.sort_of_part(entry, entry_sort, index, field);
+                parts.push(SortedTerm { term: field.clone(), sort: field_sort });
+            }
         }
         parts
     }
 
+    /// Appends the names in a structure, going only through positions whose sorts are in
+    /// `sorts_to_enter`.
     fn gather_bound_names(
         &self,
-        holder: &Term,
+        structure: &Term,
         sort: SortId,
-        through: &[SortId],
-        names: &mut Vec<(Term, SortId)>,
+        sorts_to_enter: &[SortId],
+        names: &mut Vec<SortedTerm>,
     ) {
-        if !through.contains(&sort) {
+        if !sorts_to_enter.contains(&sort) {
             return;
         }
-        if holder.as_name().is_some() {
-            names.push((holder.clone(), sort));
+        if structure.as_name().is_some() {
+            names.push(SortedTerm { term: structure.clone(), sort });
         }
-        for (index, field) in holder.fields().iter().enumerate() {
-            let field_sort = self.sort_of_part(holder, sort, index, field);
-            deep(|| self.gather_bound_names(field, field_sort, through, names));
+        for (index, field) in structure.fields().iter().enumerate() {
+            let field_sort = self.sort_of_part(structure, sort, index, field);
+            deep(|| self.gather_bound_names(field, field_sort, sorts_to_enter, names));
         }
     }
 
-    fn has_part(&self, term: &Term, is_wanted: &dyn Fn(&Term) -> bool) -> Result<bool, Limit> {
+    /// Whether some map or unknown in a term passes the test. The test must fail for all other
+    /// terms, since parts that have no map, location or unknown are skipped.
+    fn any_map_or_unknown(&self, term: &Term, test: &dyn Fn(&Term) -> bool) -> Result<bool, Limit> {
         let mut is_found = false;
-        let may_matter = |part: &Term| part.has_unknowns() || part.may_hold_locations();
-        term.each_subterm(&self.fuel, &may_matter, &mut |part| is_found |= is_wanted(part))?;
+        let is_worth_entering = |part: &Term| part.has_unknowns() || part.may_hold_locations();
+        term.each_subterm(&self.fuel, &is_worth_entering, &mut |part| is_found |= test(part))?;
         Ok(is_found)
     }
 }

@@ -1,42 +1,55 @@
-//! What the operations have in common.
+//! [`Primitives`], on which the other files of this folder define the built-in operations, and
+//! [`Unknowns`], through which those operations ask their caller about unknowns.
 
 use lectern_kit::{Limit, Name};
 
 use crate::grammar::Grammar;
 use crate::term::{Fuel, SortId, Term};
 
+/// All that the built-in operations need in order to work on the terms of one language.
 pub struct Primitives<'g> {
     pub grammar: &'g Grammar,
-    /// The significant digits of a quotient.
+    /// How many significant digits a quotient or a power is rounded to.
     pub precision: u32,
     pub fuel: Fuel,
 }
 
-/// A name, with the sort of the place where it stands.
+/// A name in a program, with the sort of the position where the name stands. The sort decides the
+/// name space, and so tells a variable `a` from a type variable `a`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Variable {
     pub name: Name,
     pub sort: SortId,
 }
 
-/// What renaming and substitution must ask about the unknowns in a term. A search answers with
-/// constraints that wait. The kernel answers for its parameters, and gives up where it cannot.
+/// What renaming and substitution need to know about the unknowns in a term.
+///
+/// Whether `(λy. x)[?1/x]` must rename `y` depends on whether the unknown `?1` will turn out to
+/// have `y` free. A search answers such questions by recording constraints on the unknown. The
+/// kernel answers from what is assumed about its parameters, and gives up if the assumptions do not
+/// say.
 pub trait Unknowns {
     /// Whether an unknown in the term may stand for a term in which the variable is free.
+    // RENAME: may_have_free
     fn may_bring(&self, term: &Term, variable: Variable) -> Result<bool, Limit>;
 
-    /// The caller goes on as if no unknown in the term could bring in the variable.
+    /// Announces that the operation's result is right only if no unknown in the term stands for a
+    /// term in which the variable is free.
+    // RENAME: require_not_free
     fn keep_out(&self, variable: Variable, term: &Term) -> Result<(), Limit>;
 
-    /// Takes the name for a renamed binder, unless some unknown might already stand for its use.
+    /// Tries to reserve a name for a renamed binder. Returns `false` if some unknown might already
+    /// stand for a term that uses the name.
+    // RENAME: reserve_name
     fn claim(&self, name: Name) -> Result<bool, Limit>;
 
-    /// A term that stands for a substitution which cannot be carried out. The operands and their
-    /// sorts are those of [`Operation::Substitute`](crate::rule::Operation::Substitute).
+    /// Returns a term that stands for a substitution which cannot be carried out yet. The operands
+    /// and their sorts are those of [`Operation::Substitute`](crate::rule::Operation::Substitute).
     fn postpone(&self, operands: Vec<Term>, sorts: Vec<SortId>) -> Result<Term, Limit>;
 }
 
-/// For terms that have no unknowns. Any that they do have are treated as constants.
+/// The [`Unknowns`] for ground terms, which are terms with no unknowns. If a term does have
+/// unknowns, they are treated as constants.
 pub struct Ground;
 
 impl Unknowns for Ground {
@@ -52,12 +65,14 @@ impl Unknowns for Ground {
         Ok(true)
     }
 
+    /// Substituting in a constant leaves the constant, which is the first operand.
     fn postpone(&self, mut operands: Vec<Term>, _: Vec<SortId>) -> Result<Term, Limit> {
         Ok(operands.swap_remove(0))
     }
 }
 
 impl<'g> Primitives<'g> {
+    /// Primitives with unlimited fuel.
     pub fn new(grammar: &'g Grammar, precision: u32) -> Self {
         Primitives { grammar, precision, fuel: Fuel::unlimited() }
     }

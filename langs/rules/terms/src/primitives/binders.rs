@@ -1,6 +1,22 @@
-//! Opening a form's binders: the names that it binds, by position, and what is in the scope of each.
+//! Opening a term that binds names: listing the names that the term binds, and what is in their
+//! scope.
 //!
-//! A name has no sort of its own. Its name space is that of the place where it stands.
+//! A grammar can declare binders in many arrangements: one name, a list of names, names inside a
+//! pattern, or a name in each of several groups. [`Primitives::open_binders`] turns them all into
+//! two flat lists, so that free names, renaming and substitution need to handle only one case.
+//!
+//! ```text
+//! form:     "fun" "(" (x ":" T)* by "," ")" t {binds x in t}
+//! term:     fun (a: Nat, b: Bool) a
+//!
+//! bound:    a, b
+//! parts:    Nat     Bool     a       the last part is in the scope of both names, the others of neither
+//! ```
+//!
+//! [`Primitives::close_binders`] puts such a term together again, with new names and parts.
+//!
+//! A name has no sort of its own. Its name space comes from the sort of the position where the name
+//! stands, which is why the functions here keep track of sorts.
 
 use lectern_kit::{Limit, Name, deep};
 use smallvec::SmallVec;
@@ -9,174 +25,243 @@ use super::base::{Primitives, Variable};
 use crate::grammar::{Binder, FieldPath};
 use crate::term::{ConstructorId, SortId, Term};
 
-/// A form, as the names that it binds and all its other parts. Both are in the order of the text.
+/// A term of a binding form, taken apart. Both lists are in the order in which the term is written.
 pub struct Opened<'g> {
     binders: &'g [Binder],
+    /// The names that the term binds, and any unknowns that stand where bound names belong.
     pub bound: SmallVec<[Part; 2]>,
+    /// Everything else in the term, whether or not it is in the scope of a bound name.
     pub parts: SmallVec<[Part; 3]>,
 }
 
+/// A piece of an [`Opened`] term, and the position of the piece in the form.
 #[derive(Clone)]
+// RENAME: FormPart
 pub struct Part {
     pub term: Term,
+    /// The sort of the position where the piece stands.
     pub sort: SortId,
     pub path: FieldPath,
-    /// Which element of a repeated group it is in.
+    /// Which element of a repeated group the piece is in, or 0 outside such a group.
     element: usize,
 }
 
-/// Is told whether the part is a bound name, and gives what is to stand in its place.
-type Change<'a> = &'a mut dyn FnMut(Part, bool) -> Result<Term, Limit>;
+/// Which of the two lists of an [`Opened`] term a piece belongs in.
+#[derive(Clone, Copy)]
+enum PartRole {
+    BoundName,
+    Ordinary,
+}
+
+/// A function that is shown each piece of a term, and returns the term to put in the piece's place.
+type ChangePart<'a> = &'a mut dyn FnMut(Part, PartRole) -> Result<Term, Limit>;
 
 impl Opened<'_> {
-    /// The positions of the names that are bound in a part. Of two alike, the later counts.
+    /// The indices, in [`Opened::bound`], of the names whose scope includes this part. If two of
+    /// those names are the same, the later hides the earlier.
+    // RENAME: indices_bound_in
     pub fn in_scope<'a>(&'a self, part: &'a Part) -> impl DoubleEndedIterator<Item = usize> + 'a {
-        (0..self.bound.len()).filter(move |position| {
-            let name = &self.bound[*position];
+        (0..self.bound.len()).filter(move |index| {
+            let name = &self.bound[*index];
             self.binders.iter().any(|binder| {
-                binder.names == name.path
-                    && binder.through.contains(&name.sort)
+                holds_names_of(binder, name)
                     && binder.scope.contains(part.path)
                     && (!binder.is_local || name.element == part.element)
             })
         })
     }
 
-    /// `None` if an unknown stands where names are bound.
+    /// All the bound names, or `None` if an unknown stands where names are bound.
     pub fn variables(&self) -> Option<SmallVec<[Variable; 2]>> {
         self.bound.iter().map(Part::variable).collect()
+    }
+
+    /// The names whose scope includes this part.
+    pub(super) fn variables_bound_in<'a>(
+        &'a self,
+        part: &'a Part,
+    ) -> impl Iterator<Item = Variable> + 'a {
+        self.in_scope(part).filter_map(|index| self.bound[index].variable())
     }
 }
 
 impl Part {
+    /// The piece as a variable, or `None` if the piece is not a name.
     pub fn variable(&self) -> Option<Variable> {
         Some(Variable { name: self.term.as_name()?, sort: self.sort })
     }
 }
 
-impl<'d> Primitives<'d> {
-    /// `None` if its form binds nothing.
-    pub fn open(&self, term: &Term) -> Result<Option<Opened<'d>>, Limit> {
+impl<'g> Primitives<'g> {
+    /// Takes a term apart into its bound names and its other parts. Returns `None` if the term's
+    /// outermost form binds nothing.
+    // RENAME: open_binders
+    pub fn open(&self, term: &Term) -> Result<Option<Opened<'g>>, Limit> {
         let binders = self.binders(term);
         if binders.is_empty() {
             return Ok(None);
         }
         let mut opened = Opened { binders, bound: SmallVec::new(), parts: SmallVec::new() };
-        self.map_form(term, &mut |part, is_bound| {
-            let term = part.term.clone();
-            if is_bound {
-                opened.bound.push(part)
-            } else {
-                opened.parts.push(part)
+        self.map_pieces(term, &mut |part, role| {
+            let unchanged = part.term.clone();
+            match role {
+                PartRole::BoundName => opened.bound.push(part),
+                PartRole::Ordinary => opened.parts.push(part),
             }
-            Ok(term)
+            Ok(unchanged)
         })?;
         Ok(Some(opened))
     }
 
-    /// The reverse: the same form, with these names and parts.
+    /// The reverse of [`Primitives::open_binders`]: `term` with these bound names and these parts
+    /// in place of its own. Uses of the old names in the parts are not renamed.
+    // RENAME: close_binders
     pub fn close(&self, term: &Term, names: &[Name], parts: &[Term]) -> Result<Term, Limit> {
-        let (mut names, mut parts) = (names.iter(), parts.iter());
-        self.map_form(term, &mut |part, is_bound| {
-            let new = match (is_bound, &part.term) {
-                (true, Term::Name(old)) => names.next().map(|new| Term::Name(old.renamed(*new))),
-                (true, _) => None,
-                (false, _) => parts.next().cloned(),
+        let mut names = names.iter();
+        let mut parts = parts.iter();
+        self.map_pieces(term, &mut |part, role| {
+            let replacement = match (role, &part.term) {
+                (PartRole::BoundName, Term::Name(old)) => {
+                    names.next().map(|new| Term::Name(old.renamed(*new)))
+                }
+                (PartRole::BoundName, _) => None,
+                (PartRole::Ordinary, _) => parts.next().cloned(),
             };
-            Ok(new.unwrap_or(part.term))
+            Ok(replacement.unwrap_or(part.term))
         })
     }
 
-    /// The sort of the place where a field, or a map's value, stands in a term of `sort`.
+    /// The binders that the grammar declares for the term's outermost form.
+    pub fn binders(&self, term: &Term) -> &'g [Binder] {
+        term.constructor().map_or(&[], |id| &self.grammar[id].binders)
+    }
+
+    /// The sort of the position where `part` stands in `term`. The part is the field at `index`, or
+    /// a value of a map. `sort` is the sort of the position where `term` itself stands.
     pub fn sort_of_part(&self, term: &Term, sort: SortId, index: usize, part: &Term) -> SortId {
         let grammar = self.grammar;
         match term.constructor() {
-            // The sort of a repeated field is that of its elements.
             Some(ConstructorId::LIST) => match grammar[sort].list {
-                Some(list) => list.sort,
-                None if sort == SortId::LIST || grammar.is_unsorted(sort) => {
-                    self.sort_of_entry(part)
-                }
+                Some(element) => element.sort,
+                None if sort == SortId::LIST || grammar.is_unsorted(sort) => self.guess_sort(part),
+                // The list is a repeated field, and the sort of such a field is that of its
+                // elements.
                 None => sort,
             },
             Some(id) => grammar[id].fields().nth(index).map_or(SortId::ANY, |field| field.sort),
-            None => self.sort_of_entry(part),
+            None => self.guess_sort(part),
         }
     }
 
+    /// A bit for each name space that a name at a position of this sort belongs to.
+    // RENAME: name_spaces_of
     pub fn spaces(&self, sort: SortId) -> u64 {
         self.grammar[sort].name_spaces | self.grammar[sort].parameter_of
     }
 
+    /// Whether the two variables have the same name and share a name space.
+    // RENAME: are_same_variable
     pub fn are_same(&self, a: Variable, b: Variable) -> bool {
         a.name == b.name && self.spaces(a.sort) & self.spaces(b.sort) != 0
     }
 
-    /// Whether a term of `sort` could have a name of the sort `name` anywhere in it.
-    pub fn may_hold(&self, sort: SortId, name: SortId) -> bool {
-        self.grammar[sort].inner_spaces & self.spaces(name) != 0
+    /// Whether a term of `sort` could have a name of `name_sort` anywhere inside.
+    // RENAME: may_contain_names_of
+    pub fn may_hold(&self, sort: SortId, name_sort: SortId) -> bool {
+        self.grammar[sort].inner_spaces & self.spaces(name_sort) != 0
     }
 
-    pub fn binders(&self, term: &Term) -> &'d [Binder] {
-        term.constructor().map_or(&[], |id| &self.grammar[id].binders)
-    }
-
-    /// Nothing says what sort a map's value has, but rules put only some sorts there.
-    pub(super) fn sort_of_entry(&self, value: &Term) -> SortId {
+    /// The sort of a value that stands where the grammar gives no sort, as in a map. The guess is
+    /// the first sort that rules put in maps and that fits the value's head. The guess is `any` if
+    /// no such sort fits, or if the value is a name that several such sorts admit.
+    pub(super) fn guess_sort(&self, value: &Term) -> SortId {
         let mut sorts = self.grammar.maps.values.iter().copied();
-        let own = sorts.find(|sort| self.grammar.may_admit(*sort, value.head()));
-        own.filter(|_| {
-            value.as_name().is_none() || sorts.all(|other| !self.grammar.admits(other, value))
-        })
-        .unwrap_or(SortId::ANY)
+        let Some(first_fit) = sorts.find(|sort| self.grammar.may_admit(*sort, value.head())) else {
+            return SortId::ANY;
+        };
+        let is_ambiguous_name =
+            value.as_name().is_some() && sorts.any(|later| self.grammar.admits(later, value));
+        if is_ambiguous_name { SortId::ANY } else { first_fit }
     }
 
-    fn map_form(&self, form: &Term, change: Change) -> Result<Term, Limit> {
-        let binders = self.binders(form);
-        let all = |_: &Term| true;
-        form.map_parts(all, |field, term| {
-            let sort = self.sort_of_part(form, SortId::ANY, field, term);
-            let whole = FieldPath { field, in_group: None };
-            let part =
-                |term: &Term, sort, path, element| Part { term: term.clone(), sort, path, element };
+    /// Rebuilds a term of a binding form, with `change` applied to each of its pieces from left to
+    /// right.
+    fn map_pieces(&self, term: &Term, change: ChangePart) -> Result<Term, Limit> {
+        let binders = self.binders(term);
+        term.map_parts(every_part, |index, field| {
+            let whole_field = Part {
+                term: field.clone(),
+                sort: self.sort_of_part(term, SortId::ANY, index, field),
+                path: FieldPath { field: index, in_group: None },
+                element: 0,
+            };
             let mut paths = binders.iter().flat_map(|binder| [binder.names, binder.scope]);
-            if !paths.any(|path| path.field == field && path.in_group.is_some()) {
-                return self.map_position(binders, part(term, sort, whole, 0), change);
+            if paths.any(|path| path.field == index && path.in_group.is_some()) {
+                self.map_groups(binders, whole_field, change)
+            } else {
+                self.map_position(binders, whole_field, change)
             }
-            if let Term::Unknown(_) = term {
-                return change(part(term, sort, whole, 0), true);
+        })
+    }
+
+    /// Handles a field that is a list of groups, such as `(x ":" T)*`, into which a binder reaches.
+    /// An unknown in place of the list or of a group may hide bound names, so it counts as a bound
+    /// name.
+    fn map_groups(
+        &self,
+        binders: &[Binder],
+        list: Part,
+        change: ChangePart,
+    ) -> Result<Term, Limit> {
+        if let Term::Unknown(_) = list.term {
+            return change(list, PartRole::BoundName);
+        }
+        list.term.map_parts(every_part, |element, group| {
+            if let Term::Unknown(_) = group {
+                return change(Part { term: group.clone(), element, ..list }, PartRole::BoundName);
             }
-            term.map_parts(all, |element, group| match group {
-                Term::Unknown(_) => change(part(group, sort, whole, element), true),
-                _ => group.map_parts(all, |index, inner| {
-                    let path = FieldPath { field, in_group: Some(index) };
-                    let sort = self.sort_of_part(group, sort, index, inner);
-                    self.map_position(binders, part(inner, sort, path, element), change)
-                }),
+            group.map_parts(every_part, |index, field| {
+                let part = Part {
+                    term: field.clone(),
+                    sort: self.sort_of_part(group, list.sort, index, field),
+                    path: FieldPath { field: list.path.field, in_group: Some(index) },
+                    element,
+                };
+                self.map_position(binders, part, change)
             })
         })
     }
 
-    /// Goes through a parameter or a pattern to the names that it binds.
-    fn map_position(&self, binders: &[Binder], part: Part, change: Change) -> Result<Term, Limit> {
-        let holds =
-            |binder: &Binder| binder.names == part.path && binder.through.contains(&part.sort);
-        match &part.term {
-            _ if !binders.iter().any(holds) => change(part, false),
-            Term::Name(_) | Term::Unknown(_) => change(part, true),
-            holder => deep(|| {
-                holder.map_parts(
-                    |_| true,
-                    |index, inner| {
-                        let sort = self.sort_of_part(holder, part.sort, index, inner);
-                        self.map_position(
-                            binders,
-                            Part { term: inner.clone(), sort, ..part },
-                            change,
-                        )
-                    },
-                )
-            }),
+    /// Handles one position of a form. If the position holds a structure with bound names inside,
+    /// such as a list of names or a pattern, this goes down through the structure to the names.
+    fn map_position(
+        &self,
+        binders: &[Binder],
+        part: Part,
+        change: ChangePart,
+    ) -> Result<Term, Limit> {
+        if !binders.iter().any(|binder| holds_names_of(binder, &part)) {
+            return change(part, PartRole::Ordinary);
         }
+        if let Term::Name(_) | Term::Unknown(_) = part.term {
+            return change(part, PartRole::BoundName);
+        }
+        deep(|| {
+            part.term.map_parts(every_part, |index, inner| {
+                let sort = self.sort_of_part(&part.term, part.sort, index, inner);
+                self.map_position(binders, Part { term: inner.clone(), sort, ..part }, change)
+            })
+        })
     }
+}
+
+/// Whether the piece is a name that the binder binds, or is a structure that may contain such
+/// names.
+#[inline]
+fn holds_names_of(binder: &Binder, part: &Part) -> bool {
+    binder.names == part.path && binder.through.contains(&part.sort)
+}
+
+fn every_part(_: &Term) -> bool {
+    true
 }

@@ -1,81 +1,125 @@
-//! Maps, and lists, which also serve as sets.
+//! The built-in operations on lists and maps. A list also serves as a set.
+//!
+//! Several operations take the sort of a key. One map may have names of several sorts as keys, such
+//! as the variables and the type variables of a typing context, and the sort says which are meant.
 
 use lectern_kit::{Limit, limit};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::base::Primitives;
-use super::failure::Refusal::*;
-use super::failure::{Computed, PrimitiveFailure};
+use super::failure::{Computed, PrimitiveFailure, Refusal};
 use crate::term::{Key, Map, SortId, Term};
 
+/// The elements of a term, which must be a list.
 #[inline(always)]
+// RENAME: expect_list
 pub fn list(term: &Term) -> Computed<&[Term]> {
-    term.as_list().ok_or(NotAList.into())
+    term.as_list().ok_or(Refusal::NotAList.into())
 }
 
+/// The entries of a term, which must be a map.
 #[inline(always)]
+// RENAME: expect_map
 pub fn map(term: &Term) -> Computed<&Map> {
-    if let Term::Map(map) = term { Ok(map) } else { Err(NotAMap.into()) }
+    if let Term::Map(map) = term { Ok(map) } else { Err(Refusal::NotAMap.into()) }
 }
 
+/// Makes a list, unless the iterator announces so many elements that memory might run out.
 pub fn new_list(elements: impl Iterator<Item = Term>) -> Computed {
-    if elements.size_hint().0 > limit::STATEMENT_TOKENS {
+    let (least_length, _) = elements.size_hint();
+    if least_length > limit::STATEMENT_TOKENS {
         Err(Limit::Memory.into())
     } else {
         Ok(Term::list(elements))
     }
 }
 
-/// Of strings, or of lists.
+/// Joins two strings, or any number of lists.
 pub fn concatenate(parts: &[&Term]) -> Computed {
     if let [Term::String(first), Term::String(second)] = parts {
-        let is_too_long = (first.len() + second.len()) as u64 > limit::SOURCE_BYTES;
-        return if is_too_long {
-            Err(Limit::Memory.into())
-        } else {
-            Ok(Term::string(format!("{first}{second}")))
-        };
+        if (first.len() + second.len()) as u64 > limit::SOURCE_BYTES {
+            return Err(Limit::Memory.into());
+        }
+        return Ok(Term::string(format!("{first}{second}")));
     }
-    let length =
-        parts.iter().try_fold(0, |length, part| list(part).map(|part| length + part.len()))?;
+    let mut length = 0;
+    for part in parts {
+        length += list(part)?.len();
+    }
+    // Counting up to `length` gives an iterator that announces its length, which `new_list` checks.
     let mut elements = parts.iter().flat_map(|part| part.fields()).cloned();
     new_list((0..length).map(|_| elements.next().unwrap_or(Term::NOTHING)))
 }
 
+/// Which elements [`Primitives::select`] keeps.
+#[derive(Clone, Copy, PartialEq)]
+enum Keep {
+    Members,
+    NonMembers,
+}
+
+/// Maps.
 impl Primitives<'_> {
+    /// A term of this sort as the key of a map, or `None` if the term cannot be a key.
     #[inline(always)]
     pub fn key(&self, term: &Term, sort: SortId) -> Option<Key> {
         term.as_key(self.grammar.key_space(sort))
     }
 
+    /// `ρ(x)`. A missing key gives the default of the map's component, if there is a default.
+    /// `sorts` has the sort of the map, and then the sort of the key.
     #[inline(always)]
     pub fn lookup(&self, bindings: &Term, key: &Term, sorts: &[SortId]) -> Computed {
-        let default = || self.grammar.maps.defaults[self.grammar[sorts[0]].component?].as_ref();
+        let default = || {
+            let component = self.grammar[sorts[0]].component?;
+            self.grammar.maps.defaults[component].as_ref()
+        };
         let bindings = map(bindings)?;
-        self.key(key, sorts[1])
-            .and_then(|key| bindings.get(key))
-            .or_else(default)
-            .cloned()
-            .ok_or(Unbound.into())
+        let value = self.key(key, sorts[1]).and_then(|key| bindings.get(key));
+        value.or_else(default).cloned().ok_or(Refusal::Unbound.into())
     }
 
-    /// Of the entries whose keys may be of a sort. Each is its key, and then perhaps its value.
-    pub fn as_map(&self, entries: &[Term], sort: SortId) -> Computed {
+    /// `ρ[x ↦ v]`. `key` and `value` may also be a list of keys and a list of as many values.
+    pub fn update(&self, bindings: &Term, key: &Term, value: &Term, key_sort: SortId) -> Computed {
+        let Some(key_terms) = key.as_list() else {
+            let bindings = map(bindings)?;
+            let key = self.key(key, key_sort).ok_or(Limit::Key)?;
+            return Ok(bindings.with(key, value.clone()).into());
+        };
+        let values = list(value)?;
+        if values.len() != key_terms.len() {
+            return Err(Refusal::LengthsDiffer.into());
+        }
+        let mut keys = SmallVec::<[Key; 4]>::new();
+        for key_term in key_terms {
+            keys.push(self.key(key_term, key_sort).ok_or(Limit::Key)?);
+        }
+        Ok(map(bindings)?.with_all(&keys, values).into())
+    }
+
+    /// Turns a list of entries such as `x:T` into a map. An entry's first field is its key and its
+    /// last field is its value. An entry that is only a key, as `X` is in `Γ, X`, gets the value
+    /// [`Term::NOTHING`]. Entries whose keys are names of another name space than `key_sort`'s are
+    /// left out.
+    pub fn as_map(&self, entries: &[Term], key_sort: SortId) -> Computed {
+        const EFFORT_PER_ENTRY: u64 = 10;
+        self.fuel.add_effort(EFFORT_PER_ENTRY * entries.len() as u64);
         let mut map = Map::default();
-        self.fuel.add_effort(10 * entries.len() as u64);
         for entry in entries {
-            let form = entry.constructor().map(|id| &self.grammar[id]);
-            let own = form.and_then(|form| form.fields().next()).map_or(sort, |key| key.sort);
             let (key, value) = match entry.fields() {
+                [] => (entry, &Term::NOTHING),
+                [key] => (key, &Term::NOTHING),
                 [key, .., value] => (key, value),
-                fields => (fields.first().unwrap_or(entry), &Term::NOTHING),
             };
             if matches!(key, Term::Unknown(_)) {
                 return Err(PrimitiveFailure::Waits);
             }
-            let spaces = self.grammar[own].name_spaces;
-            if let Some(key) = self
-                .key(key, sort)
-                .filter(|_| spaces == 0 || spaces & self.grammar[sort].name_spaces != 0)
+            let key_field = entry.constructor().and_then(|id| self.grammar[id].fields().next());
+            let spaces = self.grammar[key_field.map_or(key_sort, |field| field.sort)].name_spaces;
+            let is_wanted = spaces == 0 || spaces & self.grammar[key_sort].name_spaces != 0;
+            if let Some(key) = self.key(key, key_sort)
+                && is_wanted
             {
                 map.insert(key, value.clone());
             }
@@ -83,94 +127,120 @@ impl Primitives<'_> {
         Ok(map.into())
     }
 
-    /// With one key, or with a list of keys and a list of values.
-    pub fn update(&self, bindings: &Term, key: &Term, value: &Term, sort: SortId) -> Computed {
-        let Some(keys) = key.as_list() else {
-            return Ok(map(bindings)?
-                .with(self.key(key, sort).ok_or(Limit::Key)?, value.clone())
-                .into());
-        };
-        let values =
-            Some(list(value)?).filter(|values| values.len() == keys.len()).ok_or(LengthsDiffer)?;
-        let mut own = smallvec::SmallVec::<[Key; 4]>::new();
-        keys.iter()
-            .try_for_each(|key| self.key(key, sort).map(|key| own.push(key)))
-            .ok_or(Limit::Key)?;
-        Ok(map(bindings)?.with_all(&own, values).into())
-    }
-
-    #[inline(always)]
-    pub fn contains(&self, among: &Term, element: &Term, sort: SortId) -> Computed<bool> {
-        match among {
-            Term::Map(map) => Ok(self.key(element, sort).is_some_and(|key| map.get(key).is_some())),
-            _ => list(among)?
-                .iter()
-                .try_fold(false, |is_found, own| Ok(is_found || self.are_equal(own, element)?)),
-        }
-    }
-
-    /// The entries whose keys are of a sort, in order.
+    /// The keys and values of a map, in the order of the keys. Names of another sort than
+    /// `key_sort` are left out, unless `key_sort` admits everything.
     pub fn entries<'m>(
         &self,
         map: &'m Map,
-        sort: SortId,
+        key_sort: SortId,
     ) -> impl Iterator<Item = (Term, &'m Term)> {
-        let space = self.grammar.key_space(sort);
-        let is_open = self.grammar.is_unsorted(sort);
-        let is_wanted = move |(key, _): &(Key, &Term)| {
-            is_open || !matches!(key, Key::Name(_, own) if *own != space)
+        let wanted_space = self.grammar.key_space(key_sort);
+        let wants_all = self.grammar.is_unsorted(key_sort);
+        let is_wanted = move |(key, _): &(Key, &Term)| match key {
+            Key::Name(_, space) => wants_all || *space == wanted_space,
+            _ => true,
         };
         map.sorted().into_iter().filter(is_wanted).map(|(key, value)| (key.term(), value))
     }
+}
 
-    pub fn elements(&self, among: &Term, sort: SortId) -> Computed {
-        match among {
-            Term::Map(map) => Ok(Term::list(self.entries(map, sort).map(|(key, _)| key))),
-            _ => list(among).map(|_| among.clone()),
+/// Operations on a *collection*: either a list, or a map whose keys count as its elements.
+impl Primitives<'_> {
+    /// `element ∈ collection`
+    #[inline(always)]
+    pub fn contains(
+        &self,
+        collection: &Term,
+        element: &Term,
+        element_sort: SortId,
+    ) -> Computed<bool> {
+        if let Term::Map(map) = collection {
+            return Ok(self.key(element, element_sort).is_some_and(|key| map.get(key).is_some()));
         }
-    }
-
-    /// Those elements or entries of the first that are in the second, or that are not.
-    pub fn filter(&self, all: &Term, other: &Term, is_kept_if_in: bool) -> Computed {
-        let is_kept = |element: &Term| {
-            if matches!((element, other), (Term::Unknown(_), Term::Map(_))) {
-                return Err(PrimitiveFailure::Waits);
+        for candidate in list(collection)? {
+            if self.are_equal(candidate, element)? {
+                return Ok(true);
             }
-            self.contains(other, element, SortId::ANY).map(|is_in| is_in == is_kept_if_in)
-        };
-        if let Term::Map(map) = all {
-            let kept = map.iter().filter_map(|entry| {
-                is_kept(&entry.0.term()).map(|is_kept| is_kept.then_some(entry)).transpose()
-            });
-            return Ok(map.keeping(kept.collect::<Computed<Vec<_>>>()?.into_iter()).into());
         }
-        let kept = list(all)?.iter().filter_map(|element| {
-            is_kept(element).map(|is_kept| is_kept.then(|| element.clone())).transpose()
-        });
-        Ok(Term::list(kept.collect::<Computed<Vec<_>>>()?))
+        Ok(false)
     }
 
+    /// The elements of a collection, as a list. For a map those are its keys of `key_sort`.
+    pub fn elements(&self, collection: &Term, key_sort: SortId) -> Computed {
+        match collection {
+            Term::Map(map) => Ok(Term::list(self.entries(map, key_sort).map(|(key, _)| key))),
+            _ => list(collection).map(|_| collection.clone()),
+        }
+    }
+
+    /// For two maps, the entries of both, where the second map wins. For two lists, the first list
+    /// followed by the elements of the second that are not in the first.
     pub fn union(&self, first: &Term, second: &Term) -> Computed {
-        match first {
-            Term::Map(first) => Ok(map(second)?
-                .iter()
-                .fold(Map::clone(first), |map, (key, value)| map.with(key, value.clone()))
-                .into()),
-            _ => concatenate(&[first, &self.filter(second, first, false)?]),
+        let Term::Map(first_map) = first else {
+            return concatenate(&[first, &self.difference(second, first)?]);
+        };
+        let second_map = map(second)?;
+        let mut union = Map::clone(first_map);
+        for (key, value) in second_map.iter() {
+            union = union.with(key, value.clone());
         }
+        Ok(union.into())
     }
 
-    pub fn are_distinct(&self, elements: &[Term]) -> Computed<bool> {
-        if let Some(keys) = elements
-            .iter()
-            .map(|element| element.as_key(0))
-            .collect::<Option<rustc_hash::FxHashSet<_>>>()
-        {
+    /// The first collection, with only the elements that are in the second.
+    pub(super) fn intersection(&self, first: &Term, second: &Term) -> Computed {
+        self.select(first, second, Keep::Members)
+    }
+
+    /// The first collection, without the elements that are in the second.
+    pub(super) fn difference(&self, first: &Term, second: &Term) -> Computed {
+        self.select(first, second, Keep::NonMembers)
+    }
+
+    /// Whether no two of the terms are equal.
+    pub(super) fn are_distinct(&self, elements: &[Term]) -> Computed<bool> {
+        // Names and other terms that can be keys are compared in linear time, by hashing.
+        let keys: Option<FxHashSet<Key>> =
+            elements.iter().map(|element| element.as_key(0)).collect();
+        if let Some(keys) = keys {
             return Ok(keys.len() == elements.len());
         }
-        let mut pairs = (0..elements.len()).flat_map(|later| {
-            (0..later).map(move |earlier| (&elements[earlier], &elements[later]))
-        });
-        pairs.try_fold(true, |are_distinct, (a, b)| Ok(are_distinct && !self.are_equal(a, b)?))
+        for (index, later) in elements.iter().enumerate() {
+            for earlier in &elements[..index] {
+                if self.are_equal(earlier, later)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// The collection `source`, with only its members of `tested_against`, or with only its
+    /// non-members.
+    fn select(&self, source: &Term, tested_against: &Term, keep: Keep) -> Computed {
+        let should_keep = |element: &Term| {
+            // The unknown may turn out to be any of the map's keys.
+            if matches!((element, tested_against), (Term::Unknown(_), Term::Map(_))) {
+                return Err(PrimitiveFailure::Waits);
+            }
+            let is_member = self.contains(tested_against, element, SortId::ANY)?;
+            Ok(is_member == (keep == Keep::Members))
+        };
+        if let Term::Map(map) = source {
+            let mut selected = Vec::new();
+            for (key, value) in map.iter() {
+                if should_keep(&key.term())? {
+                    selected.push((key, value));
+                }
+            }
+            return Ok(map.keeping(selected.into_iter()).into());
+        }
+        let mut selected = Vec::new();
+        for element in list(source)? {
+            if should_keep(element)? {
+                selected.push(element.clone());
+            }
+        }
+        Ok(Term::list(selected))
     }
 }

@@ -1,7 +1,19 @@
 //! Evaluation contexts: taking a term apart as `E[e]`, and putting it together again.
 //!
-//! A split holds its context as a zipper, from the hole outward, so all the splits of a term
-//! share their contexts and cost no more than walking it.
+//! ```text
+//! E ::= □ | E + e | v + E
+//!
+//! the splits of 1 + (2 + 3):    □              with 1 + (2 + 3) in the hole
+//!                               □ + (2 + 3)    with 1
+//!                               1 + □          with 2 + 3
+//!                               1 + (□ + 3)    with 2
+//!                               1 + (2 + □)    with 3
+//! ```
+//!
+//! A split holds its context as a *zipper*: a chain of nodes from the hole outward, in which each
+//! link has the context around a node, the node, and the index of the field that leads to the hole.
+//! So all the splits of a term share their contexts, and together cost no more than walking the
+//! term.
 
 use lectern_kit::{Limit, deep, interrupt};
 
@@ -9,102 +21,117 @@ use super::base::Primitives;
 use crate::grammar::Shape;
 use crate::term::{ConstructorId, SortId, Term};
 
-type Visit<'a> = &'a mut dyn FnMut(&Shape, &Term, &Term) -> Result<(), Limit>;
+/// A function that is called with a hole or nested context of a shape, the part of the term that
+/// stands there, and the zipper around that part.
+type VisitHole<'a> = &'a mut dyn FnMut(&Shape, &Term, &Term) -> Result<(), Limit>;
 
 impl Primitives<'_> {
-    /// A list of pairs, in the order of the sort's alternatives.
+    /// Every way to see a term as `E[e]`, where `E` is a context of the sort. The result is a list
+    /// of pairs `[E, e]`, in the order of the sort's alternatives.
     pub fn splits(&self, sort: SortId, term: &Term) -> Result<Term, Limit> {
         let mut splits = Term::list([]);
-        self.split(sort, term, &Term::HOLE, &mut splits).map(|()| splits)
+        self.add_splits(sort, term, &Term::HOLE, &mut splits)?;
+        Ok(splits)
     }
 
-    /// `around` is the context of `term`.
-    fn split(
+    /// Matches a term against one alternative of a sort of contexts, such as `v + E`. Calls `visit`
+    /// for each part of the term that can stand where the alternative has its hole or its nested
+    /// context. `around` is the zipper around `term`.
+    pub fn holes(
+        &self,
+        shape: &Shape,
+        term: &Term,
+        around: &Term,
+        visit: VisitHole,
+    ) -> Result<(), Limit> {
+        let shapes = match shape {
+            Shape::Node(ConstructorId::HOLE, _) | Shape::Any(_) => {
+                return visit(shape, term, around);
+            }
+            Shape::Node(id, shapes) if term.constructor() == Some(*id) => shapes,
+            _ => return Ok(()),
+        };
+        let leads_to_hole = |shape| self.grammar.hole_in(shape).is_some();
+        let Some(hole_index) = shapes.iter().position(leads_to_hole) else { return Ok(()) };
+        let fields = term.fields();
+        // With an ellipsis, as in `[v, ..., E, e, ...]`, the hole may be in any field.
+        let has_ellipsis = shapes.iter().any(|shape| matches!(shape, Shape::Run(_)));
+        let candidates = if has_ellipsis {
+            0..fields.len()
+        } else {
+            hole_index..fields.len().min(hole_index + 1)
+        };
+        for index in candidates {
+            if self.grammar.have_shapes(&shapes[..hole_index], &fields[..index])
+                && self.grammar.have_shapes(&shapes[hole_index + 1..], &fields[index + 1..])
+            {
+                let around_field = Term::tuple(
+                    ConstructorId::ZIPPER,
+                    [around.clone(), term.clone(), Term::Integer(index as i64)],
+                );
+                self.holes(&shapes[hole_index], &fields[index], &around_field, visit)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `context[term]`. The context is a zipper, or an ordinary term with a hole. Unlike
+    /// substitution, this lets the binders of the context capture the free names of the term.
+    pub fn plug(&self, mut context: &Term, term: &Term) -> Term {
+        let mut plugged = term.clone();
+        while let (Some(ConstructorId::ZIPPER), [outer, node, Term::Integer(index)]) =
+            (context.constructor(), context.fields())
+        {
+            plugged = node.with_field(*index as usize, plugged);
+            context = outer;
+        }
+        self.fill_hole(context, &plugged).unwrap_or_else(|| context.clone())
+    }
+
+    /// Appends the splits of `term` to the list `splits`. `around` is the zipper around `term`.
+    fn add_splits(
         &self,
         sort: SortId,
         term: &Term,
         around: &Term,
         splits: &mut Term,
     ) -> Result<(), Limit> {
+        const EFFORT_PER_ALTERNATIVE: u64 = 4;
         interrupt::check()?;
-        self.fuel.add_effort(self.grammar[sort].contexts.len() as u64 * 4);
-        let mut visit = |hole: &Shape, inner: &Term, around: &Term| match hole {
-            Shape::Any(nested) => deep(|| self.split(*nested, inner, around, splits)),
+        let alternatives = &self.grammar[sort].contexts;
+        self.fuel.add_effort(alternatives.len() as u64 * EFFORT_PER_ALTERNATIVE);
+        let mut visit = |hole: &Shape, part: &Term, around_part: &Term| match hole {
+            Shape::Any(nested_sort) => {
+                deep(|| self.add_splits(*nested_sort, part, around_part, splits))
+            }
             _ => {
-                splits.push(Term::list([around.clone(), inner.clone()]));
+                splits.push(Term::list([around_part.clone(), part.clone()]));
                 Ok(())
             }
         };
-        self.grammar[sort]
-            .contexts
-            .iter()
-            .try_for_each(|shape| self.holes(shape, term, around, &mut visit))
+        alternatives.iter().try_for_each(|shape| self.holes(shape, term, around, &mut visit))
     }
 
-    /// Each part of `term` that can be where `shape` has its hole or a context, with its zipper.
-    pub fn holes(
-        &self,
-        shape: &Shape,
-        term: &Term,
-        around: &Term,
-        visit: Visit,
-    ) -> Result<(), Limit> {
-        match shape {
-            Shape::Node(ConstructorId::HOLE, _) | Shape::Any(_) => visit(shape, term, around)?,
-            Shape::Node(id, shapes) if term.constructor() == Some(*id) => {
-                let Some(inner) =
-                    shapes.iter().position(|shape| self.grammar.hole_in(shape).is_some())
-                else {
-                    return Ok(());
-                };
-                let (fields, has_runs) =
-                    (term.fields(), shapes.iter().any(|shape| matches!(shape, Shape::Run(_))));
-                let indices =
-                    if has_runs { 0..fields.len() } else { inner..fields.len().min(inner + 1) };
-                for index in indices {
-                    if self.grammar.have_shapes(&shapes[..inner], &fields[..index])
-                        && self.grammar.have_shapes(&shapes[inner + 1..], &fields[index + 1..])
-                    {
-                        let around = Term::tuple(
-                            ConstructorId::ZIPPER,
-                            [around.clone(), term.clone(), Term::Integer(index as i64)],
-                        );
-                        self.holes(&shapes[inner], &fields[index], &around, visit)?;
-                    }
-                }
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    /// The context is a zipper, or a term with a hole. Its binders do capture.
-    pub fn plug(&self, context: &Term, term: &Term) -> Term {
-        let (mut context, mut plugged) = (context, term.clone());
-        while let (Some(ConstructorId::ZIPPER), [outer, node, Term::Integer(index)]) =
-            (context.constructor(), context.fields())
-        {
-            (context, plugged) = (outer, node.with_field(*index as usize, plugged));
-        }
-        self.fill_hole(context, &plugged).unwrap_or_else(|| context.clone())
-    }
-
-    /// A context that is held as a value, as a continuation is, keeps its own hole.
+    /// Puts a term in the hole of a context that is an ordinary term. Returns `None` if the context
+    /// has no hole. A context that a field holds as a value, as a captured continuation does, keeps
+    /// its own hole.
     fn fill_hole(&self, context: &Term, term: &Term) -> Option<Term> {
         if context.is(&Term::HOLE) {
             return Some(term.clone());
         }
-        let id = context.constructor().filter(|_| context.has_hole())?;
-        let is_held = |index: usize| {
-            self.grammar[id]
-                .fields()
-                .nth(index)
-                .is_some_and(|field| self.grammar.is_context(field.sort))
+        if !context.has_hole() {
+            return None;
+        }
+        let form = &self.grammar[context.constructor()?];
+        let holds_context = |index: usize| {
+            form.fields().nth(index).is_some_and(|field| self.grammar.is_context(field.sort))
         };
-        let mut fields = context.fields().iter().enumerate().filter(|(index, _)| !is_held(*index));
+        let mut fields =
+            context.fields().iter().enumerate().filter(|(index, _)| !holds_context(*index));
         deep(|| {
             fields.find_map(|(index, field)| {
-                Some(context.with_field(index, self.fill_hole(field, term)?))
+                let filled_field = self.fill_hole(field, term)?;
+                Some(context.with_field(index, filled_field))
             })
         })
     }

@@ -1,99 +1,131 @@
-//! Equality up to the renaming of bound names: `λx. x` equals `λy. y`.
+//! Equality up to the renaming of bound names (alpha equivalence), which is what `=` means in a
+//! rule.
+//!
+//! Two terms of a binding form are compared by giving the second term the bound names of the first,
+//! and then comparing their parts. With unknowns, there may be no answer yet:
+//!
+//! ```text
+//! λx. x    =  λy. y       true
+//! ?1 + 1   =  ?1 + 1      true
+//! ?1 + 1   =  ?2 + 2      false, whatever the unknowns stand for
+//! ?1 + 1   =  ?2 + 1      waits
+//! ```
 
 use std::hash::{Hash, Hasher};
 
-use lectern_kit::Limit;
+use lectern_kit::{Limit, deep, interrupt};
 
 use super::base::{Ground, Primitives};
 use super::failure::{Computed, PrimitiveFailure};
 use crate::term::{Term, Walk};
 
-/// The second of two terms that a [`Walk`] compares. It is held, since renaming makes terms on the way.
-pub struct Counterpart(pub Term);
-
 impl Primitives<'_> {
-    /// Of terms with no unknowns.
+    /// Whether two terms that have no unknowns are equal.
     #[inline(always)]
+    // RENAME: ground_terms_are_equal
     pub fn equal(&self, a: &Term, b: &Term) -> Result<bool, Limit> {
         match (a, b) {
             (Term::Node(_), Term::Node(_)) | (Term::Map(_), Term::Map(_)) if !a.is(b) => {
-                self.equal_within(&mut Walk::new(&self.fuel), a, b)
+                self.compare_ground_terms(&mut Walk::new(&self.fuel), a, b)
             }
             _ => Ok(a.is(b)),
         }
     }
 
-    /// Of any terms. It waits unless their unknowns can make no difference.
+    /// Whether two terms are equal. Fails with [`PrimitiveFailure::Waits`] if the answer may depend
+    /// on what their unknowns stand for.
     pub fn are_equal(&self, a: &Term, b: &Term) -> Computed<bool> {
         if !a.has_unknowns() && !b.has_unknowns() {
-            return Ok(self.equal(a, b)?);
-        }
-        if a == b {
-            return Ok(true);
-        }
-        match self.must_differ(a, b)? {
-            true => Ok(false),
-            false => Err(PrimitiveFailure::Waits),
+            Ok(self.equal(a, b)?)
+        } else if a == b {
+            Ok(true)
+        } else if self.must_differ(a, b)? {
+            Ok(false)
+        } else {
+            Err(PrimitiveFailure::Waits)
         }
     }
 
-    /// Whether a form binds names, or is a scheme.
+    /// Whether the term's outermost form binds names. A type scheme does.
     pub fn binds_names(&self, term: &Term) -> bool {
         !self.binders(term).is_empty() || term.is_scheme()
     }
 
-    fn equal_within(
+    fn compare_ground_terms(
         &self,
         walk: &mut Walk<bool, Counterpart>,
         a: &Term,
         b: &Term,
     ) -> Result<bool, Limit> {
-        if a == b || a.height() != b.height() {
-            return Ok(a == b);
+        if a == b {
+            return Ok(true);
+        }
+        // Renaming cannot change the height of a term.
+        if a.height() != b.height() {
+            return Ok(false);
         }
         walk.visit(a, Counterpart(b.clone()), |walk| {
-            let renamed = match a.constructor() == b.constructor() && self.binds_names(a) {
-                true => self.aligned(b, a, &Ground)?,
-                false => Some(b.clone()),
+            let renamed_b = if a.constructor() == b.constructor() && self.binds_names(a) {
+                self.aligned(b, a, &Ground)?
+            } else {
+                Some(b.clone())
             };
-            let Some(pairs) = renamed.as_ref().and_then(|b| paired_parts(a, b)) else {
+            let Some(pairs) = renamed_b.as_ref().and_then(|b| paired_parts(a, b)) else {
                 return Ok(false);
             };
-            pairs
-                .into_iter()
-                .try_fold(true, |so_far, (a, b)| Ok(so_far && self.equal_within(walk, a, b)?))
+            for (part_of_a, part_of_b) in pairs {
+                if !self.compare_ground_terms(walk, part_of_a, part_of_b)? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
         })
     }
 
-    /// Whether two terms differ whatever their unknowns stand for.
+    /// Whether two terms are sure to differ, whatever their unknowns stand for. `false` means only
+    /// that no sure difference was found.
     fn must_differ(&self, a: &Term, b: &Term) -> Result<bool, Limit> {
         self.fuel.add_effort(1);
-        lectern_kit::interrupt::check()?;
+        interrupt::check()?;
+        if a.is(b) {
+            return Ok(false);
+        }
+        if !a.has_unknowns() && !b.has_unknowns() {
+            return Ok(!self.equal(a, b)?);
+        }
         match (a, b) {
-            _ if a.is(b) => Ok(false),
-            _ if !a.has_unknowns() && !b.has_unknowns() => Ok(!self.equal(a, b)?),
             (Term::Unknown(a), Term::Unknown(b)) => Ok(!self.grammar.overlap(a.sort(), b.sort())),
             (Term::Unknown(unknown), known) | (known, Term::Unknown(unknown)) => {
                 Ok(!self.grammar.may_admit(unknown.sort(), known.head()))
             }
-            _ if a.constructor() == b.constructor() && self.binds_names(a) => Ok(false),
-            // Two elements of a set may turn out to be one, and a segment may be any number.
-            _ if a.as_list().is_some()
-                && b.as_list().is_some()
-                && (!a.has_known_length() || !b.has_known_length() || self.grammar.has_sets()) =>
-            {
+            _ if self.may_be_equal_with_unequal_parts(a, b) => Ok(false),
+            _ => {
+                let Some(pairs) = paired_parts(a, b) else { return Ok(true) };
+                for (part_of_a, part_of_b) in pairs {
+                    if deep(|| self.must_differ(part_of_a, part_of_b))? {
+                        return Ok(true);
+                    }
+                }
                 Ok(false)
             }
-            _ => paired_parts(a, b).map_or(Ok(true), |pairs| {
-                pairs.into_iter().try_fold(false, |so_far, (a, b)| {
-                    Ok(so_far || lectern_kit::deep(|| self.must_differ(a, b))?)
-                })
-            }),
+        }
+    }
+
+    /// Whether comparing the terms part by part proves nothing. Binding forms may differ in their
+    /// bound names, two elements of a set may turn out to be one, and a segment stands for any
+    /// number of elements.
+    fn may_be_equal_with_unequal_parts(&self, a: &Term, b: &Term) -> bool {
+        if a.as_list().is_some() && b.as_list().is_some() {
+            !a.has_known_length() || !b.has_known_length() || self.grammar.has_sets()
+        } else {
+            a.constructor() == b.constructor() && self.binds_names(a)
         }
     }
 }
 
-/// The fields of two nodes of one form, or the values of two maps with the same keys.
+/// Pairs up the fields of two nodes, or the values that two maps have for each key. Returns `None`
+/// unless the terms are nodes with the same constructor and as many fields, or maps with the same
+/// keys.
 pub fn paired_parts<'t>(a: &'t Term, b: &'t Term) -> Option<Vec<(&'t Term, &'t Term)>> {
     match (a, b) {
         (Term::Node(a), Term::Node(b))
@@ -107,6 +139,11 @@ pub fn paired_parts<'t>(a: &'t Term, b: &'t Term) -> Option<Vec<(&'t Term, &'t T
         _ => None,
     }
 }
+
+/// The context of a visit, for a [`Walk`] that compares two terms: the term that the visited part
+/// is being compared with. An address would not do, since renaming makes short-lived terms whose
+/// addresses are reused.
+pub struct Counterpart(pub Term);
 
 impl PartialEq for Counterpart {
     fn eq(&self, other: &Counterpart) -> bool {

@@ -1,17 +1,27 @@
-//! The ways in which an operation can have no result. They are small, since failing is routine.
+//! The ways in which a built-in operation can have no result.
+//!
+//! Failure is routine, since it is how a search learns that a rule does not apply. So these types
+//! are small, and hold no terms and no text.
 
 use lectern_kit::Limit;
 
+use crate::term::Term;
+
+/// Why an operation gave no result.
 #[derive(Clone, Copy)]
 pub enum PrimitiveFailure {
+    /// The operation has no result for these operands, so the rule that uses it does not apply.
     Refused(Refusal),
-    /// It needs an unknown to be solved first.
+    /// The result depends on what an unknown stands for. A search can try again once the unknown is
+    /// solved.
     Waits,
-    /// Ends the whole evaluation, and not only the rule.
+    /// A limit was reached, or the user pressed Ctrl-C. This ends the whole evaluation, and not
+    /// only the rule.
     Limit(Limit),
 }
 
-pub type Computed<T = crate::term::Term> = Result<T, PrimitiveFailure>;
+/// The outcome of a built-in operation, which is a term unless `T` says otherwise.
+pub type Computed<T = Term> = Result<T, PrimitiveFailure>;
 
 impl From<Limit> for PrimitiveFailure {
     fn from(limit: Limit) -> PrimitiveFailure {
@@ -25,6 +35,7 @@ impl From<Refusal> for PrimitiveFailure {
     }
 }
 
+/// What is wrong with the operands of an operation. [`Refusal::text`] has the words for each case.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Refusal {
     Overflow,
@@ -32,9 +43,12 @@ pub enum Refusal {
     FractionalExponent,
     TooShort,
     LengthsDiffer,
+    /// A key is not in a map.
     Unbound,
+    /// No equation of a function applies to its arguments.
     NoEquation,
     WouldCapture,
+    /// Too little is known to work the operation out, and waiting will not help.
     Undetermined,
     WrongSort,
     Mismatch,
@@ -50,6 +64,7 @@ pub enum Refusal {
 }
 
 impl Refusal {
+    /// The reason, as an error message gives it.
     pub fn text(self) -> &'static str {
         match self {
             Refusal::Overflow => "arithmetic overflow",

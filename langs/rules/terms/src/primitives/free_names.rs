@@ -1,4 +1,10 @@
-//! Which names are free in a term. Those of a map are those of its values.
+//! Which names are free in a term.
+//!
+//! ```text
+//! FV(λx:Nat. f x y)   =   [f, y]
+//! ```
+//!
+//! The free names of a map are the free names of its values. Its keys do not count.
 
 use std::rc::Rc;
 
@@ -8,28 +14,37 @@ use rustc_hash::FxHashSet;
 use super::base::{Primitives, Variable};
 use crate::term::{SortId, Term, Walk};
 
+/// A list of variables without repeats. It is cheap to clone, as the results of a [`Walk`] should
+/// be.
 type Variables = Rc<[Variable]>;
 
 impl Primitives<'_> {
-    /// `FV(t)`: the variables, and not labels and the like, in order of appearance.
+    /// A rule's `FV(t)`: the free names that are variables, each once, in order of appearance.
+    /// Labels and the like are left out, unless the grammar has no variables at all.
     pub fn free_names(&self, term: &Term, sort: SortId) -> Result<Vec<Term>, Limit> {
-        let (variables, mut seen) = (self.grammar.variable_spaces, FxHashSet::default());
-        let is_wanted = |own: &&Variable| {
-            (variables == 0 || self.spaces(own.sort) & variables != 0) && seen.insert(own.name)
-        };
-        let free = self.free_variables(term, sort, None)?;
-        Ok(free.iter().filter(is_wanted).map(|own| Term::name(own.name, Span::default())).collect())
+        let variable_spaces = self.grammar.variable_spaces;
+        let mut seen = FxHashSet::default();
+        let mut names = Vec::new();
+        for free in self.free_variables(term, sort, None)?.iter() {
+            let is_variable = variable_spaces == 0 || self.spaces(free.sort) & variable_spaces != 0;
+            if is_variable && seen.insert(free.name) {
+                names.push(Term::name(free.name, Span::default()));
+            }
+        }
+        Ok(names)
     }
 
+    /// Whether the variable is free in a term that stands at a position of `sort`.
     pub fn is_free(&self, variable: Variable, term: &Term, sort: SortId) -> Result<bool, Limit> {
-        Ok(term.may_mention(variable.name)
-            && self
-                .free_variables(term, sort, Some(variable.name))?
-                .iter()
-                .any(|own| self.are_same(*own, variable)))
+        if !term.may_mention(variable.name) {
+            return Ok(false);
+        }
+        let namesakes = self.free_variables(term, sort, Some(variable.name))?;
+        Ok(namesakes.iter().any(|namesake| self.are_same(*namesake, variable)))
     }
 
-    /// With `only`, no other name is looked for.
+    /// The free names of every name space, labels included, in order of appearance. If `only` gives
+    /// a name, no other name is looked for.
     pub fn free_variables(
         &self,
         term: &Term,
@@ -46,30 +61,29 @@ impl Primitives<'_> {
         sort: SortId,
         only: Option<Name>,
     ) -> Result<Variables, Limit> {
-        let is_wanted = |term: &Term| only.map_or(term.has_names(), |name| term.may_mention(name));
         if let Some(name) = term.as_name() {
-            return Ok(only
-                .is_none_or(|only| only == name)
-                .then_some(Variable { name, sort })
-                .into_iter()
-                .collect());
+            let is_wanted = only.is_none_or(|wanted| wanted == name);
+            return Ok(if is_wanted { Rc::new([Variable { name, sort }]) } else { Rc::new([]) });
         }
+        let is_worth_entering = |part: &Term| match only {
+            Some(name) => part.may_mention(name),
+            None => part.has_names(),
+        };
         walk.visit(term, sort, |walk| {
             let mut free = Vec::new();
             if let Some(opened) = self.open(term)? {
-                for part in opened.parts.iter().filter(|part| is_wanted(&part.term)) {
-                    let is_bound = |own: Variable| {
-                        let mut bound =
-                            opened.in_scope(part).filter_map(|at| opened.bound[at].variable());
-                        bound.any(|bound| self.are_same(bound, own))
+                for part in opened.parts.iter().filter(|part| is_worth_entering(&part.term)) {
+                    let is_bound = |variable: Variable| {
+                        opened.variables_bound_in(part).any(|bound| self.are_same(bound, variable))
                     };
-                    let inside = self.free_in(walk, &part.term, part.sort, only)?;
-                    free.extend(inside.iter().filter(|own| !is_bound(**own)));
+                    let free_in_part = self.free_in(walk, &part.term, part.sort, only)?;
+                    free.extend(free_in_part.iter().filter(|variable| !is_bound(**variable)));
                 }
             } else {
-                term.map_parts(is_wanted, |index, part| {
-                    let sort = self.sort_of_part(term, sort, index, part);
-                    free.extend(self.free_in(walk, part, sort, only)?.iter());
+                // No part is changed. `map_parts` is used because it gives the index of each part.
+                term.map_parts(is_worth_entering, |index, part| {
+                    let part_sort = self.sort_of_part(term, sort, index, part);
+                    free.extend(self.free_in(walk, part, part_sort, only)?.iter());
                     Ok(part.clone())
                 })?;
             }

@@ -1,8 +1,10 @@
-//! What rules can do to terms without asking other rules: the built-in operations, equality up to
-//! the renaming of bound names, substitution, and evaluation contexts.
+//! What a rule can do to terms without consulting other rules: arithmetic, lists and maps, equality
+//! up to the renaming of bound names, substitution, and evaluation contexts.
 //!
-//! The kernel, the interpreter and the machine all use these. Where a term has unknowns, the caller
-//! says through [`Unknowns`] what those may stand for.
+//! Nearly all of it is methods of [`Primitives`], which the kernel, the interpreter and the machine
+//! share. Start with `operations.rs`, which dispatches on the operation. For anything to do with
+//! bound names, start with `binders.rs`. Where a term has unknowns, the caller says through
+//! [`Unknowns`] what the unknowns may stand for.
 
 mod apartness;
 mod base;

@@ -1,4 +1,10 @@
-//! What each built-in operation does.
+//! Carries out a built-in operation on terms: the table from each [`Operation`] to the code for it.
+//!
+//! ```text
+//! compute(Add, [2, 3])             Ok(5)
+//! compute(Quotient, [2, 0])        Err(Refused(DivisionByZero))
+//! compute(Lookup, [{x ↦ 1}, y])    Err(Refused(Unbound))
+//! ```
 
 use std::cmp::Ordering;
 
@@ -6,143 +12,189 @@ use lectern_kit::{Decimal, Limit, Name, Span};
 
 use super::base::{Ground, Primitives};
 use super::collections::{concatenate, list, map, new_list};
-use super::failure::Computed;
-use super::failure::Refusal::*;
+use super::failure::{Computed, Refusal};
 use super::numbers::{arithmetic, compare, floor_quotient, natural, remainder};
 use crate::grammar::shape_of;
 use crate::rule::Operation::{self, *};
 use crate::term::{SortId, Term, head};
 
 impl Primitives<'_> {
-    /// For operands that have no unknowns where it looks. `sorts` are what the rule says of them.
+    /// The result of an operation. `sorts` has the sort that the rule gives to each operand.
+    ///
+    /// The caller must see to it that the operands have no unknowns in the parts that the operation
+    /// inspects. For example, `Length` needs to know its list, but not the elements.
     pub fn compute(&self, operation: Operation, sorts: &[SortId], operands: &[&Term]) -> Computed {
-        let ordered = |a, b, holds: fn(Ordering) -> bool| {
-            compare(a, b).map(|order| Term::boolean(holds(order)))
-        };
-        let is_equal = |a, b| compare(a, b).map(Ordering::is_eq).or_else(|_| self.are_equal(a, b));
-        let all = |terms: &[Term]| new_list(terms.iter().cloned());
         Ok(match (operation, operands) {
-            (Lookup, [bindings, key]) => self.lookup(bindings, key, sorts)?,
+            // Numbers. Each operation is given twice: for machine integers, and for all numbers.
             (Add, [a, b]) => arithmetic(a, b, i64::checked_add, |a, b| Ok(a.add(b)?))?,
             (Subtract, [a, b]) => arithmetic(a, b, i64::checked_sub, |a, b| Ok(a.subtract(b)?))?,
-            (Less, [a, b]) => ordered(a, b, Ordering::is_lt)?,
-            (AtMost, [a, b]) => ordered(a, b, Ordering::is_le)?,
-            (Greater, [a, b]) => ordered(a, b, Ordering::is_gt)?,
-            (AtLeast, [a, b]) => ordered(a, b, Ordering::is_ge)?,
-            (Differs, [a, b]) => Term::boolean(!self.are_equal(a, b)?),
-            (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1])?,
-            (Member, [element, among]) => Term::boolean(self.contains(among, element, sorts[0])?),
-            (Absent, [element, among]) => Term::boolean(!self.contains(among, element, sorts[0])?),
-            (Cast(sort), [term]) if self.grammar.admits(sort, term) => Term::clone(term),
-            (Cast(sort), [term]) => self.wrapped_as(sort, term)?,
             (Multiply, [a, b]) => arithmetic(a, b, i64::checked_mul, |a, b| Ok(a.multiply(b)?))?,
             (Quotient, [a, b]) => arithmetic(a, b, i64::checked_div, Decimal::quotient)?,
             (FloorQuotient, [a, b]) => floor_quotient(a, b)?,
             (Remainder, [a, b]) => arithmetic(a, b, i64::checked_rem, remainder)?,
-            (Divide, [a, b]) => arithmetic(a, b, |_, _| None, |a, b| a.divide(b, self.precision))?,
-            (Power, [a, b]) => arithmetic(a, b, |_, _| None, |a, b| a.power(b, self.precision))?,
+            (Divide, [a, b]) => arithmetic(a, b, no_shortcut, |a, b| a.divide(b, self.precision))?,
+            (Power, [a, b]) => arithmetic(a, b, no_shortcut, |a, b| a.power(b, self.precision))?,
             (Minimum, [a, b]) => Term::clone(if compare(a, b)?.is_le() { a } else { b }),
             (Maximum, [a, b]) => Term::clone(if compare(a, b)?.is_ge() { a } else { b }),
             (Absolute, [a]) if compare(a, &Term::Integer(0))?.is_ge() => Term::clone(a),
             (Absolute, [a]) => self.compute(Subtract, sorts, &[&Term::Integer(0), a])?,
             (Int32, [Term::Integer(n)]) if i32::try_from(*n).is_ok() => Term::Integer(*n),
-            (Int32, _) => return Err(Overflow.into()),
-            (Equal, [a, b]) => Term::boolean(is_equal(a, b)?),
-            (Unequal, [a, b]) => Term::boolean(!is_equal(a, b)?),
+            (Int32, _) => return Err(Refusal::Overflow.into()),
+
+            // Comparisons and booleans.
+            (Less, [a, b]) => Term::boolean(compare(a, b)?.is_lt()),
+            (AtMost, [a, b]) => Term::boolean(compare(a, b)?.is_le()),
+            (Greater, [a, b]) => Term::boolean(compare(a, b)?.is_gt()),
+            (AtLeast, [a, b]) => Term::boolean(compare(a, b)?.is_ge()),
+            (Equal, [a, b]) => Term::boolean(self.have_equal_values(a, b)?),
+            (Unequal, [a, b]) => Term::boolean(!self.have_equal_values(a, b)?),
+            (Differs, [a, b]) => Term::boolean(!self.are_equal(a, b)?),
             (Unlike, [term, template]) => {
                 Term::boolean(!self.grammar.has_shape(&shape_of(template), term))
             }
-            (Not, [a]) => Term::boolean(!boolean(a)?),
-            (And, [a, b]) => Term::boolean(boolean(a)? & boolean(b)?),
-            (Or, [a, b]) => Term::boolean(boolean(a)? | boolean(b)?),
+            (Not, [a]) => Term::boolean(!expect_boolean(a)?),
+            // `&` and `|` do not short-circuit, so both operands must be booleans.
+            (And, [a, b]) => Term::boolean(expect_boolean(a)? & expect_boolean(b)?),
+            (Or, [a, b]) => Term::boolean(expect_boolean(a)? | expect_boolean(b)?),
 
-            (Character, [code]) => {
-                let character =
-                    natural(code).ok().and_then(|code| char::from_u32(code.try_into().ok()?));
-                name(&character.ok_or(NotACharacter)?.to_string())
-            }
-            (NameOf, [Term::String(text)]) => name(text),
-            (NameOf, _) => return Err(NotAName.into()),
-
+            // Lists and strings.
             (Concatenate, parts) => concatenate(parts)?,
             (Length, [Term::String(text)]) => Term::Integer(text.chars().count() as i64),
-            (Length, [other]) => Term::Integer(list(other)?.len() as i64),
+            (Length, [elements]) => Term::Integer(list(elements)?.len() as i64),
             (Reverse, [elements]) => new_list(list(elements)?.iter().rev().cloned())?,
-            (Last, [elements]) => list(elements)?.last().ok_or(TooShort)?.clone(),
-            (Nth, [elements, index]) => {
-                list(elements)?.get(natural(index)?).ok_or(TooShort)?.clone()
-            }
+            (Last, [elements]) => list(elements)?.last().ok_or(Refusal::TooShort)?.clone(),
+            (Nth, [elements, index]) => element_at(list(elements)?, natural(index)?)?,
+            // The index 0 wraps around to an index that no list has.
             (Element, [elements, index]) => {
-                list(elements)?.get(natural(index)?.wrapping_sub(1)).ok_or(TooShort)?.clone()
+                element_at(list(elements)?, natural(index)?.wrapping_sub(1))?
             }
             (Slice, [elements, start, end]) => {
-                all(list(elements)?.get(natural(start)?..natural(end)?).ok_or(TooShort)?)?
+                new_list(slice(elements, start, end)?.iter().cloned())?
             }
             (Leading(sort), [elements, start, end]) => {
-                let within = list(elements)?.get(natural(start)?..natural(end)?).ok_or(TooShort)?;
-                Term::Integer(
-                    (natural(start)?
-                        + within.iter().take_while(|term| self.grammar.admits(sort, term)).count())
-                        as i64,
-                )
+                let candidates = slice(elements, start, end)?.iter();
+                let count = candidates.take_while(|term| self.grammar.admits(sort, term)).count();
+                Term::Integer((natural(start)? + count) as i64)
             }
             (Repeat, [term, count]) => {
                 new_list(std::iter::repeat_n(Term::clone(term), natural(count)?))?
             }
-            (Range, [Term::Integer(first), Term::Integer(last)]) => {
-                new_list((*first..=*last).map(Term::Integer))?
-            }
-            (Range, [first, last]) if compare(first, last)?.is_gt() => Term::list([]),
-            (Range, ends) if ends.iter().all(|end| end.head() == head::INTEGER) => {
-                return Err(Limit::Memory.into());
-            }
-            (Range, _) => return Err(NotANatural.into()),
-            (Distinct, [elements]) => Term::boolean(self.are_distinct(list(elements)?)?),
-            (Union | Override, [a, b]) => self.union(a, b)?,
-            (Intersection, [a, b]) => self.filter(a, b, true)?,
-            (Difference, [a, b]) => self.filter(a, b, false)?,
-            (Subset, [a, b]) => Term::boolean(
-                self.filter(&self.elements(a, SortId::ANY)?, b, false)?.fields().is_empty(),
-            ),
+            (Range, [first, last]) => range(first, last)?,
 
+            // Sets. Most of these operations also take a map, as the set of its keys.
+            (Member, [element, set]) => Term::boolean(self.contains(set, element, sorts[0])?),
+            (Absent, [element, set]) => Term::boolean(!self.contains(set, element, sorts[0])?),
+            (Union | Override, [a, b]) => self.union(a, b)?,
+            (Intersection, [a, b]) => self.intersection(a, b)?,
+            (Difference, [a, b]) => self.difference(a, b)?,
+            (Subset, [a, b]) => {
+                let only_in_a = self.difference(&self.elements(a, SortId::ANY)?, b)?;
+                Term::boolean(only_in_a.fields().is_empty())
+            }
+            (Distinct, [elements]) => Term::boolean(self.are_distinct(list(elements)?)?),
+            (Disjoint, collections) => Term::boolean(self.are_disjoint(collections)?),
+
+            // Maps.
+            (Lookup, [bindings, key]) => self.lookup(bindings, key, sorts)?,
+            // The built-in sort of maps belongs to no component, so this lookup has no default.
             (Entry, [bindings, key]) => self.lookup(bindings, key, &[SortId::MAP, sorts[1]])?,
+            (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1])?,
             (Remove, [bindings, key]) => {
-                let key = self.key(key, sorts[1]);
-                map(bindings)?.retain(|own| Some(own) != key).into()
+                let removed_key = self.key(key, sorts[1]);
+                map(bindings)?.retain(|key| Some(key) != removed_key).into()
             }
             (Size, [bindings]) => Term::Integer(map(bindings)?.len() as i64),
-            (Domain, [bindings]) => self.elements(map(bindings).map(|_| bindings)?, SortId::ANY)?,
-            (Values, [bindings]) => Term::list(
-                self.entries(map(bindings)?, SortId::ANY).map(|(_, value)| value.clone()),
-            ),
+            (Domain, [bindings]) => {
+                Term::list(self.entries(map(bindings)?, SortId::ANY).map(|(key, _)| key))
+            }
+            (Values, [bindings]) => {
+                let entries = self.entries(map(bindings)?, SortId::ANY);
+                Term::list(entries.map(|(_, value)| value.clone()))
+            }
+
+            // Conversions.
+            (Cast(sort), [term]) if self.grammar.admits(sort, term) => Term::clone(term),
+            (Cast(sort), [term]) => self.wrapped_as(sort, term)?,
             (AsSet, [elements]) => self.grammar.set_of(list(elements)?),
             (AsMap, [entries, _]) => self.as_map(list(entries)?, sorts[1])?,
+            (Character, [code_point]) => character(code_point)?,
+            (NameOf, [Term::String(text)]) => name_spelled(text),
+            (NameOf, _) => return Err(Refusal::NotAName.into()),
 
+            // Bound names and evaluation contexts.
             (Substitute, [term, pairs @ ..]) => self.substitute(term, pairs, sorts, &Ground)?,
             (FreeNames, [term]) => Term::list(self.free_names(term, sorts[0])?),
             (Apart(apartness), [names, term]) => {
                 Term::boolean(self.are_apart(apartness, names, term, sorts, &Ground)?)
             }
-            (BoundNames(sort), [holder]) => self.bound_names(holder, sorts[0], sort),
-            (Disjoint, collections) => Term::boolean(self.are_disjoint(collections)?),
+            (BoundNames(sort), [pattern]) => self.bound_names(pattern, sorts[0], sort),
             (Plug, [context, term]) => self.plug(context, term),
-            // The others make something up, or list the ways to match: only a search does that.
-            _ => return Err(Undetermined.into()),
+
+            // The other operations make something up, or list the ways to match. Only a search does
+            // that.
+            _ => return Err(Refusal::Undetermined.into()),
         })
     }
 
-    /// A number from a map is `Num(n)` where an expression is wanted.
+    /// Compares two numbers or two strings by value, and any other terms up to the renaming of
+    /// bound names.
+    #[inline(always)]
+    fn have_equal_values(&self, a: &Term, b: &Term) -> Computed<bool> {
+        compare(a, b).map(Ordering::is_eq).or_else(|_| self.are_equal(a, b))
+    }
+
+    /// Makes a term fit a sort by wrapping the term in a form of that sort. For example, a number
+    /// `n` that comes out of a map becomes `Num(n)` where an expression is wanted.
     fn wrapped_as(&self, sort: SortId, term: &Term) -> Computed {
-        let wrapper =
-            self.grammar.wrappers(sort).find(|(_, inner)| self.grammar.admits(*inner, term));
-        Ok(Term::tuple(wrapper.ok_or(WrongSort)?.0, [term.clone()]))
+        let mut wrappers = self.grammar.wrappers(sort);
+        let (constructor, _) = wrappers
+            .find(|(_, field_sort)| self.grammar.admits(*field_sort, term))
+            .ok_or(Refusal::WrongSort)?;
+        Ok(Term::tuple(constructor, [term.clone()]))
     }
 }
 
-fn boolean(term: &Term) -> Computed<bool> {
-    term.as_boolean().ok_or(NotABoolean.into())
+/// For an operation that has no version for machine integers.
+fn no_shortcut(_: i64, _: i64) -> Option<i64> {
+    None
 }
 
-fn name(text: &str) -> Term {
+fn expect_boolean(term: &Term) -> Computed<bool> {
+    term.as_boolean().ok_or(Refusal::NotABoolean.into())
+}
+
+#[inline]
+fn element_at(elements: &[Term], index: usize) -> Computed {
+    elements.get(index).cloned().ok_or(Refusal::TooShort.into())
+}
+
+/// The elements of a list from `start` up to, but not including, `end`.
+#[inline]
+fn slice<'t>(elements: &'t Term, start: &Term, end: &Term) -> Computed<&'t [Term]> {
+    list(elements)?.get(natural(start)?..natural(end)?).ok_or(Refusal::TooShort.into())
+}
+
+/// The list of the integers from `first` to `last`, inclusive.
+fn range(first: &Term, last: &Term) -> Computed {
+    if let (Term::Integer(first), Term::Integer(last)) = (first, last) {
+        new_list((*first..=*last).map(Term::Integer))
+    } else if compare(first, last)?.is_gt() {
+        Ok(Term::list([]))
+    } else if first.head() == head::INTEGER && last.head() == head::INTEGER {
+        // One end is a whole number that does not fit in 64 bits.
+        Err(Limit::Memory.into())
+    } else {
+        Err(Refusal::NotANatural.into())
+    }
+}
+
+/// The name that consists of the one character with this code point.
+fn character(code_point: &Term) -> Computed {
+    let code_point = natural(code_point).ok().and_then(|number| u32::try_from(number).ok());
+    let character = code_point.and_then(char::from_u32).ok_or(Refusal::NotACharacter)?;
+    Ok(name_spelled(&character.to_string()))
+}
+
+fn name_spelled(text: &str) -> Term {
     Term::name(Name::new(text), Span::default())
 }

@@ -1,4 +1,10 @@
-//! Other names for what a form binds: new ones, or those of another term.
+//! Renaming the names that a term binds (alpha conversion): to fresh names, to given names, or to
+//! the names that another term binds.
+//!
+//! ```text
+//! λx. x z    renamed to y    λy. y z
+//! λx. x z    renamed to z    fails, since λz. z z would capture the free z
+//! ```
 
 use lectern_kit::{Limit, Name};
 
@@ -7,32 +13,112 @@ use super::binders::Opened;
 use crate::term::Term;
 
 impl Primitives<'_> {
-    /// The first variant of a bound name that the form, its other bound names and `clashes` all
-    /// allow. The unknowns of the terms in `open` are then kept from bringing that variant in.
+    /// A name like `old` that a binder of `term` can safely be renamed to: the first of `x`, `x'`,
+    /// `x''`, ... that is nowhere in `term`, is not among the `siblings` that `term` also binds,
+    /// and does not `clash`.
+    ///
+    /// The unknowns in `terms_with_unknowns` are then required not to have the new name free.
+    // RENAME: fresh_variant
     pub fn new_variant(
         &self,
         old: Variable,
-        form: &Term,
+        term: &Term,
         siblings: &[Name],
         clashes: &dyn Fn(Variable) -> Result<bool, Limit>,
-        open: &[Term],
+        terms_with_unknowns: &[Term],
         unknowns: &dyn Unknowns,
     ) -> Result<Name, Limit> {
-        let mut new = old;
-        let mut tried = 0;
-        while siblings.contains(&new.name)
-            || form.mentions(&self.fuel, new.name)?
-            || clashes(new)?
-            || !(open.is_empty() || unknowns.claim(new.name)?)
+        let must_reserve = !terms_with_unknowns.is_empty();
+        let mut candidate = old;
+        let mut variants_tried = 0;
+        while siblings.contains(&candidate.name)
+            || term.mentions(&self.fuel, candidate.name)?
+            || clashes(candidate)?
+            || (must_reserve && !unknowns.claim(candidate.name)?)
         {
-            new.name = self.variant(old.name, tried);
-            tried += 1;
+            candidate.name = self.variant(old.name, variants_tried);
+            variants_tried += 1;
         }
-        open.iter().try_for_each(|term| unknowns.keep_out(new, term))?;
-        Ok(new.name)
+        for term_with_unknowns in terms_with_unknowns {
+            unknowns.keep_out(candidate, term_with_unknowns)?;
+        }
+        Ok(candidate.name)
     }
 
-    /// `x'`, `x''`, ...; but where names are atoms a prime looks like a quotation, so `x-0`, `x-1`, ...
+    /// `term` with its bound names renamed to the bound names of `model`, which has the same form.
+    /// After that the two terms can be compared part by part.
+    ///
+    /// Returns `None` if the two terms bind different numbers of names, or if the renaming would
+    /// capture. If either term has an unknown where names are bound, `term` is returned unchanged.
+    // RENAME: with_bound_names_like
+    pub fn aligned(
+        &self,
+        term: &Term,
+        model: &Term,
+        unknowns: &dyn Unknowns,
+    ) -> Result<Option<Term>, Limit> {
+        if term.is_scheme() {
+            return self.scheme_with_variables_like(term, model);
+        }
+        let model_variables = self.open(model)?.and_then(|opened| opened.variables());
+        let (Some(opened), Some(model_variables)) = (self.open(term)?, model_variables) else {
+            return Ok(Some(term.clone()));
+        };
+        let names: Vec<_> = model_variables.iter().map(|variable| variable.name).collect();
+        match opened.variables() {
+            Some(variables) if variables.len() != names.len() => Ok(None),
+            Some(_) => self.renamed(term, &opened, &names, unknowns),
+            None => Ok(Some(term.clone())),
+        }
+    }
+
+    /// The opened term with its bound names renamed to `names`. Returns `None` if that would change
+    /// which binder some use of a name refers to, or would bind a name that is free.
+    // RENAME: try_rename_bound
+    pub fn renamed(
+        &self,
+        term: &Term,
+        opened: &Opened,
+        names: &[Name],
+        unknowns: &dyn Unknowns,
+    ) -> Result<Option<Term>, Limit> {
+        let old_bound = opened.variables().unwrap_or_default();
+        if old_bound.iter().map(|variable| &variable.name).eq(names) {
+            return Ok(Some(term.clone()));
+        }
+        let renamings = old_bound.iter().zip(names);
+        let new_bound: Vec<_> =
+            renamings.map(|(old, name)| Variable { name: *name, ..*old }).collect();
+        for part in &opened.parts {
+            // Which of the bound names a variable in this part refers to, if any.
+            let binder_index = |bound: &[Variable], variable| {
+                opened.in_scope(part).rfind(|index| self.are_same(bound[*index], variable))
+            };
+            for old_use in self.free_variables(&part.term, part.sort, None)?.iter().copied() {
+                let old_binder = binder_index(&old_bound, old_use);
+                let new_use = match old_binder {
+                    Some(index) => Variable { name: names[index], ..old_use },
+                    None => old_use,
+                };
+                if binder_index(&new_bound, new_use) != old_binder {
+                    return Ok(None);
+                }
+            }
+            // A name that is newly bound here would capture its uses inside the part's unknowns
+            // too.
+            if part.term.has_unknowns() {
+                for variable in opened.in_scope(part).map(|index| new_bound[index]) {
+                    if binder_index(&old_bound, variable).is_none() {
+                        unknowns.keep_out(variable, &part.term)?;
+                    }
+                }
+            }
+        }
+        self.rebind(term, opened, names, unknowns).map(Some)
+    }
+
+    /// The variants of `x`, numbered from 0, are `x'`, `x''` and so on. Where names are atoms, as
+    /// in Lisp, a prime would look like a quotation, so the variants are `x-0`, `x-1` and so on.
     fn variant(&self, name: Name, number: usize) -> Name {
         if !self.grammar.names_are_atoms {
             return Name::new(&format!("{name}{}", "'".repeat(number + 1)));
@@ -41,65 +127,5 @@ impl Primitives<'_> {
             name.as_str().trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches('-');
         let stem = if stem.contains(char::is_alphabetic) { stem } else { "x" };
         Name::new(&format!("{stem}-{number}"))
-    }
-
-    /// A term with the bound names of another of its form; `None` if it cannot have them.
-    pub fn aligned(
-        &self,
-        term: &Term,
-        model: &Term,
-        unknowns: &dyn Unknowns,
-    ) -> Result<Option<Term>, Limit> {
-        if term.is_scheme() {
-            return self.aligned_scheme(term, model);
-        }
-        let names = self.open(model)?.and_then(|opened| opened.variables());
-        let Some((opened, names)) = self.open(term)?.zip(names) else {
-            return Ok(Some(term.clone()));
-        };
-        let names: Vec<_> = names.iter().map(|own| own.name).collect();
-        match opened.variables() {
-            Some(own) if own.len() != names.len() => Ok(None),
-            Some(_) => self.renamed(term, &opened, &names, unknowns),
-            None => Ok(Some(term.clone())),
-        }
-    }
-
-    /// `None` if some use of a name would then refer to another binder than it does now.
-    pub fn renamed(
-        &self,
-        term: &Term,
-        opened: &Opened,
-        names: &[Name],
-        unknowns: &dyn Unknowns,
-    ) -> Result<Option<Term>, Limit> {
-        let old = opened.variables().unwrap_or_default();
-        if old.iter().map(|own| &own.name).eq(names) {
-            return Ok(Some(term.clone()));
-        }
-        let new: Vec<_> =
-            old.iter().zip(names).map(|(own, name)| Variable { name: *name, ..*own }).collect();
-        for part in &opened.parts {
-            let binder_of = |bound: &[Variable], used| {
-                opened.in_scope(part).rfind(|own| self.are_same(bound[*own], used))
-            };
-            for used in self.free_variables(&part.term, part.sort, None)?.iter().copied() {
-                let before = binder_of(&old, used);
-                if binder_of(
-                    &new,
-                    before.map_or(used, |position| Variable { name: names[position], ..used }),
-                ) != before
-                {
-                    return Ok(None);
-                }
-            }
-            if part.term.has_unknowns() {
-                let in_scope = opened.in_scope(part).map(|position| new[position]);
-                in_scope
-                    .filter(|variable| binder_of(&old, *variable).is_none())
-                    .try_for_each(|variable| unknowns.keep_out(variable, &part.term))?;
-            }
-        }
-        self.rebind(term, opened, names, unknowns).map(Some)
     }
 }

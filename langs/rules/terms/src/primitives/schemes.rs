@@ -1,5 +1,9 @@
-//! Type schemes. Neither the names nor the order of a scheme's variables count, so `∀a b. b → a`
-//! equals `∀c d. c → d`.
+//! Replacing and renaming the variables of a type scheme.
+//!
+//! A scheme is a node with two fields: the list of its variables, and its body. Neither the names
+//! nor the order of the variables count, so `∀a b. b → a` equals `∀c d. c → d`. To compare the two,
+//! their variables are paired in the order of first use in the bodies: `b` with `c`, and `a` with
+//! `d`.
 
 use lectern_kit::Limit;
 use rustc_hash::FxHashMap;
@@ -7,7 +11,11 @@ use rustc_hash::FxHashMap;
 use super::base::Primitives;
 use crate::term::{ConstructorId, SortId, Term};
 
-/// The number and the sort of a scheme's variable.
+/// The indices of the two fields of a scheme.
+const VARIABLES: usize = 0;
+const BODY: usize = 1;
+
+/// The number and the sort of a scheme's variable, or `None` if the term is no such variable.
 pub fn as_generic(term: &Term) -> Option<(i64, SortId)> {
     match (term.constructor()?, term.fields()) {
         (ConstructorId::GENERIC, [Term::Integer(number), Term::Integer(sort)]) => {
@@ -18,45 +26,51 @@ pub fn as_generic(term: &Term) -> Option<(i64, SortId)> {
 }
 
 impl Primitives<'_> {
-    /// The body of a scheme, with a value in place of each variable.
+    /// The body of a scheme, with each variable replaced by the value at the same index.
     pub fn scheme_body_with(&self, scheme: &Term, values: &[Term]) -> Result<Term, Limit> {
-        self.replacing_generics(&scheme.fields()[1], scheme.fields()[0].fields(), values)
+        self.replace_generics(&scheme.fields()[BODY], scheme.fields()[VARIABLES].fields(), values)
     }
 
-    /// A scheme with the variables of a model, paired by where the two bodies first use them.
-    /// `None` if the model has other sorts of variables, or another number.
-    pub(super) fn aligned_scheme(
+    /// `scheme` with its variables renamed to the variables of the scheme `model`. Returns `None`
+    /// if the two have different numbers of variables, or if two variables that are paired have
+    /// different sorts.
+    pub(super) fn scheme_with_variables_like(
         &self,
         scheme: &Term,
         model: &Term,
     ) -> Result<Option<Term>, Limit> {
-        let old = self.variables_by_first_use(scheme)?;
-        let new = self.variables_by_first_use(model)?;
-        let sort = |variable| as_generic(variable).map(|(_, sort)| sort);
-        if !old.iter().map(sort).eq(new.iter().map(sort)) {
+        let old_variables = self.variables_by_first_use(scheme)?;
+        let new_variables = self.variables_by_first_use(model)?;
+        let sort_of = |variable| as_generic(variable).map(|(_, sort)| sort);
+        if !old_variables.iter().map(sort_of).eq(new_variables.iter().map(sort_of)) {
             return Ok(None);
         }
-        let body = self.replacing_generics(&scheme.fields()[1], &old, &new)?;
-        Ok(Some(model.with_field(1, body)))
+        let body = self.replace_generics(&scheme.fields()[BODY], &old_variables, &new_variables)?;
+        Ok(Some(model.with_field(BODY, body)))
     }
 
+    /// The variables of a scheme, in the order in which its body first uses them. Unused variables
+    /// come last.
     fn variables_by_first_use(&self, scheme: &Term) -> Result<Vec<Term>, Limit> {
-        let mut unused = scheme.fields()[0].fields().to_vec();
-        let mut ordered = Vec::new();
-        scheme.fields()[1].each_subterm(&self.fuel, &|_| true, &mut |part| {
-            ordered.extend(unused.extract_if(.., |variable| variable == part));
+        let mut unused = scheme.fields()[VARIABLES].fields().to_vec();
+        let mut used = Vec::new();
+        scheme.fields()[BODY].each_subterm(&self.fuel, &|_| true, &mut |part| {
+            used.extend(unused.extract_if(.., |variable| variable == part));
         })?;
-        Ok([ordered, unused].concat())
+        Ok([used, unused].concat())
     }
 
-    fn replacing_generics(
+    fn replace_generics(
         &self,
         body: &Term,
         variables: &[Term],
         values: &[Term],
     ) -> Result<Term, Limit> {
         let numbers = variables.iter().filter_map(as_generic).map(|(number, _)| number);
-        let values: FxHashMap<_, _> = numbers.zip(values).collect();
-        body.replacing(&self.fuel, &mut |part| values.get(&as_generic(part)?.0).copied().cloned())
+        let value_by_number: FxHashMap<i64, &Term> = numbers.zip(values).collect();
+        body.replacing(&self.fuel, &mut |part| {
+            let (number, _) = as_generic(part)?;
+            value_by_number.get(&number).map(|value| Term::clone(value))
+        })
     }
 }

@@ -1,4 +1,12 @@
-//! Which metavariables of a pattern stand where its form binds names, and which in their scope.
+//! Finds the metavariables of a pattern that stand where a form binds names, and those that stand
+//! in the scope of the names.
+//!
+//! ```text
+//! form:       "let" x "=" t1 "in" t2 {binds x in t2}
+//! pattern:    let y = v in t t'          names: y      scope: t, t'
+//! ```
+//!
+//! Each result is a list of occurrences, as [`Pattern::variables`] gives them.
 
 use lectern_kit::Name;
 
@@ -6,8 +14,8 @@ use super::pattern::{Form, Pattern};
 use crate::grammar::{Binder, FieldPath, Grammar};
 
 impl Pattern {
-    /// The metavariables that stand for the names which this very node binds, or for parameters and
-    /// patterns that hold those names. For `λx. λy. t` that is only `x`.
+    /// The metavariables that stand for the names which this very node binds, or for a formal
+    /// parameter or a pattern that contains those names. For `λx. λy. t` that is only `x`.
     pub fn binding_variables(&self, grammar: &Grammar) -> Vec<(Name, &Pattern)> {
         let Form::Node(id, fields, _) = &*self.form else { return Vec::new() };
         grammar[*id].binders.iter().flat_map(|binder| binder.names_among(fields)).collect()
@@ -15,32 +23,38 @@ impl Pattern {
 }
 
 impl Binder {
-    /// As [`Pattern::binding_variables`], for this one of a form's binders.
+    /// The metavariables, among the fields of a node, that stand for the names which this binder
+    /// binds.
     pub fn names_among<'p>(&self, fields: &'p [Pattern]) -> Vec<(Name, &'p Pattern)> {
         let mut variables = variables_at(fields, self.names);
         variables.retain(|(_, occurrence)| self.through.contains(&occurrence.sort));
         variables
     }
 
+    /// The metavariables, among the fields of a node, that are in this binder's scope.
     pub fn scope_among<'p>(&self, fields: &'p [Pattern]) -> Vec<(Name, &'p Pattern)> {
         variables_at(fields, self.scope)
     }
 }
 
-/// A variable that stands for whole groups is at every position in them.
+/// The metavariables at a position of a node. A metavariable that stands for a whole group counts
+/// as being at every position in the group.
 fn variables_at(fields: &[Pattern], path: FieldPath) -> Vec<(Name, &Pattern)> {
     let field = &fields[path.field];
-    let is_elsewhere = |occurrence: &Pattern| {
-        let groups =
-            field.parts().map(|part| if part.is_many() { part.parts().next() } else { Some(part) });
-        let groups = groups.flatten().filter(|group| matches!(*group.form, Form::Node(..)));
-        let mut positions = groups.flat_map(|group| group.parts().enumerate());
-        positions.any(|(index, part)| {
-            path.in_group.is_some_and(|wanted| wanted != index)
-                && part.any(&|inner| std::ptr::eq(inner, occurrence))
-        })
-    };
     let mut variables = field.variables();
-    variables.retain(|(_, occurrence)| !is_elsewhere(occurrence));
+    if let Some(wanted_index) = path.in_group {
+        variables.retain(|(_, occurrence)| !is_elsewhere_in_group(occurrence, field, wanted_index));
+    }
     variables
+}
+
+/// Whether an occurrence in a list of groups is in another field of its group than `wanted_index`.
+fn is_elsewhere_in_group(occurrence: &Pattern, list: &Pattern, wanted_index: usize) -> bool {
+    let elements = list
+        .parts()
+        .filter_map(|part| if part.is_many() { part.parts().next() } else { Some(part) });
+    let groups = elements.filter(|element| matches!(*element.form, Form::Node(..)));
+    groups.flat_map(|group| group.parts().enumerate()).any(|(index, field)| {
+        index != wanted_index && field.any(&|inner| std::ptr::eq(inner, occurrence))
+    })
 }

@@ -1,14 +1,26 @@
-//! Core rules: rules that leave nothing unsaid.
+//! Core rules: rules that leave nothing unsaid. They are what the kernel checks and the engine
+//! runs.
 //!
-//! A file may write `e1 ⇓ v1    e2 ⇓ v2` above `e1 + e2 ⇓ v1 + v2`. Its core rule has
-//! `⟨e1, σ⟩ ⇓ ⟨v1, σ1⟩    ⟨e2, σ1⟩ ⇓ ⟨v2, σ2⟩` above `⟨e1 + e2, σ⟩ ⇓ ⟨v1 + v2, σ2⟩`. In a core rule:
+//! An author may leave out the *components*, such as a store `σ`, that a rule only passes along.
+//! Elaboration writes them in:
+//!
+//! ```text
+//! as written                      core rule
+//!
+//! e1 ⇓ v1    e2 ⇓ v2              ⟨e1, σ⟩ ⇓ ⟨v1, σ1⟩    ⟨e2, σ1⟩ ⇓ ⟨v2, σ2⟩
+//! ------------------              ----------------------------------------
+//! e1 + e2 ⇓ v1 + v2               ⟨e1 + e2, σ⟩ ⇓ ⟨v1 + v2, σ2⟩
+//! ```
+//!
+//! In a core rule:
 //!
 //! - every judgment has a pattern for every component, on both of its sides;
 //! - a component's name is a metavariable like any other;
-//! - a call says which components it sees;
-//! - whatever must be new, distinct or disjoint is said to be, by a condition.
+//! - a call of a function says which components the function sees;
+//! - a condition says so wherever something must be new, distinct or disjoint.
 //!
-//! So the order of its premises means nothing, but that judgments are paired with a node's children.
+//! So the order of the premises has no meaning, except that the judgments are paired, in order,
+//! with the children of a node in a derivation.
 
 use std::rc::Rc;
 
@@ -17,36 +29,45 @@ use lectern_kit::Name;
 use super::pattern::{Pattern, RelationId};
 use super::premise::{Judgment, Premise};
 
+/// An inference rule that leaves nothing unsaid.
 pub struct CoreRule {
+    /// The relation of the conclusion.
     pub relation: RelationId,
-    /// How many of its places are on the left of the arrow.
+    /// How many of the conclusion's places are on the left of the arrow.
+    // RENAME: left_place_count
     pub left: usize,
     pub clause: Clause,
 }
 
-/// A conclusion's terms and their premises. Inputs and theorems are clauses too, with no relation.
+/// The patterns of a conclusion, and its premises. A rule file's `input` and `theorem` declarations
+/// become clauses too, and belong to no relation.
 #[derive(Clone)]
 pub struct Clause {
+    /// A pattern for each place of the conclusion.
     pub places: Vec<Pattern>,
-    /// A pattern for each component on the left of the conclusion, and on its right.
+    /// A pattern for each component on the left of the conclusion.
     pub before: Vec<Pattern>,
+    /// A pattern for each component on the right of the conclusion.
     pub after: Vec<Pattern>,
     pub premises: Vec<Rc<Premise>>,
     pub hints: SearchHints,
 }
 
-/// What a search may like to know of a clause. None of it bears on what is an instance.
+/// Facts about a clause that help a search. They make no difference to which derivations are right.
 #[derive(Clone, Default)]
 pub struct SearchHints {
     /// The metavariables that elaboration added, to pass components along.
     pub threaded: Vec<Name>,
-    /// If nothing determines one of these, any new name, location or integer will do for it.
+    /// The metavariables for which any new name, location or integer will do, if no premise gives a
+    /// value.
     pub inventable: Vec<Name>,
-    /// Only `fresh` makes an unknown, as in format 1, so premises run from left to right.
+    /// Whether only `fresh` makes an unknown, as in rule files of format 1. The premises then run
+    /// from left to right.
     pub declares_unknowns: bool,
 }
 
-/// A bit for each component. Those past the 63rd share the last.
+/// A set of components, with one bit for each index. All the indices from 63 on share the last bit,
+/// so a set that has one of those components seems to have them all.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct ComponentSet(u64);
 
@@ -55,17 +76,19 @@ impl Clause {
         self.places.iter().chain(&self.before).chain(&self.after)
     }
 
+    /// The outermost patterns of the conclusion, and then of the premises.
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
         let in_premises = self.premises.iter().flat_map(|premise| premise.kind.patterns());
         self.conclusion_patterns().chain(in_premises)
     }
 
-    /// As [`Pattern::variables`].
+    /// Every occurrence of a metavariable, as [`Pattern::variables`] gives them.
     pub fn variables(&self) -> impl Iterator<Item = (Name, &Pattern)> {
         let in_premises = self.premises.iter().flat_map(|premise| premise.kind.variables());
         self.conclusion_patterns().flat_map(Pattern::variables).chain(in_premises)
     }
 
+    /// The premises that are judgments, in order.
     pub fn judgments(&self) -> impl Iterator<Item = &Judgment> {
         self.premises.iter().filter_map(|premise| premise.kind.judgment())
     }
@@ -75,7 +98,7 @@ impl ComponentSet {
     pub const EMPTY: ComponentSet = ComponentSet(0);
 
     pub fn contains(self, index: usize) -> bool {
-        self.0 >> index.min(63) & 1 == 1
+        self.0 & bit_for(index) != 0
     }
 
     pub fn overlaps(self, other: ComponentSet) -> bool {
@@ -95,6 +118,12 @@ impl ComponentSet {
 
 impl FromIterator<usize> for ComponentSet {
     fn from_iter<I: IntoIterator<Item = usize>>(indices: I) -> Self {
-        ComponentSet(indices.into_iter().fold(0, |bits, index| bits | 1 << index.min(63)))
+        ComponentSet(indices.into_iter().fold(0, |bits, index| bits | bit_for(index)))
     }
+}
+
+#[inline]
+fn bit_for(component: usize) -> u64 {
+    const LAST_BIT: usize = u64::BITS as usize - 1;
+    1 << component.min(LAST_BIT)
 }

@@ -1,10 +1,24 @@
-//! Core rules, and the patterns, judgments and conditions that they are made of. Rules as they are
-//! written are made of the same parts.
+//! Inference rules, and the parts that rules are made of.
+//!
+//! ```text
+//! Γ ⊢ t1 : T11 → T12    Γ ⊢ t2 : T11
+//! ---------------------------------- (T-App)
+//! Γ ⊢ t1 t2 : T12
+//! ```
+//!
+//! Each item above the line is a [`Premise`]. A premise is either a [`Judgment`], as both are here,
+//! or a condition such as `x:T ∈ Γ`. A judgment has a [`Pattern`] in each of its *places*, such as
+//! `t1` and `T11 → T12`. A pattern is a term with metavariables, and may apply a built-in
+//! [`Operation`].
+//!
+//! The rules that an author writes are made of these parts. So are the [`CoreRule`]s that the
+//! `syntax` crate elaborates them into, which leave nothing unsaid.
 
 mod binding;
 mod core_rule;
 mod operation;
 mod pattern;
+mod pattern_sorts;
 mod premise;
 mod set_patterns;
 

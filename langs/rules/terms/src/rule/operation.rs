@@ -1,22 +1,36 @@
-//! The built-in operations, as rules name them. What each does is in `primitives`.
+//! The built-in operations that a pattern can apply, and the sorts that they take and give.
+//!
+//! This file only names the operations. `primitives/operations.rs` carries out those that have one
+//! plain result. The `engine` crate carries out those that make something up or that list the ways
+//! to match.
 
 use crate::term::SortId;
 
+/// A built-in operation. Where a comment lists things, they are the operands, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
+    // Numbers.
     Add,
     Subtract,
     Multiply,
+    /// Division that rounds toward zero.
     Quotient,
+    /// Division that rounds down.
     FloorQuotient,
+    /// What is left over by `Quotient`.
     Remainder,
+    /// Division that keeps the fraction.
     Divide,
     Power,
     Minimum,
     Maximum,
     Absolute,
+    /// Gives its operand if that is an integer which fits in 32 bits, and otherwise fails.
     Int32,
+    /// The name that consists of the one character with a given code point.
     Character,
+
+    // Comparisons and booleans.
     Less,
     AtMost,
     Greater,
@@ -26,107 +40,150 @@ pub enum Operation {
     Not,
     And,
     Or,
-    /// Of strings or of lists.
+
+    // Lists, which also serve as sets.
+    /// Joins two strings, or any number of lists.
     Concatenate,
     Length,
     Reverse,
     Last,
+    /// A term and a count. Gives a list of so many copies of the term.
     Repeat,
+    /// Whether no two elements of a list are equal.
     Distinct,
+    /// The list of the integers from the first operand to the second, inclusive.
     Range,
-    /// From 0, as `nth` counts.
+    /// A list and an index. The index counts from 0, as in a rule's `nth`.
     Nth,
-    /// From 1, as `lj` counts.
+    /// A list and an index. The index counts from 1, as in a rule's `lj`.
     Element,
+    /// Whether a term is an element of a list, or a key of a map.
     Member,
     Union,
     Intersection,
     Difference,
     Subset,
-    /// A map and a key.
+
+    // Maps.
+    /// `ρ(x)`: a map and a key. A missing key gives the default of the map's component, if there is
+    /// one.
     Lookup,
-    /// A map, a key and a value; or lists of keys and values.
+    /// `ρ[x ↦ v]`: a map, a key and a value; or a map, a list of keys and a list of values.
     Update,
+    /// A map and a key. Gives the map without that key.
     Remove,
+    /// Two maps. Gives the entries of both, and the second map wins where both have a key.
     Override,
+    /// How many entries a map has.
     Size,
+    /// The list of a map's keys.
     Domain,
+    /// The list of a map's values.
     Values,
-    /// A term, and then pairs of a name and its replacement; or of lists of those.
+
+    // Names and types.
+    /// `t[v/x]`: a term, and then each name followed by its replacement. A name and its replacement
+    /// may also be a list of names and a list of replacements.
     Substitute,
+    /// `FV(t)`: the list of a term's free variables.
     FreeNames,
-    /// The name whose letters are a string's, and the string of a name or a number.
+    /// The name that is spelled as a given string.
     NameOf,
+    /// The string that a term is printed as.
     StringOf,
+    /// A type. Gives the scheme that quantifies the type's unknowns.
     Generalise,
+    /// A context and a type. Like `Generalise`, but the unknowns of the context are not quantified.
     GeneraliseIn,
+    /// A scheme. Gives its body, with a new unknown for each quantified variable.
     Instantiate,
-    /// Gives its operand if that is of the sort.
+
+    // Conversions.
+    /// Gives its operand if that is of the sort, or can be wrapped in a form of the sort. Otherwise
+    /// fails.
     Cast(SortId),
-    /// A list, sorted and with no repeats.
+    /// Sorts a list and drops its repeats.
     AsSet,
-    /// A list of entries such as `x:T`, and a term that only gives the keys' sort. The last for a key counts.
+    /// A list of entries such as `x:T`, and a term that only gives the sort of the keys. Gives a
+    /// map. Of several entries for one key, the last counts.
     AsMap,
 
-    // These have no notation. Elaboration brings them in.
-    /// A call, and then the value of each component as the call sees it.
+    // These operations have no notation. Elaboration adds them to core rules.
+    /// A call, and then the value of each component as the call sees it. Gives the value of the
+    /// call.
     Within,
-    /// A name or a location, or a list of them; and a term that they are apart from.
+    /// A name or a location, or a list of those, and then a term. Tests that the term does not use
+    /// them.
     Apart(Apartness),
-    /// The names of this sort that a parameter or a pattern binds.
+    /// The list of the names of this sort that a formal parameter or a pattern binds.
     BoundNames(SortId),
-    /// No two of the operands share an element, or a key.
+    /// Whether no two of the operands share an element, or a key.
     Disjoint,
-    /// How many elements from a position on are of the sort.
+    /// A list, a start and an end. Gives the index of the first element between the two that is not
+    /// of the sort, or the end if all are. A greedy ellipsis stops there.
     Leading(SortId),
 
-    // The rest say how a condition is worked out, or are steps of a search.
-    /// The value that a component has now.
+    // The remaining operations say how a condition is worked out, or are steps of a search.
+    /// The current value of the component with this index.
     Present(usize),
-    /// `≠` and `∉` as premises: no unknown may later be solved so as to make them false.
+    /// `≠` as a premise. No unknown may later be solved in a way that makes the terms equal.
     Differs,
+    /// `∉` as a premise. No unknown may later be solved in a way that makes the term a member.
     Absent,
-    /// A term, and one with wildcards that it does not match.
+    /// A term, and a term with wildcards. Tests that the first does not match the second.
     Unlike,
-    /// A lookup that no default answers.
+    /// Like `Lookup`, but a missing key always fails, even if the map has a default.
     Entry,
-    /// The keys of a map, or a list as it is.
+    /// The list of a map's keys. A list is given back unchanged.
     Elements,
-    /// Each key of a map with its value; each way to cut a map or a set in two.
+    /// The list of a map's entries, each as a list of the key and the value.
     Entries,
+    /// The list of all the ways to cut a map or a set in two.
     Partitions,
-    /// Each way to take a term as a context of the sort and what is in its hole; and the reverse.
+    /// The list of all the ways to see a term as `E[e]`, with a context `E` of the sort.
     Splits(SortId),
+    /// A context `E` and a term `e`. Gives `E[e]`.
     Plug,
-    /// A list, and the positions between which to cut it.
+    /// A list, a start and an end. Gives the elements from the start up to, but not including, the
+    /// end.
     Slice,
-    /// These give one, or a list if their first operand is a number.
+    /// Gives a new unknown, or a list of so many new unknowns if the first operand is a number.
     NewUnknown(SortId),
-    /// A name, location or integer. Then come the name to spell it after, and what it must avoid.
+    /// Gives a new name, location or integer, or a list of so many if the first operand is a
+    /// number. The second operand is the name to spell a new name after. The rest are the terms to
+    /// stay apart from.
     NewKey(SortId),
-    /// A binding form with its names renamed: apart from the other operands, or to them, one a binder.
+    /// A term of a binding form, and other terms. Renames the bound names that are free in the
+    /// other terms.
     RenameApart {
+        /// Whether a bound name is also renamed if another operand is a map with that name as a
+        /// key.
         from_keys: bool,
     },
+    /// A term of a binding form, and then the new names for each of its binders. Renames to those
+    /// names.
     RenameTo,
-    /// A binding form with the bound names of a second term.
+    /// Two terms of one binding form. Gives the first with the bound names of the second.
     RenameLike,
 }
 
+/// In what sense [`Operation::Apart`] demands that a term does not use a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Apartness {
-    /// The name is not free in the term. It may be a key of a map.
+    /// The name is not free in the term. The name may still be a key of a map.
     NotFree,
-    /// The term is a context that is a list. The name is not free in it, but an entry may declare it.
+    /// The term is a list of entries such as `x:T`. The name is not free in any entry, but may be
+    /// the name that an entry declares.
     NotFreeInEntries,
-    /// The name is neither free nor a key. A location is nowhere in the term.
+    /// The name is neither free in the term nor a key of a map. A location is nowhere in the term.
     Unused,
 }
 
 use Operation::*;
 
 impl Operation {
-    /// `None` if that depends on its operands.
+    /// The sort of the operation's result, or `None` if that depends on the sorts of the operands.
+    // RENAME: result_sort
     pub fn result(self) -> Option<SortId> {
         Some(match self {
             Quotient | FloorQuotient | Int32 | Length | Size => SortId::INTEGER,
@@ -154,7 +211,9 @@ impl Operation {
         })
     }
 
-    /// The sorts that its operands may have when it is written as a sign; any, if there are none.
+    /// The sorts that the operands may have when the operation is written as a sign, such as `+`.
+    /// An empty list allows every sort.
+    // RENAME: operand_sorts
     pub fn operands(self) -> &'static [SortId] {
         match self {
             Equal | Unequal | Member => &[],
@@ -166,12 +225,13 @@ impl Operation {
         }
     }
 
-    /// Whether it makes unknowns, or is about them, even if its operands have none.
+    /// Whether the operation makes or inspects unknowns, even when its operands have no unknowns.
     pub fn needs_unknowns(self) -> bool {
         matches!(self, NewUnknown(_)) || self.depends_on_time()
     }
 
-    /// Whether its result depends on which unknowns are still unsolved, or makes new ones.
+    /// Whether the result depends on when the operation is carried out: on which unknowns are still
+    /// unsolved, or on which unknowns are new.
     pub fn depends_on_time(self) -> bool {
         matches!(self, Generalise | GeneraliseIn | Instantiate)
     }

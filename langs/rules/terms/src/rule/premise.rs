@@ -1,4 +1,8 @@
-//! Judgments and conditions, as they stand in a rule.
+//! The premises of a rule.
+//!
+//! A premise is a *judgment*, such as `Γ ⊢ t : T`, which needs a derivation of its own. Or it is a
+//! *condition*, such as `x:T ∈ Γ` or `n ≠ 0`, which is simply worked out. Either kind can be
+//! repeated by an ellipsis, as in `e1 ⇓ v1 ... en ⇓ vn`.
 
 use std::rc::Rc;
 
@@ -7,50 +11,64 @@ use lectern_kit::{Name, Span};
 use super::pattern::{Pattern, RelationId, Repeated};
 use crate::term::{SortId, Term};
 
+/// One premise, with where it stands in its rule.
 #[derive(Clone)]
 pub struct Premise {
     pub kind: PremiseKind,
     pub span: Span,
     pub position: Position,
-    /// Its judgment gives its first answer and no other.
+    /// Whether a search takes only the first answer of the premise's judgment, and never tries
+    /// another.
     pub takes_first: bool,
-    /// If not, elaboration has added it, and derivations do not show it.
+    /// Whether the rule's author wrote the premise. If not, elaboration added the premise, and
+    /// derivations do not show it.
     pub is_written: bool,
 }
 
+/// Where a premise comes from in its rule, which influences how early a search runs the premise.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Position {
+    /// The premise is written above the line.
     Above,
-    /// A side condition, which runs as soon as it can.
+    /// The premise is a side condition, which runs as soon as it can.
     Aside,
-    /// A side condition that the conclusion implies, as `Γ, x:T ⊢ ...` does `x:T ∈` the context.
+    /// The premise is a side condition that the conclusion implies. For example, the conclusion
+    /// `Γ, x:T ⊢ ...` implies that `x:T` is in the given context.
     Implied,
-    /// It works out a term on the right of the conclusion, once the rule is known to apply.
+    /// The premise computes a term on the right of the conclusion, once the rule is known to apply.
     Result,
-    /// A condition that the notation leaves unsaid, such as that two bound names differ.
+    /// The premise is a condition that the notation leaves unsaid, such as that two bound names
+    /// differ.
     Convention,
-    /// It follows an `or`. No rule is left with one of these.
+    /// The premise follows an `or`. A rule with an `or` is split into several rules as it is read,
+    /// so no finished rule has a premise in this position.
     Alternative,
 }
 
+/// What a premise says.
 #[derive(Clone, PartialEq)]
 pub enum PremiseKind {
     Judgment(Judgment),
-    /// Whichever side is determined is built, and the other is matched against it.
+    /// `a = b`. Whichever side has values for its metavariables is built, and the other side is
+    /// matched against the result.
     Equal(Pattern, Pattern),
-    /// An equation whose `value` calls functions that change the components, from `before` to `after`.
+    /// `result = value`, where `value` calls functions that change the components. `before` and
+    /// `after` have a pattern for each component, as it is before and after the calls.
     Effect {
         value: Pattern,
         result: Pattern,
         before: Vec<Pattern>,
         after: Vec<Pattern>,
     },
+    /// `a ≠ b`
     Differ(Pattern, Pattern),
-    /// A term, and a pattern with wildcards that it does not match.
+    /// The first pattern's term does not match the second pattern, which has wildcards.
     Unlike(Pattern, Pattern),
+    /// A boolean expression, such as `n < 10`, is true.
     Holds(Pattern),
-    /// An element, and a list or a map.
+    /// `x ∈ xs`: a term is an element of a list, or a key of a map.
     In(Pattern, Pattern),
+    /// `x ∉ xs`
     NotIn(Pattern, Pattern),
     /// `x:T ∈ Γ`
     Entry {
@@ -58,33 +76,44 @@ pub enum PremiseKind {
         value: Pattern,
         map: Pattern,
     },
-    /// A new name or location; of any other sort, a new unknown.
+    /// `fresh x`: a new name or location. For any other sort, a new unknown.
     Fresh(Pattern),
-    /// A new unknown of any sort.
+    /// A new unknown, even if the sort is a sort of names or locations.
     Unknown(Pattern),
+    /// Prints a message as the program's output.
     Emit(Message),
+    /// Stops the program with a message.
     Fail(Message),
-    /// One premise for each element of some lists. `index` counts them from 1.
+    /// An ellipsis of premises: `premise` must hold once for each element of some lists. Each of
+    /// those repetitions is a *turn*.
     Each {
         repeated: Repeated,
+        /// The metavariable that numbers the turns, from 1.
         index: Option<Name>,
         premise: Rc<Premise>,
         threading: Threading,
     },
 }
 
-/// How the components go through a premise about every element. A written rule says nothing here.
+/// How the components pass from turn to turn of a [`PremiseKind::Each`]. Elaboration fills this in,
+/// so it is empty in a rule as written.
 #[derive(Clone, Default, PartialEq)]
 pub struct Threading {
     pub chains: Vec<Chain>,
-    /// The metavariables that have another value in each turn, and are in no list.
+    /// The metavariables that have another value in each turn, but whose values form no list.
     pub locals: Vec<Name>,
 }
 
-/// In the first turn, `before` is `first`. In each later turn it is the `after` of the turn before.
-/// `last` is the `after` of the last turn, or `first` if there are no turns.
+/// How one component, such as a store, passes from turn to turn of a [`PremiseKind::Each`].
+///
+/// ```text
+/// first = before [turn 1] after = before [turn 2] after = last
+/// ```
+///
+/// If there are no turns, `last` is `first`.
 #[derive(Clone, PartialEq)]
 pub struct Chain {
+    /// The index of the component.
     pub component: usize,
     pub first: Pattern,
     pub before: Pattern,
@@ -92,25 +121,31 @@ pub struct Chain {
     pub last: Pattern,
 }
 
+/// A relation applied to patterns, such as `⟨e, σ⟩ ⇓ ⟨v, σ'⟩`. There `e` and `v` are the places,
+/// and `σ` and `σ'` are an input and an output of the component that is the store.
 #[derive(Clone)]
 pub struct Judgment {
     pub relation: RelationId,
-    /// One for each of the relation's places.
+    /// A pattern for each of the relation's places.
     pub places: Vec<Pattern>,
-    /// The components that it mentions, on the left and on the right. In a core rule that is all of
-    /// them, in order.
+    /// The components that the judgment mentions on its left, each as its index and a pattern. In a
+    /// core rule every component is mentioned, in order.
     pub inputs: Vec<(usize, Pattern)>,
+    /// Likewise, the components that the judgment mentions on its right.
     pub outputs: Vec<(usize, Pattern)>,
     pub span: Span,
 }
 
-/// A string such as `"{x} = {v}"`: each term with the text before it, and the text at the end.
+/// A string with terms to be filled in, such as `"{x} = {v}"`.
 #[derive(Clone, Default, PartialEq)]
 pub struct Message {
+    /// The pattern between each pair of braces, with the text that comes before the braces.
     pub terms: Vec<(String, Pattern)>,
+    /// The text after the last pair of braces.
     pub end: String,
     pub span: Span,
-    /// It says why the rules cannot tell, and not what is wrong.
+    /// Whether the message says why the rules cannot decide, as opposed to what is wrong with the
+    /// program.
     pub is_undecided: bool,
 }
 
@@ -125,7 +160,7 @@ impl Premise {
         }
     }
 
-    /// Whether a derivation shows it as a condition.
+    /// Whether a derivation shows this premise as a side condition.
     pub fn is_shown(&self) -> bool {
         self.is_written
             && self.kind.judgment().is_none()
@@ -134,11 +169,12 @@ impl Premise {
 }
 
 impl Judgment {
-    /// With no component mentioned.
+    /// A judgment that mentions no component.
     pub fn new(relation: RelationId, places: Vec<Pattern>, span: Span) -> Judgment {
         Judgment { relation, places, inputs: Vec::new(), outputs: Vec::new(), span }
     }
 
+    /// The patterns of the places, the inputs and the outputs, in that order.
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
         self.places
             .iter()
@@ -153,6 +189,7 @@ impl Judgment {
 }
 
 impl PremiseKind {
+    /// The outermost patterns of the premise.
     pub fn patterns(&self) -> Vec<&Pattern> {
         match self {
             PremiseKind::Judgment(judgment) => judgment.patterns().collect(),
@@ -173,12 +210,9 @@ impl PremiseKind {
             }
             PremiseKind::Each { premise, threading, .. } => {
                 let mut patterns = premise.kind.patterns();
-                patterns.extend(
-                    threading
-                        .chains
-                        .iter()
-                        .flat_map(|chain| [&chain.first, &chain.before, &chain.after, &chain.last]),
-                );
+                for Chain { first, before, after, last, .. } in &threading.chains {
+                    patterns.extend([first, before, after, last]);
+                }
                 patterns
             }
         }
@@ -199,7 +233,7 @@ impl PremiseKind {
             | PremiseKind::Unknown(pattern) => vec![pattern],
             PremiseKind::Entry { key, value, map } => vec![key, value, map],
             PremiseKind::Emit(message) | PremiseKind::Fail(message) => {
-                message.terms.iter_mut().map(|(_, term)| term).collect()
+                message.terms.iter_mut().map(|(_, pattern)| pattern).collect()
             }
             PremiseKind::Effect { value, result, before, after } => {
                 [value, result].into_iter().chain(before).chain(after).collect()
@@ -214,40 +248,48 @@ impl PremiseKind {
         }
     }
 
-    /// As [`Pattern::variables`].
+    /// Every occurrence of a metavariable, as [`Pattern::variables`] gives them. The metavariables
+    /// that exist only within one turn of an ellipsis are left out.
     pub fn variables(&self) -> Vec<(Name, &Pattern)> {
-        match self {
-            PremiseKind::Each { repeated, index, premise, threading } => {
-                let is_local =
-                    |name: &Name| Some(*name) == *index || threading.locals.contains(name);
-                let inner =
-                    premise.kind.variables().into_iter().filter(|(name, _)| !is_local(name));
-                let ends = threading.chains.iter().flat_map(|chain| [&chain.first, &chain.last]);
-                let inner = inner.map(|(name, variable)| (repeated.outside(name), variable));
-                inner.chain(ends.flat_map(Pattern::variables)).collect()
+        let PremiseKind::Each { repeated, index, premise, threading } = self else {
+            return self.patterns().into_iter().flat_map(Pattern::variables).collect();
+        };
+        let mut occurrences = Vec::new();
+        for (name, occurrence) in premise.kind.variables() {
+            let is_local = Some(name) == *index || threading.locals.contains(&name);
+            if !is_local {
+                occurrences.push((repeated.outside(name), occurrence));
             }
-            _ => self.patterns().into_iter().flat_map(Pattern::variables).collect(),
+        }
+        for chain in &threading.chains {
+            occurrences.extend(chain.first.variables());
+            occurrences.extend(chain.last.variables());
+        }
+        occurrences
+    }
+
+    /// Renames the metavariables of the premise, in place.
+    pub fn rename(&mut self, new_name: &dyn Fn(Name) -> Name) {
+        let PremiseKind::Each { repeated, premise, threading, .. } = self else {
+            for pattern in self.patterns_mut() {
+                *pattern = pattern.renamed(new_name);
+            }
+            return;
+        };
+        let original = repeated.clone();
+        let new_name_inside = |name| original.renamed_inside(name, new_name);
+        for name in &mut repeated.over {
+            *name = new_name_inside(*name);
+        }
+        Rc::make_mut(premise).kind.rename(&new_name_inside);
+        for Chain { first, before, after, last, .. } in &mut threading.chains {
+            for pattern in [first, before, after, last] {
+                *pattern = pattern.renamed(new_name);
+            }
         }
     }
 
-    pub fn rename(&mut self, new: &dyn Fn(Name) -> Name) {
-        match self {
-            PremiseKind::Each { repeated, premise, threading, .. } => {
-                let outer = repeated.clone();
-                let inside = |name| outer.renamed_inside(name, new);
-                repeated.over.iter_mut().for_each(|name| *name = inside(*name));
-                Rc::make_mut(premise).kind.rename(&inside);
-                for Chain { first, before, after, last, .. } in &mut threading.chains {
-                    [first, before, after, last]
-                        .into_iter()
-                        .for_each(|end| *end = end.renamed(new));
-                }
-            }
-            _ => self.patterns_mut().into_iter().for_each(|own| *own = own.renamed(new)),
-        }
-    }
-
-    /// Itself, or what it says of each element.
+    /// The premise inside all the ellipses, or this premise itself if it is not an ellipsis.
     pub fn innermost(&self) -> &PremiseKind {
         if let PremiseKind::Each { premise, .. } = self { premise.kind.innermost() } else { self }
     }
@@ -255,11 +297,12 @@ impl PremiseKind {
     pub fn innermost_mut(&mut self) -> &mut PremiseKind {
         match self {
             PremiseKind::Each { premise, .. } => Rc::make_mut(premise).kind.innermost_mut(),
-            other => other,
+            innermost => innermost,
         }
     }
 
-    /// Whether it can give a metavariable its value, and does not only test or say something.
+    /// Whether the premise can give a metavariable a value. If not, the premise only tests or
+    /// prints.
     pub fn can_determine(&self) -> bool {
         use PremiseKind::*;
         !matches!(
@@ -268,37 +311,47 @@ impl PremiseKind {
         )
     }
 
+    /// The judgment of this premise, looking inside any ellipses. Returns `None` for a condition.
     pub fn judgment(&self) -> Option<&Judgment> {
         if let PremiseKind::Judgment(judgment) = self.innermost() { Some(judgment) } else { None }
     }
 }
 
 impl Message {
-    /// The word of the premise that ends a statement with this message.
+    /// The keyword with which a rule writes a [`PremiseKind::Fail`] that has this message.
     pub fn keyword(&self) -> &'static str {
         if self.is_undecided { "undecided" } else { "fail" }
     }
 
-    /// Its parts, with what its terms have turned out to be.
+    /// Pairs the message's patterns with their values. Gives, for each pattern, the text before the
+    /// pattern, the pattern's sort, and its value.
+    // RENAME: filled_with
     pub fn with<'a>(
         &'a self,
         values: &'a [Term],
     ) -> impl Iterator<Item = (&'a str, SortId, &'a Term)> {
-        self.terms.iter().zip(values).map(|((text, term), value)| (text.as_str(), term.sort, value))
+        self.terms
+            .iter()
+            .zip(values)
+            .map(|((text, pattern), value)| (text.as_str(), pattern.sort, value))
     }
 
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
-        self.terms.iter().map(|(_, term)| term)
+        self.terms.iter().map(|(_, pattern)| pattern)
     }
 }
 
+/// Where a judgment was written does not count.
 impl PartialEq for Judgment {
     fn eq(&self, other: &Judgment) -> bool {
-        (self.relation, &self.places, &self.inputs, &self.outputs)
-            == (other.relation, &other.places, &other.inputs, &other.outputs)
+        self.relation == other.relation
+            && self.places == other.places
+            && self.inputs == other.inputs
+            && self.outputs == other.outputs
     }
 }
 
+/// Premises are equal if they say the same, wherever they stand.
 impl PartialEq for Premise {
     fn eq(&self, other: &Premise) -> bool {
         self.kind == other.kind

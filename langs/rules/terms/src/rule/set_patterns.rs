@@ -1,6 +1,12 @@
-//! Patterns of sets and maps, said again as conditions that take a given set apart.
+//! Turns the matching of a set pattern into ordinary conditions.
 //!
-//! To match `Γ, A` against a set S, choose `A ∈ S`, and let `Γ = S \ {A}`.
+//! A set has no order, so a pattern such as `Γ, A` cannot be matched by position. Instead it is
+//! restated as conditions that a search can try in every way:
+//!
+//! ```text
+//! to match   Γ, A     against S:    A ∈ S     Γ = S \ {A}
+//! to match   Γ1, Γ2   against S:    [Γ1, Γ2] ∈ the ways to cut S in two
+//! ```
 
 use super::operation::Operation;
 use super::pattern::{Form, Pattern};
@@ -8,15 +14,19 @@ use super::premise::PremiseKind;
 use crate::grammar::Grammar;
 use crate::term::{SortId, Term};
 
-/// Whether the parts of a set's pattern may have elements in common.
+/// Whether the parts of a set pattern may have elements in common. If they may, `Γ, A` also matches
+/// with an `A` that is in `Γ`.
 #[derive(Clone, Copy, PartialEq)]
+// RENAME: SetParts
 pub enum Parts {
     Disjoint,
     MayOverlap,
 }
 
 impl Pattern {
-    /// `x ∈ dom ρ` is `x ∈ ρ`, which needs no list.
+    /// For the right side of `∈`: the map `ρ` in place of `dom ρ`. The test `x ∈ ρ` means the same
+    /// as `x ∈ dom ρ`, and needs no list of the keys. Any other pattern is returned unchanged, but
+    /// for a cast.
     pub fn keys_as_map(&self) -> Pattern {
         match &*self.form {
             Form::Apply(Operation::Domain, operands) => operands[0].clone(),
@@ -25,12 +35,14 @@ impl Pattern {
         }
     }
 
-    /// An operand that only tells an operation this one's sort.
+    /// An operand that has no value, and only tells an operation the sort of this pattern.
+    // RENAME: sample_of_sort
     pub fn sample(&self) -> Pattern {
         self.with_form(Form::Literal(Term::NOTHING))
     }
 
-    /// Its elements, and the sets that it takes in whole: `Γ ∪ {A}` has the same as `Γ, A`.
+    /// The parts of a set pattern: its single elements, and a splice for each set that it takes in
+    /// whole. `Γ ∪ {A}` has the same parts as `Γ, A`.
     pub fn parts_of_set(&self) -> Vec<Pattern> {
         match &*self.form {
             Form::Apply(Operation::AsSet | Operation::Union | Operation::Cast(_), operands) => {
@@ -41,79 +53,119 @@ impl Pattern {
         }
     }
 
-    /// The test that the sets in this pattern share no element, with each other or with its single
-    /// elements. `None` if there are no two such parts.
+    /// The test that the sets in this pattern share no element, with each other or with the
+    /// pattern's single elements. Returns `None` if there is nothing to test.
     pub fn disjointness_of_parts(&self) -> Option<Pattern> {
         let (sets, elements): (Vec<_>, Vec<_>) =
             self.parts_of_set().into_iter().partition(Pattern::is_many);
-        let groups = sets.into_iter().map(|set| vec![set]).chain([elements]);
-        let lists: Vec<_> = groups
-            .filter(|group| !group.is_empty())
-            .map(|group| self.with_form(Form::List(group)))
-            .collect();
+        let mut lists: Vec<_> =
+            sets.into_iter().map(|set| self.with_form(Form::List(vec![set]))).collect();
+        if !elements.is_empty() {
+            lists.push(self.with_form(Form::List(elements)));
+        }
         (lists.len() > 1).then(|| {
             Pattern::new(Form::Apply(Operation::Disjoint, lists), SortId::BOOLEAN, self.span)
         })
     }
 
-    /// Each of its elements is one of the set's, and its sets that are still open share out the rest.
-    /// Where parts may overlap, the ways in which they do not are tried first.
+    /// The conditions that match this pattern against `set`.
+    ///
+    /// Each single element of the pattern must be in `set`, and each set that already has a value
+    /// must be a subset. The *open* sets, which `is_open` says have no value yet, share out the
+    /// remaining elements. Where parts may overlap, a search tries the ways without overlap first.
     pub fn set_taken_apart(
         &self,
         grammar: &Grammar,
         set: Pattern,
-        parts: Parts,
+        overlap: Parts,
         is_open: impl Fn(&Pattern) -> bool,
         mut new_variable: impl FnMut() -> Pattern,
     ) -> Vec<PremiseKind> {
-        let list = |parts: &[Pattern]| self.with_form(Form::List(parts.to_vec()));
-        let apply = |operation, operands| self.with_form(Form::Apply(operation, operands));
-        let joined = |a: &Pattern, b: &Pattern| {
-            apply(Operation::AsSet, vec![apply(Operation::Union, vec![a.clone(), b.clone()])])
-        };
-        let cut = |whole: Pattern, halves: [&Pattern; 2]| {
-            let halves = Form::List(halves.map(Pattern::clone).into());
-            let ways = Pattern::apply(grammar, Operation::Partitions, vec![whole], self.span);
-            PremiseKind::In(Pattern::new(halves, SortId::LIST, self.span), ways)
-        };
-        let (open, known): (Vec<_>, Vec<_>) =
+        let build = SetBuilder { grammar, model: self };
+        let (open_sets, fixed_parts): (Vec<_>, Vec<_>) =
             self.parts_of_set().into_iter().partition(|part| part.is_many() && is_open(part));
-        let within = |part: &Pattern| match part.is_many() {
-            true => {
-                let operands = vec![list(std::slice::from_ref(part)), set.clone()];
-                PremiseKind::Holds(Pattern::apply(grammar, Operation::Subset, operands, self.span))
-            }
-            false => PremiseKind::In(part.clone(), set.clone()),
-        };
-        let mut conditions: Vec<_> = known.iter().map(within).collect();
-        let mut rest = apply(Operation::Difference, vec![set.clone(), list(&known)]);
-        if parts == Parts::MayOverlap && !known.is_empty() && !open.is_empty() {
-            let kept = new_variable();
-            conditions
-                .push(cut(apply(Operation::AsSet, vec![list(&known)]), [&kept, &new_variable()]));
-            rest = joined(&rest, &kept);
+        let mut conditions: Vec<_> =
+            fixed_parts.iter().map(|part| build.containment(part, &set)).collect();
+
+        let mut remaining = build.apply(Operation::Difference, vec![set, build.list(&fixed_parts)]);
+        if overlap == Parts::MayOverlap && !fixed_parts.is_empty() && !open_sets.is_empty() {
+            // Any of the elements that the fixed parts took may be in the open sets as well.
+            let reused = new_variable();
+            let not_reused = new_variable();
+            conditions.push(build.partition(build.set(&fixed_parts), [&reused, &not_reused]));
+            remaining = build.union(&remaining, &reused);
         }
-        let Some((first, others)) = open.split_first().filter(|_| open.len() > 1) else {
-            conditions.push(PremiseKind::Equal(rest, list(&open)));
-            return conditions;
-        };
-        let first = list(std::slice::from_ref(first));
-        let others = if others.len() == 1 {
-            list(others)
-        } else {
-            apply(Operation::AsSet, vec![list(others)])
-        };
-        if parts == Parts::Disjoint {
-            conditions.push(cut(rest, [&first, &others]));
+        if open_sets.len() <= 1 {
+            conditions.push(PremiseKind::Equal(remaining, build.list(&open_sets)));
             return conditions;
         }
-        let [shared, unshared, only_first, only_others] = [(); 4].map(|()| new_variable());
+
+        // Split between the first open set and all the later ones. If there are several later ones,
+        // they form a set pattern that is taken apart in its turn.
+        let (first, later) = open_sets.split_at(1);
+        let first = build.list(first);
+        let later = if later.len() == 1 { build.list(later) } else { build.set(later) };
+        if overlap == Parts::Disjoint {
+            conditions.push(build.partition(remaining, [&first, &later]));
+            return conditions;
+        }
+        let shared = new_variable();
+        let unshared = new_variable();
+        let only_in_first = new_variable();
+        let only_in_later = new_variable();
         conditions.extend([
-            cut(rest, [&shared, &unshared]),
-            cut(unshared, [&only_first, &only_others]),
-            PremiseKind::Equal(joined(&only_first, &shared), first),
-            PremiseKind::Equal(joined(&only_others, &shared), others),
+            build.partition(remaining, [&shared, &unshared]),
+            build.partition(unshared, [&only_in_first, &only_in_later]),
+            PremiseKind::Equal(build.union(&only_in_first, &shared), first),
+            PremiseKind::Equal(build.union(&only_in_later, &shared), later),
         ]);
         conditions
+    }
+}
+
+/// Builds patterns and conditions about sets, with the sort and the span of `model`.
+struct SetBuilder<'a> {
+    grammar: &'a Grammar,
+    model: &'a Pattern,
+}
+
+impl SetBuilder<'_> {
+    fn apply(&self, operation: Operation, operands: Vec<Pattern>) -> Pattern {
+        self.model.with_form(Form::Apply(operation, operands))
+    }
+
+    fn list(&self, parts: &[Pattern]) -> Pattern {
+        self.model.with_form(Form::List(parts.to_vec()))
+    }
+
+    fn set(&self, parts: &[Pattern]) -> Pattern {
+        self.apply(Operation::AsSet, vec![self.list(parts)])
+    }
+
+    fn union(&self, a: &Pattern, b: &Pattern) -> Pattern {
+        self.apply(Operation::AsSet, vec![self.apply(Operation::Union, vec![a.clone(), b.clone()])])
+    }
+
+    /// The condition `part ⊆ set` if the part is a set, and `part ∈ set` if the part is one
+    /// element.
+    fn containment(&self, part: &Pattern, set: &Pattern) -> PremiseKind {
+        if !part.is_many() {
+            return PremiseKind::In(part.clone(), set.clone());
+        }
+        let operands = vec![self.list(std::slice::from_ref(part)), set.clone()];
+        PremiseKind::Holds(Pattern::apply(
+            self.grammar,
+            Operation::Subset,
+            operands,
+            self.model.span,
+        ))
+    }
+
+    /// The condition that the two halves are one of the ways to cut `whole` in two.
+    fn partition(&self, whole: Pattern, halves: [&Pattern; 2]) -> PremiseKind {
+        let span = self.model.span;
+        let halves = Form::List(halves.map(Pattern::clone).into());
+        let ways = Pattern::apply(self.grammar, Operation::Partitions, vec![whole], span);
+        PremiseKind::In(Pattern::new(halves, SortId::LIST, span), ways)
     }
 }

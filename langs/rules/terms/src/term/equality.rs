@@ -1,11 +1,15 @@
-//! The same term, letter for letter: bound names count, and spans do not.
+//! Syntactic equality of terms, which is what `==` means.
+//!
+//! Where a term was written does not count, but the names of its bound variables do: `λx. x` is not
+//! `==` to `λy. y`. For equality up to renaming, see `primitives/equality.rs`.
 
 use lectern_kit::Limit;
 
+use super::fuel::Fuel;
 use super::tree::Term;
-use super::walk::{Fuel, Walk};
+use super::walk::Walk;
 
-/// After Ctrl-C it may say no.
+/// Once the user has pressed Ctrl-C, large equal terms may be called unequal.
 impl PartialEq for Term {
     #[inline]
     fn eq(&self, other: &Term) -> bool {
@@ -14,31 +18,44 @@ impl PartialEq for Term {
 }
 
 impl Term {
-    /// Equality that may miss huge terms, for uses in which a miss costs only time.
+    /// Like `==`, but gives up and says no if the terms are huge. This suits caches and the like,
+    /// where missing an equality costs only time.
     #[inline]
+    // RENAME: equals_within_budget
     pub fn looks_like(&self, other: &Term) -> bool {
         const FUEL: u64 = 20_000;
         self.is(other) || self.has_equal_parts(other, FUEL)
     }
 
+    /// Whether a comparison, part by part, finds the terms equal before its fuel runs out.
     fn has_equal_parts(&self, other: &Term, fuel: u64) -> bool {
         self.fingerprint() == other.fingerprint()
             && are_equal(&mut Walk::new(&Fuel::new(fuel)), self, other) == Ok(true)
     }
 }
 
+/// The walk goes through `a`. The context of each visit is the address of the matching part of `b`.
 fn are_equal(walk: &mut Walk<bool, usize>, a: &Term, b: &Term) -> Result<bool, Limit> {
+    if a.is(b) {
+        return Ok(true);
+    }
+    if a.fingerprint() != b.fingerprint() || a.height() != b.height() {
+        return Ok(false);
+    }
     match (a, b) {
-        _ if a.is(b) => Ok(true),
-        _ if (a.fingerprint(), a.height()) != (b.fingerprint(), b.height()) => Ok(false),
-        (Term::Node(own), Term::Node(other)) => walk.visit(a, other.address(), |walk| {
-            let is_alike =
-                (own.constructor, own.fields.len()) == (other.constructor, other.fields.len());
-            let mut pairs = own.fields.iter().zip(&other.fields);
-            pairs.try_fold(is_alike, |so_far, (a, b)| Ok(so_far && are_equal(walk, a, b)?))
+        (Term::Node(left), Term::Node(right)) => walk.visit(a, right.address(), |walk| {
+            if left.constructor != right.constructor || left.fields.len() != right.fields.len() {
+                return Ok(false);
+            }
+            for (left_field, right_field) in left.fields.iter().zip(&right.fields) {
+                if !are_equal(walk, left_field, right_field)? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
         }),
-        (Term::Map(own), Term::Map(other)) => walk.visit(a, other.address(), |walk| {
-            Ok(own.agrees_with(other, |a, b| are_equal(walk, a, b) == Ok(true)))
+        (Term::Map(left), Term::Map(right)) => walk.visit(a, right.address(), |walk| {
+            Ok(left.agrees_with(right, |a, b| are_equal(walk, a, b) == Ok(true)))
         }),
         _ => Ok(false),
     }

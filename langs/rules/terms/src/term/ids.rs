@@ -1,13 +1,20 @@
-//! The numbers by which terms refer to their grammar.
+//! The numbers by which a term refers to the sorts and forms of its grammar.
+//!
+//! Every grammar starts with the same built-in sorts and constructors, so their numbers are
+//! constants.
 
+/// The index of a sort in its grammar. A sort is a set of terms, such as the expressions or the
+/// values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SortId(pub u32);
 
-/// The index of the production that builds a term.
+/// The index, in its grammar, of the production that builds a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ConstructorId(pub u64);
 
-/// The outermost form of a term. Sorts and rules are tables indexed by it.
+/// The *head* of a term is a small number that says what the term is at its outermost level: a kind
+/// of leaf, a map, or a constructor. Tables indexed by head say which sorts a term may have, and
+/// which rules may apply to the term.
 pub mod head {
     pub const INTEGER: usize = 0;
     pub const FRACTION: usize = 1;
@@ -16,22 +23,27 @@ pub mod head {
     pub const STRING: usize = 4;
     pub const LOCATION: usize = 5;
     pub const UNKNOWN: usize = 6;
+    /// The heads of the constructors start here.
     pub const FIRST_CONSTRUCTOR: usize = 7;
 }
 
 impl SortId {
     pub const INTEGER: SortId = SortId(0);
+    /// All numbers, integers included.
     pub const DECIMAL: SortId = SortId(1);
     pub const NAME: SortId = SortId(2);
     pub const BOOLEAN: SortId = SortId(3);
     pub const MAP: SortId = SortId(4);
     pub const SCHEME: SortId = SortId(5);
+    /// All terms.
     pub const ANY: SortId = SortId(6);
     pub const STRING: SortId = SortId(7);
     pub const LOCATION: SortId = SortId(8);
     pub const LIST: SortId = SortId(9);
+    /// Names and keywords alike.
     pub const WORD: SortId = SortId(10);
-    /// The name of each, and what errors call its terms.
+    /// For each built-in sort, in order: its name, and the phrase that error messages use for its
+    /// terms.
     pub const BUILT_IN: [(&str, &str); 11] = [
         ("integer", "an integer"),
         ("decimal", "a number"),
@@ -60,20 +72,29 @@ impl ConstructorId {
     pub const TRUE: ConstructorId = ConstructorId(0);
     pub const FALSE: ConstructorId = ConstructorId(1);
     pub const LIST: ConstructorId = ConstructorId(2);
-    /// A list of `GENERIC`s, and a type that is general in them.
+    /// A type scheme. Its fields are a list of `GENERIC` variables, and the body that they are
+    /// bound in.
     pub const SCHEME: ConstructorId = ConstructorId(3);
-    /// A variable of a scheme: its number and its sort.
+    /// A variable of a type scheme. Its fields are the variable's number and the number of its
+    /// sort.
     pub const GENERIC: ConstructorId = ConstructorId(4);
+    /// The hole of an evaluation context.
     pub const HOLE: ConstructorId = ConstructorId(5);
     /// Fills a place that has nothing to hold, such as the entry of `X` in `Γ, X`.
     pub const NOTHING: ConstructorId = ConstructorId(6);
-    /// A context from the inside: the context around a node, the node, and the hole's index in it.
+    /// An evaluation context, seen from its hole outward. Its fields are the context around a node,
+    /// that node, and the index of the node's field that is the hole.
     pub const ZIPPER: ConstructorId = ConstructorId(7);
-    /// Only while a grammar is built: any term of a sort, and any run of such.
+    /// In a term that describes a `Shape`: any term of a sort. Its field is the number of the sort.
     pub const WILDCARD: ConstructorId = ConstructorId(8);
+    /// In a list that describes a `Shape`: any number of elements. Its field describes each
+    /// element.
+    // RENAME: ELLIPSIS
     pub const RUN: ConstructorId = ConstructorId(9);
-    /// Only for printing what is yet to be computed: see [`Term::template`](super::Term::template).
+    /// Text with terms in it, which exists only to be printed: see
+    /// [`Term::template`](super::Term::template).
     pub const TEMPLATE: ConstructorId = ConstructorId(10);
+    /// The names of the built-in constructors, in order.
     pub const BUILT_IN: [&str; 11] =
         ["true", "false", "[]", "∀", "α", "□", "·", "□…", "_", "…", "f(…)"];
 
@@ -82,6 +103,7 @@ impl ConstructorId {
         self.0 as usize
     }
 
+    /// The [`mod@head`] of the terms that this constructor builds.
     #[inline]
     pub fn head(self) -> usize {
         head::FIRST_CONSTRUCTOR + self.index()

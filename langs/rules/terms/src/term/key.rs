@@ -1,4 +1,6 @@
-//! The terms that can be keys of a map.
+//! The keys of maps. Only a leaf can be a key, so keys are small and quick to compare.
+//!
+//! `maps.rs` converts between terms and keys.
 
 use std::hash::{Hash, Hasher};
 
@@ -6,26 +8,32 @@ use lectern_kit::Name;
 
 use super::ids::ConstructorId;
 
+/// A leaf of a term, in the form in which a map stores it as a key.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Key {
-    /// With its name space, which is 0 unless the map holds names of several sorts.
+    /// A name and its *key space*. The key space is 0 unless one map has names of several sorts as
+    /// keys. It keeps a variable apart from a type variable that is spelled the same.
     Name(Name, u8),
     Integer(i64),
-    /// Any other number, by its digits.
+    /// A number that is not an `Integer`. Its digits are interned as a `Name`.
     Number(Name),
     Location(u64),
     Constant(ConstructorId),
+    /// A string. Its text is interned as a `Name`.
     String(Name),
 }
 
 impl Key {
-    /// How many sorts of names one map can keep apart.
+    /// How many key spaces there are, and so how many sorts of names one map can keep apart.
     pub const SPACES: u8 = 4;
 
     pub fn as_name(self) -> Option<Name> {
         if let Key::Name(name, _) = self { Some(name) } else { None }
     }
 
+    /// What keys are sorted by. Integers, locations and constants have no text, so they come first,
+    /// in numerical order. The other keys are in the order of their text, and the number breaks
+    /// ties.
     pub(super) fn order(self) -> (&'static str, i64) {
         match self {
             Key::Name(name, space) => (name.as_str(), space.into()),
@@ -35,6 +43,7 @@ impl Key {
         }
     }
 
+    /// A number to hash the key by. Keys of different kinds may have the same number.
     #[inline]
     pub(super) fn number(self) -> u64 {
         match self {

@@ -1,58 +1,83 @@
-//! The part of a map whose keys are locations.
+//! A persistent map from locations to values: the part of a `Table` that serves as a store.
 //!
-//! Locations are handed out in sequence and a call takes new ones, so this is a radix tree: it
-//! needs no hashing, and changes in place whatever it does not share with an older version.
+//! Locations are numbers that are handed out in sequence, and a running program updates its store
+//! very often. So this is a radix tree, which needs no hashing. Each level of the tree is indexed
+//! by one hexadecimal digit of the location:
+//!
+//! ```text
+//! location 0x2A7, in a tree of three levels:    root[0x2] -> inner[0xA] -> leaf[0x7]
+//! ```
+//!
+//! A clone shares all its blocks with the original. An update copies the shared blocks on its path,
+//! and changes the unshared blocks in place.
 
 use std::rc::Rc;
 
-const BITS: u32 = 4;
-const WIDTH: usize = 1 << BITS;
+/// How many bits of a location each level of the tree uses.
+const BITS_PER_LEVEL: u32 = 4;
+/// How many slots a block has.
+const WIDTH: usize = 1 << BITS_PER_LEVEL;
 
 #[derive(Clone)]
 pub struct Locations<V> {
-    root: Option<Rc<Branch<V>>>,
-    /// How far a location is shifted to give its index in the root.
-    shift: u32,
+    root: Option<Rc<Block<V>>>,
+    /// How far a location is shifted right to give its slot in the root. It is 0 if the root is a
+    /// leaf.
+    root_shift: u32,
     len: u32,
 }
 
+/// A node of the radix tree.
 #[derive(Clone)]
-enum Branch<V> {
-    Inner([Option<Rc<Branch<V>>>; WIDTH]),
+enum Block<V> {
+    Inner([Option<Rc<Block<V>>>; WIDTH]),
     Leaf([Option<V>; WIDTH]),
+}
+
+/// The locations that one block is responsible for.
+#[derive(Clone, Copy)]
+struct Extent {
+    first: u64,
+    /// Each slot of the block covers `1 << shift` locations.
+    shift: u32,
 }
 
 impl<V: Clone> Locations<V> {
     #[inline]
     pub fn get(&self, location: u64) -> Option<&V> {
-        let (mut branch, mut shift) = (self.root.as_deref()?, self.shift);
-        self.has_room_for(location).then_some(())?;
+        let mut block = self.root.as_deref()?;
+        if !self.has_room_for(location) {
+            return None;
+        }
+        let mut shift = self.root_shift;
         loop {
-            match branch {
-                Branch::Leaf(values) => return values[index(location, 0)].as_ref(),
-                Branch::Inner(branches) => branch = branches[index(location, shift)].as_deref()?,
+            match block {
+                Block::Leaf(values) => return values[slot_of(location, 0)].as_ref(),
+                Block::Inner(children) => block = children[slot_of(location, shift)].as_deref()?,
             }
-            shift -= BITS;
+            shift -= BITS_PER_LEVEL;
         }
     }
 
-    /// Gives the value that it replaces.
+    /// Stores a value at a location, and returns the value that was there before.
     #[inline]
     pub fn insert(&mut self, location: u64, value: V) -> Option<V> {
         while !self.has_room_for(location) {
-            self.grow();
+            self.add_level();
         }
-        let (mut place, mut shift) = (&mut self.root, self.shift);
+        let mut link = &mut self.root;
+        let mut shift = self.root_shift;
         loop {
-            match Rc::make_mut(place.get_or_insert_with(|| Branch::empty(shift))) {
-                Branch::Inner(branches) => place = &mut branches[index(location, shift)],
-                Branch::Leaf(values) => {
-                    let old = values[index(location, 0)].replace(value);
-                    self.len += u32::from(old.is_none());
-                    return old;
+            let block = link.get_or_insert_with(|| Block::empty(shift));
+            match Rc::make_mut(block) {
+                Block::Inner(children) => link = &mut children[slot_of(location, shift)],
+                Block::Leaf(values) => {
+                    let old_value = values[slot_of(location, 0)].replace(value);
+                    self.len += u32::from(old_value.is_none());
+                    return old_value;
                 }
             }
-            shift -= BITS;
+            shift -= BITS_PER_LEVEL;
         }
     }
 
@@ -60,115 +85,147 @@ impl<V: Clone> Locations<V> {
         self.len as usize
     }
 
-    /// In order, up to but not including `end`.
-    pub fn before(&self, end: u64) -> Vec<(u64, &V)> {
+    /// The entries whose locations are below `end`, in order.
+    pub fn entries_before(&self, end: u64) -> Vec<(u64, &V)> {
         let mut entries = Vec::new();
-        self.root
-            .iter()
-            .for_each(|root| Branch::gather(root, None, 0, self.shift, end, &mut entries));
+        if let Some(root) = &self.root {
+            Block::gather(root, None, self.root_extent(), end, &mut entries);
+        }
         entries
     }
 
-    /// Every entry, but not those of a branch whose address is to be skipped.
+    /// Calls `visit` on every entry, except in the blocks whose addresses pass `should_skip`.
     pub fn visit_unless<'a>(
         &'a self,
-        is_skipped: &mut dyn FnMut(usize) -> bool,
+        should_skip: &mut dyn FnMut(usize) -> bool,
         visit: &mut dyn FnMut(u64, &'a V),
     ) {
-        let mut pending = Vec::from_iter(self.root.iter().map(|root| (root, 0, self.shift)));
-        while let Some((branch, first, shift)) = pending.pop() {
-            let starts = (0..WIDTH as u64).map(|index| first + (index << shift));
-            match &**branch {
-                _ if is_skipped(Rc::as_ptr(branch).addr()) => {}
-                Branch::Leaf(values) => starts
-                    .zip(values)
-                    .for_each(|(start, value)| value.iter().for_each(|value| visit(start, value))),
-                Branch::Inner(branches) => pending.extend(
-                    starts
-                        .zip(branches)
-                        .filter_map(|(start, inner)| Some((inner.as_ref()?, start, shift - BITS))),
-                ),
+        let Some(root) = &self.root else { return };
+        let mut pending = vec![(root, self.root_extent())];
+        while let Some((block, extent)) = pending.pop() {
+            if should_skip(Rc::as_ptr(block).addr()) {
+                continue;
+            }
+            match &**block {
+                Block::Leaf(values) => {
+                    for (slot, value) in values.iter().enumerate() {
+                        let Some(value) = value else { continue };
+                        visit(extent.start_of(slot), value);
+                    }
+                }
+                Block::Inner(children) => {
+                    for (slot, child) in children.iter().enumerate() {
+                        let Some(child) = child else { continue };
+                        pending.push((child, extent.of_child(slot)));
+                    }
+                }
             }
         }
     }
 
-    /// Those that `earlier` lacks, or has with a value that is not the same.
-    pub fn differing(&self, earlier: &Self, same: &mut dyn FnMut(&V, &V) -> bool) -> Vec<u64> {
+    /// The locations that `earlier` lacks, or has with a value that fails `are_same`. Blocks that
+    /// the two versions share are not looked into.
+    pub fn changed_since(
+        &self,
+        earlier: &Self,
+        are_same: &mut dyn FnMut(&V, &V) -> bool,
+    ) -> Vec<u64> {
+        let Some(root) = &self.root else { return Vec::new() };
+        // The blocks of two trees line up only if the trees have the same height.
+        let earlier_root =
+            if earlier.root_shift == self.root_shift { earlier.root.as_ref() } else { None };
         let mut entries = Vec::new();
-        let shared = earlier.root.as_ref().filter(|_| earlier.shift == self.shift);
-        self.root
-            .iter()
-            .for_each(|root| Branch::gather(root, shared, 0, self.shift, u64::MAX, &mut entries));
+        Block::gather(root, earlier_root, self.root_extent(), u64::MAX, &mut entries);
         entries.retain(|(location, value)| {
-            !earlier.get(*location).is_some_and(|old| same(value, old))
+            !earlier.get(*location).is_some_and(|old_value| are_same(value, old_value))
         });
         entries.into_iter().map(|(location, _)| location).collect()
     }
 
-    fn has_room_for(&self, location: u64) -> bool {
-        location >> self.shift < WIDTH as u64
+    fn root_extent(&self) -> Extent {
+        Extent { first: 0, shift: self.root_shift }
     }
 
+    fn has_room_for(&self, location: u64) -> bool {
+        location >> self.root_shift < WIDTH as u64
+    }
+
+    /// Makes the tree one level taller. The old root becomes the first child of the new root.
     #[cold]
-    fn grow(&mut self) {
-        let mut branches: [_; WIDTH] = Default::default();
-        branches[0] = self.root.take();
-        self.root = branches[0].is_some().then(|| Rc::new(Branch::Inner(branches)));
-        self.shift += BITS;
+    fn add_level(&mut self) {
+        if let Some(old_root) = self.root.take() {
+            let mut children: [_; WIDTH] = Default::default();
+            children[0] = Some(old_root);
+            self.root = Some(Rc::new(Block::Inner(children)));
+        }
+        self.root_shift += BITS_PER_LEVEL;
     }
 }
 
 impl<V> Default for Locations<V> {
     fn default() -> Self {
-        Locations { root: None, shift: 0, len: 0 }
+        Locations { root: None, root_shift: 0, len: 0 }
     }
 }
 
-impl<V> Branch<V> {
+impl<V> Block<V> {
+    /// An empty block for the level of the tree that has this shift.
     #[inline(never)]
     fn empty(shift: u32) -> Rc<Self> {
         Rc::new(match shift {
-            0 => Branch::Leaf(Default::default()),
-            _ => Branch::Inner(Default::default()),
+            0 => Block::Leaf(Default::default()),
+            _ => Block::Inner(Default::default()),
         })
     }
 
-    /// The entries before `end`, but for the branches that it shares with `other`.
+    /// Appends to `entries` the entries under `block` whose locations are below `end`. `earlier` is
+    /// the block with the same extent in another version of the tree. What the two share is left
+    /// out.
     fn gather<'a>(
-        branch: &'a Rc<Self>,
-        other: Option<&Rc<Self>>,
-        first: u64,
-        shift: u32,
+        block: &'a Rc<Self>,
+        earlier: Option<&Rc<Self>>,
+        extent: Extent,
         end: u64,
         entries: &mut Vec<(u64, &'a V)>,
     ) {
-        if other.is_some_and(|other| Rc::ptr_eq(branch, other)) {
+        if earlier.is_some_and(|earlier| Rc::ptr_eq(block, earlier)) {
             return;
         }
-        let starts = (0..WIDTH).map(|index| (index, first + ((index as u64) << shift)));
-        for (index, start) in starts.take_while(|(_, start)| *start < end) {
-            match &**branch {
-                Branch::Leaf(values) => {
-                    entries.extend(values[index].as_ref().map(|value| (start, value)))
+        for slot in (0..WIDTH).take_while(|slot| extent.start_of(*slot) < end) {
+            if let Block::Leaf(values) = &**block {
+                if let Some(value) = &values[slot] {
+                    entries.push((extent.start_of(slot), value));
                 }
-                Branch::Inner(branches) => {
-                    let other = other.and_then(|other| {
-                        if let Branch::Inner(others) = &**other {
-                            others[index].as_ref()
-                        } else {
-                            None
-                        }
-                    });
-                    branches[index].iter().for_each(|inner| {
-                        Branch::gather(inner, other, start, shift - BITS, end, entries)
-                    });
-                }
+            } else if let Some(child) = block.child(slot) {
+                let earlier_child = earlier.and_then(|earlier| earlier.child(slot));
+                Block::gather(child, earlier_child, extent.of_child(slot), end, entries);
             }
+        }
+    }
+
+    fn child(&self, slot: usize) -> Option<&Rc<Self>> {
+        match self {
+            Block::Inner(children) => children[slot].as_ref(),
+            Block::Leaf(_) => None,
         }
     }
 }
 
-fn index(location: u64, shift: u32) -> usize {
+impl Extent {
+    /// The first location that a slot of the block covers.
+    #[inline]
+    fn start_of(self, slot: usize) -> u64 {
+        self.first + ((slot as u64) << self.shift)
+    }
+
+    #[inline]
+    fn of_child(self, slot: usize) -> Extent {
+        Extent { first: self.start_of(slot), shift: self.shift - BITS_PER_LEVEL }
+    }
+}
+
+/// The slot that leads to a location, in a block at the level that has this shift.
+fn slot_of(location: u64, shift: u32) -> usize {
     (location >> shift) as usize % WIDTH
 }
 
@@ -190,10 +247,13 @@ mod tests {
         }
         for (locations, model) in &versions {
             let expected: Vec<_> = model.range(..9000).map(|(key, value)| (*key, value)).collect();
-            assert_eq!((locations.before(9000), locations.len()), (expected, model.len()));
+            assert_eq!((locations.entries_before(9000), locations.len()), (expected, model.len()));
             let (earlier, old) = &versions[rng.usize(..versions.len())];
             let changed = model.keys().copied().filter(|key| model.get(key) != old.get(key));
-            assert_eq!(locations.differing(earlier, &mut usize::eq), changed.collect::<Vec<_>>());
+            assert_eq!(
+                locations.changed_since(earlier, &mut usize::eq),
+                changed.collect::<Vec<_>>()
+            );
             let mut visited = BTreeMap::new();
             locations.visit_unless(&mut |_| false, &mut |key, value| {
                 visited.insert(key, *value);

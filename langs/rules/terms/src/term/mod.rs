@@ -1,18 +1,28 @@
-//! What exists at run time: terms and unknowns. No grammar is known here.
+//! Terms: the trees that programs, values, types and environments are made of.
+//!
+//! Start with `tree.rs`, which defines [`Term`]. `walk.rs` has the means to go through a term, and
+//! `solution.rs` records what a search has found its unknowns to be. `table.rs`, `locations.rs`,
+//! `key.rs` and `maps.rs` make up the terms that are maps. This module knows nothing of grammars: a
+//! term refers to its grammar only by the numbers in `ids.rs`.
 
+mod built_in_nodes;
 mod equality;
+mod fuel;
 mod ids;
 mod key;
 mod leaves;
 mod locations;
+mod maps;
 mod solution;
+mod summary;
 mod table;
 mod tree;
 mod walk;
 
+pub use fuel::Fuel;
 pub use ids::{ConstructorId, SortId, head};
 pub use key::Key;
 pub use leaves::Unknown;
 pub use solution::Solution;
 pub use tree::{Map, Term, Terms, terms};
-pub use walk::{Fuel, Walk};
+pub use walk::Walk;

@@ -1,33 +1,65 @@
-//! What the unknowns have turned out to be.
+//! The substitution that a search builds up: what each unknown has turned out to be.
+//!
+//! Solving an unknown changes no term. The answer is only recorded here, and may itself contain
+//! unknowns that are solved later:
+//!
+//! ```text
+//! solved:        ?1 = ?2 → ?3     ?2 = Nat
+//! resolve(?1)    ?2 → ?3          only the outermost level is looked up
+//! apply(?1)      Nat → ?3         every solved unknown is filled in
+//! ```
+//!
+//! A [`Solution`] is cheap to clone, so a search backtracks by going back to an earlier copy.
 
 use lectern_kit::{Env, Limit, limit};
 use rustc_hash::FxHashSet;
 
+use super::fuel::Fuel;
 use super::ids::SortId;
 use super::leaves::Unknown;
 use super::tree::Term;
-use super::walk::{Fuel, Walk};
+use super::walk::Walk;
 
+/// The terms that the solved unknowns stand for, and the supply of new unknowns.
 #[derive(Clone, Default)]
 pub struct Solution {
+    /// The term for each solved unknown, under the unknown's id.
     solved: Env<Term, u32>,
-    made: u32,
+    /// The id of the newest unknown.
+    last_id: u32,
 }
 
 impl Solution {
-    /// The term, or what it stands for if it is a solved unknown. Nothing else looks through one.
-    #[inline]
-    pub fn resolve<'a>(&'a self, mut term: &'a Term) -> &'a Term {
-        while let Term::Unknown(unknown) = term
-            && let Some(solved) = self.solved.get(unknown.id())
-        {
-            term = solved;
-        }
-        term
+    pub fn new_unknown(&mut self, sort: SortId) -> Term {
+        self.last_id = self.last_id.wrapping_add(1);
+        Term::Unknown(Unknown::new(self.last_id, sort))
+    }
+
+    /// Records that the unknown stands for the term. The caller must have checked the term's sort,
+    /// and that the unknown does not occur in the term.
+    pub fn solve(&mut self, unknown: Unknown, term: Term) {
+        self.solved = self.solved.with(unknown.id(), term);
     }
 
     pub fn is_solved(&self, unknown: Unknown) -> bool {
         self.solved.get(unknown.id()).is_some()
+    }
+
+    pub fn solved_count(&self) -> usize {
+        self.solved.len()
+    }
+
+    /// If the term is a solved unknown, what that unknown stands for, and otherwise the term
+    /// itself. The methods of `Term` do not see through a solved unknown, so resolve a term before
+    /// inspecting it.
+    #[inline]
+    pub fn resolve<'a>(&'a self, mut term: &'a Term) -> &'a Term {
+        while let Term::Unknown(unknown) = term
+            && let Some(answer) = self.solved.get(unknown.id())
+        {
+            term = answer;
+        }
+        term
     }
 
     /// The term with every solved unknown filled in.
@@ -35,81 +67,77 @@ impl Solution {
         self.replace(term, fuel, &mut Term::Unknown)
     }
 
-    /// Fills in the solved unknowns, and puts what `unsolved` gives in place of the others.
+    /// The term with every solved unknown filled in, and every unsolved unknown replaced by the
+    /// term that `for_unsolved` returns.
     pub fn replace(
         &self,
         term: &Term,
         fuel: &Fuel,
-        unsolved: &mut dyn FnMut(Unknown) -> Term,
+        for_unsolved: &mut dyn FnMut(Unknown) -> Term,
     ) -> Result<Term, Limit> {
-        self.replace_in(&mut Walk::new(fuel), term, unsolved)
+        self.replace_in(&mut Walk::new(fuel), term, for_unsolved)
     }
 
-    /// The unsolved unknowns of some terms, in order of appearance.
+    /// The unsolved unknowns of some terms, each once, in order of appearance.
     pub fn unknowns<'t>(
         &self,
         terms: impl IntoIterator<Item = &'t Term>,
         fuel: &Fuel,
     ) -> Result<Vec<Unknown>, Limit> {
-        let (mut found, mut seen, mut walk) = (Vec::new(), FxHashSet::default(), Walk::new(fuel));
-        let mut note = |own: Unknown| found.extend(seen.insert(own.id()).then_some(own));
-        terms.into_iter().try_for_each(|term| self.find_unknowns(&mut walk, term, &mut note))?;
-        Ok(found)
-    }
-
-    pub fn new_unknown(&mut self, sort: SortId) -> Term {
-        self.made = self.made.wrapping_add(1);
-        Term::Unknown(Unknown::new(self.made, sort))
-    }
-
-    /// No new unknown will have the number of this one.
-    pub fn avoid(&mut self, unknown: Unknown) {
-        if !unknown.is_parameter() {
-            self.made = self.made.max(unknown.id());
+        let mut unsolved = Vec::new();
+        let mut seen_ids = FxHashSet::default();
+        let mut record = |unknown: Unknown| {
+            if seen_ids.insert(unknown.id()) {
+                unsolved.push(unknown);
+            }
+        };
+        let mut walk = Walk::new(fuel);
+        for term in terms {
+            self.each_unsolved(&mut walk, term, &mut record)?;
         }
+        Ok(unsolved)
     }
 
-    pub fn solve(&mut self, unknown: Unknown, term: Term) {
-        self.solved = self.solved.with(unknown.id(), term);
-    }
-
-    pub fn solved_count(&self) -> usize {
-        self.solved.len()
-    }
-
-    /// For terms that have been filled in: nothing is solved, and no number is used again.
+    /// A solution in which nothing is solved, but which still hands out no id twice. It can take
+    /// the place of this solution once [`Solution::apply`] has been used on every term that is
+    /// still needed.
     pub fn without_answers(&self) -> Solution {
-        Solution { made: self.made, ..Solution::default() }
+        Solution { last_id: self.last_id, ..Solution::default() }
     }
 
     fn replace_in(
         &self,
         walk: &mut Walk<Term>,
         term: &Term,
-        unsolved: &mut dyn FnMut(Unknown) -> Term,
+        for_unsolved: &mut dyn FnMut(Unknown) -> Term,
     ) -> Result<Term, Limit> {
-        match self.resolve(term) {
-            Term::Unknown(own) => Ok(unsolved(*own)),
-            known if !known.has_unknowns() => Ok(known.clone()),
+        let term = self.resolve(term);
+        match term {
+            Term::Unknown(unknown) => Ok(for_unsolved(*unknown)),
+            _ if !term.has_unknowns() => Ok(term.clone()),
+            // Type inference can make a type that is exponentially larger than its program.
             _ if walk.visits() > limit::TYPE_NODES => Err(Limit::TypeSize),
-            open => walk.visit(open, (), |walk| {
-                open.map_parts(Term::has_unknowns, |_, part| self.replace_in(walk, part, unsolved))
+            _ => walk.visit(term, (), |walk| {
+                term.map_parts(Term::has_unknowns, |_, part| {
+                    self.replace_in(walk, part, for_unsolved)
+                })
             }),
         }
     }
 
-    fn find_unknowns(
+    fn each_unsolved(
         &self,
         walk: &mut Walk<()>,
         term: &Term,
-        note: &mut dyn FnMut(Unknown),
+        visit: &mut dyn FnMut(Unknown),
     ) -> Result<(), Limit> {
-        match self.resolve(term) {
-            Term::Unknown(own) => note(*own),
-            known if !known.has_unknowns() => {}
-            open => walk.visit(open, (), |walk| {
-                open.parts(Term::has_unknowns)
-                    .try_for_each(|part| self.find_unknowns(walk, part, note))
+        let term = self.resolve(term);
+        match term {
+            Term::Unknown(unknown) => visit(*unknown),
+            _ if !term.has_unknowns() => {}
+            _ => walk.visit(term, (), |walk| {
+                term.parts(Term::has_unknowns)
+                    .try_for_each(|part| self.each_unsolved(walk, part, visit))
             })?,
         }
         Ok(())

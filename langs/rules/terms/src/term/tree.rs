@@ -1,70 +1,82 @@
-//! Terms: programs, values, types and environments, all in one shape.
+//! [`Term`], the one type that represents every program, value, type and environment of every
+//! language.
+//!
+//! A term is a leaf, a map, or a node. A node has a constructor, which says which form of the
+//! grammar built the node, and a term for each field of that form. The form's words are not stored:
+//!
+//! ```text
+//! λx:Nat. x * 2      Node(λ, [Name(x), Constant(Nat), Node(*, [Name(x), Integer(2)])])
+//! ```
+//!
+//! Terms never change once they are shared, so a clone only copies a pointer.
 
 use std::cell::Cell;
-use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use lectern_kit::{Decimal, Name, Shared, Span};
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::ids::{ConstructorId, SortId, head};
-use super::key::Key;
-use super::leaves::{Mention, Unknown};
-use super::table::{Digest, Entry, Table, bit_of, mix};
+use super::ids::{ConstructorId, head};
+use super::leaves::{NameOccurrence, Unknown};
+use super::summary::{
+    HAS_HOLE, HAS_UNKNOWN, MAY_HOLD_LOCATIONS, NAME_BITS, Summary, hash_of_text, mix, name_bit,
+    seed,
+};
+use super::table::{Digest, Table, TableValue};
 
-/// Each kind holds exactly one word, so that a term travels in two registers.
+/// A tree of abstract syntax. Each variant holds exactly one machine word, so that a term can be
+/// passed in two registers.
 pub enum Term {
     Integer(i64),
-    Name(Mention),
+    /// An identifier of the program, such as a variable or a label.
+    Name(NameOccurrence),
+    /// A form that has no fields, such as `true` or `Nat`.
     Constant(ConstructorId),
+    /// An address in a store.
     Location(u64),
-    /// A term that the search has yet to find.
+    /// A placeholder for a term that a search has yet to find, or a parameter.
     Unknown(Unknown),
-    /// Any number that is not an `Integer`.
+    /// Any number that is not an `Integer`: a fraction, or a whole number too large for 64 bits.
     Decimal(Rc<Decimal>),
     String(Rc<String>),
+    /// A form that has fields, or a list.
     Node(Shared<Node>),
+    /// A finite map, such as an environment or a store.
     Map(Shared<Map>),
 }
 
+/// The fields of a node. Up to three are stored without an allocation of their own.
 pub type Terms = SmallVec<[Term; 3]>;
+/// A finite map whose values are terms.
 pub type Map = Table<Term>;
 
+/// A constructor applied to fields. A list is a node whose constructor is [`ConstructorId::LIST`]
+/// and whose fields are the elements.
 pub struct Node {
     pub constructor: ConstructorId,
+    /// Where the node was written, or the default span if a rule built the node.
     pub span: Span,
     pub fields: Terms,
     summary: Summary,
-    /// Two bits for each test that is worth remembering: whether it is known, and how it ended.
-    facts: Cell<u64>,
+    /// Two bits for each slot of [`Term::cached_test`]: whether the test has been run, and its
+    /// result.
+    test_cache: Cell<u64>,
 }
 
-/// What is known of a term without walking it.
-#[derive(Clone, Copy, Default)]
-struct Summary {
-    hash: u32,
-    height: u32,
-    /// A bit for each name in it, and three for an unknown, a hole, and a location or a map.
-    contents: u32,
-}
-
-const HAS_UNKNOWN: u32 = 1 << 31;
-const HAS_HOLE: u32 = 1 << 30;
-const MAY_HOLD_LOCATIONS: u32 = 1 << 29;
-const NAMES: u32 = MAY_HOLD_LOCATIONS - 1;
-
+/// Building terms.
 impl Term {
-    pub const FACTS: u32 = 32;
+    /// The hole `□` of an evaluation context.
     pub const HOLE: Term = Term::Constant(ConstructorId::HOLE);
+    /// The filler for a place that has nothing to hold.
     pub const NOTHING: Term = Term::Constant(ConstructorId::NOTHING);
 
+    /// An `Integer` if the number fits in one, and otherwise a `Decimal`.
     pub fn number(number: Decimal) -> Term {
         number.to_i64().map_or_else(|| Term::Decimal(Rc::new(number)), Term::Integer)
     }
 
     pub fn name(name: Name, span: Span) -> Term {
-        Term::Name(Mention::new(name, span))
+        Term::Name(NameOccurrence::new(name, span))
     }
 
     pub fn boolean(truth: bool) -> Term {
@@ -75,57 +87,18 @@ impl Term {
         Term::String(Rc::new(text.into()))
     }
 
-    pub fn list(items: impl IntoIterator<Item = Term>) -> Term {
-        Term::node(ConstructorId::LIST, Span::default(), terms(items))
+    pub fn list(elements: impl IntoIterator<Item = Term>) -> Term {
+        Term::node(ConstructorId::LIST, Span::default(), terms(elements))
     }
 
-    pub fn map(bindings: impl IntoIterator<Item = (Name, Term)>) -> Term {
-        Map::from_iter(bindings.into_iter().map(|(name, term)| (Key::Name(name, 0), term))).into()
-    }
-
-    /// A variable of a [`Term::scheme`] that was made outside any search.
-    pub fn type_variable(number: usize) -> Term {
-        Term::generic(-1 - number as i64, SortId::ANY)
-    }
-
-    /// ∀`variables`. `body`
-    pub fn scheme(variables: Vec<Term>, body: Term) -> Term {
-        match variables.is_empty() {
-            true => body,
-            false => Term::tuple(ConstructorId::SCHEME, [Term::list(variables), body]),
-        }
-    }
-
-    pub fn generic(number: i64, sort: SortId) -> Term {
-        Term::tuple(ConstructorId::GENERIC, [number, sort.0.into()].map(Term::Integer))
-    }
-
-    /// Text with terms in it, each with its sort. Its `looseness` is 0 if it is closed at both
-    /// ends, 2 if it is infix, and otherwise 1.
-    pub fn template(
-        looseness: i64,
-        pieces: impl IntoIterator<Item = Result<(SortId, Term), String>>,
-    ) -> Term {
-        let piece = |piece| match piece {
-            Ok((SortId(sort), term)) => Term::list([Term::Integer(sort.into()), term]),
-            Err(text) => Term::string(text),
-        };
-        let fields = [Term::Integer(looseness)].into_iter().chain(pieces.into_iter().map(piece));
-        Term::node(ConstructorId::TEMPLATE, Span::default(), fields.collect())
-    }
-
-    /// A template that is only the name of a metavariable.
-    pub fn metavariable(name: &str) -> Term {
-        Term::tuple(
-            ConstructorId::TEMPLATE,
-            [Term::Integer(0), Term::name(Name::new(name), Span::default())],
-        )
-    }
-
+    /// A node that was written nowhere, and so has no span.
+    // RENAME: from_fields
     pub fn tuple<const N: usize>(constructor: ConstructorId, fields: [Term; N]) -> Term {
         Term::node(constructor, Span::default(), fields.into_iter().collect())
     }
 
+    /// Applies a constructor to fields. With no fields the result is a `Constant`, except that the
+    /// empty list is still a `Node`.
     #[inline(always)]
     pub fn node(constructor: ConstructorId, span: Span, fields: Terms) -> Term {
         if fields.is_empty() && constructor != ConstructorId::LIST {
@@ -133,57 +106,39 @@ impl Term {
         }
         let mut summary = Summary { hash: constructor.0 as u32, height: 1, contents: 0 };
         for field in &fields[..] {
-            summary.add(field);
+            summary.add_field(field.summary());
         }
-        Term::Node(Shared::new(Node { constructor, span, fields, summary, facts: Cell::new(0) }))
+        let test_cache = Cell::new(0);
+        Term::Node(Shared::new(Node { constructor, span, fields, summary, test_cache }))
     }
 
-    /// Runs a test of a node only once. Of the [`Term::FACTS`] numbers, each test has its own.
-    #[inline]
-    pub fn remembering<E>(
-        &self,
-        fact: Option<u32>,
-        test: impl FnOnce() -> Result<bool, E>,
-    ) -> Result<bool, E> {
-        let (Term::Node(node), Some(fact)) = (self, fact) else { return test() };
-        let (is_known, holds) = (1 << (2 * fact), 2 << (2 * fact));
-        if node.facts.get() & is_known == 0 {
-            let answer = if test()? { holds } else { 0 };
-            node.facts.update(|facts| facts | is_known | answer);
-        }
-        Ok(node.facts.get() & holds != 0)
-    }
-
-    /// As `drop`, but with no call unless there is something to free.
-    #[inline(always)]
-    pub fn discard(self) {
-        match self {
-            Term::Node(node) => drop(node),
-            Term::Decimal(_) | Term::String(_) | Term::Map(_) => drop(self),
-            _ => std::mem::forget(self),
-        }
-    }
-
-    /// Adds to a list, in place if nothing else holds it.
+    /// Appends an element to this list. The list is copied only if another term shares it.
     #[inline]
     pub fn push(&mut self, element: Term) {
         if let Term::Node(list) = self
             && let Some(list) = list.get_mut()
         {
-            list.summary.add(&element);
-            list.facts.set(0);
-            return list.fields.push(element);
+            list.summary.add_field(element.summary());
+            list.test_cache.set(0);
+            list.fields.push(element);
+            return;
         }
         *self = Term::list(self.fields().iter().cloned().chain([element]));
     }
 
+    /// A copy of this node with the field at `index` replaced. Any other term is returned
+    /// unchanged.
     pub fn with_field(&self, index: usize, field: Term) -> Term {
         let Term::Node(node) = self else { return self.clone() };
         let mut fields = node.fields.clone();
         fields[index] = field;
         Term::node(node.constructor, node.span, fields)
     }
+}
 
+/// Looking at the outermost level of a term.
+impl Term {
+    /// A number for the term's constructor, or for its kind of leaf. See [`mod@head`].
     #[inline(always)]
     pub fn head(&self) -> usize {
         match self {
@@ -209,6 +164,7 @@ impl Term {
         }
     }
 
+    /// The fields of a node, or the elements of a list. Any other term has no fields.
     #[inline]
     pub fn fields(&self) -> &[Term] {
         if let Term::Node(node) = self { &node.fields } else { &[] }
@@ -219,20 +175,31 @@ impl Term {
         (self.constructor() == Some(ConstructorId::LIST)).then(|| self.fields())
     }
 
+    /// The elements of a list. Any other term is treated as a list with that term as its only
+    /// element.
+    pub fn elements(&self) -> &[Term] {
+        self.as_list().unwrap_or(std::slice::from_ref(self))
+    }
+
     #[inline(always)]
     pub fn as_name(&self) -> Option<Name> {
-        if let Term::Name(mention) = self { Some(mention.name()) } else { None }
+        if let Term::Name(occurrence) = self { Some(occurrence.name()) } else { None }
     }
 
     pub fn as_boolean(&self) -> Option<bool> {
-        [true, false].into_iter().find(|truth| self.is(&Term::boolean(*truth)))
+        match self {
+            Term::Constant(ConstructorId::TRUE) => Some(true),
+            Term::Constant(ConstructorId::FALSE) => Some(false),
+            _ => None,
+        }
     }
 
+    /// Whether the term is a segment: a parameter that stands for any number of elements of a list.
     pub fn is_segment(&self) -> bool {
         matches!(self, Term::Unknown(unknown) if unknown.is_segment())
     }
 
-    /// Whether it is a list with no segment among its elements.
+    /// Whether the term is a list with no segment among its elements.
     pub fn has_known_length(&self) -> bool {
         self.as_list()
             .is_some_and(|elements| !self.has_unknowns() || !elements.iter().any(Term::is_segment))
@@ -246,92 +213,26 @@ impl Term {
         }
     }
 
-    pub fn is_scheme(&self) -> bool {
-        self.constructor() == Some(ConstructorId::SCHEME)
-    }
-
-    /// The elements of a list; any other term is its own only element.
-    pub fn elements(&self) -> &[Term] {
-        self.as_list().unwrap_or(std::slice::from_ref(self))
-    }
-
-    #[inline(always)]
-    pub fn as_key(&self, space: u8) -> Option<Key> {
-        Some(match self {
-            Term::Name(mention) => Key::Name(mention.name(), space),
-            Term::Integer(n) => Key::Integer(*n),
-            Term::Location(location) => Key::Location(*location),
-            Term::Constant(constructor) => Key::Constant(*constructor),
-            _ => return self.as_rare_key(),
-        })
-    }
-
-    #[inline(never)]
-    fn as_rare_key(&self) -> Option<Key> {
-        match self {
-            Term::String(text) => Some(Key::String(Name::new(text))),
-            Term::Decimal(number) => Some(Key::Number(Name::new(&number.to_string()))),
-            _ => None,
-        }
-    }
-
-    /// Where it was written, if that is known.
+    /// Where the term was written, or the default span if that is not known.
     #[inline]
     pub fn span(&self) -> Span {
         match self {
-            Term::Name(mention) => mention.span(),
+            Term::Name(occurrence) => occurrence.span(),
             Term::Node(node) => node.span,
             _ => Span::default(),
         }
     }
 
-    #[inline]
-    pub fn height(&self) -> u32 {
-        if let Term::Node(node) = self { node.summary.height } else { 0 }
-    }
-
-    /// Terms that are `==` have the same.
-    #[inline]
-    pub fn fingerprint(&self) -> u32 {
-        self.summary().hash
-    }
-
-    /// Whether it holds an unknown, solved or not.
-    #[inline]
-    pub fn has_unknowns(&self) -> bool {
-        match self {
-            Term::Node(node) => node.summary.contents & HAS_UNKNOWN != 0,
-            Term::Map(map) => map.has_unknowns(),
-            other => matches!(other, Term::Unknown(_)),
-        }
-    }
-
-    #[inline]
-    pub fn may_hold_locations(&self) -> bool {
-        self.summary().contents & MAY_HOLD_LOCATIONS != 0
-    }
-
-    pub fn has_hole(&self) -> bool {
-        self.summary().contents & HAS_HOLE != 0
-    }
-
-    /// If not, the name is nowhere in it.
-    pub fn may_mention(&self, name: Name) -> bool {
-        self.summary().contents & bit_of(name) != 0
-    }
-
-    #[inline]
-    pub fn has_names(&self) -> bool {
-        self.summary().contents & NAMES != 0
-    }
-
-    /// Equality that takes constant time, and so may miss equal terms that were built apart.
+    /// Whether two terms are equal leaves, or the very same node or map in memory. This test never
+    /// looks inside a node, so it says no to equal nodes that were built separately.
     #[inline(always)]
+    // RENAME: is_identical
     pub fn is(&self, other: &Term) -> bool {
         match (self, other) {
             (Term::Integer(a), Term::Integer(b)) => a == b,
             (Term::Name(a), Term::Name(b)) => a.name() == b.name(),
             (Term::Constant(a), Term::Constant(b)) => a == b,
+            // `Shared` compares addresses.
             (Term::Node(a), Term::Node(b)) => a == b,
             (Term::Map(a), Term::Map(b)) => a == b,
             (Term::Location(a), Term::Location(b)) => a == b,
@@ -341,6 +242,53 @@ impl Term {
             _ => false,
         }
     }
+}
+
+/// Questions about a whole term that its [`Summary`] answers in constant time.
+impl Term {
+    /// How deeply nodes are nested in the term. A leaf or a map has height 0.
+    #[inline]
+    pub fn height(&self) -> u32 {
+        if let Term::Node(node) = self { node.summary.height } else { 0 }
+    }
+
+    /// A hash of the term. Terms that are `==` have the same fingerprint.
+    #[inline]
+    pub fn fingerprint(&self) -> u32 {
+        self.summary().hash
+    }
+
+    /// Whether the term contains an unknown, solved or not. Parameters count as unknowns.
+    #[inline]
+    pub fn has_unknowns(&self) -> bool {
+        match self {
+            Term::Node(node) => node.summary.contents & HAS_UNKNOWN != 0,
+            Term::Map(map) => map.has_unknowns(),
+            leaf => matches!(leaf, Term::Unknown(_)),
+        }
+    }
+
+    /// Whether the term contains a location or a map.
+    #[inline]
+    pub fn may_hold_locations(&self) -> bool {
+        self.summary().contents & MAY_HOLD_LOCATIONS != 0
+    }
+
+    /// Whether the term contains [`Term::HOLE`] outside any map.
+    pub fn has_hole(&self) -> bool {
+        self.summary().contents & HAS_HOLE != 0
+    }
+
+    /// A quick filter: `false` means that the name is nowhere in the term, and `true` that it may
+    /// be.
+    pub fn may_mention(&self, name: Name) -> bool {
+        self.summary().contents & name_bit(name) != 0
+    }
+
+    #[inline]
+    pub fn has_names(&self) -> bool {
+        self.summary().contents & NAME_BITS != 0
+    }
 
     #[inline(always)]
     fn summary(&self) -> Summary {
@@ -348,59 +296,83 @@ impl Term {
         match self {
             Term::Node(node) => node.summary,
             Term::Integer(n) => leaf(*n as u32 ^ (*n >> 32) as u32, 0),
-            Term::Name(own) => leaf(mix(0x51, own.name().number()), bit_of(own.name())),
-            Term::Constant(ConstructorId::HOLE) => leaf(0x52, HAS_HOLE),
-            Term::Constant(constructor) => leaf(mix(0x53, constructor.0 as u32), 0),
-            Term::Location(location) => leaf(mix(0x54, *location as u32), MAY_HOLD_LOCATIONS),
-            Term::Unknown(unknown) => leaf(mix(0x55, unknown.id()), HAS_UNKNOWN),
-            Term::Map(map) => leaf(
-                map.fingerprint(),
-                MAY_HOLD_LOCATIONS
-                    | map.names()
-                    | if self.has_unknowns() { HAS_UNKNOWN } else { 0 },
-            ),
-            Term::Decimal(_) => leaf(0x56, 0),
-            Term::String(text) => leaf(fingerprint_of_text(text), 0),
+            Term::Name(occurrence) => {
+                let name = occurrence.name();
+                leaf(mix(seed::NAME, name.number()), name_bit(name))
+            }
+            Term::Constant(ConstructorId::HOLE) => leaf(seed::HOLE, HAS_HOLE),
+            Term::Constant(constructor) => leaf(mix(seed::CONSTANT, constructor.0 as u32), 0),
+            Term::Location(location) => {
+                leaf(mix(seed::LOCATION, *location as u32), MAY_HOLD_LOCATIONS)
+            }
+            Term::Unknown(unknown) => leaf(mix(seed::UNKNOWN, unknown.id()), HAS_UNKNOWN),
+            Term::Map(map) => {
+                let unknown_flag = if map.has_unknowns() { HAS_UNKNOWN } else { 0 };
+                leaf(map.fingerprint(), MAY_HOLD_LOCATIONS | map.name_bits() | unknown_flag)
+            }
+            Term::Decimal(_) => leaf(seed::DECIMAL, 0),
+            Term::String(text) => leaf(hash_of_text(text), 0),
         }
     }
 }
 
-/// Quicker than `collect`, for the few terms that there mostly are.
-#[inline(always)]
-pub fn terms(items: impl IntoIterator<Item = Term>) -> Terms {
-    let mut terms = Terms::new();
-    for item in items {
-        terms.push(item);
-    }
-    terms
-}
+/// What is there only for speed.
+impl Term {
+    /// How many different tests a node can cache the results of.
+    // RENAME: CACHE_SLOTS
+    pub const FACTS: u32 = 32;
 
-impl Map {
-    /// Whether the name is a key, in any name space.
-    pub fn has_name(&self, name: Name) -> bool {
-        (0..Key::SPACES).any(|space| self.get(Key::Name(name, space)).is_some())
+    /// Runs a test of this term, and caches the result in the node so that the test runs only once.
+    /// Each test must have its own `slot`, below [`Term::CACHE_SLOTS`]. With no slot, or on a term
+    /// that is not a node, the test runs every time.
+    #[inline]
+    // RENAME: cached_test
+    pub fn remembering<E>(
+        &self,
+        slot: Option<u32>,
+        test: impl FnOnce() -> Result<bool, E>,
+    ) -> Result<bool, E> {
+        let (Term::Node(node), Some(slot)) = (self, slot) else { return test() };
+        let was_run_bit = 1 << (2 * slot);
+        let passed_bit = 2 << (2 * slot);
+        if node.test_cache.get() & was_run_bit == 0 {
+            let result = if test()? { passed_bit } else { 0 };
+            node.test_cache.update(|cache| cache | was_run_bit | result);
+        }
+        Ok(node.test_cache.get() & passed_bit != 0)
     }
 
-    /// `space` is the name space of the key.
+    /// Does what `drop` does, but makes no call unless the term owns memory.
     #[inline(always)]
-    pub fn find(&self, key: &Term, space: u8) -> Option<&Term> {
-        // Apart, each of the commonest gets code of its own.
-        match key {
-            Term::Name(mention) => self.get(Key::Name(mention.name(), space)),
-            Term::Location(location) => self.get(Key::Location(*location)),
-            _ => self.get(key.as_key(space)?),
+    pub fn discard(self) {
+        match self {
+            Term::Node(node) => drop(node),
+            Term::Decimal(_) | Term::String(_) | Term::Map(_) => drop(self),
+            _ => std::mem::forget(self),
         }
     }
 }
 
-/// Written out so that it is inlined: the machine does little else as often.
+/// Collects terms into the fields of a node. For a few terms this is quicker than `collect`.
+#[inline(always)]
+// RENAME: collect_terms
+pub fn terms(items: impl IntoIterator<Item = Term>) -> Terms {
+    let mut collected = Terms::new();
+    for item in items {
+        collected.push(item);
+    }
+    collected
+}
+
+/// Written out, and not derived, so that it is always inlined: running rules clones terms
+/// constantly.
 impl Clone for Term {
     #[inline(always)]
     fn clone(&self) -> Term {
         match self {
             Term::Node(node) => Term::Node(node.clone()),
             Term::Integer(n) => Term::Integer(*n),
-            Term::Name(mention) => Term::Name(*mention),
+            Term::Name(occurrence) => Term::Name(*occurrence),
             Term::Constant(constructor) => Term::Constant(*constructor),
             Term::Location(location) => Term::Location(*location),
             Term::Unknown(unknown) => Term::Unknown(*unknown),
@@ -411,21 +383,11 @@ impl Clone for Term {
     }
 }
 
-impl Summary {
-    #[inline(always)]
-    fn add(&mut self, field: &Term) {
-        let field = field.summary();
-        self.hash = mix(self.hash, field.hash);
-        self.height = self.height.max(field.height + 1);
-        self.contents |= field.contents;
-    }
-}
-
-impl Entry for Term {
+impl TableValue for Term {
     #[inline]
     fn digest(&self) -> Digest {
         let Summary { hash, contents, .. } = self.summary();
-        Digest { hash, names: contents & NAMES, has_unknowns: contents & HAS_UNKNOWN != 0 }
+        Digest { hash, name_bits: contents & NAME_BITS, has_unknowns: contents & HAS_UNKNOWN != 0 }
     }
 }
 
@@ -434,26 +396,4 @@ impl From<Map> for Term {
     fn from(map: Map) -> Term {
         Term::Map(Shared::new(map))
     }
-}
-
-impl Key {
-    pub fn term(self) -> Term {
-        match self {
-            Key::Name(name, _) => Term::name(name, Span::default()),
-            Key::Integer(n) => Term::Integer(n),
-            Key::Number(digits) => {
-                Term::number(Decimal::from_literal(digits.as_str()).expect("a number printed them"))
-            }
-            Key::Location(location) => Term::Location(location),
-            Key::Constant(constructor) => Term::Constant(constructor),
-            Key::String(text) => Term::string(text.as_str()),
-        }
-    }
-}
-
-/// Of its ends only, so that a long string costs no more than a short one.
-#[inline(never)]
-fn fingerprint_of_text(text: &str) -> u32 {
-    let (bytes, kept) = (text.as_bytes(), text.len().min(32));
-    FxBuildHasher.hash_one((&bytes[..kept], &bytes[bytes.len() - kept..], bytes.len())) as u32
 }

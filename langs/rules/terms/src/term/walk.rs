@@ -1,72 +1,59 @@
-//! The one traversal of terms. It enters maps, grows the stack, heeds fuel and Ctrl-C, and visits a
-//! shared part once.
+//! Going through a term safely, however large the term is.
+//!
+//! A user's program can build a term that is a million levels deep, or that shares its parts so
+//! that a plain recursion would take exponential time. A recursive function guards against both by
+//! wrapping each step in [`Walk::visit`], which grows the stack, charges fuel, notices Ctrl-C, and
+//! remembers the result for a shared part.
+//!
+//! ```text
+//! t0 = 1    t1 = t0 + t0    ...    t60 = t59 + t59
+//! ```
+//!
+//! Written out, `t60` has 2⁶⁰ leaves. In memory it is 60 nodes, and a walk makes a few hundred
+//! visits.
+//!
+//! [`Term::parts`] and [`Term::map_parts`] go one level down, into nodes and maps alike.
+//! [`Term::each_subterm`] and [`Term::replacing`] are complete walks for the two commonest needs.
+//!
+//! Not every recursion over terms uses a [`Walk`]. Code that follows a shape or a pattern, that goes
+//! down a single path, or that must see every occurrence of a part, recurses by itself.
 
-use std::cell::Cell;
 use std::hash::Hash;
 
-use lectern_kit::{Limit, deep, interrupt};
+use lectern_kit::{Limit, Name, deep};
 use rustc_hash::FxHashMap;
 
+use super::fuel::Fuel;
 use super::tree::{Map, Term, Terms};
 
-/// The work that a statement may still do, and a clock that measures what it has done.
-pub struct Fuel {
-    /// In rule applications.
-    pub left: Cell<u64>,
-    /// In visits to nodes. Other work is added as so many visits.
-    effort: Cell<u64>,
-    /// The effort at which no fuel is left.
-    pub ceiling: Cell<u64>,
-}
-
-/// A recursion over terms. `C` tells apart the visits to one part that may end differently.
+/// The bookkeeping of one recursion over a term. `T` is the result of visiting a part. `C` is the
+/// context of a visit: whatever the result depends on besides the part itself.
 pub struct Walk<'f, T, C = ()> {
     fuel: &'f Fuel,
     visits: usize,
-    /// By address. Each part is held, so that no other can take its address.
-    known: FxHashMap<(usize, C), (Term, T)>,
+    /// The results for shared parts, under the address of the part and the context of the visit.
+    memo: FxHashMap<(usize, C), Memoised<T>>,
 }
 
-/// So many cost as much fuel as a rule. A walk of fewer is not worth a table.
+struct Memoised<T> {
+    /// Keeps the part alive, so that no other term can come to have the part's address.
+    _part: Term,
+    result: T,
+}
+
+/// So many visits cost as much fuel as one rule application.
 const VISITS_PER_RULE: usize = 64;
-
-impl Fuel {
-    pub fn new(rules: u64) -> Fuel {
-        Fuel { left: Cell::new(rules), effort: Cell::new(0), ceiling: Cell::new(u64::MAX) }
-    }
-
-    /// For a walk that is no part of a statement. Ctrl-C still stops it.
-    pub fn unlimited() -> Fuel {
-        Fuel::new(u64::MAX)
-    }
-
-    /// Pays for one rule application.
-    #[inline(always)]
-    pub fn spend(&self) -> Result<(), Limit> {
-        self.left.set(self.left.get().checked_sub(1).ok_or(Limit::Fuel)?);
-        interrupt::check()
-    }
-
-    #[inline]
-    pub fn effort(&self) -> u64 {
-        self.effort.get()
-    }
-
-    #[inline]
-    pub fn add_effort(&self, visits: u64) {
-        self.effort.update(|effort| effort + visits);
-        if self.effort.get() > self.ceiling.get() {
-            self.left.set(0);
-        }
-    }
-}
+/// Most walks are short, and are quicker without a memo. So the first visits do not use the memo.
+const VISITS_WITHOUT_MEMO: usize = 64;
 
 impl<'f, T: Clone, C: Eq + Hash> Walk<'f, T, C> {
     pub fn new(fuel: &'f Fuel) -> Self {
-        Walk { fuel, visits: 0, known: FxHashMap::default() }
+        Walk { fuel, visits: 0, memo: FxHashMap::default() }
     }
 
-    /// Gives what `compute` does, or what it did when this part was last met in this context.
+    /// Returns the result of `compute`, which does the work for `term` and may visit the term's
+    /// parts. If the same term was visited before in the same context, the earlier result may be
+    /// reused.
     pub fn visit(
         &mut self,
         term: &Term,
@@ -78,123 +65,127 @@ impl<'f, T: Clone, C: Eq + Hash> Walk<'f, T, C> {
         if self.visits.is_multiple_of(VISITS_PER_RULE) {
             self.fuel.spend()?;
         }
-        let Some(address) = term.shared_address().filter(|_| self.visits > VISITS_PER_RULE) else {
-            return deep(|| compute(self));
+        let key = match term.shared_address() {
+            Some(address) if self.visits > VISITS_WITHOUT_MEMO => (address, context),
+            _ => return deep(|| compute(self)),
         };
-        let key = (address, context);
-        if let Some((_, known)) = self.known.get(&key) {
-            return Ok(known.clone());
+        if let Some(earlier) = self.memo.get(&key) {
+            return Ok(earlier.result.clone());
         }
         let result = deep(|| compute(self))?;
-        self.known.insert(key, (term.clone(), result.clone()));
+        self.memo.insert(key, Memoised { _part: term.clone(), result: result.clone() });
         Ok(result)
     }
 
-    /// How many parts it has come to.
+    /// How many times [`Walk::visit`] has been called.
     pub fn visits(&self) -> usize {
         self.visits
     }
 }
 
 impl Term {
-    /// Its fields, or its values in the order of their keys, if they are `wanted`.
-    pub fn parts(&self, wanted: impl Fn(&Term) -> bool) -> impl Iterator<Item = &Term> {
-        let values = match self {
-            Term::Map(map) => map.sorted_where(&wanted),
+    /// The immediate parts that pass `is_wanted`. The parts of a node are its fields, and the parts
+    /// of a map are its values, in the order of their keys.
+    pub fn parts(&self, is_wanted: impl Fn(&Term) -> bool) -> impl Iterator<Item = &Term> {
+        let entries = match self {
+            Term::Map(map) => map.sorted_where(&is_wanted),
             _ => Vec::new(),
         };
-        let fields = self.fields().iter().filter(move |field| wanted(field));
-        fields.chain(values.into_iter().map(|(_, value)| value))
+        let fields = self.fields().iter().filter(move |field| is_wanted(field));
+        fields.chain(entries.into_iter().map(|(_, value)| value))
     }
 
-    /// With its `wanted` parts changed; `change` gets each one's index, which is 0 in a map. If
-    /// none changes this is the term itself, which so stays shared.
+    /// This term with `change` applied to each immediate part that passes `is_wanted`. `change` is
+    /// also given the index of the field, or 0 for a value of a map. If no part changes, the result
+    /// is this very term, so that sharing is preserved.
     pub fn map_parts<E>(
         &self,
-        wanted: impl Fn(&Term) -> bool,
+        is_wanted: impl Fn(&Term) -> bool,
         mut change: impl FnMut(usize, &Term) -> Result<Term, E>,
     ) -> Result<Term, E> {
         match self {
             Term::Node(node) => {
                 let mut fields = Terms::new();
-                for (index, field) in node.fields.iter().enumerate() {
-                    fields.push(if wanted(field) { change(index, field)? } else { field.clone() });
+                for (index, old) in node.fields.iter().enumerate() {
+                    fields.push(if is_wanted(old) { change(index, old)? } else { old.clone() });
                 }
-                let is_same = fields.iter().zip(&node.fields).all(|(new, old)| new.is(old));
-                Ok(if is_same {
-                    self.clone()
+                let is_unchanged = fields.iter().zip(&node.fields).all(|(new, old)| new.is(old));
+                if is_unchanged {
+                    Ok(self.clone())
                 } else {
-                    Term::node(node.constructor, node.span, fields)
-                })
+                    Ok(Term::node(node.constructor, node.span, fields))
+                }
             }
             Term::Map(map) => {
-                let mut changed: Option<Map> = None;
-                for (key, old) in map.sorted_where(wanted) {
+                let mut changed_copy: Option<Map> = None;
+                for (key, old) in map.sorted_where(is_wanted) {
                     let new = change(0, old)?;
                     if !new.is(old) {
-                        changed.get_or_insert_with(|| Map::clone(map)).insert(key, new);
+                        changed_copy.get_or_insert_with(|| Map::clone(map)).insert(key, new);
                     }
                 }
-                Ok(changed.map_or_else(|| self.clone(), Term::from))
+                Ok(changed_copy.map_or_else(|| self.clone(), Term::from))
             }
             _ => Ok(self.clone()),
         }
     }
 
-    /// Shows `visit` the term and all that is inside it, but for what is not `wanted`. A shared
-    /// part may be shown only once.
+    /// Calls `visit` on this term and on every term inside it, parents first. A term that fails
+    /// `is_wanted` is skipped with all its parts. A part that is shared may be visited only once.
     pub fn each_subterm(
         &self,
         fuel: &Fuel,
-        wanted: &dyn Fn(&Term) -> bool,
+        is_wanted: &dyn Fn(&Term) -> bool,
         visit: &mut dyn FnMut(&Term),
     ) -> Result<(), Limit> {
-        fn within(
+        fn descend(
             walk: &mut Walk<()>,
             term: &Term,
-            wanted: &dyn Fn(&Term) -> bool,
+            is_wanted: &dyn Fn(&Term) -> bool,
             visit: &mut dyn FnMut(&Term),
         ) -> Result<(), Limit> {
             walk.visit(term, (), |walk| {
                 visit(term);
-                term.parts(wanted).try_for_each(|part| within(walk, part, wanted, visit))
+                term.parts(is_wanted).try_for_each(|part| descend(walk, part, is_wanted, visit))
             })
         }
-        if wanted(self) { within(&mut Walk::new(fuel), self, wanted, visit) } else { Ok(()) }
+        if is_wanted(self) { descend(&mut Walk::new(fuel), self, is_wanted, visit) } else { Ok(()) }
     }
 
-    /// With each outermost subterm for which there is a `replacement` replaced.
+    /// This term with each outermost subterm replaced for which `replacement` returns a term.
+    /// Binders are ignored, so this is not substitution.
     pub fn replacing(
         &self,
         fuel: &Fuel,
         replacement: &mut dyn FnMut(&Term) -> Option<Term>,
     ) -> Result<Term, Limit> {
-        fn within(
+        fn descend(
             walk: &mut Walk<Term>,
             term: &Term,
             replacement: &mut dyn FnMut(&Term) -> Option<Term>,
         ) -> Result<Term, Limit> {
             walk.visit(term, (), |walk| match replacement(term) {
                 Some(new) => Ok(new),
-                None => term.map_parts(|_| true, |_, part| within(walk, part, replacement)),
+                None => term.map_parts(|_| true, |_, part| descend(walk, part, replacement)),
             })
         }
-        within(&mut Walk::new(fuel), self, replacement)
+        descend(&mut Walk::new(fuel), self, replacement)
     }
 
-    /// Whether the name is anywhere in it: free, bound, or a key.
-    pub fn mentions(&self, fuel: &Fuel, name: lectern_kit::Name) -> Result<bool, Limit> {
+    /// Whether the name is anywhere in this term: free, bound, or as the key of a map.
+    pub fn mentions(&self, fuel: &Fuel, name: Name) -> Result<bool, Limit> {
         let mut is_found = false;
         self.each_subterm(fuel, &|part| part.may_mention(name), &mut |part| {
             is_found |= match part {
                 Term::Map(map) => map.has_name(name),
-                other => other.as_name() == Some(name),
+                _ => part.as_name() == Some(name),
             }
         })?;
         Ok(is_found)
     }
 
-    /// Whether a name or a location is anywhere in it, if only as a key.
+    /// Whether `leaf`, which is a name or a location, is anywhere in this term, even as the key of
+    /// a map.
     pub fn has_leaf(&self, fuel: &Fuel, leaf: &Term) -> Result<bool, Limit> {
         if let Some(name) = leaf.as_name() {
             return self.mentions(fuel, name);
@@ -207,6 +198,7 @@ impl Term {
         Ok(is_found)
     }
 
+    /// The address of a node or a map that has several owners. No other term can be reached twice.
     fn shared_address(&self) -> Option<usize> {
         match self {
             Term::Node(node) if node.is_shared() => Some(node.address()),

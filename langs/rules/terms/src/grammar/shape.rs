@@ -1,0 +1,39 @@
+//! Shapes: descriptions of sets of terms, for sorts that take only some of the terms of a form.
+//!
+//! In `Value v ::= 0 | succ v`, a `succ` term is a value only if its field is a value:
+//!
+//! ```text
+//! succ v          Node(succ, [Any(Value)])
+//! [v, v, ...]     Node(LIST, [Ellipsis(Any(Value))])
+//! ```
+//!
+//! `membership.rs` tests whether a term has a shape.
+
+use crate::term::{ConstructorId, SortId, Term};
+
+/// A set of terms. A shape is like a pattern whose metavariables have sorts but no names.
+#[derive(Clone, PartialEq)]
+pub enum Shape {
+    /// Every term of a sort.
+    Any(SortId),
+    /// One particular term.
+    Literal(Term),
+    /// The terms that a constructor builds from fields of these shapes.
+    Node(ConstructorId, Vec<Shape>),
+    /// Among the parts of a list: any number of elements, each of this shape.
+    // RENAME: Ellipsis
+    Run(Box<Shape>),
+}
+
+/// Decodes a shape that has been encoded as a term, with the built-in constructors
+/// [`ConstructorId::WILDCARD`] and [`ConstructorId::ELLIPSIS`].
+pub fn shape_of(term: &Term) -> Shape {
+    match (term.constructor(), term.fields()) {
+        (Some(ConstructorId::WILDCARD), [Term::Integer(sort)]) => Shape::Any(SortId(*sort as u32)),
+        (Some(ConstructorId::RUN), [element]) => Shape::Run(Box::new(shape_of(element))),
+        (Some(constructor), fields) => {
+            Shape::Node(constructor, fields.iter().map(shape_of).collect())
+        }
+        (None, _) => Shape::Literal(term.clone()),
+    }
+}

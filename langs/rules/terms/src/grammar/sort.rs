@@ -1,0 +1,98 @@
+//! Sorts: the syntactic categories of a language, such as its expressions, its values and its
+//! types.
+//!
+//! Each declaration such as `Term t ::= ...` becomes one [`Sort`].
+//!
+//! Each declared sort of names is a *name space*, so with `Id x ::= name` and `TyVar X ::= name`, a
+//! variable and a type variable never mix, even if they are spelled the same. A set of name spaces
+//! is a `u64` with one bit for each name space.
+
+use lectern_kit::Span;
+
+use super::production::Field;
+use super::shape::Shape;
+use crate::term::{ConstructorId, SortId};
+
+/// One sort of a grammar.
+#[derive(Default)]
+pub struct Sort {
+    pub name: &'static str,
+    /// The first letter declared for the sort's metavariables: the `t` of `Term t`.
+    pub letter: &'static str,
+    /// What error messages call a term of this sort, such as "an Exp".
+    pub phrase: &'static str,
+    pub span: Span,
+    /// The sorts that are alternatives by themselves, as the sort of `x` is in `t ::= x | ...`.
+    pub includes: Vec<SortId>,
+    /// The forms that are declared in this sort.
+    pub productions: Vec<ConstructorId>,
+    /// If the sort's terms are plain lists, as in `Γ ::= A* by ","`, the field that repeats.
+    pub list: Option<Field>,
+    pub list_style: ListStyle,
+    /// Whether the rule file gives the sort no name. Such a sort is made for a tuple, a list or a
+    /// configuration that some other declaration spells out.
+    pub is_implicit: bool,
+    /// Whether the sort was made for a repeated group, such as the `(l ":" T)` of `(l ":" T)*`.
+    pub is_group: bool,
+    /// The wider sorts whose parsers read some of this sort's forms. Such a form only picks out
+    /// terms of the wider sort, or repeats one of its operators.
+    pub hosts: Vec<SortId>,
+    /// If this is a sort of evaluation contexts, the shapes of its alternatives, in order.
+    /// Otherwise empty.
+    pub contexts: Vec<Shape>,
+    /// For each [`head`](crate::term::Term::head), whether a term with that head is of this sort.
+    pub members: Vec<Membership>,
+    /// The slot in which a node caches whether the node is of this sort, if that needs a test of
+    /// shapes.
+    // RENAME: cache_slot
+    pub fact: Option<u32>,
+    /// The name spaces whose names are terms of this sort.
+    pub name_spaces: u64,
+    /// The name spaces whose names are this sort's variables, as `x` is in `t ::= x | ...`. A sort
+    /// of nothing but names has no variables.
+    pub variable_spaces: u64,
+    /// The name spaces whose names can occur anywhere inside a term of this sort.
+    pub inner_spaces: u64,
+    /// Further name spaces in which the names of this sort bind and are substituted. Only rule
+    /// files of format 1 have any: there, a separate sort for a function's parameters binds the
+    /// variables.
+    // RENAME: also_binds_spaces
+    pub parameter_of: u64,
+    /// The index of the component whose metavariables have this sort, if there is such a component.
+    pub component: Option<usize>,
+}
+
+/// How the terms of a sort of lists are written, beyond their elements and separators.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct ListStyle {
+    /// The opening and the closing bracket.
+    pub brackets: Option<(&'static str, &'static str)>,
+    /// The word for the empty list. The word may also start any other list, as in `∅, x:T`.
+    pub empty: Option<&'static str>,
+    /// Whether the lists stand for sets, so that their elements are kept sorted and without
+    /// repeats.
+    pub is_set: bool,
+}
+
+/// Whether the terms that have some head belong to some sort.
+#[derive(Clone, PartialEq)]
+pub enum Membership {
+    No,
+    Yes,
+    /// A term belongs only if the term has one of these shapes, as for `succ` in
+    /// `v ::= 0 | succ v`.
+    Narrowed(Vec<Shape>),
+}
+
+impl Sort {
+    /// The word between the elements, if this is a sort of lists that has such a word.
+    pub fn separator(&self) -> Option<&'static str> {
+        self.list?.list?.separator
+    }
+
+    /// If this is a sort of lists, its brackets, its separator and its word for the empty list.
+    pub fn list_words(&self) -> impl Iterator<Item = &'static str> {
+        let brackets = self.list_style.brackets.into_iter().flat_map(|(open, close)| [open, close]);
+        brackets.chain(self.separator()).chain(self.list_style.empty)
+    }
+}

@@ -1,0 +1,168 @@
+//! The sorts of patterns: what sort an operation gives, and the conversions that make a pattern fit
+//! the sort that is wanted of it.
+//!
+//! A rule may use one notation for maps, lists and sets. The conversions are inserted here, so that
+//! each operation need handle only the plain case:
+//!
+//! ```text
+//! Γ(x), where Γ is a list of entries x:T       Lookup(AsMap(Γ), x)
+//! Γ ∪ Δ, where Γ is a set                      AsSet(Union(Γ, Δ))
+//! a term e where only a value v may stand      Cast(e), which fails unless e is a value
+//! ```
+
+use lectern_kit::Span;
+
+use super::operation::Operation;
+use super::pattern::{Form, Pattern};
+use crate::grammar::{Grammar, Shape};
+use crate::term::{ConstructorId, SortId, Term, head};
+
+impl Pattern {
+    /// The pattern that applies an operation to operands, with its sort worked out and with any
+    /// conversions that the operands or the result need.
+    pub fn apply(
+        grammar: &Grammar,
+        operation: Operation,
+        mut operands: Vec<Pattern>,
+        span: Span,
+    ) -> Pattern {
+        use Operation::{Difference, Domain, Intersection, Lookup, Quotient, Union, Values};
+        if matches!(operation, Lookup | Domain | Values) {
+            let key_sort = operands.get(1).map_or(SortId::ANY, |key| key.sort);
+            operands[0] = operands[0].clone().as_map(grammar, key_sort);
+        }
+        if matches!(operation, Union | Intersection | Difference)
+            && let Some(set_sort) = first_set_sort(grammar, &operands)
+        {
+            // A list that is written beside a set is a set too.
+            for operand in &mut operands {
+                if matches!(*operand.form, Form::List(_)) {
+                    operand.sort = set_sort;
+                }
+            }
+            let list = Pattern::new(Form::Apply(operation, operands), SortId::LIST, span);
+            return list.as_set(grammar, set_sort);
+        }
+        if operation == Quotient && is_exact_division(grammar, &operands, span) {
+            return Pattern::new(Form::Apply(Operation::Divide, operands), SortId::DECIMAL, span);
+        }
+        let sort = result_sort(grammar, operation, &operands);
+        Pattern::new(Form::Apply(operation, operands), sort, span)
+    }
+
+    /// This pattern, made fit to stand where a term of `sort` is wanted. A test of the sort is
+    /// added, unless the pattern is sure to be of that sort.
+    pub fn cast(self, grammar: &Grammar, sort: SortId) -> Pattern {
+        if self.is_surely_of(grammar, sort) {
+            return self;
+        }
+        let span = self.span;
+        Pattern::new(Form::Apply(Operation::Cast(sort), vec![self]), sort, span)
+    }
+
+    /// This pattern, made fit to stand where a set of `sort` is wanted. An operation that sorts the
+    /// elements and drops repeats is added, unless `sort` is not a sort of sets or there is no
+    /// need.
+    pub fn as_set(self, grammar: &Grammar, sort: SortId) -> Pattern {
+        let is_already_a_set = || match &*self.form {
+            Form::List(parts) => parts.len() < 2 && !parts.iter().any(Pattern::is_many),
+            _ => grammar[self.sort].list_style.is_set,
+        };
+        if !grammar[sort].list_style.is_set || is_already_a_set() {
+            return self;
+        }
+        let span = self.span;
+        Pattern::new(Form::Apply(Operation::AsSet, vec![self]), sort, span)
+    }
+
+    /// If this pattern is a list of entries such as `x:T`, the map of the entries whose keys are of
+    /// `key_sort`. Any other pattern is returned unchanged.
+    pub fn as_map(self, grammar: &Grammar, key_sort: SortId) -> Pattern {
+        if !grammar.is_association_list(self.sort) {
+            return self;
+        }
+        let span = self.span;
+        // This operand has no value. It only tells the operation the sort of the keys.
+        let sample_key = Pattern::literal(Term::NOTHING, key_sort, span.after());
+        Pattern::new(Form::Apply(Operation::AsMap, vec![self, sample_key]), SortId::MAP, span)
+    }
+
+    /// Whether every term that this pattern can build or match is of the sort.
+    pub fn is_surely_of(&self, grammar: &Grammar, sort: SortId) -> bool {
+        let head = match &*self.form {
+            Form::Literal(term) => return grammar.admits(sort, term) || term.is(&Term::NOTHING),
+            Form::Node(id, ..) => id.head(),
+            Form::List(_) => ConstructorId::LIST.head(),
+            Form::Apply(Operation::Element, _) if self.sort == sort => return true,
+            _ => return grammar.is_surely_within(self.sort, sort),
+        };
+        match grammar.narrowing(sort, head) {
+            Some(shapes) => shapes.iter().any(|shape| self.surely_has_shape(grammar, shape)),
+            None => grammar.may_admit(sort, head),
+        }
+    }
+
+    /// Whether this pattern, or a pattern inside it, has a form that programs may not write.
+    pub fn has_hidden_form(&self, grammar: &Grammar) -> bool {
+        self.any(&|part| part.constructor().is_some_and(|id| grammar[id].hidden))
+    }
+
+    /// Whether every term that this pattern can build or match has the shape.
+    fn surely_has_shape(&self, grammar: &Grammar, shape: &Shape) -> bool {
+        match (shape, &*self.form) {
+            (Shape::Any(sort), _) => self.is_surely_of(grammar, *sort),
+            (Shape::Literal(wanted), Form::Literal(term)) => wanted == term,
+            (Shape::Node(wanted, shapes), Form::Node(id, fields, _)) => {
+                let mut pairs = fields.iter().zip(shapes);
+                wanted == id && pairs.all(|(field, shape)| field.surely_has_shape(grammar, shape))
+            }
+            (Shape::Node(ConstructorId::LIST, shapes), Form::List(parts))
+                if let [Shape::Run(element_shape)] = &shapes[..] =>
+            {
+                parts.iter().all(|part| {
+                    let element = if let Form::Run(_, body) = &*part.form { body } else { part };
+                    element.surely_has_shape(grammar, element_shape)
+                })
+            }
+            _ => false,
+        }
+    }
+}
+
+fn first_set_sort(grammar: &Grammar, operands: &[Pattern]) -> Option<SortId> {
+    operands.iter().map(|operand| operand.sort).find(|sort| grammar[*sort].list_style.is_set)
+}
+
+/// Whether a quotient is to keep its fraction. It does if the source text has a division sign, is
+/// not a call of `quot`, and has an operand whose sort is declared to have fractions.
+fn is_exact_division(grammar: &Grammar, operands: &[Pattern], span: Span) -> bool {
+    let is_decimal = |operand: &Pattern| {
+        grammar.may_admit(operand.sort, head::FRACTION) && !grammar.is_unsorted(operand.sort)
+    };
+    span.text().contains(['/', '÷'])
+        && !span.text().starts_with("quot")
+        && operands.iter().any(is_decimal)
+}
+
+/// The sort of the result of applying an operation to these operands.
+fn result_sort(grammar: &Grammar, operation: Operation, operands: &[Pattern]) -> SortId {
+    use Operation::{
+        Concatenate, Difference, Element, Override, Remove, Substitute, Union, Update,
+    };
+    if let Some(sort) = operation.result() {
+        return sort;
+    }
+    let mut operand_sorts = operands.iter().map(|operand| operand.sort);
+    let starts_with_map = || grammar.is_subsort(operands[0].sort, SortId::MAP);
+    match operation {
+        Concatenate => {
+            operand_sorts.find(|sort| !grammar.is_unsorted(*sort)).unwrap_or(SortId::ANY)
+        }
+        Update | Remove | Override if !starts_with_map() => SortId::MAP,
+        Union | Difference if !starts_with_map() => SortId::LIST,
+        Element | Union | Difference | Update | Remove | Override | Substitute => operands[0].sort,
+        // The remaining operations are arithmetic.
+        _ if operand_sorts.any(|sort| grammar.may_admit(sort, head::FRACTION)) => SortId::DECIMAL,
+        _ => SortId::INTEGER,
+    }
+}
