@@ -1,8 +1,19 @@
-//! The parameters of a derivation, and what is assumed of them.
+//! The parameters of a derivation, and what is assumed about them.
 //!
-//! One table holds all that is known of operations on parameters. `assume ρ(x) = 99` puts that lookup
-//! there with the value 99. A term such as `ρ[x ↦ 3]`, which has a value that cannot be worked out,
-//! is put there with a new *derived* parameter as its value. So it is always the same term.
+//! A *parameter* stands for any term of its sort, so a derivation with parameters proves many
+//! statements at once. An operation on a parameter usually cannot be carried out. One table holds
+//! all that is known of such operations:
+//!
+//! ```text
+//! operator    operands     value
+//! Entry       ρ, x         99       from `assume ρ(x) = 99`
+//! Add         n, 1         p        from a rule that computed n + 1
+//! ```
+//!
+//! In the second row, `n + 1` surely has a value, but the value is not known. So a new parameter
+//! `p` is made to stand for the value. Such a parameter is called *derived*, and `n + 1` is its
+//! *definition*. Whenever `n + 1` is computed again the result is the same `p`, so the two results
+//! are equal terms.
 
 use std::cell::{Cell, Ref, RefCell};
 
@@ -13,151 +24,196 @@ use rustc_hash::FxHashMap;
 
 use crate::statement::Statement;
 
+/// All that is assumed in one derivation. Even checking a node can add derived parameters, so the
+/// fields are cells.
 #[derive(Default)]
 pub struct Assumptions {
-    parameters: Cell<u32>,
+    /// How many parameters have been made, derived parameters included.
+    parameter_count: Cell<u32>,
+    /// The judgments that are assumed to hold.
     judgments: RefCell<Vec<Statement>>,
-    /// Under the fingerprint of the operands.
-    known: RefCell<FxHashMap<u32, Vec<(Application, Term)>>>,
+    /// The table of known values, grouped by the fingerprint of the operands.
+    known_values: RefCell<FxHashMap<u32, Vec<KnownValue>>>,
+    /// What each derived parameter stands for.
     definitions: RefCell<FxHashMap<Unknown, Application>>,
-    /// The terms that each assumption mentions.
-    mentioned: RefCell<Vec<Mention>>,
+    /// For each assumption, the terms that the assumption is about.
+    subjects: RefCell<Vec<Subject>>,
 }
 
+/// Something that can be applied to terms to give a value.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operator {
     Primitive(Operation),
+    /// A function that the rule file defines.
     Function(RelationId),
 }
 
-struct Mention {
-    terms: Term,
-    /// The `x`, if the assumption is `x ∉ FV(t)`.
-    kept_out: Option<Term>,
+/// An operator applied to operands.
+#[derive(PartialEq)]
+struct Application {
+    operator: Operator,
+    /// The operands, as one term that is a list.
+    operands: Term,
 }
 
-/// An operator, and a list of its operands.
-type Application = (Operator, Term);
+/// One row of the table.
+struct KnownValue {
+    application: Application,
+    value: Term,
+}
+
+/// What one assumption is about.
+struct Subject {
+    /// A list of all the terms in the assumption.
+    terms: Term,
+    /// The `x`, if the assumption is `x ∉ FV(t)`.
+    name_not_free: Option<Term>,
+}
 
 impl Assumptions {
     /// A term that stands for any term of the sort. For a sort of lists, that is a list of one
-    /// *segment*, which stands for any number of elements.
+    /// *segment*, which is a parameter that stands for any number of elements.
     pub fn new_parameter(&self, grammar: &Grammar, sort: SortId) -> Term {
+        let number = self.next_number();
         match grammar[sort].list {
-            Some(list) => {
-                Term::list([Term::Unknown(Unknown::segment(self.next_number(), list.sort))])
-            }
-            None => Term::Unknown(Unknown::parameter(self.next_number(), sort)),
+            Some(element) => Term::list([Term::Unknown(Unknown::segment(number, element.sort))]),
+            None => Term::Unknown(Unknown::parameter(number, sort)),
         }
     }
 
     pub fn has_parameters(&self) -> bool {
-        self.parameters.get() > 0
+        self.parameter_count.get() > 0
     }
 
+    /// Assumes that a statement holds, so that a derivation may cite the statement without proof.
     pub fn assume_judgment(&self, statement: Statement) {
-        self.mentioned
-            .borrow_mut()
-            .push(Mention { terms: Term::list(statement.terms().cloned()), kept_out: None });
+        let terms = Term::list(statement.terms().cloned());
+        self.subjects.borrow_mut().push(Subject { terms, name_not_free: None });
         self.judgments.borrow_mut().push(statement);
     }
 
+    /// Assumes that the operator has this value for these operands. Nothing checks that this is
+    /// consistent with the earlier assumptions: [`Symbolic::assume`](crate::Symbolic::assume) looks
+    /// for a contradiction first.
     pub fn assume_value(&self, operator: Operator, operands: &[Term], value: Term) {
-        let are_free_names = |names: &Term| {
-            let definitions = names.elements().iter().map(|part| self.definition_of(part));
-            definitions.flatten().any(|(operation, _)| operation == Operation::FreeNames)
-        };
-        let kept_out = match (operator, operands, value.as_boolean()) {
-            (
-                Operator::Primitive(Operation::Member),
-                [name @ Term::Name(_), names],
-                Some(false),
-            ) if names.elements().len() == 1 && are_free_names(names) => Some(name.clone()),
-            _ => None,
-        };
+        let name_not_free = self.name_assumed_not_free(operator, operands, &value);
         let terms = Term::list(operands.iter().chain([&value]).cloned());
-        self.mentioned.borrow_mut().push(Mention { terms, kept_out });
+        self.subjects.borrow_mut().push(Subject { terms, name_not_free });
         self.record(operator, operands, value);
-    }
-
-    /// What was recorded last for this operator and these operands.
-    pub fn value_of(&self, operator: Operator, operands: &[Term]) -> Option<Term> {
-        let known = self.known.borrow();
-        if known.is_empty() {
-            return None;
-        }
-        let application = (operator, Term::list(operands.iter().cloned()));
-        let alike = known.get(&application.1.fingerprint())?;
-        alike.iter().rfind(|(other, _)| *other == application).map(|(_, value)| value.clone())
-    }
-
-    /// If the term is a derived parameter, the operation and the operands that it stands for.
-    pub fn definition_of(&self, term: &Term) -> Option<(Operation, Vec<Term>)> {
-        let Term::Unknown(parameter) = term else { return None };
-        match self.definitions.borrow().get(parameter)? {
-            (Operator::Primitive(operation), operands) => {
-                Some((*operation, operands.fields().to_vec()))
-            }
-            (Operator::Function(_), _) => None,
-        }
-    }
-
-    /// The value of an operation that is sure to have one. `new` makes the parameter, given its number.
-    pub(crate) fn derive(
-        &self,
-        operation: Operation,
-        operands: &[Term],
-        new: impl FnOnce(u32) -> Unknown,
-    ) -> Term {
-        let operator = Operator::Primitive(operation);
-        self.value_of(operator, operands).unwrap_or_else(|| {
-            let parameter = new(self.next_number());
-            self.definitions
-                .borrow_mut()
-                .insert(parameter, (operator, Term::list(operands.iter().cloned())));
-            self.record(operator, operands, Term::Unknown(parameter));
-            Term::Unknown(parameter)
-        })
-    }
-
-    /// Whether it is not derived, and no assumption mentions it.
-    pub fn is_unconstrained(&self, parameter: Unknown) -> bool {
-        let mut is_mentioned = self.definitions.borrow().contains_key(&parameter);
-        let fuel = Fuel::unlimited();
-        let walked =
-            self.mentioned(|_| true).each_subterm(&fuel, &Term::has_unknowns, &mut |part| {
-                is_mentioned |= part.is(&Term::Unknown(parameter))
-            });
-        walked.is_ok() && !is_mentioned
-    }
-
-    pub fn derived(&self) -> Vec<Unknown> {
-        self.definitions.borrow().keys().copied().collect()
     }
 
     pub fn judgments(&self) -> Ref<'_, Vec<Statement>> {
         self.judgments.borrow()
     }
 
-    /// The terms of the assumptions. `x ∉ FV(t)` is among those only if `x` matters.
-    pub(crate) fn mentioned(&self, matters: impl Fn(&Term) -> bool) -> Term {
-        let mentions = self.mentioned.borrow();
-        let wanted =
-            mentions.iter().filter(|mention| mention.kept_out.as_ref().is_none_or(&matters));
-        Term::list(wanted.map(|mention| mention.terms.clone()))
+    /// The value that was last recorded for this operator and these operands, if any was.
+    pub fn value_of(&self, operator: Operator, operands: &[Term]) -> Option<Term> {
+        let known_values = self.known_values.borrow();
+        if known_values.is_empty() {
+            return None;
+        }
+        let wanted = Application::new(operator, operands);
+        let candidates = known_values.get(&wanted.operands.fingerprint())?;
+        candidates
+            .iter()
+            .rfind(|known| known.application == wanted)
+            .map(|known| known.value.clone())
     }
 
+    /// The operation and the operands that a derived parameter stands for. Returns `None` for any
+    /// other term.
+    pub fn definition_of(&self, term: &Term) -> Option<(Operation, Vec<Term>)> {
+        let Term::Unknown(parameter) = term else { return None };
+        let definitions = self.definitions.borrow();
+        let Application { operator, operands } = definitions.get(parameter)?;
+        match operator {
+            Operator::Primitive(operation) => Some((*operation, operands.fields().to_vec())),
+            Operator::Function(_) => None,
+        }
+    }
+
+    /// All the derived parameters, in no particular order.
+    // RENAME: derived_parameters
+    pub fn derived(&self) -> Vec<Unknown> {
+        self.definitions.borrow().keys().copied().collect()
+    }
+
+    /// Whether a parameter really stands for any term of its sort: it is not derived, and no
+    /// assumption mentions it.
+    pub fn is_unconstrained(&self, parameter: Unknown) -> bool {
+        let mut is_constrained = self.definitions.borrow().contains_key(&parameter);
+        let assumed_terms = self.assumed_terms(|_| true);
+        let walk =
+            assumed_terms.each_subterm(&Fuel::unlimited(), &Term::has_unknowns, &mut |part| {
+                is_constrained |= part.is(&Term::Unknown(parameter))
+            });
+        walk.is_ok() && !is_constrained
+    }
+
+    /// The value of an operation that is sure to have a value. If the table has no value yet, the
+    /// value is a new derived parameter, which `make_parameter` makes from an unused number.
+    pub(crate) fn derive(
+        &self,
+        operation: Operation,
+        operands: &[Term],
+        make_parameter: impl FnOnce(u32) -> Unknown,
+    ) -> Term {
+        let operator = Operator::Primitive(operation);
+        if let Some(value) = self.value_of(operator, operands) {
+            return value;
+        }
+        let parameter = make_parameter(self.next_number());
+        self.definitions.borrow_mut().insert(parameter, Application::new(operator, operands));
+        self.record(operator, operands, Term::Unknown(parameter));
+        Term::Unknown(parameter)
+    }
+
+    /// One list that contains the terms of all the assumptions. An assumption `x ∉ FV(t)` is left
+    /// out unless `x` passes `name_matters`.
+    pub(crate) fn assumed_terms(&self, name_matters: impl Fn(&Term) -> bool) -> Term {
+        let subjects = self.subjects.borrow();
+        let relevant = subjects
+            .iter()
+            .filter(|subject| subject.name_not_free.as_ref().is_none_or(&name_matters));
+        Term::list(relevant.map(|subject| subject.terms.clone()))
+    }
+
+    /// The `x`, if giving this value to this operator and these operands amounts to `x ∉ FV(t)`.
+    fn name_assumed_not_free(
+        &self,
+        operator: Operator,
+        operands: &[Term],
+        value: &Term,
+    ) -> Option<Term> {
+        let is_non_membership =
+            operator == Operator::Primitive(Operation::Member) && value.as_boolean() == Some(false);
+        if is_non_membership
+            && let [name @ Term::Name(_), names] = operands
+            && let [segment] = names.elements()
+            && let Some((Operation::FreeNames, _)) = self.definition_of(segment)
+        {
+            Some(name.clone())
+        } else {
+            None
+        }
+    }
+
+    /// Adds a row to the table.
     fn record(&self, operator: Operator, operands: &[Term], value: Term) {
-        let operands = Term::list(operands.iter().cloned());
-        self.known
-            .borrow_mut()
-            .entry(operands.fingerprint())
-            .or_default()
-            .push(((operator, operands), value));
+        let application = Application::new(operator, operands);
+        let mut known_values = self.known_values.borrow_mut();
+        let group = known_values.entry(application.operands.fingerprint()).or_default();
+        group.push(KnownValue { application, value });
     }
 
     fn next_number(&self) -> u32 {
-        self.parameters.update(|count| count + 1);
-        self.parameters.get()
+        self.parameter_count.update(|count| count + 1);
+        self.parameter_count.get()
+    }
+}
+
+impl Application {
+    fn new(operator: Operator, operands: &[Term]) -> Application {
+        Application { operator, operands: Term::list(operands.iter().cloned()) }
     }
 }

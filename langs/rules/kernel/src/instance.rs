@@ -1,7 +1,16 @@
-//! Checks that one node is an instance of one core rule.
+//! Checks that one node of a derivation is an instance of one core rule.
 //!
-//! Take the rule from `e1 ⇓ n1` and `e2 ⇓ n2` to `e1 + e2 ⇓ n1 + n2`, and the values e1 = n1 = 1 and
-//! e2 = n2 = 2. The node's children must then be `1 ⇓ 1` and `2 ⇓ 2`, and it must conclude `1 + 2 ⇓ 3`.
+//! ```text
+//! the rule                   the proposed values        the node
+//!
+//! e1 ⇓ n1    e2 ⇓ n2         e1 = 1    n1 = 1           1 ⇓ 1    2 ⇓ 2
+//! ------------------         e2 = 2    n2 = 2           --------------
+//! e1 + e2 ⇓ n1 + n2                                     1 + 2 ⇓ 3
+//! ```
+//!
+//! Each pattern of the rule is built into a term, by `valuation.rs`, and compared with the term
+//! that the node has in the same place. The rule's judgments are paired in order with the node's
+//! children. The rule's conditions have no counterpart in the node, and are evaluated.
 
 use lectern_kit::Name;
 use lectern_terms::rule::{
@@ -9,99 +18,108 @@ use lectern_terms::rule::{
 };
 use lectern_terms::term::Term;
 
-use crate::proved::{Kernel, Rejection};
+use crate::rejection::{Checked, Rejection, require};
 use crate::statement::Statement;
+use crate::symbolic::Symbolic;
+use crate::trust::Functions;
+use crate::valuation::Valuation;
 
-pub struct Instance<'a> {
-    pub kernel: &'a Kernel<'a>,
-    /// Of two for one metavariable, the later counts.
-    pub values: Vec<(Name, Term)>,
-    /// The terms on the left of the node's conclusion.
-    pub given: Vec<&'a Term>,
-    /// The children that no premise has been compared with yet.
-    children: std::slice::Iter<'a, Statement>,
+/// Checks that the rule, with these values for its metavariables, has this conclusion and these
+/// children.
+pub fn check_instance(
+    symbolic: Symbolic,
+    functions: &dyn Functions,
+    rule: &CoreRule,
+    values: Vec<(Name, Term)>,
+    conclusion: &Statement,
+    children: &[Statement],
+) -> Checked {
+    require(conclusion.relation == rule.relation)?;
+    let given_terms = conclusion.places.iter().take(rule.left).chain(&conclusion.before).collect();
+    let valuation = Valuation::new(symbolic, functions, values, given_terms);
+    let mut check = InstanceCheck { symbolic, valuation, remaining_children: children.iter() };
+
+    check.expect_all(rule.clause.before.iter(), &conclusion.before)?;
+    for premise in &rule.clause.premises {
+        check.premise(&premise.kind)?;
+    }
+    require(check.remaining_children.next().is_none())?;
+    check.expect_all(rule.clause.places.iter(), &conclusion.places)?;
+    check.expect_all(rule.clause.after.iter(), &conclusion.after)
 }
 
-pub type Checked<T = ()> = Result<T, Rejection>;
+/// The state of one call of [`check_instance`].
+struct InstanceCheck<'a> {
+    symbolic: Symbolic<'a>,
+    valuation: Valuation<'a>,
+    /// The node's children that no premise has been paired with yet.
+    remaining_children: std::slice::Iter<'a, Statement>,
+}
 
-impl<'a> Instance<'a> {
-    pub fn check(
-        kernel: &'a Kernel<'a>,
-        rule: &CoreRule,
-        values: Vec<(Name, Term)>,
-        conclusion: &'a Statement,
-        children: &'a [Statement],
-    ) -> Checked {
-        let given = conclusion.places.iter().take(rule.left).chain(&conclusion.before).collect();
-        let mut instance = Instance { kernel, values, given, children: children.iter() };
-        require(conclusion.relation == rule.relation)?;
-        instance.expect_all(rule.clause.before.iter(), &conclusion.before)?;
-        for premise in &rule.clause.premises {
-            instance.premise(&premise.kind)?;
-        }
-        require(instance.children.next().is_none())?;
-        instance.expect_all(rule.clause.places.iter(), &conclusion.places)?;
-        instance.expect_all(rule.clause.after.iter(), &conclusion.after)
-    }
-
+impl InstanceCheck<'_> {
+    /// Checks that one premise of the rule holds.
     fn premise(&mut self, premise: &PremiseKind) -> Checked {
         match premise {
             PremiseKind::Judgment(judgment) => self.judgment(judgment),
             PremiseKind::Each { repeated, index, premise, threading } => {
-                self.each(repeated, *index, &premise.kind, threading)
+                self.repeated_premise(repeated, *index, &premise.kind, threading)
             }
-            // The side that is computed comes last, since it may have to be told what to choose.
-            PremiseKind::Equal(computed, plain) | PremiseKind::Equal(plain, computed)
-                if !plain.is_computed() =>
-            {
-                let term = self.term(plain)?;
-                self.expect(computed, &term)
-            }
-            PremiseKind::Equal(a, b) => {
-                let term = self.term(a)?;
-                self.expect(b, &term)
+            PremiseKind::Equal(left, right) => {
+                // A computed side such as `instantiate(σ)` may have many values, and has to be told
+                // which value is expected. So the other side is built first.
+                let (first, second) =
+                    if right.is_computed() { (left, right) } else { (right, left) };
+                let term = self.valuation.build(first)?;
+                self.expect(second, &term)
             }
             PremiseKind::Effect { value, result, before, after } => {
-                let mut components = self.terms(before)?;
-                let result = self.term(result)?;
-                let value = self.term_seeing(value, &mut components, Some(&result))?;
-                self.compare(&value, &result)?;
+                let mut components = self.valuation.build_all(before)?;
+                let expected = self.valuation.build(result)?;
+                let computed =
+                    self.valuation.build_with(value, &mut components, Some(&expected))?;
+                self.require_equal(&computed, &expected)?;
                 self.expect_all(after.iter(), &components)
             }
             PremiseKind::Entry { key, value, map } => {
-                let entry =
-                    self.apply(Operation::Entry, &[map.clone(), key.clone()], &mut Vec::new())?;
-                self.expect(value, &entry)
+                let stored =
+                    self.valuation.evaluate(Operation::Entry, &[map.clone(), key.clone()])?;
+                self.expect(value, &stored)
             }
             PremiseKind::Holds(test) => self.expect(test, &Term::boolean(true)),
-            PremiseKind::Differ(a, b) => self.test(Operation::Differs, [a.clone(), b.clone()]),
+            PremiseKind::Differ(a, b) => {
+                self.require_true(Operation::Differs, [a.clone(), b.clone()])
+            }
             PremiseKind::Unlike(term, template) => {
-                self.test(Operation::Unlike, [term.clone(), template.clone()])
+                self.require_true(Operation::Unlike, [term.clone(), template.clone()])
             }
-            PremiseKind::In(element, among) => {
-                self.test(Operation::Member, [element.clone(), among.keys_as_map()])
+            PremiseKind::In(element, collection) => {
+                self.require_true(Operation::Member, [element.clone(), collection.keys_as_map()])
             }
-            PremiseKind::NotIn(element, among) => {
-                self.test(Operation::Absent, [element.clone(), among.keys_as_map()])
+            PremiseKind::NotIn(element, collection) => {
+                self.require_true(Operation::Absent, [element.clone(), collection.keys_as_map()])
             }
             PremiseKind::Fail(message) if message.is_undecided => Err(Rejection::Undecided),
             // A rule that reports an error proves nothing.
             PremiseKind::Fail(_) => Err(Rejection::DoesNotFit),
-            // Output is no part of a judgment. What `fresh` demands is said by other conditions.
+            // Output is no part of a judgment. What `fresh` demands, a core rule says in other
+            // conditions.
             PremiseKind::Emit(_) | PremiseKind::Fresh(_) | PremiseKind::Unknown(_) => Ok(()),
         }
     }
 
+    /// Checks that the next child of the node is this judgment.
     fn judgment(&mut self, judgment: &Judgment) -> Checked {
-        let child = self.children.next().ok_or(Rejection::DoesNotFit)?;
+        let child = self.remaining_children.next().ok_or(Rejection::DoesNotFit)?;
         require(child.relation == judgment.relation)?;
         self.expect_all(judgment.inputs.iter().map(|(_, input)| input), &child.before)?;
         self.expect_all(judgment.places.iter(), &child.places)?;
         self.expect_all(judgment.outputs.iter().map(|(_, output)| output), &child.after)
     }
 
-    /// The premise holds in every turn, and each turn starts with the components that the last left.
-    fn each(
+    /// Checks an ellipsis of premises, such as `e1 ⇓ v1 ... en ⇓ vn`. The premise must hold in
+    /// every turn, and each turn must start with the components, such as the store, that the turn
+    /// before it ended with.
+    fn repeated_premise(
         &mut self,
         repeated: &Repeated,
         index: Option<Name>,
@@ -109,24 +127,22 @@ impl<'a> Instance<'a> {
         threading: &Threading,
     ) -> Checked {
         let chains = &threading.chains;
-        let mut components =
-            chains.iter().map(|chain| self.term(&chain.first)).collect::<Checked<Vec<_>>>()?;
-        self.for_each_turn(repeated, |instance, turn| {
-            instance.values.extend(index.map(|index| (index, Term::Integer(turn as i64 + 1))));
-            instance.expect_all(chains.iter().map(|chain| &chain.before), &components)?;
-            instance.premise(premise)?;
-            components =
-                chains.iter().map(|chain| instance.term(&chain.after)).collect::<Checked<_>>()?;
-            Ok(())
-        })?;
+        let mut components = self.valuation.build_all(chains.iter().map(|chain| &chain.first))?;
+        let turns = self.valuation.turns_of(repeated)?;
+        for turn in 0..turns.count {
+            self.valuation.enter_turn(&turns, turn);
+            if let Some(index) = index {
+                self.valuation.bind(index, Term::Integer(turn as i64 + 1));
+            }
+            self.expect_all(chains.iter().map(|chain| &chain.before), &components)?;
+            self.premise(premise)?;
+            components = self.valuation.build_all(chains.iter().map(|chain| &chain.after))?;
+            self.valuation.leave_turn(&turns);
+        }
         self.expect_all(chains.iter().map(|chain| &chain.last), &components)
     }
 
-    fn test(&mut self, operation: Operation, operands: [Pattern; 2]) -> Checked {
-        let truth = self.apply(operation, &operands, &mut Vec::new())?;
-        self.compare(&truth, &Term::boolean(true))
-    }
-
+    /// Checks that there are as many patterns as terms, and that each pattern stands for its term.
     fn expect_all<'p>(
         &mut self,
         patterns: impl ExactSizeIterator<Item = &'p Pattern>,
@@ -136,25 +152,29 @@ impl<'a> Instance<'a> {
         patterns.zip(terms).try_for_each(|(pattern, term)| self.expect(pattern, term))
     }
 
-    /// The pattern must stand for this term. A metavariable that has no value yet can only have that one.
+    /// Checks that the pattern stands for this term.
     fn expect(&mut self, pattern: &Pattern, term: &Term) -> Checked {
         match &*pattern.form {
-            // A judgment of one shape leaves the places of its other shapes empty.
+            // A relation may be written in several shapes. A rule leaves empty the places that its
+            // shape lacks.
             Form::Literal(literal) if literal.is(&Term::NOTHING) => return Ok(()),
-            Form::Variable(name) if self.value(*name).is_none() => {
-                self.values.push((*name, term.clone()))
+            // If no value was proposed for a bare metavariable, this term is the only value that
+            // could fit.
+            Form::Variable(name) if self.valuation.value_of(*name).is_none() => {
+                self.valuation.bind(*name, term.clone())
             }
             _ => {}
         }
-        let instantiated = self.term_seeing(pattern, &mut Vec::new(), Some(term))?;
-        self.compare(&instantiated, term)
+        let built = self.valuation.build_with(pattern, &mut Vec::new(), Some(term))?;
+        self.require_equal(&built, term)
     }
 
-    fn compare(&self, a: &Term, b: &Term) -> Checked {
-        require(self.kernel.symbolic().are_equal(a, b)?)
+    fn require_true(&mut self, test: Operation, operands: [Pattern; 2]) -> Checked {
+        let truth = self.valuation.evaluate(test, &operands)?;
+        self.require_equal(&truth, &Term::boolean(true))
     }
-}
 
-pub fn require(holds: bool) -> Checked {
-    if holds { Ok(()) } else { Err(Rejection::DoesNotFit) }
+    fn require_equal(&self, a: &Term, b: &Term) -> Checked {
+        require(self.symbolic.are_equal(a, b)?)
+    }
 }

@@ -1,24 +1,31 @@
 //! The kernel: the only code that can say that a judgment is proved.
 //!
-//! It never searches. A caller proposes a core rule and values for its metavariables. The kernel puts
-//! those values into the rule, compares the result with the node, and evaluates the conditions. As in
-//! LCF, it answers with a value of a type that nothing else can make: [`Proved`].
+//! The kernel never searches. A caller proposes a core rule, and values for the rule's
+//! metavariables, for one node of a derivation. The kernel puts the values into the rule, compares
+//! the result with the node, and evaluates the rule's conditions. As in the LCF theorem prover,
+//! success is a value of a type that no other crate can construct: [`Proved`]. So a bug in the search
+//! for a derivation cannot make a wrong derivation pass.
 //!
-//! Read `proved.rs` first, and then `instance.rs` and `terms.rs`. Those check derivations of particular
-//! terms. `assumptions.rs` and `symbolic/` are for derivations with parameters, and `schemes.rs` for
-//! polymorphic types. What the kernel takes on trust is [`Functions`].
+//! - Read `proved.rs` first, and then `instance.rs` and `valuation.rs`. Those three files check
+//!   derivations about particular terms.
+//! - `assumptions.rs` and `symbolic/` are for derivations with *parameters*, which stand for
+//!   arbitrary terms.
+//! - `schemes.rs` is for polymorphic types.
+//! - `trust.rs` has what the kernel asks of its caller and does not check.
 
 mod assumptions;
 mod instance;
 mod proved;
+mod rejection;
 mod schemes;
 mod statement;
 mod symbolic;
-mod terms;
 mod trust;
+mod valuation;
 
 pub use assumptions::{Assumptions, Operator};
-pub use proved::{Inference, Kernel, Proved, Rejection};
+pub use proved::{Inference, Kernel, Proved};
+pub use rejection::Rejection;
 pub use statement::{Slot, Statement};
 pub use symbolic::Symbolic;
 pub use trust::{Call, Functions, Returned};

@@ -1,18 +1,33 @@
-//! The two ways to prove a statement: by an assumption, or by a rule from statements that are proved.
+//! [`Proved`], and the only two ways to get one: by citing an assumption, or by applying a rule to
+//! statements that are already proved.
+//!
+//! A rule is applied in two steps. [`Kernel::infer`] checks one node of a derivation against a
+//! rule, and [`Inference::conclude`] joins that node to the proofs of its premises:
+//!
+//! ```text
+//! one = kernel.infer(Num, {n = 1}, 1 ⇓ 1, [])?.conclude([])
+//! two = kernel.infer(Num, {n = 2}, 2 ⇓ 2, [])?.conclude([])
+//! sum = kernel.infer(Add, {e1 = 1, ...}, 1 + 2 ⇓ 3, [1 ⇓ 1, 2 ⇓ 2])?.conclude([one, two])
+//! ```
+//!
+//! The fields of [`Proved`] and [`Inference`] are private to this file, so no other code can forge
+//! either.
 
 use std::rc::Rc;
 
-use lectern_kit::{Limit, Name};
-use lectern_terms::primitives::{PrimitiveFailure, Primitives};
+use lectern_kit::Name;
+use lectern_terms::primitives::Primitives;
 use lectern_terms::rule::CoreRule;
 use lectern_terms::term::Term;
 
 use crate::assumptions::Assumptions;
-use crate::instance::Instance;
+use crate::instance::check_instance;
+use crate::rejection::Rejection;
 use crate::statement::Statement;
 use crate::symbolic::Symbolic;
 use crate::trust::Functions;
 
+/// The checker for the derivations of one language, under one set of assumptions.
 pub struct Kernel<'a> {
     pub rules: &'a [CoreRule],
     pub primitives: &'a Primitives<'a>,
@@ -27,8 +42,8 @@ pub struct Proved {
     theory: Theory,
 }
 
-/// One node that is an instance of a rule. Whether its premises are proved is another matter, so
-/// each node of a derivation can be judged by itself.
+/// One node of a derivation that is known to be an instance of a rule. Its premises need not be
+/// proved yet, so each node of a student's derivation can be marked by itself.
 #[derive(Clone)]
 pub struct Inference {
     conclusion: Statement,
@@ -36,56 +51,49 @@ pub struct Inference {
     theory: Theory,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rejection {
-    /// These values do not make the rule fit. Others might.
-    DoesNotFit,
-    /// That could not be told, as when it depends on what a parameter stands for.
-    Undecided,
-    Limit(Limit),
-}
-
-/// What a result rests on. Results that rest on other rules or other assumptions do not combine.
+/// The rules and assumptions that a result rests on. Results from different theories cannot be
+/// combined.
 #[derive(Clone)]
 struct Theory {
+    /// The address of the rules, which is only ever compared.
     rules: *const CoreRule,
     assumptions: Rc<Assumptions>,
 }
 
 impl Kernel<'_> {
-    /// Checks that the rule at an index, with these values for its metavariables, is this node.
+    /// Checks that a rule, with these values for its metavariables, leads from the premises to the
+    /// conclusion. `rule_index` is an index into [`Kernel::rules`].
     pub fn infer(
         &self,
-        rule: usize,
+        rule_index: usize,
         values: Vec<(Name, Term)>,
         conclusion: Statement,
         premises: Vec<Statement>,
     ) -> Result<Inference, Rejection> {
-        let rule = self.rules.get(rule).ok_or(Rejection::DoesNotFit)?;
-        Instance::check(self, rule, values, &conclusion, &premises)?;
+        let rule = self.rules.get(rule_index).ok_or(Rejection::DoesNotFit)?;
+        check_instance(self.symbolic(), self.functions, rule, values, &conclusion, &premises)?;
         Ok(Inference { conclusion, premises, theory: self.theory() })
     }
 
-    /// Checks that a statement is one of the assumptions.
+    /// Proves a statement by finding it among the assumed judgments.
     pub fn cite(&self, statement: Statement) -> Result<Proved, Rejection> {
+        let as_one_term = |statement: &Statement| Term::list(statement.terms().cloned());
         let mut rejection = Rejection::DoesNotFit;
-        for assumed in self
-            .assumptions
-            .judgments()
-            .iter()
-            .filter(|assumed| assumed.relation == statement.relation)
-        {
-            let [assumed, cited] =
-                [assumed, &statement].map(|either| Term::list(either.terms().cloned()));
-            match self.symbolic().are_equal(&assumed, &cited) {
+        for assumed in self.assumptions.judgments().iter() {
+            if assumed.relation != statement.relation {
+                continue;
+            }
+            match self.symbolic().are_equal(&as_one_term(assumed), &as_one_term(&statement)) {
                 Ok(true) => return Ok(Proved { statement, theory: self.theory() }),
                 Ok(false) => {}
+                // A later assumption may still be a sure match.
                 Err(failure) => rejection = failure.into(),
             }
         }
         Err(rejection)
     }
 
+    /// The built-in operations, extended to terms with parameters by this kernel's assumptions.
     pub fn symbolic(&self) -> Symbolic<'_> {
         Symbolic { primitives: self.primitives, assumptions: &self.assumptions }
     }
@@ -96,14 +104,18 @@ impl Kernel<'_> {
 }
 
 impl Inference {
-    /// `None` unless these prove its very premises, in order.
-    pub fn conclude(self, premises: &[&Proved]) -> Option<Proved> {
-        let is_proved = |(needed, proved): (&Statement, &&Proved)| {
-            proved.theory.is(&self.theory) && proved.statement == *needed
-        };
-        let are_proved = premises.len() == self.premises.len()
-            && self.premises.iter().zip(premises).all(is_proved);
-        are_proved.then_some(Proved { statement: self.conclusion, theory: self.theory })
+    /// Proves the conclusion of this node. Returns `None` unless `proofs` prove exactly the node's
+    /// premises, in order and in the same theory.
+    pub fn conclude(self, proofs: &[&Proved]) -> Option<Proved> {
+        if proofs.len() != self.premises.len() {
+            return None;
+        }
+        for (premise, proof) in self.premises.iter().zip(proofs) {
+            if !proof.theory.is_same_as(&self.theory) || proof.statement != *premise {
+                return None;
+            }
+        }
+        Some(Proved { statement: self.conclusion, theory: self.theory })
     }
 }
 
@@ -114,23 +126,7 @@ impl Proved {
 }
 
 impl Theory {
-    fn is(&self, other: &Theory) -> bool {
+    fn is_same_as(&self, other: &Theory) -> bool {
         self.rules == other.rules && Rc::ptr_eq(&self.assumptions, &other.assumptions)
-    }
-}
-
-impl From<Limit> for Rejection {
-    fn from(limit: Limit) -> Rejection {
-        Rejection::Limit(limit)
-    }
-}
-
-impl From<PrimitiveFailure> for Rejection {
-    fn from(failure: PrimitiveFailure) -> Rejection {
-        match failure {
-            PrimitiveFailure::Refused(_) => Rejection::DoesNotFit,
-            PrimitiveFailure::Waits => Rejection::Undecided,
-            PrimitiveFailure::Limit(limit) => Rejection::Limit(limit),
-        }
     }
 }

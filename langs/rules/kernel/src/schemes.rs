@@ -1,4 +1,12 @@
-//! Generalising and instantiating types. In a derivation, a type variable is a parameter.
+//! Generalising and instantiating types, as Hindley-Milner typing rules do.
+//!
+//! In a derivation, a type variable is a parameter. With parameters `α` and `β`:
+//!
+//! ```text
+//! generalise α → β in the context {y: β}              ∀α. α → β
+//! instantiate ∀α. α → α, expecting Nat → Nat          Nat → Nat
+//! instantiate ∀α. α → α, expecting Nat → Bool         Nat → Nat, which the caller then finds to differ
+//! ```
 
 use lectern_kit::deep;
 use lectern_terms::grammar::Duty;
@@ -9,82 +17,113 @@ use lectern_terms::term::{SortId, Term, Unknown};
 
 use crate::symbolic::Symbolic;
 
+/// A variable of a scheme, and the type that an instance of the scheme has in the variable's place.
+struct Assignment<'t> {
+    variable: &'t Term,
+    value: &'t Term,
+}
+
 impl Symbolic<'_> {
-    /// Quantifies the parameters of a type that the context does not have. One that is `given`, or
-    /// that something is assumed of, does not stand for just any type, so then this waits.
-    pub fn generalise(&self, body: &Term, context: Option<&Term>, given: &[&Term]) -> Computed {
-        let fixed = self.parameters_in(&Term::list(context.cloned()))?;
-        let mut general = self.parameters_in(body)?;
-        general.retain(|parameter| !fixed.contains(parameter));
-        if general.is_empty() {
+    /// The scheme that quantifies those parameters of the type `body` which are not in the context.
+    ///
+    /// That is sound only for a parameter that stands for an arbitrary type. So this waits if such
+    /// a parameter is in one of the `given_terms` on the left of the node's conclusion, is derived,
+    /// or has something assumed about it.
+    pub fn generalise(
+        &self,
+        body: &Term,
+        context: Option<&Term>,
+        given_terms: &[&Term],
+    ) -> Computed {
+        let in_context = self.parameters_in(&Term::list(context.cloned()))?;
+        let mut quantified = self.parameters_in(body)?;
+        quantified.retain(|parameter| !in_context.contains(parameter));
+        if quantified.is_empty() {
             return Ok(body.clone());
         }
-        let given = Term::list(given.iter().copied().cloned());
-        // A name that is not free in the node can be renamed out of the way of any type.
-        let free =
-            self.primitives.free_names(&Term::list([given.clone(), body.clone()]), SortId::ANY)?;
-        let assumed = self.assumptions.mentioned(|name| free.contains(name));
-        let constrained = self.parameters_in(&Term::list([given, assumed]))?;
+
+        let constrained = self.constrained_parameters(body, given_terms)?;
         let is_arbitrary = |parameter: &Unknown| {
-            let term = Term::Unknown(*parameter);
             !constrained.contains(parameter)
-                && !term.is_segment()
-                && self.assumptions.definition_of(&term).is_none()
+                && !parameter.is_segment()
+                && self.assumptions.definition_of(&Term::Unknown(*parameter)).is_none()
         };
-        if !general.iter().all(is_arbitrary) {
+        if !quantified.iter().all(is_arbitrary) {
             return Err(Waits);
         }
-        let generic = |parameter: &Unknown| Term::generic(parameter.id().into(), parameter.sort());
+
+        let variable_for =
+            |parameter: &Unknown| Term::generic(parameter.id().into(), parameter.sort());
         let body = body.replacing(&self.primitives.fuel, &mut |part| match part {
-            Term::Unknown(parameter) if general.contains(parameter) => Some(generic(parameter)),
+            Term::Unknown(parameter) if quantified.contains(parameter) => {
+                Some(variable_for(parameter))
+            }
             _ => None,
         })?;
-        Ok(Term::scheme(general.iter().map(generic).collect(), body))
+        Ok(Term::scheme(quantified.iter().map(variable_for).collect(), body))
     }
 
-    /// The instance of a scheme that has, for each variable, what `expected` has in its place. A scheme
-    /// that a program wrote will do too. Any other term is its own only instance.
+    /// The instance of a scheme in which each variable is replaced by what `expected` has in the
+    /// variable's place. The caller must still compare the result with `expected`.
+    ///
+    /// The scheme may be one that was made by generalising, or one that a program wrote. Any other
+    /// type is its own only instance.
     pub(crate) fn instance_like(&self, scheme: &Term, expected: &Term) -> Computed {
         let grammar = self.primitives.grammar;
-        let is_written =
+        let is_written_scheme =
             scheme.constructor().is_some_and(|id| grammar[id].duty == Some(Duty::PrintsSchemes));
-        let ([variables, body], true) = (scheme.fields(), is_written || scheme.is_scheme()) else {
-            return match scheme {
-                Term::Unknown(parameter) if grammar.is_unsorted(parameter.sort()) => Err(Waits),
-                _ => Ok(scheme.clone()),
-            };
+        let (variables, body) = match (scheme, scheme.fields()) {
+            (_, [variables, body]) if is_written_scheme || scheme.is_scheme() => (variables, body),
+            // This parameter might stand for a scheme.
+            (Term::Unknown(parameter), _) if grammar.is_unsorted(parameter.sort()) => {
+                return Err(Waits);
+            }
+            _ => return Ok(scheme.clone()),
         };
-        let mut values = Vec::new();
-        find_values(variables.fields(), body, expected, &mut values);
-        let sort_of = |variable| as_generic(variable).map_or(SortId::ANY, |(_, sort)| sort);
-        if !values
-            .iter()
-            .all(|(variable, value)| grammar.admits(sort_of(variable), value) && !value.is_scheme())
-        {
-            return Err(Refusal::WrongSort.into());
+
+        let mut assignments = Vec::new();
+        find_assignments(variables.fields(), body, expected, &mut assignments);
+        for Assignment { variable, value } in &assignments {
+            let sort = as_generic(variable).map_or(SortId::ANY, |(_, sort)| sort);
+            if !grammar.admits(sort, value) || value.is_scheme() {
+                return Err(Refusal::WrongSort.into());
+            }
         }
         let mut value_of = |part: &Term| {
-            values
-                .iter()
-                .find(|(variable, _)| *variable == part)
-                .map(|(_, value)| Term::clone(value))
+            let assignment = assignments.iter().find(|assignment| assignment.variable == part)?;
+            Some(assignment.value.clone())
         };
         Ok(body.replacing(&self.primitives.fuel, &mut value_of)?)
     }
+
+    /// The parameters that are in the given terms, or that an assumption says something about.
+    fn constrained_parameters(&self, body: &Term, given_terms: &[&Term]) -> Computed<Vec<Unknown>> {
+        let given = Term::list(given_terms.iter().copied().cloned());
+        // An assumption `x ∉ FV(α)` restricts `α` only if `x` is free in the node. Any other `x`
+        // could be renamed out of the way of whatever type `α` stands for.
+        let node = Term::list([given.clone(), body.clone()]);
+        let free_names = self.primitives.free_names(&node, SortId::ANY)?;
+        let assumed = self.assumptions.assumed_terms(|name| free_names.contains(name));
+        Ok(self.parameters_in(&Term::list([given, assumed]))?)
+    }
 }
 
-fn find_values<'t>(
+/// Goes through the body of a scheme and a would-be instance side by side. At the first use of each
+/// of the scheme's `variables`, records what the instance has there.
+fn find_assignments<'t>(
     variables: &[Term],
     body: &'t Term,
     instance: &'t Term,
-    values: &mut Vec<(&'t Term, &'t Term)>,
+    assignments: &mut Vec<Assignment<'t>>,
 ) {
-    if !variables.contains(body) {
-        let pairs = paired_parts(body, instance).unwrap_or_default();
-        pairs
-            .into_iter()
-            .for_each(|(body, instance)| deep(|| find_values(variables, body, instance, values)));
-    } else if values.iter().all(|(variable, _)| *variable != body) {
-        values.push((body, instance));
+    if variables.contains(body) {
+        let is_first_use = assignments.iter().all(|assignment| assignment.variable != body);
+        if is_first_use {
+            assignments.push(Assignment { variable: body, value: instance });
+        }
+        return;
+    }
+    for (body_part, instance_part) in paired_parts(body, instance).unwrap_or_default() {
+        deep(|| find_assignments(variables, body_part, instance_part, assignments));
     }
 }

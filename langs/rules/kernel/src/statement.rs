@@ -1,19 +1,29 @@
-//! A judgment about particular terms.
+//! Statements: what each node of a derivation claims.
+//!
+//! A rule has *judgments*, which are made of patterns. A [`Statement`] has terms in their stead.
+//!
+//! ```text
+//! ⟨x := 1, {}⟩ ⇓ ⟨1, {x ↦ 1}⟩        places: [x := 1, 1]    before: [{}]    after: [{x ↦ 1}]
+//! ```
 
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::Term;
 
-/// To the kernel, each unknown in a statement is a parameter: it stands for any term of its sort.
+/// The claim that a relation holds of particular terms. To the kernel, each unknown in a statement
+/// is a parameter, which stands for any term of its sort.
 #[derive(Clone, PartialEq)]
 pub struct Statement {
     pub relation: RelationId,
+    /// A term for each of the relation's places.
     pub places: Vec<Term>,
-    /// The components on its left, and on its right.
+    /// The value of each component, such as a store or an environment, on the left of the
+    /// statement.
     pub before: Vec<Term>,
+    /// The value of each component on the right of the statement.
     pub after: Vec<Term>,
 }
 
-/// Where a term stands in a statement.
+/// Where a term stands in a [`Statement`]: an index into one of the statement's three lists.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Slot {
     Place(usize),
@@ -22,6 +32,7 @@ pub enum Slot {
 }
 
 impl Statement {
+    /// The terms of the places, and then those of the components before and after.
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         self.places.iter().chain(&self.before).chain(&self.after)
     }

@@ -1,31 +1,43 @@
-//! All that the kernel takes on trust.
+//! The answers that the kernel asks its caller for, and believes without checking.
+//!
+//! A rule file can define functions by equations, and use them in rules. A derivation does not show
+//! how a call is worked out, and working one out means searching for the first equation that
+//! applies. The kernel never searches, so it asks the engine through [`Functions`]. A wrong answer
+//! there can make a wrong derivation pass.
 
 use lectern_terms::primitives::Computed;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::{SortId, Term};
 
-/// The values of the functions that a rule file defines. A derivation does not show how a call is
-/// worked out, and to work it out is to search for the first equation that applies.
+/// The source of the values that the kernel cannot compute for itself.
 pub trait Functions {
-    /// A value that the call has whatever its parameters stand for. It is refused only if it has no
-    /// value for any of those, and waits if neither is known.
+    /// A value that the call has, whatever the parameters in the call stand for. The call must be
+    /// refused only if it has no value for any choice of the parameters. If neither is known, the
+    /// answer is that the call waits.
     fn call(&self, call: Call) -> Computed<Returned>;
 
-    /// What `stringOf` gives for a term with no parameters. That takes the printer.
+    /// The string that `stringOf` gives for a term with no parameters. That needs the printer,
+    /// which the kernel does not have.
     fn text_of(&self, term: &Term, sort: SortId) -> Computed;
 }
 
+/// A call of a function that the rule file defines.
+// RENAME: FunctionCall
 pub struct Call<'a> {
     pub function: RelationId,
     pub arguments: &'a [Term],
-    /// Empty if the function uses none.
+    /// The value of each component, such as the store, as the function sees it. Empty if the
+    /// function uses no components.
     pub components: &'a [Term],
-    /// A function that makes up names has many values. It is to give this one, if it can.
+    /// A function that makes up fresh names has many possible values. It is to return this value,
+    /// if it can.
     pub expected: Option<&'a Term>,
 }
 
+/// What a [`FunctionCall`] gives back.
+// RENAME: FunctionResult
 pub struct Returned {
     pub value: Term,
-    /// As the call leaves them.
+    /// The value of each component after the call.
     pub components: Vec<Term>,
 }

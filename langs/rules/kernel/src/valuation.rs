@@ -1,176 +1,253 @@
-//! The term that a pattern stands for, once each metavariable has a value.
+//! Builds the term that a pattern stands for, given a value for each of its metavariables.
+//!
+//! ```text
+//! values:    x = a    ρ = {a ↦ 1}    nᵢ… = [2, 3]
+//!
+//! ρ(x) + 1              builds    2
+//! [n1, ..., nk]         builds    [2, 3]
+//! ```
+//!
+//! Operations and calls in a pattern are evaluated on the way. Each value is checked against the
+//! sort of its metavariable as it is used, so a caller cannot propose an arbitrary term for a `v`
+//! that must be a value.
 
 use lectern_kit::{Name, Span, deep};
 use lectern_terms::rule::{Form, Operation, Pattern, RelationId, Repeated, listed};
 use lectern_terms::term::{SortId, Term};
 
 use crate::assumptions::Operator;
-use crate::instance::{Checked, Instance, require};
-use crate::proved::Rejection;
-use crate::trust::Call;
+use crate::rejection::{Checked, Rejection, require};
+use crate::symbolic::Symbolic;
+use crate::trust::{Call, Functions};
 
-impl Instance<'_> {
-    pub fn term(&mut self, pattern: &Pattern) -> Checked<Term> {
-        self.term_seeing(pattern, &mut Vec::new(), None)
+/// The values of a rule's metavariables, and what is needed to evaluate the rule's patterns.
+pub struct Valuation<'a> {
+    symbolic: Symbolic<'a>,
+    functions: &'a dyn Functions,
+    /// A stack of metavariables and their values. Of two values for one metavariable, the later
+    /// counts.
+    values: Vec<(Name, Term)>,
+    /// The terms on the left of the node's conclusion. Their parameters may not be generalised.
+    given_terms: Vec<&'a Term>,
+}
+
+/// The repetitions of one ellipsis.
+pub struct Turns {
+    pub count: usize,
+    /// Each metavariable that the ellipsis ranges over, and the list that has its value for each
+    /// turn.
+    lists: Vec<(Name, Term)>,
+    /// How many values the valuation has outside the ellipsis.
+    outer_value_count: usize,
+}
+
+impl<'a> Valuation<'a> {
+    pub fn new(
+        symbolic: Symbolic<'a>,
+        functions: &'a dyn Functions,
+        values: Vec<(Name, Term)>,
+        given_terms: Vec<&'a Term>,
+    ) -> Self {
+        Valuation { symbolic, functions, values, given_terms }
     }
 
-    pub fn terms(&mut self, patterns: &[Pattern]) -> Checked<Vec<Term>> {
-        self.terms_seeing(patterns, &mut Vec::new())
+    pub fn value_of(&self, metavariable: Name) -> Option<&Term> {
+        self.values.iter().rfind(|(name, _)| *name == metavariable).map(|(_, value)| value)
     }
 
-    /// Calls see the `components`, and may change them. If the pattern may stand for several terms,
-    /// as `instantiate(σ)` may, the one that is `expected` is taken.
-    pub fn term_seeing(
+    pub fn bind(&mut self, metavariable: Name, value: Term) {
+        self.values.push((metavariable, value));
+    }
+
+    /// The term that a pattern stands for.
+    pub fn build(&mut self, pattern: &Pattern) -> Checked<Term> {
+        self.build_with(pattern, &mut Vec::new(), None)
+    }
+
+    pub fn build_all<'p>(
+        &mut self,
+        patterns: impl IntoIterator<Item = &'p Pattern>,
+    ) -> Checked<Vec<Term>> {
+        self.build_all_with(patterns, &mut Vec::new())
+    }
+
+    /// The result of applying an operation to the terms that some patterns stand for.
+    pub fn evaluate(&mut self, operation: Operation, operands: &[Pattern]) -> Checked<Term> {
+        self.apply(operation, operands, &mut Vec::new())
+    }
+
+    /// The term that a pattern stands for.
+    ///
+    /// `components` has the values of the components, such as the store, that calls in the pattern
+    /// see. The calls may change those values. If `components` is empty, the calls see no
+    /// components.
+    ///
+    /// If the pattern can stand for several terms, as `instantiate(σ)` can, the `expected` term is
+    /// chosen.
+    pub fn build_with(
         &mut self,
         pattern: &Pattern,
         components: &mut Vec<Term>,
         expected: Option<&Term>,
     ) -> Checked<Term> {
-        let symbolic = self.kernel.symbolic();
-        Ok(match &*pattern.form {
-            Form::Literal(literal) => literal.clone(),
+        match &*pattern.form {
+            Form::Literal(literal) => Ok(literal.clone()),
             Form::Variable(name) => {
-                let value = self.value(*name).ok_or(Rejection::Undecided)?.clone();
+                let value = self.value_of(*name).ok_or(Rejection::Undecided)?.clone();
                 self.require_sort(&value, pattern.sort)?;
-                value
+                Ok(value)
             }
-            Form::Node(constructor, fields, _) => Term::node(
-                *constructor,
-                Span::default(),
-                deep(|| self.terms_seeing(fields, components))?.into(),
-            ),
-            Form::List(parts) => {
-                let mut elements = Vec::new();
-                for part in parts {
-                    let term = self.term_seeing(part, components, None)?;
-                    match part.is_many() {
-                        true => {
-                            elements.extend_from_slice(term.as_list().ok_or(Rejection::Undecided)?)
-                        }
-                        false => elements.push(term),
-                    }
-                }
-                Term::list(elements)
+            Form::Node(constructor, fields, _) => {
+                let fields = deep(|| self.build_all_with(fields, components))?;
+                Ok(Term::node(*constructor, Span::default(), fields.into()))
             }
-            Form::Splice(list) => self.term_seeing(list, components, None)?,
-            Form::Run(repeated, body) => self.run(repeated, body, components)?,
+            Form::List(parts) => self.build_list(parts, components),
+            Form::Splice(list) => self.build_with(list, components, None),
+            Form::Run(repeated, body) => self.build_ellipsis(repeated, body, components),
             Form::Plug(context, inner) => {
-                self.apply(Operation::Plug, &[context.clone(), inner.clone()], components)?
+                self.apply(Operation::Plug, &[context.clone(), inner.clone()], components)
             }
             Form::Call(function, arguments) => {
-                self.call(*function, arguments, components, expected)?
+                self.call(*function, arguments, components, expected)
             }
+            // The first operand is a call, and the other operands are the components that the call
+            // sees.
             Form::Apply(Operation::Within, operands) => {
-                let mut seen = self.terms(&operands[1..])?;
-                self.term_seeing(&operands[0], &mut seen, expected)?
+                let mut components_of_call = self.build_all(&operands[1..])?;
+                self.build_with(&operands[0], &mut components_of_call, expected)
             }
             Form::Apply(Operation::Instantiate, operands) => {
-                let scheme = self.term_seeing(&operands[0], components, None)?;
-                symbolic.instance_like(&scheme, expected.ok_or(Rejection::Undecided)?)?
+                let scheme = self.build_with(&operands[0], components, None)?;
+                Ok(self.symbolic.instance_like(&scheme, expected.ok_or(Rejection::Undecided)?)?)
             }
-            Form::Apply(operation, operands) => self.apply(*operation, operands, components)?,
-            Form::Indexed { .. } => return Err(Rejection::Undecided),
-        })
+            Form::Apply(operation, operands) => self.apply(*operation, operands, components),
+            Form::Indexed { .. } => Err(Rejection::Undecided),
+        }
     }
 
-    pub fn apply(
-        &mut self,
-        operation: Operation,
-        operands: &[Pattern],
-        components: &mut Vec<Term>,
-    ) -> Checked<Term> {
-        let terms = match (operation, operands) {
-            // In `lj`, the list has the sort of its elements.
-            (Operation::Element, [list, index]) if let Some(name) = list.as_variable() => {
-                vec![self.value(name).ok_or(Rejection::Undecided)?.clone(), self.term(index)?]
-            }
-            _ => self.terms_seeing(operands, components)?,
-        };
-        let sorts: Vec<_> = operands.iter().map(Pattern::element_sort).collect();
-        let symbolic = self.kernel.symbolic();
-        Ok(match (operation, &terms[..]) {
-            (Operation::StringOf, [term]) if !term.has_unknowns() => {
-                self.kernel.functions.text_of(term, sorts[0])?
-            }
-            (Operation::Generalise, [body]) => symbolic.generalise(body, None, &self.given)?,
-            (Operation::GeneraliseIn, [context, body]) => {
-                symbolic.generalise(body, Some(context), &self.given)?
-            }
-            _ => symbolic.compute(operation, &sorts, &terms)?,
-        })
-    }
-
-    pub fn value(&self, name: Name) -> Option<&Term> {
-        self.values.iter().rfind(|(known, _)| *known == name).map(|(_, value)| value)
-    }
-
-    /// Runs `body` once for each element of the lists that go together, with a value for each of
-    /// their metavariables. Those lists must have one length.
-    pub fn for_each_turn(
-        &mut self,
-        repeated: &Repeated,
-        mut body: impl FnMut(&mut Self, usize) -> Checked,
-    ) -> Checked {
+    /// Works out how often an ellipsis repeats. All the lists that the ellipsis ranges over must
+    /// have that length, and so must the `n` of `e1, ..., en`, which gets the length as its value.
+    ///
+    /// The caller is to bracket each turn with [`Valuation::enter_turn`] and
+    /// [`Valuation::leave_turn`].
+    pub fn turns_of(&mut self, repeated: &Repeated) -> Checked<Turns> {
         let mut lists = Vec::new();
         for name in &repeated.over {
-            let list = self.value(listed(*name)).filter(|list| list.has_known_length());
+            let list = self.value_of(listed(*name)).filter(|list| list.has_known_length());
             lists.push((*name, list.ok_or(Rejection::Undecided)?.clone()));
         }
-        let turns = match (lists.first(), repeated.length.and_then(|length| self.value(length))) {
+        let stated_length = repeated.length.and_then(|length| self.value_of(length));
+        let count = match (lists.first(), stated_length) {
             (Some((_, list)), _) => list.fields().len(),
             (None, Some(Term::Integer(length))) => {
                 usize::try_from(*length).map_err(|_| Rejection::DoesNotFit)?
             }
             (None, _) => return Err(Rejection::Undecided),
         };
-        require(lists.iter().all(|(_, list)| list.fields().len() == turns))?;
+        require(lists.iter().all(|(_, list)| list.fields().len() == count))?;
         if let Some(length) = repeated.length {
-            let counted = Term::Integer(turns as i64);
-            require(self.value(length).is_none_or(|stated| stated.is(&counted)))?;
-            self.values.push((length, counted));
+            let actual_length = Term::Integer(count as i64);
+            require(stated_length.is_none_or(|stated| stated.is(&actual_length)))?;
+            self.bind(length, actual_length);
         }
-        let outside = self.values.len();
-        for turn in 0..turns {
-            self.kernel.primitives.fuel.add_effort(1);
-            self.values
-                .extend(lists.iter().map(|(name, list)| (*name, list.fields()[turn].clone())));
-            body(self, turn)?;
-            self.values.truncate(outside);
-        }
-        Ok(())
+        Ok(Turns { count, lists, outer_value_count: self.values.len() })
     }
 
-    fn terms_seeing(
+    /// Gives each metavariable of an ellipsis its value for one turn. The turns count from 0.
+    pub fn enter_turn(&mut self, turns: &Turns, turn: usize) {
+        self.symbolic.primitives.fuel.add_effort(1);
+        for (name, list) in &turns.lists {
+            self.bind(*name, list.fields()[turn].clone());
+        }
+    }
+
+    /// Forgets every value that was given since [`Valuation::enter_turn`].
+    pub fn leave_turn(&mut self, turns: &Turns) {
+        self.values.truncate(turns.outer_value_count);
+    }
+
+    fn build_all_with<'p>(
         &mut self,
-        patterns: &[Pattern],
+        patterns: impl IntoIterator<Item = &'p Pattern>,
         components: &mut Vec<Term>,
     ) -> Checked<Vec<Term>> {
-        patterns.iter().map(|pattern| self.term_seeing(pattern, components, None)).collect()
+        patterns.into_iter().map(|pattern| self.build_with(pattern, components, None)).collect()
     }
 
-    fn run(
+    fn build_list(&mut self, parts: &[Pattern], components: &mut Vec<Term>) -> Checked<Term> {
+        let mut elements = Vec::new();
+        for part in parts {
+            let term = self.build_with(part, components, None)?;
+            if part.is_many() {
+                elements.extend_from_slice(term.as_list().ok_or(Rejection::Undecided)?);
+            } else {
+                elements.push(term);
+            }
+        }
+        Ok(Term::list(elements))
+    }
+
+    /// The list of the terms that `body` stands for in the turns of an ellipsis.
+    fn build_ellipsis(
         &mut self,
         repeated: &Repeated,
         body: &Pattern,
         components: &mut Vec<Term>,
     ) -> Checked<Term> {
-        // A bare `A...` can be all of a list that is a parameter, however long that is.
-        if let (Some(name), None) = (body.as_variable(), repeated.length)
-            && let Some(list) = self
-                .value(listed(name))
-                .filter(|list| list.as_list().is_some() && repeated.over == [name])
+        // A bare `A...` is simply its list. That works even if the list is a parameter of unknown
+        // length.
+        if let Some(name) = body.as_variable()
+            && repeated.length.is_none()
+            && let Some(list) = self.value_of(listed(name))
+            && let Some(elements) = list.as_list()
+            && repeated.over == [name]
         {
-            require(list.fields().iter().all(|element| self.has_sort(element, body.sort)))?;
+            require(elements.iter().all(|element| self.has_sort(element, body.sort)))?;
             return Ok(list.clone());
         }
+        let turns = self.turns_of(repeated)?;
         let mut elements = Vec::new();
-        self.for_each_turn(repeated, |instance, _| {
-            elements.push(instance.term_seeing(body, components, None)?);
-            Ok(())
-        })?;
+        for turn in 0..turns.count {
+            self.enter_turn(&turns, turn);
+            elements.push(self.build_with(body, components, None)?);
+            self.leave_turn(&turns);
+        }
         Ok(Term::list(elements))
     }
 
+    /// The result of a built-in operation.
+    fn apply(
+        &mut self,
+        operation: Operation,
+        operands: &[Pattern],
+        components: &mut Vec<Term>,
+    ) -> Checked<Term> {
+        let terms = match (operation, operands) {
+            // In `lj`, the pattern for the list has the sort of one element, so its sort is not to
+            // be tested.
+            (Operation::Element, [list, index]) if let Some(name) = list.as_variable() => {
+                vec![self.value_of(name).ok_or(Rejection::Undecided)?.clone(), self.build(index)?]
+            }
+            _ => self.build_all_with(operands, components)?,
+        };
+        let sorts: Vec<_> = operands.iter().map(Pattern::element_sort).collect();
+        let symbolic = self.symbolic;
+        Ok(match (operation, &terms[..]) {
+            (Operation::StringOf, [term]) if !term.has_unknowns() => {
+                self.functions.text_of(term, sorts[0])?
+            }
+            (Operation::Generalise, [body]) => {
+                symbolic.generalise(body, None, &self.given_terms)?
+            }
+            (Operation::GeneraliseIn, [context, body]) => {
+                symbolic.generalise(body, Some(context), &self.given_terms)?
+            }
+            _ => symbolic.compute(operation, &sorts, &terms)?,
+        })
+    }
+
+    /// The result of a function that the rule file defines. An assumption may give the result, and
+    /// otherwise the kernel's caller is trusted for it.
     fn call(
         &mut self,
         function: RelationId,
@@ -178,40 +255,45 @@ impl Instance<'_> {
         components: &mut Vec<Term>,
         expected: Option<&Term>,
     ) -> Checked<Term> {
-        let arguments = self.terms_seeing(arguments, components)?;
-        if let Some(assumed) =
-            self.kernel.assumptions.value_of(Operator::Function(function), &arguments)
+        let arguments = self.build_all_with(arguments, components)?;
+        let assumed = self.symbolic.assumptions.value_of(Operator::Function(function), &arguments);
+        // An assumption says nothing about components, so it settles only a call that sees no
+        // components.
+        if let Some(assumed) = assumed
             && components.is_empty()
         {
             return Ok(assumed);
         }
-        let returned = self.kernel.functions.call(Call {
-            function,
-            arguments: &arguments,
-            components,
-            expected,
-        })?;
+        let call = Call { function, arguments: &arguments, components, expected };
+        let returned = self.functions.call(call)?;
         if !components.is_empty() {
             *components = returned.components;
         }
         Ok(returned.value)
     }
 
-    /// A parameter has a sort only if every term that it may stand for has.
+    /// Checks that a value is one term of the sort. If a value with parameters fails the check,
+    /// some of the terms that the value stands for might still pass, so the rejection is
+    /// [`Rejection::Undecided`].
     fn require_sort(&self, value: &Term, sort: SortId) -> Checked {
-        match self.has_sort(value, sort) && !value.is_segment() {
-            true => Ok(()),
-            false if value.has_unknowns() => Err(Rejection::Undecided),
-            false => Err(Rejection::DoesNotFit),
+        if self.has_sort(value, sort) && !value.is_segment() {
+            Ok(())
+        } else if value.has_unknowns() {
+            Err(Rejection::Undecided)
+        } else {
+            Err(Rejection::DoesNotFit)
         }
     }
 
+    /// Whether the value is of the sort, whatever its parameters stand for.
     fn has_sort(&self, value: &Term, sort: SortId) -> bool {
-        let primitives = self.kernel.primitives;
-        let has_its_hole =
+        let primitives = self.symbolic.primitives;
+        // A term is an evaluation context if one way to split it as `E[e]` has the hole itself as
+        // `e`.
+        let has_split_at_hole =
             |splits: Term| splits.fields().iter().any(|split| split.fields()[1].is(&Term::HOLE));
         primitives.grammar.admits(sort, value)
             || (primitives.grammar.is_context(sort)
-                && primitives.splits(sort, value).is_ok_and(has_its_hole))
+                && primitives.splits(sort, value).is_ok_and(has_split_at_hole))
     }
 }

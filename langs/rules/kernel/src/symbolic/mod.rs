@@ -1,19 +1,36 @@
-//! Operations on terms with parameters. An answer holds whatever the parameters stand for, as long as
-//! they meet the assumptions. Where no one answer does, or none is found, the operation waits.
+//! The built-in operations, extended to terms with parameters.
 //!
-//! With `ρ(x) = 99` assumed, `ρ[y ↦ 3](x)` is 99, `x ∈ dom ρ` is true, and `ρ(z)` waits.
+//! A parameter stands for any term of its sort that meets the assumptions. An answer given here
+//! holds whatever the parameters stand for. Where no one answer does, or none is found, the
+//! operation fails with `Waits`, which the kernel reports as undecided.
+//!
+//! ```text
+//! with a parameter ρ, and ρ(x) = 99 assumed:
+//!
+//! ρ[y ↦ 3](x)     99
+//! x ∈ dom ρ       true
+//! ρ(z)            waits
+//! ```
+//!
+//! `operations.rs` dispatches on the operation, and `assuming.rs` adds assumptions. The other files
+//! each handle one kind of operand. This file has what they share.
 
+mod assuming;
+mod equality;
+mod lists;
 mod maps;
 mod names;
 mod operations;
+mod shapes;
 
-use lectern_kit::{Limit, deep};
-use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits, Primitives, paired_parts};
+use lectern_kit::Limit;
+use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits, Primitives};
 use lectern_terms::rule::Operation;
 use lectern_terms::term::{SortId, Term, Unknown};
 
 use crate::assumptions::{Assumptions, Operator};
 
+/// The built-in operations of a language, together with what is assumed about the parameters.
 #[derive(Clone, Copy)]
 pub struct Symbolic<'a> {
     pub primitives: &'a Primitives<'a>,
@@ -21,90 +38,53 @@ pub struct Symbolic<'a> {
 }
 
 impl Symbolic<'_> {
-    /// Up to the renaming of bound names.
-    pub fn are_equal(&self, a: &Term, b: &Term) -> Computed<bool> {
-        match self.primitives.are_equal(a, b) {
-            Err(Waits) => deep(|| self.compare_by_parts(a, b)),
-            decided => decided,
-        }
-    }
-
-    /// Those that it has, and those that its derived parameters were made from.
+    /// The parameters that a term depends on: those in the term, and those in the definitions of
+    /// its derived parameters.
     pub fn parameters_in(&self, term: &Term) -> Result<Vec<Unknown>, Limit> {
-        let mut found = Vec::new();
+        let mut parameters = Vec::new();
         let mut pending = vec![term.clone()];
         while let Some(term) = pending.pop() {
             term.each_subterm(&self.primitives.fuel, &Term::has_unknowns, &mut |part| {
                 if let Term::Unknown(parameter) = part
-                    && !found.contains(parameter)
+                    && !parameters.contains(parameter)
                 {
-                    found.push(*parameter);
-                    pending.extend(
-                        self.assumptions
-                            .definition_of(part)
-                            .into_iter()
-                            .flat_map(|(_, operands)| operands),
-                    );
+                    parameters.push(*parameter);
+                    if let Some((_, operands)) = self.assumptions.definition_of(part) {
+                        pending.extend(operands);
+                    }
                 }
             })?;
         }
-        Ok(found)
+        Ok(parameters)
     }
 
-    fn compare_by_parts(&self, a: &Term, b: &Term) -> Computed<bool> {
-        let assumed = self.truth_of(Operation::Equal, &[a.clone(), b.clone()]);
-        if let Some(truth) =
-            assumed.or_else(|| self.truth_of(Operation::Equal, &[b.clone(), a.clone()]))
-        {
-            return Ok(truth);
-        }
-        if self.have_differing_entries(a, b) {
-            return Ok(false);
-        }
-        let binds = a.constructor() == b.constructor() && self.primitives.binds_names(a);
-        let renamed = if binds { self.with_bound_names_of(b, a)? } else { b.clone() };
-        // The parts of a set or a binding form can differ while the wholes are equal.
-        let is_rigid = !binds && a.as_list().is_none();
-        let mut verdict = Ok(true);
-        for (a, b) in paired_parts(a, &renamed).ok_or(Waits)? {
-            match self.are_equal(a, b) {
-                Ok(true) => {}
-                Ok(false) if is_rigid => return Ok(false),
-                Ok(false) | Err(Waits) => verdict = Err(Waits),
-                Err(limit) => return Err(limit),
-            }
-        }
-        verdict
-    }
-
-    /// What is assumed of a test.
-    fn truth_of(&self, test: Operation, operands: &[Term]) -> Option<bool> {
+    /// The truth value that the assumptions give to a test, or `None` if they give none.
+    fn assumed_truth(&self, test: Operation, operands: &[Term]) -> Option<bool> {
         self.assumptions.value_of(Operator::Primitive(test), operands)?.as_boolean()
     }
 
-    /// A term that stands for the value of an operation which is sure to have one, of this sort.
-    fn derived(&self, operation: Operation, operands: &[Term], sort: SortId) -> Term {
+    /// A term for the value of an operation that is sure to have a value of this sort. That is the
+    /// assumed value if there is one, and otherwise a derived parameter.
+    fn symbolic_value(&self, operation: Operation, operands: &[Term], sort: SortId) -> Term {
         self.assumptions.derive(operation, operands, |number| Unknown::parameter(number, sort))
-    }
-
-    /// The truth of a test, or else a term that stands for it.
-    fn or_derived(&self, truth: Computed<bool>, test: Operation, operands: &[Term]) -> Computed {
-        match truth {
-            Err(Waits) => Ok(self.derived(test, operands, SortId::BOOLEAN)),
-            decided => decided.map(Term::boolean),
-        }
     }
 }
 
-/// Whether any of some tests is true. One that waits does not matter if another is true.
-fn any(tests: impl Iterator<Item = Computed<bool>>) -> Computed<bool> {
-    let mut verdict = Ok(false);
+/// "Or" over tests that may wait. One true test makes the answer true, even if other tests wait.
+fn any_is_true(tests: impl Iterator<Item = Computed<bool>>) -> Computed<bool> {
+    let mut answer = Ok(false);
     for test in tests {
         match test {
             Ok(false) => {}
-            Err(Waits) => verdict = Err(Waits),
-            decisive => return decisive,
+            Err(Waits) => answer = Err(Waits),
+            true_or_error => return true_or_error,
         }
     }
-    verdict
+    answer
+}
+
+/// "And" over tests that may wait. One false test makes the answer false, even if other tests wait.
+fn all_are_true(tests: impl Iterator<Item = Computed<bool>>) -> Computed<bool> {
+    let any_is_false = any_is_true(tests.map(|test| Ok(!test?)))?;
+    Ok(!any_is_false)
 }

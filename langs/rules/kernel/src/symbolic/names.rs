@@ -1,7 +1,15 @@
 //! Free names, substitution and renaming, in terms with parameters.
 //!
-//! A parameter may have any name of a fitting sort free, unless it is assumed not to. So `(λy. x)[t/x]`
-//! is `λy. t` only under `assume y ∉ FV(t)`.
+//! A parameter may have any name of a fitting sort free, unless it is assumed not to. With a
+//! parameter `t`:
+//!
+//! ```text
+//! FV(x t)          [x, a segment that stands for FV(t)]
+//! (λy. x)[t/x]     λy. t if `y ∉ FV(t)` is assumed, and otherwise a derived parameter
+//! ```
+//!
+//! The work is done by the ordinary primitives. A [`CaptureWatch`] answers their questions about
+//! parameters, and notes whether their result relied on anything that is not assumed.
 
 use std::cell::Cell;
 
@@ -10,16 +18,12 @@ use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits, Unknowns, Var
 use lectern_terms::rule::{Apartness, Operation};
 use lectern_terms::term::{SortId, Term, Unknown};
 
-use super::Symbolic;
-
-/// Notes when a result would hold only if some parameter did not have some name free.
-struct Wary<'a> {
-    symbolic: Symbolic<'a>,
-    may_capture: Cell<bool>,
-}
+use super::{Symbolic, all_are_true};
 
 impl Symbolic<'_> {
-    pub(super) fn on_names(
+    /// The part of [`Symbolic::compute`] for the operations that have to do with bound and free
+    /// names.
+    pub(super) fn compute_on_names(
         &self,
         operation: Operation,
         sorts: &[SortId],
@@ -30,31 +34,43 @@ impl Symbolic<'_> {
             (Operation::Apart(apartness), [names, term]) => {
                 self.are_apart(apartness, names, term, sorts).map(Term::boolean)
             }
-            (Operation::Substitute, [term, pairs @ ..]) => {
-                let has_plain_names = pairs.chunks(2).all(|pair| {
-                    !pair[0].has_unknowns() && !pair[1].fields().iter().any(Term::is_segment)
-                });
-                let pairs: Vec<_> = pairs.iter().collect();
-                match self.warily(|wary| self.primitives.substitute(term, &pairs, sorts, wary)) {
-                    Ok(result) if has_plain_names => Ok(result),
-                    Err(failure) if has_plain_names && !matches!(failure, Waits) => Err(failure),
-                    _ if pairs.iter().any(|term| term.as_list().is_some())
-                        || term.as_list().is_some() =>
-                    {
-                        Err(Waits)
-                    }
-                    _ => Ok(self.derived(operation, operands, sorts[0])),
-                }
-            }
+            (Operation::Substitute, [_, ..]) => self.substitute(sorts, operands),
             _ => Err(Waits),
         }
     }
 
-    /// A binding form with the bound names of another.
+    /// `term` with its bound names renamed to those of `model`. Waits if that might capture a name.
     pub(super) fn with_bound_names_of(&self, term: &Term, model: &Term) -> Computed {
-        self.warily(|wary| self.primitives.aligned(term, model, wary)?.ok_or(Waits))
+        self.unless_it_may_capture(|watch| {
+            self.primitives.aligned(term, model, watch)?.ok_or(Waits)
+        })
     }
 
+    /// The operands are a term, and then each name followed by its replacement.
+    fn substitute(&self, sorts: &[SortId], operands: &[Term]) -> Computed {
+        let term = &operands[0];
+        let pairs: Vec<_> = operands[1..].iter().collect();
+        // It must be known which names are replaced, and how a list of replacements lines up with
+        // its names.
+        let are_pairs_known = pairs
+            .chunks(2)
+            .all(|pair| !pair[0].has_unknowns() && !pair[1].fields().iter().any(Term::is_segment));
+        let outcome = self
+            .unless_it_may_capture(|watch| self.primitives.substitute(term, &pairs, sorts, watch));
+        if are_pairs_known && !matches!(outcome, Err(Waits)) {
+            return outcome;
+        }
+        // A derived parameter can stand for the result, but only if no lists are involved. Lists of
+        // names and of replacements might differ in length, and a parameter cannot stand for a
+        // whole list.
+        if operands.iter().any(|operand| operand.as_list().is_some()) {
+            return Err(Waits);
+        }
+        Ok(self.symbolic_value(Operation::Substitute, operands, sorts[0]))
+    }
+
+    /// Whether a name or a location, or each in a list of those, is apart from a term. `sorts` has
+    /// the sort of the names, and then the sort of the term.
     fn are_apart(
         &self,
         apartness: Apartness,
@@ -62,110 +78,148 @@ impl Symbolic<'_> {
         term: &Term,
         sorts: &[SortId],
     ) -> Computed<bool> {
-        if let Some(names) = names.as_list() {
-            return super::any(
-                names.iter().map(|name| Ok(!self.are_apart(apartness, name, term, sorts)?)),
-            )
-            .map(|clash| !clash);
+        if let Some(elements) = names.as_list() {
+            return all_are_true(
+                elements.iter().map(|name| self.are_apart(apartness, name, term, sorts)),
+            );
         }
-        if names.has_unknowns() {
-            let is_plain = apartness == Apartness::NotFree && !names.is_segment();
-            return if is_plain {
-                Ok(!self.is_element(names, &self.free_names(term, sorts[1])?)?)
-            } else {
-                Err(Waits)
-            };
+        let name = names;
+        if name.has_unknowns() {
+            // For a name that is itself a parameter, only `name ∉ FV(term)` can be looked up in the
+            // assumptions.
+            if apartness != Apartness::NotFree || name.is_segment() {
+                return Err(Waits);
+            }
+            return Ok(!self.is_element(name, &self.free_names(term, sorts[1])?)?);
         }
-        let mut may_be_key = false;
-        for parameter in
-            self.parameters_in(term)?.into_iter().filter(|_| apartness == Apartness::Unused)
-        {
-            let membership = || {
-                self.on_map(Operation::Member, sorts, &[names.clone(), Term::Unknown(parameter)])
-            };
-            may_be_key |= self.primitives.grammar.overlap(parameter.sort(), SortId::MAP)
-                && membership()?.as_boolean() != Some(false);
-        }
-        let wary = Wary { symbolic: *self, may_capture: Cell::new(may_be_key) };
-        match self.primitives.are_apart(apartness, names, term, sorts, &wary)? {
-            true if wary.may_capture.get() => Err(Waits),
-            decided => Ok(decided),
-        }
+        let parameters = self.parameters_in(term)?;
+        let may_be_key =
+            apartness == Apartness::Unused && self.may_be_key_of(name, &parameters, sorts)?;
+        // A possible key makes a yes as doubtful as a possible capture does.
+        let watch = CaptureWatch { symbolic: *self, may_capture: Cell::new(may_be_key) };
+        let is_apart = self.primitives.are_apart(apartness, name, term, sorts, &watch)?;
+        if is_apart && watch.may_capture.get() { Err(Waits) } else { Ok(is_apart) }
     }
 
-    /// The names that are surely free, and a segment for those of each parameter. If a binder may
-    /// hide some of a parameter's names, one segment stands for them all.
+    /// Whether any of the parameters may stand for a map that has this key.
+    fn may_be_key_of(
+        &self,
+        key: &Term,
+        parameters: &[Unknown],
+        sorts: &[SortId],
+    ) -> Computed<bool> {
+        let mut may_be_key = false;
+        for parameter in parameters {
+            if self.primitives.grammar.overlap(parameter.sort(), SortId::MAP) {
+                let operands = [key.clone(), Term::Unknown(*parameter)];
+                let membership = self.compute_on_map(Operation::Member, sorts, &operands)?;
+                may_be_key |= membership.as_boolean() != Some(false);
+            }
+        }
+        Ok(may_be_key)
+    }
+
+    /// `FV(term)`: a list of the names that are surely free, followed by a segment for the free
+    /// names of each parameter. If a binder may hide some of a parameter's names, one segment
+    /// stands for the whole list.
     fn free_names(&self, term: &Term, sort: SortId) -> Computed {
         let grammar = self.primitives.grammar;
-        let mut parameters = Vec::new();
-        let mut has_binder = false;
+        let mut parameters_with_names = Vec::new();
+        let mut has_binder_over_parameter = false;
         term.each_subterm(&self.primitives.fuel, &Term::has_unknowns, &mut |part| match part {
             Term::Unknown(parameter) if grammar[parameter.sort()].inner_spaces != 0 => {
-                parameters.push(part.clone())
+                parameters_with_names.push(part.clone())
             }
-            _ => has_binder |= self.primitives.binds_names(part),
+            _ => has_binder_over_parameter |= self.primitives.binds_names(part),
         })?;
-        if has_binder && !parameters.is_empty() {
-            return Ok(Term::list([self.names_free_in(term)]));
+        if has_binder_over_parameter && !parameters_with_names.is_empty() {
+            return Ok(Term::list([self.segment_of_free_names(term)]));
         }
-        let is_name =
-            |parameter: &Term| grammar.admits(SortId::NAME, parameter) && !parameter.is_segment();
-        let names = parameters.iter().map(|parameter| {
-            if is_name(parameter) { parameter.clone() } else { self.names_free_in(parameter) }
+        let surely_free = self.primitives.free_names(term, sort)?;
+        let of_parameters = parameters_with_names.iter().map(|parameter| {
+            let is_one_name = grammar.admits(SortId::NAME, parameter) && !parameter.is_segment();
+            if is_one_name { parameter.clone() } else { self.segment_of_free_names(parameter) }
         });
-        Ok(Term::list(self.primitives.free_names(term, sort)?.into_iter().chain(names)))
+        Ok(Term::list(surely_free.into_iter().chain(of_parameters)))
     }
 
-    fn names_free_in(&self, term: &Term) -> Term {
-        let operands = std::slice::from_ref(term);
-        self.assumptions
-            .derive(Operation::FreeNames, operands, |number| Unknown::segment(number, SortId::NAME))
+    /// The derived segment that stands for the free names of a term.
+    fn segment_of_free_names(&self, term: &Term) -> Term {
+        let make_segment = |number| Unknown::segment(number, SortId::NAME);
+        self.assumptions.derive(Operation::FreeNames, std::slice::from_ref(term), make_segment)
     }
 
-    fn may_have_free(&self, parameter: Unknown, variable: Variable) -> bool {
+    /// Whether the parameter may stand for a term in which the variable is free. The parameter's
+    /// sort can rule that out, and so can an assumption `x ∉ FV(t)`.
+    fn parameter_may_have_free(&self, parameter: Unknown, variable: Variable) -> bool {
         let grammar = self.primitives.grammar;
-        let may_hold = match grammar.is_subsort(parameter.sort(), SortId::MAP) {
-            true => {
-                self.primitives.may_hold(grammar.sort_of_values_in(parameter.sort()), variable.sort)
-            }
-            false => self.primitives.may_hold(parameter.sort(), variable.sort),
+        let sort_of_contents = if grammar.is_subsort(parameter.sort(), SortId::MAP) {
+            grammar.sort_of_values_in(parameter.sort())
+        } else {
+            parameter.sort()
         };
-        let is_listed = || {
-            let name = Term::name(variable.name, Span::default());
-            self.is_element(&name, &self.free_names(&Term::Unknown(parameter), parameter.sort())?)
-        };
-        // `FV` lists only variables, so it says nothing of a label.
-        let is_variable = grammar.variable_spaces == 0
+        if !self.primitives.may_hold(sort_of_contents, variable.sort) {
+            return false;
+        }
+        // `FV` lists only variables, so no assumption about `FV` can rule out a label.
+        let is_listed_by_fv = grammar.variable_spaces == 0
             || self.primitives.spaces(variable.sort) & grammar.variable_spaces != 0;
-        may_hold && !(is_variable && matches!(is_listed(), Ok(false)))
+        if !is_listed_by_fv {
+            return true;
+        }
+        let name = Term::name(variable.name, Span::default());
+        let is_free = self
+            .free_names(&Term::Unknown(parameter), parameter.sort())
+            .and_then(|free_names| self.is_element(&name, &free_names));
+        !matches!(is_free, Ok(false))
     }
 
-    fn warily(&self, work: impl FnOnce(&Wary) -> Computed) -> Computed {
-        let wary = Wary { symbolic: *self, may_capture: Cell::new(false) };
-        work(&wary).and_then(|result| if wary.may_capture.get() { Err(Waits) } else { Ok(result) })
+    /// Runs a primitive under a [`CaptureWatch`], and waits if the result is not sure to be free of
+    /// capture.
+    fn unless_it_may_capture(&self, primitive: impl FnOnce(&CaptureWatch) -> Computed) -> Computed {
+        let watch = CaptureWatch { symbolic: *self, may_capture: Cell::new(false) };
+        let result = primitive(&watch)?;
+        if watch.may_capture.get() { Err(Waits) } else { Ok(result) }
     }
 }
 
-impl Unknowns for Wary<'_> {
+/// The kernel's answers to what renaming and substitution ask about parameters.
+struct CaptureWatch<'a> {
+    symbolic: Symbolic<'a>,
+    /// Set once the primitive's result relies on something about a parameter that is not assumed.
+    may_capture: Cell<bool>,
+}
+
+impl Unknowns for CaptureWatch<'_> {
     fn may_bring(&self, term: &Term, variable: Variable) -> Result<bool, Limit> {
-        let mut may_bring = false;
+        let mut may_be_free = false;
         term.each_subterm(&self.symbolic.primitives.fuel, &Term::has_unknowns, &mut |part| {
-            may_bring |= matches!(part, Term::Unknown(parameter) if self.symbolic.may_have_free(*parameter, variable));
+            if let Term::Unknown(parameter) = part {
+                may_be_free |= self.symbolic.parameter_may_have_free(*parameter, variable);
+            }
         })?;
-        Ok(may_bring)
+        Ok(may_be_free)
     }
 
+    /// A parameter cannot be constrained as a search's unknown can. So the requirement must already
+    /// be met.
     fn keep_out(&self, variable: Variable, term: &Term) -> Result<(), Limit> {
-        self.may_capture.set(self.may_capture.get() || self.may_bring(term, variable)?);
+        if !self.may_capture.get() && self.may_bring(term, variable)? {
+            self.may_capture.set(true);
+        }
         Ok(())
     }
 
+    /// Any name may be tried, since [`Unknowns::require_not_free`] is then asked about that name.
     fn claim(&self, _: Name) -> Result<bool, Limit> {
         Ok(true)
     }
 
     fn postpone(&self, operands: Vec<Term>, sorts: Vec<SortId>) -> Result<Term, Limit> {
-        self.may_capture.update(|may| may || operands[0].is_segment());
-        Ok(self.symbolic.derived(Operation::Substitute, &operands, sorts[0]))
+        // The derived parameter stands for one term, and so cannot take the place of a segment.
+        if operands[0].is_segment() {
+            self.may_capture.set(true);
+        }
+        Ok(self.symbolic.symbolic_value(Operation::Substitute, &operands, sorts[0]))
     }
 }

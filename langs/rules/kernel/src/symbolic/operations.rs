@@ -1,221 +1,149 @@
-//! Which operations can be carried out on terms with parameters, and how their truth is assumed.
+//! Carries out a built-in operation whose operands may have parameters.
+//!
+//! There are three kinds of outcome. With parameters `m` and `n` that are integers:
+//!
+//! ```text
+//! length([m, n])     2                      the parameters make no difference
+//! m + n              a derived parameter    there surely is a value, which is not known
+//! m / n              waits                  there may be no value, since n may be 0
+//! ```
 
-use lectern_kit::deep;
 use lectern_terms::grammar::{Shape, shape_of};
 use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits};
 use lectern_terms::rule::Operation::{self, *};
 use lectern_terms::term::{SortId, Term};
 
-use super::{Symbolic, any};
+use super::{Symbolic, all_are_true};
 use crate::assumptions::Operator;
 
 impl Symbolic<'_> {
-    /// `sorts` are what the rule says of the operands.
+    /// A term for the result of an operation, whatever the parameters stand for. `sorts` has the
+    /// sort that the rule gives to each operand.
     pub fn compute(&self, operation: Operation, sorts: &[SortId], operands: &[Term]) -> Computed {
         let grammar = self.primitives.grammar;
-        let as_it_is =
+        let compute_plainly =
             || self.primitives.compute(operation, sorts, &operands.iter().collect::<Vec<_>>());
         if !operands.iter().any(Term::has_unknowns) {
-            return as_it_is();
+            return compute_plainly();
         }
-        let is_map = |term: &Term| matches!(term, Term::Map(_));
-        let is_list = |term: &Term| term.as_list().is_some();
-        let are_all = |sort: SortId| operands.iter().all(|operand| grammar.admits(sort, operand));
-        let negated = |test: Operation, operands: &[Term]| {
-            self.compute(Not, &[SortId::BOOLEAN], &[self.compute(test, sorts, operands)?])
-        };
+        let all_have_sort = |sort| operands.iter().all(|operand| grammar.admits(sort, operand));
         match (operation, operands) {
-            // Each test is said in one way, so that an assumption is found however it is put.
-            (Absent, _) => negated(Member, operands),
-            (Unequal | Differs, _) => negated(Equal, operands),
-            (AtLeast, _) => negated(Less, operands),
-            (AtMost, [a, b]) => negated(Less, &[b.clone(), a.clone()]),
+            // Every comparison is restated with `∈`, `=` or `<`, so that an assumption is found
+            // however it was put.
+            (Absent, _) => self.negation_of(Member, sorts, operands),
+            (Unequal | Differs, _) => self.negation_of(Equal, sorts, operands),
+            (AtLeast, _) => self.negation_of(Less, sorts, operands),
+            (AtMost, [a, b]) => self.negation_of(Less, sorts, &[b.clone(), a.clone()]),
             (Greater, [a, b]) => self.compute(Less, sorts, &[b.clone(), a.clone()]),
-            (Equal, [a, b]) => self.or_derived(self.are_equal(a, b), Equal, operands),
-            (Less, [a, b]) if are_all(SortId::DECIMAL) => {
-                self.or_derived(if a == b { Ok(false) } else { Err(Waits) }, Less, operands)
+
+            // These operations always have a value, so a derived parameter can stand for a value
+            // that is not known.
+            (Equal, [a, b]) => self.truth_as_term(self.are_equal(a, b), Equal, operands),
+            (Less, [a, b]) if all_have_sort(SortId::DECIMAL) => Ok(if a == b {
+                Term::boolean(false)
+            } else {
+                self.symbolic_value(Less, operands, SortId::BOOLEAN)
+            }),
+            (Not | And | Or, _) if all_have_sort(SortId::BOOLEAN) => {
+                Ok(self.symbolic_value(operation, operands, SortId::BOOLEAN))
             }
-            (Not | And | Or, _) if are_all(SortId::BOOLEAN) => {
-                self.or_derived(Err(Waits), operation, operands)
+            (Add | Subtract | Multiply, _) if all_have_sort(SortId::INTEGER) => {
+                Ok(self.symbolic_value(operation, operands, SortId::INTEGER))
             }
-            (Add | Subtract | Multiply, _) if are_all(SortId::INTEGER) => {
-                Ok(self.derived(operation, operands, SortId::INTEGER))
-            }
-            (Unlike, [term, template]) if !template.has_unknowns() => {
-                self.is_unlike(term, &shape_of(template)).map(Term::boolean)
+            (Member, [element, list]) if is_list(list) => {
+                self.truth_as_term(self.is_element(element, list), Member, operands)
             }
 
-            (Member, [element, list]) if is_list(list) => {
-                self.or_derived(self.is_element(element, list), Member, operands)
-            }
+            // Lists and sets.
             (Subset, [a, b]) if is_list(a) && is_list(b) => {
-                any(a.fields().iter().map(|element| Ok(!self.is_element(element, b)?)))
-                    .map(|lacks| Term::boolean(!lacks))
+                let memberships = a.fields().iter().map(|element| self.is_element(element, b));
+                Ok(Term::boolean(all_are_true(memberships)?))
             }
             (Disjoint, lists) if lists.iter().all(is_list) => {
-                self.share_an_element(lists).map(|share| Term::boolean(!share))
+                Ok(Term::boolean(!self.share_an_element(lists)?))
             }
             (Distinct, [list]) if list.has_known_length() => {
-                let singles: Vec<_> =
+                let singletons: Vec<_> =
                     list.fields().iter().map(|element| Term::list([element.clone()])).collect();
-                self.share_an_element(&singles).map(|share| Term::boolean(!share))
+                Ok(Term::boolean(!self.share_an_element(&singletons)?))
             }
             (Union, [a, b]) if is_list(a) && is_list(b) && grammar[sorts[0]].list_style.is_set => {
                 Ok(grammar.set_of(&[a.fields(), b.fields()].concat()))
             }
-            (Lookup | Entry | Member | Update | AsMap, _) => {
-                self.on_map(operation, sorts, operands)
-            }
-            (Substitute | FreeNames | Apart(_), _) => self.on_names(operation, sorts, operands),
 
-            // These only pass their parameters along.
-            (Concatenate | AsSet, lists) if lists.iter().all(is_list) => as_it_is(),
-            (Length | Reverse | Last | Nth | Element, [list, indices @ ..])
-                if list.has_known_length()
-                    && !grammar[sorts[0]].list_style.is_set
-                    && !indices.iter().any(Term::has_unknowns) =>
-            {
-                as_it_is()
+            // Maps, names, and sorts.
+            (Lookup | Entry | Member | Update | AsMap, _) => {
+                self.compute_on_map(operation, sorts, operands)
             }
-            (Size | Domain | Values | Override | Union | Disjoint, maps)
-                if maps.iter().all(is_map) =>
-            {
-                as_it_is()
+            (Substitute | FreeNames | Apart(_), _) => {
+                self.compute_on_names(operation, sorts, operands)
             }
-            (Remove, [map, key]) if is_map(map) && !key.has_unknowns() => as_it_is(),
-            (Repeat, [_, Term::Integer(_)]) => as_it_is(),
-            (Plug, [context, _]) if context.has_hole() => as_it_is(),
+            (Unlike, [term, template]) if !template.has_unknowns() => {
+                Ok(Term::boolean(self.is_unlike(term, &shape_of(template))?))
+            }
+            // The term is surely of the sort, or surely is not and may have to be wrapped in a form
+            // of the sort.
             (Cast(sort), [term])
-                if grammar.admits(sort, term) || !self.may_have(term, &Shape::Any(sort)) =>
+                if grammar.admits(sort, term) || !self.may_have_shape(term, &Shape::Any(sort)) =>
             {
-                as_it_is().or(Err(Waits))
+                compute_plainly().or(Err(Waits))
             }
+
+            _ if self.ignores_parameters(operation, sorts, operands) => compute_plainly(),
             _ => self.assumptions.value_of(Operator::Primitive(operation), operands).ok_or(Waits),
         }
     }
 
-    /// From now on the operation has this value. Says whether that can be: it may have another already.
-    pub fn assume(
+    /// Whether the operation only moves the parameters in these operands around, and never inspects
+    /// a parameter.
+    fn ignores_parameters(
         &self,
         operation: Operation,
         sorts: &[SortId],
         operands: &[Term],
-        value: &Term,
-    ) -> Computed<bool> {
-        match self.compute(operation, sorts, operands) {
-            Ok(known) if !matches!(operation, Lookup | Entry) => self.assume_equal(&known, value),
-            Ok(known) if self.assumptions.definition_of(&known).is_none() => {
-                self.assume_equal(&known, value)
+    ) -> bool {
+        match (operation, operands) {
+            (Concatenate | AsSet, lists) => lists.iter().all(is_list),
+            // In a set, the number and the order of the elements depend on what the parameters
+            // stand for.
+            (Length | Reverse | Last | Nth | Element, [list, indices @ ..]) => {
+                list.has_known_length()
+                    && !self.primitives.grammar[sorts[0]].list_style.is_set
+                    && !indices.iter().any(Term::has_unknowns)
             }
-            Ok(_) | Err(Waits) => {
-                match operation {
-                    Lookup | Entry => self.assume_entry(operation, sorts, operands, value),
-                    _ => self.assumptions.assume_value(
-                        Operator::Primitive(operation),
-                        operands,
-                        value.clone(),
-                    ),
-                }
-                Ok(true)
-            }
-            Err(failure) => Err(failure),
+            // A `Term::Map` may have parameters among its values, but never as keys.
+            (Size | Domain | Values | Override | Union | Disjoint, maps) => maps.iter().all(is_map),
+            (Remove, [map, key]) => is_map(map) && !key.has_unknowns(),
+            (Repeat, [_, Term::Integer(_)]) => true,
+            (Plug, [context, _]) => context.has_hole(),
+            _ => false,
         }
     }
 
-    /// Where one term is derived, its definition is what gets a value.
-    pub fn assume_equal(&self, term: &Term, value: &Term) -> Computed<bool> {
-        if let Ok(decided) = self.are_equal(term, value) {
-            return Ok(decided);
-        }
-        let Some((operation, operands)) = self.assumptions.definition_of(term) else {
-            self.assumptions.assume_value(
-                Operator::Primitive(Equal),
-                &[term.clone(), value.clone()],
-                Term::boolean(true),
-            );
-            return Ok(true);
-        };
-        self.assumptions.assume_value(Operator::Primitive(operation), &operands, value.clone());
-        match (operation, &operands[..], value.as_boolean()) {
-            (Not, [inner], Some(truth)) => self.assume_equal(inner, &Term::boolean(!truth)),
-            (And, [a, b], Some(true)) | (Or, [a, b], Some(false)) => {
-                Ok(self.assume_equal(a, value)? && self.assume_equal(b, value)?)
-            }
-            // What is in none of a list is in no part of it.
-            (Member, [element, list], Some(false)) if list.as_list().is_some() => {
-                for part in list.fields() {
-                    let test = Operator::Primitive(if part.is_segment() { Member } else { Equal });
-                    self.assumptions.assume_value(
-                        test,
-                        &[element.clone(), part.clone()],
-                        value.clone(),
-                    );
-                }
-                Ok(true)
-            }
-            _ => Ok(true),
-        }
+    fn negation_of(&self, test: Operation, sorts: &[SortId], operands: &[Term]) -> Computed {
+        let truth = self.compute(test, sorts, operands)?;
+        self.compute(Not, &[SortId::BOOLEAN], &[truth])
     }
 
-    /// A segment is an element of a list that has that very segment.
-    pub(super) fn is_element(&self, element: &Term, list: &Term) -> Computed<bool> {
-        let is_in_part = |part: &Term| match (element.is_segment(), part.is_segment()) {
-            _ if element == part => Ok(true),
-            (false, false) => self.are_equal(element, part),
-            (false, true) => {
-                let whole = self.truth_of(Member, &[element.clone(), Term::list([part.clone()])]);
-                whole
-                    .or_else(|| self.truth_of(Member, &[element.clone(), part.clone()]))
-                    .ok_or(Waits)
-            }
-            (true, false) => self
-                .truth_of(Member, &[part.clone(), element.clone()])
-                .filter(|truth| !truth)
-                .ok_or(Waits),
-            (true, true) => Err(Waits),
-        };
-        any(list.fields().iter().map(is_in_part))
-    }
-
-    fn share_an_element(&self, lists: &[Term]) -> Computed<bool> {
-        let pairs = (0..lists.len())
-            .flat_map(|later| (0..later).map(move |earlier| (&lists[earlier], &lists[later])));
-        let elements = pairs.flat_map(|(a, b)| a.fields().iter().map(move |element| (element, b)));
-        // A segment may be empty, so it is never sure to be shared.
-        any(elements.map(|(element, other)| match self.is_element(element, other)? {
-            true if element.is_segment() => Err(Waits),
-            is_shared => Ok(is_shared),
-        }))
-    }
-
-    fn is_unlike(&self, term: &Term, shape: &Shape) -> Computed<bool> {
-        match self.may_have(term, shape) {
-            false => Ok(true),
-            true if self.primitives.grammar.has_shape(shape, term) => Ok(false),
-            true => Err(Waits),
+    /// The outcome of a test as a term: a boolean, or a term that stands for the outcome if the
+    /// test waits.
+    fn truth_as_term(
+        &self,
+        outcome: Computed<bool>,
+        test: Operation,
+        operands: &[Term],
+    ) -> Computed {
+        match outcome {
+            Err(Waits) => Ok(self.symbolic_value(test, operands, SortId::BOOLEAN)),
+            decided => decided.map(Term::boolean),
         }
     }
+}
 
-    /// If not, the term has the shape for no values of its parameters.
-    fn may_have(&self, term: &Term, shape: &Shape) -> bool {
-        let grammar = self.primitives.grammar;
-        match (shape, term) {
-            _ if !term.has_unknowns() => grammar.has_shape(shape, term),
-            (Shape::Any(sort), Term::Unknown(parameter)) => {
-                grammar.overlap(*sort, parameter.sort())
-            }
-            (Shape::Any(sort), _) => grammar.may_admit(*sort, term.head()),
-            (Shape::Literal(literal), _) => !matches!(self.are_equal(term, literal), Ok(false)),
-            (Shape::Node(constructor, _), Term::Unknown(parameter)) => {
-                grammar.may_admit(parameter.sort(), constructor.head())
-            }
-            (Shape::Node(constructor, _), _) if term.constructor() != Some(*constructor) => false,
-            (Shape::Node(_, shapes), _) if term.as_list().is_none() => term
-                .fields()
-                .iter()
-                .zip(shapes)
-                .all(|(field, shape)| deep(|| self.may_have(field, shape))),
-            (Shape::Node(..) | Shape::Run(_), _) => true,
-        }
-    }
+fn is_list(term: &Term) -> bool {
+    term.as_list().is_some()
+}
+
+fn is_map(term: &Term) -> bool {
+    matches!(term, Term::Map(_))
 }

@@ -1,0 +1,40 @@
+//! The reasons for which the kernel declines to accept a step of a derivation.
+
+use lectern_kit::Limit;
+use lectern_terms::primitives::PrimitiveFailure;
+
+/// Why the kernel did not accept what was proposed. No rejection means that the judgment is false.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rejection {
+    /// With the proposed values, the rule does not fit the node. It might fit with other values.
+    DoesNotFit,
+    /// The kernel cannot tell whether the rule fits, as when that depends on what a parameter
+    /// stands for.
+    Undecided,
+    /// The check ran into a limit, or the user pressed Ctrl-C.
+    Limit(Limit),
+}
+
+/// The outcome of one of the kernel's checks.
+pub type Checked<T = ()> = Result<T, Rejection>;
+
+/// Rejects with [`Rejection::DoesNotFit`] unless the condition is true.
+pub fn require(condition: bool) -> Checked {
+    if condition { Ok(()) } else { Err(Rejection::DoesNotFit) }
+}
+
+impl From<Limit> for Rejection {
+    fn from(limit: Limit) -> Rejection {
+        Rejection::Limit(limit)
+    }
+}
+
+impl From<PrimitiveFailure> for Rejection {
+    fn from(failure: PrimitiveFailure) -> Rejection {
+        match failure {
+            PrimitiveFailure::Refused(_) => Rejection::DoesNotFit,
+            PrimitiveFailure::Waits => Rejection::Undecided,
+            PrimitiveFailure::Limit(limit) => Rejection::Limit(limit),
+        }
+    }
+}

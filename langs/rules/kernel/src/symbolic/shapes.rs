@@ -1,0 +1,57 @@
+//! Whether a term with parameters has a shape, which is a pattern whose metavariables give only
+//! sorts.
+//!
+//! ```text
+//! with a parameter t of the sort Term, is the term unlike the shape `succ _`?
+//!
+//! pred t     true
+//! succ t     false
+//! t          waits
+//! ```
+
+use lectern_kit::deep;
+use lectern_terms::grammar::Shape;
+use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits};
+use lectern_terms::term::Term;
+
+use super::Symbolic;
+
+impl Symbolic<'_> {
+    /// Whether the term lacks the shape. Waits if that depends on the parameters.
+    pub(super) fn is_unlike(&self, term: &Term, shape: &Shape) -> Computed<bool> {
+        if !self.may_have_shape(term, shape) {
+            Ok(true)
+        } else if self.primitives.grammar.has_shape(shape, term) {
+            Ok(false)
+        } else {
+            Err(Waits)
+        }
+    }
+
+    /// `false` means that the term lacks the shape, whatever its parameters stand for. `true`
+    /// promises nothing.
+    pub(super) fn may_have_shape(&self, term: &Term, shape: &Shape) -> bool {
+        let grammar = self.primitives.grammar;
+        if !term.has_unknowns() {
+            return grammar.has_shape(shape, term);
+        }
+        match (shape, term) {
+            (Shape::Any(sort), Term::Unknown(parameter)) => {
+                grammar.overlap(*sort, parameter.sort())
+            }
+            (Shape::Any(sort), _) => grammar.may_admit(*sort, term.head()),
+            (Shape::Literal(literal), _) => !matches!(self.are_equal(term, literal), Ok(false)),
+            (Shape::Node(constructor, _), Term::Unknown(parameter)) => {
+                grammar.may_admit(parameter.sort(), constructor.head())
+            }
+            (Shape::Node(constructor, _), _) if term.constructor() != Some(*constructor) => false,
+            (Shape::Node(_, shapes), _) if term.as_list().is_none() => {
+                let mut pairs = term.fields().iter().zip(shapes);
+                pairs.all(|(field, shape)| deep(|| self.may_have_shape(field, shape)))
+            }
+            // Segments and ellipses keep the elements of a list from lining up with the parts of
+            // its shape.
+            (Shape::Node(..) | Shape::Run(_), _) => true,
+        }
+    }
+}
