@@ -1,7 +1,9 @@
-//! Has the kernel prove what a search has found.
+//! Has the kernel check a derivation that the engine's search has found, node by node from the
+//! leaves. The search is not trusted, so only this check can make its result a proved judgment.
 //!
-//! An unknown that the search never had to solve, such as the type of `x` in `λx. x`, can be anything.
-//! So it becomes a parameter, and a name that must stay out of it becomes an assumption.
+//! The kernel knows nothing of unknowns. An unknown that the search never had to solve, such as the
+//! type of `x` in `λx. x`, can be anything, so it is replaced by a parameter. If the search required
+//! that a name is not free in such an unknown, that becomes an assumption about the parameter.
 
 use lectern_kernel::{Proved, Statement};
 use lectern_kit::{Limit, deep};
@@ -9,189 +11,208 @@ use lectern_terms::rule::Operation;
 use lectern_terms::term::{ConstructorId, Solution, SortId, Term, Unknown};
 use rustc_hash::FxHashMap;
 
-use super::judging::{Judged, Node, Premises};
+use super::judging::{Judged, Node};
+use super::matcher::Premises;
 use super::new_leaves::LeafRenaming;
-use super::obligations::Fault;
 use crate::constraint::Delayed;
 use crate::engine::Engine;
 use crate::goal::Proof;
 use crate::interpreter::Scope;
 use crate::state::State;
 
+/// What the kernel makes of a derivation.
 pub enum Certificate {
     Proved(Proved),
-    /// It is too large, or the kernel could not decide some node.
+    /// The derivation is too large to check, or the kernel could not decide some node.
     Unchecked,
-    /// A node is no instance of the rule with this index. That is a fault in Lectern.
+    /// A node is no instance of its rule, which has this index. If the engine found the
+    /// derivation, that is a bug in Lectern.
+    // RENAME: MisusesRule
     Misuses(usize),
 }
 
+/// Checks derivations that come from one search, and so share their unknowns.
 pub struct Certifier<'a> {
     engine: &'a Engine<'a>,
+    /// The values that the search found for its unknowns.
     solution: Solution,
+    /// The parameter that replaces each unsolved unknown.
     parameters: FxHashMap<Unknown, Term>,
+    /// Changes the names and locations that the search made up into those that the caller wants.
     pub renaming: LeafRenaming,
-    /// How many more nodes it may look at.
+    /// How many more nodes may be checked.
+    // RENAME: nodes_left
     pub nodes: usize,
 }
 
 impl<'a> Certifier<'a> {
     /// `state` has what is known of the unknowns at the end of the search.
-    pub fn new(engine: &'a Engine<'a>, state: &State, nodes: usize) -> Result<Self, Limit> {
+    pub fn new(engine: &'a Engine<'a>, state: &State, most_nodes: usize) -> Result<Self, Limit> {
         let mut certifier = Certifier {
             engine,
             solution: state.solution(),
             parameters: FxHashMap::default(),
             renaming: LeafRenaming::default(),
-            nodes,
+            nodes: most_nodes,
         };
         for (name, unknown) in state.names_kept_out() {
-            let is_open = matches!(unknown, Term::Unknown(open) if !open.is_parameter());
-            let parameter = certifier.term(unknown)?;
-            let kernel = engine.kernel();
-            if let (true, Ok(free)) = (
-                is_open,
-                kernel.symbolic().compute(Operation::FreeNames, &[SortId::ANY], &[parameter]),
-            ) {
-                let sorts = [SortId::NAME, SortId::LIST];
-                let _ = kernel.symbolic().assume(
-                    Operation::Member,
-                    &sorts,
-                    &[name.clone(), free],
-                    &Term::boolean(false),
-                );
-            }
+            certifier.assume_not_free(name, unknown)?;
         }
         Ok(certifier)
     }
 
-    /// With a `claim`, it is that which is proved, by the proof's rule and premises.
+    /// Checks a whole derivation. A `claim` takes the place of the root's conclusion, and must
+    /// then follow by the same rule from the same premises.
     pub fn certify(
         &mut self,
         proof: &Proof,
         claim: Option<Statement>,
     ) -> Result<Certificate, Limit> {
-        let Some(rule) = proof.rule.filter(|_| self.nodes > 0) else {
+        let Some(rule) = proof.rule else { return Ok(Certificate::Unchecked) };
+        if self.nodes == 0 {
             return Ok(Certificate::Unchecked);
-        };
+        }
         self.nodes -= 1;
         let mut premises = Vec::new();
         for premise in proof.premises_in_order(self.engine) {
             match deep(|| self.certify(&premise, None))? {
                 Certificate::Proved(proved) => premises.push(proved),
-                other => return Ok(other),
+                failure => return Ok(failure),
             }
         }
-        let conclusion = claim.map_or_else(|| self.statement(&proof.statement(self.engine)), Ok)?;
         let premises: Vec<_> = premises.iter().collect();
-        let certificate =
-            self.conclude(rule, &conclusion, &premises, Scope::new(&[], &self.blank_state()))?;
-        if matches!(certificate, Certificate::Proved(_)) {
-            return Ok(certificate);
+        let conclusion = match claim {
+            Some(claim) => claim,
+            None => self.statement(&proof.statement(self.engine))?,
+        };
+
+        let first_try = self.node(rule, &conclusion, &premises)?;
+        if matches!(first_try, Certificate::Proved(_)) {
+            return Ok(first_try);
         }
-        // The matcher is quickest by itself, but the search knows values that it might not find.
-        let mut start = Scope::new(&[], &self.blank_state());
-        for (name, value) in &proof.variables {
-            let is_zipper = value.constructor() == Some(ConstructorId::ZIPPER);
-            let value = if is_zipper {
-                self.engine.primitives.plug(value, &Term::HOLE)
-            } else {
-                value.clone()
-            };
-            start = start.with(*name, self.term(&value)?);
-        }
-        Ok(match self.conclude(rule, &conclusion, &premises, start)? {
-            proved @ Certificate::Proved(_) => proved,
-            _ => certificate,
-        })
+        // The matcher is quickest by itself, but the search knows values that the matcher may miss.
+        let start = self.values_from_search(proof)?;
+        let second_try = self.certify_node_from(start, rule, &conclusion, &premises)?;
+        Ok(if matches!(second_try, Certificate::Proved(_)) { second_try } else { first_try })
     }
 
-    /// One node, whose premises are proved.
+    /// Checks one node whose premises are proved already.
+    // RENAME: certify_node
     pub fn node(
         &self,
         rule: usize,
         conclusion: &Statement,
         premises: &[&Proved],
     ) -> Result<Certificate, Limit> {
-        self.conclude(rule, conclusion, premises, Scope::new(&[], &self.blank_state()))
+        self.certify_node_from(self.empty_scope(), rule, conclusion, premises)
     }
 
-    /// With its unknowns filled in, or made parameters.
+    /// Returns a statement with its solved unknowns filled in, and parameters for the unsolved.
+    // RENAME: close_statement
     pub fn statement(&mut self, statement: &Statement) -> Result<Statement, Limit> {
         let mut closed = statement.clone();
         for term in closed.terms_mut() {
-            *term = self.term(term)?;
+            *term = self.close_term(term)?;
         }
         Ok(closed)
     }
 
-    fn conclude(
+    /// `start` may give some of the rule's metavariables their values in advance.
+    fn certify_node_from(
         &self,
+        start: Scope,
         rule: usize,
         conclusion: &Statement,
         premises: &[&Proved],
-        start: Scope,
     ) -> Result<Certificate, Limit> {
         let stated: Vec<_> = premises.iter().map(|proved| proved.statement().clone()).collect();
-        Ok(
-            match (Node { engine: self.engine, conclusion, premises: Premises::Stated(&stated) })
-                .judge(&[rule], &start)?
-            {
-                Judged::Instance(_, inference) => {
-                    inference.conclude(premises).map_or(Certificate::Unchecked, Certificate::Proved)
-                }
-                Judged::Mismatch(_, mismatch) if !matches!(mismatch.fault, Fault::Undecided) => {
-                    Certificate::Misuses(rule)
-                }
-                Judged::Mismatch(..) | Judged::Unsettled(_) => Certificate::Unchecked,
-            },
-        )
-    }
-
-    fn term(&mut self, term: &Term) -> Result<Term, Limit> {
-        let primitives = &self.engine.primitives;
-        let mut parameter_for = |unknown: Unknown| match unknown.is_parameter() {
-            true => Term::Unknown(unknown),
-            false => {
-                let new =
-                    || primitives.assumptions().new_parameter(primitives.grammar, unknown.sort());
-                self.parameters.entry(unknown).or_insert_with(new).clone()
+        let node = Node { engine: self.engine, conclusion, premises: Premises::Stated(&stated) };
+        Ok(match node.judge(&[rule], &start)? {
+            Judged::Instance(_, inference) => {
+                inference.conclude(premises).map_or(Certificate::Unchecked, Certificate::Proved)
             }
-        };
-        Ok(self.renaming.term(&self.solution.replace(
-            term,
-            &primitives.fuel,
-            &mut parameter_for,
-        )?))
+            Judged::Mismatch(_, mismatch) if !mismatch.is_undecided() => Certificate::Misuses(rule),
+            Judged::Mismatch(..) | Judged::Unsettled(_) => Certificate::Unchecked,
+        })
     }
 
-    fn blank_state(&self) -> State {
+    /// The values that the search gave to the metavariables of the rule at a derivation's root.
+    fn values_from_search(&mut self, proof: &Proof) -> Result<Scope, Limit> {
+        let mut scope = self.empty_scope();
+        for (name, value) in &proof.variables {
+            // The search holds an evaluation context as a zipper, and the kernel as a term with a hole.
+            let value = if value.constructor() == Some(ConstructorId::ZIPPER) {
+                self.engine.primitives.plug(value, &Term::HOLE)
+            } else {
+                value.clone()
+            };
+            scope = scope.with(*name, self.close_term(&value)?);
+        }
+        Ok(scope)
+    }
+
+    /// Assumes `name ∉ FV(p)`, where `p` is the parameter that replaces an unknown.
+    fn assume_not_free(&mut self, name: &Term, unknown: &Term) -> Result<(), Limit> {
+        let parameter = self.close_term(unknown)?;
+        let kernel = self.engine.kernel();
+        let free_names =
+            kernel.symbolic().compute(Operation::FreeNames, &[SortId::ANY], &[parameter]);
+        // Nothing more may be assumed of a parameter that the user declared.
+        let is_new_parameter = matches!(unknown, Term::Unknown(open) if !open.is_parameter());
+        if is_new_parameter && let Ok(free_names) = free_names {
+            let sorts = [SortId::NAME, SortId::LIST];
+            let operands = [name.clone(), free_names];
+            // Without the assumption, the worst that can happen is that a node is not accepted.
+            let _ = kernel.symbolic().assume(
+                Operation::Member,
+                &sorts,
+                &operands,
+                &Term::boolean(false),
+            );
+        }
+        Ok(())
+    }
+
+    /// Returns a term with its solved unknowns filled in, and parameters for the unsolved.
+    fn close_term(&mut self, term: &Term) -> Result<Term, Limit> {
+        let primitives = &self.engine.primitives;
+        let mut parameter_for = |unknown: Unknown| {
+            if unknown.is_parameter() {
+                return Term::Unknown(unknown);
+            }
+            let new_parameter =
+                || primitives.assumptions().new_parameter(primitives.grammar, unknown.sort());
+            self.parameters.entry(unknown).or_insert_with(new_parameter).clone()
+        };
+        let closed = self.solution.replace(term, &primitives.fuel, &mut parameter_for)?;
+        Ok(self.renaming.term(&closed))
+    }
+
+    fn empty_scope(&self) -> Scope {
         let mut state = self.engine.semantics.initial.clone();
         state.expect_unknowns();
-        state
+        Scope::new(&[], &state)
     }
 }
 
 impl State {
-    /// Each name that must not be free in an unknown, with that unknown.
+    /// Each name that must not be free in an unknown, paired with that unknown.
     pub fn names_kept_out(&self) -> impl Iterator<Item = (&Term, &Term)> {
-        let kept_out = self
-            .waiting()
+        self.waiting()
             .iter()
-            .filter(|constraint| matches!(constraint.delayed, Delayed::Fresh(_)));
-        kept_out.map(|constraint| (&constraint.terms[0], &constraint.terms[1]))
+            .filter(|constraint| matches!(constraint.delayed, Delayed::Fresh(_)))
+            .map(|constraint| (&constraint.terms[0], &constraint.terms[1]))
     }
 }
 
 impl Proof {
-    /// What it proves.
+    /// The statement that this derivation concludes.
     pub fn statement(&self, engine: &Engine) -> Statement {
-        let places = 0..engine.definition[self.goal.relation].places.len();
+        let place_count = engine.definition[self.goal.relation].places.len();
+        let term_at = |place| self.goal.at(place, &self.found).cloned().unwrap_or(Term::NOTHING);
         Statement {
             relation: self.goal.relation,
-            places: places
-                .map(|place| self.goal.at(place, &self.found).cloned().unwrap_or(Term::NOTHING))
-                .collect(),
+            places: (0..place_count).map(term_at).collect(),
             before: self.goal.state.components().to_vec(),
             after: self.state.components().to_vec(),
         }

@@ -1,4 +1,9 @@
-//! Runs the functions of a rule file for the kernel, which takes their values on trust.
+//! Evaluates the functions of a rule file for the kernel.
+//!
+//! A rule may call a function that the rule file defines by equations, and a derivation does not
+//! show how the call is worked out. So the kernel asks the engine, and takes the value on trust: a
+//! bug here could prove a wrong judgment. Whenever the value is in doubt, the answer is `Waits`,
+//! which means "cannot tell".
 
 use lectern_kernel::{Call, Functions, Returned};
 use lectern_kit::interrupt;
@@ -23,21 +28,25 @@ impl Functions for Engine<'_> {
         };
         let mut state = State::new(components.iter().cloned());
         state.start_derivation(call.arguments);
-        let all = Term::list(call.arguments.iter().chain(components).chain(call.expected).cloned());
-        // The kernel takes these for parameters, but the engine would solve them.
-        if self.primitives.has_open_unknowns(&all, &state)? {
+
+        // The kernel takes an unknown to stand for every term, but the engine would solve it.
+        let inputs =
+            Term::list(call.arguments.iter().chain(components).chain(call.expected).cloned());
+        if self.primitives.has_open_unknowns(&inputs, &state)? {
             return Err(Waits);
         }
-        if all.has_unknowns() {
+        if inputs.has_unknowns() {
             state.expect_unknowns();
         }
+
         let mode = Mode::forward(&self.definition[call.function]);
         let goal = Goal { relation: call.function, mode, given: call.arguments.into(), state };
         match Interpreter::new(self).call(&goal) {
-            Ok(Called::Returns(answer)) => self.returned(&goal, answer, call.expected),
+            Ok(Called::Returns(answer)) => self.answer_for_kernel(&goal, answer, call.expected),
             Ok(Called::Undefined) | Err(Halt::Failed(_)) => Err(Refusal::NoEquation.into()),
             Ok(Called::Waits) | Err(_) => {
-                Err(interrupt::check().map_or_else(Into::into, |()| Waits))
+                interrupt::check()?;
+                Err(Waits)
             }
         }
     }
@@ -48,35 +57,45 @@ impl Functions for Engine<'_> {
 }
 
 impl Engine<'_> {
-    /// What the function made up is taken to be what is expected, wherever that is as new.
-    fn returned(&self, goal: &Goal, answer: Answer, expected: Option<&Term>) -> Computed<Returned> {
+    /// Turns the interpreter's answer to a call into a value with no unknowns left to solve.
+    ///
+    /// A function that makes up names, locations or unknowns has many correct values. The answer is
+    /// then renamed and unified to be the `expected` value, if the expected value is one of them.
+    fn answer_for_kernel(
+        &self,
+        goal: &Goal,
+        answer: Answer,
+        expected: Option<&Term>,
+    ) -> Computed<Returned> {
         let primitives = &self.primitives;
         let mut state = answer.state;
-        let mut outcome = primitives
-            .filled(&Term::list(answer.found.iter().chain(state.components()).cloned()), &state)?;
-        if self.definition.core.access[goal.relation.0].chooses {
+        // One list holds the value and then the components, so that they are renamed together.
+        let outputs = Term::list(answer.found.iter().chain(state.components()).cloned());
+        let mut outputs = primitives.filled(&outputs, &state)?;
+
+        let has_many_values = self.definition.core.access[goal.relation.0].chooses;
+        if has_many_values {
             let expected = expected.ok_or(Waits)?;
             let renaming =
-                LeafRenaming::between(self, goal, &state, &outcome.fields()[0], expected)?;
-            outcome = renaming.term(&outcome);
-            let mut trial = state.clone();
-            if primitives.unify(&outcome.fields()[0], expected, &mut trial)? {
-                state = Interpreter::new(self)
-                    .wake(trial)
-                    .ok()
-                    .and_then(|mut ways| ways.pop())
-                    .ok_or(Waits)?;
+                LeafRenaming::between(self, goal, &state, &outputs.fields()[0], expected)?;
+            outputs = renaming.term(&outputs);
+            let mut unified = state.clone();
+            if primitives.unify(&outputs.fields()[0], expected, &mut unified)? {
+                let mut woken = Interpreter::new(self).wake(unified).map_err(|_| Waits)?;
+                state = woken.pop().ok_or(Waits)?;
             } else if renaming.is_one_of_several() {
+                // Another renaming might have given the expected value.
                 return Err(Waits);
             }
         }
-        let outcome = primitives.filled(&outcome, &state)?;
-        if !state.waiting().is_empty() || primitives.has_open_unknowns(&outcome, &state)? {
+
+        let outputs = primitives.filled(&outputs, &state)?;
+        if !state.waiting().is_empty() || primitives.has_open_unknowns(&outputs, &state)? {
             return Err(Waits);
         }
         Ok(Returned {
-            value: outcome.fields()[0].clone(),
-            components: outcome.fields()[1..].to_vec(),
+            value: outputs.fields()[0].clone(),
+            components: outputs.fields()[1..].to_vec(),
         })
     }
 }

@@ -1,47 +1,69 @@
-//! Puts what the matcher proposes for one node to the kernel.
+//! Decides whether one node of a derivation is an instance of a rule.
+//!
+//! The matcher proposes values for the rule's metavariables, and each proposal is put to the kernel
+//! until the kernel accepts one. For T-App and this node:
+//!
+//! ```text
+//! ⊢ f : Nat → Bool    ⊢ 0 : Nat
+//! ─────────────────────────────      the proposal has   t1 = f,  t2 = 0,  T11 = Nat,  T12 = Bool
+//!         ⊢ f 0 : Bool
+//! ```
+//!
+//! The matcher makes up to two passes: first with bound names as they are written, and then with
+//! bound names free to be renamed.
 
 use lectern_kernel::{Inference, Kernel, Rejection, Statement};
 use lectern_kit::{Limit, interrupt};
-use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::Term;
 
-use super::matcher::{Accept, BoundNames, Matcher, Mismatch, Proposal};
-use super::obligations::Fault;
+use super::matcher::{BoundNames, Matcher, Premises};
+use super::mismatch::{CONCLUSION, Fault, Mismatch};
+use super::search::{Accept, Proposal};
 use crate::engine::Engine;
 use crate::interpreter::{Interpreter, Scope};
 use crate::state::State;
 use crate::verdict::Stop;
 
-/// One node of a derivation, but for its rule. Its statements may have unknowns.
+/// The statements of one node of a derivation. They may have unknowns.
 #[derive(Clone, Copy)]
+// RENAME: NodeToCheck
 pub struct Node<'a> {
     pub engine: &'a Engine<'a>,
     pub conclusion: &'a Statement,
     pub premises: Premises<'a>,
 }
 
-#[derive(Clone, Copy)]
-pub enum Premises<'a> {
-    Stated(&'a [Statement]),
-    ToBeFound,
-}
-
+/// Whether a node is an instance of a rule.
+// RENAME: NodeOutcome
 pub enum Judged {
     /// The kernel has accepted the node, with its unknowns as the proposal solves them.
     Instance(Proposal, Inference),
-    /// It fits as far as can be told, but the kernel has not accepted it.
+    /// The proposal fits as far as the matcher can tell, but the kernel could not decide.
     Unsettled(Proposal),
-    /// The index of the rule that came nearest, and why that does not fit.
+    /// No rule fits. This has the index of the rule that came nearest, and why that rule fails.
     Mismatch(usize, Box<Mismatch>),
 }
 
-/// The index of a rule, with the ways in which it fits, or with why it does not.
-type Fits = Result<(usize, Vec<Proposal>), (usize, Box<Mismatch>)>;
+/// The index of a rule that fits a node, with a proposal for each way in which the rule fits.
+type FittingRule = (usize, Vec<Proposal>);
 
-/// How many ways to solve what still waits are put to the kernel, for one proposal.
+/// The index of the rule that came nearest to fitting a node, with why the rule fails.
+type NearestRule = (usize, Box<Mismatch>);
+
+/// A node that the kernel has accepted.
+struct Accepted {
+    /// The proposal that was put to the kernel, with any further unknowns solved.
+    proposal: Proposal,
+    inference: Inference,
+}
+
+type KernelReply = Result<Accepted, Rejection>;
+
+/// For one proposal, at most this many solutions of its waiting constraints are put to the kernel.
 const MOST_LABELLINGS: usize = 1000;
 
 impl<'r> Engine<'r> {
+    /// The kernel for this engine's rules, under the present assumptions about parameters.
     pub fn kernel(&'r self) -> Kernel<'r> {
         Kernel {
             rules: &self.definition.core.rules,
@@ -53,66 +75,72 @@ impl<'r> Engine<'r> {
 }
 
 impl Node<'_> {
-    /// Whether it is an instance of one of some rules, of which there is at least one. `start` may give
-    /// some metavariables their values.
+    /// Decides whether the node is an instance of any of the rules with these indices. There must
+    /// be at least one rule. `start` may give some metavariables their values in advance.
     pub fn judge(&self, rules: &[usize], start: &Scope) -> Result<Judged, Limit> {
         let mut unsettled = None;
         let mut nearest = None;
-        for rule in rules {
+        for &rule in rules {
             let mut accepted = None;
             let mut accept = |proposal: Proposal| {
-                match self.put_to_kernel(*rule, &proposal)? {
-                    Ok(instance) => accepted = Some(instance),
+                match self.put_to_kernel(rule, &proposal)? {
+                    Ok(Accepted { proposal: solved, inference }) => {
+                        accepted = Some(Judged::Instance(solved, inference));
+                    }
                     Err(Rejection::DoesNotFit) => {}
-                    Err(_) => drop(unsettled.get_or_insert(proposal)),
+                    Err(Rejection::Undecided | Rejection::Limit(_)) => {
+                        unsettled.get_or_insert(proposal);
+                    }
                 }
                 Ok(accepted.is_some())
             };
-            let mismatch = self.propose(*rule, start, &mut accept)?;
-            if let Some((proposal, inference)) = accepted {
-                return Ok(Judged::Instance(proposal, inference));
+            let mut furthest = None;
+            for bound_names in [BoundNames::AsWritten, BoundNames::Renamed] {
+                if self.run_matcher(rule, bound_names, start, &mut accept, &mut furthest)? {
+                    break;
+                }
             }
-            keep_nearer(&mut nearest, *rule, mismatch);
+            if let Some(instance) = accepted {
+                return Ok(instance);
+            }
+            keep_nearer(&mut nearest, rule, furthest.unwrap_or_else(|| no_values(start)));
         }
         let (rule, mismatch) = nearest.expect("there is a rule");
         Ok(unsettled.map_or(Judged::Mismatch(rule, mismatch), Judged::Unsettled))
     }
 
-    /// Up to `most` ways in which the first rule that fits does so, with the index of that rule. The
-    /// kernel is not asked.
-    pub fn ways(&self, rules: &[usize], start: &Scope, most: usize) -> Result<Fits, Limit> {
+    /// Finds the first of `rules` that fits the node, and returns up to `most` proposals for that
+    /// rule. The kernel is not asked.
+    // RENAME: proposals
+    pub fn ways(
+        &self,
+        rules: &[usize],
+        start: &Scope,
+        most: usize,
+    ) -> Result<Result<FittingRule, NearestRule>, Limit> {
         let mut nearest = None;
-        for rule in rules {
-            let mut ways = Vec::new();
+        for &rule in rules {
+            let mut proposals = Vec::new();
             let mut furthest = None;
             // Renaming is a last resort, and then one choice of names is as good as another.
             for (bound_names, most) in [(BoundNames::AsWritten, most), (BoundNames::Renamed, 1)] {
                 let mut accept = |proposal| {
-                    ways.push(proposal);
-                    Ok(ways.len() >= most)
+                    proposals.push(proposal);
+                    Ok(proposals.len() >= most)
                 };
-                self.run(*rule, bound_names, start, &mut accept, &mut furthest)?;
-                if !ways.is_empty() {
-                    return Ok(Ok((*rule, ways)));
+                self.run_matcher(rule, bound_names, start, &mut accept, &mut furthest)?;
+                if !proposals.is_empty() {
+                    return Ok(Ok((rule, proposals)));
                 }
             }
-            keep_nearer(&mut nearest, *rule, furthest.unwrap_or_else(|| no_values(start)));
+            keep_nearer(&mut nearest, rule, furthest.unwrap_or_else(|| no_values(start)));
         }
         Ok(Err(nearest.expect("there is a rule")))
     }
 
-    /// Gives what went wrong, which matters only if nothing was accepted.
-    fn propose(&self, rule: usize, start: &Scope, accept: Accept) -> Result<Box<Mismatch>, Limit> {
-        let mut furthest = None;
-        for bound_names in [BoundNames::AsWritten, BoundNames::Renamed] {
-            if self.run(rule, bound_names, start, accept, &mut furthest)? {
-                break;
-            }
-        }
-        Ok(furthest.unwrap_or_else(|| no_values(start)))
-    }
-
-    fn run(
+    /// Makes one pass of the matcher, and returns whether `accept` accepted a proposal. The failure
+    /// that is most worth reporting is kept in `furthest`.
+    fn run_matcher(
         &self,
         rule: usize,
         bound_names: BoundNames,
@@ -123,61 +151,55 @@ impl Node<'_> {
         let Node { engine, conclusion, premises } = *self;
         let rule = &engine.definition.core.rules[rule];
         if conclusion.relation != rule.relation {
-            *furthest = Some(Box::new(Mismatch {
-                fault: Fault::Relation(0, rule.relation),
-                scope: start.clone(),
-                progress: 0,
-            }));
+            let fault = Fault::Relation(CONCLUSION, rule.relation);
+            *furthest = Some(Box::new(Mismatch { fault, scope: start.clone(), progress: 0 }));
             return Ok(false);
         }
-        let binds = |part: &Pattern| matches!(*part.form, Form::Node(id, ..) if !engine.definition.grammar[id].binders.is_empty());
+        let matcher = Matcher { engine, rule, conclusion, premises, bound_names };
+        // For a rule with no binders, the second pass would only repeat the first.
         if bound_names == BoundNames::Renamed
-            && !rule.clause.patterns().any(|pattern| pattern.any(&binds))
+            && !rule.clause.patterns().any(|pattern| pattern.any(&|part| matcher.is_binder(part)))
         {
             return Ok(false);
         }
-        let premises = if let Premises::Stated(stated) = premises { Some(stated) } else { None };
-        Matcher { engine, rule, conclusion, premises, bound_names }.run(
-            start.clone(),
-            accept,
-            furthest,
-        )
+        matcher.search(start.clone(), accept, furthest)
     }
 
-    /// What still waits has its cases tried, until the kernel accepts one.
-    fn put_to_kernel(
-        &self,
-        rule: usize,
-        proposal: &Proposal,
-    ) -> Result<Result<(Proposal, Inference), Rejection>, Limit> {
-        let mut outcome = Err(Rejection::DoesNotFit);
-        let mut tried = 0;
-        let ended =
-            Interpreter::new(self.engine).label(proposal.scope.state.clone(), &mut |state| {
-                match self.infer(rule, proposal, &state) {
-                    Ok(inference) => {
-                        outcome = Ok((
-                            Proposal {
-                                scope: Scope { state, ..proposal.scope.clone() },
-                                ..proposal.clone()
-                            },
-                            inference,
-                        ));
-                        return Err(Stop::Enough);
-                    }
-                    Err(Rejection::DoesNotFit) => {}
-                    Err(_) => outcome = Err(Rejection::Undecided),
+    /// Asks the kernel about a proposal. If constraints still wait for unknowns, the unknowns are
+    /// labelled: their possible values are tried in turn, until the kernel accepts the node.
+    fn put_to_kernel(&self, rule: usize, proposal: &Proposal) -> Result<KernelReply, Limit> {
+        let mut reply = Err(Rejection::DoesNotFit);
+        let mut labellings = 0;
+        let mut try_labelling = |state: State| {
+            match self.infer(rule, proposal, &state) {
+                Ok(inference) => {
+                    let scope = Scope { state, ..proposal.scope.clone() };
+                    let proposal = Proposal { scope, ..proposal.clone() };
+                    reply = Ok(Accepted { proposal, inference });
+                    return Err(Stop::Enough);
                 }
-                tried += 1;
-                if tried < MOST_LABELLINGS { Ok(()) } else { Err(Stop::Enough) }
-            });
+                Err(Rejection::DoesNotFit) => {}
+                Err(_) => reply = Err(Rejection::Undecided),
+            }
+            labellings += 1;
+            if labellings < MOST_LABELLINGS { Ok(()) } else { Err(Stop::Enough) }
+        };
+        let ending =
+            Interpreter::new(self.engine).label(proposal.scope.state.clone(), &mut try_labelling);
         interrupt::check()?;
-        if outcome.is_err() && (!matches!(ended, Ok(None)) || self.has_open_unknowns(proposal)?) {
+        if reply.is_ok() {
+            return Ok(reply);
+        }
+        // The kernel takes an unknown for a parameter, which stands for every term. So if it refuses
+        // a node with an unknown, the node may still hold for some value of the unknown.
+        let has_tried_all = matches!(ending, Ok(None));
+        if !has_tried_all || self.has_open_unknowns(proposal)? {
             return Ok(Err(Rejection::Undecided));
         }
-        Ok(outcome)
+        Ok(reply)
     }
 
+    /// Has the kernel check a proposal, with its unknowns filled in as `state` solves them.
     fn infer(
         &self,
         rule: usize,
@@ -186,17 +208,14 @@ impl Node<'_> {
     ) -> Result<Inference, Rejection> {
         let primitives = &self.engine.primitives;
         let filled = |statement: &Statement| {
-            let mut filled = statement.clone();
-            for term in filled.terms_mut().filter(|term| term.has_unknowns()) {
+            let mut statement = statement.clone();
+            for term in statement.terms_mut().filter(|term| term.has_unknowns()) {
                 *term = primitives.filled(term, state)?;
             }
-            Ok::<_, Limit>(filled)
+            Ok::<_, Limit>(statement)
         };
-        let values = proposal
-            .scope
-            .bindings
-            .iter()
-            .map(|(name, value)| Ok((name, primitives.filled(value, state)?)));
+        let bindings = proposal.scope.bindings.iter();
+        let values = bindings.map(|(name, value)| Ok((name, primitives.filled(value, state)?)));
         self.engine.kernel().infer(
             rule,
             values.collect::<Result<_, Limit>>()?,
@@ -205,7 +224,7 @@ impl Node<'_> {
         )
     }
 
-    /// The kernel takes an unknown for a parameter, so its refusal of one proves nothing.
+    /// Whether the node has an unknown that the proposal leaves unsolved, other than a parameter.
     fn has_open_unknowns(&self, proposal: &Proposal) -> Result<bool, Limit> {
         let statements = proposal.premises.iter().chain([self.conclusion]);
         let terms = Term::list(statements.flat_map(Statement::terms).cloned());
@@ -213,15 +232,16 @@ impl Node<'_> {
     }
 }
 
+/// The mismatch to report if no obligation failed, and yet no proposal was accepted.
 fn no_values(start: &Scope) -> Box<Mismatch> {
     Box::new(Mismatch { fault: Fault::NoValues, scope: start.clone(), progress: usize::MAX })
 }
 
-/// A rule that may yet fit is nearer than one that does not.
-fn keep_nearer(nearest: &mut Option<(usize, Box<Mismatch>)>, rule: usize, mismatch: Box<Mismatch>) {
-    let rank =
-        |mismatch: &Mismatch| (matches!(mismatch.fault, Fault::Undecided), mismatch.progress);
-    if nearest.as_ref().is_none_or(|(_, old)| rank(old) <= rank(&mismatch)) {
+/// Replaces `nearest` if a rule came at least as near to fitting. A rule that is undecided may yet
+/// fit, so it is nearer than any rule that fails.
+fn keep_nearer(nearest: &mut Option<NearestRule>, rule: usize, mismatch: Box<Mismatch>) {
+    let nearness = |mismatch: &Mismatch| (mismatch.is_undecided(), mismatch.progress);
+    if nearest.as_ref().is_none_or(|(_, old)| nearness(old) <= nearness(&mismatch)) {
         *nearest = Some((rule, mismatch));
     }
 }

@@ -1,20 +1,39 @@
-//! Evidence for the kernel: the values under which a node is an instance of its rule.
+//! Finds evidence for the kernel: the values under which a node of a derivation is an instance of
+//! its rule.
 //!
-//! A node names a rule, but not the values of its metavariables. `obligations` lists what those values
-//! must satisfy, `matcher` works through the list, and `proposals` suggests values that plain matching
-//! does not reach. `judging` then puts each complete proposal to the kernel. A slip in any of these can
-//! lose a right answer, but it cannot prove a wrong one. `functions` is the exception: the kernel trusts it.
+//! A node names a rule, but does not say what the rule's metavariables stand for. The kernel only
+//! checks such values, so this folder searches for them, one node at a time.
+//!
+//! - `judging` is the way in. It runs the search, and puts each proposal to the kernel.
+//! - `obligations` lists what the values must satisfy, and `mismatch` says why they could not.
+//! - `search` works through the obligations, in the order that `tactics` chooses. Each kind of
+//!   obligation has a file: `premises`, `conditions`, `patterns`, `binders` and `collections`.
+//! - `certifying` does all this for each node of a derivation that the engine has found.
+//!
+//! A bug in any of these can lose a right answer, but cannot prove a wrong one. `functions` is the
+//! exception: the kernel trusts the values that it gives.
 
+mod binders;
 mod certifying;
+mod collections;
+mod conditions;
 mod functions;
 mod judging;
 mod matcher;
+mod mismatch;
 mod new_leaves;
 mod obligations;
-mod proposals;
+mod open_statement;
+mod patterns;
+mod premises;
+mod search;
+mod tactics;
+mod unrolling;
 
 pub use certifying::{Certificate, Certifier};
-pub use judging::{Judged, Node, Premises};
-pub use matcher::{Mismatch, Proposal};
+pub use judging::{Judged, Node};
+pub use matcher::Premises;
+pub use mismatch::{Fault, Mismatch, Site};
 pub use new_leaves::LeafRenaming;
-pub use obligations::{Fault, Site, open_statement};
+pub use open_statement::open_statement;
+pub use search::Proposal;

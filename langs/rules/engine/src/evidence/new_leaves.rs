@@ -1,5 +1,16 @@
-//! Any new name or location is as good as another. Where a search made up `ℓ₀` and a student wrote
-//! `ℓ₇`, the two change places throughout what the search found.
+//! Renames the names and locations that a search made up to those that a student chose. Names and
+//! locations are together called leaves here.
+//!
+//! Where a rule asks for a new location, any new location is as good as another. If the search made
+//! up `ℓ₀` and the student wrote `ℓ₇`, the two change places throughout what the search found:
+//!
+//! ```text
+//! found      ℓ₀ with the store {ℓ₀ ↦ 1}
+//! wanted     ℓ₇ with the store {ℓ₇ ↦ 1}
+//! renaming   ℓ₀ to ℓ₇, and ℓ₇ to ℓ₀
+//! ```
+
+use std::convert::Infallible;
 
 use lectern_kit::{Limit, deep};
 use lectern_terms::term::{Key, Map, Term};
@@ -9,13 +20,23 @@ use crate::engine::Engine;
 use crate::goal::Goal;
 use crate::state::State;
 
-/// A permutation of names and locations.
+/// A permutation of names and locations. The default changes nothing.
 #[derive(Default)]
-pub struct LeafRenaming(Vec<(Term, Term)>);
+pub struct LeafRenaming {
+    moves: Vec<LeafMove>,
+}
+
+struct LeafMove {
+    from: Term,
+    to: Term,
+}
+
+/// The key of a name in a map includes a name space. Leaves are compared with this space for all.
+const COMMON_SPACE: u8 = 0;
 
 impl LeafRenaming {
-    /// Pairs what was made up in answering a goal with what else is new in `wanted`, in order of
-    /// appearance. `after` is the state that the answer left.
+    /// Pairs the leaves that a search made up in `found` with the new leaves of `wanted`, in order
+    /// of appearance. The search answered `goal`, and left the state `after`.
     pub fn between(
         engine: &Engine,
         goal: &Goal,
@@ -23,79 +44,104 @@ impl LeafRenaming {
         found: &Term,
         wanted: &Term,
     ) -> Result<LeafRenaming, Limit> {
-        let old = Term::list(goal.given.iter().chain(goal.state.components()).cloned());
-        let mut old: FxHashSet<_> =
-            leaves(engine, &old)?.iter().filter_map(|leaf| leaf.as_key(0)).collect();
-        old.extend(engine.definition.analysis.literal_names.iter().map(|name| Key::Name(*name, 0)));
-        let new_leaves = |term| {
-            let mut seen = old.clone();
-            let mut all = leaves(engine, term)?;
-            all.retain(|leaf| leaf.as_key(0).is_some_and(|key| seen.insert(key)));
-            Ok::<_, Limit>(all)
-        };
-        let is_made_up = |leaf: &Term| {
-            leaf.as_name()
-                .is_none_or(|name| after.names().is_some_and(|names| names.is_taken(name)))
+        let old = old_leaves(engine, goal)?;
+        // A new name may also have been computed, as by `nameOf`, and must then stay as it is.
+        let is_made_up = |leaf: &Term| match leaf.as_name() {
+            Some(name) => after.names().is_some_and(|supply| supply.is_taken(name)),
+            None => true,
         };
         let (made_up, computed): (Vec<_>, Vec<_>) =
-            new_leaves(found)?.into_iter().partition(is_made_up);
-        let mut chosen = new_leaves(wanted)?;
+            new_leaves(engine, found, &old)?.into_iter().partition(is_made_up);
+        let mut chosen = new_leaves(engine, wanted, &old)?;
         chosen.retain(|leaf| !computed.contains(leaf));
-        let mut pairs = Vec::new();
-        for leaf in made_up {
-            let alike = chosen.iter().position(|other| other.head() == leaf.head());
-            pairs.extend(alike.map(|index| (leaf, chosen.remove(index))));
-        }
-        // What is only a target goes to what is only a source, so that nothing is merged.
-        let has = |leaf: &Term, side: fn(&(Term, Term)) -> &Term| {
-            pairs.iter().any(|pair| side(pair) == leaf)
-        };
-        let mut vacated: Vec<_> = pairs
-            .iter()
-            .map(|(from, _)| from.clone())
-            .filter(|from| !has(from, |pair| &pair.1))
-            .collect();
-        let displaced: Vec<_> =
-            pairs.iter().map(|(_, to)| to.clone()).filter(|to| !has(to, |pair| &pair.0)).collect();
-        for leaf in displaced {
-            let alike = vacated.iter().position(|other| other.head() == leaf.head());
-            pairs.extend(alike.map(|index| (leaf, vacated.remove(index))));
-        }
-        Ok(LeafRenaming(pairs))
+
+        let mut renaming = LeafRenaming::default();
+        renaming.pair_up(made_up, chosen);
+        renaming.complete_permutation();
+        Ok(renaming)
     }
 
-    /// Whether the new leaves could have been paired in another way.
+    /// Whether the new leaves could have been paired in another way, as they could if the renaming
+    /// is more than a single swap.
     pub fn is_one_of_several(&self) -> bool {
-        self.0.len() > 2 || self.0.len() == 2 && self.0[0].0 != self.0[1].1
+        match &self.moves[..] {
+            [] | [_] => false,
+            [first, second] => first.from != second.to,
+            _ => true,
+        }
     }
 
+    /// Renames the leaves throughout a term, the keys of its maps included.
+    // RENAME: apply
     pub fn term(&self, term: &Term) -> Term {
-        let entry = |(key, value): (Key, &Term)| {
-            let space = if let Key::Name(_, space) = key { space } else { 0 };
-            (self.term(&key.term()).as_key(space).unwrap_or(key), deep(|| self.term(value)))
-        };
-        match (term, self.0.iter().find(|(from, _)| from.is(term))) {
-            (_, Some((_, to))) => to.clone(),
-            _ if self.0.is_empty() => term.clone(),
-            (Term::Map(map), _) => map.iter().map(entry).collect::<Map>().into(),
-            _ => {
-                let may_change = |part: &Term| part.has_names() || part.may_hold_locations();
-                let Ok(term) = term.map_parts(may_change, |_, part| {
-                    Ok::<_, std::convert::Infallible>(deep(|| self.term(part)))
-                });
-                term
+        if self.moves.is_empty() {
+            return term.clone();
+        }
+        if let Some(leaf_move) = self.moves.iter().find(|leaf_move| leaf_move.from.is(term)) {
+            return leaf_move.to.clone();
+        }
+        if let Term::Map(map) = term {
+            let rename_entry = |(key, value)| (self.apply_to_key(key), deep(|| self.term(value)));
+            return map.iter().map(rename_entry).collect::<Map>().into();
+        }
+        let may_change = |part: &Term| part.has_names() || part.may_hold_locations();
+        let Ok(renamed) =
+            term.map_parts(may_change, |_, part| Ok::<_, Infallible>(deep(|| self.term(part))));
+        renamed
+    }
+
+    fn apply_to_key(&self, key: Key) -> Key {
+        let space = if let Key::Name(_, space) = key { space } else { COMMON_SPACE };
+        self.term(&key.term()).as_key(space).unwrap_or(key)
+    }
+
+    /// Moves each source to the first unused target of its kind: a name to a name, and a location
+    /// to a location. A source with no such target is skipped.
+    fn pair_up(&mut self, sources: Vec<Term>, mut targets: Vec<Term>) {
+        for from in sources {
+            if let Some(index) = targets.iter().position(|target| target.head() == from.head()) {
+                self.moves.push(LeafMove { from, to: targets.remove(index) });
             }
         }
     }
+
+    /// Moves each leaf that is only a target to a leaf that is only a source. Otherwise two
+    /// different leaves could be renamed to the same leaf.
+    fn complete_permutation(&mut self) {
+        let sources = || self.moves.iter().map(|leaf_move| &leaf_move.from);
+        let targets = || self.moves.iter().map(|leaf_move| &leaf_move.to);
+        let vacated = sources().filter(|from| !targets().any(|to| to == *from)).cloned().collect();
+        let displaced =
+            targets().filter(|to| !sources().any(|from| from == *to)).cloned().collect();
+        self.pair_up(displaced, vacated);
+    }
 }
 
-/// Its names and locations, with the keys of its maps.
+/// The leaves that were there before the search: those of the goal, and the names in the rules.
+fn old_leaves(engine: &Engine, goal: &Goal) -> Result<FxHashSet<Key>, Limit> {
+    let goal_terms = Term::list(goal.given.iter().chain(goal.state.components()).cloned());
+    let mut old: FxHashSet<_> =
+        leaves(engine, &goal_terms)?.iter().filter_map(|leaf| leaf.as_key(COMMON_SPACE)).collect();
+    let literal_names = engine.definition.analysis.literal_names.iter();
+    old.extend(literal_names.map(|name| Key::Name(*name, COMMON_SPACE)));
+    Ok(old)
+}
+
+/// The leaves of a term that are not `old`, each once, in order of appearance.
+fn new_leaves(engine: &Engine, term: &Term, old: &FxHashSet<Key>) -> Result<Vec<Term>, Limit> {
+    let mut seen = old.clone();
+    let mut new = leaves(engine, term)?;
+    new.retain(|leaf| leaf.as_key(COMMON_SPACE).is_some_and(|key| seen.insert(key)));
+    Ok(new)
+}
+
+/// The names and locations in a term, the keys of its maps included.
 fn leaves(engine: &Engine, term: &Term) -> Result<Vec<Term>, Limit> {
-    let mut all = Vec::new();
+    let mut subterms = Vec::new();
     term.each_subterm(engine.fuel(), &|_| true, &mut |part| match part {
-        Term::Map(map) => all.extend(map.sorted().into_iter().map(|(key, _)| key.term())),
-        _ => all.push(part.clone()),
+        Term::Map(map) => subterms.extend(map.sorted().into_iter().map(|(key, _)| key.term())),
+        _ => subterms.push(part.clone()),
     })?;
-    all.retain(|leaf| matches!(leaf, Term::Name(_) | Term::Location(_)));
-    Ok(all)
+    subterms.retain(|leaf| matches!(leaf, Term::Name(_) | Term::Location(_)));
+    Ok(subterms)
 }

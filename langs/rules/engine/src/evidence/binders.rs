@@ -1,0 +1,167 @@
+//! Matches a rule's pattern that binds names against a term of the node, up to the renaming of
+//! bound names.
+//!
+//! Suppose that the pattern is `∀x. A`, the node's conclusion has `∀y. P(y)`, and its premise has
+//! `P(z)` where the rule has `A`. With the names as written, `A` would be both `P(y)` and `P(z)`.
+//! So the matcher makes a second pass, in which each bound name is an unknown:
+//!
+//! ```text
+//! ∀x. A   against   ∀?n. P(?n)      gives   x = ?n,  A = P(?n)
+//! A       against   P(z)            gives   ?n = z
+//! ```
+
+use lectern_kit::{Limit, Name, Span};
+use lectern_terms::grammar::Binder;
+use lectern_terms::primitives::{Ground, Variable};
+use lectern_terms::rule::{Form, Operation, Pattern};
+use lectern_terms::term::{SortId, Term};
+
+use super::matcher::{BoundNames, Branches, Matcher};
+use super::mismatch::Fault;
+use super::obligations::{Obligation, PartialInstance, Requirement};
+use crate::unknowns::{InnerBinders, UnknownName};
+use crate::verdict::Halt;
+
+impl Matcher<'_> {
+    /// Renames the names that the term binds, and then matches the pattern against the result.
+    pub fn match_binder(
+        &self,
+        obligation: &Obligation,
+        pattern: &Pattern,
+        term: &Term,
+        mut instance: PartialInstance,
+    ) -> Branches {
+        // A bound name cannot be changed if a parameter in its scope may mention it. So the term is
+        // first tried as it is, which leaves other binders to take its name.
+        let name_may_be_fixed = self.bound_names == BoundNames::Renamed
+            && self.engine.primitives.has_parameters()
+            && term.has_unknowns();
+        let mut branches = if name_may_be_fixed {
+            self.match_pattern(obligation, pattern, term, instance.clone())?
+        } else {
+            Vec::new()
+        };
+        if let Some(renamed) = self.rename_for(pattern, term, &mut instance)? {
+            branches.extend(self.match_pattern(obligation, pattern, &renamed, instance)?);
+        }
+        Ok(branches)
+    }
+
+    /// Chooses a name for an unknown that stands for a bound name, unless the node has solved the
+    /// unknown already. There is a branch for each of these choices, in order:
+    ///
+    /// 1. the name that the term had, which is `original`;
+    /// 2. a new name;
+    /// 3. the original name of each other binder that has come to share the unknown;
+    /// 4. no name yet, if the premises are stated and a constraint waits for the unknown. The names
+    ///    that the constraint mentions are then tried before the kernel is asked.
+    pub fn try_bound_names(
+        &self,
+        unknown: &Term,
+        original: &Term,
+        instance: PartialInstance,
+    ) -> Branches {
+        let state = &instance.scope.state;
+        let Term::Unknown(unsolved) = state.resolve(unknown) else { return Ok(vec![instance]) };
+        let Some(name) = original.as_name() else { return Ok(vec![instance]) };
+        let new_name = self.unused_variant(Variable { name, sort: unsolved.sort() }, &instance)?;
+
+        let mut candidates = vec![original.clone(), Term::name(new_name, Span::default())];
+        for obligation in &instance.obligations {
+            if let Requirement::BoundName { unknown: other_unknown, original: other_name } =
+                &obligation.requirement
+                && other_name != original
+                && state.resolve(other_unknown).is(&Term::Unknown(*unsolved))
+            {
+                candidates.push(other_name.clone());
+            }
+        }
+
+        let mut branches = Vec::new();
+        for candidate in candidates {
+            let mut branch = instance.clone();
+            if self.engine.primitives.unify(unknown, &candidate, &mut branch.scope.state)? {
+                branches.push(branch);
+            }
+        }
+        let is_awaited =
+            state.waiting().iter().any(|constraint| constraint.unknowns.contains(unsolved));
+        if is_awaited && self.premises.are_stated() {
+            branches.push(instance.clone());
+        }
+        Ok(branches)
+    }
+
+    /// Whether some binder of a pattern's form already has values for the names that it binds.
+    pub fn has_known_bound_names(&self, pattern: &Pattern, instance: &PartialInstance) -> bool {
+        self.known_bound_names(pattern, instance).iter().any(Option::is_some)
+    }
+
+    /// For each binder of a pattern's form, the list of the names that the binder must bind, or
+    /// `None` if the metavariables for those names have no values yet.
+    fn known_bound_names(
+        &self,
+        pattern: &Pattern,
+        instance: &PartialInstance,
+    ) -> Vec<Option<Term>> {
+        let grammar = self.grammar();
+        let Form::Node(id, fields, _) = &*pattern.form else { return Vec::new() };
+        let value_of = |(name, variable): (Name, &Pattern)| {
+            instance.scope.bindings.get(name).filter(|_| grammar.is_name_sort(variable.sort))
+        };
+        let names_of = |binder: &Binder| {
+            let variables = binder.names_among(fields);
+            let values: Vec<_> = variables.into_iter().map(value_of).collect::<Option<_>>()?;
+            if values.is_empty() {
+                return None;
+            }
+            Some(Term::list(values.into_iter().flat_map(Term::elements).cloned()))
+        };
+        grammar[*id].binders.iter().map(names_of).collect()
+    }
+
+    /// Returns the term with other bound names. In the first pass these are the names that the rule
+    /// already has for the pattern's binders, and `None` means that they would capture a free name.
+    /// In the second pass they are unknowns.
+    fn rename_for(
+        &self,
+        pattern: &Pattern,
+        term: &Term,
+        instance: &mut PartialInstance,
+    ) -> Result<Option<Term>, Halt> {
+        let primitives = &self.engine.primitives;
+        let term = primitives.filled(term, &instance.scope.state)?;
+        if term.constructor() != pattern.constructor() {
+            return Ok(Some(term));
+        }
+        if self.bound_names == BoundNames::AsWritten {
+            let literal = |term: Term| Pattern::literal(term, SortId::ANY, pattern.span);
+            let known_names = self.known_bound_names(pattern, instance);
+            let names = known_names.into_iter().map(|names| names.unwrap_or(Term::NOTHING));
+            let operands = [term].into_iter().chain(names).map(literal).collect();
+            let renaming = pattern.with_form(Form::Apply(Operation::RenameTo, operands));
+            return self.build(&renaming, instance);
+        }
+        // Premises that are to be found are shown to the user, so their inner binders keep their names.
+        let inner_binders =
+            if self.premises.are_stated() { InnerBinders::Rename } else { InnerBinders::Keep };
+        let (renamed, unknown_names) =
+            primitives.with_unknown_names(&term, inner_binders, &mut instance.scope.state)?;
+        for UnknownName { unknown, original } in unknown_names {
+            instance.add(Requirement::BoundName { unknown, original }, Fault::NoValues);
+        }
+        Ok(Some(renamed))
+    }
+
+    /// Returns a variant of a name, such as `x'` for `x`, that is new to the node and to the values
+    /// of the metavariables.
+    fn unused_variant(&self, old: Variable, instance: &PartialInstance) -> Result<Name, Limit> {
+        let primitives = &self.engine.primitives;
+        let statements = instance.premises.iter().chain([self.conclusion]);
+        let stated_terms = statements.flat_map(|statement| statement.terms());
+        let values = instance.scope.bindings.iter().map(|(_, value)| value);
+        let in_use = Term::list(stated_terms.chain(values).cloned());
+        let in_use = primitives.filled(&in_use, &instance.scope.state)?;
+        primitives.new_variant(old, &in_use, &[old.name], &|_| Ok(false), &[], &Ground)
+    }
+}

@@ -1,0 +1,61 @@
+//! Says why a node of a derivation is not an instance of its rule. The tools that mark a student's
+//! proof turn these values into error messages.
+
+use std::rc::Rc;
+
+use lectern_kernel::Slot;
+use lectern_terms::rule::{Pattern, Premise, RelationId};
+use lectern_terms::term::Term;
+
+use crate::interpreter::Scope;
+
+/// The statements of a node are numbered: the conclusion has this number, and the premises follow.
+pub const CONCLUSION: usize = 0;
+
+/// The obligation that failed, in the branch of the search that came furthest.
+// RENAME: NodeMismatch
+pub struct Mismatch {
+    // RENAME: reason
+    pub fault: Fault,
+    /// The values that the metavariables had when the obligation failed.
+    pub scope: Scope,
+    /// How many obligations the branch had met before the failure.
+    pub progress: usize,
+}
+
+/// Why a node is no instance of a rule.
+#[derive(Clone)]
+// RENAME: MismatchReason
+pub enum Fault {
+    /// The node has the wrong number of premises. The rule needs the number given here, or with
+    /// `None`, some number greater than the node has.
+    // RENAME: PremiseCount
+    Count(Option<usize>),
+    /// The statement with this number should be a judgment of this relation, and is not.
+    // RENAME: WrongRelation
+    Relation(usize, RelationId),
+    /// The rule has this pattern at the site, and the node's term there does not match.
+    // RENAME: TermDiffers
+    Differs(Site, Pattern, Term),
+    /// This condition of the rule does not hold.
+    Condition(Rc<Premise>),
+    /// Everything matches, but no values for the other metavariables meet the conditions.
+    NoValues,
+    /// The node may be right: a limit was met, or the answer depends on a search or a parameter.
+    Undecided,
+}
+
+/// Where a term stands in a node.
+#[derive(Clone, Copy, PartialEq)]
+// RENAME: SiteInNode
+pub struct Site {
+    /// The conclusion is number 0, and the premises follow.
+    pub statement: usize,
+    pub slot: Slot,
+}
+
+impl Mismatch {
+    pub(super) fn is_undecided(&self) -> bool {
+        matches!(self.fault, Fault::Undecided)
+    }
+}

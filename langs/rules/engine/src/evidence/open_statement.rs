@@ -1,0 +1,38 @@
+//! Makes a statement of which nothing is known yet but its relation, such as `?Γ ⊢ ?t : ?T`.
+//! Matching a rule's premise, or a line of a proof, against the statement then fills it in.
+
+use lectern_kernel::Statement;
+use lectern_syntax::grammar::Style;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::SortId;
+
+use crate::engine::Engine;
+use crate::state::State;
+
+/// Returns a statement with a new unknown for each place and component. A component that the
+/// relation cannot change has the same unknown on both sides.
+pub fn open_statement(engine: &Engine, id: RelationId, state: &mut State) -> Statement {
+    let relation = &engine.definition[id];
+    let components = &engine.definition.grammar.components;
+
+    // A place on the right may hold nothing, which is of no declared sort. That happens if the
+    // relation has several forms and only another form uses the place, or if `→*` takes no step
+    // and so has no label.
+    let results_may_be_empty =
+        relation.tag.is_some() || matches!(relation.style, Style::Closure(_));
+    let unknown_for_place = |(place, sort): (usize, &SortId)| {
+        let may_be_empty = results_may_be_empty && place >= relation.left;
+        state.new_unknown(if may_be_empty { SortId::ANY } else { *sort })
+    };
+    let places = relation.places.iter().enumerate().map(unknown_for_place).collect();
+
+    let before: Vec<_> =
+        components.iter().map(|component| state.new_unknown(component.sort)).collect();
+    let mut after = before.clone();
+    for (index, component) in components.iter().enumerate() {
+        if engine.effects(id).writes.contains(index) {
+            after[index] = state.new_unknown(component.sort);
+        }
+    }
+    Statement { relation: id, places, before, after }
+}

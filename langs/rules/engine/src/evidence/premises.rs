@@ -1,0 +1,108 @@
+//! Pairs the premises of a rule with the premises of a node, in order, and turns each pair into
+//! obligations for the matcher.
+//!
+//! Only judgments are paired, since a node does not list side conditions. A judgment under
+//! `for each` is paired with as many of the node's premises as its lists have elements.
+
+use std::rc::Rc;
+
+use lectern_kernel::Statement;
+use lectern_terms::rule::{Judgment, Premise, PremiseKind};
+
+use super::matcher::{Matcher, Premises};
+use super::mismatch::Fault;
+use super::obligations::{Obligation, PartialInstance, Requirement};
+use super::open_statement::open_statement;
+use super::unrolling::MOST_GUESSED_TURNS;
+
+impl Matcher<'_> {
+    /// Adds the obligations of the rule's next premise, which is the last of `remaining`. If no
+    /// premise remains, adds the obligations of the conclusion's right side.
+    pub fn expand_next_premise(
+        &self,
+        mut remaining: Vec<Rc<Premise>>,
+        mut instance: PartialInstance,
+    ) -> Result<PartialInstance, Fault> {
+        let Some(premise) = remaining.pop() else {
+            let paired = instance.premises.len();
+            if matches!(self.premises, Premises::Stated(stated) if stated.len() > paired) {
+                return Err(Fault::Count(Some(paired)));
+            }
+            instance.add_results(self.rule, self.conclusion);
+            return Ok(instance);
+        };
+        match &premise.kind {
+            PremiseKind::Judgment(judgment) => {
+                let statement = self.statement_for(judgment, &mut instance)?;
+                let left = self.engine.definition[judgment.relation].left;
+                instance.add_judgment(judgment, left, statement);
+            }
+            for_each if for_each.judgment().is_some() => {
+                let turns = instance.known_turns(for_each).unwrap_or_default();
+                remaining.extend(instance.unroll(&premise, turns).into_iter().rev());
+            }
+            _ => instance.add_condition(premise),
+        }
+        instance.add(Requirement::Premises(remaining), Fault::Count(None));
+        Ok(instance)
+    }
+
+    /// Makes a branch for each number of premises that a judgment under `for each` could stand
+    /// for, the greatest first. `later` has the rule's premises after `for_each`, the next last.
+    pub fn try_numbers_of_premises(
+        &self,
+        obligation: &Obligation,
+        for_each: &Rc<Premise>,
+        later: &[Rc<Premise>],
+        instance: &PartialInstance,
+    ) -> Vec<PartialInstance> {
+        let most_turns = match self.premises {
+            Premises::Stated(stated) => stated.len().saturating_sub(instance.premises.len()),
+            Premises::ToBeFound => MOST_GUESSED_TURNS,
+        };
+        let branch_with = |turns| {
+            let mut branch = instance.clone();
+            let unrolled = branch.unroll(for_each, turns);
+            let remaining = later.iter().cloned().chain(unrolled.into_iter().rev()).collect();
+            branch.add(Requirement::Premises(remaining), obligation.on_failure.clone());
+            branch
+        };
+        (0..=most_turns).rev().map(branch_with).collect()
+    }
+
+    /// Returns the node's next premise, which is to be paired with a judgment of the rule.
+    fn statement_for(
+        &self,
+        judgment: &Judgment,
+        instance: &mut PartialInstance,
+    ) -> Result<Statement, Fault> {
+        let Premises::Stated(stated) = self.premises else {
+            return Ok(open_statement(self.engine, judgment.relation, &mut instance.scope.state));
+        };
+        let paired = instance.premises.len();
+        let Some(statement) = stated.get(paired) else {
+            return Err(Fault::Count(self.premise_count()));
+        };
+        if statement.relation == judgment.relation {
+            return Ok(statement.clone());
+        }
+        // If the count is wrong too, a premise left out or added is the likelier mistake.
+        match self.premise_count() {
+            Some(count) if count != stated.len() => Err(Fault::Count(Some(count))),
+            _ => Err(Fault::Relation(paired + 1, judgment.relation)),
+        }
+    }
+
+    /// How many judgments the rule has as premises, or `None` if that depends on a list's length.
+    fn premise_count(&self) -> Option<usize> {
+        let mut count = 0;
+        for premise in &self.rule.clause.premises {
+            match &premise.kind {
+                PremiseKind::Judgment(_) => count += 1,
+                for_each if for_each.judgment().is_some() => return None,
+                _ => {}
+            }
+        }
+        Some(count)
+    }
+}
