@@ -1,6 +1,10 @@
-//! What each relation and function reads and writes, and how it recurs.
+//! Works out the footprint of each relation and function of a language: what its derivations can
+//! read, write and print, which other relations they can reach, and whether they are sure to end.
 //!
-//! Premises are reordered, and answers reused, only where this says that no rule could tell.
+//! The engine reorders premises, reuses answers and searches depth first only where the footprints
+//! show that this changes nothing. For example, the typing rules of the simply typed λ-calculus
+//! print nothing, and ask only about parts of the term. So a depth-first search for the type of a
+//! given term must end.
 
 use std::ops::Index;
 
@@ -10,72 +14,93 @@ use lectern_syntax::written::Definition;
 use lectern_terms::rule::{ComponentSet, CoreRule, Form, Pattern, PremiseKind, RelationId, listed};
 use lectern_terms::term::ConstructorId;
 
+/// A footprint for each relation and function, indexed by [`RelationId`].
 pub struct Footprints(Vec<Footprint>);
 
-/// Of a relation's rules, and of all that they ask or call.
+/// Covers the rules of one relation, and all the relations and functions that those rules use.
 #[derive(Clone, Default, PartialEq)]
 pub struct Footprint {
     pub effects: Effects,
-    /// For each relation, whether a goal of this one can lead to a goal of that.
+    /// For each relation, whether a goal of the footprint's relation can lead to a goal of it.
     reaches: Vec<bool>,
-    /// Its rules lead back to it only on a part of their subject.
+    /// Whether every recursive premise is about a proper part of its rule's subject. The subject
+    /// is the term that a judgment is about.
     is_structural: bool,
 }
 
+/// What a derivation may do, other than find its results.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Effects {
     pub reads: ComponentSet,
     pub writes: ComponentSet,
+    /// Whether an `emit` may print something.
     pub emits: bool,
+    /// Whether a `fail` may end the statement with an error.
     pub fails: bool,
-    /// It generalises, so it matters which unknowns are solved by then.
+    /// Whether a type may be generalised or instantiated. The result then depends on which unknowns
+    /// have been solved by that time.
     pub depends_on_time: bool,
 }
 
+/// A rule's use of a relation in a premise, or of a function in a call.
+struct Callee<'r> {
+    relation: RelationId,
+    /// What the rule gives as the subject, or `None` if the relation has no subject.
+    subject: Option<&'r Pattern>,
+}
+
 impl Footprints {
+    /// Starts from what each rule does directly, and adds in its callees until nothing changes.
     pub fn of(definition: &Elaborated) -> Footprints {
-        let ids = || (0..definition.relations.len()).map(RelationId);
-        let blank = Footprint {
-            reaches: vec![false; ids().len()],
+        let rules = &definition.core.rules;
+        let count = definition.relations.len();
+        let empty = Footprint {
+            effects: Effects::default(),
+            reaches: vec![false; count],
             is_structural: true,
-            ..Footprint::default()
         };
-        let mut all = Footprints(vec![blank; ids().len()]);
-        let callees: Vec<_> =
-            definition.core.rules.iter().map(|rule| callees_of(definition, rule)).collect();
-        for (rule, callees) in definition.core.rules.iter().zip(&callees) {
-            let own = &mut all.0[rule.relation.0];
-            own.effects.add(own_effects(definition, rule));
-            callees.iter().for_each(|(callee, _)| own.reaches[callee.0] = true);
-        }
-        while ids().fold(false, |has_grown, id| all.absorb_callees(id) | has_grown) {}
-        for (rule, callees) in definition.core.rules.iter().zip(&callees) {
-            let (id, parts) = (rule.relation, parts_of_subject(definition, rule));
-            let is_smaller = |subject: &Option<&Pattern>| {
-                subject.is_some_and(|subject| is_among(subject, &parts))
-            };
-            if callees
-                .iter()
-                .any(|(callee, subject)| all.are_mutual(id, *callee) && !is_smaller(subject))
-            {
-                let mutual: Vec<_> = ids().filter(|other| all.are_mutual(id, *other)).collect();
-                mutual.into_iter().for_each(|other| all.0[other.0].is_structural = false);
+        let mut footprints = Footprints(vec![empty; count]);
+
+        let callees: Vec<_> = rules.iter().map(|rule| callees_of(definition, rule)).collect();
+        for (rule, callees) in rules.iter().zip(&callees) {
+            let footprint = &mut footprints.0[rule.relation.0];
+            footprint.effects.add(direct_effects(definition, rule));
+            for callee in callees {
+                footprint.reaches[callee.relation.0] = true;
             }
         }
-        all
+
+        let mut has_grown = true;
+        while has_grown {
+            has_grown = false;
+            for id in (0..count).map(RelationId) {
+                has_grown |= footprints.absorb_callees(id);
+            }
+        }
+
+        for (rule, callees) in rules.iter().zip(&callees) {
+            footprints.check_recursion(definition, rule, callees);
+        }
+        footprints
     }
 
-    /// Whether each can lead to the other. A relation is so with itself if it is recursive.
-    pub fn are_mutual(&self, a: RelationId, b: RelationId) -> bool {
-        self[a].reaches[b.0] && self[b].reaches[a.0]
+    /// Whether each of two relations can lead to the other. For a relation and itself, this says
+    /// whether the relation is recursive.
+    // RENAME: are_mutually_recursive
+    pub fn are_mutual(&self, first: RelationId, second: RelationId) -> bool {
+        self[first].reaches[second.0] && self[second].reaches[first.0]
     }
 
-    /// Whether its own rules are sure to come to an end, depth first.
+    /// Whether a relation's recursion is sure to end in a depth-first search. This says nothing of
+    /// the other relations that it uses.
     pub fn is_well_founded(&self, id: RelationId, is_subject_given: bool) -> bool {
-        !self.are_mutual(id, id) || (self[id].is_structural && is_subject_given)
+        let is_recursive = self.are_mutual(id, id);
+        !is_recursive || (self[id].is_structural && is_subject_given)
     }
 
-    /// Whether a premise gets a search of its own, with a budget and tables, since it might not end.
+    /// Whether a premise of `callee`, in a rule of `caller`, starts a separate search with a budget
+    /// and tables. It does if it might not end, unless it continues a search that is under way.
+    // RENAME: needs_separate_search
     pub fn is_searched_apart(
         &self,
         definition: &Definition,
@@ -90,31 +115,53 @@ impl Footprints {
             && !self.is_well_founded(callee, is_subject_given)
     }
 
-    /// Of the judgment that a premise asks for, and of the functions that it calls.
+    /// The effects of the judgment that a premise asks for, and of the functions that it calls.
     pub fn of_callees(&self, premise: &PremiseKind) -> Effects {
         let mut effects = Effects::default();
-        let called = premise.patterns().into_iter().flat_map(calls).map(|(id, _)| id);
-        called
-            .chain(premise.judgment().map(|judgment| judgment.relation))
-            .for_each(|id| effects.add(self[id].effects));
+        for (function, _) in premise.patterns().into_iter().flat_map(calls_in) {
+            effects.add(self[function].effects);
+        }
+        if let Some(judgment) = premise.judgment() {
+            effects.add(self[judgment.relation].effects);
+        }
         effects
     }
 
-    /// Says whether that added anything.
+    /// Adds to a relation's footprint those of the relations that it reaches. Returns whether the
+    /// footprint grew.
     fn absorb_callees(&mut self, id: RelationId) -> bool {
-        let mut own = self[id].clone();
-        for callee in self
-            .0
-            .iter()
-            .zip(&self[id].reaches)
-            .filter(|(_, is_reached)| **is_reached)
-            .map(|(callee, _)| callee)
-        {
-            own.effects.add(callee.effects);
-            own.reaches.iter_mut().zip(&callee.reaches).for_each(|(own, other)| *own |= other);
+        let mut grown = self[id].clone();
+        for (callee, is_reached) in self.0.iter().zip(&self[id].reaches) {
+            if *is_reached {
+                grown.effects.add(callee.effects);
+                for (reaches, callee_reaches) in grown.reaches.iter_mut().zip(&callee.reaches) {
+                    *reaches |= callee_reaches;
+                }
+            }
         }
-        own.effects.writes = self[id].effects.writes;
-        std::mem::replace(&mut self.0[id.0], own) != self[id]
+        // Elaboration has worked out exactly what a relation writes, its callees included.
+        grown.effects.writes = self[id].effects.writes;
+        let has_grown = grown != self[id];
+        self.0[id.0] = grown;
+        has_grown
+    }
+
+    /// If a rule recurs on anything but a proper part of its subject, then no relation in the same
+    /// recursion is structural.
+    fn check_recursion(&mut self, definition: &Definition, rule: &CoreRule, callees: &[Callee]) {
+        let parts = parts_of_subject(definition, rule);
+        let may_not_shrink = |callee: &Callee| {
+            let is_smaller = callee.subject.is_some_and(|subject| is_among(subject, &parts));
+            self.are_mutual(rule.relation, callee.relation) && !is_smaller
+        };
+        if !callees.iter().any(may_not_shrink) {
+            return;
+        }
+        for id in (0..self.0.len()).map(RelationId) {
+            if self.are_mutual(rule.relation, id) {
+                self.0[id.0].is_structural = false;
+            }
+        }
     }
 }
 
@@ -127,59 +174,71 @@ impl Index<RelationId> for Footprints {
 }
 
 impl Effects {
-    pub fn add(&mut self, other: Effects) {
-        self.reads = self.reads.union(other.reads);
-        self.writes = self.writes.union(other.writes);
-        self.emits |= other.emits;
-        self.fails |= other.fails;
-        self.depends_on_time |= other.depends_on_time;
+    pub fn add(&mut self, more: Effects) {
+        self.reads = self.reads.union(more.reads);
+        self.writes = self.writes.union(more.writes);
+        self.emits |= more.emits;
+        self.fails |= more.fails;
+        self.depends_on_time |= more.depends_on_time;
     }
 
-    /// Whether a derivation leaves anything behind but what it finds.
+    /// Whether a derivation may print something or change a component.
+    // RENAME: emits_or_writes
     pub fn leave_a_trace(self) -> bool {
         self.emits || self.writes != ComponentSet::default()
     }
 
-    /// Whether two derivations that find the same are as good as each other.
+    /// Whether a derivation neither prints, writes nor fails. Two derivations with the same results
+    /// are then as good as each other.
+    // RENAME: are_unobservable
     pub fn are_unseen(self) -> bool {
         !self.leave_a_trace() && !self.fails
     }
 }
 
-/// The variables of a rule that stand for proper parts of its subject.
+/// The variables of a rule that stand for proper parts of its subject, as `t1` and `t2` do in `t1 t2`.
 pub fn parts_of_subject(definition: &Definition, rule: &CoreRule) -> Vec<Name> {
-    let subject = definition[rule.relation].subject.map(|place| &rule.clause.places[place]);
-    let has_parts = |subject: &&Pattern| match &*subject.form {
+    let Some(place) = definition[rule.relation].subject else { return Vec::new() };
+    let subject = &rule.clause.places[place];
+    let has_proper_parts = match &*subject.form {
+        // In `E[e]`, the term `e` is a proper part only if the context cannot be just the hole.
         Form::Plug(context, _) => {
             !definition.grammar.may_admit(context.sort, ConstructorId::HOLE.head())
         }
-        form => matches!(form, Form::Node(..)) && !subject.any(&Pattern::is_computed),
+        Form::Node(..) => !subject.any(&Pattern::is_computed),
+        _ => false,
     };
-    subject
-        .filter(has_parts)
-        .into_iter()
-        .flat_map(Pattern::variables)
-        .map(|(name, _)| name)
-        .collect()
+    if !has_proper_parts {
+        return Vec::new();
+    }
+    subject.variables().into_iter().map(|(name, _)| name).collect()
 }
 
-/// Whether a term is one of these variables, or an element of one.
-pub fn is_among(term: &Pattern, parts: &[Name]) -> bool {
-    term.as_variable().is_some_and(|name| parts.contains(&name) || parts.contains(&listed(name)))
+/// Whether a term is among these variables, or is an element of a list that is among them.
+pub fn is_among(term: &Pattern, variables: &[Name]) -> bool {
+    let Some(name) = term.as_variable() else { return false };
+    variables.contains(&name) || variables.contains(&listed(name))
 }
 
-/// Each with what it is about.
-fn callees_of<'r>(
-    definition: &Definition,
-    rule: &'r CoreRule,
-) -> Vec<(RelationId, Option<&'r Pattern>)> {
-    let asked = rule.clause.judgments().map(|judgment| (judgment.relation, &judgment.places[..]));
-    let all = asked.chain(rule.clause.patterns().flat_map(calls));
-    all.map(|(id, places)| (id, definition[id].subject.and_then(|place| places.get(place))))
-        .collect()
+/// Whether the value of a term depends on which unknowns have been solved when the term is built.
+pub fn depends_on_unknowns(term: &Pattern) -> bool {
+    term.any(
+        &|part| matches!(&*part.form, Form::Apply(operation, _) if operation.depends_on_time()),
+    )
 }
 
-fn calls(pattern: &Pattern) -> Vec<(RelationId, &[Pattern])> {
+fn callees_of<'r>(definition: &Definition, rule: &'r CoreRule) -> Vec<Callee<'r>> {
+    let premises = rule.clause.judgments().map(|premise| (premise.relation, &premise.places[..]));
+    let calls = rule.clause.patterns().flat_map(calls_in);
+    let callee = |(relation, places): (RelationId, &'r [Pattern])| Callee {
+        relation,
+        subject: definition[relation].subject.and_then(|place| places.get(place)),
+    };
+    premises.chain(calls).map(callee).collect()
+}
+
+/// Each function that a pattern calls, with the arguments of the call.
+fn calls_in(pattern: &Pattern) -> Vec<(RelationId, &[Pattern])> {
     let mut calls = Vec::new();
     pattern.visit(&mut |part| {
         if let Form::Call(function, arguments) = &*part.form {
@@ -189,17 +248,15 @@ fn calls(pattern: &Pattern) -> Vec<(RelationId, &[Pattern])> {
     calls
 }
 
-fn own_effects(definition: &Elaborated, rule: &CoreRule) -> Effects {
-    let says = |is_it: fn(&PremiseKind) -> bool| {
-        rule.clause.premises.iter().any(|premise| is_it(premise.kind.innermost()))
-    };
-    let generalises = |part: &Pattern| matches!(&*part.form, Form::Apply(operation, _) if operation.depends_on_time());
+/// The effects of a rule's conditions, and the components that its relation reads and writes.
+fn direct_effects(definition: &Elaborated, rule: &CoreRule) -> Effects {
+    let premises = || rule.clause.premises.iter().map(|premise| premise.kind.innermost());
     let access = definition.core.access[rule.relation.0];
     Effects {
         reads: access.reads,
         writes: access.writes,
-        emits: says(|kind| matches!(kind, PremiseKind::Emit(_))),
-        fails: says(|kind| matches!(kind, PremiseKind::Fail(_))),
-        depends_on_time: rule.clause.patterns().any(|pattern| pattern.any(&generalises)),
+        emits: premises().any(|kind| matches!(kind, PremiseKind::Emit(_))),
+        fails: premises().any(|kind| matches!(kind, PremiseKind::Fail(_))),
+        depends_on_time: rule.clause.patterns().any(depends_on_unknowns),
     }
 }

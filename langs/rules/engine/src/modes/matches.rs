@@ -1,220 +1,160 @@
-//! Takes out of a pattern what plain matching cannot do: computing, and taking sets apart.
+//! Reduces the patterns of a rule to plain patterns, as part of mode analysis.
+//!
+//! At run time, a pattern can only be compared with a term part by part. But a rule's pattern may
+//! have hard parts: a computation such as `n1 + n2`, a context such as `Γ, x:T`, or a binder that
+//! needs renaming. Each hard part is replaced by a temporary variable, and is dealt with afterwards:
+//!
+//! ```text
+//! match v against pair(n, n + 1)       match v against pair(n, #h1)
+//!                                      and add the premise  #h1 = n + 1
+//! ```
 
 use std::rc::Rc;
 
 use lectern_kit::Name;
 use lectern_terms::rule::{
-    Form, Operation, Parts, Pattern, Position, Premise, PremiseKind, Repeated, Threading,
+    Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Threading,
 };
 use lectern_terms::term::SortId;
 
-use super::analysis::{ModeAnalysis, Moded, Pending};
+use super::analysis::{Analysed, ModeAnalysis, Pending};
 use super::moded_rule::Task;
 
-/// Parts of a pattern, each with the variable that has taken its place.
-pub type Later = Vec<(Pattern, Pattern)>;
+/// A hard part of a pattern, and the temporary variable that has taken its place.
+pub struct DeferredPart {
+    temporary: Pattern,
+    part: Pattern,
+}
+
+/// When the hard parts of a pattern are dealt with.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Timing {
+    AsSoonAsPossible,
+    /// For the right side of a conclusion, whose computations depend on the premises.
+    AfterPremises,
+}
 
 impl ModeAnalysis<'_> {
-    /// A place of the conclusion. What is computed on its right side waits for the premises.
-    pub fn match_given(&mut self, value: Pattern, pattern: &Pattern, is_left: bool) {
-        let mut later = Vec::new();
-        let pattern = self.simplified(pattern, &mut later);
+    /// Adds conjuncts that build `value` and match it against `pattern`.
+    pub fn match_pattern(&mut self, value: Pattern, pattern: &Pattern, timing: Timing) {
+        let mut deferred = Vec::new();
+        let pattern = self.simplify(pattern, &mut deferred);
         self.push(Task::Match { value, pattern });
-        self.match_later(later, is_left);
+        self.match_deferred(deferred, timing);
     }
 
-    pub fn match_value(&mut self, value: Pattern, pattern: &Pattern) -> Moded {
-        if self.missing(pattern).is_empty() && pattern.is_computed() {
-            let held = self.hidden(SortId::ANY, pattern.span);
-            let other = self.built(pattern)?;
-            self.push(Task::Match { value: other, pattern: held.clone() });
-            self.push(Task::Match { value, pattern: held });
+    /// Like `match_pattern`, except that a computed pattern is built and compared if it is known.
+    pub fn match_or_compare(&mut self, value: Pattern, pattern: &Pattern) -> Analysed {
+        if self.can_build(pattern) && pattern.is_computed() {
+            // The first match binds the temporary, so the second match compares.
+            let temporary = self.new_temporary(SortId::ANY, pattern.span);
+            let expected = self.with_registers(pattern)?;
+            self.push(Task::Match { value: expected, pattern: temporary.clone() });
+            self.push(Task::Match { value, pattern: temporary });
         } else {
-            self.match_given(value, pattern, true);
+            self.match_pattern(value, pattern, Timing::AsSoonAsPossible);
         }
         Ok(())
     }
 
-    pub fn choose(&mut self, list: Pattern, pattern: &Pattern) {
-        let mut later = Vec::new();
-        let pattern = self.simplified(pattern, &mut later);
+    /// Adds conjuncts that try each element of `list` in turn against `pattern`.
+    pub fn choose_from(&mut self, list: Pattern, pattern: &Pattern) {
+        let mut deferred = Vec::new();
+        let pattern = self.simplify(pattern, &mut deferred);
         self.push(Task::Choose { list, pattern });
-        self.match_later(later, true);
+        self.match_deferred(deferred, Timing::AsSoonAsPossible);
     }
 
-    pub fn simplified(&mut self, pattern: &Pattern, later: &mut Later) -> Pattern {
-        self.simplified_after(pattern, later, &mut Vec::new())
+    /// Returns a plain pattern, and adds the hard parts that were taken out to `deferred`. Once the
+    /// plain pattern has been matched, the caller must pass those parts to `match_deferred`.
+    pub fn simplify(&mut self, pattern: &Pattern, deferred: &mut Vec<DeferredPart>) -> Pattern {
+        self.simplify_part(pattern, deferred, &mut Vec::new())
     }
 
-    /// `seen` are the variables that come earlier in the same pattern.
-    fn simplified_after(
+    /// Matches each hard part against the temporary that took its place, or adds a premise to do so.
+    pub fn match_deferred(&mut self, deferred: Vec<DeferredPart>, timing: Timing) {
+        for DeferredPart { temporary, part } in deferred {
+            let value = Pattern { sort: part.sort, ..temporary };
+            match &*part.form {
+                Form::Node(..) => self.match_binder(value, &part),
+                // The temporary is an element of the ellipsis, and each element must match the body.
+                Form::Run(repeated, body) => {
+                    let over = repeated.over.iter().copied().chain(value.as_variable()).collect();
+                    let equation = PremiseKind::Equal(value, body.clone());
+                    let for_each = PremiseKind::Each {
+                        repeated: Repeated { over, ..repeated.clone() },
+                        index: None,
+                        premise: Rc::new(Premise::new(equation, part.span, Position::Above)),
+                        threading: Threading::default(),
+                    };
+                    let position = timing.position();
+                    self.pending.push(Pending { kind: for_each, position, origin: None });
+                }
+                _ if timing == Timing::AsSoonAsPossible && self.is_extension(&part) => {
+                    self.take_apart(value, &part);
+                }
+                _ => self.add_pending(PremiseKind::Equal(value, part), timing),
+            }
+        }
+    }
+
+    /// Adds a premise that does a part of the current premise's work.
+    pub fn add_pending(&mut self, kind: PremiseKind, timing: Timing) {
+        let origin = self.current_premise.clone();
+        self.pending.push(Pending { kind, position: timing.position(), origin });
+    }
+
+    /// `seen` has the variables that come earlier in the same pattern, and so are bound by now.
+    fn simplify_part(
         &mut self,
         pattern: &Pattern,
-        later: &mut Later,
+        deferred: &mut Vec<DeferredPart>,
         seen: &mut Vec<Name>,
     ) -> Pattern {
-        let needs_more = |part: &Pattern| part.is_computed() || self.needs_renaming(part, seen);
-        let is_known = |name: &Name| self.bound.contains(name) || seen.contains(name);
         match &*pattern.form {
             Form::Variable(name) => {
                 seen.push(*name);
                 pattern.clone()
             }
-            Form::Apply(Operation::Cast(_), inner) if !inner[0].is_computed() => {
-                self.simplified_after(&inner[0], later, seen)
+            Form::Apply(Operation::Cast(_), operands) if !operands[0].is_computed() => {
+                self.simplify_part(&operands[0], deferred, seen)
             }
-            Form::Run(repeated, body)
-                if body.any(&needs_more)
-                    || body
-                        .variables()
-                        .iter()
-                        .any(|(name, _)| !repeated.over.contains(name) && !is_known(name)) =>
-            {
-                let element = self.hidden(SortId::ANY, body.span);
-                later.push((element.clone(), pattern.clone()));
-                pattern.with_form(Form::Run(
-                    Repeated { over: Vec::from_iter(element.as_variable()), ..repeated.clone() },
-                    element,
-                ))
+            Form::Run(repeated, body) if self.is_hard_ellipsis(repeated, body, seen) => {
+                let element = self.new_temporary(SortId::ANY, body.span);
+                deferred.push(DeferredPart { temporary: element.clone(), part: pattern.clone() });
+                let over = Vec::from_iter(element.as_variable());
+                pattern.with_form(Form::Run(Repeated { over, ..repeated.clone() }, element))
             }
-            _ if needs_more(pattern) => {
-                let held = self.hidden(SortId::ANY, pattern.span);
-                later.push((held.clone(), pattern.clone()));
-                held
+            _ if self.is_hard(pattern, seen) => {
+                let temporary = self.new_temporary(SortId::ANY, pattern.span);
+                deferred.push(DeferredPart { temporary: temporary.clone(), part: pattern.clone() });
+                temporary
             }
-            _ => pattern.map(|part| self.simplified_after(part, later, seen)),
+            _ => pattern.map(|part| self.simplify_part(part, deferred, seen)),
         }
     }
 
-    pub fn match_later(&mut self, later: Later, is_eager: bool) {
-        for (held, pattern) in later {
-            let held = Pattern { sort: pattern.sort, ..held };
-            match &*pattern.form {
-                Form::Node(..) => self.match_binder(held, &pattern),
-                Form::Run(repeated, body) => {
-                    let premise = Rc::new(Premise::new(
-                        PremiseKind::Equal(held.clone(), body.clone()),
-                        pattern.span,
-                        Position::Above,
-                    ));
-                    let repeated = Repeated {
-                        over: repeated.over.iter().copied().chain(held.as_variable()).collect(),
-                        ..repeated.clone()
-                    };
-                    self.postpone(
-                        PremiseKind::Each {
-                            repeated,
-                            index: None,
-                            premise,
-                            threading: Threading::default(),
-                        },
-                        is_eager,
-                        None,
-                    );
-                }
-                _ if is_eager && self.is_extension(&pattern) => self.take_apart(held, &pattern),
-                _ => {
-                    self.postpone(PremiseKind::Equal(held, pattern), is_eager, self.premise.clone())
-                }
-            }
-        }
+    fn is_hard(&self, pattern: &Pattern, seen: &[Name]) -> bool {
+        pattern.is_computed() || self.needs_renaming(pattern, seen)
     }
 
-    fn postpone(&mut self, kind: PremiseKind, is_eager: bool, premise: Option<Rc<Premise>>) {
-        self.pending.push(Pending {
-            kind,
-            position: if is_eager { Position::Implied } else { Position::Above },
-            premise,
-        });
-    }
-
-    /// Whether it is a context such as `Γ, x:T` or `Γ1, Γ2`, or a set, whose parts have yet to be found.
-    pub fn is_extension(&self, pattern: &Pattern) -> bool {
-        let is_new = |name: Name| !self.bound.contains(&name);
-        match &*pattern.form {
-            Form::Apply(Operation::Update, operands)
-                if !matches!(*operands[1].form, Form::List(_)) =>
-            {
-                operands[0].as_variable().is_some_and(is_new)
-                    || matches!(*operands[0].form, Form::Literal(_))
-                    || self.is_extension(&operands[0])
-            }
-            Form::Apply(Operation::Override, operands) => {
-                operands.iter().any(|part| part.as_variable().is_some_and(is_new))
-            }
-            Form::Apply(Operation::AsSet, _) => {
-                let is_open = |part: &Pattern| !self.missing(part).is_empty();
-                let is_stuck = |part: &Pattern| {
-                    is_open(part) && part.any(&|inner| matches!(*inner.form, Form::Call(..)))
-                };
-                let parts = pattern.parts_of_set();
-                let is_computed = |part: &Pattern| matches!(&*part.form, Form::Splice(inner) if inner.is_computed() && is_open(inner));
-                is_open(pattern) && !parts.iter().any(|part| is_stuck(part) || is_computed(part))
-            }
-            _ => false,
-        }
-    }
-
-    fn take_apart(&mut self, map: Pattern, pattern: &Pattern) {
-        let is_unused =
-            |part: &Pattern| part.as_variable().is_some_and(|name| self.mentions(name) == 1);
-        let premise = self.premise.clone();
-        let disjoint = |parts: &[Pattern]| {
-            PremiseKind::Holds(pattern.with_form(Form::Apply(Operation::Disjoint, parts.to_vec())))
+    /// An ellipsis is hard if its body has a hard part, or has a variable that must be the same for
+    /// every element and is not bound yet.
+    fn is_hard_ellipsis(&self, repeated: &Repeated, body: &Pattern, seen: &[Name]) -> bool {
+        let is_shared_and_unbound = |name: Name| {
+            !repeated.over.contains(&name) && !self.is_bound(name) && !seen.contains(&name)
         };
-        match &*pattern.form {
-            Form::Apply(Operation::Update, operands) if let [rest, key, value] = &operands[..] => {
-                let is_needed = !is_unused(rest);
-                self.discharge(&PremiseKind::NotIn(key.clone(), rest.clone()));
-                self.postpone(
-                    PremiseKind::Entry { key: key.clone(), value: value.clone(), map: map.clone() },
-                    true,
-                    premise.clone(),
-                );
-                if is_needed {
-                    let without =
-                        self.apply(Operation::Remove, vec![map, key.clone()], pattern.span);
-                    self.postpone(PremiseKind::Equal(without, rest.clone()), true, premise);
-                }
-            }
-            Form::Apply(Operation::AsSet, _) => {
-                let disjointness = pattern.disjointness_of_parts().map(PremiseKind::Holds);
-                let is_disjoint = disjointness.is_none_or(|condition| self.discharge(&condition));
-                let parts = if is_disjoint { Parts::Disjoint } else { Parts::MayOverlap };
-                let all = pattern.parts_of_set();
-                let open: Vec<_> =
-                    all.iter().filter(|part| !self.missing(part).is_empty()).collect();
-                let grammar = &self.definition.grammar;
-                let new_variable = || self.hidden(SortId::LIST, pattern.span);
-                for kind in pattern.set_taken_apart(
-                    grammar,
-                    map,
-                    parts,
-                    |part| open.contains(&part),
-                    new_variable,
-                ) {
-                    self.postpone(kind, true, premise.clone());
-                }
-            }
-            Form::Apply(_, parts) if is_unused(&parts[1]) && self.is_extension(&parts[0]) => {
-                self.discharge(&disjoint(parts));
-                self.take_apart(map, &parts[0])
-            }
-            Form::Apply(_, parts) => {
-                self.discharge(&disjoint(parts));
-                let halves = Pattern::new(Form::List(parts.clone()), SortId::LIST, pattern.span);
-                self.choose(self.apply(Operation::Partitions, vec![map], pattern.span), &halves);
-            }
-            _ => {}
-        }
+        body.any(&|part| self.is_hard(part, seen))
+            || body.variables().iter().any(|(name, _)| is_shared_and_unbound(*name))
     }
+}
 
-    /// Takes out a condition that is still to be tested, if the rule has it. The caller sees to it.
-    fn discharge(&mut self, condition: &PremiseKind) -> bool {
-        let is_it = |pending: &mut Pending| {
-            pending.position == Position::Convention && pending.kind == *condition
-        };
-        self.pending.extract_if(.., is_it).count();
-        self.clause.premises.iter().any(|premise| premise.kind.innermost() == condition)
+impl Timing {
+    /// The position that makes a pending premise run at this time.
+    fn position(self) -> Position {
+        match self {
+            Timing::AsSoonAsPossible => Position::Implied,
+            Timing::AfterPremises => Position::Above,
+        }
     }
 }

@@ -1,92 +1,116 @@
-//! A rule as conjuncts, each of which has all that it needs from those before it.
+//! A moded rule, which is what mode analysis makes of a core rule: a list of steps, called
+//! conjuncts, to run in order. Each conjunct uses only variables that earlier conjuncts have bound.
+//!
+//! With the expression given, the rule from `e1 ⇓ n1` and `e2 ⇓ n2` to `e1 + e2 ⇓ n1 + n2` becomes:
+//!
+//! ```text
+//! Match    the goal's term against e1 + e2       the head
+//! Derive   e1 ⇓ n1, with e1 given
+//! Derive   e2 ⇓ n2, with e2 given
+//! Match    n1 + n2 against a new variable        which holds the result
+//! ```
 
 use std::rc::Rc;
 
 use lectern_kit::Name;
-use lectern_syntax::grammar::Relation;
 use lectern_terms::rule::{Form, Judgment, Message, Pattern, Premise, RelationId};
 
 use super::footprint::is_among;
+use super::mode::Mode;
 
-/// Which places of a judgment are given. The others are to be found.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Mode(u32);
-
+/// A rule, an input or a part of a theorem, ready to run in one mode.
 #[derive(Clone, Default)]
 pub struct ModedRule {
     pub conjuncts: Vec<Conjunct>,
-    /// How many of the conjuncts match the conclusion against the goal.
+    /// How many conjuncts are in the head, which matches the conclusion against the goal.
+    // RENAME: head_length
     pub head: usize,
-    /// The variables that end up holding the found places, and the components that it sets.
+    /// For each place that is to be found, the variable that ends up holding its term.
     pub results: Vec<Name>,
+    /// The index of each component that the rule sets at its end, with the variable for its value.
     pub outputs: Vec<(usize, Name)>,
-    /// The variables that stand for proper parts of the subject, if that is given.
+    /// The variables that stand for proper parts of the subject, which is the term that a judgment
+    /// is about. There are none unless the subject is given.
+    // RENAME: subject_parts
     pub parts: Vec<Name>,
 }
 
+/// One step of a moded rule.
 #[derive(Clone)]
 pub struct Conjunct {
     pub task: Task,
-    /// The premise that it is part of.
+    /// The premise that the step comes from, for traces and errors. A step that serves the
+    /// conclusion, or only moves a component, has none.
     pub premise: Option<Rc<Premise>>,
 }
 
-/// A `pattern` has nothing to compute, and all the variables of any other term are bound.
+/// What a conjunct does. A field called `pattern` is only matched, and has nothing to compute. Any
+/// other `Pattern` is built, from variables that are bound by then.
 #[derive(Clone)]
 pub enum Task {
-    Match {
-        value: Pattern,
-        pattern: Pattern,
-    },
-    /// Matches each element in turn.
-    Choose {
-        list: Pattern,
-        pattern: Pattern,
-    },
+    /// Builds `value`, and matches it against `pattern`.
+    Match { value: Pattern, pattern: Pattern },
+    /// Builds `list`, and tries each of its elements in turn against `pattern`.
+    Choose { list: Pattern, pattern: Pattern },
+    /// Builds a test, which must be true.
     Holds(Pattern),
+    /// Searches for a derivation. The given places are built, and the found places are matched.
     Derive(Judgment, Mode),
+    /// Runs some conjuncts once for each element of some lists.
     Each(Loop),
-    /// Puts a value in the register of a component.
+    /// Gives the component with this index a new value.
     Set(usize, Pattern),
+    /// Adds a message to the program's output.
     Emit(Message),
+    /// Ends the statement with an error.
     Fail(Message),
-    /// This equation applies, so no later one of its function does.
+    /// Says that this equation of a function applies, so no later equation is tried.
     Commit,
-    /// No more will be learnt of the unknowns, so what still waits for them has its cases tried.
+    /// Tries values for the unknowns that constraints still wait for, since nothing later can
+    /// solve those unknowns.
     Label,
 }
 
+/// A `for each` premise. One pass through its conjuncts is called a turn.
 #[derive(Clone)]
+// RENAME: ForEachLoop
 pub struct Loop {
-    /// The elements of the lists that it goes through, and of those that it makes.
+    /// The variables whose lists are known. Each turn binds them to the next elements.
     pub over: Vec<Name>,
+    /// The variables that each turn binds, and whose values are collected into new lists.
+    // RENAME: collects
     pub makes: Vec<Name>,
-    /// Bound to the number of turns, if it is not bound already.
+    /// The variable for the number of turns. The loop binds it, if it is not bound already.
     pub length: Option<Name>,
+    /// The variable for the number of the present turn, from 1.
     pub index: Option<Name>,
     pub conjuncts: Vec<Conjunct>,
 }
 
-/// The variable that holds the `index`th of a goal's given terms.
+/// The name of the variable that holds a goal's given term with this index.
+// RENAME: given_variable
 pub fn given(index: usize) -> Name {
+    // Most goals have few terms, so their names need no formatting.
     const FIRST: [&str; 4] = ["#0", "#1", "#2", "#3"];
     FIRST.get(index).map_or_else(|| Name::new(&format!("#{index}")), |name| Name::new(name))
 }
 
 impl ModedRule {
-    /// Whether a premise about this term is about a part of the rule's own, and so cannot lead back.
+    /// Whether the subject of a premise is a proper part of the rule's subject. Such a premise
+    /// cannot lead back to the same goal.
+    // RENAME: is_part_of_subject
     pub fn is_part(&self, subject: &Pattern) -> bool {
         is_among(subject, &self.parts)
     }
 }
 
 impl Conjunct {
-    /// Whether its judgment gives its first answer and no other.
+    /// Whether the conjunct's judgment gives only its first answer.
     pub fn takes_first(&self) -> bool {
         self.premise.as_ref().is_some_and(|premise| premise.takes_first)
     }
 
-    /// All that it matches and builds, with what mode analysis has added.
+    /// Every pattern that the conjunct builds or matches.
     pub fn patterns(&self) -> Vec<&Pattern> {
         match &self.task {
             Task::Match { value, pattern } | Task::Choose { list: value, pattern } => {
@@ -100,25 +124,30 @@ impl Conjunct {
         }
     }
 
-    /// Whether it makes unknowns, or is about them, even if it is given none.
+    /// Whether the conjunct makes or generalises unknowns, even in a goal that has no unknowns.
     pub fn needs_unknowns(&self) -> bool {
-        let needs_them = |part: &Pattern| matches!(&*part.form, Form::Apply(operation, _) if operation.needs_unknowns());
-        self.patterns().into_iter().any(|pattern| pattern.any(&needs_them))
+        let needs_unknowns = |part: &Pattern| match &*part.form {
+            Form::Apply(operation, _) => operation.needs_unknowns(),
+            _ => false,
+        };
+        self.patterns().into_iter().any(|pattern| pattern.any(&needs_unknowns))
     }
 
-    /// Those of them that it matches.
+    /// The patterns that the conjunct matches. Those inside a loop are not included.
+    // RENAME: matched_patterns
     pub fn matched(&self) -> Vec<&Pattern> {
         match &self.task {
             Task::Match { pattern, .. } | Task::Choose { pattern, .. } => vec![pattern],
-            Task::Derive(judgment, mode) => mode
-                .found(&judgment.places)
-                .chain(judgment.outputs.iter().map(|(_, output)| output))
-                .collect(),
+            Task::Derive(judgment, mode) => {
+                let outputs = judgment.outputs.iter().map(|(_, output)| output);
+                mode.found(&judgment.places).chain(outputs).collect()
+            }
             _ => Vec::new(),
         }
     }
 
-    /// Whether it asks for a judgment or has an effect, itself or for each element.
+    /// Whether the conjunct, or any conjunct in its loop, is a `Derive`, an `Emit` or a `Fail`.
+    // RENAME: derives_or_reports
     pub fn asks(&self) -> bool {
         match &self.task {
             Task::Each(each) => each.conjuncts.iter().any(Conjunct::asks),
@@ -126,41 +155,8 @@ impl Conjunct {
         }
     }
 
-    /// If it asks for a judgment, of which.
+    /// The relation of the judgment that the conjunct derives, or `None` if it is no `Derive`.
     pub fn relation(&self) -> Option<RelationId> {
         if let Task::Derive(judgment, _) = &self.task { Some(judgment.relation) } else { None }
-    }
-}
-
-impl Mode {
-    /// The left side is given, and the right side found.
-    pub fn forward(relation: &Relation) -> Mode {
-        Mode::giving(0..relation.left)
-    }
-
-    pub fn giving(places: impl IntoIterator<Item = usize>) -> Mode {
-        Mode(places.into_iter().fold(0, |bits, place| bits | 1 << place))
-    }
-
-    pub fn is_given(self, place: usize) -> bool {
-        self.0 >> place & 1 == 1
-    }
-
-    /// Where a place is among the given ones.
-    pub fn position(self, place: usize) -> Option<usize> {
-        self.is_given(place).then(|| (self.0 & ((1 << place) - 1)).count_ones() as usize)
-    }
-
-    /// Of one thing for each place.
-    pub fn given<T>(self, places: &[T]) -> impl Iterator<Item = &T> {
-        places
-            .iter()
-            .enumerate()
-            .filter(move |(place, _)| self.is_given(*place))
-            .map(|(_, thing)| thing)
-    }
-
-    pub fn found<T>(self, places: &[T]) -> impl Iterator<Item = &T> {
-        Mode(!self.0).given(places)
     }
 }

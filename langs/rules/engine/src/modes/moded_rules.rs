@@ -1,4 +1,8 @@
-//! The moded rules of a language, each made when it is first asked for.
+//! Keeps the moded rules of a language. A moded rule is a rule with its premises put in an order
+//! that can run, for one choice of which places are given.
+//!
+//! Every rule is analysed in its forward mode when the language loads, so that errors are reported
+//! then. Any other mode is analysed when a search first asks for it, and the result is cached.
 
 use elsa::FrozenMap;
 use lectern_kit::Diagnostic;
@@ -7,52 +11,61 @@ use lectern_syntax::written::Input;
 use lectern_terms::rule::RelationId;
 use rustc_hash::FxBuildHasher;
 
-use super::analysis::ModeAnalysis;
+use super::analysis::ClauseUse;
+use super::clauses::{analyse_input, analyse_rule};
 use super::footprint::Footprints;
-use super::moded_rule::{Mode, ModedRule};
+use super::mode::Mode;
+use super::moded_rule::ModedRule;
 use super::theorems::ModedTheorem;
 
-/// With its index among the rules of the definition.
+/// A moded rule, with the index of its core rule among all the rules of the language.
 pub type NumberedRule = (usize, ModedRule);
 
+/// All that mode analysis has found out about one language.
 pub struct ModedRules {
     pub footprints: Footprints,
-    /// One for each input. Its results are its echo's terms, and then the file that it uses.
+    /// A moded rule for each kind of input that the language accepts at the prompt. Its results are
+    /// the terms that it echoes, and then the file that it uses.
     pub inputs: Vec<ModedRule>,
     pub theorems: Vec<ModedTheorem>,
+    /// The cache. It can grow while references into it are held.
     rules: FrozenMap<(RelationId, Mode), Vec<NumberedRule>, FxBuildHasher>,
 }
 
 impl ModedRules {
-    /// Fails if a rule that evaluates needs something that nothing gives it.
+    /// Analyses a language. It is an error if a rule needs a value that nothing determines.
     pub fn of(definition: &Elaborated) -> Result<ModedRules, Vec<Diagnostic>> {
-        let (footprints, mut errors) = (Footprints::of(definition), Vec::new());
-        let mut forward: Vec<_> = definition.relations.iter().map(|_| Vec::new()).collect();
+        let footprints = Footprints::of(definition);
+        let mut errors = Vec::new();
+
+        let mut by_relation: Vec<_> = definition.relations.iter().map(|_| Vec::new()).collect();
         for (index, rule) in definition.core.rules.iter().enumerate() {
             let mode = Mode::forward(&definition[rule.relation]);
-            match ModeAnalysis::rule(definition, &footprints, rule, mode, false) {
-                Ok(moded) => forward[rule.relation.0].push((index, moded)),
+            match analyse_rule(definition, &footprints, rule, mode, ClauseUse::Ordinary) {
+                Ok(moded) => by_relation[rule.relation.0].push((index, moded)),
                 Err(error) => errors.push(error),
             }
         }
         let rules = FrozenMap::default();
-        for (index, moded) in forward.into_iter().enumerate() {
+        for (index, moded) in by_relation.into_iter().enumerate() {
             rules.insert((RelationId(index), Mode::forward(&definition.relations[index])), moded);
         }
-        let inputs = definition
-            .core
-            .inputs
-            .iter()
-            .map(|input| ModeAnalysis::input(definition, &footprints, input, false));
-        let inputs =
-            inputs.filter_map(|moded| moded.map_err(|error| errors.push(error)).ok()).collect();
-        let theorems = definition
-            .core
-            .theorems
-            .iter()
-            .map(|theorem| ModedTheorem::of(definition, &footprints, theorem));
-        let theorems =
-            theorems.filter_map(|moded| moded.map_err(|error| errors.push(error)).ok()).collect();
+
+        let mut inputs = Vec::new();
+        for input in &definition.core.inputs {
+            match analyse_input(definition, &footprints, input, ClauseUse::Ordinary) {
+                Ok(moded) => inputs.push(moded),
+                Err(error) => errors.push(error),
+            }
+        }
+        let mut theorems = Vec::new();
+        for theorem in &definition.core.theorems {
+            match ModedTheorem::of(definition, &footprints, theorem) {
+                Ok(moded) => theorems.push(moded),
+                Err(error) => errors.push(error),
+            }
+        }
+
         if errors.is_empty() {
             Ok(ModedRules { footprints, inputs, theorems, rules })
         } else {
@@ -60,8 +73,10 @@ impl ModedRules {
         }
     }
 
-    /// The rules of a relation in order. A rule that loads runs in every mode
-    /// that a premise can ask for: with more given it needs no more, and in a search all may be unknown.
+    /// The rules of a relation in one mode, in the order of the rule file.
+    ///
+    /// A rule that cannot run in the mode is left out, but no premise asks for such a mode. A premise
+    /// that evaluates gives at least the forward mode's places, and a search may leave anything unknown.
     pub fn rules(
         &self,
         definition: &Elaborated,
@@ -69,51 +84,43 @@ impl ModedRules {
         mode: Mode,
     ) -> &[NumberedRule] {
         self.rules.get(&(relation, mode)).unwrap_or_else(|| {
-            let moded = |(index, rule)| {
-                Some((
-                    index,
-                    ModeAnalysis::rule(definition, &self.footprints, rule, mode, false).ok()?,
-                ))
+            let analyse = |(index, rule)| {
+                let moded =
+                    analyse_rule(definition, &self.footprints, rule, mode, ClauseUse::Ordinary);
+                Some((index, moded.ok()?))
             };
-            self.rules.insert(
-                (relation, mode),
-                definition.core.rules_of(relation).filter_map(moded).collect(),
-            )
+            let rules = definition.core.rules_of(relation).filter_map(analyse).collect();
+            self.rules.insert((relation, mode), rules)
         })
     }
 
+    /// The rule with this index in one mode, or `None` if the rule cannot run in that mode.
     pub fn rule(&self, definition: &Elaborated, index: usize, mode: Mode) -> Option<&ModedRule> {
         let rules = self.rules(definition, definition.core.rules[index].relation, mode);
-        rules.binary_search_by_key(&index, |(own, _)| *own).ok().map(|at| &rules[at].1)
+        let position = rules.binary_search_by_key(&index, |(number, _)| *number).ok()?;
+        Some(&rules[position].1)
     }
 
-    /// A rule as it is run to invent terms: a typing rule or a plain relation's with all places given.
+    /// The rule with this index, as `:check` runs it to invent terms. A rule of a typing or plain
+    /// relation then has all of its places given, as unknowns if need be. Any other rule runs forward.
     pub fn backward(&self, definition: &Elaborated, index: usize) -> Option<ModedRule> {
-        let (rule, relation) =
-            (&definition.core.rules[index], &definition[definition.core.rules[index].relation]);
-        let given =
-            if relation.style.is_searching() { relation.places.len() } else { relation.left };
-        ModeAnalysis::rule(
-            definition,
-            &self.footprints,
-            rule,
-            Mode::giving(0..given),
-            relation.style.is_searching(),
-        )
-        .ok()
+        let rule = &definition.core.rules[index];
+        let relation = &definition[rule.relation];
+        let (mode, clause_use) = if relation.style.is_searching() {
+            (Mode::giving(0..relation.places.len()), ClauseUse::Backward)
+        } else {
+            (Mode::forward(relation), ClauseUse::Ordinary)
+        };
+        analyse_rule(definition, &self.footprints, rule, mode, clause_use).ok()
     }
 
-    /// For a judgment at the prompt.
+    /// Analyses a judgment that the user has typed at the prompt.
     pub fn question(
         &self,
         definition: &Elaborated,
         input: &Input,
     ) -> Result<ModedRule, Diagnostic> {
-        ModeAnalysis::input(
-            definition,
-            &self.footprints,
-            &definition.core.question(definition, input)?,
-            true,
-        )
+        let clause = definition.core.question(definition, input)?;
+        analyse_input(definition, &self.footprints, &clause, ClauseUse::Question)
     }
 }

@@ -1,212 +1,252 @@
-//! Matching a form that binds names. Any renaming of the term would do, so the search takes one
-//! under which the rule's conditions can hold.
+//! Matches a term against a pattern that binds names, as part of mode analysis.
 //!
-//! For `λx. λy. x` with the condition `x ≠ y`, the term `λa. λa. a` is opened as `λa. λa'. a'`.
+//! The term's bound names may be renamed at will, and a rule applies if any renaming meets its
+//! conditions. So the term is first renamed in a way that lets the conditions hold, and only then
+//! is it opened, which means matched part by part. There are two reasons to rename:
+//!
+//! ```text
+//! a condition keeps the name apart   λx. λy. x  with x ≠ y        λa. λa. a opens as λa. λa'. a'
+//! the rule has the name already      ∀X. T  with X bound to A     ∀B. B opens as ∀A. A
+//! ```
 
 use lectern_kit::Name;
-use lectern_terms::grammar::Binder;
+use lectern_terms::grammar::{Binder, Grammar};
 use lectern_terms::rule::{Apartness, Form, Operation, Pattern, PremiseKind, unlisted};
-use lectern_terms::term::{SortId, Term};
+use lectern_terms::term::SortId;
 
-use super::analysis::ModeAnalysis;
+use super::analysis::{ModeAnalysis, no_operand};
+use super::matches::Timing;
 use super::moded_rule::Task;
 
-/// A condition that keeps some names out of a term.
+/// A condition of the rule, such as `x ∉ FV(t)` or `x ≠ y`, that keeps some names out of a term.
 struct Separation<'c> {
     names: &'c Pattern,
     from: &'c Pattern,
-    /// The keys of maps count too.
+    /// Whether the names must not be keys of a map either, as in `x ∉ dom Γ`.
     includes_keys: bool,
 }
 
+/// What the bound names of a term must be renamed apart from.
+#[derive(Default)]
+struct Avoidance {
+    /// Variables of the rule that are bound by now.
+    variables: Vec<Pattern>,
+    /// Whether to avoid the whole goal. That stands in for a term which is not known yet, since the
+    /// term can only have names that come from the goal.
+    includes_goal: bool,
+    /// Whether to avoid the keys of maps, as well as free names.
+    includes_keys: bool,
+    /// Whether the names that the form binds must differ from each other.
+    includes_each_other: bool,
+}
+
 impl<'d> ModeAnalysis<'d> {
-    /// Whether a pattern's form binds names that cannot be taken just as the term has them.
-    /// `seen` are the variables that come earlier in the same pattern.
+    /// Whether a pattern's outermost form binds names that cannot be taken as the term has them.
+    /// `seen` has the variables that come earlier in the enclosing pattern.
     pub fn needs_renaming(&self, pattern: &Pattern, seen: &[Name]) -> bool {
         let Form::Node(id, fields, _) = &*pattern.form else { return false };
         let grammar = &self.definition.grammar;
         if grammar[*id].binders.is_empty() {
             return false;
         }
-        let binding = pattern.binding_variables(grammar);
-        let spells_names = |binder: &Binder| {
-            fields[binder.names.field]
-                .any(&|part| matches!(&*part.form, Form::Literal(term) if term.has_names()))
-        };
-        if binding.is_empty() {
-            return grammar[*id].binders.iter().any(spells_names);
+        let name_variables = pattern.binding_variables(grammar);
+        if name_variables.is_empty() {
+            // The pattern may spell out a particular bound name, which the term must then take.
+            let is_literal_name =
+                |part: &Pattern| matches!(&*part.form, Form::Literal(term) if term.has_names());
+            let spells_name = |binder: &Binder| fields[binder.names.field].any(&is_literal_name);
+            return grammar[*id].binders.iter().any(spells_name);
         }
-        binding.iter().any(|(name, _)| self.bound.contains(name) || seen.contains(name))
+        name_variables.iter().any(|(name, _)| self.is_bound(*name) || seen.contains(name))
             || self.is_matched_again(pattern)
             || self.separations().any(|separation| {
-                has_any_of(separation.names, pattern) || has_any_of(separation.from, pattern)
+                share_a_variable(separation.names, pattern)
+                    || share_a_variable(separation.from, pattern)
             })
     }
 
-    /// Whether another term must take the names that this pattern binds, as in `∀X. S <: ∀X. T`.
-    /// They must then not be free in that term.
-    fn is_matched_again(&self, pattern: &Pattern) -> bool {
-        let (definition, grammar) = (self.definition, &self.definition.grammar);
-        let binding = pattern.binding_variables(grammar);
-        let binds_the_same = |other: &Pattern| {
-            other != pattern
-                && other
-                    .binding_variables(grammar)
-                    .iter()
-                    .any(|(name, _)| binding.iter().any(|(own, _)| own == name))
+    /// Adds conjuncts that check the outermost form of `term`, rename the names that the form
+    /// binds, and only then match the form's fields against those of `pattern`.
+    pub fn match_binder(&mut self, term: Pattern, pattern: &Pattern) {
+        let form_only = pattern.map(|field| self.new_temporary(SortId::ANY, field.span));
+        self.push(Task::Match { value: term.clone(), pattern: form_only });
+
+        let renamed = if !pattern.binding_variables(&self.definition.grammar).is_empty() {
+            let apart = self.renamed_apart(term, pattern);
+            self.renamed_to_known_names(apart, pattern)
+        } else if pattern.variables().is_empty() && !pattern.any(&Pattern::is_computed) {
+            // The pattern is a constant, and comparing two terms ignores their bound names.
+            return self.push(Task::Match { value: pattern.clone(), pattern: term });
+        } else {
+            self.apply(Operation::RenameLike, vec![term, literal_skeleton(pattern)], pattern.span)
         };
-        let results = self
+
+        let mut deferred = Vec::new();
+        let plain = pattern.map(|field| self.simplify(field, &mut deferred));
+        self.push(Task::Match { value: renamed, pattern: plain });
+        self.match_deferred(deferred, Timing::AsSoonAsPossible);
+    }
+
+    /// Whether the rule matches another pattern that binds the same metavariable, as in
+    /// `∀X. S <: ∀X. T`. The name chosen for `X` must then not be free in the other term.
+    fn is_matched_again(&self, pattern: &Pattern) -> bool {
+        let definition = self.definition;
+        let name_variables = pattern.binding_variables(&definition.grammar);
+        let is_bound_here = |name: Name| name_variables.iter().any(|(here, _)| *here == name);
+        let binds_the_same = |part: &Pattern| {
+            part != pattern
+                && part
+                    .binding_variables(&definition.grammar)
+                    .iter()
+                    .any(|(name, _)| is_bound_here(*name))
+        };
+        let results_of_premises = self
             .clause
             .judgments()
             .flat_map(|judgment| &judgment.places[definition[judgment.relation].left..]);
-        self.given_places.iter().chain(results).any(|term| term.any(&binds_the_same))
+        self.given_places.iter().chain(results_of_premises).any(|term| term.any(&binds_the_same))
     }
 
-    /// Checks the form, renames what it binds, and only then looks inside.
-    pub fn match_binder(&mut self, held: Pattern, pattern: &Pattern) {
-        let outline = pattern.map(|field| self.hidden(SortId::ANY, field.span));
-        self.push(Task::Match { value: held.clone(), pattern: outline });
-        let renamed = if !pattern.binding_variables(&self.definition.grammar).is_empty() {
-            let apart = self.renamed_apart(held, pattern);
-            self.renamed_as_known(apart, pattern)
-        } else if pattern.variables().is_empty() && !pattern.any(&Pattern::is_computed) {
-            return self.push(Task::Match { value: pattern.clone(), pattern: held });
-        } else {
-            self.apply(Operation::RenameLike, vec![held, spelled_parts(pattern)], pattern.span)
-        };
-        let mut later = Vec::new();
-        let inside = pattern.map(|field| self.simplified(field, &mut later));
-        self.push(Task::Match { value: renamed, pattern: inside });
-        self.match_later(later, true);
-    }
-
-    /// Apart from each term that a condition names. If one is not known yet, it can only have names
-    /// that the goal has, so the goal is avoided in its place.
-    fn renamed_apart(&mut self, held: Pattern, pattern: &Pattern) -> Pattern {
-        let grammar = &self.definition.grammar;
-        let binding: Vec<_> = pattern
-            .binding_variables(grammar)
-            .into_iter()
-            .map(|(name, _)| unlisted(name))
-            .collect();
-        let is_opened_here = |term: &Pattern| {
-            term.any(&|part| part.as_variable().is_some_and(|name| binding.contains(&name)))
-        };
-        let is_binder = |name: Name| {
-            let binds_name = |part: &Pattern| {
-                part.binding_variables(grammar)
-                    .iter()
-                    .any(|(bound, _)| unlisted(*bound) == unlisted(name))
-            };
-            self.clause.patterns().any(|term| term.any(&binds_name))
-        };
-        let mut avoided = Vec::new();
-        let mut is_needed = false;
-        let mut avoids_goal = self.is_matched_again(pattern);
-        let mut from_keys = false;
-        for Separation { names, from, includes_keys } in self.separations() {
-            let other = match is_opened_here(names) {
-                true => from,
-                false if has_any_of(from, pattern) => names,
-                false => continue,
-            };
-            is_needed |= is_opened_here(names) && is_opened_here(from);
-            from_keys |= includes_keys && is_opened_here(names);
-            for (name, variable) in other.variables() {
-                match self.bound.contains(&name) {
-                    true => avoided.push(variable.with_form(Form::Variable(name))),
-                    false => avoids_goal |= is_opened_here(names) && !is_binder(name),
+    /// Returns a pattern that builds `term` with its bound names renamed, so that the rule's
+    /// separations hold.
+    fn renamed_apart(&mut self, term: Pattern, pattern: &Pattern) -> Pattern {
+        let avoidance = self.avoidance_for(pattern);
+        let mut avoided = avoidance.variables;
+        if avoidance.includes_goal {
+            avoided.extend(self.goal_terms.clone());
+            for (index, component) in self.definition.grammar.components.iter().enumerate() {
+                if component.is_environment || avoidance.includes_keys {
+                    avoided.push(self.current_value(index, pattern.span));
                 }
             }
-            avoids_goal |=
-                is_opened_here(names) && from.any(&|part| matches!(*part.form, Form::Call(..)));
         }
-        if avoids_goal {
-            avoided.extend(self.goal.clone());
-            let contexts = (0..grammar.components.len())
-                .filter(|index| grammar.components[*index].is_environment || from_keys);
-            avoided.extend(contexts.map(|index| self.present(index, pattern.span)));
+        if avoided.is_empty() && !avoidance.includes_each_other {
+            return term;
         }
-        if avoided.is_empty() && !is_needed {
-            return held;
-        }
-        self.apply(
-            Operation::RenameApart { from_keys },
-            [held].into_iter().chain(avoided).collect(),
-            pattern.span,
-        )
+        let operation = Operation::RenameApart { from_keys: avoidance.includes_keys };
+        self.apply(operation, [term].into_iter().chain(avoided).collect(), pattern.span)
     }
 
-    /// Where the rule has had a binder's metavariable before, the term must take that name.
-    fn renamed_as_known(&self, held: Pattern, pattern: &Pattern) -> Pattern {
+    fn avoidance_for(&self, pattern: &Pattern) -> Avoidance {
+        let name_variables = pattern.binding_variables(&self.definition.grammar);
+        let bound_here: Vec<_> =
+            name_variables.into_iter().map(|(name, _)| unlisted(name)).collect();
+        let has_name_bound_here = |term: &Pattern| {
+            term.any(&|part| part.as_variable().is_some_and(|name| bound_here.contains(&name)))
+        };
+
+        let mut avoidance =
+            Avoidance { includes_goal: self.is_matched_again(pattern), ..Avoidance::default() };
+        for Separation { names, from, includes_keys } in self.separations() {
+            if has_name_bound_here(names) {
+                // The names that this pattern binds must stay out of `from`.
+                avoidance.includes_each_other |= has_name_bound_here(from);
+                avoidance.includes_keys |= includes_keys;
+                avoidance.includes_goal |= self.may_have_unseen_names(from);
+                avoidance.variables.extend(self.bound_variables_in(from));
+            } else if share_a_variable(from, pattern) {
+                // Some other names must stay out of a part of this pattern.
+                avoidance.variables.extend(self.bound_variables_in(names));
+            }
+        }
+        avoidance
+    }
+
+    /// The variables of a term that are bound by now. An element of an ellipsis counts as its list.
+    fn bound_variables_in(&self, term: &Pattern) -> impl Iterator<Item = Pattern> {
+        let variables = term.variables().into_iter().filter(|(name, _)| self.is_bound(*name));
+        variables.map(|(name, occurrence)| occurrence.with_form(Form::Variable(name)))
+    }
+
+    /// Whether a term may turn out to have names that its bound variables do not have. A variable
+    /// for a bound name does not count, since that name is renamed when its binder is opened.
+    fn may_have_unseen_names(&self, term: &Pattern) -> bool {
         let grammar = &self.definition.grammar;
-        let Form::Node(id, fields, _) = &*pattern.form else { return held };
+        let is_bound_name = |name: Name| {
+            self.clause.patterns().any(|pattern| has_binder_for(grammar, pattern, name))
+        };
+        term.variables().iter().any(|(name, _)| !self.is_bound(*name) && !is_bound_name(*name))
+            || term.any(&|part| matches!(*part.form, Form::Call(..)))
+    }
+
+    /// Returns a pattern that builds `term` with the bound names that the rule already has for the
+    /// binders of `pattern`. A binder whose metavariables are not all bound is left as it is.
+    fn renamed_to_known_names(&self, term: Pattern, pattern: &Pattern) -> Pattern {
+        let grammar = &self.definition.grammar;
+        let Form::Node(id, fields, _) = &*pattern.form else { return term };
         let known_names = |binder: &Binder| {
-            let part = |(name, variable): (Name, &Pattern)| {
-                let whole = variable.with_form(Form::Variable(name));
-                let is_known = self.bound.contains(&name) && grammar.is_name_sort(variable.sort);
-                is_known.then(|| {
-                    if name == unlisted(name) {
-                        whole
-                    } else {
-                        variable.with_form(Form::Splice(whole))
-                    }
-                })
-            };
-            let parts = binder.names_among(fields).into_iter().map(part).collect::<Option<_>>()?;
-            Some(Pattern::new(Form::List(parts), SortId::LIST, pattern.span))
+            let mut names = Vec::new();
+            for (name, occurrence) in binder.names_among(fields) {
+                if !self.is_bound(name) || !grammar.is_name_sort(occurrence.sort) {
+                    return None;
+                }
+                let variable = occurrence.with_form(Form::Variable(name));
+                let is_list = name != unlisted(name);
+                names.push(if is_list {
+                    occurrence.with_form(Form::Splice(variable))
+                } else {
+                    variable
+                });
+            }
+            Some(Pattern::new(Form::List(names), SortId::LIST, pattern.span))
         };
         let names: Vec<_> = grammar[*id].binders.iter().map(known_names).collect();
         if names.iter().all(Option::is_none) {
-            return held;
+            return term;
         }
-        let names = names.into_iter().map(|names| {
-            names.unwrap_or(Pattern::literal(Term::NOTHING, SortId::ANY, pattern.span))
-        });
-        self.apply(Operation::RenameTo, [held].into_iter().chain(names).collect(), pattern.span)
+        let names = names.into_iter().map(|names| names.unwrap_or(no_operand(pattern.span)));
+        self.apply(Operation::RenameTo, [term].into_iter().chain(names).collect(), pattern.span)
     }
 
     fn separations(&self) -> impl Iterator<Item = Separation<'d>> + use<'d> {
         let grammar = &self.definition.grammar;
-        let is_name = |side: &Pattern| grammar.is_name_sort(side.element_sort());
-        let separation = move |kind: &'d PremiseKind| match kind {
-            PremiseKind::NotIn(names, from) if is_name(names) => {
-                let is_map = grammar.is_subsort(from.keys_as_map().sort, SortId::MAP);
-                Some(Separation { names, from, includes_keys: is_map })
-            }
-            PremiseKind::Differ(names, from) if is_name(names) && is_name(from) => {
-                Some(Separation { names, from, includes_keys: false })
-            }
-            PremiseKind::Holds(test) => match &*test.form {
-                Form::Apply(Operation::Apart(apartness), operands) => Some(Separation {
-                    names: &operands[0],
-                    from: &operands[1],
-                    includes_keys: *apartness == Apartness::Unused,
-                }),
-                Form::Apply(Operation::Disjoint, operands) if is_name(&operands[1]) => {
-                    Some(Separation {
-                        names: &operands[1],
-                        from: &operands[0],
-                        includes_keys: true,
-                    })
-                }
-                _ => None,
-            },
-            _ => None,
-        };
-        self.clause.premises.iter().filter_map(move |premise| separation(premise.kind.innermost()))
+        let premises = self.clause.premises.iter();
+        premises.filter_map(move |premise| as_separation(grammar, premise.kind.innermost()))
     }
 }
 
-/// Whether two patterns have a metavariable in common.
-fn has_any_of(term: &Pattern, pattern: &Pattern) -> bool {
-    term.any(&|part| part.as_variable().is_some() && pattern.any(&|other| other == part))
+/// Whether some binder inside a pattern has this metavariable for the name that it binds.
+pub fn has_binder_for(grammar: &Grammar, pattern: &Pattern, name: Name) -> bool {
+    pattern.any(&|part| {
+        let name_variables = part.binding_variables(grammar);
+        name_variables.iter().any(|(variable, _)| unlisted(*variable) == unlisted(name))
+    })
 }
 
-/// The pattern with nothing in place of what it leaves open.
-fn spelled_parts(pattern: &Pattern) -> Pattern {
+fn as_separation<'c>(grammar: &Grammar, condition: &'c PremiseKind) -> Option<Separation<'c>> {
+    let is_name = |side: &Pattern| grammar.is_name_sort(side.element_sort());
+    match condition {
+        PremiseKind::NotIn(names, from) if is_name(names) => {
+            let is_map = grammar.is_subsort(from.keys_as_map().sort, SortId::MAP);
+            Some(Separation { names, from, includes_keys: is_map })
+        }
+        PremiseKind::Differ(names, from) if is_name(names) && is_name(from) => {
+            Some(Separation { names, from, includes_keys: false })
+        }
+        PremiseKind::Holds(test) => match &*test.form {
+            Form::Apply(Operation::Apart(apartness), operands) => Some(Separation {
+                names: &operands[0],
+                from: &operands[1],
+                includes_keys: *apartness == Apartness::Unused,
+            }),
+            Form::Apply(Operation::Disjoint, operands) if is_name(&operands[1]) => {
+                Some(Separation { names: &operands[1], from: &operands[0], includes_keys: true })
+            }
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+fn share_a_variable(first: &Pattern, second: &Pattern) -> bool {
+    first.any(&|variable| variable.as_variable().is_some() && second.any(&|part| part == variable))
+}
+
+/// Keeps the forms and literals of a pattern, and puts a blank in place of every other part. The
+/// result can be built, and shows which bound names the pattern spells out.
+fn literal_skeleton(pattern: &Pattern) -> Pattern {
     match &*pattern.form {
-        Form::Literal(_) | Form::Node(..) | Form::List(_) => pattern.map(spelled_parts),
+        Form::Literal(_) | Form::Node(..) | Form::List(_) => pattern.map(literal_skeleton),
         _ => pattern.sample(),
     }
 }

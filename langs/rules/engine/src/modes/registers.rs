@@ -1,141 +1,159 @@
-//! For speed: components stay in the state, and are not passed as arguments.
+//! Keeps components, such as the store, in the search's state, so that they need not be passed to
+//! every premise as arguments. This part of mode analysis is there for speed.
 //!
-//! A core rule names every component in every judgment. At run time each is a register, so mode
-//! analysis keeps track of the pattern that each register holds. In `⟨e1, σ⟩ ⇓ ⟨v1, σ1⟩    ⟨e2, σ1⟩ ⇓ ...`,
-//! the register holds `σ1` after the first premise. The second then need not be given `σ1`, and if
-//! nothing else uses that variable, it is never bound.
+//! A core rule names every component in every judgment. At run time each component is a register
+//! that premises update in place. So the analysis keeps track of the pattern that each register holds:
+//!
+//! ```text
+//! premise                 register before   register after
+//! ⟨e1, σ⟩ ⇓ ⟨v1, σ1⟩      σ                 σ1
+//! ⟨e2, σ1⟩ ⇓ ⟨v2, σ2⟩     σ1                σ2
+//! ```
+//!
+//! The second premise need not be given `σ1`, since the register holds it already. If nothing else
+//! uses the variable `σ1`, it is never bound at all.
 
 use lectern_kit::{Name, Span};
 use lectern_terms::rule::{Form, Operation, Pattern};
 
-use super::analysis::{ModeAnalysis, Moded};
+use super::analysis::{Alias, Analysed, ModeAnalysis};
+use super::matches::Timing;
 use super::moded_rule::{Conjunct, Task};
 
 impl ModeAnalysis<'_> {
-    /// Matches the components on the left of the conclusion.
+    /// Adds conjuncts that match the registers against the components on the left of the conclusion.
     pub fn receive_components(&mut self) {
-        for (index, pattern) in self.clause.before.iter().enumerate() {
+        for (component, pattern) in self.clause.before.iter().enumerate() {
             if pattern.as_variable().is_some() {
-                self.read_register(index, pattern);
+                self.read_register(component, pattern);
             } else {
-                let present = self.present(index, pattern.span);
-                self.aliases.push((pattern.clone(), present.clone()));
-                self.match_given(present, pattern, true);
+                let value = self.current_value(component, pattern.span);
+                self.aliases.push(Alias { pattern: pattern.clone(), variable: value.clone() });
+                self.match_pattern(value, pattern, Timing::AsSoonAsPossible);
             }
         }
-        self.held = self.clause.before.clone();
+        self.registers = self.clause.before.clone();
     }
 
-    /// A new variable, with the value that a component has now.
-    pub fn present(&mut self, component: usize, span: Span) -> Pattern {
-        let variable = self.hidden(self.definition.grammar.components[component].sort, span);
+    /// Reads a component's register into a new variable, and returns the variable.
+    pub fn current_value(&mut self, component: usize, span: Span) -> Pattern {
+        let variable = self.new_temporary(self.definition.grammar.components[component].sort, span);
         self.optional.extend(variable.as_variable());
         self.read_register(component, &variable);
         variable
     }
 
-    /// Notes that a register has come to hold what a pattern stands for.
-    pub fn note_held(&mut self, component: usize, pattern: &Pattern) {
-        if self.held[component] == *pattern {
+    /// Notes that a premise has left the value of `pattern` in a component's register. The value is
+    /// also read into a variable, in case it is needed after the register has changed again.
+    pub fn note_register(&mut self, component: usize, pattern: &Pattern) {
+        if self.registers[component] == *pattern {
             return;
         }
         match pattern.as_variable() {
-            Some(name) if !self.bound.contains(&name) => self.read_register(component, pattern),
-            Some(_) => {}
+            Some(name) if self.is_bound(name) => {}
+            Some(_) => self.read_register(component, pattern),
             None => {
-                let present = self.present(component, pattern.span);
-                self.aliases.push((pattern.clone(), present));
+                let variable = self.current_value(component, pattern.span);
+                self.aliases.push(Alias { pattern: pattern.clone(), variable });
             }
         }
-        self.held[component] = pattern.clone();
+        self.registers[component] = pattern.clone();
     }
 
-    /// Puts a value in a register, unless it is there already.
-    pub fn hold(&mut self, component: usize, pattern: &Pattern) -> Moded {
-        if self.held[component] != *pattern {
-            let value = self.determined(pattern)?;
+    /// Adds a conjunct that puts the value of `pattern` in a register, unless it is there already.
+    pub fn set_register(&mut self, component: usize, pattern: &Pattern) -> Analysed {
+        if self.registers[component] != *pattern {
+            let value = self.make_buildable(pattern)?;
             self.conjuncts.push(Conjunct { task: Task::Set(component, value), premise: None });
-            self.held[component] = pattern.clone();
+            self.registers[component] = pattern.clone();
         }
         Ok(())
     }
 
-    /// The variable that has the value of a component's pattern, if that has been read from its register.
+    /// The variable into which a pattern's value was read from a register, if there is one.
     pub fn alias_of(&self, pattern: &Pattern) -> Option<&Pattern> {
-        self.aliases.iter().find(|(held, _)| held == pattern).map(|(_, variable)| variable)
+        self.aliases.iter().find(|alias| alias.pattern == *pattern).map(|alias| &alias.variable)
     }
 
-    /// The term as it is to be built. The registers are set to what its calls must see.
-    pub fn built(&mut self, term: &Pattern) -> Moded<Pattern> {
+    /// Rewrites a term that is to be built, so that it uses the registers. A part with an alias
+    /// becomes that variable. A call that names the components it sees, with `Within`, becomes a
+    /// bare call, and conjuncts are added to put those components in the registers.
+    pub fn with_registers(&mut self, term: &Pattern) -> Analysed<Pattern> {
         if let Some(variable) = self.alias_of(term) {
             return Ok(variable.clone());
         }
-        let Form::Apply(Operation::Within, operands) = &*term.form else {
-            let is_within =
-                |part: &Pattern| matches!(*part.form, Form::Apply(Operation::Within, _));
-            let is_plain = self.aliases.is_empty() && !term.any(&is_within);
-            return if is_plain { Ok(term.clone()) } else { term.try_map(|part| self.built(part)) };
-        };
-        let call = self.built(&operands[0])?;
-        let reads = call
-            .called()
-            .map(|function| self.footprints[function].effects.reads)
-            .unwrap_or_default();
-        for (index, component) in
-            operands[1..].iter().enumerate().filter(|(index, _)| reads.contains(*index))
-        {
-            self.hold(index, component)?;
+        if let Form::Apply(Operation::Within, operands) = &*term.form {
+            return self.call_with_registers(&operands[0], &operands[1..]);
+        }
+        let is_within = |part: &Pattern| matches!(*part.form, Form::Apply(Operation::Within, _));
+        if self.aliases.is_empty() && !term.any(&is_within) {
+            return Ok(term.clone());
+        }
+        term.try_map(|part| self.with_registers(part))
+    }
+
+    /// Drops each read of a register into a variable that nothing uses. Takes the number of
+    /// conjuncts in the rule's head, and returns how many of those are left.
+    pub fn drop_unused_reads(&mut self, head_length: usize) -> usize {
+        if self.registers.is_empty() {
+            return head_length;
+        }
+        let mut occurrences = Vec::new();
+        for pattern in self.conjuncts.iter().flat_map(Conjunct::patterns) {
+            pattern.visit(&mut |part| {
+                occurrences.extend(part.as_variable().filter(|name| self.optional.contains(name)));
+            });
+        }
+        // An unused variable occurs once, where it is bound.
+        let is_unused =
+            |name: Name| occurrences.iter().filter(|occurrence| **occurrence == name).count() == 1;
+        let dropped_from_head = self.conjuncts[..head_length]
+            .iter()
+            .filter(|conjunct| is_unused_read(conjunct, &is_unused))
+            .count();
+        drop_reads(&mut self.conjuncts, &is_unused);
+        head_length - dropped_from_head
+    }
+
+    /// Sets the registers that a function reads to `components`, and returns the call to build.
+    fn call_with_registers(&mut self, call: &Pattern, components: &[Pattern]) -> Analysed<Pattern> {
+        let call = self.with_registers(call)?;
+        if let Some(function) = call.called() {
+            let reads = self.footprints[function].effects.reads;
+            for (component, pattern) in components.iter().enumerate() {
+                if reads.contains(component) {
+                    self.set_register(component, pattern)?;
+                }
+            }
         }
         Ok(call)
     }
 
-    /// Drops each read of a register whose variable nothing uses. Says how many of the first `head`
-    /// conjuncts are left.
-    pub fn drop_unused_reads(&mut self, head: usize) -> usize {
-        if self.held.is_empty() {
-            return head;
-        }
-        let mut uses = Vec::new();
-        for pattern in self.conjuncts.iter().flat_map(Conjunct::patterns) {
-            pattern.visit(&mut |part| {
-                uses.extend(part.as_variable().filter(|name| self.optional.contains(name)))
-            });
-        }
-        // Its one use is then where it is bound.
-        let is_unused = |name: Name| uses.iter().filter(|used| **used == name).count() == 1;
-        let dropped_from_head = self.conjuncts[..head]
-            .iter()
-            .filter(|conjunct| reads_for_nothing(conjunct, &is_unused))
-            .count();
-        drop_reads(&mut self.conjuncts, &is_unused);
-        head - dropped_from_head
-    }
-
+    /// Adds a conjunct that binds a variable to a register's value. It is credited to no premise.
     fn read_register(&mut self, component: usize, variable: &Pattern) {
         let sort = self.definition.grammar.components[component].sort;
-        let value = Pattern::new(
-            Form::Apply(Operation::Present(component), Vec::new()),
-            sort,
-            variable.span,
-        );
-        let premise = self.premise.take();
+        let read = Form::Apply(Operation::Present(component), Vec::new());
+        let value = Pattern::new(read, sort, variable.span);
+        let premise = self.current_premise.take();
         self.push(Task::Match { value, pattern: variable.clone() });
-        self.premise = premise;
+        self.current_premise = premise;
     }
 }
 
-fn reads_for_nothing(conjunct: &Conjunct, is_unused: &impl Fn(Name) -> bool) -> bool {
-    matches!(&conjunct.task, Task::Match { value, pattern }
-        if matches!(*value.form, Form::Apply(Operation::Present(_), _)) && pattern.as_variable().is_some_and(is_unused))
+fn is_unused_read(conjunct: &Conjunct, is_unused: &impl Fn(Name) -> bool) -> bool {
+    let Task::Match { value, pattern } = &conjunct.task else { return false };
+    let reads_register = matches!(*value.form, Form::Apply(Operation::Present(_), _));
+    reads_register && pattern.as_variable().is_some_and(is_unused)
 }
 
+/// Drops unused reads from these conjuncts and their loops. An output of a judgment is a read too.
 fn drop_reads(conjuncts: &mut Vec<Conjunct>, is_unused: &impl Fn(Name) -> bool) {
-    conjuncts.retain(|conjunct| !reads_for_nothing(conjunct, is_unused));
+    conjuncts.retain(|conjunct| !is_unused_read(conjunct, is_unused));
     for conjunct in conjuncts {
         match &mut conjunct.task {
             Task::Each(each) => drop_reads(&mut each.conjuncts, is_unused),
             Task::Derive(judgment, _) => {
-                judgment.outputs.retain(|(_, output)| !output.as_variable().is_some_and(is_unused))
+                judgment.outputs.retain(|(_, output)| !output.as_variable().is_some_and(is_unused));
             }
             _ => {}
         }

@@ -1,4 +1,14 @@
-//! A theorem as a test: which terms it takes, and the conjuncts that try it on them.
+//! Runs mode analysis on a theorem of a rule file, so that `:check` can test it on random terms.
+//!
+//! The analysis finds the theorem's inputs, which are the variables that `:check` must make up. The
+//! other variables are found by running the theorem's lines like the premises of a rule:
+//!
+//! ```text
+//! theorem Preservation
+//!   if ⊢ t : T           t is the input, and this line finds T
+//!   and t → t'           this line finds t'
+//!   then ⊢ t' : T        the conclusion, in which both variables are bound
+//! ```
 
 use std::rc::Rc;
 
@@ -8,90 +18,139 @@ use lectern_syntax::written::Definition;
 use lectern_terms::rule::{Clause, Pattern, Premise};
 use lectern_terms::term::SortId;
 
-use super::analysis::{ModeAnalysis, Moded};
+use super::analysis::{Analysed, ClauseUse, MayBeUnknown, ModeAnalysis, Unbound};
 use super::footprint::Footprints;
 use super::moded_rule::ModedRule;
 
+/// A theorem as a test that can be run.
 pub struct ModedTheorem {
-    /// The variables that the `if` lines are about, and do not find.
+    /// The variables that a test must give values to, with their sorts.
     pub inputs: Vec<(Name, SortId)>,
+    /// The `if` and `and` lines, which run with the inputs bound.
     pub hypothesis: ModedRule,
+    /// The alternatives after `then` and `or`, which run with the hypothesis's variables bound.
     pub conclusions: Vec<ModedRule>,
-    /// Its first few `if` lines that search, to be run backward with unknowns for the inputs.
+    /// The first stretch of hypotheses that are typing or plain relations. Running them backward,
+    /// with unknowns for the inputs, invents inputs that satisfy them. `None` if there are no such
+    /// hypotheses, or if they cannot run backward.
     pub backward: Option<ModedRule>,
 }
 
+/// What the analyses of a theorem's clauses share.
+struct TheoremAnalysis<'d> {
+    definition: &'d Definition,
+    footprints: &'d Footprints,
+    theorem: &'d CoreTheorem,
+}
+
+struct ModedClause {
+    moded: ModedRule,
+    /// The theorem's variables that have values once the clause has run.
+    bound_after: Vec<Name>,
+}
+
 impl ModedTheorem {
+    /// Analyses a theorem. It is an error if a line needs a value that nothing determines.
     pub fn of(
         definition: &Definition,
         footprints: &Footprints,
         theorem: &CoreTheorem,
-    ) -> Moded<ModedTheorem> {
-        let searches = |premise: &&Rc<Premise>| {
-            premise
-                .kind
-                .judgment()
-                .is_some_and(|judgment| definition[judgment.relation].style.is_searching())
-        };
-        let inputs =
-            inputs_of(ModeAnalysis::new(definition, footprints, &theorem.hypothesis), theorem);
-        let ordered = |clause: &Clause, bound: Vec<Name>, is_backward| {
-            let mut analysis = ModeAnalysis::new(definition, footprints, clause);
-            if clause
-                .premises
-                .iter()
-                .all(|premise| premise.kind.judgment().is_none() || searches(&premise))
-            {
-                analysis.may_be_unknown = None;
-            }
-            analysis.siblings = theorem.conclusions.iter().chain([&theorem.hypothesis]).collect();
-            analysis.bound = bound;
-            analysis.is_backward = is_backward;
-            analysis.receive_components();
-            analysis.take_pending()?;
-            let mut bound = analysis.bound.clone();
-            bound.retain(|name| !analysis.optional.contains(name) && !analysis.is_hidden(*name));
-            let moded = if is_backward {
-                analysis.finish(0, &[], &[])
-            } else {
-                analysis.finish_derivation(0, &[])
-            };
-            moded.map(|moded| (moded, bound))
-        };
-        let given = || inputs.iter().map(|(name, _)| *name).collect();
-        let (hypothesis, bound) = ordered(&theorem.hypothesis, given(), false)?;
-        let conclusions =
-            theorem.conclusions.iter().map(|clause| Ok(ordered(clause, bound.clone(), false)?.0));
-        let conclusions = conclusions.collect::<Moded<_>>()?;
-        let premises = theorem.hypothesis.premises.iter().skip_while(|premise| !searches(premise));
-        let first = Clause {
-            premises: premises.take_while(searches).cloned().collect(),
-            ..theorem.hypothesis.clone()
-        };
-        let backward = ordered(&first, given(), true)
-            .ok()
-            .filter(|_| !first.premises.is_empty())
-            .map(|(moded, _)| moded);
-        Ok(ModedTheorem { inputs, hypothesis, conclusions, backward })
+    ) -> Analysed<ModedTheorem> {
+        let analysis = TheoremAnalysis { definition, footprints, theorem };
+        let inputs = analysis.inputs();
+        let input_names: Vec<_> = inputs.iter().map(|(name, _)| *name).collect();
+        let hypothesis = analysis.clause(&theorem.hypothesis, &input_names, ClauseUse::Ordinary)?;
+        let mut conclusions = Vec::new();
+        for clause in &theorem.conclusions {
+            let conclusion =
+                analysis.clause(clause, &hypothesis.bound_after, ClauseUse::Ordinary)?;
+            conclusions.push(conclusion.moded);
+        }
+        let backward = analysis.backward(&input_names);
+        Ok(ModedTheorem { inputs, hypothesis: hypothesis.moded, conclusions, backward })
     }
 }
 
-fn inputs_of(mut analysis: ModeAnalysis, theorem: &CoreTheorem) -> Vec<(Name, SortId)> {
-    let mut inputs = Vec::new();
-    analysis.bound = theorem.hypothesis.hints.threaded.clone();
-    let written = theorem.hypothesis.premises.iter().filter(|premise| premise.is_written);
-    for (premise, chosen_freely) in written.zip(&theorem.chosen_freely) {
-        let free = chosen_freely.iter().flat_map(|term| analysis.missing(term));
-        for (name, variable) in analysis.needs(&premise.kind).into_iter().chain(free) {
-            inputs.extend(Some((name, variable.sort)).filter(|input| !inputs.contains(input)));
+impl TheoremAnalysis<'_> {
+    /// A variable is an input if a hypothesis needs it and no earlier hypothesis mentions it. So is
+    /// a variable that the theorem quantifies over and that no hypothesis mentions.
+    fn inputs(&self) -> Vec<(Name, SortId)> {
+        let hypothesis = &self.theorem.hypothesis;
+        let mut analysis = ModeAnalysis::new(self.definition, self.footprints, hypothesis);
+        analysis.bound = hypothesis.hints.threaded.clone();
+        let mut inputs = Vec::new();
+        let lines = hypothesis.premises.iter().filter(|premise| premise.is_written);
+        for (line, chosen_freely) in lines.zip(&self.theorem.chosen_freely) {
+            let mut needed = analysis.needs(&line.kind);
+            // A search could find these terms, but the theorem is about all of their values.
+            needed.extend(chosen_freely.iter().flat_map(|term| analysis.missing(term)));
+            for Unbound { name, occurrence } in needed {
+                let input = (name, occurrence.sort);
+                if !inputs.contains(&input) {
+                    inputs.push(input);
+                }
+            }
+            analysis.bound.extend(line.kind.variables().into_iter().map(|(name, _)| name));
         }
-        analysis.bound.extend(premise.kind.variables().into_iter().map(|(name, _)| name));
+        for (name, occurrence) in self.theorem.quantified.iter().flat_map(Pattern::variables) {
+            if !analysis.is_bound(name) {
+                inputs.push((name, occurrence.sort));
+            }
+        }
+        inputs
     }
-    let quantified = theorem.quantified.iter().flat_map(Pattern::variables);
-    inputs.extend(
-        quantified
-            .filter(|(name, _)| !analysis.bound.contains(name))
-            .map(|(name, variable)| (name, variable.sort)),
-    );
-    inputs
+
+    fn backward(&self, inputs: &[Name]) -> Option<ModedRule> {
+        let hypothesis = &self.theorem.hypothesis;
+        let premises: Vec<Rc<Premise>> = hypothesis
+            .premises
+            .iter()
+            .skip_while(|premise| !self.is_search(premise))
+            .take_while(|premise| self.is_search(premise))
+            .cloned()
+            .collect();
+        if premises.is_empty() {
+            return None;
+        }
+        let searches = Clause { premises, ..hypothesis.clone() };
+        Some(self.clause(&searches, inputs, ClauseUse::Backward).ok()?.moded)
+    }
+
+    /// Analyses one clause of the theorem, starting with some variables `bound`.
+    fn clause(
+        &self,
+        clause: &Clause,
+        bound: &[Name],
+        clause_use: ClauseUse,
+    ) -> Analysed<ModedClause> {
+        let mut analysis = ModeAnalysis::new(self.definition, self.footprints, clause);
+        analysis.clause_use = clause_use;
+        analysis.siblings =
+            self.theorem.conclusions.iter().chain([&self.theorem.hypothesis]).collect();
+        analysis.bound = bound.to_vec();
+        let mut judgments = clause.premises.iter().filter(|line| line.kind.judgment().is_some());
+        if judgments.all(|line| self.is_search(line)) {
+            analysis.may_be_unknown = MayBeUnknown::All;
+        }
+        analysis.receive_components();
+        analysis.schedule_pending()?;
+
+        let mut bound_after = analysis.bound.clone();
+        bound_after
+            .retain(|name| !analysis.optional.contains(name) && !analysis.is_temporary(*name));
+        // A theorem has no conclusion to match against a goal, and no results.
+        let head_length = 0;
+        let moded = if clause_use == ClauseUse::Backward {
+            analysis.finish(head_length, &[], &[])?
+        } else {
+            analysis.finish_with_labelling(head_length, &[])?
+        };
+        Ok(ModedClause { moded, bound_after })
+    }
+
+    /// Whether a line is a judgment of a typing or plain relation, whose rules can solve unknowns.
+    fn is_search(&self, line: &Premise) -> bool {
+        let judgment = line.kind.judgment();
+        judgment.is_some_and(|judgment| self.definition[judgment.relation].style.is_searching())
+    }
 }

@@ -1,0 +1,188 @@
+//! Runs mode analysis on a whole rule or input, from its conclusion to its results.
+//!
+//! The conjuncts come in three groups. The head matches the conclusion against the goal. The
+//! premises follow, in an order that can run. The last conjuncts build the results. For T-App, with
+//! the term given and the type to be found (and leaving out the context):
+//!
+//! ```text
+//! head       match the goal's term against t1 t2
+//! premises   derive t1 : T11 → T12, with t1 given
+//!            derive t2 : T11, with both t2 and T11 given
+//! result     T12
+//! ```
+
+use lectern_kit::Name;
+use lectern_syntax::grammar::{Relation, Side, Style};
+use lectern_syntax::written::Definition;
+use lectern_terms::rule::{Clause, CoreRule, Pattern};
+use lectern_terms::term::SortId;
+
+use super::analysis::{Analysed, ClauseUse, MayBeUnknown, ModeAnalysis, variable};
+use super::footprint::{Footprints, parts_of_subject};
+use super::matches::Timing;
+use super::mode::Mode;
+use super::moded_rule::{Conjunct, ModedRule, Task, given};
+
+/// Analyses a rule for goals of one mode.
+pub fn analyse_rule(
+    definition: &Definition,
+    footprints: &Footprints,
+    rule: &CoreRule,
+    mode: Mode,
+    clause_use: ClauseUse,
+) -> Analysed<ModedRule> {
+    let clause = &rule.clause;
+    let relation = &definition[rule.relation];
+    let mut analysis = ModeAnalysis::new(definition, footprints, clause);
+    analysis.clause_use = clause_use;
+    analysis.may_be_unknown = unknowns_allowed_in(clause, relation, mode, clause_use);
+
+    analysis.match_conclusion(relation, mode);
+    let head_length = analysis.conjuncts.len();
+    analysis.schedule_pending()?;
+    if relation.style == Style::Function {
+        analysis.insert_commit();
+    }
+
+    // A result must be of its place's sort, except that `→*` has no label if it takes no step.
+    let checked_result = |(result, sort): (&Pattern, &SortId)| {
+        let sort = if matches!(relation.style, Style::Closure(_)) { SortId::ANY } else { *sort };
+        result.clone().cast(&definition.grammar, sort)
+    };
+    let results: Vec<_> =
+        mode.found(&clause.places).zip(mode.found(&relation.places)).map(checked_result).collect();
+    let is_subject_given = relation.subject.is_some_and(|place| mode.is_given(place));
+    let parts = if is_subject_given { parts_of_subject(definition, rule) } else { Vec::new() };
+    Ok(ModedRule { parts, ..analysis.finish(head_length, &results, &clause.after)? })
+}
+
+/// Analyses an input, which says what to do with a statement typed at the prompt. The input's first
+/// place is a pattern for the statement, and its other places are its results.
+pub fn analyse_input(
+    definition: &Definition,
+    footprints: &Footprints,
+    input: &Clause,
+    clause_use: ClauseUse,
+) -> Analysed<ModedRule> {
+    let mut analysis = ModeAnalysis::new(definition, footprints, input);
+    analysis.clause_use = clause_use;
+    if clause_use == ClauseUse::Question {
+        analysis.may_be_unknown = MayBeUnknown::All;
+    }
+    let statement = variable(given(0), SortId::ANY, input.places[0].span);
+    analysis.bound.push(given(0));
+    analysis.receive_components();
+    analysis.match_pattern(statement, &input.places[0], Timing::AsSoonAsPossible);
+    let head_length = analysis.conjuncts.len();
+    analysis.schedule_pending()?;
+    analysis.finish_with_labelling(head_length, &input.places[1..])
+}
+
+impl ModeAnalysis<'_> {
+    /// Ends the analysis, with conjuncts that build the results and the final components. `after`
+    /// has a pattern for each component, or is empty if the components are to stay as they are.
+    pub fn finish(
+        mut self,
+        head_length: usize,
+        results: &[Pattern],
+        after: &[Pattern],
+    ) -> Analysed<ModedRule> {
+        self.current_premise = None;
+        let results =
+            results.iter().map(|term| self.build_result(term)).collect::<Analysed<_>>()?;
+        let mut outputs = Vec::new();
+        // Building one component may overwrite the register of another, so there are two passes.
+        for _ in 0..2 {
+            for (component, term) in after.iter().enumerate() {
+                let is_built = outputs.iter().any(|(built, _)| *built == component);
+                if self.registers[component] != *term && !is_built {
+                    outputs.push((component, self.build_result(term)?));
+                }
+            }
+        }
+        let head = self.drop_unused_reads(head_length);
+        Ok(ModedRule { conjuncts: self.conjuncts, head, results, outputs, parts: Vec::new() })
+    }
+
+    /// Ends the analysis of an input or a theorem. No later rule can solve their unknowns, and nor
+    /// can evaluation. So unknowns are labelled before the first evaluation, and again at the end.
+    pub fn finish_with_labelling(
+        self,
+        head_length: usize,
+        results: &[Pattern],
+    ) -> Analysed<ModedRule> {
+        let definition = self.definition;
+        let after = &self.clause.after;
+        let mut moded = self.finish(head_length, results, after)?;
+        let evaluates = |conjunct: &Conjunct| {
+            conjunct.relation().is_some_and(|id| definition[id].style.is_evaluation())
+        };
+        let label = Conjunct { task: Task::Label, premise: None };
+        if let Some(first_evaluation) = moded.conjuncts.iter().position(evaluates) {
+            moded.conjuncts.insert(first_evaluation, label.clone());
+        }
+        moded.conjuncts.push(label);
+        Ok(moded)
+    }
+
+    /// Makes the head: the conjuncts that match the goal against the given places of the conclusion.
+    fn match_conclusion(&mut self, relation: &Relation, mode: Mode) {
+        let patterns = &self.clause.places;
+        self.given_places = mode.given(patterns).cloned().collect();
+        let mut goal_terms = Vec::new();
+        for (place, sort) in relation.places.iter().enumerate() {
+            let Some(index) = mode.position(place) else { continue };
+            let goal_term = variable(given(index), *sort, patterns[place].span);
+            self.bound.push(given(index));
+            self.goal_terms.push(goal_term.clone());
+            goal_terms.push((place, goal_term));
+        }
+        self.receive_components();
+
+        // The subject goes first, since its form rules out most rules.
+        goal_terms.sort_by_key(|(place, _)| Some(*place) != relation.subject);
+        for (place, goal_term) in goal_terms {
+            let is_left = place < relation.left;
+            let timing = if is_left { Timing::AsSoonAsPossible } else { Timing::AfterPremises };
+            self.match_pattern(goal_term, &patterns[place], timing);
+        }
+    }
+
+    /// Marks the point at which an equation of a function is known to apply. That is after its
+    /// conditions, but before it works out its result or reports a `fail`.
+    fn insert_commit(&mut self) {
+        let first_fail =
+            self.conjuncts.iter().position(|conjunct| matches!(conjunct.task, Task::Fail(_)));
+        let earliest = first_fail.into_iter().chain(self.results_start).min();
+        let index = earliest.unwrap_or(self.conjuncts.len());
+        self.conjuncts.insert(index, Conjunct { task: Task::Commit, premise: None });
+    }
+
+    /// Adds a conjunct that builds a term, and returns the variable that then holds the term.
+    fn build_result(&mut self, term: &Pattern) -> Analysed<Name> {
+        let value = self.make_buildable(term)?;
+        let result = self.new_temporary(SortId::ANY, term.span);
+        self.push(Task::Match { value, pattern: result.clone() });
+        Ok(result.as_variable().expect("it is a variable"))
+    }
+}
+
+/// A rule of a typing or plain relation may leave any variable unknown, and other rules only the
+/// label of a step. A format 1 rule that runs forward makes all of its unknowns with `fresh`.
+fn unknowns_allowed_in(
+    clause: &Clause,
+    relation: &Relation,
+    mode: Mode,
+    clause_use: ClauseUse,
+) -> MayBeUnknown {
+    let runs_forward = mode == Mode::forward(relation) && clause_use != ClauseUse::Backward;
+    if clause.hints.declares_unknowns && runs_forward {
+        return MayBeUnknown::Only(Vec::new());
+    }
+    if relation.style.is_searching() {
+        return MayBeUnknown::All;
+    }
+    let label_places = relation.forms.iter().flat_map(|form| form.places_on(Side::Label));
+    let variables = label_places.flat_map(|place| clause.places[place].variables());
+    MayBeUnknown::Only(variables.map(|(name, _)| name).collect())
+}

@@ -1,0 +1,113 @@
+//! Matches a known map or set against a pattern that builds one from parts, as part of mode
+//! analysis. Such a pattern is called an extension. The match is restated as simpler premises:
+//!
+//! ```text
+//! a map M against Γ, x:T      x:T ∈ M,  and Γ = M without x
+//! a map M against Γ1, Γ2      Γ1 and Γ2 are each way to divide M in two
+//! a set S against Γ, A        A ∈ S,  and Γ = the rest of S
+//! ```
+
+use lectern_terms::rule::{Form, Operation, Parts, Pattern, Position, PremiseKind};
+use lectern_terms::term::SortId;
+
+use super::analysis::ModeAnalysis;
+use super::matches::Timing;
+
+impl ModeAnalysis<'_> {
+    /// Whether a pattern is an extension whose parts can be found by taking a term apart.
+    pub fn is_extension(&self, pattern: &Pattern) -> bool {
+        let is_unbound_variable =
+            |part: &Pattern| part.as_variable().is_some_and(|name| !self.is_bound(name));
+        match &*pattern.form {
+            Form::Apply(Operation::Update, operands) => {
+                let base = &operands[0];
+                let has_one_key = !matches!(*operands[1].form, Form::List(_));
+                has_one_key
+                    && (is_unbound_variable(base)
+                        || matches!(*base.form, Form::Literal(_))
+                        || self.is_extension(base))
+            }
+            Form::Apply(Operation::Override, halves) => halves.iter().any(is_unbound_variable),
+            Form::Apply(Operation::AsSet, _) => {
+                !self.can_build(pattern)
+                    && !pattern.parts_of_set().iter().any(|part| self.cannot_be_found(part))
+            }
+            _ => false,
+        }
+    }
+
+    /// Adds premises or conjuncts that match the term `whole` against an extension.
+    pub fn take_apart(&mut self, whole: Pattern, extension: &Pattern) {
+        match &*extension.form {
+            Form::Apply(Operation::Update, operands) if let [rest, key, value] = &operands[..] => {
+                self.discharge(&PremiseKind::NotIn(key.clone(), rest.clone()));
+                let has_entry = PremiseKind::Entry {
+                    key: key.clone(),
+                    value: value.clone(),
+                    map: whole.clone(),
+                };
+                self.add_pending(has_entry, Timing::AsSoonAsPossible);
+                if !self.is_unused(rest) {
+                    let without_key =
+                        self.apply(Operation::Remove, vec![whole, key.clone()], extension.span);
+                    let equation = PremiseKind::Equal(without_key, rest.clone());
+                    self.add_pending(equation, Timing::AsSoonAsPossible);
+                }
+            }
+            Form::Apply(Operation::AsSet, _) => self.take_set_apart(whole, extension),
+            Form::Apply(_, halves) => self.take_join_apart(whole, extension, halves),
+            _ => {}
+        }
+    }
+
+    fn take_set_apart(&mut self, set: Pattern, pattern: &Pattern) {
+        let disjointness = pattern.disjointness_of_parts().map(PremiseKind::Holds);
+        let is_disjoint = disjointness.is_none_or(|condition| self.discharge(&condition));
+        let overlap = if is_disjoint { Parts::Disjoint } else { Parts::MayOverlap };
+        let mut open_parts = pattern.parts_of_set();
+        open_parts.retain(|part| !self.can_build(part));
+        let is_open = |part: &Pattern| open_parts.contains(part);
+        let grammar = &self.definition.grammar;
+        let new_variable = || self.new_temporary(SortId::LIST, pattern.span);
+        for premise in pattern.set_taken_apart(grammar, set, overlap, is_open, new_variable) {
+            self.add_pending(premise, Timing::AsSoonAsPossible);
+        }
+    }
+
+    /// Matches a map against `join`, which is a pattern such as `Γ1, Γ2` with these two `halves`.
+    fn take_join_apart(&mut self, map: Pattern, join: &Pattern, halves: &[Pattern]) {
+        let disjointness = join.with_form(Form::Apply(Operation::Disjoint, halves.to_vec()));
+        self.discharge(&PremiseKind::Holds(disjointness));
+        // In `Γ1, x:T, Γ2` with `Γ2` unused, it is enough to look for `x:T` in the whole map.
+        if self.is_unused(&halves[1]) && self.is_extension(&halves[0]) {
+            return self.take_apart(map, &halves[0]);
+        }
+        let pair = Pattern::new(Form::List(halves.to_vec()), SortId::LIST, join.span);
+        self.choose_from(self.apply(Operation::Partitions, vec![map], join.span), &pair);
+    }
+
+    /// Whether matching cannot find a part of a set's pattern. That is so if the part is not known,
+    /// and calls a function or is a computed subset.
+    fn cannot_be_found(&self, part: &Pattern) -> bool {
+        let calls_function = part.any(&|inner| matches!(*inner.form, Form::Call(..)));
+        let is_open_computed_subset = match &*part.form {
+            Form::Splice(subset) => subset.is_computed() && !self.can_build(subset),
+            _ => false,
+        };
+        (calls_function && !self.can_build(part)) || is_open_computed_subset
+    }
+
+    /// Whether a part of an extension is a variable that the rule mentions nowhere else.
+    fn is_unused(&self, part: &Pattern) -> bool {
+        part.as_variable().is_some_and(|name| self.times_written(name) == 1)
+    }
+
+    /// Drops a pending condition that elaboration added, because taking the term apart will make
+    /// the condition true. Returns whether the rule has the condition at all, written or added.
+    fn discharge(&mut self, condition: &PremiseKind) -> bool {
+        self.pending.retain(|pending| {
+            !(pending.position == Position::Convention && pending.kind == *condition)
+        });
+        self.clause.premises.iter().any(|premise| premise.kind.innermost() == condition)
+    }
+}

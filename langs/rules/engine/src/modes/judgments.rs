@@ -1,0 +1,138 @@
+//! Turns a premise that is a judgment into a `Derive` conjunct, and chooses its mode: which of its
+//! places are given to the search, and which are matched against what the search finds.
+//!
+//! Evaluation always goes from left to right. A typing or plain relation can run in any direction,
+//! so it is given every place that is known. In T-App, `t1 : T11 → T12` is given only `t1`. The next
+//! premise, `t2 : T11`, is given both places, since `T11` is bound by then.
+
+use lectern_syntax::grammar::{Side, Style};
+use lectern_terms::rule::{Judgment, Pattern, RelationId};
+use lectern_terms::term::SortId;
+
+use super::analysis::{Analysed, ClauseUse, ModeAnalysis};
+use super::matches::Timing;
+use super::mode::Mode;
+use super::moded_rule::Task;
+
+impl ModeAnalysis<'_> {
+    /// Adds the conjuncts of a judgment. The `premise` names every component on both of its sides,
+    /// but the conjunct names only the components that have to be set or matched.
+    pub fn add_judgment(&mut self, premise: &Judgment) -> Analysed {
+        let grammar = &self.definition.grammar;
+        let relation = &self.definition[premise.relation];
+        let mode = self.mode_of(premise);
+
+        let mut judgment = Judgment::new(premise.relation, premise.places.clone(), premise.span);
+        self.add_changed_inputs(premise, &mut judgment)?;
+        for (place, term) in judgment.places.iter_mut().enumerate() {
+            if mode.is_given(place) {
+                *term = self.make_buildable(term)?.cast(grammar, relation.places[place]);
+            }
+        }
+        // A function call in one of those places may have overwritten a register.
+        self.add_changed_inputs(premise, &mut judgment)?;
+        judgment.outputs = self.outputs_to_match(premise);
+
+        let mut deferred = Vec::new();
+        for (place, pattern) in judgment.places.iter_mut().enumerate() {
+            if !mode.is_given(place) {
+                *pattern = self.simplify(pattern, &mut deferred);
+            }
+        }
+        for (_, output) in &mut judgment.outputs {
+            *output = self.simplify(output, &mut deferred);
+        }
+
+        // An environment that is passed to a premise gets its old value back afterwards.
+        let is_restored = |component: usize| {
+            grammar.components[component].is_environment && has_input(&judgment, component)
+        };
+        let lasting_outputs: Vec<_> =
+            premise.outputs.iter().filter(|(component, _)| !is_restored(*component)).collect();
+        self.push(Task::Derive(judgment, mode));
+        for (component, output) in lasting_outputs {
+            self.note_register(*component, output);
+        }
+        self.match_deferred(deferred, Timing::AsSoonAsPossible);
+        Ok(())
+    }
+
+    fn mode_of(&self, premise: &Judgment) -> Mode {
+        let id = premise.relation;
+        let searches = self.definition[id].style.is_searching();
+        let is_given = |place: &usize| {
+            let term = &premise.places[*place];
+            if searches && self.clause_use == ClauseUse::Backward {
+                true
+            } else if searches && !self.clause.hints.declares_unknowns {
+                self.is_given_to_search(id, *place, term)
+            } else {
+                self.is_given_left_to_right(id, *place, term)
+            }
+        };
+        Mode::giving((0..premise.places.len()).filter(is_given))
+    }
+
+    /// Evaluation is given its left side, and also the label of a step if the label is known.
+    fn is_given_left_to_right(&self, id: RelationId, place: usize, term: &Pattern) -> bool {
+        let relation = &self.definition[id];
+        let is_label = relation.style == Style::SmallStep
+            && relation.tag.is_none()
+            && relation.forms[0].places_on(Side::Label).any(|label| label == place);
+        place < relation.left || (is_label && self.can_build(term))
+    }
+
+    /// A search is given each term that is known. It is also given some terms that are only partly
+    /// known, with unknowns for the rest. That directs the search better than a test afterwards.
+    fn is_given_to_search(&self, id: RelationId, place: usize, term: &Pattern) -> bool {
+        let relation = &self.definition[id];
+        let missing = self.missing(term).len();
+        if missing == 0 {
+            return true;
+        }
+        let is_partly_known = missing < term.variables().len();
+        let is_map = self.definition.grammar.is_subsort(term.sort, SortId::MAP);
+        if place < relation.left && (is_partly_known || is_map || term.any(&Pattern::is_computed)) {
+            return true;
+        }
+        // A pattern such as `Γ, x:T` is better taken apart once the search has found a term for it.
+        if self.is_extension(term) {
+            return false;
+        }
+        let is_spelled_out_by_user =
+            self.clause_use == ClauseUse::Question && term.as_variable().is_none();
+        // If even a given subject does not make the search end, the search needs all the guidance it
+        // can get.
+        let is_subject_given = true;
+        let may_not_end = relation.style == Style::Auxiliary
+            && !self.footprints.is_well_founded(id, is_subject_given);
+        is_spelled_out_by_user || (may_not_end && is_partly_known)
+    }
+
+    /// Adds to `judgment` each input component of `premise` that is not in its register already.
+    fn add_changed_inputs(&mut self, premise: &Judgment, judgment: &mut Judgment) -> Analysed {
+        for (component, input) in &premise.inputs {
+            if self.registers[*component] != *input && !has_input(judgment, *component) {
+                judgment.inputs.push((*component, self.make_buildable(input)?));
+            }
+        }
+        Ok(())
+    }
+
+    /// An output component needs no match if the relation cannot change the component, and the
+    /// premise has the same pattern for it on both sides.
+    fn outputs_to_match(&self, premise: &Judgment) -> Vec<(usize, Pattern)> {
+        let writes = self.footprints[premise.relation].effects.writes;
+        let mut outputs = Vec::new();
+        for (component, output) in &premise.outputs {
+            if writes.contains(*component) || *output != premise.inputs[*component].1 {
+                outputs.push((*component, self.alias_of(output).unwrap_or(output).clone()));
+            }
+        }
+        outputs
+    }
+}
+
+fn has_input(judgment: &Judgment, component: usize) -> bool {
+    judgment.inputs.iter().any(|(input, _)| *input == component)
+}

@@ -1,0 +1,119 @@
+//! Turns a `for each` premise into a loop, as part of mode analysis.
+//!
+//! The loop goes over the lists that are known, and collects the other lists. Its body is analysed
+//! like a rule with one premise. Here the list of the `tᵢ` is known:
+//!
+//! ```text
+//! for each i  Γ ⊢ tᵢ : Tᵢ       for each element t of that list:
+//!                                   derive Γ ⊢ t : T
+//!                               and collect the values of T into a list
+//! ```
+
+use std::mem;
+use std::rc::Rc;
+
+use lectern_kit::Name;
+use lectern_terms::rule::{Position, Premise, PremiseKind, Repeated, Threading, listed};
+
+use super::analysis::{Analysed, ModeAnalysis, Pending, Unbound};
+use super::moded_rule::{Conjunct, Loop, Task};
+
+impl ModeAnalysis<'_> {
+    /// Adds the conjuncts of a `for each` premise. `repeated` names its lists, `index` is its `i`,
+    /// and `threading` says how the components pass from each turn to the next.
+    pub fn add_loop(
+        &mut self,
+        repeated: Repeated,
+        index: Option<Name>,
+        body: Rc<Premise>,
+        threading: &Threading,
+    ) -> Analysed {
+        self.introduce(self.needed_before_loop(&repeated, index, &body, threading))?;
+        let (over, mut to_collect): (Vec<Name>, Vec<Name>) =
+            repeated.over.iter().partition(|element| self.is_bound(listed(**element)));
+        let length = if over.is_empty() {
+            Some(self.bind_length(&repeated, body.span)?)
+        } else {
+            repeated.length
+        };
+        for chain in &threading.chains {
+            self.set_register(chain.component, &chain.first)?;
+        }
+
+        // What the body binds is forgotten after the loop, except for the lists that are collected.
+        let bound_before = self.bound.len();
+        self.bound.extend(over.iter().chain(&index));
+        let conjuncts = self.analyse_body(body, threading)?;
+        to_collect.retain(|element| self.is_bound(*element));
+        self.bound.truncate(bound_before);
+        self.bound.extend(to_collect.iter().map(|element| listed(*element)).chain(length));
+
+        self.push(Task::Each(Loop { over, makes: to_collect, length, index, conjuncts }));
+        for chain in &threading.chains {
+            self.note_register(chain.component, &chain.last);
+        }
+        Ok(())
+    }
+
+    /// The variables that must get values before the first turn: those that are the same in every
+    /// turn, and the new keys of `for each i  ℓᵢ ∉ dom σ`, which are made together so that they differ.
+    fn needed_before_loop(
+        &self,
+        repeated: &Repeated,
+        index: Option<Name>,
+        body: &Premise,
+        threading: &Threading,
+    ) -> Vec<Unbound> {
+        let makes_new_keys = matches!(body.kind, PremiseKind::NotIn(..));
+        let is_in_alias = |name: Name| {
+            let mut variables = self.aliases.iter().flat_map(|alias| alias.pattern.variables());
+            variables.any(|(variable, _)| variable == name)
+        };
+        let mut needed = Vec::new();
+        for (name, occurrence) in body.kind.variables() {
+            let is_local = Some(name) == index || threading.locals.contains(&name);
+            let is_element = repeated.over.contains(&name);
+            if is_local || (is_element && !makes_new_keys) {
+                continue;
+            }
+            let name = repeated.outside(name);
+            if !self.is_bound(name) && !is_in_alias(name) {
+                needed.push(Unbound { name, occurrence: occurrence.clone() });
+            }
+        }
+        needed
+    }
+
+    /// Returns the conjuncts of one turn. The rule's other premises are set aside meanwhile.
+    fn analyse_body(
+        &mut self,
+        body: Rc<Premise>,
+        threading: &Threading,
+    ) -> Analysed<Vec<Conjunct>> {
+        let outer_premise = self.current_premise.clone();
+        let body = Pending {
+            kind: body.kind.clone(),
+            position: Position::Above,
+            origin: outer_premise.is_some().then_some(body),
+        };
+        let outer_pending = mem::replace(&mut self.pending, vec![body]);
+        let outer_conjuncts = mem::take(&mut self.conjuncts);
+        let outer_registers = self.registers.clone();
+        let outer_alias_count = self.aliases.len();
+
+        for chain in &threading.chains {
+            self.note_register(chain.component, &chain.before);
+        }
+        self.schedule_pending()?;
+        // Each turn leaves the registers as the next turn expects them.
+        for (component, at_start) in outer_registers.iter().enumerate() {
+            let chain = threading.chains.iter().find(|chain| chain.component == component);
+            self.set_register(component, chain.map_or(at_start, |chain| &chain.after))?;
+        }
+
+        self.aliases.truncate(outer_alias_count);
+        self.pending = outer_pending;
+        self.current_premise = outer_premise;
+        Ok(mem::replace(&mut self.conjuncts, outer_conjuncts))
+    }
+}

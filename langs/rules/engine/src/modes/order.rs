@@ -1,0 +1,134 @@
+//! The main loop of mode analysis, which decides the order in which a rule's premises run.
+//!
+//! Premises run in the order in which they are written, with two exceptions. A side condition runs
+//! as soon as it can. And a premise that needs a variable waits for a premise that supplies it:
+//!
+//! ```text
+//! written   n = n1 + n2    e1 ⇓ n1    e2 ⇓ n2
+//! run       e1 ⇓ n1    e2 ⇓ n2    n = n1 + n2
+//! ```
+
+use lectern_kit::Name;
+use lectern_terms::rule::{Form, Operation, Pattern, Position, PremiseKind};
+
+use super::analysis::{Analysed, ClauseUse, ModeAnalysis, Pending};
+use super::footprint::depends_on_unknowns;
+
+impl ModeAnalysis<'_> {
+    /// Turns every pending premise into conjuncts, including any that are added on the way.
+    pub fn schedule_pending(&mut self) -> Analysed {
+        while !self.pending.is_empty() {
+            let Pending { kind, origin, position } = self.pending.remove(self.next_premise());
+            if position == Position::Convention && self.holds_by_construction(&kind) {
+                continue;
+            }
+            if position == Position::Result {
+                self.results_start.get_or_insert(self.conjuncts.len());
+            }
+            self.current_premise = origin;
+            self.add_premise(kind)?;
+        }
+        self.current_premise = None;
+        Ok(())
+    }
+
+    /// Returns the index in `pending` of the premise to run next.
+    fn next_premise(&self) -> usize {
+        let can_run_early = |pending: &Pending| {
+            let is_side_condition = !matches!(pending.position, Position::Above | Position::Result);
+            is_side_condition
+                && !self.is_sensitive_to_order(&pending.kind)
+                && self.needs(&pending.kind).is_empty()
+        };
+        if let Some(index) = self.pending.iter().position(can_run_early) {
+            return index;
+        }
+        // `Position` sorts the premises above the bar first.
+        let indices = 0..self.pending.len();
+        let first = indices.min_by_key(|index| self.pending[*index].position).unwrap_or(0);
+        // With no supplier, the first premise runs anyway, and `undetermined.rs` sees to its needs.
+        self.ready_supplier(first, &mut Vec::new()).unwrap_or(first)
+    }
+
+    /// Returns `index` if that pending premise is ready. Otherwise looks, depth first, for a ready
+    /// premise that leads to a variable which the premise needs. `visited` guards against cycles.
+    fn ready_supplier(&self, index: usize, visited: &mut Vec<usize>) -> Option<usize> {
+        let needs = self.needs(&self.pending[index].kind);
+        if needs.is_empty() {
+            return Some(index);
+        }
+        visited.push(index);
+        let is_needed = |name: Name| needs.iter().any(|needed| needed.name == name);
+        let supplies = |candidate: &usize| {
+            let kind = &self.pending[*candidate].kind;
+            kind.can_determine() && kind.variables().iter().any(|(name, _)| is_needed(*name))
+        };
+        let suppliers: Vec<_> = (0..self.pending.len()).filter(supplies).collect();
+        for &supplier in &suppliers {
+            if !visited.contains(&supplier)
+                && let Some(ready) = self.ready_supplier(supplier, visited)
+            {
+                return Some(ready);
+            }
+        }
+        // As a last resort, `x ∈ S` can supply `x` by trying each element of a known `S`.
+        suppliers.into_iter().find(|supplier| match &self.pending[*supplier].kind {
+            PremiseKind::In(_, collection) | PremiseKind::Entry { map: collection, .. } => {
+                self.can_build(collection)
+            }
+            _ => false,
+        })
+    }
+
+    /// Whether running a premise early could be noticed: the premise may print, fail, change a
+    /// component, evaluate a term, or generalise a type.
+    fn is_sensitive_to_order(&self, kind: &PremiseKind) -> bool {
+        let effects = self.footprints.of_callees(kind);
+        let evaluates = kind
+            .judgment()
+            .is_some_and(|judgment| self.definition[judgment.relation].style.is_evaluation());
+        matches!(kind.innermost(), PremiseKind::Emit(_) | PremiseKind::Fail(_))
+            || effects.leave_a_trace()
+            || effects.fails
+            || effects.depends_on_time
+            || evaluates
+            || kind.patterns().into_iter().any(depends_on_unknowns)
+    }
+
+    /// Whether a condition that elaboration added needs no test, since the search cannot break it.
+    fn holds_by_construction(&self, condition: &PremiseKind) -> bool {
+        // A term that is invented backward is checked afterwards, by running the rules forward.
+        if self.clause_use == ClauseUse::Backward {
+            return true;
+        }
+        match condition.innermost() {
+            PremiseKind::Holds(test) => match &*test.form {
+                Form::Apply(Operation::Apart(_) | Operation::Distinct, operands) => {
+                    operands.iter().any(|operand| self.is_surely_new(operand))
+                }
+                _ => false,
+            },
+            // A greedy ellipsis is matched greedily, so its length is always the greatest possible.
+            PremiseKind::Equal(length, _) => {
+                matches!(*length.form, Form::Apply(Operation::Leading(_), _))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether a term consists of names or locations that the rule invents, and so differs from
+    /// everything else. That is not sure if there are unknowns, which could be solved to a new name.
+    fn is_surely_new(&self, term: &Pattern) -> bool {
+        let is_invented = |name: Name| {
+            if self.is_bound(name) {
+                self.invented.iter().any(|variable| variable.as_variable() == Some(name))
+            } else {
+                self.clause.hints.inventable.contains(&name)
+            }
+        };
+        let variables = term.variables();
+        !variables.is_empty()
+            && variables.iter().all(|(name, _)| is_invented(*name))
+            && !self.may_be_unknown.allows_all()
+    }
+}
