@@ -1,4 +1,8 @@
-//! Keeping a name out of what an unknown may become, so that no binder captures it later.
+//! Keeps a name out of whatever an unknown is later solved to, so that no binder captures the name.
+//!
+//! When `?t` is substituted for `y` in `λx. y`, the binder must not capture a name of `?t`. That
+//! cannot be tested while `?t` is unsolved. So the result is `λx'. ?t`, with a new name, and the
+//! constraint "`x'` is not free in `?t`" waits in the state, to be checked when `?t` is solved.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -8,22 +12,20 @@ use lectern_terms::primitives::{Unknowns, Variable};
 use lectern_terms::rule::Operation;
 use lectern_terms::term::{SortId, Term, Unknown};
 
-use super::base::Unifier;
+use super::unifier::Unifier;
 use crate::constraint::{Constraint, Delayed};
 use crate::state::State;
 
-/// Answers what the primitives ask about unknowns, by adding constraints to a state.
+/// Lets a primitive, such as substitution, work on terms with unknowns. It answers the primitive's
+/// questions about unknowns from a search's state, and adds constraints to that state.
 pub struct Constraining<'a> {
     unifier: &'a Unifier<'a>,
     state: RefCell<&'a mut State>,
 }
 
 impl Unifier<'_> {
-    pub(super) fn constraining<'a>(&'a self, state: &'a mut State) -> Constraining<'a> {
-        Constraining { unifier: self, state: RefCell::new(state) }
-    }
-
-    /// Says whether a name is not free in a term, and keeps its unknowns from bringing the name in.
+    /// Requires that a name of a sort is not free in a term. Returns `false` if the name is free
+    /// there already. Each unknown in the term gets a constraint against bringing the name in.
     pub fn require_fresh(
         &self,
         name: Name,
@@ -31,31 +33,34 @@ impl Unifier<'_> {
         term: &Term,
         state: &mut State,
     ) -> Result<bool, Limit> {
-        let (variable, term) = (Variable { name, sort }, self.filled(term, state)?);
+        let variable = Variable { name, sort };
+        let term = self.filled(term, state)?;
         for unknown in self.unknowns([&term], state)? {
             if self.may_bring(unknown, variable, state) {
                 let terms = [Term::name(name, Span::default()), Term::Unknown(unknown)];
                 self.wait(Constraint::new(Delayed::Fresh(sort), terms), state)?;
             }
         }
-        Ok(!self.is_free(
-            variable,
-            &term,
-            self.sort_of_part(&Term::list([]), SortId::ANY, 0, &term),
-        )?)
+        // Nothing says what sort the term has, so it is inferred as for an element of an unsorted list.
+        let sort_of_term = self.sort_of_part(&Term::list([]), SortId::ANY, 0, &term);
+        Ok(!self.is_free(variable, &term, sort_of_term)?)
+    }
+
+    pub(super) fn constraining<'a>(&'a self, state: &'a mut State) -> Constraining<'a> {
+        Constraining { unifier: self, state: RefCell::new(state) }
     }
 
     /// Whether an unknown may yet be solved to a term in which the variable is free.
-    pub(super) fn may_bring(&self, unknown: Unknown, variable: Variable, state: &State) -> bool {
-        let forbids =
-            |constraint: &Rc<Constraint>| match (&constraint.delayed, &constraint.terms[..]) {
-                (Delayed::Fresh(sort), [Term::Name(own), Term::Unknown(other)]) => {
-                    *other == unknown
-                        && self.are_same(Variable { name: own.name(), sort: *sort }, variable)
-                }
-                _ => false,
+    fn may_bring(&self, unknown: Unknown, variable: Variable, state: &State) -> bool {
+        let forbids_variable = |constraint: &Rc<Constraint>| {
+            let Delayed::Fresh(sort) = constraint.delayed else { return false };
+            let [Term::Name(name), Term::Unknown(constrained)] = &constraint.terms[..] else {
+                return false;
             };
-        self.may_hold(unknown.sort(), variable.sort) && !state.waiting().iter().any(forbids)
+            *constrained == unknown && self.are_same(Variable { name: name.name(), sort }, variable)
+        };
+        self.may_hold(unknown.sort(), variable.sort)
+            && !state.waiting().iter().any(forbids_variable)
     }
 }
 
@@ -67,25 +72,25 @@ impl Unknowns for Constraining<'_> {
     }
 
     fn keep_out(&self, variable: Variable, term: &Term) -> Result<(), Limit> {
-        self.unifier.require_fresh(
-            variable.name,
-            variable.sort,
-            term,
-            &mut self.state.borrow_mut(),
-        )?;
+        let mut state = self.state.borrow_mut();
+        self.unifier.require_fresh(variable.name, variable.sort, term, &mut state)?;
         Ok(())
     }
 
+    /// A name can be claimed for a renamed binder if the derivation has not used it.
     fn claim(&self, name: Name) -> Result<bool, Limit> {
         let mut state = self.state.borrow_mut();
-        let is_new =
-            state.names().map_or(Ok(true), |names| names.is_new(name, &self.unifier.fuel))?;
+        let is_new = match state.names() {
+            Some(supply) => supply.is_new(name, &self.unifier.fuel)?,
+            None => true,
+        };
         if is_new {
             state.names_mut().take(name);
         }
         Ok(is_new)
     }
 
+    /// A new unknown stands for the result, and the substitution waits as a constraint.
     fn postpone(&self, mut operands: Vec<Term>, sorts: Vec<SortId>) -> Result<Term, Limit> {
         let mut state = self.state.borrow_mut();
         let is_list = matches!(operands[0], Term::Unknown(list) if list.sort() == SortId::LIST);

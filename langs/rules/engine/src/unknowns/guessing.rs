@@ -1,14 +1,25 @@
-//! Operations while rules are run backward: what they must know, and nothing determines, is guessed.
+//! Guesses the operands of a built-in operation while rules are run backward to invent terms.
+//!
+//! Run backward, a rule may reach `Γ(?x) = Nat` with nothing to determine `?x`. The lookup would
+//! wait for ever, so a random key of `Γ` is chosen for `?x`. Other operations likewise get random
+//! names, numbers, Booleans and strings for the unknowns that they would wait for.
+
+use std::slice;
 
 use lectern_terms::primitives::{Computed, Refusal};
 use lectern_terms::rule::Operation::{self, *};
 use lectern_terms::term::{SortId, Term};
 
-use super::base::{Guesser, Unifier};
+use super::guesser::Guesser;
+use super::unifier::Unifier;
 use crate::state::State;
 
+/// Only an unknown of one of these sorts is guessed. Any other is left for the rules to solve.
+const GUESSED_SORTS: [SortId; 4] = [SortId::NAME, SortId::DECIMAL, SortId::BOOLEAN, SortId::STRING];
+
 impl Unifier<'_> {
-    pub(super) fn guess_for(
+    /// Solves, at random, some of the unknowns that an operation would wait for.
+    pub(super) fn guess_operands(
         &self,
         guesser: &dyn Guesser,
         operation: Operation,
@@ -16,58 +27,59 @@ impl Unifier<'_> {
         operands: &[Term],
         state: &mut State,
     ) -> Computed<()> {
-        let needed = match (operation, operands) {
-            // A key that is looked up had better be there.
-            (Lookup | Entry, [map, key]) | (Member, [key, map])
-                if let (Term::Map(map), Term::Unknown(_)) =
-                    (state.resolve(map), state.resolve(key)) =>
-            {
-                let keys: Vec<_> = self
-                    .entries(map, sorts[usize::from(operation != Member)])
-                    .map(|(key, _)| key)
-                    .collect();
-                self.unify(
-                    key,
-                    keys.get(guesser.below(keys.len())).ok_or(Refusal::Unbound)?,
-                    state,
-                )?;
-                return Ok(());
+        // A random name would hardly ever be in the map, so one of the map's keys is chosen.
+        if let (Lookup | Entry, [map, key]) | (Member, [key, map]) = (operation, operands)
+            && let Term::Map(map) = state.resolve(map)
+            && let Term::Unknown(_) = state.resolve(key)
+        {
+            let key_sort = if operation == Member { sorts[0] } else { sorts[1] };
+            let keys: Vec<_> = self.entries(map, key_sort).map(|(key, _)| key).collect();
+            let guess = keys.get(guesser.below(keys.len())).ok_or(Refusal::Unbound)?;
+            self.unify(key, guess, state)?;
+            return Ok(());
+        }
+
+        let is_guessed =
+            |sort| GUESSED_SORTS.iter().any(|wider| self.grammar.is_subsort(sort, *wider));
+        for operand in operands_to_guess(operation, operands) {
+            if matches!(operand, Term::Map(_)) {
+                continue;
             }
-            (Update, [_, key, _]) => std::slice::from_ref(key),
-            (RenameApart { .. } | RenameTo | RenameLike | Apart(_), [term, ..]) => {
-                std::slice::from_ref(term)
-            }
-            (
-                Cast(_) | Generalise | GeneraliseIn | Instantiate | Splits(_) | Plug | Nth
-                | Element | Slice | Length | Differs | NewKey(_),
-                _,
-            ) => &[],
-            _ => operands,
-        };
-        let is_plain = |sort: SortId| {
-            [SortId::NAME, SortId::DECIMAL, SortId::BOOLEAN, SortId::STRING]
-                .iter()
-                .any(|plain| self.grammar.is_subsort(sort, *plain))
-        };
-        for term in needed.iter().filter(|term| !matches!(term, Term::Map(_))) {
-            for unknown in
-                self.unknowns([term], state)?.into_iter().filter(|own| is_plain(own.sort()))
-            {
-                guesser
-                    .term(unknown.sort())
-                    .map(|guess| self.unify(&Term::Unknown(unknown), &guess, state))
-                    .transpose()?;
+            for unknown in self.unknowns([operand], state)? {
+                if is_guessed(unknown.sort())
+                    && let Some(guess) = guesser.term(unknown.sort())
+                {
+                    self.unify(&Term::Unknown(unknown), &guess, state)?;
+                }
             }
         }
         Ok(())
     }
 }
 
-/// The ways that an operation offers, starting anywhere.
-pub fn shuffled(guesser: &dyn Guesser, operation: Operation, ways: Term) -> Term {
+/// If an operation's result is a list of alternatives to try, rotates the list so that a random
+/// alternative is first. Any other result is returned as it is.
+pub fn rotate_alternatives(guesser: &dyn Guesser, operation: Operation, result: Term) -> Term {
     if !matches!(operation, Range | Entries | Elements | Partitions) {
-        return ways;
+        return result;
     }
-    let (earlier, later) = ways.fields().split_at(guesser.below(ways.fields().len()));
+    let alternatives = result.fields();
+    let (earlier, later) = alternatives.split_at(guesser.below(alternatives.len()));
     Term::list(later.iter().chain(earlier).cloned())
+}
+
+/// The operands in which unknowns are guessed. The other operands can do with unknowns.
+fn operands_to_guess(operation: Operation, operands: &[Term]) -> &[Term] {
+    match (operation, operands) {
+        (Update, [_, key, _]) => slice::from_ref(key),
+        (RenameApart { .. } | RenameTo | RenameLike | Apart(_), [term, ..]) => {
+            slice::from_ref(term)
+        }
+        (
+            Cast(_) | Generalise | GeneraliseIn | Instantiate | Splits(_) | Plug | Nth | Element
+            | Slice | Length | Differs | NewKey(_),
+            _,
+        ) => &[],
+        _ => operands,
+    }
 }

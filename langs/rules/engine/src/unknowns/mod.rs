@@ -1,16 +1,30 @@
-//! The primitives, for terms that may have unknowns: unification, and operations that wait. Also the
-//! operations that only a search needs, which make up names or list the ways to match.
+//! Works with terms that may have unknowns: parts, such as the `?T` of `?T → Nat`, that a search
+//! has yet to find. All of this is done by methods of [`Unifier`].
+//!
+//! - `unify` solves unknowns, and `sorts` holds each unknown to its sort.
+//! - `operations` applies a built-in operation, or has it wait for the unknowns that `demands` lists.
+//! - `renaming`, `canonical` and `freshness` deal with bound names.
+//! - `schemes` generalises and instantiates types.
+//! - `parameters` deals with the unknowns that stand for every term, and so are never solved.
+//! - `search_operations`, `new_keys` and `messages` have the operations that only a search needs.
+//! - `guesser` and `guessing` make random choices while `:check` runs rules backward.
 
-mod base;
-mod choices;
+mod canonical;
+mod demands;
 mod freshness;
+mod guesser;
 mod guessing;
+mod messages;
 mod new_keys;
 mod operations;
 mod parameters;
 mod renaming;
 mod schemes;
+mod search_operations;
 mod sorts;
+mod unifier;
 mod unify;
 
-pub use base::{Guesser, Unifier};
+pub use canonical::{InnerBinders, UnknownName};
+pub use guesser::Guesser;
+pub use unifier::Unifier;

@@ -1,14 +1,20 @@
-//! New names, locations and integers. Each differs from all in the derivation so far.
+//! Makes up a new key for a rule that needs one, as with `ℓ ∉ dom σ` or `fresh x`. A key is a
+//! location, a name or an integer.
+//!
+//! A new location is the next that has not been handed out. A new name is the first of `x`, `x1`,
+//! `x2`, ... that the derivation has not used. A new integer only has to avoid some given terms.
 
 use lectern_kit::{Limit, Name, Span};
 use lectern_terms::primitives::{Computed, natural};
-use lectern_terms::term::{SortId, Term, head};
+use lectern_terms::term::{SortId, Term, Terms, head};
 
-use super::base::Unifier;
+use super::unifier::Unifier;
 use crate::state::State;
 
 impl Unifier<'_> {
-    /// One; or a list, if `count` is a number. A name is spelled after `model`, or after its elements.
+    /// Makes a list of `count` new keys of a sort, or a single key if `count` is `Term::NOTHING`.
+    /// The keys are not in the `avoided` terms. New names are spelled like `model`, which is a name
+    /// or a list of names.
     pub fn new_keys(
         &self,
         sort: SortId,
@@ -17,32 +23,39 @@ impl Unifier<'_> {
         avoided: &[&Term],
         state: &mut State,
     ) -> Computed {
-        let many = if count.is(&Term::NOTHING) { None } else { Some(natural(count)?) };
-        let (count, mut made) = (many.unwrap_or(1), lectern_terms::term::Terms::new());
-        let maps = avoided
+        let wants_list = !count.is(&Term::NOTHING);
+        let count = if wants_list { natural(count)? } else { 1 };
+        let avoided_maps = avoided
             .iter()
             .filter_map(|term| if let Term::Map(map) = term { Some(map) } else { None });
+
+        let mut keys = Terms::new();
         if self.grammar.may_admit(sort, head::LOCATION) {
-            let first = maps.map(|map| map.next_location()).fold(state.next_location(), u64::max);
+            let first =
+                avoided_maps.map(|map| map.next_location()).fold(state.next_location(), u64::max);
             state.set_next_location(first + count as u64);
-            made.extend((first..first + count as u64).map(Term::Location));
+            keys.extend((first..first + count as u64).map(Term::Location));
         } else if self.grammar.is_name_sort(sort) {
             for index in 0..count {
                 let model = model.elements().get(index).or(model.elements().first());
-                made.push(self.new_name(sort, model.and_then(Term::as_name), avoided, state)?);
+                keys.push(self.new_name(sort, model.and_then(Term::as_name), avoided, state)?);
             }
         } else {
-            let mut candidates =
-                (maps.map(|map| map.len()).max().unwrap_or(0) as i64..).map(Term::Integer);
-            while made.len() < count
-                && let Some(candidate) = candidates.next()
-            {
-                made.extend((!self.is_among(&candidate, avoided)?).then_some(candidate));
+            // If a map's keys count up from 0, as addresses do, then its size is the first free key.
+            let mut next = avoided_maps.map(|map| map.len()).max().unwrap_or(0) as i64;
+            while keys.len() < count {
+                let candidate = Term::Integer(next);
+                if !self.occurs_in_any(&candidate, avoided)? {
+                    keys.push(candidate);
+                }
+                next += 1;
             }
         }
-        Ok(if many.is_some() { Term::list(made) } else { made.remove(0) })
+        Ok(if wants_list { Term::list(keys) } else { keys.remove(0) })
     }
 
+    /// Makes a name that is new to the derivation, to the language and to the `avoided` terms. It
+    /// is spelled like `model`, or with no model, like the letter of its sort.
     pub fn new_name(
         &self,
         sort: SortId,
@@ -50,38 +63,45 @@ impl Unifier<'_> {
         avoided: &[&Term],
         state: &mut State,
     ) -> Result<Term, Limit> {
-        let model = model.map_or(self.grammar[sort].letter, Name::as_str);
-        let stem = model.trim_end_matches(|c: char| c.is_numeric() || "_'′″’…".contains(c));
-        let stem = Name::new(if stem.starts_with(char::is_alphabetic) { stem } else { "x" });
+        let stem = stem_of(model.map_or(self.grammar[sort].letter, Name::as_str));
         if state.names().is_none() {
             state.start_derivation(&avoided.iter().copied().cloned().collect::<Vec<_>>());
         }
-        // The supply knows the names of the derivation, but for those that `nameOf` has made.
+        // The name supply knows the derivation's names, except for those that `nameOf` has computed.
+        // So the avoided terms are checked as well.
         let is_allowed = |name: Name| {
-            let has_it = |term: &&Term| match term {
+            let has_name = |term: &&Term| match term {
                 Term::Map(map) => map.has_name(name),
                 _ => term.elements().iter().any(|element| element.as_name() == Some(name)),
             };
-            Ok(!(self.grammar.has_word(name.as_str())
+            let is_taken = self.grammar.has_word(name.as_str())
                 || self.definition.analysis.literal_names.contains(&name)
-                || avoided.iter().any(has_it)))
+                || avoided.iter().any(has_name);
+            Ok(!is_taken)
         };
-        Ok(Term::name(state.names_mut().invent(stem, &self.fuel, is_allowed)?, Span::default()))
+        let name = state.names_mut().invent(stem, &self.fuel, is_allowed)?;
+        Ok(Term::name(name, Span::default()))
     }
 
-    /// As a key of a map, or anywhere in another term outside its maps.
-    fn is_among(&self, key: &Term, terms: &[&Term]) -> Result<bool, Limit> {
-        let mut is_found = false;
+    /// Whether a key occurs in some terms. For a map, only its keys count. For any other term, each
+    /// subterm that is not inside a map counts.
+    fn occurs_in_any(&self, key: &Term, terms: &[&Term]) -> Result<bool, Limit> {
+        let mut occurs = false;
         for term in terms {
-            match term {
-                Term::Map(map) => is_found |= map.find(key, 0).is_some(),
-                _ => term.each_subterm(
-                    &self.fuel,
-                    &|part| !matches!(part, Term::Map(_)),
-                    &mut |part| is_found |= part.is(key),
-                )?,
+            if let Term::Map(map) = term {
+                occurs |= map.find(key, 0).is_some();
+            } else {
+                let is_not_map = |part: &Term| !matches!(part, Term::Map(_));
+                term.each_subterm(&self.fuel, &is_not_map, &mut |part| occurs |= part.is(key))?;
             }
         }
-        Ok(is_found)
+        Ok(occurs)
     }
+}
+
+/// Strips a name of its final digits and primes, so that `y2'` gives `y`. The stem is `x` if what
+/// is left does not start with a letter.
+fn stem_of(name: &str) -> Name {
+    let stem = name.trim_end_matches(|c: char| c.is_numeric() || "_'′″’…".contains(c));
+    Name::new(if stem.starts_with(char::is_alphabetic) { stem } else { "x" })
 }

@@ -1,77 +1,31 @@
-//! Operations on terms that may have unknowns. One that needs what is not yet known waits.
+//! Applies a built-in operation to terms that may have unknowns.
+//!
+//! The operation gives a result if that result is right whatever the unknowns turn out to be. If it
+//! is not, the operation fails with `Waits`, and the caller puts it aside as a constraint.
+//!
+//! ```text
+//! succ ?n ≠ 0          is true, since no ?n makes the two equal
+//! succ ?n ≠ succ 0     waits
+//! ```
+
+use std::slice;
 
 use lectern_kit::Limit;
 use lectern_terms::grammar::shape_of;
 use lectern_terms::primitives::PrimitiveFailure::Waits;
-use lectern_terms::primitives::{Computed, Refusal, natural};
+use lectern_terms::primitives::{Computed, Refusal, natural, new_list};
 use lectern_terms::rule::Operation::{self, *};
-use lectern_terms::term::{SortId, Term, Terms, Unknown};
+use lectern_terms::term::{SortId, Term, Terms};
 
-use super::base::Unifier;
-use super::guessing::shuffled;
+use super::demands::{Demand, demand};
+use super::guessing::rotate_alternatives;
+use super::unifier::Unifier;
 use crate::constraint::{Constraint, Delayed};
 use crate::state::State;
 
-/// How much of an operand must be known.
-#[derive(Clone, Copy, PartialEq)]
-enum Demand {
-    /// It is only passed along.
-    Nothing,
-    /// Whether it is a list, and how long; or a map, and with which keys.
-    Outline,
-    /// All of it that could hold a name.
-    Names,
-    /// All of it in which a context of the sort could have its hole.
-    Redexes(SortId),
-    /// The operation goes as far as it can, and says itself if it must wait.
-    AsNeeded,
-    Everything,
-}
-
-/// An operation waits for all of every operand, but as it says here.
-fn demand(operation: Operation, index: usize, operands: &[Term]) -> Demand {
-    let is_map = |index: usize| matches!(operands[index], Term::Map(_));
-    match (operation, index) {
-        (Update, 2) if operands[1].as_list().is_some() => Demand::Outline,
-        (Update, 2)
-        | (Repeat, 0)
-        | (Plug, 1)
-        | (Cast(_) | Generalise | Instantiate | NewUnknown(_), _) => Demand::Nothing,
-        (GeneraliseIn, 1) | (NewKey(_), 1..) => Demand::Nothing,
-        (Lookup | Entry | Update | Remove | Nth | Element | Slice | GeneraliseIn, 0) => {
-            Demand::Outline
-        }
-        (
-            Length | Reverse | Last | Concatenate | Size | Domain | Values | Entries | Elements
-            | Partitions,
-            _,
-        ) => Demand::Outline,
-        (Member | Absent, 0) if is_map(1) => Demand::Everything,
-        (Member | Absent | Union | Override | Intersection | Difference | Subset | Disjoint, _)
-            if is_map(index)
-                || matches!(operands[index], Term::Unknown(_))
-                    && (index > 0 || !matches!(operation, Member | Absent)) =>
-        {
-            Demand::Outline
-        }
-        (Member | Absent | Union | Intersection | Difference | Subset | Distinct | Disjoint, _) => {
-            Demand::AsNeeded
-        }
-        (AsMap, 0) if operands[0].as_list().is_some() => Demand::AsNeeded,
-        (
-            Equal | Unequal | Differs | Unlike | Plug | RenameApart { .. } | RenameTo | RenameLike,
-            _,
-        )
-        | (Apart(_), 1) => Demand::AsNeeded,
-        (Substitute, _) if index.is_multiple_of(2) => Demand::AsNeeded,
-        (FreeNames | BoundNames(_), _) => Demand::Names,
-        (Splits(sort), _) => Demand::Redexes(sort),
-        _ => Demand::Everything,
-    }
-}
-
 impl Unifier<'_> {
-    /// `sorts` are what the rule says of the operands. If it waits, the state is as it was.
+    /// Applies an operation. `sorts` has the sort that the rule gives to each operand. If the
+    /// operation waits, the state is left as it was, except for any guesses.
     pub fn apply(
         &self,
         operation: Operation,
@@ -80,64 +34,14 @@ impl Unifier<'_> {
         state: &mut State,
     ) -> Computed {
         let Some(guesser) = self.guesser else {
-            return self.apply_if_known(operation, sorts, operands, state);
+            return self.apply_or_wait(operation, sorts, operands, state);
         };
-        self.guess_for(guesser, operation, sorts, operands, state)?;
-        self.apply_if_known(operation, sorts, operands, state)
-            .map(|result| shuffled(guesser, operation, result))
+        self.guess_operands(guesser, operation, sorts, operands, state)?;
+        let result = self.apply_or_wait(operation, sorts, operands, state)?;
+        Ok(rotate_alternatives(guesser, operation, result))
     }
 
-    /// The unknowns that a waiting operation is waiting for.
-    pub fn awaited(
-        &self,
-        operation: Operation,
-        operands: &[Term],
-        state: &State,
-    ) -> Result<Vec<Unknown>, Limit> {
-        let operands: Terms = operands.iter().map(|term| state.resolve(term).clone()).collect();
-        let lacking = self.lacking(operation, &operands, state)?;
-        let needed = |(index, _): &(usize, &Term)| match operation {
-            Substitute if operands[1].as_list().is_none() => *index == 0,
-            _ => {
-                demand(operation, *index, &operands) == Demand::AsNeeded
-                    || matches!(operation, Cast(_) | Instantiate)
-            }
-        };
-        match lacking.is_empty() {
-            true => self
-                .unknowns(operands.iter().enumerate().filter(needed).map(|(_, term)| term), state),
-            false => Ok(lacking),
-        }
-    }
-
-    fn lacking(
-        &self,
-        operation: Operation,
-        operands: &[Term],
-        state: &State,
-    ) -> Result<Vec<Unknown>, Limit> {
-        let mut lacking = Vec::new();
-        for (index, operand) in operands.iter().enumerate().filter(|(_, term)| term.has_unknowns())
-        {
-            let matters = |own: &Unknown| match demand(operation, index, operands) {
-                Demand::Names => self.grammar[own.sort()].inner_spaces != 0,
-                // No split that holds for every value of a parameter has its hole inside that.
-                Demand::Redexes(_) if own.is_parameter() => false,
-                Demand::Redexes(context) => {
-                    own.sort() == SortId::LIST || self.grammar.overlap(own.sort(), context)
-                }
-                _ => true,
-            };
-            match (demand(operation, index, operands), operand) {
-                (Demand::Outline, Term::Unknown(own)) => lacking.push(*own),
-                (Demand::Nothing | Demand::Outline | Demand::AsNeeded, _) => {}
-                _ => lacking.extend(self.unknowns([operand], state)?.into_iter().filter(matters)),
-            }
-        }
-        Ok(lacking)
-    }
-
-    fn apply_if_known(
+    fn apply_or_wait(
         &self,
         operation: Operation,
         sorts: &[SortId],
@@ -145,57 +49,60 @@ impl Unifier<'_> {
         state: &mut State,
     ) -> Computed {
         if self.has_parameters()
-            && let Some(result) = self.on_parameters(operation, sorts, operands, state)
+            && let Some(result) = self.apply_to_parameters(operation, sorts, operands, state)
         {
             return result;
         }
         let mut operands: Terms = operands.iter().map(|term| state.resolve(term).clone()).collect();
-        if !self.lacking(operation, &operands, state)?.is_empty() {
+        if !self.demanded_unknowns(operation, &operands, state)?.is_empty() {
             return Err(Waits);
         }
+        // Only what the operation looks inside is filled in. Filling in a large context would be slow.
         for index in 0..operands.len() {
-            // Filling in a large context each time would be slow.
             if !matches!(demand(operation, index, &operands), Demand::Nothing | Demand::Outline) {
                 operands[index] = self.filled(&operands[index], state)?;
             }
         }
-        let (grammar, operands) = (self.grammar, operands.iter().collect::<Vec<_>>());
-        Ok(match (operation, &operands[..]) {
+        let operands: Vec<_> = operands.iter().collect();
+        self.apply_to_filled(operation, sorts, &operands, state)
+    }
+
+    /// Handles the operations that make, solve or constrain unknowns. The others go to `perform`.
+    fn apply_to_filled(
+        &self,
+        operation: Operation,
+        sorts: &[SortId],
+        operands: &[&Term],
+        state: &mut State,
+    ) -> Computed {
+        Ok(match (operation, operands) {
             (NewUnknown(sort), [count]) => self.new_unknowns(sort, count, state)?,
             (NewKey(sort), [count, model, avoided @ ..]) => {
                 self.new_keys(sort, count, model, avoided, state)?
             }
+
             (Generalise, [body]) => self.generalise(body, None, state)?,
             (GeneraliseIn, [context, body]) => self.generalise(body, Some(context), state)?,
-            // Only what another operation has yet to give could turn out to be a scheme.
-            (Instantiate, [Term::Unknown(own)]) if own.sort() == SortId::ANY => return Err(Waits),
-            (Instantiate, [scheme]) => self.instantiate(scheme, state)?,
-            (Cast(sort), [Term::Unknown(own)])
-                if !grammar.is_surely_within(own.sort(), sort)
-                    && grammar
-                        .wrappers(sort)
-                        .any(|(_, inner)| grammar.overlap(inner, own.sort())) =>
-            {
+            // An unknown of no particular sort is the result of a waiting operation, and may turn
+            // out to be a scheme. Any other unknown stands for a plain type.
+            (Instantiate, [Term::Unknown(unknown)]) if unknown.sort() == SortId::ANY => {
                 return Err(Waits);
             }
-            (Cast(sort), [term]) if term.has_unknowns() => self
-                .constrain(term, sort, state)?
-                .then(|| Term::clone(term))
-                .ok_or(Refusal::WrongSort)?,
-            (Unlike, [term, template]) if term.has_unknowns() || template.has_unknowns() => {
-                let shape = shape_of(template);
-                if template.has_unknowns()
-                    || !grammar.has_shape(&shape, term)
-                        && !self.ways_to_have(term, std::slice::from_ref(&shape), state)?.is_empty()
-                {
-                    return Err(Waits);
-                }
-                Term::boolean(!grammar.has_shape(&shape, term))
+            (Instantiate, [scheme]) => self.instantiate(scheme, state)?,
+
+            (Cast(sort), [term]) if term.has_unknowns() => {
+                self.cast_open_term(term, sort, state)?
             }
-            (Equal | Unequal | Differs, [a, b]) if self.cannot_unify(a, b, state)? => {
+            (Unlike, [term, template]) if term.has_unknowns() || template.has_unknowns() => {
+                self.is_unlike(term, template, state)?
+            }
+            (Equal | Unequal | Differs, [left, right])
+                if self.cannot_unify(left, right, state)? =>
+            {
                 Term::boolean(operation != Equal)
             }
             (Distinct | Plug, [Term::Unknown(_), ..]) => return Err(Waits),
+
             (Substitute, [term, pairs @ ..]) => {
                 self.substitute(term, pairs, sorts, &self.constraining(state))?
             }
@@ -203,29 +110,60 @@ impl Unifier<'_> {
                 self.rename_apart(term, avoided, &sorts[1..], from_keys, Some(state))?
             }
             (RenameTo, [term, names @ ..]) => self.rename_to(term, names, Some(state))?,
-            (RenameLike, [term, model]) => self
-                .aligned(term, model, &self.constraining(state))?
-                .ok_or(Refusal::WouldCapture)?,
-            (Apart(apartness), [names, term]) => Term::boolean(self.are_apart(
-                apartness,
-                names,
-                term,
-                sorts,
-                &self.constraining(state),
-            )?),
-            _ => self.perform(operation, sorts, &operands)?,
+            (RenameLike, [term, model]) => {
+                let renamed = self.aligned(term, model, &self.constraining(state))?;
+                renamed.ok_or(Refusal::WouldCapture)?
+            }
+            (Apart(apartness), [names, term]) => {
+                let unknowns = self.constraining(state);
+                Term::boolean(self.are_apart(apartness, names, term, sorts, &unknowns)?)
+            }
+            _ => self.perform(operation, sorts, operands)?,
         })
     }
 
-    /// Of terms with unknowns. Unification sees more than comparing does, as in `(a, a) ≠ (1, 2)`.
-    fn cannot_unify(&self, a: &Term, b: &Term, state: &State) -> Result<bool, Limit> {
-        let clashes = self.clashes();
-        Ok((a.has_unknowns() || b.has_unknowns())
-            && !self.unify(a, b, &mut state.clone())?
-            && clashes == self.clashes())
+    /// Casts a term with unknowns to a sort. A cast may have to wrap its operand in a form of that
+    /// sort, so it waits for an unknown that might need wrapping.
+    fn cast_open_term(&self, term: &Term, sort: SortId, state: &mut State) -> Computed {
+        let grammar = self.grammar;
+        if let Term::Unknown(unknown) = term
+            && !grammar.is_surely_within(unknown.sort(), sort)
+            && grammar.wrappers(sort).any(|(_, wrapped)| grammar.overlap(wrapped, unknown.sort()))
+        {
+            return Err(Waits);
+        }
+        if self.constrain(term, sort, state)? {
+            Ok(term.clone())
+        } else {
+            Err(Refusal::WrongSort.into())
+        }
     }
 
-    /// One; or a list, if `count` is a number or is itself unknown.
+    /// Whether a term fails to match a template with wildcards, as a Boolean term. This waits if
+    /// the term does not match now, but could match once its unknowns are solved.
+    fn is_unlike(&self, term: &Term, template: &Term, state: &State) -> Computed {
+        if template.has_unknowns() {
+            return Err(Waits);
+        }
+        let shape = shape_of(template);
+        if self.grammar.has_shape(&shape, term) {
+            return Ok(Term::boolean(false));
+        }
+        let could_match = !self.ways_to_have(term, slice::from_ref(&shape), state)?.is_empty();
+        if could_match { Err(Waits) } else { Ok(Term::boolean(true)) }
+    }
+
+    /// Whether two terms have unknowns, and differ whatever those stand for. Unification sees more
+    /// than a comparison does, as in `(?a, ?a) ≠ (1, 2)`. A clash with a parameter proves nothing.
+    fn cannot_unify(&self, left: &Term, right: &Term, state: &State) -> Result<bool, Limit> {
+        let clashes_before = self.clashes();
+        Ok((left.has_unknowns() || right.has_unknowns())
+            && !self.unify(left, right, &mut state.clone())?
+            && self.clashes() == clashes_before)
+    }
+
+    /// Makes a list of `count` new unknowns, or a single unknown if `count` is `Term::NOTHING`. If
+    /// the count is itself unknown, so is the list, and a constraint ties its length to the count.
     fn new_unknowns(&self, sort: SortId, count: &Term, state: &mut State) -> Computed {
         Ok(match count {
             _ if count.is(&Term::NOTHING) => state.new_unknown(sort),
@@ -235,9 +173,7 @@ impl Unifier<'_> {
                 self.wait(Constraint::new(length, [list.clone(), count.clone()]), state)?;
                 list
             }
-            _ => lectern_terms::primitives::new_list(
-                (0..natural(count)?).map(|_| state.new_unknown(sort)),
-            )?,
+            _ => new_list((0..natural(count)?).map(|_| state.new_unknown(sort)))?,
         })
     }
 }

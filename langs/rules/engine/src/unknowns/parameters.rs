@@ -1,6 +1,17 @@
-//! Parameters during a search or a match. They are never solved, and the kernel says what is known of them.
+//! Handles parameters during a search or a match.
+//!
+//! A parameter is an unknown that stands for every term of its sort, as `ρ` does in a proof that
+//! starts `for all ρ`. It is never solved. What is known of it comes from the proof's assumptions,
+//! by way of the kernel. A derived parameter stands for the result of an operation, such as `ρ(x)`,
+//! that could not be worked out because its operands have parameters.
+//!
+//! With parameters, a failure does not always mean "false". Two counters say when it does not:
+//!
+//! ```text
+//! unify   n      with 0    fails with a clash: false for some n, but true for n = 0
+//! unify   ρ(x)   with 0    also raises a doubt: a derived parameter might always be 0
+//! ```
 
-use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use lectern_kernel::{Assumptions, Symbolic};
@@ -9,94 +20,75 @@ use lectern_terms::primitives::{Computed, PrimitiveFailure};
 use lectern_terms::rule::Operation;
 use lectern_terms::term::{SortId, Term, Unknown};
 
-use super::base::Unifier;
+use super::unifier::Unifier;
 use crate::state::State;
 
-#[derive(Default)]
-pub struct Parameters {
-    assumptions: RefCell<Rc<Assumptions>>,
-    /// How often something has failed that might have held for some values of the parameters.
-    clashes: Cell<u64>,
-    /// How often something has failed, or been left untried, that might have held for all of them.
-    doubts: Cell<u64>,
-}
-
 impl Unifier<'_> {
+    /// The parameters of the proof at hand, and what is assumed of them.
     pub fn assumptions(&self) -> Rc<Assumptions> {
-        self.parameters.assumptions.borrow().clone()
+        self.assumptions.borrow().clone()
     }
 
     pub fn set_assumptions(&self, assumptions: Rc<Assumptions>) {
-        self.parameters.assumptions.replace(assumptions);
+        self.assumptions.replace(assumptions);
     }
 
     pub fn has_parameters(&self) -> bool {
-        self.parameters.assumptions.borrow().has_parameters()
+        self.assumptions.borrow().has_parameters()
     }
 
-    /// If this grows while something is tried, its failure says nothing of particular values.
+    /// The number of clashes so far. If the number grows during a search that fails, the goal may
+    /// still hold for particular values of the parameters.
     pub fn clashes(&self) -> u64 {
-        self.parameters.clashes.get()
+        self.clashes.get()
     }
 
-    /// If this grows while something is tried, its failure is undecided.
+    /// The number of doubts so far. If the number grows during a search that fails, the goal may
+    /// even hold for all values of the parameters, and so is undecided.
     pub fn doubts(&self) -> u64 {
-        self.parameters.doubts.get()
+        self.doubts.get()
     }
 
+    /// Records that something which might have held has failed, or has been left untried.
     pub fn note_doubt(&self) {
-        self.parameters.doubts.update(|doubts| doubts + 1);
+        self.doubts.update(|doubts| doubts + 1);
     }
 
-    /// Whether it has an unknown that is neither solved nor a parameter.
+    /// Whether a term has an unknown that is neither solved nor a parameter.
     pub fn has_open_unknowns(&self, term: &Term, state: &State) -> Result<bool, Limit> {
         Ok(term.has_unknowns()
             && self.unknowns([term], state)?.iter().any(|unknown| !unknown.is_parameter()))
     }
 
+    /// The keys and values that a map with parameters is known to have been updated with, the
+    /// latest first. For `ρ[x ↦ 1]`, that is `x` and `1`.
     pub fn updates_of(&self, map: &Term) -> Vec<(Term, Term)> {
-        self.symbolically(|symbolic| symbolic.updates_of(map))
+        self.ask_kernel(|symbolic| symbolic.updates_of(map))
     }
 
-    /// The term, and what each derived parameter in it is made from.
+    /// Returns the term, and then a list of operands for each derived parameter that is in the term
+    /// or in another such list.
     pub(crate) fn with_definitions(&self, term: Term) -> Result<Vec<Term>, Limit> {
         let assumptions = self.assumptions();
-        let mut all = vec![term];
+        let mut terms = vec![term];
         let mut next = 0;
-        while let Some(term) = all.get(next).cloned() {
+        while let Some(term) = terms.get(next).cloned() {
             term.each_subterm(&self.fuel, &Term::has_unknowns, &mut |part| {
-                let operands =
-                    assumptions.definition_of(part).map(|(_, operands)| Term::list(operands));
-                all.extend(operands.filter(|operands| !all.contains(operands)));
+                let Some((_, operands)) = assumptions.definition_of(part) else { return };
+                let operands = Term::list(operands);
+                if !terms.contains(&operands) {
+                    terms.push(operands);
+                }
             })?;
             next += 1;
         }
-        Ok(all)
+        Ok(terms)
     }
 
-    /// Whether a parameter is known to be this term. One that is derived stands for a value that
-    /// could not be worked out, so it may be the term all the same.
-    pub(super) fn is_parameter_equal(
-        &self,
-        parameter: Unknown,
-        term: &Term,
-        state: &State,
-    ) -> Result<bool, Limit> {
-        let parameter = Term::Unknown(parameter);
-        let term = self.filled(term, state)?;
-        match self.symbolically(|symbolic| symbolic.are_equal(&parameter, &term)) {
-            Ok(decided) => Ok(decided),
-            Err(PrimitiveFailure::Limit(limit)) => Err(limit),
-            Err(_) => {
-                self.note_clash(&Term::list([parameter, term]))?;
-                Ok(false)
-            }
-        }
-    }
-
-    /// Something has failed only because of the parameters in this term.
+    /// Records that something has failed only because of the parameters in a term. Each derived
+    /// parameter there also raises a doubt.
     pub(crate) fn note_clash(&self, term: &Term) -> Result<(), Limit> {
-        self.parameters.clashes.update(|clashes| clashes + 1);
+        self.clashes.update(|clashes| clashes + 1);
         let assumptions = self.assumptions();
         term.each_subterm(&self.fuel, &Term::has_unknowns, &mut |part| {
             if assumptions.definition_of(part).is_some() {
@@ -105,8 +97,29 @@ impl Unifier<'_> {
         })
     }
 
-    /// What the kernel makes of an operation whose only unknowns are parameters, if anything.
-    pub(super) fn on_parameters(
+    /// Whether a parameter is known to equal a term. If the kernel cannot tell, the answer is
+    /// `false`, and a clash is recorded.
+    pub(super) fn is_parameter_equal(
+        &self,
+        parameter: Unknown,
+        term: &Term,
+        state: &State,
+    ) -> Result<bool, Limit> {
+        let parameter = Term::Unknown(parameter);
+        let term = self.filled(term, state)?;
+        match self.ask_kernel(|symbolic| symbolic.are_equal(&parameter, &term)) {
+            Ok(is_equal) => Ok(is_equal),
+            Err(PrimitiveFailure::Limit(limit)) => Err(limit),
+            Err(_) => {
+                self.note_clash(&Term::list([parameter, term]))?;
+                Ok(false)
+            }
+        }
+    }
+
+    /// Has the kernel apply an operation to operands that have parameters and no other unknowns.
+    /// Returns `None` for any other operands, or if the kernel cannot tell the result.
+    pub(super) fn apply_to_parameters(
         &self,
         operation: Operation,
         sorts: &[SortId],
@@ -117,27 +130,30 @@ impl Unifier<'_> {
         if !operands.has_unknowns() || self.has_open_unknowns(&operands, state).ok()? {
             return None;
         }
-        let result = self.symbolically(|symbolic| match (operation, operands.fields()) {
+        let result = self.ask_kernel(|symbolic| match (operation, operands.fields()) {
             (Operation::Generalise, [body]) => symbolic.generalise(body, None, &[]),
             (Operation::GeneraliseIn, [context, body]) => {
                 symbolic.generalise(body, Some(context), &[])
             }
             (_, operands) => symbolic.compute(operation, sorts, operands),
         });
-        let waits = matches!(result, Err(PrimitiveFailure::Waits));
-        if waits && operation.depends_on_time() && operation != Operation::Instantiate {
+        if !matches!(result, Err(PrimitiveFailure::Waits)) {
+            return Some(result);
+        }
+        // The caller goes on to generalise as if parameters were ordinary unknowns, which may be wrong.
+        if operation.depends_on_time() && operation != Operation::Instantiate {
             self.note_doubt();
         }
-        (!waits).then_some(result)
+        None
     }
 
-    fn symbolically<T>(&self, ask: impl FnOnce(Symbolic) -> T) -> T {
-        ask(Symbolic { primitives: self, assumptions: &self.assumptions() })
+    fn ask_kernel<T>(&self, question: impl FnOnce(Symbolic) -> T) -> T {
+        question(Symbolic { primitives: self, assumptions: &self.assumptions() })
     }
 }
 
 impl State {
-    /// A parameter that some constraint waits for, as if it could still be solved.
+    /// Finds a parameter that some constraint waits for, although a parameter is never solved.
     pub(crate) fn awaited_parameter(&self) -> Option<Term> {
         let mut awaited = self.waiting().iter().flat_map(|constraint| &constraint.unknowns);
         awaited.find(|unknown| unknown.is_parameter()).copied().map(Term::Unknown)

@@ -1,15 +1,24 @@
-//! Opening a binder under the names that a rule needs: apart from other terms, or given ones.
+//! Renames the names that a term's outermost form binds, so that a rule can apply to the term.
+//!
+//! ```text
+//! rename λx. x y   apart from x z    gives   λx'. x' y
+//! rename λx. x y   to z              gives   λz. z y
+//! rename λx. x y   to y              is refused, since it would capture y
+//! ```
+//!
+//! Each function takes the search's state if the terms may have unknowns, and `None` otherwise.
 
-use lectern_kit::{Limit, Name};
-use lectern_terms::primitives::{Computed, Ground, Part, Refusal, Unknowns, Variable};
-use lectern_terms::term::{SortId, Term, Walk};
+use lectern_kit::Limit;
+use lectern_terms::primitives::{Computed, Ground, Opened, Part, Refusal, Unknowns, Variable};
+use lectern_terms::term::{SortId, Term, Unknown};
 
-use super::base::Unifier;
+use super::unifier::Unifier;
 use crate::state::State;
 
 impl Unifier<'_> {
-    /// Renames those of a form's bound names that are free in some other terms, or may yet be, and
-    /// those that another of its binders has in the same scope.
+    /// Renames a bound name if it is free in an `avoided` term, if it may yet become free there, or
+    /// if another binder of the form has the same name in the same scope. `sorts` has the sort of
+    /// each avoided term. With `from_keys`, the keys of an avoided map are avoided too.
     pub(super) fn rename_apart(
         &self,
         term: &Term,
@@ -20,56 +29,59 @@ impl Unifier<'_> {
     ) -> Result<Term, Limit> {
         let Some(opened) = self.open(term)? else { return Ok(term.clone()) };
         let Some(bound) = opened.variables() else { return Ok(term.clone()) };
-        let clashes = |variable: Variable| {
-            avoided.iter().zip(sorts).try_fold(false, |clashes, (other, sort)| {
+        let is_in_avoided = |variable: Variable| {
+            for (avoided, sort) in avoided.iter().zip(sorts) {
                 let is_key =
-                    from_keys && matches!(other, Term::Map(map) if map.has_name(variable.name));
-                Ok(clashes || is_key || self.is_free(variable, other, *sort)?)
-            })
-        };
-        // An unknown in the form itself is under its binder, and so may have the name.
-        let mut open = Vec::new();
-        if let Some(state) = state.as_deref() {
-            let inside = self.unknowns([term], state)?;
-            open = self.unknowns(avoided.iter().copied(), state)?;
-            open.retain(|own| !inside.contains(own));
-        }
-        let mut names: Vec<_> = bound.iter().map(|own| own.name).collect();
-        for (position, variable) in bound.into_iter().enumerate() {
-            let open = open.iter().filter(|own| self.may_hold(own.sort(), variable.sort));
-            let open: Vec<_> = open.copied().map(Term::Unknown).collect();
-            let watched = state.as_deref_mut().filter(|_| !open.is_empty());
-            let overlaps = |earlier: usize| {
-                opened.bound[earlier].path != opened.bound[position].path
-                    && opened.parts.iter().any(|part| {
-                        opened.in_scope(part).filter(|at| [earlier, position].contains(at)).count()
-                            == 2
-                    })
-            };
-            let is_repeated = (0..position).any(|earlier| {
-                self.are_same(
-                    Variable { name: names[earlier], sort: opened.bound[earlier].sort },
-                    variable,
-                ) && overlaps(earlier)
-            });
-            if is_repeated
-                || clashes(variable)?
-                || watched
-                    .as_deref()
-                    .map_or(Ok(false), |state| self.may_be_outer(variable, state))?
-            {
-                names[position] = self.with_unknowns(watched, |unknowns| {
-                    self.new_variant(variable, term, &names, &clashes, &open, unknowns)
-                })?;
-            } else if let Some(state) = watched {
-                self.require_fresh(variable.name, variable.sort, &Term::list(open), state)?;
+                    from_keys && matches!(avoided, Term::Map(map) if map.has_name(variable.name));
+                if is_key || self.is_free(variable, avoided, *sort)? {
+                    return Ok(true);
+                }
             }
-            state.iter_mut().for_each(|state| state.names_mut().take(names[position]));
+            Ok(false)
+        };
+        let outer_unknowns = match state.as_deref() {
+            Some(state) => self.unknowns_outside(term, avoided, state)?,
+            None => Vec::new(),
+        };
+
+        let mut names: Vec<_> = bound.iter().map(|variable| variable.name).collect();
+        for (position, variable) in bound.into_iter().enumerate() {
+            // These unknowns could be solved to terms that have the name. If there are none, the
+            // state need not be consulted or constrained.
+            let risky_unknowns: Vec<_> = outer_unknowns
+                .iter()
+                .filter(|unknown| self.may_hold(unknown.sort(), variable.sort))
+                .map(|unknown| Term::Unknown(*unknown))
+                .collect();
+            let state_if_risky =
+                if risky_unknowns.is_empty() { None } else { state.as_deref_mut() };
+
+            let is_bound_twice = (0..position).any(|earlier| {
+                let sibling = Variable { name: names[earlier], sort: opened.bound[earlier].sort };
+                self.are_same(sibling, variable) && scopes_overlap(&opened, earlier, position)
+            });
+            let must_rename = is_bound_twice
+                || is_in_avoided(variable)?
+                || self.is_used_outside(variable, state_if_risky.as_deref())?;
+            if must_rename {
+                names[position] = self.with_unknowns(state_if_risky, |unknowns| {
+                    let risky = &risky_unknowns;
+                    self.new_variant(variable, term, &names, &is_in_avoided, risky, unknowns)
+                })?;
+            } else if let Some(state) = state_if_risky {
+                // The name stays, so the unknowns are kept from bringing it in later.
+                let risky = Term::list(risky_unknowns);
+                self.require_fresh(variable.name, variable.sort, &risky, state)?;
+            }
+            if let Some(state) = &mut state {
+                state.names_mut().take(names[position]);
+            }
         }
         self.with_unknowns(state, |unknowns| self.rebind(term, &opened, &names, unknowns))
     }
 
-    /// `wanted` has the names for each of the form's binders, or nothing to leave them be.
+    /// Gives a term particular bound names. For each binder of the term's form, `wanted` has a list
+    /// of names, or `Term::NOTHING` if any names will do.
     pub(super) fn rename_to(
         &self,
         term: &Term,
@@ -78,15 +90,16 @@ impl Unifier<'_> {
     ) -> Computed {
         let Some(opened) = self.open(term)? else { return Ok(term.clone()) };
         let Some(bound) = opened.variables() else { return Ok(term.clone()) };
-        let wanted_at = |(position, part): (usize, &Part)| {
-            let binder = self.binders(term).iter().position(|binder| binder.names == part.path)?;
-            let earlier =
-                opened.bound[..position].iter().filter(|other| other.path == part.path).count();
-            wanted[binder].elements().get(earlier)?.as_name()
+        let wanted_name_at = |(position, name): (usize, &Part)| {
+            let binder = self.binders(term).iter().position(|binder| binder.names == name.path)?;
+            let index_in_binder =
+                opened.bound[..position].iter().filter(|earlier| earlier.path == name.path).count();
+            wanted[binder].elements().get(index_in_binder)?.as_name()
         };
-        let wanted: Vec<_> = opened.bound.iter().enumerate().map(wanted_at).collect();
+        let wanted: Vec<_> = opened.bound.iter().enumerate().map(wanted_name_at).collect();
         let mut names: Vec<_> =
             wanted.iter().zip(&bound).map(|(new, old)| new.unwrap_or(old.name)).collect();
+        // A name that was to stay as it is must make way if another binder wants that name.
         for position in 0..names.len() {
             if wanted[position].is_none() && wanted.contains(&Some(names[position])) {
                 names[position] =
@@ -98,81 +111,47 @@ impl Unifier<'_> {
         Ok(renamed.ok_or(Refusal::WouldCapture)?)
     }
 
-    /// The form with an unknown for each name that it binds; and each of those, with the old name.
-    pub fn with_unknown_names(
+    /// The unknowns that are in the `avoided` terms and not in `term`. An unknown in `term` is under
+    /// the term's binder, and so is allowed to mention the bound name.
+    fn unknowns_outside(
         &self,
         term: &Term,
-        renames_inner: bool,
-        state: &mut State,
-    ) -> Result<(Term, Vec<(Term, Term)>), Limit> {
-        let Some(opened) = self.open(term)? else { return Ok((term.clone(), Vec::new())) };
-        let Some(bound) = opened.variables() else { return Ok((term.clone(), Vec::new())) };
-        let levels: Vec<_> = (0..bound.len()).map(level_name).collect();
-        let marked = if renames_inner {
-            self.canonical(term)?
-        } else {
-            self.rebind(term, &opened, &levels, &Ground)?
-        };
-        let unknowns: Vec<_> =
-            bound.iter().map(|variable| state.new_unknown(variable.sort)).collect();
-        let mut unknown_for = |part: &Term| {
-            Some(unknowns[levels.iter().position(|level| part.as_name() == Some(*level))?].clone())
-        };
-        let renamed = marked.replacing(&self.fuel, &mut unknown_for)?;
-        Ok((
-            renamed,
-            unknowns.into_iter().zip(opened.bound.iter().map(|name| name.term.clone())).collect(),
-        ))
+        avoided: &[&Term],
+        state: &State,
+    ) -> Result<Vec<Unknown>, Limit> {
+        let inside = self.unknowns([term], state)?;
+        let mut outside = self.unknowns(avoided.iter().copied(), state)?;
+        outside.retain(|unknown| !inside.contains(unknown));
+        Ok(outside)
     }
 
-    /// Terms that differ only in their bound names have the same.
-    pub fn canonical(&self, term: &Term) -> Result<Term, Limit> {
-        match self.grammar.has_binders {
-            true => self.canonical_from(&mut Walk::new(&self.fuel), term, 0),
-            false => Ok(term.clone()),
-        }
+    /// Whether the derivation already uses a name for something else, so that an unknown might need
+    /// to mention the name. With no state, the answer is `false`.
+    fn is_used_outside(&self, variable: Variable, state: Option<&State>) -> Result<bool, Limit> {
+        let Some(supply) = state.and_then(State::names) else { return Ok(false) };
+        Ok(supply.is_taken(variable.name) || self.is_free(variable, supply.root(), SortId::ANY)?)
     }
 
-    fn canonical_from(
-        &self,
-        walk: &mut Walk<Term, usize>,
-        term: &Term,
-        level: usize,
-    ) -> Result<Term, Limit> {
-        walk.visit(term, level, |walk| {
-            let (term, level) = match self.open(term)?.filter(|opened| opened.variables().is_some())
-            {
-                Some(opened) => {
-                    let levels = level..level + opened.bound.len();
-                    let names: Vec<_> = levels.clone().map(level_name).collect();
-                    (self.rebind(term, &opened, &names, &Ground)?, levels.end)
-                }
-                None => (term.clone(), level),
-            };
-            term.map_parts(Term::has_names, |_, part| self.canonical_from(walk, part, level))
-        })
-    }
-
-    /// There is no state if no term has unknowns.
+    /// Runs a primitive, and answers its questions about unknowns from the state if there is one.
     fn with_unknowns<T>(
         &self,
         state: Option<&mut State>,
-        work: impl FnOnce(&dyn Unknowns) -> T,
+        primitive: impl FnOnce(&dyn Unknowns) -> T,
     ) -> T {
         match state {
-            Some(state) => work(&self.constraining(state)),
-            None => work(&Ground),
+            Some(state) => primitive(&self.constraining(state)),
+            None => primitive(&Ground),
         }
-    }
-
-    /// Whether the derivation has a use for the name outside the binder in hand.
-    fn may_be_outer(&self, variable: Variable, state: &State) -> Result<bool, Limit> {
-        let Some(supply) = state.names() else { return Ok(false) };
-        Ok(supply.is_taken(variable.name) || self.is_free(variable, supply.root(), SortId::ANY)?)
     }
 }
 
-/// A name that no program can have.
-fn level_name(level: usize) -> Name {
-    Name::new(&format!("#{level}"))
+/// Whether the bound names at two positions belong to different binders of a form, and some part of
+/// the form is in the scope of both.
+fn scopes_overlap(opened: &Opened, first: usize, second: usize) -> bool {
+    let is_in_both_scopes = |part: &Part| {
+        let is_in_scope_of = |name| opened.in_scope(part).any(|position| position == name);
+        is_in_scope_of(first) && is_in_scope_of(second)
+    };
+    opened.bound[first].path != opened.bound[second].path
+        && opened.parts.iter().any(is_in_both_scopes)
 }

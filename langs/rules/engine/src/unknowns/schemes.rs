@@ -1,4 +1,9 @@
-//! Type schemes, as Hindley and Milner's `let` needs them.
+//! Generalises types to type schemes, and instantiates schemes, as Hindley and Milner's `let` needs.
+//!
+//! ```text
+//! generalise    ?a → ?b     in a context that has ?b     gives   ∀α. α → ?b
+//! instantiate   ∀α. α → ?b                               gives   ?c → ?b, where ?c is new
+//! ```
 
 use lectern_kit::Limit;
 use lectern_terms::grammar::Duty;
@@ -6,54 +11,57 @@ use lectern_terms::primitives::as_generic;
 use lectern_terms::term::{SortId, Term, Unknown};
 use rustc_hash::FxHashSet;
 
-use super::base::Unifier;
+use super::unifier::Unifier;
 use crate::state::State;
 
 impl Unifier<'_> {
-    /// Quantifies the unknowns of a type, but for those of a context and those that something waits for.
+    /// Quantifies the unknowns of a type, except for those that are in the context or in a waiting
+    /// constraint.
     pub(super) fn generalise(
         &self,
         body: &Term,
         context: Option<&Term>,
         state: &State,
     ) -> Result<Term, Limit> {
-        // To keep a bound name out of an unknown is no limit on it, since that name can be changed.
-        let limiting = state.waiting().iter().filter(|constraint| !constraint.holds_unsolved());
-        let waiting = limiting.flat_map(|constraint| constraint.all_terms());
+        // A constraint that only keeps a bound name out of an unknown does not limit the unknown,
+        // since a bound name can be changed.
+        let constraints = state.waiting().iter().filter(|constraint| !constraint.holds_unsolved());
+        let constrained = constraints.flat_map(|constraint| constraint.all_terms());
         let fixed: FxHashSet<_> =
-            self.unknowns(waiting.chain(context), state)?.into_iter().collect();
-        let generic = |own: Unknown| Term::generic(own.id().into(), own.sort());
-        let general = self.unknowns([body], state)?.into_iter().filter(|own| !fixed.contains(own));
-        let quantify =
-            &mut |own| if fixed.contains(&own) { Term::Unknown(own) } else { generic(own) };
-        Ok(Term::scheme(
-            general.map(generic).collect(),
-            state.solution().replace(body, &self.fuel, quantify)?,
-        ))
+            self.unknowns(constrained.chain(context), state)?.into_iter().collect();
+
+        let type_variable = |unknown: Unknown| Term::generic(unknown.id().into(), unknown.sort());
+        let unknowns = self.unknowns([body], state)?.into_iter();
+        let variables =
+            unknowns.filter(|unknown| !fixed.contains(unknown)).map(type_variable).collect();
+        let mut quantify = |unknown| {
+            if fixed.contains(&unknown) { Term::Unknown(unknown) } else { type_variable(unknown) }
+        };
+        let body = state.solution().replace(body, &self.fuel, &mut quantify)?;
+        Ok(Term::scheme(variables, body))
     }
 
-    /// One that a program wrote will do too. Any other term is a scheme with nothing to instantiate.
+    /// Returns the body of a scheme, with a new unknown for each quantified variable. The scheme
+    /// may come from `generalise`, or be written in the language's syntax for schemes. Any other
+    /// term counts as a scheme with no variables.
     pub(super) fn instantiate(&self, scheme: &Term, state: &mut State) -> Result<Term, Limit> {
         let [variables, body] = scheme.fields() else { return Ok(scheme.clone()) };
-        if let Some(form) = scheme
-            .constructor()
-            .map(|id| &self.grammar[id])
-            .filter(|form| form.duty == Some(Duty::PrintsSchemes))
+        let variables = variables.fields();
+        if let Some(form) = scheme.constructor().map(|id| &self.grammar[id])
+            && form.duty == Some(Duty::PrintsSchemes)
         {
             let sort = form.fields().last().map_or(SortId::ANY, |body| body.sort);
-            let new: Vec<_> =
-                variables.fields().iter().map(|own| (own, state.new_unknown(sort))).collect();
+            let unknowns: Vec<_> = variables.iter().map(|_| state.new_unknown(sort)).collect();
             return body.replacing(&self.fuel, &mut |part| {
-                Some(new.iter().find(|(own, _)| *own == part)?.1.clone())
+                let index = variables.iter().position(|variable| variable == part)?;
+                Some(unknowns[index].clone())
             });
         }
         if !scheme.is_scheme() {
             return Ok(scheme.clone());
         }
-        let sorts = variables.fields().iter().filter_map(as_generic).map(|(_, sort)| sort);
-        self.scheme_body_with(
-            scheme,
-            &sorts.map(|sort| state.new_unknown(sort)).collect::<Vec<_>>(),
-        )
+        let sorts = variables.iter().filter_map(as_generic).map(|(_, sort)| sort);
+        let unknowns: Vec<_> = sorts.map(|sort| state.new_unknown(sort)).collect();
+        self.scheme_body_with(scheme, &unknowns)
     }
 }

@@ -1,124 +1,152 @@
-//! Requiring a term with unknowns to be of a sort. If it could be so in several ways, that waits.
+//! Requires a term with unknowns to be of a sort, by solving or constraining its unknowns.
+//!
+//! A sort is a set of shapes, which are patterns such as `succ nv`. With the sorts
+//! `t ::= 0 | succ t | pred t` and `nv ::= 0 | succ nv`:
+//!
+//! ```text
+//! require ?t        to be an nv     ?t is solved to a new unknown of the narrower sort nv
+//! require succ ?t   to be an nv     only the shape succ nv fits, so ?t must be an nv
+//! require pred ?t   to be an nv     fails
+//! ```
+//!
+//! If a term could have any of several shapes, no shape is chosen, and a constraint waits instead.
+//! Each function that returns a `bool` returns `false` if the requirement cannot be met.
 
-use lectern_kit::{Limit, Span, deep};
+use std::iter;
+
+use lectern_kit::{Limit, Span, deep, limit};
 use lectern_terms::grammar::Shape;
 use lectern_terms::term::{ConstructorId, SortId, Term, Unknown};
 
-use super::base::Unifier;
+use super::unifier::Unifier;
 use crate::constraint::{Constraint, Delayed};
 use crate::state::State;
 
-type Truth = Result<bool, Limit>;
+/// What is counted against a search's budget for each element of a new list of unknowns.
+const EFFORT_PER_ELEMENT: u64 = 4;
+
+/// What is counted against a search's budget for comparing one term with one shape.
+const EFFORT_PER_SHAPE: u64 = 16;
 
 impl Unifier<'_> {
-    /// Its unknowns are held to that for good.
-    pub fn constrain(&self, term: &Term, sort: SortId, state: &mut State) -> Truth {
-        let (grammar, term) = (self.grammar, state.resolve(term).clone());
-        match (&term, grammar.narrowing(sort, term.head())) {
-            (Term::Unknown(own), _) => self.narrow(*own, sort, state),
+    /// Requires a term to be of a sort, whatever its unknowns are later solved to.
+    // RENAME: constrain_to_sort
+    pub fn constrain(&self, term: &Term, sort: SortId, state: &mut State) -> Result<bool, Limit> {
+        let term = state.resolve(term).clone();
+        match (&term, self.grammar.narrowing(sort, term.head())) {
+            (Term::Unknown(unknown), _) => self.narrow(*unknown, sort, state),
             (_, Some(shapes)) if term.has_unknowns() => {
                 self.constrain_to_one_of(&term, shapes, state)
             }
-            _ => Ok(grammar.admits(sort, &term)),
+            _ => Ok(self.grammar.admits(sort, &term)),
         }
     }
 
-    pub fn constrain_to_one_of(&self, term: &Term, shapes: &[Shape], state: &mut State) -> Truth {
-        if let [only] = shapes {
-            return deep(|| self.constrain_to_shape(term, only, state));
+    /// Requires a term to have at least one of some shapes.
+    pub fn constrain_to_one_of(
+        &self,
+        term: &Term,
+        shapes: &[Shape],
+        state: &mut State,
+    ) -> Result<bool, Limit> {
+        if let [only_shape] = shapes {
+            return deep(|| self.constrain_to_shape(term, only_shape, state));
         }
-        let mut ways = self.ways_to_have(term, shapes, state)?;
-        let is_free = |way: &State| {
-            way.solved_count() == state.solved_count()
-                && way.waiting().len() == state.waiting().len()
+        let mut cases = self.ways_to_have(term, shapes, state)?;
+        if cases.is_empty() {
+            return Ok(false);
+        }
+        let asks_nothing_new = |case: &State| {
+            case.solved_count() == state.solved_count()
+                && case.waiting().len() == state.waiting().len()
         };
-        match (ways.len(), self.guesser) {
-            (0, _) => return Ok(false),
-            _ if ways.iter().any(is_free) => {}
-            (1, _) => *state = ways.remove(0),
-            (count, Some(guesser)) => *state = ways.remove(guesser.below(count)),
-            _ => {
-                self.wait(Constraint::new(Delayed::Shape(shapes.to_vec()), [term.clone()]), state)?
-            }
+        if cases.iter().any(asks_nothing_new) {
+            return Ok(true);
+        }
+        if cases.len() == 1 {
+            *state = cases.remove(0);
+        } else if let Some(guesser) = self.guesser {
+            *state = cases.remove(guesser.below(cases.len()));
+        } else {
+            self.wait(Constraint::new(Delayed::Shape(shapes.to_vec()), [term.clone()]), state)?;
         }
         Ok(true)
     }
 
-    /// For each shape that a term can have, the state in which it has.
+    /// For each of the shapes that a term can have, returns the state in which it has that shape.
+    // RENAME: states_for_shapes
     pub fn ways_to_have(
         &self,
         term: &Term,
         shapes: &[Shape],
         state: &State,
     ) -> Result<Vec<State>, Limit> {
-        let mut ways = Vec::new();
+        let mut cases = Vec::new();
         for shape in shapes {
             self.fuel.spend()?;
-            let mut way = state.clone();
-            ways.extend(deep(|| self.constrain_to_shape(term, shape, &mut way))?.then_some(way));
+            let mut case = state.clone();
+            if deep(|| self.constrain_to_shape(term, shape, &mut case))? {
+                cases.push(case);
+            }
         }
-        Ok(ways)
+        Ok(cases)
     }
 
-    /// Makes an unknown a term of one form, with new unknowns for its parts.
-    pub fn give_form(&self, unknown: &Term, id: ConstructorId, state: &mut State) -> Truth {
+    /// Solves an unknown to a term of one form, with new unknowns for its fields.
+    pub fn give_form(
+        &self,
+        unknown: &Term,
+        form: ConstructorId,
+        state: &mut State,
+    ) -> Result<bool, Limit> {
         let mut fields = Vec::new();
-        for field in self.grammar[id].fields() {
+        for field in self.grammar[form].fields() {
             fields.push(match field.list {
                 Some(_) => self.new_list_of(field.sort, state)?,
                 None => state.new_unknown(field.sort),
             });
         }
-        self.unify(unknown, &Term::node(id, Span::default(), fields.into()), state)
+        self.unify(unknown, &Term::node(form, Span::default(), fields.into()), state)
     }
 
-    pub fn give_length(&self, unknown: &Term, length: usize, state: &mut State) -> Truth {
-        if length > lectern_kit::limit::STATEMENT_TOKENS {
+    /// Solves an unknown to a list of so many new unknowns.
+    pub fn give_length(
+        &self,
+        unknown: &Term,
+        length: usize,
+        state: &mut State,
+    ) -> Result<bool, Limit> {
+        if length > limit::STATEMENT_TOKENS {
             return Err(Limit::Memory);
         }
-        self.fuel.add_effort(4 * length as u64);
+        self.fuel.add_effort(EFFORT_PER_ELEMENT * length as u64);
         let list = Term::list((0..length).map(|_| state.new_unknown(SortId::ANY)));
         self.unify(unknown, &list, state)
     }
 
-    /// An unknown that stands for a list of any length.
-    pub fn new_list_of(&self, element: SortId, state: &mut State) -> Result<Term, Limit> {
+    /// Makes an unknown that stands for a list of any length, whose elements are of a sort.
+    pub fn new_list_of(&self, element_sort: SortId, state: &mut State) -> Result<Term, Limit> {
         let list = state.new_unknown(SortId::LIST);
-        self.constrain_elements(&list, element, state)?;
+        let elements = Shape::Run(Box::new(Shape::Any(element_sort)));
+        self.constrain_to_shape(&list, &Shape::Node(ConstructorId::LIST, vec![elements]), state)?;
         Ok(list)
     }
 
-    pub fn constrain_elements(&self, list: &Term, element: SortId, state: &mut State) -> Truth {
-        let elements = Shape::Run(Box::new(Shape::Any(element)));
-        self.constrain_to_shape(list, &Shape::Node(ConstructorId::LIST, vec![elements]), state)
-    }
-
-    fn narrow(&self, unknown: Unknown, sort: SortId, state: &mut State) -> Truth {
-        let (grammar, own) = (self.grammar, unknown.sort());
-        if grammar.is_surely_within(own, sort) || !grammar.overlap(own, sort) {
-            return Ok(grammar.is_surely_within(own, sort));
+    /// Requires an unknown to be of a sort, in addition to the sort that it has.
+    fn narrow(&self, unknown: Unknown, sort: SortId, state: &mut State) -> Result<bool, Limit> {
+        if self.grammar.is_surely_within(unknown.sort(), sort) {
+            return Ok(true);
+        }
+        if !self.grammar.overlap(unknown.sort(), sort) {
+            return Ok(false);
         }
         if unknown.is_parameter() {
-            return self.note_clash(&Term::Unknown(unknown)).map(|()| false);
+            self.note_clash(&Term::Unknown(unknown))?;
+            return Ok(false);
         }
-        let is_meet = |meet: &SortId| {
-            let has_all = |head| {
-                let is_whole =
-                    grammar.may_admit(*meet, head) && grammar.narrowing(*meet, head).is_none();
-                is_whole || !(grammar.may_admit(own, head) && grammar.may_admit(sort, head))
-            };
-            grammar.is_surely_within(*meet, own)
-                && grammar.is_surely_within(*meet, sort)
-                && (*meet == sort || (0..grammar.heads()).all(has_all))
-        };
-        match [sort]
-            .into_iter()
-            .chain(grammar.declared_sorts())
-            .chain(grammar.sort_ids())
-            .find(is_meet)
-        {
-            Some(meet) => {
-                let narrower = state.new_unknown(meet);
+        match self.intersection_of_sorts(unknown.sort(), sort) {
+            Some(intersection) => {
+                let narrower = state.new_unknown(intersection);
                 state.solution_mut().solve(unknown, narrower);
             }
             None => self.wait_for_shape(&Term::Unknown(unknown), &Shape::Any(sort), state)?,
@@ -126,63 +154,106 @@ impl Unifier<'_> {
         Ok(true)
     }
 
-    fn constrain_to_shape(&self, term: &Term, shape: &Shape, state: &mut State) -> Truth {
-        self.fuel.add_effort(16);
+    /// Finds a sort that has exactly the terms which two sorts share, if the grammar has such a
+    /// sort. The `required` sort is preferred, and then a sort that the rule file declares.
+    fn intersection_of_sorts(&self, current: SortId, required: SortId) -> Option<SortId> {
+        let grammar = self.grammar;
+        let is_intersection = |candidate: &SortId| {
+            // A head is the outermost constructor of a term, or its kind of literal.
+            let loses_no_term_with = |head| {
+                let has_every_term = grammar.may_admit(*candidate, head)
+                    && grammar.narrowing(*candidate, head).is_none();
+                has_every_term
+                    || !(grammar.may_admit(current, head) && grammar.may_admit(required, head))
+            };
+            grammar.is_surely_within(*candidate, current)
+                && grammar.is_surely_within(*candidate, required)
+                && (*candidate == required || (0..grammar.heads()).all(loses_no_term_with))
+        };
+        let candidates = [required].into_iter().chain(grammar.declared_sorts());
+        candidates.chain(grammar.sort_ids()).find(is_intersection)
+    }
+
+    fn constrain_to_shape(
+        &self,
+        term: &Term,
+        shape: &Shape,
+        state: &mut State,
+    ) -> Result<bool, Limit> {
+        self.fuel.add_effort(EFFORT_PER_SHAPE);
         let term = state.resolve(term).clone();
-        let (id, shapes) = match shape {
+        let (form, field_shapes) = match shape {
             _ if !term.has_unknowns() => return Ok(self.grammar.has_shape(shape, &term)),
             Shape::Any(sort) => return self.constrain(&term, *sort, state),
             Shape::Literal(literal) => return self.unify(&term, literal, state),
             Shape::Run(element) => return self.constrain_to_shape(&term, element, state),
-            Shape::Node(id, shapes) => (*id, shapes),
+            Shape::Node(form, field_shapes) => (*form, field_shapes),
         };
-        let is_run = |shape: &Shape| matches!(shape, Shape::Run(_));
-        let runs = shapes.iter().filter(|shape| is_run(shape)).count();
         let has_form = match &term {
-            Term::Unknown(_) if runs > 0 => {
+            // The list could have any length, so its elements cannot be constrained yet.
+            Term::Unknown(_) if field_shapes.iter().any(is_ellipsis) => {
                 let is_list = self.constrain(&term, SortId::LIST, state)?;
-                return self.wait_for_shape(&term, shape, state).map(|()| is_list);
+                self.wait_for_shape(&term, shape, state)?;
+                return Ok(is_list);
             }
-            Term::Unknown(_) if id == ConstructorId::LIST => {
-                self.give_length(&term, shapes.len(), state)?
+            Term::Unknown(_) if form == ConstructorId::LIST => {
+                self.give_length(&term, field_shapes.len(), state)?
             }
-            Term::Unknown(_) => self.give_form(&term, id, state)?,
-            _ => term.constructor() == Some(id),
+            Term::Unknown(_) => self.give_form(&term, form, state)?,
+            _ => term.constructor() == Some(form),
         };
+        if !has_form {
+            return Ok(false);
+        }
         let term = state.resolve(&term).clone();
-        let spare = term.fields().len().checked_sub(shapes.len() - runs);
-        let Some(spare) = spare.filter(|spare| has_form && (runs > 0 || *spare == 0)) else {
+        self.constrain_fields(&term, form, field_shapes, state)
+    }
+
+    /// Requires the fields of a term, which has this `form`, to have some shapes. A shape that is
+    /// an ellipsis stands for any number of fields.
+    fn constrain_fields(
+        &self,
+        term: &Term,
+        form: ConstructorId,
+        shapes: &[Shape],
+        state: &mut State,
+    ) -> Result<bool, Limit> {
+        let ellipses = shapes.iter().filter(|shape| is_ellipsis(shape)).count();
+        // The fields that are left over for the ellipses.
+        let Some(spare) = term.fields().len().checked_sub(shapes.len() - ellipses) else {
             return Ok(false);
         };
-        if runs > 1 {
-            // Each length of the first run is a shape of its own.
-            let first = shapes.iter().position(is_run).unwrap_or(0);
-            let Shape::Run(element) = &shapes[first] else { return Ok(false) };
-            let spelled_out = |length| {
-                Shape::Node(
-                    id,
-                    [&shapes[..first], &vec![Shape::clone(element); length], &shapes[first + 1..]]
-                        .concat(),
-                )
-            };
-            return self.constrain_to_one_of(
-                &term,
-                &(0..=spare).map(spelled_out).collect::<Vec<_>>(),
-                state,
-            );
+        if ellipses == 0 && spare > 0 {
+            return Ok(false);
         }
-        let each = shapes
+        if ellipses > 1 {
+            // Each length of the first ellipsis gives a separate shape, with one ellipsis fewer.
+            let first = shapes.iter().position(is_ellipsis).unwrap_or(0);
+            let Shape::Run(element) = &shapes[first] else { return Ok(false) };
+            let shape_with_length = |length| {
+                let elements = vec![Shape::clone(element); length];
+                Shape::Node(form, [&shapes[..first], &elements, &shapes[first + 1..]].concat())
+            };
+            let alternatives: Vec<_> = (0..=spare).map(shape_with_length).collect();
+            return self.constrain_to_one_of(term, &alternatives, state);
+        }
+        let shape_of_each_field = shapes
             .iter()
-            .flat_map(|shape| std::iter::repeat_n(shape, if is_run(shape) { spare } else { 1 }));
-        term.fields().iter().zip(each).try_fold(true, |fits, (field, shape)| {
-            Ok(fits && deep(|| self.constrain_to_shape(field, shape, state))?)
-        })
+            .flat_map(|shape| iter::repeat_n(shape, if is_ellipsis(shape) { spare } else { 1 }));
+        for (field, shape) in term.fields().iter().zip(shape_of_each_field) {
+            if !deep(|| self.constrain_to_shape(field, shape, state))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn wait_for_shape(&self, term: &Term, shape: &Shape, state: &mut State) -> Result<(), Limit> {
-        self.wait(
-            Constraint::new(Delayed::Shape(vec![shape.clone()]), [state.resolve(term).clone()]),
-            state,
-        )
+        let term = state.resolve(term).clone();
+        self.wait(Constraint::new(Delayed::Shape(vec![shape.clone()]), [term]), state)
     }
+}
+
+fn is_ellipsis(shape: &Shape) -> bool {
+    matches!(shape, Shape::Run(_))
 }

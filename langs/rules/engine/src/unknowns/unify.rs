@@ -1,98 +1,146 @@
-//! Making terms equal, up to the renaming of bound names, by solving their unknowns.
+//! Unification: makes two terms equal by solving their unknowns. Terms that differ only in their
+//! bound names count as equal.
+//!
+//! ```text
+//! ?a → Nat    with   Bool → ?b      solves ?a = Bool and ?b = Nat
+//! λx. ?t      with   λy. y          solves ?t = x
+//! ?a          with   ?a → Nat       fails, since no finite term contains itself
+//! ```
 
 use lectern_kit::Limit;
 use lectern_terms::primitives::Counterpart;
-use lectern_terms::term::{SortId, Term, Unknown, Walk};
+use lectern_terms::term::{Map, SortId, Term, Unknown, Walk};
 
-use super::base::Unifier;
+use super::unifier::Unifier;
 use crate::state::State;
 
-type Truth = Result<bool, Limit>;
+/// Remembers the outcome for pairs of terms, so that shared subterms are not unified many times.
+type PairWalk<'f> = Walk<'f, bool, Counterpart>;
 
 impl Unifier<'_> {
-    /// If it cannot, the state is of no further use. What waits for the unknowns is not yet woken.
-    pub fn unify(&self, a: &Term, b: &Term, state: &mut State) -> Truth {
-        self.agree(&mut Walk::new(&self.fuel), a, b, state)
+    /// Returns whether two terms can be made equal, and records the solutions in `state`. After a
+    /// failure the state is of no further use. After a success, the caller must wake the constraints
+    /// that wait for the solved unknowns.
+    pub fn unify(&self, left: &Term, right: &Term, state: &mut State) -> Result<bool, Limit> {
+        self.unify_in(&mut Walk::new(&self.fuel), left, right, state)
     }
 
-    fn agree(
+    fn unify_in(
         &self,
-        walk: &mut Walk<bool, Counterpart>,
-        a: &Term,
-        b: &Term,
+        walk: &mut PairWalk,
+        left: &Term,
+        right: &Term,
         state: &mut State,
-    ) -> Truth {
-        let a = state.resolve(a).clone();
-        let b = state.resolve(b).clone();
-        let is_open = a.has_unknowns() || b.has_unknowns();
-        match (&a, &b) {
-            _ if a.is(&b) || (!is_open && a == b) => Ok(true),
-            _ if !is_open && a.height() != b.height() => Ok(false),
-            (Term::Unknown(own), Term::Unknown(other)) if self.is_solved_first(*other, *own) => {
-                self.solve(*other, &a, state)
+    ) -> Result<bool, Limit> {
+        let left = state.resolve(left).clone();
+        let right = state.resolve(right).clone();
+        let are_ground = !left.has_unknowns() && !right.has_unknowns();
+        if left.is(&right) || (are_ground && left == right) {
+            return Ok(true);
+        }
+        // Ground terms that are not identical may still be equal up to renaming, which keeps heights.
+        if are_ground && left.height() != right.height() {
+            return Ok(false);
+        }
+        match (&left, &right) {
+            (Term::Unknown(first), Term::Unknown(second)) if self.gives_way_to(*second, *first) => {
+                self.solve(*second, &left, state)
             }
-            (Term::Unknown(own), other) | (other, Term::Unknown(own)) => {
-                self.solve(*own, other, state)
+            (Term::Unknown(unknown), term) | (term, Term::Unknown(unknown)) => {
+                self.solve(*unknown, term, state)
             }
-            (Term::Node(own), Term::Node(other))
-                if own.constructor == other.constructor
-                    && own.fields.len() == other.fields.len() =>
+            (Term::Node(left_node), Term::Node(right_node))
+                if left_node.constructor == right_node.constructor
+                    && left_node.fields.len() == right_node.fields.len() =>
             {
-                walk.visit(&a, Counterpart(b.clone()), |walk| {
-                    let Some([a, b]) = self.with_same_bound_names(&a, &b, state)? else {
-                        return Ok(false);
-                    };
-                    let mut pairs = a.fields().iter().zip(b.fields());
-                    pairs.try_fold(true, |so_far, (a, b)| {
-                        Ok(so_far && self.agree(walk, a, b, state)?)
-                    })
+                walk.visit(&left, Counterpart(right.clone()), |walk| {
+                    self.unify_fields(walk, &left, &right, state)
                 })
             }
-            (Term::Map(own), Term::Map(other)) if own.len() == other.len() => {
-                walk.visit(&a, Counterpart(b.clone()), |walk| {
-                    own.sorted().into_iter().try_fold(true, |so_far, (key, a)| {
-                        match other.get(key) {
-                            Some(b) if so_far => self.agree(walk, a, b, state),
-                            _ => Ok(false),
-                        }
-                    })
+            (Term::Map(left_map), Term::Map(right_map)) if left_map.len() == right_map.len() => {
+                walk.visit(&left, Counterpart(right.clone()), |walk| {
+                    self.unify_entries(walk, left_map, right_map, state)
                 })
             }
             _ => Ok(false),
         }
     }
 
+    /// Unifies two terms of the same form, field by field.
+    fn unify_fields(
+        &self,
+        walk: &mut PairWalk,
+        left: &Term,
+        right: &Term,
+        state: &mut State,
+    ) -> Result<bool, Limit> {
+        let Some([left, right]) = self.with_same_bound_names(left, right, state)? else {
+            return Ok(false);
+        };
+        for (left_field, right_field) in left.fields().iter().zip(right.fields()) {
+            if !self.unify_in(walk, left_field, right_field, state)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Unifies two maps of the same size, key by key.
+    fn unify_entries(
+        &self,
+        walk: &mut PairWalk,
+        left: &Map,
+        right: &Map,
+        state: &mut State,
+    ) -> Result<bool, Limit> {
+        for (key, left_value) in left.sorted() {
+            let Some(right_value) = right.get(key) else { return Ok(false) };
+            if !self.unify_in(walk, left_value, right_value, state)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Returns two terms of the same form, in either order, with one renamed to bind the same names
+    /// as the other. Returns `None` if that renaming would capture a free name.
     fn with_same_bound_names(
         &self,
-        a: &Term,
-        b: &Term,
+        left: &Term,
+        right: &Term,
         state: &mut State,
     ) -> Result<Option<[Term; 2]>, Limit> {
-        if !self.binds_names(a) {
-            return Ok(Some([a.clone(), b.clone()]));
+        if !self.binds_names(left) {
+            return Ok(Some([left.clone(), right.clone()]));
         }
-        // Renaming would have to wait in an unknown, so the term that has none is renamed.
-        let (model, other) = match (self.filled(a, state)?, self.filled(b, state)?) {
-            (a, b) if b.has_unknowns() => (b, a),
-            both => both,
+        let left = self.filled(left, state)?;
+        let right = self.filled(right, state)?;
+        // Renaming inside an unknown would have to wait, so a term with no unknowns is better to rename.
+        let (model, to_rename) = if right.has_unknowns() { (right, left) } else { (left, right) };
+        let renamed = self.aligned(&to_rename, &model, &self.constraining(state))?;
+        Ok(renamed.map(|renamed| [model, renamed]))
+    }
+
+    /// When two unknowns are unified, says whether `unknown` should be solved to `rival`, rather
+    /// than the reverse. A parameter cannot be solved. Otherwise the unknown of the wider sort gives
+    /// way, and if the sorts are equal, the newer unknown does.
+    fn gives_way_to(&self, unknown: Unknown, rival: Unknown) -> bool {
+        if unknown.is_parameter() || rival.is_parameter() {
+            return !unknown.is_parameter();
+        }
+        let is_within = |inner: Unknown, outer: Unknown| {
+            self.grammar.is_surely_within(inner.sort(), outer.sort())
         };
-        Ok(self.aligned(&other, &model, &self.constraining(state))?.map(|other| [model, other]))
+        is_within(rival, unknown) && (!is_within(unknown, rival) || unknown.id() > rival.id())
     }
 
-    /// The one of the wider sort gives way, and of two alike the newer.
-    fn is_solved_first(&self, one: Unknown, other: Unknown) -> bool {
-        let is_within = |a: Unknown, b: Unknown| self.grammar.is_surely_within(a.sort(), b.sort());
-        if one.is_parameter() || other.is_parameter() {
-            return !one.is_parameter();
-        }
-        is_within(other, one) && (!is_within(one, other) || one.id() > other.id())
-    }
-
-    fn solve(&self, unknown: Unknown, term: &Term, state: &mut State) -> Truth {
+    /// Solves an unknown to a term, unless the term contains the unknown or cannot be of its sort.
+    fn solve(&self, unknown: Unknown, term: &Term, state: &mut State) -> Result<bool, Limit> {
         if unknown.is_parameter() {
             return self.is_parameter_equal(unknown, term, state);
         }
-        if self.unknowns([term], state)?.contains(&unknown) {
+        let occurs_in_term = self.unknowns([term], state)?.contains(&unknown);
+        if occurs_in_term {
             return Ok(false);
         }
         state.solution_mut().solve(unknown, term.clone());

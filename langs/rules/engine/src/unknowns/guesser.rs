@@ -1,0 +1,18 @@
+//! The source of random choices for a search that runs rules backward to invent terms, as `:check`
+//! does to make well-typed programs. The engine only declares the trait, and the tools implement it.
+
+use lectern_terms::term::{SortId, Term};
+
+pub trait Guesser {
+    /// A random number from 0 up to but not including `bound`, or 0 if the bound is 0.
+    fn below(&self, bound: usize) -> usize;
+
+    /// A small random term of a sort, or `None` if no such term could be made.
+    fn term(&self, sort: SortId) -> Option<Term>;
+
+    /// The lengths to try for an unknown list: 0 to 3, rotated so as to start at a random length.
+    fn lengths(&self) -> [usize; 4] {
+        let first = self.below(4);
+        [0, 1, 2, 3].map(|length| (first + length) % 4)
+    }
+}
