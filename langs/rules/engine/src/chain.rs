@@ -1,23 +1,32 @@
-//! A list that branches of a search can share and add to.
+//! A persistent linked list. A clone takes constant time, and adding to the clone leaves the
+//! original unchanged, so the branches of a search can share what came before they parted.
 
 use lectern_kit::Shared;
 
-pub struct Chain<T: 'static>(Option<Shared<(T, Chain<T>)>>);
+/// A list that grows at its end. It points to its newest item.
+pub struct Chain<T: 'static>(Option<Shared<Link<T>>>);
+
+struct Link<T: 'static> {
+    item: T,
+    earlier: Chain<T>,
+}
 
 impl<T> Chain<T> {
     pub fn push(&mut self, item: T) {
-        self.0 = Some(Shared::new((item, Chain(self.0.take()))));
+        let earlier = Chain(self.0.take());
+        self.0 = Some(Shared::new(Link { item, earlier }));
     }
 
-    /// Oldest first.
+    /// The items in the order in which they were pushed.
     pub fn items(&self) -> Vec<&T> {
-        let links = std::iter::successors(self.0.as_deref(), |(_, earlier)| earlier.0.as_deref());
-        let mut items: Vec<_> = links.map(|(item, _)| item).collect();
+        let links = std::iter::successors(self.0.as_deref(), |link| link.earlier.0.as_deref());
+        let mut items: Vec<_> = links.map(|link| &link.item).collect();
         items.reverse();
         items
     }
 }
 
+// These two are written out because deriving them would demand the same trait of `T`.
 impl<T> Default for Chain<T> {
     fn default() -> Self {
         Chain(None)

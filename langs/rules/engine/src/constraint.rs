@@ -1,4 +1,16 @@
-//! What has had to wait for an unknown. It resumes when that is solved, as under Prolog's `when`.
+//! Constraints: computations that are put off because they need the value of an unknown.
+//!
+//! A constraint waits in the search's state, and resumes when one of its unknowns is solved, as a
+//! goal does under Prolog's `when`. Meanwhile a new unknown stands for the constraint's result.
+//!
+//! ```text
+//! a rule needs       ?n + 1
+//! it goes on with    a new unknown ?m, and the constraint "addition, on the terms [?n, 1, ?m]"
+//! later ?n = 2       the constraint resumes, and unifies ?m with 3
+//! ```
+//!
+//! This file has only the data. `interpreter/postponing.rs` makes constraints, and
+//! `interpreter/waking.rs` resumes them.
 
 use std::rc::Rc;
 
@@ -9,75 +21,97 @@ use lectern_terms::term::{SortId, Term, Unknown};
 
 use crate::modes::Conjunct;
 
+/// A computation that waits for unknowns, with all that is needed to resume it.
 #[derive(Clone)]
 pub struct Constraint {
     pub delayed: Delayed,
-    /// What it is about; [`Delayed`] says which is which.
+    /// The terms that the computation works on. Each variant of [`Delayed`] says what they are.
     pub terms: Vec<Term>,
-    /// The components that it reads, as they were at its place in the rule.
-    pub components: Vec<(usize, Term)>,
-    /// The unknowns in all of those. Solving any of them wakes it.
+    /// The components that the computation reads, as they were when it was put off.
+    pub components: Vec<SavedComponent>,
+    /// The unknowns in `terms` and `components`. Solving any of them wakes the constraint.
     pub unknowns: Vec<Unknown>,
-    /// What the rule's author wrote.
+    /// The part of a rule that the constraint comes from, for messages.
     pub origin: Option<Pattern>,
 }
 
+/// The value that a component of the state, such as the store, had at some earlier time.
+#[derive(Clone)]
+pub struct SavedComponent {
+    pub index: usize,
+    pub value: Term,
+}
+
+/// The kind of computation that a [`Constraint`] has put off.
 #[derive(Clone)]
 pub enum Delayed {
-    /// The operands, of these sorts, and then the result.
+    /// A built-in operation, with the sorts of its operands. The terms are the operands, and then
+    /// the result.
     Operation(Operation, Vec<SortId>),
-    /// The arguments, and then the result.
+    /// A call of a function of the rule file. The terms are the arguments, and then the result.
     Call(RelationId),
-    /// The values of these variables, and then the list that the run builds from them.
-    Run(Pattern, Vec<Name>),
-    /// The values of these variables. It asks for no judgment.
-    Conjunct(Rc<Conjunct>, Vec<Name>),
-    /// A term that must have one of these shapes.
+    /// Building the list for an ellipsis `e1 ... en` whose length is not known. The terms are the
+    /// values of `variables`, and then the list.
+    Ellipsis { ellipsis: Pattern, variables: Vec<Name> },
+    /// A conjunct of a rule, which asks for no judgment. The terms are the values of `variables`.
+    Conjunct { conjunct: Rc<Conjunct>, variables: Vec<Name> },
+    /// A test that the only term has one of these shapes.
     Shape(Vec<Shape>),
-    /// A name of this sort, and an unknown in which it must not be free.
+    /// A test of freshness. The terms are a name of this sort, and an unknown in whose value the
+    /// name must not be free.
     Fresh(SortId),
 }
 
 impl Constraint {
+    /// A constraint that reads no component. Its `unknowns` are filled in when it starts to wait.
     pub fn new(delayed: Delayed, terms: impl IntoIterator<Item = Term>) -> Constraint {
         let terms = terms.into_iter().collect();
         Constraint { delayed, terms, components: Vec::new(), unknowns: Vec::new(), origin: None }
     }
 
+    /// The constraint's terms, and then the values of its saved components.
     pub fn all_terms(&self) -> impl Iterator<Item = &Term> {
-        self.terms.iter().chain(self.components.iter().map(|(_, value)| value))
+        self.terms.iter().chain(self.components.iter().map(|saved| &saved.value))
     }
 
-    /// The same of other terms. Its `unknowns` are left to be found again.
+    /// A copy with `change` applied to every term. The copy's `unknowns` are out of date until it
+    /// starts to wait again.
     pub fn map_terms(
         &self,
         mut change: impl FnMut(&Term) -> Result<Term, Limit>,
     ) -> Result<Constraint, Limit> {
         let mut changed = self.clone();
-        let values = changed.components.iter_mut().map(|(_, value)| value);
-        for term in changed.terms.iter_mut().chain(values) {
+        let saved_values = changed.components.iter_mut().map(|saved| &mut saved.value);
+        for term in changed.terms.iter_mut().chain(saved_values) {
             *term = change(term)?;
         }
         Ok(changed)
     }
 
-    /// Whether it holds if its unknowns are left as they are.
+    /// Whether the constraint is true if its unknowns are never solved. Only freshness is.
     pub fn holds_unsolved(&self) -> bool {
         matches!(self.delayed, Delayed::Fresh(_))
     }
 }
 
+/// Two constraints are equal if they do the same to the same terms, wherever they were written.
 impl PartialEq for Constraint {
     fn eq(&self, other: &Constraint) -> bool {
-        let is_alike = match (&self.delayed, &other.delayed) {
-            (Delayed::Operation(a, own), Delayed::Operation(b, others)) => (a, own) == (b, others),
+        let is_same_computation = match (&self.delayed, &other.delayed) {
+            (Delayed::Operation(a, a_sorts), Delayed::Operation(b, b_sorts)) => {
+                a == b && a_sorts == b_sorts
+            }
             (Delayed::Call(a), Delayed::Call(b)) => a == b,
-            (Delayed::Run(a, _), Delayed::Run(b, _)) => a == b,
-            (Delayed::Conjunct(a, _), Delayed::Conjunct(b, _)) => a.patterns() == b.patterns(),
+            (Delayed::Ellipsis { ellipsis: a, .. }, Delayed::Ellipsis { ellipsis: b, .. }) => {
+                a == b
+            }
+            (Delayed::Conjunct { conjunct: a, .. }, Delayed::Conjunct { conjunct: b, .. }) => {
+                a.patterns() == b.patterns()
+            }
             (Delayed::Shape(a), Delayed::Shape(b)) => a == b,
             (Delayed::Fresh(a), Delayed::Fresh(b)) => a == b,
             _ => false,
         };
-        is_alike && self.all_terms().eq(other.all_terms())
+        is_same_computation && self.all_terms().eq(other.all_terms())
     }
 }

@@ -1,77 +1,71 @@
-//! A language that is ready to run, and what all the searches of one statement share.
+//! The [`Engine`]: what all the searches of one statement share. It holds the language, the limits
+//! on work, the goals that are being searched for, and the place where output goes.
+//!
+//! Work is counted in two ways. *Fuel* counts applications of rules, and is what the user can set.
+//! *Effort* counts visits to the nodes of terms, so it follows running time without needing a
+//! clock. The budgets of searches are amounts of effort.
+//!
+//! The methods that start a search are in `search/strategy.rs` and `search/labelled.rs`.
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Limit, Settings, deep, limit};
+use lectern_kit::{Limit, Settings, deep, limit};
 use lectern_syntax::elaborate::Elaborated;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::{Fuel, Term};
 use rustc_hash::FxHashSet;
 
 use crate::goal::Goal;
-use crate::modes::{Effects, Mode, ModedRules, NumberedRule, can_tell_garbage};
-use crate::plan::{Plans, Program, Purpose};
-use crate::refocusing::RedexPositions;
+use crate::modes::{Effects, Mode, NumberedRule};
+use crate::plan::{Program, Purpose};
+use crate::semantics::Semantics;
 use crate::state::State;
 use crate::unknowns::Unifier;
 use crate::verdict::{Halt, Reason};
 
-pub struct Semantics {
-    pub definition: Elaborated,
-    pub moded_rules: ModedRules,
-    /// The state before the prelude has run.
-    pub initial: State,
-    plans: Plans,
-    positions: OnceCell<Option<RedexPositions>>,
-    can_tell_garbage: OnceCell<bool>,
-}
-
+/// The context in which one statement is run.
 pub struct Engine<'r> {
     pub semantics: &'r Semantics,
+    /// Short for `semantics.definition`.
     pub definition: &'r Elaborated,
+    /// The built-in operations and unification. It also holds the fuel.
     pub primitives: Unifier<'r>,
     pub settings: Settings,
+    /// Whether the statement's searches need only answers, or must build proofs too.
     pub purpose: Cell<Purpose>,
     /// Goals that a complete search has found to have no derivation.
     pub failure_cache: RefCell<FxHashSet<Rc<Goal>>>,
-    /// How many more pairs of answers may be compared, which costs time but no fuel.
+    /// How many more pairs of answers may be compared. Comparing costs time but no fuel.
+    // RENAME: comparisons_left
     pub comparisons: Cell<u64>,
-    /// The effort at which the search in hand has used up its budget.
+    /// The total effort at which the current search will have used up its budget.
     pub(crate) deadline: Cell<u64>,
-    /// The goals whose searches are running, each inside the one before.
+    /// The goals whose searches are running, outermost first.
     running: RefCell<Vec<Rc<Goal>>>,
-    /// Where output goes once no rule can take it back. With none, it stays in the state.
+    /// Receives output once no backtracking can undo it. If `None`, output stays in the state.
     pub print: Option<&'r dyn Fn(&str)>,
-    /// How many pieces of it have gone there.
+    /// How many pieces of output have been given to `print`.
     printed: Cell<u64>,
 }
 
-impl Semantics {
-    pub fn of(definition: Elaborated) -> Result<Semantics, Vec<Diagnostic>> {
-        Ok(Semantics {
-            moded_rules: ModedRules::of(&definition)?,
-            initial: State::new(definition.initial.clone()),
-            definition,
-            plans: Plans::default(),
-            positions: OnceCell::new(),
-            can_tell_garbage: OnceCell::new(),
-        })
-    }
-
-    /// Whether its rules could tell that an unreachable location had been dropped.
-    pub fn can_tell_garbage(&self) -> bool {
-        *self.can_tell_garbage.get_or_init(|| can_tell_garbage(&self.definition, &self.moded_rules))
-    }
-
-    pub(crate) fn positions(&self) -> Option<&RedexPositions> {
-        self.positions
-            .get_or_init(|| RedexPositions::of(&self.definition, &self.moded_rules))
-            .as_ref()
-    }
+/// Whether a nested search may be for a goal that an enclosing search is already working on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reentry {
+    Allowed,
+    /// The nested search would go on for ever, so it ends with [`Reason::NeedsItself`].
+    Refused,
 }
 
+/// How many searches may be running, each inside the one before.
+const MAX_NESTED_SEARCHES: usize = 20_000;
+/// How many of the innermost running searches a new search is compared with.
+const REENTRY_WINDOW: usize = 64;
+/// How many comparisons of answers go with each unit of fuel in an allowance.
+const COMPARISONS_PER_RULE: u64 = 10;
+
 impl<'r> Engine<'r> {
+    /// An engine with full fuel, which builds no proofs and prints nothing.
     pub fn new(semantics: &'r Semantics, settings: Settings) -> Self {
         let definition = &semantics.definition;
         let engine = Engine {
@@ -91,58 +85,78 @@ impl<'r> Engine<'r> {
         engine
     }
 
-    /// `None` if the rules make unknowns, which the machine does not handle.
+    /// The rules of a relation, compiled for the machine.
     pub(crate) fn program(
         &self,
         relation: RelationId,
         mode: Mode,
         purpose: Purpose,
     ) -> &'r Program {
-        let Semantics { plans, moded_rules, .. } = self.semantics;
-        plans.program(self.definition, moded_rules, relation, mode, purpose)
+        self.semantics.program(relation, mode, purpose)
     }
 
+    /// The rules that may apply to a goal, going by the outermost form of the goal's subject.
+    pub fn rules_for(&self, goal: &Goal) -> impl Iterator<Item = &'r NumberedRule> + use<'r> {
+        let definition = self.definition;
+        let subject_head = goal.subject(definition).map(|term| goal.state.resolve(term).head());
+        let rules = self.semantics.moded_rules.rules(definition, goal.relation, goal.mode);
+        rules.iter().filter(move |(rule, _)| {
+            subject_head.is_none_or(|head| definition.may_be_about(*rule, head))
+        })
+    }
+
+    /// Which components a relation's rules read and write, and whether they may print or `fail`.
+    pub fn effects(&self, relation: RelationId) -> Effects {
+        self.semantics.moded_rules.footprints[relation].effects
+    }
+
+    /// Prints the output that `state` holds, and removes that output from the state.
+    #[inline]
+    // RENAME: flush_output
+    pub fn flush(&self, state: &mut State) {
+        let Some(print) = self.print.filter(|_| state.has_output()) else { return };
+        let mut printed = self.printed.get();
+        if let Some(text) = state.take_output(&mut printed)
+            && !text.is_empty()
+        {
+            print(&text);
+        }
+        self.printed.set(printed);
+    }
+}
+
+/// Questions about the unknowns of a goal. The machine can only take a goal that has none.
+impl Engine<'_> {
     /// Whether the rules for a goal may make unknowns, even if the goal has none.
     pub fn may_need_unknowns(&self, goal: &Goal) -> bool {
         self.program(goal.relation, goal.mode, Purpose::Answer).may_need_unknowns()
     }
 
-    /// The rules that may apply to a goal, going by the form of its subject. Each has its index.
-    pub fn rules_for(&self, goal: &Goal) -> impl Iterator<Item = &'r NumberedRule> + use<'r> {
-        let definition = self.definition;
-        let subject = goal.subject(definition).map(|term| goal.state.resolve(term).head());
-        let rules = self.semantics.moded_rules.rules(definition, goal.relation, goal.mode);
-        rules.iter().filter(move |(rule, _)| {
-            subject.is_none_or(|head| definition.may_be_about(*rule, head))
-        })
-    }
-
-    pub fn effects(&self, relation: RelationId) -> Effects {
-        self.semantics.moded_rules.footprints[relation].effects
-    }
-
-    /// Whether there is an unknown, solved or not, where the goal's rules may look.
+    /// Whether there is an unknown, solved or not, in a given term of the goal or in a component
+    /// that the goal's rules may read.
     #[inline(always)]
     pub fn sees_unknowns(&self, goal: &Goal) -> bool {
-        let is_read = |(index, term): (usize, &Term)| {
-            term.has_unknowns() && self.effects(goal.relation).reads.contains(index)
+        let is_read_with_unknowns = |(index, component): (usize, &Term)| {
+            component.has_unknowns() && self.effects(goal.relation).reads.contains(index)
         };
         goal.state.has_made_unknowns()
             && (goal.given.iter().any(Term::has_unknowns)
-                || goal.state.components().iter().enumerate().any(is_read))
+                || goal.state.components().iter().enumerate().any(is_read_with_unknowns))
     }
 
+    /// Whether the goal's subject is given and has no unknowns.
     pub(crate) fn knows_subject(&self, goal: &Goal) -> bool {
         goal.subject(self.definition)
             .is_some_and(|subject| !goal.state.resolve(subject).has_unknowns())
     }
 
-    /// The goal with its unknowns filled in, unless one that it can see is still unsolved.
+    /// The goal with its unknowns filled in. `None` if its rules could see an unsolved unknown.
     pub(crate) fn grounded(&self, goal: &Goal) -> Result<Option<Goal>, Limit> {
         let goal = if self.sees_unknowns(goal) { self.filled(goal)? } else { goal.clone() };
         Ok((!self.sees_unknowns(&goal)).then_some(goal))
     }
 
+    /// The goal with each solved unknown replaced by its value.
     pub(crate) fn filled(&self, goal: &Goal) -> Result<Goal, Limit> {
         let mut filled = goal.clone();
         if goal.state.has_made_unknowns() {
@@ -154,26 +168,29 @@ impl<'r> Engine<'r> {
         }
         Ok(filled)
     }
+}
 
-    /// Whether the innermost search is for this goal.
+/// Searches that run inside other searches.
+impl Engine<'_> {
+    /// Whether the innermost running search is for this goal.
     pub(crate) fn is_searching_for(&self, goal: &Goal) -> bool {
         self.running.borrow().last().is_some_and(|running| goal.repeats(running))
     }
 
-    /// Runs a search from inside another. If `is_watched`, it must not be one that is running already.
-    pub(crate) fn nested<T>(
+    /// Calls `search` with `goal` recorded as the innermost running goal.
+    pub(crate) fn run_nested<T>(
         &self,
         goal: &Rc<Goal>,
-        is_watched: bool,
+        reentry: Reentry,
         search: impl FnOnce() -> Result<T, Halt>,
     ) -> Result<T, Halt> {
-        const DEEPEST: usize = 20_000;
-        const NEAREST: usize = 64;
         let mut running = self.running.borrow_mut();
-        if is_watched && running.iter().rev().take(NEAREST).any(|outer| goal.repeats(outer)) {
+        if reentry == Reentry::Refused
+            && running.iter().rev().take(REENTRY_WINDOW).any(|outer| goal.repeats(outer))
+        {
             return Err(Reason::NeedsItself.of(goal.clone()).into());
         }
-        if running.len() == DEEPEST {
+        if running.len() == MAX_NESTED_SEARCHES {
             return Err(Reason::Unending(None).of(goal.clone()).into());
         }
         running.push(goal.clone());
@@ -182,37 +199,39 @@ impl<'r> Engine<'r> {
         self.running.borrow_mut().pop();
         result
     }
+}
 
+/// Limits on work.
+impl Engine<'_> {
+    /// The counters of fuel and of effort.
     #[inline(always)]
     pub fn fuel(&self) -> &Fuel {
         &self.primitives.fuel
     }
 
-    /// For going over the same ground again, to see why it failed.
+    /// Restores the fuel that the settings give, so that a search can be repeated to explain it.
     pub fn refuel(&self) {
-        let set = self.settings.fuel.map(|fuel| if fuel == 0 { u64::MAX } else { fuel });
-        self.fuel().left.set(set.unwrap_or(limit::RULE_FUEL));
+        let fuel = match self.settings.fuel {
+            None => limit::RULE_FUEL,
+            // The user turns the limit off by setting it to zero.
+            Some(0) => u64::MAX,
+            Some(fuel) => fuel,
+        };
+        self.fuel().left.set(fuel);
     }
 
-    /// Gives what is asked next so many rules, and so many visits to nodes.
+    /// Limits the work from now on to `rules` applications of rules and `visits` units of effort.
+    // RENAME: set_allowance
     pub fn allow(&self, rules: u64, visits: u64) {
         self.fuel().left.set(rules);
-        self.comparisons.set(rules.saturating_mul(10));
+        self.comparisons.set(rules.saturating_mul(COMPARISONS_PER_RULE));
         self.fuel().ceiling.set(self.fuel().effort().saturating_add(visits));
     }
 
-    /// Adds to the effort of the search in hand, and says whether that is still within its budget.
+    /// Charges `effort` to the current search, and returns whether it is still within its budget.
     #[inline]
     pub(crate) fn can_afford(&self, effort: u64) -> bool {
         self.fuel().add_effort(effort);
         self.fuel().effort() <= self.deadline.get().min(self.fuel().ceiling.get())
-    }
-
-    #[inline]
-    pub fn flush(&self, state: &mut State) {
-        let Some(print) = self.print.filter(|_| state.has_output()) else { return };
-        let mut printed = self.printed.get();
-        state.take_output(&mut printed).filter(|text| !text.is_empty()).inspect(|text| print(text));
-        self.printed.set(printed);
     }
 }

@@ -1,4 +1,13 @@
-//! Goals, their answers, and the proofs of those.
+//! What a search is asked and what it finds: a [`Goal`], its [`Answer`]s, and their [`Proof`]s.
+//!
+//! A goal is a judgment in which some places are given and the others are to be found. The
+//! components that rules pass along, such as an environment or a store, are in the goal's state.
+//!
+//! ```text
+//! goal     Γ ⊢ iszero 0 : _     given = [iszero 0], and Γ is in the state
+//! answer                        found = [Bool], with the state after the derivation
+//! proof                         the rule T-IsZero, over a proof of Γ ⊢ 0 : Nat
+//! ```
 
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
@@ -17,51 +26,61 @@ use crate::state::State;
 #[derive(Clone)]
 pub struct Goal {
     pub relation: RelationId,
+    /// Which places are given.
     pub mode: Mode,
+    /// The terms in the given places, from left to right.
     pub given: Terms,
+    /// The state in which the derivation starts.
     pub state: State,
 }
 
+/// One way in which a goal holds.
 #[derive(Clone)]
 pub struct Answer {
+    /// The terms in the places that the goal left open, from left to right.
     pub found: Terms,
+    /// The state in which the derivation ends.
     pub state: State,
-    /// Only if proofs were asked for.
+    /// `None` unless the search was asked to build proofs.
     pub proof: Option<Shared<Proof>>,
 }
 
+/// A node of a derivation that a search has found. The kernel has not checked it.
 #[derive(Clone)]
 pub struct Proof {
     pub goal: Rc<Goal>,
+    /// The terms in the places that the goal left open.
     pub found: Terms,
+    /// The state in which the derivation ends.
     pub state: State,
-    /// `None` if only the outcome was kept.
+    /// The index of the rule that was applied. `None` if only the answer was recorded.
     pub rule: Option<usize>,
+    /// The values of the rule's metavariables.
     pub variables: Vec<(Name, Term)>,
+    /// The proofs of the premises, in the order in which the premises ran.
     pub premises: Chain<Shared<Proof>>,
 }
 
-/// The different answers that a goal has given so far.
+/// The different answers that a goal without unknowns has given so far. A search skips a repeated
+/// answer, since going on with it again could double the work at every level of a derivation.
 #[derive(Default)]
 pub struct AnswerTable {
+    // RENAME: answers
     pub list: Vec<Answer>,
+    /// The fingerprints of the answers. Empty while there are few enough answers to scan.
     fingerprints: FxHashSet<u32>,
 }
 
 impl Goal {
-    /// A quick test that most goals of a run fail at their first terms.
-    #[inline(always)]
-    pub fn may_repeat(&self, other: &Goal) -> bool {
-        let first = |goal: &Goal| goal.given.first().map(Term::fingerprint);
-        first(self) == first(other)
-            && fingerprint(&self.given, &self.state) == fingerprint(&other.given, &other.state)
-    }
-
+    /// The term that the judgment is about, such as `t` in `Γ ⊢ t : T`. `None` if the relation has
+    /// no subject, or the subject is not given.
     pub fn subject(&self, definition: &Definition) -> Option<&Term> {
-        self.given.get(self.mode.position(definition[self.relation].subject?)?)
+        let place = definition[self.relation].subject?;
+        self.given.get(self.mode.position(place)?)
     }
 
-    /// The term in a place of its judgment: one that it was given, or one of those `found`.
+    /// The term in a place of the judgment, taken from the given terms or else from `found`.
+    // RENAME: term_at
     pub fn at<'a>(&'a self, place: usize, found: &'a [Term]) -> Option<&'a Term> {
         let found_before = (0..place).filter(|earlier| !self.mode.is_given(*earlier)).count();
         if self.mode.is_given(place) {
@@ -71,41 +90,56 @@ impl Goal {
         }
     }
 
-    /// Where its subject, or else a part of that, was written.
+    /// Where the subject was written, or else one of its fields. The default span if neither was.
     pub fn span(&self, definition: &Definition) -> Span {
-        let terms = self
-            .subject(definition)
-            .into_iter()
-            .flat_map(|subject| [subject].into_iter().chain(subject.fields()));
-        terms.map(Term::span).find(|span| *span != Span::default()).unwrap_or_default()
+        let Some(subject) = self.subject(definition) else { return Span::default() };
+        let mut spans = [subject].into_iter().chain(subject.fields()).map(Term::span);
+        spans.find(|span| *span != Span::default()).unwrap_or_default()
     }
 
-    /// Whether it finds nothing, so that one derivation of it is as good as another.
+    /// Whether the goal only asks yes or no: every place is given, and its rules have no effect
+    /// that can be seen. One derivation of such a goal is as good as another.
     pub fn is_test(&self, definition: &Definition, effects: Effects) -> bool {
         self.given.len() == definition[self.relation].places.len() && effects.are_unseen()
     }
 
+    /// Whether a given term or a component has an unknown, solved or not.
     pub fn has_unknowns(&self) -> bool {
         self.given.iter().chain(self.state.components()).any(Term::has_unknowns)
     }
 
-    /// Whether it asks what an earlier goal does, now that more may be known of that.
+    /// A quick comparison of fingerprints, to make before [`Goal::repeats`]. Most goals of a run
+    /// already differ in their first terms.
+    #[inline(always)]
+    pub fn may_repeat(&self, earlier: &Goal) -> bool {
+        let first_fingerprint = |goal: &Goal| goal.given.first().map(Term::fingerprint);
+        first_fingerprint(self) == first_fingerprint(earlier)
+            && fingerprint(&self.given, &self.state) == fingerprint(&earlier.given, &earlier.state)
+    }
+
+    /// Whether this goal asks the same as an earlier goal, with nothing printed in between. The
+    /// unknowns of both goals are read in this goal's state, which may have solved more of them.
     pub fn repeats(&self, earlier: &Goal) -> bool {
-        let is_same = |(a, b): (&Term, &Term)| match a.has_unknowns() || b.has_unknowns() {
-            true => self.state.apply(a).is_ok_and(|a| self.state.apply(b).is_ok_and(|b| a == b)),
-            false => a.looks_like(b),
+        let is_same = |(a, b): (&Term, &Term)| {
+            if a.has_unknowns() || b.has_unknowns() {
+                self.state.apply(a).is_ok_and(|a| self.state.apply(b).is_ok_and(|b| a == b))
+            } else {
+                a.looks_like(b)
+            }
         };
-        (self.relation, self.mode, self.state.emitted())
-            == (earlier.relation, earlier.mode, earlier.state.emitted())
+        self.relation == earlier.relation
+            && self.mode == earlier.mode
+            && self.state.emitted() == earlier.state.emitted()
             && self.given.iter().zip(&earlier.given).all(is_same)
             && self.state.components().iter().zip(earlier.state.components()).all(is_same)
     }
 }
 
-/// Equal goals with no unknowns have the same answers.
+/// Equal goals that have no unknowns have the same answers, so a goal can be the key of a cache.
 impl PartialEq for Goal {
     fn eq(&self, other: &Goal) -> bool {
-        (self.relation, self.mode) == (other.relation, other.mode)
+        self.relation == other.relation
+            && self.mode == other.mode
             && self.given.iter().zip(&other.given).all(|(a, b)| a.looks_like(b))
             && self.state.is_interchangeable_with(&other.state)
     }
@@ -119,53 +153,30 @@ impl Hash for Goal {
     }
 }
 
-impl AnswerTable {
-    /// Says whether it is new. Taking an answer twice could double the work at every level.
-    pub fn add(&mut self, answer: &Answer) -> bool {
-        const FEW: usize = 8;
-        if self.list.len() == FEW {
-            self.fingerprints.extend(self.list.iter().map(Answer::fingerprint));
-        }
-        let is_surely_new =
-            self.list.len() >= FEW && self.fingerprints.insert(answer.fingerprint());
-        let is_new =
-            is_surely_new || !self.list.iter().rev().any(|earlier| answer.repeats(earlier));
-        self.list.extend(is_new.then(|| answer.clone()));
-        is_new
-    }
-}
-
-impl Proof {
-    /// Figures take the unknowns of a whole tree from its root.
-    pub fn with_unknowns_of(&self, later: &State) -> Shared<Proof> {
-        Shared::new(Proof { state: self.state.clone().with_unknowns_of(later), ..self.clone() })
-    }
-
-    pub fn answer(&self) -> Answer {
-        Answer { found: self.found.clone(), state: self.state.clone(), proof: None }
-    }
-}
-
 impl Answer {
+    /// A hash of the found terms and the components.
     pub fn fingerprint(&self) -> u32 {
         fingerprint(&self.found, &self.state)
     }
 
-    /// Of answers with no unknowns: whether whatever follows from one follows from the other.
-    pub fn repeats(&self, other: &Answer) -> bool {
-        self.found.iter().zip(&other.found).all(|(a, b)| a.looks_like(b))
-            && self.state == other.state
-            && self.state.has_output_of(&other.state)
+    /// Whether two answers have the same terms, components and output. Unknowns are compared as
+    /// they stand, and waiting constraints are not compared.
+    pub fn repeats(&self, earlier: &Answer) -> bool {
+        self.found.iter().zip(&earlier.found).all(|(a, b)| a.looks_like(b))
+            && self.state == earlier.state
+            && self.state.has_output_of(&earlier.state)
     }
 
-    /// Whether it has left nothing waiting that could yet turn out false.
+    /// Whether the derivation from `goal` has added no waiting constraint that could yet be false.
     pub fn is_unconditional(&self, goal: &Goal) -> bool {
-        let was_waiting =
-            |own: &Rc<_>| goal.state.waiting().iter().any(|earlier| Rc::ptr_eq(own, earlier));
-        self.state.waiting().iter().all(|own| own.holds_unsolved() || was_waiting(own))
+        let was_waiting = |constraint: &Rc<_>| {
+            goal.state.waiting().iter().any(|earlier| Rc::ptr_eq(constraint, earlier))
+        };
+        let waiting = self.state.waiting();
+        waiting.iter().all(|constraint| constraint.holds_unsolved() || was_waiting(constraint))
     }
 
-    /// Once more is known of its unknowns.
+    /// The same answer, with what a later state knows of the unknowns.
     pub fn with_unknowns_of(&self, later: &State) -> Answer {
         let proof = self.proof.as_ref().map(|proof| proof.with_unknowns_of(later));
         Answer {
@@ -175,7 +186,7 @@ impl Answer {
         }
     }
 
-    /// Its proof, or one that only says that it holds.
+    /// The answer's proof. If none was built, a leaf that records only the goal and this answer.
     pub fn proof_of(&self, goal: &Goal) -> Shared<Proof> {
         let Answer { found, state, proof } = self.clone();
         proof.unwrap_or_else(|| {
@@ -191,6 +202,39 @@ impl Answer {
     }
 }
 
+impl Proof {
+    /// The same proof, with what a later state knows of the unknowns. Only the root changes,
+    /// because a figure reads the unknowns of a whole tree in the state of its root.
+    pub fn with_unknowns_of(&self, later: &State) -> Shared<Proof> {
+        Shared::new(Proof { state: self.state.clone().with_unknowns_of(later), ..self.clone() })
+    }
+
+    /// The answer that this proves, without the proof.
+    pub fn answer(&self) -> Answer {
+        Answer { found: self.found.clone(), state: self.state.clone(), proof: None }
+    }
+}
+
+impl AnswerTable {
+    /// Records an answer unless it repeats an earlier answer, and returns whether it is new.
+    pub fn add(&mut self, answer: &Answer) -> bool {
+        /// With fewer answers than this, a scan is quicker than keeping a set of fingerprints.
+        const INDEXED_FROM: usize = 8;
+        if self.list.len() == INDEXED_FROM {
+            self.fingerprints.extend(self.list.iter().map(Answer::fingerprint));
+        }
+        let has_new_fingerprint =
+            self.list.len() >= INDEXED_FROM && self.fingerprints.insert(answer.fingerprint());
+        let is_new =
+            has_new_fingerprint || !self.list.iter().rev().any(|earlier| answer.repeats(earlier));
+        if is_new {
+            self.list.push(answer.clone());
+        }
+        is_new
+    }
+}
+
+/// A hash of some terms and of a state's components. It is cheap, since each term stores a hash.
 #[inline(always)]
 pub fn fingerprint(terms: &[Term], state: &State) -> u32 {
     let mut hash = 0_u32;

@@ -1,8 +1,16 @@
-//! The search for derivations. To see what core rules mean, read `search/reference.rs`.
+//! The search for derivations: given a language's core rules and a goal, this crate finds the
+//! goal's answers. To see what core rules mean, read `search/reference.rs` first.
 //!
-//! `modes` puts a core rule's premises in an order that can run. The `interpreter` runs one such rule,
-//! with `unknowns`. `plan` and `machine` do the same faster where there are none, and `search` chooses
-//! between them. Nothing here can say that a judgment is proved: `evidence` has the kernel do that.
+//! | Module | Its job |
+//! |---|---|
+//! | `goal`, `state`, `verdict` | What a search is asked, what it carries along, and what it gives |
+//! | `semantics`, `engine` | A loaded language, and what the searches of one statement share |
+//! | `modes` | Puts the premises of a core rule in an order in which they can run |
+//! | `unknowns` | Unification, and operations on terms that are only partly known |
+//! | `interpreter` | Runs one rule, whose terms may have unknowns |
+//! | `plan`, `machine`, `refocusing` | Run rules faster where there are no unknowns |
+//! | `search` | Chooses how to search for a goal, and runs statements and small steps |
+//! | `evidence` | Proposes derivations to the kernel, which alone can say that one is right |
 
 mod chain;
 mod constraint;
@@ -15,19 +23,21 @@ pub mod modes;
 mod plan;
 mod refocusing;
 mod search;
+mod semantics;
 mod state;
 mod supply;
 mod unknowns;
 mod verdict;
 
-pub use engine::{Engine, Semantics};
+pub use engine::Engine;
 pub use goal::{Answer, Goal, Proof, fingerprint};
 pub use interpreter::{
-    Attempt, Bindings, Evidence, Fault, Interpreter, Scope, attempts, evidence_of, is_matched,
+    Attempt, Bindings, Evidence, Fault, Interpreter, Scope, attempts, is_matched,
 };
 pub use plan::Purpose;
 pub use refocusing::Focus;
 pub use search::{Execution, Labelled, Phase, Reference, Repeater, Steps, Trouble, Watch, echo};
+pub use semantics::Semantics;
 pub use state::State;
 pub use unknowns::{Guesser, Unifier};
 pub use verdict::{

@@ -1,4 +1,11 @@
-//! What rules pass along unmentioned. It is persistent, so an abandoned branch's effects vanish.
+//! The [`State`] that a search carries from each premise to the next.
+//!
+//! A state holds the language's *components*, such as its environment and its store, which rules
+//! pass along without mentioning them. It also holds the output so far, the supplies of new
+//! locations and names, the values of the unknowns, and the constraints that wait for unknowns.
+//!
+//! A state is persistent: a clone is cheap, and changing the clone leaves the original as it was.
+//! So a search backtracks by going on from an older state, and never has to undo anything.
 
 use std::rc::Rc;
 
@@ -9,31 +16,44 @@ use lectern_terms::term::{Fuel, Key, Solution, SortId, Term, Terms, terms};
 use crate::constraint::Constraint;
 use crate::supply::NameSupply;
 
+/// All that one branch of a search has stored, printed and solved. It is copied on write.
 #[derive(Clone)]
 pub struct State(Rc<Contents>);
 
 struct Contents {
+    /// The value of each component, in the order in which the language declares them.
     components: Terms,
-    /// The newest piece of output that may not have been printed.
-    output: Option<Shared<Emitted>>,
-    /// How many pieces there have been, printed or not.
+    /// The newest piece of output that may not have been printed. It links to the earlier pieces.
+    output: Option<Shared<OutputPiece>>,
+    /// How many pieces of output there have been, printed or not.
     emitted: u64,
-    /// No location from this one on has been handed out.
+    /// No location with this number or a higher number has been handed out.
     next_location: u64,
+    /// `None` until a derivation starts or a name is needed.
     names: Option<Rc<NameSupply>>,
-    unknowns: Option<Rc<Unknowns>>,
+    /// `None` until the first unknown is made, so that a search without unknowns pays nothing.
+    unknowns: Option<Rc<ConstraintStore>>,
 }
 
+/// What a branch of the search knows about its unknowns.
 #[derive(Clone, Default)]
-struct Unknowns {
+struct ConstraintStore {
+    /// The substitution that gives each solved unknown its value.
     solution: Solution,
+    /// The constraints that wait for an unknown to be solved.
     waiting: Rc<Vec<Rc<Constraint>>>,
+}
+
+/// The text of one `emit`.
+struct OutputPiece {
+    text: String,
+    earlier: Option<Shared<OutputPiece>>,
 }
 
 impl Clone for Contents {
     fn clone(&self) -> Contents {
         Contents {
-            // A `SmallVec`'s own `clone` is slow.
+            // This is faster than `SmallVec::clone`.
             components: terms(self.components.iter().cloned()),
             output: self.output.clone(),
             names: self.names.clone(),
@@ -43,12 +63,9 @@ impl Clone for Contents {
     }
 }
 
-struct Emitted {
-    text: String,
-    earlier: Option<Shared<Emitted>>,
-}
-
+/// The components.
 impl State {
+    /// A state with these components, and with no output, locations or unknowns.
     pub fn new(components: impl IntoIterator<Item = Term>) -> State {
         let components = components.into_iter().collect();
         State(Rc::new(Contents {
@@ -66,6 +83,7 @@ impl State {
         &self.0.components
     }
 
+    /// Gives a component a new value. The state is not copied if the value is already there.
     #[inline]
     pub fn set(&mut self, component: usize, value: Term) {
         if !self.0.components[component].is(&value) {
@@ -78,6 +96,7 @@ impl State {
         &mut Rc::make_mut(&mut self.0).components[component]
     }
 
+    /// A copy of the state with `change` applied to each component.
     pub fn map_components<E>(
         &self,
         mut change: impl FnMut(&Term) -> Result<Term, E>,
@@ -89,27 +108,32 @@ impl State {
         Ok(changed)
     }
 
-    pub fn with_components_of(mut self, other: &State) -> State {
-        other
-            .components()
-            .iter()
-            .enumerate()
-            .for_each(|(index, component)| self.set(index, component.clone()));
+    /// This state, with the components of `source` in place of its own.
+    pub fn with_components_of(mut self, source: &State) -> State {
+        for (index, component) in source.components().iter().enumerate() {
+            self.set(index, component.clone());
+        }
         self
     }
+}
 
+/// Output.
+impl State {
+    /// Adds a piece of output. It is printed only once no backtracking can undo it.
     pub fn emit(&mut self, text: String) {
         let contents = Rc::make_mut(&mut self.0);
-        contents.output = Some(Shared::new(Emitted { text, earlier: contents.output.take() }));
+        contents.output = Some(Shared::new(OutputPiece { text, earlier: contents.output.take() }));
         contents.emitted += 1;
     }
 
-    /// Removes the output, and gives what follows the pieces that are `printed`, which it counts.
+    /// Removes the output, and returns the part that has not been printed. `None` if there is no
+    /// output. `printed` counts the pieces that have been printed, and is brought up to date.
     pub fn take_output(&mut self, printed: &mut u64) -> Option<String> {
         let newest = self.0.output.as_deref()?;
-        let pieces = std::iter::successors(Some(newest), |piece| piece.earlier.as_deref());
-        let new: Vec<_> = pieces.take(self.0.emitted.saturating_sub(*printed) as usize).collect();
-        let output = new.iter().rev().map(|piece| piece.text.as_str()).collect();
+        let newest_first = std::iter::successors(Some(newest), |piece| piece.earlier.as_deref());
+        let unprinted_count = self.0.emitted.saturating_sub(*printed) as usize;
+        let unprinted: Vec<_> = newest_first.take(unprinted_count).collect();
+        let output = unprinted.iter().rev().map(|piece| piece.text.as_str()).collect();
         *printed = self.0.emitted.max(*printed);
         Rc::make_mut(&mut self.0).output = None;
         Some(output)
@@ -120,14 +144,21 @@ impl State {
         self.0.output.is_some()
     }
 
+    /// How many pieces of output there have been, printed or not.
     pub fn emitted(&self) -> u64 {
         self.0.emitted
     }
+}
 
-    /// The first location that is neither handed out nor a key of a component.
+/// New locations and new names.
+impl State {
+    /// The first location that comes after all that are handed out or are keys of a component.
     pub fn next_location(&self) -> u64 {
-        let in_use = |term: &Term| if let Term::Map(map) = term { map.next_location() } else { 0 };
-        self.components().iter().map(in_use).fold(self.0.next_location, u64::max)
+        let first_unused = |component: &Term| match component {
+            Term::Map(map) => map.next_location(),
+            _ => 0,
+        };
+        self.components().iter().map(first_unused).fold(self.0.next_location, u64::max)
     }
 
     #[inline]
@@ -135,7 +166,7 @@ impl State {
         Rc::make_mut(&mut self.0).next_location = next;
     }
 
-    /// New names will differ from those in these terms and in the components.
+    /// Starts a new supply of names, which will avoid every name in `terms` and in the components.
     pub fn start_derivation(&mut self, terms: &[Term]) {
         let root = terms.iter().chain(self.components()).cloned();
         let names = Rc::new(NameSupply::new(root));
@@ -147,14 +178,16 @@ impl State {
         self.0.names.as_deref()
     }
 
+    /// The supply of names, which is started now if there is none.
     pub fn names_mut(&mut self) -> &mut NameSupply {
         if self.0.names.is_none() {
             self.start_derivation(&[]);
         }
-        Rc::make_mut(Rc::make_mut(&mut self.0).names.as_mut().expect("it has been started"))
+        let contents = Rc::make_mut(&mut self.0);
+        Rc::make_mut(contents.names.as_mut().expect("it has been started"))
     }
 
-    /// With the name supply of an earlier state, unless names have been made up since.
+    /// This state with the name supply of an earlier state, unless names have been invented since.
     pub fn with_names_of(mut self, earlier: &State) -> State {
         if self.invented() == earlier.invented() {
             Rc::make_mut(&mut self.0).names = earlier.0.names.clone();
@@ -165,8 +198,12 @@ impl State {
     fn invented(&self) -> u32 {
         self.names().map_or(0, |names| names.invented)
     }
+}
 
-    /// The state as a statement leaves it: with no output, and with its unknowns filled in.
+/// Ending a statement, and comparing states.
+impl State {
+    /// The state for the next statement to start from. Solved unknowns are filled in, and the
+    /// output, the name supply and the waiting constraints are dropped.
     pub fn settled(&self) -> Result<State, Limit> {
         let components: Result<Terms, _> =
             self.components().iter().map(|term| self.apply(term)).collect();
@@ -178,31 +215,37 @@ impl State {
         Ok(settled)
     }
 
-    /// Whether it differs from `earlier` at most by new locations, which nothing can then reach.
+    /// Whether the components differ from those of `earlier` only by new locations in maps. No old
+    /// entry has changed to point to the new locations, so they are garbage.
     pub fn only_adds_garbage_to(&self, earlier: &State) -> bool {
         self.components().iter().zip(earlier.components()).all(|pair| match pair {
             (Term::Map(map), Term::Map(old)) => {
-                let is_new = |key| matches!(key, Key::Location(own) if own >= old.next_location());
+                let is_new =
+                    |key| matches!(key, Key::Location(number) if number >= old.next_location());
                 old.changed_since(map).next().is_none() && map.changed_since(old).all(is_new)
             }
             (term, old) => term.is(old),
         })
     }
 
-    /// Whether a search with no unknowns would go the same way from either, and give the same answers.
+    /// Whether a search with no unknowns would give the same answers from either state.
     pub fn is_interchangeable_with(&self, other: &State) -> bool {
-        let invented = |state: &State| (state.0.next_location, state.invented());
-        invented(self) == invented(other) && self.0.output == other.0.output && self == other
+        self.0.next_location == other.0.next_location
+            && self.invented() == other.invented()
+            && self.0.output == other.0.output
+            && self == other
     }
 
+    /// Whether two states hold the same text as output, however it is cut into pieces.
     pub fn has_output_of(&self, other: &State) -> bool {
         let output = |state: &State| state.clone().take_output(&mut 0).unwrap_or_default();
         self.0.output == other.0.output || output(self) == output(other)
     }
 }
 
-/// Unknowns, and what waits for them.
+/// Unknowns, and the constraints that wait for them.
 impl State {
+    /// The substitution that gives each solved unknown its value.
     pub fn solution(&self) -> Solution {
         self.0.unknowns.as_ref().map(|unknowns| unknowns.solution.clone()).unwrap_or_default()
     }
@@ -215,21 +258,25 @@ impl State {
         self.solution_mut().new_unknown(sort)
     }
 
-    /// For terms with parameters, which the machine must not take for constants.
+    /// Makes [`State::has_made_unknowns`] true. This is needed when terms have parameters, which
+    /// the machine would otherwise take for constants.
     pub fn expect_unknowns(&mut self) {
         self.unknowns_mut();
     }
 
-    /// If not, no term that goes with it has an unknown.
+    /// Returns `false` only if no term that is used with this state has an unknown.
     #[inline]
     pub fn has_made_unknowns(&self) -> bool {
         self.0.unknowns.is_some()
     }
 
+    /// How many unknowns have been solved.
     pub fn solved_count(&self) -> usize {
         self.0.unknowns.as_ref().map_or(0, |unknowns| unknowns.solution.solved_count())
     }
 
+    /// The value of `term` if it is a solved unknown, and otherwise `term` itself. Unlike
+    /// [`State::apply`], this does not look inside the term.
     #[inline(always)]
     pub fn resolve<'a>(&'a self, term: &'a Term) -> &'a Term {
         match (term, &self.0.unknowns) {
@@ -243,40 +290,45 @@ impl State {
         self.apply_with(term, &Fuel::unlimited())
     }
 
+    /// The term with every solved unknown filled in. The work is charged to `fuel`.
     pub fn apply_with(&self, term: &Term, fuel: &Fuel) -> Result<Term, Limit> {
-        let unknowns = self.0.unknowns.as_ref();
-        unknowns.map_or_else(|| Ok(term.clone()), |unknowns| unknowns.solution.apply(term, fuel))
+        match &self.0.unknowns {
+            Some(unknowns) => unknowns.solution.apply(term, fuel),
+            None => Ok(term.clone()),
+        }
     }
 
+    /// The constraints that wait for an unknown to be solved.
     pub fn waiting(&self) -> &[Rc<Constraint>] {
         self.0.unknowns.as_ref().map_or(&[], |unknowns| &unknowns.waiting)
     }
 
-    /// Whether all that still waits holds as it is, so that no cases need be tried.
+    /// Whether every waiting constraint holds as it stands, so that there is no need for labelling,
+    /// which tries the possible values of unknowns.
     pub fn is_labelled(&self) -> bool {
         self.waiting().iter().all(|constraint| constraint.holds_unsolved())
     }
 
     pub fn add_waiting(&mut self, constraints: impl IntoIterator<Item = Rc<Constraint>>) {
         for constraint in constraints {
-            Rc::make_mut(&mut self.unknowns_mut().waiting).push(constraint);
+            self.waiting_mut().push(constraint);
         }
     }
 
-    /// Says where the constraints from `first` on were written, if they do not know.
+    /// Gives `origin` to each waiting constraint from index `first` on that has no origin yet.
     pub fn set_origins(&mut self, first: usize, origin: Option<&Pattern>) {
         for index in first..self.waiting().len() {
             if self.waiting()[index].origin.is_none() {
-                Rc::make_mut(&mut Rc::make_mut(&mut self.unknowns_mut().waiting)[index]).origin =
-                    origin.cloned();
+                Rc::make_mut(&mut self.waiting_mut()[index]).origin = origin.cloned();
             }
         }
     }
 
     pub fn remove_waiting(&mut self, index: usize) -> Rc<Constraint> {
-        Rc::make_mut(&mut self.unknowns_mut().waiting).remove(index)
+        self.waiting_mut().remove(index)
     }
 
+    /// Removes and returns all the waiting constraints.
     pub fn take_waiting(&mut self) -> Vec<Rc<Constraint>> {
         match self.waiting() {
             [] => Vec::new(),
@@ -284,20 +336,24 @@ impl State {
         }
     }
 
-    /// With the unknowns of another state, and what waits for them, in place of its own.
-    pub fn with_unknowns_of(mut self, other: &State) -> State {
-        if self.has_made_unknowns() || other.has_made_unknowns() {
-            Rc::make_mut(&mut self.0).unknowns = other.0.unknowns.clone();
+    /// This state, with the unknowns and waiting constraints of `source` in place of its own.
+    pub fn with_unknowns_of(mut self, source: &State) -> State {
+        if self.has_made_unknowns() || source.has_made_unknowns() {
+            Rc::make_mut(&mut self.0).unknowns = source.0.unknowns.clone();
         }
         self
     }
 
-    fn unknowns_mut(&mut self) -> &mut Unknowns {
+    fn waiting_mut(&mut self) -> &mut Vec<Rc<Constraint>> {
+        Rc::make_mut(&mut self.unknowns_mut().waiting)
+    }
+
+    fn unknowns_mut(&mut self) -> &mut ConstraintStore {
         Rc::make_mut(Rc::make_mut(&mut self.0).unknowns.get_or_insert_default())
     }
 }
 
-/// The same components, with no output between the two.
+/// States are equal if they have the same components, and have emitted equally many pieces of output.
 impl PartialEq for State {
     #[inline]
     fn eq(&self, other: &State) -> bool {

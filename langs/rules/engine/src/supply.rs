@@ -1,4 +1,10 @@
-//! The names that a derivation has used, so that a new one can differ from them all.
+//! The supply of fresh names. It records the names that a derivation has used, so that a rule that
+//! needs a new name gets one that differs from them all. The supply is part of the search's state.
+//!
+//! ```text
+//! the derivation is about    λk. k k2
+//! invent(k), three times     k1, k3, k4
+//! ```
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -7,77 +13,96 @@ use lectern_kit::{Env, Limit, Name};
 use lectern_terms::term::{Fuel, Term};
 use rustc_hash::FxHashSet;
 
+/// The names that are in use on one branch of a search.
 #[derive(Clone)]
 pub struct NameSupply {
-    root: Rc<Root>,
-    /// Those that the derivation has made up, or has gone under the binder of.
+    root: Rc<RootTerms>,
+    /// The names that the derivation has invented, and the bound names whose binders it has opened.
     taken: Env<()>,
-    /// For each stem, the first number that may still be free.
-    next: Env<u32>,
-    /// How many it has made up.
+    /// For each stem, such as the `k` of `k2`, the first number that may still be free.
+    next_number: Env<u32>,
+    /// How many names the derivation has invented.
     pub invented: u32,
 }
 
-/// The terms that the derivation is about. Most derivations never ask for their names.
-struct Root {
+/// The terms that the derivation started from.
+struct RootTerms {
+    /// The terms, as one list.
     terms: Term,
+    /// Every name in the terms. It is computed on demand, since most derivations invent no name.
     names: OnceCell<FxHashSet<Name>>,
 }
 
 impl NameSupply {
+    /// A supply whose names will differ from every name in `terms`.
     pub fn new(terms: impl IntoIterator<Item = Term>) -> NameSupply {
-        let root = Rc::new(Root { terms: Term::list(terms), names: OnceCell::new() });
-        NameSupply { root, taken: Env::default(), next: Env::default(), invented: 0 }
+        let root = Rc::new(RootTerms { terms: Term::list(terms), names: OnceCell::new() });
+        NameSupply { root, taken: Env::default(), next_number: Env::default(), invented: 0 }
     }
 
-    /// As a list.
+    /// The terms that the derivation started from, as one list.
     pub fn root(&self) -> &Term {
         &self.root.terms
     }
 
+    /// Whether the derivation has invented or taken this name. The root's names do not count.
     pub fn is_taken(&self, name: Name) -> bool {
         self.taken.get(name).is_some()
     }
 
+    /// Marks a name as used, so that it is never invented.
     pub fn take(&mut self, name: Name) {
         self.taken = self.taken.with(name, ());
     }
 
+    /// Whether a name is neither taken nor anywhere in the root's terms.
     pub fn is_new(&self, name: Name, fuel: &Fuel) -> Result<bool, Limit> {
-        if self.root.names.get().is_none() {
-            let mut names = FxHashSet::default();
-            self.root.terms.each_subterm(fuel, &Term::has_names, &mut |term| match term {
-                Term::Map(map) => names.extend(map.iter().filter_map(|(key, _)| key.as_name())),
-                other => names.extend(other.as_name()),
-            })?;
-            self.root.names.get_or_init(|| names);
-        }
-        Ok(!self.is_taken(name) && self.root.names.get().is_some_and(|used| !used.contains(&name)))
+        let root_names = self.root.names(fuel)?;
+        Ok(!self.is_taken(name) && !root_names.contains(&name))
     }
 
-    /// The first of `k`, `k1`, `k2`, ... that is new and allowed.
+    /// Takes and returns the first name that is new and allowed, of `k`, `k1`, `k2`, ... for stem `k`.
     pub fn invent(
         &mut self,
         stem: Name,
         fuel: &Fuel,
         is_allowed: impl Fn(Name) -> Result<bool, Limit>,
     ) -> Result<Name, Limit> {
-        let mut number = self.next.get(stem).copied().unwrap_or(0);
+        let mut number = self.next_number.get(stem).copied().unwrap_or(0);
         loop {
             let name = if number == 0 { stem } else { Name::new(&format!("{stem}{number}")) };
             number += 1;
             if self.is_new(name, fuel)? && is_allowed(name)? {
-                (self.next, self.invented) = (self.next.with(stem, number), self.invented + 1);
+                self.next_number = self.next_number.with(stem, number);
+                self.invented += 1;
                 self.take(name);
                 return Ok(name);
             }
         }
     }
 
-    /// Whether the next small step should start from the names in its own configuration. A run that
-    /// goes round in a circle is then seen to; but with many names, it would take quadratic time.
+    /// Whether the next small step should start a new supply from its own configuration.
+    ///
+    /// A new supply uses old names again, so a run that goes round a cycle repeats a configuration
+    /// exactly, and the cycle is noticed. But collecting many names at each step takes quadratic time.
     pub fn is_worth_renewing(&self) -> bool {
-        const FEW: usize = 256;
-        !self.taken.is_empty() && self.root.names.get().is_none_or(|names| names.len() < FEW)
+        const TOO_MANY_NAMES: usize = 256;
+        !self.taken.is_empty()
+            && self.root.names.get().is_none_or(|names| names.len() < TOO_MANY_NAMES)
+    }
+}
+
+impl RootTerms {
+    /// Every name in the terms, including the keys of maps.
+    fn names(&self, fuel: &Fuel) -> Result<&FxHashSet<Name>, Limit> {
+        if let Some(names) = self.names.get() {
+            return Ok(names);
+        }
+        let mut names = FxHashSet::default();
+        self.terms.each_subterm(fuel, &Term::has_names, &mut |term| match term {
+            Term::Map(map) => names.extend(map.iter().filter_map(|(key, _)| key.as_name())),
+            _ => names.extend(term.as_name()),
+        })?;
+        Ok(self.names.get_or_init(|| names))
     }
 }

@@ -1,4 +1,11 @@
-//! What a search gives: proved, refuted or undecided. And what can end a statement before that.
+//! How a search is asked for answers, and every way in which it can end.
+//!
+//! A search gives a [`Verdict`]: the goal is proved, refuted or undecided. It may instead meet a
+//! [`Halt`], such as a limit or a rule's `fail`, which ends the whole statement.
+//!
+//! There are two interfaces to a search. With [`Answers`] the caller pulls one answer at a time, and
+//! can put the search aside in between. With [`Solver`] the search pushes each answer to a
+//! continuation, which by convention is called `then`.
 
 use std::rc::Rc;
 
@@ -10,105 +17,121 @@ use crate::goal::{Answer, Goal};
 use crate::plan::Purpose;
 use crate::state::State;
 
-/// Asked again after an answer, a search says the same of the next one.
+/// The result of asking a search for its next answer.
 pub enum Verdict {
     Proved(Answer),
-    /// The search was complete. It `loops` if it met an evaluation that needs itself.
+    /// The search has tried everything, and there is no answer, or no further answer.
     Refuted {
+        /// Whether the search met an evaluation that needs its own result, and so never ends.
         loops: bool,
     },
+    /// The search gave up. There may still be a derivation.
     Undecided(Undecided),
 }
 
+/// A search that gave up, and why.
 #[derive(Clone)]
 pub struct Undecided {
-    /// There is none if it is a condition of an input.
+    /// The goal of the search. `None` until a search fills it in, and for a condition of an `input`.
     pub goal: Option<Rc<Goal>>,
     pub reason: Reason,
 }
 
+/// Why a search gave up.
 #[derive(Clone)]
 pub enum Reason {
-    /// The search used up its budget, or went too deep, because this rule recurs.
+    /// The search used up its budget or went too deep. The index, if there is one, is of the rule
+    /// that kept recurring.
     Unending(Option<usize>),
-    /// Whether an equation applies depends on the very call that it is to answer.
+    /// The goal came up inside its own search, as when a condition of an equation makes the very
+    /// call that the equation is to answer.
     NeedsItself,
-    /// Something still waits for an unknown of this sort, whose cases cannot all be tried. The spans
-    /// are of the unknown and of what waits, if those were written.
+    /// A constraint still waits for an unknown whose cases cannot all be tried. The fields are the
+    /// unknown's sort, where the unknown is written, and where the constraint is written.
     Undetermined(SortId, Span, Span),
+    /// A limit was reached while working on the term at this span.
     Limit(Limit, Span),
     /// A rule said `undecided`, with this message.
     Declared(String),
-    /// Only from the machine, whose goal then goes to the interpreter.
+    /// The machine reached a rule that makes unknowns. The goal then goes to the interpreter.
     NeedsUnknowns,
 }
 
-/// What ends a statement, whatever other rules there are.
+/// What ends a statement, even if other rules are left to try.
 pub enum Halt {
+    /// A limit was reached while working on the term at this span.
     Limit(Limit, Span),
-    /// A rule said `fail`. A search can go on from this to its other outcomes.
+    /// A rule said `fail`. A caller that wants every outcome can ask the search to go on.
     Failed(Box<Failed>),
     /// What comes next depends on a search that is undecided.
     Undecided(Box<Undecided>),
-    /// The first goals of a cycle, each of which leads to the next, and how many there are in all.
+    /// The evaluation goes round a cycle. The fields are the first goals of the cycle, each of
+    /// which leads to the next, and the length of the whole cycle.
     Loops(Vec<Goal>, usize),
+    /// A judgment that the statement needs has no derivation.
     Stuck(Rc<Blame>),
 }
 
+/// An error of the user's program, raised by a rule's `fail "message"`.
 pub struct Failed {
     pub message: String,
-    /// Where its rule has the message.
+    /// Where the message is written in the rule file.
+    // RENAME: message_span
     pub said_at: Span,
-    /// The term in hand, and then the calls that led to it.
+    /// Where the term that failed is written, and then the calls that led to that term.
     pub spans: Vec<Span>,
-    /// A name that was not in a map, and that map.
+    /// If the rule failed because a name was not in a map: the name and the map. Otherwise empty.
     pub missing: Vec<Term>,
+    /// The state at the moment of failure.
     pub state: State,
 }
 
-/// The deepest goal of a search that has no derivation.
+/// The goal to point at when a search has no answer: the deepest subgoal that has no derivation.
 #[derive(Clone)]
 pub struct Blame {
     pub goal: Rc<Goal>,
+    /// How many premises lie between the search's own goal and the blamed goal.
     pub depth: u64,
-    /// Where its subject was written, or else the nearest term around that.
+    /// Where the blamed goal's subject was written, or else the nearest term around the subject.
     pub span: Span,
-    /// The rule that has it as a premise.
+    /// The index of the rule that has the blamed goal as a premise.
     pub needed_by: Option<usize>,
-    /// It is an evaluation that came up again inside itself.
+    /// Whether the blamed goal is an evaluation that came up again inside itself.
     pub needs_itself: bool,
 }
 
-/// How much of a goal's search is wanted.
+/// Which of a goal's answers the caller wants.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Wanted {
     All,
+    /// Any one answer. The search may try the rules in whatever order finds one.
     First,
-    /// The first that the rules give in order, as for a premise that takes its first answer.
+    /// The answer that trying the rules in their written order gives first.
     FirstInOrder,
 }
 
-/// How a search is to go.
+/// What a caller asks of a search, apart from the goal.
 #[derive(Clone, Copy)]
 pub struct Request {
     pub wanted: Wanted,
+    /// Whether the search must also build proofs, or find a goal to blame.
     pub purpose: Purpose,
-    /// Depth first has been tried, and has met the goal inside itself.
+    /// Whether to use tabling at once, because a depth-first search has met the goal inside itself.
     pub needs_tables: bool,
 }
 
 /// A search that has been started, and gives its answers as they are asked for.
 pub trait Answers {
-    /// It may be asked again after [`Halt::Failed`].
+    /// Searches for the next answer. This may be called again after [`Halt::Failed`].
     fn next(&mut self) -> Result<Verdict, Halt>;
 
-    /// If not, the next verdict is sure to be refuted.
+    /// Returns `false` only if the next verdict is sure to be [`Verdict::Refuted`].
     fn may_have_more(&self) -> bool;
 
-    /// Why it had no answer, if it was asked to find that out.
+    /// The goal to blame for there being no answer, if the search's purpose was to find that goal.
     fn blame(&mut self) -> Option<Rc<Blame>>;
 
-    /// Gives `each` every answer and every `fail`, and then says how the search ended.
+    /// Calls `each` with every answer and every `fail`, and returns the verdict that ends the search.
     fn exhaust(
         &mut self,
         each: &mut dyn FnMut(Result<Answer, Halt>) -> Result<(), Halt>,
@@ -123,18 +146,20 @@ pub trait Answers {
     }
 }
 
-/// `Ok` once every answer has been given.
+/// What a continuation returns. `Ok(())` means "backtrack, and try the next alternative", so a
+/// whole search returns `Ok(())` once it has given every answer. An `Err` abandons the search.
 pub type Control = Result<(), Stop>;
 
+/// Why a search that calls a continuation is abandoned.
 pub enum Stop {
     /// No more answers are wanted.
     Enough,
     Halt(Halt),
 }
 
-/// What answers the premises of a rule that is being interpreted.
+/// Finds the answers to goals. The interpreter asks a solver for the premises of a rule.
 pub trait Solver {
-    /// Gives each answer in turn to `then`, until that says to stop.
+    /// Calls `then` with each answer in turn, until `then` returns an `Err`.
     fn solve(
         &self,
         goal: &Goal,
@@ -142,26 +167,38 @@ pub trait Solver {
         then: &mut dyn FnMut(Answer) -> Control,
     ) -> Control;
 
+    /// One answer to the goal, or `None` if the goal is refuted.
     fn first(&self, goal: &Goal) -> Result<Option<Answer>, Halt> {
         first_of(|then| self.solve(goal, Wanted::First, then))
     }
 }
 
-/// The first thing that a search gives to `then`.
+/// Runs `search` until it first calls its continuation, and returns the value that it passed.
+/// `None` if the search ends without finding anything.
 pub fn first_of<T>(
     search: impl FnOnce(&mut dyn FnMut(T) -> Control) -> Control,
 ) -> Result<Option<T>, Halt> {
     let mut first = None;
-    let ended = search(&mut |found| {
+    propagate_halt(search(&mut |found| {
         first = Some(found);
         Err(Stop::Enough)
-    });
-    if let Err(Stop::Halt(halt)) = ended { Err(halt) } else { Ok(first) }
+    }))?;
+    Ok(first)
+}
+
+/// Treats a search that was stopped with [`Stop::Enough`] as finished, so only a halt is an error.
+#[inline]
+pub(crate) fn propagate_halt(ended: Control) -> Result<(), Halt> {
+    match ended {
+        Ok(()) | Err(Stop::Enough) => Ok(()),
+        Err(Stop::Halt(halt)) => Err(halt),
+    }
 }
 
 impl Verdict {
-    /// For a caller that cannot go on without knowing.
+    /// The answer, or `None` if refuted. For a caller that must know which, undecided is a halt.
     #[inline(always)]
+    // RENAME: into_answer
     pub fn decided(self) -> Result<Option<Answer>, Halt> {
         match self {
             Verdict::Proved(answer) => Ok(Some(answer)),
@@ -172,36 +209,48 @@ impl Verdict {
 }
 
 impl Reason {
-    /// Of the rules that have been applied without coming closer to an end, it names the commonest.
+    /// A [`Reason::Unending`] that names the commonest of `rules`. The caller lists each
+    /// application of a rule that brought the search no closer to an end.
     pub fn unending(rules: impl IntoIterator<Item = usize>) -> Reason {
         let mut rules: Vec<_> = rules.into_iter().collect();
         rules.sort_unstable();
-        let commonest = rules.chunk_by(|a, b| a == b).max_by_key(|run| run.len());
-        Reason::Unending(commonest.map(|run| run[0]))
+        let commonest = rules.chunk_by(|a, b| a == b).max_by_key(|group| group.len());
+        Reason::Unending(commonest.map(|group| group[0]))
     }
 
+    /// Says that `goal` is undecided for this reason.
+    // RENAME: for_goal
     pub fn of(self, goal: Rc<Goal>) -> Undecided {
         Undecided { goal: Some(goal), reason: self }
     }
 }
 
 impl Blame {
-    /// With no premise of it to blame.
+    /// Blames the goal itself, rather than any premise of a rule for the goal.
     pub fn of(definition: &Definition, goal: Rc<Goal>) -> Blame {
         Blame { span: goal.span(definition), goal, depth: 0, needed_by: None, needs_itself: false }
     }
 
-    /// Of two reasons why a goal failed, the one to tell. Rules such as commutativity go round in a
-    /// circle whenever a term is stuck, and it is then the stuck part that is at fault.
+    /// Chooses which of two explanations of a failure to report. Of two of the same kind, the
+    /// deeper wins, and the later wins a tie.
+    // RENAME: more_telling
     pub fn nearer(earlier: Option<Rc<Blame>>, later: Rc<Blame>) -> Rc<Blame> {
-        let is_better = |earlier: &Rc<Blame>| match earlier.needs_itself == later.needs_itself {
-            true => earlier.depth > later.depth,
-            false => earlier.needs_itself != (earlier.goal.relation == later.goal.relation),
+        let Some(earlier) = earlier else { return later };
+        let keeps_earlier = if earlier.needs_itself == later.needs_itself {
+            earlier.depth > later.depth
+        } else if earlier.goal.relation == later.goal.relation {
+            // A rule such as commutativity goes round in a circle whenever a term is stuck. The
+            // stuck part is then at fault, and not the circle.
+            !earlier.needs_itself
+        } else {
+            earlier.needs_itself
         };
-        earlier.filter(is_better).unwrap_or(later)
+        if keeps_earlier { earlier } else { later }
     }
 
-    /// As seen from a search in which the goal that led to it was at `depth`, and is `needed_by` a rule.
+    /// Carries the blame from a nested search over to the search around it. The arguments describe
+    /// the nested search's goal as the outer search sees it.
+    // RENAME: in_outer_search
     pub fn within(&self, depth: u64, needed_by: Option<usize>, span: Span) -> Rc<Blame> {
         let span = if self.span == Span::default() { span } else { self.span };
         Rc::new(Blame {
@@ -219,7 +268,7 @@ impl From<Undecided> for Halt {
     }
 }
 
-/// The search that it ends says of which goal.
+/// The goal is left out. The search that this halt ends will fill in its own goal.
 impl From<Reason> for Halt {
     fn from(reason: Reason) -> Halt {
         Undecided { goal: None, reason }.into()

@@ -1,211 +1,258 @@
-//! Building a term from a pattern. A part that has to wait is an unknown until it can be had.
+//! Builds a term from a pattern of a rule: metavariables are replaced by their values, and
+//! operations and calls are evaluated.
+//!
+//! An operation that needs the value of an unknown does not fail. A new unknown stands for its
+//! result, and a constraint waits in the state to compute that result later.
+//!
+//! ```text
+//! pattern    bindings            result
+//! ρ(x)       ρ = {a ↦ 1}, x = a  1
+//! ρ(x)       ρ = {a ↦ 1}, x = b  refused, so the premise fails
+//! n + 1      n = ?n              a new unknown ?m, while ?m = ?n + 1 waits
+//! ```
 
 use lectern_kit::{Limit, Name, Text};
 use lectern_terms::primitives::{PrimitiveFailure, Refusal};
-use lectern_terms::rule::{Form, Judgment, Message, Operation, Pattern, Repeated, listed};
+use lectern_terms::rule::{
+    Form, Judgment, Message, Operation, Pattern, RelationId, Repeated, listed,
+};
 use lectern_terms::term::{SortId, Term, Terms};
 
+use super::base::Interpreter;
 use super::functions::Called;
-use super::scope::{Interpreter, Scope};
+use super::scope::Scope;
 use crate::constraint::{Constraint, Delayed};
 use crate::goal::Goal;
 use crate::modes::Mode;
 use crate::verdict::{Control, Halt};
 
+/// Why a term could not be built.
+// RENAME: BuildError
 pub enum Unbuilt {
-    /// With the part that has no value.
+    /// This part of the pattern has no value, as `ρ(x)` has none for an unbound `x`.
     Refused(Refusal, Pattern),
+    /// The whole statement must end.
     Halted(Halt),
 }
 
-pub type Built<T = Term> = Result<T, Unbuilt>;
+pub type BuildResult<T = Term> = Result<T, Unbuilt>;
 
-/// Of lists that go together.
-pub enum Length {
+/// The length of some lists that must be equally long, such as the two in `x1:T1, ..., xn:Tn`.
+pub enum CommonLength {
     Known(usize),
+    /// Every list is still an unknown.
     Unknown,
+    /// The lists cannot have one length.
     Differs,
 }
 
 impl Interpreter<'_> {
-    pub fn build(&self, term: &Pattern, scope: &mut Scope) -> Built {
-        let mut all = |parts: &[Pattern]| {
-            parts.iter().map(|part| self.build(part, scope)).collect::<Built<Terms>>()
-        };
-        Ok(match &*term.form {
-            Form::Variable(name) | Form::Indexed { element: name, .. } => scope
-                .bindings
-                .get(*name)
-                .ok_or_else(|| refused(Refusal::Undetermined, term))?
-                .clone(),
-            Form::Literal(literal) => literal.clone(),
-            Form::Node(id, fields, _) => Term::node(*id, self.span, all(fields)?),
-            Form::List(parts) if !parts.iter().any(Pattern::is_many) => Term::list(all(parts)?),
-            Form::List(parts) => {
-                let as_list = |(part, built): (&Pattern, Term)| {
-                    if part.is_many() { built } else { Term::list([built]) }
-                };
-                let mut lists: Terms = parts.iter().zip(all(parts)?).map(as_list).collect();
-                match lists.len() {
-                    1 => lists.remove(0),
-                    count => self.operate(
-                        term,
-                        Operation::Concatenate,
-                        vec![SortId::LIST; count],
-                        lists,
-                        scope,
-                    )?,
-                }
+    /// The value of a pattern. The scope's state receives any new unknowns, constraints and effects.
+    pub fn build(&self, pattern: &Pattern, scope: &mut Scope) -> BuildResult {
+        match &*pattern.form {
+            Form::Variable(name) | Form::Indexed { element: name, .. } => {
+                let value = scope.bindings.get(*name).cloned();
+                value.ok_or_else(|| refused(Refusal::Undetermined, pattern))
             }
-            Form::Splice(list) => self.build(list, scope)?,
-            Form::Run(repeated, body) => self.build_run(term, repeated, body, None, scope)?,
+            Form::Literal(literal) => Ok(literal.clone()),
+            Form::Node(id, fields, _) => {
+                Ok(Term::node(*id, self.span, self.build_all(fields, scope)?))
+            }
+            Form::List(parts) => self.build_list(pattern, parts, scope),
+            Form::Splice(list) => self.build(list, scope),
+            Form::Run(repeated, body) => self.build_ellipsis(pattern, repeated, body, None, scope),
             Form::Plug(context, inner) => {
-                let operands = all(&[context.clone(), inner.clone()])?;
-                self.operate(
-                    term,
-                    Operation::Plug,
-                    vec![context.sort, inner.sort],
-                    operands,
-                    scope,
-                )?
+                let operands = self.build_all(&[context.clone(), inner.clone()], scope)?;
+                let sorts = vec![context.sort, inner.sort];
+                self.apply_operation(pattern, Operation::Plug, sorts, operands, scope)
             }
-            Form::Apply(Operation::Present(index), _) => scope.state.components()[*index].clone(),
+            Form::Apply(Operation::Present(component), _) => {
+                Ok(scope.state.components()[*component].clone())
+            }
             Form::Apply(Operation::Within, operands) => {
-                let seen = all(&operands[1..])?;
-                let outer = scope.state.clone();
-                seen.into_iter()
-                    .enumerate()
-                    .for_each(|(index, value)| scope.state.set(index, value));
-                let value = self.build(&operands[0], scope);
-                scope.state = scope.state.clone().with_components_of(&outer);
-                value?
+                self.build_with_components(&operands[0], &operands[1..], scope)
             }
-            Form::Apply(operation, terms) => {
-                let operands = all(terms)?;
-                self.operate(
-                    term,
-                    *operation,
-                    terms.iter().map(Pattern::element_sort).collect(),
-                    operands,
-                    scope,
-                )?
+            Form::Apply(operation, operands) => {
+                let values = self.build_all(operands, scope)?;
+                let sorts = operands.iter().map(Pattern::element_sort).collect();
+                self.apply_operation(pattern, *operation, sorts, values, scope)
             }
             Form::Call(function, arguments) => {
-                let (relation, given) = (&self.engine.definition[*function], all(arguments)?);
-                let goal = Goal {
-                    relation: *function,
-                    mode: Mode::forward(relation),
-                    given,
-                    state: scope.state.clone(),
-                };
-                match self.call(&goal).map_err(Unbuilt::Halted)? {
-                    Called::Returns(mut answer) => {
-                        scope.state = answer.state;
-                        answer.found.remove(0)
-                    }
-                    Called::Undefined => return Err(refused(Refusal::NoEquation, term)),
-                    Called::Waits => {
-                        self.postpone_call(term, goal, scope).map_err(Unbuilt::Halted)?
-                    }
-                }
+                self.build_call(pattern, *function, arguments, scope)
             }
-        })
+        }
     }
 
-    pub fn goal(&self, judgment: &Judgment, mode: Mode, scope: &mut Scope) -> Built<Goal> {
-        let inputs =
-            judgment.inputs.iter().map(|(index, term)| Ok((*index, self.build(term, scope)?)));
-        let inputs = inputs.collect::<Built<Vec<_>>>()?;
+    /// The goal that a premise asks: its given places, in a state with the components that it names.
+    pub fn goal(&self, judgment: &Judgment, mode: Mode, scope: &mut Scope) -> BuildResult<Goal> {
+        let mut components = Vec::new();
+        for (index, pattern) in &judgment.inputs {
+            components.push((*index, self.build(pattern, scope)?));
+        }
         let given = mode
             .given(&judgment.places)
-            .map(|term| self.build(term, scope))
-            .collect::<Built<_>>()?;
+            .map(|pattern| self.build(pattern, scope))
+            .collect::<BuildResult<_>>()?;
         let mut state = scope.state.clone();
-        inputs.into_iter().for_each(|(index, value)| state.set(index, value));
+        for (index, value) in components {
+            state.set(index, value);
+        }
         Ok(Goal { relation: judgment.relation, mode, given, state })
     }
 
-    pub fn message(&self, message: &Message, scope: &mut Scope) -> Built<Text> {
-        let terms =
-            message.patterns().map(|term| self.build(term, scope)).collect::<Built<Vec<_>>>()?;
+    /// The text of an `emit` or a `fail`, with the terms in its braces built and printed.
+    pub fn message(&self, message: &Message, scope: &mut Scope) -> BuildResult<Text> {
+        let terms: Vec<_> = message
+            .patterns()
+            .map(|pattern| self.build(pattern, scope))
+            .collect::<BuildResult<_>>()?;
         Ok(self.engine.primitives.message(message.with(&terms), &message.end, &scope.state)?)
     }
 
-    /// `result` is what stands for the list, if the run has been waiting.
-    pub(super) fn build_run(
+    /// Builds the list for an ellipsis `e1 ... en`, by building `body` for each position.
+    /// If the ellipsis has been waiting as a constraint, `result` is the term that stands for the list.
+    pub(super) fn build_ellipsis(
         &self,
-        run: &Pattern,
+        ellipsis: &Pattern,
         repeated: &Repeated,
         body: &Pattern,
         result: Option<&Term>,
         scope: &mut Scope,
-    ) -> Built {
-        let turns = match self.common_length(&repeated.over, repeated.length, result, scope)? {
-            Length::Known(turns) => turns,
-            Length::Differs => return Err(refused(Refusal::LengthsDiffer, run)),
-            Length::Unknown => return self.postpone_run(run, repeated, body, result, scope),
+    ) -> BuildResult {
+        let length = match self.common_length(&repeated.over, repeated.length, result, scope)? {
+            CommonLength::Known(length) => length,
+            CommonLength::Differs => return Err(refused(Refusal::LengthsDiffer, ellipsis)),
+            CommonLength::Unknown => {
+                return Ok(self.postpone_ellipsis(ellipsis, repeated, body, result, scope)?);
+            }
         };
-        let element = |turn| {
-            let mut inside = scope.in_turn(&repeated.over, None, turn);
-            self.build(body, &mut inside).inspect(|_| scope.state = inside.state.clone())
-        };
-        Ok(Term::list((0..turns).map(element).collect::<Built<Vec<_>>>()?))
+        let mut elements = Vec::new();
+        for position in 0..length {
+            let mut inside = scope.in_turn(&repeated.over, None, position);
+            elements.push(self.build(body, &mut inside)?);
+            scope.state = inside.state;
+        }
+        Ok(Term::list(elements))
     }
 
-    /// If the length of one list is known, the others are given that length.
+    /// Makes some lists equally long, if any of them has a known length.
+    ///
+    /// The lists are those of the element variables `over`, and `extra_list`. A list that is an
+    /// unknown is solved as a list of new unknowns. `length_variable` is the `n` of `e1 ... en`: if it
+    /// is bound, its value may supply the length, and must agree with the length.
     pub(super) fn common_length(
         &self,
         over: &[Name],
-        stated: Option<Name>,
-        also: Option<&Term>,
+        length_variable: Option<Name>,
+        extra_list: Option<&Term>,
         scope: &mut Scope,
-    ) -> Result<Length, Limit> {
+    ) -> Result<CommonLength, Limit> {
         let primitives = &self.engine.primitives;
         let lists: Terms =
-            over.iter().map(|name| scope.value(listed(*name))).chain(also.cloned()).collect();
-        let stated = stated
+            over.iter().map(|name| scope.value(listed(*name))).chain(extra_list.cloned()).collect();
+        let stated_length = length_variable
             .and_then(|name| scope.bindings.get(name))
             .map(|length| scope.state.resolve(length).clone());
-        let of_lists =
-            lists.iter().find_map(|list| scope.state.resolve(list).as_list()).map(<[_]>::len);
-        let length = match (of_lists, &stated) {
-            (Some(length), _) => length,
+        let known_list = lists.iter().find_map(|list| scope.state.resolve(list).as_list());
+        let is_unknown = |list| matches!(scope.state.resolve(list), Term::Unknown(_));
+        let length = match (known_list, &stated_length) {
+            (Some(list), _) => list.len(),
             (None, Some(Term::Integer(length))) if let Ok(length) = usize::try_from(*length) => {
                 length
             }
-            (None, None | Some(Term::Unknown(_)))
-                if lists
-                    .iter()
-                    .all(|list| matches!(scope.state.resolve(list), Term::Unknown(_))) =>
-            {
-                return Ok(Length::Unknown);
+            (None, None | Some(Term::Unknown(_))) if lists.iter().all(is_unknown) => {
+                return Ok(CommonLength::Unknown);
             }
-            _ => return Ok(Length::Differs),
+            _ => return Ok(CommonLength::Differs),
         };
         for list in &lists {
             let fits = match scope.state.resolve(list) {
                 Term::Unknown(_) => primitives.give_length(list, length, &mut scope.state)?,
-                known => known.as_list().is_some_and(|known| known.len() == length),
+                known => known.as_list().is_some_and(|elements| elements.len() == length),
             };
             if !fits {
-                return Ok(Length::Differs);
+                return Ok(CommonLength::Differs);
             }
         }
-        let fits = stated.map_or(Ok(true), |stated| {
-            primitives.unify(&stated, &Term::Integer(length as i64), &mut scope.state)
-        })?;
-        Ok(if fits { Length::Known(length) } else { Length::Differs })
+        if let Some(stated_length) = stated_length
+            && !primitives.unify(&stated_length, &Term::Integer(length as i64), &mut scope.state)?
+        {
+            return Ok(CommonLength::Differs);
+        }
+        Ok(CommonLength::Known(length))
     }
 
-    fn operate(
+    fn build_all(&self, patterns: &[Pattern], scope: &mut Scope) -> BuildResult<Terms> {
+        patterns.iter().map(|pattern| self.build(pattern, scope)).collect()
+    }
+
+    /// Builds `list`, each of whose `parts` stands for one element or for many.
+    fn build_list(&self, list: &Pattern, parts: &[Pattern], scope: &mut Scope) -> BuildResult {
+        let values = self.build_all(parts, scope)?;
+        if !parts.iter().any(Pattern::is_many) {
+            return Ok(Term::list(values));
+        }
+        let as_list = |(part, value): (&Pattern, Term)| {
+            if part.is_many() { value } else { Term::list([value]) }
+        };
+        let mut sublists: Terms = parts.iter().zip(values).map(as_list).collect();
+        if sublists.len() == 1 {
+            return Ok(sublists.remove(0));
+        }
+        let sorts = vec![SortId::LIST; sublists.len()];
+        self.apply_operation(list, Operation::Concatenate, sorts, sublists, scope)
+    }
+
+    /// Builds `pattern` while the state's components have other values, and then restores them.
+    fn build_with_components(
+        &self,
+        pattern: &Pattern,
+        components: &[Pattern],
+        scope: &mut Scope,
+    ) -> BuildResult {
+        let values = self.build_all(components, scope)?;
+        let before = scope.state.clone();
+        for (index, value) in values.into_iter().enumerate() {
+            scope.state.set(index, value);
+        }
+        let result = self.build(pattern, scope);
+        scope.state = scope.state.clone().with_components_of(&before);
+        result
+    }
+
+    /// The value of `call`, which applies a function of the rule file to `arguments`.
+    fn build_call(
+        &self,
+        call: &Pattern,
+        function: RelationId,
+        arguments: &[Pattern],
+        scope: &mut Scope,
+    ) -> BuildResult {
+        let given = self.build_all(arguments, scope)?;
+        let mode = Mode::forward(&self.engine.definition[function]);
+        let goal = Goal { relation: function, mode, given, state: scope.state.clone() };
+        match self.call(&goal).map_err(Unbuilt::Halted)? {
+            Called::Returns(mut answer) => {
+                scope.state = answer.state;
+                Ok(answer.found.remove(0))
+            }
+            Called::Undefined => Err(refused(Refusal::NoEquation, call)),
+            Called::Waits => self.postpone_call(call, goal, scope).map_err(Unbuilt::Halted),
+        }
+    }
+
+    /// Applies a built-in operation, which is written at `origin`. If the operation must wait, the
+    /// result is a new unknown.
+    fn apply_operation(
         &self,
         origin: &Pattern,
         operation: Operation,
         sorts: Vec<SortId>,
         operands: Terms,
         scope: &mut Scope,
-    ) -> Built {
-        let (primitives, waiting) = (&self.engine.primitives, scope.state.waiting().len());
+    ) -> BuildResult {
+        let primitives = &self.engine.primitives;
+        let first_new_constraint = scope.state.waiting().len();
         let result = match primitives.apply(operation, &sorts, &operands, &mut scope.state) {
             Ok(result) => result,
             Err(PrimitiveFailure::Refused(refusal)) => return Err(refused(refusal, origin)),
@@ -213,22 +260,23 @@ impl Interpreter<'_> {
                 return Err(Unbuilt::Halted(Halt::Limit(limit, self.span)));
             }
             Err(PrimitiveFailure::Waits) => {
-                let is_many = matches!(operation, Operation::NewKey(_))
-                    || matches!(*origin.form, Form::List(_));
-                let sort =
-                    if is_many { SortId::LIST } else { operation.result().unwrap_or(SortId::ANY) };
-                let result = scope.state.new_unknown(sort);
+                let result = scope.state.new_unknown(sort_of_delayed_result(operation, origin));
                 let terms = operands.into_iter().chain([result.clone()]);
-                primitives.wait(
-                    Constraint::new(Delayed::Operation(operation, sorts), terms),
-                    &mut scope.state,
-                )?;
+                let constraint = Constraint::new(Delayed::Operation(operation, sorts), terms);
+                primitives.wait(constraint, &mut scope.state)?;
                 result
             }
         };
-        scope.state.set_origins(waiting, Some(origin));
+        scope.state.set_origins(first_new_constraint, Some(origin));
         Ok(result)
     }
+}
+
+/// The sort of the unknown that stands for the result of an operation that waits.
+fn sort_of_delayed_result(operation: Operation, origin: &Pattern) -> SortId {
+    let is_list =
+        matches!(operation, Operation::NewKey(_)) || matches!(*origin.form, Form::List(_));
+    if is_list { SortId::LIST } else { operation.result().unwrap_or(SortId::ANY) }
 }
 
 fn refused(refusal: Refusal, part: &Pattern) -> Unbuilt {
@@ -236,9 +284,12 @@ fn refused(refusal: Refusal, part: &Pattern) -> Unbuilt {
 }
 
 impl Unbuilt {
-    /// A term that cannot be built, such as `ρ(x)` for an unbound `x`, fails its premise.
-    pub fn into_failure(self) -> Control {
-        if let Unbuilt::Halted(halt) = self { Err(halt.into()) } else { Ok(()) }
+    /// What the error means to a search: a refusal only makes the search backtrack.
+    pub fn into_control(self) -> Control {
+        match self {
+            Unbuilt::Refused(..) => Ok(()),
+            Unbuilt::Halted(halt) => Err(halt.into()),
+        }
     }
 }
 

@@ -1,150 +1,140 @@
-//! Calls whose arguments have unknowns. The first equation that applies is used, so a call waits
-//! for as long as its unknowns could still decide which that is.
+//! Calls a function of the rule file, with arguments that may have unknowns.
+//!
+//! A function is a list of equations, and the first equation that applies gives the value. An
+//! equation's *guard* is its left side together with its conditions. While the unknowns could still
+//! decide which guard is the first to hold, the call must wait.
+//!
+//! ```text
+//! pred(Z) = Z       pred(S(?m))   only the second equation can apply, so the call returns ?m
+//! pred(S(n)) = n    pred(?m)      either equation could apply, so the call waits
+//! ```
+
+use std::rc::Rc;
 
 use lectern_kernel::Operator;
 use lectern_terms::term::{Term, Unknown};
 
-use super::scope::{Interpreter, Scope};
-use super::thread::Thread;
+use super::base::Interpreter;
+use super::scope::Scope;
+use crate::engine::Reentry;
 use crate::goal::{Answer, Goal};
 use crate::modes::{ModedRule, Task};
-use crate::state::State;
 use crate::verdict::{Halt, Reason, Stop, first_of};
 
+/// What came of calling a function.
+// RENAME: CallOutcome
 pub enum Called {
+    /// The value is the answer's only found term.
     Returns(Answer),
+    /// The function has no value for these arguments.
     Undefined,
+    /// The value cannot be known until more unknowns are solved.
     Waits,
 }
 
-/// One way in which an equation's left side and conditions hold.
-pub(super) struct Guard<'r> {
+/// One way in which the guard of an equation holds.
+pub(super) struct GuardMatch<'r> {
+    /// The index of the equation among the language's rules.
     rule: usize,
     equation: &'r ModedRule,
+    /// The index of the equation's `Commit`, the conjunct that separates the guard from the body.
     commit: usize,
-    scope: Scope,
-    /// It holds only for some values of the call's unknowns: since it solves them, or since it waits.
-    pub solves: bool,
-    waits: bool,
+    /// What the guard has bound and solved.
+    pub scope: Scope,
+    /// Whether the guard had to solve some of the call's unknowns in order to hold.
+    pub solves_unknowns: bool,
+}
+
+/// Which equation a call must use.
+enum EquationChoice<'r> {
+    NoneApplies,
+    /// No other equation can apply, so either this equation does or the call has no value.
+    Only(GuardMatch<'r>),
+    /// The choice depends on unknowns.
+    Ambiguous,
 }
 
 impl<'a> Interpreter<'a> {
-    /// An equation that a parameter keeps from applying would apply to some of its values. So then no
-    /// later equation is sure to, and the call waits.
+    /// Calls the function that `goal` is about, on the goal's given terms.
+    ///
+    /// In a proof the arguments may have parameters, which stand for arbitrary terms. An equation
+    /// that fails only because of a parameter would apply to some values of that parameter. No later
+    /// equation is then sure to be the first that applies, and so the call waits.
     pub(crate) fn call(&self, goal: &Goal) -> Result<Called, Halt> {
         let primitives = &self.engine.primitives;
         if !primitives.has_parameters() {
             return self.call_with_unknowns(goal);
         }
         let arguments = primitives.filled(&Term::list(goal.given.iter().cloned()), &goal.state)?;
-        if let Some(assumed) =
-            primitives.assumptions().value_of(Operator::Function(goal.relation), arguments.fields())
-        {
-            return Ok(Called::Returns(Answer {
-                found: [assumed].into_iter().collect(),
-                state: goal.state.clone(),
-                proof: None,
-            }));
+        let function = Operator::Function(goal.relation);
+        if let Some(assumed) = primitives.assumptions().value_of(function, arguments.fields()) {
+            let found = [assumed].into_iter().collect();
+            return Ok(Called::Returns(Answer { found, state: goal.state.clone(), proof: None }));
         }
-        let clashes = primitives.clashes();
-        let called = match self.unknowns_seen_by(goal)?.iter().any(|unknown| unknown.is_segment()) {
-            true => Ok(Called::Waits),
-            false => self.call_with_unknowns(goal),
-        };
-        if clashes == primitives.clashes() { called } else { Ok(Called::Waits) }
+        let clashes_before = primitives.clashes();
+        // A segment is a parameter that stands for any number of the elements of a list.
+        if self.unknowns_seen_by(goal)?.iter().any(|unknown| unknown.is_segment()) {
+            return Ok(Called::Waits);
+        }
+        let outcome = self.call_with_unknowns(goal);
+        let has_failed_on_parameter = primitives.clashes() != clashes_before;
+        if has_failed_on_parameter { Ok(Called::Waits) } else { outcome }
     }
 
-    fn call_with_unknowns(&self, goal: &Goal) -> Result<Called, Halt> {
-        let ground = if self.engine.primitives.guesser.is_some() {
-            Some(goal.clone())
-        } else {
-            self.engine.grounded(goal)?
-        };
-        match ground {
-            Some(goal) => Ok(self.solver.first(&goal)?.map_or(Called::Undefined, Called::Returns)),
-            None => {
-                match self
-                    .engine
-                    .nested(&std::rc::Rc::new(goal.clone()), true, || self.evaluate(goal))
-                {
-                    // It may only have woken another call that is just like it.
-                    Err(Halt::Undecided(own)) if matches!(own.reason, Reason::NeedsItself) => {
-                        Ok(Called::Waits)
-                    }
-                    called => called,
-                }
-            }
-        }
-    }
-
+    /// Chooses an equation for a call and runs the equation's body, without using the machine.
     pub fn evaluate(&self, goal: &Goal) -> Result<Called, Halt> {
         self.engine.fuel().spend()?;
-        // If only one equation can apply, then it does, or the call has no value.
-        let Some(mut guards) = self.guards_if_unambiguous(goal)? else {
-            return Ok(Called::Waits);
+        let GuardMatch { equation, commit, scope, .. } = match self.choose_equation(goal)? {
+            EquationChoice::Only(guard) => guard,
+            EquationChoice::NoneApplies => return Ok(Called::Undefined),
+            EquationChoice::Ambiguous => return Ok(Called::Waits),
         };
-        let Some(Guard { equation, commit, scope, .. }) = guards.pop() else {
-            return Ok(Called::Undefined);
-        };
-        let inner = Interpreter {
-            span: goal.span(self.engine.definition),
-            ..Interpreter::new(self.engine)
-        };
-        let end = first_of(|then| {
-            inner.run_observed(Thread::new(&equation.conjuncts, commit + 1, scope), &mut (), then)
-        })?;
-        Ok(end.map_or(Called::Undefined, |scope| Called::Returns(scope.conclude(equation))))
+        let interpreter = Interpreter::for_goal(self.engine, goal);
+        let end =
+            first_of(|then| interpreter.run_from(&equation.conjuncts, commit + 1, scope, then))?;
+        Ok(match end {
+            Some(scope) => Called::Returns(scope.conclude(equation)),
+            None => Called::Undefined,
+        })
     }
 
-    /// The index of the equation that applies, and what its left side and its conditions bind.
+    /// The index of the equation that applies to a call, and what its guard binds. `None` if no
+    /// equation applies, or if several might.
     pub fn equation_for(&self, goal: &Goal) -> Result<Option<(usize, Scope)>, Halt> {
-        Ok(self
-            .guards_if_unambiguous(goal)?
-            .and_then(|mut guards| guards.pop())
-            .map(|guard| (guard.rule, guard.scope)))
+        Ok(match self.choose_equation(goal)? {
+            EquationChoice::Only(guard) => Some((guard.rule, guard.scope)),
+            EquationChoice::NoneApplies | EquationChoice::Ambiguous => None,
+        })
     }
 
-    /// No guard or one. `None` if there may be more.
-    fn guards_if_unambiguous(&self, goal: &Goal) -> Result<Option<Vec<Guard<'a>>>, Halt> {
-        Ok(self.guards(goal, 2)?.filter(|guards| guards.len() < 2))
-    }
-
-    /// In order, up to the first that is sure to hold, and no more than `most`. `None` if the unknowns
-    /// keep them from being known.
-    pub(super) fn guards(&self, goal: &Goal, most: usize) -> Result<Option<Vec<Guard<'a>>>, Halt> {
-        let (interpreter, unknowns) = (Interpreter::new(self.engine), self.unknowns_seen_by(goal)?);
-        let (mut start, mut guards) = (Scope::of(goal), Vec::new());
-        let outer = start.state.take_waiting();
+    /// The ways in which the guards of a function's equations hold for a call, in order. The list
+    /// ends at the first guard that holds whatever the unknowns are, or when it has `limit` entries.
+    /// `None` if a guard halts, and solving the call's unknowns might avoid that halt.
+    pub(super) fn matching_guards(
+        &self,
+        goal: &Goal,
+        limit: usize,
+    ) -> Result<Option<Vec<GuardMatch<'a>>>, Halt> {
+        let interpreter = Interpreter::new(self.engine);
+        let unknowns = self.unknowns_seen_by(goal)?;
+        // The caller's constraints are set aside, so that only a guard's own constraints are seen.
+        let mut start = Scope::of(goal);
+        let outer_constraints = start.state.take_waiting();
+        let mut guards = Vec::new();
         let ended = self.engine.rules_for(goal).try_for_each(|(rule, equation)| {
-            let commit = equation
-                .conjuncts
-                .iter()
-                .position(|own| matches!(own.task, Task::Commit))
-                .unwrap_or_default();
-            interpreter.run(&equation.conjuncts[..commit], start.clone(), &mut |scope| {
-                // With no unknowns from outside, the conditions must be decided here.
-                let state = if unknowns.is_empty() {
-                    self.first_labelling(scope.state)?
-                } else {
-                    Some(scope.state)
-                };
-                let Some(mut state) = state else { return Ok(()) };
-                let solution = state.solution();
-                let (solves, waits) = (
-                    unknowns.iter().any(|own| solution.is_solved(*own)),
-                    state.waiting().iter().any(|own| !own.holds_unsolved()),
-                );
-                state.add_waiting(outer.iter().cloned());
-                guards.push(Guard {
-                    rule: *rule,
-                    equation,
-                    commit,
-                    scope: Scope { state, ..scope },
-                    solves,
-                    waits,
-                });
-                let is_sure = guards.last().is_some_and(|guard| !guard.solves && !guard.waits);
-                if is_sure || guards.len() == most { Err(Stop::Enough) } else { Ok(()) }
+            let commit = position_of_commit(equation);
+            interpreter.run(&equation.conjuncts[..commit], start.clone(), &mut |mut scope| {
+                // Nothing outside can solve the guard's own unknowns, so they must be decided now.
+                if unknowns.is_empty() {
+                    let Some(state) = self.first_labelling(scope.state)? else { return Ok(()) };
+                    scope.state = state;
+                }
+                let solution = scope.state.solution();
+                let solves_unknowns = unknowns.iter().any(|unknown| solution.is_solved(*unknown));
+                let is_sure = !solves_unknowns && scope.state.is_labelled();
+                scope.state.add_waiting(outer_constraints.iter().cloned());
+                guards.push(GuardMatch { rule: *rule, equation, commit, scope, solves_unknowns });
+                if is_sure || guards.len() == limit { Err(Stop::Enough) } else { Ok(()) }
             })
         });
         match ended {
@@ -152,21 +142,51 @@ impl<'a> Interpreter<'a> {
                 Ok(None)
             }
             Err(Stop::Halt(halt)) => Err(halt),
-            _ => Ok(Some(guards)),
+            Ok(()) | Err(Stop::Enough) => Ok(Some(guards)),
         }
     }
 
+    /// The unsolved unknowns in a call's arguments, and in the components that the function reads.
     pub(super) fn unknowns_seen_by(&self, goal: &Goal) -> Result<Vec<Unknown>, Halt> {
-        let read = self.components_read(self.engine.effects(goal.relation).reads, &goal.state);
-        Ok(self
-            .engine
-            .primitives
-            .unknowns(goal.given.iter().chain(read.iter().map(|(_, term)| term)), &goal.state)?)
+        let reads = self.engine.effects(goal.relation).reads;
+        let components = goal.state.components().iter().enumerate();
+        let read = components.filter(|(index, _)| reads.contains(*index)).map(|(_, term)| term);
+        Ok(self.engine.primitives.unknowns(goal.given.iter().chain(read), &goal.state)?)
+    }
+
+    /// Passes a call that has no unknowns to the solver, which is faster, and evaluates any other.
+    fn call_with_unknowns(&self, goal: &Goal) -> Result<Called, Halt> {
+        // While rules run backward to invent terms, the solver gets every call and may guess.
+        let for_solver = if self.engine.primitives.guesser.is_some() {
+            Some(goal.clone())
+        } else {
+            self.engine.grounded(goal)?
+        };
+        if let Some(goal) = for_solver {
+            return Ok(self.solver.first(&goal)?.map_or(Called::Undefined, Called::Returns));
+        }
+        let running = Rc::new(goal.clone());
+        match self.engine.run_nested(&running, Reentry::Refused, || self.evaluate(goal)) {
+            // This need not be a true cycle: the call may only have woken an identical waiting call.
+            Err(Halt::Undecided(undecided)) if matches!(undecided.reason, Reason::NeedsItself) => {
+                Ok(Called::Waits)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn choose_equation(&self, goal: &Goal) -> Result<EquationChoice<'a>, Halt> {
+        // Two guards are enough to show that the choice is open.
+        Ok(match self.matching_guards(goal, 2)? {
+            Some(guards) if guards.is_empty() => EquationChoice::NoneApplies,
+            Some(mut guards) if guards.len() == 1 => EquationChoice::Only(guards.remove(0)),
+            _ => EquationChoice::Ambiguous,
+        })
     }
 }
 
-impl Guard<'_> {
-    pub(super) fn into_state(self) -> State {
-        self.scope.state
-    }
+/// The index of an equation's `Commit`. The conjuncts before that index are the guard.
+fn position_of_commit(equation: &ModedRule) -> usize {
+    let mut conjuncts = equation.conjuncts.iter();
+    conjuncts.position(|conjunct| matches!(conjunct.task, Task::Commit)).unwrap_or_default()
 }

@@ -1,41 +1,49 @@
-//! Labelling: at the end of a derivation, the cases of what still waits are tried in turn, the
-//! smallest first. They are a function's equations, or the forms of an unknown's sort.
+//! Labelling decides the constraints that still wait when a derivation is otherwise complete.
+//!
+//! Nothing more will solve their unknowns, so values are tried, as in constraint logic programming.
+//! One unknown is split into cases (see `cases.rs`), and each case wakes the constraints. A case in
+//! which some constraint still waits is split again. The cases are tried breadth first, so small
+//! values come first, and an endless branch cannot hide a solution.
+//!
+//! ```text
+//! sort       N ::= Z | S(N)
+//! waiting    ?n ≠ Z
+//! cases      ?n = Z        the constraint fails
+//!            ?n = S(?m)    the constraint holds, so this state is a labelling
+//! ```
+//!
+//! Labelling is undecided if it runs out of budget, or if the cases of an unknown cannot all be
+//! tried, as for the number in `?n < 3`.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use lectern_kit::{Limit, Span, deep};
-use lectern_terms::rule::Operation::*;
+use lectern_kit::{Span, deep};
 use lectern_terms::rule::Pattern;
-use lectern_terms::term::{ConstructorId, SortId, Term, Unknown, head};
+use lectern_terms::term::{SortId, Term, Unknown};
 use rustc_hash::FxHashSet;
 
-use super::scope::Interpreter;
+use super::base::Interpreter;
+use super::cases::{CaseSplit, LabellingCase};
 use crate::constraint::{Constraint, Delayed};
 use crate::state::State;
 use crate::verdict::{Control, Halt, Reason, Stop, Undecided, first_of};
 
-/// In visits to nodes.
-const BUDGET: u64 = 8_000_000;
-const MOST_EQUATIONS: usize = 64;
+/// The effort that labelling one group of constraints may take.
+const LABELLING_BUDGET: u64 = 8_000_000;
+/// The effort that trying one case costs.
+const CASE_EFFORT: u64 = 64;
 
-enum Case {
-    /// What it has solved has yet to wake anything.
-    Tried(State),
-    /// The unknown is a list of this length, or a longer one.
-    AtLeast(State, Unknown, usize),
-}
-
-/// The cases of one unknown, or of one constraint.
-#[derive(Default)]
-struct Split {
-    cases: Vec<Case>,
-    /// There are others, which cannot be tried.
-    is_partial: bool,
+/// The cases that labelling will try next.
+struct ChosenSplit {
+    split: CaseSplit,
+    /// Why the result is undecided, should the split not cover every value.
+    reason_if_partial: Undecided,
 }
 
 impl Interpreter<'_> {
-    /// Gives `then` each state in which nothing waits any more. Says why, if there may be others.
+    /// Calls `then` with each state in which the waiting constraints are satisfied. Returns `None` if
+    /// there are no other such states, and otherwise the reason why some may have been missed.
     pub fn label(
         &self,
         mut state: State,
@@ -44,338 +52,245 @@ impl Interpreter<'_> {
         if state.is_labelled() {
             return then(state).map(|()| None);
         }
-        // What shares no unknown is labelled apart, or the cases of each would multiply the others'.
-        let mut others = state.take_waiting();
-        let first =
-            others.remove(others.iter().position(|own| !own.holds_unsolved()).unwrap_or_default());
+        // Only the constraints that are linked to the first by their unknowns are labelled here. If
+        // independent constraints were labelled together, their cases would multiply.
+        let mut independent = state.take_waiting();
+        let first_index = independent.iter().position(|constraint| !constraint.holds_unsolved());
+        let first = independent.remove(first_index.unwrap_or_default());
         state.add_waiting([first.clone()]);
-        state.add_waiting(connected(first.unknowns.clone(), &mut others));
-        let unending = self.undetermined(&first, &state)?;
-        let (mut queue, mut undecided) = (VecDeque::from([Case::Tried(state)]), None);
-        let deadline = self.engine.fuel().effort() + BUDGET;
+        state.add_waiting(take_connected(first.unknowns.clone(), &mut independent));
+
+        let out_of_budget = self.undetermined(&first, &state)?;
+        let mut queue = VecDeque::from([LabellingCase::Solved(state)]);
+        let mut undecided = None;
+        let deadline = self.engine.fuel().effort() + LABELLING_BUDGET;
         while let Some(case) = queue.pop_front() {
             self.engine.fuel().spend()?;
-            if !self.engine.can_afford(64) || self.engine.fuel().effort() > deadline {
-                return Ok(undecided.or(Some(unending)));
+            if !self.engine.can_afford(CASE_EFFORT) || self.engine.fuel().effort() > deadline {
+                return Ok(undecided.or(Some(out_of_budget)));
             }
-            for mut state in self.enter(case, &mut queue)? {
+            for mut state in self.try_case(case, &mut queue)? {
                 if !state.is_labelled() {
-                    let (split, reason) = self.split(&state)?;
-                    undecided = undecided.or(split.is_partial.then_some(reason));
+                    let ChosenSplit { split, reason_if_partial } = self.choose_split(&state)?;
+                    if split.is_partial {
+                        undecided.get_or_insert(reason_if_partial);
+                    }
                     queue.extend(split.cases);
                     continue;
                 }
-                state.add_waiting(others.iter().cloned());
-                let mut others_hold = false;
-                let rest = deep(|| {
+                // This group is satisfied, so the independent constraints are labelled next.
+                state.add_waiting(independent.iter().cloned());
+                let mut has_solution = false;
+                let independent_undecided = deep(|| {
                     self.label(state, &mut |state| {
-                        others_hold = true;
+                        has_solution = true;
                         then(state)
                     })
                 })?;
-                if !others_hold {
-                    return Ok(rest);
+                if !has_solution {
+                    // No other case of this group could help the independent constraints.
+                    return Ok(independent_undecided);
                 }
-                undecided = undecided.or(rest);
+                undecided = undecided.or(independent_undecided);
             }
         }
         Ok(undecided)
     }
 
+    /// The first state in which the waiting constraints are satisfied. `None` if there is certainly
+    /// no such state, and [`Halt::Undecided`] if labelling cannot tell.
     pub fn first_labelling(&self, state: State) -> Result<Option<State>, Halt> {
-        first_of(|then| self.label(state, then)?.map_or(Ok(()), |undecided| Err(undecided.into())))
-    }
-
-    /// States that together say the same of the `visible` unknowns, with less waiting for others.
-    /// Without this, a recursive rule could give one answer under ever longer conditions.
-    pub fn project(&self, state: State, visible: &[Term]) -> Result<Vec<State>, Halt> {
-        let (primitives, mut pending, mut done) =
-            (&self.engine.primitives, vec![state], Vec::new());
-        while let Some(mut state) = pending.pop() {
-            let visible = primitives.unknowns(visible, &state)?;
-            let mut hidden = state
-                .waiting()
-                .iter()
-                .flat_map(|own| &own.unknowns)
-                .filter(|own| !visible.contains(own));
-            if let Some(finite) =
-                hidden.find(|own| !own.is_parameter() && primitives.grammar.is_finite(own.sort()))
-            {
-                for case in self.forms(*finite, &state)?.cases {
-                    pending.extend(self.enter(case, &mut VecDeque::new())?);
-                }
-                continue;
-            }
-            let mut apart = state.take_waiting();
-            let kept = connected(visible, &mut apart);
-            state.add_waiting(apart);
-            let decided = match self.first_labelling(state.clone()) {
-                Err(Halt::Undecided(_)) => Some(state),
-                decided => decided?,
-            };
-            done.extend(decided.map(|mut state| {
-                state.add_waiting(kept);
-                state
-            }));
-        }
-        Ok(done)
-    }
-
-    fn enter(&self, case: Case, queue: &mut VecDeque<Case>) -> Result<Vec<State>, Halt> {
-        match case {
-            Case::Tried(state) => self.wake(state),
-            Case::AtLeast(mut state, list, length) => {
-                queue.push_back(Case::AtLeast(state.clone(), list, length + 1));
-                let fits =
-                    self.engine.primitives.give_length(&Term::Unknown(list), length, &mut state)?;
-                if fits { self.wake(state) } else { Ok(Vec::new()) }
-            }
-        }
-    }
-
-    /// With what to say if the split is partial.
-    fn split(&self, state: &State) -> Result<(Split, Undecided), Halt> {
-        let primitives = &self.engine.primitives;
-        let mut waiting: Vec<_> =
-            state.waiting().iter().enumerate().filter(|(_, own)| !own.holds_unsolved()).collect();
-        // To say that a list's elements have a sort is to say little.
-        waiting.sort_by_key(
-            |(_, own)| matches!(&own.delayed, Delayed::Shape(shapes) if shapes.len() == 1),
-        );
-        let gives_last = |own: &&Rc<Constraint>| {
-            matches!(own.delayed, Delayed::Operation(..) | Delayed::Call(_) | Delayed::Run(..))
-        };
-        let results = primitives.unknowns(
-            state.waiting().iter().filter(gives_last).filter_map(|own| own.terms.last()),
-            state,
-        )?;
-        // An unknown that something else will give is tried only if no other can be.
-        let mut untried = None;
-        for takes_results in [false, true] {
-            for (index, constraint) in &waiting {
-                for unknown in self
-                    .awaited(constraint, state)?
-                    .into_iter()
-                    .filter(|own| results.contains(own) == takes_results)
-                {
-                    let split = self.split_at(*index, unknown, state)?;
-                    let reason = self.undetermined_at(constraint, Some(unknown), state)?;
-                    if !split.is_partial || !split.cases.is_empty() {
-                        return Ok((split, reason));
-                    }
-                    untried = untried.or(Some(reason));
-                }
-            }
-            if untried.is_some() {
-                break;
-            }
-        }
-        let reason = untried.map_or_else(|| self.undetermined(waiting[0].1, state), Ok)?;
-        Ok((Split { cases: Vec::new(), is_partial: true }, reason))
-    }
-
-    fn split_at(&self, index: usize, unknown: Unknown, state: &State) -> Result<Split, Halt> {
-        if unknown.is_parameter() {
-            return Ok(Split { cases: Vec::new(), is_partial: true });
-        }
-        let (constraint, mut rest) = (&state.waiting()[index], state.clone());
-        rest.remove_waiting(index);
-        if let Delayed::Shape(shapes) = &constraint.delayed
-            && shapes.len() > 1
-        {
-            let ways = self.engine.primitives.ways_to_have(&constraint.terms[0], shapes, &rest)?;
-            return Ok(Split {
-                cases: ways.into_iter().map(Case::Tried).collect(),
-                is_partial: false,
-            });
-        }
-        let guards = match self.goal_of(constraint, state.clone()) {
-            Some(call) => self.guards(&call, MOST_EQUATIONS)?,
-            None => None,
-        };
-        // The call goes on waiting in each case, and so sees whether an earlier equation applies.
-        let are_all = guards.as_ref().is_some_and(|guards| {
-            guards.len() < MOST_EQUATIONS && guards.iter().all(|guard| guard.solves)
-        });
-        let solving = guards.into_iter().flatten().filter(|guard| guard.solves);
-        let in_place =
-            |guard: super::functions::Guard| guard.into_state().with_components_of(state);
-        let mut split = if are_all { Split::default() } else { self.forms(unknown, state)? };
-        split.cases.splice(0..0, solving.map(in_place).map(Case::Tried));
-        Ok(split)
-    }
-
-    fn forms(&self, unknown: Unknown, state: &State) -> Result<Split, Limit> {
-        let (primitives, sort, term) =
-            (&self.engine.primitives, unknown.sort(), Term::Unknown(unknown));
-        let (grammar, mut split) = (primitives.grammar, Split::default());
-        if grammar.is_unsorted(sort) {
-            return Ok(Split { is_partial: true, ..split });
-        }
-        for head in (0..grammar.heads()).filter(|head| grammar.may_admit(sort, *head)) {
-            let mut case = state.clone();
-            match (
-                head.checked_sub(head::FIRST_CONSTRUCTOR).map(|index| ConstructorId(index as u64)),
-                grammar.narrowing(sort, head),
-            ) {
-                (Some(ConstructorId::LIST), _) => split.cases.push(Case::AtLeast(case, unknown, 0)),
-                (_, Some(shapes)) => split.cases.extend(
-                    primitives.ways_to_have(&term, shapes, state)?.into_iter().map(Case::Tried),
-                ),
-                (Some(id), None) => split.cases.extend(
-                    primitives.give_form(&term, id, &mut case)?.then_some(Case::Tried(case)),
-                ),
-                (None, None) => self.add_literals(unknown, head, state, &mut split)?,
-            }
-        }
-        Ok(split)
-    }
-
-    /// What only tells names or numbers apart needs only those that it has, and one other.
-    fn add_literals(
-        &self,
-        unknown: Unknown,
-        head: usize,
-        state: &State,
-        split: &mut Split,
-    ) -> Result<(), Limit> {
-        let primitives = &self.engine.primitives;
-        let needing: Vec<_> =
-            state.waiting().iter().filter(|own| own.unknowns.contains(&unknown)).collect();
-        let only_compares = |own: &&Rc<Constraint>| match own.delayed {
-            Delayed::Operation(operation, _) => matches!(
-                operation,
-                Equal
-                    | Unequal
-                    | Differs
-                    | Member
-                    | Absent
-                    | Distinct
-                    | Disjoint
-                    | Apart(_)
-                    | Subset
-                    | Union
-                    | Intersection
-                    | Difference
-                    | Lookup
-                    | Entry
-                    | Update
-                    | Remove
-                    | Substitute
-                    | FreeNames
-                    | Splits(_)
-                    | Cast(_)
-                    | Unlike
-            ),
-            _ => true,
-        };
-        if head == head::MAP || head == head::FRACTION || !needing.iter().all(only_compares) {
-            split.is_partial = true;
-            return Ok(());
-        }
-        // A function can tell numbers and strings apart in other ways too.
-        let is_primitive = |own: &&Rc<Constraint>| matches!(own.delayed, Delayed::Operation(operation, _) if operation != Unlike);
-        split.is_partial |=
-            ![head::NAME, head::LOCATION].contains(&head) && !needing.iter().all(is_primitive);
-        let terms = Term::list(state.waiting().iter().flat_map(|own| own.all_terms()).cloned());
-        let (mut known, mut other) = (Vec::new(), state.clone());
-        let may_be_it = |term: &Term| match term {
-            Term::Unknown(parameter) => {
-                parameter.is_parameter()
-                    && primitives.grammar.is_subsort(parameter.sort(), unknown.sort())
-            }
-            literal => literal.head() == head,
-        };
-        let mut note = |term: Term| {
-            known.extend(Some(term).filter(|term| may_be_it(term) && !known.contains(term)))
-        };
-        Term::list(primitives.with_definitions(primitives.filled(&terms, state)?)?).each_subterm(
-            self.engine.fuel(),
-            &|_| true,
-            &mut |term| match term {
-                Term::Map(map) => map.sorted().into_iter().for_each(|(key, _)| note(key.term())),
-                _ => note(term.clone()),
-            },
-        )?;
-        let all = Term::list(known.iter().cloned());
-        let new = match head {
-            head::STRING => (0..)
-                .map(|length| Term::string("a".repeat(length)))
-                .find(|text| !known.contains(text)),
-            head::INTEGER => (0..).map(Term::Integer).find(|number| !known.contains(number)),
-            head::NAME => Some(primitives.new_name(unknown.sort(), None, &[&all], &mut other)?),
-            _ => primitives
-                .new_keys(SortId::LOCATION, &Term::NOTHING, &Term::NOTHING, &[], &mut other)
-                .ok(),
-        };
-        for (value, mut case) in new
-            .map(|new| (new, other))
-            .into_iter()
-            .chain(known.into_iter().map(|known| (known, state.clone())))
-        {
-            split.cases.extend(
-                primitives
-                    .unify(&Term::Unknown(unknown), &value, &mut case)?
-                    .then_some(Case::Tried(case)),
-            );
-        }
-        Ok(())
-    }
-
-    fn awaited(&self, constraint: &Constraint, state: &State) -> Result<Vec<Unknown>, Halt> {
-        let (primitives, terms) = (&self.engine.primitives, &constraint.terms);
-        Ok(match (&constraint.delayed, self.goal_of(constraint, state.clone())) {
-            (Delayed::Operation(operation, _), _) => {
-                primitives.awaited(*operation, &terms[..terms.len() - 1], state)?
-            }
-            (_, Some(call)) => self.unknowns_seen_by(&call)?,
-            _ => primitives.unknowns(terms.first(), state)?,
+        first_of(|then| match self.label(state, then)? {
+            Some(undecided) => Err(undecided.into()),
+            None => Ok(()),
         })
     }
 
-    fn undetermined(&self, constraint: &Constraint, state: &State) -> Result<Undecided, Halt> {
-        self.undetermined_at(constraint, self.awaited(constraint, state)?.first().copied(), state)
+    /// Whether the waiting constraints are certainly false, whatever their unknowns are.
+    pub(super) fn is_unsatisfiable(&self, state: &State) -> bool {
+        matches!(self.first_labelling(state.clone()), Ok(None))
     }
 
+    /// Removes, as far as it can, the constraints on unknowns that are not in the `visible` terms.
+    /// The states that are returned together allow the same visible values as `state` does.
+    ///
+    /// Tabled search needs this, or a recursive rule could give one answer again and again, under
+    /// ever longer conditions on hidden unknowns.
+    pub fn project(&self, state: State, visible: &[Term]) -> Result<Vec<State>, Halt> {
+        let primitives = &self.engine.primitives;
+        let mut pending = vec![state];
+        let mut projected = Vec::new();
+        while let Some(mut state) = pending.pop() {
+            let visible = primitives.unknowns(visible, &state)?;
+            // A hidden unknown that has finitely many values is removed by trying each value.
+            let is_hidden_and_finite = |unknown: &&Unknown| {
+                !visible.contains(unknown)
+                    && !unknown.is_parameter()
+                    && primitives.grammar.is_finite(unknown.sort())
+            };
+            let mut awaited = state.waiting().iter().flat_map(|constraint| &constraint.unknowns);
+            if let Some(unknown) = awaited.find(is_hidden_and_finite) {
+                for case in self.split_by_forms(*unknown, &state)?.cases {
+                    pending.extend(self.try_case(case, &mut VecDeque::new())?);
+                }
+                continue;
+            }
+            // For the constraints that no visible unknown is linked to, any one solution will do.
+            let mut hidden_constraints = state.take_waiting();
+            let visible_constraints = take_connected(visible, &mut hidden_constraints);
+            state.add_waiting(hidden_constraints);
+            let mut state = match self.first_labelling(state.clone()) {
+                Ok(Some(labelled)) => labelled,
+                Ok(None) => continue,
+                Err(Halt::Undecided(_)) => state,
+                Err(halt) => return Err(halt),
+            };
+            state.add_waiting(visible_constraints);
+            projected.push(state);
+        }
+        Ok(projected)
+    }
+
+    /// Wakes the constraints in one case, and returns the states in which none of them has failed.
+    /// For the lengths of a list, this tries the shortest, and queues a case for the longer ones.
+    fn try_case(
+        &self,
+        case: LabellingCase,
+        queue: &mut VecDeque<LabellingCase>,
+    ) -> Result<Vec<State>, Halt> {
+        match case {
+            LabellingCase::Solved(state) => self.wake(state),
+            LabellingCase::ListOfAtLeast { mut state, list, length } => {
+                queue.push_back(LabellingCase::ListOfAtLeast {
+                    state: state.clone(),
+                    list,
+                    length: length + 1,
+                });
+                if self.engine.primitives.give_length(&Term::Unknown(list), length, &mut state)? {
+                    self.wake(state)
+                } else {
+                    Ok(Vec::new())
+                }
+            }
+        }
+    }
+
+    /// Chooses an unknown that some constraint waits for, and splits that unknown into cases. If no
+    /// unknown can be split, the result is a partial split with no cases.
+    fn choose_split(&self, state: &State) -> Result<ChosenSplit, Halt> {
+        let numbered = state.waiting().iter().enumerate();
+        let mut waiting: Vec<_> =
+            numbered.filter(|(_, constraint)| !constraint.holds_unsolved()).collect();
+        // A constraint with a single shape only gives the sort of a list's elements, so it goes last.
+        waiting.sort_by_key(|(_, constraint)| {
+            matches!(&constraint.delayed, Delayed::Shape(shapes) if shapes.len() == 1)
+        });
+        let results = state.waiting().iter().filter_map(|constraint| result_of(constraint));
+        let results = self.engine.primitives.unknowns(results, state)?;
+
+        // An unknown that some constraint will compute is split only if no other unknown is awaited.
+        for wants_results in [false, true] {
+            let mut first_reason = None;
+            for (index, constraint) in &waiting {
+                for unknown in self.awaited_unknowns(constraint, state)? {
+                    if results.contains(&unknown) != wants_results {
+                        continue;
+                    }
+                    let split = self.split_unknown(*index, unknown, state)?;
+                    let reason = self.undetermined_at(constraint, Some(unknown), state)?;
+                    let is_useless = split.is_partial && split.cases.is_empty();
+                    if !is_useless {
+                        return Ok(ChosenSplit { split, reason_if_partial: reason });
+                    }
+                    first_reason.get_or_insert(reason);
+                }
+            }
+            if let Some(reason) = first_reason {
+                return Ok(ChosenSplit { split: CaseSplit::IMPOSSIBLE, reason_if_partial: reason });
+            }
+        }
+        let (_, first_constraint) = waiting[0];
+        let reason = self.undetermined(first_constraint, state)?;
+        Ok(ChosenSplit { split: CaseSplit::IMPOSSIBLE, reason_if_partial: reason })
+    }
+
+    /// The unknowns whose values a constraint needs before it can run.
+    fn awaited_unknowns(
+        &self,
+        constraint: &Constraint,
+        state: &State,
+    ) -> Result<Vec<Unknown>, Halt> {
+        let primitives = &self.engine.primitives;
+        let terms = &constraint.terms;
+        if let Delayed::Operation(operation, _) = constraint.delayed {
+            let operands = &terms[..terms.len() - 1];
+            Ok(primitives.awaited(operation, operands, state)?)
+        } else if let Some(call) = self.goal_of_call(constraint, state) {
+            self.unknowns_seen_by(&call)
+        } else {
+            Ok(primitives.unknowns(terms.first(), state)?)
+        }
+    }
+
+    /// The report that a constraint is undecided because of the first unknown that it waits for.
+    fn undetermined(&self, constraint: &Constraint, state: &State) -> Result<Undecided, Halt> {
+        let unknown = self.awaited_unknowns(constraint, state)?.first().copied();
+        self.undetermined_at(constraint, unknown, state)
+    }
+
+    /// The report that a constraint is undecided because of `unknown`. It points to where the rule
+    /// has the constraint, and to the first operand there whose value has the unknown.
     fn undetermined_at(
         &self,
         constraint: &Constraint,
         unknown: Option<Unknown>,
         state: &State,
     ) -> Result<Undecided, Halt> {
-        let (origin, mut span) = (constraint.origin.as_ref(), Span::default());
-        for (written, term) in origin.into_iter().flat_map(Pattern::parts).zip(&constraint.terms) {
-            let has_it = self
-                .engine
-                .primitives
-                .unknowns([term], state)?
-                .into_iter()
-                .any(|own| Some(own) == unknown);
-            span = if has_it && span == Span::default() { written.span } else { span };
+        let origin = constraint.origin.as_ref();
+        let written_operands = origin.into_iter().flat_map(Pattern::parts);
+        let mut unknown_span = Span::default();
+        for (written, value) in written_operands.zip(&constraint.terms) {
+            let in_value = self.engine.primitives.unknowns([value], state)?;
+            let has_unknown = unknown.is_some_and(|unknown| in_value.contains(&unknown));
+            if has_unknown && unknown_span == Span::default() {
+                unknown_span = written.span;
+            }
         }
         let sort = unknown.map_or(SortId::ANY, Unknown::sort);
-        Ok(Undecided {
-            goal: None,
-            reason: Reason::Undetermined(
-                sort,
-                span,
-                origin.map(|origin| origin.span).unwrap_or_default(),
-            ),
-        })
+        let constraint_span = origin.map(|origin| origin.span).unwrap_or_default();
+        let reason = Reason::Undetermined(sort, unknown_span, constraint_span);
+        Ok(Undecided { goal: None, reason })
     }
 }
 
-/// Takes out the constraints that are linked to some unknowns, however remotely.
-fn connected(unknowns: Vec<Unknown>, others: &mut Vec<Rc<Constraint>>) -> Vec<Rc<Constraint>> {
-    let (mut linked, mut unknowns) = (Vec::new(), FxHashSet::from_iter(unknowns));
-    loop {
-        let done = linked.len();
-        linked.extend(
-            others.extract_if(.., |other| other.unknowns.iter().any(|own| unknowns.contains(own))),
-        );
-        if linked.len() == done {
-            return linked;
+/// The term that stands for a constraint's result. `None` if the constraint is only a test.
+fn result_of(constraint: &Constraint) -> Option<&Term> {
+    match constraint.delayed {
+        Delayed::Operation(..) | Delayed::Call(_) | Delayed::Ellipsis { .. } => {
+            constraint.terms.last()
         }
-        unknowns.extend(linked[done..].iter().flat_map(|own| own.unknowns.iter().copied()));
+        Delayed::Conjunct { .. } | Delayed::Shape(_) | Delayed::Fresh(_) => None,
+    }
+}
+
+/// Removes and returns the constraints that are linked to `unknowns`: those that have one of the
+/// unknowns, those that share an unknown with such a constraint, and so on.
+fn take_connected(
+    unknowns: Vec<Unknown>,
+    constraints: &mut Vec<Rc<Constraint>>,
+) -> Vec<Rc<Constraint>> {
+    let mut reached = FxHashSet::from_iter(unknowns);
+    let mut connected = Vec::new();
+    loop {
+        let count_before = connected.len();
+        connected.extend(constraints.extract_if(.., |constraint| {
+            constraint.unknowns.iter().any(|unknown| reached.contains(unknown))
+        }));
+        if connected.len() == count_before {
+            return connected;
+        }
+        for constraint in &connected[count_before..] {
+            reached.extend(constraint.unknowns.iter().copied());
+        }
     }
 }

@@ -1,89 +1,122 @@
-//! Matching a term against a pattern, in every way. Where the term has unknowns, that is unification.
+//! Matches a term against a pattern of a rule, binding the pattern's metavariables.
+//!
+//! A pattern may match in several ways, so each function here calls its continuation `then` once
+//! for each way, and returns `Ok(())` without calling it if there is no match. Where the term has
+//! unknowns, matching solves them, and so is unification.
+//!
+//! ```text
+//! pattern        term         ways
+//! T1 → T2        Nat → Bool   T1 = Nat, T2 = Bool
+//! T1 → T2        ?T           T1 = ?a, T2 = ?b, and ?T is solved as ?a → ?b
+//! a..., x, b...  [1, 2]       a… = [], x = 1, b… = [2];  then a… = [1], x = 2, b… = []
+//! ```
+
+use std::ops::RangeInclusive;
 
 use lectern_kit::{Name, deep};
 use lectern_terms::primitives::PrimitiveFailure;
 use lectern_terms::rule::{Form, Operation, Pattern, Repeated, listed};
 use lectern_terms::term::{SortId, Term};
 
-use super::scope::{Interpreter, Scope, Then};
+use super::base::Interpreter;
+use super::scope::{Scope, Then};
 use crate::modes::Task;
 use crate::verdict::Control;
 
 impl Interpreter<'_> {
+    /// Calls `then` once for each way in which `term` matches `pattern`.
     pub fn matches(&self, pattern: &Pattern, term: &Term, mut scope: Scope, then: Then) -> Control {
-        let (primitives, term) = (&self.engine.primitives, scope.state.resolve(term).clone());
+        let primitives = &self.engine.primitives;
+        let term = scope.state.resolve(term).clone();
         match (&*pattern.form, &term) {
-            (Form::Variable(name), _) => match scope.bindings.get(*name).cloned() {
-                Some(bound) => self.same(&bound, &term, scope, then),
-                None if primitives.constrain(&term, pattern.sort, &mut scope.state)? => {
+            (Form::Variable(name), _) => {
+                if let Some(bound) = scope.bindings.get(*name).cloned() {
+                    self.unify(&bound, &term, scope, then)
+                } else if primitives.constrain(&term, pattern.sort, &mut scope.state)? {
                     then(scope.with(*name, term))
+                } else {
+                    Ok(())
                 }
-                None => Ok(()),
-            },
+            }
+            // As a pattern, `NOTHING` matches any term.
             (Form::Literal(literal), _) if literal.is(&Term::NOTHING) => then(scope),
-            (Form::Literal(literal), _) => self.same(literal, &term, scope, then),
+            (Form::Literal(literal), _) => self.unify(literal, &term, scope, then),
+            // The unknown is solved as a node whose fields are new unknowns, and is matched again.
             (Form::Node(id, ..), Term::Unknown(_))
                 if primitives.give_form(&term, *id, &mut scope.state)? =>
             {
                 self.matches(pattern, &term, scope, then)
             }
             (Form::Node(id, fields, _), _) if term.constructor() == Some(*id) => {
-                self.all_match(&fields.iter().zip(term.fields()).collect::<Vec<_>>(), scope, then)
+                let pairs: Vec<_> = fields.iter().zip(term.fields()).collect();
+                self.match_all(&pairs, scope, then)
             }
             (Form::List(parts), Term::Unknown(_)) => {
-                self.unknown_list_matches(pattern, parts, &term, scope, then)
+                self.match_unknown_list(pattern, parts, &term, scope, then)
             }
             (Form::List(parts), _) if let Some(elements) = term.as_list() => {
-                self.list_matches(parts, elements, scope, then)
+                self.match_list(parts, elements, scope, then)
             }
             (Form::Plug(context, inner), _) => {
-                let operands = std::slice::from_ref(&term);
-                match primitives.apply(
-                    Operation::Splits(context.sort),
-                    &[SortId::ANY],
-                    operands,
-                    &mut scope.state,
-                ) {
-                    Ok(splits) => splits.fields().iter().try_for_each(|split| {
-                        self.matches(inner, &split.fields()[1], scope.clone(), &mut |scope| {
-                            let around = primitives.plug(&split.fields()[0], &Term::HOLE);
-                            self.matches(
-                                &Pattern { sort: SortId::ANY, ..context.clone() },
-                                &around,
-                                scope,
-                                then,
-                            )
-                        })
-                    }),
-                    Err(PrimitiveFailure::Waits) => {
-                        then(self.postpone_match(&term, pattern, scope, |value, pattern| {
-                            Task::Match { value, pattern }
-                        })?)
-                    }
-                    Err(PrimitiveFailure::Limit(limit)) => Err(limit.into()),
-                    Err(PrimitiveFailure::Refused(_)) => Ok(()),
-                }
+                self.match_in_context(pattern, context, inner, &term, scope, then)
             }
             _ => Ok(()),
         }
     }
 
-    pub fn all_match(&self, pairs: &[(&Pattern, &Term)], scope: Scope, then: Then) -> Control {
+    /// Calls `then` once for each way in which every term matches its pattern, from left to right.
+    pub fn match_all(&self, pairs: &[(&Pattern, &Term)], scope: Scope, then: Then) -> Control {
         match pairs {
             [] => then(scope),
             [(pattern, term)] => self.matches(pattern, term, scope, then),
             [(pattern, term), rest @ ..] => self.matches(pattern, term, scope, &mut |scope| {
-                deep(|| self.all_match(rest, scope, then))
+                deep(|| self.match_all(rest, scope, then))
             }),
         }
     }
 
-    pub fn same(&self, a: &Term, b: &Term, mut scope: Scope, then: Then) -> Control {
+    /// Calls `then` if the two terms can be made equal.
+    pub fn unify(&self, a: &Term, b: &Term, mut scope: Scope, then: Then) -> Control {
         if self.engine.primitives.unify(a, b, &mut scope.state)? { then(scope) } else { Ok(()) }
     }
 
-    /// With runs, the pattern is built from unknowns, and so stands for a list of any length.
-    fn unknown_list_matches(
+    /// Matches `pattern`, which is `context[inner]`, by trying each way to split the term into an
+    /// evaluation context and the term in its hole.
+    fn match_in_context(
+        &self,
+        pattern: &Pattern,
+        context: &Pattern,
+        inner: &Pattern,
+        term: &Term,
+        mut scope: Scope,
+        then: Then,
+    ) -> Control {
+        let primitives = &self.engine.primitives;
+        let operation = Operation::Splits(context.sort);
+        let operands = std::slice::from_ref(term);
+        let splits = match primitives.apply(operation, &[SortId::ANY], operands, &mut scope.state) {
+            Ok(splits) => splits,
+            Err(PrimitiveFailure::Waits) => {
+                let match_later = |value, pattern| Task::Match { value, pattern };
+                return then(self.postpone_match(term, pattern, scope, match_later)?);
+            }
+            Err(PrimitiveFailure::Limit(limit)) => return Err(limit.into()),
+            Err(PrimitiveFailure::Refused(_)) => return Ok(()),
+        };
+        splits.fields().iter().try_for_each(|split| {
+            let zipper = &split.fields()[0];
+            let in_hole = &split.fields()[1];
+            self.matches(inner, in_hole, scope.clone(), &mut |scope| {
+                let around = primitives.plug(zipper, &Term::HOLE);
+                // Splitting gives only contexts of the right sort, so the sort needs no check.
+                let unchecked = Pattern { sort: SortId::ANY, ..context.clone() };
+                self.matches(&unchecked, &around, scope, then)
+            })
+        })
+    }
+
+    /// Matches `pattern`, which is a list of `parts`, against an unknown.
+    fn match_unknown_list(
         &self,
         pattern: &Pattern,
         parts: &[Pattern],
@@ -91,18 +124,20 @@ impl Interpreter<'_> {
         mut scope: Scope,
         then: Then,
     ) -> Control {
-        let (primitives, singles) =
-            (&self.engine.primitives, parts.iter().filter(|part| !part.is_many()).count());
-        let lengths = match primitives.guesser {
-            _ if singles == parts.len() => vec![singles],
-            Some(guesser) => guesser.lengths().into_iter().map(|length| singles + length).collect(),
-            None => {
-                scope = self.with_unknowns_for(pattern, scope)?;
-                return match self.build(pattern, &mut scope) {
-                    Ok(built) => self.same(&built, list, scope, then),
-                    Err(unbuilt) => unbuilt.into_failure(),
-                };
-            }
+        let primitives = &self.engine.primitives;
+        let least_length = count_single_parts(parts);
+        let lengths = if least_length == parts.len() {
+            vec![least_length]
+        } else if let Some(guesser) = primitives.guesser {
+            guesser.lengths().into_iter().map(|extra| least_length + extra).collect()
+        } else {
+            // The pattern has an ellipsis, so it allows any length. Built from unknowns, it becomes
+            // one term that stands for all those lists.
+            scope = self.with_unknowns_for(pattern, scope)?;
+            return match self.build(pattern, &mut scope) {
+                Ok(built) => self.unify(&built, list, scope, then),
+                Err(error) => error.into_control(),
+            };
         };
         lengths.into_iter().try_for_each(|length| {
             let mut scope = scope.clone();
@@ -114,7 +149,9 @@ impl Interpreter<'_> {
         })
     }
 
-    fn list_matches(
+    /// Matches the parts of a list pattern against known elements. The first part takes each
+    /// possible number of elements in turn, and the later parts must match the rest.
+    fn match_list(
         &self,
         parts: &[Pattern],
         elements: &[Term],
@@ -124,44 +161,60 @@ impl Interpreter<'_> {
         let Some((part, later)) = parts.split_first() else {
             return if elements.is_empty() { then(scope) } else { Ok(()) };
         };
-        let Some(spare) =
-            elements.len().checked_sub(parts.iter().filter(|part| !part.is_many()).count())
-        else {
+        let Some(spare) = elements.len().checked_sub(count_single_parts(parts)) else {
             return Ok(());
         };
-        let lengths = match part.is_many() {
-            false => 1..=1,
-            true if !later.iter().any(Pattern::is_many) => spare..=spare,
-            true if !part.is_greedy() => 0..=spare,
-            true => {
-                let known =
-                    part.variables().first().and_then(|(name, _)| scope.bindings.get(*name));
-                let of_its_sort = elements[..spare]
-                    .iter()
-                    .take_while(|term| self.engine.definition.grammar.admits(part.sort, term));
-                let length =
-                    known.map_or_else(|| of_its_sort.count(), |known| known.fields().len());
-                length..=length.min(spare)
-            }
-        };
-        lengths.into_iter().try_for_each(|length| {
+        self.possible_lengths(part, later, &elements[..spare], &scope).try_for_each(|length| {
             let (taken, rest) = elements.split_at(length);
             self.engine.fuel().add_effort(length as u64);
-            let then = &mut |scope| self.list_matches(later, rest, scope, then);
+            let match_rest = &mut |scope| self.match_list(later, rest, scope, then);
             match &*part.form {
                 Form::Run(repeated, body) => {
-                    self.run_matches(repeated, body, taken, scope.clone(), then)
+                    self.match_ellipsis(repeated, body, taken, scope.clone(), match_rest)
                 }
                 Form::Splice(list) => {
-                    self.matches(list, &Term::list(taken.iter().cloned()), scope.clone(), then)
+                    let taken = Term::list(taken.iter().cloned());
+                    self.matches(list, &taken, scope.clone(), match_rest)
                 }
-                _ => self.matches(part, &taken[0], scope.clone(), then),
+                _ => self.matches(part, &taken[0], scope.clone(), match_rest),
             }
         })
     }
 
-    /// Matches each element by itself, and then the list of what each variable matched.
-    fn run_matches(
+    /// How many elements `part` may take. `spare` is the longest prefix of the list that an
+    /// ellipsis could take and still leave an element for each single part.
+    fn possible_lengths(
+        &self,
+        part: &Pattern,
+        later: &[Pattern],
+        spare: &[Term],
+        scope: &Scope,
+    ) -> RangeInclusive<usize> {
+        if !part.is_many() {
+            return 1..=1;
+        }
+        if !later.iter().any(Pattern::is_many) {
+            return spare.len()..=spare.len();
+        }
+        if !part.is_greedy() {
+            return 0..=spare.len();
+        }
+        // A greedy ellipsis has one length: that of its list, if the list is already bound, and
+        // otherwise as many elements as are of its sort.
+        let grammar = &self.engine.definition.grammar;
+        let bound_list = part.variables().first().and_then(|(name, _)| scope.bindings.get(*name));
+        let length = match bound_list {
+            Some(list) => list.fields().len(),
+            None => spare.iter().take_while(|term| grammar.admits(part.sort, term)).count(),
+        };
+        // The range is empty if the bound list is too long.
+        length..=length.min(spare.len())
+    }
+
+    /// Matches an ellipsis such as `x1:T1, ..., xn:Tn`, whose body is `x:T`. Each element is matched
+    /// against the body by itself. Then the list of all the `x`s is matched against the list
+    /// variable `x…`, likewise for `T…`, and the number of elements against `n`.
+    fn match_ellipsis(
         &self,
         repeated: &Repeated,
         body: &Pattern,
@@ -170,16 +223,27 @@ impl Interpreter<'_> {
         then: Then,
     ) -> Control {
         let variable = |name| Pattern::new(Form::Variable(name), SortId::ANY, body.span);
-        let lists = repeated.over.iter().map(|name| variable(listed(*name)));
-        let lists: Vec<_> = lists.chain(repeated.length.map(variable)).collect();
-        let empty = vec![Term::list([]); repeated.over.len()];
-        self.gather(&repeated.over, body, elements, empty, scope, &mut |mut found, scope| {
-            found.push(Term::Integer(elements.len() as i64));
-            self.all_match(&lists.iter().zip(&found).collect::<Vec<_>>(), scope, then)
-        })
+        let list_variables = repeated.over.iter().map(|name| variable(listed(*name)));
+        let variables: Vec<_> = list_variables.chain(repeated.length.map(variable)).collect();
+        let lists = vec![Term::list([]); repeated.over.len()];
+        self.match_elements(
+            &repeated.over,
+            body,
+            elements,
+            lists,
+            scope,
+            &mut |mut values, scope| {
+                // If the ellipsis has no variable for its length, `zip` leaves this value out.
+                values.push(Term::Integer(elements.len() as i64));
+                let pairs: Vec<_> = variables.iter().zip(&values).collect();
+                self.match_all(&pairs, scope, then)
+            },
+        )
     }
 
-    fn gather(
+    /// Matches each element against `body`, and adds what each of `names` matched to the
+    /// corresponding list in `lists`. Calls `then` with the lists, for each way to match them all.
+    fn match_elements(
         &self,
         names: &[Name],
         body: &Pattern,
@@ -194,19 +258,30 @@ impl Interpreter<'_> {
                 ways.push(inside);
                 Ok(())
             })?;
-            let Some(last) = ways.pop() else { return Ok(()) };
-            let go_on = |inside: Scope, lists: &mut Vec<Term>| {
-                lists.iter_mut().zip(names).for_each(|(list, name)| list.push(inside.value(*name)));
+            // Extends the lists, and forgets the bindings that were for this element only.
+            let record = |inside: Scope, lists: &mut Vec<Term>| {
+                for (list, name) in lists.iter_mut().zip(names) {
+                    list.push(inside.value(*name));
+                }
                 Scope { bindings: scope.bindings.clone(), ..inside }
             };
-            for inside in ways {
+            // The last way goes on in this loop. Only the earlier ways recurse, so a long list whose
+            // elements match in one way needs no stack and no copies.
+            let Some(last_way) = ways.pop() else { return Ok(()) };
+            let rest = &elements[index + 1..];
+            for way in ways {
                 let mut lists = lists.clone();
-                let scope = go_on(inside, &mut lists);
+                let scope = record(way, &mut lists);
                 self.engine.fuel().spend()?;
-                deep(|| self.gather(names, body, &elements[index + 1..], lists, scope, then))?;
+                deep(|| self.match_elements(names, body, rest, lists, scope, then))?;
             }
-            scope = go_on(last, &mut lists);
+            scope = record(last_way, &mut lists);
         }
         then(lists, scope)
     }
+}
+
+/// How many parts of a list pattern stand for exactly one element.
+fn count_single_parts(parts: &[Pattern]) -> usize {
+    parts.iter().filter(|part| !part.is_many()).count()
 }

@@ -1,21 +1,44 @@
-//! The interpreter: it runs one moded rule, with unknowns, and leaves its premises to someone else.
+//! The interpreter runs one rule, whose terms may have unknowns. It does not search: when the rule
+//! needs a premise, the interpreter hands that goal to a search or a [`Solver`](crate::Solver).
 //!
-//! `thread.rs` takes a rule one conjunct further. `run.rs` takes it to its end with a
-//! [`Solver`](crate::Solver) for its premises, and an [`Observer`] for traces, failures and inputs.
+//! The rule comes from `modes` as a list of *conjuncts*, each a small task such as "match this term
+//! against this pattern" or "derive this judgment". The rule applies if all its conjuncts hold.
+//!
+//! | Files | Their job |
+//! |---|---|
+//! | `base`, `scope`, `thread` | The interpreter, a rule's bindings, and a rule that is partly run |
+//! | `advancing`, `loops` | Take a thread one conjunct further. Start reading here |
+//! | `driver` | Runs a thread to its end in every way, with a solver for the premises |
+//! | `matching`, `building` | Match a term against a pattern, and build a term from a pattern |
+//! | `functions` | Calls a function of the rule file, with arguments that may have unknowns |
+//! | `postponing`, `waking` | Put off what needs an unknown as a constraint, and resume it later |
+//! | `labelling`, `cases` | Try values for the unknowns that constraints still wait for |
+//! | `attempts`, `faults`, `premise_evidence` | Record how a rule fared, for traces and errors |
 
+mod advancing;
 mod attempts;
+mod base;
 mod building;
+mod cases;
+mod driver;
+mod faults;
 mod functions;
 mod labelling;
+mod loops;
 mod matching;
-mod run;
+mod postponing;
+mod premise_evidence;
 mod scope;
 mod thread;
-mod waiting;
+mod waking;
 
-pub use attempts::{Attempt, Evidence, Fault, Furthest, attempts, evidence_of, is_matched};
+pub use advancing::ThreadProgress;
+pub use attempts::{Attempt, ProgressTracker, attempts, is_matched};
+pub use base::Interpreter;
 pub use building::Unbuilt;
+pub use driver::{MAX_UNDECIDED, Observer};
+pub use faults::Fault;
 pub use functions::Called;
-pub use run::{MOST_UNDECIDED, Observer};
-pub use scope::{Bindings, Interpreter, Scope};
-pub use thread::{Progress, Thread};
+pub use premise_evidence::Evidence;
+pub use scope::{Bindings, Scope};
+pub use thread::Thread;

@@ -1,77 +1,71 @@
-//! What the interpreter has in hand while it runs a rule.
+//! The [`Scope`] of one application of a rule: the values of the rule's metavariables, the state,
+//! and the proofs of the premises so far.
+//!
+//! A scope starts from a goal, grows as the conjuncts run, and ends as an answer or a proof. It is
+//! persistent, so each alternative of a search goes on with a cheap clone.
 
 use std::rc::Rc;
 
-use lectern_kit::{Env, Name, Shared, Span};
+use lectern_kit::{Env, Name, Shared};
 use lectern_terms::rule::listed;
 use lectern_terms::term::Term;
 
 use crate::chain::Chain;
-use crate::engine::Engine;
 use crate::goal::{Answer, Goal, Proof};
 use crate::modes::{Loop, ModedRule, NumberedRule, given};
 use crate::state::State;
-use crate::verdict::{Control, Solver};
+use crate::verdict::Control;
 
-#[derive(Clone, Copy)]
-pub struct Interpreter<'a> {
-    pub engine: &'a Engine<'a>,
-    /// Answers premises, and the calls of functions.
-    pub solver: &'a dyn Solver,
-    /// The terms that are built take this, so that errors can point somewhere.
-    pub span: Span,
-}
-
+/// The values of a rule's metavariables.
 pub type Bindings = Env<Term>;
 
-/// What one branch of the search has bound, stored and derived in one rule. It vanishes with the branch.
+/// What one branch of the search has bound, stored and derived within one rule.
 #[derive(Clone)]
 pub struct Scope {
     pub bindings: Bindings,
     pub state: State,
+    /// The proofs of the premises that have been derived, in the order in which they ran.
     pub premises: Chain<Shared<Proof>>,
 }
 
-/// The rest of the search. It is called once for each way in which something succeeds.
+/// A continuation: the rest of the search. It is called once for each way in which a step succeeds,
+/// so a step fails by returning `Ok(())` without calling it.
 pub type Then<'a> = &'a mut dyn FnMut(Scope) -> Control;
 
-impl<'a> Interpreter<'a> {
-    /// With the engine for premises, and no place for what it builds.
-    pub fn new(engine: &'a Engine<'a>) -> Self {
-        Interpreter { engine, solver: engine, span: Span::default() }
-    }
-}
-
 impl Scope {
+    /// A scope in which `terms` are bound to the variables where a rule expects its given terms.
     pub fn new(terms: &[Term], state: &State) -> Scope {
         let bindings =
             terms.iter().enumerate().map(|(index, term)| (given(index), term.clone())).collect();
         Scope { bindings, state: state.clone(), premises: Chain::default() }
     }
 
+    /// The scope in which a rule starts to work on a goal.
     pub fn of(goal: &Goal) -> Scope {
         Scope::new(&goal.given, &goal.state)
     }
 
-    /// For the start of a derivation, whose new names will differ from those in these terms.
+    /// The scope at the root of a derivation, whose new names will differ from those in `terms`.
     pub fn starting(terms: &[Term], state: &State) -> Scope {
         let mut scope = Scope::new(terms, state);
         scope.state.start_derivation(terms);
         scope
     }
 
+    /// This scope with one more binding.
     pub fn with(self, name: Name, term: Term) -> Scope {
         Scope { bindings: self.bindings.with(name, term), ..self }
     }
 
-    /// Of a variable that mode analysis has seen to.
+    /// The value of a variable that mode analysis has shown to be bound, or else `Term::NOTHING`.
     pub fn value(&self, name: Name) -> Term {
         self.bindings.get(name).cloned().unwrap_or(Term::NOTHING)
     }
 
+    /// The answer that `rule` gives, once all its conjuncts have run in this scope.
     pub fn conclude(mut self, rule: &ModedRule) -> Answer {
-        for (index, name) in &rule.outputs {
-            self.state.set(*index, self.value(*name));
+        for (component, name) in &rule.outputs {
+            self.state.set(*component, self.value(*name));
         }
         Answer {
             found: rule.results.iter().map(|name| self.value(*name)).collect(),
@@ -80,36 +74,44 @@ impl Scope {
         }
     }
 
+    /// The proof of `goal` by a rule, once all the rule's conjuncts have run in this scope.
     pub fn into_proof(self, goal: Rc<Goal>, (index, rule): &NumberedRule) -> Proof {
         let variables = self.bindings.iter().map(|(name, term)| (name, term.clone())).collect();
-        let (premises, Answer { found, state, .. }) = (self.premises.clone(), self.conclude(rule));
+        let premises = self.premises.clone();
+        let Answer { found, state, .. } = self.conclude(rule);
         Proof { goal, found, state, rule: Some(*index), variables, premises }
     }
 
-    /// `None` unless the lists that go together are known, and have one length.
+    /// How many iterations a `for each` premise has. `None` unless all its lists are known and
+    /// have one length, which must agree with the `n` of `e1 ... en` if `n` is bound.
+    // RENAME: iteration_count
     pub fn turns(&self, each: &Loop) -> Option<usize> {
-        let value = |name| Some(self.state.resolve(self.bindings.get(name)?));
-        let stated = each.length.and_then(value).map(|length| {
-            if let Term::Integer(n) = length { usize::try_from(*n).ok() } else { None }
+        let value_of = |name| Some(self.state.resolve(self.bindings.get(name)?));
+        let length_of_list = |element: &Name| Some(value_of(listed(*element))?.as_list()?.len());
+        let stated_length = each.length.and_then(value_of).map(|length| match length {
+            Term::Integer(length) => usize::try_from(*length).ok(),
+            _ => None,
         });
-        let mut lengths =
-            each.over.iter().map(|name| Some(value(listed(*name))?.as_list()?.len())).chain(stated);
+        let mut lengths = each.over.iter().map(length_of_list).chain(stated_length);
         let first = lengths.next()??;
         lengths.all(|length| length == Some(first)).then_some(first)
     }
 
-    /// With each of these names bound to an element of its list, and `index` to the turn, from 1.
-    pub fn in_turn(&self, names: &[Name], index: Option<Name>, turn: usize) -> Scope {
-        let element = |name: &Name| {
-            Some((
-                *name,
-                self.state.resolve(self.bindings.get(listed(*name))?).fields().get(turn)?.clone(),
-            ))
-        };
-        let values = names
-            .iter()
-            .filter_map(element)
-            .chain(index.map(|index| (index, Term::Integer(turn as i64 + 1))));
-        values.fold(self.clone(), |scope, (name, term)| scope.with(name, term))
+    /// The scope for one iteration over some lists. Each of `names` is bound to the element of its
+    /// list at `iteration`, which counts from 0. The variable `index` is bound to `iteration + 1`.
+    // RENAME: in_iteration
+    pub fn in_turn(&self, names: &[Name], index: Option<Name>, iteration: usize) -> Scope {
+        let mut inside = self.clone();
+        for name in names {
+            if let Some(list) = self.bindings.get(listed(*name))
+                && let Some(element) = self.state.resolve(list).fields().get(iteration)
+            {
+                inside = inside.with(*name, element.clone());
+            }
+        }
+        if let Some(index) = index {
+            inside = inside.with(index, Term::Integer(iteration as i64 + 1));
+        }
+        inside
     }
 }

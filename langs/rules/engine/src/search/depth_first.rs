@@ -1,5 +1,20 @@
-//! Depth-first search on the interpreter, for goals that have unknowns or make them. It goes as the
-//! reference solver does, but keeps its own stack, so that it can be put aside after each answer.
+//! Depth-first search on the interpreter, for goals that have unknowns or whose rules make them.
+//!
+//! It tries rules and premises in the same order as `reference.rs`. But it keeps its choice points
+//! on a stack of its own, the *agenda*, so that it can be put aside after each answer. Each goal in
+//! progress has a [`GoalFrame`] on the agenda, and the goal's untried alternatives lie above that frame.
+//!
+//! ```text
+//! the agenda, from the bottom up, when rule R1 for goal A has asked for goal B
+//!   0  Frame(A)
+//!   1  Branch(rule R2, for frame 0)       tried once everything above it has been
+//!   2  Frame(B), whose caller is R1       each answer to B resumes R1
+//!   3  StartRules(frame 2)                done next
+//! ```
+//!
+//! A goal that comes up again inside itself is not followed there, since that would never end. If the
+//! outer goal then has no answer, nothing was lost: a smallest derivation never needs its own
+//! conclusion. But if it has answers, they might lead to more, and a tabled search looks for those.
 
 use std::rc::Rc;
 
@@ -7,93 +22,100 @@ use lectern_kit::{Limit, Shared, Span, limit};
 use lectern_syntax::grammar::Style;
 use lectern_terms::term::Term;
 
-use super::premise::Premise;
-use super::variants::Seen;
+use super::premise::PremiseTraits;
+use super::variants::SeenAnswers;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
-use crate::interpreter::{Interpreter, Progress, Thread};
+use crate::interpreter::{Interpreter, Scope, Thread, ThreadProgress};
 use crate::modes::NumberedRule;
 use crate::plan::Purpose;
 use crate::verdict::{Answers, Blame, Halt, Reason, Request, Verdict, Wanted};
 
+/// How many of the innermost goals in progress are looked at, to find a repeat or a recurring rule.
+const ANCESTOR_WINDOW: usize = 64;
+/// The effort that asking for a goal costs, in a search that may not end.
+const GOAL_EFFORT: u64 = 30;
+/// The effort for guessing terms to evaluate, as `?t → 1` needs: about a third of a second.
+const GUESSING_BUDGET: u64 = 10_000_000;
+
+/// A depth-first search for one goal, which is called the root.
 pub struct DepthFirst<'r> {
     engine: &'r Engine<'r>,
     purpose: Purpose,
-    /// How many premises that are no nearer an end may be in progress, where there is a choice.
+    /// How many premises that are not structural may be in progress while there is a choice left.
     depth_bound: u32,
-    /// What is left to try, with the next on top.
-    agenda: Vec<Item<'r>>,
-    /// The effort when it first had to evaluate a term that is not known.
+    /// What is left to try. The last item is tried next.
+    agenda: Vec<AgendaItem<'r>>,
+    /// The total effort at the time when the search first had to evaluate an unknown term.
     guessing_since: Option<u64>,
+    /// Whether some evaluation has come up again inside itself.
     loops: bool,
+    /// The goal to blame if the root has no answer.
     blame: Option<Rc<Blame>>,
 }
 
-enum Item<'r> {
-    /// When this is on top again, the call has no answer left.
-    Call(Box<Call<'r>>),
-    /// The rules of the call at this index have yet to be started.
-    Start(usize),
-    Branch(Branch<'r>),
-    /// The call at this index takes its answers from a search of its own.
-    Search(usize, Box<dyn Answers + 'r>),
+/// The index of a [`GoalFrame`] in the agenda.
+type FrameIndex = usize;
+
+enum AgendaItem<'r> {
+    /// A goal in progress. When its frame is on top again, the goal has no answer left.
+    Frame(Box<GoalFrame<'r>>),
+    /// The rules for this frame's goal have yet to be started.
+    StartRules(FrameIndex),
+    Branch(RuleBranch<'r>),
+    /// This frame's goal takes its answers from a separate search.
+    SeparateSearch(FrameIndex, Box<dyn Answers + 'r>),
 }
 
-struct Branch<'r> {
-    /// Where on the agenda the call is that it works for.
-    call: usize,
+/// A rule that has been partly run.
+struct RuleBranch<'r> {
+    /// The frame of the goal that the rule is to derive.
+    frame: FrameIndex,
     rule: &'r NumberedRule,
     thread: Thread<'r>,
 }
 
-struct Call<'r> {
+/// What the search knows about a goal that is in progress.
+struct GoalFrame<'r> {
     goal: Rc<Goal>,
-    /// What goes on with each answer.
-    caller: Option<Branch<'r>>,
-    takes_first: bool,
-    is_structural: bool,
-    /// Whether anything under it on the agenda is left to try.
-    has_choice: bool,
-    /// The calls in progress: all of them, and those that are not structural.
+    /// The rule that asked for the goal, and goes on with each answer. `None` for the root.
+    caller: Option<RuleBranch<'r>>,
+    /// The kind of premise that asked for the goal.
+    premise: PremiseTraits,
+    /// Whether anything below this frame on the agenda is left to try.
+    has_choice_below: bool,
+    /// How many premises lie between the root and this goal.
     depth: u64,
-    calls: u32,
-    /// Of its subject, or else of the nearest term around that.
+    /// How many of those premises are not structural, and so bring the search no nearer to an end.
+    nonstructural_depth: u32,
+    /// Where the goal's subject was written, or else the nearest term around the subject.
     span: Span,
-    seen: Seen,
-    /// It came up again inside itself, and was not followed there.
+    seen: SeenAnswers,
+    /// Whether the goal came up again inside itself, and was not followed there.
     was_cut: bool,
+    /// The subgoal to blame if this goal has no answer.
     blame: Option<Rc<Blame>>,
 }
-
-/// How many of the goals in progress a new one is compared with.
-const NEAREST: usize = 64;
-/// What a call costs a search, in visits to nodes.
-const EFFORT: u64 = 30;
-/// What it may spend on guessing the terms that it evaluates: about a third of a second.
-const MOST_GUESSING: u64 = 10_000_000;
 
 impl Answers for DepthFirst<'_> {
     fn next(&mut self) -> Result<Verdict, Halt> {
         while let Some(item) = self.agenda.pop() {
-            let (index, ended) = match item {
-                Item::Call(call) => (None, self.finish(call).map(|()| None)),
-                Item::Start(index) => (Some(index), self.start_rules(index).map(|()| None)),
-                Item::Branch(branch) => (Some(branch.call), self.advance(branch)),
-                Item::Search(index, search) => (Some(index), self.take_answer_of(index, search)),
-            };
-            match ended {
+            let working_for = item.working_for();
+            match self.perform(item) {
                 Ok(None) => {}
                 Ok(Some(answer)) => return Ok(Verdict::Proved(answer)),
-                Err(halt) => return self.halted(halt, index),
+                Err(halt) => return self.report_halt(halt, working_for),
             }
         }
         Ok(Verdict::Refuted { loops: self.loops })
     }
 
     fn may_have_more(&self) -> bool {
-        self.agenda.last().is_some_and(
-            |top| !matches!(top, Item::Call(call) if !call.has_choice && !call.was_cut),
-        )
+        match self.agenda.last() {
+            None => false,
+            Some(AgendaItem::Frame(frame)) => frame.has_choice_below || frame.was_cut,
+            Some(_) => true,
+        }
     }
 
     fn blame(&mut self) -> Option<Rc<Blame>> {
@@ -112,275 +134,365 @@ impl<'r> DepthFirst<'r> {
             loops: false,
             blame: None,
         };
-        search.push_call(goal, None, request.wanted != Wanted::All, false);
-        search.agenda.push(Item::Start(0));
+        let as_premise = PremiseTraits {
+            wanted: request.wanted,
+            is_structural: false,
+            needs_separate_search: false,
+        };
+        let root = search.push_frame(goal, None, as_premise);
+        search.agenda.push(AgendaItem::StartRules(root));
         search
     }
 
-    fn call(&self, index: usize) -> &Call<'r> {
-        let Item::Call(call) = &self.agenda[index] else {
-            unreachable!("a call outlasts its work")
-        };
-        call
-    }
-
-    fn call_mut(&mut self, index: usize) -> &mut Call<'r> {
-        let Item::Call(call) = &mut self.agenda[index] else {
-            unreachable!("a call outlasts its work")
-        };
-        call
-    }
-
-    /// A call and those that it works for, from the innermost out.
-    fn ancestors(&self, index: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(index), |index| Some(self.call(*index).caller.as_ref()?.call))
-    }
-
-    fn interpreter(&self, index: usize) -> Interpreter<'r> {
-        Interpreter {
-            span: self.call(index).goal.span(self.engine.definition),
-            ..Interpreter::new(self.engine)
+    /// Does the work of an item that was on top of the agenda. Like the methods that it calls, this
+    /// returns an answer only if the work completes a derivation of the root.
+    fn perform(&mut self, item: AgendaItem<'r>) -> Result<Option<Answer>, Halt> {
+        match item {
+            AgendaItem::Frame(frame) => self.finish_goal(frame)?,
+            AgendaItem::StartRules(index) => {
+                let threads = Interpreter::start(self.engine, &self.frame(index).goal)?;
+                self.push_branches(index, threads.into_iter());
+            }
+            AgendaItem::Branch(branch) => return self.advance(branch),
+            AgendaItem::SeparateSearch(index, search) => return self.take_answer(index, search),
         }
+        Ok(None)
     }
 
-    fn push_call(
-        &mut self,
-        goal: Rc<Goal>,
-        caller: Option<Branch<'r>>,
-        takes_first: bool,
-        is_structural: bool,
-    ) -> usize {
-        let outer = caller.as_ref().map(|branch| self.call(branch.call));
-        let (depth, calls, around) = outer.map_or((0, 0, Span::default()), |outer| {
-            (outer.depth + 1, outer.calls + u32::from(!is_structural), outer.span)
-        });
-        let span = Some(goal.span(self.engine.definition))
-            .filter(|span| *span != Span::default())
-            .unwrap_or(around);
-        let (has_choice, seen) = (self.may_have_more(), Seen::default());
-        let call = Call {
-            goal,
-            caller,
-            takes_first,
-            is_structural,
-            has_choice,
-            depth,
-            calls,
-            span,
-            seen,
-            was_cut: false,
-            blame: None,
-        };
-        self.agenda.push(Item::Call(Box::new(call)));
-        self.agenda.len() - 1
-    }
-
-    fn push_branches(
-        &mut self,
-        call: usize,
-        threads: impl DoubleEndedIterator<Item = (&'r NumberedRule, Thread<'r>)>,
-    ) {
-        self.agenda.extend(
-            threads.rev().map(|(rule, thread)| Item::Branch(Branch { call, rule, thread })),
-        );
-    }
-
-    fn start_rules(&mut self, index: usize) -> Result<(), Halt> {
-        let threads = Interpreter::start(self.engine, &self.call(index).goal)?;
-        self.push_branches(index, threads.into_iter());
-        Ok(())
-    }
-
-    /// Gives an answer if the first goal has one.
-    fn advance(
-        &mut self,
-        Branch { call, rule, thread }: Branch<'r>,
-    ) -> Result<Option<Answer>, Halt> {
-        match self.interpreter(call).advance(thread)? {
-            Progress::Branches(threads) => {
-                self.push_branches(call, threads.into_iter().map(|thread| (rule, thread)))
+    /// Takes a branch one conjunct further.
+    fn advance(&mut self, branch: RuleBranch<'r>) -> Result<Option<Answer>, Halt> {
+        let RuleBranch { frame, rule, thread } = branch;
+        match self.interpreter(frame).advance(thread)? {
+            ThreadProgress::Branches(threads) => {
+                self.push_branches(frame, threads.into_iter().map(|thread| (rule, thread)));
             }
-            Progress::Asks(goal, thread) => self.ask(goal, Branch { call, rule, thread })?,
-            Progress::Ends(scope) if self.purpose == Purpose::Prove => {
-                let proof = scope.into_proof(self.call(call).goal.clone(), rule);
-                return self.deliver(
-                    call,
-                    Answer { proof: Some(Shared::new(proof.clone())), ..proof.answer() },
-                );
+            ThreadProgress::Asks(goal, thread) => {
+                self.ask(goal, RuleBranch { frame, rule, thread })?;
             }
-            Progress::Ends(scope) => return self.deliver(call, scope.conclude(&rule.1)),
-            Progress::Commits(_) | Progress::Labels(_) => {
+            ThreadProgress::Ends(scope) => {
+                let answer = self.conclude(frame, rule, scope);
+                return self.deliver(frame, answer);
+            }
+            ThreadProgress::Commits(_) | ThreadProgress::Labels(_) => {
                 unreachable!("only functions and inputs do")
             }
         }
         Ok(None)
     }
 
-    fn ask(&mut self, goal: Goal, caller: Branch<'r>) -> Result<(), Halt> {
-        let (engine, outer) = (self.engine, caller.call);
+    /// The answer of a rule that has run to its end, with a proof if the search is to build proofs.
+    fn conclude(&self, index: FrameIndex, rule: &NumberedRule, scope: Scope) -> Answer {
+        if self.purpose == Purpose::Prove {
+            let proof = scope.into_proof(self.frame(index).goal.clone(), rule);
+            let answer = proof.answer();
+            Answer { proof: Some(Shared::new(proof)), ..answer }
+        } else {
+            let (_, moded_rule) = rule;
+            scope.conclude(moded_rule)
+        }
+    }
+
+    /// Starts work on a goal that the branch `caller` needs as a premise.
+    fn ask(&mut self, goal: Goal, caller: RuleBranch<'r>) -> Result<(), Halt> {
+        let engine = self.engine;
         engine.fuel().spend()?;
+        let parent = caller.frame;
+        let (_, rule) = caller.rule;
         let premise =
-            Premise::of(engine, &self.call(outer).goal, &caller.rule.1, &caller.thread, &goal);
-        let subject = goal.subject(engine.definition).map(|subject| goal.state.resolve(subject));
-        let is_guess = engine.definition[goal.relation].style.is_evaluation()
-            && matches!(subject, Some(Term::Unknown(unknown)) if !unknown.is_parameter());
+            PremiseTraits::of(engine, &self.frame(parent).goal, rule, &caller.thread, &goal);
+
+        let is_guess = self.evaluates_unknown_term(&goal);
         if is_guess && let Some(parameter) = goal.state.awaited_parameter() {
-            // The term is a part of a parameter, and so will never be known.
+            // The unknown stands for a part of a parameter, as the `e` does when `E[e]` is matched
+            // against a parameter. No guess could ever be confirmed, so the premise fails.
             return Ok(engine.primitives.note_clash(&parameter)?);
         }
-        let effort = engine.fuel().effort();
-        let has_guessed_enough =
-            is_guess && effort - *self.guessing_since.get_or_insert(effort) > MOST_GUESSING;
+        let has_guessed_too_long = is_guess && self.effort_since_first_guess() > GUESSING_BUDGET;
+
         let goal = Rc::new(if premise.is_structural { goal } else { engine.filled(&goal)? });
-        let index =
-            self.push_call(goal.clone(), Some(caller), premise.is_once, premise.is_structural);
-        if premise.is_apart {
-            self.agenda.push(Item::Search(
-                index,
-                Box::new(engine.search(goal, premise.request(self.purpose))),
-            ));
+        let index = self.push_frame(goal.clone(), Some(caller), premise);
+        if premise.needs_separate_search {
+            let search = engine.search(goal, premise.request(self.purpose));
+            self.agenda.push(AgendaItem::SeparateSearch(index, Box::new(search)));
             return Ok(());
         }
-        let is_it = |earlier: &usize| {
-            goal.may_repeat(&self.call(*earlier).goal) && goal.repeats(&self.call(*earlier).goal)
-        };
-        let earlier =
-            self.ancestors(outer).take(if premise.is_structural { 0 } else { NEAREST }).find(is_it);
-        if let Some(earlier) = earlier {
-            self.cut(index, earlier, premise.is_once);
+        if !premise.is_structural
+            && let Some(earlier) = self.ancestor_with_goal(parent, &goal)
+        {
+            self.cut_repeated_goal(index, earlier);
             return Ok(());
         }
-        let Call { has_choice, calls, .. } = *self.call(index);
-        if calls as usize > limit::CALL_DEPTH {
+        if self.frame(index).nonstructural_depth as usize > limit::CALL_DEPTH {
             return Err(Limit::Depth.into());
         }
-        let may_not_end = engine.definition[goal.relation].style.is_searching()
-            && !premise.is_once
-            && (has_choice || !premise.is_structural);
-        let is_too_deep = has_choice && calls > self.depth_bound;
-        if has_guessed_enough || may_not_end && (!engine.can_afford(EFFORT) || is_too_deep) {
-            let recurring = self
-                .ancestors(index)
-                .take(NEAREST)
-                .map(|index| self.call(index))
-                .filter(|call| !call.is_structural);
-            return Err(Reason::unending(
-                recurring.filter_map(|call| Some(call.caller.as_ref()?.rule.0)),
-            )
-            .into());
+        if has_guessed_too_long || !self.charge_for_goal(index) {
+            return Err(self.unending(index).into());
         }
-        self.agenda.push(Item::Start(index));
+        self.agenda.push(AgendaItem::StartRules(index));
         Ok(())
     }
 
-    /// The call on top is not followed, since an `earlier` one is working on its goal.
-    fn cut(&mut self, index: usize, earlier: usize, is_once: bool) {
-        self.call_mut(earlier).was_cut |= !is_once;
-        let call = self.call(index);
-        let is_evaluation = self.engine.definition[call.goal.relation].style == Style::BigStep;
-        let (blame, outer) =
-            (Blame { needs_itself: true, ..call.own_blame() }, self.ancestors(index).nth(1));
+    /// Whether the goal evaluates a term that is an unknown, so that the rules must guess the term.
+    fn evaluates_unknown_term(&self, goal: &Goal) -> bool {
+        let definition = self.engine.definition;
+        let subject = goal.subject(definition).map(|subject| goal.state.resolve(subject));
+        definition[goal.relation].style.is_evaluation()
+            && matches!(subject, Some(Term::Unknown(unknown)) if !unknown.is_parameter())
+    }
+
+    /// The effort that has been spent since this method was first called.
+    fn effort_since_first_guess(&mut self) -> u64 {
+        let effort = self.engine.fuel().effort();
+        effort - *self.guessing_since.get_or_insert(effort)
+    }
+
+    /// Charges the budget for a new goal, if the goal is of a kind that could make the search endless.
+    /// Returns `false` if the search has used up its budget or has gone too deep.
+    fn charge_for_goal(&self, index: FrameIndex) -> bool {
+        let frame = self.frame(index);
+        let may_not_end = self.engine.definition[frame.goal.relation].style.is_searching()
+            && !frame.premise.takes_first()
+            && (frame.has_choice_below || !frame.premise.is_structural);
+        if !may_not_end {
+            return true;
+        }
+        let is_too_deep = frame.has_choice_below && frame.nonstructural_depth > self.depth_bound;
+        self.engine.can_afford(GOAL_EFFORT) && !is_too_deep
+    }
+
+    /// The reason for giving up at a frame. It names the rule that recurs most among the ancestors.
+    fn unending(&self, index: FrameIndex) -> Reason {
+        let frames = self.ancestors(index).take(ANCESTOR_WINDOW).map(|index| self.frame(index));
+        let nonstructural = frames.filter(|frame| !frame.premise.is_structural);
+        Reason::unending(nonstructural.filter_map(GoalFrame::needed_by))
+    }
+
+    /// The nearest frame, from `parent` outward, that is already working on `goal`.
+    fn ancestor_with_goal(&self, parent: FrameIndex, goal: &Goal) -> Option<FrameIndex> {
+        self.ancestors(parent).take(ANCESTOR_WINDOW).find(|ancestor| {
+            let earlier = &self.frame(*ancestor).goal;
+            goal.may_repeat(earlier) && goal.repeats(earlier)
+        })
+    }
+
+    /// Abandons the frame `top`, which was just pushed, because the frame `earlier` has the same goal.
+    fn cut_repeated_goal(&mut self, top: FrameIndex, earlier: FrameIndex) {
+        let frame = self.frame(top);
+        let wants_all_answers = !frame.premise.takes_first();
+        let is_evaluation = self.engine.definition[frame.goal.relation].style == Style::BigStep;
+        let blame = Blame { needs_itself: true, ..frame.blame_on_goal() };
+        let parent = frame.parent();
         self.agenda.pop();
-        self.loops |= is_evaluation;
+        if wants_all_answers {
+            self.frame_mut(earlier).was_cut = true;
+        }
         if is_evaluation {
-            self.note_blame(outer, Rc::new(blame));
+            self.loops = true;
+            self.note_blame(parent, Rc::new(blame));
         }
     }
 
-    fn take_answer_of(
+    /// Takes the next answer for a frame from the frame's separate search.
+    fn take_answer(
         &mut self,
-        index: usize,
+        index: FrameIndex,
         mut search: Box<dyn Answers + 'r>,
     ) -> Result<Option<Answer>, Halt> {
         let verdict = search.next();
         if let Ok(Verdict::Refuted { loops }) = verdict {
             self.loops |= loops;
-            let call = self.call_mut(index);
-            call.blame =
-                search.blame().map(|blame| blame.within(call.depth, call.needed_by(), call.span));
+            let frame = self.frame_mut(index);
+            frame.blame = search
+                .blame()
+                .map(|blame| blame.within(frame.depth, frame.needed_by(), frame.span));
         } else if search.may_have_more() {
-            self.agenda.push(Item::Search(index, search));
+            self.agenda.push(AgendaItem::SeparateSearch(index, search));
         }
-        verdict?.decided()?.map_or(Ok(None), |answer| self.deliver(index, answer))
+        match verdict?.decided()? {
+            Some(answer) => self.deliver(index, answer),
+            None => Ok(None),
+        }
     }
 
-    fn deliver(&mut self, index: usize, answer: Answer) -> Result<Option<Answer>, Halt> {
-        let (engine, goal) = (self.engine, self.call(index).goal.clone());
+    /// Passes an answer for a frame's goal to the rule that asked for the goal, or returns the answer
+    /// if the goal is the root. An answer that the goal has given before is dropped.
+    fn deliver(&mut self, index: FrameIndex, answer: Answer) -> Result<Option<Answer>, Halt> {
+        let engine = self.engine;
+        let goal = self.frame(index).goal.clone();
         engine.fuel().spend()?;
-        if !self.call_mut(index).seen.add(engine, &goal, &answer)? {
+        let is_new = self.frame_mut(index).seen.add(engine, &goal, &answer)?;
+        if !is_new {
             return Ok(None);
         }
-        let call = self.call(index);
-        let is_last = (self.agenda.len() == index + 1 && !call.was_cut)
-            || engine.is_last_answer(&goal, &answer, call.takes_first)?;
-        let next = call.caller.as_ref().map(|Branch { call, rule, thread }| {
-            Ok::<_, Halt>((*call, *rule, self.interpreter(*call).resume(thread, &goal, &answer)?))
+        let frame = self.frame(index);
+        let has_no_alternative = self.agenda.len() == index + 1 && !frame.was_cut;
+        let is_last =
+            has_no_alternative || engine.is_last_answer(&goal, &answer, frame.premise.wanted)?;
+        // The caller is resumed before its frame is dropped, but any halt is reported afterward.
+        let resumed = frame.caller.as_ref().map(|caller| {
+            let threads = self.interpreter(caller.frame).resume(&caller.thread, &goal, &answer);
+            (caller.frame, caller.rule, threads)
         });
         if is_last {
             self.agenda.truncate(index);
         }
-        let Some((outer, rule, threads)) = next.transpose()? else { return Ok(Some(answer)) };
-        self.push_branches(outer, threads.into_iter().map(|thread| (rule, thread)));
+        let Some((parent, rule, threads)) = resumed else { return Ok(Some(answer)) };
+        self.push_branches(parent, threads?.into_iter().map(|thread| (rule, thread)));
         Ok(None)
     }
 
-    /// If a goal has no answer without itself, it has none: its least derivation does not need it.
-    fn finish(&mut self, mut call: Box<Call<'r>>) -> Result<(), Halt> {
-        if call.was_cut && !call.seen.is_empty() {
+    /// Deals with a frame whose alternatives have all been tried.
+    fn finish_goal(&mut self, mut frame: Box<GoalFrame<'r>>) -> Result<(), Halt> {
+        let has_answers = !frame.seen.is_empty();
+        if has_answers && frame.was_cut {
+            // Where the goal was cut, its answers could have led to more. Tabling finds those.
             let request =
                 Request { wanted: Wanted::All, purpose: self.purpose, needs_tables: true };
-            let (index, search) =
-                (self.agenda.len(), self.engine.search(call.goal.clone(), request));
-            call.was_cut = false;
-            self.agenda.extend([Item::Call(call), Item::Search(index, Box::new(search))]);
-        } else if self.purpose == Purpose::Blame && call.seen.is_empty() {
-            let outer = call.caller.as_ref().map(|branch| branch.call);
-            if call.blame.is_some() || outer.is_none() || self.engine.may_be_blamed(&call.goal)? {
-                self.note_blame(
-                    outer,
-                    call.blame.take().unwrap_or_else(|| Rc::new(call.own_blame())),
-                );
+            let search = self.engine.search(frame.goal.clone(), request);
+            let index = self.agenda.len();
+            frame.was_cut = false;
+            self.agenda.push(AgendaItem::Frame(frame));
+            self.agenda.push(AgendaItem::SeparateSearch(index, Box::new(search)));
+        } else if !has_answers && self.purpose == Purpose::Blame {
+            let parent = frame.parent();
+            if let Some(deeper) = frame.blame.take() {
+                self.note_blame(parent, deeper);
+            } else if parent.is_none() || self.engine.may_be_blamed(&frame.goal)? {
+                self.note_blame(parent, Rc::new(frame.blame_on_goal()));
             }
         }
         Ok(())
     }
 
-    fn note_blame(&mut self, index: Option<usize>, blame: Rc<Blame>) {
-        let own = match index {
-            Some(index) => &mut self.call_mut(index).blame,
+    /// Offers a goal to blame to the frame `parent`, or to the whole search if that is `None`.
+    fn note_blame(&mut self, parent: Option<FrameIndex>, blame: Rc<Blame>) {
+        let best = match parent {
+            Some(index) => &mut self.frame_mut(index).blame,
             None => &mut self.blame,
         };
-        *own = Some(Blame::nearer(own.take(), blame));
+        *best = Some(Blame::nearer(best.take(), blame));
     }
 
-    fn halted(&mut self, halt: Halt, index: Option<usize>) -> Result<Verdict, Halt> {
+    /// Gives a halt the span of the frame in whose work it came up, if the halt has no span.
+    fn report_halt(&mut self, halt: Halt, index: Option<FrameIndex>) -> Result<Verdict, Halt> {
+        // The frame may have been dropped already, after its last answer.
         let index = index.filter(|index| *index < self.agenda.len());
-        let place = index.map(|index| self.call(index).span).unwrap_or_default();
+        let frame_span = index.map(|index| self.frame(index).span).unwrap_or_default();
         match halt {
             Halt::Undecided(undecided) => Ok(Verdict::Undecided(*undecided)),
-            Halt::Limit(limit, span) if span == Span::default() => Err(Halt::Limit(limit, place)),
+            Halt::Limit(limit, span) if span == Span::default() => {
+                Err(Halt::Limit(limit, frame_span))
+            }
             Halt::Failed(mut failed) => {
-                failed.spans.extend(failed.spans.is_empty().then_some(place));
-                // Where only the first answer counts, `fail` is that answer.
+                if failed.spans.is_empty() {
+                    failed.spans.push(frame_span);
+                }
+                // For a goal of which only the first answer counts, `fail` is that answer. So the
+                // goal's other alternatives are dropped, in case the search is asked to go on.
                 let in_progress = index.into_iter().flat_map(|index| self.ancestors(index));
-                if let Some(outermost) =
-                    in_progress.filter(|index| self.call(*index).takes_first).last()
-                {
+                let outermost_taking_first =
+                    in_progress.filter(|index| self.frame(*index).premise.takes_first()).last();
+                if let Some(outermost) = outermost_taking_first {
                     self.agenda.truncate(outermost);
                 }
                 Err(Halt::Failed(failed))
             }
-            other => Err(other),
+            halt => Err(halt),
         }
     }
 }
 
-impl Call<'_> {
-    fn needed_by(&self) -> Option<usize> {
-        self.caller.as_ref().map(|branch| branch.rule.0)
+/// The agenda and its frames.
+impl<'r> DepthFirst<'r> {
+    fn frame(&self, index: FrameIndex) -> &GoalFrame<'r> {
+        let AgendaItem::Frame(frame) = &self.agenda[index] else {
+            unreachable!("a frame outlasts the work for its goal")
+        };
+        frame
     }
 
-    fn own_blame(&self) -> Blame {
+    fn frame_mut(&mut self, index: FrameIndex) -> &mut GoalFrame<'r> {
+        let AgendaItem::Frame(frame) = &mut self.agenda[index] else {
+            unreachable!("a frame outlasts the work for its goal")
+        };
+        frame
+    }
+
+    /// A frame, its parent, and so on out to the root.
+    fn ancestors(&self, index: FrameIndex) -> impl Iterator<Item = FrameIndex> {
+        std::iter::successors(Some(index), |index| self.frame(*index).parent())
+    }
+
+    /// An interpreter for the rules of a frame's goal.
+    fn interpreter(&self, index: FrameIndex) -> Interpreter<'r> {
+        Interpreter::for_goal(self.engine, &self.frame(index).goal)
+    }
+
+    fn push_frame(
+        &mut self,
+        goal: Rc<Goal>,
+        caller: Option<RuleBranch<'r>>,
+        premise: PremiseTraits,
+    ) -> FrameIndex {
+        let parent = caller.as_ref().map(|caller| self.frame(caller.frame));
+        let goal_span = goal.span(self.engine.definition);
+        let span = match parent {
+            Some(parent) if goal_span == Span::default() => parent.span,
+            _ => goal_span,
+        };
+        let frame = GoalFrame {
+            depth: parent.map_or(0, |parent| parent.depth + 1),
+            nonstructural_depth: parent
+                .map_or(0, |parent| parent.nonstructural_depth + u32::from(!premise.is_structural)),
+            has_choice_below: self.may_have_more(),
+            goal,
+            caller,
+            premise,
+            span,
+            seen: SeenAnswers::default(),
+            was_cut: false,
+            blame: None,
+        };
+        self.agenda.push(AgendaItem::Frame(Box::new(frame)));
+        self.agenda.len() - 1
+    }
+
+    /// Pushes alternatives for a frame's goal in reverse, so that the first is tried first.
+    fn push_branches(
+        &mut self,
+        frame: FrameIndex,
+        threads: impl DoubleEndedIterator<Item = (&'r NumberedRule, Thread<'r>)>,
+    ) {
+        let branches = threads.rev().map(|(rule, thread)| RuleBranch { frame, rule, thread });
+        self.agenda.extend(branches.map(AgendaItem::Branch));
+    }
+}
+
+impl AgendaItem<'_> {
+    /// The frame whose goal this item works on. `None` if the item is itself a frame.
+    fn working_for(&self) -> Option<FrameIndex> {
+        match self {
+            AgendaItem::Frame(_) => None,
+            AgendaItem::StartRules(index) | AgendaItem::SeparateSearch(index, _) => Some(*index),
+            AgendaItem::Branch(branch) => Some(branch.frame),
+        }
+    }
+}
+
+impl GoalFrame<'_> {
+    /// The frame of the goal that has this goal as a premise. `None` for the root.
+    fn parent(&self) -> Option<FrameIndex> {
+        self.caller.as_ref().map(|caller| caller.frame)
+    }
+
+    /// The index of the rule that has this goal as a premise. `None` for the root.
+    fn needed_by(&self) -> Option<usize> {
+        let (rule_index, _) = self.caller.as_ref()?.rule;
+        Some(*rule_index)
+    }
+
+    /// A blame on this frame's goal itself.
+    fn blame_on_goal(&self) -> Blame {
         Blame {
             goal: self.goal.clone(),
             depth: self.depth,

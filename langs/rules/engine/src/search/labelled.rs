@@ -1,35 +1,46 @@
-//! Answers that are known to hold: what still waits in each has had its cases tried.
+//! A search whose answers are known to hold.
+//!
+//! A plain search may give an answer under conditions: constraints that still wait for unknowns, as
+//! in "`?n`, provided that `?n ≠ Z`". Such an answer may be no answer at all. This file wraps a
+//! plain search, and *labels* each answer: it tries values for those unknowns until the constraints
+//! are satisfied (see `interpreter/labelling.rs`). So one plain answer gives none, one or several.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 use lectern_kit::Limit;
-use lectern_syntax::grammar::Style;
 
 use super::strategy::Search;
 use crate::constraint::Constraint;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
-use crate::interpreter::{Interpreter, MOST_UNDECIDED};
-use crate::plan::Purpose;
+use crate::interpreter::{Interpreter, MAX_UNDECIDED};
+use crate::state::State;
 use crate::verdict::{Answers, Blame, Halt, Request, Stop, Undecided, Verdict, Wanted};
 
+/// A search that labels each answer before it gives the answer out.
+// RENAME: LabelledSearch
 pub struct Labelled<'r> {
     engine: &'r Engine<'r>,
+    /// The goal, without `outer_constraints`.
     goal: Rc<Goal>,
     search: Search<'r>,
     wanted: Wanted,
-    /// What was waiting before the goal was asked. It is not this search's to label.
-    outer: Vec<Rc<Constraint>>,
+    /// The constraints that were waiting before the goal was asked. They are the caller's to label,
+    /// so they are set aside here, and put back into each answer.
+    outer_constraints: Vec<Rc<Constraint>>,
+    /// Labelled answers that have not been given out yet.
     ready: VecDeque<Answer>,
-    /// Of answers that may or may not hold. A later one may still be sure to.
+    /// Why labelling could not decide some answers. A later answer may still be sure to hold.
     undecided: Vec<Undecided>,
 }
 
 impl<'r> Engine<'r> {
+    /// Starts a search for the answers that a goal certainly has.
+    // RENAME: labelled_search
     pub fn labelled(&'r self, goal: &Rc<Goal>, request: Request) -> Labelled<'r> {
         let mut goal = goal.clone();
-        let outer = if goal.state.waiting().is_empty() {
+        let outer_constraints = if goal.state.waiting().is_empty() {
             Vec::new()
         } else {
             Rc::make_mut(&mut goal).state.take_waiting()
@@ -40,68 +51,27 @@ impl<'r> Engine<'r> {
             goal,
             search,
             wanted: request.wanted,
-            outer,
+            outer_constraints,
             ready: VecDeque::new(),
             undecided: Vec::new(),
         }
-    }
-
-    /// Why a goal has no answer. A plain run keeps no record, so this searches again.
-    pub fn stuck(&self, goal: &Goal) -> Halt {
-        self.refuel();
-        #[expect(
-            clippy::mutable_key_type,
-            reason = "the cells in a map are caches, and not hashed"
-        )]
-        let failures = self.failure_cache.take();
-        let goal = Rc::new(goal.clone());
-        let mut search = self.labelled(
-            &goal,
-            Request { wanted: Wanted::First, purpose: Purpose::Blame, needs_tables: false },
-        );
-        let verdict = search.next();
-        self.failure_cache.replace(failures);
-        match (verdict, search.blame()) {
-            (Err(halt @ Halt::Limit(Limit::Interrupted, _)), _) => halt,
-            (_, Some(blame)) if blame.needs_itself => {
-                Halt::Loops(vec![Goal::clone(&blame.goal)], 1)
-            }
-            (_, blame) => {
-                Halt::Stuck(blame.unwrap_or_else(|| Rc::new(Blame::of(self.definition, goal))))
-            }
-        }
-    }
-
-    /// It is no fault in a function to have no value, nor in a final term to take no step.
-    pub(crate) fn may_be_blamed(&self, goal: &Goal) -> Result<bool, Halt> {
-        let relation = &self.definition[goal.relation];
-        let is_forward = goal.mode == crate::modes::Mode::forward(relation);
-        let Some(stepping) = relation.stepping.as_ref().filter(|_| is_forward) else {
-            return Ok(relation.style != Style::Function);
-        };
-        let finality = Rc::new(Goal { relation: stepping.finals, ..goal.clone() });
-        let request =
-            Request { wanted: Wanted::First, purpose: Purpose::Answer, needs_tables: false };
-        Ok(!matches!(self.labelled(&finality, request).next()?, Verdict::Proved(_)))
     }
 }
 
 impl Answers for Labelled<'_> {
     fn next(&mut self) -> Result<Verdict, Halt> {
-        let most_undecided = if self.wanted == Wanted::FirstInOrder { 1 } else { MOST_UNDECIDED };
-        while self.ready.is_empty() && self.undecided.len() < most_undecided {
+        // After an undecided answer, no later answer is sure to be the first in order.
+        let max_undecided = if self.wanted == Wanted::FirstInOrder { 1 } else { MAX_UNDECIDED };
+        while self.ready.is_empty() && self.undecided.len() < max_undecided {
             match self.search.next()? {
                 Verdict::Proved(answer) => self.label(answer)?,
                 Verdict::Refuted { .. } if !self.undecided.is_empty() => break,
-                last => return Ok(last),
+                verdict => return Ok(verdict),
             }
         }
         Ok(match self.ready.pop_front() {
             Some(answer) => Verdict::Proved(answer),
-            None => Verdict::Undecided(Undecided {
-                goal: Some(self.goal.clone()),
-                ..self.undecided[0].clone()
-            }),
+            None => Verdict::Undecided(self.undecided[0].reason.clone().of(self.goal.clone())),
         })
     }
 
@@ -115,25 +85,20 @@ impl Answers for Labelled<'_> {
 }
 
 impl Labelled<'_> {
+    /// Adds the labellings of an answer to `ready`, or else the reason for doubt to `undecided`.
     fn label(&mut self, answer: Answer) -> Result<(), Halt> {
-        let primitives = &self.engine.primitives;
-        let seen = self.goal.given.iter().chain(&answer.found).chain(answer.state.components());
+        let engine = self.engine;
+        // If the caller can see no unknown, then all labellings look the same to the caller.
+        let visible = self.goal.given.iter().chain(&answer.found).chain(answer.state.components());
         let is_one_enough = answer.state.is_labelled()
             || self.wanted != Wanted::All
-            || primitives.unknowns(seen, &answer.state)?.is_empty();
-        let labelled =
-            Interpreter::new(self.engine).label(answer.state.clone(), &mut |mut state| {
-                state.add_waiting(self.outer.iter().cloned());
-                let mut answer = answer.with_unknowns_of(&state);
-                answer.state =
-                    answer.state.map_components(|term| primitives.filled(term, &state))?;
-                for term in &mut answer.found {
-                    *term = primitives.filled(term, &state)?;
-                }
-                self.ready.push_back(answer);
-                if is_one_enough { Err(Stop::Enough) } else { Ok(()) }
-            });
-        match labelled {
+            || engine.primitives.unknowns(visible, &answer.state)?.is_empty();
+        let ended = Interpreter::new(engine).label(answer.state.clone(), &mut |mut state| {
+            state.add_waiting(self.outer_constraints.iter().cloned());
+            self.ready.push_back(fill_in(engine, &answer, &state)?);
+            if is_one_enough { Err(Stop::Enough) } else { Ok(()) }
+        });
+        match ended {
             Ok(undecided) => self.undecided.extend(undecided),
             Err(Stop::Halt(Halt::Undecided(undecided))) => self.undecided.push(*undecided),
             Err(Stop::Halt(halt)) => return Err(halt),
@@ -141,4 +106,14 @@ impl Labelled<'_> {
         }
         Ok(())
     }
+}
+
+/// The answer, with the values that the state `labelled` gives to its unknowns filled in.
+fn fill_in(engine: &Engine, answer: &Answer, labelled: &State) -> Result<Answer, Limit> {
+    let mut answer = answer.with_unknowns_of(labelled);
+    answer.state = answer.state.map_components(|term| engine.primitives.filled(term, labelled))?;
+    for term in &mut answer.found {
+        *term = engine.primitives.filled(term, labelled)?;
+    }
+    Ok(answer)
 }

@@ -1,4 +1,5 @@
-//! What matters to a search about a premise that asks for a goal.
+//! Classifies a premise that has asked for a goal, so that a search knows how to treat the goal.
+//! Depth-first search and tabled search both use this.
 
 use lectern_syntax::grammar::Style;
 
@@ -9,50 +10,64 @@ use crate::modes::{ModedRule, Task};
 use crate::plan::Purpose;
 use crate::verdict::{Request, Wanted};
 
-pub struct Premise {
-    /// It takes the first answer in order, and no other.
-    pub is_once: bool,
-    /// It is about a known part of the rule's own subject.
+/// What a search needs to know about a premise.
+#[derive(Clone, Copy)]
+pub struct PremiseTraits {
+    /// Whether the premise takes every answer of its goal, or only the first.
+    pub wanted: Wanted,
+    /// Whether the premise is about a known, proper part of its rule's subject, as `Γ ⊢ t1 : T` is
+    /// in a rule for `t1 t2`. Such premises cannot go on for ever, since their subjects shrink.
     pub is_structural: bool,
-    /// It gets a search of its own.
-    pub is_apart: bool,
+    /// Whether the goal needs a separate search, with a strategy and a budget to suit that goal.
+    pub needs_separate_search: bool,
 }
 
-impl Premise {
+impl PremiseTraits {
+    /// Classifies the premise at which `thread` has asked for `goal`. The thread is running `rule`
+    /// in order to derive the goal `caller`.
     pub fn of(
         engine: &Engine,
         caller: &Goal,
         rule: &ModedRule,
         thread: &Thread,
         goal: &Goal,
-    ) -> Premise {
-        let (definition, footprints) =
-            (engine.definition, &engine.semantics.moded_rules.footprints);
+    ) -> PremiseTraits {
+        let definition = engine.definition;
+        let footprints = &engine.semantics.moded_rules.footprints;
         let conjunct = thread.conjunct().expect("it has asked for the goal");
-        let is_part = matches!((&conjunct.task, definition[goal.relation].subject), (Task::Derive(judgment, _), Some(place)) if rule.is_part(&judgment.places[place]));
-        let [outer, own] = [caller, goal].map(|goal| definition[goal.relation].style);
-        let is_known = engine.knows_subject(goal);
-        let is_another_kind = !(footprints.are_mutual(caller.relation, goal.relation)
-            || outer.is_searching() && own.is_searching());
-        Premise {
-            is_once: conjunct.takes_first(),
-            is_structural: is_part && is_known,
-            is_apart: own == Style::Function
-                || is_another_kind
-                || footprints.is_searched_apart(
-                    definition,
-                    caller.relation,
-                    goal.relation,
-                    is_known,
-                ),
+        let is_about_part = match (&conjunct.task, definition[goal.relation].subject) {
+            (Task::Derive(judgment, _), Some(place)) => rule.is_part(&judgment.places[place]),
+            _ => false,
+        };
+        let knows_subject = engine.knows_subject(goal);
+
+        let style = definition[goal.relation].style;
+        let are_both_searching =
+            definition[caller.relation].style.is_searching() && style.is_searching();
+        let is_same_kind =
+            are_both_searching || footprints.are_mutual(caller.relation, goal.relation);
+        let needs_separate_search = style == Style::Function
+            || !is_same_kind
+            || footprints.is_searched_apart(
+                definition,
+                caller.relation,
+                goal.relation,
+                knows_subject,
+            );
+        PremiseTraits {
+            wanted: if conjunct.takes_first() { Wanted::FirstInOrder } else { Wanted::All },
+            is_structural: is_about_part && knows_subject,
+            needs_separate_search,
         }
     }
 
+    /// Whether the premise takes one answer of its goal and no other.
+    pub fn takes_first(&self) -> bool {
+        self.wanted != Wanted::All
+    }
+
+    /// The request for a separate search for the premise's goal.
     pub fn request(&self, purpose: Purpose) -> Request {
-        Request {
-            wanted: if self.is_once { Wanted::FirstInOrder } else { Wanted::All },
-            purpose,
-            needs_tables: false,
-        }
+        Request { wanted: self.wanted, purpose, needs_tables: false }
     }
 }

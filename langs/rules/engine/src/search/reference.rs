@@ -5,8 +5,8 @@
 //! which something holds. So to fail is to return, and the search goes back by itself to the last
 //! place that has another way.
 //!
-//! It is slow, and may not end where a goal leads to ever larger ones. Whatever it decides, the
-//! other solvers must decide alike, with the same answer first.
+//! This solver is slow, and may not end where a goal leads to ever larger goals. Only tests use it:
+//! whatever it decides, the other solvers must decide alike, with the same answer first.
 
 use std::rc::Rc;
 
@@ -15,10 +15,18 @@ use crate::goal::{Answer, Goal};
 use crate::interpreter::{Interpreter, Scope};
 use crate::verdict::{Control, Reason, Solver, Wanted};
 
+/// A solver for one level of a derivation. It makes another solver for the premises of each goal.
 pub struct Reference<'a> {
     engine: &'a Engine<'a>,
-    /// The goal whose premise is in hand, and the solver that was asked for that.
-    caller: Option<(&'a Goal, &'a Reference<'a>)>,
+    /// `None` at the root of the derivation.
+    caller: Option<Caller<'a>>,
+}
+
+/// The goal whose premises a solver answers, and the solver that was asked for that goal.
+#[derive(Clone, Copy)]
+struct Caller<'a> {
+    goal: &'a Goal,
+    solver: &'a Reference<'a>,
 }
 
 impl<'a> Reference<'a> {
@@ -26,9 +34,10 @@ impl<'a> Reference<'a> {
         Reference { engine, caller: None }
     }
 
+    /// Whether the goal is already in progress, somewhere between here and the root.
     fn is_working_on(&self, goal: &Goal) -> bool {
-        std::iter::successors(self.caller, |(_, solver)| solver.caller)
-            .any(|(earlier, _)| goal.repeats(earlier))
+        std::iter::successors(self.caller, |caller| caller.solver.caller)
+            .any(|caller| goal.repeats(caller.goal))
     }
 }
 
@@ -39,12 +48,12 @@ impl Solver for Reference<'_> {
             return Err(Reason::NeedsItself.of(Rc::new(goal.clone())).into());
         }
         engine.fuel().spend()?;
-        let premises = Reference { engine, caller: Some((goal, self)) };
+        let premise_solver = Reference { engine, caller: Some(Caller { goal, solver: self }) };
         let interpreter =
-            Interpreter { engine, solver: &premises, span: goal.span(engine.definition) };
+            Interpreter { engine, solver: &premise_solver, span: goal.span(engine.definition) };
         engine.rules_for(goal).try_for_each(|(_, rule)| {
             interpreter.run(&rule.conjuncts, Scope::of(goal), &mut |scope| {
-                // Answers can multiply where goals do not.
+                // Each answer costs fuel too, since a few goals can have very many answers.
                 engine.fuel().spend()?;
                 then(scope.conclude(rule))
             })

@@ -1,11 +1,22 @@
-//! `→*` at the top level: small steps, each taken for good, until the end.
+//! Runs `→*` at the top level: takes small steps, one after another, until there is no more to take.
+//!
+//! Each step is the first that the rules give, and is never taken back. So a long run needs no more
+//! memory than its current configuration, and its output can be printed at once.
+//!
+//! ```text
+//! if iszero 0 then 1 else 2  →  if true then 1 else 2  →  1, which is final
+//! ```
+//!
+//! A run that has no step to take, and yet is not final, is stuck. A run that comes back to an
+//! earlier configuration is reported as a loop.
 
 use lectern_kit::{Limit, Shared, limit};
 use lectern_syntax::grammar::{Relation, Stepping};
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::{Term, terms};
+use rustc_hash::FxHashMap;
 
-use super::repeater::Repeater;
+use super::repeated::Repeater;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal, Proof};
 use crate::machine::Collector;
@@ -14,154 +25,202 @@ use crate::refocusing::Refocusing;
 use crate::state::State;
 use crate::verdict::{Halt, Solver};
 
-/// The steps of one relation.
+/// How many of the configurations of a cycle are kept for its error message.
+const MAX_REPORTED_CYCLE: usize = 1000;
+
+/// Chains the steps of one small-step relation. A configuration of a run is held as the goal that
+/// asks for the next step.
 #[derive(Clone, Copy)]
+// RENAME: SmallSteps
 pub struct Steps<'d> {
+    /// The relation `→` of single steps.
     pub id: RelationId,
     relation: &'d Relation,
     stepping: &'d Stepping,
-    /// What a step finds is the next configuration as it stands: there is no label, nor context.
-    finds_next: bool,
+    /// Whether the terms that a step finds are exactly the next configuration. They are not if a step
+    /// has a label, or a place on its left that stays the same throughout the run.
+    finds_next_configuration: bool,
 }
 
 impl<'d> Steps<'d> {
+    /// The steps of the relation `id`, which must be a small-step relation.
     pub fn of(engine: &Engine<'d>, id: RelationId) -> Steps<'d> {
         let relation = &engine.definition[id];
         let stepping = relation.stepping.as_ref().expect("only small steps have a closure");
-        let finds_next = stepping.next.iter().copied().eq(relation.left..relation.places.len());
-        Steps { id, relation, stepping, finds_next }
+        let right_places = relation.left..relation.places.len();
+        let finds_next_configuration = stepping.next.iter().copied().eq(right_places);
+        Steps { id, relation, stepping, finds_next_configuration }
     }
 
-    /// The goal for the step after this one, unless this one has another shape and so is the last.
+    /// The goal for the step that follows `answer`, which is a step from `goal`.
+    ///
+    /// A relation may have several shapes, such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. A step of
+    /// the second kind ends the run, and its answer is handed back as the `Err`.
     #[inline(always)]
+    // RENAME: next_goal
     pub fn next(&self, goal: &Goal, answer: Answer) -> Result<Goal, Answer> {
-        let place = |place: usize| {
+        let term_at = |place: usize| {
             goal.given.get(place).unwrap_or_else(|| &answer.found[place - self.relation.left])
         };
-        if !self.relation.goes_on(|tag| Some(place(tag))) {
+        if !self.relation.goes_on(|place| Some(term_at(place))) {
             return Err(answer);
         }
-        let given = match self.finds_next {
-            true => answer.found,
-            false => terms(self.stepping.next.iter().map(|right| place(*right).clone())),
+        let given = if self.finds_next_configuration {
+            answer.found
+        } else {
+            terms(self.stepping.next.iter().map(|place| term_at(*place).clone()))
         };
         Ok(Goal { relation: self.id, mode: goal.mode, given, state: answer.state })
     }
 
-    /// A configuration as the right side of `→*`.
+    /// The answer to `→*` for a run that ends at the configuration whose terms are `given`.
     pub fn ending_at(&self, given: &[Term], state: State) -> Answer {
         let mut places = vec![Term::NOTHING; self.relation.places.len()];
-        self.stepping
-            .next
-            .iter()
-            .zip(given)
-            .for_each(|(right, term)| places[*right] = term.clone());
-        self.relation.tag.into_iter().for_each(|tag| places[tag] = self.stepping.tag());
+        for (place, term) in self.stepping.next.iter().zip(given) {
+            places[*place] = term.clone();
+        }
+        if let Some(shape_place) = self.relation.tag {
+            places[shape_place] = self.stepping.tag();
+        }
         Answer { found: places.drain(self.relation.left..).collect(), state, proof: None }
     }
 
-    /// The goal that holds if this one need take no step.
+    /// The goal that holds if the configuration `goal` is final, and so need take no step.
+    // RENAME: finality_goal
     pub fn finality(&self, goal: &Goal) -> Goal {
         Goal { relation: self.stepping.finals, ..goal.clone() }
     }
 
-    /// Gives each step's proof to `note`, if proofs are being made.
+    /// Takes steps from `goal` to the end of the run. If the engine is building proofs, the proof of
+    /// each step is given to `on_step`.
     pub fn run(
         &self,
         engine: &Engine,
         mut goal: Goal,
-        note: &mut dyn FnMut(Shared<Proof>),
+        on_step: &mut dyn FnMut(Shared<Proof>),
     ) -> Result<Answer, Halt> {
         let purpose = engine.purpose.get();
-        let mut stepper = Repeater::new(engine, self.id, goal.mode, purpose);
-        let mut judge = Repeater::new(engine, self.stepping.finals, goal.mode, Purpose::Answer);
-        goal = engine.filled(&goal)?;
-        // Brent's method: compare with one configuration, and move that on ever more rarely.
-        let (mut checkpoint, mut since, mut lap) = (goal.clone(), 0_usize, 1);
-        let (mut seen, mut collector) =
-            (rustc_hash::FxHashMap::default(), Collector::of(&goal.state));
-        let mut refocusing =
-            Refocusing::new(purpose == Purpose::Answer && !engine.sees_unknowns(&goal));
-        let mut is_final = |goal: &Goal| {
-            Ok::<_, Halt>(judge.may_answer(goal) && judge.first(&self.finality(goal))?.is_some())
+        let mut step_search = Repeater::new(engine, self.id, goal.mode, purpose);
+        let mut final_search =
+            Repeater::new(engine, self.stepping.finals, goal.mode, Purpose::Answer);
+        let mut is_final = |goal: &Goal| -> Result<bool, Halt> {
+            Ok(final_search.may_answer(goal) && final_search.first(&self.finality(goal))?.is_some())
         };
+        goal = engine.filled(&goal)?;
+        let mut collector = Collector::of(&goal.state);
+        // Refocusing takes many steps at once, but builds no proofs and handles no unknowns.
+        let may_refocus = purpose == Purpose::Answer && !engine.sees_unknowns(&goal);
+        let mut refocusing = Refocusing::new(may_refocus);
+
+        // Cycles are found by Brent's method: each configuration is compared with one checkpoint, and
+        // the checkpoint moves forward after 1, 2, 4, ... steps.
+        let mut checkpoint = goal.clone();
+        let mut steps_since_checkpoint = 0_usize;
+        let mut checkpoint_interval = 1;
+        // A run whose steps are shown must stop at the first repeat, so it keeps every configuration.
+        let mut step_numbers = FxHashMap::default();
+
         while !is_final(&goal)? {
-            if refocusing.take(engine, &mut goal)? && is_final(&goal)? {
+            let has_refocused = refocusing.take(engine, &mut goal)?;
+            if has_refocused && is_final(&goal)? {
                 break;
             }
-            if purpose == Purpose::Prove
-                && let Some(earlier) = seen.insert(Configuration(goal.clone()), seen.len())
-            {
-                return Err(self.cycle(engine, goal, seen.len() - earlier));
+            if purpose == Purpose::Prove {
+                let number = step_numbers.len();
+                if let Some(earlier) = step_numbers.insert(ConfigurationKey(goal.clone()), number) {
+                    return Err(self.report_cycle(engine, goal, number - earlier));
+                }
             }
-            let Some(answer) = stepper.first(&goal)? else {
-                return if engine.definition.has_finals(self.id) {
-                    Err(engine.stuck(&goal))
-                } else {
-                    Ok(self.ending_at(&goal.given, goal.state))
-                };
+
+            let Some(answer) = step_search.first(&goal)? else {
+                // If the language does not say what is final, then any term without a step is.
+                if engine.definition.has_finals(self.id) {
+                    return Err(engine.stuck(&goal));
+                }
+                break;
             };
-            answer.proof.iter().for_each(|proof| note(proof.clone()));
+            if let Some(proof) = &answer.proof {
+                on_step(proof.clone());
+            }
             goal = match self.next(&goal, answer) {
                 Ok(next) => next,
-                Err(last) => return Ok(Answer { proof: None, ..last }),
+                Err(last_step) => return Ok(Answer { proof: None, ..last_step }),
             };
-            if let Some(tall) =
-                goal.given.iter().find(|term| term.height() as usize > limit::STATEMENT_TOKENS)
-            {
-                return Err(Halt::Limit(Limit::Depth, tall.span()));
-            }
-            engine.flush(&mut goal.state);
-            if goal.state.names().is_some_and(|names| names.is_worth_renewing()) {
-                goal.state.start_derivation(&goal.given);
-            }
-            let is_due = |component: &Term| matches!(component, Term::Map(map) if map.len() >= collector.due);
-            if let Some(store) = goal
-                .state
-                .components()
-                .iter()
-                .position(is_due)
-                .filter(|_| purpose != Purpose::Prove)
-            {
-                collector.collect(engine, &mut goal.state, store, &goal.given);
-            }
-            since += 1;
+            tidy_after_step(engine, &mut goal, &mut collector, purpose)?;
+
+            steps_since_checkpoint += 1;
             if goal.may_repeat(&checkpoint) && goal.repeats(&checkpoint) {
                 if !refocusing.has_skipped {
-                    return Err(self.cycle(engine, goal, since));
+                    return Err(self.report_cycle(engine, goal, steps_since_checkpoint));
                 }
-                // Round once more, counting every step.
-                (refocusing, since, lap) = (Refocusing::new(false), 0, usize::MAX);
+                // Refocusing has taken steps that were not counted. To learn the cycle's length,
+                // go round once more without refocusing.
+                let may_refocus = false;
+                refocusing = Refocusing::new(may_refocus);
+                steps_since_checkpoint = 0;
+                checkpoint_interval = usize::MAX;
             }
-            if since == lap {
-                (checkpoint, since, lap) = (goal.clone(), 0, 2 * lap);
+            if steps_since_checkpoint == checkpoint_interval {
+                checkpoint = goal.clone();
+                steps_since_checkpoint = 0;
+                checkpoint_interval *= 2;
             }
         }
         Ok(self.ending_at(&goal.given, goal.state))
     }
 
-    fn cycle(&self, engine: &Engine, first: Goal, length: usize) -> Halt {
-        const MOST_KEPT: usize = 1000;
-        let next = |goal: &Goal| self.next(goal, engine.first(goal).ok()??).ok();
-        Halt::Loops(
-            std::iter::successors(Some(first), next).take(length.min(MOST_KEPT)).collect(),
-            length,
-        )
+    /// The halt for a cycle of `length` steps through `first`. The steps are taken again to list them.
+    fn report_cycle(&self, engine: &Engine, first: Goal, length: usize) -> Halt {
+        let step_from = |goal: &Goal| {
+            let Ok(Some(answer)) = engine.first(goal) else { return None };
+            self.next(goal, answer).ok()
+        };
+        let cycle = std::iter::successors(Some(first), step_from);
+        Halt::Loops(cycle.take(length.min(MAX_REPORTED_CYCLE)).collect(), length)
     }
 }
 
-/// A goal as a place in a run, whatever has been printed on the way.
-struct Configuration(Goal);
+/// Does what is due between two steps: checks that the terms have not grown too deep, prints the
+/// output, renews the supply of names, and collects the garbage in a store that has grown.
+#[inline(always)]
+fn tidy_after_step(
+    engine: &Engine,
+    goal: &mut Goal,
+    collector: &mut Collector,
+    purpose: Purpose,
+) -> Result<(), Halt> {
+    let is_too_deep = |term: &&Term| term.height() as usize > limit::STATEMENT_TOKENS;
+    if let Some(term) = goal.given.iter().find(is_too_deep) {
+        return Err(Halt::Limit(Limit::Depth, term.span()));
+    }
+    engine.flush(&mut goal.state);
+    if goal.state.names().is_some_and(|names| names.is_worth_renewing()) {
+        goal.state.start_derivation(&goal.given);
+    }
+    // A run whose steps are shown keeps its garbage, since no rule removes anything from the store.
+    let is_due =
+        |component: &Term| matches!(component, Term::Map(map) if map.len() >= collector.due);
+    if purpose != Purpose::Prove
+        && let Some(store) = goal.state.components().iter().position(is_due)
+    {
+        collector.collect(engine, &mut goal.state, store, &goal.given);
+    }
+    Ok(())
+}
 
-impl PartialEq for Configuration {
-    fn eq(&self, other: &Configuration) -> bool {
+/// A configuration as the key of a map. Two keys are equal if one goal [repeats](Goal::repeats) the
+/// other, so a run that prints as it goes round is not taken for a loop.
+struct ConfigurationKey(Goal);
+
+impl PartialEq for ConfigurationKey {
+    fn eq(&self, other: &ConfigurationKey) -> bool {
         self.0.repeats(&other.0)
     }
 }
 
-impl Eq for Configuration {}
+impl Eq for ConfigurationKey {}
 
-impl std::hash::Hash for Configuration {
+impl std::hash::Hash for ConfigurationKey {
     fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
         (&self.0, self.0.state.emitted()).hash(hasher);
     }

@@ -1,7 +1,19 @@
-//! How a goal is searched for, wherever it is asked.
+//! Decides how a goal is searched for, wherever the goal is asked.
 //!
-//! Functions and evaluations go depth first, for as long as there is fuel. A typing or plain relation
-//! has up to three passes, each with a budget: briefly depth first, with tables, and long depth first.
+//! Functions and evaluations are searched depth first, for as long as there is fuel. The rules of a
+//! typing relation or a plain relation may lead depth-first search astray, as transitivity does. So
+//! such a goal gets up to three *passes*, each with a budget of effort. A pass runs only if the pass
+//! before it was undecided, and an answer that an earlier pass has given is not given again.
+//!
+//! | Pass | It is good for |
+//! |---|---|
+//! | Brief, depth first | Syntax-directed rules, which are the most common |
+//! | Tabled | Rules that come back to the same goal, or that have an endless branch |
+//! | Long, depth first | Derivations that are simply large |
+//!
+//! A depth-first pass runs on the machine if the goal has no unknowns, and otherwise on the
+//! interpreter. If the machine meets a rule that makes unknowns, the pass starts again on the
+//! interpreter.
 
 use std::rc::Rc;
 
@@ -11,8 +23,8 @@ use lectern_terms::term::SortId;
 
 use super::depth_first::DepthFirst;
 use super::tabled::Tabled;
-use super::variants::Seen;
-use crate::engine::Engine;
+use super::variants::SeenAnswers;
+use crate::engine::{Engine, Reentry};
 use crate::goal::{Answer, Goal};
 use crate::interpreter::{Called, Interpreter};
 use crate::machine::Machine;
@@ -21,46 +33,71 @@ use crate::verdict::{
     Answers, Blame, Control, Halt, Reason, Request, Solver, Undecided, Verdict, Wanted,
 };
 
-/// In visits to nodes. The first is spent in a blink, and the second in about a second.
-const BRIEF: u64 = 3_000_000;
-const AMPLE: u64 = 40_000_000;
-/// What a search pays at most for the use that is made of one answer, so that an endless stream of
-/// answers which are all turned down comes to an end.
-const MOST_PER_ANSWER: u64 = 50_000;
+/// The effort for a brief pass, which is spent in a blink.
+const BRIEF_BUDGET: u64 = 3_000_000;
+/// The effort for any other pass that has a budget, which is spent in about a second.
+const AMPLE_BUDGET: u64 = 40_000_000;
+/// The depth bounds that go with those two budgets.
+const BRIEF_DEPTH: u32 = 500;
+const AMPLE_DEPTH: u32 = 20_000;
+/// Where the total effort is limited, a brief pass gets at most one such part of what is left.
+const BRIEF_SHARES: u64 = 16;
+/// The effort that a nested pass may use even if the search around it has little left.
+const MIN_NESTED_BUDGET: u64 = BRIEF_BUDGET / 4;
+/// A pass is also charged for the work that its caller does with each answer, up to this much. So an
+/// endless stream of answers, which the caller turns down one by one, comes to an end.
+const MAX_CHARGE_PER_ANSWER: u64 = 50_000;
 
-/// Its answers may still have constraints that wait.
+/// The search for one goal, over all its passes. Its answers may have constraints that still wait.
 pub struct Search<'r> {
     engine: &'r Engine<'r>,
     goal: Rc<Goal>,
     request: Request,
-    /// None before it has started, and after it has ended.
+    /// The current pass. `None` before the search has started, and after it has ended.
     pass: Option<Pass<'r>>,
     has_started: bool,
-    seen: Seen,
-    /// Why the first pass did not decide it.
-    undecided: Option<Undecided>,
-    /// The effort when it last gave an answer.
-    left_at: u64,
+    seen: SeenAnswers,
+    /// Why the earlier passes did not decide the goal.
+    earlier_undecided: Option<Undecided>,
+    /// The total effort at the time when this search last returned to its caller.
+    effort_at_return: u64,
 }
 
+/// One try at the goal, by one method.
 struct Pass<'r> {
-    kind: Kind,
+    kind: PassKind,
     answers: Box<dyn Answers + 'r>,
-    is_compiled: bool,
+    is_on_machine: bool,
+    /// The effort that the pass has left. `None` if only fuel limits the pass.
     budget: Option<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    /// No other order would do.
+enum PassKind {
+    /// The only pass, depth first, for a goal whose answers must come in the order of its rules.
     Only,
     Brief,
     Tabled,
     Long,
 }
 
+/// What may run a depth-first pass.
+#[derive(Clone, Copy, PartialEq)]
+enum Backend {
+    MachineIfPossible,
+    Interpreter,
+}
+
+/// How far a pass may go.
+struct PassLimits {
+    budget: Option<u64>,
+    /// How many premises that are not structural may be in progress while there is a choice left.
+    depth_bound: u32,
+}
+
 impl Solver for Engine<'_> {
-    /// Whoever asks for all answers has yet to label them.
+    /// A caller that wants all the answers gets them unlabelled, since its later premises may yet
+    /// solve their unknowns. A caller that will take only one answer gets an answer that surely holds.
     fn solve(
         &self,
         goal: &Goal,
@@ -69,8 +106,8 @@ impl Solver for Engine<'_> {
     ) -> Control {
         let is_function = self.definition[goal.relation].style == Style::Function;
         let purpose = if is_function { Purpose::Answer } else { self.purpose.get() };
-        let (goal, request) =
-            (Rc::new(goal.clone()), Request { wanted, purpose, needs_tables: false });
+        let request = Request { wanted, purpose, needs_tables: false };
+        let goal = Rc::new(goal.clone());
         let answers: &mut dyn Answers = if is_function || wanted == Wanted::All {
             &mut self.search(goal, request)
         } else {
@@ -84,6 +121,7 @@ impl Solver for Engine<'_> {
 }
 
 impl<'r> Engine<'r> {
+    /// Makes a search for a goal. No work is done until its first answer is asked for.
     pub(crate) fn search(&'r self, goal: Rc<Goal>, request: Request) -> Search<'r> {
         Search {
             engine: self,
@@ -91,40 +129,55 @@ impl<'r> Engine<'r> {
             request,
             pass: None,
             has_started: false,
-            seen: Seen::default(),
-            undecided: None,
-            left_at: 0,
+            seen: SeenAnswers::default(),
+            earlier_undecided: None,
+            effort_at_return: 0,
         }
     }
 
-    /// Whether a search can stop at this answer: it is the one wanted, or no other could differ.
+    /// Whether a search can stop at this answer. The answer must be sure to hold, and either only
+    /// one answer is wanted, or the goal only asks yes or no.
     pub(super) fn is_last_answer(
         &self,
         goal: &Goal,
         answer: &Answer,
-        takes_first: bool,
+        wanted: Wanted,
     ) -> Result<bool, Limit> {
-        let is_test = || goal.is_test(self.definition, self.effects(goal.relation));
-        Ok(answer.is_unconditional(goal)
-            && (takes_first || is_test() && self.grounded(goal)?.is_some()))
+        if !answer.is_unconditional(goal) {
+            return Ok(false);
+        }
+        if wanted != Wanted::All {
+            return Ok(true);
+        }
+        let is_test = goal.is_test(self.definition, self.effects(goal.relation));
+        Ok(is_test && self.grounded(goal)?.is_some())
     }
 }
 
 impl Answers for Search<'_> {
     fn next(&mut self) -> Result<Verdict, Halt> {
-        let (engine, goal) = (self.engine, self.goal.clone());
-        let verdict =
-            engine.nested(&goal, !self.has_started && !self.request.needs_tables, || self.run());
-        self.left_at = engine.fuel().effort();
+        let engine = self.engine;
+        let goal = self.goal.clone();
+        // A search that needs tables was started for the very reason that its goal came up again.
+        let reentry = if self.has_started || self.request.needs_tables {
+            Reentry::Allowed
+        } else {
+            Reentry::Refused
+        };
+        let verdict = engine.run_nested(&goal, reentry, || self.find_next());
+        self.effort_at_return = engine.fuel().effort();
         match verdict {
-            Ok(Verdict::Undecided(undecided)) => Ok(self.end(undecided)),
-            Err(Halt::Undecided(undecided)) => Ok(self.end(*undecided)),
-            other => other,
+            Ok(Verdict::Undecided(undecided)) => Ok(self.give_up(undecided)),
+            Err(Halt::Undecided(undecided)) => Ok(self.give_up(*undecided)),
+            verdict => verdict,
         }
     }
 
     fn may_have_more(&self) -> bool {
-        self.pass.as_ref().map_or(!self.has_started, |pass| pass.answers.may_have_more())
+        match &self.pass {
+            Some(pass) => pass.answers.may_have_more(),
+            None => !self.has_started,
+        }
     }
 
     fn blame(&mut self) -> Option<Rc<Blame>> {
@@ -133,51 +186,54 @@ impl Answers for Search<'_> {
 }
 
 impl<'r> Search<'r> {
-    fn run(&mut self) -> Result<Verdict, Halt> {
+    /// Runs the current pass, and later passes if need be, until there is a new answer or a verdict.
+    fn find_next(&mut self) -> Result<Verdict, Halt> {
         let engine = self.engine;
-        if !std::mem::replace(&mut self.has_started, true) {
-            let is_function = engine.definition[self.goal.relation].style == Style::Function;
-            self.pass = Some(self.start(self.first_kind(), true)?)
-                .filter(|pass| pass.is_compiled || !is_function);
-            if self.pass.is_none() {
-                return self.evaluate();
+        if !self.has_started {
+            self.has_started = true;
+            let pass = self.start_pass(self.first_pass_kind(), Backend::MachineIfPossible)?;
+            if self.is_function() && !pass.is_on_machine {
+                return self.interpret_function();
             }
+            self.pass = Some(pass);
         } else if let Some(Pass { budget: Some(budget), .. }) = &mut self.pass {
-            *budget =
-                budget.saturating_sub(MOST_PER_ANSWER.min(engine.fuel().effort() - self.left_at));
+            let spent_by_caller = engine.fuel().effort() - self.effort_at_return;
+            *budget = budget.saturating_sub(spent_by_caller.min(MAX_CHARGE_PER_ANSWER));
         }
         while let Some(pass) = &mut self.pass {
             let undecided = match pass.next(engine) {
-                Ok(Verdict::Proved(answer)) if !self.seen.add(engine, &self.goal, &answer)? => {
-                    continue;
-                }
                 Ok(Verdict::Proved(answer)) => {
-                    if engine.is_last_answer(
-                        &self.goal,
-                        &answer,
-                        self.request.wanted != Wanted::All,
-                    )? {
+                    let is_new = self.seen.add(engine, &self.goal, &answer)?;
+                    if !is_new {
+                        continue;
+                    }
+                    if engine.is_last_answer(&self.goal, &answer, self.request.wanted)? {
                         self.pass = None;
                     }
                     return Ok(Verdict::Proved(answer));
                 }
                 Ok(Verdict::Undecided(undecided)) => undecided,
+                // Another pass may stay within these limits, so they do not end the statement.
                 Err(Halt::Limit(limit @ (Limit::Fuel | Limit::Depth | Limit::TypeSize), span))
-                    if pass.kind != Kind::Only =>
+                    if pass.kind != PassKind::Only =>
                 {
                     Undecided { goal: None, reason: Reason::Limit(limit, span) }
                 }
-                other => return other,
+                refuted_or_halted => return refuted_or_halted,
             };
-            if let Some(verdict) = self.next_pass(undecided)? {
+            if let Some(verdict) = self.switch_pass(undecided)? {
                 return Ok(verdict);
             }
         }
         Ok(Verdict::Refuted { loops: false })
     }
 
-    /// A function that the machine cannot run.
-    fn evaluate(&self) -> Result<Verdict, Halt> {
+    fn is_function(&self) -> bool {
+        self.engine.definition[self.goal.relation].style == Style::Function
+    }
+
+    /// Evaluates a call that the machine cannot run. A call has at most one value, so it needs no pass.
+    fn interpret_function(&self) -> Result<Verdict, Halt> {
         match Interpreter::new(self.engine).evaluate(&self.goal)? {
             Called::Returns(answer) => Ok(Verdict::Proved(answer)),
             Called::Undefined => Ok(Verdict::Refuted { loops: false }),
@@ -187,106 +243,122 @@ impl<'r> Search<'r> {
         }
     }
 
-    fn first_kind(&self) -> Kind {
+    fn first_pass_kind(&self) -> PassKind {
         let is_searching = self.engine.definition[self.goal.relation].style.is_searching();
-        match self.request {
-            Request { needs_tables: true, .. } => Kind::Tabled,
-            Request { wanted, .. } if is_searching && wanted != Wanted::FirstInOrder => Kind::Brief,
-            _ => Kind::Only,
+        if self.request.needs_tables {
+            PassKind::Tabled
+        } else if is_searching && self.request.wanted != Wanted::FirstInOrder {
+            PassKind::Brief
+        } else {
+            PassKind::Only
         }
     }
 
-    /// Gives the verdict if there is no other pass to try.
-    fn next_pass(&mut self, undecided: Undecided) -> Result<Option<Verdict>, Halt> {
-        let Pass { kind, answers, is_compiled, .. } = self.pass.take().expect("it has just ended");
-        if is_compiled && matches!(undecided.reason, Reason::NeedsUnknowns) {
-            self.pass = Some(self.start(kind, false)?);
-            return self
-                .pass
-                .take_if(|_| self.engine.definition[self.goal.relation].style == Style::Function)
-                .map(|_| self.evaluate())
-                .transpose();
+    /// Replaces the current pass, which has ended undecided, by the next pass to try, and returns
+    /// `None`. If there is no pass left to try, returns the search's verdict.
+    fn switch_pass(&mut self, undecided: Undecided) -> Result<Option<Verdict>, Halt> {
+        let Pass { kind, answers, is_on_machine, .. } =
+            self.pass.take().expect("it has just ended");
+        if is_on_machine && matches!(undecided.reason, Reason::NeedsUnknowns) {
+            let pass = self.start_pass(kind, Backend::Interpreter)?;
+            if self.is_function() {
+                return self.interpret_function().map(Some);
+            }
+            self.pass = Some(pass);
+            return Ok(None);
         }
-        // Tables are no help to a run that has never had a choice.
-        let is_forced = is_compiled && undecided.goal.is_none() && !answers.may_have_more();
+        // Tables are no help to a pass that had no other choice left to try.
+        let had_no_choice = is_on_machine && undecided.goal.is_none() && !answers.may_have_more();
         drop(answers);
+
+        // Running out of time says little, so an earlier pass's reason is reported in preference.
         let is_vague = matches!(undecided.reason, Reason::Unending(_) | Reason::Limit(..));
-        let told = self.undecided.take().filter(|_| is_vague).unwrap_or(undecided);
-        let needs_time = matches!(told.reason, Reason::Unending(_)) && !self.request.needs_tables;
-        let next = match kind {
-            _ if self.engine.fuel().left.get() == 0 => None,
-            Kind::Brief if !is_forced => Some(Kind::Tabled),
-            Kind::Brief | Kind::Tabled if needs_time => Some(Kind::Long),
-            _ => None,
+        let to_report = match self.earlier_undecided.take() {
+            Some(earlier) if is_vague => earlier,
+            _ => undecided,
         };
-        let Some(next) = next else { return Ok(Some(Verdict::Undecided(told))) };
-        (self.pass, self.undecided) = (Some(self.start(next, true)?), Some(told));
+        let has_fuel = self.engine.fuel().left.get() != 0;
+        let more_time_may_help =
+            matches!(to_report.reason, Reason::Unending(_)) && !self.request.needs_tables;
+        let next_kind = match kind {
+            PassKind::Brief if has_fuel && !had_no_choice => PassKind::Tabled,
+            PassKind::Brief | PassKind::Tabled if has_fuel && more_time_may_help => PassKind::Long,
+            _ => return Ok(Some(Verdict::Undecided(to_report))),
+        };
+        self.pass = Some(self.start_pass(next_kind, Backend::MachineIfPossible)?);
+        self.earlier_undecided = Some(to_report);
         Ok(None)
     }
 
-    fn start(&self, kind: Kind, may_compile: bool) -> Result<Pass<'r>, Halt> {
-        let (engine, goal, request) = (self.engine, &self.goal, self.request);
-        let is_sure_to_end = || {
-            engine
-                .semantics
-                .moded_rules
-                .footprints
-                .is_well_founded(goal.relation, engine.knows_subject(goal))
-        };
-        let room = engine.fuel().ceiling.get().saturating_sub(engine.fuel().effort());
-        let (budget, depth_bound) = match kind {
-            Kind::Only => (None, u32::MAX),
-            Kind::Brief if is_sure_to_end() => (Some(AMPLE), 20_000),
-            Kind::Brief => (Some(BRIEF.min(room / 16)), 500),
-            Kind::Long if engine.settings.fuel.is_some() => (None, u32::MAX),
-            Kind::Tabled | Kind::Long => (Some(AMPLE), 20_000),
-        };
-        // Inside another search, it leaves that enough to try its other rules.
-        let outer = engine.deadline.get().saturating_sub(engine.fuel().effort());
-        let budget = budget
-            .map(|budget| if outer == 0 { 0 } else { budget.min((outer / 2).max(BRIEF / 4)) });
-        let ground =
-            if may_compile && kind != Kind::Tabled { engine.grounded(goal)? } else { None };
-        let is_compiled = ground.is_some();
-        let answers: Box<dyn Answers> = match ground {
-            Some(ground) => {
-                let program = engine.program(goal.relation, goal.mode, request.purpose);
-                let mut machine = Machine::new(engine, program);
-                machine.start(
-                    &ground,
-                    request.wanted != Wanted::All
-                        || ground.is_test(engine.definition, engine.effects(goal.relation)),
-                );
-                machine.depth_bound = depth_bound;
-                Box::new(machine)
-            }
-            None if kind == Kind::Tabled => {
-                Box::new(Tabled::new(engine, goal.clone(), request.purpose))
-            }
-            None => Box::new(DepthFirst::new(
-                engine,
-                Rc::new(engine.filled(goal)?),
-                request,
-                depth_bound,
-            )),
-        };
-        Ok(Pass { kind, answers, is_compiled, budget })
+    fn start_pass(&self, kind: PassKind, backend: Backend) -> Result<Pass<'r>, Halt> {
+        let Search { engine, ref goal, request, .. } = *self;
+        let PassLimits { budget, depth_bound } = self.limits_for(kind);
+        let budget = budget.map(|budget| self.fit_in_outer_budget(budget));
+        if kind == PassKind::Tabled {
+            let answers = Box::new(Tabled::new(engine, goal.clone(), request.purpose));
+            return Ok(Pass { kind, answers, is_on_machine: false, budget });
+        }
+        if backend == Backend::MachineIfPossible
+            && let Some(ground) = engine.grounded(goal)?
+        {
+            let program = engine.program(goal.relation, goal.mode, request.purpose);
+            let mut machine = Machine::new(engine, program);
+            let takes_first = request.wanted != Wanted::All
+                || ground.is_test(engine.definition, engine.effects(goal.relation));
+            machine.start(&ground, takes_first);
+            machine.depth_bound = depth_bound;
+            return Ok(Pass { kind, answers: Box::new(machine), is_on_machine: true, budget });
+        }
+        let goal = Rc::new(engine.filled(goal)?);
+        let answers = Box::new(DepthFirst::new(engine, goal, request, depth_bound));
+        Ok(Pass { kind, answers, is_on_machine: false, budget })
     }
 
-    fn end(&mut self, mut undecided: Undecided) -> Verdict {
-        (self.pass, self.has_started) = (None, true);
+    fn limits_for(&self, kind: PassKind) -> PassLimits {
+        const UNLIMITED: PassLimits = PassLimits { budget: None, depth_bound: u32::MAX };
+        const AMPLE: PassLimits =
+            PassLimits { budget: Some(AMPLE_BUDGET), depth_bound: AMPLE_DEPTH };
+        let engine = self.engine;
+        let footprints = &engine.semantics.moded_rules.footprints;
+        let is_sure_to_end =
+            || footprints.is_well_founded(self.goal.relation, engine.knows_subject(&self.goal));
+        match kind {
+            PassKind::Only => UNLIMITED,
+            PassKind::Brief if is_sure_to_end() => AMPLE,
+            PassKind::Brief => {
+                let left = engine.fuel().ceiling.get().saturating_sub(engine.fuel().effort());
+                let budget = BRIEF_BUDGET.min(left / BRIEF_SHARES);
+                PassLimits { budget: Some(budget), depth_bound: BRIEF_DEPTH }
+            }
+            // A user who has set the fuel has said how long to search.
+            PassKind::Long if engine.settings.fuel.is_some() => UNLIMITED,
+            PassKind::Tabled | PassKind::Long => AMPLE,
+        }
+    }
+
+    /// Cuts a budget down, so that a search around this search has enough left to try its other rules.
+    fn fit_in_outer_budget(&self, budget: u64) -> u64 {
+        let outer_left = self.engine.deadline.get().saturating_sub(self.engine.fuel().effort());
+        if outer_left == 0 { 0 } else { budget.min((outer_left / 2).max(MIN_NESTED_BUDGET)) }
+    }
+
+    /// Ends the search as undecided. The reason is given this search's goal, if it has no goal yet.
+    fn give_up(&mut self, mut undecided: Undecided) -> Verdict {
+        self.pass = None;
+        self.has_started = true;
         undecided.goal.get_or_insert_with(|| self.goal.clone());
         Verdict::Undecided(undecided)
     }
 }
 
 impl Pass<'_> {
+    /// Searches for the pass's next answer, and takes the effort for that out of the pass's budget.
     fn next(&mut self, engine: &Engine) -> Result<Verdict, Halt> {
         let Some(budget) = &mut self.budget else { return self.answers.next() };
         let deadline = engine.fuel().effort() + *budget;
-        let outer = engine.deadline.replace(deadline);
+        let outer_deadline = engine.deadline.replace(deadline);
         let verdict = self.answers.next();
-        engine.deadline.set(outer);
+        engine.deadline.set(outer_deadline);
         *budget = deadline.saturating_sub(engine.fuel().effort());
         verdict
     }

@@ -1,154 +1,174 @@
-//! Tabled search, as in XSB. Each goal is worked on once, and its answers go in a table from which
-//! every premise that asks a variant of it is fed. So where there are finitely many goals and
-//! answers, it ends. The shallowest work is done first, so any derivation is found in time.
+//! Tabled search, as in XSB Prolog, for rules on which depth-first search would go round in circles.
+//!
+//! The rules for each goal are run only once, and the goal's answers are collected in a table (see
+//! `tables.rs`). Every premise that asks for the same goal, up to the names of unknowns, becomes a
+//! *consumer* of that table, and is fed each answer, old or new. So the search ends whenever there
+//! are finitely many goals and answers.
+//!
+//! ```text
+//! rules    a ≤ b       b ≤ c       from x ≤ y and y ≤ z, conclude x ≤ z
+//! a ≤ _    The first rule adds the answer b. The third rule asks for a ≤ _ again, so it becomes
+//!          a consumer of this same table. Fed with b, it asks for b ≤ _, which gets a new table.
+//! b ≤ _    The second rule adds the answer c. That is fed back, and adds c to the table for a ≤ _.
+//! c ≤ _    has no answer. No work is left, so the answers to a ≤ _ are b and c.
+//! ```
+//!
+//! The work on the smallest derivations is done first. So even where there are endlessly many goals,
+//! any derivation is found in time.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
-use lectern_kit::{Shared, Span};
+use lectern_kit::{Limit, Shared, Span};
 use lectern_terms::term::{Term, Unknown};
 use rustc_hash::FxHashMap;
 
-use super::premise::Premise;
-use super::tabled_proofs::{Derivation, Import};
-use super::variants::{Renaming, Variants};
+use super::premise::PremiseTraits;
+use super::tabled_proofs::{EntryDerivation, ImportedPremise};
+use super::tables::{Consumer, GoalTable, TableBranch, TableEntry, TableIndex};
+use super::variants::{Renaming, VariantSet};
 use crate::chain::Chain;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
-use crate::interpreter::{Interpreter, Progress, Scope, Thread};
-use crate::modes::NumberedRule;
+use crate::interpreter::{Interpreter, Scope, Thread, ThreadProgress};
 use crate::plan::Purpose;
-use crate::verdict::{Answers, Blame, Failed, Halt, Reason, Undecided, Verdict};
+use crate::verdict::{Answers, Blame, Failed, Halt, Reason, Undecided, Verdict, Wanted};
 
+/// The table of the goal that the whole search is for.
+const ROOT: TableIndex = 0;
+/// The effort that scheduling a piece of work costs.
+const WORK_EFFORT: u64 = 80;
+/// The effort that a table, an entry or a consumer costs. They are all kept until the search ends,
+/// so this charge makes a budget of effort bound the memory too.
+const STORAGE_EFFORT: u64 = 400;
+/// A branch with waiting constraints is dear to decide, so it is scheduled as if this much taller.
+const CONSTRAINT_PENALTY: u32 = 3;
+/// How many of the `fail`s that branches have met are kept for reporting.
+const MAX_FAILURES: usize = 1000;
+
+/// A tabled search for one goal, which is called the root.
 pub struct Tabled<'r> {
     engine: &'r Engine<'r>,
     purpose: Purpose,
+    /// The root, in the caller's unknowns.
     goal: Rc<Goal>,
-    tables: Vec<Table<'r>>,
-    indices: FxHashMap<Rc<Goal>, usize>,
-    /// By cost, and then the newest first.
-    agenda: BTreeMap<(u32, Reverse<u64>), Work<'r>>,
-    added: u64,
-    /// Answers to the goal itself that have not been handed out.
+    tables: Vec<GoalTable<'r>>,
+    /// The table for each goal, by the goal's canonical form.
+    table_indices: FxHashMap<Rc<Goal>, TableIndex>,
+    /// The work that is left to do. The least key is done next.
+    agenda: BTreeMap<Priority, Work<'r>>,
+    /// How many pieces of work have ever been scheduled.
+    scheduled_count: u64,
+    /// Answers to the root that have not been given out yet.
     ready: VecDeque<Answer>,
-    /// These are told once all other branches have been tried.
+    /// The `fail`s that branches have met. They are reported once all other branches have been tried.
     failures: VecDeque<Box<Failed>>,
+    /// Why the first branch that was undecided gave up.
     undecided: Option<Undecided>,
+    /// Whether some evaluation has come up again inside itself.
     loops: bool,
 }
 
-struct Table<'r> {
-    /// In canonical form, with nothing waiting.
-    goal: Rc<Goal>,
-    unknowns: Vec<Unknown>,
-    /// How many premises that are not structural lie between it and the first goal.
-    depth: u32,
-    entries: Vec<Rc<Entry>>,
-    variants: Variants,
-    consumers: Vec<Rc<Consumer<'r>>>,
-    /// It has an answer to which no other could add anything.
-    is_complete: bool,
-}
-
-struct Entry {
-    /// In canonical form. The values of the goal's unknowns come before what it found.
-    answer: Answer,
-    height: u32,
-    derivation: Option<Shared<Derivation>>,
-}
-
-#[derive(Clone)]
-struct Branch<'r> {
-    table: usize,
-    rule: &'r NumberedRule,
-    thread: Thread<'r>,
-    /// Of its premises' derivations so far, not counting structural premises.
-    height: u32,
-    imports: Chain<Import>,
-}
-
-/// A branch that waits at a premise.
-struct Consumer<'r> {
-    branch: Branch<'r>,
-    goal: Goal,
-    /// What the table's unknowns are called here.
-    unknowns: Vec<Unknown>,
-    /// What the premise adds to a depth or a height.
-    step: u32,
+/// The order of the agenda: the lowest cost first, and among equal costs the newest work first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Priority {
+    /// An estimate of the height of a derivation of the root that uses this work.
+    cost: u32,
+    serial_number: Reverse<u64>,
 }
 
 enum Work<'r> {
-    Advance(Branch<'r>),
-    Feed(Rc<Consumer<'r>>, Rc<Entry>),
-    /// A premise that is not tabled, and how many answers it has given.
-    Search(Rc<Consumer<'r>>, Box<dyn Answers + 'r>, u32),
+    /// Take a branch one conjunct further.
+    Advance(TableBranch<'r>),
+    /// Resume a consumer with one answer from its table.
+    Feed(Rc<Consumer<'r>>, Rc<TableEntry>),
+    /// Resume a consumer with the next answer from a search that uses none of these tables.
+    TakeAnswer(SeparateSearch<'r>),
 }
 
-/// What a piece of work costs, in visits to nodes; and a table, an entry or a consumer, which are
-/// all kept. So a budget bounds the memory too.
-const EFFORT: u64 = 80;
-const KEEPING: u64 = 400;
-const WAITING: u32 = 3;
-const MOST_FAILURES: usize = 1000;
+/// The search for a premise that is not tabled, such as an evaluation.
+struct SeparateSearch<'r> {
+    consumer: Rc<Consumer<'r>>,
+    search: Box<dyn Answers + 'r>,
+    /// Each answer costs more than the last, so that endless answers cannot starve other work.
+    answers_taken: u32,
+}
+
+/// A table's entry, carried over into the unknowns of a goal that the entry answers.
+struct ImportedAnswer {
+    answer: Answer,
+    /// What is needed to build the answer's proof later. `None` unless the search builds proofs.
+    premise: Option<ImportedPremise>,
+}
 
 impl Answers for Tabled<'_> {
     fn next(&mut self) -> Result<Verdict, Halt> {
         if self.tables.is_empty() {
-            self.table_for(&self.goal.clone(), 0)?;
+            let root = self.goal.clone();
+            self.table_for(&root, &mut Renaming::canonical(), 0)?;
         }
         while self.ready.is_empty()
             && let Some((_, work)) = self.agenda.pop_first()
         {
-            let branch = work.branch();
             if !self.engine.can_afford(0) {
-                let consumers = self.tables.iter().flat_map(|table| &table.consumers);
-                let recurring = consumers.filter(|own| own.step > 0).map(|own| own.branch.rule.0);
-                return Ok(Verdict::Undecided(Undecided {
-                    goal: None,
-                    reason: Reason::unending(recurring),
-                }));
+                return Ok(Verdict::Undecided(Undecided { goal: None, reason: self.unending() }));
             }
-            match if self.tables[branch.table].is_complete { Ok(()) } else { self.perform(work) } {
-                Err(Halt::Undecided(undecided)) => drop(self.undecided.get_or_insert(*undecided)),
-                Err(Halt::Failed(failed)) => {
-                    self.failures.extend((self.failures.len() < MOST_FAILURES).then_some(failed))
+            if self.tables[work.branch().table].is_complete {
+                continue;
+            }
+            // One branch that is undecided or fails does not keep other branches from succeeding.
+            match self.perform(work) {
+                Ok(()) => {}
+                Err(Halt::Undecided(undecided)) => {
+                    self.undecided.get_or_insert(*undecided);
                 }
-                other => other?,
+                Err(Halt::Failed(failed)) => {
+                    if self.failures.len() < MAX_FAILURES {
+                        self.failures.push_back(failed);
+                    }
+                }
+                Err(halt) => return Err(halt),
             }
         }
         if let Some(answer) = self.ready.pop_front() {
-            return Ok(Verdict::Proved(answer));
+            Ok(Verdict::Proved(answer))
+        } else if let Some(failed) = self.failures.pop_front() {
+            Err(Halt::Failed(failed))
+        } else if let Some(undecided) = self.undecided.take() {
+            Ok(Verdict::Undecided(undecided))
+        } else {
+            Ok(Verdict::Refuted { loops: self.loops })
         }
-        let last = |undecided: Option<_>| {
-            undecided.map_or(Verdict::Refuted { loops: self.loops }, Verdict::Undecided)
-        };
-        self.failures
-            .pop_front()
-            .map_or_else(|| Ok(last(self.undecided.take())), |failed| Err(Halt::Failed(failed)))
     }
 
     fn may_have_more(&self) -> bool {
-        !(self.agenda.is_empty()
-            && self.ready.is_empty()
-            && self.failures.is_empty()
-            && self.undecided.is_none())
+        !self.agenda.is_empty()
+            || !self.ready.is_empty()
+            || !self.failures.is_empty()
+            || self.undecided.is_some()
     }
 
-    /// Follows the parts of the subject that have no answer.
+    /// Goes down from the root, through structural premises that have no answer, as far as possible.
     fn blame(&mut self) -> Option<Rc<Blame>> {
-        let (mut blame, mut at) = (None::<Rc<Blame>>, 0);
-        for (index, table) in
-            self.tables.iter().enumerate().skip(1).filter(|(_, table)| table.entries.is_empty())
-        {
-            if let Some(asker) =
-                table.consumers.iter().find(|own| own.step == 0 && own.branch.table == at)
-            {
-                let (depth, span) =
-                    blame.map_or((1, Span::default()), |outer| (outer.depth + 1, outer.span));
-                let own = Blame::of(self.engine.definition, table.goal.clone());
-                (blame, at) = (Some(own.within(depth, Some(asker.branch.rule.0), span)), index);
+        let mut blame: Option<Rc<Blame>> = None;
+        let mut blamed_table = ROOT;
+        for (index, table) in self.tables.iter().enumerate() {
+            if index == ROOT || !table.entries.is_empty() {
+                continue;
             }
+            let mut consumers = table.consumers.iter();
+            let Some(consumer) = consumers
+                .find(|consumer| consumer.is_structural && consumer.branch.table == blamed_table)
+            else {
+                continue;
+            };
+            let depth = blame.as_ref().map_or(1, |outer| outer.depth + 1);
+            let outer_span = blame.as_ref().map_or(Span::default(), |outer| outer.span);
+            let needed_by = Some(consumer.branch.rule_index());
+            let deeper = Blame::of(self.engine.definition, table.goal.clone());
+            blame = Some(deeper.within(depth, needed_by, outer_span));
+            blamed_table = index;
         }
         blame
     }
@@ -161,9 +181,9 @@ impl<'r> Tabled<'r> {
             purpose,
             goal,
             tables: Vec::new(),
-            indices: FxHashMap::default(),
+            table_indices: FxHashMap::default(),
             agenda: BTreeMap::new(),
-            added: 0,
+            scheduled_count: 0,
             ready: VecDeque::new(),
             failures: VecDeque::new(),
             undecided: None,
@@ -171,217 +191,207 @@ impl<'r> Tabled<'r> {
         }
     }
 
-    fn add(&mut self, work: Work<'r>) {
-        let branch = work.branch();
-        let height = match &work {
-            Work::Advance(_) => branch.thread.least_length as u32 + branch.height,
-            Work::Feed(consumer, entry) => branch.height.max(entry.height + consumer.step),
-            Work::Search(_, _, answers) => branch.height + answers,
-        };
-        // What waits is dear to decide, so it comes after what does not.
-        let waits = branch.thread.scope.state.waiting().iter().any(|own| !own.holds_unsolved());
-        let height = height + if waits { WAITING } else { 0 };
-        self.engine.fuel().add_effort(EFFORT);
-        self.added += 1;
-        self.agenda.insert((self.tables[branch.table].depth + height, Reverse(self.added)), work);
-    }
-
-    fn go_on(&mut self, branch: &Branch<'r>, threads: impl DoubleEndedIterator<Item = Thread<'r>>) {
-        threads.rev().for_each(|thread| {
-            self.add(Work::Advance(Branch { thread, imports: branch.imports.clone(), ..*branch }))
-        });
-    }
-
-    fn interpreter(&self, table: usize) -> Interpreter<'r> {
-        Interpreter {
-            span: self.tables[table].goal.span(self.engine.definition),
-            ..Interpreter::new(self.engine)
-        }
-    }
-
-    /// Gives its index, and what its unknowns are called in the goal.
-    fn table_for(&mut self, goal: &Goal, depth: u32) -> Result<(usize, Vec<Unknown>), Halt> {
-        let (engine, mut renaming, table) = (self.engine, Renaming::canonical(), self.tables.len());
-        let goal = Rc::new(renaming.goal(engine, goal, &goal.state)?);
-        if let Some(index) = self.indices.get(&goal) {
-            return Ok((*index, renaming.met));
-        }
-        engine.fuel().spend()?;
-        let threads = Interpreter::start(engine, &goal)?;
-        let mut unknowns = engine
-            .primitives
-            .unknowns(goal.given.iter().chain(goal.state.components()), &goal.state)?;
-        unknowns.retain(|unknown| !unknown.is_parameter());
-        engine.fuel().add_effort(KEEPING);
-        self.indices.insert(goal.clone(), table);
-        self.tables.push(Table {
-            goal,
-            unknowns,
-            depth,
-            entries: Vec::new(),
-            variants: Variants::default(),
-            consumers: Vec::new(),
-            is_complete: false,
-        });
-        for (rule, thread) in threads.into_iter().rev() {
-            self.add(Work::Advance(Branch {
-                table,
-                rule,
-                thread,
-                height: 0,
-                imports: Chain::default(),
-            }));
-        }
-        Ok((table, renaming.met))
-    }
-
     fn perform(&mut self, work: Work<'r>) -> Result<(), Halt> {
         match work {
-            Work::Advance(branch) => {
-                match self.interpreter(branch.table).advance(branch.thread.clone())? {
-                    Progress::Branches(threads) => self.go_on(&branch, threads.into_iter()),
-                    Progress::Asks(goal, thread) => self.ask(goal, Branch { thread, ..branch })?,
-                    Progress::Ends(scope) if scope.state.waiting().is_empty() => {
-                        self.conclude(branch, scope)?
-                    }
-                    Progress::Ends(scope) => self.conclude_projected(branch, scope)?,
-                    Progress::Commits(_) | Progress::Labels(_) => {
-                        unreachable!("only functions and inputs do")
-                    }
-                }
+            Work::Advance(branch) => self.advance(branch),
+            Work::Feed(consumer, entry) => self.feed(&consumer, &entry),
+            Work::TakeAnswer(separate) => self.take_answer(separate),
+        }
+    }
+
+    /// Takes a branch one conjunct further.
+    fn advance(&mut self, branch: TableBranch<'r>) -> Result<(), Halt> {
+        match self.interpreter(branch.table).advance(branch.thread.clone())? {
+            ThreadProgress::Branches(threads) => {
+                self.schedule_threads(&branch, threads.into_iter());
+                Ok(())
             }
-            Work::Feed(consumer, entry) => {
-                let Some((mut answer, import)) =
-                    self.import(&consumer.goal, &consumer.unknowns, &entry)?
-                else {
-                    return Ok(());
-                };
-                let mut branch = Branch {
-                    height: consumer.branch.height.max(entry.height + consumer.step),
-                    ..consumer.branch.clone()
-                };
-                if let Some(import) = import {
-                    answer.proof = Some(import.placeholder.clone());
-                    branch.imports.push(import);
-                }
-                self.resume(&branch, &consumer.goal, &answer)?;
+            ThreadProgress::Asks(goal, thread) => self.ask(goal, TableBranch { thread, ..branch }),
+            ThreadProgress::Ends(scope) if scope.state.waiting().is_empty() => {
+                self.add_entry(branch, scope)
             }
-            Work::Search(consumer, mut search, answers) => {
-                let verdict = search.next();
-                self.loops |= matches!(verdict, Ok(Verdict::Refuted { loops: true }));
-                if matches!(verdict, Ok(Verdict::Proved(_)) | Err(Halt::Failed(_)))
-                    && search.may_have_more()
-                {
-                    self.add(Work::Search(consumer.clone(), search, answers + 1));
-                }
-                if let Some(answer) = verdict?.decided()? {
-                    self.resume(
-                        &Branch {
-                            height: consumer.branch.height + answers,
-                            ..consumer.branch.clone()
-                        },
-                        &consumer.goal,
-                        &answer,
-                    )?;
-                }
+            ThreadProgress::Ends(scope) => self.add_projected_entries(branch, scope),
+            ThreadProgress::Commits(_) | ThreadProgress::Labels(_) => {
+                unreachable!("only functions and inputs do")
             }
         }
-        Ok(())
     }
 
-    fn resume(&mut self, branch: &Branch<'r>, goal: &Goal, answer: &Answer) -> Result<(), Halt> {
-        let threads = self.interpreter(branch.table).resume(&branch.thread, goal, answer)?;
-        self.go_on(branch, threads.into_iter());
-        Ok(())
-    }
-
-    fn ask(&mut self, goal: Goal, branch: Branch<'r>) -> Result<(), Halt> {
-        let (engine, own) = (self.engine, &self.tables[branch.table]);
-        let premise = Premise::of(engine, &own.goal, &branch.rule.1, &branch.thread, &goal);
-        let step = u32::from(!premise.is_structural);
-        let is_searching = |goal: &Goal| engine.definition[goal.relation].style.is_searching();
-        if premise.is_once || (premise.is_apart && !is_searching(&goal)) {
-            let search =
-                Box::new(engine.search(Rc::new(goal.clone()), premise.request(self.purpose)));
-            self.add(Work::Search(
-                Rc::new(Consumer { branch, goal, unknowns: Vec::new(), step }),
-                search,
-                0,
-            ));
+    /// Makes a branch into a consumer of the answers to `goal`, which the branch needs as a premise.
+    fn ask(&mut self, goal: Goal, branch: TableBranch<'r>) -> Result<(), Halt> {
+        let engine = self.engine;
+        let parent = &self.tables[branch.table];
+        let premise =
+            PremiseTraits::of(engine, &parent.goal, branch.moded_rule(), &branch.thread, &goal);
+        let is_structural = premise.is_structural;
+        // Tables do not keep answers in the order of the rules, so they cannot serve a premise that
+        // takes the first answer, nor a separate evaluation.
+        let is_searching = engine.definition[goal.relation].style.is_searching();
+        if premise.takes_first() || (premise.needs_separate_search && !is_searching) {
+            let search = engine.search(Rc::new(goal.clone()), premise.request(self.purpose));
+            self.schedule(Work::TakeAnswer(SeparateSearch {
+                consumer: Rc::new(Consumer { branch, goal, unknowns: Vec::new(), is_structural }),
+                search: Box::new(search),
+                answers_taken: 0,
+            }));
             return Ok(());
         }
-        let (table, unknowns) = self.table_for(&goal, own.depth + step)?;
-        let consumer = Rc::new(Consumer { branch, goal, unknowns, step });
+        let depth = parent.depth + u32::from(!is_structural);
+        let mut renaming = Renaming::canonical();
+        let table = self.table_for(&goal, &mut renaming, depth)?;
+        let consumer =
+            Rc::new(Consumer { branch, goal, unknowns: renaming.renamed, is_structural });
         for entry in self.tables[table].entries.clone().into_iter().rev() {
-            self.add(Work::Feed(consumer.clone(), entry));
+            self.schedule(Work::Feed(consumer.clone(), entry));
         }
-        engine.fuel().add_effort(KEEPING);
+        engine.fuel().add_effort(STORAGE_EFFORT);
         self.tables[table].consumers.push(consumer);
         Ok(())
     }
 
-    fn conclude_projected(&mut self, branch: Branch<'r>, scope: Scope) -> Result<(), Halt> {
-        let answer = scope.clone().conclude(&branch.rule.1);
-        let asked = self.tables[branch.table].unknowns.iter().copied().map(Term::Unknown);
-        let visible: Vec<_> =
-            answer.found.iter().chain(answer.state.components()).cloned().chain(asked).collect();
-        let states = self.interpreter(branch.table).project(scope.state.clone(), &visible)?;
-        states
-            .into_iter()
-            .try_for_each(|state| self.conclude(branch.clone(), Scope { state, ..scope.clone() }))
+    /// Finds the table for a goal, or makes that table at `depth` and schedules the goal's rules.
+    /// `renaming` puts the goal in canonical form, and so is left with a list of the goal's unknowns.
+    fn table_for(
+        &mut self,
+        goal: &Goal,
+        renaming: &mut Renaming,
+        depth: u32,
+    ) -> Result<TableIndex, Halt> {
+        let engine = self.engine;
+        let goal = Rc::new(renaming.goal(engine, goal, &goal.state)?);
+        if let Some(table) = self.table_indices.get(&goal) {
+            return Ok(*table);
+        }
+        engine.fuel().spend()?;
+        let threads = Interpreter::start(engine, &goal)?;
+        let unknowns = solvable_unknowns(engine, &goal)?;
+        engine.fuel().add_effort(STORAGE_EFFORT);
+        let table = self.tables.len();
+        self.table_indices.insert(goal.clone(), table);
+        self.tables.push(GoalTable {
+            goal,
+            unknowns,
+            depth,
+            entries: Vec::new(),
+            known_answers: VariantSet::default(),
+            consumers: Vec::new(),
+            is_complete: false,
+        });
+        for (rule, thread) in threads.into_iter().rev() {
+            let branch = TableBranch { table, rule, thread, height: 0, imports: Chain::default() };
+            self.schedule(Work::Advance(branch));
+        }
+        Ok(table)
     }
 
-    fn conclude(&mut self, branch: Branch<'r>, scope: Scope) -> Result<(), Halt> {
-        let (engine, table, mut renaming) =
-            (self.engine, &mut self.tables[branch.table], Renaming::canonical());
+    /// Resumes a consumer with one entry of its table.
+    fn feed(&mut self, consumer: &Consumer<'r>, entry: &TableEntry) -> Result<(), Halt> {
+        let imported = self.import(entry, &consumer.goal, &consumer.unknowns)?;
+        let Some(ImportedAnswer { mut answer, premise }) = imported else { return Ok(()) };
+        let mut branch =
+            TableBranch { height: consumer.height_with(entry), ..consumer.branch.clone() };
+        if let Some(premise) = premise {
+            answer.proof = Some(premise.placeholder.clone());
+            branch.imports.push(premise);
+        }
+        self.resume(&branch, &consumer.goal, &answer)
+    }
+
+    /// Resumes a consumer with the next answer of its separate search.
+    fn take_answer(&mut self, separate: SeparateSearch<'r>) -> Result<(), Halt> {
+        let SeparateSearch { consumer, mut search, answers_taken } = separate;
+        let verdict = search.next();
+        self.loops |= matches!(verdict, Ok(Verdict::Refuted { loops: true }));
+        let can_go_on = matches!(verdict, Ok(Verdict::Proved(_)) | Err(Halt::Failed(_)));
+        if can_go_on && search.may_have_more() {
+            self.schedule(Work::TakeAnswer(SeparateSearch {
+                consumer: consumer.clone(),
+                search,
+                answers_taken: answers_taken + 1,
+            }));
+        }
+        let Some(answer) = verdict?.decided()? else { return Ok(()) };
+        let height = consumer.branch.height + answers_taken;
+        self.resume(&TableBranch { height, ..consumer.branch.clone() }, &consumer.goal, &answer)
+    }
+
+    fn resume(
+        &mut self,
+        branch: &TableBranch<'r>,
+        goal: &Goal,
+        answer: &Answer,
+    ) -> Result<(), Halt> {
+        let threads = self.interpreter(branch.table).resume(&branch.thread, goal, answer)?;
+        self.schedule_threads(branch, threads.into_iter());
+        Ok(())
+    }
+
+    /// Adds the entries for a branch that has ended with constraints still waiting. The constraints
+    /// on unknowns that no consumer could see are removed first, as far as possible.
+    fn add_projected_entries(&mut self, branch: TableBranch<'r>, scope: Scope) -> Result<(), Halt> {
+        let answer = scope.clone().conclude(branch.moded_rule());
+        let results = answer.found.iter().chain(answer.state.components()).cloned();
+        let goal_unknowns = self.tables[branch.table].unknowns.iter().copied().map(Term::Unknown);
+        let visible: Vec<_> = results.chain(goal_unknowns).collect();
+        for state in self.interpreter(branch.table).project(scope.state.clone(), &visible)? {
+            self.add_entry(branch.clone(), Scope { state, ..scope.clone() })?;
+        }
+        Ok(())
+    }
+
+    /// Adds the answer of a branch that has ended to the branch's table, unless the table has that
+    /// answer already, and schedules the feeding of the table's consumers.
+    fn add_entry(&mut self, branch: TableBranch<'r>, scope: Scope) -> Result<(), Halt> {
+        let engine = self.engine;
+        let table = &mut self.tables[branch.table];
         engine.fuel().spend()?;
-        let found = scope.clone().conclude(&branch.rule.1);
-        let answer = renaming.answer(engine, &table.unknowns, &found)?;
-        if !table.variants.add(engine, &answer) {
+        let answer = scope.clone().conclude(branch.moded_rule());
+        let mut renaming = Renaming::canonical();
+        let canonical = renaming.answer(engine, &table.unknowns, &answer)?;
+        let is_new = table.known_answers.add(engine, &canonical);
+        if !is_new {
             return Ok(());
         }
-        table.is_complete = engine.is_last_answer(&table.goal, &found, false)?;
+        table.is_complete = engine.is_last_answer(&table.goal, &answer, Wanted::All)?;
         let derivation = (self.purpose == Purpose::Prove).then(|| {
-            Shared::new(Derivation {
+            Shared::new(EntryDerivation {
                 proof: scope.into_proof(table.goal.clone(), branch.rule),
-                unknowns: renaming.met,
+                unknowns: renaming.renamed,
                 imports: branch.imports,
             })
         });
-        let entry = Rc::new(Entry { answer, height: branch.height, derivation });
-        engine.fuel().add_effort(KEEPING);
+        let entry = Rc::new(TableEntry { answer: canonical, height: branch.height, derivation });
+        engine.fuel().add_effort(STORAGE_EFFORT);
         table.entries.push(entry.clone());
         for consumer in table.consumers.clone() {
-            self.add(Work::Feed(consumer, entry.clone()));
+            self.schedule(Work::Feed(consumer, entry.clone()));
         }
-        if branch.table == 0 { self.hand_out(&entry) } else { Ok(()) }
+        if branch.table == ROOT { self.add_root_answer(&entry) } else { Ok(()) }
     }
 
-    fn hand_out(&mut self, entry: &Entry) -> Result<(), Halt> {
-        let (engine, goal) = (self.engine, &self.goal);
-        let mut unknowns = engine
-            .primitives
-            .unknowns(goal.given.iter().chain(goal.state.components()), &goal.state)?;
-        unknowns.retain(|unknown| !unknown.is_parameter());
-        let Some((mut answer, import)) = self.import(goal, &unknowns, entry)? else {
-            return Ok(());
-        };
-        if let Some(import) = import {
-            answer.proof = Some(import.proof(engine, &mut answer.state)?);
+    /// Makes an entry of the root's table ready to give out, in the caller's unknowns.
+    fn add_root_answer(&mut self, entry: &TableEntry) -> Result<(), Halt> {
+        let engine = self.engine;
+        let unknowns = solvable_unknowns(engine, &self.goal)?;
+        let imported = self.import(entry, &self.goal, &unknowns)?;
+        let Some(ImportedAnswer { mut answer, premise }) = imported else { return Ok(()) };
+        if let Some(premise) = premise {
+            answer.proof = Some(premise.build_proof(engine, &mut answer.state)?);
         }
         let states = Interpreter::new(engine).wake(answer.state.clone())?;
         self.ready.extend(states.into_iter().map(|state| answer.with_unknowns_of(&state)));
         Ok(())
     }
 
-    /// An entry as an answer to a variant of its goal. What that wakes has yet to be resumed.
+    /// Turns an entry into an answer to `goal`, whose `unknowns` correspond to those of the entry's
+    /// table. `None` if they cannot have the entry's values. The caller must wake the constraints.
     fn import(
         &self,
+        entry: &TableEntry,
         goal: &Goal,
         unknowns: &[Unknown],
-        entry: &Entry,
-    ) -> Result<Option<(Answer, Option<Import>)>, Halt> {
-        let mut renaming = Renaming::into(goal.state.clone(), []);
+    ) -> Result<Option<ImportedAnswer>, Halt> {
+        let mut renaming = Renaming::new(goal.state.clone(), []);
         let mut answer = renaming.answer(self.engine, &[], &entry.answer)?;
         answer.state = answer.state.with_names_of(&goal.state);
         for (unknown, value) in unknowns.iter().zip(answer.found.drain(..unknowns.len())) {
@@ -389,25 +399,70 @@ impl<'r> Tabled<'r> {
                 return Ok(None);
             }
         }
-        let import = entry.derivation.clone().map(|derivation| Import {
-            placeholder: answer.proof_of(goal),
-            images: renaming
-                .met
-                .clone()
-                .into_iter()
-                .map(|unknown| renaming.image(unknown))
-                .collect(),
-            derivation,
+        let premise = entry.derivation.clone().map(|derivation| {
+            let entry_unknowns = renaming.renamed.clone();
+            let images =
+                entry_unknowns.into_iter().map(|unknown| renaming.image(unknown)).collect();
+            ImportedPremise { placeholder: answer.proof_of(goal), derivation, images }
         });
-        Ok(Some((answer, import)))
+        Ok(Some(ImportedAnswer { answer, premise }))
+    }
+
+    fn schedule(&mut self, work: Work<'r>) {
+        let branch = work.branch();
+        let height = match &work {
+            Work::Advance(_) => branch.height + branch.thread.length_to_try as u32,
+            Work::Feed(consumer, entry) => consumer.height_with(entry),
+            Work::TakeAnswer(separate) => branch.height + separate.answers_taken,
+        };
+        let penalty = if branch.thread.scope.state.is_labelled() { 0 } else { CONSTRAINT_PENALTY };
+        let cost = self.tables[branch.table].depth + height + penalty;
+        self.engine.fuel().add_effort(WORK_EFFORT);
+        self.scheduled_count += 1;
+        self.agenda.insert(Priority { cost, serial_number: Reverse(self.scheduled_count) }, work);
+    }
+
+    /// Schedules the ways in which a branch goes on. They are added in reverse, since the newest
+    /// work is done first.
+    fn schedule_threads(
+        &mut self,
+        branch: &TableBranch<'r>,
+        threads: impl DoubleEndedIterator<Item = Thread<'r>>,
+    ) {
+        for thread in threads.rev() {
+            let imports = branch.imports.clone();
+            self.schedule(Work::Advance(TableBranch { thread, imports, ..*branch }));
+        }
+    }
+
+    /// An interpreter for the rules of a table's goal.
+    fn interpreter(&self, table: TableIndex) -> Interpreter<'r> {
+        Interpreter::for_goal(self.engine, &self.tables[table].goal)
+    }
+
+    /// The reason for giving up. It names the rule with the most premises that are not structural.
+    fn unending(&self) -> Reason {
+        let consumers = self.tables.iter().flat_map(|table| &table.consumers);
+        let nonstructural = consumers.filter(|consumer| !consumer.is_structural);
+        Reason::unending(nonstructural.map(|consumer| consumer.branch.rule_index()))
     }
 }
 
 impl<'r> Work<'r> {
-    fn branch(&self) -> &Branch<'r> {
+    /// The branch that this work takes further.
+    fn branch(&self) -> &TableBranch<'r> {
         match self {
             Work::Advance(branch) => branch,
-            Work::Feed(consumer, _) | Work::Search(consumer, ..) => &consumer.branch,
+            Work::Feed(consumer, _) => &consumer.branch,
+            Work::TakeAnswer(separate) => &separate.consumer.branch,
         }
     }
+}
+
+/// The unknowns of a goal that an answer can solve, in order. Parameters are never solved.
+fn solvable_unknowns(engine: &Engine, goal: &Goal) -> Result<Vec<Unknown>, Limit> {
+    let terms = goal.given.iter().chain(goal.state.components());
+    let mut unknowns = engine.primitives.unknowns(terms, &goal.state)?;
+    unknowns.retain(|unknown| !unknown.is_parameter());
+    Ok(unknowns)
 }

@@ -1,5 +1,14 @@
-//! The proofs of tabled answers. Each table has unknowns of its own, so a proof is put together,
-//! and renamed, only for an answer that is handed out.
+//! Builds the proofs for the answers of a tabled search.
+//!
+//! Each table numbers its unknowns for itself, so a proof from one table cannot be used in another
+//! without renaming all of it. To put off that cost, a rule that takes an answer from a table gets
+//! only a placeholder as the premise's proof, and an [`ImportedPremise`] records what belongs there.
+//! The whole tree is put together, and renamed, only for an answer that the search gives out.
+//!
+//! ```text
+//! as stored     a ≤ c by transitivity, from two placeholders, each with an import
+//! as built      a ≤ c by transitivity, from the proofs of the entries a ≤ b and b ≤ c
+//! ```
 
 use std::rc::Rc;
 
@@ -12,80 +21,87 @@ use crate::engine::Engine;
 use crate::goal::Proof;
 use crate::state::State;
 
-/// How an entry of a table was derived, in that table's unknowns.
-pub struct Derivation {
+/// How an entry of a table was derived, in the unknowns of the branch that derived the entry.
+pub struct EntryDerivation {
+    /// The proof, with a placeholder for each premise that a table answered.
     pub proof: Proof,
-    /// Those that the entry has, in order.
+    /// The unknowns of the proof that are also in the entry, in the entry's order.
     pub unknowns: Vec<Unknown>,
-    pub imports: Chain<Import>,
+    /// What belongs in place of each placeholder.
+    pub imports: Chain<ImportedPremise>,
 }
 
-/// A premise that a table has answered.
-pub struct Import {
-    /// What stands for it among the premises.
+/// A premise that an entry of a table has answered.
+pub struct ImportedPremise {
+    /// The leaf that stands for this premise in the proof of the rule that needed the premise.
     pub placeholder: Shared<Proof>,
-    pub derivation: Shared<Derivation>,
-    /// What the entry's unknowns are called where it was used.
+    pub derivation: Shared<EntryDerivation>,
+    /// For each of `derivation.unknowns`, the term that stands for it in the rule that used the entry.
     pub images: Vec<Term>,
 }
 
-struct Export<'a> {
-    engine: &'a Engine<'a>,
-    nodes: usize,
-}
-
-impl Import {
-    /// Any unknown that only the proof has is made in `state`.
-    pub fn proof(&self, engine: &Engine, state: &mut State) -> Result<Shared<Proof>, Limit> {
-        Export { engine, nodes: 0 }.derivation(&self.derivation, self.images.clone(), state)
+impl ImportedPremise {
+    /// The premise's whole proof. Any unknown that occurs only inside the proof is made in `state`.
+    pub fn build_proof(&self, engine: &Engine, state: &mut State) -> Result<Shared<Proof>, Limit> {
+        let mut builder = ProofBuilder { engine, node_count: 0 };
+        builder.build_entry(&self.derivation, self.images.clone(), state)
     }
 }
 
-impl Export<'_> {
-    fn derivation(
+struct ProofBuilder<'a> {
+    engine: &'a Engine<'a>,
+    node_count: usize,
+}
+
+impl ProofBuilder<'_> {
+    /// The proof of an entry, with `images` in place of the entry's unknowns.
+    fn build_entry(
         &mut self,
-        derivation: &Derivation,
+        derivation: &EntryDerivation,
         images: Vec<Term>,
         state: &mut State,
     ) -> Result<Shared<Proof>, Limit> {
-        let mut renaming =
-            Renaming::into(state.clone(), derivation.unknowns.iter().copied().zip(images));
-        let proof = self.proof(&derivation.proof, derivation, &mut renaming)?;
+        let known_images = derivation.unknowns.iter().copied().zip(images);
+        let mut renaming = Renaming::new(state.clone(), known_images);
+        let proof = self.build_node(&derivation.proof, derivation, &mut renaming)?;
         *state = renaming.target;
         Ok(proof)
     }
 
-    fn proof(
+    /// A renamed copy of `proof`, which is a node of `derivation`, with its placeholders replaced.
+    fn build_node(
         &mut self,
         proof: &Proof,
-        within: &Derivation,
+        derivation: &EntryDerivation,
         renaming: &mut Renaming,
     ) -> Result<Shared<Proof>, Limit> {
-        let (engine, source) = (self.engine, &within.proof.state);
+        let engine = self.engine;
         // An entry that is used twice is written out twice, so the tree may dwarf the search.
         engine.fuel().spend()?;
-        self.nodes += 1;
-        if self.nodes > limit::DERIVATION_NODES {
+        self.node_count += 1;
+        if self.node_count > limit::DERIVATION_NODES {
             return Err(Limit::Derivation);
         }
-        let (imports, mut premises) = (within.imports.items(), Chain::default());
+        // The state at the end of the derivation knows the most about the unknowns of every node.
+        let source = &derivation.proof.state;
+        let imports = derivation.imports.items();
+        let mut premises = Chain::default();
         for premise in proof.premises.items() {
-            premises.push(deep(|| {
-                match imports.iter().find(|import| import.placeholder == *premise) {
-                    Some(import) => {
-                        let images = renaming.terms(engine, &import.images, source)?;
-                        self.derivation(&import.derivation, images.into_vec(), &mut renaming.target)
-                    }
-                    None => self.proof(premise, within, renaming),
+            let import = imports.iter().find(|import| import.placeholder == *premise);
+            premises.push(deep(|| match import {
+                Some(import) => {
+                    let images = renaming.terms(engine, &import.images, source)?;
+                    self.build_entry(&import.derivation, images.into_vec(), &mut renaming.target)
                 }
+                None => self.build_node(premise, derivation, renaming),
             })?);
         }
-        let variables = proof
-            .variables
-            .iter()
-            .map(|(name, term)| Ok((*name, renaming.term(engine, term, source)?)));
+        let mut variables = Vec::with_capacity(proof.variables.len());
+        for (name, value) in &proof.variables {
+            variables.push((*name, renaming.term(engine, value, source)?));
+        }
         Ok(Shared::new(Proof {
-            variables: variables.collect::<Result<_, Limit>>()?,
+            variables,
             goal: Rc::new(renaming.goal(engine, &proof.goal, source)?),
             found: renaming.terms(engine, &proof.found, source)?,
             state: renaming.state(engine, &proof.state, source)?,

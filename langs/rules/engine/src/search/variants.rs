@@ -1,4 +1,15 @@
-//! Variants: goals, or answers, that differ only in the numbers of their unknowns.
+//! Recognises *variants*: goals, or answers, that differ only in the numbers of their unknowns.
+//!
+//! A [`Renaming`] puts terms in *canonical form*, in which solved unknowns are filled in and the
+//! other unknowns are numbered in order of appearance. Variants then become equal, so a search can
+//! use them as the keys of a table, and can drop an answer that it has had before.
+//!
+//! ```text
+//! term            canonical form
+//! ?7 → ?3 → ?7    ?1 → ?2 → ?1
+//! ?4 → ?9 → ?4    ?1 → ?2 → ?1      a variant of the first term
+//! ?4 → ?4 → ?4    ?1 → ?1 → ?1      not a variant
+//! ```
 
 use lectern_kit::Limit;
 use lectern_terms::term::{Term, Terms, Unknown};
@@ -8,50 +19,56 @@ use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
 use crate::state::State;
 
-/// Carries terms from the unknowns of one state over to those of another.
+/// Carries terms over from the unknowns of a source state to the unknowns of a target state.
 pub struct Renaming {
-    /// Each unknown that it has met, in order.
-    pub met: Vec<Unknown>,
+    /// The source's unknowns that have been given new unknowns, in the order in which they were met.
+    pub renamed: Vec<Unknown>,
+    /// The term in the target for each unknown of the source, by the unknown's number.
     images: FxHashMap<u32, Term>,
-    /// Where the new unknowns are made.
+    /// The state in which the new unknowns are made.
     pub target: State,
 }
 
-/// The answers that a goal has given, in canonical form.
+/// A set of answers in canonical form.
 #[derive(Default)]
-pub struct Variants(FxHashMap<u32, Vec<Answer>>);
+pub struct VariantSet {
+    by_fingerprint: FxHashMap<u32, Vec<Answer>>,
+}
 
-/// The same, for a goal that seldom has a second answer.
+/// The answers that a goal has given so far. Most goals have only one answer, so no answer is put in
+/// canonical form until a second answer comes.
 #[derive(Default)]
-pub struct Seen {
+pub struct SeenAnswers {
     first: Option<Answer>,
-    variants: Variants,
+    variants: VariantSet,
 }
 
 impl Renaming {
-    /// An unknown that is not among `known` will become a new one.
-    pub fn into(target: State, known: impl IntoIterator<Item = (Unknown, Term)>) -> Renaming {
+    /// A renaming into `target`. An unknown that has no image in `known` will get a new unknown.
+    pub fn new(target: State, known: impl IntoIterator<Item = (Unknown, Term)>) -> Renaming {
         let images = known.into_iter().map(|(unknown, image)| (unknown.id(), image)).collect();
-        Renaming { met: Vec::new(), images, target }
+        Renaming { renamed: Vec::new(), images, target }
     }
 
-    /// Numbers the unknowns in the order in which they are met, so that variants become equal.
+    /// A renaming into an empty state, which therefore gives canonical forms.
     pub fn canonical() -> Renaming {
-        Renaming::into(State::new([]), [])
+        Renaming::new(State::new([]), [])
     }
 
+    /// The term in the target that stands for an unsolved unknown. A parameter stands for itself.
     pub fn image(&mut self, unknown: Unknown) -> Term {
         if unknown.is_parameter() {
             self.target.expect_unknowns();
             return Term::Unknown(unknown);
         }
         let image = self.images.entry(unknown.id()).or_insert_with(|| {
-            self.met.push(unknown);
+            self.renamed.push(unknown);
             self.target.new_unknown(unknown.sort())
         });
         image.clone()
     }
 
+    /// Renames a term, after filling in the unknowns that `source` has solved.
     pub fn term(&mut self, engine: &Engine, term: &Term, source: &State) -> Result<Term, Limit> {
         source.solution().replace(term, engine.fuel(), &mut |unknown| self.image(unknown))
     }
@@ -65,74 +82,82 @@ impl Renaming {
         terms.into_iter().map(|term| self.term(engine, term, source)).collect()
     }
 
-    /// The components of a state, with the target's unknowns and only what waits there.
+    /// Renames the components of a state. The result has the target's unknowns and constraints.
     pub fn state(
         &mut self,
         engine: &Engine,
         state: &State,
         source: &State,
     ) -> Result<State, Limit> {
-        Ok(state
-            .map_components(|term| self.term(engine, term, source))?
-            .with_unknowns_of(&self.target))
+        let renamed = state.map_components(|term| self.term(engine, term, source))?;
+        Ok(renamed.with_unknowns_of(&self.target))
     }
 
+    /// Renames the given terms and the components of a goal. Its constraints are not carried over.
     pub fn goal(&mut self, engine: &Engine, goal: &Goal, source: &State) -> Result<Goal, Limit> {
         let given = self.terms(engine, &goal.given, source)?;
-        Ok(Goal { given, state: self.state(engine, &goal.state, source)?, ..*goal })
+        let state = self.state(engine, &goal.state, source)?;
+        Ok(Goal { given, state, ..*goal })
     }
 
-    /// With what waits in it, and with the values of `asked` before what it has found.
+    /// Renames an answer and its waiting constraints, and drops its proof. The values that the answer
+    /// gives to `goal_unknowns` are part of what the answer says, so they are put in front of `found`.
     pub fn answer(
         &mut self,
         engine: &Engine,
-        asked: &[Unknown],
+        goal_unknowns: &[Unknown],
         answer: &Answer,
     ) -> Result<Answer, Limit> {
-        let asked: Vec<_> = asked.iter().copied().map(Term::Unknown).collect();
-        let found = self.terms(engine, asked.iter().chain(&answer.found), &answer.state)?;
-        let state = self.state(engine, &answer.state, &answer.state)?;
-        for constraint in answer.state.waiting() {
-            let renamed = constraint.map_terms(|term| self.term(engine, term, &answer.state))?;
+        let source = &answer.state;
+        let goal_unknowns: Vec<_> = goal_unknowns.iter().copied().map(Term::Unknown).collect();
+        let found = self.terms(engine, goal_unknowns.iter().chain(&answer.found), source)?;
+        let state = self.state(engine, &answer.state, source)?;
+        for constraint in source.waiting() {
+            let renamed = constraint.map_terms(|term| self.term(engine, term, source))?;
             engine.primitives.wait(renamed, &mut self.target)?;
         }
         Ok(Answer { found, state: state.with_unknowns_of(&self.target), proof: None })
     }
 }
 
-impl Variants {
-    /// Says whether it is new: no earlier one says the same under the same conditions, or fewer.
+impl VariantSet {
+    /// Adds an answer in canonical form, and returns whether it is new. It is not new if an earlier
+    /// answer says the same under the same constraints, or under only some of them.
     pub fn add(&mut self, engine: &Engine, answer: &Answer) -> bool {
-        let alike = self.0.entry(answer.fingerprint()).or_default();
-        engine.fuel().add_effort(alike.len() as u64);
-        let is_implied = |earlier: &Answer| {
-            earlier.state.waiting().iter().all(|own| answer.state.waiting().contains(own))
+        let similar = self.by_fingerprint.entry(answer.fingerprint()).or_default();
+        engine.fuel().add_effort(similar.len() as u64);
+        let subsumes_answer = |earlier: &Answer| {
+            let mut earlier_constraints = earlier.state.waiting().iter();
+            answer.repeats(earlier)
+                && earlier_constraints.all(|constraint| answer.state.waiting().contains(constraint))
         };
-        let is_new = !alike.iter().any(|earlier| answer.repeats(earlier) && is_implied(earlier));
-        alike.extend(is_new.then(|| answer.clone()));
+        let is_new = !similar.iter().any(subsumes_answer);
+        if is_new {
+            similar.push(answer.clone());
+        }
         is_new
     }
 }
 
-impl Seen {
+impl SeenAnswers {
     pub fn is_empty(&self) -> bool {
         self.first.is_none()
     }
 
-    /// Says whether it is new.
+    /// Records an answer to `goal`, and returns whether the answer is new.
     pub fn add(&mut self, engine: &Engine, goal: &Goal, answer: &Answer) -> Result<bool, Limit> {
         let Some(first) = &self.first else {
             self.first = Some(answer.clone());
             return Ok(true);
         };
-        let waiting = goal.state.waiting().iter().flat_map(|constraint| constraint.all_terms());
-        let asked = engine.primitives.unknowns(
-            goal.given.iter().chain(goal.state.components()).chain(waiting),
-            &goal.state,
-        )?;
-        if self.variants.0.is_empty() {
-            self.variants.add(engine, &Renaming::canonical().answer(engine, &asked, first)?);
+        let in_constraints =
+            goal.state.waiting().iter().flat_map(|constraint| constraint.all_terms());
+        let goal_terms = goal.given.iter().chain(goal.state.components()).chain(in_constraints);
+        let goal_unknowns = engine.primitives.unknowns(goal_terms, &goal.state)?;
+        let canonical = |answer| Renaming::canonical().answer(engine, &goal_unknowns, answer);
+        if self.variants.by_fingerprint.is_empty() {
+            self.variants.add(engine, &canonical(first)?);
         }
-        Ok(self.variants.add(engine, &Renaming::canonical().answer(engine, &asked, answer)?))
+        Ok(self.variants.add(engine, &canonical(answer)?))
     }
 }

@@ -1,9 +1,14 @@
-//! Many goals of one relation, as in a run of small steps. One machine serves all that it can.
+//! Answers many goals of one relation, one after another, as a run of small steps needs.
+//!
+//! This is here only for speed. Setting up a search can cost more than a small step does, so one
+//! machine is kept and restarted for each goal. A goal that the machine cannot answer, because it
+//! involves unknowns, goes to an ordinary search.
 
 use std::rc::Rc;
 
 use lectern_terms::rule::RelationId;
 
+use super::labelled::Labelled;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
 use crate::machine::Machine;
@@ -11,9 +16,12 @@ use crate::modes::Mode;
 use crate::plan::Purpose;
 use crate::verdict::{Answers, Halt, Reason, Request, Undecided, Verdict, Wanted};
 
+/// A reusable search for the goals of one relation in one mode.
+// RENAME: RepeatedSearch
 pub struct Repeater<'r> {
     engine: &'r Engine<'r>,
     purpose: Purpose,
+    /// `None` if the relation's searches may not end, and so need the budgets of an ordinary search.
     machine: Option<Machine<'r>>,
 }
 
@@ -23,11 +31,12 @@ impl<'r> Repeater<'r> {
             engine.definition[relation].subject.is_some_and(|place| mode.is_given(place));
         let needs_no_budget = !engine.definition[relation].style.is_searching()
             || engine.semantics.moded_rules.footprints.is_well_founded(relation, is_subject_given);
-        let program = needs_no_budget.then(|| engine.program(relation, mode, purpose));
-        Repeater { engine, purpose, machine: program.map(|program| Machine::new(engine, program)) }
+        let machine =
+            needs_no_budget.then(|| Machine::new(engine, engine.program(relation, mode, purpose)));
+        Repeater { engine, purpose, machine }
     }
 
-    /// If not, no rule is about terms of this form.
+    /// A quick test, which returns `false` only if no rule is about terms of the goal's form.
     #[inline(always)]
     pub fn may_answer(&self, goal: &Goal) -> bool {
         self.machine
@@ -35,35 +44,40 @@ impl<'r> Repeater<'r> {
             .is_none_or(|machine| goal.state.has_made_unknowns() || machine.may_answer(goal))
     }
 
+    /// One answer to the goal, or `None` if the goal is refuted.
     #[inline(always)]
     pub fn first(&mut self, goal: &Goal) -> Result<Option<Answer>, Halt> {
+        let takes_first = true;
         if let Some(machine) = self.machine.as_mut().filter(|_| !self.engine.sees_unknowns(goal)) {
-            machine.start(goal, true);
+            machine.start(goal, takes_first);
             match machine.next()? {
                 Verdict::Undecided(Undecided { reason: Reason::NeedsUnknowns, .. }) => {}
                 verdict => return verdict.decided(),
             }
         }
-        self.engine.labelled(&Rc::new(goal.clone()), self.request(Wanted::First)).next()?.decided()
+        self.ordinary_search(goal, Wanted::First).next()?.decided()
     }
 
-    /// Gives `each` every answer and every `fail`, some perhaps twice, and says how the search ended.
+    /// Calls `each` with every answer and every `fail`, and returns the verdict that ends the search.
+    /// If the machine gives up partway, the outcomes that it has already given are given again.
     pub fn all(
         &mut self,
         goal: &Goal,
         each: &mut dyn FnMut(Result<Answer, Halt>) -> Result<(), Halt>,
     ) -> Result<Verdict, Halt> {
+        let takes_first = false;
         if let Some(machine) = self.machine.as_mut().filter(|_| !self.engine.sees_unknowns(goal)) {
-            machine.start(goal, false);
+            machine.start(goal, takes_first);
             match machine.exhaust(each)? {
                 Verdict::Undecided(Undecided { reason: Reason::NeedsUnknowns, .. }) => {}
-                last => return Ok(last),
+                verdict => return Ok(verdict),
             }
         }
-        self.engine.labelled(&Rc::new(goal.clone()), self.request(Wanted::All)).exhaust(each)
+        self.ordinary_search(goal, Wanted::All).exhaust(each)
     }
 
-    fn request(&self, wanted: Wanted) -> Request {
-        Request { wanted, purpose: self.purpose, needs_tables: false }
+    fn ordinary_search(&self, goal: &Goal, wanted: Wanted) -> Labelled<'r> {
+        let request = Request { wanted, purpose: self.purpose, needs_tables: false };
+        self.engine.labelled(&Rc::new(goal.clone()), request)
     }
 }

@@ -1,0 +1,228 @@
+//! The interpreter's basic step, which takes a [`Thread`] one conjunct further.
+//!
+//! [`Interpreter::advance`] runs a condition by itself, and returns a thread for each way in which
+//! the condition holds. For a premise that is a judgment, it only returns the goal. The caller
+//! searches for that goal as it likes, and passes each answer to [`Interpreter::resume`]. So
+//! depth-first search, tabled search and `driver.rs` can all use the same step.
+//!
+//! ```text
+//! rule T-IsZero, for the goal  Γ ⊢ iszero 0 : _
+//!   start              one thread, with t1 = 0
+//!   advance            Asks(Γ ⊢ 0 : _)
+//!   resume with Nat    one thread. With Bool there would be none
+//!   advance, ...       Ends(scope), from which the answer Bool is read
+//! ```
+
+use lectern_kit::{Span, interrupt};
+use lectern_terms::rule::{Form, Judgment, Message, Operation, Pattern};
+use lectern_terms::term::{ConstructorId, Term};
+
+use super::base::Interpreter;
+use super::building::{BuildResult, Unbuilt};
+use super::scope::{Scope, Then};
+use super::thread::{Thread, Threads};
+use crate::engine::Engine;
+use crate::goal::{Answer, Goal};
+use crate::modes::{Conjunct, Mode, NumberedRule, Task};
+use crate::verdict::{Control, Failed, Halt, Reason, propagate_halt};
+
+/// What came of advancing a thread by one conjunct.
+pub enum ThreadProgress<'r> {
+    /// A thread for each way in which the conjunct holds, in order. There is none if it is false.
+    Branches(Threads<'r>),
+    /// The conjunct needs this goal. Pass the thread to [`Interpreter::resume`] with each answer.
+    Asks(Goal, Thread<'r>),
+    /// An equation of a function is now known to apply, so no later equation may be tried.
+    Commits(Thread<'r>),
+    /// The constraints that still wait must now be labelled, with [`Interpreter::label`].
+    Labels(Thread<'r>),
+    /// Every conjunct of the rule has held.
+    Ends(Scope),
+}
+
+/// The effort that one conjunct costs a search.
+const CONJUNCT_EFFORT: u64 = 16;
+
+impl<'r> Interpreter<'r> {
+    /// A thread for each way in which the conclusion of a rule matches the goal, in order.
+    pub fn start(
+        engine: &'r Engine<'r>,
+        goal: &Goal,
+    ) -> Result<Vec<(&'r NumberedRule, Thread<'r>)>, Halt> {
+        let interpreter = Interpreter::for_goal(engine, goal);
+        let scope = Scope::of(goal);
+        let mut threads = Vec::new();
+        propagate_halt(engine.rules_for(goal).try_for_each(|numbered @ (_, rule)| {
+            interpreter.run(&rule.conjuncts[..rule.head], scope.clone(), &mut |scope| {
+                threads.push((numbered, Thread::new(&rule.conjuncts, rule.head, scope)));
+                Ok(())
+            })
+        }))?;
+        Ok(threads)
+    }
+}
+
+impl Interpreter<'_> {
+    /// Runs the thread's next conjunct, or says what that conjunct needs from the caller.
+    pub fn advance<'r>(&self, mut thread: Thread<'r>) -> Result<ThreadProgress<'r>, Halt> {
+        self.engine.fuel().add_effort(CONJUNCT_EFFORT);
+        let Some(conjunct) = thread.conjunct() else {
+            return Ok(match thread.cursor.enclosing_loop {
+                Some(frame) => ThreadProgress::Branches(self.end_iteration(&frame, thread.scope)?),
+                None => ThreadProgress::Ends(thread.scope),
+            });
+        };
+        let dead_end = || ThreadProgress::Branches(Threads::new());
+        Ok(match &conjunct.task {
+            Task::Derive(judgment, mode) => match self.goal(judgment, *mode, &mut thread.scope) {
+                Ok(goal) => ThreadProgress::Asks(goal, thread),
+                Err(Unbuilt::Refused(..)) => dead_end(),
+                Err(Unbuilt::Halted(halt)) => return Err(halt),
+            },
+            Task::Each(each) => ThreadProgress::Branches(self.start_loop(conjunct, each, thread)?),
+            Task::Commit => ThreadProgress::Commits(thread.after(thread.scope.clone())),
+            Task::Label => ThreadProgress::Labels(thread),
+            // If the waiting constraints cannot be satisfied, the rule did not apply after all.
+            Task::Fail(_) if self.is_unsatisfiable(&thread.scope.state) => dead_end(),
+            Task::Fail(message) => match self.halt_for_fail(message, &thread) {
+                Ok(halt) | Err(Unbuilt::Halted(halt)) => return Err(halt),
+                Err(Unbuilt::Refused(..)) => dead_end(),
+            },
+            task => {
+                let scope = thread.scope.clone();
+                let condition = |then: Then| self.run_condition(task, scope, then);
+                ThreadProgress::Branches(self.threads_after(&thread, condition)?)
+            }
+        })
+    }
+
+    /// Goes on with a thread that has asked for `goal`, given one answer. What the answer found is
+    /// matched against the premise, and there is a thread for each way in which it matches.
+    pub fn resume<'r>(
+        &self,
+        thread: &Thread<'r>,
+        goal: &Goal,
+        answer: &Answer,
+    ) -> Result<Threads<'r>, Halt> {
+        let Some(Conjunct { task: Task::Derive(judgment, mode), .. }) = thread.conjunct() else {
+            unreachable!("only a judgment asks for a goal")
+        };
+        let pairs: Vec<_> = results_to_match(judgment, *mode, answer).collect();
+        let mut scope = Scope { state: answer.state.clone(), ..thread.scope.clone() };
+        scope.premises.push(answer.proof_of(goal));
+        // An environment that a premise is given lasts for that premise only.
+        for (index, _) in &judgment.inputs {
+            if self.engine.definition.grammar.components[*index].is_environment {
+                scope.state.set(*index, thread.scope.state.components()[*index].clone());
+            }
+        }
+        self.threads_after(thread, |then| self.match_all(&pairs, scope, then))
+    }
+
+    /// Runs `conjunct`, which does the work of the thread's current conjunct, and then resumes the
+    /// constraints that this has woken. Returns a thread for each way in which they all hold.
+    pub(super) fn threads_after<'r>(
+        &self,
+        thread: &Thread<'r>,
+        conjunct: impl FnOnce(Then) -> Control,
+    ) -> Result<Threads<'r>, Halt> {
+        let mut threads = Threads::new();
+        propagate_halt(conjunct(&mut |scope| {
+            if scope.state.waiting().is_empty() {
+                threads.push(thread.after(scope));
+            } else {
+                for state in self.wake(scope.state.clone())? {
+                    threads.push(thread.after(Scope { state, ..scope.clone() }));
+                }
+            }
+            Ok(interrupt::check()?)
+        }))?;
+        Ok(threads)
+    }
+
+    /// Runs a task that asks for no judgment. Each such task builds one term, and then uses it.
+    fn run_condition(&self, task: &Task, mut scope: Scope, then: Then) -> Control {
+        let built = match task {
+            Task::Match { value: term, .. }
+            | Task::Choose { list: term, .. }
+            | Task::Holds(term)
+            | Task::Set(_, term) => self.build(term, &mut scope),
+            Task::Emit(message) => {
+                self.message(message, &mut scope).map(|text| Term::string(text.to_string()))
+            }
+            _ => unreachable!("`advance` runs the other tasks itself"),
+        };
+        let value = match built {
+            Ok(value) => scope.state.resolve(&value).clone(),
+            Err(error) => return error.into_control(),
+        };
+        match (task, &value) {
+            (Task::Match { pattern, .. }, _) => self.matches(pattern, &value, scope, then),
+            (Task::Choose { pattern, .. }, Term::Unknown(_)) => {
+                let choose = |list, pattern| Task::Choose { list, pattern };
+                then(self.postpone_match(&value, pattern, scope, choose)?)
+            }
+            (Task::Choose { pattern, .. }, list) => list
+                .fields()
+                .iter()
+                .try_for_each(|element| self.matches(pattern, element, scope.clone(), then)),
+            (Task::Set(component, _), _) => {
+                scope.state.set(*component, value.clone());
+                then(scope)
+            }
+            (Task::Emit(_), Term::String(text)) => {
+                scope.state.emit(text.to_string());
+                then(scope)
+            }
+            // This is `Task::Holds`, whose term must be true.
+            _ => self.unify(&value, &Term::Constant(ConstructorId::TRUE), scope, then),
+        }
+    }
+
+    /// The halt for a thread that has reached `fail "message"` or `undecided "message"`.
+    fn halt_for_fail(&self, message: &Message, thread: &Thread) -> BuildResult<Halt> {
+        let mut scope = thread.scope.clone();
+        let text = self.message(message, &mut scope)?.to_string();
+        if message.is_undecided {
+            return Ok(Reason::Declared(text).into());
+        }
+        let missing = operands_of_preceding_absence(thread)
+            .iter()
+            .map(|operand| self.build(operand, &mut scope))
+            .collect::<BuildResult<_>>()?;
+        let spans = if self.span == Span::default() { Vec::new() } else { vec![self.span] };
+        Ok(Halt::Failed(Box::new(Failed {
+            message: text,
+            said_at: message.span,
+            spans,
+            missing,
+            state: scope.state,
+        })))
+    }
+}
+
+/// Pairs each term that an answer gives with the premise's pattern for that term: first the found
+/// places, and then the components that the premise names on its right.
+pub(super) fn results_to_match<'a>(
+    judgment: &'a Judgment,
+    mode: Mode,
+    answer: &'a Answer,
+) -> impl Iterator<Item = (&'a Pattern, &'a Term)> {
+    let places = mode.found(&judgment.places).zip(&answer.found);
+    let components = answer.state.components();
+    places.chain(judgment.outputs.iter().map(|(index, pattern)| (pattern, &components[*index])))
+}
+
+/// The `x` and the `ρ`, if the last condition that the thread passed was `x ∉ dom ρ`. An error can
+/// then suggest a similar name. Otherwise the slice is empty.
+fn operands_of_preceding_absence<'r>(thread: &Thread<'r>) -> &'r [Pattern] {
+    let done = &thread.cursor.conjuncts[..thread.cursor.next];
+    let preceding = done.iter().rfind(|conjunct| !matches!(conjunct.task, Task::Commit));
+    if let Some(Conjunct { task: Task::Holds(test), .. }) = preceding
+        && let Form::Apply(Operation::Absent, operands) = &*test.form
+    {
+        operands
+    } else {
+        &[]
+    }
+}

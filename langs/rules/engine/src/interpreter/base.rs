@@ -1,0 +1,30 @@
+//! The [`Interpreter`] type. The other files of this folder each add some of its methods.
+
+use lectern_kit::Span;
+
+use crate::engine::Engine;
+use crate::goal::Goal;
+use crate::verdict::Solver;
+
+/// Runs the conjuncts of rules. It is cheap to make, since all that changes while a rule runs is in
+/// a [`Scope`](super::Scope).
+#[derive(Clone, Copy)]
+pub struct Interpreter<'a> {
+    pub engine: &'a Engine<'a>,
+    /// Answers premises, and the calls of functions.
+    pub solver: &'a dyn Solver,
+    /// The span given to the terms that are built, so that errors about them can point somewhere.
+    pub span: Span,
+}
+
+impl<'a> Interpreter<'a> {
+    /// An interpreter that asks the engine for premises, and builds terms that have no span.
+    pub fn new(engine: &'a Engine<'a>) -> Self {
+        Interpreter { engine, solver: engine, span: Span::default() }
+    }
+
+    /// An interpreter that asks the engine for premises, and builds terms with the goal's span.
+    pub(crate) fn for_goal(engine: &'a Engine<'a>, goal: &Goal) -> Self {
+        Interpreter { engine, solver: engine, span: goal.span(engine.definition) }
+    }
+}

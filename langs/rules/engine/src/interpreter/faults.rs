@@ -1,0 +1,224 @@
+//! Works out why a conjunct of a rule does not hold, for traces and error messages.
+//!
+//! A search records no reasons, since it is meant to be fast. So once `attempts.rs` knows at which
+//! conjunct a rule stopped, this file runs that conjunct again, in small steps, to see which fails.
+//!
+//! ```text
+//! rule T-If, for  if 0 then 1 else 2       Mismatch: the premise found Nat, and Bool was wanted
+//! rule T-If, for  if x then 1 else 2       Stuck: nothing derives Γ ⊢ x : _
+//! ```
+
+use std::rc::Rc;
+
+use lectern_terms::primitives::Refusal;
+use lectern_terms::rule::{Judgment, Pattern, Position, Premise};
+use lectern_terms::term::Term;
+
+use super::advancing::results_to_match;
+use super::base::Interpreter;
+use super::building::{BuildResult, CommonLength, Unbuilt};
+use super::premise_evidence::Evidence;
+use super::scope::Scope;
+use crate::chain::Chain;
+use crate::goal::Goal;
+use crate::modes::{Conjunct, Loop, Mode, ModedRule, Task};
+use crate::verdict::{Halt, first_of};
+
+/// Why a rule whose conclusion matched a goal does not apply to the goal.
+// RENAME: RuleFault
+pub enum Fault {
+    /// A premise has no derivation.
+    Stuck,
+    /// A premise gave a term that does not match the rule's pattern.
+    Mismatch {
+        /// If the premise is an equation, the side that was computed.
+        // RENAME: computed_from
+        asked: Option<Pattern>,
+        found: Term,
+        wanted: Pattern,
+    },
+    /// A condition is false.
+    // RENAME: FalseCondition
+    Untrue,
+    /// An operation has no result.
+    Refused {
+        /// The part of the rule that has no value.
+        part: Pattern,
+        refusal: Refusal,
+        /// Whether the part is in a written condition, which is then the last piece of evidence.
+        is_shown: bool,
+    },
+    /// Lists that must be equally long are not.
+    LengthsDiffer,
+    /// No values of the unknowns satisfy the constraints that still waited at the end.
+    // RENAME: Unsatisfiable
+    NoCase,
+}
+
+impl Interpreter<'_> {
+    /// Why `conjunct` does not hold in `scope`. The premise at fault is added to `evidence`, and
+    /// `scope` is taken as far into the conjunct as it can go.
+    pub(super) fn find_fault(
+        &self,
+        conjunct: &Conjunct,
+        scope: &mut Scope,
+        evidence: &mut Vec<Evidence>,
+    ) -> Result<Fault, Halt> {
+        let condition = written_condition(conjunct);
+        if let Some(condition) = condition {
+            // Earlier conjuncts of the same side condition may have put it in the evidence already.
+            evidence.retain(|earlier| match earlier {
+                Evidence::Condition(premise, _) => {
+                    premise.span != condition.span || premise.position == Position::Above
+                }
+                Evidence::Derived(_) | Evidence::Stuck(_) => true,
+            });
+            evidence.push(Evidence::Condition(condition.clone(), scope.bindings.clone()));
+        }
+        match self.run_again(conjunct, scope, evidence) {
+            Ok(fault) => Ok(fault),
+            Err(Unbuilt::Refused(refusal, part)) => {
+                Ok(Fault::Refused { part, refusal, is_shown: condition.is_some() })
+            }
+            Err(Unbuilt::Halted(halt)) => Err(halt),
+        }
+    }
+
+    /// Builds the terms of a conjunct that is known to fail. If they can all be built, the fault
+    /// must lie in what the conjunct does with them.
+    fn run_again(
+        &self,
+        conjunct: &Conjunct,
+        scope: &mut Scope,
+        evidence: &mut Vec<Evidence>,
+    ) -> BuildResult<Fault> {
+        match &conjunct.task {
+            Task::Match { value, pattern } => {
+                let built = self.build(value, scope)?;
+                Ok(fault_of_match(conjunct, value, pattern, built, scope))
+            }
+            Task::Choose { list: term, .. } | Task::Holds(term) | Task::Set(_, term) => {
+                self.build(term, scope)?;
+                Ok(fault_of_test(conjunct, term))
+            }
+            Task::Emit(message) | Task::Fail(message) => {
+                self.message(message, scope)?;
+                Ok(Fault::Untrue)
+            }
+            Task::Commit => Ok(Fault::Untrue),
+            Task::Label => Ok(Fault::NoCase),
+            Task::Each(each) => self.fault_of_loop(each, scope, evidence).map_err(Unbuilt::Halted),
+            Task::Derive(judgment, mode) => {
+                let goal = self.goal(judgment, *mode, scope)?;
+                self.fault_of_judgment(judgment, *mode, goal, scope, evidence)
+                    .map_err(Unbuilt::Halted)
+            }
+        }
+    }
+
+    /// Attempts each iteration of a `for each` premise as if it were a rule, until one fails.
+    fn fault_of_loop(
+        &self,
+        each: &Loop,
+        scope: &mut Scope,
+        evidence: &mut Vec<Evidence>,
+    ) -> Result<Fault, Halt> {
+        let CommonLength::Known(length) =
+            self.common_length(&each.over, each.length, None, scope)?
+        else {
+            return Ok(Fault::LengthsDiffer);
+        };
+        let body = ModedRule { conjuncts: each.conjuncts.clone(), ..ModedRule::default() };
+        for iteration in 0..length {
+            let inside = scope.in_turn(&each.over, each.index, iteration);
+            let inside = Scope { premises: Chain::default(), ..inside };
+            let Some(attempt) = self.attempt(&body, inside, &|_| true)? else { break };
+            evidence.extend(attempt.evidence);
+            scope.state = attempt.state;
+            if let Err(fault) = attempt.outcome {
+                scope.bindings = attempt.bindings;
+                return Ok(fault);
+            }
+        }
+        Ok(Fault::Untrue)
+    }
+
+    /// Derives a premise's goal again, and finds the first result that the premise does not match.
+    fn fault_of_judgment(
+        &self,
+        judgment: &Judgment,
+        mode: Mode,
+        goal: Goal,
+        scope: &mut Scope,
+        evidence: &mut Vec<Evidence>,
+    ) -> Result<Fault, Halt> {
+        let Some(answer) = self.solver.first(&goal)? else {
+            evidence.push(Evidence::Stuck(goal));
+            return Ok(Fault::Stuck);
+        };
+        evidence.push(Evidence::Derived(answer.proof_of(&goal)));
+        scope.state = answer.state.clone();
+        for (wanted, found) in results_to_match(judgment, mode, &answer) {
+            if found.is(&Term::NOTHING) {
+                continue;
+            }
+            match first_of(|then| self.matches(wanted, found, scope.clone(), then))? {
+                Some(matched) => *scope = matched,
+                None => return Ok(mismatch(found.clone(), wanted)),
+            }
+        }
+        Ok(Fault::Untrue)
+    }
+}
+
+/// The conjunct's premise, if that is a single condition which the rule's author wrote.
+fn written_condition(conjunct: &Conjunct) -> Option<&Rc<Premise>> {
+    conjunct.premise.as_ref().filter(|premise| {
+        premise.is_written
+            && premise.kind.judgment().is_none()
+            && !matches!(conjunct.task, Task::Each(_))
+    })
+}
+
+/// The fault when `value`, which was built as `built`, does not match `pattern`.
+fn fault_of_match(
+    conjunct: &Conjunct,
+    value: &Pattern,
+    pattern: &Pattern,
+    built: Term,
+    scope: &Scope,
+) -> Fault {
+    if written_condition(conjunct).is_some() {
+        return Fault::Mismatch {
+            asked: Some(value.clone()),
+            found: built,
+            wanted: pattern.clone(),
+        };
+    }
+    if conjunct.premise.as_ref().is_none_or(|premise| premise.position == Position::Convention) {
+        let part = pattern.clone();
+        return Fault::Refused { part, refusal: Refusal::Mismatch, is_shown: false };
+    }
+    // If a judgment's result had to be compared with a computed term, then the result was first
+    // bound to a variable. To the reader, it is the computed term that was wanted.
+    match pattern.as_variable().and_then(|variable| scope.bindings.get(variable)) {
+        Some(result) if value.is_computed() => mismatch(result.clone(), value),
+        _ => mismatch(built, pattern),
+    }
+}
+
+/// The fault when `term` has a value, and yet the conjunct that tests that value fails.
+fn fault_of_test(conjunct: &Conjunct, term: &Pattern) -> Fault {
+    if written_condition(conjunct).is_some() {
+        return Fault::Untrue;
+    }
+    let is_convention =
+        conjunct.premise.as_ref().is_some_and(|premise| premise.position == Position::Convention);
+    let refusal = if is_convention { Refusal::Clash } else { Refusal::Mismatch };
+    Fault::Refused { part: term.clone(), refusal, is_shown: false }
+}
+
+/// A mismatch in what a judgment found.
+fn mismatch(found: Term, wanted: &Pattern) -> Fault {
+    Fault::Mismatch { asked: None, found, wanted: wanted.clone() }
+}

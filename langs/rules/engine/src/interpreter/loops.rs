@@ -1,0 +1,145 @@
+//! Runs a premise that must hold for every element of some lists, such as `for each i  Γ ⊢ tᵢ : Tᵢ`.
+//!
+//! The loop's body is run once for each position of the lists, by the same thread, so a search can
+//! backtrack from one iteration into the one before. What the iterations find is gathered into lists.
+//!
+//! ```text
+//! t… = [0, true]
+//!   iteration 0    t = 0       the body finds T = Nat
+//!   iteration 1    t = true    the body finds T = Bool
+//! T… = [Nat, Bool]
+//! ```
+//!
+//! If the lists are unknowns, a loop of conditions waits as a constraint. A loop that asks for
+//! judgments cannot wait, because their proofs belong in this rule's proof. It tries the lengths
+//! 0, 1, 2, ... instead.
+
+use std::rc::Rc;
+
+use lectern_kit::Span;
+use lectern_terms::rule::{Form, Pattern, listed};
+use lectern_terms::term::{SortId, Term};
+
+use super::base::Interpreter;
+use super::building::CommonLength;
+use super::scope::Scope;
+use super::thread::{Cursor, LoopFrame, Thread, Threads};
+use crate::chain::Chain;
+use crate::modes::{Conjunct, Loop};
+use crate::verdict::{Halt, Reason};
+
+/// The longest length to try for lists that nothing determines.
+const MAX_GUESSED_LENGTH: usize = 100;
+
+impl Interpreter<'_> {
+    /// The threads with which to go on, when `thread` has reached `conjunct`, whose task is `each`.
+    pub(super) fn start_loop<'r>(
+        &self,
+        conjunct: &Conjunct,
+        each: &'r Loop,
+        thread: Thread<'r>,
+    ) -> Result<Threads<'r>, Halt> {
+        let mut scope = thread.scope.clone();
+        match self.common_length(&each.over, each.length, None, &mut scope)? {
+            CommonLength::Known(length) => self.enter_loop(each, length, &thread.cursor, scope),
+            CommonLength::Differs => Ok(Threads::new()),
+            CommonLength::Unknown if conjunct.asks() => {
+                self.guess_length(conjunct, each, &thread, scope)
+            }
+            CommonLength::Unknown => {
+                let scope = self.postpone_loop(conjunct, each, scope)?;
+                Ok(Threads::from_iter([thread.after(scope)]))
+            }
+        }
+    }
+
+    /// Records what an iteration has found in the scope `inside`, and starts the next iteration.
+    pub(super) fn end_iteration<'r>(
+        &self,
+        frame: &LoopFrame<'r>,
+        inside: Scope,
+    ) -> Result<Threads<'r>, Halt> {
+        let mut frame = frame.clone();
+        frame.rows.push(frame.each.makes.iter().map(|name| inside.value(*name)).collect());
+        self.next_iteration(frame, inside)
+    }
+
+    /// Tries one length for the loop's unknown lists. The last thread that is returned comes back
+    /// to the loop, to try the next length.
+    fn guess_length<'r>(
+        &self,
+        conjunct: &Conjunct,
+        each: &'r Loop,
+        thread: &Thread<'r>,
+        mut scope: Scope,
+    ) -> Result<Threads<'r>, Halt> {
+        let guess = thread.length_to_try;
+        if guess > MAX_GUESSED_LENGTH {
+            let span = conjunct.premise.as_ref().map(|premise| premise.span).unwrap_or_default();
+            return Err(Reason::Undetermined(SortId::LIST, Span::default(), span).into());
+        }
+        let model = Term::list(vec![Term::NOTHING; guess]);
+        let length = self.common_length(&each.over, each.length, Some(&model), &mut scope)?;
+        let mut threads = match length {
+            CommonLength::Known(length) => self.enter_loop(each, length, &thread.cursor, scope)?,
+            CommonLength::Unknown | CommonLength::Differs => Threads::new(),
+        };
+        threads.push(Thread { length_to_try: guess + 1, ..thread.clone() });
+        Ok(threads)
+    }
+
+    /// Starts the first iteration of a loop, which stands at `cursor` and whose length is known.
+    fn enter_loop<'r>(
+        &self,
+        each: &'r Loop,
+        length: usize,
+        cursor: &Cursor<'r>,
+        mut scope: Scope,
+    ) -> Result<Threads<'r>, Halt> {
+        if let Some(length_variable) = each.length {
+            scope = scope.with(length_variable, Term::Integer(length as i64));
+        }
+        let mut threads = Threads::new();
+        // Giving the lists a length may have solved unknowns that constraints were waiting for.
+        for state in self.wake(scope.state.clone())? {
+            let frame = LoopFrame {
+                each,
+                remaining: 0..length,
+                rows: Chain::default(),
+                outer_bindings: scope.bindings.clone(),
+                outer_cursor: cursor.clone(),
+            };
+            threads.extend(self.next_iteration(frame, Scope { state, ..scope.clone() })?);
+        }
+        Ok(threads)
+    }
+
+    /// Starts the next iteration, or leaves the loop if no iteration remains.
+    fn next_iteration<'r>(
+        &self,
+        mut frame: LoopFrame<'r>,
+        scope: Scope,
+    ) -> Result<Threads<'r>, Halt> {
+        let each = frame.each;
+        let scope = Scope { bindings: frame.outer_bindings.clone(), ..scope };
+        let Some(iteration) = frame.remaining.next() else { return self.leave_loop(&frame, scope) };
+        let body =
+            Cursor { conjuncts: &each.conjuncts, next: 0, enclosing_loop: Some(Rc::new(frame)) };
+        let inside = scope.in_turn(&each.over, each.index, iteration);
+        Ok(Threads::from_iter([Thread::at(body, inside)]))
+    }
+
+    /// Matches each list that the loop has made against its list variable, and goes on after the loop.
+    fn leave_loop<'r>(&self, frame: &LoopFrame<'r>, scope: Scope) -> Result<Threads<'r>, Halt> {
+        let rows = frame.rows.items();
+        let mut lists = Vec::with_capacity(frame.each.makes.len());
+        for (column, name) in frame.each.makes.iter().enumerate() {
+            let variable = Form::Variable(listed(*name));
+            let list = Term::list(rows.iter().map(|row| row[column].clone()));
+            lists.push((Pattern::new(variable, SortId::ANY, Span::default()), list));
+        }
+        let pairs: Vec<_> = lists.iter().map(|(variable, list)| (variable, list)).collect();
+        let at_loop = Thread::at(frame.outer_cursor.clone(), scope.clone());
+        self.threads_after(&at_loop, |then| self.match_all(&pairs, scope, then))
+    }
+}

@@ -1,0 +1,64 @@
+//! Explains why a goal has no answer, by finding the subgoal to blame.
+//!
+//! An ordinary search keeps no record of its failures. So the goal is searched for a second time,
+//! with [`Purpose::Blame`], which makes the search remember its deepest goal that had no answer.
+//!
+//! ```text
+//! no answer    Γ ⊢ if true then iszero y else false : _
+//! to blame     Γ ⊢ y : _, which T-IsZero needs
+//! ```
+
+use std::rc::Rc;
+
+use lectern_kit::Limit;
+use lectern_syntax::grammar::Style;
+
+use crate::engine::Engine;
+use crate::goal::Goal;
+use crate::modes::Mode;
+use crate::plan::Purpose;
+use crate::verdict::{Answers, Blame, Halt, Request, Verdict, Wanted};
+
+impl Engine<'_> {
+    /// The halt to report for a goal that is known to have no answer.
+    // RENAME: explain_stuck
+    pub fn stuck(&self, goal: &Goal) -> Halt {
+        self.refuel();
+        // A cached failure would end the search before it came to the goal to blame.
+        #[expect(
+            clippy::mutable_key_type,
+            reason = "the cells in a map are caches, and not hashed"
+        )]
+        let cached_failures = self.failure_cache.take();
+        let goal = Rc::new(goal.clone());
+        let request =
+            Request { wanted: Wanted::First, purpose: Purpose::Blame, needs_tables: false };
+        let mut search = self.labelled(&goal, request);
+        let verdict = search.next();
+        self.failure_cache.replace(cached_failures);
+        match (verdict, search.blame()) {
+            (Err(halt @ Halt::Limit(Limit::Interrupted, _)), _) => halt,
+            (_, Some(blame)) if blame.needs_itself => {
+                let cycle = vec![Goal::clone(&blame.goal)];
+                Halt::Loops(cycle, 1)
+            }
+            (_, Some(blame)) => Halt::Stuck(blame),
+            (_, None) => Halt::Stuck(Rc::new(Blame::of(self.definition, goal))),
+        }
+    }
+
+    /// Whether a subgoal that has no answer is worth blaming. It is normal for a function to have no
+    /// value for some arguments, and for a final term, such as a value, to take no step.
+    pub(crate) fn may_be_blamed(&self, goal: &Goal) -> Result<bool, Halt> {
+        let relation = &self.definition[goal.relation];
+        let is_forward = goal.mode == Mode::forward(relation);
+        let Some(stepping) = relation.stepping.as_ref().filter(|_| is_forward) else {
+            return Ok(relation.style != Style::Function);
+        };
+        let finality_goal = Rc::new(Goal { relation: stepping.finals, ..goal.clone() });
+        let request =
+            Request { wanted: Wanted::First, purpose: Purpose::Answer, needs_tables: false };
+        let is_final = matches!(self.labelled(&finality_goal, request).next()?, Verdict::Proved(_));
+        Ok(!is_final)
+    }
+}

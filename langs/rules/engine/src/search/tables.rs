@@ -1,0 +1,87 @@
+//! The data of a tabled search, which `tabled.rs` describes and runs.
+//!
+//! Each distinct goal has a [`GoalTable`]. The rules for that goal run as [`TableBranch`]es, and
+//! each new answer becomes a [`TableEntry`]. A branch that needs another goal as a premise becomes a
+//! [`Consumer`] of that goal's table, and is resumed once with every entry of that table.
+
+use std::rc::Rc;
+
+use lectern_kit::Shared;
+use lectern_terms::term::Unknown;
+
+use super::tabled_proofs::{EntryDerivation, ImportedPremise};
+use super::variants::VariantSet;
+use crate::chain::Chain;
+use crate::goal::{Answer, Goal};
+use crate::interpreter::Thread;
+use crate::modes::{ModedRule, NumberedRule};
+
+/// The index of a table in its search's list of tables.
+pub type TableIndex = usize;
+
+/// One goal, the answers that it has so far, and the premises that wait for its answers.
+pub struct GoalTable<'r> {
+    /// The goal in canonical form: its unknowns are numbered in order, and no constraint waits.
+    pub goal: Rc<Goal>,
+    /// The unknowns of `goal`, in order, apart from parameters.
+    pub unknowns: Vec<Unknown>,
+    /// How many premises that are not structural lie between the search's root and this goal.
+    pub depth: u32,
+    pub entries: Vec<Rc<TableEntry>>,
+    /// The same answers as in `entries`, indexed for telling whether an answer is new.
+    pub known_answers: VariantSet,
+    pub consumers: Vec<Rc<Consumer<'r>>>,
+    /// Whether the table has an answer to which no other answer could add anything.
+    pub is_complete: bool,
+}
+
+/// One answer in a table.
+pub struct TableEntry {
+    /// The answer in canonical form. Its `found` starts with the values of the table's unknowns, and
+    /// goes on with the terms in the goal's open places.
+    pub answer: Answer,
+    /// The height of the answer's derivation, not counting structural premises.
+    pub height: u32,
+    /// `None` unless the search is to build proofs.
+    pub derivation: Option<Shared<EntryDerivation>>,
+}
+
+/// A rule that has been partly run, for the goal of a table.
+#[derive(Clone)]
+pub struct TableBranch<'r> {
+    pub table: TableIndex,
+    pub rule: &'r NumberedRule,
+    pub thread: Thread<'r>,
+    /// The height of the derivation so far, not counting structural premises.
+    pub height: u32,
+    /// The premises that tables have answered so far, if the search is to build proofs.
+    pub imports: Chain<ImportedPremise>,
+}
+
+/// A branch that has stopped at a premise, and goes on with each answer to the premise.
+pub struct Consumer<'r> {
+    pub branch: TableBranch<'r>,
+    /// The premise's goal, in the branch's unknowns.
+    pub goal: Goal,
+    /// The branch's unknown for each of the unknowns of the table that answers the premise.
+    pub unknowns: Vec<Unknown>,
+    /// Whether the premise is about a proper part of its rule's subject.
+    pub is_structural: bool,
+}
+
+impl<'r> TableBranch<'r> {
+    pub fn rule_index(&self) -> usize {
+        self.rule.0
+    }
+
+    pub fn moded_rule(&self) -> &'r ModedRule {
+        &self.rule.1
+    }
+}
+
+impl Consumer<'_> {
+    /// The height that the branch has once its premise is answered by `entry`.
+    pub fn height_with(&self, entry: &TableEntry) -> u32 {
+        self.branch.height.max(entry.height + u32::from(!self.is_structural))
+    }
+}
