@@ -3,8 +3,8 @@
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | `goal`, `state`, `verdict` | What a search is asked, what it carries along, and what it gives |
-//! | `semantics`, `engine` | A loaded language, and what the searches of one statement share |
+//! | `goal`, `state`, `verdict` | What a search is asked, carries along, and gives |
+//! | `semantics`, `engine` | A loaded language, and what one statement's searches share |
 //! | `modes` | Puts the premises of a core rule in an order in which they can run |
 //! | `unknowns` | Unification, and operations on terms that are only partly known |
 //! | `interpreter` | Runs one rule, whose terms may have unknowns |

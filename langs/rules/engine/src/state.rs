@@ -184,7 +184,7 @@ impl State {
             self.start_derivation(&[]);
         }
         let contents = Rc::make_mut(&mut self.0);
-        Rc::make_mut(contents.names.as_mut().expect("it has been started"))
+        Rc::make_mut(contents.names.as_mut().expect("the supply has been started"))
     }
 
     /// This state with the name supply of an earlier state, unless names have been invented since.
@@ -353,7 +353,8 @@ impl State {
     }
 }
 
-/// States are equal if they have the same components, and have emitted equally many pieces of output.
+/// States are equal if they have the same components, and have emitted equally many pieces of
+/// output.
 impl PartialEq for State {
     #[inline]
     fn eq(&self, other: &State) -> bool {

@@ -61,7 +61,8 @@ impl NameSupply {
         Ok(!self.is_taken(name) && !root_names.contains(&name))
     }
 
-    /// Takes and returns the first name that is new and allowed, of `k`, `k1`, `k2`, ... for stem `k`.
+    /// Takes and returns the first name that is new and allowed, of `k`, `k1`, `k2`, ... for stem
+    /// `k`.
     pub fn invent(
         &mut self,
         stem: Name,
@@ -84,7 +85,8 @@ impl NameSupply {
     /// Whether the next small step should start a new supply from its own configuration.
     ///
     /// A new supply uses old names again, so a run that goes round a cycle repeats a configuration
-    /// exactly, and the cycle is noticed. But collecting many names at each step takes quadratic time.
+    /// exactly, and the cycle is noticed. But collecting many names at each step takes quadratic
+    /// time.
     pub fn is_worth_renewing(&self) -> bool {
         const TOO_MANY_NAMES: usize = 256;
         !self.taken.is_empty()

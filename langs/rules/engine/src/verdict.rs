@@ -3,8 +3,8 @@
 //! A search gives a [`Verdict`]: the goal is proved, refuted or undecided. It may instead meet a
 //! [`Halt`], such as a limit or a rule's `fail`, which ends the whole statement.
 //!
-//! There are two interfaces to a search. With [`Answers`] the caller pulls one answer at a time, and
-//! can put the search aside in between. With [`Solver`] the search pushes each answer to a
+//! There are two interfaces to a search. With [`Answers`] the caller pulls one answer at a time,
+//! and can put the search aside in between. With [`Solver`] the search pushes each answer to a
 //! continuation, which by convention is called `then`.
 
 use std::rc::Rc;
@@ -32,7 +32,8 @@ pub enum Verdict {
 /// A search that gave up, and why.
 #[derive(Clone)]
 pub struct Undecided {
-    /// The goal of the search. `None` until a search fills it in, and for a condition of an `input`.
+    /// The goal of the search. `None` until a search fills it in, and for a condition of an
+    /// `input`.
     pub goal: Option<Rc<Goal>>,
     pub reason: Reason,
 }
@@ -131,7 +132,8 @@ pub trait Answers {
     /// The goal to blame for there being no answer, if the search's purpose was to find that goal.
     fn blame(&mut self) -> Option<Rc<Blame>>;
 
-    /// Calls `each` with every answer and every `fail`, and returns the verdict that ends the search.
+    /// Calls `each` with every answer and every `fail`, and returns the verdict that ends the
+    /// search.
     fn exhaust(
         &mut self,
         each: &mut dyn FnMut(Result<Answer, Halt>) -> Result<(), Halt>,

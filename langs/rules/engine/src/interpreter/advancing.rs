@@ -6,11 +6,13 @@
 //! depth-first search, tabled search and `driver.rs` can all use the same step.
 //!
 //! ```text
-//! rule T-IsZero, for the goal  Γ ⊢ iszero 0 : _
-//!   start              one thread, with t1 = 0
-//!   advance            Asks(Γ ⊢ 0 : _)
-//!   resume with Nat    one thread. With Bool there would be none
-//!   advance, ...       Ends(scope), from which the answer Bool is read
+//! rule T-Let, for the goal  Γ ⊢ let x = 0 in x : _
+//!   start              one thread, which has matched the conclusion
+//!   advance, ...       Asks(Γ ⊢ 0 : _)
+//!   resume with Nat    one thread, with T1 = Nat
+//!   advance, ...       Asks(Γ, x:Nat ⊢ x : _)
+//!   resume with Nat    one thread, with T2 = Nat
+//!   advance, ...       Ends(scope), from which the answer Nat is read
 //! ```
 
 use lectern_kit::{Span, interrupt};

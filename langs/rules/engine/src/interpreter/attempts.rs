@@ -1,13 +1,13 @@
-//! Records how each rule fares on a goal: how far the rule comes, and what stops it. Traces, and the
-//! reasons in error messages, are read from these records.
+//! Records how each rule fares on a goal: how far the rule comes, and what stops it. Traces, and
+//! the reasons in error messages, are read from these records.
 //!
 //! Only one level of the derivation is recorded. The premises are left to an ordinary search.
 //!
 //! ```text
 //! goal       Γ ⊢ if true then 0 else false : _
 //! attempt    rule       T-If
-//!            evidence   Γ ⊢ true : Bool,  Γ ⊢ 0 : Nat,  Γ ⊢ false : Bool
-//!            outcome    a mismatch: the last premise found Bool, but T is Nat
+//!            evidence   Γ ⊢ true : Bool and Γ ⊢ 0 : Nat are derived, and Γ ⊢ false : Nat is stuck
+//!            outcome    the fault Stuck
 //! ```
 
 use lectern_terms::term::Term;

@@ -47,7 +47,8 @@ pub enum CommonLength {
 }
 
 impl Interpreter<'_> {
-    /// The value of a pattern. The scope's state receives any new unknowns, constraints and effects.
+    /// The value of a pattern. The scope's state receives any new unknowns, constraints and
+    /// effects.
     pub fn build(&self, pattern: &Pattern, scope: &mut Scope) -> BuildResult {
         match &*pattern.form {
             Form::Variable(name) | Form::Indexed { element: name, .. } => {
@@ -83,7 +84,8 @@ impl Interpreter<'_> {
         }
     }
 
-    /// The goal that a premise asks: its given places, in a state with the components that it names.
+    /// The goal that a premise asks: its given places, in a state with the components that it
+    /// names.
     pub fn goal(&self, judgment: &Judgment, mode: Mode, scope: &mut Scope) -> BuildResult<Goal> {
         let mut components = Vec::new();
         for (index, pattern) in &judgment.inputs {
@@ -109,8 +111,8 @@ impl Interpreter<'_> {
         Ok(self.engine.primitives.message(message.with(&terms), &message.end, &scope.state)?)
     }
 
-    /// Builds the list for an ellipsis `e1 ... en`, by building `body` for each position.
-    /// If the ellipsis has been waiting as a constraint, `result` is the term that stands for the list.
+    /// Builds the list for an ellipsis `e1 ... en`, by building `body` for each position. If the
+    /// ellipsis has been waiting as a constraint, `result` is the term that stands for the list.
     pub(super) fn build_ellipsis(
         &self,
         ellipsis: &Pattern,
@@ -138,8 +140,8 @@ impl Interpreter<'_> {
     /// Makes some lists equally long, if any of them has a known length.
     ///
     /// The lists are those of the element variables `over`, and `extra_list`. A list that is an
-    /// unknown is solved as a list of new unknowns. `length_variable` is the `n` of `e1 ... en`: if it
-    /// is bound, its value may supply the length, and must agree with the length.
+    /// unknown is solved as a list of new unknowns. `length_variable` is the `n` of `e1 ... en`: if
+    /// it is bound, its value may supply the length, and must agree with the length.
     pub(super) fn common_length(
         &self,
         over: &[Name],

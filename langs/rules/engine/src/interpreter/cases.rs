@@ -7,8 +7,8 @@
 //! | Anything else | One for each form of the unknown's sort, with new unknowns as its fields |
 //!
 //! There are endlessly many names, numbers and strings. But constraints that only compare such
-//! literals treat alike all the literals that they do not mention, so one new literal stands for all
-//! of those.
+//! literals treat alike all the literals that they do not mention, so one new literal stands for
+//! all of those.
 //!
 //! ```text
 //! waiting          cases for ?n
@@ -32,8 +32,8 @@ const MAX_EQUATIONS: usize = 64;
 pub(super) enum LabellingCase {
     /// A state in which the unknown has been solved. The constraints have not been woken yet.
     Solved(State),
-    /// The unknown `list` has `length` elements or more. This stands for endlessly many cases, which
-    /// are made one at a time.
+    /// The unknown `list` has `length` elements or more. This stands for endlessly many cases,
+    /// which are made one at a time.
     ListOfAtLeast { state: State, list: Unknown, length: usize },
 }
 
@@ -146,8 +146,8 @@ impl Interpreter<'_> {
             split.is_partial = true;
             return Ok(());
         }
-        // Names and locations can only be compared. But a function may tell numbers or strings apart
-        // in other ways, so the cases below are then worth trying but may not be all.
+        // Names and locations can only be compared. But a function may tell numbers or strings
+        // apart in other ways, so the cases below are then worth trying but may not be all.
         let is_only_comparable = head == head::NAME || head == head::LOCATION;
         if !is_only_comparable && !dependents().all(|constraint| is_plain_operation(constraint)) {
             split.is_partial = true;

@@ -1,8 +1,8 @@
 //! Runs a rule to its end, in every way in which it holds, depth first.
 //!
 //! The driver calls [`Interpreter::advance`] again and again, and asks the interpreter's solver for
-//! each premise. It backtracks on Rust's own stack: to try the next alternative is simply to return.
-//! An [`Observer`] can follow how far the rule has come, which traces and `input`s need.
+//! each premise. It backtracks on Rust's own stack: to try the next alternative is simply to
+//! return. An [`Observer`] can follow how far the rule has come, which traces and `input`s need.
 
 use lectern_kit::deep;
 
@@ -47,7 +47,8 @@ impl Interpreter<'_> {
         self.run_observed(Thread::new(conjuncts, start, scope), &mut NoObserver, then)
     }
 
-    /// Calls `then` once for each way in which the thread reaches its end, and keeps `observer` told.
+    /// Calls `then` once for each way in which the thread reaches its end, and keeps `observer`
+    /// told.
     pub fn run_observed(&self, thread: Thread, observer: &mut dyn Observer, then: Then) -> Control {
         let mut driver = Driver { interpreter: self, observer, then, undecided: Vec::new() };
         driver.drive(thread)?;

@@ -4,8 +4,8 @@
 //! conjunct a rule stopped, this file runs that conjunct again, in small steps, to see which fails.
 //!
 //! ```text
-//! rule T-If, for  if 0 then 1 else 2       Mismatch: the premise found Nat, and Bool was wanted
-//! rule T-If, for  if x then 1 else 2       Stuck: nothing derives Γ ⊢ x : _
+//! rule T-App, for  0 1                  Mismatch: 0 has the type Nat, but T11 → T12 was wanted
+//! rule T-If, for  if 0 then 1 else 2    Stuck: nothing derives Γ ⊢ 0 : Bool
 //! ```
 
 use std::rc::Rc;

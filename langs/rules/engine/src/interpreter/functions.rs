@@ -58,8 +58,8 @@ impl<'a> Interpreter<'a> {
     /// Calls the function that `goal` is about, on the goal's given terms.
     ///
     /// In a proof the arguments may have parameters, which stand for arbitrary terms. An equation
-    /// that fails only because of a parameter would apply to some values of that parameter. No later
-    /// equation is then sure to be the first that applies, and so the call waits.
+    /// that fails only because of a parameter would apply to some values of that parameter. No
+    /// later equation is then sure to be the first that applies, and so the call waits.
     pub(crate) fn call(&self, goal: &Goal) -> Result<Called, Halt> {
         let primitives = &self.engine.primitives;
         if !primitives.has_parameters() {
@@ -108,8 +108,8 @@ impl<'a> Interpreter<'a> {
     }
 
     /// The ways in which the guards of a function's equations hold for a call, in order. The list
-    /// ends at the first guard that holds whatever the unknowns are, or when it has `limit` entries.
-    /// `None` if a guard halts, and solving the call's unknowns might avoid that halt.
+    /// ends at the first guard that holds whatever the unknowns are, or when it has `limit`
+    /// entries. `None` if a guard halts, and solving the call's unknowns might avoid that halt.
     pub(super) fn matching_guards(
         &self,
         goal: &Goal,
@@ -167,7 +167,8 @@ impl<'a> Interpreter<'a> {
         }
         let running = Rc::new(goal.clone());
         match self.engine.run_nested(&running, Reentry::Refused, || self.evaluate(goal)) {
-            // This need not be a true cycle: the call may only have woken an identical waiting call.
+            // This need not be a true cycle: the call may only have woken an identical waiting
+            // call.
             Err(Halt::Undecided(undecided)) if matches!(undecided.reason, Reason::NeedsItself) => {
                 Ok(Called::Waits)
             }

@@ -42,8 +42,8 @@ struct ChosenSplit {
 }
 
 impl Interpreter<'_> {
-    /// Calls `then` with each state in which the waiting constraints are satisfied. Returns `None` if
-    /// there are no other such states, and otherwise the reason why some may have been missed.
+    /// Calls `then` with each state in which the waiting constraints are satisfied. Returns `None`
+    /// if there are no other such states, and otherwise the reason why some may have been missed.
     pub fn label(
         &self,
         mut state: State,
@@ -181,14 +181,16 @@ impl Interpreter<'_> {
         let numbered = state.waiting().iter().enumerate();
         let mut waiting: Vec<_> =
             numbered.filter(|(_, constraint)| !constraint.holds_unsolved()).collect();
-        // A constraint with a single shape only gives the sort of a list's elements, so it goes last.
+        // A constraint with a single shape only gives the sort of a list's elements, so it goes
+        // last.
         waiting.sort_by_key(|(_, constraint)| {
             matches!(&constraint.delayed, Delayed::Shape(shapes) if shapes.len() == 1)
         });
         let results = state.waiting().iter().filter_map(|constraint| result_of(constraint));
         let results = self.engine.primitives.unknowns(results, state)?;
 
-        // An unknown that some constraint will compute is split only if no other unknown is awaited.
+        // An unknown that some constraint will compute is split only if no other unknown is
+        // awaited.
         for wants_results in [false, true] {
             let mut first_reason = None;
             for (index, constraint) in &waiting {

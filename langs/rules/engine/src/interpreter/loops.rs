@@ -1,7 +1,9 @@
-//! Runs a premise that must hold for every element of some lists, such as `for each i  Γ ⊢ tᵢ : Tᵢ`.
+//! Runs a premise that must hold for every element of some lists, such as
+//! `for each i  Γ ⊢ tᵢ : Tᵢ`.
 //!
 //! The loop's body is run once for each position of the lists, by the same thread, so a search can
-//! backtrack from one iteration into the one before. What the iterations find is gathered into lists.
+//! backtrack from one iteration into the one before. What the iterations find is gathered into
+//! lists.
 //!
 //! ```text
 //! t… = [0, true]
@@ -129,7 +131,8 @@ impl Interpreter<'_> {
         Ok(Threads::from_iter([Thread::at(body, inside)]))
     }
 
-    /// Matches each list that the loop has made against its list variable, and goes on after the loop.
+    /// Matches each list that the loop has made against its list variable, and goes on after the
+    /// loop.
     fn leave_loop<'r>(&self, frame: &LoopFrame<'r>, scope: Scope) -> Result<Threads<'r>, Halt> {
         let rows = frame.rows.items();
         let mut lists = Vec::with_capacity(frame.each.makes.len());

@@ -211,9 +211,9 @@ impl Interpreter<'_> {
         length..=length.min(spare.len())
     }
 
-    /// Matches an ellipsis such as `x1:T1, ..., xn:Tn`, whose body is `x:T`. Each element is matched
-    /// against the body by itself. Then the list of all the `x`s is matched against the list
-    /// variable `x…`, likewise for `T…`, and the number of elements against `n`.
+    /// Matches an ellipsis such as `x1:T1, ..., xn:Tn`, whose body is `x:T`. Each element is
+    /// matched against the body by itself. Then the list of all the `x`s is matched against the
+    /// list variable `x…`, likewise for `T…`, and the number of elements against `n`.
     fn match_ellipsis(
         &self,
         repeated: &Repeated,
@@ -265,8 +265,8 @@ impl Interpreter<'_> {
                 }
                 Scope { bindings: scope.bindings.clone(), ..inside }
             };
-            // The last way goes on in this loop. Only the earlier ways recurse, so a long list whose
-            // elements match in one way needs no stack and no copies.
+            // The last way goes on in this loop. Only the earlier ways recurse, so a long list
+            // whose elements match in one way needs no stack and no copies.
             let Some(last_way) = ways.pop() else { return Ok(()) };
             let rest = &elements[index + 1..];
             for way in ways {

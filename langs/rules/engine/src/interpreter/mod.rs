@@ -6,7 +6,7 @@
 //!
 //! | Files | Their job |
 //! |---|---|
-//! | `base`, `scope`, `thread` | The interpreter, a rule's bindings, and a rule that is partly run |
+//! | `base`, `scope`, `thread` | The interpreter, a rule's bindings, and a partly run rule |
 //! | `advancing`, `loops` | Take a thread one conjunct further. Start reading here |
 //! | `driver` | Runs a thread to its end in every way, with a solver for the premises |
 //! | `matching`, `building` | Match a term against a pattern, and build a term from a pattern |

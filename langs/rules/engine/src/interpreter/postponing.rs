@@ -82,7 +82,8 @@ impl Interpreter<'_> {
     }
 
     /// Puts off matching `term` against `pattern`, whose variables are meanwhile bound to unknowns.
-    /// `make_task` makes the task to run later, from a variable that holds the term, and the pattern.
+    /// `make_task` makes the task to run later, from a variable that holds the term, and the
+    /// pattern.
     pub(super) fn postpone_match(
         &self,
         term: &Term,
@@ -160,8 +161,8 @@ impl Interpreter<'_> {
         Ok(scope)
     }
 
-    /// Makes a constraint that captures the values of the bound `variables`, and the components that
-    /// the `patterns` read. `delayed` is given the names of the variables that were captured.
+    /// Makes a constraint that captures the values of the bound `variables`, and the components
+    /// that the `patterns` read. `delayed` is given the names of the variables that were captured.
     fn capture(
         &self,
         patterns: &[&Pattern],

@@ -39,7 +39,8 @@ impl Proof {
         evidence_of(&rule.conjuncts, &scope, &mut self.premises.items().into_iter())
     }
 
-    /// The proofs of the premises in their written order, which may not be the order that they ran in.
+    /// The proofs of the premises in their written order, which may not be the order that they ran
+    /// in.
     pub fn premises_in_order(&self, engine: &Engine) -> Vec<Shared<Proof>> {
         let proof_in = |evidence| match evidence {
             Evidence::Derived(proof) => Some(proof),
@@ -55,8 +56,8 @@ struct ShownPremise<'r> {
     evidence: Vec<Evidence>,
 }
 
-/// The evidence for some conjuncts that have held, in written order. `proofs` supplies the proofs of
-/// their judgments, in the order in which the judgments ran.
+/// The evidence for some conjuncts that have held, in written order. `proofs` supplies the proofs
+/// of their judgments, in the order in which the judgments ran.
 pub(super) fn evidence_of<'p>(
     conjuncts: &[Conjunct],
     scope: &Scope,

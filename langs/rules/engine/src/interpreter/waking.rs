@@ -1,7 +1,8 @@
 //! Resumes the waiting constraints whose unknowns have been solved.
 //!
 //! A resumed constraint may hold, fail, hold in several ways, or wait again for another unknown. It
-//! may also solve unknowns and so wake other constraints, so waking goes on until none is left to wake.
+//! may also solve unknowns and so wake other constraints, so waking goes on until none is left to
+//! wake.
 //!
 //! ```text
 //! waiting               just solved    result
@@ -31,8 +32,8 @@ use crate::verdict::{Halt, Reason, propagate_halt};
 const RESUME_EFFORT: u64 = 16;
 
 impl Interpreter<'_> {
-    /// Resumes every constraint that waits for an unknown which has been solved. Returns a state for
-    /// each way in which they all hold, so an empty list means failure.
+    /// Resumes every constraint that waits for an unknown which has been solved. Returns a state
+    /// for each way in which they all hold, so an empty list means failure.
     pub fn wake(&self, state: State) -> Result<Vec<State>, Halt> {
         let mut pending = vec![state];
         let mut finished = Vec::new();
@@ -74,16 +75,19 @@ impl Interpreter<'_> {
         })
     }
 
-    /// Runs one constraint again, and returns a state for each way in which it holds or still waits.
+    /// Runs one constraint again, and returns a state for each way in which it holds or still
+    /// waits.
     fn resume_constraint(
         &self,
         constraint: &Constraint,
         mut state: State,
     ) -> Result<Vec<State>, Halt> {
         let primitives = &self.engine.primitives;
-        // A constraint may come from another rule, so this interpreter's solver and span do not apply.
+        // A constraint may come from another rule, so this interpreter's solver and span do not
+        // apply.
         let interpreter = Interpreter::new(self.engine);
-        // For a computation, the last term stands for the result. For a test, it is the term tested.
+        // For a computation, the last term stands for the result. For a test, it is the term
+        // tested.
         let Some((last, operands)) = constraint.terms.split_last() else { return Ok(vec![state]) };
         let holds = match &constraint.delayed {
             Delayed::Operation(operation, sorts) => {
@@ -170,8 +174,8 @@ impl Interpreter<'_> {
         Ok(ways)
     }
 
-    /// Runs an operation backward: solves its operands from its result, in each possible way. Only a
-    /// few operations allow this. `None` means that the operation must go on waiting.
+    /// Runs an operation backward: solves its operands from its result, in each possible way. Only
+    /// a few operations allow this. `None` means that the operation must go on waiting.
     fn invert(
         &self,
         operation: Operation,

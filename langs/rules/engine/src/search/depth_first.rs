@@ -2,7 +2,8 @@
 //!
 //! It tries rules and premises in the same order as `reference.rs`. But it keeps its choice points
 //! on a stack of its own, the *agenda*, so that it can be put aside after each answer. Each goal in
-//! progress has a [`GoalFrame`] on the agenda, and the goal's untried alternatives lie above that frame.
+//! progress has a [`GoalFrame`] on the agenda, and the goal's untried alternatives lie above that
+//! frame.
 //!
 //! ```text
 //! the agenda, from the bottom up, when rule R1 for goal A has asked for goal B
@@ -12,8 +13,8 @@
 //!   3  StartRules(frame 2)                done next
 //! ```
 //!
-//! A goal that comes up again inside itself is not followed there, since that would never end. If the
-//! outer goal then has no answer, nothing was lost: a smallest derivation never needs its own
+//! A goal that comes up again inside itself is not followed there, since that would never end. If
+//! the outer goal then has no answer, nothing was lost: a smallest derivation never needs its own
 //! conclusion. But if it has answers, they might lead to more, and a tabled search looks for those.
 
 use std::rc::Rc;
@@ -174,7 +175,7 @@ impl<'r> DepthFirst<'r> {
                 return self.deliver(frame, answer);
             }
             ThreadProgress::Commits(_) | ThreadProgress::Labels(_) => {
-                unreachable!("only functions and inputs do")
+                unreachable!("only functions commit, and only inputs label")
             }
         }
         Ok(None)
@@ -246,8 +247,8 @@ impl<'r> DepthFirst<'r> {
         effort - *self.guessing_since.get_or_insert(effort)
     }
 
-    /// Charges the budget for a new goal, if the goal is of a kind that could make the search endless.
-    /// Returns `false` if the search has used up its budget or has gone too deep.
+    /// Charges the budget for a new goal, if the goal is of a kind that could make the search
+    /// endless. Returns `false` if the search has used up its budget or has gone too deep.
     fn charge_for_goal(&self, index: FrameIndex) -> bool {
         let frame = self.frame(index);
         let may_not_end = self.engine.definition[frame.goal.relation].style.is_searching()
@@ -275,7 +276,8 @@ impl<'r> DepthFirst<'r> {
         })
     }
 
-    /// Abandons the frame `top`, which was just pushed, because the frame `earlier` has the same goal.
+    /// Abandons the frame `top`, which was just pushed, because the frame `earlier` has the same
+    /// goal.
     fn cut_repeated_goal(&mut self, top: FrameIndex, earlier: FrameIndex) {
         let frame = self.frame(top);
         let wants_all_answers = !frame.premise.takes_first();
@@ -314,8 +316,8 @@ impl<'r> DepthFirst<'r> {
         }
     }
 
-    /// Passes an answer for a frame's goal to the rule that asked for the goal, or returns the answer
-    /// if the goal is the root. An answer that the goal has given before is dropped.
+    /// Passes an answer for a frame's goal to the rule that asked for the goal, or returns the
+    /// answer if the goal is the root. An answer that the goal has given before is dropped.
     fn deliver(&mut self, index: FrameIndex, answer: Answer) -> Result<Option<Answer>, Halt> {
         let engine = self.engine;
         let goal = self.frame(index).goal.clone();
@@ -328,7 +330,7 @@ impl<'r> DepthFirst<'r> {
         let has_no_alternative = self.agenda.len() == index + 1 && !frame.was_cut;
         let is_last =
             has_no_alternative || engine.is_last_answer(&goal, &answer, frame.premise.wanted)?;
-        // The caller is resumed before its frame is dropped, but any halt is reported afterward.
+        // The frame holds the caller, so the caller is resumed before the frame is dropped.
         let resumed = frame.caller.as_ref().map(|caller| {
             let threads = self.interpreter(caller.frame).resume(&caller.thread, &goal, &answer);
             (caller.frame, caller.rule, threads)

@@ -1,8 +1,9 @@
-//! An [`Execution`] is the record of what one statement did, from which figures and errors are made.
+//! An [`Execution`] is the record of what one statement did, from which figures and errors are
+//! made.
 //!
 //! A statement is run by the rule file's `input` for it (see `top_level.rs`). The execution is the
-//! [`Solver`] for that input's premises: it passes each goal on to the engine, and notes the goal and
-//! its proofs as a [`Phase`].
+//! [`Solver`] for that input's premises: it passes each goal on to the engine, and notes the goal
+//! and its proofs as a [`Phase`].
 //!
 //! ```text
 //! input t            for the statement  iszero 0

@@ -5,7 +5,7 @@
 //! - Output is printed between premises, and nothing backtracks past a premise that has printed.
 //! - It stops at its first success, or, if only types are wanted, before its first evaluation.
 //! - If asked to, it goes on to evaluate a term whose typing premise has failed.
-//! - A stuck evaluation is reported at once, unless another answer to an earlier premise could help.
+//! - A stuck evaluation is reported at once, unless backtracking could change its goal.
 
 use lectern_kit::Name;
 use lectern_syntax::grammar::Style;

@@ -6,7 +6,7 @@
 //! | `reference` | The plainest solver, against which the other searches are tested |
 //! | `strategy` | Chooses between the machine, depth-first search and tabling, and gives budgets |
 //! | `depth_first` | Depth-first search on the interpreter |
-//! | `tabled`, `tables`, `tabled_proofs` | Tabled search, for goals that come up inside themselves |
+//! | `tabled`, `tables`, `tabled_proofs` | Tabled search, for goals that lead to themselves |
 //! | `premise`, `variants` | For both those searches: kinds of premises, and repeated answers |
 //! | `labelled` | Decides the constraints that still wait in a search's answers |
 //! | `stuck` | Finds the goal to blame when there is no answer |

@@ -34,7 +34,7 @@ impl PremiseTraits {
     ) -> PremiseTraits {
         let definition = engine.definition;
         let footprints = &engine.semantics.moded_rules.footprints;
-        let conjunct = thread.conjunct().expect("it has asked for the goal");
+        let conjunct = thread.conjunct().expect("the thread has asked for the goal");
         let is_about_part = match (&conjunct.task, definition[goal.relation].subject) {
             (Task::Derive(judgment, _), Some(place)) => rule.is_part(&judgment.places[place]),
             _ => false,

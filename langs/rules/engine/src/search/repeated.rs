@@ -21,7 +21,8 @@ use crate::verdict::{Answers, Halt, Reason, Request, Undecided, Verdict, Wanted}
 pub struct Repeater<'r> {
     engine: &'r Engine<'r>,
     purpose: Purpose,
-    /// `None` if the relation's searches may not end, and so need the budgets of an ordinary search.
+    /// `None` if the relation's searches may not end, and so need the budgets of an ordinary
+    /// search.
     machine: Option<Machine<'r>>,
 }
 
@@ -58,8 +59,9 @@ impl<'r> Repeater<'r> {
         self.ordinary_search(goal, Wanted::First).next()?.decided()
     }
 
-    /// Calls `each` with every answer and every `fail`, and returns the verdict that ends the search.
-    /// If the machine gives up partway, the outcomes that it has already given are given again.
+    /// Calls `each` with every answer and every `fail`, and returns the verdict that ends the
+    /// search. If the machine gives up partway, the outcomes that it has already given are given
+    /// again.
     pub fn all(
         &mut self,
         goal: &Goal,

@@ -1,4 +1,5 @@
-//! Runs `→*` at the top level: takes small steps, one after another, until there is no more to take.
+//! Runs `→*` at the top level: takes small steps, one after another, until there is no more to
+//! take.
 //!
 //! Each step is the first that the rules give, and is never taken back. So a long run needs no more
 //! memory than its current configuration, and its output can be printed at once.
@@ -37,8 +38,8 @@ pub struct Steps<'d> {
     pub id: RelationId,
     relation: &'d Relation,
     stepping: &'d Stepping,
-    /// Whether the terms that a step finds are exactly the next configuration. They are not if a step
-    /// has a label, or a place on its left that stays the same throughout the run.
+    /// Whether the terms that a step finds are exactly the next configuration. They are not if a
+    /// step has a label, or a place on its left that stays the same throughout the run.
     finds_next_configuration: bool,
 }
 
@@ -91,8 +92,8 @@ impl<'d> Steps<'d> {
         Goal { relation: self.stepping.finals, ..goal.clone() }
     }
 
-    /// Takes steps from `goal` to the end of the run. If the engine is building proofs, the proof of
-    /// each step is given to `on_step`.
+    /// Takes steps from `goal` to the end of the run. If the engine is building proofs, the proof
+    /// of each step is given to `on_step`.
     pub fn run(
         &self,
         engine: &Engine,
@@ -112,12 +113,17 @@ impl<'d> Steps<'d> {
         let may_refocus = purpose == Purpose::Answer && !engine.sees_unknowns(&goal);
         let mut refocusing = Refocusing::new(may_refocus);
 
-        // Cycles are found by Brent's method: each configuration is compared with one checkpoint, and
-        // the checkpoint moves forward after 1, 2, 4, ... steps.
+        // Cycles are found by Brent's method: each configuration is compared with one checkpoint,
+        // and the checkpoint moves forward after 1, 2, 4, ... steps.
         let mut checkpoint = goal.clone();
         let mut steps_since_checkpoint = 0_usize;
         let mut checkpoint_interval = 1;
-        // A run whose steps are shown must stop at the first repeat, so it keeps every configuration.
+        // A run whose steps are shown must stop at the first repeat, so it keeps every
+        // configuration.
+        #[expect(
+            clippy::mutable_key_type,
+            reason = "the cells in a map are caches, and not hashed"
+        )]
         let mut step_numbers = FxHashMap::default();
 
         while !is_final(&goal)? {
@@ -169,7 +175,8 @@ impl<'d> Steps<'d> {
         Ok(self.ending_at(&goal.given, goal.state))
     }
 
-    /// The halt for a cycle of `length` steps through `first`. The steps are taken again to list them.
+    /// The halt for a cycle of `length` steps through `first`. The steps are taken again to list
+    /// them.
     fn report_cycle(&self, engine: &Engine, first: Goal, length: usize) -> Halt {
         let step_from = |goal: &Goal| {
             let Ok(Some(answer)) = engine.first(goal) else { return None };

@@ -2,8 +2,8 @@
 //!
 //! Functions and evaluations are searched depth first, for as long as there is fuel. The rules of a
 //! typing relation or a plain relation may lead depth-first search astray, as transitivity does. So
-//! such a goal gets up to three *passes*, each with a budget of effort. A pass runs only if the pass
-//! before it was undecided, and an answer that an earlier pass has given is not given again.
+//! such a goal gets up to three *passes*, each with a budget of effort. A pass runs only if the
+//! pass before it was undecided, and an answer that an earlier pass has given is not given again.
 //!
 //! | Pass | It is good for |
 //! |---|---|
@@ -44,8 +44,8 @@ const AMPLE_DEPTH: u32 = 20_000;
 const BRIEF_SHARES: u64 = 16;
 /// The effort that a nested pass may use even if the search around it has little left.
 const MIN_NESTED_BUDGET: u64 = BRIEF_BUDGET / 4;
-/// A pass is also charged for the work that its caller does with each answer, up to this much. So an
-/// endless stream of answers, which the caller turns down one by one, comes to an end.
+/// A pass is also charged for the work that its caller does with each answer, up to this much. So
+/// an endless stream of answers, which the caller turns down one by one, comes to an end.
 const MAX_CHARGE_PER_ANSWER: u64 = 50_000;
 
 /// The search for one goal, over all its passes. Its answers may have constraints that still wait.
@@ -97,7 +97,8 @@ struct PassLimits {
 
 impl Solver for Engine<'_> {
     /// A caller that wants all the answers gets them unlabelled, since its later premises may yet
-    /// solve their unknowns. A caller that will take only one answer gets an answer that surely holds.
+    /// solve their unknowns. A caller that will take only one answer gets an answer that surely
+    /// holds.
     fn solve(
         &self,
         goal: &Goal,
@@ -186,7 +187,8 @@ impl Answers for Search<'_> {
 }
 
 impl<'r> Search<'r> {
-    /// Runs the current pass, and later passes if need be, until there is a new answer or a verdict.
+    /// Runs the current pass, and later passes if need be, until there is a new answer or a
+    /// verdict.
     fn find_next(&mut self) -> Result<Verdict, Halt> {
         let engine = self.engine;
         if !self.has_started {
@@ -232,7 +234,8 @@ impl<'r> Search<'r> {
         self.engine.definition[self.goal.relation].style == Style::Function
     }
 
-    /// Evaluates a call that the machine cannot run. A call has at most one value, so it needs no pass.
+    /// Evaluates a call that the machine cannot run. A call has at most one value, so it needs no
+    /// pass.
     fn interpret_function(&self) -> Result<Verdict, Halt> {
         match Interpreter::new(self.engine).evaluate(&self.goal)? {
             Called::Returns(answer) => Ok(Verdict::Proved(answer)),
@@ -258,7 +261,7 @@ impl<'r> Search<'r> {
     /// `None`. If there is no pass left to try, returns the search's verdict.
     fn switch_pass(&mut self, undecided: Undecided) -> Result<Option<Verdict>, Halt> {
         let Pass { kind, answers, is_on_machine, .. } =
-            self.pass.take().expect("it has just ended");
+            self.pass.take().expect("a pass has just ended");
         if is_on_machine && matches!(undecided.reason, Reason::NeedsUnknowns) {
             let pass = self.start_pass(kind, Backend::Interpreter)?;
             if self.is_function() {
@@ -336,7 +339,8 @@ impl<'r> Search<'r> {
         }
     }
 
-    /// Cuts a budget down, so that a search around this search has enough left to try its other rules.
+    /// Cuts a budget down, so that a search around this search has enough left to try its other
+    /// rules.
     fn fit_in_outer_budget(&self, budget: u64) -> u64 {
         let outer_left = self.engine.deadline.get().saturating_sub(self.engine.fuel().effort());
         if outer_left == 0 { 0 } else { budget.min((outer_left / 2).max(MIN_NESTED_BUDGET)) }

@@ -5,7 +5,7 @@
 //!
 //! ```text
 //! no answer    Γ ⊢ if true then iszero y else false : _
-//! to blame     Γ ⊢ y : _, which T-IsZero needs
+//! to blame     Γ ⊢ y : Nat, which T-IsZero needs
 //! ```
 
 use std::rc::Rc;
@@ -47,8 +47,8 @@ impl Engine<'_> {
         }
     }
 
-    /// Whether a subgoal that has no answer is worth blaming. It is normal for a function to have no
-    /// value for some arguments, and for a final term, such as a value, to take no step.
+    /// Whether a subgoal that has no answer is worth blaming. It is normal for a function to have
+    /// no value for some arguments, and for a final term, such as a value, to take no step.
     pub(crate) fn may_be_blamed(&self, goal: &Goal) -> Result<bool, Halt> {
         let relation = &self.definition[goal.relation];
         let is_forward = goal.mode == Mode::forward(relation);

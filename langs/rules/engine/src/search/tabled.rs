@@ -1,4 +1,5 @@
-//! Tabled search, as in XSB Prolog, for rules on which depth-first search would go round in circles.
+//! Tabled search, as in XSB Prolog, for rules on which depth-first search would go round in
+//! circles.
 //!
 //! The rules for each goal are run only once, and the goal's answers are collected in a table (see
 //! `tables.rs`). Every premise that asks for the same goal, up to the names of unknowns, becomes a
@@ -13,8 +14,8 @@
 //! c ≤ _    has no answer. No work is left, so the answers to a ≤ _ are b and c.
 //! ```
 //!
-//! The work on the smallest derivations is done first. So even where there are endlessly many goals,
-//! any derivation is found in time.
+//! The work on the smallest derivations is done first. So even where there are endlessly many
+//! goals, any derivation is found in time.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
@@ -62,7 +63,8 @@ pub struct Tabled<'r> {
     scheduled_count: u64,
     /// Answers to the root that have not been given out yet.
     ready: VecDeque<Answer>,
-    /// The `fail`s that branches have met. They are reported once all other branches have been tried.
+    /// The `fail`s that branches have met. They are reported once all other branches have been
+    /// tried.
     failures: VecDeque<Box<Failed>>,
     /// Why the first branch that was undecided gave up.
     undecided: Option<Undecided>,
@@ -149,7 +151,8 @@ impl Answers for Tabled<'_> {
             || self.undecided.is_some()
     }
 
-    /// Goes down from the root, through structural premises that have no answer, as far as possible.
+    /// Goes down from the root, through structural premises that have no answer, as far as
+    /// possible.
     fn blame(&mut self) -> Option<Rc<Blame>> {
         let mut blame: Option<Rc<Blame>> = None;
         let mut blamed_table = ROOT;
@@ -212,12 +215,13 @@ impl<'r> Tabled<'r> {
             }
             ThreadProgress::Ends(scope) => self.add_projected_entries(branch, scope),
             ThreadProgress::Commits(_) | ThreadProgress::Labels(_) => {
-                unreachable!("only functions and inputs do")
+                unreachable!("only functions commit, and only inputs label")
             }
         }
     }
 
-    /// Makes a branch into a consumer of the answers to `goal`, which the branch needs as a premise.
+    /// Makes a branch into a consumer of the answers to `goal`, which the branch needs as a
+    /// premise.
     fn ask(&mut self, goal: Goal, branch: TableBranch<'r>) -> Result<(), Halt> {
         let engine = self.engine;
         let parent = &self.tables[branch.table];
@@ -250,7 +254,8 @@ impl<'r> Tabled<'r> {
     }
 
     /// Finds the table for a goal, or makes that table at `depth` and schedules the goal's rules.
-    /// `renaming` puts the goal in canonical form, and so is left with a list of the goal's unknowns.
+    /// `renaming` puts the goal in canonical form, and so is left with a list of the goal's
+    /// unknowns.
     fn table_for(
         &mut self,
         goal: &Goal,

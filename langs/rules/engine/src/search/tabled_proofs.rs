@@ -2,8 +2,9 @@
 //!
 //! Each table numbers its unknowns for itself, so a proof from one table cannot be used in another
 //! without renaming all of it. To put off that cost, a rule that takes an answer from a table gets
-//! only a placeholder as the premise's proof, and an [`ImportedPremise`] records what belongs there.
-//! The whole tree is put together, and renamed, only for an answer that the search gives out.
+//! only a placeholder as the premise's proof, and an [`ImportedPremise`] records what belongs
+//! there. The whole tree is put together, and renamed, only for an answer that the search gives
+//! out.
 //!
 //! ```text
 //! as stored     a ≤ c by transitivity, from two placeholders, each with an import
@@ -36,7 +37,8 @@ pub struct ImportedPremise {
     /// The leaf that stands for this premise in the proof of the rule that needed the premise.
     pub placeholder: Shared<Proof>,
     pub derivation: Shared<EntryDerivation>,
-    /// For each of `derivation.unknowns`, the term that stands for it in the rule that used the entry.
+    /// For each of `derivation.unknowns`, the term that stands for it in the rule that used the
+    /// entry.
     pub images: Vec<Term>,
 }
 

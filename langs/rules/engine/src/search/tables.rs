@@ -1,8 +1,8 @@
 //! The data of a tabled search, which `tabled.rs` describes and runs.
 //!
 //! Each distinct goal has a [`GoalTable`]. The rules for that goal run as [`TableBranch`]es, and
-//! each new answer becomes a [`TableEntry`]. A branch that needs another goal as a premise becomes a
-//! [`Consumer`] of that goal's table, and is resumed once with every entry of that table.
+//! each new answer becomes a [`TableEntry`]. A branch that needs another goal as a premise becomes
+//! a [`Consumer`] of that goal's table, and is resumed once with every entry of that table.
 
 use std::rc::Rc;
 
@@ -37,8 +37,8 @@ pub struct GoalTable<'r> {
 
 /// One answer in a table.
 pub struct TableEntry {
-    /// The answer in canonical form. Its `found` starts with the values of the table's unknowns, and
-    /// goes on with the terms in the goal's open places.
+    /// The answer in canonical form. Its `found` starts with the values of the table's unknowns,
+    /// and goes on with the terms in the goal's open places.
     pub answer: Answer,
     /// The height of the answer's derivation, not counting structural premises.
     pub height: u32,

@@ -53,7 +53,8 @@ impl Execution<'_> {
         Ok((text, next_state))
     }
 
-    /// The index of the first input whose pattern matches the statement, and what the pattern bound.
+    /// The index of the first input whose pattern matches the statement, and what the pattern
+    /// bound.
     // RENAME: select_input
     pub fn select(&self, statement: &Term, state: &State) -> Option<(usize, Scope)> {
         let Engine { definition, semantics, .. } = self.engine;
@@ -123,7 +124,8 @@ impl Execution<'_> {
         Ok(last_typing.and_then(|phase| phase.proofs.last().cloned()))
     }
 
-    /// The goal that asks for a statement's type, in the first typing relation that is about its sort.
+    /// The goal that asks for a statement's type, in the first typing relation that is about its
+    /// sort.
     fn typing_goal(&self, statement: &Term, state: &State) -> Option<Goal> {
         let definition = self.engine.definition;
         let types_statement = |relation: &Relation| {

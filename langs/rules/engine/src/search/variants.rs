@@ -21,7 +21,8 @@ use crate::state::State;
 
 /// Carries terms over from the unknowns of a source state to the unknowns of a target state.
 pub struct Renaming {
-    /// The source's unknowns that have been given new unknowns, in the order in which they were met.
+    /// The source's unknowns that have been given new unknowns, in the order in which they were
+    /// met.
     pub renamed: Vec<Unknown>,
     /// The term in the target for each unknown of the source, by the unknown's number.
     images: FxHashMap<u32, Term>,
@@ -35,8 +36,8 @@ pub struct VariantSet {
     by_fingerprint: FxHashMap<u32, Vec<Answer>>,
 }
 
-/// The answers that a goal has given so far. Most goals have only one answer, so no answer is put in
-/// canonical form until a second answer comes.
+/// The answers that a goal has given so far. Most goals have only one answer, so no answer is put
+/// in canonical form until a second answer comes.
 #[derive(Default)]
 pub struct SeenAnswers {
     first: Option<Answer>,
@@ -100,8 +101,9 @@ impl Renaming {
         Ok(Goal { given, state, ..*goal })
     }
 
-    /// Renames an answer and its waiting constraints, and drops its proof. The values that the answer
-    /// gives to `goal_unknowns` are part of what the answer says, so they are put in front of `found`.
+    /// Renames an answer and its waiting constraints, and drops its proof. The values that the
+    /// answer gives to `goal_unknowns` are part of what the answer says, so they are put in front
+    /// of `found`.
     pub fn answer(
         &mut self,
         engine: &Engine,
