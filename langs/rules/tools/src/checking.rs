@@ -6,8 +6,9 @@ use lectern_kit::{Diagnostic, Settings, Span, Text};
 use lectern_syntax::grammar::Style;
 
 use crate::check::{Counterexample, check};
+use crate::explanation::Explanation;
 use crate::language::RuleLanguage;
-use crate::show::{Explanation, View, verdicts};
+use crate::show::{View, verdicts};
 
 pub struct Checked {
     /// How the cases went.

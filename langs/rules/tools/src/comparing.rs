@@ -6,8 +6,9 @@ use lectern_kit::{Diagnostic, Role, Settings, Severity, Span, Text, count};
 use lectern_terms::term::Term;
 
 use crate::check::{Behaviour, Comparison, Difference, compare};
+use crate::explanation::Explanation;
 use crate::language::RuleLanguage;
-use crate::show::{Components, Explanation, Extent, View};
+use crate::show::{Components, Extent, View};
 
 pub struct Compared {
     /// The program that tells the two apart, or else what was tried.

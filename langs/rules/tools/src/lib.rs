@@ -1,16 +1,23 @@
-//! Rule files: reading them, running them, and showing how they ran.
+//! The top of Lectern's rule engine, which reads rule files, runs them, and shows how they ran.
 //!
 //! [`RuleLanguage::load`] turns a file into a [`Language`](lectern_kit::Language). Nothing here
 //! knows any particular language. The crate is internal to Lectern, and its interface may change
 //! in any release; the file format does not.
 //!
-//! `lectern-syntax` reads the file, and `lectern-engine` searches for derivations. This crate puts
-//! the questions: it runs statements, and has what `explore`s, `check`s theorems and `show`s why.
+//! `lectern-syntax` reads the file, and `lectern-engine` searches for derivations. This crate runs
+//! statements with them, and has the tools that the commands are built on:
+//!
+//! - `explore` follows every run of a program, for `:outcomes` and `:graph`.
+//! - `check` looks for counterexamples, for `:check` and `:compare`.
+//! - `show` turns rules, derivations and failures into text, figures and errors.
+//! - `proofs` reads, marks and builds the derivations that people write. It uses `show`.
+//! - `explanation` keeps whatever a command found, and draws it with `show` and `proofs`.
 
 mod check;
 mod checking;
 mod comparing;
 mod environment;
+mod explanation;
 mod explore;
 mod language;
 mod migrate;
@@ -25,6 +32,7 @@ mod tests;
 
 pub use checking::Checked;
 pub use comparing::Compared;
+pub use explanation::Explanation;
 pub use language::RuleLanguage;
 pub use lectern_engine::State;
 pub use lectern_syntax::outline::Parent;
@@ -33,4 +41,4 @@ pub use proofs::{Draft, Exercise, LanguageLine, Mark, Refinement, Sheet, Verdict
 pub use query::Query;
 pub use questions::Explained;
 pub use reflect::Reflect;
-pub use show::{Components, Explanation, Extent, RuleForm, View};
+pub use show::{Components, Extent, RuleForm, View};

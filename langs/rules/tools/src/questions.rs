@@ -9,12 +9,11 @@ use lectern_syntax::written::Rule;
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Solution, SortId, Term};
 
+use crate::explanation::Explanation;
 use crate::explore::{Reach, outcomes, start_of_steps};
 use crate::language::RuleLanguage;
 use crate::query::{Query, Question};
-use crate::show::{
-    Asked, Explanation, RuleForm, View, cut_short, diagnose, outcome_lines, syntax_tree,
-};
+use crate::show::{Asked, RuleForm, View, cut_short, diagnose, outcome_lines, syntax_tree};
 
 /// An error leaves what was found up to it.
 pub struct Explained {

@@ -1,86 +1,98 @@
-//! The lines that a derivation may start with: `for all ρ` and `assume ρ(x) = 99`.
+//! Reads what the lines of a derivation may rely on: parameters, assumptions and abbreviations.
+//!
+//! ```text
+//! for all ρ             ρ is a parameter, which stands for any map
+//! assume ρ(x) = 99      the kernel is told that looking up x in ρ gives 99
+//! ```
+//!
+//! An assumption may also be a whole judgment, which a leaf can then cite with `by assumption`.
 
 use lectern_kernel::Operator;
 use lectern_kit::{Diagnostic, Name, Span};
 use lectern_syntax::grammar::is_name_part;
 use lectern_syntax::written::Abbreviation;
+use lectern_terms::grammar::Grammar;
 use lectern_terms::primitives::{Computed, PrimitiveFailure};
 use lectern_terms::rule::{Form, Judgment, Operation, Pattern, Premise, PremiseKind};
 use lectern_terms::term::{SortId, Term};
 
-use super::outline::{Preamble, Written};
-use super::reading::{Read, Reading};
+use super::outline::{Preamble, WrittenDerivation};
+use super::reading::{OmittedInputs, ProofReader};
 
-impl Reading<'_, '_> {
-    /// Reads what a derivation's lines may use: its parameters, assumptions and abbreviations.
-    pub fn prepare(&mut self, written: &Written) -> Read {
-        let Preamble { parameters, assumptions } = &written.preamble;
+/// An assumed condition in the form `expression = value`. For `n > 0`, the value is `true`.
+struct AssumedEquation {
+    expression: Pattern,
+    value: Pattern,
+}
+
+impl ProofReader<'_, '_> {
+    /// Reads a derivation's parameters, assumptions and abbreviations.
+    pub fn read_declarations(&mut self, derivation: &WrittenDerivation) -> Result<(), Diagnostic> {
+        let Preamble { parameters, assumptions } = &derivation.preamble;
         parameters.iter().try_for_each(|name| self.declare_parameter(*name))?;
-        self.declare_named_unknowns(written);
-        // What is assumed of ρ bears on what `ρ[x ↦ 3]` is, so assumptions come as early as they can.
+        self.declare_named_unknowns(derivation);
+        // What is assumed of ρ bears on the value of an abbreviation such as `ρ[x ↦ 3]`. So
+        // assumptions are read first, except for those that use an abbreviation.
         let is_abbreviation =
-            |word: &str| written.abbreviations.iter().any(|(name, _)| name.text() == word);
-        let (later, first): (Vec<Span>, Vec<Span>) = assumptions.iter().partition(|assumption| {
+            |word: &str| derivation.abbreviations.iter().any(|line| line.name.text() == word);
+        let (late, early): (Vec<Span>, Vec<Span>) = assumptions.iter().partition(|assumption| {
             assumption.text().split(|c| !is_name_part(c)).any(is_abbreviation)
         });
-        first.into_iter().try_for_each(|assumption| self.assume(assumption))?;
-        written.abbreviations.iter().try_for_each(|(name, term)| self.abbreviate(*name, *term))?;
-        later.into_iter().try_for_each(|assumption| self.assume(assumption))
+        early.into_iter().try_for_each(|assumption| self.assume(assumption))?;
+        self.add_abbreviations(&derivation.abbreviations)?;
+        late.into_iter().try_for_each(|assumption| self.assume(assumption))
     }
 
-    /// A name such as `?t` takes its sort from its place in a judgment. An assumption or an
-    /// abbreviation is read earlier, and may have it in a place that has no sort.
-    fn declare_named_unknowns(&mut self, written: &Written) {
-        let is_assumed_of =
-            written.preamble.assumptions.iter().any(|line| line.text().contains('?'));
-        let count = if is_assumed_of { usize::MAX } else { written.abbreviations.len().min(1) };
+    /// Declares names such as `?t` ahead of time, from the derivation's judgments.
+    ///
+    /// Such a name takes its sort from the place where it is first read. Assumptions and
+    /// abbreviations are read before the judgments, and may have the name in a place with no sort.
+    fn declare_named_unknowns(&mut self, derivation: &WrittenDerivation) {
+        let assumptions = &derivation.preamble.assumptions;
+        let lines_to_read = if assumptions.iter().any(|line| line.text().contains('?')) {
+            usize::MAX
+        } else if derivation.abbreviations.is_empty() {
+            0
+        } else {
+            1
+        };
+        // The judgments can be parsed only if the abbreviations that they use have been declared.
         let grammar = &self.engine.definition.grammar;
-        let placeholders = written.abbreviations.iter().filter_map(|(name, _)| {
-            let name = Name::new(&name.text());
+        let placeholders = derivation.abbreviations.iter().filter_map(|line| {
+            let name = Name::new(&line.name.text());
             Some(Abbreviation { name, sort: grammar.sort_of(name.as_str())?, term: Term::NOTHING })
         });
-        let known = self.prompt.abbreviations().len();
+        let real_count = self.prompt.abbreviations().len();
         self.prompt.abbreviations_mut().extend(placeholders);
-        let lines = written.lines.iter().flatten().take(count);
+        let lines = derivation.lines.iter().flatten().take(lines_to_read);
         let judgments: Vec<_> =
             lines.filter_map(|line| self.prompt.judgment(line.text).ok()).collect();
-        self.prompt.abbreviations_mut().truncate(known);
-        judgments
-            .iter()
-            .flat_map(Judgment::patterns)
-            .for_each(|place| self.declare_unknowns(place));
+        self.prompt.abbreviations_mut().truncate(real_count);
+        for pattern in judgments.iter().flat_map(Judgment::patterns) {
+            self.declare_unknowns(pattern);
+        }
     }
 
-    fn declare_parameter(&mut self, span: Span) -> Read {
+    /// Makes a name that `for all` lists stand for a new parameter.
+    fn declare_parameter(&mut self, span: Span) -> Result<(), Diagnostic> {
         let name = Name::new(&span.text());
         let grammar = &self.engine.definition.grammar;
-        let Some(sort) = grammar.sort_of(name.as_str()) else {
-            let letters = grammar
-                .declared_sorts()
-                .map(|sort| grammar[sort].letter)
-                .filter(|letter| grammar.sort_of(letter).is_some());
-            return Err(Diagnostic::new(
-                format!("`{}` is no metavariable", span.quote()),
-                span,
-                "so it has no sort",
-            )
-            .help(format!(
-                "this language has {}, with digits or primes",
-                letters.collect::<Vec<_>>().join(", ")
-            )));
-        };
+        let sort = grammar.sort_of(name.as_str()).ok_or_else(|| no_metavariable(grammar, span))?;
         let term = self.new_parameter(name.as_str(), sort);
         self.prompt.abbreviations_mut().push(Abbreviation { name, sort, term });
         Ok(())
     }
 
-    fn assume(&mut self, span: Span) -> Read {
-        // `Γ(f) = A → B` is meant as a condition, even if it can be read as a step from a truth value.
+    /// Reads the text after an `assume`, which is a judgment or some conditions.
+    fn assume(&mut self, span: Span) -> Result<(), Diagnostic> {
+        // `Γ(f) = A → B` could be read as a step from a truth value, but is meant as a condition.
+        // So text that can be read in both ways is a judgment only if it has no computation.
         let conditions = self.prompt.conditions(span);
-        let is_plain =
+        let has_no_computation =
             |judgment: Judgment| !judgment.patterns().any(|place| place.any(&Pattern::is_computed));
-        let is_condition = conditions.is_ok() && !self.prompt.judgment(span).is_ok_and(is_plain);
-        let conditions = match self.judgment(span) {
+        let is_condition =
+            conditions.is_ok() && !self.prompt.judgment(span).is_ok_and(has_no_computation);
+        let conditions = match self.parse_judgment(span) {
             Ok(judgment) if !is_condition => return self.assume_judgment(judgment),
             Err(error) if conditions.is_err() && self.prompt.looks_like_judgment(&span.text()) => {
                 return Err(error);
@@ -91,11 +103,8 @@ impl Reading<'_, '_> {
             match self.assume_condition(condition)? {
                 Ok(true) => {}
                 Ok(false) | Err(PrimitiveFailure::Refused(_)) => {
-                    return Err(Diagnostic::new(
-                        "this assumption cannot hold",
-                        condition.span,
-                        "it is false",
-                    ));
+                    let message = "this assumption cannot hold";
+                    return Err(Diagnostic::new(message, condition.span, "it is false"));
                 }
                 Err(PrimitiveFailure::Limit(limit)) => return Err(limit.at(condition.span)),
                 Err(PrimitiveFailure::Waits) => return Err(cannot_assume(condition.span)),
@@ -104,15 +113,12 @@ impl Reading<'_, '_> {
         Ok(())
     }
 
-    /// A component that it leaves out starts as that component's name says, and stays so.
-    fn assume_judgment(&mut self, judgment: Judgment) -> Read {
-        let mut stated = self.stated(judgment, true)?;
+    /// A component that the judgment leaves out is what its name stands for, on both sides.
+    fn assume_judgment(&mut self, judgment: Judgment) -> Result<(), Diagnostic> {
+        let mut stated = self.state_judgment(judgment, OmittedInputs::FromNames)?;
         if stated.has_holes {
-            return Err(Diagnostic::new(
-                "an assumption cannot have a hole",
-                stated.written.span,
-                "fill in each `?`",
-            ));
+            let message = "an assumption cannot have a hole";
+            return Err(Diagnostic::new(message, stated.written.span, "fill in each `?`"));
         }
         for (before, after) in stated.statement.before.iter().zip(&mut stated.statement.after) {
             if !self.is_known(after) {
@@ -123,83 +129,99 @@ impl Reading<'_, '_> {
         Ok(())
     }
 
-    /// Says whether it can hold.
-    fn assume_condition(&mut self, condition: &Premise) -> Read<Computed<bool>> {
-        let grammar = &self.engine.definition.grammar;
-        let apply = |operation, a: &Pattern, b: &Pattern| {
-            Pattern::apply(grammar, operation, vec![a.clone(), b.clone()], condition.span)
-        };
-        let truth = |truth| Pattern::literal(Term::boolean(truth), SortId::BOOLEAN, condition.span);
-        let (term, value) = match &condition.kind {
-            PremiseKind::Equal(a, b) if b.is_computed() && !a.is_computed() => {
-                (b.clone(), a.clone())
-            }
-            PremiseKind::Equal(a, b) => (a.clone(), b.clone()),
-            PremiseKind::Differ(a, b) => (apply(Operation::Equal, a, b), truth(false)),
-            PremiseKind::Holds(test) => (test.clone(), truth(true)),
-            PremiseKind::In(element, among) => {
-                (apply(Operation::Member, element, &among.keys_as_map()), truth(true))
-            }
-            PremiseKind::NotIn(element, among) => {
-                (apply(Operation::Member, element, &among.keys_as_map()), truth(false))
-            }
-            PremiseKind::Entry { key, value, map } => {
-                (apply(Operation::Entry, map, key), value.clone())
-            }
-            _ => return Err(cannot_assume(condition.span)),
-        };
-        let value = self.known_term(&value)?;
-        let mut term = &term;
-        while let Form::Apply(Operation::Cast(_), inner) = &*term.form {
-            term = &inner[0];
-        }
+    /// Tells the kernel to assume a condition. The inner result is the kernel's answer, which is
+    /// `false` if the condition cannot hold.
+    fn assume_condition(&mut self, condition: &Premise) -> Result<Computed<bool>, Diagnostic> {
         let engine = self.engine;
+        let equation = as_equation(&engine.definition.grammar, condition)
+            .ok_or_else(|| cannot_assume(condition.span))?;
+        let value = self.known_term(&equation.value)?;
+        let mut expression = &equation.expression;
+        while let Form::Apply(Operation::Cast(_), operands) = &*expression.form {
+            expression = &operands[0];
+        }
         let kernel = engine.kernel();
-        let mut operands = |patterns: &[Pattern]| {
-            patterns.iter().map(|pattern| self.known_term(pattern)).collect::<Read<Vec<_>>>()
-        };
-        Ok(match &*term.form {
-            Form::Apply(operation, patterns) => {
-                let sorts: Vec<_> = patterns.iter().map(Pattern::element_sort).collect();
-                kernel.symbolic().assume(*operation, &sorts, &operands(patterns)?, &value)
+        Ok(match &*expression.form {
+            Form::Apply(operation, operands) => {
+                let sorts: Vec<_> = operands.iter().map(Pattern::element_sort).collect();
+                kernel.symbolic().assume(*operation, &sorts, &self.known_terms(operands)?, &value)
             }
             Form::Call(function, arguments) => {
-                kernel.assumptions.assume_value(
-                    Operator::Function(*function),
-                    &operands(arguments)?,
-                    value,
-                );
+                let arguments = self.known_terms(arguments)?;
+                kernel.assumptions.assume_value(Operator::Function(*function), &arguments, value);
                 Ok(true)
             }
             _ => {
-                let term = self.known_term(term)?;
-                self.identify(&term, &value);
+                let term = self.known_term(expression)?;
+                self.redefine_parameter(&term, &value);
                 kernel.symbolic().assume_equal(&term, &value)
             }
         })
     }
 
-    /// After `assume n = 3`, the name `n` stands for 3.
-    fn identify(&mut self, a: &Term, b: &Term) {
+    /// If one side of an assumed equation is a parameter, makes that parameter's name stand for the
+    /// other side. After `assume n = 3`, the name `n` is read as 3.
+    fn redefine_parameter(&mut self, left: &Term, right: &Term) {
         let grammar = &self.engine.definition.grammar;
-        let renamed = [(a, b), (b, a)].into_iter().find_map(|(parameter, term)| {
-            let Term::Unknown(_) = parameter else { return None };
-            let declared = self
-                .prompt
-                .abbreviations()
-                .iter()
-                .rfind(|abbreviation| abbreviation.term.is(parameter))?;
-            grammar
-                .admits(declared.sort, term)
-                .then(|| Abbreviation { term: term.clone(), ..declared.clone() })
-        });
-        self.prompt.abbreviations_mut().extend(renamed);
+        for (parameter, term) in [(left, right), (right, left)] {
+            let abbreviations = self.prompt.abbreviations();
+            if let Term::Unknown(_) = parameter
+                && let Some(declared) = abbreviations.iter().rfind(|name| name.term.is(parameter))
+                && grammar.admits(declared.sort, term)
+            {
+                let redefined = Abbreviation { term: term.clone(), ..declared.clone() };
+                self.prompt.abbreviations_mut().push(redefined);
+                return;
+            }
+        }
     }
 
-    fn known_term(&mut self, pattern: &Pattern) -> Read<Term> {
+    /// The term for a part of an assumption, which must have no holes.
+    fn known_term(&mut self, pattern: &Pattern) -> Result<Term, Diagnostic> {
         let term = self.term(pattern)?;
         if self.is_known(&term) { Ok(term) } else { Err(cannot_assume(pattern.span)) }
     }
+
+    fn known_terms(&mut self, patterns: &[Pattern]) -> Result<Vec<Term>, Diagnostic> {
+        patterns.iter().map(|pattern| self.known_term(pattern)).collect()
+    }
+}
+
+/// `None` for a kind of condition that cannot be assumed.
+fn as_equation(grammar: &Grammar, condition: &Premise) -> Option<AssumedEquation> {
+    let apply = |operation, left: &Pattern, right: &Pattern| {
+        Pattern::apply(grammar, operation, vec![left.clone(), right.clone()], condition.span)
+    };
+    let boolean = |truth| Pattern::literal(Term::boolean(truth), SortId::BOOLEAN, condition.span);
+    let (expression, value) = match &condition.kind {
+        PremiseKind::Equal(left, right) if right.is_computed() && !left.is_computed() => {
+            (right.clone(), left.clone())
+        }
+        PremiseKind::Equal(left, right) => (left.clone(), right.clone()),
+        PremiseKind::Differ(left, right) => (apply(Operation::Equal, left, right), boolean(false)),
+        PremiseKind::Holds(test) => (test.clone(), boolean(true)),
+        PremiseKind::In(element, collection) => {
+            (apply(Operation::Member, element, &collection.keys_as_map()), boolean(true))
+        }
+        PremiseKind::NotIn(element, collection) => {
+            (apply(Operation::Member, element, &collection.keys_as_map()), boolean(false))
+        }
+        PremiseKind::Entry { key, value, map } => {
+            (apply(Operation::Entry, map, key), value.clone())
+        }
+        _ => return None,
+    };
+    Some(AssumedEquation { expression, value })
+}
+
+fn no_metavariable(grammar: &Grammar, name: Span) -> Diagnostic {
+    let letters: Vec<_> = grammar
+        .declared_sorts()
+        .map(|sort| grammar[sort].letter)
+        .filter(|letter| grammar.sort_of(letter).is_some())
+        .collect();
+    Diagnostic::new(format!("`{}` is no metavariable", name.quote()), name, "so it has no sort")
+        .help(format!("this language has {}, with digits or primes", letters.join(", ")))
 }
 
 fn cannot_assume(span: Span) -> Diagnostic {

@@ -1,63 +1,89 @@
-//! The components that a written judgment leaves out.
+//! Deals with the components, such as an environment or a store, that a written judgment leaves
+//! out.
+//!
+//! An author may write `e ⇓ v` for `⟨e, σ⟩ ⇓ ⟨v, σ'⟩`. Each omitted component is read as an
+//! unknown. When matching a rule has solved the unknown, the solution is filled in here. But if the
+//! root shows a component, the other judgments must show that component too.
 
 use lectern_engine::State;
 use lectern_kit::{Diagnostic, Limit};
-use lectern_syntax::grammar::{Occupant, Segment};
+use lectern_syntax::grammar::{JudgmentForm, Side};
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::Term;
 
-use super::checking::Checker;
-use super::reading::Stated;
+use super::checker::ProofChecker;
+use super::reading::StatedJudgment;
 
-impl Checker<'_, '_> {
-    /// Fills in what a line leaves out on its left, or on both sides.
-    pub fn work_out(&mut self, index: usize, state: &State, has_right: bool) -> Result<(), Limit> {
-        let Some(Stated { written, statement, .. }) = &mut self.stated[index] else {
+/// Which of a judgment's omitted components are filled in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum SidesToFill {
+    /// The inputs, and the outputs that the relation cannot change.
+    Inputs,
+    Both,
+}
+
+impl ProofChecker<'_, '_> {
+    /// Fills in each component that a line leaves out, and for which `state` has a whole solution.
+    pub fn fill_in_components(
+        &mut self,
+        index: usize,
+        state: &State,
+        sides: SidesToFill,
+    ) -> Result<(), Limit> {
+        let Some(StatedJudgment { written, statement, .. }) = &mut self.stated[index] else {
             return Ok(());
         };
+        let reader = &self.reader;
         for component in 0..statement.before.len() {
-            let is_unchanged = statement.before[component].is(&statement.after[component]);
-            let sides = [
-                (&written.inputs, &mut statement.before, true),
-                (&written.outputs, &mut statement.after, has_right || is_unchanged),
-            ];
-            for (shown, terms, _) in sides.into_iter().filter(|(.., is_wanted)| *is_wanted) {
-                let term = self.reading.engine.primitives.filled(&terms[component], state)?;
-                if shown.iter().all(|(own, _)| *own != component) && self.reading.is_known(&term) {
-                    terms[component] = term;
+            let fill_in = |term: &mut Term, shown: &[(usize, Pattern)]| -> Result<(), Limit> {
+                let solution = reader.engine.primitives.filled(term, state)?;
+                if !is_among(component, shown) && reader.is_known(&solution) {
+                    *term = solution;
                 }
+                Ok(())
+            };
+            let is_unchanged = statement.before[component].is(&statement.after[component]);
+            fill_in(&mut statement.before[component], &written.inputs)?;
+            if sides == SidesToFill::Both || is_unchanged {
+                fill_in(&mut statement.after[component], &written.outputs)?;
             }
         }
         Ok(())
     }
 
-    /// One that the root shows, and this line could show and does not.
-    pub fn hidden_component(&self, index: usize) -> Option<Diagnostic> {
-        let (root, own) =
-            (&self.stated[0].as_ref()?.written, &self.stated[index].as_ref()?.written);
-        let definition = self.reading.engine.definition;
-        let is_in_every_form = |component: usize, is_input: bool| {
-            definition[own.relation].forms.iter().all(|form| form.segments.iter().any(|segment| {
-                matches!(segment, Segment::Group(group) if group.side.is_input() == is_input && group.occupants.iter().any(|(_, own)| *own == Occupant::Component(component)))
-            }))
+    /// The error for a line that leaves out a component which the root shows, although every form
+    /// of the line's relation has room for that component. `None` if the line has no such fault.
+    pub fn omitted_component_error(&self, index: usize) -> Option<Diagnostic> {
+        let root = &self.stated[0].as_ref()?.written;
+        let line = &self.stated[index].as_ref()?.written;
+        let definition = self.reader.engine.definition;
+        let forms = &definition[line.relation].forms;
+        let first_omitted = |in_root: &[(usize, Pattern)], in_line, is_on_side| {
+            in_root.iter().map(|(component, _)| *component).find(|&component| {
+                !is_among(component, in_line)
+                    && forms.iter().all(|form| has_room_for(form, component, is_on_side))
+            })
         };
-        let is_open = own.patterns().any(|pattern| pattern.as_variable().is_some());
-        let sides = [(&root.inputs, &own.inputs, true), (&root.outputs, &own.outputs, false)];
-        let mut hidden = sides.into_iter().filter(|(.., is_input)| *is_input || !is_open).flat_map(
-            |(shown, own, is_input)| {
-                let shown = shown.iter().map(|(component, _)| *component);
-                shown.filter(move |component| {
-                    own.iter().all(|(other, _)| other != component)
-                        && is_in_every_form(*component, is_input)
-                })
-            },
-        );
-        let name = definition.grammar.components[hidden.next()?].name;
-        Some(
-            Diagnostic::new(
-                format!("this judgment leaves out `{name}`"),
-                own.span,
-                format!("write `{name}` here too"),
-            )
-            .label(root.span, "the root shows it"),
-        )
+        let mut omitted = first_omitted(&root.inputs, &line.inputs, |side| side.is_input());
+        // A hole, as in `⟨e, σ⟩ ⇓ ?`, may stand for the outputs too.
+        let has_hole = line.patterns().any(|pattern| pattern.as_variable().is_some());
+        if omitted.is_none() && !has_hole {
+            omitted = first_omitted(&root.outputs, &line.outputs, |side| !side.is_input());
+        }
+        let name = definition.grammar.components[omitted?].name;
+        let message = format!("this judgment leaves out `{name}`");
+        let error = Diagnostic::new(message, line.span, format!("write `{name}` here too"));
+        Some(error.label(root.span, "the root shows it"))
     }
+}
+
+/// Whether a component is among those that one side of a judgment shows.
+fn is_among(component: usize, shown: &[(usize, Pattern)]) -> bool {
+    shown.iter().any(|(index, _)| *index == component)
+}
+
+/// Whether a form has the component on a side that passes the test.
+fn has_room_for(form: &JudgmentForm, component: usize, is_on_side: fn(Side) -> bool) -> bool {
+    let mut groups = form.groups().filter(|group| is_on_side(group.side));
+    groups.any(|group| group.components().any(|index| index == component))
 }

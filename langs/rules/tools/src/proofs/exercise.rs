@@ -1,54 +1,69 @@
-//! A written derivation with its marks.
+//! The result of checking one derivation of a `.proof` file: its lines, a mark on each line that is
+//! not right, and a verdict on the whole.
 
 use lectern_kernel::{Proved, Statement};
 use lectern_kit::{Diagnostic, Span};
 
-use super::reading::Stated;
+use super::outline::{Citation, WhereLine};
+use super::reading::StatedJudgment;
 
-/// From the best to the worst.
+/// How good a derivation or a line is, from the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+// RENAME: ProofVerdict
 pub enum Verdict {
     Right,
+    /// Something is left open, or could not be decided.
     Unfinished,
     Wrong,
     Unreadable,
 }
 
-/// One derivation of a file, checked.
+/// One derivation of a file, after it has been checked.
 pub struct Exercise {
+    /// The name in the `exercise` heading, or else the derivation's number in the file.
     pub name: String,
-    /// In preorder; or, in a run, in order.
+    /// The lines in the order of the file, so a tree is in preorder.
     pub lines: Vec<MarkedLine>,
+    /// Whether this is a run of small steps, rather than a tree.
     pub is_run: bool,
-    pub abbreviations: Vec<(Span, Span)>,
-    /// What it claims, if that could be read.
-    pub(super) root: Option<Claim>,
+    pub abbreviations: Vec<WhereLine>,
+    /// What the derivation claims. `None` if that could not be read.
+    pub(super) root: Option<ProofClaim>,
 }
 
-/// What a derivation's root says.
-pub(super) enum Claim {
+/// What a derivation or a step says, and whether the kernel has proved it.
+pub(super) enum ProofClaim {
     Proved(Proved),
     Unproved(Statement),
 }
 
+/// A judgment, a side condition or a step, after it has been checked.
 pub struct MarkedLine {
+    /// The text before any `by`.
     pub text: Span,
+    /// The text after `by`, if the line has a `by`.
     pub rule: Option<Span>,
+    /// What kind of text follows `by`, if the line has a `by`.
+    pub(super) citation: Option<Citation>,
+    /// The indices of the lines that are directly under this line.
     pub premises: Vec<usize>,
+    /// Whether the line is a side condition, rather than a judgment.
     pub is_condition: bool,
     pub mark: Option<Mark>,
-    /// A line with no mark may also be one that could not be judged.
+    /// Whether the kernel accepted the line. A line with no mark may just not have been judged.
     pub is_right: bool,
-    /// It may be right, but that could not be decided.
+    /// Whether the checker tried to judge the line, and could not tell if it is right.
     pub is_undecided: bool,
-    pub(super) stated: Option<Stated>,
+    /// The line's judgment. `None` for a side condition, or for text that could not be read.
+    pub(super) stated: Option<StatedJudgment>,
 }
 
 /// What is not right with one line.
 #[derive(Clone)]
+// RENAME: LineMark
 pub struct Mark {
     pub verdict: Verdict,
-    /// Where its `by` is, or else where it starts.
+    /// The line's word `by`, or else the line's text. A summary gives the line number of this span.
     pub at: Span,
     pub error: Diagnostic,
 }
@@ -58,7 +73,7 @@ impl Exercise {
         self.lines.iter().filter_map(|line| line.mark.as_ref())
     }
 
-    /// In the order of their lines.
+    /// Up to `most` marks with the worst verdicts, in the order of their lines.
     pub fn worst_marks(&self, most: usize) -> impl Iterator<Item = &Mark> {
         let mut marks: Vec<_> = self.marks().enumerate().collect();
         marks.sort_by_key(|(_, mark)| std::cmp::Reverse(mark.verdict));
@@ -67,50 +82,58 @@ impl Exercise {
         marks.into_iter().map(|(_, mark)| mark)
     }
 
-    /// It is right only if the kernel has proved its root, and never just because nothing is marked.
+    /// The worst verdict of any line. A derivation is right only if the kernel has proved its
+    /// root, and never just because no line is marked.
     pub fn verdict(&self) -> Verdict {
-        let at_best = if matches!(self.root, Some(Claim::Proved(_))) {
-            Verdict::Right
-        } else {
-            Verdict::Unfinished
+        let at_best = match self.root {
+            Some(ProofClaim::Proved(_)) => Verdict::Right,
+            Some(ProofClaim::Unproved(_)) | None => Verdict::Unfinished,
         };
         self.marks().map(|mark| mark.verdict).fold(at_best, Verdict::max)
     }
 
-    /// "wrong at lines 14, 17"
+    /// The verdict with the lines that earned it, such as "wrong at lines 14, 17".
     pub fn summary(&self) -> String {
-        const MOST_LINES: usize = 50;
+        const MOST_LISTED: usize = 50;
         let verdict = self.verdict();
-        let line = |mark: &Mark| {
-            mark.at.source().map(|source| source.line_at(source.bytes(mark.at).start) + 1)
-        };
-        let mut lines: Vec<_> =
-            self.marks().filter(|mark| mark.verdict == verdict).filter_map(line).collect();
-        lines.sort_unstable();
-        lines.dedup();
-        let listed = lines
-            .iter()
-            .take(MOST_LINES)
-            .map(usize::to_string)
-            .chain((lines.len() > MOST_LINES).then(|| "...".into()));
-        let place = ["", " at line ", " at lines "][lines.len().min(2)];
-        format!("{}{place}{}", verdict.word(), listed.collect::<Vec<_>>().join(", "))
+        let worst = self.marks().filter(|mark| mark.verdict == verdict);
+        let mut numbers: Vec<_> = worst.filter_map(Mark::line_number).collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        let mut listed: Vec<_> = numbers.iter().take(MOST_LISTED).map(usize::to_string).collect();
+        if numbers.len() > MOST_LISTED {
+            listed.push("...".into());
+        }
+        let word = verdict.word();
+        match &listed[..] {
+            [] => word.into(),
+            [number] => format!("{word} at line {number}"),
+            _ => format!("{word} at lines {}", listed.join(", ")),
+        }
     }
 }
 
-impl Claim {
+impl ProofClaim {
     pub fn statement(&self) -> &Statement {
         match self {
-            Claim::Proved(proved) => proved.statement(),
-            Claim::Unproved(statement) => statement,
+            ProofClaim::Proved(proved) => proved.statement(),
+            ProofClaim::Unproved(statement) => statement,
         }
     }
 }
 
 impl MarkedLine {
-    /// Whether it is a judgment that names no rule.
+    /// Whether the line is a judgment that names no rule yet.
     pub fn is_open(&self) -> bool {
-        self.stated.is_some() && self.rule.is_none_or(|name| ["?", ""].contains(&&*name.text()))
+        self.stated.is_some() && self.citation != Some(Citation::Name)
+    }
+}
+
+impl Mark {
+    /// The number of the marked line in its file, counting from 1.
+    fn line_number(&self) -> Option<usize> {
+        let source = self.at.source()?;
+        Some(source.line_at(source.bytes(self.at).start) + 1)
     }
 }
 

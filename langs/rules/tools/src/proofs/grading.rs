@@ -1,217 +1,301 @@
-//! Marks answers against a sheet of open exercises.
+//! Marks a student's answers against a teacher's sheet, for `--grade`.
+//!
+//! A sheet is a `.proof` file whose exercises are left open:
+//!
+//! ```text
+//! exercise 1
+//! ⊢ iszero 0 : ?   by ?
+//! ```
+//!
+//! An answer is the derivation of the same name in the student's file. It is checked like any
+//! other derivation, and its root must also be the sheet's judgment with the holes filled in. The
+//! student's file is not trusted: its language, parameters and assumptions are ignored in favour of
+//! the sheet's, and the work that it can cause is limited.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Answer, Engine, Goal, Solver, State, Steps};
 use lectern_kernel::Statement;
-use lectern_kit::{Diagnostic, Limit, Name, Settings, Source};
+use lectern_kit::{Diagnostic, Limit, Settings, Source};
 use lectern_syntax::grammar::Style;
 use lectern_syntax::written::{Prompt, is_named_unknown};
-use lectern_terms::rule::Pattern;
+use lectern_terms::rule::{Pattern, RelationId};
 use lectern_terms::term::{SortId, Term};
 
-use super::checking::check;
+use super::checker::WorkBudget;
+use super::checking::check_derivation;
 use super::exercise::{Exercise, Mark, Verdict};
-use super::outline::{Written, derivations};
-use super::reading::{NamedUnknowns, Reading, Stated};
-use super::runs::steps_from;
+use super::outline::{WrittenDerivation, derivations};
+use super::reading::{NamedUnknowns, OmittedInputs, ProofReader, StatedJudgment};
+use super::steps::steps_from;
 use crate::language::RuleLanguage;
 
+/// How many rules may be applied for one student's file. This is a few seconds' work.
+const FUEL_PER_FILE: u64 = 5_000_000;
+/// How many nodes of terms may be visited for one student's file. This is a few seconds' work too.
+const EFFORT_PER_FILE: u64 = 50_000_000;
+
+/// The exercises that a teacher has set.
 pub struct Sheet {
     language: RuleLanguage,
-    exercises: Vec<Written>,
+    exercises: Vec<WrittenDerivation>,
 }
 
-/// What one file may use in all: rules applied, and visits to nodes. Either is a few seconds' worth.
-const FUEL: u64 = 5_000_000;
-const EFFORT: u64 = 50_000_000;
+/// What one exercise of a sheet asks for.
+struct SheetQuestion {
+    goal: StatedJudgment,
+    /// The goal's unknowns that have names, such as the `a` of `a → a`. An answer may call them
+    /// something else, but must hold for any terms in their place.
+    named_unknowns: Vec<Term>,
+}
+
+/// How the root of an answer falls short of the question.
+#[derive(Clone, Copy)]
+enum Shortfall {
+    /// The root is another judgment than the question's, or only a special case of it.
+    OtherClaim,
+    /// The question asks where a run ends, and the answer stops before the end.
+    StopsTooSoon,
+}
 
 impl Sheet {
+    /// Reads a sheet. It must have exercises, each with a readable judgment and a distinct name.
     pub fn read(language: &RuleLanguage, source: &Source) -> Result<Sheet, Diagnostic> {
-        let (definition, state) = (language.definition(), &language.initial);
-        let (engine, mut prompt) = (
-            Engine::new(&language.semantics, Settings::default()),
-            Prompt::new(definition, state.components()),
-        );
+        let definition = language.definition();
+        let engine = Engine::new(&language.semantics, Settings::default());
+        let mut prompt = Prompt::new(definition, language.initial.components());
         let exercises = derivations(source, &prompt, &definition.grammar);
-        for (index, written) in exercises.iter().enumerate() {
-            let mut reading = Reading::new(&engine, &mut prompt, state);
-            reading.prepare(written)?;
-            let goal = goal_of(&mut reading, written)?;
-            if exercises[..index].iter().any(|earlier| earlier.name == written.name) {
+        if exercises.is_empty() {
+            let label = "expected `JUDGMENT   by ?`";
+            return Err(Diagnostic::new(
+                "this sheet has no exercise",
+                source.span().after(),
+                label,
+            ));
+        }
+        for (index, exercise) in exercises.iter().enumerate() {
+            let mut reader = ProofReader::new(&engine, &mut prompt, &language.initial);
+            reader.read_declarations(exercise)?;
+            let goal = read_goal(&mut reader, exercise)?;
+            if exercises[..index].iter().any(|earlier| earlier.name == exercise.name) {
                 return Err(Diagnostic::new(
-                    format!("duplicate exercise `{}`", written.name),
+                    format!("duplicate exercise `{}`", exercise.name),
                     goal.written.span,
                     "an earlier one has this one's name",
                 ));
             }
         }
-        match exercises.is_empty() {
-            true => Err(Diagnostic::new(
-                "this sheet has no exercise",
-                source.span().after(),
-                "expected `JUDGMENT   by ?`",
-            )),
-            false => Ok(Sheet { language: language.clone(), exercises }),
-        }
+        Ok(Sheet { language: language.clone(), exercises })
     }
 
+    /// The names of the exercises, in order.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.exercises.iter().map(|own| own.name.as_str())
+        self.exercises.iter().map(|exercise| exercise.name.as_str())
     }
 
-    /// For each exercise, the file's last answer to it. What the file says of its language is ignored.
+    /// For each exercise of the sheet, the file's last answer to it, with marks. `None` for an
+    /// exercise that the file does not answer.
     pub fn grade(&self, source: &Source) -> Result<Vec<Option<Exercise>>, Limit> {
-        let (definition, state) = (self.language.definition(), &self.language.initial);
-        let engine = Engine::new(
-            &self.language.semantics,
-            Settings { fuel: Some(FUEL), ..Settings::default() },
-        );
-        let mut prompt = Prompt::new(definition, state.components());
+        let definition = self.language.definition();
+        let initial = &self.language.initial;
+        let settings = Settings { fuel: Some(FUEL_PER_FILE), ..Settings::default() };
+        let engine = Engine::new(&self.language.semantics, settings);
+        let mut prompt = Prompt::new(definition, initial.components());
         let answers = derivations(source, &prompt, &definition.grammar);
-        let mut grade = |asked: &Written| {
-            let Some(answer) = answers.iter().rfind(|answer| answer.name == asked.name) else {
-                return Ok(None);
-            };
-            let mut reading = Reading::new(&engine, &mut prompt, state);
-            let question = Question::read(&mut reading, asked);
-            let prepared = answer
-                .abbreviations
-                .iter()
-                .try_for_each(|(name, term)| reading.abbreviate(*name, *term));
-            let (question, prepared) = match question {
-                Ok(question) => (Some(question), prepared),
-                Err(error) => (None, Err(error)),
-            };
-            let (mut exercise, reading) = check(reading, prepared, answer, Some(EFFORT))?;
-            if let (Some(root), Some(question)) = (&exercise.root, question)
-                && let Some((verdict, message, label)) =
-                    shortfall(&reading, root.statement(), &question)?
-            {
-                let line = if verdict == Verdict::Unfinished && exercise.is_run {
-                    exercise.lines.len() - 1
-                } else {
-                    0
-                };
-                let line = &mut exercise.lines[line];
-                let error = Diagnostic::new(message, line.text, label)
-                    .note(format!("the exercise is `{}`", question.goal.written.span.quote()));
-                line.mark = line.mark.take().filter(|old| old.verdict >= verdict).or(Some(Mark {
-                    verdict,
-                    at: line.text,
-                    error,
-                }));
-            }
-            Ok(Some(exercise))
-        };
-        self.exercises.iter().map(&mut grade).collect()
+        let mut graded = Vec::new();
+        for exercise in &self.exercises {
+            graded.push(match answers.iter().rfind(|answer| answer.name == exercise.name) {
+                Some(answer) => {
+                    let reader = ProofReader::new(&engine, &mut prompt, initial);
+                    Some(grade_answer(reader, exercise, answer)?)
+                }
+                None => None,
+            });
+        }
+        Ok(graded)
     }
 }
 
-/// What one exercise asks for.
-struct Question {
-    goal: Stated,
-    /// The unknowns with names, such as the `a` of `a → a`. An answer may call them otherwise.
-    named: Vec<Term>,
-}
-
-impl Question {
-    /// The answer is then read with the sheet's parameters and assumptions. Its own do not count.
-    fn read(reading: &mut Reading, asked: &Written) -> Result<Question, Diagnostic> {
-        reading.prepare(asked)?;
-        let shared = reading.scope.bindings.clone();
-        reading.named_unknowns = NamedUnknowns::Open;
-        let goal = goal_of(reading, asked);
-        reading.named_unknowns = NamedUnknowns::Parameters;
-        let is_named = |name: &Name| is_named_unknown(*name) && shared.get(*name).is_none();
-        let named = reading
-            .scope
-            .bindings
-            .iter()
-            .filter(|(name, _)| is_named(name))
+impl SheetQuestion {
+    /// Reads an exercise of the sheet, and leaves the reader ready for the answer. The reader then
+    /// has the sheet's parameters and assumptions, but none of the goal's own unknowns.
+    fn read(reader: &mut ProofReader, exercise: &WrittenDerivation) -> Result<Self, Diagnostic> {
+        reader.read_declarations(exercise)?;
+        let declared = reader.scope.bindings.clone();
+        reader.named_unknowns = NamedUnknowns::Open;
+        let goal = read_goal(reader, exercise);
+        reader.named_unknowns = NamedUnknowns::Parameters;
+        let bindings = reader.scope.bindings.iter();
+        let named_unknowns = bindings
+            .filter(|(name, _)| is_named_unknown(*name) && declared.get(*name).is_none())
             .map(|(_, unknown)| unknown.clone())
             .collect();
-        reading.scope.bindings = shared
+        reader.scope.bindings = declared
             .iter()
             .filter(|(name, _)| is_named_unknown(*name))
             .map(|(name, term)| (name, term.clone()))
             .collect();
-        Ok(Question { goal: goal?, named })
+        Ok(SheetQuestion { goal: goal?, named_unknowns })
     }
-}
 
-fn goal_of(reading: &mut Reading, written: &Written) -> Result<Stated, Diagnostic> {
-    let root = written.lines.as_ref().map_err(Diagnostic::clone)?[0].text;
-    if written.steps.is_some() {
-        return Err(Diagnostic::new(
-            "an exercise cannot be a run",
-            root,
-            "ask for one as in `TERM →* ?   by ?`",
-        ));
+    /// `None` if the root of an answer is all that the question asks for.
+    fn shortfall(
+        &self,
+        reader: &ProofReader,
+        root: &Statement,
+    ) -> Result<Option<Shortfall>, Limit> {
+        let engine = reader.engine;
+        let mut state = reader.scope.state.clone();
+        let is_instance = self.unify_with(engine, root, &mut state)?;
+        let is_general = self.names_stay_general(engine, &state);
+        if !is_instance || !is_general {
+            return Ok(Some(Shortfall::OtherClaim));
+        }
+        // Any prefix of a run fits `e →* ?`, but such a question asks for the whole run.
+        if let Style::Closure(step_relation) = engine.definition[root.relation].style
+            && self.has_unnamed_hole()
+            && !ends_in_final(engine, step_relation, root, state)?
+        {
+            return Ok(Some(Shortfall::StopsTooSoon));
+        }
+        Ok(None)
     }
-    reading.stated(reading.judgment(root)?, true)
-}
 
-/// How what an answer claims falls short of what was asked.
-fn shortfall(
-    answer: &Reading,
-    root: &Statement,
-    Question { goal, named }: &Question,
-) -> Result<Option<(Verdict, &'static str, &'static str)>, Limit> {
-    let engine = answer.engine;
-    let mut state = answer.scope.state.clone();
-    let mut pairs =
-        goal.statement.terms().zip(root.terms()).filter(|(asked, _)| !asked.is(&Term::NOTHING));
-    let is_same = root.relation == goal.statement.relation
-        && pairs.try_fold(true, |is_same, (a, b)| {
-            Ok::<_, Limit>(is_same && engine.primitives.unify(a, b, &mut state)?)
-        })?;
-    // Each must still stand for any term, and no two for the same.
-    let mut images = Vec::new();
-    let is_general =
-        named.iter().all(|unknown| match (unknown, state.resolve(unknown).elements()) {
-            (Term::Unknown(asked), [Term::Unknown(image)]) => {
-                let is_as_wide = image.is_segment()
-                    || engine.definition.grammar.is_surely_within(asked.sort(), image.sort())
-                    || asked.sort() == SortId::ANY;
-                let is_free = engine.primitives.assumptions().is_unconstrained(*image)
-                    && !images.contains(image);
-                images.push(*image);
-                is_as_wide && is_free
+    /// Solves the goal's unknowns so that the goal is `root`, and returns whether that can be done.
+    fn unify_with(
+        &self,
+        engine: &Engine,
+        root: &Statement,
+        state: &mut State,
+    ) -> Result<bool, Limit> {
+        if root.relation != self.goal.statement.relation {
+            return Ok(false);
+        }
+        for (asked, claimed) in self.goal.statement.terms().zip(root.terms()) {
+            if !asked.is(&Term::NOTHING) && !engine.primitives.unify(asked, claimed, state)? {
+                return Ok(false);
             }
-            _ => false,
-        });
-    if !is_same || !is_general {
-        return Ok(Some((
-            Verdict::Wrong,
-            "this is not what the exercise asks for",
-            "it claims something else",
-        )));
+        }
+        Ok(true)
     }
-    let relation = &engine.definition[root.relation];
-    let (Style::Closure(id), true) = (
-        relation.style,
-        goal.written
-            .patterns()
-            .flat_map(Pattern::variables)
-            .any(|(name, _)| !is_named_unknown(name)),
-    ) else {
-        return Ok(None);
+
+    /// Whether, as solved in `state`, each named unknown can still be any term of its sort, and no
+    /// two of them must be the same.
+    fn names_stay_general(&self, engine: &Engine, state: &State) -> bool {
+        let mut solutions = Vec::new();
+        for unknown in &self.named_unknowns {
+            let (Term::Unknown(asked), [Term::Unknown(solution)]) =
+                (unknown, state.resolve(unknown).elements())
+            else {
+                return false;
+            };
+            let covers_sort = solution.is_segment()
+                || engine.definition.grammar.is_surely_within(asked.sort(), solution.sort())
+                || asked.sort() == SortId::ANY;
+            let is_unconstrained = engine.primitives.assumptions().is_unconstrained(*solution);
+            if !covers_sort || !is_unconstrained || solutions.contains(solution) {
+                return false;
+            }
+            solutions.push(*solution);
+        }
+        true
+    }
+
+    fn has_unnamed_hole(&self) -> bool {
+        let mut holes = self.goal.written.patterns().flat_map(Pattern::variables);
+        holes.any(|(name, _)| !is_named_unknown(name))
+    }
+}
+
+/// Checks an answer under the declarations of the sheet's exercise, and compares the two roots.
+fn grade_answer<'a>(
+    mut reader: ProofReader<'a, '_>,
+    exercise: &WrittenDerivation,
+    answer: &'a WrittenDerivation,
+) -> Result<Exercise, Limit> {
+    let question = SheetQuestion::read(&mut reader, exercise);
+    let abbreviations = reader.add_abbreviations(&answer.abbreviations);
+    let declarations = match &question {
+        Ok(_) => abbreviations,
+        Err(error) => Err(error.clone()),
     };
-    let (steps, given) =
-        (Steps::of(engine, id), root.places[..relation.left].iter().cloned().collect());
-    let start = Goal { relation: id, mode: Mode::forward(relation), given, state: State::new([]) };
-    let state = state.with_components_of(&State::new(root.after.iter().cloned()));
-    let found = root.places[relation.left..].iter().cloned().collect();
-    let Ok(last) = steps.next(&start, Answer { found, state, proof: None }) else {
-        return Ok(None);
-    };
-    let clashes = engine.primitives.clashes();
-    let is_final = match engine.definition.has_finals(id) {
-        true => matches!(engine.first(&steps.finality(&last)), Ok(Some(_))),
-        false => {
-            matches!(steps_from(engine, &last)?, (answers, true) if answers.is_empty())
-                && clashes == engine.primitives.clashes()
+    let budget = WorkBudget::PerFile { effort: EFFORT_PER_FILE };
+    let (mut marked, reader) = check_derivation(reader, declarations, answer, budget)?;
+    if let Ok(question) = question
+        && let Some(root) = &marked.root
+        && let Some(shortfall) = question.shortfall(&reader, root.statement())?
+    {
+        mark_shortfall(&mut marked, &question, shortfall);
+    }
+    Ok(marked)
+}
+
+/// Marks the line at which an answer falls short, unless that line has as bad a mark already.
+fn mark_shortfall(answer: &mut Exercise, question: &SheetQuestion, shortfall: Shortfall) {
+    let (verdict, message, label) = match shortfall {
+        Shortfall::OtherClaim => {
+            (Verdict::Wrong, "this is not what the exercise asks for", "it claims something else")
+        }
+        Shortfall::StopsTooSoon => {
+            (Verdict::Unfinished, "this run stops too soon", "this is not final")
         }
     };
-    Ok((!is_final).then_some((Verdict::Unfinished, "this run stops too soon", "this is not final")))
+    let index = match shortfall {
+        Shortfall::StopsTooSoon if answer.is_run => answer.lines.len() - 1,
+        _ => 0,
+    };
+    let line = &mut answer.lines[index];
+    if line.mark.as_ref().is_none_or(|earlier| earlier.verdict < verdict) {
+        let error = Diagnostic::new(message, line.text, label)
+            .note(format!("the exercise is `{}`", question.goal.written.span.quote()));
+        line.mark = Some(Mark { verdict, at: line.text, error });
+    }
+}
+
+/// Reads the judgment that an exercise of a sheet asks to be derived.
+fn read_goal(
+    reader: &mut ProofReader,
+    exercise: &WrittenDerivation,
+) -> Result<StatedJudgment, Diagnostic> {
+    let root = exercise.lines.as_ref().map_err(Diagnostic::clone)?[0].text;
+    if exercise.step_relation.is_some() {
+        let label = "ask for one as in `TERM →* ?   by ?`";
+        return Err(Diagnostic::new("an exercise cannot be a run", root, label));
+    }
+    let judgment = reader.parse_judgment(root)?;
+    reader.state_judgment(judgment, OmittedInputs::FromNames)
+}
+
+/// Whether the right side of `run`, which is a judgment `c →* c'`, is the end of the run. If the
+/// rule file says what is `final`, that decides. Otherwise `c'` must surely take no step.
+fn ends_in_final(
+    engine: &Engine,
+    step_relation: RelationId,
+    run: &Statement,
+    state: State,
+) -> Result<bool, Limit> {
+    let closure = &engine.definition[run.relation];
+    let (left_side, right_side) = run.places.split_at(closure.left);
+    // Taking the whole run for one step gives the goal for a step from `c'`.
+    let steps = Steps::of(engine, step_relation);
+    let start = Goal {
+        relation: step_relation,
+        mode: Mode::forward(closure),
+        given: left_side.iter().cloned().collect(),
+        state: State::new([]),
+    };
+    let end = Answer {
+        found: right_side.iter().cloned().collect(),
+        state: state.with_components_of(&State::new(run.after.iter().cloned())),
+        proof: None,
+    };
+    // A result of another shape than a configuration takes no step.
+    let Ok(last) = steps.next(&start, end) else { return Ok(true) };
+    if engine.definition.has_finals(step_relation) {
+        return Ok(matches!(engine.first(&steps.finality(&last)), Ok(Some(_))));
+    }
+    let clashes_before = engine.primitives.clashes();
+    let next = steps_from(engine, &last)?;
+    // A search that failed on a parameter might succeed for some values of that parameter.
+    let failed_on_parameter = clashes_before != engine.primitives.clashes();
+    Ok(next.is_complete && next.answers.is_empty() && !failed_on_parameter)
 }

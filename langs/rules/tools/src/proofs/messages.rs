@@ -1,21 +1,34 @@
-//! What a tutor would say of a faulty node: what the rule wanted there, but not how to get it.
+//! The errors for faulty nodes of a written derivation.
+//!
+//! Like a tutor, an error says what the rule needed at that place, but not how to derive it. Most
+//! errors end with a drawing of the rule:
+//!
+//! ```text
+//! T-False does not conclude this
+//!   ⊢ true : Bool   by T-False
+//!     ^^^^ T-False needs this to be `false`
+//! Note: the rule is
+//!       ──────────────── T-False
+//!       Γ ⊢ false : Bool
+//! ```
 
-use lectern_engine::evidence::{Fault, Mismatch, Site};
-use lectern_engine::{Bindings, Engine, Interpreter, Scope, first_of};
-use lectern_kernel::Slot;
+use lectern_engine::evidence::{Fault, Mismatch};
+use lectern_engine::{Bindings, Engine};
 use lectern_kit::{Diagnostic, Span, count};
+use lectern_syntax::grammar::Style;
 use lectern_syntax::written::{Definition, Rule};
-use lectern_terms::rule::{Form, Judgment, Operation, Pattern, Position, Premise, PremiseKind};
-use lectern_terms::term::Term;
+use lectern_terms::rule::{Form, Judgment, Operation, Position, Premise, PremiseKind};
 
-use super::outline::Line;
-use crate::show::{ParameterNames, Presenter, QUOTED, is_call};
+use super::difference::{DifferenceFinder, ordinal, part_of_rule};
+use super::outline::WrittenLine;
+use crate::show::{ParameterNames, Presenter, QUOTED};
 
-pub fn open(line: &Line) -> Diagnostic {
+/// The error for a judgment that has no `by`, or no name after its `by`.
+pub fn open_judgment(line: &WrittenLine) -> Diagnostic {
     match line.by {
-        Some((by, name)) => Diagnostic::new(
+        Some(by) => Diagnostic::new(
             "this judgment is still open",
-            by.to(name),
+            by.keyword.to(by.name),
             "name its rule, and put its premises under it",
         ),
         None => {
@@ -31,16 +44,23 @@ pub fn unknown_rule(definition: &Definition, name: Span) -> Diagnostic {
         .suggest(&name.quote(), names)
 }
 
-pub fn swapped(rule: &Rule, name: Span, premise: Span) -> Diagnostic {
-    let error = Diagnostic::new(
-        format!("the premises of {} are in the wrong order", rule.title()),
-        name,
-        "it has the right ones",
-    );
-    with_rule(error.label(premise, "this one comes later"), rule)
+/// `name` is where the node names the rule, and `premise` is the first premise out of place.
+pub fn premises_out_of_order(
+    definition: &Definition,
+    rule: usize,
+    name: Span,
+    premise: Span,
+) -> Diagnostic {
+    let rule = &definition.rules[rule];
+    let message = format!("the premises of {} are in the wrong order", rule.title());
+    let error = Diagnostic::new(message, name, "it has the right ones");
+    with_rule(error.label(premise, "this one comes later"), definition, rule)
 }
 
-/// `written` has the node's judgment, and then those of its premises; or nothing, if they were not typed.
+/// The error for a node that is not an instance of the rule with the index `rule`.
+///
+/// `name` is where the node names the rule. `written` has the node's conclusion and then its
+/// premises. It is empty for a node of a draft, whose judgments were not typed.
 pub fn mismatch(
     engine: &Engine,
     parameters: &ParameterNames,
@@ -49,63 +69,62 @@ pub fn mismatch(
     name: Span,
     written: &[&Judgment],
 ) -> Diagnostic {
-    let mut presenter = Presenter::new(engine, mismatch.scope.state.solution(), QUOTED);
-    presenter.printer.legend = None;
+    let mut presenter = Presenter::without_legend(engine, mismatch.scope.state.solution(), QUOTED);
     presenter.name_parameters(parameters);
     let rule = &engine.definition.rules[rule];
-    let (title, bindings) = (rule.title(), &mismatch.scope.bindings);
-    let at = |number: usize| written.get(number).map_or(name, |own| own.span);
+    let title = rule.title();
+    let bindings = &mismatch.scope.bindings;
+    // The conclusion has the number 0, and the premises are numbered from 1.
+    let span_of = |number: usize| written.get(number).map_or(name, |judgment| judgment.span);
+    let conclusion = span_of(0);
     let error = match &mismatch.fault {
         Fault::Count(wanted) => {
+            let wanted = match wanted {
+                None => "more premises".into(),
+                Some(0) => "no premises".into(),
+                Some(wanted) => count(*wanted, "premise"),
+            };
             let label = format!("here it has {}", written.len().saturating_sub(1));
-            let wanted = wanted.map_or("more premises".into(), |wanted| {
-                if wanted == 0 { "no premises".into() } else { count(wanted, "premise") }
-            });
             Diagnostic::new(format!("{title} has {wanted}"), name, label)
         }
         Fault::Relation(number, relation) => {
-            let form = engine.definition[*relation].span.quote();
-            let form = form.split_once(' ').map_or(&*form, |(_, form)| form);
+            // A relation is declared by a keyword, followed by the form of its judgments.
+            let declaration = engine.definition[*relation].span.quote();
+            let form = declaration.split_once(' ').map_or(&*declaration, |(_, form)| form);
             Diagnostic::new(
-                format!("{title} has another kind of judgment {}", place_of(*number, "as")),
-                at(*number),
+                format!("{title} has another kind of judgment as {}", part_of_rule(*number)),
+                span_of(*number),
                 format!("{title} needs one of the form `{form}`"),
             )
         }
         Fault::Differs(site, pattern, term) => {
-            let stated = written.get(site.statement).and_then(|own| part_at(own, site.slot));
-            let mut difference = Difference {
-                presenter,
-                rule,
-                site: *site,
-                scope: mismatch.scope.clone(),
-                span: at(site.statement),
-                is_exact: stated.is_some(),
-            };
-            let label = difference.within(pattern, term, stated);
             let message = match site.statement {
                 0 => format!("{title} does not conclude this"),
                 number => format!("this is not the {} premise that {title} needs", ordinal(number)),
             };
-            Diagnostic::new(message, difference.span, format!("{title} {label}"))
+            let scope = mismatch.scope.clone();
+            let finder =
+                DifferenceFinder::new(presenter, rule, *site, scope, span_of(site.statement));
+            let difference = finder.find(pattern, term, written.get(site.statement).copied());
+            Diagnostic::new(message, difference.span, format!("{title} {}", difference.words))
         }
         Fault::Condition(premise) if matches!(premise.kind, PremiseKind::Fail(_)) => {
             Diagnostic::new(format!("{title} proves nothing"), name, "it only reports an error")
         }
         Fault::Condition(premise) if premise.position == Position::Convention => {
-            broken_convention(&mut presenter, &title, premise, bindings, at(0))
+            broken_convention(&mut presenter, &title, premise, bindings, conclusion)
         }
         Fault::Condition(premise) => {
-            let instance = presenter.condition(premise, bindings);
+            let instance = presenter.condition_with_values(premise, bindings);
             Diagnostic::new(
                 format!("a side condition of {title} fails: `{}`", premise.span.quote()),
-                at(0),
+                conclusion,
                 format!("here that is `{instance}`, which is false"),
             )
         }
         Fault::NoValues => Diagnostic::new(
             format!("{title} does not fit here"),
-            at(0),
+            conclusion,
             "its side conditions cannot all be met, with these premises",
         ),
         Fault::Undecided => Diagnostic::new(
@@ -114,10 +133,11 @@ pub fn mismatch(
             "a side condition could not be worked out",
         ),
     };
-    with_rule(error, rule)
+    with_rule(error, engine.definition, rule)
 }
 
-/// A condition that the rule does not spell out is told by what it is for.
+/// The error for a condition that a rule has only by convention, such as that a bound name is new.
+/// The author has never seen the condition, so the error says what the condition is for.
 fn broken_convention(
     presenter: &mut Presenter,
     title: &str,
@@ -125,17 +145,19 @@ fn broken_convention(
     bindings: &Bindings,
     span: Span,
 ) -> Diagnostic {
-    let (operation, operands) = match condition.kind.innermost() {
+    let kind = condition.kind.innermost();
+    let (operation, first_operand) = match kind {
         PremiseKind::Holds(test) if let Form::Apply(operation, operands) = &*test.form => {
-            (Some(*operation), operands.clone())
+            (Some(*operation), &operands[0])
         }
-        other => (None, other.patterns().into_iter().cloned().collect()),
+        _ => (None, kind.patterns()[0]),
     };
-    let name = presenter.explicit_term(&operands[0]);
-    let value = presenter
-        .value(&operands[0], bindings)
-        .map_or(name.clone(), |value| presenter.printer.term(&value));
-    let error = match (operation, condition.kind.innermost()) {
+    let name = presenter.explicit_term(first_operand);
+    let value = match presenter.value_of(first_operand, bindings) {
+        Some(value) => presenter.printer.term(&value),
+        None => name.clone(),
+    };
+    let error = match (operation, kind) {
         (Some(Operation::Apart(_)), _) => Diagnostic::new(
             format!("{title} needs `{name}` to be new"),
             span,
@@ -158,237 +180,32 @@ fn broken_convention(
             "the parts of a context must share no name",
         ),
     };
-    error.note(format!(
-        "`:rules --explicit` shows the condition `{}`",
-        presenter.explicit_premise(&condition.kind)
-    ))
+    let condition = presenter.explicit_premise(&condition.kind);
+    error.note(format!("`:rules --explicit` shows the condition `{condition}`"))
 }
 
-/// The search for the smallest part of a term that does not fit.
-struct Difference<'a> {
-    presenter: Presenter<'a>,
-    rule: &'a Rule,
-    site: Site,
-    scope: Scope,
-    span: Span,
-    /// The span is that of the part in hand, and not of something around it.
-    is_exact: bool,
-}
-
-impl Difference<'_> {
-    /// Gives the words that follow the rule's name.
-    fn within(&mut self, pattern: &Pattern, term: &Term, stated: Option<&Pattern>) -> String {
-        let (term, grammar) =
-            (self.scope.state.resolve(term).clone(), &self.presenter.definition.grammar);
-        self.point_at(stated);
-        let has_same_form = match &*pattern.form {
-            Form::Node(id, ..) => term.constructor() == Some(*id),
-            Form::List(parts) => {
-                term.as_list().is_some_and(|own| own.len() == parts.len())
-                    && !parts.iter().any(Pattern::is_many)
-            }
-            _ => false,
-        };
-        let mut parts = pattern.parts().zip(term.fields()).enumerate().filter(|_| has_same_form);
-        if let Some((index, (part, field))) =
-            parts.find(|(_, (part, field))| !self.fits(part, field))
-        {
-            return self.within(part, field, part_of(stated, &term, index));
-        }
-        let value = Interpreter::new(self.presenter.engine).build(pattern, &mut self.scope.clone());
-        let is_work = |part: &Pattern| {
-            is_call(part)
-                && !matches!(
-                    *part.form,
-                    Form::Apply(Operation::Update | Operation::Override | Operation::AsSet, _)
-                )
-        };
-        let this = self.this(&term);
-        match (value.ok(), &*pattern.form) {
-            (_, _) if pattern.any(&is_work) => {
-                format!(
-                    "needs {this} to be what `{}` comes to",
-                    self.presenter.filled(pattern, &self.scope.bindings)
-                )
-            }
-            (Some(value), Form::Variable(_)) if pattern.span == Span::default() => {
-                let from = if self.site.statement == 1
-                    || matches!(self.site.slot, Slot::Before(index) | Slot::After(index) if grammar.components[index].is_environment)
-                {
-                    "the conclusion has on its left"
-                } else {
-                    "comes before"
-                };
-                format!(
-                    "passes on the `{}` that {from}, so {this} must be `{}`",
-                    grammar[pattern.sort].name,
-                    self.presenter.printer.term_of(pattern.sort, &value)
-                )
-            }
-            (Some(value), Form::Variable(_)) => self.differing(pattern, &value, &term, stated),
-            (None, Form::Variable(_)) => {
-                format!("needs {this} to be {}", grammar[pattern.sort].phrase)
-            }
-            (Some(value), _) if pattern.parts().next().is_none() => format!(
-                "needs {this} to be `{}`",
-                self.presenter.printer.term_of(pattern.sort, &value)
-            ),
-            (Some(value), _)
-                if pattern.is_computed() || has_same_form || term.as_list().is_some() =>
-            {
-                format!(
-                    "needs {this} to be `{}`, which is `{}`",
-                    pattern.span.quote(),
-                    self.presenter.printer.term_of(pattern.sort, &value)
-                )
-            }
-            _ => format!("needs {this} to have the form `{}`", pattern.span.quote()),
-        }
-    }
-
-    /// Goes on into the value that a metavariable has from elsewhere, while only one part differs.
-    fn differing(
-        &mut self,
-        variable: &Pattern,
-        wanted: &Term,
-        found: &Term,
-        mut stated: Option<&Pattern>,
-    ) -> String {
-        let (grammar, state) = (&self.presenter.definition.grammar, self.scope.state.clone());
-        let (mut wanted, mut found, mut sort) = (state.resolve(wanted), found, variable.sort);
-        while wanted.constructor() == found.constructor()
-            && wanted.fields().len() == found.fields().len()
-            && wanted.height() > 2
-        {
-            let differs = |index: &usize| wanted.fields()[*index] != found.fields()[*index];
-            let [index] = (0..wanted.fields().len()).filter(differs).collect::<Vec<_>>()[..] else {
-                break;
-            };
-            let Some(part) = part_of(stated, found, index) else { break };
-            let field = wanted
-                .constructor()
-                .and_then(|id| grammar[id].fields().nth(index))
-                .or(grammar[sort].list.as_ref());
-            (sort, stated) = (field.map_or(sort, |field| field.sort), Some(part));
-            (wanted, found) = (&wanted.fields()[index], &found.fields()[index]);
-        }
-        self.point_at(stated);
-        let has_it =
-            |own: &Pattern| own.any(&|part| part == variable && part.span != variable.span);
-        let left = self
-            .rule
-            .conclusion
-            .places
-            .iter()
-            .take(self.presenter.definition[self.rule.conclusion.relation].left);
-        let in_conclusion = left
-            .chain(self.rule.conclusion.inputs.iter().map(|(_, own)| own))
-            .any(has_it)
-            .then_some(0);
-        let source = in_conclusion.or_else(|| {
-            Some(1 + self.rule.body.judgments().position(|own| own.patterns().any(has_it))?)
-        });
-        let source = match source.unwrap_or(0) {
-            number if number == self.site.statement => "as elsewhere in this judgment".into(),
-            number => place_of(number, "as in"),
-        };
-        format!(
-            "needs {} to be `{}`, {source}",
-            self.this(found),
-            self.presenter.printer.term_of(sort, wanted)
-        )
-    }
-
-    /// As far as can be told yet. What it binds stays bound.
-    fn fits(&mut self, pattern: &Pattern, term: &Term) -> bool {
-        let interpreter = Interpreter::new(self.presenter.engine);
-        if pattern.any(&Pattern::is_computed) {
-            let mut scope = self.scope.clone();
-            let built = interpreter.build(pattern, &mut scope).ok();
-            return built.is_none_or(|built| {
-                self.presenter
-                    .engine
-                    .primitives
-                    .unify(&built, term, &mut scope.state)
-                    .unwrap_or(true)
-            });
-        }
-        let matched = first_of(|then| interpreter.matches(pattern, term, self.scope.clone(), then));
-        matched.map_or(true, |scope| scope.map(|scope| self.scope = scope).is_some())
-    }
-
-    fn point_at(&mut self, stated: Option<&Pattern>) {
-        let span = stated
-            .map(|own| own.span)
-            .filter(|span| self.span.contains(*span) && !span.text().is_empty());
-        (self.span, self.is_exact) = (span.unwrap_or(self.span), span.is_some());
-    }
-
-    fn this(&mut self, term: &Term) -> String {
-        match self.site.slot {
-            _ if self.is_exact => "this".into(),
-            Slot::Place(_) if term.as_list().is_some_and(<[_]>::is_empty) => {
-                "the empty list here".into()
-            }
-            Slot::Place(_) => format!("`{}`", self.presenter.printer.term(term)),
-            Slot::Before(index) | Slot::After(index) => {
-                format!("`{}` here", self.presenter.definition.grammar.components[index].name)
-            }
-        }
-    }
-}
-
-fn part_at(judgment: &Judgment, slot: Slot) -> Option<&Pattern> {
-    let (mentioned, index) = match slot {
-        Slot::Place(place) => return judgment.places.get(place),
-        Slot::Before(index) => (&judgment.inputs, index),
-        Slot::After(index) => (&judgment.outputs, index),
-    };
-    mentioned.iter().find(|(own, _)| *own == index).map(|(_, pattern)| pattern)
-}
-
-/// The text of a term's field, if the term was written out.
-fn part_of<'p>(stated: Option<&'p Pattern>, term: &Term, index: usize) -> Option<&'p Pattern> {
-    let is_plain = |own: &&Pattern| {
-        matches!(*own.form, Form::Node(..) | Form::List(_))
-            && own.parts().count() == term.fields().len()
-    };
-    stated.filter(is_plain)?.parts().nth(index)
-}
-
-fn place_of(number: usize, lead: &str) -> String {
-    if number == 0 {
-        format!("{lead} its conclusion")
-    } else {
-        format!("{lead} its {} premise", ordinal(number))
-    }
-}
-
-fn ordinal(number: usize) -> String {
-    let words = ["first", "second", "third", "fourth", "fifth"];
-    words.get(number - 1).map_or_else(|| format!("number {number}"), |word| (*word).into())
-}
-
-/// With the rule drawn in a note.
-fn with_rule(error: Diagnostic, rule: &Rule) -> Diagnostic {
+/// Adds a drawing of the rule to an error.
+fn with_rule(error: Diagnostic, definition: &Definition, rule: &Rule) -> Diagnostic {
     const WIDEST: usize = 64;
-    let text = |span: Span| span.text().split_whitespace().collect::<Vec<_>>().join(" ");
+    // Lectern supplies the rules of `→*`, so they have no text to draw.
+    if let Style::Closure(_) = definition[rule.conclusion.relation].style {
+        return error;
+    }
+    let on_one_line = |span: Span| span.text().split_whitespace().collect::<Vec<_>>().join(" ");
+    let width = |line: &String| line.chars().count();
     let mut lines: Vec<String> = Vec::new();
-    for premise in rule.body.premises.iter().map(|own| text(own.span)) {
-        match lines
-            .last_mut()
-            .filter(|last| last.chars().count() + premise.chars().count() < WIDEST)
-        {
-            Some(last) => *last += &format!("    {premise}"),
-            None => lines.push(premise),
+    for premise in &rule.body.premises {
+        let premise = on_one_line(premise.span);
+        match lines.last_mut() {
+            Some(last) if width(last) + width(&premise) < WIDEST => {
+                *last += &format!("    {premise}")
+            }
+            _ => lines.push(premise),
         }
     }
-    let conclusion = text(rule.conclusion.span);
-    let width =
-        lines.iter().chain([&conclusion]).map(|line| line.chars().count()).max().unwrap_or(0);
-    lines.extend([format!("{} {}", "─".repeat(width.min(WIDEST)), rule.name), conclusion]);
-    match rule.conclusion.span.text().starts_with("small-step") {
-        true => error,
-        false => error.display("the rule is", lines),
-    }
+    let conclusion = on_one_line(rule.conclusion.span);
+    let bar_width = lines.iter().map(width).fold(width(&conclusion), usize::max).min(WIDEST);
+    lines.push(format!("{} {}", "─".repeat(bar_width), rule.name));
+    lines.push(conclusion);
+    error.display("the rule is", lines)
 }

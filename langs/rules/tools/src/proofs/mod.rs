@@ -1,22 +1,40 @@
-//! Derivations that people write: reading, checking, grading and building them.
+//! Derivations that people write, in `.proof` files or with `:prove`.
+//!
+//! A file is checked in these stages:
+//!
+//! 1. `outline` finds the derivations, and the lines of each.
+//! 2. `reading` and `assuming` turn the text of the lines into the kernel's statements.
+//! 3. `checking` has `trees` or `runs` judge each line, in the words of `messages`.
+//! 4. The result is an [`Exercise`], which has a mark on each faulty line.
+//!
+//! `grading` and `refining` build on this, to mark answers against a sheet and to offer rules for
+//! an open goal. `draft` builds a derivation one rule at a time. `figures` draws exercises and
+//! drafts, and `export` writes derivations as `.proof` files.
 
+mod ambiguity;
 mod assuming;
-mod building;
+mod checker;
 mod checking;
 mod components;
+mod difference;
+mod draft;
 mod exercise;
+mod export;
+mod figures;
 mod grading;
 mod messages;
 mod outline;
 mod reading;
 mod refining;
+mod rule_names;
 mod runs;
-mod statements;
+mod steps;
 mod trees;
+mod where_lines;
 
-pub use building::Draft;
-pub use exercise::{Exercise, Mark, MarkedLine, Verdict};
+pub use draft::Draft;
+pub use exercise::{Exercise, Mark, Verdict};
+pub use export::{draft_as_proof, phase_as_proof};
 pub use grading::Sheet;
 pub use outline::{LanguageLine, language_line};
 pub use refining::Refinement;
-pub use statements::as_goal;

@@ -1,5 +1,11 @@
-//! From the text of one derivation to statements. A hole, and a component that is left out, is an
-//! unknown. A name that `for all` lists, or one such as `?t`, is a parameter.
+//! Turns the judgments of one written derivation into the kernel's statements.
+//!
+//! A statement has a term for every place and every component, but a written judgment may not. So:
+//!
+//! - A hole `?`, and a component that the judgment leaves out, each become an unknown, which
+//!   checking may later solve.
+//! - A name that `for all` lists, or a name such as `?t`, becomes a parameter. A parameter is never
+//!   solved, so the derivation must hold whatever term the parameter stands for.
 
 use std::rc::Rc;
 
@@ -11,46 +17,82 @@ use lectern_syntax::written::{Abbreviation, Prompt, is_named_unknown};
 use lectern_terms::rule::{Judgment, Pattern};
 use lectern_terms::term::{SortId, Term};
 
+use super::outline::WhereLine;
 use crate::show::ParameterNames;
 
-pub struct Reading<'a, 'd> {
+/// Reads the lines of one derivation, so that a name means the same in all of them.
+pub struct ProofReader<'a, 'd> {
     pub engine: &'a Engine<'d>,
+    /// The parser of judgments. It holds the abbreviations that are in force.
     pub prompt: &'a mut Prompt<'d>,
-    /// It has the unknowns, none of which is ever solved here.
+    /// The unknowns and parameters that have been read. No unknown is ever solved in this scope.
     pub scope: Scope,
-    /// Each parameter as it was written.
     pub parameters: ParameterNames,
-    /// What a name such as `?t` is read as, if it has not come up yet.
+    /// What a name such as `?t` becomes, the first time that it is read.
     pub named_unknowns: NamedUnknowns,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum NamedUnknowns {
     Parameters,
-    /// In a sheet's judgment, so that an answer may have other names for them.
+    /// Ordinary unknowns. A sheet's question is read so, since an answer may use other names.
     Open,
 }
 
+/// A judgment of a derivation, both as it was written and as the kernel takes it.
 #[derive(Clone)]
-pub struct Stated {
+pub struct StatedJudgment {
     pub written: Judgment,
     pub statement: Statement,
+    /// Whether a term that was written has an unknown in it.
     pub has_holes: bool,
 }
 
-pub type Read<T = ()> = Result<T, Diagnostic>;
+/// Where a judgment gets the components that it does not show on its left side.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OmittedInputs {
+    /// Each component is what its name stands for: its initial value, unless a `where` or a
+    /// `for all` says otherwise. This is for a root.
+    FromNames,
+    /// Each component is an unknown, to be worked out from the lines around the judgment.
+    Unknown,
+}
 
-impl<'a, 'd> Reading<'a, 'd> {
-    /// The prompt keeps only the names of the components, and nothing is assumed yet.
-    pub fn new(engine: &'a Engine<'d>, prompt: &'a mut Prompt<'d>, state: &State) -> Self {
-        engine.primitives.set_assumptions(Rc::default());
-        Reading::continuing(engine, prompt, state)
+impl OmittedInputs {
+    /// The choice for the line of a derivation that has this index.
+    pub fn for_line(index: usize) -> Self {
+        if index == 0 { OmittedInputs::FromNames } else { OmittedInputs::Unknown }
+    }
+}
+
+impl StatedJudgment {
+    /// Whether the written judgment shows this component on its left side.
+    pub fn shows_input(&self, component: usize) -> bool {
+        self.written.inputs.iter().any(|(shown, _)| *shown == component)
     }
 
-    /// The engine keeps its assumptions.
-    pub fn continuing(engine: &'a Engine<'d>, prompt: &'a mut Prompt<'d>, state: &State) -> Self {
+    /// Whether the written judgment shows this component on its right side.
+    pub fn shows_output(&self, component: usize) -> bool {
+        self.written.outputs.iter().any(|(shown, _)| *shown == component)
+    }
+}
+
+impl<'a, 'd> ProofReader<'a, 'd> {
+    /// Starts a derivation. The assumptions and abbreviations of any earlier one are forgotten.
+    pub fn new(engine: &'a Engine<'d>, prompt: &'a mut Prompt<'d>, state: &State) -> Self {
+        engine.primitives.set_assumptions(Rc::default());
+        ProofReader::keeping_assumptions(engine, prompt, state)
+    }
+
+    /// Like [`ProofReader::new`], but the engine keeps its assumptions.
+    pub fn keeping_assumptions(
+        engine: &'a Engine<'d>,
+        prompt: &'a mut Prompt<'d>,
+        state: &State,
+    ) -> Self {
+        // The first abbreviations are the names of the components, which every derivation has.
         prompt.abbreviations_mut().truncate(state.components().len());
-        Reading {
+        ProofReader {
             engine,
             prompt,
             scope: Scope::new(&[], state),
@@ -59,15 +101,19 @@ impl<'a, 'd> Reading<'a, 'd> {
         }
     }
 
-    pub fn abbreviate(&mut self, name: Span, term: Span) -> Read {
-        let name = Name::new(&name.text());
-        let sort =
-            self.engine.definition.grammar.sort_of(name.as_str()).expect("it is a metavariable");
-        let term = self.term(&self.prompt.term(term, sort)?)?;
-        self.prompt.abbreviations_mut().push(Abbreviation { name, sort, term });
+    /// Reads `where` lines in order, so each may use the names of the lines before it.
+    pub fn add_abbreviations(&mut self, lines: &[WhereLine]) -> Result<(), Diagnostic> {
+        let grammar = &self.engine.definition.grammar;
+        for line in lines {
+            let name = Name::new(&line.name.text());
+            let sort = grammar.sort_of(name.as_str()).expect("it is a metavariable");
+            let term = self.term(&self.prompt.term(line.term, sort)?)?;
+            self.prompt.abbreviations_mut().push(Abbreviation { name, sort, term });
+        }
         Ok(())
     }
 
+    /// Makes a parameter of this sort, which messages will show as `name`.
     pub fn new_parameter(&mut self, name: &str, sort: SortId) -> Term {
         let primitives = &self.engine.primitives;
         let parameter = primitives.assumptions().new_parameter(primitives.grammar, sort);
@@ -76,63 +122,54 @@ impl<'a, 'd> Reading<'a, 'd> {
         parameter
     }
 
-    /// What the components' own names stand for.
-    pub fn components(&self) -> Vec<Term> {
-        let abbreviations = self.prompt.abbreviations();
-        let value = |name| {
-            Some(abbreviations.iter().rfind(|abbreviation| abbreviation.name == name)?.term.clone())
-        };
-        self.engine
-            .definition
-            .grammar
-            .components
-            .iter()
-            .filter_map(|component| value(component.name))
-            .collect()
+    /// Parses a judgment. If there are parameters, the judgment may have computations such as
+    /// `n + 1`, since their values cannot be written in any other way.
+    pub fn parse_judgment(&self, span: Span) -> Result<Judgment, Diagnostic> {
+        match self.prompt.judgment(span) {
+            Err(error) if self.engine.primitives.has_parameters() => {
+                self.prompt.computing_judgment(span).map_err(|_| error)
+            }
+            result => result,
+        }
     }
 
-    /// With parameters, a term such as `n + 1` cannot be written as its value, so it may be written so.
-    pub fn judgment(&self, span: Span) -> Read<Judgment> {
-        self.prompt.judgment(span).or_else(|error| match self.engine.primitives.has_parameters() {
-            true => self.prompt.computing_judgment(span).map_err(|_| error),
-            false => Err(error),
-        })
-    }
-
-    /// A root starts from what the components' names stand for.
-    pub fn stated(&mut self, written: Judgment, is_root: bool) -> Read<Stated> {
+    /// Makes the statement for a parsed judgment.
+    pub fn state_judgment(
+        &mut self,
+        written: Judgment,
+        omitted_inputs: OmittedInputs,
+    ) -> Result<StatedJudgment, Diagnostic> {
         let mut statement = open_statement(self.engine, written.relation, &mut self.scope.state);
-        let is_unchanged: Vec<_> = statement
-            .before
-            .iter()
-            .zip(&statement.after)
-            .map(|(before, after)| before.is(after))
+        // A component that the relation cannot change has one unknown for both sides.
+        let read_only: Vec<_> = (0..statement.before.len())
+            .filter(|&component| statement.before[component].is(&statement.after[component]))
             .collect();
-        if is_root {
-            statement.before = self.components();
+        if omitted_inputs == OmittedInputs::FromNames {
+            statement.before = self.named_components();
         }
         let mut has_holes = false;
-        let mut read = |pattern: &Pattern| {
+        let mut read = |pattern: &Pattern| -> Result<Term, Diagnostic> {
             let term = self.term(pattern)?;
             has_holes |= !self.is_known(&term);
-            Read::Ok(term)
+            Ok(term)
         };
         for (term, pattern) in statement.places.iter_mut().zip(&written.places) {
             *term = read(pattern)?;
         }
-        for (index, pattern) in &written.inputs {
-            statement.before[*index] = read(pattern)?;
+        for (component, pattern) in &written.inputs {
+            statement.before[*component] = read(pattern)?;
         }
-        for index in (0..is_unchanged.len()).filter(|index| is_unchanged[*index]) {
-            statement.after[index] = statement.before[index].clone();
+        for component in read_only {
+            statement.after[component] = statement.before[component].clone();
         }
-        for (index, pattern) in &written.outputs {
-            statement.after[*index] = read(pattern)?;
+        for (component, pattern) in &written.outputs {
+            statement.after[*component] = read(pattern)?;
         }
-        Ok(Stated { written, statement, has_holes })
+        Ok(StatedJudgment { written, statement, has_holes })
     }
 
-    pub fn term(&mut self, pattern: &Pattern) -> Read<Term> {
+    /// The term for a parsed pattern, with an unknown or a parameter for each hole.
+    pub fn term(&mut self, pattern: &Pattern) -> Result<Term, Diagnostic> {
         self.declare_unknowns(pattern);
         let built = Interpreter::new(self.engine).build(pattern, &mut self.scope);
         built.map_err(|_| {
@@ -140,22 +177,37 @@ impl<'a, 'd> Reading<'a, 'd> {
         })
     }
 
+    /// Binds each hole of the pattern that has not been read before to an unknown or a parameter.
     pub fn declare_unknowns(&mut self, pattern: &Pattern) {
         for (name, occurrence) in pattern.variables() {
-            if self.scope.bindings.get(name).is_none() {
-                let unknown = match is_named_unknown(name)
-                    && self.named_unknowns == NamedUnknowns::Parameters
-                {
-                    true => self.new_parameter(&occurrence.span.text(), occurrence.sort),
-                    false => self.scope.state.new_unknown(occurrence.sort),
-                };
-                self.scope.bindings = self.scope.bindings.with(name, unknown);
+            if self.scope.bindings.get(name).is_some() {
+                continue;
             }
+            let is_parameter =
+                is_named_unknown(name) && self.named_unknowns == NamedUnknowns::Parameters;
+            let term = if is_parameter {
+                self.new_parameter(&occurrence.span.text(), occurrence.sort)
+            } else {
+                self.scope.state.new_unknown(occurrence.sort)
+            };
+            self.scope.bindings = self.scope.bindings.with(name, term);
         }
     }
 
-    /// Whether it has no unknowns but parameters.
+    /// Whether a term has no unknowns. Parameters count as known.
     pub fn is_known(&self, term: &Term) -> bool {
         self.engine.primitives.has_open_unknowns(term, &self.scope.state) == Ok(false)
+    }
+
+    /// The term that each component's name, such as `ρ`, now stands for.
+    fn named_components(&self) -> Vec<Term> {
+        let abbreviations = self.prompt.abbreviations();
+        let components = self.engine.definition.grammar.components.iter();
+        components
+            .filter_map(|component| {
+                abbreviations.iter().rfind(|latest| latest.name == component.name)
+            })
+            .map(|abbreviation| abbreviation.term.clone())
+            .collect()
     }
 }

@@ -1,89 +1,97 @@
-//! The rules that fit an open goal of a `.proof` file, each as the edit that applies it.
+//! Offers the rules that fit an open goal of a `.proof` file, each as the edit that applies the
+//! rule. The browser's editor shows these when the user picks a goal.
+//!
+//! ```text
+//! before    succ 0 : Nat   by ?
+//!
+//! after     succ 0 : Nat   by T-Succ
+//!             0 : Nat   by ?
+//! ```
 
 use lectern_engine::evidence::{Fault, Node, Premises};
 use lectern_engine::{Engine, Scope};
 use lectern_kernel::Statement;
 use lectern_kit::{Limit, Settings, Source, Span, limit};
 use lectern_syntax::written::Prompt;
+use lectern_terms::term::Solution;
 
-use super::checking::check;
+use super::checker::WorkBudget;
+use super::checking::check_derivation;
 use super::exercise::MarkedLine;
-use super::outline::{Written, derivations};
-use super::reading::Reading;
+use super::outline::{WrittenDerivation, derivations};
+use super::reading::{ProofReader, StatedJudgment};
+use super::rule_names::cited_name;
+use super::where_lines::{PrintedGoals, print_goals};
 use crate::language::RuleLanguage;
 use crate::show::Presenter;
 
+/// How many ways of applying one rule are offered.
+const MOST_WAYS: usize = 6;
+
+/// One way to apply one rule to an open goal.
 pub struct Refinement {
+    /// The name of the rule.
     pub rule: String,
+    /// The text of each new goal.
     pub premises: Vec<String>,
-    /// Each stretch of the file, in order, with its new text.
+    /// The stretches of the file to replace, in order, each with its new text.
     pub edits: Vec<(Span, String)>,
 }
 
-/// Of one rule.
-const MOST_WAYS: usize = 6;
+/// The goals that one way of applying a rule leaves.
+#[derive(Default)]
+struct NewGoals {
+    statements: Vec<Statement>,
+    /// What applying the rule has found out about the unknowns.
+    solution: Solution,
+}
 
 impl RuleLanguage {
-    /// For the open goal that starts at this byte. Whether side conditions hold is the student's to say.
+    /// The refinements for the open goal that starts at the byte `at`. Empty if none starts there.
     pub fn refinements(
         &self,
         source: &Source,
         at: usize,
         settings: Settings,
     ) -> Result<Vec<Refinement>, Limit> {
-        let (definition, engine) = (self.definition(), Engine::new(&self.semantics, settings));
+        let definition = self.definition();
+        let engine = Engine::new(&self.semantics, settings);
         let mut prompt = Prompt::new(definition, self.initial.components());
-        let all = derivations(source, &prompt, &definition.grammar);
-        let Some(written) = all.iter().find(|written| written.end > at) else {
+        let derivations = derivations(source, &prompt, &definition.grammar);
+        let Some(derivation) = derivations.iter().find(|derivation| derivation.end > at) else {
             return Ok(Vec::new());
         };
-        let mut reading = Reading::new(&engine, &mut prompt, &self.initial);
-        let prepared = reading.prepare(written);
-        let (exercise, reading) = check(reading, prepared, written, None)?;
-        let goal = exercise
-            .lines
-            .iter()
-            .find(|line| source.bytes(line.text).start == at && line.is_open());
-        let Some((goal, stated)) = goal.and_then(|goal| Some((goal, goal.stated.as_ref()?))) else {
+        // Checking works out the components that the goal leaves out.
+        let mut reader = ProofReader::new(&engine, &mut prompt, &self.initial);
+        let declarations = reader.read_declarations(derivation);
+        let (exercise, reader) =
+            check_derivation(reader, declarations, derivation, WorkBudget::PerLine)?;
+        let is_goal = |line: &&MarkedLine| source.bytes(line.text).start == at && line.is_open();
+        let Some(goal @ MarkedLine { stated: Some(stated), .. }) =
+            exercise.lines.iter().find(is_goal)
+        else {
             return Ok(Vec::new());
         };
-        let node =
-            Node { engine: &engine, conclusion: &stated.statement, premises: Premises::ToBeFound };
-        let is_shown =
-            |component: &usize| stated.written.inputs.iter().any(|(own, _)| own == component);
-        let hidden: Vec<_> =
-            (0..definition.grammar.components.len()).filter(|own| !is_shown(own)).collect();
+
         let mut refinements: Vec<Refinement> = Vec::new();
         for (index, rule) in definition.rules_of(stated.statement.relation) {
             engine.refuel();
-            let ways: Vec<(Vec<Statement>, _)> =
-                match node.ways(&[index], &Scope::new(&[], &reading.scope.state), MOST_WAYS)? {
-                    Ok((_, ways)) => ways
-                        .into_iter()
-                        .map(|way| (way.premises, way.scope.state.solution()))
-                        .collect(),
-                    Err((_, mismatch))
-                        if matches!(mismatch.fault, Fault::Undecided | Fault::Condition(_)) =>
-                    {
-                        vec![Default::default()]
-                    }
-                    Err(_) => continue,
-                };
-            for (premises, solution) in ways {
-                let mut presenter = Presenter::new(&engine, solution, limit::EXPORT_BYTES);
-                presenter.hidden = hidden.clone();
-                presenter.printer.has_holes = true;
-                presenter.name_parameters(&reading.parameters);
-                let premises = if goal.premises.is_empty() { &premises[..] } else { &[] };
-                let (premises, names) =
-                    presenter.as_goals(premises, reading.prompt.abbreviations());
-                let rule = if rule.name.is_empty() { "_".into() } else { rule.name.clone() };
-                if refinements.iter().all(|old| (&old.rule, &old.premises) != (&rule, &premises)) {
-                    let mut edits = application(source, written, goal, &rule, &premises);
-                    let end = source.line(source.line_at(written.end)).end;
-                    let end = source.span_of(end..end);
-                    edits.extend(names.iter().map(|line| (end, format!("\n{line}"))));
-                    refinements.push(Refinement { rule, premises, edits });
+            let rule = cited_name(rule);
+            for mut new_goals in ways_to_apply(&reader, index, &stated.statement)? {
+                // A goal that already has premises under it keeps them, and gets only the rule.
+                if !goal.premises.is_empty() {
+                    new_goals.statements.clear();
+                }
+                let printed = print_like(&reader, stated, new_goals);
+                let is_repeat = refinements
+                    .iter()
+                    .any(|earlier| earlier.rule == rule && earlier.premises == printed.goals);
+                if !is_repeat {
+                    let mut edits = edits_at_goal(source, derivation, goal, rule, &printed.goals);
+                    let end = end_of_line(source, derivation.end);
+                    edits.extend(printed.where_lines.iter().map(|line| (end, format!("\n{line}"))));
+                    let rule = rule.to_owned();
+                    refinements.push(Refinement { rule, premises: printed.goals, edits });
                 }
             }
         }
@@ -91,39 +99,73 @@ impl RuleLanguage {
     }
 }
 
-/// Names the rule, and puts its premises under the goal in the layout that the derivation has.
-fn application(
+/// The ways in which the rule with this index fits a goal. A rule whose side condition fails is
+/// still offered, with no goals, since it is for the student to say whether conditions hold.
+fn ways_to_apply(
+    reader: &ProofReader,
+    rule: usize,
+    goal: &Statement,
+) -> Result<Vec<NewGoals>, Limit> {
+    let node = Node { engine: reader.engine, conclusion: goal, premises: Premises::ToBeFound };
+    Ok(match node.ways(&[rule], &Scope::new(&[], &reader.scope.state), MOST_WAYS)? {
+        Ok((_, ways)) => ways
+            .into_iter()
+            .map(|way| NewGoals { statements: way.premises, solution: way.scope.state.solution() })
+            .collect(),
+        Err((_, mismatch)) if matches!(mismatch.fault, Fault::Undecided | Fault::Condition(_)) => {
+            vec![NewGoals::default()]
+        }
+        Err(_) => Vec::new(),
+    })
+}
+
+/// Prints new goals with the derivation's names, and with only the components that `parent` shows.
+fn print_like(reader: &ProofReader, parent: &StatedJudgment, new_goals: NewGoals) -> PrintedGoals {
+    let mut presenter = Presenter::new(reader.engine, new_goals.solution, limit::EXPORT_BYTES);
+    let components = 0..presenter.definition.grammar.components.len();
+    presenter.hidden_components =
+        components.filter(|component| !parent.shows_input(*component)).collect();
+    presenter.printer.has_holes = true;
+    presenter.name_parameters(&reader.parameters);
+    print_goals(&mut presenter, &new_goals.statements, reader.prompt.abbreviations())
+}
+
+/// The edits that name the rule, and put its premises under the goal in the derivation's layout.
+fn edits_at_goal(
     source: &Source,
-    written: &Written,
+    derivation: &WrittenDerivation,
     goal: &MarkedLine,
     rule: &str,
     premises: &[String],
 ) -> Vec<(Span, String)> {
-    let (text, judgment) = (source.text(), source.bytes(goal.text));
-    let line = &text[source.line(source.line_at(judgment.start))];
+    let text = source.text();
+    let line = &text[source.line(source.line_at(source.bytes(goal.text).start))];
     let indent = &line[..line.len() - line.trim_start().len()];
+    let new_lines: Vec<_> =
+        premises.iter().map(|premise| format!("\n{indent}  {premise}   by ?")).collect();
+
+    // The rule's name replaces what follows `by`. If there is no `by`, it follows the judgment.
     let mut replaced = source.bytes(goal.rule.unwrap_or(goal.text.after()));
-    let lead = match goal.rule {
-        None => "   by ",
-        Some(_) if text[..replaced.start].ends_with("by") => " ",
-        Some(_) => "",
+    let citation = match goal.rule {
+        None => format!("   by {rule}"),
+        Some(_) if text[..replaced.start].ends_with("by") => format!(" {rule}"),
+        Some(_) => rule.to_owned(),
     };
-    let goals =
-        premises.iter().map(|premise| format!("\n{indent}  {premise}   by ?")).collect::<Vec<_>>();
-    let rest = text[replaced.end..].trim_start();
-    let under = match (written.has_braces, rest.starts_with('{')) {
-        (false, _) => {
-            let end = source.line(source.line_at(replaced.end)).end;
-            return vec![
-                (source.span_of(replaced), format!("{lead}{rule}")),
-                (source.span_of(end..end), goals.concat()),
-            ];
-        }
-        (true, true) => {
-            replaced.end = text.len() - rest.len() + 1;
-            format!(" {{{}", goals.join(";"))
-        }
-        (true, false) => format!(" {{{}}}", goals.join(";")),
-    };
-    vec![(source.span_of(replaced), format!("{lead}{rule}{under}"))]
+    if !derivation.has_braces {
+        let end = end_of_line(source, replaced.end);
+        return vec![(source.span_of(replaced), citation), (end, new_lines.concat())];
+    }
+    let mut new_text = format!("{citation} {{{}", new_lines.join(";"));
+    match text[replaced.end..].trim_start().strip_prefix('{') {
+        // The goal has braces already, so its `{` is replaced too, and its `}` stays.
+        Some(after_brace) => replaced.end = text.len() - after_brace.len(),
+        None => new_text.push('}'),
+    }
+    vec![(source.span_of(replaced), new_text)]
+}
+
+/// The empty span at the end of the line that has this offset.
+fn end_of_line(source: &Source, offset: usize) -> Span {
+    let end = source.line(source.line_at(offset)).end;
+    source.span_of(end..end)
 }

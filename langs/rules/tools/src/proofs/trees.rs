@@ -1,5 +1,16 @@
-//! Judges each node of a written tree by itself, so that a slip is told once. The kernel proves a
-//! node when it has proved all of that node's premises.
+//! Checks a derivation that is written as a tree.
+//!
+//! Each node is judged by itself: is this judgment, with these premises, an instance of the rule
+//! that the node names? So a slip is marked once, and not on every line below it:
+//!
+//! ```text
+//! ⊢ (λx:Bool. x) true : Bool     by T-App       accepted, but not proved
+//!   ⊢ λx:Bool. x : Bool → Bool   by T-Abs       proved
+//!     x:Bool ⊢ x : Bool          by T-Var       proved
+//!   ⊢ true : Bool                by T-False     wrong: T-False does not conclude this
+//! ```
+//!
+//! The kernel proves an accepted node only when it has proved all of that node's premises.
 
 use lectern_engine::evidence::{Fault, Judged, Mismatch, Node, Premises};
 use lectern_engine::{Halt, Interpreter, Scope, first_of};
@@ -7,297 +18,323 @@ use lectern_kernel::{Inference, Proved, Rejection, Statement};
 use lectern_kit::{Diagnostic, Limit, Span, deep, interrupt};
 use lectern_terms::term::Term;
 
-use super::checking::Checker;
-use super::exercise::{Claim, Verdict};
+use super::checker::ProofChecker;
+use super::components::SidesToFill;
+use super::exercise::{ProofClaim, Verdict};
 use super::messages;
-use super::reading::Stated;
-use super::statements::rules_named;
+use super::outline::Citation;
+use super::reading::{OmittedInputs, StatedJudgment};
+use super::rule_names::rules_named;
 
 /// What a leaf names in place of a rule, to cite an assumption.
 const ASSUMPTION: &str = "assumption";
+/// Other orders of the premises are tried for a node with up to this many premises.
+const MOST_PREMISES_REORDERED: usize = 5;
 
-impl Checker<'_, '_> {
-    /// Gives what the root claims, if that can be read.
-    pub fn tree(&mut self) -> Result<Option<Claim>, Limit> {
+impl ProofChecker<'_, '_> {
+    /// Checks every line, and returns what the root claims. `None` if the root cannot be read.
+    pub fn check_tree(&mut self) -> Result<Option<ProofClaim>, Limit> {
         for (index, line) in self.lines.iter().enumerate() {
             interrupt::check()?;
-            let written = self.reading.judgment(line.text);
-            match written.and_then(|written| self.reading.stated(written, index == 0)) {
+            let stated = self.reader.parse_judgment(line.text).and_then(|written| {
+                self.reader.state_judgment(written, OmittedInputs::for_line(index))
+            });
+            match stated {
                 Ok(stated) => self.stated[index] = Some(stated),
-                Err(error) if line.by.is_none() && index > 0 => self.condition(index, error)?,
+                Err(error) if line.by.is_none() && index > 0 => {
+                    self.check_condition(index, error)?
+                }
                 Err(error) => self.mark(index, Verdict::Unreadable, error),
             }
         }
-        let proved = self.visit(0)?.map(Claim::Proved);
-        Ok(proved.or_else(|| Some(Claim::Unproved(self.stated[0].as_ref()?.statement.clone()))))
+        Ok(match self.check_subtree(0)? {
+            Some(proved) => Some(ProofClaim::Proved(proved)),
+            None => {
+                self.stated[0].as_ref().map(|root| ProofClaim::Unproved(root.statement.clone()))
+            }
+        })
     }
 
-    /// `unread` says why it is no judgment.
-    fn condition(&mut self, index: usize, unread: Diagnostic) -> Result<(), Limit> {
-        let engine = self.reading.engine;
+    /// Checks a line as a side condition. `judgment_error` says why the line is not a judgment.
+    fn check_condition(&mut self, index: usize, judgment_error: Diagnostic) -> Result<(), Limit> {
+        let engine = self.reader.engine;
         let span = self.lines[index].text;
-        let input = self.reading.prompt.conditions(span);
-        let moded = match input
-            .and_then(|input| engine.semantics.moded_rules.question(engine.definition, &input))
-        {
-            Ok(moded) => moded,
-            Err(error) => {
-                let is_judgment = self.reading.prompt.looks_like_judgment(&span.text());
-                self.mark(index, Verdict::Unreadable, if is_judgment { unread } else { error });
+        let conditions = self.reader.prompt.conditions(span).and_then(|conditions| {
+            engine.semantics.moded_rules.question(engine.definition, &conditions)
+        });
+        let conditions = match conditions {
+            Ok(conditions) => conditions,
+            Err(condition_error) => {
+                let is_meant_as_judgment = self.reader.prompt.looks_like_judgment(&span.text());
+                let error = if is_meant_as_judgment { judgment_error } else { condition_error };
+                self.mark(index, Verdict::Unreadable, error);
                 return Ok(());
             }
         };
-        if self.may_work_on(index) {
-            let doubts = engine.primitives.doubts();
-            let start = Scope::new(&[Term::NOTHING], &self.reading.scope.state);
-            match first_of(|then| Interpreter::new(engine).run(&moded.conjuncts, start, then)) {
+        if self.start_work_on(index) {
+            let doubts_before = engine.primitives.doubts();
+            let start = Scope::new(&[Term::NOTHING], &self.reader.scope.state);
+            let result =
+                first_of(|then| Interpreter::new(engine).run(&conditions.conjuncts, start, then));
+            // A failure that met a doubt, such as a test on a parameter, refutes nothing.
+            let is_certain = doubts_before == engine.primitives.doubts();
+            match result {
                 Ok(Some(_)) => {}
-                Ok(None) | Err(Halt::Failed(_)) if doubts == engine.primitives.doubts() => self
-                    .mark(
-                        index,
-                        Verdict::Wrong,
-                        Diagnostic::new("this side condition is false", span, "it does not hold"),
-                    ),
-                _ => self.doubt(index, "it could not be worked out"),
+                Ok(None) | Err(Halt::Failed(_)) if is_certain => {
+                    let error =
+                        Diagnostic::new("this side condition is false", span, "it does not hold");
+                    self.mark(index, Verdict::Wrong, error);
+                }
+                _ => self.leave_undecided(index, "it could not be worked out"),
             }
         }
         interrupt::check()
     }
 
-    /// What is left out goes down to each premise in turn, and comes back from it.
-    fn visit(&mut self, index: usize) -> Result<Option<Proved>, Limit> {
+    /// Checks the premises of a node from left to right, and then the node. The order matters,
+    /// since a component that one premise leaves out may come from the premise before it.
+    ///
+    /// Returns the kernel's proof of the node, or `None` if anything in the subtree is not right.
+    fn check_subtree(&mut self, index: usize) -> Result<Option<Proved>, Limit> {
         let mut proved_premises = Vec::new();
         for premise in self.premises_of(index) {
-            self.pass_components_down(index, premise)?;
-            proved_premises.push(deep(|| self.visit(premise))?);
+            self.pass_components_to(index, premise)?;
+            proved_premises.push(deep(|| self.check_subtree(premise))?);
         }
         let Some(stated) = &self.stated[index] else { return Ok(None) };
         let has_holes = stated.has_holes;
         let line = &self.lines[index];
-        if let Some(error) = self.hidden_component(index) {
+        if let Some(error) = self.omitted_component_error(index) {
             self.mark(index, Verdict::Wrong, error);
         }
-        let Some(name) =
-            line.by.map(|(_, name)| name).filter(|name| !["?", ""].contains(&&*name.text()))
-        else {
-            self.mark(index, Verdict::Unfinished, messages::open(line));
+        let Some(by) = line.by.filter(|by| by.citation == Citation::Name) else {
+            self.mark(index, Verdict::Unfinished, messages::open_judgment(line));
             return Ok(None);
         };
-        let rules = self.rules_at(index);
-        let proved = match rules.is_empty() {
-            true if name.text() == ASSUMPTION => self.cite(index, name)?,
-            true => {
-                self.mark(
-                    index,
-                    Verdict::Wrong,
-                    messages::unknown_rule(self.reading.engine.definition, name),
-                );
-                None
-            }
-            false => self
-                .infer(index, &rules)?
-                .and_then(|inference| self.conclude(index, inference, &proved_premises)),
+        let rules = self.rules_cited_by(index);
+        let proved = if !rules.is_empty() {
+            let inference = self.judge_node(index, &rules)?;
+            inference.and_then(|inference| self.conclude(index, inference, &proved_premises))
+        } else if by.name.text() == ASSUMPTION {
+            self.check_assumed(index, by.name)?
+        } else {
+            let error = messages::unknown_rule(self.reader.engine.definition, by.name);
+            self.mark(index, Verdict::Wrong, error);
+            None
         };
         if has_holes {
-            self.mark(
-                index,
-                Verdict::Unfinished,
-                Diagnostic::new("this judgment has a hole", line.text, "fill in each `?`"),
-            );
+            let error = Diagnostic::new("this judgment has a hole", line.text, "fill in each `?`");
+            self.mark(index, Verdict::Unfinished, error);
+            return Ok(None);
         }
-        Ok(proved.filter(|_| !has_holes))
+        Ok(proved)
     }
 
-    fn pass_components_down(&mut self, index: usize, premise: usize) -> Result<(), Limit> {
-        let lacks = |stated: &Stated| {
-            !stated.statement.before.iter().all(|term| self.reading.is_known(term))
-        };
-        if !self.stated[premise].as_ref().is_some_and(lacks) {
+    /// Works out the input components that a premise leaves out, by matching its parent's rule.
+    fn pass_components_to(&mut self, parent: usize, premise: usize) -> Result<(), Limit> {
+        let lacks_inputs = self.stated[premise].as_ref().is_some_and(|stated| {
+            !stated.statement.before.iter().all(|term| self.reader.is_known(term))
+        });
+        if !lacks_inputs {
             return Ok(());
         }
-        let rules = self.rules_at(index);
-        let Some(statements) = self.statements_to_judge(index).filter(|_| !rules.is_empty()) else {
-            return Ok(());
-        };
-        match self.node(&statements).ways(&rules, &self.start(), 1)? {
-            Ok((_, ways)) => self.work_out(premise, &ways[0].scope.state, false),
-            Err(_) => Ok(()),
+        let rules = self.rules_cited_by(parent);
+        if let Some(statements) = self.statements_to_judge(parent)
+            && !rules.is_empty()
+            && let Ok((_, ways)) = self.node(&statements).ways(&rules, &self.empty_scope(), 1)?
+        {
+            self.fill_in_components(premise, &ways[0].scope.state, SidesToFill::Inputs)?;
         }
+        Ok(())
     }
 
-    fn infer(&mut self, index: usize, rules: &[usize]) -> Result<Option<Inference>, Limit> {
+    /// Judges whether a node is an instance of one of the rules, and records the finding. Returns
+    /// the kernel's inference if the node is an instance.
+    fn judge_node(&mut self, index: usize, rules: &[usize]) -> Result<Option<Inference>, Limit> {
         let Some(statements) = self.statements_to_judge(index) else { return Ok(None) };
-        match self.node(&statements).judge(rules, &self.start())? {
+        match self.node(&statements).judge(rules, &self.empty_scope())? {
             Judged::Instance(proposal, inference) => {
-                self.work_out(index, &proposal.scope.state, true)?;
+                self.fill_in_components(index, &proposal.scope.state, SidesToFill::Both)?;
                 self.accepted[index] = true;
                 return Ok(Some(inference));
             }
             Judged::Unsettled(proposal) => {
-                self.work_out(index, &proposal.scope.state, true)?;
-                self.doubt(index, self.why_undecided());
+                self.fill_in_components(index, &proposal.scope.state, SidesToFill::Both)?;
+                self.leave_undecided(index, self.why_undecided());
             }
             Judged::Mismatch(_, mismatch) if matches!(mismatch.fault, Fault::Undecided) => {
-                self.doubt(index, self.why_undecided())
+                self.leave_undecided(index, self.why_undecided())
             }
             Judged::Mismatch(rule, mismatch) => {
-                let error = self.explained(index, rule, &mismatch)?;
+                let error = self.mismatch_error(index, rule, &mismatch)?;
                 self.mark(index, Verdict::Wrong, error);
             }
         }
         Ok(None)
     }
 
+    /// Has the kernel prove an accepted node from the proofs of its premises, if all have proofs.
     fn conclude(
         &mut self,
         index: usize,
         inference: Inference,
         premises: &[Option<Proved>],
     ) -> Option<Proved> {
-        let proved =
-            inference.conclude(&premises.iter().map(Option::as_ref).collect::<Option<Vec<_>>>()?);
+        let premises: Vec<_> = premises.iter().map(Option::as_ref).collect::<Option<_>>()?;
+        let proved = inference.conclude(&premises);
         if proved.is_none() {
-            self.doubt(index, "a component that it leaves out cannot be worked out");
+            self.leave_undecided(index, "a component that it leaves out cannot be worked out");
         }
         proved
     }
 
-    fn cite(&mut self, index: usize, name: Span) -> Result<Option<Proved>, Limit> {
-        let engine = self.reading.engine;
-        let Some(Stated { statement, written, .. }) = self.stated[index].clone() else {
-            return Ok(None);
-        };
-        if let Some(premise) = self.premises_of(index).first() {
-            let error = Diagnostic::new("an assumption has no premises", name, "this cites one");
-            self.mark(
-                index,
-                Verdict::Wrong,
-                error.label(self.lines[*premise].text, "but this is under it"),
-            );
+    /// Checks a leaf that says `by assumption`. `name` is where the word `assumption` stands.
+    fn check_assumed(&mut self, index: usize, name: Span) -> Result<Option<Proved>, Limit> {
+        if let Some(&premise) = self.premises_of(index).first() {
+            let error = Diagnostic::new("an assumption has no premises", name, "this cites one")
+                .label(self.lines[premise].text, "but this is under it");
+            self.mark(index, Verdict::Wrong, error);
             return Ok(None);
         }
-        // What it leaves out is as the assumption has it.
-        for assumed in engine
-            .primitives
-            .assumptions()
-            .judgments()
-            .iter()
-            .filter(|assumed| assumed.relation == statement.relation)
-        {
-            let mut state = self.reading.scope.state.clone();
-            let [assumed, cited] =
-                [assumed, &statement].map(|either| Term::list(either.terms().cloned()));
-            if engine.primitives.unify(&assumed, &cited, &mut state)? {
-                self.work_out(index, &state, true)?;
-                break;
-            }
-        }
-        let statement =
-            self.stated[index].as_ref().map_or(statement, |stated| stated.statement.clone());
-        match engine.kernel().cite(statement) {
+        self.fill_in_from_assumption(index)?;
+        let Some(stated) = &self.stated[index] else { return Ok(None) };
+        match self.reader.engine.kernel().cite(stated.statement.clone()) {
             Ok(proved) => {
                 self.accepted[index] = true;
                 return Ok(Some(proved));
             }
             Err(Rejection::Limit(limit)) => {
-                interrupt::check().map(|()| self.doubt(index, &limit.at(name).message))?
+                interrupt::check()?;
+                self.leave_undecided(index, &limit.at(name).message);
             }
-            Err(_) if self.stated[index].as_ref().is_some_and(|stated| stated.has_holes) => {}
+            // The caller marks the hole.
+            Err(_) if stated.has_holes => {}
             Err(_) => {
-                let error = Diagnostic::new(
-                    "this is not assumed",
-                    written.span,
-                    "no `assume` line has this judgment",
-                );
+                let label = "no `assume` line has this judgment";
+                let error = Diagnostic::new("this is not assumed", stated.written.span, label);
                 self.mark(index, Verdict::Wrong, error);
             }
         }
         Ok(None)
     }
 
+    /// Takes the components that a line leaves out from the first assumption that fits the line.
+    fn fill_in_from_assumption(&mut self, index: usize) -> Result<(), Limit> {
+        let primitives = &self.reader.engine.primitives;
+        let Some(StatedJudgment { statement, .. }) = &self.stated[index] else { return Ok(()) };
+        let as_list = |statement: &Statement| Term::list(statement.terms().cloned());
+        for assumed in primitives.assumptions().judgments().iter() {
+            if assumed.relation != statement.relation {
+                continue;
+            }
+            let mut state = self.reader.scope.state.clone();
+            if primitives.unify(&as_list(assumed), &as_list(statement), &mut state)? {
+                return self.fill_in_components(index, &state, SidesToFill::Both);
+            }
+        }
+        Ok(())
+    }
+
+    /// The error for a node that is not an instance of the rule with the index `rule`.
+    fn mismatch_error(
+        &self,
+        index: usize,
+        rule: usize,
+        mismatch: &Mismatch,
+    ) -> Result<Diagnostic, Limit> {
+        let engine = self.reader.engine;
+        let judgments = self.judgments_of_node(index).expect("it has been judged");
+        let line = &self.lines[index];
+        let name = line.by.map_or(line.text, |by| by.name);
+        if let Some(premise) = self.misplaced_premise(&judgments, rule)? {
+            return Ok(messages::premises_out_of_order(engine.definition, rule, name, premise));
+        }
+        let written: Vec<_> = judgments.iter().map(|judgment| &judgment.written).collect();
+        Ok(messages::mismatch(engine, &self.reader.parameters, rule, mismatch, name, &written))
+    }
+
+    /// If the rule would fit after two premises were swapped, or one was moved, returns the span of
+    /// the first premise that is out of place. `judgments` starts with the conclusion.
+    fn misplaced_premise(
+        &self,
+        judgments: &[&StatedJudgment],
+        rule: usize,
+    ) -> Result<Option<Span>, Limit> {
+        const REORDERINGS: [fn(&mut [Statement]); 3] = [
+            |premises| premises.swap(0, premises.len() - 1),
+            |premises| premises.rotate_left(1),
+            |premises| premises.rotate_right(1),
+        ];
+        let premise_count = judgments.len() - 1;
+        if premise_count > MOST_PREMISES_REORDERED {
+            return Ok(None);
+        }
+        for last in 1..=premise_count {
+            for first in 1..last {
+                // To rotate two neighbours is the same as to swap them.
+                let reorderings = if last == first + 1 { &REORDERINGS[..1] } else { &REORDERINGS };
+                for reorder in reorderings {
+                    let mut statements: Vec<_> =
+                        judgments.iter().map(|judgment| judgment.statement.clone()).collect();
+                    reorder(&mut statements[first..=last]);
+                    let judged = self.node(&statements).judge(&[rule], &self.empty_scope())?;
+                    if !matches!(judged, Judged::Mismatch(..)) {
+                        return Ok(Some(judgments[first].written.span));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
     fn why_undecided(&self) -> &'static str {
-        match self.reading.parameters.is_empty() {
-            true => "a side condition could not be worked out",
-            false => "that depends on what the parameters stand for, and no assumption settles it",
+        if self.reader.parameters.is_empty() {
+            "a side condition could not be worked out"
+        } else {
+            "that depends on what the parameters stand for, and no assumption settles it"
         }
     }
 
+    /// The indices of the judgments directly under a line. Side conditions are left out.
     fn premises_of(&self, index: usize) -> Vec<usize> {
         let is_judgment =
             |premise: &usize| self.lines[*premise].by.is_some() || self.stated[*premise].is_some();
         self.lines[index].premises.iter().copied().filter(is_judgment).collect()
     }
 
-    fn rules_at(&self, index: usize) -> Vec<usize> {
-        let named = self.lines[index].by.zip(self.stated[index].as_ref());
-        named.map_or_else(Vec::new, |((_, name), stated)| {
-            rules_named(self.reading.engine.definition, &name.text(), stated.statement.relation)
-        })
+    /// The indices of the rules that a line's `by` names.
+    fn rules_cited_by(&self, index: usize) -> Vec<usize> {
+        let (Some(by), Some(stated)) = (self.lines[index].by, &self.stated[index]) else {
+            return Vec::new();
+        };
+        rules_named(self.reader.engine.definition, &by.name.text(), stated.statement.relation)
     }
 
-    /// The node's own first. `None` if one cannot be read.
-    fn stated_at(&self, index: usize) -> Option<Vec<&Stated>> {
-        [index]
-            .into_iter()
-            .chain(self.premises_of(index))
-            .map(|line| self.stated[line].as_ref())
-            .collect()
+    /// A node's conclusion, and then its premises. `None` if any of them could not be read.
+    fn judgments_of_node(&self, index: usize) -> Option<Vec<&StatedJudgment>> {
+        let lines = std::iter::once(index).chain(self.premises_of(index));
+        lines.map(|line| self.stated[line].as_ref()).collect()
     }
 
-    /// `None` too if the file may do no more work.
+    /// Starts work on a node, and returns the statements of its conclusion and premises. `None` if
+    /// any of them could not be read, or if the file may do no more work.
     fn statements_to_judge(&mut self, index: usize) -> Option<Vec<Statement>> {
-        let statements =
-            self.stated_at(index)?.into_iter().map(|stated| stated.statement.clone()).collect();
-        self.may_work_on(index).then_some(statements)
+        let judgments = self.judgments_of_node(index)?;
+        let statements = judgments.into_iter().map(|stated| stated.statement.clone()).collect();
+        self.start_work_on(index).then_some(statements)
     }
 
+    /// A node for the engine to judge. `statements` starts with the conclusion.
     fn node<'s>(&'s self, statements: &'s [Statement]) -> Node<'s> {
         Node {
-            engine: self.reading.engine,
+            engine: self.reader.engine,
             conclusion: &statements[0],
             premises: Premises::Stated(&statements[1..]),
         }
     }
 
-    fn start(&self) -> Scope {
-        Scope::new(&[], &self.reading.scope.state)
-    }
-
-    fn explained(
-        &self,
-        index: usize,
-        rule: usize,
-        mismatch: &Mismatch,
-    ) -> Result<Diagnostic, Limit> {
-        const MOST_SWAPPED: usize = 6;
-        let engine = self.reading.engine;
-        let stated = self.stated_at(index).expect("it has been judged");
-        let name = self.lines[index].by.map_or(self.lines[index].text, |(_, name)| name);
-        let count = if stated.len() > MOST_SWAPPED { 0 } else { stated.len() };
-        // Any two change places, or all move round by one.
-        let pairs = (1..count).flat_map(|later| (1..later).map(move |earlier| (earlier, later)));
-        for (earlier, later) in pairs {
-            for turn in 0..if later > earlier + 1 { 3 } else { 1 } {
-                let mut statements: Vec<_> =
-                    stated.iter().map(|line| line.statement.clone()).collect();
-                match turn {
-                    0 => statements.swap(earlier, later),
-                    1 => statements[earlier..=later].rotate_left(1),
-                    _ => statements[earlier..=later].rotate_right(1),
-                }
-                if !matches!(
-                    self.node(&statements).judge(&[rule], &self.start())?,
-                    Judged::Mismatch(..)
-                ) {
-                    return Ok(messages::swapped(
-                        &engine.definition.rules[rule],
-                        name,
-                        stated[earlier].written.span,
-                    ));
-                }
-            }
-        }
-        let written: Vec<_> = stated.iter().map(|line| &line.written).collect();
-        Ok(messages::mismatch(engine, &self.reading.parameters, rule, mismatch, name, &written))
+    /// A scope that has the derivation's unknowns, and binds no metavariable.
+    fn empty_scope(&self) -> Scope {
+        Scope::new(&[], &self.reader.scope.state)
     }
 }

@@ -1,43 +1,40 @@
-//! How a figure shows the components of its judgments, and which of them never change.
+//! Finds the components, such as an environment or a store, that have one value throughout a
+//! figure. The figure can then be drawn again, with those components only in its legend.
 
 use lectern_terms::term::Term;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Components {
-    /// Each by a name that the legend spells out.
-    Named,
-    /// Short ones stand in the judgment.
-    All,
-    /// The same, but one that never changes is only in the legend.
-    Changing,
-}
-
-/// What each component has been in the judgments printed so far.
+/// The values that each component has had in the judgments printed so far, by component index.
 #[derive(Default)]
 pub struct Sightings(Vec<Sighting>);
 
 #[derive(Clone)]
 enum Sighting {
+    /// The component has not been printed.
     Never,
+    /// The component has had this value every time.
     Always(Term),
+    /// The component has had at least two values.
     Various,
 }
 
 impl Sightings {
-    pub fn note(&mut self, component: usize, term: &Term) {
-        self.0.resize(self.0.len().max(component + 1), Sighting::Never);
+    /// Records that a component was printed with this value.
+    pub fn note(&mut self, component: usize, value: &Term) {
+        if self.0.len() <= component {
+            self.0.resize(component + 1, Sighting::Never);
+        }
         let sighting = &mut self.0[component];
         match sighting {
-            Sighting::Never => *sighting = Sighting::Always(term.clone()),
-            Sighting::Always(first) if !first.looks_like(term) => *sighting = Sighting::Various,
+            Sighting::Never => *sighting = Sighting::Always(value.clone()),
+            Sighting::Always(first) if !first.looks_like(value) => *sighting = Sighting::Various,
             _ => {}
         }
     }
 
-    /// Each component that was always the same, with its value.
+    /// The index and the value of each component that was always the same.
     pub fn unchanged(&self) -> impl Iterator<Item = (usize, &Term)> {
         self.0.iter().enumerate().filter_map(|(component, sighting)| match sighting {
-            Sighting::Always(term) => Some((component, term)),
+            Sighting::Always(value) => Some((component, value)),
             _ => None,
         })
     }

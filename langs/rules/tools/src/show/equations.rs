@@ -1,309 +1,317 @@
-//! A call of a function, worked as on a board: one rewriting a line.
+//! Works out a call of a function as a teacher would on a board, with one rewriting on each line.
+//!
+//! With the equations `co(a) = 'a` and `co('a) = a`, the call `co(co(a))` gives these lines:
+//!
+//! ```text
+//!   co(co(a))
+//!      ‾‾‾‾‾
+//! = co('a)
+//!   ‾‾‾‾‾‾
+//! = a
+//! ```
+//!
+//! The engine evaluates a call all at once, so this file has a small evaluator that goes by steps.
+//! Each step rewrites the leftmost innermost computation, which is the redex. A call becomes the
+//! right side of the equation that applies, and a built-in operation becomes its value.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Goal, Interpreter, Scope};
 use lectern_kit::figure::{Above, Derivation, Figure, Node, Step};
 use lectern_kit::{Limit, Role, Text, deep};
-use lectern_syntax::grammar::{Mark, Relation};
 use lectern_terms::rule::{Form, Operation, Pattern};
-use lectern_terms::term::{SortId, Term, Terms};
+use lectern_terms::term::{Term, Terms};
 
-use super::presenter::{Presenter, unless_halted};
-use super::source::written;
+use super::presenter::{Presenter, default_if_halted};
+use super::source::typeset;
+use super::templates::{TemplatePiece, call_template, template_by_shape};
 
-/// A term in which something is still to be worked out.
-enum Expression {
+/// A term that may still have computations in it.
+enum Calculation {
     Value(Term),
-    /// As it stands in a rule, with an expression for each of its parts.
-    Pending(Pattern, Vec<Expression>),
+    /// A pattern of a rule, with a calculation for each of the pattern's parts.
+    Pending {
+        pattern: Pattern,
+        parts: Vec<Calculation>,
+    },
 }
 
-/// No line could show more, and it bounds the recursion over an expression.
+/// How deep a redex may lie. No line could show more, and this bounds the recursion.
 const DEEPEST: usize = 500;
 
 impl Presenter<'_> {
-    /// Stops where no equation applies. The calls in an equation's conditions are worked further in.
-    pub fn equations(
+    /// Adds to the figure a line for each step of `call`, and a tree that justifies each step. It
+    /// stops at a value, or where no equation applies.
+    ///
+    /// A call in a condition of an equation is worked out too, at one more level of `indent`.
+    pub fn work_out_call(
         &mut self,
         call: &Pattern,
         scope: &mut Scope,
-        depth: usize,
+        indent: usize,
         figure: &mut Figure,
     ) -> Result<(), Limit> {
-        let Some(mut whole) = self.expression(call, scope) else { return Ok(()) };
-        let (mut lead, mut reason) = ("  ", None::<Node>);
+        let Some(mut calculation) = self.calculation(call, scope) else { return Ok(()) };
+        // The equation that led to this line. The first line has none.
+        let mut reason: Option<Node> = None;
         while !self.is_full() {
-            let mut path = Vec::new();
-            let redex = whole.innermost(&mut path);
-            let shown = self.shown(&whole, redex.then_some(&path));
-            let text = Text::plain("    ".repeat(depth))
-                .and(Role::Notation, lead)
-                .then(&self.printer.term_of(call.sort, &shown));
+            let path = calculation.path_to_redex();
+            let term = self.printable(&calculation, path.as_deref());
+            let text = Text::plain("    ".repeat(indent))
+                .and(Role::Notation, if reason.is_some() { "= " } else { "  " })
+                .then(&self.printer.term_of(call.sort, &term));
             self.printer.redex = None;
-            self.take(&text)?;
+            self.count_line(&text)?;
+
             let node = reason.unwrap_or_else(|| Node {
-                conclusion: self.printer.term_of(call.sort, &shown),
+                conclusion: self.printer.term_of(call.sort, &term),
                 ..Node::default()
             });
             let rules = Vec::from_iter(node.rule.clone().filter(|name| !name.is_empty()));
-            figure
-                .trees
-                .extend((!figure.steps.is_empty()).then(|| Derivation { nodes: vec![node] }));
+            // Each tree stands between two lines of the figure.
+            if !figure.steps.is_empty() {
+                figure.trees.push(Derivation { nodes: vec![node] });
+            }
             figure.steps.push(Step { depth: 0, text, rules });
-            self.was_cut |= path.len() + depth > DEEPEST;
-            if !redex || self.was_cut {
+
+            self.was_cut |= path.as_ref().map_or(0, Vec::len) + indent > DEEPEST;
+            let Some(path) = path else { break };
+            if self.was_cut {
                 break;
             }
-            let Some(node) = self.rewrite(&mut whole, &path, scope, depth, figure)? else { break };
-            (lead, reason) = ("= ", Some(node));
+            reason = self.rewrite(&mut calculation, &path, scope, indent, figure)?;
+            if reason.is_none() {
+                break;
+            }
         }
         Ok(())
     }
 
-    /// Takes one step at the end of the path, and gives the equation that says why.
+    /// Rewrites the redex at the end of `path`, and returns the equation that justifies the step.
+    /// `None` if the redex has no result, and then `calculation` is of no further use.
     fn rewrite(
         &mut self,
-        whole: &mut Expression,
+        calculation: &mut Calculation,
         path: &[usize],
         scope: &mut Scope,
-        depth: usize,
+        indent: usize,
         figure: &mut Figure,
     ) -> Result<Option<Node>, Limit> {
-        let (before, Expression::Pending(origin, parts)) = (self.shown(whole, None), &mut *whole)
-        else {
+        let before = self.printable(calculation, None);
+        let Calculation::Pending { pattern, parts } = calculation else { return Ok(None) };
+        if let [index, rest @ ..] = path {
+            let reason = deep(|| self.rewrite(&mut parts[*index], rest, scope, indent, figure))?;
+            let Some(reason) = reason else { return Ok(None) };
+            let parts = std::mem::take(parts);
+            let Some(result) = self.assemble(pattern, parts, scope) else { return Ok(None) };
+            *calculation = result;
+            return Ok(Some(reason));
+        }
+
+        let mut reason = Node { rule: Some(String::new()), ..Node::default() };
+        let mut result = None;
+        if let Form::Call(function, _) = &*pattern.form {
+            let goal = Goal {
+                relation: *function,
+                mode: Mode::forward(&self.definition[*function]),
+                given: parts.iter().filter_map(Calculation::value).cloned().collect(),
+                state: scope.state.clone(),
+            };
+            result = self.unfold_call(&goal, scope, indent, figure, &mut reason)?;
+        }
+        let Some(result) = result.or_else(|| self.evaluate(pattern, parts, scope)) else {
             return Ok(None);
         };
-        let (result, node) = match (path, &*origin.form) {
-            ([index, rest @ ..], _) => {
-                let node = deep(|| self.rewrite(&mut parts[*index], rest, scope, depth, figure))?;
-                let parts = std::mem::take(parts);
-                (node.as_ref().and_then(|_| self.folded(origin, parts, scope)), node)
-            }
-            ([], form) => {
-                let (mut node, mut result) =
-                    (Node { rule: Some(String::new()), ..Node::default() }, None);
-                if let Form::Call(relation, _) = form {
-                    let mode = Mode::forward(&self.definition[*relation]);
-                    let given = parts.iter().filter_map(Expression::value).cloned().collect();
-                    let goal =
-                        Goal { relation: *relation, mode, given, state: scope.state.clone() };
-                    result = self.right_side(&goal, scope, depth, figure, &mut node)?;
-                }
-                let result = result.or_else(|| self.computed(origin, parts, scope));
-                if let Some(result) = &result {
-                    let after = self.shown(result, None);
-                    node.conclusion = self
-                        .printer
-                        .term_of(origin.sort, &before)
-                        .and(Role::Notation, " = ")
-                        .then(&self.printer.term_of(origin.sort, &after));
-                }
-                (result, Some(node))
-            }
-        };
-        Ok(result.and_then(|result| {
-            *whole = result;
-            node
-        }))
+        let after = self.printable(&result, None);
+        reason.conclusion = self
+            .printer
+            .term_of(pattern.sort, &before)
+            .and(Role::Notation, " = ")
+            .then(&self.printer.term_of(pattern.sort, &after));
+        *calculation = result;
+        Ok(Some(reason))
     }
 
-    /// Of the equation that applies. `None` too if it invents a name, which only running it can do.
-    fn right_side(
+    /// The right side of the equation that applies to a call. The equation's name and conditions
+    /// are put in `reason`.
+    ///
+    /// `None` if no equation applies, or if the right side invents a name, which only the engine
+    /// can do.
+    fn unfold_call(
         &mut self,
-        goal: &Goal,
+        call: &Goal,
         scope: &mut Scope,
-        depth: usize,
+        indent: usize,
         figure: &mut Figure,
-        node: &mut Node,
-    ) -> Result<Option<Expression>, Limit> {
-        let Some((index, mut inside)) =
-            unless_halted(Interpreter::new(self.engine).equation_for(goal))?
-        else {
-            return Ok(None);
-        };
-        let rule = &self.definition.rules[index];
-        node.rule = Some(rule.name.clone());
-        for premise in &rule.body.premises {
-            let is_worked =
-                |term: &&Pattern| term.any(&|part| matches!(*part.form, Form::Call(..)));
-            for term in premise.kind.patterns().into_iter().filter(is_worked) {
-                let before = &mut Scope { state: goal.state.clone(), ..inside.clone() };
-                deep(|| self.equations(term, before, depth + 1, figure))?;
+        reason: &mut Node,
+    ) -> Result<Option<Calculation>, Limit> {
+        let applicable = default_if_halted(Interpreter::new(self.engine).equation_for(call))?;
+        let Some((index, mut equation_scope)) = applicable else { return Ok(None) };
+        let equation = &self.definition.rules[index];
+        reason.rule = Some(equation.name.clone());
+        for condition in &equation.body.premises {
+            for pattern in condition.kind.patterns() {
+                if pattern.any(&|part| matches!(*part.form, Form::Call(..))) {
+                    let mut start = Scope { state: call.state.clone(), ..equation_scope.clone() };
+                    deep(|| self.work_out_call(pattern, &mut start, indent + 1, figure))?;
+                }
             }
-            node.above.push(Above::Condition(self.condition(premise, &inside.bindings)));
+            let text = self.condition_with_values(condition, &equation_scope.bindings);
+            reason.above.push(Above::Condition(text));
         }
-        let result = self
-            .expression(&rule.conclusion.places[self.definition[goal.relation].left], &mut inside);
+        let right_side = &equation.conclusion.places[self.definition[call.relation].left];
+        let result = self.calculation(right_side, &mut equation_scope);
         if result.is_some() {
-            scope.state = inside.state;
+            scope.state = equation_scope.state;
         }
         Ok(result)
     }
 
-    fn expression(&self, pattern: &Pattern, scope: &mut Scope) -> Option<Expression> {
-        // A map that is written out, or changed at several keys, takes one step.
+    /// Instantiates a pattern, but leaves pending each computation that takes a step. `None` if
+    /// some part has no value.
+    fn calculation(&self, pattern: &Pattern, scope: &mut Scope) -> Option<Calculation> {
+        // A map that is written out, or changed at several keys, is a nest of updates. The nest
+        // is not taken apart, since it was written as one thing.
         let is_update = matches!(*pattern.form, Form::Apply(Operation::Update, _));
-        let is_apart =
-            |part: &Pattern| !is_update || (is_shown(pattern) && part.span != pattern.span);
+        let is_separate =
+            |part: &Pattern| !is_update || (takes_a_step(pattern) && part.span != pattern.span);
         match &*pattern.form {
             Form::Node(..) | Form::List(_) | Form::Splice(_) | Form::Call(..) | Form::Apply(..)
-                if pattern.any(&is_shown) && pattern.parts().all(is_apart) =>
+                if pattern.any(&takes_a_step) && pattern.parts().all(is_separate) =>
             {
-                let parts = pattern
-                    .parts()
-                    .map(|part| self.expression(part, scope))
-                    .collect::<Option<_>>()?;
-                self.folded(pattern, parts, scope)
+                let parts = pattern.parts().map(|part| self.calculation(part, scope));
+                let parts = parts.collect::<Option<_>>()?;
+                self.assemble(pattern, parts, scope)
             }
-            _ => Interpreter::new(self.engine).build(pattern, scope).ok().map(Expression::Value),
+            _ => Interpreter::new(self.engine).build(pattern, scope).ok().map(Calculation::Value),
         }
     }
 
-    /// What takes no step of its own is a value as soon as its parts are.
-    fn folded(
+    /// Puts a pattern together with its parts. A pattern that takes no step, such as a form of the
+    /// language, is a value as soon as its parts are values.
+    fn assemble(
         &self,
-        origin: &Pattern,
-        parts: Vec<Expression>,
+        pattern: &Pattern,
+        parts: Vec<Calculation>,
         scope: &mut Scope,
-    ) -> Option<Expression> {
-        match is_shown(origin) || parts.iter().any(|part| part.value().is_none()) {
-            true => Some(Expression::Pending(origin.clone(), parts)),
-            false => self.computed(origin, &parts, scope),
+    ) -> Option<Calculation> {
+        if takes_a_step(pattern) || parts.iter().any(|part| part.value().is_none()) {
+            Some(Calculation::Pending { pattern: pattern.clone(), parts })
+        } else {
+            self.evaluate(pattern, &parts, scope)
         }
     }
 
-    fn computed(
+    /// Has the engine evaluate a pattern whose parts are all values. `None` if there is no result.
+    fn evaluate(
         &self,
-        origin: &Pattern,
-        values: &[Expression],
+        pattern: &Pattern,
+        parts: &[Calculation],
         scope: &mut Scope,
-    ) -> Option<Expression> {
-        let mut values = values.iter().filter_map(Expression::value);
-        let filled = origin.try_map(|part| {
-            let value =
-                Pattern::literal(values.next().ok_or(())?.clone(), part.element_sort(), part.span);
-            Ok::<_, ()>(if part.is_many() {
-                value.with_form(Form::Splice(value.clone()))
+    ) -> Option<Calculation> {
+        let mut values = parts.iter().filter_map(Calculation::value);
+        let with_values = pattern.try_map(|part| {
+            let Some(value) = values.next() else { return Err(()) };
+            let literal = Pattern::literal(value.clone(), part.element_sort(), part.span);
+            if part.is_many() {
+                Ok(literal.with_form(Form::Splice(literal.clone())))
             } else {
-                value
-            })
+                Ok(literal)
+            }
         });
-        Interpreter::new(self.engine).build(&filled.ok()?, scope).ok().map(Expression::Value)
+        Interpreter::new(self.engine).build(&with_values.ok()?, scope).ok().map(Calculation::Value)
     }
 
-    /// As a term to print. What is at the end of `redex` is marked.
-    fn shown(&mut self, expression: &Expression, redex: Option<&[usize]>) -> Term {
-        let (origin, parts) = match expression {
-            Expression::Value(term) => return term.clone(),
-            Expression::Pending(origin, parts) => (origin, parts),
+    /// A calculation as a term to print. The printer is told to mark the part at the end of
+    /// `path_to_redex`, if that is given.
+    fn printable(&mut self, calculation: &Calculation, path_to_redex: Option<&[usize]>) -> Term {
+        let (pattern, parts) = match calculation {
+            Calculation::Value(term) => return term.clone(),
+            Calculation::Pending { pattern, parts } => (pattern, parts),
         };
-        let inner = |index| {
-            redex?.split_first().filter(|(first, _)| **first == index).map(|(_, rest)| rest)
-        };
+        let path_within = |index: usize| path_to_redex?.strip_prefix(&[index]);
         let mut terms: Terms = parts
             .iter()
             .enumerate()
-            .map(|(index, part)| deep(|| self.shown(part, inner(index))))
+            .map(|(index, part)| deep(|| self.printable(part, path_within(index))))
             .collect();
-        let term = match &*origin.form {
-            Form::Node(id, ..) => Term::node(*id, origin.span, terms),
-            Form::List(written) => {
-                Term::list(written.iter().zip(terms).flat_map(|(part, term)| {
-                    if part.is_many() { term.elements().to_vec() } else { vec![term] }
+        let term = match &*pattern.form {
+            Form::Node(id, ..) => Term::node(*id, pattern.span, terms),
+            Form::List(elements) => {
+                Term::list(elements.iter().zip(terms).flat_map(|(element, term)| {
+                    if element.is_many() { term.elements().to_vec() } else { vec![term] }
                 }))
             }
-            Form::Call(relation, _) => call(&self.definition[*relation], terms),
-            _ if is_shown(origin) => self.operation(origin, terms),
+            Form::Call(function, _) => call_template(&self.definition[*function], terms),
+            _ if takes_a_step(pattern) => self.operation_template(pattern, terms),
+            // A conversion or a splice is shown as its operand.
             _ => terms.remove(0),
         };
-        if redex.is_some_and(<[_]>::is_empty) {
+        if let Some([]) = path_to_redex {
             self.printer.redex = Some(term.clone());
         }
         term
     }
 
-    /// As the rule has it, with terms for its operands.
-    fn operation(&self, origin: &Pattern, terms: Terms) -> Term {
-        let Some(source) = origin.span.source() else { return Term::NOTHING };
-        let is_written = |(part, _): &(&Pattern, Term)| {
-            origin.span.contains(part.span) && !part.span.text().is_empty()
+    /// An operation as the rule file spells it, with `terms` in place of its operands.
+    fn operation_template(&self, operation: &Pattern, terms: Terms) -> Term {
+        let Some(source) = operation.span.source() else { return Term::NOTHING };
+        let is_written = |operand: &Pattern| {
+            operation.span.contains(operand.span) && !operand.span.text().is_empty()
         };
-        let mut operands: Vec<_> = origin.parts().zip(terms).filter(is_written).collect();
-        operands.sort_by_key(|(part, _)| source.bytes(part.span).start);
-        let (whole, mut pieces) = (source.bytes(origin.span), Vec::new());
-        let text = |start, end| {
+        let mut operands: Vec<_> =
+            operation.parts().zip(terms).filter(|(operand, _)| is_written(operand)).collect();
+        operands.sort_by_key(|(operand, _)| source.bytes(operand.span).start);
+        let text_between = |start: usize, end: usize| {
             (start < end).then(|| {
-                Err(written(&self.definition.grammar, source.span_of(start..end), &[], &[])
-                    .to_string())
+                let text = typeset(&self.definition.grammar, source.span_of(start..end));
+                TemplatePiece::Text(text.to_string())
             })
         };
-        let mut at = whole.start;
-        for (part, term) in operands {
-            pieces.extend(text(at, source.bytes(part.span).start));
-            pieces.push(Ok((part.sort, term)));
-            at = source.bytes(part.span).end;
+        let whole = source.bytes(operation.span);
+        let mut pieces = Vec::new();
+        let mut offset = whole.start;
+        for (operand, term) in operands {
+            let bytes = source.bytes(operand.span);
+            pieces.extend(text_between(offset, bytes.start));
+            pieces.push(TemplatePiece::Term(operand.sort, term));
+            offset = bytes.end;
         }
-        pieces.extend(text(at, whole.end));
-        template(pieces)
+        pieces.extend(text_between(offset, whole.end));
+        template_by_shape(pieces)
     }
 }
 
-impl Expression {
+impl Calculation {
     fn value(&self) -> Option<&Term> {
-        if let Expression::Value(term) = self { Some(term) } else { None }
+        if let Calculation::Value(term) = self { Some(term) } else { None }
     }
 
-    /// Finds the leftmost part that can take a step, if any can.
-    fn innermost(&self, path: &mut Vec<usize>) -> bool {
-        let mut at = self;
-        while let Expression::Pending(_, parts) = at
+    /// The indices of the parts that lead to the leftmost innermost redex. `None` for a value.
+    fn path_to_redex(&self) -> Option<Vec<usize>> {
+        let mut path = Vec::new();
+        let mut current = self;
+        while let Calculation::Pending { parts, .. } = current
             && let Some(index) = parts.iter().position(|part| part.value().is_none())
         {
             path.push(index);
-            at = &parts[index];
+            current = &parts[index];
         }
-        at.value().is_none()
+        current.value().is_none().then_some(path)
     }
 }
 
-/// Whether it is written as something to work out, and so takes a line.
-fn is_shown(pattern: &Pattern) -> bool {
+/// Whether a pattern is written as something to work out, and so gets a line when it is evaluated.
+fn takes_a_step(pattern: &Pattern) -> bool {
     use Operation::{AsMap, AsSet, Cast, Element};
-    fn is_written_map(pattern: &Pattern) -> bool {
-        match &*pattern.form {
-            Form::Apply(Operation::Update, operands) => is_written_map(&operands[0]),
-            other => {
-                matches!(other, Form::Literal(Term::Map(map)) if map.len() == 0)
-                    && pattern.span.text().is_empty()
-            }
-        }
-    }
-    let is_hidden = matches!(*pattern.form, Form::Apply(Cast(_) | AsSet | AsMap | Element, _));
-    pattern.is_computed() && !is_hidden && !is_written_map(pattern)
+    let is_unwritten = matches!(*pattern.form, Form::Apply(Cast(_) | AsSet | AsMap | Element, _));
+    pattern.is_computed() && !is_unwritten && !is_map_literal(pattern)
 }
 
-pub fn call(function: &Relation, arguments: Terms) -> Term {
-    let (row, mut arguments, mut pieces) = (function.call_row(), arguments.into_iter(), Vec::new());
-    for (index, item) in row.iter().enumerate() {
-        let space = if index == 0 || item.glued { "" } else { " " };
-        let word = item.word().unwrap_or_default();
-        match pieces.last_mut() {
-            Some(Err(text)) => *text = format!("{text}{space}{word}"),
-            _ => pieces
-                .extend(Some(format!("{space}{word}")).filter(|text| !text.is_empty()).map(Err)),
-        }
-        if let Mark::Metavariable(_, sort) = item.mark {
-            pieces.extend(arguments.next().map(|term| Ok((sort, term))));
-        }
+/// Whether a pattern was written like `{x ↦ 1}`, which is read as updates of an unwritten `{}`.
+fn is_map_literal(pattern: &Pattern) -> bool {
+    match &*pattern.form {
+        Form::Apply(Operation::Update, operands) => is_map_literal(&operands[0]),
+        Form::Literal(Term::Map(map)) => map.len() == 0 && pattern.span.text().is_empty(),
+        _ => false,
     }
-    template(pieces)
-}
-
-fn template(pieces: Vec<Result<(SortId, Term), String>>) -> Term {
-    let looseness = match &pieces[..] {
-        [Ok(_), Err(sign), .., Ok(_)] if !sign.trim().is_empty() => 2,
-        [Ok(_), ..] | [.., Ok(_)] => 1,
-        _ => 0,
-    };
-    Term::template(looseness, pieces)
 }

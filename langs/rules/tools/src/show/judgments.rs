@@ -1,32 +1,81 @@
-//! Judgments, in the forms that their relations were declared with.
+//! Prints judgments, in the forms that their relations were declared with.
+//!
+//! A form is a row of segments. A segment is a word, such as `⊢` or `→`, or a group of places and
+//! components, such as `⟨e, σ⟩`. For the form `ρ ⊢ ⟨e, σ⟩ → ⟨e', σ'⟩`, these parts can be printed:
+//!
+//! ```text
+//! Whole           ρ ⊢ ⟨e, σ⟩ → ⟨e', σ'⟩
+//! Left            ρ ⊢ ⟨e, σ⟩
+//! Configuration       ⟨e, σ⟩
+//! Right                      → ⟨e', σ'⟩
+//! Arrow                      →
+//! Result                       ⟨e', σ'⟩
+//! ```
 
-use lectern_engine::{Answer, Goal};
+use lectern_engine::modes::Mode;
+use lectern_engine::{Answer, Evidence, Goal, State};
+use lectern_kernel::Statement;
 use lectern_kit::{Role, Text};
-use lectern_syntax::grammar::{Group, Occupant, Segment, Side, Style};
+use lectern_syntax::grammar::{Group, JudgmentForm, Occupant, Segment, Side, Style};
 use lectern_terms::term::Term;
 
 use super::presenter::Presenter;
 
-/// Which of a judgment's segments to show.
+/// Which of a judgment's segments to print.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Part {
+pub enum JudgmentPart {
     Whole,
-    /// The left side, with no context.
+    /// The left side, without the context before `⊢`.
     Configuration,
-    /// The left side with its context, and all that follows that.
+    /// All that comes before the arrow.
     Left,
+    /// The arrow, and all that follows the arrow.
     Right,
+    /// The arrow, with any label.
     Arrow,
+    /// All that follows the arrow.
     Result,
 }
 
+/// The terms of the judgment that is being printed.
+struct JudgmentTerms<'a> {
+    goal: &'a Goal,
+    answer: Option<&'a Answer>,
+    /// The term in each place. `None` for a term that has not been found.
+    places: Vec<Option<&'a Term>>,
+}
+
+/// The words to the left and to the right of a term. The term may need brackets beside them.
+type Neighbours = [Option<&'static str>; 2];
+
 impl Presenter<'_> {
-    /// What has not been found shows as `?`.
+    /// A whole judgment. Without an answer, what the goal was to find is shown as `?`.
     pub fn judgment(&mut self, goal: &Goal, answer: Option<&Answer>) -> Text {
-        self.part_of(goal, answer, Part::Whole)
+        self.judgment_part(goal, answer, JudgmentPart::Whole)
     }
 
-    pub fn part_of(&mut self, goal: &Goal, answer: Option<&Answer>, part: Part) -> Text {
+    /// A judgment that is given in the kernel's form.
+    pub fn statement(&mut self, statement: &Statement) -> Text {
+        let (goal, answer) = as_goal_and_answer(statement);
+        self.reserve_names(&goal);
+        self.judgment(&goal, Some(&answer))
+    }
+
+    /// A derived judgment, a stuck judgment, or a side condition with its values filled in.
+    pub fn evidence_text(&mut self, evidence: &Evidence) -> Text {
+        match evidence {
+            Evidence::Derived(proof) => self.judgment(&proof.goal, Some(&proof.answer())),
+            Evidence::Stuck(goal) => self.judgment(goal, None),
+            Evidence::Condition(premise, bindings) => self.condition_with_values(premise, bindings),
+        }
+    }
+
+    pub fn judgment_part(
+        &mut self,
+        goal: &Goal,
+        answer: Option<&Answer>,
+        part: JudgmentPart,
+    ) -> Text {
         if goal.state.has_made_unknowns()
             || answer.is_some_and(|answer| answer.state.has_made_unknowns())
         {
@@ -34,143 +83,171 @@ impl Presenter<'_> {
         }
         let relation = &self.definition[goal.relation];
         let found = answer.map_or(&[][..], |answer| &answer.found);
-        let places: Vec<_> =
-            (0..relation.places.len()).map(|place| goal.at(place, found)).collect();
-        let shape = relation.tag.and_then(|tag| {
-            if let Some(Term::Integer(shape)) = places[tag] { Some(*shape as usize) } else { None }
-        });
-        let form = relation.form_of(shape.unwrap_or(0));
-        let is_turnstile =
-            |segment: &Segment| matches!(segment, Segment::Word { word: "⊢", is_arrow: false, .. });
-        let start = form.segments[..form.left]
-            .iter()
-            .rposition(is_turnstile)
-            .map_or(0, |turnstile| turnstile + 1);
-        let result = form
-            .segments
-            .iter()
-            .position(|segment| matches!(segment, Segment::Word { is_arrow: true, .. }))
-            .map_or(form.segments.len(), |arrow| arrow + 1);
-        let segments = match part {
-            Part::Whole => &form.segments[..],
-            Part::Configuration => &form.segments[start..form.left],
-            Part::Left => &form.segments[..form.left],
-            Part::Right => &form.segments[form.left..],
-            Part::Arrow => &form.segments[form.left..result],
-            Part::Result => &form.segments[result..],
+        let places = (0..relation.places.len()).map(|place| goal.at(place, found)).collect();
+        let terms = JudgmentTerms { goal, answer, places };
+        // A relation whose results have several shapes has a place, the tag, for the shape in use.
+        let shape = match relation.tag.and_then(|tag| terms.places[tag]) {
+            Some(Term::Integer(shape)) => *shape as usize,
+            _ => 0,
         };
+        let segments = segments_of(relation.form_of(shape), part);
+        let is_closure = matches!(relation.style, Style::Closure(_));
+
         let mut text = Text::default();
-        let word_at = |index: Option<usize>| match segments.get(index?)? {
-            Segment::Word { word, .. } => Some(*word),
-            Segment::Group(_) => None,
-        };
-        let contexts = || {
-            segments.iter().filter_map(|segment| match segment {
-                Segment::Group(group) if group.side == Side::Context => Some(group),
-                _ => None,
-            })
-        };
-        let hides_context = contexts().next().is_some()
-            && contexts().flat_map(|group| &group.occupants).all(|(_, own)| self.is_hidden(*own));
-        let first =
-            segments.iter().position(is_turnstile).filter(|_| hides_context).map_or(0, |at| at + 1);
-        for (index, segment) in segments.iter().enumerate().skip(first) {
-            let (glued, piece) = match segment {
+        for index in self.first_shown_segment(segments)..segments.len() {
+            let (is_glued, segment_text) = match &segments[index] {
                 Segment::Word { word, glued, is_arrow } => {
-                    let star = if *is_arrow && matches!(relation.style, Style::Closure(_)) {
-                        "*"
-                    } else {
-                        ""
-                    };
+                    let star = if *is_arrow && is_closure { "*" } else { "" };
                     (*glued, Text::of(Role::Notation, format!("{word}{star}")))
                 }
                 Segment::Group(group) => {
-                    let between = [word_at(index.checked_sub(1)), word_at(Some(index + 1))];
-                    let shown = self.group(goal, answer, &places, group, between);
-                    // The empty side of a sequent is left blank.
-                    let may_be_blank =
-                        group.side == Side::Context || ["⊢", "⇒", "⟹"].contains(&relation.arrow);
-                    let is_empty = match group.occupants[..] {
-                        [(_, Occupant::Place(place))]
-                            if places[place].and_then(Term::as_list).is_some() =>
-                        {
-                            shown.to_string() == "ε"
-                        }
-                        [(_, Occupant::Component(index))] => {
-                            let is_context = self
-                                .printer
-                                .is_context(self.definition.grammar.components[index].sort);
-                            is_context && group.side == Side::Context && shown.to_string() == "{}"
-                        }
-                        _ => false,
-                    };
-                    (group.glued, if may_be_blank && is_empty { Text::default() } else { shown })
+                    let group_text = self.group(&terms, group, neighbours(segments, index));
+                    let is_blank = self.is_left_blank(&terms, group, &group_text);
+                    (group.glued, if is_blank { Text::default() } else { group_text })
                 }
             };
-            text.push(
-                Role::Notation,
-                if glued || text.is_empty() || piece.is_empty() { "" } else { " " },
-            );
-            text.append(&piece);
+            if !is_glued && !text.is_empty() && !segment_text.is_empty() {
+                text.push(Role::Notation, " ");
+            }
+            text.append(&segment_text);
         }
         text
     }
 
-    fn is_hidden(&self, occupant: Occupant) -> bool {
-        matches!(occupant, Occupant::Component(index) if self.hidden.contains(&index))
+    /// The index at which printing starts. If all of the context is hidden, so is its `⊢`.
+    fn first_shown_segment(&self, segments: &[Segment]) -> usize {
+        let mut contexts = segments
+            .iter()
+            .filter_map(|segment| match segment {
+                Segment::Group(group) if group.side == Side::Context => Some(group),
+                _ => None,
+            })
+            .peekable();
+        let hides_context =
+            contexts.peek().is_some() && contexts.all(|group| self.is_wholly_hidden(group));
+        match segments.iter().position(is_turnstile) {
+            Some(turnstile) if hides_context => turnstile + 1,
+            _ => 0,
+        }
     }
 
-    fn group(
-        &mut self,
-        goal: &Goal,
-        answer: Option<&Answer>,
-        places: &[Option<&Term>],
-        group: &Group,
-        between: [Option<&'static str>; 2],
-    ) -> Text {
+    /// Whether a group that was printed as `text` is an empty context, or the empty side of a
+    /// sequent. On paper these are left blank, as in `⊢ true : Bool`.
+    fn is_left_blank(&self, terms: &JudgmentTerms, group: &Group, text: &Text) -> bool {
+        let is_context = group.side == Side::Context;
+        match group.occupants[..] {
+            [(_, Occupant::Place(place))] => {
+                let arrow = self.definition[terms.goal.relation].arrow;
+                let is_sequent = ["⊢", "⇒", "⟹"].contains(&arrow);
+                let is_list = terms.places[place].and_then(Term::as_list).is_some();
+                (is_context || is_sequent) && is_list && text.to_string() == "ε"
+            }
+            [(_, Occupant::Component(component))] => {
+                let sort = self.definition.grammar.components[component].sort;
+                is_context && self.printer.is_context(sort) && text.to_string() == "{}"
+            }
+            _ => false,
+        }
+    }
+
+    fn is_hidden(&self, occupant: Occupant) -> bool {
+        matches!(occupant, Occupant::Component(index) if self.hidden_components.contains(&index))
+    }
+
+    fn is_wholly_hidden(&self, group: &Group) -> bool {
+        group.occupants.iter().all(|(_, occupant)| self.is_hidden(*occupant))
+    }
+
+    /// A group such as `⟨e, σ⟩`. Its hidden components are left out, unless nothing would remain.
+    fn group(&mut self, terms: &JudgmentTerms, group: &Group, neighbours: Neighbours) -> Text {
         let state = if group.side.is_input() {
-            Some(&goal.state)
+            Some(&terms.goal.state)
         } else {
-            answer.map(|answer| &answer.state)
+            terms.answer.map(|answer| &answer.state)
         };
-        let unknown = Text::of(Role::Failure, "?");
-        if state.is_none() && group.places().all(|place| places[place].is_none()) {
-            return unknown;
+        let not_found = Text::of(Role::Failure, "?");
+        if state.is_none() && group.places().all(|place| terms.places[place].is_none()) {
+            return not_found;
         }
         let mut occupants = group.occupants.clone();
-        if !occupants.iter().all(|(_, own)| self.is_hidden(*own)) {
-            occupants.retain(|(_, own)| !self.is_hidden(*own));
+        if !self.is_wholly_hidden(group) {
+            occupants.retain(|(_, occupant)| !self.is_hidden(*occupant));
         }
+        // With `σ` hidden, `⟨e, σ⟩` becomes `e`. A group that was declared as `⟨e⟩` stays so.
         let brackets = group.brackets.filter(|_| occupants.len() > 1 || group.occupants.len() == 1);
         let (open, close) = brackets.unwrap_or_default();
+        let [word_before, word_after] = if brackets.is_some() { [None; 2] } else { neighbours };
+
         let mut text = Text::of(Role::Notation, open);
-        for (index, (separator, occupant)) in occupants.iter().enumerate() {
-            text.push(
-                Role::Notation,
-                match *separator {
-                    _ if index == 0 => String::new(),
-                    "," | ";" => format!("{separator} "),
-                    _ => format!(" {separator} "),
-                },
-            );
-            let (sort, term) = match *occupant {
+        for (index, &(separator, occupant)) in occupants.iter().enumerate() {
+            if index > 0 {
+                let space = if matches!(separator, "," | ";") { "" } else { " " };
+                text.push(Role::Notation, format!("{space}{separator} "));
+            }
+            let (sort, term) = match occupant {
                 Occupant::Place(place) => {
-                    (self.definition[goal.relation].places[place], places[place])
+                    (self.definition[terms.goal.relation].places[place], terms.places[place])
                 }
-                Occupant::Component(index) => {
-                    let term = state.map(|state| &state.components()[index]);
-                    term.into_iter().for_each(|term| self.sightings.note(index, term));
-                    (self.definition.grammar.components[index].sort, term)
+                Occupant::Component(component) => {
+                    let value = state.map(|state| &state.components()[component]);
+                    if let Some(value) = value {
+                        self.sightings.note(component, value);
+                    }
+                    (self.definition.grammar.components[component].sort, value)
                 }
             };
-            let outer = if brackets.is_some() { [None; 2] } else { between };
-            let before = if index == 0 { outer[0] } else { Some(*separator) };
-            let after = occupants.get(index + 1).map_or(outer[1], |(next, _)| Some(*next));
-            text.append(&term.map_or_else(
-                || unknown.clone(),
-                |term| self.printer.term_between(sort, term, [before, after]),
-            ));
+            let left = if index == 0 { word_before } else { Some(separator) };
+            let right = occupants.get(index + 1).map_or(word_after, |(next, _)| Some(*next));
+            match term {
+                Some(term) => text.append(&self.printer.term_between(sort, term, [left, right])),
+                None => text.append(&not_found),
+            }
         }
         text.and(Role::Notation, close)
     }
+}
+
+/// A statement of the kernel as a goal with every place given, and the answer to that goal.
+pub fn as_goal_and_answer(statement: &Statement) -> (Goal, Answer) {
+    let goal = Goal {
+        relation: statement.relation,
+        mode: Mode::giving(0..statement.places.len()),
+        given: statement.places.iter().cloned().collect(),
+        state: State::new(statement.before.iter().cloned()),
+    };
+    let answer = Answer {
+        found: Default::default(),
+        state: State::new(statement.after.iter().cloned()),
+        proof: None,
+    };
+    (goal, answer)
+}
+
+fn segments_of(form: &JudgmentForm, part: JudgmentPart) -> &[Segment] {
+    let segments = &form.segments[..];
+    let is_arrow = |segment: &Segment| matches!(segment, Segment::Word { is_arrow: true, .. });
+    let after_context =
+        segments[..form.left].iter().rposition(is_turnstile).map_or(0, |turnstile| turnstile + 1);
+    let after_arrow = segments.iter().position(is_arrow).map_or(segments.len(), |arrow| arrow + 1);
+    match part {
+        JudgmentPart::Whole => segments,
+        JudgmentPart::Configuration => &segments[after_context..form.left],
+        JudgmentPart::Left => &segments[..form.left],
+        JudgmentPart::Right => &segments[form.left..],
+        JudgmentPart::Arrow => &segments[form.left..after_arrow],
+        JudgmentPart::Result => &segments[after_arrow..],
+    }
+}
+
+/// Whether a segment is a `⊢` that ends a context. In a sequent, `⊢` is the arrow instead.
+fn is_turnstile(segment: &Segment) -> bool {
+    matches!(segment, Segment::Word { word: "⊢", is_arrow: false, .. })
+}
+
+fn neighbours(segments: &[Segment], index: usize) -> Neighbours {
+    let word_at = |index: usize| match segments.get(index)? {
+        Segment::Word { word, .. } => Some(*word),
+        Segment::Group(_) => None,
+    };
+    [index.checked_sub(1).and_then(word_at), word_at(index + 1)]
 }

@@ -1,4 +1,11 @@
-//! The error for a term that has a type, but not the one that a rule needs.
+//! The error for a term that has a type, but not the type that a rule needs. For `true true`:
+//!
+//! ```text
+//! type error: `true` has the type `Bool`, but T-App needs `T11 → T12`
+//! ```
+//!
+//! This comes about in two ways. The stuck goal may itself check a term against a given type. Or a
+//! premise of the goal's rule may find a type which does not match the rule's pattern.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Attempt, Blame, Evidence, Fault, Goal, Solver};
@@ -6,74 +13,94 @@ use lectern_kit::{Diagnostic, Severity, Span, Text};
 use lectern_syntax::grammar::Style;
 use lectern_terms::term::Term;
 
-use super::judgments::Part;
+use super::failures::Requirement;
+use super::judgments::JudgmentPart;
 use super::presenter::Presenter;
 
+/// A term has one type, and a rule needs another.
+struct TypeMismatch<'g> {
+    /// The typing goal whose subject is the term.
+    goal: &'g Goal,
+    actual: String,
+    expected: Requirement,
+    /// The index of the rule. `None` if the statement itself needs the type.
+    needed_by: Option<usize>,
+}
+
 impl Presenter<'_> {
-    /// `None` if that is not why the goal is stuck. `attempt` is the one that came furthest.
-    pub fn mistyped(
+    /// `None` if a wrong type is not why the goal is stuck. `furthest` is the attempt that came
+    /// furthest, and `span_of` says where a part of the goal was written.
+    pub(super) fn mistyped_error(
         &mut self,
         blame: &Blame,
-        attempt: Option<&Attempt>,
-        place_of: &dyn Fn(&Term) -> Span,
+        furthest: Option<&Attempt>,
+        span_of: &dyn Fn(&Term) -> Span,
     ) -> Option<Diagnostic> {
         let definition = self.definition;
-        let is_typing = |goal: &Goal| definition[goal.relation].style == Style::Typing;
-        let goal = Some(&*blame.goal).filter(|goal| is_typing(goal))?;
-        let (goal, found, needer, (wanted, length)) = match (self.type_found_for(goal), attempt) {
-            (Some(found), _) => (
-                goal,
-                found,
-                blame.needed_by,
-                (self.part_of(goal, None, Part::Result), Text::default()),
-            ),
-            (
-                None,
-                Some(
-                    attempt @ Attempt {
-                        outcome: Err(Fault::Mismatch { found, wanted, asked: None }),
-                        ..
-                    },
-                ),
-            ) if let Some(Evidence::Derived(proof)) = attempt.evidence.last()
-                && is_typing(&proof.goal)
-                && proof.goal.subject(definition) != Some(found) =>
-            {
-                (
-                    &*proof.goal,
-                    self.printer.term_of(wanted.sort, found).to_string(),
-                    attempt.rule,
-                    self.wanted(wanted, attempt),
-                )
-            }
-            _ => return None,
-        };
-        let (relation, subject) = (&definition[goal.relation], goal.subject(definition)?);
-        let is_kind = definition.grammar[relation.places[relation.type_place()?]].name == "Kind";
-        let needer = needer.map_or("the statement".into(), |rule| definition.rules[rule].title());
-        let (noun, term) = (if is_kind { "kind" } else { "type" }, self.printer.term(subject));
+        if !self.is_typing(&blame.goal) {
+            return None;
+        }
+        let TypeMismatch { goal, actual, expected: Requirement { form, length }, needed_by } =
+            self.mismatch_in_goal(blame).or_else(|| self.mismatch_in_premise(furthest?))?;
+        let relation = &definition[goal.relation];
+        let subject = goal.subject(definition)?;
+        let sort_of_types = relation.places[relation.type_place()?];
+        let noun = if definition.grammar[sort_of_types].name == "Kind" { "kind" } else { "type" };
+        let rule = needed_by.map_or("the statement".into(), |rule| definition.rules[rule].title());
+        let term = self.printer.term(subject);
         let message = format!(
-            "type error: `{term}` has the {noun} `{found}`, but {needer} needs `{wanted}`{length}"
+            "type error: `{term}` has the {noun} `{actual}`, but {rule} needs `{form}`{length}"
         );
         let label = format!("nothing derives {}", self.judgment(&blame.goal, None));
-        Some(self.with_legend(
-            Diagnostic::new(message, place_of(subject), label).severity(Severity::Stuck),
-        ))
+        let error = Diagnostic::new(message, span_of(subject), label).severity(Severity::Stuck);
+        Some(self.with_legend(error))
     }
 
-    /// If the goal was to check a type, the one that its term does have.
-    fn type_found_for(&mut self, goal: &Goal) -> Option<String> {
+    /// If the stuck goal checks a term against a type, searches for the type that the term has.
+    fn mismatch_in_goal<'g>(&mut self, blame: &'g Blame) -> Option<TypeMismatch<'g>> {
+        let goal = &*blame.goal;
         let relation = &self.definition[goal.relation];
-        let open = Goal {
-            mode: Mode::forward(relation),
-            given: goal.given.get(..relation.left)?.into(),
-            ..goal.clone()
-        };
-        let is_check = relation.left < relation.places.len()
+        let checks_a_type = relation.left < relation.places.len()
             && goal.given.len() == relation.places.len()
             && relation.arrow.starts_with([':', '⇒', '∷']);
-        let answer = is_check.then(|| self.engine.first(&open).ok())???;
+        if !checks_a_type {
+            return None;
+        }
+        let inference = Goal {
+            mode: Mode::forward(relation),
+            given: goal.given[..relation.left].into(),
+            ..goal.clone()
+        };
+        let answer = self.engine.first(&inference).ok().flatten()?;
         self.printer.solution = answer.state.solution();
-        Some(self.part_of(&open, Some(&answer), Part::Result).to_string())
+        let actual = self.judgment_part(&inference, Some(&answer), JudgmentPart::Result);
+        let form = self.judgment_part(goal, None, JudgmentPart::Result);
+        Some(TypeMismatch {
+            goal,
+            actual: actual.to_string(),
+            expected: Requirement { form, length: Text::default() },
+            needed_by: blame.needed_by,
+        })
+    }
+
+    /// `None` unless the attempt failed because a typing premise found a type of the wrong form.
+    fn mismatch_in_premise<'g>(&mut self, attempt: &'g Attempt) -> Option<TypeMismatch<'g>> {
+        let Err(Fault::Mismatch { found, wanted, asked: None }) = &attempt.outcome else {
+            return None;
+        };
+        let Some(Evidence::Derived(premise)) = attempt.evidence.last() else { return None };
+        if !self.is_typing(&premise.goal) || premise.goal.subject(self.definition) == Some(found) {
+            return None;
+        }
+        Some(TypeMismatch {
+            goal: &premise.goal,
+            actual: self.printer.term_of(wanted.sort, found).to_string(),
+            expected: self.requirement(wanted, attempt),
+            needed_by: attempt.rule,
+        })
+    }
+
+    fn is_typing(&self, goal: &Goal) -> bool {
+        self.definition[goal.relation].style == Style::Typing
     }
 }

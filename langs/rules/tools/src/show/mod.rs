@@ -1,34 +1,55 @@
-//! Turns rules, proofs and failures into text and figures.
+//! Turns rules, derivations and failures into text, figures and error messages.
+//!
+//! Most files here add methods to [`Presenter`], which holds the printer and the room that is left
+//! while one figure or message is made.
+//!
+//! - Parts of a line: `judgments`, `conditions`, `failures`, `parameters`, `source`, `templates`.
+//! - Figures: `phases` chooses among `trees`, `steps` and `trace`. There are also `equations`,
+//!   `graph`, `outcomes` and `syntax_tree`, and for rules, `rules` and `explicit`.
+//! - Errors: `diagnosis` chooses among `stuck`, `loops` and `undecided`.
 
 mod components;
 mod conditions;
 mod diagnosis;
 mod equations;
-mod explanation;
 mod explicit;
-mod exploration;
+mod explicit_terms;
+mod failures;
+mod graph;
 mod judgments;
+mod justification;
+mod leaf_spans;
+mod loops;
 mod mistyped;
+mod options;
+mod outcomes;
 mod parameters;
-mod places;
+mod phases;
 mod presenter;
-mod proof_files;
-mod proofs;
 mod rules;
 mod source;
 mod steps;
+mod stuck;
 mod syntax_tree;
+mod templates;
 mod trace;
 mod trees;
 mod unbound;
 mod undecided;
 pub mod verdicts;
 
-pub use components::Components;
-pub use conditions::is_call;
+pub use components::Sightings;
+pub use conditions::is_computation;
 pub use diagnosis::diagnose;
-pub use explanation::{Explanation, Extent, RuleForm, View};
-pub use exploration::{Asked, cut_short, outcome_lines};
+pub use judgments::JudgmentPart;
+pub use options::{Components, Extent, RuleForm, View};
+pub use outcomes::{Asked, cut_short, outcome_lines};
 pub use parameters::ParameterNames;
-pub use presenter::{Presenter, QUOTED};
+pub use presenter::{
+    INLINE_ENTRIES_IN_LINES, INLINE_ENTRIES_IN_TREES, KernelCheck, LONGEST_TERM_IN_FULL, Presenter,
+    QUOTED, is_large_map,
+};
+pub use rules::written_rule;
+pub use source::typeset;
+pub use steps::inner_step;
 pub use syntax_tree::syntax_tree;

@@ -1,16 +1,23 @@
-//! Parameters as their author wrote them, and derived ones as the terms that they stand for.
+//! Tells the printer how to show parameters.
+//!
+//! A parameter stands for any term of its sort, as `n` does in a proof that starts with
+//! `for all n`. It is shown by the name that its author gave it. An operation on a parameter has no
+//! value, so the kernel makes a derived parameter for the result. That is shown as the operation,
+//! such as `n + 1`.
 
 use lectern_kernel::Assumptions;
 use lectern_terms::rule::Operation;
 use lectern_terms::term::{SortId, Term, Unknown};
 
 use super::presenter::Presenter;
+use super::templates::{Looseness, TemplatePiece, template, text_piece as text};
 
+/// The parameters of a derivation, each with the name that it was written with.
 #[derive(Clone, Default)]
 pub struct ParameterNames(Vec<(Unknown, String)>);
 
 impl ParameterNames {
-    /// A parameter that is a list is known by its one segment.
+    /// A parameter for a list is a list of one unknown segment, and the name goes to that segment.
     pub fn add(&mut self, name: &str, parameter: &Term) {
         if let [Term::Unknown(unknown)] = parameter.elements() {
             self.0.push((*unknown, name.into()));
@@ -23,38 +30,43 @@ impl ParameterNames {
 }
 
 impl Presenter<'_> {
+    /// Has the printer show these parameters by name, and the derived ones as operations.
     pub fn name_parameters(&mut self, names: &ParameterNames) {
         let assumptions = self.engine.primitives.assumptions();
         let named = names.0.iter().map(|(parameter, name)| (*parameter, Term::metavariable(name)));
         let derived = assumptions
             .derived()
             .into_iter()
-            .filter_map(|parameter| Some((parameter, spelled(&assumptions, parameter)?)));
+            .filter_map(|parameter| Some((parameter, as_operation(&assumptions, parameter)?)));
         self.printer.parameters = named.chain(derived).collect();
     }
 }
 
-fn spelled(assumptions: &Assumptions, parameter: Unknown) -> Option<Term> {
+/// The operation that a derived parameter is the result of, as a term to print. `None` if the
+/// operation has no notation here.
+fn as_operation(assumptions: &Assumptions, parameter: Unknown) -> Option<Term> {
     let (operation, operands) = assumptions.definition_of(&Term::Unknown(parameter))?;
-    let term = |index: usize| {
-        Ok((if index == 0 { parameter.sort() } else { SortId::ANY }, operands[index].clone()))
+    let operand = |index: usize| {
+        let sort = if index == 0 { parameter.sort() } else { SortId::ANY };
+        TemplatePiece::Term(sort, operands[index].clone())
     };
-    let text = |text: &str| Err(text.to_owned());
-    let infix = |sign: &str| Term::template(2, [term(0), text(sign), term(1)]);
+    let infix = |sign: &str| template(Looseness::Infix, [operand(0), text(sign), operand(1)]);
     Some(match operation {
-        Operation::Update => {
-            Term::template(0, [term(0), text("["), term(1), text(" ↦ "), term(3), text("]")])
-        }
+        Operation::Update => template(
+            Looseness::Closed,
+            [operand(0), text("["), operand(1), text(" ↦ "), operand(3), text("]")],
+        ),
         Operation::Lookup | Operation::Entry => {
-            Term::template(0, [term(0), text("("), term(1), text(")")])
+            template(Looseness::Closed, [operand(0), text("("), operand(1), text(")")])
         }
         Operation::Substitute => {
-            let pairs = (1..operands.len())
-                .step_by(2)
-                .flat_map(|name| [text("["), term(name + 1), text("/"), term(name), text("]")]);
-            Term::template(1, [term(0)].into_iter().chain(pairs))
+            // After the term, each name is followed by the name's replacement.
+            let substitutions = (1..operands.len()).step_by(2).flat_map(|name| {
+                [text("["), operand(name + 1), text("/"), operand(name), text("]")]
+            });
+            template(Looseness::Open, [operand(0)].into_iter().chain(substitutions))
         }
-        Operation::FreeNames => Term::template(0, [text("FV("), term(0), text(")")]),
+        Operation::FreeNames => template(Looseness::Closed, [text("FV("), operand(0), text(")")]),
         Operation::AsMap => operands[0].clone(),
         Operation::Add => infix(" + "),
         Operation::Subtract => infix(" - "),

@@ -1,68 +1,102 @@
-//! What is at hand while a run is turned into text.
+//! The [`Presenter`], which holds what is needed while one figure or message is made.
+//!
+//! The other files of this folder add the methods that print things. This file keeps count of the
+//! room that is left, has the kernel check each derivation before it is shown, and spells out the
+//! legend. A legend lets a figure write `ρ1` for a long map, and say `where ρ1 = {...}` once below.
 
 use lectern_engine::evidence::{Certificate, Certifier};
 use lectern_engine::{Engine, Goal, Halt, Proof, State};
-use lectern_kit::{Limit, Role, Text, interrupt, limit};
-use lectern_syntax::print::{Legend, Printer};
+use lectern_kit::{Diagnostic, Limit, Role, Text, interrupt, limit};
+use lectern_syntax::print::{Entry, Legend, Printer};
 use lectern_syntax::written::Definition;
-use lectern_terms::term::{Solution, Term};
+use lectern_terms::term::{Map, Solution, Term};
 
 use super::components::Sightings;
 
-/// The bytes of a term that a message quotes.
+/// The most bytes of a term that a message quotes.
+// RENAME: LONGEST_QUOTED_TERM
 pub const QUOTED: usize = 120;
+/// The most bytes of a term that is meant to be shown in full.
+pub const LONGEST_TERM_IN_FULL: usize = 20_000;
+/// In a derivation tree, a map with up to this many entries is written out instead of named.
+pub const INLINE_ENTRIES_IN_TREES: usize = 3;
+/// A step has a whole line to itself, so it has room for a larger map than a tree has.
+pub const INLINE_ENTRIES_IN_LINES: usize = 4;
 
+/// Makes one figure or message. Names for maps and unknowns stay the same throughout.
 pub struct Presenter<'a> {
     pub definition: &'a Definition,
-    /// A plain run keeps no record of what failed, so this is asked again.
+    /// A search keeps no record of what failed, so the engine is asked again to show a failure.
     pub engine: &'a Engine<'a>,
     pub printer: Printer<'a>,
-    /// The components that judgments leave out where they can.
-    pub hidden: Vec<usize>,
+    /// The indices of the components that judgments leave out where they can.
+    pub hidden_components: Vec<usize>,
+    /// The values of the components that have been printed.
     pub sightings: Sightings,
-    /// What a figure may still take.
-    pub lines: usize,
-    bytes: usize,
+    /// How many more lines the figure may have before it is cut short.
+    pub lines_left: usize,
+    /// How many more bytes the figure may have before making it is an error.
+    bytes_left: usize,
+    /// Whether something was left out for lack of room.
     pub was_cut: bool,
-    /// How many more nodes the kernel is to be shown.
+    /// How many more nodes of derivations the kernel will be asked to check.
     nodes_to_check: usize,
-    pub checking: Checking,
+    /// The worst result of the kernel's checks so far.
+    pub kernel_check: KernelCheck,
 }
 
-/// What the kernel has made of the derivations that are shown.
+/// The result of having the kernel check derivations, from the best to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Checking {
+pub enum KernelCheck {
     Passed,
+    /// Some node could not be checked.
     Incomplete,
-    /// A node is no instance of the rule with this index.
+    /// A node is not an instance of the rule with this index, which is a bug in the search.
     Failed(usize),
 }
 
 impl<'a> Presenter<'a> {
-    /// `longest` is the bytes that one term may take.
-    pub fn new(engine: &'a Engine<'a>, solution: Solution, longest: usize) -> Self {
-        let mut printer = engine.definition.printer(solution, longest);
+    /// Unknowns are printed as `solution` solves them. A term is cut after `longest_term` bytes.
+    pub fn new(engine: &'a Engine<'a>, solution: Solution, longest_term: usize) -> Self {
+        let mut printer = engine.definition.printer(solution, longest_term);
         printer.legend = Some(Legend::default());
         Presenter {
             definition: engine.definition,
             engine,
             printer,
-            hidden: Vec::new(),
+            hidden_components: Vec::new(),
             sightings: Sightings::default(),
-            lines: usize::MAX,
-            bytes: limit::EXPORT_BYTES,
+            lines_left: usize::MAX,
+            bytes_left: limit::EXPORT_BYTES,
             was_cut: false,
             nodes_to_check: limit::CHECKED_NODES,
-            checking: Checking::Passed,
+            kernel_check: KernelCheck::Passed,
         }
     }
 
-    /// No unknown will be printed like a name in this goal.
+    /// Like [`Presenter::new`], but every map is written out where it stands.
+    pub fn without_legend(engine: &'a Engine<'a>, solution: Solution, longest_term: usize) -> Self {
+        let mut presenter = Presenter::new(engine, solution, longest_term);
+        presenter.printer.legend = None;
+        presenter
+    }
+
+    /// Makes sure that no unknown will be printed like a name that occurs in the goal.
     pub fn reserve_names(&mut self, goal: &Goal) {
         self.printer.reserve_names(goal.given.iter().chain(goal.state.components()));
     }
 
-    /// Puts a derivation that is about to be shown to the kernel.
+    /// The name of the rule with this index. `None` if there is no rule, or the rule has no name.
+    pub fn rule_name(&self, rule: Option<usize>) -> Option<String> {
+        Some(self.definition.rules[rule?].name.clone()).filter(|name| !name.is_empty())
+    }
+
+    /// How a message refers to the rule with this index. Empty if there is no rule.
+    pub fn rule_title(&self, rule: Option<usize>) -> String {
+        rule.map(|rule| self.definition.rules[rule].title()).unwrap_or_default()
+    }
+
+    /// Has the kernel check a derivation that is about to be shown, and updates `kernel_check`.
     pub fn certify(&mut self, proof: &Proof) -> Result<(), Limit> {
         let mut state = proof.state.clone();
         if state.has_made_unknowns() {
@@ -70,81 +104,115 @@ impl<'a> Presenter<'a> {
         }
         self.engine.refuel();
         let mut certifier = Certifier::new(self.engine, &state, self.nodes_to_check)?;
-        let checking = match certifier.certify(proof, None)? {
-            Certificate::Proved(_) => Checking::Passed,
-            // What still waits may be what made the search fail.
-            Certificate::Misuses(rule) if state.is_labelled() => Checking::Failed(rule),
-            Certificate::Misuses(_) | Certificate::Unchecked => Checking::Incomplete,
+        let result = match certifier.certify(proof, None)? {
+            Certificate::Proved(_) => KernelCheck::Passed,
+            // While constraints still wait, they may be the cause, and the rule is not blamed.
+            Certificate::Misuses(rule) if state.is_labelled() => KernelCheck::Failed(rule),
+            Certificate::Misuses(_) | Certificate::Unchecked => KernelCheck::Incomplete,
         };
         self.nodes_to_check = certifier.nodes;
-        self.checking = self.checking.max(checking);
+        self.kernel_check = self.kernel_check.max(result);
         Ok(())
     }
 
-    /// The same for a premise of a judgment that has no derivation. Its unknowns may since have been
-    /// solved in ways that it did not allow for.
+    /// Like [`Presenter::certify`], for the derivation of a premise of a stuck judgment. Later
+    /// premises may have solved unknowns in ways that this derivation does not allow, so a
+    /// rejection counts only as `Incomplete`.
     pub fn certify_partial(&mut self, proof: &Proof) -> Result<(), Limit> {
-        let earlier = self.checking;
+        let earlier = self.kernel_check;
         self.certify(proof)?;
-        self.checking = self.checking.min(Checking::Incomplete).max(earlier);
+        self.kernel_check = self.kernel_check.min(KernelCheck::Incomplete).max(earlier);
         Ok(())
     }
 
-    /// Leaves to the legend each map that was always the same. They are its first entries.
+    /// Hides each map component that was always the same, and makes these maps the first entries
+    /// of the legend.
     pub fn hide_unchanged(&mut self, sightings: &Sightings) {
         let grammar = &self.definition.grammar;
-        for (component, term) in sightings.unchanged() {
-            if let (Term::Map(map), Some(legend)) = (term, &mut self.printer.legend) {
+        for (component, value) in sightings.unchanged() {
+            if let (Term::Map(map), Some(legend)) = (value, &mut self.printer.legend) {
                 legend.name(grammar, grammar.components[component].sort, map);
-                self.hidden.push(component);
+                self.hidden_components.push(component);
             }
         }
     }
 
-    /// To be asked only when there is something more to show.
+    /// Whether the figure has no room for another line. If so, the figure is marked as cut, so
+    /// call this only when there is something more to show.
     pub fn is_full(&mut self) -> bool {
-        self.was_cut |= self.lines == 0;
-        self.lines == 0
+        self.was_cut |= self.lines_left == 0;
+        self.lines_left == 0
     }
 
-    pub fn take(&mut self, line: &Text) -> Result<(), Limit> {
-        self.lines = self.lines.saturating_sub(1);
-        self.bytes = self.bytes.checked_sub(line.bytes()).ok_or(Limit::Export)?;
+    /// Takes the room for one line. Fails if the figure has too many bytes, or on an interrupt.
+    pub fn count_line(&mut self, line: &Text) -> Result<(), Limit> {
+        self.lines_left = self.lines_left.saturating_sub(1);
+        self.bytes_left = self.bytes_left.checked_sub(line.bytes()).ok_or(Limit::Export)?;
         interrupt::check()
     }
 
-    /// Spells out the short names used so far, and those that doing so brings in.
-    pub fn spell_out(&mut self, initial: &State) -> Vec<(String, Text)> {
-        let mut spelled = Vec::new();
-        while let Some(entry) =
-            self.printer.legend.as_ref().and_then(|legend| legend.entry(spelled.len()))
-        {
-            let basis = self.definition.grammar[entry.sort]
-                .component
-                .map(|index| &initial.components()[index]);
-            let basis = if let Some(Term::Map(basis)) = basis {
-                Some(&**basis).filter(|basis| basis.len() > 3)
-            } else {
-                None
+    /// The map that was given a short name after `index` other maps, if so many have been named.
+    pub fn legend_entry(&self, index: usize) -> Option<Entry> {
+        self.printer.legend.as_ref()?.entry(index)
+    }
+
+    /// Each short name that has been used, with the text of its map. Printing a map may name
+    /// further maps, which are included. What a map shares with a large component of the `initial`
+    /// state is abbreviated.
+    pub fn spell_out_legend(&mut self, initial: &State) -> Vec<(String, Text)> {
+        let mut lines = Vec::new();
+        while let Some(entry) = self.legend_entry(lines.len()) {
+            let component = self.definition.grammar[entry.sort].component;
+            let basis = match component.map(|index| &initial.components()[index]) {
+                Some(Term::Map(basis)) if is_large_map(basis) => Some(&**basis),
+                _ => None,
             };
             let mut text = self.printer.entries(entry.sort, &entry.map, basis);
-            if spelled.len() < self.hidden.len() {
+            let is_hidden_component = lines.len() < self.hidden_components.len();
+            if is_hidden_component {
                 text.push(Role::Faint, " throughout");
             }
-            if self.is_full() || self.take(&text).is_err() {
+            if self.is_full() || self.count_line(&text).is_err() {
                 self.was_cut = true;
                 break;
             }
-            spelled.push((entry.name, text));
+            lines.push((entry.name, text));
         }
-        spelled
+        lines
+    }
+
+    /// Adds a note such as `here ρ = {x ↦ 1}`, for the first few short names that an error uses.
+    /// Maps that are empty, or too long to quote, are left out.
+    pub(super) fn with_legend(&mut self, error: Diagnostic) -> Diagnostic {
+        const MOST_NAMES: usize = 3;
+        self.lines_left = MOST_NAMES;
+        let legend = self.spell_out_legend(&self.engine.semantics.initial);
+        let equations: Vec<_> = legend
+            .iter()
+            .filter(|(_, map)| map.width() > "{}".len() && !map.to_string().ends_with('…'))
+            .map(|(name, map)| format!("{name} = {map}"))
+            .collect();
+        if equations.is_empty() {
+            error
+        } else {
+            error.note(format!("here {}", equations.join(", ")))
+        }
     }
 }
 
-/// Going over a search again can only halt as it did the first time, and that has been reported.
-pub fn unless_halted<T: Default>(outcome: Result<T, Halt>) -> Result<T, Limit> {
+/// Whether a map is large enough that its extensions are better written as changes to it.
+pub fn is_large_map(map: &Map) -> bool {
+    map.len() > 3
+}
+
+/// The result of a search that is repeated in order to show it, or an empty result if it halts.
+///
+/// The first search halted in the same way, and that has been reported. Only an interrupt or a lack
+/// of memory is news.
+pub fn default_if_halted<T: Default>(outcome: Result<T, Halt>) -> Result<T, Limit> {
     match outcome {
+        Ok(result) => Ok(result),
         Err(Halt::Limit(limit @ (Limit::Interrupted | Limit::Memory), _)) => Err(limit),
-        other => Ok(other.unwrap_or_default()),
+        Err(_) => Ok(T::default()),
     }
 }

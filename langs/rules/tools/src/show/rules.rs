@@ -1,88 +1,99 @@
-//! A rule as a one-bar tree, in the words of its file.
+//! Draws a rule for `:rules`, in the words of its file, with its premises over a bar:
+//!
+//! ```text
+//! Γ ⊢ t1 : T11 → T12   Γ ⊢ t2 : T11
+//! ───────────────────────────────── T-App
+//!          Γ ⊢ t1 t2 : T12
+//! ```
 
 use lectern_kit::figure::{Above, Derivation, Node};
-use lectern_kit::{Role, Span, Text};
-use lectern_syntax::written::{Definition, Rule, RuleSource};
+use lectern_kit::{Role, Source, Span, Text};
+use lectern_syntax::grammar::{Relation, signs};
+use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::rule::Judgment;
 
-use super::source::written;
+use super::source::{SourceReplacement, typeset, typeset_with};
 
-pub fn as_tree(definition: &Definition, rule: &Rule) -> Derivation {
+/// A rule as a tree whose root is the conclusion, and whose leaves are the premises.
+pub fn written_rule(definition: &Definition, rule: &Rule) -> Derivation {
+    let grammar = &definition.grammar;
     let node = |rule, conclusion| Node { rule, conclusion, ..Node::default() };
-    let (grammar, disjunctions) =
-        (&definition.grammar, rule.text.as_ref().map_or(&[][..], |text| &text.disjunctions));
-    // An equation is one line, whose `otherwise` matters.
-    let is_one_line = |text: &&RuleSource| {
-        rule.body.premises.iter().all(|premise| text.last_line.contains(premise.span))
-    };
-    if let Some(text) =
-        rule.text.as_ref().filter(is_one_line).filter(|_| definition.is_equation(rule))
+    // An equation on one line is quoted whole, since a tree has no place for its `otherwise`.
+    if let Some(source) = &rule.text
+        && rule.body.premises.iter().all(|premise| source.last_line.contains(premise.span))
+        && definition.is_equation(rule)
     {
-        return Derivation { nodes: vec![node(None, written(grammar, text.last_line, &[], &[]))] };
+        return Derivation { nodes: vec![node(None, typeset(grammar, source.last_line))] };
     }
-    let mut nodes = vec![node(
-        Some(rule.name.clone()),
-        judgment(definition, rule.conclusion.span, &rule.conclusion),
-    )];
+
+    let disjunctions = rule.text.as_ref().map_or(&[][..], |source| &source.disjunctions);
+    let conclusion = typeset_judgment(definition, rule.conclusion.span, &rule.conclusion);
+    let mut nodes = vec![node(Some(rule.name.clone()), conclusion)];
     for premise in &rule.body.premises {
-        let above = match (
-            disjunctions.iter().find(|whole| whole.contains(premise.span)),
-            premise.kind.judgment(),
-        ) {
-            (Some(whole), _) if premise.span.to(whole.after()) == *whole => {
-                Above::Condition(written(grammar, *whole, &[], &[]))
+        let disjunction = disjunctions.iter().find(|span| span.contains(premise.span));
+        let above = if let Some(&disjunction) = disjunction {
+            // Conditions that are joined by `or` are quoted together, in place of the first.
+            let is_first = premise.span.to(disjunction.after()) == disjunction;
+            if !is_first {
+                continue;
             }
-            (Some(_), _) => continue,
-            (None, Some(own)) => {
-                nodes.push(node(None, judgment(definition, premise.span, own)));
-                Above::Premise(nodes.len() - 1)
-            }
-            (None, None) => Above::Condition(written(grammar, premise.span, &[], &[])),
+            Above::Condition(typeset(grammar, disjunction))
+        } else if let Some(judgment) = premise.kind.judgment() {
+            nodes.push(node(None, typeset_judgment(definition, premise.span, judgment)));
+            Above::Premise(nodes.len() - 1)
+        } else {
+            Above::Condition(typeset(grammar, premise.span))
         };
         nodes[0].above.push(above);
     }
     Derivation { nodes }
 }
 
-/// `span` may hold more than the judgment, such as `for each i`.
-fn judgment(definition: &Definition, span: Span, judgment: &Judgment) -> Text {
+/// Typesets `span`, which holds the judgment and perhaps more, such as `for each i`.
+fn typeset_judgment(definition: &Definition, span: Span, judgment: &Judgment) -> Text {
     let Some(source) = span.source() else { return Text::default() };
-    let (whole, own) = (source.bytes(span), source.bytes(judgment.span));
-    let terms: Vec<_> = judgment
-        .patterns()
-        .map(|pattern| pattern.span)
-        .chain([source.span_of(own.end.min(whole.end)..whole.end)])
-        .collect();
-    // A `<` or `>` that is in no term and no sign of the relation is a configuration's bracket.
-    let signs =
-        definition[judgment.relation].forms.iter().flat_map(|form| &form.row).filter_map(|item| {
-            Some(item.span.text()).filter(|_| item.word().is_some_and(|word| !"⟨⟩".contains(word)))
-        });
-    let signs: Vec<String> = signs
-        .chain(lectern_syntax::grammar::signs::NOTATION.map(|(spelling, _)| spelling.into()))
-        .collect();
-    let text = source.text();
-    let is_in_sign = |at: usize| {
-        signs.iter().any(|sign| {
-            (0..sign.len()).any(|back| {
-                at.checked_sub(back)
-                    .and_then(|start| text.get(start..))
-                    .is_some_and(|rest| rest.starts_with(sign))
-            })
-        })
-    };
-    let brackets =
-        text[own.clone()].match_indices(['<', '>']).map(|(at, sign)| (own.start + at, sign));
-    let brackets = brackets.filter(|(at, _)| {
-        !terms.iter().any(|term| source.bytes(*term).contains(at)) && !is_in_sign(*at)
-    });
-    let brackets: Vec<_> = brackets
-        .map(|(at, sign)| {
-            (
-                source.span_of(at..at + 1),
-                Text::of(Role::Notation, if sign == "<" { "⟨" } else { "⟩" }),
-            )
-        })
-        .collect();
-    written(&definition.grammar, span, &terms, &brackets)
+    let end = source.bytes(span).end;
+    let after_judgment = source.span_of(source.bytes(judgment.span).end.min(end)..end);
+    let terms: Vec<_> =
+        judgment.patterns().map(|pattern| pattern.span).chain([after_judgment]).collect();
+    let signs = signs_in_use(&definition[judgment.relation]);
+    let brackets = angle_brackets(&source, judgment.span, &terms, &signs);
+    typeset_with(&definition.grammar, span, &terms, &brackets)
+}
+
+/// How the words of a relation, other than its brackets, and the signs of the notation are spelled.
+fn signs_in_use(relation: &Relation) -> Vec<String> {
+    let items = relation.forms.iter().flat_map(|form| &form.row);
+    let words = items.filter(|item| item.word().is_some_and(|word| !"⟨⟩".contains(word)));
+    let notation = signs::NOTATION.map(|(spelling, _)| spelling.into());
+    words.map(|item| item.span.text()).chain(notation).collect()
+}
+
+/// Replaces each `<` or `>` that brackets a configuration with `⟨` or `⟩`. Those are the ones that
+/// are part of none of the `terms`, and of none of the `signs`, such as `->`.
+fn angle_brackets(
+    source: &Source,
+    judgment: Span,
+    terms: &[Span],
+    signs: &[String],
+) -> Vec<SourceReplacement> {
+    let bytes = source.bytes(judgment);
+    let mut brackets = Vec::new();
+    for (index, character) in source.text()[bytes.clone()].match_indices(['<', '>']) {
+        let offset = bytes.start + index;
+        let is_in_term = terms.iter().any(|term| source.bytes(*term).contains(&offset));
+        if !is_in_term && !signs.iter().any(|sign| covers(sign, source.text(), offset)) {
+            brackets.push(SourceReplacement {
+                span: source.span_of(offset..offset + 1),
+                text: Text::of(Role::Notation, if character == "<" { "⟨" } else { "⟩" }),
+            });
+        }
+    }
+    brackets
+}
+
+/// Whether the byte of `text` at `offset` is part of an occurrence of `sign`.
+fn covers(sign: &str, text: &str, offset: usize) -> bool {
+    let mut starts = (0..sign.len()).filter_map(|back| offset.checked_sub(back));
+    starts.any(|start| text.get(start..).is_some_and(|rest| rest.starts_with(sign)))
 }

@@ -1,95 +1,135 @@
-//! A stretch of a rule file as text with roles, in the signs of paper.
+//! Typesets a stretch of a rule file or a proof file, to quote it in a figure or a message.
+//!
+//! Each token gets a role, such as metavariable or keyword, by which it is coloured. ASCII
+//! spellings become the signs that a paper would print, and white space becomes one blank:
+//!
+//! ```text
+//! Γ  |-  t : T      becomes      Γ ⊢ t : T
+//! ```
 
 use lectern_kit::{Role, Span, Text};
 use lectern_syntax::grammar::{is_name_part, signs};
 use lectern_terms::grammar::Grammar;
 
-/// `terms` are the parts of it that are terms, whose signs may be the language's own.
-/// `replacements` stand in for other parts; they are in order, and do not overlap.
-pub fn written(
+/// Text to show in place of a part of the source.
+pub struct SourceReplacement {
+    pub span: Span,
+    pub text: Text,
+}
+
+struct TypesetToken<'t> {
+    /// The token's length in the source, in bytes.
+    length: usize,
+    role: Role,
+    /// How the token is shown.
+    text: &'t str,
+}
+
+pub fn typeset(grammar: &Grammar, span: Span) -> Text {
+    typeset_with(grammar, span, &[], &[])
+}
+
+/// Typesets `span`, with `replacements` that are in order and do not overlap.
+///
+/// `terms` are the parts of the span that are terms, in which the language's own signs stay as they
+/// are. If `terms` is empty, the whole span is treated as a term.
+pub fn typeset_with(
     grammar: &Grammar,
     span: Span,
     terms: &[Span],
-    replacements: &[(Span, Text)],
+    replacements: &[SourceReplacement],
 ) -> Text {
     let Some(source) = span.source() else { return Text::default() };
-    let (range, mut text) = (source.bytes(span), Text::default());
-    let (mut at, mut replacements) = (range.start, replacements.iter().peekable());
-    while at < range.end {
-        if let Some((part, replacement)) =
-            replacements.next_if(|(part, _)| source.bytes(*part).start <= at)
+    let bytes = source.bytes(span);
+    let mut replacements = replacements.iter().peekable();
+    let mut text = Text::default();
+    let mut offset = bytes.start;
+    while offset < bytes.end {
+        if let Some(replacement) =
+            replacements.next_if(|next| source.bytes(next.span).start <= offset)
         {
-            text.append(replacement);
-            at = at.max(source.bytes(*part).end);
+            text.append(&replacement.text);
+            offset = offset.max(source.bytes(replacement.span).end);
             continue;
         }
-        let end = replacements
-            .peek()
-            .map_or(range.end, |(part, _)| source.bytes(*part).start.min(range.end));
+        let end = match replacements.peek() {
+            Some(next) => source.bytes(next.span).start.min(bytes.end),
+            None => bytes.end,
+        };
         let is_in_term =
-            terms.is_empty() || terms.iter().any(|term| source.bytes(*term).contains(&at));
-        let (length, role, shown) = token(grammar, &source.text()[at..end], is_in_term);
-        text.push(role, shown);
-        at += length;
+            terms.is_empty() || terms.iter().any(|term| source.bytes(*term).contains(&offset));
+        let token = first_token(grammar, &source.text()[offset..end], is_in_term);
+        text.push(token.role, token.text);
+        offset += token.length;
     }
     text
 }
 
-/// The length of the first token, its role, and how it is shown.
-fn token<'t>(grammar: &Grammar, text: &'t str, is_in_term: bool) -> (usize, Role, &'t str) {
-    let run = |belongs: &dyn Fn(char) -> bool| text.find(|c| !belongs(c)).unwrap_or(text.len());
+fn first_token<'t>(grammar: &Grammar, text: &'t str, is_in_term: bool) -> TypesetToken<'t> {
+    let length_while = |belongs: fn(char) -> bool| text.find(|c| !belongs(c)).unwrap_or(text.len());
+    let verbatim = |length: usize, role| TypesetToken { length, role, text: &text[..length] };
+    let word_length = if is_in_term { language_word_length(grammar, text) } else { 0 };
     let first = text.chars().next().unwrap_or(' ');
-    let own = grammar
-        .productions
-        .iter()
-        .flat_map(|production| production.words())
-        .filter(|word| is_in_term && text.starts_with(word))
-        .map(str::len)
-        .max()
-        .unwrap_or(0);
-    let as_it_is = |length: usize, role| (length, role, &text[..length]);
     match first {
-        _ if first.is_whitespace() => (run(&char::is_whitespace), Role::Plain, " "),
-        '"' => {
-            let mut is_escaped = false;
-            let close =
-                text[1..].find(|c| !std::mem::replace(&mut is_escaped, c == '\\') && c == '"');
-            as_it_is(close.map_or(text.len(), |close| close + 2), Role::Plain)
+        _ if first.is_whitespace() => {
+            TypesetToken { length: length_while(char::is_whitespace), role: Role::Plain, text: " " }
         }
-        '0'..='9' => as_it_is(run(&|c| c.is_ascii_digit()), Role::Number),
-        _ if !first.is_ascii() && own > 0 => as_it_is(own, Role::Plain),
+        '"' => verbatim(string_literal_length(text), Role::Plain),
+        '0'..='9' => verbatim(length_while(|c| c.is_ascii_digit()), Role::Number),
+        // The `λ` of `λx` is a word of the language, though it is a letter.
+        _ if !first.is_ascii() && word_length > 0 => verbatim(word_length, Role::Plain),
         _ if first.is_alphabetic() => {
-            let name = &text[..run(&is_name_part)];
-            let unindexed = name
-                .trim_end_matches(['\'', '′'])
-                .trim_end_matches(['i', 'j', 'k', 'm', 'n', 'ᵢ', 'ⱼ', 'ₖ', 'ₘ', 'ₙ']);
-            let is_metavariable = grammar
-                .sort_of(name)
-                .or_else(|| grammar.sort_of(unindexed).filter(|_| own < name.len()))
-                .is_some();
-            as_it_is(
-                name.len(),
-                if is_metavariable {
-                    Role::Meta
-                } else if own == name.len() {
-                    Role::Keyword
-                } else {
-                    Role::Plain
-                },
-            )
+            let name = &text[..length_while(is_name_part)];
+            verbatim(name.len(), role_of_name(grammar, name, word_length))
         }
-        _ if text.starts_with("...") => as_it_is(3, Role::Notation),
+        _ if text.starts_with("...") => verbatim("...".len(), Role::Notation),
         _ => {
             let spellings = signs::NOTATION.into_iter().filter(|(spelling, _)| {
                 text.starts_with(spelling)
-                    && spelling.len() > own
+                    && spelling.len() > word_length
                     && !(is_in_term && spelling.starts_with([']', '[']))
             });
             match spellings.max_by_key(|(spelling, _)| spelling.len()) {
-                Some((spelling, sign)) => (spelling.len(), Role::Notation, sign),
-                None if own > 0 => as_it_is(own, Role::Plain),
-                None => as_it_is(first.len_utf8(), Role::Notation),
+                Some((spelling, sign)) => {
+                    TypesetToken { length: spelling.len(), role: Role::Notation, text: sign }
+                }
+                None if word_length > 0 => verbatim(word_length, Role::Plain),
+                None => verbatim(first.len_utf8(), Role::Notation),
             }
         }
+    }
+}
+
+/// The length of the longest keyword or sign of the language that `text` starts with, or 0.
+fn language_word_length(grammar: &Grammar, text: &str) -> usize {
+    let words = grammar.productions.iter().flat_map(|production| production.words());
+    words.filter(|word| text.starts_with(word)).map(str::len).max().unwrap_or(0)
+}
+
+/// The length of the string literal that `text` starts with, including both quotes.
+fn string_literal_length(text: &str) -> usize {
+    let mut follows_backslash = false;
+    for (offset, character) in text.char_indices().skip(1) {
+        if character == '"' && !follows_backslash {
+            return offset + 1;
+        }
+        follows_backslash = character == '\\';
+    }
+    text.len()
+}
+
+/// `word_length` is the length of the longest word of the language that the name starts with.
+fn role_of_name(grammar: &Grammar, name: &str, word_length: usize) -> Role {
+    const INDEX_LETTERS: [char; 10] = ['i', 'j', 'k', 'm', 'n', 'ᵢ', 'ⱼ', 'ₖ', 'ₘ', 'ₙ'];
+    // `ei'` is the metavariable `e` with an index and a prime, unless `ei'` is a keyword.
+    let stem = name.trim_end_matches(['\'', '′']).trim_end_matches(INDEX_LETTERS);
+    let is_metavariable = grammar.sort_of(name).is_some()
+        || (grammar.sort_of(stem).is_some() && word_length < name.len());
+    if is_metavariable {
+        Role::Meta
+    } else if word_length == name.len() {
+        Role::Keyword
+    } else {
+        Role::Plain
     }
 }

@@ -1,107 +1,146 @@
-//! A run as lines: small steps, or a derivation in the order of evaluation.
+//! The lines that `:step` shows.
+//!
+//! A run of small steps has a line for each configuration. The redex is marked, and beside each
+//! line are the rules of the step that led to it:
+//!
+//! ```text
+//!   (λx:Bool. x) (if true then false else true)
+//!                ‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾
+//! → (λx:Bool. x) false                            E-IfTrue in E-Frame
+//!   ‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾
+//! → false                                         E-AppAbs
+//! ```
+//!
+//! A big-step derivation has no such steps. It is shown as a walk, with a line for each judgment.
 
 use lectern_engine::{Evidence, Goal, Phase, Proof, Steps};
 use lectern_kit::figure::Step;
 use lectern_kit::{Limit, Role, Shared, Text};
 use lectern_terms::rule::Form;
-use lectern_terms::term::Term;
+use lectern_terms::term::{ConstructorId, Term};
 
-use super::judgments::Part;
+use super::judgments::JudgmentPart;
+use super::justification::{Justification, goal_of, repeats_earlier};
 use super::presenter::Presenter;
 
+/// What a walk does next with a judgment.
+enum WalkStage {
+    VisitPremises,
+    /// The premises have been printed. The judgment follows, with the rule that has this index.
+    Print {
+        rule: Option<usize>,
+    },
+}
+
 impl Presenter<'_> {
-    /// Each term with its redex marked, and beside it the rules of the step that led to it.
+    /// Adds a line for each configuration of a run of small steps.
     pub fn transitions(&mut self, phase: &Phase, lines: &mut Vec<Step>) -> Result<(), Limit> {
         let steps = Steps::of(self.engine, phase.start.relation);
-        let first = phase.proofs.first().map(|proof| proof.answer());
-        let mut lead = Text::plain(
-            " ".repeat(self.part_of(&phase.start, first.as_ref(), Part::Arrow).width() + 1),
-        );
-        let (mut at, mut rules) = (Ok(phase.start.clone()), Vec::new());
-        for (index, step) in phase.proofs.iter().map(Some).chain([None]).enumerate() {
+        let first_answer = phase.proofs.first().map(|proof| proof.answer());
+        let arrow = self.judgment_part(&phase.start, first_answer.as_ref(), JudgmentPart::Arrow);
+        // The first line has blanks where the later lines have an arrow.
+        let mut prefix = Text::plain(" ".repeat(arrow.width() + 1));
+        let mut configuration = Ok(phase.start.clone());
+        let mut rules = Vec::new();
+        for index in 0..=phase.proofs.len() {
             if self.is_full() {
                 break;
             }
-            let spine: Vec<_> = std::iter::successors(step, |proof| inner_step(proof)).collect();
-            self.printer.redex = spine.last().and_then(|innermost| self.redex_of(innermost));
-            let text = lead.then(&match &at {
-                Ok(goal) => self.part_of(goal, None, Part::Configuration),
-                Err(last) => self.part_of(&phase.proofs[index - 1].goal, Some(last), Part::Result),
+            let next_step = phase.proofs.get(index);
+            let nested_steps: Vec<_> =
+                std::iter::successors(next_step, |step| inner_step(step)).collect();
+            self.printer.redex = nested_steps.last().and_then(|innermost| self.redex_of(innermost));
+            let text = prefix.then(&match &configuration {
+                Ok(goal) => self.judgment_part(goal, None, JudgmentPart::Configuration),
+                // The last step gave a result of another shape than a configuration has.
+                Err(result) => {
+                    let last_step = &phase.proofs[index - 1];
+                    self.judgment_part(&last_step.goal, Some(result), JudgmentPart::Result)
+                }
             });
             self.printer.redex = None;
-            self.take(&text)?;
+            self.count_line(&text)?;
             lines.push(Step { depth: 0, text, rules });
-            rules = spine.iter().filter_map(|proof| self.rule_name(proof.rule)).collect();
-            let Some(step) = step else { break };
-            lead = self
-                .part_of(&step.goal, Some(&step.answer()), Part::Arrow)
-                .and(Role::Notation, " ");
-            at = steps.next(&step.goal, step.answer());
+
+            rules = nested_steps.iter().filter_map(|step| self.rule_name(step.rule)).collect();
+            let Some(step) = next_step else { break };
+            let arrow = self.judgment_part(&step.goal, Some(&step.answer()), JudgmentPart::Arrow);
+            prefix = arrow.and(Role::Notation, " ");
+            configuration = steps.next(&step.goal, step.answer());
         }
         Ok(())
     }
 
-    /// The judgments of a derivation, in the order in which they were reached.
+    /// Adds a line for each judgment of a derivation. Premises come before their conclusion, which
+    /// is the order in which evaluation finishes them.
     pub fn walk(&mut self, root: &Evidence, lines: &mut Vec<Step>) -> Result<(), Limit> {
-        let (mut pending, mut stuck) = (vec![(root.clone(), None)], Vec::<Goal>::new());
-        while let Some((judgment, rule)) = pending.pop() {
-            let goal = match &judgment {
-                Evidence::Derived(proof) => &*proof.goal,
-                Evidence::Stuck(goal) => goal,
-                Evidence::Condition(..) => continue,
-            };
-            let Some(rule) = rule else {
-                let needs_itself = stuck.iter().rev().take(1000).any(|below| goal.repeats(below));
-                stuck.extend(matches!(judgment, Evidence::Stuck(_)).then(|| goal.clone()));
-                let bar = if needs_itself { Default::default() } else { self.bar(&judgment)? };
-                pending.push((judgment, Some(bar.rule)));
-                pending.extend(bar.evidence.into_iter().rev().map(|premise| (premise, None)));
-                continue;
-            };
-            if self.is_full() {
-                break;
+        let mut pending = vec![(root.clone(), WalkStage::VisitPremises)];
+        let mut stuck_goals: Vec<Goal> = Vec::new();
+        while let Some((judgment, stage)) = pending.pop() {
+            let Some(goal) = goal_of(&judgment) else { continue };
+            match stage {
+                WalkStage::VisitPremises => {
+                    let needs_itself = repeats_earlier(goal, stuck_goals.iter());
+                    if let Evidence::Stuck(goal) = &judgment {
+                        stuck_goals.push(goal.clone());
+                    }
+                    let Justification { rule, premises, .. } = if needs_itself {
+                        Justification::default()
+                    } else {
+                        self.justification(&judgment)?
+                    };
+                    pending.push((judgment, WalkStage::Print { rule }));
+                    for premise in premises.into_iter().rev() {
+                        pending.push((premise, WalkStage::VisitPremises));
+                    }
+                }
+                WalkStage::Print { rule } => {
+                    if self.is_full() {
+                        break;
+                    }
+                    self.printer.redex = goal.subject(self.definition).cloned();
+                    let text = self.evidence_text(&judgment);
+                    self.printer.redex = None;
+                    self.count_line(&text)?;
+                    let rules = Vec::from_iter(self.rule_name(rule));
+                    lines.push(Step { depth: 0, text, rules });
+                }
             }
-            self.printer.redex = goal.subject(self.definition).cloned();
-            let text = self.evidence(&judgment);
-            self.printer.redex = None;
-            self.take(&text)?;
-            lines.push(Step { depth: 0, text, rules: Vec::from_iter(self.rule_name(rule)) });
         }
         Ok(())
     }
 
-    /// What was in the hole, if the rule has a context, and otherwise its subject.
-    fn redex_of(&self, proof: &Proof) -> Option<Term> {
-        let subject = proof.goal.subject(self.definition)?;
-        let pattern = &self.definition.rules[proof.rule?].conclusion.places
-            [self.definition[proof.goal.relation].subject?];
+    /// The subterm that a step rewrites. If the step's rule is about `E[e]`, that is the term in
+    /// the hole of `E`. Otherwise it is the whole term.
+    fn redex_of(&self, step: &Proof) -> Option<Term> {
+        let subject = step.goal.subject(self.definition)?;
+        let conclusion = &self.definition.rules[step.rule?].conclusion;
+        let pattern = &conclusion.places[self.definition[step.goal.relation].subject?];
         let Form::Plug(context, _) = &*pattern.form else { return Some(subject.clone()) };
-        let zipper = proof.variables.iter().find(|(name, _)| Some(*name) == context.as_variable());
-        match zipper.map(|(_, zipper)| zipper.fields()) {
+        // A context's value is a zipper: the outer context, the node around the hole, and the
+        // index of the hole among that node's fields.
+        let binding = step.variables.iter().find(|(name, _)| Some(*name) == context.as_variable());
+        match binding.map(|(_, zipper)| zipper.fields()) {
             Some([_, node, Term::Integer(index)]) => node.fields().get(*index as usize).cloned(),
             _ => Some(subject.clone()),
         }
     }
-
-    pub fn rule_name(&self, rule: Option<usize>) -> Option<String> {
-        Some(self.definition.rules[rule?].name.clone()).filter(|name| !name.is_empty())
-    }
 }
 
-/// The premise by which a step happens inside a subterm, or by a notion of reduction.
-pub fn inner_step(proof: &Proof) -> Option<&Shared<Proof>> {
-    let premises = proof.premises.items();
-    let reduces = |premise: &&Shared<Proof>| {
+/// The premise in which a step really happens. It is a step of a subterm, or the reduction `e ↝ e'`
+/// in a rule for `E[e] → E[e']`. `None` if the step's own rule does the rewriting.
+pub fn inner_step(step: &Proof) -> Option<&Shared<Proof>> {
+    let premises = step.premises.items();
+    let is_context =
+        |term: &Term| term.is(&Term::HOLE) || term.constructor() == Some(ConstructorId::ZIPPER);
+    let reduces_in_context = |premise: &Proof| {
         premises.len() == 1
             && premise.found.len() == 1
             && premise.goal.given.len() == 1
-            && proof.variables.iter().any(|(_, term)| {
-                term.is(&Term::HOLE)
-                    || term.constructor() == Some(lectern_terms::term::ConstructorId::ZIPPER)
-            })
+            && step.variables.iter().any(|(_, term)| is_context(term))
     };
     premises
         .iter()
         .copied()
-        .rfind(|premise| premise.goal.relation == proof.goal.relation || reduces(premise))
+        .rfind(|premise| premise.goal.relation == step.goal.relation || reduces_in_context(premise))
 }

@@ -1,32 +1,47 @@
-//! A term's abstract syntax, one node a line.
+//! Shows a term's abstract syntax for `:ast`, first on one line and then as a tree. A node whose
+//! children are all leaves takes only one line of the tree:
+//!
+//! ```text
+//! apply(λ(x, Bool, x), if(true, false, true))
+//! apply
+//! ├ λ(x, Bool, x)
+//! └ if(true, false, true)
+//! ```
 
 use lectern_kit::figure::Step;
 use lectern_kit::{Role, Text};
 use lectern_syntax::written::Definition;
 use lectern_terms::term::{Solution, Term};
 
-/// The whole term on one line, and its nodes in preorder, at most `most` of them.
-pub fn syntax_tree(definition: &Definition, term: &Term, most: usize) -> (Text, Vec<Step>) {
-    let mut printer = definition.printer(Solution::default(), 1000);
+/// The most bytes of a term on one line.
+const LONGEST_TERM: usize = 1000;
+
+/// The whole term on one line, and up to `most_lines` lines of its tree, in preorder.
+pub fn syntax_tree(definition: &Definition, term: &Term, most_lines: usize) -> (Text, Vec<Step>) {
+    let mut printer = definition.printer(Solution::default(), LONGEST_TERM);
     let mut lines = Vec::new();
     let mut pending = vec![(0, term)];
-    while let Some((depth, term)) = pending.pop().filter(|_| lines.len() < most) {
-        let is_leaf = |term: &Term| term.elements().iter().all(|element| element.height() == 0);
+    while lines.len() < most_lines
+        && let Some((depth, term)) = pending.pop()
+    {
         let text = match term.constructor() {
-            Some(constructor) if !term.fields().iter().all(is_leaf) => {
-                // A list of subtrees is no node of its own.
+            Some(constructor) if !term.fields().iter().all(is_flat) => {
+                // A list of subtrees gets no line, so its elements become children of this node.
                 let children = term.fields().iter().flat_map(|field| {
-                    if is_leaf(field) { std::slice::from_ref(field) } else { field.elements() }
+                    if is_flat(field) { std::slice::from_ref(field) } else { field.elements() }
                 });
                 pending.extend(children.rev().map(|child| (depth + 1, child)));
-                Text::of(
-                    Role::Keyword,
-                    definition.grammar[constructor].name.map_or("[]", |name| name.as_str()),
-                )
+                let name = definition.grammar[constructor].name.map_or("[]", |name| name.as_str());
+                Text::of(Role::Keyword, name)
             }
             _ => printer.abstract_term(term),
         };
         lines.push(Step { depth, text, rules: Vec::new() });
     }
     (printer.abstract_term(term), lines)
+}
+
+/// Whether a term is a leaf, or a list of leaves.
+fn is_flat(term: &Term) -> bool {
+    term.elements().iter().all(|element| element.height() == 0)
 }

@@ -1,4 +1,13 @@
-//! A search as lines: each rule tried, what it matched, and how it ended.
+//! The lines that `:trace` shows: each rule that a search tried, what the rule matched, and how the
+//! attempt ended. The search for a premise is indented under the rule that needs the premise.
+//!
+//! ```text
+//! if true then false else true → ?
+//!   E-IfTrue matches with t2 ↦ false and t3 ↦ true
+//!   E-IfTrue succeeds and gives false
+//! ```
+//!
+//! A search records none of this, so the rules for each goal are tried again here.
 
 use std::rc::Rc;
 
@@ -10,134 +19,146 @@ use lectern_syntax::grammar::Side;
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::Term;
 
-use super::conditions::is_call;
-use super::judgments::Part;
-use super::presenter::{Presenter, unless_halted};
+use super::conditions::is_computation;
+use super::judgments::JudgmentPart;
+use super::justification::{goal_of, repeats_earlier};
+use super::presenter::{Presenter, default_if_halted};
 
-enum Event {
+/// A line of the trace that is still to be printed.
+struct TraceLine {
+    depth: usize,
+    event: TraceEvent,
+}
+
+enum TraceEvent {
+    /// A search starts. Printing this line brings in the lines of that search.
     Goal(Evidence),
+    /// The conclusion of a rule matches the goal.
     Matched(Rc<Attempt>),
+    /// A side condition holds, or a judgment is needed that an earlier rule searched for.
     Premise(Evidence),
-    FailedPremise(Evidence),
+    /// A side condition does not hold.
+    FailedCondition(Evidence),
+    /// An attempt at this goal succeeds or fails.
     Ended(Rc<Attempt>, Goal),
-    /// Rules that all needed something else of the same term.
+    /// Several rules in a row fail at the same guard.
     FailedAlike(Vec<Rc<Attempt>>),
-    Remark(&'static str),
+    /// The search for a goal ends, for this reason, without an attempt to show.
+    DeadEnd(&'static str),
+}
+
+/// A rule's first premise, which asked for the value of a computation and needed another value.
+#[derive(PartialEq)]
+struct FailedGuard<'a> {
+    computation: &'a Pattern,
+    value: &'a Term,
 }
 
 impl Presenter<'_> {
+    /// Adds the lines of the search for `root`. `is_stepwise` says that `root` is a small step.
     pub fn trace(
         &mut self,
         root: &Evidence,
         is_stepwise: bool,
         lines: &mut Vec<Step>,
     ) -> Result<(), Limit> {
-        let (mut pending, mut above) =
-            (vec![(0, Event::Goal(root.clone()))], Vec::<(usize, Goal)>::new());
-        while let Some((depth, event)) = pending.pop() {
+        let mut pending = vec![TraceLine { depth: 0, event: TraceEvent::Goal(root.clone()) }];
+        // The goals whose searches have not ended, outermost first, each with its depth.
+        let mut ancestors: Vec<(usize, Goal)> = Vec::new();
+        while let Some(TraceLine { depth, event }) = pending.pop() {
             if self.is_full() {
                 break;
             }
             let text = match event {
-                Event::Goal(judgment) => {
+                TraceEvent::Goal(judgment) => {
                     let Some(goal) = goal_of(&judgment) else { continue };
-                    above.truncate(above.partition_point(|(own, _)| *own < depth));
-                    match above.iter().rev().take(1000).any(|(_, earlier)| goal.repeats(earlier)) {
-                        true => pending.push((
-                            depth + 1,
-                            Event::Remark("this needs itself, and is not followed"),
-                        )),
-                        false => pending
-                            .extend(self.events(&judgment, goal, depth + 1)?.into_iter().rev()),
+                    ancestors.truncate(ancestors.partition_point(|(outer, _)| *outer < depth));
+                    if repeats_earlier(goal, ancestors.iter().map(|(_, ancestor)| ancestor)) {
+                        let event = TraceEvent::DeadEnd("this needs itself, and is not followed");
+                        pending.push(TraceLine { depth: depth + 1, event });
+                    } else {
+                        let search = self.lines_of_search(&judgment, goal, depth + 1)?;
+                        pending.extend(search.into_iter().rev());
                     }
-                    above.push((depth, goal.clone()));
+                    ancestors.push((depth, goal.clone()));
                     self.judgment(goal, None)
                 }
-                Event::Matched(attempt) => self.matched(&attempt, is_stepwise),
-                Event::Premise(evidence @ Evidence::Condition(..)) => self.evidence(&evidence),
-                Event::Premise(evidence) => {
-                    self.evidence(&evidence).and(Role::Faint, ", as found above")
+                TraceEvent::Matched(attempt) => self.matched_line(&attempt, is_stepwise),
+                TraceEvent::Premise(condition @ Evidence::Condition(..)) => {
+                    self.evidence_text(&condition)
                 }
-                Event::FailedPremise(evidence) => cross().then(&self.evidence(&evidence)),
-                Event::FailedAlike(attempts) => self.failed_alike(&attempts),
-                Event::Ended(attempt, goal) => self.ended(&attempt, &goal),
-                Event::Remark(remark) => cross().and(Role::Failure, remark),
+                TraceEvent::Premise(judgment) => {
+                    self.evidence_text(&judgment).and(Role::Faint, ", as found above")
+                }
+                TraceEvent::FailedCondition(condition) => {
+                    cross().then(&self.evidence_text(&condition))
+                }
+                TraceEvent::FailedAlike(attempts) => self.failed_alike_line(&attempts),
+                TraceEvent::Ended(attempt, goal) => self.ended_line(&attempt, &goal),
+                TraceEvent::DeadEnd(reason) => cross().and(Role::Failure, reason),
             };
-            self.take(&text)?;
+            self.count_line(&text)?;
             lines.push(Step { depth, text, rules: Vec::new() });
         }
         Ok(())
     }
 
-    /// What happened in the search for one goal, in order, each with its depth.
-    fn events(
+    /// What happened in the search for one goal, in order. The searches for the premises are not
+    /// followed yet.
+    fn lines_of_search(
         &self,
         judgment: &Evidence,
         goal: &Goal,
         depth: usize,
-    ) -> Result<Vec<(usize, Event)>, Limit> {
-        let wanted = if let Evidence::Derived(proof) = judgment { Some(&**proof) } else { None };
-        let attempts: Vec<_> =
-            unless_halted(attempts(self.engine, goal, wanted))?.into_iter().map(Rc::new).collect();
-        let mut events = Vec::from_iter(
-            attempts.is_empty().then_some((depth, Event::Remark("no rule matches"))),
-        );
-        let mut asked: Vec<&Goal> = Vec::new();
-        for alike in attempts
-            .chunk_by(|a, b| failed_guard(a).is_some() && failed_guard(a) == failed_guard(b))
-        {
-            let [attempt] = alike else {
-                events.push((depth, Event::FailedAlike(alike.to_vec())));
+    ) -> Result<Vec<TraceLine>, Limit> {
+        let proof = if let Evidence::Derived(proof) = judgment { Some(&**proof) } else { None };
+        let attempts = default_if_halted(attempts(self.engine, goal, proof))?;
+        let attempts: Vec<_> = attempts.into_iter().map(Rc::new).collect();
+        let mut lines = Vec::new();
+        if attempts.is_empty() {
+            lines.push(TraceLine { depth, event: TraceEvent::DeadEnd("no rule matches") });
+        }
+        let fail_alike = |first: &Rc<Attempt>, second: &Rc<Attempt>| {
+            failed_guard(first).is_some() && failed_guard(first) == failed_guard(second)
+        };
+        let mut searched: Vec<&Goal> = Vec::new();
+        for group in attempts.chunk_by(fail_alike) {
+            let [attempt] = group else {
+                lines.push(TraceLine { depth, event: TraceEvent::FailedAlike(group.to_vec()) });
                 continue;
             };
-            events.push((depth, Event::Matched(attempt.clone())));
+            lines.push(TraceLine { depth, event: TraceEvent::Matched(attempt.clone()) });
             let has_failed_premise = attempt.outcome.is_err() && !attempt.is_itself_at_fault();
-            for (index, evidence) in attempt.evidence.iter().enumerate() {
-                let event = match goal_of(evidence) {
-                    Some(premise) if !asked.iter().any(|earlier| premise.repeats(earlier)) => {
-                        Event::Goal
+            for (index, premise) in attempt.evidence.iter().enumerate() {
+                let is_at_fault = has_failed_premise && index + 1 == attempt.evidence.len();
+                let event = match goal_of(premise) {
+                    Some(subgoal) if !searched.iter().any(|earlier| subgoal.repeats(earlier)) => {
+                        TraceEvent::Goal(premise.clone())
                     }
-                    // A judgment is shown with what it gave, which is true even if it was not wanted.
-                    None if has_failed_premise && index + 1 == attempt.evidence.len() => {
-                        Event::FailedPremise
-                    }
-                    _ => Event::Premise,
+                    // Only a side condition is crossed out. A judgment is shown with the result
+                    // that it gave, which is true even if the rule needed another.
+                    None if is_at_fault => TraceEvent::FailedCondition(premise.clone()),
+                    _ => TraceEvent::Premise(premise.clone()),
                 };
-                events.push((depth + 1, event(evidence.clone())));
+                lines.push(TraceLine { depth: depth + 1, event });
             }
-            asked.extend(attempt.evidence.iter().filter_map(goal_of));
-            events.push((depth, Event::Ended(attempt.clone(), goal.clone())));
+            searched.extend(attempt.evidence.iter().filter_map(goal_of));
+            let event = TraceEvent::Ended(attempt.clone(), goal.clone());
+            lines.push(TraceLine { depth, event });
         }
-        Ok(events)
+        Ok(lines)
     }
 
-    /// Small steps rewrite a tree, so their matches are shown as trees, if its nodes have names.
-    fn matched(&mut self, attempt: &Attempt, is_stepwise: bool) -> Text {
-        let (grammar, mut text) =
-            (&self.definition.grammar, self.name_of(attempt).and(Role::Plain, " matches"));
-        let patterns = attempt
-            .rule
-            .into_iter()
-            .flat_map(|rule| &self.definition.rules[rule].conclusion.places);
-        let mut shown: Vec<(&str, &Term)> = Vec::new();
-        // The goal's line has shown the components already.
-        for (name, _) in patterns
-            .flat_map(Pattern::variables)
-            .filter(|(_, variable)| grammar[variable.sort].component.is_none())
-        {
-            let own = name.as_str().trim_end_matches('…');
-            shown.extend(
-                attempt
-                    .matched
-                    .get(name)
-                    .filter(|_| shown.iter().all(|(other, _)| *other != own))
-                    .map(|term| (own, term)),
-            );
-        }
-        for (index, (name, term)) in shown.iter().enumerate() {
-            let link = if index == 0 { " with " } else { separator(index, shown.len()) };
+    /// A line such as `E-IfTrue matches with t2 ↦ false and t3 ↦ true`.
+    fn matched_line(&mut self, attempt: &Attempt, is_stepwise: bool) -> Text {
+        // A small step rewrites a tree, so its matches are shown as trees if the forms have names.
+        let as_trees = is_stepwise && self.definition.grammar.has_abstract_syntax;
+        let mut text = self.title_text(attempt).and(Role::Plain, " matches");
+        let matches = self.matches_to_show(attempt);
+        for (index, (name, term)) in matches.iter().enumerate() {
+            let link = if index == 0 { " with " } else { separator(index, matches.len()) };
             text = text.and(Role::Plain, link).and(Role::Meta, name).and(Role::Notation, " ↦ ");
-            text.append(&if is_stepwise && grammar.has_abstract_syntax {
+            text.append(&if as_trees {
                 self.printer.abstract_term(term)
             } else {
                 self.printer.term(term)
@@ -146,63 +167,72 @@ impl Presenter<'_> {
         text
     }
 
-    fn ended(&mut self, attempt: &Attempt, goal: &Goal) -> Text {
-        let name = self.name_of(attempt);
-        let relation = &self.definition[goal.relation];
-        let is_plain = goal.mode == Mode::forward(relation)
-            && relation.forms[0].places_on(Side::Label).next().is_none();
-        match attempt.outcome.as_ref().map(|answer| {
-            self.part_of(goal, Some(answer), if is_plain { Part::Result } else { Part::Whole })
-        }) {
-            Ok(result)
-                if result.is_empty()
-                    || (!is_plain && goal.given.len() == relation.places.len()) =>
+    /// Each metavariable of the rule's conclusion, once, with the term that it matched. Components
+    /// are left out, because the goal's line has shown them.
+    fn matches_to_show<'t>(&self, attempt: &'t Attempt) -> Vec<(&'static str, &'t Term)> {
+        let Some(rule) = attempt.rule else { return Vec::new() };
+        let places = &self.definition.rules[rule].conclusion.places;
+        let mut matches: Vec<(&str, &Term)> = Vec::new();
+        for (name, variable) in places.iter().flat_map(Pattern::variables) {
+            let is_component = self.definition.grammar[variable.sort].component.is_some();
+            let spelling = name.as_str().trim_end_matches('…');
+            let is_new = matches.iter().all(|(earlier, _)| *earlier != spelling);
+            if !is_component
+                && is_new
+                && let Some(term) = attempt.matched.get(name)
             {
-                name.and(Role::Plain, " succeeds")
+                matches.push((spelling, term));
             }
-            Ok(result) => name.and(Role::Plain, " succeeds and gives ").then(&result),
-            Err(_) => {
-                cross().then(&name).and(Role::Failure, " fails: ").then(&self.failure(attempt))
-            }
+        }
+        matches
+    }
+
+    /// A line such as `E-IfTrue succeeds and gives false`, or a line that says why the rule fails.
+    fn ended_line(&mut self, attempt: &Attempt, goal: &Goal) -> Text {
+        let title = self.title_text(attempt);
+        let Ok(answer) = &attempt.outcome else {
+            let reason = self.why_rule_failed(attempt);
+            return cross().then(&title).and(Role::Failure, " fails: ").then(&reason);
+        };
+        let relation = &self.definition[goal.relation];
+        let has_label = relation.forms[0].places_on(Side::Label).next().is_some();
+        let finds_only_result = goal.mode == Mode::forward(relation) && !has_label;
+        let part = if finds_only_result { JudgmentPart::Result } else { JudgmentPart::Whole };
+        let result = self.judgment_part(goal, Some(answer), part);
+        let was_only_checked = !finds_only_result && goal.given.len() == relation.places.len();
+        if result.is_empty() || was_only_checked {
+            title.and(Role::Plain, " succeeds")
+        } else {
+            title.and(Role::Plain, " succeeds and gives ").then(&result)
         }
     }
 
-    fn failed_alike(&mut self, attempts: &[Rc<Attempt>]) -> Text {
+    /// One line that names several rules, and the guard at which they all fail.
+    fn failed_alike_line(&mut self, attempts: &[Rc<Attempt>]) -> Text {
         let mut text = cross();
         for (index, attempt) in attempts.iter().enumerate() {
-            text = text
-                .and(Role::Plain, separator(index, attempts.len()))
-                .then(&self.name_of(attempt));
+            text.push(Role::Plain, separator(index, attempts.len()));
+            text.append(&self.title_text(attempt));
         }
-        let Some((asked, found)) = failed_guard(&attempts[0]) else { return text };
-        let text =
-            text.and(Role::Failure, " fail: ").then(&self.filled(asked, &attempts[0].bindings));
-        text.and(Role::Plain, " gives ").then(&self.printer.term(found))
+        let Some(guard) = failed_guard(&attempts[0]) else { return text };
+        text.and(Role::Failure, " fail: ")
+            .then(&self.pattern_with_values(guard.computation, &attempts[0].bindings))
+            .and(Role::Plain, " gives ")
+            .then(&self.printer.term(guard.value))
     }
 
-    fn name_of(&self, attempt: &Attempt) -> Text {
-        Text::of(
-            Role::Rule,
-            attempt.rule.map(|rule| self.definition.rules[rule].title()).unwrap_or_default(),
-        )
+    fn title_text(&self, attempt: &Attempt) -> Text {
+        Text::of(Role::Rule, self.rule_title(attempt.rule))
     }
 }
 
-fn goal_of(evidence: &Evidence) -> Option<&Goal> {
-    match evidence {
-        Evidence::Derived(proof) => Some(&proof.goal),
-        Evidence::Stuck(goal) => Some(goal),
-        Evidence::Condition(..) => None,
-    }
-}
-
-/// If a rule failed at once, on a condition: the term it asked about, and what that gave.
-fn failed_guard(attempt: &Attempt) -> Option<(&Pattern, &Term)> {
+/// `None` unless the attempt failed at its first premise, on the value of a computation.
+fn failed_guard(attempt: &Attempt) -> Option<FailedGuard<'_>> {
     match (&attempt.evidence[..], &attempt.outcome) {
         ([Evidence::Condition(..)], Err(Fault::Mismatch { asked: Some(asked), found, .. }))
-            if is_call(asked) =>
+            if is_computation(asked) =>
         {
-            Some((asked, found))
+            Some(FailedGuard { computation: asked, value: found })
         }
         _ => None,
     }
@@ -212,7 +242,7 @@ fn cross() -> Text {
     Text::of(Role::Failure, "✗ ")
 }
 
-/// What goes before an item in `a, b and c`.
+/// What goes before the item at `index`, in a list of `count` items such as `a, b and c`.
 fn separator(index: usize, count: usize) -> &'static str {
     match index {
         0 => "",

@@ -1,128 +1,125 @@
-//! From a proof to its derivation, and from a stuck goal to as much of one as there is.
+//! Draws a judgment as a derivation tree. For a stuck judgment, it draws as much of a derivation
+//! as there is, and marks the place where the derivation fails:
+//!
+//! ```text
+//! 0 : Bool  ✗ no rule applies
+//! ──────────────────────────── T-If
+//! if 0 then true else true : ?
+//! ```
 
-use lectern_engine::{Attempt, Evidence, Fault, Goal, attempts, is_matched};
+use lectern_engine::{Attempt, Evidence, Fault, Goal};
 use lectern_kit::figure::{Above, Derivation, Node};
 use lectern_kit::{Limit, Role, Text};
 
-use super::presenter::{Presenter, unless_halted};
+use super::justification::{Justification, repeats_earlier};
+use super::presenter::Presenter;
 
-/// What stands above one judgment.
+/// A derivation tree while it is being drawn.
 #[derive(Default)]
-pub struct Bar {
-    pub rule: Option<usize>,
-    pub evidence: Vec<Evidence>,
-    /// If the judgment has no derivation, the rule that came furthest.
-    pub failed: Option<Attempt>,
+struct GrowingTree {
+    /// The nodes so far, in preorder.
+    nodes: Vec<Node>,
+    /// The stuck goals among the nodes.
+    stuck_goals: Vec<Goal>,
+}
+
+/// A node whose premises are still being drawn.
+struct OpenNode {
+    /// The node's index in the tree.
+    index: usize,
+    justification: Justification,
+    premises_drawn: usize,
 }
 
 impl Presenter<'_> {
+    /// The tree of `root`, as far as there is room. A derivation may be very deep, so this keeps a
+    /// stack instead of recursing.
     pub fn derivation(&mut self, root: &Evidence) -> Result<Derivation, Limit> {
-        let (mut nodes, mut ancestors) = (Vec::new(), Vec::new());
-        // For each node on the way down: its index, its bar, and how much of that is shown.
-        let mut open = vec![(0, self.node(root, None, &mut ancestors, &mut nodes)?, 0)];
-        while let Some((index, bar, shown)) = open.last_mut() {
-            let Some(evidence) = bar.evidence.get(*shown).cloned() else {
-                open.pop();
+        let mut tree = GrowingTree::default();
+        let mut open_nodes = vec![self.add_node(&mut tree, root, None)?];
+        while let Some(parent) = open_nodes.last_mut() {
+            let Some(premise) = parent.justification.premises.get(parent.premises_drawn).cloned()
+            else {
+                open_nodes.pop();
                 continue;
             };
             if self.is_full() {
                 break;
             }
-            *shown += 1;
-            let is_under_stuck = bar.failed.is_some();
-            let at_fault = bar
-                .failed
-                .as_ref()
-                .filter(|attempt| *shown == bar.evidence.len() && !attempt.is_itself_at_fault());
-            let (index, mark) = (
-                *index,
-                at_fault
-                    .filter(|attempt| !matches!(attempt.outcome, Err(Fault::Stuck)))
-                    .map(|attempt| self.mark(attempt)),
-            );
-            if let (Evidence::Derived(proof), true) = (&evidence, is_under_stuck) {
+            parent.premises_drawn += 1;
+            let parent_index = parent.index;
+            let mark = parent.attempt_to_mark().map(|attempt| self.failure_mark(attempt));
+            if parent.justification.failed_attempt.is_some()
+                && let Evidence::Derived(proof) = &premise
+            {
                 self.certify_partial(proof)?;
             }
-            let above = if let Evidence::Condition(..) = evidence {
-                let text = self.evidence(&evidence);
-                self.take(&text)?;
-                mark.map_or_else(
-                    || Above::Condition(text.clone()),
-                    |mark| Above::FailedCondition(text.clone().and(Role::Plain, "  ").then(&mark)),
-                )
+            let above = if let Evidence::Condition(..) = premise {
+                let text = self.evidence_text(&premise);
+                self.count_line(&text)?;
+                match mark {
+                    Some(mark) => Above::FailedCondition(text.and(Role::Plain, "  ").then(&mark)),
+                    None => Above::Condition(text),
+                }
             } else {
-                let premise = nodes.len();
-                open.push((premise, self.node(&evidence, mark, &mut ancestors, &mut nodes)?, 0));
-                Above::Premise(premise)
+                let child = self.add_node(&mut tree, &premise, mark)?;
+                let above = Above::Premise(child.index);
+                open_nodes.push(child);
+                above
             };
-            nodes[index].above.push(above);
+            tree.nodes[parent_index].above.push(above);
         }
-        Ok(Derivation { nodes })
+        Ok(Derivation { nodes: tree.nodes })
     }
 
-    /// `mark` is what the rule below found wrong with this premise.
-    fn node(
+    /// Adds a node for a judgment, without its premises. `mark` says what the parent's rule found
+    /// wrong with the judgment, if anything.
+    fn add_node(
         &mut self,
+        tree: &mut GrowingTree,
         judgment: &Evidence,
         mark: Option<Text>,
-        stuck_below: &mut Vec<Goal>,
-        nodes: &mut Vec<Node>,
-    ) -> Result<Bar, Limit> {
-        let needs_itself = matches!(judgment, Evidence::Stuck(goal) if stuck_below.iter().rev().take(1000).any(|below| goal.repeats(below)));
-        let bar = if needs_itself { Bar::default() } else { self.bar(judgment)? };
-        let failure = match (judgment, &bar.failed) {
+    ) -> Result<OpenNode, Limit> {
+        let needs_itself = match judgment {
+            Evidence::Stuck(goal) => repeats_earlier(goal, tree.stuck_goals.iter()),
+            _ => false,
+        };
+        let justification =
+            if needs_itself { Justification::default() } else { self.justification(judgment)? };
+        let failure = match (judgment, &justification.failed_attempt) {
             _ if needs_itself => Some(Text::of(Role::Failure, "✗ needs itself")),
             (Evidence::Stuck(_), None) => Some(Text::of(Role::Failure, "✗ no rule applies")),
-            (_, Some(attempt)) if attempt.is_itself_at_fault() => Some(self.mark(attempt)),
+            (_, Some(attempt)) if attempt.is_itself_at_fault() => Some(self.failure_mark(attempt)),
             _ => mark,
         };
-        stuck_below.extend(if let Evidence::Stuck(goal) = judgment {
-            Some(goal.clone())
-        } else {
-            None
-        });
-        let conclusion = self.evidence(judgment);
-        self.take(&conclusion)?;
-        nodes.push(Node {
-            rule: bar.rule.map(|rule| self.definition.rules[rule].name.clone()),
+        if let Evidence::Stuck(goal) = judgment {
+            tree.stuck_goals.push(goal.clone());
+        }
+        let conclusion = self.evidence_text(judgment);
+        self.count_line(&conclusion)?;
+        let index = tree.nodes.len();
+        tree.nodes.push(Node {
+            rule: justification.rule.map(|rule| self.definition.rules[rule].name.clone()),
             conclusion,
             above: Vec::new(),
             failure,
             standing: None,
         });
-        Ok(bar)
+        Ok(OpenNode { index, justification, premises_drawn: 0 })
     }
 
-    pub fn bar(&self, judgment: &Evidence) -> Result<Bar, Limit> {
-        Ok(match judgment {
-            Evidence::Derived(proof) => {
-                Bar { rule: proof.rule, evidence: proof.evidence(self.engine), failed: None }
-            }
-            Evidence::Condition(..) => Bar::default(),
-            Evidence::Stuck(goal) => {
-                // A stuck premise that some rule matched says more than one that none did, such as a value.
-                let progress = |attempt: &Attempt| {
-                    (
-                        attempt.stuck_premise().is_some_and(|premise| {
-                            is_matched(self.engine, premise) && !premise.repeats(goal)
-                        }),
-                        attempt.evidence.len(),
-                    )
-                };
-                let best = unless_halted(attempts(self.engine, goal, None))?
-                    .into_iter()
-                    .rev()
-                    .max_by_key(progress);
-                best.map_or_else(Bar::default, |best| Bar {
-                    rule: best.rule,
-                    evidence: best.evidence.clone(),
-                    failed: Some(best),
-                })
-            }
-        })
+    fn failure_mark(&mut self, attempt: &Attempt) -> Text {
+        Text::of(Role::Failure, format!("✗ {}", self.describe_fault(attempt)))
     }
+}
 
-    fn mark(&mut self, attempt: &Attempt) -> Text {
-        Text::of(Role::Failure, format!("✗ {}", self.fault(attempt)))
+impl OpenNode {
+    /// The failed attempt, if the premise that is now being drawn made the attempt fail. A stuck
+    /// premise needs no mark, because the tree goes on above it to the cause.
+    fn attempt_to_mark(&self) -> Option<&Attempt> {
+        let attempt = self.justification.failed_attempt.as_ref()?;
+        let is_last_premise = self.premises_drawn == self.justification.premises.len();
+        let is_stuck = matches!(attempt.outcome, Err(Fault::Stuck));
+        (is_last_premise && !attempt.is_itself_at_fault() && !is_stuck).then_some(attempt)
     }
 }

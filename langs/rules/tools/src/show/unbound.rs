@@ -1,4 +1,12 @@
-//! The error for a goal that is stuck because nothing binds a name.
+//! The error for a goal that is stuck because nothing binds a name:
+//!
+//! ```text
+//! unbound variable `y`
+//! Note: T-Var looks for it in Γ
+//! ```
+//!
+//! A rule file does not declare this error. It is recognised when each of the nearest rules fails
+//! to find a name in a component, or when the stuck term is itself a free name.
 
 use lectern_engine::{Attempt, Blame, Evidence, Fault, Interpreter, Scope};
 use lectern_kit::{Diagnostic, Name, Severity, Span};
@@ -7,56 +15,85 @@ use lectern_terms::primitives::Refusal;
 use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind};
 use lectern_terms::term::{Key, Term};
 
+use super::leaf_spans::span_or;
 use super::presenter::Presenter;
 
 /// A name that a rule looked for in a component, and did not find.
-struct Unbound {
+struct MissingName {
     name: Name,
+    /// Where the name was written in the program.
     span: Span,
     component: Name,
-    known: Vec<Name>,
+    /// The names that the component does bind, from which to suggest a spelling.
+    bound_names: Vec<Name>,
+}
+
+/// The parts of a rule's `ρ(x)` or `x ∈ dom(ρ)`.
+struct LookupPatterns<'a> {
+    key: &'a Pattern,
+    map: &'a Pattern,
 }
 
 impl Presenter<'_> {
-    /// `None` if that is not why it is stuck. `span` is where the goal's subject is.
-    pub fn unbound(&self, blame: &Blame, attempts: &[Attempt], span: Span) -> Option<Diagnostic> {
-        let furthest = attempts.iter().map(|attempt| attempt.evidence.len()).max();
-        let nearest = attempts.iter().filter(|attempt| Some(attempt.evidence.len()) == furthest);
-        let misses: Option<Vec<_>> =
-            nearest.map(|attempt| Some((attempt.rule?, self.miss(attempt)?))).collect();
-        let Some((rule, miss)) = misses.as_ref().and_then(|misses| misses.first()) else {
-            let maps = blame.goal.given.iter().chain(blame.goal.state.components());
-            return Some(error(self.free_subject(blame)?, span, maps.flat_map(names_in).collect()));
+    /// `None` if an unbound name is not why the goal is stuck. `span` is where the goal's subject
+    /// was written.
+    pub(super) fn unbound_error(
+        &self,
+        blame: &Blame,
+        attempts: &[Attempt],
+        span: Span,
+    ) -> Option<Diagnostic> {
+        let most_premises = attempts.iter().map(|attempt| attempt.evidence.len()).max();
+        let nearest =
+            attempts.iter().filter(|attempt| Some(attempt.evidence.len()) == most_premises);
+        // This is empty unless every one of the nearest rules missed a name.
+        let misses: Vec<(usize, MissingName)> = nearest
+            .map(|attempt| Some((attempt.rule?, self.missing_name(attempt)?)))
+            .collect::<Option<_>>()
+            .unwrap_or_default();
+        let Some((rule, missing)) = misses.first() else {
+            let name = self.free_subject(blame)?;
+            let terms = blame.goal.given.iter().chain(blame.goal.state.components());
+            return Some(unbound_variable(name, span, terms.flat_map(names_bound_by).collect()));
         };
-        let all = attempts.iter().filter_map(|attempt| self.miss(attempt));
-        let known = all.filter(|other| other.name == miss.name).flat_map(|other| other.known);
-        let span = if miss.span == Span::default() { span } else { miss.span };
-        let error = error(miss.name, span, known.collect());
-        let title = self.definition.rules[*rule].title();
-        Some(match misses.iter().flatten().count() {
-            1 => error.note(format!("{title} looks for it in {}", miss.component)),
-            _ => error.note(format!("the rules look for it in {}", miss.component)),
-        })
+        let bound_names = attempts
+            .iter()
+            .filter_map(|attempt| self.missing_name(attempt))
+            .filter(|miss| miss.name == missing.name)
+            .flat_map(|miss| miss.bound_names)
+            .collect();
+        let error = unbound_variable(missing.name, span_or(missing.span, span), bound_names);
+        let component = missing.component;
+        Some(error.note(if misses.len() == 1 {
+            format!("{} looks for it in {component}", self.definition.rules[*rule].title())
+        } else {
+            format!("the rules look for it in {component}")
+        }))
     }
 
-    fn miss(&self, attempt: &Attempt) -> Option<Unbound> {
-        let (key, map) = failed_lookup(attempt)?;
+    /// `None` unless the attempt failed because a component does not bind a name.
+    fn missing_name(&self, attempt: &Attempt) -> Option<MissingName> {
+        let LookupPatterns { key, map } = failed_lookup(attempt)?;
         let grammar = &self.definition.grammar;
         let component = grammar.components[grammar[map.sort].component?].name;
         let interpreter = Interpreter::new(self.engine);
         let mut scope =
             Scope { bindings: attempt.bindings.clone(), ..Scope::new(&[], &attempt.state) };
         let key = interpreter.build(key, &mut scope).ok()?;
-        let (name, span) = (key.as_name()?, key.span());
-        let known = names_in(&interpreter.build(map, &mut scope).ok()?);
-        (!known.contains(&name)).then_some(Unbound { name, span, component, known })
+        let name = key.as_name()?;
+        let bound_names = names_bound_by(&interpreter.build(map, &mut scope).ok()?);
+        if bound_names.contains(&name) {
+            return None;
+        }
+        Some(MissingName { name, span: key.span(), component, bound_names })
     }
 
-    /// The goal's subject, if it is a name that the rest of the goal knows nothing of.
+    /// The goal's subject, if the subject is a name that occurs nowhere else in the goal.
     fn free_subject(&self, blame: &Blame) -> Option<Name> {
-        let (goal, relation) = (&blame.goal, &self.definition[blame.goal.relation]);
+        let goal = &blame.goal;
+        let relation = &self.definition[goal.relation];
         let name = goal.subject(self.definition)?.as_name()?;
-        // A small step may have gone under the name's binder.
+        // A step of a subterm may have gone under the name's binder.
         let is_inner_step = relation.stepping.is_some() && blame.needed_by.is_some();
         let terms = goal.given.iter().chain(goal.state.components());
         let is_free = terms.filter(|term| mentions(term, name)).count() == 1;
@@ -64,14 +101,14 @@ impl Presenter<'_> {
     }
 }
 
-fn error(name: Name, span: Span, known: Vec<Name>) -> Diagnostic {
+fn unbound_variable(name: Name, span: Span, bound_names: Vec<Name>) -> Diagnostic {
     Diagnostic::new(format!("unbound variable `{name}`"), span, "nothing binds this name here")
         .severity(Severity::Stuck)
-        .suggest(name.as_str(), known.into_iter().map(Name::as_str))
+        .suggest(name.as_str(), bound_names.into_iter().map(Name::as_str))
 }
 
-/// The key and the map of the lookup or the test of membership at which a rule stopped.
-fn failed_lookup(attempt: &Attempt) -> Option<(&Pattern, &Pattern)> {
+/// The lookup, or the test of membership, at which an attempt failed, if it failed at one.
+fn failed_lookup(attempt: &Attempt) -> Option<LookupPatterns<'_>> {
     let (key, map) = match (attempt.outcome.as_ref().err()?, attempt.evidence.last()) {
         (Fault::Refused { part, refusal: Refusal::Unbound, .. }, _) => match &*part.form {
             Form::Apply(Operation::Lookup | Operation::Entry, operands) => {
@@ -86,24 +123,25 @@ fn failed_lookup(attempt: &Attempt) -> Option<(&Pattern, &Pattern)> {
         _ => return None,
     };
     match &*map.form {
-        Form::Apply(Operation::Domain, operands) => Some((key, &operands[0])),
-        _ => Some((key, map)),
+        Form::Apply(Operation::Domain, operands) => Some(LookupPatterns { key, map: &operands[0] }),
+        _ => Some(LookupPatterns { key, map }),
     }
 }
 
-fn names_in(term: &Term) -> Vec<Name> {
+/// The keys of a map that are names. Empty if the term is not a map.
+fn names_bound_by(term: &Term) -> Vec<Name> {
     let Term::Map(map) = term else { return Vec::new() };
     map.iter()
         .filter_map(|(key, _)| if let Key::Name(name, _) = key { Some(name) } else { None })
         .collect()
 }
 
-/// Terms too tall to walk are taken to mention it.
+/// Whether the name occurs in the term. A term that is too tall to walk is taken to mention it.
 fn mentions(term: &Term, name: Name) -> bool {
     const TALLEST: usize = 24;
     match term {
-        Term::Name(own) => own.name() == name,
-        Term::Map(_) => names_in(term).contains(&name),
+        Term::Name(occurrence) => occurrence.name() == name,
+        Term::Map(_) => names_bound_by(term).contains(&name),
         _ if term.height() as usize > TALLEST => true,
         _ => term.fields().iter().any(|field| mentions(field, name)),
     }

@@ -1,61 +1,57 @@
-//! The error for a search that ended with neither yes nor no.
+//! The error for a search that ended with neither a derivation nor a refutation. The message says
+//! why the search gave up, and takes care not to claim that the judgment is false.
 
 use lectern_engine::{Engine, Reason, Undecided};
 use lectern_kit::{Diagnostic, Span};
 
+use super::leaf_spans::span_or;
 use super::presenter::{Presenter, QUOTED};
 
-pub fn error(
-    engine: &Engine,
-    Undecided { goal, reason }: &Undecided,
-    statement: Span,
-) -> Diagnostic {
+/// The error points at `statement`, unless a limit was met at a known place.
+pub fn undecided_error(engine: &Engine, undecided: &Undecided, statement: Span) -> Diagnostic {
     let definition = engine.definition;
-    let judgment = goal
+    let judgment = undecided
+        .goal
         .as_ref()
         .map(|goal| Presenter::new(engine, goal.state.solution(), QUOTED).judgment(goal, None));
-    let label =
-        judgment.as_ref().map_or(String::from("this is neither proved nor refuted"), |judgment| {
-            format!("no derivation of {judgment} was found")
-        });
+    let label = match &judgment {
+        Some(judgment) => format!("no derivation of {judgment} was found"),
+        None => String::from("this is neither proved nor refuted"),
+    };
     let gives_up = |why: &str| {
         Diagnostic::new(format!("undecided: the search gives up, since {why}"), statement, &label)
             .note("the search could not be finished, so there may still be one")
     };
-    match reason {
+    match &undecided.reason {
         Reason::Unending(rule) => {
-            let why = rule.map_or(String::from("it may never end"), |rule| {
-                format!("{} recurs", definition.rules[rule].title())
-            });
-            gives_up(&why).help("rules whose premises are about smaller terms than their conclusions always give an answer")
+            let error = match rule {
+                Some(rule) => gives_up(&format!("{} recurs", definition.rules[*rule].title())),
+                None => gives_up("it may never end"),
+            };
+            error.help("rules whose premises are about smaller terms than their conclusions always give an answer")
         }
         Reason::NeedsItself => {
-            let label = judgment.map_or(String::from("this needs itself"), |judgment| {
-                format!("{judgment} needs itself")
-            });
-            Diagnostic::new(
-                "undecided: this program loops, since an answer depends on itself",
-                statement,
-                label,
-            )
-        }
-        Reason::Undetermined(sort, unknown, waiter) => {
-            let phrase = definition.grammar[*sort].phrase;
-            let error = match &*unknown.text() {
-                "" => gives_up(&format!("{phrase} is left unknown")),
-                written => gives_up(&format!("`{written}` is left unknown")),
+            let label = match &judgment {
+                Some(judgment) => format!("{judgment} needs itself"),
+                None => String::from("this needs itself"),
             };
-            if waiter.text().is_empty() {
-                error
-            } else {
-                error.note(format!(
-                    "`{}` waits for it, and not all of its cases can be tried",
-                    waiter.text()
-                ))
+            let message = "undecided: this program loops, since an answer depends on itself";
+            Diagnostic::new(message, statement, label)
+        }
+        Reason::Undetermined(sort, unknown, waiting_condition) => {
+            let error = match &*unknown.text() {
+                "" => gives_up(&format!("{} is left unknown", definition.grammar[*sort].phrase)),
+                metavariable => gives_up(&format!("`{metavariable}` is left unknown")),
+            };
+            match &*waiting_condition.text() {
+                "" => error,
+                condition => error.note(format!(
+                    "`{condition}` waits for it, and not all of its cases can be tried"
+                )),
             }
         }
         Reason::Limit(limit, span) => {
-            let mut error = limit.at(if *span == Span::default() { statement } else { *span });
+            let mut error = limit.at(span_or(*span, statement));
             error.message.insert_str(0, "undecided: ");
             error.note(format!("{label}, but there may still be one"))
         }

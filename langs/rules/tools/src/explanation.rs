@@ -1,0 +1,304 @@
+//! An [`Explanation`] keeps what a command such as `:derive`, `:step`, `:rules` or `:prove` found.
+//!
+//! A command draws its explanation once for the screen, and `:export` may draw the explanation
+//! again at full size or write it as a `.proof` file. So an explanation holds proofs and terms, and
+//! no text. This file hands each kind of content to the code in `show` or `proofs` that draws it.
+
+use std::rc::Rc;
+
+use lectern_engine::{Engine, Phase, Scope, Semantics, State};
+use lectern_kit::figure::{Figure, Kind};
+use lectern_kit::{Diagnostic, Limit, Settings, Span, interrupt, limit};
+use lectern_syntax::grammar::Style;
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::Solution;
+
+use crate::explore::Reach;
+use crate::language::RuleLanguage;
+use crate::proofs::{Draft, Exercise, draft_as_proof, phase_as_proof};
+use crate::show::{
+    Components, Extent, INLINE_ENTRIES_IN_LINES, INLINE_ENTRIES_IN_TREES, KernelCheck,
+    LONGEST_TERM_IN_FULL, Presenter, RuleForm, Sightings, View, written_rule,
+};
+
+/// The most bytes of a term on a screen or a page.
+const LONGEST_TERM_ON_SCREEN: usize = 600;
+
+/// Something that can be drawn as a figure, at any size.
+pub struct Explanation {
+    semantics: Rc<Semantics>,
+    content: ExplanationContent,
+}
+
+/// `initial` is the state that the language starts in. A legend leaves out what a map shares with
+/// that state. `settings` has the limits for the searches that drawing repeats.
+enum ExplanationContent {
+    /// The judgments that a statement needed, or a judgment that the user typed.
+    Execution {
+        view: View,
+        phases: Vec<Phase>,
+        is_judgment: bool,
+        initial: State,
+        settings: Settings,
+    },
+    /// Calls of functions, each with the state that it starts in.
+    Calls { calls: Vec<(Pattern, State)>, initial: State, settings: Settings },
+    /// The derivations of a `.proof` file, with their marks.
+    Exercises(Rc<[Exercise]>),
+    /// A derivation that is being built with `:prove`.
+    Draft { draft: Rc<Draft>, initial: State },
+    /// The rules with these indices.
+    Rules { rules: Vec<usize>, form: RuleForm },
+    /// The configurations that small steps can reach.
+    Graph { reach: Reach, initial: State },
+}
+
+impl Draft {
+    /// The draft as something to draw or export.
+    // RENAME: explanation
+    pub fn figure(self: &Rc<Self>) -> Explanation {
+        let language = self.language();
+        let initial = language.initial.clone();
+        Explanation {
+            semantics: language.semantics.clone(),
+            content: ExplanationContent::Draft { draft: self.clone(), initial },
+        }
+    }
+}
+
+impl RuleLanguage {
+    /// Checked derivations as something to draw, with their faults marked.
+    // RENAME: explain_marks
+    pub fn marked(&self, exercises: Rc<[Exercise]>) -> Explanation {
+        let content = ExplanationContent::Exercises(exercises);
+        Explanation { semantics: self.semantics.clone(), content }
+    }
+}
+
+impl Explanation {
+    /// Keeps the phases of an execution that belong in the view. `is_judgment` says that the user
+    /// typed a judgment rather than a statement.
+    // RENAME: of_execution
+    pub(crate) fn of_run(
+        semantics: Rc<Semantics>,
+        view: View,
+        mut phases: Vec<Phase>,
+        is_judgment: bool,
+        initial: State,
+        settings: Settings,
+    ) -> Self {
+        let style = |phase: &Phase| semantics.definition[phase.start.relation].style;
+        let has_evaluation = phases.iter().any(|phase| style(phase).is_evaluation());
+        phases.retain(|phase| match view {
+            View::Derivation => true,
+            View::Typing => style(phase) == Style::Typing,
+            // A trace is for finding out why something failed, whatever kind of judgment that was.
+            View::Trace if phase.stuck.is_some() => true,
+            View::Evaluation if style(phase) == Style::Typing => false,
+            View::Evaluation | View::Steps | View::Trace => {
+                style(phase).is_evaluation() || !has_evaluation
+            }
+        });
+        let content =
+            ExplanationContent::Execution { view, phases, is_judgment, initial, settings };
+        Explanation { semantics, content }
+    }
+
+    pub(crate) fn of_calls(
+        semantics: Rc<Semantics>,
+        calls: Vec<(Pattern, State)>,
+        initial: State,
+        settings: Settings,
+    ) -> Self {
+        Explanation { semantics, content: ExplanationContent::Calls { calls, initial, settings } }
+    }
+
+    pub(crate) fn of_rules(semantics: Rc<Semantics>, rules: Vec<usize>, form: RuleForm) -> Self {
+        Explanation { semantics, content: ExplanationContent::Rules { rules, form } }
+    }
+
+    pub(crate) fn of_graph(semantics: Rc<Semantics>, reach: Reach, initial: State) -> Self {
+        Explanation { semantics, content: ExplanationContent::Graph { reach, initial } }
+    }
+
+    /// Whether this is an execution that halted before it had found anything to show.
+    pub fn is_empty(&self) -> bool {
+        let ExplanationContent::Execution { phases, view, .. } = &self.content else {
+            return false;
+        };
+        phases.iter().all(|phase| {
+            // A run of no steps still has a line, for the configuration that it starts from.
+            let shows_start = phase.is_stepwise && *view == View::Steps;
+            phase.proofs.is_empty() && phase.stuck.is_none() && !shows_start
+        })
+    }
+
+    /// Draws the explanation. An error points at `span`.
+    pub fn figure(
+        &self,
+        extent: Extent,
+        components: Components,
+        span: Span,
+    ) -> Result<Figure, Diagnostic> {
+        let mut sightings = Sightings::default();
+        let mut draw = || {
+            self.present_checked(span, |engine| {
+                self.draw(engine, extent, components, &mut sightings)
+            })
+        };
+        // A first drawing finds out which components never change, so the second can hide them.
+        if components == Components::Changing {
+            draw()?;
+        }
+        draw()
+    }
+
+    /// The text of a `.proof` file, without its `language` line. An error points at `span`.
+    pub fn as_proofs(&self, span: Span) -> Result<String, Diagnostic> {
+        let proofs = self.present_checked(span, |engine| {
+            let mut presenter = Presenter::new(engine, Solution::default(), limit::EXPORT_BYTES);
+            let proofs = self.proof_texts(&mut presenter)?;
+            Ok((proofs, presenter.kernel_check))
+        })?;
+        if proofs.is_empty() {
+            let message = "only a derivation or a run can be exported as .proof";
+            return Err(Diagnostic::new(message, span, "what was last shown is neither")
+                .help("use `:derive`, `:step` or `:prove` on something that has one"));
+        }
+        let with_heading = |(number, proof)| format!("\nexercise {number}\n{proof}");
+        Ok((1..).zip(proofs).map(with_heading).collect())
+    }
+
+    /// The text of each derivation or run. Empty if the content cannot be written as proofs.
+    fn proof_texts(&self, presenter: &mut Presenter) -> Result<Vec<String>, Limit> {
+        let is_provable = |phase: &Phase| phase.is_stepwise || !phase.proofs.is_empty();
+        match &self.content {
+            ExplanationContent::Execution { phases, initial, .. }
+                if phases.iter().all(is_provable) =>
+            {
+                presenter.prepare_for(phases)?;
+                phases.iter().map(|phase| phase_as_proof(presenter, phase, initial)).collect()
+            }
+            ExplanationContent::Draft { draft, initial } => {
+                Ok(vec![draft_as_proof(presenter, draft, initial)?])
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// Calls `present` with a new engine. If the kernel has rejected a derivation in the result,
+    /// the result is withheld, and an internal error is reported instead.
+    fn present_checked<T>(
+        &self,
+        span: Span,
+        present: impl FnOnce(&Engine) -> Result<(T, KernelCheck), Limit>,
+    ) -> Result<T, Diagnostic> {
+        let settings = match self.content {
+            ExplanationContent::Execution { settings, .. }
+            | ExplanationContent::Calls { settings, .. } => settings,
+            _ => Settings::default(),
+        };
+        let (result, kernel_check) =
+            present(&Engine::new(&self.semantics, settings)).map_err(|limit| limit.at(span))?;
+        let KernelCheck::Failed(rule) = kernel_check else { return Ok(result) };
+        let title = self.semantics.definition.rules[rule].title();
+        let label =
+            format!("the derivation that Lectern found for this misuses {title}, and is not shown");
+        Err(Diagnostic::new("internal error: the fault is Lectern's own", span, label).help(
+            "do not trust this result; please report the bug, with the rule file and this input",
+        ))
+    }
+
+    /// Draws the figure once. It hides the components that `sightings` has as unchanged, and then
+    /// replaces `sightings` with the values that this drawing has seen.
+    fn draw(
+        &self,
+        engine: &Engine,
+        extent: Extent,
+        components: Components,
+        sightings: &mut Sightings,
+    ) -> Result<(Figure, KernelCheck), Limit> {
+        let (most_lines, longest_term) = match extent {
+            Extent::Screen(lines) => (lines, LONGEST_TERM_ON_SCREEN),
+            Extent::Page => (limit::PICTURE_NODES, LONGEST_TERM_ON_SCREEN),
+            Extent::Whole { .. } => (usize::MAX, LONGEST_TERM_IN_FULL),
+        };
+        let mut presenter = Presenter::new(engine, Solution::default(), longest_term);
+        presenter.lines_left = most_lines;
+        presenter.printer.inline_entries = match components {
+            Components::Named => None,
+            Components::All | Components::Changing => Some(INLINE_ENTRIES_IN_TREES),
+        };
+        presenter.hide_unchanged(sightings);
+
+        let (mut figure, initial) = match &self.content {
+            ExplanationContent::Execution { view, phases, is_judgment, initial, .. } => {
+                (presenter.phases_figure(*view, phases, *is_judgment, extent)?, initial)
+            }
+            ExplanationContent::Calls { calls, initial, .. } => {
+                (calls_figure(&mut presenter, calls, extent)?, initial)
+            }
+            ExplanationContent::Draft { draft, initial } => {
+                let trees = vec![draft.draw(&mut presenter)?];
+                (Figure { trees, ..Figure::new(Kind::Derivation) }, initial)
+            }
+            ExplanationContent::Graph { reach, initial } => {
+                (presenter.graph_figure(reach, extent)?, initial)
+            }
+            // Exercises and rules were not found by a search, and need no short names spelled out.
+            ExplanationContent::Exercises(exercises) => {
+                return Ok((exercises_figure(&mut presenter, exercises)?, KernelCheck::Passed));
+            }
+            ExplanationContent::Rules { rules, form } => {
+                return Ok((rules_figure(&mut presenter, rules, *form), KernelCheck::Passed));
+            }
+        };
+        // The legend may have as many lines again as the figure.
+        presenter.lines_left = most_lines;
+        figure.legend = presenter.spell_out_legend(initial);
+        figure.cut = presenter.was_cut;
+        figure.is_unchecked = presenter.kernel_check == KernelCheck::Incomplete;
+        *sightings = presenter.sightings;
+        interrupt::check()?;
+        if figure.cut && matches!(extent, Extent::Whole { .. }) {
+            return Err(Limit::Export);
+        }
+        Ok((figure, presenter.kernel_check))
+    }
+}
+
+fn calls_figure(
+    presenter: &mut Presenter,
+    calls: &[(Pattern, State)],
+    extent: Extent,
+) -> Result<Figure, Limit> {
+    let mut figure = Figure::new(Kind::Transitions);
+    presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_LINES);
+    for (call, state) in calls {
+        presenter.work_out_call(call, &mut Scope::starting(&[], state), 0, &mut figure)?;
+    }
+    presenter.printer.inline_entries = None;
+    if !extent.has_step_trees() {
+        figure.trees.clear();
+    }
+    Ok(figure)
+}
+
+fn exercises_figure(presenter: &mut Presenter, exercises: &[Exercise]) -> Result<Figure, Limit> {
+    let mut figure = Figure::new(Kind::Derivation);
+    for exercise in exercises {
+        exercise.draw(presenter, &mut figure)?;
+    }
+    figure.cut = presenter.was_cut;
+    Ok(figure)
+}
+
+fn rules_figure(presenter: &mut Presenter, rules: &[usize], form: RuleForm) -> Figure {
+    presenter.printer.legend = None;
+    let definition = presenter.definition;
+    let trees = rules.iter().map(|&index| match form {
+        RuleForm::Written => written_rule(definition, &definition.rules[index]),
+        RuleForm::Explicit => presenter.core_rule(index),
+    });
+    Figure { trees: trees.collect(), ..Figure::new(Kind::Rules) }
+}

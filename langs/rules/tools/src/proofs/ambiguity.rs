@@ -1,0 +1,60 @@
+//! Asks the user to choose, when `:by` applies a rule that fits a goal in several ways.
+//!
+//! A rule may, for instance, take any one assumption out of a list. The error lists a command for
+//! each way, of the form `:by RULE with A = TERM`, which gives just the metavariables that differ.
+
+use lectern_engine::Engine;
+use lectern_engine::evidence::Proposal;
+use lectern_kit::{Diagnostic, Name, Span};
+use lectern_syntax::written::Rule;
+use lectern_terms::rule::Pattern;
+
+use crate::show::{Presenter, QUOTED};
+
+/// Succeeds if any of the `ways` will do, and otherwise lists them in an error. `name` is where the
+/// user named the rule.
+pub fn require_one_way(
+    engine: &Engine,
+    rule: &Rule,
+    ways: &[Proposal],
+    name: Span,
+) -> Result<(), Diagnostic> {
+    let variables = nameable_variables(rule);
+    let mut choices: Vec<_> = ways.iter().map(|way| equations(engine, &variables, way)).collect();
+    choices.dedup();
+    let differs = |index: &usize| choices.iter().any(|choice| choice[*index] != choices[0][*index]);
+    let differing: Vec<_> = (0..variables.len()).filter(differs).collect();
+    // A way that leaves no goal and solves no unknown has no effect on the rest of the derivation.
+    let has_no_effect =
+        |way: &Proposal| way.premises.is_empty() && way.scope.state.solved_count() == 0;
+    if differing.is_empty() || ways.iter().all(has_no_effect) {
+        return Ok(());
+    }
+    let commands = choices.iter().map(|choice| {
+        let equations: Vec<_> = differing.iter().map(|index| choice[*index].as_str()).collect();
+        format!(":by {} with {}", name.text(), equations.join(" and "))
+    });
+    Err(Diagnostic::new(format!("{} fits in several ways", rule.title()), name, "say which")
+        .display("these are the ways", commands))
+}
+
+/// The first occurrence of each metavariable of a rule, but for wildcards and lists.
+fn nameable_variables(rule: &Rule) -> Vec<(Name, &Pattern)> {
+    let mut variables: Vec<(Name, &Pattern)> = Vec::new();
+    for (name, occurrence) in rule.variables() {
+        let is_new = variables.iter().all(|(earlier, _)| *earlier != name);
+        if is_new && !name.as_str().contains(['_', '…']) {
+            variables.push((name, occurrence));
+        }
+    }
+    variables
+}
+
+/// The text `NAME = TERM` for each of the variables, with the values that they have in one way.
+fn equations(engine: &Engine, variables: &[(Name, &Pattern)], way: &Proposal) -> Vec<String> {
+    let mut presenter = Presenter::without_legend(engine, way.scope.state.solution(), QUOTED);
+    let equation = |(name, occurrence): &(Name, &Pattern)| {
+        format!("{name} = {}", presenter.pattern_with_values(occurrence, &way.scope.bindings))
+    };
+    variables.iter().map(equation).collect()
+}

@@ -1,0 +1,118 @@
+//! The [`ProofChecker`], which records what has been found out about each line of one derivation.
+//!
+//! `trees.rs` and `runs.rs` do the judging. They accept a line, mark it with a fault, or leave it
+//! undecided. At the end, this file turns those findings into marked lines.
+
+use lectern_kit::{Diagnostic, Severity};
+
+use super::exercise::{Mark, MarkedLine, Verdict};
+use super::outline::WrittenLine;
+use super::reading::{ProofReader, StatedJudgment};
+
+/// `stated`, `marks` and `accepted` each have an element for every line.
+pub(super) struct ProofChecker<'a, 'd> {
+    pub reader: ProofReader<'a, 'd>,
+    pub lines: &'a [WrittenLine],
+    /// The judgment of each line. `None` for a side condition, or for text that cannot be read.
+    pub stated: Vec<Option<StatedJudgment>>,
+    marks: Vec<Option<Mark>>,
+    /// Whether the kernel has accepted the line's inference, whether or not its premises are right.
+    pub accepted: Vec<bool>,
+    /// The index of each line that could not be decided, with the message that says so.
+    undecided: Vec<(usize, Diagnostic)>,
+    budget: WorkBudget,
+}
+
+/// How much work checking may take.
+#[derive(Clone, Copy)]
+pub(super) enum WorkBudget {
+    /// The engine is refuelled for each line.
+    PerLine,
+    /// All lines share the engine's fuel, and none is judged once the engine's effort has reached
+    /// this amount. This is for a file that is not trusted.
+    PerFile { effort: u64 },
+}
+
+impl<'a, 'd> ProofChecker<'a, 'd> {
+    pub fn new(reader: ProofReader<'a, 'd>, lines: &'a [WrittenLine], budget: WorkBudget) -> Self {
+        ProofChecker {
+            reader,
+            lines,
+            stated: vec![None; lines.len()],
+            marks: vec![None; lines.len()],
+            accepted: vec![false; lines.len()],
+            undecided: Vec::new(),
+            budget,
+        }
+    }
+
+    /// Marks a line with a fault. A line keeps only the first of its worst faults.
+    pub fn mark(&mut self, index: usize, verdict: Verdict, error: Diagnostic) {
+        let line = &self.lines[index];
+        let at = line.by.map_or(line.text, |by| by.keyword);
+        if self.marks[index].as_ref().is_none_or(|earlier| earlier.verdict < verdict) {
+            self.marks[index] = Some(Mark { verdict, at, error: error.severity(Severity::Error) });
+        }
+    }
+
+    /// Records that it cannot be told whether a line is right, for the reason `why`.
+    pub fn leave_undecided(&mut self, index: usize, why: &str) {
+        let message = "undecided: Lectern cannot tell whether this is right";
+        self.undecided.push((index, Diagnostic::new(message, self.lines[index].text, why)));
+    }
+
+    /// Whether any line has been marked or left undecided.
+    pub fn has_findings(&self) -> bool {
+        !self.undecided.is_empty() || self.has_marks()
+    }
+
+    /// Gets the engine ready to judge a line. Returns `false`, and leaves the line undecided, if
+    /// the file has used up its budget.
+    pub fn start_work_on(&mut self, index: usize) -> bool {
+        let engine = self.reader.engine;
+        match self.budget {
+            WorkBudget::PerLine => engine.refuel(),
+            WorkBudget::PerFile { effort } => {
+                if engine.fuel().effort() >= effort || engine.fuel().left.get() == 0 {
+                    self.leave_undecided(index, "the file has used up its share of work");
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    /// Takes the findings out of the checker. An undecided line is marked only if no line has a
+    /// fault, since a fault elsewhere is the likely reason that the line could not be decided.
+    pub fn take_marked_lines(&mut self) -> Vec<MarkedLine> {
+        let has_faults = self.has_marks();
+        let mut is_undecided = vec![false; self.lines.len()];
+        for (index, error) in std::mem::take(&mut self.undecided) {
+            is_undecided[index] = true;
+            if !has_faults {
+                self.mark(index, Verdict::Unfinished, error);
+            }
+        }
+        let mut marked_lines = Vec::with_capacity(self.lines.len());
+        for (index, line) in self.lines.iter().enumerate() {
+            let mark = self.marks[index].take();
+            let stated = self.stated[index].take();
+            marked_lines.push(MarkedLine {
+                text: line.text,
+                rule: line.by.map(|by| by.name),
+                citation: line.by.map(|by| by.citation),
+                premises: line.premises.clone(),
+                is_condition: line.by.is_none() && stated.is_none(),
+                is_right: self.accepted[index] && mark.is_none() && !is_undecided[index],
+                is_undecided: is_undecided[index],
+                mark,
+                stated,
+            });
+        }
+        marked_lines
+    }
+
+    fn has_marks(&self) -> bool {
+        self.marks.iter().any(Option::is_some)
+    }
+}

@@ -1,0 +1,118 @@
+//! Draws checked exercises and drafts as derivation trees.
+//!
+//! An exercise is drawn in its author's own words, with a mark beside each faulty line. A draft has
+//! no text, so its judgments are printed, and its open goals are numbered.
+
+use lectern_kit::figure::{Above, Derivation, Figure, Node, Standing};
+use lectern_kit::{Limit, Role, Span, Text};
+use lectern_terms::grammar::Grammar;
+
+use super::draft::{Draft, ROOT};
+use super::exercise::{Exercise, MarkedLine, Verdict};
+use super::outline::Citation;
+use crate::show::{INLINE_ENTRIES_IN_TREES, Presenter, typeset};
+
+impl Exercise {
+    /// Adds the exercise's tree and abbreviations to a figure. A run has a tree for each line.
+    pub(crate) fn draw(&self, presenter: &mut Presenter, figure: &mut Figure) -> Result<(), Limit> {
+        let grammar = &presenter.definition.grammar;
+        // Side conditions are not nodes. A root that cannot be read is a node all the same.
+        let node_lines: Vec<_> = (0..self.lines.len())
+            .filter(|&index| index == 0 || !self.lines[index].is_condition)
+            .collect();
+        let nodes: Vec<_> = node_lines
+            .iter()
+            .map(|&index| self.node(grammar, &self.lines[index], &node_lines))
+            .collect();
+        for line in &self.abbreviations {
+            figure.legend.push((line.name.text(), typeset(grammar, line.term)));
+        }
+        for node in &nodes {
+            presenter.count_line(&node.conclusion)?;
+        }
+        presenter.was_cut |= presenter.lines_left == 0;
+        if self.is_run {
+            figure.trees.extend(nodes.into_iter().map(|node| Derivation { nodes: vec![node] }));
+        } else {
+            figure.trees.push(Derivation { nodes });
+        }
+        Ok(())
+    }
+
+    /// The node for a line. `node_lines` has the index of the line of each node, in order.
+    fn node(&self, grammar: &Grammar, line: &MarkedLine, node_lines: &[usize]) -> Node {
+        let above = line.premises.iter().map(|premise| match node_lines.binary_search(premise) {
+            Ok(node) => Above::Premise(node),
+            Err(_) => side_condition(grammar, &self.lines[*premise]),
+        });
+        let standing = match line.text.source() {
+            _ if line.is_right => Some(Standing::Right),
+            Some(source) if line.is_open() && !self.is_run => {
+                Some(Standing::Open(source.bytes(line.text).start))
+            }
+            _ => None,
+        };
+        let has_hole_for_rule = line.citation == Some(Citation::Hole);
+        Node {
+            rule: if has_hole_for_rule { None } else { line.rule.map(Span::quote) },
+            conclusion: typeset(grammar, line.text),
+            above: above.collect(),
+            failure: mark_text(line),
+            standing,
+        }
+    }
+}
+
+impl Draft {
+    /// The draft as a tree, with its open goals numbered from left to right.
+    pub(crate) fn draw(&self, presenter: &mut Presenter) -> Result<Derivation, Limit> {
+        self.prepare(presenter);
+        presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
+        let mut nodes: Vec<Node> = Vec::new();
+        let mut open_goals = 0;
+        // Nodes of the draft that are still to be drawn, each with its parent's index in `nodes`.
+        let mut pending: Vec<(usize, Option<usize>)> = vec![(ROOT, None)];
+        while let Some((index, parent)) = pending.pop() {
+            let node = &self.nodes[index];
+            let conclusion = presenter.statement(&node.statement);
+            presenter.count_line(&conclusion)?;
+            let mut goal_label = None;
+            if node.rule.is_none() {
+                open_goals += 1;
+                goal_label = Some(Text::of(Role::Redex, format!("(goal {open_goals})")));
+            }
+            let position = nodes.len();
+            if let Some(parent) = parent {
+                nodes[parent].above.push(Above::Premise(position));
+            }
+            nodes.push(Node {
+                rule: node.rule.map(|rule| presenter.definition.rules[rule].name.clone()),
+                conclusion,
+                above: Vec::new(),
+                failure: goal_label,
+                standing: None,
+            });
+            pending.extend(node.premises.iter().rev().map(|premise| (*premise, Some(position))));
+        }
+        presenter.printer.inline_entries = None;
+        Ok(Derivation { nodes })
+    }
+}
+
+fn side_condition(grammar: &Grammar, line: &MarkedLine) -> Above {
+    let text = typeset(grammar, line.text);
+    match mark_text(line) {
+        Some(mark) => Above::FailedCondition(text.and(Role::Plain, "  ").then(&mark)),
+        None => Above::Condition(text),
+    }
+}
+
+/// What is drawn beside a line that is not right. `None` if the line has no mark.
+fn mark_text(line: &MarkedLine) -> Option<Text> {
+    let mark = line.mark.as_ref()?;
+    Some(match mark.verdict {
+        Verdict::Unfinished if line.is_undecided => Text::of(Role::Redex, "(undecided)"),
+        Verdict::Unfinished => Text::of(Role::Redex, "(open)"),
+        _ => Text::of(Role::Failure, format!("✗ {}", mark.error.message)),
+    })
+}

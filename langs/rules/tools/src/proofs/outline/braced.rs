@@ -1,0 +1,140 @@
+//! Finds the lines of a derivation whose premises stand in braces. Indentation then means nothing.
+//!
+//! ```text
+//! ⊢ (λx:Bool. x) true : Bool by T-App {       line 0, with the premises 1 and 2
+//!   ⊢ λx:Bool. x : Bool → Bool by ?;          line 1, which is open and so needs no braces
+//!   ⊢ true : Bool by T-True {}                line 2
+//! }
+//! ```
+
+use std::ops::Range;
+
+use lectern_kit::Diagnostic;
+
+use super::cursor::{BY_LENGTH, ProofCursor};
+use super::written::{ByClause, Citation, WrittenLine};
+
+/// How many lines of the file are searched for the `by` of a root.
+const LONGEST_ROOT: usize = 200;
+
+/// A `{` that has not been closed yet.
+struct OpenBrace {
+    offset: usize,
+    /// The index of the line whose premises the brace holds.
+    conclusion: usize,
+}
+
+impl ProofCursor<'_> {
+    /// Whether the derivation that starts here has its premises in braces.
+    pub(super) fn has_braces(&self) -> bool {
+        let mut lines = std::iter::successors(self.next_line(), |line| self.line_from(line.end))
+            .take(LONGEST_ROOT)
+            .take_while(|line| line.start == self.offset || !self.starts_section(line));
+        let Some((by, line)) =
+            lines.find_map(|line| Some((self.offsets_of_by(line.clone()).next()?, line)))
+        else {
+            return false;
+        };
+        let after_by = self.line_from(by + BY_LENGTH).unwrap_or(line);
+        let next_line = self.line_from(after_by.end).map_or("", |next| self.text_of(&next));
+        self.text_of(&after_by).contains('{') || opens_premises(next_line)
+    }
+
+    /// Reads a derivation up to the brace that closes the root's premises.
+    pub(super) fn braced_tree(&mut self) -> Result<Vec<WrittenLine>, Diagnostic> {
+        let end = self.next_heading(self.offset);
+        let mut lines: Vec<WrittenLine> = Vec::new();
+        let mut open_braces: Vec<OpenBrace> = Vec::new();
+        loop {
+            let start = self.offset;
+            let next_by = self.offsets_of_by(start..end).next();
+            let Some(by) = next_by.filter(|by| !self.closes_outer_brace(start..*by)) else {
+                return Err(self.missing_by(end, open_braces.last()));
+            };
+            let name = self.rule_name_after(by, end);
+            let clause = ByClause::new(self.span(by..by + BY_LENGTH), self.span(name.clone()));
+            let index = lines.len();
+            if let Some(brace) = open_braces.last() {
+                lines[brace.conclusion].premises.push(index);
+            }
+            let text = self.span(start..by);
+            lines.push(WrittenLine { text, by: Some(clause), premises: Vec::new() });
+
+            self.offset = name.end;
+            if self.skip('{') {
+                open_braces.push(OpenBrace { offset: self.offset - 1, conclusion: index });
+            } else if clause.citation != Citation::Hole {
+                let label = "the premises follow in braces, even if there are none";
+                return Err(Diagnostic::new("expected `{`", clause.name, label));
+            }
+            self.skip_closers(&mut open_braces);
+            if open_braces.is_empty() {
+                if self.skip('}') {
+                    let brace = self.span(self.offset - 1..self.offset);
+                    return Err(Diagnostic::new("unmatched `}`", brace, "nothing is open here"));
+                }
+                return Ok(lines);
+            }
+        }
+    }
+
+    /// Moves past semicolons, and past each `}` that closes one of the open braces.
+    fn skip_closers(&mut self, open_braces: &mut Vec<OpenBrace>) {
+        loop {
+            while self.skip(';') {}
+            if open_braces.is_empty() || !self.skip('}') {
+                return;
+            }
+            open_braces.pop();
+        }
+    }
+
+    /// The bytes of the name after the `by` at this offset. They do not go past `end`.
+    fn rule_name_after(&self, by: usize, end: usize) -> Range<usize> {
+        let after_by = by + BY_LENGTH;
+        let start = self.line_from(after_by).map_or(after_by, |line| line.start).min(end);
+        let length = self.text[start..end].find(['{', '}', ';', '\n']);
+        start..length.map_or(end, |length| start + length)
+    }
+
+    /// The error for text from here to `end` that should start with a judgment and its `by`.
+    fn missing_by(&self, end: usize, innermost_brace: Option<&OpenBrace>) -> Diagnostic {
+        match (self.next_line().filter(|line| line.start < end), innermost_brace) {
+            (None, Some(brace)) => Diagnostic::new(
+                "unclosed `{`",
+                self.span(brace.offset..brace.offset + 1),
+                "this has no matching `}`",
+            ),
+            (line, _) => Diagnostic::new(
+                "this judgment names no rule",
+                self.span(line.unwrap_or(self.offset..self.offset)),
+                "expected `by RULE { ... }` after it",
+            ),
+        }
+    }
+
+    /// Whether some bytes have a `}` whose `{` comes before them.
+    fn closes_outer_brace(&self, bytes: Range<usize>) -> bool {
+        let mut depth = 0_usize;
+        for byte in self.text[bytes].bytes() {
+            match byte {
+                b'{' => depth += 1,
+                b'}' if depth == 0 => return true,
+                b'}' => depth -= 1,
+                _ => {}
+            }
+        }
+        false
+    }
+}
+
+/// Whether the line after `by RULE` starts with a brace that holds premises. A brace there could
+/// also start an indented premise, such as the Hoare triple `{P} c {Q}`.
+fn opens_premises(line: &str) -> bool {
+    let Some(inside) = line.strip_prefix('{') else { return false };
+    let is_empty = inside.trim_matches(|c: char| c.is_whitespace() || c == ';') == "}";
+    let stays_open = inside.matches('{').count() >= inside.matches('}').count();
+    let encloses_a_premise =
+        inside.trim_end_matches([';', ' ']).ends_with('}') && inside.contains(" by ");
+    is_empty || stays_open || encloses_a_premise
+}

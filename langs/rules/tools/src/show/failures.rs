@@ -1,0 +1,118 @@
+//! Says in words why an attempt to apply a rule failed. Errors, traces and the marks in a stuck
+//! derivation all use these words.
+//!
+//! In the note below, `why_rule_failed` gives all that follows "fails: ". Of that, `describe_fault`
+//! gives the words "has no derivation".
+//!
+//! ```text
+//! E-Succ fails: true → ? has no derivation
+//! ```
+
+use lectern_engine::{Attempt, Evidence, Fault};
+use lectern_kit::{Role, Text};
+use lectern_terms::primitives::Refusal;
+use lectern_terms::rule::{Form, Operation, Pattern};
+
+use super::conditions::is_computation;
+use super::presenter::Presenter;
+use super::source::typeset;
+
+/// What a rule needed a premise to give.
+pub struct Requirement {
+    /// A pattern such as `T11 → T12`, or the name of a sort, such as `a value`.
+    pub form: Text,
+    /// Words such as ` with n = 2`, if the pattern has an ellipsis of known length. Otherwise
+    /// empty.
+    pub length: Text,
+}
+
+impl Presenter<'_> {
+    /// Names the premise at fault, and says what is wrong with it. Empty if the attempt succeeded.
+    pub fn why_rule_failed(&mut self, attempt: &Attempt) -> Text {
+        let Err(fault) = &attempt.outcome else { return Text::default() };
+        let bindings = &attempt.bindings;
+        let culprit = match (fault, attempt.evidence.last()) {
+            (Fault::Refused { part, refusal: Refusal::Unbound, .. }, _)
+                if let Form::Apply(Operation::Entry, operands) = &*part.form =>
+            {
+                let key = self.pattern_with_values(&operands[1], bindings);
+                let map = self.pattern_with_values(&operands[0], bindings);
+                return key.and(Role::Plain, " is not in ").then(&map);
+            }
+            // There is no premise to name.
+            (Fault::Refused { is_shown: false, .. } | Fault::LengthsDiffer, _) | (_, None) => {
+                return self.describe_fault(attempt);
+            }
+            (Fault::Refused { part, .. }, _) => {
+                let operation = self.pattern_with_values(part, bindings);
+                return operation.and(Role::Plain, ": ").then(&self.describe_fault(attempt));
+            }
+            (Fault::Mismatch { asked: Some(asked), .. }, _) if is_computation(asked) => {
+                self.pattern_with_values(asked, bindings)
+            }
+            (Fault::Mismatch { found, wanted, .. }, Some(Evidence::Derived(proof)))
+                if let Some(subject) = proof.goal.subject(self.definition) =>
+            {
+                // Say "true is not a number" rather than "true gives true, but ...".
+                if subject == found && is_unbound_metavariable(wanted, attempt) {
+                    let sort = self.definition.grammar[wanted.sort].phrase;
+                    return self.printer.term(found).and(Role::Plain, format!(" is not {sort}"));
+                }
+                self.printer.term(subject)
+            }
+            (_, Some(premise)) => self.evidence_text(premise),
+        };
+        culprit.and(Role::Plain, " ").then(&self.describe_fault(attempt))
+    }
+
+    /// What is wrong with the premise at fault, in words that can follow that premise.
+    pub fn describe_fault(&mut self, attempt: &Attempt) -> Text {
+        let Err(fault) = &attempt.outcome else { return Text::default() };
+        match fault {
+            Fault::Stuck => Text::plain("has no derivation"),
+            Fault::Untrue => Text::plain("does not hold"),
+            Fault::NoCase => Text::plain("leaves conditions that hold in no case"),
+            Fault::LengthsDiffer => Text::plain(Refusal::LengthsDiffer.text()),
+            Fault::Refused { refusal, is_shown: true, .. } => Text::plain(refusal.text()),
+            Fault::Refused { part, refusal: Refusal::Mismatch, .. } => {
+                Text::plain("nothing fits `")
+                    .then(&typeset(&self.definition.grammar, part.span))
+                    .and(Role::Plain, "` in its conclusion")
+            }
+            Fault::Refused { part, refusal, .. } => self
+                .pattern_with_values(part, &attempt.bindings)
+                .and(Role::Plain, format!(": {}", refusal.text())),
+            Fault::Mismatch { asked: Some(asked), .. } if !is_computation(asked) => {
+                Text::plain("does not hold")
+            }
+            Fault::Mismatch { found, wanted, .. } => {
+                let found = self.printer.term_of(wanted.sort, found);
+                let Requirement { form, length } = self.requirement(wanted, attempt);
+                Text::plain("gives ")
+                    .then(&found)
+                    .and(Role::Plain, ", but the rule needs ")
+                    .then(&form)
+                    .then(&length)
+            }
+        }
+    }
+
+    /// Describes the pattern `wanted`, with the values that the attempt had found when it failed.
+    pub fn requirement(&mut self, wanted: &Pattern, attempt: &Attempt) -> Requirement {
+        if is_unbound_metavariable(wanted, attempt) {
+            let form = Text::plain(self.definition.grammar[wanted.sort].phrase);
+            return Requirement { form, length: Text::default() };
+        }
+        let length = wanted.lengths().into_iter().find_map(|name| {
+            let value = self.printer.term(attempt.bindings.get(name)?);
+            Some(Text::plain(format!(" with {} = ", name.as_str().trim_matches('|'))).then(&value))
+        });
+        let form = self.pattern_with_values(wanted, &attempt.bindings);
+        Requirement { form, length: length.unwrap_or_default() }
+    }
+}
+
+/// Such a pattern asks only for a term of its sort.
+fn is_unbound_metavariable(pattern: &Pattern, attempt: &Attempt) -> bool {
+    pattern.as_variable().is_some_and(|name| attempt.bindings.get(name).is_none())
+}

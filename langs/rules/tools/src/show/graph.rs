@@ -1,0 +1,111 @@
+//! Draws the configurations that small steps can reach as a graph, for `:graph`.
+//!
+//! `explore` has found the configurations and the steps between them. This file prints each
+//! configuration, and names each step by the rule that does the step's work.
+
+use lectern_engine::{Evidence, Proof};
+use lectern_kit::figure::{Figure, GraphState, Kind, Transition};
+use lectern_kit::{Limit, Role, Text};
+use lectern_syntax::grammar::Side;
+use lectern_terms::term::Solution;
+
+use super::judgments::JudgmentPart;
+use super::options::Extent;
+use super::presenter::Presenter;
+use super::steps::inner_step;
+use crate::explore::{Configuration, Reach};
+
+impl Presenter<'_> {
+    /// The figure of a graph, without its legend. The kernel checks each step first.
+    pub fn graph_figure(&mut self, reach: &Reach, extent: Extent) -> Result<Figure, Limit> {
+        for step in &reach.proofs {
+            self.printer.solution = step.state.solution();
+            self.certify(step)?;
+        }
+        self.printer.solution = Solution::default();
+
+        let mut figure = Figure::new(Kind::Graph);
+        // A state of the graph must make sense by itself, so its maps are written out.
+        let legend = self.printer.legend.take();
+        self.add_states_and_transitions(reach, &mut figure)?;
+        self.printer.legend = legend;
+        clear_needless_root_rules(&mut figure.graph.transitions);
+
+        if extent.has_step_trees() {
+            for step in &reach.proofs {
+                figure.trees.push(self.derivation(&Evidence::Derived(step.clone()))?);
+            }
+        }
+        Ok(figure)
+    }
+
+    fn add_states_and_transitions(
+        &mut self,
+        reach: &Reach,
+        figure: &mut Figure,
+    ) -> Result<(), Limit> {
+        // The steps are in the order of the configurations that they start from.
+        let mut steps = reach.steps.iter().zip(&reach.proofs).peekable();
+        for (index, configuration) in reach.configurations.iter().enumerate() {
+            if self.is_full() {
+                break;
+            }
+            let Configuration { goal, last, ending, .. } = configuration;
+            let text = match last.as_deref() {
+                Some(result) => self.judgment_part(goal, Some(result), JudgmentPart::Result),
+                None => self.judgment_part(goal, None, JudgmentPart::Configuration),
+            };
+            self.count_line(&text)?;
+            figure.graph.states.push(GraphState { text, ending: *ending });
+            while let Some((&(from, to), step)) = steps.next_if(|((from, _), _)| *from == index) {
+                let label = self.label_of(step);
+                self.count_line(&label)?;
+                figure.graph.transitions.push(Transition {
+                    from,
+                    to,
+                    rule: self.working_rule(step),
+                    under: self.rule_name(step.rule).unwrap_or_default(),
+                    label,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// The terms on the arrow of a labelled transition. Empty if the relation has no labels.
+    fn label_of(&mut self, step: &Proof) -> Text {
+        let relation = &self.definition[step.goal.relation];
+        let labels = relation.forms[0].places_on(Side::Label).map(|place| {
+            self.printer.term_of(relation.places[place], &step.found[place - relation.left])
+        });
+        labels.reduce(|text, label| text.and(Role::Plain, ", ").then(&label)).unwrap_or_default()
+    }
+
+    /// The name of the innermost named rule of a step, past the rules that only pass on a step of
+    /// one subterm. A rule that combines two steps, as communication does, is not passed.
+    fn working_rule(&self, step: &Proof) -> String {
+        let combines_steps = |step: &Proof| {
+            let premises = step.premises.items();
+            premises.iter().filter(|premise| premise.goal.relation == step.goal.relation).count()
+                > 1
+        };
+        let nested_steps = std::iter::successors(Some(step), |step| {
+            if combines_steps(step) { None } else { inner_step(step).map(|inner| &**inner) }
+        });
+        nested_steps.filter_map(|step| self.rule_name(step.rule)).last().unwrap_or_default()
+    }
+}
+
+/// Each transition starts with the name of its root rule in `under`. That name is kept only where
+/// the transitions could not be told apart without it.
+fn clear_needless_root_rules(transitions: &mut [Transition]) {
+    let look_alike =
+        transitions.windows(2).all(|pair| pair[0].rule == pair[1].rule && pair[1].label.is_empty());
+    let roots_differ = transitions.windows(2).any(|pair| pair[0].under != pair[1].under);
+    for transition in transitions {
+        let is_needed = look_alike && roots_differ && transition.under != transition.rule;
+        if !is_needed {
+            transition.under.clear();
+        }
+    }
+}

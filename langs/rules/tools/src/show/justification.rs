@@ -1,0 +1,74 @@
+//! Finds what stands above one judgment in a figure: a rule, and that rule's premises.
+//!
+//! A derived judgment has these in its proof. A stuck judgment has no proof, so its rules are tried
+//! again, and the attempt that came furthest is shown.
+
+use lectern_engine::{Attempt, Evidence, Goal, attempts, is_matched};
+use lectern_kit::Limit;
+
+use super::presenter::{Presenter, default_if_halted};
+
+/// The rule and the premises above one judgment. The default has neither.
+#[derive(Default)]
+pub struct Justification {
+    /// The index of the rule. `None` if no rule applies.
+    pub rule: Option<usize>,
+    /// The judgments and side conditions that the rule ran, in order.
+    pub premises: Vec<Evidence>,
+    /// If the judgment has no derivation, the attempt that came furthest.
+    pub failed_attempt: Option<Attempt>,
+}
+
+impl Presenter<'_> {
+    pub fn justification(&self, judgment: &Evidence) -> Result<Justification, Limit> {
+        Ok(match judgment {
+            Evidence::Derived(proof) => Justification {
+                rule: proof.rule,
+                premises: proof.evidence(self.engine),
+                failed_attempt: None,
+            },
+            Evidence::Condition(..) => Justification::default(),
+            Evidence::Stuck(goal) => match self.furthest_attempt(goal)? {
+                Some(attempt) => Justification {
+                    rule: attempt.rule,
+                    premises: attempt.evidence.clone(),
+                    failed_attempt: Some(attempt),
+                },
+                None => Justification::default(),
+            },
+        })
+    }
+
+    /// The attempt that best explains why a goal is stuck. Of equally good attempts, it is the
+    /// first. `None` if no rule's conclusion matches the goal.
+    fn furthest_attempt(&self, goal: &Goal) -> Result<Option<Attempt>, Limit> {
+        let progress = |attempt: &Attempt| {
+            // A stuck premise that some rule matches says more than a premise that no rule
+            // matches, such as a step from a value.
+            let leads_further = attempt
+                .stuck_premise()
+                .is_some_and(|premise| is_matched(self.engine, premise) && !premise.repeats(goal));
+            (leads_further, attempt.evidence.len())
+        };
+        let attempts = default_if_halted(attempts(self.engine, goal, None))?;
+        Ok(attempts.into_iter().rev().max_by_key(progress))
+    }
+}
+
+/// The goal of a derived or stuck judgment. `None` for a side condition.
+pub fn goal_of(evidence: &Evidence) -> Option<&Goal> {
+    match evidence {
+        Evidence::Derived(proof) => Some(&proof.goal),
+        Evidence::Stuck(goal) => Some(goal),
+        Evidence::Condition(..) => None,
+    }
+}
+
+/// Whether `goal` repeats a recent goal of `earlier`, so that following it would never end.
+pub fn repeats_earlier<'g>(
+    goal: &Goal,
+    earlier: impl DoubleEndedIterator<Item = &'g Goal>,
+) -> bool {
+    const MOST_COMPARED: usize = 1000;
+    earlier.rev().take(MOST_COMPARED).any(|earlier| goal.repeats(earlier))
+}

@@ -1,0 +1,73 @@
+//! Builds templates, which are terms that exist only to be printed.
+//!
+//! The printer knows the forms of the language, but not notation such as `ρ(x)` or `fields(C)`. A
+//! template is a row of text and terms. The printer prints the text as it is, and the terms with
+//! any brackets that they need:
+//!
+//! ```text
+//! ρ(x)    is the term ρ, the text "(", the term x, and the text ")"
+//! ```
+
+use lectern_syntax::grammar::{Mark, Relation};
+use lectern_terms::term::{SortId, Term, Terms};
+
+pub enum TemplatePiece {
+    Text(String),
+    Term(SortId, Term),
+}
+
+/// How loosely a template binds, which decides where the template needs brackets. The numbers are
+/// those that [`Term::template`] takes.
+#[derive(Clone, Copy)]
+pub enum Looseness {
+    /// The template never needs brackets, like `FV(e)`.
+    Closed = 0,
+    /// The template is not closed, but is no infix operation either, like `Γ, x:T`.
+    Open = 1,
+    /// The template is an infix operation, like `n + 1`.
+    Infix = 2,
+}
+
+pub fn text_piece(text: &str) -> TemplatePiece {
+    TemplatePiece::Text(text.into())
+}
+
+pub fn template(looseness: Looseness, pieces: impl IntoIterator<Item = TemplatePiece>) -> Term {
+    let pieces = pieces.into_iter().map(|piece| match piece {
+        TemplatePiece::Term(sort, term) => Ok((sort, term)),
+        TemplatePiece::Text(text) => Err(text),
+    });
+    Term::template(looseness as i64, pieces)
+}
+
+/// A template whose looseness is told from the pieces at its ends.
+pub fn template_by_shape(pieces: Vec<TemplatePiece>) -> Term {
+    use TemplatePiece::{Term, Text};
+    let looseness = match &pieces[..] {
+        [Term(..), Text(sign), .., Term(..)] if !sign.trim().is_empty() => Looseness::Infix,
+        [Term(..), ..] | [.., Term(..)] => Looseness::Open,
+        _ => Looseness::Closed,
+    };
+    template(looseness, pieces)
+}
+
+/// A call of a function of the rule file, in the notation that the function was declared with.
+pub fn call_template(function: &Relation, arguments: Terms) -> Term {
+    let mut arguments = arguments.into_iter();
+    let mut pieces = Vec::new();
+    for (index, item) in function.call_row().iter().enumerate() {
+        let space = if index == 0 || item.glued { "" } else { " " };
+        let text = format!("{space}{}", item.word().unwrap_or_default());
+        if let Some(TemplatePiece::Text(earlier)) = pieces.last_mut() {
+            earlier.push_str(&text);
+        } else if !text.is_empty() {
+            pieces.push(TemplatePiece::Text(text));
+        }
+        if let Mark::Metavariable(_, sort) = item.mark
+            && let Some(argument) = arguments.next()
+        {
+            pieces.push(TemplatePiece::Term(sort, argument));
+        }
+    }
+    template_by_shape(pieces)
+}
