@@ -1,157 +1,198 @@
-//! Making choices, and going back to them.
+//! Making choice points, and backtracking to them.
+//!
+//! There are three common kinds of choice: among rules, among the elements of a list, and among
+//! the answers of a premise.
+//!
+//! Rules are compiled together, so several rules may share a choice of the last two kinds. The
+//! order of answers must still be as if each rule ran alone. Say that rules A and B share a premise
+//! that has the answers 1 and 2:
+//!
+//! ```text
+//! plain backtracking would try:   A with 1,  B with 1,  A with 2,  B with 2
+//! the right order is:             A with 1,  A with 2,  B with 1,  B with 2
+//! ```
+//!
+//! So the rules *take turns*. The frame's `only_rule` is set to A, and a choice point is left that
+//! starts again from answer 1 with `only_rule` set to B. `Enter` turns away every other rule.
 
-use std::cell::RefCell;
-
-use lectern_kit::Shared;
+use lectern_kit::interrupt;
 use lectern_terms::term::Term;
+use smallvec::SmallVec;
 
-use super::frames::{Alternative, Choice, Flow, Frame, Machine, Memo};
+use super::frames::{ChoicePoint, Frame, Retry, SharedMemo};
+use super::stacks::{Flow, Machine};
 use crate::plan::{Exit, Op};
 use crate::verdict::Halt;
 
 impl Machine<'_> {
-    /// A rule has passed its tests. If a later one does too, that is a choice.
+    /// Runs [`Op::Enter`], which describes the parameters: `rules` have passed their opening tests,
+    /// and are about to have an effect.
     #[inline(always)]
     pub(super) fn enter(
         &mut self,
         rules: &[u32],
         exit: Option<Exit>,
         next_rule: Option<Exit>,
-        common: u32,
+        shared_slots: u32,
     ) -> Flow {
-        match (self.frame.own.only_rule, next_rule, exit) {
-            (None, Some(next_rule), _) => self.look_ahead(next_rule, common),
-            (Some(only), _, None) if !rules.contains(&only) => return Flow::Back,
-            (Some(only), _, Some(exit)) if !rules.contains(&only) => {
-                self.frame.pc = self.leave(exit)
+        match self.frame.status.only_rule {
+            None => {
+                if let Some(next_rule) = next_rule {
+                    self.push_choice_if_later_rule_applies(next_rule, shared_slots);
+                }
             }
-            _ => {}
+            Some(only_rule) if rules.contains(&only_rule) => {}
+            // It is the turn of some other rule.
+            Some(_) => match exit {
+                Some(exit) => self.frame.pc = self.take_exit(exit),
+                None => return Flow::Backtrack,
+            },
         }
         Flow::Forward
     }
 
-    #[inline(never)]
-    fn look_ahead(&mut self, next_rule: Exit, common: u32) {
-        // If the next rule fails, the branch after it may share fewer slots than it does.
-        let shared = self.frame.base + common as usize;
-        let own: smallvec::SmallVec<[Term; 4]> = self.slots[shared..].iter().cloned().collect();
-        let start = self.leave(next_rule);
-        match self.run_tests::<true>(start) {
-            Ok(Some((pc, _))) => self.push_choice(pc, None, Alternative::Rule),
-            Ok(None) => {}
-            // A rule that is never reached must not be what ends the run.
-            Err(_) => {
-                self.slots.truncate(shared);
-                self.slots.extend(own.iter().cloned());
-                self.leave(next_rule);
-                self.push_choice(start, None, Alternative::Rule);
-            }
-        }
-        self.slots.truncate(shared);
-        self.slots.extend(own);
-    }
-
+    /// Pushes the element of `list` at `index`, and leaves a choice point for the next element.
+    /// `rules` are the rules that share the choice.
     pub(super) fn choose(&mut self, list: Term, index: usize, rules: &[u32]) -> Flow {
-        let Some(element) = list.fields().get(index).cloned() else { return Flow::Back };
+        let Some(element) = list.fields().get(index).cloned() else { return Flow::Backtrack };
         if index + 1 < list.fields().len() {
-            self.take_turns(rules, &Alternative::Element(list.clone(), 0));
-            self.push_choice(
-                self.frame.pc,
-                self.frame.own.only_rule,
-                Alternative::Element(list, index + 1),
-            );
+            self.take_turns(rules, &Retry::Element { list: list.clone(), index: 0 });
+            self.push_choice_here(Retry::Element { list, index: index + 1 });
         }
         self.slots.push(element);
         Flow::Forward
     }
 
-    /// Gives the frame one of the answers to its call, and searches for that first if need be.
-    pub(super) fn read(&mut self, answers: Shared<RefCell<Memo>>, index: usize) -> Flow {
-        let call = self.frame.call().expect("only a call has answers");
-        let (answer, has_more) = {
-            let known = answers.borrow();
-            (
-                known.table.list.get(index).cloned(),
-                index + 1 < known.table.list.len() || known.rest.is_some(),
-            )
-        };
+    /// Gives the running frame answer number `index` to its pending call, and leaves a choice point
+    /// for the next answer. If the memo does not have that answer yet, the callee is resumed.
+    pub(super) fn take_answer_from_memo(&mut self, memo: SharedMemo, index: usize) -> Flow {
+        let call = self.frame.pending_call().expect("only a call has answers");
+        let answer = memo.borrow().table.list.get(index).cloned();
         let Some(answer) = answer else {
-            // Speculation may be abandoned halfway, and must then leave the search as it was.
-            let rest = if self.speculation.allowance.is_some() {
-                answers.borrow().rest.clone()
-            } else {
-                answers.borrow_mut().rest.take()
-            };
-            if let Some(rest) = rest {
-                let code = self.program.code(self.engine.definition, rest.procedure, rest.head);
-                let mut callee = Frame {
-                    code,
-                    pc: 0,
-                    base: self.slots.len(),
-                    own: rest.own,
-                    first_choice: self.choices.len(),
-                };
-                callee.notes().answers = Some(answers);
-                self.choices.extend(rest.choices);
-                self.callers.push(std::mem::replace(&mut self.frame, callee));
-            }
-            return Flow::Back;
+            // If a callee is resumed, backtracking goes to the callee's latest choice point.
+            self.resume_if_suspended(memo);
+            return Flow::Backtrack;
         };
-        if has_more && !call.takes_first {
-            self.take_turns(&call.rules, &Alternative::Answer(answers.clone(), 0));
-            self.push_choice(
-                self.frame.pc,
-                self.frame.own.only_rule,
-                Alternative::Answer(answers, index + 1),
-            );
+        let may_have_more = {
+            let memo = memo.borrow();
+            index + 1 < memo.table.list.len() || memo.suspended.is_some()
+        };
+        if may_have_more && !call.takes_first {
+            self.take_turns(&call.rules, &Retry::Answer { memo: memo.clone(), index: 0 });
+            self.push_choice_here(Retry::Answer { memo, index: index + 1 });
         }
-        self.accept(answer)
+        self.receive(answer)
     }
 
-    /// Rules are tried in order, so the first of those that share a choice must see all of its
-    /// outcomes before the second sees any.
-    fn take_turns(&mut self, rules: &[u32], from_the_start: &Alternative) {
-        if let (None, [first, later @ ..]) = (self.frame.own.only_rule, rules)
-            && !later.is_empty()
-        {
-            later.iter().rev().for_each(|rule| {
-                self.push_choice(self.frame.pc, Some(*rule), from_the_start.clone())
-            });
-            self.frame.own.only_rule = Some(*first);
-        }
-    }
-
-    pub(super) fn push_choice(&mut self, pc: usize, only_rule: Option<u32>, next: Alternative) {
-        let premises =
-            self.frame.own.notes.as_ref().map(|notes| notes.premises.clone()).unwrap_or_default();
-        self.choices.push(Choice {
+    /// Saves the running frame's slots and the state, so that `retry` can be tried later, from
+    /// `pc`.
+    pub(super) fn push_choice(&mut self, pc: usize, only_rule: Option<u32>, retry: Retry) {
+        let premise_proofs = self.frame.notes().map(|notes| notes.premise_proofs.clone());
+        self.choices.push(ChoicePoint {
             pc,
             only_rule,
             slots: self.slots[self.frame.base..].to_vec(),
             state: self.state.clone(),
-            premises,
-            next,
+            premise_proofs: premise_proofs.unwrap_or_default(),
+            retry,
         });
     }
 
-    pub(super) fn back(&mut self) -> Result<Flow, Halt> {
-        lectern_kit::interrupt::check()?;
-        let Some(choice) = self.has_choices().then(|| self.choices.pop()).flatten() else {
-            return self.give_up_goal();
-        };
+    /// Restores the running frame's latest choice point, and starts on its alternative. If the
+    /// frame has no choice point, the frame's goal has no more answers.
+    pub(super) fn backtrack(&mut self) -> Result<Flow, Halt> {
+        interrupt::check()?;
+        let latest = if self.frame_has_choices() { self.choices.pop() } else { None };
+        let Some(choice) = latest else { return self.give_up_goal() };
+
         self.slots.truncate(self.frame.base);
         self.slots.extend(choice.slots);
-        (self.frame.pc, self.frame.own.only_rule, self.state) =
-            (choice.pc, choice.only_rule, choice.state);
-        self.frame.own.notes.iter_mut().for_each(|notes| notes.premises = choice.premises.clone());
-        Ok(match (choice.next, self.frame.code.ops.get(choice.pc.wrapping_sub(1))) {
-            (Alternative::Element(list, index), Some(Op::Choose { rules, .. })) => {
-                self.choose(list, index, rules)
+        self.frame.pc = choice.pc;
+        self.frame.status.only_rule = choice.only_rule;
+        self.state = choice.state;
+        if let Some(notes) = &mut self.frame.status.notes {
+            notes.premise_proofs = choice.premise_proofs;
+        }
+
+        Ok(match choice.retry {
+            Retry::Rule => Flow::Forward,
+            // The operation that made this choice point is the one just before `pc`.
+            Retry::Element { list, index } => {
+                match self.frame.code.ops.get(choice.pc.wrapping_sub(1)) {
+                    Some(Op::Choose { rules, .. }) => self.choose(list, index, rules),
+                    _ => Flow::Forward,
+                }
             }
-            (Alternative::Answer(answers, index), _) => self.read(answers, index),
-            (Alternative::Search(ticket), _) => self.resume_search(ticket)?,
-            (Alternative::Tables(goal), _) => self.search_with_tables(goal)?,
-            _ => Flow::Forward,
+            Retry::Answer { memo, index } => self.take_answer_from_memo(memo, index),
+            Retry::Subsearch(ticket) => self.resume_subsearch(ticket)?,
+            Retry::WithTables(goal) => self.search_with_tables(goal)?,
         })
+    }
+
+    /// Runs the opening tests of the later rules now, and makes a choice point only if some rule
+    /// passes. Most later rules fail those tests, so most choice points are never made.
+    #[inline(never)]
+    fn push_choice_if_later_rule_applies(&mut self, next_rule: Exit, shared_slots: u32) {
+        // The later rules overwrite the slots that they do not share with the current rule.
+        let first_unshared = self.frame.base + shared_slots as usize;
+        let saved_slots: SmallVec<[Term; 4]> =
+            self.slots[first_unshared..].iter().cloned().collect();
+        let next_rule_pc = self.take_exit(next_rule);
+        match self.look_ahead_to_effect(next_rule_pc) {
+            Ok(Some(effect)) => self.push_choice(effect.pc, None, Retry::Rule),
+            Ok(None) => {}
+            // A test has hit a limit. The later rule may never be reached, so that must not end the
+            // search now. The choice point goes before the tests, which will then run again.
+            Err(_) => {
+                self.slots.truncate(first_unshared);
+                self.slots.extend(saved_slots.iter().cloned());
+                self.take_exit(next_rule);
+                self.push_choice(next_rule_pc, None, Retry::Rule);
+            }
+        }
+        self.slots.truncate(first_unshared);
+        self.slots.extend(saved_slots);
+    }
+
+    /// Makes a choice point at the running frame's present position.
+    #[inline(always)]
+    fn push_choice_here(&mut self, retry: Retry) {
+        self.push_choice(self.frame.pc, self.frame.status.only_rule, retry);
+    }
+
+    /// If several rules share a choice and are not taking turns yet, gives the turn to the first
+    /// rule. Each later rule gets a choice point that starts the choice afresh with `restart`.
+    fn take_turns(&mut self, rules: &[u32], restart: &Retry) {
+        if self.frame.status.only_rule.is_none()
+            && let [first, later @ ..] = rules
+            && !later.is_empty()
+        {
+            for rule in later.iter().rev() {
+                self.push_choice(self.frame.pc, Some(*rule), restart.clone());
+            }
+            self.frame.status.only_rule = Some(*first);
+        }
+    }
+
+    /// If a memo's goal is suspended, puts the goal's frame and choice points back on the stacks.
+    #[inline(always)]
+    fn resume_if_suspended(&mut self, memo: SharedMemo) {
+        // A speculation may be abandoned halfway, so it works on a copy.
+        let suspended = if self.is_speculating() {
+            memo.borrow().suspended.clone()
+        } else {
+            memo.borrow_mut().suspended.take()
+        };
+        let Some(suspended) = suspended else { return };
+        let mut callee = Frame {
+            code: self.program.code(self.engine.definition, suspended.procedure, suspended.head),
+            pc: 0,
+            base: self.slots.len(),
+            status: suspended.status,
+            first_choice: self.choices.len(),
+        };
+        callee.notes_mut().memo = Some(memo);
+        self.choices.extend(suspended.choices);
+        self.push_frame(callee);
     }
 }

@@ -1,4 +1,15 @@
-//! Drops the locations of a store that nothing can reach.
+//! A garbage collector for stores. It drops the locations that nothing can reach, so that a long
+//! run of a program that allocates does not fill the memory.
+//!
+//! A store is a component that maps locations to terms. The collector marks every location that
+//! can be reached from some root terms, and makes a new store of only the marked locations.
+//!
+//! ```text
+//! roots: ℓ1      store before: {ℓ1 ↦ pair(ℓ3, 0), ℓ2 ↦ 5, ℓ3 ↦ 7}
+//!                store after:  {ℓ1 ↦ pair(ℓ3, 0), ℓ3 ↦ 7}
+//! ```
+//!
+//! Nothing is collected in a language whose rules could tell that a location had been dropped.
 
 use lectern_terms::term::{Key, Map, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -6,26 +17,33 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::engine::Engine;
 use crate::state::State;
 
-/// A smaller store is left as it is, for its author to look at.
-const FEWEST: usize = 1024;
+/// A store with fewer entries is never collected, so a user who looks at a small store sees it all.
+const MIN_STORE_SIZE: usize = 1024;
 
+/// Decides when to collect a store, and collects it.
+// RENAME: GarbageCollector
 pub struct Collector {
-    /// The size of store at which to collect.
+    /// The number of entries at which a store is next collected.
+    // RENAME: due_at_size
     pub due: usize,
-    /// Whoever began the search may hold any location before this one.
-    first_new: u64,
+    /// The locations before this one are older than the search. Whoever started the search may
+    /// hold any of those locations, so they are all kept.
+    first_new_location: u64,
 }
 
 impl Collector {
+    /// A collector for a search that starts from `state`.
     pub fn of(state: &State) -> Collector {
-        let mut collector = Collector { due: FEWEST, first_new: 0 };
+        let mut collector = Collector { due: MIN_STORE_SIZE, first_new_location: 0 };
         collector.start_at(state);
         collector
     }
 
+    /// Gets ready for a search that starts from `state`. No collection is due until a store is
+    /// twice as large as the largest map in that state.
     #[inline]
     pub fn start_at(&mut self, state: &State) {
-        self.first_new = self.first_new.max(state.next_location());
+        self.first_new_location = self.first_new_location.max(state.next_location());
         for component in state.components() {
             if let Term::Map(map) = component {
                 self.due = self.due.max(2 * map.len());
@@ -33,19 +51,22 @@ impl Collector {
         }
     }
 
-    /// After a statement, its components are all that is left.
+    /// Collects each large store whose size has passed a power of two during a statement. Once the
+    /// statement is over, the components are the only roots, and old locations can be dropped too.
     pub fn after_statement(engine: &Engine, before: &State, state: &mut State) {
-        for (store, earlier) in before.components().iter().enumerate() {
-            if let (Term::Map(earlier), Term::Map(map)) = (earlier, &state.components()[store])
-                && map.len() > FEWEST
-                && map.len().ilog2() > earlier.len().max(1).ilog2()
+        for (store, old_value) in before.components().iter().enumerate() {
+            if let Term::Map(old_map) = old_value
+                && let Term::Map(map) = &state.components()[store]
+                && map.len() > MIN_STORE_SIZE
+                && map.len().ilog2() > old_map.len().max(1).ilog2()
             {
-                Collector { due: 0, first_new: 0 }.collect(engine, state, store, []);
+                Collector { due: 0, first_new_location: 0 }.collect(engine, state, store, []);
             }
         }
     }
 
-    /// The other components are roots too.
+    /// Drops the new locations of the component with index `store` that cannot be reached from
+    /// `roots`, from the other components, or from the store's old entries.
     pub fn collect<'t>(
         &mut self,
         engine: &Engine,
@@ -54,68 +75,81 @@ impl Collector {
         roots: impl IntoIterator<Item = &'t Term>,
     ) {
         let Term::Map(map) = state.components()[store].clone() else { return };
-        self.due = FEWEST.max(2 * map.len());
-        // The solution of an unknown is a root that cannot be walked.
-        if map.next_location() <= self.first_new
-            || state.solved_count() > 0
-            || engine.semantics.can_tell_garbage()
-        {
+        self.due = MIN_STORE_SIZE.max(2 * map.len());
+        let has_new_locations = map.next_location() > self.first_new_location;
+        // The solution of an unknown may hold a location, and the marker cannot look there.
+        let has_hidden_roots = state.solved_count() > 0;
+        if !has_new_locations || has_hidden_roots || engine.semantics.can_tell_garbage() {
             return;
         }
-        let old: Vec<_> = map.before(self.first_new).collect();
-        let mut walk = Walk { first_new: self.first_new, ..Walk::default() };
-        walk.seen.insert(map.address());
-        walk.pending.extend(old.iter().map(|(_, value)| *value).chain(state.components()));
-        roots.into_iter().for_each(|root| walk.pending.push(root));
-        let work = walk.finish(&map);
-        let reached = walk.reached.into_iter().map(Key::Location);
-        let new = reached.filter_map(|key| Some((key, map.get(key)?)));
-        let kept = map.keeping(old.into_iter().chain(new));
-        // So that collecting never takes more than a share of the time.
-        self.due = kept.len() + FEWEST.max(3 * kept.len()).max(work);
-        state.set(store, kept.into());
+
+        let old_entries: Vec<_> = map.before(self.first_new_location).collect();
+        let mut marker =
+            Marker { first_new_location: self.first_new_location, ..Marker::default() };
+        // The store is among the components, but must not count as a root.
+        marker.visited.insert(map.address());
+        marker
+            .to_visit
+            .extend(old_entries.iter().map(|(_, value)| *value).chain(state.components()));
+        for root in roots {
+            marker.to_visit.push(root);
+        }
+        let terms_visited = marker.mark_reachable(&map);
+
+        let marked_keys = marker.marked.into_iter().map(Key::Location);
+        let marked_entries = marked_keys.filter_map(|key| Some((key, map.get(key)?)));
+        let live = map.keeping(old_entries.into_iter().chain(marked_entries));
+        // The more a collection costs, the longer until the next. So collecting takes only a
+        // constant share of the time.
+        let room_to_grow = MIN_STORE_SIZE.max(3 * live.len()).max(terms_visited);
+        self.due = live.len() + room_to_grow;
+        state.set(store, live.into());
     }
 }
 
+/// Finds the new locations that can be reached from some roots.
 #[derive(Default)]
-struct Walk<'t> {
-    first_new: u64,
-    pending: Vec<&'t Term>,
-    reached: FxHashSet<u64>,
-    /// The addresses of nodes, of maps, and of the parts that maps share.
-    seen: FxHashSet<usize>,
-    /// What other maps have at a location, which only a rule that holds the location can read.
-    /// They may be other stores, or this one as it was.
-    waiting: FxHashMap<u64, Vec<&'t Term>>,
+struct Marker<'t> {
+    first_new_location: u64,
+    to_visit: Vec<&'t Term>,
+    /// The new locations that have been reached.
+    marked: FxHashSet<u64>,
+    /// The addresses of the nodes, the maps and the shared parts of maps that have been visited.
+    visited: FxHashSet<usize>,
+    /// For each unmarked location, the values that other maps have at that location. Such a map is
+    /// another store, or an earlier version of this store. Only a rule that holds the location can
+    /// read those values, so they are visited only if the location gets marked.
+    deferred: FxHashMap<u64, Vec<&'t Term>>,
 }
 
-impl<'t> Walk<'t> {
-    /// Says how many terms it looked at.
-    fn finish(&mut self, store: &'t Map) -> usize {
-        let Walk { first_new, pending, reached, seen, waiting } = self;
-        let mut work = 0;
-        while let Some(term) = pending.pop() {
-            work += 1;
+impl<'t> Marker<'t> {
+    /// Marks all that can be reached from `to_visit`. Returns how many terms were visited.
+    fn mark_reachable(&mut self, store: &'t Map) -> usize {
+        let Marker { first_new_location, to_visit, marked, visited, deferred } = self;
+        let is_new = |location: u64| location >= *first_new_location;
+        let mut terms_visited = 0;
+        while let Some(term) = to_visit.pop() {
+            terms_visited += 1;
             match term {
-                Term::Location(location) if location >= first_new && reached.insert(*location) => {
-                    pending.extend(store.get(Key::Location(*location)));
-                    pending.extend(waiting.remove(location).into_iter().flatten());
+                Term::Location(location) if is_new(*location) && marked.insert(*location) => {
+                    to_visit.extend(store.get(Key::Location(*location)));
+                    to_visit.extend(deferred.remove(location).into_iter().flatten());
                 }
-                Term::Node(node) if term.may_hold_locations() && seen.insert(node.address()) => {
-                    pending.extend(&node.fields)
+                Term::Node(node) if term.may_hold_locations() && visited.insert(node.address()) => {
+                    to_visit.extend(&node.fields)
                 }
-                Term::Map(map) if seen.insert(map.address()) => {
-                    map.visit_unseen(seen, &mut |location, value| match location {
+                Term::Map(map) if visited.insert(map.address()) => {
+                    map.visit_unseen(visited, &mut |key_location, value| match key_location {
                         _ if !value.may_hold_locations() => {}
-                        Some(own) if own >= *first_new && !reached.contains(&own) => {
-                            waiting.entry(own).or_default().push(value)
+                        Some(location) if is_new(location) && !marked.contains(&location) => {
+                            deferred.entry(location).or_default().push(value)
                         }
-                        _ => pending.push(value),
+                        _ => to_visit.push(value),
                     })
                 }
                 _ => {}
             }
         }
-        work
+        terms_visited
     }
 }

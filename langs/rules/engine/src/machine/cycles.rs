@@ -1,140 +1,170 @@
-//! Goals that need themselves, and searches that would never end.
+//! Stops the machine from following a goal that is already in progress, or a search that is
+//! unlikely ever to end.
+//!
+//! Under the rule "if `a ~ b` then `b ~ a`", the goal `1 ~ 2` asks for `2 ~ 1`, which asks for
+//! `1 ~ 2` again. The inner `1 ~ 2` is *cut*: it fails at once, and other rules are tried. A cut
+//! can lose answers, if the goal has terms to find and one answer leads to another. So the outer
+//! goal gets a last choice point, which searches for the goal again with tables.
+//!
+//! A repeated goal is noticed in two ways. Every recursive call that is not structural is compared
+//! with the one goal that `cycle_detector.rs` watches. A call on the slow path is also compared
+//! with the goals that the nearest frames have recorded.
 
 use std::rc::Rc;
 
 use lectern_syntax::grammar::Style;
 
-use super::calls::SHALLOW;
-use super::frames::{Alternative, Choice, CycleDetector, Frame, Machine};
+use super::frames::{ChoicePoint, Frame, Retry, SHALLOW_DEPTH};
+use super::stacks::Machine;
 use crate::goal::{Goal, fingerprint};
-use crate::plan::{Call, Code, Purpose};
+use crate::plan::{CallSite, Code, Purpose};
 use crate::verdict::{Blame, Halt, Reason};
 
-/// What a goal of a typing or plain relation costs, in visits to nodes: with a choice to go back
-/// to, and without.
-const EFFORT: [u64; 2] = [30, 4];
-
-impl CycleDetector {
-    /// The goal must be in progress, with so many callers: one that is only asked for may be
-    /// answered from a memo, and to meet it again is then no cycle.
-    pub fn watch(&mut self, goal: Rc<Goal>, depth: usize) {
-        self.picks = if self.goal.is_some() { 2 * self.picks + 1 } else { self.picks + 1 };
-        (self.goal, self.depth, self.countdown) = (Some(goal), depth, self.picks + 1);
-    }
-
-    /// The goal has been left. Waiting a little longer each time, the next pick falls on another
-    /// part of a loop, and in the end on one that stays.
-    pub fn lose_sight(&mut self) {
-        (self.goal, self.depth, self.countdown) = (None, 0, self.picks + 1);
-    }
-}
+/// The effort that a goal of a typing or auxiliary relation costs while there is a choice point.
+/// The unit of effort is a visit to a node of a term.
+const EFFORT_WITH_CHOICE: u64 = 30;
+/// The effort that such a goal costs while there is no choice point.
+const EFFORT_WITHOUT_CHOICE: u64 = 4;
 
 impl Machine<'_> {
-    /// Whether a goal is the one that is being watched. As in Brent's method, one that stays in
-    /// sight gives way to a later one after ever longer times, so any cycle is found, for nothing.
+    /// Cuts a call if its goal is the watched goal, and returns whether the call was cut. The
+    /// call's given terms are in the slots from `base` on.
     #[inline(always)]
-    pub(super) fn comes_round(
+    pub(super) fn cut_if_watched(
         &mut self,
-        call: &Call,
+        call: &CallSite,
         code: &Code,
         base: usize,
     ) -> Result<bool, Halt> {
-        self.cycles.countdown = self.cycles.countdown.saturating_sub(1);
-        let is_alike = |watched: &Rc<Goal>| {
+        self.cycle_detector.count_call();
+        let has_same_fingerprint = |watched: &Rc<Goal>| {
             fingerprint(&watched.given, &watched.state)
                 == fingerprint(&self.slots[base..], &self.state)
         };
-        if self.cycles.goal.as_ref().is_some_and(is_alike) {
-            self.is_watched(call, code, base)
+        if self.cycle_detector.watched.as_ref().is_some_and(has_same_fingerprint) {
+            self.cut_if_equal_to_watched(call, code, base)
         } else {
             Ok(false)
         }
     }
 
+    /// Returns false if the goal of a call is already in progress, or is known to fail. Returns an
+    /// error if the search has used up its budget. `call_depth` is what the callee's would be.
+    pub(super) fn is_worth_trying(
+        &mut self,
+        call: &CallSite,
+        goal: &Rc<Goal>,
+        call_depth: u32,
+    ) -> Result<bool, Halt> {
+        let has_same_goal = |frame: &Frame| frame.goal().is_some_and(|outer| goal.repeats(outer));
+        if !call.is_structural {
+            let distance = self.frames().take(SHALLOW_DEPTH).position(has_same_goal);
+            if let Some(distance) = distance {
+                self.cut(call, goal.clone(), distance)?;
+                return Ok(false);
+            }
+        }
+
+        let style = self.program.procedures[call.procedure].style;
+        let failures = self.engine.failure_cache.borrow();
+        if self.caches_failures_of(style) && !failures.is_empty() && failures.contains(goal) {
+            return Ok(false);
+        }
+
+        // A structural call with no choice point anywhere is plain recursion on a term, and is
+        // free.
+        let has_choice = !self.choices.is_empty();
+        let is_on_budget =
+            style.is_searching() && !call.is_once && (has_choice || !call.is_structural);
+        if is_on_budget {
+            let effort = if has_choice { EFFORT_WITH_CHOICE } else { EFFORT_WITHOUT_CHOICE };
+            if !self.engine.can_afford(effort) || (has_choice && call_depth > self.depth_bound) {
+                return Err(self.reason_for_giving_up().into());
+            }
+        }
+        Ok(true)
+    }
+
+    /// Says that the search may never end, and names the rule that recurs most in the nearest
+    /// frames.
+    fn reason_for_giving_up(&self) -> Reason {
+        let may_recur =
+            |frame: &&Frame| frame.pending_call().is_some_and(|call| !call.is_structural);
+        let recurring = self.frames().take(SHALLOW_DEPTH).filter(may_recur);
+        Reason::unending(recurring.filter_map(Frame::calling_rule))
+    }
+
+    /// The slow part of [`Machine::cut_if_watched`], for a goal that has the right fingerprint.
     #[inline(never)]
-    fn is_watched(&mut self, call: &Call, code: &Code, base: usize) -> Result<bool, Halt> {
-        let goal = self.goal_of(code, base);
-        let repeats = self.cycles.goal.as_ref().is_some_and(|watched| goal.repeats(watched));
+    fn cut_if_equal_to_watched(
+        &mut self,
+        call: &CallSite,
+        code: &Code,
+        base: usize,
+    ) -> Result<bool, Halt> {
+        let goal = self.goal_from_slots(code, base);
+        let repeats =
+            self.cycle_detector.watched.as_ref().is_some_and(|watched| goal.repeats(watched));
         if repeats {
-            self.cut(call, Rc::new(goal), self.callers.len() - self.cycles.depth)?;
+            let distance = self.callers.len() - self.cycle_detector.watched_depth;
+            self.cut(call, Rc::new(goal), distance)?;
         }
         Ok(repeats)
     }
 
-    /// A goal is not followed, since the frame that is `distance` calls out is working on it.
-    fn cut(&mut self, call: &Call, goal: Rc<Goal>, distance: usize) -> Result<(), Halt> {
-        self.in_earnest()?;
+    /// Records that a call will not be made, because an outer frame is working on the same goal.
+    /// That frame is `distance` frames out from the running frame.
+    fn cut(&mut self, call: &CallSite, goal: Rc<Goal>, distance: usize) -> Result<(), Halt> {
+        self.abandon_if_speculating()?;
         let style = self.program.procedures[call.procedure].style;
-        // A later equation would apply only because this was cut.
-        if style == Style::Function
-            || self.frames().take(distance + 1).any(|frame| self.style_of(frame) == Style::Function)
-        {
+        // If the cycle goes through a function, a cut would let a later equation of the function
+        // apply, although it is not known that the earlier equation fails.
+        let is_function = |frame: &Frame| self.style_of(frame) == Style::Function;
+        if style == Style::Function || self.frames().take(distance + 1).any(is_function) {
             return Err(Reason::NeedsItself.of(goal).into());
         }
         self.cuts += 1;
-        self.loops |= style == Style::BigStep;
-        if style == Style::BigStep && self.program.purpose == Purpose::Blame {
-            let depth = self.frame.notes().depth + 1;
-            let blame = self.blame_for(goal.clone(), depth, self.frame.calling_rule());
-            self.note_blame(Rc::new(Blame { needs_itself: true, ..Blame::clone(&blame) }));
+        if style == Style::BigStep {
+            self.has_met_loop = true;
+            if self.program.purpose == Purpose::Blame {
+                let depth = self.frame.notes_mut().depth + 1;
+                let blame = self.blame_for(goal.clone(), depth, self.frame.calling_rule());
+                self.record_blame(Rc::new(Blame { needs_itself: true, ..blame }));
+            }
         }
-        let target = self.frames().nth(distance).expect("it is in progress");
-        let first = target.first_choice;
-        let end = distance
-            .checked_sub(1)
-            .and_then(|inner| self.frames().nth(inner))
-            .map_or(self.choices.len(), |inner| inner.first_choice);
-        let is_noted = matches!(
-            self.choices[first..end].first(),
-            Some(Choice { next: Alternative::Tables(_), .. })
-        );
-        if !(call.is_once || target.own.takes_first || is_noted) {
-            let last_resort = Choice {
-                pc: 0,
-                only_rule: None,
-                slots: goal.given.to_vec(),
-                state: goal.state.clone(),
-                premises: Default::default(),
-                next: Alternative::Tables(goal),
-            };
-            self.choices.insert(first, last_resort);
-            let inner = [&mut self.frame].into_iter().chain(self.callers.iter_mut().rev());
-            inner.take(distance).for_each(|frame| frame.first_choice += 1);
+        if !call.is_once {
+            self.schedule_search_with_tables(goal, distance);
         }
         Ok(())
     }
 
-    /// `calls` is what the callee's [`Progress::calls`](super::frames::Progress::calls) would be.
-    pub(super) fn is_worth_trying(
-        &mut self,
-        call: &Call,
-        goal: &Rc<Goal>,
-        calls: u32,
-    ) -> Result<bool, Halt> {
-        let style = self.program.procedures[call.procedure].style;
-        let is_it = |frame: &Frame| frame.goal().is_some_and(|earlier| goal.repeats(earlier));
-        let distance =
-            if call.is_structural { None } else { self.frames().take(SHALLOW).position(is_it) };
-        if let Some(distance) = distance {
-            return self.cut(call, goal.clone(), distance).map(|()| false);
+    /// Gives the frame that is `distance` frames out a last choice point, which searches for its
+    /// goal with tables. There is no need if that frame has such a choice point already, or is to
+    /// give only one answer.
+    fn schedule_search_with_tables(&mut self, goal: Rc<Goal>, distance: usize) {
+        let outer = self.frames().nth(distance).expect("the repeated goal is in progress");
+        let outer_callee = distance.checked_sub(1).and_then(|nearer| self.frames().nth(nearer));
+        let first_choice = outer.first_choice;
+        let end_of_choices = outer_callee.map_or(self.choices.len(), |callee| callee.first_choice);
+        let oldest_choice = self.choices[first_choice..end_of_choices].first();
+        let is_scheduled =
+            oldest_choice.is_some_and(|choice| matches!(choice.retry, Retry::WithTables(_)));
+        if outer.status.takes_first || is_scheduled {
+            return;
         }
-        let cache = self.engine.failure_cache.borrow();
-        if self.remembers_failures_of(style) && !cache.is_empty() && cache.contains(goal) {
-            return Ok(false);
+        let last_resort = ChoicePoint {
+            pc: 0,
+            only_rule: None,
+            slots: goal.given.to_vec(),
+            state: goal.state.clone(),
+            premise_proofs: Default::default(),
+            retry: Retry::WithTables(goal),
+        };
+        // The oldest choice point is tried last. Inserting it moves those of the inner frames up.
+        self.choices.insert(first_choice, last_resort);
+        let frames = [&mut self.frame].into_iter().chain(self.callers.iter_mut().rev());
+        for inner in frames.take(distance) {
+            inner.first_choice += 1;
         }
-        let has_choice = !self.choices.is_empty();
-        if style.is_searching()
-            && !call.is_once
-            && (has_choice || !call.is_structural)
-            && (!self.engine.can_afford(EFFORT[usize::from(!has_choice)])
-                || (has_choice && calls > self.depth_bound))
-        {
-            let recurring = self
-                .frames()
-                .take(SHALLOW)
-                .filter(|frame| frame.call().is_some_and(|call| !call.is_structural));
-            return Err(Reason::unending(recurring.filter_map(Frame::calling_rule)).into());
-        }
-        Ok(true)
     }
 }

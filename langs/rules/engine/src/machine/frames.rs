@@ -1,209 +1,178 @@
-//! What the machine is made of.
+//! The records on the machine's stacks: frames, which are goals in progress, and choice points,
+//! which are alternatives that have not been tried yet. `mod.rs` has an example of both.
+//!
+//! A frame is pushed for nearly every premise, so a frame is kept small. All that only some goals
+//! need is in [`FrameNotes`], behind a pointer.
 
 use std::cell::RefCell;
-use std::rc::{Rc, Weak};
+use std::rc::Rc;
 
-use lectern_kit::{Shared, Span};
-use lectern_syntax::grammar::Style;
+use lectern_kit::Shared;
 use lectern_terms::term::Term;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::backoff::Backoff;
-use super::collector::Collector;
 use crate::chain::Chain;
-use crate::engine::Engine;
-use crate::goal::{Answer, AnswerTable, Goal, Proof};
-use crate::plan::{Call, Code, Op, Program};
+use crate::goal::{AnswerTable, Goal, Proof};
+use crate::plan::{CallSite, Code, Op};
 use crate::state::State;
-use crate::verdict::{Answers, Blame};
+use crate::verdict::Blame;
 
-pub struct Machine<'p> {
-    pub(super) engine: &'p Engine<'p>,
-    pub(super) program: &'p Program,
-    pub(super) frame: Frame<'p>,
-    pub(super) callers: Vec<Frame<'p>>,
-    /// The callers below this are not part of the search in hand.
-    pub(super) floor: usize,
-    pub(super) slots: Vec<Term>,
-    pub(super) choices: Vec<Choice>,
-    pub(super) state: State,
-    pub(super) cycles: CycleDetector,
-    pub(super) speculation: Speculation,
-    pub(super) collector: Collector,
-    pub(super) proofs: usize,
-    /// What the search has ended with.
-    pub(super) answer: Option<Answer>,
-    /// The searches that some choice can take up again. Each lives as long as its ticket.
-    pub(super) searches: Vec<(Weak<()>, Box<dyn Answers + 'p>)>,
-    /// How often a branch has been left untried. A goal that fails meanwhile may still have a derivation.
-    pub(super) cuts: u64,
-    /// Whether it has met an evaluation that needs itself.
-    pub(super) loops: bool,
-    /// While there is a choice, a search gives up when [`Progress::calls`] passes this.
-    pub depth_bound: u32,
-    /// If there are no answers and that was the purpose, why.
-    pub(super) blame: Option<Rc<Blame>>,
-    pub(super) has_started: bool,
-}
-
-#[derive(Clone, Copy)]
-pub enum Flow {
-    Forward,
-    /// To the last choice.
-    Back,
-    Done,
-}
+/// Up to this many frames, the stack counts as shallow. On a shallow stack there are no tail calls,
+/// because a frame takes little room, and helps to locate errors and to notice cycles.
+pub const SHALLOW_DEPTH: usize = 64;
 
 /// A goal in progress.
 #[derive(Clone)]
 pub struct Frame<'p> {
     pub code: &'p Code,
+    /// The index of the next operation to run.
     pub pc: usize,
+    /// Where the frame's slots start in the machine's stack of slots.
     pub base: usize,
-    pub own: Progress,
+    pub status: GoalStatus,
+    /// Where the frame's choice points start in the machine's stack of choice points.
     pub first_choice: usize,
 }
 
-/// The part of a frame that goes with it when it is put aside.
+/// The part of a frame that does not depend on where the frame is on the stacks. This part is kept
+/// when the goal is suspended.
 #[derive(Clone)]
-pub struct Progress {
-    /// Set while the rules that share a choice take their turns.
+pub struct GoalStatus {
+    /// The rule that is being tried alone, while the rules that share a choice take turns. `None`
+    /// means that any rule may be tried. See `choices.rs`.
     pub only_rule: Option<u32>,
-    /// How many goals on the way here were not about a part of the one before.
-    pub calls: u32,
+    /// How many of the calls that led to this goal were not structural, that is, were not about a
+    /// part of their caller's subject. The limits on depth apply to this number.
+    pub call_depth: u32,
+    /// Whether the caller wants only the first answer.
     pub takes_first: bool,
-    pub notes: Option<Box<Notes>>,
+    pub notes: Option<Box<FrameNotes>>,
 }
 
-/// What most goals do without.
+/// The data that most frames do without.
 #[derive(Clone, Default)]
-pub struct Notes {
+pub struct FrameNotes {
+    /// The frame's goal, if it has been recorded.
     pub goal: Option<Rc<Goal>>,
-    pub answers: Option<Shared<RefCell<Memo>>>,
-    /// The premises that have been asked while a later rule might ask them too.
-    pub asked: FxHashMap<Rc<Goal>, Shared<RefCell<Memo>>>,
-    /// What tail calls have left to do: give these components back their values.
-    pub restores: smallvec::SmallVec<[(usize, Term); 1]>,
-    pub premises: Chain<Shared<Proof>>,
+    /// Where the frame's answers are collected, if anything may read them again.
+    pub memo: Option<SharedMemo>,
+    /// The answers of the premises that were solved while a later rule might ask for the same
+    /// premises.
+    pub premise_memos: FxHashMap<Rc<Goal>, SharedMemo>,
+    /// The work that tail calls have put off until the frame returns.
+    pub pending_restores: SmallVec<[PendingRestore; 1]>,
+    /// The derivations of the premises that the current rule has solved so far.
+    pub premise_proofs: Chain<Shared<Proof>>,
+    /// The best explanation so far of why the goal has no answer.
     pub blame: Option<Rc<Blame>>,
+    /// The index of the rule that has this goal as a premise.
     pub needed_by: Option<usize>,
+    /// How deep the goal is in the derivation. Blame goes to the deepest goal that fails.
     pub depth: u64,
-    /// The fuel and the cuts when it began.
-    pub start: (u64, u64),
+    pub counters_at_start: Counters,
 }
 
-/// What is known of a goal's answers.
+/// An old value that a component must get back.
+#[derive(Clone)]
+pub struct PendingRestore {
+    pub component: usize,
+    pub value: Term,
+}
+
+/// A reading of two counters, which decide whether the failure of a goal is cached.
+#[derive(Clone, Copy, Default)]
+pub struct Counters {
+    pub fuel_left: u64,
+    /// How often the machine has left a branch untried.
+    pub cuts: u64,
+}
+
+pub type SharedMemo = Shared<RefCell<Memo>>;
+
+/// The answers that a goal has given so far, and the means to find more.
 #[derive(Default)]
 pub struct Memo {
     pub table: AnswerTable,
-    /// The search for more, if there may be any.
-    pub rest: Option<Suspended>,
+    /// `None` if the goal has no alternatives left, or is running now.
+    pub suspended: Option<SuspendedGoal>,
 }
 
+/// A goal that has given an answer and has left the stacks, but still has choice points.
 #[derive(Clone)]
-pub struct Suspended {
+pub struct SuspendedGoal {
+    /// With `head`, this identifies the goal's code.
     pub procedure: usize,
     pub head: usize,
-    pub own: Progress,
-    pub choices: Vec<Choice>,
+    pub status: GoalStatus,
+    pub choices: Vec<ChoicePoint>,
 }
 
-/// A place in a frame's code to go back to.
+/// A snapshot of a frame, and an alternative to try from there.
 #[derive(Clone)]
-pub struct Choice {
+pub struct ChoicePoint {
     pub pc: usize,
     pub only_rule: Option<u32>,
+    /// A copy of the frame's slots.
     pub slots: Vec<Term>,
     pub state: State,
-    pub premises: Chain<Shared<Proof>>,
-    pub next: Alternative,
+    pub premise_proofs: Chain<Shared<Proof>>,
+    pub retry: Retry,
 }
 
+/// What to try after a choice point has been restored.
 #[derive(Clone)]
-pub enum Alternative {
+pub enum Retry {
+    /// Run a later rule, whose code is at the choice point's `pc`.
     Rule,
-    Element(Term, usize),
-    Answer(Shared<RefCell<Memo>>, usize),
-    /// The next answer of a search, by its ticket.
-    Search(Rc<()>),
-    /// The frame's goal has come up inside itself, so its answers may lead to others.
-    Tables(Rc<Goal>),
+    /// Choose another element of a list.
+    Element { list: Term, index: usize },
+    /// Take another answer of a premise.
+    Answer { memo: SharedMemo, index: usize },
+    /// Take the next answer of the subsearch that has this ticket. See `subsearches.rs`.
+    Subsearch(Rc<()>),
+    /// Search for the frame's goal again, with tables. The goal has come up inside itself, so the
+    /// answers that it has given may lead to further answers. See `cycles.rs`.
+    WithTables(Rc<Goal>),
 }
 
-/// Watches one goal in progress at a time, to see if it comes up again inside itself.
-#[derive(Default)]
-pub struct CycleDetector {
-    pub goal: Option<Rc<Goal>>,
-    /// How many callers that goal has.
-    pub depth: usize,
-    /// Calls until another goal is picked.
-    pub countdown: u64,
-    pub picks: u64,
-}
-
-#[derive(Default)]
-pub struct Speculation {
-    /// While it runs, how many more goals it may try.
-    pub allowance: Option<u32>,
-    pub backoff: Backoff,
+impl GoalStatus {
+    /// The status of a goal that is just starting.
+    #[inline(always)]
+    pub fn new(call_depth: u32, takes_first: bool) -> GoalStatus {
+        GoalStatus { only_rule: None, call_depth, takes_first, notes: None }
+    }
 }
 
 impl<'p> Frame<'p> {
-    pub fn notes(&mut self) -> &mut Notes {
-        self.own.notes.get_or_insert_default()
+    /// The frame's notes, or `None` if the frame has needed none.
+    #[inline(always)]
+    pub fn notes(&self) -> Option<&FrameNotes> {
+        self.status.notes.as_deref()
     }
 
+    /// The frame's notes, which are allocated now if the frame has none.
+    pub fn notes_mut(&mut self) -> &mut FrameNotes {
+        self.status.notes.get_or_insert_default()
+    }
+
+    /// The frame's goal, or `None` if the goal has not been recorded.
     pub fn goal(&self) -> Option<&Rc<Goal>> {
-        self.own.notes.as_ref()?.goal.as_ref()
+        self.notes()?.goal.as_ref()
     }
 
-    /// The call that it is waiting for.
-    pub fn call(&self) -> Option<&'p Call> {
-        if let Op::Call(call) = self.code.ops.get(self.pc.checked_sub(1)?)? {
-            Some(call)
-        } else {
-            None
+    /// The call whose answer the frame is waiting for, or `None` if its last operation was no call.
+    pub fn pending_call(&self) -> Option<&'p CallSite> {
+        match self.code.ops.get(self.pc.checked_sub(1)?)? {
+            Op::Call(call) => Some(call),
+            _ => None,
         }
     }
 
-    /// The first of the rules that may be making it.
+    /// The index of the rule that is making the pending call. If several rules share the call and
+    /// none is being tried alone, this is the first of those rules.
     pub fn calling_rule(&self) -> Option<usize> {
-        self.own.only_rule.or_else(|| self.call()?.rules.first().copied()).map(|rule| rule as usize)
-    }
-}
-
-impl<'p> Machine<'p> {
-    /// From the innermost out.
-    pub(super) fn frames(&self) -> impl Iterator<Item = &Frame<'p>> {
-        [&self.frame].into_iter().chain(self.callers.iter().rev())
-    }
-
-    pub(super) fn style_of(&self, frame: &Frame) -> Style {
-        self.program.procedures[frame.code.procedure].style
-    }
-
-    pub(super) fn has_choices(&self) -> bool {
-        self.choices.len() > self.frame.first_choice
-    }
-
-    #[inline]
-    pub(super) fn span_of(&self, frame: &Frame) -> Span {
-        frame
-            .code
-            .subject
-            .and_then(|slot| self.slots.get(frame.base + slot))
-            .map_or_else(Span::default, Term::span)
-    }
-}
-
-impl Drop for Machine<'_> {
-    fn drop(&mut self) {
-        // After Ctrl-C these can be huge, and `Shared` puts off freeing them.
-        let notes: Vec<_> = self.callers.drain(..).filter_map(|frame| frame.own.notes).collect();
-        drop(Shared::new((
-            std::mem::take(&mut self.slots),
-            std::mem::take(&mut self.choices),
-            notes,
-        )));
+        let rule = self.status.only_rule.or_else(|| self.pending_call()?.rules.first().copied())?;
+        Some(rule as usize)
     }
 }

@@ -1,178 +1,125 @@
-//! The operations that change nothing but slots: tests, and building terms.
+//! The machine's innermost loop, which runs the *pure* operations: tests, the building of terms,
+//! and the bookkeeping of loops over lists.
+//!
+//! A pure operation changes nothing but slots. So when a pure operation fails, there is nothing to
+//! undo: the machine drops some slots and jumps to the next alternative. For the same reason, the
+//! machine can run a later rule's pure operations early, to see whether that rule needs a choice
+//! point.
 
 use lectern_kit::Limit;
-use lectern_terms::primitives::{Computed, PrimitiveFailure};
-use lectern_terms::term::{ConstructorId, Term, Terms};
-use smallvec::SmallVec;
+use lectern_terms::term::{ConstructorId, Term};
 
-use super::frames::Machine;
-use super::quick;
-use crate::plan::{Application, Exit, Expr, Link, Op, Operand, Part, Test};
+use super::stacks::Machine;
+use crate::plan::{Exit, Expr, LOOP_COUNTERS, Op, Operand, PrimitiveCall, Test};
+
+/// The operation at which a sequence of pure operations has ended. It has not been run.
+pub struct NextEffect<'p> {
+    pub pc: usize,
+    pub op: &'p Op,
+}
+
+/// Stands for a number that is not an integer, and so differs from the length of every list.
+const IMPOSSIBLE_LENGTH: i64 = -1;
 
 impl<'p> Machine<'p> {
-    /// Runs up to the first operation of another kind, and gives it with its index. `None` if a test fails
-    /// that has nowhere to jump.
+    /// Runs the frame's code up to its next effect. Returns `None` if no alternative that a jump
+    /// can reach gets that far, so that the machine must backtrack.
     #[inline(always)]
-    pub(super) fn run_tests<const LOOKS_AHEAD: bool>(
+    pub(super) fn run_to_next_effect(&mut self) -> Result<Option<NextEffect<'p>>, Limit> {
+        const SKIPS_IDLE_EFFECTS: bool = true;
+        self.run_pure_ops::<SKIPS_IDLE_EFFECTS>(self.frame.pc)
+    }
+
+    /// Does the same for the code of later rules, from `pc`. It stops at every `Enter` and
+    /// `Commit`, since those may have work to do by the time that a later rule really runs.
+    #[inline(always)]
+    pub(super) fn look_ahead_to_effect(
+        &mut self,
+        pc: usize,
+    ) -> Result<Option<NextEffect<'p>>, Limit> {
+        const SKIPS_IDLE_EFFECTS: bool = false;
+        self.run_pure_ops::<SKIPS_IDLE_EFFECTS>(pc)
+    }
+
+    /// Drops the slots of the alternative that is being given up, and returns where to continue.
+    #[inline(always)]
+    pub(super) fn take_exit(&mut self, exit: Exit) -> usize {
+        self.drop_slots_from(self.frame.base + exit.slots as usize);
+        exit.target as usize
+    }
+
+    /// An *idle* effect is an `Enter` or a `Commit` that has nothing to do at present.
+    #[inline(always)]
+    fn run_pure_ops<const SKIPS_IDLE_EFFECTS: bool>(
         &mut self,
         mut pc: usize,
-    ) -> Result<Option<(usize, &'p Op)>, Limit> {
-        let (ops, base) = (&self.frame.code.ops[..], self.frame.base);
+    ) -> Result<Option<NextEffect<'p>>, Limit> {
+        let ops = &self.frame.code.ops[..];
+        let base = self.frame.base;
         loop {
             let (has_passed, exit) = match ops.get(pc) {
-                Some(Op::IsHead(part, id, exit)) => {
-                    (self.part(base, part).constructor() == Some(*id), exit)
+                Some(Op::IsHead(term, constructor, exit)) => {
+                    let term = self.read_slot_or_field(base, term);
+                    (term.constructor() == Some(*constructor), exit)
                 }
-                Some(Op::IsNotHead(part, id, exit)) => {
-                    (self.part(base, part).constructor() != Some(*id), exit)
+                Some(Op::IsNotHead(term, constructor, exit)) => {
+                    let term = self.read_slot_or_field(base, term);
+                    (term.constructor() != Some(*constructor), exit)
                 }
-                Some(Op::IsOfSort(part, sort, exit)) => {
-                    (sort.passes(self.engine.primitives.grammar, self.part(base, part)), exit)
+                Some(Op::IsOfSort(term, sort, exit)) => {
+                    let term = self.read_slot_or_field(base, term);
+                    (sort.passes(self.engine.primitives.grammar, term), exit)
                 }
-                Some(Op::IsOfLength(part, length, exit)) => (
-                    self.part(base, part).as_list().is_some_and(|list| list.len() == *length),
-                    exit,
-                ),
-                Some(Op::IsName(part, name, exit)) => {
-                    (self.part(base, part).as_name() == Some(*name), exit)
+                Some(Op::IsOfLength(term, length, exit)) => {
+                    let term = self.read_slot_or_field(base, term);
+                    (term.as_list().is_some_and(|list| list.len() == *length), exit)
                 }
-                Some(Op::IsInteger(part, n, exit)) => {
-                    (matches!(self.part(base, part), Term::Integer(own) if own == n), exit)
+                Some(Op::IsName(term, name, exit)) => {
+                    let term = self.read_slot_or_field(base, term);
+                    (term.as_name() == Some(*name), exit)
+                }
+                Some(Op::IsInteger(term, expected, exit)) => {
+                    let term = self.read_slot_or_field(base, term);
+                    (matches!(term, Term::Integer(actual) if actual == expected), exit)
                 }
                 Some(Op::Test(test, exit)) => (self.passes(test)?, exit),
-                Some(Op::Let(expr, exit)) => (self.evaluate(expr)?, exit),
+                Some(Op::Let(expr, exit)) => (self.push_value(expr)?, exit),
                 Some(Op::Enter { next_rule: None, .. })
-                    if !LOOKS_AHEAD && self.frame.own.only_rule.is_none() =>
+                    if SKIPS_IDLE_EFFECTS && self.frame.status.only_rule.is_none() =>
                 {
                     (true, &None)
                 }
-                Some(Op::Commit) if !LOOKS_AHEAD && !self.has_choices() => (true, &None),
-                Some(Op::Next { turns, over, done }) => {
-                    pc = if self.next_turn(base + *turns as usize, over) {
-                        pc + 1
-                    } else {
-                        *done as usize
-                    };
+                Some(Op::Commit) if SKIPS_IDLE_EFFECTS && !self.frame_has_choices() => {
+                    (true, &None)
+                }
+                Some(Op::StartTurn { first_slot, lists, after_loop }) => {
+                    let has_turn = self.start_turn(base + *first_slot as usize, lists);
+                    pc = if has_turn { pc + 1 } else { *after_loop as usize };
                     continue;
                 }
-                Some(Op::Collect { turns, makes, next }) => {
-                    let lists = base + *turns as usize + 2;
-                    for (index, element) in makes.iter().enumerate() {
-                        let element = self.build(element);
-                        self.slots[lists + index].push(element);
-                    }
-                    self.drop_slots_from(lists + makes.len());
-                    pc = *next as usize;
+                Some(Op::EndTurn { first_slot, elements, loop_start }) => {
+                    self.end_turn(base + *first_slot as usize, elements);
+                    pc = *loop_start as usize;
                     continue;
                 }
-                other => return Ok(other.map(|op| (pc, op))),
+                effect => return Ok(effect.map(|op| NextEffect { pc, op })),
             };
             if has_passed {
                 pc += 1;
                 continue;
             }
             let Some(exit) = exit else { return Ok(None) };
-            pc = self.leave(*exit);
+            pc = self.take_exit(*exit);
         }
     }
 
-    /// The slots of a frame are few, and most hold nothing to free.
+    /// Pushes the value of an expression. Returns false, and pushes nothing, if there is no value.
     #[inline(always)]
-    pub(super) fn drop_slots_from(&mut self, first: usize) {
-        while self.slots.len() > first {
-            self.slots.pop().into_iter().for_each(Term::discard);
-        }
-    }
-
-    /// Gives up a branch that has had no effects.
-    #[inline(always)]
-    pub(super) fn leave(&mut self, exit: Exit) -> usize {
-        self.drop_slots_from(self.frame.base + exit.slots as usize);
-        exit.target as usize
-    }
-
-    #[inline(always)]
-    pub(super) fn get<'a>(&'a self, operand: &'a Operand) -> &'a Term {
-        let slots = &self.slots[..];
-        match operand {
-            Operand::Slot(slot) => &slots[self.frame.base + *slot as usize],
-            Operand::Field(slot, index) => {
-                self.field(&slots[self.frame.base + *slot as usize], *index)
-            }
-            Operand::Path(slot, path) => {
-                let mut term = &slots[self.frame.base + *slot as usize];
-                for index in path {
-                    term = self.field(term, *index);
-                }
-                term
-            }
-            Operand::Component(index) => &self.state.components()[*index as usize],
-            Operand::Constant(term) => term,
-            Operand::Version(_) => unreachable!("versions are located when a rule is compiled"),
-        }
-    }
-
-    #[inline(always)]
-    fn part(&self, base: usize, part: &Part) -> &Term {
-        let whole = &self.slots[base + part.slot as usize];
-        part.field.map_or(whole, |index| self.field(whole, index))
-    }
-
-    #[inline(always)]
-    pub(super) fn follow<'a>(&'a self, links: &[Link], mut term: &'a Term) -> Option<&'a Term> {
-        for Link { field, lookup, sort } in links {
-            term = field.map_or(term, |index| self.field(term, index));
-            if let Some((component, space)) = *lookup {
-                let Term::Map(map) = &self.state.components()[component as usize] else {
-                    return None;
-                };
-                term = map.find(term, space)?;
-            }
-            sort.is_none_or(|sort| sort.passes(self.engine.primitives.grammar, term))
-                .then_some(())?;
-        }
-        Some(term)
-    }
-
-    #[inline(always)]
-    fn field<'a>(&'a self, term: &'a Term, index: u32) -> &'a Term {
-        &term.fields()[index as usize]
-    }
-
-    /// Of anything but an application.
-    #[inline(always)]
-    pub(super) fn build(&self, expr: &Expr) -> Term {
-        match expr {
-            Expr::Operand(operand) => self.get(operand).clone(),
-            _ => self.build_node(expr),
-        }
-    }
-
-    #[inline(never)]
-    fn build_node(&self, expr: &Expr) -> Term {
-        let Expr::Node(id, fields) = expr else {
-            unreachable!("what may fail is put in a slot first")
-        };
-        Term::node(*id, self.span_of(&self.frame), self.build_all(fields))
-    }
-
-    #[inline(always)]
-    pub(super) fn build_all(&self, exprs: &[Expr]) -> Terms {
-        // The commonest are made in their places.
-        match exprs {
-            [a] => Terms::from_buf_and_len([self.build(a), Term::NOTHING, Term::NOTHING], 1),
-            [a, b] => Terms::from_buf_and_len([self.build(a), self.build(b), Term::NOTHING], 2),
-            _ => exprs.iter().map(|expr| self.build(expr)).collect(),
-        }
-    }
-
-    /// Pushes its value, and says whether it has one.
-    #[inline(always)]
-    fn evaluate(&mut self, expr: &Expr) -> Result<bool, Limit> {
+    fn push_value(&mut self, expr: &Expr) -> Result<bool, Limit> {
         let term = match expr {
-            Expr::Apply(application) => match self.at_once(application) {
+            Expr::Apply(primitive) => match self.apply_quickly(primitive) {
                 Some(term) => term,
-                None => match self.value_of(application)? {
+                None => match self.apply_in_general(primitive)? {
                     Some(term) => term,
                     None => return Ok(false),
                 },
@@ -184,87 +131,72 @@ impl<'p> Machine<'p> {
     }
 
     #[inline(always)]
-    pub(super) fn at_once(
-        &self,
-        Application { operation, operands, space, .. }: &Application,
-    ) -> Option<Term> {
-        match &operands[..] {
-            [a, b] => quick::binary(*operation, self.get(a), self.get(b), *space),
-            [map, keys, values] => {
-                quick::ternary(*operation, self.get(map), self.get(keys), self.get(values), *space)
-            }
-            [only] => quick::unary(*operation, self.get(only)),
-            _ => None,
-        }
-    }
-
-    #[inline(never)]
-    pub(super) fn value_of(
-        &self,
-        Application { operation, operands, sorts, .. }: &Application,
-    ) -> Result<Option<Term>, Limit> {
-        let mut terms = SmallVec::<[&Term; 4]>::new();
-        operands.iter().for_each(|operand| terms.push(self.get(operand)));
-        if_any(self.engine.primitives.perform(*operation, sorts, &terms))
-    }
-
-    #[inline(always)]
     fn passes(&self, test: &Test) -> Result<bool, Limit> {
         let grammar = self.engine.primitives.grammar;
         Ok(match test {
-            Test::Holds(application) => match self.at_once(application) {
+            Test::Holds(condition) => match self.apply_quickly(condition) {
                 Some(Term::Constant(truth)) => truth == ConstructorId::TRUE,
-                _ => self.holds(application)?,
+                _ => self.holds_in_general(condition)?,
             },
-            Test::Lengths { list, other, are_equal } => {
-                let length = |operand| match self.get(operand) {
+            Test::Lengths { list, length, are_equal } => {
+                let as_length = |operand| match self.read(operand) {
                     Term::Integer(length) => Some(*length),
-                    Term::Decimal(_) => Some(-1),
+                    Term::Decimal(_) => Some(IMPOSSIBLE_LENGTH),
                     list => list.as_list().map(|list| list.len() as i64),
                 };
-                length(list).zip(length(other)).is_some_and(|(a, b)| (a == b) == *are_equal)
+                let lengths = as_length(list).zip(as_length(length));
+                lengths.is_some_and(|(actual, expected)| (actual == expected) == *are_equal)
             }
-            Test::Head(term, id) => self.get(term).constructor() == Some(*id),
+            Test::Head(term, constructor) => self.read(term).constructor() == Some(*constructor),
             Test::Length(list, length) => {
-                self.get(list).as_list().is_some_and(|list| list.len() == *length)
+                self.read(list).as_list().is_some_and(|list| list.len() == *length)
             }
-            Test::Sort(term, sort) => grammar.admits(*sort, self.get(term)),
+            Test::Sort(term, sort) => grammar.admits(*sort, self.read(term)),
             Test::AllOfSort(list, sort) => {
-                self.get(list).fields().iter().all(|term| grammar.admits(*sort, term))
+                self.read(list).fields().iter().all(|element| grammar.admits(*sort, element))
             }
-            Test::Same(a, b) => self.engine.primitives.equal(self.get(a), self.get(b))?,
-            Test::CanStart(procedure, term) => !self
-                .program
-                .code(self.engine.definition, *procedure, self.get(term).head())
-                .ops
-                .is_empty(),
+            Test::Same(left, right) => {
+                self.engine.primitives.equal(self.read(left), self.read(right))?
+            }
+            Test::HasRuleFor(procedure, subject) => {
+                let head = self.read(subject).head();
+                !self.program.code(self.engine.definition, *procedure, head).ops.is_empty()
+            }
         })
     }
 
     #[inline(never)]
-    fn holds(&self, application: &Application) -> Result<bool, Limit> {
-        Ok(self.value_of(application)?.is_some_and(|truth| truth.is(&Term::boolean(true))))
+    fn holds_in_general(&self, condition: &PrimitiveCall) -> Result<bool, Limit> {
+        Ok(self.apply_in_general(condition)?.is_some_and(|truth| truth.is(&Term::boolean(true))))
     }
 
+    /// Counts a turn of the loop whose slots start at `first_slot`, and pushes the next element of
+    /// each list. Returns false if the loop has made all its turns.
     #[inline(always)]
-    fn next_turn(&mut self, first: usize, over: &[Operand]) -> bool {
-        let [Term::Integer(turns), Term::Integer(turn)] = &mut self.slots[first..first + 2] else {
+    fn start_turn(&mut self, first_slot: usize, lists: &[Operand]) -> bool {
+        let counters = &mut self.slots[first_slot..first_slot + LOOP_COUNTERS as usize];
+        let [Term::Integer(turn_count), Term::Integer(turns_started)] = counters else {
             return false;
         };
-        if *turn >= *turns {
+        if *turns_started >= *turn_count {
             return false;
         }
-        let index = *turn as usize;
-        *turn += 1;
-        for list in over {
-            self.slots.push(self.get(list).fields()[index].clone());
+        let index = *turns_started as usize;
+        *turns_started += 1;
+        for list in lists {
+            self.slots.push(self.read(list).fields()[index].clone());
         }
         true
     }
-}
 
-/// With no unknowns, nothing waits.
-#[inline(always)]
-pub fn if_any(computed: Computed) -> Result<Option<Term>, Limit> {
-    if let Err(PrimitiveFailure::Limit(limit)) = computed { Err(limit) } else { Ok(computed.ok()) }
+    /// Adds an element to each list that a loop builds, and drops the slots that the turn pushed.
+    #[inline(always)]
+    fn end_turn(&mut self, first_slot: usize, elements: &[Expr]) {
+        let first_list = first_slot + LOOP_COUNTERS as usize;
+        for (index, element) in elements.iter().enumerate() {
+            let element = self.build(element);
+            self.slots[first_list + index].push(element);
+        }
+        self.drop_slots_from(first_list + elements.len());
+    }
 }

@@ -1,10 +1,17 @@
-//! The commonest operations on their commonest operands, small enough to be inlined in the machine.
+//! Fast paths for the commonest primitives on their commonest operands, such as `+` on two machine
+//! integers. They are small enough to be inlined in the machine's loop.
 //!
-//! Where these decline, `operations.rs` has the answer. The reference solver asks only there.
+//! A `None` from a function here does not mean that the primitive has no value. It means that the
+//! general implementation, in the `unknowns` folder, must be asked. The reference solver uses
+//! only the general implementation, so the tests that compare the two solvers check these paths.
 
 use lectern_terms::rule::Operation::{self, *};
 use lectern_terms::term::{ConstructorId, Key, Term};
 
+/// The most names that [`ternary`] binds at once. Their keys are put in an array on the stack.
+const MAX_NAMES: usize = 4;
+
+/// The check that an integer fits in 32 bits, and the length of a list.
 #[inline(always)]
 pub fn unary(operation: Operation, operand: &Term) -> Option<Term> {
     match (operation, operand) {
@@ -16,76 +23,91 @@ pub fn unary(operation: Operation, operand: &Term) -> Option<Term> {
     }
 }
 
-/// `space` is the name space of `b`, as a key.
+/// A lookup in a map, and arithmetic and comparison of integers. For a lookup, `key_space` is the
+/// name space of the key `right`.
 #[inline(always)]
-pub fn binary(operation: Operation, a: &Term, b: &Term, space: u8) -> Option<Term> {
-    match (a, b) {
-        (Term::Map(map), _) if operation == Lookup => map.find(b, space).cloned(),
-        (Term::Integer(a), Term::Integer(b)) => Some(match operation {
-            Add => Term::Integer(a.checked_add(*b)?),
-            Subtract => Term::Integer(a.checked_sub(*b)?),
-            Multiply => Term::Integer(a.checked_mul(*b)?),
-            Less => Term::boolean(a < b),
-            AtMost => Term::boolean(a <= b),
-            Greater => Term::boolean(a > b),
-            AtLeast => Term::boolean(a >= b),
-            Equal => Term::boolean(a == b),
-            Unequal | Differs => Term::boolean(a != b),
+pub fn binary(operation: Operation, left: &Term, right: &Term, key_space: u8) -> Option<Term> {
+    match (left, right) {
+        (Term::Map(map), key) if operation == Lookup => map.find(key, key_space).cloned(),
+        (Term::Integer(left), Term::Integer(right)) => Some(match operation {
+            Add => Term::Integer(left.checked_add(*right)?),
+            Subtract => Term::Integer(left.checked_sub(*right)?),
+            Multiply => Term::Integer(left.checked_mul(*right)?),
+            Less => Term::boolean(left < right),
+            AtMost => Term::boolean(left <= right),
+            Greater => Term::boolean(left > right),
+            AtLeast => Term::boolean(left >= right),
+            Equal => Term::boolean(left == right),
+            Unequal | Differs => Term::boolean(left != right),
             _ => return None,
         }),
         _ => None,
     }
 }
 
-/// `ρ[x ↦ v]`, for one name or a list of them.
+/// The extension of an environment, `ρ[x ↦ v]`, for one name or for a short list of names.
 #[inline(never)]
 pub fn ternary(
     operation: Operation,
     map: &Term,
     keys: &Term,
     values: &Term,
-    space: u8,
+    key_space: u8,
 ) -> Option<Term> {
-    let (Update, Term::Map(map), (keys, values)) = (operation, map, entries(keys, values)?) else {
+    let NewEntries { keys, values } = NewEntries::of(keys, values)?;
+    let Term::Map(map) = map else { return None };
+    if operation != Update {
         return None;
-    };
-    if let [Term::Name(only)] = keys {
-        return Some(map.with_all(&[Key::Name(only.name(), space)], values).into());
     }
-    let mut names = [Key::Integer(0); 4];
-    let names = names.get_mut(..keys.len())?;
+    if let [Term::Name(only)] = keys {
+        return Some(map.with_all(&[Key::Name(only.name(), key_space)], values).into());
+    }
+    let mut buffer = [Key::Integer(0); MAX_NAMES];
+    let names = buffer.get_mut(..keys.len())?;
     for (name, key) in names.iter_mut().zip(keys) {
-        *name = Key::Name(key.as_name()?, space);
+        *name = Key::Name(key.as_name()?, key_space);
     }
     Some(map.with_all(names, values).into())
 }
 
+/// Does `σ[ℓ ↦ v]` in place, for one location or a list of locations. Returns false, with the store
+/// unchanged, if something else refers to the store or a key is not a location.
 #[inline(always)]
-fn entries<'t>(keys: &'t Term, values: &'t Term) -> Option<(&'t [Term], &'t [Term])> {
-    match keys.as_list() {
-        None => Some((std::slice::from_ref(keys), std::slice::from_ref(values))),
-        Some(keys) => values
-            .as_list()
-            .filter(|values| values.len() == keys.len())
-            .map(|values| (keys, values)),
+pub fn store_in_place(store: &mut Term, keys: &Term, values: &Term) -> bool {
+    let Some(NewEntries { keys, values }) = NewEntries::of(keys, values) else { return false };
+    let Term::Map(store) = store else { return false };
+    let Some(store) = store.get_mut() else { return false };
+    if !keys.iter().all(|key| matches!(key, Term::Location(_))) {
+        return false;
     }
-}
-
-/// `σ[ℓ ↦ v]` in place, for one location or a list of them. Says whether it could.
-#[inline(always)]
-pub fn store(store: &mut Term, keys: &Term, values: &Term) -> bool {
-    let (Some((keys, values)), Term::Map(store)) = (entries(keys, values), store) else {
-        return false;
-    };
-    let Some(store) =
-        store.get_mut().filter(|_| keys.iter().all(|key| matches!(key, Term::Location(_))))
-    else {
-        return false;
-    };
     for (key, value) in keys.iter().zip(values) {
         if let Term::Location(location) = key {
             store.insert(Key::Location(*location), value.clone());
         }
     }
     true
+}
+
+/// The keys that an update sets, and as many values.
+struct NewEntries<'t> {
+    keys: &'t [Term],
+    values: &'t [Term],
+}
+
+impl<'t> NewEntries<'t> {
+    /// Takes one key and one value, or two lists. Returns `None` if `keys` is a list and `values`
+    /// is not a list of the same length.
+    #[inline(always)]
+    fn of(keys: &'t Term, values: &'t Term) -> Option<Self> {
+        match keys.as_list() {
+            None => Some(NewEntries {
+                keys: std::slice::from_ref(keys),
+                values: std::slice::from_ref(values),
+            }),
+            Some(keys) => {
+                let values = values.as_list()?;
+                (values.len() == keys.len()).then_some(NewEntries { keys, values })
+            }
+        }
+    }
 }

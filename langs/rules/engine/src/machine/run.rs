@@ -1,31 +1,32 @@
-//! The machine's main loop.
+//! The machine's entry points and its main loop.
+//!
+//! The machine alternates between two activities. Going *forward*, it runs the operations of the
+//! current frame, until an operation fails or the root goal has an answer. *Backtracking*, it
+//! restores the latest choice point. This file only dispatches: `pure.rs` runs the tests, and each
+//! other operation has a method in `calls.rs`, `returns.rs`, `choices.rs`, `effects.rs`,
+//! `subsearches.rs` or `errors.rs`.
 
 use std::rc::Rc;
 
-use lectern_kit::Limit;
-use lectern_terms::term::{SortId, Term, Terms, head};
-use smallvec::SmallVec;
-
-use super::collector::Collector;
-use super::frames::{Flow, Frame, Machine, Progress};
-use super::pure::if_any;
-use super::quick;
-use crate::engine::Engine;
+use super::frames::{Frame, GoalStatus};
+use super::pure::NextEffect;
+use super::stacks::{Flow, Machine};
 use crate::goal::Goal;
-use crate::plan::{Application, FormatString, Op, Operand, Program, Purpose};
+use crate::plan::{NO_SUBJECT_HEAD, Op, ROOT_PROCEDURE};
 use crate::verdict::{Answers, Blame, Halt, Verdict};
 
 impl Answers for Machine<'_> {
     #[inline]
     fn next(&mut self) -> Result<Verdict, Halt> {
-        let flow =
-            if std::mem::replace(&mut self.has_started, true) { Flow::Back } else { Flow::Forward };
-        match self.engine.fuel().spend().map_err(Halt::from).and_then(|()| self.run(flow)) {
-            Ok(()) => Ok(self
-                .answer
-                .take()
-                .map_or(Verdict::Refuted { loops: self.loops }, Verdict::Proved)),
-            Err(halt) => self.halted(halt),
+        let flow = if self.has_started { Flow::Backtrack } else { Flow::Forward };
+        self.has_started = true;
+        let fuel = self.engine.fuel().spend().map_err(Halt::from);
+        match fuel.and_then(|()| self.run(flow)) {
+            Ok(()) => Ok(match self.answer.take() {
+                Some(answer) => Verdict::Proved(answer),
+                None => Verdict::Refuted { loops: self.has_met_loop },
+            }),
+            Err(halt) => self.handle_halt(halt),
         }
     }
 
@@ -38,40 +39,9 @@ impl Answers for Machine<'_> {
     }
 }
 
-impl<'p> Machine<'p> {
-    pub fn new(engine: &'p Engine<'p>, program: &'p Program) -> Self {
-        let own = Progress { only_rule: None, calls: 0, takes_first: true, notes: None };
-        let frame = Frame {
-            code: program.code(engine.definition, 0, head::INTEGER),
-            pc: 0,
-            base: 0,
-            own,
-            first_choice: 0,
-        };
-        Machine {
-            engine,
-            program,
-            frame,
-            callers: Vec::new(),
-            floor: 0,
-            slots: Vec::new(),
-            choices: Vec::new(),
-            state: engine.semantics.initial.clone(),
-            cycles: Default::default(),
-            speculation: Default::default(),
-            collector: Collector::of(&engine.semantics.initial),
-            proofs: 0,
-            answer: None,
-            searches: Vec::new(),
-            cuts: 0,
-            loops: false,
-            depth_bound: u32::MAX,
-            blame: None,
-            has_started: true,
-        }
-    }
-
-    /// The goal must have no unknowns where its rules look.
+impl Machine<'_> {
+    /// Abandons any earlier goal, and gets ready to solve `goal`. The goal must have no unknowns
+    /// where its rules look. `takes_first` says that only the first answer will be asked for.
     #[inline]
     pub fn start(&mut self, goal: &Goal, takes_first: bool) {
         if !self.callers.is_empty() || !self.choices.is_empty() {
@@ -79,70 +49,76 @@ impl<'p> Machine<'p> {
             self.choices.clear();
         }
         self.drop_slots_from(0);
-        (self.cycles.goal, self.cycles.depth, self.blame) = (None, 0, None);
-        (self.loops, self.has_started) = (false, false);
-        let kept = self.program.procedures[0].keeps_goals.then(|| Rc::new(goal.clone()));
+        self.cycle_detector.watched = None;
+        self.cycle_detector.watched_depth = 0;
+        self.blame = None;
+        self.has_met_loop = false;
+        self.has_started = false;
+
         for term in &goal.given {
             self.slots.push(term.clone());
         }
         self.state = goal.state.clone();
         self.collector.start_at(&self.state);
         self.frame = Frame {
-            code: self.code_for(0, 0),
+            code: self.code_for(ROOT_PROCEDURE, 0),
             pc: 0,
             base: 0,
-            own: Progress { only_rule: None, calls: 0, takes_first, notes: None },
+            status: GoalStatus::new(0, takes_first),
             first_choice: 0,
         };
-        kept.into_iter().for_each(|goal| self.note_goal(goal, None, 0));
+        if self.program.procedures[ROOT_PROCEDURE].records_goals {
+            self.record_goal(Rc::new(goal.clone()), None, 0);
+        }
     }
 
-    /// If not, no rule is about terms of this form.
+    /// Whether any rule is about the form of the goal's subject. If not, the goal has no answer.
     #[inline(always)]
     pub fn may_answer(&self, goal: &Goal) -> bool {
-        let head = match self.program.procedures[0].subject {
-            Some(index) => goal.given[index].head(),
-            None => 0,
+        let head = match self.program.procedures[ROOT_PROCEDURE].subject {
+            Some(position) => goal.given[position].head(),
+            None => NO_SUBJECT_HEAD,
         };
-        !self.program.code(self.engine.definition, 0, head).ops.is_empty()
+        !self.program.code(self.engine.definition, ROOT_PROCEDURE, head).ops.is_empty()
     }
 
+    /// Runs until the root goal has put an answer in `self.answer`, or has no answers left.
     pub(super) fn run(&mut self, mut flow: Flow) -> Result<(), Halt> {
         loop {
             flow = match flow {
-                Flow::Forward => self.forward()?,
-                Flow::Back => self.back()?,
+                Flow::Forward => self.go_forward()?,
+                Flow::Backtrack => self.backtrack()?,
                 Flow::Done => return Ok(()),
             };
         }
     }
 
-    /// Goes on for as long as nothing fails.
-    fn forward(&mut self) -> Result<Flow, Halt> {
+    /// Runs operations until an operation fails or the root goal has an answer.
+    fn go_forward(&mut self) -> Result<Flow, Halt> {
         loop {
-            let Some((pc, op)) = self.run_tests::<false>(self.frame.pc)? else {
-                return Ok(Flow::Back);
+            let Some(NextEffect { pc, op }) = self.run_to_next_effect()? else {
+                return Ok(Flow::Backtrack);
             };
             self.frame.pc = pc + 1;
             let flow = match op {
                 Op::Call(call) => self.call(call)?,
-                Op::Return(conclusion) => self.conclude(conclusion)?,
-
-                Op::Enter { rules, exit, next_rule, common, cannot_fail } => self.enter(
-                    rules,
-                    *exit,
-                    next_rule.filter(|_| !(*cannot_fail && self.frame.own.takes_first)),
-                    *common,
-                ),
-                Op::Choose { list, rules } => self.choose(self.get(list).clone(), 0, rules),
-                Op::Set(index, value) => {
+                Op::Return(conclusion) => self.return_answer(conclusion)?,
+                Op::Enter { rules, exit, next_rule, shared_slots, cannot_fail } => {
+                    // If this rule is sure to give the only answer that is wanted, no later rule
+                    // matters.
+                    let is_last_needed = *cannot_fail && self.frame.status.takes_first;
+                    let next_rule = if is_last_needed { None } else { *next_rule };
+                    self.enter(rules, *exit, next_rule, *shared_slots)
+                }
+                Op::Choose { list, rules } => self.choose(self.read(list).clone(), 0, rules),
+                Op::Set(component, value) => {
                     let value = self.build(value);
-                    self.state.set(*index, value);
-                    self.collect_if_due(*index);
+                    self.state.set(*component, value);
+                    self.collect_garbage_if_due(*component);
                     continue;
                 }
-                Op::Update(index, update) => self.update(*index, update)?,
-                Op::Invent(sort, operands) => self.invent(*sort, operands)?,
+                Op::Update(component, update) => self.update_component(*component, update)?,
+                Op::NewKey(sort, operands) => self.push_new_keys(*sort, operands)?,
                 Op::Search => self.search_apart()?,
                 Op::Interpret => self.hand_to_interpreter()?,
                 Op::Emit(format) => {
@@ -153,93 +129,12 @@ impl<'p> Machine<'p> {
                     self.choices.truncate(self.frame.first_choice);
                     continue;
                 }
-                Op::Fail(format) => return Err(self.failure(format)?),
+                Op::Fail(format) => return Err(self.halt_with_message(format)?),
                 _ => unreachable!("the others have been run"),
             };
             if !matches!(flow, Flow::Forward) {
                 return Ok(flow);
             }
         }
-    }
-
-    #[inline(never)]
-    fn update(&mut self, index: usize, update: &Application) -> Result<Flow, Limit> {
-        if !self.stores_in_place(index, update) {
-            let map =
-                self.at_once(update).map_or_else(|| self.value_of(update), |map| Ok(Some(map)))?;
-            let Some(map) = map else { return Ok(Flow::Back) };
-            self.state.set(index, map);
-        }
-        self.slots.push(Term::NOTHING);
-        self.collect_if_due(index);
-        Ok(Flow::Forward)
-    }
-
-    #[inline(never)]
-    fn invent(&mut self, sort: SortId, operands: &[Operand]) -> Result<Flow, Limit> {
-        let operands: Terms = operands.iter().map(|operand| self.get(operand).clone()).collect();
-        let avoided: SmallVec<[&Term; 2]> = operands[2..].iter().collect();
-        let made = self.engine.primitives.new_keys(
-            sort,
-            &operands[0],
-            &operands[1],
-            &avoided,
-            &mut self.state,
-        );
-        let Some(made) = if_any(made)? else { return Ok(Flow::Back) };
-        self.slots.push(made);
-        Ok(Flow::Forward)
-    }
-
-    #[inline(always)]
-    fn stores_in_place(&mut self, index: usize, update: &Application) -> bool {
-        let keys = self.get(&update.operands[1]);
-        matches!(keys.elements(), [Term::Location(_), ..]) && {
-            let (keys, values) = (keys.clone(), self.get(&update.operands[2]).clone());
-            quick::store(self.state.component_mut(index), &keys, &values)
-        }
-    }
-
-    #[inline(always)]
-    fn collect_if_due(&mut self, index: usize) {
-        if matches!(&self.state.components()[index], Term::Map(map) if map.len() >= self.collector.due)
-        {
-            self.collect(index);
-        }
-    }
-
-    #[inline(never)]
-    fn collect(&mut self, store: usize) {
-        // A proof shows the stores as they were.
-        if self.program.purpose == Purpose::Prove {
-            return;
-        }
-        let notes = || {
-            self.callers.iter().chain([&self.frame]).filter_map(|frame| frame.own.notes.as_ref())
-        };
-        let restored = notes().flat_map(|notes| &notes.restores).map(|(_, term)| term);
-        // A later rule may be handed the answer that is being worked out, and know more than this one.
-        let asked = notes()
-            .flat_map(|notes| notes.asked.keys())
-            .flat_map(|goal| goal.given.iter().chain(goal.state.components()));
-        let later = self
-            .choices
-            .iter()
-            .flat_map(|choice| choice.slots.iter().chain(choice.state.components()));
-        let roots = self.slots.iter().chain(restored).chain(asked).chain(later);
-        self.collector.collect(self.engine, &mut self.state, store, roots);
-    }
-
-    fn emit(&mut self, format: &FormatString) -> Result<(), Halt> {
-        let text = self.text_of(format)?;
-        self.state.emit(text);
-        // With no choice to go back to, and effects that outlast an error, it is as good as printed.
-        if self.engine.definition.options.stuck_keeps_effects
-            && self.choices.is_empty()
-            && self.speculation.allowance.is_none()
-        {
-            self.engine.flush(&mut self.state);
-        }
-        Ok(())
     }
 }

@@ -1,37 +1,66 @@
-//! Before a tail call, the frame's choices are tried out of turn, and dropped if they all fail.
-//! Without this, rules that exclude each other only late would keep a loop's every turn.
+//! Tries a frame's choice points early, so as to drop them if they all fail.
+//!
+//! A frame that has a choice point cannot make a tail call. Suppose that two rules for a `while`
+//! loop exclude each other, but only by a premise, so that the compiler could not tell. Each turn
+//! of the loop would then leave a frame and a choice point behind. So before a tail call, the
+//! machine runs the frame's alternatives on a copy of the frame. If no alternative gives an answer,
+//! the choice points are dropped and the tail call goes ahead. Otherwise the choice points stay.
 
 use lectern_kit::Limit;
 
-use super::frames::{Flow, Frame, Machine};
+use super::frames::Frame;
+use super::stacks::{Flow, Machine};
 
-const MOST_GOALS: u32 = 2000;
+/// A speculation is abandoned after it has tried this many goals.
+const MAX_GOALS: u32 = 2000;
+
+/// How often the pause between speculations may double while they keep failing to drop anything.
+const MAX_DOUBLINGS: u32 = 20;
 
 impl Machine<'_> {
+    /// Drops the running frame's choice points, if a short search shows that none leads to an
+    /// answer.
     pub(super) fn drop_hopeless_choices(&mut self) {
-        if !self.speculation.backoff.takes_chance() || self.speculation.allowance.is_some() {
+        if !self.speculation.backoff.should_attempt() || self.is_speculating() {
             return;
         }
-        let (floor, state) = (self.floor, self.state.clone());
-        let (callers, slots, choices) = (self.callers.len(), self.slots.len(), self.choices.len());
-        let mut copy = Frame { base: slots, first_choice: choices, ..self.frame.clone() };
-        (copy.notes().answers, copy.notes().goal) = (None, None);
-        self.choices.extend_from_within(self.frame.first_choice..);
-        self.callers.push(std::mem::replace(&mut self.frame, copy));
-        (self.floor, self.speculation.allowance) = (callers + 1, Some(MOST_GOALS));
-        let is_hopeless = self.run(Flow::Back).is_ok() && self.answer.take().is_none();
+        let root_depth = self.root_depth;
+        let state = self.state.clone();
+        let caller_count = self.callers.len();
+        let slot_count = self.slots.len();
+        let choice_count = self.choices.len();
 
-        while self.callers.len() > callers {
+        // The copy is the root of a search of its own, with copies of the choice points. It must
+        // not add answers to the real frame's memo, nor be taken for the real frame's goal.
+        let mut copy = Frame { base: slot_count, first_choice: choice_count, ..self.frame.clone() };
+        copy.notes_mut().memo = None;
+        copy.notes_mut().goal = None;
+        self.choices.extend_from_within(self.frame.first_choice..);
+        self.push_frame(copy);
+        self.root_depth = caller_count + 1;
+        self.speculation.goals_left = Some(MAX_GOALS);
+        let are_choices_hopeless =
+            self.run(Flow::Backtrack).is_ok() && self.answer.take().is_none();
+
+        while self.callers.len() > caller_count {
             self.pop_frame();
         }
-        self.slots.truncate(slots);
-        self.choices.truncate(if is_hopeless { self.frame.first_choice } else { choices });
-        (self.floor, self.state, self.speculation.allowance) = (floor, state, None);
-        self.speculation.backoff.note(is_hopeless, 20);
+        self.slots.truncate(slot_count);
+        self.root_depth = root_depth;
+        self.state = state;
+        self.speculation.goals_left = None;
+        if are_choices_hopeless {
+            self.choices.truncate(self.frame.first_choice);
+            self.speculation.backoff.record_success();
+        } else {
+            self.choices.truncate(choice_count);
+            self.speculation.backoff.record_failure(MAX_DOUBLINGS);
+        }
     }
 
-    /// Abandons any speculation, before something that could not be taken back.
-    pub(super) fn in_earnest(&self) -> Result<(), Limit> {
-        if self.speculation.allowance.is_some() { Err(Limit::Fuel) } else { Ok(()) }
+    /// Call this before any work that could not be undone. During a speculation it returns an
+    /// error, which [`Machine::drop_hopeless_choices`] catches, so the user never sees that error.
+    pub(super) fn abandon_if_speculating(&self) -> Result<(), Limit> {
+        if self.is_speculating() { Err(Limit::Fuel) } else { Ok(()) }
     }
 }

@@ -1,312 +1,376 @@
-//! Instructions. A goal in progress has a stack of slots, which starts with its given terms.
+//! The machine's instruction set: the operations ([`Op`]) that rules are compiled to, and their
+//! operands. `mod.rs` shows the code of two rules.
 //!
-//! `repr(u8)` gives an enum a tag of its own, which is quicker to test than one hidden in a field.
+//! A goal in progress has a stack of slots, each of which holds a term. The stack starts with the
+//! goal's given terms, and an operation that has a result pushes the result. The components, such
+//! as an environment or a store, are not in slots: the machine's state has a register for each.
+//!
+//! `repr(u8)` gives an enum a tag of its own, which is quicker to test than a tag that is hidden
+//! in a field.
 
-use lectern_kit::Name;
+use lectern_kit::{Name, Span};
 use lectern_terms::grammar::Sieve;
 use lectern_terms::rule::Operation;
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
+/// What a search is for. Each purpose has its own code, since the later two record more.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Purpose {
+    /// To find the answers and nothing else.
     Answer,
     /// To find the goal at which a search is stuck.
     Blame,
+    /// To find each answer together with its derivation.
     Prove,
 }
 
-/// A term that is there to be looked at.
+/// The code for the goals of one procedure whose subjects have one head (outermost constructor).
+pub struct Code {
+    /// Empty if no rule applies to a subject with this head.
+    pub ops: Vec<Op>,
+    /// The index of the procedure in its program.
+    pub procedure: usize,
+    pub head: usize,
+    /// The slot of the subject, or `None` if the procedure is not given a subject.
+    pub subject: Option<usize>,
+    /// A shortcut for goals such as the evaluation of a literal or a variable. If all the links
+    /// can be followed, they lead from the given term to the only answer, and `ops` need not run.
+    pub links: Option<Box<[Link]>>,
+}
+
+/// One operation of the machine.
+///
+/// The operations from `Test` to `EndTurn` are *pure*: they change nothing but slots. When a pure
+/// operation fails it jumps to its [`Exit`], and if it has no exit the machine backtracks. All the
+/// other operations are *effects*.
+#[derive(Clone, PartialEq)]
+#[repr(u8)]
+pub enum Op {
+    /// Runs any test. The six operations that follow are quicker forms of the commonest tests.
+    Test(Test, Option<Exit>),
+    IsHead(SlotOrField, ConstructorId, Option<Exit>),
+    IsNotHead(SlotOrField, ConstructorId, Option<Exit>),
+    IsOfSort(SlotOrField, Sieve, Option<Exit>),
+    IsOfLength(SlotOrField, usize, Option<Exit>),
+    IsName(SlotOrField, Name, Option<Exit>),
+    IsInteger(SlotOrField, i64, Option<Exit>),
+    /// Pushes the value of the expression. Fails if a primitive has no value for its operands.
+    Let(Expr, Option<Exit>),
+    /// Starts a turn of a loop by pushing the next element of each list. After the last turn, it
+    /// jumps to `after_loop` instead.
+    StartTurn {
+        /// The first of the loop's slots, which [`LOOP_COUNTERS`] describes.
+        first_slot: u32,
+        lists: Vec<Operand>,
+        after_loop: u32,
+    },
+    /// Ends a turn of a loop: adds one element to each list that the loop builds, drops the slots
+    /// of the turn, and jumps back to `loop_start`.
+    EndTurn {
+        first_slot: u32,
+        elements: Vec<Expr>,
+        loop_start: u32,
+    },
+
+    /// Stands between the opening tests of some rules and their first effect. It makes a choice
+    /// point if a later rule passes its opening tests too.
+    Enter {
+        /// The indices of the rules whose code follows.
+        rules: Vec<u32>,
+        /// Where to go if the frame is trying one rule alone, and that rule is not among `rules`.
+        exit: Option<Exit>,
+        /// Where the next rule that might also apply starts, or `None` if no later rule can apply.
+        next_rule: Option<Exit>,
+        /// How many slots hold the same terms in all the later rules.
+        shared_slots: u32,
+        /// Whether the code that follows is sure to give an answer or an error.
+        cannot_fail: bool,
+    },
+    /// Pushes the first element of a list, and the next element each time that the machine
+    /// backtracks to here.
+    Choose {
+        list: Operand,
+        /// The indices of the rules that share this operation.
+        rules: Vec<u32>,
+    },
+    /// Sets the component with this index.
+    Set(usize, Expr),
+    /// Does `σ := σ[ℓ ↦ v]` for the component with this index, in place if nothing else refers to
+    /// the map. It stands for a `Let` and a `Set`, so it pushes a dummy term where the `Let` would.
+    Update(usize, PrimitiveCall),
+    /// Pushes a new name or location of the sort, or a list of new ones. The operands are those
+    /// of [`Operation::NewKey`].
+    NewKey(SortId, Vec<Operand>),
+    /// Starts a separate search for the goal, and returns each answer of that search in turn.
+    /// This is the whole code of a procedure that might not end if it were run depth first.
+    Search,
+    /// Hands the goal to the interpreter, because a rule that needs unknowns may apply.
+    Interpret,
+    /// Solves a premise or calls a function, and pushes the terms that are found. Backtracking to
+    /// here gives the next answer.
+    Call(CallSite),
+    /// Adds text to the output of the user's program.
+    Emit(FormatString),
+    /// Stops with a rule's error message.
+    Fail(FormatString),
+    /// Drops the goal's choice points: an equation of a function applies, so no later one may.
+    Commit,
+    /// Gives an answer to the goal.
+    Return(ReturnSite),
+}
+
+/// How many counters a loop has. The slots of a loop are, in order: the number of turns to make,
+/// the number of turns that have been started, and then each list that the loop builds.
+pub const LOOP_COUNTERS: u32 = 2;
+
+/// Where to continue when a pure operation fails.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Exit {
+    /// The index of the operation to jump to.
+    pub target: u32,
+    /// How many of the goal's slots to keep.
+    pub slots: u32,
+}
+
+/// Says where to find a term that exists already.
 #[derive(Clone, PartialEq)]
 #[repr(u8)]
 pub enum Operand {
     Slot(u32),
-    Field(u32, u32),
-    /// A field of a field, and so on.
-    Path(u32, Box<[u32]>),
+    /// A field of the term in a slot.
+    Field {
+        slot: u32,
+        index: u32,
+    },
+    /// A field of a field, and so on, of the term in a slot.
+    Path {
+        slot: u32,
+        indices: Box<[u32]>,
+    },
+    /// The present value of the component with this index.
     Component(u32),
     Constant(Term),
-    /// Only while compiling: a value that some component has had.
+    /// A value that some component has had. Only the compiler uses versions: `components.rs`
+    /// replaces each by a `Component` or a `Slot`.
     Version(u32),
 }
 
+/// The two commonest kinds of operand, in a form that is quicker to read than an [`Operand`].
+#[derive(Clone, Copy, PartialEq)]
+pub struct SlotOrField {
+    pub slot: u32,
+    /// The index of a field, or `None` for the whole term in the slot.
+    pub field: Option<u32>,
+}
+
+/// Says how to compute a term.
 #[derive(Clone, PartialEq)]
 #[repr(u8)]
 pub enum Expr {
     Operand(Operand),
+    /// A new node with these fields.
     Node(ConstructorId, Vec<Expr>),
-    /// Unlike the others it may fail, so it stands only in a `Let`.
-    Apply(Application),
+    /// A primitive may fail, so this variant stands only as the whole expression of a `Let`.
+    Apply(PrimitiveCall),
 }
 
+/// A built-in operation, such as `+` or a lookup in a map, applied to operands.
 #[derive(Clone, PartialEq)]
-pub struct Application {
+pub struct PrimitiveCall {
     pub operation: Operation,
     pub operands: Vec<Operand>,
-    /// What the rule says of each operand, or of its elements.
+    /// The sort that the rule gives to each operand, or to the elements of an operand that is a
+    /// list.
     pub sorts: Vec<SortId>,
-    /// The name space of the second, as a key.
-    pub space: u8,
+    /// The name space of the second operand, in case that operand is a key of a map.
+    pub key_space: u8,
 }
 
+/// A condition on terms.
 #[derive(Clone, PartialEq)]
 #[repr(u8)]
 pub enum Test {
+    /// The term has this constructor.
     Head(Operand, ConstructorId),
-    /// It is a list with this many elements.
+    /// The term is a list with this many elements.
     Length(Operand, usize),
-    /// Whether a list is as long as another, or as a number says.
+    /// The length of `list` equals `length`, or differs from `length` if `are_equal` is false.
     Lengths {
         list: Operand,
-        other: Operand,
+        /// A number, or a second list that stands for its own length.
+        length: Operand,
         are_equal: bool,
     },
+    /// The term is of the sort.
     Sort(Operand, SortId),
+    /// Every element of the list is of the sort.
     AllOfSort(Operand, SortId),
+    /// The two terms are equal.
     Same(Operand, Operand),
-    Holds(Application),
-    /// Some rule of the procedure is about terms of this form.
-    CanStart(usize, Operand),
+    /// The primitive gives `true`.
+    Holds(PrimitiveCall),
+    /// The procedure with this index has a rule for subjects with the head of the term.
+    HasRuleFor(usize, Operand),
 }
 
-/// One step of a rule's line.
+/// A premise to solve, or a function to call.
 #[derive(Clone, PartialEq)]
-pub enum Instruction {
-    Test(Test),
-    Let(Expr),
-    Loop(Loop),
-    /// Any of the operations that are neither tests nor jumps.
-    Effect(Op),
-}
-
-/// Its first slots are the number of turns, the present turn, and the lists that it makes.
-#[derive(Clone, PartialEq)]
-pub struct Loop {
-    pub turns: u32,
-    pub over: Vec<Operand>,
-    pub body: Vec<Instruction>,
-    pub makes: Vec<Expr>,
-}
-
-/// All that can be done for the goals of one relation whose subjects have one form.
-pub struct Code {
-    pub ops: Vec<Op>,
-    pub procedure: usize,
-    pub head: usize,
-    /// The slot of the subject.
-    pub subject: Option<usize>,
-    /// If these can all be followed, they lead to the goal's only answer, and it needs no frame.
-    pub links: Option<Box<[Link]>>,
-}
-
-/// From a term to the next. Literals and variables are evaluated so.
-#[derive(Default)]
-pub struct Link {
-    /// Each of these that there is, in this order.
-    pub field: Option<u32>,
-    /// A component, and the name space of the key.
-    pub lookup: Option<(u32, u8)>,
-    pub sort: Option<Sieve>,
-}
-
-/// A slot, or a field of one.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Part {
-    pub slot: u32,
-    pub field: Option<u32>,
-}
-
-/// Where to go on when a test fails. With none, the search goes back to its last choice.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Exit {
-    pub target: u32,
-    pub slots: u32,
-}
-
-#[derive(Clone, PartialEq)]
-#[repr(u8)]
-pub enum Op {
-    // These change nothing but slots, so giving up on them is a plain jump.
-    Test(Test, Option<Exit>),
-    IsHead(Part, ConstructorId, Option<Exit>),
-    IsNotHead(Part, ConstructorId, Option<Exit>),
-    IsOfSort(Part, Sieve, Option<Exit>),
-    IsOfLength(Part, usize, Option<Exit>),
-    IsName(Part, Name, Option<Exit>),
-    IsInteger(Part, i64, Option<Exit>),
-    Let(Expr, Option<Exit>),
-    /// Pushes the next element of each list, or leaves the loop.
-    Next {
-        turns: u32,
-        over: Vec<Operand>,
-        done: u32,
-    },
-    Collect {
-        turns: u32,
-        makes: Vec<Expr>,
-        next: u32,
-    },
-
-    /// Comes before a rule's first effect, and makes a choice only if a `next_rule` passes its tests too.
-    Enter {
-        rules: Vec<u32>,
-        exit: Option<Exit>,
-        next_rule: Option<Exit>,
-        /// How many slots are the same in every later branch.
-        common: u32,
-        cannot_fail: bool,
-    },
-    /// Pushes each element of a list in turn.
-    Choose {
-        list: Operand,
-        rules: Vec<u32>,
-    },
-    Set(usize, Expr),
-    /// Gives a component new entries, in place if nothing else holds it. Pushes a term that is not used.
-    Update(usize, Application),
-    /// Pushes a new name or location, or a list of them.
-    Invent(SortId, Vec<Operand>),
-    /// All the code of a relation that is searched apart: it concludes with each answer in turn.
-    Search,
-    /// A rule that needs unknowns may apply, so the interpreter takes over the goal.
-    Interpret,
-    /// Pushes the found terms of each answer in turn.
-    Call(Call),
-    Emit(FormatString),
-    Fail(FormatString),
-    Commit,
-    Return(Conclusion),
-}
-
-#[derive(Clone, PartialEq)]
-pub struct Call {
+pub struct CallSite {
+    /// The index of the procedure in its program.
     pub procedure: usize,
     pub given: Vec<Expr>,
-    pub found: u32,
-    /// No answer but the first could make a difference.
+    /// How many terms an answer has.
+    pub found_count: u32,
+    /// Whether the first answer is enough, because no later answer could make a difference.
     pub takes_first: bool,
-    /// It is the premise itself that says so.
+    /// Whether the premise itself asks for only its first answer. This implies `takes_first`.
     pub is_once: bool,
-    /// Its subject is a part of the rule's own, so it cannot lead back to the same goal.
+    /// Whether the callee's subject is a proper part of the caller's subject. Such a call cannot
+    /// lead back to the caller's goal.
     pub is_structural: bool,
-    /// It is a premise, and not a function's call.
+    /// True for a premise, and false for a call of a function.
     pub is_premise: bool,
-    /// The rules that share it.
+    /// The indices of the rules that share this call.
     pub rules: Vec<u32>,
-    pub tail: Tail,
+    pub after: AfterCall,
 }
 
-/// What is left to do after a call.
+/// What a caller has left to do after a call. This decides whether the call can be a tail call.
 #[derive(Clone, PartialEq)]
-pub enum Tail {
-    More,
-    /// Only to give some components their old values.
-    Restore(Vec<(usize, Operand)>),
-    /// Nothing that would make a difference if it were done twice.
+pub enum AfterCall {
+    /// Some work for which the caller's frame is needed.
+    MoreWork,
+    /// To give these components, if any, their old values, and to return the callee's answer.
+    RestoreAndReturn(Vec<ComponentValue>),
+    /// Some work that has the same result whether it is done once or twice, such as testing the
+    /// callee's answer before returning it.
     Idempotent,
 }
 
+/// A value for the component with some index.
 #[derive(Clone, PartialEq)]
-pub struct FormatString {
-    pub terms: Vec<(String, SortId, Operand)>,
-    pub end: String,
-    /// The rule says `undecided`, where another would say `fail`.
-    pub is_undecided: bool,
-    /// A name that a failing rule has found missing, and the map that lacks it.
-    pub missing: Vec<Operand>,
-    pub span: lectern_kit::Span,
+pub struct ComponentValue {
+    pub component: usize,
+    pub value: Operand,
 }
 
+/// The conclusion of a rule.
 #[derive(Clone, PartialEq)]
-pub struct Conclusion {
+pub struct ReturnSite {
+    /// The index of the rule.
     pub rule: usize,
+    /// The terms of the answer.
     pub found: Vec<Expr>,
-    /// Only in code that makes proofs.
-    pub variables: Vec<(Name, Operand)>,
+    /// The rule's metavariables, for the derivation. Empty unless the purpose is `Prove`.
+    pub variables: Vec<VariableOperand>,
+}
+
+/// Says where to find the value of a metavariable.
+#[derive(Clone, PartialEq)]
+pub struct VariableOperand {
+    pub name: Name,
+    pub operand: Operand,
+}
+
+/// A rule's message with terms in it, such as `"{x} is not defined"`.
+#[derive(Clone, PartialEq)]
+pub struct FormatString {
+    pub interpolations: Vec<Interpolation>,
+    /// The text after the last term.
+    pub end: String,
+    /// Whether the rule says `undecided`, and not `fail`.
+    pub is_undecided: bool,
+    /// If the message directly follows a test `x ∉ dom ρ`, this is `[x, ρ]`, so that the error can
+    /// suggest a similar name. Otherwise it is empty.
+    pub missing: Vec<Operand>,
+    /// Where the message stands in the rule file.
+    pub span: Span,
+}
+
+/// A term in a message.
+#[derive(Clone, PartialEq)]
+pub struct Interpolation {
+    pub text_before: String,
+    pub sort: SortId,
+    pub term: Operand,
+}
+
+/// One step from a term to another term, in [`Code::links`]. The fields that are present are
+/// applied in order.
+#[derive(Default)]
+pub struct Link {
+    /// Go to the field with this index.
+    pub field: Option<u32>,
+    /// Use the term as a key, and go to its value.
+    pub lookup: Option<ComponentLookup>,
+    /// Give up unless the term is of this sort.
+    pub sort: Option<Sieve>,
+}
+
+/// A lookup in the map that a component holds, as in `ρ(x)`.
+#[derive(Clone, Copy)]
+pub struct ComponentLookup {
+    pub component: u32,
+    /// The name space of the key.
+    pub key_space: u8,
 }
 
 impl Operand {
+    /// The constant for a count or a position.
+    pub fn integer(number: usize) -> Operand {
+        Operand::Constant(Term::Integer(number as i64))
+    }
+
+    /// The slot that the operand reads, or `None` if it reads no slot.
     pub fn slot(&self) -> Option<u32> {
         match self {
-            Operand::Slot(slot) | Operand::Field(slot, _) | Operand::Path(slot, _) => Some(*slot),
+            Operand::Slot(slot) | Operand::Field { slot, .. } | Operand::Path { slot, .. } => {
+                Some(*slot)
+            }
             _ => None,
+        }
+    }
+
+    /// The operand for a field of this operand, which must read a slot.
+    pub fn field(&self, index: usize) -> Operand {
+        let index = index as u32;
+        match self {
+            Operand::Slot(slot) => Operand::Field { slot: *slot, index },
+            Operand::Field { slot, index: outer } => {
+                Operand::Path { slot: *slot, indices: [*outer, index].into() }
+            }
+            Operand::Path { slot, indices } => Operand::Path {
+                slot: *slot,
+                indices: indices.iter().copied().chain([index]).collect(),
+            },
+            _ => unreachable!("a term is put in a slot before it is taken apart"),
         }
     }
 }
 
 impl Expr {
-    fn operands(&self) -> Vec<&Operand> {
+    /// All the operands that the expression reads.
+    pub fn operands(&self) -> Vec<&Operand> {
         match self {
             Expr::Operand(operand) => vec![operand],
             Expr::Node(_, fields) => fields.iter().flat_map(Expr::operands).collect(),
-            Expr::Apply(application) => application.operands.iter().collect(),
+            Expr::Apply(primitive) => primitive.operands.iter().collect(),
         }
     }
 }
 
 impl Test {
+    /// All the operands that the test reads.
     pub fn operands(&self) -> Vec<&Operand> {
         match self {
             Test::Head(operand, _)
-            | Test::Length(operand, ..)
+            | Test::Length(operand, _)
             | Test::Sort(operand, _)
             | Test::AllOfSort(operand, _)
-            | Test::CanStart(_, operand) => vec![operand],
-            Test::Same(a, b) | Test::Lengths { list: a, other: b, .. } => vec![a, b],
-            Test::Holds(application) => application.operands.iter().collect(),
-        }
-    }
-}
-
-impl Instruction {
-    pub fn operands(&self) -> Vec<&Operand> {
-        fn all(exprs: &[Expr]) -> impl Iterator<Item = &Operand> {
-            exprs.iter().flat_map(Expr::operands)
-        }
-        match self {
-            Instruction::Test(test) => test.operands(),
-            Instruction::Let(expr) | Instruction::Effect(Op::Set(_, expr)) => expr.operands(),
-            Instruction::Loop(Loop { over, body, makes, .. }) => over
-                .iter()
-                .chain(body.iter().flat_map(Instruction::operands))
-                .chain(all(makes))
-                .collect(),
-            Instruction::Effect(Op::Choose { list, .. }) => vec![list],
-            Instruction::Effect(Op::Invent(_, operands)) => operands.iter().collect(),
-            Instruction::Effect(Op::Call(call)) => all(&call.given).collect(),
-            Instruction::Effect(Op::Emit(format) | Op::Fail(format)) => {
-                format.terms.iter().map(|(.., term)| term).chain(&format.missing).collect()
-            }
-            Instruction::Effect(Op::Return(Conclusion { found, variables, .. })) => {
-                all(found).chain(variables.iter().map(|(_, operand)| operand)).collect()
-            }
-            Instruction::Effect(_) => Vec::new(),
-        }
-    }
-
-    pub fn is_pure(&self) -> bool {
-        match self {
-            Instruction::Test(_) | Instruction::Let(_) => true,
-            Instruction::Loop(inner) => inner.body.iter().all(Instruction::is_pure),
-            Instruction::Effect(_) => false,
-        }
-    }
-
-    /// Whether it can succeed more than once.
-    pub fn is_choice(&self) -> bool {
-        match self {
-            Instruction::Effect(Op::Choose { .. }) => true,
-            Instruction::Effect(Op::Call(call)) => !call.takes_first,
-            Instruction::Loop(inner) => inner.body.iter().any(Instruction::is_choice),
-            _ => false,
-        }
-    }
-
-    /// How many slots it leaves pushed.
-    pub fn pushes(&self) -> u32 {
-        match self {
-            Instruction::Let(_) | Instruction::Effect(Op::Choose { .. } | Op::Invent(..)) => 1,
-            Instruction::Effect(Op::Call(call)) => call.found,
-            _ => 0,
+            | Test::HasRuleFor(_, operand) => vec![operand],
+            Test::Same(left, right) => vec![left, right],
+            Test::Lengths { list, length, .. } => vec![list, length],
+            Test::Holds(primitive) => primitive.operands.iter().collect(),
         }
     }
 }

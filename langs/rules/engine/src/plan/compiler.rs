@@ -1,116 +1,126 @@
-//! Turns the conjuncts of one rule into a line of instructions.
+//! The state of the compiler while it turns one rule into instructions, and the basic ways to add
+//! an instruction.
+//!
+//! The compiler goes through a rule from start to end. It counts the slots that the machine will
+//! have pushed at each point, and records where the value of each metavariable will be. So no
+//! variable is looked up by name at run time: after matching `if t1 then t2 else t3` against slot
+//! 0, the variable `t2` simply stands for the operand "field 1 of slot 0".
+//!
+//! The other methods of [`Compiler`] are in `conjuncts.rs`, which is where compiling starts, and
+//! in `calls.rs`, `terms.rs`, `lists.rs`, `loops.rs`, `lengths.rs`, `new_keys.rs` and
+//! `threading.rs`.
 
 use lectern_kit::Name;
 use lectern_syntax::elaborate::Elaborated;
-use lectern_syntax::grammar::Style;
-use lectern_terms::rule::{Form, Judgment, Message, Operation, Pattern, RelationId, listed};
-use lectern_terms::term::{ConstructorId, SortId};
+use lectern_terms::rule::{Operation, Pattern, RelationId};
+use lectern_terms::term::{SortId, Term};
 
-use super::code::{
-    Application, Call, Conclusion, Expr, FormatString, Instruction, Op, Operand, Purpose, Tail,
-    Test,
-};
-use super::components::Components;
-use crate::modes::{Conjunct, Footprints, Mode, ModedRule, Task, given};
+use super::code::{Expr, Op, Operand, PrimitiveCall, Purpose, Test};
+use super::components::ComponentTracker;
+use super::instruction::Instruction;
+use crate::modes::{Footprints, Mode, ModedRule};
 
-/// The program that a rule's code is to be part of.
+/// Compiles one rule, for one mode.
+pub struct Compiler<'a, 'l> {
+    pub definition: &'l Elaborated,
+    pub linker: &'a mut Linker<'l>,
+    /// The relation of the rule's conclusion.
+    pub relation: RelationId,
+    pub rule: &'a ModedRule,
+    pub state: CompilerState,
+}
+
+/// What the rules of one program share while they are compiled. Above all, the linker numbers the
+/// procedures that the rules call.
 pub struct Linker<'a> {
     pub definition: &'a Elaborated,
     pub footprints: &'a Footprints,
     pub purpose: Purpose,
-    /// Every procedure that some code calls. A call has its index.
+    /// Every procedure that has been called so far. A call refers to a procedure by its index here.
     pub callees: Vec<Callee>,
 }
 
+/// Identifies a procedure.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Callee {
     pub relation: RelationId,
     pub mode: Mode,
+    /// Whether each goal is handed to a separate search, because depth first might not end.
     pub is_searched_apart: bool,
 }
 
-pub struct Compiler<'a, 'l> {
-    pub definition: &'l Elaborated,
-    linker: &'a mut Linker<'l>,
-    relation: RelationId,
-    rule: &'a ModedRule,
-    pub line: Line,
-}
-
-/// The code so far, and what is known at its end.
+/// The instructions so far, and what will be true when the machine has run them.
 #[derive(Clone)]
-pub struct Line {
-    pub code: Vec<Instruction>,
-    pub slots: u32,
-    pub variables: Vec<(Name, Value)>,
-    /// Terms that have been matched, and so need not be built again.
-    pub matched: Vec<(Pattern, Operand)>,
-    /// The lists that are known to have the length that a variable stands for.
-    pub measured: Vec<(Name, Operand)>,
-    /// The variables that were made new, each with a map that it is therefore not in.
-    pub new_keys: Vec<(Name, Operand)>,
-    pub components: Components,
+pub struct CompilerState {
+    pub instructions: Vec<Instruction>,
+    /// How many slots are in use.
+    pub slot_count: u32,
+    /// The metavariables that have values. A later entry hides an earlier entry of the same name.
+    pub variables: Vec<BoundVariable>,
+    /// The patterns that have been matched, and so need not be built again.
+    pub matched: Vec<MatchedPattern>,
+    /// The lists whose lengths need not be tested again.
+    pub known_lengths: Vec<KnownLength>,
+    /// The new names and locations that are sure to be absent from some map.
+    pub absent_keys: Vec<AbsentKey>,
+    pub components: ComponentTracker,
 }
 
+#[derive(Clone)]
+pub struct BoundVariable {
+    pub name: Name,
+    pub value: Value,
+}
+
+/// Records that the term at `operand` has matched `pattern`.
+#[derive(Clone)]
+pub struct MatchedPattern {
+    pub pattern: Pattern,
+    pub operand: Operand,
+}
+
+/// Records that `list` has as many elements as the variable `length` says.
+#[derive(Clone, PartialEq)]
+pub struct KnownLength {
+    pub length: Name,
+    pub list: Operand,
+}
+
+/// Records that the variable `key` was made new so as not to be in `map`.
+#[derive(Clone)]
+pub struct AbsentKey {
+    pub key: Name,
+    pub map: Operand,
+}
+
+/// What the compiler knows of a value that will exist at run time.
 #[derive(Clone)]
 pub struct Value {
+    /// Where the value will be.
     pub operand: Operand,
+    /// A sort that the value is sure to have. For a `List`, this is the sort of the elements.
     pub sort: SortId,
-    pub kind: Kind,
+    pub representation: Representation,
 }
 
+/// How the term at an operand stands for a [`Value`].
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum Representation {
+    /// The term is the value.
     Term,
-    /// A list, whose elements have the sort.
+    /// The term is the value, and is known to be a list.
     List,
-    /// The length of this list, which is counted only when it is needed as a number.
-    Length,
-    /// A context from the inside, which only plugging can use as it is.
+    /// The term is a list, and the value is its length. The elements are counted only if the
+    /// length is needed as a number.
+    LengthOfList,
+    /// The value is an evaluation context, and the term describes the context from the hole
+    /// outward. Only `Plug` can use such a term directly.
     Zipper,
 }
 
-pub fn compile(
-    linker: &mut Linker,
-    rule: usize,
-    mode: Mode,
-    moded_rule: &ModedRule,
-) -> Vec<Instruction> {
-    let definition = linker.definition;
-    let relation = definition.core.rules[rule].relation;
-    let value = |(index, sort): (usize, &SortId)| {
-        (given(index), Value::of(Operand::Slot(index as u32), *sort))
-    };
-    let variables: Vec<_> =
-        mode.given(&definition[relation].places).enumerate().map(value).collect();
-    let components = Components::new(definition.grammar.components.len());
-    let start = Line {
-        code: Vec::new(),
-        slots: variables.len() as u32,
-        variables,
-        matched: Vec::new(),
-        measured: Vec::new(),
-        new_keys: Vec::new(),
-        components,
-    };
-    let mut compiler =
-        Compiler { definition, linker, relation, rule: moded_rule, line: start.clone() };
-    if moded_rule.conjuncts.iter().any(Conjunct::needs_unknowns) {
-        return compiler.opening_tests_then_interpreter();
-    }
-    // Only at the end is it known which old values of components had to be saved.
-    loop {
-        compiler.conjuncts(&moded_rule.conjuncts);
-        compiler.conclude(rule, moded_rule);
-        match compiler.line.components.retry() {
-            Some(components) => compiler.line = Line { components, ..start.clone() },
-            None => return compiler.line.code,
-        }
-    }
-}
-
 impl Linker<'_> {
-    fn index_of(&mut self, callee: Callee) -> usize {
+    /// The index of a procedure. A procedure that is new is added to the program.
+    pub fn index_of(&mut self, callee: Callee) -> usize {
         self.callees.iter().position(|known| *known == callee).unwrap_or_else(|| {
             self.callees.push(callee);
             self.callees.len() - 1
@@ -118,263 +128,114 @@ impl Linker<'_> {
     }
 }
 
+impl CompilerState {
+    /// The state at the start of a rule, when only the given terms are in slots.
+    pub fn new(given: Vec<BoundVariable>, component_count: usize) -> CompilerState {
+        CompilerState {
+            instructions: Vec::new(),
+            slot_count: given.len() as u32,
+            variables: given,
+            matched: Vec::new(),
+            known_lengths: Vec::new(),
+            absent_keys: Vec::new(),
+            components: ComponentTracker::new(component_count),
+        }
+    }
+}
+
 impl Value {
-    pub fn of(operand: Operand, sort: SortId) -> Value {
-        Value { operand, sort, kind: Kind::Term }
+    pub fn term(operand: Operand, sort: SortId) -> Value {
+        Value { operand, sort, representation: Representation::Term }
+    }
+
+    pub fn list(operand: Operand, element_sort: SortId) -> Value {
+        Value { operand, sort: element_sort, representation: Representation::List }
     }
 }
 
 impl Compiler<'_, '_> {
-    pub fn conjuncts(&mut self, conjuncts: &[Conjunct]) {
-        for conjunct in conjuncts {
-            match &conjunct.task {
-                Task::Match { value, pattern } => {
-                    let made = self.value(value);
-                    self.note_new_keys(value, pattern, &made);
-                    self.matches(pattern, made);
-                }
-                Task::Choose { list, pattern } => {
-                    let list = self.value(list).operand;
-                    let element = self.choose(list);
-                    self.matches(pattern, Value::of(element, SortId::ANY));
-                }
-                Task::Holds(test) if let Some(test) = self.as_test_of_lengths(test) => {
-                    self.test(test)
-                }
-                Task::Holds(test) if self.is_known_to_hold(test) => {}
-                Task::Holds(test) => match self.build(test) {
-                    Expr::Apply(application) => self.test(Test::Holds(application)),
-                    other => {
-                        let truth = self.operand(other);
-                        self.test(Test::Head(truth, ConstructorId::TRUE));
-                    }
-                },
-                Task::Derive(judgment, mode) => {
-                    self.derive(judgment, *mode, conjunct.takes_first())
-                }
-                Task::Each(each) if self.is_known_of_each(each) => {}
-                Task::Each(each) => self.each(each),
-                Task::Set(index, value) => {
-                    self.line.components.meant[*index] = self.value(value).operand
-                }
-                Task::Emit(message) => self.say(message, Op::Emit),
-                Task::Fail(message) => self.say(message, Op::Fail),
-                Task::Commit => self.push(Instruction::Effect(Op::Commit)),
-                Task::Label => {}
-            }
-        }
-    }
-
-    /// The machine has no unknowns. Of a rule that needs them, it runs only the first tests, so that
-    /// a goal which the rule is not about stays on the machine.
-    fn opening_tests_then_interpreter(mut self) -> Vec<Instruction> {
-        let is_test = |conjunct: &&Conjunct| {
-            matches!(conjunct.task, Task::Match { .. } | Task::Holds(_))
-                && !conjunct.needs_unknowns()
-        };
-        let conjuncts = &self.rule.conjuncts;
-        self.conjuncts(&conjuncts[..conjuncts.iter().take_while(is_test).count()]);
-        let tests = self.line.code.into_iter().take_while(Instruction::is_pure);
-        tests.chain([Instruction::Effect(Op::Interpret)]).collect()
-    }
-
-    fn derive(&mut self, judgment: &Judgment, mode: Mode, is_once: bool) {
-        let relation = &self.definition[judgment.relation];
-        let given: Vec<_> = mode.given(&judgment.places).collect();
-        let found = self.call(judgment.relation, mode, &given, &judgment.inputs, is_once);
-        let mut places: Vec<_> = (0..relation.places.len())
-            .filter(|place| !mode.is_given(*place))
-            .zip(found..)
-            .collect();
-        // The places of another shape hold nothing, so the shape is looked at first.
-        places.sort_by_key(|(place, _)| Some(*place) != relation.tag);
-        for (place, slot) in places {
-            self.matches(
-                &judgment.places[place],
-                Value::of(Operand::Slot(slot), relation.places[place]),
-            );
-        }
-        for (index, pattern) in &judgment.outputs {
-            self.matches(
-                pattern,
-                Value::of(
-                    self.line.components.held(*index),
-                    self.definition.grammar.components[*index].sort,
-                ),
-            );
-        }
-    }
-
-    /// Gives the slot of the first term that is found.
-    pub fn call(
-        &mut self,
-        id: RelationId,
-        mode: Mode,
-        given: &[&Pattern],
-        inputs: &[(usize, Pattern)],
-        is_once: bool,
-    ) -> u32 {
-        let (relation, footprints) = (&self.definition[id], self.linker.footprints);
-        let subject = relation.subject.and_then(|place| mode.position(place));
-        let is_searched_apart = !is_once
-            && footprints.is_searched_apart(self.definition, self.relation, id, subject.is_some());
-        let procedure = self.linker.index_of(Callee { relation: id, mode, is_searched_apart });
-        let inputs: Vec<_> =
-            inputs.iter().map(|(index, term)| (*index, self.value(term).operand)).collect();
-        let terms: Vec<_> = given.iter().map(|term| self.infallible(term)).collect();
-        if let Some(Expr::Operand(subject)) = subject
-            .map(|index| &terms[index])
-            .filter(|_| relation.style == Style::SmallStep && self.linker.purpose != Purpose::Blame)
-        {
-            self.test(Test::CanStart(procedure, subject.clone()));
-        }
-        let is_structural = subject.is_some_and(|index| self.rule.is_part(given[index]));
-        let (is_premise, found) =
-            (relation.style != Style::Function, mode.found(&relation.places).count() as u32);
-        let effects = footprints[id].effects;
-        let takes_first = !is_premise || is_once || (found == 0 && effects.are_unseen());
-        self.with_components(
-            &inputs,
-            effects.writes,
-            Call {
-                procedure,
-                given: terms,
-                found,
-                takes_first,
-                is_once,
-                is_structural,
-                is_premise,
-                rules: Vec::new(),
-                tail: Tail::More,
-            },
-        );
-        self.line.slots - found
-    }
-
-    fn note_new_keys(&mut self, value: &Pattern, pattern: &Pattern, made: &Value) {
-        let (Form::Apply(Operation::NewKey(_), operands), Some(name)) =
-            (&*value.form, pattern.as_variable())
-        else {
-            return;
-        };
-        let maps: Vec<_> = operands[2..]
-            .iter()
-            .filter_map(|map| Some((name, self.variable(map.as_variable()?)?.operand)))
-            .collect();
-        self.line.new_keys.extend(maps);
-        self.line
-            .measured
-            .extend(operands[0].as_variable().map(|length| (length, made.operand.clone())));
-    }
-
-    /// As `ℓ ∉ dom σ` is, if that is what `ℓ` was chosen for.
-    fn is_known_to_hold(&self, test: &Pattern) -> bool {
-        let Form::Apply(Operation::Absent, operands) = &*test.form else { return false };
-        let pair = operands[0]
-            .as_variable()
-            .zip(operands[1].as_variable().and_then(|map| self.variable(map)));
-        pair.is_some_and(|(key, map)| {
-            self.line
-                .new_keys
-                .iter()
-                .any(|(own, among)| (*own == key || *own == listed(key)) && *among == map.operand)
-        })
-    }
-
-    fn is_known_of_each(&mut self, each: &crate::modes::Loop) -> bool {
-        let Some((Conjunct { task: Task::Holds(test), .. }, before)) =
-            each.conjuncts.split_last().filter(|_| each.makes.is_empty())
-        else {
-            return false;
-        };
-        let reads_component = |conjunct: &Conjunct| matches!(&conjunct.task, Task::Match { value, .. } if matches!(*value.form, Form::Apply(Operation::Present(_), _)));
-        before.iter().all(reads_component) && {
-            self.conjuncts(before);
-            self.is_known_to_hold(test)
-        }
-    }
-
-    fn say(&mut self, message: &Message, op: fn(FormatString) -> Op) {
-        let terms = message
-            .terms
-            .iter()
-            .map(|(text, term)| (text.clone(), term.sort, self.value(term).operand))
-            .collect();
-        let missing = match self.line.code.last() {
-            Some(Instruction::Test(Test::Holds(test))) if test.operation == Operation::Absent => {
-                test.operands.clone()
-            }
-            _ => Vec::new(),
-        };
-        self.push(Instruction::Effect(op(FormatString {
-            terms,
-            end: message.end.clone(),
-            is_undecided: message.is_undecided,
-            span: message.span,
-            missing,
-        })));
-    }
-
-    fn conclude(&mut self, rule: usize, moded_rule: &ModedRule) {
-        let operand =
-            |name: Name| self.variable(name).expect("a moded rule binds its results").operand;
-        let found = moded_rule.results.iter().map(|name| Expr::Operand(operand(*name))).collect();
-        let outputs: Vec<_> =
-            moded_rule.outputs.iter().map(|(index, name)| (*index, operand(*name))).collect();
-        let shown = if self.linker.purpose == Purpose::Prove {
-            self.line.variables.clone()
-        } else {
-            Vec::new()
-        };
-        let variables = shown
-            .into_iter()
-            .map(|(name, value)| {
-                (name, if value.kind == Kind::Length { self.whole(value) } else { value.operand })
-            })
-            .collect();
-        self.set_components(&outputs);
-        self.push(Instruction::Effect(Op::Return(Conclusion { rule, found, variables })));
-    }
-
+    /// The value of a metavariable, or `None` if the metavariable is not bound yet.
     pub fn variable(&self, name: Name) -> Option<Value> {
-        self.line.variables.iter().rfind(|(own, _)| *own == name).map(|(_, value)| value.clone())
+        let variable = self.state.variables.iter().rfind(|variable| variable.name == name)?;
+        Some(variable.value.clone())
     }
 
-    pub fn choose(&mut self, list: Operand) -> Operand {
-        self.push(Instruction::Effect(Op::Choose { list, rules: Vec::new() }));
-        Operand::Slot(self.line.slots - 1)
+    pub fn is_bound(&self, name: Name) -> bool {
+        self.state.variables.iter().any(|variable| variable.name == name)
     }
 
-    pub fn test(&mut self, test: Test) {
-        self.push(Instruction::Test(test));
+    pub fn bind(&mut self, name: Name, value: Value) {
+        self.state.variables.push(BoundVariable { name, value });
     }
 
-    /// Puts it in a slot, unless it is somewhere already.
-    pub fn operand(&mut self, expr: Expr) -> Operand {
-        if let Expr::Operand(operand) = expr { operand } else { self.slot_for(expr) }
+    /// Adds an instruction to the end of the rule.
+    pub fn emit(&mut self, mut instruction: Instruction) {
+        self.state.components.resolve_versions(&mut instruction);
+        self.state.slot_count += instruction.slots_pushed();
+        self.state.instructions.push(instruction);
     }
 
-    pub fn slot_for(&mut self, expr: Expr) -> Operand {
-        self.push(Instruction::Let(expr));
-        Operand::Slot(self.line.slots - 1)
+    pub fn emit_test(&mut self, test: Test) {
+        self.emit(Instruction::Test(test));
     }
 
-    pub fn apply<const N: usize>(
+    pub fn emit_effect(&mut self, op: Op) {
+        self.emit(Instruction::Effect(op));
+    }
+
+    /// Emits the computation of an expression, and returns the new slot that holds the result.
+    pub fn emit_let(&mut self, expr: Expr) -> Operand {
+        self.emit(Instruction::Let(expr));
+        self.last_slot()
+    }
+
+    /// Emits a primitive for which the sorts of the operands do not matter, and returns the slot
+    /// of the result.
+    pub fn emit_primitive<const N: usize>(
         &mut self,
         operation: Operation,
         operands: [Operand; N],
     ) -> Operand {
-        self.slot_for(Expr::Apply(Application {
+        self.emit_let(Expr::Apply(PrimitiveCall {
             operation,
             operands: operands.into(),
             sorts: vec![SortId::ANY; N],
-            space: 0,
+            key_space: 0,
         }))
     }
 
-    pub fn push(&mut self, mut instruction: Instruction) {
-        self.line.components.locate_in(&mut instruction);
-        self.line.slots += instruction.pushes();
-        self.line.code.push(instruction);
+    /// Emits a choice among the elements of a list, and returns the slot of the chosen element.
+    pub fn emit_choice(&mut self, list: Operand) -> Operand {
+        // `layout.rs` fills in the rules, once it knows which rules share the choice.
+        self.emit_effect(Op::Choose { list, rules: Vec::new() });
+        self.last_slot()
+    }
+
+    /// The slot that was pushed last.
+    pub fn last_slot(&self) -> Operand {
+        Operand::Slot(self.state.slot_count - 1)
+    }
+
+    /// An operand for the value of an expression. It takes a new slot only if there is something
+    /// to compute.
+    pub fn operand_for(&mut self, expr: Expr) -> Operand {
+        if let Expr::Operand(operand) = expr { operand } else { self.emit_let(expr) }
+    }
+
+    /// An operand for the same term whose fields can be addressed. A constant or a component is
+    /// copied to a slot for that.
+    pub fn in_slot(&mut self, operand: Operand) -> Operand {
+        if operand.slot().is_some() { operand } else { self.emit_let(Expr::Operand(operand)) }
+    }
+
+    /// An operand that holds the value as an ordinary term, whatever its representation.
+    pub fn plain_term(&mut self, value: Value) -> Operand {
+        match value.representation {
+            Representation::Term | Representation::List => value.operand,
+            Representation::LengthOfList => self.emit_primitive(Operation::Length, [value.operand]),
+            Representation::Zipper => {
+                self.emit_primitive(Operation::Plug, [value.operand, Operand::Constant(Term::HOLE)])
+            }
+        }
     }
 }

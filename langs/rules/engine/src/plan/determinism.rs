@@ -1,96 +1,150 @@
-//! Which tests cannot both pass. This only saves time: what it misses is tried at run time.
+//! Recognises tests that cannot both pass, such as `n1 < n2` and `n1 ≥ n2`, or "`t` is `true`" and
+//! "`t` is `false`".
+//!
+//! When a rule has passed one such test, a later rule with the opposite test cannot apply, so the
+//! machine needs no choice point for the later rule. This only saves time. A `false` from any
+//! function here means "not known", and the machine then tries the later rule at run time.
 
 use lectern_terms::grammar::Grammar;
-use lectern_terms::rule::Operation::{self, *};
+use lectern_terms::rule::Operation;
 use lectern_terms::term::{ConstructorId, Term};
 
-use super::code::{Application, Expr, Instruction, Operand, Test};
+use super::code::{Expr, Operand, PrimitiveCall, Test};
+use super::instruction::Instruction;
 
+/// The pairs of operations that cannot both hold of the same operands.
 const OPPOSITES: [(Operation, Operation); 7] = [
-    (Less, AtLeast),
-    (AtMost, Greater),
-    (Less, Greater),
-    (Equal, Unequal),
-    (Member, Absent),
-    (Differs, Equal),
-    (Unequal, Equal),
+    (Operation::Less, Operation::AtLeast),
+    (Operation::AtMost, Operation::Greater),
+    (Operation::Less, Operation::Greater),
+    (Operation::Equal, Operation::Unequal),
+    (Operation::Member, Operation::Absent),
+    (Operation::Differs, Operation::Equal),
+    (Operation::Unequal, Operation::Equal),
 ];
 
-pub fn excludes(grammar: &Grammar, a: &Instruction, b: &Instruction) -> bool {
-    contradicts(grammar, a, b) || contradicts(grammar, b, a)
+/// Whether two instructions cannot both succeed.
+pub fn exclude_each_other(grammar: &Grammar, first: &Instruction, second: &Instruction) -> bool {
+    contradicts(grammar, first, second) || contradicts(grammar, second, first)
 }
 
-/// The same, for all that has passed. It takes two tests to say that a list is as long as a number.
-pub fn all_exclude(grammar: &Grammar, passed: &[&Instruction], later: &Instruction) -> bool {
-    let number = |operand: &Operand| {
-        passed.iter().find_map(|instruction| match instruction {
-            Instruction::Test(Test::Length(own, length)) if own == operand => Some(*length as i64),
-            Instruction::Test(Test::Same(own, Operand::Constant(Term::Integer(n))))
-                if own == operand =>
-            {
-                Some(*n)
-            }
-            _ => None,
-        })
-    };
-    let is_known_false = matches!(later, Instruction::Test(Test::Lengths { list, other, are_equal })
-        if number(list).zip(number(other)).is_some_and(|(a, b)| (a == b) != *are_equal));
-    is_known_false || passed.iter().any(|own| excludes(grammar, own, later))
+/// Whether `later` cannot succeed once all the instructions in `passed` have succeeded.
+pub fn is_sure_to_fail_after(
+    grammar: &Grammar,
+    passed: &[&Instruction],
+    later: &Instruction,
+) -> bool {
+    // A comparison of two lengths is decided by two earlier tests together, one for each side.
+    if let Instruction::Test(Test::Lengths { list, length, are_equal }) = later
+        && let Some(actual) = known_number(passed, list)
+        && let Some(expected) = known_number(passed, length)
+        && (actual == expected) != *are_equal
+    {
+        return true;
+    }
+    passed.iter().any(|earlier| exclude_each_other(grammar, earlier, later))
 }
 
-fn contradicts(grammar: &Grammar, a: &Instruction, b: &Instruction) -> bool {
-    let Instruction::Test(b) = b else { return false };
-    let a = match (a, b) {
-        (Instruction::Test(a), _) => a,
+/// The length of a list, or the value of an integer, if a test in `passed` has fixed that number.
+fn known_number(passed: &[&Instruction], operand: &Operand) -> Option<i64> {
+    passed.iter().find_map(|instruction| match instruction {
+        Instruction::Test(Test::Length(tested, length)) if tested == operand => {
+            Some(*length as i64)
+        }
+        Instruction::Test(Test::Same(tested, Operand::Constant(Term::Integer(number))))
+            if tested == operand =>
+        {
+            Some(*number)
+        }
+        _ => None,
+    })
+}
+
+/// One half of [`exclude_each_other`]. Each kind of pair is recognised in only one order.
+fn contradicts(grammar: &Grammar, first: &Instruction, second: &Instruction) -> bool {
+    match (first, second) {
+        (Instruction::Test(first), Instruction::Test(second)) => {
+            tests_contradict(grammar, first, second)
+        }
+        (Instruction::Let(Expr::Apply(lookup)), Instruction::Test(Test::Holds(condition)))
+            if lookup.operation == Operation::Lookup =>
+        {
+            lookup_contradicts(grammar, lookup, condition)
+        }
+        _ => false,
+    }
+}
+
+/// Whether `lookup` is `ρ(x)` and `condition` is `x ∉ dom ρ`. If the map has a default value, then
+/// the lookup succeeds even for an absent key, so there is no contradiction.
+fn lookup_contradicts(
+    grammar: &Grammar,
+    lookup: &PrimitiveCall,
+    condition: &PrimitiveCall,
+) -> bool {
+    // A lookup has the operands `[map, key]`, and `Absent` has `[key, map]`.
+    let map_component = grammar[lookup.sorts[0]].component;
+    let has_default =
+        map_component.is_some_and(|index| grammar.components[index].default.is_some());
+    condition.operation == Operation::Absent
+        && !has_default
+        && condition.operands.iter().rev().eq(&lookup.operands)
+        && condition.sorts[0] == lookup.sorts[1]
+}
+
+fn tests_contradict(grammar: &Grammar, first: &Test, second: &Test) -> bool {
+    match (first, second) {
+        (Test::Holds(first), Test::Holds(second)) => {
+            first.operands == second.operands
+                && first.sorts == second.sorts
+                && OPPOSITES.contains(&(first.operation, second.operation))
+        }
+        // `a = b` against `a ≠ b`.
+        (Test::Same(left, right), Test::Holds(condition)) => {
+            condition.operation == Operation::Differs && condition.operands.iter().eq([left, right])
+        }
+        // "`t` is `true`" against `t ≠ true`. The head of a list does not say that the list is
+        // empty.
+        (Test::Head(term, constructor), Test::Holds(condition)) => {
+            let [compared, Operand::Constant(constant)] = &condition.operands[..] else {
+                return false;
+            };
+            condition.operation == Operation::Differs
+                && compared == term
+                && constant.constructor() == Some(*constructor)
+                && constant.fields().is_empty()
+                && *constructor != ConstructorId::LIST
+        }
         (
-            Instruction::Let(Expr::Apply(Application {
-                operation: Lookup, operands, sorts, ..
-            })),
-            Test::Holds(test),
-        ) => {
-            let has_default = grammar[sorts[0]]
-                .component
-                .is_some_and(|index| grammar.components[index].default.is_some());
-            return test.operation == Absent
-                && !has_default
-                && test.operands.iter().rev().eq(operands)
-                && test.sorts[0] == sorts[1];
-        }
-        _ => return false,
-    };
-    match (a, b) {
-        (Test::Holds(a), Test::Holds(b)) => {
-            a.operands == b.operands
-                && a.sorts == b.sorts
-                && OPPOSITES.contains(&(a.operation, b.operation))
-        }
-        (Test::Same(a, literal), Test::Holds(b)) => {
-            b.operation == Differs && b.operands.iter().eq([a, literal])
-        }
-        (Test::Head(a, id), Test::Holds(b)) => {
-            b.operation == Differs
-                && matches!(&b.operands[..], [other, Operand::Constant(term)] if other == a && term.constructor() == Some(*id) && term.fields().is_empty() && *id != ConstructorId::LIST)
-        }
-        (
-            Test::Lengths { list, other, are_equal: true },
+            Test::Lengths { list, length, are_equal: true },
             Test::Lengths { are_equal: false, .. },
-        ) => b.operands() == [list, other] || b.operands() == [other, list],
-        _ if a.operands().first() != b.operands().first() => false,
-        (
-            Test::Length(_, length),
-            Test::Lengths {
-                other: Operand::Constant(Term::Integer(other)), are_equal: false, ..
-            },
-        ) => *length as i64 == *other,
-        (Test::Head(_, a), Test::Head(_, b)) => a != b,
-        (Test::Head(_, id), Test::Sort(_, sort)) => !grammar.may_admit(*sort, id.head()),
-        (Test::Sort(_, a), Test::Sort(_, b)) => !grammar.overlap(*a, *b),
-        (Test::Length(_, a), Test::Length(_, b)) => a != b,
-        (Test::Same(_, Operand::Constant(a)), Test::Same(_, Operand::Constant(b))) => a != b,
-        (Test::Same(_, Operand::Constant(literal)), Test::Head(_, id)) => {
-            literal.head() != id.head()
+        ) => second.operands() == [list, length] || second.operands() == [length, list],
+        _ => {
+            let are_about_one_term = first.operands().first() == second.operands().first();
+            are_about_one_term && no_term_passes_both(grammar, first, second)
         }
-        (Test::Same(_, Operand::Constant(literal)), Test::Sort(_, sort)) => {
+    }
+}
+
+/// Whether two tests of the same term ask for incompatible heads, sorts, lengths or constants.
+fn no_term_passes_both(grammar: &Grammar, first: &Test, second: &Test) -> bool {
+    use Operand::Constant;
+    match (first, second) {
+        (Test::Length(_, left), Test::Length(_, right)) => left != right,
+        (
+            Test::Length(_, required),
+            Test::Lengths { length: Constant(Term::Integer(forbidden)), are_equal: false, .. },
+        ) => *required as i64 == *forbidden,
+        (Test::Head(_, left), Test::Head(_, right)) => left != right,
+        (Test::Head(_, constructor), Test::Sort(_, sort)) => {
+            !grammar.may_admit(*sort, constructor.head())
+        }
+        (Test::Sort(_, left), Test::Sort(_, right)) => !grammar.overlap(*left, *right),
+        (Test::Same(_, Constant(left)), Test::Same(_, Constant(right))) => left != right,
+        (Test::Same(_, Constant(literal)), Test::Head(_, constructor)) => {
+            literal.head() != constructor.head()
+        }
+        (Test::Same(_, Constant(literal)), Test::Sort(_, sort)) => {
             !grammar.may_admit(*sort, literal.head())
         }
         _ => false,

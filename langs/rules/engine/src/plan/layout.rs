@@ -1,281 +1,272 @@
-//! Lays a tree of instructions out as operations with jumps.
+//! Flattens a tree of instructions, as `tree.rs` makes it, to the machine's operations and jumps.
 //!
-//! Up to a rule's first effect, failing is a jump to the next branch. From there on it would have
-//! something to undo, so a choice is made at that point, if a later rule could still apply.
+//! Up to its first effect, a rule has changed only slots, so a failed test can simply jump to the
+//! next alternative. After an effect, such as a call, there may be something to undo, so failing
+//! means backtracking. That is why an `Enter` goes before the effect if a later rule could still
+//! apply: `Enter` makes the choice point to backtrack to.
+//!
+//! ```text
+//! ┬─ test A ── call P ── return         0  test A, else go to 4
+//! └─ test B ── return                   1  enter, with the next rule at 4
+//!                                       2  call P
+//!                                       3  return
+//!                                       4  test B, else backtrack
+//!                                       5  return
+//! ```
+//!
+//! If `determinism.rs` can tell that A and B never both pass, the `Enter` is left out.
 
 use lectern_kit::deep;
 use lectern_terms::grammar::Grammar;
-use lectern_terms::rule::Operation;
 use rustc_hash::FxHashMap;
 
-use super::code::{Application, Call, Exit, Expr, Instruction, Op, Operand, Tail};
-use super::determinism::all_exclude;
-use super::shortcuts;
-use super::tree::Node;
+use super::code::{CallSite, Exit, Expr, Op};
+use super::determinism::is_sure_to_fail_after;
+use super::in_place::component_updated_by;
+use super::instruction::{Instruction, ListLoop};
+use super::shortcuts::op_for_test;
+use super::tail_calls::work_after_call;
+use super::tree::InstructionNode;
 
-pub fn lay_out(grammar: &Grammar, nodes: &[Node], slots: u32) -> Vec<Op> {
-    let mut layout =
-        Layout { grammar, ops: Vec::new(), labels: Vec::new(), starts: FxHashMap::default() };
-    layout.branches(
-        nodes,
-        Branch {
-            slots,
-            later: Vec::new(),
-            passed: Vec::new(),
-            follows_shared_choice: false,
-            updated: Vec::new(),
-        },
-    );
-    let Layout { mut ops, labels, starts, .. } = layout;
-    for op in &mut ops {
-        let exits = match op {
-            Op::Test(_, exit)
-            | Op::Let(_, exit)
-            | Op::IsHead(.., exit)
-            | Op::IsNotHead(.., exit)
-            | Op::IsOfSort(.., exit)
-            | Op::IsOfLength(.., exit)
-            | Op::IsName(.., exit)
-            | Op::IsInteger(.., exit) => vec![exit],
-            Op::Enter { exit, next_rule, .. } => vec![exit, next_rule],
-            _ => continue,
-        };
-        exits
-            .into_iter()
-            .flatten()
-            .for_each(|exit| exit.target = starts[&labels[exit.target as usize]]);
-    }
-    ops
+/// Returns the operations for the tree with these roots. The code starts with `given_count` slots.
+pub fn lay_out(grammar: &Grammar, roots: &[InstructionNode], given_count: u32) -> Vec<Op> {
+    let mut emitter = CodeEmitter {
+        grammar,
+        ops: Vec::new(),
+        labels: Vec::new(),
+        addresses: FxHashMap::default(),
+    };
+    let start = PathState {
+        slot_count: given_count,
+        fallbacks: Vec::new(),
+        passed: Vec::new(),
+        follows_shared_choice: false,
+        updated_in_place: Vec::new(),
+    };
+    emitter.emit_alternatives(roots, start);
+    emitter.resolve_labels()
 }
 
-struct Layout<'a> {
+struct CodeEmitter<'a> {
     grammar: &'a Grammar,
     ops: Vec<Op>,
-    /// Until the end, the target of an exit is an index into these.
-    labels: Vec<*const Node<'a>>,
-    /// Where the code of each node begins.
-    starts: FxHashMap<*const Node<'a>, u32>,
+    /// The nodes that exits jump to. An exit jumps forward, to code that is not emitted yet. So
+    /// until `resolve_labels`, the target of an exit is an index into this list.
+    labels: Vec<*const InstructionNode<'a>>,
+    /// For each node that has been emitted, the index of its first operation.
+    addresses: FxHashMap<*const InstructionNode<'a>, u32>,
 }
 
+/// What is known when the machine has come down the tree to some node.
 #[derive(Clone)]
-struct Branch<'a> {
-    slots: u32,
-    /// The branches that a jump can reach from here, the nearest last, each with the slots it shares.
-    later: Vec<(&'a Node<'a>, u32)>,
-    /// What has passed since the last effect.
+struct PathState<'a> {
+    /// How many slots are in use.
+    slot_count: u32,
+    /// The alternatives that a failed test can still jump to. The next to try is the last.
+    fallbacks: Vec<Fallback<'a>>,
+    /// The pure instructions that have succeeded since the last effect.
     passed: Vec<&'a Instruction>,
-    /// If that choice has several outcomes, the rules that share it take their turns one by one.
+    /// Whether several rules have shared an instruction that can succeed more than once. The
+    /// machine may then be trying one of those rules alone, so each effect needs an `Enter` that
+    /// turns the other rules away.
     follows_shared_choice: bool,
-    /// The components that have been updated in place, ahead of their `Set`.
-    updated: Vec<usize>,
+    /// The components for which an `Update` has been emitted, so that their `Set` is left out.
+    updated_in_place: Vec<usize>,
 }
 
-impl<'a> Layout<'a> {
-    fn branches(&mut self, nodes: &'a [Node<'a>], branch: Branch<'a>) {
+/// A later alternative: a later sibling of a node on the path.
+#[derive(Clone, Copy)]
+struct Fallback<'a> {
+    node: &'a InstructionNode<'a>,
+    /// How many slots were in use where the alternative branches off.
+    shared_slots: u32,
+}
+
+impl<'a> CodeEmitter<'a> {
+    /// Emits sibling nodes in order. Each falls back on the siblings after it.
+    fn emit_alternatives(&mut self, nodes: &'a [InstructionNode<'a>], path: PathState<'a>) {
         for (index, node) in nodes.iter().enumerate() {
-            self.starts.insert(node, self.ops.len() as u32);
-            let mut own = branch.clone();
-            own.later.extend(nodes[index + 1..].iter().rev().map(|later| (later, branch.slots)));
-            deep(|| self.node(node, own));
+            self.addresses.insert(node, self.ops.len() as u32);
+            let mut node_path = path.clone();
+            for sibling in nodes[index + 1..].iter().rev() {
+                node_path.fallbacks.push(Fallback { node: sibling, shared_slots: path.slot_count });
+            }
+            deep(|| self.emit_node(node, node_path));
         }
     }
 
-    /// To the first later branch that could still apply, past the tests that it is sure to pass.
-    fn exit_from(&mut self, branch: &mut Branch<'a>) -> Option<Exit> {
-        let passed = &branch.passed;
-        while branch
-            .later
-            .pop_if(|(node, shared)| self.is_excluded(node, *shared, passed))
-            .is_some()
-        {}
-        let (mut node, slots) = *branch.later.last()?;
-        while matches!(node.instruction, Instruction::Test(_))
-            && passed.contains(&node.instruction)
-            && reads_only(node.instruction, slots)
-            && let Some(next) = node.next.iter().find(|next| !self.is_excluded(next, slots, passed))
-        {
-            node = next;
-        }
-        self.labels.push(node);
-        Some(Exit { target: self.labels.len() as u32 - 1, slots })
-    }
-
-    fn node(&mut self, node: &'a Node<'a>, mut branch: Branch<'a>) {
-        let mut exit = self.exit_from(&mut branch);
+    /// Emits a node and everything below the node.
+    fn emit_node(&mut self, node: &'a InstructionNode<'a>, mut path: PathState<'a>) {
+        let mut exit = self.exit_to_next_fallback(&mut path);
         if node.instruction.is_pure() {
-            branch.passed.push(node.instruction);
+            path.passed.push(node.instruction);
         } else {
-            let next_rule = exit.filter(|_| *node.instruction != Instruction::Effect(Op::Commit));
-            if next_rule.is_some() || branch.follows_shared_choice {
-                self.ops.push(Op::Enter {
-                    rules: node.rules.clone(),
-                    exit,
-                    next_rule,
-                    common: branch.later.first().map_or(0, |(_, farthest)| *farthest),
-                    cannot_fail: cannot_fail(node),
-                });
-            }
-            (branch.later, branch.passed, exit) = (Vec::new(), Vec::new(), None);
-            branch.follows_shared_choice = node.rules.len() > 1
-                && (branch.follows_shared_choice || node.instruction.is_choice());
+            self.emit_enter_if_needed(node, &path, exit);
+            // From here on, only backtracking can reach the earlier fallbacks.
+            exit = None;
+            path.fallbacks.clear();
+            path.passed.clear();
+            path.follows_shared_choice = node.rules.len() > 1
+                && (path.follows_shared_choice || node.instruction.is_nondeterministic());
         }
-        match (node.instruction, updated_component(node, branch.slots)) {
-            (Instruction::Let(Expr::Apply(update)), Some(index))
-                if exit.is_none() && !branch.follows_shared_choice =>
+
+        // A component may be changed early only if no other rule can be reached from here.
+        let may_update_early = exit.is_none() && !path.follows_shared_choice;
+        match node.instruction {
+            Instruction::Let(Expr::Apply(update))
+                if may_update_early
+                    && let Some(component) = component_updated_by(node, path.slot_count) =>
             {
-                self.ops.push(Op::Update(index, update.clone()));
-                branch.updated.push(index);
+                self.ops.push(Op::Update(component, update.clone()));
+                path.updated_in_place.push(component);
             }
-            (Instruction::Effect(Op::Set(index, _)), _) if branch.updated.contains(index) => {
-                branch.updated.retain(|own| own != index)
+            Instruction::Effect(Op::Set(component, _))
+                if path.updated_in_place.contains(component) =>
+            {
+                path.updated_in_place.retain(|updated| updated != component)
             }
-            (instruction, _) => self.instruction(instruction, &node.rules, exit),
+            Instruction::Effect(Op::Call(call)) => {
+                let after = work_after_call(call, path.slot_count, &node.children);
+                let rules = node.rules.clone();
+                self.ops.push(Op::Call(CallSite { rules, after, ..call.clone() }));
+            }
+            instruction => self.emit_instruction(instruction, &node.rules, exit),
         }
-        if let (Instruction::Effect(Op::Call(_)), Some(Op::Call(call))) =
-            (node.instruction, self.ops.last_mut())
-        {
-            call.tail = tail(call, branch.slots, &node.next);
-        }
-        branch.slots += node.instruction.pushes();
-        self.branches(&node.next, branch);
+        path.slot_count += node.instruction.slots_pushed();
+        self.emit_alternatives(&node.children, path);
     }
 
-    fn instruction(&mut self, instruction: &Instruction, rules: &[u32], exit: Option<Exit>) {
+    /// Emits the `Enter` that goes before an effect, unless the `Enter` would have nothing to do.
+    fn emit_enter_if_needed(
+        &mut self,
+        node: &InstructionNode,
+        path: &PathState,
+        exit: Option<Exit>,
+    ) {
+        // A `Commit` would drop a choice point for the later rules at once.
+        let is_commit = *node.instruction == Instruction::Effect(Op::Commit);
+        let next_rule = if is_commit { None } else { exit };
+        if next_rule.is_some() || path.follows_shared_choice {
+            self.ops.push(Op::Enter {
+                rules: node.rules.clone(),
+                exit,
+                next_rule,
+                shared_slots: path.fallbacks.first().map_or(0, |farthest| farthest.shared_slots),
+                cannot_fail: cannot_fail(node),
+            });
+        }
+    }
+
+    /// Emits an instruction that `rules` share, and that takes `exit` if it fails.
+    fn emit_instruction(&mut self, instruction: &Instruction, rules: &[u32], exit: Option<Exit>) {
         let op = match instruction.clone() {
-            Instruction::Test(test) => shortcuts::test(self.grammar, test, exit),
+            Instruction::Test(test) => op_for_test(self.grammar, test, exit),
             Instruction::Let(expr) => Op::Let(expr, exit),
-            Instruction::Effect(Op::Call(call)) => Op::Call(Call { rules: rules.to_vec(), ..call }),
+            Instruction::Effect(Op::Call(call)) => {
+                Op::Call(CallSite { rules: rules.to_vec(), ..call })
+            }
             Instruction::Effect(Op::Choose { list, .. }) => {
                 Op::Choose { list, rules: rules.to_vec() }
             }
             Instruction::Effect(op) => op,
-            Instruction::Loop(inner) => {
-                let next = self.ops.len();
-                self.ops.push(Op::Commit);
-                inner
-                    .body
-                    .iter()
-                    .for_each(|instruction| self.instruction(instruction, rules, exit));
-                self.ops[next] = Op::Next {
-                    turns: inner.turns,
-                    over: inner.over,
-                    done: self.ops.len() as u32 + 1,
-                };
-                Op::Collect { turns: inner.turns, makes: inner.makes, next: next as u32 }
-            }
+            Instruction::Loop(list_loop) => return self.emit_loop(list_loop, rules, exit),
         };
         self.ops.push(op);
     }
 
-    /// Whether every way through a later branch fails. Only the first `shared` slots are the same there.
-    fn is_excluded(&self, node: &Node, shared: u32, passed: &[&Instruction]) -> bool {
-        let is_comparable =
-            matches!(node.instruction, Instruction::Test(_) | Instruction::Let(Expr::Apply(_)))
-                && reads_only(node.instruction, shared);
-        node.instruction.is_pure()
-            && ((is_comparable && all_exclude(self.grammar, passed, node.instruction))
-                || node.next.iter().all(|next| self.is_excluded(next, shared, passed)))
-    }
-}
-
-fn reads_only(instruction: &Instruction, slots: u32) -> bool {
-    instruction.operands().iter().all(|operand| operand.slot().is_none_or(|slot| slot < slots))
-}
-
-/// The component, if the node puts `σ[ℓ ↦ v]` in `slot` only to be the next `σ`.
-fn updated_component(node: &Node, slot: u32) -> Option<usize> {
-    fn reads(node: &Node, slot: u32) -> bool {
-        node.instruction.operands().iter().any(|operand| operand.slot() == Some(slot))
-            || node.next.iter().any(|next| reads(next, slot))
-    }
-    let Instruction::Let(Expr::Apply(Application {
-        operation: Operation::Update, operands, ..
-    })) = node.instruction
-    else {
-        return None;
-    };
-    let (old @ Operand::Component(component), mut rest) = (&operands[0], &node.next[..]) else {
-        return None;
-    };
-    while let [only] = rest {
-        let operands = only.instruction.operands();
-        match only.instruction {
-            Instruction::Effect(Op::Set(index, new)) if *index == *component as usize => {
-                let is_last_use = *new == Expr::Operand(Operand::Slot(slot))
-                    && !only.next.iter().any(|next| reads(next, slot));
-                return is_last_use.then_some(*index);
-            }
-            Instruction::Let(_) | Instruction::Effect(Op::Set(..))
-                if operands
-                    .iter()
-                    .all(|operand| *operand != old && operand.slot() != Some(slot)) =>
-            {
-                rest = &only.next
-            }
-            _ => break,
+    fn emit_loop(&mut self, list_loop: ListLoop, rules: &[u32], exit: Option<Exit>) {
+        let ListLoop { first_slot, lists, body, elements } = list_loop;
+        let loop_start = self.ops.len();
+        // This placeholder is replaced when the end of the loop is known.
+        self.ops.push(Op::Commit);
+        for instruction in &body {
+            self.emit_instruction(instruction, rules, exit);
         }
+        self.ops.push(Op::EndTurn { first_slot, elements, loop_start: loop_start as u32 });
+        let after_loop = self.ops.len() as u32;
+        self.ops[loop_start] = Op::StartTurn { first_slot, lists, after_loop };
     }
-    None
+
+    /// The exit to the first fallback that could still apply, or `None` if no fallback could.
+    /// Removes from `path` the nearer fallbacks, which are sure to fail.
+    fn exit_to_next_fallback(&mut self, path: &mut PathState<'a>) -> Option<Exit> {
+        let passed = &path.passed;
+        while let Some(nearest) = path.fallbacks.last()
+            && self.is_excluded(nearest.node, nearest.shared_slots, passed)
+        {
+            path.fallbacks.pop();
+        }
+        let Fallback { node: mut target, shared_slots } = *path.fallbacks.last()?;
+        // The jump skips the fallback's first tests, if the same tests have passed on this path.
+        while matches!(target.instruction, Instruction::Test(_))
+            && passed.contains(&target.instruction)
+            && target.instruction.reads_only_first_slots(shared_slots)
+            && let Some(child) =
+                target.children.iter().find(|child| !self.is_excluded(child, shared_slots, passed))
+        {
+            target = child;
+        }
+        let label = self.labels.len() as u32;
+        self.labels.push(target);
+        Some(Exit { target: label, slots: shared_slots })
+    }
+
+    /// Whether every path from `node` fails before any effect, given that `passed` have succeeded.
+    /// Only the first `shared_slots` slots hold the same terms for `node` as for `passed`.
+    fn is_excluded(
+        &self,
+        node: &InstructionNode,
+        shared_slots: u32,
+        passed: &[&Instruction],
+    ) -> bool {
+        let instruction = node.instruction;
+        if !instruction.is_pure() {
+            return false;
+        }
+        let can_fail =
+            matches!(instruction, Instruction::Test(_) | Instruction::Let(Expr::Apply(_)));
+        let fails_here = can_fail
+            && instruction.reads_only_first_slots(shared_slots)
+            && is_sure_to_fail_after(self.grammar, passed, instruction);
+        fails_here
+            || node.children.iter().all(|child| self.is_excluded(child, shared_slots, passed))
+    }
+
+    /// Replaces the label in each exit by the index of an operation, and returns the finished code.
+    fn resolve_labels(mut self) -> Vec<Op> {
+        let resolve = |exit: &mut Option<Exit>| {
+            if let Some(exit) = exit {
+                exit.target = self.addresses[&self.labels[exit.target as usize]];
+            }
+        };
+        for op in &mut self.ops {
+            match op {
+                Op::Test(_, exit)
+                | Op::Let(_, exit)
+                | Op::IsHead(.., exit)
+                | Op::IsNotHead(.., exit)
+                | Op::IsOfSort(.., exit)
+                | Op::IsOfLength(.., exit)
+                | Op::IsName(.., exit)
+                | Op::IsInteger(.., exit) => resolve(exit),
+                Op::Enter { exit, next_rule, .. } => {
+                    resolve(exit);
+                    resolve(next_rule);
+                }
+                _ => {}
+            }
+        }
+        self.ops
+    }
 }
 
-fn cannot_fail(node: &Node) -> bool {
+/// Whether the first path from a node is sure to end in an answer or in a rule's error message.
+fn cannot_fail(node: &InstructionNode) -> bool {
     match node.instruction {
         Instruction::Effect(Op::Return(_) | Op::Fail(_)) => true,
         Instruction::Effect(Op::Set(..) | Op::Emit(_)) => {
-            node.next.first().is_some_and(cannot_fail)
+            node.children.first().is_some_and(cannot_fail)
         }
-        _ => false,
-    }
-}
-
-/// `first` is the slot of the first term that the call finds.
-fn tail(call: &Call, first: u32, next: &[Node]) -> Tail {
-    let answer: Vec<_> =
-        (first..first + call.found).map(|slot| Expr::Operand(Operand::Slot(slot))).collect();
-    let (mut restores, mut rest) = (Vec::new(), next);
-    while let [only] = rest {
-        match only.instruction {
-            Instruction::Effect(Op::Set(
-                index,
-                Expr::Operand(
-                    old @ (Operand::Slot(_)
-                    | Operand::Field(..)
-                    | Operand::Path(..)
-                    | Operand::Constant(_)),
-                ),
-            )) if old.slot().is_none_or(|slot| slot < first) => {
-                restores.push((*index, old.clone()))
-            }
-            Instruction::Effect(Op::Return(conclusion)) if conclusion.found == answer => {
-                return Tail::Restore(restores);
-            }
-            Instruction::Effect(Op::Return(conclusion))
-                if restores.is_empty()
-                    && conclusion
-                        .found
-                        .iter()
-                        .all(|term| matches!(term, Expr::Operand(Operand::Constant(_)))) =>
-            {
-                return Tail::Idempotent;
-            }
-            _ => break,
-        }
-        rest = &only.next;
-    }
-    if next.iter().all(|node| only_filters(node, first, &answer)) {
-        Tail::Idempotent
-    } else {
-        Tail::More
-    }
-}
-
-fn only_filters(node: &Node, first: u32, answer: &[Expr]) -> bool {
-    match node.instruction {
-        Instruction::Test(test) => {
-            test.operands().iter().all(|operand| operand.slot().is_none_or(|slot| slot >= first))
-                && node.next.iter().all(|next| only_filters(next, first, answer))
-        }
-        Instruction::Effect(Op::Return(conclusion)) => conclusion.found == answer,
         _ => false,
     }
 }

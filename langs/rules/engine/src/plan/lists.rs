@@ -1,329 +1,234 @@
-//! The instructions for lists: splits, runs, and premises about every element.
+//! Compiles the matching and the building of lists.
+//!
+//! Each part of a list in a rule is either a single element or a *segment*, which stands for any
+//! number of elements. A segment is an ellipsis such as `e1, ..., en`, or another list spliced in.
+//! To match a list with several segments, the machine tries each place where a segment can end:
+//!
+//! ```text
+//! match  v..., e, e2...  against a list:
+//!
+//! length = the length of the list
+//! i      = choose from 0 to length - 1         (where `v...` ends)
+//! match  e      against element i
+//! match  v...   against the elements before i
+//! match  e2...  against the elements after i
+//! ```
 
 use lectern_kit::Name;
 use lectern_terms::rule::{Form, Operation, Pattern, Repeated, listed};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
-use super::code::{Application, Expr, Instruction, Loop, Operand, Test};
-use super::compiler::{Compiler, Kind, Value};
-use super::terms::field_of;
-use crate::modes;
+use super::code::{Expr, Operand, PrimitiveCall, Test};
+use super::compiler::{Compiler, Representation, Value};
+use super::loops::LoopHeader;
 
-impl Compiler<'_, '_> {
-    pub fn matches_list(&mut self, parts: &[Pattern], list: Value) {
-        let own = self.definition.grammar[list.sort].list.map(|field| field.sort);
-        let sort = if list.kind == Kind::List { list.sort } else { own.unwrap_or(SortId::ANY) };
-        let (is_list, list) = (list.kind == Kind::List || own.is_some(), list.operand);
-        let Some(last_run) = parts.iter().rposition(Pattern::is_many) else {
-            self.test(Test::Length(list.clone(), parts.len()));
-            return parts.iter().enumerate().for_each(|(index, part)| {
-                self.matches(part, Value::of(field_of(&list, index), sort))
-            });
-        };
-        if !is_list {
-            self.test(Test::Head(list.clone(), ConstructorId::LIST));
-        }
-        if let [only] = parts {
-            return self.matches_many(only, Value { operand: list, sort, kind: Kind::List });
-        }
-        let (length, mut start, mut runs) =
-            (self.apply(Operation::Length, [list.clone()]), integer(0), Vec::new());
-        for (index, part) in parts.iter().enumerate() {
-            if !part.is_many() {
-                let element = self.apply(Operation::Nth, [list.clone(), start.clone()]);
-                self.matches(part, Value::of(element, sort));
-                start = if index + 1 < parts.len() {
-                    self.apply(Operation::Add, [start, integer(1)])
-                } else {
-                    start
-                };
-                continue;
-            }
-            let limit = self.apply(
-                Operation::Subtract,
-                [
-                    length.clone(),
-                    integer(parts[index..].iter().filter(|later| !later.is_many()).count()),
-                ],
-            );
-            let end = match part.variables().first().and_then(|(name, _)| self.variable(*name)) {
-                _ if index == last_run => limit,
-                _ if !part.is_greedy() => {
-                    let ends = self.apply(Operation::Range, [start.clone(), limit]);
-                    self.choose(ends)
-                }
-                Some(known) => {
-                    let length = self.apply(Operation::Length, [known.operand]);
-                    self.apply(Operation::Add, [start.clone(), length])
-                }
-                None => {
-                    self.apply(Operation::Leading(part.sort), [list.clone(), start.clone(), limit])
-                }
-            };
-            let bounds = [list.clone(), std::mem::replace(&mut start, end.clone()), end];
-            // Cutting costs more than the tests of single elements, which mostly fail.
-            runs.push((part, bounds));
-            if part.is_greedy() || index + 1 == parts.len() {
-                self.match_runs(&mut runs, sort);
-            }
-        }
-        self.match_runs(&mut runs, sort);
-    }
+/// The name of a hidden variable, for the element that a loop is matching or building.
+const ELEMENT: &str = "#element";
 
-    fn match_runs(&mut self, runs: &mut Vec<(&Pattern, [Operand; 3])>, sort: SortId) {
-        for (part, bounds) in runs.drain(..) {
-            let operand = self.apply(Operation::Slice, bounds);
-            self.matches_many(part, Value { operand, sort, kind: Kind::List });
-        }
-    }
-
-    fn matches_many(&mut self, part: &Pattern, list: Value) {
-        let (repeated, body) = match &*part.form {
-            Form::Run(repeated, body) => (repeated, body),
-            _ => return part.parts().for_each(|whole| self.matches(whole, list.clone())),
-        };
-        match body
-            .as_variable()
-            .filter(|name| repeated.over.contains(name))
-            .map(|name| (listed(name), self.variable(listed(name))))
-        {
-            Some((_, Some(known))) => self.test(Test::Same(list.operand.clone(), known.operand)),
-            Some((name, None)) => {
-                let is_sure = self.definition.grammar.is_surely_within(list.sort, body.sort);
-                if !is_sure {
-                    self.test(Test::AllOfSort(list.operand.clone(), body.sort));
-                }
-                self.line.variables.push((
-                    name,
-                    Value { sort: if is_sure { list.sort } else { body.sort }, ..list.clone() },
-                ));
-            }
-            None => {
-                let (over, makes): (Vec<_>, Vec<_>) =
-                    repeated.over.iter().partition(|name| self.variable(listed(**name)).is_some());
-                let element = Name::new("#element");
-                self.line.variables.push((listed(element), list));
-                self.repeat(
-                    &[&over[..], &[element]].concat(),
-                    repeated.length,
-                    None,
-                    &makes,
-                    &|inner| {
-                        inner
-                            .variable(element)
-                            .into_iter()
-                            .for_each(|element| inner.matches(body, element));
-                    },
-                );
-                return;
-            }
-        }
-        self.note_length(repeated.length, &list.operand, true);
-    }
-
-    pub fn build_list(&mut self, parts: &[Pattern]) -> Expr {
-        let mut lists: Vec<_> = parts
-            .chunk_by(|a, b| !a.is_many() && !b.is_many())
-            .map(|chunk| match chunk {
-                [many] if many.is_many() => self.infallible(many),
-                singles => Expr::Node(
-                    ConstructorId::LIST,
-                    singles.iter().map(|single| self.infallible(single)).collect(),
-                ),
-            })
-            .collect();
-        match lists.len() {
-            0 => Expr::Operand(Operand::Constant(Term::list([]))),
-            1 => lists.remove(0),
-            count => {
-                let operands = lists.into_iter().map(|list| self.operand(list)).collect();
-                Expr::Apply(Application {
-                    operation: Operation::Concatenate,
-                    operands,
-                    sorts: vec![SortId::LIST; count],
-                    space: 0,
-                })
-            }
-        }
-    }
-
-    pub fn build_run(&mut self, repeated: &Repeated, body: &Pattern) -> Operand {
-        if let Some(list) = body.as_variable().and_then(|name| self.variable(listed(name))) {
-            self.note_length(repeated.length, &list.operand, false);
-            return list.operand;
-        }
-        let (element, length) = (
-            Name::new("#element"),
-            repeated.length.filter(|length| self.variable(*length).is_some()),
-        );
-        self.repeat(&repeated.over, length, None, &[element], &|inner| {
-            let built = inner.value(body);
-            inner.line.variables.push((element, built));
-        });
-        self.line.variables.pop().expect("the loop has made a list").1.operand
-    }
-
-    pub fn each(&mut self, each: &modes::Loop) {
-        self.repeat(&each.over, each.length, each.index, &each.makes, &|inner| {
-            inner.conjuncts(&each.conjuncts)
-        });
-    }
-
-    fn note_length(&mut self, name: Option<Name>, list: &Operand, binds: bool) {
-        let Some(name) = name.filter(|name| binds || self.variable(*name).is_some()) else {
-            return;
-        };
-        let (list, is_measured) =
-            (list.clone(), self.line.measured.contains(&(name, list.clone())));
-        match self.variable(name) {
-            _ if is_measured => return,
-            Some(known) => self.test(Test::Lengths {
-                list: list.clone(),
-                other: known.operand,
-                are_equal: true,
-            }),
-            None => self.line.variables.push((
-                name,
-                Value { operand: list.clone(), sort: SortId::INTEGER, kind: Kind::Length },
-            )),
-        }
-        self.line.measured.push((name, list));
-    }
-
-    /// `n ≠ k` and `n ≠ 2`, in a form that is seen to exclude other tests of the same lists.
-    pub fn as_test_of_lengths(&self, test: &Pattern) -> Option<Test> {
-        let Form::Apply(Operation::Differs, sides) = &*test.form else { return None };
-        let list = |side: &Pattern| {
-            self.variable(side.as_variable()?)
-                .filter(|value| value.kind == Kind::Length)
-                .map(|value| value.operand)
-        };
-        let number = |side: &Pattern| match &*side.form {
-            Form::Literal(number @ Term::Integer(_)) => Some(Operand::Constant(number.clone())),
-            Form::Variable(name)
-                if self.definition.grammar.is_surely_within(side.sort, SortId::INTEGER) =>
-            {
-                self.variable(*name)
-                    .filter(|value| value.kind == Kind::Term)
-                    .map(|value| value.operand)
-            }
-            _ => None,
-        };
-        let test = |[one, other]: [&Pattern; 2]| {
-            Some(Test::Lengths {
-                list: list(one)?,
-                other: list(other).or(number(other))?,
-                are_equal: false,
-            })
-        };
-        test([&sides[0], &sides[1]]).or_else(|| test([&sides[1], &sides[0]]))
-    }
-
-    /// A loop over the lists of the elements `over`, which binds the lists of the elements `makes`.
-    fn repeat(
-        &mut self,
-        over: &[Name],
-        length: Option<Name>,
-        index: Option<Name>,
-        makes: &[Name],
-        body: &dyn Fn(&mut Compiler),
-    ) {
-        let lists: Vec<_> = over.iter().filter_map(|name| self.variable(listed(*name))).collect();
-        let lists: Vec<_> = lists
-            .into_iter()
-            .map(|list| Value { operand: self.in_slot(list.operand), ..list })
-            .collect();
-        let count = length.unwrap_or_else(|| {
-            Name::new(&format!("#turns{}", self.line.code.len() + self.line.variables.len()))
-        });
-        lists.iter().for_each(|list| self.note_length(Some(count), &list.operand, true));
-
-        let turn = |compiler: &mut Compiler| {
-            let turns = compiler.line.slots;
-            let known =
-                compiler.variable(count).expect("mode analysis finds a loop's length first");
-            let is_list = known.kind == Kind::Length;
-            let number = compiler.whole(known);
-            let starts = (!is_list)
-                .then_some(number)
-                .into_iter()
-                .chain([integer(0)])
-                .chain(makes.iter().map(|_| Operand::Constant(Term::list([]))));
-            starts.for_each(|start| drop(compiler.slot_for(Expr::Operand(start))));
-            let outer = (
-                std::mem::take(&mut compiler.line.code),
-                compiler.line.slots,
-                compiler.line.variables.len(),
-                compiler.line.matched.len(),
-            );
-            for (name, list) in over.iter().zip(&lists) {
-                let sort = if list.kind == Kind::List { list.sort } else { SortId::ANY };
-                compiler
-                    .line
-                    .variables
-                    .push((*name, Value::of(Operand::Slot(compiler.line.slots), sort)));
-                compiler.line.slots += 1;
-            }
-            compiler.line.variables.extend(
-                index.map(|index| (index, Value::of(Operand::Slot(turns + 1), SortId::INTEGER))),
-            );
-            body(compiler);
-            (turns, outer)
-        };
-        // A trial turn shows which components pass from one turn to the next.
-        let before = self.line.clone();
-        turn(self);
-        let trial = std::mem::replace(&mut self.line, before);
-        let has_effects = !trial.code.iter().all(Instruction::is_pure);
-        let threaded = trial.components.changed_since(&self.line.components);
-        if has_effects {
-            self.set_components(&[]);
-        }
-        threaded.iter().for_each(|index| self.lose_track_of(*index));
-
-        let (turns, (code, slots, variables, matched)) = turn(self);
-        let made: Vec<_> = makes
-            .iter()
-            .map(|name| {
-                self.value(&Pattern::new(Form::Variable(*name), SortId::ANY, Default::default()))
-            })
-            .collect();
-        if has_effects {
-            self.set_components(&[]);
-        }
-        let mut elements: Vec<_> =
-            made.iter().map(|value| Expr::Operand(value.operand.clone())).collect();
-        elements.iter_mut().for_each(|element| self.line.components.locate_all(element));
-        let body = std::mem::replace(&mut self.line.code, code);
-        self.line.slots = slots;
-        self.line.variables.truncate(variables);
-        self.line.matched.truncate(matched);
-        self.line.components.forget_slots_from(slots);
-        self.line.measured.retain(|(name, list)| {
-            list.slot().is_none_or(|slot| slot < slots)
-                && self.line.variables.iter().any(|(own, _)| own == name)
-        });
-        self.line
-            .new_keys
-            .retain(|(name, _)| self.line.variables.iter().any(|(own, _)| own == name));
-        self.line.measured.extend((turns + 2..slots).map(|slot| (count, Operand::Slot(slot))));
-        self.push(Instruction::Loop(Loop {
-            turns,
-            over: lists.into_iter().map(|list| list.operand).collect(),
-            body,
-            makes: elements,
-        }));
-        threaded.iter().for_each(|index| self.lose_track_of(*index));
-        for ((name, value), slot) in makes.iter().zip(made).zip(turns + 2..) {
-            let sort = if value.kind == Kind::Term { value.sort } else { SortId::ANY };
-            self.line.variables.push((
-                listed(*name),
-                Value { operand: Operand::Slot(slot), sort, kind: Kind::List },
-            ));
-        }
-    }
+/// A segment whose bounds in the list have been computed, but which is not yet matched.
+struct PendingSegment<'p> {
+    pattern: &'p Pattern,
+    start: Operand,
+    end: Operand,
 }
 
-fn integer(n: usize) -> Operand {
-    Operand::Constant(Term::Integer(n as i64))
+impl Compiler<'_, '_> {
+    /// Emits the tests that `value` is a list that matches `parts`.
+    pub fn match_list(&mut self, parts: &[Pattern], value: Value) {
+        // This is `None` if the value is not even known to be a list.
+        let known_element_sort = if value.representation == Representation::List {
+            Some(value.sort)
+        } else {
+            self.definition.grammar[value.sort].list.map(|element| element.sort)
+        };
+        let element_sort = known_element_sort.unwrap_or(SortId::ANY);
+        let list = value.operand;
+
+        if !parts.iter().any(Pattern::is_many) {
+            self.emit_test(Test::Length(list.clone(), parts.len()));
+            for (index, part) in parts.iter().enumerate() {
+                self.match_pattern(part, Value::term(list.field(index), element_sort));
+            }
+            return;
+        }
+        if known_element_sort.is_none() {
+            self.emit_test(Test::Head(list.clone(), ConstructorId::LIST));
+        }
+        match parts {
+            [segment] => self.match_segment(segment, Value::list(list, element_sort)),
+            _ => self.match_by_splitting(parts, &list, element_sort),
+        }
+    }
+
+    /// Returns an expression for the list that has these parts.
+    pub fn build_list(&mut self, parts: &[Pattern]) -> Expr {
+        // Each segment is a list, and so is each group of neighbouring single elements.
+        let mut sublists = Vec::new();
+        for group in parts.chunk_by(|left, right| !left.is_many() && !right.is_many()) {
+            sublists.push(match group {
+                [segment] if segment.is_many() => self.build_infallible(segment),
+                elements => {
+                    let elements = elements.iter().map(|element| self.build_infallible(element));
+                    Expr::Node(ConstructorId::LIST, elements.collect())
+                }
+            });
+        }
+        match sublists.len() {
+            0 => Expr::Operand(Operand::Constant(Term::list([]))),
+            1 => sublists.remove(0),
+            count => Expr::Apply(PrimitiveCall {
+                operation: Operation::Concatenate,
+                operands: sublists.into_iter().map(|sublist| self.operand_for(sublist)).collect(),
+                sorts: vec![SortId::LIST; count],
+                key_space: 0,
+            }),
+        }
+    }
+
+    /// Builds the list that an ellipsis stands for, with one `body` for each element.
+    pub fn build_ellipsis(&mut self, repeated: &Repeated, body: &Pattern) -> Operand {
+        let length = repeated.length.filter(|length| self.is_bound(*length));
+        // For `e1, ..., en`, the list exists already.
+        if let Some(list) = body.as_variable().and_then(|name| self.variable(listed(name))) {
+            if let Some(length) = length {
+                self.match_length(length, &list.operand);
+            }
+            return list.operand;
+        }
+        let element = Name::new(ELEMENT);
+        let header =
+            LoopHeader { inputs: &repeated.over, outputs: &[element], length, index: None };
+        self.compile_loop(&header, &|compiler| {
+            let value = compiler.build_value(body);
+            compiler.bind(element, value);
+        });
+        self.state.variables.pop().expect("the loop has made a list").value.operand
+    }
+
+    /// Matches a list against several parts, of which at least one is a segment.
+    fn match_by_splitting(&mut self, parts: &[Pattern], list: &Operand, element_sort: SortId) {
+        let length = self.emit_primitive(Operation::Length, [list.clone()]);
+        // The position in the list at which the next part starts.
+        let mut start = Operand::integer(0);
+        // Copying out a segment costs more than testing a single element, and those tests mostly
+        // fail. So the segments wait until the single elements after them have matched.
+        let mut pending = Vec::new();
+        for (index, part) in parts.iter().enumerate() {
+            let later_parts = &parts[index + 1..];
+            if part.is_many() {
+                let end = self.end_of_segment(part, later_parts, list, &length, &start);
+                pending.push(PendingSegment { pattern: part, start, end: end.clone() });
+                start = end;
+                if part.is_greedy() {
+                    self.match_pending_segments(&mut pending, list, element_sort);
+                }
+            } else {
+                let element = self.emit_primitive(Operation::Nth, [list.clone(), start.clone()]);
+                self.match_pattern(part, Value::term(element, element_sort));
+                if !later_parts.is_empty() {
+                    start = self.emit_primitive(Operation::Add, [start, Operand::integer(1)]);
+                }
+            }
+        }
+        self.match_pending_segments(&mut pending, list, element_sort);
+    }
+
+    /// Emits the computation of the position just after a segment that begins at `start`.
+    fn end_of_segment(
+        &mut self,
+        segment: &Pattern,
+        later_parts: &[Pattern],
+        list: &Operand,
+        list_length: &Operand,
+        start: &Operand,
+    ) -> Operand {
+        // The segment must leave room for the single elements that follow.
+        let later_elements = later_parts.iter().filter(|part| !part.is_many()).count();
+        let latest_end = self.emit_primitive(
+            Operation::Subtract,
+            [list_length.clone(), Operand::integer(later_elements)],
+        );
+        let is_last_segment = later_elements == later_parts.len();
+        if is_last_segment {
+            return latest_end;
+        }
+        if !segment.is_greedy() {
+            let possible_ends = self.emit_primitive(Operation::Range, [start.clone(), latest_end]);
+            return self.emit_choice(possible_ends);
+        }
+        // A greedy segment ends in only one place. If its variable is bound already, the segment
+        // is as long as that list. Otherwise it takes all the elements that are of its sort.
+        match segment.variables().first().and_then(|(name, _)| self.variable(*name)) {
+            Some(bound_list) => {
+                let length = self.emit_primitive(Operation::Length, [bound_list.operand]);
+                self.emit_primitive(Operation::Add, [start.clone(), length])
+            }
+            None => self.emit_primitive(
+                Operation::Leading(segment.sort),
+                [list.clone(), start.clone(), latest_end],
+            ),
+        }
+    }
+
+    fn match_pending_segments(
+        &mut self,
+        pending: &mut Vec<PendingSegment>,
+        list: &Operand,
+        element_sort: SortId,
+    ) {
+        for PendingSegment { pattern, start, end } in pending.drain(..) {
+            let slice = self.emit_primitive(Operation::Slice, [list.clone(), start, end]);
+            self.match_segment(pattern, Value::list(slice, element_sort));
+        }
+    }
+
+    /// Matches a segment against the whole of `list`.
+    fn match_segment(&mut self, segment: &Pattern, list: Value) {
+        let Form::Run(repeated, body) = &*segment.form else {
+            // A splice has one part, which is a pattern for the whole list.
+            for spliced in segment.parts() {
+                self.match_pattern(spliced, list.clone());
+            }
+            return;
+        };
+        match body.as_variable().filter(|name| repeated.over.contains(name)) {
+            Some(element) => {
+                self.match_list_variable(listed(element), body.sort, &list);
+                if let Some(length) = repeated.length {
+                    self.match_length(length, &list.operand);
+                }
+            }
+            None => self.match_each_element(repeated, body, list),
+        }
+    }
+
+    /// Matches an ellipsis of a lone variable, such as `e1, ..., en`, which needs no loop. `name`
+    /// is the variable for the whole list.
+    fn match_list_variable(&mut self, name: Name, element_sort: SortId, list: &Value) {
+        if let Some(bound_list) = self.variable(name) {
+            self.emit_test(Test::Same(list.operand.clone(), bound_list.operand));
+        } else if self.definition.grammar.is_surely_within(list.sort, element_sort) {
+            self.bind(name, list.clone());
+        } else {
+            self.emit_test(Test::AllOfSort(list.operand.clone(), element_sort));
+            self.bind(name, Value { sort: element_sort, ..list.clone() });
+        }
+    }
+
+    /// Matches an ellipsis such as `l1=t1, ..., ln=tn` with a loop, which matches `body` against
+    /// each element. The loop goes through the lists that are bound already, and builds the rest.
+    fn match_each_element(&mut self, repeated: &Repeated, body: &Pattern, list: Value) {
+        let (mut inputs, outputs): (Vec<Name>, Vec<Name>) =
+            repeated.over.iter().partition(|name| self.is_bound(listed(**name)));
+        let element = Name::new(ELEMENT);
+        self.bind(listed(element), list);
+        inputs.push(element);
+        let header =
+            LoopHeader { inputs: &inputs, outputs: &outputs, length: repeated.length, index: None };
+        self.compile_loop(&header, &|compiler| {
+            if let Some(value) = compiler.variable(element) {
+                compiler.match_pattern(body, value);
+            }
+        });
+    }
 }

@@ -1,4 +1,9 @@
-//! All the code that one kind of goal can need.
+//! Compiled programs, and the cache that holds them.
+//!
+//! A *procedure* is one relation, used with certain places given. A *program* is the procedure of
+//! a first goal, with all the procedures that can be called from there. The rules of a program are
+//! compiled to instructions at once. The machine's code for one procedure and one head of its
+//! subject is made from those instructions only when a goal first needs that code.
 
 use std::cell::OnceCell;
 
@@ -8,17 +13,26 @@ use lectern_syntax::grammar::Style;
 use lectern_terms::rule::RelationId;
 use rustc_hash::FxBuildHasher;
 
-use super::code::{Call, Code, Instruction, Op, Purpose};
-use super::compiler::{Callee, Linker, compile};
+use super::code::{CallSite, Code, Op, Purpose};
+use super::compiler::{Callee, Linker};
+use super::conjuncts::compile_rule;
+use super::instruction::{CompiledRule, Instruction};
+use super::tree::KnownSubject;
 use super::{layout, shortcuts, tree};
-use crate::modes::{Mode, ModedRule, ModedRules};
+use crate::modes::{Mode, ModedRules};
 
-/// The programs of a language, each made when it is first asked for.
+/// The index of the procedure with which a program starts.
+pub const ROOT_PROCEDURE: usize = 0;
+
+/// A procedure that is given no subject has a single [`Code`], which is filed under this head.
+pub const NO_SUBJECT_HEAD: usize = 0;
+
+/// The programs of a language. Each program is compiled when it is first asked for.
 #[derive(Default)]
-pub struct Plans(FrozenMap<(RelationId, Mode, Purpose), Box<Program>, FxBuildHasher>);
+pub struct Plans(FrozenMap<ProgramKey, Box<Program>, FxBuildHasher>);
 
+/// All the code that the goals of one relation, in one mode, can need.
 pub struct Program {
-    /// The first is where it starts.
     pub procedures: Vec<Procedure>,
     pub purpose: Purpose,
 }
@@ -28,18 +42,28 @@ pub struct Procedure {
     pub relation: RelationId,
     pub mode: Mode,
     pub style: Style,
-    /// Where the subject is among the given terms.
+    /// The position of the subject among the given terms, or `None` if no subject is given.
     pub subject: Option<usize>,
-    /// Whether its goals are remembered while they are in progress, which takes time.
-    pub keeps_goals: bool,
-    /// Whether one of its goals can lead to another.
+    /// Whether each frame records its goal, which takes time. Derivations, blame and the prompt
+    /// detection of cycles need the record.
+    pub records_goals: bool,
+    /// Whether a goal of this relation can lead to another goal of this relation.
     pub is_recursive: bool,
-    /// It has none if it is searched apart.
-    lines: Option<Vec<(usize, Vec<Instruction>)>>,
-    by_head: Vec<OnceCell<Code>>,
+    /// `None` if the goals of this procedure are handed to a separate search.
+    rules: Option<Vec<CompiledRule>>,
+    /// The code for each head that the subject can have.
+    code_by_head: Vec<OnceCell<Code>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ProgramKey {
+    relation: RelationId,
+    mode: Mode,
+    purpose: Purpose,
 }
 
 impl Plans {
+    /// The program for the goals of `relation` in `mode`.
     pub fn program(
         &self,
         definition: &Elaborated,
@@ -48,31 +72,31 @@ impl Plans {
         mode: Mode,
         purpose: Purpose,
     ) -> &Program {
-        let (key, root) =
-            ((relation, mode, purpose), Callee { relation, mode, is_searched_apart: false });
-        let make =
-            || self.0.insert(key, Box::new(Program::of(definition, moded_rules, root, purpose)));
-        self.0.get(&key).unwrap_or_else(make)
+        let key = ProgramKey { relation, mode, purpose };
+        self.0.get(&key).unwrap_or_else(|| {
+            let root = Callee { relation, mode, is_searched_apart: false };
+            self.0.insert(key, Box::new(Program::compile(definition, moded_rules, root, purpose)))
+        })
     }
 }
 
 impl Program {
+    /// The code for the goals of a procedure whose subject has this head.
     #[inline(always)]
     pub fn code(&self, definition: &Elaborated, procedure: usize, head: usize) -> &Code {
-        let known = &self.procedures[procedure].by_head[head];
-        known
+        let cached = &self.procedures[procedure].code_by_head[head];
+        cached
             .get()
-            .unwrap_or_else(|| known.get_or_init(|| self.lay_out(definition, procedure, head)))
+            .unwrap_or_else(|| cached.get_or_init(|| self.make_code(definition, procedure, head)))
     }
 
-    /// Whether a run may come to a rule that needs unknowns.
+    /// Whether the program has a rule that needs unknowns, and so may need the interpreter.
     pub fn may_need_unknowns(&self) -> bool {
-        let mut lines =
-            self.procedures.iter().flat_map(|procedure| procedure.lines.iter().flatten());
-        lines.any(|(_, line)| line.last() == Some(&Instruction::Effect(Op::Interpret)))
+        let interpret = Instruction::Effect(Op::Interpret);
+        self.rules().any(|rule| rule.instructions.last() == Some(&interpret))
     }
 
-    fn of(
+    fn compile(
         definition: &Elaborated,
         moded_rules: &ModedRules,
         root: Callee,
@@ -81,60 +105,88 @@ impl Program {
         let footprints = &moded_rules.footprints;
         let mut linker = Linker { definition, footprints, purpose, callees: vec![root] };
         let mut procedures = Vec::new();
-        while let Some(&Callee { relation, mode, is_searched_apart }) =
-            linker.callees.get(procedures.len())
-        {
-            let line = |(index, rule): &(usize, ModedRule)| {
-                (*index, compile(&mut linker, *index, mode, rule))
-            };
-            let lines = (!is_searched_apart)
-                .then(|| moded_rules.rules(definition, relation, mode).iter().map(line).collect());
-            let (style, subject) = (
-                definition[relation].style,
-                definition[relation].subject.and_then(|place| mode.position(place)),
-            );
-            let heads = if subject.is_some() { definition.grammar.heads() } else { 1 };
-            procedures.push(Procedure {
-                relation,
-                mode,
-                style,
-                subject,
-                keeps_goals: purpose != Purpose::Answer || style.is_searching(),
-                is_recursive: footprints.are_mutual(relation, relation),
-                lines,
-                by_head: std::iter::repeat_with(OnceCell::new).take(heads).collect(),
-            });
+        // Compiling a procedure adds the procedures that it calls to the linker's list.
+        while let Some(&callee) = linker.callees.get(procedures.len()) {
+            procedures.push(Procedure::compile(&mut linker, moded_rules, callee));
         }
-        // Cycle detection will do for big steps and functions. A small step that needs itself is
-        // routine, as under commutativity, and must be seen at once.
-        let lines = procedures.iter().flat_map(|procedure| procedure.lines.iter().flatten());
-        let calls = lines.flat_map(|(_, line)| calls_in(line)).filter(|call| !call.is_structural);
-        for index in calls.map(|call| call.procedure).collect::<Vec<_>>() {
-            let procedure = &mut procedures[index];
-            procedure.keeps_goals |=
-                matches!(procedure.style, Style::SmallStep | Style::Closure(_));
-        }
-        Program { procedures, purpose }
+        let mut program = Program { procedures, purpose };
+        program.record_goals_of_steps_that_may_recur();
+        program
     }
 
+    /// For big steps and functions, it is enough that a cycle is found sooner or later. But a
+    /// small step that needs itself is routine, as under a rule of commutativity, and must be seen
+    /// at once. So a small-step procedure records its goals if any call of it is not structural.
+    fn record_goals_of_steps_that_may_recur(&mut self) {
+        let calls = self.rules().flat_map(|rule| calls_in(&rule.instructions));
+        let callees: Vec<usize> =
+            calls.filter(|call| !call.is_structural).map(|call| call.procedure).collect();
+        for index in callees {
+            let procedure = &mut self.procedures[index];
+            if matches!(procedure.style, Style::SmallStep | Style::Closure(_)) {
+                procedure.records_goals = true;
+            }
+        }
+    }
+
+    fn rules(&self) -> impl Iterator<Item = &CompiledRule> {
+        self.procedures.iter().flat_map(|procedure| procedure.rules.iter().flatten())
+    }
+
+    /// Merges the rules of a procedure that can apply to a subject with this head, and lays the
+    /// result out as operations.
     #[cold]
-    fn lay_out(&self, definition: &Elaborated, procedure: usize, head: usize) -> Code {
-        let (own, grammar) = (&self.procedures[procedure], &definition.grammar);
-        let given = own.mode.given(&definition[own.relation].places).count();
-        let ops = own.lines.as_ref().map_or(vec![Op::Search], |lines| {
-            let nodes = tree::merged(grammar, lines, own.subject.map(|slot| (slot, head)));
-            layout::lay_out(grammar, &nodes, given as u32)
-        });
-        let links = shortcuts::links(&ops).filter(|_| given == 1 && !own.keeps_goals);
-        Code { ops, procedure, head, subject: own.subject, links }
+    fn make_code(&self, definition: &Elaborated, index: usize, head: usize) -> Code {
+        let procedure = &self.procedures[index];
+        let grammar = &definition.grammar;
+        let given_count = procedure.mode.given(&definition[procedure.relation].places).count();
+        let ops = match &procedure.rules {
+            Some(rules) => {
+                let subject = procedure.subject.map(|slot| KnownSubject { slot, head });
+                let roots = tree::merge(grammar, rules, subject);
+                layout::lay_out(grammar, &roots, given_count as u32)
+            }
+            None => vec![Op::Search],
+        };
+        let may_skip_frame = given_count == 1 && !procedure.records_goals;
+        let links = if may_skip_frame { shortcuts::links(&ops) } else { None };
+        Code { ops, procedure: index, head, subject: procedure.subject, links }
     }
 }
 
-fn calls_in(line: &[Instruction]) -> Vec<&Call> {
-    let calls = |instruction| match instruction {
-        &Instruction::Effect(Op::Call(ref call)) => vec![call],
-        Instruction::Loop(inner) => calls_in(&inner.body),
-        _ => Vec::new(),
-    };
-    line.iter().flat_map(calls).collect()
+impl Procedure {
+    fn compile(linker: &mut Linker, moded_rules: &ModedRules, callee: Callee) -> Procedure {
+        let Callee { relation, mode, is_searched_apart } = callee;
+        let definition = linker.definition;
+        let rules = (!is_searched_apart).then(|| {
+            let rules = moded_rules.rules(definition, relation, mode);
+            rules.iter().map(|(index, rule)| compile_rule(linker, *index, mode, rule)).collect()
+        });
+        let style = definition[relation].style;
+        let subject = definition[relation].subject.and_then(|place| mode.position(place));
+        let head_count = if subject.is_some() { definition.grammar.heads() } else { 1 };
+        Procedure {
+            relation,
+            mode,
+            style,
+            subject,
+            records_goals: linker.purpose != Purpose::Answer || style.is_searching(),
+            is_recursive: linker.footprints.are_mutual(relation, relation),
+            rules,
+            code_by_head: std::iter::repeat_with(OnceCell::new).take(head_count).collect(),
+        }
+    }
+}
+
+/// The calls among some instructions, including the calls inside loops.
+fn calls_in(instructions: &[Instruction]) -> Vec<&CallSite> {
+    let mut calls = Vec::new();
+    for instruction in instructions {
+        match instruction {
+            Instruction::Effect(Op::Call(call)) => calls.push(call),
+            Instruction::Loop(list_loop) => calls.extend(calls_in(&list_loop.body)),
+            _ => {}
+        }
+    }
+    calls
 }

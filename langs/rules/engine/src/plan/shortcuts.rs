@@ -1,77 +1,118 @@
-//! Quicker forms of the commonest code.
+//! Replaces the commonest code by quicker forms that do the same.
+//!
+//! A common test gets an operation of its own, which saves the machine a second dispatch. And a
+//! rule that only follows a chain from the given term to its answer becomes a list of [`Link`]s,
+//! which the machine follows with no frame. For a rule that evaluates a variable:
+//!
+//! ```text
+//! rule:   ⟨VAR(x), ρ, σ⟩ ⇓ ⟨σ(ρ(x)), σ⟩
+//! links:  take field 0 and look it up in ρ; then look the result up in σ
+//! ```
 
 use lectern_terms::grammar::{Grammar, Sieve};
 use lectern_terms::rule::Operation;
 use lectern_terms::term::Term;
 
-use super::code::{Application, Exit, Expr, Link, Op, Operand, Part, Test};
+use super::code::{
+    ComponentLookup, Exit, Expr, Link, Op, Operand, PrimitiveCall, SlotOrField, Test,
+};
 
-/// One operation that needs no second look at what kind of test it is, if there is such a one.
-pub fn test(grammar: &Grammar, test: Test, exit: Option<Exit>) -> Op {
-    let part = test.operands().first().and_then(|operand| match operand {
-        Operand::Slot(slot) => Some(Part { slot: *slot, field: None }),
-        Operand::Field(slot, index) => Some(Part { slot: *slot, field: Some(*index) }),
-        _ => None,
-    });
-    match (part, &test) {
-        (Some(part), Test::Head(_, id)) => Op::IsHead(part, *id, exit),
-        (Some(part), Test::Sort(_, sort)) => Op::IsOfSort(part, Sieve::of(grammar, *sort), exit),
-        (Some(part), Test::Holds(Application { operation: Operation::Differs, operands, .. }))
-            if let Operand::Constant(Term::Constant(id)) = operands[1] =>
+/// The quickest operation that performs a test.
+pub fn op_for_test(grammar: &Grammar, test: Test, exit: Option<Exit>) -> Op {
+    let tested = match test.operands().first() {
+        Some(Operand::Slot(slot)) => SlotOrField { slot: *slot, field: None },
+        Some(Operand::Field { slot, index }) => SlotOrField { slot: *slot, field: Some(*index) },
+        _ => return Op::Test(test, exit),
+    };
+    match &test {
+        Test::Head(_, constructor) => Op::IsHead(tested, *constructor, exit),
+        Test::Sort(_, sort) => Op::IsOfSort(tested, Sieve::of(grammar, *sort), exit),
+        Test::Holds(PrimitiveCall { operation: Operation::Differs, operands, .. })
+            if let Operand::Constant(Term::Constant(constructor)) = operands[1] =>
         {
-            Op::IsNotHead(part, id, exit)
+            Op::IsNotHead(tested, constructor, exit)
         }
-        (Some(part), Test::Length(_, length)) => Op::IsOfLength(part, *length, exit),
-        (Some(part), Test::Same(_, Operand::Constant(Term::Name(own)))) => {
-            Op::IsName(part, own.name(), exit)
+        Test::Length(_, length) => Op::IsOfLength(tested, *length, exit),
+        Test::Same(_, Operand::Constant(Term::Name(literal))) => {
+            Op::IsName(tested, literal.name(), exit)
         }
-        (Some(part), Test::Same(_, Operand::Constant(Term::Integer(n)))) => {
-            Op::IsInteger(part, *n, exit)
+        Test::Same(_, Operand::Constant(Term::Integer(literal))) => {
+            Op::IsInteger(tested, *literal, exit)
         }
         _ => Op::Test(test, exit),
     }
 }
 
-/// The links from a goal's one given term to its only answer, if its first rule is no more than that.
+/// The links from a goal's only given term to its only answer. Returns `None` unless the first
+/// rule in `ops` does nothing but take fields, look up keys in components, and test sorts.
 pub fn links(ops: &[Op]) -> Option<Box<[Link]>> {
-    let (mut links, mut reached, mut slots) = (Vec::<Link>::new(), Operand::Slot(0), 1);
-    let go_to = |wanted: &Operand, links: &mut Vec<Link>, reached: &mut Operand| match wanted {
-        _ if wanted == reached => Some(()),
-        Operand::Field(slot, index) if *reached == Operand::Slot(*slot) => {
-            links.push(Link { field: Some(*index), ..Link::default() });
-            *reached = wanted.clone();
-            Some(())
-        }
-        _ => None,
-    };
+    let mut chain = LinkChain { links: Vec::new(), end: Operand::Slot(0), next_slot: 1 };
     for op in ops {
         match op {
-            Op::IsOfSort(Part { slot, field: None }, sort, _)
-                if reached == Operand::Slot(*slot) =>
+            Op::IsOfSort(SlotOrField { slot, field: None }, sort, _)
+                if chain.end == Operand::Slot(*slot) =>
             {
-                match links.last_mut() {
-                    Some(Link { sort: last @ None, .. }) => *last = Some(*sort),
-                    _ => links.push(Link { sort: Some(*sort), ..Link::default() }),
-                }
+                chain.add_sort_test(*sort)
             }
-            Op::Let(
-                Expr::Apply(Application { operation: Operation::Lookup, operands, space, .. }),
-                _,
-            ) => {
-                let [Operand::Component(component), key] = &operands[..] else { return None };
-                go_to(key, &mut links, &mut reached)?;
-                let field = links
-                    .pop_if(|last| last.lookup.is_none() && last.sort.is_none())
-                    .and_then(|last| last.field);
-                links.push(Link { field, lookup: Some((*component, *space)), sort: None });
-                (reached, slots) = (Operand::Slot(slots), slots + 1);
+            Op::Let(Expr::Apply(lookup), _) if lookup.operation == Operation::Lookup => {
+                let [Operand::Component(component), key] = &lookup.operands[..] else {
+                    return None;
+                };
+                chain.extend_to(key)?;
+                let key_space = lookup.key_space;
+                chain.add_lookup(ComponentLookup { component: *component, key_space });
             }
-            // If a later rule could apply, an `Enter` would have come first.
-            Op::Return(conclusion) if let [Expr::Operand(found)] = &conclusion.found[..] => {
-                return go_to(found, &mut links, &mut reached).map(|()| links.into());
+            // This is the only answer: if a later rule could apply, an `Enter` would have come
+            // first.
+            Op::Return(conclusion) if let [Expr::Operand(answer)] = &conclusion.found[..] => {
+                chain.extend_to(answer)?;
+                return Some(chain.links.into());
             }
-            _ => break,
+            _ => return None,
         }
     }
     None
+}
+
+/// The links for the operations that have been read so far.
+struct LinkChain {
+    links: Vec<Link>,
+    /// The operand by which the operations refer to the term that the links lead to.
+    end: Operand,
+    /// The slot that the next `Let` pushes.
+    next_slot: u32,
+}
+
+impl LinkChain {
+    /// Makes the chain end at `target`. Returns `None` unless `target` is the present end of the
+    /// chain, or a field of the present end.
+    fn extend_to(&mut self, target: &Operand) -> Option<()> {
+        if *target == self.end {
+            return Some(());
+        }
+        match target {
+            Operand::Field { slot, index } if self.end == Operand::Slot(*slot) => {
+                self.links.push(Link { field: Some(*index), ..Link::default() });
+                self.end = target.clone();
+                Some(())
+            }
+            _ => None,
+        }
+    }
+
+    fn add_sort_test(&mut self, sort: Sieve) {
+        match self.links.last_mut() {
+            Some(last) if last.sort.is_none() => last.sort = Some(sort),
+            _ => self.links.push(Link { sort: Some(sort), ..Link::default() }),
+        }
+    }
+
+    fn add_lookup(&mut self, lookup: ComponentLookup) {
+        // A last link that only takes a field becomes part of the new link.
+        let only_takes_field = |last: &mut Link| last.lookup.is_none() && last.sort.is_none();
+        let field = self.links.pop_if(only_takes_field).and_then(|last| last.field);
+        self.links.push(Link { field, lookup: Some(lookup), sort: None });
+        self.end = Operand::Slot(self.next_slot);
+        self.next_slot += 1;
+    }
 }

@@ -1,205 +1,220 @@
-//! The instructions that match a pattern, and those that build a term.
+//! Compiles the terms that a rule writes. A term is either a pattern to match, which becomes
+//! tests, or a term to build, which becomes an expression. Lists are left to `lists.rs`.
+//!
+//! ```text
+//! match  pred (succ nv1)  against s0:   test s0 is a `pred`          (s0 is slot 0)
+//!                                       test s0.0 is a `succ`        (s0.0 is field 0 of s0)
+//!                                       test s0.0.0 is of sort nv
+//! and then build  iszero nv1:           the node iszero(s0.0.0)
+//! ```
+//!
+//! Binding `nv1` takes no instruction. The compiler only records that `nv1` is at `s0.0.0`.
 
+use lectern_kit::Name;
 use lectern_terms::grammar::Meaning;
 use lectern_terms::rule::{Form, Operation, Pattern};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
-use super::code::{Application, Expr, Instruction, Op, Operand, Test};
-use super::compiler::{Compiler, Kind, Value};
-use crate::modes::Mode;
+use super::code::{Expr, Op, Operand, PrimitiveCall, Test};
+use super::compiler::{Compiler, MatchedPattern, Representation, Value};
 
 impl Compiler<'_, '_> {
-    pub fn matches(&mut self, pattern: &Pattern, value: Value) {
-        let grammar = &self.definition.grammar;
+    /// Emits the tests that `value` matches `pattern`, and binds the pattern's new variables.
+    pub fn match_pattern(&mut self, pattern: &Pattern, value: Value) {
         match &*pattern.form {
-            Form::Variable(name) if self.variable(*name).is_none() => {
-                let is_sure = match value.kind {
-                    Kind::Term => grammar.is_surely_within(value.sort, pattern.sort),
-                    Kind::List => {
-                        grammar.is_unsorted(pattern.sort)
-                            || grammar[pattern.sort]
-                                .list
-                                .is_some_and(|list| grammar.is_surely_within(value.sort, list.sort))
-                    }
-                    Kind::Zipper | Kind::Length => true,
-                };
-                if !is_sure {
-                    self.test(Test::Sort(value.operand.clone(), pattern.sort));
-                }
-                let value = if is_sure { value } else { Value::of(value.operand, pattern.sort) };
-                self.line.variables.push((*name, value));
+            Form::Variable(name) if !self.is_bound(*name) => {
+                self.match_new_variable(*name, pattern.sort, value)
             }
-            Form::Node(id, fields, _) => {
-                let operand = self.in_slot(value.operand);
-                self.test(Test::Head(operand.clone(), *id));
-                fields.iter().enumerate().for_each(|(index, field)| {
-                    self.matches(field, self.field(*id, &operand, index))
-                });
-                self.line.matched.push((pattern.clone(), operand));
+            Form::Node(constructor, fields, _) => {
+                let node = self.in_slot(value.operand);
+                self.emit_test(Test::Head(node.clone(), *constructor));
+                for (index, field) in fields.iter().enumerate() {
+                    self.match_pattern(field, self.field_value(*constructor, &node, index));
+                }
+                self.record_match(pattern, node);
             }
             Form::List(parts) => {
-                let operand = self.in_slot(value.operand);
-                self.matches_list(parts, Value { operand: operand.clone(), ..value });
-                self.line.matched.push((pattern.clone(), operand));
+                let list = self.in_slot(value.operand);
+                self.match_list(parts, Value { operand: list.clone(), ..value });
+                self.record_match(pattern, list);
             }
             Form::Plug(context, inner) => {
-                let splits = self.apply(Operation::Splits(context.sort), [value.operand.clone()]);
-                let split = self.choose(splits);
-                self.matches(inner, Value::of(field_of(&split, 1), SortId::ANY));
-                self.matches(
-                    context,
-                    Value { operand: field_of(&split, 0), sort: context.sort, kind: Kind::Zipper },
-                );
-                self.line.matched.push((pattern.clone(), value.operand));
+                self.match_context(context, inner, value.operand.clone());
+                self.record_match(pattern, value.operand);
             }
+            // This literal fills a place that the rule does not use, so anything matches.
             Form::Literal(term) if term.is(&Term::NOTHING) => {}
-            _ => {
-                let (found, wanted) = (self.whole(value), self.value(pattern).operand);
-                if found != wanted {
-                    self.test(Test::Same(found.clone(), wanted));
-                }
-                self.line.matched.extend(
-                    (matches!(*pattern.form, Form::Literal(_))
-                        && matches!(found, Operand::Slot(_)))
-                    .then(|| (pattern.clone(), found)),
-                );
-            }
+            _ => self.match_by_comparing(pattern, value),
         }
     }
 
-    /// A term, in a place where it can be looked at.
-    pub fn value(&mut self, term: &Pattern) -> Value {
-        match term.as_variable().and_then(|name| self.variable(name)) {
-            Some(value) if matches!(value.kind, Kind::Term | Kind::List) => value,
-            _ => {
-                let expr = self.build(term);
-                let is_sure = term.is_surely_of(&self.definition.grammar, term.sort)
-                    && !matches!(*term.form, Form::List(_) | Form::Apply(Operation::NewKey(_), _));
-                Value::of(self.operand(expr), if is_sure { term.sort } else { SortId::ANY })
-            }
+    /// Emits what is needed to build a term, and returns where the term will be.
+    pub fn build_value(&mut self, term: &Pattern) -> Value {
+        if let Some(value) = term.as_variable().and_then(|name| self.variable(name))
+            && matches!(value.representation, Representation::Term | Representation::List)
+        {
+            return value;
         }
+        let expr = self.build(term);
+        // The sort that is written on these forms may be the sort of their elements.
+        let may_be_list =
+            matches!(*term.form, Form::List(_) | Form::Apply(Operation::NewKey(_), _));
+        let is_sort_sure = term.is_surely_of(&self.definition.grammar, term.sort) && !may_be_list;
+        let sort = if is_sort_sure { term.sort } else { SortId::ANY };
+        Value::term(self.operand_for(expr), sort)
     }
 
-    pub fn infallible(&mut self, term: &Pattern) -> Expr {
+    /// Like [`Compiler::build`], but the expression cannot fail: a primitive is computed into a
+    /// slot first.
+    pub fn build_infallible(&mut self, term: &Pattern) -> Expr {
         match self.build(term) {
-            fallible @ Expr::Apply(_) => Expr::Operand(self.slot_for(fallible)),
-            other => other,
+            fallible @ Expr::Apply(_) => Expr::Operand(self.emit_let(fallible)),
+            infallible => infallible,
         }
     }
 
+    /// Returns an expression for a term, after emitting the instructions that its parts need.
     pub fn build(&mut self, term: &Pattern) -> Expr {
-        if let Some((_, operand)) = self.line.matched.iter().rfind(|(matched, _)| matched == term) {
-            return Expr::Operand(operand.clone());
+        if let Some(matched) = self.state.matched.iter().rfind(|matched| matched.pattern == *term) {
+            return Expr::Operand(matched.operand.clone());
         }
-        Expr::Operand(match &*term.form {
+        match &*term.form {
             Form::Variable(name) => {
                 let value = self
                     .variable(*name)
                     .expect("a moded rule binds each variable before it uses it");
-                self.whole(value)
+                Expr::Operand(self.plain_term(value))
             }
-            Form::Literal(literal) => Operand::Constant(literal.clone()),
-            Form::Node(id, fields, _) if fields.is_empty() => {
-                Operand::Constant(Term::Constant(*id))
+            Form::Literal(literal) => Expr::Operand(Operand::Constant(literal.clone())),
+            Form::Node(constructor, fields, _) if fields.is_empty() => {
+                Expr::Operand(Operand::Constant(Term::Constant(*constructor)))
             }
-            Form::Node(id, fields, _) => {
-                return Expr::Node(
-                    *id,
-                    fields.iter().map(|field| self.infallible(field)).collect(),
-                );
+            Form::Node(constructor, fields, _) => {
+                let fields = fields.iter().map(|field| self.build_infallible(field)).collect();
+                Expr::Node(*constructor, fields)
             }
-            Form::List(parts) => return self.build_list(parts),
-            Form::Run(repeated, body) => self.build_run(repeated, body),
-            Form::Splice(list) => return self.build(list),
-            Form::Plug(context, inner) => {
-                let context = context
-                    .as_variable()
-                    .and_then(|name| self.variable(name))
-                    .unwrap_or_else(|| self.value(context));
-                let inner = self.value(inner).operand;
-                self.apply(Operation::Plug, [context.operand, inner])
-            }
-            Form::Apply(Operation::Present(index), _) => self.line.components.meant(*index),
-            // With nothing to wrap the term in, it is only tested.
-            Form::Apply(Operation::Cast(sort), terms)
-                if self.definition.grammar.wrappers(*sort).next().is_none() =>
-            {
-                let operand = self.value(&terms[0]).operand;
-                self.test(Test::Sort(operand.clone(), *sort));
-                operand
-            }
-            Form::Apply(Operation::NewKey(sort), terms) => {
-                let operands = terms.iter().map(|term| self.value(term).operand).collect();
-                self.push(Instruction::Effect(Op::Invent(*sort, operands)));
-                Operand::Slot(self.line.slots - 1)
-            }
-            Form::Apply(operation, terms) => {
-                let operands = terms.iter().map(|term| self.value(term).operand).collect();
-                let sorts: Vec<_> = terms.iter().map(Pattern::element_sort).collect();
-                let space = sorts.get(1).map_or(0, |key| self.definition.grammar.key_space(*key));
-                return Expr::Apply(Application { operation: *operation, operands, sorts, space });
-            }
+            Form::List(parts) => self.build_list(parts),
+            Form::Run(repeated, body) => Expr::Operand(self.build_ellipsis(repeated, body)),
+            Form::Splice(list) => self.build(list),
+            Form::Plug(context, inner) => Expr::Operand(self.build_plugged(context, inner)),
+            Form::Apply(operation, operands) => self.build_primitive(*operation, operands),
             Form::Call(function, arguments) => {
-                let mode = Mode::forward(&self.definition[*function]);
-                Operand::Slot(self.call(
-                    *function,
-                    mode,
-                    &arguments.iter().collect::<Vec<_>>(),
-                    &[],
-                    false,
-                ))
+                Expr::Operand(self.compile_function_call(*function, arguments))
             }
             Form::Indexed { .. } => unreachable!("indices are resolved when a rule is read"),
-        })
-    }
-
-    /// As a plain term.
-    pub fn whole(&mut self, value: Value) -> Operand {
-        match value.kind {
-            Kind::Zipper => {
-                self.apply(Operation::Plug, [value.operand, Operand::Constant(Term::HOLE)])
-            }
-            Kind::Length => self.apply(Operation::Length, [value.operand]),
-            Kind::Term | Kind::List => value.operand,
         }
     }
 
-    /// Only a slot has fields.
-    pub fn in_slot(&mut self, operand: Operand) -> Operand {
-        if operand.slot().is_some() { operand } else { self.slot_for(Expr::Operand(operand)) }
+    /// Binds a variable of some sort, with a test of the sort unless the value is sure to pass.
+    fn match_new_variable(&mut self, name: Name, sort: SortId, value: Value) {
+        let grammar = &self.definition.grammar;
+        let is_surely_of_sort = match value.representation {
+            Representation::Term => grammar.is_surely_within(value.sort, sort),
+            Representation::List => {
+                grammar.is_unsorted(sort)
+                    || grammar[sort]
+                        .list
+                        .is_some_and(|element| grammar.is_surely_within(value.sort, element.sort))
+            }
+            Representation::Zipper | Representation::LengthOfList => true,
+        };
+        if is_surely_of_sort {
+            self.bind(name, value);
+        } else {
+            self.emit_test(Test::Sort(value.operand.clone(), sort));
+            self.bind(name, Value::term(value.operand, sort));
+        }
     }
 
-    fn field(&self, id: ConstructorId, node: &Operand, index: usize) -> Value {
-        let grammar = &self.definition.grammar;
-        let Some(own) = grammar[id].fields().nth(index) else {
-            return Value::of(field_of(node, index), SortId::ANY);
+    /// Matches `E[e]`, by trying each way to split the term into a context and what is in its hole.
+    fn match_context(&mut self, context: &Pattern, inner: &Pattern, term: Operand) {
+        let splits = self.emit_primitive(Operation::Splits(context.sort), [term]);
+        // Each split is a pair of a zipper and the term in the hole.
+        let split = self.emit_choice(splits);
+        let zipper = Value {
+            operand: split.field(0),
+            sort: context.sort,
+            representation: Representation::Zipper,
         };
-        // In format 1, forms that only look alike share a constructor.
-        let mut others = grammar
+        self.match_pattern(inner, Value::term(split.field(1), SortId::ANY));
+        self.match_pattern(context, zipper);
+    }
+
+    /// Matches a pattern that binds nothing, by building the pattern and comparing the two terms.
+    fn match_by_comparing(&mut self, pattern: &Pattern, value: Value) {
+        let actual = self.plain_term(value);
+        let expected = self.build_value(pattern).operand;
+        if actual != expected {
+            self.emit_test(Test::Same(actual.clone(), expected));
+        }
+        if matches!(*pattern.form, Form::Literal(_)) && matches!(actual, Operand::Slot(_)) {
+            self.record_match(pattern, actual);
+        }
+    }
+
+    fn record_match(&mut self, pattern: &Pattern, operand: Operand) {
+        self.state.matched.push(MatchedPattern { pattern: pattern.clone(), operand });
+    }
+
+    /// A field of `node`, with the sort that the grammar guarantees for that field.
+    fn field_value(&self, constructor: ConstructorId, node: &Operand, index: usize) -> Value {
+        let grammar = &self.definition.grammar;
+        let operand = node.field(index);
+        let Some(declared) = grammar[constructor].fields().nth(index) else {
+            return Value::term(operand, SortId::ANY);
+        };
+        // In format 1 of rule files, forms that only look alike share a constructor. So the
+        // declared sort can be trusted only if all of those forms agree with it.
+        let do_all_forms_agree = grammar
             .productions
             .iter()
-            .filter(|form| form.meaning == Meaning::Builds(id))
-            .filter_map(|form| form.fields().nth(index));
-        let sort = if others.all(|other| grammar.is_surely_within(other.sort, own.sort)) {
-            own.sort
+            .filter(|form| form.meaning == Meaning::Builds(constructor))
+            .filter_map(|form| form.fields().nth(index))
+            .all(|field| grammar.is_surely_within(field.sort, declared.sort));
+        let sort = if do_all_forms_agree { declared.sort } else { SortId::ANY };
+        if declared.list.is_some() {
+            Value::list(operand, sort)
         } else {
-            SortId::ANY
-        };
-        Value {
-            operand: field_of(node, index),
-            sort,
-            kind: if own.list.is_some() { Kind::List } else { Kind::Term },
+            Value::term(operand, sort)
         }
     }
-}
 
-pub fn field_of(node: &Operand, index: usize) -> Operand {
-    match node {
-        Operand::Slot(slot) => Operand::Field(*slot, index as u32),
-        Operand::Field(slot, first) => Operand::Path(*slot, [*first, index as u32].into()),
-        Operand::Path(slot, path) => {
-            Operand::Path(*slot, path.iter().copied().chain([index as u32]).collect())
+    /// Builds `E[e]`.
+    fn build_plugged(&mut self, context: &Pattern, inner: &Pattern) -> Operand {
+        // A variable is used as it is, since `build_value` would turn a zipper into a term.
+        let variable = context.as_variable().and_then(|name| self.variable(name));
+        let context = variable.unwrap_or_else(|| self.build_value(context)).operand;
+        let inner = self.build_value(inner).operand;
+        self.emit_primitive(Operation::Plug, [context, inner])
+    }
+
+    fn build_primitive(&mut self, operation: Operation, terms: &[Pattern]) -> Expr {
+        let grammar = &self.definition.grammar;
+        match operation {
+            Operation::Present(component) => {
+                Expr::Operand(self.state.components.logical(component))
+            }
+            // If the sort has no form in which a cast could wrap the term, the cast is only a test.
+            Operation::Cast(sort) if grammar.wrappers(sort).next().is_none() => {
+                let operand = self.build_value(&terms[0]).operand;
+                self.emit_test(Test::Sort(operand.clone(), sort));
+                Expr::Operand(operand)
+            }
+            Operation::NewKey(sort) => {
+                let operands = self.build_operands(terms);
+                self.emit_effect(Op::NewKey(sort, operands));
+                Expr::Operand(self.last_slot())
+            }
+            _ => {
+                let operands = self.build_operands(terms);
+                let sorts: Vec<_> = terms.iter().map(Pattern::element_sort).collect();
+                let key_space = sorts.get(1).map_or(0, |key_sort| grammar.key_space(*key_sort));
+                Expr::Apply(PrimitiveCall { operation, operands, sorts, key_space })
+            }
         }
-        _ => unreachable!("a term is put in a slot before it is taken apart"),
+    }
+
+    fn build_operands(&mut self, terms: &[Pattern]) -> Vec<Operand> {
+        terms.iter().map(|term| self.build_value(term).operand).collect()
     }
 }

@@ -1,66 +1,81 @@
-//! The instructions that pass components to a premise, and out through a conclusion.
+//! Emits the instructions that pass components, such as an environment or a store, into a premise
+//! and out through a conclusion.
+//!
+//! The machine keeps each component in a register. A register is set only when a call or a return
+//! is about to need a value that the register does not hold. An old value is saved in a slot only
+//! if the rule needs that value again. `components.rs` does the bookkeeping for both.
+//!
+//! ```text
+//! Γ, x:T1 ⊢ t2 : T2                s1 = Γ with x:T1 added     (`s1` is slot 1, and so on)
+//! -----------------------          s2 = Γ                     save the old value
+//! Γ ⊢ λx:T1. t2 : T1 → T2          set Γ to s1
+//!                                  s3 = call ⊢ on t2
+//!                                  s4 = the type T1 → s3
+//!                                  set Γ to s2                restore the old value
+//!                                  return s4
+//! ```
 
 use lectern_terms::rule::ComponentSet;
 
-use super::code::{Call, Expr, Instruction, Op, Operand};
+use super::code::{CallSite, ComponentValue, Expr, Op, Operand};
 use super::compiler::Compiler;
 
 impl Compiler<'_, '_> {
-    /// Makes a call, with the components that the premise gives it and the rest as they are.
-    pub fn with_components(
-        &mut self,
-        inputs: &[(usize, Operand)],
-        writes: ComponentSet,
-        call: Call,
-    ) {
-        self.set_components(inputs);
-        let written: Vec<_> =
-            (0..self.line.components.held.len()).filter(|index| writes.contains(*index)).collect();
-        written.iter().for_each(|index| self.save(*index));
-        self.push(Instruction::Effect(Op::Call(call)));
-        written.iter().for_each(|index| self.renew(*index));
-        for (index, component) in self.definition.grammar.components.iter().enumerate() {
-            if !component.is_environment || inputs.iter().all(|(given, _)| *given != index) {
-                self.line.components.meant[index] = self.line.components.held(index);
+    /// Emits a call. The callee gets `inputs` for the components that the premise mentions, and
+    /// the present values of the rest. `writes` has the components that the callee may change.
+    pub fn emit_call(&mut self, call: CallSite, inputs: &[ComponentValue], writes: ComponentSet) {
+        self.load_registers(inputs);
+        let declarations = &self.definition.grammar.components;
+        let written = (0..declarations.len()).filter(|component| writes.contains(*component));
+        for component in written.clone() {
+            self.save_if_needed_later(component);
+        }
+        self.emit_effect(Op::Call(call));
+        for component in written {
+            self.state.components.give_register_new_version(component);
+        }
+        // The rule goes on with what the callee has left in each register. The exception is an
+        // environment that the premise gave explicitly, which holds only inside the premise.
+        for (component, declaration) in declarations.iter().enumerate() {
+            let is_input = inputs.iter().any(|input| input.component == component);
+            if !(declaration.is_environment && is_input) {
+                self.state.components.adopt_register(component);
             }
         }
     }
 
-    pub fn set_components(&mut self, given: &[(usize, Operand)]) {
-        for index in 0..self.line.components.held.len() {
-            let wanted = given
-                .iter()
-                .find(|(own, _)| *own == index)
-                .map_or_else(|| self.line.components.meant(index), |(_, value)| value.clone());
-            if self.line.components.held[index] != wanted {
-                self.save(index);
-                self.push(Instruction::Effect(Op::Set(index, Expr::Operand(wanted.clone()))));
-                self.line.components.held[index] = wanted;
+    /// Makes each register hold its component's value in `overrides`, or else the value that the
+    /// component has at this point of the rule.
+    pub fn load_registers(&mut self, overrides: &[ComponentValue]) {
+        for component in 0..self.definition.grammar.components.len() {
+            let wanted = match overrides.iter().find(|given| given.component == component) {
+                Some(given) => given.value.clone(),
+                None => self.state.components.logical(component),
+            };
+            if self.state.components.in_register(component) != wanted {
+                self.save_if_needed_later(component);
+                self.emit_effect(Op::Set(component, Expr::Operand(wanted.clone())));
+                self.state.components.set_register(component, wanted);
             }
         }
     }
 
-    /// From here on, nothing is known of what the component holds.
-    pub fn lose_track_of(&mut self, index: usize) {
-        self.save(index);
-        self.renew(index);
-        self.line.components.meant[index] = self.line.components.held(index);
+    /// From here on, each of these components has whatever value its register holds, and that value
+    /// is not assumed to equal any earlier value. A loop needs this for the components it changes.
+    pub fn forget_values_of(&mut self, components: &[usize]) {
+        for &component in components {
+            self.save_if_needed_later(component);
+            self.state.components.give_register_new_version(component);
+            self.state.components.adopt_register(component);
+        }
     }
 
-    fn renew(&mut self, index: usize) {
-        let components = &mut self.line.components;
-        components.held[index] = Operand::Version(components.versions);
-        components.versions += 1;
-    }
-
-    fn save(&mut self, index: usize) {
-        let components = &self.line.components;
-        if let Operand::Version(version) = components.held[index]
-            && components.to_save.contains(&version)
-            && components.saved.iter().all(|(own, _)| *own != version)
-        {
-            self.line.components.saved.push((version, self.line.slots));
-            self.slot_for(Expr::Operand(Operand::Component(index as u32)));
+    /// Copies a register that is about to be overwritten to a slot, if the rule needs the value
+    /// again.
+    fn save_if_needed_later(&mut self, component: usize) {
+        if let Some(version) = self.state.components.version_to_save(component) {
+            self.state.components.record_saved(version, self.state.slot_count);
+            self.emit_let(Expr::Operand(Operand::Component(component as u32)));
         }
     }
 }

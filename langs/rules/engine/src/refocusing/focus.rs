@@ -1,337 +1,252 @@
-//! Small steps deep in a term, each of which starts near the last instead of at the root.
+//! Takes many small steps deep inside a term, without going back to the root between steps.
 //!
-//! The focus goes down for as long as every earlier rule is sure to fail, and the next one only
-//! passes a step along. After the step it climbs until the change can no longer be seen from
-//! above. Whatever it is unsure of, it leaves to a step from the root.
+//! The term is held in two pieces: the *focus*, which is a subterm, and the *path* of nodes from
+//! the root down to the focus. Three moves are repeated. `mod.rs` shows them on an example.
+//!
+//! 1. *Descend*, for as long as the first rule that can apply only passes on the step of a part.
+//! 2. *Step* the focus.
+//! 3. *Climb*, until the change can make no difference to which rules apply further up.
+//!
+//! As soon as anything is unsure, the term is put together again, and the caller takes a step from
+//! the root.
 
-use std::cell::RefCell;
-
-use lectern_kit::{Limit, deep, interrupt};
-use lectern_terms::rule::RelationId;
+use lectern_kit::Limit;
 use lectern_terms::term::{Term, Terms};
 
-use super::automaton::{RedexPositions, StateId, Stepper};
-use super::congruence::{Congruence, result_place};
+use super::classifier::{Classifier, MAX_HOPS};
+use super::positions::{ClassId, ComponentMask, Stepper, result_place};
+use super::steps::{state_of_premise, take_step};
 use crate::engine::Engine;
-use crate::goal::{Answer, Goal};
-use crate::interpreter::{Interpreter, Scope};
-use crate::machine::Machine;
-use crate::modes::Mode;
-use crate::plan::Purpose;
+use crate::goal::Goal;
 use crate::state::State;
-use crate::verdict::{Answers, Control, Halt, Solver, Stop, Wanted, first_of};
 
+/// How many components a [`ComponentMask`] has room for.
+const MASK_BITS: usize = ComponentMask::BITS as usize;
+
+/// A position inside a term that is taking small steps.
 pub struct Focus<'a> {
     engine: &'a Engine<'a>,
-    positions: &'a RedexPositions,
-    /// From the root down to the term in hand. Each node still has the field that it was left by.
-    path: Vec<Level>,
+    classifier: Classifier<'a>,
+    /// The nodes above the focus, starting with the root.
+    path: Vec<Ancestor>,
 }
 
-struct Level {
+/// A node on the path.
+struct Ancestor {
+    /// The node as it was on the way down. Its field on the path is replaced on the way up.
     node: Term,
-    index: usize,
-    /// How the node was reached, unless it is in the middle of a shape.
+    /// The index of the field through which the path goes on.
+    field: usize,
+    /// What is needed to descend from this node again. `None` if the node is in the middle of a
+    /// rule's pattern, where no descent can start.
     arrival: Option<Arrival>,
 }
 
+/// The circumstances in which the search for a step has reached a node.
 #[derive(Clone)]
 struct Arrival {
-    class: StateId,
-    frozen: u64,
+    /// The class whose cases are tried at the node.
+    class: ClassId,
+    /// The components that a step at or below the node must leave unchanged.
+    frozen: ComponentMask,
+    /// The values of the components that are environments.
     environments: Terms,
 }
 
-/// A way into a term.
-struct Opening {
-    inner: Term,
-    class: StateId,
-    /// A zipper, from the inner term out.
-    around: Term,
-    congruence: Congruence,
+/// How to step the focus.
+#[derive(Clone, Copy)]
+struct StepPlan<'a> {
+    stepper: &'a Stepper,
+    /// The components that the step must leave unchanged, if it is to count as a step of the root.
+    frozen: ComponentMask,
 }
 
-/// Rules may lead from class to class without going down, and then round in a circle.
-const MOST_HOPS: usize = 6;
+/// A position that a descent has passed, and at which a step could be taken.
+struct Candidate<'a> {
+    plan: StepPlan<'a>,
+    path_length: usize,
+    term: Term,
+    state: State,
+}
 
 impl<'a> Focus<'a> {
-    /// Takes up to `most` steps of a goal that is not final, and says how many it took.
-    pub fn advance(engine: &'a Engine<'a>, goal: &mut Goal, most: usize) -> Result<usize, Limit> {
+    /// Takes up to `max_steps` steps of a small-step goal, and returns how many steps were taken.
+    /// The goal's term and state are replaced by those after the last step.
+    pub fn advance(
+        engine: &'a Engine<'a>,
+        goal: &mut Goal,
+        max_steps: usize,
+    ) -> Result<usize, Limit> {
         let relation = &engine.definition[goal.relation];
-        let (Some(positions), Some(stepping), Some(_), [root]) = (
-            engine.semantics.positions(),
-            &relation.stepping,
-            result_place(relation),
-            &mut goal.given[..],
-        ) else {
-            return Ok(0);
-        };
-        let mut focus = Focus { engine, positions, path: Vec::new() };
-        focus.classify_from_below(root)?;
-        if focus.is_in(positions.start_of(stepping.finals), root, 0)? {
+        let Some(positions) = engine.semantics.positions() else { return Ok(0) };
+        let Some(stepping) = &relation.stepping else { return Ok(0) };
+        let [root] = &mut goal.given[..] else { return Ok(0) };
+        if result_place(relation).is_none() {
             return Ok(0);
         }
-        let (mut term, state, mut taken) = (root.clone(), &mut goal.state, 0);
-        // Climbing restores the environments, so a step that changes one is the root's to take.
-        let frozen = focus.environments().fold(0, |bits, index| bits | 1 << index.min(63));
-        let start = focus.arrival(positions.start_of(goal.relation), frozen, state);
-        let mut arrival = start.clone();
-        while taken < most {
-            let (stepper, frozen) = focus.descend(&mut term, arrival, state)?;
-            let Some((next, after)) = focus.step(stepper, &term, state) else { break };
-            let changed = |index: usize| !state.components()[index].is(&after.components()[index]);
-            if (0..state.components().len().min(64))
-                .any(|index| frozen >> index & 1 == 1 && changed(index))
-            {
+        let classifier = Classifier { engine, positions };
+        classifier.prime_caches(root)?;
+        let may_be_final = classifier.is_in(positions.class_of(stepping.finals), root)?;
+        if may_be_final {
+            return Ok(0);
+        }
+
+        let mut focus = Focus { engine, classifier, path: Vec::new() };
+        let mut term = root.clone();
+        let state = &mut goal.state;
+        // Climbing restores the environments, so a step that changes one must be left to the root.
+        let at_root =
+            focus.arrival(positions.class_of(goal.relation), focus.environment_mask(), state);
+        let mut arrival = at_root.clone();
+        let mut steps_taken = 0;
+        while steps_taken < max_steps {
+            let Some(plan) = focus.descend(&mut term, arrival, state)? else { break };
+            // A step of the root itself is the caller's to take.
+            if focus.path.is_empty() {
                 break;
             }
-            (term, *state, taken) = (next, after, taken + 1);
+            let Some(successor) = take_step(engine, plan.stepper, &term, state) else { break };
+            if changes_any_of(plan.frozen, state, &successor.state) {
+                break;
+            }
+            term = successor.term;
+            *state = successor.state;
+            steps_taken += 1;
             engine.flush(state);
+
             let Some(above) = focus.climb(&mut term)? else { break };
-            focus.restore(&above, state);
+            focus.restore_environments(&above, state);
             arrival = above;
         }
-        *root =
-            focus.path.iter().rfold(term, |term, level| level.node.with_field(level.index, term));
-        focus.restore(&start, state);
-        Ok(taken)
+        *root = focus.whole_term(term);
+        focus.restore_environments(&at_root, state);
+        Ok(steps_taken)
     }
 
-    /// Moves to the deepest term whose step is sure to be the root's, if it has one. Gives what
-    /// takes that step, and the components that it must leave alone.
+    /// Moves the focus `term` down, to the deepest part whose step is sure to be the root's step if
+    /// that part can step at all. `state` gets the environments that hold there. Returns `None` if
+    /// no position on the way had rules to step with.
     fn descend(
         &mut self,
         term: &mut Term,
-        arrival: Arrival,
+        mut arrival: Arrival,
         state: &mut State,
-    ) -> Result<(Option<&'a Stepper>, u64), Limit> {
-        let (mut class, mut frozen, mut hops) = (arrival.class, arrival.frozen, 0);
-        let (mut arrival, mut deepest) = (Some(arrival), None);
+    ) -> Result<Option<StepPlan<'a>>, Limit> {
+        let positions = self.classifier.positions;
+        let mut class = arrival.class;
+        let mut frozen = arrival.frozen;
+        let mut hops = 0;
+        let mut deepest: Option<Candidate> = None;
         loop {
-            // Of the relations that lead to each other on one term, a search starts with the first.
-            let is_deeper =
-                deepest.as_ref().is_none_or(|(_, _, depth, _, _)| *depth < self.path.len());
-            if let Some(stepper) = self.positions[class].stepper.as_ref().filter(|_| is_deeper) {
-                deepest = Some((stepper, frozen, self.path.len(), term.clone(), state.clone()));
+            // If several relations lead to each other at one term, a search starts with the first
+            // of them. So a candidate is replaced only by a strictly deeper candidate.
+            let path_length = self.path.len();
+            if let Some(stepper) = &positions[class].stepper
+                && deepest.as_ref().is_none_or(|candidate| candidate.path_length < path_length)
+            {
+                let plan = StepPlan { stepper, frozen };
+                deepest =
+                    Some(Candidate { plan, path_length, term: term.clone(), state: state.clone() });
             }
-            let Some(opening) = self.opening(class, term)?.filter(|_| hops < MOST_HOPS) else {
+
+            let Some(descent) = self.classifier.descent(class, term)? else { break };
+            if hops >= MAX_HOPS {
                 break;
-            };
-            if let Some(rule) = opening.congruence.sets_environment {
-                let Some(inside) = self.state_of_premise(rule, term, state) else { break };
-                *state = inside;
             }
-            let (first, mut around) = (self.path.len(), &opening.around);
-            while let [outer, node, Term::Integer(index)] = around.fields() {
-                self.path.insert(
-                    first,
-                    Level { node: node.clone(), index: *index as usize, arrival: None },
-                );
-                around = outer;
+            if let Some(rule) = descent.congruence.rule_that_sets_environment {
+                let Some(inner_state) = state_of_premise(self.engine, rule, term, state) else {
+                    break;
+                };
+                *state = inner_state;
             }
-            (*term, class, frozen, hops) =
-                (opening.inner, opening.class, frozen | opening.congruence.frozen, hops + 1);
-            if let Some(left) = self.path.get_mut(first) {
-                (left.arrival, hops) = (arrival, 0);
-                arrival = Some(self.arrival(class, frozen, state));
+            self.extend_path(&descent.context);
+            *term = descent.part;
+            class = descent.class;
+            frozen |= descent.congruence.frozen;
+
+            if self.path.len() > path_length {
+                // The node that has just been left keeps its arrival, for `climb` to find.
+                let at_part = self.arrival(class, frozen, state);
+                self.path[path_length].arrival = Some(std::mem::replace(&mut arrival, at_part));
+                hops = 0;
+            } else {
+                hops += 1;
             }
         }
-        let Some((stepper, frozen, depth, there, inside)) = deepest else { return Ok((None, 0)) };
-        self.path.truncate(depth);
-        (*term, *state) = (there, inside);
-        Ok((Some(stepper), frozen))
+
+        let Some(candidate) = deepest else { return Ok(None) };
+        self.path.truncate(candidate.path_length);
+        *term = candidate.term;
+        *state = candidate.state;
+        Ok(Some(candidate.plan))
     }
 
-    /// Gives how the node where it stops was reached, unless that is the root.
+    /// Moves the focus `term` up after a step, until no rule further up could notice the step.
+    /// Returns the arrival at the new focus, or `None` if the climb has reached the root.
     fn climb(&mut self, term: &mut Term) -> Result<Option<Arrival>, Limit> {
-        let mut unchanged = 0;
-        while let Some(Level { node, index, arrival }) = self.path.pop() {
-            *term = node.with_field(index, term.clone());
-            unchanged = if self.are_alike(&node, term)? { unchanged + 1 } else { 0 };
-
-            if unchanged >= self.positions.pattern_depth
-                && !self.path.is_empty()
-                && arrival.is_some()
-            {
+        // A rule sees only `pattern_depth` levels of a term, and below those only classes and
+        // sorts. So the step is hidden once that many nodes in a row have kept their classes and
+        // sorts.
+        let levels_needed = self.classifier.positions.pattern_depth;
+        let mut unchanged_levels = 0;
+        while let Some(Ancestor { node, field, arrival }) = self.path.pop() {
+            *term = node.with_field(field, term.clone());
+            if self.classifier.are_classified_alike(&node, term)? {
+                unchanged_levels += 1;
+            } else {
+                unchanged_levels = 0;
+            }
+            if unchanged_levels >= levels_needed && !self.path.is_empty() && arrival.is_some() {
                 return Ok(arrival);
             }
         }
         Ok(None)
     }
 
-    /// `None` if there is no step here, or if anything is amiss. The root's step then tells what.
-    fn step(&self, stepper: Option<&Stepper>, term: &Term, state: &State) -> Option<(Term, State)> {
-        let (relation, answer) = match stepper.filter(|_| !self.path.is_empty())? {
-            Stepper::Relation(relation) => {
-                let goal = self.goal(*relation, term, state);
-                let mut machine = Machine::new(
-                    self.engine,
-                    self.engine.program(*relation, goal.mode, Purpose::Answer),
-                );
-                machine.start(&goal, true);
-                (relation, machine.next().ok()?.decided().ok()??)
-            }
-            Stepper::Rules(relation, rules) => {
-                self.engine.fuel().spend().ok()?;
-                let ended = rules.iter().map(|rule| self.apply(*rule, self.engine, term, state));
-                (relation, ended.filter_map(Result::transpose).next()?.ok()?)
-            }
-        };
-        let relation = &self.engine.definition[*relation];
-        let goes_on = relation.goes_on(|place| answer.found.get(place - 1));
-        let next = answer.found[result_place(relation).filter(|_| goes_on)? - 1].clone();
-        (!next.has_unknowns() && answer.state.is_labelled()).then_some((next, answer.state))
-    }
-
-    fn apply(
-        &self,
-        rule: usize,
-        solver: &dyn Solver,
-        term: &Term,
-        state: &State,
-    ) -> Result<Option<Answer>, Halt> {
-        let Engine { definition, semantics, .. } = self.engine;
-        let mode = Mode::forward(&definition[definition.core.rules[rule].relation]);
-        let Some(moded_rule) = semantics.moded_rules.rule(definition, rule, mode) else {
-            return Ok(None);
-        };
-        let (interpreter, scope) = (
-            Interpreter { engine: self.engine, solver, span: term.span() },
-            Scope::new(std::slice::from_ref(term), state),
-        );
-        let end = first_of(|then| interpreter.run(&moded_rule.conjuncts, scope, then))?;
-        Ok(end.map(|scope| scope.conclude(moded_rule)))
-    }
-
-    fn state_of_premise(&self, rule: usize, term: &Term, state: &State) -> Option<State> {
-        let listener = Listener::default();
-        self.apply(rule, &listener, term, state).ok()?;
-        listener.0.take()
-    }
-
-    /// The first transition that a search could take, if it leads further in.
-    fn opening(&self, class: StateId, term: &Term) -> Result<Option<Opening>, Limit> {
-        let (class, grammar) = (&self.positions[class], self.engine.primitives.grammar);
-        let (mut first, mut count) = (None, 0);
-        for transition in &class.transitions {
-            match transition.inner {
-                None => count += usize::from(grammar.has_shape(&transition.shape, term)),
-                Some((sort, class)) => self.engine.primitives.holes(
-                    &transition.shape,
-                    term,
-                    &Term::HOLE,
-                    &mut |_, inner, around| {
-                        if grammar.admits(sort, inner) && self.is_in(class, inner, 0)? {
-                            count += 1;
-                            if let Some(congruence) = transition.congruence.filter(|_| count == 1) {
-                                first = Some(Opening {
-                                    inner: inner.clone(),
-                                    class,
-                                    around: around.clone(),
-                                    congruence,
-                                });
-                            }
-                        }
-                        Ok(())
-                    },
-                )?,
-            }
-            if count > 0 && !class.is_shared {
-                return Ok(first);
-            }
+    /// Adds the nodes of a zipper to the path. A zipper lists its nodes from the hole outward,
+    /// and the path goes inward, so each node is inserted before the nodes that were added so far.
+    fn extend_path(&mut self, mut zipper: &Term) {
+        let first_new = self.path.len();
+        while let [outer_zipper, node, Term::Integer(field)] = zipper.fields() {
+            let ancestor = Ancestor { node: node.clone(), field: *field as usize, arrival: None };
+            self.path.insert(first_new, ancestor);
+            zipper = outer_zipper;
         }
-        Ok(first.filter(|_| count == 1))
     }
 
-    fn is_in(&self, class: StateId, term: &Term, hops: usize) -> Result<bool, Limit> {
-        term.remembering(self.positions[class].fact, || self.has_transition(class, term, hops))
-    }
-
-    fn has_transition(&self, class: StateId, term: &Term, hops: usize) -> Result<bool, Limit> {
-        interrupt::check()?;
-        let (grammar, mut is_member) = (self.engine.primitives.grammar, hops > MOST_HOPS);
-        for transition in &self.positions[class].transitions {
-            match transition.inner {
-                _ if is_member => break,
-                None => is_member = grammar.has_shape(&transition.shape, term),
-                Some((sort, class)) => self.engine.primitives.holes(
-                    &transition.shape,
-                    term,
-                    &Term::HOLE,
-                    &mut |_, inner, around| {
-                        let hops = if around.is(&Term::HOLE) { hops + 1 } else { 0 };
-                        is_member = is_member
-                            || grammar.admits(sort, inner)
-                                && deep(|| self.is_in(class, inner, hops))?;
-                        Ok(())
-                    },
-                )?,
-            }
-        }
-        Ok(is_member)
-    }
-
-    /// What is known of a node is remembered, so after this no test recurses far down a chain.
-    fn classify_from_below(&self, root: &Term) -> Result<(), Limit> {
-        const APART: usize = 16;
-        let spine: Vec<_> = std::iter::successors(Some(root), |term| {
-            term.fields().iter().max_by_key(|field| field.height())
-        })
-        .step_by(APART)
-        .collect();
-        for term in spine.into_iter().rev() {
-            self.positions.classes().try_for_each(|class| self.is_in(class, term, 0).map(drop))?;
-            for sort in &self.positions.narrowed {
-                self.engine.primitives.grammar.admits(*sort, term);
-            }
-        }
-        Ok(())
-    }
-
-    fn are_alike(&self, old: &Term, new: &Term) -> Result<bool, Limit> {
-        let grammar = self.engine.primitives.grammar;
-        for class in self.positions.classes() {
-            if self.is_in(class, old, 0)? != self.is_in(class, new, 0)? {
-                return Ok(false);
-            }
-        }
-        Ok(self
-            .positions
-            .narrowed
+    /// Puts the focus back into the nodes of the path, and returns the root.
+    fn whole_term(&self, focus: Term) -> Term {
+        self.path
             .iter()
-            .all(|sort| grammar.admits(*sort, old) == grammar.admits(*sort, new)))
+            .rfold(focus, |part, ancestor| ancestor.node.with_field(ancestor.field, part))
     }
 
-    fn goal(&self, relation: RelationId, term: &Term, state: &State) -> Goal {
-        let mode = Mode::forward(&self.engine.definition[relation]);
-        Goal { relation, mode, given: [term.clone()].into_iter().collect(), state: state.clone() }
+    fn arrival(&self, class: ClassId, frozen: ComponentMask, state: &State) -> Arrival {
+        let environments = self.environments().map(|index| state.components()[index].clone());
+        Arrival { class, frozen, environments: environments.collect() }
     }
 
-    fn arrival(&self, class: StateId, frozen: u64, state: &State) -> Arrival {
-        let environments =
-            self.environments().map(|index| state.components()[index].clone()).collect();
-        Arrival { class, frozen, environments }
+    fn restore_environments(&self, arrival: &Arrival, state: &mut State) {
+        for (index, value) in self.environments().zip(&arrival.environments) {
+            state.set(index, value.clone());
+        }
     }
 
-    fn restore(&self, arrival: &Arrival, state: &mut State) {
-        self.environments()
-            .zip(&arrival.environments)
-            .for_each(|(index, old)| state.set(index, old.clone()));
-    }
-
+    /// The indices of the components that are environments.
     fn environments(&self) -> impl Iterator<Item = usize> + use<'a> {
         let components = self.engine.primitives.grammar.components.iter().enumerate();
         components.filter(|(_, component)| component.is_environment).map(|(index, _)| index)
     }
+
+    fn environment_mask(&self) -> ComponentMask {
+        self.environments().fold(0, |mask, index| mask | (1 << index.min(MASK_BITS - 1)))
+    }
 }
 
-/// Notes the state in which a premise is asked, and gives it no answer.
-#[derive(Default)]
-struct Listener(RefCell<Option<State>>);
-
-impl Solver for Listener {
-    fn solve(&self, goal: &Goal, _: Wanted, _: &mut dyn FnMut(Answer) -> Control) -> Control {
-        self.0.replace(Some(goal.state.clone()));
-        Err(Stop::Enough)
-    }
+/// Whether any component in `mask` is a different term in `after` than in `before`.
+fn changes_any_of(mask: ComponentMask, before: &State, after: &State) -> bool {
+    (0..before.components().len().min(MASK_BITS)).any(|index| {
+        let is_in_mask = (mask >> index) & 1 == 1;
+        is_in_mask && !before.components()[index].is(&after.components()[index])
+    })
 }

@@ -1,4 +1,7 @@
-//! Decides when small steps are worth taking with a [`Focus`].
+//! Decides when refocusing is worth trying, during a run of small steps.
+//!
+//! The loop that takes steps from the root offers each of its terms here first. Refocusing is tried
+//! only on a tall term, and ever more rarely while it manages only a few steps at a time.
 
 use lectern_kit::Limit;
 use lectern_terms::term::Term;
@@ -8,40 +11,57 @@ use crate::engine::Engine;
 use crate::goal::Goal;
 use crate::machine::Backoff;
 
-/// Below this height, and with fewer steps in a row, starting from the root is quicker.
-const WORTHWHILE: usize = 48;
+/// For a term that is not this tall, stepping from the root is quicker.
+const MIN_HEIGHT: usize = 48;
 
+/// An attempt that takes fewer steps than this has not paid for itself.
+const MIN_STEPS: usize = 48;
+
+/// How often the pause between attempts may double while they do not pay.
+const MAX_DOUBLINGS: u32 = 12;
+
+/// The use of refocusing in one run of small steps.
 pub struct Refocusing {
     is_allowed: bool,
+    /// Whether refocusing has taken any step. If so, the caller has not seen every term of the run.
+    // RENAME: has_taken_steps
     pub has_skipped: bool,
-
     backoff: Backoff,
 }
 
 impl Refocusing {
+    /// If `is_allowed` is false, no step is ever taken. That is for a caller that must see each
+    /// step.
     pub fn new(is_allowed: bool) -> Refocusing {
         Refocusing { is_allowed, has_skipped: false, backoff: Backoff::default() }
     }
 
-    /// Says whether it took any steps.
+    /// Advances `goal` by some steps, if that seems worthwhile. Returns whether any step was taken.
     #[inline(always)]
+    // RENAME: try_steps
     pub fn take(&mut self, engine: &Engine, goal: &mut Goal) -> Result<bool, Limit> {
         let height = goal.given.first().map_or(0, Term::height) as usize;
-        if height < WORTHWHILE || !self.is_allowed {
+        if height < MIN_HEIGHT || !self.is_allowed {
             Ok(false)
         } else {
-            self.advance(engine, goal, height)
+            self.attempt(engine, goal, height)
         }
     }
 
-    fn advance(&mut self, engine: &Engine, goal: &mut Goal, height: usize) -> Result<bool, Limit> {
-        if !self.backoff.takes_chance() {
+    fn attempt(&mut self, engine: &Engine, goal: &mut Goal, height: usize) -> Result<bool, Limit> {
+        if !self.backoff.should_attempt() {
             return Ok(false);
         }
-        // Coming back to the root this often costs a constant share, and lets it watch for cycles.
-        let taken = Focus::advance(engine, goal, 2 * height)?;
-        self.backoff.note(taken >= WORTHWHILE, 12);
-        self.has_skipped |= taken > 0;
-        Ok(taken > 0)
+        // The caller watches for cycles, so it must see the whole term now and then. Going back to
+        // the root costs about `height`, so doing that this often adds a constant to each step.
+        let max_steps = 2 * height;
+        let steps_taken = Focus::advance(engine, goal, max_steps)?;
+        if steps_taken >= MIN_STEPS {
+            self.backoff.record_success();
+        } else {
+            self.backoff.record_failure(MAX_DOUBLINGS);
+        }
+        self.has_skipped |= steps_taken > 0;
+        Ok(steps_taken > 0)
     }
 }

@@ -1,0 +1,131 @@
+//! Hands a goal that the machine cannot solve itself to a *subsearch*, run by the `search` folder.
+//!
+//! This happens when a depth-first search of the goal might not end, when a rule for the goal needs
+//! unknowns, or when the goal has come up inside itself. The goal keeps its frame on the machine.
+//! That frame returns each answer of the subsearch in turn, as if a rule had found the answer.
+//!
+//! A choice point can be copied, and a subsearch cannot. So the machine keeps the subsearches in a
+//! list, and a choice point holds only a *ticket* that identifies its subsearch.
+
+use std::rc::Rc;
+
+use lectern_kit::Span;
+
+use super::frames::Retry;
+use super::stacks::{Flow, Machine, Subsearch};
+use crate::goal::{Answer, Goal};
+use crate::verdict::{Answers, Halt, Reason, Request, Verdict, Wanted};
+
+impl<'p> Machine<'p> {
+    /// Starts a subsearch for a goal that might not end if the machine ran it depth first.
+    #[inline(never)]
+    pub(super) fn search_apart(&mut self) -> Result<Flow, Halt> {
+        let goal = Rc::new(self.goal_from_slots(self.frame.code, self.frame.base));
+        self.start_subsearch(goal, self.request_for_frame())
+    }
+
+    /// Deals with a goal to which a rule that needs unknowns may apply.
+    ///
+    /// An evaluation gets a subsearch, and its callers stay on the machine. Any other goal, such as
+    /// a typing, is likely to have unknowns in its answer. So the machine gives up at once, and
+    /// whoever started the machine hands the root goal to the interpreter.
+    #[cold]
+    pub(super) fn hand_to_interpreter(&mut self) -> Result<Flow, Halt> {
+        self.abandon_if_speculating()?;
+        let mut goal = self.goal_from_slots(self.frame.code, self.frame.base);
+        let relation = &self.engine.definition[goal.relation];
+        // The rule's opening tests may have pushed slots after the given terms.
+        goal.given.truncate(goal.mode.given(&relation.places).count());
+        if !relation.style.is_evaluation() || self.engine.is_searching_for(&goal) {
+            return Err(Reason::NeedsUnknowns.into());
+        }
+        // The subsearch tries all of the goal's rules, so the frame's own alternatives are dropped.
+        self.choices.truncate(self.frame.first_choice);
+        let search = self.engine.search(Rc::new(goal), self.request_for_frame());
+        self.return_next_answer_of(Box::new(search))
+    }
+
+    /// Searches with tables for a goal that came up inside itself, after all its other alternatives
+    /// have been tried.
+    ///
+    /// If those alternatives gave no answer, the goal has none, since a smallest derivation of a
+    /// goal never has that same goal as a premise.
+    pub(super) fn search_with_tables(&mut self, goal: Rc<Goal>) -> Result<Flow, Halt> {
+        self.abandon_if_speculating()?;
+        let memo = self.frame.notes_mut().memo.as_ref();
+        let has_answers = memo.is_some_and(|memo| !memo.borrow().table.list.is_empty());
+        if !has_answers {
+            return Ok(Flow::Backtrack);
+        }
+        self.start_subsearch(goal, Request { needs_tables: true, ..self.request_for_frame() })
+    }
+
+    /// Returns the next answer of the subsearch that has this ticket.
+    pub(super) fn resume_subsearch(&mut self, ticket: Rc<()>) -> Result<Flow, Halt> {
+        self.abandon_if_speculating()?;
+        let has_ticket = |subsearch: &Subsearch| subsearch.ticket.as_ptr() == Rc::as_ptr(&ticket);
+        let index = self.subsearches.iter().rposition(has_ticket);
+        let subsearch =
+            self.subsearches.remove(index.expect("a search lives as long as its ticket"));
+        self.return_next_answer_of(subsearch.answers)
+    }
+
+    fn start_subsearch(&mut self, goal: Rc<Goal>, request: Request) -> Result<Flow, Halt> {
+        let search = self.engine.labelled(&goal, request);
+        self.return_next_answer_of(Box::new(search))
+    }
+
+    /// The request for an ordinary search that gives the answers which the running frame must give.
+    fn request_for_frame(&self) -> Request {
+        let wanted = if self.frame.status.takes_first { Wanted::First } else { Wanted::All };
+        Request { wanted, purpose: self.program.purpose, needs_tables: false }
+    }
+
+    /// Asks a subsearch for an answer, and returns that answer from the running frame.
+    fn return_next_answer_of(&mut self, mut search: Box<dyn Answers + 'p>) -> Result<Flow, Halt> {
+        let verdict = search.next();
+        if let Ok(Verdict::Refuted { loops }) = verdict {
+            self.has_met_loop |= loops;
+            let notes = self.frame.notes_mut();
+            notes.blame = search
+                .blame()
+                .map(|blame| blame.within(notes.depth, notes.needed_by, Span::default()));
+            return Ok(Flow::Backtrack);
+        }
+        // This comes before errors are passed on, since a search can be resumed after a `fail`.
+        if search.may_have_more() {
+            self.keep_for_backtracking(search);
+        }
+        let Some(mut answer) = verdict?.decided()? else { return Ok(Flow::Backtrack) };
+        for term in &mut answer.found {
+            *term = self.engine.primitives.filled(term, &answer.state)?;
+        }
+        if self.brings_in_unknowns(&answer) {
+            return Err(Reason::NeedsUnknowns.into());
+        }
+        self.apply_pending_restores(&mut answer.state);
+        self.deliver(answer)
+    }
+
+    /// Stores a subsearch, and makes the choice point that resumes the subsearch.
+    fn keep_for_backtracking(&mut self, answers: Box<dyn Answers + 'p>) {
+        // Before the list grows, drop the subsearches whose choice points are gone. Leaving as much
+        // room again as is in use keeps this sweep rare.
+        if self.subsearches.len() == self.subsearches.capacity() {
+            self.subsearches.retain(|subsearch| subsearch.ticket.strong_count() > 0);
+            self.subsearches.reserve(self.subsearches.len());
+        }
+        let ticket = Rc::new(());
+        self.subsearches.push(Subsearch { ticket: Rc::downgrade(&ticket), answers });
+        self.push_choice(self.frame.pc, None, Retry::Subsearch(ticket));
+    }
+
+    /// Whether an answer has an unknown in a found term or in a changed component, or has left a
+    /// new constraint waiting. The machine cannot go on from such an answer.
+    fn brings_in_unknowns(&self, answer: &Answer) -> bool {
+        let mut components = answer.state.components().iter().zip(self.state.components());
+        answer.found.iter().any(|term| term.has_unknowns())
+            || components.any(|(new, old)| !new.is(old) && new.has_unknowns())
+            || answer.state.waiting().len() > self.state.waiting().len()
+    }
+}

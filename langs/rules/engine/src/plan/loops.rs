@@ -1,0 +1,189 @@
+//! Compiles loops over lists. A rule needs a loop for a premise about each element of a list, and
+//! to match or build an ellipsis such as `l1=t1, ..., ln=tn`.
+//!
+//! ```text
+//! for each i  Γ ⊢ ti : Ti          (`s1` is slot 1, and so on)
+//!
+//! s1 = the length of t1, ..., tn   the number of turns to make
+//! s2 = 0                           the number of turns started, which is `i` inside the loop
+//! s3 = []                          becomes T1, ..., Tn
+//! loop
+//!     s4 = the next element ti
+//!     s5 = call ⊢ on s4
+//!     add s5 to s3, and drop s4 and s5
+//! ```
+
+use lectern_kit::{Name, Span};
+use lectern_terms::rule::{Form, Pattern, listed};
+use lectern_terms::term::{SortId, Term};
+
+use super::code::{Expr, LOOP_COUNTERS, Operand};
+use super::compiler::{Compiler, CompilerState, KnownLength, Representation, Value};
+use super::instruction::{Instruction, ListLoop};
+use crate::modes::Loop;
+
+/// The variables of a loop. Inside the loop, a name `x` stands for one element. Outside, the name
+/// `listed(x)` stands for the whole list.
+pub struct LoopHeader<'a> {
+    /// The elements of the lists that the loop goes through.
+    pub inputs: &'a [Name],
+    /// The elements of the lists that the loop builds. The body must bind each of them.
+    pub outputs: &'a [Name],
+    /// The variable for the number of turns, if the rule names that number.
+    pub length: Option<Name>,
+    /// The variable that counts the turns from 1, if the rule has such a variable.
+    pub index: Option<Name>,
+}
+
+/// What must be put back when the body of a loop has been compiled.
+struct OuterScope {
+    /// The first of the slots that hold the loop's counters and output lists.
+    first_loop_slot: u32,
+    instructions: Vec<Instruction>,
+    slot_count: u32,
+    variable_count: usize,
+    matched_count: usize,
+}
+
+impl Compiler<'_, '_> {
+    /// Compiles premises that must hold for each element of some lists.
+    pub fn compile_for_each(&mut self, each: &Loop) {
+        let header = LoopHeader {
+            inputs: &each.over,
+            outputs: &each.makes,
+            length: each.length,
+            index: each.index,
+        };
+        self.compile_loop(&header, &|compiler| compiler.compile_conjuncts(&each.conjuncts));
+    }
+
+    /// Emits a loop, and binds the lists that the loop builds. `compile_body` emits one turn. It is
+    /// called twice, and the instructions from the first call are thrown away.
+    pub fn compile_loop(&mut self, header: &LoopHeader, compile_body: &dyn Fn(&mut Compiler)) {
+        let lists = self.input_lists(header);
+        let length = header.length.unwrap_or_else(|| self.hidden_length_variable());
+        for list in &lists {
+            self.match_length(length, &list.operand);
+        }
+
+        // A trial shows whether the body has effects, and which components pass from one turn to
+        // the next.
+        let before_trial = self.state.clone();
+        self.open_loop(header, &lists, length);
+        compile_body(self);
+        let trial = std::mem::replace(&mut self.state, before_trial);
+        let has_effects = !trial.instructions.iter().all(Instruction::is_pure);
+        let threaded = trial.components.changed_since(&self.state.components);
+
+        // All turns run the same instructions, so each turn must find the registers of the
+        // components up to date, and must leave them so.
+        if has_effects {
+            self.load_registers(&[]);
+        }
+        self.forget_values_of(&threaded);
+        let outer = self.open_loop(header, &lists, length);
+        compile_body(self);
+        let outputs: Vec<_> =
+            header.outputs.iter().map(|name| self.value_of_output(*name)).collect();
+        if has_effects {
+            self.load_registers(&[]);
+        }
+        let first_output_slot = outer.first_loop_slot + LOOP_COUNTERS;
+        self.close_loop(outer, lists, &outputs);
+        self.forget_values_of(&threaded);
+
+        for ((name, element), slot) in header.outputs.iter().zip(outputs).zip(first_output_slot..) {
+            let is_term = element.representation == Representation::Term;
+            let element_sort = if is_term { element.sort } else { SortId::ANY };
+            self.bind(listed(*name), Value::list(Operand::Slot(slot), element_sort));
+            self.state.known_lengths.push(KnownLength { length, list: Operand::Slot(slot) });
+        }
+    }
+
+    /// The lists that the loop goes through, each in a slot.
+    fn input_lists(&mut self, header: &LoopHeader) -> Vec<Value> {
+        let mut lists = Vec::new();
+        for name in header.inputs {
+            if let Some(list) = self.variable(listed(*name)) {
+                lists.push(Value { operand: self.in_slot(list.operand), ..list });
+            }
+        }
+        lists
+    }
+
+    /// A new name for the number of turns, for a loop whose rule does not name that number.
+    fn hidden_length_variable(&self) -> Name {
+        let serial = self.state.instructions.len() + self.state.variables.len();
+        Name::new(&format!("#turns{serial}"))
+    }
+
+    /// Pushes the loop's counters and its empty output lists. Then starts a separate sequence of
+    /// instructions for the body, in which the elements and the index are bound.
+    fn open_loop(&mut self, header: &LoopHeader, lists: &[Value], length: Name) -> OuterScope {
+        let first_loop_slot = self.state.slot_count;
+        let length = self.variable(length).expect("mode analysis finds a loop's length first");
+        // Counting the elements of a list pushes the count. Any other number must be copied.
+        let needs_copy = length.representation != Representation::LengthOfList;
+        let turn_count = self.plain_term(length);
+        if needs_copy {
+            self.emit_let(Expr::Operand(turn_count));
+        }
+        let turns_started = self.emit_let(Expr::Operand(Operand::integer(0)));
+        for _ in header.outputs {
+            self.emit_let(Expr::Operand(Operand::Constant(Term::list([]))));
+        }
+
+        let outer = OuterScope {
+            first_loop_slot,
+            instructions: std::mem::take(&mut self.state.instructions),
+            slot_count: self.state.slot_count,
+            variable_count: self.state.variables.len(),
+            matched_count: self.state.matched.len(),
+        };
+        // The machine pushes one element of each list at the start of a turn.
+        for (name, list) in header.inputs.iter().zip(lists) {
+            let is_sort_known = list.representation == Representation::List;
+            let sort = if is_sort_known { list.sort } else { SortId::ANY };
+            self.state.slot_count += 1;
+            self.bind(*name, Value::term(self.last_slot(), sort));
+        }
+        if let Some(index) = header.index {
+            self.bind(index, Value::term(turns_started, SortId::INTEGER));
+        }
+        outer
+    }
+
+    /// The element that a turn adds to an output list, as an ordinary term.
+    fn value_of_output(&mut self, name: Name) -> Value {
+        self.build_value(&Pattern::new(Form::Variable(name), SortId::ANY, Span::default()))
+    }
+
+    /// Ends the body, and emits the whole loop as one instruction of the outer sequence.
+    fn close_loop(&mut self, outer: OuterScope, lists: Vec<Value>, outputs: &[Value]) {
+        let mut elements = Vec::new();
+        for output in outputs {
+            let mut element = Expr::Operand(output.operand.clone());
+            self.state.components.resolve_versions_in_expr(&mut element);
+            elements.push(element);
+        }
+        let first_slot = outer.first_loop_slot;
+        let body = leave_body(&mut self.state, outer);
+        let lists = lists.into_iter().map(|list| list.operand).collect();
+        self.emit(Instruction::Loop(ListLoop { first_slot, lists, body, elements }));
+    }
+}
+
+/// Goes back to the outer scope, and forgets every fact about the slots and variables of the
+/// body. Returns the instructions of the body.
+fn leave_body(state: &mut CompilerState, outer: OuterScope) -> Vec<Instruction> {
+    state.slot_count = outer.slot_count;
+    state.variables.truncate(outer.variable_count);
+    state.matched.truncate(outer.matched_count);
+    state.components.forget_slots_from(outer.slot_count);
+    let is_in_scope = |name: Name| state.variables.iter().any(|variable| variable.name == name);
+    state.known_lengths.retain(|known| {
+        known.list.slot().is_none_or(|slot| slot < outer.slot_count) && is_in_scope(known.length)
+    });
+    state.absent_keys.retain(|absent| is_in_scope(absent.key));
+    std::mem::replace(&mut state.instructions, outer.instructions)
+}

@@ -1,0 +1,152 @@
+//! Tests terms against the classes of `positions/classes.rs`, to tell refocusing where to go.
+//!
+//! A class is a set that includes all the terms to which some rules apply. So if a term fits no
+//! earlier case of a class, the earlier rules are sure to fail. And if the first case that fits is
+//! a congruence, the next step must be in that case's hole:
+//!
+//! ```text
+//! pred (pred 0)      does not fit   pred 0
+//!                    does not fit   pred (succ nv)
+//!                    fits           pred □, since `pred 0` may step;  so descend to `pred 0`
+//! ```
+//!
+//! A node caches the classes that it is in, so after a step only the new nodes are tested.
+
+use lectern_kit::{Limit, deep, interrupt};
+use lectern_terms::grammar::Shape;
+use lectern_terms::term::Term;
+
+use super::positions::{ClassId, Congruence, HoleContent, RedexPositions};
+use crate::engine::Engine;
+
+/// A *hop* goes from one class to another while staying at the same term, as under a rule "if
+/// `t ⇒ t'` then `t → t'`". Hops can go round in a circle, so only this many in a row are followed.
+pub const MAX_HOPS: usize = 6;
+
+/// Before the first step, the classes of a tall term are cached at intervals of this many levels.
+const PRIMING_INTERVAL: usize = 16;
+
+/// Answers questions about the classes of terms.
+#[derive(Clone, Copy)]
+pub struct Classifier<'a> {
+    pub engine: &'a Engine<'a>,
+    pub positions: &'a RedexPositions,
+}
+
+/// The way from a term down to the part in which the term's next step takes place.
+pub struct Descent {
+    pub part: Term,
+    /// The class in which the search for a step continues.
+    pub class: ClassId,
+    /// The nodes around the part, as a zipper: from the part outward.
+    pub context: Term,
+    pub congruence: Congruence,
+}
+
+impl Classifier<'_> {
+    /// Whether a term is in a class.
+    pub fn is_in(&self, class: ClassId, term: &Term) -> Result<bool, Limit> {
+        self.is_in_after_hops(class, term, 0)
+    }
+
+    /// The way down that a search for a step of `term`, in `class`, is sure to try first. Returns
+    /// `None` if no case fits, if the first case that fits is no congruence, or if the order is
+    /// unsure.
+    pub fn descent(&self, class: ClassId, term: &Term) -> Result<Option<Descent>, Limit> {
+        let class = &self.positions[class];
+        let primitives = &self.engine.primitives;
+        let mut first_descent = None;
+        let mut fit_count = 0;
+        for case in &class.cases {
+            match case.hole {
+                None => fit_count += usize::from(primitives.grammar.has_shape(&case.shape, term)),
+                Some(HoleContent { sort, class }) => {
+                    // A shape with an ellipsis can have its hole at several parts of the term.
+                    let mut try_part = |_: &Shape, part: &Term, context: &Term| {
+                        if primitives.grammar.admits(sort, part) && self.is_in(class, part)? {
+                            fit_count += 1;
+                            if fit_count == 1
+                                && let Some(congruence) = case.congruence
+                            {
+                                let part = part.clone();
+                                let context = context.clone();
+                                first_descent = Some(Descent { part, class, context, congruence });
+                            }
+                        }
+                        Ok(())
+                    };
+                    primitives.holes(&case.shape, term, &Term::HOLE, &mut try_part)?
+                }
+            }
+            if fit_count > 0 && !class.is_shared {
+                return Ok(first_descent);
+            }
+        }
+        // In a shared class, the first fit is sure to win only if there is no second fit.
+        Ok(if fit_count == 1 { first_descent } else { None })
+    }
+
+    /// Whether two terms are in the same classes and the same narrowed sorts.
+    pub fn are_classified_alike(&self, old: &Term, new: &Term) -> Result<bool, Limit> {
+        for class in self.positions.class_ids() {
+            if self.is_in(class, old)? != self.is_in(class, new)? {
+                return Ok(false);
+            }
+        }
+        let grammar = self.engine.primitives.grammar;
+        let mut sorts = self.positions.narrowed_sorts.iter();
+        Ok(sorts.all(|sort| grammar.admits(*sort, old) == grammar.admits(*sort, new)))
+    }
+
+    /// Classifies nodes along the longest path of a term, from the bottom up. The results are
+    /// cached in the nodes, so that no later test has to recurse far down that path.
+    pub fn prime_caches(&self, root: &Term) -> Result<(), Limit> {
+        let longest_path = std::iter::successors(Some(root), |term| {
+            term.fields().iter().max_by_key(|field| field.height())
+        });
+        let samples: Vec<_> = longest_path.step_by(PRIMING_INTERVAL).collect();
+        for term in samples.into_iter().rev() {
+            for class in self.positions.class_ids() {
+                self.is_in(class, term)?;
+            }
+            for sort in &self.positions.narrowed_sorts {
+                self.engine.primitives.grammar.admits(*sort, term);
+            }
+        }
+        Ok(())
+    }
+
+    fn is_in_after_hops(&self, class: ClassId, term: &Term, hops: usize) -> Result<bool, Limit> {
+        term.remembering(self.positions[class].fact, || self.fits_some_case(class, term, hops))
+    }
+
+    fn fits_some_case(&self, class: ClassId, term: &Term, hops: usize) -> Result<bool, Limit> {
+        interrupt::check()?;
+        // A class may include too many terms, but never too few. So "yes" is the safe guess.
+        if hops > MAX_HOPS {
+            return Ok(true);
+        }
+        let primitives = &self.engine.primitives;
+        for case in &self.positions[class].cases {
+            let mut fits = false;
+            match case.hole {
+                None => fits = primitives.grammar.has_shape(&case.shape, term),
+                Some(HoleContent { sort, class }) => {
+                    let mut try_part = |_: &Shape, part: &Term, context: &Term| {
+                        if !fits && primitives.grammar.admits(sort, part) {
+                            let is_same_term = context.is(&Term::HOLE);
+                            let hops = if is_same_term { hops + 1 } else { 0 };
+                            fits = deep(|| self.is_in_after_hops(class, part, hops))?;
+                        }
+                        Ok(())
+                    };
+                    primitives.holes(&case.shape, term, &Term::HOLE, &mut try_part)?
+                }
+            }
+            if fits {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,97 @@
+//! Classes of terms, which tell refocusing where in a term the next small step can take place.
+//!
+//! A *class* is a set of terms that includes every term to which certain rules apply. It may
+//! include other terms too, since side conditions are ignored. Like a sort, a class is defined by
+//! cases, each of which is a shape. So the classes of a term follow from its top few levels, and
+//! from the classes of its parts. (The classes are the states of a tree automaton.)
+//!
+//! ```text
+//! rule of →                                 case of the class "may step"
+//! pred 0 → 0                                pred 0
+//! pred (succ nv1) → nv1                     pred (succ nv)
+//! if t1 → t1' then pred t1 → pred t1'       pred □, where □ is in "may step"; a congruence
+//! ```
+
+use lectern_terms::grammar::Shape;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::SortId;
+use rustc_hash::FxHashMap;
+
+use super::congruence::Congruence;
+
+/// The classes for all the small-step relations of a language.
+pub struct RedexPositions {
+    pub(super) classes: Vec<TermClass>,
+    /// For a relation, the class of the terms to which its rules may apply.
+    pub(super) class_by_relation: FxHashMap<RelationId, ClassId>,
+    /// The sorts for which a term's head does not tell whether the term is a member. An example is
+    /// `nv ::= 0 | succ nv`. A step deep inside a term can move the term into such a sort.
+    pub narrowed_sorts: Vec<SortId>,
+    /// How many levels below a term the shape of any case, or of any narrowed sort, can look.
+    pub pattern_depth: usize,
+}
+
+/// The index of a class in [`RedexPositions`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ClassId(pub(super) usize);
+
+/// A set of terms: those that fit at least one of the cases.
+#[derive(Default)]
+pub struct TermClass {
+    /// The cases, in the order in which a search for a step tries them.
+    pub cases: Vec<ClassCase>,
+    /// How to take the step of a term that is reached in this class. `None` if the class is only a
+    /// part of the pattern of some rule.
+    pub stepper: Option<Stepper>,
+    /// Whether several rules share the class, and each tries all of the cases before the next rule
+    /// tries any. The first case that fits is then sure to win only if no other case fits.
+    pub is_shared: bool,
+    /// The number under which a node caches whether it is a member, for
+    /// [`Term::remembering`](lectern_terms::term::Term::remembering). Only a class that can lead
+    /// back to itself needs the cache.
+    pub fact: Option<u32>,
+}
+
+/// One way for a term to be in a class.
+pub struct ClassCase {
+    pub shape: Shape,
+    /// What the hole of the shape must hold, or `None` if the shape has no hole.
+    pub hole: Option<HoleContent>,
+    /// Present if the step of the whole term is just the step of the term in the hole.
+    pub congruence: Option<Congruence>,
+}
+
+/// The term in a hole must be of this sort, and in this class.
+#[derive(Clone, Copy)]
+pub struct HoleContent {
+    pub sort: SortId,
+    pub class: ClassId,
+}
+
+/// The rules that take the step of a term.
+pub enum Stepper {
+    /// All the rules of a relation.
+    Relation(RelationId),
+    /// Some neighbouring rules of a relation, by index, which all have the form `E[a] → E[b]`.
+    ContextRules { relation: RelationId, rules: Vec<usize> },
+}
+
+impl RedexPositions {
+    /// The class of the terms to which the rules of a relation may apply. The relation must be a
+    /// small-step relation, or the relation that says which of its terms are final.
+    pub fn class_of(&self, relation: RelationId) -> ClassId {
+        self.class_by_relation[&relation]
+    }
+
+    pub fn class_ids(&self) -> impl Iterator<Item = ClassId> + use<> {
+        (0..self.classes.len()).map(ClassId)
+    }
+}
+
+impl std::ops::Index<ClassId> for RedexPositions {
+    type Output = TermClass;
+
+    fn index(&self, id: ClassId) -> &TermClass {
+        &self.classes[id.0]
+    }
+}

@@ -1,0 +1,117 @@
+//! Runs rules on the part of a term that refocusing has descended to.
+//!
+//! Nothing here reports an error. If a rule says `fail`, a limit is reached or an unknown turns up,
+//! the result is just `None`. The same step is then tried from the root, which reports the trouble.
+
+use std::cell::RefCell;
+
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::Term;
+
+use super::positions::{Stepper, result_place};
+use crate::engine::Engine;
+use crate::goal::{Answer, Goal};
+use crate::interpreter::{Interpreter, Scope};
+use crate::machine::Machine;
+use crate::modes::Mode;
+use crate::plan::Purpose;
+use crate::state::State;
+use crate::verdict::{Answers, Control, Halt, Solver, Stop, Wanted, first_of};
+
+/// The term and the state after a step.
+pub struct Successor {
+    pub term: Term,
+    pub state: State,
+}
+
+/// Takes one step of `term`. Returns `None` if there is no step, if the step ends the run, or if
+/// anything goes wrong.
+pub fn take_step(
+    engine: &Engine,
+    stepper: &Stepper,
+    term: &Term,
+    state: &State,
+) -> Option<Successor> {
+    let (relation, answer) = match stepper {
+        Stepper::Relation(relation) => (relation, step_on_machine(engine, *relation, term, state)?),
+        Stepper::ContextRules { relation, rules } => {
+            (relation, step_by_rules(engine, rules, term, state)?)
+        }
+    };
+    let relation = &engine.definition[*relation];
+    // Place 0 is the given term, so the found terms start at place 1.
+    if !relation.goes_on(|place| answer.found.get(place - 1)) {
+        return None;
+    }
+    let term = answer.found[result_place(relation)? - 1].clone();
+    let is_free_of_unknowns = !term.has_unknowns() && answer.state.is_labelled();
+    is_free_of_unknowns.then_some(Successor { term, state: answer.state })
+}
+
+/// The state that a rule gives to its premise when the rule is applied to `term`. Returns `None` if
+/// the rule does not get as far as its premise.
+pub fn state_of_premise(engine: &Engine, rule: usize, term: &Term, state: &State) -> Option<State> {
+    let recorder = PremiseRecorder::default();
+    apply_rule(engine, rule, &recorder, term, state).ok()?;
+    recorder.state.take()
+}
+
+/// The first answer that the rules of a relation give.
+fn step_on_machine(
+    engine: &Engine,
+    relation: RelationId,
+    term: &Term,
+    state: &State,
+) -> Option<Answer> {
+    let mode = Mode::forward(&engine.definition[relation]);
+    let given = [term.clone()].into_iter().collect();
+    let goal = Goal { relation, mode, given, state: state.clone() };
+    let mut machine = Machine::new(engine, engine.program(relation, mode, Purpose::Answer));
+    let takes_first = true;
+    machine.start(&goal, takes_first);
+    machine.next().ok()?.decided().ok()?
+}
+
+/// The answer of the first of `rules` that applies. The machine can run only whole relations, so
+/// these rules are interpreted.
+fn step_by_rules(engine: &Engine, rules: &[usize], term: &Term, state: &State) -> Option<Answer> {
+    engine.fuel().spend().ok()?;
+    for rule in rules {
+        if let Some(answer) = apply_rule(engine, *rule, engine, term, state).ok()? {
+            return Some(answer);
+        }
+    }
+    None
+}
+
+/// Interprets one rule on `term`, with `solver` for its premises, and returns its first answer.
+fn apply_rule(
+    engine: &Engine,
+    rule: usize,
+    solver: &dyn Solver,
+    term: &Term,
+    state: &State,
+) -> Result<Option<Answer>, Halt> {
+    let Engine { definition, semantics, .. } = engine;
+    let mode = Mode::forward(&definition[definition.core.rules[rule].relation]);
+    let Some(moded_rule) = semantics.moded_rules.rule(definition, rule, mode) else {
+        return Ok(None);
+    };
+    let interpreter = Interpreter { engine, solver, span: term.span() };
+    let scope = Scope::new(std::slice::from_ref(term), state);
+    let final_scope = first_of(|then| interpreter.run(&moded_rule.conjuncts, scope, then))?;
+    Ok(final_scope.map(|scope| scope.conclude(moded_rule)))
+}
+
+/// A solver that only records the state in which a premise is asked, and then stops the rule.
+#[derive(Default)]
+struct PremiseRecorder {
+    state: RefCell<Option<State>>,
+}
+
+impl Solver for PremiseRecorder {
+    fn solve(&self, goal: &Goal, _: Wanted, _: &mut dyn FnMut(Answer) -> Control) -> Control {
+        self.state.replace(Some(goal.state.clone()));
+        Err(Stop::Enough)
+    }
+}
