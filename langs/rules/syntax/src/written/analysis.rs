@@ -1,4 +1,11 @@
-//! What can be learnt of a language from how all of its rules are written.
+//! Learns facts about a language that no declaration states, from how all of its rules are written.
+//!
+//! ```text
+//! a rule has          so
+//! λx:T. t             this form is printed with the same spaces: none around `:`, one after `.`
+//! Γ, x:T              a `Γ` maps variables to types, and its entries are printed with `:`
+//! "car"               `car` must not be chosen as a new name
+//! ```
 
 use lectern_kit::Name;
 use lectern_terms::grammar::Grammar;
@@ -6,136 +13,170 @@ use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, Syntax};
 use lectern_terms::term::{SortId, Term, head};
 use rustc_hash::FxHashSet;
 
-use super::notation::ASSUMPTIONS;
-use super::rule::Body;
+use super::notation::{ENTRY_SIGNS, EntryKind};
+use super::rule::{Body, Input, Rule};
 use crate::grammar::Signature;
 use crate::outline::Format;
 use crate::print::{Assumption, Spacing};
 
 #[derive(Default)]
 pub struct Analysis {
+    /// How terms are spaced when they are printed.
     pub spacing: Spacing,
+    /// The kinds of entry that the rules put in maps.
+    // RENAME: entry_kinds
     pub entries: Vec<EntryKind>,
     /// The names that rules spell out, which a new name must not be.
     pub literal_names: FxHashSet<Name>,
 }
 
-/// The sorts of a map, and of a key and a value that the rules put in it.
-#[derive(Clone, Copy, PartialEq)]
-pub struct EntryKind {
-    pub map: SortId,
-    pub key: SortId,
-    /// `None` for the `X` of `Γ, X`.
-    pub value: Option<SortId>,
-    /// What stands between the two, with its spaces, if the map is extended as in `Γ, x:T`.
-    pub sign: Option<&'static str>,
-}
-
-impl EntryKind {
-    fn of(map: &Pattern, key: &Pattern, value: &Pattern) -> EntryKind {
-        let is_bare = matches!(&*value.form, Form::Literal(term) if term.is(&Term::NOTHING));
-        let between = || {
-            let text = key.span.to(value.span).text();
-            let text = text
-                .strip_prefix(&key.span.text())?
-                .strip_suffix(&value.span.text())?
-                .trim_end_matches('(');
-            (ASSUMPTIONS.contains(&text.trim()) && text.trim() != "↦")
-                .then(|| Name::new(text).as_str())
-        };
-        let value = (!is_bare).then(|| value.element_sort());
-        EntryKind {
-            map: map.sort,
-            key: key.element_sort(),
-            value,
-            sign: if is_bare { Some("") } else { between() },
-        }
-    }
+/// A place where a rule puts an entry in a map, as in `Γ, x:T`, or looks for one, as in `x:T ∈ Γ`.
+struct WrittenEntry<'p> {
+    map: &'p Pattern,
+    key: &'p Pattern,
+    value: &'p Pattern,
+    format: Format,
 }
 
 impl Analysis {
-    /// Each body comes with the other terms of its rule or input. The grammar learns what maps hold.
-    pub fn of<'a>(
-        signature: &mut Signature,
-        bodies: impl Iterator<Item = (&'a Body, Vec<&'a Pattern>)>,
-    ) -> Analysis {
-        let grammar = &mut signature.grammar;
+    /// Analyses the rules and the inputs. It also records in the grammar what maps hold.
+    pub fn of(signature: &mut Signature, rules: &[Rule], inputs: &[Input]) -> Analysis {
         let mut analysis = Analysis::default();
-        let mut keys = Vec::new();
-        for (body, others) in bodies {
-            let mut entries = Vec::new();
-            for pattern in others.into_iter().chain(body.patterns()) {
-                pattern.visit(&mut |part| match &*part.form {
-                    Form::Node(id, _, Syntax::Concrete(glued)) if body.format == Format::Two => {
-                        analysis.spacing.glued.entry(*id).or_insert(*glued);
-                    }
-                    Form::Apply(Operation::Update, operands) => {
-                        entries.push([&operands[0], &operands[1], &operands[2]])
-                    }
-                    Form::Literal(term) => analysis.literal_names.extend(term.as_name()),
-                    _ => {}
-                });
-            }
-            for premise in &body.premises {
-                if let PremiseKind::Entry { key, value, map } = premise.kind.innermost() {
-                    entries.push([map, key, value]);
-                }
-            }
-            for [map, key, value] in entries {
-                let kind = EntryKind::of(map, key, value);
-                analysis.entries.extend(Some(kind).filter(|kind| !analysis.entries.contains(kind)));
-                let value = value.element_sort();
-                if !grammar.is_unsorted(value) && !grammar.maps.values.contains(&value) {
-                    grammar.maps.values.push(value);
-                }
-                let holding = Some((map.sort, value)).filter(|holding| {
-                    kind.value.is_some() && !grammar.maps.holdings.contains(holding)
-                });
-                grammar.maps.holdings.extend(holding);
-                let key = key.element_sort();
-                keys.extend(
-                    (body.format == Format::Two
-                        && grammar.is_name_sort(key)
-                        && grammar[key].name_spaces.count_ones() == 1)
-                        .then_some((map.sort, key)),
-                );
-            }
+        let mut written_entries = Vec::new();
+        for rule in rules {
+            analysis.scan(rule.conclusion.patterns(), &rule.body, &mut written_entries);
         }
-        for (map, key) in &keys {
-            let is_rival = |(other_map, other): &(SortId, SortId)| {
-                other_map == map
-                    && !map.is_built_in()
-                    && grammar[*other].name_spaces != grammar[*key].name_spaces
-            };
-            if keys.iter().any(is_rival)
-                && grammar
-                    .maps
-                    .rival_keys
-                    .iter()
-                    .all(|known| grammar[*known].name_spaces != grammar[*key].name_spaces)
-            {
-                grammar.maps.rival_keys.push(*key);
-            }
+        for input in inputs {
+            analysis.scan(
+                input.keeps.iter().map(|(_, value)| value),
+                &input.body,
+                &mut written_entries,
+            );
         }
+        let grammar = &mut signature.grammar;
+        for entry in &written_entries {
+            analysis.record_entry(grammar, entry);
+        }
+        record_rival_keys(grammar, &written_entries);
         analysis.spacing.complete(grammar, &signature.options.lexicon);
-        let signs =
-            analysis.entries.iter().filter(|kind| !kind.map.is_built_in()).filter_map(|kind| {
-                let (key_space, value) =
-                    (grammar.key_space(kind.key), kind.value.unwrap_or(SortId::ANY));
-                Some(Assumption { map: kind.map, key_space, sign: kind.sign?, value })
-            });
-        analysis.spacing.assumptions = signs.collect();
+        analysis.spacing.assumptions = analysis.printed_entry_signs(grammar);
         analysis
     }
 
     /// Whether a term of this sort may be a map with locations among its keys.
     pub fn may_have_locations(&self, grammar: &Grammar, sort: SortId) -> bool {
-        let has_them = |EntryKind { map, key, .. }: &EntryKind| {
-            let is_alike = *map == sort
-                || grammar[*map].component.is_none()
+        let may_be_such_entry = |kind: &EntryKind| {
+            // The maps of two different components are never the same map.
+            let may_be_same_map = kind.map == sort
+                || grammar[kind.map].component.is_none()
                 || grammar[sort].component.is_none();
-            is_alike && grammar.may_admit(*key, head::LOCATION)
+            may_be_same_map && grammar.may_admit(kind.key, head::LOCATION)
         };
-        grammar.may_admit(sort, head::MAP) && self.entries.iter().any(has_them)
+        grammar.may_admit(sort, head::MAP) && self.entries.iter().any(may_be_such_entry)
+    }
+
+    /// Records the spacing and the literal names of one rule or input, and collects its entries.
+    /// `other_terms` are its terms outside the premises.
+    fn scan<'p>(
+        &mut self,
+        other_terms: impl Iterator<Item = &'p Pattern>,
+        body: &'p Body,
+        written_entries: &mut Vec<WrittenEntry<'p>>,
+    ) {
+        let format = body.format;
+        for pattern in other_terms.chain(body.patterns()) {
+            pattern.visit(&mut |part| match &*part.form {
+                Form::Node(id, _, Syntax::Concrete(glued)) if format == Format::Two => {
+                    self.spacing.glued.entry(*id).or_insert(*glued);
+                }
+                Form::Apply(Operation::Update, operands) => written_entries.push(WrittenEntry {
+                    map: &operands[0],
+                    key: &operands[1],
+                    value: &operands[2],
+                    format,
+                }),
+                Form::Literal(term) => self.literal_names.extend(term.as_name()),
+                _ => {}
+            });
+        }
+        for premise in &body.premises {
+            if let PremiseKind::Entry { key, value, map } = premise.kind.innermost() {
+                written_entries.push(WrittenEntry { map, key, value, format });
+            }
+        }
+    }
+
+    fn record_entry(&mut self, grammar: &mut Grammar, entry: &WrittenEntry) {
+        let kind = entry.kind();
+        if !self.entries.contains(&kind) {
+            self.entries.push(kind);
+        }
+        let value_sort = entry.value.element_sort();
+        if !grammar.is_unsorted(value_sort) && !grammar.maps.values.contains(&value_sort) {
+            grammar.maps.values.push(value_sort);
+        }
+        let holding = (kind.map, value_sort);
+        if kind.value.is_some() && !grammar.maps.holdings.contains(&holding) {
+            grammar.maps.holdings.push(holding);
+        }
+    }
+
+    /// Returns, for the printer, the sign of each kind of entry that is written as in `Γ, x:T`.
+    fn printed_entry_signs(&self, grammar: &Grammar) -> Vec<Assumption> {
+        let for_printer = |kind: &EntryKind| {
+            Some(Assumption {
+                map: kind.map,
+                key_space: grammar.key_space(kind.key),
+                sign: kind.sign?,
+                value: kind.value.unwrap_or(SortId::ANY),
+            })
+        };
+        self.entries.iter().filter(|kind| !kind.map.is_built_in()).filter_map(for_printer).collect()
+    }
+}
+
+impl WrittenEntry<'_> {
+    fn kind(&self) -> EntryKind {
+        let is_bare_key =
+            matches!(&*self.value.form, Form::Literal(term) if term.is(&Term::NOTHING));
+        EntryKind {
+            map: self.map.sort,
+            key: self.key.element_sort(),
+            value: (!is_bare_key).then(|| self.value.element_sort()),
+            sign: if is_bare_key { Some("") } else { self.sign() },
+        }
+    }
+
+    /// Returns the text between the key and the value, if that is a sign such as `:`, and not `↦`.
+    fn sign(&self) -> Option<&'static str> {
+        let whole_text = self.key.span.to(self.value.span).text();
+        let between = whole_text
+            .strip_prefix(&self.key.span.text())?
+            .strip_suffix(&self.value.span.text())?
+            .trim_end_matches('(');
+        let sign = between.trim();
+        (ENTRY_SIGNS.contains(&sign) && sign != "↦").then(|| Name::new(between).as_str())
+    }
+}
+
+/// Records the sorts of names that are keys of one map together with another sort of names, as `x`
+/// and `X` are in the context of System F. One sort is recorded for each name space.
+fn record_rival_keys(grammar: &mut Grammar, written_entries: &[WrittenEntry]) {
+    let key_sort = |entry: &WrittenEntry| entry.key.element_sort();
+    let with_name_keys: Vec<_> = written_entries
+        .iter()
+        .filter(|entry| entry.format == Format::Two && grammar.is_name_sort(key_sort(entry)))
+        .filter(|entry| grammar[key_sort(entry)].name_spaces.count_ones() == 1)
+        .collect();
+    for entry in with_name_keys.iter().filter(|entry| !entry.map.sort.is_built_in()) {
+        let name_space = grammar[key_sort(entry)].name_spaces;
+        let has_rival = with_name_keys.iter().any(|rival| {
+            rival.map.sort == entry.map.sort && grammar[key_sort(rival)].name_spaces != name_space
+        });
+        let is_recorded =
+            grammar.maps.rival_keys.iter().any(|sort| grammar[*sort].name_spaces == name_space);
+        if has_rival && !is_recorded {
+            grammar.maps.rival_keys.push(key_sort(entry));
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! A whole language, as it was read.
+//! A whole language as its rule file defines it: the grammar, the rules, and what the top level does.
+//! A definition also knows how to parse and print the language's programs.
 
 use std::ops::Deref;
 
@@ -9,25 +10,32 @@ use lectern_terms::rule::RelationId;
 use lectern_terms::term::{ConstructorId, Solution, SortId, Term, Terms};
 
 use super::analysis::Analysis;
-use super::rule::{Input, Rule};
-use super::spellings::Notation;
+use super::notation::JudgmentSpelling;
+use super::rule::{Input, Rule, Theorem};
 use super::sugar::Sugar;
-use super::theorems::Theorem;
 use crate::grammar::{Dialect, Program, Signature, Style, parse_program};
 use crate::print::Printer;
 
+/// A language. It dereferences to its [`Signature`], so `definition.grammar` is the grammar and
+/// `definition[id]` is a relation.
 pub struct Definition {
     pub signature: Signature,
     pub rules: Vec<Rule>,
     pub inputs: Vec<Input>,
     pub theorems: Vec<Theorem>,
-    /// The components before the prelude has run.
+    /// The value of each component (environment or store) before the prelude has run.
+    // RENAME: initial_components
     pub initial: Vec<Term>,
+    /// The text of each `prelude`: a program that runs when the language starts.
     pub prelude: Vec<Span>,
+    /// The sorts that a statement of a program may have.
+    // RENAME: statement_sorts
     pub statements: Vec<SortId>,
+    /// How programs are cut into tokens.
     pub lexicon: Lexicon,
     pub sugar: Sugar,
-    pub notations: Vec<Notation>,
+    /// The other ways to spell judgments, from the `notation` declarations.
+    pub judgment_spellings: Vec<JudgmentSpelling>,
     pub analysis: Analysis,
 }
 
@@ -40,21 +48,23 @@ impl Deref for Definition {
 }
 
 impl Definition {
-    /// With their indices.
+    /// Returns the rules that conclude a judgment of the relation, each with its index in `rules`.
     pub fn rules_of(&self, relation: RelationId) -> impl Iterator<Item = (usize, &Rule)> {
         self.rules.iter().enumerate().filter(move |(_, rule)| rule.conclusion.relation == relation)
     }
 
-    /// Whether it is one of a function's.
+    /// Whether the rule is an equation of a function.
     pub fn is_equation(&self, rule: &Rule) -> bool {
         self[rule.conclusion.relation].style == Style::Function
     }
 
+    /// Whether the language has any relation of this style.
     pub fn has_style(&self, style: Style) -> bool {
         self.relations.iter().any(|relation| relation.style == style)
     }
 
-    /// If not, its steps end where no rule applies.
+    /// Whether the file says where the small steps of a relation end: with `final`, or with a second
+    /// shape of judgment. If not, the steps end where no rule applies.
     pub fn has_finals(&self, steps: RelationId) -> bool {
         let relation = &self[steps];
         relation.tag.is_some()
@@ -64,19 +74,22 @@ impl Definition {
                 .any(|stepping| self.rules_of(stepping.finals).next().is_some())
     }
 
+    /// Parses a program of the language.
     pub fn parse(&self, tokens: &[Token]) -> Result<Program, Mismatch> {
         parse_program(&self.grammar, self, &self.statements, tokens)
     }
 
+    /// Parses a prelude, which may also use the forms that are marked `for prelude`.
     pub fn parse_prelude(&self, tokens: &[Token]) -> Result<Program, Mismatch> {
-        parse_program(&self.grammar, &Prelude(self), &self.statements, tokens)
+        parse_program(&self.grammar, &PreludeDialect(self), &self.statements, tokens)
     }
 
-    /// `longest` is the bytes that a term may take.
-    pub fn printer(&self, solution: Solution, longest: usize) -> Printer<'_> {
-        Printer::new(&self.grammar, &self.analysis.spacing, solution, longest)
+    /// Returns a printer of terms, each of which may take up to `most_bytes`.
+    pub fn printer(&self, solution: Solution, most_bytes: usize) -> Printer<'_> {
+        Printer::new(&self.grammar, &self.analysis.spacing, solution, most_bytes)
     }
 
+    /// Returns the printer for the results that the top level echoes.
     pub fn echo_printer(&self, solution: Solution) -> Printer<'_> {
         Printer::for_echo(&self.grammar, &self.analysis.spacing, solution)
     }
@@ -92,10 +105,10 @@ impl Dialect for Definition {
     }
 }
 
-/// As programs are, with the forms that are `for prelude`.
-struct Prelude<'d>(&'d Definition);
+/// The syntax of a prelude: that of programs, and the forms that are marked `for prelude`.
+struct PreludeDialect<'d>(&'d Definition);
 
-impl Dialect for Prelude<'_> {
+impl Dialect for PreludeDialect<'_> {
     fn allows(&self, _: ConstructorId, production: &Production) -> bool {
         production.is_read() || production.duty == Some(Duty::ForPrelude)
     }

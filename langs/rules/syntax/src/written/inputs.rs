@@ -1,111 +1,191 @@
-//! `input` declarations: what the top level does with a statement.
+//! Reads the `input` declarations of a rule file, which say what the top level does with a statement.
+//!
+//! ```text
+//! input val x = e            the pattern that a statement must match
+//!   e ⇓ v                    premises, as in a rule
+//!   keep ρ[x ↦ v]            the value of a component for later statements
+//!   echo "{x} = {v}"         what to print
+//! ```
+//!
+//! An input may instead be a unit test (`test "name"`, perhaps with `fails`), or load a file (`use`).
 
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::grammar::{Grammar, Meaning};
-use lectern_terms::rule::{Form, Message, Pattern, Position, Syntax};
+use lectern_terms::rule::{Form, Message, Pattern, Position, Premise, Syntax};
 use lectern_terms::term::SortId;
 
-use super::notation::Reader;
-use super::resolve::Resolver;
-use super::rule::{Action, Input};
-use crate::outline::{Declaration, columns};
+use super::default_inputs::default_inputs;
+use super::file_context::FileContext;
+use super::notation::{ComponentMention, Reader};
+use super::rule::{Action, Input, Rule};
+use crate::grammar::{Signature, Style};
+use crate::outline::{Declaration, Format, columns};
 
-pub fn read_input(
-    reader: Reader,
-    resolver: Resolver,
-    declaration: &Declaration,
-) -> Result<Input, Diagnostic> {
-    let mut pattern = statement_pattern(reader, resolver, declaration.rest)?;
-    let (mut premises, mut keeps, mut echo, mut action) =
-        (Vec::new(), Vec::new(), Message::default(), Action::Evaluate);
-    let mut failing = None;
-    for line in &declaration.indented {
-        let (first, rest) = first_word(*line);
-        // A language may have one of these words itself, and start a judgment with it.
-        let is_judgment = reader.vocabulary.words.contains(first.as_str())
-            && reader.premises(*line, Position::Above).is_ok();
-        match first.as_str() {
-            "echo" if !is_judgment => echo = reader.message(rest)?,
-            "keep" if !is_judgment => keeps.push(reader.mention(rest)?),
-            "use" if !is_judgment => action = Action::Use(reader.any_term(rest)?),
-            "test" if !is_judgment => action = test(rest, declaration.body())?,
-            "fails" if !is_judgment => {
-                premises.extend(reader.premises(rest, Position::Above)?);
-                failing = Some(rest);
-            }
+/// An input, with the generation of its file. The file that extends nothing has generation 0.
+struct DatedInput {
+    input: Input,
+    generation: usize,
+}
+
+/// The indented lines of an input, parsed but not yet resolved.
+struct InputLines {
+    premises: Vec<Premise>,
+    keeps: Vec<(usize, Pattern)>,
+    echo: Message,
+    action: Action,
+    /// The premises on the `fails` line, if there is one.
+    failing_premises: Option<Span>,
+}
+
+/// Returns the inputs in the order in which a statement is matched against them. A format 2 file
+/// that declares none gets the default inputs.
+pub fn read_inputs(file: &FileContext, rules: &[Rule], errors: &mut Vec<Diagnostic>) -> Vec<Input> {
+    let mut declared = Vec::new();
+    for declaration in file.outline.declared("input") {
+        let generation = declaration.origin.generation;
+        match read_input(file, declaration) {
+            Ok(input) => add_input(&mut declared, DatedInput { input, generation }),
+            Err(error) => errors.push(error),
+        }
+    }
+    let declares_none = file.outline.declared("input").next().is_none();
+    let inputs = if declares_none && file.outline.format == Format::Two {
+        default_inputs(file.signature, rules)
+    } else {
+        declared.into_iter().map(|dated| dated.input).collect()
+    };
+    if inputs.is_empty() && errors.is_empty() {
+        errors.push(no_input_error(file));
+    }
+    inputs
+}
+
+/// Returns the sorts that statements must be parsed as, if they are to match the inputs.
+pub fn statement_sorts(grammar: &Grammar, inputs: &[Input]) -> Vec<SortId> {
+    let mut sorts = Vec::new();
+    for input in inputs {
+        let sort = match &*input.pattern.form {
+            Form::Node(id, ..) => grammar[*id].sort,
+            _ => input.pattern.sort,
+        };
+        if !sorts.contains(&sort) {
+            sorts.push(sort);
+        }
+    }
+    sorts
+}
+
+/// Returns the first word of a line, and the span of the rest of the line.
+pub fn split_first_word(line: Span) -> (String, Span) {
+    let Some(source) = line.source() else { return (String::new(), line) };
+    let bytes = source.bytes(line);
+    let text = &source.text()[bytes.clone()];
+    let (word, rest) =
+        text.split_at(text.find(|c: char| !c.is_alphanumeric()).unwrap_or(text.len()));
+    (word.into(), source.span_of(bytes.end - rest.trim_start().len()..bytes.end))
+}
+
+/// Adds an input, in place of an inherited input that has the same pattern if there is one.
+fn add_input(inputs: &mut Vec<DatedInput>, new: DatedInput) {
+    let is_inherited = |old: &DatedInput| old.generation < new.generation;
+    let is_replaced = |old: &DatedInput| {
+        is_inherited(old) && old.input.pattern.is_renaming_of(&new.input.pattern)
+    };
+    if let Some(index) = inputs.iter().position(is_replaced) {
+        inputs[index] = new;
+    } else if new.input.pattern.as_variable().is_some() {
+        inputs.push(new);
+    } else {
+        // The input for a particular form goes first, or an inherited `input e` would hide it.
+        let index = inputs.iter().position(is_inherited).unwrap_or(inputs.len());
+        inputs.insert(index, new);
+    }
+}
+
+fn read_input(file: &FileContext, declaration: &Declaration) -> Result<Input, Diagnostic> {
+    let reader = file.reader(declaration.origin);
+    let mut pattern = statement_pattern(reader, file.signature, declaration.rest)?;
+    let InputLines { premises, mut keeps, mut echo, mut action, failing_premises } =
+        read_lines(reader, declaration)?;
+
+    if let Some(premise) = premises.iter().find(|premise| premise.position == Position::Alternative)
+    {
+        let label = "make this a relation with two rules";
+        return Err(Diagnostic::new("an input has no `or`", premise.span, label));
+    }
+    if let Some(span) = failing_premises {
+        let is_last = premises.last().is_some_and(|last| span.contains(last.span));
+        match &mut action {
+            Action::Test { fails_in, .. } if is_last => *fails_in = Some(span),
             _ => {
-                for span in columns(&[*line]) {
-                    premises.extend(reader.premises(span, Position::Above)?);
-                }
+                let label = "this must be the last premise of a `test`";
+                return Err(Diagnostic::new("misplaced `fails`", span, label));
             }
         }
     }
-    if let Some(premise) = premises.iter().find(|premise| premise.position == Position::Alternative)
+    if let Action::Use(_) = action
+        && let Some(premise) = premises.first()
     {
-        return Err(Diagnostic::new(
-            "an input has no `or`",
-            premise.span,
-            "make this a relation with two rules",
-        ));
-    }
-    if let Some(line) = failing {
-        let is_last = premises.last().is_some_and(|last| line.contains(last.span));
-        let (Action::Test { fails_in, .. }, true) = (&mut action, is_last) else {
-            return Err(Diagnostic::new(
-                "misplaced `fails`",
-                line,
-                "this must be the last premise of a `test`",
-            ));
-        };
-        *fails_in = Some(line);
-    }
-    if let (Action::Use(_), Some(premise)) = (&action, premises.first()) {
         return Err(Diagnostic::new(
             "an input with `use` has no premises",
             premise.span,
             "remove this",
         ));
     }
-    let file = if let Action::Use(file) = &mut action { Some(file) } else { None };
-    let results = keeps
-        .iter_mut()
-        .map(|(_, kept)| kept)
-        .chain(echo.terms.iter_mut().map(|(_, term)| term))
-        .chain(file)
-        .collect();
-    let body = resolver.body(vec![&mut pattern], premises, results)?;
+
+    let mut results: Vec<_> = keeps.iter_mut().map(|(_, value)| value).collect();
+    results.extend(echo.terms.iter_mut().map(|(_, term)| term));
+    if let Action::Use(file_name) = &mut action {
+        results.push(file_name);
+    }
+    let body =
+        file.resolver(declaration.origin).resolve_body(vec![&mut pattern], premises, results)?;
     Ok(Input { pattern, body, keeps, echo, action })
 }
 
-/// The sort that statements must be parsed as, if they are to match the pattern.
-pub fn statement_sort(grammar: &Grammar, pattern: &Pattern) -> SortId {
-    match &*pattern.form {
-        Form::Node(id, ..) => grammar[*id].sort,
-        _ => pattern.sort,
+fn read_lines(reader: Reader, declaration: &Declaration) -> Result<InputLines, Diagnostic> {
+    let mut input = InputLines {
+        premises: Vec::new(),
+        keeps: Vec::new(),
+        echo: Message::default(),
+        action: Action::Evaluate,
+        failing_premises: None,
+    };
+    for line in &declaration.indented {
+        let (keyword, rest) = split_first_word(*line);
+        // A language may have one of these words itself, and start a judgment with it.
+        let is_judgment = reader.vocabulary.words.contains(keyword.as_str())
+            && reader.premises(*line, Position::Above).is_ok();
+        match keyword.as_str() {
+            "echo" if !is_judgment => input.echo = reader.message(rest)?,
+            "keep" if !is_judgment => {
+                let ComponentMention { component, term } = reader.component_mention(rest)?;
+                input.keeps.push((component, term));
+            }
+            "use" if !is_judgment => input.action = Action::Use(reader.any_term(rest)?),
+            "test" if !is_judgment => input.action = read_test(rest, declaration.body())?,
+            "fails" if !is_judgment => {
+                input.premises.extend(reader.premises(rest, Position::Above)?);
+                input.failing_premises = Some(rest);
+            }
+            _ => {
+                for span in columns(&[*line]) {
+                    input.premises.extend(reader.premises(span, Position::Above)?);
+                }
+            }
+        }
     }
+    Ok(input)
 }
 
+/// Reads the pattern that follows the keyword `input`.
 fn statement_pattern(
     reader: Reader,
-    resolver: Resolver,
+    signature: &Signature,
     span: Span,
 ) -> Result<Pattern, Diagnostic> {
-    let (grammar, configurations) =
-        (&resolver.signature.grammar, &resolver.signature.configurations);
-    if let Some((_, sort)) = configurations.iter().find(|(own, _)| *own == span) {
-        let id = grammar[*sort].productions.iter().find_map(|id| {
-            if let Meaning::Builds(own) = grammar[*id].meaning { Some((*id, own)) } else { None }
-        });
-        if let Some((id, own)) = id {
-            let fields = grammar[id]
-                .fields()
-                .map(|field| Pattern::new(Form::Variable(field.name), field.sort, span));
-            return Ok(Pattern::new(
-                Form::Node(own, fields.collect(), Syntax::Abstract),
-                *sort,
-                span,
-            ));
-        }
+    if let Some(pattern) = configuration_pattern(signature, span) {
+        return Ok(pattern);
     }
     let pattern = reader.any_term(span)?;
     match *pattern.form {
@@ -114,29 +194,45 @@ fn statement_pattern(
     }
 }
 
-fn test(span: Span, whole: Span) -> Result<Action, Diagnostic> {
-    let text = span.text();
-    let parts = text.strip_prefix('"').and_then(|text| text.split_once('"'));
-    match parts.map(|(name, rest)| (name, rest.split(" # ").next().unwrap_or_default().trim())) {
-        Some((name, rest @ ("" | "fails"))) => {
-            Ok(Action::Test { name: name.into(), fails_in: (!rest.is_empty()).then_some(whole) })
-        }
-        _ => Err(Diagnostic::new(
-            "malformed test",
-            span,
-            "expected a name in quotes, and perhaps `fails`",
-        )),
-    }
+/// For a text such as `⟨c, σ⟩` after `input`, the grammar has been given a sort with that one form.
+/// Returns the form, with a metavariable for each field, if the text at `span` is such a text.
+fn configuration_pattern(signature: &Signature, span: Span) -> Option<Pattern> {
+    let grammar = &signature.grammar;
+    let (_, sort) =
+        signature.configurations.iter().find(|(declared_at, _)| *declared_at == span)?;
+    grammar[*sort].productions.iter().find_map(|id| {
+        let Meaning::Builds(constructor) = grammar[*id].meaning else { return None };
+        let fields = grammar[*id]
+            .fields()
+            .map(|field| Pattern::new(Form::Variable(field.name), field.sort, span));
+        Some(Pattern::new(Form::Node(constructor, fields.collect(), Syntax::Abstract), *sort, span))
+    })
 }
 
-/// The first word of a line, and where the rest is.
-pub fn first_word(line: Span) -> (String, Span) {
-    let Some(source) = line.source() else { return (String::new(), line) };
-    let bytes = source.bytes(line);
-    let text = &source.text()[bytes.clone()];
-    let length = text.find(|c: char| !c.is_alphanumeric()).unwrap_or(text.len());
-    (
-        text[..length].into(),
-        source.span_of(bytes.end - text[length..].trim_start().len()..bytes.end),
-    )
+/// Reads what follows `test`: a name in quotes, and `fails` if anything in the input may fail.
+fn read_test(span: Span, whole_input: Span) -> Result<Action, Diagnostic> {
+    let malformed = || {
+        Diagnostic::new("malformed test", span, "expected a name in quotes, and perhaps `fails`")
+    };
+    let text = span.text();
+    let (name, after_name) =
+        text.strip_prefix('"').and_then(|text| text.split_once('"')).ok_or_else(malformed)?;
+    let fails_in = match after_name.split(" # ").next().unwrap_or_default().trim() {
+        "" => None,
+        "fails" => Some(whole_input),
+        _ => return Err(malformed()),
+    };
+    Ok(Action::Test { name: name.into(), fails_in })
+}
+
+fn no_input_error(file: &FileContext) -> Diagnostic {
+    let has_relation =
+        file.signature.relations.iter().any(|relation| relation.style != Style::Function);
+    let help = if has_relation || file.outline.format == Format::One {
+        "say what the top level does, as in `input e`, `e ⇓ v`, `echo \"{v}\"`"
+    } else {
+        "declare a relation, as in `big-step e ⇓ v`; or say what the top level does, as in `input e`, `echo \"{size(e)}\"`"
+    };
+    Diagnostic::new("this language has no `input`", file.outline.header, "in this rule file")
+        .help(help)
 }

@@ -1,31 +1,56 @@
-//! The third stage: rules as their author wrote them, with every name resolved and every term
-//! sorted. These are what `show` prints.
+//! The third stage of reading a rule file: its rules as their author wrote them, with every name
+//! resolved and a sort for every term. Derivations and errors are shown in these terms.
+//!
+//! The earlier stages have found which lines are rules (`outline`), and what sorts and judgments the
+//! file declares (`grammar`). [`read`] makes a [`Definition`] from those. The next stage,
+//! `elaborate`, turns its rules into the core rules that run.
+//!
+//! ```text
+//! the text of a rule
+//!     notation/      parses each line into judgments, conditions and patterns
+//!     resolve        settles what the patterns mean, by way of
+//!         sugar          expands the forms that abbreviate others
+//!         arithmetic     decides whether `n1 + n2` is a program's text or a sum
+//!         ellipses       works out which metavariables stand for lists
+//!         format_one     puts a rule of the older file format in the terms of the newer
+//!     lints          looks for slips
+//! a `Rule`
+//! ```
+//!
+//! Start with `rule` and `definition`, which have the data types, and then `assemble`. [`Prompt`]
+//! uses the same parser for the judgments and terms that a user types.
 
 mod analysis;
+mod arithmetic;
 mod assemble;
-mod computing;
+mod building;
+mod default_inputs;
+mod default_theorems;
 mod definition;
+mod ellipses;
+mod file_context;
+mod finals;
+mod format_one;
 mod inputs;
 mod lints;
-mod lists;
-mod lower;
+mod many_steps;
 mod notation;
 mod operators;
+mod placeholders;
 mod prompt;
 mod resolve;
 mod rule;
+mod rule_reading;
 mod spellings;
 mod sugar;
-mod synthesis;
 mod theorems;
 mod unknowns;
 
-pub use analysis::EntryKind;
 pub use assemble::read;
+pub use default_theorems::DETERMINISM;
 pub use definition::Definition;
-pub use notation::Abbreviation;
+pub use notation::{Abbreviation, EntryKind};
 pub use operators::{INFIX, NAMED};
 pub use prompt::{Prompt, as_question};
-pub use rule::{Action, Body, Input, Rule, RuleSource};
-pub use theorems::{DETERMINISM, Theorem};
+pub use rule::{Action, Body, Input, Rule, RuleSource, Theorem};
 pub use unknowns::is_named_unknown;

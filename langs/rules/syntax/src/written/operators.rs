@@ -1,8 +1,11 @@
-//! How rules spell the built-in operations.
+//! The tables of how a rule spells the built-in operations: by name, as in `add(n1, n2)`, or with a
+//! sign, as in `n1 + n2`. Both the parser of rules and `:rules --explicit` go by these tables.
 
 use lectern_terms::rule::Operation::{self, *};
 
-/// A name, its operation, and where each argument goes among the operands.
+/// Each name, with its operation, and with the index of the argument that gives each operand. So
+/// `get(k, m)` is `Lookup` of `m` and `k`. A name has one row for each number of arguments it takes.
+// RENAME: NAMED_OPERATIONS
 pub const NAMED: [(&str, Operation, &[usize]); 47] = [
     ("add", Add, &[0, 1]),
     ("sub", Subtract, &[0, 1]),
@@ -53,19 +56,21 @@ pub const NAMED: [(&str, Operation, &[usize]); 47] = [
     ("instantiate", Instantiate, &[0]),
 ];
 
-/// Each sign with its level. All group to the left.
+/// Each infix sign, with its operation and its precedence level. A higher level binds more tightly,
+/// and all signs group to the left.
+// RENAME: INFIX_OPERATIONS
 pub const INFIX: [(&str, Operation, u32); 26] = [
     ("∨", Or, 1),
     ("∧", And, 2),
-    ("=", Equal, COMPARING),
-    ("==", Equal, COMPARING),
-    ("≠", Unequal, COMPARING),
-    ("<", Less, COMPARING),
-    ("≤", AtMost, COMPARING),
-    (">", Greater, COMPARING),
-    ("≥", AtLeast, COMPARING),
-    ("∈", Member, COMPARING),
-    ("⊆", Subset, COMPARING),
+    ("=", Equal, COMPARISON_LEVEL),
+    ("==", Equal, COMPARISON_LEVEL),
+    ("≠", Unequal, COMPARISON_LEVEL),
+    ("<", Less, COMPARISON_LEVEL),
+    ("≤", AtMost, COMPARISON_LEVEL),
+    (">", Greater, COMPARISON_LEVEL),
+    ("≥", AtLeast, COMPARISON_LEVEL),
+    ("∈", Member, COMPARISON_LEVEL),
+    ("⊆", Subset, COMPARISON_LEVEL),
     ("..", Range, 5),
     ("++", Concatenate, 5),
     ("∪", Union, 5),
@@ -82,6 +87,10 @@ pub const INFIX: [(&str, Operation, u32); 26] = [
     ("mod", Remainder, 8),
     ("^", Power, 10),
 ];
-pub const NEGATING: u32 = 3;
-pub const COMPARING: u32 = 4;
-pub const SIGNING: u32 = 9;
+
+/// The level of the prefix `¬`.
+pub const NOT_LEVEL: u32 = 3;
+/// The level of comparisons, which may be chained as in `0 ≤ n < 10`.
+pub const COMPARISON_LEVEL: u32 = 4;
+/// The level of the prefix `-`.
+pub const MINUS_LEVEL: u32 = 9;

@@ -1,54 +1,67 @@
-//! Text that is typed, at the prompt or in a proof: judgments, calls and terms, with `?` for what
-//! is to be found.
+//! Reads *prompt text*: the judgments, calls and terms that a user types at the prompt or in a proof.
+//!
+//! The parser is the one that reads rules, in `notation/`. But here `x` is a name of a program and
+//! not a metavariable, and `?` or `?T` is an unknown, which stands for a term to be found.
+//!
+//! ```text
+//! ⊢ λx:Nat. x : ?        a typing judgment, with an empty context and an unknown type
+//! ```
+//!
+//! What a [`Prompt`] returns has no sugar and no abbreviations left in it. Its only variables are
+//! unknowns, whose names start with `?`.
 
 use std::cell::Cell;
 use std::ops::Range;
 
 use lectern_kit::{Diagnostic, Span};
-use lectern_terms::rule::{
-    Form, Judgment, Message, Pattern, Position, Premise, PremiseKind, RelationId,
-};
+use lectern_terms::rule::{Form, Judgment, Pattern, Position, Premise, PremiseKind, RelationId};
 use lectern_terms::term::{SortId, Term};
 
+use super::building::build_term;
 use super::definition::Definition;
-use super::notation::{Abbreviation, Brackets, Reader, Typed, Vocabulary};
+use super::notation::{Abbreviation, BracketCache, PromptContext, Reader, Vocabulary};
 use super::resolve::Resolver;
-use super::rule::{Action, Body, Input};
-use super::sugar;
-use super::unknowns::{sort_unknowns, with_sorted_unknowns};
+use super::rule::{Body, Input};
+use super::unknowns::{give_sorts_to_unknowns, with_sorted_unknowns};
 use crate::grammar::{Relation, RowItem, Segment, Stepping, Style, signs};
 use crate::outline::{Format, Origin};
 
-/// What it reads has no sugar, and no metavariables but those whose names start with `?`.
+/// Reads the lines of one question or one file of proofs, which share abbreviations and a budget.
 pub struct Prompt<'d> {
     definition: &'d Definition,
     vocabulary: Vocabulary<'d>,
     abbreviations: Vec<Abbreviation>,
-    brackets: Brackets,
+    bracket_cache: BracketCache,
+    /// How many more readings the parser may look at. Once this is 0, nothing more is read.
     budget: Cell<u64>,
 }
 
-/// In readings: to start with, and for each byte that is read. Most proofs take about 5 a byte.
-/// Once it is spent, nothing more is read.
-const BUDGET: (u64, u64) = (10_000_000, 12);
+const INITIAL_BUDGET: u64 = 10_000_000;
+/// What each byte of text adds to the budget. Most proofs take about 5 readings a byte.
+const BUDGET_PER_BYTE: u64 = 12;
 
-type Read<T> = Result<T, Diagnostic>;
+/// Whether a text may use the built-in operations, so that `1 + 2` can be a sum.
+#[derive(Clone, Copy, PartialEq)]
+enum BuiltIns {
+    Allowed,
+    Forbidden,
+}
 
 impl<'d> Prompt<'d> {
-    /// The name of each component stands for its value.
+    /// Makes a prompt at which the name of each component, such as `σ`, abbreviates its value.
     pub fn new(definition: &'d Definition, values: &[Term]) -> Self {
         let components = definition.grammar.components.iter().zip(values);
-        let abbreviations = components.map(|(own, term)| Abbreviation {
-            name: own.name,
-            sort: own.sort,
-            term: term.clone(),
+        let abbreviations = components.map(|(component, value)| Abbreviation {
+            name: component.name,
+            sort: component.sort,
+            term: value.clone(),
         });
         Prompt {
             definition,
-            vocabulary: Vocabulary::new(definition, &definition.notations),
+            vocabulary: Vocabulary::new(definition, &definition.judgment_spellings),
             abbreviations: abbreviations.collect(),
-            brackets: Brackets::default(),
-            budget: Cell::new(BUDGET.0),
+            bracket_cache: BracketCache::default(),
+            budget: Cell::new(INITIAL_BUDGET),
         }
     }
 
@@ -56,101 +69,109 @@ impl<'d> Prompt<'d> {
         &self.abbreviations
     }
 
-    /// What has been read may then read otherwise.
+    /// Also empties the cache of readings, since new abbreviations may change what a text means.
     pub fn abbreviations_mut(&mut self) -> &mut Vec<Abbreviation> {
-        self.brackets = Brackets::default();
+        self.bracket_cache = BracketCache::default();
         &mut self.abbreviations
     }
 
-    pub fn judgment(&self, span: Span) -> Read<Judgment> {
-        self.read(span, false, |reader| reader.judgment(span))
-            .map(|judgment| self.resolved(judgment))
+    /// Reads a judgment of any relation.
+    pub fn judgment(&self, span: Span) -> Result<Judgment, Diagnostic> {
+        self.read_judgment(span, BuiltIns::Forbidden, |reader| reader.judgment(span))
     }
 
-    /// A judgment in which `n + 1` may be a sum, where it is no program.
-    pub fn computing_judgment(&self, span: Span) -> Read<Judgment> {
-        self.read(span, true, |reader| reader.judgment(span))
-            .map(|judgment| self.resolved(judgment))
+    /// Reads a judgment in which `n + 1` may be a sum, where it is no program.
+    pub fn computing_judgment(&self, span: Span) -> Result<Judgment, Diagnostic> {
+        self.read_judgment(span, BuiltIns::Allowed, |reader| reader.judgment(span))
     }
 
-    /// `f(x) = y`
-    pub fn equation(&self, span: Span) -> Read<Judgment> {
-        self.read(span, false, |reader| reader.equation(span))
-            .map(|judgment| self.resolved(judgment))
+    /// Reads `f(x) = y` as a judgment of the function `f`.
+    pub fn equation(&self, span: Span) -> Result<Judgment, Diagnostic> {
+        self.read_judgment(span, BuiltIns::Forbidden, |reader| reader.equation(span))
     }
 
-    /// The left side of a small step.
-    pub fn configuration(&self, span: Span, stepping: &Stepping) -> Read<Judgment> {
-        self.read(span, false, |reader| reader.judgment_of(span, stepping.finals))
-            .map(|own| self.resolved(own))
+    /// Reads the left side of a small step, such as `⟨c, σ⟩`, as a judgment of `stepping.finals`.
+    pub fn configuration(&self, span: Span, stepping: &Stepping) -> Result<Judgment, Diagnostic> {
+        self.read_judgment(span, BuiltIns::Forbidden, |reader| {
+            reader.judgment_of(span, stepping.finals)
+        })
     }
 
-    /// A small step from its arrow on.
-    pub fn step(&self, span: Span, relation: RelationId) -> Read<Judgment> {
-        self.read(span, false, |reader| reader.result_of(span, relation))
-            .map(|own| self.resolved(own))
+    /// Reads a small step from its arrow on, such as `→ ⟨c, σ⟩`. Its left side holds nothing.
+    pub fn step(&self, span: Span, relation: RelationId) -> Result<Judgment, Diagnostic> {
+        self.read_judgment(span, BuiltIns::Forbidden, |reader| {
+            reader.judgment_from_arrow(span, relation)
+        })
     }
 
-    /// Side conditions, as an input whose premises they are.
-    pub fn conditions(&self, span: Span) -> Read<Input> {
+    /// Reads side conditions, such as `x ≠ y`, and returns an input that has them as its premises.
+    pub fn conditions(&self, span: Span) -> Result<Input, Diagnostic> {
         let mut premises =
-            self.read(span, true, |reader| reader.premises(span, Position::Above))?;
-        self.resolve(premises.iter_mut().flat_map(|own| own.kind.patterns_mut()).collect());
-        let acts = |own: &&Premise| {
+            self.read(span, BuiltIns::Allowed, |reader| reader.premises(span, Position::Above))?;
+        self.expand(premises.iter_mut().flat_map(|premise| premise.kind.patterns_mut()).collect());
+        let is_no_test = |premise: &&Premise| {
             matches!(
-                own.kind.innermost(),
+                premise.kind.innermost(),
                 PremiseKind::Emit(_) | PremiseKind::Fail(_) | PremiseKind::Judgment(_)
             )
         };
-        if let Some(premise) = premises.iter().find(acts) {
-            return Err(Diagnostic::new(
-                "this is no side condition",
-                premise.span,
-                "expected a test, such as `x ≠ y`",
-            ));
+        if let Some(premise) = premises.iter().find(is_no_test) {
+            let label = "expected a test, such as `x ≠ y`";
+            return Err(Diagnostic::new("this is no side condition", premise.span, label));
         }
         let resolver = Resolver {
             signature: self.definition,
             sugar: &self.definition.sugar,
             format: Format::Two,
         };
-        let body = resolver.body(Vec::new(), premises, Vec::new())?;
-        Ok(Input { body, ..as_question(PremiseKind::Emit(Message::default()), span) })
+        let body = resolver.resolve_body(Vec::new(), premises, Vec::new())?;
+        Ok(input_for_any_statement(body, span))
     }
 
-    /// The bytes of each comment.
+    /// Returns the byte range of each comment in the text.
     pub fn comments(&self, text: &str) -> Vec<Range<usize>> {
         self.vocabulary.comments(text, Some(&self.definition.lexicon))
     }
 
-    /// The small-step relation whose arrow the text starts with.
+    /// Returns the small-step relation whose arrow the text starts with. Of several, it is the one
+    /// with the longest arrow, and then the one that is declared first.
     pub fn step_starting(&self, text: &str) -> Option<RelationId> {
-        let length = |relation: &Relation| {
-            let form = relation.stepping.as_ref().map(|_| &relation.forms[0])?;
-            let Segment::Word { word, .. } = form.segments.get(form.left)? else { return None };
-            let spellings = self.vocabulary.spellings_of(word).iter().chain([word]);
-            spellings.filter(|own| text.starts_with(**own)).map(|own| own.len()).max()
+        let arrow_length = |relation: &Relation| {
+            relation.stepping.as_ref()?;
+            let form = &relation.forms[0];
+            let Segment::Word { word: arrow, .. } = form.segments.get(form.left)? else {
+                return None;
+            };
+            let spellings = self.vocabulary.spellings_of(arrow).iter().chain([arrow]);
+            spellings
+                .filter(|spelling| text.starts_with(**spelling))
+                .map(|spelling| spelling.len())
+                .max()
         };
-        let all = self.definition.relations.iter().enumerate().rev();
-        let (index, _) = all
-            .filter_map(|(index, own)| Some((index, length(own)?)))
+        let relations = self.definition.relations.iter().enumerate().rev();
+        let (index, _) = relations
+            .filter_map(|(index, relation)| Some((index, arrow_length(relation)?)))
             .max_by_key(|(_, length)| *length)?;
         Some(RelationId(index))
     }
 
-    pub fn term(&self, span: Span, sort: SortId) -> Read<Pattern> {
-        let mut term = self.read(span, false, |reader| reader.term(span, sort))?;
-        self.resolve(vec![&mut term]);
+    /// Reads a term of the given sort.
+    pub fn term(&self, span: Span, sort: SortId) -> Result<Pattern, Diagnostic> {
+        let mut term = self.read(span, BuiltIns::Forbidden, |reader| reader.term(span, sort))?;
+        self.expand(vec![&mut term]);
         Ok(with_sorted_unknowns(&self.definition.grammar, &term, sort))
     }
 
+    /// Reads the text as a call of one of the language's functions, if it is one.
     pub fn call(&self, span: Span) -> Option<Pattern> {
-        let functions = self.definition.relations.iter().filter(|own| own.style == Style::Function);
-        let mut terms = functions.filter_map(|own| self.term(span, own.places[own.left]).ok());
-        terms.find(|term| matches!(*term.form, Form::Call(..)))
+        let functions =
+            self.definition.relations.iter().filter(|relation| relation.style == Style::Function);
+        functions
+            .filter_map(|function| self.term(span, function.places[function.left]).ok())
+            .find(|term| matches!(*term.form, Form::Call(..)))
     }
 
-    /// A statement that has what no program may: a hidden form, or a location.
+    /// Reads the text as a statement, if it has what no program may: a hidden form, or a location.
     pub fn internal_statement(&self, span: Span) -> Option<Term> {
         let is_location = |part: &Pattern| matches!(*part.form, Form::Literal(Term::Location(_)));
         let is_internal = |term: &Pattern| {
@@ -158,99 +179,118 @@ impl<'d> Prompt<'d> {
         };
         let mut terms =
             self.definition.statements.iter().filter_map(|sort| self.term(span, *sort).ok());
-        sugar::build(&terms.find(is_internal)?, &[], span)
+        build_term(&terms.find(is_internal)?, &[], span)
     }
 
-    /// Whether the text has a sign that judgments have, and programs do not.
+    /// Whether the text has a sign or a word that judgments have, and programs do not.
     pub fn looks_like_judgment(&self, text: &str) -> bool {
-        let Definition { lexicon, notations, .. } = self.definition;
-        let is_foreign = |sign: &str| {
-            text.contains(sign) && !lexicon.words.iter().any(|word| word.contains(sign))
+        let program_words = &self.definition.lexicon.words;
+        let has_foreign = |sign: &str| {
+            text.contains(sign) && !program_words.iter().any(|word| word.contains(sign))
         };
-        let has = |word: &str| match word.starts_with(char::is_alphabetic) {
-            true => {
-                is_foreign(word)
-                    && text.split(|c: char| !c.is_alphanumeric()).any(|own| own == word)
-            }
-            false => {
-                is_foreign(word)
+        let has_mark = |mark: &str| {
+            if mark.starts_with(char::is_alphabetic) {
+                has_foreign(mark)
+                    && text.split(|c: char| !c.is_alphanumeric()).any(|word| word == mark)
+            } else {
+                has_foreign(mark)
                     || signs::NOTATION
                         .iter()
-                        .any(|(typed, sign)| *sign == word && is_foreign(typed))
+                        .any(|(ascii, sign)| *sign == mark && has_foreign(ascii))
             }
         };
-        let declared = self.definition.relations.iter().filter(|relation| relation.is_declared());
-        let of_notations =
-            notations.iter().filter_map(|own| own.row.iter().find_map(RowItem::word));
-        declared.map(|relation| relation.arrow).chain(of_notations).chain(["⊢", "⟨"]).any(has)
+        let relations = self.definition.relations.iter().filter(|relation| relation.is_declared());
+        let arrows = relations.map(|relation| relation.arrow);
+        let words_of_spellings = (self.definition.judgment_spellings.iter())
+            .filter_map(|spelling| spelling.row.iter().find_map(RowItem::word));
+        arrows.chain(words_of_spellings).chain(["⊢", "⟨"]).any(has_mark)
     }
 
-    fn read<T>(&self, span: Span, computes: bool, read: impl FnOnce(Reader) -> Read<T>) -> Read<T> {
+    /// Adds the allowance for the text at `span` to the budget, and calls `read` with a reader.
+    fn read<T>(
+        &self,
+        span: Span,
+        built_ins: BuiltIns,
+        read: impl FnOnce(Reader) -> Result<T, Diagnostic>,
+    ) -> Result<T, Diagnostic> {
         let length = span.source().map_or(0, |source| source.bytes(span).len());
-        self.budget.update(|left| if left == 0 { 0 } else { left + BUDGET.1 * length as u64 });
-        let Definition { lexicon, analysis, .. } = self.definition;
-        let typed = Typed {
-            lexicon,
-            entries: &analysis.entries,
-            abbreviations: &self.abbreviations,
-            computes,
-            budget: &self.budget,
-            brackets: &self.brackets,
-        };
-        read(Reader {
-            vocabulary: &self.vocabulary,
-            origin: Origin::last(Format::Two),
-            typed: Some(&typed),
-        })
-    }
-
-    fn resolved(&self, mut judgment: Judgment) -> Judgment {
-        self.resolve(judgment.patterns_mut().collect());
-        sort_unknowns(self.definition, &mut judgment);
-        judgment
-    }
-
-    fn resolve(&self, patterns: Vec<&mut Pattern>) {
-        let (grammar, mut names) = (&self.definition.grammar, Vec::new());
-        // Where `l0` is a name in one place, it is no location in another.
-        for pattern in patterns.iter().filter(|_| self.vocabulary.has_locations) {
-            pattern.visit(&mut |part| match &*part.form {
-                Form::Literal(term)
-                    if term
-                        .as_name()
-                        .is_some_and(|name| grammar.location_named(name.as_str()).is_some()) =>
-                {
-                    names.push(part.clone())
-                }
-                _ => {}
-            });
+        if self.budget.get() > 0 {
+            self.budget.update(|budget| budget + BUDGET_PER_BYTE * length as u64);
         }
-        let meant = |part: &Pattern| match &*part.form {
+        let context = PromptContext {
+            lexicon: &self.definition.lexicon,
+            entry_kinds: &self.definition.analysis.entries,
+            abbreviations: &self.abbreviations,
+            may_compute: built_ins == BuiltIns::Allowed,
+            budget: &self.budget,
+            bracket_cache: &self.bracket_cache,
+        };
+        let origin = Origin::last(Format::Two);
+        read(Reader { vocabulary: &self.vocabulary, origin, prompt: Some(&context) })
+    }
+
+    /// Like [`Prompt::read`], and then expands the judgment's terms and gives its unknowns sorts.
+    fn read_judgment(
+        &self,
+        span: Span,
+        built_ins: BuiltIns,
+        read: impl FnOnce(Reader) -> Result<Judgment, Diagnostic>,
+    ) -> Result<Judgment, Diagnostic> {
+        let mut judgment = self.read(span, built_ins, read)?;
+        self.expand(judgment.patterns_mut().collect());
+        give_sorts_to_unknowns(self.definition, &mut judgment);
+        Ok(judgment)
+    }
+
+    /// Replaces the abbreviations and the sugar in the terms of one line. Also, if a text such as `l0`
+    /// is a name anywhere in the line, it is made a name, and not a location, everywhere.
+    fn expand(&self, patterns: Vec<&mut Pattern>) {
+        let Definition { signature, sugar, .. } = self.definition;
+        let names_like_locations = self.names_like_locations(&patterns);
+        let replacement = |part: &Pattern| match &*part.form {
             Form::Variable(name) => {
-                let abbreviation = self.abbreviations.iter().rfind(|own| own.name == *name)?;
+                let abbreviation = self.abbreviations.iter().rfind(|known| known.name == *name)?;
                 Some(part.with_form(Form::Literal(abbreviation.term.clone())))
             }
-            Form::Literal(Term::Location(_)) => {
-                names.iter().find(|name| name.span.text() == part.span.text()).cloned()
-            }
+            Form::Literal(Term::Location(_)) => names_like_locations
+                .iter()
+                .find(|name| name.span.text() == part.span.text())
+                .cloned(),
             _ => None,
         };
-        // One that stays as it is goes on sharing its parts with other lines.
-        let changes =
-            |part: &Pattern| meant(part).is_some() || self.definition.sugar.is_used_by(part);
-        for pattern in patterns.into_iter().filter(|own| own.any(&changes)) {
-            *pattern = self.definition.sugar.expand(grammar, &pattern.replacing(&meant));
+        // A term with nothing to replace is not rebuilt, so it goes on sharing parts with other lines.
+        let must_change = |part: &Pattern| replacement(part).is_some() || sugar.is_sugared(part);
+        for pattern in patterns.into_iter().filter(|pattern| pattern.any(&must_change)) {
+            *pattern = sugar.expand(&signature.grammar, &pattern.replacing(&replacement));
         }
+    }
+
+    /// Returns the names in the patterns that are spelled like locations.
+    fn names_like_locations(&self, patterns: &[&mut Pattern]) -> Vec<Pattern> {
+        let mut names = Vec::new();
+        if !self.vocabulary.has_locations {
+            return names;
+        }
+        for pattern in patterns {
+            pattern.visit(&mut |part| {
+                if let Form::Literal(term) = &*part.form
+                    && let Some(name) = term.as_name()
+                    && self.definition.grammar.location_named(name.as_str()).is_some()
+                {
+                    names.push(part.clone());
+                }
+            });
+        }
+        names
     }
 }
 
-/// An input whose only premise is this.
+/// Returns an input with this one premise, so that a user's question can be run as an input is.
+// RENAME: input_with_premise
 pub fn as_question(kind: PremiseKind, span: Span) -> Input {
-    Input {
-        pattern: Pattern::variable("#statement", SortId::ANY, span),
-        body: Body::new([Premise::new(kind, span, Position::Above).into()]),
-        keeps: Vec::new(),
-        echo: Message::default(),
-        action: Action::Evaluate,
-    }
+    input_for_any_statement(Body::generated([kind], span), span)
+}
+
+fn input_for_any_statement(body: Body, span: Span) -> Input {
+    Input::evaluating(Pattern::variable("#statement", SortId::ANY, span), body)
 }

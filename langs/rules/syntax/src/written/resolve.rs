@@ -1,14 +1,21 @@
-//! From what the notation's parser found to what it means: no sugar, no indices, and every sign
-//! known as syntax or as computing.
+//! Settles what the patterns of one rule, input or theorem mean, once all of its lines are parsed.
+//!
+//! The parser sees one line at a time, but some questions depend on the whole rule. The patterns go
+//! through four passes, each in a file of its own:
+//!
+//! 1. `sugar` expands the forms that abbreviate others.
+//! 2. `arithmetic` decides whether a form such as `n1 + n2` is a program's text or a sum.
+//! 3. `ellipses` works out which metavariables stand for lists, and what each index refers to.
+//! 4. `format_one` converts a rule of the older file format.
 
 use std::rc::Rc;
 
-use lectern_kit::Diagnostic;
+use lectern_kit::{Diagnostic, Name};
 use lectern_terms::rule::{Judgment, Pattern, Premise, PremiseKind};
 
-use super::computing::Computing;
-use super::lists::{Parts, resolve_lists};
-use super::lower;
+use super::arithmetic::ArithmeticResolver;
+use super::ellipses::{RulePatterns, resolve_ellipses};
+use super::format_one;
 use super::rule::Body;
 use super::sugar::Sugar;
 use crate::grammar::Signature;
@@ -18,75 +25,85 @@ use crate::outline::Format;
 pub struct Resolver<'s> {
     pub signature: &'s Signature,
     pub sugar: &'s Sugar,
+    /// The format of the file that the patterns are from.
     pub format: Format,
 }
 
 impl Resolver<'_> {
-    pub fn rule(
+    /// Resolves the patterns of a rule's conclusion in place, and returns its resolved premises.
+    pub fn resolve_rule(
         &self,
         conclusion: &mut Judgment,
         premises: Vec<Premise>,
     ) -> Result<Body, Diagnostic> {
         let (left, right) =
             conclusion.places.split_at_mut(self.signature[conclusion.relation].left);
-        let given = left
-            .iter_mut()
-            .chain(conclusion.inputs.iter_mut().map(|(_, pattern)| pattern))
-            .collect();
-        let results = right
-            .iter_mut()
-            .chain(conclusion.outputs.iter_mut().map(|(_, pattern)| pattern))
-            .collect();
-        self.body(given, premises, results)
+        let inputs = conclusion.inputs.iter_mut().map(|(_, pattern)| pattern);
+        let outputs = conclusion.outputs.iter_mut().map(|(_, pattern)| pattern);
+        let given = left.iter_mut().chain(inputs).collect();
+        let results = right.iter_mut().chain(outputs).collect();
+        self.resolve_body(given, premises, results)
     }
 
-    /// `given` are matched before the premises, and `results` are built after them.
-    pub fn body<'p>(
+    /// Returns the resolved premises, and resolves the patterns around them in place. When the rule
+    /// runs, `given` are matched before the premises, and `results` are built after them.
+    pub fn resolve_body<'p>(
         &self,
         mut given: Vec<&'p mut Pattern>,
         mut premises: Vec<Premise>,
         mut results: Vec<&'p mut Pattern>,
     ) -> Result<Body, Diagnostic> {
         let Resolver { signature, sugar, format } = *self;
+        let around_premises = given.iter_mut().chain(&mut results).map(|pattern| &mut **pattern);
         let in_premises = premises.iter_mut().flat_map(|premise| premise.kind.patterns_mut());
-        for pattern in
-            given.iter_mut().chain(&mut results).map(|pattern| &mut **pattern).chain(in_premises)
-        {
+        for pattern in around_premises.chain(in_premises) {
             *pattern = sugar.expand(&signature.grammar, pattern);
         }
 
-        let judged = premises
-            .iter()
-            .filter_map(|premise| premise.kind.judgment())
-            .flat_map(Judgment::patterns);
-        let looked_up = premises.iter().flat_map(|premise| match premise.kind.innermost() {
-            PremiseKind::Equal(a, b) if a.is_computed() || b.is_computed() => vec![a, b],
-            PremiseKind::Entry { value, .. } => vec![value],
-            _ => Vec::new(),
-        });
-        let determined = given
-            .iter()
-            .map(|pattern| &**pattern)
-            .chain(judged)
-            .chain(looked_up)
-            .flat_map(Pattern::variables);
-        let computing =
-            Computing { signature, format, determined: determined.map(|(name, _)| name).collect() };
-        given.iter_mut().for_each(|pattern| **pattern = computing.matched(pattern));
-        results.iter_mut().for_each(|pattern| **pattern = computing.built(pattern));
-        premises.iter_mut().for_each(|premise| computing.in_premise(&mut premise.kind));
+        let determined = determined_variables(&given, &premises);
+        let arithmetic = ArithmeticResolver { signature, format, determined };
+        for pattern in &mut given {
+            **pattern = arithmetic.as_matched(pattern);
+        }
+        for pattern in &mut results {
+            **pattern = arithmetic.as_built(pattern);
+        }
+        for premise in &mut premises {
+            arithmetic.resolve_premise(&mut premise.kind);
+        }
 
-        let parts = Parts {
+        resolve_ellipses(RulePatterns {
             given: given.iter_mut().map(|pattern| &mut **pattern).collect(),
             premises: premises.iter_mut().collect(),
             results: results.iter_mut().map(|pattern| &mut **pattern).collect(),
-        };
-        resolve_lists(parts)?;
+        })?;
+
         if format == Format::One {
-            given.into_iter().chain(results).for_each(lower::pattern);
-            premises.iter_mut().for_each(lower::premise);
+            given.into_iter().chain(results).for_each(format_one::convert_pattern);
+            premises.iter_mut().for_each(format_one::convert_premise);
         }
         let premises = premises.into_iter().map(Rc::new).collect();
         Ok(Body { premises, is_explicit: format == Format::One, format })
     }
+}
+
+/// Returns the metavariables that get their values from the given terms, from a judgment, from a
+/// lookup, or from an equation with a computed side.
+fn determined_variables(given: &[&mut Pattern], premises: &[Premise]) -> Vec<Name> {
+    let judgments = premises.iter().filter_map(|premise| premise.kind.judgment());
+    let in_conditions = premises.iter().flat_map(|premise| match premise.kind.innermost() {
+        PremiseKind::Equal(left, right) if left.is_computed() || right.is_computed() => {
+            vec![left, right]
+        }
+        PremiseKind::Entry { value, .. } => vec![value],
+        _ => Vec::new(),
+    });
+    given
+        .iter()
+        .map(|pattern| &**pattern)
+        .chain(judgments.flat_map(Judgment::patterns))
+        .chain(in_conditions)
+        .flat_map(Pattern::variables)
+        .map(|(name, _)| name)
+        .collect()
 }

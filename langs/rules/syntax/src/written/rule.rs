@@ -1,34 +1,32 @@
-//! Rules as their author wrote them, with every name resolved and every term sorted.
+//! The three parts of a rule file that have premises: rules, inputs and theorems. Each is kept as its
+//! author wrote it, but with every name resolved and a sort for every term.
 
 use std::rc::Rc;
 
 use lectern_kit::{Name, Span};
-use lectern_terms::rule::{Judgment, Message, Pattern, Position, Premise};
+use lectern_terms::rule::{Judgment, Message, Pattern, Position, Premise, PremiseKind};
 use lectern_terms::term::Term;
 
-use super::Definition;
+use crate::grammar::Signature;
 use crate::outline::Format;
 
+/// An inference rule, or one equation of a function. A rule whose premises have an `or` becomes
+/// several of these, one for each choice of alternatives.
 pub struct Rule {
-    /// Empty if it has none.
+    /// Empty if the rule has no name.
     pub name: String,
     pub conclusion: Judgment,
     pub body: Body,
-    /// `None` for one that Lectern adds: for `final`, for `→*`, or for what follows an `or`.
+    /// `None` for a rule that Lectern adds: for `final`, for `→*`, or for what follows an `or`.
+    // RENAME: source
     pub text: Option<RuleSource>,
 }
 
-impl Rule {
-    /// The term that its conclusion is about, as it is written.
-    pub fn subject(&self, definition: &Definition) -> Option<&Pattern> {
-        Some(&self.conclusion.places[definition[self.conclusion.relation].subject?])
-    }
-}
-
+/// Where the parts of a rule stand in its file, so that the rule can be shown as it was written.
 pub struct RuleSource {
     /// The conclusion, with any conditions after it.
     pub last_line: Span,
-    /// Its conditions that have an `or`. The rule itself has only what comes before that.
+    /// The rows of premises that have an `or`. The [`Rule`] has only the first alternative of each.
     pub disjunctions: Vec<Span>,
 }
 
@@ -36,40 +34,90 @@ pub struct RuleSource {
 #[derive(Clone)]
 pub struct Body {
     pub premises: Vec<Rc<Premise>>,
-    /// Only `fresh` makes an unknown, and nothing makes a new name, so a premise runs from left to right.
+    /// Whether only `fresh` makes an unknown, and nothing makes a new name, as in format 1. Each
+    /// premise then runs from left to right.
+    // RENAME: declares_unknowns
     pub is_explicit: bool,
+    /// The format of the file that the premises are from.
     pub(super) format: Format,
 }
 
-/// What the top level does with the statements that match a pattern.
+/// An `input` declaration: what the top level does with the statements that match a pattern.
 pub struct Input {
     pub pattern: Pattern,
     pub body: Body,
+    /// The `keep` lines: the index of a component, and its value for later statements.
     pub keeps: Vec<(usize, Pattern)>,
+    /// What is printed once the premises hold.
     pub echo: Message,
     pub action: Action,
 }
 
+/// What kind of statement an [`Input`] is for.
 pub enum Action {
+    /// An ordinary statement, whose premises are run.
     Evaluate,
-    /// It may have a stretch of premises in which it must fail.
+    /// A unit test.
     Test {
         name: String,
+        /// If the test expects a failure, the premises in which the failure must happen.
         fails_in: Option<Span>,
     },
+    /// A statement that loads the file which the pattern names.
     Use(Pattern),
 }
 
-impl Input {
-    /// Going by the statement's outermost form alone.
-    pub fn may_take(&self, statement: &Term) -> bool {
-        self.pattern.constructor().is_none_or(|id| statement.constructor() == Some(id))
+/// A claim about a language, to which `:check` looks for counterexamples.
+pub struct Theorem {
+    pub name: String,
+    /// The variables that the theorem is about, even if no `if` line mentions them.
+    pub quantified: Vec<Pattern>,
+    pub hypothesis: Body,
+    /// One of these must hold whenever the hypothesis does.
+    pub conclusions: Vec<Body>,
+    /// The `then` line and what follows; or, for a default theorem, the relation that it is about.
+    pub span: Span,
+    /// Whether the file states the theorem. If not, it is one of the default theorems.
+    pub is_written: bool,
+}
+
+impl Rule {
+    /// Returns the term that the conclusion is about, such as the `t` of `Γ ⊢ t : T`.
+    pub fn subject(&self, signature: &Signature) -> Option<&Pattern> {
+        Some(&self.conclusion.places[signature[self.conclusion.relation].subject?])
+    }
+
+    /// Returns each occurrence of a metavariable in the rule, as [`Pattern::variables`] does.
+    pub fn variables(&self) -> impl Iterator<Item = (Name, &Pattern)> {
+        self.conclusion
+            .patterns()
+            .flat_map(Pattern::variables)
+            .chain(self.body.premises.iter().flat_map(|premise| premise.kind.variables()))
+    }
+
+    /// Returns what a message calls the rule: its name, or a description if it has no name.
+    pub fn title(&self) -> String {
+        if self.name.is_empty() {
+            format!("the rule for `{}`", self.conclusion.span.quote())
+        } else {
+            self.name.clone()
+        }
+    }
+
+    /// Returns the terms of the conclusion, and then those of the premises.
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.conclusion.patterns().chain(self.body.patterns())
     }
 }
 
 impl Body {
     pub fn new(premises: impl IntoIterator<Item = Rc<Premise>>) -> Body {
         Body { premises: premises.into_iter().collect(), is_explicit: false, format: Format::Two }
+    }
+
+    /// Makes the body of something that no file spells out. An error in it points at `span`.
+    pub(super) fn generated(kinds: impl IntoIterator<Item = PremiseKind>, span: Span) -> Body {
+        Body::new(kinds.into_iter().map(|kind| Rc::new(Premise::new(kind, span, Position::Above))))
     }
 
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
@@ -81,34 +129,32 @@ impl Body {
     }
 }
 
-impl Rule {
-    /// As [`Pattern::variables`].
-    pub fn variables(&self) -> impl Iterator<Item = (Name, &Pattern)> {
-        self.conclusion
-            .patterns()
-            .flat_map(Pattern::variables)
-            .chain(self.body.premises.iter().flat_map(|premise| premise.kind.variables()))
-    }
-
-    /// What a sentence calls it.
-    pub fn title(&self) -> String {
-        if self.name.is_empty() {
-            format!("the rule for `{}`", self.conclusion.span.quote())
-        } else {
-            self.name.clone()
+impl Input {
+    /// Makes an input that runs `body`, and neither keeps nor echoes anything.
+    pub(super) fn evaluating(pattern: Pattern, body: Body) -> Input {
+        Input {
+            pattern,
+            body,
+            keeps: Vec::new(),
+            echo: Message::default(),
+            action: Action::Evaluate,
         }
     }
 
-    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
-        self.conclusion.patterns().chain(self.body.patterns())
+    /// Whether the statement may match the input's pattern, going by its outermost form alone.
+    // RENAME: may_match
+    pub fn may_take(&self, statement: &Term) -> bool {
+        self.pattern.constructor().is_none_or(|id| statement.constructor() == Some(id))
     }
 }
 
-/// Cuts premises apart at each `or`.
+/// Cuts a row of premises apart at each `or`, so that `a, b or c` gives `[a, b]` and `[c]`. Every
+/// premise of the result has the position of the row's first premise.
 pub fn alternatives(premises: &[Premise]) -> Vec<Vec<Premise>> {
-    let placed = |premise: &Premise| Premise { position: premises[0].position, ..premise.clone() };
+    let repositioned =
+        |premise: &Premise| Premise { position: premises[0].position, ..premise.clone() };
     premises
         .chunk_by(|_, next| next.position != Position::Alternative)
-        .map(|way| way.iter().map(placed).collect())
+        .map(|alternative| alternative.iter().map(repositioned).collect())
         .collect()
 }

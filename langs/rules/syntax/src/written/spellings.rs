@@ -1,72 +1,68 @@
-//! `notation` declarations: other spellings of a judgment.
+//! Reads the `notation` declarations of a rule file, each of which gives a judgment another spelling.
+//!
+//! ```text
+//! notation n1 is below n2 = n1 < n2 is true
+//!          the new spelling   the judgment that it means
+//! ```
 
-use lectern_kit::{Diagnostic, Name, Span};
-use lectern_terms::rule::{Judgment, Pattern};
+use lectern_kit::{Diagnostic, Span};
+use lectern_terms::rule::Pattern;
 
-use super::notation::{Reader, Vocabulary};
-use crate::grammar::{Mark, RowItem, Signature, row};
+use super::notation::{JudgmentSpelling, Reader, Vocabulary, metavariable_names};
+use crate::grammar::{RowItem, Signature, row};
 use crate::outline::{Declaration, Outline};
 
-pub struct Notation {
-    pub row: Vec<RowItem>,
-    judgment: Judgment,
+/// Reads all the `notation` declarations. Each may use the spellings that are declared before it.
+pub fn read_judgment_spellings(
+    signature: &Signature,
+    outline: &Outline,
+) -> Result<Vec<JudgmentSpelling>, Diagnostic> {
+    let mut spellings = Vec::new();
+    for declaration in outline.declared("notation") {
+        spellings.push(read_spelling(&Vocabulary::new(signature, &spellings), declaration)?);
+    }
+    Ok(spellings)
 }
 
-impl Notation {
-    /// Each may use those before it.
-    pub fn all(signature: &Signature, outline: &Outline) -> Result<Vec<Notation>, Diagnostic> {
-        let mut all = Vec::new();
-        for declaration in outline.declared("notation") {
-            all.push(Notation::read(&Vocabulary::new(signature, &all), declaration)?);
-        }
-        Ok(all)
-    }
+fn read_spelling(
+    vocabulary: &Vocabulary,
+    declaration: &Declaration,
+) -> Result<JudgmentSpelling, Diagnostic> {
+    let mut items = row(&vocabulary.signature.grammar, declaration.rest, declaration.origin.format);
+    let equals = dividing_equals_sign(&items)
+        .ok_or_else(|| malformed(declaration.line, "it has no `=` between two sides"))?;
+    let reader = Reader { vocabulary, origin: declaration.origin, prompt: None };
+    let judgment = reader.judgment(items[equals + 1].span.to(items[items.len() - 1].span))?;
+    items.truncate(equals);
 
-    /// The judgment, given a term for each of the row's metavariables.
-    pub fn meaning(&self, terms: &[Pattern], span: Span) -> Judgment {
-        let term = |part: &Pattern| {
-            let name = part.as_variable()?;
-            Some(terms[names(&self.row).position(|own| own == name)?].clone())
-        };
-        let mut judgment = Judgment { span, ..self.judgment.clone() };
-        judgment.patterns_mut().for_each(|pattern| *pattern = pattern.replacing(&term));
-        judgment
+    let left_names: Vec<_> = metavariable_names(&items).collect();
+    let unbound = judgment
+        .patterns()
+        .flat_map(Pattern::variables)
+        .find(|(name, _)| !left_names.contains(name));
+    if let Some((_, variable)) = unbound {
+        return Err(malformed(variable.span, "this is not on the left side"));
     }
-
-    fn read(vocabulary: &Vocabulary, declaration: &Declaration) -> Result<Notation, Diagnostic> {
-        let malformed = |span, label: &str| {
-            Diagnostic::new("malformed notation", span, label)
-                .help("write it as in `notation n1 is below n2 = n1 < n2 is true`")
-        };
-        let mut row =
-            row(&vocabulary.signature.grammar, declaration.rest, declaration.origin.format);
-        // Either side may have an `=` of its own.
-        let mut signs =
-            (1..row.len().saturating_sub(1)).filter(|index| row[*index].word() == Some("="));
-        let is_middle = |index: &usize| {
-            names(&row[*index..]).all(|name| names(&row[..*index]).any(|own| own == name))
-        };
-        let middle = signs.clone().find(is_middle).or_else(|| signs.next());
-        let middle =
-            middle.ok_or_else(|| malformed(declaration.line, "it has no `=` between two sides"))?;
-        let reader = Reader { vocabulary, origin: declaration.origin, typed: None };
-        let judgment = reader.judgment(row[middle + 1].span.to(row[row.len() - 1].span))?;
-        row.truncate(middle);
-        let left: Vec<_> = names(&row).collect();
-        let stranger =
-            judgment.patterns().flat_map(Pattern::variables).find(|(name, _)| !left.contains(name));
-        if let Some((_, stranger)) = stranger {
-            return Err(malformed(stranger.span, "this is not on the left side"));
-        }
-        if (0..left.len()).any(|index| left[..index].contains(&left[index])) {
-            return Err(malformed(declaration.line, "its left side has a metavariable twice"));
-        }
-        Ok(Notation { row, judgment })
+    if (0..left_names.len()).any(|index| left_names[..index].contains(&left_names[index])) {
+        return Err(malformed(declaration.line, "its left side has a metavariable twice"));
     }
+    Ok(JudgmentSpelling { row: items, judgment })
 }
 
-fn names(row: &[RowItem]) -> impl Iterator<Item = Name> + Clone {
-    row.iter().filter_map(|item| {
-        if let Mark::Metavariable(name, _) = item.mark { Some(name) } else { None }
-    })
+/// Returns the index of the `=` between the two sides, either of which may have an `=` of its own.
+/// It is the first `=` after which no new metavariable appears, or else simply the first.
+fn dividing_equals_sign(items: &[RowItem]) -> Option<usize> {
+    let mut signs =
+        (1..items.len().saturating_sub(1)).filter(|index| items[*index].word() == Some("="));
+    let has_no_new_name_after = |index: &usize| {
+        let (left, right) = items.split_at(*index);
+        metavariable_names(right)
+            .all(|name| metavariable_names(left).any(|earlier| earlier == name))
+    };
+    signs.clone().find(has_no_new_name_after).or_else(|| signs.next())
+}
+
+fn malformed(span: Span, label: &str) -> Diagnostic {
+    Diagnostic::new("malformed notation", span, label)
+        .help("write it as in `notation n1 is below n2 = n1 < n2 is true`")
 }

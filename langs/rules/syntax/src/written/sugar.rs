@@ -1,28 +1,48 @@
-//! Forms that stand for others, and terms that can be built without running anything.
+//! Syntactic sugar: the forms of a grammar that only abbreviate other terms.
+//!
+//! ```text
+//! a form          "let" x "=" e1 "in" e2
+//! its meaning     (λx. e2) e1
+//! ```
+//!
+//! Sugar is expanded as soon as it is read, in rules and in programs alike, so nothing that runs ever
+//! sees it. A meaning may only rearrange the form's fields, and bind *private names* of its own.
 
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_terms::grammar::{Grammar, Meaning, Production};
-use lectern_terms::rule::{Form, Operation, Pattern, listed};
-use lectern_terms::term::{ConstructorId, Fuel, Term, Terms};
+use lectern_terms::grammar::{Field, Grammar, Meaning, Production};
+use lectern_terms::rule::{Form, Pattern, listed};
+use lectern_terms::term::{ConstructorId, Fuel, Term};
 use rustc_hash::FxHashMap;
 
-use super::lists::resolve_runs;
+use super::building::{VariableValue, build_term};
+use super::ellipses::with_ellipsis_ranges;
 use super::notation::Reader;
 use crate::outline::Origin;
 
-/// What each sugared form stands for, with no sugar left in it.
+/// The meaning of each sugared form. No meaning has sugar left in it.
 #[derive(Default)]
-pub struct Sugar(FxHashMap<ConstructorId, Pattern>);
+pub struct Sugar {
+    meanings: FxHashMap<ConstructorId, Pattern>,
+}
+
+/// The most nodes that a meaning may have, once the sugar in it is expanded.
+const LARGEST_MEANING: usize = 200;
+
+/// A metavariable of a sugared form, which the form's meaning may use.
+struct FormVariable {
+    name: Name,
+    /// Whether it stands for an element of a repeated field, and so must be under an ellipsis.
+    is_repeated: bool,
+}
 
 impl Sugar {
+    /// Reads and checks the meaning of every sugared form of the grammar.
     pub fn read(grammar: &Grammar, reader: Reader) -> Result<Sugar, Diagnostic> {
         let mut pending = Vec::new();
         for id in grammar.constructors() {
             let Meaning::Sugar(span) = grammar[id].meaning else { continue };
-            let reader = Reader {
-                origin: Origin { generation: grammar[id].generation, ..reader.origin },
-                ..reader
-            };
+            let origin = Origin { generation: grammar[id].generation, ..reader.origin };
+            let reader = Reader { origin, ..reader };
             let meaning = reader
                 .term(span, grammar[id].sort)
                 .or_else(|error| reader.any_term(span).map_err(|_| error))?;
@@ -30,41 +50,42 @@ impl Sugar {
         }
         // Sugar may stand for other sugar, which must then be known first.
         let mut sugar = Sugar::default();
-        while let Some((_, first)) = pending.first() {
-            let is_waiting =
+        while let Some((_, first_meaning)) = pending.first() {
+            let is_pending =
                 |part: &Pattern| pending.iter().any(|(id, _)| part.constructor() == Some(*id));
-            let Some(ready) = pending.iter().position(|(_, meaning)| !meaning.any(&is_waiting))
+            let Some(ready) = pending.iter().position(|(_, meaning)| !meaning.any(&is_pending))
             else {
                 return Err(Diagnostic::new(
                     "this sugar stands for itself",
-                    first.span,
+                    first_meaning.span,
                     "it would never stop expanding",
                 )
                 .help("give the form a rule instead"));
             };
             let (id, meaning) = pending.remove(ready);
-            let meaning = checked(grammar, &grammar[id], sugar.expand(grammar, &meaning))?;
-            sugar.0.insert(id, meaning);
+            let meaning = checked_meaning(grammar, &grammar[id], &sugar.expand(grammar, &meaning))?;
+            sugar.meanings.insert(id, meaning);
         }
         Ok(sugar)
     }
 
-    /// A rule's term with its sugar replaced.
-    pub fn is_used_by(&self, pattern: &Pattern) -> bool {
-        !self.0.is_empty() && pattern.constructor().is_some_and(|id| self.0.contains_key(&id))
+    /// Whether the outermost form of the pattern is sugar.
+    pub fn is_sugared(&self, pattern: &Pattern) -> bool {
+        !self.meanings.is_empty()
+            && pattern.constructor().is_some_and(|id| self.meanings.contains_key(&id))
     }
 
+    /// Returns a rule's pattern with all the sugar in it expanded.
     pub fn expand(&self, grammar: &Grammar, pattern: &Pattern) -> Pattern {
         let pattern = pattern.map(|part| self.expand(grammar, part));
         let Form::Node(id, fields, _) = &*pattern.form else { return pattern };
-        let Some(meaning) = self.0.get(id) else { return pattern };
-        fill(
-            meaning,
-            &parameters(&grammar[*id]).into_iter().zip(fields).collect::<Vec<_>>(),
-            pattern.span,
-        )
+        let Some(meaning) = self.meanings.get(id) else { return pattern };
+        let named_fields: Vec<_> =
+            grammar[*id].fields().map(variable_for_field).zip(fields).collect();
+        fill_in(meaning, &named_fields, pattern.span)
     }
 
+    /// Returns the term that the sugared form `id` stands for in a program, given its fields.
     pub fn expand_term(
         &self,
         grammar: &Grammar,
@@ -72,201 +93,158 @@ impl Sugar {
         fields: &[Term],
         span: Span,
     ) -> Term {
+        let meaning = &self.meanings[&id];
         let mut values = Vec::new();
         for (field, term) in grammar[id].fields().zip(fields) {
-            let inner = grammar
-                .productions_in(field.sort)
-                .filter(|_| grammar[field.sort].is_group)
-                .flat_map(Production::fields);
-            let column = |index: usize| {
-                Term::list(term.elements().iter().map(|group| group.fields()[index].clone()))
-            };
-            values.extend(
-                inner.enumerate().map(|(index, inner)| (listed(inner.name), column(index))),
-            );
-            values.push((
-                if field.list.is_some() { listed(field.name) } else { field.name },
-                term.clone(),
-            ));
-        }
-        for name in own_names(
-            grammar,
-            &self.0[&id],
-            &values.iter().map(|(name, _)| *name).collect::<Vec<_>>(),
-        ) {
-            let mut new =
-                Name::new(if name.as_str().starts_with('_') { "_" } else { name.as_str() });
-            while values.iter().any(|(_, term)| term.mentions(&Fuel::unlimited(), new) == Ok(true))
-            {
-                new = Name::new(&format!("{new}'"));
+            // A repeated group such as `(x e)*` also gives the list of all `x`s, and that of all `e`s.
+            for (index, inner) in fields_of_group(grammar, field).enumerate() {
+                let column = term.elements().iter().map(|group| group.fields()[index].clone());
+                values.push(VariableValue { name: listed(inner.name), term: Term::list(column) });
             }
-            values.push((name, Term::name(new, span)));
+            values.push(VariableValue { name: variable_for_field(field), term: term.clone() });
         }
-        build(&self.0[&id], &values, span).expect("sugar only rearranges its parts")
+        let field_names: Vec<_> = values.iter().map(|value| value.name).collect();
+        for name in private_names(grammar, meaning, &field_names) {
+            let term = Term::name(unused_name(name, &values), span);
+            values.push(VariableValue { name, term });
+        }
+        build_term(meaning, &values, span).expect("sugar only rearranges its parts")
     }
 }
 
-/// `None` if it has a metavariable that `values` lacks, or computes more than a map.
-pub fn build(pattern: &Pattern, values: &[(Name, Term)], span: Span) -> Option<Term> {
-    let value = |name: Name| values.iter().rfind(|(own, _)| *own == name).map(|(_, term)| term);
-    let all = |parts: &[Pattern]| {
-        parts.iter().map(|part| build(part, values, span)).collect::<Option<Terms>>()
-    };
-    match &*pattern.form {
-        Form::Variable(name) => value(*name).cloned(),
-        Form::Literal(term) => Some(term.clone()),
-        Form::Node(id, fields, _) => Some(Term::node(*id, span, all(fields)?)),
-        Form::List(parts) => {
-            let lists = parts.iter().zip(all(parts)?).map(|(part, term)| {
-                if part.is_many() { term.fields().to_vec() } else { vec![term] }
-            });
-            Some(Term::list(lists.flatten()))
-        }
-        Form::Splice(list) => build(list, values, span),
-        Form::Run(repeated, body) => {
-            let lists = repeated
-                .over
-                .iter()
-                .map(|name| value(listed(*name)).map(Term::fields))
-                .collect::<Option<Vec<_>>>()?;
-            let element = |index: usize| {
-                let elements = repeated
-                    .over
-                    .iter()
-                    .zip(&lists)
-                    .map(|(name, list)| (*name, list[index].clone()));
-                let outer = values.iter().cloned();
-                build(body, &outer.chain(elements).collect::<Vec<_>>(), span)
-            };
-            Some(Term::list(
-                (0..lists.iter().map(|list| list.len()).min()?)
-                    .map(element)
-                    .collect::<Option<Vec<_>>>()?,
-            ))
-        }
-        Form::Apply(Operation::Update, operands) => match &all(operands)?[..] {
-            [Term::Map(map), key, value] => Some(map.with(key.as_key(0)?, value.clone()).into()),
-            _ => None,
-        },
-        _ => None,
+/// Returns the variable that stands for the whole of a field: `e`, or `e…` if the field is repeated.
+fn variable_for_field(field: &Field) -> Name {
+    if field.list.is_some() { listed(field.name) } else { field.name }
+}
+
+/// Returns the fields inside a group such as `(x e)*`, or none if the field is no group.
+fn fields_of_group<'g>(
+    grammar: &'g Grammar,
+    field: &Field,
+) -> impl Iterator<Item = &'g Field> + use<'g> {
+    let is_group = grammar[field.sort].is_group;
+    grammar.productions_in(field.sort).filter(move |_| is_group).flat_map(Production::fields)
+}
+
+/// Returns a program's name for a private name, with enough primes that no value mentions it.
+fn unused_name(private_name: Name, values: &[VariableValue]) -> Name {
+    let mut name =
+        if private_name.as_str().starts_with('_') { Name::new("_") } else { private_name };
+    while values.iter().any(|value| value.term.mentions(&Fuel::unlimited(), name) == Ok(true)) {
+        name = Name::new(&format!("{name}'"));
     }
+    name
 }
 
-/// The variable that stands for each field as a whole.
-fn parameters(production: &Production) -> Vec<Name> {
-    production
-        .fields()
-        .map(|field| if field.list.is_some() { listed(field.name) } else { field.name })
-        .collect()
-}
-
-fn fill(meaning: &Pattern, fields: &[(Name, &Pattern)], span: Span) -> Pattern {
-    let field = |name: Name| fields.iter().find(|(own, _)| *own == name).map(|(_, field)| *field);
-    let whole_list = |part: &Pattern| match &*part.form {
-        Form::Run(_, body) => field(listed(body.as_variable()?)),
-        _ => None,
-    };
+/// Returns the meaning with each field's variable replaced by the pattern that a rule has there.
+/// What the meaning itself contributes gets `span`, which is where the rule uses the sugar.
+fn fill_in(meaning: &Pattern, fields: &[(Name, &Pattern)], span: Span) -> Pattern {
+    let field_for =
+        |variable: Name| fields.iter().find(|(name, _)| *name == variable).map(|(_, field)| *field);
     let filled = match &*meaning.form {
-        Form::Variable(name) if let Some(field) = field(*name) => return field.clone(),
-        // The expansion's own name must not be taken for one of the rule's.
+        Form::Variable(name) if let Some(field) = field_for(*name) => return field.clone(),
+        // A private name must not be taken for one of the rule's metavariables.
         Form::Variable(name) => meaning.with_form(Form::Variable(Name::new(&format!("_{name}")))),
         Form::List(parts) => {
-            let spread = |part: &Pattern| {
-                whole_list(part).map_or_else(
-                    || vec![fill(part, fields, span)],
-                    |list| list.parts().cloned().collect(),
-                )
-            };
-            meaning.with_form(Form::List(parts.iter().flat_map(spread).collect()))
+            let mut filled_parts = Vec::new();
+            for part in parts {
+                // `e...` is replaced by all the parts of the list that the rule has for that field.
+                if let Form::Run(_, body) = &*part.form
+                    && let Some(list) =
+                        body.as_variable().and_then(|element| field_for(listed(element)))
+                {
+                    filled_parts.extend(list.parts().cloned());
+                } else {
+                    filled_parts.push(fill_in(part, fields, span));
+                }
+            }
+            meaning.with_form(Form::List(filled_parts))
         }
-        _ => meaning.map(|part| fill(part, fields, span)),
+        _ => meaning.map(|part| fill_in(part, fields, span)),
     };
     Pattern { span, ..filled }
 }
 
-fn checked(
+/// Checks that a meaning only rearranges the fields of its form, so that expanding the form can never
+/// fail. Returns the meaning with its ellipses resolved.
+fn checked_meaning(
     grammar: &Grammar,
-    production: &Production,
-    mut meaning: Pattern,
+    form: &Production,
+    meaning: &Pattern,
 ) -> Result<Pattern, Diagnostic> {
-    const LARGEST: usize = 200;
-    let mut bound = Vec::new();
-    for field in production.fields() {
-        let inner = grammar
-            .productions_in(field.sort)
-            .filter(|_| grammar[field.sort].is_group)
-            .flat_map(Production::fields);
-        for name in inner.map(|inner| inner.name).chain([field.name]) {
-            if bound.iter().any(|(earlier, _)| *earlier == name) {
-                let label = format!("`{name}` stands for two things; number them");
-                return Err(Diagnostic::new(
-                    "duplicate metavariable in sugar",
-                    production.span,
-                    label,
-                ));
-            }
-            bound.push((name, usize::from(field.list.is_some())));
-        }
-    }
+    let variables = form_variables(grammar, form)?;
     let mut size = 0;
     meaning.visit(&mut |_| size += 1);
-    if size > LARGEST {
+    if size > LARGEST_MEANING {
+        let label = format!("the limit is {LARGEST_MEANING} nodes");
+        return Err(Diagnostic::new("this sugar is too large", meaning.span, label));
+    }
+    let ranks = variables.iter().map(|variable| (variable.name, usize::from(variable.is_repeated)));
+    let meaning = with_ellipsis_ranges(meaning, ranks.collect())?;
+
+    let field_names: Vec<_> = variables.iter().map(|variable| variable.name).collect();
+    let private_names = private_names(grammar, &meaning, &field_names);
+    let mut first_unbound = None;
+    meaning.visit(&mut |part| {
+        if let Some(name) = part.as_variable()
+            && !field_names.contains(&name)
+            && !private_names.contains(&name)
+        {
+            first_unbound.get_or_insert((name, part.span));
+        }
+    });
+    if let Some((name, span)) = first_unbound {
+        let message = format!("`{name}` is not part of this form");
+        return Err(Diagnostic::new(message, span, "sugar can only rearrange its parts"));
+    }
+
+    // A trial with dummy values shows whether the meaning can be built.
+    let dummy = |name| VariableValue { name, term: Term::NOTHING };
+    let dummy_list = |name| VariableValue { name: listed(name), term: Term::list([Term::NOTHING]) };
+    let dummies: Vec<_> =
+        variables
+            .iter()
+            .map(|variable| {
+                if variable.is_repeated { dummy_list(variable.name) } else { dummy(variable.name) }
+            })
+            .chain(private_names.into_iter().map(dummy))
+            .collect();
+    if meaning.any(&Pattern::is_computed) || build_term(&meaning, &dummies, meaning.span).is_none()
+    {
         return Err(Diagnostic::new(
-            "this sugar is too large",
+            "sugar can only rearrange its parts",
             meaning.span,
-            format!("the limit is {LARGEST} nodes"),
+            "this needs a rule",
         ));
     }
-    resolve_runs(&mut meaning, &bound)?;
-    let some_list = Term::list([Term::NOTHING]);
-    let mut samples: Vec<_> =
-        bound
-            .iter()
-            .map(|(name, rank)| {
-                if *rank == 0 { (*name, Term::NOTHING) } else { (listed(*name), some_list.clone()) }
-            })
-            .collect();
-    // A name that only the expansion binds is new each time.
-    let own =
-        own_names(grammar, &meaning, &bound.iter().map(|(name, _)| *name).collect::<Vec<_>>());
-    samples.extend(own.iter().map(|name| (*name, Term::NOTHING)));
-    bound.extend(own.iter().map(|name| (*name, 0)));
-    let mut stranger = None;
-    meaning.visit(&mut |part| {
-        stranger = stranger.or(part
-            .as_variable()
-            .filter(|name| bound.iter().all(|(own, _)| own != name))
-            .map(|name| (name, part.span)))
-    });
-    match stranger {
-        Some((name, span)) => Err(Diagnostic::new(
-            format!("`{name}` is not part of this form"),
-            span,
-            "sugar can only rearrange its parts",
-        )),
-        None if meaning.any(&Pattern::is_computed)
-            || build(&meaning, &samples, meaning.span).is_none() =>
-        {
-            Err(Diagnostic::new(
-                "sugar can only rearrange its parts",
-                meaning.span,
-                "this needs a rule",
-            ))
-        }
-        None => Ok(meaning),
-    }
+    Ok(meaning)
 }
 
-/// The names that an expansion binds, other than those it is given.
-fn own_names(grammar: &Grammar, meaning: &Pattern, given: &[Name]) -> Vec<Name> {
+/// Returns the metavariables of a form, those in its groups included. They must all differ.
+fn form_variables(grammar: &Grammar, form: &Production) -> Result<Vec<FormVariable>, Diagnostic> {
+    let mut variables: Vec<FormVariable> = Vec::new();
+    for field in form.fields() {
+        for name in fields_of_group(grammar, field).map(|inner| inner.name).chain([field.name]) {
+            if variables.iter().any(|earlier| earlier.name == name) {
+                let label = format!("`{name}` stands for two things; number them");
+                return Err(Diagnostic::new("duplicate metavariable in sugar", form.span, label));
+            }
+            variables.push(FormVariable { name, is_repeated: field.list.is_some() });
+        }
+    }
+    Ok(variables)
+}
+
+/// Returns the names that a meaning binds, other than those which it gets from the form's fields.
+fn private_names(grammar: &Grammar, meaning: &Pattern, field_names: &[Name]) -> Vec<Name> {
     let mut names = Vec::new();
     meaning.visit(&mut |part| {
-        let is_own = |(name, Pattern { sort, .. }): &(Name, &Pattern)| {
-            grammar.is_name_sort(*sort) && !given.contains(name) && !name.as_str().ends_with('…')
-        };
-        names.extend(
-            part.binding_variables(grammar).into_iter().filter(is_own).map(|(name, _)| name),
-        );
+        for (name, variable) in part.binding_variables(grammar) {
+            let is_list = name.as_str().ends_with('…');
+            if grammar.is_name_sort(variable.sort) && !field_names.contains(&name) && !is_list {
+                names.push(name);
+            }
+        }
     });
     names.dedup();
     names

@@ -1,307 +1,209 @@
-//! Theorems: those that a file states, and those that it is held to if it states none.
+//! Reads the `theorem` declarations of a rule file: claims that `:check` tests on random terms.
+//!
+//! ```text
+//! theorem Progress
+//!   if ⊢ t : T             the hypothesis, which may go on with `and` lines
+//!   then t = v             the first conclusion, which may go on with `and` lines
+//!   or t → t'              another conclusion; one of them must hold
+//! ```
 
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_terms::rule::{Form, Judgment, Pattern, Position, Premise, PremiseKind, RelationId};
+use lectern_terms::rule::{Judgment, Pattern, Position, Premise, PremiseKind};
 
-use super::inputs::first_word;
+use super::default_theorems::default_theorems;
+use super::file_context::FileContext;
+use super::inputs::split_first_word;
 use super::notation::Reader;
-use super::resolve::Resolver;
-use super::rule::{Body, alternatives};
-use super::synthesis::{empty, variables};
-use crate::grammar::{Relation, Signature, Style};
+use super::rule::{Body, Rule, Theorem, alternatives};
+use crate::grammar::{Signature, duplicate};
 use crate::outline::Declaration;
 
-pub struct Theorem {
-    pub name: String,
-    /// The variables that it is about, though no `if` line need mention them.
-    pub quantified: Vec<Pattern>,
-    pub hypothesis: Body,
-    /// One of these must hold.
-    pub conclusions: Vec<Body>,
-    /// Its `then` and what follows; or, if it is not written, the relation that it is about.
-    pub span: Span,
-    pub is_written: bool,
+/// The indented lines of a theorem, parsed but not yet resolved.
+#[derive(Default)]
+struct TheoremLines {
+    /// The variables of the `for all` line.
+    quantified: Vec<Pattern>,
+    /// The premises of the hypothesis, and then those of the conclusions.
+    premises: Vec<Premise>,
+    hypothesis_length: usize,
+    then_line: Option<Span>,
 }
 
-pub const DETERMINISM: &str = "Determinism";
-
-pub fn read_theorem(
-    reader: Reader,
-    resolver: Resolver,
-    declaration: &Declaration,
-) -> Result<Theorem, Diagnostic> {
-    let malformed = |span, label: &str| {
-        Diagnostic::new("malformed theorem", span, label)
-            .help("its indented lines start with `if`, `and`, `then` or `or`; the first may be `for all x, y`")
-    };
-    let (mut premises, mut hypotheses, mut then) = (Vec::new(), 0, None);
-    let mut quantified = Vec::new();
-    for (index, line) in declaration.indented.iter().enumerate() {
-        let (word, rest) = first_word(*line);
-        let mut own = match (word.as_str(), then) {
-            ("for", _) if index == 0 && first_word(rest).0 == "all" => {
-                quantified = reader.metavariables(first_word(rest).1)?;
+/// Returns the theorems that the file states, or the default theorems if it states none. A theorem
+/// replaces an inherited theorem of the same name.
+pub fn read_theorems(
+    file: &FileContext,
+    rules: &[Rule],
+    errors: &mut Vec<Diagnostic>,
+) -> Vec<Theorem> {
+    let mut theorems: Vec<Theorem> = Vec::new();
+    for declaration in file.outline.declared("theorem") {
+        let theorem = match read_theorem(file, declaration) {
+            Ok(theorem) => theorem,
+            Err(error) => {
+                errors.push(error);
                 continue;
             }
-            ("for", _) => return Err(malformed(*line, "`for all` goes on its first line")),
-            ("if" | "and", None) | ("and" | "or", Some(_)) => {
-                reader.premises(rest, Position::Above)?
-            }
-            ("then", None) => {
-                (hypotheses, then) = (premises.len(), Some(*line));
-                reader.premises(rest, Position::Above)?
-            }
-            ("or", None) => {
-                return Err(malformed(*line, "before `then`, make this a theorem of its own"));
-            }
-            _ => {
-                return Err(malformed(
-                    *line,
-                    if then.is_some() {
-                        "expected `and` or `or`"
-                    } else {
-                        "expected `if`, `and` or `then`"
-                    },
-                ));
-            }
         };
-        if let Some(premise) =
-            own.iter().find(|premise| then.is_none() && premise.position == Position::Alternative)
-        {
-            return Err(malformed(premise.span, "before `then`, make this a theorem of its own"));
+        match theorems.iter_mut().find(|old| old.name == theorem.name) {
+            Some(old) if old.span.source() == theorem.span.source() => {
+                errors.push(duplicate("theorem", &theorem.name, declaration.rest, old.span))
+            }
+            Some(inherited) => *inherited = theorem,
+            None => theorems.push(theorem),
         }
-        own.iter_mut()
-            .take(usize::from(word == "or"))
-            .for_each(|premise| premise.position = Position::Alternative);
-        premises.extend(own);
     }
-    let span = then
-        .ok_or_else(|| malformed(declaration.line, "this has no `then`"))?
-        .to(declaration.body().after());
-    let name = declaration
-        .rest
-        .quote()
-        .split(" # ")
-        .next()
-        .unwrap_or_default()
-        .trim_matches(['(', ')', '[', ']', ':'])
-        .to_owned();
+    if theorems.is_empty() { default_theorems(file.signature, rules) } else { theorems }
+}
+
+fn read_theorem(file: &FileContext, declaration: &Declaration) -> Result<Theorem, Diagnostic> {
+    let TheoremLines { mut quantified, premises, hypothesis_length, then_line } =
+        read_lines(file.reader(declaration.origin), &declaration.indented)?;
+    let then_line = then_line.ok_or_else(|| malformed(declaration.line, "this has no `then`"))?;
+    let span = then_line.to(declaration.body().after());
+    let heading = declaration.rest.quote();
+    let without_comment = heading.split(" # ").next().unwrap_or_default();
+    let name = without_comment.trim_matches(['(', ')', '[', ']', ':']).to_owned();
     if name.is_empty() {
         return Err(malformed(declaration.line, "this has no name"));
     }
-    let mut all: Vec<_> = resolver
-        .body(quantified.iter_mut().collect(), premises, Vec::new())?
-        .premises
-        .iter()
-        .map(|premise| Premise::clone(premise))
-        .collect();
-    quantified.extend(share_components(resolver.signature, &mut all));
-    let conclusions = alternatives(&all.split_off(hypotheses)).into_iter().map(body).collect();
-    Ok(Theorem { name, quantified, hypothesis: body(all), conclusions, span, is_written: true })
+
+    // The hypothesis and the conclusions share their metavariables, so they are resolved together.
+    let resolver = file.resolver(declaration.origin);
+    let resolved = resolver.resolve_body(quantified.iter_mut().collect(), premises, Vec::new())?;
+    let mut premises: Vec<_> =
+        resolved.premises.iter().map(|premise| Premise::clone(premise)).collect();
+    quantified.extend(share_components(file.signature, &mut premises));
+    let body_of = |premises: Vec<Premise>| Body::new(premises.into_iter().map(Rc::new));
+    let after_then = premises.split_off(hypothesis_length);
+    let conclusions = alternatives(&after_then).into_iter().map(body_of).collect();
+    Ok(Theorem {
+        name,
+        quantified,
+        hypothesis: body_of(premises),
+        conclusions,
+        span,
+        is_written: true,
+    })
 }
 
-/// In `t → t1` and `t → t2`, both runs start in one store, where a rule would thread it. A run that
-/// goes on from the result of another starts where that ended. Gives the variables for the start.
-fn share_components(signature: &Signature, premises: &mut [Premise]) -> Vec<Pattern> {
-    let (mut runs, mut origins, mut found) = (Vec::new(), Vec::new(), Vec::new());
-    for premise in premises {
-        if let PremiseKind::Judgment(judgment) = &mut premise.kind
-            && signature[judgment.relation].style.is_evaluation()
-        {
-            let names = |places: &[Pattern]| -> Vec<_> {
-                places.iter().flat_map(Pattern::variables).map(|(name, _)| name).collect()
-            };
-            let (left, right) = judgment.places.split_at(signature[judgment.relation].left);
-            let (given, results) = (names(left), names(right));
-            origins.push(found.iter().rfind(|(name, _)| given.contains(name)).map(|(_, run)| *run));
-            let is_new =
-                |name: &Name| !given.contains(name) && found.iter().all(|(own, _)| own != name);
-            let new: Vec<_> = results.into_iter().filter(is_new).collect();
-            found.extend(new.into_iter().map(|name| (name, runs.len())));
-            runs.push(judgment);
-        }
-    }
-    let mut starts = Vec::new();
-    for (index, component) in signature.grammar.components.iter().enumerate() {
-        let is_named = |run: &&mut Judgment| {
-            run.inputs.iter().chain(&run.outputs).any(|(own, _)| *own == index)
-        };
-        let may_change = |run: &&mut Judgment| {
-            !component.is_environment || signature[run.relation].writable.contains(&index)
-        };
-        if runs.len() < 2 || runs.iter().any(is_named) || !runs.iter().any(may_change) {
-            continue;
-        }
-        let span = runs[0].span;
-        let after = |run: Option<usize>| {
-            let name = run.map_or(format!("{}₀", component.name), |run| {
-                format!("#{}{run}", component.name)
-            });
-            Pattern::variable(&name, component.sort, span)
-        };
-        for (own, run) in runs.iter_mut().enumerate() {
-            run.inputs.push((index, after(origins[own])));
-            run.outputs.extend(origins.contains(&Some(own)).then(|| (index, after(Some(own)))));
-        }
-        starts.push(after(None));
-    }
-    starts
-}
-
-/// Determinism, and progress and preservation if there are types and small steps.
-pub fn default_theorems(
-    signature: &Signature,
-    has_finals: impl Fn(RelationId) -> bool,
-) -> Vec<Theorem> {
-    let of_style = |style| {
-        (0..signature.relations.len())
-            .map(RelationId)
-            .filter(move |id| signature[*id].style == style && signature[*id].subject.is_some())
-    };
-    let mut theorems: Vec<_> = of_style(Style::SmallStep)
-        .chain(of_style(Style::BigStep))
-        .map(|id| determinism(signature, id))
-        .collect();
-
-    for (id, stepping) in
-        of_style(Style::SmallStep).filter_map(|id| Some((id, signature[id].stepping.as_ref()?)))
-    {
-        let (steps, span) = (&signature[id], signature[id].span);
-        let (step, place) = (named(signature, steps, "'"), steps.subject.unwrap_or(0));
-        let typed = |term: &Pattern| {
-            let typing = of_style(Style::Typing).find(|typing| {
-                signature
-                    .grammar
-                    .is_subsort(steps.subject_sort(), signature[*typing].subject_sort())
-            })?;
-            let mut places = named(signature, &signature[typing], "");
-            for (index, own) in places.iter_mut().enumerate().take(signature[typing].left) {
-                *own = if Some(index) == signature[typing].subject {
-                    term.clone()
-                } else {
-                    Pattern::literal(empty(signature, own.sort)?, own.sort, span)
-                };
+fn read_lines(reader: Reader, lines: &[Span]) -> Result<TheoremLines, Diagnostic> {
+    let or_in_hypothesis = |span| malformed(span, "before `then`, make this a theorem of its own");
+    let mut theorem = TheoremLines::default();
+    for (index, line) in lines.iter().enumerate() {
+        let (keyword, rest) = split_first_word(*line);
+        let is_after_then = theorem.then_line.is_some();
+        match keyword.as_str() {
+            "for" => {
+                let (second_word, variables) = split_first_word(rest);
+                if index > 0 || second_word != "all" {
+                    return Err(malformed(*line, "`for all` goes on its first line"));
+                }
+                theorem.quantified = reader.metavariables(variables)?;
+                continue;
             }
-            Some(PremiseKind::Judgment(Judgment::new(typing, places, span)))
-        };
-        let (Some(before), Some(after)) = (typed(&step[place]), typed(&step[stepping.next[place]]))
-        else {
-            continue;
-        };
-        let mut start = step.clone();
-        for (index, own) in
-            start.iter_mut().enumerate().take(steps.left).filter(|(index, _)| *index != place)
-        {
-            *own = empty(signature, steps.places[index])
-                .map_or(own.clone(), |empty| Pattern::literal(empty, own.sort, span));
+            "and" => {}
+            "or" if is_after_then => {}
+            _ if is_after_then => return Err(malformed(*line, "expected `and` or `or`")),
+            "if" => {}
+            "then" => {
+                theorem.hypothesis_length = theorem.premises.len();
+                theorem.then_line = Some(*line);
+            }
+            "or" => return Err(or_in_hypothesis(*line)),
+            _ => return Err(malformed(*line, "expected `if`, `and` or `then`")),
         }
-        let takes_step = PremiseKind::Judgment(Judgment::new(id, start.clone(), span));
-        let is_final = PremiseKind::Judgment(Judgment::new(
-            stepping.finals,
-            start[..steps.left].to_vec(),
-            span,
-        ));
-        let theorem = |name: &str, hypothesis, conclusions: Vec<Vec<PremiseKind>>| Theorem {
-            name: name.into(),
-            quantified: Vec::new(),
-            hypothesis: claiming(hypothesis, span),
-            conclusions: conclusions.into_iter().map(|claims| claiming(claims, span)).collect(),
-            span,
-            is_written: false,
-        };
-        theorems.extend(has_finals(id).then(|| {
-            theorem(
-                "Progress",
-                vec![before.clone()],
-                vec![vec![is_final], vec![takes_step.clone()]],
-            )
-        }));
-        theorems.extend(
-            steps
-                .tag
-                .is_none()
-                .then(|| theorem("Preservation", vec![before, takes_step], vec![vec![after]])),
-        );
+        let mut premises = reader.premises(rest, Position::Above)?;
+        if theorem.then_line.is_none()
+            && let Some(premise) =
+                premises.iter().find(|premise| premise.position == Position::Alternative)
+        {
+            return Err(or_in_hypothesis(premise.span));
+        }
+        if keyword == "or"
+            && let Some(first) = premises.first_mut()
+        {
+            first.position = Position::Alternative;
+        }
+        theorem.premises.extend(premises);
     }
-    theorems
+    Ok(theorem)
 }
 
-fn determinism(signature: &Signature, id: RelationId) -> Theorem {
-    let (relation, span) = (&signature[id], signature[id].span);
-    let components = |mark: &str| -> Vec<_> {
-        let stores =
-            signature.grammar.components.iter().enumerate().filter(|(index, component)| {
-                !component.is_environment || relation.writable.contains(index)
-            });
-        stores
-            .map(|(index, component)| {
-                (
-                    index,
-                    Pattern::variable(&format!("{}{mark}", component.name), component.sort, span),
-                )
-            })
-            .collect()
-    };
-    let [first, second] = ["'", "''"].map(|mark| Judgment {
-        relation: id,
-        places: named(signature, relation, mark),
-        inputs: components("₀"),
-        outputs: components(mark),
-        span,
-    });
-    let results = |judgment: &Judgment| {
-        judgment.places[relation.left..]
-            .iter()
-            .chain(judgment.outputs.iter().map(|(_, output)| output))
-            .cloned()
-            .collect::<Vec<_>>()
-    };
-    let same = results(&first)
-        .into_iter()
-        .zip(results(&second))
-        .map(|(a, b)| PremiseKind::Equal(a, b))
+fn malformed(span: Span, label: &str) -> Diagnostic {
+    Diagnostic::new("malformed theorem", span, label)
+        .help("its indented lines start with `if`, `and`, `then` or `or`; the first may be `for all x, y`")
+}
+
+/// Says which store each evaluation of a theorem starts in, where the theorem leaves stores out.
+///
+/// A rule would pass a store on from each premise to the next. But in a theorem, `t → t1` and
+/// `t → t2` both start in one store, and only an evaluation of another's result, such as `t1 → t3`,
+/// starts where that other ended. Returns the variables for the stores at the very start.
+fn share_components(signature: &Signature, premises: &mut [Premise]) -> Vec<Pattern> {
+    let mut evaluations: Vec<&mut Judgment> = premises
+        .iter_mut()
+        .filter_map(|premise| match &mut premise.kind {
+            PremiseKind::Judgment(judgment) => Some(judgment),
+            _ => None,
+        })
+        .filter(|judgment| signature[judgment.relation].style.is_evaluation())
         .collect();
-    let hypothesis =
-        claiming(vec![PremiseKind::Judgment(first), PremiseKind::Judgment(second)], span);
-    Theorem {
-        name: DETERMINISM.into(),
-        quantified: Vec::new(),
-        hypothesis,
-        conclusions: vec![claiming(same, span)],
-        span,
-        is_written: false,
+    if evaluations.len() < 2 {
+        return Vec::new();
     }
+    let predecessors = predecessors(signature, &evaluations);
+    let span = evaluations[0].span;
+    let mut starting_values = Vec::new();
+    for (index, component) in signature.grammar.components.iter().enumerate() {
+        let is_mentioned = evaluations.iter().any(|judgment| {
+            judgment
+                .inputs
+                .iter()
+                .chain(&judgment.outputs)
+                .any(|(mentioned, _)| *mentioned == index)
+        });
+        let may_change = !component.is_environment
+            || evaluations
+                .iter()
+                .any(|judgment| signature[judgment.relation].writable.contains(&index));
+        if is_mentioned || !may_change {
+            continue;
+        }
+        let variable = |name: String| Pattern::variable(&name, component.sort, span);
+        let at_start = || variable(format!("{}₀", component.name));
+        let after = |evaluation: usize| variable(format!("#{}{evaluation}", component.name));
+        for (number, judgment) in evaluations.iter_mut().enumerate() {
+            judgment.inputs.push((index, predecessors[number].map_or_else(at_start, after)));
+            if predecessors.contains(&Some(number)) {
+                judgment.outputs.push((index, after(number)));
+            }
+        }
+        starting_values.push(at_start());
+    }
+    starting_values
 }
 
-/// A variable for each place, by its sort's letter. Those on the right have a mark.
-fn named(signature: &Signature, relation: &Relation, mark: &str) -> Vec<Pattern> {
-    let name = |(place, variable): (usize, Pattern)| {
-        let is_left = |other: usize| other < relation.left;
-        let twins = (0..place)
-            .filter(|other| {
-                relation.places[*other] == relation.places[place]
-                    && is_left(*other) == is_left(place)
-            })
-            .count();
-        let (letter, number) = (
-            signature.grammar[relation.places[place]].letter,
-            if twins > 0 { twins.to_string() } else { String::new() },
-        );
-        let hidden = if Some(place) == relation.tag { "#" } else { "" };
-        variable.with_form(Form::Variable(Name::new(&format!(
-            "{hidden}{letter}{number}{}",
-            if is_left(place) { "" } else { mark }
-        ))))
+/// Returns, for each evaluation, the latest earlier evaluation whose result it starts from, if any.
+fn predecessors(signature: &Signature, evaluations: &[&mut Judgment]) -> Vec<Option<usize>> {
+    let names_in = |places: &[Pattern]| -> Vec<Name> {
+        places.iter().flat_map(Pattern::variables).map(|(name, _)| name).collect()
     };
-    variables(relation, "").into_iter().enumerate().map(name).collect()
-}
-
-fn claiming(claims: Vec<PremiseKind>, span: Span) -> Body {
-    body(claims.into_iter().map(|kind| Premise::new(kind, span, Position::Above)).collect())
-}
-
-fn body(premises: Vec<Premise>) -> Body {
-    Body::new(premises.into_iter().map(Rc::new))
+    // Each metavariable that is a result, with the first evaluation that gives it.
+    let mut results: Vec<(Name, usize)> = Vec::new();
+    let mut predecessors = Vec::new();
+    for (number, judgment) in evaluations.iter().enumerate() {
+        let (left, right) = judgment.places.split_at(signature[judgment.relation].left);
+        let given = names_in(left);
+        let latest_used = results.iter().rfind(|(name, _)| given.contains(name));
+        predecessors.push(latest_used.map(|(_, producer)| *producer));
+        for name in names_in(right) {
+            if !given.contains(&name) && results.iter().all(|(known, _)| *known != name) {
+                results.push((name, number));
+            }
+        }
+    }
+    predecessors
 }

@@ -1,5 +1,12 @@
-//! The sorts of the unknowns in typed text. In `λf:?a. f 0`, the `?a` stands where a type does, so it
-//! is an unknown type.
+//! Gives sorts to the unknowns in a judgment or a term that a user has typed.
+//!
+//! An unknown, such as `?` or `?a`, stands for a term that is still to be found. Its sort comes from
+//! where it stands, and from its name if that is the letter of a narrower sort.
+//!
+//! ```text
+//! λf:?a. f ?v        `?a` stands where a type does, so it is an unknown type;
+//!                    `?v` stands where a term does, and `v` is the letter of values, so it is a value
+//! ```
 
 use lectern_kit::{Name, deep};
 use lectern_terms::grammar::{Field, Grammar};
@@ -8,66 +15,77 @@ use lectern_terms::term::SortId;
 
 use crate::grammar::Signature;
 
-/// Whether a variable of typed text is one such as `?t`, and no lone `?`.
+/// Whether a variable is an unknown that the user has named, such as `?t`, and not a lone `?`.
 pub fn is_named_unknown(name: Name) -> bool {
     name.as_str().strip_prefix('?').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
 }
 
-pub fn sort_unknowns(signature: &Signature, judgment: &mut Judgment) {
+/// Gives sorts to the unknowns in all the places and components of a judgment.
+pub fn give_sorts_to_unknowns(signature: &Signature, judgment: &mut Judgment) {
     let grammar = &signature.grammar;
-    let places =
-        judgment.places.iter_mut().zip(signature[judgment.relation].places.iter().copied());
-    let components = judgment.inputs.iter_mut().chain(&mut judgment.outputs);
-    for (pattern, sort) in
-        places.chain(components.map(|(index, pattern)| (pattern, grammar.components[*index].sort)))
-    {
-        *pattern = with_sorted_unknowns(grammar, pattern, sort);
+    for (pattern, sort) in judgment.places.iter_mut().zip(&signature[judgment.relation].places) {
+        *pattern = with_sorted_unknowns(grammar, pattern, *sort);
+    }
+    for (component, pattern) in judgment.inputs.iter_mut().chain(&mut judgment.outputs) {
+        *pattern = with_sorted_unknowns(grammar, pattern, grammar.components[*component].sort);
     }
 }
 
-/// A lone `?` that is the whole term keeps no sort, since its place may turn out to hold nothing.
+/// Returns a term of the sort with a sort for each of its unknowns. A lone `?` that is the whole term
+/// is left as it is, since its place may turn out to hold nothing.
 pub fn with_sorted_unknowns(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Pattern {
+    let is_lone_unknown = pattern.as_variable().is_some_and(|name| !is_named_unknown(name));
     let may_change = |part: &Pattern| {
         part.as_variable().is_some_and(|name| part.sort == SortId::ANY || is_named_unknown(name))
     };
-    match pattern.as_variable().is_none_or(is_named_unknown) && pattern.any(&may_change) {
-        true => in_place_of(grammar, pattern, sort),
-        false => pattern.clone(),
+    if !is_lone_unknown && pattern.any(&may_change) {
+        push_sort_down(grammar, pattern, sort)
+    } else {
+        pattern.clone()
     }
 }
 
-fn in_place_of(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Pattern {
-    let element = grammar[sort].list.map_or(sort, |list| list.sort);
-    let sorts: Vec<SortId> = match &*pattern.form {
-        Form::Variable(name) => {
-            let sort = if pattern.sort == SortId::ANY && !grammar.is_unsorted(sort) {
-                sort
-            } else {
-                pattern.sort
-            };
-            // `?v` is a value where any term may stand.
-            let named = name.as_str().strip_prefix('?').and_then(|name| grammar.sort_of(name));
-            let narrower =
-                named.filter(|named| sort != SortId::ANY && grammar.is_surely_within(*named, sort));
-            return Pattern { sort: narrower.unwrap_or(sort), ..pattern.clone() };
-        }
+/// Returns the pattern with sorts for its unknowns, given that it stands where `wanted` does.
+fn push_sort_down(grammar: &Grammar, pattern: &Pattern, wanted: SortId) -> Pattern {
+    if let Some(name) = pattern.as_variable() {
+        let takes_wanted = pattern.sort == SortId::ANY && !grammar.is_unsorted(wanted);
+        let sort = if takes_wanted { wanted } else { pattern.sort };
+        let sort_by_name =
+            name.as_str().strip_prefix('?').and_then(|letter| grammar.sort_of(letter));
+        let narrower = sort_by_name
+            .filter(|named| sort != SortId::ANY && grammar.is_surely_within(*named, sort));
+        return Pattern { sort: narrower.unwrap_or(sort), ..pattern.clone() };
+    }
+    let mut part_sorts = sorts_of_parts(grammar, pattern, wanted).into_iter();
+    pattern.map(|part| {
+        deep(|| push_sort_down(grammar, part, part_sorts.next().unwrap_or(SortId::ANY)))
+    })
+}
+
+/// Returns the sort that is wanted of each part of a pattern, or an empty list if that is not known.
+fn sorts_of_parts(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Vec<SortId> {
+    match &*pattern.form {
         Form::Node(id, fields, _) => {
-            let sort_of = |(field, part): (&Field, &Pattern)| match (field.list, &*part.form) {
-                (Some(_), Form::Variable(_)) => SortId::ANY,
-                _ => field.sort,
+            // An unknown for a whole repeated field is a list, which has no sort of its own.
+            let sort_of = |(field, part): (&Field, &Pattern)| {
+                if field.list.is_some() && part.as_variable().is_some() {
+                    SortId::ANY
+                } else {
+                    field.sort
+                }
             };
             grammar[*id].fields().zip(fields).map(sort_of).collect()
         }
         Form::List(parts) => {
-            parts.iter().map(|part| if part.is_many() { sort } else { element }).collect()
+            let element_sort = grammar[sort].list.map_or(sort, |list| list.sort);
+            parts.iter().map(|part| if part.is_many() { sort } else { element_sort }).collect()
         }
         Form::Splice(_) if grammar[sort].list.is_some() => vec![sort],
         Form::Apply(Operation::AsSet, _) => vec![sort],
+        // The parts are the map, the key and the value.
         Form::Apply(Operation::Update, operands) if !matches!(*operands[1].form, Form::List(_)) => {
             vec![sort, SortId::ANY, grammar.sort_of_values_in(sort)]
         }
         _ => Vec::new(),
-    };
-    let mut sorts = sorts.into_iter();
-    pattern.map(|part| deep(|| in_place_of(grammar, part, sorts.next().unwrap_or(SortId::ANY))))
+    }
 }

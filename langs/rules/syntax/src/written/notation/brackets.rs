@@ -1,62 +1,71 @@
-//! Terms in parentheses. Each line of a proof repeats parts of the line above it, so long ones are
-//! read once.
-
-use std::cell::RefCell;
+//! Reads a term in parentheses. Any term may have them, whether or not the grammar says so.
+//!
+//! Each line of a proof repeats parts of the line above it. So, for speed, the readings of a long
+//! text in parentheses are cached, and used again wherever a later line has the same text.
 
 use lectern_kit::syntax::Names;
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::SortId;
-use rustc_hash::FxHashMap;
 
-use super::found::Found;
-use super::terms::Parser;
+use super::costs;
+use super::parser::Parser;
+use super::prompt_context::BracketCache;
+use super::reading::Reading;
 
-/// The readings of each text, by sort. Their spans are those of where it first stood.
-#[derive(Default)]
-pub struct Brackets(RefCell<FxHashMap<Box<str>, Readings>>);
-
-type Readings = Vec<(SortId, Vec<Found<Pattern>>)>;
-
-/// A shorter one is read again, so that an error can point into it.
-const SHORTEST_KEPT: usize = 32;
+/// A text of fewer bytes is read again each time, so that an error can point into it.
+const SHORTEST_CACHED: usize = 32;
+/// How many bytes can be searched for a closing parenthesis for the work of one reading.
+const BYTES_PER_READING: usize = 4;
 
 impl Parser<'_> {
-    pub fn bracketed(&self, sort: SortId, at: usize) -> Vec<Found<Pattern>> {
+    /// Returns the readings from `at` of `(`, a term of the sort, and `)`.
+    pub fn parenthesised(&self, sort: SortId, at: usize) -> Vec<Reading<Pattern>> {
         let Some(inside) = self.word(at, "(") else { return Vec::new() };
-        let kept = self.typed.filter(|typed| !typed.computes && self.recovery.is_none());
-        let kept = kept.and_then(|typed| Some((&typed.brackets.0, self.closed_text(inside)?)));
-        if let Some((brackets, text)) = kept
-            && let Some((_, known)) =
-                brackets.borrow().get(text).and_then(|all| all.iter().find(|(own, _)| *own == sort))
+        if let Some(cache) = self.bracket_cache()
+            && let Some(text) = self.cacheable_text(inside)
         {
-            return known.iter().map(|found| found.clone().ending(inside + text.len())).collect();
+            let end = inside + text.len();
+            if let Some(readings) = cache.get(text, sort, end) {
+                return readings;
+            }
+            let readings = self.terms_and_closing(sort, inside);
+            let depend_only_on_text =
+                readings.iter().all(|reading| reading.end == end && reading.flaw.is_none());
+            if !readings.is_empty() && depend_only_on_text && self.is_within_limits() {
+                cache.insert(text, sort, readings.clone());
+            }
+            return readings;
         }
-        // In Lisp, parentheses mean something if they can.
-        let is_lisp = self.typed.is_some_and(|typed| typed.lexicon.names == Names::Atoms);
-        let closed = |found: Found<Pattern>| {
-            let end = self.expect(found.end, ")")?;
-            Some(found.ending(end).costing(if is_lisp { 8 } else { 1 }))
-        };
-        let all: Vec<_> = self.phrases(sort, inside).into_iter().filter_map(closed).collect();
-        let is_plain = |text: &str| {
-            all.iter().all(|found| found.end == inside + text.len() && found.ambiguity.is_none())
-        };
-        if let Some((brackets, text)) =
-            kept.filter(|(_, text)| !all.is_empty() && is_plain(text) && self.can_afford(0))
-        {
-            brackets.borrow_mut().entry(text.into()).or_default().push((sort, all.clone()));
-        }
-        all
+        self.terms_and_closing(sort, inside)
     }
 
-    /// Up to and with the closing parenthesis. Each hole is a new unknown, so a text with one is not kept.
-    fn closed_text(&self, inside: usize) -> Option<&str> {
-        let (rest, mut depth) = (self.rest(inside), 1);
+    /// Reads a term and the `)` after it. `inside` is the position after the `(`.
+    fn terms_and_closing(&self, sort: SortId, inside: usize) -> Vec<Reading<Pattern>> {
+        // In Lisp, parentheses are part of a form if they can be.
+        let is_lisp = self.prompt.is_some_and(|prompt| prompt.lexicon.names == Names::Atoms);
+        let cost = if is_lisp { costs::PARENTHESES_IN_LISP } else { costs::PARENTHESES };
+        self.whole_terms(sort, inside)
+            .into_iter()
+            .filter_map(|term| Some(self.closed_by(term, ")")?.plus_cost(cost)))
+            .collect()
+    }
+
+    /// Returns the cache, unless this parser may read a text otherwise than the cache has it.
+    fn bracket_cache(&self) -> Option<&BracketCache> {
+        let prompt = self.prompt?;
+        (!prompt.may_compute && self.recovery.is_none()).then_some(prompt.bracket_cache)
+    }
+
+    /// Returns the text from `inside` through the matching `)`, if it is worth caching. A text with
+    /// `?` or `_` is never cached, since each of those must be a new unknown.
+    fn cacheable_text(&self, inside: usize) -> Option<&str> {
+        let rest = self.rest(inside);
+        let mut depth = 1;
         let length = rest.bytes().position(|byte| {
             depth += i32::from(byte == b'(') - i32::from(byte == b')');
             depth == 0 || matches!(byte, b'?' | b'_')
         })?;
-        (self.can_afford(length / 4) && depth == 0 && length >= SHORTEST_KEPT)
+        (self.try_spend(length / BYTES_PER_READING) && depth == 0 && length >= SHORTEST_CACHED)
             .then(|| &rest[..=length])
     }
 }

@@ -1,163 +1,198 @@
-//! Calls of declared functions, in whatever shape, and the other spellings of judgments.
+//! Reads calls and equations of the functions that a rule file declares.
+//!
+//! A function is declared by example, so its calls may have any shape: `size(t)`, `M*`, `S τ` or
+//! `S ∨ T`. The shape is a *row* of words and metavariables, and a call has a term for each
+//! metavariable. A `notation` declaration gives a judgment such a row too, so it is also read here.
+//!
+//! A call is read in two ways. In a *closed* call, an argument at either end is a closed term, such
+//! as `M` or `(M N)`, and the call can stand wherever a metavariable can. In a *loose* call those
+//! arguments are any terms, as in `T1 → T2 ∨ T3`, and the call cannot be an operand.
 
 use lectern_terms::rule::{Form, Judgment, Pattern, RelationId};
 use lectern_terms::term::SortId;
 
-use super::computing::closed;
-use super::found::{Found, best_of, keep};
-use super::terms::{Operand, Parser};
+use super::costs;
+use super::parsed_term::ParsedTerm;
+use super::parser::Parser;
+use super::reading::{Reading, best_of, keep_best};
 use crate::grammar::{Mark, Relation, RowItem, Style};
 
-type Arguments = Found<Vec<Pattern>>;
+/// The terms of a row, as far as the row has been read.
+type Arguments = Reading<Vec<Pattern>>;
+
+/// What may stand for a metavariable at the very end of a row, where no word ends the term.
+#[derive(Clone, Copy, PartialEq)]
+enum LastArgument {
+    AnyTerm,
+    Closed,
+}
 
 impl Parser<'_> {
     pub fn functions(&self) -> impl Iterator<Item = (RelationId, &Relation)> {
-        let all = self.relations.iter().enumerate();
-        all.filter(|(_, relation)| relation.style == Style::Function)
+        self.relations
+            .iter()
+            .enumerate()
+            .filter(|(_, relation)| relation.style == Style::Function)
             .map(|(index, relation)| (RelationId(index), relation))
     }
 
-    /// Those that start with a word, or with an argument that is closed and no computation.
-    pub fn add_calls(&self, at: usize, all: &mut Vec<Found<Operand>>) {
+    /// Adds the closed calls that start with a word, as `size(t)` does, or with an argument that is
+    /// a literal, a term in parentheses, or a form that starts with a word.
+    pub fn add_calls(&self, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
         for (id, function) in self.functions().filter(|(_, function)| !function.is_infix()) {
             match function.call_row()[0].mark {
                 Mark::Word(word) if self.word(at, word).is_some() => {
-                    self.add_closed_calls(id, at, Found::new(Vec::new(), at, 0), all)
+                    self.add_closed_calls(id, at, Reading::new(Vec::new(), at, 0), readings)
                 }
                 Mark::Word(_) => {}
                 Mark::Metavariable(_, sort) => {
-                    let mut firsts = Vec::new();
-                    self.add_literals_and_brackets(sort, at, &mut firsts);
-                    for inner in self.grammar.included_in(sort) {
-                        self.add_forms(inner, at, |form| form.first_word().is_some(), &mut firsts);
+                    let mut first_arguments = Vec::new();
+                    self.add_literals_and_brackets(sort, at, &mut first_arguments);
+                    for included in self.grammar.included_in(sort) {
+                        self.add_forms(
+                            included,
+                            at,
+                            |form| form.first_word().is_some(),
+                            &mut first_arguments,
+                        );
                     }
-                    firsts.iter().for_each(|first| self.add_calls_after(id, at, first, all));
+                    for first in &first_arguments {
+                        self.add_calls_with_first(id, at, first, readings);
+                    }
                 }
             }
         }
     }
 
-    /// `M*` and `S τ`, whose first argument is a computation.
-    pub fn add_calls_on(&self, at: usize, left: &Found<Operand>, all: &mut Vec<Found<Operand>>) {
+    /// Adds the closed calls, such as `M*` and `S τ`, whose first argument is `computation`: a
+    /// metavariable or another call, which starts at `at`.
+    pub fn add_calls_on(
+        &self,
+        at: usize,
+        computation: &Reading<ParsedTerm>,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
         for (id, function) in self.functions().filter(|(_, function)| !function.is_infix()) {
-            if let Some(first) =
-                function.call_row()[0].sort().and_then(|sort| self.place(left, sort))
+            if let Some(sort) = function.call_row()[0].sort()
+                && let Some(first) = self.computation_as(computation, sort)
             {
-                self.add_calls_after(id, at, &first, all);
+                self.add_calls_with_first(id, at, &first, readings);
             }
         }
     }
 
-    /// Calls whose first argument is any term, as in `S ∨ T`. They group to the left.
-    pub fn loose_calls(&self, sort: SortId, at: usize) -> Vec<Found<Pattern>> {
-        let mut all = Vec::new();
-        let may_fit = |function: &Relation| {
-            function.call_row()[0].word().is_none()
-                && self.may_give(function.places[function.left], sort)
-        };
-        for (id, function) in self.functions().filter(|(_, function)| may_fit(function)) {
-            let first = self.terms(function.places[0], at);
-            let first = first.iter().filter(|found| found.end > at);
-            let mut lefts = best_of(first.map(|found| found.with(found.value.pattern.clone())));
-            while let Some(left) = lefts.pop() {
-                for found in
-                    self.row(function.call_row(), left.with(vec![left.value.clone()]), false)
+    /// Returns the loose calls from `at` that may give a term of the sort. They group to the left.
+    pub fn loose_calls(&self, sort: SortId, at: usize) -> Vec<Reading<Pattern>> {
+        let grammar = self.grammar;
+        let mut readings = Vec::new();
+        for (id, function) in self.functions() {
+            let row = function.call_row();
+            if row[0].word().is_some() || !self.may_give(result_sort(function), sort) {
+                continue;
+            }
+            let cost = if function.is_infix() { costs::INFIX_CALL } else { costs::LOOSE_CALL };
+            let first_sort = function.places[0];
+            let terms = self.terms(first_sort, at);
+            let mut first_arguments =
+                best_of(terms.iter().filter(|term| term.end > at).map(Reading::without_edge));
+            while let Some(first) = first_arguments.pop() {
+                let first_end = first.end;
+                for arguments in
+                    self.read_row(row, first.map(|term| vec![term]), LastArgument::AnyTerm)
                 {
-                    let call = self.call(id, at, found);
-                    let placed =
-                        call.value.clone().as_set(self.grammar, sort).cast(self.grammar, sort);
-                    keep(
-                        &mut all,
-                        call.with(placed).costing(if function.is_infix() { 1 } else { 3 }),
-                    );
-                    if self.grammar.is_subsort(call.value.sort, function.places[0])
-                        && call.end > left.end
-                    {
-                        keep(&mut lefts, call);
+                    let call = self.call(id, at, arguments);
+                    let of_sort = call.value.clone().as_set(grammar, sort).cast(grammar, sort);
+                    keep_best(&mut readings, call.with_value(of_sort).plus_cost(cost));
+                    // In `S ∨ T ∨ U`, the call `S ∨ T` is a first argument in its turn.
+                    if grammar.is_subsort(call.value.sort, first_sort) && call.end > first_end {
+                        keep_best(&mut first_arguments, call);
                     }
                 }
             }
         }
-        all
+        readings
     }
 
-    /// `f(x) = y`, as the conclusion of one of a function's equations.
-    pub fn equations(&self, at: usize) -> Vec<Found<Judgment>> {
-        let mut all = Vec::new();
+    /// Returns the readings of `f(x) = y` as a judgment of `f`, whose last place is the result.
+    pub fn equations(&self, at: usize) -> Vec<Reading<Judgment>> {
+        let mut readings = Vec::new();
         for (id, function) in self.functions() {
-            for left in self.row(
-                function.call_row(),
-                Found::new(Vec::new(), at, self.cost_of_relation(function)),
-                false,
-            ) {
-                let results = self.expect(left.end, "=").into_iter();
-                for result in
-                    results.flat_map(|after| self.phrases(function.places[function.left], after))
-                {
-                    let places = left.value.iter().cloned().chain([result.value.clone()]).collect();
-                    keep(
-                        &mut all,
-                        left.then(&result, Judgment::new(id, places, self.span(at, result.end))),
-                    );
+            let start = Reading::new(Vec::new(), at, self.cost_of_relation(function));
+            for arguments in self.read_row(function.call_row(), start, LastArgument::AnyTerm) {
+                let Some(after_equals) = self.expect(arguments.end, "=") else { continue };
+                for result in self.whole_terms(result_sort(function), after_equals) {
+                    let span = self.span(at, result.end);
+                    let places = arguments.followed_by(&result);
+                    keep_best(&mut readings, places.map(|places| Judgment::new(id, places, span)));
                 }
             }
         }
-        all
+        readings
     }
 
-    /// A judgment that is written as some `notation` has it.
-    pub fn add_notations(&self, at: usize, all: &mut Vec<Found<Judgment>>) {
-        for notation in self.vocabulary.notations {
-            if notation.row.iter().filter_map(RowItem::word).all(|word| self.may_come(at, word)) {
-                for found in self.row(&notation.row, Found::new(Vec::new(), at, 1), false) {
-                    keep(all, found.with(notation.meaning(&found.value, self.span(at, found.end))));
-                }
+    /// Adds the judgments that are spelled as some `notation` declaration allows.
+    pub fn add_other_spellings(&self, at: usize, readings: &mut Vec<Reading<Judgment>>) {
+        for spelling in self.vocabulary.judgment_spellings {
+            if !spelling
+                .row
+                .iter()
+                .filter_map(RowItem::word)
+                .all(|word| self.occurs_later(at, word))
+            {
+                continue;
+            }
+            let start = Reading::new(Vec::new(), at, costs::OTHER_SPELLING);
+            for arguments in self.read_row(&spelling.row, start, LastArgument::AnyTerm) {
+                let span = self.span(at, arguments.end);
+                keep_best(readings, arguments.map(|terms| spelling.meaning(&terms, span)));
             }
         }
     }
 
-    /// Of two with one sign, the one about narrower sorts is meant.
+    /// Returns the cost of using a relation or a function. Of two that have the same sign, the one
+    /// about narrower sorts is cheaper.
     pub fn cost_of_relation(&self, relation: &Relation) -> u32 {
-        let about = |relation: &Relation| match relation.style {
+        let sorts_about = |relation: &Relation| match relation.style {
             Style::Function => relation.places[..relation.left].to_vec(),
             _ => vec![relation.subject_sort()],
         };
-        let is_within = |a: &Relation, b: &Relation| {
-            let (a, b) = (about(a), about(b));
-            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| self.fits(*a, b))
+        let is_within = |inner: &Relation, outer: &Relation| {
+            let inner_sorts = sorts_about(inner);
+            let outer_sorts = sorts_about(outer);
+            inner_sorts.len() == outer_sorts.len()
+                && inner_sorts
+                    .iter()
+                    .zip(outer_sorts)
+                    .all(|(inner, outer)| self.fits(*inner, outer))
         };
-        let is_rival = |other: &&Relation| {
-            other.arrow == relation.arrow
-                && other.span != relation.span
-                && if relation.style == Style::Function {
-                    other.style == Style::Function
-                } else {
-                    other.is_declared()
-                }
+        let is_same_kind = |rival: &Relation| match relation.style {
+            Style::Function => rival.style == Style::Function,
+            _ => rival.is_declared(),
         };
-        let rivals = self.relations.iter().filter(is_rival);
-        let narrower =
-            rivals.filter(|other| is_within(other, relation) && !is_within(relation, other));
-        narrower.count() as u32 + self.cost_of_generation(relation.generation)
+        let narrower_rivals = self
+            .relations
+            .iter()
+            .filter(|rival| rival.arrow == relation.arrow && rival.span != relation.span)
+            .filter(|rival| is_same_kind(rival))
+            .filter(|rival| is_within(rival, relation) && !is_within(relation, rival));
+        narrower_rivals.count() as u32 * costs::NARROWER_RIVAL
+            + self.cost_of_generation(relation.generation)
     }
 
-    fn add_calls_after(
+    /// Adds the closed calls of one function whose first argument, `first`, has been read.
+    fn add_calls_with_first(
         &self,
         id: RelationId,
         at: usize,
-        first: &Found<Operand>,
-        all: &mut Vec<Found<Operand>>,
+        first: &Reading<ParsedTerm>,
+        readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         if first.value.edge.is_closed() && first.end > at {
-            // The language's own application comes first.
             let is_wordless =
                 self.relations[id.0].call_row().iter().all(|item| item.word().is_none());
-            self.add_closed_calls(
-                id,
-                at,
-                first.with(vec![first.value.pattern.clone()]).costing(u32::from(is_wordless)),
-                all,
-            );
+            let cost = costs::when(is_wordless, costs::WORDLESS_CALL);
+            let start = first.with_value(vec![first.value.pattern.clone()]).plus_cost(cost);
+            self.add_closed_calls(id, at, start, readings);
         }
     }
 
@@ -166,89 +201,110 @@ impl Parser<'_> {
         id: RelationId,
         at: usize,
         start: Arguments,
-        all: &mut Vec<Found<Operand>>,
+        readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
-        for found in self.row(self.relations[id.0].call_row(), start, true) {
-            keep(all, closed(self.call(id, at, found)));
+        for arguments in self.read_row(self.relations[id.0].call_row(), start, LastArgument::Closed)
+        {
+            keep_best(readings, self.call(id, at, arguments).into_closed());
         }
     }
 
-    fn call(&self, id: RelationId, at: usize, arguments: Arguments) -> Found<Pattern> {
-        let (function, span) = (&self.relations[id.0], self.span(at, arguments.end));
-        let call = Pattern::new(
-            Form::Call(id, arguments.value.clone()),
-            function.places[function.left],
-            span,
-        );
-        arguments.with(call).costing(self.cost_of_relation(function))
+    /// Makes a call of a whole row, which starts at `at`.
+    fn call(&self, id: RelationId, at: usize, arguments: Arguments) -> Reading<Pattern> {
+        let function = &self.relations[id.0];
+        let span = self.span(at, arguments.end);
+        arguments
+            .map(|terms| Pattern::new(Form::Call(id, terms), result_sort(function), span))
+            .plus_cost(self.cost_of_relation(function))
     }
 
-    /// Reads a row's words and terms. `start` has its first term, or nothing.
-    fn row(&self, row: &[RowItem], start: Arguments, ends_closed: bool) -> Vec<Arguments> {
-        let first = start.value.len();
-        let (mut partials, mut skipping) = (vec![start], Vec::new());
-        for (index, item) in row.iter().enumerate().skip(first) {
+    /// Reads the words and terms of a row. `start` holds the row's first term, or no term.
+    fn read_row(&self, row: &[RowItem], start: Arguments, last: LastArgument) -> Vec<Arguments> {
+        let first_unread = start.value.len();
+        let mut partials = vec![start];
+        // The readings that leave out a comma and the list after it: `f(n)` for `f(n, z...)`.
+        let mut without_list = Vec::new();
+        for (index, item) in row.iter().enumerate().skip(first_unread) {
             let mut longer = Vec::new();
             match item.mark {
                 Mark::Word(word) => {
-                    let end = |at| {
-                        if index == first { self.word(at, word) } else { self.expect(at, word) }
-                    };
-                    longer.extend(
-                        partials.iter().filter_map(|own| Some(own.clone().ending(end(own.end)?))),
-                    );
-                    // `f(n, z...)` may be called as `f(n)`.
-                    let next = row.get(index + 1).and_then(RowItem::sort).filter(|_| word == ",");
-                    if let Some(sort) = next.filter(|sort| self.is_run(*sort)) {
-                        let empty = |own: &Arguments| {
-                            let list = Pattern::new(
-                                Form::List(Vec::new()),
-                                sort,
-                                self.span(own.end, own.end),
-                            );
-                            own.followed_by(&Found::new(list, own.end, 0))
+                    for partial in &partials {
+                        // Until one word has matched, an error has no reason to ask for this row.
+                        let end = if index == first_unread {
+                            self.word(partial.end, word)
+                        } else {
+                            self.expect(partial.end, word)
                         };
-                        skipping = partials.iter().map(empty).collect();
+                        longer.extend(end.map(|end| partial.clone().ending_at(end)));
+                    }
+                    if word == ","
+                        && let Some(sort) = row.get(index + 1).and_then(RowItem::sort)
+                        && self.is_sort_of_ellipsis(sort)
+                    {
+                        without_list = partials
+                            .iter()
+                            .map(|partial| self.with_empty_list(partial, sort))
+                            .collect();
                     }
                 }
                 Mark::Metavariable(_, sort) => {
-                    longer.append(&mut skipping);
+                    longer.append(&mut without_list);
                     for partial in &partials {
-                        let found =
-                            match (index > 0 && index + 1 < row.len(), index > 0 && ends_closed) {
-                                (true, _) => self.phrases(sort, partial.end),
-                                (false, is_closed) => self.edge_terms(sort, partial.end, is_closed),
-                            };
-                        found
-                            .iter()
-                            .for_each(|found| keep(&mut longer, partial.followed_by(found)));
+                        let arguments = if index == 0 {
+                            self.outer_arguments(sort, partial.end, LastArgument::AnyTerm)
+                        } else if index + 1 == row.len() {
+                            self.outer_arguments(sort, partial.end, last)
+                        } else {
+                            self.whole_terms(sort, partial.end)
+                        };
+                        for argument in &arguments {
+                            keep_best(&mut longer, partial.followed_by(argument));
+                        }
                     }
                 }
             }
-            if longer.is_empty() && skipping.is_empty() {
-                return longer;
+            if longer.is_empty() && without_list.is_empty() {
+                return Vec::new();
             }
             partials = longer;
         }
         partials
     }
 
-    /// An argument that nothing ends must be closed. A list may do without, if nothing else will.
-    fn edge_terms(&self, sort: SortId, at: usize, must_be_closed: bool) -> Vec<Found<Pattern>> {
-        let term = |found: &Found<Operand>| {
-            let cost = match found.value.edge.is_closed() {
-                _ if !must_be_closed => 0,
-                _ if found.end == at => return None,
-                true => 0,
-                false => self.grammar[sort].list.map(|_| 3)?,
-            };
-            Some(found.with(found.value.pattern.clone()).costing(cost))
+    /// Returns the readings of an argument at the start or at the end of a row.
+    fn outer_arguments(
+        &self,
+        sort: SortId,
+        at: usize,
+        allowed: LastArgument,
+    ) -> Vec<Reading<Pattern>> {
+        let cost_if_allowed = |term: &Reading<ParsedTerm>| match allowed {
+            LastArgument::AnyTerm => Some(0),
+            LastArgument::Closed if term.end == at => None,
+            LastArgument::Closed if term.value.edge.is_closed() => Some(0),
+            LastArgument::Closed => self.grammar[sort].list.map(|_| costs::OPEN_LIST_ARGUMENT),
         };
-        self.terms(sort, at).iter().filter_map(term).collect()
+        self.terms(sort, at)
+            .iter()
+            .filter_map(|term| {
+                cost_if_allowed(term).map(|cost| term.without_edge().plus_cost(cost))
+            })
+            .collect()
     }
 
-    fn is_run(&self, sort: SortId) -> bool {
+    fn with_empty_list(&self, arguments: &Arguments, sort: SortId) -> Arguments {
+        let end = arguments.end;
+        let list = Pattern::new(Form::List(Vec::new()), sort, self.span(end, end));
+        arguments.followed_by(&Reading::new(list, end, 0))
+    }
+
+    /// Whether the sort is that of a `z...` in a declaration.
+    fn is_sort_of_ellipsis(&self, sort: SortId) -> bool {
         let sort = &self.grammar[sort];
         sort.is_implicit && sort.list.is_some() && sort.list_style.brackets.is_none()
     }
+}
+
+fn result_sort(function: &Relation) -> SortId {
+    function.places[function.left]
 }

@@ -1,131 +1,146 @@
-//! Evaluation contexts: `E[e]`, and holes.
+//! Reads the notation of evaluation contexts in a rule: the hole `□`, and `E[e]`, which is the
+//! context `E` with the term `e` in its hole.
+//!
+//! No declaration gives the sort of `e`. It is found from where the context's alternatives have
+//! their holes: with `E ::= "□" | "if" E "then" c "else" c`, the sort of a condition is one such sort.
 
 use lectern_terms::grammar::{Grammar, Shape};
 use lectern_terms::rule::{Form, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId};
 
-use super::found::{Found, keep};
-use super::terms::{ANY_TERM, Operand, Parser, generic};
+use super::costs;
+use super::parsed_term::ParsedTerm;
+use super::parser::{ANY_TERM, Parser};
+use super::reading::{Reading, keep_best};
 use crate::grammar::signs;
 
 impl Parser<'_> {
-    /// `E[e]`, and a hole or a context where a term is wanted.
-    pub fn add_contexts(&self, sort: SortId, at: usize, all: &mut Vec<Found<Operand>>) {
-        let grammar = self.grammar;
+    /// Adds the readings from `at` of `□` and of `E[e]` as terms of the sort.
+    pub fn add_contexts(&self, sort: SortId, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
         if !self.vocabulary.has_contexts
-            || grammar[sort].is_group
+            || self.grammar[sort].is_group
             || (!self.has_forms(sort) && sort != ANY_TERM)
         {
             return;
         }
         if let Some(end) = self.any_word(at, &signs::HOLES) {
-            keep(
-                all,
-                generic(Found::new(
-                    Pattern::new(
-                        Form::Node(ConstructorId::HOLE, Vec::new(), Syntax::Abstract),
-                        sort,
-                        self.span(at, end),
-                    ),
-                    end,
-                    1,
-                )),
-            );
+            let form = Form::Node(ConstructorId::HOLE, Vec::new(), Syntax::Abstract);
+            let hole = Pattern::new(form, sort, self.span(at, end));
+            keep_best(readings, Reading::new(hole, end, costs::CONTEXT_HOLE).into_generic());
         }
-        let Some((context, end, _)) =
-            self.metavariable(at).filter(|(context, ..)| grammar.is_context(context.sort))
-        else {
-            return;
-        };
-        let Some(inside) = self.touching(end, "[") else { return };
-        let is_host = |host: &SortId| grammar.is_subsort(*host, sort);
-        if !grammar.is_context(sort)
-            && !grammar[context.sort].hosts.is_empty()
-            && !grammar[context.sort].hosts.iter().any(is_host)
+        if let Some(context) = self.metavariable(at)
+            && self.grammar.is_context(context.value.sort)
+            && let Some(inside) = self.touching_word(context.end, "[")
         {
-            return;
-        }
-        for hole in self.hole_sorts(context.sort, sort) {
-            for found in self.phrases(hole, inside) {
-                let Some(end) = self.expect(found.end, "]") else { continue };
-                let plugged = Pattern::new(
-                    Form::Plug(context.clone(), found.value.clone()),
-                    if grammar.is_unsorted(sort) {
-                        grammar[context.sort].hosts.first().copied().unwrap_or(hole)
-                    } else {
-                        sort
-                    },
-                    self.span(at, end),
-                );
-                keep(
-                    all,
-                    generic(found.with(plugged).ending(end).costing(u32::from(hole != sort))),
-                );
-            }
-        }
-        // `E[F]`
-        for found in
-            self.phrases(context.sort, inside).into_iter().filter(|_| grammar.is_context(sort))
-        {
-            let Some(end) = self.word(found.end, "]") else { continue };
-            keep(
-                all,
-                generic(
-                    found
-                        .with(Pattern::new(
-                            Form::Plug(context.clone(), found.value.clone()),
-                            sort,
-                            self.span(at, end),
-                        ))
-                        .ending(end),
-                ),
-            );
+            self.add_plugs(sort, &context.value, at, inside, readings);
         }
     }
 
-    /// The sorts of the terms that can fill a context's hole.
-    fn hole_sorts(&self, context: SortId, wanted: SortId) -> Vec<SortId> {
-        fn gather(
-            grammar: &Grammar,
-            shape: &Shape,
-            position: Option<SortId>,
-            sorts: &mut Vec<SortId>,
-            seen: &mut Vec<SortId>,
-        ) {
-            match shape {
-                Shape::Node(ConstructorId::HOLE, _) => {
-                    sorts.extend(position.filter(|sort| !sorts.contains(sort)))
+    /// Reads the rest of `E[e]`, which starts at `at`. `inside` is the position after the `[`.
+    fn add_plugs(
+        &self,
+        sort: SortId,
+        context: &Pattern,
+        at: usize,
+        inside: usize,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        let grammar = self.grammar;
+        // The hosts of a context are the sorts that it has once its hole is filled.
+        let hosts = &grammar[context.sort].hosts;
+        let may_have_sort = grammar.is_context(sort)
+            || hosts.is_empty()
+            || hosts.iter().any(|host| grammar.is_subsort(*host, sort));
+        if !may_have_sort {
+            return;
+        }
+        let plug = |filling: Reading<Pattern>, result_sort, end| {
+            let span = self.span(at, end);
+            let plug = |term| Pattern::new(Form::Plug(context.clone(), term), result_sort, span);
+            filling.map(plug).ending_at(end).into_generic()
+        };
+        for hole_sort in hole_sorts(grammar, context.sort, sort) {
+            let result_sort = if grammar.is_unsorted(sort) {
+                hosts.first().copied().unwrap_or(hole_sort)
+            } else {
+                sort
+            };
+            let cost = costs::when(hole_sort != sort, costs::PLUG_OF_ANOTHER_SORT);
+            for filling in self.whole_terms(hole_sort, inside) {
+                if let Some(end) = self.expect(filling.end, "]") {
+                    keep_best(readings, plug(filling, result_sort, end).plus_cost(cost));
                 }
-                Shape::Any(inner) if grammar.is_context(*inner) => {
-                    let has_bare_hole = grammar.may_admit(*inner, ConstructorId::HOLE.head());
-                    sorts.extend(position.filter(|sort| has_bare_hole && !sorts.contains(sort)));
-                    if !seen.contains(inner) {
-                        seen.push(*inner);
-                        grammar[*inner]
-                            .contexts
-                            .iter()
-                            .for_each(|shape| gather(grammar, shape, None, sorts, seen));
+            }
+        }
+        // `E[F]`, a context in the hole of a context, is a context.
+        for inner_context in self.whole_terms(context.sort, inside) {
+            if grammar.is_context(sort)
+                && let Some(end) = self.word(inner_context.end, "]")
+            {
+                keep_best(readings, plug(inner_context, sort, end));
+            }
+        }
+    }
+}
+
+/// Whether `□` occurs anywhere in the pattern.
+pub fn has_hole(pattern: &Pattern) -> bool {
+    pattern.any(&|part| part.constructor() == Some(ConstructorId::HOLE))
+}
+
+/// Returns the sorts of the terms that can fill the hole of a context, when the whole of `E[e]` must
+/// have the sort `wanted`.
+fn hole_sorts(grammar: &Grammar, context: SortId, wanted: SortId) -> Vec<SortId> {
+    let is_term_sort = !grammar.is_unsorted(wanted) && !grammar.is_context(wanted);
+    let mut search = HoleSearch { grammar, hole_sorts: Vec::new(), visited_contexts: Vec::new() };
+    search.visit(&Shape::Any(context), is_term_sort.then_some(wanted));
+    search.hole_sorts
+}
+
+/// A walk over the alternatives of a sort of contexts, and of the contexts that those mention.
+struct HoleSearch<'g> {
+    grammar: &'g Grammar,
+    hole_sorts: Vec<SortId>,
+    visited_contexts: Vec<SortId>,
+}
+
+impl HoleSearch<'_> {
+    /// `sort_here` is the sort of the field in which `shape` stands, if that is known.
+    fn visit(&mut self, shape: &Shape, sort_here: Option<SortId>) {
+        let grammar = self.grammar;
+        match shape {
+            Shape::Node(ConstructorId::HOLE, _) => self.record(sort_here),
+            Shape::Any(context) if grammar.is_context(*context) => {
+                let may_be_bare_hole = grammar.may_admit(*context, ConstructorId::HOLE.head());
+                if may_be_bare_hole {
+                    self.record(sort_here);
+                }
+                if !self.visited_contexts.contains(context) {
+                    self.visited_contexts.push(*context);
+                    for alternative in &grammar[*context].contexts {
+                        self.visit(alternative, None);
                     }
                 }
-                Shape::Node(ConstructorId::LIST, shapes) => {
-                    shapes.iter().for_each(|shape| gather(grammar, shape, position, sorts, seen))
-                }
-                Shape::Node(id, shapes) => {
-                    shapes.iter().zip(grammar[*id].fields()).for_each(|(shape, field)| {
-                        gather(grammar, shape, Some(field.sort), sorts, seen)
-                    })
-                }
-                _ => {}
             }
+            Shape::Node(ConstructorId::LIST, elements) => {
+                for element in elements {
+                    self.visit(element, sort_here);
+                }
+            }
+            Shape::Node(id, parts) => {
+                for (part, field) in parts.iter().zip(grammar[*id].fields()) {
+                    self.visit(part, Some(field.sort));
+                }
+            }
+            _ => {}
         }
-        let mut sorts = Vec::new();
-        let position = Some(wanted)
-            .filter(|sort| !self.grammar.is_unsorted(*sort) && !self.grammar.is_context(*sort));
-        gather(self.grammar, &Shape::Any(context), position, &mut sorts, &mut Vec::new());
-        sorts
     }
 
-    pub fn has_hole(&self, pattern: &Pattern) -> bool {
-        pattern.any(&|part| part.constructor() == Some(ConstructorId::HOLE))
+    fn record(&mut self, sort: Option<SortId>) {
+        if let Some(sort) = sort
+            && !self.hole_sorts.contains(&sort)
+        {
+            self.hole_sorts.push(sort);
+        }
     }
 }

@@ -1,4 +1,14 @@
-//! Words for text that has no reading, or too many.
+//! Words the error for a line of a rule that has no reading, or whose best reading has a flaw.
+//!
+//! The parser tries everything, so its failure alone says little. For a line with no reading, this
+//! file looks for the likely causes in turn, and reports the first that it finds:
+//!
+//! 1. a definite fault that the parser noted on the way, such as a wrong number of arguments;
+//! 2. a name that nothing declares;
+//! 3. a term of the wrong sort;
+//! 4. a sign that nothing declares;
+//! 5. a bracket without its partner;
+//! 6. failing those, whatever stands at the furthest position that the parser reached.
 
 use std::rc::Rc;
 
@@ -6,420 +16,428 @@ use lectern_kit::{Diagnostic, Name, Severity, Span, nearest};
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::SortId;
 
-use super::found::Ambiguity;
-use super::terms::Parser;
+use super::costs;
+use super::parser::Parser;
+use super::reading::{Flaw, Reading};
+use super::scanner::END_OF_TEXT;
 use crate::grammar::{is_name_part, signs};
 use crate::outline::{Format, KEYWORDS};
 use crate::written::operators::{INFIX, NAMED};
 
-/// The words of the notation itself.
-const OWN_WORDS: [&str; 19] = [
-    "or",
-    "each",
-    "for",
-    "all",
-    "every",
-    "fresh",
-    "is",
-    "emit",
-    "fail",
-    "in",
-    "not",
-    "if",
-    "where",
-    "and",
-    "otherwise",
-    "mod",
-    "true",
-    "false",
-    "ε",
+/// The keywords of the notation that all rule files share.
+#[rustfmt::skip]
+const NOTATION_WORDS: [&str; 19] = [
+    "or", "each", "for", "all", "every", "fresh", "is", "emit", "fail", "in", "not", "if", "where",
+    "and", "otherwise", "mod", "true", "false", "ε",
+];
+/// The signs of that notation, apart from the infix operations and the holes.
+const NOTATION_SIGNS: [&str; 22] = [
+    "⊢", "▷", "↦", "≠", "∉", "∅", "…", "¬", ":=", ":", "<:", "::", ";", "|", "⊕", "⊎", "←", "·",
+    "•", "?", "⟨", "⟩",
 ];
 
-pub fn ambiguous(parser: &Parser, ambiguity: &Ambiguity) -> Diagnostic {
-    let grammar = parser.grammar;
-    match ambiguity {
-        Ambiguity::Ambiguous(first, second) => {
+/// Returns the error for a line whose best reading has this flaw.
+pub fn flawed(parser: &Parser, flaw: &Flaw) -> Diagnostic {
+    match flaw {
+        Flaw::AmbiguousTerm(first, second) => {
             Diagnostic::new("ambiguous term", first.span.to(second.span), "this has two readings")
-                .note(format!("one is {}", outline(parser, first)))
-                .note(format!("the other is {}", outline(parser, second)))
+                .note(format!("one is {}", describe_reading(parser, first)))
+                .note(format!("the other is {}", describe_reading(parser, second)))
                 .help(way_to_choose(parser, first, second))
         }
-        Ambiguity::AmbiguousJudgment(span) => {
+        Flaw::AmbiguousJudgment(span) => {
             Diagnostic::new("ambiguous judgment", *span, "this has two readings")
-                .note(format!("the relations are {}", declared(parser)))
+                .note(format!("the relations are {}", list_relations(parser)))
                 .help("use a metavariable of a narrower sort, or write out all of its components")
         }
-        Ambiguity::Misfit(pattern, wanted) => {
-            let (text, own, wanted) = (pattern.span.quote(), &grammar[pattern.sort], *wanted);
-            let phrase = |sort: SortId| {
-                grammar[sort].component.map_or(grammar[sort].phrase.into(), |index| {
-                    format!("the {}", grammar.components[index].heading)
-                })
-            };
-            let error = Diagnostic::new(
-                format!(
-                    "wrong sort: `{text}` is {}, where {} is wanted",
-                    phrase(pattern.sort),
-                    phrase(wanted)
-                ),
-                pattern.span,
-                format!("this is {}", phrase(pattern.sort)),
-            );
-            match grammar[wanted].letter {
-                _ if pattern.as_variable().is_none()
-                    || wanted.is_built_in()
-                    || grammar[wanted].is_group =>
-                {
-                    error
-                }
-                letter
-                    if grammar.is_subsort(wanted, pattern.sort)
-                        && !grammar.is_name_sort(wanted) =>
-                {
-                    error.help(format!(
-                        "not every {} is {}; `{letter}` stands for one that is",
-                        own.name,
-                        phrase(wanted)
-                    ))
-                }
-                letter => error.help(format!("`{letter}` stands for {}", phrase(wanted))),
-            }
-        }
+        Flaw::WrongSort { term, wanted } => wrong_sort(parser, term, *wanted),
     }
 }
 
-/// `misfit` reads the text again, and lets one term be of the wrong sort.
-pub fn unreadable(parser: &Parser, misfit: impl FnOnce() -> Option<Rc<Ambiguity>>) -> Diagnostic {
-    let error = (parser.refusal.take())
+/// Returns the error for a line that `parser` has found no reading of. `find_wrong_sort` reads the
+/// line again, and returns a term of the wrong sort if that explains the failure.
+pub fn unreadable(
+    parser: &Parser,
+    find_wrong_sort: impl FnOnce() -> Option<Rc<Flaw>>,
+) -> Diagnostic {
+    let mut error = (parser.likely_error.take())
         .or_else(|| unknown_name(parser))
-        .or_else(|| misfit().map(|ambiguity| ambiguous(parser, &ambiguity)))
+        .or_else(|| find_wrong_sort().map(|flaw| flawed(parser, &flaw)))
         .or_else(|| unknown_sign(parser))
-        .or_else(|| unbalanced(parser))
-        .unwrap_or_else(|| unexpected(parser));
-    let error = set_advice(parser).into_iter().fold(error, Diagnostic::help);
-    let may_go_on = parser.typed.is_some() && parser.furthest.get() == parser.end;
+        .or_else(|| unbalanced_bracket(parser))
+        .unwrap_or_else(|| unexpected_text(parser));
+    if let Some(advice) = advice_on_sets(parser) {
+        error = error.help(advice);
+    }
+    // At the prompt, a line that is right so far may be continued on the next.
+    let may_go_on = parser.is_prompt_text() && parser.furthest.get() == parser.end;
     if may_go_on { error.severity(Severity::Incomplete) } else { error }
 }
 
-/// Parentheses only help where the two readings cut the text differently.
+/// A name, a bracket or a row of signs in the line. Only errors cut a line up in this rough way.
+#[derive(Clone, Copy)]
+struct RoughToken<'p> {
+    text: &'p str,
+    start: usize,
+}
+
+impl RoughToken<'_> {
+    fn end(self) -> usize {
+        self.start + self.text.len()
+    }
+
+    fn span(self, parser: &Parser) -> Span {
+        parser.span(self.start, self.end())
+    }
+
+    /// Whether a `(` follows with no space between.
+    fn is_called(self, parser: &Parser) -> bool {
+        parser.touching_word(self.end(), "(").is_some()
+    }
+}
+
+/// Cuts the line into tokens, each as long as it can be, and leaves out the strings.
+fn rough_tokens<'p>(parser: &'p Parser) -> impl Iterator<Item = RoughToken<'p>> {
+    let is_sign = |c: char| !c.is_whitespace() && !is_name_part(c) && !"()[]{}⟨⟩⟦⟧,\"".contains(c);
+    let mut at = parser.start;
+    std::iter::from_fn(move || {
+        while let Some(quoted) = parser.quoted(at) {
+            at = quoted.end;
+        }
+        let start = parser.skip(at);
+        let rest = parser.rest(start);
+        let first = rest.chars().next()?;
+        let word_end =
+            parser.vocabulary.words.iter().filter_map(|word| parser.word(start, word)).max();
+        let name_end = parser.identifier(start).map(|name| name.end);
+        let signs_end =
+            is_sign(first).then(|| start + rest.find(|c| !is_sign(c)).unwrap_or(rest.len()));
+        at = word_end.max(name_end).max(signs_end).unwrap_or(start + first.len_utf8());
+        Some(RoughToken { text: &rest[..at - start], start })
+    })
+}
+
+fn wrong_sort(parser: &Parser, term: &Pattern, wanted: SortId) -> Diagnostic {
+    let grammar = parser.grammar;
+    let phrase_for = |sort: SortId| match grammar[sort].component {
+        Some(index) => format!("the {}", grammar.components[index].heading),
+        None => grammar[sort].phrase.into(),
+    };
+    let actual_phrase = phrase_for(term.sort);
+    let wanted_phrase = phrase_for(wanted);
+    let text = term.span.quote();
+    let error = Diagnostic::new(
+        format!("wrong sort: `{text}` is {actual_phrase}, where {wanted_phrase} is wanted"),
+        term.span,
+        format!("this is {actual_phrase}"),
+    );
+    if term.as_variable().is_none() || wanted.is_built_in() || grammar[wanted].is_group {
+        return error;
+    }
+    let letter = grammar[wanted].letter;
+    if grammar.is_subsort(wanted, term.sort) && !grammar.is_name_sort(wanted) {
+        let wider = grammar[term.sort].name;
+        error.help(format!(
+            "not every {wider} is {wanted_phrase}; `{letter}` stands for one that is"
+        ))
+    } else {
+        error.help(format!("`{letter}` stands for {wanted_phrase}"))
+    }
+}
+
+/// Describes one reading of an ambiguous term by its outermost form and its parts.
+fn describe_reading(parser: &Parser, term: &Pattern) -> String {
+    let grammar = parser.grammar;
+    let quoted_parts: Vec<_> =
+        term.parts().map(|part| format!("`{}`", part.span.quote())).collect();
+    let parts = quoted_parts.join(", ");
+    let sort = grammar[term.sort].phrase;
+    match &*term.form {
+        Form::Node(id, ..) => format!(
+            "the form `{}` of {}, with {}",
+            grammar[*id].span.quote(),
+            grammar[grammar[*id].sort].name,
+            if parts.is_empty() { "no parts" } else { &parts }
+        ),
+        Form::Apply(..) | Form::Call(..) => format!("{sort} that is computed from {parts}"),
+        _ => format!("`{}` as {sort}", term.span.quote()),
+    }
+}
+
+/// Returns advice on how to write an ambiguous term so that it has only one of its two readings.
 fn way_to_choose(parser: &Parser, first: &Pattern, second: &Pattern) -> String {
-    let cuts = |pattern: &Pattern| {
+    let spans_of_parts = |term: &Pattern| {
         let mut spans = Vec::new();
-        pattern
-            .visit(&mut |part| spans.extend(Some(part.span).filter(|span| !spans.contains(span))));
+        term.visit(&mut |part| {
+            if !spans.contains(&part.span) {
+                spans.push(part.span);
+            }
+        });
         spans
     };
-    let call = |pattern: &Pattern| {
-        Some(format!(
-            "`{}(...)`",
-            parser.grammar[pattern.constructor()?]
-                .name
-                .filter(|name| name.as_str().chars().all(is_name_part))?
-        ))
+    // Parentheses only help where the two readings cut the text differently.
+    if spans_of_parts(first) != spans_of_parts(second) {
+        return "put in parentheses".into();
+    }
+    let constructor_name = |term: &Pattern| {
+        let name = parser.grammar[term.constructor()?].name?.as_str();
+        name.chars().all(is_name_part).then_some(name)
     };
-    match call(first).or_else(|| call(second)) {
-        _ if cuts(first) != cuts(second) => "put in parentheses".into(),
-        Some(call) => format!("write the one that you mean in abstract syntax, as in {call}"),
+    match constructor_name(first).or_else(|| constructor_name(second)) {
+        Some(name) => {
+            format!("write the one that you mean in abstract syntax, as in `{name}(...)`")
+        }
         None => "give a form a name, as in `{Name}`, and write `Name(...)` here".into(),
     }
 }
 
-/// For `∅` or `∪` in a language that has a form such as `"{" s* by "," "}"`.
-fn set_advice(parser: &Parser) -> Option<String> {
-    let grammar = parser.grammar;
-    let is_collection = |sort: &SortId| match grammar[*sort].productions[..] {
-        [only] => {
-            matches!(&grammar[only].items[..], [_, inside, _] if inside.field().is_some_and(|field| field.list.is_some()))
-        }
-        _ => false,
-    };
-    let has_sign =
-        parser.rest(parser.start).contains(['∅', '∪', '∩', '⊆']) && parser.typed.is_none();
-    let sort = grammar.declared_sorts().find(is_collection).filter(|_| has_sign)?;
-    Some(format!("to use {} as a set, write `{{set}}` after its form", grammar[sort].phrase))
-}
-
-/// The names and the runs of signs in the text, outside its strings, with where each starts.
-fn pieces<'p>(parser: &'p Parser) -> impl Iterator<Item = (&'p str, usize)> {
-    let mut at = parser.start;
-    std::iter::from_fn(move || {
-        while let Some((.., end)) = parser.quoted(at) {
-            at = end;
-        }
-        let (start, rest) = (parser.skip(at), parser.rest(parser.skip(at)));
-        let first = rest.chars().next()?;
-        let own = parser.vocabulary.words.iter().filter_map(|word| parser.word(start, word)).max();
-        let is_sign =
-            |c: char| !c.is_whitespace() && !is_name_part(c) && !"()[]{}⟨⟩⟦⟧,\"".contains(c);
-        let signs =
-            is_sign(first).then(|| start + rest.find(|c| !is_sign(c)).unwrap_or(rest.len()));
-        at = own
-            .max(parser.identifier(start).map(|(_, end)| end))
-            .max(signs)
-            .unwrap_or(start + first.len_utf8());
-        Some((&rest[..at - start], start))
-    })
-}
-
+/// Returns the error for the first name in the line that nothing declares, if there is one.
 fn unknown_name(parser: &Parser) -> Option<Diagnostic> {
-    let grammar = parser.grammar;
-    let is_called = |name: &str, at: usize| parser.touching(at + name.len(), "(").is_some();
-    let is_known = |(name, at): &(&str, usize)| {
-        let is_own = parser
-            .vocabulary
-            .words
-            .iter()
-            .any(|word| parser.word(*at, word) == Some(at + name.len()));
-        let is_function = NAMED.iter().any(|(own, ..)| own == name)
-            || grammar.constructor_named(Name::new(name)).is_some();
-        let is_variable = parser.metavariable(*at).is_some_and(|(_, _, cost)| {
-            cost < 2
-                || parser.rest(parser.start).contains(['…', '.'])
-                || parser.rest(parser.start).contains("for ")
-        });
-        is_own
-            || is_variable
-            || !parser.program_names(*at).is_empty()
-            || (parser.typed.is_some() && parser.location(*at).is_some())
-            || OWN_WORDS.contains(name)
-            || *name == "dom"
-            || (is_function && is_called(name, *at))
-    };
-    let (name, at) = pieces(parser)
-        .filter(|(name, _)| name.starts_with(char::is_alphabetic))
-        .find(|piece| !is_known(piece))?;
-    let span = parser.span(at, at + name.len());
-    let keywords = parser
-        .vocabulary
-        .words
-        .iter()
-        .copied()
-        .filter(|word| word.starts_with(char::is_alphabetic));
-    if let Some(keyword) = nearest(name, KEYWORDS.into_iter().flatten().copied())
-        .or(KEYWORDS.into_iter().flatten().copied().find(|word| *word == name))
-        .filter(|_| at == parser.start && name.len() > 3)
+    let token = rough_tokens(parser)
+        .filter(|token| token.text.starts_with(char::is_alphabetic))
+        .find(|token| !is_known_name(parser, *token))?;
+    if let Some(error) = misplaced_declaration(parser, token) {
+        return Some(error);
+    }
+    let name = token.text;
+    if token.is_called(parser) && parser.grammar.sort_of(name).is_none() && name.chars().count() > 1
     {
-        let help = if keyword == name {
-            "a declaration starts at the margin".into()
-        } else {
-            format!("did you mean `{keyword}`?")
-        };
-        return Some(
-            Diagnostic::new(
-                "this line is neither a declaration nor part of a rule",
-                span,
-                "no declaration starts with this",
-            )
-            .help(help),
-        );
+        return Some(unknown_function(parser, token));
     }
-    if is_called(name, at) && grammar.sort_of(name).is_none() && name.chars().count() > 1 {
-        let constructors =
-            grammar.productions.iter().filter_map(|production| production.name).map(Name::as_str);
-        let error = Diagnostic::new(
-            format!("unknown function or constructor `{name}`"),
-            span,
-            "nothing has this name",
-        )
-        .suggest(name, constructors.chain(NAMED.iter().map(|(own, ..)| *own)).chain(keywords));
-        let may_declare = error.helps.is_empty() && parser.format == Format::Two;
-        return Some(if may_declare {
-            error.help(format!("declare a function as in `function {name}(t) = n`"))
-        } else {
-            error
-        });
+    let letters = name.trim_end_matches(|c: char| !c.is_alphabetic());
+    if letters.chars().count() == 1 {
+        Some(unknown_metavariable(parser, token, letters))
+    } else {
+        Some(unknown_keyword(parser, token))
     }
-    let letter = name.trim_end_matches(|c: char| !c.is_alphabetic());
-    Some(match letter.chars().count() {
-        1 => {
-            let is_context = !letter.is_ascii()
-                || is_called(name, at)
-                || parser.word(at + name.len(), "⊢").is_some();
-            let example = if is_context {
-                format!("`environment {letter}` or `store {letter}`, or with a sort")
-            } else {
-                format!("`Name {letter} ::= ...`")
-            };
-            Diagnostic::new(format!("unknown metavariable `{name}`"), span, "nothing declares this")
-                .help(format!("declare it, as in {example}"))
-        }
-        _ => {
-            let error = Diagnostic::new(
-                format!("unknown keyword or metavariable `{name}`"),
-                span,
-                "the grammar does not have this",
-            )
-            .suggest(name, keywords.chain(OWN_WORDS).chain(grammar.sort_names.keys().copied()));
-            match error.helps.is_empty() {
-                true if at == parser.start && parser.format == Format::Two => error.help("a rule's name goes in `( )`"),
-                true => error.help("add it to the grammar or to a relation; or, for a particular name of a program, put it in quotes"),
-                false => error,
-            }
-        }
-    })
 }
 
-fn unknown_sign(parser: &Parser) -> Option<Diagnostic> {
-    const NOTATION: [&str; 22] = [
-        "⊢", "▷", "↦", "≠", "∉", "∅", "…", "¬", ":=", ":", "<:", "::", ";", "|", "⊕", "⊎", "←",
-        "·", "•", "?", "⟨", "⟩",
-    ];
-    let known = || {
-        parser
-            .vocabulary
-            .words
-            .iter()
-            .copied()
-            .chain(NOTATION)
-            .chain(INFIX.iter().map(|(sign, ..)| *sign))
-            .chain(signs::HOLES)
-    };
-    let is_made_of_words = |sign: &str, at: usize| {
-        let mut reached = vec![at];
-        while let Some(start) = reached.pop() {
-            if start >= at + sign.len() {
-                return true;
-            }
-            reached.extend(
-                known()
-                    .filter_map(|word| parser.word(start, word))
-                    .filter(|end| *end > start)
-                    .max(),
-            );
-        }
-        false
-    };
-    // `->` can be made of `-` and `>`, but nobody means that.
-    let is_unknown = |(sign, at): &(&str, usize)| {
-        let is_arrow = signs::canonical(sign) != *sign
-            && !known().any(|word| word == *sign || word == signs::canonical(sign));
-        !sign.starts_with(is_name_part)
-            && !"()[]{},\"".contains(sign)
-            && (is_arrow || !is_made_of_words(sign, *at))
-    };
-    let (sign, at) = pieces(parser).find(is_unknown)?;
-    let span = parser.span(at, at + sign.len());
-    let has_arrow = parser.relations.iter().any(|relation| {
-        relation.is_declared()
-            && pieces(parser).any(|(_, at)| parser.word(at, relation.arrow).is_some())
+fn is_known_name(parser: &Parser, token: RoughToken) -> bool {
+    let RoughToken { text: name, start } = token;
+    let is_word =
+        parser.vocabulary.words.iter().any(|word| parser.word(start, word) == Some(token.end()));
+    let is_function = NAMED.iter().any(|(built_in, ..)| *built_in == name)
+        || parser.grammar.constructor_named(Name::new(name)).is_some();
+    // An undeclared `i` or `n` is an index only in a line that has dots or a quantifier.
+    let line = parser.rest(parser.start);
+    let is_variable = parser.metavariable(start).is_some_and(|variable| {
+        variable.cost < costs::INDEX_AS_METAVARIABLE
+            || line.contains(['…', '.'])
+            || line.contains("for ")
     });
-    Some(match declared(parser) {
-        _ if has_arrow => Diagnostic::new(
-            format!("unknown sign `{sign}`"),
-            span,
-            "neither the grammar nor a relation has this",
-        ),
-        none if none.is_empty() => {
-            Diagnostic::new(format!("unknown relation `{sign}`"), span, "no relation is declared")
-                .help("declare one, as in `big-step e ⇓ v`")
-        }
-        all => Diagnostic::new(
-            format!("unknown relation `{sign}`"),
-            span,
-            "no relation has this arrow",
-        )
-        .help(format!("the relations are {all}")),
+    is_word
+        || is_variable
+        || !parser.program_names(start).is_empty()
+        || (parser.is_prompt_text() && parser.location(start).is_some())
+        || NOTATION_WORDS.contains(&name)
+        || name == "dom"
+        || (is_function && token.is_called(parser))
+}
+
+/// Returns the error for a line whose first word is, or is nearly, the keyword of a declaration.
+fn misplaced_declaration(parser: &Parser, token: RoughToken) -> Option<Diagnostic> {
+    /// A shorter name is too easily near some keyword.
+    const SHORTEST_NAME: usize = 4;
+    let name = token.text;
+    if token.start != parser.start || name.len() < SHORTEST_NAME {
+        return None;
+    }
+    let keywords = || KEYWORDS.into_iter().flatten().copied();
+    let keyword =
+        nearest(name, keywords()).or_else(|| keywords().find(|keyword| *keyword == name))?;
+    let help = if keyword == name {
+        "a declaration starts at the margin".into()
+    } else {
+        format!("did you mean `{keyword}`?")
+    };
+    let message = "this line is neither a declaration nor part of a rule";
+    Some(Diagnostic::new(message, token.span(parser), "no declaration starts with this").help(help))
+}
+
+fn unknown_function(parser: &Parser, token: RoughToken) -> Diagnostic {
+    let name = token.text;
+    let constructors =
+        parser.grammar.productions.iter().filter_map(|form| form.name).map(Name::as_str);
+    let built_ins = NAMED.iter().map(|(built_in, ..)| *built_in);
+    let message = format!("unknown function or constructor `{name}`");
+    let error = Diagnostic::new(message, token.span(parser), "nothing has this name")
+        .suggest(name, constructors.chain(built_ins).chain(language_keywords(parser)));
+    if error.helps.is_empty() && parser.format == Format::Two {
+        error.help(format!("declare a function as in `function {name}(t) = n`"))
+    } else {
+        error
+    }
+}
+
+/// `letter` is the token without its digits and primes.
+fn unknown_metavariable(parser: &Parser, token: RoughToken, letter: &str) -> Diagnostic {
+    let looks_like_component =
+        !letter.is_ascii() || token.is_called(parser) || parser.word(token.end(), "⊢").is_some();
+    let example = if looks_like_component {
+        format!("`environment {letter}` or `store {letter}`, or with a sort")
+    } else {
+        format!("`Name {letter} ::= ...`")
+    };
+    let message = format!("unknown metavariable `{}`", token.text);
+    Diagnostic::new(message, token.span(parser), "nothing declares this")
+        .help(format!("declare it, as in {example}"))
+}
+
+fn unknown_keyword(parser: &Parser, token: RoughToken) -> Diagnostic {
+    let sort_names = parser.grammar.sort_names.keys().copied();
+    let message = format!("unknown keyword or metavariable `{}`", token.text);
+    let error = Diagnostic::new(message, token.span(parser), "the grammar does not have this")
+        .suggest(token.text, language_keywords(parser).chain(NOTATION_WORDS).chain(sort_names));
+    if !error.helps.is_empty() {
+        error
+    } else if token.start == parser.start && parser.format == Format::Two {
+        error.help("a rule's name goes in `( )`")
+    } else {
+        error.help("add it to the grammar or to a relation; or, for a particular name of a program, put it in quotes")
+    }
+}
+
+fn language_keywords(parser: &Parser) -> impl Iterator<Item = &'static str> {
+    parser.vocabulary.words.iter().copied().filter(|word| word.starts_with(char::is_alphabetic))
+}
+
+/// Returns the error for the first sign in the line that nothing declares, if there is one.
+fn unknown_sign(parser: &Parser) -> Option<Diagnostic> {
+    let token = rough_tokens(parser).find(|token| is_unknown_sign(parser, *token))?;
+    let sign = token.text;
+    let span = token.span(parser);
+    if count_arrows(parser) > 0 {
+        let label = "neither the grammar nor a relation has this";
+        return Some(Diagnostic::new(format!("unknown sign `{sign}`"), span, label));
+    }
+    // The line has no known arrow, so the sign is probably meant as its arrow.
+    let message = format!("unknown relation `{sign}`");
+    let relations = list_relations(parser);
+    Some(if relations.is_empty() {
+        Diagnostic::new(message, span, "no relation is declared")
+            .help("declare one, as in `big-step e ⇓ v`")
+    } else {
+        Diagnostic::new(message, span, "no relation has this arrow")
+            .help(format!("the relations are {relations}"))
     })
 }
 
-fn unbalanced(parser: &Parser) -> Option<Diagnostic> {
-    const PAIRS: [(&str, &str); 5] = [("(", ")"), ("[", "]"), ("{", "}"), ("⟨", "⟩"), ("⟦", "⟧")];
-    let span = |(text, at): (&str, usize)| parser.span(at, at + text.len());
-    let mut open = Vec::new();
-    for piece in pieces(parser) {
-        if let Some((_, close)) = PAIRS.iter().find(|(opener, _)| *opener == piece.0) {
-            open.push((piece, *close));
-        } else if PAIRS.iter().any(|(_, close)| *close == piece.0)
-            && open.pop_if(|(_, close)| *close == piece.0).is_none()
-            && open.is_empty()
-        {
-            return Some(Diagnostic::new(
-                format!("unmatched `{}`", piece.0),
-                span(piece),
-                "nothing is open here",
-            ));
+fn is_unknown_sign(parser: &Parser, token: RoughToken) -> bool {
+    let sign = token.text;
+    if sign.starts_with(is_name_part) || "()[]{},\"".contains(sign) {
+        return false;
+    }
+    let known_words = || {
+        let infix_signs = INFIX.iter().map(|(sign, ..)| *sign);
+        let language_words = parser.vocabulary.words.iter().copied();
+        language_words.chain(NOTATION_SIGNS).chain(infix_signs).chain(signs::HOLES)
+    };
+    // `->` can be made of `-` and `>`, but whoever writes it means `→`.
+    let meant = signs::canonical(sign);
+    if meant != sign && !known_words().any(|word| word == sign || word == meant) {
+        return true;
+    }
+    // Otherwise the token is known if it is a row of known words, each taken as long as it can be.
+    let mut at = token.start;
+    while at < token.end() {
+        match known_words().filter_map(|word| parser.word(at, word)).max() {
+            Some(end) if end > at => at = end,
+            _ => return true,
         }
     }
-    let (piece, close) = open.pop()?;
-    Some(Diagnostic::new(
-        format!("unclosed `{}`", piece.0),
-        span(piece),
-        format!("this has no matching `{close}`"),
-    ))
+    false
 }
 
-fn unexpected(parser: &Parser) -> Diagnostic {
-    let (at, expected) = (parser.furthest.get(), parser.expected.borrow());
-    let whole = parser.span(parser.start, parser.end);
-    let is_phrase = |wanted: &&&str| wanted.contains(' ') || wanted.starts_with('`');
-    let (phrases, words): (Vec<&&str>, Vec<_>) =
-        expected.iter().filter(|wanted| !wanted.is_empty()).partition(is_phrase);
+/// Returns the error for a closing bracket when none is open, or for a bracket that stays open.
+fn unbalanced_bracket(parser: &Parser) -> Option<Diagnostic> {
+    const BRACKETS: [(&str, &str); 5] =
+        [("(", ")"), ("[", "]"), ("{", "}"), ("⟨", "⟩"), ("⟦", "⟧")];
+    // Each open bracket, with the bracket that would close it.
+    let mut unclosed = Vec::new();
+    for token in rough_tokens(parser) {
+        if let Some((_, close)) = BRACKETS.iter().find(|(open, _)| *open == token.text) {
+            unclosed.push((token, *close));
+        } else if BRACKETS.iter().any(|(_, close)| *close == token.text) {
+            if unclosed.is_empty() {
+                let message = format!("unmatched `{}`", token.text);
+                return Some(Diagnostic::new(message, token.span(parser), "nothing is open here"));
+            }
+            unclosed.pop_if(|(_, close)| *close == token.text);
+        }
+    }
+    let (token, close) = unclosed.pop()?;
+    let label = format!("this has no matching `{close}`");
+    Some(Diagnostic::new(format!("unclosed `{}`", token.text), token.span(parser), label))
+}
+
+/// Returns an error about the furthest position that the parser reached.
+fn unexpected_text(parser: &Parser) -> Diagnostic {
+    let furthest = parser.furthest.get();
+    let expected = parser.expected.borrow();
+    let line_span = parser.span(parser.start, parser.end);
+    let label = expectation_label(&expected);
+    let error = match rough_tokens(parser).find(|token| token.end() > furthest) {
+        Some(token) => {
+            Diagnostic::new(format!("unexpected `{}`", token.text), token.span(parser), label)
+        }
+        None => Diagnostic::new("the line ends too soon", line_span.after(), label),
+    };
+    if let Some(advice) = advice_on_notation(parser, line_span) {
+        return error.help(advice);
+    }
+    let arrows = count_arrows(parser);
+    if arrows > 1 && expected.contains(&END_OF_TEXT) {
+        return error.help("premises on one line are set apart by a comma, or by three spaces");
+    }
+    let stops_at_sign_of_judgments = ["|", "<:", ";", ":", "::", "⊢"].iter().any(|sign| {
+        parser.word(furthest, sign).is_some() && !parser.vocabulary.words.contains(sign)
+    });
+    let resembles_no_judgment = arrows == 0
+        && parser.rest(parser.start).contains(' ')
+        && furthest == parser.skip(parser.start);
+    let relations = list_relations(parser);
+    if (stops_at_sign_of_judgments || resembles_no_judgment) && !relations.is_empty() {
+        return error.help(format!("the relations are {relations}"));
+    }
+    error
+}
+
+/// Returns a label such as "expected `,`, `)` or a Term".
+fn expectation_label(expected: &[&str]) -> String {
+    const MOST_CHOICES: usize = 4;
+    let is_phrase = |wanted: &str| wanted.contains(' ') || wanted.starts_with('`');
+    let words = expected.iter().filter(|wanted| **wanted != END_OF_TEXT && !is_phrase(wanted));
+    let first_phrase = expected.iter().find(|wanted| is_phrase(wanted));
     let mut choices: Vec<_> = words
-        .iter()
         .map(|word| format!("`{word}`"))
-        .chain(phrases.iter().take(1).map(|phrase| phrase.to_string()))
-        .take(4)
+        .chain(first_phrase.map(|phrase| phrase.to_string()))
+        .take(MOST_CHOICES)
         .collect();
-    let label = match choices.pop() {
+    match choices.pop() {
         Some(last) if choices.is_empty() => format!("expected {last}"),
         Some(last) => format!("expected {} or {last}", choices.join(", ")),
         None => "expected the line to end before this".into(),
-    };
-    let error = match pieces(parser).find(|(text, start)| start + text.len() > at) {
-        Some((text, start)) => Diagnostic::new(
-            format!("unexpected `{text}`"),
-            parser.span(start, start + text.len()),
-            label,
-        ),
-        None => Diagnostic::new("the line ends too soon", whole.after(), label),
-    };
-    let arrows = pieces(parser)
-        .filter(|(_, at)| {
-            parser.relations.iter().any(|relation| {
-                relation.is_declared() && parser.word(*at, relation.arrow).is_some()
-            })
-        })
-        .count();
-    let is_foreign = ["|", "<:", ";", ":", "::", "⊢"]
-        .iter()
-        .any(|sign| parser.word(at, sign).is_some() && !parser.vocabulary.words.contains(sign));
-    match advice(parser, whole) {
-        Some(help) => error.help(help),
-        None if arrows > 1 && expected.contains(&"") => {
-            error.help("premises on one line are set apart by a comma, or by three spaces")
-        }
-        None if (is_foreign
-            || (arrows == 0
-                && parser.rest(parser.start).contains(' ')
-                && at == parser.skip(parser.start)))
-            && !declared(parser).is_empty() =>
-        {
-            error.help(format!("the relations are {}", declared(parser)))
-        }
-        None => error,
     }
 }
 
-/// For notation that books use, and that has another spelling here.
-fn advice(parser: &Parser, whole: Span) -> Option<&'static str> {
-    let (text, grammar) = (whole.text(), parser.grammar);
-    let sorts = || {
-        pieces(parser).filter_map(|(_, at)| {
-            parser.metavariable(at).map(|(variable, end, _)| (variable.sort, end))
-        })
+/// Returns advice if the line seems to use notation from books that has another spelling here.
+fn advice_on_notation(parser: &Parser, line_span: Span) -> Option<&'static str> {
+    let grammar = parser.grammar;
+    let line = line_span.text();
+    // Finds `E[e]` where the forms of `E` have holes, and yet `E` is no sort of contexts.
+    let is_plugged_in_vain = |variable: Reading<Pattern>| {
+        let sort = variable.value.sort;
+        let mut words = grammar.productions_in(sort).flat_map(|form| form.words());
+        words.any(|word| signs::HOLES.contains(&word))
+            && !grammar.is_context(sort)
+            && parser.touching_word(variable.end, "[").is_some()
     };
-    let has_hole = |sort: SortId| {
-        grammar
-            .productions_in(sort)
-            .flat_map(|form| form.words())
-            .any(|word| signs::HOLES.contains(&word))
-    };
-    let plugs_no_context = sorts().any(|(sort, end)| {
-        has_hole(sort) && !grammar.is_context(sort) && parser.touching(end, "[").is_some()
-    });
-    let has_new_sign =
-        || ["∈ ", "...,", "/x]", ", x:", "for each"].iter().any(|sign| text.contains(sign));
-    if parser.format == Format::One && (plugs_no_context || has_new_sign()) {
+    let plugs_no_context = rough_tokens(parser)
+        .filter_map(|token| parser.metavariable(token.start))
+        .any(is_plugged_in_vain);
+    let has_sign_of_format_two =
+        ["∈ ", "...,", "/x]", ", x:", "for each"].iter().any(|sign| line.contains(sign));
+    if parser.format == Format::One && (plugs_no_context || has_sign_of_format_two) {
         return Some("this notation needs a file that starts with `lectern 2`");
     }
     if plugs_no_context {
@@ -427,44 +445,46 @@ fn advice(parser: &Parser, whole: Span) -> Option<&'static str> {
             "each alternative of a context must be a form of the language, with `\"□\"` or the context for one of its terms",
         );
     }
-    let ends_in = |sign: &str| {
-        pieces(parser)
-            .find(|(piece, _)| *piece == sign)
-            .and_then(|(_, at)| parser.metavariable(at + sign.len()))
-    };
-    if ends_in("∈").is_some_and(|(collection, ..)| {
-        !grammar.overlap(collection.sort, SortId::MAP)
-            && !grammar.overlap(collection.sort, SortId::LIST)
-    }) {
+    if let Some(sign) = rough_tokens(parser).find(|token| token.text == "∈")
+        && let Some(collection) = parser.metavariable(sign.end())
+        && !grammar.overlap(collection.value.sort, SortId::MAP)
+        && !grammar.overlap(collection.value.sort, SortId::LIST)
+    {
         return Some(
             "`∈` looks in a map or a list; declare a context as `environment Γ`, or as `Γ ::= ε | Γ \",\" x \":\" T`",
         );
     }
-    let has_range = text.contains("...") || text.contains('…');
-    has_range.then_some("a list is `e...`, `(l = e)...` or `e1, ..., en`; to pick out one element, write `v..., e, e'...`")
+    let has_ellipsis = line.contains("...") || line.contains('…');
+    has_ellipsis.then_some("a list is `e...`, `(l = e)...` or `e1, ..., en`; to pick out one element, write `v..., e, e'...`")
 }
 
-fn declared(parser: &Parser) -> String {
+/// Returns advice if a rule has `∅` or `∪`, and the grammar has a form such as `"{" s* by "," "}"`.
+fn advice_on_sets(parser: &Parser) -> Option<String> {
+    let grammar = parser.grammar;
+    if parser.is_prompt_text() || !parser.rest(parser.start).contains(['∅', '∪', '∩', '⊆'])
+    {
+        return None;
+    }
+    let is_bracketed_list = |sort: &SortId| {
+        let [only_form] = grammar[*sort].productions[..] else { return false };
+        let [_, inside, _] = &grammar[only_form].items[..] else { return false };
+        inside.field().is_some_and(|field| field.list.is_some())
+    };
+    let sort = grammar.declared_sorts().find(is_bracketed_list)?;
+    Some(format!("to use {} as a set, write `{{set}}` after its form", grammar[sort].phrase))
+}
+
+/// Returns how many of the line's tokens start with the arrow of a declared relation.
+fn count_arrows(parser: &Parser) -> usize {
+    let is_arrow = |token: &RoughToken| {
+        let mut declared = parser.relations.iter().filter(|relation| relation.is_declared());
+        declared.any(|relation| parser.word(token.start, relation.arrow).is_some())
+    };
+    rough_tokens(parser).filter(is_arrow).count()
+}
+
+/// Returns the declared relations as text for a message, or an empty string if there are none.
+fn list_relations(parser: &Parser) -> String {
     let relations = parser.relations.iter().filter(|relation| relation.is_declared());
     relations.map(|relation| format!("`{}`", relation.span.quote())).collect::<Vec<_>>().join(", ")
-}
-
-/// A reading, with its parts in brackets.
-fn outline(parser: &Parser, pattern: &Pattern) -> String {
-    let parts = pattern
-        .parts()
-        .map(|part| format!("`{}`", part.span.quote()))
-        .collect::<Vec<_>>()
-        .join(", ");
-    let sort = parser.grammar[pattern.sort].phrase;
-    match &*pattern.form {
-        Form::Node(id, ..) => format!(
-            "the form `{}` of {}, with {}",
-            parser.grammar[*id].span.quote(),
-            parser.grammar[parser.grammar[*id].sort].name,
-            if parts.is_empty() { "no parts" } else { &parts }
-        ),
-        Form::Apply(..) | Form::Call(..) => format!("{sort} that is computed from {parts}"),
-        _ => format!("`{}` as {sort}", pattern.span.quote()),
-    }
 }

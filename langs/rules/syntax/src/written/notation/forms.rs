@@ -1,30 +1,74 @@
-//! The forms of the grammar, with the precedence that they have in programs.
+//! Reads the forms of a language's grammar inside a rule, with the precedence they have in programs.
+//!
+//! A form is a row of items, each a word or a field. The items are read from left to right. A field
+//! may have several readings, so the parser carries a list of partly read forms from item to item.
+//!
+//! ```text
+//! the form:  "if" t "then" t "else" t        the text:  if t1 t2 then t3 else t4
+//!
+//! after "if"       [ ]
+//! after t          [t1]   [t1 t2]
+//! after "then"     [t1 t2]                   `then` does not follow `t1`
+//! at the end       [t1 t2, t3, t4]
+//! ```
 
 use lectern_terms::grammar::{Duty, Field, Fixity, Meaning, Production, Symbol, TIGHTEST};
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, Term};
-use smallvec::SmallVec;
 
-use super::found::{Ambiguity, Found, Reading, keep};
-use super::terms::{Edge, OpenEnds, Operand, Parser, generic};
+use super::costs;
+use super::parsed_term::{Edge, OpenEnd, OpenEnds, ParsedTerm};
+use super::parser::Parser;
+use super::reading::{Comparable, Flaw, Reading, keep_best};
+use crate::outline::Format;
 
-/// A production that has been read up to some item.
+/// A form that has been read up to some item.
 #[derive(Clone, Default)]
-struct Partial {
+struct PartialForm {
     fields: Vec<Pattern>,
+    /// Bit `i` is set if item `i` has no space before it. The printer copies this spacing.
     glued: u32,
-    open: OpenEnds,
+    /// The open ends of the last item read. A word has none.
+    open_ends: OpenEnds,
 }
 
 impl<'v> Parser<'v> {
+    /// Adds the sort's forms that are no operators, of those that `is_wanted` accepts.
+    pub fn add_forms(
+        &self,
+        sort: SortId,
+        at: usize,
+        is_wanted: fn(&Production) -> bool,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        for id in &self.grammar[sort].productions {
+            let form = &self.grammar[*id];
+            // In prompt text, the forms that print unknowns and schemes are read back as those.
+            let is_read_elsewhere = self.is_prompt_text()
+                && matches!(form.duty, Some(Duty::PrintsUnknowns | Duty::PrintsSchemes));
+            if !is_read_elsewhere
+                && !matches!(form.duty, Some(Duty::Error(_)))
+                && self.may_start(form, at)
+                && self.grammar.is_parsed(*id)
+                && !form.is_operator()
+                && is_wanted(form)
+            {
+                self.add_form(*id, self.fixity(form, at), at, None, readings);
+            }
+        }
+    }
+
+    /// Adds the sort's operators that can have `left`, which starts at `at`, as their left operand.
     pub fn add_operators(
         &self,
         sort: SortId,
         at: usize,
-        left: &Found<Operand>,
-        all: &mut Vec<Found<Operand>>,
+        left: &Reading<ParsedTerm>,
+        readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
-        let (grammar, edge) = (self.grammar, &left.value.edge);
+        let grammar = self.grammar;
+        let edge = &left.value.edge;
+        // A built-in operation, or `Γ, x:T`, needs brackets to be an operand of the language's forms.
         if edge.is_generic && edge.level.is_some() {
             return;
         }
@@ -32,282 +76,294 @@ impl<'v> Parser<'v> {
         for id in operators.filter(|id| grammar.is_parsed(**id)) {
             let fixity = self.fixity(&grammar[*id], left.end);
             // As in programs, an operator goes into the innermost term that will have it.
-            let goes_inside = |(inner, loosest): &(SortId, u32)| match *inner == sort {
-                true => fixity.level() >= *loosest,
-                false => grammar[*inner].includes.contains(&sort),
+            let goes_into = |open_end: &OpenEnd| {
+                if open_end.sort == sort {
+                    fixity.level() >= open_end.loosest
+                } else {
+                    grammar[open_end.sort].includes.contains(&sort)
+                }
             };
-            let is_plausible = match fixity.operator_word() {
+            let may_come_next = match fixity.operator_word() {
                 Some(word) => self.word(left.end, word).is_some(),
                 None => !self.is_operator_next(sort, left.end),
             };
-            if is_plausible
-                && edge.level.is_none_or(|level| level >= fixity.operand_level(0))
-                && !edge.open.iter().any(goes_inside)
+            if may_come_next
+                && edge.binds_at_least(fixity.operand_level(0))
+                && !edge.open_ends.iter().any(goes_into)
             {
-                self.add_form(*id, fixity, at, Some(left), all);
+                self.add_form(*id, fixity, at, Some(left), readings);
             }
         }
     }
 
-    /// Of the sort's own productions that are no operators.
-    pub fn add_forms(
-        &self,
-        sort: SortId,
-        at: usize,
-        is_wanted: fn(&Production) -> bool,
-        all: &mut Vec<Found<Operand>>,
-    ) {
-        for id in &self.grammar[sort].productions {
-            let form = &self.grammar[*id];
-            // In typed text, these are an unknown and a scheme.
-            let is_printed = self.typed.is_some()
-                && matches!(form.duty, Some(Duty::PrintsUnknowns | Duty::PrintsSchemes));
-            if !is_printed
-                && !matches!(form.duty, Some(Duty::Error(_)))
-                && self.may_start(form, at)
-                && self.grammar.is_parsed(*id)
-                && !form.is_operator()
-                && is_wanted(form)
-            {
-                self.add_form(*id, self.fixity(form, at), at, None, all);
-            }
+    /// A negative number binds as the sort's prefix minus does, so that `-3 ^ 2` has one reading.
+    /// Returns that edge, or `None` if the term is no negative number or the sort has no such minus.
+    pub fn edge_of_negative(&self, sort: SortId, term: &Pattern) -> Option<Edge> {
+        let is_negative = matches!(&*term.form, Form::Literal(number) if number.is_negative());
+        if !is_negative || self.format == Format::One {
+            return None;
         }
+        let minus = self.grammar.negation_in(sort)?;
+        let open_ends = OpenEnds::from_iter([OpenEnd { sort, loosest: minus.operand_level(1) }]);
+        Some(Edge { level: Some(minus.level()), open_ends, ..Edge::default() })
     }
 
-    /// That of a term of the sort, which is a prefix minus's if it is a negative number.
-    pub fn edge_of_number(&self, sort: SortId, number: &Pattern) -> Option<Edge> {
-        let is_negative = matches!(&*number.form, Form::Literal(term) if term.is_negative());
-        let minus =
-            (is_negative && !self.is_format_one()).then(|| self.grammar.negation_in(sort))??;
-        let open = [(sort, minus.operand_level(1))].into_iter().collect();
-        Some(Edge { level: Some(minus.level()), open, ..Edge::default() })
-    }
-
+    /// Returns the form's precedence. In `e op e`, that depends on the sign which comes at `at`.
     fn fixity(&self, form: &'v Production, at: usize) -> Fixity<'v> {
         form.fixity_at(|word| self.word(at, word).is_some())
     }
 
-    /// In `f - 1` the minus is the operator, and not the start of an argument. Typed text has every sign so.
+    /// Whether the next sign must be an infix operator, and not the start of an argument: `f - 1` is
+    /// a subtraction. In a rule this holds only of a minus, and in prompt text of every operator.
     fn is_operator_next(&self, sort: SortId, at: usize) -> bool {
+        let comes_next = |word| self.word(at, word).is_some();
         let is_next = |form: &'v Production| {
-            form.is_operator()
-                && self
-                    .fixity(form, at)
-                    .operator_word()
-                    .is_some_and(|word| self.word(at, word).is_some())
+            form.is_operator() && self.fixity(form, at).operator_word().is_some_and(comes_next)
         };
-        (self.typed.is_some() || self.rest(self.skip(at)).starts_with('-'))
+        (self.is_prompt_text() || self.rest(self.skip(at)).starts_with('-'))
             && self.grammar.productions_in(sort).any(is_next)
     }
 
-    /// Reads a production's items, after its left operand if that is given.
+    /// Adds the readings of one form that starts at `at`. For an operator, `left` is its left operand.
     fn add_form(
         &self,
         id: ConstructorId,
         fixity: Fixity,
         at: usize,
-        left: Option<&Found<Operand>>,
-        all: &mut Vec<Found<Operand>>,
+        left: Option<&Reading<ParsedTerm>>,
+        readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         let form = fixity.form;
+        // `brackets.rs` reads plain parentheses for every sort.
         let is_parentheses = form.meaning == Meaning::Brackets
             && form.first_word() == Some("(")
             && form.fields().all(|field| field.sort == form.sort);
         if is_parentheses {
             return;
         }
-        let mut partials = vec![match left {
-            Some(left) => left
-                .with(Partial { fields: vec![left.value.pattern.clone()], ..Partial::default() }),
-            None => Found::new(
-                Partial::default(),
-                self.word(at, "ε").filter(|_| form.items.is_empty()).unwrap_or(at),
-                0,
-            ),
-        }];
-        for index in usize::from(left.is_some())..form.items.len() {
+        let start = match left {
+            Some(left) => {
+                let fields = vec![left.value.pattern.clone()];
+                left.with_value(PartialForm { fields, ..PartialForm::default() })
+            }
+            None if form.items.is_empty() => {
+                Reading::new(PartialForm::default(), self.past_optional(at, "ε"), 0)
+            }
+            None => Reading::new(PartialForm::default(), at, 0),
+        };
+        let items_read = start.value.fields.len();
+        let mut partials = vec![start];
+        for index in items_read..form.items.len() {
             let mut longer = Vec::new();
-            partials
-                .into_iter()
-                .for_each(|partial| self.add_item(fixity, index, partial, &mut longer));
+            for partial in partials {
+                self.add_item(fixity, index, partial, &mut longer);
+            }
             if longer.is_empty() {
                 return;
             }
             partials = longer;
         }
-        partials.into_iter().for_each(|partial| keep(all, self.completed(id, fixity, at, partial)));
+        for partial in partials {
+            keep_best(readings, self.finish_form(id, fixity, at, partial));
+        }
     }
 
+    /// Extends `partial` with each reading of the form's item number `index`.
     fn add_item(
         &self,
         fixity: Fixity,
         index: usize,
-        mut partial: Found<Partial>,
-        all: &mut Vec<Found<Partial>>,
+        mut partial: Reading<PartialForm>,
+        longer: &mut Vec<Reading<PartialForm>>,
     ) {
-        let (items, at) = (&fixity.form.items, partial.end);
-        let glued = partial.value.glued
-            | u32::from(self.touches(at)).checked_shl(index as u32).unwrap_or(0);
-        let next = items.get(index + 1);
+        let items = &fixity.form.items;
+        let at = partial.end;
+        let glued_bit = u32::from(self.touches(at)).checked_shl(index as u32).unwrap_or(0);
+        let glued = partial.value.glued | glued_bit;
+        let next_item = items.get(index + 1);
         match &items[index].symbol {
             Symbol::Word(word) => {
-                // `"t"n` is printed as `t0`.
-                let is_prefix = self.typed.is_some()
-                    && next.is_some_and(|next| next.glued)
+                // The form `"t"n` is printed as `t0`, where the word runs on into the next item.
+                let runs_on = self.is_prompt_text()
+                    && next_item.is_some_and(|next| next.glued)
                     && self.rest(self.skip(at)).starts_with(word);
-                let end = if is_prefix {
-                    Some(self.skip(at) + word.len())
-                } else {
-                    self.expect(at, word)
-                };
-                (partial.value.glued, partial.value.open) = (glued, SmallVec::new());
-                end.into_iter().for_each(|end| keep(all, partial.clone().ending(end)));
+                let end =
+                    if runs_on { Some(self.skip(at) + word.len()) } else { self.expect(at, word) };
+                if let Some(end) = end {
+                    partial.value.glued = glued;
+                    partial.value.open_ends = OpenEnds::new();
+                    keep_best(longer, partial.ending_at(end));
+                }
             }
             Symbol::Field(field) => {
-                let is_enclosed = index > 0 && next.is_some_and(|next| next.word().is_some());
-                for found in self.field(field, fixity.operand_level(index), is_enclosed, at) {
-                    let Operand { pattern, edge } = found.value.clone();
+                let is_enclosed = index > 0 && next_item.is_some_and(|next| next.word().is_some());
+                for term in self.field_terms(field, fixity.operand_level(index), is_enclosed, at) {
+                    let ParsedTerm { pattern, edge } = term.value.clone();
                     let fields = partial.value.fields.iter().cloned().chain([pattern]).collect();
-                    keep(all, partial.then(&found, Partial { fields, glued, open: edge.open }));
+                    let extended = PartialForm { fields, glued, open_ends: edge.open_ends };
+                    keep_best(longer, partial.then(&term, extended));
                 }
             }
         }
     }
 
-    fn completed(
-        &self,
-        id: ConstructorId,
-        fixity: Fixity,
-        at: usize,
-        mut partial: Found<Partial>,
-    ) -> Found<Operand> {
-        let (form, Partial { mut fields, glued, mut open }) =
-            (fixity.form, std::mem::take(&mut partial.value));
-        if let [_, .., last] = &form.items[..]
-            && let Some(last) = last.field()
-        {
-            let own = fixity.operand_level(form.items.len() - 1);
-            let inner = open.iter().filter(|(sort, _)| *sort == last.sort).map(|(_, level)| *level);
-            let loosest = inner.fold(own, u32::min);
-            open.retain(|(sort, _)| *sort != last.sort);
-            open.push((last.sort, loosest));
-        }
-        let level = Some(fixity.outer_level()).filter(|level| *level != TIGHTEST);
-        let edge = (form.wrapped().and_then(|_| self.edge_of_number(form.sort, &fields[0])))
-            .unwrap_or(Edge { level, is_operator: form.is_operator(), open, is_generic: false });
-        let is_superseded = self.typed.is_some() && self.grammar.is_superseded(form);
-        let cost = self.cost_of_generation(form.generation)
-            + u32::from(is_superseded)
-            + self.cost_of_fields(fixity, &fields, glued)
-            + self.cost_of_stopping(form, partial.end);
-        let node = |id, fields| {
-            Pattern::new(
-                Form::Node(id, fields, Syntax::Concrete(glued)),
-                form.sort,
-                self.span(at, partial.end),
-            )
-        };
-        let (pattern, shared) = match form.meaning {
-            Meaning::Brackets => (Pattern { sort: form.sort, ..fields.remove(0) }, false),
-            Meaning::Builds(own) => (node(own, fields), own != id),
-            _ => (node(id, fields), false),
-        };
-        partial.with(Operand { pattern, edge }).costing(cost + u32::from(shared))
-    }
-
-    /// In typed text, as in a program, a form goes on if it can.
-    fn cost_of_stopping(&self, form: &Production, at: usize) -> u32 {
-        let Some(last) =
-            form.items.last().and_then(|item| item.field()).filter(|_| self.typed.is_some())
-        else {
-            return 0;
-        };
-        let separator =
-            last.list.map_or(self.grammar[last.sort].separator(), |list| list.separator);
-        2 * u32::from(
-            self.grammar
-                .continuations(form)
-                .chain(separator)
-                .any(|word| self.word(at, word).is_some()),
-        )
-    }
-
-    /// A form costs more where its text is a term without it too.
-    fn cost_of_fields(&self, fixity: Fixity, fields: &[Pattern], glued: u32) -> u32 {
-        let Some(last) = fields.last() else { return 0 };
-        if fixity.is_negation() {
-            let number = last
-                .constructor()
-                .filter(|id| self.grammar[*id].wrapped().is_some())
-                .and(last.parts().next())
-                .unwrap_or(last);
-            let is_digits =
-                matches!(&*number.form, Form::Literal(Term::Integer(0..) | Term::Decimal(_)));
-            return if is_digits && glued & 2 != 0 { 2 } else { 0 };
-        }
-        if fixity.form.wrapped().is_none() || !matches!(fixity.form.meaning, Meaning::Builds(_)) {
-            return 0;
-        }
-        match &*last.form {
-            Form::Apply(Operation::Cast(_), _) => 2,
-            Form::Literal(term) if term.as_name().is_some_and(|name| name.as_str() == "_") => 10,
-            _ if self.is_hole(last) => 1,
-            // A sort that is all sugar has no terms of its own to wrap.
-            _ if !self.grammar.overlap(last.sort, SortId::ANY) => 2,
-            _ => 0,
-        }
-    }
-
-    /// Between two words, the call of an infix function needs no brackets.
-    fn field(
+    /// Returns the readings of one field, without the operators whose level is below `loosest`.
+    /// In a field that `is_enclosed` by other items, the call of an infix function needs no brackets.
+    fn field_terms(
         &self,
         field: &Field,
         loosest: u32,
         is_enclosed: bool,
         at: usize,
-    ) -> Vec<Found<Operand>> {
-        if let Some(list) = field.list {
-            let lists = self.list_parts(field.sort, list.separator, at).into_iter();
-            let as_list = |found: Found<Vec<Pattern>>| {
-                let span = self.span(at, found.end);
-                let mut list = generic(found.with(Pattern::new(
-                    Form::List(found.value.clone()),
-                    SortId::LIST,
-                    span,
-                )));
-                // As in a program, an operator after it goes into its last term.
-                let last = found
-                    .value
-                    .last()
-                    .filter(|_| self.typed.is_some() && self.grammar[field.sort].is_group);
-                let last =
-                    last.and_then(|group| self.grammar[group.constructor()?].items.last()?.field());
-                list.value.edge.open.extend(last.map(|last| (last.sort, 0)));
-                list
-            };
-            return lists.filter(|found| found.value.len() >= list.at_least).map(as_list).collect();
+    ) -> Vec<Reading<ParsedTerm>> {
+        if let Some(repetition) = field.list {
+            return self
+                .element_sequences(field.sort, repetition.separator, at)
+                .into_iter()
+                .filter(|elements| elements.value.len() >= repetition.at_least)
+                .map(|elements| self.list_field(field.sort, elements, at))
+                .collect();
         }
-        let binds_tightly = |found: &&Found<Operand>| {
-            let edge = &found.value.edge;
-            !edge.is_operator || edge.level.is_none_or(|level| level >= loosest)
+        let binds_tightly = |term: &&Reading<ParsedTerm>| {
+            !term.value.edge.is_operator || term.value.edge.binds_at_least(loosest)
         };
-        let mut all: Vec<_> =
+        let mut readings: Vec<_> =
             self.terms(field.sort, at).iter().filter(binds_tightly).cloned().collect();
         if is_enclosed {
-            all.extend(
-                self.loose_calls(field.sort, at).into_iter().map(|call| generic(call.costing(1))),
-            );
+            for call in self.loose_calls(field.sort, at) {
+                readings.push(call.plus_cost(costs::UNBRACKETED_CALL).into_generic());
+            }
         }
-        all
+        readings
+    }
+
+    /// Makes one term of the elements of a repeated field, which start at `at`.
+    fn list_field(
+        &self,
+        element_sort: SortId,
+        elements: Reading<Vec<Pattern>>,
+        at: usize,
+    ) -> Reading<ParsedTerm> {
+        let mut edge = Edge::generic();
+        // As in a program, an operator after groups such as `(p "->" e)*` goes into the last `e`.
+        if self.is_prompt_text()
+            && self.grammar[element_sort].is_group
+            && let Some(last_group) = elements.value.last().and_then(Pattern::constructor)
+            && let Some(last_field) = last_field(&self.grammar[last_group])
+        {
+            edge.open_ends.push(OpenEnd { sort: last_field.sort, loosest: 0 });
+        }
+        let span = self.span(at, elements.end);
+        elements.map(|parts| Pattern::new(Form::List(parts), SortId::LIST, span)).with_edge(edge)
+    }
+
+    /// Makes a term of a form whose items have all been read.
+    fn finish_form(
+        &self,
+        id: ConstructorId,
+        fixity: Fixity,
+        at: usize,
+        mut partial: Reading<PartialForm>,
+    ) -> Reading<ParsedTerm> {
+        let form = fixity.form;
+        let PartialForm { mut fields, glued, open_ends } = std::mem::take(&mut partial.value);
+        let wrapped_negative =
+            form.wrapped().and_then(|_| self.edge_of_negative(form.sort, &fields[0]));
+        let edge = wrapped_negative.unwrap_or_else(|| edge_of_form(fixity, open_ends));
+
+        let is_superseded = self.is_prompt_text() && self.grammar.is_superseded(form);
+        let repeats_a_form = matches!(form.meaning, Meaning::Builds(built) if built != id);
+        let cost = self.cost_of_generation(form.generation)
+            + costs::when(is_superseded, costs::SUPERSEDED_FORM)
+            + costs::when(repeats_a_form, costs::REPEATED_FORM)
+            + self.cost_of_needless_form(fixity, &fields, glued)
+            + costs::when(self.stops_early(form, partial.end), costs::STOPPING_EARLY);
+
+        let node = |id, fields| {
+            let node = Form::Node(id, fields, Syntax::Concrete(glued));
+            Pattern::new(node, form.sort, self.span(at, partial.end))
+        };
+        let pattern = match form.meaning {
+            Meaning::Brackets => Pattern { sort: form.sort, ..fields.remove(0) },
+            Meaning::Builds(built) => node(built, fields),
+            _ => node(id, fields),
+        };
+        partial.with_value(ParsedTerm { pattern, edge }).plus_cost(cost)
+    }
+
+    /// Whether a form in prompt text ends at `end` although a program's would go on: with a longer
+    /// form, as `if b then c` does with `else`, or with another element of its last list.
+    fn stops_early(&self, form: &Production, end: usize) -> bool {
+        if !self.is_prompt_text() {
+            return false;
+        }
+        let Some(last) = last_field(form) else { return false };
+        let separator =
+            last.list.map_or(self.grammar[last.sort].separator(), |list| list.separator);
+        self.grammar.continuations(form).chain(separator).any(|word| self.word(end, word).is_some())
+    }
+
+    /// Returns the extra cost of a form whose text is a term without the form too. That is so of the
+    /// negation in `-3`, and of a form without words, such as `n {Num}`.
+    fn cost_of_needless_form(&self, fixity: Fixity, fields: &[Pattern], glued: u32) -> u32 {
+        const SECOND_ITEM: u32 = 1 << 1;
+        let Some(operand) = fields.last() else { return 0 };
+        if fixity.is_negation() {
+            let is_wrapped =
+                operand.constructor().is_some_and(|id| self.grammar[id].wrapped().is_some());
+            let number =
+                if is_wrapped { operand.parts().next().unwrap_or(operand) } else { operand };
+            let is_digits =
+                matches!(&*number.form, Form::Literal(Term::Integer(0..) | Term::Decimal(_)));
+            return costs::when(is_digits && glued & SECOND_ITEM != 0, costs::NEGATED_DIGITS);
+        }
+        if fixity.form.wrapped().is_none() || !matches!(fixity.form.meaning, Meaning::Builds(_)) {
+            return 0;
+        }
+        match &*operand.form {
+            Form::Apply(Operation::Cast(_), _) => costs::WRAPPED_CAST,
+            Form::Literal(term) if term.as_name().is_some_and(|name| name.as_str() == "_") => {
+                costs::WRAPPED_UNDERSCORE
+            }
+            _ if self.is_wildcard_or_unknown(operand) => costs::WRAPPED_UNKNOWN,
+            // A sort whose forms are all sugar has no terms, so it overlaps no sort.
+            _ if !self.grammar.overlap(operand.sort, SortId::ANY) => costs::WRAPPED_SUGAR,
+            _ => 0,
+        }
     }
 }
 
-impl Reading for Partial {
-    fn stands_apart(&self, other: &Partial) -> bool {
-        self.open != other.open
+/// Returns the form's last item, if that is a field.
+fn last_field(form: &Production) -> Option<&Field> {
+    form.items.last()?.field()
+}
+
+/// Returns the edge of a whole form, given the open ends of its last item.
+fn edge_of_form(fixity: Fixity, mut open_ends: OpenEnds) -> Edge {
+    let form = fixity.form;
+    // The last field is an open end too. Of the open ends of one sort, only the loosest matters.
+    if form.items.len() > 1
+        && let Some(last) = last_field(form)
+    {
+        let loosest = open_ends
+            .iter()
+            .filter(|open_end| open_end.sort == last.sort)
+            .map(|open_end| open_end.loosest)
+            .fold(fixity.operand_level(form.items.len() - 1), u32::min);
+        open_ends.retain(|open_end| open_end.sort != last.sort);
+        open_ends.push(OpenEnd { sort: last.sort, loosest });
+    }
+    let outer_level = fixity.outer_level();
+    let level = (outer_level != TIGHTEST).then_some(outer_level);
+    Edge { level, is_operator: form.is_operator(), open_ends, is_generic: false }
+}
+
+impl Comparable for PartialForm {
+    fn must_keep_both(&self, rival: &PartialForm) -> bool {
+        self.open_ends != rival.open_ends
     }
 
-    fn conflict(&self, other: &Partial) -> Option<Ambiguity> {
-        self.fields.conflict(&other.fields)
+    fn ambiguity_with(&self, rival: &PartialForm) -> Option<Flaw> {
+        self.fields.ambiguity_with(&rival.fields)
     }
 }

@@ -1,249 +1,266 @@
-//! Lists: elements, `e...`, `e1, ..., en`, and the metavariables of list sorts.
+//! Reads lists in a rule. Each part of a list is an element, an ellipsis, or another list.
+//!
+//! ```text
+//! text                   parts
+//! e1, e2                 two elements
+//! v..., e                an ellipsis over `v`, and an element
+//! e1, ..., en            an ellipsis over `eᵢ`, of length `|n|`
+//! e0, ..., en            the element `e0`, and the same ellipsis
+//! Γ, A                   the elements of `Γ`, if that is a list of `A`s, and an element
+//! ```
+//!
+//! An ellipsis is a `Form::Run`, and a list among the parts is a `Form::Splice`. Which metavariables
+//! an ellipsis ranges over is worked out later, by `written/ellipses.rs`.
 
-use lectern_kit::Name;
-use lectern_terms::grammar::Field;
+use lectern_terms::grammar::{Field, ListStyle};
 use lectern_terms::rule::{Form, Pattern, Repeated};
 use lectern_terms::term::{ConstructorId, SortId};
 
-use super::found::{Found, keep};
-use super::scanner::numbered_element;
-use super::terms::{ANY_TERM, Edge, Operand, Parser, generic};
+use super::costs;
+use super::indices::IndexRange;
+use super::parsed_term::{Edge, OpenEnd, ParsedTerm};
+use super::parser::{ANY_TERM, Parser};
+use super::reading::{Reading, keep_best, take_shortest};
 use crate::outline::Format;
 
-type Parts = Found<Vec<Pattern>>;
+/// The parts of a list, without any brackets around them.
+type Sequence = Reading<Vec<Pattern>>;
+
+/// Returns the readings of one element at a position.
+type ElementReader<'a> = &'a dyn Fn(usize) -> Vec<Reading<Pattern>>;
+
+/// Extending a sequence copies its parts. Each part counts as the work of this many readings.
+const READINGS_PER_PART: usize = 4;
 
 impl Parser<'_> {
-    /// Every reading, the empty one among them.
-    pub fn list_parts(
-        &self,
-        sort: SortId,
-        separator: Option<&'static str>,
-        at: usize,
-    ) -> Vec<Parts> {
-        self.sequences(separator, at, &|at| {
-            let mut elements: Vec<_> = match self.grammar.is_unsorted(sort) {
-                true => self.phrases(sort, at),
-                false => self
-                    .terms(sort, at)
-                    .iter()
-                    .map(|found| found.with(found.value.pattern.clone()))
-                    .chain(self.loose_calls(sort, at).into_iter().map(|call| call.costing(1)))
-                    .collect(),
-            };
-            for found in self
-                .computations(at)
-                .iter()
-                .filter(|found| found.value.edge.is_closed() && !self.grammar.is_unsorted(sort))
-            {
-                let list = &found.value.pattern;
-                let is_untyped = list.sort == SortId::LIST && list.is_computed();
-                if is_untyped
-                    || self.grammar[list.sort].list.is_some_and(|own| self.fits(own.sort, sort))
-                {
-                    elements.push(
-                        found.with(Pattern { sort, ..list.with_form(Form::Splice(list.clone())) }),
-                    );
-                }
+    /// Adds the lists that are terms of the sort: in the notation `[a, b]` that all rules share,
+    /// and in the sort's own syntax if it is a sort of lists.
+    pub fn add_lists(&self, sort: SortId, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
+        let grammar = self.grammar;
+        if grammar.may_admit(sort, ConstructorId::LIST.head()) {
+            let cost = costs::when(grammar.list_sort_in(sort).is_some(), costs::GENERIC_LIST);
+            for list in self.collections(at) {
+                let list = list.map(|list| list.as_set(grammar, sort));
+                keep_best(readings, list.plus_cost(cost).into_generic());
             }
-            elements
-        })
+        }
+        let Some(Field { sort: element_sort, list: Some(repetition), .. }) = grammar[sort].list
+        else {
+            return;
+        };
+        let style = grammar[sort].list_style;
+        for parts in self.sequences_in_style(style, element_sort, repetition.separator, at) {
+            if parts.value.len() < repetition.at_least {
+                continue;
+            }
+            let list = match &parts.value[..] {
+                [only] if let Form::Splice(list) = &*only.form => list.clone(),
+                all => Pattern::new(Form::List(all.to_vec()), sort, self.span(at, parts.end)),
+            };
+            let mut edge = Edge::default();
+            if parts.value.len() > 1 && style.brackets.is_none() {
+                edge.open_ends.push(OpenEnd { sort, loosest: 0 });
+            }
+            let is_one_unknown =
+                matches!(&parts.value[..], [only] if self.is_wildcard_or_unknown(only));
+            let cost = costs::when(is_one_unknown, costs::UNKNOWN_AS_ONLY_ELEMENT);
+            let term = ParsedTerm { pattern: list.as_set(grammar, sort), edge };
+            keep_best(readings, parts.with_value(term).plus_cost(cost));
+        }
     }
 
-    /// Every sequence of what `element` reads, in which dots may make runs.
+    /// Returns the readings of `[a, b]`, and of the sets `{a, b}` and `∅`, which are lists too.
+    pub fn collections(&self, at: usize) -> Vec<Reading<Pattern>> {
+        let mut readings = Vec::new();
+        if let Some(end) = self.word(at, "∅") {
+            readings.push(self.list_of(Reading::new(Vec::new(), end, costs::SET_AS_LIST), at));
+        }
+        for (open, close, cost) in [("[", "]", 0), ("{", "}", costs::SET_AS_LIST)] {
+            let Some(inside) = self.word(at, open) else { continue };
+            for parts in self.element_sequences(ANY_TERM, Some(","), inside) {
+                if let Some(end) = self.word(parts.end, close) {
+                    readings.push(self.list_of(parts.ending_at(end), at).plus_cost(cost));
+                }
+            }
+        }
+        readings
+    }
+
+    /// Returns the readings of a list that stands as one argument: `[a, b]`, or a single ellipsis.
+    pub fn whole_lists(&self, element_sort: SortId, at: usize) -> Vec<Reading<Pattern>> {
+        let mut readings = Vec::new();
+        for parts in self.element_sequences(element_sort, Some(","), at) {
+            if matches!(&parts.value[..], [only] if only.is_many()) {
+                readings.push(self.list_of(parts, at));
+            }
+        }
+        if let Some(inside) = self.word(at, "[") {
+            for parts in self.element_sequences(element_sort, Some(","), inside) {
+                if let Some(end) = self.word(parts.end, "]") {
+                    readings.push(self.list_of(parts.ending_at(end), at));
+                }
+            }
+        }
+        readings
+    }
+
+    /// Returns every sequence from `at` of terms of the sort, the empty sequence included.
+    pub fn element_sequences(
+        &self,
+        element_sort: SortId,
+        separator: Option<&'static str>,
+        at: usize,
+    ) -> Vec<Sequence> {
+        self.sequences(separator, at, &|at| self.elements(element_sort, at))
+    }
+
+    /// Returns every sequence from `at` of what `read_element` reads, with or without ellipses.
     pub fn sequences(
         &self,
         separator: Option<&'static str>,
         at: usize,
-        element: &dyn Fn(usize) -> Vec<Found<Pattern>>,
-    ) -> Vec<Parts> {
-        let mut pending = vec![Found::new(Vec::new(), at, 0)];
-        let mut done = Vec::from_iter(
-            self.word(at, "ε")
-                .filter(|_| self.grammar.sort_of("ε").is_none())
-                .map(|end| Found::new(Vec::new(), end, 0)),
-        );
-        while let Some(shortest) = (0..pending.len()).min_by_key(|index| pending[*index].end) {
-            let parts = pending.remove(shortest);
-            if !self.can_afford(4 * parts.value.len()) {
+        read_element: ElementReader,
+    ) -> Vec<Sequence> {
+        let mut finished = Vec::new();
+        if let Some(end) = self.word(at, "ε")
+            && self.grammar.sort_of("ε").is_none()
+        {
+            finished.push(Reading::new(Vec::new(), end, 0));
+        }
+        let mut pending: Vec<Sequence> = vec![Reading::new(Vec::new(), at, 0)];
+        while let Some(earlier) = take_shortest(&mut pending) {
+            if !self.try_spend(READINGS_PER_PART * earlier.value.len()) {
                 break;
             }
-            let start = separator
-                .filter(|_| !parts.value.is_empty())
-                .map_or(Some(parts.end), |word| self.expect(parts.end, word));
-            for first in start.into_iter().flat_map(element).filter(|found| found.end > parts.end) {
-                let mut add = |more: Parts| {
-                    keep(&mut pending, parts.then(&more, [&parts.value[..], &more.value].concat()))
-                };
-                add(first.with(vec![first.value.clone()]));
-                if let Some(end) = self.word(first.end, "…").filter(|_| !first.value.is_many()) {
-                    let run = Pattern::new(
-                        Form::Run(Repeated::default(), first.value.clone()),
-                        first.value.sort,
-                        self.span(start.unwrap_or(at), end),
-                    );
-                    add(first.with(vec![run]).ending(end).costing(1));
-                }
-                let around = |at| separator.and_then(|word| self.word(at, word)).unwrap_or(at);
-                let Some(after_dots) =
-                    self.word(around(first.end), "…").filter(|_| self.format == Format::Two)
-                else {
-                    continue;
-                };
-                for last in element(around(after_dots)) {
-                    let span = self.span(start.unwrap_or(at), last.end);
-                    let mut range = Range::default();
-                    let Some((body, length)) =
-                        range.generalise(&first.value, &last.value).zip(range.length)
-                    else {
-                        continue;
-                    };
-                    let run = Pattern::new(
-                        Form::Run(Repeated { length: Some(length), ..Repeated::default() }, body),
-                        first.value.sort,
-                        span,
-                    );
-                    let zeroth = (range.first == Some(0)).then(|| first.value.clone());
-                    add(first.then(&last, zeroth.into_iter().chain([run]).collect()));
+            let start = match separator {
+                Some(separator) if !earlier.value.is_empty() => self.expect(earlier.end, separator),
+                _ => Some(earlier.end),
+            };
+            if let Some(start) = start {
+                for element in
+                    read_element(start).iter().filter(|element| element.end > earlier.end)
+                {
+                    self.each_part_from(element, start, separator, read_element, |more| {
+                        let parts = [&earlier.value[..], &more.value].concat();
+                        keep_best(&mut pending, earlier.then(&more, parts));
+                    });
                 }
             }
-            done.push(parts);
+            finished.push(earlier);
         }
-        done
+        finished
     }
 
-    /// A list as one term: in brackets, or a lone run.
-    pub fn whole_lists(&self, sort: SortId, at: usize) -> Vec<Found<Pattern>> {
-        let as_list = |found: &Parts, end| {
-            found
-                .with(Pattern::new(
-                    Form::List(found.value.clone()),
-                    SortId::LIST,
-                    self.span(at, end),
-                ))
-                .ending(end)
+    /// Passes `accept` each way in which the element `first`, which starts at `start`, can begin the
+    /// next part of a list: by itself, as `e...`, or as `e1, ..., en`.
+    fn each_part_from(
+        &self,
+        first: &Reading<Pattern>,
+        start: usize,
+        separator: Option<&'static str>,
+        read_element: ElementReader,
+        mut accept: impl FnMut(Sequence),
+    ) {
+        let ellipsis = |repeated, body, end| {
+            Pattern::new(Form::Run(repeated, body), first.value.sort, self.span(start, end))
         };
-        let lone = self
-            .list_parts(sort, Some(","), at)
-            .into_iter()
-            .filter(|found| matches!(&found.value[..], [only] if only.is_many()));
-        let mut all: Vec<_> = lone.map(|found| as_list(&found, found.end)).collect();
-        for found in self
-            .word(at, "[")
-            .into_iter()
-            .flat_map(|inside| self.list_parts(sort, Some(","), inside))
+        accept(first.with_value(vec![first.value.clone()]));
+
+        if let Some(end) = self.word(first.end, "…")
+            && !first.value.is_many()
         {
-            all.extend(self.word(found.end, "]").map(|end| as_list(&found, end)));
+            let part = ellipsis(Repeated::default(), first.value.clone(), end);
+            accept(first.with_value(vec![part]).ending_at(end).plus_cost(costs::ELLIPSIS));
         }
-        all
-    }
 
-    /// `[a, b]`, and the sets `{a, b}` and `∅`, which are lists too.
-    pub fn collections(&self, at: usize) -> Vec<Found<Pattern>> {
-        let list = |parts, end| Pattern::new(Form::List(parts), SortId::LIST, self.span(at, end));
-        let mut all =
-            Vec::from_iter(self.word(at, "∅").map(|end| Found::new(list(Vec::new(), end), end, 2)));
-        for (open, close, cost) in [("[", "]", 0), ("{", "}", 2)] {
-            for found in self
-                .word(at, open)
-                .into_iter()
-                .flat_map(|inside| self.list_parts(ANY_TERM, Some(","), inside))
-            {
-                all.extend(self.word(found.end, close).map(|end| {
-                    found.with(list(found.value.clone(), end)).ending(end).costing(cost)
-                }));
-            }
-        }
-        all
-    }
-
-    pub fn add_lists(&self, sort: SortId, at: usize, all: &mut Vec<Found<Operand>>) {
-        let (grammar, style) = (self.grammar, self.grammar[sort].list_style);
-        if grammar.may_admit(sort, ConstructorId::LIST.head()) {
-            let cost = if grammar.list_sort_in(sort).is_some() { 3 } else { 0 };
-            for found in self.collections(at) {
-                keep(
-                    all,
-                    generic(found.with(found.value.clone().as_set(grammar, sort)).costing(cost)),
-                );
-            }
-        }
-        let Some(Field { sort: element, list: Some(repetition), .. }) = grammar[sort].list else {
+        if self.format == Format::One {
             return;
+        }
+        let past_separator =
+            |at| separator.map_or(at, |separator| self.past_optional(at, separator));
+        let Some(after_dots) = self.word(past_separator(first.end), "…") else { return };
+        for last in read_element(past_separator(after_dots)) {
+            let mut range = IndexRange::default();
+            if let Some(body) = range.generalise(&first.value, &last.value)
+                && range.length.is_some()
+            {
+                let repeated = Repeated { length: range.length, ..Repeated::default() };
+                let part = ellipsis(repeated, body, last.end);
+                // An ellipsis counts from 1, so `e0` is an element before it.
+                let parts = if range.first == Some(0) {
+                    vec![first.value.clone(), part]
+                } else {
+                    vec![part]
+                };
+                accept(first.then(&last, parts));
+            }
+        }
+    }
+
+    /// Returns the readings of one element of a list, or of a whole list to splice in.
+    fn elements(&self, sort: SortId, at: usize) -> Vec<Reading<Pattern>> {
+        let is_unsorted = self.grammar.is_unsorted(sort);
+        let mut readings = if is_unsorted {
+            self.whole_terms(sort, at)
+        } else {
+            let terms = self.terms(sort, at);
+            let calls = self.loose_calls(sort, at).into_iter();
+            let calls = calls.map(|call| call.plus_cost(costs::UNBRACKETED_CALL));
+            terms.iter().map(Reading::without_edge).chain(calls).collect()
         };
-        let (separator, mut lists) = (repetition.separator, Vec::new());
-        if let Some(end) =
-            style.empty.and_then(|word| self.word(at, word)).or_else(|| self.word(at, "ε"))
-        {
-            let more = separator.and_then(|word| self.word(end, word)).into_iter();
-            lists.extend(style.empty.map(|_| Found::new(Vec::new(), end, 0)));
-            lists.extend(
-                more.flat_map(|after| self.list_parts(element, separator, after))
-                    .filter(|found| !found.value.is_empty()),
-            );
+        for computation in self.computations(at).iter() {
+            let ParsedTerm { pattern: list, edge } = &computation.value;
+            if !is_unsorted && edge.is_closed() && self.may_be_list_of(list, sort) {
+                let splice = Pattern::new(Form::Splice(list.clone()), sort, list.span);
+                readings.push(computation.with_value(splice));
+            }
+        }
+        readings
+    }
+
+    fn may_be_list_of(&self, term: &Pattern, element_sort: SortId) -> bool {
+        let is_list_of_anything = term.sort == SortId::LIST && term.is_computed();
+        is_list_of_anything
+            || self.grammar[term.sort].list.is_some_and(|list| self.fits(list.sort, element_sort))
+    }
+
+    /// Returns the parts of a list that is written in a sort's own syntax: in its brackets if it has
+    /// any, or starting with its word for the empty list, as `∅` and `∅, x:T` do.
+    fn sequences_in_style(
+        &self,
+        style: ListStyle,
+        element_sort: SortId,
+        separator: Option<&'static str>,
+        at: usize,
+    ) -> Vec<Sequence> {
+        let sequences_at = |at| self.element_sequences(element_sort, separator, at).into_iter();
+        let mut readings = Vec::new();
+        let after_empty =
+            style.empty.and_then(|word| self.word(at, word)).or_else(|| self.word(at, "ε"));
+        if let Some(end) = after_empty {
+            if style.empty.is_some() {
+                readings.push(Reading::new(Vec::new(), end, 0));
+            }
+            if let Some(start) = separator.and_then(|separator| self.word(end, separator)) {
+                readings.extend(sequences_at(start).filter(|parts| !parts.value.is_empty()));
+            }
         }
         match style.brackets {
-            None => lists.extend(self.list_parts(element, separator, at)),
+            None => readings.extend(sequences_at(at)),
             Some((open, close)) => {
-                let insides = self
-                    .word(at, open)
-                    .into_iter()
-                    .flat_map(|inside| self.list_parts(element, separator, inside));
-                lists.extend(insides.filter_map(|found| {
-                    self.expect(found.end, close).map(|end| found.ending(end))
-                }));
+                if let Some(inside) = self.word(at, open) {
+                    readings.extend(
+                        sequences_at(inside).filter_map(|parts| self.closed_by(parts, close)),
+                    );
+                }
             }
         }
-        for found in lists.into_iter().filter(|found| found.value.len() >= repetition.at_least) {
-            let list = match &found.value[..] {
-                [only] if let Form::Splice(list) = &*only.form => list.clone(),
-                parts => Pattern::new(Form::List(parts.to_vec()), sort, self.span(at, found.end)),
-            };
-            let is_open = found.value.len() > 1 && style.brackets.is_none();
-            let edge = Edge {
-                open: is_open.then_some((sort, 0)).into_iter().collect(),
-                ..Edge::default()
-            };
-            let is_one_hole = matches!(&found.value[..], [only] if self.is_hole(only));
-            let pattern = list.as_set(grammar, sort);
-            keep(all, found.with(Operand { pattern, edge }).costing(u32::from(is_one_hole)));
-        }
+        readings
     }
-}
 
-/// The two ends of `e1, ..., en`.
-#[derive(Default)]
-pub struct Range {
-    pub first: Option<u32>,
-    pub length: Option<Name>,
-}
-
-/// The variable for the `n` of `e1, ..., en`. A rule may have an `n` of its own as well.
-pub fn length_named(letter: Name) -> Name {
-    Name::new(&format!("|{letter}|"))
-}
-
-impl Range {
-    /// The pattern of which the two are the first and the last, if they are.
-    pub fn generalise(&mut self, first: &Pattern, last: &Pattern) -> Option<Pattern> {
-        if let (Form::Variable(name), Form::Indexed { element, index }) =
-            (&*first.form, &*last.form)
-        {
-            let (own, number) = numbered_element(*name)?;
-            let length = length_named(*index);
-            let agrees = *self.first.get_or_insert(number) == number
-                && *self.length.get_or_insert(length) == length;
-            return (own == *element && number <= 1 && agrees)
-                .then(|| first.with_form(Form::Variable(own)));
-        }
-        let mut others = last.parts();
-        let paired = first.try_map(|_| others.next().cloned().ok_or(())).ok()?;
-        let mut others = last.parts();
-        (paired == *last).then(|| {
-            first
-                .try_map(|part| {
-                    others.next().and_then(|other| self.generalise(part, other)).ok_or(())
-                })
-                .ok()
-        })?
+    /// Makes one pattern of the parts of a list that starts at `at`.
+    fn list_of(&self, parts: Sequence, at: usize) -> Reading<Pattern> {
+        let span = self.span(at, parts.end);
+        parts.map(|parts| Pattern::new(Form::List(parts), SortId::LIST, span))
     }
 }

@@ -1,433 +1,266 @@
-//! Maps and substitution, which are written alike: `σ[x ↦ v]`, `[v/x]t`, `Γ, x:T`.
+//! Reads the entries of maps in a rule, and maps that are written out in full.
+//!
+//! ```text
+//! an entry         x ↦ v      x:T      (x = v)
+//! in brackets      x ↦ v, y ↦ w      v/x      v, w / x, y      x1 ↦ v1, ..., xn ↦ vn
+//! a whole map      ∅      {x ↦ v}      [x ↦ v]      x:T
+//! ```
+//!
+//! A substitution has the same entries in its brackets as a map. `changes.rs` applies entries to a
+//! term, as in `σ[x ↦ v]` and `[v/x]t`.
 
-use lectern_kit::Name;
-use lectern_terms::rule::{Form, Operation, Pattern};
+use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Map, SortId, Term, head};
 
-use super::found::{Found, keep};
-use super::terms::{ANY_TERM, Edge, Operand, Parser, generic};
+use super::costs;
+use super::entry_kinds::ENTRY_SIGNS;
+use super::parsed_term::{Edge, ParsedTerm};
+use super::parser::{ANY_TERM, Parser};
+use super::reading::{Reading, best_of, keep_best};
 use crate::outline::Format;
 
-/// Pairs of a key and its value, or of lists of those.
-type Entries = Found<Vec<(Pattern, Pattern)>>;
+/// A key and its value; or, for `x1 ↦ v1, ..., xn ↦ vn`, a list of keys and a list of their values.
+pub struct MapEntry {
+    pub key: Pattern,
+    pub value: Pattern,
+}
 
-/// What can stand between a key and its value in a context.
-pub const ASSUMPTIONS: [&str; 7] = [":", "↦", "=", "<:", "::", "~", "⇒"];
-
-/// A form or a function of the language's own that is written like a substitution comes first.
-const CHANGE_COST: u32 = 1;
+pub type MapEntries = Reading<Vec<MapEntry>>;
 
 impl Parser<'_> {
-    /// A quoted key is a name.
-    pub fn keys(&self, at: usize) -> Vec<Found<Pattern>> {
-        if let Some((_, text, end)) = self.quoted(at) {
-            let span = self.span(at, end);
-            return vec![Found::new(
-                Pattern::literal(Term::name(Name::new(text), span), SortId::NAME, span),
-                end,
-                0,
-            )];
-        }
-        let terms = self.terms(SortId::ANY, at);
-        let is_key = |found: &&Found<Operand>| {
-            found.value.pattern.parts().next().is_none() || found.value.pattern.is_computed()
-        };
-        super::found::best_of(
-            terms.iter().filter(is_key).map(|found| found.with(found.value.pattern.clone())),
-        )
-    }
-
-    /// `x ↦ v`, as a list of the two. `target` is the sort of what it changes.
-    pub fn pairs(&self, at: usize, signs: &[&str], target: SortId) -> Vec<Found<Pattern>> {
-        let mut all = Vec::new();
-        let runs = self
-            .metavariable(at)
-            .and_then(|(_, end, _)| self.word(end, "…"))
-            .map(|_| self.whole_lists(SortId::ANY, at));
-        for key in self.simple_keys(at).into_iter().chain(runs.into_iter().flatten()) {
-            let Some(after) = self.any_word(key.end, signs) else { continue };
-            let found = match (self.typed, &*key.value.form) {
-                (_, Form::List(_)) => self.whole_lists(ANY_TERM, after),
-                (None, _) => self.phrases(ANY_TERM, after),
-                (Some(typed), _) => {
-                    all.extend(self.typed_entries(typed, target, &key, after));
-                    continue;
-                }
-            };
-            all.extend(found.iter().map(|value| key.then(value, pair(&key.value, &value.value))));
-        }
-        if let Some(inside) = self.word(at, "(") {
-            all.extend(
-                self.pairs(inside, signs, target)
-                    .into_iter()
-                    .filter_map(|found| self.word(found.end, ")").map(|end| found.ending(end))),
-            );
-        }
-        all
-    }
-
-    /// Keys that need no search for a term, which could come back to this very place.
-    fn simple_keys(&self, at: usize) -> Vec<Found<Pattern>> {
-        if self.quoted(at).is_some() {
-            return self.keys(at);
-        }
-        let computed = self.computations(at);
-        let is_key = |found: &&Found<Operand>| {
-            [head::NAME, head::INTEGER, head::LOCATION, head::STRING]
-                .iter()
-                .any(|head| self.grammar.may_admit(found.value.pattern.sort, *head))
-        };
-        let mut typed = Vec::new();
-        if self.typed.is_some() {
-            [SortId::NAME, SortId::LOCATION]
-                .into_iter()
-                .for_each(|sort| self.add_typed_literals(sort, at, &mut typed));
-            typed.extend(self.number(at).map(|(key, end)| Found::new(key, end, 0)));
-        }
-        computed
-            .iter()
-            .filter(is_key)
-            .map(|found| found.with(found.value.pattern.clone()))
-            .chain(typed)
-            .collect()
-    }
-
-    /// What stands between brackets: `x ↦ v, y ↦ w`, `v/x`, or `v, w / x, y`.
-    fn changes(&self, at: usize, target: SortId) -> Vec<Entries> {
-        let slashed = |at| {
-            let values = self
-                .phrases(ANY_TERM, at)
-                .into_iter()
-                .filter_map(|value| Some((self.word(value.end, "/")?, value)));
-            let pairs = values.flat_map(|(after, value)| {
-                self.simple_keys(after)
-                    .into_iter()
-                    .map(move |key| value.then(&key, pair(&key.value, &value.value)))
-            });
-            pairs.collect::<Vec<_>>()
-        };
-        let either = |at| {
-            [
-                self.pairs(at, &["↦", ":=", "←"], target),
-                if self.format == Format::Two { slashed(at) } else { Vec::new() },
-            ]
-            .concat()
-        };
-        let mut all: Vec<_> =
-            self.sequences(Some(","), at, &either).iter().filter_map(entries_of).collect();
-        for replacements in self.list_parts(ANY_TERM, Some(","), at).iter().filter(|found| {
-            self.format == Format::Two
-                && (found.value.len() > 1 || found.value.iter().any(Pattern::is_many))
-        }) {
-            for names in self
-                .word(replacements.end, "/")
-                .into_iter()
-                .flat_map(|after| self.list_parts(SortId::NAME, Some(","), after))
-            {
-                let list = |parts: &[Pattern]| {
-                    Some(Pattern::new(
-                        Form::List(parts.to_vec()),
-                        SortId::LIST,
-                        parts.first()?.span.to(parts.last()?.span),
-                    ))
-                };
-                all.extend(
-                    list(&names.value)
-                        .zip(list(&replacements.value))
-                        .map(|entry| replacements.then(&names, vec![entry])),
-                );
-            }
-        }
-        all
-    }
-
-    #[inline]
-    fn bracketed_changes(
-        &self,
-        open: Option<usize>,
-        close: &'static str,
-        target: SortId,
-    ) -> Vec<Entries> {
-        open.map_or_else(Vec::new, |inside| self.changes_up_to(inside, close, target))
-    }
-
-    fn changes_up_to(&self, at: usize, close: &'static str, target: SortId) -> Vec<Entries> {
-        if !["↦", "/", "←", "|->", ":=", "<-"].iter().any(|sign| self.rest(at).contains(sign)) {
-            return Vec::new();
-        }
-        self.changes(at, target)
-            .into_iter()
-            .filter(|found| !found.value.is_empty())
-            .filter_map(|found| self.expect(found.end, close).map(|end| found.ending(end)))
-            .collect()
-    }
-
-    /// `[x ↦ v]t` and `[v/x]σ`.
-    pub fn add_prefix_changes(&self, sort: SortId, at: usize, all: &mut Vec<Found<Operand>>) {
-        for (open, close) in [("[", "]"), ("{", "}")] {
-            for changes in self.bracketed_changes(self.word(at, open), close, sort) {
-                for target in self.terms(sort, changes.end).iter().filter(|found| {
-                    found.value.edge.is_closed()
-                        && found.end > changes.end
-                        && !self.has_gap(changes.end)
-                }) {
-                    let Some(pattern) =
-                        self.changed(sort, &target.value.pattern, &changes.value, at, target.end)
-                    else {
-                        continue;
-                    };
-                    // A postfix change belongs to the target, so this reading must not take it too.
-                    if self.touching(target.end, "[").is_none() {
-                        keep(all, generic(changes.then(target, pattern).costing(CHANGE_COST)));
-                    }
-                }
-            }
-        }
-    }
-
-    /// `t[x ↦ v]`, `t{v/x}`, `σ + {x ↦ v}` and `Γ, x:T`.
-    pub fn add_postfix_changes(
+    /// Adds the maps that are written out: `∅`, `{}`, `{x ↦ v}` and `[x ↦ v]`. Where only a map can
+    /// stand, that includes `x:T` and more signs for the empty map, such as `·`.
+    pub fn add_map_literals(
         &self,
         sort: SortId,
         at: usize,
-        left: &Found<Operand>,
-        all: &mut Vec<Found<Operand>>,
+        readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
-        let (target, edge) = (&left.value.pattern, &left.value.edge);
-        if left.end == at {
+        if !self.grammar.may_admit(sort, head::MAP) {
             return;
         }
-        for (open, close) in [("[", "]"), ("{", "}")]
-            .into_iter()
-            .filter(|_| edge.is_closed() && (edge.is_generic || target.parts().next().is_some()))
-        {
-            for changes in self.bracketed_changes(self.touching(left.end, open), close, sort) {
-                self.changed(sort, target, &changes.value, at, changes.end).into_iter().for_each(
-                    |pattern| keep(all, generic(left.then(&changes, pattern).costing(CHANGE_COST))),
-                );
+        let must_be_map = self.grammar.is_subsort(sort, SortId::MAP);
+        let empty_map =
+            Pattern::literal(Map::default().into(), SortId::MAP, self.span(at, self.skip(at)));
+        let empty_signs: &[&str] =
+            if must_be_map { &["∅", "·", "•", "[]", "ε"] } else { &["∅"] };
+        let after_braces = self.word(at, "{").and_then(|inside| self.word(inside, "}"));
+        for end in self.any_word(at, empty_signs).into_iter().chain(after_braces) {
+            let map = Pattern { span: self.span(at, end), ..empty_map.clone() };
+            keep_best(readings, Reading::new(map, end, 0).into_generic());
+        }
+
+        let map_of = |entries: MapEntries| {
+            let map = self.with_entries(sort, &empty_map, &entries.value, at, entries.end)?;
+            Some(entries.with_value(map))
+        };
+        let mut bracketed = self.bracketed_entries(self.word(at, "{"), "}", sort);
+        if self.format == Format::Two {
+            for entries in self.bracketed_entries(self.word(at, "["), "]", sort) {
+                bracketed.push(entries.plus_cost(costs::MAP_IN_SQUARE_BRACKETS));
             }
         }
-        if !self.is_map(target) || self.format == Format::One {
-            return;
+        for map in bracketed.into_iter().filter_map(map_of) {
+            keep_best(readings, map.into_generic());
         }
-        let mut add = |found: Found<Pattern>| {
-            let edge =
-                Edge { level: Some(0), is_operator: true, is_generic: true, ..Edge::default() };
-            keep(all, found.with(Operand { pattern: found.value.clone(), edge }));
-        };
-        let signs: &[&str] = if self.grammar.is_unsorted(sort) {
-            &["+", "⊕", "⊎"]
-        } else {
-            &[",", "+", "⊕", "⊎"]
-        };
-        let Some(after) = self.any_word(left.end, signs) else { return };
-        for right in self
-            .terms(target.sort, after)
-            .iter()
-            .filter(|found| found.value.edge.is_closed() && found.end > after)
-        {
-            let joined = Pattern::apply(
-                self.grammar,
-                Operation::Override,
-                vec![target.clone(), right.value.pattern.clone()],
-                self.span(at, right.end),
-            );
-            add(left.then(right, joined).costing(2));
-        }
-        for entries in
-            self.assumptions(after, sort).into_iter().filter(|_| self.word(left.end, ",").is_some())
-        {
-            self.changed(sort, target, &entries.value, at, entries.end)
-                .into_iter()
-                .for_each(|pattern| add(left.then(&entries, pattern)));
+        if must_be_map && self.format == Format::Two {
+            for map in self.context_entries(at, sort).into_iter().filter_map(map_of) {
+                let map = map.plus_cost(costs::MAP_WITHOUT_BRACKETS);
+                keep_best(readings, map.with_edge(Edge::loosest_generic()));
+            }
         }
     }
 
-    /// One of `x:T`, `X` and `x1:T1, ..., xn:Tn`.
-    fn assumptions(&self, at: usize, target: SortId) -> Vec<Entries> {
-        let assumption = |at| {
-            let nothing =
-                |key: &Pattern| Pattern::literal(Term::NOTHING, SortId::ANY, key.span.after());
-            let bare = self
-                .simple_keys(at)
-                .into_iter()
-                .filter(|key| self.grammar.is_name_sort(key.value.sort));
-            let bare = bare.filter_map(|key| {
-                let sort =
-                    self.typed.map_or(Some(key.value.sort), |typed| typed.bare_key(target))?;
-                Some(
-                    key.with(pair(&Pattern { sort, ..key.value.clone() }, &nothing(&key.value)))
-                        .costing(2),
-                )
-            });
-            self.pairs(at, &ASSUMPTIONS, target).into_iter().chain(bare).collect()
+    /// Returns the readings of the key of a lookup, the `x` of `ρ(x)`. A quoted key is a name.
+    pub fn keys(&self, at: usize) -> Vec<Reading<Pattern>> {
+        if let Some(quoted) = self.quoted(at) {
+            return vec![self.name_literal(quoted.contents, at, quoted.end)];
+        }
+        let can_be_key = |term: &Pattern| term.parts().next().is_none() || term.is_computed();
+        let terms = self.terms(SortId::ANY, at);
+        best_of(
+            terms.iter().filter(|term| can_be_key(&term.value.pattern)).map(Reading::without_edge),
+        )
+    }
+
+    /// Returns the readings of a key, one of the `signs`, and a value, each as a [`pair`].
+    /// `target_sort` is the sort of the map, or other term, that the entry is for.
+    pub fn pairs(&self, at: usize, signs: &[&str], target_sort: SortId) -> Vec<Reading<Pattern>> {
+        // In `x... ↦ v...` the key and the value are both lists.
+        let has_ellipsis =
+            self.metavariable(at).is_some_and(|variable| self.word(variable.end, "…").is_some());
+        let key_lists = if has_ellipsis { self.whole_lists(SortId::ANY, at) } else { Vec::new() };
+        let mut readings = Vec::new();
+        for key in self.simple_keys(at).into_iter().chain(key_lists) {
+            let Some(after_sign) = self.any_word(key.end, signs) else { continue };
+            let with_key =
+                |value: Reading<Pattern>| key.then(&value, pair(&key.value, &value.value));
+            if matches!(*key.value.form, Form::List(_)) {
+                readings.extend(self.whole_lists(ANY_TERM, after_sign).into_iter().map(with_key));
+            } else if let Some(prompt) = self.prompt {
+                readings.extend(self.prompt_pairs(prompt, target_sort, &key, after_sign));
+            } else {
+                readings.extend(self.whole_terms(ANY_TERM, after_sign).into_iter().map(with_key));
+            }
+        }
+        if let Some(inside) = self.word(at, "(") {
+            for inner in self.pairs(inside, signs, target_sort) {
+                readings.extend(self.word(inner.end, ")").map(|end| inner.ending_at(end)));
+            }
+        }
+        readings
+    }
+
+    /// Returns the readings of some entries and of the bracket `close` after them. `inside` is the
+    /// position after the opening bracket, or `None` if there is no such bracket.
+    #[inline]
+    pub fn bracketed_entries(
+        &self,
+        inside: Option<usize>,
+        close: &'static str,
+        target_sort: SortId,
+    ) -> Vec<MapEntries> {
+        inside.map_or_else(Vec::new, |inside| self.entries_and_closing(inside, close, target_sort))
+    }
+
+    /// Returns the readings of what one comma adds to a context such as `Γ, x:T`. That is `x:T`, a
+    /// name `X` by itself, or `x1:T1, ..., xn:Tn`.
+    pub fn context_entries(&self, at: usize, target_sort: SortId) -> Vec<MapEntries> {
+        let pairs_or_bare_keys = |at| {
+            let keys = self.simple_keys(at);
+            let mut readings = self.pairs(at, &ENTRY_SIGNS, target_sort);
+            readings.extend(keys.iter().filter_map(|key| self.bare_key_pair(key, target_sort)));
+            readings
         };
-        self.sequences(Some(","), at, &assumption)
+        self.sequences(Some(","), at, &pairs_or_bare_keys)
             .iter()
-            .filter(|found| found.value.len() == 1)
+            .filter(|pairs| pairs.value.len() == 1)
             .filter_map(entries_of)
             .collect()
     }
 
-    /// `∅`, `{x ↦ v}`, `[x ↦ v]`; and, where only a map can stand, `x:T` and `·`.
-    pub fn add_map_literals(&self, sort: SortId, at: usize, all: &mut Vec<Found<Operand>>) {
-        if !self.grammar.may_admit(sort, head::MAP) {
-            return;
-        }
-        let is_only_map = self.grammar.is_subsort(sort, SortId::MAP);
-        let empty =
-            Pattern::literal(Map::default().into(), SortId::MAP, self.span(at, self.skip(at)));
-        let signs: &[&str] = if is_only_map { &["∅", "·", "•", "[]", "ε"] } else { &["∅"] };
-        let ends = self
-            .any_word(at, signs)
-            .into_iter()
-            .chain(self.word(at, "{").and_then(|inside| self.word(inside, "}")));
-        ends.for_each(|end| {
-            keep(
-                all,
-                generic(Found::new(Pattern { span: self.span(at, end), ..empty.clone() }, end, 0)),
-            )
-        });
-        let mut entries = self.bracketed_changes(self.word(at, "{"), "}", sort);
-        if self.format == Format::Two {
-            entries.extend(
-                self.bracketed_changes(self.word(at, "["), "]", sort)
-                    .into_iter()
-                    .map(|found| found.costing(1)),
-            );
-        }
-        for found in entries {
-            self.changed(sort, &empty, &found.value, at, found.end)
-                .into_iter()
-                .for_each(|map| keep(all, generic(found.with(map))));
-        }
-        for found in (is_only_map && self.format == Format::Two)
-            .then(|| self.assumptions(at, sort))
-            .into_iter()
-            .flatten()
-        {
-            let Some(pattern) = self.changed(sort, &empty, &found.value, at, found.end) else {
-                continue;
-            };
-            let edge =
-                Edge { level: Some(0), is_operator: true, is_generic: true, ..Edge::default() };
-            keep(all, found.with(Operand { pattern, edge }).costing(3));
-        }
-    }
-
-    fn is_map(&self, pattern: &Pattern) -> bool {
-        self.grammar.is_subsort(pattern.sort, SortId::MAP)
-            && self.grammar.may_admit(pattern.sort, head::MAP)
-    }
-
-    /// An update of a map, or a substitution in any other term.
-    fn changed(
-        &self,
-        sort: SortId,
-        target: &Pattern,
-        entries: &[(Pattern, Pattern)],
-        start: usize,
-        end: usize,
-    ) -> Option<Pattern> {
-        let (grammar, span) = (self.grammar, self.span(start, end));
-        let is_lookup = target.is_computed() && grammar.is_unsorted(target.sort);
-        let is_arrow = || !self.rest(start)[..end - start].contains(":=");
-        if self.is_map(target)
-            || (self.format == Format::One && grammar.is_unsorted(target.sort) && is_arrow())
-            || (is_lookup && !grammar.has_binders)
-        {
-            let update = |map, (key, value): &(Pattern, Pattern)| {
-                Pattern::apply(
-                    grammar,
-                    Operation::Update,
-                    vec![map, key.clone(), value.clone()],
-                    span,
-                )
-            };
-            return Some(entries.iter().fold(target.clone(), update));
-        }
-        let is_name =
-            |(key, _): &(Pattern, Pattern)| grammar.may_admit(key.element_sort(), head::NAME);
-        if !entries.iter().all(is_name)
-            || [SortId::DECIMAL, SortId::BOOLEAN, SortId::STRING]
-                .iter()
-                .any(|plain| grammar.is_subsort(target.sort, *plain))
-        {
+    /// Pairs the `X` of `Γ, X` with nothing. Returns `None` if the key cannot stand by itself.
+    fn bare_key_pair(&self, key: &Reading<Pattern>, map_sort: SortId) -> Option<Reading<Pattern>> {
+        if !self.grammar.is_name_sort(key.value.sort) {
             return None;
         }
-        // `x[v/x]` is no longer a name.
-        let is_widened = grammar.is_name_sort(target.sort) && !grammar.is_unsorted(sort);
-        let target =
-            Pattern { sort: if is_widened { sort } else { target.sort }, ..target.clone() };
-        let operands = entries
-            .iter()
-            .flat_map(|(name, value)| [name.clone(), self.as_whole_term(name, value, target.sort)]);
-        Some(Pattern::apply(
-            grammar,
-            Operation::Substitute,
-            [target.clone()].into_iter().chain(operands).collect(),
-            span,
-        ))
-    }
-
-    /// What replaces a variable must be a whole term, so `n` there means `Num(n)`.
-    fn as_whole_term(&self, name: &Pattern, value: &Pattern, target: SortId) -> Pattern {
-        let grammar = self.grammar;
-        if matches!(*value.form, Form::List(_) | Form::Run(..)) {
-            return value.map(|part| self.as_whole_term(name, part, target));
-        }
-        let has_variables = |sort: &SortId| {
-            grammar.productions_in(*sort).filter_map(|form| form.wrapped()).chain([*sort]).any(
-                |inner| grammar[inner].name_spaces & grammar[name.element_sort()].name_spaces != 0,
-            )
+        let sort = match self.prompt {
+            Some(prompt) => prompt.bare_key_sort(map_sort)?,
+            None => key.value.sort,
         };
-        let homes = grammar
-            .reachable(&[target])
+        let nothing = Pattern::literal(Term::NOTHING, SortId::ANY, key.value.span.after());
+        let pair = pair(&Pattern { sort, ..key.value.clone() }, &nothing);
+        Some(key.with_value(pair).plus_cost(costs::BARE_KEY))
+    }
+
+    /// Returns the readings of the key of an entry. Unlike [`Parser::keys`] it asks for no terms at
+    /// `at`, since the search for a term at that position may be its caller.
+    fn simple_keys(&self, at: usize) -> Vec<Reading<Pattern>> {
+        if self.quoted(at).is_some() {
+            return self.keys(at);
+        }
+        let can_be_key = |sort| {
+            [head::NAME, head::INTEGER, head::LOCATION, head::STRING]
+                .iter()
+                .any(|head| self.grammar.may_admit(sort, *head))
+        };
+        let mut keys: Vec<_> = self
+            .computations(at)
+            .iter()
+            .filter(|computation| can_be_key(computation.value.pattern.sort))
+            .map(Reading::without_edge)
+            .collect();
+        if self.is_prompt_text() {
+            self.add_prompt_literals(SortId::NAME, at, &mut keys);
+            self.add_prompt_literals(SortId::LOCATION, at, &mut keys);
+            keys.extend(self.number(at));
+        }
+        keys
+    }
+
+    fn entries_and_closing(
+        &self,
+        at: usize,
+        close: &'static str,
+        target_sort: SortId,
+    ) -> Vec<MapEntries> {
+        let may_have_entry =
+            ["↦", "/", "←", "|->", ":=", "<-"].iter().any(|sign| self.rest(at).contains(sign));
+        if !may_have_entry {
+            return Vec::new();
+        }
+        let one_pair = |at| {
+            let mut readings = self.pairs(at, &["↦", ":=", "←"], target_sort);
+            if self.format == Format::Two {
+                self.add_slashed_pairs(at, &mut readings);
+            }
+            readings
+        };
+        let mut readings: Vec<_> =
+            self.sequences(Some(","), at, &one_pair).iter().filter_map(entries_of).collect();
+        self.add_slashed_lists(at, &mut readings);
+        readings
             .into_iter()
-            .filter(|sort| !grammar.is_name_sort(*sort))
-            .filter(has_variables);
-        let mut forms = homes
-            .filter(|home| !grammar.is_subsort(value.sort, *home))
-            .flat_map(|home| &grammar[home].productions);
-        match forms.find(|id| {
-            grammar[**id].wrapped().is_some_and(|inner| grammar.is_subsort(value.sort, inner))
-        }) {
-            Some(id) => Pattern::new(
-                Form::Node(*id, vec![value.clone()], lectern_terms::rule::Syntax::Concrete(0)),
-                grammar[*id].sort,
-                value.span,
-            ),
-            None => value.clone(),
+            .filter(|entries| !entries.value.is_empty())
+            .filter_map(|entries| self.closed_by(entries, close))
+            .collect()
+    }
+
+    /// Adds `v/x`, in which the value comes before the key.
+    fn add_slashed_pairs(&self, at: usize, readings: &mut Vec<Reading<Pattern>>) {
+        for value in self.whole_terms(ANY_TERM, at) {
+            let Some(after_slash) = self.word(value.end, "/") else { continue };
+            for key in self.simple_keys(after_slash) {
+                readings.push(value.then(&key, pair(&key.value, &value.value)));
+            }
+        }
+    }
+
+    /// Adds `v, w / x, y` and `v... / x...`, each as one entry of two lists.
+    fn add_slashed_lists(&self, at: usize, readings: &mut Vec<MapEntries>) {
+        let list_of = |parts: &[Pattern]| {
+            let span = parts.first()?.span.to(parts.last()?.span);
+            Some(Pattern::new(Form::List(parts.to_vec()), SortId::LIST, span))
+        };
+        for values in self.element_sequences(ANY_TERM, Some(","), at) {
+            let has_several = values.value.len() > 1 || values.value.iter().any(Pattern::is_many);
+            if self.format == Format::One || !has_several {
+                continue;
+            }
+            let Some(after_slash) = self.word(values.end, "/") else { continue };
+            for names in self.element_sequences(SortId::NAME, Some(","), after_slash) {
+                if let Some((key, value)) = list_of(&names.value).zip(list_of(&values.value)) {
+                    readings.push(values.then(&names, vec![MapEntry { key, value }]));
+                }
+            }
         }
     }
 }
 
-/// A run of pairs becomes a list of keys and a list of values.
-fn entries_of(found: &Found<Vec<Pattern>>) -> Option<Entries> {
-    let split = |pair: &Pattern| match &*pair.form {
-        Form::List(two) => Some((two.first()?.clone(), two.get(1)?.clone())),
-        _ => None,
-    };
-    let entry = |part: &Pattern| match &*part.form {
-        Form::Run(repeated, pair) => {
-            let list = |side: Pattern| {
-                part.with_form(Form::List(vec![Pattern::new(
-                    Form::Run(repeated.clone(), side.clone()),
-                    side.sort,
-                    part.span,
-                )]))
-            };
-            split(pair).map(|(key, value)| (list(key), list(value)))
-        }
-        _ => split(part),
-    };
-    Some(found.with(found.value.iter().map(entry).collect::<Option<_>>()?))
+/// Returns a key and its value as one pattern, a list of the two. In that shape an entry can be an
+/// element of a sequence, and so have an ellipsis.
+pub fn pair(key: &Pattern, value: &Pattern) -> Pattern {
+    let span = key.span.to(value.span);
+    Pattern::new(Form::List(vec![key.clone(), value.clone()]), SortId::LIST, span)
 }
 
-pub fn pair(key: &Pattern, value: &Pattern) -> Pattern {
-    Pattern::new(
-        Form::List(vec![key.clone(), value.clone()]),
-        SortId::LIST,
-        key.span.to(value.span),
-    )
+/// The reverse of [`pair`]. Returns `None` if the pattern is no pair.
+pub fn split_pair(pair: &Pattern) -> Option<MapEntry> {
+    let Form::List(parts) = &*pair.form else { return None };
+    Some(MapEntry { key: parts.first()?.clone(), value: parts.get(1)?.clone() })
+}
+
+/// Turns a sequence of pairs into entries. The ellipsis `(x ↦ v)...` becomes `[x...] ↦ [v...]`.
+fn entries_of(pairs: &Reading<Vec<Pattern>>) -> Option<MapEntries> {
+    let entry_of = |element: &Pattern| {
+        let Form::Run(repeated, pair) = &*element.form else { return split_pair(element) };
+        let list_of = |side: Pattern| {
+            let sort = side.sort;
+            let ellipsis = Pattern::new(Form::Run(repeated.clone(), side), sort, element.span);
+            element.with_form(Form::List(vec![ellipsis]))
+        };
+        let MapEntry { key, value } = split_pair(pair)?;
+        Some(MapEntry { key: list_of(key), value: list_of(value) })
+    };
+    Some(pairs.with_value(pairs.value.iter().map(entry_of).collect::<Option<_>>()?))
 }

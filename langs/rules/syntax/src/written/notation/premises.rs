@@ -1,425 +1,297 @@
-//! Premises: judgments, conditions, messages, and premises over lists.
+//! Reads the lines of a rule: a row of premises, or a conclusion with its side conditions.
+//!
+//! ```text
+//! a judgment                 Γ ⊢ t1 : T1
+//! a condition                x ∉ FV(t)                               (see `conditions.rs`)
+//! an action                  fresh x      emit "{v}"      fail "no"
+//! one for each element       for each i  Γ ⊢ ti : Ti      Γ ⊢ t1 : T1  ...  Γ ⊢ tn : Tn
+//! ```
+//!
+//! Premises on one line are joined by a comma, by `and`, by `or`, or by a gap of two spaces.
 
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_terms::rule::{
-    Form, Judgment, Message, Operation, Pattern, Position, Premise, PremiseKind, Repeated,
-};
-use lectern_terms::term::{SortId, Term, head};
+use lectern_terms::rule::{Judgment, Message, Position, Premise, PremiseKind, Repeated};
 
-use super::found::{Ambiguity, Found, Reading, Spanned, best_of, keep};
-use super::lists::{Range, length_named};
-use super::maps::ASSUMPTIONS;
-use super::terms::Parser;
-use crate::grammar::unescape;
+use super::costs;
+use super::indices::{IndexRange, length_named};
+use super::messages::TermReader;
+use super::parser::Parser;
+use super::reading::{Comparable, Flaw, Reading, Spanned, best_of, keep_best, take_shortest};
 use crate::outline::Format;
 
-type Comparison = fn(Pattern, Pattern) -> PremiseKind;
-
-/// A conclusion, and the side conditions after it.
+/// The last line of a rule: its conclusion, and the side conditions that follow on the same line.
 #[derive(Clone)]
-pub struct Concluding {
+pub struct ConclusionLine {
     pub judgment: Judgment,
     pub conditions: Vec<Premise>,
 }
 
-/// Reads the term in a string's braces.
-pub type InnerReader<'a> = &'a dyn Fn(Span) -> Result<Pattern, Diagnostic>;
+type Premises = Reading<Vec<Premise>>;
+
+/// One way to go on from some premises to the next.
+struct Junction {
+    /// Where the next premise would start, or `None` if the text does not go on in this way.
+    start: Option<usize>,
+    position: Position,
+    cost: u32,
+}
+
+/// `for each i`, or `for each i ∈ 1..n`.
+struct Quantifier {
+    index: Name,
+    /// The variable for the `n`, if that is written.
+    length: Option<Name>,
+    end: usize,
+}
 
 impl Parser<'_> {
-    /// Premises that run to the end of the text, or to a closing bracket.
+    /// Returns every reading from `at` of one or more premises. Each premise is given `position`,
+    /// except that one after an `or` is given `Position::Alternative`.
     pub fn premise_lists(
         &self,
         at: usize,
         position: Position,
-        inner: InnerReader,
-    ) -> Vec<Found<Vec<Premise>>> {
-        let (mut pending, mut done) = (vec![Found::new(Vec::<Premise>::new(), at, 0)], Vec::new());
-        while let Some(shortest) = (0..pending.len()).min_by_key(|index| pending[*index].end) {
-            let earlier = pending.remove(shortest);
-            let is_first = earlier.value.is_empty();
-            let comma = self.word(earlier.end, ",").filter(|_| !is_first);
-            let joined = self
-                .any_word(
-                    comma.unwrap_or(earlier.end),
-                    if position == Position::Above { &["and"] } else { &["and", "where", "if"] },
-                )
-                .filter(|_| self.format == Format::Two);
-            let gap = (is_first || (self.has_gap(earlier.end) && self.format == Format::Two))
-                .then_some(earlier.end);
-            let or = self
-                .word(comma.unwrap_or(earlier.end), "or")
-                .filter(|_| !is_first && self.format == Format::Two);
-            let starts = [
-                (joined, position, 0),
-                (comma, position, 0),
-                (gap, position, if is_first { 0 } else { 5 }),
-                (or, Position::Alternative, 1),
-            ];
-            for (start, position, cost) in starts {
-                for found in start
-                    .filter(|start| !self.is_at_end(*start))
-                    .into_iter()
-                    .flat_map(|start| self.premises(start, inner))
-                {
-                    let premise = Premise { position, ..found.value.clone() };
-                    keep(
-                        &mut pending,
-                        earlier
-                            .then(&found, [&earlier.value[..], &[premise]].concat())
-                            .costing(cost + 1),
-                    );
+        read_term: TermReader,
+    ) -> Vec<Premises> {
+        let mut pending: Vec<Premises> = vec![Reading::new(Vec::new(), at, 0)];
+        let mut finished = Vec::new();
+        while let Some(earlier) = take_shortest(&mut pending) {
+            for junction in self.junctions(&earlier, position) {
+                let Some(start) = junction.start.filter(|start| !self.is_at_end(*start)) else {
+                    continue;
+                };
+                for next in self.premises(start, read_term) {
+                    let next =
+                        next.map(|premise| Premise { position: junction.position, ..premise });
+                    let cost = junction.cost + costs::PREMISE;
+                    keep_best(&mut pending, earlier.followed_by(&next).plus_cost(cost));
                 }
             }
-            if !is_first {
-                let end = comma.filter(|comma| self.is_at_end(*comma)).unwrap_or(earlier.end);
-                done.push(earlier.ending(end));
+            if !earlier.value.is_empty() {
+                let final_comma = self.word(earlier.end, ",").filter(|end| self.is_at_end(*end));
+                let end = final_comma.unwrap_or(earlier.end);
+                finished.push(earlier.ending_at(end));
             }
         }
-        done
+        finished
     }
 
-    pub fn concludings(&self, at: usize, inner: InnerReader) -> Vec<Found<Concluding>> {
-        let mut all = Vec::new();
-        for found in self.judgments(at).into_iter().chain(self.equations(at)) {
-            let concluding = |conditions| Concluding { judgment: found.value.clone(), conditions };
-            keep(&mut all, found.with(concluding(Vec::new())));
-            if self.format == Format::One || self.is_at_end(found.end) {
+    /// Returns the readings of a judgment or an equation, by itself or followed by `otherwise`, by
+    /// `if` or `where` and conditions, or by conditions in parentheses.
+    pub fn conclusion_lines(
+        &self,
+        at: usize,
+        read_term: TermReader,
+    ) -> Vec<Reading<ConclusionLine>> {
+        let mut readings = Vec::new();
+        for conclusion in self.judgments(at).into_iter().chain(self.equations(at)) {
+            let line =
+                |conditions| ConclusionLine { judgment: conclusion.value.clone(), conditions };
+            let with_conditions =
+                |conditions: &Premises| conclusion.then(conditions, line(conditions.value.clone()));
+            keep_best(&mut readings, conclusion.with_value(line(Vec::new())));
+            if self.format == Format::One || self.is_at_end(conclusion.end) {
                 continue;
             }
-            let after = self.word(found.end, ",").unwrap_or(found.end);
-            self.word(after, "otherwise")
-                .into_iter()
-                .for_each(|end| keep(&mut all, found.with(concluding(Vec::new())).ending(end)));
-            for conditions in self
-                .any_word(after, &["if", "where"])
-                .into_iter()
-                .flat_map(|start| self.premise_lists(start, Position::Aside, inner))
-            {
-                keep(&mut all, found.then(&conditions, concluding(conditions.value.clone())));
+            let after = self.past_optional(conclusion.end, ",");
+            if let Some(end) = self.word(after, "otherwise") {
+                keep_best(&mut readings, conclusion.with_value(line(Vec::new())).ending_at(end));
             }
-            for conditions in self
-                .word(after, "(")
-                .filter(|_| self.has_gap(after))
-                .into_iter()
-                .flat_map(|start| self.premise_lists(start, Position::Aside, inner))
+            if let Some(start) = self.any_word(after, &["if", "where"]) {
+                for conditions in self.premise_lists(start, Position::Aside, read_term) {
+                    keep_best(&mut readings, with_conditions(&conditions));
+                }
+            }
+            if let Some(inside) = self.word(after, "(")
+                && self.has_gap(after)
             {
-                self.word(conditions.end, ")").into_iter().for_each(|end| {
-                    keep(
-                        &mut all,
-                        found
-                            .then(&conditions, concluding(conditions.value.clone()))
-                            .ending(end)
-                            .costing(1),
-                    )
-                });
+                for conditions in self.premise_lists(inside, Position::Aside, read_term) {
+                    if let Some(end) = self.word(conditions.end, ")") {
+                        let line = with_conditions(&conditions).ending_at(end);
+                        keep_best(&mut readings, line.plus_cost(costs::CONDITIONS_IN_PARENTHESES));
+                    }
+                }
             }
         }
-        all
+        readings
     }
 
-    /// A string, in which `{v}` stands for a term.
-    pub fn message(&self, at: usize, inner: InnerReader) -> Option<Found<Message>> {
-        let (start, text, end) = self.quoted(at).or_else(|| self.miss(at, "text in quotes"))?;
-        let verbatim = |text: &str| {
-            if self.format == Format::One { text.replace("\\n", "\n") } else { unescape(text) }
-        };
-        let (mut message, mut done) =
-            (Message { span: self.span(at, end), ..Message::default() }, 0);
-        let opens = |(at, _): &(usize, &str)| {
-            self.format == Format::One
-                || !text[..*at].ends_with('\\')
-                || text[..*at].ends_with("\\\\")
-        };
-        while let Some(open) =
-            text.match_indices('{').filter(opens).map(|(at, _)| at).find(|at| *at >= done)
-        {
-            let mut depth = 0;
-            let length = text[open..].find(|c| {
-                depth += i32::from(c == '{') - i32::from(c == '}');
-                depth == 0
-            });
-            let unclosed =
-                || Diagnostic::new("unclosed `{`", self.span(at, end), "this string needs a `}`");
-            let term = length.ok_or_else(unclosed).and_then(|length| {
-                Ok((inner(self.span(start + open + 1, start + open + length))?, length))
-            });
-            let (term, length) = term.map_err(|error| self.refuse(error)).ok()?;
-            message.terms.push((verbatim(&text[done..open]), term));
-            done = open + length + 1;
-        }
-        message.end = verbatim(&text[done..]);
-        Some(Found::new(message, end, 0))
+    /// Makes a premise of what is written from `start` to `end`.
+    pub fn premise(&self, kind: PremiseKind, start: usize, end: usize) -> Premise {
+        Premise::new(kind, self.span(start, end), Position::Above)
     }
 
-    fn premises(&self, at: usize, inner: InnerReader) -> Vec<Found<Premise>> {
-        let single = self.single_premises(at, inner);
-        let mut all = single.clone();
-        let mut add_each = |found: Found<Premise>, index, length| {
-            let kind = PremiseKind::Each {
+    /// Returns the ways in which another premise might follow `earlier`. Format 1 has only commas.
+    fn junctions(&self, earlier: &Premises, position: Position) -> [Junction; 4] {
+        let is_first = earlier.value.is_empty();
+        let is_format_two = self.format == Format::Two;
+        let comma = if is_first { None } else { self.word(earlier.end, ",") };
+        let past_comma = comma.unwrap_or(earlier.end);
+        let conjunctions: &[&str] =
+            if position == Position::Above { &["and"] } else { &["and", "where", "if"] };
+        let conjunction =
+            if is_format_two { self.any_word(past_comma, conjunctions) } else { None };
+        let or = if is_format_two && !is_first { self.word(past_comma, "or") } else { None };
+        let needs_no_word = is_first || (is_format_two && self.has_gap(earlier.end));
+        [
+            Junction { start: conjunction, position, cost: 0 },
+            Junction { start: comma, position, cost: 0 },
+            Junction {
+                start: needs_no_word.then_some(earlier.end),
+                position,
+                cost: costs::when(!is_first, costs::GAP_BETWEEN_PREMISES),
+            },
+            Junction {
+                start: or,
+                position: Position::Alternative,
+                cost: costs::OR_BETWEEN_PREMISES,
+            },
+        ]
+    }
+
+    /// Returns the readings of one premise, which may be about each element of some lists.
+    fn premises(&self, at: usize, read_term: TermReader) -> Vec<Reading<Premise>> {
+        let simple_premises = self.simple_premises(at, read_term);
+        let mut readings = simple_premises.clone();
+        let mut add_repeated = |inner: Reading<Premise>, index, length| {
+            let end = inner.end;
+            let for_each = |premise| PremiseKind::Each {
                 threading: Default::default(),
                 repeated: Repeated { length, ..Repeated::default() },
                 index,
-                premise: Rc::new(found.value.clone()),
+                premise: Rc::new(premise),
             };
-            keep(&mut all, found.with(self.premise(kind, at, found.end)));
+            keep_best(&mut readings, inner.map(|inner| self.premise(for_each(inner), at, end)));
         };
-        self.word(at, "each")
-            .into_iter()
-            .flat_map(|after| self.single_premises(after, inner))
-            .for_each(|found| add_each(found, None, None));
+        // `each P`
+        if let Some(start) = self.word(at, "each") {
+            for inner in self.simple_premises(start, read_term) {
+                add_repeated(inner, None, None);
+            }
+        }
         if self.format == Format::One {
-            return all;
+            return readings;
         }
-        if let Some((index, length, after)) = self.quantifier(at) {
-            let after = self.any_word(after, &[",", ":", "."]).unwrap_or(after);
-            self.premises(after, inner)
-                .into_iter()
-                .for_each(|found| add_each(found, Some(index), length));
-        }
-        for first in &single {
-            let around = |at| self.word(at, ",").unwrap_or(at);
-            if let Some((index, length, end)) = self.quantifier(around(first.end)) {
-                add_each(first.clone().ending(end), Some(index), length);
+        // `for each i, P`
+        if let Some(Quantifier { index, length, end }) = self.quantifier(at) {
+            let start = self.any_word(end, &[",", ":", "."]).unwrap_or(end);
+            for inner in self.premises(start, read_term) {
+                add_repeated(inner, Some(index), length);
             }
-            for last in self
-                .word(around(first.end), "…")
-                .into_iter()
-                .flat_map(|after| self.single_premises(around(after), inner))
-            {
-                let (mut range, mut general, mut paired) =
-                    (Range::default(), first.value.clone(), first.value.kind.clone());
-                let others = last.value.kind.patterns();
-                paired
-                    .patterns_mut()
-                    .into_iter()
-                    .zip(&others)
-                    .for_each(|(own, other)| *own = (*other).clone());
-                let agrees = paired == last.value.kind
-                    && general.kind.patterns_mut().into_iter().zip(others).all(|(own, other)| {
-                        range.generalise(own, other).map(|general| *own = general).is_some()
-                    });
-                match range.length.filter(|_| agrees && range.first == Some(1)) {
-                    Some(length) => add_each(first.then(&last, general), None, Some(length)),
-                    None => self.refuse(Diagnostic::new("these are not the first and the last of one premise", self.span(at, last.end), "they must differ only in `1` and `n`")
-                        .help("write `Γ ⊢ t1 : T1  ...  Γ ⊢ tn : Tn`; a store that is left out passes from each to the next")),
+        }
+        for first in &simple_premises {
+            let after_first = self.past_optional(first.end, ",");
+            // `P for each i`
+            if let Some(Quantifier { index, length, end }) = self.quantifier(after_first) {
+                add_repeated(first.clone().ending_at(end), Some(index), length);
+            }
+            // `P1 ... Pn`
+            let Some(after_dots) = self.word(after_first, "…") else { continue };
+            for last in self.simple_premises(self.past_optional(after_dots, ","), read_term) {
+                let mut range = IndexRange::default();
+                match typical_premise(&first.value, &last.value, &mut range) {
+                    Some(typical) => add_repeated(first.then(&last, typical), None, range.length),
+                    None => self.note_likely_error(mismatched_ends(self.span(at, last.end))),
                 }
             }
         }
-        all
+        readings
     }
 
-    /// `for each i`, perhaps with `∈ 1..n`: the index, the length, and where it ends.
-    fn quantifier(&self, at: usize) -> Option<(Name, Option<Name>, usize)> {
-        let after = self
+    fn quantifier(&self, at: usize) -> Option<Quantifier> {
+        let before_index = self
             .word(at, "for")
-            .and_then(|after| self.any_word(after, &["each", "all", "every"]))
+            .and_then(|end| self.any_word(end, &["each", "all", "every"]))
             .or_else(|| self.word(at, "∀"))?;
-        let (index, end) =
-            self.identifier(after).filter(|(index, _)| ["i", "j", "k"].contains(index))?;
-        let bound = self
-            .word(end, "∈")
-            .and_then(|after| self.word(after, "1"))
-            .and_then(|after| self.any_word(after, &["..", "…"]))
-            .and_then(|after| self.identifier(after));
-        Some((
-            Name::new(index),
-            bound.map(|(letter, _)| length_named(Name::new(letter))),
-            bound.map_or(end, |(_, end)| end),
-        ))
+        let index =
+            self.identifier(before_index).filter(|index| ["i", "j", "k"].contains(&index.text))?;
+        let upper_bound = self
+            .word(index.end, "∈")
+            .and_then(|end| self.word(end, "1"))
+            .and_then(|end| self.any_word(end, &["..", "…"]))
+            .and_then(|end| self.identifier(end));
+        Some(Quantifier {
+            index: Name::new(index.text),
+            length: upper_bound.map(|bound| length_named(Name::new(bound.text))),
+            end: upper_bound.unwrap_or(index).end,
+        })
     }
 
-    fn single_premises(&self, at: usize, inner: InnerReader) -> Vec<Found<Premise>> {
-        // In typed text, premises are read only where conditions are wanted.
-        let judgments = if self.typed.is_some() { Vec::new() } else { self.judgments(at) };
-        let mut kinds: Vec<_> = judgments
-            .into_iter()
-            .map(|found| found.with(PremiseKind::Judgment(found.value.clone())))
-            .collect();
-        if !kinds.iter().any(|found| self.is_at_end(found.end)) {
-            let said = |word, kind: fn(Message) -> PremiseKind| {
-                self.message(self.word(at, word)?, inner)
-                    .map(|found| found.with(kind(found.value.clone())))
-            };
-            kinds.extend(
-                said("emit", PremiseKind::Emit)
-                    .into_iter()
-                    .chain(said("fail", PremiseKind::Fail))
-                    .chain(said("undecided", |message| {
-                        PremiseKind::Fail(Message { is_undecided: true, ..message })
-                    })),
-            );
-            let fresh = match self.word(at, "fresh") {
-                Some(after) => self.metavariable(after).map(|(variable, end, _)| (variable, end)),
-                None => self.metavariable(at).and_then(|(variable, end, _)| {
-                    Some((variable, self.word(self.word(end, "is").unwrap_or(end), "fresh")?))
-                }),
-            };
-            kinds.extend(
-                fresh.map(|(variable, end)| Found::new(PremiseKind::Fresh(variable), end, 0)),
-            );
-            kinds.extend(self.conditions(at).into_iter().map(|found| found.costing(20)));
+    /// Returns the readings of a judgment, an action or a condition. If a judgment takes up all the
+    /// rest of the text, nothing else is tried.
+    fn simple_premises(&self, at: usize, read_term: TermReader) -> Vec<Reading<Premise>> {
+        // In prompt text, premises are read only where conditions are wanted.
+        let judgments = if self.is_prompt_text() { Vec::new() } else { self.judgments(at) };
+        let mut kinds: Vec<_> =
+            judgments.into_iter().map(|judgment| judgment.map(PremiseKind::Judgment)).collect();
+        if !kinds.iter().any(|judgment| self.is_at_end(judgment.end)) {
+            let message_after = |keyword| self.message(self.word(at, keyword)?, read_term);
+            let undecided = |message| PremiseKind::Fail(Message { is_undecided: true, ..message });
+            kinds.extend(message_after("emit").map(|message| message.map(PremiseKind::Emit)));
+            kinds.extend(message_after("fail").map(|message| message.map(PremiseKind::Fail)));
+            kinds.extend(message_after("undecided").map(|message| message.map(undecided)));
+            kinds.extend(self.freshness(at));
+            let conditions = self.conditions(at).into_iter();
+            kinds.extend(conditions.map(|condition| condition.plus_cost(costs::CONDITION)));
         }
-        best_of(
-            kinds
-                .into_iter()
-                .map(|found| found.with(self.premise(found.value.clone(), at, found.end))),
-        )
+        best_of(kinds.into_iter().map(|kind| {
+            let end = kind.end;
+            kind.map(|kind| self.premise(kind, at, end))
+        }))
     }
 
-    fn conditions(&self, at: usize) -> Vec<Found<PremiseKind>> {
-        let grammar = self.grammar;
-        let sides =
-            |at| [self.phrases(SortId::ANY, at), self.whole_lists(SortId::ANY, at)].concat();
-        let is_sorted = |pattern: &Pattern| {
-            !grammar.is_unsorted(pattern.sort) && !matches!(*pattern.form, Form::Literal(_))
+    /// Reads `fresh x`, `x fresh` or `x is fresh`.
+    fn freshness(&self, at: usize) -> Option<Reading<PremiseKind>> {
+        let after_keyword = self.word(at, "fresh");
+        let variable = self.metavariable(after_keyword.unwrap_or(at))?;
+        let end = match after_keyword {
+            Some(_) => variable.end,
+            None => self.word(self.past_optional(variable.end, "is"), "fresh")?,
         };
-        let mut all = Vec::new();
-        for left in sides(at) {
-            let tests: [(&str, Comparison); 3] =
-                [("▷", PremiseKind::Equal), ("=", PremiseKind::Equal), ("≠", PremiseKind::Differ)];
-            for (after, kind) in tests
-                .into_iter()
-                .filter_map(|(sign, kind)| Some((self.word(left.end, sign)?, kind)))
-            {
-                // Each side says how to read the other: `P = 0` has a process, and `n = 0` a number.
-                let alike = is_sorted(&left.value)
-                    .then(|| self.phrases(left.value.sort, after))
-                    .into_iter()
-                    .flatten();
-                all.extend(
-                    alike.map(|right| {
-                        left.then(&right, kind(left.value.clone(), right.value.clone()))
-                    }),
-                );
-                for right in sides(after) {
-                    let as_right = is_sorted(&right.value)
-                        .then(|| self.phrases(right.value.sort, at))
-                        .into_iter()
-                        .flatten();
-                    all.extend(as_right.filter(|own| own.end == left.end).map(|own| {
-                        let is_cast = matches!(*own.value.form, Form::Apply(Operation::Cast(_), _))
-                            && is_sorted(&left.value);
-                        own.then(&right, kind(own.value.clone(), right.value.clone()))
-                            .costing(1 + u32::from(is_cast))
-                    }));
-                    let mut both =
-                        left.then(&right, kind(left.value.clone(), right.value.clone())).costing(2);
-                    if self.format == Format::Two
-                        && !grammar.overlap(left.value.sort, right.value.sort)
-                    {
-                        (both.ambiguity, both.cost) = (
-                            Some(Rc::new(Ambiguity::Misfit(right.value.clone(), left.value.sort))),
-                            both.cost + 1000,
-                        );
-                    }
-                    all.push(both);
-                }
-            }
-            let tests: [(&str, Comparison); 2] =
-                [("∈", PremiseKind::In), ("∉", PremiseKind::NotIn)];
-            for (after, kind) in tests
-                .into_iter()
-                .filter_map(|(sign, kind)| Some((self.word(left.end, sign)?, kind)))
-            {
-                for right in
-                    sides(after).into_iter().filter(|right| self.is_collection(&right.value))
-                {
-                    let kind = match &*left.value.form {
-                        Form::List(parts)
-                            if let [only] = &parts[..]
-                                && let Form::Run(repeated, element) = &*only.form =>
-                        {
-                            // A derivation shows each element in the place of the whole run.
-                            let element = Pattern { span: left.value.span, ..element.clone() };
-                            let premise = Rc::new(self.premise(
-                                kind(element, right.value.clone()),
-                                at,
-                                right.end,
-                            ));
-                            PremiseKind::Each {
-                                repeated: repeated.clone(),
-                                index: None,
-                                premise,
-                                threading: Default::default(),
-                            }
-                        }
-                        _ if grammar.is_name_sort(left.value.sort) => {
-                            let is_element = grammar[right.value.sort]
-                                .list
-                                .is_some_and(|list| grammar.overlap(list.sort, left.value.sort));
-                            let among = quoted_as_names(&right.value);
-                            kind(
-                                left.value.clone(),
-                                if is_element {
-                                    among
-                                } else {
-                                    among.as_map(grammar, left.value.sort)
-                                },
-                            )
-                        }
-                        _ => kind(left.value.clone(), right.value.clone()),
-                    };
-                    all.push(left.then(&right, kind));
-                }
-            }
-        }
-        for entry in self
-            .pairs(at, &ASSUMPTIONS, SortId::MAP)
-            .into_iter()
-            .filter(|_| self.format == Format::Two)
-        {
-            let mut two = entry.value.parts().cloned();
-            let (Some(key), Some(value)) = (two.next(), two.next()) else { continue };
-            let Some(after) = self.word(entry.end, "∈") else { continue };
-            // A sort's own `x:T` is an element, which may be any in the list.
-            let lists = grammar.declared_sorts().filter(|sort| grammar.is_association_list(*sort));
-            let lists =
-                lists.flat_map(|sort| self.phrases(sort, after)).filter(|list| list.end > after);
-            for map in self
-                .phrases(SortId::MAP, after)
-                .into_iter()
-                .chain(lists.map(|list| list.costing(3)))
-            {
-                let (key, value) = (key.clone(), value.clone());
-                let as_map = map.value.clone().as_map(grammar, key.sort);
-                all.push(entry.then(&map, PremiseKind::Entry { key, value, map: as_map }));
-            }
-        }
-        let is_test = |pattern: &Pattern| {
-            !matches!(*pattern.form, Form::Node(..))
-                && (pattern.is_computed() || self.format == Format::Two)
-        };
-        all.extend(
-            self.phrases(SortId::BOOLEAN, at)
-                .into_iter()
-                .filter(|found| is_test(&found.value))
-                .map(|found| found.with(PremiseKind::Holds(found.value.clone())).costing(3)),
-        );
-        all
-    }
-
-    fn is_collection(&self, pattern: &Pattern) -> bool {
-        self.grammar.may_admit(pattern.sort, head::MAP)
-            || self.grammar.overlap(pattern.sort, SortId::LIST)
-    }
-
-    fn premise(&self, kind: PremiseKind, start: usize, end: usize) -> Premise {
-        Premise::new(kind, self.span(start, end), Position::Above)
+        Some(Reading::new(PremiseKind::Fresh(variable.value), end, 0))
     }
 }
 
-impl Reading for Premise {
-    fn conflict(&self, other: &Premise) -> Option<Ambiguity> {
-        let mut pairs = self.kind.patterns().into_iter().zip(other.kind.patterns());
-        let same_text = |(a, b): &(&Pattern, &Pattern)| a.span == b.span;
-        (self != other).then(|| {
-            pairs
-                .find(|pair| same_text(pair) && pair.0 != pair.1)
-                .and_then(|(a, b)| a.conflict(b))
-                .unwrap_or(Ambiguity::AmbiguousJudgment(self.span))
-        })
+/// Given the two ends of `P1 ... Pn`, returns `Pᵢ`, and records the indices in `range`. Returns
+/// `None` unless the ends differ only in that the first has `1` where the last has a letter.
+fn typical_premise(first: &Premise, last: &Premise, range: &mut IndexRange) -> Option<Premise> {
+    let last_terms = last.kind.patterns();
+    let mut with_last_terms = first.kind.clone();
+    for (term, last_term) in with_last_terms.patterns_mut().into_iter().zip(&last_terms) {
+        *term = (*last_term).clone();
+    }
+    let differ_only_in_terms = with_last_terms == last.kind;
+    if !differ_only_in_terms {
+        return None;
+    }
+    let mut typical = first.clone();
+    for (term, last_term) in typical.kind.patterns_mut().into_iter().zip(last_terms) {
+        *term = range.generalise(term, last_term)?;
+    }
+    (range.first == Some(1) && range.length.is_some()).then_some(typical)
+}
+
+fn mismatched_ends(span: Span) -> Diagnostic {
+    Diagnostic::new(
+        "these are not the first and the last of one premise",
+        span,
+        "they must differ only in `1` and `n`",
+    )
+    .help("write `Γ ⊢ t1 : T1  ...  Γ ⊢ tn : Tn`; a store that is left out passes from each to the next")
+}
+
+impl Comparable for Premise {
+    fn ambiguity_with(&self, rival: &Premise) -> Option<Flaw> {
+        if self == rival {
+            return None;
+        }
+        // The error points at one term if it can, and otherwise at the whole premise.
+        let in_a_term = (self.kind.patterns().into_iter().zip(rival.kind.patterns()))
+            .filter(|(term, rival_term)| term.span == rival_term.span)
+            .find_map(|(term, rival_term)| term.ambiguity_with(rival_term));
+        Some(in_a_term.unwrap_or(Flaw::AmbiguousJudgment(self.span)))
     }
 }
 
@@ -429,37 +301,10 @@ impl Spanned for Premise {
     }
 }
 
-impl Reading for Concluding {
-    fn conflict(&self, other: &Concluding) -> Option<Ambiguity> {
+impl Comparable for ConclusionLine {
+    fn ambiguity_with(&self, rival: &ConclusionLine) -> Option<Flaw> {
         self.judgment
-            .conflict(&other.judgment)
-            .or_else(|| self.conditions.conflict(&other.conditions))
-    }
-}
-
-impl Reading for Message {
-    fn conflict(&self, _: &Message) -> Option<Ambiguity> {
-        None
-    }
-}
-
-impl Reading for (usize, Pattern) {
-    fn conflict(&self, other: &Self) -> Option<Ambiguity> {
-        self.1.conflict(&other.1)
-    }
-}
-
-/// In `f ∈ ["car", "cdr"]` the elements are names, even if the language has strings.
-fn quoted_as_names(collection: &Pattern) -> Pattern {
-    let as_name = |element: &Pattern| match &*element.form {
-        Form::Literal(Term::String(text)) => {
-            Pattern::literal(Term::name(Name::new(text), element.span), SortId::NAME, element.span)
-        }
-        _ => element.clone(),
-    };
-    if matches!(*collection.form, Form::List(_)) {
-        collection.map(as_name)
-    } else {
-        collection.clone()
+            .ambiguity_with(&rival.judgment)
+            .or_else(|| self.conditions.ambiguity_with(&rival.conditions))
     }
 }

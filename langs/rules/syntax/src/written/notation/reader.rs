@@ -1,163 +1,197 @@
-//! Reads a whole stretch of a file as one thing, or says why it cannot be.
+//! The entry point of this folder: reads a whole span of text as one term, judgment or row of
+//! premises, or says why that cannot be done.
+//!
+//! Each method makes a [`Parser`] for the span and asks it for all readings. Of those that reach the
+//! end of the span, the cheapest is the result. It is an error if there is no such reading, or if
+//! the cheapest is ambiguous. `mod.rs` has an example.
+
+use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Span, interrupt};
 use lectern_terms::rule::{Judgment, Message, Pattern, Position, Premise, RelationId};
 use lectern_terms::term::SortId;
 
-use super::errors;
-use super::found::{Ambiguity, Found, Reading, best_of};
-use super::premises::Concluding;
-use super::scanner::{Scanner, Vocabulary};
-use super::terms::{ANY_TERM, Parser};
-use super::typed::Typed;
+use super::groups::ComponentMention;
+use super::judgments::Extent;
+use super::parser::{ANY_TERM, Parser};
+use super::premises::ConclusionLine;
+use super::prompt_context::PromptContext;
+use super::reading::{Comparable, Flaw, Reading, best_of};
+use super::scanner::{END_OF_TEXT, Scanner};
+use super::vocabulary::Vocabulary;
+use super::{costs, errors};
 use crate::outline::{Format, Origin};
 
 #[derive(Clone, Copy)]
 pub struct Reader<'v> {
     pub vocabulary: &'v Vocabulary<'v>,
+    /// The format and the generation of the file that the text is from.
     pub origin: Origin,
-    /// Set for text whose names are a program's, and not metavariables.
-    pub typed: Option<&'v Typed<'v>>,
+    /// Set if the text was typed at the prompt or in a proof, where `x` is no metavariable.
+    pub prompt: Option<&'v PromptContext<'v>>,
 }
 
-type Read<T> = Result<T, Diagnostic>;
+/// The most pieces that a line of a rule may have when it is cut at every space and sign, which is
+/// about 1,000 tokens. This also bounds the depth of a rule's terms, so code over them may recurse.
+const MOST_PIECES: usize = 2000;
 
 impl Reader<'_> {
-    pub fn term(&self, span: Span, sort: SortId) -> Read<Pattern> {
-        self.read(span, |parser, at| parser.phrases(sort, at))
+    pub fn term(&self, span: Span, sort: SortId) -> Result<Pattern, Diagnostic> {
+        self.read(span, |parser, at| parser.whole_terms(sort, at))
     }
 
-    /// A term of whichever sort.
-    pub fn any_term(&self, span: Span) -> Read<Pattern> {
+    /// Reads a term of any sort, or a list.
+    pub fn any_term(&self, span: Span) -> Result<Pattern, Diagnostic> {
         self.read(span, |parser, at| {
-            [
-                parser.phrases(ANY_TERM, at),
-                parser
-                    .whole_lists(ANY_TERM, at)
-                    .into_iter()
-                    .map(|found| found.costing(1))
-                    .collect(),
-            ]
-            .concat()
+            let mut readings = parser.whole_terms(ANY_TERM, at);
+            let lists = parser.whole_lists(ANY_TERM, at).into_iter();
+            readings.extend(lists.map(|list| list.plus_cost(costs::LIST_AS_TERM)));
+            readings
         })
     }
 
-    /// `s, n`
-    pub fn metavariables(&self, span: Span) -> Read<Vec<Pattern>> {
-        let parser = Parser::new(Scanner::new(self.vocabulary, span, self.origin, self.typed));
-        let (mut all, mut at) = (Vec::new(), parser.start);
-        while all.is_empty() || !parser.is_at_end(at) {
-            let (variable, end, _) = parser.metavariable(at).ok_or_else(|| {
+    /// Reads one or more metavariables, such as `s, n` or `s and n`.
+    pub fn metavariables(&self, span: Span) -> Result<Vec<Pattern>, Diagnostic> {
+        let parser = self.parser(span);
+        let mut variables = Vec::new();
+        let mut at = parser.start;
+        while variables.is_empty() || !parser.is_at_end(at) {
+            let variable = parser.metavariable(at).ok_or_else(|| {
                 Diagnostic::new(
                     "expected a metavariable",
                     parser.span(at, parser.end),
                     "this is none",
                 )
             })?;
-            all.push(variable);
-            at = parser.any_word(end, &[",", "and"]).unwrap_or(end);
+            at = parser.any_word(variable.end, &[",", "and"]).unwrap_or(variable.end);
+            variables.push(variable.value);
         }
-        Ok(all)
+        Ok(variables)
     }
 
-    pub fn premises(&self, span: Span, position: Position) -> Read<Vec<Premise>> {
+    /// Reads one or more premises, which stand at `position` in their rule.
+    pub fn premises(&self, span: Span, position: Position) -> Result<Vec<Premise>, Diagnostic> {
         self.read(span, |parser, at| {
-            // In format 1, a condition beside the bar is the last premise.
-            let start = parser
-                .any_word(at, &["if", "where"])
-                .filter(|_| position == Position::Aside && self.origin.format == Format::One);
-            let position =
-                if self.origin.format == Format::One { Position::Above } else { position };
-            parser.premise_lists(start.unwrap_or(at), position, &|span| self.any_term(span))
+            let read_term = &|span| self.any_term(span);
+            if self.origin.format == Format::Two {
+                return parser.premise_lists(at, position, read_term);
+            }
+            // In format 1, a condition beside the bar is one more premise, after an optional word.
+            let start = match position {
+                Position::Aside => parser.any_word(at, &["if", "where"]).unwrap_or(at),
+                _ => at,
+            };
+            parser.premise_lists(start, Position::Above, read_term)
         })
     }
 
-    pub fn concluding(&self, span: Span) -> Read<Concluding> {
-        self.read(span, |parser, at| parser.concludings(at, &|span| self.any_term(span)))
+    pub fn conclusion_line(&self, span: Span) -> Result<ConclusionLine, Diagnostic> {
+        self.read(span, |parser, at| parser.conclusion_lines(at, &|span| self.any_term(span)))
     }
 
-    pub fn judgment(&self, span: Span) -> Read<Judgment> {
+    /// Reads a judgment of any relation.
+    pub fn judgment(&self, span: Span) -> Result<Judgment, Diagnostic> {
         self.read(span, |parser, at| parser.judgments(at))
     }
 
-    pub fn equation(&self, span: Span) -> Read<Judgment> {
+    /// Reads `f(x) = y` as a judgment of the function `f`.
+    pub fn equation(&self, span: Span) -> Result<Judgment, Diagnostic> {
         self.read(span, |parser, at| parser.equations(at))
     }
 
-    pub fn judgment_of(&self, span: Span, relation: RelationId) -> Read<Judgment> {
-        self.read(span, |parser, at| parser.judgments_of(relation, at, false))
+    pub fn judgment_of(&self, span: Span, relation: RelationId) -> Result<Judgment, Diagnostic> {
+        self.read(span, |parser, at| parser.judgments_of(relation, at, Extent::Whole))
     }
 
-    /// A judgment from its arrow on.
-    pub fn result_of(&self, span: Span, relation: RelationId) -> Read<Judgment> {
-        self.read(span, |parser, at| parser.judgments_of(relation, at, true))
+    /// Reads a judgment whose text starts at its arrow, such as `→ t'`. Its left side holds nothing.
+    pub fn judgment_from_arrow(
+        &self,
+        span: Span,
+        relation: RelationId,
+    ) -> Result<Judgment, Diagnostic> {
+        self.read(span, |parser, at| parser.judgments_of(relation, at, Extent::FromArrow))
     }
 
-    pub fn mention(&self, span: Span) -> Read<(usize, Pattern)> {
+    /// Reads a new value for a component, such as `ρ[x ↦ v]`.
+    pub fn component_mention(&self, span: Span) -> Result<ComponentMention, Diagnostic> {
         self.read(span, |parser, at| {
-            parser.miss::<()>(at, "a component, as in `ρ[x ↦ v]`");
-            parser.mentions(at)
+            parser.note_expected(at, "a component, as in `ρ[x ↦ v]`");
+            parser.component_mentions(at)
         })
     }
 
-    pub fn message(&self, span: Span) -> Read<Message> {
+    /// Reads a string in which braces hold terms, such as `"{v} : {T}"`.
+    pub fn message(&self, span: Span) -> Result<Message, Diagnostic> {
         self.read(span, |parser, at| {
             Vec::from_iter(parser.message(at, &|span| self.any_term(span)))
         })
     }
 
-    fn read<T: Reading>(
+    fn parser(&self, span: Span) -> Parser<'_> {
+        Parser::new(Scanner::new(self.vocabulary, span, self.origin, self.prompt))
+    }
+
+    /// Returns the value of the best reading of the whole span, of those that `readings_at` finds.
+    fn read<T: Comparable>(
         &self,
         span: Span,
-        readings: impl for<'p> Fn(&Parser<'p>, usize) -> Vec<Found<T>>,
-    ) -> Read<T> {
-        /// Also bounds the depth of a rule's terms, so that code over them may simply recurse.
-        const MOST_WORDS: usize = 1000;
-        let scanner = || Scanner::new(self.vocabulary, span, self.origin, self.typed);
-        let whole = |parser: &Parser| {
-            let all = readings(parser, parser.start).into_iter();
-            best_of(
-                all.filter(|found| {
-                    parser.is_at_end(found.end) || parser.miss(found.end, "").unwrap_or(false)
-                })
-                .map(|found| found.ending(parser.end)),
-            )
-            .pop()
-        };
-        if self.typed.is_none()
-            && span.text().split(|c: char| !c.is_alphanumeric()).count() > 2 * MOST_WORDS
+        readings_at: impl Fn(&Parser, usize) -> Vec<Reading<T>>,
+    ) -> Result<T, Diagnostic> {
+        if self.prompt.is_none()
+            && span.text().split(|c: char| !c.is_alphanumeric()).count() > MOST_PIECES
         {
-            return Err(Diagnostic::new(
-                "line too long: the limit is about 1,000 tokens",
-                span,
-                "stopped here",
-            ));
+            let message = "line too long: the limit is about 1,000 tokens";
+            return Err(Diagnostic::new(message, span, "stopped here"));
         }
-        let parser = Parser::new(scanner());
-        let found = whole(&parser);
+        let parser = self.parser(span);
+        let best = best_whole_reading(&parser, &readings_at);
         interrupt::check().map_err(|limit| limit.at(span))?;
-        if !parser.can_afford(0) {
+        if !parser.is_within_limits() {
             let label = "it is nested too deeply, or has too long a chain of operators or elements";
             return Err(Diagnostic::new("this is too large to read", span, label));
         }
-        match found {
-            Some(found) => match found.ambiguity.as_deref() {
-                // Format 1 took the first of two readings, and still does.
-                Some(Ambiguity::Ambiguous(..) | Ambiguity::AmbiguousJudgment(_))
-                    if self.origin.format == Format::One =>
-                {
-                    Ok(found.value)
-                }
-                Some(ambiguity) => Err(errors::ambiguous(&parser, ambiguity)),
-                None => Ok(found.value),
-            },
-            None => Err(errors::unreadable(&parser, || {
-                let (recovery, mut lenient) = (Parser::new(scanner()), Parser::new(scanner()));
-                lenient.recovery = Some(&recovery);
-                whole(&lenient)?
-                    .ambiguity
-                    .filter(|ambiguity| matches!(**ambiguity, Ambiguity::Misfit(..)))
-            })),
+        let Some(best) = best else {
+            return Err(errors::unreadable(&parser, || self.find_wrong_sort(span, &readings_at)));
+        };
+        match best.flaw.as_deref() {
+            None => Ok(best.value),
+            // In format 1, the first of two readings is taken.
+            Some(Flaw::AmbiguousTerm(..) | Flaw::AmbiguousJudgment(_))
+                if self.origin.format == Format::One =>
+            {
+                Ok(best.value)
+            }
+            Some(flaw) => Err(errors::flawed(&parser, flaw)),
         }
     }
+
+    /// Reads a span that has no reading again, and this time lets terms have the wrong sort. Returns
+    /// the first such term, if the span can be read in that way.
+    fn find_wrong_sort<T: Comparable>(
+        &self,
+        span: Span,
+        readings_at: &impl Fn(&Parser, usize) -> Vec<Reading<T>>,
+    ) -> Option<Rc<Flaw>> {
+        let recovery = self.parser(span);
+        let mut lenient = self.parser(span);
+        lenient.recovery = Some(&recovery);
+        let flaw = best_whole_reading(&lenient, readings_at)?.flaw?;
+        matches!(*flaw, Flaw::WrongSort { .. }).then_some(flaw)
+    }
+}
+
+/// Returns the best of the readings that take up all of the parser's text.
+fn best_whole_reading<T: Comparable>(
+    parser: &Parser,
+    readings_at: &impl Fn(&Parser, usize) -> Vec<Reading<T>>,
+) -> Option<Reading<T>> {
+    let whole_readings = readings_at(parser, parser.start).into_iter().filter_map(|reading| {
+        if parser.is_at_end(reading.end) {
+            Some(reading.ending_at(parser.end))
+        } else {
+            parser.note_expected(reading.end, END_OF_TEXT);
+            None
+        }
+    });
+    best_of(whole_readings).pop()
 }

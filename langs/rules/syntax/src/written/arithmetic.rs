@@ -1,0 +1,192 @@
+//! Decides whether a form such as `n1 * n2` in a rule is a program's text, or a product to compute.
+//!
+//! Where a language has a sign of its own, the parser reads that sign as the language's form. This
+//! pass turns the form into the built-in operation if the rule *builds* the term, and all of its
+//! operands are plain data: numbers, Booleans or strings. A term that the rule *matches* stays a form.
+//!
+//! ```text
+//! n1 * n2 → n1 * n2       the left side is matched, so it is the form `t "*" t`;
+//!                         the right side is built from two numbers, so it is their product
+//! t1 * t2 → t1' * t2      both sides are the form, since terms are not plain data
+//! ```
+
+use std::rc::Rc;
+
+use lectern_kit::Name;
+use lectern_terms::grammar::{Grammar, Item};
+use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, Syntax};
+use lectern_terms::term::{ConstructorId, SortId, Term};
+
+use super::operators::INFIX;
+use crate::grammar::Signature;
+use crate::outline::Format;
+
+/// Makes those decisions for the patterns of one rule.
+pub struct ArithmeticResolver<'s> {
+    pub signature: &'s Signature,
+    pub format: Format,
+    /// The metavariables that have values without the help of an equation between two forms.
+    pub determined: Vec<Name>,
+}
+
+impl ArithmeticResolver<'_> {
+    /// Resolves a premise's patterns in place. A judgment's left side is built, and its right matched.
+    pub fn resolve_premise(&self, kind: &mut PremiseKind) {
+        match kind {
+            PremiseKind::Each { premise, .. } => {
+                self.resolve_premise(&mut Rc::make_mut(premise).kind)
+            }
+            PremiseKind::Judgment(judgment) => {
+                let left = self.signature[judgment.relation].left;
+                let inputs = judgment.inputs.iter_mut().map(|(_, pattern)| pattern);
+                for pattern in judgment.places[..left].iter_mut().chain(inputs) {
+                    *pattern = self.as_built(pattern);
+                }
+                for pattern in judgment.patterns_mut() {
+                    *pattern = self.as_matched(pattern);
+                }
+            }
+            PremiseKind::Equal(left, right) | PremiseKind::Differ(left, right) => {
+                let grammar = &self.signature.grammar;
+                let new_left = self.as_side_of_equation(left, right).as_set(grammar, right.sort);
+                let new_right = self.as_side_of_equation(right, left).as_set(grammar, left.sort);
+                *left = new_left;
+                *right = new_right;
+            }
+            _ => {
+                for pattern in kind.patterns_mut() {
+                    *pattern = self.as_built(pattern);
+                }
+            }
+        }
+    }
+
+    /// Returns the pattern with every form computed that can be. Format 1 computes no form.
+    pub fn as_built(&self, pattern: &Pattern) -> Pattern {
+        if self.format == Format::One {
+            return pattern.clone();
+        }
+        let grammar = &self.signature.grammar;
+        let pattern = pattern.map(|part| self.as_built(part));
+        as_operation(grammar, &pattern)
+            .and_then(|operation| as_term_of_sort(grammar, operation, pattern.sort))
+            .unwrap_or(pattern)
+    }
+
+    /// Returns the pattern with its forms left as forms, except inside a call or an operation,
+    /// whose operands are built wherever it stands.
+    pub fn as_matched(&self, pattern: &Pattern) -> Pattern {
+        if pattern.is_computed() {
+            self.as_built(pattern)
+        } else {
+            pattern.map(|part| self.as_matched(part))
+        }
+    }
+
+    /// A side is computed if its form could never equal the opposite side, as in `n = n1 + n2`.
+    /// Otherwise it is built if all of its metavariables have values, and matched if not.
+    fn as_side_of_equation(&self, side: &Pattern, opposite: &Pattern) -> Pattern {
+        let grammar = &self.signature.grammar;
+        let could_be_form =
+            side.constructor().is_none_or(|id| grammar.may_admit(opposite.sort, id.head()));
+        if !could_be_form
+            && let Some(operation) = as_operation(grammar, &side.map(|part| self.as_built(part)))
+        {
+            operation
+        } else if side.variables().iter().all(|(name, _)| self.determined.contains(name)) {
+            self.as_built(side)
+        } else {
+            self.as_matched(side)
+        }
+    }
+}
+
+/// Whether the pattern is a form, such as `n1 + 2 * n2`, that is computed wherever it is built.
+pub fn is_arithmetic(grammar: &Grammar, pattern: &Pattern) -> bool {
+    fn as_nested_operations(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
+        if !grammar[pattern.constructor()?].is_open() {
+            return None;
+        }
+        let with_operands_computed =
+            pattern.map(|part| as_nested_operations(grammar, part).unwrap_or_else(|| part.clone()));
+        as_operation(grammar, &with_operands_computed)
+    }
+    as_nested_operations(grammar, pattern).is_some()
+}
+
+/// Returns the built-in operation that a form's sign stands for, applied to the form's fields.
+/// Returns `None` if the sign is no built-in one, or some operand is not plain data.
+fn as_operation(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
+    let Form::Node(id, fields, Syntax::Concrete(_)) = &*pattern.form else { return None };
+    let form = &grammar[*id];
+    let mut operands: Vec<_> = fields.iter().map(|field| unwrapped(grammar, field)).collect();
+    // Each item's word, or `None` for a field.
+    let mut words: Vec<_> = form.items.iter().map(Item::word).collect();
+    // In a form such as `e op e`, the sign is the term in the field `op`.
+    if let Some(sign) = form.fixity_of(|index| fields[index].constructor()).sign {
+        words[form.sign_index()] = Some(sign.word);
+        operands.remove(form.sign_index());
+    }
+    let operation = match words[..] {
+        [None, Some(sign), None] => infix_operation(sign)?,
+        [Some("¬"), None] => Operation::Not,
+        [Some("-"), None] => {
+            let zero = Pattern::literal(Term::Integer(0), SortId::INTEGER, pattern.span.after());
+            operands.insert(0, zero);
+            Operation::Subtract
+        }
+        _ => return None,
+    };
+    let has_plain_operands =
+        operands.iter().all(|operand| is_plain_operand(grammar, operation, operand));
+    (has_plain_operands && operation != Operation::Member)
+        .then(|| Pattern::apply(grammar, operation, operands, pattern.span))
+}
+
+/// Whether the operand is a number, a Boolean or a string, and the operation takes that sort.
+fn is_plain_operand(grammar: &Grammar, operation: Operation, operand: &Pattern) -> bool {
+    let is_truth_value =
+        matches!(operand.constructor(), Some(ConstructorId::TRUE | ConstructorId::FALSE));
+    let sort = if is_truth_value { SortId::BOOLEAN } else { operand.sort };
+    [SortId::DECIMAL, SortId::BOOLEAN, SortId::STRING]
+        .into_iter()
+        .filter(|plain| operation.operands().is_empty() || operation.operands().contains(plain))
+        .any(|plain| grammar.is_subsort(sort, plain))
+}
+
+/// Returns the operation for a language's infix sign, which may be spelled as programs spell it.
+fn infix_operation(sign: &str) -> Option<Operation> {
+    let sign = match sign {
+        "<=" => "≤",
+        ">=" => "≥",
+        "!=" => "≠",
+        "&&" => "∧",
+        "||" => "∨",
+        "−" => "-",
+        _ => sign,
+    };
+    INFIX.iter().find(|(built_in, ..)| *built_in == sign).map(|(_, operation, _)| *operation)
+}
+
+/// Returns the `n` inside a form without words, such as `n {Num}`, or else the pattern itself.
+fn unwrapped(grammar: &Grammar, pattern: &Pattern) -> Pattern {
+    match &*pattern.form {
+        Form::Node(id, fields, _) if grammar[*id].wrapped().is_some() => fields[0].clone(),
+        _ => pattern.clone(),
+    }
+}
+
+/// Returns an operation as a term of the sort, inside a form such as `n {Num}` if that is needed.
+/// Returns `None` if the sort cannot hold the operation's result.
+fn as_term_of_sort(grammar: &Grammar, operation: Pattern, sort: SortId) -> Option<Pattern> {
+    if grammar.overlap(operation.sort, sort) {
+        return Some(operation);
+    }
+    let mut forms =
+        grammar.included_in(sort).into_iter().flat_map(|sort| &grammar[sort].productions);
+    let wrapper = forms.find(|id| {
+        grammar[**id].wrapped().is_some_and(|inner| grammar.overlap(operation.sort, inner))
+    })?;
+    let span = operation.span;
+    Some(Pattern::new(Form::Node(*wrapper, vec![operation], Syntax::Concrete(0)), sort, span))
+}

@@ -1,0 +1,220 @@
+//! Writes the `input` declarations of a language whose file has none: a term is typed if it can be,
+//! then evaluated, and the results are echoed.
+//!
+//! ```text
+//! the file has                  it behaves as if it had
+//! environment Γ                 input t
+//! typing Γ ⊢ t : T                t : T
+//! small-step t → t'               t →* t'
+//!                                 echo "{t'} : {T}"
+//! ```
+
+use lectern_terms::rule::{Form, Judgment, Message, Pattern, PremiseKind, RelationId};
+use lectern_terms::term::{SortId, Term};
+
+use super::placeholders::{empty_term, hidden_variables};
+use super::rule::{Body, Input, Rule};
+use crate::grammar::{Relation, Side, Signature, Style};
+
+/// One premise of a default input, and the terms to echo once it holds.
+struct InputStep {
+    judgment: Judgment,
+    results: Vec<Pattern>,
+}
+
+/// Returns one input for each sort that a relation types or evaluates.
+pub fn default_inputs(signature: &Signature, rules: &[Rule]) -> Vec<Input> {
+    let mut inputs: Vec<Input> = Vec::new();
+    for sort in runnable_sorts(signature) {
+        if inputs.iter().all(|input| input.pattern.sort != sort) {
+            inputs.extend(input_for_sort(signature, rules, sort));
+        }
+    }
+    if inputs.is_empty() {
+        let mut declared = signature.relations.iter().filter(|relation| relation.is_declared());
+        inputs.extend(declared.find_map(input_that_refuses));
+    }
+    inputs
+}
+
+/// Returns the sorts that the relations for typing and evaluation are about. A language with no such
+/// relation runs its first auxiliary relation instead.
+fn runnable_sorts(signature: &Signature) -> Vec<SortId> {
+    let is_main = |relation: &&Relation| {
+        matches!(relation.style, Style::BigStep | Style::SmallStep | Style::Typing)
+    };
+    let relations = || signature.relations.iter();
+    let sort_of = |relation| runnable_sort(signature, relation);
+    if relations().any(|relation| is_main(&relation)) {
+        relations().filter(is_main).filter_map(sort_of).collect()
+    } else {
+        let auxiliaries = relations().filter(|relation| relation.style == Style::Auxiliary);
+        auxiliaries.filter_map(sort_of).take(1).collect()
+    }
+}
+
+/// Returns the sort of the relation's subject, if all the other places on its left can start empty.
+fn runnable_sort(signature: &Signature, relation: &Relation) -> Option<SortId> {
+    let subject = relation.subject?;
+    let can_start =
+        |place| place == subject || empty_term(signature, relation.places[place]).is_some();
+    (0..relation.left).all(can_start).then(|| relation.places[subject])
+}
+
+fn input_for_sort(signature: &Signature, rules: &[Rule], sort: SortId) -> Option<Input> {
+    let first_relation = |style| {
+        let takes_sort = |relation: &Relation| {
+            runnable_sort(signature, relation)
+                .is_some_and(|wanted| signature.grammar.is_subsort(sort, wanted))
+        };
+        let mut relations = signature.relations.iter();
+        relations
+            .position(|relation| relation.style == style && takes_sort(relation))
+            .map(RelationId)
+    };
+    let typing = first_relation(Style::Typing);
+    let mut evaluation =
+        first_relation(Style::BigStep).or_else(|| first_relation(Style::SmallStep));
+    if typing.is_none() && evaluation.is_none() {
+        evaluation = first_relation(Style::Auxiliary);
+    }
+    let span = signature[evaluation.or(typing)?].span;
+    let statement = Pattern::variable(signature.grammar[sort].letter, sort, span);
+    let typing = typing.map(|id| input_step(signature, rules, id, &statement, "T"));
+    let evaluation = evaluation.map(|id| input_step(signature, rules, id, &statement, "v"));
+
+    let mut echo = Message::default();
+    for (step, separator) in [(&evaluation, ""), (&typing, " : ")] {
+        if let Some(step) = step {
+            add_to_echo(&mut echo, separator, &step.results);
+        }
+    }
+    if echo.terms.is_empty() {
+        echo.end = "holds".into();
+    }
+    let premises =
+        typing.into_iter().chain(evaluation).map(|step| PremiseKind::Judgment(step.judgment));
+    Some(Input { echo, ..Input::evaluating(statement, Body::generated(premises, span)) })
+}
+
+/// Adds terms to a message, with commas between them, and `separator` after any earlier terms.
+fn add_to_echo(echo: &mut Message, separator: &str, terms: &[Pattern]) {
+    for (index, term) in terms.iter().enumerate() {
+        let text_before = match index {
+            _ if echo.terms.is_empty() => "",
+            0 => separator,
+            _ => ", ",
+        };
+        echo.terms.push((text_before.into(), term.clone()));
+    }
+}
+
+/// Makes the premise that runs one relation on `statement`, with its other inputs empty. The
+/// variables for its results are named with `letter`. Small steps are repeated.
+fn input_step(
+    signature: &Signature,
+    rules: &[Rule],
+    id: RelationId,
+    statement: &Pattern,
+    letter: &str,
+) -> InputStep {
+    let relation = &signature[id];
+    let mut places = hidden_variables(relation, letter);
+    for (term, sort) in places.iter_mut().zip(&relation.places).take(relation.left) {
+        let empty = empty_term(signature, *sort).unwrap_or(Term::NOTHING);
+        *term = Pattern::literal(empty, *sort, statement.span);
+    }
+    if let Some(subject) = relation.subject {
+        places[subject] = statement.clone();
+    }
+    let results = results_to_echo(signature, rules, id, &places);
+    let asked = relation.stepping.as_ref().map_or(id, |stepping| stepping.closure);
+    InputStep { judgment: Judgment::new(asked, places, relation.span), results }
+}
+
+/// Returns what to echo of a judgment with these places: the terms on its right, or else the stores
+/// on its right. A command that ends as `skip` has only its stores to show.
+fn results_to_echo(
+    signature: &Signature,
+    rules: &[Rule],
+    id: RelationId,
+    places: &[Pattern],
+) -> Vec<Pattern> {
+    let grammar = &signature.grammar;
+    let relation = &signature[id];
+    let may_be_last_step = |shape| {
+        relation
+            .stepping
+            .as_ref()
+            .is_none_or(|stepping| relation.tag.is_none() || stepping.shape != shape)
+    };
+    let last_form = relation
+        .forms
+        .iter()
+        .rfind(|form| may_be_last_step(form.shape))
+        .unwrap_or(&relation.forms[0]);
+    let terms: Vec<_> = last_form
+        .places_on(Side::Right)
+        .map(|place| Pattern { sort: relation.places[place], ..places[place].clone() })
+        .collect();
+    let may_be_data = |term: &Pattern| {
+        grammar.overlap(term.sort, SortId::DECIMAL)
+            || grammar.overlap(term.sort, SortId::NAME)
+            || relation.style != Style::SmallStep
+    };
+    let terms_are_informative = terms.iter().any(may_be_data)
+        || (!terms.is_empty() && !runs_commands(signature, rules, id));
+    if terms_are_informative {
+        return terms;
+    }
+    let stores: Vec<_> = last_form
+        .groups()
+        .filter(|group| group.side == Side::Right)
+        .flat_map(|group| group.components())
+        .map(|index| &grammar.components[index])
+        .map(|store| Pattern::new(Form::Variable(store.name), store.sort, relation.span))
+        .collect();
+    if stores.is_empty() { terms } else { stores }
+}
+
+/// Whether the relation's steps end in a mere sign that they are over, as commands end in `skip`.
+/// That is so if all final terms are constants, and either there is only one of them, or some rule
+/// changes a store as it steps to a constant.
+fn runs_commands(signature: &Signature, rules: &[Rule], id: RelationId) -> bool {
+    let grammar = &signature.grammar;
+    let relation = &signature[id];
+    let Some(stepping) = &relation.stepping else { return true };
+    let Some(subject) = relation.subject else { return true };
+    let conclusions_of = |id| {
+        rules
+            .iter()
+            .map(|rule| &rule.conclusion)
+            .filter(move |conclusion| conclusion.relation == id)
+    };
+    let is_constant = |term: &Pattern| {
+        if term.as_variable().is_none() {
+            return term.parts().count() == 0;
+        }
+        // A metavariable is a constant if its sort has only one term.
+        let heads = (0..grammar.heads()).filter(|head| grammar.may_admit(term.sort, *head));
+        heads.count() == 1
+            && grammar.productions_in(term.sort).all(|form| form.fields().count() == 0)
+    };
+    let is_assignment = |step: &Judgment| {
+        is_constant(&step.places[stepping.next[subject]])
+            && step.outputs.iter().any(|store| !step.inputs.contains(store))
+    };
+    let final_terms: Vec<_> =
+        conclusions_of(stepping.finals).map(|axiom| &axiom.places[subject]).collect();
+    final_terms.iter().all(|term| is_constant(term))
+        && (final_terms.len() == 1 || conclusions_of(id).any(is_assignment))
+}
+
+/// Returns the input of a language that has nothing to run. It fails, and points to `:derive`.
+fn input_that_refuses(relation: &Relation) -> Option<Input> {
+    let span = relation.span;
+    let statement = Pattern::variable("#statement", relation.places[relation.subject?], span);
+    let text = "this language has only judgments; `:derive` takes one, with `?` for what to find";
+    let message = Message { terms: Vec::new(), end: text.into(), span, is_undecided: false };
+    Some(Input::evaluating(statement, Body::generated([PremiseKind::Fail(message)], span)))
+}

@@ -1,0 +1,73 @@
+//! Writes the rules for `→*`, any number of steps, which every small-step relation `→` comes with.
+//!
+//! ```text
+//!                       a → b    b →* c
+//! ------ (no step)      --------------- (step)
+//! a →* a                    a →* c
+//! ```
+//!
+//! A relation may have several shapes, such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. Steps go on
+//! after only one of them. Each other shape gets a rule "last step", from `a → c` to `a →* c`.
+
+use lectern_terms::rule::{Judgment, Pattern, PremiseKind, RelationId};
+use lectern_terms::term::{SortId, Term};
+
+use super::placeholders::hidden_variables;
+use super::rule::{Body, Rule};
+use crate::grammar::Signature;
+
+/// Returns the rules of the starred form of `one_step`, or none if it is no small-step relation.
+pub fn many_step_rules(signature: &Signature, one_step: RelationId) -> Vec<Rule> {
+    let relation = &signature[one_step];
+    let Some(stepping) = &relation.stepping else { return Vec::new() };
+    let many_steps = stepping.closure;
+    let span = relation.span;
+
+    // Makes a judgment of the left side of one row of places and the right side of another.
+    let judgment = |id, from: &[Pattern], to: &[Pattern]| {
+        Judgment::new(id, [&from[..relation.left], &to[relation.left..]].concat(), span)
+    };
+    let rule = |name: &str, premises: Vec<Judgment>, conclusion| Rule {
+        name: name.into(),
+        conclusion,
+        body: Body::generated(premises.into_iter().map(PremiseKind::Judgment), span),
+        text: None,
+    };
+    let with_shape = |mut places: Vec<Pattern>, shape: usize| {
+        if let Some(tag) = relation.tag {
+            places[tag] = Pattern::literal(Term::Integer(shape as i64), SortId::INTEGER, span);
+        }
+        places
+    };
+    let start = hidden_variables(relation, "a");
+    let middle = with_shape(hidden_variables(relation, "b"), stepping.shape);
+    let end = hidden_variables(relation, "c");
+
+    // `start`, moved to the right side of a judgment.
+    let mut unmoved =
+        vec![Pattern::literal(Term::NOTHING, SortId::ANY, span); relation.places.len()];
+    for (left_place, right_place) in stepping.next.iter().enumerate() {
+        unmoved[*right_place] = start[left_place].clone();
+    }
+    let unmoved = with_shape(unmoved, stepping.shape);
+    // `middle`, moved to the left side. A place that steps do not change comes from `start`.
+    let resumed: Vec<_> = (stepping.next.iter())
+        .map(|place| if *place < relation.left { &start[*place] } else { &middle[*place] })
+        .cloned()
+        .collect();
+
+    let mut rules = vec![
+        rule("no step", Vec::new(), judgment(many_steps, &start, &unmoved)),
+        rule(
+            "step",
+            vec![judgment(one_step, &start, &middle), judgment(many_steps, &resumed, &end)],
+            judgment(many_steps, &start, &end),
+        ),
+    ];
+    for form in relation.forms.iter().filter(|form| form.shape != stepping.shape) {
+        let end = with_shape(end.clone(), form.shape);
+        let last_step = judgment(one_step, &start, &end);
+        rules.push(rule("last step", vec![last_step], judgment(many_steps, &start, &end)));
+    }
+    rules
+}

@@ -1,0 +1,206 @@
+//! Reads a *change* to a term in a rule: an update of a map, or a substitution.
+//!
+//! The two are written alike, and the sort of the changed term, the *target*, tells them apart.
+//!
+//! ```text
+//! σ[x ↦ v]     [v/x]σ     Γ, x:T          the map with one entry added or replaced
+//! σ1 + σ2      Γ1, Γ2                     the first map, overridden by the second
+//! [x ↦ v]t     t{v/x}     t[x := v]       t, with v substituted for x
+//! ```
+
+use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
+use lectern_terms::term::{ConstructorId, SortId, head};
+
+use super::costs;
+use super::maps::MapEntry;
+use super::parsed_term::{Edge, ParsedTerm};
+use super::parser::Parser;
+use super::reading::{Reading, keep_best};
+use crate::outline::Format;
+
+const BRACKETS: [(&str, &str); 2] = [("[", "]"), ("{", "}")];
+
+impl Parser<'_> {
+    /// Adds the changes that stand before their target: `[x ↦ v]t` and `[v/x]σ`.
+    pub fn add_prefix_changes(
+        &self,
+        sort: SortId,
+        at: usize,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        for (open, close) in BRACKETS {
+            for entries in self.bracketed_entries(self.word(at, open), close, sort) {
+                for target in self.terms(sort, entries.end).iter() {
+                    if target.value.edge.is_closed()
+                        && target.end > entries.end
+                        && !self.has_gap(entries.end)
+                        && let Some(changed) =
+                            self.with_entries(sort, &target.value.pattern, &entries.value, at, target.end)
+                        // In `[x ↦ v]t[y ↦ w]` the target is `t[y ↦ w]`, and not `t`.
+                        && self.touching_word(target.end, "[").is_none()
+                    {
+                        let term = entries.then(target, changed).plus_cost(costs::CHANGE);
+                        keep_best(readings, term.into_generic());
+                    }
+                }
+            }
+        }
+    }
+
+    /// Adds the changes that stand after `target`, which starts at `at`: `t[x ↦ v]`, `t{v/x}`,
+    /// `σ + {x ↦ v}` and `Γ, x:T`.
+    pub fn add_postfix_changes(
+        &self,
+        sort: SortId,
+        at: usize,
+        target: &Reading<ParsedTerm>,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        if target.end == at {
+            return;
+        }
+        let ParsedTerm { pattern, edge } = &target.value;
+        // A keyword of the language, such as `skip`, has nothing in it to change.
+        let is_keyword = !edge.is_generic && pattern.parts().next().is_none();
+        if edge.is_closed() && !is_keyword {
+            for (open, close) in BRACKETS {
+                for entries in
+                    self.bracketed_entries(self.touching_word(target.end, open), close, sort)
+                {
+                    if let Some(changed) =
+                        self.with_entries(sort, pattern, &entries.value, at, entries.end)
+                    {
+                        let term = target.then(&entries, changed).plus_cost(costs::CHANGE);
+                        keep_best(readings, term.into_generic());
+                    }
+                }
+            }
+        }
+        if self.is_map(pattern) && self.format == Format::Two {
+            self.add_map_extensions(sort, at, target, readings);
+        }
+    }
+
+    /// Returns `target` with the entries applied: as updates if it is a map, and otherwise as one
+    /// substitution. The whole change is written from `start` to `end`, where `sort` is wanted.
+    /// Returns `None` if neither makes sense.
+    pub fn with_entries(
+        &self,
+        sort: SortId,
+        target: &Pattern,
+        entries: &[MapEntry],
+        start: usize,
+        end: usize,
+    ) -> Option<Pattern> {
+        let grammar = self.grammar;
+        let span = self.span(start, end);
+        // A target of no known sort is a map in format 1, unless `:=` is written. It is also a map
+        // if it is computed, as `σ(l)` is, and the language has no binders to substitute under.
+        let is_taken_for_map = || {
+            let has_assignment_sign = || self.rest(start)[..end - start].contains(":=");
+            grammar.is_unsorted(target.sort)
+                && ((self.format == Format::One && !has_assignment_sign())
+                    || (target.is_computed() && !grammar.has_binders))
+        };
+        if self.is_map(target) || is_taken_for_map() {
+            let update = |map, entry: &MapEntry| {
+                let operands = vec![map, entry.key.clone(), entry.value.clone()];
+                Pattern::apply(grammar, Operation::Update, operands, span)
+            };
+            return Some(entries.iter().fold(target.clone(), update));
+        }
+
+        let keys_are_names =
+            entries.iter().all(|entry| grammar.may_admit(entry.key.element_sort(), head::NAME));
+        let is_plain_data = [SortId::DECIMAL, SortId::BOOLEAN, SortId::STRING]
+            .iter()
+            .any(|plain| grammar.is_subsort(target.sort, *plain));
+        if !keys_are_names || is_plain_data {
+            return None;
+        }
+        // `x[v/x]` is no longer a name.
+        let is_widened = grammar.is_name_sort(target.sort) && !grammar.is_unsorted(sort);
+        let result_sort = if is_widened { sort } else { target.sort };
+        let mut operands = vec![Pattern { sort: result_sort, ..target.clone() }];
+        for MapEntry { key: name, value } in entries {
+            operands.push(name.clone());
+            operands.push(self.as_replacement(name, value, result_sort));
+        }
+        Some(Pattern::apply(grammar, Operation::Substitute, operands, span))
+    }
+
+    /// Adds `σ1 + σ2`, `Γ1, Γ2` and `Γ, x:T`, given the first map, which starts at `at`.
+    fn add_map_extensions(
+        &self,
+        sort: SortId,
+        at: usize,
+        left: &Reading<ParsedTerm>,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        let map = &left.value.pattern;
+        // Where any term may stand, a comma more likely ends the term.
+        let signs: &[&str] = if self.grammar.is_unsorted(sort) {
+            &["+", "⊕", "⊎"]
+        } else {
+            &[",", "+", "⊕", "⊎"]
+        };
+        let Some(after_sign) = self.any_word(left.end, signs) else { return };
+        for right in self.terms(map.sort, after_sign).iter() {
+            if right.value.edge.is_closed() && right.end > after_sign {
+                let operands = vec![map.clone(), right.value.pattern.clone()];
+                let span = self.span(at, right.end);
+                let joined = Pattern::apply(self.grammar, Operation::Override, operands, span);
+                let term = left.then(right, joined).plus_cost(costs::JOINED_MAPS);
+                keep_best(readings, term.with_edge(Edge::loosest_generic()));
+            }
+        }
+        for entries in self.context_entries(after_sign, sort) {
+            if self.word(left.end, ",").is_some()
+                && let Some(extended) =
+                    self.with_entries(sort, map, &entries.value, at, entries.end)
+            {
+                keep_best(
+                    readings,
+                    left.then(&entries, extended).with_edge(Edge::loosest_generic()),
+                );
+            }
+        }
+    }
+
+    fn is_map(&self, pattern: &Pattern) -> bool {
+        self.grammar.is_subsort(pattern.sort, SortId::MAP)
+            && self.grammar.may_admit(pattern.sort, head::MAP)
+    }
+
+    /// Returns `value` as a term that can replace the variable `name` in a term of `target_sort`.
+    /// If the language's numbers are `n {Num}`, then `[n/x]e` must put in `Num(n)`, and not `n`.
+    fn as_replacement(&self, name: &Pattern, value: &Pattern, target_sort: SortId) -> Pattern {
+        let grammar = self.grammar;
+        if matches!(*value.form, Form::List(_) | Form::Run(..)) {
+            return value.map(|part| self.as_replacement(name, part, target_sort));
+        }
+        let name_spaces = grammar[name.element_sort()].name_spaces;
+        let has_such_variables = |sort: &SortId| {
+            let wrapped_sorts = grammar.productions_in(*sort).filter_map(|form| form.wrapped());
+            wrapped_sorts.chain([*sort]).any(|inner| grammar[inner].name_spaces & name_spaces != 0)
+        };
+        let can_wrap_value = |id: &&ConstructorId| {
+            grammar[**id].wrapped().is_some_and(|inner| grammar.is_subsort(value.sort, inner))
+        };
+        let wrapper = grammar
+            .reachable(&[target_sort])
+            .into_iter()
+            .filter(|sort| !grammar.is_name_sort(*sort))
+            .filter(has_such_variables)
+            .filter(|sort| !grammar.is_subsort(value.sort, *sort))
+            .flat_map(|sort| &grammar[sort].productions)
+            .find(can_wrap_value);
+        match wrapper {
+            Some(id) => {
+                let node = Form::Node(*id, vec![value.clone()], Syntax::Concrete(0));
+                Pattern::new(node, grammar[*id].sort, value.span)
+            }
+            None => value.clone(),
+        }
+    }
+}

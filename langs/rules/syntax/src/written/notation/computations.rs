@@ -1,0 +1,386 @@
+//! Reads *computations*: the terms of a rule that read the same whatever sort is wanted.
+//!
+//! ```text
+//! metavariables          n1
+//! lookups                ρ(x)      s x      dom σ
+//! calls by name          add(n1, n2)      App(t1, t2)
+//! declared functions     size(t)      M*                  (see `calls.rs`)
+//! built-in signs         n1 + 2 * n2      ¬b      0 ≤ n < 10
+//! ```
+//!
+//! They are found once for each position, and `terms.rs` then adapts them to each sort. The levels
+//! in their edges are those of `written/operators.rs`, and not the language's.
+
+use lectern_kit::{Diagnostic, Name, Span, count};
+use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
+use lectern_terms::term::{ConstructorId, SortId, Term};
+
+use super::costs;
+use super::parsed_term::{Edge, ParsedTerm, extend_repeatedly};
+use super::parser::{Parser, SharedReadings, Sought};
+use super::reading::{Reading, keep_best};
+use super::scanner::Identifier;
+use crate::outline::Format;
+use crate::written::operators::{COMPARISON_LEVEL, INFIX, MINUS_LEVEL, NAMED, NOT_LEVEL};
+
+impl Parser<'_> {
+    /// Returns every computation that starts at `at`. Here, unlike elsewhere, an edge `is_generic`
+    /// only if its term calls a built-in operation by name.
+    pub fn computations(&self, at: usize) -> SharedReadings {
+        self.memoised(Sought::Computations, at, || {
+            let mut readings = Vec::new();
+            if let Some(variable) = self.metavariable(at) {
+                self.add_lookups(&variable.value, variable.end, &mut readings);
+                keep_best(&mut readings, variable.into_closed());
+            }
+            self.add_calls_by_name(at, &mut readings);
+            self.add_calls(at, &mut readings);
+            if self.may_compute() {
+                self.add_constants(at, &mut readings);
+                self.add_parenthesised_computations(at, &mut readings);
+                self.add_prefix_signs(at, &mut readings);
+            }
+            extend_repeatedly(readings, |left, longer| {
+                self.add_calls_on(at, left, longer);
+                if self.may_compute() {
+                    self.add_infix_signs(at, left, longer);
+                }
+            })
+        })
+    }
+
+    /// Adds `ρ(x)` and `s x`, if the metavariable `map`, which ends at `after_map`, can hold entries.
+    fn add_lookups(
+        &self,
+        map: &Pattern,
+        after_map: usize,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        let grammar = self.grammar;
+        let is_map = grammar.is_subsort(map.sort, SortId::MAP);
+        if !is_map && !grammar.is_association_list(map.sort) {
+            return;
+        }
+        // The same text could be the call of a declared function, or a call in a program.
+        let is_doubtful = !is_map || self.is_prompt_text();
+        let mut add_lookup = |key: Reading<Pattern>| {
+            let span = map.span.to(self.span(after_map, key.end));
+            let lookup =
+                |key| Pattern::apply(grammar, Operation::Lookup, vec![map.clone(), key], span);
+            keep_best(readings, key.map(lookup).into_closed());
+        };
+        if let Some(inside) = self.touching_word(after_map, "(") {
+            for key in self.keys(inside).into_iter().filter_map(|key| self.closed_by(key, ")")) {
+                add_lookup(key.plus_cost(costs::when(is_doubtful, costs::DOUBTFUL_LOOKUP)));
+            }
+        }
+        let is_key_sort = |sort| {
+            [SortId::NAME, SortId::LOCATION, SortId::INTEGER]
+                .iter()
+                .any(|key_sort| grammar.is_subsort(sort, *key_sort))
+        };
+        if let Some(key) = self.metavariable(after_map)
+            && self.format == Format::Two
+            && !is_doubtful
+            && is_key_sort(key.value.sort)
+            && !self.has_gap(after_map)
+        {
+            add_lookup(key.plus_cost(costs::LOOKUP_WITHOUT_PARENTHESES));
+        }
+    }
+
+    /// Adds `dom σ`, a constructor in abstract syntax such as `App(t1, t2)`, and `add(n1, n2)`.
+    fn add_calls_by_name(&self, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
+        let Some(Identifier { text: name, end: after_name }) = self.identifier(at) else { return };
+        if name == "dom" && self.may_compute() {
+            self.add_domains(at, after_name, readings);
+        }
+        let Some(inside) = self.touching_word(after_name, "(") else { return };
+        if let Some(id) = self.grammar.constructor_named(Name::new(name)) {
+            self.add_abstract_syntax(id, at, inside, readings);
+        }
+        // A declared function hides the built-in operation of the same name.
+        if self.may_compute() && !self.functions().any(|(_, function)| function.arrow == name) {
+            self.add_built_in_calls(name, at, inside, readings);
+        }
+    }
+
+    /// Reads the rest of `dom σ`, which starts at `at`.
+    fn add_domains(&self, at: usize, after_dom: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
+        let maps = self.terms(SortId::MAP, after_dom);
+        let computations = self.computations(after_dom);
+        let entry_lists = computations
+            .iter()
+            .filter(|list| self.grammar.is_association_list(list.value.pattern.sort));
+        for map in maps.iter().chain(entry_lists) {
+            if map.value.edge.is_closed() && !self.touches(after_dom) {
+                let operands = vec![map.value.pattern.clone()];
+                let span = self.span(at, map.end);
+                let domain = Pattern::apply(self.grammar, Operation::Domain, operands, span);
+                keep_best(readings, map.with_value(domain).into_closed());
+            }
+        }
+    }
+
+    /// Reads the rest of `add(n1, n2)`, which starts at `at`. `inside` is the position after the `(`.
+    fn add_built_in_calls(
+        &self,
+        name: &str,
+        at: usize,
+        inside: usize,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        // One name may stand for several operations, which differ in their number of arguments.
+        let overloads = || NAMED.iter().filter(|(built_in, ..)| *built_in == name);
+        let Some(usual_arity) = overloads().next().map(|(.., order)| order.len()) else { return };
+        for parts in self.element_sequences(SortId::ANY, Some(","), inside) {
+            let Some(parts) = self.closed_by(parts, ")") else { continue };
+            let span = self.span(at, parts.end);
+            let arguments = built_in_arguments(name, &parts.value);
+            match overloads().find(|(.., order)| order.len() == arguments.len()) {
+                Some((_, operation, order)) => {
+                    let operands = order.iter().map(|index| arguments[*index].clone()).collect();
+                    let call = Pattern::apply(self.grammar, *operation, operands, span);
+                    keep_best(readings, parts.with_value(call).into_generic());
+                }
+                None => {
+                    self.note_likely_error(wrong_arity(name, usual_arity, arguments.len(), span))
+                }
+            }
+        }
+    }
+
+    /// Reads the rest of `App(t1, t2)`, which starts at `at`. `inside` is the position after the `(`.
+    fn add_abstract_syntax(
+        &self,
+        id: ConstructorId,
+        at: usize,
+        inside: usize,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        let production = &self.grammar[id];
+        let mut partials = vec![Reading::new(Vec::new(), inside, costs::ABSTRACT_SYNTAX)];
+        for (index, field) in production.fields().enumerate() {
+            let mut longer = Vec::new();
+            for partial in &partials {
+                let start =
+                    if index == 0 { Some(partial.end) } else { self.word(partial.end, ",") };
+                let Some(start) = start else { continue };
+                let arguments = if field.list.is_some() {
+                    self.whole_lists(field.sort, start)
+                } else {
+                    self.whole_terms(field.sort, start)
+                };
+                for argument in &arguments {
+                    keep_best(&mut longer, partial.followed_by(argument));
+                }
+            }
+            partials = longer;
+        }
+        let count_before = readings.len();
+        for fields in partials {
+            let Some(end) = self.word(fields.end, ")") else { continue };
+            let span = self.span(at, end);
+            let node = |fields| {
+                Pattern::new(Form::Node(id, fields, Syntax::Abstract), production.sort, span)
+            };
+            keep_best(readings, fields.map(node).ending_at(end).into_closed());
+        }
+        if readings.len() == count_before {
+            self.note_constructor_arity(id, at, inside);
+        }
+    }
+
+    /// Notes an error if a constructor, which could not be read, has the wrong number of arguments.
+    fn note_constructor_arity(&self, id: ConstructorId, at: usize, inside: usize) {
+        let production = &self.grammar[id];
+        let name = production.name.map_or("", Name::as_str);
+        let may_be_no_constructor = self.is_prompt_text()
+            || self.vocabulary.words.contains(name)
+            || NAMED.iter().any(|(built_in, ..)| *built_in == name);
+        if may_be_no_constructor {
+            return;
+        }
+        let arity = production.fields().count();
+        for arguments in self.element_sequences(SortId::ANY, Some(","), inside) {
+            let given = arguments.value.len();
+            if given != arity
+                && let Some(end) = self.word(arguments.end, ")")
+            {
+                self.note_likely_error(wrong_arity(name, arity, given, self.span(at, end)));
+            }
+        }
+    }
+
+    /// Adds literals and written-out collections, so that a built-in sign can have them as operands.
+    fn add_constants(&self, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
+        if let Some(number) = self.number(at) {
+            keep_best(readings, number.into_closed());
+        }
+        if let Some(quoted) = self.quoted(at)
+            && self.format == Format::Two
+        {
+            keep_best(readings, self.string_literal(&quoted, at).into_closed());
+        }
+        for (word, truth) in [("true", true), ("false", false)] {
+            if let Some(end) = self.word(at, word) {
+                let boolean = self.literal(Term::boolean(truth), SortId::BOOLEAN, at, end);
+                keep_best(readings, boolean.into_closed());
+            }
+        }
+        if self.any_word(at, &["[", "{", "∅"]).is_some() && self.format == Format::Two {
+            for collection in self.collections(at) {
+                keep_best(
+                    readings,
+                    collection.plus_cost(costs::COLLECTION_AS_OPERAND).into_closed(),
+                );
+            }
+        }
+    }
+
+    fn add_parenthesised_computations(&self, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
+        let Some(inside) = self.word(at, "(") else { return };
+        for inner in self.computations(inside).iter() {
+            if let Some(end) = self.word(inner.end, ")")
+                && !matches!(*inner.value.pattern.form, Form::Node(..))
+            {
+                let term = inner.without_edge().ending_at(end).plus_cost(costs::PARENTHESES);
+                keep_best(readings, term.into_closed());
+            }
+        }
+    }
+
+    /// Adds `¬b`, and `-n`, which means `0 - n`.
+    fn add_prefix_signs(&self, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
+        for (sign, operation, level) in
+            [("¬", Operation::Not, NOT_LEVEL), ("-", Operation::Subtract, MINUS_LEVEL)]
+        {
+            let Some(after_sign) = self.word(at, sign) else { continue };
+            if self.number(at).is_some() {
+                continue;
+            }
+            for operand in self.computations(after_sign).iter() {
+                if !self.can_be_operand(&operand.value, operation, level) {
+                    continue;
+                }
+                let mut operands = Vec::new();
+                if operation == Operation::Subtract {
+                    let zero_span = self.span(at, self.skip(at));
+                    operands.push(Pattern::literal(Term::Integer(0), SortId::INTEGER, zero_span));
+                }
+                operands.push(operand.value.pattern.clone());
+                let pattern =
+                    Pattern::apply(self.grammar, operation, operands, self.span(at, operand.end));
+                let edge = Edge { level: Some(level), ..Edge::default() };
+                let term = operand.with_value(ParsedTerm { pattern, edge });
+                keep_best(readings, term.plus_cost(costs::BUILT_IN_SIGN));
+            }
+        }
+    }
+
+    /// Adds the built-in infix operations whose left operand is `left`, which starts at `at`.
+    fn add_infix_signs(
+        &self,
+        at: usize,
+        left: &Reading<ParsedTerm>,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        let rest = self.rest(self.skip(left.end));
+        if rest.is_empty() || rest.starts_with([',', ')', '⟩', ']']) {
+            return;
+        }
+        for (sign, operation, level) in INFIX {
+            let Some(after_sign) = self.word(left.end, sign) else { continue };
+            let is_chain = level == COMPARISON_LEVEL && left.value.edge.level == Some(level);
+            if !is_chain && !self.can_be_operand(&left.value, operation, level) {
+                continue;
+            }
+            for right in self.computations(after_sign).iter() {
+                if !self.can_be_operand(&right.value, operation, level + 1) {
+                    continue;
+                }
+                let left_term = left.value.pattern.clone();
+                let right_term = right.value.pattern.clone();
+                let span = self.span(at, right.end);
+                let pattern = if is_chain {
+                    self.chained_comparison(left_term, operation, right_term, span)
+                } else {
+                    Some(Pattern::apply(self.grammar, operation, vec![left_term, right_term], span))
+                };
+                let Some(pattern) = pattern else { continue };
+                let edge = Edge { level: Some(level), is_operator: true, ..Edge::default() };
+                let term = left.then(right, ParsedTerm { pattern, edge });
+                keep_best(readings, term.plus_cost(costs::BUILT_IN_SIGN));
+            }
+        }
+    }
+
+    /// Given `0 ≤ n`, `<` and `10`, returns `0 ≤ n ∧ n < 10`. No chain goes on with `=` or `≠`.
+    fn chained_comparison(
+        &self,
+        comparison: Pattern,
+        operation: Operation,
+        right: Pattern,
+        span: Span,
+    ) -> Option<Pattern> {
+        let is_equality = matches!(operation, Operation::Equal | Operation::Unequal);
+        if comparison.sort != SortId::BOOLEAN || is_equality {
+            return None;
+        }
+        let middle = comparison.parts().last()?.clone();
+        let second = Pattern::apply(self.grammar, operation, vec![middle, right], span);
+        Some(Pattern::apply(self.grammar, Operation::And, vec![comparison, second], span))
+    }
+
+    /// Whether the term binds at the level `loosest` or tighter, and has a sort for the operation.
+    fn can_be_operand(&self, operand: &ParsedTerm, operation: Operation, loosest: u32) -> bool {
+        let wanted_sorts = operation.operands();
+        let sort = operand.pattern.sort;
+        let can_be = |wanted: &SortId| {
+            self.grammar.is_subsort(sort, *wanted)
+                || self.was_widened_from(sort, *wanted, operation)
+        };
+        operand.edge.binds_at_least(loosest)
+            && (wanted_sorts.is_empty()
+                || self.grammar.is_unsorted(sort)
+                || wanted_sorts.iter().any(can_be))
+    }
+
+    /// Whether `sort` may have been only `wanted` when the rule was written, before a later file
+    /// widened it. So an inherited `v1 + v2` still adds when values have become more than numbers,
+    /// unless the language has a `+` of its own.
+    fn was_widened_from(&self, sort: SortId, wanted: SortId, operation: Operation) -> bool {
+        let grammar = self.grammar;
+        let has_later_forms =
+            || grammar.productions.iter().any(|form| self.cost_of_generation(form.generation) > 0);
+        let grammar_has_sign = || {
+            INFIX.iter().any(|(sign, meaning, _)| *meaning == operation && grammar.has_word(sign))
+        };
+        grammar[sort].includes.first().is_some_and(|first| grammar.is_subsort(*first, wanted))
+            && has_later_forms()
+            && !grammar_has_sign()
+    }
+}
+
+/// Returns the arguments of a built-in operation, given what stands between its parentheses. An
+/// ellipsis is one argument, a list. All the arguments of `distinct` together are one list.
+fn built_in_arguments(name: &str, parts: &[Pattern]) -> Vec<Pattern> {
+    let list_of = |parts: &[Pattern]| {
+        let span = parts[0].span.to(parts[parts.len() - 1].span);
+        Pattern::new(Form::List(parts.to_vec()), SortId::LIST, span)
+    };
+    if name == "distinct" && parts.len() > 1 {
+        return vec![list_of(parts)];
+    }
+    let as_argument = |part: &Pattern| match &*part.form {
+        Form::Run(..) => list_of(std::slice::from_ref(part)),
+        Form::Splice(list) => list.clone(),
+        _ => part.clone(),
+    };
+    parts.iter().map(as_argument).collect()
+}
+
+fn wrong_arity(name: &str, wanted: usize, given: usize, span: Span) -> Diagnostic {
+    let message = format!("wrong arity: `{name}` takes {}", count(wanted, "argument"));
+    Diagnostic::new(message, span, format!("this gives it {given}"))
+}

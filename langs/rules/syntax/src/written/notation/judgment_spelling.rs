@@ -1,0 +1,44 @@
+//! Another way to spell a judgment, as a `notation` declaration of a rule file gives it.
+//!
+//! ```text
+//! notation n1 is below n2 = n1 < n2 is true
+//!
+//! row:       n1 is below n2
+//! judgment:  n1 < n2 is true
+//! ```
+
+use lectern_kit::{Name, Span};
+use lectern_terms::rule::{Judgment, Pattern};
+
+use crate::grammar::{Mark, RowItem};
+
+pub struct JudgmentSpelling {
+    /// The words and metavariables of the new spelling.
+    pub row: Vec<RowItem>,
+    /// What the spelling stands for. It has no metavariables but those of `row`.
+    pub judgment: Judgment,
+}
+
+impl JudgmentSpelling {
+    /// Returns the judgment that is meant, given a term for each of the row's metavariables.
+    pub fn meaning(&self, terms: &[Pattern], span: Span) -> Judgment {
+        let term_for = |part: &Pattern| {
+            let variable = part.as_variable()?;
+            let index = metavariable_names(&self.row).position(|name| name == variable)?;
+            Some(terms[index].clone())
+        };
+        let mut judgment = Judgment { span, ..self.judgment.clone() };
+        for pattern in judgment.patterns_mut() {
+            *pattern = pattern.replacing(&term_for);
+        }
+        judgment
+    }
+}
+
+/// Returns the names of a row's metavariables, in order.
+pub fn metavariable_names(row: &[RowItem]) -> impl Iterator<Item = Name> + Clone {
+    row.iter().filter_map(|item| match item.mark {
+        Mark::Metavariable(name, _) => Some(name),
+        Mark::Word(_) => None,
+    })
+}

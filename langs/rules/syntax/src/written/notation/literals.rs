@@ -1,0 +1,94 @@
+//! Reads the constants in a rule's terms: numbers, strings, and the names of programs.
+//!
+//! A bare `x` in a rule is a metavariable, so a particular name is written in quotes, as in `"car"`.
+//! Quoted text is a string instead if the language has strings and the sort admits them.
+
+use lectern_kit::Name;
+use lectern_kit::syntax::Names;
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::{SortId, Term, head};
+
+use super::costs;
+use super::parsed_term::{Edge, ParsedTerm};
+use super::parser::Parser;
+use super::reading::{Reading, keep_best};
+use super::scanner::Quoted;
+use crate::grammar::unescape;
+use crate::outline::Format;
+
+impl Parser<'_> {
+    /// Adds the constants of the sort, and its terms in parentheses.
+    pub fn add_literals_and_brackets(
+        &self,
+        sort: SortId,
+        at: usize,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        for literal in self.literals(sort, at) {
+            let edge = self.edge_of_negative(sort, &literal.value).unwrap_or_else(Edge::generic);
+            keep_best(readings, literal.with_edge(edge));
+        }
+        for term in self.parenthesised(sort, at) {
+            keep_best(readings, term.into_generic());
+        }
+    }
+
+    /// Returns a reading of the text from `at` to `end` as the particular name `text`.
+    pub fn name_literal(&self, text: &str, at: usize, end: usize) -> Reading<Pattern> {
+        let span = self.span(at, end);
+        Reading::new(
+            Pattern::literal(Term::name(Name::new(text), span), SortId::NAME, span),
+            end,
+            0,
+        )
+    }
+
+    /// Returns a reading, as a string, of the quoted text that was found at `at`.
+    pub fn string_literal(&self, quoted: &Quoted, at: usize) -> Reading<Pattern> {
+        self.literal(Term::string(unescape(quoted.contents)), SortId::STRING, at, quoted.end)
+    }
+
+    fn literals(&self, sort: SortId, at: usize) -> Vec<Reading<Pattern>> {
+        let admits = |head| self.grammar.may_admit(sort, head);
+        let mut readings = Vec::new();
+        if let Some(number) = self.number(at)
+            && admits(if number.value.sort == SortId::INTEGER {
+                head::INTEGER
+            } else {
+                head::FRACTION
+            })
+        {
+            let text = self.text_between(at, number.end);
+            let is_keyword = !self.vocabulary.has_integers && self.vocabulary.words.contains(text);
+            let is_minus_zero = text == "-0" && self.format == Format::Two;
+            let cost = costs::when(is_keyword || is_minus_zero, costs::DOUBTFUL_NUMBER);
+            readings.push(number.plus_cost(cost));
+        }
+        if let Some(quoted) = self.quoted(at) {
+            if admits(head::STRING) && self.vocabulary.has_strings {
+                readings.push(self.string_literal(&quoted, at));
+            } else if admits(head::NAME) && !self.is_prompt_text() {
+                readings.push(self.name_literal(quoted.contents, at, quoted.end));
+            }
+        }
+        if let Some(name) = self.sign_as_name(at)
+            && admits(head::NAME)
+        {
+            readings.push(name);
+        }
+        self.add_prompt_literals(sort, at, &mut readings);
+        readings
+    }
+
+    /// Reads the `+` of `(+ e1 e2)` as a name without quotes, in a language whose names are Lisp's.
+    fn sign_as_name(&self, at: usize) -> Option<Reading<Pattern>> {
+        let has_lisp_names = self.vocabulary.signature.options.lexicon.names == Names::Atoms;
+        if !has_lisp_names || self.is_prompt_text() || !self.source.text()[..at].ends_with('(') {
+            return None;
+        }
+        let (sign, _) = self.rest(at).split_once(' ')?;
+        let is_sign = !sign.is_empty() && sign.chars().all(|c| "+-*/<>=!&|%^".contains(c));
+        (is_sign && !self.grammar.has_word(sign))
+            .then(|| self.name_literal(sign, at, at + sign.len()).plus_cost(costs::SIGN_AS_NAME))
+    }
+}

@@ -1,0 +1,93 @@
+//! Reads one variable, and works out its sort from its name.
+//!
+//! ```text
+//! in a rule          t1'     a metavariable, with the sort that declares the letter `t`
+//!                    tj      element `j` of the list `t1, ..., tn`
+//!                    i       an index, which is an integer
+//!                    _       a wildcard, of any sort
+//! in prompt text     ?  _    an unknown of any sort, and a new one each time
+//!                    ?T      an unknown with a name
+//!                    σ       an abbreviation, if there is one by that name
+//! ```
+
+use lectern_kit::Name;
+use lectern_terms::rule::{Form, Pattern};
+use lectern_terms::term::SortId;
+
+use super::costs;
+use super::indices::{is_index_letter, split_at_index_letter};
+use super::prompt_context::PromptContext;
+use super::reading::Reading;
+use super::scanner::{Identifier, Scanner};
+use crate::outline::Format;
+
+impl Scanner<'_> {
+    /// Reads a metavariable of a rule, or an unknown or an abbreviation of prompt text.
+    pub fn metavariable(&self, at: usize) -> Option<Reading<Pattern>> {
+        match self.prompt {
+            Some(prompt) => self.prompt_variable(prompt, at),
+            None => self.rule_variable(at),
+        }
+    }
+
+    /// Returns where a `?` or `_` without a name ends, if one comes next in prompt text.
+    pub fn anonymous_unknown(&self, at: usize) -> Option<usize> {
+        if !self.is_prompt_text() {
+            return None;
+        }
+        let end = self.any_word(at, &["?", "_"])?;
+        let has_name = self.rest(end).starts_with(|c: char| c.is_alphanumeric() || c == '_');
+        (!has_name).then_some(end)
+    }
+
+    fn rule_variable(&self, at: usize) -> Option<Reading<Pattern>> {
+        let grammar = &self.vocabulary.signature.grammar;
+        let Identifier { text: name, end } = self.identifier(at)?;
+        let span = self.span(at, end);
+        let variable =
+            |name: &str, sort, cost| Reading::new(Pattern::variable(name, sort, span), end, cost);
+        let is_keyword = self.vocabulary.words.contains(name);
+        if let Some(sort) = grammar.sort_of(name) {
+            // A sort's name is a metavariable too, unless a keyword such as "Int" is spelled so.
+            let is_only_keyword = is_keyword
+                && grammar[sort].name == name
+                && (sort.is_built_in() || grammar[sort].letter != name);
+            let cost = costs::when(is_keyword, costs::KEYWORD_AS_METAVARIABLE);
+            return (!is_only_keyword).then(|| variable(name, sort, cost));
+        }
+        if is_keyword || self.format == Format::One {
+            return None;
+        }
+        if name == "_" {
+            // The position in the name makes each wildcard a variable of its own.
+            return Some(variable(&format!("_{end}"), SortId::ANY, 0));
+        }
+        if is_index_letter(name) {
+            return Some(variable(name, SortId::INTEGER, costs::INDEX_AS_METAVARIABLE));
+        }
+        let indexed = split_at_index_letter(name)?;
+        let form = Form::Indexed {
+            element: indexed.element_name(),
+            index: Name::new(&indexed.index.to_string()),
+        };
+        Some(Reading::new(Pattern::new(form, grammar.sort_of(indexed.base)?, span), end, 0))
+    }
+
+    fn prompt_variable(&self, prompt: &PromptContext, at: usize) -> Option<Reading<Pattern>> {
+        let variable = |name: &str, sort, end, cost| {
+            Reading::new(Pattern::variable(name, sort, self.span(at, end)), end, cost)
+        };
+        if let Some(end) = self.anonymous_unknown(at) {
+            return Some(variable(&format!("?{end}"), SortId::ANY, end, costs::UNKNOWN));
+        }
+        if let Some(after_mark) = self.word(at, "?") {
+            let Identifier { text: name, end } = self.identifier(after_mark)?;
+            return Some(variable(&format!("?{name}"), SortId::ANY, end, costs::UNKNOWN));
+        }
+        if prompt.abbreviations.is_empty() {
+            return None;
+        }
+        let Identifier { text: name, end } = self.identifier(at)?;
+        Some(variable(name, prompt.abbreviation(name)?.sort, end, 0))
+    }
+}

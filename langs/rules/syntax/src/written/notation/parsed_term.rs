@@ -1,0 +1,119 @@
+//! A term that the parser of rules has read, together with what precedence needs to know about it.
+//!
+//! Whether an operator may take a term as its operand depends on how the term was written: `(a + b)`
+//! may be followed by `* c`, and `a + b` may not. An [`Edge`] records that.
+//!
+//! ```text
+//! with  t "-" t {left 3}      level    is_operator    open_ends
+//! t1                          none     no             none
+//! (t1 - t2)                   none     no             none
+//! t1 - t2                     3        yes            a Term, which takes operators from level 4 up
+//! ```
+
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::SortId;
+use smallvec::SmallVec;
+
+use super::reading::{Comparable, Flaw, Reading, take_shortest};
+
+/// A term, with what decides which operators may take it without brackets.
+#[derive(Clone)]
+pub struct ParsedTerm {
+    pub pattern: Pattern,
+    pub edge: Edge,
+}
+
+/// How a term binds to its neighbours. The default is a term that is closed at both ends.
+#[derive(Clone, Default, PartialEq)]
+pub struct Edge {
+    /// The precedence level of the outermost form, or `None` if that form is closed at both ends.
+    pub level: Option<u32>,
+    /// Whether the term starts with an operand, as `a + b` does and `λx. e` does not.
+    pub is_operator: bool,
+    pub open_ends: OpenEnds,
+    /// Whether the term is in the notation that all sorts share, as a metavariable or `(t)` is.
+    /// Each sort finds such readings by itself, and does not take them from the sorts it includes.
+    pub is_generic: bool,
+}
+
+/// The fields that a term ends with. `λx. a + b` ends with the body of the `λ`, and with `b`.
+pub type OpenEnds = SmallVec<[OpenEnd; 2]>;
+
+/// A field at the right end of a term, into which a following operator might go.
+#[derive(Clone, Copy, PartialEq)]
+pub struct OpenEnd {
+    pub sort: SortId,
+    /// The lowest level of an operator that would go into the field.
+    pub loosest: u32,
+}
+
+impl Edge {
+    /// The edge of a closed term in the notation that all sorts share.
+    pub fn generic() -> Edge {
+        Edge { is_generic: true, ..Edge::default() }
+    }
+
+    /// The edge of a term in the shared notation, such as `Γ, x:T`, that binds more loosely than
+    /// any of the language's forms.
+    pub fn loosest_generic() -> Edge {
+        Edge { level: Some(0), is_operator: true, ..Edge::generic() }
+    }
+
+    /// Whether the term can be the operand of any operator without brackets.
+    pub fn is_closed(&self) -> bool {
+        self.level.is_none() && self.open_ends.is_empty()
+    }
+
+    /// Whether the outermost form is closed, or has at least this precedence level.
+    pub fn binds_at_least(&self, loosest: u32) -> bool {
+        self.level.is_none_or(|level| level >= loosest)
+    }
+}
+
+impl Reading<Pattern> {
+    pub fn with_edge(self, edge: Edge) -> Reading<ParsedTerm> {
+        self.map(|pattern| ParsedTerm { pattern, edge })
+    }
+
+    /// Returns the pattern as a term that is closed at both ends.
+    pub fn into_closed(self) -> Reading<ParsedTerm> {
+        self.with_edge(Edge::default())
+    }
+
+    /// Returns the pattern as a closed term in the notation that all sorts share.
+    pub fn into_generic(self) -> Reading<ParsedTerm> {
+        self.with_edge(Edge::generic())
+    }
+}
+
+impl Reading<ParsedTerm> {
+    pub fn without_edge(&self) -> Reading<Pattern> {
+        self.with_value(self.value.pattern.clone())
+    }
+}
+
+/// Returns the readings in `pending`, and all the longer readings that start with one of them.
+/// `extend` is given each reading once, and adds the readings that have it as their left operand.
+pub fn extend_repeatedly(
+    mut pending: Vec<Reading<ParsedTerm>>,
+    extend: impl Fn(&Reading<ParsedTerm>, &mut Vec<Reading<ParsedTerm>>),
+) -> Vec<Reading<ParsedTerm>> {
+    let mut finished = Vec::with_capacity(pending.len());
+    while let Some(left) = take_shortest(&mut pending) {
+        extend(&left, &mut pending);
+        // An extension that reads no text and changes no edge could be repeated for ever.
+        pending.retain(|reading| reading.end > left.end || reading.value.edge != left.value.edge);
+        finished.push(left);
+    }
+    finished
+}
+
+impl Comparable for ParsedTerm {
+    fn must_keep_both(&self, rival: &ParsedTerm) -> bool {
+        self.edge != rival.edge
+    }
+
+    fn ambiguity_with(&self, rival: &ParsedTerm) -> Option<Flaw> {
+        self.pattern.ambiguity_with(&rival.pattern)
+    }
+}

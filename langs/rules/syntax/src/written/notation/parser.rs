@@ -1,0 +1,180 @@
+//! The state of the parser of rules while it reads one line: a table of the terms that it has
+//! already found, and the limits on its work.
+//!
+//! The parser tries every way to read a line, so it asks for the terms at one position many times.
+//! The table answers all but the first of those requests. The parsing methods themselves are in the
+//! other files of this folder, and `mod.rs` explains how they work together.
+
+use std::cell::{Cell, RefCell};
+use std::collections::hash_map::Entry;
+use std::ops::Deref;
+use std::rc::Rc;
+
+use lectern_kit::{Name, deep, interrupt};
+use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::SortId;
+use rustc_hash::FxHashMap;
+
+use super::parsed_term::ParsedTerm;
+use super::reading::Reading;
+use super::scanner::Scanner;
+use crate::grammar::Relation;
+use crate::outline::Format;
+
+/// Reads one line. It dereferences to its [`Scanner`], so `self.word(..)` is the scanner's method.
+pub struct Parser<'v> {
+    scanner: Scanner<'v>,
+    pub grammar: &'v Grammar,
+    pub relations: &'v [Relation],
+    /// Set only when a line that has no reading is read again to find out why. This second parser
+    /// supplies terms of any sort, so that the error can point at a term of the wrong sort.
+    pub recovery: Option<&'v Parser<'v>>,
+    /// The result of each search, by the position where the search starts.
+    memo: RefCell<FxHashMap<(usize, Sought), SharedReadings>>,
+    /// An empty list, shared by the many searches that find nothing.
+    no_readings: SharedReadings,
+    /// How many searches are under way, one inside another. Once it reaches [`TOO_DEEP`], it stays.
+    depth: Cell<usize>,
+}
+
+/// What a remembered search looks for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Sought {
+    TermsOf(SortId),
+    /// Metavariables, calls and built-in operations, which read the same in every sort.
+    Computations,
+}
+
+pub type SharedReadings = Rc<[Reading<ParsedTerm>]>;
+
+/// Asks for a term of any sort, as `SortId::ANY` does, but prefers the language's own forms to
+/// built-in operations that are called by name. `SortId::SCHEME` serves, as it admits every term.
+pub const ANY_TERM: SortId = SortId::SCHEME;
+
+/// Bounds the depth of a pattern, so that code which walks a pattern may simply recurse.
+const TOO_DEEP: usize = 2_500;
+/// The most entries that the table has room for at first.
+const MEMO_CAPACITY: usize = 100;
+/// How many comparisons of two readings count as much work as looking at one reading.
+const COMPARISONS_PER_READING: usize = 16;
+
+impl<'v> Deref for Parser<'v> {
+    type Target = Scanner<'v>;
+
+    fn deref(&self) -> &Scanner<'v> {
+        &self.scanner
+    }
+}
+
+impl<'v> Parser<'v> {
+    pub fn new(scanner: Scanner<'v>) -> Self {
+        let signature = scanner.vocabulary.signature;
+        let capacity = (scanner.end - scanner.start).min(MEMO_CAPACITY);
+        Parser {
+            memo: RefCell::new(FxHashMap::with_capacity_and_hasher(capacity, Default::default())),
+            no_readings: Rc::default(),
+            depth: Cell::new(0),
+            scanner,
+            grammar: &signature.grammar,
+            relations: &signature.relations,
+            recovery: None,
+        }
+    }
+
+    /// Returns what `search` finds at `at`, and runs it only the first time. Past a limit, or after
+    /// an interrupt, the result is empty.
+    pub fn memoised(
+        &self,
+        sought: Sought,
+        at: usize,
+        search: impl FnOnce() -> Vec<Reading<ParsedTerm>>,
+    ) -> SharedReadings {
+        match self.memo.borrow_mut().entry((at, sought)) {
+            Entry::Occupied(known) if self.try_spend(known.get().len()) => {
+                return known.get().clone();
+            }
+            Entry::Occupied(_) => return self.no_readings.clone(),
+            // A search that comes back to itself, as for a sort that includes `any`, finds nothing.
+            Entry::Vacant(slot) => slot.insert(self.no_readings.clone()),
+        };
+        self.depth.update(|depth| TOO_DEEP.min(depth + 1));
+        let may_search = interrupt::check().is_ok() && self.try_spend(1);
+        let readings = if may_search { deep(search) } else { Vec::new() };
+        self.depth.update(|depth| if depth < TOO_DEEP { depth - 1 } else { depth });
+        // Each reading was compared with all the others.
+        if readings.is_empty() || !self.try_spend(readings.len().pow(2) / COMPARISONS_PER_READING) {
+            return self.no_readings.clone();
+        }
+        let readings = SharedReadings::from(readings);
+        self.memo.borrow_mut().insert((at, sought), readings.clone());
+        readings
+    }
+
+    /// Charges for looking at some readings, and returns whether the parser was within its limits
+    /// before the charge. Only prompt text has a budget, but all text has a limit on its depth.
+    pub fn try_spend(&self, readings: usize) -> bool {
+        let had_budget = self.prompt.is_none_or(|prompt| {
+            let budget = prompt.budget.get();
+            prompt.budget.set(budget.saturating_sub(readings as u64));
+            budget > 0
+        });
+        had_budget && self.depth.get() < TOO_DEEP
+    }
+
+    /// Whether the budget is not spent, and no search has gone too deep.
+    pub fn is_within_limits(&self) -> bool {
+        self.try_spend(0)
+    }
+
+    /// Extends a reading over the word that closes it, such as `)`. If the word does not come next,
+    /// notes that it was expected and returns `None`.
+    pub fn closed_by<T>(&self, reading: Reading<T>, word: &'static str) -> Option<Reading<T>> {
+        let end = self.expect(reading.end, word)?;
+        Some(reading.ending_at(end))
+    }
+
+    /// Whether a metavariable of `sort` may stand where a term of the sort `wanted` does.
+    pub fn fits(&self, sort: SortId, wanted: SortId) -> bool {
+        const ALL_NAME_SPACES: u64 = u64::MAX;
+        let grammar = self.grammar;
+        // Labels and variables are both names, but a label cannot stand for a variable.
+        let name_spaces = grammar[sort].name_spaces;
+        let has_other_names = self.format == Format::Two
+            && name_spaces != ALL_NAME_SPACES
+            && name_spaces & !grammar[wanted].name_spaces != 0;
+        let has_other_elements = (grammar[sort].list.zip(grammar[wanted].list))
+            .is_some_and(|(list, wanted_list)| !grammar.is_subsort(list.sort, wanted_list.sort));
+        let is_other_component = (grammar[sort].component.zip(grammar[wanted].component))
+            .is_some_and(|(component, wanted_component)| component != wanted_component);
+        grammar.is_subsort(sort, wanted)
+            && !has_other_names
+            && !has_other_elements
+            && !is_other_component
+    }
+
+    /// Whether a computation whose result has `sort` could give a term of the sort `wanted`.
+    pub fn may_give(&self, sort: SortId, wanted: SortId) -> bool {
+        let grammar = self.grammar;
+        let lists = grammar[sort].list.zip(grammar[wanted].list);
+        grammar.overlap(sort, wanted)
+            && lists.is_none_or(|(list, wanted_list)| grammar.overlap(list.sort, wanted_list.sort))
+    }
+
+    /// Whether the pattern is the wildcard `_`, or an unknown of prompt text. These fit any sort.
+    pub fn is_wildcard_or_unknown(&self, pattern: &Pattern) -> bool {
+        let name = pattern.as_variable().map(Name::as_str);
+        name.is_some_and(|name| {
+            name.starts_with(['?', '_']) && self.grammar.sort_of(name).is_none()
+        })
+    }
+
+    /// Whether the sort has any syntax of its own, beyond the notation that all sorts share.
+    pub fn has_forms(&self, sort: SortId) -> bool {
+        let declared = &self.grammar[sort];
+        sort == SortId::ANY
+            || !declared.productions.is_empty()
+            || declared.list.is_some()
+            || declared.includes.iter().any(|included| self.has_forms(*included))
+    }
+}

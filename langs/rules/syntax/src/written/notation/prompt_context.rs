@@ -1,0 +1,80 @@
+//! What the parser of rules must be told to read *prompt text*: a judgment or a term that a user
+//! types at the prompt or in a proof.
+//!
+//! In a rule, `x` is a metavariable. In prompt text, `x` is a name of a program, and the only
+//! variables are unknowns, such as `?` and `?T`, and abbreviations.
+
+use std::cell::{Cell, RefCell};
+
+use lectern_kit::Name;
+use lectern_kit::syntax::Lexicon;
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::{SortId, Term};
+use rustc_hash::FxHashMap;
+
+use super::entry_kinds::EntryKind;
+use super::reading::Reading;
+
+pub struct PromptContext<'a> {
+    /// How the language's programs write names and comments.
+    pub lexicon: &'a Lexicon,
+    /// What the rules put in maps.
+    pub entry_kinds: &'a [EntryKind],
+    /// Of two abbreviations with one name, the later counts.
+    pub abbreviations: &'a [Abbreviation],
+    /// Whether built-in operations are allowed, so that `1 + 2` may be a sum where it is no program.
+    pub may_compute: bool,
+    /// How many more readings may be looked at. All lines of a proof share the budget, so that no
+    /// file can take long to read.
+    pub budget: &'a Cell<u64>,
+    pub bracket_cache: &'a BracketCache,
+}
+
+/// A name that stands for a term in prompt text, as `σ` stands for the current store.
+#[derive(Clone)]
+pub struct Abbreviation {
+    pub name: Name,
+    pub sort: SortId,
+    pub term: Term,
+}
+
+/// The readings of long texts in parentheses, kept for speed from one line of a proof to the next.
+/// The spans in a reading are those of the place where the text first stood.
+#[derive(Default)]
+pub struct BracketCache(RefCell<FxHashMap<Box<str>, Vec<CachedReadings>>>);
+
+/// The readings of one text as a term of one sort.
+struct CachedReadings {
+    sort: SortId,
+    readings: Vec<Reading<Pattern>>,
+}
+
+impl PromptContext<'_> {
+    /// Returns the sort of `X`, if the rules extend such a map as in `Γ, X`.
+    pub fn bare_key_sort(&self, map: SortId) -> Option<SortId> {
+        self.entry_kinds_in(map).find(|kind| kind.value.is_none()).map(|kind| kind.key)
+    }
+
+    /// Returns the kinds of entry in a map of this sort, or all kinds if none is known for the sort.
+    pub fn entry_kinds_in(&self, map: SortId) -> impl Iterator<Item = &EntryKind> {
+        let is_known_map = self.entry_kinds.iter().any(|kind| kind.map == map);
+        self.entry_kinds.iter().filter(move |kind| kind.map == map || !is_known_map)
+    }
+
+    pub fn abbreviation(&self, name: &str) -> Option<&Abbreviation> {
+        self.abbreviations.iter().rfind(|abbreviation| abbreviation.name.as_str() == name)
+    }
+}
+
+impl BracketCache {
+    /// Returns the stored readings of `text` as a term of `sort`, each moved to end at `end`.
+    pub fn get(&self, text: &str, sort: SortId, end: usize) -> Option<Vec<Reading<Pattern>>> {
+        let cache = self.0.borrow();
+        let cached = cache.get(text)?.iter().find(|cached| cached.sort == sort)?;
+        Some(cached.readings.iter().map(|reading| reading.clone().ending_at(end)).collect())
+    }
+
+    pub fn insert(&self, text: &str, sort: SortId, readings: Vec<Reading<Pattern>>) {
+        self.0.borrow_mut().entry(text.into()).or_default().push(CachedReadings { sort, readings });
+    }
+}

@@ -1,0 +1,171 @@
+//! The words that a language's rules can use, and the other ways to spell each, such as `->` for
+//! `→`. The vocabulary is worked out once, and the scanner consults it for every line.
+
+use std::ops::Range;
+
+use lectern_kit::syntax::Lexicon;
+use lectern_terms::term::{ConstructorId, SortId, head};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::judgment_spelling::JudgmentSpelling;
+use crate::grammar::{RowItem, Signature, signs};
+
+pub struct Vocabulary<'s> {
+    pub signature: &'s Signature,
+    /// What the file's `notation` declarations allow.
+    pub judgment_spellings: &'s [JudgmentSpelling],
+    /// The keywords and signs of the grammar and of the judgments.
+    pub words: FxHashSet<&'static str>,
+    other_spellings: OtherSpellings,
+    /// The same spellings, indexed by their first byte.
+    spellings_by_first_byte: Vec<Vec<WordSpelling>>,
+    /// The forms such as `"(" v "." v ")"` whose chains are written as in Lisp: `(1 2 . 3)`.
+    pub dotted_pairs: Vec<ConstructorId>,
+    /// Whether the grammar has a sort of evaluation contexts.
+    pub has_contexts: bool,
+    pub has_strings: bool,
+    pub has_integers: bool,
+    pub has_locations: bool,
+    pub has_fractions: bool,
+}
+
+/// For each word, the other texts that mean the word.
+type OtherSpellings = FxHashMap<&'static str, Vec<&'static str>>;
+
+#[derive(Clone)]
+struct WordSpelling {
+    text: &'static str,
+    word: &'static str,
+}
+
+/// An opening bracket, a field, the dot, a field, and a closing bracket.
+const ITEMS_IN_DOTTED_PAIR: usize = 5;
+
+impl<'s> Vocabulary<'s> {
+    pub fn new(signature: &'s Signature, judgment_spellings: &'s [JudgmentSpelling]) -> Self {
+        let grammar = &signature.grammar;
+        let grammar_words: FxHashSet<_> = grammar.words().collect();
+        let other_spellings = other_spellings(signature, &grammar_words);
+        let mut spellings_by_first_byte = vec![Vec::new(); 256];
+        for (word, spellings) in &other_spellings {
+            for text in spellings {
+                spellings_by_first_byte[first_byte(text)].push(WordSpelling { text, word });
+            }
+        }
+        let judgment_words = signature
+            .relations
+            .iter()
+            .flat_map(|relation| &relation.forms)
+            .flat_map(|form| &form.row)
+            .chain(judgment_spellings.iter().flat_map(|spelling| &spelling.row))
+            .filter_map(RowItem::word);
+        let has_literals = |head, built_in_sort| {
+            let admits_head = |sort| grammar.may_admit(sort, head) && !grammar.is_unsorted(sort);
+            let mut fields = grammar.productions.iter().flat_map(|form| form.fields());
+            grammar.declared_sorts().any(admits_head)
+                || fields.any(|field| field.sort == built_in_sort)
+        };
+        let is_dotted_pair = |id: &ConstructorId| {
+            grammar[*id].is_dotted && grammar[*id].items.len() == ITEMS_IN_DOTTED_PAIR
+        };
+        Vocabulary {
+            signature,
+            judgment_spellings,
+            words: grammar_words.into_iter().chain(judgment_words).collect(),
+            other_spellings,
+            spellings_by_first_byte,
+            dotted_pairs: grammar.constructors().filter(is_dotted_pair).collect(),
+            has_contexts: grammar.sort_ids().any(|sort| grammar.is_context(sort)),
+            has_strings: has_literals(head::STRING, SortId::STRING),
+            has_integers: has_literals(head::INTEGER, SortId::INTEGER),
+            has_locations: has_literals(head::LOCATION, SortId::LOCATION),
+            has_fractions: has_literals(head::FRACTION, SortId::DECIMAL),
+        }
+    }
+
+    /// Returns the other ways to spell a word. The word itself is not among them.
+    pub fn spellings_of(&self, word: &str) -> &[&'static str] {
+        self.other_spellings.get(word).map_or(&[], Vec::as_slice)
+    }
+
+    /// Returns the words that `text` starts with in one of their other spellings.
+    pub fn words_spelled_at_start(&self, text: &str) -> impl Iterator<Item = &'static str> {
+        self.spellings_by_first_byte[first_byte(text)]
+            .iter()
+            .filter(move |spelling| text.starts_with(spelling.text))
+            .map(|spelling| spelling.word)
+    }
+
+    /// Returns the byte range of each comment in `text`, in order. A comment starts with `# `, or as
+    /// the comments of programs do if their `lexicon` is given. A word of the language starts none.
+    pub fn comments(&self, text: &str, lexicon: Option<&Lexicon>) -> Vec<Range<usize>> {
+        let program_openers = lexicon.into_iter().flat_map(|lexicon| {
+            lexicon.line_comments.iter().chain(lexicon.block_comments.iter().map(|(open, _)| open))
+        });
+        let openers: Vec<_> = program_openers
+            .chain(&["# "])
+            .filter(|opener| !self.words.contains(opener.trim()))
+            .collect();
+        if !openers.iter().any(|opener| text.contains(**opener)) {
+            return Vec::new();
+        }
+        let quotes_make_strings = lexicon.is_none() || self.has_strings;
+        let mut comments = Vec::new();
+        let mut at = 0;
+        let mut in_string = false;
+        while let Some(character) = text[at..].chars().next() {
+            let rest = &text[at..];
+            if in_string && character == '\\' {
+                // Skips the backslash and the character that it escapes.
+                at += rest.ceil_char_boundary(2);
+            } else if !in_string && openers.iter().any(|opener| rest.starts_with(**opener)) {
+                let length = match lexicon.and_then(|lexicon| lexicon.comment(rest)) {
+                    Some((_, length)) => length,
+                    None => rest.find('\n').unwrap_or(rest.len()),
+                };
+                comments.push(at..at + length);
+                at += length;
+            } else {
+                if character == '\n' {
+                    in_string = false;
+                } else if character == '"' && quotes_make_strings {
+                    in_string = !in_string;
+                }
+                at += character.len_utf8();
+            }
+        }
+        comments
+    }
+}
+
+fn other_spellings(
+    signature: &Signature,
+    grammar_words: &FxHashSet<&'static str>,
+) -> OtherSpellings {
+    let mut spellings = OtherSpellings::default();
+    for (spelling, sign) in signs::spellings() {
+        let grammar_has_spelling = grammar_words.contains(spelling);
+        // A grammar that has both `->` and `→` means two things by them.
+        if grammar_has_spelling && grammar_words.contains(sign) {
+            continue;
+        }
+        let is_usual_meaning = signs::canonical(spelling) == sign;
+        // A language's own `!` or `*` does not also mean `¬` or `×`.
+        if !grammar_has_spelling || is_usual_meaning || "⟨⟩≤≥".contains(sign) {
+            spellings.entry(sign).or_default().push(spelling);
+        }
+        if is_usual_meaning && grammar_has_spelling {
+            spellings.entry(spelling).or_default().push(sign);
+        }
+    }
+    for (spelling, word) in &signature.options.spellings {
+        spellings.entry(word).or_default().push(spelling);
+    }
+    spellings.entry("∈").or_default().push("in");
+    spellings.entry("∉").or_default().push("not in");
+    spellings
+}
+
+fn first_byte(text: &str) -> usize {
+    usize::from(text.bytes().next().unwrap_or_default())
+}

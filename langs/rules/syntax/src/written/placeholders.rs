@@ -1,0 +1,35 @@
+//! Terms to fill the places of a judgment with, in the rules, inputs and theorems that Lectern
+//! writes by itself because a file does not spell them out.
+
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::{ConstructorId, Map, SortId, Term};
+
+use crate::grammar::{Relation, Signature};
+
+/// Returns a variable for each place of the relation: `#a0`, `#a1` and so on for the letter `a`. The
+/// `#` hides them from the user. Those on the right of the arrow have no sort, since such a place
+/// may hold nothing, as the label does when no step is taken.
+pub fn hidden_variables(relation: &Relation, letter: &str) -> Vec<Pattern> {
+    let variable = |(place, sort): (usize, &SortId)| {
+        let sort = if place < relation.left { *sort } else { SortId::ANY };
+        Pattern::variable(&format!("#{letter}{place}"), sort, relation.span)
+    };
+    relation.places.iter().enumerate().map(variable).collect()
+}
+
+/// Returns the empty term of a sort, if it has one: the empty list, the empty map, or a constant
+/// that is written `∅`, `·` or `•`.
+pub fn empty_term(signature: &Signature, sort: SortId) -> Option<Term> {
+    let grammar = &signature.grammar;
+    if grammar[sort].list.is_some() {
+        return Some(Term::list([]));
+    }
+    if grammar.is_subsort(sort, SortId::MAP) {
+        return Some(Map::default().into());
+    }
+    let means_empty = |id: &&ConstructorId| {
+        let mut items = grammar[**id].items.iter();
+        items.all(|item| item.word().is_some_and(|word| ["∅", "·", "•"].contains(&word)))
+    };
+    grammar[sort].productions.iter().find(means_empty).map(|id| Term::Constant(*id))
+}
