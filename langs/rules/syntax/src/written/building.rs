@@ -49,12 +49,17 @@ fn build_ellipsis(
     values: &[VariableValue],
     span: Span,
 ) -> Option<Term> {
-    let lists = (repeated.over.iter())
+    let lists = repeated
+        .over
+        .iter()
         .map(|element| value_of(values, listed(*element)).map(Term::fields))
         .collect::<Option<Vec<_>>>()?;
     let length = lists.iter().map(|list| list.len()).min()?;
     let build_element = |index: usize| {
-        let elements = (repeated.over.iter().zip(&lists))
+        let elements = repeated
+            .over
+            .iter()
+            .zip(&lists)
             .map(|(name, list)| VariableValue { name: *name, term: list[index].clone() });
         let inner_values: Vec<_> = values.iter().cloned().chain(elements).collect();
         build_term(body, &inner_values, span)

@@ -65,7 +65,9 @@ fn determinism(signature: &Signature, id: RelationId) -> Theorem {
         let outputs = judgment.outputs.iter().map(|(_, output)| output);
         judgment.places[relation.left..].iter().chain(outputs).cloned().collect()
     };
-    let equations = (results(&first).into_iter().zip(results(&second)))
+    let equations = results(&first)
+        .into_iter()
+        .zip(results(&second))
         .map(|(first_result, second_result)| PremiseKind::Equal(first_result, second_result))
         .collect();
     let hypothesis = vec![PremiseKind::Judgment(first), PremiseKind::Judgment(second)];

@@ -214,7 +214,9 @@ fn hidden_by_earlier_rule(
             && !may_fail_to_compute
             && !repeats_a_name
             && components().all(|pattern| pattern.as_variable().is_some())
-            && (left_places.iter().zip(&rule.conclusion.places))
+            && left_places
+                .iter()
+                .zip(&rule.conclusion.places)
                 .all(|(wide, narrow)| covers(&signature.grammar, wide, narrow))
     };
     let hider = earlier_rules
@@ -229,7 +231,11 @@ fn hidden_by_earlier_rule(
 fn hopeless_premise(signature: &Signature, rule: &Rule, all_rules: &[Rule]) -> Option<Diagnostic> {
     let may_conclude = |candidate: &Rule, judgment: &Judgment| {
         candidate.conclusion.relation == judgment.relation
-            && (candidate.conclusion.places.iter().zip(&judgment.places))
+            && candidate
+                .conclusion
+                .places
+                .iter()
+                .zip(&judgment.places)
                 .all(|(concluded, asked)| may_overlap(&signature.grammar, concluded, asked))
     };
     rule.body.premises.iter().enumerate().find_map(|(index, premise)| {

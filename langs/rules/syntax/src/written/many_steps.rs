@@ -51,7 +51,9 @@ pub fn many_step_rules(signature: &Signature, one_step: RelationId) -> Vec<Rule>
     }
     let unmoved = with_shape(unmoved, stepping.shape);
     // `middle`, moved to the left side. A place that steps do not change comes from `start`.
-    let resumed: Vec<_> = (stepping.next.iter())
+    let resumed: Vec<_> = stepping
+        .next
+        .iter()
         .map(|place| if *place < relation.left { &start[*place] } else { &middle[*place] })
         .cloned()
         .collect();

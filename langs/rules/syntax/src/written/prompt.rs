@@ -201,7 +201,10 @@ impl<'d> Prompt<'d> {
         };
         let relations = self.definition.relations.iter().filter(|relation| relation.is_declared());
         let arrows = relations.map(|relation| relation.arrow);
-        let words_of_spellings = (self.definition.judgment_spellings.iter())
+        let words_of_spellings = self
+            .definition
+            .judgment_spellings
+            .iter()
             .filter_map(|spelling| spelling.row.iter().find_map(RowItem::word));
         arrows.chain(words_of_spellings).chain(["⊢", "⟨"]).any(has_mark)
     }

@@ -48,7 +48,10 @@ struct DroppedName<'a> {
 pub fn read_rules(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule> {
     // Reading is most of a language's start, so a rule that is plainly dropped is not read.
     let dropped_names = dropped_names(file.outline);
-    let (unread_texts, texts): (Vec<&RuleText>, Vec<_>) = (file.outline.rules.iter())
+    let (unread_texts, texts): (Vec<&RuleText>, Vec<_>) = file
+        .outline
+        .rules
+        .iter()
         .partition(|text| dropped_names.iter().any(|dropped| dropped.plainly_drops(text)));
 
     let mut rules = Vec::new();

@@ -31,13 +31,21 @@ impl Parser<'_> {
         for (open, close) in BRACKETS {
             for entries in self.bracketed_entries(self.word(at, open), close, sort) {
                 for target in self.terms(sort, entries.end).iter() {
-                    if target.value.edge.is_closed()
-                        && target.end > entries.end
-                        && !self.has_gap(entries.end)
-                        && let Some(changed) =
-                            self.with_entries(sort, &target.value.pattern, &entries.value, at, target.end)
-                        // In `[x ↦ v]t[y ↦ w]` the target is `t[y ↦ w]`, and not `t`.
-                        && self.touching_word(target.end, "[").is_none()
+                    let is_adjacent = target.end > entries.end && !self.has_gap(entries.end);
+                    if !is_adjacent || !target.value.edge.is_closed() {
+                        continue;
+                    }
+                    let changed = self.with_entries(
+                        sort,
+                        &target.value.pattern,
+                        &entries.value,
+                        at,
+                        target.end,
+                    );
+                    // In `[x ↦ v]t[y ↦ w]` the target is `t[y ↦ w]`, and not `t`.
+                    let target_goes_on = self.touching_word(target.end, "[").is_some();
+                    if let Some(changed) = changed
+                        && !target_goes_on
                     {
                         let term = entries.then(target, changed).plus_cost(costs::CHANGE);
                         keep_best(readings, term.into_generic());

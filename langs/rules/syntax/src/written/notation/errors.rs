@@ -60,7 +60,9 @@ pub fn unreadable(
     parser: &Parser,
     find_wrong_sort: impl FnOnce() -> Option<Rc<Flaw>>,
 ) -> Diagnostic {
-    let mut error = (parser.likely_error.take())
+    let mut error = parser
+        .likely_error
+        .take()
         .or_else(|| unknown_name(parser))
         .or_else(|| find_wrong_sort().map(|flaw| flawed(parser, &flaw)))
         .or_else(|| unknown_sign(parser))

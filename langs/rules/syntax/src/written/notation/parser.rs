@@ -143,9 +143,13 @@ impl<'v> Parser<'v> {
         let has_other_names = self.format == Format::Two
             && name_spaces != ALL_NAME_SPACES
             && name_spaces & !grammar[wanted].name_spaces != 0;
-        let has_other_elements = (grammar[sort].list.zip(grammar[wanted].list))
+        let has_other_elements = grammar[sort]
+            .list
+            .zip(grammar[wanted].list)
             .is_some_and(|(list, wanted_list)| !grammar.is_subsort(list.sort, wanted_list.sort));
-        let is_other_component = (grammar[sort].component.zip(grammar[wanted].component))
+        let is_other_component = grammar[sort]
+            .component
+            .zip(grammar[wanted].component)
             .is_some_and(|(component, wanted_component)| component != wanted_component);
         grammar.is_subsort(sort, wanted)
             && !has_other_names

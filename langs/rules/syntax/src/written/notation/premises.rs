@@ -288,7 +288,11 @@ impl Comparable for Premise {
             return None;
         }
         // The error points at one term if it can, and otherwise at the whole premise.
-        let in_a_term = (self.kind.patterns().into_iter().zip(rival.kind.patterns()))
+        let in_a_term = self
+            .kind
+            .patterns()
+            .into_iter()
+            .zip(rival.kind.patterns())
             .filter(|(term, rival_term)| term.span == rival_term.span)
             .find_map(|(term, rival_term)| term.ambiguity_with(rival_term));
         Some(in_a_term.unwrap_or(Flaw::AmbiguousJudgment(self.span)))
