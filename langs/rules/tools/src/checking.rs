@@ -1,20 +1,25 @@
-//! `:check`, from the theorems that are asked about to what is shown.
+//! The command `:check`: has the module `check` search for counterexamples to a rule file's theorems,
+//! and turns the results into lines, diagnostics and figures for the session to show.
 
 use lectern_engine::modes::Mode;
-use lectern_engine::{Engine, Goal, Phase, Purpose, Steps};
-use lectern_kit::{Diagnostic, Settings, Span, Text};
+use lectern_engine::{Engine, Goal, Phase, Proof, Purpose, State, Steps};
+use lectern_kit::{Diagnostic, Settings, Shared, Span, Text};
 use lectern_syntax::grammar::Style;
+use lectern_terms::rule::RelationId;
 
-use crate::check::{Counterexample, check};
+use crate::check::{Counterexample, TheoremReport, check};
 use crate::language::RuleLanguage;
 use crate::show::{Explanation, View, verdicts};
 
+/// All that `:check` shows.
+#[derive(Default)]
+// RENAME: CheckOutput
 pub struct Checked {
-    /// How the cases went.
+    /// The count of cases for each theorem, and then any caveats.
     pub lines: Vec<Text>,
-    /// About theorems of which nothing was tried.
+    /// A warning for each theorem that no case passed or failed.
     pub warnings: Vec<Diagnostic>,
-    /// Each with the runs and derivations that make it one.
+    /// For each counterexample, the figures of its runs and derivations, and its error.
     pub counterexamples: Vec<(Vec<Explanation>, Diagnostic)>,
 }
 
@@ -23,15 +28,16 @@ impl RuleLanguage {
         self.definition().theorems.iter().map(|theorem| theorem.name.as_str())
     }
 
-    /// Tries the theorems whose names pass the test, `times` as long as usual.
+    /// Tests the theorems whose names are `wanted`, `times` as long as usual. If the user interrupts
+    /// the search, the error points at `span`.
     pub fn check(
         &self,
         wanted: impl Fn(&str) -> bool,
         times: u64,
         span: Span,
     ) -> Result<Checked, Diagnostic> {
-        let (definition, engine) =
-            (self.definition(), Engine::new(&self.semantics, Settings::default()));
+        let definition = self.definition();
+        let engine = Engine::new(&self.semantics, Settings::default());
         let chosen: Vec<_> = self
             .theorem_names()
             .enumerate()
@@ -39,109 +45,111 @@ impl RuleLanguage {
             .map(|(index, _)| index)
             .collect();
         let report = check(self, &chosen, times).map_err(|limit| limit.at(span))?;
-        let mut checked =
-            Checked { lines: Vec::new(), warnings: Vec::new(), counterexamples: Vec::new() };
-        for (index, (tally, found)) in chosen.iter().zip(report.theorems) {
-            let (theorem, moded) =
-                (&definition.theorems[*index], &self.semantics.moded_rules.theorems[*index]);
+
+        let mut output = Checked::default();
+        for (index, TheoremReport { tally, counterexample }) in chosen.iter().zip(report.theorems) {
+            let theorem = &definition.theorems[*index];
             let title = verdicts::title(definition, theorem);
-            match found {
-                Some(found) => checked.counterexamples.push((
-                    self.figures(&found),
-                    verdicts::refutation(&engine, theorem, moded, &found, &self.initial),
-                )),
-                None if tally.passed + tally.failed == 0 => {
-                    checked.warnings.push(verdicts::untried(&title, theorem, tally))
-                }
-                None => {}
+            if let Some(counterexample) = &counterexample {
+                let moded = &self.semantics.moded_rules.theorems[*index];
+                let figures = self.counterexample_figures(counterexample);
+                let error = verdicts::counterexample_error(
+                    &engine,
+                    theorem,
+                    moded,
+                    counterexample,
+                    &self.initial,
+                );
+                output.counterexamples.push((figures, error));
+            } else if tally.passed + tally.failed == 0 {
+                output.warnings.push(verdicts::untested_warning(&title, theorem, tally));
             }
-            checked.lines.push(verdicts::summary(title, "case", tally));
+            output.lines.push(verdicts::summary(title, tally));
         }
-        if checked.counterexamples.is_empty() {
-            checked.lines.extend(verdicts::caveats(definition, &report.missed));
+        if output.counterexamples.is_empty() {
+            output.lines.extend(verdicts::caveats(definition, &report.missed_rules));
         }
-        Ok(checked)
+        Ok(output)
     }
 
-    /// Runs come first, as `:step` shows them, and then the derivations together.
-    fn figures(&self, found: &Counterexample) -> Vec<Explanation> {
-        let definition = self.definition();
-        let steps_of = |goal: &Goal| {
-            if let Style::Closure(steps) = definition[goal.relation].style {
-                Some(steps)
-            } else {
-                None
-            }
+    /// A figure for each run of a counterexample, as `:step` would show the run, and then one figure
+    /// with all the derivations. Each judgment that is shown is a `Phase`.
+    fn counterexample_figures(&self, counterexample: &Counterexample) -> Vec<Explanation> {
+        let Counterexample { steps, scope, underivable, .. } = counterexample;
+        let mut phases = Vec::new();
+        if let Some(first_step) = steps.first() {
+            phases.push(phase_of_steps((*first_step.goal).clone(), steps.clone()));
+        }
+        for proof in scope.premises.items() {
+            phases.push(self.phase_of_hypothesis(proof, &scope.state));
+        }
+        for goal in underivable {
+            phases.push(self.phase_of_underivable(goal));
+        }
+
+        let figure = |view, phases| {
+            let semantics = self.semantics.clone();
+            let initial = self.initial.clone();
+            let is_question = true;
+            Explanation::of_run(semantics, view, phases, is_question, initial, Settings::default())
         };
-        let run = |start: Goal, proofs| Phase { start, proofs, stuck: None, is_stepwise: true };
-        let mut phases = Vec::from_iter(
-            found.steps.first().map(|first| run((*first.goal).clone(), found.steps.clone())),
-        );
-        for proof in found.scope.premises.items() {
-            let start = (*proof.goal).clone();
-            phases.push(match steps_of(&start) {
-                Some(relation) => {
-                    let rests = std::iter::successors(Some(proof), |rest| {
-                        rest.premises.items().get(1).copied()
-                    });
-                    run(
-                        Goal { relation, ..start },
-                        rests
-                            .filter_map(|rest| Some((*rest.premises.items().first()?).clone()))
-                            .collect(),
-                    )
-                }
-                None => Phase {
-                    start,
-                    proofs: vec![proof.with_unknowns_of(&found.scope.state)],
-                    stuck: None,
-                    is_stepwise: false,
-                },
-            });
-        }
-        for goal in &found.stuck {
-            phases.push(match steps_of(goal) {
-                Some(relation) => {
-                    let engine = Engine::new(
-                        &self.semantics,
-                        Settings { fuel: Some(2000), ..Settings::default() },
-                    );
-                    let given =
-                        goal.given.iter().take(definition[relation].left).cloned().collect();
-                    let start = Goal {
-                        relation,
-                        mode: Mode::forward(&definition[relation]),
-                        given,
-                        state: goal.state.clone(),
-                    };
-                    let mut proofs = Vec::new();
-                    engine.purpose.set(Purpose::Prove);
-                    let _ = Steps::of(&engine, relation)
-                        .run(&engine, start.clone(), &mut |step| proofs.push(step));
-                    run(start, proofs)
-                }
-                None => Phase {
-                    start: goal.clone(),
-                    proofs: Vec::new(),
-                    stuck: Some(goal.clone()),
-                    is_stepwise: false,
-                },
-            });
-        }
-        let (runs, trees): (Vec<_>, Vec<_>) =
+        let (runs, derivations): (Vec<_>, Vec<_>) =
             phases.into_iter().partition(|phase| phase.is_stepwise);
-        let figures =
-            runs.into_iter().map(|run| (View::Steps, vec![run])).chain([(View::Derivation, trees)]);
-        let explanation = |(view, phases)| {
-            Explanation::of_run(
-                self.semantics.clone(),
-                view,
-                phases,
-                true,
-                self.initial.clone(),
-                Settings::default(),
-            )
-        };
-        figures.map(explanation).filter(|figure| !figure.is_empty()).collect()
+        let mut figures: Vec<_> =
+            runs.into_iter().map(|run| figure(View::Steps, vec![run])).collect();
+        figures.push(figure(View::Derivation, derivations));
+        figures.retain(|figure| !figure.is_empty());
+        figures
     }
+
+    /// Shows the proof of an `if` line: as steps if the line has `→*`, and otherwise as a derivation.
+    /// `final_state` has the solutions of the proof's unknowns.
+    fn phase_of_hypothesis(&self, proof: &Shared<Proof>, final_state: &State) -> Phase {
+        let start = (*proof.goal).clone();
+        let Some(relation) = self.repeated_relation(&start) else {
+            let proofs = vec![proof.with_unknowns_of(final_state)];
+            return Phase { start, proofs, stuck: None, is_stepwise: false };
+        };
+        // A proof of `→*` has two premises: the first step, and a proof of `→*` for the other steps.
+        let tails =
+            std::iter::successors(Some(proof), |tail| tail.premises.items().get(1).copied());
+        let steps = tails.filter_map(|tail| tail.premises.items().first().copied().cloned());
+        phase_of_steps(Goal { relation, ..start }, steps.collect())
+    }
+
+    /// Shows why a conclusion has no derivation. For `→*`, that is the steps which the term does take.
+    fn phase_of_underivable(&self, goal: &Goal) -> Phase {
+        const FUEL: u64 = 2000;
+        let Some(relation) = self.repeated_relation(goal) else {
+            let stuck = Some(goal.clone());
+            return Phase { start: goal.clone(), proofs: Vec::new(), stuck, is_stepwise: false };
+        };
+        let small_step = &self.definition()[relation];
+        let start = Goal {
+            relation,
+            mode: Mode::forward(small_step),
+            given: goal.given.iter().take(small_step.left).cloned().collect(),
+            state: goal.state.clone(),
+        };
+        let settings = Settings { fuel: Some(FUEL), ..Settings::default() };
+        let engine = Engine::new(&self.semantics, settings);
+        engine.purpose.set(Purpose::Prove);
+        let mut steps = Vec::new();
+        // However the run ends, the steps up to there are worth showing.
+        let _ =
+            Steps::of(&engine, relation).run(&engine, start.clone(), &mut |step| steps.push(step));
+        phase_of_steps(start, steps)
+    }
+
+    /// For a goal of `→*`, the relation `→`. Returns `None` for any other goal.
+    fn repeated_relation(&self, goal: &Goal) -> Option<RelationId> {
+        match self.definition()[goal.relation].style {
+            Style::Closure(small_step) => Some(small_step),
+            _ => None,
+        }
+    }
+}
+
+fn phase_of_steps(start: Goal, steps: Vec<Shared<Proof>>) -> Phase {
+    Phase { start, proofs: steps, stuck: None, is_stepwise: true }
 }

@@ -1,7 +1,11 @@
-//! `:compare`, from two languages to what is shown.
+//! The command `:compare`: has the module `check` search for a program that tells two languages
+//! apart, and turns the result into lines and a diagnostic for the session to show.
+//!
+//! Every array of two in this file has the present language's entry first.
 
 use lectern_engine::{Engine, Execution, Watch};
 use lectern_kit::figure::Step;
+use lectern_kit::limit::with_commas;
 use lectern_kit::{Diagnostic, Role, Settings, Severity, Span, Text, count};
 use lectern_terms::term::Term;
 
@@ -9,30 +13,34 @@ use crate::check::{Behaviour, Comparison, Difference, compare};
 use crate::language::RuleLanguage;
 use crate::show::{Components, Explanation, Extent, View};
 
+/// All that `:compare` shows.
+// RENAME: CompareOutput
 pub struct Compared {
-    /// The program that tells the two apart, or else what was tried.
+    /// The program that tells the languages apart, or else a summary of what was tried.
     pub lines: Vec<Text>,
+    /// The error that describes the difference, or a warning that nothing could be compared.
+    // RENAME: diagnostic
     pub complaint: Option<Diagnostic>,
 }
 
 impl RuleLanguage {
-    /// Searches `times` as long as usual. The `names` are this language's and the other's.
+    /// Compares this language with `rival`, `times` as long as usual. The messages call the two
+    /// languages by `names`, and point at `span`.
     pub fn compare(
         &self,
-        other: &RuleLanguage,
+        rival: &RuleLanguage,
         names: [&str; 2],
         times: u64,
         span: Span,
     ) -> Result<Compared, Diagnostic> {
-        let Comparison { tally, difference, differing, missed } =
-            compare(self, other, times).map_err(|limit| limit.at(span))?;
-        if let Some(difference) = difference {
+        let languages = [self, rival];
+        let comparison = compare(self, rival, times).map_err(|limit| limit.at(span))?;
+        if let Some(difference) = &comparison.difference {
             let lines = difference.text.lines().map(Text::plain).collect();
-            return Ok(Compared {
-                lines,
-                complaint: Some(error([self, other], names, &difference, span)?),
-            });
+            let error = describe_difference(languages, names, difference, span)?;
+            return Ok(Compared { lines, complaint: Some(error) });
         }
+        let tally = comparison.tally;
         if tally.passed == 0 {
             let label = match tally.undecided {
                 0 => "no program was found that both grammars can read",
@@ -46,129 +54,149 @@ impl RuleLanguage {
             Text::plain(format!(
                 "No difference in {}; {} more met a limit.",
                 count(tally.passed, "program"),
-                lectern_kit::limit::with_commas(tally.undecided as u64)
+                with_commas(tally.undecided as u64)
             )),
-            Text::plain(reach([self, other], &differing, &missed)),
+            Text::plain(describe_coverage(languages, &comparison)),
             Text::of(Role::Faint, "This is no proof. `:compare --longer` tries more programs."),
         ];
         Ok(Compared { lines, complaint: None })
     }
 
-    /// A program's judgments or steps, in the order in which they are reached.
-    fn course_of(&self, program: &[Term], view: View, span: Span) -> Result<Vec<Step>, Diagnostic> {
+    /// A line for each judgment or small step of a program, in the order in which they are reached.
+    /// With `View::Typing`, the lines are of the typing alone.
+    fn judgment_lines(
+        &self,
+        program: &[Term],
+        view: View,
+        span: Span,
+    ) -> Result<Vec<Step>, Diagnostic> {
         const MOST_LINES: usize = 2000;
-        let (mut state, mut lines) = (self.initial.clone(), Vec::new());
+        let watch = Watch { proves: true, only_types: view == View::Typing, ..Watch::NOTHING };
+        let mut state = self.initial.clone();
+        let mut lines = Vec::new();
         for statement in program {
             let engine = Engine::new(&self.semantics, Settings::default());
-            let run = Execution::new(
-                &engine,
-                Watch { proves: true, only_types: view == View::Typing, ..Watch::NOTHING },
-            );
-            let _ = run.statement(statement, &state);
+            let execution = Execution::new(&engine, watch);
+            // After an error, the judgments up to the error are still worth showing.
+            let _ = execution.statement(statement, &state);
+            let is_question = false;
             let explanation = Explanation::of_run(
                 self.semantics.clone(),
                 View::Steps,
-                run.phases.take(),
-                false,
+                execution.phases.take(),
+                is_question,
                 self.initial.clone(),
                 Settings::default(),
             );
-            lines.extend(
-                explanation.figure(Extent::Screen(MOST_LINES), Components::All, span)?.steps,
-            );
-            let Ok((_, after)) =
-                Execution::new(&engine, Watch::NOTHING).statement(statement, &state)
-            else {
-                break;
-            };
-            state = after;
+            let figure = explanation.figure(Extent::Screen(MOST_LINES), Components::All, span)?;
+            lines.extend(figure.steps);
+            // The execution above may have stopped after the typing, so another gives the next state.
+            match Execution::new(&engine, Watch::NOTHING).statement(statement, &state) {
+                Ok((_echo, next_state)) => state = next_state,
+                Err(_) => break,
+            }
         }
         Ok(lines)
     }
 }
 
-fn error(
+/// The error that says what the program does in each language, and where the two derivations part.
+/// `Err` means that a limit was met while the derivations were laid out.
+fn describe_difference(
     languages: [&RuleLanguage; 2],
     names: [&str; 2],
     difference: &Difference,
     span: Span,
 ) -> Result<Diagnostic, Diagnostic> {
-    let mut error = Diagnostic::new(
-        format!("{} and {} differ", names[0], names[1]),
-        span,
-        "the program above tells them apart",
-    );
-    for (name, (_, behaviours)) in names.iter().zip(&difference.sides) {
-        let mut ways: Vec<_> = behaviours.iter().map(in_words).collect();
-        ways.sort();
-        ways.dedup();
-        error = error.note(format!("in {name}, it {}", ways.join("; or it ")));
+    let message = format!("{} and {} differ", names[0], names[1]);
+    let mut error = Diagnostic::new(message, span, "the program above tells them apart");
+    for (name, side) in names.iter().zip(&difference.sides) {
+        let mut descriptions: Vec<_> = side.behaviours.iter().map(describe_behaviour).collect();
+        descriptions.sort();
+        descriptions.dedup();
+        error = error.note(format!("in {name}, it {}", descriptions.join("; or it ")));
     }
     for view in [View::Steps, View::Typing] {
-        let [first, second] =
-            [0, 1].map(|side| languages[side].course_of(&difference.sides[side].0, view, span));
-        let (first, second) = (first?, second?);
-        let text = |steps: &[Step], index: usize| {
-            steps.get(index).map(|step| step.text.to_string().replace(' ', ""))
-        };
-        let Some(index) = (0..first.len().max(second.len()))
-            .find(|index| text(&first, *index) != text(&second, *index))
-        else {
-            continue;
-        };
-        let line = |(name, steps): (&str, Vec<Step>)| match steps.get(index) {
-            Some(Step { text, rules, .. }) if rules.is_empty() => {
-                format!("{name}:  {}", text.to_string().trim())
-            }
-            Some(Step { text, rules, .. }) => {
-                format!("{name}:  {}   ({})", text.to_string().trim(), rules.join(", "))
-            }
-            None => format!("{name}:  nothing more"),
-        };
-        return Ok(error
-            .display("the derivations part at", names.into_iter().zip([first, second]).map(line)));
+        let [first, second] = [0, 1].map(|side| {
+            languages[side].judgment_lines(&difference.sides[side].program, view, span)
+        });
+        let first = first?;
+        let second = second?;
+        if let Some(index) = first_differing_line(&first, &second) {
+            let lines = [
+                describe_line(names[0], first.get(index)),
+                describe_line(names[1], second.get(index)),
+            ];
+            return Ok(error.display("the derivations part at", lines));
+        }
     }
     Ok(error)
 }
 
-fn in_words(Behaviour { statements, error }: &Behaviour) -> String {
-    let mut parts = Vec::new();
-    for (output, echo) in statements {
-        parts.extend((!output.is_empty()).then(|| format!("prints {output:?}")));
-        parts.extend((!echo.is_empty()).then(|| format!("echoes `{echo}`")));
-    }
-    parts.extend(error.iter().map(|error| format!("ends in an error ({error})")));
-    if parts.is_empty() { "shows nothing".into() } else { parts.join(", then ") }
+/// The index of the first line at which two lists differ in more than spacing, or one list has ended.
+fn first_differing_line(first: &[Step], second: &[Step]) -> Option<usize> {
+    let unspaced = |line: &Step| line.text.to_string().replace(' ', "");
+    (0..first.len().max(second.len()))
+        .find(|index| first.get(*index).map(unspaced) != second.get(*index).map(unspaced))
 }
 
-/// What is known of whether programs used the rules that differ.
-fn reach(
-    languages: [&RuleLanguage; 2],
-    differing: &[Vec<usize>; 2],
-    missed: &[Vec<usize>; 2],
-) -> String {
-    let (mut titles, mut has_rules, mut has_equations) = (Vec::new(), false, false);
-    for (side, definition) in languages.map(RuleLanguage::definition).into_iter().enumerate() {
-        for title in missed[side].iter().map(|rule| definition.rules[*rule].title()) {
-            titles.extend((!titles.contains(&title)).then_some(title));
+/// One language's line at the point where the derivations part. `None` means that its lines have ended.
+fn describe_line(language_name: &str, line: Option<&Step>) -> String {
+    let Some(Step { text, rules, .. }) = line else {
+        return format!("{language_name}:  nothing more");
+    };
+    let judgment = format!("{language_name}:  {}", text.to_string().trim());
+    if rules.is_empty() { judgment } else { format!("{judgment}   ({})", rules.join(", ")) }
+}
+
+/// Words that can follow "it", such as: prints "1", then echoes `2`.
+fn describe_behaviour(behaviour: &Behaviour) -> String {
+    let mut events = Vec::new();
+    for statement in &behaviour.statements {
+        if !statement.output.is_empty() {
+            events.push(format!("prints {:?}", statement.output));
         }
-        for rule in &differing[side] {
-            match definition.is_equation(&definition.rules[*rule]) {
-                true => has_equations = true,
-                false => has_rules = true,
+        if !statement.echo.is_empty() {
+            events.push(format!("echoes `{}`", statement.echo));
+        }
+    }
+    if let Some(error) = &behaviour.error {
+        events.push(format!("ends in an error ({error})"));
+    }
+    if events.is_empty() { "shows nothing".into() } else { events.join(", then ") }
+}
+
+/// Says whether the programs that were tried used the rules in which the languages differ.
+fn describe_coverage(languages: [&RuleLanguage; 2], comparison: &Comparison) -> String {
+    let mut missed_titles = Vec::new();
+    let mut rules_differ = false;
+    let mut equations_differ = false;
+    for (side, language) in languages.into_iter().enumerate() {
+        let definition = language.definition();
+        for rule in &comparison.missed_rules[side] {
+            let title = definition.rules[*rule].title();
+            if !missed_titles.contains(&title) {
+                missed_titles.push(title);
+            }
+        }
+        for rule in &comparison.differing_rules[side] {
+            if definition.is_equation(&definition.rules[*rule]) {
+                equations_differ = true;
+            } else {
+                rules_differ = true;
             }
         }
     }
-    let of_rules = match (has_rules, titles.is_empty()) {
-        (false, _) => "They have the same rules.".into(),
-        (true, true) => "Every rule that differs was reached.".into(),
-        (true, false) => {
-            format!("Of the rules that differ, no program reached {}.", titles.join(", "))
-        }
+    let mut description = if !rules_differ {
+        "They have the same rules.".into()
+    } else if missed_titles.is_empty() {
+        "Every rule that differs was reached.".into()
+    } else {
+        format!("Of the rules that differ, no program reached {}.", missed_titles.join(", "))
     };
-    // Equations leave no trace in a derivation.
-    match has_equations {
-        true => format!("{of_rules} Some equations differ, and may not have been used."),
-        false => of_rules,
+    // The equations of functions leave no trace in a derivation, so their use cannot be seen.
+    if equations_differ {
+        description += " Some equations differ, and may not have been used.";
     }
+    description
 }

@@ -1,4 +1,12 @@
-//! A rule file that has been loaded.
+//! [`RuleLanguage`], a rule file that has been loaded, and the steps of loading one.
+//!
+//! ```text
+//! text -> outline -> signature -> written rules -> core rules -> semantics -> run the prelude
+//! ```
+//!
+//! The outline splits the file, and the files that it extends, into declarations and rules. The
+//! signature is the grammar with the forms of judgments. The semantics is the core rules, ready to
+//! run. The files beside this one add a method to `RuleLanguage` for each thing that a session asks.
 
 use std::rc::Rc;
 
@@ -7,19 +15,22 @@ use lectern_kit::syntax::{Mode, Statements};
 use lectern_kit::{Diagnostic, Language, Recording, Severity, Source};
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::{Found, Hints, signature};
-use lectern_syntax::outline::{self, Parent};
+use lectern_syntax::outline::{self, Outline, Parent};
 use lectern_syntax::written;
 
+/// A language that a rule file defines. Cloning is cheap.
 #[derive(Clone)]
 pub struct RuleLanguage {
     pub(crate) semantics: Rc<Semantics>,
+    /// The state after the prelude, in which a session starts.
     pub(crate) initial: State,
+    /// The file's `hint` declarations, which add help to errors in programs.
     pub(crate) hints: Rc<Hints>,
     sources: Rc<[Source]>,
 }
 
 impl RuleLanguage {
-    /// Reads and checks a rule file that extends nothing, and runs its prelude.
+    /// Reads and checks a rule file that extends no other file, and runs its prelude.
     pub fn load(source: &Source) -> Result<RuleLanguage, Vec<Diagnostic>> {
         RuleLanguage::load_with(source, &mut |parent| {
             Err(Diagnostic::new(
@@ -30,27 +41,18 @@ impl RuleLanguage {
         })
     }
 
-    /// `find` gives the text of each file that it extends.
+    /// Reads and checks a rule file, and runs its prelude. `find_parent` gives the text of each file
+    /// that an `extends` line names.
     pub fn load_with(
         source: &Source,
-        find: &mut dyn FnMut(Parent) -> Result<Source, Diagnostic>,
+        find_parent: &mut dyn FnMut(Parent) -> Result<Source, Diagnostic>,
     ) -> Result<RuleLanguage, Vec<Diagnostic>> {
         let mut sources = vec![source.clone()];
-        let find = &mut |parent: Parent| find(parent).inspect(|found| sources.push(found.clone()));
-        let outline = outline::with_parents(source, find).map_err(|error| vec![error])?;
-        let read = |found| {
-            let signature = signature(&outline, found).map_err(|error| vec![error])?;
-            let hints = Hints::of(&outline, &signature.grammar).map_err(|error| vec![error])?;
-            Ok::<_, Vec<Diagnostic>>((
-                hints,
-                Semantics::of(Elaborated::of(written::read(signature, &outline)?)?)?,
-            ))
+        let find_and_keep = &mut |parent: Parent| {
+            find_parent(parent).inspect(|parent_source| sources.push(parent_source.clone()))
         };
-        let (hints, semantics) = read(Found::AfterFirstWord).or_else(|errors| {
-            // The errors that show are those of the reading which went further.
-            read(Found::Last)
-                .map_err(|others| if others.len() < errors.len() { others } else { errors })
-        })?;
+        let outline = outline::with_parents(source, find_and_keep).map_err(|error| vec![error])?;
+        let (hints, semantics) = read_either_way(&outline)?;
         let mut language = RuleLanguage {
             initial: semantics.initial.clone(),
             semantics: Rc::new(semantics),
@@ -62,17 +64,17 @@ impl RuleLanguage {
         Ok(language)
     }
 
-    /// Whether a text starts as a rule file does.
+    /// Whether a text starts as a rule file does, with a line such as `lectern 2`.
     pub fn has_header(text: &str) -> bool {
         outline::has_header(text)
     }
 
-    /// Its own file, and then those that it extends, however remotely.
+    /// The rule file itself, and then the files that it extends, directly or not.
     pub fn sources(&self) -> &[Source] {
         &self.sources
     }
 
-    /// The slips that did not keep it from loading.
+    /// The likely mistakes in the rule file that did not keep the file from loading.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.definition().warnings
     }
@@ -81,19 +83,41 @@ impl RuleLanguage {
         &self.semantics.definition
     }
 
+    /// Evaluates the statements of the rule file's prelude, and returns the state that they leave.
     fn run_prelude(&self) -> Result<State, Diagnostic> {
         let mut state = self.initial.clone();
-        for (span, source) in
-            self.definition().prelude.iter().filter_map(|span| Some((*span, span.source()?)))
-        {
-            for parsed in Statements::new(self.lexicon(), &source, span, Mode::File, |tokens| {
-                self.statement_of(tokens, self.definition().parse_prelude(tokens))
-            }) {
-                (_, state) = self
-                    .evaluate(&parsed.statement?, &state, &mut Recording::default())
-                    .map_err(|failure| failure.error)?;
+        for span in &self.definition().prelude {
+            let Some(source) = span.source() else { continue };
+            let statements =
+                Statements::new(self.lexicon(), &source, *span, Mode::File, |tokens| {
+                    self.statement_of(tokens, self.definition().parse_prelude(tokens))
+                });
+            for parsed in statements {
+                let evaluated =
+                    self.evaluate(&parsed.statement?, &state, &mut Recording::default());
+                (_, state) = evaluated.map_err(|failure| failure.error)?;
             }
         }
         Ok(state)
     }
+}
+
+/// A big step with no arrow, such as `c changes σ1 to σ2`, does not say which of its places are
+/// results. The file is first read as if they were all the places after the first word, and then, if
+/// that fails, as if only the last place were a result.
+fn read_either_way(outline: &Outline) -> Result<(Hints, Semantics), Vec<Diagnostic>> {
+    read(outline, Found::AfterFirstWord).or_else(|first_errors| {
+        // The reading with fewer errors is probably what the author meant.
+        read(outline, Found::Last).map_err(|second_errors| {
+            if second_errors.len() < first_errors.len() { second_errors } else { first_errors }
+        })
+    })
+}
+
+fn read(outline: &Outline, result_places: Found) -> Result<(Hints, Semantics), Vec<Diagnostic>> {
+    let signature = signature(outline, result_places).map_err(|error| vec![error])?;
+    let hints = Hints::of(outline, &signature.grammar).map_err(|error| vec![error])?;
+    let written_rules = written::read(signature, outline)?;
+    let semantics = Semantics::of(Elaborated::of(written_rules)?)?;
+    Ok((hints, semantics))
 }

@@ -1,4 +1,18 @@
-//! Carries a session's bindings over to an edited rule file.
+//! Translates terms and states from one rule file's grammar to another's. `:reload` uses this to keep
+//! a session's bindings after an edit, and `:compare` to run one program in two languages.
+//!
+//! A term refers to its constructors by number, and an edit may renumber them. So constructors are
+//! matched by name. Only what the session itself defined is carried over: what the old file's prelude
+//! defined gives way to the new prelude. Locations are renumbered too, since the two preludes may
+//! have allocated differently:
+//!
+//! ```text
+//! old prelude   car at location 0
+//! new prelude   cdr at location 0,  car at location 1
+//!
+//! location 0 (car)                      becomes 1, where the new prelude has car
+//! location 1 (made by the session)      becomes 3: its old number, plus the 2 of the new prelude
+//! ```
 
 use lectern_engine::State;
 use lectern_kit::{Shared, deep};
@@ -9,153 +23,180 @@ use rustc_hash::FxHashMap;
 use crate::language::RuleLanguage;
 
 impl RuleLanguage {
-    /// A program's term of the old language, in this one's terms.
-    pub(crate) fn adopt_term(&self, term: &Term, old: &RuleLanguage) -> Option<Term> {
-        let (moves, done) = Default::default();
-        Translator { old: &old.definition().grammar, new: &self.definition().grammar, moves, done }
-            .term(term)
-    }
-
-    /// Gives the state in this language's terms, and the names of the bindings that have none.
+    /// Translates a state of the `old` language into this language. Also returns, in order, the names
+    /// of the bindings and components that are lost because this language cannot hold them.
     pub fn adopt(&self, state: &State, old: &RuleLanguage) -> (State, Vec<String>) {
-        let mut translator = Translator {
-            old: &old.definition().grammar,
-            new: &self.definition().grammar,
-            moves: Moves::between(&old.initial, &self.initial),
-            done: FxHashMap::default(),
-        };
-        let (mut adopted, mut lost) = (self.initial.clone(), Vec::new());
-        for (index, component) in old.definition().grammar.components.iter().enumerate() {
-            let (value, initial) = (&state.components()[index], &old.initial.components()[index]);
-            let value_is_initial = value == initial;
-            if value_is_initial && translator.moves.strays.is_empty() {
+        let relocation = Relocation::between(&old.initial, &self.initial);
+        let mut translator = Translator::new(old, self, relocation);
+        let mut adopted = self.initial.clone();
+        let mut lost = Vec::new();
+        for (old_index, component) in old.definition().grammar.components.iter().enumerate() {
+            let value = &state.components()[old_index];
+            let old_initial = &old.initial.components()[old_index];
+            let is_unchanged = value == old_initial;
+            if is_unchanged && translator.relocation.unnamed.is_empty() {
                 continue;
             }
-            let place = self
-                .definition()
-                .grammar
-                .components
-                .iter()
-                .position(|new| new.name == component.name);
-            let value =
-                place.and_then(|place| match (value, initial, &adopted.components()[place]) {
-                    // What the old file itself defined gives way to what the new one does.
-                    (Term::Map(map), Term::Map(initial), Term::Map(basis)) => {
-                        let mut merged = (**basis).clone();
-                        let strays = translator.moves.strays.clone().into_iter().map(Key::Location);
-                        let strays = strays.filter(|key| map.get(*key).is_some());
-                        for key in map.changed_since(initial).chain(strays) {
-                            match translator.key(key).zip(translator.term(map.get(key)?)) {
-                                Some((key, term)) => merged.insert(key, term),
-                                None => lost.push(old.name_of(key).to_string()),
-                            }
-                        }
-                        Some(Term::Map(Shared::new(merged)))
-                    }
-                    (_, _, basis) if value_is_initial => Some(basis.clone()),
-                    _ => translator.term(value),
-                });
-            match place.zip(value) {
-                Some((place, value)) => adopted.set(place, value),
-                None if value_is_initial => {}
+            let mut new_components = self.definition().grammar.components.iter();
+            let new_index = new_components.position(|new| new.name == component.name);
+            let new_initial = new_index.map(|index| &adopted.components()[index]);
+            let translated = match (value, old_initial, new_initial) {
+                (_, _, None) => None,
+                (Term::Map(map), Term::Map(old_initial), Some(Term::Map(new_initial))) => {
+                    let mut on_loss = |key| lost.push(old.name_of_key(key).to_string());
+                    translator.merged(map, old_initial, new_initial, &mut on_loss)
+                }
+                (_, _, Some(new_initial)) if is_unchanged => Some(new_initial.clone()),
+                _ => translator.term(value),
+            };
+            match new_index.zip(translated) {
+                Some((new_index, translated)) => adopted.set(new_index, translated),
+                None if is_unchanged => {}
                 None => lost.push(component.name.to_string()),
             }
         }
-        let handed_out =
-            state.next_location().checked_sub(1).map_or(0, |last| translator.moves.of(last) + 1);
-        adopted.set_next_location(handed_out.max(adopted.next_location()));
+        if let Some(last_location) = state.next_location().checked_sub(1) {
+            let next_location = translator.relocation.apply(last_location) + 1;
+            adopted.set_next_location(next_location.max(adopted.next_location()));
+        }
         lost.sort();
         (adopted, lost)
     }
+
+    /// Translates a term that a program of the `old` language could write. Returns `None` if this
+    /// language lacks one of the term's constructors.
+    pub(crate) fn adopt_term(&self, term: &Term, old: &RuleLanguage) -> Option<Term> {
+        Translator::new(old, self, Relocation::default()).term(term)
+    }
 }
 
-/// Where locations go, since another prelude takes other ones.
+/// The new number of each old location. The default leaves every location as it is.
 #[derive(Default)]
-struct Moves {
-    /// Each that the old prelude gave to a name goes where the new one has that name.
+struct Relocation {
+    /// For each location that the old prelude bound to a name, the new prelude's location for that name.
     named: FxHashMap<u64, u64>,
-    /// Its others, in order. Like all later ones, they go past those of the new prelude.
-    strays: Vec<u64>,
-    first_free: u64,
+    /// The old prelude's other locations, in order. The session's values may refer to them, so their
+    /// contents are carried over.
+    unnamed: Vec<u64>,
+    /// What is added to every location that is not `named`, to move it past the new prelude's.
+    offset: u64,
 }
 
-impl Moves {
-    fn between(old: &State, new: &State) -> Moves {
+impl Relocation {
+    /// The relocation between the states that two preludes leave.
+    fn between(old: &State, new: &State) -> Relocation {
         let mut named = FxHashMap::default();
-        for (key, value) in
-            maps(old).flat_map(Map::iter).filter(|(key, _)| matches!(key, Key::Name(..)))
-        {
-            let now = maps(new).find_map(|map| map.get(key));
-            if let (Term::Location(then), Some(Term::Location(now))) = (value, now) {
-                named.insert(*then, *now);
+        for (key, old_value) in maps_in(old).flat_map(Map::iter) {
+            if let (Key::Name(..), Term::Location(old_location)) = (key, old_value)
+                && let Some(Term::Location(new_location)) =
+                    maps_in(new).find_map(|map| map.get(key))
+            {
+                named.insert(*old_location, *new_location);
             }
         }
-        let [taken, first_free] = [old, new].map(|state| state.next_location());
-        if taken == first_free && named.iter().all(|(then, now)| then == now) {
-            return Moves::default();
+        let allocates_alike = old.next_location() == new.next_location()
+            && named.iter().all(|(old_location, new_location)| old_location == new_location);
+        if allocates_alike {
+            return Relocation::default();
         }
-        let strays = (0..taken).filter(|location| !named.contains_key(location)).collect();
-        Moves { named, strays, first_free }
+        let unnamed =
+            (0..old.next_location()).filter(|location| !named.contains_key(location)).collect();
+        Relocation { named, unnamed, offset: new.next_location() }
     }
 
-    fn of(&self, location: u64) -> u64 {
-        self.named.get(&location).copied().unwrap_or(self.first_free + location)
+    fn apply(&self, location: u64) -> u64 {
+        self.named.get(&location).copied().unwrap_or(self.offset + location)
     }
 }
 
-fn maps(state: &State) -> impl Iterator<Item = &Map> {
-    state
-        .components()
-        .iter()
-        .filter_map(|term| if let Term::Map(map) = term { Some(&**map) } else { None })
+/// The components of a state that are maps.
+fn maps_in(state: &State) -> impl Iterator<Item = &Map> {
+    state.components().iter().filter_map(|component| match component {
+        Term::Map(map) => Some(&**map),
+        _ => None,
+    })
 }
 
-/// Constructors correspond by name and number of fields.
+/// Rebuilds terms in the new grammar. Each method returns `None` if a constructor has no counterpart
+/// there with the same name and number of fields.
 struct Translator<'g> {
     old: &'g Grammar,
     new: &'g Grammar,
-    moves: Moves,
-    /// By address, so that shared terms stay shared.
-    done: FxHashMap<usize, Option<Term>>,
+    relocation: Relocation,
+    /// The translation of each node and map, by its address, so that shared terms stay shared.
+    memo: FxHashMap<usize, Option<Term>>,
 }
 
-impl Translator<'_> {
+impl<'g> Translator<'g> {
+    fn new(old: &'g RuleLanguage, new: &'g RuleLanguage, relocation: Relocation) -> Self {
+        Translator {
+            old: &old.definition().grammar,
+            new: &new.definition().grammar,
+            relocation,
+            memo: FxHashMap::default(),
+        }
+    }
+
+    /// The new prelude's map, plus the entries that the session has changed in `map`. An entry that
+    /// cannot be translated is left out, and its key is given to `on_loss`.
+    fn merged(
+        &mut self,
+        map: &Map,
+        old_initial: &Map,
+        new_initial: &Map,
+        on_loss: &mut dyn FnMut(Key),
+    ) -> Option<Term> {
+        let mut merged = new_initial.clone();
+        let unnamed_locations = self.relocation.unnamed.clone().into_iter().map(Key::Location);
+        let unnamed_keys = unnamed_locations.filter(|key| map.get(*key).is_some());
+        for key in map.changed_since(old_initial).chain(unnamed_keys) {
+            match (self.key(key), self.term(map.get(key)?)) {
+                (Some(new_key), Some(new_value)) => merged.insert(new_key, new_value),
+                _ => on_loss(key),
+            }
+        }
+        Some(Term::Map(Shared::new(merged)))
+    }
+
     fn term(&mut self, term: &Term) -> Option<Term> {
         let address = match term {
             Term::Node(node) => node.address(),
             Term::Map(map) => map.address(),
-            _ => return self.translate(term),
+            _ => return self.rebuild(term),
         };
-        if !self.done.contains_key(&address) {
-            let translated = deep(|| self.translate(term));
-            self.done.insert(address, translated);
+        if !self.memo.contains_key(&address) {
+            let translated = deep(|| self.rebuild(term));
+            self.memo.insert(address, translated);
         }
-        self.done[&address].clone()
+        self.memo[&address].clone()
     }
 
     fn key(&mut self, key: Key) -> Option<Key> {
-        if let Key::Name(..) = key { Some(key) } else { self.translate(&key.term())?.as_key(0) }
+        if let Key::Name(..) = key { Some(key) } else { self.rebuild(&key.term())?.as_key(0) }
     }
 
-    fn translate(&mut self, term: &Term) -> Option<Term> {
+    /// Translates the outermost layer of a term, and calls `term` for the parts.
+    fn rebuild(&mut self, term: &Term) -> Option<Term> {
         if let Term::Location(location) = term {
-            return Some(Term::Location(self.moves.of(*location)));
+            return Some(Term::Location(self.relocation.apply(*location)));
         }
         if let Term::Map(map) = term {
-            let entries = map.iter().map(|(key, term)| Some((self.key(key)?, self.term(term)?)));
+            let entries = map.iter().map(|(key, value)| Some((self.key(key)?, self.term(value)?)));
             return Some(Term::Map(Shared::new(entries.collect::<Option<Map>>()?)));
         }
-        let Some(old) = term.constructor() else { return Some(term.clone()) };
-        let is_built_in = old.index() < ConstructorId::BUILT_IN.len();
-        let new =
-            if is_built_in { old } else { self.new.constructor_named(self.old[old].name?)? };
-        if self.old[old].fields().count() != self.new[new].fields().count() {
-            return None;
-        }
-        Some(Term::node(
-            new,
-            term.span(),
-            term.fields().iter().map(|field| self.term(field)).collect::<Option<_>>()?,
-        ))
+        let Some(old_id) = term.constructor() else { return Some(term.clone()) };
+        let new_id = self.constructor(old_id)?;
+        let fields = term.fields().iter().map(|field| self.term(field)).collect::<Option<_>>()?;
+        Some(Term::node(new_id, term.span(), fields))
+    }
+
+    fn constructor(&self, old_id: ConstructorId) -> Option<ConstructorId> {
+        let is_built_in = old_id.index() < ConstructorId::BUILT_IN.len();
+        let new_id = if is_built_in {
+            old_id
+        } else {
+            self.new.constructor_named(self.old[old_id].name?)?
+        };
+        (self.old[old_id].fields().count() == self.new[new_id].fields().count()).then_some(new_id)
     }
 }

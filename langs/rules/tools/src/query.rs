@@ -1,7 +1,16 @@
-//! What a command is asked about: a statement, a judgment, or a call of a function.
+//! Reads the argument of a command such as `:derive`, which may be one of three things:
+//!
+//! ```text
+//! iszero 0               a statement of the language
+//! ⊢ iszero 0 : ?         a judgment, in which `?` stands for what is to be found
+//! f(2),  or  f(2) = 4    a call of one of the rule file's functions
+//! ```
+//!
+//! A statement is run by one of the rule file's `input` declarations. A judgment or a call is a
+//! *question*. A question is wrapped in a made-up input, so that the same code can run all three.
 
-use lectern_engine::State;
 use lectern_engine::modes::ModedRule;
+use lectern_engine::{Scope, State};
 use lectern_kit::{Diagnostic, Severity, Span};
 use lectern_syntax::written::{Input, Prompt, as_question};
 use lectern_terms::rule::{Form, Judgment, Pattern, PremiseKind};
@@ -9,17 +18,22 @@ use lectern_terms::term::{SortId, Term};
 
 use crate::language::RuleLanguage;
 
+/// What a command is asked about: a statement or a question.
 pub struct Query {
-    /// The statement, if it is one.
+    /// The statement, or `Term::NOTHING` for a question.
     pub(crate) term: Term,
+    /// `None` for a statement.
     pub(crate) question: Option<Question>,
     pub(crate) span: Span,
 }
 
-/// A judgment or a call, as an input whose only premise it is.
+/// A judgment, or a call of a function.
 pub(crate) struct Question {
+    /// An input whose only premise is the judgment, or an equation for the call's result.
     pub input: Input,
+    /// The input, ready to run.
     pub moded_rule: ModedRule,
+    /// The call, or `None` if the question is a judgment.
     pub call: Option<Pattern>,
 }
 
@@ -32,102 +46,123 @@ impl Query {
         self.question.is_none()
     }
 
-    /// Whether it leaves nothing to find.
-    pub(crate) fn is_closed(&self) -> bool {
-        self.question
-            .as_ref()
-            .is_some_and(|own| own.input.body.patterns().all(|term| term.variables().is_empty()))
+    /// Whether this is a question with no unknowns, which can only be true or false.
+    pub(crate) fn is_closed_question(&self) -> bool {
+        let Some(question) = &self.question else { return false };
+        question.input.body.patterns().all(|pattern| pattern.variables().is_empty())
+    }
+
+    /// The scope in which the premises of the query's input start.
+    pub(crate) fn starting_scope(&self, state: &State) -> Scope {
+        let mut scope = Scope::starting(std::slice::from_ref(&self.term), state);
+        if let Some(question) = &self.question {
+            // A name that a rule makes up must differ from the names in the question.
+            let mut literals = Vec::new();
+            for pattern in question.input.body.patterns() {
+                pattern.visit(&mut |part| {
+                    if let Form::Literal(term) = &*part.form {
+                        literals.push(term.clone());
+                    }
+                });
+            }
+            scope.state.start_derivation(&literals);
+        }
+        scope
     }
 }
 
 impl RuleLanguage {
-    /// What reads as a judgment or a call is one. `statement` is how the text reads as a program.
+    /// Reads the text at `span` as a judgment if it can, or else as a call, or else as a statement.
+    /// `as_statement` is the result of parsing the same text as a program.
     pub fn query(
         &self,
         span: Span,
         state: &State,
-        statement: Result<Query, Diagnostic>,
+        as_statement: Result<Query, Diagnostic>,
     ) -> Result<Query, Diagnostic> {
         let prompt = Prompt::new(self.definition(), state.components());
-        let judgment =
-            prompt.judgment(span).and_then(|judgment| self.as_query(judgment, statement.is_ok()));
-        match (judgment.or_else(|error| self.call_at(&prompt, span).ok_or(error)), statement) {
+        let as_judgment = prompt.judgment(span).and_then(|judgment| {
+            let allows_letters =
+                as_statement.is_err() && self.definition()[judgment.relation].style.is_searching();
+            if !allows_letters {
+                refuse_letters_as_unknowns(&judgment)?;
+            }
+            let span = judgment.span;
+            self.question_query(as_question(PremiseKind::Judgment(judgment), span), None)
+        });
+        let as_question = as_judgment.or_else(|error| self.read_call(&prompt, span).ok_or(error));
+        match (as_question, as_statement) {
             (Ok(query), _) | (_, Ok(query)) => Ok(query),
-            (Err(error), _) if prompt.looks_like_judgment(&span.text()) => Err(error),
-            (_, Err(error)) => prompt
-                .internal_statement(span)
-                .map(|term| Query::statement(term, span))
-                .ok_or(error),
+            (Err(judgment_error), _) if prompt.looks_like_judgment(&span.text()) => {
+                Err(judgment_error)
+            }
+            // The text may still be a statement that has what only rules can write, such as a location.
+            (_, Err(statement_error)) => match prompt.internal_statement(span) {
+                Some(term) => Ok(Query::statement(term, span)),
+                None => Err(statement_error),
+            },
         }
     }
 
+    /// Whether the text at `span` reads as a judgment.
     pub fn is_judgment(&self, span: Span) -> bool {
         Prompt::new(self.definition(), self.initial.components()).judgment(span).is_ok()
     }
 
-    /// For text that is no statement: `Ok` if it is a judgment or a call, and else why it is not, if it looks like one.
+    /// Tells the prompt whether a command's argument, which is no statement, needs another line.
+    /// Returns `Some(Ok(()))` for a whole question, `Some(Err(_))` for the start of a judgment, and
+    /// `None` for any other text.
+    // RENAME: question_completeness
     pub fn fault_in_question(&self, span: Span) -> Option<Result<(), Diagnostic>> {
         let prompt = Prompt::new(self.definition(), self.initial.components());
-        match prompt.judgment(span) {
-            Ok(_) => Some(Ok(())),
-            Err(_) if self.call_at(&prompt, span).is_some() => Some(Ok(())),
-            Err(error) => (error.severity == Severity::Incomplete
-                && prompt.looks_like_judgment(&span.text()))
-            .then_some(Err(error)),
+        let Err(error) = prompt.judgment(span) else { return Some(Ok(())) };
+        if self.read_call(&prompt, span).is_some() {
+            return Some(Ok(()));
         }
+        let is_unfinished_judgment =
+            error.severity == Severity::Incomplete && prompt.looks_like_judgment(&span.text());
+        is_unfinished_judgment.then_some(Err(error))
     }
 
-    /// A letter is an unknown only in a search, and only if it can be no variable of a program.
-    fn as_query(&self, judgment: Judgment, is_statement: bool) -> Result<Query, Diagnostic> {
-        let unknowns = judgment.patterns().flat_map(Pattern::variables);
-        let letter = unknowns
-            .map(|(_, own)| own.span)
-            .find(|span| span.text().starts_with(char::is_alphabetic));
-        if let Some(span) = letter
-            .filter(|_| is_statement || !self.definition()[judgment.relation].style.is_searching())
-        {
-            let error = Diagnostic::new(
-                format!("unexpected `{}`", span.quote()),
-                span,
-                "no name can stand here",
-            );
-            return Err(error.help("`?` stands for what is to be found"));
-        }
-        let span = judgment.span;
-        self.asking(as_question(PremiseKind::Judgment(judgment), span), None)
-    }
-
-    fn call_at(&self, prompt: &Prompt, span: Span) -> Option<Query> {
-        let definition = self.definition();
+    /// Reads `f(x) = y`, or `f(x)`, which means `f(x) = ?`. Returns `None` if the text is neither, or
+    /// if an argument has an unknown.
+    fn read_call(&self, prompt: &Prompt, span: Span) -> Option<Query> {
         let (call, result) = match prompt.equation(span) {
             Ok(Judgment { relation, mut places, .. }) => {
+                let function = &self.definition()[relation];
+                let result_sort = function.places[function.left];
                 let result = places.pop()?;
-                (
-                    Pattern::new(
-                        Form::Call(relation, places),
-                        definition[relation].places[definition[relation].left],
-                        span,
-                    ),
-                    result,
-                )
+                (Pattern::new(Form::Call(relation, places), result_sort, span), result)
             }
-            Err(_) => {
-                let call = prompt.call(span)?;
-                (call.clone(), Pattern::variable("?", SortId::ANY, span))
-            }
+            Err(_) => (prompt.call(span)?, Pattern::variable("?", SortId::ANY, span)),
         };
+        if !call.variables().is_empty() {
+            return None;
+        }
         let mut input = as_question(PremiseKind::Equal(call.clone(), result.clone()), span);
         input.echo.terms.push((String::new(), Pattern { sort: call.sort, ..result }));
-        self.asking(input, Some(call).filter(|call| call.variables().is_empty()).map(Some)?).ok()
+        self.question_query(input, Some(call)).ok()
     }
 
-    fn asking(&self, input: Input, call: Option<Pattern>) -> Result<Query, Diagnostic> {
-        let (span, moded_rule) =
-            (input.pattern.span, self.semantics.moded_rules.question(self.definition(), &input)?);
-        Ok(Query {
-            term: Term::NOTHING,
-            question: Some(Question { input, moded_rule, call }),
-            span,
-        })
+    /// Makes a query of a question's input. It is an error if the input cannot be run.
+    fn question_query(&self, input: Input, call: Option<Pattern>) -> Result<Query, Diagnostic> {
+        let span = input.pattern.span;
+        let moded_rule = self.semantics.moded_rules.question(self.definition(), &input)?;
+        let question = Some(Question { input, moded_rule, call });
+        Ok(Query { term: Term::NOTHING, question, span })
     }
+}
+
+/// Gives an error if a judgment has an unknown that is written as a letter, like `T`, and not with
+/// `?`. A letter is allowed only in a relation that searches, such as typing, and only if the text is
+/// no statement, in which the letter would be a variable of the program.
+fn refuse_letters_as_unknowns(judgment: &Judgment) -> Result<(), Diagnostic> {
+    let unknowns = judgment.patterns().flat_map(Pattern::variables);
+    let mut spans = unknowns.map(|(_, unknown)| unknown.span);
+    let Some(span) = spans.find(|span| span.text().starts_with(char::is_alphabetic)) else {
+        return Ok(());
+    };
+    let message = format!("unexpected `{}`", span.quote());
+    Err(Diagnostic::new(message, span, "no name can stand here")
+        .help("`?` stands for what is to be found"))
 }

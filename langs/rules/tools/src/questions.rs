@@ -1,4 +1,14 @@
-//! The questions that can be put to a language's rules.
+//! What a rule file answers to the commands that inspect it and its programs.
+//!
+//! | Method | Commands |
+//! |---|---|
+//! | `explain` | `:derive`, `:step`, `:trace` and their like |
+//! | `outcomes` | `:outcomes` |
+//! | `graph` | `:graph` |
+//! | `rules` | `:rules` |
+//!
+//! The first three run a [`Query`], which is a statement, a judgment or a call. The session's state
+//! stays as it was. The module `show` lays out what they find.
 
 use lectern_engine::modes::ModedRule;
 use lectern_engine::{Engine, Execution, Goal, Halt, Purpose, Scope, State, Trouble, Watch};
@@ -9,42 +19,39 @@ use lectern_syntax::written::Rule;
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Solution, SortId, Term};
 
-use crate::explore::{Reach, outcomes, start_of_steps};
+use crate::explore::{OutputPolicy, Reach, first_step_goal, outcomes};
 use crate::language::RuleLanguage;
 use crate::query::{Query, Question};
 use crate::show::{
     Asked, Explanation, RuleForm, View, cut_short, diagnose, outcome_lines, syntax_tree,
 };
 
-/// An error leaves what was found up to it.
+/// The result of running a query in order to explain it.
 pub struct Explained {
     /// Set if the term has no type, and was run all the same.
     pub type_error: Option<Diagnostic>,
+    /// The derivations or steps. After an error, they go as far as the error.
     pub explanation: Explanation,
     pub error: Option<Diagnostic>,
 }
 
-impl Query {
-    fn scope(&self, state: &State) -> Scope {
-        let mut scope = Scope::starting(std::slice::from_ref(&self.term), state);
-        if let Some(question) = &self.question {
-            // A new name must differ from those that the question has.
-            let mut literals = Vec::new();
-            for pattern in question.input.body.patterns() {
-                pattern.visit(&mut |part| {
-                    if let Form::Literal(term) = &*part.form {
-                        literals.push(term.clone());
-                    }
-                });
-            }
-            scope.state.start_derivation(&literals);
-        }
-        scope
-    }
+/// A query whose input has been chosen, and whose premises are ready to run.
+struct PreparedQuery<'a> {
+    asked: Asked<'a>,
+    moded_rule: &'a ModedRule,
+    /// What matching the input's pattern has bound.
+    scope: Scope,
+}
+
+/// How much of a statement is run.
+#[derive(Clone, Copy)]
+enum RunExtent {
+    TypingOnly,
+    Everything,
 }
 
 impl RuleLanguage {
-    /// Runs a statement to see how it goes.
+    /// Runs a query, and keeps its derivations or steps to be shown in a `view`.
     pub fn explain(
         &self,
         view: View,
@@ -53,64 +60,46 @@ impl RuleLanguage {
         settings: Settings,
     ) -> Explained {
         let engine = Engine::new(&self.semantics, settings);
-        let view = if !query.is_statement() && matches!(view, View::Evaluation | View::Typing) {
-            View::Derivation
-        } else {
-            view
+        let is_question = !query.is_statement();
+        // A question is a single judgment, so there is no typing to tell apart from an evaluation.
+        let view = match view {
+            View::Evaluation | View::Typing if is_question => View::Derivation,
+            _ => view,
         };
-        let run = Execution::new(
-            &engine,
-            Watch {
-                proves: true,
-                only_types: view == View::Typing,
-                overlooks_types: matches!(view, View::Steps | View::Trace),
-                stops_anywhere: query.is_closed(),
-            },
-        );
-        let error = self.error_of(&run, query, view == View::Typing, state);
-        let type_error = run
-            .type_error
-            .take()
-            .map(|halt| diagnose(&engine, Trouble::Halt(halt, false), &query.term, query.span).0);
-        let (semantics, initial, phases) =
-            (self.semantics.clone(), self.initial.clone(), run.phases.take());
-        let calls: Vec<_> = match query.question.as_ref().and_then(|own| own.call.clone()) {
+        let only_types = view == View::Typing;
+        let watch = Watch {
+            proves: true,
+            only_types,
+            overlooks_types: matches!(view, View::Steps | View::Trace),
+            stops_anywhere: query.is_closed_question(),
+        };
+        let execution = Execution::new(&engine, watch);
+        let extent = if only_types { RunExtent::TypingOnly } else { RunExtent::Everything };
+        let error = self.run_query(&execution, query, extent, state).err();
+        let type_error = execution.type_error.take().map(|halt| halt_error(&engine, halt, query));
+
+        let phases = execution.phases.take();
+        let asked_call = query.question.as_ref().and_then(|question| question.call.clone());
+        let calls: Vec<_> = match asked_call {
             Some(call) => vec![(call, state.clone())],
-            None if phases.is_empty() && view != View::Typing => {
-                run.calls.take().into_iter().map(|goal| self.as_call(goal)).collect()
+            // An input with no judgments is explained by the functions that it calls.
+            None if phases.is_empty() && !only_types => {
+                let goals = execution.calls.take().into_iter();
+                goals.map(|goal| (self.call_pattern(&goal), goal.state)).collect()
             }
             None => Vec::new(),
         };
-        let explanation = match calls.is_empty() {
-            true => Explanation::of_run(
-                semantics,
-                view,
-                phases,
-                !query.is_statement(),
-                initial,
-                settings,
-            ),
-            false => Explanation::of_calls(semantics, calls, initial, settings),
+        let semantics = self.semantics.clone();
+        let initial = self.initial.clone();
+        let explanation = if calls.is_empty() {
+            Explanation::of_run(semantics, view, phases, is_question, initial, settings)
+        } else {
+            Explanation::of_calls(semantics, calls, initial, settings)
         };
         Explained { type_error, explanation, error }
     }
 
-    fn as_call(&self, goal: Goal) -> (Pattern, State) {
-        let function = &self.definition()[goal.relation];
-        let argument =
-            |(term, sort): (&Term, &SortId)| Pattern::literal(term.clone(), *sort, function.span);
-        let arguments = goal.given.iter().zip(&function.places).map(argument).collect();
-        (
-            Pattern::new(
-                Form::Call(goal.relation, arguments),
-                function.places[function.left],
-                Span::default(),
-            ),
-            goal.state,
-        )
-    }
-
-    /// Each distinct result, and then each way of having none.
+    /// A line for each distinct result of a query, and then for each way of having no result.
     pub fn outcomes(
         &self,
         query: &Query,
@@ -118,23 +107,21 @@ impl RuleLanguage {
         settings: Settings,
     ) -> Result<Vec<Text>, Diagnostic> {
         let engine = Engine::new(&self.semantics, settings);
-        let halted =
-            |halt| diagnose(&engine, Trouble::Halt(halt, false), &query.term, query.span).0;
-        let (asked, moded_rule, scope) = self.start(&engine, query, state)?;
-        let found = outcomes(&engine, moded_rule, scope).map_err(halted)?;
-        let lines = outcome_lines(&engine, found, asked, moded_rule)
+        let PreparedQuery { asked, moded_rule, scope } = self.prepare(&engine, query, state)?;
+        let outcomes = outcomes(&engine, moded_rule, scope)
+            .map_err(|halt| halt_error(&engine, halt, query))?;
+        let lines = outcome_lines(&engine, outcomes, asked, moded_rule)
             .map_err(|limit| limit.at(query.span))?;
         engine.refuel();
-        match lines
-            .is_empty()
-            .then(|| self.error_of(&Execution::new(&engine, Watch::NOTHING), query, false, state))
-        {
-            Some(Some(error)) => Err(error),
-            _ => Ok(lines),
+        if lines.is_empty() {
+            // The error of an ordinary run says why there is no outcome.
+            self.run_plainly(&engine, query, state)?;
         }
+        Ok(lines)
     }
 
-    /// The configurations that its small steps can reach, and a line if a limit cut that short.
+    /// The graph of the configurations that a query's small steps can reach, and a line to show if a
+    /// limit cut the graph short.
     pub fn graph(
         &self,
         query: &Query,
@@ -142,102 +129,28 @@ impl RuleLanguage {
         settings: Settings,
     ) -> Result<(Explanation, Option<Text>), Diagnostic> {
         let engine = Engine::new(&self.semantics, settings);
-        let halted =
-            |halt| diagnose(&engine, Trouble::Halt(halt, false), &query.term, query.span).0;
-        let (_, moded_rule, scope) = self.start(&engine, query, state)?;
-        let Some(start) = start_of_steps(&engine, moded_rule, scope).map_err(halted)? else {
-            let none =
-                Diagnostic::new("there are no small steps to draw", query.span, "this takes none")
-                    .help("`:derive` shows a derivation, and `:outcomes` every result");
-            return Err(self
-                .error_of(&Execution::new(&engine, Watch::NOTHING), query, false, state)
-                .unwrap_or(none));
+        let as_error = |halt| halt_error(&engine, halt, query);
+        let PreparedQuery { moded_rule, scope, .. } = self.prepare(&engine, query, state)?;
+        let Some(start) = first_step_goal(&engine, moded_rule, scope).map_err(as_error)? else {
+            // The query may have gone wrong before its first step, and then that is the better error.
+            self.run_plainly(&engine, query, state)?;
+            let error =
+                Diagnostic::new("there are no small steps to draw", query.span, "this takes none");
+            return Err(error.help("`:derive` shows a derivation, and `:outcomes` every result"));
         };
         engine.purpose.set(Purpose::Prove);
-        let reach = Reach::from(&engine, start, limit::GRAPH_STATES, false).map_err(halted)?;
-        let cut = reach.cut.map(cut_short);
-        Ok((Explanation::of_graph(self.semantics.clone(), reach, self.initial.clone()), cut))
+        let graph = Reach::explore(&engine, start, limit::GRAPH_STATES, OutputPolicy::Ignore)
+            .map_err(as_error)?;
+        let caveat = graph.cut.map(cut_short);
+        Ok((Explanation::of_graph(self.semantics.clone(), graph, self.initial.clone()), caveat))
     }
 
-    /// What is asked; its moded rule; and what its pattern has bound.
-    fn start<'a>(
-        &'a self,
-        engine: &Engine,
-        query: &'a Query,
-        state: &State,
-    ) -> Result<(Asked<'a>, &'a ModedRule, Scope), Diagnostic> {
-        if let Some(Question { input, moded_rule, call }) = &query.question {
-            let asked =
-                if call.is_some() { Asked::Statement(input) } else { Asked::Judgment(input) };
-            return Ok((asked, moded_rule, query.scope(state)));
-        }
-        let (index, scope) = Execution::new(engine, Watch::NOTHING)
-            .select(&query.term, state)
-            .ok_or_else(|| diagnose(engine, Trouble::NoInput, &query.term, query.span).0)?;
-        Ok((
-            Asked::Statement(&self.definition().inputs[index]),
-            &self.semantics.moded_rules.inputs[index],
-            scope,
-        ))
-    }
-
-    fn error_of(
-        &self,
-        run: &Execution,
-        query: &Query,
-        only_types: bool,
-        state: &State,
-    ) -> Option<Diagnostic> {
-        let trouble = match &query.question {
-            Some(Question { moded_rule, .. }) => {
-                run.premises(moded_rule, &query.term, query.scope(state)).err()
-            }
-            None if only_types => run.types(&query.term, state).err(),
-            None => run.statement(&query.term, state).err(),
-        }?;
-        if query.question.as_ref().is_some_and(|question| self.rests_on_a_guess(question, &trouble))
-        {
-            let label = "the first terms that were tried for its unknowns do not work";
-            let error = Diagnostic::new(
-                "undecided: other terms for the unknowns may do",
-                query.span,
-                label,
-            );
-            return Some(error);
-        }
-        let is_untrue = query.question.as_ref().is_some_and(|own| own.call.is_none())
-            && matches!(trouble, Trouble::Untrue(_));
-        let (mut error, _) = diagnose(run.engine, trouble, &query.term, query.span);
-        if is_untrue {
-            error.message = "nothing derives this judgment".into();
-        }
-        Some(error)
-    }
-
-    /// A run never takes back a step, and `fail` ends a search. So neither has tried every term that
-    /// an unknown in what is evaluated could stand for.
-    fn rests_on_a_guess(&self, question: &Question, trouble: &Trouble) -> bool {
-        question.input.body.judgments().any(|judgment| {
-            let relation = &self.definition()[judgment.relation];
-            let is_run = matches!(relation.style, Style::Closure(_));
-            let is_cut_short = match trouble {
-                Trouble::Halt(Halt::Undecided(_) | Halt::Limit(..), _) => false,
-                Trouble::Halt(Halt::Failed(_), _) => !relation.style.is_searching(),
-                _ => is_run,
-            };
-            is_cut_short
-                && judgment.places[..relation.left]
-                    .iter()
-                    .any(|given| !given.variables().is_empty())
-        })
-    }
-
-    /// The rules whose names pass the test, or `None` if there are none.
+    /// The rules whose names are `wanted`, or `None` if there are no such rules.
     pub fn rules(&self, form: RuleForm, wanted: impl Fn(&str) -> bool) -> Option<Explanation> {
         let definition = self.definition();
-        // Each side of an `or` has a core rule of its own.
         let is_shown = |rule: &Rule| match form {
             RuleForm::Written => rule.text.is_some(),
+            // Each side of an `or` has a core rule of its own, and each of them is shown.
             RuleForm::Explicit => {
                 definition[rule.conclusion.relation].is_declared() || definition.is_equation(rule)
             }
@@ -250,26 +163,123 @@ impl RuleLanguage {
         (!chosen.is_empty()).then(|| Explanation::of_rules(self.semantics.clone(), chosen, form))
     }
 
-    /// A rule with no name has an empty one.
+    /// The name of each rule that is written in the file. A rule with no name gives an empty string.
     pub fn rule_names(&self) -> impl Iterator<Item = &str> {
-        self.definition()
-            .rules
-            .iter()
-            .filter(|rule| rule.text.is_some())
-            .map(|rule| rule.name.as_str())
+        let rules = self.definition().rules.iter();
+        rules.filter(|rule| rule.text.is_some()).map(|rule| rule.name.as_str())
     }
 
     pub fn has_types(&self) -> bool {
         self.definition().has_style(Style::Typing)
     }
 
-    /// A term in abstract syntax: on one line, and as at most `most` lines of a tree.
-    pub fn syntax_tree(&self, term: &Term, most: usize) -> (Text, Vec<Step>) {
-        syntax_tree(self.definition(), term, most)
+    /// A term in abstract syntax: first on one line, and then as a tree of at most `most_lines` lines.
+    pub fn syntax_tree(&self, term: &Term, most_lines: usize) -> (Text, Vec<Step>) {
+        syntax_tree(self.definition(), term, most_lines)
     }
 
     /// A term in concrete syntax, with the fewest parentheses.
     pub fn print(&self, term: &Term) -> Text {
         self.definition().echo_printer(Solution::default()).term(term)
     }
+
+    /// The goal of a function, written as a call whose arguments are literals.
+    fn call_pattern(&self, goal: &Goal) -> Pattern {
+        let function = &self.definition()[goal.relation];
+        let argument =
+            |(term, sort): (&Term, &SortId)| Pattern::literal(term.clone(), *sort, function.span);
+        let arguments = goal.given.iter().zip(&function.places).map(argument).collect();
+        let result_sort = function.places[function.left];
+        Pattern::new(Form::Call(goal.relation, arguments), result_sort, Span::default())
+    }
+
+    /// Chooses the input that runs a query. It is an error if no input fits a statement.
+    fn prepare<'a>(
+        &'a self,
+        engine: &Engine,
+        query: &'a Query,
+        state: &State,
+    ) -> Result<PreparedQuery<'a>, Diagnostic> {
+        if let Some(Question { input, moded_rule, call }) = &query.question {
+            // The result of a call is echoed, as the result of a statement is.
+            let asked =
+                if call.is_some() { Asked::Statement(input) } else { Asked::Judgment(input) };
+            return Ok(PreparedQuery { asked, moded_rule, scope: query.starting_scope(state) });
+        }
+        let (index, scope) = Execution::new(engine, Watch::NOTHING)
+            .select(&query.term, state)
+            .ok_or_else(|| trouble_error(engine, Trouble::NoInput, query))?;
+        Ok(PreparedQuery {
+            asked: Asked::Statement(&self.definition().inputs[index]),
+            moded_rule: &self.semantics.moded_rules.inputs[index],
+            scope,
+        })
+    }
+
+    /// Runs a query without recording anything, only to see whether there is an error.
+    fn run_plainly(&self, engine: &Engine, query: &Query, state: &State) -> Result<(), Diagnostic> {
+        self.run_query(&Execution::new(engine, Watch::NOTHING), query, RunExtent::Everything, state)
+    }
+
+    /// Runs a query. Whatever the `execution` watches for is left in the execution.
+    fn run_query(
+        &self,
+        execution: &Execution,
+        query: &Query,
+        extent: RunExtent,
+        state: &State,
+    ) -> Result<(), Diagnostic> {
+        let engine = execution.engine;
+        let Some(question) = &query.question else {
+            let ending = match extent {
+                RunExtent::TypingOnly => execution.types(&query.term, state).map(drop),
+                RunExtent::Everything => execution.statement(&query.term, state).map(drop),
+            };
+            return ending.map_err(|trouble| trouble_error(engine, trouble, query));
+        };
+        let scope = query.starting_scope(state);
+        let Err(trouble) = execution.premises(&question.moded_rule, &query.term, scope) else {
+            return Ok(());
+        };
+        if self.may_be_due_to_a_guess(question, &trouble) {
+            return Err(Diagnostic::new(
+                "undecided: other terms for the unknowns may do",
+                query.span,
+                "the first terms that were tried for its unknowns do not work",
+            ));
+        }
+        let is_false_judgment = question.call.is_none() && matches!(trouble, Trouble::Untrue(_));
+        let mut error = trouble_error(engine, trouble, query);
+        if is_false_judgment {
+            error.message = "nothing derives this judgment".into();
+        }
+        Err(error)
+    }
+
+    /// Whether a question may have failed only because of the terms that were guessed for unknowns on
+    /// the left of its judgment, as in `? →* 1`. A run never takes back a step, and `fail` ends a
+    /// search, so in neither case has every term been tried.
+    fn may_be_due_to_a_guess(&self, question: &Question, trouble: &Trouble) -> bool {
+        question.input.body.judgments().any(|judgment| {
+            let relation = &self.definition()[judgment.relation];
+            let has_skipped_choices = match trouble {
+                // These errors say already that the question is undecided.
+                Trouble::Halt(Halt::Undecided(_) | Halt::Limit(..), _) => false,
+                Trouble::Halt(Halt::Failed(_), _) => !relation.style.is_searching(),
+                _ => matches!(relation.style, Style::Closure(_)),
+            };
+            let left_side = &judgment.places[..relation.left];
+            has_skipped_choices && left_side.iter().any(|place| !place.variables().is_empty())
+        })
+    }
+}
+
+fn trouble_error(engine: &Engine, trouble: Trouble, query: &Query) -> Diagnostic {
+    let (error, _stuck_state) = diagnose(engine, trouble, &query.term, query.span);
+    error
+}
+
+fn halt_error(engine: &Engine, halt: Halt, query: &Query) -> Diagnostic {
+    let is_well_typed = false;
+    trouble_error(engine, Trouble::Halt(halt, is_well_typed), query)
 }

@@ -1,4 +1,8 @@
-//! How a language written in Rust borrows the derivations of its rule file.
+//! Lets a language that is written in Rust use the derivations of its rule file.
+//!
+//! Simple, Calc and Impcore each have a native evaluator, which has no tracing code, and also a rule
+//! file. For `:derive` or `:step`, the native statement and state are *reflected*: rebuilt as terms of
+//! the rule file's grammar. The rule engine then runs those terms.
 
 use lectern_engine::State;
 use lectern_kit::{Language, Name, Span};
@@ -6,13 +10,14 @@ use lectern_terms::term::Term;
 
 use crate::language::RuleLanguage;
 
-/// A language whose statements and states can be put as terms of a rule file.
+/// A language whose statements and states can be rebuilt as terms of the rule file `rules`.
 pub trait Reflect: Language {
     fn reflect_statement(&self, statement: &Self::Statement, rules: &RuleLanguage) -> Term;
 
     fn reflect_state(&self, state: &Self::State, rules: &RuleLanguage) -> State;
 }
 
+/// The statements and states of a rule file are terms already.
 impl Reflect for RuleLanguage {
     fn reflect_statement(&self, statement: &Self::Statement, _: &RuleLanguage) -> Term {
         statement.term.clone()
@@ -23,27 +28,22 @@ impl Reflect for RuleLanguage {
     }
 }
 
-/// These panic on a name that the rule file lacks: that is a fault in the native module.
+/// Helpers for implementing [`Reflect`]. Both panic on a name that the rule file lacks, since that is
+/// a bug in the native language.
 impl RuleLanguage {
+    /// A term whose constructor has this name in the rule file.
     pub fn node<const N: usize>(&self, constructor: &str, span: Span, fields: [Term; N]) -> Term {
         let id = self.definition().grammar.constructor_named(Name::new(constructor));
-        Term::node(
-            id.expect("the rule file has this constructor"),
-            span,
-            fields.into_iter().collect(),
-        )
+        let id = id.expect("the rule file has this constructor");
+        Term::node(id, span, fields.into_iter().collect())
     }
 
-    /// The initial state, with these components in place of their initial values.
-    pub fn state<const N: usize>(&self, components: [(&str, Term); N]) -> State {
+    /// The initial state, with new values for the components that have these names.
+    pub fn state<const N: usize>(&self, values: [(&str, Term); N]) -> State {
+        let components = &self.definition().grammar.components;
         let mut state = self.initial_state();
-        for (name, value) in components {
-            let index = self
-                .definition()
-                .grammar
-                .components
-                .iter()
-                .position(|component| component.name.as_str() == name);
+        for (name, value) in values {
+            let index = components.iter().position(|component| component.name.as_str() == name);
             state.set(index.expect("the rule file has this component"), value);
         }
         state

@@ -1,4 +1,8 @@
-//! Statements: how a rule file parses and runs them, as a [`Language`].
+//! Makes a rule file a [`Language`], which is all that a session needs to parse and run statements.
+//!
+//! A statement is parsed by the rule file's grammar, and run by the first of the file's `input`
+//! declarations whose pattern fits. An input's *action* says what kind of statement that is: an
+//! ordinary statement, a unit test, or a `use` of another file.
 
 use std::cell::RefCell;
 
@@ -12,19 +16,35 @@ use lectern_syntax::grammar::{Opening, Program, Style};
 use lectern_syntax::written::{Action, Input};
 use lectern_terms::term::{Solution, Term};
 
-use crate::environment::names_locations;
+use crate::environment::binds_names_to_locations;
 use crate::language::RuleLanguage;
 use crate::show::{QUOTED, diagnose};
 
-pub struct Statement {
+/// A statement of a program, as the rule file's grammar has read it.
+pub struct ParsedStatement {
     pub(crate) term: Term,
     span: Span,
+    /// A `hint` that matches the statement's first words. It is shown if the statement gets stuck.
     opening: Option<Opening>,
-    ambiguity: Option<(Span, Term, Term)>,
+    ambiguity: Option<TwoReadings>,
+}
+
+/// A stretch of a statement that the grammar can read in two ways.
+struct TwoReadings {
+    span: Span,
+    taken: Term,
+    rejected: Term,
+}
+
+/// What the input that fits a statement does with the statement.
+struct StatementAction<'a> {
+    action: &'a Action,
+    /// For a `use`, the name of the file.
+    file: Option<Term>,
 }
 
 impl Language for RuleLanguage {
-    type Statement = Statement;
+    type Statement = ParsedStatement;
     type State = State;
 
     fn manual(&self) -> &Manual {
@@ -39,44 +59,51 @@ impl Language for RuleLanguage {
         self.initial.clone()
     }
 
-    fn parse(&self, tokens: &[Token]) -> Result<Statement, Mismatch> {
+    fn parse(&self, tokens: &[Token]) -> Result<ParsedStatement, Mismatch> {
         self.statement_of(tokens, self.definition().parse(tokens))
     }
 
     fn evaluate(
         &self,
-        statement: &Statement,
+        statement: &ParsedStatement,
         state: &State,
         host: &mut dyn Host,
     ) -> Evaluated<State> {
-        let (settings, host) = (host.settings(), RefCell::new(host));
+        let settings = host.settings();
+        let host = RefCell::new(host);
         let print = |output: &str| host.borrow_mut().print(output);
         let mut engine = Engine::new(&self.semantics, settings);
         engine.print = Some(&print);
-        let run = Execution::new(&engine, Watch::NOTHING);
-        let ended = run.statement(&statement.term, state);
-        let is_undecided = matches!(ended, Err(Trouble::Halt(Halt::Undecided(_), _)));
-        let outcome = ended.map_err(|trouble| self.failure(&engine, trouble, statement, state));
-        let Some((Action::Test { name, fails_in }, _)) = self.action_of(statement) else {
-            return outcome;
+        let execution = Execution::new(&engine, Watch::NOTHING);
+        let ending = execution.statement(&statement.term, state);
+        let is_undecided = matches!(ending, Err(Trouble::Halt(Halt::Undecided(_), _)));
+        let evaluated = ending.map_err(|trouble| self.failure(&engine, trouble, statement, state));
+        let Some(StatementAction { action: Action::Test { name, fails_in }, .. }) =
+            self.action_of(statement)
+        else {
+            return evaluated;
         };
-        let failed_there =
-            fails_in.is_some_and(|span| run.begun.borrow().iter().any(|own| span.contains(*own)));
-        match outcome {
+
+        // The statement is a unit test. A test such as `check-error` passes only if there is an error
+        // in certain premises of its input, which are written at `fails_in`.
+        let has_begun =
+            |premises: Span| execution.begun.borrow().iter().any(|begun| premises.contains(*begun));
+        let is_error_expected = fails_in.is_some_and(has_begun) && !is_undecided;
+        match evaluated {
             Err(failure) if failure.error.severity == Severity::Interrupted => Err(failure),
-            Err(failure) if failed_there && !is_undecided => {
+            Err(failure) if is_error_expected => {
                 Ok((Text::default(), failure.kept.unwrap_or_else(|| state.clone())))
             }
             Err(mut failure) => {
                 failure.error.message = format!("{name} failed: {}", failure.error.message);
                 Err(failure)
             }
-            Ok((_, after)) if fails_in.is_some() => {
+            Ok((_, state_after)) if fails_in.is_some() => {
                 let error =
                     Diagnostic::new(format!("{name} failed"), statement.span, "this gave no error");
-                Err(Failure { error, kept: Some(after) })
+                Err(Failure { error, kept: Some(state_after) })
             }
-            passed => passed,
+            Ok(passed) => Ok(passed),
         }
     }
 
@@ -88,132 +115,149 @@ impl Language for RuleLanguage {
         self.bindings_of(state, name)
     }
 
-    fn warning(&self, statement: &Statement) -> Option<Diagnostic> {
-        let (span, taken, other) = statement.ambiguity.as_ref()?;
-        let shown =
+    fn warning(&self, statement: &ParsedStatement) -> Option<Diagnostic> {
+        let TwoReadings { span, taken, rejected } = statement.ambiguity.as_ref()?;
+        let abstract_syntax =
             |term| self.definition().printer(Solution::default(), QUOTED).abstract_term(term);
-        let warning = Diagnostic::new(
-            "this has two readings",
-            *span,
-            format!("it is taken as `{}`", shown(taken)),
-        );
-        Some(
-            warning
-                .note(format!("the grammar also allows `{}`", shown(other)))
-                .severity(Severity::Warning),
-        )
+        let label = format!("it is taken as `{}`", abstract_syntax(taken));
+        let warning = Diagnostic::new("this has two readings", *span, label)
+            .note(format!("the grammar also allows `{}`", abstract_syntax(rejected)))
+            .severity(Severity::Warning);
+        Some(warning)
     }
 
-    fn purpose(&self, statement: &Statement) -> Purpose {
-        match self.action_of(statement) {
-            Some((Action::Test { .. }, _)) => Purpose::Test,
-            Some((_, Some(Term::Name(file)))) => Purpose::Use(file.name(), file.span()),
-            Some((_, Some(Term::String(file)))) => Purpose::Use(Name::new(&file), statement.span),
+    fn purpose(&self, statement: &ParsedStatement) -> Purpose {
+        let Some(StatementAction { action, file }) = self.action_of(statement) else {
+            return Purpose::Evaluate;
+        };
+        match (action, file) {
+            (Action::Test { .. }, _) => Purpose::Test,
+            (_, Some(Term::Name(file))) => Purpose::Use(file.name(), file.span()),
+            (_, Some(Term::String(file))) => Purpose::Use(Name::new(&file), statement.span),
             _ => Purpose::Evaluate,
         }
     }
 
     fn type_of(
         &self,
-        statement: &Statement,
+        statement: &ParsedStatement,
         state: &State,
         settings: Settings,
     ) -> Option<Result<Text, Diagnostic>> {
-        let engine = Some(Engine::new(&self.semantics, settings))
-            .filter(|_| self.definition().has_style(Style::Typing))?;
-        let typed = Execution::new(&engine, Watch { only_types: true, ..Watch::NOTHING })
-            .types(&statement.term, state)
-            .transpose()?;
-        Some(
-            typed
-                .map(|proof| self.type_in(&proof))
-                .map_err(|trouble| diagnose(&engine, trouble, &statement.term, statement.span).0),
-        )
+        if !self.definition().has_style(Style::Typing) {
+            return None;
+        }
+        let engine = Engine::new(&self.semantics, settings);
+        let execution = Execution::new(&engine, Watch { only_types: true, ..Watch::NOTHING });
+        match execution.types(&statement.term, state) {
+            Ok(proof) => Some(Ok(self.printed_type(&*proof?))),
+            Err(trouble) => {
+                let (error, _) = diagnose(&engine, trouble, &statement.term, statement.span);
+                Some(Err(error))
+            }
+        }
     }
 }
 
 impl RuleLanguage {
+    /// Wraps what the parser made of some tokens as a statement. If the tokens did not parse, adds
+    /// the help of any `hint` that matches them.
     pub(crate) fn statement_of(
         &self,
         tokens: &[Token],
         parsed: Result<Program, Mismatch>,
-    ) -> Result<Statement, Mismatch> {
+    ) -> Result<ParsedStatement, Mismatch> {
         let Program { term, ambiguity } = parsed.map_err(|mismatch| {
             let hint = self.hints.for_mismatch(self.lexicon(), tokens, mismatch.at);
             Mismatch { help: hint.map(String::from).or(mismatch.help), ..mismatch }
         })?;
-        Ok(Statement {
+        Ok(ParsedStatement {
             term,
-            ambiguity,
+            ambiguity: ambiguity.map(|(span, taken, rejected)| TwoReadings {
+                span,
+                taken,
+                rejected,
+            }),
             span: span_of(tokens),
             opening: self.hints.opening(self.lexicon(), tokens),
         })
     }
 
+    /// The error for a statement that went wrong, and the state that the session should go on with.
     fn failure(
         &self,
         engine: &Engine,
         trouble: Trouble,
-        statement: &Statement,
-        before: &State,
+        statement: &ParsedStatement,
+        state_before: &State,
     ) -> Failure<State> {
-        let (error, stuck) = diagnose(engine, trouble, &statement.term, statement.span);
-        let opening = statement
-            .opening
-            .as_ref()
-            .filter(|opening| error.severity == Severity::Stuck && opening.fits(&error));
-        let error = opening.map(|opening| opening.text).into_iter().fold(error, Diagnostic::help);
-        Failure { error, kept: stuck.and_then(|stuck| self.effects_kept(engine, stuck, before)) }
+        let (mut error, stuck_state) = diagnose(engine, trouble, &statement.term, statement.span);
+        if let Some(opening) = &statement.opening
+            && error.severity == Severity::Stuck
+            && opening.fits(&error)
+        {
+            error = error.help(opening.text);
+        }
+        let kept =
+            stuck_state.and_then(|stuck| self.state_after_error(engine, stuck, state_before));
+        Failure { error, kept }
     }
 
-    /// What a statement that got stuck leaves behind, if anything.
-    fn effects_kept(&self, engine: &Engine, mut stuck: State, before: &State) -> Option<State> {
+    /// In a language whose errors keep earlier side effects, the state that a stuck statement leaves:
+    /// the stores as they were when it got stuck, and the environments as they were before it.
+    /// Returns `None` if the session should simply keep its old state.
+    fn state_after_error(
+        &self,
+        engine: &Engine,
+        mut stuck_state: State,
+        state_before: &State,
+    ) -> Option<State> {
         if !self.definition().options.stuck_keeps_effects {
             return None;
         }
-        engine.flush(&mut stuck);
-        let components = self.definition().grammar.components.iter().enumerate();
-        for (index, _) in components.filter(|(_, component)| component.is_environment) {
-            stuck.set(index, before.components()[index].clone());
+        engine.flush(&mut stuck_state);
+        for (index, component) in self.definition().grammar.components.iter().enumerate() {
+            if component.is_environment {
+                stuck_state.set(index, state_before.components()[index].clone());
+            }
         }
-        // Such an error leaves `:undo` nothing to take back.
-        let is_traceless = |kept: &State| {
-            names_locations(before)
-                && !self.semantics.can_tell_garbage()
-                && kept.only_adds_garbage_to(before)
-        };
-        stuck.settled().ok().filter(|kept| !is_traceless(kept))
+        let state = stuck_state.settled().ok()?;
+        // A state that differs only by unreachable locations would give `:undo` nothing to take back.
+        let looks_unchanged = binds_names_to_locations(state_before)
+            && !self.semantics.can_tell_garbage()
+            && state.only_adds_garbage_to(state_before);
+        (!looks_unchanged).then_some(state)
     }
 
-    fn type_in(&self, proof: &Proof) -> Text {
+    /// The type that a typing derivation concludes, as `:type` shows it.
+    fn printed_type(&self, proof: &Proof) -> Text {
         let relation = &self.definition()[proof.goal.relation];
         let Some(place) = relation.type_place() else { return Text::default() };
         let mut printer = self.definition().echo_printer(proof.state.solution());
         printer.reserve_names(proof.goal.given.iter().chain(proof.goal.state.components()));
-        printer.term_of(
-            relation.places[place],
-            proof.goal.at(place, &proof.found).expect("a proof has them all"),
-        )
+        let type_term = proof.goal.at(place, &proof.found).expect("a proof has them all");
+        printer.term_of(relation.places[place], type_term)
     }
 
-    /// What the statement's input does, and the file that it names.
-    fn action_of(&self, statement: &Statement) -> Option<(&Action, Option<Term>)> {
-        let may_act = |input: &Input| {
+    /// Finds the action for a statement that may be a test or a `use`. Returns `None` if the statement
+    /// is surely ordinary, or if no input fits.
+    fn action_of(&self, statement: &ParsedStatement) -> Option<StatementAction<'_>> {
+        let may_be_special = |input: &Input| {
             !matches!(input.action, Action::Evaluate) && input.may_take(&statement.term)
         };
-        if !self.definition().inputs.iter().any(may_act) {
+        if !self.definition().inputs.iter().any(may_be_special) {
             return None;
         }
         let engine = Engine::new(&self.semantics, Settings::default());
-        let run = Execution::new(&engine, Watch::NOTHING);
-        let (index, scope) = run.select(&statement.term, &self.initial)?;
+        let execution = Execution::new(&engine, Watch::NOTHING);
+        let (index, scope) = execution.select(&statement.term, &self.initial)?;
         let action = &self.definition().inputs[index].action;
-        let file = matches!(action, Action::Use(_)).then(|| {
-            run.premises(&self.semantics.moded_rules.inputs[index], &statement.term, scope)
-                .ok()?
-                .found
-                .pop()
-        });
-        Some((action, file.flatten()))
+        let mut file = None;
+        if let Action::Use(_) = action {
+            let moded_rule = &self.semantics.moded_rules.inputs[index];
+            let answer = execution.premises(moded_rule, &statement.term, scope);
+            file = answer.ok().and_then(|mut answer| answer.found.pop());
+        }
+        Some(StatementAction { action, file })
     }
 }

@@ -1,97 +1,117 @@
-//! What one language makes of a program, as far as a user can see.
+//! What a user would see of a program in one language: its output, its echoes, and any error.
+//!
+//! `:compare` holds two languages to be the same on a program if the program has the same set of
+//! behaviours in both. A program has several behaviours where the rules allow several runs. An *echo*
+//! is the line with which Lectern answers a statement, such as `49 : Nat`.
 
 use std::cell::RefCell;
 
-use lectern_engine::{Engine, Execution, Halt, State, Trouble, Watch, echo};
+use lectern_engine::modes::ModedRule;
+use lectern_engine::{Engine, Execution, Halt, Scope, State, Trouble, Watch, echo};
 use lectern_kit::syntax::{Ending, Mode, Statements};
 use lectern_kit::{Limit, Settings, Source, Span};
+use lectern_syntax::written::Input;
 use lectern_terms::term::Term;
 
-use super::coverage::Trace;
 use super::generator::Generator;
-use super::search::Care;
-use crate::explore::outcomes;
+use super::observations::Observations;
+use super::runner::{Thoroughness, VISITS_PER_FUEL};
+use crate::explore::{Outcomes, outcomes};
 use crate::language::RuleLanguage;
 use crate::show::diagnose;
 
 /// A program that can go more ways than this is undecided.
 const MOST_RUNS: usize = 32;
-/// In visits to nodes.
-const PER_DIAGNOSIS: u64 = 3000;
+/// The effort of working out an error message, in visits to nodes.
+const EFFORT_PER_DIAGNOSIS: u64 = 3000;
 
-/// What a user sees of one run.
+/// What a user sees of one run of a program.
 #[derive(Clone, Default)]
 pub struct Behaviour {
-    /// For each statement, its output and its echo.
-    pub statements: Vec<(String, String)>,
-    /// The last statement ended so.
+    /// What was shown for each statement that ran.
+    pub statements: Vec<StatementDisplay>,
+    /// The error that ended the last of those statements, and with it the program.
     pub error: Option<String>,
 }
 
-/// One of two languages that are compared.
+#[derive(Clone)]
+pub struct StatementDisplay {
+    /// What the statement printed.
+    pub output: String,
+    /// Empty if the statement has no echo, or ended in an error.
+    pub echo: String,
+}
+
+/// One of the two languages of a comparison.
 #[derive(Clone, Copy)]
-pub struct Side<'a> {
+pub struct ComparedLanguage<'a> {
     pub language: &'a RuleLanguage,
     pub generator: &'a Generator<'a>,
 }
 
-impl Side<'_> {
-    pub fn takes(&self, program: &[Term]) -> bool {
+/// One way that a single statement can go.
+struct StatementRun {
+    display: StatementDisplay,
+    /// The state after the statement, or the message of its error.
+    result: Result<State, String>,
+}
+
+impl ComparedLanguage<'_> {
+    /// Whether a file of this language can hold the program, and all its statements are ordinary.
+    pub fn accepts(&self, program: &[Term]) -> bool {
         let lexicon = &self.language.definition().lexicon;
-        let has_one_statement = lexicon.ending == Ending::File && lexicon.terminator.is_none();
-        (program.len() == 1 || (program.len() > 1 && !has_one_statement))
-            && program.iter().all(|own| self.generator.runner.evaluates(own))
+        let file_is_one_statement = lexicon.ending == Ending::File && lexicon.terminator.is_none();
+        let fits_in_file = program.len() == 1 || (program.len() > 1 && !file_is_one_statement);
+        fits_in_file && program.iter().all(|statement| self.generator.runner.is_ordinary(statement))
     }
 
+    /// A program as the text of a file, with one statement on each line.
     pub fn text_of(&self, program: &[Term]) -> String {
         let lexicon = &self.language.definition().lexicon;
-        let end = lexicon.terminator.filter(|_| lexicon.ending == Ending::File).unwrap_or_default();
-        program
-            .iter()
-            .map(|statement| format!("{}{end}\n", self.language.print(statement)))
-            .collect()
+        let terminator =
+            lexicon.terminator.filter(|_| lexicon.ending == Ending::File).unwrap_or_default();
+        let line = |statement| format!("{}{terminator}\n", self.language.print(statement));
+        program.iter().map(line).collect()
     }
 
-    pub fn reads(&self, text: &str, program: &[Term]) -> bool {
+    /// Whether this language reads `text` as exactly the statements of `program`.
+    pub fn parses_as(&self, text: &str, program: &[Term]) -> bool {
         let definition = self.language.definition();
         Source::draft(text, |source| {
             let statements =
                 Statements::new(&definition.lexicon, source, source.span(), Mode::File, |tokens| {
                     definition.parse(tokens)
                 });
-            statements
-                .map(|own| own.statement.ok().map(|own| own.term))
-                .eq(program.iter().cloned().map(Some))
+            let terms = statements.map(|parsed| Some(parsed.statement.ok()?.term));
+            terms.eq(program.iter().cloned().map(Some))
         })
     }
 
-    /// Every way that a program can go, unless a limit is met.
+    /// Every way that a program can go, or `None` if a limit is met. The only error is an
+    /// interruption by Ctrl-C.
     pub fn behaviours(
         &self,
         program: &[Term],
-        care: Care,
-        trace: &mut Trace,
+        thoroughness: Thoroughness,
+        observations: &mut Observations,
     ) -> Result<Option<Vec<Behaviour>>, Limit> {
-        let (mut ended, mut running) =
-            (Vec::new(), vec![(Behaviour::default(), self.language.initial.clone())]);
+        let mut ended_in_error = Vec::new();
+        let mut running = vec![(Behaviour::default(), self.language.initial.clone())];
         for statement in program {
             for (so_far, state) in std::mem::take(&mut running) {
-                let ways = match self.ways(statement, &state, care, trace) {
-                    Ok(ways) => ways,
+                let runs = match self.all_runs(statement, &state, thoroughness, observations) {
+                    Ok(runs) => runs,
                     Err(Limit::Interrupted) => return Err(Limit::Interrupted),
                     Err(_) => return Ok(None),
                 };
-                for (output, end) in ways {
+                for run in runs {
                     let mut statements = so_far.statements.clone();
-                    statements.push((
-                        output,
-                        end.as_ref().map(|(echo, _)| echo.clone()).unwrap_or_default(),
-                    ));
-                    match end {
-                        Ok((_, state)) => {
-                            running.push((Behaviour { statements, error: None }, state))
+                    statements.push(run.display);
+                    match run.result {
+                        Ok(state) => running.push((Behaviour { statements, error: None }, state)),
+                        Err(error) => {
+                            ended_in_error.push(Behaviour { statements, error: Some(error) })
                         }
-                        Err(error) => ended.push(Behaviour { statements, error: Some(error) }),
                     }
                 }
             }
@@ -99,96 +119,129 @@ impl Side<'_> {
                 return Ok(None);
             }
         }
-        Ok(Some(running.into_iter().map(|(behaviour, _)| behaviour).chain(ended).collect()))
+        let completed = running.into_iter().map(|(behaviour, _)| behaviour);
+        Ok(Some(completed.chain(ended_in_error).collect()))
     }
 
-    /// The run that a user would get; or, if the rules allow several, each of them.
-    fn ways(
+    /// Each run of a statement that has a result, and one run to stand for all that have none. If no
+    /// run has a result, gives the usual run alone, whose error is what a user would see.
+    fn all_runs(
         &self,
         statement: &Term,
         state: &State,
-        care: Care,
-        trace: &mut Trace,
-    ) -> Result<Vec<Way>, Limit> {
-        let (runner, usual) =
-            (&self.generator.runner, self.usual_way(statement, state, care, trace)?);
+        thoroughness: Thoroughness,
+        observations: &mut Observations,
+    ) -> Result<Vec<StatementRun>, Limit> {
+        let usual_run = self.usual_run(statement, state, thoroughness, observations)?;
+        let runner = &self.generator.runner;
         let engine = runner.engine;
         let Some((input, scope)) = Execution::new(engine, Watch::NOTHING).select(statement, state)
         else {
-            return Ok(vec![usual]);
+            return Ok(vec![usual_run]);
         };
         let moded_rule = &engine.semantics.moded_rules.inputs[input];
-        let all = runner
-            .metered(care.fuel(), || outcomes(engine, moded_rule, scope))
-            .map_err(|halt| limit_of(&halt).unwrap_or(Limit::Undecided))?;
-        all.cut.map_or(Ok(()), Err)?;
-        let mut ways = Vec::new();
-        for mut scope in all.results {
-            let output = scope.state.take_output(&mut 0).unwrap_or_default();
-            let answer = scope.conclude(moded_rule);
-            ways.push((
-                output,
-                Ok((
-                    echo(engine, &engine.definition.inputs[input], &answer)?.to_string(),
-                    answer.state.settled()?,
-                )),
-            ));
+        let outcomes = runner
+            .with_fuel(thoroughness.fuel(), || outcomes(engine, moded_rule, scope))
+            .map_err(|halt| limit_behind(&halt).unwrap_or(Limit::Undecided))?;
+        if let Some(limit) = outcomes.cut {
+            return Err(limit);
         }
-        let errors = all
-            .failures
-            .into_iter()
-            .chain(all.stuck.iter().map(|_| "stuck".into()))
-            .chain(all.may_run_forever.then(|| "it may run forever".into()));
-        let error = errors.take(1).map(|error| (String::new(), Err(error)));
-        Ok(if ways.is_empty() { vec![usual] } else { ways.into_iter().chain(error).collect() })
+        if outcomes.results.is_empty() {
+            return Ok(vec![usual_run]);
+        }
+        let error = first_error(&outcomes);
+        let mut runs = Vec::new();
+        for scope in outcomes.results {
+            runs.push(successful_run(engine, &engine.definition.inputs[input], moded_rule, scope)?);
+        }
+        runs.extend(error.map(|error| StatementRun::failed(String::new(), error)));
+        Ok(runs)
     }
 
-    fn usual_way(
+    /// The run that a user would get by typing the statement. This run also shows which rules are used.
+    fn usual_run(
         &self,
         statement: &Term,
         state: &State,
-        care: Care,
-        trace: &mut Trace,
-    ) -> Result<Way, Limit> {
-        let (output, runner) = (RefCell::new(String::new()), &self.generator.runner);
+        thoroughness: Thoroughness,
+        observations: &mut Observations,
+    ) -> Result<StatementRun, Limit> {
+        let runner = &self.generator.runner;
+        let fuel = thoroughness.fuel();
+        let output = RefCell::new(String::new());
         let print = |text: &str| output.borrow_mut().push_str(text);
-        let mut engine = Engine::new(
-            &self.language.semantics,
-            Settings { fuel: Some(care.fuel()), ..Settings::default() },
-        );
+        let settings = Settings { fuel: Some(fuel), ..Settings::default() };
+        let mut engine = Engine::new(&self.language.semantics, settings);
         engine.print = Some(&print);
-        engine.allow(care.fuel(), 100 * care.fuel());
-        let run = Execution::new(&engine, Watch { proves: true, ..Watch::NOTHING });
-        let ended = run.statement(statement, state);
-        runner.pay_for(&engine, care.fuel());
-        trace.add_proofs(
+        engine.allow(fuel, VISITS_PER_FUEL * fuel);
+
+        let execution = Execution::new(&engine, Watch { proves: true, ..Watch::NOTHING });
+        let ending = execution.statement(statement, state);
+        runner.pay_for(&engine, fuel);
+        observations.add_proofs(
             engine.definition,
-            run.phases.borrow().iter().flat_map(|phase| &phase.proofs).collect(),
+            execution.phases.borrow().iter().flat_map(|phase| &phase.proofs).collect(),
         );
-        let end = match ended {
-            Ok((echo, state)) => Ok((echo.to_string(), state)),
-            Err(trouble) => {
-                if let Trouble::Halt(halt, _) = &trouble {
-                    limit_of(halt).map_or(Ok(()), Err)?;
-                    trace.add_halt(engine.definition, halt);
-                }
-                let (error, stuck) = diagnose(&engine, trouble, statement, Span::default());
-                stuck
-                    .filter(|_| engine.definition.options.stuck_keeps_effects)
-                    .into_iter()
-                    .for_each(|mut own| engine.flush(&mut own));
-                runner.spend(PER_DIAGNOSIS);
-                Err(error.message.clone())
+        let trouble = match ending {
+            Ok((echo, state)) => {
+                let display = StatementDisplay { output: output.take(), echo: echo.to_string() };
+                return Ok(StatementRun { display, result: Ok(state) });
             }
+            Err(trouble) => trouble,
         };
-        Ok((output.take(), end))
+
+        if let Trouble::Halt(halt, _) = &trouble {
+            if let Some(limit) = limit_behind(halt) {
+                return Err(limit);
+            }
+            observations.add_halt(engine.definition, halt);
+        }
+        let (error, stuck_state) = diagnose(&engine, trouble, statement, Span::default());
+        if engine.definition.options.stuck_keeps_effects
+            && let Some(mut stuck_state) = stuck_state
+        {
+            engine.flush(&mut stuck_state);
+        }
+        runner.spend(EFFORT_PER_DIAGNOSIS);
+        Ok(StatementRun::failed(output.take(), error.message.clone()))
     }
 }
 
-/// A statement's output, and its echo and state or else its error.
-type Way = (String, Result<(String, State), String>);
+impl StatementRun {
+    fn failed(output: String, error: String) -> StatementRun {
+        StatementRun {
+            display: StatementDisplay { output, echo: String::new() },
+            result: Err(error),
+        }
+    }
+}
 
-fn limit_of(halt: &Halt) -> Option<Limit> {
+/// The run that ended in `scope`, after all the premises of an input had held.
+fn successful_run(
+    engine: &Engine,
+    input: &Input,
+    moded_rule: &ModedRule,
+    mut scope: Scope,
+) -> Result<StatementRun, Limit> {
+    let output = scope.state.take_output(&mut 0).unwrap_or_default();
+    let answer = scope.conclude(moded_rule);
+    let display = StatementDisplay { output, echo: echo(engine, input, &answer)?.to_string() };
+    Ok(StatementRun { display, result: Ok(answer.state.settled()?) })
+}
+
+/// Words for one of the ways in which a statement has no result, or `None` if there is no such way.
+fn first_error(outcomes: &Outcomes) -> Option<String> {
+    if let Some(message) = outcomes.failures.first() {
+        Some(message.clone())
+    } else if !outcomes.stuck.is_empty() {
+        Some("stuck".into())
+    } else {
+        outcomes.may_run_forever.then(|| "it may run forever".into())
+    }
+}
+
+/// The limit that caused a halt, or `None` if the halt is an error of the program itself.
+fn limit_behind(halt: &Halt) -> Option<Limit> {
     match halt {
         Halt::Limit(limit, _) => Some(*limit),
         Halt::Undecided(_) => Some(Limit::Undecided),
@@ -196,11 +249,16 @@ fn limit_of(halt: &Halt) -> Option<Limit> {
     }
 }
 
-/// Errors are all alike, and the spacing of an echo is the printer's choice.
+/// All errors count as the same, since two languages may word one error differently.
 impl PartialEq for Behaviour {
     fn eq(&self, other: &Behaviour) -> bool {
-        let seen = |(output, echo): &(String, String)| (output.clone(), echo.replace(' ', ""));
-        self.error.is_some() == other.error.is_some()
-            && self.statements.iter().map(seen).eq(other.statements.iter().map(seen))
+        self.error.is_some() == other.error.is_some() && self.statements == other.statements
+    }
+}
+
+/// The spacing of an echo is the printer's choice, and does not count.
+impl PartialEq for StatementDisplay {
+    fn eq(&self, other: &StatementDisplay) -> bool {
+        self.output == other.output && self.echo.replace(' ', "") == other.echo.replace(' ', "")
     }
 }

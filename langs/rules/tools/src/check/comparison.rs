@@ -1,4 +1,9 @@
-//! That two languages agree, as a property of programs.
+//! The search behind `:compare`: looks for a program that two languages treat differently.
+//!
+//! The property that is tested is that the languages agree: a program that both can read has the same
+//! set of behaviours in each (see `behaviour.rs`). The property is tested in both directions, once
+//! with programs made from each language's grammar and rules. The search favours the rules that the
+//! two rule files do not share, since a difference is likeliest to come from them.
 
 use std::cell::RefCell;
 
@@ -7,161 +12,223 @@ use lectern_syntax::written::Rule;
 use lectern_terms::term::Term;
 use rustc_hash::FxHashMap;
 
-use super::behaviour::{Behaviour, Side};
-use super::coverage::{Aim, Trace};
-use super::generator::{Draft, Generator, with_generator};
+use super::behaviour::{Behaviour, ComparedLanguage};
+use super::case::{Case, PartialCase};
+use super::coverage::Aim;
+use super::generator::{Generator, with_generator};
+use super::measures::fingerprint;
+use super::observations::Observations;
 use super::places::Place;
-use super::search::{Care, Case, Outcome, Property, Tally, fingerprint, search};
+use super::property::{Property, TestOutcome};
+use super::runner::Thoroughness;
+use super::search::{Tally, search};
 use crate::language::RuleLanguage;
 
+/// What comparing two languages found. Each array has the first language's entry first.
 pub struct Comparison {
     pub tally: Tally,
     pub difference: Option<Difference>,
-    /// For each language, the rules and equations that the other lacks.
-    pub differing: [Vec<usize>; 2],
-    /// The rules among them that no program reached.
-    pub missed: [Vec<usize>; 2],
+    /// For each language, the indices of the rules and equations that the other language lacks.
+    pub differing_rules: [Vec<usize>; 2],
+    /// For each language, the differing rules that no program reached.
+    pub missed_rules: [Vec<usize>; 2],
 }
 
+/// A program that tells two languages apart.
 pub struct Difference {
-    /// One statement on each line.
+    /// The program's text, with one statement on each line.
     pub text: String,
-    /// For each language: the program in its terms, and each way that this can go.
-    pub sides: [(Vec<Term>, Vec<Behaviour>); 2],
+    pub sides: [DifferenceSide; 2],
 }
 
-/// Programs are made from the first language's grammar and rules.
-struct Agreement<'a> {
-    is_turned: bool,
-    /// How each program went, by its fingerprint in the first language that was named.
-    tried: &'a RefCell<FxHashMap<u64, Outcome>>,
-    sides: [Side<'a>; 2],
+/// What one language makes of the program of a [`Difference`].
+pub struct DifferenceSide {
+    /// The program as terms of this language's grammar.
+    pub program: Vec<Term>,
+    /// Each way that the program can go.
+    pub behaviours: Vec<Behaviour>,
 }
 
-/// `times` is how much longer than usual to go on.
+/// Compares two languages, `times` as long as usual. The only error is an interruption by Ctrl-C.
 pub fn compare(
     first: &RuleLanguage,
     second: &RuleLanguage,
     times: u64,
 ) -> Result<Comparison, Limit> {
-    with_generator(first, Aim::Exercise(differing(first, second)), |one| {
-        with_generator(second, Aim::Exercise(differing(second, first)), |other| {
-            let sides = [
-                Side { language: first, generator: one },
-                Side { language: second, generator: other },
-            ];
-            let tried = &RefCell::default();
-            let both = [
-                Agreement { is_turned: false, tried, sides },
-                Agreement { is_turned: true, tried, sides: [sides[1], sides[0]] },
-            ];
-            let found = search(&[&both[0], &both[1]], times, "programs")?.into_iter().enumerate();
-            let found = found.filter_map(|(index, (_, case))| Some((index, case?)));
-            let count = |outcome| tried.borrow().values().filter(|own| **own == outcome).count();
-            let tally = Tally {
-                passed: count(Outcome::Passed),
-                failed: count(Outcome::Failed),
-                undecided: count(Outcome::Undecided),
-            };
-            let mut difference = None;
-            if let Some((index, case)) = found.min_by_key(|(_, case)| case.size()) {
-                difference = both[index].run(&case, Care::Thorough, &mut Trace::default())?.1;
-                difference.iter_mut().for_each(|own| own.sides.rotate_left(index));
-            }
-            let differing = [one, other].map(|own| own.coverage.targets.clone());
-            let missed = [one, other].map(|own| own.coverage.missed().collect());
-            Ok(Comparison { tally, difference, differing, missed })
+    with_generator(first, Aim::Exercise(rules_only_in(first, second)), |first_generator| {
+        with_generator(second, Aim::Exercise(rules_only_in(second, first)), |second_generator| {
+            search_both_ways(
+                ComparedLanguage { language: first, generator: first_generator },
+                ComparedLanguage { language: second, generator: second_generator },
+                times,
+            )
         })
     })
 }
 
-/// The rules of one language that the other does not have, word for word.
-fn differing(own: &RuleLanguage, other: &RuleLanguage) -> Vec<usize> {
-    let words = |rule: &Rule| {
-        let spans =
-            rule.body.premises.iter().map(|premise| premise.span).chain([rule.conclusion.span]);
-        spans.map(|span| span.text().split_whitespace().collect()).collect::<Vec<String>>()
+/// The property that two languages agree on every program made from the `source` language.
+struct Agreement<'a> {
+    source: ComparedLanguage<'a>,
+    target: ComparedLanguage<'a>,
+    /// Whether `source` is the second of the two languages that the user named.
+    is_reversed: bool,
+    /// The outcome of each program, by its fingerprint in the first language. Both directions share
+    /// this table, so that a program which both directions make is counted once.
+    outcomes: &'a RefCell<FxHashMap<u64, TestOutcome>>,
+}
+
+/// The result of running one program in both languages.
+struct ProgramResult {
+    outcome: TestOutcome,
+    /// Set if the outcome is a failure.
+    difference: Option<Difference>,
+}
+
+fn search_both_ways(
+    first: ComparedLanguage,
+    second: ComparedLanguage,
+    times: u64,
+) -> Result<Comparison, Limit> {
+    let outcomes = &RefCell::default();
+    let forward = Agreement { source: first, target: second, is_reversed: false, outcomes };
+    let reversed = Agreement { source: second, target: first, is_reversed: true, outcomes };
+    let results = search(&[&forward, &reversed], times, "programs")?;
+
+    let count = |wanted| outcomes.borrow().values().filter(|outcome| **outcome == wanted).count();
+    let tally = Tally {
+        passed: count(TestOutcome::Passed),
+        failed: count(TestOutcome::Failed),
+        undecided: count(TestOutcome::Undecided),
     };
-    let others: Vec<_> = other.definition().rules.iter().map(words).collect();
-    let rules = own.definition().rules.iter().enumerate();
+    let failures = [&forward, &reversed]
+        .into_iter()
+        .zip(results)
+        .filter_map(|(agreement, result)| Some((agreement, result.counterexample?)));
+    let difference = match failures.min_by_key(|(_, case)| case.size()) {
+        Some((agreement, case)) => {
+            let mut observations = Observations::default();
+            agreement.run_in_both(&case, Thoroughness::Thorough, &mut observations)?.difference
+        }
+        None => None,
+    };
+    let coverages = [first.generator.coverage, second.generator.coverage];
+    Ok(Comparison {
+        tally,
+        difference,
+        differing_rules: coverages.map(|coverage| coverage.favoured_rules.clone()),
+        missed_rules: coverages.map(|coverage| coverage.missed_rules().collect()),
+    })
+}
+
+/// The indices of the written rules of `language` that `rival` does not have, word for word.
+fn rules_only_in(language: &RuleLanguage, rival: &RuleLanguage) -> Vec<usize> {
+    let rival_texts: Vec<_> = rival.definition().rules.iter().map(text_without_spaces).collect();
+    let rules = language.definition().rules.iter().enumerate();
     rules
-        .filter(|(_, rule)| rule.text.is_some() && !others.contains(&words(rule)))
+        .filter(|(_, rule)| {
+            rule.text.is_some() && !rival_texts.contains(&text_without_spaces(rule))
+        })
         .map(|(index, _)| index)
         .collect()
 }
 
+/// The text of each premise of a rule, and then of its conclusion. The rule's name is left out.
+fn text_without_spaces(rule: &Rule) -> Vec<String> {
+    let spans = rule.body.premises.iter().map(|premise| premise.span).chain([rule.conclusion.span]);
+    spans.map(|span| span.text().split_whitespace().collect()).collect()
+}
+
 impl Agreement<'_> {
-    fn run(
+    fn run_in_both(
         &self,
         case: &Case,
-        care: Care,
-        trace: &mut Trace,
-    ) -> Result<(Outcome, Option<Difference>), Limit> {
-        let [own, other] = self.sides;
-        let moved =
-            case.program.iter().map(|statement| other.language.adopt_term(statement, own.language));
-        let moved = moved
-            .collect::<Option<_>>()
-            .and_then(|program| other.generator.written(&Case { program, terms: Vec::new() }, &[]));
-        let Some(moved) = moved
-            .map(|case| case.program)
-            .filter(|moved| own.takes(&case.program) && other.takes(moved))
-        else {
-            return Ok((Outcome::Irrelevant, None));
-        };
-        let mut others = Trace::default();
-        let runs = own.behaviours(&case.program, care, trace)?.zip(other.behaviours(
-            &moved,
-            care,
-            &mut others,
-        )?);
-        other.generator.coverage.add(&Case::default(), &mut others);
-        let ended = |outcome, difference| {
-            self.tried
-                .borrow_mut()
-                .insert(fingerprint(if self.is_turned { &moved } else { &case.program }), outcome);
-            Ok((outcome, difference))
-        };
-        let Some((first, second)) = runs else { return ended(Outcome::Undecided, None) };
-        let is_among =
-            |all: &[Behaviour], some: &[Behaviour]| some.iter().all(|own| all.contains(own));
-        if is_among(&first, &second) && is_among(&second, &first) {
-            return ended(Outcome::Passed, None);
+        thoroughness: Thoroughness,
+        observations: &mut Observations,
+    ) -> Result<ProgramResult, Limit> {
+        const IRRELEVANT: ProgramResult =
+            ProgramResult { outcome: TestOutcome::Irrelevant, difference: None };
+        let Agreement { source, target, .. } = self;
+        let program = &case.program;
+        let Some(translated) = self.translated(program) else { return Ok(IRRELEVANT) };
+        if !source.accepts(program) || !target.accepts(&translated) {
+            return Ok(IRRELEVANT);
         }
-        let text = own.text_of(&case.program);
-        if !own.reads(&text, &case.program) || !other.reads(&text, &moved) {
-            return Ok((Outcome::Irrelevant, None));
+
+        let mut target_observations = Observations::default();
+        let in_source = source.behaviours(program, thoroughness, observations)?;
+        let in_target = target.behaviours(&translated, thoroughness, &mut target_observations)?;
+        target.generator.coverage.record(&Case::default(), &mut target_observations);
+
+        let key = fingerprint(if self.is_reversed { &translated } else { program });
+        let counted = |outcome, difference| {
+            self.outcomes.borrow_mut().insert(key, outcome);
+            Ok(ProgramResult { outcome, difference })
+        };
+        let (Some(in_source), Some(in_target)) = (in_source, in_target) else {
+            return counted(TestOutcome::Undecided, None);
+        };
+        if is_subset(&in_source, &in_target) && is_subset(&in_target, &in_source) {
+            return counted(TestOutcome::Passed, None);
         }
-        let sides = [(case.program.clone(), first), (moved.clone(), second)];
-        ended(Outcome::Failed, Some(Difference { text, sides }))
+        // A difference counts only if there is one text that gives this program in both languages.
+        let text = source.text_of(program);
+        if !source.parses_as(&text, program) || !target.parses_as(&text, &translated) {
+            return Ok(IRRELEVANT);
+        }
+        let mut sides = [
+            DifferenceSide { program: program.clone(), behaviours: in_source },
+            DifferenceSide { program: translated, behaviours: in_target },
+        ];
+        if self.is_reversed {
+            sides.reverse();
+        }
+        counted(TestOutcome::Failed, Some(Difference { text, sides }))
     }
+
+    /// A program of the source language as terms of the target language, or `None` if the target's
+    /// grammar has no such program.
+    fn translated(&self, program: &[Term]) -> Option<Vec<Term>> {
+        let translate =
+            |statement| self.target.language.adopt_term(statement, self.source.language);
+        let case = Case::of_program(program.iter().map(translate).collect::<Option<_>>()?);
+        Some(self.target.generator.as_parsed(&case, &[])?.program)
+    }
+}
+
+fn is_subset(subset: &[Behaviour], superset: &[Behaviour]) -> bool {
+    subset.iter().all(|behaviour| superset.contains(behaviour))
 }
 
 impl Property for Agreement<'_> {
     fn generator(&self) -> &Generator<'_> {
-        self.sides[0].generator
+        self.source.generator
     }
 
     fn places(&self) -> &[Place] {
         &[]
     }
 
-    fn draft(&self, round: usize) -> Option<Draft> {
-        let generator = self.sides[0].generator;
-        let earlier =
-            generator.maker.pick(generator.definitions()).filter(|_| generator.maker.below(5) > 0);
-        generator.extended(earlier.map_or(&[], Vec::as_slice), round)
+    fn draft(&self, serial: usize) -> Option<PartialCase> {
+        let generator = self.source.generator;
+        let maker = generator.maker;
+        let preamble = maker.pick(generator.preambles()).filter(|_| maker.all_but_one_in(5));
+        generator.with_new_statement(preamble.map_or(&[], Vec::as_slice), serial)
     }
 
-    fn complete(&self, draft: Draft) -> Option<Case> {
-        Some(Case { program: self.sides[0].generator.program(&draft)?, terms: Vec::new() })
+    fn complete(&self, draft: PartialCase) -> Option<Case> {
+        self.source.generator.completed_program(&draft).map(Case::of_program)
     }
 
-    fn test(&self, case: &Case, care: Care, trace: &mut Trace) -> Result<Outcome, Limit> {
-        Ok(self.run(case, care, trace)?.0)
+    fn test(
+        &self,
+        case: &Case,
+        thoroughness: Thoroughness,
+        observations: &mut Observations,
+    ) -> Result<TestOutcome, Limit> {
+        Ok(self.run_in_both(case, thoroughness, observations)?.outcome)
     }
 
     fn effort(&self) -> u64 {
-        self.sides.iter().map(|side| side.generator.effort()).sum()
+        self.source.generator.effort() + self.target.generator.effort()
     }
 }

@@ -1,4 +1,11 @@
-//! All the small terms of a sort, in order of size.
+//! Lists the small terms of a sort systematically, in order of size.
+//!
+//! The search for counterexamples tries these terms alongside random terms, and shrinking tries them
+//! as replacements. For `Term t ::= n | "-" t`, where `n` is an integer, the list starts:
+//!
+//! ```text
+//! 0,  1,  -0,  -1,  --0,  --1
+//! ```
 
 use std::rc::Rc;
 
@@ -7,18 +14,19 @@ use lectern_terms::grammar::Shape;
 use lectern_terms::term::{ConstructorId, SortId, Term};
 use rustc_hash::FxHashMap;
 
-use super::terms::TermMaker;
+use super::term_maker::{Alternative, TermMaker};
 
-/// Of one sort and size, or of one form.
+/// The most terms of one form and size. No larger size is started once a sort has this many terms.
 const MOST_TERMS: usize = 3000;
-const LARGEST: usize = 9;
+const LARGEST_SIZE: usize = 9;
 
+/// The first few thousand terms of a sort, the smallest first.
 pub fn small_terms(maker: &TermMaker, sort: SortId) -> Vec<Term> {
-    let (mut enumerator, mut terms) =
-        (Enumerator { maker, known: FxHashMap::default() }, Vec::new());
-    for size in 0..=LARGEST {
+    let mut enumerator = Enumerator { maker, memo: FxHashMap::default() };
+    let mut terms = Vec::new();
+    for size in 0..=LARGEST_SIZE {
         if terms.len() < MOST_TERMS {
-            terms.extend(enumerator.of_shape(&Shape::Any(sort), size).iter().cloned());
+            terms.extend(enumerator.of_sort(sort, size).iter().cloned());
         }
     }
     terms.truncate(2 * MOST_TERMS);
@@ -27,74 +35,106 @@ pub fn small_terms(maker: &TermMaker, sort: SortId) -> Vec<Term> {
 
 struct Enumerator<'a> {
     maker: &'a TermMaker<'a>,
-    known: FxHashMap<(SortId, usize), Rc<[Term]>>,
+    /// The results of `of_sort`, by sort and size.
+    memo: FxHashMap<(SortId, usize), Rc<[Term]>>,
 }
 
 impl Enumerator<'_> {
+    /// The terms of a sort that have exactly this size.
+    fn of_sort(&mut self, sort: SortId, size: usize) -> Rc<[Term]> {
+        if let Some(terms) = self.memo.get(&(sort, size)) {
+            return terms.clone();
+        }
+        // A sort may lead back to itself at the same size. The empty entry ends that recursion.
+        self.memo.insert((sort, size), Rc::default());
+        let alternatives = self.maker.alternatives(sort);
+        let mut terms = Vec::new();
+        for (index, alternative) in alternatives.iter().enumerate() {
+            if alternative.least_size <= size && !is_third_literal(alternatives, index) {
+                terms.extend_from_slice(&self.of_shape(&alternative.shape, size));
+            }
+        }
+        let terms: Rc<[Term]> = terms.into();
+        self.memo.insert((sort, size), terms.clone());
+        terms
+    }
+
+    /// The terms of a shape that have exactly this size.
     fn of_shape(&mut self, shape: &Shape, size: usize) -> Rc<[Term]> {
         match shape {
             Shape::Literal(term) if size == 1 => Rc::new([term.clone()]),
             Shape::Literal(_) | Shape::Run(_) => Rc::default(),
-            Shape::Any(sort) => {
-                if let Some(known) = self.known.insert((*sort, size), Rc::default()) {
-                    self.known.insert((*sort, size), known.clone());
-                    return known;
-                }
-                // Two names and two numbers show all that three would.
-                let ways = self.maker.ways(*sort);
-                let is_third = |index: usize| {
-                    index >= 2 && ways[index - 2..=index].iter().all(|(_, way)| matches!((way, &ways[index].1), (Shape::Literal(a), Shape::Literal(b)) if a.head() == b.head()))
+            Shape::Any(sort) => self.of_sort(*sort, size),
+            Shape::Node(id, fields) => {
+                let size_of_node = self.maker.least_size(shape) - self.least_total_size(fields);
+                let Some(size_of_fields) = size.checked_sub(size_of_node) else {
+                    return Rc::default();
                 };
-                let ways = ways
-                    .iter()
-                    .enumerate()
-                    .filter(|(index, (least, _))| *least <= size && !is_third(*index));
-                let terms: Rc<[Term]> =
-                    ways.flat_map(|(_, (_, way))| self.of_shape(way, size).to_vec()).collect();
-                self.known.insert((*sort, size), terms.clone());
-                terms
-            }
-            Shape::Node(id, shapes) => {
-                let own = self.maker.least(shape)
-                    - shapes.iter().map(|shape| self.maker.least(shape)).sum::<usize>();
-                let rows =
-                    size.checked_sub(own).map(|size| self.rows(shapes, size)).unwrap_or_default();
-                rows.into_iter()
-                    .map(|row| {
-                        if *id == ConstructorId::LIST {
-                            Term::list(row)
-                        } else {
-                            Term::node(*id, Span::default(), row.into())
-                        }
-                    })
-                    .collect()
+                let build = |fields: Vec<Term>| match *id {
+                    ConstructorId::LIST => Term::list(fields),
+                    _ => Term::node(*id, Span::default(), fields.into()),
+                };
+                self.sequences(fields, size_of_fields).into_iter().map(build).collect()
             }
         }
     }
 
-    fn rows(&mut self, shapes: &[Shape], size: usize) -> Vec<Vec<Term>> {
-        let (first, later, mut rows) = match shapes.split_first() {
-            None => return Vec::from_iter((size == 0).then(Vec::new)),
-            Some((Shape::Run(element), later)) => (&**element, shapes, self.rows(later, size)),
-            Some((first, later)) => (first, later, Vec::new()),
+    /// The sequences of terms that fit the `shapes` in order, and whose sizes add up to `size`.
+    fn sequences(&mut self, shapes: &[Shape], size: usize) -> Vec<Vec<Term>> {
+        let Some((first_shape, later_shapes)) = shapes.split_first() else {
+            return if size == 0 { vec![Vec::new()] } else { Vec::new() };
         };
-        let room = size.saturating_sub(later.iter().map(|shape| self.maker.least(shape)).sum());
-        for own in self.maker.least(first).max(usize::from(later.len() == shapes.len()))..=room {
-            let firsts = self.of_shape(first, own);
-            for rest in if firsts.is_empty() || rows.len() >= MOST_TERMS {
-                Vec::new()
-            } else {
-                self.rows(later, size - own)
-            } {
-                let room = MOST_TERMS.saturating_sub(rows.len());
-                rows.extend(
-                    firsts
-                        .iter()
-                        .take(room)
-                        .map(|first| [std::slice::from_ref(first), &rest].concat()),
-                );
+        let mut sequences = Vec::new();
+        if let Shape::Run(element) = first_shape {
+            // A repetition is either empty, or one element followed by the repetition again. The
+            // element must use up some size, or the recursion would not end.
+            sequences = self.sequences(later_shapes, size);
+            let least_size = self.maker.least_size(element).max(1);
+            self.add_sequences(element, least_size, shapes, size, &mut sequences);
+        } else {
+            let least_size = self.maker.least_size(first_shape);
+            self.add_sequences(first_shape, least_size, later_shapes, size, &mut sequences);
+        }
+        sequences
+    }
+
+    /// Adds the sequences of a total `size` that have a term of `first_shape`, no smaller than
+    /// `least_first_size`, followed by terms of the `later_shapes`.
+    fn add_sequences(
+        &mut self,
+        first_shape: &Shape,
+        least_first_size: usize,
+        later_shapes: &[Shape],
+        size: usize,
+        sequences: &mut Vec<Vec<Term>>,
+    ) {
+        let most_first_size = size.saturating_sub(self.least_total_size(later_shapes));
+        for first_size in least_first_size..=most_first_size {
+            let firsts = self.of_shape(first_shape, first_size);
+            if firsts.is_empty() || sequences.len() >= MOST_TERMS {
+                continue;
+            }
+            for rest in self.sequences(later_shapes, size - first_size) {
+                let room = MOST_TERMS.saturating_sub(sequences.len());
+                for first in firsts.iter().take(room) {
+                    sequences.push([std::slice::from_ref(first), &rest].concat());
+                }
             }
         }
-        rows
     }
+
+    fn least_total_size(&self, shapes: &[Shape]) -> usize {
+        shapes.iter().map(|shape| self.maker.least_size(shape)).sum()
+    }
+}
+
+/// Whether an alternative is a literal that follows two literals of its own kind. Such a literal is
+/// left out, since in a small term two names and two numbers show nearly all that three would.
+fn is_third_literal(alternatives: &[Alternative], index: usize) -> bool {
+    let Shape::Literal(literal) = &alternatives[index].shape else { return false };
+    let is_same_kind = |earlier: &Alternative| match &earlier.shape {
+        Shape::Literal(earlier) => earlier.head() == literal.head(),
+        _ => false,
+    };
+    index >= 2 && alternatives[index - 2..index].iter().all(is_same_kind)
 }

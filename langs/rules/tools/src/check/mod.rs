@@ -1,30 +1,52 @@
-//! Looks for a counterexample to a theorem, or for a program that tells two languages apart.
+//! Random testing of rule files: `:check` looks for a counterexample to a theorem, and `:compare`
+//! looks for a program that tells two languages apart.
 //!
-//! Each is a `Property`, which the one `search` tries on cases and `shrink`s. The `generator` makes
-//! cases from the grammar, by running typing rules `backward`, and by `mutation` of those that gave
-//! new `coverage`. The ordinary solver judges every case, so a false guess does no harm.
+//! Both commands state a `property`, which should hold of every `case`. One `search` tries the
+//! property on many cases, and `shrink`s the first case that fails. Read `search` first.
+//!
+//! | Job | Files |
+//! |---|---|
+//! | Theorems | `theorem`, `theorem_property`, `theorem_inputs`, `theorem_tester` |
+//! | Two languages | `comparison`, `behaviour` |
+//! | Making cases | `generator`, `drafting`, `mutation`, `sharing`, `backward` |
+//! | Making terms | `term_maker`, `partial_terms`, `enumerate`, `literals` |
+//! | Steering towards rules that no case has used | `observations`, `coverage`, `corpus` |
+//! | Helpers for all of the above | `places`, `measures`, `runner` |
+//!
+//! The code that makes cases may guess, since the ordinary solver judges every case. All random
+//! choices come from one fixed seed, and work is counted instead of time, so a search repeats
+//! exactly. Adding, dropping or reordering one random draw changes every later case.
 
 mod backward;
 mod behaviour;
+mod case;
 mod comparison;
+mod corpus;
 mod coverage;
+mod drafting;
 mod enumerate;
 mod generator;
-mod judge;
 mod literals;
+mod measures;
 mod mutation;
+mod observations;
 mod partial_terms;
 mod places;
+mod property;
 mod runner;
 mod search;
 mod sharing;
 mod shrink;
-mod terms;
+mod term_maker;
 mod theorem;
+mod theorem_inputs;
+mod theorem_property;
+mod theorem_tester;
 
 pub use behaviour::Behaviour;
 pub use comparison::{Comparison, Difference, compare};
 pub use search::Tally;
 #[cfg(test)]
-pub use terms::TermMaker;
-pub use theorem::{Counterexample, check};
+pub use term_maker::TermMaker;
+pub use theorem::{TheoremReport, check};
+pub use theorem_property::Counterexample;

@@ -1,212 +1,342 @@
-//! Cases that differ a little from one that was worth keeping.
+//! Makes new test cases by changing cases that the search has kept.
+//!
+//! A case that used a rule in a rare way is probably close to other interesting cases. A mutation
+//! replaces a subterm or two, often by terms with unknowns, which are solved afterwards. A second
+//! case, the *donor*, may lend subterms. From `iszero (1 * 2)`, mutation may give:
+//!
+//! ```text
+//! iszero (1 * ?1)                       a subterm is forgotten
+//! iszero (1 * -7)                       a leaf becomes unusual
+//! if iszero (1 * 2) then ?1 else ?2     a subterm is wrapped in another form
+//! ```
 
 use std::cmp::Reverse;
 
 use lectern_engine::State;
 use lectern_syntax::grammar::Style;
 use lectern_terms::grammar::Shape;
-use lectern_terms::term::{SortId, Term};
+use lectern_terms::rule::Pattern;
+use lectern_terms::term::Term;
 
-use super::generator::{Draft, Generator};
-use super::partial_terms::unplugged;
-use super::places::{Place, Position, replaced_at};
-use super::search::Case;
+use super::case::{Case, PartialCase};
+use super::generator::{CasePart, Generator};
+use super::partial_terms::without_context;
+use super::places::{Place, Subterm, replaced_at};
+
+/// How many edits one mutation makes. A single edit most often keeps what made the case interesting.
+const EDITS_PER_MUTATION: [usize; 4] = [1, 1, 1, 2];
+
+/// What replaces a subterm.
+#[derive(Clone, Copy)]
+enum TermEdit {
+    /// Another subterm of this case, or a subterm of the donor.
+    Borrow,
+    /// An unknown.
+    Forget,
+    /// A random term of the least size.
+    Leaf,
+    UnusualLeaf,
+    Redex,
+    /// A larger term that contains the subterm.
+    Wrap,
+    /// The subterm with one of its names replaced.
+    Rename,
+}
+
+/// Wrapping and borrowing weigh most, as they combine terms that are already known to be interesting.
+const TERM_EDITS: [TermEdit; 10] = [
+    TermEdit::Borrow,
+    TermEdit::Borrow,
+    TermEdit::Forget,
+    TermEdit::Leaf,
+    TermEdit::UnusualLeaf,
+    TermEdit::Redex,
+    TermEdit::Wrap,
+    TermEdit::Wrap,
+    TermEdit::Wrap,
+    TermEdit::Rename,
+];
+
+/// A change to the elements of a list, or to the statements of a program.
+#[derive(Clone, Copy)]
+enum ListEdit {
+    Remove,
+    AddBorrowed,
+    AddNew,
+}
+
+/// The edits of a list, which are equally likely.
+const LIST_EDITS: [ListEdit; 3] = [ListEdit::Remove, ListEdit::AddBorrowed, ListEdit::AddNew];
+/// The edits of a program. A new statement weighs most: it comes from a preamble, and so defines
+/// something that later statements can use.
+const PROGRAM_EDITS: [ListEdit; 4] =
+    [ListEdit::Remove, ListEdit::AddBorrowed, ListEdit::AddNew, ListEdit::AddNew];
 
 impl Generator<'_> {
-    /// The `donor` may lend parts.
-    pub fn mutated(&self, parent: &Case, places: &[Place], donor: &Case) -> Option<Draft> {
-        let mut draft = self.copy_of(parent);
-        let lent = self.parts_of(if self.maker.below(2) == 0 { parent } else { donor }, places);
-        let mut forgets_types = self.maker.below(3) == 0;
-        for _ in 0..[1, 1, 1, 2][self.maker.below(4)] {
-            if self.maker.below(10) == 0 && self.definitions().len() > 1 {
-                self.change_program(&mut draft, donor);
+    /// A draft that differs a little from `parent`, whose terms stand in `places`.
+    pub fn mutated(&self, parent: &Case, places: &[Place], donor: &Case) -> PartialCase {
+        let maker = self.maker;
+        let mut draft = self.draft_from(parent);
+        let lender = if maker.one_in(2) { parent } else { donor };
+        let spare_parts = self.parts_of(lender, places);
+        let mut forgets_types = maker.one_in(3);
+        for _ in 0..maker.draw(&EDITS_PER_MUTATION) {
+            if maker.one_in(10) && self.preambles().len() > 1 {
+                self.edit_program(&mut draft.case.program, donor);
                 continue;
             }
             let parts = self.parts_of(&draft.case, places);
-            let outer = (0..8)
-                .filter_map(|_| self.maker.pick(&parts))
-                .max_by_key(|(_, part)| part.term.height())
-                .filter(|_| self.maker.below(3) == 0);
-            let shared = outer.and_then(|(root, at)| {
-                Some((root, at, self.shared(at.place, &at.term, &mut draft.unknowns)?))
-            });
-            forgets_types |= shared.is_some();
-            let changed = || {
-                let (root, at) = self.maker.pick(&parts)?;
-                Some((root, at, (0..4).find_map(|_| self.changed(at, &lent, &mut draft.unknowns))?))
-            };
-            let Some((root, at, new)) = shared.or_else(changed) else { continue };
-            draft.case.replace(*root, &at.path, new);
+            if self.maybe_share_subterm(&mut draft, &parts) {
+                forgets_types = true;
+            } else {
+                self.edit_random_part(&mut draft, &parts, &spare_parts);
+            }
         }
         if forgets_types {
             self.forget_types(&mut draft, places);
         }
-        self.forget_others(&mut draft, parent, places);
-        Some(draft)
+        self.forget_unchanged_terms(&mut draft, parent, places);
+        draft
     }
 
-    /// In `e has τ`, the old τ is unlikely to go with the new e.
-    fn forget_others(&self, draft: &mut Draft, parent: &Case, places: &[Place]) {
-        for ((place, term), old) in
-            places.iter().zip(&mut draft.case.terms).zip(&parent.terms).skip(1)
-        {
-            if term == old && self.maker.below(2) == 0 {
-                *term = self.anything(*place, &mut draft.unknowns);
-            }
-        }
-    }
+    /// A draft that may use a rule: the `host`, with a term that the rule is about in place of one
+    /// of its subterms. Returns `None` if the rule is about no term that fits anywhere in the host.
+    pub fn aimed_at(
+        &self,
+        rule: usize,
+        host: &Case,
+        places: &[Place],
+        donor: &Case,
+    ) -> Option<PartialCase> {
+        let maker = self.maker;
+        let subject = without_context(self.definition.rules[rule].subject(self.definition)?);
+        // If no term of the subject's form has a type, the mistake may show in a part of the form.
+        let fragment = maker.pick(&inner_nodes(subject)).copied().filter(|_| maker.one_in(4));
+        let pattern = fragment.unwrap_or(subject);
 
-    /// The `host`, with the form that a rule is about in one of its places: most often the outermost,
-    /// where nothing else has to fit. It and the `donor` may lend parts.
-    pub fn aimed(&self, rule: usize, host: &Case, places: &[Place], donor: &Case) -> Option<Draft> {
-        let whole = unplugged(self.definition.rules[rule].subject(self.definition)?);
-        // If no term of that form has a type, the mistake may show in a part of the form.
-        let mut pieces = Vec::new();
-        whole.visit(&mut |piece| {
-            if piece != whole && piece.constructor().is_some() {
-                pieces.push(piece);
-            }
-        });
-        let piece = self.maker.pick(&pieces).copied().filter(|_| self.maker.below(4) == 0);
-        let pattern = piece.unwrap_or(whole);
-        let parts = self.parts_of(host, places);
-        let mut sites: Vec<_> = parts.iter().collect();
-        sites.retain(|(_, part)| {
-            part.place.at_least.is_none() && self.grammar.is_subsort(pattern.sort, part.place.sort)
-        });
-        let outermost = sites.iter().min_by_key(|(root, part)| (Reverse(*root), part.path.len()));
-        let (root, at) = outermost
-            .filter(|_| piece.is_none() && self.maker.below(4) > 0)
-            .or(self.maker.pick(&sites))?;
-        let mut draft = Draft { is_guided: self.maker.below(2) == 0, ..self.copy_of(host) };
-        let mut new = self.instance(rule, pattern, at.place.sort, &mut draft.unknowns);
-        let (lent, eighths) =
-            ([parts.clone(), self.parts_of(donor, places)].concat(), self.maker.below(9));
-        let is_lent = |sort| !self.grammar.is_name_sort(sort) && self.maker.below(8) < eighths;
-        for hole in self.holes(at.place, &new, is_lent) {
-            if let Some(part) = self.borrowed(hole.place, &lent) {
-                new = replaced_at(&new, &hole.path, part);
-            }
-        }
-        draft.case.replace(*root, &at.path, new);
-        self.forget_others(&mut draft, host, places);
-        Some(draft)
-    }
-
-    /// One of the parts that fits the place, if one is soon found.
-    fn borrowed(&self, place: Place, lent: &[(usize, Position)]) -> Option<Term> {
-        let mut parts = (0..8).filter_map(|_| self.maker.pick(lent)).map(|(_, part)| part);
-        let fits = |part: &&Position| {
-            part.place == place
-                || (part.place.at_least.or(place.at_least).is_none()
-                    && place.takes(self.grammar, &part.term))
+        let host_parts = self.parts_of(host, places);
+        let takes_pattern = |part: &&CasePart| {
+            let place = part.subterm.place;
+            !place.takes_list() && self.grammar.is_subsort(pattern.sort, place.sort)
         };
-        parts.find(fits).map(|part| part.term.clone())
+        let sites: Vec<_> = host_parts.iter().filter(takes_pattern).collect();
+        // The outermost site of the last root is the best, since nothing around that site has to fit.
+        let outermost_site = sites
+            .iter()
+            .min_by_key(|site| (Reverse(site.root), site.subterm.path.len()))
+            .filter(|_| fragment.is_none() && maker.all_but_one_in(4));
+        let random_site = maker.pick(&sites);
+        let site = outermost_site.or(random_site)?;
+        let place = site.subterm.place;
+
+        let is_guided = maker.one_in(2);
+        let mut draft = PartialCase { is_guided, ..self.draft_from(host) };
+        let term = self.term_for_rule(rule, pattern, place.sort, &mut draft.unknowns);
+        let spare_parts = [host_parts.clone(), self.parts_of(donor, places)].concat();
+        let term = self.with_some_holes_borrowed(place, term, &spare_parts);
+        draft.case.replace(site.root, &site.subterm.path, term);
+        self.forget_unchanged_terms(&mut draft, host, places);
+        Some(draft)
     }
 
-    fn copy_of(&self, case: &Case) -> Draft {
-        Draft { case: case.clone(), depth: self.maker.below(3), ..self.blank(case.program.clone()) }
+    /// A draft that starts as a copy of a case.
+    fn draft_from(&self, case: &Case) -> PartialCase {
+        let depth = self.maker.below(3);
+        PartialCase { case: case.clone(), depth, ..self.start_draft(case.program.clone()) }
     }
 
-    /// Each with the index of the statement or term that it is in.
-    pub fn parts_of(&self, case: &Case, places: &[Place]) -> Vec<(usize, Position)> {
-        let statements = case.program.iter().map(|statement| (self.place_of(statement), statement));
-        let roots = statements.chain(places.iter().copied().zip(&case.terms)).enumerate();
-        roots
-            .flat_map(|(root, (place, term))| {
-                place.positions(self.grammar, term).into_iter().map(move |part| (root, part))
-            })
-            .collect()
-    }
-
-    fn change_program(&self, draft: &mut Draft, donor: &Case) {
-        let program = &mut draft.case.program;
-        let at = self.maker.below(program.len());
-        let other = self.maker.pick(self.definitions()).and_then(|other| other.last());
-        match (self.maker.below(4), self.maker.pick(&donor.program), other) {
-            (0, ..) if !program.is_empty() => drop(program.remove(at)),
-            (1, Some(new), _) => program.push(new.clone()),
-            (_, _, Some(new)) => program.insert(at, new.clone()),
+    fn edit_program(&self, program: &mut Vec<Term>, donor: &Case) {
+        let index = self.maker.below(program.len());
+        let new_statement = self.maker.pick(self.preambles()).and_then(|preamble| preamble.last());
+        let edit = self.maker.draw(&PROGRAM_EDITS);
+        let borrowed_statement = self.maker.pick(&donor.program);
+        match (edit, borrowed_statement, new_statement) {
+            (ListEdit::Remove, ..) if !program.is_empty() => {
+                program.remove(index);
+            }
+            (ListEdit::AddBorrowed, Some(statement), _) => program.push(statement.clone()),
+            (_, _, Some(statement)) => program.insert(index, statement.clone()),
             _ => {}
         }
     }
 
-    fn changed(
+    /// One time in three, tries to bind a name to a subterm of one of the draft's taller `parts`.
+    /// Returns whether the draft was changed.
+    fn maybe_share_subterm(&self, draft: &mut PartialCase, parts: &[CasePart]) -> bool {
+        const PARTS_DRAWN: usize = 8;
+        let drawn = (0..PARTS_DRAWN).filter_map(|_| self.maker.pick(parts));
+        let tallest = drawn.max_by_key(|part| part.subterm.term.height());
+        if let Some(CasePart { root, subterm }) = tallest
+            && self.maker.one_in(3)
+            && let Some(new) =
+                self.with_shared_subterm(subterm.place, &subterm.term, &mut draft.unknowns)
+        {
+            draft.case.replace(*root, &subterm.path, new);
+            return true;
+        }
+        false
+    }
+
+    /// Replaces one of the draft's `parts`, if a few tries find an edit that applies to the part.
+    fn edit_random_part(
         &self,
-        at: &Position,
-        lent: &[(usize, Position)],
+        draft: &mut PartialCase,
+        parts: &[CasePart],
+        spare_parts: &[CasePart],
+    ) {
+        const TRIES: usize = 4;
+        let Some(CasePart { root, subterm }) = self.maker.pick(parts) else { return };
+        let edited =
+            (0..TRIES).find_map(|_| self.edited(subterm, spare_parts, &mut draft.unknowns));
+        if let Some(new) = edited {
+            draft.case.replace(*root, &subterm.path, new);
+        }
+    }
+
+    /// A subterm after one random edit, or `None` if the edit that was drawn does not apply.
+    fn edited(
+        &self,
+        subterm: &Subterm,
+        spare_parts: &[CasePart],
         unknowns: &mut State,
     ) -> Option<Term> {
-        let (Position { place, term, .. }, maker) = (at, self.maker);
-        let borrowed = |place| self.borrowed(place, lent);
-        if let Some(elements) = term.as_list().filter(|_| maker.below(4) > 0) {
-            let (mut elements, inner) = (elements.to_vec(), place.inside(self.grammar, term, 0));
-            match (maker.below(3), maker.below(elements.len() + 1)) {
-                (0, index) if index < elements.len() => drop(elements.remove(index)),
-                (1, index) => elements.insert(index, borrowed(inner)?),
-                (_, index) => elements.insert(index, self.anything(inner, unknowns)),
-            }
-            return Some(Term::list(elements));
-        }
-        match maker.below(10) {
-            0 | 1 => borrowed(*place),
-            _ if place.at_least.is_some() || matches!(term, Term::Map(_)) => {
-                Some(self.anything(*place, unknowns))
-            }
-            2 => Some(self.anything(*place, unknowns)),
-            3 => maker.term(place.sort, 1),
-            4 => maker.varied(place.sort, term),
-            5 => self.redex(place.sort, unknowns),
-            6..=8 => self.wrapped(at, borrowed(*place), unknowns),
-            _ => self.renamed(at),
-        }
-    }
-
-    /// A redex or another form, with the term as one of its parts, and perhaps with another.
-    fn wrapped(&self, at: &Position, other: Option<Term>, unknowns: &mut State) -> Option<Term> {
-        let mut around = match self.maker.pick(self.maker.ways(at.place.sort))? {
-            (_, shape @ Shape::Node(..)) if self.maker.below(3) == 0 => {
-                self.partial_terms.in_context(shape, &at.term, 0, unknowns)
-            }
-            _ => self.redex(at.place.sort, unknowns)?,
-        };
-        for term in [Some(at.term.clone()), other.filter(|_| self.maker.below(2) == 0)]
-            .into_iter()
-            .flatten()
+        let maker = self.maker;
+        let place = subterm.place;
+        let term = &subterm.term;
+        if let Some(elements) = term.as_list()
+            && maker.all_but_one_in(4)
         {
-            let holes = self.holes(at.place, &around, |sort| {
-                self.grammar.overlap(sort, at.place.sort) && !self.grammar.is_name_sort(sort)
-            });
-            around = self
-                .maker
-                .pick(&holes)
-                .map_or(around.clone(), |hole| replaced_at(&around, &hole.path, term));
+            let element_place = place.of_field(self.grammar, term, 0);
+            return self.edited_list(elements.to_vec(), element_place, spare_parts, unknowns);
         }
-        Some(around)
-    }
-
-    /// The types that are written in a changed term may no longer fit, and can be found again.
-    fn forget_types(&self, draft: &mut Draft, places: &[Place]) {
-        let typings = self.definition.relations.iter().filter(|own| own.style == Style::Typing);
-        let types: Vec<_> = typings.filter_map(|own| Some(own.places[own.type_place()?])).collect();
-        let mut parts = self.parts_of(&draft.case, places);
-        parts.retain(|(_, part)| part.place.at_least.is_none() && types.contains(&part.place.sort));
-        for (root, part) in parts.into_iter().rev() {
-            draft.case.replace(root, &part.path, draft.unknowns.new_unknown(part.place.sort));
+        let is_collection = place.takes_list() || matches!(term, Term::Map(_));
+        match maker.draw(&TERM_EDITS) {
+            TermEdit::Borrow => self.borrowed(place, spare_parts),
+            _ if is_collection => Some(self.placeholder(place, unknowns)),
+            TermEdit::Forget => Some(self.placeholder(place, unknowns)),
+            TermEdit::Leaf => maker.term(place.sort, 1),
+            TermEdit::UnusualLeaf => maker.unusual_leaf(place.sort, term),
+            TermEdit::Redex => self.random_redex(place.sort, unknowns),
+            TermEdit::Wrap => self.wrapped(subterm, self.borrowed(place, spare_parts), unknowns),
+            TermEdit::Rename => self.with_name_replaced(subterm),
         }
     }
 
-    pub fn holes(
+    fn edited_list(
+        &self,
+        mut elements: Vec<Term>,
+        element_place: Place,
+        spare_parts: &[CasePart],
+        unknowns: &mut State,
+    ) -> Option<Term> {
+        let edit = self.maker.draw(&LIST_EDITS);
+        let index = self.maker.below(elements.len() + 1);
+        match edit {
+            ListEdit::Remove if index < elements.len() => {
+                elements.remove(index);
+            }
+            ListEdit::AddBorrowed => {
+                elements.insert(index, self.borrowed(element_place, spare_parts)?)
+            }
+            ListEdit::AddNew | ListEdit::Remove => {
+                elements.insert(index, self.placeholder(element_place, unknowns))
+            }
+        }
+        Some(Term::list(elements))
+    }
+
+    /// A redex or another form that has the subterm in one hole, and perhaps `sibling` in another.
+    fn wrapped(
+        &self,
+        subterm: &Subterm,
+        sibling: Option<Term>,
+        unknowns: &mut State,
+    ) -> Option<Term> {
+        let maker = self.maker;
+        let place = subterm.place;
+        let shape = &maker.pick(maker.alternatives(place.sort))?.shape;
+        let mut wrapper = if matches!(shape, Shape::Node(..)) && maker.one_in(3) {
+            self.partial_terms.in_context(shape, &subterm.term, 0, unknowns)
+        } else {
+            self.random_redex(place.sort, unknowns)?
+        };
+        let sibling = sibling.filter(|_| maker.one_in(2));
+        let fits =
+            |sort| self.grammar.overlap(sort, place.sort) && !self.grammar.is_name_sort(sort);
+        for filling in std::iter::once(subterm.term.clone()).chain(sibling) {
+            if let Some(hole) = maker.pick(&self.holes(place, &wrapper, fits)) {
+                wrapper = replaced_at(&wrapper, &hole.path, filling);
+            }
+        }
+        Some(wrapper)
+    }
+
+    /// Fills a random share of a term's holes with spare parts. Holes for names are left.
+    fn with_some_holes_borrowed(
         &self,
         place: Place,
-        term: &Term,
-        is_wanted: impl Fn(SortId) -> bool,
-    ) -> Vec<Position> {
-        let mut holes = place.positions(self.grammar, term);
-        holes.retain(
-            |part| matches!(part.term, Term::Unknown(unknown) if is_wanted(unknown.sort())),
-        );
-        holes
+        mut term: Term,
+        spare_parts: &[CasePart],
+    ) -> Term {
+        let eighths = self.maker.below(9);
+        let is_chosen = |sort| !self.grammar.is_name_sort(sort) && self.maker.chance(eighths, 8);
+        for hole in self.holes(place, &term, is_chosen) {
+            if let Some(filling) = self.borrowed(hole.place, spare_parts) {
+                term = replaced_at(&term, &hole.path, filling);
+            }
+        }
+        term
     }
+
+    /// A spare part that fits a place, if a few draws find such a part.
+    fn borrowed(&self, place: Place, spare_parts: &[CasePart]) -> Option<Term> {
+        const TRIES: usize = 8;
+        let fits = |spare: &&Subterm| {
+            let are_single = !spare.place.takes_list() && !place.takes_list();
+            spare.place == place || (are_single && place.admits(self.grammar, &spare.term))
+        };
+        let drawn = (0..TRIES).filter_map(|_| self.maker.pick(spare_parts));
+        drawn.map(|part| &part.subterm).find(fits).map(|spare| spare.term.clone())
+    }
+
+    /// Replaces every type that is written in a draft by an unknown. After an edit the old types may
+    /// no longer fit, and running the typing rules backward finds types that do.
+    fn forget_types(&self, draft: &mut PartialCase, places: &[Place]) {
+        let type_sorts: Vec<_> = self
+            .definition
+            .relations
+            .iter()
+            .filter(|relation| relation.style == Style::Typing)
+            .filter_map(|relation| Some(relation.places[relation.type_place()?]))
+            .collect();
+        // Inner parts come last, and must be replaced first, while their paths still lead to them.
+        for CasePart { root, subterm } in self.parts_of(&draft.case, places).into_iter().rev() {
+            if !subterm.place.takes_list() && type_sorts.contains(&subterm.place.sort) {
+                let unknown = draft.unknowns.new_unknown(subterm.place.sort);
+                draft.case.replace(root, &subterm.path, unknown);
+            }
+        }
+    }
+
+    /// Forgets about half of the terms, after the first, that are still as they were in `parent`.
+    /// In a theorem about `e has τ`, the old `τ` is unlikely to go with a new `e`.
+    fn forget_unchanged_terms(&self, draft: &mut PartialCase, parent: &Case, places: &[Place]) {
+        let terms = draft.case.terms.iter_mut().zip(&parent.terms);
+        for (place, (term, parent_term)) in places.iter().zip(terms).skip(1) {
+            if term == parent_term && self.maker.one_in(2) {
+                *term = self.placeholder(*place, &mut draft.unknowns);
+            }
+        }
+    }
+}
+
+/// The proper parts of a pattern that have a form of their own.
+fn inner_nodes(pattern: &Pattern) -> Vec<&Pattern> {
+    let mut nodes = Vec::new();
+    pattern.visit(&mut |part| {
+        if part != pattern && part.constructor().is_some() {
+            nodes.push(part);
+        }
+    });
+    nodes
 }

@@ -1,160 +1,123 @@
-//! Terms with unknowns in them, in the shapes that rules evaluate, and filling those in.
+//! Turns the patterns of rules into partial terms, which have unknowns, and fills unknowns at random.
+//!
+//! A random term seldom has just the shape that a rule evaluates. So many test cases start from a
+//! *redex*, the pattern on the left of an evaluation rule, and leave only its details to chance:
+//!
+//! ```text
+//! redex of E-AppAbs   (λx:T11. t12) v2
+//! partial term        (λ?1:?2. ?3) ?4
+//! filled in           (λy:Nat. iszero y) 2
+//! ```
 
-use lectern_engine::{Engine, Guesser, Interpreter, State};
+use lectern_engine::{Engine, Interpreter, State};
 use lectern_kit::Span;
 use lectern_syntax::grammar::Style;
-use lectern_syntax::written::Definition;
+use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::grammar::Shape;
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{ConstructorId, Map, SortId, Term, Terms};
 
-use super::terms::TermMaker;
+use super::term_maker::TermMaker;
+
+/// How many layers of an evaluation context are put around the `e` of a pattern `E[e]`, at most.
+const CONTEXT_DEPTH: usize = 2;
+/// The most elements that stand for an ellipsis in a pattern.
+const MOST_REPEATS: usize = 2;
 
 pub struct PartialTerms<'a> {
     pub definition: &'a Definition,
     pub maker: &'a TermMaker<'a>,
 }
 
+/// The term that a rule's conclusion is about, where the rule is no typing rule.
+#[derive(Clone)]
+pub struct RedexPattern {
+    /// The rule's index in the definition.
+    pub rule: usize,
+    pub pattern: Pattern,
+}
+
 impl PartialTerms<'_> {
-    /// The left sides of evaluation rules that are terms of a sort, each with its rule.
-    pub fn redexes(&self, sort: SortId) -> Vec<(usize, Pattern)> {
-        let subjects = self.definition.rules.iter().enumerate().filter_map(|(index, rule)| {
-            let relation = &self.definition[rule.conclusion.relation];
-            let place = relation.subject.filter(|place| {
-                let (grammar, own) = (&self.definition.grammar, relation.places[*place]);
-                let is_wider = grammar.overlap(own, sort)
-                    && rule.conclusion.places[*place].is_surely_of(grammar, sort);
-                relation.style != Style::Typing && (is_wider || grammar.is_subsort(own, sort))
-            })?;
-            Some((index, rule.conclusion.places[place].clone()))
-        });
+    /// The redexes that are terms of a sort. A redex is left out if programs cannot write it, or if
+    /// it is a metavariable that matches the whole sort.
+    pub fn redexes(&self, sort: SortId) -> Vec<RedexPattern> {
         let grammar = &self.definition.grammar;
-        let is_narrower = |subject: &Pattern| {
-            subject.as_variable().is_none() || !grammar.is_subsort(sort, subject.sort)
-        };
-        subjects
-            .filter(|(_, subject)| is_narrower(subject) && !subject.has_hidden_form(grammar))
-            .collect()
+        let mut redexes = Vec::new();
+        for (index, rule) in self.definition.rules.iter().enumerate() {
+            let Some(pattern) = self.redex_of(rule, sort) else { continue };
+            let matches_all =
+                pattern.as_variable().is_some() && grammar.is_subsort(sort, pattern.sort);
+            if !matches_all && !pattern.has_hidden_form(grammar) {
+                redexes.push(RedexPattern { rule: index, pattern: pattern.clone() });
+            }
+        }
+        redexes
     }
 
-    /// A metavariable becomes an unknown, now and then of the whole sort of its place: a term that
-    /// only nearly fits a rule is the likeliest to be stuck.
-    pub fn partial_term(
+    /// A term that fits a pattern, or nearly fits, with new unknowns for the pattern's metavariables.
+    /// `place` is the sort that the grammar allows where the pattern stands. Now and then one of the
+    /// `inner_redexes` stands for a metavariable.
+    pub fn of_pattern(
         &self,
         pattern: &Pattern,
         place: SortId,
-        nested: &[(usize, Pattern)],
+        inner_redexes: &[RedexPattern],
         state: &mut State,
     ) -> Term {
-        let grammar = &self.definition.grammar;
-        if let Some(redex) = self.redex_giving(pattern, nested) {
-            return self.partial_term(redex, place, &[], state);
+        if let Some(redex) = self.redex_computing(pattern, inner_redexes) {
+            return self.of_pattern(redex, place, &[], state);
         }
         match &*pattern.form {
-            Form::Literal(term) if self.maker.below(4) > 0 => term.clone(),
-            Form::Node(id, fields, _) => {
-                let sorts = grammar[*id].fields().map(|field| field.sort);
-                Term::node(
-                    *id,
-                    Span::default(),
-                    fields
-                        .iter()
-                        .zip(sorts)
-                        .map(|(field, sort)| self.partial_term(field, sort, nested, state))
-                        .collect(),
-                )
-            }
-            Form::List(parts) => {
-                let elements = parts.iter().flat_map(|part| match &*part.form {
-                    Form::Run(_, body) => vec![Some(body); self.maker.below(3)],
-                    Form::Splice(_) => vec![None; self.maker.below(3)],
-                    _ => vec![Some(part)],
+            Form::Literal(term) if self.maker.all_but_one_in(4) => term.clone(),
+            Form::Node(id, patterns, _) => {
+                let fields = patterns.iter().zip(self.definition.grammar[*id].fields());
+                let terms = fields.map(|(pattern, field)| {
+                    self.of_pattern(pattern, field.sort, inner_redexes, state)
                 });
-                let place = grammar[place].list.map_or(place, |list| list.sort);
-                let elements: Vec<_> = elements.collect();
-                Term::list(elements.into_iter().map(|element| match element {
-                    Some(element) => self.partial_term(element, place, nested, state),
-                    None => state.solution_mut().new_unknown(place),
-                }))
+                Term::node(*id, Span::default(), terms.collect())
             }
+            Form::List(parts) => self.of_list_pattern(parts, place, inner_redexes, state),
             Form::Plug(context, inner) => {
-                let inner = self.partial_term(inner, place, nested, state);
-                self.in_context(&Shape::Any(context.sort), &inner, 2, state)
+                let inner = self.of_pattern(inner, place, inner_redexes, state);
+                self.in_context(&Shape::Any(context.sort), &inner, CONTEXT_DEPTH, state)
             }
-            _ => match self.maker.pick(nested).filter(|(_, redex)| {
-                pattern.sort == place
-                    && grammar.is_subsort(redex.sort, place)
-                    && self.maker.below(5) == 0
-            }) {
-                Some((_, redex)) => self.partial_term(redex, place, &[], state),
-                None => state.solution_mut().new_unknown(
-                    if self.maker.below(3) == 0 || pattern.is_computed() {
-                        place
-                    } else {
-                        pattern.sort
-                    },
-                ),
-            },
+            _ => self.of_open_pattern(pattern, place, inner_redexes, state),
         }
     }
 
-    /// What no program can write, such as a location, a program can compute.
-    fn redex_giving<'r>(
-        &self,
-        internal: &Pattern,
-        redexes: &'r [(usize, Pattern)],
-    ) -> Option<&'r Pattern> {
-        let (definition, grammar) = (self.definition, &self.definition.grammar);
-        let form = internal.constructor();
-        if !form
-            .map_or(grammar.is_subsort(internal.sort, SortId::LOCATION), |id| grammar[id].hidden)
-        {
-            return None;
-        }
-        let gives_it = |(rule, _): &&(usize, Pattern)| {
-            let conclusion = &definition.rules[*rule].conclusion;
-            conclusion.places.get(definition[conclusion.relation].left).map(unplugged).is_some_and(
-                |result| {
-                    result.constructor() == form && (form.is_some() || result.sort == internal.sort)
-                },
-            )
-        };
-        let (_, redex) =
-            self.maker.pick(&redexes.iter().filter(gives_it).collect::<Vec<_>>()).copied()?;
-        Some(unplugged(redex))
-    }
-
-    /// A term of the shape, with `inner` in its hole, and unknowns for its metavariables.
+    /// A term of a shape, with `inner` in the shape's hole and new unknowns for the other parts. If
+    /// the shape is a sort of contexts, up to `depth` of the sort's alternatives are nested.
     pub fn in_context(&self, shape: &Shape, inner: &Term, depth: usize, state: &mut State) -> Term {
         let grammar = &self.definition.grammar;
         match shape {
             Shape::Node(ConstructorId::HOLE, _) => inner.clone(),
             Shape::Any(sort) if grammar.is_context(*sort) => {
-                let ends = depth == 0
-                    || (grammar.may_admit(*sort, ConstructorId::HOLE.head())
-                        && self.maker.below(3) > 0);
-                self.maker.pick(&grammar[*sort].contexts).filter(|_| !ends).map_or_else(
-                    || inner.clone(),
-                    |shape| self.in_context(shape, inner, depth - 1, state),
-                )
+                let may_be_empty = grammar.may_admit(*sort, ConstructorId::HOLE.head());
+                let stops = depth == 0 || (may_be_empty && self.maker.all_but_one_in(3));
+                match self.maker.pick(&grammar[*sort].contexts) {
+                    Some(layer) if !stops => self.in_context(layer, inner, depth - 1, state),
+                    _ => inner.clone(),
+                }
             }
             Shape::Any(sort) => state.solution_mut().new_unknown(*sort),
             Shape::Literal(term) => term.clone(),
             Shape::Run(element) => self.in_context(element, inner, depth, state),
-            Shape::Node(id, shapes) => {
-                let kept = shapes
-                    .iter()
-                    .filter(|shape| !matches!(shape, Shape::Run(_)) || self.maker.below(2) == 0);
-                Term::node(
-                    *id,
-                    Span::default(),
-                    kept.map(|shape| self.in_context(shape, inner, depth, state)).collect(),
-                )
+            Shape::Node(id, parts) => {
+                let mut fields = Terms::new();
+                for part in parts {
+                    // A repetition gives one element or none.
+                    if !matches!(part, Shape::Run(_)) || self.maker.one_in(2) {
+                        fields.push(self.in_context(part, inner, depth, state));
+                    }
+                }
+                Term::node(*id, Span::default(), fields)
             }
         }
     }
 
-    /// Solves the unknowns of some terms at random, as far as their sorts can be written.
+    /// Solves the unknowns in some terms with random terms of up to about `size` nodes, and returns
+    /// the terms with the solutions filled in. An unknown whose sort programs cannot write is left.
+    /// Returns `None` if the random terms break a constraint that was waiting for them.
     pub fn fill_in(
         &self,
         engine: &Engine,
@@ -164,15 +127,13 @@ impl PartialTerms<'_> {
     ) -> Option<Terms> {
         let primitives = &engine.primitives;
         for unknown in primitives.unknowns(terms, state).ok()? {
-            let sort = unknown.sort();
-            let term = if sort == SortId::LIST {
-                Some(Term::list([]))
-            } else {
-                self.maker.term(sort, 1 + self.maker.below(size))
+            let filling = match unknown.sort() {
+                SortId::LIST => Some(Term::list([])),
+                sort => self.maker.term(sort, 1 + self.maker.below(size)),
             };
-            if term.is_some_and(|term| {
-                primitives.unify(&Term::Unknown(unknown), &term, state) != Ok(true)
-            }) {
+            if let Some(filling) = filling
+                && primitives.unify(&Term::Unknown(unknown), &filling, state) != Ok(true)
+            {
                 return None;
             }
         }
@@ -182,31 +143,30 @@ impl PartialTerms<'_> {
         terms.iter().map(|term| primitives.filled(term, state).ok()).collect()
     }
 
-    /// A map with entries of the kinds that rules put in it, if its keys are names. Most have every
-    /// usual name, or few programs would run.
-    pub fn map(&self, sort: SortId) -> Map {
-        let Definition { analysis, signature, .. } = self.definition;
-        let (grammar, is_sparse) = (&signature.grammar, self.maker.below(4) == 0);
+    /// A random map of a sort, with the kinds of entry that rules put in such maps, where the keys
+    /// are names. Most maps bind every usual name, since otherwise few programs would run.
+    pub fn random_map(&self, sort: SortId) -> Map {
+        const MOST_NAMES_OF_RULES: usize = 3;
+        const LARGEST_VALUE: usize = 3;
+        let grammar = &self.definition.grammar;
+        let maker = self.maker;
+        let is_sparse = maker.one_in(4);
         let mut map = Map::default();
-        for kind in analysis
-            .entries
-            .iter()
-            .filter(|kind| kind.map == sort && grammar.is_name_sort(kind.key))
-        {
-            let literals = self
-                .maker
-                .literals
-                .of_rules
-                .iter()
-                .filter(|own| own.as_name().is_some())
-                .take(3)
-                .cloned();
-            for name in self.maker.names(kind.key).iter().cloned().chain(literals) {
-                let value = kind.value.map_or(Some(Term::NOTHING), |value| {
-                    self.maker.term(value, 1 + self.maker.below(3))
-                });
-                let entry = name.as_key(grammar.key_space(kind.key)).zip(value);
-                if let Some((key, value)) = entry.filter(|_| !is_sparse || self.maker.below(2) == 0)
+        for kind in &self.definition.analysis.entries {
+            if kind.map != sort || !grammar.is_name_sort(kind.key) {
+                continue;
+            }
+            let names_of_rules =
+                maker.literals.of_rules.iter().filter(|literal| literal.as_name().is_some());
+            for name in maker.names(kind.key).iter().chain(names_of_rules.take(MOST_NAMES_OF_RULES))
+            {
+                let value = match kind.value {
+                    Some(value_sort) => maker.term(value_sort, 1 + maker.below(LARGEST_VALUE)),
+                    None => Some(Term::NOTHING),
+                };
+                if let Some(key) = name.as_key(grammar.key_space(kind.key))
+                    && let Some(value) = value
+                    && (!is_sparse || maker.one_in(2))
                 {
                     map.insert(key, value);
                 }
@@ -214,19 +174,94 @@ impl PartialTerms<'_> {
         }
         map
     }
+
+    /// The redex of a rule, if the rule has a redex and the redex is a term of the sort.
+    fn redex_of<'r>(&self, rule: &'r Rule, sort: SortId) -> Option<&'r Pattern> {
+        let grammar = &self.definition.grammar;
+        let relation = &self.definition[rule.conclusion.relation];
+        let subject = relation.subject?;
+        let declared_sort = relation.places[subject];
+        let pattern = &rule.conclusion.places[subject];
+        let is_of_sort = grammar.is_subsort(declared_sort, sort)
+            || (grammar.overlap(declared_sort, sort) && pattern.is_surely_of(grammar, sort));
+        (relation.style != Style::Typing && is_of_sort).then_some(pattern)
+    }
+
+    fn of_list_pattern(
+        &self,
+        parts: &[Pattern],
+        place: SortId,
+        inner_redexes: &[RedexPattern],
+        state: &mut State,
+    ) -> Term {
+        // `None` stands for an element of a spliced list, of which the pattern says nothing.
+        let element_patterns: Vec<Option<&Pattern>> = parts
+            .iter()
+            .flat_map(|part| match &*part.form {
+                Form::Run(_, body) => vec![Some(body); self.maker.below(MOST_REPEATS + 1)],
+                Form::Splice(_) => vec![None; self.maker.below(MOST_REPEATS + 1)],
+                _ => vec![Some(part)],
+            })
+            .collect();
+        let element_sort = self.definition.grammar[place].list.map_or(place, |list| list.sort);
+        Term::list(element_patterns.into_iter().map(|pattern| match pattern {
+            Some(pattern) => self.of_pattern(pattern, element_sort, inner_redexes, state),
+            None => state.solution_mut().new_unknown(element_sort),
+        }))
+    }
+
+    /// What stands for a pattern that fixes no form, such as a metavariable: now and then an inner
+    /// redex, and otherwise an unknown.
+    fn of_open_pattern(
+        &self,
+        pattern: &Pattern,
+        place: SortId,
+        inner_redexes: &[RedexPattern],
+        state: &mut State,
+    ) -> Term {
+        if let Some(redex) = self.maker.pick(inner_redexes)
+            && pattern.sort == place
+            && self.definition.grammar.is_subsort(redex.pattern.sort, place)
+            && self.maker.one_in(5)
+        {
+            return self.of_pattern(&redex.pattern, place, &[], state);
+        }
+        // A term that only nearly fits a rule is the likeliest to be stuck. So where the rule asks
+        // for a value, say, the unknown sometimes stands for any term.
+        let is_widened = self.maker.one_in(3) || pattern.is_computed();
+        state.solution_mut().new_unknown(if is_widened { place } else { pattern.sort })
+    }
+
+    /// For a pattern that no program can write, a redex whose rule computes such a term: for a
+    /// location, the redex `ref v`. Returns `None` for other patterns, or if there is no such redex.
+    fn redex_computing<'r>(
+        &self,
+        pattern: &Pattern,
+        redexes: &'r [RedexPattern],
+    ) -> Option<&'r Pattern> {
+        let definition = self.definition;
+        let form = pattern.constructor();
+        let is_internal = match form {
+            Some(id) => definition.grammar[id].hidden,
+            None => definition.grammar.is_subsort(pattern.sort, SortId::LOCATION),
+        };
+        if !is_internal {
+            return None;
+        }
+        let computes_pattern = |redex: &&RedexPattern| {
+            let conclusion = &definition.rules[redex.rule].conclusion;
+            let first_on_right = definition[conclusion.relation].left;
+            conclusion.places.get(first_on_right).map(without_context).is_some_and(|result| {
+                result.constructor() == form && (form.is_some() || result.sort == pattern.sort)
+            })
+        };
+        let candidates: Vec<_> = redexes.iter().filter(computes_pattern).collect();
+        let redex = *self.maker.pick(&candidates)?;
+        Some(without_context(&redex.pattern))
+    }
 }
 
-/// The `e` of `E[e]`.
-pub fn unplugged(pattern: &Pattern) -> &Pattern {
+/// The `e` of a pattern `E[e]`. Any other pattern is returned as it is.
+pub fn without_context(pattern: &Pattern) -> &Pattern {
     if let Form::Plug(_, inner) = &*pattern.form { inner } else { pattern }
-}
-
-impl Guesser for TermMaker<'_> {
-    fn below(&self, bound: usize) -> usize {
-        TermMaker::below(self, bound)
-    }
-
-    fn term(&self, sort: SortId) -> Option<Term> {
-        TermMaker::term(self, sort, 1)
-    }
 }

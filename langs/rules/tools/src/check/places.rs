@@ -1,93 +1,120 @@
-//! The places in a term, and what a program may write in each.
+//! The subterms of a term, each with its place: what the grammar allows where the subterm stands.
+//!
+//! Mutation and shrinking replace subterms, and need the place to know which replacements a program
+//! could still write. In the simply typed lambda calculus, `λx:Nat. 0` has these subterms:
+//!
+//! ```text
+//! path   sort of the place   subterm
+//! []     Term                λx:Nat. 0
+//! [0]    Id                  x
+//! [1]    Type                Nat
+//! [2]    Term                0
+//! ```
 
 use lectern_kit::{Span, deep};
 use lectern_terms::grammar::Grammar;
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
+/// What may stand somewhere in a term: one term of a sort, or a list of such terms.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Place {
     pub sort: SortId,
-    /// Set if it takes a list of so many terms of the sort, or more.
-    pub at_least: Option<usize>,
+    /// The least length of the list, or `None` if the place takes a single term.
+    pub least_length: Option<usize>,
 }
 
-/// A part of a term, and the fields that lead to it.
+/// A part of a term, and where the part stands.
 #[derive(Clone)]
-pub struct Position {
+pub struct Subterm {
+    /// The indices of the fields that lead from the whole term to this part.
     pub path: Vec<usize>,
     pub place: Place,
     pub term: Term,
 }
 
 impl Place {
+    /// The place for a single term of a sort.
     pub fn of(sort: SortId) -> Place {
-        Place { sort, at_least: None }
+        Place { sort, least_length: None }
     }
 
-    /// That of a field of the term which is here.
-    pub fn inside(self, grammar: &Grammar, term: &Term, index: usize) -> Place {
+    pub fn takes_list(self) -> bool {
+        self.least_length.is_some()
+    }
+
+    /// The place of field number `index` of `term`, when `term` stands in this place.
+    pub fn of_field(self, grammar: &Grammar, term: &Term, index: usize) -> Place {
         match term.constructor() {
-            Some(ConstructorId::LIST) if self.at_least.is_some() => Place::of(self.sort),
+            Some(ConstructorId::LIST) if self.takes_list() => Place::of(self.sort),
             Some(ConstructorId::LIST) => {
                 let list = grammar[self.sort].list.or_else(|| {
-                    grammar.included_in(self.sort).into_iter().find_map(|own| grammar[own].list)
+                    let mut subsorts = grammar.included_in(self.sort).into_iter();
+                    subsorts.find_map(|subsort| grammar[subsort].list)
                 });
                 Place::of(list.map_or(SortId::ANY, |list| list.sort))
             }
-            id => id.and_then(|id| grammar[id].fields().nth(index)).map_or(
-                Place::of(SortId::ANY),
-                |field| Place { sort: field.sort, at_least: field.list.map(|list| list.at_least) },
-            ),
+            constructor => match constructor.and_then(|id| grammar[id].fields().nth(index)) {
+                Some(field) => {
+                    Place { sort: field.sort, least_length: field.list.map(|list| list.at_least) }
+                }
+                None => Place::of(SortId::ANY),
+            },
         }
     }
 
-    /// Going by the term's outside.
-    pub fn takes(self, grammar: &Grammar, term: &Term) -> bool {
-        match self.at_least {
+    /// Whether a term may stand here. The elements of a list are counted, but not inspected.
+    pub fn admits(self, grammar: &Grammar, term: &Term) -> bool {
+        match self.least_length {
             Some(least) => term.as_list().is_some_and(|list| list.len() >= least),
             None => grammar.admits(self.sort, term),
         }
     }
 
-    /// The term as it would be read here, unless only rules can make it.
-    pub fn written(self, grammar: &Grammar, term: &Term) -> Option<Term> {
+    /// The term as the parser would give it in this place: with no spans, and with its sets in
+    /// order. Returns `None` if no program could write the term here.
+    pub fn as_parsed(self, grammar: &Grammar, term: &Term) -> Option<Term> {
         let id = match (term, term.constructor()) {
             (Term::Location(_) | Term::Unknown(_), _) => return None,
-            (Term::Node(_), Some(id)) if let Some(end) = grammar.end_of_chain(id) => term
-                .fields()
-                .last()?
-                .constructor()
-                .filter(|rest| [id, end].contains(rest))
-                .map(|_| id)?,
+            // A program can write a chain of Lisp's pairs only if the chain ends as a list does.
+            (Term::Node(_), Some(pair)) if let Some(end) = grammar.end_of_chain(pair) => {
+                let rest = term.fields().last()?.constructor()?;
+                if rest != pair && rest != end {
+                    return None;
+                }
+                pair
+            }
             (_, Some(id)) if grammar[id].hidden && id.index() >= ConstructorId::BUILT_IN.len() => {
                 return None;
             }
             (Term::Node(_), Some(id)) => id,
-            _ => return self.takes(grammar, term).then(|| term.clone()),
+            _ => return self.admits(grammar, term).then(|| term.clone()),
         };
-        let field =
-            |(index, field)| deep(|| self.inside(grammar, term, index).written(grammar, field));
-        let fields = term.fields().iter().enumerate().map(field).collect::<Option<_>>()?;
-        let term = grammar.sorted_if_set(self.sort, Term::node(id, Span::default(), fields));
-        self.takes(grammar, &term).then_some(term)
+        let parsed_field =
+            |(index, field)| deep(|| self.of_field(grammar, term, index).as_parsed(grammar, field));
+        let fields = term.fields().iter().enumerate().map(parsed_field).collect::<Option<_>>()?;
+        let parsed = grammar.sorted_if_set(self.sort, Term::node(id, Span::default(), fields));
+        self.admits(grammar, &parsed).then_some(parsed)
     }
 
-    /// The whole first, and each part before its own.
-    pub fn positions(self, grammar: &Grammar, term: &Term) -> Vec<Position> {
-        let mut all = vec![Position { path: Vec::new(), place: self, term: term.clone() }];
+    /// All the subterms of a term that stands here, breadth first, starting with the term itself.
+    pub fn subterms(self, grammar: &Grammar, term: &Term) -> Vec<Subterm> {
+        let mut subterms = vec![Subterm { path: Vec::new(), place: self, term: term.clone() }];
         let mut next = 0;
-        while let Some(Position { path, place, term }) = all.get(next).cloned() {
-            all.extend(term.fields().iter().enumerate().map(|(index, field)| Position {
-                path: [&path[..], &[index]].concat(),
-                place: place.inside(grammar, &term, index),
-                term: field.clone(),
-            }));
+        while let Some(parent) = subterms.get(next).cloned() {
+            for (index, field) in parent.term.fields().iter().enumerate() {
+                subterms.push(Subterm {
+                    path: [&parent.path[..], &[index]].concat(),
+                    place: parent.place.of_field(grammar, &parent.term, index),
+                    term: field.clone(),
+                });
+            }
             next += 1;
         }
-        all
+        subterms
     }
 }
 
+/// A copy of `term` with `new` in place of the subterm that `path` leads to.
 pub fn replaced_at(term: &Term, path: &[usize], new: Term) -> Term {
     match path.split_first() {
         Some((index, rest)) => {
@@ -97,46 +124,17 @@ pub fn replaced_at(term: &Term, path: &[usize], new: Term) -> Term {
     }
 }
 
-/// Binders count for nothing: this may capture, which is often the point.
+/// A copy of `term` with `new` in place of every `old`. Binders are ignored on purpose: a
+/// replacement that captures a name often makes a good test.
 pub fn replaced_everywhere(term: &Term, old: &Term, new: &Term) -> Term {
+    if term == old {
+        return new.clone();
+    }
     match term.constructor() {
-        _ if term == old => new.clone(),
         Some(id) if !term.fields().is_empty() => {
             let fields = term.fields().iter().map(|field| replaced_everywhere(field, old, new));
             Term::node(id, Span::default(), fields.collect())
         }
         _ => term.clone(),
-    }
-}
-
-/// In nodes, counted no further than is of interest.
-pub fn size<'t>(terms: impl IntoIterator<Item = &'t Term>) -> usize {
-    const LARGEST: usize = 400;
-    let (mut pending, mut size): (Vec<_>, _) = (terms.into_iter().collect(), 0);
-    while let Some(term) = pending.pop().filter(|_| size < LARGEST) {
-        size += if let Term::Map(map) = term { 1 + map.len().min(8) } else { 1 };
-        pending.extend(term.fields());
-    }
-    size
-}
-
-/// The size, and then how odd the terms are. Less is easier to read.
-pub fn weight<'t>(terms: impl IntoIterator<Item = &'t Term> + Clone) -> (usize, u64) {
-    (size(terms.clone()), terms.into_iter().map(oddness).sum())
-}
-
-fn oddness(term: &Term) -> u64 {
-    match term {
-        Term::Integer(n) => 2 * n.unsigned_abs().min(1 << 40) + u64::from(*n < 0),
-        Term::Name(name) => {
-            name.name()
-                .as_str()
-                .bytes()
-                .map(|letter| if letter.is_ascii_alphabetic() { u64::from(letter) } else { 200 })
-                .sum::<u64>()
-                + 10
-        }
-        Term::Map(map) => map.iter().map(|(_, value)| 100 + oddness(value)).sum(),
-        _ => term.head() as u64 + term.fields().iter().map(oddness).sum::<u64>(),
     }
 }

@@ -1,4 +1,8 @@
-//! Runs generated statements and judgments on little fuel, and counts the work.
+//! Runs generated statements and judgments on little fuel, and counts the work that they take.
+//!
+//! A random program may well run forever, so every use of the engine gets a small allowance of
+//! *fuel*, which is a number of rule applications. The work done is added up as *effort*, in visits
+//! to nodes of terms. The search for counterexamples stops when it has spent enough effort.
 
 use std::cell::{Cell, RefCell};
 
@@ -7,34 +11,50 @@ use lectern_syntax::written::Action;
 use lectern_terms::term::Term;
 use rustc_hash::FxHashMap;
 
-use super::search::{Care, fingerprint};
+use super::measures::fingerprint;
 
-/// In visits to nodes.
-const PER_RULE: u64 = 150;
-const PER_COMPARISON: u64 = 35;
-const PER_RUN: u64 = 100;
+/// The effort of applying one rule.
+const EFFORT_PER_RULE: u64 = 150;
+/// The effort of one comparison that the engine counts.
+const EFFORT_PER_COMPARISON: u64 = 35;
+/// The effort of starting the engine on one task.
+const EFFORT_PER_TASK: u64 = 100;
+/// How many nodes a task may visit for each unit of its fuel.
+pub const VISITS_PER_FUEL: u64 = 100;
 
-pub struct Runner<'a> {
-    pub engine: &'a Engine<'a>,
-    pub initial: &'a State,
-    effort: Cell<u64>,
-    /// By the fingerprint of a program, what it leaves.
-    states: RefCell<FxHashMap<u64, Option<State>>>,
+/// How hard one case is tested.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Thoroughness {
+    Quick,
+    /// With more fuel, with every choice that a quick test makes at random, and without skipping
+    /// what earlier tests have covered.
+    Thorough,
 }
 
-impl Care {
-    /// The rules that one run may apply.
+/// An engine, with an account of the effort spent on it.
+pub struct Runner<'a> {
+    pub engine: &'a Engine<'a>,
+    /// The state in which every program starts.
+    pub initial: &'a State,
+    /// The effort so far, apart from the visits to nodes that the engine counts itself.
+    effort: Cell<u64>,
+    /// The results of `state_after`, by the fingerprint of the program.
+    final_states: RefCell<FxHashMap<u64, Option<State>>>,
+}
+
+impl Thoroughness {
+    /// How many rules one task may apply.
     pub fn fuel(self) -> u64 {
         match self {
-            Care::Quick => 1000,
-            Care::Thorough => 20_000,
+            Thoroughness::Quick => 1000,
+            Thoroughness::Thorough => 20_000,
         }
     }
 }
 
 impl<'a> Runner<'a> {
     pub fn new(engine: &'a Engine<'a>, initial: &'a State) -> Self {
-        Runner { engine, initial, effort: Cell::new(0), states: RefCell::default() }
+        Runner { engine, initial, effort: Cell::new(0), final_states: RefCell::default() }
     }
 
     pub fn effort(&self) -> u64 {
@@ -42,65 +62,67 @@ impl<'a> Runner<'a> {
     }
 
     pub fn spend(&self, effort: u64) {
-        self.effort.update(|own| own + effort);
+        self.effort.update(|total| total + effort);
     }
 
-    /// Counts what another engine has done with so much fuel.
+    /// Counts the work of a separate engine, which was given `fuel` for a single task.
     pub fn pay_for(&self, engine: &Engine, fuel: u64) {
-        self.spend(
-            PER_RUN
-                + engine.fuel().effort()
-                + PER_RULE * fuel.saturating_sub(engine.fuel().left.get()),
-        );
+        let rules_applied = fuel.saturating_sub(engine.fuel().left.get());
+        self.spend(EFFORT_PER_TASK + engine.fuel().effort() + EFFORT_PER_RULE * rules_applied);
     }
 
-    /// Gives a run fuel of its own, even inside another.
-    pub fn metered<T>(&self, fuel: u64, run: impl FnOnce() -> T) -> T {
-        let (left, comparisons) = (&self.engine.fuel().left, &self.engine.comparisons);
-        let room = self.engine.fuel().ceiling.get().saturating_sub(self.engine.fuel().effort());
-        let outer = (left.get(), comparisons.get());
-        self.engine.failure_cache.borrow_mut().clear();
-        self.engine.allow(fuel, 100 * fuel);
-        let allowed = comparisons.get();
-        let result = run();
+    /// Runs a task on its own allowance of fuel, and counts the task's effort. Calls may nest: the
+    /// outer task gets back the allowance that it had.
+    pub fn with_fuel<T>(&self, fuel: u64, task: impl FnOnce() -> T) -> T {
+        let meter = self.engine.fuel();
+        let comparisons_left = &self.engine.comparisons;
+        let outer_fuel = meter.left.get();
+        let outer_visits = meter.ceiling.get().saturating_sub(meter.effort());
+        let outer_comparisons = comparisons_left.get();
 
+        self.engine.failure_cache.borrow_mut().clear();
+        self.engine.allow(fuel, VISITS_PER_FUEL * fuel);
+        let comparisons_allowed = comparisons_left.get();
+        let result = task();
+
+        let rules_applied = fuel.saturating_sub(meter.left.get());
+        let comparisons = comparisons_allowed - comparisons_left.get();
         self.spend(
-            PER_RUN
-                + PER_RULE * fuel.saturating_sub(left.get())
-                + PER_COMPARISON * (allowed - comparisons.get()),
+            EFFORT_PER_TASK + EFFORT_PER_RULE * rules_applied + EFFORT_PER_COMPARISON * comparisons,
         );
-        self.engine.allow(outer.0, room);
-        comparisons.set(outer.1);
+        self.engine.allow(outer_fuel, outer_visits);
+        comparisons_left.set(outer_comparisons);
         result
     }
 
-    /// Whether it is an ordinary statement, and no test or `use`.
-    pub fn evaluates(&self, statement: &Term) -> bool {
+    /// Whether a statement is simply evaluated, unlike a unit test or a `use` of a file.
+    pub fn is_ordinary(&self, statement: &Term) -> bool {
         let input = Execution::new(self.engine, Watch::NOTHING).select(statement, self.initial);
         input.is_some_and(|(index, _)| {
             matches!(self.engine.definition.inputs[index].action, Action::Evaluate)
         })
     }
 
-    /// `None` unless every statement goes well.
+    /// The state that a program leaves, or `None` if a statement is not ordinary or does not succeed.
     pub fn state_after(&self, program: &[Term]) -> Option<State> {
-        const MOST_KEPT: usize = 5000;
+        const MOST_CACHED: usize = 5000;
         let Some((last, earlier)) = program.split_last() else { return Some(self.initial.clone()) };
-        if let Some(known) = self.states.borrow().get(&fingerprint(program)) {
-            return known.clone();
+        if let Some(cached) = self.final_states.borrow().get(&fingerprint(program)) {
+            return cached.clone();
         }
         let before = self.state_after(earlier)?;
-        let run = || {
-            self.evaluates(last).then(|| {
-                Execution::new(self.engine, Watch::NOTHING).statement(last, &before).ok()
-            })?
-        };
-        let state = self.metered(Care::Quick.fuel(), run).map(|(_, state)| state);
-        let mut states = self.states.borrow_mut();
-        if states.len() == MOST_KEPT {
-            states.clear();
+        let after = self.with_fuel(Thoroughness::Quick.fuel(), || {
+            if !self.is_ordinary(last) {
+                return None;
+            }
+            let execution = Execution::new(self.engine, Watch::NOTHING);
+            execution.statement(last, &before).ok().map(|(_echo, state)| state)
+        });
+        let mut cache = self.final_states.borrow_mut();
+        if cache.len() == MOST_CACHED {
+            cache.clear();
         }
-        states.insert(fingerprint(program), state.clone());
-        state
+        cache.insert(fingerprint(program), after.clone());
+        after
     }
 }

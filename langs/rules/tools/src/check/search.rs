@@ -1,77 +1,60 @@
-//! Which cases to try, and for how long. Effort is counted in work, so that a run repeats.
+//! The main loop of `:check` and `:compare`: decides which cases to try, and when to stop.
+//!
+//! The search works as a coverage-guided fuzzer does. Each round makes one case and tests it. A case
+//! that used the language's rules in a new way goes into a corpus, and later cases are mostly
+//! mutations of cases in the corpus. A case that fails is shrunk, and is then the counterexample.
+//!
+//! Making a case is costly, so properties that take the same kind of case form a group, and share
+//! their cases. Progress and Preservation, which are both about a term `t`, form one group.
+//!
+//! The budget is counted in *effort*, whose unit is one visit to a node of a term. No clock is
+//! read, so a search gives the same result every time.
 
 use lectern_kit::progress::Progress;
 use lectern_kit::{Limit, interrupt};
 use lectern_syntax::grammar::Style;
-use lectern_terms::term::Term;
 use rustc_hash::FxHashSet;
 
-use super::coverage::{Corpus, Trace};
-use super::generator::{Draft, Generator};
-use super::places::{Place, replaced_at, size, weight};
-use super::shrink::smallest;
+use super::case::{Case, PartialCase};
+use super::corpus::Corpus;
+use super::observations::Observations;
+use super::property::{Property, TestOutcome};
+use super::runner::Thoroughness;
+use super::shrink::shrink;
 
-/// In visits to nodes: about three seconds' worth.
-const EFFORT: u64 = 270_000_000;
-/// In nodes.
-pub const LARGEST: usize = 150;
-const MODEST: usize = 28;
-/// A language may have no more cases than these, so each is tried thoroughly.
-const FIRST_CASES: usize = 20;
-/// So many cases that pass end a search, once every rule is reached.
-const ENOUGH: usize = 12_000;
-/// So many rounds that bring no new case end a search.
-const PATIENCE: usize = 3000;
+/// The effort of a search of the usual length: about three seconds' worth.
+const USUAL_BUDGET: u64 = 270_000_000;
+/// The effort that the other properties still get once one property has failed. Whoever has a
+/// counterexample to read will not want to wait for the rest.
+const BUDGET_AFTER_FAILURE: u64 = USUAL_BUDGET / 16;
+/// A property needs no more than this many passing cases, once every rule has been reached.
+const ENOUGH_PASSES: usize = 12_000;
+/// A group gives up after this many rounds in a row that bring no new case.
+const MOST_IDLE_ROUNDS: usize = 3000;
 
-#[derive(Clone, Default)]
-pub struct Case {
-    /// Statements, which run one after another.
-    pub program: Vec<Term>,
-    /// One for each of the property's places.
-    pub terms: Vec<Term>,
+/// The size, in nodes, of the largest case that is tested.
+pub const LARGEST_CASE: usize = 150;
+/// Above this size, the chance that a case is tested falls with the cube of its size. A large case
+/// costs as much as many small cases, and seldom shows more.
+const MODEST_SIZE: usize = 28;
+/// This many of the first passing cases are tested thoroughly, as a language may have no others.
+const THOROUGH_FIRST_CASES: usize = 20;
+/// Testing undecided cases again may take one part in this many of a property's effort.
+const RETRY_SHARE: u64 = 8;
+
+/// Mutation starts after this many drafts from scratch, when the corpus has something to mutate.
+const DRAFTS_BEFORE_MUTATING: usize = 100;
+/// A rule that this many drafts from scratch have not reached needs cases that are aimed at it.
+const DRAFTS_BEFORE_AIMING: usize = 500;
+
+/// What the search found out about one property.
+pub struct SearchResult {
+    pub tally: Tally,
+    /// The failing case, shrunk as far as possible; or `None` if no case failed.
+    pub counterexample: Option<Case>,
 }
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub enum Outcome {
-    /// The property says nothing of this case.
-    Irrelevant,
-    Passed,
-    /// It passed in some of the ways that it can be read, and then a limit was met.
-    PartlyPassed,
-    /// A limit was met.
-    Undecided,
-    Failed,
-}
-
-/// How hard one case is tried.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Care {
-    Quick,
-    /// In every way that a quick try might take, with more fuel, and whatever has been tried before.
-    Thorough,
-}
-
-/// What should hold of every case.
-pub trait Property {
-    fn generator(&self) -> &Generator<'_>;
-
-    fn places(&self) -> &[Place];
-
-    /// One that owes nothing to earlier ones. A low round gives a small one.
-    fn draft(&self, round: usize) -> Option<Draft>;
-
-    /// Solves its unknowns, if it can so that the case is relevant.
-    fn complete(&self, draft: Draft) -> Option<Case>;
-
-    /// Only Ctrl-C is an error.
-    fn test(&self, case: &Case, care: Care, trace: &mut Trace) -> Result<Outcome, Limit>;
-
-    /// All the work that has been done with its engines.
-    fn effort(&self) -> u64 {
-        self.generator().effort()
-    }
-}
-
+/// How many cases had each outcome. A case that partly passed is both passed and undecided.
 #[derive(Clone, Copy, Default)]
 pub struct Tally {
     pub passed: usize,
@@ -79,218 +62,255 @@ pub struct Tally {
     pub undecided: usize,
 }
 
-/// The search among one kind of case. Cases are dear, so properties of the same terms share them.
-#[derive(Default)]
-struct Hunt<'a> {
-    quarries: Vec<Quarry<'a>>,
-    corpus: Corpus,
-    rounds: usize,
-    drafts: usize,
-    /// The rounds since the last new case.
-    idle: usize,
-    effort: u64,
-}
-
-/// How far the search for one property's counterexample has come.
-struct Quarry<'a> {
-    property: &'a dyn Property,
-    /// Among those that were asked about.
-    index: usize,
-    seen: FxHashSet<u64>,
-    tally: Tally,
-    found: Option<Case>,
-    effort: u64,
-    /// The part of it that went on trying cases again.
-    spent_on_retries: u64,
-}
-
-/// For each property, the tally and the smallest counterexample found. `times` is how much longer
-/// than usual to go on.
+/// Searches for a counterexample to each property, `times` as long as usual. The results are in the
+/// order of the properties. `unit` is the word for cases in the line that shows progress.
 pub fn search(
     properties: &[&dyn Property],
     times: u64,
     unit: &'static str,
-) -> Result<Vec<(Tally, Option<Case>)>, Limit> {
-    let mut hunts: Vec<Hunt> = Vec::new();
-    for (index, property) in properties.iter().copied().enumerate() {
-        let (seen, tally) = Default::default();
-        let quarry =
-            Quarry { property, index, seen, tally, found: None, effort: 0, spent_on_retries: 0 };
-        let is_alike = |other: &dyn Property| {
-            std::ptr::addr_eq(other.generator(), property.generator())
-                && other.places() == property.places()
-        };
-        match hunts.iter_mut().find(|hunt| is_alike(hunt.quarries[0].property)) {
-            Some(hunt) => hunt.quarries.push(quarry),
-            None => hunts.push(Hunt { quarries: vec![quarry], ..Hunt::default() }),
+) -> Result<Vec<SearchResult>, Limit> {
+    let mut groups = grouped(properties);
+    let progress = Progress(unit);
+    let mut budget = USUAL_BUDGET.saturating_mul(times);
+    let mut spent = 0;
+    while spent < budget || spent - budget < overtime(&groups, budget) {
+        let unfinished = groups.iter_mut().filter(|group| group.needs_more_cases(times));
+        let Some(group) = unfinished.min_by_key(|group| group.effort_per_target()) else { break };
+        let effort_before = group.effort;
+        group.play_round()?;
+        spent += group.effort - effort_before;
+        if group.targets.iter().any(Target::has_failed) {
+            budget = budget.min(spent + BUDGET_AFTER_FAILURE);
         }
+        let targets = groups.iter().flat_map(|group| &group.targets);
+        progress.reached(targets.map(|target| target.tally.passed).sum());
     }
-    let (progress, mut spent, mut most) = (Progress(unit), 0, EFFORT.saturating_mul(times));
-    // A rule that no case has reached is worth half as long again.
-    let overtime = |hunts: &[Hunt], most: u64| {
-        let mut quarries = hunts.iter().flat_map(|hunt| &hunt.quarries);
-        let misses = |quarry: &Quarry| {
-            quarry.found.is_none() && quarry.property.generator().coverage.missed().next().is_some()
-        };
-        if quarries.all(misses) { most / 2 } else { 0 }
-    };
-    while (spent < most || spent - most < overtime(&hunts, most))
-        && let Some(hunt) =
-            hunts.iter_mut().filter(|hunt| hunt.is_open(times)).min_by_key(|hunt| hunt.share())
-    {
-        let before = hunt.effort;
-        hunt.round()?;
-        spent += hunt.effort - before;
-        // Whoever has a counterexample to read will not want to wait for the rest.
-        if hunt.quarries.iter().any(|own| own.found.is_some()) {
-            most = most.min(spent + EFFORT / 16);
-        }
-        progress.reached(
-            hunts.iter().flat_map(|hunt| &hunt.quarries).map(|own| own.tally.passed).sum(),
-        );
-    }
-    let mut quarries: Vec<_> = hunts.into_iter().flat_map(|hunt| hunt.quarries).collect();
-    quarries.sort_by_key(|own| own.index);
-    let result = |own: Quarry| {
-        Ok((own.tally, own.found.map(|case| smallest(own.property, case)).transpose()?))
-    };
-    quarries.into_iter().map(result).collect()
+    let mut targets: Vec<_> = groups.into_iter().flat_map(|group| group.targets).collect();
+    targets.sort_by_key(|target| target.index);
+    targets.into_iter().map(Target::into_result).collect()
 }
 
-impl Hunt<'_> {
-    fn is_open(&self, times: u64) -> bool {
-        let needs_more = |own: &Quarry| {
-            let has_enough = (own.tally.passed / ENOUGH) as u64 >= times
-                && own.property.generator().coverage.missed().next().is_none();
-            own.found.is_none() && !has_enough
-        };
-        self.quarries.iter().any(needs_more) && ((self.idle / PATIENCE) as u64) < times
+/// Properties that have the same generator and the same places, and so share their cases.
+#[derive(Default)]
+struct TargetGroup<'a> {
+    targets: Vec<Target<'a>>,
+    corpus: Corpus,
+    rounds: usize,
+    /// How many cases have been drafted from scratch.
+    drafts: usize,
+    /// The rounds since the last case that was new to some target.
+    idle_rounds: usize,
+    effort: u64,
+}
+
+/// One property, and how far the search for its counterexample has come.
+struct Target<'a> {
+    property: &'a dyn Property,
+    /// The property's index among those given to [`search`].
+    index: usize,
+    /// The fingerprints of the cases that have been tested.
+    tested: FxHashSet<u64>,
+    tally: Tally,
+    failing_case: Option<Case>,
+    effort: u64,
+    /// The part of `effort` that went on testing cases a second time, thoroughly.
+    effort_on_retries: u64,
+}
+
+fn grouped<'a>(properties: &[&'a dyn Property]) -> Vec<TargetGroup<'a>> {
+    let mut groups: Vec<TargetGroup> = Vec::new();
+    for (index, property) in properties.iter().copied().enumerate() {
+        let target = Target::new(property, index);
+        match groups.iter_mut().find(|group| group.makes_cases_for(property)) {
+            Some(group) => group.targets.push(target),
+            None => groups.push(TargetGroup { targets: vec![target], ..TargetGroup::default() }),
+        }
+    }
+    groups
+}
+
+/// The effort allowed beyond the budget: half as much again, while no property has failed and each
+/// property depends on a rule that no case has reached.
+fn overtime(groups: &[TargetGroup], budget: u64) -> u64 {
+    let mut targets = groups.iter().flat_map(|group| &group.targets);
+    if targets.all(|target| !target.has_failed() && target.misses_a_rule()) {
+        budget / 2
+    } else {
+        0
+    }
+}
+
+impl TargetGroup<'_> {
+    fn makes_cases_for(&self, property: &dyn Property) -> bool {
+        let member = self.targets[0].property;
+        std::ptr::addr_eq(member.generator(), property.generator())
+            && member.places() == property.places()
     }
 
-    /// Of its effort, for each property.
-    fn share(&self) -> u64 {
-        self.effort / self.quarries.len() as u64
+    fn needs_more_cases(&self, times: u64) -> bool {
+        let has_given_up = (self.idle_rounds / MOST_IDLE_ROUNDS) as u64 >= times;
+        self.targets.iter().any(|target| target.needs_more_cases(times)) && !has_given_up
     }
 
-    /// Makes a case for one property, and tries it on each that has not had more than its share.
-    fn round(&mut self) -> Result<(), Limit> {
+    fn effort_per_target(&self) -> u64 {
+        self.effort / self.targets.len() as u64
+    }
+
+    /// Makes one case and tests it. The targets take turns to be the leader, for which the case is
+    /// made. Any other target gets the case too, unless it has had more than its share of effort.
+    fn play_round(&mut self) -> Result<(), Limit> {
         interrupt::check()?;
-        (self.rounds, self.idle) = (self.rounds + 1, self.idle + 1);
-        let open: Vec<_> =
-            (0..self.quarries.len()).filter(|own| self.quarries[*own].found.is_none()).collect();
-        let (leader, share) = (open[self.rounds % open.len()], self.share());
-        let property = self.quarries[leader].property;
-        let (before, case) = (property.effort(), self.next_case(property));
-        for index in open {
-            let quarry = &mut self.quarries[index];
-            if let Some(case) = case.clone().filter(|_| index == leader || quarry.effort <= share) {
-                let (start, tried) = (property.effort(), quarry.seen.len());
-                quarry.try_chain(case, &mut self.corpus)?;
-                quarry.effort += property.effort() - start;
-                self.idle = if quarry.seen.len() > tried { 0 } else { self.idle };
+        self.rounds += 1;
+        self.idle_rounds += 1;
+        let unrefuted: Vec<_> =
+            (0..self.targets.len()).filter(|index| !self.targets[*index].has_failed()).collect();
+        let leader = unrefuted[self.rounds % unrefuted.len()];
+        let fair_share = self.effort_per_target();
+        // The targets share a generator, so the leader's count of effort serves for them all.
+        let property = self.targets[leader].property;
+        let effort_before_round = property.effort();
+        if let Some(case) = self.next_case(property) {
+            for index in unrefuted {
+                let target = &mut self.targets[index];
+                if index != leader && target.effort > fair_share {
+                    continue;
+                }
+                let effort_before = property.effort();
+                let tested_before = target.tested.len();
+                target.test_with_successors(case.clone(), &mut self.corpus)?;
+                target.effort += property.effort() - effort_before;
+                if target.tested.len() > tested_before {
+                    self.idle_rounds = 0;
+                }
             }
         }
-        self.effort += property.effort() - before;
+        self.effort += property.effort() - effort_before_round;
         Ok(())
     }
 
-    /// A changed one that is aimed at some rule, any changed one, or a new one.
+    /// Makes a case that a program could write. Returns `None` if this attempt came to nothing.
     fn next_case(&mut self, property: &dyn Property) -> Option<Case> {
-        let (generator, places) = (property.generator(), property.places());
-        let Generator { maker, coverage, .. } = generator;
+        let generator = property.generator();
         generator.start_case();
-        let pick = || self.corpus.pick(maker, coverage);
-        let missed: Vec<_> = coverage.missed().collect();
-        let is_time = self.drafts > 500 && maker.below(3) == 0;
-        let aim = |rule: &usize| {
-            (0..4).find_map(|_| generator.aimed(*rule, &*pick()?, places, &*pick()?))
+        let draft = self.next_draft(property)?;
+        let case = generator.as_parsed(&property.complete(draft)?, property.places())?;
+        generator.maker.chance(MODEST_SIZE.pow(3), case.size().pow(3)).then_some(case)
+    }
+
+    /// Aims a case at a missed rule, mutates a case of the corpus, or drafts a case from scratch.
+    fn next_draft(&mut self, property: &dyn Property) -> Option<PartialCase> {
+        const TRIES_TO_AIM: usize = 4;
+        let generator = property.generator();
+        let places = property.places();
+        let maker = generator.maker;
+        let pick_from_corpus = || self.corpus.pick(maker, generator.coverage);
+        let aim_at = |rule: usize| {
+            let host = pick_from_corpus()?;
+            let donor = pick_from_corpus()?;
+            generator.aimed_at(rule, &host, places, &donor)
         };
-        let draft = if let Some(draft) = maker.pick(&missed).filter(|_| is_time).and_then(aim) {
-            Some(draft)
-        } else if let Some(parent) = (self.drafts > 100 && maker.below(5) < 3).then(pick).flatten()
+
+        let missed_rules: Vec<_> = generator.coverage.missed_rules().collect();
+        let should_aim = self.drafts > DRAFTS_BEFORE_AIMING && maker.one_in(3);
+        if let Some(rule) = maker.pick(&missed_rules)
+            && should_aim
+            && let Some(draft) = (0..TRIES_TO_AIM).find_map(|_| aim_at(*rule))
         {
-            generator.mutated(&parent, places, pick().as_deref().unwrap_or(&parent))
-        } else {
-            self.drafts += 1;
-            property.draft(self.drafts - 1)
-        };
-        let case = generator.written(&property.complete(draft?)?, places)?;
-        // A large case costs as much as many small ones, and seldom shows more.
-        (maker.below(case.size().pow(3)) < MODEST.pow(3)).then_some(case)
+            return Some(draft);
+        }
+
+        let should_mutate = self.drafts > DRAFTS_BEFORE_MUTATING && maker.chance(3, 5);
+        if should_mutate && let Some(parent) = pick_from_corpus() {
+            let donor = pick_from_corpus();
+            return Some(generator.mutated(&parent, places, donor.as_deref().unwrap_or(&parent)));
+        }
+
+        self.drafts += 1;
+        property.draft(self.drafts - 1)
     }
 }
 
-impl Quarry<'_> {
-    /// Tries a case, and now and then those that it leads to.
-    fn try_chain(&mut self, mut case: Case, corpus: &mut Corpus) -> Result<(), Limit> {
-        const LONGEST: usize = 12;
-        let (generator, places) = (self.property.generator(), self.property.places());
-        for _ in 0..if generator.maker.below(4) == 0 { LONGEST } else { 1 } {
-            let Some(next) =
-                self.try_once(case, corpus)?.and_then(|next| generator.written(&next, places))
-            else {
-                break;
-            };
-            case = next;
+impl<'a> Target<'a> {
+    fn new(property: &'a dyn Property, index: usize) -> Self {
+        Target {
+            property,
+            index,
+            tested: FxHashSet::default(),
+            tally: Tally::default(),
+            failing_case: None,
+            effort: 0,
+            effort_on_retries: 0,
+        }
+    }
+
+    fn has_failed(&self) -> bool {
+        self.failing_case.is_some()
+    }
+
+    fn misses_a_rule(&self) -> bool {
+        self.property.generator().coverage.missed_rules().next().is_some()
+    }
+
+    fn needs_more_cases(&self, times: u64) -> bool {
+        let has_enough_passes = (self.tally.passed / ENOUGH_PASSES) as u64 >= times;
+        !self.has_failed() && (!has_enough_passes || self.misses_a_rule())
+    }
+
+    /// Tests a case. Now and then, goes on to test the case's successor (such as the term that the
+    /// case evaluates to), then the successor's successor, and so on.
+    fn test_with_successors(&mut self, mut case: Case, corpus: &mut Corpus) -> Result<(), Limit> {
+        const LONGEST_CHAIN: usize = 12;
+        let generator = self.property.generator();
+        let places = self.property.places();
+        let chain_length = if generator.maker.one_in(4) { LONGEST_CHAIN } else { 1 };
+        for _ in 0..chain_length {
+            let Some(successor) = self.test(case, corpus)? else { break };
+            let Some(successor) = generator.as_parsed(&successor, places) else { break };
+            case = successor;
         }
         Ok(())
     }
 
-    /// Gives the case that it leads to.
-    fn try_once(&mut self, case: Case, corpus: &mut Corpus) -> Result<Option<Case>, Limit> {
-        if case.size() > LARGEST || !self.seen.insert(case.fingerprint()) {
+    /// Tests a case, unless the case is too large or was tested before, and records the outcome.
+    /// Returns the case's successor, if the case passed and has a successor.
+    fn test(&mut self, case: Case, corpus: &mut Corpus) -> Result<Option<Case>, Limit> {
+        if case.size() > LARGEST_CASE || !self.tested.insert(case.fingerprint()) {
             return Ok(None);
         }
-        let (property, generator, mut trace) =
-            (self.property, self.property.generator(), Trace::default());
-        let mut outcome = property.test(&case, Care::Quick, &mut trace)?;
-        let is_undecided = |outcome| matches!(outcome, Outcome::Undecided | Outcome::PartlyPassed);
-        let is_early = (outcome == Outcome::Passed || outcome == Outcome::PartlyPassed)
-            && self.tally.passed < FIRST_CASES;
-        if is_early || (is_undecided(outcome) && self.spent_on_retries <= self.effort / 8) {
-            let before = property.effort();
-            outcome = property.test(&case, Care::Thorough, &mut trace)?;
-            self.spent_on_retries += property.effort() - before;
+        let property = self.property;
+        let generator = property.generator();
+        let mut observations = Observations::default();
+        let mut outcome = property.test(&case, Thoroughness::Quick, &mut observations)?;
+        if self.deserves_retry(outcome) {
+            let effort_before = property.effort();
+            outcome = property.test(&case, Thoroughness::Thorough, &mut observations)?;
+            self.effort_on_retries += property.effort() - effort_before;
         }
-        trace.finish();
-        generator.coverage.add(&case, &mut trace);
-        self.tally.passed +=
-            usize::from(matches!(outcome, Outcome::Passed | Outcome::PartlyPassed));
-        self.tally.undecided += usize::from(is_undecided(outcome));
+        observations.finish();
+        generator.coverage.record(&case, &mut observations);
+        self.tally.passed += usize::from(outcome.counts_as_passed());
+        self.tally.undecided += usize::from(outcome.counts_as_undecided());
         match outcome {
-            Outcome::Failed => (self.tally.failed, self.found) = (1, Some(case)),
-            // A term with no type is seldom one change away from having one.
-            Outcome::Irrelevant if generator.definition.has_style(Style::Typing) => {}
-            _ => corpus.add(case, &trace),
+            TestOutcome::Failed => {
+                self.tally.failed = 1;
+                self.failing_case = Some(case);
+            }
+            // A term with no type is seldom one mutation away from having a type.
+            TestOutcome::Irrelevant if generator.definition.has_style(Style::Typing) => {}
+            _ => corpus.add(case, &observations),
         }
-        Ok(trace.next.filter(|_| outcome == Outcome::Passed))
-    }
-}
-
-impl Case {
-    /// `root` counts the statements, and then the terms.
-    pub fn replace(&mut self, root: usize, path: &[usize], new: Term) {
-        if let Some(whole) = self.program.iter_mut().chain(&mut self.terms).nth(root) {
-            *whole = replaced_at(whole, path, new);
-        }
+        Ok(if outcome == TestOutcome::Passed { observations.successor } else { None })
     }
 
-    pub fn fingerprint(&self) -> u64 {
-        fingerprint(self.program.iter().chain(&self.terms))
+    /// Whether a case whose quick test had this outcome should be tested again, thoroughly.
+    fn deserves_retry(&self, outcome: TestOutcome) -> bool {
+        let is_early_pass = outcome.counts_as_passed() && self.tally.passed < THOROUGH_FIRST_CASES;
+        let can_afford_retry = self.effort_on_retries <= self.effort / RETRY_SHARE;
+        is_early_pass || (outcome.counts_as_undecided() && can_afford_retry)
     }
 
-    pub fn weight(&self) -> (usize, u64) {
-        weight(self.program.iter().chain(&self.terms))
+    fn into_result(self) -> Result<SearchResult, Limit> {
+        let shrunk = self.failing_case.map(|case| shrink(self.property, case));
+        Ok(SearchResult { tally: self.tally, counterexample: shrunk.transpose()? })
     }
-
-    pub fn size(&self) -> usize {
-        size(self.program.iter().chain(&self.terms))
-    }
-}
-
-pub fn fingerprint<'t>(terms: impl IntoIterator<Item = &'t Term>) -> u64 {
-    let mix = |hash: u64, term: &Term| {
-        (hash.rotate_left(29) ^ u64::from(term.fingerprint())).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    };
-    terms.into_iter().fold(1, mix)
 }

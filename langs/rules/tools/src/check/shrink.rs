@@ -1,80 +1,124 @@
-//! Makes a counterexample smaller, one change at a time, for as long as it still fails.
+//! Makes a counterexample simpler, one change at a time, for as long as it still fails.
+//!
+//! A random failing case is mostly noise. Shrinking tries to drop each statement, and to replace each
+//! subterm by something simpler. Any change that still fails is kept. If the rule for `iszero 0`
+//! were missing, a counterexample to Progress might shrink so:
+//!
+//! ```text
+//! if iszero (2 - 2) then 1 else 2
+//! iszero (2 - 2)
+//! iszero 0
+//! ```
 
 use lectern_kit::Limit;
-use lectern_terms::term::{Term, head};
+use lectern_terms::term::{Map, Term, head};
 use rustc_hash::FxHashSet;
 
-use super::coverage::Trace;
-use super::generator::Generator;
-use super::places::{Position, replaced_at, replaced_everywhere};
-use super::search::{Care, Case, Outcome, Property};
+use super::case::Case;
+use super::generator::{CasePart, Generator};
+use super::observations::Observations;
+use super::places::{Subterm, replaced_everywhere};
+use super::property::{Property, TestOutcome};
+use super::runner::Thoroughness;
 
-/// In visits to nodes.
-const EFFORT: u64 = 80_000_000;
+/// The effort that shrinking one counterexample may take, in visits to nodes.
+const BUDGET: u64 = 80_000_000;
+/// How many random mutations are tried when no systematic change helps.
 const MUTATIONS: usize = 500;
 
-struct Shrinker<'a> {
-    property: &'a dyn Property,
-    case: Case,
-    /// Where its steps lead.
-    later: Option<Case>,
-    tried: FxHashSet<u64>,
-    deadline: u64,
-}
-
-pub fn smallest(property: &dyn Property, case: Case) -> Result<Case, Limit> {
-    let (generator, places, mut trace) =
-        (property.generator(), property.places(), Trace::default());
-    property.test(&case, Care::Thorough, &mut trace)?;
+/// The simplest failing case that can be found from `case`, which must itself fail.
+pub fn shrink(property: &dyn Property, case: Case) -> Result<Case, Limit> {
+    let mut observations = Observations::default();
+    property.test(&case, Thoroughness::Thorough, &mut observations)?;
     let mut shrinker = Shrinker {
         property,
         case,
-        later: trace.next,
-        tried: FxHashSet::default(),
-        deadline: property.effort() + EFFORT,
+        successor: observations.successor,
+        tested: FxHashSet::default(),
+        effort_limit: property.effort() + BUDGET,
     };
     loop {
-        let before = shrinker.case.weight();
-        let Shrinker { case, later, .. } = &mut shrinker;
-        let without = |index| Case {
-            program: [&case.program[..index], &case.program[index + 1..]].concat(),
-            ..case.clone()
-        };
-        let shorter: Vec<_> = (0..case.program.len()).map(without).chain(later.take()).collect();
-        shrinker.take_first(shorter)?;
-        let mut next = 0;
-        while let Some((root, part)) = generator.parts_of(&shrinker.case, places).get(next) {
-            let has_shrunk =
-                shrinker.take_first(changes(generator, &shrinker.case, *root, part))?;
-            next += usize::from(!has_shrunk);
-        }
-        if shrinker.case.weight() < before {
-            continue;
-        }
-        // Some cases shrink only by two changes at once, which chance may hit on.
-        let case = shrinker.case.clone();
-        let mutated = (0..MUTATIONS)
-            .filter_map(|_| property.complete(generator.mutated(&case, places, &case)?));
-        if !shrinker.take_first(mutated)? {
-            break;
+        let complexity_before = shrinker.case.complexity();
+        shrinker.shrink_whole()?;
+        shrinker.shrink_parts()?;
+        let has_shrunk = shrinker.case.complexity() < complexity_before;
+        if !has_shrunk && !shrinker.shrink_by_mutation()? {
+            return Ok(shrinker.case);
         }
     }
-    Ok(shrinker.case)
+}
+
+struct Shrinker<'a> {
+    property: &'a dyn Property,
+    /// The simplest failing case so far.
+    case: Case,
+    /// The case that `case` leads to, as by taking small steps, until that has been tried.
+    successor: Option<Case>,
+    /// The fingerprints of the candidates that have been tested.
+    tested: FxHashSet<u64>,
+    /// The property's effort at which shrinking stops.
+    effort_limit: u64,
 }
 
 impl Shrinker<'_> {
-    /// Goes on with the first of these that is lighter and fails too, if one is.
-    fn take_first(&mut self, others: impl IntoIterator<Item = Case>) -> Result<bool, Limit> {
-        let (property, most) = (self.property, self.case.weight());
-        for other in others.into_iter().take_while(|_| property.effort() < self.deadline) {
-            let other = (other.weight() < most)
-                .then(|| property.generator().written(&other, property.places()));
-            let mut trace = Trace::default();
-            if let Some(other) = other.flatten().filter(|other| other.weight() < most)
-                && self.tried.insert(other.fingerprint())
-                && property.test(&other, Care::Thorough, &mut trace)? == Outcome::Failed
+    /// Tries the case without each of its statements, and then the case's successor.
+    fn shrink_whole(&mut self) -> Result<(), Limit> {
+        let without_statement = |index| Case {
+            program: without_element(&self.case.program, index),
+            terms: self.case.terms.clone(),
+        };
+        let mut candidates: Vec<_> = (0..self.case.program.len()).map(without_statement).collect();
+        candidates.extend(self.successor.take());
+        self.adopt_first_failing(candidates)?;
+        Ok(())
+    }
+
+    /// Simplifies each subterm as far as possible, from the outside in.
+    fn shrink_parts(&mut self) -> Result<(), Limit> {
+        let generator = self.property.generator();
+        let mut index = 0;
+        while let Some(part) = generator.parts_of(&self.case, self.property.places()).get(index) {
+            if !self.adopt_first_failing(with_part_simplified(generator, &self.case, part))? {
+                index += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Some cases shrink only by two changes at once, which a random mutation may hit on. Returns
+    /// whether the case shrank.
+    fn shrink_by_mutation(&mut self) -> Result<bool, Limit> {
+        let property = self.property;
+        let case = self.case.clone();
+        let mutate = |_| {
+            let draft = property.generator().mutated(&case, property.places(), &case);
+            property.complete(draft)
+        };
+        self.adopt_first_failing((0..MUTATIONS).filter_map(mutate))
+    }
+
+    /// Replaces the case by the first candidate that is simpler and fails too. Returns whether there
+    /// was such a candidate.
+    fn adopt_first_failing(
+        &mut self,
+        candidates: impl IntoIterator<Item = Case>,
+    ) -> Result<bool, Limit> {
+        let property = self.property;
+        let complexity = self.case.complexity();
+        for candidate in candidates {
+            if property.effort() >= self.effort_limit {
+                break;
+            }
+            let mut observations = Observations::default();
+            if candidate.complexity() < complexity
+                && let Some(parsed) = property.generator().as_parsed(&candidate, property.places())
+                && parsed.complexity() < complexity
+                && self.tested.insert(parsed.fingerprint())
+                && property.test(&parsed, Thoroughness::Thorough, &mut observations)?
+                    == TestOutcome::Failed
             {
-                (self.case, self.later) = (other, trace.next);
+                self.case = parsed;
+                self.successor = observations.successor;
                 return Ok(true);
             }
         }
@@ -82,52 +126,77 @@ impl Shrinker<'_> {
     }
 }
 
-/// With something smaller in this position, or wherever the same term stands.
-fn changes(generator: &Generator, case: &Case, root: usize, at: &Position) -> Vec<Case> {
-    let roots = || case.program.iter().chain(&case.terms);
-    let with =
-        |mut terms: Vec<Term>| Case { terms: terms.split_off(case.program.len()), program: terms };
-    let mut changed = Vec::new();
-    for new in smaller(generator, at) {
-        let here = |(index, term): (usize, &Term)| {
-            if index == root { replaced_at(term, &at.path, new.clone()) } else { term.clone() }
+/// Copies of a case with a simpler term in place of one part. Each replacement is tried wherever the
+/// same term stands, since equal terms may have to stay equal, and then in the one part alone.
+fn with_part_simplified(generator: &Generator, case: &Case, part: &CasePart) -> Vec<Case> {
+    let mut candidates = Vec::new();
+    for new in replacements(generator, &part.subterm) {
+        let replace_in_all = |terms: &[Term]| {
+            terms.iter().map(|term| replaced_everywhere(term, &part.subterm.term, &new)).collect()
         };
-        let here: Vec<_> = roots().enumerate().map(here).collect();
-        let everywhere: Vec<_> =
-            roots().map(|term| replaced_everywhere(term, &at.term, &new)).collect();
-        changed.extend((everywhere != here).then(|| with(everywhere)));
-        changed.push(with(here));
+        let everywhere =
+            Case { program: replace_in_all(&case.program), terms: replace_in_all(&case.terms) };
+        let mut here = case.clone();
+        here.replace(part.root, &part.subterm.path, new);
+        if !everywhere.roots().eq(here.roots()) {
+            candidates.push(everywhere);
+        }
+        candidates.push(here);
     }
-    changed
+    candidates
 }
 
-/// The boldest come first.
-fn smaller(generator: &Generator, Position { place, term, .. }: &Position) -> Vec<Term> {
-    const SIMPLE: usize = 20;
+/// The terms that may be simpler than a subterm and could stand in its place, the boldest first.
+fn replacements(generator: &Generator, subterm: &Subterm) -> Vec<Term> {
+    /// How many of the sort's smallest terms are tried for a short term, and for a tall term.
+    const SMALL_TERMS_IF_SHORT: usize = 20;
+    const SMALL_TERMS_IF_TALL: usize = 4;
+    let Subterm { place, term, .. } = subterm;
     if let Term::Map(map) = term {
-        let entries = map.sorted();
-        let fewer = entries.iter().map(|(dropped, _)| map.retain(|key| key != *dropped));
-        let simpler = entries.iter().flat_map(|(key, value)| {
-            let inner = value.fields().iter().filter(|inner| inner.head() == value.head()).cloned();
-            inner.chain(nearer_zero(value)).map(|value| map.with(*key, value))
-        });
-        return fewer.chain(simpler).map(Term::from).collect();
+        return simpler_maps(map);
     }
     if let Some(elements) = term.as_list() {
-        let without = |index| Term::list([&elements[..index], &elements[index + 1..]].concat());
-        return (0..elements.len()).map(without).collect();
+        let shorter = |index| Term::list(without_element(elements, index));
+        return (0..elements.len()).map(shorter).collect();
     }
-    let parts = place.positions(generator.grammar, term).into_iter().skip(1).map(|part| part.term);
-    let mut parts: Vec<_> = parts.filter(|part| place.takes(generator.grammar, part)).collect();
-    parts.sort_by_key(Term::height);
-    let names =
-        generator.maker.names(place.sort).iter().filter(|_| term.head() == head::NAME).cloned();
-    let small = generator.small(place.sort);
-    let simple = small.iter().take(if term.height() > 3 { SIMPLE / 5 } else { SIMPLE }).cloned();
-    simple.chain(parts).chain(names).chain(nearer_zero(term)).collect()
+    let count = if term.height() > 3 { SMALL_TERMS_IF_TALL } else { SMALL_TERMS_IF_SHORT };
+    let mut replacements: Vec<_> =
+        generator.small_terms(place.sort).iter().take(count).cloned().collect();
+
+    let proper_subterms = place.subterms(generator.grammar, term).into_iter().skip(1);
+    let mut inner_terms: Vec<_> = proper_subterms
+        .map(|inner| inner.term)
+        .filter(|inner| place.admits(generator.grammar, inner))
+        .collect();
+    inner_terms.sort_by_key(Term::height);
+    replacements.extend(inner_terms);
+
+    let usual_names = generator.maker.names(place.sort);
+    if term.head() == head::NAME {
+        replacements.extend_from_slice(usual_names);
+    }
+    replacements.extend(simpler_integers(term));
+    replacements
 }
 
-fn nearer_zero(term: &Term) -> Vec<Term> {
+/// The map without each of its entries, and then with each of its values simplified.
+fn simpler_maps(map: &Map) -> Vec<Term> {
+    let entries = map.sorted();
+    let with_fewer_entries = entries.iter().map(|(dropped, _)| map.retain(|key| key != *dropped));
+    let with_simpler_values = entries.iter().flat_map(|(key, value)| {
+        // The value's sort is not known here, but a field of the same form surely has that sort.
+        let fields = value.fields().iter().filter(|field| field.head() == value.head()).cloned();
+        fields.chain(simpler_integers(value)).map(|simpler| map.with(*key, simpler))
+    });
+    with_fewer_entries.chain(with_simpler_values).map(Term::from).collect()
+}
+
+/// For an integer, some integers that are nearer to zero or are not negative.
+fn simpler_integers(term: &Term) -> Vec<Term> {
     let Term::Integer(n) = *term else { return Vec::new() };
     [0, 1, n / 2, n.saturating_abs(), n - n.signum()].map(Term::Integer).into()
+}
+
+fn without_element(terms: &[Term], index: usize) -> Vec<Term> {
+    [&terms[..index], &terms[index + 1..]].concat()
 }

@@ -1,4 +1,16 @@
-//! Every result of a statement, and every way in which it can have none.
+//! Finds every result of a statement, and every way in which the statement can have no result.
+//!
+//! A statement is run by an `input` of the rule file, whose premises are judgments such as `⊢ t : T`
+//! and `t →* v`. Here those premises are run with a special solver, the [`Explorer`], which goes on
+//! after the first answer. For `→*` it builds the whole graph of configurations, and takes each final
+//! configuration as an answer. With the rules `a → b`, `a → c` and `a → a`, where only `b` is final:
+//!
+//! ```text
+//! statement         a
+//! results           b
+//! stuck             c
+//! may run forever   yes
+//! ```
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -12,46 +24,42 @@ use lectern_kit::figure::Ending;
 use lectern_kit::progress::Progress;
 use lectern_kit::{Limit, limit};
 use lectern_syntax::grammar::Style;
+use lectern_terms::rule::RelationId;
 
-use super::reach::Reach;
+use super::reach::{Configuration, OutputPolicy, Reach};
 
+/// All the ways that one statement can go.
 #[derive(Default)]
 pub struct Outcomes {
-    /// The scope at the end of the input's premises, for each way through them.
+    /// The scope at the end of the input's premises, for each way in which they all hold.
     pub results: Vec<Scope>,
+    /// The configurations in which a run ends without a result, each as the goal of its next step.
     pub stuck: Vec<Goal>,
+    /// The message of each `fail` that a rule said.
     pub failures: Vec<String>,
     pub may_run_forever: bool,
+    /// The limit that ended the exploration early, in which case there may be more outcomes.
+    // RENAME: cut_short_by
     pub cut: Option<Limit>,
 }
 
-/// Takes `→*` every way, and leaves all else to the engine.
-struct Explorer<'r> {
-    engine: &'r Engine<'r>,
-    outcomes: RefCell<Outcomes>,
-    /// Whether the input does more than find a type.
-    evaluates: bool,
-    /// Set if all that is wanted is where the first small step starts.
-    start: Option<Cell<Option<Goal>>>,
-}
-
-pub fn outcomes(engine: &Engine, moded_rule: &ModedRule, scope: Scope) -> Result<Outcomes, Halt> {
-    let evaluates = moded_rule
+/// Explores the premises of an input, from the `scope` in which the input's pattern has matched a
+/// statement. A limit only cuts the outcomes short, unless the limit is an interruption.
+pub fn outcomes(engine: &Engine, input: &ModedRule, scope: Scope) -> Result<Outcomes, Halt> {
+    let evaluates = input
         .conjuncts
         .iter()
         .any(|conjunct| style_of(engine, conjunct).is_some_and(Style::is_evaluation));
-    let (explorer, progress) = (
-        Explorer { engine, outcomes: RefCell::default(), evaluates, start: None },
-        Progress("results"),
-    );
-    let ended = explorer.run(moded_rule, scope, &mut |scope| {
+    let explorer = Explorer::new(engine, ExplorerTask::AllOutcomes { evaluates });
+    let progress = Progress("results");
+    let ending = explorer.run_premises(input, scope, &mut |scope| {
         let results = &mut explorer.outcomes.borrow_mut().results;
         results.push(scope);
         progress.reached(results.len());
         if results.len() < limit::RESULTS { Ok(()) } else { Err(Limit::Results.into()) }
     });
     let mut outcomes = explorer.outcomes.take();
-    match ended {
+    match ending {
         Err(Stop::Halt(Halt::Failed(failed))) => outcomes.failures.push(failed.message),
         Err(Stop::Halt(Halt::Limit(limit, _))) if limit != Limit::Interrupted => {
             outcomes.cut = Some(limit)
@@ -60,93 +68,55 @@ pub fn outcomes(engine: &Engine, moded_rule: &ModedRule, scope: Scope) -> Result
             outcomes.cut = Some(Limit::Undecided)
         }
         Err(Stop::Halt(halt)) => return Err(halt),
-        _ => {}
+        Err(Stop::Enough) | Ok(()) => {}
     }
     Ok(outcomes)
 }
 
-/// The goal of the first small step that an input takes. A term needs no type for that.
-pub fn start_of_steps(
+/// The goal of the first small step that an input takes, or `None` if the input takes no small step.
+/// The input is first tried without its typing premises, so that a term with no type has a graph too.
+pub fn first_step_goal(
     engine: &Engine,
-    moded_rule: &ModedRule,
+    input: &ModedRule,
     scope: Scope,
 ) -> Result<Option<Goal>, Halt> {
-    let is_typing = |conjunct: &&Conjunct| style_of(engine, conjunct) == Some(Style::Typing);
-    let explorer = Explorer {
-        engine,
-        outcomes: RefCell::default(),
-        evaluates: true,
-        start: Some(Cell::default()),
-    };
-    let untyped = ModedRule {
-        conjuncts: moded_rule
+    let first_step = Cell::new(None);
+    let explorer = Explorer::new(engine, ExplorerTask::FindFirstStep(&first_step));
+    let is_typing = |conjunct: &Conjunct| style_of(engine, conjunct) == Some(Style::Typing);
+    let untyped_input = ModedRule {
+        conjuncts: input
             .conjuncts
             .iter()
             .filter(|conjunct| !is_typing(conjunct))
             .cloned()
             .collect(),
-        ..moded_rule.clone()
+        ..input.clone()
     };
-    for moded_rule in [&untyped, moded_rule] {
-        if let Err(Stop::Halt(halt)) =
-            explorer.run(moded_rule, scope.clone(), &mut |_| Err(Stop::Enough))
-        {
+    for input in [&untyped_input, input] {
+        let ending = explorer.run_premises(input, scope.clone(), &mut |_| Err(Stop::Enough));
+        if let Err(Stop::Halt(halt)) = ending {
             return Err(halt);
         }
-        if let Some(start) = explorer.start.as_ref().and_then(Cell::take) {
-            return Ok(Some(start));
+        if let Some(goal) = first_step.take() {
+            return Ok(Some(goal));
         }
     }
     Ok(None)
 }
 
-fn style_of(engine: &Engine, conjunct: &Conjunct) -> Option<Style> {
-    conjunct.relation().map(|relation| engine.definition[relation].style)
+/// The solver for the premises of an input. The premises of rules are still left to the engine.
+struct Explorer<'r> {
+    engine: &'r Engine<'r>,
+    task: ExplorerTask<'r>,
+    outcomes: RefCell<Outcomes>,
 }
 
-impl Explorer<'_> {
-    /// A `fail` is one outcome, after which the search goes on.
-    fn each_answer(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Control) -> Control {
-        let request = Request {
-            wanted: Wanted::All,
-            purpose: self.engine.purpose.get(),
-            needs_tables: false,
-        };
-        let mut answers = self.engine.labelled(&Rc::new(goal.clone()), request);
-        loop {
-            let next = answers.next().map_err(Stop::Halt).and_then(|verdict| match verdict {
-                Verdict::Proved(answer) => then(answer).map(|()| None),
-                Verdict::Refuted { loops } => Ok(Some(loops)),
-                Verdict::Undecided(undecided) => Err(undecided.into()),
-            });
-            let mut outcomes = self.outcomes.borrow_mut();
-            match next {
-                Ok(None) => {}
-                Ok(Some(loops)) => {
-                    outcomes.may_run_forever |= loops;
-                    return Ok(());
-                }
-                Err(Stop::Halt(Halt::Failed(failed))) if self.start.is_none() => {
-                    outcomes.failures.push(failed.message)
-                }
-                Err(stop) => return Err(stop),
-            }
-        }
-    }
-
-    fn run(
-        &self,
-        moded_rule: &ModedRule,
-        scope: Scope,
-        then: &mut dyn FnMut(Scope) -> Control,
-    ) -> Control {
-        let span = scope.value(given(0)).span();
-        Interpreter { engine: self.engine, solver: self, span }.run(
-            &moded_rule.conjuncts[moded_rule.head..],
-            scope,
-            then,
-        )
-    }
+#[derive(Clone, Copy)]
+enum ExplorerTask<'r> {
+    /// `evaluates` says whether the input has a premise that evaluates, and does not only find a type.
+    AllOutcomes { evaluates: bool },
+    /// Stop at the first premise that takes small steps, and put its first step's goal in the cell.
+    FindFirstStep(&'r Cell<Option<Goal>>),
 }
 
 impl Solver for Explorer<'_> {
@@ -156,49 +126,130 @@ impl Solver for Explorer<'_> {
         wanted: Wanted,
         then: &mut dyn FnMut(Answer) -> Control,
     ) -> Control {
+        match (self.engine.definition[goal.relation].style, self.task) {
+            (Style::SmallStep, ExplorerTask::FindFirstStep(first_step)) => {
+                first_step.set(Some(self.step_goal(goal.relation, goal)));
+                Err(Stop::Enough)
+            }
+            (Style::Closure(small_step), ExplorerTask::FindFirstStep(first_step)) => {
+                first_step.set(Some(self.step_goal(small_step, goal)));
+                Err(Stop::Enough)
+            }
+            (Style::Closure(small_step), _) => self.follow_all_runs(small_step, goal, then),
+            (Style::Typing, ExplorerTask::AllOutcomes { evaluates: false }) => {
+                self.follow_all_answers(goal, then)
+            }
+            // A second type for a term is not a second way to run the term.
+            (Style::Typing, _) => self.engine.first(goal)?.map_or(Ok(()), then),
+            (Style::Function, _) => self.engine.solve(goal, wanted, then),
+            _ => self.follow_all_answers(goal, then),
+        }
+    }
+}
+
+impl<'r> Explorer<'r> {
+    fn new(engine: &'r Engine<'r>, task: ExplorerTask<'r>) -> Self {
+        Explorer { engine, task, outcomes: RefCell::default() }
+    }
+
+    /// Calls `then` for each way in which the premises of an input hold.
+    fn run_premises(
+        &self,
+        input: &ModedRule,
+        scope: Scope,
+        then: &mut dyn FnMut(Scope) -> Control,
+    ) -> Control {
+        let span = scope.value(given(0)).span();
+        // The conjuncts before `head` match the input's pattern, which has been done.
+        let premises = &input.conjuncts[input.head..];
+        Interpreter { engine: self.engine, solver: self, span }.run(premises, scope, then)
+    }
+
+    /// The goal of one small step from the configuration on the left of `goal`.
+    fn step_goal(&self, small_step: RelationId, goal: &Goal) -> Goal {
         let relation = &self.engine.definition[goal.relation];
-        let steps = if let Style::Closure(steps) = relation.style { steps } else { goal.relation };
-        let first_step = Goal {
-            relation: steps,
+        Goal {
+            relation: small_step,
             mode: Mode::forward(relation),
             given: goal.given.iter().take(relation.left).cloned().collect(),
             state: goal.state.clone(),
-        };
-        match (&self.start, relation.style) {
-            (Some(start), Style::SmallStep | Style::Closure(_)) => {
-                start.set(Some(first_step));
-                return Err(Stop::Enough);
-            }
-            (_, Style::Closure(_)) => {}
-            // Another type is no other way to run.
-            (_, Style::Typing) if self.evaluates => {
-                return self.engine.first(goal)?.map_or(Ok(()), then);
-            }
-            (_, Style::Function) => return self.engine.solve(goal, wanted, then),
-            _ => return self.each_answer(goal, then),
         }
-        let reach = Reach::from(self.engine, first_step, limit::CONFIGURATIONS, true)?;
-        for configuration in &reach.configurations {
-            let (goal, found) = (&configuration.goal, self.outcomes.borrow().results.len());
-            if configuration.ending == Some(Ending::Final) {
-                then(configuration.last.as_deref().cloned().unwrap_or_else(|| {
-                    Steps::of(self.engine, steps).ending_at(&goal.given, goal.state.clone())
-                }))?;
+    }
+
+    /// Calls `then` with each answer to a goal. A `fail` is one outcome, after which the search goes on.
+    fn follow_all_answers(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Control) -> Control {
+        let request = Request {
+            wanted: Wanted::All,
+            purpose: self.engine.purpose.get(),
+            needs_tables: false,
+        };
+        let mut answers = self.engine.labelled(&Rc::new(goal.clone()), request);
+        let collects_failures = matches!(self.task, ExplorerTask::AllOutcomes { .. });
+        loop {
+            let control = match answers.next() {
+                Ok(Verdict::Proved(answer)) => then(answer),
+                Ok(Verdict::Refuted { loops }) => {
+                    self.outcomes.borrow_mut().may_run_forever |= loops;
+                    return Ok(());
+                }
+                Ok(Verdict::Undecided(undecided)) => Err(undecided.into()),
+                Err(halt) => Err(Stop::Halt(halt)),
+            };
+            match control {
+                Ok(()) => {}
+                Err(Stop::Halt(Halt::Failed(failed))) if collects_failures => {
+                    self.outcomes.borrow_mut().failures.push(failed.message)
+                }
+                Err(stop) => return Err(stop),
             }
-            // With no `final`, it is the input that says what a run should end in.
-            let is_unwanted = configuration.ending == Some(Ending::Final)
-                && self.outcomes.borrow().results.len() == found
-                && !self.engine.definition.has_finals(steps);
-            if (configuration.ending == Some(Ending::Stuck) && !configuration.has_failed)
-                || is_unwanted
-            {
-                self.outcomes.borrow_mut().stuck.push(goal.clone());
+        }
+    }
+
+    /// For a goal of `→*`, calls `then` with each final configuration that small steps can reach, and
+    /// records the runs that end in other ways.
+    fn follow_all_runs(
+        &self,
+        small_step: RelationId,
+        goal: &Goal,
+        then: &mut dyn FnMut(Answer) -> Control,
+    ) -> Control {
+        let start = self.step_goal(small_step, goal);
+        let graph =
+            Reach::explore(self.engine, start, limit::CONFIGURATIONS, OutputPolicy::Distinguish)?;
+        for configuration in &graph.configurations {
+            let is_stuck = match configuration.ending {
+                Some(Ending::Final) => {
+                    let results_before = self.outcomes.borrow().results.len();
+                    then(self.final_answer(small_step, configuration))?;
+                    let is_rejected = self.outcomes.borrow().results.len() == results_before;
+                    // In a rule file with no `final`, the input says what a run should end in.
+                    is_rejected && !self.engine.definition.has_finals(small_step)
+                }
+                Some(Ending::Stuck) => !configuration.has_failed,
+                Some(Ending::Unexplored) | None => false,
+            };
+            if is_stuck {
+                self.outcomes.borrow_mut().stuck.push(configuration.goal.clone());
             }
         }
         let mut outcomes = self.outcomes.borrow_mut();
-        outcomes.may_run_forever |= reach.has_cycle();
-        outcomes.cut = outcomes.cut.or(reach.cut);
-        outcomes.failures.extend(reach.failures);
+        outcomes.may_run_forever |= graph.has_cycle();
+        outcomes.cut = outcomes.cut.or(graph.cut);
+        outcomes.failures.extend(graph.failures);
         Ok(())
     }
+
+    /// The answer to `→*` for a run that ends in a final configuration.
+    fn final_answer(&self, small_step: RelationId, configuration: &Configuration) -> Answer {
+        let goal = &configuration.goal;
+        match configuration.last.as_deref() {
+            Some(answer) => answer.clone(),
+            None => Steps::of(self.engine, small_step).ending_at(&goal.given, goal.state.clone()),
+        }
+    }
+}
+
+/// The style of the relation that a conjunct asks about, or `None` if the conjunct is no judgment.
+fn style_of(engine: &Engine, conjunct: &Conjunct) -> Option<Style> {
+    conjunct.relation().map(|relation| engine.definition[relation].style)
 }

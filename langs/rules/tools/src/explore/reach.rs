@@ -1,4 +1,17 @@
-//! The configurations that small steps can reach, breadth first.
+//! Builds the graph of all the configurations that small steps can reach, breadth first.
+//!
+//! A *configuration* is what a small step starts from: some terms, and the components of the state,
+//! such as a store. Two runs that arrive at the same configuration share one node, so a program that
+//! loops can have a finite graph. With rules that may evaluate either operand first:
+//!
+//! ```text
+//! configurations                  steps
+//! 0   (1 + 2) * (3 + 4)           0 → 1,  0 → 2
+//! 1   3 * (3 + 4)                 1 → 3
+//! 2   (1 + 2) * 7                 2 → 3
+//! 3   3 * 7                       3 → 4
+//! 4   21   (final)
+//! ```
 
 use std::hash::{Hash, Hasher};
 
@@ -9,170 +22,230 @@ use lectern_kit::{Limit, Shared};
 use lectern_terms::term::{Term, Terms};
 use rustc_hash::FxHashMap;
 
+/// The configurations that small steps reach from a start, and the steps between them.
 #[derive(Default)]
+// RENAME: StepGraph
 pub struct Reach {
+    /// In the order in which they were found. The start comes first.
     pub configurations: Vec<Configuration>,
-    /// From one configuration to another, in the order of the first.
+    /// For each step, the indices of the configurations before and after it, sorted by the former.
     pub steps: Vec<(usize, usize)>,
-    /// One for each step, if the engine makes proofs.
+    /// The proof of each step. Empty unless the engine was asked for proofs.
     pub proofs: Vec<Shared<Proof>>,
-    /// What rules said with `fail`, in the configurations that end so.
+    /// The message of each `fail` that a rule said.
     pub failures: Vec<String>,
-    /// Why some were left unexplored.
+    /// The limit that left some configurations unexplored, if any limit did.
+    // RENAME: cut_short_by
     pub cut: Option<Limit>,
 }
 
+/// One node of the graph.
 pub struct Configuration {
-    /// The goal of its next step; or that of the step before, if it has another shape.
+    /// The goal of the next step from here. If `final_answer` is set, the goal of the step before.
     pub goal: Goal,
+    /// Set if this node is the result of a step that ends the run by having another shape, as
+    /// `⟨skip, σ⟩ → σ` does among steps of the shape `⟨c, σ⟩ → ⟨c', σ'⟩`.
+    // RENAME: final_answer
     pub last: Option<Box<Answer>>,
+    /// Why no step leaves this configuration, or `None` if some step does.
     pub ending: Option<Ending>,
-    /// A rule said `fail` of it.
+    /// Whether a rule said `fail` when a step from here was tried.
     pub has_failed: bool,
 }
 
-/// What tells configurations apart. Bound names do not.
-struct Identity {
-    terms: Terms,
-    output: Option<State>,
+/// Whether two runs that differ only in what they have printed are in different configurations.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OutputPolicy {
+    Distinguish,
+    Ignore,
 }
 
 impl Reach {
-    /// With `counts_output`, two runs that have printed different things are not in the same place.
-    pub fn from(
+    /// Explores from the goal of a first step, until there is nothing new or a limit is met.
+    pub fn explore(
         engine: &Engine,
         start: Goal,
-        most: usize,
-        counts_output: bool,
+        most_configurations: usize,
+        output_policy: OutputPolicy,
     ) -> Result<Reach, Halt> {
         let steps = Steps::of(engine, start.relation);
-        let mut stepper = Repeater::new(engine, start.relation, start.mode, engine.purpose.get());
-        let mut judge =
-            Repeater::new(engine, steps.finality(&start).relation, start.mode, Purpose::Answer);
-        let (mut reach, mut known, progress) =
-            (Reach::default(), FxHashMap::default(), Progress("configurations"));
-        let mut index_of = |reach: &mut Reach,
-                            goal: Goal,
-                            last: Option<Answer>|
-         -> Result<usize, Limit> {
-            let (terms, state) =
-                last.as_ref().map_or((&goal.given, &goal.state), |last| (&last.found, &last.state));
-            let index = *known
-                .entry(Identity::of(engine, terms, state, counts_output)?)
-                .or_insert(reach.configurations.len());
-            if index == most {
-                return Err(Limit::Configurations(most as u32));
-            }
-            if index == reach.configurations.len() {
-                let ending = Some(if last.is_some() { Ending::Final } else { Ending::Unexplored });
-                reach.configurations.push(Configuration {
-                    goal,
-                    last: last.map(Box::new),
-                    ending,
-                    has_failed: false,
-                });
-            }
-            Ok(index)
+        let finality = steps.finality(&start).relation;
+        let mut expander = Expander {
+            engine,
+            step_solver: Repeater::new(engine, start.relation, start.mode, engine.purpose.get()),
+            finality_solver: Repeater::new(engine, finality, start.mode, Purpose::Answer),
+            steps,
         };
-        index_of(&mut reach, start, None)?;
-        let mut from = 0;
-        let mut explore = |reach: &mut Reach, from: usize| -> Result<Option<Ending>, Halt> {
-            let goal = reach.configurations[from].goal.clone();
-            if reach.configurations[from].last.is_some()
-                || (judge.may_answer(&goal) && judge.first(&steps.finality(&goal))?.is_some())
-            {
-                return Ok(Some(Ending::Final));
-            }
-            let before = reach.steps.len();
-            let last = stepper.all(&goal, &mut |step| {
-                let mut answer = match step {
-                    Ok(answer) => answer,
-                    Err(halt) => return reach.note_failure(from, halt),
-                };
-                let proof = answer.proof.take();
-                let to = match steps.next(&goal, answer) {
-                    Ok(after) => index_of(reach, after, None)?,
-                    Err(last) => index_of(reach, goal.clone(), Some(last))?,
-                };
-                reach.steps.push((from, to));
-                reach.proofs.extend(proof);
-                Ok(())
-            })?;
-            last.decided()?;
-            let is_stuck =
-                engine.definition.has_finals(steps.id) || reach.configurations[from].has_failed;
-            Ok((reach.steps.len() == before).then_some(if is_stuck {
-                Ending::Stuck
-            } else {
-                Ending::Final
-            }))
+        let mut builder = GraphBuilder {
+            engine,
+            graph: Reach::default(),
+            indices: FxHashMap::default(),
+            most_configurations,
+            output_policy,
         };
-        while from < reach.configurations.len() && reach.cut.is_none() {
-            progress.reached(reach.configurations.len());
-            match explore(&mut reach, from) {
-                Ok(ending) => reach.configurations[from].ending = ending,
-                Err(Halt::Undecided(_)) if !reach.steps.is_empty() => {
-                    reach.cut = Some(Limit::Undecided)
+        let progress = Progress("configurations");
+        builder.find_or_add(start, None)?;
+        // The configurations from `next` on are the queue of the breadth-first search.
+        let mut next = 0;
+        while next < builder.graph.configurations.len() && builder.graph.cut.is_none() {
+            progress.reached(builder.graph.configurations.len());
+            let expansion = expander.expand(&mut builder, next);
+            let graph = &mut builder.graph;
+            match expansion {
+                Ok(ending) => graph.configurations[next].ending = ending,
+                Err(Halt::Undecided(_)) if !graph.steps.is_empty() => {
+                    graph.cut = Some(Limit::Undecided)
                 }
                 Err(Halt::Limit(limit, _))
                     if !matches!(limit, Limit::Interrupted | Limit::Memory) =>
                 {
-                    reach.cut = Some(limit)
+                    graph.cut = Some(limit)
                 }
                 Err(halt) => {
-                    reach.note_failure(from, halt)?;
-                    reach.configurations[from].ending = Some(Ending::Stuck);
+                    graph.record_failure(next, halt)?;
+                    graph.configurations[next].ending = Some(Ending::Stuck);
                 }
             }
-            from += 1;
+            next += 1;
         }
-        Ok(reach)
+        Ok(builder.graph)
     }
 
-    /// Gives back any halt but a `fail`.
-    fn note_failure(&mut self, at: usize, halt: Halt) -> Result<(), Halt> {
+    /// Whether some run can go on forever. As in a topological sort, configurations that no step
+    /// leads to are removed with their steps, one by one. Any step that is left comes from a cycle.
+    pub fn has_cycle(&self) -> bool {
+        let mut incoming = vec![0_usize; self.configurations.len()];
+        for (_, to) in &self.steps {
+            incoming[*to] += 1;
+        }
+        let mut removable: Vec<_> =
+            (0..incoming.len()).filter(|index| incoming[*index] == 0).collect();
+        let mut steps_left = self.steps.len();
+        while let Some(index) = removable.pop() {
+            let first = self.steps.partition_point(|(from, _)| *from < index);
+            for (_, to) in self.steps[first..].iter().take_while(|(from, _)| *from == index) {
+                steps_left -= 1;
+                incoming[*to] -= 1;
+                if incoming[*to] == 0 {
+                    removable.push(*to);
+                }
+            }
+        }
+        steps_left > 0
+    }
+
+    /// Records that a rule said `fail` of a configuration. Any other halt is returned as the error.
+    fn record_failure(&mut self, configuration: usize, halt: Halt) -> Result<(), Halt> {
         let Halt::Failed(failed) = halt else { return Err(halt) };
-        self.configurations[at].has_failed = true;
+        self.configurations[configuration].has_failed = true;
         self.failures.push(failed.message);
         Ok(())
     }
+}
 
-    /// Takes away what nothing leads to, until only cycles could be left.
-    pub fn has_cycle(&self) -> bool {
-        let mut arrivals = vec![0_usize; self.configurations.len()];
-        self.steps.iter().for_each(|(_, to)| arrivals[*to] += 1);
-        let (mut free, mut left): (Vec<_>, _) =
-            ((0..arrivals.len()).filter(|index| arrivals[*index] == 0).collect(), self.steps.len());
-        while let Some(index) = free.pop() {
-            let first = self.steps.partition_point(|(from, _)| *from < index);
-            for (_, to) in self.steps[first..].iter().take_while(|(from, _)| *from == index) {
-                (arrivals[*to], left) = (arrivals[*to] - 1, left - 1);
-                free.extend((arrivals[*to] == 0).then_some(*to));
-            }
+/// Finds the steps that leave a configuration.
+struct Expander<'r> {
+    engine: &'r Engine<'r>,
+    steps: Steps<'r>,
+    step_solver: Repeater<'r>,
+    /// Decides whether a configuration is final.
+    finality_solver: Repeater<'r>,
+}
+
+impl Expander<'_> {
+    /// Adds the steps from configuration number `from`, and the configurations that they lead to.
+    /// Returns why there is no step, or `None` if there is a step.
+    fn expand(&mut self, builder: &mut GraphBuilder, from: usize) -> Result<Option<Ending>, Halt> {
+        let goal = builder.graph.configurations[from].goal.clone();
+        if builder.graph.configurations[from].last.is_some() || self.is_final(&goal)? {
+            return Ok(Some(Ending::Final));
         }
-        left > 0
+        let steps_before = builder.graph.steps.len();
+        let verdict = self.step_solver.all(&goal, &mut |step| {
+            let mut answer = match step {
+                Ok(answer) => answer,
+                Err(halt) => return builder.graph.record_failure(from, halt),
+            };
+            let proof = answer.proof.take();
+            let to = match self.steps.next(&goal, answer) {
+                Ok(next_goal) => builder.find_or_add(next_goal, None)?,
+                Err(final_answer) => builder.find_or_add(goal.clone(), Some(final_answer))?,
+            };
+            builder.graph.steps.push((from, to));
+            builder.graph.proofs.extend(proof);
+            Ok(())
+        })?;
+        verdict.decided()?;
+        if builder.graph.steps.len() > steps_before {
+            return Ok(None);
+        }
+        // In a rule file with no `final`, a configuration that simply has no step counts as final.
+        let is_stuck = self.engine.definition.has_finals(self.steps.id)
+            || builder.graph.configurations[from].has_failed;
+        Ok(Some(if is_stuck { Ending::Stuck } else { Ending::Final }))
+    }
+
+    fn is_final(&mut self, goal: &Goal) -> Result<bool, Halt> {
+        Ok(self.finality_solver.may_answer(goal)
+            && self.finality_solver.first(&self.steps.finality(goal))?.is_some())
     }
 }
 
-impl Identity {
-    fn of(
-        engine: &Engine,
-        terms: &[Term],
-        state: &State,
-        counts_output: bool,
-    ) -> Result<Identity, Limit> {
-        let canonical = |term: &Term| engine.primitives.canonical(&state.apply(term)?);
-        let terms =
-            terms.iter().chain(state.components()).map(canonical).collect::<Result<_, _>>()?;
-        Ok(Identity {
-            terms,
-            output: (counts_output && state.emitted() > 0).then(|| state.clone()),
+/// A graph that is being built, with a table in which to look its configurations up.
+struct GraphBuilder<'r> {
+    engine: &'r Engine<'r>,
+    graph: Reach,
+    indices: FxHashMap<ConfigurationKey, usize>,
+    most_configurations: usize,
+    output_policy: OutputPolicy,
+}
+
+impl GraphBuilder<'_> {
+    /// The index of a configuration, which is added if it is new. The arguments are as the fields of
+    /// [`Configuration`].
+    fn find_or_add(&mut self, goal: Goal, final_answer: Option<Answer>) -> Result<usize, Limit> {
+        let key = match &final_answer {
+            Some(answer) => self.key(&answer.found, &answer.state)?,
+            None => self.key(&goal.given, &goal.state)?,
+        };
+        let new_index = self.graph.configurations.len();
+        let index = *self.indices.entry(key).or_insert(new_index);
+        if index == self.most_configurations {
+            return Err(Limit::Configurations(self.most_configurations as u32));
+        }
+        if index == new_index {
+            let ending = if final_answer.is_some() { Ending::Final } else { Ending::Unexplored };
+            self.graph.configurations.push(Configuration {
+                goal,
+                last: final_answer.map(Box::new),
+                ending: Some(ending),
+                has_failed: false,
+            });
+        }
+        Ok(index)
+    }
+
+    fn key(&self, terms: &[Term], state: &State) -> Result<ConfigurationKey, Limit> {
+        let canonical = |term: &Term| self.engine.primitives.canonical(&state.apply(term)?);
+        let terms = terms.iter().chain(state.components()).map(canonical);
+        let output_counts = self.output_policy == OutputPolicy::Distinguish && state.emitted() > 0;
+        Ok(ConfigurationKey {
+            terms: terms.collect::<Result<_, _>>()?,
+            output: output_counts.then(|| state.clone()),
         })
     }
 }
 
-impl PartialEq for Identity {
-    fn eq(&self, other: &Identity) -> bool {
+/// What tells one configuration from another.
+struct ConfigurationKey {
+    /// The terms and the components, in a canonical form in which the choice of bound names is lost.
+    terms: Terms,
+    /// A state that holds what the run has printed; `None` if there is no output, or it is ignored.
+    output: Option<State>,
+}
+
+impl PartialEq for ConfigurationKey {
+    fn eq(&self, other: &ConfigurationKey) -> bool {
         self.terms == other.terms
             && match (&self.output, &other.output) {
                 (Some(a), Some(b)) => a.has_output_of(b),
@@ -181,9 +254,9 @@ impl PartialEq for Identity {
     }
 }
 
-impl Eq for Identity {}
+impl Eq for ConfigurationKey {}
 
-impl Hash for Identity {
+impl Hash for ConfigurationKey {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         self.terms.iter().for_each(|term| hasher.write_u32(term.fingerprint()));
         hasher.write_u64(self.output.as_ref().map_or(0, State::emitted));

@@ -1,38 +1,48 @@
-//! What `:check` has found, in words.
+//! The messages of `:check`: the count of cases for each theorem, the error for a counterexample,
+//! and the reminder that passing tests is no proof.
 
 use lectern_engine::modes::ModedTheorem;
 use lectern_engine::{Engine, Proof, State};
 use lectern_kit::limit::with_commas;
 use lectern_kit::{Diagnostic, Role, Severity, Shared, Text, count};
 use lectern_syntax::written::{DETERMINISM, Definition, Theorem};
+use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::{SortId, Term};
 
 use super::presenter::Presenter;
 use crate::check::{Counterexample, Tally};
 
-/// The name of a theorem, with its relation if several have that name.
+/// The length at which a term of a counterexample is cut short.
+const LONGEST_TERM: usize = 300;
+/// If an initial map has more entries than this, a counterexample shows only the entries that differ.
+const MOST_INITIAL_ENTRIES_SHOWN: usize = 3;
+
+/// The name of a theorem. If several theorems have that name, as when Determinism is checked of two
+/// relations, the title also quotes the relation.
 pub fn title(definition: &Definition, theorem: &Theorem) -> String {
-    match definition.theorems.iter().filter(|other| other.name == theorem.name).count() {
-        1 => theorem.name.clone(),
-        _ => format!(
-            "{} of `{}`",
-            theorem.name,
-            theorem.span.quote().split_once(' ').unwrap_or_default().1
-        ),
+    let namesakes = definition.theorems.iter().filter(|namesake| namesake.name == theorem.name);
+    if namesakes.count() == 1 {
+        return theorem.name.clone();
     }
+    let declaration = theorem.span.quote();
+    let (_keyword, relation) = declaration.split_once(' ').unwrap_or_default();
+    format!("{} of `{relation}`", theorem.name)
 }
 
-pub fn summary(title: String, unit: &str, Tally { passed, failed, undecided }: Tally) -> Text {
+/// A line such as "Progress: 12 cases passed, 0 failed, 0 undecided."
+pub fn summary(title: String, tally: Tally) -> Text {
     let counts = format!(
-        ": {} passed, {failed} failed, {} undecided.",
-        count(passed, unit),
-        with_commas(undecided as u64)
+        ": {} passed, {} failed, {} undecided.",
+        count(tally.passed, "case"),
+        tally.failed,
+        with_commas(tally.undecided as u64)
     );
     Text::of(Role::Rule, title).and(Role::Plain, counts)
 }
 
-pub fn untried(title: &str, theorem: &Theorem, tally: Tally) -> Diagnostic {
+/// The warning for a theorem that no case passed or failed.
+pub fn untested_warning(title: &str, theorem: &Theorem, tally: Tally) -> Diagnostic {
     let label = match tally.undecided {
         0 => "no case was found that meets its `if` lines",
         _ => "every case met a limit or a `fail`",
@@ -41,96 +51,138 @@ pub fn untried(title: &str, theorem: &Theorem, tally: Tally) -> Diagnostic {
         .severity(Severity::Warning)
 }
 
-/// That this is no proof, and which rules no case reached.
-pub fn caveats(definition: &Definition, missed: &[usize]) -> Vec<Text> {
-    let missed: Vec<_> = missed.iter().map(|rule| definition.rules[*rule].title()).collect();
-    let reach = if missed.is_empty() {
+/// The lines that follow a search with no counterexample: which rules no case reached, and that the
+/// search is no proof.
+pub fn caveats(definition: &Definition, missed_rules: &[usize]) -> Vec<Text> {
+    let titles: Vec<_> = missed_rules.iter().map(|rule| definition.rules[*rule].title()).collect();
+    let coverage = if titles.is_empty() {
         "Every rule was reached.".into()
     } else {
-        format!("No case reached {}.", missed.join(", "))
+        format!("No case reached {}.", titles.join(", "))
     };
     vec![
-        Text::plain(reach),
+        Text::plain(coverage),
         Text::of(Role::Faint, "This is no proof. `:check --longer` tries more cases."),
     ]
 }
 
-pub fn refutation(
+/// The error for a counterexample. Its message has the theorem's inputs, its label says what goes
+/// wrong, and its note has the value of each metavariable of the `if` lines.
+pub fn counterexample_error(
     engine: &Engine,
     theorem: &Theorem,
     moded: &ModedTheorem,
-    found: &Counterexample,
+    counterexample: &Counterexample,
     initial: &State,
 ) -> Diagnostic {
-    let mut presenter = Presenter::new(engine, found.scope.state.solution(), 300);
+    let definition = engine.definition;
+    let grammar = &definition.grammar;
+    let mut presenter = Presenter::new(engine, counterexample.scope.state.solution(), LONGEST_TERM);
     presenter.printer.legend = None;
-    let grammar = &engine.definition.grammar;
-    let is_component = |sort: SortId| grammar[sort].component.is_some();
-    let mut print = |sort: SortId, term: &Term| match (
-        term,
-        grammar[sort].component.map(|index| &initial.components()[index]),
-    ) {
-        (Term::Map(map), Some(Term::Map(basis))) if basis.len() > 3 => {
-            presenter.printer.entries(sort, map, Some(basis))
+    let mut printer = CounterexamplePrinter { presenter, grammar, initial };
+
+    let mut inputs = Vec::new();
+    for ((_, sort), term) in moded.inputs.iter().zip(&counterexample.inputs) {
+        if grammar[*sort].component.is_none() {
+            inputs.push(format!("`{}`", printer.term(*sort, term)));
         }
-        _ => presenter.printer.term_of(sort, term),
-    };
-    let inputs =
-        moded.inputs.iter().zip(&found.start).filter(|((_, sort), _)| !is_component(*sort));
-    let inputs: Vec<_> =
-        inputs.map(|((_, sort), term)| format!("`{}`", print(*sort, term))).collect();
-    let program: Vec<_> = found
-        .program
-        .iter()
-        .map(|statement| format!("`{}`", print(SortId::ANY, statement)))
-        .collect();
-    let mentioned = theorem.hypothesis.premises.iter().flat_map(|premise| premise.kind.variables());
-    let mut shown = Vec::new();
-    for (name, variable) in theorem.quantified.iter().flat_map(Pattern::variables).chain(mentioned)
-    {
-        let is_new = !name.as_str().starts_with('#') && shown.iter().all(|(own, _)| *own != name);
-        let value =
-            found.scope.bindings.get(name).filter(|value| is_new && !value.is(&Term::NOTHING));
-        shown
-            .extend(value.map(|value| (name, format!("{name} = {}", print(variable.sort, value)))));
     }
-    let proofs = found.scope.premises.items();
-    let label = match (theorem.name.as_str(), &proofs[..]) {
-        _ if theorem.is_written => "this does not hold for it".into(),
-        (DETERMINISM, [first, second]) => match overlap(first, second)
-            .map(|rule| rule.map(|rule| engine.definition.rules[rule].title()).unwrap_or_default())
-        {
-            [a, b] if a == b => format!("{a} applies in two ways, with different results"),
-            [a, b] => format!("{a} and {b} overlap, and give different results"),
-        },
-        ("Progress", _) => "it has a type, but is not final and takes no step".into(),
-        _ => "it takes a step, and so loses its type".into(),
-    };
     let mut message =
-        format!("counterexample to {}: {}", title(engine.definition, theorem), inputs.join(", "));
-    if !program.is_empty() {
-        message += &format!(", after {}", program.join(" and "));
+        format!("counterexample to {}: {}", title(definition, theorem), inputs.join(", "));
+    if !counterexample.program.is_empty() {
+        let quoted = |statement| format!("`{}`", printer.term(SortId::ANY, statement));
+        let statements: Vec<_> = counterexample.program.iter().map(quoted).collect();
+        message += &format!(", after {}", statements.join(" and "));
     }
-    let steps =
-        (!found.steps.is_empty()).then(|| format!("after {}, ", count(found.steps.len(), "step")));
-    let values: Vec<_> = shown.into_iter().map(|(_, value)| value).collect();
-    Diagnostic::new(message, theorem.span, label)
-        .note(steps.unwrap_or_default() + &values.join(",  "))
+
+    let mut note = String::new();
+    if !counterexample.steps.is_empty() {
+        note = format!("after {}, ", count(counterexample.steps.len(), "step"));
+    }
+    note += &printer.metavariables(theorem, counterexample).join(",  ");
+    let label = what_goes_wrong(definition, theorem, counterexample);
+    Diagnostic::new(message, theorem.span, label).note(note)
 }
 
-/// The rules at which two derivations of one goal part.
-fn overlap(first: &Shared<Proof>, second: &Shared<Proof>) -> [Option<usize>; 2] {
-    let mut premises = first
-        .premises
-        .items()
-        .into_iter()
-        .zip(second.premises.items())
-        .filter(|_| first.rule == second.rule);
-    match premises
-        .find(|(a, b)| a.found != b.found || a.state != b.state)
-        .filter(|(a, b)| a.goal.given == b.goal.given || a.rule != b.rule)
-    {
-        Some((a, b)) => overlap(a, b),
-        None => [first.rule, second.rule],
+/// Prints the terms of one counterexample, so that an unknown has one name throughout.
+struct CounterexamplePrinter<'a> {
+    presenter: Presenter<'a>,
+    grammar: &'a Grammar,
+    initial: &'a State,
+}
+
+impl CounterexamplePrinter<'_> {
+    fn term(&mut self, sort: SortId, term: &Term) -> Text {
+        if let Term::Map(map) = term
+            && let Some(component) = self.grammar[sort].component
+            && let Term::Map(initial_map) = &self.initial.components()[component]
+            && initial_map.len() > MOST_INITIAL_ENTRIES_SHOWN
+        {
+            return self.presenter.printer.entries(sort, map, Some(initial_map));
+        }
+        self.presenter.printer.term_of(sort, term)
     }
+
+    /// A text such as `T = Nat` for each metavariable that the theorem's author wrote before `then`.
+    fn metavariables(&mut self, theorem: &Theorem, counterexample: &Counterexample) -> Vec<String> {
+        let quantified = theorem.quantified.iter().flat_map(Pattern::variables);
+        let premises = theorem.hypothesis.premises.iter();
+        let mentioned = premises.flat_map(|premise| premise.kind.variables());
+        let mut shown_names = Vec::new();
+        let mut equations = Vec::new();
+        for (name, variable) in quantified.chain(mentioned) {
+            let is_hidden = name.as_str().starts_with('#');
+            if !is_hidden
+                && !shown_names.contains(&name)
+                && let Some(value) = counterexample.scope.bindings.get(name)
+                && !value.is(&Term::NOTHING)
+            {
+                shown_names.push(name);
+                equations.push(format!("{name} = {}", self.term(variable.sort, value)));
+            }
+        }
+        equations
+    }
+}
+
+/// The label of the error. A file with no theorems is checked for Determinism, Progress and
+/// Preservation; these have no text to point at, so the label says what their failure means.
+fn what_goes_wrong(
+    definition: &Definition,
+    theorem: &Theorem,
+    counterexample: &Counterexample,
+) -> String {
+    if theorem.is_written {
+        return "this does not hold for it".into();
+    }
+    let proofs = counterexample.scope.premises.items();
+    match (theorem.name.as_str(), &proofs[..]) {
+        (DETERMINISM, [first_proof, second_proof]) => {
+            let [first, second] = diverging_rules(first_proof, second_proof)
+                .map(|rule| rule.map(|rule| definition.rules[rule].title()).unwrap_or_default());
+            if first == second {
+                format!("{first} applies in two ways, with different results")
+            } else {
+                format!("{first} and {second} overlap, and give different results")
+            }
+        }
+        ("Progress", _) => "it has a type, but is not final and takes no step".into(),
+        _ => "it takes a step, and so loses its type".into(),
+    }
+}
+
+/// The two rules at which two derivations of one goal part. While both derivations use the same
+/// rule, this descends into the first premise whose results differ.
+fn diverging_rules(first: &Shared<Proof>, second: &Shared<Proof>) -> [Option<usize>; 2] {
+    if first.rule == second.rule {
+        let mut premises = first.premises.items().into_iter().zip(second.premises.items());
+        let differing = premises.find(|(a, b)| a.found != b.found || a.state != b.state);
+        // If the premises use one rule on different terms, then the choice was made in this node.
+        if let Some((a, b)) = differing
+            && (a.goal.given == b.goal.given || a.rule != b.rule)
+        {
+            return diverging_rules(a, b);
+        }
+    }
+    [first.rule, second.rule]
 }

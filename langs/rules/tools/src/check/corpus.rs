@@ -1,0 +1,75 @@
+//! The cases that the search for counterexamples keeps, in order to mutate them later.
+//!
+//! A feature is one way of using one rule (see `observations.rs`). For each feature that any test has
+//! shown, the corpus keeps the smallest case with that feature.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::case::Case;
+use super::coverage::Coverage;
+use super::observations::Observations;
+use super::term_maker::TermMaker;
+
+#[derive(Default)]
+pub struct Corpus {
+    /// By the hash of the feature.
+    examples: FxHashMap<u64, FeatureExample>,
+    /// The features of each rule, in the order in which they were first seen.
+    rules: Vec<RuleFeatures>,
+}
+
+/// The smallest case that has some feature.
+struct FeatureExample {
+    case: Rc<Case>,
+    size: usize,
+    /// How often the feature has been seen, in any case.
+    times_seen: u32,
+}
+
+struct RuleFeatures {
+    rule: usize,
+    hashes: Vec<u64>,
+}
+
+impl Corpus {
+    /// Keeps a case as the example of each of its features, unless a smaller example is known.
+    pub fn add(&mut self, case: Case, observations: &Observations) {
+        let size = case.size();
+        let case = Rc::new(case);
+        for feature in &observations.features {
+            let first_example = || FeatureExample { case: case.clone(), size, times_seen: 0 };
+            let example = self.examples.entry(feature.hash).or_insert_with(first_example);
+            example.times_seen += 1;
+            if size <= example.size {
+                example.size = size;
+                example.case = case.clone();
+            }
+            if example.times_seen == 1 {
+                match self.rules.iter_mut().find(|features| features.rule == feature.rule) {
+                    Some(features) => features.hashes.push(feature.hash),
+                    None => self
+                        .rules
+                        .push(RuleFeatures { rule: feature.rule, hashes: vec![feature.hash] }),
+                }
+            }
+        }
+    }
+
+    /// A random case, or `None` if the corpus is empty. A few features are drawn, and the rarest
+    /// gives its example. One time in three, the features all belong to a rule that is wanted.
+    pub fn pick(&self, maker: &TermMaker, coverage: &Coverage) -> Option<Rc<Case>> {
+        const FEATURES_DRAWN: usize = 3;
+        let wanted_rules: Vec<_> =
+            self.rules.iter().filter(|features| coverage.is_wanted(features.rule)).collect();
+        let wanted_rule = maker.pick(&wanted_rules).copied().filter(|_| maker.one_in(3));
+        let draw_example = |_| {
+            let features = wanted_rule.or_else(|| maker.pick(&self.rules))?;
+            self.examples.get(maker.pick(&features.hashes)?)
+        };
+        let examples = (0..FEATURES_DRAWN).filter_map(draw_example);
+        let rarest = examples.min_by_key(|example| example.times_seen)?;
+        Some(rarest.case.clone())
+    }
+}

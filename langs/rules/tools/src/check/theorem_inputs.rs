@@ -1,0 +1,170 @@
+//! How the terms of a test case give values to the inputs of a theorem.
+//!
+//! A theorem's *inputs* are the metavariables that its `if` lines need to be given. In Preservation,
+//! `t` is an input, while `T` and `t'` are found:
+//!
+//! ```text
+//! theorem Preservation
+//!   if ⊢ t : T
+//!   and t → t'
+//!   then ⊢ t' : T
+//! ```
+//!
+//! Most inputs are simply one of the case's terms. But an input whose sort is a component, such as a
+//! store `σ`, is that component as the case's statements leave it. If no statement can fill such a
+//! map, the case has one more term, with random entries to put in the map.
+
+use lectern_engine::modes::ModedTheorem;
+use lectern_engine::{Goal, Scope, State};
+use lectern_terms::term::{SortId, Term};
+
+use super::case::Case;
+use super::generator::Generator;
+use super::places::Place;
+
+/// What each term of a case means to one theorem.
+pub struct InputLayout<'a> {
+    generator: &'a Generator<'a>,
+    theorem: &'a ModedTheorem,
+    /// The place of each of a case's terms.
+    pub places: Vec<Place>,
+    /// What each of a case's terms is used for.
+    uses: Vec<TermUse>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum TermUse {
+    /// The value of the theorem's input with this index.
+    Input(usize),
+    /// Entries to add to the component with this index, after the case's statements have run.
+    Entries(usize),
+}
+
+/// All that a theorem needs in order to be tested once.
+pub struct Valuation {
+    /// A term for each of the theorem's inputs.
+    pub inputs: Vec<Term>,
+    /// The state in which the `if` lines start.
+    pub state: State,
+}
+
+impl<'a> InputLayout<'a> {
+    pub fn new(generator: &'a Generator<'a>, theorem: &'a ModedTheorem) -> Self {
+        let mut layout = InputLayout { generator, theorem, places: Vec::new(), uses: Vec::new() };
+        layout.add_inputs();
+        layout.add_entries();
+        layout
+    }
+
+    /// The index of the theorem's first input of a sort.
+    pub fn first_input_of(&self, sort: SortId) -> Option<usize> {
+        self.theorem.inputs.iter().position(|(_, input_sort)| *input_sort == sort)
+    }
+
+    /// The index of the term that a case is chiefly about: the first term that a relation can be
+    /// about, or else the first term that is no list, map or component.
+    pub fn subject(&self) -> Option<usize> {
+        let Generator { definition, grammar, .. } = self.generator;
+        let is_plain = |place: &Place| {
+            !place.takes_list()
+                && !grammar.is_subsort(place.sort, SortId::MAP)
+                && grammar[place.sort].component.is_none()
+        };
+        let is_program = |place: &Place| {
+            let mut relations = definition.relations.iter();
+            is_plain(place) && relations.any(|relation| relation.subject_sort() == place.sort)
+        };
+        self.places.iter().position(is_program).or_else(|| self.places.iter().position(is_plain))
+    }
+
+    /// The valuation that a case stands for, or `None` if the case's statements do not run.
+    pub fn valuation(&self, case: &Case) -> Option<Valuation> {
+        let mut state = self.generator.runner.state_after(&case.program)?;
+        for (term_use, term) in self.uses.iter().zip(&case.terms) {
+            if let TermUse::Entries(component) = *term_use {
+                state.set(component, overlaid(&state.components()[component], term));
+            }
+        }
+        let mut inputs = Vec::new();
+        for (input, (_, sort)) in self.theorem.inputs.iter().enumerate() {
+            let index = self.uses.iter().position(|term_use| *term_use == TermUse::Input(input));
+            let term = index.map(|index| &case.terms[index]);
+            let component = self.generator.grammar[*sort].component;
+            inputs.push(match (component.map(|index| &state.components()[index]), term) {
+                (Some(component), Some(term)) => overlaid(component, term),
+                (Some(value), None) | (None, Some(value)) => value.clone(),
+                (None, None) => return None,
+            });
+        }
+        Some(Valuation { inputs, state })
+    }
+
+    /// The scope in which the theorem's `if` lines start: each input is bound to its term.
+    pub fn scope(&self, valuation: &Valuation) -> Scope {
+        let mut scope = Scope::new(&[], &valuation.state);
+        for ((name, _), term) in self.theorem.inputs.iter().zip(&valuation.inputs) {
+            scope = scope.with(*name, term.clone());
+        }
+        scope
+    }
+
+    /// A copy of a case in which each term that is an input has its value in `valuation`.
+    pub fn with_inputs_of(&self, case: &Case, valuation: &Valuation) -> Case {
+        let updated = |(term_use, term): (&TermUse, &Term)| match term_use {
+            TermUse::Input(input) => valuation.inputs[*input].clone(),
+            TermUse::Entries(_) => term.clone(),
+        };
+        let terms = self.uses.iter().zip(&case.terms).map(updated).collect();
+        Case { program: case.program.clone(), terms }
+    }
+
+    /// Sets each input that is a component to the value that the component has in a goal.
+    pub fn copy_components(&self, goal: &Goal, inputs: &mut [Term]) {
+        let components = self.generator.grammar.components.iter();
+        for (component, value) in components.zip(goal.state.components()) {
+            if let Some(input) = self.first_input_of(component.sort) {
+                inputs[input] = value.clone();
+            }
+        }
+    }
+
+    /// Gives each input a term of the case, except for the first input of each component's sort.
+    fn add_inputs(&mut self) {
+        for (input, (name, sort)) in self.theorem.inputs.iter().enumerate() {
+            let is_component = self.generator.grammar[*sort].component.is_some()
+                && self.first_input_of(*sort) == Some(input);
+            if !is_component {
+                let is_list = name.as_str().ends_with('…');
+                self.places.push(Place { sort: *sort, least_length: is_list.then_some(0) });
+                self.uses.push(TermUse::Input(input));
+            }
+        }
+    }
+
+    /// Gives random entries to each map that the theorem may read and that no statement fills. A map
+    /// that statements fill is left to them, since one component may have to agree with another.
+    fn add_entries(&mut self) {
+        let runner = &self.generator.runner;
+        let preambles = self.generator.preambles().iter();
+        let states: Vec<_> = preambles.filter_map(|program| runner.state_after(program)).collect();
+        for (index, component) in self.generator.grammar.components.iter().enumerate() {
+            let initial = &runner.initial.components()[index];
+            let is_filled_by_statements =
+                states.iter().any(|state| state.components()[index] != *initial);
+            // A typing such as `⊢ t : T`, which leaves its environment out, is about closed terms.
+            let may_be_read = self.first_input_of(component.sort).is_some()
+                || !component.is_environment
+                || self.theorem.backward.is_none();
+            if may_be_read && !is_filled_by_statements && matches!(initial, Term::Map(_)) {
+                self.places.push(Place::of(component.sort));
+                self.uses.push(TermUse::Entries(index));
+            }
+        }
+    }
+}
+
+/// The map `base` with the entries of `top` added; or just `top`, unless both terms are maps.
+fn overlaid(base: &Term, top: &Term) -> Term {
+    let (Term::Map(base), Term::Map(entries)) = (base, top) else { return top.clone() };
+    entries.iter().fold((**base).clone(), |map, (key, value)| map.with(key, value.clone())).into()
+}

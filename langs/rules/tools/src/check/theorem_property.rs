@@ -1,0 +1,312 @@
+//! A theorem as a property that the search for counterexamples can test.
+//!
+//! A case gives values to the theorem's inputs (`theorem_inputs.rs`), and the theorem is tested on
+//! those values (`theorem_tester.rs`). If the inputs can take a small step, the theorem is tested
+//! again after each step. That way it meets terms that only evaluation makes, such as locations.
+//! For Progress, the one case `iszero (1 - 1)` gives three tests:
+//!
+//! ```text
+//! t = iszero (1 - 1)      t = iszero 0      t = true
+//! ```
+
+use std::cell::RefCell;
+
+use lectern_engine::modes::Mode;
+use lectern_engine::{Goal, Proof, Scope, Solver, Steps};
+use lectern_kit::{Limit, Shared};
+use lectern_syntax::grammar::Style;
+use lectern_syntax::written::Definition;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::Term;
+use rustc_hash::FxHashSet;
+
+use super::case::{Case, PartialCase};
+use super::generator::Generator;
+use super::measures::{fingerprint, size};
+use super::observations::Observations;
+use super::places::Place;
+use super::property::{Property, TestOutcome};
+use super::runner::Thoroughness;
+use super::search::LARGEST_CASE;
+use super::theorem_inputs::{InputLayout, Valuation};
+use super::theorem_tester::TheoremTester;
+
+/// The most small steps after which the theorem is tested again.
+const MOST_STEPS: usize = 25;
+/// A quick test stops taking steps once the inputs have grown by more than this many nodes.
+const MOST_GROWTH: usize = 15;
+
+/// How a theorem fails, with all that is needed to show the failure to the user.
+pub struct Counterexample {
+    /// The statements that run first.
+    pub program: Vec<Term>,
+    /// A term for each of the theorem's inputs.
+    pub inputs: Vec<Term>,
+    /// The small steps that lead from `inputs` to the inputs for which the theorem fails.
+    pub steps: Vec<Shared<Proof>>,
+    /// The scope after the `if` lines: the values of their metavariables, and their proofs.
+    pub scope: Scope,
+    /// The judgments after `then` that have no derivation.
+    pub underivable: Vec<Goal>,
+}
+
+pub struct TheoremProperty<'a> {
+    generator: &'a Generator<'a>,
+    tester: TheoremTester<'a>,
+    layout: InputLayout<'a>,
+    /// The index of the term that a case is chiefly about, if there is such a term.
+    subject: Option<usize>,
+    /// `None` if the theorem is not tested again after small steps.
+    stepping: Option<InputStepping>,
+    /// The fingerprints of the valuations that the theorem has been tested on.
+    tested: RefCell<FxHashSet<u64>>,
+}
+
+/// A small-step relation by which the theorem's inputs can take steps.
+struct InputStepping {
+    relation: RelationId,
+    /// For each place on the left of the relation, the index of the input that stands there.
+    inputs: Vec<usize>,
+}
+
+/// The result of testing one case, and the valuations that its steps lead to.
+struct CaseResult {
+    outcome: TestOutcome,
+    /// Set if the outcome is a failure. Its `underivable` is still empty.
+    counterexample: Option<Counterexample>,
+}
+
+impl<'a> TheoremProperty<'a> {
+    /// `theorem` is the theorem's index in the definition.
+    pub fn new(generator: &'a Generator<'a>, theorem: usize) -> Self {
+        let definition = generator.definition;
+        let moded = &generator.runner.engine.semantics.moded_rules.theorems[theorem];
+        let layout = InputLayout::new(generator, moded);
+        // A theorem with `→*` in its `if` lines takes all the steps itself.
+        let mut hypotheses = definition.theorems[theorem].hypothesis.judgments();
+        let is_about_runs = hypotheses
+            .any(|judgment| matches!(definition[judgment.relation].style, Style::Closure(_)));
+        TheoremProperty {
+            generator,
+            tester: TheoremTester { generator, theorem: moded },
+            subject: layout.subject(),
+            stepping: if is_about_runs { None } else { InputStepping::find(definition, &layout) },
+            layout,
+            tested: RefCell::default(),
+        }
+    }
+
+    /// Tests a failing case once more, to learn how it fails. If the case fails only after some
+    /// steps, then the case that the steps lead to is the better example, provided that a program
+    /// could write that case and it is no larger. Returns `None` if the case does not fail after all.
+    pub fn counterexample(&self, case: &Case) -> Result<Option<Counterexample>, Limit> {
+        let thorough = Thoroughness::Thorough;
+        let mut observations = Observations::default();
+        let mut counterexample =
+            self.test_along_steps(case, thorough, &mut observations)?.counterexample;
+        if let Some(later) = observations.successor
+            && self.stepping.is_some()
+            && later.size() <= case.size()
+            && let Some(later) = self.generator.as_parsed(&later, self.places())
+        {
+            let result = self.test_along_steps(&later, thorough, &mut Observations::default())?;
+            counterexample = result.counterexample.or(counterexample);
+        }
+        if let Some(counterexample) = &mut counterexample {
+            counterexample.underivable = self.tester.underivable_conclusions(&counterexample.scope);
+        }
+        Ok(counterexample)
+    }
+
+    /// Tests the theorem on a case, and then after each small step, for as long as it passes.
+    fn test_along_steps(
+        &self,
+        case: &Case,
+        thoroughness: Thoroughness,
+        observations: &mut Observations,
+    ) -> Result<CaseResult, Limit> {
+        let mut result = CaseResult { outcome: TestOutcome::Irrelevant, counterexample: None };
+        let Some(mut valuation) = self.layout.valuation(case) else { return Ok(result) };
+        let is_quick = thoroughness == Thoroughness::Quick;
+        let first_inputs = valuation.inputs.clone();
+        let largest_size = if is_quick { size(&first_inputs) + MOST_GROWTH } else { LARGEST_CASE };
+        let mut steps = Vec::new();
+        loop {
+            let all_terms = valuation.inputs.iter().chain(valuation.state.components());
+            let is_new = self.tested.borrow_mut().insert(fingerprint(all_terms));
+            if is_quick && !is_new && !steps.is_empty() {
+                break;
+            }
+            let test =
+                self.tester.test(self.layout.scope(&valuation), thoroughness, observations)?;
+            result.outcome = result.outcome.max(test.outcome);
+            let scope = match (test.outcome, test.scope) {
+                (TestOutcome::Passed, Some(scope)) => scope,
+                (TestOutcome::Failed, Some(scope)) => {
+                    result.counterexample = Some(Counterexample {
+                        program: case.program.clone(),
+                        inputs: first_inputs,
+                        steps,
+                        scope,
+                        underivable: Vec::new(),
+                    });
+                    break;
+                }
+                _ => break,
+            };
+            let Some(stepping) = &self.stepping else {
+                observations.successor = self.case_about_result(case, &scope);
+                break;
+            };
+            let Some((next, step)) = self.take_step(stepping, &valuation, &scope) else { break };
+            if steps.len() >= MOST_STEPS || size(&next.inputs) > largest_size {
+                break;
+            }
+            if !is_quick {
+                observations.successor = Some(self.layout.with_inputs_of(case, &next));
+            }
+            steps.push(step);
+            valuation = next;
+        }
+        Ok(result)
+    }
+
+    /// A case whose subject is a term that the `if` lines found, such as the result of evaluating the
+    /// old subject. The other terms are new. Returns `None` if no suitable term was found.
+    fn case_about_result(&self, case: &Case, scope: &Scope) -> Option<Case> {
+        let subject = self.subject?;
+        let mut draft = self.generator.start_draft(case.program.clone());
+        let is_result = |term: &&Term| {
+            term.height() > 0
+                && !case.terms.contains(term)
+                && self.places()[subject].admits(self.generator.grammar, term)
+        };
+        let result = scope.bindings.iter().map(|(_, term)| term).find(is_result)?;
+        self.add_placeholders(&mut draft);
+        draft.case.terms[subject] =
+            scope.state.apply(result).ok().filter(|result| !result.has_unknowns())?;
+        let terms = self.generator.filled(&draft.case.terms, 1, &mut draft.unknowns)?;
+        Some(Case { terms, ..draft.case })
+    }
+
+    /// The valuation after one small step, and the proof of the step. Returns `None` if there is no
+    /// step, if the step ends the run, or if the step leaves unknowns.
+    fn take_step(
+        &self,
+        stepping: &InputStepping,
+        valuation: &Valuation,
+        scope: &Scope,
+    ) -> Option<(Valuation, Shared<Proof>)> {
+        let relation = stepping.relation;
+        let goal = Goal {
+            relation,
+            mode: Mode::forward(&self.generator.definition[relation]),
+            given: stepping.inputs.iter().map(|input| valuation.inputs[*input].clone()).collect(),
+            state: valuation.state.clone(),
+        };
+        let step = self.proof_of_step(&goal, scope)?;
+        let engine = self.generator.runner.engine;
+        let next_goal = Steps::of(engine, relation).next(&goal, step.answer()).ok()?;
+        let mut inputs = valuation.inputs.clone();
+        for (input, term) in stepping.inputs.iter().zip(&next_goal.given) {
+            inputs[*input] = term.clone();
+        }
+        self.layout.copy_components(&next_goal, &mut inputs);
+        let state = next_goal.state.settled().ok()?;
+        if inputs.iter().any(Term::has_unknowns) {
+            return None;
+        }
+        Some((Valuation { inputs, state }, step))
+    }
+
+    /// The step that the `if` lines took from a goal, if they took one; or else the first step.
+    fn proof_of_step(&self, goal: &Goal, scope: &Scope) -> Option<Shared<Proof>> {
+        let proves_goal = |proof: &&Shared<Proof>| {
+            proof.goal.relation == goal.relation
+                && proof.goal.given == goal.given
+                && proof.goal.state == goal.state
+        };
+        if let Some(step) = scope.premises.items().into_iter().find(proves_goal) {
+            return Some(step.clone());
+        }
+        let runner = &self.generator.runner;
+        let answer = runner.with_fuel(Thoroughness::Quick.fuel(), || runner.engine.first(goal));
+        Some(answer.ok()??.proof_of(goal))
+    }
+
+    /// Gives a draft a placeholder for each of its terms.
+    fn add_placeholders(&self, draft: &mut PartialCase) {
+        let placeholder = |place: &Place| self.generator.placeholder(*place, &mut draft.unknowns);
+        draft.case.terms = self.places().iter().map(placeholder).collect();
+    }
+}
+
+impl Property for TheoremProperty<'_> {
+    fn generator(&self) -> &Generator<'_> {
+        self.generator
+    }
+
+    fn places(&self) -> &[Place] {
+        &self.layout.places
+    }
+
+    fn draft(&self, serial: usize) -> Option<PartialCase> {
+        let generator = self.generator;
+        let maker = generator.maker;
+        let preamble = maker.pick(generator.preambles()).filter(|_| maker.all_but_one_in(4));
+        let mut draft = generator.start_draft(preamble.cloned().unwrap_or_default());
+        self.add_placeholders(&mut draft);
+        if let Some(subject) = self.subject {
+            let sort = self.places()[subject].sort;
+            draft.case.terms[subject] = generator.subject(sort, serial, &mut draft);
+        }
+        Some(draft)
+    }
+
+    /// Runs the theorem's first `if` lines backward where it can, so that the case meets them.
+    fn complete(&self, draft: PartialCase) -> Option<Case> {
+        let generator = self.generator;
+        let mut case = Case { program: generator.completed_program(&draft)?, ..draft.case };
+        if !case.terms.iter().any(Term::has_unknowns) {
+            return Some(case);
+        }
+        let mut valuation = self.layout.valuation(&case)?;
+        valuation.state = valuation.state.with_unknowns_of(&draft.unknowns);
+        let mut depth = draft.depth;
+        if draft.is_guided
+            && let Some(hypotheses) = &self.tester.theorem.backward
+        {
+            let scope = self.layout.scope(&valuation);
+            valuation.state = generator.backward.satisfy(hypotheses, scope, depth)?.state;
+            // The unknowns that are left do not matter to the `if` lines, and can stay small.
+            depth = 1 + generator.maker.below(2);
+        }
+        case.terms = generator.filled(&case.terms, depth, &mut valuation.state)?;
+        Some(case)
+    }
+
+    fn test(
+        &self,
+        case: &Case,
+        thoroughness: Thoroughness,
+        observations: &mut Observations,
+    ) -> Result<TestOutcome, Limit> {
+        Ok(self.test_along_steps(case, thoroughness, observations)?.outcome)
+    }
+}
+
+impl InputStepping {
+    /// The first small-step relation for which the theorem has an input of each sort on the left.
+    fn find(definition: &Definition, layout: &InputLayout) -> Option<InputStepping> {
+        let relations = definition.relations.iter().enumerate();
+        let mut small_steps = relations.filter(|(_, relation)| relation.style == Style::SmallStep);
+        small_steps.find_map(|(index, relation)| {
+            let left_sorts = relation.places[..relation.left].iter();
+            let inputs = left_sorts.map(|sort| layout.first_input_of(*sort));
+            Some(InputStepping {
+                relation: RelationId(index),
+                inputs: inputs.collect::<Option<_>>()?,
+            })
+        })
+    }
+}
