@@ -1,4 +1,8 @@
-//! Substitution, free names and equality, against de Bruijn's notation, which never renames.
+//! Tests substitution, free names and equality up to renaming against de Bruijn's notation.
+//!
+//! In that notation a bound name is replaced by the number of binders between the name and its own
+//! binder, so `λx. λy. x z` becomes `λ. λ. 1 z`. Nothing ever needs renaming there, and so the three
+//! operations are simple enough to be trusted.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +15,8 @@ use super::{cases, seed};
 use crate::RuleLanguage;
 use crate::check::TermMaker;
 
-/// Both sorts of names have the same letters, so that they meet.
+/// Both sorts of names have the same letters, so that a term variable and a type variable often
+/// have the same spelling.
 const LANGUAGE: &str = r#"lectern 2
 language Binders
 Id x      ::= name
@@ -32,14 +37,17 @@ Term t    ::= x | t t {App, left 5} | t "[" T "]" {Inst, left 5}
 input t
 "#;
 
+/// A name of a term and a name of a type are different names, even if they are spelled alike.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Space {
     Terms,
     Types,
 }
 
+/// A term in de Bruijn's notation.
 #[derive(Clone, Debug, PartialEq)]
 enum Nameless {
+    /// A bound name, as the number of binders between it and its own binder.
     Bound(usize),
     Free(Space, Name),
     /// The name that `set` assigns to, which only another name can replace.
@@ -47,6 +55,8 @@ enum Nameless {
     Form(Name, Vec<Nameless>),
 }
 
+/// Translates a term whose variables are in `space`. `scope` has the bound names, the innermost last.
+/// The binding structure of each form is written out here, and not taken from the grammar.
 fn nameless(
     language: &RuleLanguage,
     term: &Term,
@@ -99,8 +109,9 @@ fn nameless(
                 .collect(),
             ("Mutual", [group, body]) => {
                 let names: Vec<_> =
-                    group.fields().iter().map(|own| own.fields()[0].clone()).collect();
-                let scopes = group.fields().iter().map(|own| &own.fields()[1]).chain([body]);
+                    group.fields().iter().map(|binding| binding.fields()[0].clone()).collect();
+                let scopes =
+                    group.fields().iter().map(|binding| &binding.fields()[1]).chain([body]);
                 scopes.map(|part| under_all(&names, part)).collect()
             }
             ("Set", [x, t]) => {
@@ -111,17 +122,17 @@ fn nameless(
     )
 }
 
-/// Free names have no indices, so nothing needs shifting.
+/// Replaces free names, each by the term that is paired with it. A free name has no index, so nothing
+/// needs shifting under a binder.
 fn substituted(term: &Nameless, pairs: &[(Nameless, Nameless)]) -> Nameless {
     match term {
         Nameless::Form(form, parts) => {
             Nameless::Form(*form, parts.iter().map(|part| substituted(part, pairs)).collect())
         }
-        Nameless::Assigned(name) => Nameless::Assigned(Box::new(
-            Some(substituted(name, pairs))
-                .filter(|new| matches!(new, Nameless::Free(..)))
-                .unwrap_or(*name.clone()),
-        )),
+        Nameless::Assigned(name) => match substituted(name, pairs) {
+            new_name @ Nameless::Free(..) => Nameless::Assigned(Box::new(new_name)),
+            _ => term.clone(),
+        },
         _ => pairs.iter().find(|(name, _)| name == term).map_or(term, |(_, new)| new).clone(),
     }
 }
@@ -140,7 +151,8 @@ fn free_names_are_those_of_nameless_terms() {
     let language = RuleLanguage::load(&Source::new("binders", LANGUAGE)).unwrap();
     let maker = TermMaker::new(&language.definition().grammar, seed());
     let primitives = Unifier::new(language.definition(), 1);
-    let ([_, t, ..], mut closed) = (sorts(&language), 0);
+    let [_, t, ..] = sorts(&language);
+    let mut closed = 0;
     for case in 0..cases(4000) {
         let term = maker.term(t, 2 + case % 20).unwrap();
         let found = primitives.free_names(&term, t).unwrap();
@@ -157,6 +169,7 @@ fn free_names_are_those_of_nameless_terms() {
     assert!((cases(4000) / 100..cases(4000) * 9 / 10).contains(&closed), "{closed} were closed");
 }
 
+/// The sorts of variables, terms, type variables and types.
 fn sorts(language: &RuleLanguage) -> [SortId; 4] {
     ["x", "t", "xx", "T"].map(|letter| language.definition().grammar.sort_of(letter).unwrap())
 }
@@ -164,11 +177,10 @@ fn sorts(language: &RuleLanguage) -> [SortId; 4] {
 #[test]
 fn substitution_is_that_of_nameless_terms() {
     let language = RuleLanguage::load(&Source::new("binders", LANGUAGE)).unwrap();
-    let (maker, primitives) = (
-        TermMaker::new(&language.definition().grammar, seed()),
-        Unifier::new(language.definition(), 1),
-    );
-    let ([x, t, xx, ty], mut renamings) = (sorts(&language), 0);
+    let maker = TermMaker::new(&language.definition().grammar, seed());
+    let primitives = Unifier::new(language.definition(), 1);
+    let [x, t, xx, ty] = sorts(&language);
+    let mut renamings = 0;
     for case in 0..cases(4000) {
         let (name_sort, sort, space) =
             if case % 2 == 0 { (x, t, Space::Terms) } else { (xx, ty, Space::Types) };
@@ -200,6 +212,7 @@ fn substitution_is_that_of_nameless_terms() {
             substituted(&without_names(&term, Space::Terms), &nameless_pairs),
             "{shown:?}"
         );
+        // A binder that had to be renamed shows in the result as a name with a prime.
         renamings += usize::from(shown[shown.len() - 1].contains('\''));
     }
     assert!(renamings > cases(4000) / 100, "only {renamings} needed a binder renamed");
@@ -208,22 +221,10 @@ fn substitution_is_that_of_nameless_terms() {
 #[test]
 fn terms_are_equal_just_when_their_nameless_forms_are() {
     let language = RuleLanguage::load(&Source::new("binders", LANGUAGE)).unwrap();
-    let (maker, primitives) = (
-        TermMaker::new(&language.definition().grammar, seed()),
-        Unifier::new(language.definition(), 1),
-    );
-    let ([x, t, ..], mut renamed_apart) = (sorts(&language), 0);
-    fn with_some_names_changed(term: &Term, maker: &TermMaker, names: &[Term]) -> Term {
-        match term {
-            Term::Name(_) if maker.below(3) == 0 => maker.pick(names).unwrap().clone(),
-            _ => term
-                .map_parts(
-                    |_| true,
-                    |_, field| Ok::<_, ()>(with_some_names_changed(field, maker, names)),
-                )
-                .unwrap(),
-        }
-    }
+    let maker = TermMaker::new(&language.definition().grammar, seed());
+    let primitives = Unifier::new(language.definition(), 1);
+    let [x, t, ..] = sorts(&language);
+    let mut renamed_apart = 0;
     for case in 0..cases(10_000) {
         let a = maker.term(t, 2 + case % 8).unwrap();
         let b = with_some_names_changed(&a, &maker, maker.names(x));
@@ -249,4 +250,17 @@ fn terms_are_equal_just_when_their_nameless_forms_are() {
         renamed_apart > cases(10_000) / 100,
         "only {renamed_apart} differed in bound names alone"
     );
+}
+
+/// A term in which about a third of the names, bound or not, are replaced by random `names`.
+fn with_some_names_changed(term: &Term, maker: &TermMaker, names: &[Term]) -> Term {
+    match term {
+        Term::Name(_) if maker.one_in(3) => maker.pick(names).unwrap().clone(),
+        _ => term
+            .map_parts(
+                |_| true,
+                |_, field| Ok::<_, ()>(with_some_names_changed(field, maker, names)),
+            )
+            .unwrap(),
+    }
 }

@@ -1,69 +1,69 @@
-//! Random goals, and goals as text.
+//! Helpers for the tests: makes random goals for the engine, and prints terms and states for comparison.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Engine, Goal, State};
+use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::{Map, SortId, Term};
 
 use crate::RuleLanguage;
 use crate::check::TermMaker;
 
+/// A random goal of a relation, whose subject has about `size` nodes. The maps of the goal's state have
+/// random entries. Returns `None` if some place has a sort whose terms cannot be written.
 pub fn random_goal(
     language: &RuleLanguage,
     maker: &TermMaker,
     id: RelationId,
     size: usize,
 ) -> Option<Goal> {
-    let (definition, mut state) = (language.definition(), language.initial.clone());
-    let (grammar, relation) = (&definition.grammar, &definition[id]);
-    let filled = |map: &Map, sort: SortId| {
-        // A value of another sort could not be written in that map, so no proof could show it.
-        let held = Some(grammar.sort_of_values_in(sort)).filter(|held| !grammar.is_unsorted(*held));
-        let keys: Vec<_> = grammar
-            .declared_sorts()
-            .filter(|sort| grammar.is_name_sort(*sort))
-            .flat_map(|sort| maker.names(sort).to_vec())
-            .collect();
-        let entry = |key: &Term| {
-            Some((
-                key.as_key(0)?,
-                maker
-                    .term(held.or_else(|| maker.pick(&grammar.maps.values).copied())?, 2)
-                    .filter(|_| maker.below(4) > 0)?,
-            ))
-        };
-        Term::from(
-            keys.iter()
-                .filter_map(entry)
-                .fold(map.clone(), |map, (key, value)| map.with(key, value)),
-        )
-    };
+    let definition = language.definition();
+    let grammar = &definition.grammar;
+    let relation = &definition[id];
+    let mut state = language.initial.clone();
     for (index, component) in language.initial.components().iter().enumerate() {
         if let Term::Map(map) = component {
-            state.set(index, filled(map, grammar.components[index].sort));
+            let sort = grammar.components[index].sort;
+            state.set(index, with_random_entries(grammar, maker, map, sort));
         }
     }
-    // The reference solver would never finish.
+    // If the reference solver had to find a list, it would never finish.
     let would_guess_lists =
         relation.places[relation.left..].iter().any(|sort| grammar[*sort].list.is_some());
-    let is_check = relation.style.is_searching() && (maker.below(3) == 0 || would_guess_lists);
-    let mode =
-        if is_check { Mode::giving(0..relation.places.len()) } else { Mode::forward(relation) };
-    let term = |(place, sort): (usize, &SortId)| match grammar.is_subsort(*sort, SortId::MAP) {
-        true => Some(filled(&Map::default(), SortId::MAP)),
-        false => {
-            maker.term(*sort, if Some(place) == relation.subject { size } else { 1 + size / 3 })
-        }
+    let gives_every_place = relation.style.is_searching() && (maker.one_in(3) || would_guess_lists);
+    let mode = if gives_every_place {
+        Mode::giving(0..relation.places.len())
+    } else {
+        Mode::forward(relation)
     };
-    Some(Goal {
-        relation: id,
-        mode,
-        given: mode.given(&relation.places).enumerate().map(term).collect::<Option<_>>()?,
-        state,
-    })
+    let random_term = |(place, sort): (usize, &SortId)| {
+        if grammar.is_subsort(*sort, SortId::MAP) {
+            return Some(with_random_entries(grammar, maker, &Map::default(), SortId::MAP));
+        }
+        maker.term(*sort, if Some(place) == relation.subject { size } else { 1 + size / 3 })
+    };
+    let given = mode.given(&relation.places).enumerate().map(random_term).collect::<Option<_>>()?;
+    Some(Goal { relation: id, mode, given, state })
 }
 
-/// As text, so that unknowns count by their order and not by their numbers.
+/// A map of a sort, in which most of the usual names have been bound to small random terms.
+fn with_random_entries(grammar: &Grammar, maker: &TermMaker, map: &Map, sort: SortId) -> Term {
+    // A value of another sort could not be written in this map, so no proof could show the value.
+    let value_sort =
+        Some(grammar.sort_of_values_in(sort)).filter(|sort| !grammar.is_unsorted(*sort));
+    let random_entry = |name: &Term| {
+        let key = name.as_key(0)?;
+        let value_sort = value_sort.or_else(|| maker.pick(&grammar.maps.values).copied())?;
+        let value = maker.term(value_sort, 2)?;
+        maker.all_but_one_in(4).then_some((key, value))
+    };
+    let name_sorts = grammar.declared_sorts().filter(|sort| grammar.is_name_sort(*sort));
+    let entries = name_sorts.flat_map(|sort| maker.names(sort)).filter_map(random_entry);
+    entries.fold(map.clone(), |map, (key, value)| map.with(key, value)).into()
+}
+
+/// Some terms and a state's components as text. Printing names unknowns in order of appearance, so
+/// two answers that differ only in how their unknowns are numbered give the same text.
 pub fn shown(engine: &Engine, terms: &[Term], state: &State) -> String {
     let mut printer = engine.definition.printer(state.solution(), 10_000);
     terms

@@ -1,5 +1,8 @@
-//! Properties of the engine, on random terms of every language in the project. The seed is fixed;
-//! `PROPTEST_RNG_SEED` and `PROPTEST_CASES` search further.
+//! Property tests of the rule engine, on random terms of every language in the project and on random
+//! rule files. Most tests compare the engine with something simpler that should give the same answers.
+//!
+//! The seed is fixed, so a failure repeats. Set `PROPTEST_RNG_SEED` and `PROPTEST_CASES` to search
+//! further. This file has the helpers that the tests share.
 
 mod agreement;
 mod binders;
@@ -21,58 +24,65 @@ use std::path::{Path, PathBuf};
 use lectern_kit::syntax::{Mode, Statements};
 use lectern_kit::{Diagnostic, Language, Settings, Source};
 
-use crate::{Exercise, RuleLanguage, Term, Verdict, View};
+use crate::{Exercise, Parent, RuleLanguage, Term, Verdict, View};
 
+/// The seed of every random choice.
 fn seed() -> u64 {
     std::env::var("PROPTEST_RNG_SEED").ok().and_then(|seed| seed.parse().ok()).unwrap_or(1)
 }
 
+/// How many cases a test should try: `usual`, unless the environment asks for another number.
 fn cases(usual: usize) -> usize {
     std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(usual)
 }
 
+/// The rule files in a folder and below, in a fixed order. The files in a folder named `parts` are
+/// left out, since they are only there to be extended.
 fn rule_files(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<_> =
         std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
-    let within = |path: PathBuf| if path.is_dir() { rule_files(&path) } else { vec![path] };
+    let files_at = |path: PathBuf| if path.is_dir() { rule_files(&path) } else { vec![path] };
     paths
         .into_iter()
-        .flat_map(within)
+        .flat_map(files_at)
         .filter(|path| !path.parent().unwrap().ends_with("parts"))
         .filter(|path| path.extension().is_some_and(|extension| extension == "lang"))
         .collect()
 }
 
+/// Every rule file of the project, loaded, each with its path.
 fn every_language() -> Vec<(String, RuleLanguage)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../..");
     let files = [rule_files(&root.join("langs")), rule_files(&root.join("tests/cases"))].concat();
+    assert!(files.len() > 50, "only {} rule files", files.len());
     let read =
         |path: &Path| Source::new(path.to_string_lossy(), std::fs::read_to_string(path).unwrap());
-    let load = |path: &PathBuf| {
-        let language = RuleLanguage::load_with(&read(path), &mut |parent| {
-            let in_library = Some(root.join(format!("langs/library/{}.lang", parent.name)));
-            let built_in = in_library.filter(|path| path.exists()).or_else(|| {
-                files
-                    .iter()
-                    .find(|file| file.file_stem().is_some_and(|stem| stem == parent.name))
-                    .cloned()
-            });
-            Ok(read(
-                &built_in
-                    .unwrap_or_else(|| Path::new(parent.child.name()).with_file_name(parent.name)),
-            ))
-        });
-        (
-            path.display().to_string(),
-            language.unwrap_or_else(|errors| panic!("{}: {}", path.display(), errors[0].message)),
-        )
+    // An `extends` line names a file of the library, a built-in language, or a neighbouring file.
+    let path_of_parent = |parent: Parent| {
+        let in_library = root.join(format!("langs/library/{}.lang", parent.name));
+        if in_library.exists() {
+            return in_library;
+        }
+        let has_the_name =
+            |file: &&PathBuf| file.file_stem().is_some_and(|stem| stem == parent.name);
+        match files.iter().find(has_the_name) {
+            Some(built_in) => built_in.clone(),
+            None => Path::new(parent.child.name()).with_file_name(parent.name),
+        }
     };
-    assert!(files.len() > 50, "only {} rule files", files.len());
+    let load = |path: &PathBuf| {
+        let name = path.display().to_string();
+        let language =
+            RuleLanguage::load_with(&read(path), &mut |parent| Ok(read(&path_of_parent(parent))))
+                .unwrap_or_else(|errors| panic!("{name}: {}", errors[0].message));
+        (name, language)
+    };
     files.iter().map(load).collect()
 }
 
-/// With random rules about binders, stores and lists.
+/// Every language of the project, and then languages with random rules about binders, stores and
+/// lists. A random language has its whole text as its name, so that a failure shows the rules.
 fn every_and_random_language() -> Vec<(String, RuleLanguage)> {
     let seeds = (0..cases(60) as u64 / 3).map(|case| seed().wrapping_mul(1000).wrapping_add(case));
     let files = seeds.flat_map(|seed| {
@@ -82,15 +92,17 @@ fn every_and_random_language() -> Vec<(String, RuleLanguage)> {
     every_language().into_iter().chain(random).collect()
 }
 
+/// Marks the text of a proof file, as a student's homework is marked.
 fn checked(language: &RuleLanguage, proof: &str) -> Vec<Exercise> {
     language.check_proofs(&Source::new("proof", proof), Settings::default()).unwrap()
 }
 
-/// The worst of a file's derivations.
+/// The worst verdict on any derivation of a proof file.
 fn verdict(language: &RuleLanguage, proof: &str) -> Verdict {
     checked(language, proof).iter().map(Exercise::verdict).max().unwrap()
 }
 
+/// Parses a text that should be exactly one statement.
 fn parse(language: &RuleLanguage, text: &str) -> Result<Term, String> {
     let source = Source::new("program", text);
     let parsed: Vec<_> =
@@ -106,12 +118,13 @@ fn parse(language: &RuleLanguage, text: &str) -> Result<Term, String> {
     }
 }
 
+/// Loads the text of a rule file, and panics if the text has an error.
 fn loaded(rules: &str) -> RuleLanguage {
     RuleLanguage::load(&Source::new("random", rules))
         .unwrap_or_else(|errors| panic!("{}\n{rules}", errors[0].message))
 }
 
-/// What `:derive` says of a judgment: yes, no, or `None` for undecided.
+/// Whether `:derive` finds a derivation of a judgment, or `None` if the search is undecided.
 fn holds(language: &RuleLanguage, judgment: &str, fuel: Option<u64>) -> Option<bool> {
     let source = Source::new("judgment", judgment);
     let no_statement = Err(Diagnostic::new("this is no judgment", source.span(), ""));

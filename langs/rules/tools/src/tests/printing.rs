@@ -1,11 +1,12 @@
-//! What is printed reads back as itself: statements as programs, and terms and judgments at the prompt.
+//! Tests that what Lectern prints can be read back as the same thing: a statement as a program, and a
+//! judgment at the prompt. The tests use every language of the project, and random grammars too.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Answer, Engine, Goal, Interpreter, Scope, State};
 use lectern_kit::{Settings, Source};
-use lectern_syntax::written::Prompt;
+use lectern_syntax::written::{EntryKind, Prompt};
 use lectern_terms::rule::{Pattern, RelationId};
-use lectern_terms::term::{Map, Solution, SortId, Term, head};
+use lectern_terms::term::{Key, Map, Solution, SortId, Term, head};
 
 use super::random_grammars::random_grammar;
 use super::{cases, every_language, parse, seed};
@@ -16,14 +17,14 @@ use crate::show::Presenter;
 #[test]
 fn a_printed_statement_parses_as_itself() {
     for (name, language) in every_language().into_iter().chain(random_languages()) {
-        let (definition, maker) =
-            (language.definition(), TermMaker::new(&language.definition().grammar, seed()));
+        let definition = language.definition();
+        let maker = TermMaker::new(&definition.grammar, seed());
         for case in 0..cases(200) {
             let sort = *maker.pick(&definition.statements).unwrap();
             let term = maker.term(sort, 1 + case % 25).unwrap();
             let printer = || definition.printer(Solution::default(), 100_000);
             let text = printer().term_of(sort, &term).to_string();
-            // That one has a grammar that warns of its two readings.
+            // The grammar of `ambiguous-program.lang` has two readings on purpose.
             if lectern_syntax::grammar::repeats_a_name(&definition.grammar, &term)
                 || name.ends_with("ambiguous-program.lang")
                 || text == "ε"
@@ -38,17 +39,19 @@ fn a_printed_statement_parses_as_itself() {
 
 #[test]
 fn a_printed_judgment_reads_as_itself() {
-    let (mut faults, mut read) = (Vec::new(), 0);
-    // That model has judgments, such as `a avoids τ`, that are terms too.
+    let mut faults = Vec::new();
+    let mut read = 0;
+    // `let-poly-unify.lang` has judgments, such as `a avoids τ`, that are terms too.
     let languages =
         every_language().into_iter().filter(|(name, _)| !name.ends_with("let-poly-unify.lang"));
     for (name, language) in languages.chain(random_languages()) {
         let definition = language.definition();
-        let maker = Maker {
+        let maker = JudgmentMaker {
             language: &language,
-            terms: TermMaker::making(&definition.grammar, seed(), true),
+            terms: TermMaker::with_internal_forms(&definition.grammar, seed()),
         };
-        let declared = definition.relations.iter().enumerate().filter(|(_, own)| own.is_declared());
+        let declared =
+            definition.relations.iter().enumerate().filter(|(_, relation)| relation.is_declared());
         let goals = declared.flat_map(|(index, _)| {
             (0..cases(40)).map(move |case| (RelationId(index), 1 + case % 12))
         });
@@ -56,16 +59,17 @@ fn a_printed_judgment_reads_as_itself() {
             .filter_map(|(relation, size)| maker.judgment(relation, size))
             .inspect(|_| read += 1);
         let fault = goals.find_map(|goal| read_back(&language, &goal).err());
-        faults.extend(
-            fault
-                .filter(|_| !name.ends_with("ambiguous-program.lang"))
-                .map(|fault| format!("{fault}\n  in {}", name.replace('\n', " "))),
-        );
+        if let Some(fault) = fault
+            && !name.ends_with("ambiguous-program.lang")
+        {
+            faults.push(format!("{fault}\n  in {}", name.replace('\n', " ")));
+        }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(read > 100 * cases(40), "only {read} judgments were read");
 }
 
+/// Languages with random grammars, each named by its whole text.
 fn random_languages() -> Vec<(String, RuleLanguage)> {
     let load = |case| {
         let rules = random_grammar(seed() * 1_000_000 + case as u64);
@@ -75,9 +79,10 @@ fn random_languages() -> Vec<(String, RuleLanguage)> {
     (0..cases(60)).map(load).collect()
 }
 
+/// Prints a goal as a judgment and reads the text again. The error describes any difference.
 fn read_back(language: &RuleLanguage, goal: &Goal) -> Result<(), String> {
-    let (definition, engine) =
-        (language.definition(), Engine::new(&language.semantics, Settings::default()));
+    let definition = language.definition();
+    let engine = Engine::new(&language.semantics, Settings::default());
     let mut presenter = Presenter::new(&engine, Solution::default(), 100_000);
     presenter.printer.legend = None;
     let answer = Answer { found: Default::default(), state: goal.state.clone(), proof: None };
@@ -93,43 +98,43 @@ fn read_back(language: &RuleLanguage, goal: &Goal) -> Result<(), String> {
             scope = scope.with(name, unknown);
         }
     }
-    let mentioned = read.inputs.iter().chain(&read.outputs);
-    let pairs = read
-        .places
-        .iter()
-        .zip(&goal.given)
-        .chain(mentioned.map(|(index, own)| (own, &goal.state.components()[*index])));
-    let (ours, theirs): (Vec<_>, Vec<_>) = pairs
-        .map(|(own, term)| {
-            (
-                Interpreter::new(&engine).build(own, &mut scope).ok().unwrap_or(Term::HOLE),
-                term.clone(),
-            )
-        })
-        .unzip();
-    let [ours, theirs] = [ours, theirs].map(|terms| outline(&Term::list(terms), &mut Vec::new()));
-    (read.relation == goal.relation && ours == theirs)
-        .then_some(())
-        .ok_or(format!("{text}\n  is {theirs}\n  not {ours}"))
+    // Each place, and each component that the text mentions, is compared with the goal's.
+    let components = read.inputs.iter().chain(&read.outputs);
+    let component_pairs =
+        components.map(|(index, pattern)| (pattern, &goal.state.components()[*index]));
+    let mut read_terms = Vec::new();
+    let mut printed_terms = Vec::new();
+    for (pattern, printed_term) in read.places.iter().zip(&goal.given).chain(component_pairs) {
+        let read_term = Interpreter::new(&engine).build(pattern, &mut scope);
+        read_terms.push(read_term.ok().unwrap_or(Term::HOLE));
+        printed_terms.push(printed_term.clone());
+    }
+    let [actual, expected] =
+        [read_terms, printed_terms].map(|terms| outline(&Term::list(terms), &mut Vec::new()));
+    if read.relation == goal.relation && actual == expected {
+        Ok(())
+    } else {
+        Err(format!("{text}\n  is {expected}\n  not {actual}"))
+    }
 }
 
-/// Constructors by number, and unknowns by their order.
+/// A term as a text that owes nothing to the printer under test. Constructors are shown by number, and
+/// unknowns by their index in `unknowns`, to which each new unknown is added.
 fn outline(term: &Term, unknowns: &mut Vec<Term>) -> String {
-    let mut all = |terms: Vec<Term>| {
+    let mut outlines = |terms: Vec<Term>| {
         terms.iter().map(|part| outline(part, unknowns)).collect::<Vec<_>>().join(" ")
     };
     match term {
-        Term::Map(map) => format!(
-            "{{{}}}",
-            all(map
-                .sorted()
-                .into_iter()
-                .flat_map(|(key, value)| [key.term(), value.clone()])
-                .collect())
-        ),
+        Term::Map(map) => {
+            let entries = map.sorted().into_iter();
+            let keys_and_values = entries.flat_map(|(key, value)| [key.term(), value.clone()]);
+            format!("{{{}}}", outlines(keys_and_values.collect()))
+        }
         Term::Unknown(_) => {
-            unknowns.extend(Some(term.clone()).filter(|own| !unknowns.contains(own)));
-            format!("?{}", unknowns.iter().position(|own| own == term).unwrap())
+            if !unknowns.contains(term) {
+                unknowns.push(term.clone());
+            }
+            format!("?{}", unknowns.iter().position(|unknown| unknown == term).unwrap())
         }
         Term::Integer(n) => n.to_string(),
         Term::Decimal(n) => n.to_string(),
@@ -137,33 +142,38 @@ fn outline(term: &Term, unknowns: &mut Vec<Term>) -> String {
         Term::String(text) => format!("{text:?}"),
         Term::Location(number) => format!("@{number}"),
         Term::Constant(_) | Term::Node(_) => {
-            format!("(#{} {})", term.head(), all(term.fields().to_vec()))
+            format!("(#{} {})", term.head(), outlines(term.fields().to_vec()))
         }
     }
 }
 
-struct Maker<'a> {
+/// Makes random judgments, which need not be true, with anything in them that a derivation might show.
+struct JudgmentMaker<'a> {
     language: &'a RuleLanguage,
     terms: TermMaker<'a>,
 }
 
-impl Maker<'_> {
-    /// With every place given.
+impl JudgmentMaker<'_> {
+    /// A goal in which every place is given, in one of the forms that the relation is written in.
     fn judgment(&self, id: RelationId, size: usize) -> Option<Goal> {
-        let (definition, mut state) = (self.language.definition(), self.language.initial.clone());
+        let definition = self.language.definition();
+        let mut state = self.language.initial.clone();
         let relation = &definition[id];
         let form = self.terms.pick(&relation.forms)?;
         let unknown = state.new_unknown(relation.places[relation.places.len() - 1]);
-        let unknown = Some(unknown).filter(|_| relation.style.is_searching());
-        let place = |(place, sort): (usize, &SortId)| match form
-            .groups()
-            .any(|group| group.places().any(|own| own == place))
-        {
-            true => self.term(*sort, size, unknown.as_ref()),
-            false if relation.tag == Some(place) => Some(Term::Integer(form.shape as i64)),
-            false => Some(Term::NOTHING),
+        let unknown = relation.style.is_searching().then_some(unknown);
+        let term_for_place = |(place, sort): (usize, &SortId)| {
+            let is_written = form.groups().any(|group| group.places().any(|index| index == place));
+            if is_written {
+                self.term(*sort, size, unknown.as_ref())
+            } else if relation.tag == Some(place) {
+                Some(Term::Integer(form.shape as i64))
+            } else {
+                Some(Term::NOTHING)
+            }
         };
-        let given = relation.places.iter().enumerate().map(place).collect::<Option<_>>()?;
+        let given =
+            relation.places.iter().enumerate().map(term_for_place).collect::<Option<_>>()?;
         for (index, component) in definition.grammar.components.iter().enumerate() {
             if matches!(state.components()[index], Term::Map(_)) {
                 state.set(index, self.term(component.sort, size, None)?);
@@ -172,65 +182,62 @@ impl Maker<'_> {
         Some(Goal { relation: id, mode: Mode::giving(0..relation.places.len()), given, state })
     }
 
+    /// A random term or map of a sort. A term may contain `unknown`, if that is given.
     fn term(&self, sort: SortId, size: usize, unknown: Option<&Term>) -> Option<Term> {
-        let (definition, grammar) =
-            (self.language.definition(), &self.language.definition().grammar);
-        if !grammar.is_subsort(sort, SortId::MAP) {
+        let definition = self.language.definition();
+        if !definition.grammar.is_subsort(sort, SortId::MAP) {
             return Some(self.varied(&self.terms.term(sort, size)?, sort, unknown));
         }
-        let kinds = definition
-            .analysis
-            .entries
-            .iter()
-            .filter(|kind| kind.map == sort && self.terms.below(3) > 0);
-        let entry = |kind: &lectern_syntax::written::EntryKind| {
-            let is_name = grammar.may_admit(kind.key, head::NAME);
-            let key = if is_name {
-                self.terms.pick(self.terms.names(kind.key))?.clone()
-            } else {
-                self.terms.term(kind.key, 1)?
-            };
-            let value = kind.value.map_or(Some(Term::NOTHING), |sort| {
-                self.terms.term(sort, size / 2).filter(|_| !grammar.is_unsorted(sort))
-            })?;
-            Some((key.as_key(definition.grammar.key_space(kind.key))?, value))
-        };
-        Some(
-            kinds
-                .filter_map(entry)
-                .fold(Map::default(), |map, (key, value)| map.with(key, value))
-                .into(),
-        )
+        let mut map = Map::default();
+        for kind in &definition.analysis.entries {
+            if kind.map == sort
+                && self.terms.all_but_one_in(3)
+                && let Some((key, value)) = self.entry(kind, size)
+            {
+                map = map.with(key, value);
+            }
+        }
+        Some(map.into())
     }
 
-    /// With some numbers negative, and some parts unknown.
+    /// A random key and value of a kind that the rules put in a map.
+    fn entry(&self, kind: &EntryKind, size: usize) -> Option<(Key, Term)> {
+        let grammar = &self.language.definition().grammar;
+        let key = if grammar.may_admit(kind.key, head::NAME) {
+            self.terms.pick(self.terms.names(kind.key))?.clone()
+        } else {
+            self.terms.term(kind.key, 1)?
+        };
+        let value = match kind.value {
+            Some(sort) => self.terms.term(sort, size / 2).filter(|_| !grammar.is_unsorted(sort))?,
+            None => Term::NOTHING,
+        };
+        Some((key.as_key(grammar.key_space(kind.key))?, value))
+    }
+
+    /// A copy of a term in which some numbers are negative, and `unknown` replaces some subterms.
     fn varied(&self, term: &Term, sort: SortId, unknown: Option<&Term>) -> Term {
         let grammar = &self.language.definition().grammar;
         match (term, unknown) {
-            (_, Some(Term::Unknown(own)))
-                if own.sort() == sort && term.as_list().is_none() && self.terms.below(6) == 0 =>
+            (_, Some(Term::Unknown(unknown)))
+                if unknown.sort() == sort && term.as_list().is_none() && self.terms.one_in(6) =>
             {
-                Term::Unknown(*own)
+                Term::Unknown(*unknown)
             }
             (Term::Integer(n), _)
-                if self.terms.below(2) == 0 && grammar.admits(sort, &Term::Integer(-3)) =>
+                if self.terms.one_in(2) && grammar.admits(sort, &Term::Integer(-3)) =>
             {
                 Term::Integer(-3 * n)
             }
             (Term::Node(node), _) if !grammar[sort].list_style.is_set => {
-                let of_list = grammar[sort].list.map_or(sort, |list| list.sort);
-                let sorts = grammar[node.constructor]
-                    .fields()
-                    .map(|field| field.sort)
-                    .chain(std::iter::repeat(of_list));
-                let fields = node
-                    .fields
-                    .iter()
-                    .zip(sorts)
-                    .map(|(field, sort)| self.varied(field, sort, unknown));
-                Some(Term::node(node.constructor, node.span, fields.collect()))
-                    .filter(|new| grammar.admits(sort, new) || new.as_list().is_some())
-                    .unwrap_or(term.clone())
+                let element_sort = grammar[sort].list.map_or(sort, |list| list.sort);
+                let field_sorts = grammar[node.constructor].fields().map(|field| field.sort);
+                let sorts = field_sorts.chain(std::iter::repeat(element_sort));
+                let fields = node.fields.iter().zip(sorts);
+                let fields = fields.map(|(field, sort)| self.varied(field, sort, unknown));
+                let varied = Term::node(node.constructor, node.span, fields.collect());
+                let is_of_sort = grammar.admits(sort, &varied) || varied.as_list().is_some();
+                if is_of_sort { varied } else { term.clone() }
             }
             _ => term.clone(),
         }

@@ -1,4 +1,8 @@
-//! What a search finds is exported as a proof that checks, and a slip in one is told where it is.
+//! Tests the marking of written proofs, on the derivations that the engine finds for random goals.
+//!
+//! Each derivation is exported as the text of a proof file. The text must be marked right; a slip that
+//! is put into the text must be reported where it is; and the derivation's rules must build the
+//! derivation again with `:by`.
 
 use lectern_engine::{Engine, Goal};
 use lectern_kit::{Diagnostic, Settings, Source, Span};
@@ -16,14 +20,16 @@ const SETTINGS: Settings = Settings { fuel: Some(500), precision: 34 };
 
 #[test]
 fn every_derivation_that_is_found_exports_to_a_proof_that_checks() {
-    let (mut faults, mut count) = (Vec::new(), 0);
+    let mut faults = Vec::new();
+    let mut count = 0;
     for (name, language) in every_and_random_language() {
         let fault = |proof: Result<String, String>| {
             let Ok(proof) = proof else { return proof.err() };
             count += 1;
             let exercises = checked(&language, &proof);
             let mut errors = exercises.iter().flat_map(Exercise::marks).map(|mark| &mark.error);
-            // The kernel has accepted it by now. That its text has two readings is the grammar's fault.
+            // The kernel accepted the derivation when it was exported. If the proof's text has two
+            // readings, the grammar is at fault.
             let error = errors.find(|error| !error.message.contains("ambiguous"))?;
             Some(format!(
                 "{}: {}: {}{proof}",
@@ -45,48 +51,68 @@ fn every_derivation_that_is_found_exports_to_a_proof_that_checks() {
 
 #[test]
 fn a_slip_is_faulted_at_its_node_or_its_parent_and_nowhere_else() {
-    let (mut strays, mut made, mut faulted) = (Vec::new(), 0, 0);
+    let mut stray_marks = Vec::new();
+    let mut slips = 0;
+    let mut faulted = 0;
     for (name, language) in every_language() {
-        let (maker, all) =
-            (TermMaker::new(&language.definition().grammar, seed()), trees(&language, cases(30)));
-        let names: Vec<_> = language.rule_names().collect();
-        let stray = |(proof, exercise): &(String, Exercise)| {
-            let (lines, node) = (&exercise.lines, maker.below(exercise.lines.len()));
-            let parent = lines.iter().position(|line| line.premises.contains(&node));
-            let (span, text) = match maker.below(3) {
-                0 => (lines[node].rule?, (*maker.pick(&names)?).to_owned()),
-                1 => (lines[node].text, maker.pick(lines)?.text.text()),
-                _ => {
-                    let leaf = *lines[node].premises.last().filter(|own| {
-                        lines[**own].premises.is_empty() && **own + 1 == lines.len()
-                    })?;
-                    (lines[leaf].text.to(lines[leaf].rule?), String::new())
-                }
-            };
+        let maker = TermMaker::new(&language.definition().grammar, seed());
+        let rule_names: Vec<_> = language.rule_names().collect();
+        let find_stray_mark = |(proof, exercise): &(String, Exercise)| {
+            let node = maker.below(exercise.lines.len());
+            let parent = exercise.lines.iter().position(|line| line.premises.contains(&node));
+            let (span, new_text) = random_slip(&maker, exercise, node, &rule_names)?;
             let mut changed = proof.clone();
-            changed.replace_range(span.source()?.bytes(span), &text);
+            changed.replace_range(span.source()?.bytes(span), &new_text);
             let marked = checked(&language, &changed).remove(0);
-            (made, faulted) = (made + 1, faulted + usize::from(marked.verdict() == Verdict::Wrong));
+            slips += 1;
+            faulted += usize::from(marked.verdict() == Verdict::Wrong);
             let is_stray = |index: &usize| {
                 marked.lines[*index].mark.is_some() && *index != node && Some(*index) != parent
             };
-            (0..marked.lines.len()).find(is_stray).map(|index| {
-                format!("{name}: node {node} is changed, and {index} is faulted{changed}")
-            })
+            let index = (0..marked.lines.len()).find(is_stray)?;
+            Some(format!("{name}: node {node} is changed, and {index} is faulted{changed}"))
         };
-        strays.extend(all.iter().find_map(stray));
+        stray_marks.extend(right_trees(&language, cases(30)).iter().find_map(find_stray_mark));
     }
-    assert!(strays.is_empty(), "{}", strays.join("\n"));
-    assert!(made > 10 * cases(30) && 3 * faulted > made, "{faulted} of {made} slips were faulted");
+    assert!(stray_marks.is_empty(), "{}", stray_marks.join("\n"));
+    assert!(
+        slips > 10 * cases(30) && 3 * faulted > slips,
+        "{faulted} of {slips} slips were faulted"
+    );
+}
+
+/// A slip at one node of a derivation, as a span of the proof and the text to put there: another rule's
+/// name, another node's judgment, or nothing in place of the last premise. Returns `None` if the kind
+/// of slip that was drawn cannot be made at this node.
+fn random_slip(
+    maker: &TermMaker,
+    exercise: &Exercise,
+    node: usize,
+    rule_names: &[&str],
+) -> Option<(Span, String)> {
+    let lines = &exercise.lines;
+    match maker.below(3) {
+        0 => Some((lines[node].rule?, (*maker.pick(rule_names)?).to_owned())),
+        1 => Some((lines[node].text, maker.pick(lines)?.text.text())),
+        _ => {
+            // Only the last line is dropped, so that no other node changes its number.
+            let premise = *lines[node].premises.last()?;
+            if !lines[premise].premises.is_empty() || premise + 1 != lines.len() {
+                return None;
+            }
+            Some((lines[premise].text.to(lines[premise].rule?), String::new()))
+        }
+    }
 }
 
 #[test]
 fn the_rules_of_a_derivation_build_it_again_from_its_root() {
-    let (mut faults, mut built) = (Vec::new(), 0);
+    let mut faults = Vec::new();
+    let mut built = 0;
     for (name, language) in every_language() {
         let fault = |(proof, exercise): &(String, Exercise)| {
             let start = Draft::start(&language, exercise.lines[0].text, &language.initial);
-            let by = |draft: Draft, rule: Span| {
+            let apply_to_first_goal = |draft: Draft, rule: Span| {
                 let missing = || Diagnostic::new("no goal is open", rule, "");
                 draft.by(
                     *draft.open_goals().first().ok_or_else(missing)?,
@@ -96,11 +122,15 @@ fn the_rules_of_a_derivation_build_it_again_from_its_root() {
                 )
             };
             match start.and_then(|start| {
-                exercise.lines.iter().filter_map(|line| line.rule).try_fold(start, by)
+                exercise
+                    .lines
+                    .iter()
+                    .filter_map(|line| line.rule)
+                    .try_fold(start, apply_to_first_goal)
             }) {
                 Ok(draft) if draft.open_goals().is_empty() => built += 1,
                 Ok(_) => return Some(format!("{name}: goals are left{proof}")),
-                // These ask for a `with`.
+                // In these two cases the user would have to say more, by `:by RULE with ...`.
                 Err(error)
                     if error.message.contains("several ways")
                         || error.message.contains("not settled") => {}
@@ -114,9 +144,11 @@ fn the_rules_of_a_derivation_build_it_again_from_its_root() {
             None
         };
         faults.extend(
-            trees(&language, cases(30))
+            right_trees(&language, cases(30))
                 .iter()
-                .filter(|(proof, own)| own.abbreviations.is_empty() && !proof.contains("by _"))
+                .filter(|(proof, exercise)| {
+                    exercise.abbreviations.is_empty() && !proof.contains("by _")
+                })
                 .find_map(fault),
         );
     }
@@ -126,15 +158,18 @@ fn the_rules_of_a_derivation_build_it_again_from_its_root() {
 
 #[test]
 fn a_proof_that_is_right_with_a_parameter_is_right_for_each_number() {
-    let (mut faults, mut general) = (Vec::new(), 0);
+    let mut faults = Vec::new();
+    let mut general = 0;
     for (name, language) in every_and_random_language() {
         let fault = |(proof, _): &(String, Exercise)| {
             let (_, derivation) = proof.split_once("exercise 1")?;
+            // The last small number in the derivation is replaced throughout: first by a parameter, and
+            // then, if the proof is still right, by other numbers.
             let words: Vec<_> = derivation.split_inclusive(|c| !is_name_part(c)).collect();
             let stem = |word: &str| word.trim_end_matches(|c| !is_name_part(c)).to_owned();
             let number =
                 words.iter().map(|word| stem(word)).rfind(|word| word.parse::<u8>().is_ok())?;
-            let with = |new: &str| -> String {
+            let with_number_as = |new: &str| -> String {
                 let replaced = |word: &&str| {
                     if stem(word) == number {
                         word.replacen(&number, new, 1)
@@ -144,7 +179,7 @@ fn a_proof_that_is_right_with_a_parameter_is_right_for_each_number() {
                 };
                 words.iter().map(replaced).collect()
             };
-            let with_parameter = with("?any");
+            let with_parameter = with_number_as("?any");
             if !with_parameter.contains("   by ")
                 || verdict(&language, &with_parameter) != Verdict::Right
             {
@@ -153,19 +188,21 @@ fn a_proof_that_is_right_with_a_parameter_is_right_for_each_number() {
             general += 1;
             // Some languages have only some numerals.
             let is_refused = |new: &&str| {
-                [Verdict::Wrong, Verdict::Unfinished].contains(&verdict(&language, &with(new)))
+                [Verdict::Wrong, Verdict::Unfinished]
+                    .contains(&verdict(&language, &with_number_as(new)))
             };
             let wrong = ["0", "1", "37"].into_iter().find(is_refused)?;
             Some(format!("{name}: not for {wrong}{with_parameter}"))
         };
-        faults.extend(trees(&language, cases(16)).iter().find_map(fault));
+        faults.extend(right_trees(&language, cases(16)).iter().find_map(fault));
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(general > 5 * cases(16), "only {general} proofs had a parameter");
 }
 
-/// The files that hold one tree, which is right.
-fn trees(language: &RuleLanguage, count: usize) -> Vec<(String, Exercise)> {
+/// The exported proofs that consist of a single derivation tree and are marked right, each as its text
+/// and as the marked exercise.
+fn right_trees(language: &RuleLanguage, count: usize) -> Vec<(String, Exercise)> {
     let tree = |proof: String| {
         let [only] = checked(language, &proof).try_into().ok()?;
         (!only.is_run && only.verdict() == Verdict::Right).then_some((proof, only))
@@ -173,7 +210,8 @@ fn trees(language: &RuleLanguage, count: usize) -> Vec<(String, Exercise)> {
     proofs(language, count).into_iter().flatten().filter_map(tree).collect()
 }
 
-/// Of random statements and judgments that have a derivation. An error is the kernel's refusal.
+/// Tries `count` random statements and judgments, and exports a proof file for each that has a
+/// derivation. An `Err` describes a derivation that the engine found and the kernel refused.
 fn proofs(language: &RuleLanguage, count: usize) -> Vec<Result<String, String>> {
     let definition = language.definition();
     let maker = TermMaker::new(&definition.grammar, seed());
@@ -199,10 +237,12 @@ fn proofs(language: &RuleLanguage, count: usize) -> Vec<Result<String, String>> 
     (0..count).filter_map(proof).collect()
 }
 
+/// The text of a proof file for a goal, if the goal has a small derivation.
 pub fn proof_of_judgment(language: &RuleLanguage, goal: &Goal) -> Option<String> {
     exported(language, View::Derivation, &question(language, goal)?)?.ok()
 }
 
+/// A goal as a user would type it after `:derive`.
 pub fn judgment_text(language: &RuleLanguage, goal: &Goal) -> String {
     let engine = Engine::new(&language.semantics, SETTINGS);
     let mut presenter = Presenter::new(&engine, Solution::default(), 100_000);
@@ -210,16 +250,20 @@ pub fn judgment_text(language: &RuleLanguage, goal: &Goal) -> String {
     presenter.judgment(goal, None).to_string()
 }
 
+/// A goal as a query, or `None` if the goal's text is long or does not read back.
 fn question(language: &RuleLanguage, goal: &Goal) -> Option<Query> {
     let text = Some(judgment_text(language, goal)).filter(|text| text.len() < 500)?;
     let span = Source::new("judgment", &text).span();
     language.query(span, &language.initial, Err(Diagnostic::new("", span, ""))).ok()
 }
 
-/// `None` if there is no derivation, or it is large.
+/// The proof file for a query, or else the kernel's reason for refusing the derivation. Returns `None`
+/// if there is no derivation, or if the derivation is large.
 fn exported(language: &RuleLanguage, view: View, query: &Query) -> Option<Result<String, String>> {
     let explained = language.explain(view, query, &language.initial, SETTINGS);
-    explained.error.or(explained.type_error).is_none().then_some(())?;
+    if explained.error.is_some() || explained.type_error.is_some() {
+        return None;
+    }
     match explained.explanation.as_proofs(Span::default()) {
         Err(error) if error.message.contains("internal") => {
             Some(Err(error.labels[0].text.to_string()))

@@ -1,4 +1,5 @@
-//! Rule files that mix the ways in which rules bind names, go under binders and make up new ones.
+//! Makes random rule files for the tests, which mix the ways in which rules bind names, go under
+//! binders and make up new names. Each file has the same grammar, and a random choice of the rules below.
 
 use fastrand::Rng;
 
@@ -18,7 +19,8 @@ input t
   echo "{u}"
 "#;
 
-/// For each form, the rules that it may have. Premises come before `==`.
+/// Groups of rules, most of them for one form. A file has at least one rule of each group. A rule
+/// with premises is written `premises == conclusion`.
 const RULES: [&[&str]; 9] = [
     &["n ⇓ n", "n ⇓ λk. k n", "n1 = σ(\"c\") == n ⇓ ⟨n1, σ[\"c\" ↦ n]⟩"],
     &["x ⇓ x", "x ⇓ λk. k x"],
@@ -54,6 +56,7 @@ const RULES: [&[&str]; 9] = [
     ],
 ];
 
+/// The text of a rule file, which depends on the seed alone.
 pub fn random_binder_rules(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);
     let mut text = START.to_owned();

@@ -1,13 +1,16 @@
-//! Rule files with random forms, levels and judgments, in which each text has one reading.
+//! Makes rule files with random grammars, for the tests of printing. The files differ in their forms,
+//! precedence levels, comments and typing contexts. No text has two readings in any of the grammars.
 
 use lectern_terms::grammar::Grammar;
 
 use crate::check::TermMaker;
 
+/// The text of a rule file, which depends on the seed alone.
 pub fn random_grammar(seed: u64) -> String {
-    let nothing = Grammar::default();
-    let dice = TermMaker::new(&nothing, seed);
-    // No two forms share a level, since one that groups left and one that groups right would not mix.
+    // The maker is used only for its random choices, so its grammar can be empty.
+    let empty_grammar = Grammar::default();
+    let dice = TermMaker::new(&empty_grammar, seed);
+    // No two forms share a level, since a left-associative and a right-associative form would clash.
     let mut levels: Vec<_> = (1..20).collect();
     let mut level = || levels.remove(dice.below(levels.len()));
     let mut infix =
@@ -35,7 +38,7 @@ pub fn random_grammar(seed: u64) -> String {
         "ℓ".into(),
     ];
     let forms: Vec<_> =
-        operators.into_iter().chain(optional).filter(|_| dice.below(3) > 0).collect();
+        operators.into_iter().chain(optional).filter(|_| dice.all_but_one_in(3)).collect();
     let atoms = dice.pick(&["n | x", "n {Num} | x {Var}"]).unwrap();
     let comment = dice.pick(&["\"--\"", "\"(*\" \"*)\"", "\"**\""]).unwrap();
     let context = dice

@@ -1,4 +1,13 @@
-//! Rule files that nobody would write: their rules overlap, and start alike before they part.
+//! Makes random rule files for the tests, of a kind that nobody would write. All the random rules have
+//! the conclusion `@ e1 e2 ⇓ ...`, and each rule starts with some premises of the rule before. That is
+//! the hard case for the machine, which merges the premises that rules share. One such rule is:
+//!
+//! ```text
+//! e2 ⇓ n0
+//! n0 > 1
+//! ---
+//! @ e1 e2 ⇓ n0 + 2
+//! ```
 
 use fastrand::Rng;
 
@@ -15,7 +24,8 @@ n ⇓ n
 x ⇓ σ(x)
 "#;
 
-/// `E` is a subterm, `A` a number that is known, and `N` a new one.
+/// Templates, in which `E` stands for a subterm, `A` for a constant or a number that an earlier
+/// premise found, and `N` for a new metavariable. `E ⇓ N` comes twice, as most real premises are so.
 const PREMISES: [&str; 16] = [
     "E ⇓ N",
     "E ⇓ N",
@@ -37,33 +47,43 @@ const PREMISES: [&str; 16] = [
 
 const RESULTS: [&str; 3] = ["A", "A + A", "⟨A, σ[\"x\" ↦ A]⟩"];
 
+struct RandomPremise {
+    text: String,
+    /// How many metavariables `n0`, `n1`, ... have values after this premise.
+    known_numbers: usize,
+}
+
+/// The text of a rule file, which depends on the seed alone.
 pub fn random_rules(seed: u64) -> String {
-    let (mut rng, mut text) = (Rng::with_seed(seed), START.to_owned());
-    // Each with how many numbers are known after it.
-    let mut premises: Vec<(String, usize)> = Vec::new();
+    let mut rng = Rng::with_seed(seed);
+    let mut text = START.to_owned();
+    let mut premises: Vec<RandomPremise> = Vec::new();
     for _ in 0..rng.usize(3..8) {
         premises.truncate(rng.usize(..=premises.len()));
-        let mut known = premises.last().map_or(0, |(_, known)| *known);
+        let mut known_numbers = premises.last().map_or(0, |premise| premise.known_numbers);
         for _ in 0..rng.usize(1..4) {
             let template = PREMISES[rng.usize(..PREMISES.len())];
-            let premise = filled(template, known, &mut rng);
-            known += usize::from(template.contains('N'));
-            premises.push((premise, known));
+            let text = filled(template, known_numbers, &mut rng);
+            known_numbers += usize::from(template.contains('N'));
+            premises.push(RandomPremise { text, known_numbers });
         }
-        let result = filled(RESULTS[rng.usize(..RESULTS.len())], known, &mut rng);
-        let above: String = premises.iter().map(|(premise, _)| format!("{premise}\n")).collect();
+        let result = filled(RESULTS[rng.usize(..RESULTS.len())], known_numbers, &mut rng);
+        let above: String = premises.iter().map(|premise| format!("{}\n", premise.text)).collect();
         text += &format!("\n{above}---\n@ e1 e2 ⇓ {result}\n");
     }
     text
 }
 
-fn filled(template: &str, known: usize, rng: &mut Rng) -> String {
-    let part = |letter| match letter {
+/// A template with random choices for its letters `E` and `A`, and the next metavariable for `N`.
+fn filled(template: &str, known_numbers: usize, rng: &mut Rng) -> String {
+    let expand = |letter| match letter {
         'E' => format!("e{}", rng.usize(1..3)),
-        'A' if known > 0 && rng.usize(..4) > 0 => format!("n{}", rng.usize(..known)),
+        'A' if known_numbers > 0 && rng.usize(..4) > 0 => {
+            format!("n{}", rng.usize(..known_numbers))
+        }
         'A' => rng.usize(..3).to_string(),
-        'N' => format!("n{known}"),
-        other => other.to_string(),
+        'N' => format!("n{known_numbers}"),
+        _ => letter.to_string(),
     };
-    template.chars().map(part).collect()
+    template.chars().map(expand).collect()
 }

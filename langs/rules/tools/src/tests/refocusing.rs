@@ -1,13 +1,18 @@
-//! Steps that start near the last one lead where as many steps from the root do.
+//! Tests refocusing, by which the engine looks for a small step near the last step instead of starting
+//! again from the root of the term. Some steps taken by refocusing must lead to the same configuration,
+//! with the same output, as that many steps taken from the root.
+//!
+//! The random rule files mix congruence rules and evaluation contexts with rules that only look like
+//! them, for which refocusing would be wrong.
 
 use fastrand::Rng;
 use lectern_engine::{Engine, Focus, Goal, Halt, Solver, Steps};
-use lectern_kit::{Settings, Source};
+use lectern_kit::Settings;
 use lectern_syntax::grammar::Style;
 use lectern_terms::rule::RelationId;
 
 use super::goals::{random_goal, shown};
-use super::{cases, every_language, seed};
+use super::{cases, every_language, loaded, seed};
 use crate::RuleLanguage;
 use crate::check::TermMaker;
 
@@ -22,7 +27,8 @@ store σ default 0
 relation e ↝ e'
 "#;
 
-/// Under the second, a step may change the environment, as these rules do.
+/// Two ways to declare the small step, each with the extra rules that a file may then have. Under the
+/// second declaration, a step may change the environment.
 const STEPS: [(&str, &[&str]); 2] = [
     ("small-step ρ ⊢ ⟨e, σ⟩ → ⟨e', σ'⟩", &[]),
     (
@@ -38,6 +44,7 @@ const STEPS: [(&str, &[&str]); 2] = [
     ),
 ];
 
+/// The alternatives that the sort of evaluation contexts `E` may have. The hole is always among them.
 const FRAMES: [&str; 9] = [
     r#""s" E"#,
     r#""p" E"#,
@@ -50,6 +57,7 @@ const FRAMES: [&str; 9] = [
     r#""□""#,
 ];
 
+/// The rules that any file may have. A file has about two in five of them, in random order.
 const RULES: [&str; 33] = [
     "e → e'\n---\ns e → s e'",
     "e → e'\n---\np e → p e'",
@@ -87,77 +95,85 @@ const RULES: [&str; 33] = [
 ];
 
 #[test]
-fn the_cursor_agrees_with_steps_from_the_root() {
-    let taken: usize =
-        every_language().iter().map(|(name, language)| compare(name, language, cases(60))).sum();
-    assert!(taken > cases(60), "{taken} steps");
+fn refocusing_agrees_with_steps_from_the_root() {
+    let languages = every_language();
+    let steps_taken: usize =
+        languages.iter().map(|(name, language)| compare_runs(name, language, cases(60))).sum();
+    assert!(steps_taken > cases(60), "{steps_taken} steps");
 }
 
 #[test]
-fn it_agrees_under_random_rules_too() {
-    let (files, mut taken) = (cases(200) as u64, 0);
+fn refocusing_agrees_with_steps_from_the_root_under_random_rules() {
+    let files = cases(200) as u64;
+    let mut steps_taken = 0;
     for file in 0..files {
-        let mut rng = Rng::with_seed(seed() << 32 | file);
-        let mut frames: Vec<_> =
-            FRAMES.into_iter().filter(|frame| !frame.contains('E') || rng.u8(..3) > 0).collect();
-        let (steps, more) = STEPS[file as usize % STEPS.len()];
-        let mut rules: Vec<_> = RULES.iter().chain(more).filter(|_| rng.u8(..5) < 2).collect();
-        rng.shuffle(&mut frames);
-        rng.shuffle(&mut rules);
-        let rules = rules
-            .iter()
-            .enumerate()
-            .map(|(index, rule)| format!("\n{rule}\n").replace("---", &format!("--- R{index}")));
-        let text =
-            format!("{START}{steps}\nE ::= {}\n{}", frames.join(" | "), rules.collect::<String>());
-        let language = RuleLanguage::load(&Source::new("random", text.clone()))
-            .unwrap_or_else(|errors| panic!("{}\n{text}", errors[0].message));
-        taken += compare(&text, &language, 40) as u64;
+        let text = random_file(file);
+        steps_taken += compare_runs(&text, &loaded(&text), 40) as u64;
     }
-    assert!(taken > 5 * files, "{taken} steps");
+    assert!(steps_taken > 5 * files, "{steps_taken} steps");
 }
 
-/// Gives how many steps were taken by refocusing.
-fn compare(name: &str, language: &RuleLanguage, count: usize) -> usize {
-    let (definition, semantics) = (language.definition(), &language.semantics);
-    let (maker, mut total) = (TermMaker::new(&definition.grammar, seed()), 0);
+/// The text of the random rule file with this number.
+fn random_file(number: u64) -> String {
+    let mut rng = Rng::with_seed(seed() << 32 | number);
+    let mut frames: Vec<_> =
+        FRAMES.into_iter().filter(|frame| !frame.contains('E') || rng.u8(..3) > 0).collect();
+    let (declaration, extra_rules) = STEPS[number as usize % STEPS.len()];
+    let mut rules: Vec<_> = RULES.iter().chain(extra_rules).filter(|_| rng.u8(..5) < 2).collect();
+    rng.shuffle(&mut frames);
+    rng.shuffle(&mut rules);
+    let named_rules: String = rules
+        .iter()
+        .enumerate()
+        .map(|(index, rule)| format!("\n{rule}\n").replace("---", &format!("--- R{index}")))
+        .collect();
+    format!("{START}{declaration}\nE ::= {}\n{named_rules}", frames.join(" | "))
+}
+
+/// Compares the two ways of stepping from `count` random configurations of each small-step relation.
+/// Returns how many steps were compared.
+fn compare_runs(name: &str, language: &RuleLanguage, count: usize) -> usize {
+    let definition = language.definition();
+    let maker = TermMaker::new(&definition.grammar, seed());
+    let mut steps_taken = 0;
     let relations = (0..definition.relations.len()).map(RelationId);
     for relation in relations.filter(|id| definition[*id].style == Style::SmallStep) {
-        for start in
-            (0..count).filter_map(|case| random_goal(language, &maker, relation, 8 + case % 40))
-        {
-            let engine =
-                Engine::new(semantics, Settings { fuel: Some(20_000), ..Settings::default() });
-            let described = |goal: &Goal| {
-                (shown(&engine, &goal.given, &goal.state), goal.state.clone().take_output(&mut 0))
-            };
-            let (mut resumed, mut plain, steps) =
-                (start.clone(), start.clone(), Steps::of(&engine, relation));
-            let Ok(taken) = Focus::advance(&engine, &mut resumed, 12) else { continue };
-            engine.refuel();
-            let mut retrace = || -> Result<(), Halt> {
-                for _ in 0..taken {
-                    let is_final = engine.first(&steps.finality(&plain))?.is_some();
-                    let next =
-                        engine.first(&plain)?.and_then(|answer| steps.next(&plain, answer).ok());
-                    plain = next.filter(|_| !is_final).unwrap_or_else(|| {
-                        panic!("{name}: a step too many from {:?}", described(&start))
-                    });
-                }
-                Ok(())
-            };
-            // From the root, some rules take exponential time to fail.
-            if matches!(retrace(), Err(Halt::Limit(..))) {
-                continue;
+        for case in 0..count {
+            if let Some(start) = random_goal(language, &maker, relation, 8 + case % 40) {
+                steps_taken += compare_run(name, language, &start);
             }
-            assert_eq!(
-                described(&resumed),
-                described(&plain),
-                "{name}: from {:?}",
-                described(&start)
-            );
-            total += taken;
         }
     }
-    total
+    steps_taken
+}
+
+/// Takes a few steps from `start` in both ways, and asserts that they lead to the same place. Returns
+/// how many steps were compared, which is 0 if a limit was met.
+fn compare_run(name: &str, language: &RuleLanguage, start: &Goal) -> usize {
+    let settings = Settings { fuel: Some(20_000), ..Settings::default() };
+    let engine = Engine::new(&language.semantics, settings);
+    let steps = Steps::of(&engine, start.relation);
+    let described = |goal: &Goal| {
+        (shown(&engine, &goal.given, &goal.state), goal.state.clone().take_output(&mut 0))
+    };
+    let mut refocused = start.clone();
+    let Ok(steps_taken) = Focus::advance(&engine, &mut refocused, 12) else { return 0 };
+
+    engine.refuel();
+    let mut from_root = start.clone();
+    let mut step_from_root = || -> Result<(), Halt> {
+        let is_final = engine.first(&steps.finality(&from_root))?.is_some();
+        let next = engine.first(&from_root)?.and_then(|answer| steps.next(&from_root, answer).ok());
+        match next {
+            Some(next) if !is_final => from_root = next,
+            _ => panic!("{name}: a step too many from {:?}", described(start)),
+        }
+        Ok(())
+    };
+    // From the root, some rules take exponential time to fail.
+    if let Err(Halt::Limit(..)) = (0..steps_taken).try_for_each(|_| step_from_root()) {
+        return 0;
+    }
+    assert_eq!(described(&refocused), described(&from_root), "{name}: from {:?}", described(start));
+    steps_taken
 }

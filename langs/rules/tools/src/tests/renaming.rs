@@ -1,5 +1,8 @@
-//! Renaming a bound name changes no answer and no verdict. Whether two terms differ only so is
-//! told by the equality that `binders.rs` tests against de Bruijn's notation.
+//! Tests the variable convention: renaming a bound name in a goal changes neither the goal's answers nor
+//! the verdict on a proof of the goal.
+//!
+//! Renamed goals are made by changing names at random, and keeping the changes that give an equal term.
+//! That relies on the engine's equality up to renaming, which `binders.rs` tests by other means.
 
 use lectern_engine::{Engine, Goal, Solver, Stop, Wanted};
 use lectern_kit::{Name, Settings, Span};
@@ -18,8 +21,10 @@ const SETTINGS: Settings = Settings { fuel: Some(500), precision: 34 };
 fn renaming_bound_names_changes_no_answer() {
     for_renamed_goals(|language, goal, renamed| {
         let engine = Engine::new(&language.semantics, SETTINGS);
-        let (answers, others) = (answers(&engine, goal)?, answers(&engine, renamed)?);
-        // A closure, a context or compiled code has names free that the program had bound.
+        let original_answers = answers(&engine, goal)?;
+        let renamed_answers = answers(&engine, renamed)?;
+        // A closure, a context or compiled code may have a free name that the program had bound. Such
+        // an answer rightly changes with the name, and is not compared.
         let free_names = |term: &Term| engine.primitives.free_names(term, SortId::ANY).unwrap();
         let free_before = free_names(&Term::list(goal.given.iter().cloned()));
         let is_comparable = |answer: &&Term| {
@@ -34,11 +39,15 @@ fn renaming_bound_names_changes_no_answer() {
                 && free_names(answer).iter().all(|name| free_before.contains(name))
         };
         let are_among = |some: &[Term], all: &[Term]| {
-            let is_among =
-                |answer| all.iter().any(|other| engine.primitives.equal(answer, other) == Ok(true));
+            let is_among = |answer| {
+                all.iter().any(|candidate| engine.primitives.equal(answer, candidate) == Ok(true))
+            };
             some.iter().filter(is_comparable).all(is_among) && some.is_empty() == all.is_empty()
         };
-        Some(are_among(&answers, &others) && are_among(&others, &answers))
+        Some(
+            are_among(&original_answers, &renamed_answers)
+                && are_among(&renamed_answers, &original_answers),
+        )
     });
 }
 
@@ -48,11 +57,11 @@ fn renaming_bound_names_in_the_root_of_a_proof_changes_no_verdict() {
         // What is assumed of a bound name would have to be said of its new name too.
         let proof = proof_of_judgment(language, goal).filter(|proof| !proof.contains("assume "))?;
         let mut changed = proof.clone();
-        let root = proof.lines().position(|line| line.contains("   by "))?;
-        let start: usize = proof.lines().take(root).map(|line| line.len() + 1).sum();
+        let root_line = proof.lines().position(|line| line.contains("   by "))?;
+        let root_offset: usize = proof.lines().take(root_line).map(|line| line.len() + 1).sum();
         for (old, new) in goal.given.iter().zip(&renamed.given).filter(|(old, new)| old != new) {
             let [old, new] = [old, new].map(|term| language.print(term).to_string());
-            let at = start + changed[start..].lines().next()?.find(&old)?;
+            let at = root_offset + changed[root_offset..].lines().next()?.find(&old)?;
             changed.replace_range(at..at + old.len(), &new);
         }
         Some(
@@ -62,9 +71,11 @@ fn renaming_bound_names_in_the_root_of_a_proof_changes_no_verdict() {
     });
 }
 
-/// `agree` says whether the two goals fare alike, unless that cannot be told.
+/// Calls `agree` on random goals and renamed copies of them, in every language that has binders.
+/// `agree` returns whether the two goals fare alike, or `None` if that cannot be told.
 fn for_renamed_goals(agree: impl Fn(&RuleLanguage, &Goal, &Goal) -> Option<bool>) {
-    let (mut faults, mut compared) = (Vec::new(), 0);
+    let mut faults = Vec::new();
+    let mut compared = 0;
     for (name, language) in every_and_random_language() {
         let definition = language.definition();
         if definition.grammar.productions.iter().all(|form| form.binders.is_empty()) {
@@ -79,11 +90,10 @@ fn for_renamed_goals(agree: impl Fn(&RuleLanguage, &Goal, &Goal) -> Option<bool>
             let given =
                 goal.given.iter().map(|term| with_bound_names_changed(&engine, &maker, term));
             let renamed = Goal { given: given.collect(), ..goal.clone() };
-            let is_alike = agree(
-                &language,
-                &goal,
-                Some(&renamed).filter(|renamed| renamed.given != goal.given)?,
-            )?;
+            if renamed.given == goal.given {
+                return None;
+            }
+            let is_alike = agree(&language, &goal, &renamed)?;
             compared += 1;
             let [goal, renamed] = [&goal, &renamed].map(|goal| judgment_text(&language, goal));
             (!is_alike).then(|| format!("{name}\n  {goal}\n  {renamed}"))
@@ -94,7 +104,8 @@ fn for_renamed_goals(agree: impl Fn(&RuleLanguage, &Goal, &Goal) -> Option<bool>
     assert!(compared > 3 * cases(60), "only {compared} were compared");
 }
 
-/// The new name is often one that another binder has.
+/// A term that differs from `term` at most in its bound names. A new name is often the name of another
+/// binder, so that shadowing is tested too.
 fn with_bound_names_changed(engine: &Engine, maker: &TermMaker, term: &Term) -> Term {
     let mut names = names_in(engine, term);
     names.push(Name::new("z9"));
@@ -117,6 +128,7 @@ fn with_bound_names_changed(engine: &Engine, maker: &TermMaker, term: &Term) -> 
     renamed
 }
 
+/// A term with `new` for every `old` inside one random subterm.
 fn replaced_somewhere(
     engine: &Engine,
     maker: &TermMaker,
@@ -124,7 +136,7 @@ fn replaced_somewhere(
     old: Name,
     new: Name,
 ) -> Term {
-    if term.fields().is_empty() || maker.below(2) == 0 {
+    if term.fields().is_empty() || maker.one_in(2) {
         let mut replacement =
             |part: &Term| (part.as_name() == Some(old)).then(|| Term::name(new, Span::default()));
         return term.replacing(engine.fuel(), &mut replacement).unwrap();
@@ -146,9 +158,10 @@ fn names_in(engine: &Engine, term: &Term) -> Vec<Name> {
     names
 }
 
-/// `None` unless the search for them is complete.
+/// All the answers to a goal, each as a list of the terms that were found. Returns `None` if a limit is
+/// met, if there are too many answers, or if an answer still has constraints that wait.
 fn answers(engine: &Engine, goal: &Goal) -> Option<Vec<Term>> {
-    const MOST: usize = 50;
+    const MOST_ANSWERS: usize = 50;
     let mut goal = goal.clone();
     goal.state.start_derivation(&goal.given.clone());
     let mut all = Vec::new();
@@ -157,7 +170,7 @@ fn answers(engine: &Engine, goal: &Goal) -> Option<Vec<Term>> {
         all.push(
             engine.primitives.filled(&Term::list(answer.found.iter().cloned()), &answer.state)?,
         );
-        if all.len() < MOST && answer.state.waiting().is_empty() {
+        if all.len() < MOST_ANSWERS && answer.state.waiting().is_empty() {
             Ok(())
         } else {
             Err(Stop::Enough)

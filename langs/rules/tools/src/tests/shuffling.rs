@@ -1,5 +1,9 @@
-//! The order of a relation's premises, and of its rules, never turns yes into no. The rules are
-//! random, and have unknowns, binders, lists, functions and narrow sorts.
+//! Tests mode analysis and waiting: the order of a relation's rules, and of each rule's premises, must
+//! never turn yes into no.
+//!
+//! Each random set of rules is written in three orders, and the same judgments are put to all three. A
+//! search may be undecided in some orders, but the orders that decide must agree. The rules have
+//! unknowns, binders, lists, functions and narrow sorts.
 
 use fastrand::Rng;
 
@@ -22,7 +26,7 @@ input t
   echo "{t}"
 "#;
 
-/// `A` is any term, and `V` a metavariable.
+/// Templates of premises, in which `A` stands for any of the `TERMS`, and `V` for a metavariable.
 const PREMISES: [&str; 13] = [
     "V P A",
     "V Q A",
@@ -38,24 +42,30 @@ const PREMISES: [&str; 13] = [
     "V = row(t3, t4...)",
     "V ∈ [o, A]",
 ];
+/// Templates of terms. A bare metavariable weighs most, so that rules often apply.
 const TERMS: [&str; 12] =
     ["V", "V", "V", "V", "V", "o", "(S V)", "(S V)", "x", "(λx. V)", "row(V, o)", "k"];
+/// The terms in the judgments that are asked.
 const ASKED: [&str; 8] =
     ["o", "(S o)", "(S (S o))", "y", "(S y)", "(λy. y)", "(λy. z)", "row(o, o)"];
 
+/// A rule whose premises and conclusion are each a line of text.
+struct ShuffledRule {
+    premises: Vec<String>,
+    conclusion: String,
+}
+
 #[test]
 fn shuffling_premises_and_rules_changes_no_answer() {
-    let (files, mut agreed) = (cases(300), [0, 0]);
+    let files = cases(300);
+    // How often two orders agreed on no, and on yes.
+    let mut agreed = [0, 0];
     for file in 0..files {
         let mut rng = Rng::with_seed(seed() << 32 | file as u64);
-        let mut rules: Vec<_> = (0..rng.usize(3..6)).map(|index| rule(index, &mut rng)).collect();
+        let mut rules: Vec<_> =
+            (0..rng.usize(3..6)).map(|index| random_rule(index, &mut rng)).collect();
         let versions = [(); 3].map(|()| {
-            rng.shuffle(&mut rules);
-            rules.iter_mut().for_each(|(premises, _)| rng.shuffle(premises));
-            let written = |(premises, conclusion): &(Vec<String>, String)| {
-                format!("\n{}---\n{conclusion}", premises.concat())
-            };
-            let text = START.to_owned() + &rules.iter().map(written).collect::<String>();
+            let text = shuffled_file(&mut rules, &mut rng);
             (loaded(&text), text)
         });
         for _ in 0..8 {
@@ -67,8 +77,9 @@ fn shuffling_premises_and_rules_changes_no_answer() {
                 .filter_map(|(language, text)| Some((holds(language, &judgment, Some(600))?, text)))
                 .collect();
             for pair in decided.windows(2) {
-                let [(first, before), (second, after)] = pair else { unreachable!() };
-                assert_eq!(first, second, "{judgment}\n{before}\n{}", &after[START.len()..]);
+                let [(first, first_text), (second, second_text)] = pair else { unreachable!() };
+                let second_rules = &second_text[START.len()..];
+                assert_eq!(first, second, "{judgment}\n{first_text}\n{second_rules}");
                 agreed[usize::from(*first)] += 1;
             }
         }
@@ -76,30 +87,46 @@ fn shuffling_premises_and_rules_changes_no_answer() {
     assert!(agreed.iter().all(|count| *count > 2 * files), "{agreed:?} were no and yes");
 }
 
-/// Its premises and its conclusion, each a line.
-fn rule(index: usize, rng: &mut Rng) -> (Vec<String>, String) {
+/// Shuffles the rules and their premises, and returns the text of the rule file.
+fn shuffled_file(rules: &mut [ShuffledRule], rng: &mut Rng) -> String {
+    rng.shuffle(rules);
+    let mut text = START.to_owned();
+    for rule in rules {
+        rng.shuffle(&mut rule.premises);
+        text += &format!("\n{}---\n{}", rule.premises.concat(), rule.conclusion);
+    }
+    text
+}
+
+/// Makes rule number `index` of a file. The first rule of each relation has at most one random premise.
+fn random_rule(index: usize, rng: &mut Rng) -> ShuffledRule {
     let conclusion = filled(["A P A", "A Q A"][index % 2], rng) + "\n";
     let count = rng.usize(..if index < 2 { 2 } else { 4 });
     let mut premises: Vec<_> =
         (0..count).map(|_| filled(pick(&PREMISES, rng), rng) + "\n").collect();
-    premises.extend(premises.iter().any(|own| own.contains('≠')).then(|| "t1 = t1\n".into()));
-    (premises, conclusion)
+    // The `t1` of `t1 ≠ A` must stand somewhere else in the rule too.
+    if premises.iter().any(|premise| premise.contains('≠')) {
+        premises.push("t1 = t1\n".into());
+    }
+    ShuffledRule { premises, conclusion }
 }
 
+/// A template with random choices for its letters `A` and `V`.
 fn filled(template: &str, rng: &mut Rng) -> String {
     let mut letters = template.chars();
     let mut text = String::new();
     while let Some(letter) = letters.next() {
         match letter {
+            // The `V` of `FV` is no placeholder.
             'F' => text.extend([letter].into_iter().chain(letters.next())),
             'A' => text += &filled(pick(&TERMS, rng), rng),
             'V' => text += pick(&["t1", "t2", "t3"], rng),
-            other => text.push(other),
+            _ => text.push(letter),
         }
     }
     text
 }
 
-fn pick<'a>(among: &[&'a str], rng: &mut Rng) -> &'a str {
-    among[rng.usize(..among.len())]
+fn pick<'a>(choices: &[&'a str], rng: &mut Rng) -> &'a str {
+    choices[rng.usize(..choices.len())]
 }

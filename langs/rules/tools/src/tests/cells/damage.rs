@@ -1,36 +1,62 @@
-//! The slips that a student makes, done to the model's derivations.
+//! Puts a slip, of a kind that a student might make, into a derivation of the test language Cells.
+//!
+//! A damaged derivation is usually wrong, but may still be right; the model decides which.
 
 use fastrand::Rng;
 
 use super::model::{Exp, Judgment, LOCATIONS, NAMES, Tree};
 
+#[derive(Clone, Copy)]
+enum Slip {
+    ConfuseNames,
+    ConfuseLocations,
+    WrongValue,
+    WrongFinalStore,
+    WrongEnvironment,
+}
+
+/// The slips, which are equally likely.
+const SLIPS: [Slip; 5] = [
+    Slip::ConfuseNames,
+    Slip::ConfuseLocations,
+    Slip::WrongValue,
+    Slip::WrongFinalStore,
+    Slip::WrongEnvironment,
+];
+
 impl Tree {
+    /// A copy with one random slip, made in a single judgment or all through a subtree.
     pub fn damaged(&self, rng: &mut Rng) -> Tree {
         let mut tree = self.clone();
-        let [name, other_name] = [(); 2].map(|()| NAMES[rng.usize(..NAMES.len())]);
-        let [location, other_location] = [(); 2].map(|()| rng.usize(..LOCATIONS));
-        let [number, other_number] = [(); 2].map(|()| rng.i64(0..4));
-        let slip = rng.usize(..5);
+        let [name, new_name] = [(); 2].map(|()| NAMES[rng.usize(..NAMES.len())]);
+        let [location, new_location] = [(); 2].map(|()| rng.usize(..LOCATIONS));
+        let [number, new_number] = [(); 2].map(|()| rng.i64(0..4));
+        let slip = SLIPS[rng.usize(..SLIPS.len())];
         let mut change = |judgment: &mut Judgment| match slip {
-            0 => judgment.merge_names(name, other_name),
-            1 => judgment.merge_locations(location, other_location),
-            2 => {
-                judgment.value =
-                    if judgment.value == number { other_number } else { judgment.value }
+            Slip::ConfuseNames => judgment.merge_names(name, new_name),
+            Slip::ConfuseLocations => judgment.merge_locations(location, new_location),
+            Slip::WrongValue => {
+                if judgment.value == number {
+                    judgment.value = new_number;
+                }
             }
-            3 => drop(judgment.after.insert(location, number)),
-            _ => drop(judgment.environment.insert(name, location)),
+            Slip::WrongFinalStore => {
+                judgment.after.insert(location, number);
+            }
+            Slip::WrongEnvironment => {
+                judgment.environment.insert(name, location);
+            }
         };
-        // A slip that is made all through is the hardest to see.
-        let mut start = &mut tree;
-        while !start.premises.is_empty() && rng.usize(..3) == 0 {
-            let index = rng.usize(..start.premises.len());
-            start = &mut start.premises[index];
+        let mut subtree = &mut tree;
+        while !subtree.premises.is_empty() && rng.usize(..3) == 0 {
+            let index = rng.usize(..subtree.premises.len());
+            subtree = &mut subtree.premises[index];
         }
+        // A slip that is made all through a subtree is the hardest to see, and so is the commonest here.
         if rng.usize(..4) == 0 {
-            change(&mut start.judgment)
+            change(&mut subtree.judgment)
         } else {
-            start.change_all(&mut change)
+            subtree.change_all(&mut change)
         }
         tree
     }

@@ -1,4 +1,8 @@
-//! Marks, against a model that knows every derivation of a small language.
+//! Tests the marking of proofs against a model that knows every derivation of a small language.
+//!
+//! The language, Cells, has variables that name cells of a store. `model` lists its derivations without
+//! using the engine, `writing` turns a derivation into a proof file, and `damage` puts a slip into a
+//! derivation. Whenever Lectern marks a proof right, the model must agree that the proof's root holds.
 
 mod damage;
 mod model;
@@ -44,6 +48,7 @@ fn a_proof_with_parameters_holds_for_all_values_that_meet_its_assumptions() {
         };
         let mut facts = Fact::all_about(environment, before);
         assert_eq!(verdict(language, &proof(&facts)), Verdict::Right, "{}", proof(&facts));
+        // With some assumptions dropped, the proof may be right only if it does not need them.
         facts.retain(|_| rng.usize(..4) > 0);
         if verdict(language, &proof(&facts)) != Verdict::Right {
             refused += 1;
@@ -59,14 +64,18 @@ fn a_proof_with_parameters_holds_for_all_values_that_meet_its_assumptions() {
     assert!(refused > count / 10, "only {refused} proofs missed an assumption");
 }
 
-/// What can be assumed of ρ and σ.
+/// What a proof can assume of its parameters, the environment ρ and the store σ.
 enum Fact {
+    /// ρ binds the name to the location.
     Bound(&'static str, usize),
+    /// In σ, the location holds the number.
     Holds(usize, i64),
+    /// The location is not in σ.
     Unused(usize),
 }
 
 impl Fact {
+    /// The facts that describe an environment and a store completely.
     fn all_about(environment: &Environment, store: &Store) -> Vec<Fact> {
         let of_location = |location| {
             store
@@ -94,7 +103,8 @@ impl Fact {
     }
 }
 
-/// The root as it is written with parameters, for other values of those.
+/// What a root that is written with the parameters ρ and σ claims, when they stand for `environment`
+/// and `before`. The final store is `before` with the updates that the root shows.
 fn instantiated(root: &Judgment, environment: Environment, before: Store) -> Judgment {
     let mut after = before.clone();
     after.extend(
@@ -103,6 +113,7 @@ fn instantiated(root: &Judgment, environment: Environment, before: Store) -> Jud
     Judgment { environment, before, after, ..root.clone() }
 }
 
+/// An environment that binds every name, and a store that has just the locations in that environment.
 fn random_maps(rng: &mut Rng) -> (Environment, Store) {
     let environment: Environment =
         NAMES.iter().map(|name| (*name, rng.usize(..LOCATIONS))).collect();
@@ -110,7 +121,7 @@ fn random_maps(rng: &mut Rng) -> (Environment, Store) {
     (environment, store)
 }
 
-/// Gives how many trees there were.
+/// Calls `test` on random derivations in random variants of Cells. Returns how many there were.
 fn for_random_trees(mut test: impl FnMut(Rules, &RuleLanguage, &Tree, &mut Rng)) -> usize {
     let mut rng = Rng::with_seed(seed());
     let mut count = 0;
@@ -119,8 +130,10 @@ fn for_random_trees(mut test: impl FnMut(Rules, &RuleLanguage, &Tree, &mut Rng))
         let language = loaded(&rules.file());
         for _ in 0..TREES_PER_LANGUAGE {
             let (environment, store) = random_maps(&mut rng);
-            let all = rules.derivations(&Exp::random(&mut rng, 3, &mut 3), &environment, &store);
-            if let Some(tree) = rng.choice(&all) {
+            let mut cells_left = 3;
+            let exp = Exp::random(&mut rng, 3, &mut cells_left);
+            let derivations = rules.derivations(&exp, &environment, &store);
+            if let Some(tree) = rng.choice(&derivations) {
                 test(rules, &language, tree, &mut rng);
                 count += 1;
             }

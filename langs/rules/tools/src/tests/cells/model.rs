@@ -1,5 +1,8 @@
-//! A small language with binders, lists and a store, and a naive enumerator of its derivations.
-//! Nothing here uses the engine, so it can judge what the engine accepts.
+//! The test language Cells, which has binders, lists and a store, and a naive enumerator of its
+//! derivations. Nothing here uses the engine, so this model can judge what the engine accepts.
+//!
+//! In `(let ((a 1)) (add (set a 2) a))`, the name `a` gets a new cell, and the result is 4 or 3, by the
+//! order in which the operands of `add` are evaluated. `(either e1 e2)` evaluates one of its operands.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +12,9 @@ pub const NAMES: [&str; 3] = ["a", "b", "c"];
 /// There are only so many locations, so every way to choose new ones can be tried.
 pub const LOCATIONS: usize = 6;
 
+/// The location of each name.
 pub type Environment = BTreeMap<&'static str, usize>;
+/// The number in each location that is in use.
 pub type Store = BTreeMap<usize, i64>;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -22,7 +27,7 @@ pub enum Exp {
     Let(Vec<(&'static str, Exp)>, Box<Exp>),
 }
 
-/// Which of the possible rules a language has.
+/// A variant of Cells: which of the optional rules the language has.
 #[derive(Clone, Copy)]
 pub struct Rules {
     adds_left_first: bool,
@@ -30,6 +35,7 @@ pub struct Rules {
     takes_either_side: bool,
 }
 
+/// `⟨exp, environment, before⟩ ⇓ ⟨value, after⟩`
 #[derive(Clone, Debug, PartialEq)]
 pub struct Judgment {
     pub exp: Exp,
@@ -39,6 +45,7 @@ pub struct Judgment {
     pub after: Store,
 }
 
+/// A derivation.
 #[derive(Clone)]
 pub struct Tree {
     pub judgment: Judgment,
@@ -87,6 +94,7 @@ impl Rules {
         }
     }
 
+    /// The text of the rule file for this variant.
     pub fn file(self) -> String {
         let optional = [
             (self.adds_left_first, "e1 ⇓ n1    e2 ⇓ n2\n--- (AddLeft)\n(add e1 e2) ⇓ n1 + n2"),
@@ -102,10 +110,13 @@ impl Rules {
         all.iter().any(|tree| tree.judgment == *judgment)
     }
 
+    /// Every derivation that evaluates an expression from an environment and a store.
     pub fn derivations(self, exp: &Exp, environment: &Environment, before: &Store) -> Vec<Tree> {
         let mut trees = Vec::new();
         let mut conclude = |rule, premises, value, after| {
-            let (exp, environment, before) = (exp.clone(), environment.clone(), before.clone());
+            let exp = exp.clone();
+            let environment = environment.clone();
+            let before = before.clone();
             trees.push(Tree {
                 judgment: Judgment { exp, environment, before, value, after },
                 rule,
@@ -130,7 +141,9 @@ impl Rules {
                 }
             }
             Exp::Add(left, right) | Exp::Either(left, right) => {
-                let (left, right) = (&**left, &**right);
+                let left = &**left;
+                let right = &**right;
+                // For each rule: whether this variant has the rule, its name, and what it evaluates.
                 let ways = match exp {
                     Exp::Add(..) => [
                         (self.adds_left_first, "AddLeft", vec![left, right]),
@@ -166,7 +179,7 @@ impl Rules {
         trees
     }
 
-    /// Every way to evaluate one after another, with the store that it leaves.
+    /// Every way to evaluate some expressions in order: their derivations, and the final store.
     fn in_turn(
         self,
         exps: &[&Exp],
@@ -187,11 +200,12 @@ impl Rules {
     }
 }
 
+/// The sum of the premises' values. For a rule with one premise, this is simply that premise's value.
 fn sum(premises: &[Tree]) -> i64 {
     premises.iter().map(|premise| premise.judgment.value).sum()
 }
 
-/// Every way to put each value in a location that is not in use.
+/// Every way to bind each name to a location that is not in use, and to store its value there.
 fn allocations(
     cells: impl Iterator<Item = (&'static str, i64)>,
     environment: &Environment,
@@ -202,7 +216,8 @@ fn allocations(
         let mut longer = Vec::new();
         for (environment, store) in &ways {
             for location in (0..LOCATIONS).filter(|location| !store.contains_key(location)) {
-                let (mut environment, mut store) = (environment.clone(), store.clone());
+                let mut environment = environment.clone();
+                let mut store = store.clone();
                 environment.insert(name, location);
                 store.insert(location, value);
                 longer.push((environment, store));
@@ -213,25 +228,49 @@ fn allocations(
     ways
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum ExpForm {
+    Number,
+    Variable,
+    Assign,
+    Add,
+    Either,
+    Let,
+}
+
+/// The forms of an expression with no depth left.
+const LEAF_FORMS: &[ExpForm] = &[ExpForm::Number, ExpForm::Variable];
+/// The forms of any other expression. `let` comes twice, since its rule is the hardest to check.
+const INNER_FORMS: &[ExpForm] = &[
+    ExpForm::Variable,
+    ExpForm::Assign,
+    ExpForm::Add,
+    ExpForm::Either,
+    ExpForm::Let,
+    ExpForm::Let,
+];
+
 impl Exp {
-    /// `cells` is how many more names it may bind.
-    pub fn random(rng: &mut Rng, depth: usize, cells: &mut usize) -> Exp {
+    /// A random expression, at most `depth` deep. `cells_left` is how many more names may be bound; it
+    /// keeps the expression from running out of locations.
+    pub fn random(rng: &mut Rng, depth: usize, cells_left: &mut usize) -> Exp {
         let name = NAMES[rng.usize(..NAMES.len())];
-        let form = if depth == 0 { rng.usize(..2) } else { rng.usize(1..7) };
-        let count = if form > 4 { rng.usize(..=2.min(*cells)) } else { 0 };
-        *cells -= count;
+        let forms = if depth == 0 { LEAF_FORMS } else { INNER_FORMS };
+        let form = forms[rng.usize(..forms.len())];
+        let bindings = if form == ExpForm::Let { rng.usize(..=2.min(*cells_left)) } else { 0 };
+        *cells_left -= bindings;
         let first_name = rng.usize(..NAMES.len());
-        let mut part = || Box::new(Exp::random(rng, depth - 1, cells));
+        let mut part = || Box::new(Exp::random(rng, depth - 1, cells_left));
         match form {
-            1 => Exp::Variable(name),
-            2 => Exp::Assign(name, part()),
-            3 => Exp::Add(part(), part()),
-            4 => Exp::Either(part(), part()),
-            5 | 6 => {
-                let names = NAMES.iter().cycle().skip(first_name).take(count);
+            ExpForm::Variable => Exp::Variable(name),
+            ExpForm::Assign => Exp::Assign(name, part()),
+            ExpForm::Add => Exp::Add(part(), part()),
+            ExpForm::Either => Exp::Either(part(), part()),
+            ExpForm::Let => {
+                let names = NAMES.iter().cycle().skip(first_name).take(bindings);
                 Exp::Let(names.map(|name| (*name, *part())).collect(), part())
             }
-            _ => Exp::Number(rng.i64(0..4)),
+            ExpForm::Number => Exp::Number(rng.i64(0..4)),
         }
     }
 }

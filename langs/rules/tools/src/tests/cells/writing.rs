@@ -1,4 +1,10 @@
-//! The model's derivations as proof files.
+//! Writes a derivation of the test language Cells as the text of a proof file. Each node is a line,
+//! and a premise is indented below its conclusion:
+//!
+//! ```text
+//! ⟨(set a 1), {a ↦ ℓ0}, {ℓ0 ↦ 0}⟩ ⇓ ⟨1, {ℓ0 ↦ 1}⟩   by Set
+//!   ⟨1, {a ↦ ℓ0}, {ℓ0 ↦ 0}⟩ ⇓ ⟨1, {ℓ0 ↦ 0}⟩   by Num
+//! ```
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
@@ -9,7 +15,7 @@ use super::model::{Environment, Exp, Judgment, Store, Tree};
 #[derive(Clone, Copy)]
 pub enum Maps<'a> {
     InFull,
-    /// With what the parameters stand for in the model.
+    /// As in `σ[ℓ0 ↦ 1]`. The fields are the maps that ρ and σ stand for in the model.
     Updates(&'a Environment, &'a Store),
 }
 
@@ -31,6 +37,7 @@ impl Display for Exp {
 }
 
 impl Tree {
+    /// The lines of this tree, whose root is indented by `depth` levels.
     pub fn written(&self, maps: Maps, depth: usize) -> String {
         let line =
             format!("{}{}   by {}\n", "  ".repeat(depth), self.judgment.written(maps), self.rule);
@@ -46,16 +53,18 @@ impl Judgment {
     }
 }
 
-pub fn environment_text(environment: &Environment, maps: Maps) -> String {
+fn environment_text(environment: &Environment, maps: Maps) -> String {
     let base = if let Maps::Updates(base, _) = maps { Some(("ρ", base)) } else { None };
     map_text(environment, base, |name, location| format!("{name} ↦ ℓ{location}"))
 }
 
-pub fn store_text(store: &Store, maps: Maps) -> String {
+fn store_text(store: &Store, maps: Maps) -> String {
     let base = if let Maps::Updates(_, base) = maps { Some(("σ", base)) } else { None };
     map_text(store, base, |location, value| format!("ℓ{location} ↦ {value}"))
 }
 
+/// Writes a map in full; or, given a parameter's name and the map that it stands for as `base`, writes
+/// the parameter updated with the entries that differ.
 fn map_text<K: Ord, V: PartialEq>(
     map: &BTreeMap<K, V>,
     base: Option<(&str, &BTreeMap<K, V>)>,
