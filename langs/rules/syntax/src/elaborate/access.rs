@@ -1,23 +1,26 @@
-//! Which components each relation and function reads and writes, going by all that it asks or calls.
+//! Works out which components (environments and stores) each relation or function reads and writes.
 //!
-//! Threading needs this: a premise whose relation never writes `σ` hands on the `σ` that it was given.
+//! A relation does whatever its rules do, and whatever is done by the relations and functions that
+//! those rules use. Threading needs this: a premise whose relation never writes `σ` hands on the very
+//! `σ` that it was given, and needs no new metavariable for the store after it.
 
 use lectern_kit::Name;
 use lectern_terms::rule::{ComponentSet, Form, Operation, Pattern, PremiseKind};
 
-use crate::grammar::Signature;
+use crate::grammar::{Relation, Signature};
 use crate::written::Rule;
 
+/// What using a relation or calling a function may do, beyond giving a result.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Access {
     pub reads: ComponentSet,
     pub writes: ComponentSet,
-    /// It may make up a name, a location or an unknown, so its arguments do not fix its result.
+    /// A name, a location or an unknown may be invented, so the arguments do not fix the result.
     pub chooses: bool,
 }
 
 impl Access {
-    /// For each relation.
+    /// The access of each relation and function, indexed by relation.
     pub(super) fn of_all(signature: &Signature, rules: &[Rule]) -> Vec<Access> {
         let mut all = vec![Access::default(); signature.relations.len()];
         let mut uses = Vec::new();
@@ -32,55 +35,65 @@ impl Access {
         }
         uses.sort_unstable();
         uses.dedup();
+        // Each caller takes on the access of its callees, until nothing changes.
         loop {
-            let earlier = all.clone();
-            uses.iter().for_each(|(caller, callee)| all[*caller].add(earlier[*callee]));
-            for (access, relation) in all.iter_mut().zip(&signature.relations) {
-                let components = signature.grammar.components.iter().enumerate();
-                let lasting = components.filter(|(index, component)| {
-                    !component.is_environment || relation.writable.contains(index)
-                });
-                access.writes =
-                    access.writes.intersection(lasting.map(|(index, _)| index).collect());
+            let previous = all.clone();
+            for &(caller, callee) in &uses {
+                all[caller].add(previous[callee]);
             }
-            if all == earlier {
+            for (access, relation) in all.iter_mut().zip(&signature.relations) {
+                access.writes = access.writes.intersection(lasting_components(signature, relation));
+            }
+            if all == previous {
                 return all;
             }
         }
     }
 
-    /// Of the functions that a term calls.
+    /// The combined access of the functions that a term calls. `all` is indexed by relation.
     pub(super) fn of_calls(all: &[Access], pattern: &Pattern) -> Access {
         let mut access = Access::default();
         pattern.visit(&mut |part| {
-            part.called().into_iter().for_each(|function| access.add(all[function.0]))
+            if let Some(function) = part.called() {
+                access.add(all[function.0]);
+            }
         });
         access
     }
 
+    /// The components that are read or written.
     pub(super) fn touches(self) -> ComponentSet {
         self.reads.union(self.writes)
     }
 
-    fn add(&mut self, other: Access) {
-        self.reads = self.reads.union(other.reads);
-        self.writes = self.writes.union(other.writes);
-        self.chooses |= other.chooses;
+    fn add(&mut self, more: Access) {
+        self.reads = self.reads.union(more.reads);
+        self.writes = self.writes.union(more.writes);
+        self.chooses |= more.chooses;
     }
 }
 
-/// What a rule does itself, and not by way of its premises.
+/// The components whose changes outlast a judgment of the relation: all the stores, and the
+/// environments that the relation is declared to change.
+fn lasting_components(signature: &Signature, relation: &Relation) -> ComponentSet {
+    let components = &signature.grammar.components;
+    let lasts =
+        |index: &usize| !components[*index].is_environment || relation.writable.contains(index);
+    (0..components.len()).filter(lasts).collect()
+}
+
+/// What a rule does itself, and not by way of its premises and calls.
 fn direct_access(signature: &Signature, rule: &Rule) -> Access {
     let left = &rule.conclusion.places[..signature[rule.conclusion.relation].left];
     let is_on_left = |name: &Pattern| left.iter().any(|place| place.any(&|part| part == name));
-    let makes_up = |kind: &PremiseKind| match kind {
+    let invents_value = |kind: &PremiseKind| match kind {
         PremiseKind::Fresh(_) | PremiseKind::Unknown(_) => true,
         PremiseKind::NotIn(name, _) => name.as_variable().is_some() && !is_on_left(name),
         _ => false,
     };
     let instantiates =
         |part: &Pattern| matches!(*part.form, Form::Apply(Operation::Instantiate, _));
-    let chooses = rule.body.premises.iter().any(|premise| makes_up(premise.kind.innermost()))
+    let chooses = rule.body.premises.iter().any(|premise| invents_value(premise.kind.innermost()))
         || rule.patterns().any(|pattern| pattern.any(&instantiates));
     if signature.grammar.components.is_empty() {
         return Access { chooses, ..Access::default() };
@@ -89,53 +102,54 @@ fn direct_access(signature: &Signature, rule: &Rule) -> Access {
 }
 
 /// The components that a rule matches, on the left of its conclusion or the right of a premise.
-fn received(rule: &Rule) -> impl Iterator<Item = &(usize, Pattern)> {
+fn matched_components(rule: &Rule) -> impl Iterator<Item = &(usize, Pattern)> {
     rule.conclusion.inputs.iter().chain(rule.body.judgments().flat_map(|premise| &premise.outputs))
 }
 
+/// The components that a rule matches or names. `left` is the left side of the rule's conclusion.
 fn reads(signature: &Signature, rule: &Rule, left: &[Pattern]) -> ComponentSet {
-    // A map that is passed as an argument, as in `A⟦a⟧s`, only has a component's name.
+    let components = &signature.grammar.components;
+    // A map that is passed as an argument, as `s` is in `A⟦a⟧s`, merely shares a component's name.
     let is_argument = |name: Name| left.iter().any(|place| place.as_variable() == Some(name));
-    let mut read: Vec<_> = received(rule).map(|(index, _)| *index).collect();
+    let mut read: Vec<_> = matched_components(rule).map(|(index, _)| *index).collect();
     for pattern in rule.patterns() {
         pattern.visit(&mut |part| {
-            let name = part.as_variable().filter(|name| !is_argument(*name));
-            read.extend(
-                signature
-                    .grammar
-                    .components
-                    .iter()
-                    .position(|component| Some(component.name) == name),
-            );
+            if let Some(name) = part.as_variable()
+                && !is_argument(name)
+            {
+                read.extend(components.iter().position(|component| component.name == name));
+            }
         });
     }
     read.into_iter().collect()
 }
 
+/// The components to which a rule gives a new value, in its conclusion or in a premise.
 fn writes(signature: &Signature, rule: &Rule) -> ComponentSet {
     let components = &signature.grammar.components;
-    // An environment that is given to a premise lasts only if the rule takes it back.
-    let given = rule.body.judgments().flat_map(|premise| {
+    // An environment that is given to a premise lasts only if the rule takes the environment back.
+    let given_to_premises = rule.body.judgments().flat_map(|premise| {
         let is_taken_back = |index: usize| premise.outputs.iter().any(|(back, _)| *back == index);
-        premise
-            .inputs
-            .iter()
-            .filter(move |(index, _)| !components[*index].is_environment || is_taken_back(*index))
+        let lasts = move |index: usize| !components[index].is_environment || is_taken_back(index);
+        premise.inputs.iter().filter(move |(index, _)| lasts(*index))
     });
-    let is_bound_elsewhere = |variable: &Pattern| {
+    let is_ordinary_metavariable = |variable: &Pattern| {
         let in_premises =
             rule.body.premises.iter().flat_map(|premise| match premise.kind.judgment() {
                 Some(judgment) => judgment.places.iter().collect(),
                 None => premise.kind.patterns(),
             });
-        rule.conclusion.places.iter().chain(in_premises).any(|other| other == variable)
+        rule.conclusion.places.iter().chain(in_premises).any(|pattern| pattern == variable)
     };
-    let is_passed_on = |entry @ (index, pattern): &&(usize, Pattern)| {
-        pattern.as_variable().is_some_and(|name| {
-            received(rule).any(|other| other == *entry)
-                || (name == components[*index].name && !is_bound_elsewhere(pattern))
-        })
+    // A value is not new if the rule has received it, or if it is just the component's name.
+    let is_passed_on = |index: usize, value: &Pattern| {
+        let Some(name) = value.as_variable() else { return false };
+        matched_components(rule).any(|(component, matched)| *component == index && matched == value)
+            || (name == components[index].name && !is_ordinary_metavariable(value))
     };
-    let set = rule.conclusion.outputs.iter().chain(given);
-    set.filter(|entry| !is_passed_on(entry)).map(|(index, _)| *index).collect()
+    let assigned = rule.conclusion.outputs.iter().chain(given_to_premises);
+    assigned
+        .filter(|(index, value)| !is_passed_on(*index, value))
+        .map(|(index, _)| *index)
+        .collect()
 }

@@ -1,5 +1,5 @@
-//! The variable convention, as conditions. A rule may take the names that it binds to differ from
-//! each other, and to capture nothing that was outside them.
+//! Spells out the variable convention as conditions. By that convention, a rule may assume that the
+//! names which it binds differ from each other, and capture nothing from outside their scopes.
 //!
 //! | The rule has | It gets |
 //! |---|---|
@@ -7,7 +7,8 @@
 //! | `t ⇓ u` above `f t ⇓ λk. u k` | `k ∉ FV(u)` |
 //! | `Γ, X ⊢ t : T` above `Γ ⊢ λX. t : ∀X. T` | `X ∉ FV(Γ)` |
 //!
-//! Each can be met by renaming, so none keeps the rule from applying to a term.
+//! Each condition can be met by renaming a bound name, so none keeps the rule from applying to a
+//! term. `occurrences.rs` explains when a metavariable is *inside* or *outside* a binder.
 
 use std::rc::Rc;
 
@@ -19,322 +20,272 @@ use lectern_terms::rule::{
 };
 use lectern_terms::term::{SortId, head};
 
-use super::contexts::Linearity;
-use super::draft::{Draft, Role, test};
-use super::occurrences::{Occurrence, Sides, Site, Usage};
+use super::apartness::bound_names;
+use super::draft::{ClauseDraft, ClauseRole, condition, has_variable};
+use super::linearity::Linearity;
+use super::occurrences::{NameScope, Occurrence, RulePart, Usage};
 
-/// One metavariable that stands where names are bound.
-struct Bound<'o> {
+/// A metavariable that stands for bound names.
+struct RuleBinder<'o> {
+    /// The first occurrence at which the metavariable binds.
     occurrence: &'o Occurrence,
-    /// The rule gets it as a name in its own right, so it cannot be renamed.
+    /// The rule receives the name as a free name, and so cannot rename it.
     is_pinned: bool,
 }
 
-impl Draft<'_> {
+impl ClauseDraft<'_> {
+    /// Adds all the conditions of the variable convention to the rule.
     pub fn keep_binders_apart(&mut self, occurrences: &[Occurrence], linearity: &Linearity) {
-        let mut binders: Vec<Bound> = Vec::new();
+        let mut binders: Vec<RuleBinder> = Vec::new();
         for occurrence in occurrences.iter().filter(|occurrence| occurrence.is_binder()) {
-            if binders.iter().all(|bound| bound.occurrence.name != occurrence.name) {
-                binders.push(Bound {
-                    occurrence,
-                    is_pinned: self.is_pinned(occurrence.name, occurrences),
-                });
+            if binders.iter().all(|binder| binder.occurrence.name != occurrence.name) {
+                let is_pinned = self.is_pinned(occurrence.name, occurrences);
+                binders.push(RuleBinder { occurrence, is_pinned });
             }
         }
-        for (index, bound) in binders.iter().enumerate() {
+        for (index, later) in binders.iter().enumerate() {
             for earlier in &binders[..index] {
-                if !(bound.is_pinned && earlier.is_pinned) {
-                    self.keep_distinct(earlier.occurrence, bound.occurrence, occurrences);
+                let can_rename_either = !later.is_pinned || !earlier.is_pinned;
+                if can_rename_either
+                    && must_differ(earlier.occurrence.name, later.occurrence.name, occurrences)
+                {
+                    self.keep_distinct(earlier.occurrence, later.occurrence);
                 }
             }
         }
-        let renamable: Vec<_> =
-            binders.iter().filter(|bound| !bound.is_pinned).map(|bound| bound.occurrence).collect();
-        for binder in &renamable {
-            let is_on_right = |occurrence: &Occurrence| {
-                occurrence.site == Site::Right && occurrence.is_free_use_of(binder.name)
-            };
-            let right_is_given = self.role.is_search() && !occurrences.iter().any(is_on_right);
-            let mut sides = self.sides_of(binder.name, occurrences, right_is_given);
-            sides.outside.retain(|name| renamable.iter().all(|other| other.name != *name));
-            self.keep_from_capturing(binder, &sides, occurrences);
-            self.keep_from_contexts(binder, &sides, occurrences, linearity);
+        binders.retain(|binder| !binder.is_pinned);
+        for RuleBinder { occurrence: binder, .. } in &binders {
+            let is_free_on_right = occurrences.iter().any(|occurrence| {
+                occurrence.part == RulePart::Right && occurrence.is_free_use_of(binder.name)
+            });
+            let right_is_given = self.role.is_search() && !is_free_on_right;
+            let mut scope = self.scope_of(binder.name, occurrences, right_is_given);
+            // Pairs of binders that can be renamed were dealt with above.
+            scope.outside.retain(|name| binders.iter().all(|bound| bound.occurrence.name != *name));
+            self.keep_from_capturing(binder, &scope, occurrences);
+            if self.must_keep_from_contexts(binder, &scope, occurrences) {
+                for &premise in &scope.opening_premises {
+                    self.keep_from_context(binder, premise, &scope, occurrences, linearity);
+                }
+            }
         }
     }
 
-    /// Whether the first thing to determine it has it as a free name, as a closure `⦇x, e, ρ⦈` does.
+    /// Whether the part of the rule that first determines a binder has the binder as a free name.
+    /// A closure `⦇x, e, ρ⦈` has `x` so, if its form does not say that `x` is bound in `e`.
     fn is_pinned(&self, name: Name, occurrences: &[Occurrence]) -> bool {
-        let determines = |occurrence: &&Occurrence| {
+        let determines_name = |occurrence: &&Occurrence| {
             occurrence.name == name
                 && !occurrence.is_computed
-                && match occurrence.site {
-                    Site::Left => true,
-                    Site::Right => self.role.is_search(),
-                    Site::Premise(index) => self.may_find(&self.premises[index].kind, name),
+                && match occurrence.part {
+                    RulePart::Left => true,
+                    RulePart::Right => self.role.is_search(),
+                    RulePart::Premise(index) => self.may_find(&self.premises[index].kind, name),
                 }
         };
-        let determining = || occurrences.iter().filter(determines);
-        let in_conclusion =
-            determining().find(|occurrence| !matches!(occurrence.site, Site::Premise(_)));
+        let determining = || occurrences.iter().filter(determines_name);
+        let in_conclusion = determining().find(|occurrence| occurrence.is_in_conclusion());
         let Some(first) = in_conclusion.or(determining().next()) else { return false };
         determining()
-            .any(|occurrence| occurrence.site == first.site && occurrence.is_free_use_of(name))
+            .any(|occurrence| occurrence.part == first.part && occurrence.is_free_use_of(name))
     }
 
+    /// Whether the premise could be what gives the metavariable its value.
     fn may_find(&self, premise: &PremiseKind, name: Name) -> bool {
-        let has_name =
-            |pattern: &Pattern| pattern.any(&|part| part.as_variable() == Some(unlisted(name)));
+        let has_name = |pattern: &Pattern| has_variable(pattern, name);
         match premise.innermost() {
             PremiseKind::Judgment(judgment) => {
-                let (given, found) =
+                let (left, right) =
                     judgment.places.split_at(self.signature[judgment.relation].left);
-                let mut given = given.iter().chain(judgment.inputs.iter().map(|(_, input)| input));
-                found.iter().any(has_name) && !given.any(has_name)
+                let mut given = left.iter().chain(judgment.inputs.iter().map(|(_, input)| input));
+                right.iter().any(has_name) && !given.any(has_name)
             }
             PremiseKind::Fresh(_) => false,
             kind => kind.can_determine(),
         }
     }
 
-    /// Two binders whose scopes overlap stand for different names. That goes without saying in a
-    /// rule which only passes both along, as a congruence does.
-    fn keep_distinct(&mut self, a: &Occurrence, b: &Occurrence, occurrences: &[Occurrence]) {
-        let overlaps = |occurrence: &Occurrence| {
-            let has = |name: Name| {
-                occurrence.binders.contains(&name)
-                    || (occurrence.name == name && occurrence.is_binder())
-            };
-            has(a.name) && has(b.name)
-        };
-        let is_passed_along =
-            |occurrence: &Occurrence| match [a.name, b.name].contains(&occurrence.name) {
-                true => occurrence.is_binder(),
-                false => {
-                    let others = occurrences.iter().filter(|other| other.name == occurrence.name);
-                    !(occurrence.is_covered_by(a.name) || occurrence.is_covered_by(b.name))
-                        || others.into_iter().all(|other| other.binders == occurrence.binders)
-                }
-            };
-        if !occurrences.iter().any(overlaps) || occurrences.iter().all(is_passed_along) {
-            return;
-        }
+    /// Requires two binders to stand for different names.
+    fn keep_distinct(&mut self, a: &Occurrence, b: &Occurrence) {
+        let grammar = &self.signature.grammar;
+        let span = b.variable.span;
+        // Local binders, as in the arms of a `case`, need only differ within each element of a list.
         let is_local = |binder: &Occurrence| {
             binder.usage == Usage::Binder { is_local: true }
                 && binder.name == listed(unlisted(binder.name))
         };
-        let are_fellows = is_local(a) && is_local(b);
-        let term = |binder: &Occurrence| {
-            if are_fellows { binder.variable.clone() } else { binder.whole() }
+        let is_per_element = is_local(a) && is_local(b);
+        let names_of = |binder: &Occurrence| {
+            let term = if is_per_element { binder.variable.clone() } else { binder.whole() };
+            bound_names(grammar, &term)
         };
-        let grammar = &self.signature.grammar;
-        for first in names_of(grammar, &term(a)) {
-            for second in names_of(grammar, &term(b)) {
-                if grammar[first.element_sort()].name_spaces
-                    & grammar[second.element_sort()].name_spaces
-                    == 0
-                {
+        let spaces_of = |names: &Pattern| grammar[names.element_sort()].name_spaces;
+        for first in names_of(a) {
+            for second in names_of(b) {
+                if spaces_of(&first) & spaces_of(&second) == 0 {
                     continue;
                 }
-                let mut condition =
-                    test(Operation::Apart(Apartness::NotFree), vec![first.clone(), second]);
-                if are_fellows {
-                    condition = PremiseKind::Each {
-                        repeated: Repeated {
-                            over: vec![unlisted(a.name), unlisted(b.name)],
-                            ..Repeated::default()
-                        },
+                let mut differ =
+                    condition(Operation::Apart(Apartness::NotFree), vec![first.clone(), second]);
+                if is_per_element {
+                    let over = vec![unlisted(a.name), unlisted(b.name)];
+                    differ = PremiseKind::Each {
+                        repeated: Repeated { over, ..Repeated::default() },
                         index: None,
-                        premise: Rc::new(Premise::new(
-                            condition,
-                            b.variable.span,
-                            Position::Convention,
-                        )),
+                        premise: Rc::new(Premise::new(differ, span, Position::Convention)),
                         threading: Threading::default(),
                     };
                 }
-                self.require(condition, b.variable.span);
+                self.require(differ, span);
             }
         }
     }
 
-    /// What comes from outside a binder, and is put under it, does not have its name free.
+    /// A term that comes from outside a binder, and is put under it, must not have the name free.
     fn keep_from_capturing(
         &mut self,
         binder: &Occurrence,
-        sides: &Sides,
+        scope: &NameScope,
         occurrences: &[Occurrence],
     ) {
         for occurrence in occurrences {
-            if occurrence.binders.contains(&binder.name) && sides.outside.contains(&occurrence.name)
+            if occurrence.binders.contains(&binder.name) && scope.outside.contains(&occurrence.name)
             {
                 self.keep_apart(binder, Apartness::NotFree, occurrence);
             }
         }
     }
 
-    /// A premise that goes under a binder has its name free. Nothing else in that premise may have
-    /// it too, or the two uses would be taken for one. An evaluator is exempt, unless it binds the
-    /// name again: its environment's closures do not say what they bind.
-    fn keep_from_contexts(
+    /// Whether [`Self::keep_from_context`] applies to this binder. An evaluator is exempt, since the
+    /// closures in its environment do not say what they bind. The exemption is lost if the rule binds
+    /// the name again around something that a premise has found.
+    fn must_keep_from_contexts(
+        &self,
+        binder: &Occurrence,
+        scope: &NameScope,
+        occurrences: &[Occurrence],
+    ) -> bool {
+        let is_bound_again = |occurrence: &Occurrence| {
+            occurrence.part == RulePart::Right
+                && occurrence.binders.contains(&binder.name)
+                && scope.inside.contains(&occurrence.name)
+                && !is_on_left(occurrence.name, occurrences)
+        };
+        match self.role {
+            ClauseRole::Search(_) => true,
+            ClauseRole::Evaluation(_) => occurrences.iter().any(is_bound_again),
+            ClauseRole::Equation(_) | ClauseRole::TopLevel { .. } => false,
+        }
+    }
+
+    /// The premise at `index` goes under a binder, and so has the bound name free. The premise's
+    /// terms from outside the binder, such as its context, must not have that name too. Two
+    /// different variables would otherwise be taken for one.
+    fn keep_from_context(
         &mut self,
         binder: &Occurrence,
-        sides: &Sides,
+        index: usize,
+        scope: &NameScope,
         occurrences: &[Occurrence],
         linearity: &Linearity,
     ) {
-        let is_on_left = |name: Name| {
-            occurrences.iter().any(|other| other.site == Site::Left && other.name == name)
-        };
-        let binds_again = |occurrence: &Occurrence| {
-            occurrence.site == Site::Right
-                && occurrence.binders.contains(&binder.name)
-                && sides.inside.contains(&occurrence.name)
-                && !is_on_left(occurrence.name)
-        };
-        let applies = match self.role {
-            Role::Search(_) => true,
-            Role::Evaluation(_) => occurrences.iter().any(binds_again),
-            Role::Equation(_) | Role::TopLevel { .. } => false,
-        };
-        for index in sides.openings.iter().filter(|_| applies) {
-            let premise = self.premises[*index].kind.clone();
-            if premise.judgment().is_none()
-                && !matches!(premise.innermost(), PremiseKind::Equal(..))
-            {
-                continue;
-            }
-            let is_linear =
-                premise.judgment().is_some_and(|judgment| linearity.has_any(judgment.relation));
-            let in_premise =
-                occurrences.iter().filter(|occurrence| occurrence.site == Site::Premise(*index));
-            for other in in_premise.filter(|occurrence| sides.outside.contains(&occurrence.name)) {
-                let grammar = &self.signature.grammar;
-                let sort = other.variable.sort;
-                let is_map = grammar.is_subsort(sort, SortId::MAP);
-                let is_extended = is_extended_in(&premise, &other.variable, binder);
-                if is_map && is_linear && !is_extended && grammar.is_name_sort(binder.variable.sort)
-                {
-                    self.keep_apart(binder, Apartness::Unused, other);
-                } else if !is_map && is_extended && linearity.allows_hiding(sort) {
-                    self.keep_apart(binder, Apartness::NotFreeInEntries, other);
-                } else if is_on_left(other.name)
-                    || is_map
-                    || keeps_names_bound(grammar, sort, binder.variable.sort)
-                {
-                    self.keep_apart(binder, Apartness::NotFree, other);
-                }
-            }
-        }
-    }
-
-    /// Adds nothing if the sorts alone keep the two apart.
-    pub fn keep_apart(&mut self, binder: &Occurrence, apartness: Apartness, other: &Occurrence) {
         let grammar = &self.signature.grammar;
-        for names in names_of(grammar, &binder.whole()) {
-            if may_hold(grammar, other.variable.sort, names.element_sort(), apartness) {
-                self.require(
-                    test(Operation::Apart(apartness), vec![names, other.whole()]),
-                    binder.variable.span,
-                );
+        let premise = self.premises[index].kind.clone();
+        if premise.judgment().is_none() && !matches!(premise.innermost(), PremiseKind::Equal(..)) {
+            return;
+        }
+        let is_linear =
+            premise.judgment().is_some_and(|judgment| linearity.has_any(judgment.relation));
+        let is_from_outside = |occurrence: &&Occurrence| {
+            occurrence.part == RulePart::Premise(index) && scope.outside.contains(&occurrence.name)
+        };
+        for outer in occurrences.iter().filter(is_from_outside) {
+            let sort = outer.variable.sort;
+            let is_map = grammar.is_subsort(sort, SortId::MAP);
+            let is_extended = extends_context(&premise, &outer.variable, binder);
+            if is_map && is_linear && !is_extended && grammar.is_name_sort(binder.variable.sort) {
+                // In a linear context every entry counts, so the name may not even be a key.
+                self.keep_apart(binder, Apartness::Unused, outer);
+            } else if !is_map && is_extended && linearity.allows_hiding(sort) {
+                // In a list, the new entry may hide an older entry for the same name.
+                self.keep_apart(binder, Apartness::NotFreeInEntries, outer);
+            } else if is_on_left(outer.name, occurrences)
+                || is_map
+                || respects_binding(grammar, sort, binder.variable.sort)
+            {
+                self.keep_apart(binder, Apartness::NotFree, outer);
             }
         }
     }
 }
 
-/// The term itself if it is a name or a list of names. For a parameter or a pattern, the names of
-/// each sort that it binds.
-fn names_of(grammar: &Grammar, binder: &Pattern) -> Vec<Pattern> {
-    let sort = binder.element_sort();
-    if grammar.is_name_sort(sort) || grammar.is_subsort(sort, SortId::LOCATION) {
-        return vec![binder.clone()];
-    }
-    let binders = grammar.productions.iter().flat_map(|form| &form.binders);
-    let through =
-        binders.filter(|binder| binder.through.contains(&sort)).flat_map(|binder| &binder.through);
-    let mut name_sorts: Vec<_> =
-        through.copied().filter(|sort| grammar.is_name_sort(*sort)).collect();
-    name_sorts.sort_by_key(|sort| std::cmp::Reverse(sort.0));
-    name_sorts.dedup();
-    if name_sorts.len() > 1 {
-        name_sorts.retain(|sort| !sort.is_built_in());
-    }
-    let held = |sort| {
-        Pattern::new(
-            Form::Apply(Operation::BoundNames(sort), vec![binder.clone()]),
-            sort,
-            binder.span,
-        )
+/// Whether the binders `a` and `b` need a condition that they differ. They do if their scopes
+/// overlap, unless the rule only passes both along unchanged, as a congruence rule does.
+fn must_differ(a: Name, b: Name, occurrences: &[Occurrence]) -> bool {
+    let is_at_or_under = |occurrence: &Occurrence, binder: Name| {
+        occurrence.binders.contains(&binder)
+            || (occurrence.name == binder && occurrence.is_binder())
     };
-    name_sorts.into_iter().map(held).collect()
+    let is_in_both_scopes =
+        |occurrence: &Occurrence| is_at_or_under(occurrence, a) && is_at_or_under(occurrence, b);
+    let is_passed_along = |occurrence: &Occurrence| {
+        if occurrence.name == a || occurrence.name == b {
+            return occurrence.is_binder();
+        }
+        let is_covered = occurrence.is_covered_by(a) || occurrence.is_covered_by(b);
+        let mut all_uses = occurrences.iter().filter(|usage| usage.name == occurrence.name);
+        !is_covered || all_uses.all(|usage| usage.binders == occurrence.binders)
+    };
+    occurrences.iter().any(is_in_both_scopes) && !occurrences.iter().all(is_passed_along)
 }
 
-/// Whether a term of `sort` could fail to be apart from a name or a location.
-fn may_hold(grammar: &Grammar, sort: SortId, name: SortId, apartness: Apartness) -> bool {
-    if !grammar.is_name_sort(name) {
-        return !grammar.is_subsort(sort, SortId::DECIMAL) && !grammar.is_name_sort(sort);
-    }
-    let spaces = grammar[name].name_spaces | grammar[name].parameter_of;
-    let holds = |sort: &SortId| grammar[*sort].inner_spaces & spaces != 0;
-    let is_map = grammar.is_subsort(sort, SortId::MAP);
-    match (apartness, grammar[sort].list) {
-        (Apartness::Unused, _) => holds(&sort),
-        _ if is_map || (grammar.is_unsorted(sort) && sort != SortId::ANY) => {
-            grammar.maps.values.iter().any(holds)
-        }
-        (Apartness::NotFreeInEntries, Some(list)) => {
-            let entries = grammar
-                .included_in(list.sort)
-                .into_iter()
-                .flat_map(|sort| grammar.productions_in(sort));
-            entries.into_iter().any(|entry| {
-                let declares =
-                    entry.fields().next().is_some_and(|key| grammar.is_name_sort(key.sort));
-                entry.fields().skip(usize::from(declares)).any(|field| holds(&field.sort))
-            })
-        }
-        _ => holds(&sort),
-    }
+/// Whether the metavariable occurs on the left side of the conclusion.
+fn is_on_left(name: Name, occurrences: &[Occurrence]) -> bool {
+    occurrences
+        .iter()
+        .any(|occurrence| occurrence.part == RulePart::Left && occurrence.name == name)
 }
 
-/// Whether the sort binds such names itself, as types do type variables, and has no closures. What a
-/// premise finds of any other sort may well have a bound name in it: code, a set of names, a closure.
-fn keeps_names_bound(grammar: &Grammar, sort: SortId, name: SortId) -> bool {
-    let inside = grammar.closure(&[sort], |sort| {
+/// Whether terms of `sort` treat names of `name_sort` as variables, as types do type variables, and
+/// contain no closures. What a premise finds of any other sort may rightly have a bound name in it:
+/// compiled code, a set of names, or a closure.
+fn respects_binding(grammar: &Grammar, sort: SortId, name_sort: SortId) -> bool {
+    let inner_sorts = grammar.closure(&[sort], |sort| {
         let fields =
             grammar.productions_in(sort).flat_map(|form| form.fields()).chain(&grammar[sort].list);
         fields.map(|field| field.sort).chain(grammar[sort].includes.iter().copied())
     });
-    let forms = || inside.iter().flat_map(|sort| grammar.productions_in(*sort));
+    let forms = || inner_sorts.iter().flat_map(|sort| grammar.productions_in(*sort));
     let is_environment =
         |sort: SortId| grammar.may_admit(sort, head::MAP) || grammar.is_association_list(sort);
     let has_closures =
         forms().flat_map(|form| form.fields()).any(|field| is_environment(field.sort));
-    let spaces = grammar[name].inner_spaces;
-    let binds_such =
-        |sort: &SortId| !sort.is_built_in() && grammar[*sort].name_spaces & spaces != 0;
-    let is_variable = inside.iter().any(|sort| grammar[*sort].variable_spaces & spaces != 0);
-    !has_closures
-        && (is_variable
-            || forms()
-                .flat_map(|form| &form.binders)
-                .flat_map(|binder| &binder.through)
-                .any(binds_such))
+    let spaces = grammar[name_sort].inner_spaces;
+    let has_such_variables =
+        inner_sorts.iter().any(|sort| grammar[*sort].variable_spaces & spaces != 0);
+    let binds_such_names = forms()
+        .flat_map(|form| &form.binders)
+        .flat_map(|binder| &binder.through)
+        .any(|sort| !sort.is_built_in() && grammar[*sort].name_spaces & spaces != 0);
+    !has_closures && (has_such_variables || binds_such_names)
 }
 
-/// Whether the premise has `Γ, x:T`, for this context and this binder, as a map or as a list.
-fn is_extended_in(premise: &PremiseKind, context: &Pattern, binder: &Occurrence) -> bool {
-    let has_binder =
-        |pattern: &Pattern| pattern.any(&|part| part.as_variable() == Some(unlisted(binder.name)));
-    let declares = |entry: &Pattern| {
+/// Whether the premise has `Γ, x:T`, where `Γ` is this context, as a map or a list, and `x` is this
+/// binder.
+fn extends_context(premise: &PremiseKind, context: &Pattern, binder: &Occurrence) -> bool {
+    let has_context = |pattern: &Pattern| pattern.any(&|part| part == context);
+    let declares_binder = |entry: &Pattern| {
         let entry = if let Form::Run(_, body) = &*entry.form { body } else { entry };
-        !entry.is_many() && has_binder(entry.parts().next().unwrap_or(entry))
+        let key = entry.parts().next().unwrap_or(entry);
+        !entry.is_many() && has_variable(key, binder.name)
     };
-    let extends = |part: &Pattern| match &*part.form {
+    let is_extension = |part: &Pattern| match &*part.form {
+        // The operands are the map, the key and the value.
         Form::Apply(Operation::Update, operands) => {
-            has_binder(&operands[1]) && operands[0].any(&|inner| inner == context)
+            has_variable(&operands[1], binder.name) && has_context(&operands[0])
         }
-        Form::List(parts) => parts.iter().any(declares) && part.any(&|inner| inner == context),
+        Form::List(entries) => entries.iter().any(declares_binder) && has_context(part),
         _ => false,
     };
-    premise.patterns().into_iter().any(|pattern| pattern.any(&extends))
+    premise.patterns().into_iter().any(|pattern| pattern.any(&is_extension))
 }

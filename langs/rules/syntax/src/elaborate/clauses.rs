@@ -1,4 +1,7 @@
 //! Takes each rule, input and theorem of a language through the steps of elaboration.
+//!
+//! Each of those becomes one or more *clauses*. A clause is a conclusion and its premises, with every
+//! component mentioned and every implied condition stated. `CoreLanguage::elaborate` has the steps.
 
 use std::ops::Deref;
 use std::rc::Rc;
@@ -10,37 +13,40 @@ use lectern_terms::rule::{
 use lectern_terms::term::{ConstructorId, head};
 
 use super::access::Access;
-use super::contexts::Linearity;
-use super::draft::{Draft, Role};
+use super::draft::{ClauseDraft, ClauseRole};
+use super::linearity::Linearity;
 use crate::grammar::{Signature, Style};
 use crate::written::{Action, Body, Definition, Input, Rule, Theorem};
 
 /// All that the searches, the machine and the kernel read of a language's rules.
 #[derive(Default)]
 pub struct CoreLanguage {
-    /// Each has the index of the rule that it was made from.
+    /// Each core rule has the same index as the written rule that it was made from.
     pub rules: Vec<CoreRule>,
-    /// An input's places are its pattern, its echo's terms, and the file that it uses.
+    /// A clause for each `input`. Its places are the pattern of the input, then the terms in its
+    /// echo, and then the file that it uses, if it uses a file.
     pub inputs: Vec<Clause>,
     pub theorems: Vec<CoreTheorem>,
-    /// For each relation.
+    /// Which components each relation reads and writes, indexed by relation.
     pub access: Vec<Access>,
     linearity: Linearity,
 }
 
-/// A language as it was written, which is what is shown, and its core rules, which are what runs.
+/// A language in both its forms: as it was written, which is what users are shown, and as core
+/// rules, which is what runs. It dereferences to the written form.
 pub struct Elaborated {
     written: Definition,
     pub core: CoreLanguage,
 }
 
+/// A theorem of the form "if the hypothesis holds, then one of the conclusions holds".
 pub struct CoreTheorem {
-    /// The variables that it is about, though no `if` line need mention them.
+    /// The metavariables that the theorem is about, even if no `if` line mentions them.
     pub quantified: Vec<Pattern>,
     pub hypothesis: Clause,
-    /// They may use all that the hypothesis determines.
+    /// Each conclusion may use every metavariable that the hypothesis determines.
     pub conclusions: Vec<Clause>,
-    /// For each `if` line, the terms that the theorem is about, though a search could find them.
+    /// For each `if` line, the terms that a test should choose, although a search could find them.
     pub chosen_freely: Vec<Vec<Pattern>>,
 }
 
@@ -54,18 +60,16 @@ impl Elaborated {
         Some(&rule.clause.places[self.written[rule.relation].subject?])
     }
 
-    /// Whether a rule's subject may be a term with this head.
+    /// Whether the subject of the rule at this index may be a term with this `head`. A head is the
+    /// number of a term's outermost constructor, or of its kind of literal.
     pub fn may_be_about(&self, rule: usize, head: usize) -> bool {
-        let Some(pattern) =
-            self.subject_of(&self.core.rules[rule]).filter(|_| head != head::UNKNOWN)
-        else {
-            return true;
-        };
-        match (pattern.as_variable(), pattern.constructor()) {
-            (Some(_), _) => self.grammar.may_admit(pattern.sort, head),
-            (_, wanted) => {
-                wanted.is_none_or(|id| id.head() == head || id == ConstructorId::NOTHING)
-            }
+        let Some(subject) = self.subject_of(&self.core.rules[rule]) else { return true };
+        if head == head::UNKNOWN {
+            true
+        } else if subject.as_variable().is_some() {
+            self.grammar.may_admit(subject.sort, head)
+        } else {
+            subject.constructor().is_none_or(|id| id.head() == head || id == ConstructorId::NOTHING)
         }
     }
 }
@@ -79,9 +83,15 @@ impl Deref for Elaborated {
 }
 
 impl CoreLanguage {
-    /// With their indices.
+    /// The rules of one relation, each with its index among all the rules.
     pub fn rules_of(&self, relation: RelationId) -> impl Iterator<Item = (usize, &CoreRule)> {
         self.rules.iter().enumerate().filter(move |(_, rule)| rule.relation == relation)
+    }
+
+    /// The clause for a judgment or a condition that was typed at the prompt. The question comes as
+    /// an input that has the judgment or condition for its premise.
+    pub fn question(&self, signature: &Signature, input: &Input) -> Result<Clause, Diagnostic> {
+        self.clause_of_input(signature, input, ClauseRole::TopLevel { allows_unknowns: true })
     }
 
     fn of(definition: &Definition) -> Result<CoreLanguage, Vec<Diagnostic>> {
@@ -91,34 +101,36 @@ impl CoreLanguage {
             ..CoreLanguage::default()
         };
         let mut errors = Vec::new();
-        let rules = definition.rules.iter().map(|rule| core.rule(definition, rule));
-        let rules =
-            rules.filter_map(|rule| rule.map_err(|error| errors.push(error)).ok()).collect();
-        let inputs =
-            definition.inputs.iter().map(|input| core.clause_of_input(definition, input, false));
-        let inputs =
-            inputs.filter_map(|input| input.map_err(|error| errors.push(error)).ok()).collect();
-        let theorems =
-            definition.theorems.iter().map(|theorem| core.theorem(definition, theorem)).collect();
-        (core.rules, core.inputs, core.theorems) = (rules, inputs, theorems);
+        for rule in &definition.rules {
+            match core.core_rule(definition, rule) {
+                Ok(rule) => core.rules.push(rule),
+                Err(error) => errors.push(error),
+            }
+        }
+        for input in &definition.inputs {
+            let role = ClauseRole::TopLevel { allows_unknowns: false };
+            match core.clause_of_input(definition, input, role) {
+                Ok(clause) => core.inputs.push(clause),
+                Err(error) => errors.push(error),
+            }
+        }
+        for theorem in &definition.theorems {
+            let theorem = core.core_theorem(definition, theorem);
+            core.theorems.push(theorem);
+        }
         core.add_reads_of_conventions();
         if errors.is_empty() { Ok(core) } else { Err(errors) }
     }
 
-    /// For a judgment or a condition at the prompt, as an input whose premise it is.
-    pub fn question(&self, signature: &Signature, input: &Input) -> Result<Clause, Diagnostic> {
-        self.clause_of_input(signature, input, true)
-    }
-
-    fn rule(&self, signature: &Signature, rule: &Rule) -> Result<CoreRule, Diagnostic> {
+    fn core_rule(&self, signature: &Signature, rule: &Rule) -> Result<CoreRule, Diagnostic> {
         let Judgment { relation, places, inputs, outputs, .. } = rule.conclusion.clone();
         let role = match signature[relation].style {
-            Style::Function => Role::Equation(relation),
-            style if style.is_searching() => Role::Search(relation),
-            _ => Role::Evaluation(relation),
+            Style::Function => ClauseRole::Equation(relation),
+            style if style.is_searching() => ClauseRole::Search(relation),
+            _ => ClauseRole::Evaluation(relation),
         };
         let (given, results) = places.split_at(signature[relation].left);
-        let mut draft = Draft {
+        let mut draft = ClauseDraft {
             given: given.to_vec(),
             results: results.to_vec(),
             before: inputs,
@@ -126,61 +138,55 @@ impl CoreLanguage {
             ..self.draft(signature, role, &rule.body)
         };
         draft.lower_wildcards()?;
-        Ok(CoreRule { relation, left: given.len(), clause: self.finish(&mut draft, &rule.body) })
+        Ok(CoreRule { relation, left: given.len(), clause: self.elaborate(&mut draft, &rule.body) })
     }
 
     fn clause_of_input(
         &self,
         signature: &Signature,
         input: &Input,
-        allows_unknowns: bool,
+        role: ClauseRole,
     ) -> Result<Clause, Diagnostic> {
         let file = if let Action::Use(file) = &input.action { Some(file) } else { None };
-        let mut draft = Draft {
+        let mut draft = ClauseDraft {
             given: vec![input.pattern.clone()],
             results: input.echo.patterns().chain(file).cloned().collect(),
             after: input.keeps.clone(),
-            ..self.draft(signature, Role::TopLevel { allows_unknowns }, &input.body)
+            ..self.draft(signature, role, &input.body)
         };
         draft.lower_wildcards()?;
-        Ok(self.finish(&mut draft, &input.body))
+        Ok(self.elaborate(&mut draft, &input.body))
     }
 
-    fn theorem(&self, signature: &Signature, theorem: &Theorem) -> CoreTheorem {
-        let free_terms = |premise: &Rc<_>| chosen_freely(signature, premise);
-        let chosen_freely: Vec<_> = theorem.hypothesis.premises.iter().map(free_terms).collect();
-        let bodies = || theorem.conclusions.iter().chain([&theorem.hypothesis]);
-        let mut taken: Vec<Name> = bodies()
-            .flat_map(Body::patterns)
-            .flat_map(Pattern::variables)
-            .map(|(name, _)| name)
-            .collect();
-        // The parts share their metavariables, so each needs its own names for the present components.
+    fn core_theorem(&self, signature: &Signature, theorem: &Theorem) -> CoreTheorem {
+        let if_lines = theorem.hypothesis.premises.iter();
+        let chosen_freely: Vec<_> =
+            if_lines.map(|line| freely_chosen_terms(signature, line)).collect();
+        // The parts of a theorem share their metavariables, so a name that elaboration adds to one
+        // part must be new to all. That goes for the names of the components' first values too.
+        let bodies = theorem.conclusions.iter().chain([&theorem.hypothesis]);
+        let written = bodies.flat_map(Body::patterns).flat_map(Pattern::variables);
+        let mut taken: Vec<Name> = written.map(|(name, _)| name).collect();
         taken.extend(signature.grammar.components.iter().map(|component| component.name));
-        let mut part = |body: &Body, given: Vec<Pattern>| {
-            let role = Role::TopLevel { allows_unknowns: only_searches(signature, body) };
+        let mut elaborate_part = |body: &Body, given: Vec<Pattern>| {
+            let role = ClauseRole::TopLevel { allows_unknowns: only_searches(signature, body) };
             let mut draft =
-                Draft { given, taken: taken.clone(), ..self.draft(signature, role, body) };
-            let clause = self.finish(&mut draft, body);
+                ClauseDraft { given, taken: taken.clone(), ..self.draft(signature, role, body) };
+            let clause = self.elaborate(&mut draft, body);
             taken = draft.taken;
             Clause { places: Vec::new(), ..clause }
         };
-        let variables = |pattern: &Pattern| {
-            pattern
-                .variables()
-                .into_iter()
-                .map(|(_, variable)| variable.clone())
-                .collect::<Vec<_>>()
-        };
-        let quantified =
-            chosen_freely.iter().flatten().chain(&theorem.quantified).flat_map(variables).collect();
-        let hypothesis = part(&theorem.hypothesis, quantified);
+
+        let quantified = chosen_freely.iter().flatten().chain(&theorem.quantified);
+        let hypothesis =
+            elaborate_part(&theorem.hypothesis, quantified.flat_map(variables_in).collect());
         let is_written = |variable: &Pattern| {
             variable.as_variable().is_some_and(|name| !hypothesis.hints.threaded.contains(&name))
         };
-        let known: Vec<_> = hypothesis.patterns().flat_map(variables).filter(is_written).collect();
+        let known: Vec<_> =
+            hypothesis.patterns().flat_map(variables_in).filter(is_written).collect();
         let conclusions =
-            theorem.conclusions.iter().map(|body| part(body, known.clone())).collect();
+            theorem.conclusions.iter().map(|body| elaborate_part(body, known.clone())).collect();
         CoreTheorem {
             quantified: theorem.quantified.clone(),
             hypothesis,
@@ -189,9 +195,14 @@ impl CoreLanguage {
         }
     }
 
-    /// With no conclusion yet.
-    fn draft<'a>(&'a self, signature: &'a Signature, role: Role, body: &Body) -> Draft<'a> {
-        Draft {
+    /// A draft that has the premises of `body`, and no conclusion yet.
+    fn draft<'a>(
+        &'a self,
+        signature: &'a Signature,
+        role: ClauseRole,
+        body: &Body,
+    ) -> ClauseDraft<'a> {
+        ClauseDraft {
             signature,
             access: &self.access,
             role,
@@ -204,14 +215,16 @@ impl CoreLanguage {
         }
     }
 
-    fn finish(&self, draft: &mut Draft, body: &Body) -> Clause {
+    /// Takes a draft through the steps that all clauses share, and moves its parts into a clause.
+    /// `body` has the premises as they were written.
+    fn elaborate(&self, draft: &mut ClauseDraft, body: &Body) -> Clause {
         let grammar = &draft.signature.grammar;
         draft.lower_fresh();
         draft.name_impure_calls();
         draft.add_casts();
         let schedule = draft.schedule();
         // This goes by the premises' patterns as they were written, before threading adds to them.
-        let matched_in_premises = draft.matched_in_premises(&schedule);
+        let collections = draft.collections_matched_in_premises(&schedule);
         let threaded = draft.thread(&schedule);
         let mut hints =
             SearchHints { threaded, inventable: Vec::new(), declares_unknowns: body.is_explicit };
@@ -220,18 +233,19 @@ impl CoreLanguage {
             grammar.has_binders && draft.any(&|part| !part.binding_variables(grammar).is_empty());
         if has_binders || draft.asks_for_new_names() {
             let occurrences = draft.occurrences(&schedule);
-            hints.inventable =
-                if body.is_explicit { Vec::new() } else { draft.inventable(&occurrences) };
+            if !body.is_explicit {
+                hints.inventable = draft.inventable(&occurrences);
+            }
             if draft.role.relation().is_some() {
                 draft.keep_binders_apart(&occurrences, &self.linearity);
                 draft.keep_new_names_distinct(&hints.inventable, &schedule, &occurrences);
                 draft.keep_fresh_names_apart(&occurrences);
             }
         }
-        draft.keep_parts_disjoint(&matched_in_premises);
+        draft.keep_parts_disjoint(&collections);
         draft.keep_entries_visible(&self.linearity);
         if body.is_explicit {
-            draft.spell_out_greedy_runs();
+            draft.spell_out_greedy_ellipses();
         }
         let patterns = |components: &mut Vec<(usize, Pattern)>| {
             components.drain(..).map(|(_, pattern)| pattern).collect()
@@ -245,7 +259,8 @@ impl CoreLanguage {
         }
     }
 
-    /// A rule that keeps a name apart from a context looks at that, though it may not name it.
+    /// A condition that elaboration has added, such as `X ∉ FV(Γ)`, may read a component that the
+    /// author never mentioned in the rule. Adds such reads to `access`.
     fn add_reads_of_conventions(&mut self) {
         for CoreRule { relation, clause, .. } in &self.rules {
             let conventions =
@@ -263,17 +278,25 @@ impl CoreLanguage {
     }
 }
 
+/// Each occurrence of a metavariable in the pattern.
+fn variables_in(pattern: &Pattern) -> Vec<Pattern> {
+    pattern.variables().into_iter().map(|(_, variable)| variable.clone()).collect()
+}
+
+/// Whether every judgment among the premises is of a typing or of a plain relation.
 fn only_searches(signature: &Signature, body: &Body) -> bool {
     body.judgments().all(|judgment| signature[judgment.relation].style.is_searching())
 }
 
-/// A context that a theorem names is any context, and not the present one. And a plain relation
-/// finds nothing: `S <: T` is about any two types, and `τ ⊢ c` about any command.
-fn chosen_freely(signature: &Signature, premise: &Rc<Premise>) -> Vec<Pattern> {
+/// The terms in an `if` line that the theorem is about, and that are therefore not to be searched for.
+/// A context that the line names is any context, and not the present context. Every place of a plain
+/// relation counts too: `S <: T` is about any two types, and `τ ⊢ c` about any command.
+fn freely_chosen_terms(signature: &Signature, premise: &Premise) -> Vec<Pattern> {
     let Some(judgment) = premise.kind.judgment() else { return Vec::new() };
     let relation = &signature[judgment.relation];
     let is_plain = relation.style == Style::Auxiliary
         || (relation.style == Style::Typing && relation.arrow == "⊢");
     let components = judgment.inputs.iter().map(|(_, input)| input);
-    components.chain(judgment.places.iter().filter(|_| is_plain)).cloned().collect()
+    let places = if is_plain { &judgment.places[..] } else { &[] };
+    components.chain(places).cloned().collect()
 }

@@ -1,4 +1,8 @@
-//! A rule, an input or part of a theorem, while it is being elaborated.
+//! The working copy of a rule while it is being elaborated.
+//!
+//! A *clause* is a conclusion with its premises. Rules are clauses, and so are inputs and the parts
+//! of a theorem. Each step of elaboration is a method of [`ClauseDraft`], in a file of its own, and
+//! changes the draft in place. This file has the helpers that those steps share.
 
 use lectern_kit::{Name, Span};
 use lectern_terms::rule::{
@@ -9,68 +13,81 @@ use lectern_terms::term::SortId;
 use super::access::Access;
 use crate::grammar::Signature;
 
-pub struct Draft<'a> {
+pub struct ClauseDraft<'a> {
     pub signature: &'a Signature,
-    /// For each relation.
+    /// Which components each relation reads and writes, indexed by relation.
     pub access: &'a [Access],
-    pub role: Role,
-    /// The conclusion's terms on its left, and on its right.
+    pub role: ClauseRole,
+    /// The terms on the left of the conclusion.
     pub given: Vec<Pattern>,
+    /// The terms on the right of the conclusion.
     pub results: Vec<Pattern>,
-    /// The components that the conclusion mentions. After threading, that is all of them.
+    /// The components on the left of the conclusion, each as its index and its pattern. At first
+    /// these are the components that the author mentioned. After threading they are all components.
     pub before: Vec<(usize, Pattern)>,
+    /// The components on the right of the conclusion, in the same way.
     pub after: Vec<(usize, Pattern)>,
     pub premises: Vec<Premise>,
-    /// The names of metavariables that a new one must not have.
+    /// The names that a new metavariable must not have. If this is empty when a new metavariable is
+    /// first needed, it is filled with the names of the clause's own metavariables.
     pub taken: Vec<Name>,
 }
 
+/// What a clause is for. Some conventions apply only to some kinds of clause.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    /// A rule of an evaluation, or of the `final`s or the closure of one.
+pub enum ClauseRole {
+    /// A rule of a big-step or small-step relation, or of its `final` or its `→*`.
     Evaluation(RelationId),
     /// A rule of a typing or a plain relation, which may be used in any direction.
     Search(RelationId),
+    /// An equation of a function.
     Equation(RelationId),
-    /// An input, a question, or some lines of a theorem.
+    /// An input, a question at the prompt, or some lines of a theorem.
     TopLevel {
+        /// A metavariable that nothing determines may be left for a search to find.
         allows_unknowns: bool,
     },
 }
 
-impl Role {
+impl ClauseRole {
+    /// The relation or function that the clause is a rule of, if it is a rule.
     pub fn relation(self) -> Option<RelationId> {
         match self {
-            Role::Evaluation(id) | Role::Search(id) | Role::Equation(id) => Some(id),
-            Role::TopLevel { .. } => None,
+            ClauseRole::Evaluation(id) | ClauseRole::Search(id) | ClauseRole::Equation(id) => {
+                Some(id)
+            }
+            ClauseRole::TopLevel { .. } => None,
         }
     }
 
     pub fn is_search(self) -> bool {
-        matches!(self, Role::Search(_))
+        matches!(self, ClauseRole::Search(_))
     }
 }
 
-impl Draft<'_> {
+impl ClauseDraft<'_> {
     /// The left side of the conclusion, with its components.
     pub fn left_side(&self) -> impl Iterator<Item = &Pattern> {
         self.before.iter().map(|(_, pattern)| pattern).chain(&self.given)
     }
 
+    /// The right side of the conclusion, with its components.
     pub fn right_side(&self) -> impl Iterator<Item = &Pattern> {
         self.results.iter().chain(self.after.iter().map(|(_, pattern)| pattern))
     }
 
+    /// The patterns of the conclusion and of all the premises.
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
         let in_premises = self.premises.iter().flat_map(|premise| premise.kind.patterns());
         self.left_side().chain(self.right_side()).chain(in_premises)
     }
 
+    /// Whether any part of any pattern in the clause passes the test.
     pub fn any(&self, test: &impl Fn(&Pattern) -> bool) -> bool {
         self.patterns().any(|pattern| pattern.any(test))
     }
 
-    /// How often a metavariable stands in it, as an element or as a whole list.
+    /// How often a metavariable stands in the clause, as an element or as a whole list.
     pub fn mentions(&self, name: Name) -> usize {
         let element = unlisted(name);
         let mut count = 0;
@@ -82,11 +99,12 @@ impl Draft<'_> {
         count
     }
 
+    /// The index of the component with exactly this name, if there is such a component.
     pub fn component_named(&self, name: Name) -> Option<usize> {
         self.signature.grammar.components.iter().position(|component| component.name == name)
     }
 
-    /// The first of `σ1`, `σ2`, ... that the rule does not have yet.
+    /// A new metavariable. For the stem `σ`, it is the first of `σ1`, `σ2`, ... that is not taken.
     pub fn new_variable(&mut self, stem: &str, sort: SortId) -> Pattern {
         if self.taken.is_empty() {
             let mut names = Vec::new();
@@ -109,12 +127,14 @@ impl Draft<'_> {
     }
 }
 
-pub fn test(operation: Operation, operands: Vec<Pattern>) -> PremiseKind {
+/// The premise that a built-in test, such as `distinct`, holds of these operands.
+pub fn condition(operation: Operation, operands: Vec<Pattern>) -> PremiseKind {
     let span = operands[0].span;
     PremiseKind::Holds(Pattern::new(Form::Apply(operation, operands), SortId::BOOLEAN, span))
 }
 
-/// The variables that matching a pattern would bind, by the names of their elements.
+/// Adds to `names` the metavariables that matching the pattern would determine. A list of
+/// metavariables is added under the name of its elements.
 pub fn add_matched_names(pattern: &Pattern, names: &mut Vec<Name>) {
     match &*pattern.form {
         Form::Variable(name) => names.push(unlisted(*name)),
@@ -127,4 +147,9 @@ pub fn add_matched_names(pattern: &Pattern, names: &mut Vec<Name>) {
         }
         _ => {}
     }
+}
+
+/// Whether the metavariable occurs in the pattern. For a list, an element of the list must occur.
+pub fn has_variable(pattern: &Pattern, name: Name) -> bool {
+    pattern.any(&|part| part.as_variable() == Some(unlisted(name)))
 }

@@ -1,8 +1,16 @@
-//! Says again, in plainer premises, what the notation lets a rule say in passing.
+//! Rewrites the shorthands of the notation as plainer premises. This is the first step of elaboration.
+//!
+//! | The rule has | It becomes |
+//! |---|---|
+//! | `v ≠ (cons _ _)` | a test that `v` does not have that shape |
+//! | `fresh τ`, for a type `τ` | a premise that makes `τ` a new unknown |
+//! | `ρ(x)` where an expression is wanted | the same term, inside a cast to that sort |
+//! | `list(instantiate(σ))` | `list(τ)`, with the premise `τ = instantiate(σ)` |
+//! | `v1 ... vk e1 ... en`, in format 1 | the same, with a condition that `k` is as large as can be |
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Name};
+use lectern_kit::{Diagnostic, Name, Span};
 use lectern_terms::rule::{
     ComponentSet, Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Syntax,
     Threading,
@@ -10,18 +18,18 @@ use lectern_terms::rule::{
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::access::Access;
-use super::draft::{Draft, Role};
+use super::draft::{ClauseDraft, ClauseRole};
 use crate::grammar::Style;
 
-impl Draft<'_> {
-    /// In `v ≠ (cons _ _)`, or wherever a side of `≠` has metavariables that stand nowhere else, that
-    /// side stands for every term that it matches.
+impl ClauseDraft<'_> {
+    /// A metavariable that stands only once in the rule, on one side of a `≠`, is a wildcard. That
+    /// side then stands for every term that it matches, as in `v ≠ (cons _ _)`.
     pub fn lower_wildcards(&mut self) -> Result<(), Diagnostic> {
         for index in 0..self.premises.len() {
             let PremiseKind::Differ(a, b) = self.premises[index].kind.innermost() else { continue };
-            let lowered = match (self.as_template(a)?, self.as_template(b)?) {
-                (None, Some(template)) => PremiseKind::Unlike(a.clone(), template),
-                (Some(template), None) => PremiseKind::Unlike(b.clone(), template),
+            let lowered = match (self.as_shape(a)?, self.as_shape(b)?) {
+                (None, Some(shape)) => PremiseKind::Unlike(a.clone(), shape),
+                (Some(shape), None) => PremiseKind::Unlike(b.clone(), shape),
                 _ => continue,
             };
             *self.premises[index].kind.innermost_mut() = lowered;
@@ -29,7 +37,7 @@ impl Draft<'_> {
         Ok(())
     }
 
-    /// `fresh τ` asks for an unknown, unless τ is a name or a location.
+    /// `fresh τ` asks for a new unknown, unless τ is a name or a location.
     pub fn lower_fresh(&mut self) {
         let grammar = &self.signature.grammar;
         for premise in &mut self.premises {
@@ -42,7 +50,8 @@ impl Draft<'_> {
         }
     }
 
-    /// A number from a map is `Num(n)` where an expression is wanted.
+    /// Casts each term that is computed, or whose sort is not known, to the sort of its place. A
+    /// number `n` from a map thus becomes `Num(n)` where an expression is wanted.
     pub fn add_casts(&mut self) {
         let signature = self.signature;
         let Some(relation) = self.role.relation().map(|id| &signature[id]) else { return };
@@ -66,42 +75,47 @@ impl Draft<'_> {
     }
 
     /// Gives a metavariable and an equation of its own to each term that changes a component, and to
-    /// each call whose result is a choice. `x : list(instantiate(σ))` becomes `x : list(τ)` with
-    /// `τ = instantiate(σ)`, so that evidence can say which instance was taken.
+    /// each *choice*: a call whose arguments do not fix its result. `x : list(instantiate(σ))` becomes
+    /// `x : list(τ)` with `τ = instantiate(σ)`, so that a derivation can say which instance was taken.
     pub fn name_impure_calls(&mut self) {
         if !self.any(&|part| self.is_choice(part) || self.is_writing_call(part)) {
             return;
         }
-        // All names must be known before any premise is taken out of the rule.
+        // The first new metavariable makes the draft collect the names that are taken. That must
+        // happen now, while all the premises are still in the draft.
         self.new_variable("", SortId::ANY);
         let mut premises = Vec::new();
         for mut premise in std::mem::take(&mut self.premises) {
             let equations = self.name_calls_in_premise(&mut premise.kind);
             let position = premise.position;
-            premises.extend(equations.into_iter().map(|kind| unwritten(kind, position)));
+            premises.extend(equations.into_iter().map(|kind| added_premise(kind, position)));
             premises.push(premise);
         }
         let mut results = std::mem::take(&mut self.results);
         let mut after = std::mem::take(&mut self.after);
         for result in results.iter_mut().chain(after.iter_mut().map(|(_, pattern)| pattern)) {
-            let equations = self.name_calls_in(result, true);
-            premises.extend(equations.into_iter().map(|kind| unwritten(kind, Position::Result)));
+            let equations = self.name_calls_in_term(result);
+            premises
+                .extend(equations.into_iter().map(|kind| added_premise(kind, Position::Result)));
         }
-        (self.premises, self.results, self.after) = (premises, results, after);
+        self.premises = premises;
+        self.results = results;
+        self.after = after;
     }
 
-    /// Format 1 gives a run as many elements of its sort as it can take.
-    pub fn spell_out_greedy_runs(&mut self) {
+    /// In format 1, an ellipsis takes as many elements of its sort as it can. Adds that as a condition.
+    pub fn spell_out_greedy_ellipses(&mut self) {
         let mut conditions = Vec::new();
         for pattern in self.left_side() {
-            add_greed(pattern, &mut conditions);
+            add_greed_conditions(pattern, &mut conditions);
         }
-        for (condition, run) in conditions {
-            self.require(condition, run.span);
+        for (condition, span) in conditions {
+            self.require(condition, span);
         }
     }
 
-    fn as_template(&self, side: &Pattern) -> Result<Option<Pattern>, Diagnostic> {
+    /// One side of a `≠` with its wildcards marked, or `None` if the side is an ordinary term.
+    fn as_shape(&self, side: &Pattern) -> Result<Option<Pattern>, Diagnostic> {
         let names = side.variables().into_iter().map(|(name, _)| name);
         let wildcards: Vec<_> = names
             .filter(|name| self.component_named(*name).is_none() && self.mentions(*name) == 1)
@@ -117,14 +131,18 @@ impl Draft<'_> {
             );
             return Err(error.help("define a function whose last equation is `otherwise`"));
         }
-        Ok(Some(template(side, &wildcards)))
+        Ok(Some(with_wildcards(side, &wildcards)))
     }
 
+    /// Replaces the impure calls in a premise by metavariables, and returns their equations.
     fn name_calls_in_premise(&mut self, kind: &mut PremiseKind) -> Vec<PremiseKind> {
         match kind {
             PremiseKind::Each { repeated, index, premise, .. } => {
                 let equations = self.name_calls_in_premise(&mut Rc::make_mut(premise).kind);
-                equations.into_iter().map(|equation| for_each(repeated, *index, equation)).collect()
+                equations
+                    .into_iter()
+                    .map(|equation| for_each_element(repeated, *index, equation))
+                    .collect()
             }
             // In `τ = instantiate(σ)`, the call has a name already.
             PremiseKind::Equal(a, b) if a.is_computed() != b.is_computed() => {
@@ -134,81 +152,94 @@ impl Draft<'_> {
             _ => kind
                 .patterns_mut()
                 .into_iter()
-                .flat_map(|pattern| self.name_calls_in(pattern, true))
+                .flat_map(|pattern| self.name_calls_in_term(pattern))
                 .collect(),
         }
     }
 
-    /// Gives the equations, innermost first. Only a whole term is named for what it writes.
-    fn name_calls_in(&mut self, pattern: &mut Pattern, is_whole: bool) -> Vec<PremiseKind> {
+    /// Replaces the choices in a term by metavariables, and returns their equations, innermost first.
+    /// If any call in the term changes a component, the whole term is replaced too.
+    fn name_calls_in_term(&mut self, pattern: &mut Pattern) -> Vec<PremiseKind> {
         let mut equations = self.name_choices_in_parts(pattern);
-        if self.is_choice(pattern) || (is_whole && pattern.any(&|part| self.is_writing_call(part)))
-        {
-            let stem = Some(self.signature.grammar[pattern.sort].letter)
-                .filter(|_| !pattern.sort.is_built_in());
-            let variable = Pattern {
-                span: pattern.span,
-                ..self.new_variable(stem.unwrap_or("r"), pattern.sort)
-            };
-            equations
-                .push(PremiseKind::Equal(variable.clone(), std::mem::replace(pattern, variable)));
+        if self.is_choice(pattern) || pattern.any(&|part| self.is_writing_call(part)) {
+            equations.push(self.replace_by_variable(pattern));
         }
         equations
     }
 
+    /// Replaces a term by a new metavariable, and returns the equation between the two.
+    fn replace_by_variable(&mut self, pattern: &mut Pattern) -> PremiseKind {
+        let sort = pattern.sort;
+        let stem = if sort.is_built_in() { "r" } else { self.signature.grammar[sort].letter };
+        let variable = Pattern { span: pattern.span, ..self.new_variable(stem, sort) };
+        let term = std::mem::replace(pattern, variable.clone());
+        PremiseKind::Equal(variable, term)
+    }
+
+    /// Replaces the choices below the root of a term, and returns their equations, innermost first.
     fn name_choices_in_parts(&mut self, pattern: &mut Pattern) -> Vec<PremiseKind> {
         let mut equations = Vec::new();
         *pattern = pattern.map(|part| {
             let mut part = part.clone();
-            equations.extend(self.name_calls_in(&mut part, false));
+            equations.extend(self.name_choices_in_parts(&mut part));
+            if self.is_choice(&part) {
+                equations.push(self.replace_by_variable(&mut part));
+            }
             part
         });
         if let Form::Run(repeated, _) = Rc::make_mut(&mut pattern.form) {
             return equations
                 .into_iter()
-                .map(|equation| for_each(repeated, None, equation))
+                .map(|equation| for_each_element(repeated, None, equation))
                 .collect();
         }
         equations
     }
 
-    /// Equations, inputs and theorems are never put to the kernel, so their choices need no names.
+    /// Whether the pattern is a call whose arguments do not fix its result. The kernel never checks
+    /// equations, inputs or theorems, so the choices in those need no names and do not count.
     fn is_choice(&self, pattern: &Pattern) -> bool {
         let chooses = match &*pattern.form {
             Form::Apply(operation, _) => *operation == Operation::Instantiate,
             _ => pattern.called().is_some_and(|function| self.access[function.0].chooses),
         };
-        chooses && matches!(self.role, Role::Evaluation(_) | Role::Search(_))
+        chooses && matches!(self.role, ClauseRole::Evaluation(_) | ClauseRole::Search(_))
     }
 
+    /// Whether the pattern is a call that, with its arguments, may change a component.
     fn is_writing_call(&self, pattern: &Pattern) -> bool {
         pattern.called().is_some()
             && Access::of_calls(self.access, pattern).writes != ComponentSet::EMPTY
     }
 }
 
-fn unwritten(kind: PremiseKind, position: Position) -> Premise {
+/// A premise that the author did not write, and that derivations therefore do not show.
+fn added_premise(kind: PremiseKind, position: Position) -> Premise {
     let span = kind.patterns()[0].span;
     Premise { is_written: false, ..Premise::new(kind, span, position) }
 }
 
-/// An equation that was taken out of a run holds for each element, and its metavariable joins the run.
-fn for_each(repeated: &mut Repeated, index: Option<Name>, equation: PremiseKind) -> PremiseKind {
+/// An equation that was taken out of an ellipsis must hold for each element. Returns the equation
+/// inside a `for each`, and adds the equation's new metavariable to the lists that `repeated` is over.
+fn for_each_element(
+    repeated: &mut Repeated,
+    index: Option<Name>,
+    equation: PremiseKind,
+) -> PremiseKind {
     let (named, _) = equation.variables()[0];
     repeated.over.push(named);
     let mentioned = equation.variables();
-    let over =
-        repeated.over.iter().filter(|name| mentioned.iter().any(|(other, _)| other == *name));
+    let over = repeated.over.iter().filter(|name| mentioned.iter().any(|(used, _)| used == *name));
     PremiseKind::Each {
         repeated: Repeated { over: over.copied().collect(), ..repeated.clone() },
         index,
-        premise: Rc::new(unwritten(equation, Position::Above)),
+        premise: Rc::new(added_premise(equation, Position::Above)),
         threading: Threading::default(),
     }
 }
 
-/// The pattern with a wildcard of its sort for each of these metavariables.
-fn template(pattern: &Pattern, wildcards: &[Name]) -> Pattern {
+/// The pattern with each of these metavariables replaced by a wildcard for its sort.
+fn with_wildcards(pattern: &Pattern, wildcards: &[Name]) -> Pattern {
     let node = |id, field| pattern.with_form(Form::Node(id, vec![field], Syntax::Abstract));
     match &*pattern.form {
         _ if pattern.variables().iter().all(|(name, _)| !wildcards.contains(name)) => {
@@ -219,41 +250,42 @@ fn template(pattern: &Pattern, wildcards: &[Name]) -> Pattern {
             pattern.with_form(Form::Literal(Term::Integer(pattern.sort.0.into()))),
         ),
         Form::Run(repeated, body) => {
-            node(ConstructorId::RUN, template(body, &[wildcards, &repeated.over].concat()))
+            node(ConstructorId::RUN, with_wildcards(body, &[wildcards, &repeated.over].concat()))
         }
         Form::Splice(list) => node(
             ConstructorId::RUN,
-            template(&Pattern { sort: pattern.sort, ..list.clone() }, wildcards),
+            with_wildcards(&Pattern { sort: pattern.sort, ..list.clone() }, wildcards),
         ),
-        _ => pattern.map(|part| template(part, wildcards)),
+        _ => pattern.map(|part| with_wildcards(part, wildcards)),
     }
 }
 
-/// For each greedy run that another run follows: of the elements that the runs share, as many lead
-/// with the run's sort as the run has.
-fn add_greed(pattern: &Pattern, conditions: &mut Vec<(PremiseKind, Pattern)>) {
+/// Adds a condition, with its span, for each greedy ellipsis that another ellipsis follows. The
+/// condition looks at the list from the greedy ellipsis on, as far as the ellipses together can reach.
+/// It says that the greedy ellipsis is as long as the leading stretch of elements of its sort.
+fn add_greed_conditions(pattern: &Pattern, conditions: &mut Vec<(PremiseKind, Span)>) {
     if let Form::List(parts) = &*pattern.form {
-        let list =
-            |parts: Vec<Pattern>| Pattern::new(Form::List(parts), SortId::LIST, pattern.span);
-        let count = |operation, operands| {
-            Pattern::new(Form::Apply(operation, operands), SortId::INTEGER, pattern.span)
+        let span = pattern.span;
+        let list = |parts: Vec<Pattern>| Pattern::new(Form::List(parts), SortId::LIST, span);
+        let integer = |operation, operands| {
+            Pattern::new(Form::Apply(operation, operands), SortId::INTEGER, span)
         };
-        for (index, run) in parts.iter().enumerate().filter(|(_, part)| part.is_greedy()) {
-            let runs: Vec<_> =
-                parts[index..].iter().filter(|part| part.is_many()).cloned().collect();
-            if runs.len() > 1 {
-                let start = Pattern::literal(Term::Integer(0), SortId::INTEGER, pattern.span);
-                let end = count(Operation::Length, vec![list(runs)]);
-                let leading = count(
-                    Operation::Leading(run.sort),
-                    vec![list(parts[index..].to_vec()), start, end],
-                );
-                let length = count(Operation::Length, vec![list(vec![run.clone()])]);
-                conditions.push((PremiseKind::Equal(leading, length), run.clone()));
+        let length_of = |parts| integer(Operation::Length, vec![list(parts)]);
+        for (index, greedy) in parts.iter().enumerate().filter(|(_, part)| part.is_greedy()) {
+            let rest = &parts[index..];
+            let ellipses: Vec<_> = rest.iter().filter(|part| part.is_many()).cloned().collect();
+            if ellipses.len() > 1 {
+                let start = Pattern::literal(Term::Integer(0), SortId::INTEGER, span);
+                let operands = vec![list(rest.to_vec()), start, length_of(ellipses)];
+                let leading = integer(Operation::Leading(greedy.sort), operands);
+                let is_longest = PremiseKind::Equal(leading, length_of(vec![greedy.clone()]));
+                conditions.push((is_longest, greedy.span));
             }
         }
     }
     if !pattern.is_many() {
-        pattern.parts().for_each(|part| add_greed(part, conditions));
+        for part in pattern.parts() {
+            add_greed_conditions(part, conditions);
+        }
     }
 }

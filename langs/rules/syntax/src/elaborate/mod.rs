@@ -1,19 +1,25 @@
-//! The last stage: from a rule as it was written to its [core rule](lectern_terms::rule::CoreRule).
+//! The last stage of reading a rule file: turning each rule as it was written into a
+//! [core rule](lectern_terms::rule::CoreRule), in which nothing is left unsaid.
 //!
-//! Every convention of the notation is worked out here, and nowhere else. For one rule, in order:
+//! Every convention of the notation is worked out here, and nowhere else. `clauses` makes a `draft`
+//! of each rule, and takes the draft through these steps:
 //!
-//! 1. `lowering` says again what has a plainer form, such as a `≠` with a wildcard.
-//! 2. `schedule` finds where each premise stands, and what it matches.
-//! 3. `threading` passes each component from the conclusion through the premises and back.
-//! 4. `binders`, `new_names` and `contexts` add conditions: what is apart, distinct or disjoint.
+//! 1. `lowering` rewrites shorthands, such as a `≠` with a wildcard, as plainer premises.
+//! 2. `schedule` finds the order in which the premises can run, and what each premise determines.
+//! 3. `threading` passes each environment and store from the conclusion through the premises.
+//! 4. `binders`, `new_names` and `contexts` add conditions, such as `x ∉ FV(t)` or `disjoint(Γ1, Γ2)`.
+//!    `occurrences` and `apartness` are their helpers.
 //!
-//! `access` and `contexts` first look at all the rules, for what one alone cannot tell.
+//! Before that, `access` and `linearity` look at all the rules, for what one rule alone cannot tell.
+//! The command `:rules --explicit` shows the result.
 
 mod access;
+mod apartness;
 mod binders;
 mod clauses;
 mod contexts;
 mod draft;
+mod linearity;
 mod lowering;
 mod new_names;
 mod occurrences;

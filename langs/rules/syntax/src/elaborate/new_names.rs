@@ -1,44 +1,47 @@
-//! New names and locations: which metavariables a search may make up, and what those must differ from.
+//! Finds the metavariables for which a search may invent a new name or location, and adds the
+//! conditions that say what each new name must differ from.
 //!
-//! `ℓ1, ..., ℓn ∉ dom σ` gets `distinct([ℓ1, ..., ℓn])`, and `fresh y` gets a condition for each part
-//! of the conclusion that `y` does not flow into.
+//! | The rule has | It gets |
+//! |---|---|
+//! | `ℓ1, ..., ℓn ∉ dom σ` | `distinct([ℓ1, ..., ℓn])` |
+//! | `fresh y` | `y` is apart from each term of the conclusion that is determined without `y` |
 
 use lectern_kit::Name;
 use lectern_terms::rule::{Apartness, Form, Operation, Pattern, PremiseKind, unlisted};
 use lectern_terms::term::SortId;
 
-use super::draft::{Draft, Role, test};
-use super::occurrences::{Occurrence, Site, Usage};
+use super::draft::{ClauseDraft, ClauseRole, condition, has_variable};
+use super::occurrences::{Occurrence, RulePart};
 use super::schedule::Schedule;
 
-impl Draft<'_> {
-    /// Whether it has `fresh`, or a `∉` about a metavariable.
+impl ClauseDraft<'_> {
+    /// Whether some premise is `fresh x` or `x ∉ ...`, for a metavariable `x`.
     pub fn asks_for_new_names(&self) -> bool {
         self.premises.iter().any(|premise| asked_to_be_new(&premise.kind).is_some())
     }
 
-    /// The metavariables that stand before a `∉` or as a binder, but for those that a search may yet
-    /// find. For those, `∉` is a test that waits.
+    /// The metavariables for which a value may be invented: those that bind, or that are asked to be
+    /// new. A metavariable that a search may yet find is left out, and its `∉` is a test that waits.
     pub fn inventable(&self, occurrences: &[Occurrence]) -> Vec<Name> {
         let grammar = &self.signature.grammar;
-        let is_key = |sort| {
-            [SortId::NAME, SortId::LOCATION, SortId::INTEGER]
-                .iter()
-                .any(|key| grammar.is_subsort(sort, *key))
+        let can_be_key = |sort| {
+            let key_sorts = [SortId::NAME, SortId::LOCATION, SortId::INTEGER];
+            key_sorts.iter().any(|key| grammar.is_subsort(sort, *key))
         };
         let mut names = Vec::new();
-        for Occurrence { name, variable, usage, site, .. } in occurrences {
-            let is_candidate = match (usage, site) {
-                (Usage::Binder { .. }, _) => grammar.is_name_sort(variable.sort),
-                (_, Site::Premise(index)) => {
-                    is_key(variable.sort)
-                        && asked_to_be_new(&self.premises[*index].kind) == Some(variable)
+        for occurrence in occurrences {
+            let Occurrence { name, variable, .. } = occurrence;
+            let is_candidate = match occurrence.part {
+                _ if occurrence.is_binder() => grammar.is_name_sort(variable.sort),
+                RulePart::Premise(index) => {
+                    can_be_key(variable.sort)
+                        && asked_to_be_new(&self.premises[index].kind) == Some(variable)
                 }
-                _ => false,
+                RulePart::Left | RulePart::Right => false,
             };
             if is_candidate
                 && !names.contains(name)
-                && (self.is_fresh(*name) || !self.may_be_found(*name, occurrences))
+                && (self.is_declared_fresh(*name) || !self.may_be_found(*name, occurrences))
             {
                 names.push(*name);
             }
@@ -46,7 +49,7 @@ impl Draft<'_> {
         names
     }
 
-    /// New names differ from each other, and so do new locations.
+    /// Requires the new names of one sort to differ from each other, and the new locations likewise.
     pub fn keep_new_names_distinct(
         &mut self,
         inventable: &[Name],
@@ -54,113 +57,116 @@ impl Draft<'_> {
         occurrences: &[Occurrence],
     ) {
         let grammar = &self.signature.grammar;
-        let is_asked = |name: Name| {
-            self.premises.iter().any(|premise| {
-                asked_to_be_new(&premise.kind).and_then(Pattern::as_variable)
-                    == Some(unlisted(name))
-            })
+        let is_new = |name: &&Name| {
+            let element = unlisted(**name);
+            let mut asked =
+                self.premises.iter().filter_map(|premise| asked_to_be_new(&premise.kind));
+            schedule.undetermined.contains(&element)
+                && asked.any(|variable| variable.as_variable() == Some(element))
         };
-        let is_new =
-            |name: &&Name| schedule.undetermined.contains(&unlisted(**name)) && is_asked(**name);
-        let first_use =
+        let first_occurrence =
             |name: &Name| occurrences.iter().find(|occurrence| occurrence.name == *name);
-        let mut new: Vec<_> = inventable.iter().filter(is_new).filter_map(first_use).collect();
-        while let Some(first) = new.first().map(|first| first.variable.clone()) {
-            let is_alike = |other: &mut &Occurrence| {
-                let spaces = |variable: &Pattern| grammar[variable.sort].name_spaces;
-                grammar.overlap(first.sort, other.variable.sort)
-                    && spaces(&first) == spaces(&other.variable)
+        // As a part of a list, a new name is `x`, and a list of new names is `x...`.
+        let as_part_of_list = |occurrence: &Occurrence| {
+            let whole = occurrence.whole();
+            let ellipsis = whole.parts().next().cloned();
+            ellipsis.unwrap_or(whole)
+        };
+        let mut remaining: Vec<_> =
+            inventable.iter().filter(is_new).filter_map(first_occurrence).collect();
+        while let Some(first) = remaining.first().map(|first| first.variable.clone()) {
+            let may_equal_first = |occurrence: &mut &Occurrence| {
+                let sort = occurrence.variable.sort;
+                grammar.overlap(first.sort, sort)
+                    && grammar[first.sort].name_spaces == grammar[sort].name_spaces
             };
-            let as_part = |occurrence: &Occurrence| {
-                let whole = occurrence.whole();
-                let run = whole.parts().next().cloned();
-                run.unwrap_or(whole)
-            };
-            let parts: Vec<_> = new.extract_if(.., is_alike).map(as_part).collect();
+            let parts: Vec<_> =
+                remaining.extract_if(.., may_equal_first).map(as_part_of_list).collect();
             if parts.len() > 1 || parts[0].is_many() {
                 let list = Pattern::new(Form::List(parts), SortId::LIST, first.span);
-                self.require(test(Operation::Distinct, vec![list]), first.span);
+                self.require(condition(Operation::Distinct, vec![list]), first.span);
             }
         }
     }
 
-    /// `fresh y` is apart from all that the rule determines with no regard to `y`. If a logic's rule
-    /// only puts `y` for a bound name, it is an eigenvariable, and apart from the whole conclusion.
+    /// For each `fresh y`, requires `y` to be apart from all that is determined with no regard to `y`.
     pub fn keep_fresh_names_apart(&mut self, occurrences: &[Occurrence]) {
-        let is_said_fresh = |occurrence: &&Occurrence| matches!(occurrence.site, Site::Premise(index) if matches!(self.premises[index].kind.innermost(), PremiseKind::Fresh(_)));
-        for fresh in occurrences.iter().filter(is_said_fresh).collect::<Vec<_>>() {
-            let is_free_at = |site| {
-                occurrences
-                    .iter()
-                    .any(|other| other.site == site && other.is_free_use_of(fresh.name))
-            };
-            if is_free_at(Site::Left) {
-                continue;
-            }
-            let replaces_a_name = |part: &Pattern| match &*part.form {
-                Form::Apply(Operation::Substitute, operands) => operands[2..]
-                    .iter()
-                    .step_by(2)
-                    .any(|replacement| replacement.any(&|inner| *inner == fresh.variable)),
-                _ => false,
-            };
-            let is_eigenvariable =
-                self.role.is_search() && !is_free_at(Site::Right) && self.any(&replaces_a_name);
-            let is_bound_in_conclusion =
-                occurrences.iter().any(|other| other.name == fresh.name && other.is_binder());
-            let sides = self.sides_of(
-                fresh.name,
-                occurrences,
-                is_eigenvariable || (self.role.is_search() && is_bound_in_conclusion),
-            );
-            for other in occurrences.iter().filter(|other| sides.outside.contains(&other.name)) {
-                let is_bound = occurrences
-                    .iter()
-                    .any(|binder| binder.name == other.name && binder.is_binder());
-                let is_component = self.signature.grammar[other.variable.sort].component.is_some();
-                if !is_bound && (is_component || !matches!(other.site, Site::Premise(_))) {
-                    self.keep_apart(fresh, Apartness::Unused, other);
-                }
+        let is_in_fresh_premise = |occurrence: &&Occurrence| {
+            let RulePart::Premise(index) = occurrence.part else { return false };
+            matches!(self.premises[index].kind.innermost(), PremiseKind::Fresh(_))
+        };
+        let fresh_names: Vec<_> = occurrences.iter().filter(is_in_fresh_premise).collect();
+        for fresh in fresh_names {
+            self.keep_fresh_name_apart(fresh, occurrences);
+        }
+    }
+
+    fn keep_fresh_name_apart(&mut self, fresh: &Occurrence, occurrences: &[Occurrence]) {
+        let grammar = &self.signature.grammar;
+        let is_free_in = |part| {
+            occurrences.iter().any(|usage| usage.part == part && usage.is_free_use_of(fresh.name))
+        };
+        let is_binder =
+            |name: Name| occurrences.iter().any(|usage| usage.name == name && usage.is_binder());
+        if is_free_in(RulePart::Left) {
+            return;
+        }
+        // The operands are the target, and then each name followed by its replacement.
+        let substitutes_fresh_name = |part: &Pattern| {
+            let Form::Apply(Operation::Substitute, operands) = &*part.form else { return false };
+            let mut replacements = operands[2..].iter().step_by(2);
+            replacements.any(|replacement| replacement.any(&|inner| *inner == fresh.variable))
+        };
+        // A rule of logic may only put the fresh name for a bound name, as ∀-introduction does. The
+        // name is then an eigenvariable, and must be apart from the whole conclusion.
+        let is_eigenvariable = !is_free_in(RulePart::Right) && self.any(&substitutes_fresh_name);
+        let right_is_given = self.role.is_search() && (is_eigenvariable || is_binder(fresh.name));
+        let scope = self.scope_of(fresh.name, occurrences, right_is_given);
+        for outer in occurrences.iter().filter(|usage| scope.outside.contains(&usage.name)) {
+            let is_component = grammar[outer.variable.sort].component.is_some();
+            if !is_binder(outer.name) && (is_component || outer.is_in_conclusion()) {
+                self.keep_apart(fresh, Apartness::Unused, outer);
             }
         }
     }
 
-    fn is_fresh(&self, name: Name) -> bool {
-        let says_so = |kind: &PremiseKind| matches!(kind, PremiseKind::Fresh(variable) if variable.as_variable() == Some(unlisted(name)));
-        self.premises.iter().any(|premise| says_so(premise.kind.innermost()))
+    fn is_declared_fresh(&self, name: Name) -> bool {
+        self.premises.iter().any(|premise| match premise.kind.innermost() {
+            PremiseKind::Fresh(variable) => variable.as_variable() == Some(unlisted(name)),
+            _ => false,
+        })
     }
 
-    /// Whether a metavariable is only passed to searches, or given back, so that unification may yet
-    /// say what it is. Any name will do for a binder, unless the conclusion has it free as well.
+    /// Whether unification may yet give the metavariable a value. That is so if the rule only passes
+    /// the metavariable to searches or has it in the conclusion, and computes nothing from it.
     fn may_be_found(&self, name: Name, occurrences: &[Occurrence]) -> bool {
-        if !matches!(self.role, Role::Search(_) | Role::TopLevel { allows_unknowns: true }) {
+        let has_unknowns = matches!(
+            self.role,
+            ClauseRole::Search(_) | ClauseRole::TopLevel { allows_unknowns: true }
+        );
+        if !has_unknowns {
             return false;
         }
         let uses = || occurrences.iter().filter(|occurrence| occurrence.name == name);
-        let has_name =
-            |pattern: &Pattern| pattern.any(&|part| part.as_variable() == Some(unlisted(name)));
-        let in_conclusion = |occurrence: &Occurrence| !matches!(occurrence.site, Site::Premise(_));
+        // Any name will do for a binder, unless the conclusion has the name free as well.
         if uses().any(Occurrence::is_binder) {
-            return uses().any(|occurrence| {
-                in_conclusion(occurrence)
-                    && occurrence.is_free_use_of(name)
-                    && !occurrence.is_computed
+            return uses().any(|usage| {
+                usage.is_in_conclusion() && usage.is_free_use_of(name) && !usage.is_computed
             });
         }
-        let is_judged = uses().any(in_conclusion)
-            || self
-                .premises
-                .iter()
-                .filter_map(|premise| premise.kind.judgment())
-                .any(|judgment| judgment.places.iter().any(has_name));
-        is_judged && !self.any(&|part| part.is_computed() && has_name(part))
+        let judgments = self.premises.iter().filter_map(|premise| premise.kind.judgment());
+        let mut places = judgments.flat_map(|judgment| &judgment.places);
+        let is_in_judgment = uses().any(Occurrence::is_in_conclusion)
+            || places.any(|place| has_variable(place, name));
+        is_in_judgment && !self.any(&|part| part.is_computed() && has_variable(part, name))
     }
 }
 
+/// The metavariable `x`, if the premise is `fresh x` or `x ∉ ...`.
 fn asked_to_be_new(premise: &PremiseKind) -> Option<&Pattern> {
     match premise.innermost() {
-        PremiseKind::Fresh(variable) | PremiseKind::NotIn(variable, _) => {
-            Some(variable).filter(|_| variable.as_variable().is_some())
+        PremiseKind::Fresh(term) | PremiseKind::NotIn(term, _) if term.as_variable().is_some() => {
+            Some(term)
         }
         _ => None,
     }

@@ -1,8 +1,14 @@
-//! Each occurrence of a metavariable in a rule, with the binders around it; and from those, which
-//! metavariables may have a given name free.
+//! Lists each occurrence of a metavariable in a rule, with the binders around the occurrence. From
+//! that list, works out which metavariables may have a given bound name free in them.
 //!
-//! In the rule from `Γ, X ⊢ t : T` to `Γ ⊢ λX. t : ∀X. T`, the conclusion has `t` and `T` in the
-//! scope of `X`, so they are *inside* and may have it free. `Γ` is *outside*.
+//! ```text
+//!     Γ, X ⊢ t : T
+//! ---------------------
+//! Γ ⊢ λX. t : ∀X. T
+//! ```
+//!
+//! The conclusion has `t` and `T` in the scope of `X`, so they are *inside*, and may have `X` free.
+//! `Γ` is *outside*. `binders.rs` and `new_names.rs` use this to add conditions such as `X ∉ FV(Γ)`.
 
 use lectern_kit::Name;
 use lectern_terms::grammar::Grammar;
@@ -11,54 +17,60 @@ use lectern_terms::rule::{
 };
 use lectern_terms::term::SortId;
 
-use super::draft::Draft;
+use super::draft::ClauseDraft;
 use super::schedule::Schedule;
 
+/// One occurrence of a metavariable in a rule.
 pub struct Occurrence {
-    /// Of its whole list, if it is an element.
+    /// The name of the metavariable. Under an ellipsis, this is the name of the whole list.
     pub name: Name,
     pub variable: Pattern,
-    pub site: Site,
+    pub part: RulePart,
     pub usage: Usage,
-    /// The metavariables that stand for the names which are bound around it, outermost first.
+    /// The metavariables for the names that are bound around the occurrence, outermost first.
     pub binders: Vec<Name>,
-    /// Those that stand for names which a substitution around it replaces.
+    /// The metavariables for the names that a substitution around the occurrence replaces.
     pub substituted: Vec<Name>,
-    /// It is in a call or an operation, which cannot determine it.
+    /// The occurrence is in a call or an operation, so matching cannot determine it.
     pub is_computed: bool,
 }
 
+/// The part of a rule that an occurrence is in.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Site {
+pub enum RulePart {
+    /// The left side of the conclusion.
     Left,
+    /// The premise with this index.
     Premise(usize),
+    /// The right side of the conclusion.
     Right,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Usage {
+    /// The metavariable stands for an ordinary term.
     Term,
-    /// It stands for names that a form binds. A local binder is one of a list, and binds in its own element only.
-    Binder {
-        is_local: bool,
-    },
-    /// It is the `x` of `t[v/x]`.
+    /// The metavariable stands for names that a form binds, as the `x` of `λx. t` does. A local
+    /// binder is in a list, as in the arms of a `case`, and binds only within its own element.
+    Binder { is_local: bool },
+    /// The metavariable is the `x` of a substitution `t[v/x]`.
     Replaced,
 }
 
-/// How the metavariables of a rule stand to the name that one of them stands for.
+/// How the metavariables of a rule lie with respect to one bound or fresh name.
 #[derive(Default)]
-pub struct Sides {
-    /// These may have the name free.
+pub struct NameScope {
+    /// The metavariables that may have the name free.
     pub inside: Vec<Name>,
-    /// These are determined with no regard to the name.
+    /// The metavariables that are determined with no regard to the name.
     pub outside: Vec<Name>,
-    /// The premises that have the name, or what is inside, with no binder around it.
-    pub openings: Vec<usize>,
+    /// The indices of the premises that go under the binder. Such a premise has the name, or some
+    /// metavariable that is inside, with no binder of the name around.
+    pub opening_premises: Vec<usize>,
 }
 
 impl Occurrence {
-    /// Whether a use of the name here would be bound or replaced.
+    /// Whether a use of the name at this occurrence would be bound or replaced.
     pub fn is_covered_by(&self, name: Name) -> bool {
         self.binders.contains(&name) || self.substituted.contains(&name)
     }
@@ -71,149 +83,174 @@ impl Occurrence {
         matches!(self.usage, Usage::Binder { .. })
     }
 
-    /// The metavariable as a term by itself: `x`, or `[x...]` if it is an element.
+    pub fn is_in_conclusion(&self) -> bool {
+        !matches!(self.part, RulePart::Premise(_))
+    }
+
+    /// The metavariable as a term by itself: `x`, or `[x...]` if it is under an ellipsis.
     pub fn whole(&self) -> Pattern {
         let mut name = unlisted(self.name);
         let mut whole = self.variable.with_form(Form::Variable(name));
         while name != self.name {
-            let run = self
-                .variable
-                .with_form(Form::Run(Repeated { over: vec![name], ..Repeated::default() }, whole));
-            whole = Pattern::new(Form::List(vec![run]), SortId::LIST, self.variable.span);
+            let repeated = Repeated { over: vec![name], ..Repeated::default() };
+            let ellipsis = self.variable.with_form(Form::Run(repeated, whole));
+            whole = Pattern::new(Form::List(vec![ellipsis]), SortId::LIST, self.variable.span);
             name = listed(name);
         }
         whole
     }
 }
 
-impl Draft<'_> {
-    /// In the order in which the rule runs: its left side, its premises, and its right side.
+impl ClauseDraft<'_> {
+    /// All occurrences, in the order in which the rule runs: its left side, its premises, and its
+    /// right side. The conditions that elaboration has added are left out.
     pub fn occurrences(&self, schedule: &Schedule) -> Vec<Occurrence> {
         let grammar = &self.signature.grammar;
         let mut all = Vec::new();
-        self.left_side().for_each(|pattern| {
-            all.extend(occurrences_in(grammar, &[pattern], pattern.variables(), Site::Left))
-        });
-        for step in schedule
-            .steps
-            .iter()
-            .filter(|step| self.premises[step.premise].position != Position::Convention)
-        {
-            let kind = &self.premises[step.premise].kind;
-            all.extend(occurrences_in(
-                grammar,
-                &kind.patterns(),
-                kind.variables(),
-                Site::Premise(step.premise),
-            ));
+        for pattern in self.left_side() {
+            all.extend(occurrences_in(grammar, &[pattern], pattern.variables(), RulePart::Left));
         }
-        self.right_side().for_each(|pattern| {
-            all.extend(occurrences_in(grammar, &[pattern], pattern.variables(), Site::Right))
-        });
+        for step in &schedule.steps {
+            let premise = &self.premises[step.premise];
+            if premise.position != Position::Convention {
+                let kind = &premise.kind;
+                let part = RulePart::Premise(step.premise);
+                all.extend(occurrences_in(grammar, &kind.patterns(), kind.variables(), part));
+            }
+        }
+        for pattern in self.right_side() {
+            all.extend(occurrences_in(grammar, &[pattern], pattern.variables(), RulePart::Right));
+        }
         all
     }
 
-    /// Goes through the rule in order, and sorts each metavariable where it is first determined. With
-    /// `right_is_given`, the whole conclusion comes first.
-    pub fn sides_of(&self, name: Name, occurrences: &[Occurrence], right_is_given: bool) -> Sides {
-        let mut sides = Sides::default();
-        let at = |site: Site| occurrences.iter().filter(move |occurrence| occurrence.site == site);
-        for site in [Site::Left, Site::Right].into_iter().take(1 + usize::from(right_is_given)) {
-            for Occurrence { name: other, .. } in
-                at(site).filter(|occurrence| !occurrence.is_computed)
-            {
-                let mut uses = at(site)
-                    .filter(|occurrence| occurrence.name == *other && !occurrence.is_computed);
-                let is_inside = match site {
-                    Site::Left => uses.all(|occurrence| occurrence.is_covered_by(name)),
-                    _ => uses.any(|occurrence| occurrence.is_covered_by(name)),
-                };
-                sides.add(*other, is_inside);
+    /// Classifies each metavariable as inside or outside the scope of `name`, going by where the
+    /// metavariable is first determined. If `right_is_given`, the conclusion's right side determines
+    /// its metavariables before the premises do.
+    pub fn scope_of(
+        &self,
+        name: Name,
+        occurrences: &[Occurrence],
+        right_is_given: bool,
+    ) -> NameScope {
+        let mut scope = NameScope::default();
+        let matched_in = |part: RulePart| {
+            occurrences.iter().filter(move |found| found.part == part && !found.is_computed)
+        };
+        let uses_in = |part: RulePart, variable: Name| {
+            matched_in(part).filter(move |occurrence| occurrence.name == variable)
+        };
+        let is_covered = |occurrence: &Occurrence| occurrence.is_covered_by(name);
+        for occurrence in matched_in(RulePart::Left) {
+            let is_inside = uses_in(RulePart::Left, occurrence.name).all(is_covered);
+            scope.classify(occurrence.name, is_inside);
+        }
+        if right_is_given {
+            for occurrence in matched_in(RulePart::Right) {
+                let is_inside = uses_in(RulePart::Right, occurrence.name).any(is_covered);
+                scope.classify(occurrence.name, is_inside);
             }
         }
-        for premise in occurrences.chunk_by(|a, b| a.site == b.site) {
-            let Site::Premise(index) = premise[0].site else { continue };
-            let exposes = |occurrence: &Occurrence| {
-                occurrence.is_free_use_of(name)
-                    || (occurrence.name != name
-                        && sides.inside.contains(&occurrence.name)
-                        && !occurrence.is_covered_by(name))
-            };
+        for in_premise in occurrences.chunk_by(|a, b| a.part == b.part) {
+            let RulePart::Premise(index) = in_premise[0].part else { continue };
             let kind = &self.premises[index].kind;
             if !kind.can_determine() || matches!(kind.innermost(), PremiseKind::Fresh(_)) {
                 continue;
             }
-            let opens = premise.iter().any(exposes);
-            sides.openings.extend(opens.then_some(index));
-            premise.iter().for_each(|occurrence| {
-                sides.add(occurrence.name, opens || occurrence.is_covered_by(name))
-            });
+            let may_have_name_free = |occurrence: &Occurrence| {
+                let is_inside = occurrence.name != name && scope.inside.contains(&occurrence.name);
+                occurrence.is_free_use_of(name) || (is_inside && !is_covered(occurrence))
+            };
+            // If the premise is given the name, all that the premise finds may have the name too.
+            let opens_binder = in_premise.iter().any(may_have_name_free);
+            if opens_binder {
+                scope.opening_premises.push(index);
+            }
+            for occurrence in in_premise {
+                scope.classify(occurrence.name, opens_binder || is_covered(occurrence));
+            }
         }
-        sides.outside.retain(|other| *other != name);
-        sides
+        scope.outside.retain(|variable| *variable != name);
+        scope
     }
 }
 
-impl Sides {
-    fn add(&mut self, name: Name, is_inside: bool) {
-        if !self.inside.contains(&name) && !self.outside.contains(&name) {
-            if is_inside { &mut self.inside } else { &mut self.outside }.push(name);
+impl NameScope {
+    /// Puts a metavariable inside or outside, unless it has been classified already.
+    fn classify(&mut self, variable: Name, is_inside: bool) {
+        if self.inside.contains(&variable) || self.outside.contains(&variable) {
+            return;
         }
+        if is_inside { self.inside.push(variable) } else { self.outside.push(variable) }
     }
 }
 
-/// `variables` are those of the patterns, under the names that they have outside any run.
+/// The occurrences in some patterns. `variables` has each metavariable of those patterns, under the
+/// name that the metavariable has outside every ellipsis.
 fn occurrences_in(
     grammar: &Grammar,
     patterns: &[&Pattern],
     variables: Vec<(Name, &Pattern)>,
-    site: Site,
+    part: RulePart,
 ) -> Vec<Occurrence> {
-    let blank = |(name, variable): &(Name, &Pattern)| Occurrence {
+    let plain_occurrence = |(name, variable): &(Name, &Pattern)| Occurrence {
         name: *name,
         variable: Pattern::clone(variable),
-        site,
+        part,
         usage: Usage::Term,
         binders: Vec::new(),
         substituted: Vec::new(),
         is_computed: false,
     };
-    let mut all: Vec<_> = variables.iter().map(blank).collect();
-    let indices = |inner: Vec<(Name, &Pattern)>| -> Vec<usize> {
-        let index = |(_, wanted): &(Name, &Pattern)| {
-            variables.iter().position(|(_, other)| std::ptr::eq(*other, *wanted))
+    let mut all: Vec<_> = variables.iter().map(plain_occurrence).collect();
+    // Two occurrences of one metavariable are equal as patterns, so they are told apart by address.
+    let indices_of = |inner: &[(Name, &Pattern)]| -> Vec<usize> {
+        let index_of = |(_, wanted): &(Name, &Pattern)| {
+            variables.iter().position(|(_, variable)| std::ptr::eq(*variable, *wanted))
         };
-        inner.iter().filter_map(index).collect()
+        inner.iter().filter_map(index_of).collect()
     };
-    let mut mark = |part: &Pattern| match &*part.form {
-        Form::Node(id, fields, _) => {
-            for binder in &grammar[*id].binders {
-                let names = binder.names_among(fields);
-                let scope = indices(binder.scope_among(fields));
-                for (name_in_form, index) in
-                    names.iter().map(|(name, _)| *name).zip(indices(names.clone()))
-                {
-                    let name = all[index].name;
-                    all[index].usage =
-                        Usage::Binder { is_local: binder.is_local || name != name_in_form };
-                    scope.iter().for_each(|inner| all[*inner].binders.push(name));
+    let mut annotate = |pattern: &Pattern| {
+        let is_computed = match &*pattern.form {
+            Form::Node(id, fields, _) => {
+                for binder in &grammar[*id].binders {
+                    let bound = binder.names_among(fields);
+                    let in_scope = indices_of(&binder.scope_among(fields));
+                    for ((name_within_form, _), index) in bound.iter().zip(indices_of(&bound)) {
+                        let name = all[index].name;
+                        // The names differ if the whole form is under an ellipsis.
+                        let is_local = binder.is_local || name != *name_within_form;
+                        all[index].usage = Usage::Binder { is_local };
+                        for &inner in &in_scope {
+                            all[inner].binders.push(name);
+                        }
+                    }
                 }
+                false
+            }
+            // The operands are the target, and then each name followed by its replacement.
+            Form::Apply(Operation::Substitute, operands) => {
+                let in_target = indices_of(&operands[0].variables());
+                let replaced = operands[1..].iter().step_by(2);
+                for index in replaced.flat_map(|name| indices_of(&name.variables())) {
+                    let name = all[index].name;
+                    all[index].usage = Usage::Replaced;
+                    for &inner in &in_target {
+                        all[inner].substituted.push(name);
+                    }
+                }
+                true
+            }
+            _ => pattern.is_computed() && !pattern.can_be_taken_apart(),
+        };
+        if is_computed {
+            for index in indices_of(&pattern.variables()) {
+                all[index].is_computed = true;
             }
         }
-        Form::Apply(Operation::Substitute, operands) => {
-            let target = indices(operands[0].variables());
-            for index in operands[1..].iter().step_by(2).flat_map(|key| indices(key.variables())) {
-                let name = all[index].name;
-                all[index].usage = Usage::Replaced;
-                target.iter().for_each(|inner| all[*inner].substituted.push(name));
-            }
-            indices(part.variables()).into_iter().for_each(|index| all[index].is_computed = true);
-        }
-        _ if part.is_computed() && !part.can_be_taken_apart() => {
-            indices(part.variables()).into_iter().for_each(|index| all[index].is_computed = true);
-        }
-        _ => {}
     };
-    patterns.iter().for_each(|pattern| pattern.visit(&mut mark));
+    for pattern in patterns {
+        pattern.visit(&mut annotate);
+    }
     all
 }

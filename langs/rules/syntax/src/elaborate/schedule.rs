@@ -1,153 +1,188 @@
-//! Where each premise stands in a rule, which decides the components that it sees.
+//! Finds an order in which a rule's premises can run, and the *place* of each premise in that order.
 //!
-//! Premises stand as they are written, and side conditions after them. But a premise that gives an
-//! earlier one a term moves in front of that. In `n > σ(x)    e ⇓ n`, the judgment must run first;
-//! the condition keeps its place all the same, and so sees the store from before `e`.
+//! Premises stand as they are written, with the side conditions after them. But a premise that needs
+//! a metavariable must wait for the premise that determines the metavariable. A waiting premise keeps
+//! its place all the same, and its place decides which values of the components it sees.
+//!
+//! ```text
+//! written     n > σ(x)    e ⇓ n
+//! runs as     e ⇓ n       n > σ(x)       but σ is still the store from before e was evaluated
+//! ```
+//!
+//! A premise either *builds* a pattern, from metavariables that are known, or *matches* the pattern
+//! against a term, which determines its metavariables. `e ⇓ n` builds `e` and matches `n`.
 
 use lectern_kit::Name;
-use lectern_terms::rule::{Pattern, Position, PremiseKind, unlisted};
+use lectern_terms::rule::{ComponentSet, Pattern, Position, PremiseKind, unlisted};
 
 use super::access::Access;
-use super::draft::{Draft, add_matched_names};
+use super::draft::{ClauseDraft, add_matched_names};
 
 pub struct Schedule {
     /// The premises in an order in which they can run, given the conclusion's left side.
-    pub steps: Vec<Step>,
+    pub steps: Vec<ScheduledPremise>,
     /// The metavariables that something needs, and that nothing has determined by then.
     pub undetermined: Vec<Name>,
-    /// Those that the conclusion's left side or a premise determines.
+    /// The metavariables that the conclusion's left side or some premise determines.
     pub matched: Vec<Name>,
 }
 
-pub struct Step {
+pub struct ScheduledPremise {
+    /// The index of the premise in the rule.
     pub premise: usize,
-    /// How many steps come before the premise's place. It may run later than that.
+    /// How many steps come before the premise's place. The premise may run later than that.
     pub place: usize,
-    /// Which of its innermost patterns it matches. It builds the others.
+    /// For each pattern of the premise, whether the premise matches the pattern or else builds it.
+    /// For a `for each`, these are the patterns of the premise inside.
     pub matches: Vec<bool>,
 }
 
-struct Scheduler<'a> {
-    draft: &'a Draft<'a>,
-    schedule: Schedule,
-    /// The premises that have not run, each with its place if that has been reached.
-    pending: Vec<(usize, Option<usize>)>,
-}
-
-impl Draft<'_> {
+impl ClauseDraft<'_> {
     pub fn schedule(&self) -> Schedule {
         let mut schedule =
             Schedule { steps: Vec::new(), undetermined: Vec::new(), matched: Vec::new() };
-        self.left_side().for_each(|pattern| add_matched_names(pattern, &mut schedule.matched));
-        let mut pending: Vec<_> = (0..self.premises.len()).map(|index| (index, None)).collect();
-        pending.sort_by_key(|(index, _)| self.premises[*index].position);
-        let mut scheduler = Scheduler { draft: self, schedule, pending };
-        while !scheduler.pending.is_empty() {
-            scheduler.run_next();
+        for pattern in self.left_side() {
+            add_matched_names(pattern, &mut schedule.matched);
         }
-        self.right_side().for_each(|pattern| scheduler.note_undetermined(pattern));
+        let mut queue: Vec<_> =
+            (0..self.premises.len()).map(|premise| Waiting { premise, place: None }).collect();
+        queue.sort_by_key(|waiting| self.premises[waiting.premise].position);
+        let mut scheduler = Scheduler { draft: self, schedule, queue };
+        while !scheduler.queue.is_empty() {
+            scheduler.schedule_next();
+        }
+        for pattern in self.right_side() {
+            scheduler.note_undetermined(pattern);
+        }
         scheduler.schedule
     }
 }
 
+/// In the methods of this type, `at` is always an index into `queue`.
+struct Scheduler<'a> {
+    draft: &'a ClauseDraft<'a>,
+    schedule: Schedule,
+    /// The premises that have not been scheduled yet, in the order in which they stand.
+    queue: Vec<Waiting>,
+}
+
+struct Waiting {
+    /// The index of the premise in the rule.
+    premise: usize,
+    /// The premise's place, which is fixed when the premise reaches the front of the queue.
+    place: Option<usize>,
+}
+
 impl Scheduler<'_> {
-    fn run_next(&mut self) {
-        let done = self.schedule.steps.len();
-        self.pending[0].1.get_or_insert(done);
-        let early = (0..self.pending.len()).find(|at| self.may_run_early(*at));
-        let at = early.or_else(|| self.supplier(0, &mut Vec::new())).unwrap_or(0);
+    /// Moves one premise from the queue to the schedule. If none can run, that is the first premise,
+    /// and the metavariables that it lacks are undetermined.
+    fn schedule_next(&mut self) {
+        let steps_so_far = self.schedule.steps.len();
+        self.queue[0].place.get_or_insert(steps_so_far);
+        let guard = (0..self.queue.len()).find(|at| self.is_ready_guard(*at));
+        let at = guard.or_else(|| self.ready_premise_for(0, &mut Vec::new())).unwrap_or(0);
         let matches = self.matches(self.kind(at));
-        let (premise, place) = self.pending.remove(at);
-        let kind = &self.draft.premises[premise].kind;
-        for (pattern, is_matched) in kind.innermost().patterns().into_iter().zip(&matches) {
-            match is_matched {
-                true => add_matched_names(pattern, &mut self.schedule.matched),
-                false => self.note_undetermined(pattern),
+        let Waiting { premise, place } = self.queue.remove(at);
+        let patterns = self.draft.premises[premise].kind.innermost().patterns();
+        for (pattern, &is_matched) in patterns.into_iter().zip(&matches) {
+            if is_matched {
+                add_matched_names(pattern, &mut self.schedule.matched);
+            } else {
+                self.note_undetermined(pattern);
             }
         }
-        self.schedule.steps.push(Step { premise, place: place.unwrap_or(done), matches });
+        let place = place.unwrap_or(steps_so_far);
+        self.schedule.steps.push(ScheduledPremise { premise, place, matches });
     }
 
-    /// A judgment beside the bar is a guard. If no component matters to it, it runs when it can.
-    fn may_run_early(&self, at: usize) -> bool {
-        let premise = &self.draft.premises[self.pending[at].0];
-        let Some(judgment) =
-            premise.kind.judgment().filter(|_| premise.position == Position::Aside)
-        else {
-            return false;
-        };
-        let calls = judgment.patterns().map(|pattern| Access::of_calls(self.draft.access, pattern));
-        let mut access = calls.chain([self.draft.access[judgment.relation.0]]);
+    /// Whether the premise is a guard that can run now. A guard is a judgment beside the bar that
+    /// evaluates nothing and involves no component, so running it early cannot be noticed.
+    fn is_ready_guard(&self, at: usize) -> bool {
+        let draft = self.draft;
+        let premise = &draft.premises[self.queue[at].premise];
+        let Some(judgment) = premise.kind.judgment() else { return false };
+        let of_calls = judgment.patterns().map(|pattern| Access::of_calls(draft.access, pattern));
+        let mut accesses = of_calls.chain([draft.access[judgment.relation.0]]);
         let names_component = |part: &Pattern| {
-            part.as_variable().is_some_and(|name| self.draft.component_named(name).is_some())
+            part.as_variable().is_some_and(|name| draft.component_named(name).is_some())
         };
-        !self.draft.signature[judgment.relation].style.is_evaluation()
-            && access.all(|access| access.touches() == Default::default())
+        premise.position == Position::Aside
+            && !draft.signature[judgment.relation].style.is_evaluation()
+            && accesses.all(|access| access.touches() == ComponentSet::EMPTY)
             && !judgment.patterns().any(|pattern| pattern.any(&names_component))
             && self.needs(at).is_empty()
     }
 
-    /// A premise that can run, and that is the one at `at` or leads to what that one needs.
-    fn supplier(&self, at: usize, asked: &mut Vec<usize>) -> Option<usize> {
+    /// The premise at `at` if it can run. Otherwise, a premise that can run and that leads, perhaps
+    /// through further premises, to a metavariable which is needed. `visited` prevents a loop.
+    fn ready_premise_for(&self, at: usize, visited: &mut Vec<usize>) -> Option<usize> {
         let needs = self.needs(at);
         if needs.is_empty() {
             return Some(at);
         }
-        asked.push(at);
-        let supplies = |other: &usize| {
-            let kind = self.kind(*other);
-            kind.can_determine()
-                && kind.variables().iter().any(|(name, _)| needs.contains(&unlisted(*name)))
-        };
-        (0..self.pending.len()).filter(supplies).find_map(|other| {
-            if asked.contains(&other) { None } else { self.supplier(other, asked) }
-        })
+        visited.push(at);
+        for supplier in 0..self.queue.len() {
+            let kind = self.kind(supplier);
+            let may_supply = kind.can_determine()
+                && kind.variables().iter().any(|(name, _)| needs.contains(&unlisted(*name)));
+            if may_supply
+                && !visited.contains(&supplier)
+                && let Some(ready) = self.ready_premise_for(supplier, visited)
+            {
+                return Some(ready);
+            }
+        }
+        None
     }
 
+    /// The metavariables that the premise must build from, and that are not known yet.
     fn needs(&self, at: usize) -> Vec<Name> {
         let kind = self.kind(at);
         if matches!(kind, PremiseKind::Fresh(_) | PremiseKind::Unknown(_)) {
             return Vec::new();
         }
-        let built = kind
-            .patterns()
-            .into_iter()
-            .zip(self.matches(kind))
-            .filter(|(_, is_matched)| !is_matched);
+        let patterns = kind.patterns().into_iter().zip(self.matches(kind));
+        let built = patterns.filter(|(_, is_matched)| !is_matched);
         built.flat_map(|(pattern, _)| self.missing(pattern)).collect()
     }
 
+    /// For each pattern of a premise, whether the premise would match the pattern if it ran now.
     fn matches(&self, kind: &PremiseKind) -> Vec<bool> {
+        const MATCHED: bool = true;
+        const BUILT: bool = false;
         let is_open = |pattern: &Pattern| !self.missing(pattern).is_empty();
         match kind {
             PremiseKind::Judgment(judgment) => {
                 let relation = &self.draft.signature[judgment.relation];
-                // A search is given whatever is known, so there a component's name is its value.
+                // A search, such as for a typing, is given even its right side if that is known.
                 let is_found = |(place, pattern)| {
                     place >= relation.left && (!relation.style.is_searching() || is_open(pattern))
                 };
                 let places = judgment.places.iter().enumerate().map(is_found);
                 places
-                    .chain(judgment.inputs.iter().map(|_| false))
-                    .chain(judgment.outputs.iter().map(|_| true))
+                    .chain(judgment.inputs.iter().map(|_| BUILT))
+                    .chain(judgment.outputs.iter().map(|_| MATCHED))
                     .collect()
             }
             PremiseKind::Equal(a, b) => {
-                let (_, matched) = Pattern::sides(a, b, &is_open, &Pattern::can_be_taken_apart);
-                [a, b]
-                    .map(|side| {
-                        std::ptr::eq(side, matched) && (is_open(side) || !side.is_computed())
-                    })
-                    .into()
+                let (_, side_to_match) =
+                    Pattern::sides(a, b, &is_open, &Pattern::can_be_taken_apart);
+                let is_matched = |side: &Pattern| {
+                    std::ptr::eq(side, side_to_match) && (is_open(side) || !side.is_computed())
+                };
+                vec![is_matched(a), is_matched(b)]
             }
-            PremiseKind::In(element, _) => vec![is_open(element), false],
-            PremiseKind::Entry { key, .. } => vec![is_open(key), true, false],
-            PremiseKind::Unknown(_) => vec![true],
-            _ => vec![false; kind.patterns().len()],
+            // The patterns are the element and the set.
+            PremiseKind::In(element, _) => vec![is_open(element), BUILT],
+            // The patterns are the key, the value and the map.
+            PremiseKind::Entry { key, .. } => vec![is_open(key), MATCHED, BUILT],
+            PremiseKind::Unknown(_) => vec![MATCHED],
+            _ => vec![BUILT; kind.patterns().len()],
         }
     }
 
-    /// A component's name is never missing: it stands for the component until something binds it.
+    /// The metavariables of a pattern that no earlier step has met. The name of a component is never
+    /// missing, since the name stands for the component until something binds the name.
     fn missing(&self, pattern: &Pattern) -> Vec<Name> {
         let mut names = Vec::new();
         pattern.visit(&mut |part| names.extend(part.as_variable().map(unlisted)));
@@ -164,7 +199,8 @@ impl Scheduler<'_> {
         self.schedule.undetermined.extend(missing);
     }
 
+    /// The premise at `at`, without any `for each` around it.
     fn kind(&self, at: usize) -> &PremiseKind {
-        self.draft.premises[self.pending[at].0].kind.innermost()
+        self.draft.premises[self.queue[at].premise].kind.innermost()
     }
 }

@@ -1,7 +1,15 @@
-//! Passes each component from the conclusion through the premises, and back to the conclusion.
+//! Passes each *component* (an environment or a store) from a rule's conclusion through its premises,
+//! and back to the conclusion. Afterwards every judgment in the rule mentions every component.
 //!
-//! With a store σ and an environment ρ, the premises `e1 ⇓ v1    ⟨e2, ρ[x ↦ v1]⟩ ⇓ v2` become
-//! `⟨e1, ρ, σ⟩ ⇓ ⟨v1, σ1⟩    ⟨e2, ρ[x ↦ v1], σ1⟩ ⇓ ⟨v2, σ2⟩`, and the conclusion ends in `σ2`.
+//! With an environment ρ and a store σ, and leaving out the unchanged ρ on the right:
+//!
+//! ```text
+//! written     e1 ⇓ v1                  ⟨e2, ρ[x ↦ v1]⟩ ⇓ v2
+//! threaded    ⟨e1, ρ, σ⟩ ⇓ ⟨v1, σ1⟩    ⟨e2, ρ[x ↦ v1], σ1⟩ ⇓ ⟨v2, σ2⟩     the conclusion ends in σ2
+//! ```
+//!
+//! Where a rule writes the bare name `σ`, the name stands for the store at that point of the rule.
+//! But a rule may also bind the name by matching, as it may any metavariable.
 
 use std::rc::Rc;
 
@@ -11,67 +19,71 @@ use lectern_terms::rule::{
 };
 
 use super::access::Access;
-use super::draft::{Draft, Role, add_matched_names};
+use super::draft::{ClauseDraft, ClauseRole, add_matched_names};
 use super::schedule::Schedule;
 
-/// What a premise sees at its place in the rule.
+/// The components as they are at one point of the rule.
 #[derive(Clone)]
-struct View {
-    /// The value of each component.
+struct ComponentState {
+    /// A pattern for the value of each component.
     components: Vec<Pattern>,
-    /// The components whose own names the rule has bound by then, as it may any metavariable.
+    /// The components whose names the rule has bound, so that the names are plain metavariables.
     rebound: ComponentSet,
 }
 
 struct Threader<'a, 'd> {
-    draft: &'a mut Draft<'d>,
-    /// The metavariables that have been added.
+    draft: &'a mut ClauseDraft<'d>,
+    /// The metavariables that threading has added to the rule.
     added: Vec<Name>,
 }
 
+/// Whether a pattern is matched against a term, or a term is built from the pattern.
 #[derive(Clone, Copy, PartialEq)]
-enum Use {
+enum PatternUse {
     Matched,
     Built,
 }
 
-impl Draft<'_> {
-    /// Gives the metavariables that it adds.
+impl ClauseDraft<'_> {
+    /// Threads the components through the clause. Returns the metavariables that this has added.
     pub fn thread(&mut self, schedule: &Schedule) -> Vec<Name> {
         if self.signature.grammar.components.is_empty() {
             return Vec::new();
         }
         let mut threader = Threader { draft: self, added: Vec::new() };
-        let mut views = vec![threader.enter(&schedule.matched)];
+        // The state at the start, and then the state after each step of the schedule.
+        let mut states = vec![threader.thread_left_side(&schedule.matched)];
         for step in &schedule.steps {
-            let mut now = views[views.len() - 1].clone();
+            let mut current = states[states.len() - 1].clone();
             let mut kind = threader.draft.premises[step.premise].kind.clone();
-            // Only what changes nothing can keep an earlier place than that at which it runs.
             if kind.judgment().is_some() || threader.changed_by(&kind) != ComponentSet::EMPTY {
-                threader.premise(&mut kind, &step.matches, &mut now);
+                threader.thread_premise(&mut kind, &step.matches, &mut current);
             } else {
-                let mut at_place = views[step.place].clone();
-                threader.premise(&mut kind, &step.matches, &mut at_place);
-                now.rebound = now.rebound.union(at_place.rebound);
+                // A condition that changes nothing sees the state at the place where it is written,
+                // even if it has had to wait for a later premise.
+                let mut at_place = states[step.place].clone();
+                threader.thread_premise(&mut kind, &step.matches, &mut at_place);
+                current.rebound = current.rebound.union(at_place.rebound);
             }
             threader.draft.premises[step.premise].kind = kind;
-            views.push(now);
+            states.push(current);
         }
-        threader.leave(&views[views.len() - 1]);
+        threader.thread_right_side(&states[states.len() - 1]);
         threader.added
     }
 }
 
 impl Threader<'_, '_> {
-    /// The left side of the conclusion. A component goes by its own name, unless the rule binds that.
-    fn enter(&mut self, matched: &[Name]) -> View {
-        let mut view = View { components: Vec::new(), rebound: ComponentSet::EMPTY };
+    /// Puts every component on the left of the conclusion, and returns the first state. A component
+    /// goes by its own name, unless that is among the names which the rule has `matched`.
+    fn thread_left_side(&mut self, matched: &[Name]) -> ComponentState {
+        let mut state = ComponentState { components: Vec::new(), rebound: ComponentSet::EMPTY };
         let reserved = self.draft.taken.clone();
         for (index, component) in self.draft.signature.grammar.components.iter().enumerate() {
-            view.components.push(match mentioned(&self.draft.before, index) {
+            state.components.push(match pattern_for(&self.draft.before, index) {
                 Some(pattern) => pattern.clone(),
                 None if matched.contains(&component.name) || reserved.contains(&component.name) => {
-                    self.new_variable(index, "")
+                    self.new_variable(index)
                 }
                 None => {
                     self.added.push(component.name);
@@ -79,130 +91,142 @@ impl Threader<'_, '_> {
                 }
             });
         }
-        self.draft.left_side().for_each(|pattern| self.note_bound(pattern, &mut view));
-        self.draft.given =
-            self.draft.given.iter().map(|place| self.seeing(place, &view, Use::Matched)).collect();
-        self.draft.before = view.components.iter().cloned().enumerate().collect();
-        view
+        self.draft.left_side().for_each(|pattern| self.note_rebound(pattern, &mut state));
+        self.draft.given = self
+            .draft
+            .given
+            .iter()
+            .map(|place| self.with_components(place, &state, PatternUse::Matched))
+            .collect();
+        self.draft.before = state.components.iter().cloned().enumerate().collect();
+        state
     }
 
-    /// The right side. An environment that the judgment does not prime is as it was at the start.
-    fn leave(&mut self, view: &View) {
-        let signature = self.draft.signature;
-        let value = |index: usize| {
+    /// Puts every component on the right of the conclusion, given the last state.
+    fn thread_right_side(&mut self, state: &ComponentState) {
+        let draft = &*self.draft;
+        let signature = draft.signature;
+        let final_value = |index: usize| {
+            // An environment goes back to its first value, unless the relation may change it.
             let is_restored = signature.grammar.components[index].is_environment
-                && self
-                    .draft
-                    .role
-                    .relation()
-                    .is_some_and(|id| !signature[id].writable.contains(&index));
-            match mentioned(&self.draft.after, index) {
-                _ if is_restored => self.draft.before[index].1.clone(),
-                Some(pattern) => self.seeing(pattern, view, Use::Built),
-                None => view.components[index].clone(),
+                && draft.role.relation().is_some_and(|id| !signature[id].writable.contains(&index));
+            if is_restored {
+                let (_, first_value) = &draft.before[index];
+                first_value.clone()
+            } else if let Some(written) = pattern_for(&draft.after, index) {
+                self.with_components(written, state, PatternUse::Built)
+            } else {
+                state.components[index].clone()
             }
         };
-        let after: Vec<_> = (0..view.components.len()).map(value).collect();
-        // An input's echo shows a component as it is kept.
-        let is_input = matches!(self.draft.role, Role::TopLevel { .. });
-        let kept = |part: &Pattern| {
-            let index = self
-                .draft
-                .component_named(part.as_variable()?)
-                .filter(|index| !view.rebound.contains(*index))?;
-            mentioned(&self.draft.after, index).filter(|_| is_input).cloned()
+        let after = (0..state.components.len()).map(final_value).enumerate().collect();
+        // In an input's echo, a component's name means the value that the input keeps for later.
+        let kept_value = |part: &Pattern| {
+            pattern_for(&draft.after, self.component_meant_by(part, state)?).cloned()
         };
-        let results = self.draft.results.iter().map(|result| match is_input {
-            true => self.seeing(&result.replacing(&kept), view, Use::Built),
-            false => self.seeing(result, view, Use::Built),
-        });
-        self.draft.results = results.collect();
-        self.draft.after = after.into_iter().enumerate().collect();
+        let thread_result = |result: &Pattern| {
+            if matches!(draft.role, ClauseRole::TopLevel { .. }) {
+                self.with_components(&result.replacing(&kept_value), state, PatternUse::Built)
+            } else {
+                self.with_components(result, state, PatternUse::Built)
+            }
+        };
+        let results = draft.results.iter().map(thread_result).collect();
+        self.draft.results = results;
+        self.draft.after = after;
     }
 
-    fn premise(&mut self, kind: &mut PremiseKind, matches: &[bool], view: &mut View) {
+    /// Rewrites a premise to use the components in `state`, and advances `state` past the premise.
+    /// `matches` says, for each pattern of the premise, whether the premise matches the pattern.
+    fn thread_premise(
+        &mut self,
+        kind: &mut PremiseKind,
+        matches: &[bool],
+        state: &mut ComponentState,
+    ) {
         let changed = self.changed_by(kind);
         if let PremiseKind::Each { premise, threading, .. } = kind {
-            *threading = self.each(&mut Rc::make_mut(premise).kind, matches, changed, view);
+            let inner = &mut Rc::make_mut(premise).kind;
+            *threading = self.thread_for_each(inner, matches, changed, state);
             return;
         }
+        // An equation such as `v = f(x)` becomes an effect if the function changes a component.
         if let PremiseKind::Equal(a, b) = kind
             && changed != ComponentSet::EMPTY
         {
-            let (value, result) = if b.any(&Pattern::is_computed) { (b, a) } else { (a, b) };
-            let before = view.components.clone();
-            let value = self.with_components_for_names(value, view);
-            self.note_bound(result, view);
+            let (call, result) = if b.any(&Pattern::is_computed) { (b, a) } else { (a, b) };
+            let before = state.components.clone();
+            let value = self.with_component_names_replaced(call, state);
+            self.note_rebound(result, state);
             for index in (0..before.len()).filter(|index| changed.contains(*index)) {
-                view.components[index] = self.new_variable(index, "");
+                state.components[index] = self.new_variable(index);
             }
-            *kind = PremiseKind::Effect {
-                value,
-                result: result.clone(),
-                before,
-                after: view.components.clone(),
-            };
+            let after = state.components.clone();
+            *kind = PremiseKind::Effect { value, result: result.clone(), before, after };
             return;
         }
-        let at_start = view.clone();
+        let at_start = state.clone();
         for (pattern, is_matched) in kind.patterns_mut().into_iter().zip(matches) {
             if *is_matched {
-                self.note_bound(pattern, view);
-                *pattern = self.seeing(pattern, view, Use::Matched);
+                self.note_rebound(pattern, state);
+                *pattern = self.with_components(pattern, state, PatternUse::Matched);
             } else {
-                *pattern = self.seeing(pattern, &at_start, Use::Built);
+                *pattern = self.with_components(pattern, &at_start, PatternUse::Built);
             }
         }
         if let PremiseKind::Judgment(judgment) = kind {
-            self.judgment(judgment, view);
+            self.thread_judgment(judgment, state);
         }
     }
 
-    /// An environment that a premise is given lasts for that premise only. A store's value stays.
-    fn judgment(&mut self, judgment: &mut Judgment, view: &mut View) {
+    /// Gives a judgment an input and an output for every component.
+    fn thread_judgment(&mut self, judgment: &mut Judgment, state: &mut ComponentState) {
         let writes = self.draft.access[judgment.relation.0].writes;
         let mut inputs = Vec::new();
         let mut outputs = Vec::new();
         for (index, component) in self.draft.signature.grammar.components.iter().enumerate() {
-            let given = mentioned(&judgment.inputs, index);
-            let input = given.unwrap_or(&view.components[index]).clone();
-            let output = match mentioned(&judgment.outputs, index) {
+            let given = pattern_for(&judgment.inputs, index);
+            let input = given.unwrap_or(&state.components[index]).clone();
+            let output = match pattern_for(&judgment.outputs, index) {
                 Some(pattern) => pattern.clone(),
-                None if writes.contains(index) => self.new_variable(index, ""),
+                None if writes.contains(index) => self.new_variable(index),
                 None => input.clone(),
             };
+            // An environment that the author gives to a premise lasts for that premise only.
             if !component.is_environment || given.is_none() {
-                view.components[index] = output.clone();
+                state.components[index] = output.clone();
             }
             inputs.push((index, input));
             outputs.push((index, output));
         }
-        (judgment.inputs, judgment.outputs) = (inputs, outputs);
+        judgment.inputs = inputs;
+        judgment.outputs = outputs;
     }
 
-    /// What a premise about every element changes goes from each turn to the next.
-    fn each(
+    /// Threads the `inner` premise of a `for each`. Each component that the premise has `changed` is
+    /// passed from one element to the next, by a [`Chain`] whose metavariables are like `σᵢ1`.
+    fn thread_for_each(
         &mut self,
         inner: &mut PremiseKind,
         matches: &[bool],
         changed: ComponentSet,
-        view: &mut View,
+        state: &mut ComponentState,
     ) -> Threading {
         let chained: Vec<_> =
-            (0..view.components.len()).filter(|index| changed.contains(*index)).collect();
+            (0..state.components.len()).filter(|index| changed.contains(*index)).collect();
         let first_local = self.added.len();
-        let mut start = view.clone();
+        let mut start = state.clone();
         for index in &chained {
-            start.components[*index] = self.new_variable(*index, "ᵢ");
+            start.components[*index] = self.new_marked_variable(*index, "ᵢ");
         }
         let mut end = start.clone();
-        self.premise(inner, matches, &mut end);
+        self.thread_premise(inner, matches, &mut end);
         let locals = self.added[first_local..].to_vec();
         let chain = |component: usize| {
-            let last = self.new_variable(component, "");
+            let last = self.new_variable(component);
             Chain {
                 component,
-                first: std::mem::replace(&mut view.components[component], last.clone()),
+                first: std::mem::replace(&mut state.components[component], last.clone()),
                 before: start.components[component].clone(),
                 after: end.components[component].clone(),
                 last,
@@ -211,7 +235,7 @@ impl Threader<'_, '_> {
         Threading { chains: chained.into_iter().map(chain).collect(), locals }
     }
 
-    /// The components that the next premise sees otherwise than this one does.
+    /// The components whose values after this premise may differ from their values before.
     fn changed_by(&self, kind: &PremiseKind) -> ComponentSet {
         let Some(judgment) = kind.judgment() else {
             let writes = |pattern| Access::of_calls(self.draft.access, pattern).writes;
@@ -224,65 +248,77 @@ impl Threader<'_, '_> {
         let writes = self.draft.access[judgment.relation.0].writes;
         let components = self.draft.signature.grammar.components.iter().enumerate();
         let changed =
-            components.filter(|(index, component)| match mentioned(&judgment.inputs, *index) {
+            components.filter(|(index, component)| match pattern_for(&judgment.inputs, *index) {
                 Some(_) => !component.is_environment,
-                None => writes.contains(*index) || mentioned(&judgment.outputs, *index).is_some(),
+                None => writes.contains(*index) || pattern_for(&judgment.outputs, *index).is_some(),
             });
         changed.map(|(index, _)| index).collect()
     }
 
-    /// The pattern with each component's value for its name, and with what its calls see.
-    fn seeing(&self, pattern: &Pattern, view: &View, usage: Use) -> Pattern {
-        let sees = |part: &Pattern| {
-            self.unbound_component(part, view).is_some() || self.reads_components(part)
+    /// Rewrites a pattern for the point of the rule that has this `state`. Where a term is built, a
+    /// component's name becomes the component's value. A call that uses components gets all their
+    /// values as further operands.
+    fn with_components(
+        &self,
+        pattern: &Pattern,
+        state: &ComponentState,
+        usage: PatternUse,
+    ) -> Pattern {
+        let needs_rewriting = |part: &Pattern| {
+            self.component_meant_by(part, state).is_some() || self.is_call_using_components(part)
         };
-        if !pattern.any(&sees) {
+        if !pattern.any(&needs_rewriting) {
             return pattern.clone();
         }
         let is_built =
-            usage == Use::Built || (pattern.is_computed() && !pattern.can_be_taken_apart());
-        if let Some(index) = self.unbound_component(pattern, view).filter(|_| is_built) {
-            return Pattern { span: pattern.span, ..view.components[index].clone() };
+            usage == PatternUse::Built || (pattern.is_computed() && !pattern.can_be_taken_apart());
+        if is_built && let Some(index) = self.component_meant_by(pattern, state) {
+            return Pattern { span: pattern.span, ..state.components[index].clone() };
         }
-        let rewritten =
-            pattern.map(|part| self.seeing(part, view, if is_built { Use::Built } else { usage }));
-        if !self.reads_components(pattern) {
+        let usage = if is_built { PatternUse::Built } else { PatternUse::Matched };
+        let rewritten = pattern.map(|part| self.with_components(part, state, usage));
+        if !self.is_call_using_components(pattern) {
             return rewritten;
         }
-        let operands = [rewritten].into_iter().chain(view.components.iter().cloned()).collect();
+        let operands = [rewritten].into_iter().chain(state.components.iter().cloned()).collect();
         pattern.with_form(Form::Apply(Operation::Within, operands))
     }
 
-    fn with_components_for_names(&self, pattern: &Pattern, view: &View) -> Pattern {
+    /// Replaces each component's name by the component's value, and leaves calls as they are.
+    fn with_component_names_replaced(&self, pattern: &Pattern, state: &ComponentState) -> Pattern {
         pattern.replacing(&|part| {
-            Some(Pattern {
-                span: part.span,
-                ..view.components[self.unbound_component(part, view)?].clone()
-            })
+            let index = self.component_meant_by(part, state)?;
+            Some(Pattern { span: part.span, ..state.components[index].clone() })
         })
     }
 
-    fn unbound_component(&self, pattern: &Pattern, view: &View) -> Option<usize> {
-        self.draft
-            .component_named(pattern.as_variable()?)
-            .filter(|index| !view.rebound.contains(*index))
+    /// The component that the pattern stands for, if the pattern is a component's name and the rule
+    /// has not bound that name.
+    fn component_meant_by(&self, pattern: &Pattern, state: &ComponentState) -> Option<usize> {
+        let index = self.draft.component_named(pattern.as_variable()?)?;
+        (!state.rebound.contains(index)).then_some(index)
     }
 
-    fn reads_components(&self, pattern: &Pattern) -> bool {
-        pattern
-            .called()
-            .is_some_and(|function| self.draft.access[function.0].touches() != ComponentSet::EMPTY)
+    fn is_call_using_components(&self, pattern: &Pattern) -> bool {
+        let Some(function) = pattern.called() else { return false };
+        self.draft.access[function.0].touches() != ComponentSet::EMPTY
     }
 
-    fn note_bound(&self, pattern: &Pattern, view: &mut View) {
+    /// Records the names of components that matching this pattern binds.
+    fn note_rebound(&self, pattern: &Pattern, state: &mut ComponentState) {
         let mut names = Vec::new();
         add_matched_names(pattern, &mut names);
-        view.rebound = view
-            .rebound
-            .union(names.into_iter().filter_map(|name| self.draft.component_named(name)).collect());
+        let components = names.into_iter().filter_map(|name| self.draft.component_named(name));
+        state.rebound = state.rebound.union(components.collect());
     }
 
-    fn new_variable(&mut self, index: usize, mark: &str) -> Pattern {
+    /// A new metavariable, such as `σ1`, for a value of the component at `index`.
+    fn new_variable(&mut self, index: usize) -> Pattern {
+        self.new_marked_variable(index, "")
+    }
+
+    /// As [`Self::new_variable`], with a mark between the name and the number.
+    fn new_marked_variable(&mut self, index: usize, mark: &str) -> Pattern {
         let component = &self.draft.signature.grammar.components[index];
         let variable =
             self.draft.new_variable(&format!("{}{mark}", component.name), component.sort);
@@ -291,6 +327,7 @@ impl Threader<'_, '_> {
     }
 }
 
-fn mentioned(components: &[(usize, Pattern)], index: usize) -> Option<&Pattern> {
-    components.iter().find(|(mentioned, _)| *mentioned == index).map(|(_, pattern)| pattern)
+/// The pattern of the component at `index`, if that component is among those `mentioned`.
+fn pattern_for(mentioned: &[(usize, Pattern)], index: usize) -> Option<&Pattern> {
+    mentioned.iter().find(|(component, _)| *component == index).map(|(_, pattern)| pattern)
 }

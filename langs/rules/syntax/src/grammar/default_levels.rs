@@ -1,50 +1,65 @@
-//! The levels of precedence that format 2 gives to forms which state none.
+//! Gives a precedence to the forms of format 2 that need not state one. There are two such kinds.
+//!
+//! - A postfix form, such as `e "." l`, binds tighter than every level that can be written.
+//! - A form such as `e op e` takes its precedence from whichever *sign* stands for `op`:
+//!
+//! ```text
+//! Op op ::= "+" {left 5} | "*" {left 6}
+//! Exp e ::= n | e op e                    gets the signs + at level 5 and * at level 6
+//! ```
 
 use lectern_terms::grammar::{
     Grammar, Grouping, Item, Meaning, POSTFIX, Precedence, Production, Sign,
 };
-use lectern_terms::term::{ConstructorId, SortId};
+use lectern_terms::term::SortId;
 
+use super::written_sorts::Annotation;
 use crate::outline::Format;
 
-/// What format 2 reads into forms that say nothing of it.
-pub fn fill_defaults(grammar: &mut Grammar, format_of: impl Fn(ConstructorId) -> Format) {
-    for id in grammar.constructors().filter(|id| format_of(*id) == Format::Two) {
+pub fn fill_default_levels(grammar: &mut Grammar, annotations: &[Annotation]) {
+    for id in grammar.constructors().filter(|id| annotations[id.index()].format == Format::Two) {
         let signs = signs_of(grammar, &grammar[id]).unwrap_or_default();
-        let postfix = Precedence { grouping: Grouping::Left, level: POSTFIX };
-        let default = is_postfix(grammar, &grammar[id]).then_some(postfix);
+        let is_postfix = is_postfix(grammar, &grammar[id]);
         let form = grammar.production_mut(id);
-        (form.signs, form.precedence) = (signs, form.precedence.or(default));
+        form.signs = signs;
+        if is_postfix && form.precedence.is_none() {
+            form.precedence = Some(Precedence { grouping: Grouping::Left, level: POSTFIX });
+        }
     }
 }
 
-/// `τ list`, `e[e]` and `e.l`, but not `e : τ`, whose end is a term that could go on.
+/// `τ list`, `e[e]` and `e.l` are postfix. `e : τ` is not, since the type at its end could go on.
 fn is_postfix(grammar: &Grammar, form: &Production) -> bool {
-    let is_one_token = |item: &Item| {
+    let has_no_subterms = |sort: SortId| {
+        grammar[sort].list.is_none()
+            && sort != SortId::ANY
+            && grammar.productions_in(sort).all(|form| form.fields().next().is_none())
+    };
+    let is_word_or_leaf = |item: &Item| {
         item.field().is_none_or(|field| {
-            let is_plain = |sort: SortId| {
-                grammar[sort].list.is_none()
-                    && sort != SortId::ANY
-                    && grammar.productions_in(sort).all(|form| form.fields().next().is_none())
-            };
-            field.list.is_none() && grammar.included_in(field.sort).into_iter().all(is_plain)
+            field.list.is_none() && grammar.included_in(field.sort).into_iter().all(has_no_subterms)
         })
     };
-    form.is_operator() && !form.is_open() && form.items.last().is_some_and(is_one_token)
+    form.is_operator() && !form.is_open() && form.items.last().is_some_and(is_word_or_leaf)
 }
 
+/// The signs that the `op` of `e op e` or of `op e` stands for. Returns `None` if the form has no
+/// such field, or if some form of that field's sort is not a single word.
 fn signs_of(grammar: &Grammar, form: &Production) -> Option<Vec<Sign>> {
-    let field = form.items.get(form.sign_index())?.field().filter(|field| field.list.is_none())?;
-    let is_declared = |sort: &SortId| !sort.is_built_in() && grammar[*sort].list.is_none();
-    let sorts = Some(grammar.included_in(field.sort))
-        .filter(|sorts| (form.is_operator() || form.is_open()) && sorts.iter().all(is_declared))?;
-    let sign = |own: &Production| match (&own.meaning, &own.items[..]) {
-        (Meaning::Builds(constructor), [only]) => Some(Sign {
-            word: only.word()?,
+    let field = form.items.get(form.sign_index())?.field()?;
+    let has_operand = form.is_operator() || form.is_open();
+    let sorts = grammar.included_in(field.sort);
+    let consists_of_forms = |sort: &SortId| !sort.is_built_in() && grammar[*sort].list.is_none();
+    if field.list.is_some() || !has_operand || !sorts.iter().all(consists_of_forms) {
+        return None;
+    }
+    let as_sign = |sign_form: &Production| match (&sign_form.meaning, &sign_form.items[..]) {
+        (Meaning::Builds(constructor), [item]) => Some(Sign {
+            word: item.word()?,
             constructor: *constructor,
-            precedence: own.precedence.or(grammar[*constructor].precedence),
+            precedence: sign_form.precedence.or(grammar[*constructor].precedence),
         }),
         _ => None,
     };
-    sorts.into_iter().flat_map(|sort| grammar.productions_in(sort)).map(sign).collect()
+    sorts.into_iter().flat_map(|sort| grammar.productions_in(sort)).map(as_sign).collect()
 }

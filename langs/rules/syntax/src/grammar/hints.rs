@@ -1,4 +1,11 @@
-//! `hint` declarations, and which failures they fit.
+//! Reads `hint` declarations, and finds the hint that fits an error in a program.
+//!
+//! A hint is advice for a mistake that the language's author expects. Its pattern is a sequence of
+//! quoted words and of metavariables for names, and is matched against tokens:
+//!
+//! ```text
+//! hint x "=" "to assign, write :="       fits the syntax error in     count = 1
+//! ```
 
 use std::ops::Range;
 
@@ -8,26 +15,38 @@ use lectern_kit::{Diagnostic, Span};
 use lectern_terms::grammar::Grammar;
 use lectern_terms::term::SortId;
 
-use super::tokens::{parse, quoted, unknown_sort};
+use super::tokens::{parse_span, quoted, unknown_sort};
 use crate::outline::{Declaration, Outline};
 
+/// All the hints of a language, in the order of their declarations.
 pub struct Hints(Vec<Hint>);
 
 struct Hint {
-    pattern: Vec<Piece>,
+    pattern: Vec<PatternPart>,
     text: &'static str,
 }
 
 #[derive(Clone, Copy)]
-enum Piece {
+enum PatternPart {
     Word(&'static str),
+    /// A metavariable, which matches any name.
     AnyName,
 }
 
-/// A hint whose pattern starts a statement that parsed.
+/// A hint whose pattern matches the start of a statement that did parse. The hint is shown if the
+/// statement later gets stuck there.
+// RENAME: OpeningHint
 pub struct Opening {
+    /// The tokens that the pattern matched.
     span: Span,
     pub text: &'static str,
+}
+
+/// One item of a `hint` declaration.
+#[derive(Clone, Copy)]
+enum HintItem {
+    Quoted(&'static str),
+    Metavariable(Span),
 }
 
 impl Hints {
@@ -36,34 +55,40 @@ impl Hints {
         hints.collect::<Result<_, _>>().map(Hints)
     }
 
-    /// For a syntax error at the token `at`. A match that holds that token comes first.
+    /// The text of the hint for a syntax error at the token with index `at`. A hint whose match
+    /// covers that token is preferred to a hint whose match comes before that token.
     pub fn for_mismatch(&self, lexicon: &Lexicon, tokens: &[Token], at: usize) -> Option<&str> {
-        let first = first_word(lexicon, tokens);
+        let first = index_after_brackets(lexicon, tokens);
         let matches = || {
             self.0.iter().flat_map(|hint| {
                 let starts = (at.saturating_sub(hint.most_tokens())..=at).chain([first]);
                 starts.filter_map(|start| Some((hint.match_at(tokens, start)?, hint.text)))
             })
         };
-        // A foreign keyword is read as a name, so the parser stops one token late. A sign that it
-        // got past is in its proper place, unless the whole statement was taken for something else.
-        let is_behind = |found: &Range<usize>| match tokens[found.end - 1].kind {
-            Kind::Name => found.end == at,
-            _ => found.start == first && found.end <= at,
+        let explains_later_error = |matched: &Range<usize>| match tokens[matched.end - 1].kind {
+            // A keyword of another language is read as a name, so the parser stops one token late.
+            Kind::Name => matched.end == at,
+            // A sign that the parser got past is in its proper place, unless the whole statement
+            // was taken for something else.
+            _ => matched.start == first && matched.end <= at,
         };
-        let holding = matches().find(|(found, _)| found.contains(&at));
-        holding.or_else(|| matches().find(|(found, _)| is_behind(found))).map(|(_, text)| text)
+        let (_, text) = matches()
+            .find(|(matched, _)| matched.contains(&at))
+            .or_else(|| matches().find(|(matched, _)| explains_later_error(matched)))?;
+        Some(text)
     }
 
+    /// The first hint whose pattern matches the start of a statement.
     pub fn opening(&self, lexicon: &Lexicon, tokens: &[Token]) -> Option<Opening> {
         self.0.iter().find_map(|hint| {
-            let found = hint.match_at(tokens, first_word(lexicon, tokens))?;
-            Some(Opening { span: span_of(&tokens[found]), text: hint.text })
+            let matched = hint.match_at(tokens, index_after_brackets(lexicon, tokens))?;
+            Some(Opening { span: span_of(&tokens[matched]), text: hint.text })
         })
     }
 }
 
 impl Opening {
+    /// Whether the error is about the text that the pattern matched.
     pub fn fits(&self, error: &Diagnostic) -> bool {
         self.span.contains(error.span()) || error.span().contains(self.span)
     }
@@ -71,39 +96,44 @@ impl Opening {
 
 impl Hint {
     fn read(declaration: &Declaration, grammar: &Grammar) -> Result<Hint, Diagnostic> {
-        let items = parse(declaration.rest, |tokens| {
+        let items = parse_span(declaration.rest, |tokens| {
             let name = token(Expected::Phrase("a metavariable"), |token: Token| {
-                (token.kind == Kind::Name).then_some(Err(token.span))
+                (token.kind == Kind::Name).then_some(HintItem::Metavariable(token.span))
             });
-            parse_all(quoted().map(Ok).or(name).repeated().collect::<Vec<_>>(), tokens)
+            parse_all(
+                quoted().map(HintItem::Quoted).or(name).repeated().collect::<Vec<_>>(),
+                tokens,
+            )
         })?;
-        let [pattern @ .., Ok(text)] = &items[..] else { return Err(misshapen(declaration)) };
-        if pattern.is_empty() {
-            return Err(misshapen(declaration));
-        }
-        let mut pieces = Vec::new();
+        let [pattern @ .., HintItem::Quoted(text)] = &items[..] else {
+            return Err(malformed_hint(declaration));
+        };
+        let mut parts = Vec::new();
         for item in pattern {
             match *item {
-                Ok(words) => pieces.extend(words.split_whitespace().map(Piece::Word)),
-                Err(span) => pieces.push(any_name(grammar, span)?),
+                HintItem::Quoted(words) => {
+                    parts.extend(words.split_whitespace().map(PatternPart::Word))
+                }
+                HintItem::Metavariable(span) => parts.push(any_name(grammar, span)?),
             }
         }
-        if pieces.is_empty() {
-            return Err(misshapen(declaration));
+        if parts.is_empty() {
+            return Err(malformed_hint(declaration));
         }
-        Ok(Hint { pattern: pieces, text })
+        Ok(Hint { pattern: parts, text })
     }
 
-    /// A word that the language lacks may be cut into several tokens, as `==` is into two `=`.
+    /// The tokens that the pattern matches, if it matches from the index `start`.
     fn match_at(&self, tokens: &[Token], start: usize) -> Option<Range<usize>> {
         let mut end = start;
-        for piece in &self.pattern {
+        for part in &self.pattern {
             let next = tokens.get(end)?;
             end += 1;
-            match piece {
-                Piece::AnyName if next.kind == Kind::Name => {}
-                Piece::AnyName => return None,
-                Piece::Word(word) => {
+            match part {
+                PatternPart::AnyName if next.kind == Kind::Name => {}
+                PatternPart::AnyName => return None,
+                PatternPart::Word(word) => {
+                    // A word that the language lacks may be several tokens, as `==` is two `=`.
                     let mut rest = word.strip_prefix(next.text)?;
                     while !rest.is_empty() {
                         let next = tokens
@@ -118,24 +148,27 @@ impl Hint {
         Some(start..end)
     }
 
+    /// An upper bound on the number of tokens in a match.
     fn most_tokens(&self) -> usize {
-        let most = |piece: &Piece| if let Piece::Word(word) = piece { word.len() } else { 1 };
+        let most =
+            |part: &PatternPart| if let PatternPart::Word(word) = part { word.len() } else { 1 };
         self.pattern.iter().map(most).sum()
     }
 }
 
-/// Where a statement starts, but for opening brackets.
-fn first_word(lexicon: &Lexicon, tokens: &[Token]) -> usize {
+/// The index of the first token of a statement that is not an opening bracket.
+fn index_after_brackets(lexicon: &Lexicon, tokens: &[Token]) -> usize {
     tokens
         .iter()
         .take_while(|token| token.kind == Kind::Symbol && lexicon.closer_of(token.text).is_some())
         .count()
 }
 
-fn any_name(grammar: &Grammar, span: Span) -> Result<Piece, Diagnostic> {
+/// Checks that the metavariable at `span` stands for names, and gives the part that matches names.
+fn any_name(grammar: &Grammar, span: Span) -> Result<PatternPart, Diagnostic> {
     let name = span.text();
     match grammar.sort_of(&name) {
-        Some(sort) if grammar.is_subsort(sort, SortId::NAME) => Ok(Piece::AnyName),
+        Some(sort) if grammar.is_subsort(sort, SortId::NAME) => Ok(PatternPart::AnyName),
         Some(_) => Err(Diagnostic::new(
             format!("`{name}` does not stand for a name"),
             span,
@@ -145,7 +178,7 @@ fn any_name(grammar: &Grammar, span: Span) -> Result<Piece, Diagnostic> {
     }
 }
 
-fn misshapen(declaration: &Declaration) -> Diagnostic {
+fn malformed_hint(declaration: &Declaration) -> Diagnostic {
     Diagnostic::new("a hint needs a pattern and then a text", declaration.line, "in this hint")
         .help("write it as in `hint x \"=\" \"to assign, write :=\"`")
 }

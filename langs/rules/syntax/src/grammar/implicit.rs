@@ -1,5 +1,15 @@
-//! Sorts that a declaration spells out and does not name: `[α...]`, `z...`, `(S, τ)`, and the
-//! configuration of `input ⟨c, σ⟩`.
+//! Declares the sorts that a declaration spells out without naming them.
+//!
+//! These are the lists (`[α...]`, `z...`) and tuples (`(S, τ)`) in the declaration of a relation or
+//! function, and the configuration of `input ⟨c, σ⟩`. Once a list or tuple has its sort, it is
+//! *folded*: in the declaration's row of words and metavariables, one metavariable replaces it.
+//!
+//! ```text
+//! function W(Γ, e) = (S, τ)      is read as      function W(Γ, e) = p
+//!                                with the sort   p ::= "(" S "," τ ")"
+//! ```
+//!
+//! The name of such a sort has a space in it, so a rule file can neither write nor reuse the name.
 
 use std::ops::Range;
 
@@ -7,91 +17,130 @@ use lectern_kit::{Diagnostic, Name, Span};
 use lectern_terms::grammar::{Field, Grammar, ListStyle, Repetition};
 use lectern_terms::term::SortId;
 
-use super::build::Draft;
-use super::rows::{Mark, RowItem, row};
-use super::sorts::{Alternative, Attributes, WrittenItem, WrittenSort};
+use super::builder::GrammarBuilder;
+use super::rows::{Mark, RowItem, is_metavariable_at, row, word_at};
+use super::written_sorts::{
+    Attributes, WrittenForm, WrittenItem, WrittenName, WrittenSort, WrittenSymbol,
+};
 use crate::outline::{Declaration, Format};
 
-/// Declares the lists and tuples in a declaration's row.
-pub fn declare_within(draft: &mut Draft, declaration: &Declaration) -> Result<(), Diagnostic> {
-    let mut row = row(&draft.grammar, declaration.rest, declaration.origin.format);
-    while let Some(range) = next_in(&row, declaration) {
-        let (part, name) = (&row[range.clone()], name_of(&draft.grammar, &row[range.clone()]));
-        if draft.grammar.sort_of(name.as_str()).is_none() {
-            let sort = match part.iter().any(|item| item.word() == Some("…")) {
-                true => declare_list(draft, name, part)?,
-                false => declare_row(draft, name, part)?,
+/// Declares a sort for each list and tuple in the declaration of a relation or function.
+pub fn declare_lists_and_tuples(
+    builder: &mut GrammarBuilder,
+    declaration: &Declaration,
+) -> Result<(), Diagnostic> {
+    let mut row = row(&builder.grammar, declaration.rest, declaration.origin.format);
+    while let Some(range) = next_list_or_tuple(&row, declaration) {
+        let part = &row[range.clone()];
+        let name = sort_name(&builder.grammar, part);
+        if builder.grammar.sort_of(name.as_str()).is_none() {
+            let is_list = part.iter().any(|item| item.word() == Some("…"));
+            let sort = if is_list {
+                declare_list(builder, name, part)?
+            } else {
+                declare_row(builder, name, part)?
             };
-            let phrase = Name::new(&format!("`{}`", span_of(part).quote())).as_str();
-            let declared = draft.grammar.sort_mut(sort);
-            (declared.is_implicit, declared.phrase) = (true, phrase);
+            let declared = builder.grammar.sort_mut(sort);
+            declared.is_implicit = true;
+            declared.phrase = Name::new(&format!("`{}`", span_of(part).quote())).as_str();
         }
-        fold(&draft.grammar, &mut row, range);
+        fold(&builder.grammar, &mut row, range);
     }
     Ok(())
 }
 
-/// A declaration's row, with each list and tuple as one metavariable.
+/// A declaration's row, with each list and tuple folded. Their sorts must have been declared.
 pub fn folded_row(grammar: &Grammar, declaration: &Declaration) -> Vec<RowItem> {
     let mut row = row(grammar, declaration.rest, declaration.origin.format);
-    while let Some(range) = next_in(&row, declaration) {
+    while let Some(range) = next_list_or_tuple(&row, declaration) {
         fold(grammar, &mut row, range);
     }
     row
 }
 
-/// A sort whose one form is the row. With a space in it, its name can be neither written nor taken.
-pub fn declare_row(draft: &mut Draft, name: Name, row: &[RowItem]) -> Result<SortId, Diagnostic> {
-    let items = row.iter().map(|item| match item.mark {
-        Mark::Word(word) => (WrittenItem::Word(word), item.span),
-        Mark::Metavariable(name, _) => (WrittenItem::Field(name, None), item.span),
-    });
-    let (name, format) = ((name, row[0].span), Format::Two);
-    let attributes = Attributes { name: Some(name), ..Attributes::default() };
-    let only =
-        Alternative { items: items.collect(), attributes, sugar: None, format, generation: 0 };
-    let sort =
-        draft.declare(WrittenSort { names: vec![name], alternatives: vec![only], format })?;
-    draft.grammar.sort_mut(sort).is_implicit = true;
+/// Declares a sort whose only form has the words and metavariables of the row.
+pub fn declare_row(
+    builder: &mut GrammarBuilder,
+    name: Name,
+    row: &[RowItem],
+) -> Result<SortId, Diagnostic> {
+    let as_written = |item: &RowItem| {
+        let symbol = match item.mark {
+            Mark::Word(word) => WrittenSymbol::Word(word),
+            Mark::Metavariable(name, _) => WrittenSymbol::Field(name, None),
+        };
+        WrittenItem { symbol, span: item.span }
+    };
+    let name = WrittenName { name, span: row[0].span };
+    let form = WrittenForm {
+        items: row.iter().map(as_written).collect(),
+        attributes: Attributes { name: Some(name), ..Attributes::default() },
+        sugar: None,
+        format: Format::Two,
+        generation: 0,
+    };
+    let written = WrittenSort { names: vec![name], alternatives: vec![form], format: Format::Two };
+    let sort = builder.declare(written)?;
+    builder.grammar.sort_mut(sort).is_implicit = true;
     Ok(sort)
 }
 
-fn declare_list(draft: &mut Draft, name: Name, part: &[RowItem]) -> Result<SortId, Diagnostic> {
+/// Declares the sort of `x...`, `[x...]` or `{x...}`. Braces make it a sort of sets.
+fn declare_list(
+    builder: &mut GrammarBuilder,
+    name: Name,
+    part: &[RowItem],
+) -> Result<SortId, Diagnostic> {
     let element = part.iter().find_map(RowItem::sort).expect("a list has a metavariable");
     let repetition = Repetition { at_least: 0, separator: Some(",") };
     let brackets = part[0].word().zip(part[part.len() - 1].word());
     let style = ListStyle { brackets, is_set: part[0].word() == Some("{"), empty: None };
-    draft.declare_list((name, part[0].span), Field::new(element, name, Some(repetition)), style)
+    let sort = builder.add_sort(&[WrittenName { name, span: part[0].span }])?;
+    builder.make_list_sort(sort, Field::new(element, name, Some(repetition)), style);
+    Ok(sort)
 }
 
-/// The first list, or else the first tuple that holds no other. A relation's tuples are its places.
-fn next_in(row: &[RowItem], declaration: &Declaration) -> Option<Range<usize>> {
-    let word = |index: usize| row.get(index)?.word();
-    let is_metavariable = |index: usize| row.get(index).is_some_and(|item| item.sort().is_some());
-    let list = |start: usize| {
-        let around = start.checked_sub(1).and_then(word).zip(word(start + 2));
-        let is_bracketed = matches!(around, Some(("[", "]") | ("{", "}")));
-        (is_metavariable(start) && word(start + 1) == Some("…"))
-            .then(|| if is_bracketed { start - 1..start + 3 } else { start..start + 2 })
-    };
-    let tuple = |start: usize| {
-        let before = word(start.checked_sub(1)?)?;
-        let close = match (before, word(start)?) {
-            ("=" | "(" | ",", "(") => ")",
-            ("=" | "(" | ",", "⟨") => "⟩",
-            _ => return None,
-        };
-        let mut ends = (start + 2..).step_by(2).take_while(|end| is_metavariable(end - 1));
-        let end = ends.find(|end| word(*end) != Some(","))?;
-        (end > start + 2 && word(end) == Some(close) && declaration.keyword == "function")
-            .then_some(start..end + 1)
-    };
-    let found = (0..row.len()).find_map(list).or_else(|| (0..row.len()).find_map(tuple));
-    found.filter(|_| declaration.origin.format == Format::Two)
+/// The items of the first list in the row, or else of the first tuple that has no tuple inside.
+fn next_list_or_tuple(row: &[RowItem], declaration: &Declaration) -> Option<Range<usize>> {
+    if declaration.origin.format == Format::One {
+        return None;
+    }
+    let list = (0..row.len()).find_map(|index| list_around(row, index));
+    // In a judgment, `⟨e, σ⟩` is two places and not one tuple.
+    if list.is_some() || declaration.keyword != "function" {
+        return list;
+    }
+    (0..row.len()).find_map(|index| tuple_from(row, index))
 }
 
-/// The same for all that have the same words and sorts.
-fn name_of(grammar: &Grammar, part: &[RowItem]) -> Name {
+/// The items of a list whose metavariable is at `index`, with any brackets around the list.
+fn list_around(row: &[RowItem], index: usize) -> Option<Range<usize>> {
+    if !is_metavariable_at(row, index) || word_at(row, index + 1) != Some("…") {
+        return None;
+    }
+    let before = index.checked_sub(1).and_then(|before| word_at(row, before));
+    let is_bracketed = matches!(before.zip(word_at(row, index + 2)), Some(("[", "]") | ("{", "}")));
+    Some(if is_bracketed { index - 1..index + 3 } else { index..index + 2 })
+}
+
+/// The items of a tuple of two or more metavariables, whose opening bracket is at `open`.
+fn tuple_from(row: &[RowItem], open: usize) -> Option<Range<usize>> {
+    // After the name of the function, a bracket starts the arguments and not a tuple.
+    let before = word_at(row, open.checked_sub(1)?)?;
+    let closer = match (before, word_at(row, open)?) {
+        ("=" | "(" | ",", "(") => ")",
+        ("=" | "(" | ",", "⟨") => "⟩",
+        _ => return None,
+    };
+    let mut after_members =
+        (open + 2..).step_by(2).take_while(|after| is_metavariable_at(row, after - 1));
+    let close = after_members.find(|after| word_at(row, *after) != Some(","))?;
+    let has_several_members = close > open + 2;
+    (has_several_members && word_at(row, close) == Some(closer)).then_some(open..close + 1)
+}
+
+/// The name of the sort of a list or tuple. Parts with the same words and sorts get the same name.
+fn sort_name(grammar: &Grammar, part: &[RowItem]) -> Name {
     let piece = |item: &RowItem| match item.mark {
         Mark::Word(word) => format!("{word} "),
         Mark::Metavariable(_, sort) => format!("{} ", grammar[sort].name),
@@ -99,8 +148,10 @@ fn name_of(grammar: &Grammar, part: &[RowItem]) -> Name {
     Name::new(&part.iter().map(piece).collect::<String>())
 }
 
+/// Replaces the list or tuple at `range` by one metavariable of its sort.
 fn fold(grammar: &Grammar, row: &mut Vec<RowItem>, range: Range<usize>) {
-    let (part, name) = (&row[range.clone()], name_of(grammar, &row[range.clone()]));
+    let part = &row[range.clone()];
+    let name = sort_name(grammar, part);
     let sort = grammar.sort_of(name.as_str()).expect("it has been declared");
     let item =
         RowItem { mark: Mark::Metavariable(name, sort), glued: part[0].glued, span: span_of(part) };

@@ -1,14 +1,22 @@
-//! Works out the tokens of programs from the grammar.
+//! Derives, from a language's grammar, the *lexicon* that tells the lexer how to cut up programs.
+//!
+//! The lexicon has the keywords and signs, the kinds of literal, and what a front end needs to tell
+//! whether a statement goes on in the next line. Only the forms that can occur in a statement
+//! count, so a keyword that belongs only to types or values stays free for use as a name.
 
 use lectern_kit::syntax::{Lexicon, Names};
 use lectern_terms::grammar::{Fixity, Meaning, Production};
 use lectern_terms::term::SortId;
 
-use super::build::BRACKETS;
-use super::declare::Signature;
+use super::signature::Signature;
+use super::signs::BRACKETS;
 
-/// Only what a statement can contain counts, so a keyword of types or values reserves nothing.
-/// `map_values` are the sorts that a typed map can hold.
+/// The words with which a map is written.
+const MAP_WORDS: [&str; 8] = ["{", "}", "[", "]", ",", ":", "↦", "∅"];
+
+/// The lexicon for statements of the sorts `statements`. If a program may contain a map,
+/// `map_values` has the sorts of the map's values, and is otherwise empty.
+// RENAME: lexicon_for_programs
 pub fn for_programs(
     signature: &Signature,
     statements: &[SortId],
@@ -20,56 +28,49 @@ pub fn for_programs(
         |form: &&Production| form.is_read() && !matches!(form.meaning, Meaning::Pattern(_));
     let forms: Vec<_> =
         sorts.iter().flat_map(|sort| grammar.productions_in(*sort)).filter(is_written).collect();
-    let separators = sorts.iter().flat_map(|sort| grammar[*sort].list_words());
-    let of_maps =
-        ["{", "}", "[", "]", ",", ":", "↦", "∅"].into_iter().filter(|_| !map_values.is_empty());
-    let mut words: Vec<_> =
-        forms.iter().flat_map(|form| form.words()).chain(separators).chain(of_maps).collect();
-    let spellings: Vec<_> = grammar
-        .spellings
-        .iter()
-        .filter(|pair| options.spellings.contains(pair) || words.contains(&pair.1))
-        .collect();
+
+    let mut words: Vec<_> = forms.iter().flat_map(|form| form.words()).collect();
+    words.extend(sorts.iter().flat_map(|sort| grammar[*sort].list_words()));
+    if !map_values.is_empty() {
+        words.extend(MAP_WORDS);
+    }
+    // A spelling counts if the file declares it, or if programs use the word that it stands for.
+    let is_needed = |pair: &&(&str, &str)| {
+        let (_, word) = pair;
+        options.spellings.contains(pair) || words.contains(word)
+    };
+    let spellings: Vec<_> = grammar.spellings.iter().filter(is_needed).collect();
     words.extend(spellings.iter().map(|(spelling, _)| *spelling));
     words.sort_unstable();
     words.dedup();
     words.retain(|word| !options.unreserved.contains(word));
 
-    let first_word = |form: &&Production| form.items.first()?.word();
-    let starts_a_form = |word: &str| {
-        let meant = spellings.iter().find(|(spelling, _)| *spelling == word);
-        let starts_a_list = |sort: &SortId| {
+    let may_start_term = |word: &str| {
+        let respelling = spellings.iter().find(|(spelling, _)| *spelling == word);
+        let starts_list = |sort: &SortId| {
             let style = grammar[*sort].list_style;
             style.empty == Some(word) || style.brackets.is_some_and(|(open, _)| open == word)
         };
-        meant.is_some_and(|pair| options.spellings.contains(pair))
-            || sorts.iter().any(starts_a_list)
-            || forms.iter().any(|form| {
-                first_word(form)
-                    .is_some_and(|own| own == word || meant.is_some_and(|(_, meant)| own == *meant))
-            })
+        let is_the_word =
+            |first: &str| first == word || respelling.is_some_and(|(_, meant)| first == *meant);
+        respelling.is_some_and(|pair| options.spellings.contains(pair))
+            || sorts.iter().any(starts_list)
+            || forms.iter().any(|form| form.first_word().is_some_and(is_the_word))
     };
+
     let mut lexicon = options.lexicon.clone();
-    lexicon.numbers.signed = forms.iter().all(|form| {
-        (first_word(form) != Some("-") || form.items.len() == 1)
-            && !form.fixities().any(Fixity::is_negation)
-    });
+    // `-3` is one token only if no form could take the minus for its own.
+    lexicon.numbers.signed = !forms.iter().any(|form| has_prefix_minus(form));
     lexicon.numbers.fractions = sorts.contains(&SortId::DECIMAL);
-    (lexicon.quotes, lexicon.escapes) = (sorts.contains(&SortId::STRING), true);
+    lexicon.quotes = sorts.contains(&SortId::STRING);
+    lexicon.escapes = true;
     lexicon.brackets = BRACKETS.into_iter().chain(keyword_brackets(&forms)).collect();
     lexicon.brackets.retain(|(open, close)| words.contains(open) && words.contains(close));
-    lexicon.continuers = words
-        .iter()
-        .copied()
-        .filter(|word| !starts_a_form(word) && !lexicon.is_closer(word))
-        .collect();
+    // A line that starts with a word such as `else` can only continue the statement above it.
+    let only_continues = |word: &&str| !may_start_term(word) && !lexicon.is_closer(word);
+    lexicon.continuers = words.iter().copied().filter(only_continues).collect();
     if lexicon.names == Names::Atoms {
-        let is_sign = |word: &&str| {
-            !word.contains(char::is_alphanumeric) && lexicon.closer_of(word).is_none()
-        };
-        let prefixed =
-            forms.iter().filter(|form| form.items.len() == 2 && form.items[1].field().is_some());
-        lexicon.prefixes = prefixed.filter_map(first_word).filter(is_sign).collect();
+        lexicon.prefixes = prefix_signs(&forms, &lexicon);
     }
     lexicon.terminator_nests =
         lexicon.terminator.is_some_and(|terminator| words.contains(&terminator));
@@ -77,23 +78,43 @@ pub fn for_programs(
     lexicon
 }
 
-/// Pairs such as `let` and `end`, which only ever come together, at the two ends of a form.
-fn keyword_brackets(productions: &[&Production]) -> Vec<(&'static str, &'static str)> {
-    let ends = |production: &Production| {
-        let (open, close) = (production.items.first()?.word()?, production.items.last()?.word()?);
+fn has_prefix_minus(form: &Production) -> bool {
+    (form.first_word() == Some("-") && form.items.len() > 1)
+        || form.fixities().any(Fixity::is_negation)
+}
+
+/// Signs such as the quote of Lisp's `'x`, which must be cut off from the atom that they touch.
+fn prefix_signs(forms: &[&Production], lexicon: &Lexicon) -> Vec<&'static str> {
+    let word_before_field = |form: &&Production| match &form.items[..] {
+        [first, second] if second.field().is_some() => first.word(),
+        _ => None,
+    };
+    let is_sign =
+        |word: &&str| !word.contains(char::is_alphanumeric) && lexicon.closer_of(word).is_none();
+    forms.iter().filter_map(word_before_field).filter(is_sign).collect()
+}
+
+/// The pairs of words that act as brackets, as `let` and `end` may. Such words stand at the two ends
+/// of a form, and nowhere else.
+fn keyword_brackets(forms: &[&Production]) -> Vec<(&'static str, &'static str)> {
+    let words_at_ends = |form: &&Production| {
+        let open = form.first_word()?;
+        let close = form.items.last()?.word()?;
         (open != close && open.starts_with(char::is_alphabetic)).then_some((open, close))
     };
-    let pairs: Vec<_> = productions.iter().filter_map(|production| ends(production)).collect();
-    let uses = |word: &str| {
-        productions.iter().flat_map(|production| production.words()).filter(|w| *w == word).count()
+    let pairs: Vec<_> = forms.iter().filter_map(words_at_ends).collect();
+    let uses_of = |word: &str| {
+        forms.iter().flat_map(|form| form.words()).filter(|used| *used == word).count()
     };
-    let always_paired = |(open, close): &(&str, &str)| {
-        let closed = pairs.iter().filter(|pair| pair.1 == *close);
-        closed.clone().count() == uses(close)
-            && closed
-                .clone()
-                .all(|(open, _)| pairs.iter().filter(|pair| pair.0 == *open).count() == uses(open))
-            && pairs.iter().all(|pair| pair.0 != *open || pair.1 == *close)
+    let closers_of = |word| pairs.iter().filter(move |(open, _)| *open == word);
+    let openers_of = |word| pairs.iter().filter(move |(_, close)| *close == word);
+    let only_opens = |word| closers_of(word).count() == uses_of(word);
+    let only_closes = |word| openers_of(word).count() == uses_of(word);
+    // One closer, such as `end`, may serve several openers. An opener has only one closer.
+    let are_brackets = |&(open, close): &(&'static str, &'static str)| {
+        only_closes(close)
+            && openers_of(close).all(|(opener, _)| only_opens(opener))
+            && closers_of(open).all(|(_, closer)| *closer == close)
     };
-    pairs.iter().copied().filter(always_paired).collect()
+    pairs.iter().copied().filter(are_brackets).collect()
 }

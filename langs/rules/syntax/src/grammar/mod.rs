@@ -1,32 +1,50 @@
-//! The second stage: all that must be known before a rule can be read. That is the sorts and their
-//! forms, the components, the forms of judgments, and how programs are parsed.
+//! The second stage of reading a rule file: all that must be known before a rule can be read.
+//!
+//! The stage turns an outline into a [`Signature`]. That has the sorts (such as `Exp`) with their
+//! forms (such as `e "+" e`), the components (environments and stores), and the relations with the
+//! forms of their judgments (such as `Γ ⊢ e : T`). Start reading at `signature.rs`.
+//!
+//! | Job | Files |
+//! |---|---|
+//! | Read the declarations | `options`, `read_sorts`, `written_sorts`, `components`, `tokens` |
+//! | Make sorts and forms | `builder`, `list_sorts`, `implicit` |
+//! | Complete the grammar | `finish`, which calls `default_levels`, `fields`, `subsorts`, `sharing`, `checks`, `name_spaces` and `binders` |
+//! | Make relations | `declare_relations`, `judgment_forms`, `arrows`, `rows`, `relations` |
+//! | Parse programs | `lexicon`, `parser`, `hints` |
 
+mod arrows;
 mod binders;
-mod build;
+mod builder;
 mod checks;
-mod collections;
-mod declare;
+mod components;
+mod declare_relations;
 mod default_levels;
+mod fields;
+mod finish;
 mod hints;
 mod implicit;
 mod judgment_forms;
 mod lexicon;
+mod list_sorts;
+mod name_spaces;
 mod options;
 mod parser;
+mod read_sorts;
 mod relations;
 mod rows;
 mod sharing;
+mod signature;
 pub mod signs;
-mod sorts;
 mod subsorts;
 mod tokens;
+mod written_sorts;
 
-pub use collections::EMPTY_MARKS;
-pub use declare::{Signature, signature};
+pub use arrows::Found;
+pub use declare_relations::declares_relation;
 pub use hints::{Hints, Opening};
-pub use judgment_forms::{Found, declares_relation};
 pub use lexicon::for_programs;
 pub use parser::{Dialect, Program, parse_program, repeats_a_name, unescape};
 pub use relations::{Group, JudgmentForm, Occupant, Relation, Segment, Side, Stepping, Style};
 pub use rows::{Mark, RowItem, is_name_part, row};
+pub use signature::{Signature, signature};
 pub use tokens::duplicate;

@@ -1,60 +1,68 @@
-//! The declarations that say how programs are written and run.
+//! Reads the declarations that set a language's options: its name and help, and the lexical details
+//! of its programs. `language Imp`, `comment "//"` and `numbers 32 bits` are examples.
 
 use chumsky::prelude::*;
 use lectern_kit::syntax::{Ending, Lexicon, Names, TokenParser, parse_all};
 use lectern_kit::{Diagnostic, Manual};
 
-use super::tokens::{keyword, parse, quoted, small_number};
+use super::tokens::{keyword, parse_span, quoted, small_number};
 use crate::outline::{Declaration, Outline};
 
 #[derive(Default)]
 pub struct Options {
+    /// The language's name, summary, file extensions and help card.
     pub manual: Manual,
-    /// All but the words, which come from the grammar.
+    /// What the file declares about tokens. `lexicon.rs` adds what follows from the grammar.
     pub lexicon: Lexicon,
+    /// Pairs of a spelling and the word that it stands for, from `spelling "\" for "λ"`.
     pub spellings: Vec<(&'static str, &'static str)>,
+    /// Pairs of an opening and a closing bracket, from `spelling "[" "]" for "(" ")"`.
     pub interchangeable: Vec<(&'static str, &'static str)>,
     /// Keywords that programs may use as names too.
     pub unreserved: Vec<&'static str>,
+    /// The number of bits that an integer literal must fit in, if there is a limit.
     pub literal_bits: Option<u32>,
-    /// A stuck statement leaves the stores and output as they were where it got stuck.
+    /// A statement that gets stuck keeps the changes that it has made to the stores and the output.
     pub stuck_keeps_effects: bool,
 }
 
+/// What follows `numbers`.
+#[derive(Clone, Copy)]
+enum NumberOption {
+    Grouped,
+    Bits(u32),
+}
+
 impl Options {
+    /// Reads the declarations in order, so a file's options override those that it inherits.
     pub fn of(outline: &Outline) -> Result<Options, Diagnostic> {
         let mut options = Options::default();
-        outline.declarations.iter().try_for_each(|declaration| options.add(declaration))?;
+        for declaration in &outline.declarations {
+            options.add(declaration)?;
+        }
         if options.manual.name.is_empty() {
             let label = "add `language NAME` after this";
             return Err(Diagnostic::new("this language has no name", outline.header, label));
         }
         if options.manual.card.is_empty() {
-            let lines = outline.sorts.iter().flat_map(|sort| sort.lines.iter().enumerate());
-            let indented = lines.map(|(index, line)| {
-                format!("{}{}\n", if index == 0 { "" } else { "    " }, line.text())
-            });
-            options.manual.card = indented.collect();
+            options.manual.card = grammar_as_help(outline);
         }
         Ok(options)
     }
 
+    /// Applies one declaration, unless it is of a kind that sets no option.
     fn add(&mut self, declaration: &Declaration) -> Result<(), Diagnostic> {
-        let Options { manual, lexicon, .. } = self;
+        // Parses the text after the keyword. A function could not name the lifetime of the tokens.
         macro_rules! read {
             ($parser:expr) => {
-                parse(declaration.rest, |tokens| parse_all($parser, tokens))?
+                parse_span(declaration.rest, |tokens| parse_all($parser, tokens))?
             };
         }
+        let Options { manual, lexicon, .. } = self;
         match declaration.keyword {
             "language" => manual.name = declaration.rest.quote(),
             "summary" => manual.summary = declaration.rest.text(),
-            "help" => {
-                let lines = declaration.indented.iter().map(|line| format!("  {}\n", line.text()));
-                let gap = if manual.card.is_empty() { "" } else { "\n" };
-                manual.card +=
-                    &format!("{gap}{}\n{}", declaration.rest.text(), lines.collect::<String>());
-            }
+            "help" => add_help_section(&mut manual.card, declaration),
             "extension" => {
                 manual.extensions.push(read!(quoted()).trim_start_matches('.').to_lowercase())
             }
@@ -68,27 +76,20 @@ impl Options {
                 }
             }
             "names" => lexicon.names = read!(keyword("atoms").to(Names::Atoms)),
-            "numbers" => match read!(
-                keyword("grouped")
-                    .to(None)
-                    .or(small_number().then_ignore(keyword("bits")).map(Some))
-            ) {
-                None => lexicon.numbers.grouped = true,
-                bits => self.literal_bits = bits,
+            "numbers" => match read!(number_option()) {
+                NumberOption::Grouped => lexicon.numbers.grouped = true,
+                NumberOption::Bits(bits) => self.literal_bits = Some(bits),
             },
             "spelling" => {
-                match read!(one_or_two().then_ignore(keyword("for")).then(one_or_two())) {
+                match read!(word_or_pair().then_ignore(keyword("for")).then(word_or_pair())) {
                     ((spelling, None), (word, None)) => self.spellings.push((spelling, word)),
-                    ((open, Some(close)), (own_open, Some(own_close))) => {
-                        self.spellings.extend([(open, own_open), (close, own_close)]);
-                        self.interchangeable.extend([(open, close), (own_open, own_close)]);
+                    ((open, Some(close)), (meant_open, Some(meant_close))) => {
+                        self.spellings.extend([(open, meant_open), (close, meant_close)]);
+                        self.interchangeable.extend([(open, close), (meant_open, meant_close)]);
                     }
                     _ => {
-                        return Err(Diagnostic::new(
-                            "malformed spelling",
-                            declaration.rest,
-                            "expected one word on each side of `for`, or two brackets",
-                        ));
+                        let label = "expected one word on each side of `for`, or two brackets";
+                        return Err(Diagnostic::new("malformed spelling", declaration.rest, label));
                     }
                 }
             }
@@ -103,19 +104,51 @@ impl Options {
     }
 }
 
-fn one_or_two<'a>() -> impl TokenParser<'a, (&'static str, Option<&'static str>)> {
+/// Adds the title and the indented lines of a `help` declaration to the help card.
+fn add_help_section(card: &mut String, declaration: &Declaration) {
+    if !card.is_empty() {
+        card.push('\n');
+    }
+    *card += &format!("{}\n", declaration.rest.text());
+    for line in &declaration.indented {
+        *card += &format!("  {}\n", line.text());
+    }
+}
+
+/// The help card of a language that declares no `help`: the text of its sort definitions.
+fn grammar_as_help(outline: &Outline) -> String {
+    let mut card = String::new();
+    for sort in &outline.sorts {
+        for (index, line) in sort.lines.iter().enumerate() {
+            let indent = if index == 0 { "" } else { "    " };
+            card += &format!("{indent}{}\n", line.text());
+        }
+    }
+    card
+}
+
+/// Parses `grouped` or `32 bits`.
+fn number_option<'a>() -> impl TokenParser<'a, NumberOption> {
+    let bits = small_number().then_ignore(keyword("bits")).map(NumberOption::Bits);
+    keyword("grouped").to(NumberOption::Grouped).or(bits)
+}
+
+/// Parses one side of a `spelling`: a word in quotes, or an opening and a closing bracket.
+fn word_or_pair<'a>() -> impl TokenParser<'a, (&'static str, Option<&'static str>)> {
     quoted().then(quoted().or_not())
 }
 
+/// Parses `end with ";"`, `end with line` or `end with ";" or line`. Gives the word that ends a
+/// statement, if there is such a word, and what else ends a statement.
 fn statement_ending<'a>() -> impl TokenParser<'a, (Option<&'static str>, Ending)> {
     let ending = choice((
         keyword("line").to(Ending::Line),
         keyword("file").to(Ending::File),
         keyword("bracket").to(Ending::Bracket),
     ));
-    let terminated = quoted().then(keyword("or").ignore_then(ending.clone()).or_not());
-    let terminated = terminated.map(|(word, ending)| (Some(word), ending.unwrap_or(Ending::File)));
-    keyword("end")
-        .then(keyword("with"))
-        .ignore_then(terminated.or(ending.map(|ending| (None, ending))))
+    let with_terminator = quoted()
+        .then(keyword("or").ignore_then(ending.clone()).or_not())
+        .map(|(word, ending)| (Some(word), ending.unwrap_or(Ending::File)));
+    let without_terminator = ending.map(|ending| (None, ending));
+    keyword("end").then(keyword("with")).ignore_then(with_terminator.or(without_terminator))
 }

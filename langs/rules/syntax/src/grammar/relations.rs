@@ -1,4 +1,15 @@
-//! Relations and functions, and the forms that their judgments are written in.
+//! The relations and functions that a language declares, and the forms of their judgments.
+//!
+//! A judgment holds terms in numbered *places*. It may also mention *components*, which are the
+//! language's environments and stores. A function is a relation whose last place is its result.
+//!
+//! ```text
+//! environment Γ
+//! typing Γ ⊢ t : T      the arrow is `:`, and Γ is a component
+//!                       place 0 holds t, and is on the left; place 1 holds T
+//! ```
+//!
+//! A relation that is declared with several right sides has a *shape* for each of them.
 
 use lectern_kit::Span;
 use lectern_terms::rule::RelationId;
@@ -6,150 +17,186 @@ use lectern_terms::term::{SortId, Term};
 
 use super::rows::RowItem;
 
+/// A relation or a function, without its rules.
 #[derive(Clone)]
 pub struct Relation {
     pub style: Style,
-    /// The sign that errors know it by.
+    /// What messages call the relation: its arrow, or the name of a function.
     pub arrow: &'static str,
     /// The sort of each term that a judgment holds. Components are not among them.
     pub places: Vec<SortId>,
-    /// How many of the places, which come first, are on the left of the arrow.
+    /// How many places are on the left of the arrow. Those places come first.
+    // RENAME: left_places
     pub left: usize,
-    /// The place of the term that a judgment is about.
+    /// The place of the term that a judgment is about, such as the `t` of `Γ ⊢ t : T`.
     pub subject: Option<usize>,
-    /// If it has several shapes, the place that holds the number of a judgment's.
+    /// If the relation has several shapes, the extra place that holds a judgment's shape.
+    // RENAME: shape_place
     pub tag: Option<usize>,
+    /// The ways to write a judgment, with a form for each declaration of the relation.
     pub forms: Vec<JudgmentForm>,
-    /// The environments that its conclusions may change.
+    /// The components that the declaration renames on its right, as in `⟨d, ρ⟩ → ρ'`. A rule's
+    /// conclusion may change an environment only if the environment is among these.
     pub writable: Vec<usize>,
+    /// How the steps of a small-step relation follow one another. `None` for any other relation.
     pub stepping: Option<Stepping>,
     pub span: Span,
-    /// That of the file which declares it.
+    /// The generation (see `outline::Origin`) of the file that declares the relation.
     pub generation: usize,
 }
 
+/// The kind of a relation, which is mostly given by the keyword that declares it.
 #[derive(Clone, Copy, PartialEq)]
+// RENAME: RelationStyle
 pub enum Style {
     SmallStep,
     BigStep,
     Typing,
+    /// A plain `relation`, such as subtyping.
     Auxiliary,
     Function,
-    /// The `final`s of a small-step relation.
+    /// The relation that says which configurations of this small-step relation are `final`.
     Final(RelationId),
-    /// Any number of its steps: `→*`.
+    /// Any number of steps of this small-step relation: `→*`.
     Closure(RelationId),
 }
 
+/// How to take one step of a small-step relation after another.
 #[derive(Clone)]
 pub struct Stepping {
-    /// For each place on the left, the place that holds it after a step.
+    /// For each place on the left, the place that holds its term after a step.
     pub next: Vec<usize>,
-    /// The shape of a step after which there may be another.
+    /// The shape of the steps that another step may follow. A step of any other shape is the last.
     pub shape: usize,
+    /// The relation that says which configurations are `final`.
     pub finals: RelationId,
+    /// The relation `→*`.
     pub closure: RelationId,
 }
 
+/// One way to write the judgments of a relation.
 #[derive(Clone)]
 pub struct JudgmentForm {
     pub segments: Vec<Segment>,
-    /// The same, as it was declared.
+    /// The words and metavariables of the declaration, from which the segments were made.
     pub row: Vec<RowItem>,
     /// How many of the segments are on the left of the arrow.
+    // RENAME: left_segments
     pub left: usize,
+    /// The shape of the judgments that are written in this form.
     pub shape: usize,
 }
 
+/// A part of a judgment's form.
 #[derive(Clone)]
 pub enum Segment {
-    Word { word: &'static str, glued: bool, is_arrow: bool },
+    /// A keyword or sign. It is `glued` if no space comes before it.
+    Word {
+        word: &'static str,
+        glued: bool,
+        is_arrow: bool,
+    },
     Group(Group),
 }
 
-/// Places and components in a row, with only punctuation between them.
+/// Places and components with only punctuation between them, such as `⟨e, σ⟩` or a lone `e`.
 #[derive(Clone)]
 pub struct Group {
     pub brackets: Option<(&'static str, &'static str)>,
-    /// Each with the punctuation before it.
+    /// The members of the group, each with the punctuation that comes before it.
     pub occupants: Vec<(&'static str, Occupant)>,
     pub side: Side,
+    /// No space comes before the group.
     pub glued: bool,
 }
 
+/// A member of a group: an index into the places of the relation, or the components of the grammar.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Occupant {
     Place(usize),
     Component(usize),
 }
 
+/// Where in a judgment a group stands.
 #[derive(Clone, Copy, PartialEq)]
+// RENAME: JudgmentSide
 pub enum Side {
     /// Before `⊢`.
     Context,
+    /// Before the arrow, and after any `⊢`.
     Left,
-    /// Inside the arrow.
+    /// Inside the arrow, as the `a` of `P -a-> P'` is.
     Label,
+    /// After the arrow.
     Right,
 }
 
 impl Style {
-    /// Whether its rules may leave terms to be found, and be used in any direction.
+    /// Whether the rules of such a relation may leave terms to be found, and be used in any direction.
     pub fn is_searching(self) -> bool {
         matches!(self, Style::Typing | Style::Auxiliary)
     }
 
+    /// Whether such a relation runs programs, from its left side to its right side.
     pub fn is_evaluation(self) -> bool {
         matches!(self, Style::SmallStep | Style::BigStep | Style::Closure(_))
     }
 }
 
 impl Relation {
-    /// Whether a judgment with these places has the shape of a step after which there may be another.
+    /// Whether another step may follow a step of this relation, going by the shape of the step.
+    /// `place` gives the term in each place of the step.
     #[inline(always)]
+    // RENAME: may_step_again
     pub fn goes_on<'t>(&self, place: impl FnOnce(usize) -> Option<&'t Term>) -> bool {
         let Some(tag) = self.tag else { return true };
         place(tag)
             .zip(self.stepping.as_ref())
-            .is_some_and(|(own, stepping)| own.is(&stepping.tag()))
+            .is_some_and(|(shape, stepping)| shape.is(&stepping.tag()))
     }
 
-    /// Whether a file declares it as a judgment.
+    /// Whether a file declares the relation as a judgment. Functions, `final` and `→*` do not count.
     pub fn is_declared(&self) -> bool {
         !matches!(self.style, Style::Function | Style::Final(_) | Style::Closure(_))
     }
 
-    /// Of a function: what stands before its `=`.
+    /// The items before the `=` in a function's declaration, such as `size(t)`.
     pub fn call_row(&self) -> &[RowItem] {
         let row = &self.forms[0].row;
         &row[..row.len() - 2]
     }
 
-    /// Whether it is a function such as `S ∨ T`, which binds more loosely than any form.
+    /// Whether this is a function such as `S ∨ T`, which binds more loosely than any form.
     pub fn is_infix(&self) -> bool {
-        matches!(self.call_row(), [first, sign, .., last] if first.word().or(last.word()).is_none() && sign.word().is_some())
+        let [first, sign, .., last] = self.call_row() else { return false };
+        first.is_metavariable() && sign.word().is_some() && last.is_metavariable()
     }
 
+    /// The sort of the term that a judgment is about, or `any` if there is no such term.
     pub fn subject_sort(&self) -> SortId {
         self.subject.map_or(SortId::ANY, |place| self.places[place])
     }
 
-    /// Of a typing relation: the place after its `:`, or else the first on its right, or the last.
+    /// The place of a typing relation that holds the type. That is the place after the last `:`,
+    /// or else the first place on the right, or else the last place.
     pub fn type_place(&self) -> Option<usize> {
         let after_colon = self.forms[0].segments.windows(2).rev().find_map(|pair| match pair {
             [Segment::Word { word: ":", .. }, Segment::Group(group)] => group.places().next(),
             _ => None,
         });
-        after_colon.or(Some(self.left.min(self.places.len().checked_sub(1)?)))
+        let last_place = self.places.len().checked_sub(1)?;
+        Some(after_colon.unwrap_or(self.left.min(last_place)))
     }
 
-    /// The form in which judgments of a shape are drawn.
+    /// The form in which judgments of a shape are shown, which is the last that was declared.
     pub fn form_of(&self, shape: usize) -> &JudgmentForm {
         self.forms.iter().rfind(|form| form.shape == shape).unwrap_or(&self.forms[0])
     }
 }
 
 impl Stepping {
+    /// The term in the shape place of a step that another step may follow.
+    // RENAME: shape_term
     pub fn tag(&self) -> Term {
         Term::Integer(self.shape as i64)
     }
@@ -183,6 +230,7 @@ impl Group {
 }
 
 impl Side {
+    /// Whether an evaluation is given what stands on this side.
     pub fn is_input(self) -> bool {
         matches!(self, Side::Context | Side::Left)
     }

@@ -1,4 +1,13 @@
-//! Cuts a declared judgment, such as `Γ ⊢ ⟨e, σ⟩ ⇓ v`, into metavariables and words.
+//! Cuts the text of a declared judgment into a *row*: a sequence of words and metavariables.
+//!
+//! Unlike the forms of a sort, a judgment is declared with no quotes. A piece of text is a
+//! metavariable if the grammar has a sort for it, and is otherwise a word.
+//!
+//! ```text
+//! text             Γ |- <e, σ> ==> v
+//! row              Γ  ⊢  ⟨  e  ,  σ  ⟩  ⇓  v
+//! metavariables    ^        ^     ^        ^
+//! ```
 
 use lectern_kit::{Name, Span};
 use lectern_terms::grammar::{Grammar, METAVARIABLE_MARKS};
@@ -7,16 +16,20 @@ use lectern_terms::term::SortId;
 use super::signs::canonical;
 use crate::outline::Format;
 
+/// One word or metavariable of a row.
 #[derive(Clone, Copy)]
 pub struct RowItem {
+    // RENAME: symbol
     pub mark: Mark,
-    /// No space comes before it.
+    /// No space comes before the item.
     pub glued: bool,
     pub span: Span,
 }
 
 #[derive(Clone, Copy, PartialEq)]
+// RENAME: RowSymbol
 pub enum Mark {
+    /// A keyword or a sign. A keyboard spelling such as `|-` has been replaced by its sign.
     Word(&'static str),
     Metavariable(Name, SortId),
 }
@@ -26,95 +39,131 @@ impl RowItem {
         if let Mark::Word(word) = self.mark { Some(word) } else { None }
     }
 
+    /// The sort of the item, if the item is a metavariable.
     pub fn sort(&self) -> Option<SortId> {
         if let Mark::Metavariable(_, sort) = self.mark { Some(sort) } else { None }
     }
+
+    pub(super) fn is_metavariable(&self) -> bool {
+        self.sort().is_some()
+    }
 }
 
-/// Whether a character can be in a metavariable or a keyword, after its first.
+/// Cuts the text at `span` into a row. A `#` between spaces starts a comment.
+// RENAME: read_row
+pub fn row(grammar: &Grammar, span: Span, format: Format) -> Vec<RowItem> {
+    let Some(source) = span.source() else { return Vec::new() };
+    let text = &source.text()[source.bytes(span)];
+    let mut items: Vec<RowItem> = Vec::new();
+    for chunk in text.split_whitespace().take_while(|chunk| *chunk != "#") {
+        for (index, item_text) in item_texts(grammar, chunk, format).into_iter().enumerate() {
+            let symbol = match grammar.sort_of(item_text) {
+                Some(sort) => Mark::Metavariable(Name::new(item_text), sort),
+                None => Mark::Word(Name::new(canonical(item_text)).as_str()),
+            };
+            let start = offset_within(source.text(), item_text);
+            let span = source.span_of(start..start + item_text.len());
+            items.push(RowItem { mark: symbol, glued: index > 0, span });
+        }
+    }
+    recognize_angle_brackets(&mut items);
+    items
+}
+
+/// Whether a character can be in a metavariable or a keyword, after the first character.
 pub fn is_name_part(c: char) -> bool {
     c.is_alphanumeric() || METAVARIABLE_MARKS.contains(c)
 }
 
-pub fn row(grammar: &Grammar, span: Span, format: Format) -> Vec<RowItem> {
-    let Some(source) = span.source() else { return Vec::new() };
-    let text = &source.text()[source.bytes(span)];
-    let span_of = |part: &str| {
-        let start = part.as_ptr().addr() - source.text().as_ptr().addr();
-        source.span_of(start..start + part.len())
-    };
-    let mut items: Vec<RowItem> = Vec::new();
-    for word in text.split_whitespace().take_while(|word| *word != "#") {
-        let parts = pieces(word);
-        let is_known = |part: &str| grammar.sort_of(part).is_some();
-        // In format 1, only brackets and commas can touch a metavariable.
-        let is_whole = format == Format::One
-            && !parts.iter().all(|part| is_known(part) || "⟨⟩<>,;".contains(part));
-        let mut parts =
-            if is_whole && !word.contains(['⟨', '⟩', ',']) { vec![word] } else { parts }
-                .into_iter()
-                .peekable();
-        let mut glued = false;
-        while let Some(mut part) = parts.next() {
-            // A subscript of an arrow, as in `→β`, or the rest of a keyword, as in `well-formed`.
-            let joins = |part: &str, next: &str| {
-                let is_text = |text: &str| {
-                    !is_known(text)
-                        && !text.starts_with(is_alone)
-                        && (text.starts_with(is_name_part) || text == "-")
-                };
-                !is_known(part) && !part.starts_with(is_alone) && part != "<" && is_text(next)
-            };
-            while let Some(next) = parts.next_if(|next| joins(part, next)) {
-                let start = part.as_ptr().addr() - word.as_ptr().addr();
-                part = &word[start..start + part.len() + next.len()];
-            }
-            let mark = match grammar.sort_of(part) {
-                Some(sort) => Mark::Metavariable(Name::new(part), sort),
-                None => Mark::Word(Name::new(canonical(part)).as_str()),
-            };
-            items.push(RowItem {
-                mark,
-                glued: std::mem::replace(&mut glued, true),
-                span: span_of(part),
-            });
-        }
-    }
-    mark_angle_brackets(&mut items);
-    items
+/// The word at `index`, or `None` if a metavariable is there or the row has ended.
+pub fn word_at(row: &[RowItem], index: usize) -> Option<&'static str> {
+    row.get(index)?.word()
 }
 
-fn is_alone(c: char) -> bool {
+pub fn is_metavariable_at(row: &[RowItem], index: usize) -> bool {
+    row.get(index).is_some_and(RowItem::is_metavariable)
+}
+
+/// Whether two rows have the same words, and metavariables of the same sorts.
+pub fn is_same_row(a: &[RowItem], b: &[RowItem]) -> bool {
+    let is_alike = |(a, b): (&RowItem, &RowItem)| a.word() == b.word() && a.sort() == b.sort();
+    a.len() == b.len() && a.iter().zip(b).all(is_alike)
+}
+
+/// Cuts a chunk of text with no spaces into the texts of its items.
+fn item_texts<'t>(grammar: &Grammar, chunk: &'t str, format: Format) -> Vec<&'t str> {
+    let is_metavariable = |text: &str| grammar.sort_of(text).is_some();
+    let pieces = pieces(chunk);
+    // In format 1, only brackets and commas can touch a metavariable.
+    let is_one_word = format == Format::One
+        && !pieces.iter().all(|piece| is_metavariable(piece) || "⟨⟩<>,;".contains(piece))
+        && !chunk.contains(['⟨', '⟩', ',']);
+    if is_one_word {
+        return vec![chunk];
+    }
+    // A word goes on with a subscript, as `→β` does, or with more text, as `well-formed` does.
+    let can_go_on =
+        |text: &str| !is_metavariable(text) && !text.starts_with(stands_alone) && text != "<";
+    let continues_word = |piece: &str| {
+        !is_metavariable(piece)
+            && !piece.starts_with(stands_alone)
+            && (piece.starts_with(is_name_part) || piece == "-")
+    };
+    let mut texts: Vec<&str> = Vec::new();
+    for piece in pieces {
+        match texts.last_mut() {
+            Some(last) if can_go_on(last) && continues_word(piece) => {
+                let start = offset_within(chunk, last);
+                *last = &chunk[start..start + last.len() + piece.len()];
+            }
+            _ => texts.push(piece),
+        }
+    }
+    texts
+}
+
+/// Cuts text into names, single brackets and commas, and sequences of other signs.
+fn pieces(text: &str) -> Vec<&str> {
+    let mut pieces = Vec::new();
+    let mut rest = text;
+    while let Some(first) = rest.chars().next() {
+        let length = if rest.starts_with("[[") || rest.starts_with("]]") {
+            "[[".len()
+        } else if rest.starts_with("...") {
+            "...".len()
+        } else if stands_alone(first) {
+            first.len_utf8()
+        } else if is_name_part(first) {
+            rest.find(|c| !is_name_part(c)).unwrap_or(rest.len())
+        } else {
+            rest.find(|c| is_name_part(c) || stands_alone(c)).unwrap_or(rest.len())
+        };
+        pieces.push(&rest[..length]);
+        rest = &rest[length..];
+    }
+    pieces
+}
+
+/// Whether the character is a word by itself, whatever it touches.
+fn stands_alone(c: char) -> bool {
     "⟨⟩()[]{}⟦⟧,;".contains(c)
 }
 
-/// Names, single brackets, and runs of other signs.
-fn pieces(mut word: &str) -> Vec<&str> {
-    std::iter::from_fn(|| {
-        let first = word.chars().next()?;
-        let length = match first {
-            _ if word.starts_with("[[") || word.starts_with("]]") => Some(2),
-            _ if word.starts_with("...") => Some(3),
-            _ if is_alone(first) => Some(first.len_utf8()),
-            _ if is_name_part(first) => word.find(|c| !is_name_part(c)),
-            _ => word.find(|c| is_name_part(c) || is_alone(c)),
-        };
-        let piece;
-        (piece, word) = word.split_at(length.unwrap_or(word.len()));
-        Some(piece)
-    })
-    .collect()
+/// The byte at which `part` starts in `whole`. `part` must be a slice of `whole`.
+fn offset_within(whole: &str, part: &str) -> usize {
+    part.as_ptr().addr() - whole.as_ptr().addr()
 }
 
-/// `<e, s>` has brackets, and `n < m` has none.
-fn mark_angle_brackets(items: &mut [RowItem]) {
+/// Turns `<` and `>` into `⟨` and `⟩` where they touch what they enclose: in `<e, s>`, not `n < m`.
+fn recognize_angle_brackets(items: &mut [RowItem]) {
     for open in 0..items.len() {
         if items[open].word() == Some("<")
             && items.get(open + 1).is_some_and(|next| next.glued)
             && let Some(close) = (open..items.len())
                 .find(|close| items[*close].word() == Some(">") && items[*close].glued)
         {
-            (items[open].mark, items[close].mark) = (Mark::Word("⟨"), Mark::Word("⟩"));
+            items[open].mark = Mark::Word("⟨");
+            items[close].mark = Mark::Word("⟩");
         }
     }
 }

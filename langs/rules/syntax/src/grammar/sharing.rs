@@ -1,4 +1,12 @@
-//! Names the constructors. A form that repeats one of another sort shares its constructor.
+//! Decides which constructor each form builds, and gives each constructor a name.
+//!
+//! A form that repeats a form of another sort shares that form's constructor, so that a term is the
+//! same term whichever of the two sorts it was parsed as. One of the forms *owns* the constructor.
+//!
+//! ```text
+//! Exp e   ::= "nil" {Nil} | "if" e "then" e     owns Nil, and a constructor that is named `if`
+//! Value v ::= "nil" | ...                       shares Nil
+//! ```
 
 use std::cmp::Reverse;
 
@@ -6,8 +14,8 @@ use lectern_kit::{Diagnostic, Name};
 use lectern_terms::grammar::{Grammar, Item, Meaning, Production};
 use lectern_terms::term::ConstructorId;
 
-use super::sorts::Annotation;
 use super::tokens::duplicate;
+use super::written_sorts::{Annotation, WrittenName};
 use crate::outline::Format;
 
 pub fn assign_constructors(
@@ -15,63 +23,77 @@ pub fn assign_constructors(
     annotations: &[Annotation],
 ) -> Result<(), Diagnostic> {
     let declared = grammar.constructors().skip(ConstructorId::BUILT_IN.len());
-    let mut builders: Vec<_> =
+    let mut forms: Vec<_> =
         declared.filter(|id| grammar[*id].meaning == Meaning::Builds(*id)).collect();
-    // Of two forms that look alike, the first in this order is the constructor's own.
-    builders.sort_by_key(|id| {
-        let (attributes, forms_in_sort) =
-            (&annotations[id.index()].attributes, grammar[grammar[*id].sort].productions.len());
+    // Of two forms that look alike, the earlier in this order owns the constructor: a form with a
+    // name, then a form with a precedence, and then the form of the larger sort.
+    forms.sort_by_key(|id| {
+        let attributes = &annotations[id.index()].attributes;
+        let forms_in_sort = grammar[grammar[*id].sort].productions.len();
         (attributes.name.is_none(), attributes.precedence.is_none(), Reverse(forms_in_sort))
     });
     let mut owners = vec![ConstructorId::TRUE, ConstructorId::FALSE];
-    for id in builders {
-        let (production, Annotation { attributes, format }) =
-            (&grammar[id], &annotations[id.index()]);
-        // Format 2 has found its narrower forms already, by their sorts.
-        let alike = if *format == Format::One { Item::resembles } else { Item::is_same_as };
-        let is_repeated = |own: &ConstructorId| {
-            grammar[*own].sort != production.sort && grammar[*own].pairs_with(production, alike)
-        };
-        let shared = match attributes.name {
-            Some((name, span)) => match grammar.constructor_named(name) {
-                Some(own)
-                    if grammar[own].sort == production.sort
-                        || !grammar[own].pairs_with(production, Item::resembles) =>
-                {
-                    return Err(duplicate("constructor", name.as_str(), span, grammar[own].span));
-                }
-                own => own,
-            },
-            None => {
-                owners.iter().copied().find(is_repeated).filter(|_| attributes.precedence.is_none())
+    for id in forms {
+        let form = &grammar[id];
+        let annotation = &annotations[id.index()];
+        if let Some(owner) = repeated_owner(grammar, form, annotation, &owners)? {
+            // An operator is parsed by way of the owner's sort, where its precedence is known.
+            if form.is_operator() {
+                let host = grammar[owner].sort;
+                grammar.sort_mut(form.sort).hosts.push(host);
             }
-        };
-        if let Some(own) = shared {
-            let sort = production.sort;
-            let host = Some(grammar[own].sort).filter(|_| production.is_operator());
-            grammar.sort_mut(sort).hosts.extend(host);
-            grammar.production_mut(id).meaning = Meaning::Builds(own);
+            grammar.production_mut(id).meaning = Meaning::Builds(owner);
         } else {
-            let name =
-                attributes.name.map_or_else(|| default_name(grammar, production), |(name, _)| name);
+            let name = match annotation.attributes.name {
+                Some(written) => written.name,
+                None => default_name(grammar, form),
+            };
             grammar.production_mut(id).name = Some(name);
             owners.push(id);
         }
     }
-    // A narrower form may have been given to one that has since turned out to be a repeat itself.
+    // `subsorts.rs` may have pointed a form at a constructor that has just turned out to be shared.
     for id in grammar.constructors() {
-        if let Meaning::Builds(shared) = grammar[id].meaning {
-            grammar.production_mut(id).meaning = grammar[shared].meaning.clone();
+        if let Meaning::Builds(constructor) = grammar[id].meaning {
+            grammar.production_mut(id).meaning = grammar[constructor].meaning.clone();
         }
     }
     Ok(())
 }
 
-/// The form's first keyword, or else its first symbol, with primes to make it unique.
-fn default_name(grammar: &Grammar, production: &Production) -> Name {
-    let keyword = production.words().find(|word| word.starts_with(char::is_alphabetic));
-    let wordless = if production.items.is_empty() { "ε" } else { "apply" };
-    let mut name = keyword.or_else(|| production.words().next()).unwrap_or(wordless).to_owned();
+/// The owner whose constructor this form shares, or `None` if the form needs a new constructor.
+/// It is an error to give one name to two forms, unless they look alike and are of different sorts.
+fn repeated_owner(
+    grammar: &Grammar,
+    form: &Production,
+    annotation: &Annotation,
+    owners: &[ConstructorId],
+) -> Result<Option<ConstructorId>, Diagnostic> {
+    let repeats = |owner: ConstructorId, are_alike: fn(&Item, &Item) -> bool| {
+        grammar[owner].sort != form.sort && grammar[owner].pairs_with(form, are_alike)
+    };
+    if let Some(WrittenName { name, span }) = annotation.attributes.name {
+        return match grammar.constructor_named(name) {
+            Some(owner) if !repeats(owner, Item::resembles) => {
+                Err(duplicate("constructor", name.as_str(), span, grammar[owner].span))
+            }
+            owner => Ok(owner),
+        };
+    }
+    if annotation.attributes.precedence.is_some() {
+        return Ok(None);
+    }
+    // In format 2 the fields must have the same sorts, since `subsorts.rs` handles narrower sorts.
+    let are_alike =
+        if annotation.format == Format::One { Item::resembles } else { Item::is_same_as };
+    Ok(owners.iter().copied().find(|owner| repeats(*owner, are_alike)))
+}
+
+/// The form's first keyword, or else its first sign, with primes to make the name unique.
+fn default_name(grammar: &Grammar, form: &Production) -> Name {
+    let keyword = form.words().find(|word| word.starts_with(char::is_alphabetic));
+    let if_wordless = if form.items.is_empty() { "ε" } else { "apply" };
+    let mut name = keyword.or_else(|| form.words().next()).unwrap_or(if_wordless).to_owned();
     while grammar.constructor_named(Name::new(&name)).is_some() {
         name.push('\'');
     }

@@ -1,6 +1,7 @@
-//! The signs of paper, and how a keyboard spells them.
+//! The mathematical signs that a rule file may use, such as `⊢` and `→`, and how a keyboard spells
+//! them. Each table of spellings has pairs of a spelling and the sign that it stands for.
 
-/// The signs of the notation itself.
+/// The spellings of the signs in which judgments and rules are written, in any language.
 pub const NOTATION: [(&str, &str); 14] = [
     ("->", "→"),
     ("=>", "⇒"),
@@ -18,9 +19,9 @@ pub const NOTATION: [(&str, &str); 14] = [
     ("]]", "⟧"),
 ];
 
-/// More spellings, which stand for a sign only where that sign is wanted. The first that a
-/// language leaves free is taken.
-const OTHERS: [(&str, &str); 28] = [
+/// The spellings of signs that a language's own syntax may have. Such a spelling holds only if the
+/// language uses the sign, and has no other use for the spelling. An earlier pair wins.
+const LANGUAGE_SIGNS: [(&str, &str); 28] = [
     ("<", "⟨"),
     (">", "⟩"),
     ("<=", "≤"),
@@ -51,14 +52,18 @@ const OTHERS: [(&str, &str); 28] = [
     ("||", "∥"),
 ];
 
+/// The ways to write the hole of an evaluation context.
 pub const HOLES: [&str; 7] = ["□", "[·]", "[ ]", "[.]", "[-]", "◻", "☐"];
 
-/// The sign of the notation that a spelling stands for.
+/// The pairs of brackets that can group a term or enclose a set.
+pub const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
+
+/// The sign of [`NOTATION`] that a spelling stands for. Any other text is returned as it is.
 pub fn canonical(spelling: &str) -> &str {
     NOTATION.iter().find(|(ascii, _)| *ascii == spelling).map_or(spelling, |(_, sign)| sign)
 }
 
 /// Every pair of a spelling and its sign.
 pub fn spellings() -> impl Iterator<Item = (&'static str, &'static str)> {
-    NOTATION.into_iter().chain(OTHERS)
+    NOTATION.into_iter().chain(LANGUAGE_SIGNS)
 }

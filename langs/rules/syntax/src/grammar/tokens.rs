@@ -1,4 +1,7 @@
-//! Parsing the declarations that hold no terms.
+//! Small parsers and errors that the readers of declarations and of sort definitions share.
+//!
+//! These parts of a rule file have a fixed syntax, so they are parsed with `chumsky` and with a
+//! fixed set of tokens. Terms and rules are not, since their syntax is the language's own.
 
 use chumsky::prelude::*;
 use lectern_kit::syntax::{
@@ -7,8 +10,8 @@ use lectern_kit::syntax::{
 use lectern_kit::{Diagnostic, Name, Severity, Span};
 use lectern_terms::grammar::{Grammar, METAVARIABLE_MARKS};
 
-/// Parses one stretch of a file.
-pub fn parse<T>(
+/// Cuts the text at `span` into tokens, runs the parser on them, and explains any failure.
+pub fn parse_span<T>(
     span: Span,
     parser: impl FnOnce(&[Token]) -> Result<T, Mismatch>,
 ) -> Result<T, Diagnostic> {
@@ -37,6 +40,7 @@ pub fn parse<T>(
         if tokens.is_empty() {
             error.labels[0].span = span;
         }
+        // At the prompt more input could follow, but a line of a rule file is all there is.
         if error.severity == Severity::Incomplete {
             error.severity = Severity::Error;
             error.message = error.message.replace("the input", "the line");
@@ -45,12 +49,12 @@ pub fn parse<T>(
     })
 }
 
-/// A word of the format that is not reserved.
+/// Parses a word such as `left` or `by`, which is not reserved and may be a name elsewhere.
 pub fn keyword<'a>(word: &'static str) -> impl TokenParser<'a, Span> + use<'a> {
     token(Expected::Word(word), move |token| (token.text == word).then_some(token.span))
 }
 
-/// The inside of a string that is not empty.
+/// Parses a string that is not empty, and gives its text without the quotes.
 pub fn quoted<'a>() -> impl TokenParser<'a, &'static str> {
     token(Expected::Phrase("text in quotes"), |token: Token| {
         let inside = (token.kind == Kind::Quoted).then(|| token.text.trim_matches('"'))?;
@@ -58,23 +62,28 @@ pub fn quoted<'a>() -> impl TokenParser<'a, &'static str> {
     })
 }
 
+/// Parses a number from 0 to 255, such as a level of precedence.
 pub fn small_number<'a>() -> impl TokenParser<'a, u32> {
     token(Expected::Phrase("a number below 256"), |token: Token| {
         token.text.parse::<u8>().ok().map(u32::from)
     })
 }
 
-/// Whatever is left of the line.
+/// Skips all the remaining tokens, of which there must be some, and gives their span.
 pub fn remainder<'a>() -> impl TokenParser<'a, Span> {
     token(Expected::Phrase("a term"), Some).repeated().at_least(1).to_slice().map(span_of)
 }
 
+/// The error for a name that is no sort's or metavariable's. It suggests a similar name.
 pub fn unknown_sort(grammar: &Grammar, name: &str, span: Span) -> Diagnostic {
     let long_names = grammar.sort_names.keys().copied().filter(|known| known.chars().count() > 1);
     Diagnostic::new(format!("unknown sort `{name}`"), span, "no sort or metavariable has this name")
         .suggest(name, long_names)
 }
 
+/// The error for a second definition of a name. `what` is the kind of thing that is defined.
+/// The `first` span is the default span if the name is built in.
+// RENAME: duplicate_error
 pub fn duplicate(what: &str, name: &str, second: Span, first: Span) -> Diagnostic {
     let error = Diagnostic::new(format!("duplicate {what} `{name}`"), second, "defined again here");
     if first == Span::default() {

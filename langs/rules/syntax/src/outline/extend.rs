@@ -1,78 +1,108 @@
-//! `extends`: puts the outline of a file after those of its parents.
+//! Follows the `extends` declarations of a rule file, and joins all the files into one outline.
+//!
+//! Each file comes after its parents, and its position in that order is its *generation*. Later
+//! stages compare generations to let a file replace the sorts, components and rules that it inherits.
 
 use lectern_kit::{Diagnostic, Source, Span};
 
-use super::parts::{Dropped, Outline};
-use super::read::read;
+use super::parts::{Declaration, Dropped, Outline};
+use super::read::read_outline;
 
-/// What a file extends.
+/// The longest chain of files that extend each other. A longer chain is reported as a cycle.
+const LONGEST_CHAIN: usize = 100;
+
+/// These declarations describe one language, and would be untrue of a language that extends it.
+const NEVER_INHERITED: [&str; 3] = ["language", "summary", "help"];
+
+/// A request for the file that an `extends` names.
 pub struct Parent<'a> {
     pub name: &'a str,
-    /// It is a path from the folder of `child`, and not a built-in language.
+    /// The name is a path from the folder of `child`, and not the name of a built-in language.
     pub is_path: bool,
+    /// The file that has the `extends`.
     pub child: &'a Source,
     pub span: Span,
 }
 
-type Finder<'a> = dyn FnMut(Parent) -> Result<Source, Diagnostic> + 'a;
+/// Loads a parent. The caller supplies this function, since this crate does not touch files.
+type FindParent<'a> = dyn FnMut(Parent) -> Result<Source, Diagnostic> + 'a;
 
-pub fn with_parents(source: &Source, find: &mut Finder) -> Result<Outline, Diagnostic> {
+/// The outline of a file together with all that the file inherits.
+pub fn with_parents(source: &Source, find: &mut FindParent) -> Result<Outline, Diagnostic> {
     let mut files = Vec::new();
-    gather(source, find, &mut Vec::new(), &mut files)?;
-    let (_, last) = &files[files.len() - 1];
-    let (header, format) = (last.header, last.format);
-    let mut whole =
-        Outline { header, format, declarations: Vec::new(), sorts: Vec::new(), rules: Vec::new() };
-    for (generation, (_, mut file)) in files.into_iter().enumerate() {
-        let origins = file.declarations.iter_mut().map(|declaration| &mut declaration.origin);
-        let origins = origins.chain(file.sorts.iter_mut().map(|sort| &mut sort.origin));
-        let of_rules = file.rules.iter_mut().flat_map(|rule| {
-            rule.otherwise.iter_mut().map(|other| &mut other.origin).chain([&mut rule.origin])
-        });
-        for origin in origins.chain(of_rules) {
-            origin.generation = generation;
-        }
-        // These describe one language, and would be untrue of another.
-        whole
-            .declarations
-            .retain(|inherited| !["language", "summary", "help"].contains(&inherited.keyword));
-        for without in file.declared("without") {
+    add_after_parents(source, find, &mut Vec::new(), &mut files)?;
+    let youngest = &files[files.len() - 1].outline;
+    let mut joined = Outline::empty(youngest.header, youngest.format);
+    for (generation, OutlinedFile { mut outline, .. }) in files.into_iter().enumerate() {
+        set_generation(&mut outline, generation);
+        joined.declarations.retain(|inherited| !NEVER_INHERITED.contains(&inherited.keyword));
+        for without in outline.declared("without") {
             if let Dropped::Declarations(keyword) = without.dropped() {
-                whole.declarations.retain(|inherited| inherited.keyword != keyword);
+                joined.declarations.retain(|inherited| inherited.keyword != keyword);
             }
         }
-        whole.declarations.append(&mut file.declarations);
-        whole.sorts.append(&mut file.sorts);
-        whole.rules.append(&mut file.rules);
+        joined.declarations.append(&mut outline.declarations);
+        joined.sorts.append(&mut outline.sorts);
+        joined.rules.append(&mut outline.rules);
     }
-    Ok(whole)
+    Ok(joined)
 }
 
-/// Adds a file after its parents. One that is reached twice counts once.
-fn gather(
+struct OutlinedFile {
+    source: Source,
+    outline: Outline,
+}
+
+/// Adds a file's parents to `files`, and then the file itself. A file that is reached twice is added
+/// once. `being_read` has the chain of files that led to this file.
+fn add_after_parents(
     source: &Source,
-    find: &mut Finder,
-    children: &mut Vec<Source>,
-    files: &mut Vec<(Source, Outline)>,
+    find: &mut FindParent,
+    being_read: &mut Vec<Source>,
+    files: &mut Vec<OutlinedFile>,
 ) -> Result<(), Diagnostic> {
-    const DEEPEST: usize = 100;
-    let outline = read(source)?;
-    children.push(source.clone());
-    for declaration in outline.declared("extends") {
-        let (text, span) = (declaration.rest.text(), declaration.rest);
-        let text = text.split(" #").next().unwrap_or_default().trim();
-        let path = text.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
-        let is_path = path.is_some() || text.contains('.');
-        let parent = find(Parent { name: path.unwrap_or(text), is_path, child: source, span })?;
-        if children.iter().any(|child| child.text() == parent.text()) || children.len() >= DEEPEST {
+    let outline = read_outline(source)?;
+    being_read.push(source.clone());
+    for extends in outline.declared("extends") {
+        let parent = load_parent(extends, source, find)?;
+        let is_cycle = being_read.iter().any(|child| child.text() == parent.text());
+        if is_cycle || being_read.len() >= LONGEST_CHAIN {
             let message = format!("cycle: {} extends itself", parent.name());
-            return Err(Diagnostic::new(message, span, "this file is already being read"));
+            return Err(Diagnostic::new(message, extends.rest, "this file is already being read"));
         }
-        if files.iter().all(|(known, _)| known.text() != parent.text()) {
-            gather(&parent, find, children, files)?;
+        if files.iter().all(|file| file.source.text() != parent.text()) {
+            add_after_parents(&parent, find, being_read, files)?;
         }
     }
-    children.pop();
-    files.push((source.clone(), outline));
+    being_read.pop();
+    files.push(OutlinedFile { source: source.clone(), outline });
     Ok(())
+}
+
+/// Loads the file that an `extends` names. A name in quotes or with a dot is a path.
+fn load_parent(
+    extends: &Declaration,
+    child: &Source,
+    find: &mut FindParent,
+) -> Result<Source, Diagnostic> {
+    let line = extends.rest.text();
+    let name = line.split(" #").next().unwrap_or_default().trim();
+    let quoted = name.strip_prefix('"').and_then(|name| name.strip_suffix('"'));
+    let is_path = quoted.is_some() || name.contains('.');
+    find(Parent { name: quoted.unwrap_or(name), is_path, child, span: extends.rest })
+}
+
+fn set_generation(outline: &mut Outline, generation: usize) {
+    for declaration in &mut outline.declarations {
+        declaration.origin.generation = generation;
+    }
+    for sort in &mut outline.sorts {
+        sort.origin.generation = generation;
+    }
+    for rule in &mut outline.rules {
+        rule.origin.generation = generation;
+        for fallback in &mut rule.otherwise {
+            fallback.origin.generation = generation;
+        }
+    }
 }

@@ -1,18 +1,31 @@
-//! Lines, and the stretches of them that spaces and brackets set apart.
+//! The lines of a rule file, and ways to take a line apart without losing its position in the file.
 
 use lectern_kit::{Source, Span};
 
-/// A line, or part of one, without the white space around it.
+/// The characters that a rule's bar may be drawn with.
+const DASHES: [char; 4] = ['-', '─', '—', '–'];
+const SHORTEST_BAR: usize = 3;
+
+/// A line of a file, or part of a line, without the white space around it.
 #[derive(Clone, Copy)]
-pub struct Line<'a> {
+pub struct FileLine<'a> {
     source: &'a Source,
+    /// This is always a slice of the source's text, which is how its span is found.
     pub text: &'a str,
+    /// The bytes of white space at the start of the whole line.
     pub indent: usize,
 }
 
-/// All but those that are only a comment.
-pub fn lines(source: &Source) -> impl Iterator<Item = Line<'_>> {
-    let line = move |text| Line {
+/// The text on each side of the dashes of a rule's bar. Either text may be empty.
+#[derive(Clone, Copy)]
+pub struct Bar<'a> {
+    pub before: FileLine<'a>,
+    pub after: FileLine<'a>,
+}
+
+/// The lines of a file, with the blank lines but without the lines that are only a comment.
+pub fn lines(source: &Source) -> impl Iterator<Item = FileLine<'_>> {
+    let line = move |text| FileLine {
         source,
         text: str::trim(text),
         indent: text.len() - text.trim_start().len(),
@@ -20,6 +33,7 @@ pub fn lines(source: &Source) -> impl Iterator<Item = Line<'_>> {
     source.text().split('\n').map(line).filter(|line| !line.text.starts_with('#'))
 }
 
+/// The number in a header such as `lectern 2`, or `None` if the line is not a header.
 pub fn version_in(line: &str) -> Option<u32> {
     line.strip_prefix("lectern")?.split('#').next()?.trim().parse().ok()
 }
@@ -30,113 +44,88 @@ pub fn has_header(text: &str) -> bool {
     lines.find(|line| !line.is_empty() && !line.starts_with('#')).and_then(version_in).is_some()
 }
 
-/// The premises of some lines, which three spaces or a tab set apart. The parts of one premise
-/// over a list stay together: `for each i   P`, and `P1   ...   Pn`.
-pub fn columns(lines: &[Span]) -> Vec<Span> {
-    let mut columns: Vec<Span> = Vec::new();
-    let mut continues = false;
-    for span in lines {
-        let Some(source) = span.source() else { continue };
-        let line = Line { source: &source, text: &source.text()[source.bytes(*span)], indent: 0 };
-        for part in line.columns().take_while(|part| !part.text.starts_with("# ")) {
-            let is_dots = |word: Option<&str>| matches!(word, Some("..." | "…" | "⋯" | "⋮"));
-            let words = || part.text.split_whitespace();
-            let is_bare_quantifier = ["for each ", "for all "].iter().any(|start| {
-                let range =
-                    part.text.strip_prefix(start).map(|rest| rest.split_whitespace().nth(1));
-                range.is_some_and(|range| {
-                    range.is_none_or(|sign| ["∈", "in"].contains(&sign) && words().count() <= 5)
-                })
-            });
-            match columns.last_mut().filter(|_| continues || is_dots(words().next())) {
-                Some(last) => *last = last.to(part.span()),
-                None => columns.push(part.span()),
-            }
-            continues = is_dots(words().next_back()) || is_bare_quantifier;
-        }
+impl<'a> FileLine<'a> {
+    /// The text at a span, taken as a line that is not indented.
+    pub fn at(source: &'a Source, span: Span) -> FileLine<'a> {
+        FileLine { source, text: &source.text()[source.bytes(span)], indent: 0 }
     }
-    // `P   for each i`
-    if let [.., last_but_one, last] = &mut columns[..]
-        && continues
-    {
-        *last_but_one = last_but_one.to(*last);
-        columns.pop();
-    }
-    columns
-}
 
-impl<'a> Line<'a> {
     pub fn span(&self) -> Span {
         let start = self.text.as_ptr().addr() - self.source.text().as_ptr().addr();
         self.source.span_of(start..start + self.text.len())
     }
 
-    pub fn part(&self, text: &'a str) -> Line<'a> {
-        Line { text: text.trim(), ..*self }
+    /// A part of this line. `text` must be a slice of this line's text.
+    pub fn part(&self, text: &'a str) -> FileLine<'a> {
+        FileLine { text: text.trim(), ..*self }
     }
 
     pub fn first_word(&self) -> &'a str {
         self.text.split_whitespace().next().unwrap_or(self.text)
     }
 
-    pub fn after(&self, start: &str) -> Line<'a> {
+    /// What follows `start`, with which this line must begin.
+    pub fn after(&self, start: &str) -> FileLine<'a> {
         self.part(&self.text[start.len()..])
     }
 
-    /// What stands before and after the dashes, if this is a rule's bar.
-    pub fn around_bar(&self, may_have_name_first: bool) -> Option<(Line<'a>, Line<'a>)> {
-        const DASHES: [char; 4] = ['-', '─', '—', '–'];
-        let rest = match self.bracketed_start() {
-            _ if !may_have_name_first || self.text.starts_with(DASHES) => *self,
-            Some((_, rest)) => rest,
-            None => self.after(self.first_word()),
-        };
-        let after = rest.text.trim_start_matches(DASHES);
-        let dashes = rest.text[..rest.text.len() - after.len()].chars().count();
-        let before = self.part(&self.text[..self.text.len() - rest.text.len()]);
-        // `P ---> Q` is a judgment.
-        (dashes >= 3
-            && !after.starts_with('>')
-            && (before.text.is_empty() || !after.contains("->")))
-        .then(|| (before, self.part(after.split(" # ").next().unwrap_or(after))))
+    /// The line as a bar that starts with its dashes, such as `----- (Name)`.
+    pub fn as_bar(&self) -> Option<Bar<'a>> {
+        self.as_bar_from(*self)
     }
 
-    /// The inside of the `( )` or `[ ]` that it starts with, and what follows that.
-    pub fn bracketed_start(&self) -> Option<(Line<'a>, Line<'a>)> {
-        let close = match self.text.chars().next()? {
+    /// The line as a bar that may have a name before its dashes, such as `(Name) -----`.
+    pub fn as_bar_after_any_name(&self) -> Option<Bar<'a>> {
+        if self.text.starts_with(DASHES) {
+            return self.as_bar();
+        }
+        match self.bracketed_start() {
+            Some((_, rest)) => self.as_bar_from(rest),
+            None => self.as_bar_from(self.after(self.first_word())),
+        }
+    }
+
+    /// If the line starts with `( )` or `[ ]`, the text inside those brackets and the text after.
+    pub fn bracketed_start(&self) -> Option<(FileLine<'a>, FileLine<'a>)> {
+        let open = self.text.chars().next()?;
+        let close = match open {
             '(' => ')',
             '[' => ']',
             _ => return None,
         };
         let mut depth = 0;
         let end = self.text.find(|c: char| {
-            depth += i32::from(self.text.starts_with(c)) - i32::from(c == close);
+            if c == open {
+                depth += 1;
+            } else if c == close {
+                depth -= 1;
+            }
             depth == 0
         })?;
         Some((self.part(&self.text[1..end]), self.part(&self.text[end + 1..])))
     }
 
-    /// Whether two spaces or a tab come before `rest`, which ends this line.
-    pub fn has_gap_before(&self, rest: &Line) -> bool {
-        let before = &self.text[..self.text.len() - rest.text.len()];
+    /// Whether two spaces or a tab come before `rest`, which must be the end of this line.
+    pub fn has_gap_before(&self, rest: &FileLine) -> bool {
+        let before = self.text_before(rest);
         before.ends_with("  ") || before.ends_with('\t')
     }
 
-    fn columns(self) -> impl Iterator<Item = Line<'a>> {
-        let mut rest = self.text;
-        let parts = std::iter::from_fn(move || {
-            let mut in_string = false;
-            let is_gap = |&(at, c): &(usize, char)| {
-                in_string ^= c == '"'
-                    && !rest[..at].ends_with('\\')
-                    && (in_string || rest[at + 1..].contains('"'));
-                !in_string && (c == '\t' || rest[at..].starts_with("   "))
-            };
-            let end = rest.char_indices().find(is_gap).map_or(rest.len(), |(at, _)| at);
-            let part = self.part(&rest[..end]);
-            rest = rest[end..].trim_start();
-            Some(part)
-        });
-        parts.take_while(|part| !part.text.is_empty())
+    /// The line as a bar whose dashes are at the start of `rest`, which must be the end of this line.
+    fn as_bar_from(&self, rest: FileLine<'a>) -> Option<Bar<'a>> {
+        let before = self.part(self.text_before(&rest));
+        let after = rest.text.trim_start_matches(DASHES);
+        let dashes = rest.text.chars().take_while(|c| DASHES.contains(c)).count();
+        // `P ---> Q` and `P ---a--> Q` are judgments.
+        let is_arrow = after.starts_with('>') || (!before.text.is_empty() && after.contains("->"));
+        if dashes < SHORTEST_BAR || is_arrow {
+            return None;
+        }
+        let without_comment = after.split(" # ").next().unwrap_or(after);
+        Some(Bar { before, after: self.part(without_comment) })
+    }
+
+    fn text_before(&self, rest: &FileLine) -> &'a str {
+        &self.text[..self.text.len() - rest.text.len()]
     }
 }

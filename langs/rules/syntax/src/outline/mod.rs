@@ -1,11 +1,18 @@
-//! The first stage: which lines of a file are declarations, sorts and rules, and what the file
-//! inherits. Nothing is parsed yet, so an outline holds only spans.
+//! The first stage of reading a rule file: finding which lines are declarations, sort definitions
+//! and rules, and adding what the file inherits. No term is parsed yet, so an [`Outline`] holds only
+//! spans of text.
+//!
+//! `parts` defines the outline. `read` makes the outline of one file, with the help of `lines`,
+//! `rules` and `premises`. `extend` joins the outlines of a file and its parents.
 
 mod extend;
 mod lines;
 mod parts;
+mod premises;
 mod read;
+mod rules;
 
 pub use extend::{Parent, with_parents};
-pub use lines::{columns, has_header};
+pub use lines::has_header;
 pub use parts::{Declaration, Dropped, Format, KEYWORDS, Origin, Outline, RuleText, SortText};
+pub use premises::columns;

@@ -1,17 +1,22 @@
-//! What an outline holds.
+//! The outline of a rule file: its declarations, sort definitions and rules, as spans of text that
+//! later stages parse. The keywords that start a declaration are listed here too.
 
 use lectern_kit::Span;
 
+/// The version of the file format, from the header `lectern 1` or `lectern 2`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Format {
-    /// A premise takes its first answer, and a list pattern its one split.
+    /// The older format, in which a premise takes only its first answer and a list pattern matches
+    /// in only one way.
     One,
     Two,
 }
 
-/// What a file and its parents say, the parents' parts first.
+/// The parts of a file and of the files that it extends. The parents' parts come first.
 pub struct Outline {
+    /// The line `lectern 2` of the file itself.
     pub header: Span,
+    /// The format of the file itself. Each inherited part has its own format, in its [`Origin`].
     pub format: Format,
     pub declarations: Vec<Declaration>,
     pub sorts: Vec<SortText>,
@@ -22,15 +27,18 @@ pub struct Outline {
 #[derive(Clone, Copy)]
 pub struct Origin {
     pub format: Format,
-    /// 0 for the file that extends nothing.
+    /// The position of the file among all the files of the language, counted from 0. A file has a
+    /// higher generation than every file that it extends.
     pub generation: usize,
 }
 
+/// A line that starts with a keyword, such as `typing Γ ⊢ e : T`, and any lines indented below it.
 pub struct Declaration {
     pub keyword: &'static str,
     pub line: Span,
     /// What follows the keyword on its line.
     pub rest: Span,
+    /// The indented lines below, if the keyword is one that takes a body.
     pub indented: Vec<Span>,
     pub origin: Origin,
 }
@@ -41,25 +49,32 @@ pub struct SortText {
     pub origin: Origin,
 }
 
+/// The text of one inference rule or axiom.
 pub struct RuleText {
     pub premises: Vec<Span>,
-    /// The ways to take the conclusion's line: a bracket at its edge may be a name or a term.
-    pub readings: Vec<Conclusion>,
+    /// The ways to read the conclusion's line, with the likeliest first. There may be several,
+    /// since brackets at the edge of an axiom may hold its name or be part of its term.
+    pub readings: Vec<ConclusionText>,
     /// The side conditions beside the bar.
+    // RENAME: side_conditions
     pub aside: Option<Span>,
-    /// Its lines as axioms and a shorter rule, if one of its premises may be `(Name) axiom`.
+    /// Another way to read the same lines, for use if this rule cannot be parsed: as some axioms
+    /// and then a rule with fewer premises. It is empty unless a premise looks like `(Name) axiom`.
+    // RENAME: fallback
     pub otherwise: Vec<RuleText>,
     pub origin: Origin,
 }
 
+/// One way to divide a rule's text into its name and its conclusion.
 #[derive(Clone, Copy)]
-pub struct Conclusion {
+pub struct ConclusionText {
     pub name: Option<Span>,
     /// The judgment, and any side conditions after it.
     pub text: Span,
 }
 
-pub const ONE_LINE: [&str; 15] = [
+/// The keywords of the declarations that take one line.
+pub const ONE_LINE_KEYWORDS: [&str; 15] = [
     "language",
     "summary",
     "extension",
@@ -76,63 +91,74 @@ pub const ONE_LINE: [&str; 15] = [
     "relation",
     "final",
 ];
-pub const WITH_BODY: [&str; 5] = ["environment", "store", "input", "prelude", "help"];
-/// In format 1, a premise may start with one of these.
-pub const OF_FORMAT_TWO: [&str; 6] =
+/// The keywords of the declarations that may go on in indented lines.
+pub const KEYWORDS_WITH_BODY: [&str; 5] = ["environment", "store", "input", "prelude", "help"];
+/// The keywords that only format 2 has. In format 1, a premise may start with such a word.
+pub const FORMAT_TWO_KEYWORDS: [&str; 6] =
     ["extends", "without", "function", "theorem", "hint", "notation"];
 
-pub const KEYWORDS: [&[&str]; 3] = [&ONE_LINE, &WITH_BODY, &OF_FORMAT_TWO];
+pub const KEYWORDS: [&[&str]; 3] = [&ONE_LINE_KEYWORDS, &KEYWORDS_WITH_BODY, &FORMAT_TWO_KEYWORDS];
 
 impl Outline {
+    pub(super) fn empty(header: Span, format: Format) -> Outline {
+        Outline { header, format, declarations: Vec::new(), sorts: Vec::new(), rules: Vec::new() }
+    }
+
+    /// The declarations that have this keyword, in order.
     pub fn declared(&self, keyword: &str) -> impl Iterator<Item = &Declaration> {
         self.declarations.iter().filter(move |declaration| declaration.keyword == keyword)
     }
 
-    /// Whether a rule or a declaration has `NAME(`.
-    pub fn calls(&self, name: &str) -> bool {
-        let of_rules = self.rules.iter().flat_map(|rule| {
+    /// Whether a sort definition mentions the name, and a rule or a declaration has `NAME(`. If so,
+    /// the language uses the name for a constructor.
+    pub fn applies_constructor(&self, name: &str) -> bool {
+        let mentions_name =
+            |sort: &SortText| sort.lines.iter().any(|line| line.text().contains(name));
+        let application = format!("{name}(");
+        let has_application = |span: Span| {
+            let text = span.text();
+            let starts_word = |at: usize| !text[..at].ends_with(char::is_alphanumeric);
+            text.match_indices(&application).any(|(at, _)| starts_word(at))
+        };
+        let in_rules = self.rules.iter().flat_map(|rule| {
             rule.premises.iter().copied().chain(rule.aside).chain([rule.readings[0].text])
         });
-        let call = format!("{name}(");
-        let calls_it = |span: Span| {
-            let text = span.text();
-            text.match_indices(&call).any(|(at, _)| !text[..at].ends_with(char::is_alphanumeric))
-        };
-        let is_named = |sort: &SortText| sort.lines.iter().any(|line| line.text().contains(name));
-        self.sorts.iter().any(is_named)
-            && of_rules.chain(self.declarations.iter().map(Declaration::body)).any(calls_it)
+        let mut spans = in_rules.chain(self.declarations.iter().map(Declaration::body));
+        self.sorts.iter().any(mentions_name) && spans.any(has_application)
     }
 }
 
 impl Origin {
-    /// For text that comes after all the files.
+    /// The origin of text that comes after all the files, such as what is typed at the prompt.
     pub fn last(format: Format) -> Origin {
         Origin { format, generation: usize::MAX }
     }
 }
 
-/// What a `without` drops.
+/// Which inherited parts a `without` declaration drops.
 pub enum Dropped {
+    /// `without E-If, T-If` drops the rules that it names.
     Rules,
+    /// `without forms Cond, "&&"` drops the forms with these constructors or quoted words.
     Forms(Vec<String>),
-    /// Every inherited one with this keyword.
+    /// `without any prelude` drops every inherited declaration with this keyword.
     Declarations(&'static str),
 }
 
 impl Declaration {
-    /// Of a `without`.
+    /// What this declaration drops. It must be a `without`.
     pub fn dropped(&self) -> Dropped {
-        let text = self.rest.text();
-        let text = text.split(" # ").next().unwrap_or_default().trim();
-        let keyword = text.strip_prefix("any ").and_then(|own| {
-            ["prelude", "input", "theorem", "extension"].into_iter().find(|keyword| own == *keyword)
-        });
-        match (keyword, text.strip_prefix("forms ")) {
-            (Some(keyword), _) => Dropped::Declarations(keyword),
-            (_, Some(names)) => {
-                Dropped::Forms(names.split(',').map(|name| name.trim().into()).collect())
-            }
-            _ => Dropped::Rules,
+        const DROPPABLE: [&str; 4] = ["prelude", "input", "theorem", "extension"];
+        let line = self.rest.text();
+        let text = line.split(" # ").next().unwrap_or_default().trim();
+        if let Some(word) = text.strip_prefix("any ")
+            && let Some(keyword) = DROPPABLE.into_iter().find(|keyword| *keyword == word)
+        {
+            Dropped::Declarations(keyword)
+        } else if let Some(names) = text.strip_prefix("forms ") {
+            Dropped::Forms(names.split(',').map(|name| name.trim().into()).collect())
+        } else {
+            Dropped::Rules
         }
     }
 

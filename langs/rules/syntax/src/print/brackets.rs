@@ -1,24 +1,37 @@
-//! Where printed text needs parentheses: only where the parser would otherwise read another term.
+//! Decides where printed text needs brackets: only where the parser would read another term.
+//!
+//! As the printer descends into a term, it passes down the [`Surroundings`] of each subterm.
+//! Precedence is one reason for brackets. What follows the subterm in the text is another:
+//!
+//! ```text
+//! (1 + 2) * 3                      + binds more loosely than the left side of * allows
+//! (λx. x) + 1                      the body of the λ would take in the +
+//! if a then (if b then c) else d   the inner `if` would take the `else`
+//! ```
 
-use lectern_terms::grammar::{Fixity, Grammar, Item, Meaning, Production};
+use lectern_terms::grammar::{Fixity, Grammar, Meaning, Production};
 use lectern_terms::term::{SortId, Term};
 
 /// The surroundings of a term in printed text.
 #[derive(Clone, Copy)]
 pub struct Surroundings {
+    /// The sort that is expected here.
     pub sort: SortId,
-    /// The loosest operator that may stand here bare.
+    /// The lowest level of precedence that an operator may have here without brackets.
     pub level: u32,
     pub follower: Follower,
-    /// It is the argument in a juxtaposition.
+    /// The term is the argument in a juxtaposition, as `x` is in `f x`, or starts such an argument.
     pub is_argument: bool,
+    /// The term is the first item of an infix or postfix form.
     pub is_left_operand: bool,
-    /// The words of a judgment or a call on either side of it, if no bracket or word shields it from them.
+    /// The words of the judgment or call that stand before and after the outermost term. They are
+    /// `None` for a subterm that its form encloses on both sides.
     pub between: [Option<&'static str>; 2],
-    /// It is all of a place, or of an element.
+    /// The term fills a whole place of a judgment, or is a whole element of a list.
     pub is_whole: bool,
 }
 
+/// What comes directly after a term in the text of the enclosing term.
 #[derive(Clone, Copy)]
 pub enum Follower {
     Nothing,
@@ -27,6 +40,7 @@ pub enum Follower {
 }
 
 impl Surroundings {
+    /// The surroundings of a term that has nothing around it.
     pub fn alone(sort: SortId) -> Surroundings {
         Surroundings {
             sort,
@@ -39,52 +53,59 @@ impl Surroundings {
         }
     }
 
-    /// Those of a form's field, when these are the form's.
+    /// The surroundings of the field at `index` in a form, given that `self` surrounds the form.
     pub fn of_field(self, fixity: Fixity, index: usize, sort: SortId) -> Surroundings {
-        let (form, next) = (fixity.form, fixity.form.items.get(index + 1));
+        let form = fixity.form;
+        let next = form.items.get(index + 1);
+        let is_left_operand = index == 0 && form.is_operator();
         let is_juxtaposition = form.is_operator() && fixity.operator_word().is_none();
-        let next_word = |next: &Item| {
-            next.word().or(fixity.operator_word().filter(|_| index == 0 && form.is_operator()))
+        let follower = match next {
+            None => self.follower,
+            Some(next) => {
+                // In `e op e`, the next item is a field, but the word in that field is known.
+                let word = if is_left_operand { fixity.operator_word() } else { None };
+                next.word().or(word).map_or(Follower::Term, Follower::Word)
+            }
         };
         Surroundings {
             sort,
             level: fixity.operand_level(index),
-            follower: next.map_or(self.follower, |next| {
-                next_word(next).map_or(Follower::Term, Follower::Word)
-            }),
+            follower,
             is_argument: (is_juxtaposition && index == 1) || (self.is_argument && index == 0),
-            is_left_operand: index == 0 && form.is_operator(),
+            is_left_operand,
             between: if index == 0 || next.is_none() { self.between } else { [None; 2] },
             is_whole: false,
         }
     }
 
+    /// Whether this word of a judgment or call stands on either side of the term.
     pub fn is_beside(self, word: Option<&str>) -> bool {
         word.is_some() && self.between.contains(&word)
     }
 
+    /// Whether a term, whose form and precedence are `fixity`, must be in brackets here.
     pub fn needs_brackets(self, grammar: &Grammar, fixity: Fixity, term: &Term) -> bool {
-        let production = fixity.form;
-        if production.items.is_empty() || grammar[production.sort].is_group {
+        let form = fixity.form;
+        if form.items.is_empty() || grammar[form.sort].is_group {
             return false;
         }
-        let binds_too_loosely = production.is_operator()
-            && ((production.sort == self.sort && fixity.level() < self.level)
+        let binds_too_loosely = form.is_operator()
+            && ((form.sort == self.sort && fixity.level() < self.level)
                 || self.is_beside(fixity.operator_word()));
+        // With `Atom ::= x | "(" e ")"`, any other expression is an atom only in brackets.
         let is_of_outer_sort = !grammar.may_admit(self.sort, term.head())
-            && self.own_brackets(grammar, term).is_some();
-        // Custom keeps these: `f (-x)` needs them, and `f (\x. x)` is how everyone writes it.
-        let is_open_argument =
-            self.is_argument && production.is_open() && !production.is_operator();
+            && self.declared_brackets(grammar, term).is_some();
+        // `f (-x)` needs its brackets. `f (λx. x)` may not, but everyone writes it in that way.
+        let is_open_argument = self.is_argument && form.is_open() && !form.is_operator();
         binds_too_loosely
             || is_of_outer_sort
             || is_open_argument
             || self.follower_joins_last_field(grammar, fixity)
-            || self.follower_lengthens(grammar, production)
+            || self.follower_lengthens(grammar, form)
     }
 
-    /// The brackets in which the grammar lets this term stand here, if it has any.
-    pub fn own_brackets(
+    /// The brackets in which the grammar lets the term stand here, if the grammar has any.
+    pub fn declared_brackets(
         self,
         grammar: &Grammar,
         term: &Term,
@@ -99,36 +120,43 @@ impl Surroundings {
         brackets.items[0].word().zip(brackets.items[2].word())
     }
 
-    /// As in `(\x. x) + 1`, and `a ⇒ (case u of c ⇒ y) | b ⇒ z`.
+    /// Whether the follower would be read as more of the form's last field, either as an operator or
+    /// as a separator. Examples are `(λx. x) + 1` and `a ⇒ (case u of c ⇒ y) | b ⇒ z`.
     fn follower_joins_last_field(self, grammar: &Grammar, fixity: Fixity) -> bool {
-        let (production, last) = (fixity.form, fixity.form.items.len() - 1);
+        let form = fixity.form;
+        let last = form.items.len() - 1;
         let word = match self.follower {
             Follower::Nothing => return false,
             Follower::Word(word) => Some(word),
             Follower::Term => None,
         };
-        let Some(field) = production.items[last].field() else { return false };
-        let continues = |sort: SortId| {
-            grammar.has_operator(
-                sort,
-                word,
-                if sort == field.sort { fixity.operand_level(last) } else { 0 },
-            )
+        let Some(field) = form.items[last].field() else { return false };
+        let field_sort = &grammar[field.sort];
+        let repetition = match field.list {
+            None if field_sort.list_style.brackets.is_none() => {
+                field_sort.list.and_then(|element| element.list)
+            }
+            repetition => repetition,
         };
-        let is_bare = grammar[field.sort].list_style.brackets.is_none();
-        let list = field.list.or_else(|| grammar[field.sort].list?.list.filter(|_| is_bare));
-        // A lone term is bracketed, if it needs to be, where it is printed.
-        list.is_some_and(|list| list.separator == word)
-            || (grammar[field.sort].is_group
-                && grammar
-                    .productions_in(field.sort)
-                    .any(|group| self.follower_joins_last_field(grammar, group.fixity())))
-            || (last > 0 && grammar.included_in(field.sort).into_iter().any(continues))
+        if repetition.is_some_and(|repetition| repetition.separator == word) {
+            return true;
+        }
+        let joins_group =
+            |group: &Production| self.follower_joins_last_field(grammar, group.fixity());
+        if field_sort.is_group && grammar.productions_in(field.sort).any(joins_group) {
+            return true;
+        }
+        let has_operator = |sort: SortId| {
+            let loosest = if sort == field.sort { fixity.operand_level(last) } else { 0 };
+            grammar.has_operator(sort, word, loosest)
+        };
+        // If the field is all of the form, the term in the field will get any brackets itself.
+        last > 0 && grammar.included_in(field.sort).into_iter().any(has_operator)
     }
 
-    /// As in `if a then (if b then c) else d`.
-    fn follower_lengthens(self, grammar: &Grammar, production: &Production) -> bool {
+    /// Whether the follower would turn the form into a longer form, as `else` does to `if b then c`.
+    fn follower_lengthens(self, grammar: &Grammar, form: &Production) -> bool {
         let Follower::Word(word) = self.follower else { return false };
-        grammar.continuations(production).any(|own| own == word)
+        grammar.continuations(form).any(|continuation| continuation == word)
     }
 }

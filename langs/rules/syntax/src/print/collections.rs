@@ -1,66 +1,85 @@
-//! Prints lists, sets, maps and contexts.
+//! Prints lists, sets and maps, each in the way that its sort is written.
+//!
+//! ```text
+//! a list, of no declared sort         [1, 2]
+//! a list of Γ ::= A* by ","           A, B        and the empty list is ε
+//! a map                               {x ↦ 1, y ↦ 2}
+//! a map that rules extend as Γ, x:T   x:Nat, y:Bool
+//! ```
 
 use lectern_kit::Role;
 use lectern_terms::term::{Key, Map, SortId, Term};
 
 use super::brackets::{Follower, Surroundings};
-use super::line::Gap;
-use super::printer::{Printer, Style};
+use super::output::Gap;
+use super::printer::{Printer, TermNotation};
 use super::spacing::Assumption;
 
 impl<'g> Printer<'g> {
-    /// Whether maps of this sort are written as `x:T, y:U`.
+    /// Whether maps of this sort are written as typing contexts are: `x:T, y:U`.
     pub fn is_context(&self, sort: SortId) -> bool {
-        self.style == Style::Concrete && self.spacing.assumptions.iter().any(|own| own.map == sort)
+        self.notation == TermNotation::Concrete
+            && self.spacing.assumptions.iter().any(|assumption| assumption.map == sort)
     }
 
-    /// A list that is a term by itself.
-    pub(super) fn write_whole_list(&mut self, elements: &[Term], around: Surroundings) {
-        let sort = self.grammar.list_sort_in(around.sort).filter(|_| self.style != Style::Abstract);
-        let Some((sort, field)) =
-            sort.and_then(|sort| Some((&self.grammar[sort], self.grammar[sort].list?)))
-        else {
-            return self.write_in(("[", "]"), elements, Some(","), SortId::ANY);
+    /// Prints a list that is a term by itself, and not a repeated field of some form.
+    pub(super) fn write_list(&mut self, elements: &[Term], around: Surroundings) {
+        let grammar = self.grammar;
+        let declared = grammar
+            .list_sort_in(around.sort)
+            .and_then(|sort| Some((&grammar[sort], grammar[sort].list?.sort)));
+        let (list_sort, element_sort) = match declared {
+            Some(sorts) if self.notation != TermNotation::Abstract => sorts,
+            _ => return self.write_in_brackets(("[", "]"), elements, Some(","), SortId::ANY),
         };
-        let (style, separator) = (sort.list_style, sort.separator());
-        match (elements, style.empty, style.brackets) {
-            ([], Some(word), _) => self.word(word),
-            (_, _, Some(brackets)) => self.write_in(brackets, elements, separator, field.sort),
-            ([], ..) if around.is_whole => self.word("ε"),
-            ([_, _, ..], ..) if around.is_beside(separator) => {
-                self.write_in(("(", ")"), elements, separator, field.sort)
-            }
-            _ => self.write_list(
-                elements,
-                separator,
-                Surroundings { sort: field.sort, level: 0, ..around },
-            ),
+        let style = list_sort.list_style;
+        let separator = list_sort.separator();
+        if elements.is_empty()
+            && let Some(empty_mark) = style.empty
+        {
+            self.write_word(empty_mark);
+        } else if let Some(brackets) = style.brackets {
+            self.write_in_brackets(brackets, elements, separator, element_sort);
+        } else if elements.is_empty() && around.is_whole {
+            self.write_word("ε");
+        } else if elements.len() > 1 && around.is_beside(separator) {
+            self.write_in_brackets(("(", ")"), elements, separator, element_sort);
+        } else {
+            let around = Surroundings { sort: element_sort, level: 0, ..around };
+            self.write_elements(elements, separator, around);
         }
     }
 
-    pub(super) fn write_list(
+    /// Prints elements with the separator between them, and with nothing around them.
+    pub(super) fn write_elements(
         &mut self,
         elements: &[Term],
         separator: Option<&'static str>,
         around: Surroundings,
     ) {
         for (index, element) in elements.iter().enumerate() {
-            if self.line.is_cut {
+            if self.output.is_cut {
                 break;
             }
             if index > 0 {
-                self.line.gap =
-                    if matches!(separator, Some("," | ";" | ".")) { Gap::None } else { Gap::Space };
-                separator.into_iter().for_each(|separator| self.word(separator));
-                self.line.gap = Gap::Space;
+                if let Some(separator) = separator {
+                    let is_punctuation = matches!(separator, "," | ";" | ".");
+                    self.output.gap = if is_punctuation { Gap::None } else { Gap::Space };
+                    self.write_word(separator);
+                }
+                self.output.gap = Gap::Space;
             }
-            let between = separator.map_or(Follower::Term, Follower::Word);
-            let follower = if index + 1 == elements.len() { around.follower } else { between };
+            let follower = if index + 1 == elements.len() {
+                around.follower
+            } else {
+                separator.map_or(Follower::Term, Follower::Word)
+            };
             self.write(element, Surroundings { follower, is_whole: true, ..around });
         }
     }
 
-    /// Whether it has no more keys and nodes than `entries` of leaves would, and no map inside.
+    /// Whether a map is no larger than that many `entries` such as `x ↦ 1`, and has no map inside.
+    /// Each key counts as one unit of size, and so does each node of a value.
     pub(super) fn is_short(&self, map: &Map, entries: usize) -> bool {
         let Some(mut room) = (2 * entries).checked_sub(map.len()) else { return false };
         let mut pending: Vec<_> = map.iter().map(|(_, term)| term).collect();
@@ -74,63 +93,74 @@ impl<'g> Printer<'g> {
         true
     }
 
+    /// Prints the entries of a map. The words "the initial basis" stand for any entries that the
+    /// map shares with `basis`.
     pub(super) fn write_map(&mut self, map: &Map, basis: Option<&Map>, around: Surroundings) {
         let mut entries = map.sorted();
-        entries.retain(|(key, term)| {
-            !basis.and_then(|basis| basis.get(*key)).is_some_and(|old| old.looks_like(term))
-        });
-        let is_context = self.is_context(around.sort) && map.len() > 0;
-        let (open, close) = match is_context {
-            true if around.is_whole && !around.is_beside(Some(",")) => ("", ""),
-            true => ("(", ")"),
-            false => ("{", "}"),
-        };
-        let mut is_first = entries.len() == map.len();
-        self.line.token(Role::Plain, open);
-        self.line.token(Role::Faint, if is_first { "" } else { "the initial basis" });
-        // `X, x:X` has the type's name first.
-        entries.sort_by_key(|(_, term)| is_context && !term.is(&Term::NOTHING));
-        for (key, term) in entries {
-            self.line.close(if std::mem::take(&mut is_first) { "" } else { ", " });
-            self.write(&key.term(), Surroundings::alone(SortId::ANY));
-            if !term.is(&Term::NOTHING) {
-                let own = self.assumption(around.sort, key, term);
-                let sign = own.filter(|_| is_context).map_or(" ↦ ", |own| own.sign);
-                self.line.token(Role::Notation, sign);
-                self.line.gap = Gap::IfNeeded;
-                let between = [None, Some(",")];
-                self.write(
-                    term,
-                    Surroundings {
-                        between,
-                        ..Surroundings::alone(own.map_or(SortId::ANY, |own| own.value))
-                    },
-                );
-            }
+        if let Some(basis) = basis {
+            entries
+                .retain(|(key, value)| !basis.get(*key).is_some_and(|old| old.looks_like(value)));
         }
-        self.line.close(close);
+        let omits_basis = entries.len() < map.len();
+        let is_context = self.is_context(around.sort) && map.len() > 0;
+        let (open, close) = if !is_context {
+            ("{", "}")
+        } else if around.is_whole && !around.is_beside(Some(",")) {
+            ("", "")
+        } else {
+            ("(", ")")
+        };
+        self.output.token(Role::Plain, open);
+        if omits_basis {
+            self.output.token(Role::Faint, "the initial basis");
+        }
+        // An entry with no value comes first, so that `X, x:X` declares the type before its use.
+        entries.sort_by_key(|(_, value)| is_context && !value.is(&Term::NOTHING));
+        for (index, (key, value)) in entries.into_iter().enumerate() {
+            if index > 0 || omits_basis {
+                self.output.punctuation(", ");
+            }
+            self.write(&key.term(), Surroundings::alone(SortId::ANY));
+            if value.is(&Term::NOTHING) {
+                continue;
+            }
+            let assumption = self.assumption_for(around.sort, key, value);
+            let sign = match assumption {
+                Some(assumption) if is_context => assumption.sign,
+                _ => " ↦ ",
+            };
+            self.output.token(Role::Notation, sign);
+            self.output.gap = Gap::IfNeeded;
+            let sort = assumption.map_or(SortId::ANY, |assumption| assumption.value);
+            let between = [None, Some(",")];
+            self.write(value, Surroundings { between, ..Surroundings::alone(sort) });
+        }
+        self.output.punctuation(close);
     }
 
-    fn assumption(&self, map: SortId, key: Key, value: &Term) -> Option<&'g Assumption> {
-        let space = if let Key::Name(_, space) = key { space } else { 0 };
-        let mut all = self
-            .spacing
-            .assumptions
-            .iter()
-            .filter(|own| own.map == map && own.key_space == space && !own.sign.is_empty());
-        let first = all.clone().next();
-        all.find(|own| self.grammar.may_admit(own.value, value.head())).or(first)
+    /// How the rules write an entry like this in a context of the sort `map`, if they write any.
+    fn assumption_for(&self, map: SortId, key: Key, value: &Term) -> Option<&'g Assumption> {
+        let key_space = if let Key::Name(_, space) = key { space } else { 0 };
+        let mut candidates = self.spacing.assumptions.iter().filter(|assumption| {
+            assumption.map == map
+                && assumption.key_space == key_space
+                && !assumption.sign.is_empty()
+        });
+        let first = candidates.clone().next();
+        candidates
+            .find(|assumption| self.grammar.may_admit(assumption.value, value.head()))
+            .or(first)
     }
 
-    fn write_in(
+    fn write_in_brackets(
         &mut self,
         (open, close): (&str, &str),
         elements: &[Term],
         separator: Option<&'static str>,
-        sort: SortId,
+        element_sort: SortId,
     ) {
-        self.line.token(Role::Plain, open);
-        self.write_list(elements, separator, Surroundings::alone(sort));
-        self.line.close(close);
+        self.output.token(Role::Plain, open);
+        self.write_elements(elements, separator, Surroundings::alone(element_sort));
+        self.output.punctuation(close);
     }
 }

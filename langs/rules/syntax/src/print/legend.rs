@@ -1,4 +1,11 @@
-//! Short names for environments (ξ, ρ₁), and the list that says what they stand for.
+//! Short names for maps, and the list that says what each name stands for.
+//!
+//! A derivation would be unreadable with every environment written out. So the printer asks a
+//! legend for a name, and the figure lists the legend's entries once:
+//!
+//! ```text
+//! ρ₁ ⊢ x ⇓ 1        with the entry        ρ₁ = {x ↦ 1}
+//! ```
 
 use lectern_kit::Shared;
 use lectern_terms::grammar::Grammar;
@@ -7,15 +14,19 @@ use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub struct Legend {
-    /// Its names must be metavariables, and the bare letter is kept for a component's first value.
+    /// The text is a proof that will be read back. Each name must then be a metavariable, and a
+    /// letter with no subscript is kept for a component's first value.
     pub(super) is_for_proofs: bool,
     entries: Vec<Entry>,
-    /// The entries with each fingerprint.
-    alike: FxHashMap<(SortId, u32), Vec<usize>>,
-    counts: FxHashMap<SortId, usize>,
+    /// The indices of the entries, under the sort and the hash of their maps.
+    by_fingerprint: FxHashMap<(SortId, u32), Vec<usize>>,
+    /// For each sort, the subscript of its next name. 0 stands for no subscript.
+    next_numbers: FxHashMap<SortId, usize>,
 }
 
+/// A name, and the map that it stands for.
 #[derive(Clone)]
+// RENAME: LegendEntry
 pub struct Entry {
     pub name: String,
     pub sort: SortId,
@@ -27,49 +38,52 @@ impl Legend {
         Legend { is_for_proofs: true, ..Legend::default() }
     }
 
-    /// Equal maps share a name. The first of each sort has the bare letter.
+    /// The name of a map, which is added to the legend if it is new. Equal maps share a name.
     pub fn name(&mut self, grammar: &Grammar, sort: SortId, map: &Shared<Map>) -> String {
-        let is_named = grammar.is_subsort(sort, SortId::MAP) && !sort.is_built_in();
+        let has_letter = grammar.is_subsort(sort, SortId::MAP) && !sort.is_built_in();
         let (sort, letter) =
-            if is_named { (sort, grammar[sort].letter) } else { (SortId::MAP, "m") };
+            if has_letter { (sort, grammar[sort].letter) } else { (SortId::MAP, "m") };
         let term = Term::Map(map.clone());
-        let alike = self.alike.entry((sort, term.fingerprint())).or_default();
-        let mut known = alike.iter().map(|index| &self.entries[*index]);
+        let candidates = self.by_fingerprint.entry((sort, term.fingerprint())).or_default();
+        let mut known = candidates.iter().map(|index| &self.entries[*index]);
         if let Some(entry) = known.find(|entry| Term::Map(entry.map.clone()).looks_like(&term)) {
             return entry.name.clone();
         }
-        alike.push(self.entries.len());
-        let first = usize::from(self.is_for_proofs && grammar[sort].component.is_none());
-        let count = self.counts.entry(sort).or_insert(first);
-        let name =
-            format!("{letter}{}", if *count == 0 { String::new() } else { subscript(*count) });
-        *count += 1;
+        candidates.push(self.entries.len());
+        let may_be_bare = !self.is_for_proofs || grammar[sort].component.is_some();
+        let number = self.next_numbers.entry(sort).or_insert(if may_be_bare { 0 } else { 1 });
+        let suffix = if *number == 0 { String::new() } else { subscript(*number) };
+        let name = format!("{letter}{suffix}");
+        *number += 1;
         self.entries.push(Entry { name: name.clone(), sort, map: map.clone() });
         name
     }
 
-    /// Keeps a name that someone has chosen. It takes the place of an earlier one for the same map.
+    /// Adds a name that the user has chosen. It is preferred to any earlier name of the same map.
     pub fn define(&mut self, name: &str, sort: SortId, map: &Shared<Map>) {
-        let alike = self.alike.entry((sort, Term::Map(map.clone()).fingerprint())).or_default();
-        alike.insert(0, self.entries.len());
-        let number = name.chars().filter_map(|c| {
-            c.to_digit(10).or((c as u32).checked_sub('₀' as u32).filter(|digit| *digit < 10))
-        });
-        let number = number.fold(0_usize, |number, digit| {
-            number.saturating_mul(10).saturating_add(digit as usize)
-        });
-        let count = self.counts.entry(sort).or_default();
-        *count = number.saturating_add(1).max(*count);
+        let fingerprint = Term::Map(map.clone()).fingerprint();
+        self.by_fingerprint.entry((sort, fingerprint)).or_default().insert(0, self.entries.len());
+        // Later names must have higher numbers, so as not to clash with this name.
+        let next_number = self.next_numbers.entry(sort).or_default();
+        *next_number = number_in(name).saturating_add(1).max(*next_number);
         self.entries.push(Entry { name: name.into(), sort, map: map.clone() });
     }
 
-    /// Printing one entry may add others.
+    /// The entry at `index`. There is no iterator, since printing one entry may add more entries.
     pub fn entry(&self, index: usize) -> Option<Entry> {
         self.entries.get(index).cloned()
     }
 }
 
+/// The number in subscript digits: `₁₂` for 12.
 pub fn subscript(n: usize) -> String {
     let digit = |digit: u8| char::from_u32('₀' as u32 + u32::from(digit - b'0'));
     n.to_string().bytes().filter_map(digit).collect()
+}
+
+/// The number that the digits of a name spell, as in `ρ12` or `ρ₁₂`. It is 0 if there are no digits.
+fn number_in(name: &str) -> usize {
+    let subscript_digit = |c: char| (c as u32).checked_sub('₀' as u32).filter(|digit| *digit < 10);
+    let digits = name.chars().filter_map(|c| c.to_digit(10).or(subscript_digit(c)));
+    digits.fold(0, |number: usize, digit| number.saturating_mul(10).saturating_add(digit as usize))
 }

@@ -1,11 +1,25 @@
-//! Terms as text, in the language's own syntax or in abstract syntax.
+//! Prints terms as text, in the language's own syntax or in abstract syntax.
+//!
+//! Text in the language's own syntax must parse back to the same term, and has as few brackets as
+//! that allows. [`Printer`] is the entry point.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `printer` | The printer's settings and public methods |
+//! | `terms`, `forms`, `collections`, `templates` | Its methods for each kind of term |
+//! | `brackets`, `spacing` | Where brackets and spaces go |
+//! | `legend`, `unknowns` | The names that are printed for maps and for unknowns |
+//! | `output` | The text that has been printed so far |
 
 mod brackets;
 mod collections;
+mod forms;
 mod legend;
-mod line;
+mod output;
 mod printer;
 mod spacing;
+mod templates;
+mod terms;
 mod unknowns;
 
 pub use legend::{Entry, Legend};

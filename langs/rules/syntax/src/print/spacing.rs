@@ -1,109 +1,127 @@
-//! Where the items of a form have spaces between them.
+//! Decides where printed terms have spaces.
+//!
+//! The printer imitates the language's author. If the rules write `λx:T. t`, terms are printed with
+//! the same spaces. A form that no rule shows gets the usual spacing: a space between any two items,
+//! except before punctuation, inside brackets and after a prefix sign.
 
 use lectern_kit::syntax::Lexicon;
 use lectern_terms::grammar::{Grammar, Item, Production};
 use lectern_terms::term::{ConstructorId, SortId};
 use rustc_hash::FxHashMap;
 
-use super::line::Gap;
+use super::output::Gap;
 use crate::grammar::signs;
 
-/// How the rules write terms.
+/// How a language's rules lay out terms. The public fields are filled in from the rules, and then
+/// [`Spacing::complete`] adds what follows from the grammar.
 #[derive(Default)]
 pub struct Spacing {
-    /// For each form, a bit for each item that touches the one before it.
+    /// For each form that the rules show, a set of bits. Bit `i` says that item `i` of the form
+    /// touches the item before it.
     pub glued: FxHashMap<ConstructorId, u32>,
     pub assumptions: Vec<Assumption>,
-    /// The fields in whose place another form has a minus, as `_ - e` has in that of `_ e`.
-    pub(super) before_minus: Vec<(ConstructorId, usize)>,
-    /// The signs that would run together as a longer word, or as the start of a comment.
-    pub(super) joins: Vec<(char, char)>,
+    /// The items, each as a form and an index, for which [`Spacing::has_rival_minus`] holds.
+    items_with_rival_minus: Vec<(ConstructorId, usize)>,
+    /// The pairs of characters that could join into a longer sign, or into the start of a comment.
+    pub(super) joining_pairs: Vec<(char, char)>,
 }
 
-/// One kind of entry in a context that is extended as `Γ, x:T` is.
+/// One kind of entry that the rules add to a typing context, such as the `x:T` of `Γ, x:T`.
 pub struct Assumption {
+    /// The sort of the context.
     pub map: SortId,
+    /// Which sort of names the key has, if the context has keys of several sorts.
     pub key_space: u8,
-    /// Empty for the `X` of `Γ, X`.
+    /// What stands between the key and the value. It is empty if there is no value, as in `Γ, X`.
     pub sign: &'static str,
     pub value: SortId,
 }
 
 impl Spacing {
     pub fn complete(&mut self, grammar: &Grammar, lexicon: &Lexicon) {
-        // Where no rule shows how, a context's entry is `x:T`.
-        let is_entry = |id: &ConstructorId| {
-            let is_listed = grammar
-                .sorts
-                .iter()
-                .any(|sort| sort.list.is_some_and(|list| list.sort == grammar[*id].sort));
-            grammar[*id].items.iter().map(Item::word).eq([None, Some(":"), None])
-                && grammar[grammar[*id].sort].is_group
-                && is_listed
-        };
-        grammar
-            .constructors()
-            .filter(is_entry)
-            .for_each(|id| _ = self.glued.entry(id).or_insert(0b110));
-        let is_minus = |item: &Item| {
-            let is_sign = |form: &Production| form.items.iter().map(Item::word).eq([Some("-")]);
-            item.word() == Some("-")
-                || item.field().is_some_and(|field| grammar.productions_in(field.sort).any(is_sign))
-        };
-        for id in grammar.constructors().filter(|id| !grammar[*id].is_operator()) {
-            for other in grammar.productions_in(grammar[id].sort) {
-                let shared = grammar[id]
-                    .items
-                    .iter()
-                    .zip(&other.items)
-                    .take_while(|(a, b)| a.is_same_as(b))
-                    .count();
-                self.before_minus.extend(
-                    other
-                        .items
-                        .get(shared)
-                        .filter(|item| shared > 0 && is_minus(item))
-                        .map(|_| (id, shared)),
-                );
-            }
+        // Unless a rule shows otherwise, the three items of a context's entry touch: `x:T`.
+        const SECOND_AND_THIRD_ITEMS: u32 = 0b110;
+        for id in grammar.constructors().filter(|id| is_context_entry(grammar, &grammar[*id])) {
+            self.glued.entry(id).or_insert(SECOND_AND_THIRD_ITEMS);
         }
-        let blocks = lexicon.block_comments.iter().map(|(open, _)| *open);
-        let words = grammar
-            .words()
-            .filter(|word| !signs::HOLES.contains(word))
-            .chain(blocks)
-            .chain(lexicon.line_comments.iter().copied());
-        let words = words.filter(|word| !word.contains(char::is_alphanumeric));
-        self.joins = words.flat_map(|word| word.chars().zip(word.chars().skip(1))).collect();
-        self.joins.sort_unstable();
-        self.joins.dedup();
+        self.items_with_rival_minus.extend(items_with_rival_minus(grammar));
+        self.joining_pairs = joining_pairs(grammar, lexicon);
     }
 
-    pub(super) fn gap_before(
-        &self,
-        id: ConstructorId,
-        production: &Production,
-        index: usize,
-    ) -> Gap {
+    /// Whether another form starts as the form `id` does, and has a minus where that has the item
+    /// at `index`. A negative term in that item needs brackets, or it would read as the other form.
+    pub(super) fn has_rival_minus(&self, id: ConstructorId, index: usize) -> bool {
+        self.items_with_rival_minus.contains(&(id, index))
+    }
+
+    /// The gap between the form's item at `index` and the item before it.
+    pub(super) fn gap_before(&self, id: ConstructorId, form: &Production, index: usize) -> Gap {
+        let item = &form.items[index];
+        let previous_word = form.items[index - 1].word();
         let is_sign = |word: &str| !word.starts_with(|c: char| c.is_ascii_alphanumeric());
-        let (before, item) = (production.items[index - 1].word(), &production.items[index]);
-        let as_written =
-            self.glued.get(&id).map(|glued| glued.checked_shr(index as u32).unwrap_or(0) & 1 == 1);
+        if item.glued {
+            return Gap::None;
+        }
+        // A rule about an empty list, such as `(||)`, says nothing about the spacing of longer lists.
         let is_list = item.field().is_some_and(|field| field.list.is_some());
-        match (before, item.word(), as_written) {
-            _ if item.glued => Gap::None,
-            // A rule about the empty list, as in `(||)`, says nothing of longer ones.
-            (Some(word), ..) if is_list && word.chars().count() > 1 => Gap::Space,
-            (_, _, Some(true)) if before.into_iter().chain(item.word()).any(is_sign) => {
-                Gap::IfNeeded
-            }
-            (_, _, Some(_)) => Gap::Space,
-            (_, Some(")" | "]" | "}" | "⟩" | "," | ";" | "."), _)
-            | (Some("(" | "[" | "{" | "⟨"), ..) => Gap::None,
-            (Some(word), ..) if index == 1 && is_sign(word) && word.chars().count() == 1 => {
+        if is_list && previous_word.is_some_and(|word| word.chars().count() > 1) {
+            return Gap::Space;
+        }
+        if let Some(glued) = self.glued.get(&id) {
+            let touches_in_rules = glued.checked_shr(index as u32).unwrap_or(0) & 1 == 1;
+            let has_sign = previous_word.is_some_and(is_sign) || item.word().is_some_and(is_sign);
+            return if touches_in_rules && has_sign { Gap::IfNeeded } else { Gap::Space };
+        }
+        match (previous_word, item.word()) {
+            (_, Some(")" | "]" | "}" | "⟩" | "," | ";" | ".")) => Gap::None,
+            (Some("(" | "[" | "{" | "⟨"), _) => Gap::None,
+            (Some(prefix), _) if index == 1 && is_sign(prefix) && prefix.chars().count() == 1 => {
                 Gap::IfNeeded
             }
             _ => Gap::Space,
         }
     }
+}
+
+/// Whether the form is like the `x ":" T` of a sort of lists such as `Γ ::= (x ":" T)* by ","`.
+fn is_context_entry(grammar: &Grammar, form: &Production) -> bool {
+    let mut elements = grammar.sorts.iter().filter_map(|sort| sort.list);
+    form.items.iter().map(Item::word).eq([None, Some(":"), None])
+        && grammar[form.sort].is_group
+        && elements.any(|element| element.sort == form.sort)
+}
+
+fn items_with_rival_minus(grammar: &Grammar) -> Vec<(ConstructorId, usize)> {
+    let is_lone_minus = |form: &Production| form.items.iter().map(Item::word).eq([Some("-")]);
+    let may_be_minus = |item: &Item| match item.field() {
+        Some(field) => grammar.productions_in(field.sort).any(is_lone_minus),
+        None => item.word() == Some("-"),
+    };
+    let mut items = Vec::new();
+    for id in grammar.constructors().filter(|id| !grammar[*id].is_operator()) {
+        let form = &grammar[id];
+        for rival in grammar.productions_in(form.sort) {
+            let pairs = form.items.iter().zip(&rival.items);
+            let shared = pairs.take_while(|(a, b)| a.is_same_as(b)).count();
+            if shared > 0 && rival.items.get(shared).is_some_and(may_be_minus) {
+                items.push((id, shared));
+            }
+        }
+    }
+    items
+}
+
+/// Each pair of adjacent characters in a sign of the language, or in the start of a comment.
+fn joining_pairs(grammar: &Grammar, lexicon: &Lexicon) -> Vec<(char, char)> {
+    let mut pairs: Vec<_> = grammar
+        .words()
+        .filter(|word| !signs::HOLES.contains(word))
+        .chain(lexicon.block_comments.iter().map(|(open, _)| *open))
+        .chain(lexicon.line_comments.iter().copied())
+        .filter(|word| !word.contains(char::is_alphanumeric))
+        .flat_map(|sign| sign.chars().zip(sign.chars().skip(1)))
+        .collect();
+    pairs.sort_unstable();
+    pairs.dedup();
+    pairs
 }

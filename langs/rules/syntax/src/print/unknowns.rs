@@ -1,4 +1,8 @@
-//! The names under which unknowns, and the variables of schemes, are printed.
+//! Chooses the names under which unknowns, and the variables of type schemes, are printed.
+//!
+//! An unknown has only a number. It gets a name when it is first printed, and keeps that name. An
+//! unknown term is named `a`, `b`, ..., as ML names type variables. An unknown literal or list is
+//! named after the metavariable of its sort: `?n`, `?n₁`, ...
 
 use lectern_kit::{Name, Role, type_variable_name};
 use lectern_terms::grammar::{Duty, Grammar};
@@ -7,19 +11,24 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::legend::subscript;
 
-/// Each gets its name when it is first printed: `a`, `b`, ... for a term, and `?n`, `?n₁`, ... for
-/// a literal or a list.
+const LETTERS_IN_ALPHABET: usize = 26;
+
 #[derive(Default)]
 pub struct UnknownNames {
-    /// Terms whose names are taken. They are walked only if an unknown could be mistaken for one.
-    pub in_sight: Vec<Term>,
-    taken: FxHashSet<Name>,
-    given: FxHashMap<i64, (Role, String)>,
+    /// Terms whose names no unknown may get. The terms are searched for names only when necessary.
+    pub terms_in_sight: Vec<Term>,
+    /// The names that have been found in the terms in sight.
+    reserved: FxHashSet<Name>,
+    /// The name of each unknown that has been printed, and the role in which the name is shown.
+    names_by_number: FxHashMap<i64, (Role, String)>,
+    /// The position of the next name to try in the sequence `a`, `b`, ...
     next_letter: usize,
-    literals: FxHashMap<&'static str, usize>,
+    /// How many unknowns have been named after each metavariable.
+    counts_by_metavariable: FxHashMap<&'static str, usize>,
 }
 
 impl UnknownNames {
+    /// The name of the unknown with this number, and the role in which to show the name.
     pub fn name(
         &mut self,
         grammar: &Grammar,
@@ -27,73 +36,75 @@ impl UnknownNames {
         number: i64,
         sort: SortId,
     ) -> (Role, &str) {
-        if !self.given.contains_key(&number) {
-            let is_literal = [SortId::DECIMAL, SortId::NAME, SortId::STRING, SortId::BOOLEAN]
-                .iter()
-                .any(|literal| grammar.is_subsort(sort, *literal))
-                || grammar[sort].list.is_some_and(|_| !grammar[sort].is_implicit);
-            let name = match is_literal {
-                true => (Role::Meta, self.literal(grammar[sort].letter)),
-                false => (Role::Type, self.letter(grammar, solution, sort)),
-            };
-            self.given.insert(number, name);
+        if !self.names_by_number.contains_key(&number) {
+            let literals = [SortId::DECIMAL, SortId::NAME, SortId::STRING, SortId::BOOLEAN];
+            let is_literal = literals.iter().any(|literal| grammar.is_subsort(sort, *literal));
+            let is_declared_list = grammar[sort].list.is_some() && !grammar[sort].is_implicit;
+            if is_literal || is_declared_list {
+                self.name_after_sort(grammar, number, sort);
+            } else {
+                let name = self.next_free_letter(grammar, solution, sort);
+                self.names_by_number.insert(number, (Role::Type, name));
+            }
         }
-        let (role, name) = &self.given[&number];
+        let (role, name) = &self.names_by_number[&number];
         (*role, name)
     }
 
-    /// Does nothing if it has a name already.
+    /// Names an unknown after the metavariable of its sort, unless the unknown has a name already.
     pub fn name_after_sort(&mut self, grammar: &Grammar, number: i64, sort: SortId) {
-        if !self.given.contains_key(&number) {
-            let name = self.literal(grammar[sort].letter);
-            self.given.insert(number, (Role::Meta, name));
+        if self.names_by_number.contains_key(&number) {
+            return;
         }
-    }
-
-    fn literal(&mut self, letter: &'static str) -> String {
-        let count = self.literals.entry(letter).or_default();
+        let metavariable = grammar[sort].letter;
+        let count = self.counts_by_metavariable.entry(metavariable).or_default();
+        let suffix = if *count == 0 { String::new() } else { subscript(*count) };
         *count += 1;
-        format!("?{letter}{}", if *count == 1 { String::new() } else { subscript(*count - 1) })
+        self.names_by_number.insert(number, (Role::Meta, format!("?{metavariable}{suffix}")));
     }
 
-    fn letter(&mut self, grammar: &Grammar, solution: &Solution, sort: SortId) -> String {
-        // Where types have no names, `λa. a : a → a` is as ML prints it.
-        let may_be_name = grammar[sort].inner_spaces != 0 && sort != SortId::ANY;
+    /// The next of `a`, `b`, ... that could not be mistaken for a keyword or for a name in sight. If
+    /// the sort has a form that `prints unknowns`, such as `"'"a`, the name gets that form's mark.
+    fn next_free_letter(&mut self, grammar: &Grammar, solution: &Solution, sort: SortId) -> String {
+        // If types contain no names, nothing can clash, and ML's `λa. a : a → a` is fine.
+        let may_clash = grammar[sort].inner_spaces != 0 && sort != SortId::ANY;
         let form =
             grammar.form_for(Duty::PrintsUnknowns).filter(|id| grammar.may_admit(sort, id.head()));
-        if may_be_name {
-            self.take_names_in_sight(solution, form);
+        if may_clash {
+            self.reserve_names_in_sight(solution, form);
         }
         loop {
-            let name =
-                match self.next_letter.checked_sub(25).filter(|late| *late > 0 && form.is_some()) {
-                    Some(late) => format!("v{late}"),
-                    None => type_variable_name(self.next_letter),
-                };
+            let name = if form.is_some() && self.next_letter >= LETTERS_IN_ALPHABET {
+                format!("v{}", self.next_letter - LETTERS_IN_ALPHABET + 1)
+            } else {
+                type_variable_name(self.next_letter)
+            };
             self.next_letter += 1;
-            if !(may_be_name && self.taken.contains(&Name::new(&name)) || grammar.has_word(&name)) {
+            let is_reserved = may_clash && self.reserved.contains(&Name::new(&name));
+            if !is_reserved && !grammar.has_word(&name) {
                 let mark = form.and_then(|id| grammar[id].first_word());
                 return format!("{}{name}", mark.unwrap_or_default());
             }
         }
     }
 
-    /// If unknowns are printed as a form, only the names in that count.
-    fn take_names_in_sight(&mut self, solution: &Solution, form: Option<ConstructorId>) {
-        let (fuel, all) = (Fuel::unlimited(), Term::list(self.in_sight.drain(..)));
-        let all = solution.apply(&all, &fuel).unwrap_or(all);
-        // After Ctrl-C, what is being printed is thrown away.
-        let _ = all.each_subterm(&fuel, &Term::has_names, &mut |term| match term {
-            _ if form.is_some() => self.taken.extend(
-                term.fields()
-                    .first()
-                    .and_then(Term::as_name)
-                    .filter(|_| term.constructor() == form),
-            ),
-            Term::Map(map) => {
-                self.taken.extend(map.iter().filter_map(|(key, _)| Key::as_name(key)))
+    /// Reserves the names in the terms in sight. If unknowns are printed as some `form`, only the
+    /// names inside that form can clash with them.
+    fn reserve_names_in_sight(&mut self, solution: &Solution, form: Option<ConstructorId>) {
+        let fuel = Fuel::unlimited();
+        let terms = Term::list(self.terms_in_sight.drain(..));
+        let terms = solution.apply(&terms, &fuel).unwrap_or(terms);
+        // The walk fails only after Ctrl-C, and then the printed text is thrown away.
+        let _ = terms.each_subterm(&fuel, &Term::has_names, &mut |term| {
+            if form.is_some() {
+                if term.constructor() == form {
+                    self.reserved.extend(term.fields().first().and_then(Term::as_name));
+                }
+            } else if let Term::Map(map) = term {
+                self.reserved.extend(map.iter().filter_map(|(key, _)| Key::as_name(key)));
+            } else {
+                self.reserved.extend(term.as_name());
             }
-            other => self.taken.extend(other.as_name()),
         });
     }
 }

@@ -1,0 +1,108 @@
+//! Finds the typing contexts that are *linear*, in the sense that every entry in them counts.
+//!
+//! In most type systems, `Γ, x:A` may hide an older entry for `x`. That is wrong in a linear system,
+//! where each entry must be used. No file declares which kind it is, so this goes by the rules. A
+//! context is linear if some conclusion splits the context or matches it exactly:
+//!
+//! ```text
+//! Γ1, Γ2 ⊢ e1 e2 : B      splits the context
+//! x:A ⊢ x : A             matches the context exactly
+//! Γ, x:A ⊢ x : A          only looks an entry up, so does not make the context linear
+//! ```
+
+use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, RelationId};
+use lectern_terms::term::{SortId, Term};
+
+use crate::grammar::Signature;
+use crate::written::Rule;
+
+/// All the linear contexts of a language.
+#[derive(Default)]
+pub struct Linearity(Vec<LinearContext>);
+
+/// The contexts of one sort in the judgments of one relation.
+#[derive(PartialEq)]
+struct LinearContext {
+    relation: RelationId,
+    sort: SortId,
+}
+
+impl Linearity {
+    pub fn of(signature: &Signature, rules: &[Rule]) -> Linearity {
+        let grammar = &signature.grammar;
+        let mut linear = Vec::new();
+        for rule in rules {
+            let conclusion = &rule.conclusion;
+            let relation = &signature[conclusion.relation];
+            if !relation.style.is_searching() {
+                continue;
+            }
+            // A context is a component, or else a place on the left other than the subject.
+            let components = conclusion
+                .inputs
+                .iter()
+                .map(|(component, input)| (grammar.components[*component].sort, input));
+            let places = (0..relation.left)
+                .filter(|place| Some(*place) != relation.subject)
+                .map(|place| (relation.places[place], &conclusion.places[place]));
+            for (sort, context) in components.chain(places) {
+                let is_linear = if grammar[sort].list.is_some() {
+                    !only_passes_or_looks_up(signature, rule, context)
+                } else {
+                    grammar.is_subsort(sort, SortId::MAP) && is_split_or_exact(context)
+                };
+                if is_linear {
+                    linear.push(LinearContext { relation: conclusion.relation, sort });
+                }
+            }
+        }
+        Linearity(linear)
+    }
+
+    /// Whether the relation's contexts of this sort are linear.
+    pub fn is_linear(&self, relation: RelationId, sort: SortId) -> bool {
+        self.0.contains(&LinearContext { relation, sort })
+    }
+
+    /// Whether the relation has any linear context.
+    pub fn has_any(&self, relation: RelationId) -> bool {
+        self.0.iter().any(|context| context.relation == relation)
+    }
+
+    /// Whether a new entry may hide an old entry in every context of this sort.
+    pub fn allows_hiding(&self, sort: SortId) -> bool {
+        self.0.iter().all(|context| context.sort != sort)
+    }
+}
+
+/// Whether a map is `Γ1, Γ2`, or is written out in full, as `x:A` is.
+fn is_split_or_exact(map: &Pattern) -> bool {
+    match &*map.form {
+        Form::Literal(term) => matches!(term, Term::Map(_)),
+        Form::Apply(Operation::Override, _) => true,
+        Form::Apply(Operation::Update | Operation::Cast(_), parts) => is_split_or_exact(&parts[0]),
+        _ => false,
+    }
+}
+
+/// Whether a rule uses a context that is a list only as a whole, or to find a variable's last entry.
+fn only_passes_or_looks_up(signature: &Signature, rule: &Rule, context: &Pattern) -> bool {
+    let Form::List(parts) = &*context.form else { return context.as_variable().is_some() };
+    let subject =
+        signature[rule.conclusion.relation].subject.map(|place| &rule.conclusion.places[place]);
+    let is_about_variable = subject.is_some_and(|subject| match subject.variables()[..] {
+        [(_, metavariable)] => signature.grammar.is_name_sort(metavariable.sort),
+        _ => false,
+    });
+    let has_not_in =
+        rule.body.premises.iter().any(|premise| matches!(premise.kind, PremiseKind::NotIn(..)));
+    let sublists = parts.iter().filter(|part| part.is_many()).count();
+    match sublists {
+        // The context is matched exactly.
+        0 => false,
+        // The context is `Γ`, or is `Γ, x:A` in the rule for variables.
+        1 => parts.len() == 1 || is_about_variable,
+        // The context is `Γ1, x:A, Γ2`, with a condition such as `x ∉ Γ2`.
+        _ => is_about_variable && has_not_in,
+    }
+}

@@ -1,0 +1,147 @@
+//! Finds the *arrow* of a declared judgment: the word that separates what is given from what is
+//! found. The author does not mark the arrow, so it is chosen by the customs of textbooks.
+//!
+//! ```text
+//! big-step   ρ ⊢ ⟨e, σ⟩ ⇓ v       ⇓    it looks like an arrow
+//! typing     Γ ⊢ e : T            :    it is the first word after the term that follows ⊢
+//! function   size(t) = n          =
+//! small-step P -a-> P'            →    and `-a` is a label, which lies inside the arrow
+//! ```
+
+use lectern_terms::grammar::Grammar;
+
+use super::relations::Style;
+use super::rows::RowItem;
+use crate::outline::Format;
+
+/// Which places are found in a big-step judgment that has keywords and no arrow. The declaration
+/// alone cannot tell, so a file is read in the first way, and then in the second if that fails.
+#[derive(Clone, Copy, PartialEq)]
+// RENAME: FoundPlaces
+pub enum Found {
+    /// All the places after the first keyword are found, as in `e yields v with n`.
+    AfterFirstWord,
+    /// Only the place after the last keyword is found, as in `c changes σ1 to σ2`.
+    Last,
+}
+
+/// Where the arrow lies in a row of words and metavariables.
+#[derive(Clone, Copy)]
+pub struct ArrowPosition {
+    /// How many items are on the left of the arrow and of any label in the arrow.
+    pub left_end: usize,
+    /// The index of the arrow. A judgment such as `e value` may have no arrow.
+    pub arrow: Option<usize>,
+}
+
+pub fn locate_arrow(
+    grammar: &Grammar,
+    row: &[RowItem],
+    style: Style,
+    format: Format,
+    reading: Found,
+) -> ArrowPosition {
+    let candidates = candidates(row);
+    let Some(arrow) = choose_arrow(row, &candidates, style) else {
+        return ArrowPosition { left_end: row.len(), arrow: None };
+    };
+    if style == Style::BigStep
+        && format == Format::Two
+        && let Some(keyword) = last_keyword_as_arrow(grammar, row, arrow, reading)
+    {
+        return ArrowPosition { left_end: keyword, arrow: Some(keyword) };
+    }
+    // The shaft of `P -a-> P'` is the dash that touches the label.
+    let is_shaft = |candidate: &&Candidate| {
+        candidate.index < arrow
+            && candidate.word.chars().all(|c| "-=─—–".contains(c))
+            && row[candidate.index + 1].glued
+    };
+    let left_end = match candidates.iter().rfind(is_shaft) {
+        Some(shaft) if style != Style::Function => shaft.index,
+        _ => arrow,
+    };
+    ArrowPosition { left_end, arrow: Some(arrow) }
+}
+
+/// A word that could be the arrow.
+#[derive(Clone, Copy)]
+struct Candidate {
+    /// The word's index in the row.
+    index: usize,
+    word: &'static str,
+}
+
+/// The words that are outside all brackets and come after some metavariable, but for `,` and `;`.
+fn candidates(row: &[RowItem]) -> Vec<Candidate> {
+    let mut depth = 0;
+    let mut candidates = Vec::new();
+    for (index, item) in row.iter().enumerate() {
+        match item.word() {
+            Some("⟨" | "(" | "[" | "{" | "⟦") => depth += 1,
+            Some("⟩" | ")" | "]" | "}" | "⟧") => depth -= 1,
+            Some("," | ";") | None => {}
+            Some(word) => {
+                if depth == 0 && row[..index].iter().any(RowItem::is_metavariable) {
+                    candidates.push(Candidate { index, word });
+                }
+            }
+        }
+    }
+    candidates
+}
+
+/// The index in the row of the best candidate.
+fn choose_arrow(row: &[RowItem], candidates: &[Candidate], style: Style) -> Option<usize> {
+    if style == Style::Function {
+        return Some(candidates.iter().rfind(|candidate| candidate.word == "=")?.index);
+    }
+    // If there is a `⊢`, the arrow is sought after the first metavariable that follows the `⊢`.
+    let turnstile = candidates.iter().rfind(|candidate| candidate.word == "⊢");
+    let follows_subject = |candidate: &&Candidate| {
+        turnstile.is_none_or(|turnstile| {
+            candidate.index > turnstile.index
+                && row[turnstile.index..candidate.index].iter().any(RowItem::is_metavariable)
+        })
+    };
+    let eligible: Vec<Candidate> = candidates.iter().filter(follows_subject).copied().collect();
+    let Some(first) = eligible.first() else {
+        // In `Γ ⊢ A`, the `⊢` itself is the arrow.
+        let last = candidates.last()?;
+        let precedes_metavariable = row.get(last.index + 1).is_some_and(RowItem::is_metavariable);
+        return (last.word == "⊢" && precedes_metavariable).then_some(last.index);
+    };
+    if style == Style::Typing && first.word.starts_with(':') {
+        return Some(first.index);
+    }
+    let arrow_like = eligible.iter().find(|candidate| looks_like_arrow(candidate.word));
+    // `|` and `/` more often separate the parts of a configuration, as in `t | μ`.
+    let no_separator = eligible.iter().find(|candidate| !["|", "/"].contains(&candidate.word));
+    Some(arrow_like.or(no_separator).unwrap_or(first).index)
+}
+
+fn looks_like_arrow(word: &str) -> bool {
+    const ARROWS: [char; 16] =
+        ['→', '⇒', '⇓', '↦', '⟶', '⟹', '↝', '↓', '⟼', '⇝', '⇛', '↪', '⤳', '⇐', '↠', '⇉'];
+    word.contains(ARROWS) || word.contains("->") || word.contains("=>")
+}
+
+/// In `c changes σ1 to σ2`, the first choice of `arrow` is the keyword `changes`. Returns the index
+/// of the last keyword, `to`, if that keyword is to be the arrow instead.
+fn last_keyword_as_arrow(
+    grammar: &Grammar,
+    row: &[RowItem],
+    arrow: usize,
+    reading: Found,
+) -> Option<usize> {
+    let is_keyword =
+        |index: usize| row[index].word().is_some_and(|word| word.starts_with(char::is_alphabetic));
+    if !is_keyword(arrow) {
+        return None;
+    }
+    let last = (arrow..row.len() - 1).rfind(|index| is_keyword(*index))?;
+    let middle_sort = row[arrow..last].iter().find_map(RowItem::sort)?;
+    let changes_component =
+        grammar[middle_sort].component.is_some() && row[last + 1].sort() == Some(middle_sort);
+    (reading == Found::Last || changes_component).then_some(last)
+}

@@ -1,0 +1,106 @@
+//! Reads the declarations of *components*: the environments and stores that rules pass along
+//! without having to mention them. Each component gets a sort, so that its name is a metavariable.
+//!
+//! ```text
+//! environment Γ
+//! store σ "memory" shown by pretty = {} default 0
+//! ```
+
+use chumsky::prelude::*;
+use lectern_kit::syntax::{name, parse_all, span_of, word};
+use lectern_kit::{Diagnostic, Name, Span};
+use lectern_terms::grammar::Component;
+use lectern_terms::term::SortId;
+
+use super::builder::GrammarBuilder;
+use super::tokens::{keyword, parse_span, quoted, remainder};
+use super::written_sorts::WrittenName;
+use crate::outline::{Declaration, Format, Outline};
+
+/// Adds all the components of a language to its grammar. A file may declare an inherited component
+/// anew, and the new declaration then takes over the index and the sort of the old.
+pub fn add_components(builder: &mut GrammarBuilder, outline: &Outline) -> Result<(), Diagnostic> {
+    // For each component, the generation of the last file that has declared it.
+    let mut generations: Vec<usize> = Vec::new();
+    for declaration in &outline.declarations {
+        if !matches!(declaration.keyword, "environment" | "store") {
+            continue;
+        }
+        let written = WrittenComponent::read(declaration)?;
+        let generation = declaration.origin.generation;
+        let components = &builder.grammar.components;
+        let earlier = components.iter().position(|earlier| earlier.name == written.name.name);
+        let (index, sort) = match earlier {
+            Some(index) if generations[index] < generation => {
+                generations[index] = generation;
+                (index, builder.grammar.components.remove(index).sort)
+            }
+            _ => {
+                generations.push(generation);
+                (generations.len() - 1, builder.add_sort(&[written.name])?)
+            }
+        };
+        let holds_map = written.holds_map(declaration.origin.format);
+        let declared = builder.grammar.sort_mut(sort);
+        declared.includes = vec![if holds_map { SortId::MAP } else { SortId::ANY }];
+        declared.component = Some(index);
+        builder.grammar.components.insert(index, written.into_component(sort, declaration));
+    }
+    Ok(())
+}
+
+/// The parts of a component's declaration.
+struct WrittenComponent {
+    name: WrittenName,
+    /// What `:env` calls the component.
+    heading: Option<&'static str>,
+    /// The function through which `:env` passes the component's values.
+    shown_by: Option<(Name, Span)>,
+    /// The text of the component's first value.
+    initial: Option<Span>,
+    /// The text of the value that a missing key reads as.
+    default: Option<Span>,
+}
+
+impl WrittenComponent {
+    fn read(declaration: &Declaration) -> Result<WrittenComponent, Diagnostic> {
+        parse_span(declaration.body(), |tokens| {
+            let shown_by = keyword("shown").then(keyword("by")).ignore_then(name());
+            let up_to_default = any().and_is(keyword("default").not()).repeated().at_least(1);
+            let initial = word("=").ignore_then(up_to_default.to_slice().map(span_of));
+            let default = keyword("default").ignore_then(remainder());
+            let parts = name()
+                .then(quoted().or_not())
+                .then(shown_by.or_not())
+                .then(initial.or_not())
+                .then(default.or_not());
+            let (((((name, span), heading), shown_by), initial), default) =
+                parse_all(parts, tokens)?;
+            let name = WrittenName { name, span };
+            Ok(WrittenComponent { name, heading, shown_by, initial, default })
+        })
+    }
+
+    /// A component is a map unless its first value is some other term. Terms cannot be parsed
+    /// until the grammar is complete, so this goes by the first character.
+    fn holds_map(&self, format: Format) -> bool {
+        self.initial.is_none_or(|initial| {
+            let text = initial.text();
+            text.starts_with('{') || (text.starts_with('∅') && format == Format::Two)
+        })
+    }
+
+    fn into_component(self, sort: SortId, declaration: &Declaration) -> Component {
+        let name = self.name.name;
+        let heading = format!("{} {name}", self.heading.unwrap_or(declaration.keyword));
+        Component {
+            name,
+            heading: Name::new(&heading).as_str(),
+            sort,
+            is_environment: declaration.keyword == "environment",
+            initial: self.initial,
+            default: self.default,
+            shown_by: self.shown_by,
+        }
+    }
+}

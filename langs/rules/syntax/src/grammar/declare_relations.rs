@@ -1,0 +1,224 @@
+//! Gathers the declarations of relations and functions into the relations of a language.
+//!
+//! Declarations with the same arrow and the same left side are forms of one relation. Each
+//! different right side is a *shape* with places of its own, and an extra place says which shape a
+//! judgment has. Each small-step relation also gets two companions: its `final`s, and its `→*`.
+//!
+//! ```text
+//! small-step ⟨c, σ⟩ → ⟨c', σ'⟩      shape 0
+//! small-step ⟨c, σ⟩ → σ'            shape 1
+//!
+//! With σ a store, this is one relation. Its places are c, c' and the number of the shape.
+//! ```
+
+use lectern_kit::{Diagnostic, Severity};
+use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::RelationId;
+use lectern_terms::term::SortId;
+
+use super::arrows::Found;
+use super::judgment_forms::read_relation;
+use super::relations::{JudgmentForm, Occupant, Relation, Segment, Side, Stepping, Style};
+use super::tokens::duplicate;
+use crate::outline::{Declaration, Format, Outline};
+
+/// The engine keeps the set of a judgment's given places in this many bits.
+const MOST_PLACES: usize = 16;
+
+pub struct DeclaredRelations {
+    pub relations: Vec<Relation>,
+    /// For each declaration of a relation or function, in order, the relation that it declares.
+    pub ids: Vec<RelationId>,
+}
+
+/// Whether the declaration is of a relation or of a function.
+pub fn declares_relation(declaration: &Declaration) -> bool {
+    style_of(declaration).is_some()
+}
+
+pub fn declare_relations(
+    grammar: &Grammar,
+    outline: &Outline,
+    reading: Found,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<DeclaredRelations, Diagnostic> {
+    let mut relations: Vec<Relation> = Vec::new();
+    let mut ids = Vec::new();
+    for declaration in &outline.declarations {
+        let Some(style) = style_of(declaration) else { continue };
+        let is_format_one = declaration.origin.format == Format::One;
+        let relation = read_relation(grammar, style, declaration, reading)?;
+        if is_format_one {
+            warnings.extend(metavariable_in_arrow_warning(grammar, relation.arrow, declaration));
+        }
+        if let Some(index) = relations.iter().position(|known| has_same_left(known, &relation)) {
+            let earlier = &mut relations[index];
+            if is_format_one || earlier.style != relation.style {
+                return Err(duplicate("relation", relation.arrow, relation.span, earlier.span));
+            }
+            add_form(earlier, relation);
+            ids.push(RelationId(index));
+        } else {
+            ids.push(RelationId(relations.len()));
+            relations.push(relation);
+        }
+    }
+    if let Some(too_large) = relations.iter().find(|relation| relation.places.len() > MOST_PLACES) {
+        let label = format!("it has over {MOST_PLACES} places");
+        return Err(Diagnostic::new("malformed relation", too_large.span, label));
+    }
+    for index in 0..relations.len() {
+        if relations[index].style == Style::SmallStep {
+            add_finals_and_closure(grammar, &mut relations, RelationId(index))?;
+        }
+    }
+    Ok(DeclaredRelations { relations, ids })
+}
+
+fn style_of(declaration: &Declaration) -> Option<Style> {
+    match declaration.keyword {
+        "small-step" => Some(Style::SmallStep),
+        "big-step" => Some(Style::BigStep),
+        "typing" => Some(Style::Typing),
+        "relation" => Some(Style::Auxiliary),
+        "function" => Some(Style::Function),
+        _ => None,
+    }
+}
+
+/// Format 1 has no labelled arrows, and takes `-a->` for one sign. The author may not expect that.
+fn metavariable_in_arrow_warning(
+    grammar: &Grammar,
+    arrow: &str,
+    declaration: &Declaration,
+) -> Option<Diagnostic> {
+    let metavariable = arrow
+        .split(|c: char| !c.is_alphanumeric())
+        .find(|part| *part != arrow && grammar.sort_of(part).is_some())?;
+    let label =
+        format!("in format 1 `{arrow}` is one sign, and `{metavariable}` in it stands for nothing");
+    let warning = Diagnostic::new("this arrow contains a metavariable", declaration.rest, label);
+    Some(warning.help("labelled arrows need `lectern 2`").severity(Severity::Warning))
+}
+
+/// Whether two relations have the same arrow, and the same sorts and words on its left. A `⊢` does
+/// not count, since a form may leave out its context.
+fn has_same_left(a: &Relation, b: &Relation) -> bool {
+    let left_words = |relation: &Relation| -> Vec<_> {
+        let form = &relation.forms[0];
+        words_in(&form.segments[..form.left]).filter(|word| *word != "⊢").collect()
+    };
+    a.arrow == b.arrow && a.places[..a.left] == b.places[..b.left] && left_words(a) == left_words(b)
+}
+
+/// Adds the only form of `addition` to a relation that has the same left side.
+fn add_form(relation: &mut Relation, mut addition: Relation) {
+    let mut form = addition.forms.remove(0);
+    let right_sorts = &addition.places[addition.left..];
+    let has_same_right = |known: &&JudgmentForm| {
+        words_in(&known.segments[known.left..]).eq(words_in(&form.segments[form.left..]))
+            && found_places(known).map(|place| &relation.places[place]).eq(right_sorts)
+    };
+    let (shape, right_places): (usize, Vec<usize>) =
+        match relation.forms.iter().find(has_same_right) {
+            Some(known) => (known.shape, found_places(known).collect()),
+            None => (relation.forms.len(), add_places_of_new_shape(relation, right_sorts)),
+        };
+    // The form has numbered its places within `addition`. It must number them within `relation`.
+    for segment in &mut form.segments[form.left..] {
+        let Segment::Group(group) = segment else { continue };
+        for (_, occupant) in &mut group.occupants {
+            if let Occupant::Place(place) = occupant {
+                *place = right_places[*place - addition.left];
+            }
+        }
+    }
+    relation.writable.append(&mut addition.writable);
+    relation.forms.push(JudgmentForm { shape, ..form });
+}
+
+/// Adds places of these sorts, and returns their indices. If the relation has had only one shape,
+/// it first gets the place that says which shape a judgment has.
+fn add_places_of_new_shape(relation: &mut Relation, sorts: &[SortId]) -> Vec<usize> {
+    if relation.tag.is_none() {
+        relation.tag = Some(relation.places.len());
+        relation.places.push(SortId::INTEGER);
+    }
+    let first = relation.places.len();
+    relation.places.extend(sorts);
+    (first..relation.places.len()).collect()
+}
+
+fn words_in(segments: &[Segment]) -> impl Iterator<Item = &'static str> {
+    segments.iter().filter_map(|segment| match segment {
+        Segment::Word { word, .. } => Some(*word),
+        Segment::Group(_) => None,
+    })
+}
+
+/// The places of a form that are in its label or on its right.
+fn found_places(form: &JudgmentForm) -> impl Iterator<Item = usize> {
+    form.places_on(Side::Label).chain(form.places_on(Side::Right))
+}
+
+/// Adds the two companions of a small-step relation, and records how one step leads to the next.
+fn add_finals_and_closure(
+    grammar: &Grammar,
+    relations: &mut Vec<Relation>,
+    id: RelationId,
+) -> Result<(), Diagnostic> {
+    let steps = relations[id.0].clone();
+    let finals = RelationId(relations.len());
+    let closure = RelationId(relations.len() + 1);
+    let stepping_by = |form: &JudgmentForm| {
+        let next = places_after_step(grammar, &steps, form);
+        let gives_new_subject = steps.subject.is_none_or(|subject| next[subject] != subject);
+        gives_new_subject.then_some(Stepping { next, shape: form.shape, finals, closure })
+    };
+    let keeps_sorts = |stepping: &&Stepping| {
+        let mut moves = stepping.next.iter().enumerate();
+        moves.all(|(before, after)| steps.places[before] == steps.places[*after])
+    };
+    let candidates: Vec<_> = steps.forms.iter().filter_map(stepping_by).collect();
+    let Some(stepping) = candidates.iter().find(keeps_sorts).or(candidates.first()) else {
+        let label = "a step must give a term of the sort that it starts from";
+        return Err(Diagnostic::new("malformed relation", steps.span, label));
+    };
+    relations[id.0].stepping = Some(stepping.clone());
+
+    // Being final is a judgment about the left side of a step alone.
+    let left_side = |form: &JudgmentForm| JudgmentForm {
+        segments: form.segments[..form.left].to_vec(),
+        shape: 0,
+        ..form.clone()
+    };
+    relations.push(Relation {
+        style: Style::Final(id),
+        places: steps.places[..steps.left].to_vec(),
+        forms: steps.forms.iter().map(left_side).collect(),
+        tag: None,
+        ..steps.clone()
+    });
+    relations.push(Relation { style: Style::Closure(id), ..steps });
+    Ok(())
+}
+
+/// For each place on the left of a step, the place that holds its term after the step. That is the
+/// first unused place on the right with the same sort, or else with an overlapping sort. A place
+/// with no such partner, or in the context, keeps its term and so is paired with itself.
+fn places_after_step(grammar: &Grammar, steps: &Relation, form: &JudgmentForm) -> Vec<usize> {
+    let mut unused: Vec<_> = form.places_on(Side::Right).collect();
+    let mut next = Vec::new();
+    for (place, &sort) in steps.places[..steps.left].iter().enumerate() {
+        let is_in_context = form.places_on(Side::Context).any(|context| context == place);
+        let unused_sorts = || unused.iter().map(|right| steps.places[*right]);
+        let partner = unused_sorts()
+            .position(|right| right == sort)
+            .or_else(|| unused_sorts().position(|right| grammar.overlap(right, sort)));
+        next.push(match partner {
+            Some(index) if !is_in_context => unused.remove(index),
+            _ => place,
+        });
+    }
+    next
+}

@@ -1,0 +1,116 @@
+//! Recognizes the sort definitions that describe lists or sets.
+//!
+//! The terms of such a sort are plain lists, and its alternatives build no constructors. An author
+//! can write such a sort in three ways:
+//!
+//! ```text
+//! Γ ::= A* by ","                     a repetition
+//! φ ::= "{" s* by "," "}" {set}       a set, in brackets
+//! Γ ::= "∅" | Γ "," x ":" T           an empty list, and ways to extend a list
+//! ```
+
+use lectern_terms::grammar::{ListStyle, Repetition};
+
+use super::signs::BRACKETS;
+use super::written_sorts::{WrittenForm, WrittenItem, WrittenSort, WrittenSymbol};
+use crate::outline::Format;
+
+/// The words that books use for the empty context.
+const EMPTY_MARKS: [&str; 3] = ["∅", "•", "·"];
+
+/// A sort of lists, as its alternatives describe it.
+pub struct WrittenList<'w> {
+    /// The items of each form that an element may have, such as `x ":" T`.
+    pub element_forms: Vec<&'w [WrittenItem]>,
+    pub repetition: Repetition,
+    pub style: ListStyle,
+}
+
+/// What `{set}` after a form means in a language.
+#[derive(Clone, Copy, PartialEq)]
+pub enum SetAttribute {
+    MarksSet,
+    /// Some rule writes `set(...)`, so `set` is the name of a constructor like any other name.
+    NamesConstructor,
+}
+
+/// Describes the sort as a sort of lists, or returns `None` if it is an ordinary sort.
+pub fn as_list(sort: &WrittenSort, set_attribute: SetAttribute) -> Option<WrittenList<'_>> {
+    let marks_set = |form: &WrittenForm| {
+        set_attribute == SetAttribute::MarksSet
+            && form.attributes.name.is_some_and(|written| written.name.as_str() == "set")
+    };
+    let may_describe_list = |form: &WrittenForm| {
+        let names_constructor = form.attributes.name.is_some() && !marks_set(form);
+        form.format == Format::Two && form.sugar.is_none() && !names_constructor
+    };
+    if !sort.alternatives.iter().all(may_describe_list) {
+        return None;
+    }
+    let (empty_forms, nonempty_forms): (Vec<_>, Vec<_>) =
+        sort.alternatives.iter().partition(|form| is_empty_list(form));
+    let style = ListStyle {
+        is_set: sort.alternatives.iter().any(marks_set),
+        empty: empty_forms.first().and_then(|form| form.items[0].word()),
+        brackets: None,
+    };
+    if let [form] = nonempty_forms[..]
+        && (empty_forms.is_empty() || (empty_forms.len() == 1 && style.is_set))
+        && let Some(list) = as_repetition(form, style)
+    {
+        return Some(list);
+    }
+    if empty_forms.len() != 1 || nonempty_forms.is_empty() {
+        return None;
+    }
+    let element_forms = nonempty_forms.iter().map(|form| added_element(sort, form));
+    Some(WrittenList {
+        element_forms: element_forms.collect::<Option<_>>()?,
+        repetition: Repetition { at_least: 0, separator: Some(",") },
+        style,
+    })
+}
+
+/// Whether the form is only `ε`, or only a word such as `"∅"`.
+fn is_empty_list(form: &WrittenForm) -> bool {
+    let [item] = &form.items[..] else { return false };
+    item.word().is_some_and(|word| EMPTY_MARKS.contains(&word))
+        || item.single_field().is_some_and(|name| name.as_str() == "ε")
+}
+
+/// The list that a form describes, if the form is one repeated item. A set may have brackets too.
+fn as_repetition(form: &WrittenForm, style: ListStyle) -> Option<WrittenList<'_>> {
+    let (item, brackets) = match &form.items[..] {
+        [item] => (item, None),
+        [open, item, close] if style.is_set => {
+            let brackets = open.word().zip(close.word()).filter(|pair| BRACKETS.contains(pair))?;
+            (item, Some(brackets))
+        }
+        _ => return None,
+    };
+    let (WrittenSymbol::Field(_, Some(repetition)) | WrittenSymbol::Group(_, repetition)) =
+        item.symbol
+    else {
+        return None;
+    };
+    Some(WrittenList {
+        element_forms: vec![std::slice::from_ref(item)],
+        repetition,
+        style: ListStyle { brackets, ..style },
+    })
+}
+
+/// If the form extends a list, as `Γ "," x ":" T` does, returns the items after the comma.
+fn added_element<'w>(sort: &WrittenSort, form: &'w WrittenForm) -> Option<&'w [WrittenItem]> {
+    let WrittenForm { items, attributes, .. } = form;
+    let [first, comma, element @ ..] = &items[..] else { return None };
+    let is_the_list =
+        |item: &WrittenItem| item.single_field().is_some_and(|name| sort.has_metavariable(name));
+    let needs_constructor =
+        !attributes.binders.is_empty() || attributes.hidden || attributes.echo.is_some();
+    let extends_list = is_the_list(first)
+        && comma.word() == Some(",")
+        && !element.is_empty()
+        && !element.iter().any(is_the_list);
+    (extends_list && !needs_constructor).then_some(element)
+}

@@ -1,0 +1,47 @@
+//! The ways in which a caller can vary what the parser of programs accepts.
+//!
+//! The same parser reads a user's programs and a language's prelude. While a grammar is being
+//! built, it also reads the forms of one sort as terms of another sort (see `grammar/subsorts.rs`).
+
+use lectern_kit::Span;
+use lectern_kit::syntax::Token;
+use lectern_terms::grammar::Production;
+use lectern_terms::term::{ConstructorId, SortId, Term, Terms};
+
+/// The tokens around an element of a list that stands for any number of such elements.
+pub const REPETITION_START: &str = "(…";
+pub const REPETITION_END: &str = "…)";
+
+/// A kind of text that the parser reads. The defaults suit a plain program.
+pub trait Dialect {
+    /// Whether the parser may try this form.
+    fn allows(&self, _: ConstructorId, production: &Production) -> bool {
+        production.is_read()
+    }
+
+    /// The term that a form of syntactic sugar stands for, given the terms in its fields.
+    fn expand(&self, sugar: ConstructorId, fields: Terms, span: Span) -> Term {
+        Term::node(sugar, span, fields)
+    }
+
+    /// The term that a token stands for by itself where the `wanted` sort is expected.
+    /// `None` means that the token is to be parsed as usual.
+    fn wildcard(&self, _: &Token, _wanted: SortId) -> Option<Term> {
+        None
+    }
+
+    /// Whether a list may have parts between [`REPETITION_START`] and [`REPETITION_END`].
+    fn allows_repetitions(&self) -> bool {
+        false
+    }
+
+    /// Whether a keyword or a sign may be a term of the built-in sort `word`, as in Lisp's `'if`.
+    fn quotes_keywords(&self) -> bool {
+        true
+    }
+
+    /// The sorts that the values in a map may have. If there are none, a map cannot be written.
+    fn map_values(&self) -> &[SortId] {
+        &[]
+    }
+}

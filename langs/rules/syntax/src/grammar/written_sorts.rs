@@ -1,0 +1,139 @@
+//! Sort definitions as their author wrote them, before any name in them is resolved.
+//! `read_sorts.rs` makes these values, and `builder.rs` turns them into a grammar.
+//!
+//! ```text
+//! Exp e ::= n | e "+" e {Add, left 5}
+//! ^^^^^         ^^^^^^^ ^^^^^^^^^^^^^
+//! names         items   attributes      (of the second alternative)
+//! ```
+
+use lectern_kit::{Name, Span};
+use lectern_terms::grammar::{Duty, Precedence, Repetition, letter_of};
+
+use crate::outline::Format;
+
+/// One `... ::= ...`, with any alternatives that it inherits.
+pub struct WrittenSort {
+    /// The name of the sort, and then its metavariables.
+    pub names: Vec<WrittenName>,
+    pub alternatives: Vec<WrittenForm>,
+    pub format: Format,
+}
+
+/// A name, and where it is written.
+#[derive(Clone, Copy)]
+pub struct WrittenName {
+    pub name: Name,
+    pub span: Span,
+}
+
+/// One alternative of a sort.
+#[derive(Clone)]
+pub struct WrittenForm {
+    pub items: Vec<WrittenItem>,
+    pub attributes: Attributes,
+    /// If the form is syntactic sugar, the text after its `=`, which says what the form stands for.
+    pub sugar: Option<Span>,
+    pub format: Format,
+    /// The generation (see `outline::Origin`) of the first file to have a form with the same words.
+    pub generation: usize,
+}
+
+#[derive(Clone)]
+pub struct WrittenItem {
+    pub symbol: WrittenSymbol,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub enum WrittenSymbol {
+    /// A keyword or sign in quotes: `"+"`.
+    Word(&'static str),
+    /// A metavariable, which may be repeated: `e`, or `e* by ","`.
+    Field(Name, Option<Repetition>),
+    /// Several items that are repeated together: `(l ":" T)*`.
+    Group(Vec<WrittenItem>, Repetition),
+}
+
+/// What stands in braces after a form.
+#[derive(Clone, Default)]
+pub struct Attributes {
+    /// The name of the form's constructor in abstract syntax.
+    pub name: Option<WrittenName>,
+    pub precedence: Option<Precedence>,
+    /// Rules may write the form, but programs may not.
+    pub hidden: bool,
+    /// The form is a pair whose chains print as in Lisp: `(1 2 . 3)`.
+    pub dotted: bool,
+    /// `keeps spaces`: an empty list in the form is printed with a space after it.
+    pub spaced: bool,
+    /// A special purpose of the form, such as `prints unknowns`.
+    pub duty: Option<Duty>,
+    /// The fields among which a program may not have a name twice.
+    pub distinct: Vec<WrittenName>,
+    pub binders: Vec<WrittenBinder>,
+    /// The text that is shown in place of a result of this form, such as `<fun>`.
+    pub echo: Option<String>,
+}
+
+/// `binds x in e`: the names in one field are bound in another field.
+#[derive(Clone, Copy)]
+pub struct WrittenBinder {
+    pub names: WrittenName,
+    pub scope: WrittenName,
+}
+
+/// What the later passes need to know about how a form was written. While a grammar is being built,
+/// each of its productions has an annotation, under the same index.
+#[derive(Clone)]
+pub struct Annotation {
+    pub attributes: Attributes,
+    pub format: Format,
+}
+
+impl WrittenSort {
+    /// Whether the name stands for a term of this sort, as `e`, `e1` and `e'` do for `Exp e`.
+    pub fn has_metavariable(&self, metavariable: Name) -> bool {
+        let letter = letter_of(metavariable.as_str());
+        self.names.iter().any(|known| known.name == metavariable || known.name.as_str() == letter)
+    }
+
+    pub fn has_name(&self, name: Name) -> bool {
+        self.names.iter().any(|known| known.name == name)
+    }
+}
+
+impl WrittenItem {
+    pub fn word(&self) -> Option<&'static str> {
+        if let WrittenSymbol::Word(word) = self.symbol { Some(word) } else { None }
+    }
+
+    /// The item's metavariable, if the item is a field that is not repeated.
+    pub fn single_field(&self) -> Option<Name> {
+        if let WrittenSymbol::Field(name, None) = self.symbol { Some(name) } else { None }
+    }
+}
+
+impl Attributes {
+    /// Combines two sets of attributes. Where only one value can hold, the earlier value wins.
+    pub fn followed_by(self, later: Attributes) -> Attributes {
+        Attributes {
+            name: self.name.or(later.name),
+            precedence: self.precedence.or(later.precedence),
+            hidden: self.hidden || later.hidden,
+            dotted: self.dotted || later.dotted,
+            spaced: self.spaced || later.spaced,
+            duty: self.duty.or(later.duty),
+            distinct: [self.distinct, later.distinct].concat(),
+            binders: [self.binders, later.binders].concat(),
+            echo: self.echo.or(later.echo),
+        }
+    }
+}
+
+impl Annotation {
+    /// The annotation of a form that has no attributes.
+    pub fn plain(format: Format) -> Annotation {
+        Annotation { attributes: Attributes::default(), format }
+    }
+}

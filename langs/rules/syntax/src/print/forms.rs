@@ -1,0 +1,146 @@
+//! Prints a term that one of the language's own forms has built.
+//!
+//! ```text
+//! form       e "*" e {Mul, left 6}
+//! concrete   (1 + 2) * 3            the form's words and fields in order, bracketed where needed
+//! abstract   Mul(Add(1, 2), 3)
+//! ```
+
+use lectern_kit::{Name, Role};
+use lectern_terms::grammar::{Fixity, Item, Symbol};
+use lectern_terms::term::{ConstructorId, SortId, Term};
+
+use super::brackets::Surroundings;
+use super::output::Gap;
+use super::printer::{Printer, TermNotation};
+
+impl<'g> Printer<'g> {
+    /// Prints `name(field, ...)`, or only the name if the constructor has no fields.
+    pub(super) fn write_abstract(&mut self, name: Name, id: ConstructorId, fields: &[Term]) {
+        self.output.token(Role::Keyword, name.as_str());
+        for (index, (field, term)) in self.grammar[id].fields().zip(fields).enumerate() {
+            self.output.punctuation(if index == 0 { "(" } else { ", " });
+            self.write(term, Surroundings::alone(field.sort));
+        }
+        if !fields.is_empty() {
+            self.output.punctuation(")");
+        }
+    }
+
+    /// Prints a term, whose constructor is `id`, in the language's own syntax.
+    pub(super) fn write_concrete(&mut self, id: ConstructorId, term: &Term, around: Surroundings) {
+        let grammar = self.grammar;
+        let form = &grammar[id];
+        let fields = term.fields();
+        if let Some(echo) = &form.echo
+            && self.notation == TermNotation::Echo
+        {
+            self.output.token(Role::Plain, echo);
+        } else if form.is_dotted
+            && fields.len() == 2
+            && let Ok(items) = form.items[..].try_into()
+        {
+            self.write_dotted_chain(id, items, term);
+        } else if form.items.is_empty() && around.is_left_operand {
+            self.output.token(Role::Plain, "ε");
+        } else if form.wrapped().is_some() && fields.iter().any(Term::is_negative) {
+            // The `-3` inside `n {Num}` needs the brackets that it would need if it stood here bare.
+            self.write(&fields[0], around);
+        } else if around.needs_brackets(grammar, self.fixity(id, fields), term) {
+            let (open, close) = around.declared_brackets(grammar, term).unwrap_or(("(", ")"));
+            self.output.token(Role::Plain, open);
+            self.write_items(id, fields, Surroundings::alone(around.sort));
+            self.output.punctuation(close);
+        } else {
+            self.write_items(id, fields, around);
+        }
+    }
+
+    /// Prints the words of a form, with the `fields` between them, and with no brackets around.
+    pub(super) fn write_items(&mut self, id: ConstructorId, fields: &[Term], around: Surroundings) {
+        let form = &self.grammar[id];
+        let fixity = self.fixity(id, fields);
+        let mut fields = fields.iter();
+        let mut previous_was_empty = false;
+        for (index, item) in form.items.iter().enumerate() {
+            if index > 0 {
+                // An empty list leaves no space behind an opening bracket: `f()`, and not `f( )`.
+                let stays_tight = previous_was_empty
+                    && index > 1
+                    && !form.is_spaced
+                    && self.output.gap != Gap::Space;
+                self.output.gap = match self.spacing.gap_before(id, form, index) {
+                    Gap::Space if stays_tight => Gap::IfNeeded,
+                    gap => gap,
+                };
+            }
+            let room_before = self.output.room;
+            match item.symbol {
+                Symbol::Word(word) => self.write_word(word),
+                Symbol::Field(field) if let Some(term) = fields.next() => {
+                    let mut around = around.of_field(fixity, index, field.sort);
+                    around.is_argument |= self.spacing.has_rival_minus(id, index);
+                    // `-3` would read back as a number, so the negation of 3 is `- 3`.
+                    if index > 0
+                        && fixity.is_negation()
+                        && self.notation == TermNotation::Concrete
+                        && self.is_number(term)
+                    {
+                        self.output.gap = Gap::Space;
+                    }
+                    match field.list {
+                        Some(repetition) => {
+                            let list = self.solution.resolve(term).clone();
+                            self.write_elements(list.elements(), repetition.separator, around)
+                        }
+                        None => self.write(term, around),
+                    }
+                }
+                Symbol::Field(_) => {}
+            }
+            previous_was_empty = self.output.room == room_before;
+        }
+    }
+
+    /// Prints nested pairs of a form such as `"(" v "." v ")" {dotted}` as Lisp does.
+    /// `(1 . (2 . 3))` is printed as `(1 2 . 3)`, and `(1 . (2 . ()))` as `(1 2)`.
+    fn write_dotted_chain(&mut self, pair: ConstructorId, items: &[Item; 5], mut chain: &Term) {
+        let [open, first_field, dot, _, close] = items;
+        let [open, dot, close] = [open, dot, close].map(|item| item.word().unwrap_or_default());
+        let around =
+            Surroundings::alone(first_field.field().map_or(SortId::ANY, |field| field.sort));
+        self.output.token(Role::Plain, open);
+        while let [first, rest] = chain.fields()
+            && chain.constructor() == Some(pair)
+            && !self.output.is_cut
+        {
+            self.write(first, around);
+            self.output.gap = Gap::Space;
+            chain = rest;
+        }
+        let ends_in_empty_list = chain.constructor().is_some_and(|end| {
+            self.grammar[end].items.iter().map(Item::word).eq([Some(open), Some(close)])
+        });
+        if !ends_in_empty_list {
+            self.output.token(Role::Plain, dot);
+            self.output.gap = Gap::Space;
+            self.write(chain, around);
+        }
+        self.output.punctuation(close);
+    }
+
+    /// How tightly a term binds. For `e op e`, that depends on which sign is in the field `op`.
+    fn fixity(&self, id: ConstructorId, fields: &[Term]) -> Fixity<'g> {
+        self.grammar[id].fixity_of(|index| self.solution.resolve(fields.get(index)?).constructor())
+    }
+
+    /// Whether the term is a decimal or an integer from 0 up, bare or in a form such as `n {Num}`.
+    fn is_number(&self, term: &Term) -> bool {
+        let is_wrapper = term.constructor().is_some_and(|id| self.grammar[id].wrapped().is_some());
+        let unwrapped = match term.fields() {
+            [inner, ..] if is_wrapper => inner,
+            _ => term,
+        };
+        matches!(unwrapped, Term::Integer(0..) | Term::Decimal(_))
+    }
+}

@@ -1,0 +1,103 @@
+//! Prints *templates*: terms that stand for something which a rule has yet to compute.
+//!
+//! A rule may contain a call or an operation, such as `size(t1 t2)` or `S ∨ T`, that is no term of
+//! the language. To be shown, it is made into a template (see `Term::template`). A template is a
+//! sequence of pieces, each of which is some text, a metavariable, or a term with its sort.
+//!
+//! ```text
+//! "size(", the term t1 t2, ")"          size(t1 t2)     text encloses the term, so no brackets
+//! the term A → B, " ∨ ", the term C     (A → B) ∨ C     the terms are operands
+//! ```
+
+use lectern_kit::{Name, Role};
+use lectern_terms::term::{ConstructorId, SortId, Term};
+
+use super::brackets::Surroundings;
+use super::printer::Printer;
+
+/// A template's *looseness* is 0 if the template is closed at both ends, or else one of these two.
+const OPEN_AT_ONE_END: i64 = 1;
+const INFIX: i64 = 2;
+
+impl Printer<'_> {
+    pub(super) fn write_template(&mut self, pieces: &[Term], looseness: i64, around: Surroundings) {
+        let needs_brackets = match looseness {
+            INFIX => !around.is_whole,
+            OPEN_AT_ONE_END => around.is_argument,
+            _ => false,
+        };
+        if needs_brackets {
+            self.output.token(Role::Plain, "(");
+        }
+        self.write_pieces(pieces, looseness);
+        if needs_brackets {
+            self.output.punctuation(")");
+        }
+    }
+
+    /// Prints a term in brackets, unless it is closed at both ends.
+    pub(super) fn write_operand(&mut self, sort: SortId, term: &Term) {
+        self.write_operand_of_template(sort, term, OPEN_AT_ONE_END);
+    }
+
+    fn write_pieces(&mut self, pieces: &[Term], looseness: i64) {
+        let text_at = |index: usize| match pieces.get(index)? {
+            Term::String(text) => Some(Name::new(text.trim()).as_str()),
+            _ => None,
+        };
+        for (index, piece) in pieces.iter().enumerate() {
+            match (piece, piece.fields()) {
+                (Term::String(text), _) => self.output.token(Role::Notation, text),
+                (Term::Name(name), _) => self.output.token(Role::Meta, name.name().as_str()),
+                (_, [Term::Integer(sort), term]) => {
+                    let sort = SortId(*sort as u32);
+                    let between = [index.checked_sub(1).and_then(text_at), text_at(index + 1)];
+                    let is_enclosed =
+                        between.iter().all(|text| text.is_some_and(|text| !text.is_empty()));
+                    if is_enclosed {
+                        self.write(term, Surroundings { between, ..Surroundings::alone(sort) });
+                    } else {
+                        self.write_operand_of_template(sort, term, looseness);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Prints a term that is at an open end of a template with the looseness `outer`.
+    fn write_operand_of_template(&mut self, sort: SortId, term: &Term, outer: i64) {
+        let term = &self.solution.resolve(term).clone();
+        let needs_brackets = self.is_open_operand(sort, term, outer);
+        if needs_brackets {
+            self.output.token(Role::Plain, "(");
+        }
+        let is_whole = !matches!(term, Term::Map(_));
+        self.write(term, Surroundings { is_whole, ..Surroundings::alone(sort) });
+        if needs_brackets {
+            self.output.punctuation(")");
+        }
+    }
+
+    /// Whether a word beside the term could seem to belong to only a part of the term. An inner
+    /// template counts as closed if it binds tighter than the template with the looseness `outer`.
+    fn is_open_operand(&self, sort: SortId, term: &Term, outer: i64) -> bool {
+        match term.constructor() {
+            Some(ConstructorId::LIST) => {
+                let sort = &self.grammar[sort];
+                let has_no_brackets = sort.list.is_some() && sort.list_style.brackets.is_none();
+                let elements = term.fields();
+                has_no_brackets
+                    && (elements.len() > 1 || elements.iter().any(|element| element.height() > 0))
+            }
+            Some(ConstructorId::TEMPLATE) => {
+                matches!(term.fields()[0], Term::Integer(inner) if inner >= outer.max(OPEN_AT_ONE_END))
+            }
+            Some(id) => match &self.grammar[id].items[..] {
+                [first, .., last] => first.field().is_some() || last.field().is_some(),
+                _ => false,
+            },
+            None => term.is_negative(),
+        }
+    }
+}
