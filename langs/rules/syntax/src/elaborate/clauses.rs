@@ -229,6 +229,7 @@ impl CoreLanguage {
         let mut hints =
             SearchHints { threaded, inventable: Vec::new(), declares_unknowns: body.is_explicit };
 
+        // Most rules have neither binders nor new names, and need no list of occurrences.
         let has_binders =
             grammar.has_binders && draft.any(&|part| !part.binding_variables(grammar).is_empty());
         if has_binders || draft.asks_for_new_names() {
@@ -244,6 +245,7 @@ impl CoreLanguage {
         }
         draft.keep_parts_disjoint(&collections);
         draft.keep_entries_visible(&self.linearity);
+        // The rules of format 1 are explicit.
         if body.is_explicit {
             draft.spell_out_greedy_ellipses();
         }

@@ -119,8 +119,10 @@ impl ClauseDraft<'_> {
         };
         // A rule of logic may only put the fresh name for a bound name, as ∀-introduction does. The
         // name is then an eigenvariable, and must be apart from the whole conclusion.
-        let is_eigenvariable = !is_free_in(RulePart::Right) && self.any(&substitutes_fresh_name);
-        let right_is_given = self.role.is_search() && (is_eigenvariable || is_binder(fresh.name));
+        let is_search = self.role.is_search();
+        let is_eigenvariable =
+            is_search && !is_free_in(RulePart::Right) && self.any(&substitutes_fresh_name);
+        let right_is_given = is_eigenvariable || (is_search && is_binder(fresh.name));
         let scope = self.scope_of(fresh.name, occurrences, right_is_given);
         for outer in occurrences.iter().filter(|usage| scope.outside.contains(&usage.name)) {
             let is_component = grammar[outer.variable.sort].component.is_some();

@@ -1,8 +1,8 @@
-//! Finds an order in which a rule's premises can run, and the *place* of each premise in that order.
+//! Finds an order in which a rule's premises can run, and the *slot* of each premise in that order.
 //!
 //! Premises stand as they are written, with the side conditions after them. But a premise that needs
 //! a metavariable must wait for the premise that determines the metavariable. A waiting premise keeps
-//! its place all the same, and its place decides which values of the components it sees.
+//! its slot all the same, and its slot decides which values of the components it sees.
 //!
 //! ```text
 //! written     n > σ(x)    e ⇓ n
@@ -30,8 +30,8 @@ pub struct Schedule {
 pub struct ScheduledPremise {
     /// The index of the premise in the rule.
     pub premise: usize,
-    /// How many steps come before the premise's place. The premise may run later than that.
-    pub place: usize,
+    /// How many steps come before the premise's slot. The premise may run later than that.
+    pub slot: usize,
     /// For each pattern of the premise, whether the premise matches the pattern or else builds it.
     /// For a `for each`, these are the patterns of the premise inside.
     pub matches: Vec<bool>,
@@ -45,7 +45,7 @@ impl ClauseDraft<'_> {
             add_matched_names(pattern, &mut schedule.matched);
         }
         let mut queue: Vec<_> =
-            (0..self.premises.len()).map(|premise| Waiting { premise, place: None }).collect();
+            (0..self.premises.len()).map(|premise| Waiting { premise, slot: None }).collect();
         queue.sort_by_key(|waiting| self.premises[waiting.premise].position);
         let mut scheduler = Scheduler { draft: self, schedule, queue };
         while !scheduler.queue.is_empty() {
@@ -69,8 +69,8 @@ struct Scheduler<'a> {
 struct Waiting {
     /// The index of the premise in the rule.
     premise: usize,
-    /// The premise's place, which is fixed when the premise reaches the front of the queue.
-    place: Option<usize>,
+    /// The premise's slot, which is fixed when the premise reaches the front of the queue.
+    slot: Option<usize>,
 }
 
 impl Scheduler<'_> {
@@ -78,11 +78,11 @@ impl Scheduler<'_> {
     /// and the metavariables that it lacks are undetermined.
     fn schedule_next(&mut self) {
         let steps_so_far = self.schedule.steps.len();
-        self.queue[0].place.get_or_insert(steps_so_far);
+        self.queue[0].slot.get_or_insert(steps_so_far);
         let guard = (0..self.queue.len()).find(|at| self.is_ready_guard(*at));
         let at = guard.or_else(|| self.ready_premise_for(0, &mut Vec::new())).unwrap_or(0);
         let matches = self.matches(self.kind(at));
-        let Waiting { premise, place } = self.queue.remove(at);
+        let Waiting { premise, slot } = self.queue.remove(at);
         let patterns = self.draft.premises[premise].kind.innermost().patterns();
         for (pattern, &is_matched) in patterns.into_iter().zip(&matches) {
             if is_matched {
@@ -91,8 +91,8 @@ impl Scheduler<'_> {
                 self.note_undetermined(pattern);
             }
         }
-        let place = place.unwrap_or(steps_so_far);
-        self.schedule.steps.push(ScheduledPremise { premise, place, matches });
+        let slot = slot.unwrap_or(steps_so_far);
+        self.schedule.steps.push(ScheduledPremise { premise, slot, matches });
     }
 
     /// Whether the premise is a guard that can run now. A guard is a judgment beside the bar that

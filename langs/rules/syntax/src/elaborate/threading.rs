@@ -59,11 +59,11 @@ impl ClauseDraft<'_> {
             if kind.judgment().is_some() || threader.changed_by(&kind) != ComponentSet::EMPTY {
                 threader.thread_premise(&mut kind, &step.matches, &mut current);
             } else {
-                // A condition that changes nothing sees the state at the place where it is written,
+                // A condition that changes nothing sees the state at the point where it is written,
                 // even if it has had to wait for a later premise.
-                let mut at_place = states[step.place].clone();
-                threader.thread_premise(&mut kind, &step.matches, &mut at_place);
-                current.rebound = current.rebound.union(at_place.rebound);
+                let mut in_slot = states[step.slot].clone();
+                threader.thread_premise(&mut kind, &step.matches, &mut in_slot);
+                current.rebound = current.rebound.union(in_slot.rebound);
             }
             threader.draft.premises[step.premise].kind = kind;
             states.push(current);

@@ -39,14 +39,14 @@ pub fn read_relation(
     example.check_well_formed(declaration)?;
 
     let arrow = example.name();
-    let Layout { segments, places, writable, left_segments, left_places } = example.layout();
-    let form = JudgmentForm { segments, row, left: left_segments, shape: 0 };
-    let subject = form.places_on(Side::Left).chain(0..left_places).next();
+    let Layout { segments, places, writable, segments_on_left, places_on_left } = example.layout();
+    let form = JudgmentForm { segments, row, left: segments_on_left, shape: 0 };
+    let subject = form.places_on(Side::Left).chain(0..places_on_left).next();
     Ok(Relation {
         style,
         arrow,
         places,
-        left: left_places,
+        left: places_on_left,
         subject,
         tag: None,
         forms: vec![form],
@@ -77,8 +77,8 @@ struct Layout {
     /// The components that the right side names differently from the left, as it does `σ'`.
     writable: Vec<usize>,
     /// How many of the segments, and how many of the places, are on the left side.
-    left_segments: usize,
-    left_places: usize,
+    segments_on_left: usize,
+    places_on_left: usize,
 }
 
 /// Where a group lies in the row.
@@ -118,8 +118,8 @@ impl Example<'_> {
                 index += 1;
             }
             if is_on_left {
-                layout.left_segments = layout.segments.len();
-                layout.left_places = layout.places.len();
+                layout.segments_on_left = layout.segments.len();
+                layout.places_on_left = layout.places.len();
             }
         }
         layout

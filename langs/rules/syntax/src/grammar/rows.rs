@@ -57,13 +57,13 @@ pub fn row(grammar: &Grammar, span: Span, format: Format) -> Vec<RowItem> {
     let mut items: Vec<RowItem> = Vec::new();
     for chunk in text.split_whitespace().take_while(|chunk| *chunk != "#") {
         for (index, item_text) in item_texts(grammar, chunk, format).into_iter().enumerate() {
-            let symbol = match grammar.sort_of(item_text) {
+            let meaning = match grammar.sort_of(item_text) {
                 Some(sort) => Mark::Metavariable(Name::new(item_text), sort),
                 None => Mark::Word(Name::new(canonical(item_text)).as_str()),
             };
             let start = offset_within(source.text(), item_text);
             let span = source.span_of(start..start + item_text.len());
-            items.push(RowItem { mark: symbol, glued: index > 0, span });
+            items.push(RowItem { mark: meaning, glued: index > 0, span });
         }
     }
     recognize_angle_brackets(&mut items);

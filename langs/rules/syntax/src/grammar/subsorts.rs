@@ -6,9 +6,8 @@
 //!
 //! ```text
 //! Term t  ::= "0" | "succ" t | t "+" t {left 5}
-//! Value v ::= "0"              the same constructor as Term's "0"
-//!           | "succ" v         the shape succ(any Value)
-//! Ctx E   ::= "□" | E "+" t    the shapes □ and +(any Ctx, any Term)
+//! Value v ::= "0" | "succ" v     the shapes 0 and succ(any Value)
+//! Ctx E   ::= "□" | E "+" t      the shapes □ and +(any Ctx, any Term)
 //! ```
 //!
 //! Whether `"succ" v` parses as a `Term` depends on whether every `Value` is a `Term`, which is the

@@ -86,7 +86,8 @@ impl TermParser<'_> {
     }
 
     /// Parses the field at `index` and all the items after it. The field gets the longest term that
-    /// lets those items be read. If `e "|" e` is a form, say, the `e` of `"|" e "|"` stops at a bar.
+    /// lets those items be read. If `e e` is a form, say, the first field of `"if" e e e` must not
+    /// take all three terms as one application.
     fn shortened_field_and_rest(
         &self,
         input: &mut ParserInput,
