@@ -4,7 +4,7 @@ use std::path::Path;
 
 use lectern_kit::{Diagnostic, Severity, Source, printable};
 use lectern_rules::{
-    Components, Exercise, Extent, LanguageLine, Mark, Refinement, RuleLanguage, Verdict,
+    Components, Exercise, Extent, LanguageLine, LineMark, ProofVerdict, Refinement, RuleLanguage,
     language_line,
 };
 use serde_json::{Value, json};
@@ -23,8 +23,8 @@ pub fn checked(session: &mut Session, file: &str) -> Option<Value> {
         return Some(json!({ "marks": Vec::from_iter(language_line(&source).map(unloaded)) }));
     };
     let exercises = language.check_proofs(&source, session.settings).ok()?;
-    let fault = |marked: &Mark| match marked.verdict {
-        Verdict::Unfinished => mark(&marked.error.clone().severity(Severity::Warning)),
+    let fault = |marked: &LineMark| match marked.verdict {
+        ProofVerdict::Unfinished => mark(&marked.error.clone().severity(Severity::Warning)),
         _ => mark(&marked.error),
     };
     let marks: Value = exercises
@@ -36,8 +36,11 @@ pub fn checked(session: &mut Session, file: &str) -> Option<Value> {
         format!("{}: {}", printable(&exercise.name), exercise.verdict().word())
     };
     let verdicts: Value = exercises.iter().map(verdict).collect();
-    let figure =
-        language.marked(exercises.into()).figure(Extent::Page, Components::All, source.span());
+    let figure = language.explain_marks(exercises.into()).figure(
+        Extent::Page,
+        Components::All,
+        source.span(),
+    );
     let figure = figure.ok().filter(|figure| figure.is_drawable()).and_then(|mut figure| {
         figure.rewrite(printable);
         html::data(&figure).ok()

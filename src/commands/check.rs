@@ -61,7 +61,7 @@ pub fn compare(session: &mut Session, call: Invocation) -> CommandResult {
     };
     let compared = workspace.rules().compare(&other, names, times, call.span)?;
     compared.lines.iter().for_each(|line| session.output.show(Event::Echo(line)));
-    compared.complaint.into_iter().for_each(|complaint| session.report(complaint));
+    compared.diagnostic.into_iter().for_each(|complaint| session.report(complaint));
     Ok(())
 }
 

@@ -39,7 +39,8 @@ pub fn by(session: &mut Session, call: Invocation) -> CommandResult {
             }
         })?;
     if rest.is_empty() {
-        let names = draft.fitting(goal, session.settings).map_err(|limit| limit.at(call.span))?;
+        let names =
+            draft.fitting_rules(goal, session.settings).map_err(|limit| limit.at(call.span))?;
         let none =
             || Text::plain(format!("No rule fits goal {number}; `:undo` takes back the last one."));
         session.output.lines([if names.is_empty() {
@@ -64,7 +65,7 @@ pub fn by(session: &mut Session, call: Invocation) -> CommandResult {
         text.split_once('=').map(|(name, term)| (span(name), span(term))).ok_or_else(malformed)
     };
     let given = given.into_iter().map(equation).collect::<Result<Vec<_>, _>>()?;
-    let draft = Rc::new(draft.by(goal, span(name), &given, session.settings)?);
+    let draft = Rc::new(draft.apply_rule(goal, span(name), &given, session.settings)?);
     draw(session, &draft, call)?;
     session.keep_draft(draft, call.span);
     Ok(())
@@ -106,7 +107,7 @@ fn started(session: &Session, call: Invocation) -> Result<Rc<Draft>, Diagnostic>
 
 fn draw(session: &mut Session, draft: &Rc<Draft>, call: Invocation) -> CommandResult {
     if !session.is_replaying() {
-        show(session, draft.figure(), call)?;
+        show(session, draft.explanation(), call)?;
         session.output.lines(draft.open_goals().is_empty().then(|| Text::plain("Proved.")));
     }
     Ok(())

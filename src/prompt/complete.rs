@@ -64,7 +64,10 @@ pub fn complete<'d>(
             let fitting = |draft: &'d Draft| {
                 let goal = *draft.open_goals().get(number.unwrap_or(1).checked_sub(1)?)?;
                 draft
-                    .fitting(goal, Settings { fuel: Some(FUEL_FOR_A_KEY), ..Settings::default() })
+                    .fitting_rules(
+                        goal,
+                        Settings { fuel: Some(FUEL_FOR_A_KEY), ..Settings::default() },
+                    )
                     .ok()
             };
             choices(before, last_word, draft.and_then(fitting).unwrap_or_default())

@@ -88,8 +88,8 @@ impl InputSyntax {
         Source::draft(program, |source| {
             let fault =
                 self.workspace.statements(source, source.span(), mode).last()?.statement.err()?;
-            let as_question =
-                is_command(text).then(|| self.workspace.rules().fault_in_question(source.span()));
+            let as_question = is_command(text)
+                .then(|| self.workspace.rules().question_completeness(source.span()));
             as_question.flatten().map_or(Some(fault), Result::err)
         })
     }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Role, Source, Span, Text, count};
-use lectern_rules::{Draft, Exercise, LanguageLine, RuleLanguage, Verdict, language_line};
+use lectern_rules::{Draft, Exercise, LanguageLine, ProofVerdict, RuleLanguage, language_line};
 
 use super::registry;
 use super::run::digest;
@@ -51,12 +51,12 @@ impl Session {
             self.tell_faults(exercise);
         }
         let exercises: Rc<[Exercise]> = exercises.into();
-        let marked = language.marked(exercises.clone());
+        let marked = language.explain_marks(exercises.clone());
         self.output.picture(&marked, source.span())?;
         // The verdicts come last, so that they stay on the screen.
         self.output.lines(exercises.iter().map(|exercise| {
             let role =
-                if exercise.verdict() == Verdict::Right { Role::Plain } else { Role::Failure };
+                if exercise.verdict() == ProofVerdict::Right { Role::Plain } else { Role::Failure };
             Text::plain(format!("{}: ", exercise.name)).and(role, exercise.summary())
         }));
         self.commands.clone().remember(marked, id);
@@ -87,7 +87,7 @@ impl Session {
 
     /// If it is of the present language.
     pub fn draft(&self) -> Option<&Rc<Draft>> {
-        self.workspaces.draft.as_ref().filter(|draft| draft.is_of(self.workspace().rules()))
+        self.workspaces.draft.as_ref().filter(|draft| draft.belongs_to(self.workspace().rules()))
     }
 
     /// `command` is what led to it.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use lectern_kit::progress::Progress;
 use lectern_kit::{Diagnostic, Limit, Source, interrupt, limit, printable};
-use lectern_rules::{Exercise, Sheet, Verdict};
+use lectern_rules::{Exercise, ProofVerdict, Sheet};
 use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 
@@ -20,7 +20,7 @@ use crate::session::{Lookup, MOST_FAULTS_TOLD, Session, Status, panic_message};
 #[derive(Clone)]
 struct Grade {
     /// `None` if it is missing.
-    verdict: Option<Verdict>,
+    verdict: Option<ProofVerdict>,
     /// What the student is told.
     feedback: String,
 }
@@ -45,7 +45,10 @@ pub fn grade(session: &mut Session, console: &Console, sheet: &Path, options: &O
         }
         let unreadable = |why| {
             vec![
-                Grade { verdict: Some(Verdict::Unreadable), feedback: format!("unreadable: {why}") };
+                Grade {
+                    verdict: Some(ProofVerdict::Unreadable),
+                    feedback: format!("unreadable: {why}")
+                };
                 names.len()
             ]
         };
@@ -58,8 +61,9 @@ pub fn grade(session: &mut Session, console: &Console, sheet: &Path, options: &O
         if options.json {
             console.streams.write(&gradescope(path, &names, &grades));
         }
-        let words =
-            grades.iter().map(|grade| grade.verdict.map_or("missing", Verdict::word).to_owned());
+        let words = grades
+            .iter()
+            .map(|grade| grade.verdict.map_or("missing", ProofVerdict::word).to_owned());
         rows.push([cell(&path.to_string_lossy())].into_iter().chain(words).collect());
     }
     session.output.show(Event::Idle);
@@ -109,7 +113,7 @@ fn feedback(answer: &Exercise) -> String {
 
 fn gradescope(path: &Path, names: &[&str], grades: &[Grade]) -> String {
     let test = |(name, grade): (&&str, &Grade)| {
-        let score = u8::from(grade.verdict == Some(Verdict::Right));
+        let score = u8::from(grade.verdict == Some(ProofVerdict::Right));
         json!({ "name": name, "score": score, "max_score": 1, "output": grade.feedback })
     };
     let tests: Vec<_> = names.iter().zip(grades).map(test).collect();

@@ -37,8 +37,7 @@ pub struct Engine<'r> {
     /// Goals that a complete search has found to have no derivation.
     pub failure_cache: RefCell<FxHashSet<Rc<Goal>>>,
     /// How many more pairs of answers may be compared. Comparing costs time but no fuel.
-    // RENAME: comparisons_left
-    pub comparisons: Cell<u64>,
+    pub comparisons_left: Cell<u64>,
     /// The total effort at which the current search will have used up its budget.
     pub(crate) deadline: Cell<u64>,
     /// The goals whose searches are running, outermost first.
@@ -75,7 +74,7 @@ impl<'r> Engine<'r> {
             settings,
             purpose: Cell::new(Purpose::Answer),
             failure_cache: RefCell::default(),
-            comparisons: Cell::new(u64::MAX),
+            comparisons_left: Cell::new(u64::MAX),
             deadline: Cell::new(u64::MAX),
             running: RefCell::default(),
             print: None,
@@ -112,8 +111,7 @@ impl<'r> Engine<'r> {
 
     /// Prints the output that `state` holds, and removes that output from the state.
     #[inline]
-    // RENAME: flush_output
-    pub fn flush(&self, state: &mut State) {
+    pub fn flush_output(&self, state: &mut State) {
         let Some(print) = self.print.filter(|_| state.has_output()) else { return };
         let mut printed = self.printed.get();
         if let Some(text) = state.take_output(&mut printed)
@@ -188,10 +186,10 @@ impl Engine<'_> {
         if reentry == Reentry::Refused
             && running.iter().rev().take(REENTRY_WINDOW).any(|outer| goal.repeats(outer))
         {
-            return Err(Reason::NeedsItself.of(goal.clone()).into());
+            return Err(Reason::NeedsItself.for_goal(goal.clone()).into());
         }
         if running.len() == MAX_NESTED_SEARCHES {
-            return Err(Reason::Unending(None).of(goal.clone()).into());
+            return Err(Reason::Unending(None).for_goal(goal.clone()).into());
         }
         running.push(goal.clone());
         drop(running);
@@ -217,21 +215,20 @@ impl Engine<'_> {
             Some(0) => u64::MAX,
             Some(fuel) => fuel,
         };
-        self.fuel().left.set(fuel);
+        self.fuel().applications_left.set(fuel);
     }
 
     /// Limits the work from now on to `rules` applications of rules and `visits` units of effort.
-    // RENAME: set_allowance
-    pub fn allow(&self, rules: u64, visits: u64) {
-        self.fuel().left.set(rules);
-        self.comparisons.set(rules.saturating_mul(COMPARISONS_PER_RULE));
-        self.fuel().ceiling.set(self.fuel().effort().saturating_add(visits));
+    pub fn set_allowance(&self, rules: u64, visits: u64) {
+        self.fuel().applications_left.set(rules);
+        self.comparisons_left.set(rules.saturating_mul(COMPARISONS_PER_RULE));
+        self.fuel().effort_ceiling.set(self.fuel().effort().saturating_add(visits));
     }
 
     /// Charges `effort` to the current search, and returns whether it is still within its budget.
     #[inline]
     pub(crate) fn can_afford(&self, effort: u64) -> bool {
         self.fuel().add_effort(effort);
-        self.fuel().effort() <= self.deadline.get().min(self.fuel().ceiling.get())
+        self.fuel().effort() <= self.deadline.get().min(self.fuel().effort_ceiling.get())
     }
 }

@@ -65,8 +65,7 @@ pub struct Proof {
 /// answer, since going on with it again could double the work at every level of a derivation.
 #[derive(Default)]
 pub struct AnswerTable {
-    // RENAME: answers
-    pub list: Vec<Answer>,
+    pub answers: Vec<Answer>,
     /// The fingerprints of the answers. Empty while there are few enough answers to scan.
     fingerprints: FxHashSet<u32>,
 }
@@ -76,12 +75,11 @@ impl Goal {
     /// no subject, or the subject is not given.
     pub fn subject(&self, definition: &Definition) -> Option<&Term> {
         let place = definition[self.relation].subject?;
-        self.given.get(self.mode.position(place)?)
+        self.given.get(self.mode.index_among_given(place)?)
     }
 
     /// The term in a place of the judgment, taken from the given terms or else from `found`.
-    // RENAME: term_at
-    pub fn at<'a>(&'a self, place: usize, found: &'a [Term]) -> Option<&'a Term> {
+    pub fn term_at<'a>(&'a self, place: usize, found: &'a [Term]) -> Option<&'a Term> {
         let found_before = (0..place).filter(|earlier| !self.mode.is_given(*earlier)).count();
         if self.mode.is_given(place) {
             self.given.get(place - found_before)
@@ -100,7 +98,7 @@ impl Goal {
     /// Whether the goal only asks yes or no: every place is given, and its rules have no effect
     /// that can be seen. One derivation of such a goal is as good as another.
     pub fn is_test(&self, definition: &Definition, effects: Effects) -> bool {
-        self.given.len() == definition[self.relation].places.len() && effects.are_unseen()
+        self.given.len() == definition[self.relation].places.len() && effects.are_unobservable()
     }
 
     /// Whether a given term or a component has an unknown, solved or not.
@@ -124,7 +122,7 @@ impl Goal {
             if a.has_unknowns() || b.has_unknowns() {
                 self.state.apply(a).is_ok_and(|a| self.state.apply(b).is_ok_and(|b| a == b))
             } else {
-                a.looks_like(b)
+                a.equals_within_budget(b)
             }
         };
         self.relation == earlier.relation
@@ -140,7 +138,7 @@ impl PartialEq for Goal {
     fn eq(&self, other: &Goal) -> bool {
         self.relation == other.relation
             && self.mode == other.mode
-            && self.given.iter().zip(&other.given).all(|(a, b)| a.looks_like(b))
+            && self.given.iter().zip(&other.given).all(|(a, b)| a.equals_within_budget(b))
             && self.state.is_interchangeable_with(&other.state)
     }
 }
@@ -162,7 +160,7 @@ impl Answer {
     /// Whether two answers have the same terms, components and output. Unknowns are compared as
     /// they stand, and waiting constraints are not compared.
     pub fn repeats(&self, earlier: &Answer) -> bool {
-        self.found.iter().zip(&earlier.found).all(|(a, b)| a.looks_like(b))
+        self.found.iter().zip(&earlier.found).all(|(a, b)| a.equals_within_budget(b))
             && self.state == earlier.state
             && self.state.has_output_of(&earlier.state)
     }
@@ -220,15 +218,15 @@ impl AnswerTable {
     pub fn add(&mut self, answer: &Answer) -> bool {
         /// With fewer answers than this, a scan is quicker than keeping a set of fingerprints.
         const INDEXED_FROM: usize = 8;
-        if self.list.len() == INDEXED_FROM {
-            self.fingerprints.extend(self.list.iter().map(Answer::fingerprint));
+        if self.answers.len() == INDEXED_FROM {
+            self.fingerprints.extend(self.answers.iter().map(Answer::fingerprint));
         }
         let has_new_fingerprint =
-            self.list.len() >= INDEXED_FROM && self.fingerprints.insert(answer.fingerprint());
-        let is_new =
-            has_new_fingerprint || !self.list.iter().rev().any(|earlier| answer.repeats(earlier));
+            self.answers.len() >= INDEXED_FROM && self.fingerprints.insert(answer.fingerprint());
+        let is_new = has_new_fingerprint
+            || !self.answers.iter().rev().any(|earlier| answer.repeats(earlier));
         if is_new {
-            self.list.push(answer.clone());
+            self.answers.push(answer.clone());
         }
         is_new
     }

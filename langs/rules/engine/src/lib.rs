@@ -32,11 +32,15 @@ mod verdict;
 pub use engine::Engine;
 pub use goal::{Answer, Goal, Proof, fingerprint};
 pub use interpreter::{
-    Attempt, Bindings, Evidence, Fault, Interpreter, Scope, attempts, is_matched,
+    Bindings, Interpreter, PremiseEvidence, RuleAttempt, RuleFault, Scope, any_conclusion_matches,
+    attempts,
 };
 pub use plan::Purpose;
 pub use refocusing::Focus;
-pub use search::{Execution, Labelled, Phase, Reference, Repeater, Steps, Trouble, Watch, echo};
+pub use search::{
+    Execution, ExecutionOptions, LabelledSearch, Phase, Reference, RepeatedSearch, SmallSteps,
+    StatementError, echo,
+};
 pub use semantics::Semantics;
 pub use state::State;
 pub use unknowns::{Guesser, Unifier};

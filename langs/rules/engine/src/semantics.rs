@@ -7,7 +7,7 @@ use lectern_kit::Diagnostic;
 use lectern_syntax::elaborate::Elaborated;
 use lectern_terms::rule::RelationId;
 
-use crate::modes::{Mode, ModedRules, can_tell_garbage};
+use crate::modes::{Mode, ModedRules, can_observe_garbage};
 use crate::plan::{Plans, Program, Purpose};
 use crate::refocusing::RedexPositions;
 use crate::state::State;
@@ -31,7 +31,7 @@ impl Semantics {
     pub fn of(definition: Elaborated) -> Result<Semantics, Vec<Diagnostic>> {
         Ok(Semantics {
             moded_rules: ModedRules::of(&definition)?,
-            initial: State::new(definition.initial.clone()),
+            initial: State::new(definition.initial_components.clone()),
             definition,
             plans: Plans::default(),
             redex_positions: OnceCell::new(),
@@ -41,7 +41,9 @@ impl Semantics {
 
     /// Whether the rules could notice that an unreachable location had been dropped from a store.
     pub fn can_tell_garbage(&self) -> bool {
-        *self.can_tell_garbage.get_or_init(|| can_tell_garbage(&self.definition, &self.moded_rules))
+        *self
+            .can_tell_garbage
+            .get_or_init(|| can_observe_garbage(&self.definition, &self.moded_rules))
     }
 
     /// The rules of a relation, compiled for the machine.
@@ -50,8 +52,7 @@ impl Semantics {
     }
 
     /// Where in a term a small step can take place. `None` if the language cannot use refocusing.
-    // RENAME: redex_positions
-    pub(crate) fn positions(&self) -> Option<&RedexPositions> {
+    pub(crate) fn redex_positions(&self) -> Option<&RedexPositions> {
         self.redex_positions
             .get_or_init(|| RedexPositions::of(&self.definition, &self.moded_rules))
             .as_ref()

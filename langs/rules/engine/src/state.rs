@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use lectern_kit::{Limit, Shared};
 use lectern_terms::rule::Pattern;
-use lectern_terms::term::{Fuel, Key, Solution, SortId, Term, Terms, terms};
+use lectern_terms::term::{Fuel, Key, Solution, SortId, Term, Terms, collect_terms};
 
 use crate::constraint::Constraint;
 use crate::supply::NameSupply;
@@ -54,7 +54,7 @@ impl Clone for Contents {
     fn clone(&self) -> Contents {
         Contents {
             // This is faster than `SmallVec::clone`.
-            components: terms(self.components.iter().cloned()),
+            components: collect_terms(self.components.iter().cloned()),
             output: self.output.clone(),
             names: self.names.clone(),
             unknowns: self.unknowns.clone(),
@@ -86,7 +86,7 @@ impl State {
     /// Gives a component a new value. The state is not copied if the value is already there.
     #[inline]
     pub fn set(&mut self, component: usize, value: Term) {
-        if !self.0.components[component].is(&value) {
+        if !self.0.components[component].is_identical(&value) {
             std::mem::replace(self.component_mut(component), value).discard();
         }
     }
@@ -224,7 +224,7 @@ impl State {
                     |key| matches!(key, Key::Location(number) if number >= old.next_location());
                 old.changed_since(map).next().is_none() && map.changed_since(old).all(is_new)
             }
-            (term, old) => term.is(old),
+            (term, old) => term.is_identical(old),
         })
     }
 
@@ -360,6 +360,10 @@ impl PartialEq for State {
     fn eq(&self, other: &State) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
             || (self.0.emitted == other.0.emitted
-                && self.components().iter().zip(other.components()).all(|(a, b)| a.looks_like(b)))
+                && self
+                    .components()
+                    .iter()
+                    .zip(other.components())
+                    .all(|(a, b)| a.equals_within_budget(b)))
     }
 }

@@ -77,8 +77,7 @@ pub enum Halt {
 pub struct Failed {
     pub message: String,
     /// Where the message is written in the rule file.
-    // RENAME: message_span
-    pub said_at: Span,
+    pub message_span: Span,
     /// Where the term that failed is written, and then the calls that led to that term.
     pub spans: Vec<Span>,
     /// If the rule failed because a name was not in a map: the name and the map. Otherwise empty.
@@ -200,8 +199,7 @@ pub(crate) fn propagate_halt(ended: Control) -> Result<(), Halt> {
 impl Verdict {
     /// The answer, or `None` if refuted. For a caller that must know which, undecided is a halt.
     #[inline(always)]
-    // RENAME: into_answer
-    pub fn decided(self) -> Result<Option<Answer>, Halt> {
+    pub fn into_answer(self) -> Result<Option<Answer>, Halt> {
         match self {
             Verdict::Proved(answer) => Ok(Some(answer)),
             Verdict::Refuted { .. } => Ok(None),
@@ -221,8 +219,7 @@ impl Reason {
     }
 
     /// Says that `goal` is undecided for this reason.
-    // RENAME: for_goal
-    pub fn of(self, goal: Rc<Goal>) -> Undecided {
+    pub fn for_goal(self, goal: Rc<Goal>) -> Undecided {
         Undecided { goal: Some(goal), reason: self }
     }
 }
@@ -235,8 +232,7 @@ impl Blame {
 
     /// Chooses which of two explanations of a failure to report. Of two of the same kind, the
     /// deeper wins, and the later wins a tie.
-    // RENAME: more_telling
-    pub fn nearer(earlier: Option<Rc<Blame>>, later: Rc<Blame>) -> Rc<Blame> {
+    pub fn more_telling(earlier: Option<Rc<Blame>>, later: Rc<Blame>) -> Rc<Blame> {
         let Some(earlier) = earlier else { return later };
         let keeps_earlier = if earlier.needs_itself == later.needs_itself {
             earlier.depth > later.depth
@@ -252,8 +248,7 @@ impl Blame {
 
     /// Carries the blame from a nested search over to the search around it. The arguments describe
     /// the nested search's goal as the outer search sees it.
-    // RENAME: in_outer_search
-    pub fn within(&self, depth: u64, needed_by: Option<usize>, span: Span) -> Rc<Blame> {
+    pub fn in_outer_search(&self, depth: u64, needed_by: Option<usize>, span: Span) -> Rc<Blame> {
         let span = if self.span == Span::default() { span } else { self.span };
         Rc::new(Blame {
             depth: self.depth + depth,

@@ -133,8 +133,7 @@ impl Assumptions {
     }
 
     /// All the derived parameters, in no particular order.
-    // RENAME: derived_parameters
-    pub fn derived(&self) -> Vec<Unknown> {
+    pub fn derived_parameters(&self) -> Vec<Unknown> {
         self.definitions.borrow().keys().copied().collect()
     }
 
@@ -145,7 +144,7 @@ impl Assumptions {
         let assumed_terms = self.assumed_terms(|_| true);
         let walk =
             assumed_terms.each_subterm(&Fuel::unlimited(), &Term::has_unknowns, &mut |part| {
-                is_constrained |= part.is(&Term::Unknown(parameter))
+                is_constrained |= part.is_identical(&Term::Unknown(parameter))
             });
         walk.is_ok() && !is_constrained
     }

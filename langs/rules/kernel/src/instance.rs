@@ -35,7 +35,8 @@ pub fn check_instance(
     children: &[Statement],
 ) -> Checked {
     require(conclusion.relation == rule.relation)?;
-    let given_terms = conclusion.places.iter().take(rule.left).chain(&conclusion.before).collect();
+    let given_terms =
+        conclusion.places.iter().take(rule.left_place_count).chain(&conclusion.before).collect();
     let valuation = Valuation::new(symbolic, functions, values, given_terms);
     let mut check = InstanceCheck { symbolic, valuation, remaining_children: children.iter() };
 
@@ -157,7 +158,7 @@ impl InstanceCheck<'_> {
         match &*pattern.form {
             // A relation may be written in several shapes. A rule leaves empty the places that its
             // shape lacks.
-            Form::Literal(literal) if literal.is(&Term::NOTHING) => return Ok(()),
+            Form::Literal(literal) if literal.is_identical(&Term::NOTHING) => return Ok(()),
             // If no value was proposed for a bare metavariable, this term is the only value that
             // could fit.
             Form::Variable(name) if self.valuation.value_of(*name).is_none() => {

@@ -28,4 +28,4 @@ pub use proved::{Inference, Kernel, Proved};
 pub use rejection::Rejection;
 pub use statement::{Slot, Statement};
 pub use symbolic::Symbolic;
-pub use trust::{Call, Functions, Returned};
+pub use trust::{FunctionCall, FunctionResult, Functions};

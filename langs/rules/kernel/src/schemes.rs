@@ -9,7 +9,7 @@
 //! ```
 
 use lectern_kit::deep;
-use lectern_terms::grammar::Duty;
+use lectern_terms::grammar::SpecialRole;
 use lectern_terms::primitives::{
     Computed, PrimitiveFailure::Waits, Refusal, as_generic, paired_parts,
 };
@@ -70,12 +70,13 @@ impl Symbolic<'_> {
     /// type is its own only instance.
     pub(crate) fn instance_like(&self, scheme: &Term, expected: &Term) -> Computed {
         let grammar = self.primitives.grammar;
-        let is_written_scheme =
-            scheme.constructor().is_some_and(|id| grammar[id].duty == Some(Duty::PrintsSchemes));
+        let is_written_scheme = scheme
+            .constructor()
+            .is_some_and(|id| grammar[id].special_role == Some(SpecialRole::PrintsSchemes));
         let (variables, body) = match (scheme, scheme.fields()) {
             (_, [variables, body]) if is_written_scheme || scheme.is_scheme() => (variables, body),
             // This parameter might stand for a scheme.
-            (Term::Unknown(parameter), _) if grammar.is_unsorted(parameter.sort()) => {
+            (Term::Unknown(parameter), _) if grammar.admits_everything(parameter.sort()) => {
                 return Err(Waits);
             }
             _ => return Ok(scheme.clone()),

@@ -14,7 +14,7 @@ pub trait Functions {
     /// A value that the call has, whatever the parameters in the call stand for. The call must be
     /// refused only if it has no value for any choice of the parameters. If neither is known, the
     /// answer is that the call waits.
-    fn call(&self, call: Call) -> Computed<Returned>;
+    fn call(&self, call: FunctionCall) -> Computed<FunctionResult>;
 
     /// The string that `stringOf` gives for a term with no parameters. That needs the printer,
     /// which the kernel does not have.
@@ -22,8 +22,7 @@ pub trait Functions {
 }
 
 /// A call of a function that the rule file defines.
-// RENAME: FunctionCall
-pub struct Call<'a> {
+pub struct FunctionCall<'a> {
     pub function: RelationId,
     pub arguments: &'a [Term],
     /// The value of each component, such as the store, as the function sees it. Empty if the
@@ -35,8 +34,7 @@ pub struct Call<'a> {
 }
 
 /// What a [`FunctionCall`] gives back.
-// RENAME: FunctionResult
-pub struct Returned {
+pub struct FunctionResult {
     pub value: Term,
     /// The value of each component after the call.
     pub components: Vec<Term>,

@@ -18,7 +18,7 @@ use lectern_terms::term::{SortId, Term};
 use crate::assumptions::Operator;
 use crate::rejection::{Checked, Rejection, require};
 use crate::symbolic::Symbolic;
-use crate::trust::{Call, Functions};
+use crate::trust::{FunctionCall, Functions};
 
 /// The values of a rule's metavariables, and what is needed to evaluate the rule's patterns.
 pub struct Valuation<'a> {
@@ -103,7 +103,7 @@ impl<'a> Valuation<'a> {
             }
             Form::List(parts) => self.build_list(parts, components),
             Form::Splice(list) => self.build_with(list, components, None),
-            Form::Run(repeated, body) => self.build_ellipsis(repeated, body, components),
+            Form::Ellipsis(repeated, body) => self.build_ellipsis(repeated, body, components),
             Form::Plug(context, inner) => {
                 self.apply(Operation::Plug, &[context.clone(), inner.clone()], components)
             }
@@ -147,7 +147,7 @@ impl<'a> Valuation<'a> {
         require(lists.iter().all(|(_, list)| list.fields().len() == count))?;
         if let Some(length) = repeated.length {
             let actual_length = Term::Integer(count as i64);
-            require(stated_length.is_none_or(|stated| stated.is(&actual_length)))?;
+            require(stated_length.is_none_or(|stated| stated.is_identical(&actual_length)))?;
             self.bind(length, actual_length);
         }
         Ok(Turns { count, lists, outer_value_count: self.values.len() })
@@ -178,7 +178,7 @@ impl<'a> Valuation<'a> {
         let mut elements = Vec::new();
         for part in parts {
             let term = self.build_with(part, components, None)?;
-            if part.is_many() {
+            if part.stands_for_many() {
                 elements.extend_from_slice(term.as_list().ok_or(Rejection::Undecided)?);
             } else {
                 elements.push(term);
@@ -264,7 +264,7 @@ impl<'a> Valuation<'a> {
         {
             return Ok(assumed);
         }
-        let call = Call { function, arguments: &arguments, components, expected };
+        let call = FunctionCall { function, arguments: &arguments, components, expected };
         let returned = self.functions.call(call)?;
         if !components.is_empty() {
             *components = returned.components;
@@ -290,8 +290,9 @@ impl<'a> Valuation<'a> {
         let primitives = self.symbolic.primitives;
         // A term is an evaluation context if one way to split it as `E[e]` has the hole itself as
         // `e`.
-        let has_split_at_hole =
-            |splits: Term| splits.fields().iter().any(|split| split.fields()[1].is(&Term::HOLE));
+        let has_split_at_hole = |splits: Term| {
+            splits.fields().iter().any(|split| split.fields()[1].is_identical(&Term::HOLE))
+        };
         primitives.grammar.admits(sort, value)
             || (primitives.grammar.is_context(sort)
                 && primitives.splits(sort, value).is_ok_and(has_split_at_hole))

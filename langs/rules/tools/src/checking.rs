@@ -2,20 +2,19 @@
 //! and turns the results into lines, diagnostics and figures for the session to show.
 
 use lectern_engine::modes::Mode;
-use lectern_engine::{Engine, Goal, Phase, Proof, Purpose, State, Steps};
+use lectern_engine::{Engine, Goal, Phase, Proof, Purpose, SmallSteps, State};
 use lectern_kit::{Diagnostic, Settings, Shared, Span, Text};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::RelationId;
 
-use crate::explanation::Explanation;
 use crate::check::{Counterexample, TheoremReport, check};
+use crate::explanation::Explanation;
 use crate::language::RuleLanguage;
 use crate::show::{View, verdicts};
 
 /// All that `:check` shows.
 #[derive(Default)]
-// RENAME: CheckOutput
-pub struct Checked {
+pub struct CheckOutput {
     /// The count of cases for each theorem, and then any caveats.
     pub lines: Vec<Text>,
     /// A warning for each theorem that no case passed or failed.
@@ -36,7 +35,7 @@ impl RuleLanguage {
         wanted: impl Fn(&str) -> bool,
         times: u64,
         span: Span,
-    ) -> Result<Checked, Diagnostic> {
+    ) -> Result<CheckOutput, Diagnostic> {
         let definition = self.definition();
         let engine = Engine::new(&self.semantics, Settings::default());
         let chosen: Vec<_> = self
@@ -47,7 +46,7 @@ impl RuleLanguage {
             .collect();
         let report = check(self, &chosen, times).map_err(|limit| limit.at(span))?;
 
-        let mut output = Checked::default();
+        let mut output = CheckOutput::default();
         for (index, TheoremReport { tally, counterexample }) in chosen.iter().zip(report.theorems) {
             let theorem = &definition.theorems[*index];
             let title = verdicts::title(definition, theorem);
@@ -92,7 +91,14 @@ impl RuleLanguage {
             let semantics = self.semantics.clone();
             let initial = self.initial.clone();
             let is_question = true;
-            Explanation::of_run(semantics, view, phases, is_question, initial, Settings::default())
+            Explanation::of_execution(
+                semantics,
+                view,
+                phases,
+                is_question,
+                initial,
+                Settings::default(),
+            )
         };
         let (runs, derivations): (Vec<_>, Vec<_>) =
             phases.into_iter().partition(|phase| phase.is_stepwise);
@@ -129,7 +135,7 @@ impl RuleLanguage {
         let start = Goal {
             relation,
             mode: Mode::forward(small_step),
-            given: goal.given.iter().take(small_step.left).cloned().collect(),
+            given: goal.given.iter().take(small_step.left_places).cloned().collect(),
             state: goal.state.clone(),
         };
         let settings = Settings { fuel: Some(FUEL), ..Settings::default() };
@@ -137,15 +143,15 @@ impl RuleLanguage {
         engine.purpose.set(Purpose::Prove);
         let mut steps = Vec::new();
         // However the run ends, the steps up to there are worth showing.
-        let _ =
-            Steps::of(&engine, relation).run(&engine, start.clone(), &mut |step| steps.push(step));
+        let _ = SmallSteps::of(&engine, relation)
+            .run(&engine, start.clone(), &mut |step| steps.push(step));
         phase_of_steps(start, steps)
     }
 
     /// For a goal of `→*`, the relation `→`. Returns `None` for any other goal.
     fn repeated_relation(&self, goal: &Goal) -> Option<RelationId> {
         match self.definition()[goal.relation].style {
-            Style::Closure(small_step) => Some(small_step),
+            RelationStyle::Closure(small_step) => Some(small_step),
             _ => None,
         }
     }

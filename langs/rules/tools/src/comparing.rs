@@ -3,7 +3,7 @@
 //!
 //! Every array of two in this file has the present language's entry first.
 
-use lectern_engine::{Engine, Execution, Watch};
+use lectern_engine::{Engine, Execution, ExecutionOptions};
 use lectern_kit::figure::Step;
 use lectern_kit::limit::with_commas;
 use lectern_kit::{Diagnostic, Role, Settings, Severity, Span, Text, count};
@@ -15,13 +15,11 @@ use crate::language::RuleLanguage;
 use crate::show::{Components, Extent, View};
 
 /// All that `:compare` shows.
-// RENAME: CompareOutput
-pub struct Compared {
+pub struct CompareOutput {
     /// The program that tells the languages apart, or else a summary of what was tried.
     pub lines: Vec<Text>,
     /// The error that describes the difference, or a warning that nothing could be compared.
-    // RENAME: diagnostic
-    pub complaint: Option<Diagnostic>,
+    pub diagnostic: Option<Diagnostic>,
 }
 
 impl RuleLanguage {
@@ -33,13 +31,13 @@ impl RuleLanguage {
         names: [&str; 2],
         times: u64,
         span: Span,
-    ) -> Result<Compared, Diagnostic> {
+    ) -> Result<CompareOutput, Diagnostic> {
         let languages = [self, rival];
         let comparison = compare(self, rival, times).map_err(|limit| limit.at(span))?;
         if let Some(difference) = &comparison.difference {
             let lines = difference.text.lines().map(Text::plain).collect();
             let error = describe_difference(languages, names, difference, span)?;
-            return Ok(Compared { lines, complaint: Some(error) });
+            return Ok(CompareOutput { lines, diagnostic: Some(error) });
         }
         let tally = comparison.tally;
         if tally.passed == 0 {
@@ -49,7 +47,7 @@ impl RuleLanguage {
             };
             let warning =
                 Diagnostic::new("nothing was compared", span, label).severity(Severity::Warning);
-            return Ok(Compared { lines: Vec::new(), complaint: Some(warning) });
+            return Ok(CompareOutput { lines: Vec::new(), diagnostic: Some(warning) });
         }
         let lines = vec![
             Text::plain(format!(
@@ -60,7 +58,7 @@ impl RuleLanguage {
             Text::plain(describe_coverage(languages, &comparison)),
             Text::of(Role::Faint, "This is no proof. `:compare --longer` tries more programs."),
         ];
-        Ok(Compared { lines, complaint: None })
+        Ok(CompareOutput { lines, diagnostic: None })
     }
 
     /// A line for each judgment or small step of a program, in the order in which they are reached.
@@ -72,7 +70,11 @@ impl RuleLanguage {
         span: Span,
     ) -> Result<Vec<Step>, Diagnostic> {
         const MOST_LINES: usize = 2000;
-        let watch = Watch { proves: true, only_types: view == View::Typing, ..Watch::NOTHING };
+        let watch = ExecutionOptions {
+            builds_proofs: true,
+            only_types: view == View::Typing,
+            ..ExecutionOptions::PLAIN
+        };
         let mut state = self.initial.clone();
         let mut lines = Vec::new();
         for statement in program {
@@ -81,7 +83,7 @@ impl RuleLanguage {
             // After an error, the judgments up to the error are still worth showing.
             let _ = execution.statement(statement, &state);
             let is_question = false;
-            let explanation = Explanation::of_run(
+            let explanation = Explanation::of_execution(
                 self.semantics.clone(),
                 View::Steps,
                 execution.phases.take(),
@@ -92,7 +94,7 @@ impl RuleLanguage {
             let figure = explanation.figure(Extent::Screen(MOST_LINES), Components::All, span)?;
             lines.extend(figure.steps);
             // The execution above may have stopped after the typing, so another gives the next state.
-            match Execution::new(&engine, Watch::NOTHING).statement(statement, &state) {
+            match Execution::new(&engine, ExecutionOptions::PLAIN).statement(statement, &state) {
                 Ok((_echo, next_state)) => state = next_state,
                 Err(_) => break,
             }

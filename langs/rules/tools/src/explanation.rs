@@ -9,11 +9,11 @@ use std::rc::Rc;
 use lectern_engine::{Engine, Phase, Scope, Semantics, State};
 use lectern_kit::figure::{Figure, Kind};
 use lectern_kit::{Diagnostic, Limit, Settings, Span, interrupt, limit};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::Solution;
 
-use crate::explore::Reach;
+use crate::explore::StepGraph;
 use crate::language::RuleLanguage;
 use crate::proofs::{Draft, Exercise, draft_as_proof, phase_as_proof};
 use crate::show::{
@@ -50,13 +50,12 @@ enum ExplanationContent {
     /// The rules with these indices.
     Rules { rules: Vec<usize>, form: RuleForm },
     /// The configurations that small steps can reach.
-    Graph { reach: Reach, initial: State },
+    Graph { reach: StepGraph, initial: State },
 }
 
 impl Draft {
     /// The draft as something to draw or export.
-    // RENAME: explanation
-    pub fn figure(self: &Rc<Self>) -> Explanation {
+    pub fn explanation(self: &Rc<Self>) -> Explanation {
         let language = self.language();
         let initial = language.initial.clone();
         Explanation {
@@ -68,8 +67,7 @@ impl Draft {
 
 impl RuleLanguage {
     /// Checked derivations as something to draw, with their faults marked.
-    // RENAME: explain_marks
-    pub fn marked(&self, exercises: Rc<[Exercise]>) -> Explanation {
+    pub fn explain_marks(&self, exercises: Rc<[Exercise]>) -> Explanation {
         let content = ExplanationContent::Exercises(exercises);
         Explanation { semantics: self.semantics.clone(), content }
     }
@@ -78,8 +76,7 @@ impl RuleLanguage {
 impl Explanation {
     /// Keeps the phases of an execution that belong in the view. `is_judgment` says that the user
     /// typed a judgment rather than a statement.
-    // RENAME: of_execution
-    pub(crate) fn of_run(
+    pub(crate) fn of_execution(
         semantics: Rc<Semantics>,
         view: View,
         mut phases: Vec<Phase>,
@@ -91,10 +88,10 @@ impl Explanation {
         let has_evaluation = phases.iter().any(|phase| style(phase).is_evaluation());
         phases.retain(|phase| match view {
             View::Derivation => true,
-            View::Typing => style(phase) == Style::Typing,
+            View::Typing => style(phase) == RelationStyle::Typing,
             // A trace is for finding out why something failed, whatever kind of judgment that was.
             View::Trace if phase.stuck.is_some() => true,
-            View::Evaluation if style(phase) == Style::Typing => false,
+            View::Evaluation if style(phase) == RelationStyle::Typing => false,
             View::Evaluation | View::Steps | View::Trace => {
                 style(phase).is_evaluation() || !has_evaluation
             }
@@ -117,7 +114,7 @@ impl Explanation {
         Explanation { semantics, content: ExplanationContent::Rules { rules, form } }
     }
 
-    pub(crate) fn of_graph(semantics: Rc<Semantics>, reach: Reach, initial: State) -> Self {
+    pub(crate) fn of_graph(semantics: Rc<Semantics>, reach: StepGraph, initial: State) -> Self {
         Explanation { semantics, content: ExplanationContent::Graph { reach, initial } }
     }
 

@@ -14,7 +14,7 @@ use lectern_engine::{Semantics, State};
 use lectern_kit::syntax::{Mode, Statements};
 use lectern_kit::{Diagnostic, Language, Recording, Severity, Source};
 use lectern_syntax::elaborate::Elaborated;
-use lectern_syntax::grammar::{Found, Hints, signature};
+use lectern_syntax::grammar::{FoundPlaces, Hints, read_signature};
 use lectern_syntax::outline::{self, Outline, Parent};
 use lectern_syntax::written;
 
@@ -106,16 +106,19 @@ impl RuleLanguage {
 /// results. The file is first read as if they were all the places after the first word, and then, if
 /// that fails, as if only the last place were a result.
 fn read_either_way(outline: &Outline) -> Result<(Hints, Semantics), Vec<Diagnostic>> {
-    read(outline, Found::AfterFirstWord).or_else(|first_errors| {
+    read(outline, FoundPlaces::AfterFirstWord).or_else(|first_errors| {
         // The reading with fewer errors is probably what the author meant.
-        read(outline, Found::Last).map_err(|second_errors| {
+        read(outline, FoundPlaces::Last).map_err(|second_errors| {
             if second_errors.len() < first_errors.len() { second_errors } else { first_errors }
         })
     })
 }
 
-fn read(outline: &Outline, result_places: Found) -> Result<(Hints, Semantics), Vec<Diagnostic>> {
-    let signature = signature(outline, result_places).map_err(|error| vec![error])?;
+fn read(
+    outline: &Outline,
+    result_places: FoundPlaces,
+) -> Result<(Hints, Semantics), Vec<Diagnostic>> {
+    let signature = read_signature(outline, result_places).map_err(|error| vec![error])?;
     let hints = Hints::of(outline, &signature.grammar).map_err(|error| vec![error])?;
     let written_rules = written::read(signature, outline)?;
     let semantics = Semantics::of(Elaborated::of(written_rules)?)?;

@@ -30,14 +30,16 @@ mod statements;
 #[cfg(test)]
 mod tests;
 
-pub use checking::Checked;
-pub use comparing::Compared;
+pub use checking::CheckOutput;
+pub use comparing::CompareOutput;
 pub use explanation::Explanation;
 pub use language::RuleLanguage;
 pub use lectern_engine::State;
 pub use lectern_syntax::outline::Parent;
 pub use lectern_terms::term::Term;
-pub use proofs::{Draft, Exercise, LanguageLine, Mark, Refinement, Sheet, Verdict, language_line};
+pub use proofs::{
+    Draft, Exercise, LanguageLine, LineMark, ProofVerdict, Refinement, Sheet, language_line,
+};
 pub use query::Query;
 pub use questions::Explained;
 pub use reflect::Reflect;

@@ -12,7 +12,7 @@
 use lectern_engine::modes::ModedRule;
 use lectern_engine::{Scope, State};
 use lectern_kit::{Diagnostic, Severity, Span};
-use lectern_syntax::written::{Input, Prompt, as_question};
+use lectern_syntax::written::{Input, Prompt, input_with_premise};
 use lectern_terms::rule::{Form, Judgment, Pattern, PremiseKind};
 use lectern_terms::term::{SortId, Term};
 
@@ -88,7 +88,7 @@ impl RuleLanguage {
                 refuse_letters_as_unknowns(&judgment)?;
             }
             let span = judgment.span;
-            self.question_query(as_question(PremiseKind::Judgment(judgment), span), None)
+            self.question_query(input_with_premise(PremiseKind::Judgment(judgment), span), None)
         });
         let as_question = as_judgment.or_else(|error| self.read_call(&prompt, span).ok_or(error));
         match (as_question, as_statement) {
@@ -112,8 +112,7 @@ impl RuleLanguage {
     /// Tells the prompt whether a command's argument, which is no statement, needs another line.
     /// Returns `Some(Ok(()))` for a whole question, `Some(Err(_))` for the start of a judgment, and
     /// `None` for any other text.
-    // RENAME: question_completeness
-    pub fn fault_in_question(&self, span: Span) -> Option<Result<(), Diagnostic>> {
+    pub fn question_completeness(&self, span: Span) -> Option<Result<(), Diagnostic>> {
         let prompt = Prompt::new(self.definition(), self.initial.components());
         let Err(error) = prompt.judgment(span) else { return Some(Ok(())) };
         if self.read_call(&prompt, span).is_some() {
@@ -130,7 +129,7 @@ impl RuleLanguage {
         let (call, result) = match prompt.equation(span) {
             Ok(Judgment { relation, mut places, .. }) => {
                 let function = &self.definition()[relation];
-                let result_sort = function.places[function.left];
+                let result_sort = function.places[function.left_places];
                 let result = places.pop()?;
                 (Pattern::new(Form::Call(relation, places), result_sort, span), result)
             }
@@ -139,7 +138,7 @@ impl RuleLanguage {
         if !call.variables().is_empty() {
             return None;
         }
-        let mut input = as_question(PremiseKind::Equal(call.clone(), result.clone()), span);
+        let mut input = input_with_premise(PremiseKind::Equal(call.clone(), result.clone()), span);
         input.echo.terms.push((String::new(), Pattern { sort: call.sort, ..result }));
         self.question_query(input, Some(call)).ok()
     }

@@ -11,19 +11,23 @@
 //! stays as it was. The module `show` lays out what they find.
 
 use lectern_engine::modes::ModedRule;
-use lectern_engine::{Engine, Execution, Goal, Halt, Purpose, Scope, State, Trouble, Watch};
+use lectern_engine::{
+    Engine, Execution, ExecutionOptions, Goal, Halt, Purpose, Scope, State, StatementError,
+};
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Settings, Span, Text, limit};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::Rule;
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Solution, SortId, Term};
 
 use crate::explanation::Explanation;
-use crate::explore::{OutputPolicy, Reach, first_step_goal, outcomes};
+use crate::explore::{OutputPolicy, StepGraph, first_step_goal, outcomes};
 use crate::language::RuleLanguage;
 use crate::query::{Query, Question};
-use crate::show::{Asked, RuleForm, View, cut_short, diagnose, outcome_lines, syntax_tree};
+use crate::show::{
+    OutcomesOf, RuleForm, View, diagnose, outcome_lines, stopped_early_line, syntax_tree,
+};
 
 /// The result of running a query in order to explain it.
 pub struct Explained {
@@ -36,7 +40,7 @@ pub struct Explained {
 
 /// A query whose input has been chosen, and whose premises are ready to run.
 struct PreparedQuery<'a> {
-    asked: Asked<'a>,
+    asked: OutcomesOf<'a>,
     moded_rule: &'a ModedRule,
     /// What matching the input's pattern has bound.
     scope: Scope,
@@ -66,10 +70,10 @@ impl RuleLanguage {
             _ => view,
         };
         let only_types = view == View::Typing;
-        let watch = Watch {
-            proves: true,
+        let watch = ExecutionOptions {
+            builds_proofs: true,
             only_types,
-            overlooks_types: matches!(view, View::Steps | View::Trace),
+            ignores_type_errors: matches!(view, View::Steps | View::Trace),
             stops_anywhere: query.is_closed_question(),
         };
         let execution = Execution::new(&engine, watch);
@@ -91,7 +95,7 @@ impl RuleLanguage {
         let semantics = self.semantics.clone();
         let initial = self.initial.clone();
         let explanation = if calls.is_empty() {
-            Explanation::of_run(semantics, view, phases, is_question, initial, settings)
+            Explanation::of_execution(semantics, view, phases, is_question, initial, settings)
         } else {
             Explanation::of_calls(semantics, calls, initial, settings)
         };
@@ -138,9 +142,9 @@ impl RuleLanguage {
             return Err(error.help("`:derive` shows a derivation, and `:outcomes` every result"));
         };
         engine.purpose.set(Purpose::Prove);
-        let graph = Reach::explore(&engine, start, limit::GRAPH_STATES, OutputPolicy::Ignore)
+        let graph = StepGraph::explore(&engine, start, limit::GRAPH_STATES, OutputPolicy::Ignore)
             .map_err(as_error)?;
-        let caveat = graph.cut.map(cut_short);
+        let caveat = graph.cut_short_by.map(stopped_early_line);
         Ok((Explanation::of_graph(self.semantics.clone(), graph, self.initial.clone()), caveat))
     }
 
@@ -148,7 +152,7 @@ impl RuleLanguage {
     pub fn rules(&self, form: RuleForm, wanted: impl Fn(&str) -> bool) -> Option<Explanation> {
         let definition = self.definition();
         let is_shown = |rule: &Rule| match form {
-            RuleForm::Written => rule.text.is_some(),
+            RuleForm::Written => rule.source.is_some(),
             // Each side of an `or` has a core rule of its own, and each of them is shown.
             RuleForm::Explicit => {
                 definition[rule.conclusion.relation].is_declared() || definition.is_equation(rule)
@@ -165,11 +169,11 @@ impl RuleLanguage {
     /// The name of each rule that is written in the file. A rule with no name gives an empty string.
     pub fn rule_names(&self) -> impl Iterator<Item = &str> {
         let rules = self.definition().rules.iter();
-        rules.filter(|rule| rule.text.is_some()).map(|rule| rule.name.as_str())
+        rules.filter(|rule| rule.source.is_some()).map(|rule| rule.name.as_str())
     }
 
     pub fn has_types(&self) -> bool {
-        self.definition().has_style(Style::Typing)
+        self.definition().has_style(RelationStyle::Typing)
     }
 
     /// A term in abstract syntax: first on one line, and then as a tree of at most `most_lines` lines.
@@ -188,7 +192,7 @@ impl RuleLanguage {
         let argument =
             |(term, sort): (&Term, &SortId)| Pattern::literal(term.clone(), *sort, function.span);
         let arguments = goal.given.iter().zip(&function.places).map(argument).collect();
-        let result_sort = function.places[function.left];
+        let result_sort = function.places[function.left_places];
         Pattern::new(Form::Call(goal.relation, arguments), result_sort, Span::default())
     }
 
@@ -201,15 +205,18 @@ impl RuleLanguage {
     ) -> Result<PreparedQuery<'a>, Diagnostic> {
         if let Some(Question { input, moded_rule, call }) = &query.question {
             // The result of a call is echoed, as the result of a statement is.
-            let asked =
-                if call.is_some() { Asked::Statement(input) } else { Asked::Judgment(input) };
+            let asked = if call.is_some() {
+                OutcomesOf::Statement(input)
+            } else {
+                OutcomesOf::Judgment(input)
+            };
             return Ok(PreparedQuery { asked, moded_rule, scope: query.starting_scope(state) });
         }
-        let (index, scope) = Execution::new(engine, Watch::NOTHING)
-            .select(&query.term, state)
-            .ok_or_else(|| trouble_error(engine, Trouble::NoInput, query))?;
+        let (index, scope) = Execution::new(engine, ExecutionOptions::PLAIN)
+            .select_input(&query.term, state)
+            .ok_or_else(|| trouble_error(engine, StatementError::NoInput, query))?;
         Ok(PreparedQuery {
-            asked: Asked::Statement(&self.definition().inputs[index]),
+            asked: OutcomesOf::Statement(&self.definition().inputs[index]),
             moded_rule: &self.semantics.moded_rules.inputs[index],
             scope,
         })
@@ -217,7 +224,12 @@ impl RuleLanguage {
 
     /// Runs a query without recording anything, only to see whether there is an error.
     fn run_plainly(&self, engine: &Engine, query: &Query, state: &State) -> Result<(), Diagnostic> {
-        self.run_query(&Execution::new(engine, Watch::NOTHING), query, RunExtent::Everything, state)
+        self.run_query(
+            &Execution::new(engine, ExecutionOptions::PLAIN),
+            query,
+            RunExtent::Everything,
+            state,
+        )
     }
 
     /// Runs a query. Whatever the `execution` watches for is left in the execution.
@@ -231,13 +243,13 @@ impl RuleLanguage {
         let engine = execution.engine;
         let Some(question) = &query.question else {
             let ending = match extent {
-                RunExtent::TypingOnly => execution.types(&query.term, state).map(drop),
+                RunExtent::TypingOnly => execution.typing_proof(&query.term, state).map(drop),
                 RunExtent::Everything => execution.statement(&query.term, state).map(drop),
             };
             return ending.map_err(|trouble| trouble_error(engine, trouble, query));
         };
         let scope = query.starting_scope(state);
-        let Err(trouble) = execution.premises(&question.moded_rule, &query.term, scope) else {
+        let Err(trouble) = execution.run_premises(&question.moded_rule, &query.term, scope) else {
             return Ok(());
         };
         if self.may_be_due_to_a_guess(question, &trouble) {
@@ -247,7 +259,8 @@ impl RuleLanguage {
                 "the first terms that were tried for its unknowns do not work",
             ));
         }
-        let is_false_judgment = question.call.is_none() && matches!(trouble, Trouble::Untrue(_));
+        let is_false_judgment =
+            question.call.is_none() && matches!(trouble, StatementError::PremiseFails(_));
         let mut error = trouble_error(engine, trouble, query);
         if is_false_judgment {
             error.message = "nothing derives this judgment".into();
@@ -258,27 +271,27 @@ impl RuleLanguage {
     /// Whether a question may have failed only because of the terms that were guessed for unknowns on
     /// the left of its judgment, as in `? →* 1`. A run never takes back a step, and `fail` ends a
     /// search, so in neither case has every term been tried.
-    fn may_be_due_to_a_guess(&self, question: &Question, trouble: &Trouble) -> bool {
+    fn may_be_due_to_a_guess(&self, question: &Question, trouble: &StatementError) -> bool {
         question.input.body.judgments().any(|judgment| {
             let relation = &self.definition()[judgment.relation];
             let has_skipped_choices = match trouble {
                 // These errors say already that the question is undecided.
-                Trouble::Halt(Halt::Undecided(_) | Halt::Limit(..), _) => false,
-                Trouble::Halt(Halt::Failed(_), _) => !relation.style.is_searching(),
-                _ => matches!(relation.style, Style::Closure(_)),
+                StatementError::Halt(Halt::Undecided(_) | Halt::Limit(..), _) => false,
+                StatementError::Halt(Halt::Failed(_), _) => !relation.style.is_searching(),
+                _ => matches!(relation.style, RelationStyle::Closure(_)),
             };
-            let left_side = &judgment.places[..relation.left];
+            let left_side = &judgment.places[..relation.left_places];
             has_skipped_choices && left_side.iter().any(|place| !place.variables().is_empty())
         })
     }
 }
 
-fn trouble_error(engine: &Engine, trouble: Trouble, query: &Query) -> Diagnostic {
+fn trouble_error(engine: &Engine, trouble: StatementError, query: &Query) -> Diagnostic {
     let (error, _stuck_state) = diagnose(engine, trouble, &query.term, query.span);
     error
 }
 
 fn halt_error(engine: &Engine, halt: Halt, query: &Query) -> Diagnostic {
     let is_well_typed = false;
-    trouble_error(engine, Trouble::Halt(halt, is_well_typed), query)
+    trouble_error(engine, StatementError::Halt(halt, is_well_typed), query)
 }

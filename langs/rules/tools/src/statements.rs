@@ -6,26 +6,26 @@
 
 use std::cell::RefCell;
 
-use lectern_engine::{Engine, Execution, Halt, Proof, State, Trouble, Watch};
+use lectern_engine::{Engine, Execution, ExecutionOptions, Halt, Proof, State, StatementError};
 use lectern_kit::syntax::{Lexicon, Mismatch, Token, span_of};
 use lectern_kit::{
     Binding, Diagnostic, Evaluated, Failure, Host, Language, Manual, Name, Purpose, Settings,
     Severity, Slot, Span, Text,
 };
-use lectern_syntax::grammar::{Opening, Program, Style};
+use lectern_syntax::grammar::{OpeningHint, ParsedProgram, RelationStyle};
 use lectern_syntax::written::{Action, Input};
 use lectern_terms::term::{Solution, Term};
 
 use crate::environment::binds_names_to_locations;
 use crate::language::RuleLanguage;
-use crate::show::{QUOTED, diagnose};
+use crate::show::{LONGEST_QUOTED_TERM, diagnose};
 
 /// A statement of a program, as the rule file's grammar has read it.
 pub struct ParsedStatement {
     pub(crate) term: Term,
     span: Span,
     /// A `hint` that matches the statement's first words. It is shown if the statement gets stuck.
-    opening: Option<Opening>,
+    opening: Option<OpeningHint>,
     ambiguity: Option<TwoReadings>,
 }
 
@@ -74,9 +74,9 @@ impl Language for RuleLanguage {
         let print = |output: &str| host.borrow_mut().print(output);
         let mut engine = Engine::new(&self.semantics, settings);
         engine.print = Some(&print);
-        let execution = Execution::new(&engine, Watch::NOTHING);
+        let execution = Execution::new(&engine, ExecutionOptions::PLAIN);
         let ending = execution.statement(&statement.term, state);
-        let is_undecided = matches!(ending, Err(Trouble::Halt(Halt::Undecided(_), _)));
+        let is_undecided = matches!(ending, Err(StatementError::Halt(Halt::Undecided(_), _)));
         let evaluated = ending.map_err(|trouble| self.failure(&engine, trouble, statement, state));
         let Some(StatementAction { action: Action::Test { name, fails_in }, .. }) =
             self.action_of(statement)
@@ -86,8 +86,9 @@ impl Language for RuleLanguage {
 
         // The statement is a unit test. A test such as `check-error` passes only if there is an error
         // in certain premises of its input, which are written at `fails_in`.
-        let has_begun =
-            |premises: Span| execution.begun.borrow().iter().any(|begun| premises.contains(*begun));
+        let has_begun = |premises: Span| {
+            execution.premises_begun.borrow().iter().any(|begun| premises.contains(*begun))
+        };
         let is_error_expected = fails_in.is_some_and(has_begun) && !is_undecided;
         match evaluated {
             Err(failure) if failure.error.severity == Severity::Interrupted => Err(failure),
@@ -117,8 +118,9 @@ impl Language for RuleLanguage {
 
     fn warning(&self, statement: &ParsedStatement) -> Option<Diagnostic> {
         let TwoReadings { span, taken, rejected } = statement.ambiguity.as_ref()?;
-        let abstract_syntax =
-            |term| self.definition().printer(Solution::default(), QUOTED).abstract_term(term);
+        let abstract_syntax = |term| {
+            self.definition().printer(Solution::default(), LONGEST_QUOTED_TERM).abstract_term(term)
+        };
         let label = format!("it is taken as `{}`", abstract_syntax(taken));
         let warning = Diagnostic::new("this has two readings", *span, label)
             .note(format!("the grammar also allows `{}`", abstract_syntax(rejected)))
@@ -144,12 +146,15 @@ impl Language for RuleLanguage {
         state: &State,
         settings: Settings,
     ) -> Option<Result<Text, Diagnostic>> {
-        if !self.definition().has_style(Style::Typing) {
+        if !self.definition().has_style(RelationStyle::Typing) {
             return None;
         }
         let engine = Engine::new(&self.semantics, settings);
-        let execution = Execution::new(&engine, Watch { only_types: true, ..Watch::NOTHING });
-        match execution.types(&statement.term, state) {
+        let execution = Execution::new(
+            &engine,
+            ExecutionOptions { only_types: true, ..ExecutionOptions::PLAIN },
+        );
+        match execution.typing_proof(&statement.term, state) {
             Ok(proof) => Some(Ok(self.printed_type(&*proof?))),
             Err(trouble) => {
                 let (error, _) = diagnose(&engine, trouble, &statement.term, statement.span);
@@ -165,9 +170,9 @@ impl RuleLanguage {
     pub(crate) fn statement_of(
         &self,
         tokens: &[Token],
-        parsed: Result<Program, Mismatch>,
+        parsed: Result<ParsedProgram, Mismatch>,
     ) -> Result<ParsedStatement, Mismatch> {
-        let Program { term, ambiguity } = parsed.map_err(|mismatch| {
+        let ParsedProgram { term, ambiguity } = parsed.map_err(|mismatch| {
             let hint = self.hints.for_mismatch(self.lexicon(), tokens, mismatch.at);
             Mismatch { help: hint.map(String::from).or(mismatch.help), ..mismatch }
         })?;
@@ -187,7 +192,7 @@ impl RuleLanguage {
     fn failure(
         &self,
         engine: &Engine,
-        trouble: Trouble,
+        trouble: StatementError,
         statement: &ParsedStatement,
         state_before: &State,
     ) -> Failure<State> {
@@ -215,7 +220,7 @@ impl RuleLanguage {
         if !self.definition().options.stuck_keeps_effects {
             return None;
         }
-        engine.flush(&mut stuck_state);
+        engine.flush_output(&mut stuck_state);
         for (index, component) in self.definition().grammar.components.iter().enumerate() {
             if component.is_environment {
                 stuck_state.set(index, state_before.components()[index].clone());
@@ -235,7 +240,7 @@ impl RuleLanguage {
         let Some(place) = relation.type_place() else { return Text::default() };
         let mut printer = self.definition().echo_printer(proof.state.solution());
         printer.reserve_names(proof.goal.given.iter().chain(proof.goal.state.components()));
-        let type_term = proof.goal.at(place, &proof.found).expect("a proof has them all");
+        let type_term = proof.goal.term_at(place, &proof.found).expect("a proof has them all");
         printer.term_of(relation.places[place], type_term)
     }
 
@@ -243,19 +248,19 @@ impl RuleLanguage {
     /// is surely ordinary, or if no input fits.
     fn action_of(&self, statement: &ParsedStatement) -> Option<StatementAction<'_>> {
         let may_be_special = |input: &Input| {
-            !matches!(input.action, Action::Evaluate) && input.may_take(&statement.term)
+            !matches!(input.action, Action::Evaluate) && input.may_match(&statement.term)
         };
         if !self.definition().inputs.iter().any(may_be_special) {
             return None;
         }
         let engine = Engine::new(&self.semantics, Settings::default());
-        let execution = Execution::new(&engine, Watch::NOTHING);
-        let (index, scope) = execution.select(&statement.term, &self.initial)?;
+        let execution = Execution::new(&engine, ExecutionOptions::PLAIN);
+        let (index, scope) = execution.select_input(&statement.term, &self.initial)?;
         let action = &self.definition().inputs[index].action;
         let mut file = None;
         if let Action::Use(_) = action {
             let moded_rule = &self.semantics.moded_rules.inputs[index];
-            let answer = execution.premises(moded_rule, &statement.term, scope);
+            let answer = execution.run_premises(moded_rule, &statement.term, scope);
             file = answer.ok().and_then(|mut answer| answer.found.pop());
         }
         Some(StatementAction { action, file })

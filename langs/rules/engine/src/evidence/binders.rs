@@ -17,7 +17,7 @@ use lectern_terms::rule::{Form, Operation, Pattern};
 use lectern_terms::term::{SortId, Term};
 
 use super::matcher::{BoundNames, Branches, Matcher};
-use super::mismatch::Fault;
+use super::mismatch::MismatchReason;
 use super::obligations::{Obligation, PartialInstance, Requirement};
 use crate::unknowns::{InnerBinders, UnknownName};
 use crate::verdict::Halt;
@@ -71,7 +71,7 @@ impl Matcher<'_> {
             if let Requirement::BoundName { unknown: other_unknown, original: other_name } =
                 &obligation.requirement
                 && other_name != original
-                && state.resolve(other_unknown).is(&Term::Unknown(*unsolved))
+                && state.resolve(other_unknown).is_identical(&Term::Unknown(*unsolved))
             {
                 candidates.push(other_name.clone());
             }
@@ -148,7 +148,7 @@ impl Matcher<'_> {
         let (renamed, unknown_names) =
             primitives.with_unknown_names(&term, inner_binders, &mut instance.scope.state)?;
         for UnknownName { unknown, original } in unknown_names {
-            instance.add(Requirement::BoundName { unknown, original }, Fault::NoValues);
+            instance.add(Requirement::BoundName { unknown, original }, MismatchReason::NoValues);
         }
         Ok(Some(renamed))
     }
@@ -162,6 +162,6 @@ impl Matcher<'_> {
         let values = instance.scope.bindings.iter().map(|(_, value)| value);
         let in_use = Term::list(stated_terms.chain(values).cloned());
         let in_use = primitives.filled(&in_use, &instance.scope.state)?;
-        primitives.new_variant(old, &in_use, &[old.name], &|_| Ok(false), &[], &Ground)
+        primitives.fresh_variant(old, &in_use, &[old.name], &|_| Ok(false), &[], &Ground)
     }
 }

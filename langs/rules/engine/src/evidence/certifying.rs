@@ -11,7 +11,7 @@ use lectern_terms::rule::Operation;
 use lectern_terms::term::{ConstructorId, Solution, SortId, Term, Unknown};
 use rustc_hash::FxHashMap;
 
-use super::judging::{Judged, Node};
+use super::judging::{NodeOutcome, NodeToCheck};
 use super::matcher::Premises;
 use super::new_leaves::LeafRenaming;
 use crate::constraint::Delayed;
@@ -27,8 +27,7 @@ pub enum Certificate {
     Unchecked,
     /// A node is no instance of its rule, which has this index. If the engine found the
     /// derivation, that is a bug in Lectern.
-    // RENAME: MisusesRule
-    Misuses(usize),
+    MisusesRule(usize),
 }
 
 /// Checks derivations that come from one search, and so share their unknowns.
@@ -41,8 +40,7 @@ pub struct Certifier<'a> {
     /// Changes the names and locations that the search made up into those that the caller wants.
     pub renaming: LeafRenaming,
     /// How many more nodes may be checked.
-    // RENAME: nodes_left
-    pub nodes: usize,
+    pub nodes_left: usize,
 }
 
 impl<'a> Certifier<'a> {
@@ -53,7 +51,7 @@ impl<'a> Certifier<'a> {
             solution: state.solution(),
             parameters: FxHashMap::default(),
             renaming: LeafRenaming::default(),
-            nodes: most_nodes,
+            nodes_left: most_nodes,
         };
         for (name, unknown) in state.names_kept_out() {
             certifier.assume_not_free(name, unknown)?;
@@ -69,10 +67,10 @@ impl<'a> Certifier<'a> {
         claim: Option<Statement>,
     ) -> Result<Certificate, Limit> {
         let Some(rule) = proof.rule else { return Ok(Certificate::Unchecked) };
-        if self.nodes == 0 {
+        if self.nodes_left == 0 {
             return Ok(Certificate::Unchecked);
         }
-        self.nodes -= 1;
+        self.nodes_left -= 1;
         let mut premises = Vec::new();
         for premise in proof.premises_in_order(self.engine) {
             match deep(|| self.certify(&premise, None))? {
@@ -83,10 +81,10 @@ impl<'a> Certifier<'a> {
         let premises: Vec<_> = premises.iter().collect();
         let conclusion = match claim {
             Some(claim) => claim,
-            None => self.statement(&proof.statement(self.engine))?,
+            None => self.close_statement(&proof.statement(self.engine))?,
         };
 
-        let first_try = self.node(rule, &conclusion, &premises)?;
+        let first_try = self.certify_node(rule, &conclusion, &premises)?;
         if matches!(first_try, Certificate::Proved(_)) {
             return Ok(first_try);
         }
@@ -97,8 +95,7 @@ impl<'a> Certifier<'a> {
     }
 
     /// Checks one node whose premises are proved already.
-    // RENAME: certify_node
-    pub fn node(
+    pub fn certify_node(
         &self,
         rule: usize,
         conclusion: &Statement,
@@ -108,8 +105,7 @@ impl<'a> Certifier<'a> {
     }
 
     /// Returns a statement with its solved unknowns filled in, and parameters for the unsolved.
-    // RENAME: close_statement
-    pub fn statement(&mut self, statement: &Statement) -> Result<Statement, Limit> {
+    pub fn close_statement(&mut self, statement: &Statement) -> Result<Statement, Limit> {
         let mut closed = statement.clone();
         for term in closed.terms_mut() {
             *term = self.close_term(term)?;
@@ -126,13 +122,16 @@ impl<'a> Certifier<'a> {
         premises: &[&Proved],
     ) -> Result<Certificate, Limit> {
         let stated: Vec<_> = premises.iter().map(|proved| proved.statement().clone()).collect();
-        let node = Node { engine: self.engine, conclusion, premises: Premises::Stated(&stated) };
+        let node =
+            NodeToCheck { engine: self.engine, conclusion, premises: Premises::Stated(&stated) };
         Ok(match node.judge(&[rule], &start)? {
-            Judged::Instance(_, inference) => {
+            NodeOutcome::Instance(_, inference) => {
                 inference.conclude(premises).map_or(Certificate::Unchecked, Certificate::Proved)
             }
-            Judged::Mismatch(_, mismatch) if !mismatch.is_undecided() => Certificate::Misuses(rule),
-            Judged::Mismatch(..) | Judged::Unsettled(_) => Certificate::Unchecked,
+            NodeOutcome::Mismatch(_, mismatch) if !mismatch.is_undecided() => {
+                Certificate::MisusesRule(rule)
+            }
+            NodeOutcome::Mismatch(..) | NodeOutcome::Unsettled(_) => Certificate::Unchecked,
         })
     }
 
@@ -185,7 +184,7 @@ impl<'a> Certifier<'a> {
             self.parameters.entry(unknown).or_insert_with(new_parameter).clone()
         };
         let closed = self.solution.replace(term, &primitives.fuel, &mut parameter_for)?;
-        Ok(self.renaming.term(&closed))
+        Ok(self.renaming.apply(&closed))
     }
 
     fn empty_scope(&self) -> Scope {
@@ -209,7 +208,8 @@ impl Proof {
     /// The statement that this derivation concludes.
     pub fn statement(&self, engine: &Engine) -> Statement {
         let place_count = engine.definition[self.goal.relation].places.len();
-        let term_at = |place| self.goal.at(place, &self.found).cloned().unwrap_or(Term::NOTHING);
+        let term_at =
+            |place| self.goal.term_at(place, &self.found).cloned().unwrap_or(Term::NOTHING);
         Statement {
             relation: self.goal.relation,
             places: (0..place_count).map(term_at).collect(),

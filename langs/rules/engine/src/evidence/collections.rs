@@ -11,7 +11,7 @@
 //! Γ, A matches a set           for A, each element; for Γ, the rest
 //! ```
 
-use lectern_terms::rule::{Form, Operation, Parts, Pattern, PremiseKind};
+use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, SetParts};
 use lectern_terms::term::{SortId, Term};
 
 use super::matcher::{Branches, Matcher};
@@ -132,7 +132,7 @@ impl Matcher<'_> {
         };
         // The second operand only tells the operation which sort of element or key is wanted.
         let key = if listing == Operation::Entries { member.parts().next() } else { None };
-        let operands = vec![collection.clone(), key.unwrap_or(&member).sample()];
+        let operands = vec![collection.clone(), key.unwrap_or(&member).sample_of_sort()];
         let members = Pattern::apply(self.grammar(), listing, operands, member.span);
         let mut after_listing = instance.clone();
         let Some(members) = self.build(&members, &mut after_listing)? else {
@@ -219,8 +219,9 @@ impl Matcher<'_> {
         instance: &PartialInstance,
     ) -> Vec<Decomposition> {
         let is_open = |part: &Pattern| !self.is_known(part, instance);
-        let is_stuck =
-            |part: &Pattern| part.is_many() && is_open(part) && part.any(&Pattern::is_computed);
+        let is_stuck = |part: &Pattern| {
+            part.stands_for_many() && is_open(part) && part.any(&Pattern::is_computed)
+        };
         if pattern.parts_of_set().iter().any(is_stuck) {
             return Vec::new();
         }
@@ -235,11 +236,11 @@ impl Matcher<'_> {
     }
 
     /// The parts of a set's pattern may share elements, unless the rule has a condition against it.
-    fn overlap_in(&self, set: &Pattern) -> Parts {
+    fn overlap_in(&self, set: &Pattern) -> SetParts {
         let disjointness = set.disjointness_of_parts().map(PremiseKind::Holds);
         let is_in_rule =
             |condition| self.rule.clause.premises.iter().any(|premise| premise.kind == condition);
-        if disjointness.is_none_or(is_in_rule) { Parts::Disjoint } else { Parts::MayOverlap }
+        if disjointness.is_none_or(is_in_rule) { SetParts::Disjoint } else { SetParts::MayOverlap }
     }
 
     /// Takes the map `whole` apart as `rest, key:value`. If `rest` has no value yet, it is tried

@@ -13,14 +13,14 @@
 
 use std::rc::Rc;
 
-use lectern_kernel::{Call, Functions};
+use lectern_kernel::{FunctionCall, Functions};
 use lectern_kit::Span;
 use lectern_terms::primitives::PrimitiveFailure;
 use lectern_terms::rule::{Form, Operation, Pattern, Premise, PremiseKind};
 use lectern_terms::term::{SortId, Term};
 
 use super::matcher::{Branches, Matcher};
-use super::mismatch::Fault;
+use super::mismatch::MismatchReason;
 use super::obligations::{Obligation, PartialInstance, Requirement};
 use super::unrolling::MOST_GUESSED_TURNS;
 use crate::verdict::{Halt, Reason};
@@ -41,7 +41,9 @@ impl Matcher<'_> {
     ) -> Branches {
         if let PremiseKind::Each { .. } = condition {
             let Some(turns) = instance.known_turns(condition) else { return Ok(Vec::new()) };
-            let Fault::Condition(for_each) = &obligation.on_failure else { return Ok(Vec::new()) };
+            let MismatchReason::Condition(for_each) = &obligation.on_failure else {
+                return Ok(Vec::new());
+            };
             instance.add_unrolled_conditions(for_each, turns);
             return Ok(vec![instance]);
         }
@@ -159,7 +161,7 @@ impl Matcher<'_> {
             Form::Apply(Operation::Within, operands) => (&operands[0], &operands[1..]),
             _ => (pattern, &[][..]),
         };
-        let Some(function) = call.called() else { return self.build(pattern, instance) };
+        let Some(function) = call.called_function() else { return self.build(pattern, instance) };
         let makes_up_names = self.engine.definition.core.access[function.0].chooses;
         if !makes_up_names || !self.is_known(expected, instance) {
             return self.build(pattern, instance);
@@ -178,7 +180,7 @@ impl Matcher<'_> {
         let components =
             if components.is_empty() { instance.scope.state.components() } else { components };
 
-        match self.engine.call(Call { function, arguments, components, expected }) {
+        match self.engine.call(FunctionCall { function, arguments, components, expected }) {
             Ok(returned) => {
                 for (index, value) in returned.components.into_iter().enumerate() {
                     instance.scope.state.set(index, value);

@@ -5,7 +5,7 @@
 //! bug here could prove a wrong judgment. Whenever the value is in doubt, the answer is `Waits`,
 //! which means "cannot tell".
 
-use lectern_kernel::{Call, Functions, Returned};
+use lectern_kernel::{FunctionCall, FunctionResult, Functions};
 use lectern_kit::interrupt;
 use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits, Refusal};
 use lectern_terms::rule::Operation;
@@ -14,13 +14,13 @@ use lectern_terms::term::{SortId, Term};
 use super::new_leaves::LeafRenaming;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
-use crate::interpreter::{Called, Interpreter};
+use crate::interpreter::{CallOutcome, Interpreter};
 use crate::modes::Mode;
 use crate::state::State;
 use crate::verdict::Halt;
 
 impl Functions for Engine<'_> {
-    fn call(&self, call: Call) -> Computed<Returned> {
+    fn call(&self, call: FunctionCall) -> Computed<FunctionResult> {
         let components = if call.components.is_empty() {
             self.semantics.initial.components()
         } else {
@@ -42,9 +42,11 @@ impl Functions for Engine<'_> {
         let mode = Mode::forward(&self.definition[call.function]);
         let goal = Goal { relation: call.function, mode, given: call.arguments.into(), state };
         match Interpreter::new(self).call(&goal) {
-            Ok(Called::Returns(answer)) => self.answer_for_kernel(&goal, answer, call.expected),
-            Ok(Called::Undefined) | Err(Halt::Failed(_)) => Err(Refusal::NoEquation.into()),
-            Ok(Called::Waits) | Err(_) => {
+            Ok(CallOutcome::Returns(answer)) => {
+                self.answer_for_kernel(&goal, answer, call.expected)
+            }
+            Ok(CallOutcome::Undefined) | Err(Halt::Failed(_)) => Err(Refusal::NoEquation.into()),
+            Ok(CallOutcome::Waits) | Err(_) => {
                 interrupt::check()?;
                 Err(Waits)
             }
@@ -66,7 +68,7 @@ impl Engine<'_> {
         goal: &Goal,
         answer: Answer,
         expected: Option<&Term>,
-    ) -> Computed<Returned> {
+    ) -> Computed<FunctionResult> {
         let primitives = &self.primitives;
         let mut state = answer.state;
         // One list holds the value and then the components, so that they are renamed together.
@@ -78,7 +80,7 @@ impl Engine<'_> {
             let expected = expected.ok_or(Waits)?;
             let renaming =
                 LeafRenaming::between(self, goal, &state, &outputs.fields()[0], expected)?;
-            outputs = renaming.term(&outputs);
+            outputs = renaming.apply(&outputs);
             let mut unified = state.clone();
             if primitives.unify(&outputs.fields()[0], expected, &mut unified)? {
                 let mut woken = Interpreter::new(self).wake(unified).map_err(|_| Waits)?;
@@ -93,7 +95,7 @@ impl Engine<'_> {
         if !state.waiting().is_empty() || primitives.has_open_unknowns(&outputs, &state)? {
             return Err(Waits);
         }
-        Ok(Returned {
+        Ok(FunctionResult {
             value: outputs.fields()[0].clone(),
             components: outputs.fields()[1..].to_vec(),
         })

@@ -17,7 +17,7 @@ use lectern_kit::{Limit, interrupt};
 use lectern_terms::term::Term;
 
 use super::matcher::{BoundNames, Matcher, Premises};
-use super::mismatch::{CONCLUSION, Fault, Mismatch};
+use super::mismatch::{CONCLUSION, MismatchReason, NodeMismatch};
 use super::search::{Accept, Proposal};
 use crate::engine::Engine;
 use crate::interpreter::{Interpreter, Scope};
@@ -26,29 +26,27 @@ use crate::verdict::Stop;
 
 /// The statements of one node of a derivation. They may have unknowns.
 #[derive(Clone, Copy)]
-// RENAME: NodeToCheck
-pub struct Node<'a> {
+pub struct NodeToCheck<'a> {
     pub engine: &'a Engine<'a>,
     pub conclusion: &'a Statement,
     pub premises: Premises<'a>,
 }
 
 /// Whether a node is an instance of a rule.
-// RENAME: NodeOutcome
-pub enum Judged {
+pub enum NodeOutcome {
     /// The kernel has accepted the node, with its unknowns as the proposal solves them.
     Instance(Proposal, Inference),
     /// The proposal fits as far as the matcher can tell, but the kernel could not decide.
     Unsettled(Proposal),
     /// No rule fits. This has the index of the rule that came nearest, and why that rule fails.
-    Mismatch(usize, Box<Mismatch>),
+    Mismatch(usize, Box<NodeMismatch>),
 }
 
 /// The index of a rule that fits a node, with a proposal for each way in which the rule fits.
 type FittingRule = (usize, Vec<Proposal>);
 
 /// The index of the rule that came nearest to fitting a node, with why the rule fails.
-type NearestRule = (usize, Box<Mismatch>);
+type NearestRule = (usize, Box<NodeMismatch>);
 
 /// A node that the kernel has accepted.
 struct Accepted {
@@ -74,10 +72,10 @@ impl<'r> Engine<'r> {
     }
 }
 
-impl Node<'_> {
+impl NodeToCheck<'_> {
     /// Decides whether the node is an instance of any of the rules with these indices. There must
     /// be at least one rule. `start` may give some metavariables their values in advance.
-    pub fn judge(&self, rules: &[usize], start: &Scope) -> Result<Judged, Limit> {
+    pub fn judge(&self, rules: &[usize], start: &Scope) -> Result<NodeOutcome, Limit> {
         let mut unsettled = None;
         let mut nearest = None;
         for &rule in rules {
@@ -85,7 +83,7 @@ impl Node<'_> {
             let mut accept = |proposal: Proposal| {
                 match self.put_to_kernel(rule, &proposal)? {
                     Ok(Accepted { proposal: solved, inference }) => {
-                        accepted = Some(Judged::Instance(solved, inference));
+                        accepted = Some(NodeOutcome::Instance(solved, inference));
                     }
                     Err(Rejection::DoesNotFit) => {}
                     Err(Rejection::Undecided | Rejection::Limit(_)) => {
@@ -106,13 +104,12 @@ impl Node<'_> {
             keep_nearer(&mut nearest, rule, furthest.unwrap_or_else(|| no_values(start)));
         }
         let (rule, mismatch) = nearest.expect("there is a rule");
-        Ok(unsettled.map_or(Judged::Mismatch(rule, mismatch), Judged::Unsettled))
+        Ok(unsettled.map_or(NodeOutcome::Mismatch(rule, mismatch), NodeOutcome::Unsettled))
     }
 
     /// Finds the first of `rules` that fits the node, and returns up to `most` proposals for that
     /// rule. The kernel is not asked.
-    // RENAME: proposals
-    pub fn ways(
+    pub fn proposals(
         &self,
         rules: &[usize],
         start: &Scope,
@@ -146,13 +143,14 @@ impl Node<'_> {
         bound_names: BoundNames,
         start: &Scope,
         accept: Accept,
-        furthest: &mut Option<Box<Mismatch>>,
+        furthest: &mut Option<Box<NodeMismatch>>,
     ) -> Result<bool, Limit> {
-        let Node { engine, conclusion, premises } = *self;
+        let NodeToCheck { engine, conclusion, premises } = *self;
         let rule = &engine.definition.core.rules[rule];
         if conclusion.relation != rule.relation {
-            let fault = Fault::Relation(CONCLUSION, rule.relation);
-            *furthest = Some(Box::new(Mismatch { fault, scope: start.clone(), progress: 0 }));
+            let fault = MismatchReason::WrongRelation(CONCLUSION, rule.relation);
+            *furthest =
+                Some(Box::new(NodeMismatch { reason: fault, scope: start.clone(), progress: 0 }));
             return Ok(false);
         }
         let matcher = Matcher { engine, rule, conclusion, premises, bound_names };
@@ -233,14 +231,18 @@ impl Node<'_> {
 }
 
 /// The mismatch to report if no obligation failed, and yet no proposal was accepted.
-fn no_values(start: &Scope) -> Box<Mismatch> {
-    Box::new(Mismatch { fault: Fault::NoValues, scope: start.clone(), progress: usize::MAX })
+fn no_values(start: &Scope) -> Box<NodeMismatch> {
+    Box::new(NodeMismatch {
+        reason: MismatchReason::NoValues,
+        scope: start.clone(),
+        progress: usize::MAX,
+    })
 }
 
 /// Replaces `nearest` if a rule came at least as near to fitting. A rule that is undecided may yet
 /// fit, so it is nearer than any rule that fails.
-fn keep_nearer(nearest: &mut Option<NearestRule>, rule: usize, mismatch: Box<Mismatch>) {
-    let nearness = |mismatch: &Mismatch| (mismatch.is_undecided(), mismatch.progress);
+fn keep_nearer(nearest: &mut Option<NearestRule>, rule: usize, mismatch: Box<NodeMismatch>) {
+    let nearness = |mismatch: &NodeMismatch| (mismatch.is_undecided(), mismatch.progress);
     if nearest.as_ref().is_none_or(|(_, old)| nearness(old) <= nearness(&mismatch)) {
         *nearest = Some((rule, mismatch));
     }

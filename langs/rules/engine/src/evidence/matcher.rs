@@ -10,7 +10,7 @@ use lectern_terms::term::Term;
 
 use super::obligations::PartialInstance;
 use crate::engine::Engine;
-use crate::interpreter::{Interpreter, Unbuilt};
+use crate::interpreter::{BuildError, Interpreter};
 use crate::verdict::Halt;
 
 /// A rule, and the node to match it against.
@@ -61,7 +61,7 @@ impl Matcher<'_> {
         let has_value = |name: Name| instance.scope.bindings.get(name).is_some();
         match &*pattern.form {
             Form::Variable(name) => has_value(*name),
-            Form::Run(Repeated { over, length, .. }, _) => {
+            Form::Ellipsis(Repeated { over, length, .. }, _) => {
                 let has_length = !over.is_empty() || length.is_some_and(has_value);
                 has_length && pattern.variables().iter().all(|(name, _)| has_value(*name))
             }
@@ -98,8 +98,8 @@ impl Matcher<'_> {
     ) -> Result<Option<Term>, Halt> {
         match Interpreter::new(self.engine).build(pattern, &mut instance.scope) {
             Ok(term) => Ok(Some(term)),
-            Err(Unbuilt::Refused(..)) => Ok(None),
-            Err(Unbuilt::Halted(halt)) => Err(halt),
+            Err(BuildError::Refused(..)) => Ok(None),
+            Err(BuildError::Halted(halt)) => Err(halt),
         }
     }
 }

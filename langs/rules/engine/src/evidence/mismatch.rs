@@ -13,10 +13,8 @@ use crate::interpreter::Scope;
 pub const CONCLUSION: usize = 0;
 
 /// The obligation that failed, in the branch of the search that came furthest.
-// RENAME: NodeMismatch
-pub struct Mismatch {
-    // RENAME: reason
-    pub fault: Fault,
+pub struct NodeMismatch {
+    pub reason: MismatchReason,
     /// The values that the metavariables had when the obligation failed.
     pub scope: Scope,
     /// How many obligations the branch had met before the failure.
@@ -25,18 +23,14 @@ pub struct Mismatch {
 
 /// Why a node is no instance of a rule.
 #[derive(Clone)]
-// RENAME: MismatchReason
-pub enum Fault {
+pub enum MismatchReason {
     /// The node has the wrong number of premises. The rule needs the number given here, or with
     /// `None`, some number greater than the node has.
-    // RENAME: PremiseCount
-    Count(Option<usize>),
+    PremiseCount(Option<usize>),
     /// The statement with this number should be a judgment of this relation, and is not.
-    // RENAME: WrongRelation
-    Relation(usize, RelationId),
+    WrongRelation(usize, RelationId),
     /// The rule has this pattern at the site, and the node's term there does not match.
-    // RENAME: TermDiffers
-    Differs(Site, Pattern, Term),
+    TermDiffers(SiteInNode, Pattern, Term),
     /// This condition of the rule does not hold.
     Condition(Rc<Premise>),
     /// Everything matches, but no values for the other metavariables meet the conditions.
@@ -47,15 +41,14 @@ pub enum Fault {
 
 /// Where a term stands in a node.
 #[derive(Clone, Copy, PartialEq)]
-// RENAME: SiteInNode
-pub struct Site {
+pub struct SiteInNode {
     /// The conclusion is number 0, and the premises follow.
     pub statement: usize,
     pub slot: Slot,
 }
 
-impl Mismatch {
+impl NodeMismatch {
     pub(super) fn is_undecided(&self) -> bool {
-        matches!(self.fault, Fault::Undecided)
+        matches!(self.reason, MismatchReason::Undecided)
     }
 }

@@ -31,9 +31,9 @@ mod tactics;
 mod unrolling;
 
 pub use certifying::{Certificate, Certifier};
-pub use judging::{Judged, Node};
+pub use judging::{NodeOutcome, NodeToCheck};
 pub use matcher::Premises;
-pub use mismatch::{Fault, Mismatch, Site};
+pub use mismatch::{MismatchReason, NodeMismatch, SiteInNode};
 pub use new_leaves::LeafRenaming;
 pub use open_statement::open_statement;
 pub use search::Proposal;

@@ -72,27 +72,28 @@ impl LeafRenaming {
     }
 
     /// Renames the leaves throughout a term, the keys of its maps included.
-    // RENAME: apply
-    pub fn term(&self, term: &Term) -> Term {
+    pub fn apply(&self, term: &Term) -> Term {
         if self.moves.is_empty() {
             return term.clone();
         }
-        if let Some(leaf_move) = self.moves.iter().find(|leaf_move| leaf_move.from.is(term)) {
+        if let Some(leaf_move) =
+            self.moves.iter().find(|leaf_move| leaf_move.from.is_identical(term))
+        {
             return leaf_move.to.clone();
         }
         if let Term::Map(map) = term {
-            let rename_entry = |(key, value)| (self.apply_to_key(key), deep(|| self.term(value)));
+            let rename_entry = |(key, value)| (self.apply_to_key(key), deep(|| self.apply(value)));
             return map.iter().map(rename_entry).collect::<Map>().into();
         }
         let may_change = |part: &Term| part.has_names() || part.may_hold_locations();
         let Ok(renamed) =
-            term.map_parts(may_change, |_, part| Ok::<_, Infallible>(deep(|| self.term(part))));
+            term.map_parts(may_change, |_, part| Ok::<_, Infallible>(deep(|| self.apply(part))));
         renamed
     }
 
     fn apply_to_key(&self, key: Key) -> Key {
         let space = if let Key::Name(_, space) = key { space } else { COMMON_SPACE };
-        self.term(&key.term()).as_key(space).unwrap_or(key)
+        self.apply(&key.term()).as_key(space).unwrap_or(key)
     }
 
     /// Moves each source to the first unused target of its kind: a name to a name, and a location

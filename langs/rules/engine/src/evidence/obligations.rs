@@ -20,7 +20,7 @@ use lectern_kernel::{Slot, Statement};
 use lectern_terms::rule::{CoreRule, Judgment, Pattern, Position, Premise, PremiseKind};
 use lectern_terms::term::Term;
 
-use super::mismatch::{CONCLUSION, Fault, Site};
+use super::mismatch::{CONCLUSION, MismatchReason, SiteInNode};
 use crate::interpreter::Scope;
 
 /// One branch of the search for an instance: the values found so far, and what is left to show.
@@ -42,7 +42,7 @@ pub struct PartialInstance {
 pub struct Obligation {
     pub requirement: Requirement,
     /// What to report if the requirement cannot be met.
-    pub on_failure: Fault,
+    pub on_failure: MismatchReason,
     /// Whether candidate values have been enumerated for the requirement already. Enumerating them
     /// again would go round in a circle.
     pub is_enumerated: bool,
@@ -74,14 +74,14 @@ impl PartialInstance {
             progress: 0,
             is_provisional: false,
         };
-        instance.add_places(&rule.clause.places, 0..rule.left, CONCLUSION, conclusion);
+        instance.add_places(&rule.clause.places, 0..rule.left_place_count, CONCLUSION, conclusion);
         instance.add_components(rule.clause.before.iter(), Slot::Before, CONCLUSION, conclusion);
         let premises = rule.clause.premises.iter().rev().cloned().collect();
-        instance.add(Requirement::Premises(premises), Fault::Count(None));
+        instance.add(Requirement::Premises(premises), MismatchReason::PremiseCount(None));
         instance
     }
 
-    pub fn add(&mut self, requirement: Requirement, on_failure: Fault) {
+    pub fn add(&mut self, requirement: Requirement, on_failure: MismatchReason) {
         self.obligations.push(Obligation { requirement, on_failure, is_enumerated: false });
     }
 
@@ -97,7 +97,10 @@ impl PartialInstance {
             PremiseKind::Fresh(_) | PremiseKind::Unknown(_) | PremiseKind::Emit(_)
         );
         if !always_holds {
-            self.add(Requirement::Condition(premise.kind.clone()), Fault::Condition(premise));
+            self.add(
+                Requirement::Condition(premise.kind.clone()),
+                MismatchReason::Condition(premise),
+            );
         }
     }
 
@@ -117,7 +120,7 @@ impl PartialInstance {
     /// Adds the obligations of the conclusion's right side.
     pub fn add_results(&mut self, rule: &CoreRule, conclusion: &Statement) {
         let places = &rule.clause.places;
-        self.add_places(places, rule.left..places.len(), CONCLUSION, conclusion);
+        self.add_places(places, rule.left_place_count..places.len(), CONCLUSION, conclusion);
         self.add_components(rule.clause.after.iter(), Slot::After, CONCLUSION, conclusion);
     }
 
@@ -130,7 +133,7 @@ impl PartialInstance {
         stated: &Statement,
     ) {
         for place in places {
-            let site = Site { statement: number, slot: Slot::Place(place) };
+            let site = SiteInNode { statement: number, slot: Slot::Place(place) };
             self.add_match(&patterns[place], site, stated);
         }
     }
@@ -145,18 +148,23 @@ impl PartialInstance {
     ) {
         for (index, pattern) in patterns.enumerate() {
             let value = pattern.as_variable().and_then(|name| self.scope.bindings.get(name));
-            let is_unchanged = value.is_some_and(|value| value.is(stated.at(slot(index))));
+            let is_unchanged =
+                value.is_some_and(|value| value.is_identical(stated.at(slot(index))));
             if !is_unchanged {
-                self.add_match(pattern, Site { statement: number, slot: slot(index) }, stated);
+                self.add_match(
+                    pattern,
+                    SiteInNode { statement: number, slot: slot(index) },
+                    stated,
+                );
             }
         }
     }
 
-    fn add_match(&mut self, pattern: &Pattern, site: Site, stated: &Statement) {
+    fn add_match(&mut self, pattern: &Pattern, site: SiteInNode, stated: &Statement) {
         let term = stated.at(site.slot);
         self.add(
             Requirement::Match(pattern.clone(), term.clone()),
-            Fault::Differs(site, pattern.clone(), term.clone()),
+            MismatchReason::TermDiffers(site, pattern.clone(), term.clone()),
         );
     }
 }
@@ -180,7 +188,7 @@ impl Obligation {
     /// names differ.
     pub fn is_convention(&self) -> bool {
         match (&self.requirement, &self.on_failure) {
-            (Requirement::Condition(_), Fault::Condition(premise)) => {
+            (Requirement::Condition(_), MismatchReason::Condition(premise)) => {
                 premise.position == Position::Convention
             }
             _ => false,

@@ -2,7 +2,7 @@
 //! Matching a rule's premise, or a line of a proof, against the statement then fills it in.
 
 use lectern_kernel::Statement;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::SortId;
 
@@ -19,9 +19,9 @@ pub fn open_statement(engine: &Engine, id: RelationId, state: &mut State) -> Sta
     // relation has several forms and only another form uses the place, or if `→*` takes no step
     // and so has no label.
     let results_may_be_empty =
-        relation.tag.is_some() || matches!(relation.style, Style::Closure(_));
+        relation.shape_place.is_some() || matches!(relation.style, RelationStyle::Closure(_));
     let unknown_for_place = |(place, sort): (usize, &SortId)| {
-        let may_be_empty = results_may_be_empty && place >= relation.left;
+        let may_be_empty = results_may_be_empty && place >= relation.left_places;
         state.new_unknown(if may_be_empty { SortId::ANY } else { *sort })
     };
     let places = relation.places.iter().enumerate().map(unknown_for_place).collect();

@@ -98,7 +98,7 @@ impl Matcher<'_> {
     pub fn as_opaque_ellipsis<'p>(&self, pattern: &'p Pattern) -> Option<OpaqueEllipsis<'p>> {
         let Form::List(parts) = &*pattern.form else { return None };
         let [only_part] = &parts[..] else { return None };
-        let Form::Run(repeated, body) = &*only_part.form else { return None };
+        let Form::Ellipsis(repeated, body) = &*only_part.form else { return None };
         self.has_opaque_part(body).then_some(OpaqueEllipsis { repeated, body })
     }
 
@@ -115,8 +115,8 @@ impl Matcher<'_> {
         opaque_parts: &mut Vec<OpaquePart>,
     ) -> Pattern {
         match &*pattern.form {
-            Form::Run(_, body) if !self.has_opaque_part(body) => pattern.clone(),
-            Form::Run(..) => set_aside(pattern, serial, opaque_parts),
+            Form::Ellipsis(_, body) if !self.has_opaque_part(body) => pattern.clone(),
+            Form::Ellipsis(..) => set_aside(pattern, serial, opaque_parts),
             _ if self.is_opaque(pattern) => set_aside(pattern, serial, opaque_parts),
             _ => pattern.map(|part| self.with_placeholders(part, serial, opaque_parts)),
         }
@@ -162,7 +162,7 @@ impl OpaqueEllipsis<'_> {
 fn set_aside(part: &Pattern, serial: usize, opaque_parts: &mut Vec<OpaquePart>) -> Pattern {
     let placeholder = Name::new(&format!("#{serial}.{}", opaque_parts.len()));
     let variable = Pattern::new(Form::Variable(placeholder), SortId::ANY, part.span);
-    if part.is_many() {
+    if part.stands_for_many() {
         // The part stands for a stretch of a list, so the placeholder stands for a list too.
         let pattern = part.with_form(Form::List(vec![part.clone()]));
         opaque_parts.push(OpaquePart { placeholder, pattern });

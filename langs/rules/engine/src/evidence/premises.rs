@@ -10,7 +10,7 @@ use lectern_kernel::Statement;
 use lectern_terms::rule::{Judgment, Premise, PremiseKind};
 
 use super::matcher::{Matcher, Premises};
-use super::mismatch::Fault;
+use super::mismatch::MismatchReason;
 use super::obligations::{Obligation, PartialInstance, Requirement};
 use super::open_statement::open_statement;
 use super::unrolling::MOST_GUESSED_TURNS;
@@ -22,11 +22,11 @@ impl Matcher<'_> {
         &self,
         mut remaining: Vec<Rc<Premise>>,
         mut instance: PartialInstance,
-    ) -> Result<PartialInstance, Fault> {
+    ) -> Result<PartialInstance, MismatchReason> {
         let Some(premise) = remaining.pop() else {
             let paired = instance.premises.len();
             if matches!(self.premises, Premises::Stated(stated) if stated.len() > paired) {
-                return Err(Fault::Count(Some(paired)));
+                return Err(MismatchReason::PremiseCount(Some(paired)));
             }
             instance.add_results(self.rule, self.conclusion);
             return Ok(instance);
@@ -34,7 +34,7 @@ impl Matcher<'_> {
         match &premise.kind {
             PremiseKind::Judgment(judgment) => {
                 let statement = self.statement_for(judgment, &mut instance)?;
-                let left = self.engine.definition[judgment.relation].left;
+                let left = self.engine.definition[judgment.relation].left_places;
                 instance.add_judgment(judgment, left, statement);
             }
             for_each if for_each.judgment().is_some() => {
@@ -43,7 +43,7 @@ impl Matcher<'_> {
             }
             _ => instance.add_condition(premise),
         }
-        instance.add(Requirement::Premises(remaining), Fault::Count(None));
+        instance.add(Requirement::Premises(remaining), MismatchReason::PremiseCount(None));
         Ok(instance)
     }
 
@@ -75,21 +75,21 @@ impl Matcher<'_> {
         &self,
         judgment: &Judgment,
         instance: &mut PartialInstance,
-    ) -> Result<Statement, Fault> {
+    ) -> Result<Statement, MismatchReason> {
         let Premises::Stated(stated) = self.premises else {
             return Ok(open_statement(self.engine, judgment.relation, &mut instance.scope.state));
         };
         let paired = instance.premises.len();
         let Some(statement) = stated.get(paired) else {
-            return Err(Fault::Count(self.premise_count()));
+            return Err(MismatchReason::PremiseCount(self.premise_count()));
         };
         if statement.relation == judgment.relation {
             return Ok(statement.clone());
         }
         // If the count is wrong too, a premise left out or added is the likelier mistake.
         match self.premise_count() {
-            Some(count) if count != stated.len() => Err(Fault::Count(Some(count))),
-            _ => Err(Fault::Relation(paired + 1, judgment.relation)),
+            Some(count) if count != stated.len() => Err(MismatchReason::PremiseCount(Some(count))),
+            _ => Err(MismatchReason::WrongRelation(paired + 1, judgment.relation)),
         }
     }
 

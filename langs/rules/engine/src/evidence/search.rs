@@ -11,7 +11,7 @@ use lectern_kit::{Limit, interrupt};
 use lectern_terms::rule::PremiseKind;
 
 use super::matcher::{BoundNames, Branches, Matcher};
-use super::mismatch::{Fault, Mismatch};
+use super::mismatch::{MismatchReason, NodeMismatch};
 use super::obligations::{Obligation, PartialInstance, Requirement};
 use super::tactics::Tactic;
 use crate::interpreter::{Interpreter, Scope};
@@ -39,7 +39,7 @@ impl Matcher<'_> {
         &self,
         start: Scope,
         accept: Accept,
-        furthest: &mut Option<Box<Mismatch>>,
+        furthest: &mut Option<Box<NodeMismatch>>,
     ) -> Result<bool, Limit> {
         let primitives = &self.engine.primitives;
         let mut stack = vec![PartialInstance::start(self.rule, self.conclusion, start)];
@@ -51,13 +51,13 @@ impl Matcher<'_> {
                 }
                 continue;
             };
-            let mut failure = Mismatch {
-                fault: obligation.on_failure.clone(),
+            let mut failure = NodeMismatch {
+                reason: obligation.on_failure.clone(),
                 scope: instance.scope.clone(),
                 progress: instance.progress,
             };
             let doubts_before = primitives.doubts();
-            let outcome = self.meet(obligation, tactic, instance, &mut failure.fault);
+            let outcome = self.meet(obligation, tactic, instance, &mut failure.reason);
             let outcome = outcome.and_then(|branches| self.wake_constraints(branches));
             // A doubt means that some way to meet the obligation may have been missed.
             let is_exhaustive = primitives.doubts() == doubts_before;
@@ -70,7 +70,7 @@ impl Matcher<'_> {
                 undecided => {
                     interrupt::check()?;
                     stack.extend(undecided.unwrap_or_default().into_iter().rev());
-                    failure.fault = Fault::Undecided;
+                    failure.reason = MismatchReason::Undecided;
                 }
             }
             if furthest.as_deref().is_none_or(|old| self.is_better_to_report(&failure, old)) {
@@ -82,7 +82,7 @@ impl Matcher<'_> {
 
     /// An undecided branch outranks every failure, since the node may then be right. A failure
     /// after renaming displaces nothing, since it is not in the names that the node was written with.
-    fn is_better_to_report(&self, new: &Mismatch, old: &Mismatch) -> bool {
+    fn is_better_to_report(&self, new: &NodeMismatch, old: &NodeMismatch) -> bool {
         new.is_undecided()
             || (self.bound_names == BoundNames::AsWritten
                 && new.progress > old.progress
@@ -95,7 +95,7 @@ impl Matcher<'_> {
         obligation: Obligation,
         tactic: Tactic,
         mut instance: PartialInstance,
-        reason: &mut Fault,
+        reason: &mut MismatchReason,
     ) -> Branches {
         self.engine.fuel().spend()?;
         instance.progress += 1;
@@ -141,7 +141,7 @@ impl Matcher<'_> {
                 Ok(self.try_numbers_of_premises(&obligation, for_each, later, &instance))
             }
             Requirement::Condition(PremiseKind::Each { .. })
-                if let Fault::Condition(for_each) = &obligation.on_failure =>
+                if let MismatchReason::Condition(for_each) = &obligation.on_failure =>
             {
                 Ok(self.try_numbers_of_conditions(for_each, &instance))
             }

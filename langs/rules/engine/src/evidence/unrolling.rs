@@ -17,7 +17,7 @@ use lectern_kit::Name;
 use lectern_terms::rule::{Form, Pattern, Premise, PremiseKind, listed, unlisted};
 use lectern_terms::term::{SortId, Term};
 
-use super::mismatch::Fault;
+use super::mismatch::MismatchReason;
 use super::obligations::{PartialInstance, Requirement};
 
 /// The most turns that are tried if nothing says how long the lists of a `for each` are.
@@ -88,7 +88,7 @@ impl PartialInstance {
 
         let mut require_equal = |left, right| {
             let equation = PremiseKind::Equal(left, right);
-            self.add(Requirement::Condition(equation), Fault::Condition(for_each.clone()));
+            self.add(Requirement::Condition(equation), MismatchReason::Condition(for_each.clone()));
         };
         for element in &repeated.over {
             let elements = (0..turns).map(|turn| variable(name_in_turn(*element, turn))).collect();

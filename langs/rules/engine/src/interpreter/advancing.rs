@@ -20,7 +20,7 @@ use lectern_terms::rule::{Form, Judgment, Message, Operation, Pattern};
 use lectern_terms::term::{ConstructorId, Term};
 
 use super::base::Interpreter;
-use super::building::{BuildResult, Unbuilt};
+use super::building::{BuildError, BuildResult};
 use super::scope::{Scope, Then};
 use super::thread::{Thread, Threads};
 use crate::engine::Engine;
@@ -55,8 +55,8 @@ impl<'r> Interpreter<'r> {
         let scope = Scope::of(goal);
         let mut threads = Vec::new();
         propagate_halt(engine.rules_for(goal).try_for_each(|numbered @ (_, rule)| {
-            interpreter.run(&rule.conjuncts[..rule.head], scope.clone(), &mut |scope| {
-                threads.push((numbered, Thread::new(&rule.conjuncts, rule.head, scope)));
+            interpreter.run(&rule.conjuncts[..rule.head_length], scope.clone(), &mut |scope| {
+                threads.push((numbered, Thread::new(&rule.conjuncts, rule.head_length, scope)));
                 Ok(())
             })
         }))?;
@@ -78,8 +78,8 @@ impl Interpreter<'_> {
         Ok(match &conjunct.task {
             Task::Derive(judgment, mode) => match self.goal(judgment, *mode, &mut thread.scope) {
                 Ok(goal) => ThreadProgress::Asks(goal, thread),
-                Err(Unbuilt::Refused(..)) => dead_end(),
-                Err(Unbuilt::Halted(halt)) => return Err(halt),
+                Err(BuildError::Refused(..)) => dead_end(),
+                Err(BuildError::Halted(halt)) => return Err(halt),
             },
             Task::Each(each) => ThreadProgress::Branches(self.start_loop(conjunct, each, thread)?),
             Task::Commit => ThreadProgress::Commits(thread.after(thread.scope.clone())),
@@ -87,8 +87,8 @@ impl Interpreter<'_> {
             // If the waiting constraints cannot be satisfied, the rule did not apply after all.
             Task::Fail(_) if self.is_unsatisfiable(&thread.scope.state) => dead_end(),
             Task::Fail(message) => match self.halt_for_fail(message, &thread) {
-                Ok(halt) | Err(Unbuilt::Halted(halt)) => return Err(halt),
-                Err(Unbuilt::Refused(..)) => dead_end(),
+                Ok(halt) | Err(BuildError::Halted(halt)) => return Err(halt),
+                Err(BuildError::Refused(..)) => dead_end(),
             },
             task => {
                 let scope = thread.scope.clone();
@@ -195,7 +195,7 @@ impl Interpreter<'_> {
         let spans = if self.span == Span::default() { Vec::new() } else { vec![self.span] };
         Ok(Halt::Failed(Box::new(Failed {
             message: text,
-            said_at: message.span,
+            message_span: message.span,
             spans,
             missing,
             state: scope.state,

@@ -14,8 +14,8 @@ use lectern_terms::term::Term;
 
 use super::base::Interpreter;
 use super::driver::Observer;
-use super::faults::Fault;
-use super::premise_evidence::{Evidence, evidence_of};
+use super::faults::RuleFault;
+use super::premise_evidence::{PremiseEvidence, evidence_of};
 use super::scope::{Bindings, Scope};
 use super::thread::Thread;
 use crate::engine::Engine;
@@ -25,15 +25,14 @@ use crate::state::State;
 use crate::verdict::{Control, Halt, Stop, first_of};
 
 /// What came of trying one rule whose conclusion matched the goal.
-// RENAME: RuleAttempt
-pub struct Attempt {
+pub struct RuleAttempt {
     /// The index of the rule. `None` if the conjuncts came from elsewhere, such as an `input`.
     pub rule: Option<usize>,
     /// What the metavariables of the conclusion matched.
     pub matched: Bindings,
     /// The premises that were run. If a premise is at fault, it comes last.
-    pub evidence: Vec<Evidence>,
-    pub outcome: Result<Answer, Fault>,
+    pub evidence: Vec<PremiseEvidence>,
+    pub outcome: Result<Answer, RuleFault>,
     /// The values of the metavariables when the rule ended or stopped.
     pub bindings: Bindings,
     /// The state when the rule ended or stopped.
@@ -66,7 +65,7 @@ pub fn attempts(
     engine: &Engine,
     goal: &Goal,
     wanted: Option<&Proof>,
-) -> Result<Vec<Attempt>, Halt> {
+) -> Result<Vec<RuleAttempt>, Halt> {
     let interpreter = Interpreter::for_goal(engine, goal);
     let is_wanted = |answer: &Answer| match wanted {
         // Unknowns are numbered anew in each search, so answers that have them cannot be compared.
@@ -79,7 +78,7 @@ pub fn attempts(
             continue;
         };
         let is_last = attempt.outcome.as_ref().is_ok_and(is_wanted);
-        attempts.push(Attempt { rule: Some(*index), ..attempt });
+        attempts.push(RuleAttempt { rule: Some(*index), ..attempt });
         if is_last {
             break;
         }
@@ -88,11 +87,10 @@ pub fn attempts(
 }
 
 /// Whether the conclusion of any rule matches the goal. A match that halts counts as a match.
-// RENAME: any_conclusion_matches
-pub fn is_matched(engine: &Engine, goal: &Goal) -> bool {
+pub fn any_conclusion_matches(engine: &Engine, goal: &Goal) -> bool {
     let interpreter = Interpreter::new(engine);
     engine.rules_for(goal).any(|(_, rule)| {
-        let conclusion = &rule.conjuncts[..rule.head];
+        let conclusion = &rule.conjuncts[..rule.head_length];
         interpreter.run(conclusion, Scope::of(goal), &mut |_| Err(Stop::Enough)).is_err()
     })
 }
@@ -105,7 +103,7 @@ impl Interpreter<'_> {
         rule: &ModedRule,
         scope: Scope,
         is_wanted: &dyn Fn(&Answer) -> bool,
-    ) -> Result<Option<Attempt>, Halt> {
+    ) -> Result<Option<RuleAttempt>, Halt> {
         let mut tracker = ProgressTracker::new(rule);
         let thread = Thread::new(&rule.conjuncts, 0, scope);
         let wanted_end = first_of(|then| {
@@ -128,38 +126,44 @@ impl Interpreter<'_> {
         &self,
         rule: &ModedRule,
         point: PointReached,
-    ) -> Result<Attempt, Halt> {
+    ) -> Result<RuleAttempt, Halt> {
         let PointReached { conjuncts_done, matched, mut scope } = point;
         let done = &rule.conjuncts[..conjuncts_done];
         let mut evidence = evidence_of(done, &scope, &mut scope.premises.items().into_iter());
         let outcome = match rule.conjuncts.get(conjuncts_done) {
             Some(failing) => Err(self.find_fault(failing, &mut scope, &mut evidence)?),
-            None if self.is_unsatisfiable(&scope.state) => Err(Fault::NoCase),
+            None if self.is_unsatisfiable(&scope.state) => Err(RuleFault::Unsatisfiable),
             None => Ok(scope.clone().conclude(rule)),
         };
         let Scope { bindings, state, .. } = scope;
-        Ok(Attempt { rule: None, matched, evidence, outcome, bindings, state })
+        Ok(RuleAttempt { rule: None, matched, evidence, outcome, bindings, state })
     }
 }
 
-impl Attempt {
+impl RuleAttempt {
     /// The premise that had no derivation, if that is why the rule failed.
     pub fn stuck_premise(&self) -> Option<&Goal> {
-        if let Some(Evidence::Stuck(goal)) = self.evidence.last() { Some(goal) } else { None }
+        if let Some(PremiseEvidence::Stuck(goal)) = self.evidence.last() {
+            Some(goal)
+        } else {
+            None
+        }
     }
 
     /// Whether the rule failed for a reason that is in none of the premises in `evidence`.
     pub fn is_itself_at_fault(&self) -> bool {
         matches!(
             self.outcome,
-            Err(Fault::Refused { is_shown: false, .. } | Fault::LengthsDiffer | Fault::NoCase)
+            Err(RuleFault::Refused { is_shown: false, .. }
+                | RuleFault::LengthsDiffer
+                | RuleFault::Unsatisfiable)
         )
     }
 }
 
 impl ProgressTracker {
     pub fn new(rule: &ModedRule) -> ProgressTracker {
-        ProgressTracker { head: rule.head, matched: Bindings::default(), furthest: None }
+        ProgressTracker { head: rule.head_length, matched: Bindings::default(), furthest: None }
     }
 }
 

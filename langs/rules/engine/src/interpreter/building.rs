@@ -19,7 +19,7 @@ use lectern_terms::rule::{
 use lectern_terms::term::{SortId, Term, Terms};
 
 use super::base::Interpreter;
-use super::functions::Called;
+use super::functions::CallOutcome;
 use super::scope::Scope;
 use crate::constraint::{Constraint, Delayed};
 use crate::goal::Goal;
@@ -27,15 +27,14 @@ use crate::modes::Mode;
 use crate::verdict::{Control, Halt};
 
 /// Why a term could not be built.
-// RENAME: BuildError
-pub enum Unbuilt {
+pub enum BuildError {
     /// This part of the pattern has no value, as `ρ(x)` has none for an unbound `x`.
     Refused(Refusal, Pattern),
     /// The whole statement must end.
     Halted(Halt),
 }
 
-pub type BuildResult<T = Term> = Result<T, Unbuilt>;
+pub type BuildResult<T = Term> = Result<T, BuildError>;
 
 /// The length of some lists that must be equally long, such as the two in `x1:T1, ..., xn:Tn`.
 pub enum CommonLength {
@@ -61,7 +60,9 @@ impl Interpreter<'_> {
             }
             Form::List(parts) => self.build_list(pattern, parts, scope),
             Form::Splice(list) => self.build(list, scope),
-            Form::Run(repeated, body) => self.build_ellipsis(pattern, repeated, body, None, scope),
+            Form::Ellipsis(repeated, body) => {
+                self.build_ellipsis(pattern, repeated, body, None, scope)
+            }
             Form::Plug(context, inner) => {
                 let operands = self.build_all(&[context.clone(), inner.clone()], scope)?;
                 let sorts = vec![context.sort, inner.sort];
@@ -108,7 +109,11 @@ impl Interpreter<'_> {
             .patterns()
             .map(|pattern| self.build(pattern, scope))
             .collect::<BuildResult<_>>()?;
-        Ok(self.engine.primitives.message(message.with(&terms), &message.end, &scope.state)?)
+        Ok(self.engine.primitives.message(
+            message.filled_with(&terms),
+            &message.end,
+            &scope.state,
+        )?)
     }
 
     /// Builds the list for an ellipsis `e1 ... en`, by building `body` for each position. If the
@@ -130,7 +135,7 @@ impl Interpreter<'_> {
         };
         let mut elements = Vec::new();
         for position in 0..length {
-            let mut inside = scope.in_turn(&repeated.over, None, position);
+            let mut inside = scope.in_iteration(&repeated.over, None, position);
             elements.push(self.build(body, &mut inside)?);
             scope.state = inside.state;
         }
@@ -191,11 +196,11 @@ impl Interpreter<'_> {
     /// Builds `list`, each of whose `parts` stands for one element or for many.
     fn build_list(&self, list: &Pattern, parts: &[Pattern], scope: &mut Scope) -> BuildResult {
         let values = self.build_all(parts, scope)?;
-        if !parts.iter().any(Pattern::is_many) {
+        if !parts.iter().any(Pattern::stands_for_many) {
             return Ok(Term::list(values));
         }
         let as_list = |(part, value): (&Pattern, Term)| {
-            if part.is_many() { value } else { Term::list([value]) }
+            if part.stands_for_many() { value } else { Term::list([value]) }
         };
         let mut sublists: Terms = parts.iter().zip(values).map(as_list).collect();
         if sublists.len() == 1 {
@@ -233,13 +238,13 @@ impl Interpreter<'_> {
         let given = self.build_all(arguments, scope)?;
         let mode = Mode::forward(&self.engine.definition[function]);
         let goal = Goal { relation: function, mode, given, state: scope.state.clone() };
-        match self.call(&goal).map_err(Unbuilt::Halted)? {
-            Called::Returns(mut answer) => {
+        match self.call(&goal).map_err(BuildError::Halted)? {
+            CallOutcome::Returns(mut answer) => {
                 scope.state = answer.state;
                 Ok(answer.found.remove(0))
             }
-            Called::Undefined => Err(refused(Refusal::NoEquation, call)),
-            Called::Waits => self.postpone_call(call, goal, scope).map_err(Unbuilt::Halted),
+            CallOutcome::Undefined => Err(refused(Refusal::NoEquation, call)),
+            CallOutcome::Waits => self.postpone_call(call, goal, scope).map_err(BuildError::Halted),
         }
     }
 
@@ -259,7 +264,7 @@ impl Interpreter<'_> {
             Ok(result) => result,
             Err(PrimitiveFailure::Refused(refusal)) => return Err(refused(refusal, origin)),
             Err(PrimitiveFailure::Limit(limit)) => {
-                return Err(Unbuilt::Halted(Halt::Limit(limit, self.span)));
+                return Err(BuildError::Halted(Halt::Limit(limit, self.span)));
             }
             Err(PrimitiveFailure::Waits) => {
                 let result = scope.state.new_unknown(sort_of_delayed_result(operation, origin));
@@ -278,25 +283,25 @@ impl Interpreter<'_> {
 fn sort_of_delayed_result(operation: Operation, origin: &Pattern) -> SortId {
     let is_list =
         matches!(operation, Operation::NewKey(_)) || matches!(*origin.form, Form::List(_));
-    if is_list { SortId::LIST } else { operation.result().unwrap_or(SortId::ANY) }
+    if is_list { SortId::LIST } else { operation.result_sort().unwrap_or(SortId::ANY) }
 }
 
-fn refused(refusal: Refusal, part: &Pattern) -> Unbuilt {
-    Unbuilt::Refused(refusal, part.clone())
+fn refused(refusal: Refusal, part: &Pattern) -> BuildError {
+    BuildError::Refused(refusal, part.clone())
 }
 
-impl Unbuilt {
+impl BuildError {
     /// What the error means to a search: a refusal only makes the search backtrack.
     pub fn into_control(self) -> Control {
         match self {
-            Unbuilt::Refused(..) => Ok(()),
-            Unbuilt::Halted(halt) => Err(halt.into()),
+            BuildError::Refused(..) => Ok(()),
+            BuildError::Halted(halt) => Err(halt.into()),
         }
     }
 }
 
-impl From<Limit> for Unbuilt {
-    fn from(limit: Limit) -> Unbuilt {
-        Unbuilt::Halted(limit.into())
+impl From<Limit> for BuildError {
+    fn from(limit: Limit) -> BuildError {
+        BuildError::Halted(limit.into())
     }
 }

@@ -68,7 +68,8 @@ impl Interpreter<'_> {
         {
             let mut state = state.clone();
             state.remove_waiting(index);
-            let ways = self.engine.primitives.ways_to_have(&constraint.terms[0], shapes, &state)?;
+            let ways =
+                self.engine.primitives.states_for_shapes(&constraint.terms[0], shapes, &state)?;
             let cases = ways.into_iter().map(LabellingCase::Solved).collect();
             return Ok(CaseSplit { cases, is_partial: false });
         }
@@ -103,12 +104,12 @@ impl Interpreter<'_> {
         let primitives = &self.engine.primitives;
         let grammar = primitives.grammar;
         let sort = unknown.sort();
-        if grammar.is_unsorted(sort) {
+        if grammar.admits_everything(sort) {
             return Ok(CaseSplit::IMPOSSIBLE);
         }
         let term = Term::Unknown(unknown);
         let mut split = CaseSplit::default();
-        for head in (0..grammar.heads()).filter(|head| grammar.may_admit(sort, *head)) {
+        for head in (0..grammar.head_count()).filter(|head| grammar.may_admit(sort, *head)) {
             let constructor =
                 head.checked_sub(head::FIRST_CONSTRUCTOR).map(|index| ConstructorId(index as u64));
             if constructor == Some(ConstructorId::LIST) {
@@ -116,7 +117,7 @@ impl Interpreter<'_> {
                 split.cases.push(LabellingCase::ListOfAtLeast { state, list: unknown, length: 0 });
             } else if let Some(shapes) = grammar.narrowing(sort, head) {
                 // The sort has only some of the terms with this head.
-                let ways = primitives.ways_to_have(&term, shapes, state)?;
+                let ways = primitives.states_for_shapes(&term, shapes, state)?;
                 split.cases.extend(ways.into_iter().map(LabellingCase::Solved));
             } else if let Some(constructor) = constructor {
                 let mut state = state.clone();

@@ -16,30 +16,27 @@ use lectern_terms::term::Term;
 
 use super::advancing::results_to_match;
 use super::base::Interpreter;
-use super::building::{BuildResult, CommonLength, Unbuilt};
-use super::premise_evidence::Evidence;
+use super::building::{BuildError, BuildResult, CommonLength};
+use super::premise_evidence::PremiseEvidence;
 use super::scope::Scope;
 use crate::chain::Chain;
 use crate::goal::Goal;
-use crate::modes::{Conjunct, Loop, Mode, ModedRule, Task};
+use crate::modes::{Conjunct, ForEachLoop, Mode, ModedRule, Task};
 use crate::verdict::{Halt, first_of};
 
 /// Why a rule whose conclusion matched a goal does not apply to the goal.
-// RENAME: RuleFault
-pub enum Fault {
+pub enum RuleFault {
     /// A premise has no derivation.
     Stuck,
     /// A premise gave a term that does not match the rule's pattern.
     Mismatch {
         /// If the premise is an equation, the side that was computed.
-        // RENAME: computed_from
-        asked: Option<Pattern>,
+        computed_from: Option<Pattern>,
         found: Term,
         wanted: Pattern,
     },
     /// A condition is false.
-    // RENAME: FalseCondition
-    Untrue,
+    FalseCondition,
     /// An operation has no result.
     Refused {
         /// The part of the rule that has no value.
@@ -51,8 +48,7 @@ pub enum Fault {
     /// Lists that must be equally long are not.
     LengthsDiffer,
     /// No values of the unknowns satisfy the constraints that still waited at the end.
-    // RENAME: Unsatisfiable
-    NoCase,
+    Unsatisfiable,
 }
 
 impl Interpreter<'_> {
@@ -62,25 +58,25 @@ impl Interpreter<'_> {
         &self,
         conjunct: &Conjunct,
         scope: &mut Scope,
-        evidence: &mut Vec<Evidence>,
-    ) -> Result<Fault, Halt> {
+        evidence: &mut Vec<PremiseEvidence>,
+    ) -> Result<RuleFault, Halt> {
         let condition = written_condition(conjunct);
         if let Some(condition) = condition {
             // Earlier conjuncts of the same side condition may have put it in the evidence already.
             evidence.retain(|earlier| match earlier {
-                Evidence::Condition(premise, _) => {
+                PremiseEvidence::Condition(premise, _) => {
                     premise.span != condition.span || premise.position == Position::Above
                 }
-                Evidence::Derived(_) | Evidence::Stuck(_) => true,
+                PremiseEvidence::Derived(_) | PremiseEvidence::Stuck(_) => true,
             });
-            evidence.push(Evidence::Condition(condition.clone(), scope.bindings.clone()));
+            evidence.push(PremiseEvidence::Condition(condition.clone(), scope.bindings.clone()));
         }
         match self.run_again(conjunct, scope, evidence) {
             Ok(fault) => Ok(fault),
-            Err(Unbuilt::Refused(refusal, part)) => {
-                Ok(Fault::Refused { part, refusal, is_shown: condition.is_some() })
+            Err(BuildError::Refused(refusal, part)) => {
+                Ok(RuleFault::Refused { part, refusal, is_shown: condition.is_some() })
             }
-            Err(Unbuilt::Halted(halt)) => Err(halt),
+            Err(BuildError::Halted(halt)) => Err(halt),
         }
     }
 
@@ -90,8 +86,8 @@ impl Interpreter<'_> {
         &self,
         conjunct: &Conjunct,
         scope: &mut Scope,
-        evidence: &mut Vec<Evidence>,
-    ) -> BuildResult<Fault> {
+        evidence: &mut Vec<PremiseEvidence>,
+    ) -> BuildResult<RuleFault> {
         match &conjunct.task {
             Task::Match { value, pattern } => {
                 let built = self.build(value, scope)?;
@@ -103,15 +99,17 @@ impl Interpreter<'_> {
             }
             Task::Emit(message) | Task::Fail(message) => {
                 self.message(message, scope)?;
-                Ok(Fault::Untrue)
+                Ok(RuleFault::FalseCondition)
             }
-            Task::Commit => Ok(Fault::Untrue),
-            Task::Label => Ok(Fault::NoCase),
-            Task::Each(each) => self.fault_of_loop(each, scope, evidence).map_err(Unbuilt::Halted),
+            Task::Commit => Ok(RuleFault::FalseCondition),
+            Task::Label => Ok(RuleFault::Unsatisfiable),
+            Task::Each(each) => {
+                self.fault_of_loop(each, scope, evidence).map_err(BuildError::Halted)
+            }
             Task::Derive(judgment, mode) => {
                 let goal = self.goal(judgment, *mode, scope)?;
                 self.fault_of_judgment(judgment, *mode, goal, scope, evidence)
-                    .map_err(Unbuilt::Halted)
+                    .map_err(BuildError::Halted)
             }
         }
     }
@@ -119,18 +117,18 @@ impl Interpreter<'_> {
     /// Attempts each iteration of a `for each` premise as if it were a rule, until one fails.
     fn fault_of_loop(
         &self,
-        each: &Loop,
+        each: &ForEachLoop,
         scope: &mut Scope,
-        evidence: &mut Vec<Evidence>,
-    ) -> Result<Fault, Halt> {
+        evidence: &mut Vec<PremiseEvidence>,
+    ) -> Result<RuleFault, Halt> {
         let CommonLength::Known(length) =
             self.common_length(&each.over, each.length, None, scope)?
         else {
-            return Ok(Fault::LengthsDiffer);
+            return Ok(RuleFault::LengthsDiffer);
         };
         let body = ModedRule { conjuncts: each.conjuncts.clone(), ..ModedRule::default() };
         for iteration in 0..length {
-            let inside = scope.in_turn(&each.over, each.index, iteration);
+            let inside = scope.in_iteration(&each.over, each.index, iteration);
             let inside = Scope { premises: Chain::default(), ..inside };
             let Some(attempt) = self.attempt(&body, inside, &|_| true)? else { break };
             evidence.extend(attempt.evidence);
@@ -140,7 +138,7 @@ impl Interpreter<'_> {
                 return Ok(fault);
             }
         }
-        Ok(Fault::Untrue)
+        Ok(RuleFault::FalseCondition)
     }
 
     /// Derives a premise's goal again, and finds the first result that the premise does not match.
@@ -150,16 +148,16 @@ impl Interpreter<'_> {
         mode: Mode,
         goal: Goal,
         scope: &mut Scope,
-        evidence: &mut Vec<Evidence>,
-    ) -> Result<Fault, Halt> {
+        evidence: &mut Vec<PremiseEvidence>,
+    ) -> Result<RuleFault, Halt> {
         let Some(answer) = self.solver.first(&goal)? else {
-            evidence.push(Evidence::Stuck(goal));
-            return Ok(Fault::Stuck);
+            evidence.push(PremiseEvidence::Stuck(goal));
+            return Ok(RuleFault::Stuck);
         };
-        evidence.push(Evidence::Derived(answer.proof_of(&goal)));
+        evidence.push(PremiseEvidence::Derived(answer.proof_of(&goal)));
         scope.state = answer.state.clone();
         for (wanted, found) in results_to_match(judgment, mode, &answer) {
-            if found.is(&Term::NOTHING) {
+            if found.is_identical(&Term::NOTHING) {
                 continue;
             }
             match first_of(|then| self.matches(wanted, found, scope.clone(), then))? {
@@ -167,7 +165,7 @@ impl Interpreter<'_> {
                 None => return Ok(mismatch(found.clone(), wanted)),
             }
         }
-        Ok(Fault::Untrue)
+        Ok(RuleFault::FalseCondition)
     }
 }
 
@@ -187,17 +185,17 @@ fn fault_of_match(
     pattern: &Pattern,
     built: Term,
     scope: &Scope,
-) -> Fault {
+) -> RuleFault {
     if written_condition(conjunct).is_some() {
-        return Fault::Mismatch {
-            asked: Some(value.clone()),
+        return RuleFault::Mismatch {
+            computed_from: Some(value.clone()),
             found: built,
             wanted: pattern.clone(),
         };
     }
     if conjunct.premise.as_ref().is_none_or(|premise| premise.position == Position::Convention) {
         let part = pattern.clone();
-        return Fault::Refused { part, refusal: Refusal::Mismatch, is_shown: false };
+        return RuleFault::Refused { part, refusal: Refusal::Mismatch, is_shown: false };
     }
     // If a judgment's result had to be compared with a computed term, then the result was first
     // bound to a variable. To the reader, it is the computed term that was wanted.
@@ -208,17 +206,17 @@ fn fault_of_match(
 }
 
 /// The fault when `term` has a value, and yet the conjunct that tests that value fails.
-fn fault_of_test(conjunct: &Conjunct, term: &Pattern) -> Fault {
+fn fault_of_test(conjunct: &Conjunct, term: &Pattern) -> RuleFault {
     if written_condition(conjunct).is_some() {
-        return Fault::Untrue;
+        return RuleFault::FalseCondition;
     }
     let is_convention =
         conjunct.premise.as_ref().is_some_and(|premise| premise.position == Position::Convention);
     let refusal = if is_convention { Refusal::Clash } else { Refusal::Mismatch };
-    Fault::Refused { part: term.clone(), refusal, is_shown: false }
+    RuleFault::Refused { part: term.clone(), refusal, is_shown: false }
 }
 
 /// A mismatch in what a judgment found.
-fn mismatch(found: Term, wanted: &Pattern) -> Fault {
-    Fault::Mismatch { asked: None, found, wanted: wanted.clone() }
+fn mismatch(found: Term, wanted: &Pattern) -> RuleFault {
+    RuleFault::Mismatch { computed_from: None, found, wanted: wanted.clone() }
 }

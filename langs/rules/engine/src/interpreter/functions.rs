@@ -22,8 +22,7 @@ use crate::modes::{ModedRule, Task};
 use crate::verdict::{Halt, Reason, Stop, first_of};
 
 /// What came of calling a function.
-// RENAME: CallOutcome
-pub enum Called {
+pub enum CallOutcome {
     /// The value is the answer's only found term.
     Returns(Answer),
     /// The function has no value for these arguments.
@@ -60,7 +59,7 @@ impl<'a> Interpreter<'a> {
     /// In a proof the arguments may have parameters, which stand for arbitrary terms. An equation
     /// that fails only because of a parameter would apply to some values of that parameter. No
     /// later equation is then sure to be the first that applies, and so the call waits.
-    pub(crate) fn call(&self, goal: &Goal) -> Result<Called, Halt> {
+    pub(crate) fn call(&self, goal: &Goal) -> Result<CallOutcome, Halt> {
         let primitives = &self.engine.primitives;
         if !primitives.has_parameters() {
             return self.call_with_unknowns(goal);
@@ -69,32 +68,36 @@ impl<'a> Interpreter<'a> {
         let function = Operator::Function(goal.relation);
         if let Some(assumed) = primitives.assumptions().value_of(function, arguments.fields()) {
             let found = [assumed].into_iter().collect();
-            return Ok(Called::Returns(Answer { found, state: goal.state.clone(), proof: None }));
+            return Ok(CallOutcome::Returns(Answer {
+                found,
+                state: goal.state.clone(),
+                proof: None,
+            }));
         }
         let clashes_before = primitives.clashes();
         // A segment is a parameter that stands for any number of the elements of a list.
         if self.unknowns_seen_by(goal)?.iter().any(|unknown| unknown.is_segment()) {
-            return Ok(Called::Waits);
+            return Ok(CallOutcome::Waits);
         }
         let outcome = self.call_with_unknowns(goal);
         let has_failed_on_parameter = primitives.clashes() != clashes_before;
-        if has_failed_on_parameter { Ok(Called::Waits) } else { outcome }
+        if has_failed_on_parameter { Ok(CallOutcome::Waits) } else { outcome }
     }
 
     /// Chooses an equation for a call and runs the equation's body, without using the machine.
-    pub fn evaluate(&self, goal: &Goal) -> Result<Called, Halt> {
+    pub fn evaluate(&self, goal: &Goal) -> Result<CallOutcome, Halt> {
         self.engine.fuel().spend()?;
         let GuardMatch { equation, commit, scope, .. } = match self.choose_equation(goal)? {
             EquationChoice::Only(guard) => guard,
-            EquationChoice::NoneApplies => return Ok(Called::Undefined),
-            EquationChoice::Ambiguous => return Ok(Called::Waits),
+            EquationChoice::NoneApplies => return Ok(CallOutcome::Undefined),
+            EquationChoice::Ambiguous => return Ok(CallOutcome::Waits),
         };
         let interpreter = Interpreter::for_goal(self.engine, goal);
         let end =
             first_of(|then| interpreter.run_from(&equation.conjuncts, commit + 1, scope, then))?;
         Ok(match end {
-            Some(scope) => Called::Returns(scope.conclude(equation)),
-            None => Called::Undefined,
+            Some(scope) => CallOutcome::Returns(scope.conclude(equation)),
+            None => CallOutcome::Undefined,
         })
     }
 
@@ -155,7 +158,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Passes a call that has no unknowns to the solver, which is faster, and evaluates any other.
-    fn call_with_unknowns(&self, goal: &Goal) -> Result<Called, Halt> {
+    fn call_with_unknowns(&self, goal: &Goal) -> Result<CallOutcome, Halt> {
         // While rules run backward to invent terms, the solver gets every call and may guess.
         let for_solver = if self.engine.primitives.guesser.is_some() {
             Some(goal.clone())
@@ -163,14 +166,17 @@ impl<'a> Interpreter<'a> {
             self.engine.grounded(goal)?
         };
         if let Some(goal) = for_solver {
-            return Ok(self.solver.first(&goal)?.map_or(Called::Undefined, Called::Returns));
+            return Ok(self
+                .solver
+                .first(&goal)?
+                .map_or(CallOutcome::Undefined, CallOutcome::Returns));
         }
         let running = Rc::new(goal.clone());
         match self.engine.run_nested(&running, Reentry::Refused, || self.evaluate(goal)) {
             // This need not be a true cycle: the call may only have woken an identical waiting
             // call.
             Err(Halt::Undecided(undecided)) if matches!(undecided.reason, Reason::NeedsItself) => {
-                Ok(Called::Waits)
+                Ok(CallOutcome::Waits)
             }
             outcome => outcome,
         }

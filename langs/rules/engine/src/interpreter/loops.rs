@@ -27,7 +27,7 @@ use super::building::CommonLength;
 use super::scope::Scope;
 use super::thread::{Cursor, LoopFrame, Thread, Threads};
 use crate::chain::Chain;
-use crate::modes::{Conjunct, Loop};
+use crate::modes::{Conjunct, ForEachLoop};
 use crate::verdict::{Halt, Reason};
 
 /// The longest length to try for lists that nothing determines.
@@ -38,14 +38,14 @@ impl Interpreter<'_> {
     pub(super) fn start_loop<'r>(
         &self,
         conjunct: &Conjunct,
-        each: &'r Loop,
+        each: &'r ForEachLoop,
         thread: Thread<'r>,
     ) -> Result<Threads<'r>, Halt> {
         let mut scope = thread.scope.clone();
         match self.common_length(&each.over, each.length, None, &mut scope)? {
             CommonLength::Known(length) => self.enter_loop(each, length, &thread.cursor, scope),
             CommonLength::Differs => Ok(Threads::new()),
-            CommonLength::Unknown if conjunct.asks() => {
+            CommonLength::Unknown if conjunct.derives_or_reports() => {
                 self.guess_length(conjunct, each, &thread, scope)
             }
             CommonLength::Unknown => {
@@ -62,7 +62,7 @@ impl Interpreter<'_> {
         inside: Scope,
     ) -> Result<Threads<'r>, Halt> {
         let mut frame = frame.clone();
-        frame.rows.push(frame.each.makes.iter().map(|name| inside.value(*name)).collect());
+        frame.rows.push(frame.each.collects.iter().map(|name| inside.value(*name)).collect());
         self.next_iteration(frame, inside)
     }
 
@@ -71,7 +71,7 @@ impl Interpreter<'_> {
     fn guess_length<'r>(
         &self,
         conjunct: &Conjunct,
-        each: &'r Loop,
+        each: &'r ForEachLoop,
         thread: &Thread<'r>,
         mut scope: Scope,
     ) -> Result<Threads<'r>, Halt> {
@@ -93,7 +93,7 @@ impl Interpreter<'_> {
     /// Starts the first iteration of a loop, which stands at `cursor` and whose length is known.
     fn enter_loop<'r>(
         &self,
-        each: &'r Loop,
+        each: &'r ForEachLoop,
         length: usize,
         cursor: &Cursor<'r>,
         mut scope: Scope,
@@ -127,7 +127,7 @@ impl Interpreter<'_> {
         let Some(iteration) = frame.remaining.next() else { return self.leave_loop(&frame, scope) };
         let body =
             Cursor { conjuncts: &each.conjuncts, next: 0, enclosing_loop: Some(Rc::new(frame)) };
-        let inside = scope.in_turn(&each.over, each.index, iteration);
+        let inside = scope.in_iteration(&each.over, each.index, iteration);
         Ok(Threads::from_iter([Thread::at(body, inside)]))
     }
 
@@ -135,8 +135,8 @@ impl Interpreter<'_> {
     /// loop.
     fn leave_loop<'r>(&self, frame: &LoopFrame<'r>, scope: Scope) -> Result<Threads<'r>, Halt> {
         let rows = frame.rows.items();
-        let mut lists = Vec::with_capacity(frame.each.makes.len());
-        for (column, name) in frame.each.makes.iter().enumerate() {
+        let mut lists = Vec::with_capacity(frame.each.collects.len());
+        for (column, name) in frame.each.collects.iter().enumerate() {
             let variable = Form::Variable(listed(*name));
             let list = Term::list(rows.iter().map(|row| row[column].clone()));
             lists.push((Pattern::new(variable, SortId::ANY, Span::default()), list));

@@ -32,14 +32,14 @@ impl Interpreter<'_> {
             (Form::Variable(name), _) => {
                 if let Some(bound) = scope.bindings.get(*name).cloned() {
                     self.unify(&bound, &term, scope, then)
-                } else if primitives.constrain(&term, pattern.sort, &mut scope.state)? {
+                } else if primitives.constrain_to_sort(&term, pattern.sort, &mut scope.state)? {
                     then(scope.with(*name, term))
                 } else {
                     Ok(())
                 }
             }
             // As a pattern, `NOTHING` matches any term.
-            (Form::Literal(literal), _) if literal.is(&Term::NOTHING) => then(scope),
+            (Form::Literal(literal), _) if literal.is_identical(&Term::NOTHING) => then(scope),
             (Form::Literal(literal), _) => self.unify(literal, &term, scope, then),
             // The unknown is solved as a node whose fields are new unknowns, and is matched again.
             (Form::Node(id, ..), Term::Unknown(_))
@@ -169,7 +169,7 @@ impl Interpreter<'_> {
             self.engine.fuel().add_effort(length as u64);
             let match_rest = &mut |scope| self.match_list(later, rest, scope, then);
             match &*part.form {
-                Form::Run(repeated, body) => {
+                Form::Ellipsis(repeated, body) => {
                     self.match_ellipsis(repeated, body, taken, scope.clone(), match_rest)
                 }
                 Form::Splice(list) => {
@@ -190,10 +190,10 @@ impl Interpreter<'_> {
         spare: &[Term],
         scope: &Scope,
     ) -> RangeInclusive<usize> {
-        if !part.is_many() {
+        if !part.stands_for_many() {
             return 1..=1;
         }
-        if !later.iter().any(Pattern::is_many) {
+        if !later.iter().any(Pattern::stands_for_many) {
             return spare.len()..=spare.len();
         }
         if !part.is_greedy() {
@@ -283,5 +283,5 @@ impl Interpreter<'_> {
 
 /// How many parts of a list pattern stand for exactly one element.
 fn count_single_parts(parts: &[Pattern]) -> usize {
-    parts.iter().filter(|part| !part.is_many()).count()
+    parts.iter().filter(|part| !part.stands_for_many()).count()
 }

@@ -33,12 +33,12 @@ mod thread;
 mod waking;
 
 pub use advancing::ThreadProgress;
-pub use attempts::{Attempt, ProgressTracker, attempts, is_matched};
+pub use attempts::{ProgressTracker, RuleAttempt, any_conclusion_matches, attempts};
 pub use base::Interpreter;
-pub use building::Unbuilt;
+pub use building::BuildError;
 pub use driver::{MAX_UNDECIDED, Observer};
-pub use faults::Fault;
-pub use functions::Called;
-pub use premise_evidence::Evidence;
+pub use faults::RuleFault;
+pub use functions::CallOutcome;
+pub use premise_evidence::PremiseEvidence;
 pub use scope::{Bindings, Scope};
 pub use thread::Thread;

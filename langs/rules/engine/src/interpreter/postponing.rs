@@ -21,7 +21,7 @@ use super::base::Interpreter;
 use super::scope::Scope;
 use crate::constraint::{Constraint, Delayed, SavedComponent};
 use crate::goal::Goal;
-use crate::modes::{Conjunct, Loop, Task};
+use crate::modes::{Conjunct, ForEachLoop, Task};
 use crate::state::State;
 use crate::verdict::{Halt, Reason};
 
@@ -35,12 +35,12 @@ impl Interpreter<'_> {
     ) -> Result<Term, Halt> {
         let effects = self.engine.effects(goal.relation);
         // A call that stores or prints cannot wait, because its effects would come out of order.
-        if effects.leave_a_trace() {
+        if effects.emits_or_writes() {
             let reason = Reason::Undetermined(SortId::ANY, Span::default(), origin.span);
-            return Err(reason.of(Rc::new(goal)).into());
+            return Err(reason.for_goal(Rc::new(goal)).into());
         }
         let function = &self.engine.definition[goal.relation];
-        let result = scope.state.new_unknown(function.places[function.left]);
+        let result = scope.state.new_unknown(function.places[function.left_places]);
         let terms = goal.given.into_iter().chain([result.clone()]);
         let constraint = Constraint {
             components: save_components(effects.reads, &scope.state),
@@ -113,10 +113,10 @@ impl Interpreter<'_> {
     pub(super) fn postpone_loop(
         &self,
         conjunct: &Conjunct,
-        each: &Loop,
+        each: &ForEachLoop,
         mut scope: Scope,
     ) -> Result<Scope, Limit> {
-        let result_lists = each.makes.iter().map(|name| (listed(*name), SortId::LIST));
+        let result_lists = each.collects.iter().map(|name| (listed(*name), SortId::LIST));
         let length = each.length.map(|name| (name, SortId::INTEGER));
         for (name, sort) in result_lists.chain(length) {
             if scope.bindings.get(name).is_none() {
@@ -125,7 +125,7 @@ impl Interpreter<'_> {
             }
         }
         let patterns = conjunct.patterns();
-        let list_variables = each.over.iter().chain(&each.makes).map(|name| listed(*name));
+        let list_variables = each.over.iter().chain(&each.collects).map(|name| listed(*name));
         let variables = list_variables.chain(each.length).chain(variables_of(&patterns)).collect();
         let delayed =
             |variables| Delayed::Conjunct { conjunct: Rc::new(conjunct.clone()), variables };

@@ -17,8 +17,7 @@ use crate::modes::{Conjunct, Task};
 
 /// What became of one premise of a rule.
 #[derive(Clone)]
-// RENAME: PremiseEvidence
-pub enum Evidence {
+pub enum PremiseEvidence {
     /// The premise is a judgment, and this is its derivation.
     Derived(Shared<Proof>),
     /// The premise is a judgment that has no derivation.
@@ -29,7 +28,7 @@ pub enum Evidence {
 
 impl Proof {
     /// The premises and conditions of this node, in the order in which its rule has them.
-    pub fn evidence(&self, engine: &Engine) -> Vec<Evidence> {
+    pub fn evidence(&self, engine: &Engine) -> Vec<PremiseEvidence> {
         let moded_rules = &engine.semantics.moded_rules;
         let rule =
             self.rule.and_then(|index| moded_rules.rule(engine.definition, index, self.goal.mode));
@@ -43,8 +42,8 @@ impl Proof {
     /// in.
     pub fn premises_in_order(&self, engine: &Engine) -> Vec<Shared<Proof>> {
         let proof_in = |evidence| match evidence {
-            Evidence::Derived(proof) => Some(proof),
-            Evidence::Stuck(_) | Evidence::Condition(..) => None,
+            PremiseEvidence::Derived(proof) => Some(proof),
+            PremiseEvidence::Stuck(_) | PremiseEvidence::Condition(..) => None,
         };
         self.evidence(engine).into_iter().filter_map(proof_in).collect()
     }
@@ -53,7 +52,7 @@ impl Proof {
 /// The evidence that belongs to one written premise.
 struct ShownPremise<'r> {
     premise: &'r Premise,
-    evidence: Vec<Evidence>,
+    evidence: Vec<PremiseEvidence>,
 }
 
 /// The evidence for some conjuncts that have held, in written order. `proofs` supplies the proofs
@@ -62,20 +61,22 @@ pub(super) fn evidence_of<'p>(
     conjuncts: &[Conjunct],
     scope: &Scope,
     proofs: &mut impl Iterator<Item = &'p Shared<Proof>>,
-) -> Vec<Evidence> {
+) -> Vec<PremiseEvidence> {
     let mut shown: Vec<ShownPremise> = Vec::new();
     for conjunct in conjuncts {
         let evidence = match (&conjunct.task, &conjunct.premise) {
-            (Task::Derive(..), _) => Vec::from_iter(proofs.next().cloned().map(Evidence::Derived)),
+            (Task::Derive(..), _) => {
+                Vec::from_iter(proofs.next().cloned().map(PremiseEvidence::Derived))
+            }
             (Task::Each(each), premise) => {
                 // An earlier conjunct of the same premise only prepared the keys for this loop.
                 if let Some(premise) = premise {
                     shown.retain(|earlier| earlier.premise.span != premise.span);
                 }
-                let elements = [&each.over[..], &each.makes].concat();
+                let elements = [&each.over[..], &each.collects].concat();
                 let mut evidence = Vec::new();
-                for iteration in 0..scope.turns(each).unwrap_or(0) {
-                    let inside = scope.in_turn(&elements, each.index, iteration);
+                for iteration in 0..scope.iteration_count(each).unwrap_or(0) {
+                    let inside = scope.in_iteration(&elements, each.index, iteration);
                     evidence.extend(evidence_of(&each.conjuncts, &inside, proofs));
                 }
                 evidence
@@ -83,7 +84,7 @@ pub(super) fn evidence_of<'p>(
             (_, Some(premise)) if premise.is_shown() => {
                 // A condition that became several conjuncts is shown once.
                 shown.retain(|earlier| earlier.premise.span != premise.span);
-                vec![Evidence::Condition(premise.clone(), scope.bindings.clone())]
+                vec![PremiseEvidence::Condition(premise.clone(), scope.bindings.clone())]
             }
             _ => continue,
         };

@@ -12,7 +12,7 @@ use lectern_terms::term::Term;
 
 use crate::chain::Chain;
 use crate::goal::{Answer, Goal, Proof};
-use crate::modes::{Loop, ModedRule, NumberedRule, given};
+use crate::modes::{ForEachLoop, ModedRule, NumberedRule, given_variable};
 use crate::state::State;
 use crate::verdict::Control;
 
@@ -35,8 +35,11 @@ pub type Then<'a> = &'a mut dyn FnMut(Scope) -> Control;
 impl Scope {
     /// A scope in which `terms` are bound to the variables where a rule expects its given terms.
     pub fn new(terms: &[Term], state: &State) -> Scope {
-        let bindings =
-            terms.iter().enumerate().map(|(index, term)| (given(index), term.clone())).collect();
+        let bindings = terms
+            .iter()
+            .enumerate()
+            .map(|(index, term)| (given_variable(index), term.clone()))
+            .collect();
         Scope { bindings, state: state.clone(), premises: Chain::default() }
     }
 
@@ -84,8 +87,7 @@ impl Scope {
 
     /// How many iterations a `for each` premise has. `None` unless all its lists are known and
     /// have one length, which must agree with the `n` of `e1 ... en` if `n` is bound.
-    // RENAME: iteration_count
-    pub fn turns(&self, each: &Loop) -> Option<usize> {
+    pub fn iteration_count(&self, each: &ForEachLoop) -> Option<usize> {
         let value_of = |name| Some(self.state.resolve(self.bindings.get(name)?));
         let length_of_list = |element: &Name| Some(value_of(listed(*element))?.as_list()?.len());
         let stated_length = each.length.and_then(value_of).map(|length| match length {
@@ -99,8 +101,7 @@ impl Scope {
 
     /// The scope for one iteration over some lists. Each of `names` is bound to the element of its
     /// list at `iteration`, which counts from 0. The variable `index` is bound to `iteration + 1`.
-    // RENAME: in_iteration
-    pub fn in_turn(&self, names: &[Name], index: Option<Name>, iteration: usize) -> Scope {
+    pub fn in_iteration(&self, names: &[Name], index: Option<Name>, iteration: usize) -> Scope {
         let mut inside = self.clone();
         for name in names {
             if let Some(list) = self.bindings.get(listed(*name))

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::scope::{Bindings, Scope};
 use crate::chain::Chain;
-use crate::modes::{Conjunct, Loop};
+use crate::modes::{Conjunct, ForEachLoop};
 
 /// A rule that has been partly run.
 #[derive(Clone)]
@@ -41,7 +41,7 @@ pub(super) struct Cursor<'r> {
 /// A `for each` premise that is in progress.
 #[derive(Clone)]
 pub(super) struct LoopFrame<'r> {
-    pub each: &'r Loop,
+    pub each: &'r ForEachLoop,
     /// The iterations that have not been started.
     pub remaining: Range<usize>,
     /// A row for each finished iteration, with an element for each list that the loop makes.

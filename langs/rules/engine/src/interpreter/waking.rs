@@ -19,8 +19,8 @@ use lectern_terms::rule::{Form, Operation, Pattern};
 use lectern_terms::term::{SortId, Term};
 
 use super::base::Interpreter;
-use super::building::Unbuilt;
-use super::functions::Called;
+use super::building::BuildError;
+use super::functions::CallOutcome;
 use super::scope::Scope;
 use crate::constraint::{Constraint, Delayed};
 use crate::goal::Goal;
@@ -132,12 +132,12 @@ impl Interpreter<'_> {
         let primitives = &self.engine.primitives;
         let Some(goal) = self.goal_of_call(constraint, state) else { return Ok(false) };
         Ok(match self.call(&goal)? {
-            Called::Returns(answer) => {
+            CallOutcome::Returns(answer) => {
                 *state = answer.state;
                 primitives.unify(&answer.found[0], result, state)?
             }
-            Called::Undefined => false,
-            Called::Waits => {
+            CallOutcome::Undefined => false,
+            CallOutcome::Waits => {
                 primitives.wait(constraint.clone(), state)?;
                 true
             }
@@ -151,11 +151,11 @@ impl Interpreter<'_> {
         result: &Term,
         mut scope: Scope,
     ) -> Result<Vec<State>, Halt> {
-        let Form::Run(repeated, body) = &*ellipsis.form else { return Ok(Vec::new()) };
+        let Form::Ellipsis(repeated, body) = &*ellipsis.form else { return Ok(Vec::new()) };
         let holds = match self.build_ellipsis(ellipsis, repeated, body, Some(result), &mut scope) {
             Ok(list) => self.engine.primitives.unify(&list, result, &mut scope.state)?,
-            Err(Unbuilt::Refused(..)) => false,
-            Err(Unbuilt::Halted(halt)) => return Err(halt),
+            Err(BuildError::Refused(..)) => false,
+            Err(BuildError::Halted(halt)) => return Err(halt),
         };
         Ok(if holds { vec![scope.state] } else { Vec::new() })
     }
@@ -187,8 +187,8 @@ impl Interpreter<'_> {
         let primitives = &self.engine.primitives;
         let grammar = &self.engine.definition.grammar;
         let result = state.resolve(result);
-        let is_true = result.is(&Term::boolean(true));
-        let is_false = result.is(&Term::boolean(false));
+        let is_true = result.is_identical(&Term::boolean(true));
+        let is_false = result.is_identical(&Term::boolean(false));
         let unified = |a: &Term, b: &Term| -> Result<Option<State>, Limit> {
             let mut state = state.clone();
             Ok(primitives.unify(a, b, &mut state)?.then_some(state))

@@ -78,7 +78,8 @@ impl<'p> Machine<'p> {
     /// Notes the running frame's goal. `needed_by` is the rule that has the goal as a premise, and
     /// `depth` is the goal's depth in the derivation.
     pub(super) fn record_goal(&mut self, goal: Rc<Goal>, needed_by: Option<usize>, depth: u64) {
-        let counters = Counters { fuel_left: self.engine.fuel().left.get(), cuts: self.cuts };
+        let counters =
+            Counters { fuel_left: self.engine.fuel().applications_left.get(), cuts: self.cuts };
         let notes = self.frame.notes_mut();
         notes.goal = Some(goal);
         notes.needed_by = needed_by;

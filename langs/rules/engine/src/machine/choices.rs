@@ -67,7 +67,7 @@ impl Machine<'_> {
     /// for the next answer. If the memo does not have that answer yet, the callee is resumed.
     pub(super) fn take_answer_from_memo(&mut self, memo: SharedMemo, index: usize) -> Flow {
         let call = self.frame.pending_call().expect("only a call has answers");
-        let answer = memo.borrow().table.list.get(index).cloned();
+        let answer = memo.borrow().table.answers.get(index).cloned();
         let Some(answer) = answer else {
             // If a callee is resumed, backtracking goes to the callee's latest choice point.
             self.resume_if_suspended(memo);
@@ -75,7 +75,7 @@ impl Machine<'_> {
         };
         let may_have_more = {
             let memo = memo.borrow();
-            index + 1 < memo.table.list.len() || memo.suspended.is_some()
+            index + 1 < memo.table.answers.len() || memo.suspended.is_some()
         };
         if may_have_more && !call.takes_first {
             self.take_turns(&call.rules, &Retry::Answer { memo: memo.clone(), index: 0 });

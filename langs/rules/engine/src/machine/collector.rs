@@ -21,20 +21,18 @@ use crate::state::State;
 const MIN_STORE_SIZE: usize = 1024;
 
 /// Decides when to collect a store, and collects it.
-// RENAME: GarbageCollector
-pub struct Collector {
+pub struct GarbageCollector {
     /// The number of entries at which a store is next collected.
-    // RENAME: due_at_size
-    pub due: usize,
+    pub due_at_size: usize,
     /// The locations before this one are older than the search. Whoever started the search may
     /// hold any of those locations, so they are all kept.
     first_new_location: u64,
 }
 
-impl Collector {
+impl GarbageCollector {
     /// A collector for a search that starts from `state`.
-    pub fn of(state: &State) -> Collector {
-        let mut collector = Collector { due: MIN_STORE_SIZE, first_new_location: 0 };
+    pub fn of(state: &State) -> GarbageCollector {
+        let mut collector = GarbageCollector { due_at_size: MIN_STORE_SIZE, first_new_location: 0 };
         collector.start_at(state);
         collector
     }
@@ -46,7 +44,7 @@ impl Collector {
         self.first_new_location = self.first_new_location.max(state.next_location());
         for component in state.components() {
             if let Term::Map(map) = component {
-                self.due = self.due.max(2 * map.len());
+                self.due_at_size = self.due_at_size.max(2 * map.len());
             }
         }
     }
@@ -60,7 +58,12 @@ impl Collector {
                 && map.len() > MIN_STORE_SIZE
                 && map.len().ilog2() > old_map.len().max(1).ilog2()
             {
-                Collector { due: 0, first_new_location: 0 }.collect(engine, state, store, []);
+                GarbageCollector { due_at_size: 0, first_new_location: 0 }.collect(
+                    engine,
+                    state,
+                    store,
+                    [],
+                );
             }
         }
     }
@@ -75,7 +78,7 @@ impl Collector {
         roots: impl IntoIterator<Item = &'t Term>,
     ) {
         let Term::Map(map) = state.components()[store].clone() else { return };
-        self.due = MIN_STORE_SIZE.max(2 * map.len());
+        self.due_at_size = MIN_STORE_SIZE.max(2 * map.len());
         let has_new_locations = map.next_location() > self.first_new_location;
         // The solution of an unknown may hold a location, and the marker cannot look there.
         let has_hidden_roots = state.solved_count() > 0;
@@ -83,7 +86,7 @@ impl Collector {
             return;
         }
 
-        let old_entries: Vec<_> = map.before(self.first_new_location).collect();
+        let old_entries: Vec<_> = map.entries_before(self.first_new_location).collect();
         let mut marker =
             Marker { first_new_location: self.first_new_location, ..Marker::default() };
         // The store is among the components, but must not count as a root.
@@ -98,11 +101,11 @@ impl Collector {
 
         let marked_keys = marker.marked.into_iter().map(Key::Location);
         let marked_entries = marked_keys.filter_map(|key| Some((key, map.get(key)?)));
-        let live = map.keeping(old_entries.into_iter().chain(marked_entries));
+        let live = map.with_only(old_entries.into_iter().chain(marked_entries));
         // The more a collection costs, the longer until the next. So collecting takes only a
         // constant share of the time.
         let room_to_grow = MIN_STORE_SIZE.max(3 * live.len()).max(terms_visited);
-        self.due = live.len() + room_to_grow;
+        self.due_at_size = live.len() + room_to_grow;
         state.set(store, live.into());
     }
 }

@@ -12,7 +12,7 @@
 
 use std::rc::Rc;
 
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 
 use super::frames::{ChoicePoint, Frame, Retry, SHALLOW_DEPTH};
 use super::stacks::Machine;
@@ -119,12 +119,12 @@ impl Machine<'_> {
         let style = self.program.procedures[call.procedure].style;
         // If the cycle goes through a function, a cut would let a later equation of the function
         // apply, although it is not known that the earlier equation fails.
-        let is_function = |frame: &Frame| self.style_of(frame) == Style::Function;
-        if style == Style::Function || self.frames().take(distance + 1).any(is_function) {
-            return Err(Reason::NeedsItself.of(goal).into());
+        let is_function = |frame: &Frame| self.style_of(frame) == RelationStyle::Function;
+        if style == RelationStyle::Function || self.frames().take(distance + 1).any(is_function) {
+            return Err(Reason::NeedsItself.for_goal(goal).into());
         }
         self.cuts += 1;
-        if style == Style::BigStep {
+        if style == RelationStyle::BigStep {
             self.has_met_loop = true;
             if self.program.purpose == Purpose::Blame {
                 let depth = self.frame.notes_mut().depth + 1;

@@ -61,7 +61,7 @@ impl Machine<'_> {
             && self.choices.is_empty()
             && !self.is_speculating()
         {
-            self.engine.flush(&mut self.state);
+            self.engine.flush_output(&mut self.state);
         }
         Ok(())
     }
@@ -69,7 +69,7 @@ impl Machine<'_> {
     #[inline(always)]
     pub(super) fn collect_garbage_if_due(&mut self, component: usize) {
         if let Term::Map(map) = &self.state.components()[component]
-            && map.len() >= self.collector.due
+            && map.len() >= self.collector.due_at_size
         {
             self.collect_garbage(component);
         }

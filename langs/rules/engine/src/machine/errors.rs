@@ -2,7 +2,7 @@
 //! file formats a rule's message, and works out where in the user's program the halt happened.
 
 use lectern_kit::Span;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 
 use super::frames::Frame;
 use super::stacks::Machine;
@@ -38,7 +38,7 @@ impl Machine<'_> {
         }
         Ok(Halt::Failed(Box::new(Failed {
             message,
-            said_at: format.span,
+            message_span: format.span,
             spans: self.stack_trace(),
             missing: format.missing.iter().map(|term| self.read(term).clone()).collect(),
             state: self.state.clone(),
@@ -56,7 +56,8 @@ impl Machine<'_> {
     /// The span of the innermost subject that was written in the user's program. The frames of the
     /// rule file's functions are a last resort, since their subjects are only data.
     pub(super) fn current_span(&self) -> Span {
-        let judgments = self.frames().filter(|frame| self.style_of(frame) != Style::Function);
+        let judgments =
+            self.frames().filter(|frame| self.style_of(frame) != RelationStyle::Function);
         judgments
             .chain(self.frames())
             .map(|frame| self.span_of(frame))

@@ -9,7 +9,7 @@
 use std::rc::Rc;
 
 use lectern_kit::Span;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 
 use super::frames::{Counters, FrameNotes};
 use super::stacks::{Flow, Machine};
@@ -53,11 +53,11 @@ impl Machine<'_> {
     /// Notes why a premise of the running frame failed, unless the frame has a better explanation.
     pub(super) fn record_blame(&mut self, blame: Rc<Blame>) {
         let best = &mut self.frame.notes_mut().blame;
-        *best = Some(Blame::nearer(best.take(), blame));
+        *best = Some(Blame::more_telling(best.take(), blame));
     }
 
     /// Whether the cache of failures is used for the goals of relations of this style.
-    pub(super) fn caches_failures_of(&self, style: Style) -> bool {
+    pub(super) fn caches_failures_of(&self, style: RelationStyle) -> bool {
         style.is_searching() || self.program.purpose == Purpose::Prove
     }
 
@@ -68,7 +68,7 @@ impl Machine<'_> {
         if let Some(memo) = &notes.memo {
             let mut memo = memo.borrow_mut();
             memo.suspended = None;
-            if !memo.table.list.is_empty() {
+            if !memo.table.answers.is_empty() {
                 return Ok(None);
             }
         }
@@ -87,7 +87,8 @@ impl Machine<'_> {
     fn cache_failure(&self, goal: &Rc<Goal>, at_start: Counters) {
         // After a cut, the goal may have a derivation that the search did not try.
         let was_search_complete = at_start.cuts == self.cuts;
-        let fuel_spent = at_start.fuel_left.saturating_sub(self.engine.fuel().left.get());
+        let fuel_spent =
+            at_start.fuel_left.saturating_sub(self.engine.fuel().applications_left.get());
         let mut cache = self.engine.failure_cache.borrow_mut();
         if was_search_complete
             && fuel_spent >= MIN_FUEL_WORTH_CACHING

@@ -60,5 +60,5 @@ mod subsearches;
 mod tail_calls;
 
 pub use backoff::Backoff;
-pub use collector::Collector;
+pub use collector::GarbageCollector;
 pub use stacks::Machine;

@@ -156,7 +156,7 @@ impl<'p> Machine<'p> {
                 self.read(list).fields().iter().all(|element| grammar.admits(*sort, element))
             }
             Test::Same(left, right) => {
-                self.engine.primitives.equal(self.read(left), self.read(right))?
+                self.engine.primitives.ground_terms_are_equal(self.read(left), self.read(right))?
             }
             Test::HasRuleFor(procedure, subject) => {
                 let head = self.read(subject).head();
@@ -167,7 +167,9 @@ impl<'p> Machine<'p> {
 
     #[inline(never)]
     fn holds_in_general(&self, condition: &PrimitiveCall) -> Result<bool, Limit> {
-        Ok(self.apply_in_general(condition)?.is_some_and(|truth| truth.is(&Term::boolean(true))))
+        Ok(self
+            .apply_in_general(condition)?
+            .is_some_and(|truth| truth.is_identical(&Term::boolean(true))))
     }
 
     /// Counts a turn of the loop whose slots start at `first_slot`, and pushes the next element of

@@ -124,9 +124,9 @@ impl Machine<'_> {
     /// Adds an answer to the running frame's memo, and lets the caller read the answer from there.
     #[inline(always)]
     fn deliver_through_memo(&mut self, answer: Answer, memo: SharedMemo) -> Result<Flow, Halt> {
-        let comparisons = memo.borrow().table.list.len().min(MAX_COMPARISONS_PER_ANSWER);
-        let comparisons_left = self.engine.comparisons.get().checked_sub(comparisons as u64);
-        self.engine.comparisons.set(comparisons_left.ok_or(Limit::Fuel)?);
+        let comparisons = memo.borrow().table.answers.len().min(MAX_COMPARISONS_PER_ANSWER);
+        let comparisons_left = self.engine.comparisons_left.get().checked_sub(comparisons as u64);
+        self.engine.comparisons_left.set(comparisons_left.ok_or(Limit::Fuel)?);
 
         let is_new = memo.borrow_mut().table.add(&answer);
         if self.is_at_root() || !is_new {
@@ -143,7 +143,7 @@ impl Machine<'_> {
         } else {
             Some(SuspendedGoal { procedure: code.procedure, head: code.head, status, choices })
         };
-        let newest = memo.borrow().table.list.len() - 1;
+        let newest = memo.borrow().table.answers.len() - 1;
         Ok(self.take_answer_from_memo(memo, newest))
     }
 

@@ -4,11 +4,11 @@
 use std::rc::{Rc, Weak};
 
 use lectern_kit::{Shared, Span};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::term::{Term, head};
 
 use super::backoff::Backoff;
-use super::collector::Collector;
+use super::collector::GarbageCollector;
 use super::cycle_detector::CycleDetector;
 use super::frames::{ChoicePoint, Frame, GoalStatus};
 use crate::engine::Engine;
@@ -37,7 +37,7 @@ pub struct Machine<'p> {
     pub(super) state: State,
     pub(super) cycle_detector: CycleDetector,
     pub(super) speculation: Speculation,
-    pub(super) collector: Collector,
+    pub(super) collector: GarbageCollector,
     /// How many nodes of derivations have been made. There is a limit to this number.
     pub(super) proof_count: usize,
     /// The answer that the root goal has just given.
@@ -107,7 +107,7 @@ impl<'p> Machine<'p> {
             state: engine.semantics.initial.clone(),
             cycle_detector: CycleDetector::default(),
             speculation: Speculation::default(),
-            collector: Collector::of(&engine.semantics.initial),
+            collector: GarbageCollector::of(&engine.semantics.initial),
             proof_count: 0,
             answer: None,
             subsearches: Vec::new(),
@@ -188,7 +188,7 @@ impl<'p> Machine<'p> {
         }
     }
 
-    pub(super) fn style_of(&self, frame: &Frame) -> Style {
+    pub(super) fn style_of(&self, frame: &Frame) -> RelationStyle {
         self.program.procedures[frame.code.procedure].style
     }
 

@@ -53,7 +53,7 @@ impl<'p> Machine<'p> {
     pub(super) fn search_with_tables(&mut self, goal: Rc<Goal>) -> Result<Flow, Halt> {
         self.abandon_if_speculating()?;
         let memo = self.frame.notes_mut().memo.as_ref();
-        let has_answers = memo.is_some_and(|memo| !memo.borrow().table.list.is_empty());
+        let has_answers = memo.is_some_and(|memo| !memo.borrow().table.answers.is_empty());
         if !has_answers {
             return Ok(Flow::Backtrack);
         }
@@ -71,7 +71,7 @@ impl<'p> Machine<'p> {
     }
 
     fn start_subsearch(&mut self, goal: Rc<Goal>, request: Request) -> Result<Flow, Halt> {
-        let search = self.engine.labelled(&goal, request);
+        let search = self.engine.labelled_search(&goal, request);
         self.return_next_answer_of(Box::new(search))
     }
 
@@ -89,14 +89,14 @@ impl<'p> Machine<'p> {
             let notes = self.frame.notes_mut();
             notes.blame = search
                 .blame()
-                .map(|blame| blame.within(notes.depth, notes.needed_by, Span::default()));
+                .map(|blame| blame.in_outer_search(notes.depth, notes.needed_by, Span::default()));
             return Ok(Flow::Backtrack);
         }
         // This comes before errors are passed on, since a search can be resumed after a `fail`.
         if search.may_have_more() {
             self.keep_for_backtracking(search);
         }
-        let Some(mut answer) = verdict?.decided()? else { return Ok(Flow::Backtrack) };
+        let Some(mut answer) = verdict?.into_answer()? else { return Ok(Flow::Backtrack) };
         for term in &mut answer.found {
             *term = self.engine.primitives.filled(term, &answer.state)?;
         }
@@ -125,7 +125,7 @@ impl<'p> Machine<'p> {
     fn brings_in_unknowns(&self, answer: &Answer) -> bool {
         let mut components = answer.state.components().iter().zip(self.state.components());
         answer.found.iter().any(|term| term.has_unknowns())
-            || components.any(|(new, old)| !new.is(old) && new.has_unknowns())
+            || components.any(|(new, old)| !new.is_identical(old) && new.has_unknowns())
             || answer.state.waiting().len() > self.state.waiting().len()
     }
 }

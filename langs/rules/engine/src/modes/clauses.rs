@@ -12,7 +12,7 @@
 //! ```
 
 use lectern_kit::Name;
-use lectern_syntax::grammar::{Relation, Side, Style};
+use lectern_syntax::grammar::{JudgmentSide, Relation, RelationStyle};
 use lectern_syntax::written::Definition;
 use lectern_terms::rule::{Clause, CoreRule, Pattern};
 use lectern_terms::term::SortId;
@@ -21,7 +21,7 @@ use super::analysis::{Analysed, ClauseUse, MayBeUnknown, ModeAnalysis, variable}
 use super::footprint::{Footprints, parts_of_subject};
 use super::matches::Timing;
 use super::mode::Mode;
-use super::moded_rule::{Conjunct, ModedRule, Task, given};
+use super::moded_rule::{Conjunct, ModedRule, Task, given_variable};
 
 /// Analyses a rule for goals of one mode.
 pub fn analyse_rule(
@@ -40,20 +40,21 @@ pub fn analyse_rule(
     analysis.match_conclusion(relation, mode);
     let head_length = analysis.conjuncts.len();
     analysis.schedule_pending()?;
-    if relation.style == Style::Function {
+    if relation.style == RelationStyle::Function {
         analysis.insert_commit();
     }
 
     // A result must be of its place's sort, except that `→*` has no label if it takes no step.
     let checked_result = |(result, sort): (&Pattern, &SortId)| {
-        let sort = if matches!(relation.style, Style::Closure(_)) { SortId::ANY } else { *sort };
+        let sort =
+            if matches!(relation.style, RelationStyle::Closure(_)) { SortId::ANY } else { *sort };
         result.clone().cast(&definition.grammar, sort)
     };
     let results: Vec<_> =
         mode.found(&clause.places).zip(mode.found(&relation.places)).map(checked_result).collect();
     let is_subject_given = relation.subject.is_some_and(|place| mode.is_given(place));
     let parts = if is_subject_given { parts_of_subject(definition, rule) } else { Vec::new() };
-    Ok(ModedRule { parts, ..analysis.finish(head_length, &results, &clause.after)? })
+    Ok(ModedRule { subject_parts: parts, ..analysis.finish(head_length, &results, &clause.after)? })
 }
 
 /// Analyses an input, which says what to do with a statement typed at the prompt. The input's first
@@ -69,8 +70,8 @@ pub fn analyse_input(
     if clause_use == ClauseUse::Question {
         analysis.may_be_unknown = MayBeUnknown::All;
     }
-    let statement = variable(given(0), SortId::ANY, input.places[0].span);
-    analysis.bound.push(given(0));
+    let statement = variable(given_variable(0), SortId::ANY, input.places[0].span);
+    analysis.bound.push(given_variable(0));
     analysis.receive_components();
     analysis.match_pattern(statement, &input.places[0], Timing::AsSoonAsPossible);
     let head_length = analysis.conjuncts.len();
@@ -101,7 +102,13 @@ impl ModeAnalysis<'_> {
             }
         }
         let head = self.drop_unused_reads(head_length);
-        Ok(ModedRule { conjuncts: self.conjuncts, head, results, outputs, parts: Vec::new() })
+        Ok(ModedRule {
+            conjuncts: self.conjuncts,
+            head_length: head,
+            results,
+            outputs,
+            subject_parts: Vec::new(),
+        })
     }
 
     /// Ends the analysis of an input or a theorem. No later rule can solve their unknowns, and nor
@@ -131,9 +138,9 @@ impl ModeAnalysis<'_> {
         self.given_places = mode.given(patterns).cloned().collect();
         let mut goal_terms = Vec::new();
         for (place, sort) in relation.places.iter().enumerate() {
-            let Some(index) = mode.position(place) else { continue };
-            let goal_term = variable(given(index), *sort, patterns[place].span);
-            self.bound.push(given(index));
+            let Some(index) = mode.index_among_given(place) else { continue };
+            let goal_term = variable(given_variable(index), *sort, patterns[place].span);
+            self.bound.push(given_variable(index));
             self.goal_terms.push(goal_term.clone());
             goal_terms.push((place, goal_term));
         }
@@ -142,7 +149,7 @@ impl ModeAnalysis<'_> {
         // The subject goes first, since its form rules out most rules.
         goal_terms.sort_by_key(|(place, _)| Some(*place) != relation.subject);
         for (place, goal_term) in goal_terms {
-            let is_left = place < relation.left;
+            let is_left = place < relation.left_places;
             let timing = if is_left { Timing::AsSoonAsPossible } else { Timing::AfterPremises };
             self.match_pattern(goal_term, &patterns[place], timing);
         }
@@ -182,7 +189,7 @@ fn unknowns_allowed_in(
     if relation.style.is_searching() {
         return MayBeUnknown::All;
     }
-    let label_places = relation.forms.iter().flat_map(|form| form.places_on(Side::Label));
+    let label_places = relation.forms.iter().flat_map(|form| form.places_on(JudgmentSide::Label));
     let variables = label_places.flat_map(|place| clause.places[place].variables());
     MayBeUnknown::Only(variables.map(|(name, _)| name).collect())
 }

@@ -5,7 +5,7 @@
 //! "nothing determines `e1'`", and its premise is labelled "has this lost a prime?".
 
 use lectern_kit::{Diagnostic, Name};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::{Pattern, Premise};
 use lectern_terms::term::SortId;
 
@@ -50,7 +50,7 @@ impl ModeAnalysis<'_> {
         }
         let is_format_1 = self.clause.hints.declares_unknowns;
         if is_format_1 {
-            let has_typing_rules = self.definition.has_style(Style::Typing);
+            let has_typing_rules = self.definition.has_style(RelationStyle::Typing);
             return has_typing_rules
                 .then(|| format!("for an unknown, add the premise `fresh {text}`"));
         }

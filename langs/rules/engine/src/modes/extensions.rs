@@ -7,7 +7,7 @@
 //! a set S against Γ, A        A ∈ S,  and Γ = the rest of S
 //! ```
 
-use lectern_terms::rule::{Form, Operation, Parts, Pattern, Position, PremiseKind};
+use lectern_terms::rule::{Form, Operation, Pattern, Position, PremiseKind, SetParts};
 use lectern_terms::term::SortId;
 
 use super::analysis::ModeAnalysis;
@@ -63,7 +63,7 @@ impl ModeAnalysis<'_> {
     fn take_set_apart(&mut self, set: Pattern, pattern: &Pattern) {
         let disjointness = pattern.disjointness_of_parts().map(PremiseKind::Holds);
         let is_disjoint = disjointness.is_none_or(|condition| self.discharge(&condition));
-        let overlap = if is_disjoint { Parts::Disjoint } else { Parts::MayOverlap };
+        let overlap = if is_disjoint { SetParts::Disjoint } else { SetParts::MayOverlap };
         let mut open_parts = pattern.parts_of_set();
         open_parts.retain(|part| !self.can_build(part));
         let is_open = |part: &Pattern| open_parts.contains(part);

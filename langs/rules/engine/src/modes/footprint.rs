@@ -86,22 +86,20 @@ impl Footprints {
 
     /// Whether each of two relations can lead to the other. For a relation and itself, this says
     /// whether the relation is recursive.
-    // RENAME: are_mutually_recursive
-    pub fn are_mutual(&self, first: RelationId, second: RelationId) -> bool {
+    pub fn are_mutually_recursive(&self, first: RelationId, second: RelationId) -> bool {
         self[first].reaches[second.0] && self[second].reaches[first.0]
     }
 
     /// Whether a relation's recursion is sure to end in a depth-first search. This says nothing of
     /// the other relations that it uses.
     pub fn is_well_founded(&self, id: RelationId, is_subject_given: bool) -> bool {
-        let is_recursive = self.are_mutual(id, id);
+        let is_recursive = self.are_mutually_recursive(id, id);
         !is_recursive || (self[id].is_structural && is_subject_given)
     }
 
     /// Whether a premise of `callee`, in a rule of `caller`, starts a separate search with a budget
     /// and tables. It does if it might not end, unless it continues a search that is under way.
-    // RENAME: needs_separate_search
-    pub fn is_searched_apart(
+    pub fn needs_separate_search(
         &self,
         definition: &Definition,
         caller: RelationId,
@@ -109,7 +107,7 @@ impl Footprints {
         is_subject_given: bool,
     ) -> bool {
         let is_same_search =
-            definition[caller].style.is_searching() && self.are_mutual(caller, callee);
+            definition[caller].style.is_searching() && self.are_mutually_recursive(caller, callee);
         definition[callee].style.is_searching()
             && !is_same_search
             && !self.is_well_founded(callee, is_subject_given)
@@ -152,13 +150,13 @@ impl Footprints {
         let parts = parts_of_subject(definition, rule);
         let may_not_shrink = |callee: &Callee| {
             let is_smaller = callee.subject.is_some_and(|subject| is_among(subject, &parts));
-            self.are_mutual(rule.relation, callee.relation) && !is_smaller
+            self.are_mutually_recursive(rule.relation, callee.relation) && !is_smaller
         };
         if !callees.iter().any(may_not_shrink) {
             return;
         }
         for id in (0..self.0.len()).map(RelationId) {
-            if self.are_mutual(rule.relation, id) {
+            if self.are_mutually_recursive(rule.relation, id) {
                 self.0[id.0].is_structural = false;
             }
         }
@@ -183,16 +181,14 @@ impl Effects {
     }
 
     /// Whether a derivation may print something or change a component.
-    // RENAME: emits_or_writes
-    pub fn leave_a_trace(self) -> bool {
+    pub fn emits_or_writes(self) -> bool {
         self.emits || self.writes != ComponentSet::default()
     }
 
     /// Whether a derivation neither prints, writes nor fails. Two derivations with the same results
     /// are then as good as each other.
-    // RENAME: are_unobservable
-    pub fn are_unseen(self) -> bool {
-        !self.leave_a_trace() && !self.fails
+    pub fn are_unobservable(self) -> bool {
+        !self.emits_or_writes() && !self.fails
     }
 }
 

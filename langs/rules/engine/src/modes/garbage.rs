@@ -15,8 +15,7 @@ use super::moded_rule::{Conjunct, ModedRule, Task};
 use super::moded_rules::ModedRules;
 
 /// Whether a rule or an input could notice that an unreachable location had been dropped.
-// RENAME: can_observe_garbage
-pub fn can_tell_garbage(definition: &Elaborated, moded_rules: &ModedRules) -> bool {
+pub fn can_observe_garbage(definition: &Elaborated, moded_rules: &ModedRules) -> bool {
     let forward_rules =
         |id: RelationId| moded_rules.rules(definition, id, Mode::forward(&definition[id]));
     let relations = (0..definition.relations.len()).map(RelationId);
@@ -41,7 +40,7 @@ fn prints_store(definition: &Elaborated, conjunct: &Conjunct) -> bool {
 
 /// Matching a variable for the second time compares two values.
 fn matches_store_twice(definition: &Elaborated, conjuncts: &[&Conjunct]) -> bool {
-    let patterns = conjuncts.iter().flat_map(|conjunct| conjunct.matched());
+    let patterns = conjuncts.iter().flat_map(|conjunct| conjunct.matched_patterns());
     let mut stores = Vec::new();
     for (name, occurrence) in patterns.flat_map(Pattern::variables) {
         if is_store(definition, occurrence) {

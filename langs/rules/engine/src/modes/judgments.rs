@@ -5,7 +5,7 @@
 //! so it is given every place that is known. In T-App, `t1 : T11 → T12` is given only `t1`. The next
 //! premise, `t2 : T11`, is given both places, since `T11` is bound by then.
 
-use lectern_syntax::grammar::{Side, Style};
+use lectern_syntax::grammar::{JudgmentSide, RelationStyle};
 use lectern_terms::rule::{Judgment, Pattern, RelationId};
 use lectern_terms::term::SortId;
 
@@ -76,10 +76,10 @@ impl ModeAnalysis<'_> {
     /// Evaluation is given its left side, and also the label of a step if the label is known.
     fn is_given_left_to_right(&self, id: RelationId, place: usize, term: &Pattern) -> bool {
         let relation = &self.definition[id];
-        let is_label = relation.style == Style::SmallStep
-            && relation.tag.is_none()
-            && relation.forms[0].places_on(Side::Label).any(|label| label == place);
-        place < relation.left || (is_label && self.can_build(term))
+        let is_label = relation.style == RelationStyle::SmallStep
+            && relation.shape_place.is_none()
+            && relation.forms[0].places_on(JudgmentSide::Label).any(|label| label == place);
+        place < relation.left_places || (is_label && self.can_build(term))
     }
 
     /// A search is given each term that is known. It is also given some terms that are only partly
@@ -92,7 +92,9 @@ impl ModeAnalysis<'_> {
         }
         let is_partly_known = missing < term.variables().len();
         let is_map = self.definition.grammar.is_subsort(term.sort, SortId::MAP);
-        if place < relation.left && (is_partly_known || is_map || term.any(&Pattern::is_computed)) {
+        if place < relation.left_places
+            && (is_partly_known || is_map || term.any(&Pattern::is_computed))
+        {
             return true;
         }
         // A pattern such as `Γ, x:T` is better taken apart once the search has found a term for it.
@@ -104,7 +106,7 @@ impl ModeAnalysis<'_> {
         // If even a given subject does not make the search end, the search needs all the guidance it
         // can get.
         let is_subject_given = true;
-        let may_not_end = relation.style == Style::Auxiliary
+        let may_not_end = relation.style == RelationStyle::Auxiliary
             && !self.footprints.is_well_founded(id, is_subject_given);
         is_spelled_out_by_user || (may_not_end && is_partly_known)
     }

@@ -16,7 +16,7 @@ impl ModeAnalysis<'_> {
     pub fn introduce_lengths(&mut self, term: &Pattern) -> Analysed {
         let mut constant_ellipses = Vec::new();
         term.visit(&mut |part| {
-            if let Form::Run(repeated, _) = &*part.form
+            if let Form::Ellipsis(repeated, _) = &*part.form
                 && repeated.over.is_empty()
             {
                 constant_ellipses.push((repeated, part.span));
@@ -74,7 +74,7 @@ impl ModeAnalysis<'_> {
         let mut ellipses = Vec::new();
         for pattern in self.all_patterns() {
             pattern.visit(&mut |part| {
-                if let Form::Run(repeated, _) = &*part.form {
+                if let Form::Ellipsis(repeated, _) = &*part.form {
                     ellipses.push(repeated.clone());
                 }
             });

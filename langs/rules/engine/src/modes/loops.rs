@@ -16,7 +16,7 @@ use lectern_kit::Name;
 use lectern_terms::rule::{Position, Premise, PremiseKind, Repeated, Threading, listed};
 
 use super::analysis::{Analysed, ModeAnalysis, Pending, Unbound};
-use super::moded_rule::{Conjunct, Loop, Task};
+use super::moded_rule::{Conjunct, ForEachLoop, Task};
 
 impl ModeAnalysis<'_> {
     /// Adds the conjuncts of a `for each` premise. `repeated` names its lists, `index` is its `i`,
@@ -48,7 +48,7 @@ impl ModeAnalysis<'_> {
         self.bound.truncate(bound_before);
         self.bound.extend(to_collect.iter().map(|element| listed(*element)).chain(length));
 
-        self.push(Task::Each(Loop { over, makes: to_collect, length, index, conjuncts }));
+        self.push(Task::Each(ForEachLoop { over, collects: to_collect, length, index, conjuncts }));
         for chain in &threading.chains {
             self.note_register(chain.component, &chain.last);
         }
@@ -76,7 +76,7 @@ impl ModeAnalysis<'_> {
             if is_local || (is_element && !makes_new_keys) {
                 continue;
             }
-            let name = repeated.outside(name);
+            let name = repeated.name_outside(name);
             if !self.is_bound(name) && !is_in_alias(name) {
                 needed.push(Unbound { name, occurrence: occurrence.clone() });
             }

@@ -78,7 +78,7 @@ impl ModeAnalysis<'_> {
             match &*part.form {
                 Form::Node(..) => self.match_binder(value, &part),
                 // The temporary is an element of the ellipsis, and each element must match the body.
-                Form::Run(repeated, body) => {
+                Form::Ellipsis(repeated, body) => {
                     let over = repeated.over.iter().copied().chain(value.as_variable()).collect();
                     let equation = PremiseKind::Equal(value, body.clone());
                     let for_each = PremiseKind::Each {
@@ -119,11 +119,11 @@ impl ModeAnalysis<'_> {
             Form::Apply(Operation::Cast(_), operands) if !operands[0].is_computed() => {
                 self.simplify_part(&operands[0], deferred, seen)
             }
-            Form::Run(repeated, body) if self.is_hard_ellipsis(repeated, body, seen) => {
+            Form::Ellipsis(repeated, body) if self.is_hard_ellipsis(repeated, body, seen) => {
                 let element = self.new_temporary(SortId::ANY, body.span);
                 deferred.push(DeferredPart { temporary: element.clone(), part: pattern.clone() });
                 let over = Vec::from_iter(element.as_variable());
-                pattern.with_form(Form::Run(Repeated { over, ..repeated.clone() }, element))
+                pattern.with_form(Form::Ellipsis(Repeated { over, ..repeated.clone() }, element))
             }
             _ if self.is_hard(pattern, seen) => {
                 let temporary = self.new_temporary(SortId::ANY, pattern.span);

@@ -35,8 +35,8 @@ mod theorems;
 mod undetermined;
 
 pub use footprint::{Effects, Footprints};
-pub use garbage::can_tell_garbage;
+pub use garbage::can_observe_garbage;
 pub use mode::Mode;
-pub use moded_rule::{Conjunct, Loop, ModedRule, Task, given};
+pub use moded_rule::{Conjunct, ForEachLoop, ModedRule, Task, given_variable};
 pub use moded_rules::{ModedRules, NumberedRule};
 pub use theorems::ModedTheorem;

@@ -12,7 +12,7 @@ pub struct Mode(u32);
 impl Mode {
     /// The mode in which the places left of the arrow are given, and the rest are to be found.
     pub fn forward(relation: &Relation) -> Mode {
-        Mode::giving(0..relation.left)
+        Mode::giving(0..relation.left_places)
     }
 
     /// The mode in which exactly these places are given.
@@ -25,8 +25,7 @@ impl Mode {
     }
 
     /// The index of a place among the given places, or `None` if the place is to be found.
-    // RENAME: index_among_given
-    pub fn position(self, place: usize) -> Option<usize> {
+    pub fn index_among_given(self, place: usize) -> Option<usize> {
         self.is_given(place).then(|| {
             let earlier_places = (1 << place) - 1;
             (self.0 & earlier_places).count_ones() as usize

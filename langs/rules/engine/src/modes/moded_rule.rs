@@ -23,16 +23,14 @@ use super::mode::Mode;
 pub struct ModedRule {
     pub conjuncts: Vec<Conjunct>,
     /// How many conjuncts are in the head, which matches the conclusion against the goal.
-    // RENAME: head_length
-    pub head: usize,
+    pub head_length: usize,
     /// For each place that is to be found, the variable that ends up holding its term.
     pub results: Vec<Name>,
     /// The index of each component that the rule sets at its end, with the variable for its value.
     pub outputs: Vec<(usize, Name)>,
     /// The variables that stand for proper parts of the subject, which is the term that a judgment
     /// is about. There are none unless the subject is given.
-    // RENAME: subject_parts
-    pub parts: Vec<Name>,
+    pub subject_parts: Vec<Name>,
 }
 
 /// One step of a moded rule.
@@ -57,7 +55,7 @@ pub enum Task {
     /// Searches for a derivation. The given places are built, and the found places are matched.
     Derive(Judgment, Mode),
     /// Runs some conjuncts once for each element of some lists.
-    Each(Loop),
+    Each(ForEachLoop),
     /// Gives the component with this index a new value.
     Set(usize, Pattern),
     /// Adds a message to the program's output.
@@ -73,13 +71,11 @@ pub enum Task {
 
 /// A `for each` premise. One pass through its conjuncts is called a turn.
 #[derive(Clone)]
-// RENAME: ForEachLoop
-pub struct Loop {
+pub struct ForEachLoop {
     /// The variables whose lists are known. Each turn binds them to the next elements.
     pub over: Vec<Name>,
     /// The variables that each turn binds, and whose values are collected into new lists.
-    // RENAME: collects
-    pub makes: Vec<Name>,
+    pub collects: Vec<Name>,
     /// The variable for the number of turns. The loop binds it, if it is not bound already.
     pub length: Option<Name>,
     /// The variable for the number of the present turn, from 1.
@@ -88,8 +84,7 @@ pub struct Loop {
 }
 
 /// The name of the variable that holds a goal's given term with this index.
-// RENAME: given_variable
-pub fn given(index: usize) -> Name {
+pub fn given_variable(index: usize) -> Name {
     // Most goals have few terms, so their names need no formatting.
     const FIRST: [&str; 4] = ["#0", "#1", "#2", "#3"];
     FIRST.get(index).map_or_else(|| Name::new(&format!("#{index}")), |name| Name::new(name))
@@ -98,9 +93,8 @@ pub fn given(index: usize) -> Name {
 impl ModedRule {
     /// Whether the subject of a premise is a proper part of the rule's subject. Such a premise
     /// cannot lead back to the same goal.
-    // RENAME: is_part_of_subject
-    pub fn is_part(&self, subject: &Pattern) -> bool {
-        is_among(subject, &self.parts)
+    pub fn is_part_of_subject(&self, subject: &Pattern) -> bool {
+        is_among(subject, &self.subject_parts)
     }
 }
 
@@ -134,8 +128,7 @@ impl Conjunct {
     }
 
     /// The patterns that the conjunct matches. Those inside a loop are not included.
-    // RENAME: matched_patterns
-    pub fn matched(&self) -> Vec<&Pattern> {
+    pub fn matched_patterns(&self) -> Vec<&Pattern> {
         match &self.task {
             Task::Match { pattern, .. } | Task::Choose { pattern, .. } => vec![pattern],
             Task::Derive(judgment, mode) => {
@@ -147,10 +140,9 @@ impl Conjunct {
     }
 
     /// Whether the conjunct, or any conjunct in its loop, is a `Derive`, an `Emit` or a `Fail`.
-    // RENAME: derives_or_reports
-    pub fn asks(&self) -> bool {
+    pub fn derives_or_reports(&self) -> bool {
         match &self.task {
-            Task::Each(each) => each.conjuncts.iter().any(Conjunct::asks),
+            Task::Each(each) => each.conjuncts.iter().any(Conjunct::derives_or_reports),
             task => matches!(task, Task::Derive(..) | Task::Emit(_) | Task::Fail(_)),
         }
     }

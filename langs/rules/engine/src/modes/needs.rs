@@ -28,7 +28,7 @@ impl ModeAnalysis<'_> {
         right: &'p Pattern,
         is_open: &dyn Fn(&Pattern) -> bool,
     ) -> (&'p Pattern, &'p Pattern) {
-        Pattern::sides(left, right, is_open, &|side| self.is_extension(side))
+        Pattern::orient_equation(left, right, is_open, &|side| self.is_extension(side))
     }
 
     /// The variables in `assumed` count as bound. A loop binds such variables for its body.
@@ -36,7 +36,7 @@ impl ModeAnalysis<'_> {
         let missing = |term: &Pattern| self.missing_assuming(term, assumed);
         match kind {
             PremiseKind::Judgment(judgment) => {
-                let left_side = &judgment.places[..self.definition[judgment.relation].left];
+                let left_side = &judgment.places[..self.definition[judgment.relation].left_places];
                 let inputs = judgment.inputs.iter().map(|(_, input)| input);
                 left_side.iter().chain(inputs).flat_map(missing).collect()
             }
@@ -73,7 +73,7 @@ impl ModeAnalysis<'_> {
         let mut needs = self.needs_assuming(&body.kind, &bound_in_body);
         // If the body needs an element, the loop needs the whole list.
         for needed in &mut needs {
-            needed.name = repeated.outside(needed.name);
+            needed.name = repeated.name_outside(needed.name);
         }
 
         let has_length = repeated.over.iter().any(has_known_list)

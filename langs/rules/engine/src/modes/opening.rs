@@ -103,7 +103,7 @@ impl<'d> ModeAnalysis<'d> {
         let results_of_premises = self
             .clause
             .judgments()
-            .flat_map(|judgment| &judgment.places[definition[judgment.relation].left..]);
+            .flat_map(|judgment| &judgment.places[definition[judgment.relation].left_places..]);
         self.given_places.iter().chain(results_of_premises).any(|term| term.any(&binds_the_same))
     }
 
@@ -247,6 +247,6 @@ fn share_a_variable(first: &Pattern, second: &Pattern) -> bool {
 fn literal_skeleton(pattern: &Pattern) -> Pattern {
     match &*pattern.form {
         Form::Literal(_) | Form::Node(..) | Form::List(_) => pattern.map(literal_skeleton),
-        _ => pattern.sample(),
+        _ => pattern.sample_of_sort(),
     }
 }

@@ -88,7 +88,7 @@ impl ModeAnalysis<'_> {
             .judgment()
             .is_some_and(|judgment| self.definition[judgment.relation].style.is_evaluation());
         matches!(kind.innermost(), PremiseKind::Emit(_) | PremiseKind::Fail(_))
-            || effects.leave_a_trace()
+            || effects.emits_or_writes()
             || effects.fails
             || effects.depends_on_time
             || evaluates

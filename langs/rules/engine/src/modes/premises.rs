@@ -80,7 +80,8 @@ impl ModeAnalysis<'_> {
             return self.add_test_of(Operation::Member, vec![element, collection], span);
         }
         let collection = self.make_buildable(&collection)?;
-        let elements = self.apply(Operation::Elements, vec![collection, element.sample()], span);
+        let elements =
+            self.apply(Operation::Elements, vec![collection, element.sample_of_sort()], span);
         self.choose_from(elements, &element);
         Ok(())
     }
@@ -94,7 +95,7 @@ impl ModeAnalysis<'_> {
             let lookup = self.apply(Operation::Entry, vec![map, key], span);
             return self.match_or_compare(lookup, &value);
         }
-        let entries = self.apply(Operation::Entries, vec![map, key.sample()], span);
+        let entries = self.apply(Operation::Entries, vec![map, key.sample_of_sort()], span);
         let entry = Pattern::new(Form::List(vec![key, value]), SortId::LIST, span);
         self.choose_from(entries, &entry);
         Ok(())

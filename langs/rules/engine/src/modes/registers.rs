@@ -118,7 +118,7 @@ impl ModeAnalysis<'_> {
     /// Sets the registers that a function reads to `components`, and returns the call to build.
     fn call_with_registers(&mut self, call: &Pattern, components: &[Pattern]) -> Analysed<Pattern> {
         let call = self.with_registers(call)?;
-        if let Some(function) = call.called() {
+        if let Some(function) = call.called_function() {
             let reads = self.footprints[function].effects.reads;
             for (component, pattern) in components.iter().enumerate() {
                 if reads.contains(component) {

@@ -4,7 +4,7 @@
 //! the register of `Γ`, and call the typing procedure on `t2`. The call pushes the type that it
 //! finds, and that slot is then matched against `T2`.
 
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::{Judgment, Pattern, RelationId};
 
 use super::code::{AfterCall, CallSite, ComponentValue, Expr, Operand, Purpose, Test};
@@ -40,7 +40,7 @@ impl Compiler<'_, '_> {
         let mut places_with_slots: Vec<_> = found_places.zip(first_found_slot..).collect();
         // If a judgment has several shapes, its tag place says which shape an answer has, and the
         // places of the other shapes hold nothing. So the tag is matched first.
-        places_with_slots.sort_by_key(|(place, _)| Some(*place) != relation.tag);
+        places_with_slots.sort_by_key(|(place, _)| Some(*place) != relation.shape_place);
         for (place, slot) in places_with_slots {
             let found = Value::term(Operand::Slot(slot), relation.places[place]);
             self.match_pattern(&premise.places[place], found);
@@ -73,10 +73,10 @@ impl Compiler<'_, '_> {
         let CallInRule { relation: relation_id, mode, given, inputs, is_once } = call;
         let relation = &self.definition[relation_id];
         let footprints = self.linker.footprints;
-        let subject = relation.subject.and_then(|place| mode.position(place));
+        let subject = relation.subject.and_then(|place| mode.index_among_given(place));
         let is_subject_given = subject.is_some();
         let is_searched_apart = !is_once
-            && footprints.is_searched_apart(
+            && footprints.needs_separate_search(
                 self.definition,
                 self.relation,
                 relation_id,
@@ -94,7 +94,7 @@ impl Compiler<'_, '_> {
 
         // A premise `t → t'` often fails because no rule is about the form of `t`. A test finds
         // that out with no call and no choice point. But only a call can be blamed for a failure.
-        if relation.style == Style::SmallStep
+        if relation.style == RelationStyle::SmallStep
             && self.linker.purpose != Purpose::Blame
             && let Some(position) = subject
             && let Expr::Operand(subject_term) = &given_exprs[position]
@@ -102,17 +102,18 @@ impl Compiler<'_, '_> {
             self.emit_test(Test::HasRuleFor(procedure, subject_term.clone()));
         }
 
-        let is_premise = relation.style != Style::Function;
+        let is_premise = relation.style != RelationStyle::Function;
         let found_count = mode.found(&relation.places).count() as u32;
         let effects = footprints[relation_id].effects;
-        let are_answers_alike = found_count == 0 && effects.are_unseen();
+        let are_answers_alike = found_count == 0 && effects.are_unobservable();
         let site = CallSite {
             procedure,
             given: given_exprs,
             found_count,
             takes_first: !is_premise || is_once || are_answers_alike,
             is_once,
-            is_structural: subject.is_some_and(|position| self.rule.is_part(given[position])),
+            is_structural: subject
+                .is_some_and(|position| self.rule.is_part_of_subject(given[position])),
             is_premise,
             // `layout.rs` fills in these two fields, once the rules have been merged.
             rules: Vec::new(),

@@ -9,7 +9,7 @@
 //! in a field.
 
 use lectern_kit::{Name, Span};
-use lectern_terms::grammar::Sieve;
+use lectern_terms::grammar::SortTest;
 use lectern_terms::rule::Operation;
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
@@ -50,7 +50,7 @@ pub enum Op {
     Test(Test, Option<Exit>),
     IsHead(SlotOrField, ConstructorId, Option<Exit>),
     IsNotHead(SlotOrField, ConstructorId, Option<Exit>),
-    IsOfSort(SlotOrField, Sieve, Option<Exit>),
+    IsOfSort(SlotOrField, SortTest, Option<Exit>),
     IsOfLength(SlotOrField, usize, Option<Exit>),
     IsName(SlotOrField, Name, Option<Exit>),
     IsInteger(SlotOrField, i64, Option<Exit>),
@@ -304,7 +304,7 @@ pub struct Link {
     /// Use the term as a key, and go to its value.
     pub lookup: Option<ComponentLookup>,
     /// Give up unless the term is of this sort.
-    pub sort: Option<Sieve>,
+    pub sort: Option<SortTest>,
 }
 
 /// A lookup in the map that a component holds, as in `ρ(x)`.

@@ -21,7 +21,7 @@ use super::code::{
 };
 use super::compiler::{BoundVariable, Compiler, CompilerState, Linker, Representation, Value};
 use super::instruction::{CompiledRule, Instruction};
-use crate::modes::{Conjunct, Mode, ModedRule, Task, given};
+use crate::modes::{Conjunct, Mode, ModedRule, Task, given_variable};
 
 /// Compiles `rule`, which is the core rule with this index as analysed for `mode`.
 pub fn compile_rule(
@@ -34,7 +34,7 @@ pub fn compile_rule(
     let relation = definition.core.rules[index].relation;
     let given_sorts = mode.given(&definition[relation].places);
     let given_terms = given_sorts.enumerate().map(|(slot, sort)| BoundVariable {
-        name: given(slot),
+        name: given_variable(slot),
         value: Value::term(Operand::Slot(slot as u32), *sort),
     });
     let start = CompilerState::new(given_terms.collect(), definition.grammar.components.len());

@@ -44,7 +44,7 @@ impl Compiler<'_, '_> {
         let element_sort = known_element_sort.unwrap_or(SortId::ANY);
         let list = value.operand;
 
-        if !parts.iter().any(Pattern::is_many) {
+        if !parts.iter().any(Pattern::stands_for_many) {
             self.emit_test(Test::Length(list.clone(), parts.len()));
             for (index, part) in parts.iter().enumerate() {
                 self.match_pattern(part, Value::term(list.field(index), element_sort));
@@ -64,9 +64,11 @@ impl Compiler<'_, '_> {
     pub fn build_list(&mut self, parts: &[Pattern]) -> Expr {
         // Each segment is a list, and so is each group of neighbouring single elements.
         let mut sublists = Vec::new();
-        for group in parts.chunk_by(|left, right| !left.is_many() && !right.is_many()) {
+        for group in
+            parts.chunk_by(|left, right| !left.stands_for_many() && !right.stands_for_many())
+        {
             sublists.push(match group {
-                [segment] if segment.is_many() => self.build_infallible(segment),
+                [segment] if segment.stands_for_many() => self.build_infallible(segment),
                 elements => {
                     let elements = elements.iter().map(|element| self.build_infallible(element));
                     Expr::Node(ConstructorId::LIST, elements.collect())
@@ -115,7 +117,7 @@ impl Compiler<'_, '_> {
         let mut pending = Vec::new();
         for (index, part) in parts.iter().enumerate() {
             let later_parts = &parts[index + 1..];
-            if part.is_many() {
+            if part.stands_for_many() {
                 let end = self.end_of_segment(part, later_parts, list, &length, &start);
                 pending.push(PendingSegment { pattern: part, start, end: end.clone() });
                 start = end;
@@ -143,7 +145,7 @@ impl Compiler<'_, '_> {
         start: &Operand,
     ) -> Operand {
         // The segment must leave room for the single elements that follow.
-        let later_elements = later_parts.iter().filter(|part| !part.is_many()).count();
+        let later_elements = later_parts.iter().filter(|part| !part.stands_for_many()).count();
         let latest_end = self.emit_primitive(
             Operation::Subtract,
             [list_length.clone(), Operand::integer(later_elements)],
@@ -184,7 +186,7 @@ impl Compiler<'_, '_> {
 
     /// Matches a segment against the whole of `list`.
     fn match_segment(&mut self, segment: &Pattern, list: Value) {
-        let Form::Run(repeated, body) = &*segment.form else {
+        let Form::Ellipsis(repeated, body) = &*segment.form else {
             // A splice has one part, which is a pattern for the whole list.
             for spliced in segment.parts() {
                 self.match_pattern(spliced, list.clone());

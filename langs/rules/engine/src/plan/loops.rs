@@ -20,7 +20,7 @@ use lectern_terms::term::{SortId, Term};
 use super::code::{Expr, LOOP_COUNTERS, Operand};
 use super::compiler::{Compiler, CompilerState, KnownLength, Representation, Value};
 use super::instruction::{Instruction, ListLoop};
-use crate::modes::Loop;
+use crate::modes::ForEachLoop;
 
 /// The variables of a loop. Inside the loop, a name `x` stands for one element. Outside, the name
 /// `listed(x)` stands for the whole list.
@@ -47,10 +47,10 @@ struct OuterScope {
 
 impl Compiler<'_, '_> {
     /// Compiles premises that must hold for each element of some lists.
-    pub fn compile_for_each(&mut self, each: &Loop) {
+    pub fn compile_for_each(&mut self, each: &ForEachLoop) {
         let header = LoopHeader {
             inputs: &each.over,
-            outputs: &each.makes,
+            outputs: &each.collects,
             length: each.length,
             index: each.index,
         };

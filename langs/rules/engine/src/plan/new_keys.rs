@@ -7,7 +7,7 @@
 use lectern_terms::rule::{Form, Operation, Pattern, listed};
 
 use super::compiler::{AbsentKey, Compiler, KnownLength, Value};
-use crate::modes::{Conjunct, Loop, Task};
+use crate::modes::{Conjunct, ForEachLoop, Task};
 
 impl Compiler<'_, '_> {
     /// If `term` makes new keys and `pattern` is the variable that receives them, records what is
@@ -45,10 +45,10 @@ impl Compiler<'_, '_> {
     ///
     /// Such a loop may first bind variables to the values of components. To find out which map
     /// the test is about, those bindings are compiled here, outside the loop.
-    pub fn try_to_skip_absence_loop(&mut self, each: &Loop) -> bool {
+    pub fn try_to_skip_absence_loop(&mut self, each: &ForEachLoop) -> bool {
         let Some((last, bindings)) = each.conjuncts.split_last() else { return false };
         let Task::Holds(condition) = &last.task else { return false };
-        if !each.makes.is_empty() || !bindings.iter().all(reads_component) {
+        if !each.collects.is_empty() || !bindings.iter().all(reads_component) {
             return false;
         }
         self.compile_conjuncts(bindings);

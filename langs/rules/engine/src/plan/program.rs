@@ -9,7 +9,7 @@ use std::cell::OnceCell;
 
 use elsa::FrozenMap;
 use lectern_syntax::elaborate::Elaborated;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::RelationId;
 use rustc_hash::FxBuildHasher;
 
@@ -41,7 +41,7 @@ pub struct Program {
 pub struct Procedure {
     pub relation: RelationId,
     pub mode: Mode,
-    pub style: Style,
+    pub style: RelationStyle,
     /// The position of the subject among the given terms, or `None` if no subject is given.
     pub subject: Option<usize>,
     /// Whether each frame records its goal, which takes time. Derivations, blame and the prompt
@@ -123,7 +123,7 @@ impl Program {
             calls.filter(|call| !call.is_structural).map(|call| call.procedure).collect();
         for index in callees {
             let procedure = &mut self.procedures[index];
-            if matches!(procedure.style, Style::SmallStep | Style::Closure(_)) {
+            if matches!(procedure.style, RelationStyle::SmallStep | RelationStyle::Closure(_)) {
                 procedure.records_goals = true;
             }
         }
@@ -163,15 +163,15 @@ impl Procedure {
             rules.iter().map(|(index, rule)| compile_rule(linker, *index, mode, rule)).collect()
         });
         let style = definition[relation].style;
-        let subject = definition[relation].subject.and_then(|place| mode.position(place));
-        let head_count = if subject.is_some() { definition.grammar.heads() } else { 1 };
+        let subject = definition[relation].subject.and_then(|place| mode.index_among_given(place));
+        let head_count = if subject.is_some() { definition.grammar.head_count() } else { 1 };
         Procedure {
             relation,
             mode,
             style,
             subject,
             records_goals: linker.purpose != Purpose::Answer || style.is_searching(),
-            is_recursive: linker.footprints.are_mutual(relation, relation),
+            is_recursive: linker.footprints.are_mutually_recursive(relation, relation),
             rules,
             code_by_head: std::iter::repeat_with(OnceCell::new).take(head_count).collect(),
         }

@@ -9,7 +9,7 @@
 //! links:  take field 0 and look it up in ρ; then look the result up in σ
 //! ```
 
-use lectern_terms::grammar::{Grammar, Sieve};
+use lectern_terms::grammar::{Grammar, SortTest};
 use lectern_terms::rule::Operation;
 use lectern_terms::term::Term;
 
@@ -26,7 +26,7 @@ pub fn op_for_test(grammar: &Grammar, test: Test, exit: Option<Exit>) -> Op {
     };
     match &test {
         Test::Head(_, constructor) => Op::IsHead(tested, *constructor, exit),
-        Test::Sort(_, sort) => Op::IsOfSort(tested, Sieve::of(grammar, *sort), exit),
+        Test::Sort(_, sort) => Op::IsOfSort(tested, SortTest::of(grammar, *sort), exit),
         Test::Holds(PrimitiveCall { operation: Operation::Differs, operands, .. })
             if let Operand::Constant(Term::Constant(constructor)) = operands[1] =>
         {
@@ -100,7 +100,7 @@ impl LinkChain {
         }
     }
 
-    fn add_sort_test(&mut self, sort: Sieve) {
+    fn add_sort_test(&mut self, sort: SortTest) {
         match self.links.last_mut() {
             Some(last) if last.sort.is_none() => last.sort = Some(sort),
             _ => self.links.push(Link { sort: Some(sort), ..Link::default() }),

@@ -43,7 +43,7 @@ impl Compiler<'_, '_> {
                 self.record_match(pattern, value.operand);
             }
             // This literal fills a place that the rule does not use, so anything matches.
-            Form::Literal(term) if term.is(&Term::NOTHING) => {}
+            Form::Literal(term) if term.is_identical(&Term::NOTHING) => {}
             _ => self.match_by_comparing(pattern, value),
         }
     }
@@ -94,7 +94,7 @@ impl Compiler<'_, '_> {
                 Expr::Node(*constructor, fields)
             }
             Form::List(parts) => self.build_list(parts),
-            Form::Run(repeated, body) => Expr::Operand(self.build_ellipsis(repeated, body)),
+            Form::Ellipsis(repeated, body) => Expr::Operand(self.build_ellipsis(repeated, body)),
             Form::Splice(list) => self.build(list),
             Form::Plug(context, inner) => Expr::Operand(self.build_plugged(context, inner)),
             Form::Apply(operation, operands) => self.build_primitive(*operation, operands),
@@ -111,7 +111,7 @@ impl Compiler<'_, '_> {
         let is_surely_of_sort = match value.representation {
             Representation::Term => grammar.is_surely_within(value.sort, sort),
             Representation::List => {
-                grammar.is_unsorted(sort)
+                grammar.admits_everything(sort)
                     || grammar[sort]
                         .list
                         .is_some_and(|element| grammar.is_surely_within(value.sort, element.sort))

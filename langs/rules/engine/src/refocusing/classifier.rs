@@ -117,7 +117,7 @@ impl Classifier<'_> {
     }
 
     fn is_in_after_hops(&self, class: ClassId, term: &Term, hops: usize) -> Result<bool, Limit> {
-        term.remembering(self.positions[class].fact, || self.fits_some_case(class, term, hops))
+        term.cached_test(self.positions[class].fact, || self.fits_some_case(class, term, hops))
     }
 
     fn fits_some_case(&self, class: ClassId, term: &Term, hops: usize) -> Result<bool, Limit> {
@@ -134,7 +134,7 @@ impl Classifier<'_> {
                 Some(HoleContent { sort, class }) => {
                     let mut try_part = |_: &Shape, part: &Term, context: &Term| {
                         if !fits && primitives.grammar.admits(sort, part) {
-                            let is_same_term = context.is(&Term::HOLE);
+                            let is_same_term = context.is_identical(&Term::HOLE);
                             let hops = if is_same_term { hops + 1 } else { 0 };
                             fits = deep(|| self.is_in_after_hops(class, part, hops))?;
                         }

@@ -78,7 +78,7 @@ impl<'a> Focus<'a> {
         max_steps: usize,
     ) -> Result<usize, Limit> {
         let relation = &engine.definition[goal.relation];
-        let Some(positions) = engine.semantics.positions() else { return Ok(0) };
+        let Some(positions) = engine.semantics.redex_positions() else { return Ok(0) };
         let Some(stepping) = &relation.stepping else { return Ok(0) };
         let [root] = &mut goal.given[..] else { return Ok(0) };
         if result_place(relation).is_none() {
@@ -112,7 +112,7 @@ impl<'a> Focus<'a> {
             term = successor.term;
             *state = successor.state;
             steps_taken += 1;
-            engine.flush(state);
+            engine.flush_output(state);
 
             let Some(above) = focus.climb(&mut term)? else { break };
             focus.restore_environments(&above, state);
@@ -247,6 +247,6 @@ impl<'a> Focus<'a> {
 fn changes_any_of(mask: ComponentMask, before: &State, after: &State) -> bool {
     (0..before.components().len().min(MASK_BITS)).any(|index| {
         let is_in_mask = (mask >> index) & 1 == 1;
-        is_in_mask && !before.components()[index].is(&after.components()[index])
+        is_in_mask && !before.components()[index].is_identical(&after.components()[index])
     })
 }

@@ -24,8 +24,7 @@ const MAX_DOUBLINGS: u32 = 12;
 pub struct Refocusing {
     is_allowed: bool,
     /// Whether refocusing has taken any step. If so, the caller has not seen every term of the run.
-    // RENAME: has_taken_steps
-    pub has_skipped: bool,
+    pub has_taken_steps: bool,
     backoff: Backoff,
 }
 
@@ -33,13 +32,12 @@ impl Refocusing {
     /// If `is_allowed` is false, no step is ever taken. That is for a caller that must see each
     /// step.
     pub fn new(is_allowed: bool) -> Refocusing {
-        Refocusing { is_allowed, has_skipped: false, backoff: Backoff::default() }
+        Refocusing { is_allowed, has_taken_steps: false, backoff: Backoff::default() }
     }
 
     /// Advances `goal` by some steps, if that seems worthwhile. Returns whether any step was taken.
     #[inline(always)]
-    // RENAME: try_steps
-    pub fn take(&mut self, engine: &Engine, goal: &mut Goal) -> Result<bool, Limit> {
+    pub fn try_steps(&mut self, engine: &Engine, goal: &mut Goal) -> Result<bool, Limit> {
         let height = goal.given.first().map_or(0, Term::height) as usize;
         if height < MIN_HEIGHT || !self.is_allowed {
             Ok(false)
@@ -61,7 +59,7 @@ impl Refocusing {
         } else {
             self.backoff.record_failure(MAX_DOUBLINGS);
         }
-        self.has_skipped |= steps_taken > 0;
+        self.has_taken_steps |= steps_taken > 0;
         Ok(steps_taken > 0)
     }
 }

@@ -40,7 +40,7 @@ pub fn take_step(
     };
     let relation = &engine.definition[*relation];
     // Place 0 is the given term, so the found terms start at place 1.
-    if !relation.goes_on(|place| answer.found.get(place - 1)) {
+    if !relation.may_step_again(|place| answer.found.get(place - 1)) {
         return None;
     }
     let term = answer.found[result_place(relation)? - 1].clone();
@@ -69,7 +69,7 @@ fn step_on_machine(
     let mut machine = Machine::new(engine, engine.program(relation, mode, Purpose::Answer));
     let takes_first = true;
     machine.start(&goal, takes_first);
-    machine.next().ok()?.decided().ok()?
+    machine.next().ok()?.into_answer().ok()?
 }
 
 /// The answer of the first of `rules` that applies. The machine can run only whole relations, so

@@ -20,7 +20,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Shared, Span, limit};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::term::Term;
 
 use super::premise::PremiseTraits;
@@ -281,7 +281,8 @@ impl<'r> DepthFirst<'r> {
     fn cut_repeated_goal(&mut self, top: FrameIndex, earlier: FrameIndex) {
         let frame = self.frame(top);
         let wants_all_answers = !frame.premise.takes_first();
-        let is_evaluation = self.engine.definition[frame.goal.relation].style == Style::BigStep;
+        let is_evaluation =
+            self.engine.definition[frame.goal.relation].style == RelationStyle::BigStep;
         let blame = Blame { needs_itself: true, ..frame.blame_on_goal() };
         let parent = frame.parent();
         self.agenda.pop();
@@ -306,11 +307,11 @@ impl<'r> DepthFirst<'r> {
             let frame = self.frame_mut(index);
             frame.blame = search
                 .blame()
-                .map(|blame| blame.within(frame.depth, frame.needed_by(), frame.span));
+                .map(|blame| blame.in_outer_search(frame.depth, frame.needed_by(), frame.span));
         } else if search.may_have_more() {
             self.agenda.push(AgendaItem::SeparateSearch(index, search));
         }
-        match verdict?.decided()? {
+        match verdict?.into_answer()? {
             Some(answer) => self.deliver(index, answer),
             None => Ok(None),
         }
@@ -372,7 +373,7 @@ impl<'r> DepthFirst<'r> {
             Some(index) => &mut self.frame_mut(index).blame,
             None => &mut self.blame,
         };
-        *best = Some(Blame::nearer(best.take(), blame));
+        *best = Some(Blame::more_telling(best.take(), blame));
     }
 
     /// Gives a halt the span of the frame in whose work it came up, if the halt has no span.

@@ -14,9 +14,9 @@
 use std::cell::{Cell, RefCell, RefMut};
 
 use lectern_kit::{Shared, Span};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 
-use super::stepping::Steps;
+use super::stepping::SmallSteps;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal, Proof};
 use crate::plan::Purpose;
@@ -25,7 +25,7 @@ use crate::verdict::{Control, Halt, Solver, Wanted};
 /// Runs one statement, and keeps what happened. The record is still there if the statement halts.
 pub struct Execution<'r> {
     pub engine: &'r Engine<'r>,
-    pub(super) options: Watch,
+    pub(super) options: ExecutionOptions,
     /// A phase for each of the input's judgments that was run.
     pub phases: RefCell<Vec<Phase>>,
     /// The calls of functions that the input itself made, if proofs are being built.
@@ -33,8 +33,7 @@ pub struct Execution<'r> {
     /// The error of a typing premise, if the statement went on in spite of that error.
     pub type_error: RefCell<Option<Halt>>,
     /// Where each of the input's premises that was begun is written.
-    // RENAME: premises_begun
-    pub begun: RefCell<Vec<Span>>,
+    pub premises_begun: RefCell<Vec<Span>>,
     /// Whether a typing premise has held.
     pub(super) is_well_typed: Cell<bool>,
     /// The answer of the latest run of small steps.
@@ -43,16 +42,13 @@ pub struct Execution<'r> {
 
 /// How a statement is to be run.
 #[derive(Clone, Copy, PartialEq)]
-// RENAME: ExecutionOptions
-pub struct Watch {
+pub struct ExecutionOptions {
     /// Build a proof of each judgment.
-    // RENAME: builds_proofs
-    pub proves: bool,
+    pub builds_proofs: bool,
     /// Stop before the first premise that evaluates.
     pub only_types: bool,
     /// Evaluate a term even if it has no type.
-    // RENAME: ignores_type_errors
-    pub overlooks_types: bool,
+    pub ignores_type_errors: bool,
     /// Take `→*` to mean any number of steps, rather than all the steps to the end of the run.
     pub stops_anywhere: bool,
 }
@@ -69,24 +65,27 @@ pub struct Phase {
     pub is_stepwise: bool,
 }
 
-impl Watch {
+impl ExecutionOptions {
     /// Runs the whole statement, and builds no proofs.
-    // RENAME: PLAIN
-    pub const NOTHING: Watch =
-        Watch { proves: false, only_types: false, overlooks_types: false, stops_anywhere: false };
+    pub const PLAIN: ExecutionOptions = ExecutionOptions {
+        builds_proofs: false,
+        only_types: false,
+        ignores_type_errors: false,
+        stops_anywhere: false,
+    };
 }
 
 impl<'r> Execution<'r> {
     /// Starts an empty record, and tells the engine whether to build proofs.
-    pub fn new(engine: &'r Engine<'r>, options: Watch) -> Self {
-        engine.purpose.set(if options.proves { Purpose::Prove } else { Purpose::Answer });
+    pub fn new(engine: &'r Engine<'r>, options: ExecutionOptions) -> Self {
+        engine.purpose.set(if options.builds_proofs { Purpose::Prove } else { Purpose::Answer });
         Execution {
             engine,
             options,
             phases: RefCell::default(),
             calls: RefCell::default(),
             type_error: RefCell::default(),
-            begun: RefCell::default(),
+            premises_begun: RefCell::default(),
             is_well_typed: Cell::new(false),
             end_of_last_run: RefCell::default(),
         }
@@ -104,7 +103,7 @@ impl<'r> Execution<'r> {
     }
 
     /// Answers a goal of `→*` by taking small steps to the end, and records them as a phase.
-    fn run_small_steps(&self, steps: Steps, goal: &Goal) -> Result<Answer, Halt> {
+    fn run_small_steps(&self, steps: SmallSteps, goal: &Goal) -> Result<Answer, Halt> {
         let start = Goal { relation: steps.id, ..goal.clone() };
         let index = self.begin_phase(Phase { is_stepwise: true, ..Phase::starting_at(&start) });
         let ended =
@@ -112,7 +111,7 @@ impl<'r> Execution<'r> {
         if let Err(Halt::Stuck(_)) = ended {
             let mut phase = self.phase_mut(index);
             phase.stuck = match phase.proofs.last() {
-                Some(last_step) => steps.next(&last_step.goal, last_step.answer()).ok(),
+                Some(last_step) => steps.next_goal(&last_step.goal, last_step.answer()).ok(),
                 None => Some(phase.start.clone()),
             };
         }
@@ -128,7 +127,7 @@ impl<'r> Execution<'r> {
         wanted: Wanted,
         then: &mut dyn FnMut(Answer) -> Control,
     ) -> Control {
-        let is_typing = self.engine.definition[goal.relation].style == Style::Typing;
+        let is_typing = self.engine.definition[goal.relation].style == RelationStyle::Typing;
         let index = self.begin_phase(Phase::starting_at(goal));
         self.engine.solve(goal, wanted, &mut |answer| {
             // Any later phases followed from an earlier answer, which has now been given up.
@@ -159,14 +158,14 @@ impl Solver for Execution<'_> {
         then: &mut dyn FnMut(Answer) -> Control,
     ) -> Control {
         match self.engine.definition[goal.relation].style {
-            Style::Function => {
-                if self.options.proves {
+            RelationStyle::Function => {
+                if self.options.builds_proofs {
                     self.calls.borrow_mut().push(goal.clone());
                 }
                 self.engine.solve(goal, wanted, then)
             }
-            Style::Closure(single_step) if !self.options.stops_anywhere => {
-                then(self.run_small_steps(Steps::of(self.engine, single_step), goal)?)
+            RelationStyle::Closure(single_step) if !self.options.stops_anywhere => {
+                then(self.run_small_steps(SmallSteps::of(self.engine, single_step), goal)?)
             }
             _ => self.derive(goal, wanted, then),
         }
@@ -186,7 +185,7 @@ impl Solver for Replay<'_> {
     ) -> Control {
         let Replay(execution) = self;
         match execution.engine.definition[goal.relation].style {
-            Style::Closure(_) if !execution.options.stops_anywhere => {
+            RelationStyle::Closure(_) if !execution.options.stops_anywhere => {
                 execution.end_of_last_run.take().map_or(Ok(()), then)
             }
             _ => execution.engine.solve(goal, wanted, then),

@@ -8,7 +8,7 @@
 //! - A stuck evaluation is reported at once, unless backtracking could change its goal.
 
 use lectern_kit::Name;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::Term;
 
@@ -45,12 +45,12 @@ impl<'a> InputObserver<'a> {
     }
 
     /// The style of the relation that a conjunct asks for. `None` if the conjunct is no judgment.
-    fn style(&self, conjunct: &Conjunct) -> Option<Style> {
+    fn style(&self, conjunct: &Conjunct) -> Option<RelationStyle> {
         conjunct.relation().map(|relation| self.execution.engine.definition[relation].style)
     }
 
     fn evaluates(&self, conjunct: &Conjunct) -> bool {
-        self.style(conjunct).is_some_and(Style::is_evaluation)
+        self.style(conjunct).is_some_and(RelationStyle::is_evaluation)
     }
 
     /// The goal that had no derivation, if that is why the input got no further than `position`.
@@ -66,7 +66,7 @@ impl Observer for InputObserver<'_> {
     fn on_reach(&mut self, position: usize, scope: &mut Scope) -> Control {
         let execution = self.execution;
         let (done, remaining) = self.input.conjuncts.split_at(position);
-        execution.engine.flush(&mut scope.state);
+        execution.engine.flush_output(&mut scope.state);
 
         // Labelling may have solved unknowns that are in the proofs of earlier phases.
         let has_just_labelled = matches!(done.last(), Some(Conjunct { task: Task::Label, .. }));
@@ -84,7 +84,7 @@ impl Observer for InputObserver<'_> {
         };
         self.emitted_counts.push(scope.state.emitted());
         self.last_position = position;
-        let mut premises_begun = execution.begun.borrow_mut();
+        let mut premises_begun = execution.premises_begun.borrow_mut();
         if let Some(premise) = &next.premise
             && !premises_begun.contains(&premise.span)
         {
@@ -100,16 +100,16 @@ impl Observer for InputObserver<'_> {
         let emitted_here = self.emitted_counts.pop();
 
         if let Some(goal) = self.goal_stuck_at(position) {
-            if self.style(conjunct) == Some(Style::Typing)
-                && execution.options.overlooks_types
+            if self.style(conjunct) == Some(RelationStyle::Typing)
+                && execution.options.ignores_type_errors
                 && remaining.iter().any(|later| self.evaluates(later))
             {
-                execution.type_error.replace(Some(execution.engine.stuck(&goal)));
+                execution.type_error.replace(Some(execution.engine.explain_stuck(&goal)));
                 return Ok(Some(with_blank_results(conjunct, scope)));
             }
             // Backtracking for another type, say, would only run the same evaluation again.
             if self.evaluates(conjunct) && !depends_on_earlier_results(self.input, position) {
-                return Err(execution.engine.stuck(&goal).into());
+                return Err(execution.engine.explain_stuck(&goal).into());
             }
         }
         // If the conjunct before this one has printed something, that cannot be taken back.

@@ -19,8 +19,7 @@ use crate::state::State;
 use crate::verdict::{Answers, Blame, Halt, Request, Stop, Undecided, Verdict, Wanted};
 
 /// A search that labels each answer before it gives the answer out.
-// RENAME: LabelledSearch
-pub struct Labelled<'r> {
+pub struct LabelledSearch<'r> {
     engine: &'r Engine<'r>,
     /// The goal, without `outer_constraints`.
     goal: Rc<Goal>,
@@ -37,8 +36,7 @@ pub struct Labelled<'r> {
 
 impl<'r> Engine<'r> {
     /// Starts a search for the answers that a goal certainly has.
-    // RENAME: labelled_search
-    pub fn labelled(&'r self, goal: &Rc<Goal>, request: Request) -> Labelled<'r> {
+    pub fn labelled_search(&'r self, goal: &Rc<Goal>, request: Request) -> LabelledSearch<'r> {
         let mut goal = goal.clone();
         let outer_constraints = if goal.state.waiting().is_empty() {
             Vec::new()
@@ -46,7 +44,7 @@ impl<'r> Engine<'r> {
             Rc::make_mut(&mut goal).state.take_waiting()
         };
         let search = self.search(goal.clone(), request);
-        Labelled {
+        LabelledSearch {
             engine: self,
             goal,
             search,
@@ -58,7 +56,7 @@ impl<'r> Engine<'r> {
     }
 }
 
-impl Answers for Labelled<'_> {
+impl Answers for LabelledSearch<'_> {
     fn next(&mut self) -> Result<Verdict, Halt> {
         // After an undecided answer, no later answer is sure to be the first in order.
         let max_undecided = if self.wanted == Wanted::FirstInOrder { 1 } else { MAX_UNDECIDED };
@@ -71,7 +69,9 @@ impl Answers for Labelled<'_> {
         }
         Ok(match self.ready.pop_front() {
             Some(answer) => Verdict::Proved(answer),
-            None => Verdict::Undecided(self.undecided[0].reason.clone().of(self.goal.clone())),
+            None => {
+                Verdict::Undecided(self.undecided[0].reason.clone().for_goal(self.goal.clone()))
+            }
         })
     }
 
@@ -84,7 +84,7 @@ impl Answers for Labelled<'_> {
     }
 }
 
-impl Labelled<'_> {
+impl LabelledSearch<'_> {
     /// Adds the labellings of an answer to `ready`, or else the reason for doubt to `undecided`.
     fn label(&mut self, answer: Answer) -> Result<(), Halt> {
         let engine = self.engine;

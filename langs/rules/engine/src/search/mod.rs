@@ -29,9 +29,9 @@ mod tables;
 mod top_level;
 mod variants;
 
-pub use execution::{Execution, Phase, Watch};
-pub use labelled::Labelled;
+pub use execution::{Execution, ExecutionOptions, Phase};
+pub use labelled::LabelledSearch;
 pub use reference::Reference;
-pub use repeated::Repeater;
-pub use stepping::Steps;
-pub use top_level::{Trouble, echo};
+pub use repeated::RepeatedSearch;
+pub use stepping::SmallSteps;
+pub use top_level::{StatementError, echo};

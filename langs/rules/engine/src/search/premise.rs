@@ -1,7 +1,7 @@
 //! Classifies a premise that has asked for a goal, so that a search knows how to treat the goal.
 //! Depth-first search and tabled search both use this.
 
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 
 use crate::engine::Engine;
 use crate::goal::Goal;
@@ -36,7 +36,9 @@ impl PremiseTraits {
         let footprints = &engine.semantics.moded_rules.footprints;
         let conjunct = thread.conjunct().expect("the thread has asked for the goal");
         let is_about_part = match (&conjunct.task, definition[goal.relation].subject) {
-            (Task::Derive(judgment, _), Some(place)) => rule.is_part(&judgment.places[place]),
+            (Task::Derive(judgment, _), Some(place)) => {
+                rule.is_part_of_subject(&judgment.places[place])
+            }
             _ => false,
         };
         let knows_subject = engine.knows_subject(goal);
@@ -45,10 +47,10 @@ impl PremiseTraits {
         let are_both_searching =
             definition[caller.relation].style.is_searching() && style.is_searching();
         let is_same_kind =
-            are_both_searching || footprints.are_mutual(caller.relation, goal.relation);
-        let needs_separate_search = style == Style::Function
+            are_both_searching || footprints.are_mutually_recursive(caller.relation, goal.relation);
+        let needs_separate_search = style == RelationStyle::Function
             || !is_same_kind
-            || footprints.is_searched_apart(
+            || footprints.needs_separate_search(
                 definition,
                 caller.relation,
                 goal.relation,

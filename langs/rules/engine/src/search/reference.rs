@@ -45,7 +45,7 @@ impl Solver for Reference<'_> {
     fn solve(&self, goal: &Goal, _: Wanted, then: &mut dyn FnMut(Answer) -> Control) -> Control {
         let engine = self.engine;
         if self.is_working_on(goal) {
-            return Err(Reason::NeedsItself.of(Rc::new(goal.clone())).into());
+            return Err(Reason::NeedsItself.for_goal(Rc::new(goal.clone())).into());
         }
         engine.fuel().spend()?;
         let premise_solver = Reference { engine, caller: Some(Caller { goal, solver: self }) };

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use lectern_terms::rule::RelationId;
 
-use super::labelled::Labelled;
+use super::labelled::LabelledSearch;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
 use crate::machine::Machine;
@@ -17,8 +17,7 @@ use crate::plan::Purpose;
 use crate::verdict::{Answers, Halt, Reason, Request, Undecided, Verdict, Wanted};
 
 /// A reusable search for the goals of one relation in one mode.
-// RENAME: RepeatedSearch
-pub struct Repeater<'r> {
+pub struct RepeatedSearch<'r> {
     engine: &'r Engine<'r>,
     purpose: Purpose,
     /// `None` if the relation's searches may not end, and so need the budgets of an ordinary
@@ -26,7 +25,7 @@ pub struct Repeater<'r> {
     machine: Option<Machine<'r>>,
 }
 
-impl<'r> Repeater<'r> {
+impl<'r> RepeatedSearch<'r> {
     pub fn new(engine: &'r Engine<'r>, relation: RelationId, mode: Mode, purpose: Purpose) -> Self {
         let is_subject_given =
             engine.definition[relation].subject.is_some_and(|place| mode.is_given(place));
@@ -34,7 +33,7 @@ impl<'r> Repeater<'r> {
             || engine.semantics.moded_rules.footprints.is_well_founded(relation, is_subject_given);
         let machine =
             needs_no_budget.then(|| Machine::new(engine, engine.program(relation, mode, purpose)));
-        Repeater { engine, purpose, machine }
+        RepeatedSearch { engine, purpose, machine }
     }
 
     /// A quick test, which returns `false` only if no rule is about terms of the goal's form.
@@ -53,10 +52,10 @@ impl<'r> Repeater<'r> {
             machine.start(goal, takes_first);
             match machine.next()? {
                 Verdict::Undecided(Undecided { reason: Reason::NeedsUnknowns, .. }) => {}
-                verdict => return verdict.decided(),
+                verdict => return verdict.into_answer(),
             }
         }
-        self.ordinary_search(goal, Wanted::First).next()?.decided()
+        self.ordinary_search(goal, Wanted::First).next()?.into_answer()
     }
 
     /// Calls `each` with every answer and every `fail`, and returns the verdict that ends the
@@ -78,8 +77,8 @@ impl<'r> Repeater<'r> {
         self.ordinary_search(goal, Wanted::All).exhaust(each)
     }
 
-    fn ordinary_search(&self, goal: &Goal, wanted: Wanted) -> Labelled<'r> {
+    fn ordinary_search(&self, goal: &Goal, wanted: Wanted) -> LabelledSearch<'r> {
         let request = Request { wanted, purpose: self.purpose, needs_tables: false };
-        self.engine.labelled(&Rc::new(goal.clone()), request)
+        self.engine.labelled_search(&Rc::new(goal.clone()), request)
     }
 }

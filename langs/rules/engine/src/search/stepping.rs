@@ -14,13 +14,13 @@
 use lectern_kit::{Limit, Shared, limit};
 use lectern_syntax::grammar::{Relation, Stepping};
 use lectern_terms::rule::RelationId;
-use lectern_terms::term::{Term, terms};
+use lectern_terms::term::{Term, collect_terms};
 use rustc_hash::FxHashMap;
 
-use super::repeated::Repeater;
+use super::repeated::RepeatedSearch;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal, Proof};
-use crate::machine::Collector;
+use crate::machine::GarbageCollector;
 use crate::plan::Purpose;
 use crate::refocusing::Refocusing;
 use crate::state::State;
@@ -32,8 +32,7 @@ const MAX_REPORTED_CYCLE: usize = 1000;
 /// Chains the steps of one small-step relation. A configuration of a run is held as the goal that
 /// asks for the next step.
 #[derive(Clone, Copy)]
-// RENAME: SmallSteps
-pub struct Steps<'d> {
+pub struct SmallSteps<'d> {
     /// The relation `→` of single steps.
     pub id: RelationId,
     relation: &'d Relation,
@@ -43,14 +42,14 @@ pub struct Steps<'d> {
     finds_next_configuration: bool,
 }
 
-impl<'d> Steps<'d> {
+impl<'d> SmallSteps<'d> {
     /// The steps of the relation `id`, which must be a small-step relation.
-    pub fn of(engine: &Engine<'d>, id: RelationId) -> Steps<'d> {
+    pub fn of(engine: &Engine<'d>, id: RelationId) -> SmallSteps<'d> {
         let relation = &engine.definition[id];
         let stepping = relation.stepping.as_ref().expect("only small steps have a closure");
-        let right_places = relation.left..relation.places.len();
+        let right_places = relation.left_places..relation.places.len();
         let finds_next_configuration = stepping.next.iter().copied().eq(right_places);
-        Steps { id, relation, stepping, finds_next_configuration }
+        SmallSteps { id, relation, stepping, finds_next_configuration }
     }
 
     /// The goal for the step that follows `answer`, which is a step from `goal`.
@@ -58,18 +57,19 @@ impl<'d> Steps<'d> {
     /// A relation may have several shapes, such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. A step of
     /// the second kind ends the run, and its answer is handed back as the `Err`.
     #[inline(always)]
-    // RENAME: next_goal
-    pub fn next(&self, goal: &Goal, answer: Answer) -> Result<Goal, Answer> {
+    pub fn next_goal(&self, goal: &Goal, answer: Answer) -> Result<Goal, Answer> {
         let term_at = |place: usize| {
-            goal.given.get(place).unwrap_or_else(|| &answer.found[place - self.relation.left])
+            goal.given
+                .get(place)
+                .unwrap_or_else(|| &answer.found[place - self.relation.left_places])
         };
-        if !self.relation.goes_on(|place| Some(term_at(place))) {
+        if !self.relation.may_step_again(|place| Some(term_at(place))) {
             return Err(answer);
         }
         let given = if self.finds_next_configuration {
             answer.found
         } else {
-            terms(self.stepping.next.iter().map(|place| term_at(*place).clone()))
+            collect_terms(self.stepping.next.iter().map(|place| term_at(*place).clone()))
         };
         Ok(Goal { relation: self.id, mode: goal.mode, given, state: answer.state })
     }
@@ -80,15 +80,14 @@ impl<'d> Steps<'d> {
         for (place, term) in self.stepping.next.iter().zip(given) {
             places[*place] = term.clone();
         }
-        if let Some(shape_place) = self.relation.tag {
-            places[shape_place] = self.stepping.tag();
+        if let Some(shape_place) = self.relation.shape_place {
+            places[shape_place] = self.stepping.shape_term();
         }
-        Answer { found: places.drain(self.relation.left..).collect(), state, proof: None }
+        Answer { found: places.drain(self.relation.left_places..).collect(), state, proof: None }
     }
 
     /// The goal that holds if the configuration `goal` is final, and so need take no step.
-    // RENAME: finality_goal
-    pub fn finality(&self, goal: &Goal) -> Goal {
+    pub fn finality_goal(&self, goal: &Goal) -> Goal {
         Goal { relation: self.stepping.finals, ..goal.clone() }
     }
 
@@ -101,14 +100,15 @@ impl<'d> Steps<'d> {
         on_step: &mut dyn FnMut(Shared<Proof>),
     ) -> Result<Answer, Halt> {
         let purpose = engine.purpose.get();
-        let mut step_search = Repeater::new(engine, self.id, goal.mode, purpose);
+        let mut step_search = RepeatedSearch::new(engine, self.id, goal.mode, purpose);
         let mut final_search =
-            Repeater::new(engine, self.stepping.finals, goal.mode, Purpose::Answer);
+            RepeatedSearch::new(engine, self.stepping.finals, goal.mode, Purpose::Answer);
         let mut is_final = |goal: &Goal| -> Result<bool, Halt> {
-            Ok(final_search.may_answer(goal) && final_search.first(&self.finality(goal))?.is_some())
+            Ok(final_search.may_answer(goal)
+                && final_search.first(&self.finality_goal(goal))?.is_some())
         };
         goal = engine.filled(&goal)?;
-        let mut collector = Collector::of(&goal.state);
+        let mut collector = GarbageCollector::of(&goal.state);
         // Refocusing takes many steps at once, but builds no proofs and handles no unknowns.
         let may_refocus = purpose == Purpose::Answer && !engine.sees_unknowns(&goal);
         let mut refocusing = Refocusing::new(may_refocus);
@@ -127,7 +127,7 @@ impl<'d> Steps<'d> {
         let mut step_numbers = FxHashMap::default();
 
         while !is_final(&goal)? {
-            let has_refocused = refocusing.take(engine, &mut goal)?;
+            let has_refocused = refocusing.try_steps(engine, &mut goal)?;
             if has_refocused && is_final(&goal)? {
                 break;
             }
@@ -141,14 +141,14 @@ impl<'d> Steps<'d> {
             let Some(answer) = step_search.first(&goal)? else {
                 // If the language does not say what is final, then any term without a step is.
                 if engine.definition.has_finals(self.id) {
-                    return Err(engine.stuck(&goal));
+                    return Err(engine.explain_stuck(&goal));
                 }
                 break;
             };
             if let Some(proof) = &answer.proof {
                 on_step(proof.clone());
             }
-            goal = match self.next(&goal, answer) {
+            goal = match self.next_goal(&goal, answer) {
                 Ok(next) => next,
                 Err(last_step) => return Ok(Answer { proof: None, ..last_step }),
             };
@@ -156,7 +156,7 @@ impl<'d> Steps<'d> {
 
             steps_since_checkpoint += 1;
             if goal.may_repeat(&checkpoint) && goal.repeats(&checkpoint) {
-                if !refocusing.has_skipped {
+                if !refocusing.has_taken_steps {
                     return Err(self.report_cycle(engine, goal, steps_since_checkpoint));
                 }
                 // Refocusing has taken steps that were not counted. To learn the cycle's length,
@@ -180,7 +180,7 @@ impl<'d> Steps<'d> {
     fn report_cycle(&self, engine: &Engine, first: Goal, length: usize) -> Halt {
         let step_from = |goal: &Goal| {
             let Ok(Some(answer)) = engine.first(goal) else { return None };
-            self.next(goal, answer).ok()
+            self.next_goal(goal, answer).ok()
         };
         let cycle = std::iter::successors(Some(first), step_from);
         Halt::Loops(cycle.take(length.min(MAX_REPORTED_CYCLE)).collect(), length)
@@ -193,20 +193,19 @@ impl<'d> Steps<'d> {
 fn tidy_after_step(
     engine: &Engine,
     goal: &mut Goal,
-    collector: &mut Collector,
+    collector: &mut GarbageCollector,
     purpose: Purpose,
 ) -> Result<(), Halt> {
     let is_too_deep = |term: &&Term| term.height() as usize > limit::STATEMENT_TOKENS;
     if let Some(term) = goal.given.iter().find(is_too_deep) {
         return Err(Halt::Limit(Limit::Depth, term.span()));
     }
-    engine.flush(&mut goal.state);
+    engine.flush_output(&mut goal.state);
     if goal.state.names().is_some_and(|names| names.is_worth_renewing()) {
         goal.state.start_derivation(&goal.given);
     }
     // A run whose steps are shown keeps its garbage, since no rule removes anything from the store.
-    let is_due =
-        |component: &Term| matches!(component, Term::Map(map) if map.len() >= collector.due);
+    let is_due = |component: &Term| matches!(component, Term::Map(map) if map.len() >= collector.due_at_size);
     if purpose != Purpose::Prove
         && let Some(store) = goal.state.components().iter().position(is_due)
     {

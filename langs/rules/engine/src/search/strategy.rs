@@ -18,7 +18,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Span};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::term::SortId;
 
 use super::depth_first::DepthFirst;
@@ -26,7 +26,7 @@ use super::tabled::Tabled;
 use super::variants::SeenAnswers;
 use crate::engine::{Engine, Reentry};
 use crate::goal::{Answer, Goal};
-use crate::interpreter::{Called, Interpreter};
+use crate::interpreter::{CallOutcome, Interpreter};
 use crate::machine::Machine;
 use crate::plan::Purpose;
 use crate::verdict::{
@@ -105,16 +105,16 @@ impl Solver for Engine<'_> {
         wanted: Wanted,
         then: &mut dyn FnMut(Answer) -> Control,
     ) -> Control {
-        let is_function = self.definition[goal.relation].style == Style::Function;
+        let is_function = self.definition[goal.relation].style == RelationStyle::Function;
         let purpose = if is_function { Purpose::Answer } else { self.purpose.get() };
         let request = Request { wanted, purpose, needs_tables: false };
         let goal = Rc::new(goal.clone());
         let answers: &mut dyn Answers = if is_function || wanted == Wanted::All {
             &mut self.search(goal, request)
         } else {
-            &mut self.labelled(&goal, request)
+            &mut self.labelled_search(&goal, request)
         };
-        while let Some(answer) = answers.next()?.decided()? {
+        while let Some(answer) = answers.next()?.into_answer()? {
             then(answer)?;
         }
         Ok(())
@@ -231,16 +231,16 @@ impl<'r> Search<'r> {
     }
 
     fn is_function(&self) -> bool {
-        self.engine.definition[self.goal.relation].style == Style::Function
+        self.engine.definition[self.goal.relation].style == RelationStyle::Function
     }
 
     /// Evaluates a call that the machine cannot run. A call has at most one value, so it needs no
     /// pass.
     fn interpret_function(&self) -> Result<Verdict, Halt> {
         match Interpreter::new(self.engine).evaluate(&self.goal)? {
-            Called::Returns(answer) => Ok(Verdict::Proved(answer)),
-            Called::Undefined => Ok(Verdict::Refuted { loops: false }),
-            Called::Waits => {
+            CallOutcome::Returns(answer) => Ok(Verdict::Proved(answer)),
+            CallOutcome::Undefined => Ok(Verdict::Refuted { loops: false }),
+            CallOutcome::Waits => {
                 Err(Reason::Undetermined(SortId::ANY, Span::default(), Span::default()).into())
             }
         }
@@ -280,7 +280,7 @@ impl<'r> Search<'r> {
             Some(earlier) if is_vague => earlier,
             _ => undecided,
         };
-        let has_fuel = self.engine.fuel().left.get() != 0;
+        let has_fuel = self.engine.fuel().applications_left.get() != 0;
         let more_time_may_help =
             matches!(to_report.reason, Reason::Unending(_)) && !self.request.needs_tables;
         let next_kind = match kind {
@@ -329,7 +329,8 @@ impl<'r> Search<'r> {
             PassKind::Only => UNLIMITED,
             PassKind::Brief if is_sure_to_end() => AMPLE,
             PassKind::Brief => {
-                let left = engine.fuel().ceiling.get().saturating_sub(engine.fuel().effort());
+                let left =
+                    engine.fuel().effort_ceiling.get().saturating_sub(engine.fuel().effort());
                 let budget = BRIEF_BUDGET.min(left / BRIEF_SHARES);
                 PassLimits { budget: Some(budget), depth_bound: BRIEF_DEPTH }
             }

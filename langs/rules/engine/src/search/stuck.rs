@@ -11,7 +11,7 @@
 use std::rc::Rc;
 
 use lectern_kit::Limit;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 
 use crate::engine::Engine;
 use crate::goal::Goal;
@@ -21,8 +21,7 @@ use crate::verdict::{Answers, Blame, Halt, Request, Verdict, Wanted};
 
 impl Engine<'_> {
     /// The halt to report for a goal that is known to have no answer.
-    // RENAME: explain_stuck
-    pub fn stuck(&self, goal: &Goal) -> Halt {
+    pub fn explain_stuck(&self, goal: &Goal) -> Halt {
         self.refuel();
         // A cached failure would end the search before it came to the goal to blame.
         #[expect(
@@ -33,7 +32,7 @@ impl Engine<'_> {
         let goal = Rc::new(goal.clone());
         let request =
             Request { wanted: Wanted::First, purpose: Purpose::Blame, needs_tables: false };
-        let mut search = self.labelled(&goal, request);
+        let mut search = self.labelled_search(&goal, request);
         let verdict = search.next();
         self.failure_cache.replace(cached_failures);
         match (verdict, search.blame()) {
@@ -53,12 +52,13 @@ impl Engine<'_> {
         let relation = &self.definition[goal.relation];
         let is_forward = goal.mode == Mode::forward(relation);
         let Some(stepping) = relation.stepping.as_ref().filter(|_| is_forward) else {
-            return Ok(relation.style != Style::Function);
+            return Ok(relation.style != RelationStyle::Function);
         };
         let finality_goal = Rc::new(Goal { relation: stepping.finals, ..goal.clone() });
         let request =
             Request { wanted: Wanted::First, purpose: Purpose::Answer, needs_tables: false };
-        let is_final = matches!(self.labelled(&finality_goal, request).next()?, Verdict::Proved(_));
+        let is_final =
+            matches!(self.labelled_search(&finality_goal, request).next()?, Verdict::Proved(_));
         Ok(!is_final)
     }
 }

@@ -170,7 +170,7 @@ impl Answers for Tabled<'_> {
             let outer_span = blame.as_ref().map_or(Span::default(), |outer| outer.span);
             let needed_by = Some(consumer.branch.rule_index());
             let deeper = Blame::of(self.engine.definition, table.goal.clone());
-            blame = Some(deeper.within(depth, needed_by, outer_span));
+            blame = Some(deeper.in_outer_search(depth, needed_by, outer_span));
             blamed_table = index;
         }
         blame
@@ -315,7 +315,7 @@ impl<'r> Tabled<'r> {
                 answers_taken: answers_taken + 1,
             }));
         }
-        let Some(answer) = verdict?.decided()? else { return Ok(()) };
+        let Some(answer) = verdict?.into_answer()? else { return Ok(()) };
         let height = consumer.branch.height + answers_taken;
         self.resume(&TableBranch { height, ..consumer.branch.clone() }, &consumer.goal, &answer)
     }

@@ -13,7 +13,7 @@
 //! `execution.rs` answers and records the premises, and `input_observer.rs` steers them.
 
 use lectern_kit::{Limit, Shared, Text};
-use lectern_syntax::grammar::{Relation, Style};
+use lectern_syntax::grammar::{Relation, RelationStyle};
 use lectern_syntax::written::Input;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::Term;
@@ -22,48 +22,49 @@ use super::execution::{Execution, Replay};
 use super::input_observer::InputObserver;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal, Proof};
-use crate::interpreter::{Attempt, Fault, Interpreter, Scope, Thread};
-use crate::machine::Collector;
+use crate::interpreter::{Interpreter, RuleAttempt, RuleFault, Scope, Thread};
+use crate::machine::GarbageCollector;
 use crate::modes::{Mode, ModedRule};
 use crate::state::State;
 use crate::verdict::{Halt, Solver, first_of, propagate_halt};
 
 /// Why a statement did not run to its end.
-// RENAME: StatementError
-pub enum Trouble {
+pub enum StatementError {
     /// No `input` of the language matches the statement.
     NoInput,
     /// The statement halted. The `bool` says whether it had been given a type by then.
     Halt(Halt, bool),
     /// A premise of the input does not hold, and not for lack of a derivation.
-    // RENAME: PremiseFails
-    Untrue(Box<Attempt>),
+    PremiseFails(Box<RuleAttempt>),
 }
 
 impl Execution<'_> {
     /// Runs a statement. Returns the text to echo, and the state for the next statement.
-    pub fn statement(&self, statement: &Term, state: &State) -> Result<(Text, State), Trouble> {
+    pub fn statement(
+        &self,
+        statement: &Term,
+        state: &State,
+    ) -> Result<(Text, State), StatementError> {
         let engine = self.engine;
-        let (index, scope) = self.select(statement, state).ok_or(Trouble::NoInput)?;
+        let (index, scope) = self.select_input(statement, state).ok_or(StatementError::NoInput)?;
         let answer =
-            self.premises(&engine.semantics.moded_rules.inputs[index], statement, scope)?;
+            self.run_premises(&engine.semantics.moded_rules.inputs[index], statement, scope)?;
         let mut next_state = answer.state.settled().map_err(untyped_halt)?;
-        Collector::after_statement(engine, state, &mut next_state);
+        GarbageCollector::after_statement(engine, state, &mut next_state);
         let text = echo(engine, &engine.definition.inputs[index], &answer).map_err(untyped_halt)?;
         Ok((text, next_state))
     }
 
     /// The index of the first input whose pattern matches the statement, and what the pattern
     /// bound.
-    // RENAME: select_input
-    pub fn select(&self, statement: &Term, state: &State) -> Option<(usize, Scope)> {
+    pub fn select_input(&self, statement: &Term, state: &State) -> Option<(usize, Scope)> {
         let Engine { definition, semantics, .. } = self.engine;
         let inputs = definition.inputs.iter().zip(&semantics.moded_rules.inputs);
         for (index, (input, moded_input)) in inputs.enumerate() {
-            if !input.may_take(statement) {
+            if !input.may_match(statement) {
                 continue;
             }
-            let pattern = &moded_input.conjuncts[..moded_input.head];
+            let pattern = &moded_input.conjuncts[..moded_input.head_length];
             let scope = Scope::starting(std::slice::from_ref(statement), state);
             let matched = first_of(|then| self.interpreter(statement).run(pattern, scope, then));
             if let Ok(Some(scope)) = matched {
@@ -74,16 +75,15 @@ impl Execution<'_> {
     }
 
     /// Runs the premises of an input, whose pattern has matched the statement and left `scope`.
-    // RENAME: run_premises
-    pub fn premises(
+    pub fn run_premises(
         &self,
         input: &ModedRule,
         statement: &Term,
         scope: Scope,
-    ) -> Result<Answer, Trouble> {
+    ) -> Result<Answer, StatementError> {
         let interpreter = self.interpreter(statement);
         let mut observer = InputObserver::new(self, input);
-        let thread = Thread::new(&input.conjuncts, input.head, scope);
+        let thread = Thread::new(&input.conjuncts, input.head_length, scope);
         // The observer stops the run when it succeeds, so the continuation has nothing to do.
         let ended = interpreter.run_observed(thread, &mut observer, &mut |_| Ok(()));
         if let Some(scope) = observer.success {
@@ -93,7 +93,7 @@ impl Execution<'_> {
         for phase in self.phases.borrow_mut().iter_mut() {
             phase.proofs.retain(|proof| proof.state.is_labelled());
         }
-        let halted = |halt| Trouble::Halt(halt, self.is_well_typed.get());
+        let halted = |halt| StatementError::Halt(halt, self.is_well_typed.get());
         propagate_halt(ended).map_err(halted)?;
 
         let furthest = observer.tracker.furthest.expect("the input has matched");
@@ -104,23 +104,26 @@ impl Execution<'_> {
 
     /// Runs a statement's input, and returns the proof of the statement's type. `None` if no typing
     /// relation covers the statement.
-    // RENAME: typing_proof
-    pub fn types(&self, statement: &Term, state: &State) -> Result<Option<Shared<Proof>>, Trouble> {
+    pub fn typing_proof(
+        &self,
+        statement: &Term,
+        state: &State,
+    ) -> Result<Option<Shared<Proof>>, StatementError> {
         let engine = self.engine;
-        let (index, scope) = self.select(statement, state).ok_or(Trouble::NoInput)?;
-        self.premises(&engine.semantics.moded_rules.inputs[index], statement, scope)?;
+        let (index, scope) = self.select_input(statement, state).ok_or(StatementError::NoInput)?;
+        self.run_premises(&engine.semantics.moded_rules.inputs[index], statement, scope)?;
         // A language may have types that its input does not check, so that ill-typed terms can be
         // seen to get stuck. The type is then asked for here.
         if !self.is_well_typed.get()
             && let Some(goal) = self.typing_goal(statement, state)
             && self.first(&goal).map_err(untyped_halt)?.is_none()
         {
-            return Err(untyped_halt(engine.stuck(&goal)));
+            return Err(untyped_halt(engine.explain_stuck(&goal)));
         }
         let phases = self.phases.borrow();
         let last_typing = phases
             .iter()
-            .rfind(|phase| engine.definition[phase.start.relation].style == Style::Typing);
+            .rfind(|phase| engine.definition[phase.start.relation].style == RelationStyle::Typing);
         Ok(last_typing.and_then(|phase| phase.proofs.last().cloned()))
     }
 
@@ -129,8 +132,8 @@ impl Execution<'_> {
     fn typing_goal(&self, statement: &Term, state: &State) -> Option<Goal> {
         let definition = self.engine.definition;
         let types_statement = |relation: &Relation| {
-            relation.style == Style::Typing
-                && relation.left == 1
+            relation.style == RelationStyle::Typing
+                && relation.left_places == 1
                 && definition.grammar.admits(relation.places[0], statement)
         };
         Some(Goal {
@@ -142,19 +145,19 @@ impl Execution<'_> {
     }
 
     /// The error for an input whose premises do not hold, given how far the input came.
-    fn explain_failure(&self, attempt: Attempt) -> Trouble {
+    fn explain_failure(&self, attempt: RuleAttempt) -> StatementError {
         if let Some(goal) = attempt.stuck_premise() {
-            return Trouble::Halt(self.engine.stuck(goal), self.is_well_typed.get());
+            return StatementError::Halt(self.engine.explain_stuck(goal), self.is_well_typed.get());
         }
         // If the waiting constraints cannot be satisfied, a judgment that seemed to hold may not.
-        if matches!(attempt.outcome, Err(Fault::NoCase)) {
+        if matches!(attempt.outcome, Err(RuleFault::Unsatisfiable)) {
             for phase in self.phases.borrow().iter() {
                 if matches!(self.engine.first(&phase.start), Ok(None)) {
-                    return untyped_halt(self.engine.stuck(&phase.start));
+                    return untyped_halt(self.engine.explain_stuck(&phase.start));
                 }
             }
         }
-        Trouble::Untrue(Box::new(attempt))
+        StatementError::PremiseFails(Box::new(attempt))
     }
 
     /// An interpreter for an input's conjuncts, whose premises this execution answers and records.
@@ -165,10 +168,10 @@ impl Execution<'_> {
 
 /// The text of an input's `echo`, given the answer of the input's premises.
 pub fn echo(engine: &Engine, input: &Input, answer: &Answer) -> Result<Text, Limit> {
-    engine.primitives.message(input.echo.with(&answer.found), &input.echo.end, &answer.state)
+    engine.primitives.message(input.echo.filled_with(&answer.found), &input.echo.end, &answer.state)
 }
 
 /// A halt that is not to be reported as the halt of a well-typed statement.
-fn untyped_halt(halt: impl Into<Halt>) -> Trouble {
-    Trouble::Halt(halt.into(), false)
+fn untyped_halt(halt: impl Into<Halt>) -> StatementError {
+    StatementError::Halt(halt.into(), false)
 }

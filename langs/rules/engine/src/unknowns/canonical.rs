@@ -47,13 +47,15 @@ impl Unifier<'_> {
         inner_binders: InnerBinders,
         state: &mut State,
     ) -> Result<(Term, Vec<UnknownName>), Limit> {
-        let Some(opened) = self.open(term)? else { return Ok((term.clone(), Vec::new())) };
+        let Some(opened) = self.open_binders(term)? else { return Ok((term.clone(), Vec::new())) };
         let Some(bound) = opened.variables() else { return Ok((term.clone(), Vec::new())) };
         // Renaming respects scope, and a numbered name is unique. So it can then be replaced blindly.
         let numbered_names: Vec<_> = (0..bound.len()).map(level_name).collect();
         let numbered = match inner_binders {
             InnerBinders::Rename => self.canonical(term)?,
-            InnerBinders::Keep => self.rebind(term, &opened, &numbered_names, &Ground)?,
+            InnerBinders::Keep => {
+                self.rename_bound_unchecked(term, &opened, &numbered_names, &Ground)?
+            }
         };
         let unknowns: Vec<_> =
             bound.iter().map(|variable| state.new_unknown(variable.sort)).collect();
@@ -76,11 +78,11 @@ impl Unifier<'_> {
         walk.visit(term, level, |walk| {
             let mut inner_level = level;
             // A binder that has an unknown for a name is left as it is.
-            let renamed = match self.open(term)? {
+            let renamed = match self.open_binders(term)? {
                 Some(opened) if opened.variables().is_some() => {
                     inner_level += opened.bound.len();
                     let names: Vec<_> = (level..inner_level).map(level_name).collect();
-                    self.rebind(term, &opened, &names, &Ground)?
+                    self.rename_bound_unchecked(term, &opened, &names, &Ground)?
                 }
                 _ => term.clone(),
             };

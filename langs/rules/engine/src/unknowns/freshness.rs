@@ -57,28 +57,29 @@ impl Unifier<'_> {
             let [Term::Name(name), Term::Unknown(constrained)] = &constraint.terms[..] else {
                 return false;
             };
-            *constrained == unknown && self.are_same(Variable { name: name.name(), sort }, variable)
+            *constrained == unknown
+                && self.are_same_variable(Variable { name: name.name(), sort }, variable)
         };
-        self.may_hold(unknown.sort(), variable.sort)
+        self.may_contain_names_of(unknown.sort(), variable.sort)
             && !state.waiting().iter().any(forbids_variable)
     }
 }
 
 impl Unknowns for Constraining<'_> {
-    fn may_bring(&self, term: &Term, variable: Variable) -> Result<bool, Limit> {
+    fn may_have_free(&self, term: &Term, variable: Variable) -> Result<bool, Limit> {
         let state = self.state.borrow();
         let unknowns = self.unifier.unknowns([term], &state)?;
         Ok(unknowns.into_iter().any(|unknown| self.unifier.may_bring(unknown, variable, &state)))
     }
 
-    fn keep_out(&self, variable: Variable, term: &Term) -> Result<(), Limit> {
+    fn require_not_free(&self, variable: Variable, term: &Term) -> Result<(), Limit> {
         let mut state = self.state.borrow_mut();
         self.unifier.require_fresh(variable.name, variable.sort, term, &mut state)?;
         Ok(())
     }
 
     /// A name can be claimed for a renamed binder if the derivation has not used it.
-    fn claim(&self, name: Name) -> Result<bool, Limit> {
+    fn reserve_name(&self, name: Name) -> Result<bool, Limit> {
         let mut state = self.state.borrow_mut();
         let is_new = match state.names() {
             Some(supply) => supply.is_new(name, &self.unifier.fuel)?,

@@ -4,7 +4,7 @@
 //! and then `" : "` and `T`. The result is text such as `f : Nat → Nat`.
 
 use lectern_kit::{Limit, Text, interrupt};
-use lectern_terms::grammar::Duty;
+use lectern_terms::grammar::SpecialRole;
 use lectern_terms::term::{SortId, Term};
 
 use super::unifier::Unifier;
@@ -24,7 +24,8 @@ impl Unifier<'_> {
         if state.has_made_unknowns() || pieces.iter().any(|(.., term)| term.is_scheme()) {
             // The printer invents names for unknowns, which must not be mistaken for other names.
             // The whole program's names are avoided, unless the language marks unknowns, as in `'a`.
-            let unknowns_look_like_names = self.grammar.form_for(Duty::PrintsUnknowns).is_none();
+            let unknowns_look_like_names =
+                self.grammar.form_for(SpecialRole::PrintsUnknowns).is_none();
             let supply = state.names().filter(|_| unknowns_look_like_names);
             let program = supply.map(|supply| supply.root());
             printer.reserve_names(pieces.iter().map(|(.., term)| *term).chain(program));

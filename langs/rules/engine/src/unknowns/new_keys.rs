@@ -5,7 +5,7 @@
 //! `x2`, ... that the derivation has not used. A new integer only has to avoid some given terms.
 
 use lectern_kit::{Limit, Name, Span};
-use lectern_terms::primitives::{Computed, natural};
+use lectern_terms::primitives::{Computed, expect_natural};
 use lectern_terms::term::{SortId, Term, Terms, head};
 
 use super::unifier::Unifier;
@@ -23,8 +23,8 @@ impl Unifier<'_> {
         avoided: &[&Term],
         state: &mut State,
     ) -> Computed {
-        let wants_list = !count.is(&Term::NOTHING);
-        let count = if wants_list { natural(count)? } else { 1 };
+        let wants_list = !count.is_identical(&Term::NOTHING);
+        let count = if wants_list { expect_natural(count)? } else { 1 };
         let avoided_maps = avoided
             .iter()
             .filter_map(|term| if let Term::Map(map) = term { Some(map) } else { None });
@@ -92,7 +92,9 @@ impl Unifier<'_> {
                 occurs |= map.find(key, 0).is_some();
             } else {
                 let is_not_map = |part: &Term| !matches!(part, Term::Map(_));
-                term.each_subterm(&self.fuel, &is_not_map, &mut |part| occurs |= part.is(key))?;
+                term.each_subterm(&self.fuel, &is_not_map, &mut |part| {
+                    occurs |= part.is_identical(key)
+                })?;
             }
         }
         Ok(occurs)

@@ -13,7 +13,7 @@ use std::slice;
 use lectern_kit::Limit;
 use lectern_terms::grammar::shape_of;
 use lectern_terms::primitives::PrimitiveFailure::Waits;
-use lectern_terms::primitives::{Computed, Refusal, natural, new_list};
+use lectern_terms::primitives::{Computed, Refusal, expect_natural, new_list};
 use lectern_terms::rule::Operation::{self, *};
 use lectern_terms::term::{SortId, Term, Terms};
 
@@ -111,7 +111,7 @@ impl Unifier<'_> {
             }
             (RenameTo, [term, names @ ..]) => self.rename_to(term, names, Some(state))?,
             (RenameLike, [term, model]) => {
-                let renamed = self.aligned(term, model, &self.constraining(state))?;
+                let renamed = self.with_bound_names_like(term, model, &self.constraining(state))?;
                 renamed.ok_or(Refusal::WouldCapture)?
             }
             (Apart(apartness), [names, term]) => {
@@ -132,7 +132,7 @@ impl Unifier<'_> {
         {
             return Err(Waits);
         }
-        if self.constrain(term, sort, state)? {
+        if self.constrain_to_sort(term, sort, state)? {
             Ok(term.clone())
         } else {
             Err(Refusal::WrongSort.into())
@@ -149,7 +149,7 @@ impl Unifier<'_> {
         if self.grammar.has_shape(&shape, term) {
             return Ok(Term::boolean(false));
         }
-        let could_match = !self.ways_to_have(term, slice::from_ref(&shape), state)?.is_empty();
+        let could_match = !self.states_for_shapes(term, slice::from_ref(&shape), state)?.is_empty();
         if could_match { Err(Waits) } else { Ok(Term::boolean(true)) }
     }
 
@@ -166,14 +166,14 @@ impl Unifier<'_> {
     /// the count is itself unknown, so is the list, and a constraint ties its length to the count.
     fn new_unknowns(&self, sort: SortId, count: &Term, state: &mut State) -> Computed {
         Ok(match count {
-            _ if count.is(&Term::NOTHING) => state.new_unknown(sort),
+            _ if count.is_identical(&Term::NOTHING) => state.new_unknown(sort),
             Term::Unknown(_) => {
                 let list = self.new_list_of(sort, state)?;
                 let length = Delayed::Operation(Length, vec![SortId::LIST]);
                 self.wait(Constraint::new(length, [list.clone(), count.clone()]), state)?;
                 list
             }
-            _ => new_list((0..natural(count)?).map(|_| state.new_unknown(sort)))?,
+            _ => new_list((0..expect_natural(count)?).map(|_| state.new_unknown(sort)))?,
         })
     }
 }

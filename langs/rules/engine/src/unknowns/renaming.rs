@@ -9,7 +9,7 @@
 //! Each function takes the search's state if the terms may have unknowns, and `None` otherwise.
 
 use lectern_kit::Limit;
-use lectern_terms::primitives::{Computed, Ground, Opened, Part, Refusal, Unknowns, Variable};
+use lectern_terms::primitives::{Computed, FormPart, Ground, Opened, Refusal, Unknowns, Variable};
 use lectern_terms::term::{SortId, Term, Unknown};
 
 use super::unifier::Unifier;
@@ -27,7 +27,7 @@ impl Unifier<'_> {
         from_keys: bool,
         mut state: Option<&mut State>,
     ) -> Result<Term, Limit> {
-        let Some(opened) = self.open(term)? else { return Ok(term.clone()) };
+        let Some(opened) = self.open_binders(term)? else { return Ok(term.clone()) };
         let Some(bound) = opened.variables() else { return Ok(term.clone()) };
         let is_in_avoided = |variable: Variable| {
             for (avoided, sort) in avoided.iter().zip(sorts) {
@@ -50,7 +50,7 @@ impl Unifier<'_> {
             // state need not be consulted or constrained.
             let risky_unknowns: Vec<_> = outer_unknowns
                 .iter()
-                .filter(|unknown| self.may_hold(unknown.sort(), variable.sort))
+                .filter(|unknown| self.may_contain_names_of(unknown.sort(), variable.sort))
                 .map(|unknown| Term::Unknown(*unknown))
                 .collect();
             let state_if_risky =
@@ -58,7 +58,8 @@ impl Unifier<'_> {
 
             let is_bound_twice = (0..position).any(|earlier| {
                 let sibling = Variable { name: names[earlier], sort: opened.bound[earlier].sort };
-                self.are_same(sibling, variable) && scopes_overlap(&opened, earlier, position)
+                self.are_same_variable(sibling, variable)
+                    && scopes_overlap(&opened, earlier, position)
             });
             let must_rename = is_bound_twice
                 || is_in_avoided(variable)?
@@ -66,7 +67,7 @@ impl Unifier<'_> {
             if must_rename {
                 names[position] = self.with_unknowns(state_if_risky, |unknowns| {
                     let risky = &risky_unknowns;
-                    self.new_variant(variable, term, &names, &is_in_avoided, risky, unknowns)
+                    self.fresh_variant(variable, term, &names, &is_in_avoided, risky, unknowns)
                 })?;
             } else if let Some(state) = state_if_risky {
                 // The name stays, so the unknowns are kept from bringing it in later.
@@ -77,7 +78,9 @@ impl Unifier<'_> {
                 state.names_mut().take(names[position]);
             }
         }
-        self.with_unknowns(state, |unknowns| self.rebind(term, &opened, &names, unknowns))
+        self.with_unknowns(state, |unknowns| {
+            self.rename_bound_unchecked(term, &opened, &names, unknowns)
+        })
     }
 
     /// Gives a term particular bound names. For each binder of the term's form, `wanted` has a list
@@ -88,9 +91,9 @@ impl Unifier<'_> {
         wanted: &[&Term],
         state: Option<&mut State>,
     ) -> Computed {
-        let Some(opened) = self.open(term)? else { return Ok(term.clone()) };
+        let Some(opened) = self.open_binders(term)? else { return Ok(term.clone()) };
         let Some(bound) = opened.variables() else { return Ok(term.clone()) };
-        let wanted_name_at = |(position, name): (usize, &Part)| {
+        let wanted_name_at = |(position, name): (usize, &FormPart)| {
             let binder = self.binders(term).iter().position(|binder| binder.names == name.path)?;
             let index_in_binder =
                 opened.bound[..position].iter().filter(|earlier| earlier.path == name.path).count();
@@ -102,12 +105,19 @@ impl Unifier<'_> {
         // A name that was to stay as it is must make way if another binder wants that name.
         for position in 0..names.len() {
             if wanted[position].is_none() && wanted.contains(&Some(names[position])) {
-                names[position] =
-                    self.new_variant(bound[position], term, &names, &|_| Ok(false), &[], &Ground)?;
+                names[position] = self.fresh_variant(
+                    bound[position],
+                    term,
+                    &names,
+                    &|_| Ok(false),
+                    &[],
+                    &Ground,
+                )?;
             }
         }
-        let renamed =
-            self.with_unknowns(state, |unknowns| self.renamed(term, &opened, &names, unknowns))?;
+        let renamed = self.with_unknowns(state, |unknowns| {
+            self.try_rename_bound(term, &opened, &names, unknowns)
+        })?;
         Ok(renamed.ok_or(Refusal::WouldCapture)?)
     }
 
@@ -148,8 +158,8 @@ impl Unifier<'_> {
 /// Whether the bound names at two positions belong to different binders of a form, and some part of
 /// the form is in the scope of both.
 fn scopes_overlap(opened: &Opened, first: usize, second: usize) -> bool {
-    let is_in_both_scopes = |part: &Part| {
-        let is_in_scope_of = |name| opened.in_scope(part).any(|position| position == name);
+    let is_in_both_scopes = |part: &FormPart| {
+        let is_in_scope_of = |name| opened.indices_bound_in(part).any(|position| position == name);
         is_in_scope_of(first) && is_in_scope_of(second)
     };
     opened.bound[first].path != opened.bound[second].path

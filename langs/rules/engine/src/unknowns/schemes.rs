@@ -6,7 +6,7 @@
 //! ```
 
 use lectern_kit::Limit;
-use lectern_terms::grammar::Duty;
+use lectern_terms::grammar::SpecialRole;
 use lectern_terms::primitives::as_generic;
 use lectern_terms::term::{SortId, Term, Unknown};
 use rustc_hash::FxHashSet;
@@ -48,7 +48,7 @@ impl Unifier<'_> {
         let [variables, body] = scheme.fields() else { return Ok(scheme.clone()) };
         let variables = variables.fields();
         if let Some(form) = scheme.constructor().map(|id| &self.grammar[id])
-            && form.duty == Some(Duty::PrintsSchemes)
+            && form.special_role == Some(SpecialRole::PrintsSchemes)
         {
             let sort = form.fields().last().map_or(SortId::ANY, |body| body.sort);
             let unknowns: Vec<_> = variables.iter().map(|_| state.new_unknown(sort)).collect();

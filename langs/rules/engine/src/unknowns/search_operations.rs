@@ -8,7 +8,7 @@
 //! ```
 
 use lectern_kit::Limit;
-use lectern_terms::primitives::{Computed, Ground, Refusal, map};
+use lectern_terms::primitives::{Computed, Ground, Refusal, expect_map};
 use lectern_terms::rule::Operation::{self, *};
 use lectern_terms::term::{Map, SortId, Term};
 
@@ -50,7 +50,7 @@ impl Unifier<'_> {
             // In these two, the second operand is there only to give the sort of the keys.
             (Elements, [collection, _]) => self.elements(collection, sorts[1])?,
             (Entries, [collection, _]) => {
-                let entries = self.entries(map(collection)?, sorts[1]);
+                let entries = self.entries(expect_map(collection)?, sorts[1]);
                 Term::list(entries.map(|(key, value)| Term::list([key, value.clone()])))
             }
             (Partitions, [collection]) => partitions(collection)?,
@@ -59,7 +59,7 @@ impl Unifier<'_> {
             }
             (RenameTo, [term, names @ ..]) => self.rename_to(term, names, None)?,
             (RenameLike, [term, model]) => {
-                self.aligned(term, model, &Ground)?.ok_or(Refusal::WouldCapture)?
+                self.with_bound_names_like(term, model, &Ground)?.ok_or(Refusal::WouldCapture)?
             }
             (Splits(sort), [term]) => self.splits(sort, term)?,
             _ => unreachable!("each operation is given its number of operands"),
@@ -70,7 +70,7 @@ impl Unifier<'_> {
 /// Lists each way to divide a map or a set in two. A set is held as a list.
 fn partitions(collection: &Term) -> Computed {
     let entries =
-        if collection.as_list().is_some() { Vec::new() } else { map(collection)?.sorted() };
+        if collection.as_list().is_some() { Vec::new() } else { expect_map(collection)?.sorted() };
     let size = entries.len() + collection.fields().len();
     if size > MOST_MEMBERS_TO_PARTITION {
         return Err(Limit::Memory.into());

@@ -30,8 +30,12 @@ const EFFORT_PER_SHAPE: u64 = 16;
 
 impl Unifier<'_> {
     /// Requires a term to be of a sort, whatever its unknowns are later solved to.
-    // RENAME: constrain_to_sort
-    pub fn constrain(&self, term: &Term, sort: SortId, state: &mut State) -> Result<bool, Limit> {
+    pub fn constrain_to_sort(
+        &self,
+        term: &Term,
+        sort: SortId,
+        state: &mut State,
+    ) -> Result<bool, Limit> {
         let term = state.resolve(term).clone();
         match (&term, self.grammar.narrowing(sort, term.head())) {
             (Term::Unknown(unknown), _) => self.narrow(*unknown, sort, state),
@@ -52,7 +56,7 @@ impl Unifier<'_> {
         if let [only_shape] = shapes {
             return deep(|| self.constrain_to_shape(term, only_shape, state));
         }
-        let mut cases = self.ways_to_have(term, shapes, state)?;
+        let mut cases = self.states_for_shapes(term, shapes, state)?;
         if cases.is_empty() {
             return Ok(false);
         }
@@ -74,8 +78,7 @@ impl Unifier<'_> {
     }
 
     /// For each of the shapes that a term can have, returns the state in which it has that shape.
-    // RENAME: states_for_shapes
-    pub fn ways_to_have(
+    pub fn states_for_shapes(
         &self,
         term: &Term,
         shapes: &[Shape],
@@ -127,7 +130,7 @@ impl Unifier<'_> {
     /// Makes an unknown that stands for a list of any length, whose elements are of a sort.
     pub fn new_list_of(&self, element_sort: SortId, state: &mut State) -> Result<Term, Limit> {
         let list = state.new_unknown(SortId::LIST);
-        let elements = Shape::Run(Box::new(Shape::Any(element_sort)));
+        let elements = Shape::Ellipsis(Box::new(Shape::Any(element_sort)));
         self.constrain_to_shape(&list, &Shape::Node(ConstructorId::LIST, vec![elements]), state)?;
         Ok(list)
     }
@@ -168,7 +171,7 @@ impl Unifier<'_> {
             };
             grammar.is_surely_within(*candidate, current)
                 && grammar.is_surely_within(*candidate, required)
-                && (*candidate == required || (0..grammar.heads()).all(loses_no_term_with))
+                && (*candidate == required || (0..grammar.head_count()).all(loses_no_term_with))
         };
         let candidates = [required].into_iter().chain(grammar.declared_sorts());
         candidates.chain(grammar.sort_ids()).find(is_intersection)
@@ -184,15 +187,15 @@ impl Unifier<'_> {
         let term = state.resolve(term).clone();
         let (form, field_shapes) = match shape {
             _ if !term.has_unknowns() => return Ok(self.grammar.has_shape(shape, &term)),
-            Shape::Any(sort) => return self.constrain(&term, *sort, state),
+            Shape::Any(sort) => return self.constrain_to_sort(&term, *sort, state),
             Shape::Literal(literal) => return self.unify(&term, literal, state),
-            Shape::Run(element) => return self.constrain_to_shape(&term, element, state),
+            Shape::Ellipsis(element) => return self.constrain_to_shape(&term, element, state),
             Shape::Node(form, field_shapes) => (*form, field_shapes),
         };
         let has_form = match &term {
             // The list could have any length, so its elements cannot be constrained yet.
             Term::Unknown(_) if field_shapes.iter().any(is_ellipsis) => {
-                let is_list = self.constrain(&term, SortId::LIST, state)?;
+                let is_list = self.constrain_to_sort(&term, SortId::LIST, state)?;
                 self.wait_for_shape(&term, shape, state)?;
                 return Ok(is_list);
             }
@@ -229,7 +232,7 @@ impl Unifier<'_> {
         if ellipses > 1 {
             // Each length of the first ellipsis gives a separate shape, with one ellipsis fewer.
             let first = shapes.iter().position(is_ellipsis).unwrap_or(0);
-            let Shape::Run(element) = &shapes[first] else { return Ok(false) };
+            let Shape::Ellipsis(element) = &shapes[first] else { return Ok(false) };
             let shape_with_length = |length| {
                 let elements = vec![Shape::clone(element); length];
                 Shape::Node(form, [&shapes[..first], &elements, &shapes[first + 1..]].concat())
@@ -255,5 +258,5 @@ impl Unifier<'_> {
 }
 
 fn is_ellipsis(shape: &Shape) -> bool {
-    matches!(shape, Shape::Run(_))
+    matches!(shape, Shape::Ellipsis(_))
 }

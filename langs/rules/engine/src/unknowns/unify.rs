@@ -35,7 +35,7 @@ impl Unifier<'_> {
         let left = state.resolve(left).clone();
         let right = state.resolve(right).clone();
         let are_ground = !left.has_unknowns() && !right.has_unknowns();
-        if left.is(&right) || (are_ground && left == right) {
+        if left.is_identical(&right) || (are_ground && left == right) {
             return Ok(true);
         }
         // Ground terms that are not identical may still be equal up to renaming, which keeps heights.
@@ -117,7 +117,7 @@ impl Unifier<'_> {
         let right = self.filled(right, state)?;
         // Renaming inside an unknown would have to wait, so a term with no unknowns is better to rename.
         let (model, to_rename) = if right.has_unknowns() { (right, left) } else { (left, right) };
-        let renamed = self.aligned(&to_rename, &model, &self.constraining(state))?;
+        let renamed = self.with_bound_names_like(&to_rename, &model, &self.constraining(state))?;
         Ok(renamed.map(|renamed| [model, renamed]))
     }
 
@@ -144,6 +144,6 @@ impl Unifier<'_> {
             return Ok(false);
         }
         state.solution_mut().solve(unknown, term.clone());
-        Ok(unknown.sort() == SortId::ANY || self.constrain(term, unknown.sort(), state)?)
+        Ok(unknown.sort() == SortId::ANY || self.constrain_to_sort(term, unknown.sort(), state)?)
     }
 }

@@ -42,7 +42,7 @@ impl Symbolic<'_> {
     /// `term` with its bound names renamed to those of `model`. Waits if that might capture a name.
     pub(super) fn with_bound_names_of(&self, term: &Term, model: &Term) -> Computed {
         self.unless_it_may_capture(|watch| {
-            self.primitives.aligned(term, model, watch)?.ok_or(Waits)
+            self.primitives.with_bound_names_like(term, model, watch)?.ok_or(Waits)
         })
     }
 
@@ -158,12 +158,12 @@ impl Symbolic<'_> {
         } else {
             parameter.sort()
         };
-        if !self.primitives.may_hold(sort_of_contents, variable.sort) {
+        if !self.primitives.may_contain_names_of(sort_of_contents, variable.sort) {
             return false;
         }
         // `FV` lists only variables, so no assumption about `FV` can rule out a label.
         let is_listed_by_fv = grammar.variable_spaces == 0
-            || self.primitives.spaces(variable.sort) & grammar.variable_spaces != 0;
+            || self.primitives.name_spaces_of(variable.sort) & grammar.variable_spaces != 0;
         if !is_listed_by_fv {
             return true;
         }
@@ -191,7 +191,7 @@ struct CaptureWatch<'a> {
 }
 
 impl Unknowns for CaptureWatch<'_> {
-    fn may_bring(&self, term: &Term, variable: Variable) -> Result<bool, Limit> {
+    fn may_have_free(&self, term: &Term, variable: Variable) -> Result<bool, Limit> {
         let mut may_be_free = false;
         term.each_subterm(&self.symbolic.primitives.fuel, &Term::has_unknowns, &mut |part| {
             if let Term::Unknown(parameter) = part {
@@ -203,15 +203,15 @@ impl Unknowns for CaptureWatch<'_> {
 
     /// A parameter cannot be constrained as a search's unknown can. So the requirement must already
     /// be met.
-    fn keep_out(&self, variable: Variable, term: &Term) -> Result<(), Limit> {
-        if !self.may_capture.get() && self.may_bring(term, variable)? {
+    fn require_not_free(&self, variable: Variable, term: &Term) -> Result<(), Limit> {
+        if !self.may_capture.get() && self.may_have_free(term, variable)? {
             self.may_capture.set(true);
         }
         Ok(())
     }
 
     /// Any name may be tried, since [`Unknowns::require_not_free`] is then asked about that name.
-    fn claim(&self, _: Name) -> Result<bool, Limit> {
+    fn reserve_name(&self, _: Name) -> Result<bool, Limit> {
         Ok(true)
     }
 

@@ -51,7 +51,7 @@ impl Symbolic<'_> {
             }
             // Segments and ellipses keep the elements of a list from lining up with the parts of
             // its shape.
-            (Shape::Node(..) | Shape::Run(_), _) => true,
+            (Shape::Node(..) | Shape::Ellipsis(_), _) => true,
         }
     }
 }

@@ -29,8 +29,9 @@ impl Access {
             all[caller].add(direct_access(signature, rule));
             uses.extend(rule.body.judgments().map(|judgment| (caller, judgment.relation.0)));
             for pattern in rule.patterns() {
-                pattern
-                    .visit(&mut |part| uses.extend(part.called().map(|callee| (caller, callee.0))));
+                pattern.visit(&mut |part| {
+                    uses.extend(part.called_function().map(|callee| (caller, callee.0)))
+                });
             }
         }
         uses.sort_unstable();
@@ -54,7 +55,7 @@ impl Access {
     pub(super) fn of_calls(all: &[Access], pattern: &Pattern) -> Access {
         let mut access = Access::default();
         pattern.visit(&mut |part| {
-            if let Some(function) = part.called() {
+            if let Some(function) = part.called_function() {
                 access.add(all[function.0]);
             }
         });
@@ -84,7 +85,7 @@ fn lasting_components(signature: &Signature, relation: &Relation) -> ComponentSe
 
 /// What a rule does itself, and not by way of its premises and calls.
 fn direct_access(signature: &Signature, rule: &Rule) -> Access {
-    let left = &rule.conclusion.places[..signature[rule.conclusion.relation].left];
+    let left = &rule.conclusion.places[..signature[rule.conclusion.relation].left_places];
     let is_on_left = |name: &Pattern| left.iter().any(|place| place.any(&|part| part == name));
     let invents_value = |kind: &PremiseKind| match kind {
         PremiseKind::Fresh(_) | PremiseKind::Unknown(_) => true,

@@ -37,8 +37,8 @@ pub fn bound_names(grammar: &Grammar, binder: &Pattern) -> Vec<Pattern> {
         .productions
         .iter()
         .flat_map(|form| &form.binders)
-        .filter(|declared| declared.through.contains(&sort))
-        .flat_map(|declared| declared.through.iter().copied())
+        .filter(|declared| declared.through_sorts.contains(&sort))
+        .flat_map(|declared| declared.through_sorts.iter().copied())
         .filter(|sort| grammar.is_name_sort(*sort))
         .collect();
     name_sorts.sort_by_key(|sort| Reverse(sort.0));
@@ -60,10 +60,10 @@ fn may_contain(grammar: &Grammar, sort: SortId, name_sort: SortId, apartness: Ap
     if is_location {
         return !grammar.is_subsort(sort, SortId::DECIMAL) && !grammar.is_name_sort(sort);
     }
-    let spaces = grammar[name_sort].name_spaces | grammar[name_sort].parameter_of;
+    let spaces = grammar[name_sort].name_spaces | grammar[name_sort].also_binds_spaces;
     let has_such_names = |sort: SortId| grammar[sort].inner_spaces & spaces != 0;
-    let is_collection =
-        grammar.is_subsort(sort, SortId::MAP) || (grammar.is_unsorted(sort) && sort != SortId::ANY);
+    let is_collection = grammar.is_subsort(sort, SortId::MAP)
+        || (grammar.admits_everything(sort) && sort != SortId::ANY);
     match (apartness, grammar[sort].list) {
         (Apartness::Unused, _) => has_such_names(sort),
         // A key is not a free name, so only the values count.

@@ -96,7 +96,7 @@ impl ClauseDraft<'_> {
         match premise.innermost() {
             PremiseKind::Judgment(judgment) => {
                 let (left, right) =
-                    judgment.places.split_at(self.signature[judgment.relation].left);
+                    judgment.places.split_at(self.signature[judgment.relation].left_places);
                 let mut given = left.iter().chain(judgment.inputs.iter().map(|(_, input)| input));
                 right.iter().any(has_name) && !given.any(has_name)
             }
@@ -250,7 +250,7 @@ fn is_on_left(name: Name, occurrences: &[Occurrence]) -> bool {
 /// contain no closures. What a premise finds of any other sort may rightly have a bound name in it:
 /// compiled code, a set of names, or a closure.
 fn respects_binding(grammar: &Grammar, sort: SortId, name_sort: SortId) -> bool {
-    let inner_sorts = grammar.closure(&[sort], |sort| {
+    let inner_sorts = grammar.transitive_closure(&[sort], |sort| {
         let fields =
             grammar.productions_in(sort).flat_map(|form| form.fields()).chain(&grammar[sort].list);
         fields.map(|field| field.sort).chain(grammar[sort].includes.iter().copied())
@@ -265,7 +265,7 @@ fn respects_binding(grammar: &Grammar, sort: SortId, name_sort: SortId) -> bool 
         inner_sorts.iter().any(|sort| grammar[*sort].variable_spaces & spaces != 0);
     let binds_such_names = forms()
         .flat_map(|form| &form.binders)
-        .flat_map(|binder| &binder.through)
+        .flat_map(|binder| &binder.through_sorts)
         .any(|sort| !sort.is_built_in() && grammar[*sort].name_spaces & spaces != 0);
     !has_closures && (has_such_variables || binds_such_names)
 }
@@ -275,9 +275,9 @@ fn respects_binding(grammar: &Grammar, sort: SortId, name_sort: SortId) -> bool 
 fn extends_context(premise: &PremiseKind, context: &Pattern, binder: &Occurrence) -> bool {
     let has_context = |pattern: &Pattern| pattern.any(&|part| part == context);
     let declares_binder = |entry: &Pattern| {
-        let entry = if let Form::Run(_, body) = &*entry.form { body } else { entry };
+        let entry = if let Form::Ellipsis(_, body) = &*entry.form { body } else { entry };
         let key = entry.parts().next().unwrap_or(entry);
-        !entry.is_many() && has_variable(key, binder.name)
+        !entry.stands_for_many() && has_variable(key, binder.name)
     };
     let is_extension = |part: &Pattern| match &*part.form {
         // The operands are the map, the key and the value.

@@ -15,7 +15,7 @@ use lectern_terms::term::{ConstructorId, head};
 use super::access::Access;
 use super::draft::{ClauseDraft, ClauseRole};
 use super::linearity::Linearity;
-use crate::grammar::{Signature, Style};
+use crate::grammar::{RelationStyle, Signature};
 use crate::written::{Action, Body, Definition, Input, Rule, Theorem};
 
 /// All that the searches, the machine and the kernel read of a language's rules.
@@ -125,11 +125,11 @@ impl CoreLanguage {
     fn core_rule(&self, signature: &Signature, rule: &Rule) -> Result<CoreRule, Diagnostic> {
         let Judgment { relation, places, inputs, outputs, .. } = rule.conclusion.clone();
         let role = match signature[relation].style {
-            Style::Function => ClauseRole::Equation(relation),
+            RelationStyle::Function => ClauseRole::Equation(relation),
             style if style.is_searching() => ClauseRole::Search(relation),
             _ => ClauseRole::Evaluation(relation),
         };
-        let (given, results) = places.split_at(signature[relation].left);
+        let (given, results) = places.split_at(signature[relation].left_places);
         let mut draft = ClauseDraft {
             given: given.to_vec(),
             results: results.to_vec(),
@@ -138,7 +138,11 @@ impl CoreLanguage {
             ..self.draft(signature, role, &rule.body)
         };
         draft.lower_wildcards()?;
-        Ok(CoreRule { relation, left: given.len(), clause: self.elaborate(&mut draft, &rule.body) })
+        Ok(CoreRule {
+            relation,
+            left_place_count: given.len(),
+            clause: self.elaborate(&mut draft, &rule.body),
+        })
     }
 
     fn clause_of_input(
@@ -226,15 +230,18 @@ impl CoreLanguage {
         // This goes by the premises' patterns as they were written, before threading adds to them.
         let collections = draft.collections_matched_in_premises(&schedule);
         let threaded = draft.thread(&schedule);
-        let mut hints =
-            SearchHints { threaded, inventable: Vec::new(), declares_unknowns: body.is_explicit };
+        let mut hints = SearchHints {
+            threaded,
+            inventable: Vec::new(),
+            declares_unknowns: body.declares_unknowns,
+        };
 
         // Most rules have neither binders nor new names, and need no list of occurrences.
         let has_binders =
             grammar.has_binders && draft.any(&|part| !part.binding_variables(grammar).is_empty());
         if has_binders || draft.asks_for_new_names() {
             let occurrences = draft.occurrences(&schedule);
-            if !body.is_explicit {
+            if !body.declares_unknowns {
                 hints.inventable = draft.inventable(&occurrences);
             }
             if draft.role.relation().is_some() {
@@ -246,7 +253,7 @@ impl CoreLanguage {
         draft.keep_parts_disjoint(&collections);
         draft.keep_entries_visible(&self.linearity);
         // The rules of format 1 are explicit.
-        if body.is_explicit {
+        if body.declares_unknowns {
             draft.spell_out_greedy_ellipses();
         }
         let patterns = |components: &mut Vec<(usize, Pattern)>| {
@@ -296,8 +303,8 @@ fn only_searches(signature: &Signature, body: &Body) -> bool {
 fn freely_chosen_terms(signature: &Signature, premise: &Premise) -> Vec<Pattern> {
     let Some(judgment) = premise.kind.judgment() else { return Vec::new() };
     let relation = &signature[judgment.relation];
-    let is_plain = relation.style == Style::Auxiliary
-        || (relation.style == Style::Typing && relation.arrow == "⊢");
+    let is_plain = relation.style == RelationStyle::Auxiliary
+        || (relation.style == RelationStyle::Typing && relation.arrow == "⊢");
     let components = judgment.inputs.iter().map(|(_, input)| input);
     let places = if is_plain { &judgment.places[..] } else { &[] };
     components.chain(places).cloned().collect()

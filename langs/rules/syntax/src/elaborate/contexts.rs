@@ -80,7 +80,8 @@ impl ClauseDraft<'_> {
             let relation = &self.signature[judgment.relation];
             let inputs =
                 judgment.inputs.iter().map(|(index, input)| (components[*index].sort, input));
-            let places = relation.places.iter().copied().zip(&judgment.places).take(relation.left);
+            let places =
+                relation.places.iter().copied().zip(&judgment.places).take(relation.left_places);
             for (sort, context) in inputs.chain(places) {
                 if linearity.is_linear(judgment.relation, sort) {
                     for condition in self.conditions_against_hiding(context) {
@@ -121,7 +122,7 @@ impl ClauseDraft<'_> {
                 && self.left_side().any(|place| place == part && place.as_variable().is_some())
         };
         match &*pattern.form {
-            Form::Run(..) => return,
+            Form::Ellipsis(..) => return,
             _ if !pattern.is_computed() => {}
             _ if !pattern.can_be_taken_apart() => return,
             // If the rule is given `σ` by itself, `σ[x ↦ v]` is computed and not taken apart.
@@ -146,7 +147,8 @@ impl ClauseDraft<'_> {
             Form::Apply(Operation::AsSet, _) => {
                 let has_union =
                     pattern.any(&|part| matches!(*part.form, Form::Apply(Operation::Union, _)));
-                let subsets = pattern.parts_of_set().iter().filter(|part| part.is_many()).count();
+                let subsets =
+                    pattern.parts_of_set().iter().filter(|part| part.stands_for_many()).count();
                 // The parts of a union may overlap. But an evaluation takes the `a` out of
                 // `S ∪ {a}`, or it would never come to an end.
                 if !has_union || (subsets < 2 && !self.role.is_search()) {

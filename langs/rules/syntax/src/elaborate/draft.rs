@@ -138,7 +138,7 @@ pub fn condition(operation: Operation, operands: Vec<Pattern>) -> PremiseKind {
 pub fn add_matched_names(pattern: &Pattern, names: &mut Vec<Name>) {
     match &*pattern.form {
         Form::Variable(name) => names.push(unlisted(*name)),
-        Form::Run(repeated, body) => {
+        Form::Ellipsis(repeated, body) => {
             names.extend(repeated.length);
             add_matched_names(body, names);
         }

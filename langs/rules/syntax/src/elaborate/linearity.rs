@@ -42,7 +42,7 @@ impl Linearity {
                 .inputs
                 .iter()
                 .map(|(component, input)| (grammar.components[*component].sort, input));
-            let places = (0..relation.left)
+            let places = (0..relation.left_places)
                 .filter(|place| Some(*place) != relation.subject)
                 .map(|place| (relation.places[place], &conclusion.places[place]));
             for (sort, context) in components.chain(places) {
@@ -96,7 +96,7 @@ fn only_passes_or_looks_up(signature: &Signature, rule: &Rule, context: &Pattern
     });
     let has_not_in =
         rule.body.premises.iter().any(|premise| matches!(premise.kind, PremiseKind::NotIn(..)));
-    let sublists = parts.iter().filter(|part| part.is_many()).count();
+    let sublists = parts.iter().filter(|part| part.stands_for_many()).count();
     match sublists {
         // The context is matched exactly.
         0 => false,

@@ -19,7 +19,7 @@ use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::access::Access;
 use super::draft::{ClauseDraft, ClauseRole};
-use crate::grammar::Style;
+use crate::grammar::RelationStyle;
 
 impl ClauseDraft<'_> {
     /// A metavariable that stands only once in the rule, on one side of a `≠`, is a wildcard. That
@@ -55,17 +55,17 @@ impl ClauseDraft<'_> {
     pub fn add_casts(&mut self) {
         let signature = self.signature;
         let Some(relation) = self.role.relation().map(|id| &signature[id]) else { return };
-        if matches!(relation.style, Style::Closure(_)) {
+        if matches!(relation.style, RelationStyle::Closure(_)) {
             return;
         }
         let cast = |places: &mut [Pattern], sorts: &[SortId]| {
             for (place, sort) in places.iter_mut().zip(sorts) {
-                if place.is_computed() || signature.grammar.is_unsorted(place.sort) {
+                if place.is_computed() || signature.grammar.admits_everything(place.sort) {
                     *place = place.clone().cast(&signature.grammar, *sort);
                 }
             }
         };
-        cast(&mut self.results, &relation.places[relation.left..]);
+        cast(&mut self.results, &relation.places[relation.left_places..]);
         for premise in self.premises.iter_mut().filter(|premise| premise.kind.judgment().is_some())
         {
             if let PremiseKind::Judgment(judgment) = premise.kind.innermost_mut() {
@@ -187,7 +187,7 @@ impl ClauseDraft<'_> {
             }
             part
         });
-        if let Form::Run(repeated, _) = Rc::make_mut(&mut pattern.form) {
+        if let Form::Ellipsis(repeated, _) = Rc::make_mut(&mut pattern.form) {
             return equations
                 .into_iter()
                 .map(|equation| for_each_element(repeated, None, equation))
@@ -201,14 +201,14 @@ impl ClauseDraft<'_> {
     fn is_choice(&self, pattern: &Pattern) -> bool {
         let chooses = match &*pattern.form {
             Form::Apply(operation, _) => *operation == Operation::Instantiate,
-            _ => pattern.called().is_some_and(|function| self.access[function.0].chooses),
+            _ => pattern.called_function().is_some_and(|function| self.access[function.0].chooses),
         };
         chooses && matches!(self.role, ClauseRole::Evaluation(_) | ClauseRole::Search(_))
     }
 
     /// Whether the pattern is a call that, with its arguments, may change a component.
     fn is_writing_call(&self, pattern: &Pattern) -> bool {
-        pattern.called().is_some()
+        pattern.called_function().is_some()
             && Access::of_calls(self.access, pattern).writes != ComponentSet::EMPTY
     }
 }
@@ -249,11 +249,12 @@ fn with_wildcards(pattern: &Pattern, wildcards: &[Name]) -> Pattern {
             ConstructorId::WILDCARD,
             pattern.with_form(Form::Literal(Term::Integer(pattern.sort.0.into()))),
         ),
-        Form::Run(repeated, body) => {
-            node(ConstructorId::RUN, with_wildcards(body, &[wildcards, &repeated.over].concat()))
-        }
+        Form::Ellipsis(repeated, body) => node(
+            ConstructorId::ELLIPSIS,
+            with_wildcards(body, &[wildcards, &repeated.over].concat()),
+        ),
         Form::Splice(list) => node(
-            ConstructorId::RUN,
+            ConstructorId::ELLIPSIS,
             with_wildcards(&Pattern { sort: pattern.sort, ..list.clone() }, wildcards),
         ),
         _ => pattern.map(|part| with_wildcards(part, wildcards)),
@@ -273,7 +274,8 @@ fn add_greed_conditions(pattern: &Pattern, conditions: &mut Vec<(PremiseKind, Sp
         let length_of = |parts| integer(Operation::Length, vec![list(parts)]);
         for (index, greedy) in parts.iter().enumerate().filter(|(_, part)| part.is_greedy()) {
             let rest = &parts[index..];
-            let ellipses: Vec<_> = rest.iter().filter(|part| part.is_many()).cloned().collect();
+            let ellipses: Vec<_> =
+                rest.iter().filter(|part| part.stands_for_many()).cloned().collect();
             if ellipses.len() > 1 {
                 let start = Pattern::literal(Term::Integer(0), SortId::INTEGER, span);
                 let operands = vec![list(rest.to_vec()), start, length_of(ellipses)];
@@ -283,7 +285,7 @@ fn add_greed_conditions(pattern: &Pattern, conditions: &mut Vec<(PremiseKind, Sp
             }
         }
     }
-    if !pattern.is_many() {
+    if !pattern.stands_for_many() {
         for part in pattern.parts() {
             add_greed_conditions(part, conditions);
         }

@@ -82,7 +82,7 @@ impl ClauseDraft<'_> {
             };
             let parts: Vec<_> =
                 remaining.extract_if(.., may_equal_first).map(as_part_of_list).collect();
-            if parts.len() > 1 || parts[0].is_many() {
+            if parts.len() > 1 || parts[0].stands_for_many() {
                 let list = Pattern::new(Form::List(parts), SortId::LIST, first.span);
                 self.require(condition(Operation::Distinct, vec![list]), first.span);
             }

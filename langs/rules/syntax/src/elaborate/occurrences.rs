@@ -93,7 +93,7 @@ impl Occurrence {
         let mut whole = self.variable.with_form(Form::Variable(name));
         while name != self.name {
             let repeated = Repeated { over: vec![name], ..Repeated::default() };
-            let ellipsis = self.variable.with_form(Form::Run(repeated, whole));
+            let ellipsis = self.variable.with_form(Form::Ellipsis(repeated, whole));
             whole = Pattern::new(Form::List(vec![ellipsis]), SortId::LIST, self.variable.span);
             name = listed(name);
         }

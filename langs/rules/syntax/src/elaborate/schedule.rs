@@ -156,7 +156,8 @@ impl Scheduler<'_> {
                 let relation = &self.draft.signature[judgment.relation];
                 // A search, such as for a typing, is given even its right side if that is known.
                 let is_found = |(place, pattern)| {
-                    place >= relation.left && (!relation.style.is_searching() || is_open(pattern))
+                    place >= relation.left_places
+                        && (!relation.style.is_searching() || is_open(pattern))
                 };
                 let places = judgment.places.iter().enumerate().map(is_found);
                 places
@@ -166,7 +167,7 @@ impl Scheduler<'_> {
             }
             PremiseKind::Equal(a, b) => {
                 let (_, side_to_match) =
-                    Pattern::sides(a, b, &is_open, &Pattern::can_be_taken_apart);
+                    Pattern::orient_equation(a, b, &is_open, &Pattern::can_be_taken_apart);
                 let is_matched = |side: &Pattern| {
                     std::ptr::eq(side, side_to_match) && (is_open(side) || !side.is_computed())
                 };

@@ -300,7 +300,7 @@ impl Threader<'_, '_> {
     }
 
     fn is_call_using_components(&self, pattern: &Pattern) -> bool {
-        let Some(function) = pattern.called() else { return false };
+        let Some(function) = pattern.called_function() else { return false };
         self.draft.access[function.0].touches() != ComponentSet::EMPTY
     }
 

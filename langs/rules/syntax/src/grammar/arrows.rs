@@ -10,15 +10,14 @@
 
 use lectern_terms::grammar::Grammar;
 
-use super::relations::Style;
+use super::relations::RelationStyle;
 use super::rows::RowItem;
 use crate::outline::Format;
 
 /// Which places are found in a big-step judgment that has keywords and no arrow. The declaration
 /// alone cannot tell, so a file is read in the first way, and then in the second if that fails.
 #[derive(Clone, Copy, PartialEq)]
-// RENAME: FoundPlaces
-pub enum Found {
+pub enum FoundPlaces {
     /// All the places after the first keyword are found, as in `e yields v with n`.
     AfterFirstWord,
     /// Only the place after the last keyword is found, as in `c changes σ1 to σ2`.
@@ -37,15 +36,15 @@ pub struct ArrowPosition {
 pub fn locate_arrow(
     grammar: &Grammar,
     row: &[RowItem],
-    style: Style,
+    style: RelationStyle,
     format: Format,
-    reading: Found,
+    reading: FoundPlaces,
 ) -> ArrowPosition {
     let candidates = candidates(row);
     let Some(arrow) = choose_arrow(row, &candidates, style) else {
         return ArrowPosition { left_end: row.len(), arrow: None };
     };
-    if style == Style::BigStep
+    if style == RelationStyle::BigStep
         && format == Format::Two
         && let Some(keyword) = last_keyword_as_arrow(grammar, row, arrow, reading)
     {
@@ -58,7 +57,7 @@ pub fn locate_arrow(
             && row[candidate.index + 1].glued
     };
     let left_end = match candidates.iter().rfind(is_shaft) {
-        Some(shaft) if style != Style::Function => shaft.index,
+        Some(shaft) if style != RelationStyle::Function => shaft.index,
         _ => arrow,
     };
     ArrowPosition { left_end, arrow: Some(arrow) }
@@ -92,8 +91,8 @@ fn candidates(row: &[RowItem]) -> Vec<Candidate> {
 }
 
 /// The index in the row of the best candidate.
-fn choose_arrow(row: &[RowItem], candidates: &[Candidate], style: Style) -> Option<usize> {
-    if style == Style::Function {
+fn choose_arrow(row: &[RowItem], candidates: &[Candidate], style: RelationStyle) -> Option<usize> {
+    if style == RelationStyle::Function {
         return Some(candidates.iter().rfind(|candidate| candidate.word == "=")?.index);
     }
     // If there is a `⊢`, the arrow is sought after the first metavariable that follows the `⊢`.
@@ -111,7 +110,7 @@ fn choose_arrow(row: &[RowItem], candidates: &[Candidate], style: Style) -> Opti
         let precedes_metavariable = row.get(last.index + 1).is_some_and(RowItem::is_metavariable);
         return (last.word == "⊢" && precedes_metavariable).then_some(last.index);
     };
-    if style == Style::Typing && first.word.starts_with(':') {
+    if style == RelationStyle::Typing && first.word.starts_with(':') {
         return Some(first.index);
     }
     let arrow_like = eligible.iter().find(|candidate| looks_like_arrow(candidate.word));
@@ -132,7 +131,7 @@ fn last_keyword_as_arrow(
     grammar: &Grammar,
     row: &[RowItem],
     arrow: usize,
-    reading: Found,
+    reading: FoundPlaces,
 ) -> Option<usize> {
     let is_keyword =
         |index: usize| row[index].word().is_some_and(|word| word.starts_with(char::is_alphabetic));
@@ -143,5 +142,5 @@ fn last_keyword_as_arrow(
     let middle_sort = row[arrow..last].iter().find_map(RowItem::sort)?;
     let changes_component =
         grammar[middle_sort].component.is_some() && row[last + 1].sort() == Some(middle_sort);
-    (reading == Found::Last || changes_component).then_some(last)
+    (reading == FoundPlaces::Last || changes_component).then_some(last)
 }

@@ -111,9 +111,9 @@ fn add_binder(
         (Some(group), Some(names), Some(scope)) if !in_same_group.any(escapes_group) => {
             let names = FieldPath { field: names, in_group: None };
             let scope = FieldPath { field: scope, in_group: None };
-            (group, Binder { names, scope, is_local: false, through })
+            (group, Binder { names, scope, is_local: false, through_sorts: through })
         }
-        _ => (constructor, Binder { names, scope, is_local, through }),
+        _ => (constructor, Binder { names, scope, is_local, through_sorts: through }),
     };
     let binders = &mut grammar.production_mut(owner).binders;
     if !binders.contains(&binder) {
@@ -136,7 +136,7 @@ fn sorts_holding_names(grammar: &Grammar, bound: SortId, scope: SortId) -> Vec<S
             *inner != scope && grammar[*inner].variable_spaces == 0
         }
     };
-    grammar.closure(&[bound], |sort| {
+    grammar.transitive_closure(&[bound], |sort| {
         let fields =
             grammar.productions_in(sort).flat_map(Production::fields).chain(&grammar[sort].list);
         let included = grammar[sort].includes.iter().copied();

@@ -19,7 +19,7 @@ use lectern_terms::term::{ConstructorId, SortId};
 use super::list_sorts::{SetAttribute, WrittenList, as_list};
 use super::options::Options;
 use super::signs::BRACKETS;
-use super::tokens::{duplicate, unknown_sort};
+use super::tokens::{duplicate_error, unknown_sort};
 use super::written_sorts::{
     Annotation, WrittenForm, WrittenItem, WrittenName, WrittenSort, WrittenSymbol,
 };
@@ -50,7 +50,7 @@ impl GrammarBuilder {
             .map(|(spelling, word)| (word, spelling));
         let grammar = Grammar {
             spellings: spellings.chain(reversed).collect(),
-            interchangeable: options.interchangeable.clone(),
+            interchangeable_brackets: options.interchangeable.clone(),
             literal_bits: options.literal_bits,
             ..Grammar::default()
         };
@@ -85,7 +85,12 @@ impl GrammarBuilder {
                 && !REDEFINABLE.contains(&earlier)
             {
                 let first_span = self.grammar[earlier].span;
-                return Err(duplicate("sort or metavariable", name.as_str(), *span, first_span));
+                return Err(duplicate_error(
+                    "sort or metavariable",
+                    name.as_str(),
+                    *span,
+                    first_span,
+                ));
             }
         }
         Ok(sort)
@@ -143,14 +148,14 @@ impl GrammarBuilder {
             is_variable: false,
             is_dotted: attributes.dotted,
             is_spaced: attributes.spaced,
-            duty: attributes.duty,
+            special_role: attributes.duty,
             distinct: Vec::new(),
             echo: attributes.echo.clone(),
             span,
         });
         self.grammar.sort_mut(sort).productions.push(id);
         if attributes.duty.is_some() {
-            self.grammar.on_duty.push(id);
+            self.grammar.special_forms.push(id);
         }
         self.annotations.push(annotation);
         id

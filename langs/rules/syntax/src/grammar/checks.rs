@@ -3,7 +3,7 @@
 
 use lectern_kit::syntax::{Kind, Lexer, Lexicon};
 use lectern_kit::{Diagnostic, Severity, Source, Span};
-use lectern_terms::grammar::{Duty, Field, Grammar, Item, Meaning, Production, letter_of};
+use lectern_terms::grammar::{Field, Grammar, Item, Meaning, Production, SpecialRole, letter_of};
 use lectern_terms::term::{ConstructorId, SortId};
 
 use super::options::Options;
@@ -71,13 +71,13 @@ pub fn keywords_like_metavariables(grammar: &Grammar) -> Vec<Diagnostic> {
 pub fn check_printing_forms(grammar: &Grammar) -> Result<(), Diagnostic> {
     for form in &grammar.productions {
         let is_list: Vec<_> = form.fields().map(|field| field.list.is_some()).collect();
-        let expected = match form.duty {
-            Some(Duty::PrintsUnknowns)
+        let expected = match form.special_role {
+            Some(SpecialRole::PrintsUnknowns)
                 if is_list != [false] || form.items.len() != 2 || form.first_word().is_none() =>
             {
                 "expected a mark and a name, as in `\"'\"a`"
             }
-            Some(Duty::PrintsSchemes) if is_list != [true, false] => {
+            Some(SpecialRole::PrintsSchemes) if is_list != [true, false] => {
                 "expected a list of variables, and then a type"
             }
             _ => continue,
@@ -98,7 +98,7 @@ fn check_precedence(
     annotation: &Annotation,
 ) -> Result<(), Diagnostic> {
     let form = &grammar[id];
-    let is_infix = form.items.len() > 1 && form.is_operator() && form.is_open();
+    let is_infix = form.items.len() > 1 && form.is_operator() && form.ends_with_operand();
     let has_levels = annotation.attributes.precedence.is_some()
         || form.fixities().all(|fixity| fixity.sign.is_some_and(|sign| sign.precedence.is_some()));
     if !is_infix || !grammar.is_parsed(id) || has_levels {
@@ -132,7 +132,7 @@ fn check_not_duplicate(
     form: &Production,
     earlier: &[ConstructorId],
 ) -> Result<(), Diagnostic> {
-    match earlier.iter().find(|id| grammar[**id].pairs_with(form, Item::is_same_as)) {
+    match earlier.iter().find(|id| grammar[**id].matches_item_by_item(form, Item::is_same_as)) {
         Some(first) => Err(Diagnostic::new(
             "ambiguous grammar: duplicate form",
             form.span,
@@ -175,7 +175,7 @@ fn check_words(
 /// A sort may start with itself directly, as an operator does, but not by way of other sorts.
 fn check_left_recursion(grammar: &Grammar, sort: SortId) -> Result<(), Diagnostic> {
     let leading = |sort| leading_sorts(grammar, sort);
-    if !grammar.closure(&leading(sort), leading).contains(&sort) {
+    if !grammar.transitive_closure(&leading(sort), leading).contains(&sort) {
         return Ok(());
     }
     let name = grammar[sort].name;

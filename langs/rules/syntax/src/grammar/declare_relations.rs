@@ -16,10 +16,12 @@ use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::SortId;
 
-use super::arrows::Found;
+use super::arrows::FoundPlaces;
 use super::judgment_forms::read_relation;
-use super::relations::{JudgmentForm, Occupant, Relation, Segment, Side, Stepping, Style};
-use super::tokens::duplicate;
+use super::relations::{
+    JudgmentForm, JudgmentSide, Occupant, Relation, RelationStyle, Segment, Stepping,
+};
+use super::tokens::duplicate_error;
 use crate::outline::{Declaration, Format, Outline};
 
 /// The engine keeps the set of a judgment's given places in this many bits.
@@ -39,7 +41,7 @@ pub fn declares_relation(declaration: &Declaration) -> bool {
 pub fn declare_relations(
     grammar: &Grammar,
     outline: &Outline,
-    reading: Found,
+    reading: FoundPlaces,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<DeclaredRelations, Diagnostic> {
     let mut relations: Vec<Relation> = Vec::new();
@@ -54,7 +56,12 @@ pub fn declare_relations(
         if let Some(index) = relations.iter().position(|known| has_same_left(known, &relation)) {
             let earlier = &mut relations[index];
             if is_format_one || earlier.style != relation.style {
-                return Err(duplicate("relation", relation.arrow, relation.span, earlier.span));
+                return Err(duplicate_error(
+                    "relation",
+                    relation.arrow,
+                    relation.span,
+                    earlier.span,
+                ));
             }
             add_form(earlier, relation);
             ids.push(RelationId(index));
@@ -68,20 +75,20 @@ pub fn declare_relations(
         return Err(Diagnostic::new("malformed relation", too_large.span, label));
     }
     for index in 0..relations.len() {
-        if relations[index].style == Style::SmallStep {
+        if relations[index].style == RelationStyle::SmallStep {
             add_finals_and_closure(grammar, &mut relations, RelationId(index))?;
         }
     }
     Ok(DeclaredRelations { relations, ids })
 }
 
-fn style_of(declaration: &Declaration) -> Option<Style> {
+fn style_of(declaration: &Declaration) -> Option<RelationStyle> {
     match declaration.keyword {
-        "small-step" => Some(Style::SmallStep),
-        "big-step" => Some(Style::BigStep),
-        "typing" => Some(Style::Typing),
-        "relation" => Some(Style::Auxiliary),
-        "function" => Some(Style::Function),
+        "small-step" => Some(RelationStyle::SmallStep),
+        "big-step" => Some(RelationStyle::BigStep),
+        "typing" => Some(RelationStyle::Typing),
+        "relation" => Some(RelationStyle::Auxiliary),
+        "function" => Some(RelationStyle::Function),
         _ => None,
     }
 }
@@ -106,17 +113,20 @@ fn metavariable_in_arrow_warning(
 fn has_same_left(a: &Relation, b: &Relation) -> bool {
     let left_words = |relation: &Relation| -> Vec<_> {
         let form = &relation.forms[0];
-        words_in(&form.segments[..form.left]).filter(|word| *word != "⊢").collect()
+        words_in(&form.segments[..form.left_segments]).filter(|word| *word != "⊢").collect()
     };
-    a.arrow == b.arrow && a.places[..a.left] == b.places[..b.left] && left_words(a) == left_words(b)
+    a.arrow == b.arrow
+        && a.places[..a.left_places] == b.places[..b.left_places]
+        && left_words(a) == left_words(b)
 }
 
 /// Adds the only form of `addition` to a relation that has the same left side.
 fn add_form(relation: &mut Relation, mut addition: Relation) {
     let mut form = addition.forms.remove(0);
-    let right_sorts = &addition.places[addition.left..];
+    let right_sorts = &addition.places[addition.left_places..];
     let has_same_right = |known: &&JudgmentForm| {
-        words_in(&known.segments[known.left..]).eq(words_in(&form.segments[form.left..]))
+        words_in(&known.segments[known.left_segments..])
+            .eq(words_in(&form.segments[form.left_segments..]))
             && found_places(known).map(|place| &relation.places[place]).eq(right_sorts)
     };
     let (shape, right_places): (usize, Vec<usize>) =
@@ -125,11 +135,11 @@ fn add_form(relation: &mut Relation, mut addition: Relation) {
             None => (relation.forms.len(), add_places_of_new_shape(relation, right_sorts)),
         };
     // The form has numbered its places within `addition`. It must number them within `relation`.
-    for segment in &mut form.segments[form.left..] {
+    for segment in &mut form.segments[form.left_segments..] {
         let Segment::Group(group) = segment else { continue };
         for (_, occupant) in &mut group.occupants {
             if let Occupant::Place(place) = occupant {
-                *place = right_places[*place - addition.left];
+                *place = right_places[*place - addition.left_places];
             }
         }
     }
@@ -140,8 +150,8 @@ fn add_form(relation: &mut Relation, mut addition: Relation) {
 /// Adds places of these sorts, and returns their indices. If the relation has had only one shape,
 /// it first gets the place that says which shape a judgment has.
 fn add_places_of_new_shape(relation: &mut Relation, sorts: &[SortId]) -> Vec<usize> {
-    if relation.tag.is_none() {
-        relation.tag = Some(relation.places.len());
+    if relation.shape_place.is_none() {
+        relation.shape_place = Some(relation.places.len());
         relation.places.push(SortId::INTEGER);
     }
     let first = relation.places.len();
@@ -158,7 +168,7 @@ fn words_in(segments: &[Segment]) -> impl Iterator<Item = &'static str> {
 
 /// The places of a form that are in its label or on its right.
 fn found_places(form: &JudgmentForm) -> impl Iterator<Item = usize> {
-    form.places_on(Side::Label).chain(form.places_on(Side::Right))
+    form.places_on(JudgmentSide::Label).chain(form.places_on(JudgmentSide::Right))
 }
 
 /// Adds the two companions of a small-step relation, and records how one step leads to the next.
@@ -188,18 +198,18 @@ fn add_finals_and_closure(
 
     // Being final is a judgment about the left side of a step alone.
     let left_side = |form: &JudgmentForm| JudgmentForm {
-        segments: form.segments[..form.left].to_vec(),
+        segments: form.segments[..form.left_segments].to_vec(),
         shape: 0,
         ..form.clone()
     };
     relations.push(Relation {
-        style: Style::Final(id),
-        places: steps.places[..steps.left].to_vec(),
+        style: RelationStyle::Final(id),
+        places: steps.places[..steps.left_places].to_vec(),
         forms: steps.forms.iter().map(left_side).collect(),
-        tag: None,
+        shape_place: None,
         ..steps.clone()
     });
-    relations.push(Relation { style: Style::Closure(id), ..steps });
+    relations.push(Relation { style: RelationStyle::Closure(id), ..steps });
     Ok(())
 }
 
@@ -207,10 +217,10 @@ fn add_finals_and_closure(
 /// first unused place on the right with the same sort, or else with an overlapping sort. A place
 /// with no such partner, or in the context, keeps its term and so is paired with itself.
 fn places_after_step(grammar: &Grammar, steps: &Relation, form: &JudgmentForm) -> Vec<usize> {
-    let mut unused: Vec<_> = form.places_on(Side::Right).collect();
+    let mut unused: Vec<_> = form.places_on(JudgmentSide::Right).collect();
     let mut next = Vec::new();
-    for (place, &sort) in steps.places[..steps.left].iter().enumerate() {
-        let is_in_context = form.places_on(Side::Context).any(|context| context == place);
+    for (place, &sort) in steps.places[..steps.left_places].iter().enumerate() {
+        let is_in_context = form.places_on(JudgmentSide::Context).any(|context| context == place);
         let unused_sorts = || unused.iter().map(|right| steps.places[*right]);
         let partner = unused_sorts()
             .position(|right| right == sort)

@@ -40,14 +40,16 @@ fn is_postfix(grammar: &Grammar, form: &Production) -> bool {
             field.list.is_none() && grammar.included_in(field.sort).into_iter().all(has_no_subterms)
         })
     };
-    form.is_operator() && !form.is_open() && form.items.last().is_some_and(is_word_or_leaf)
+    form.is_operator()
+        && !form.ends_with_operand()
+        && form.items.last().is_some_and(is_word_or_leaf)
 }
 
 /// The signs that the `op` of `e op e` or of `op e` stands for. Returns `None` if the form has no
 /// such field, or if some form of that field's sort is not a single word.
 fn signs_of(grammar: &Grammar, form: &Production) -> Option<Vec<Sign>> {
     let field = form.items.get(form.sign_index())?.field()?;
-    let has_operand = form.is_operator() || form.is_open();
+    let has_operand = form.is_operator() || form.ends_with_operand();
     let sorts = grammar.included_in(field.sort);
     let consists_of_forms = |sort: &SortId| !sort.is_built_in() && grammar[*sort].list.is_none();
     if field.list.is_some() || !has_operand || !sorts.iter().all(consists_of_forms) {

@@ -20,7 +20,7 @@ pub fn complete_fields(grammar: &mut Grammar) {
             let next_item = form.items.get(index + 1);
             let completed = Field {
                 nests: reachable_from[field.sort.index()].contains(&form.sort),
-                stem_level: stem_level(grammar, form, index),
+                level_in_shorter_form: stem_level(grammar, form, index),
                 may_overrun: !is_left_operand
                     && next_item.is_some_and(|next| may_overrun(grammar, field, next)),
                 ..*field
@@ -47,7 +47,7 @@ fn may_overrun(grammar: &Grammar, field: &Field, next: &Item) -> bool {
         let of_forms = grammar.productions_in(sort).filter_map(|form| form.items.last()?.field());
         of_forms.chain(&grammar[sort].list)
     };
-    let sorts_at_end = grammar.closure(&[field.sort], |sort| {
+    let sorts_at_end = grammar.transitive_closure(&[field.sort], |sort| {
         last_fields(sort).map(|field| field.sort).chain(grammar[sort].includes.iter().copied())
     });
     let is_continued_list =

@@ -35,8 +35,7 @@ enum PatternPart {
 
 /// A hint whose pattern matches the start of a statement that did parse. The hint is shown if the
 /// statement later gets stuck there.
-// RENAME: OpeningHint
-pub struct Opening {
+pub struct OpeningHint {
     /// The tokens that the pattern matched.
     span: Span,
     pub text: &'static str,
@@ -79,15 +78,15 @@ impl Hints {
     }
 
     /// The first hint whose pattern matches the start of a statement.
-    pub fn opening(&self, lexicon: &Lexicon, tokens: &[Token]) -> Option<Opening> {
+    pub fn opening(&self, lexicon: &Lexicon, tokens: &[Token]) -> Option<OpeningHint> {
         self.0.iter().find_map(|hint| {
             let matched = hint.match_at(tokens, index_after_brackets(lexicon, tokens))?;
-            Some(Opening { span: span_of(&tokens[matched]), text: hint.text })
+            Some(OpeningHint { span: span_of(&tokens[matched]), text: hint.text })
         })
     }
 }
 
-impl Opening {
+impl OpeningHint {
     /// Whether the error is about the text that the pattern matched.
     pub fn fits(&self, error: &Diagnostic) -> bool {
         self.span.contains(error.span()) || error.span().contains(self.span)

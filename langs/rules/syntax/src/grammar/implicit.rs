@@ -18,7 +18,7 @@ use lectern_terms::grammar::{Field, Grammar, ListStyle, Repetition};
 use lectern_terms::term::SortId;
 
 use super::builder::GrammarBuilder;
-use super::rows::{Mark, RowItem, is_metavariable_at, row, word_at};
+use super::rows::{RowItem, RowSymbol, is_metavariable_at, read_row, word_at};
 use super::written_sorts::{
     Attributes, WrittenForm, WrittenItem, WrittenName, WrittenSort, WrittenSymbol,
 };
@@ -29,7 +29,7 @@ pub fn declare_lists_and_tuples(
     builder: &mut GrammarBuilder,
     declaration: &Declaration,
 ) -> Result<(), Diagnostic> {
-    let mut row = row(&builder.grammar, declaration.rest, declaration.origin.format);
+    let mut row = read_row(&builder.grammar, declaration.rest, declaration.origin.format);
     while let Some(range) = next_list_or_tuple(&row, declaration) {
         let part = &row[range.clone()];
         let name = sort_name(&builder.grammar, part);
@@ -51,7 +51,7 @@ pub fn declare_lists_and_tuples(
 
 /// A declaration's row, with each list and tuple folded. Their sorts must have been declared.
 pub fn folded_row(grammar: &Grammar, declaration: &Declaration) -> Vec<RowItem> {
-    let mut row = row(grammar, declaration.rest, declaration.origin.format);
+    let mut row = read_row(grammar, declaration.rest, declaration.origin.format);
     while let Some(range) = next_list_or_tuple(&row, declaration) {
         fold(grammar, &mut row, range);
     }
@@ -65,9 +65,9 @@ pub fn declare_row(
     row: &[RowItem],
 ) -> Result<SortId, Diagnostic> {
     let as_written = |item: &RowItem| {
-        let symbol = match item.mark {
-            Mark::Word(word) => WrittenSymbol::Word(word),
-            Mark::Metavariable(name, _) => WrittenSymbol::Field(name, None),
+        let symbol = match item.symbol {
+            RowSymbol::Word(word) => WrittenSymbol::Word(word),
+            RowSymbol::Metavariable(name, _) => WrittenSymbol::Field(name, None),
         };
         WrittenItem { symbol, span: item.span }
     };
@@ -141,9 +141,9 @@ fn tuple_from(row: &[RowItem], open: usize) -> Option<Range<usize>> {
 
 /// The name of the sort of a list or tuple. Parts with the same words and sorts get the same name.
 fn sort_name(grammar: &Grammar, part: &[RowItem]) -> Name {
-    let piece = |item: &RowItem| match item.mark {
-        Mark::Word(word) => format!("{word} "),
-        Mark::Metavariable(_, sort) => format!("{} ", grammar[sort].name),
+    let piece = |item: &RowItem| match item.symbol {
+        RowSymbol::Word(word) => format!("{word} "),
+        RowSymbol::Metavariable(_, sort) => format!("{} ", grammar[sort].name),
     };
     Name::new(&part.iter().map(piece).collect::<String>())
 }
@@ -153,8 +153,11 @@ fn fold(grammar: &Grammar, row: &mut Vec<RowItem>, range: Range<usize>) {
     let part = &row[range.clone()];
     let name = sort_name(grammar, part);
     let sort = grammar.sort_of(name.as_str()).expect("it has been declared");
-    let item =
-        RowItem { mark: Mark::Metavariable(name, sort), glued: part[0].glued, span: span_of(part) };
+    let item = RowItem {
+        symbol: RowSymbol::Metavariable(name, sort),
+        glued: part[0].glued,
+        span: span_of(part),
+    };
     row.splice(range, [item]);
 }
 

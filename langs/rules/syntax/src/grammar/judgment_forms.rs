@@ -16,9 +16,11 @@ use lectern_kit::Diagnostic;
 use lectern_terms::grammar::Grammar;
 use lectern_terms::term::SortId;
 
-use super::arrows::{ArrowPosition, Found, locate_arrow};
+use super::arrows::{ArrowPosition, FoundPlaces, locate_arrow};
 use super::implicit::folded_row;
-use super::relations::{Group, JudgmentForm, Occupant, Relation, Segment, Side, Style};
+use super::relations::{
+    Group, JudgmentForm, JudgmentSide, Occupant, Relation, RelationStyle, Segment,
+};
 use super::rows::{RowItem, is_metavariable_at, word_at};
 use super::tokens::unknown_sort;
 use crate::outline::{Declaration, Format};
@@ -26,9 +28,9 @@ use crate::outline::{Declaration, Format};
 /// Reads a declaration as a relation that has one form of judgment.
 pub fn read_relation(
     grammar: &Grammar,
-    style: Style,
+    style: RelationStyle,
     declaration: &Declaration,
-    reading: Found,
+    reading: FoundPlaces,
 ) -> Result<Relation, Diagnostic> {
     let row = folded_row(grammar, declaration);
     let ArrowPosition { left_end, arrow } =
@@ -40,15 +42,15 @@ pub fn read_relation(
 
     let arrow = example.name();
     let Layout { segments, places, writable, segments_on_left, places_on_left } = example.layout();
-    let form = JudgmentForm { segments, row, left: segments_on_left, shape: 0 };
-    let subject = form.places_on(Side::Left).chain(0..places_on_left).next();
+    let form = JudgmentForm { segments, row, left_segments: segments_on_left, shape: 0 };
+    let subject = form.places_on(JudgmentSide::Left).chain(0..places_on_left).next();
     Ok(Relation {
         style,
         arrow,
         places,
-        left: places_on_left,
+        left_places: places_on_left,
         subject,
-        tag: None,
+        shape_place: None,
         forms: vec![form],
         writable,
         stepping: None,
@@ -60,7 +62,7 @@ pub fn read_relation(
 /// The example judgment of a declaration. The numbers are indices into `row`.
 struct Example<'a> {
     grammar: &'a Grammar,
-    style: Style,
+    style: RelationStyle,
     row: &'a [RowItem],
     /// The `⊢` that ends the context, if there is a context.
     turnstile: Option<usize>,
@@ -95,7 +97,7 @@ impl Example<'_> {
     fn name(&self) -> &'static str {
         let first_word = self.row.iter().find_map(RowItem::word);
         let name = match self.arrow {
-            Some(arrow) if self.style != Style::Function => word_at(self.row, arrow),
+            Some(arrow) if self.style != RelationStyle::Function => word_at(self.row, arrow),
             _ => first_word,
         };
         name.unwrap_or_default()
@@ -165,7 +167,7 @@ impl Example<'_> {
             let separator = if occupants.is_empty() { None } else { row[member - 1].word() };
             let occupant = if let Some(component) = self.component_at(member) {
                 let left_side = &row[..self.left_end];
-                let is_renamed = left_side.iter().all(|item| item.mark != row[member].mark);
+                let is_renamed = left_side.iter().all(|item| item.symbol != row[member].symbol);
                 if !side.is_input() && is_renamed {
                     layout.writable.push(component);
                 }
@@ -179,15 +181,15 @@ impl Example<'_> {
         Group { brackets: extent.brackets, occupants, side, glued: row[start].glued }
     }
 
-    fn side_at(&self, index: usize) -> Side {
+    fn side_at(&self, index: usize) -> JudgmentSide {
         if self.turnstile.is_some_and(|turnstile| index < turnstile) {
-            Side::Context
+            JudgmentSide::Context
         } else if index < self.left_end {
-            Side::Left
+            JudgmentSide::Left
         } else if self.arrow.is_some_and(|arrow| index < arrow) {
-            Side::Label
+            JudgmentSide::Label
         } else {
-            Side::Right
+            JudgmentSide::Right
         }
     }
 
@@ -199,7 +201,11 @@ impl Example<'_> {
         let has_twin = self.row.iter().enumerate().any(|(twin, item)| {
             twin != index && item.sort() == Some(sort) && self.side_at(twin).is_input() == is_input
         });
-        if self.style == Style::Function || has_twin { None } else { self.grammar[sort].component }
+        if self.style == RelationStyle::Function || has_twin {
+            None
+        } else {
+            self.grammar[sort].component
+        }
     }
 
     /// A word of one letter is most likely a metavariable whose sort the author forgot to declare.
@@ -236,14 +242,18 @@ impl Example<'_> {
         let problem = match self.style {
             _ if !row.iter().any(RowItem::is_metavariable) => "it has no metavariable",
             _ if row.iter().all(RowItem::is_metavariable) => "it has no arrow",
-            Style::Function if !has_one_result => {
+            RelationStyle::Function if !has_one_result => {
                 "it must end in `=` and a metavariable, a tuple or a list"
             }
-            Style::Function if row.len() < FEWEST_ITEMS_OF_FUNCTION => "it has no name or sign",
-            Style::SmallStep | Style::BigStep if self.arrow.is_none() => "it has no arrow",
+            RelationStyle::Function if row.len() < FEWEST_ITEMS_OF_FUNCTION => {
+                "it has no name or sign"
+            }
+            RelationStyle::SmallStep | RelationStyle::BigStep if self.arrow.is_none() => {
+                "it has no arrow"
+            }
             _ => return Ok(()),
         };
-        let help = if self.style == Style::Function {
+        let help = if self.style == RelationStyle::Function {
             "write it as an equation of metavariables: `size(t) = n`, `A⟦a⟧s = n`, `fv(t) = [x...]` or `W(Γ, e) = (S, τ)`"
         } else {
             "write it as a judgment of metavariables: `ρ ⊢ e ⇓ v`, or `⟨c, σ⟩ → ⟨c', σ'⟩`"

@@ -16,16 +16,16 @@ const MAP_WORDS: [&str; 8] = ["{", "}", "[", "]", ",", ":", "↦", "∅"];
 
 /// The lexicon for statements of the sorts `statements`. If a program may contain a map,
 /// `map_values` has the sorts of the map's values, and is otherwise empty.
-// RENAME: lexicon_for_programs
-pub fn for_programs(
+pub fn lexicon_for_programs(
     signature: &Signature,
     statements: &[SortId],
     map_values: &[SortId],
 ) -> Lexicon {
     let Signature { grammar, options, .. } = signature;
     let sorts = grammar.reachable(&[statements, map_values].concat());
-    let is_written =
-        |form: &&Production| form.is_read() && !matches!(form.meaning, Meaning::Pattern(_));
+    let is_written = |form: &&Production| {
+        form.is_tried_in_programs() && !matches!(form.meaning, Meaning::Pattern(_))
+    };
     let forms: Vec<_> =
         sorts.iter().flat_map(|sort| grammar.productions_in(*sort)).filter(is_written).collect();
 

@@ -39,12 +39,14 @@ mod subsorts;
 mod tokens;
 mod written_sorts;
 
-pub use arrows::Found;
+pub use arrows::FoundPlaces;
 pub use declare_relations::declares_relation;
-pub use hints::{Hints, Opening};
-pub use lexicon::for_programs;
-pub use parser::{Dialect, Program, parse_program, repeats_a_name, unescape};
-pub use relations::{Group, JudgmentForm, Occupant, Relation, Segment, Side, Stepping, Style};
-pub use rows::{Mark, RowItem, is_name_part, row};
-pub use signature::{Signature, signature};
-pub use tokens::duplicate;
+pub use hints::{Hints, OpeningHint};
+pub use lexicon::lexicon_for_programs;
+pub use parser::{Dialect, ParsedProgram, parse_program, repeats_a_name, unescape};
+pub use relations::{
+    Group, JudgmentForm, JudgmentSide, Occupant, Relation, RelationStyle, Segment, Stepping,
+};
+pub use rows::{RowItem, RowSymbol, is_name_part, read_row};
+pub use signature::{Signature, read_signature};
+pub use tokens::duplicate_error;

@@ -44,7 +44,7 @@ pub fn fill_name_spaces(grammar: &mut Grammar, annotations: &[Annotation]) {
         let variables = grammar.variable_spaces;
         for sort in spaces {
             if grammar[sort].name_spaces & variables == 0 && grammar.may_admit(sort, head::NAME) {
-                grammar.sort_mut(sort).parameter_of = variables;
+                grammar.sort_mut(sort).also_binds_spaces = variables;
             }
         }
     }
@@ -55,7 +55,7 @@ pub fn fill_name_spaces(grammar: &mut Grammar, annotations: &[Annotation]) {
 pub fn mark_variable_forms(grammar: &mut Grammar) {
     let binders = grammar.productions.iter().flat_map(|form| &form.binders);
     let mut variables = binders
-        .flat_map(|binder| &binder.through)
+        .flat_map(|binder| &binder.through_sorts)
         .filter(|sort| !sort.is_built_in() && grammar.is_name_sort(**sort))
         .fold(NO_SPACES, |spaces, sort| spaces | grammar[*sort].name_spaces);
     for id in grammar.constructors() {
@@ -66,7 +66,7 @@ pub fn mark_variable_forms(grammar: &mut Grammar) {
             |id: &&ConstructorId| spaces_of_only_field(grammar, **id) == Some(spaces);
         let is_only_way_to_write_them = sort.variable_spaces & spaces == 0
             && sort.productions.iter().filter(holds_same_names).count() == 1;
-        let is_variable = form.wrapped().is_some() || is_only_way_to_write_them;
+        let is_variable = form.wrapped_sort().is_some() || is_only_way_to_write_them;
         // `'a` is surely a variable, whereas `goto l` may hold a mere label.
         if is_variable && form.items.iter().any(|item| item.glued) {
             variables |= spaces;
@@ -88,7 +88,7 @@ fn spaces_of_only_field(grammar: &Grammar, id: ConstructorId) -> Option<u64> {
 
 /// The spaces whose bare names are in the sort. `spaces` has the sort of each space, in bit order.
 fn name_spaces(grammar: &Grammar, sort: SortId, spaces: &[SortId]) -> u64 {
-    if sort == SortId::NAME || grammar.is_unsorted(sort) {
+    if sort == SortId::NAME || grammar.admits_everything(sort) {
         return ALL_SPACES;
     }
     let spaces_of = |included: SortId| match spaces.iter().position(|space| *space == included) {
@@ -103,15 +103,15 @@ fn name_spaces(grammar: &Grammar, sort: SortId, spaces: &[SortId]) -> u64 {
 
 /// The spaces whose names are variables of the sort, either bare or wrapped as in `x {Var}`.
 fn variable_spaces(grammar: &Grammar, sort: SortId) -> u64 {
-    let has_variables = !grammar.is_name_sort(sort) && !grammar.is_unsorted(sort);
+    let has_variables = !grammar.is_name_sort(sort) && !grammar.admits_everything(sort);
     let bare = if has_variables { grammar[sort].name_spaces } else { NO_SPACES };
-    let wrapped = grammar.productions_in(sort).filter_map(Production::wrapped);
+    let wrapped = grammar.productions_in(sort).filter_map(Production::wrapped_sort);
     wrapped.fold(bare, |spaces, inner| spaces | grammar[inner].name_spaces)
 }
 
 /// The spaces whose names can occur anywhere inside a term of the sort.
 fn inner_spaces(grammar: &Grammar, sort: SortId) -> u64 {
-    let inner_sorts = grammar.closure(&[sort], |sort| {
+    let inner_sorts = grammar.transitive_closure(&[sort], |sort| {
         let fields =
             grammar.productions_in(sort).flat_map(Production::fields).chain(&grammar[sort].list);
         let related = grammar[sort].includes.iter().chain(&grammar[sort].hosts).copied();

@@ -11,10 +11,10 @@
 use chumsky::prelude::*;
 use lectern_kit::syntax::{TokenParser, described, name, parse_all, quiet, span_of, word};
 use lectern_kit::{Diagnostic, Span};
-use lectern_terms::grammar::{Duty, Grouping, Precedence, Repetition};
+use lectern_terms::grammar::{Grouping, Precedence, Repetition, SpecialRole};
 use rustc_hash::FxHashMap;
 
-use super::tokens::{duplicate, keyword, parse_span, quoted, remainder, small_number};
+use super::tokens::{duplicate_error, keyword, parse_span, quoted, remainder, small_number};
 use super::written_sorts::{
     Attributes, WrittenBinder, WrittenForm, WrittenItem, WrittenName, WrittenSort, WrittenSymbol,
 };
@@ -48,7 +48,8 @@ pub fn read_sorts(outline: &Outline) -> Result<Vec<WrittenSort>, Diagnostic> {
             Some(earlier) => {
                 let WrittenName { name, span } = sort_name;
                 let first_span = earlier.sort.names[0].span;
-                let error = duplicate("sort or metavariable", name.as_str(), span, first_span);
+                let error =
+                    duplicate_error("sort or metavariable", name.as_str(), span, first_span);
                 return Err(error.help("to add forms to a sort, write `::= ... | FORM`"));
             }
             None => {
@@ -179,7 +180,7 @@ fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
             .to(Attributes { dotted: true, ..none() }),
         keyword("keeps").then(keyword("spaces")).to(Attributes { spaced: true, ..none() }),
         duty().map(move |duty| Attributes {
-            hidden: matches!(duty, Duty::ForPrelude | Duty::Error(_)),
+            hidden: matches!(duty, SpecialRole::ForPrelude | SpecialRole::Error(_)),
             duty: Some(duty),
             ..none()
         }),
@@ -208,12 +209,12 @@ fn precedence<'a>() -> impl TokenParser<'a, Precedence> {
     grouping.then(small_number()).map(|(grouping, level)| Precedence { grouping, level })
 }
 
-fn duty<'a>() -> impl TokenParser<'a, Duty> {
+fn duty<'a>() -> impl TokenParser<'a, SpecialRole> {
     choice((
-        keyword("prints").then(keyword("unknowns")).to(Duty::PrintsUnknowns),
-        keyword("prints").then(keyword("schemes")).to(Duty::PrintsSchemes),
-        keyword("for").then(keyword("prelude")).to(Duty::ForPrelude),
-        keyword("error").ignore_then(quoted()).map(Duty::Error),
+        keyword("prints").then(keyword("unknowns")).to(SpecialRole::PrintsUnknowns),
+        keyword("prints").then(keyword("schemes")).to(SpecialRole::PrintsSchemes),
+        keyword("for").then(keyword("prelude")).to(SpecialRole::ForPrelude),
+        keyword("error").ignore_then(quoted()).map(SpecialRole::Error),
     ))
 }
 

@@ -20,19 +20,17 @@ use super::rows::RowItem;
 /// A relation or a function, without its rules.
 #[derive(Clone)]
 pub struct Relation {
-    pub style: Style,
+    pub style: RelationStyle,
     /// What messages call the relation: its arrow, or the name of a function.
     pub arrow: &'static str,
     /// The sort of each term that a judgment holds. Components are not among them.
     pub places: Vec<SortId>,
     /// How many places are on the left of the arrow. Those places come first.
-    // RENAME: left_places
-    pub left: usize,
+    pub left_places: usize,
     /// The place of the term that a judgment is about, such as the `t` of `Γ ⊢ t : T`.
     pub subject: Option<usize>,
     /// If the relation has several shapes, the extra place that holds a judgment's shape.
-    // RENAME: shape_place
-    pub tag: Option<usize>,
+    pub shape_place: Option<usize>,
     /// The ways to write a judgment, with a form for each declaration of the relation.
     pub forms: Vec<JudgmentForm>,
     /// The components that the declaration renames on its right, as in `⟨d, ρ⟩ → ρ'`. A rule's
@@ -47,8 +45,7 @@ pub struct Relation {
 
 /// The kind of a relation, which is mostly given by the keyword that declares it.
 #[derive(Clone, Copy, PartialEq)]
-// RENAME: RelationStyle
-pub enum Style {
+pub enum RelationStyle {
     SmallStep,
     BigStep,
     Typing,
@@ -81,8 +78,7 @@ pub struct JudgmentForm {
     /// The words and metavariables of the declaration, from which the segments were made.
     pub row: Vec<RowItem>,
     /// How many of the segments are on the left of the arrow.
-    // RENAME: left_segments
-    pub left: usize,
+    pub left_segments: usize,
     /// The shape of the judgments that are written in this form.
     pub shape: usize,
 }
@@ -105,7 +101,7 @@ pub struct Group {
     pub brackets: Option<(&'static str, &'static str)>,
     /// The members of the group, each with the punctuation that comes before it.
     pub occupants: Vec<(&'static str, Occupant)>,
-    pub side: Side,
+    pub side: JudgmentSide,
     /// No space comes before the group.
     pub glued: bool,
 }
@@ -119,8 +115,7 @@ pub enum Occupant {
 
 /// Where in a judgment a group stands.
 #[derive(Clone, Copy, PartialEq)]
-// RENAME: JudgmentSide
-pub enum Side {
+pub enum JudgmentSide {
     /// Before `⊢`.
     Context,
     /// Before the arrow, and after any `⊢`.
@@ -131,15 +126,18 @@ pub enum Side {
     Right,
 }
 
-impl Style {
+impl RelationStyle {
     /// Whether the rules of such a relation may leave terms to be found, and be used in any direction.
     pub fn is_searching(self) -> bool {
-        matches!(self, Style::Typing | Style::Auxiliary)
+        matches!(self, RelationStyle::Typing | RelationStyle::Auxiliary)
     }
 
     /// Whether such a relation runs programs, from its left side to its right side.
     pub fn is_evaluation(self) -> bool {
-        matches!(self, Style::SmallStep | Style::BigStep | Style::Closure(_))
+        matches!(
+            self,
+            RelationStyle::SmallStep | RelationStyle::BigStep | RelationStyle::Closure(_)
+        )
     }
 }
 
@@ -147,17 +145,19 @@ impl Relation {
     /// Whether another step may follow a step of this relation, going by the shape of the step.
     /// `place` gives the term in each place of the step.
     #[inline(always)]
-    // RENAME: may_step_again
-    pub fn goes_on<'t>(&self, place: impl FnOnce(usize) -> Option<&'t Term>) -> bool {
-        let Some(tag) = self.tag else { return true };
+    pub fn may_step_again<'t>(&self, place: impl FnOnce(usize) -> Option<&'t Term>) -> bool {
+        let Some(tag) = self.shape_place else { return true };
         place(tag)
             .zip(self.stepping.as_ref())
-            .is_some_and(|(shape, stepping)| shape.is(&stepping.tag()))
+            .is_some_and(|(shape, stepping)| shape.is_identical(&stepping.shape_term()))
     }
 
     /// Whether a file declares the relation as a judgment. Functions, `final` and `→*` do not count.
     pub fn is_declared(&self) -> bool {
-        !matches!(self.style, Style::Function | Style::Final(_) | Style::Closure(_))
+        !matches!(
+            self.style,
+            RelationStyle::Function | RelationStyle::Final(_) | RelationStyle::Closure(_)
+        )
     }
 
     /// The items before the `=` in a function's declaration, such as `size(t)`.
@@ -185,7 +185,7 @@ impl Relation {
             _ => None,
         });
         let last_place = self.places.len().checked_sub(1)?;
-        Some(after_colon.unwrap_or(self.left.min(last_place)))
+        Some(after_colon.unwrap_or(self.left_places.min(last_place)))
     }
 
     /// The form in which judgments of a shape are shown, which is the last that was declared.
@@ -196,8 +196,7 @@ impl Relation {
 
 impl Stepping {
     /// The term in the shape place of a step that another step may follow.
-    // RENAME: shape_term
-    pub fn tag(&self) -> Term {
+    pub fn shape_term(&self) -> Term {
         Term::Integer(self.shape as i64)
     }
 }
@@ -210,7 +209,7 @@ impl JudgmentForm {
     }
 
     /// The places in groups on one side.
-    pub fn places_on(&self, side: Side) -> impl Iterator<Item = usize> {
+    pub fn places_on(&self, side: JudgmentSide) -> impl Iterator<Item = usize> {
         self.groups().filter(move |group| group.side == side).flat_map(Group::places)
     }
 }
@@ -229,9 +228,9 @@ impl Group {
     }
 }
 
-impl Side {
+impl JudgmentSide {
     /// Whether an evaluation is given what stands on this side.
     pub fn is_input(self) -> bool {
-        matches!(self, Side::Context | Side::Left)
+        matches!(self, JudgmentSide::Context | JudgmentSide::Left)
     }
 }

@@ -19,16 +19,14 @@ use crate::outline::Format;
 /// One word or metavariable of a row.
 #[derive(Clone, Copy)]
 pub struct RowItem {
-    // RENAME: symbol
-    pub mark: Mark,
+    pub symbol: RowSymbol,
     /// No space comes before the item.
     pub glued: bool,
     pub span: Span,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-// RENAME: RowSymbol
-pub enum Mark {
+pub enum RowSymbol {
     /// A keyword or a sign. A keyboard spelling such as `|-` has been replaced by its sign.
     Word(&'static str),
     Metavariable(Name, SortId),
@@ -36,12 +34,12 @@ pub enum Mark {
 
 impl RowItem {
     pub fn word(&self) -> Option<&'static str> {
-        if let Mark::Word(word) = self.mark { Some(word) } else { None }
+        if let RowSymbol::Word(word) = self.symbol { Some(word) } else { None }
     }
 
     /// The sort of the item, if the item is a metavariable.
     pub fn sort(&self) -> Option<SortId> {
-        if let Mark::Metavariable(_, sort) = self.mark { Some(sort) } else { None }
+        if let RowSymbol::Metavariable(_, sort) = self.symbol { Some(sort) } else { None }
     }
 
     pub(super) fn is_metavariable(&self) -> bool {
@@ -50,20 +48,19 @@ impl RowItem {
 }
 
 /// Cuts the text at `span` into a row. A `#` between spaces starts a comment.
-// RENAME: read_row
-pub fn row(grammar: &Grammar, span: Span, format: Format) -> Vec<RowItem> {
+pub fn read_row(grammar: &Grammar, span: Span, format: Format) -> Vec<RowItem> {
     let Some(source) = span.source() else { return Vec::new() };
     let text = &source.text()[source.bytes(span)];
     let mut items: Vec<RowItem> = Vec::new();
     for chunk in text.split_whitespace().take_while(|chunk| *chunk != "#") {
         for (index, item_text) in item_texts(grammar, chunk, format).into_iter().enumerate() {
             let meaning = match grammar.sort_of(item_text) {
-                Some(sort) => Mark::Metavariable(Name::new(item_text), sort),
-                None => Mark::Word(Name::new(canonical(item_text)).as_str()),
+                Some(sort) => RowSymbol::Metavariable(Name::new(item_text), sort),
+                None => RowSymbol::Word(Name::new(canonical(item_text)).as_str()),
             };
             let start = offset_within(source.text(), item_text);
             let span = source.span_of(start..start + item_text.len());
-            items.push(RowItem { mark: meaning, glued: index > 0, span });
+            items.push(RowItem { symbol: meaning, glued: index > 0, span });
         }
     }
     recognize_angle_brackets(&mut items);
@@ -162,8 +159,8 @@ fn recognize_angle_brackets(items: &mut [RowItem]) {
             && let Some(close) = (open..items.len())
                 .find(|close| items[*close].word() == Some(">") && items[*close].glued)
         {
-            items[open].mark = Mark::Word("⟨");
-            items[close].mark = Mark::Word("⟩");
+            items[open].symbol = RowSymbol::Word("⟨");
+            items[close].symbol = RowSymbol::Word("⟩");
         }
     }
 }

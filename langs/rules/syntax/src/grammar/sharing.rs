@@ -14,7 +14,7 @@ use lectern_kit::{Diagnostic, Name};
 use lectern_terms::grammar::{Grammar, Item, Meaning, Production};
 use lectern_terms::term::ConstructorId;
 
-use super::tokens::duplicate;
+use super::tokens::duplicate_error;
 use super::written_sorts::{Annotation, WrittenName};
 use crate::outline::Format;
 
@@ -70,12 +70,12 @@ fn repeated_owner(
     owners: &[ConstructorId],
 ) -> Result<Option<ConstructorId>, Diagnostic> {
     let repeats = |owner: ConstructorId, are_alike: fn(&Item, &Item) -> bool| {
-        grammar[owner].sort != form.sort && grammar[owner].pairs_with(form, are_alike)
+        grammar[owner].sort != form.sort && grammar[owner].matches_item_by_item(form, are_alike)
     };
     if let Some(WrittenName { name, span }) = annotation.attributes.name {
         return match grammar.constructor_named(name) {
             Some(owner) if !repeats(owner, Item::resembles) => {
-                Err(duplicate("constructor", name.as_str(), span, grammar[owner].span))
+                Err(duplicate_error("constructor", name.as_str(), span, grammar[owner].span))
             }
             owner => Ok(owner),
         };

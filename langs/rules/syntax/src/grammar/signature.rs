@@ -6,15 +6,15 @@ use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::SortId;
 
-use super::arrows::Found;
+use super::arrows::FoundPlaces;
 use super::builder::GrammarBuilder;
 use super::components::add_components;
 use super::declare_relations::{DeclaredRelations, declare_relations, declares_relation};
 use super::finish::finish_grammar;
 use super::options::Options;
 use super::read_sorts::read_sorts;
-use super::relations::{Relation, Style};
-use super::rows::{RowItem, is_same_row, row};
+use super::relations::{Relation, RelationStyle};
+use super::rows::{RowItem, is_same_row, read_row};
 use super::{checks, implicit, signs};
 use crate::outline::{Declaration, Format, Outline};
 
@@ -24,8 +24,7 @@ pub struct Signature {
     /// The relations and functions, indexed by [`RelationId`].
     pub relations: Vec<Relation>,
     /// For each declaration of a relation or function, in order, the relation that it declares.
-    // RENAME: relations_of_declarations
-    pub declared: Vec<RelationId>,
+    pub relations_of_declarations: Vec<RelationId>,
     pub options: Options,
     /// For each `input` whose pattern is a configuration, such as `⟨c, σ⟩`: the span of the pattern,
     /// and the sort that was made for the pattern.
@@ -37,9 +36,9 @@ impl Signature {
     /// The function with this name that takes one argument, if there is such a function.
     pub fn unary_function(&self, name: Name) -> Option<RelationId> {
         let is_the_function = |relation: &Relation| {
-            relation.style == Style::Function
+            relation.style == RelationStyle::Function
                 && relation.arrow == name.as_str()
-                && relation.left == 1
+                && relation.left_places == 1
                 && relation.places.len() == 2
         };
         self.relations.iter().position(is_the_function).map(RelationId)
@@ -56,8 +55,7 @@ impl std::ops::Index<RelationId> for Signature {
 }
 
 /// Reads all the declarations and sorts of a language, and stops at the first error.
-// RENAME: read_signature
-pub fn signature(outline: &Outline, reading: Found) -> Result<Signature, Diagnostic> {
+pub fn read_signature(outline: &Outline, reading: FoundPlaces) -> Result<Signature, Diagnostic> {
     let options = Options::of(outline)?;
     let written_sorts = read_sorts(outline)?;
     let mut builder = GrammarBuilder::new(&options);
@@ -80,8 +78,14 @@ pub fn signature(outline: &Outline, reading: Found) -> Result<Signature, Diagnos
     let mut warnings = checks::keywords_like_metavariables(&grammar);
     let DeclaredRelations { relations, ids } =
         declare_relations(&grammar, outline, reading, &mut warnings)?;
-    let signature =
-        Signature { grammar, relations, declared: ids, options, configurations, warnings };
+    let signature = Signature {
+        grammar,
+        relations,
+        relations_of_declarations: ids,
+        options,
+        configurations,
+        warnings,
+    };
     check_shown_by(&signature)?;
     Ok(signature)
 }
@@ -94,7 +98,7 @@ fn declare_configurations(
 ) -> Result<Vec<(Span, SortId)>, Diagnostic> {
     let mut configurations = Vec::new();
     for input in outline.declared("input").filter(|input| input.origin.format == Format::Two) {
-        let pattern = row(&builder.grammar, input.rest, Format::Two);
+        let pattern = read_row(&builder.grammar, input.rest, Format::Two);
         if is_configuration(&builder.grammar, outline, &pattern) {
             // The spaces make the name unique, and do not show in messages.
             let name = Name::new(&format!("configuration{}", " ".repeat(configurations.len() + 1)));
@@ -108,7 +112,7 @@ fn declare_configurations(
 /// and is the start of a declared judgment or of the part after that judgment's `⊢`.
 fn is_configuration(grammar: &Grammar, outline: &Outline, pattern: &[RowItem]) -> bool {
     let starts_with_pattern = |declaration: &Declaration| {
-        let judgment = row(grammar, declaration.rest, declaration.origin.format);
+        let judgment = read_row(grammar, declaration.rest, declaration.origin.format);
         let is_start = |index: &usize| *index == 0 || judgment[index - 1].word() == Some("⊢");
         (0..judgment.len()).filter(is_start).any(|start| {
             let part = judgment.get(start..start + pattern.len());

@@ -71,7 +71,7 @@ fn record(grammar: &mut Grammar, form: NarrowingForm, context_sorts: &[SortId]) 
     }
     // A form that mirrors one form of the host, item for item, can build the host's constructor.
     let mirrors = |constructor: ConstructorId| {
-        grammar[constructor].pairs_with(&grammar[id], Item::resembles)
+        grammar[constructor].matches_item_by_item(&grammar[id], Item::resembles)
             && shape == grammar[id].shape_as(constructor)
     };
     grammar.production_mut(id).meaning = match shape {
@@ -272,7 +272,7 @@ fn sorts_with_holes(grammar: &Grammar) -> Vec<SortId> {
 
 /// The words of all the forms that can occur in a term of the sort.
 fn words_within(grammar: &Grammar, sort: SortId) -> Vec<&'static str> {
-    let inner_sorts = grammar.closure(&[sort], |sort| {
+    let inner_sorts = grammar.transitive_closure(&[sort], |sort| {
         let fields = grammar.productions_in(sort).flat_map(Production::fields);
         fields.map(|field| field.sort).chain(grammar[sort].includes.iter().copied())
     });
@@ -341,7 +341,7 @@ impl Dialect for FormAsTerm<'_> {
         let sort = grammar.sort_of(token.text)?;
         let fits =
             (takes_hole && context_sorts.contains(&sort)) || self.finder.is_within(sort, wanted);
-        fits.then(|| Term::tuple(ConstructorId::WILDCARD, [Term::Integer(sort.0.into())]))
+        fits.then(|| Term::from_fields(ConstructorId::WILDCARD, [Term::Integer(sort.0.into())]))
     }
 
     fn quotes_keywords(&self) -> bool {

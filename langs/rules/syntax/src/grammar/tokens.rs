@@ -83,8 +83,7 @@ pub fn unknown_sort(grammar: &Grammar, name: &str, span: Span) -> Diagnostic {
 
 /// The error for a second definition of a name. `what` is the kind of thing that is defined.
 /// The `first` span is the default span if the name is built in.
-// RENAME: duplicate_error
-pub fn duplicate(what: &str, name: &str, second: Span, first: Span) -> Diagnostic {
+pub fn duplicate_error(what: &str, name: &str, second: Span, first: Span) -> Diagnostic {
     let error = Diagnostic::new(format!("duplicate {what} `{name}`"), second, "defined again here");
     if first == Span::default() {
         error.note("that name is built in")

@@ -8,7 +8,7 @@
 //! ```
 
 use lectern_kit::{Name, Span};
-use lectern_terms::grammar::{Duty, Precedence, Repetition, letter_of};
+use lectern_terms::grammar::{Precedence, Repetition, SpecialRole, letter_of};
 
 use crate::outline::Format;
 
@@ -68,7 +68,7 @@ pub struct Attributes {
     /// `keeps spaces`: an empty list in the form is printed with a space after it.
     pub spaced: bool,
     /// A special purpose of the form, such as `prints unknowns`.
-    pub duty: Option<Duty>,
+    pub duty: Option<SpecialRole>,
     /// The fields among which a program may not have a name twice.
     pub distinct: Vec<WrittenName>,
     pub binders: Vec<WrittenBinder>,

@@ -101,7 +101,7 @@ fn set_generation(outline: &mut Outline, generation: usize) {
     }
     for rule in &mut outline.rules {
         rule.origin.generation = generation;
-        for fallback in &mut rule.otherwise {
+        for fallback in &mut rule.fallback {
             fallback.origin.generation = generation;
         }
     }

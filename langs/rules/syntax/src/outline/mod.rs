@@ -15,4 +15,4 @@ mod rules;
 pub use extend::{Parent, with_parents};
 pub use lines::has_header;
 pub use parts::{Declaration, Dropped, Format, KEYWORDS, Origin, Outline, RuleText, SortText};
-pub use premises::columns;
+pub use premises::split_premises;

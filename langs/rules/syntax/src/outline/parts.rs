@@ -56,12 +56,10 @@ pub struct RuleText {
     /// since brackets at the edge of an axiom may hold its name or be part of its term.
     pub readings: Vec<ConclusionText>,
     /// The side conditions beside the bar.
-    // RENAME: side_conditions
-    pub aside: Option<Span>,
+    pub side_conditions: Option<Span>,
     /// Another way to read the same lines, for use if this rule cannot be parsed: as some axioms
     /// and then a rule with fewer premises. It is empty unless a premise looks like `(Name) axiom`.
-    // RENAME: fallback
-    pub otherwise: Vec<RuleText>,
+    pub fallback: Vec<RuleText>,
     pub origin: Origin,
 }
 
@@ -121,7 +119,7 @@ impl Outline {
             text.match_indices(&application).any(|(at, _)| starts_word(at))
         };
         let in_rules = self.rules.iter().flat_map(|rule| {
-            rule.premises.iter().copied().chain(rule.aside).chain([rule.readings[0].text])
+            rule.premises.iter().copied().chain(rule.side_conditions).chain([rule.readings[0].text])
         });
         let mut spans = in_rules.chain(self.declarations.iter().map(Declaration::body));
         self.sorts.iter().any(mentions_name) && spans.any(has_application)

@@ -14,8 +14,7 @@ use lectern_kit::Span;
 use super::lines::FileLine;
 
 /// The span of each premise in these lines.
-// RENAME: split_premises
-pub fn columns(lines: &[Span]) -> Vec<Span> {
+pub fn split_premises(lines: &[Span]) -> Vec<Span> {
     let mut premises: Vec<Span> = Vec::new();
     let mut last_is_unfinished = false;
     for span in lines {

@@ -11,7 +11,7 @@ use super::parts::{
     ConclusionText, FORMAT_TWO_KEYWORDS, Format, KEYWORDS_WITH_BODY, ONE_LINE_KEYWORDS, Origin,
     RuleText,
 };
-use super::premises::columns;
+use super::premises::split_premises;
 
 /// What is written beside the bar of a rule.
 #[derive(Clone, Copy)]
@@ -47,18 +47,18 @@ pub fn rule_with_bar(
     origin: Origin,
 ) -> Result<RuleText, Diagnostic> {
     let rule_from = |premises: &[FileLine]| RuleText {
-        premises: columns(&premises.iter().map(FileLine::span).collect::<Vec<_>>()),
+        premises: split_premises(&premises.iter().map(FileLine::span).collect::<Vec<_>>()),
         readings: vec![ConclusionText { name: labels.name, text: conclusion }],
-        aside: labels.conditions,
-        otherwise: Vec::new(),
+        side_conditions: labels.conditions,
+        fallback: Vec::new(),
         origin,
     };
     let mut rule = rule_from(lines_above);
     let count = lines_above.iter().take_while(|line| as_named_axiom(line).is_some()).count();
     if origin.format == Format::Two && count > 0 {
         let (possible_axioms, premises) = lines_above.split_at(count);
-        rule.otherwise = axioms(possible_axioms, origin)?;
-        rule.otherwise.push(rule_from(premises));
+        rule.fallback = axioms(possible_axioms, origin)?;
+        rule.fallback.push(rule_from(premises));
     }
     Ok(rule)
 }
@@ -87,8 +87,8 @@ pub fn axioms(lines: &[FileLine], origin: Origin) -> Result<Vec<RuleText>, Diagn
         rules.push(RuleText {
             premises: Vec::new(),
             readings: readings_of_axiom(*line, last_line),
-            aside: None,
-            otherwise: Vec::new(),
+            side_conditions: None,
+            fallback: Vec::new(),
             origin,
         });
     }

@@ -96,7 +96,7 @@ impl Surroundings {
         let is_of_outer_sort = !grammar.may_admit(self.sort, term.head())
             && self.declared_brackets(grammar, term).is_some();
         // `f (-x)` needs its brackets. `f (λx. x)` may not, but everyone writes it in that way.
-        let is_open_argument = self.is_argument && form.is_open() && !form.is_operator();
+        let is_open_argument = self.is_argument && form.ends_with_operand() && !form.is_operator();
         binds_too_loosely
             || is_of_outer_sort
             || is_open_argument

@@ -98,8 +98,9 @@ impl<'g> Printer<'g> {
     pub(super) fn write_map(&mut self, map: &Map, basis: Option<&Map>, around: Surroundings) {
         let mut entries = map.sorted();
         if let Some(basis) = basis {
-            entries
-                .retain(|(key, value)| !basis.get(*key).is_some_and(|old| old.looks_like(value)));
+            entries.retain(|(key, value)| {
+                !basis.get(*key).is_some_and(|old| old.equals_within_budget(value))
+            });
         }
         let omits_basis = entries.len() < map.len();
         let is_context = self.is_context(around.sort) && map.len() > 0;
@@ -115,13 +116,13 @@ impl<'g> Printer<'g> {
             self.output.token(Role::Faint, "the initial basis");
         }
         // An entry with no value comes first, so that `X, x:X` declares the type before its use.
-        entries.sort_by_key(|(_, value)| is_context && !value.is(&Term::NOTHING));
+        entries.sort_by_key(|(_, value)| is_context && !value.is_identical(&Term::NOTHING));
         for (index, (key, value)) in entries.into_iter().enumerate() {
             if index > 0 || omits_basis {
                 self.output.punctuation(", ");
             }
             self.write(&key.term(), Surroundings::alone(SortId::ANY));
-            if value.is(&Term::NOTHING) {
+            if value.is_identical(&Term::NOTHING) {
                 continue;
             }
             let assumption = self.assumption_for(around.sort, key, value);

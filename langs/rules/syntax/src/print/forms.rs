@@ -43,7 +43,7 @@ impl<'g> Printer<'g> {
             self.write_dotted_chain(id, items, term);
         } else if form.items.is_empty() && around.is_left_operand {
             self.output.token(Role::Plain, "ε");
-        } else if form.wrapped().is_some() && fields.iter().any(Term::is_negative) {
+        } else if form.wrapped_sort().is_some() && fields.iter().any(Term::is_negative) {
             // The `-3` inside `n {Num}` needs the brackets that it would need if it stood here bare.
             self.write(&fields[0], around);
         } else if around.needs_brackets(grammar, self.fixity(id, fields), term) {
@@ -136,7 +136,8 @@ impl<'g> Printer<'g> {
 
     /// Whether the term is a decimal or an integer from 0 up, bare or in a form such as `n {Num}`.
     fn is_number(&self, term: &Term) -> bool {
-        let is_wrapper = term.constructor().is_some_and(|id| self.grammar[id].wrapped().is_some());
+        let is_wrapper =
+            term.constructor().is_some_and(|id| self.grammar[id].wrapped_sort().is_some());
         let unwrapped = match term.fields() {
             [inner, ..] if is_wrapper => inner,
             _ => term,

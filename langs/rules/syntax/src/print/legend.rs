@@ -17,7 +17,7 @@ pub struct Legend {
     /// The text is a proof that will be read back. Each name must then be a metavariable, and a
     /// letter with no subscript is kept for a component's first value.
     pub(super) is_for_proofs: bool,
-    entries: Vec<Entry>,
+    entries: Vec<LegendEntry>,
     /// The indices of the entries, under the sort and the hash of their maps.
     by_fingerprint: FxHashMap<(SortId, u32), Vec<usize>>,
     /// For each sort, the subscript of its next name. 0 stands for no subscript.
@@ -26,8 +26,7 @@ pub struct Legend {
 
 /// A name, and the map that it stands for.
 #[derive(Clone)]
-// RENAME: LegendEntry
-pub struct Entry {
+pub struct LegendEntry {
     pub name: String,
     pub sort: SortId,
     pub map: Shared<Map>,
@@ -46,7 +45,9 @@ impl Legend {
         let term = Term::Map(map.clone());
         let candidates = self.by_fingerprint.entry((sort, term.fingerprint())).or_default();
         let mut known = candidates.iter().map(|index| &self.entries[*index]);
-        if let Some(entry) = known.find(|entry| Term::Map(entry.map.clone()).looks_like(&term)) {
+        if let Some(entry) =
+            known.find(|entry| Term::Map(entry.map.clone()).equals_within_budget(&term))
+        {
             return entry.name.clone();
         }
         candidates.push(self.entries.len());
@@ -55,7 +56,7 @@ impl Legend {
         let suffix = if *number == 0 { String::new() } else { subscript(*number) };
         let name = format!("{letter}{suffix}");
         *number += 1;
-        self.entries.push(Entry { name: name.clone(), sort, map: map.clone() });
+        self.entries.push(LegendEntry { name: name.clone(), sort, map: map.clone() });
         name
     }
 
@@ -66,11 +67,11 @@ impl Legend {
         // Later names must have higher numbers, so as not to clash with this name.
         let next_number = self.next_numbers.entry(sort).or_default();
         *next_number = number_in(name).saturating_add(1).max(*next_number);
-        self.entries.push(Entry { name: name.into(), sort, map: map.clone() });
+        self.entries.push(LegendEntry { name: name.into(), sort, map: map.clone() });
     }
 
     /// The entry at `index`. There is no iterator, since printing one entry may add more entries.
-    pub fn entry(&self, index: usize) -> Option<Entry> {
+    pub fn entry(&self, index: usize) -> Option<LegendEntry> {
         self.entries.get(index).cloned()
     }
 }

@@ -22,6 +22,6 @@ mod templates;
 mod terms;
 mod unknowns;
 
-pub use legend::{Entry, Legend};
+pub use legend::{Legend, LegendEntry};
 pub use printer::Printer;
 pub use spacing::{Assumption, Spacing};

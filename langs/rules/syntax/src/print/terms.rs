@@ -2,7 +2,7 @@
 //! constructors, and hands lists, maps and the language's own forms on to the neighbouring files.
 
 use lectern_kit::{Role, Shared, deep, interrupt};
-use lectern_terms::grammar::Duty;
+use lectern_terms::grammar::SpecialRole;
 use lectern_terms::term::{ConstructorId, Map, SortId, Term, Unknown};
 
 use super::brackets::Surroundings;
@@ -20,8 +20,10 @@ impl Printer<'_> {
             return self.output.token(Role::Faint, "…");
         }
         let term = &self.solution.resolve(term).clone();
-        let is_redex =
-            self.redex.take_if(|redex| redex.is(term) && redex.span() == term.span()).is_some();
+        let is_redex = self
+            .redex
+            .take_if(|redex| redex.is_identical(term) && redex.span() == term.span())
+            .is_some();
         if is_redex {
             self.output.in_redex = true;
         }
@@ -82,12 +84,12 @@ impl Printer<'_> {
         let grammar = self.grammar;
         let number = unknown.id().into();
         let expected = &grammar[around.sort];
-        let is_sorted = !grammar.is_unsorted(around.sort);
+        let is_sorted = !grammar.admits_everything(around.sort);
         // In a proof, a bare letter reads back as any term that may stand here. An unknown of a
         // narrower sort must show that sort in its name.
         if self.legend.as_ref().is_some_and(|legend| legend.is_for_proofs)
             && is_sorted
-            && !grammar.is_unsorted(unknown.sort())
+            && !grammar.admits_everything(unknown.sort())
             && !grammar.is_surely_within(around.sort, unknown.sort())
         {
             self.unknowns.name_after_sort(grammar, number, unknown.sort());
@@ -133,7 +135,7 @@ impl Printer<'_> {
                 self.write_template(pieces, *looseness, around)
             }
             (ConstructorId::SCHEME, fields)
-                if let Some(form) = grammar.form_for(Duty::PrintsSchemes) =>
+                if let Some(form) = grammar.form_for(SpecialRole::PrintsSchemes) =>
             {
                 self.without_legend(|printer| printer.write_items(form, fields, around))
             }

@@ -5,7 +5,7 @@
 //! named after the metavariable of its sort: `?n`, `?n₁`, ...
 
 use lectern_kit::{Name, Role, type_variable_name};
-use lectern_terms::grammar::{Duty, Grammar};
+use lectern_terms::grammar::{Grammar, SpecialRole};
 use lectern_terms::term::{ConstructorId, Fuel, Key, Solution, SortId, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -68,8 +68,9 @@ impl UnknownNames {
     fn next_free_letter(&mut self, grammar: &Grammar, solution: &Solution, sort: SortId) -> String {
         // If types contain no names, nothing can clash, and ML's `λa. a : a → a` is fine.
         let may_clash = grammar[sort].inner_spaces != 0 && sort != SortId::ANY;
-        let form =
-            grammar.form_for(Duty::PrintsUnknowns).filter(|id| grammar.may_admit(sort, id.head()));
+        let form = grammar
+            .form_for(SpecialRole::PrintsUnknowns)
+            .filter(|id| grammar.may_admit(sort, id.head()));
         if may_clash {
             self.reserve_names_in_sight(solution, form);
         }

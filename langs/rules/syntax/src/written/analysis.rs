@@ -24,8 +24,7 @@ pub struct Analysis {
     /// How terms are spaced when they are printed.
     pub spacing: Spacing,
     /// The kinds of entry that the rules put in maps.
-    // RENAME: entry_kinds
-    pub entries: Vec<EntryKind>,
+    pub entry_kinds: Vec<EntryKind>,
     /// The names that rules spell out, which a new name must not be.
     pub literal_names: FxHashSet<Name>,
 }
@@ -72,7 +71,7 @@ impl Analysis {
                 || grammar[sort].component.is_none();
             may_be_same_map && grammar.may_admit(kind.key, head::LOCATION)
         };
-        grammar.may_admit(sort, head::MAP) && self.entries.iter().any(may_be_such_entry)
+        grammar.may_admit(sort, head::MAP) && self.entry_kinds.iter().any(may_be_such_entry)
     }
 
     /// Records the spacing and the literal names of one rule or input, and collects its entries.
@@ -108,16 +107,16 @@ impl Analysis {
 
     fn record_entry(&mut self, grammar: &mut Grammar, entry: &WrittenEntry) {
         let kind = entry.kind();
-        if !self.entries.contains(&kind) {
-            self.entries.push(kind);
+        if !self.entry_kinds.contains(&kind) {
+            self.entry_kinds.push(kind);
         }
         let value_sort = entry.value.element_sort();
-        if !grammar.is_unsorted(value_sort) && !grammar.maps.values.contains(&value_sort) {
+        if !grammar.admits_everything(value_sort) && !grammar.maps.values.contains(&value_sort) {
             grammar.maps.values.push(value_sort);
         }
         let holding = (kind.map, value_sort);
-        if kind.value.is_some() && !grammar.maps.holdings.contains(&holding) {
-            grammar.maps.holdings.push(holding);
+        if kind.value.is_some() && !grammar.maps.values_by_map.contains(&holding) {
+            grammar.maps.values_by_map.push(holding);
         }
     }
 
@@ -131,14 +130,18 @@ impl Analysis {
                 value: kind.value.unwrap_or(SortId::ANY),
             })
         };
-        self.entries.iter().filter(|kind| !kind.map.is_built_in()).filter_map(for_printer).collect()
+        self.entry_kinds
+            .iter()
+            .filter(|kind| !kind.map.is_built_in())
+            .filter_map(for_printer)
+            .collect()
     }
 }
 
 impl WrittenEntry<'_> {
     fn kind(&self) -> EntryKind {
         let is_bare_key =
-            matches!(&*self.value.form, Form::Literal(term) if term.is(&Term::NOTHING));
+            matches!(&*self.value.form, Form::Literal(term) if term.is_identical(&Term::NOTHING));
         EntryKind {
             map: self.map.sort,
             key: self.key.element_sort(),
@@ -173,10 +176,13 @@ fn record_rival_keys(grammar: &mut Grammar, written_entries: &[WrittenEntry]) {
         let has_rival = with_name_keys.iter().any(|rival| {
             rival.map.sort == entry.map.sort && grammar[key_sort(rival)].name_spaces != name_space
         });
-        let is_recorded =
-            grammar.maps.rival_keys.iter().any(|sort| grammar[*sort].name_spaces == name_space);
+        let is_recorded = grammar
+            .maps
+            .key_space_sorts
+            .iter()
+            .any(|sort| grammar[*sort].name_spaces == name_space);
         if has_rival && !is_recorded {
-            grammar.maps.rival_keys.push(key_sort(entry));
+            grammar.maps.key_space_sorts.push(key_sort(entry));
         }
     }
 }

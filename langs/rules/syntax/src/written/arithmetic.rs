@@ -17,7 +17,7 @@ use lectern_terms::grammar::{Grammar, Item};
 use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
-use super::operators::INFIX;
+use super::operators::INFIX_OPERATIONS;
 use crate::grammar::Signature;
 use crate::outline::Format;
 
@@ -37,7 +37,7 @@ impl ArithmeticResolver<'_> {
                 self.resolve_premise(&mut Rc::make_mut(premise).kind)
             }
             PremiseKind::Judgment(judgment) => {
-                let left = self.signature[judgment.relation].left;
+                let left = self.signature[judgment.relation].left_places;
                 let inputs = judgment.inputs.iter_mut().map(|(_, pattern)| pattern);
                 for pattern in judgment.places[..left].iter_mut().chain(inputs) {
                     *pattern = self.as_built(pattern);
@@ -104,7 +104,7 @@ impl ArithmeticResolver<'_> {
 /// Whether the pattern is a form, such as `n1 + 2 * n2`, that is computed wherever it is built.
 pub fn is_arithmetic(grammar: &Grammar, pattern: &Pattern) -> bool {
     fn as_nested_operations(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
-        if !grammar[pattern.constructor()?].is_open() {
+        if !grammar[pattern.constructor()?].ends_with_operand() {
             return None;
         }
         let with_operands_computed =
@@ -150,7 +150,9 @@ fn is_plain_operand(grammar: &Grammar, operation: Operation, operand: &Pattern) 
     let sort = if is_truth_value { SortId::BOOLEAN } else { operand.sort };
     [SortId::DECIMAL, SortId::BOOLEAN, SortId::STRING]
         .into_iter()
-        .filter(|plain| operation.operands().is_empty() || operation.operands().contains(plain))
+        .filter(|plain| {
+            operation.operand_sorts().is_empty() || operation.operand_sorts().contains(plain)
+        })
         .any(|plain| grammar.is_subsort(sort, plain))
 }
 
@@ -165,13 +167,16 @@ fn infix_operation(sign: &str) -> Option<Operation> {
         "−" => "-",
         _ => sign,
     };
-    INFIX.iter().find(|(built_in, ..)| *built_in == sign).map(|(_, operation, _)| *operation)
+    INFIX_OPERATIONS
+        .iter()
+        .find(|(built_in, ..)| *built_in == sign)
+        .map(|(_, operation, _)| *operation)
 }
 
 /// Returns the `n` inside a form without words, such as `n {Num}`, or else the pattern itself.
 fn unwrapped(grammar: &Grammar, pattern: &Pattern) -> Pattern {
     match &*pattern.form {
-        Form::Node(id, fields, _) if grammar[*id].wrapped().is_some() => fields[0].clone(),
+        Form::Node(id, fields, _) if grammar[*id].wrapped_sort().is_some() => fields[0].clone(),
         _ => pattern.clone(),
     }
 }
@@ -185,7 +190,7 @@ fn as_term_of_sort(grammar: &Grammar, operation: Pattern, sort: SortId) -> Optio
     let mut forms =
         grammar.included_in(sort).into_iter().flat_map(|sort| &grammar[sort].productions);
     let wrapper = forms.find(|id| {
-        grammar[**id].wrapped().is_some_and(|inner| grammar.overlap(operation.sort, inner))
+        grammar[**id].wrapped_sort().is_some_and(|inner| grammar.overlap(operation.sort, inner))
     })?;
     let span = operation.span;
     Some(Pattern::new(Form::Node(*wrapper, vec![operation], Syntax::Concrete(0)), sort, span))

@@ -21,7 +21,7 @@ use super::rule_reading::read_rules;
 use super::spellings::read_judgment_spellings;
 use super::sugar::Sugar;
 use super::theorems::read_theorems;
-use crate::grammar::{Signature, for_programs};
+use crate::grammar::{Signature, lexicon_for_programs};
 use crate::outline::{Declaration, Origin, Outline};
 
 /// Reads a language, given its declarations (`signature`) and the lines of its file (`outline`).
@@ -56,7 +56,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     let statements = statement_sorts(&signature.grammar, &inputs);
     let map_values =
         if signature.configurations.is_empty() { &[][..] } else { &signature.grammar.maps.values };
-    let lexicon = for_programs(&signature, &statements, map_values);
+    let lexicon = lexicon_for_programs(&signature, &statements, map_values);
     let prelude = outline.declared("prelude").map(Declaration::body).collect();
     let warnings = lints::warnings(&signature, &rules);
     signature.warnings.extend(warnings);
@@ -65,9 +65,9 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
         rules,
         inputs,
         theorems,
-        initial,
+        initial_components: initial,
         prelude,
-        statements,
+        statement_sorts: statements,
         lexicon,
         sugar,
         judgment_spellings,

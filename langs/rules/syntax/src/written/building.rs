@@ -28,12 +28,12 @@ pub fn build_term(pattern: &Pattern, values: &[VariableValue], span: Span) -> Op
         Form::Node(id, fields, _) => Some(Term::node(*id, span, build_all(fields)?)),
         Form::List(parts) => {
             let elements = parts.iter().zip(build_all(parts)?).flat_map(|(part, term)| {
-                if part.is_many() { term.fields().to_vec() } else { vec![term] }
+                if part.stands_for_many() { term.fields().to_vec() } else { vec![term] }
             });
             Some(Term::list(elements))
         }
         Form::Splice(list) => build_term(list, values, span),
-        Form::Run(repeated, body) => build_ellipsis(repeated, body, values, span),
+        Form::Ellipsis(repeated, body) => build_ellipsis(repeated, body, values, span),
         Form::Apply(Operation::Update, operands) => match &build_all(operands)?[..] {
             [Term::Map(map), key, value] => Some(map.with(key.as_key(0)?, value.clone()).into()),
             _ => None,

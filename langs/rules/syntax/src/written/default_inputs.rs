@@ -14,7 +14,7 @@ use lectern_terms::term::{SortId, Term};
 
 use super::placeholders::{empty_term, hidden_variables};
 use super::rule::{Body, Input, Rule};
-use crate::grammar::{Relation, Side, Signature, Style};
+use crate::grammar::{JudgmentSide, Relation, RelationStyle, Signature};
 
 /// One premise of a default input, and the terms to echo once it holds.
 struct InputStep {
@@ -41,14 +41,17 @@ pub fn default_inputs(signature: &Signature, rules: &[Rule]) -> Vec<Input> {
 /// relation runs its first auxiliary relation instead.
 fn runnable_sorts(signature: &Signature) -> Vec<SortId> {
     let is_main = |relation: &&Relation| {
-        matches!(relation.style, Style::BigStep | Style::SmallStep | Style::Typing)
+        matches!(
+            relation.style,
+            RelationStyle::BigStep | RelationStyle::SmallStep | RelationStyle::Typing
+        )
     };
     let relations = || signature.relations.iter();
     let sort_of = |relation| runnable_sort(signature, relation);
     if relations().any(|relation| is_main(&relation)) {
         relations().filter(is_main).filter_map(sort_of).collect()
     } else {
-        let auxiliaries = relations().filter(|relation| relation.style == Style::Auxiliary);
+        let auxiliaries = relations().filter(|relation| relation.style == RelationStyle::Auxiliary);
         auxiliaries.filter_map(sort_of).take(1).collect()
     }
 }
@@ -58,7 +61,7 @@ fn runnable_sort(signature: &Signature, relation: &Relation) -> Option<SortId> {
     let subject = relation.subject?;
     let can_start =
         |place| place == subject || empty_term(signature, relation.places[place]).is_some();
-    (0..relation.left).all(can_start).then(|| relation.places[subject])
+    (0..relation.left_places).all(can_start).then(|| relation.places[subject])
 }
 
 fn input_for_sort(signature: &Signature, rules: &[Rule], sort: SortId) -> Option<Input> {
@@ -72,11 +75,11 @@ fn input_for_sort(signature: &Signature, rules: &[Rule], sort: SortId) -> Option
             .position(|relation| relation.style == style && takes_sort(relation))
             .map(RelationId)
     };
-    let typing = first_relation(Style::Typing);
+    let typing = first_relation(RelationStyle::Typing);
     let mut evaluation =
-        first_relation(Style::BigStep).or_else(|| first_relation(Style::SmallStep));
+        first_relation(RelationStyle::BigStep).or_else(|| first_relation(RelationStyle::SmallStep));
     if typing.is_none() && evaluation.is_none() {
-        evaluation = first_relation(Style::Auxiliary);
+        evaluation = first_relation(RelationStyle::Auxiliary);
     }
     let span = signature[evaluation.or(typing)?].span;
     let statement = Pattern::variable(signature.grammar[sort].letter, sort, span);
@@ -120,7 +123,7 @@ fn input_step(
 ) -> InputStep {
     let relation = &signature[id];
     let mut places = hidden_variables(relation, letter);
-    for (term, sort) in places.iter_mut().zip(&relation.places).take(relation.left) {
+    for (term, sort) in places.iter_mut().zip(&relation.places).take(relation.left_places) {
         let empty = empty_term(signature, *sort).unwrap_or(Term::NOTHING);
         *term = Pattern::literal(empty, *sort, statement.span);
     }
@@ -146,7 +149,7 @@ fn results_to_echo(
         relation
             .stepping
             .as_ref()
-            .is_none_or(|stepping| relation.tag.is_none() || stepping.shape != shape)
+            .is_none_or(|stepping| relation.shape_place.is_none() || stepping.shape != shape)
     };
     let last_form = relation
         .forms
@@ -154,13 +157,13 @@ fn results_to_echo(
         .rfind(|form| may_be_last_step(form.shape))
         .unwrap_or(&relation.forms[0]);
     let terms: Vec<_> = last_form
-        .places_on(Side::Right)
+        .places_on(JudgmentSide::Right)
         .map(|place| Pattern { sort: relation.places[place], ..places[place].clone() })
         .collect();
     let may_be_data = |term: &Pattern| {
         grammar.overlap(term.sort, SortId::DECIMAL)
             || grammar.overlap(term.sort, SortId::NAME)
-            || relation.style != Style::SmallStep
+            || relation.style != RelationStyle::SmallStep
     };
     let terms_are_informative = terms.iter().any(may_be_data)
         || (!terms.is_empty() && !runs_commands(signature, rules, id));
@@ -169,7 +172,7 @@ fn results_to_echo(
     }
     let stores: Vec<_> = last_form
         .groups()
-        .filter(|group| group.side == Side::Right)
+        .filter(|group| group.side == JudgmentSide::Right)
         .flat_map(|group| group.components())
         .map(|index| &grammar.components[index])
         .map(|store| Pattern::new(Form::Variable(store.name), store.sort, relation.span))
@@ -196,7 +199,7 @@ fn runs_commands(signature: &Signature, rules: &[Rule], id: RelationId) -> bool 
             return term.parts().count() == 0;
         }
         // A metavariable is a constant if its sort has only one term.
-        let heads = (0..grammar.heads()).filter(|head| grammar.may_admit(term.sort, *head));
+        let heads = (0..grammar.head_count()).filter(|head| grammar.may_admit(term.sort, *head));
         heads.count() == 1
             && grammar.productions_in(term.sort).all(|form| form.fields().count() == 0)
     };

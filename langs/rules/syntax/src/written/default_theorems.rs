@@ -11,7 +11,7 @@ use lectern_terms::rule::{Judgment, Pattern, PremiseKind, RelationId};
 
 use super::placeholders::{empty_term, hidden_variables};
 use super::rule::{Body, Rule, Theorem};
-use crate::grammar::{Relation, Signature, Style};
+use crate::grammar::{Relation, RelationStyle, Signature};
 
 /// The name of the theorem that a relation gives at most one result.
 pub const DETERMINISM: &str = "Determinism";
@@ -19,18 +19,21 @@ pub const DETERMINISM: &str = "Determinism";
 /// Returns determinism for each relation that evaluates, and then progress and preservation for each
 /// small-step relation whose terms have types.
 pub fn default_theorems(signature: &Signature, rules: &[Rule]) -> Vec<Theorem> {
-    let mut theorems: Vec<_> = relations_of_style(signature, Style::SmallStep)
-        .chain(relations_of_style(signature, Style::BigStep))
+    let mut theorems: Vec<_> = relations_of_style(signature, RelationStyle::SmallStep)
+        .chain(relations_of_style(signature, RelationStyle::BigStep))
         .map(|id| determinism(signature, id))
         .collect();
-    for id in relations_of_style(signature, Style::SmallStep) {
+    for id in relations_of_style(signature, RelationStyle::SmallStep) {
         theorems.extend(type_safety(signature, rules, id).into_iter().flatten());
     }
     theorems
 }
 
 /// Returns the relations of a style, but for those that are about no particular term.
-fn relations_of_style(signature: &Signature, style: Style) -> impl Iterator<Item = RelationId> {
+fn relations_of_style(
+    signature: &Signature,
+    style: RelationStyle,
+) -> impl Iterator<Item = RelationId> {
     (0..signature.relations.len())
         .map(RelationId)
         .filter(move |id| signature[*id].style == style && signature[*id].subject.is_some())
@@ -63,7 +66,7 @@ fn determinism(signature: &Signature, id: RelationId) -> Theorem {
     });
     let results = |judgment: &Judgment| -> Vec<_> {
         let outputs = judgment.outputs.iter().map(|(_, output)| output);
-        judgment.places[relation.left..].iter().chain(outputs).cloned().collect()
+        judgment.places[relation.left_places..].iter().chain(outputs).cloned().collect()
     };
     let equations = results(&first)
         .into_iter()
@@ -86,18 +89,18 @@ fn type_safety(signature: &Signature, rules: &[Rule], id: RelationId) -> Option<
     let typed_after = well_typed(signature, relation, &places[stepping.next[subject]])?;
 
     // The step starts with all but its subject empty, where that is possible.
-    for (place, term) in places.iter_mut().enumerate().take(relation.left) {
+    for (place, term) in places.iter_mut().enumerate().take(relation.left_places) {
         if place != subject
             && let Some(empty) = empty_term(signature, relation.places[place])
         {
             *term = Pattern::literal(empty, term.sort, span);
         }
     }
-    let left_side = places[..relation.left].to_vec();
+    let left_side = places[..relation.left_places].to_vec();
     let is_final = PremiseKind::Judgment(Judgment::new(stepping.finals, left_side, span));
     let takes_step = PremiseKind::Judgment(Judgment::new(id, places, span));
 
-    let has_several_shapes = relation.tag.is_some();
+    let has_several_shapes = relation.shape_place.is_some();
     let has_finals =
         has_several_shapes || rules.iter().any(|rule| rule.conclusion.relation == stepping.finals);
     let mut theorems = Vec::new();
@@ -114,12 +117,12 @@ fn type_safety(signature: &Signature, rules: &[Rule], id: RelationId) -> Option<
 
 /// Returns the premise `⊢ term : T`, in the first typing relation for the terms that `steps` is about.
 fn well_typed(signature: &Signature, steps: &Relation, term: &Pattern) -> Option<PremiseKind> {
-    let id = relations_of_style(signature, Style::Typing).find(|id| {
+    let id = relations_of_style(signature, RelationStyle::Typing).find(|id| {
         signature.grammar.is_subsort(steps.subject_sort(), signature[*id].subject_sort())
     })?;
     let typing = &signature[id];
     let mut places = lettered_variables(signature, typing, "");
-    for (place, given) in places.iter_mut().enumerate().take(typing.left) {
+    for (place, given) in places.iter_mut().enumerate().take(typing.left_places) {
         *given = if Some(place) == typing.subject {
             term.clone()
         } else {
@@ -132,7 +135,7 @@ fn well_typed(signature: &Signature, steps: &Relation, term: &Pattern) -> Option
 /// Returns a variable for each place, named with its sort's letter so that a counterexample can show
 /// it. Places on one side that have the same sort are numbered, and those on the right end in `mark`.
 fn lettered_variables(signature: &Signature, relation: &Relation, mark: &str) -> Vec<Pattern> {
-    let is_left = |place: usize| place < relation.left;
+    let is_left = |place: usize| place < relation.left_places;
     let renamed = |(place, variable): (usize, Pattern)| {
         let sort = relation.places[place];
         let earlier_twins = (0..place)
@@ -140,7 +143,7 @@ fn lettered_variables(signature: &Signature, relation: &Relation, mark: &str) ->
                 relation.places[*earlier] == sort && is_left(*earlier) == is_left(place)
             })
             .count();
-        let prefix = if Some(place) == relation.tag { "#" } else { "" };
+        let prefix = if Some(place) == relation.shape_place { "#" } else { "" };
         let letter = signature.grammar[sort].letter;
         let number = if earlier_twins > 0 { earlier_twins.to_string() } else { String::new() };
         let suffix = if is_left(place) { "" } else { mark };

@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use lectern_kit::Span;
 use lectern_kit::syntax::{Lexicon, Mismatch, Token};
-use lectern_terms::grammar::{Duty, Production};
+use lectern_terms::grammar::{Production, SpecialRole};
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::{ConstructorId, Solution, SortId, Term, Terms};
 
@@ -13,7 +13,7 @@ use super::analysis::Analysis;
 use super::notation::JudgmentSpelling;
 use super::rule::{Input, Rule, Theorem};
 use super::sugar::Sugar;
-use crate::grammar::{Dialect, Program, Signature, Style, parse_program};
+use crate::grammar::{Dialect, ParsedProgram, RelationStyle, Signature, parse_program};
 use crate::print::Printer;
 
 /// A language. It dereferences to its [`Signature`], so `definition.grammar` is the grammar and
@@ -24,13 +24,11 @@ pub struct Definition {
     pub inputs: Vec<Input>,
     pub theorems: Vec<Theorem>,
     /// The value of each component (environment or store) before the prelude has run.
-    // RENAME: initial_components
-    pub initial: Vec<Term>,
+    pub initial_components: Vec<Term>,
     /// The text of each `prelude`: a program that runs when the language starts.
     pub prelude: Vec<Span>,
     /// The sorts that a statement of a program may have.
-    // RENAME: statement_sorts
-    pub statements: Vec<SortId>,
+    pub statement_sorts: Vec<SortId>,
     /// How programs are cut into tokens.
     pub lexicon: Lexicon,
     pub sugar: Sugar,
@@ -55,11 +53,11 @@ impl Definition {
 
     /// Whether the rule is an equation of a function.
     pub fn is_equation(&self, rule: &Rule) -> bool {
-        self[rule.conclusion.relation].style == Style::Function
+        self[rule.conclusion.relation].style == RelationStyle::Function
     }
 
     /// Whether the language has any relation of this style.
-    pub fn has_style(&self, style: Style) -> bool {
+    pub fn has_style(&self, style: RelationStyle) -> bool {
         self.relations.iter().any(|relation| relation.style == style)
     }
 
@@ -67,7 +65,7 @@ impl Definition {
     /// shape of judgment. If not, the steps end where no rule applies.
     pub fn has_finals(&self, steps: RelationId) -> bool {
         let relation = &self[steps];
-        relation.tag.is_some()
+        relation.shape_place.is_some()
             || relation
                 .stepping
                 .iter()
@@ -75,13 +73,13 @@ impl Definition {
     }
 
     /// Parses a program of the language.
-    pub fn parse(&self, tokens: &[Token]) -> Result<Program, Mismatch> {
-        parse_program(&self.grammar, self, &self.statements, tokens)
+    pub fn parse(&self, tokens: &[Token]) -> Result<ParsedProgram, Mismatch> {
+        parse_program(&self.grammar, self, &self.statement_sorts, tokens)
     }
 
     /// Parses a prelude, which may also use the forms that are marked `for prelude`.
-    pub fn parse_prelude(&self, tokens: &[Token]) -> Result<Program, Mismatch> {
-        parse_program(&self.grammar, &PreludeDialect(self), &self.statements, tokens)
+    pub fn parse_prelude(&self, tokens: &[Token]) -> Result<ParsedProgram, Mismatch> {
+        parse_program(&self.grammar, &PreludeDialect(self), &self.statement_sorts, tokens)
     }
 
     /// Returns a printer of terms, each of which may take up to `most_bytes`.
@@ -110,7 +108,8 @@ struct PreludeDialect<'d>(&'d Definition);
 
 impl Dialect for PreludeDialect<'_> {
     fn allows(&self, _: ConstructorId, production: &Production) -> bool {
-        production.is_read() || production.duty == Some(Duty::ForPrelude)
+        production.is_tried_in_programs()
+            || production.special_role == Some(SpecialRole::ForPrelude)
     }
 
     fn expand(&self, sugar: ConstructorId, fields: Terms, span: Span) -> Term {

@@ -147,7 +147,7 @@ impl VariableUsage {
                 }
                 self.has_lists = true;
             }
-            Form::Run(repeated, body) => {
+            Form::Ellipsis(repeated, body) => {
                 self.lengths.extend(repeated.length);
                 self.has_lists = true;
                 self.count(body, &entering(enclosing, repeated, None), role);
@@ -185,7 +185,7 @@ impl VariableUsage {
             }
             Form::Indexed { element, index } => self.resolve_indexed(pattern, *element, *index),
             Form::Variable(name) => self.resolve_variable(pattern, *name),
-            Form::Run(repeated, _) => {
+            Form::Ellipsis(repeated, _) => {
                 pattern.map(|body| self.without_indices(body, &entering(enclosing, repeated, None)))
             }
             _ => pattern.map(|part| self.without_indices(part, enclosing)),
@@ -246,13 +246,13 @@ impl VariableUsage {
 impl VariableUsage {
     fn with_ranges(&self, pattern: &Pattern) -> Result<Pattern, Diagnostic> {
         let pattern = pattern.try_map(|part| self.with_ranges(part))?;
-        let Form::Run(repeated, body) = &*pattern.form else { return Ok(pattern) };
+        let Form::Ellipsis(repeated, body) = &*pattern.form else { return Ok(pattern) };
         let over = self.changing_variables([body], Enclosing::new(repeated, None));
         // In `x1 ↦ 0, ..., xn ↦ 0` the list of values ranges over nothing, and has only a length.
         if over.is_empty() && repeated.length.is_none() {
             return Err(nothing_to_range_over(pattern.span));
         }
-        Ok(pattern.with_form(Form::Run(Repeated { over, ..repeated.clone() }, body.clone())))
+        Ok(pattern.with_form(Form::Ellipsis(Repeated { over, ..repeated.clone() }, body.clone())))
     }
 
     fn set_ranges_in_premise(&self, premise: &mut Premise) -> Result<(), Diagnostic> {

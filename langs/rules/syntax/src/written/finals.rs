@@ -14,7 +14,7 @@ use crate::outline::Declaration;
 
 /// Returns an axiom for each `final`. It belongs to the last small-step relation declared before it.
 pub fn read_finals(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule> {
-    let mut declared_relations = file.signature.declared.iter();
+    let mut declared_relations = file.signature.relations_of_declarations.iter();
     let mut current_companion = None;
     let mut axioms = Vec::new();
     for declaration in &file.outline.declarations {
@@ -48,7 +48,7 @@ fn read_final(
     })?;
     let mut conclusion = read_final_configuration(file, declaration, id)?;
     let body = file.resolver(declaration.origin).resolve_rule(&mut conclusion, Vec::new())?;
-    Ok(Rule { name: "final".into(), conclusion, body, text: None })
+    Ok(Rule { name: "final".into(), conclusion, body, source: None })
 }
 
 /// Reads what follows `final`: as the relation's subject alone if it can be, with anything in the

@@ -26,9 +26,9 @@ pub fn convert_pattern(pattern: &mut Pattern) {
 
 fn with_greedy_ellipses(pattern: &Pattern) -> Pattern {
     match &*pattern.form {
-        Form::Run(repeated, body) => {
+        Form::Ellipsis(repeated, body) => {
             let repeated = Repeated { is_greedy: true, ..repeated.clone() };
-            pattern.with_form(Form::Run(repeated, with_greedy_ellipses(body)))
+            pattern.with_form(Form::Ellipsis(repeated, with_greedy_ellipses(body)))
         }
         _ => pattern.map(with_greedy_ellipses),
     }

@@ -18,8 +18,8 @@ use super::default_inputs::default_inputs;
 use super::file_context::FileContext;
 use super::notation::{ComponentMention, Reader};
 use super::rule::{Action, Input, Rule};
-use crate::grammar::{Signature, Style};
-use crate::outline::{Declaration, Format, columns};
+use crate::grammar::{RelationStyle, Signature};
+use crate::outline::{Declaration, Format, split_premises};
 
 /// An input, with the generation of its file. The file that extends nothing has generation 0.
 struct DatedInput {
@@ -169,7 +169,7 @@ fn read_lines(reader: Reader, declaration: &Declaration) -> Result<InputLines, D
                 input.failing_premises = Some(rest);
             }
             _ => {
-                for span in columns(&[*line]) {
+                for span in split_premises(&[*line]) {
                     input.premises.extend(reader.premises(span, Position::Above)?);
                 }
             }
@@ -227,7 +227,7 @@ fn read_test(span: Span, whole_input: Span) -> Result<Action, Diagnostic> {
 
 fn no_input_error(file: &FileContext) -> Diagnostic {
     let has_relation =
-        file.signature.relations.iter().any(|relation| relation.style != Style::Function);
+        file.signature.relations.iter().any(|relation| relation.style != RelationStyle::Function);
     let help = if has_relation || file.outline.format == Format::One {
         "say what the top level does, as in `input e`, `e ⇓ v`, `echo \"{v}\"`"
     } else {

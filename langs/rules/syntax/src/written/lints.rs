@@ -7,7 +7,7 @@ use lectern_terms::rule::{Form, Judgment, Operation, Pattern, Premise, PremiseKi
 use lectern_terms::term::SortId;
 
 use super::rule::Rule;
-use crate::grammar::{Signature, Style};
+use crate::grammar::{RelationStyle, Signature};
 use crate::outline::Format;
 
 /// Returns an error if the rule misuses a starred arrow, or changes a read-only environment.
@@ -26,7 +26,7 @@ pub fn warnings(signature: &Signature, rules: &[Rule]) -> Vec<Diagnostic> {
             .or_else(|| hidden_by_earlier_rule(signature, rule, &rules[..index]))
             .or_else(|| hopeless_premise(signature, rule, rules))
     };
-    let written_rules = rules.iter().enumerate().filter(|(_, rule)| rule.text.is_some());
+    let written_rules = rules.iter().enumerate().filter(|(_, rule)| rule.source.is_some());
     substitution_without_binders(&signature.grammar, rules)
         .into_iter()
         .chain(written_rules.filter_map(warning_about))
@@ -115,10 +115,10 @@ fn may_hold_binder(grammar: &Grammar, sort: SortId) -> bool {
             .map(|field| field.sort)
             .chain(grammar[sort].includes.iter().chain(&grammar[sort].hosts).copied())
     };
-    let reachable_sorts = if grammar.is_unsorted(sort) {
+    let reachable_sorts = if grammar.admits_everything(sort) {
         grammar.sort_ids().collect()
     } else {
-        grammar.closure(&[sort], sorts_inside)
+        grammar.transitive_closure(&[sort], sorts_inside)
     };
     reachable_sorts.into_iter().any(|sort| grammar.productions_in(sort).any(looks_like_binder))
 }
@@ -130,7 +130,7 @@ fn untyped_subterm(signature: &Signature, rule: &Rule) -> Option<Diagnostic> {
         rule.body.premises.iter().any(|premise| matches!(premise.kind, PremiseKind::Fail(_)));
     let place = relation.subject?;
     let subject = &rule.conclusion.places[place];
-    if relation.style != Style::Typing || always_fails || subject.constructor().is_none() {
+    if relation.style != RelationStyle::Typing || always_fails || subject.constructor().is_none() {
         return None;
     }
     let is_subterm = |sort: SortId| signature.grammar.is_subsort(relation.places[place], sort);
@@ -193,13 +193,13 @@ fn hidden_by_earlier_rule(
     earlier_rules: &[Rule],
 ) -> Option<Diagnostic> {
     let relation = &signature[rule.conclusion.relation];
-    let is_function = relation.style == Style::Function;
+    let is_function = relation.style == RelationStyle::Function;
     if !is_function && rule.body.format != Format::One {
         return None;
     }
     let hides_rule = |earlier: &&Rule| {
         let conclusion = &earlier.conclusion;
-        let left_places = &conclusion.places[..relation.left];
+        let left_places = &conclusion.places[..relation.left_places];
         let components = || conclusion.inputs.iter().map(|(_, pattern)| pattern);
         let names: Vec<_> = left_places
             .iter()
@@ -261,7 +261,7 @@ fn hopeless_premise(signature: &Signature, rule: &Rule, all_rules: &[Rule]) -> O
 fn is_same_question(signature: &Signature, premise: &Judgment, conclusion: &Judgment) -> bool {
     let relation = &signature[conclusion.relation];
     premise.relation == conclusion.relation
-        && premise.places[..relation.left] == conclusion.places[..relation.left]
+        && premise.places[..relation.left_places] == conclusion.places[..relation.left_places]
         && premise.inputs == conclusion.inputs
         && (!relation.style.is_searching() || premise.places == conclusion.places)
 }
@@ -272,7 +272,7 @@ fn never_fires(rule: &Rule, span: Span, label: &str) -> Diagnostic {
 
 /// Whether the judgment is about any number of steps, as `t →* t'` is.
 fn is_starred(signature: &Signature, judgment: &Judgment) -> bool {
-    matches!(signature[judgment.relation].style, Style::Closure(_))
+    matches!(signature[judgment.relation].style, RelationStyle::Closure(_))
 }
 
 /// Whether `output`, which a judgment has on its right for a component, is what the component was.
@@ -289,7 +289,9 @@ fn is_unchanged(
 /// Whether `wide` surely matches every term that `narrow` does.
 fn covers(grammar: &Grammar, wide: &Pattern, narrow: &Pattern) -> bool {
     match (&*wide.form, &*narrow.form) {
-        (Form::Variable(_), _) => narrow.is_surely_of(grammar, wide.sort) && !narrow.is_many(),
+        (Form::Variable(_), _) => {
+            narrow.is_surely_of(grammar, wide.sort) && !narrow.stands_for_many()
+        }
         (Form::Node(wide_id, wide_fields, _), Form::Node(narrow_id, narrow_fields, _)) => {
             wide_id == narrow_id
                 && wide_fields

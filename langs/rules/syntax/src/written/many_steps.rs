@@ -25,16 +25,20 @@ pub fn many_step_rules(signature: &Signature, one_step: RelationId) -> Vec<Rule>
 
     // Makes a judgment of the left side of one row of places and the right side of another.
     let judgment = |id, from: &[Pattern], to: &[Pattern]| {
-        Judgment::new(id, [&from[..relation.left], &to[relation.left..]].concat(), span)
+        Judgment::new(
+            id,
+            [&from[..relation.left_places], &to[relation.left_places..]].concat(),
+            span,
+        )
     };
     let rule = |name: &str, premises: Vec<Judgment>, conclusion| Rule {
         name: name.into(),
         conclusion,
         body: Body::generated(premises.into_iter().map(PremiseKind::Judgment), span),
-        text: None,
+        source: None,
     };
     let with_shape = |mut places: Vec<Pattern>, shape: usize| {
-        if let Some(tag) = relation.tag {
+        if let Some(tag) = relation.shape_place {
             places[tag] = Pattern::literal(Term::Integer(shape as i64), SortId::INTEGER, span);
         }
         places
@@ -54,7 +58,7 @@ pub fn many_step_rules(signature: &Signature, one_step: RelationId) -> Vec<Rule>
     let resumed: Vec<_> = stepping
         .next
         .iter()
-        .map(|place| if *place < relation.left { &start[*place] } else { &middle[*place] })
+        .map(|place| if *place < relation.left_places { &start[*place] } else { &middle[*place] })
         .cloned()
         .collect();
 

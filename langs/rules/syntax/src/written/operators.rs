@@ -5,8 +5,7 @@ use lectern_terms::rule::Operation::{self, *};
 
 /// Each name, with its operation, and with the index of the argument that gives each operand. So
 /// `get(k, m)` is `Lookup` of `m` and `k`. A name has one row for each number of arguments it takes.
-// RENAME: NAMED_OPERATIONS
-pub const NAMED: [(&str, Operation, &[usize]); 47] = [
+pub const NAMED_OPERATIONS: [(&str, Operation, &[usize]); 47] = [
     ("add", Add, &[0, 1]),
     ("sub", Subtract, &[0, 1]),
     ("mul", Multiply, &[0, 1]),
@@ -58,8 +57,7 @@ pub const NAMED: [(&str, Operation, &[usize]); 47] = [
 
 /// Each infix sign, with its operation and its precedence level. A higher level binds more tightly,
 /// and all signs group to the left.
-// RENAME: INFIX_OPERATIONS
-pub const INFIX: [(&str, Operation, u32); 26] = [
+pub const INFIX_OPERATIONS: [(&str, Operation, u32); 26] = [
     ("∨", Or, 1),
     ("∧", And, 2),
     ("=", Equal, COMPARISON_LEVEL),

@@ -11,7 +11,7 @@ use crate::grammar::{Relation, Signature};
 /// may hold nothing, as the label does when no step is taken.
 pub fn hidden_variables(relation: &Relation, letter: &str) -> Vec<Pattern> {
     let variable = |(place, sort): (usize, &SortId)| {
-        let sort = if place < relation.left { *sort } else { SortId::ANY };
+        let sort = if place < relation.left_places { *sort } else { SortId::ANY };
         Pattern::variable(&format!("#{letter}{place}"), sort, relation.span)
     };
     relation.places.iter().enumerate().map(variable).collect()

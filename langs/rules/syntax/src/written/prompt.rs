@@ -23,7 +23,7 @@ use super::notation::{Abbreviation, BracketCache, PromptContext, Reader, Vocabul
 use super::resolve::Resolver;
 use super::rule::{Body, Input};
 use super::unknowns::{give_sorts_to_unknowns, with_sorted_unknowns};
-use crate::grammar::{Relation, RowItem, Segment, Stepping, Style, signs};
+use crate::grammar::{Relation, RelationStyle, RowItem, Segment, Stepping, signs};
 use crate::outline::{Format, Origin};
 
 /// Reads the lines of one question or one file of proofs, which share abbreviations and a budget.
@@ -139,7 +139,7 @@ impl<'d> Prompt<'d> {
         let arrow_length = |relation: &Relation| {
             relation.stepping.as_ref()?;
             let form = &relation.forms[0];
-            let Segment::Word { word: arrow, .. } = form.segments.get(form.left)? else {
+            let Segment::Word { word: arrow, .. } = form.segments.get(form.left_segments)? else {
                 return None;
             };
             let spellings = self.vocabulary.spellings_of(arrow).iter().chain([arrow]);
@@ -164,10 +164,13 @@ impl<'d> Prompt<'d> {
 
     /// Reads the text as a call of one of the language's functions, if it is one.
     pub fn call(&self, span: Span) -> Option<Pattern> {
-        let functions =
-            self.definition.relations.iter().filter(|relation| relation.style == Style::Function);
+        let functions = self
+            .definition
+            .relations
+            .iter()
+            .filter(|relation| relation.style == RelationStyle::Function);
         functions
-            .filter_map(|function| self.term(span, function.places[function.left]).ok())
+            .filter_map(|function| self.term(span, function.places[function.left_places]).ok())
             .find(|term| matches!(*term.form, Form::Call(..)))
     }
 
@@ -178,7 +181,7 @@ impl<'d> Prompt<'d> {
             term.has_hidden_form(&self.definition.grammar) || term.any(&is_location)
         };
         let mut terms =
-            self.definition.statements.iter().filter_map(|sort| self.term(span, *sort).ok());
+            self.definition.statement_sorts.iter().filter_map(|sort| self.term(span, *sort).ok());
         build_term(&terms.find(is_internal)?, &[], span)
     }
 
@@ -222,7 +225,7 @@ impl<'d> Prompt<'d> {
         }
         let context = PromptContext {
             lexicon: &self.definition.lexicon,
-            entry_kinds: &self.definition.analysis.entries,
+            entry_kinds: &self.definition.analysis.entry_kinds,
             abbreviations: &self.abbreviations,
             may_compute: built_ins == BuiltIns::Allowed,
             budget: &self.budget,
@@ -289,8 +292,7 @@ impl<'d> Prompt<'d> {
 }
 
 /// Returns an input with this one premise, so that a user's question can be run as an input is.
-// RENAME: input_with_premise
-pub fn as_question(kind: PremiseKind, span: Span) -> Input {
+pub fn input_with_premise(kind: PremiseKind, span: Span) -> Input {
     input_for_any_statement(Body::generated([kind], span), span)
 }
 

@@ -37,7 +37,7 @@ impl Resolver<'_> {
         premises: Vec<Premise>,
     ) -> Result<Body, Diagnostic> {
         let (left, right) =
-            conclusion.places.split_at_mut(self.signature[conclusion.relation].left);
+            conclusion.places.split_at_mut(self.signature[conclusion.relation].left_places);
         let inputs = conclusion.inputs.iter_mut().map(|(_, pattern)| pattern);
         let outputs = conclusion.outputs.iter_mut().map(|(_, pattern)| pattern);
         let given = left.iter_mut().chain(inputs).collect();
@@ -83,7 +83,7 @@ impl Resolver<'_> {
             premises.iter_mut().for_each(format_one::convert_premise);
         }
         let premises = premises.into_iter().map(Rc::new).collect();
-        Ok(Body { premises, is_explicit: format == Format::One, format })
+        Ok(Body { premises, declares_unknowns: format == Format::One, format })
     }
 }
 

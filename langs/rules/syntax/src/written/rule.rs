@@ -18,8 +18,7 @@ pub struct Rule {
     pub conclusion: Judgment,
     pub body: Body,
     /// `None` for a rule that Lectern adds: for `final`, for `→*`, or for what follows an `or`.
-    // RENAME: source
-    pub text: Option<RuleSource>,
+    pub source: Option<RuleSource>,
 }
 
 /// Where the parts of a rule stand in its file, so that the rule can be shown as it was written.
@@ -36,8 +35,7 @@ pub struct Body {
     pub premises: Vec<Rc<Premise>>,
     /// Whether only `fresh` makes an unknown, and nothing makes a new name, as in format 1. Each
     /// premise then runs from left to right.
-    // RENAME: declares_unknowns
-    pub is_explicit: bool,
+    pub declares_unknowns: bool,
     /// The format of the file that the premises are from.
     pub(super) format: Format,
 }
@@ -112,7 +110,11 @@ impl Rule {
 
 impl Body {
     pub fn new(premises: impl IntoIterator<Item = Rc<Premise>>) -> Body {
-        Body { premises: premises.into_iter().collect(), is_explicit: false, format: Format::Two }
+        Body {
+            premises: premises.into_iter().collect(),
+            declares_unknowns: false,
+            format: Format::Two,
+        }
     }
 
     /// Makes the body of something that no file spells out. An error in it points at `span`.
@@ -142,8 +144,7 @@ impl Input {
     }
 
     /// Whether the statement may match the input's pattern, going by its outermost form alone.
-    // RENAME: may_match
-    pub fn may_take(&self, statement: &Term) -> bool {
+    pub fn may_match(&self, statement: &Term) -> bool {
         self.pattern.constructor().is_none_or(|id| statement.constructor() == Some(id))
     }
 }

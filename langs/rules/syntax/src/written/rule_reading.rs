@@ -18,7 +18,7 @@ use super::file_context::FileContext;
 use super::lints;
 use super::notation::{ConclusionLine, Reader};
 use super::rule::{Rule, RuleSource, alternatives};
-use crate::grammar::duplicate;
+use crate::grammar::duplicate_error;
 use crate::outline::{Declaration, Dropped, Outline, RuleText};
 
 /// The most variants that the `or`s of one rule may give.
@@ -59,9 +59,9 @@ pub fn read_rules(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule>
         let variants = read_variants(file, text);
         // What looks like a premise, `(Name) judgment`, may instead be an axiom above the rule.
         let is_several_rules = variants.is_err()
-            && text.otherwise.first().is_some_and(|axiom| read_variants(file, axiom).is_ok());
+            && text.fallback.first().is_some_and(|axiom| read_variants(file, axiom).is_ok());
         if is_several_rules {
-            for part in &text.otherwise {
+            for part in &text.fallback {
                 let variants = read_variants(file, part);
                 errors.extend(
                     variants.and_then(|variants| add_rule(&mut rules, part, variants)).err(),
@@ -108,7 +108,7 @@ fn add_rule(
     {
         let name_span = text.readings.iter().find_map(|conclusion| conclusion.name);
         let span = name_span.unwrap_or(new.conclusion.span);
-        return Err(duplicate("rule name", &new.name, span, old.rule.conclusion.span));
+        return Err(duplicate_error("rule name", &new.name, span, old.rule.conclusion.span));
     }
     rules.splice(start..end, variants.into_iter().map(|rule| DatedRule { rule, generation }));
     Ok(())
@@ -123,7 +123,7 @@ fn read_variants(file: &FileContext, text: &RuleText) -> Result<Vec<Rule>, Diagn
     for span in &text.premises {
         rows.push(reader.premises(*span, Position::Above)?);
     }
-    if let Some(span) = text.aside {
+    if let Some(span) = text.side_conditions {
         rows.push(reader.premises(span, Position::Aside)?);
     }
     rows.push(conditions);
@@ -154,7 +154,7 @@ fn read_variants(file: &FileContext, text: &RuleText) -> Result<Vec<Rule>, Diagn
         let mut conclusion = judgment.clone();
         let body = file.resolver(text.origin).resolve_rule(&mut conclusion, premises)?;
         let name = last_line.name.map(Span::quote).unwrap_or_default();
-        let rule = Rule { name, conclusion, body, text: source.take() };
+        let rule = Rule { name, conclusion, body, source: source.take() };
         lints::check(file.signature, &rule)?;
         variants.push(rule);
     }
@@ -196,7 +196,7 @@ impl DroppedName<'_> {
     /// Whether the outline alone shows that this name drops the rule.
     fn plainly_drops(&self, text: &RuleText) -> bool {
         text.readings[0].name.is_some_and(|name| name.quote() == self.name)
-            && text.otherwise.is_empty()
+            && text.fallback.is_empty()
             && text.origin.generation < self.without.origin.generation
     }
 }

@@ -9,7 +9,7 @@ use lectern_kit::{Diagnostic, Span};
 use lectern_terms::rule::Pattern;
 
 use super::notation::{JudgmentSpelling, Reader, Vocabulary, metavariable_names};
-use crate::grammar::{RowItem, Signature, row};
+use crate::grammar::{RowItem, Signature, read_row};
 use crate::outline::{Declaration, Outline};
 
 /// Reads all the `notation` declarations. Each may use the spellings that are declared before it.
@@ -28,7 +28,8 @@ fn read_spelling(
     vocabulary: &Vocabulary,
     declaration: &Declaration,
 ) -> Result<JudgmentSpelling, Diagnostic> {
-    let mut items = row(&vocabulary.signature.grammar, declaration.rest, declaration.origin.format);
+    let mut items =
+        read_row(&vocabulary.signature.grammar, declaration.rest, declaration.origin.format);
     let equals = dividing_equals_sign(&items)
         .ok_or_else(|| malformed(declaration.line, "it has no `=` between two sides"))?;
     let reader = Reader { vocabulary, origin: declaration.origin, prompt: None };

@@ -149,7 +149,7 @@ fn fill_in(meaning: &Pattern, fields: &[(Name, &Pattern)], span: Span) -> Patter
             let mut filled_parts = Vec::new();
             for part in parts {
                 // `e...` is replaced by all the parts of the list that the rule has for that field.
-                if let Form::Run(_, body) = &*part.form
+                if let Form::Ellipsis(_, body) = &*part.form
                     && let Some(list) =
                         body.as_variable().and_then(|element| field_for(listed(element)))
                 {

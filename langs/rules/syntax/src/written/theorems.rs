@@ -17,7 +17,7 @@ use super::file_context::FileContext;
 use super::inputs::split_first_word;
 use super::notation::Reader;
 use super::rule::{Body, Rule, Theorem, alternatives};
-use crate::grammar::{Signature, duplicate};
+use crate::grammar::{Signature, duplicate_error};
 use crate::outline::Declaration;
 
 /// The indented lines of a theorem, parsed but not yet resolved.
@@ -49,7 +49,7 @@ pub fn read_theorems(
         };
         match theorems.iter_mut().find(|old| old.name == theorem.name) {
             Some(old) if old.span.source() == theorem.span.source() => {
-                errors.push(duplicate("theorem", &theorem.name, declaration.rest, old.span))
+                errors.push(duplicate_error("theorem", &theorem.name, declaration.rest, old.span))
             }
             Some(inherited) => *inherited = theorem,
             None => theorems.push(theorem),
@@ -195,7 +195,7 @@ fn predecessors(signature: &Signature, evaluations: &[&mut Judgment]) -> Vec<Opt
     let mut results: Vec<(Name, usize)> = Vec::new();
     let mut predecessors = Vec::new();
     for (number, judgment) in evaluations.iter().enumerate() {
-        let (left, right) = judgment.places.split_at(signature[judgment.relation].left);
+        let (left, right) = judgment.places.split_at(signature[judgment.relation].left_places);
         let given = names_in(left);
         let latest_used = results.iter().rfind(|(name, _)| given.contains(name));
         predecessors.push(latest_used.map(|(_, producer)| *producer));

@@ -48,7 +48,7 @@ pub fn with_sorted_unknowns(grammar: &Grammar, pattern: &Pattern, sort: SortId) 
 /// Returns the pattern with sorts for its unknowns, given that it stands where `wanted` does.
 fn push_sort_down(grammar: &Grammar, pattern: &Pattern, wanted: SortId) -> Pattern {
     if let Some(name) = pattern.as_variable() {
-        let takes_wanted = pattern.sort == SortId::ANY && !grammar.is_unsorted(wanted);
+        let takes_wanted = pattern.sort == SortId::ANY && !grammar.admits_everything(wanted);
         let sort = if takes_wanted { wanted } else { pattern.sort };
         let sort_by_name =
             name.as_str().strip_prefix('?').and_then(|letter| grammar.sort_of(letter));
@@ -78,7 +78,10 @@ fn sorts_of_parts(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Vec<Sor
         }
         Form::List(parts) => {
             let element_sort = grammar[sort].list.map_or(sort, |list| list.sort);
-            parts.iter().map(|part| if part.is_many() { sort } else { element_sort }).collect()
+            parts
+                .iter()
+                .map(|part| if part.stands_for_many() { sort } else { element_sort })
+                .collect()
         }
         Form::Splice(_) if grammar[sort].list.is_some() => vec![sort],
         Form::Apply(Operation::AsSet, _) => vec![sort],

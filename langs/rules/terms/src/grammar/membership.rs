@@ -58,7 +58,7 @@ impl Grammar {
             Shape::Node(constructor, shapes) => {
                 term.constructor() == Some(*constructor) && self.have_shapes(shapes, term.fields())
             }
-            Shape::Run(element_shape) => self.has_shape(element_shape, term),
+            Shape::Ellipsis(element_shape) => self.has_shape(element_shape, term),
         }
     }
 
@@ -66,7 +66,7 @@ impl Grammar {
     /// any number of the terms.
     pub fn have_shapes(&self, shapes: &[Shape], terms: &[Term]) -> bool {
         let Some((shape, later_shapes)) = shapes.split_first() else { return terms.is_empty() };
-        if let Shape::Run(element_shape) = shape {
+        if let Shape::Ellipsis(element_shape) = shape {
             let most = terms.iter().take_while(|term| self.has_shape(element_shape, term)).count();
             return (0..=most).rev().any(|count| self.have_shapes(later_shapes, &terms[count..]));
         }
@@ -82,7 +82,7 @@ impl Grammar {
             Shape::Any(sort) => self.is_context(*sort).then_some(shape),
             Shape::Node(ConstructorId::HOLE, _) => Some(shape),
             Shape::Node(_, shapes) => shapes.iter().find_map(|shape| self.hole_in(shape)),
-            Shape::Literal(_) | Shape::Run(_) => None,
+            Shape::Literal(_) | Shape::Ellipsis(_) => None,
         }
     }
 
@@ -90,7 +90,7 @@ impl Grammar {
     /// otherwise testing each level of `succ (succ ...)` would take quadratic time.
     fn has_any_shape(&self, sort: SortId, shapes: &[Shape], term: &Term) -> bool {
         let test = || deep(|| shapes.iter().any(|shape| self.has_shape(shape, term)));
-        let Ok(is_member) = term.remembering(self[sort].fact, || Ok::<_, Infallible>(test()));
+        let Ok(is_member) = term.cached_test(self[sort].cache_slot, || Ok::<_, Infallible>(test()));
         is_member
     }
 }
@@ -122,7 +122,7 @@ impl Grammar {
 
     /// Whether the two sorts have a head in common. If not, no term belongs to both sorts.
     pub fn overlap(&self, a: SortId, b: SortId) -> bool {
-        (0..self.heads()).any(|head| self.may_admit(a, head) && self.may_admit(b, head))
+        (0..self.head_count()).any(|head| self.may_admit(a, head) && self.may_admit(b, head))
     }
 
     /// Whether the sort has nothing but names.
@@ -131,8 +131,7 @@ impl Grammar {
     }
 
     /// Whether the sort admits every term, as `any` does, and so says nothing about its terms.
-    // RENAME: admits_everything
-    pub fn is_unsorted(&self, sort: SortId) -> bool {
+    pub fn admits_everything(&self, sort: SortId) -> bool {
         self.may_admit(sort, head::UNKNOWN)
     }
 
@@ -147,12 +146,12 @@ impl Grammar {
     pub fn wrappers(&self, sort: SortId) -> impl Iterator<Item = (ConstructorId, SortId)> {
         let forms = self[sort].productions.iter();
         let constructors = forms.filter(|id| self[**id].meaning == Meaning::Builds(**id));
-        constructors.filter_map(|id| Some((*id, self[*id].wrapped()?)))
+        constructors.filter_map(|id| Some((*id, self[*id].wrapped_sort()?)))
     }
 
     /// A sort that has every value which the rules put in a map of the sort `map_sort`.
     pub fn sort_of_values_in(&self, map_sort: SortId) -> SortId {
-        let holdings = self.maps.holdings.iter().filter(|(holder, _)| *holder == map_sort);
+        let holdings = self.maps.values_by_map.iter().filter(|(holder, _)| *holder == map_sort);
         let value_sorts = holdings.map(|(_, value_sort)| *value_sort);
         let covers_all = |widest: &SortId| {
             value_sorts.clone().all(|value_sort| self.is_surely_within(value_sort, *widest))
@@ -164,7 +163,7 @@ impl Grammar {
         let is_finite_field = |field: &Field| {
             field.list.is_none() && depth > 0 && self.is_finite_within(field.sort, depth - 1)
         };
-        (0..self.heads()).filter(|head| self.may_admit(sort, *head)).all(|head| {
+        (0..self.head_count()).filter(|head| self.may_admit(sort, *head)).all(|head| {
             // The heads below the constructors are numbers, names and the like, which are infinite.
             let Some(index) = head.checked_sub(head::FIRST_CONSTRUCTOR) else { return false };
             let id = ConstructorId(index as u64);
@@ -176,21 +175,20 @@ impl Grammar {
 /// For speed: [`Grammar::admits`] for one sort, prepared so that most terms pass by a test of one
 /// bit.
 #[derive(Clone, Copy, PartialEq)]
-// RENAME: SortTest
-pub struct Sieve {
+pub struct SortTest {
     sort: SortId,
     /// A bit for each of the first 64 heads, set if every term with that head belongs to the sort.
     sure_heads: u64,
 }
 
-impl Sieve {
-    pub fn of(grammar: &Grammar, sort: SortId) -> Sieve {
+impl SortTest {
+    pub fn of(grammar: &Grammar, sort: SortId) -> SortTest {
         let mut sure_heads = 0;
         for (head, membership) in grammar[sort].members.iter().enumerate().take(u64::BITS as usize)
         {
             sure_heads |= u64::from(*membership == Membership::Yes) << head;
         }
-        Sieve { sort, sure_heads }
+        SortTest { sort, sure_heads }
     }
 
     /// Whether the term belongs to the sort.
@@ -205,17 +203,17 @@ impl Sieve {
 /// test shapes also gets a slot in the cache of nodes, while slots last.
 pub fn fill_members(grammar: &mut Grammar) {
     // The other half of the slots is left for the engine's tests.
-    let mut free_slots = 0..Term::FACTS / 2;
+    let mut free_slots = 0..Term::CACHE_SLOTS / 2;
     for sort in grammar.sort_ids() {
         let members = members_of(grammar, sort);
         let is_narrowed = members.iter().any(|member| matches!(member, Membership::Narrowed(_)));
-        grammar.sort_mut(sort).fact = if is_narrowed { free_slots.next() } else { None };
+        grammar.sort_mut(sort).cache_slot = if is_narrowed { free_slots.next() } else { None };
         grammar.sort_mut(sort).members = members;
     }
 }
 
 fn members_of(grammar: &Grammar, sort: SortId) -> Vec<Membership> {
-    let mut members = vec![Membership::No; grammar.heads()];
+    let mut members = vec![Membership::No; grammar.head_count()];
     for included in grammar.included_in(sort) {
         for head in built_in_heads(grammar, included) {
             members[head] = Membership::Yes;
@@ -245,7 +243,7 @@ fn built_in_heads(grammar: &Grammar, sort: SortId) -> Vec<usize> {
         SortId::LOCATION => vec![head::LOCATION],
         SortId::LIST => vec![ConstructorId::LIST.head()],
         // A type with nothing to quantify is its own scheme, so a scheme may have any head.
-        SortId::SCHEME | SortId::ANY => (0..grammar.heads()).collect(),
+        SortId::SCHEME | SortId::ANY => (0..grammar.head_count()).collect(),
         _ => Vec::new(),
     }
 }
@@ -255,7 +253,7 @@ fn add_shape(grammar: &Grammar, members: &mut [Membership], shape: Shape) {
     let head = match &shape {
         Shape::Node(id, _) => id.head(),
         Shape::Literal(term) => term.head(),
-        Shape::Any(_) | Shape::Run(_) => return,
+        Shape::Any(_) | Shape::Ellipsis(_) => return,
     };
     let covers_whole_form = matches!(&shape, Shape::Node(id, _)
         if *id != ConstructorId::LIST && shape == grammar[*id].shape_as(*id));

@@ -22,12 +22,12 @@ mod sets;
 mod shape;
 mod sort;
 
-pub use membership::{Sieve, fill_members};
+pub use membership::{SortTest, fill_members};
 pub use model::{Component, Grammar, METAVARIABLE_MARKS, MapSorts, letter_of};
 pub use precedence::{Fixity, POSTFIX, TIGHTEST};
 pub use production::{
-    Binder, Duty, Field, FieldPath, Grouping, Item, Meaning, Precedence, Production, Repetition,
-    Sign, Symbol,
+    Binder, Field, FieldPath, Grouping, Item, Meaning, Precedence, Production, Repetition, Sign,
+    SpecialRole, Symbol,
 };
 pub use shape::{Shape, shape_of};
 pub use sort::{ListStyle, Membership, Sort};

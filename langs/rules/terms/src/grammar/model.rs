@@ -9,7 +9,7 @@ use std::ops::Index;
 use lectern_kit::{Name, Span};
 use rustc_hash::FxHashMap;
 
-use super::production::{Duty, Item, Meaning, Production};
+use super::production::{Item, Meaning, Production, SpecialRole};
 use super::sort::Sort;
 use crate::term::{ConstructorId, SortId, Term};
 
@@ -21,8 +21,7 @@ pub struct Grammar {
     /// Indexed by [`ConstructorId`]. The built-in constructors come first.
     pub productions: Vec<Production>,
     /// The productions that have a [`SpecialRole`].
-    // RENAME: special_forms
-    pub on_duty: Vec<ConstructorId>,
+    pub special_forms: Vec<ConstructorId>,
     pub components: Vec<Component>,
     /// Each sort, under its name and under each letter of its metavariables.
     pub sort_names: FxHashMap<&'static str, SortId>,
@@ -31,8 +30,7 @@ pub struct Grammar {
     pub spellings: Vec<(&'static str, &'static str)>,
     /// Pairs of an opening and a closing bracket. A program may use any pair in place of another
     /// pair, but must close a bracket with its own partner.
-    // RENAME: interchangeable_brackets
-    pub interchangeable: Vec<(&'static str, &'static str)>,
+    pub interchangeable_brackets: Vec<(&'static str, &'static str)>,
     /// How many bits an integer literal must fit in, if there is a limit.
     pub literal_bits: Option<u32>,
     /// Whether any production binds names.
@@ -52,12 +50,10 @@ pub struct MapSorts {
     /// The sorts of the values that any map is given.
     pub values: Vec<SortId>,
     /// Pairs of the sort of a map and the sort of a value that such a map is given.
-    // RENAME: values_by_map
-    pub holdings: Vec<(SortId, SortId)>,
+    pub values_by_map: Vec<(SortId, SortId)>,
     /// The sorts of names that are keys of one and the same map, as `x` and `X` are in System F's
     /// context. The index of a sort in this list is its [key space](Grammar::key_space).
-    // RENAME: key_space_sorts
-    pub rival_keys: Vec<SortId>,
+    pub key_space_sorts: Vec<SortId>,
     /// For each component, the value that looking up a missing key gives, if the lookup is not to
     /// fail.
     pub defaults: Vec<Option<Term>>,
@@ -115,8 +111,7 @@ impl Grammar {
     }
 
     /// The sorts in `from`, and every sort that can be reached from them by repeating `successors`.
-    // RENAME: transitive_closure
-    pub fn closure<I: IntoIterator<Item = SortId>>(
+    pub fn transitive_closure<I: IntoIterator<Item = SortId>>(
         &self,
         from: &[SortId],
         successors: impl Fn(SortId) -> I,
@@ -136,13 +131,14 @@ impl Grammar {
 
     /// The sort itself, and every sort that the sort includes, directly or indirectly.
     pub fn included_in(&self, sort: SortId) -> Vec<SortId> {
-        self.closure(&[sort], |sort| self[sort].includes.iter().copied())
+        self.transitive_closure(&[sort], |sort| self[sort].includes.iter().copied())
     }
 
     /// The sorts that can occur in a program of one of the given sorts.
     pub fn reachable(&self, from: &[SortId]) -> Vec<SortId> {
-        self.closure(from, |sort| {
-            let forms = self.productions_in(sort).filter(|production| production.is_read());
+        self.transitive_closure(from, |sort| {
+            let forms =
+                self.productions_in(sort).filter(|production| production.is_tried_in_programs());
             let fields = forms.flat_map(Production::fields).chain(&self[sort].list);
             let related_sorts = self[sort].includes.iter().chain(&self[sort].hosts).copied();
             fields.map(|field| field.sort).chain(related_sorts)
@@ -157,8 +153,7 @@ impl Grammar {
     }
 
     /// How many [heads](Term::head) the terms of this grammar can have.
-    // RENAME: head_count
-    pub fn heads(&self) -> usize {
+    pub fn head_count(&self) -> usize {
         ConstructorId(self.productions.len() as u64).head()
     }
 
@@ -175,8 +170,8 @@ impl Grammar {
     }
 
     /// The first form that has this special role.
-    pub fn form_for(&self, role: Duty) -> Option<ConstructorId> {
-        self.on_duty.iter().copied().find(|id| self[*id].duty == Some(role))
+    pub fn form_for(&self, role: SpecialRole) -> Option<ConstructorId> {
+        self.special_forms.iter().copied().find(|id| self[*id].special_role == Some(role))
     }
 
     /// For a dotted pair such as `"(" v "." v ")"`, the form `"(" ")"` of the same sort. A chain of
@@ -255,7 +250,7 @@ impl Grammar {
     #[inline]
     pub fn key_space(&self, key_sort: SortId) -> u8 {
         let has_same_names = |sort: &SortId| self[*sort].name_spaces == self[key_sort].name_spaces;
-        self.maps.rival_keys.iter().position(has_same_names).unwrap_or(0) as u8
+        self.maps.key_space_sorts.iter().position(has_same_names).unwrap_or(0) as u8
     }
 }
 

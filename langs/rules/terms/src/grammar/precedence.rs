@@ -81,21 +81,26 @@ impl Fixity<'_> {
 
     /// The level that a term of this form has when the term is an operand.
     pub fn outer_level(self) -> u32 {
-        if self.form.is_operator() || self.form.is_open() { self.level() } else { TIGHTEST }
+        if self.form.is_operator() || self.form.ends_with_operand() {
+            self.level()
+        } else {
+            TIGHTEST
+        }
     }
 
     /// The lowest level that a term may have and still stand, without brackets, as the item at
     /// `index`.
     pub fn operand_level(self, index: usize) -> u32 {
         let form = self.form;
-        if let Some(level) = form.items[index].field().and_then(|field| field.stem_level) {
+        if let Some(level) = form.items[index].field().and_then(|field| field.level_in_shorter_form)
+        {
             return level;
         }
         let Precedence { grouping, level } = self.precedence();
         // An operand may have the operator's own level only on the side that the operator groups
         // to.
         let level_on = |side: Grouping| if grouping == side { level } else { level + 1 };
-        let is_last_operand = index + 1 == form.items.len() && form.is_open();
+        let is_last_operand = index + 1 == form.items.len() && form.ends_with_operand();
         if index == 0 && form.is_operator() {
             level_on(Grouping::Left)
         } else if !is_last_operand {
@@ -117,7 +122,7 @@ impl Fixity<'_> {
         let first_word = self.sign.map(|sign| sign.word).or(self.form.first_word());
         first_word == Some("-")
             && self.form.items.len() == 2
-            && self.form.is_open()
+            && self.form.ends_with_operand()
             && !self.form.is_operator()
     }
 

@@ -40,8 +40,7 @@ pub struct Production {
     pub distinct: Vec<(usize, Option<usize>)>,
     /// Whether an empty list in this form is printed with a space after it, as in `( -> int)`.
     pub is_spaced: bool,
-    // RENAME: special_role
-    pub duty: Option<Duty>,
+    pub special_role: Option<SpecialRole>,
     /// The text that the REPL shows in place of a result of this form, such as `<fun>`.
     pub echo: Option<String>,
     pub span: Span,
@@ -64,8 +63,7 @@ pub enum Meaning {
 
 /// A purpose that a rule file can give to a form, beyond building terms.
 #[derive(Clone, Copy, PartialEq)]
-// RENAME: SpecialRole
-pub enum Duty {
+pub enum SpecialRole {
     /// An unknown is printed as this form, with the unknown's name as the field.
     PrintsUnknowns,
     /// A type scheme is printed as this form, with the scheme's variables and body as the fields.
@@ -109,8 +107,7 @@ pub struct Field {
     pub may_overrun: bool,
     /// If a shorter form ends with this field, as `if b then c` ends with the `c` of
     /// `if b then c else c`, the precedence level that the field has in the shorter form.
-    // RENAME: level_in_shorter_form
-    pub stem_level: Option<u32>,
+    pub level_in_shorter_form: Option<u32>,
 }
 
 /// How a field repeats: `x* by ","` has at least 0 elements, and the separator `,`.
@@ -131,8 +128,7 @@ pub struct Binder {
     /// The position `names` may hold a structure, such as a formal parameter `x : T` or a pattern.
     /// The bound names are found by going down through the parts of these sorts only, so not into
     /// the `T`.
-    // RENAME: through_sorts
-    pub through: Vec<SortId>,
+    pub through_sorts: Vec<SortId>,
 }
 
 /// A position in a form: a whole field, or one field in every element of a repeated group.
@@ -186,9 +182,8 @@ impl Production {
 
     /// Whether the parser of programs tries this production. A form that is an error is hidden, but
     /// has to be recognised in order to be reported.
-    // RENAME: is_tried_in_programs
-    pub fn is_read(&self) -> bool {
-        !self.hidden || matches!(self.duty, Some(Duty::Error(_)))
+    pub fn is_tried_in_programs(&self) -> bool {
+        !self.hidden || matches!(self.special_role, Some(SpecialRole::Error(_)))
     }
 
     /// Whether the production starts with a term of its own sort, as an infix or a postfix form
@@ -198,14 +193,12 @@ impl Production {
     }
 
     /// Whether the production ends with a term of its own sort, as an infix or a prefix form does.
-    // RENAME: ends_with_operand
-    pub fn is_open(&self) -> bool {
+    pub fn ends_with_operand(&self) -> bool {
         self.items.last().is_some_and(|item| self.is_operand(item))
     }
 
     /// If the production is nothing but one field, as `n {Num}` is, the sort of that field.
-    // RENAME: wrapped_sort
-    pub fn wrapped(&self) -> Option<SortId> {
+    pub fn wrapped_sort(&self) -> Option<SortId> {
         match &self.items[..] {
             [only] => only.field().filter(|field| field.list.is_none()).map(|field| field.sort),
             _ => None,
@@ -220,8 +213,11 @@ impl Production {
 
     /// Whether the two productions have the same number of items, and each pair of items passes
     /// `are_alike`.
-    // RENAME: matches_item_by_item
-    pub fn pairs_with(&self, other: &Production, are_alike: fn(&Item, &Item) -> bool) -> bool {
+    pub fn matches_item_by_item(
+        &self,
+        other: &Production,
+        are_alike: fn(&Item, &Item) -> bool,
+    ) -> bool {
         self.items.len() == other.items.len()
             && self.items.iter().zip(&other.items).all(|(a, b)| are_alike(a, b))
     }
@@ -270,14 +266,14 @@ impl Field {
     /// A field whose facts for the parser are yet to be worked out, since those need the whole
     /// grammar.
     pub fn new(sort: SortId, name: Name, list: Option<Repetition>) -> Field {
-        Field { sort, name, list, nests: false, may_overrun: false, stem_level: None }
+        Field { sort, name, list, nests: false, may_overrun: false, level_in_shorter_form: None }
     }
 
     /// The shape of the terms that this field can hold.
     pub fn shape(&self) -> Shape {
         let one_term = Shape::Any(self.sort);
         match self.list {
-            Some(_) => Shape::Node(ConstructorId::LIST, vec![Shape::Run(Box::new(one_term))]),
+            Some(_) => Shape::Node(ConstructorId::LIST, vec![Shape::Ellipsis(Box::new(one_term))]),
             None => one_term,
         }
     }

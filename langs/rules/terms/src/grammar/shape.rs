@@ -21,8 +21,7 @@ pub enum Shape {
     /// The terms that a constructor builds from fields of these shapes.
     Node(ConstructorId, Vec<Shape>),
     /// Among the parts of a list: any number of elements, each of this shape.
-    // RENAME: Ellipsis
-    Run(Box<Shape>),
+    Ellipsis(Box<Shape>),
 }
 
 /// Decodes a shape that has been encoded as a term, with the built-in constructors
@@ -30,7 +29,7 @@ pub enum Shape {
 pub fn shape_of(term: &Term) -> Shape {
     match (term.constructor(), term.fields()) {
         (Some(ConstructorId::WILDCARD), [Term::Integer(sort)]) => Shape::Any(SortId(*sort as u32)),
-        (Some(ConstructorId::RUN), [element]) => Shape::Run(Box::new(shape_of(element))),
+        (Some(ConstructorId::ELLIPSIS), [element]) => Shape::Ellipsis(Box::new(shape_of(element))),
         (Some(constructor), fields) => {
             Shape::Node(constructor, fields.iter().map(shape_of).collect())
         }

@@ -44,8 +44,7 @@ pub struct Sort {
     pub members: Vec<Membership>,
     /// The slot in which a node caches whether the node is of this sort, if that needs a test of
     /// shapes.
-    // RENAME: cache_slot
-    pub fact: Option<u32>,
+    pub cache_slot: Option<u32>,
     /// The name spaces whose names are terms of this sort.
     pub name_spaces: u64,
     /// The name spaces whose names are this sort's variables, as `x` is in `t ::= x | ...`. A sort
@@ -56,8 +55,7 @@ pub struct Sort {
     /// Further name spaces in which the names of this sort bind and are substituted. Only rule
     /// files of format 1 have any: there, a separate sort for a function's parameters binds the
     /// variables.
-    // RENAME: also_binds_spaces
-    pub parameter_of: u64,
+    pub also_binds_spaces: u64,
     /// The index of the component whose metavariables have this sort, if there is such a component.
     pub component: Option<usize>,
 }

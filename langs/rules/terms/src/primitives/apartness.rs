@@ -55,7 +55,8 @@ impl Primitives<'_> {
         };
         let has_name_as_key = |part: &Term| matches!(part, Term::Map(map) if map.has_name(name));
         for SortedTerm { term: part, sort } in parts_to_test {
-            let sort = if self.grammar.is_unsorted(sort) { self.guess_sort(&part) } else { sort };
+            let sort =
+                if self.grammar.admits_everything(sort) { self.guess_sort(&part) } else { sort };
             if self.is_free(variable, &part, sort)? {
                 return Ok(false);
             }
@@ -66,7 +67,7 @@ impl Primitives<'_> {
                 return Ok(false);
             }
             if part.has_unknowns() {
-                unknowns.keep_out(variable, &part)?;
+                unknowns.require_not_free(variable, &part)?;
             }
         }
         Ok(true)
@@ -83,12 +84,14 @@ impl Primitives<'_> {
     ) -> Term {
         let binders = self.grammar.productions.iter().flat_map(|form| &form.binders);
         let sorts_to_enter: Vec<_> = binders
-            .filter(|binder| binder.through.contains(&structure_sort))
-            .flat_map(|binder| binder.through.iter().copied())
+            .filter(|binder| binder.through_sorts.contains(&structure_sort))
+            .flat_map(|binder| binder.through_sorts.iter().copied())
             .collect();
         let mut names = Vec::new();
         self.gather_bound_names(structure, structure_sort, &sorts_to_enter, &mut names);
-        let is_wanted = |name: &SortedTerm| self.spaces(name.sort) & self.spaces(name_sort) != 0;
+        let is_wanted = |name: &SortedTerm| {
+            self.name_spaces_of(name.sort) & self.name_spaces_of(name_sort) != 0
+        };
         Term::list(names.into_iter().filter(is_wanted).map(|name| name.term))
     }
 

@@ -30,18 +30,15 @@ pub struct Variable {
 /// say.
 pub trait Unknowns {
     /// Whether an unknown in the term may stand for a term in which the variable is free.
-    // RENAME: may_have_free
-    fn may_bring(&self, term: &Term, variable: Variable) -> Result<bool, Limit>;
+    fn may_have_free(&self, term: &Term, variable: Variable) -> Result<bool, Limit>;
 
     /// Announces that the operation's result is right only if no unknown in the term stands for a
     /// term in which the variable is free.
-    // RENAME: require_not_free
-    fn keep_out(&self, variable: Variable, term: &Term) -> Result<(), Limit>;
+    fn require_not_free(&self, variable: Variable, term: &Term) -> Result<(), Limit>;
 
     /// Tries to reserve a name for a renamed binder. Returns `false` if some unknown might already
     /// stand for a term that uses the name.
-    // RENAME: reserve_name
-    fn claim(&self, name: Name) -> Result<bool, Limit>;
+    fn reserve_name(&self, name: Name) -> Result<bool, Limit>;
 
     /// Returns a term that stands for a substitution which cannot be carried out yet. The operands
     /// and their sorts are those of [`Operation::Substitute`](crate::rule::Operation::Substitute).
@@ -53,15 +50,15 @@ pub trait Unknowns {
 pub struct Ground;
 
 impl Unknowns for Ground {
-    fn may_bring(&self, _: &Term, _: Variable) -> Result<bool, Limit> {
+    fn may_have_free(&self, _: &Term, _: Variable) -> Result<bool, Limit> {
         Ok(false)
     }
 
-    fn keep_out(&self, _: Variable, _: &Term) -> Result<(), Limit> {
+    fn require_not_free(&self, _: Variable, _: &Term) -> Result<(), Limit> {
         Ok(())
     }
 
-    fn claim(&self, _: Name) -> Result<bool, Limit> {
+    fn reserve_name(&self, _: Name) -> Result<bool, Limit> {
         Ok(true)
     }
 

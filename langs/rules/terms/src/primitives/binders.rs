@@ -29,15 +29,14 @@ use crate::term::{ConstructorId, SortId, Term};
 pub struct Opened<'g> {
     binders: &'g [Binder],
     /// The names that the term binds, and any unknowns that stand where bound names belong.
-    pub bound: SmallVec<[Part; 2]>,
+    pub bound: SmallVec<[FormPart; 2]>,
     /// Everything else in the term, whether or not it is in the scope of a bound name.
-    pub parts: SmallVec<[Part; 3]>,
+    pub parts: SmallVec<[FormPart; 3]>,
 }
 
 /// A piece of an [`Opened`] term, and the position of the piece in the form.
 #[derive(Clone)]
-// RENAME: FormPart
-pub struct Part {
+pub struct FormPart {
     pub term: Term,
     /// The sort of the position where the piece stands.
     pub sort: SortId,
@@ -54,13 +53,15 @@ enum PartRole {
 }
 
 /// A function that is shown each piece of a term, and returns the term to put in the piece's place.
-type ChangePart<'a> = &'a mut dyn FnMut(Part, PartRole) -> Result<Term, Limit>;
+type ChangePart<'a> = &'a mut dyn FnMut(FormPart, PartRole) -> Result<Term, Limit>;
 
 impl Opened<'_> {
     /// The indices, in [`Opened::bound`], of the names whose scope includes this part. If two of
     /// those names are the same, the later hides the earlier.
-    // RENAME: indices_bound_in
-    pub fn in_scope<'a>(&'a self, part: &'a Part) -> impl DoubleEndedIterator<Item = usize> + 'a {
+    pub fn indices_bound_in<'a>(
+        &'a self,
+        part: &'a FormPart,
+    ) -> impl DoubleEndedIterator<Item = usize> + 'a {
         (0..self.bound.len()).filter(move |index| {
             let name = &self.bound[*index];
             self.binders.iter().any(|binder| {
@@ -73,19 +74,19 @@ impl Opened<'_> {
 
     /// All the bound names, or `None` if an unknown stands where names are bound.
     pub fn variables(&self) -> Option<SmallVec<[Variable; 2]>> {
-        self.bound.iter().map(Part::variable).collect()
+        self.bound.iter().map(FormPart::variable).collect()
     }
 
     /// The names whose scope includes this part.
     pub(super) fn variables_bound_in<'a>(
         &'a self,
-        part: &'a Part,
+        part: &'a FormPart,
     ) -> impl Iterator<Item = Variable> + 'a {
-        self.in_scope(part).filter_map(|index| self.bound[index].variable())
+        self.indices_bound_in(part).filter_map(|index| self.bound[index].variable())
     }
 }
 
-impl Part {
+impl FormPart {
     /// The piece as a variable, or `None` if the piece is not a name.
     pub fn variable(&self) -> Option<Variable> {
         Some(Variable { name: self.term.as_name()?, sort: self.sort })
@@ -95,8 +96,7 @@ impl Part {
 impl<'g> Primitives<'g> {
     /// Takes a term apart into its bound names and its other parts. Returns `None` if the term's
     /// outermost form binds nothing.
-    // RENAME: open_binders
-    pub fn open(&self, term: &Term) -> Result<Option<Opened<'g>>, Limit> {
+    pub fn open_binders(&self, term: &Term) -> Result<Option<Opened<'g>>, Limit> {
         let binders = self.binders(term);
         if binders.is_empty() {
             return Ok(None);
@@ -115,8 +115,12 @@ impl<'g> Primitives<'g> {
 
     /// The reverse of [`Primitives::open_binders`]: `term` with these bound names and these parts
     /// in place of its own. Uses of the old names in the parts are not renamed.
-    // RENAME: close_binders
-    pub fn close(&self, term: &Term, names: &[Name], parts: &[Term]) -> Result<Term, Limit> {
+    pub fn close_binders(
+        &self,
+        term: &Term,
+        names: &[Name],
+        parts: &[Term],
+    ) -> Result<Term, Limit> {
         let mut names = names.iter();
         let mut parts = parts.iter();
         self.map_pieces(term, &mut |part, role| {
@@ -143,7 +147,9 @@ impl<'g> Primitives<'g> {
         match term.constructor() {
             Some(ConstructorId::LIST) => match grammar[sort].list {
                 Some(element) => element.sort,
-                None if sort == SortId::LIST || grammar.is_unsorted(sort) => self.guess_sort(part),
+                None if sort == SortId::LIST || grammar.admits_everything(sort) => {
+                    self.guess_sort(part)
+                }
                 // The list is a repeated field, and the sort of such a field is that of its
                 // elements.
                 None => sort,
@@ -154,21 +160,18 @@ impl<'g> Primitives<'g> {
     }
 
     /// A bit for each name space that a name at a position of this sort belongs to.
-    // RENAME: name_spaces_of
-    pub fn spaces(&self, sort: SortId) -> u64 {
-        self.grammar[sort].name_spaces | self.grammar[sort].parameter_of
+    pub fn name_spaces_of(&self, sort: SortId) -> u64 {
+        self.grammar[sort].name_spaces | self.grammar[sort].also_binds_spaces
     }
 
     /// Whether the two variables have the same name and share a name space.
-    // RENAME: are_same_variable
-    pub fn are_same(&self, a: Variable, b: Variable) -> bool {
-        a.name == b.name && self.spaces(a.sort) & self.spaces(b.sort) != 0
+    pub fn are_same_variable(&self, a: Variable, b: Variable) -> bool {
+        a.name == b.name && self.name_spaces_of(a.sort) & self.name_spaces_of(b.sort) != 0
     }
 
     /// Whether a term of `sort` could have a name of `name_sort` anywhere inside.
-    // RENAME: may_contain_names_of
-    pub fn may_hold(&self, sort: SortId, name_sort: SortId) -> bool {
-        self.grammar[sort].inner_spaces & self.spaces(name_sort) != 0
+    pub fn may_contain_names_of(&self, sort: SortId, name_sort: SortId) -> bool {
+        self.grammar[sort].inner_spaces & self.name_spaces_of(name_sort) != 0
     }
 
     /// The sort of a value that stands where the grammar gives no sort, as in a map. The guess is
@@ -189,7 +192,7 @@ impl<'g> Primitives<'g> {
     fn map_pieces(&self, term: &Term, change: ChangePart) -> Result<Term, Limit> {
         let binders = self.binders(term);
         term.map_parts(every_part, |index, field| {
-            let whole_field = Part {
+            let whole_field = FormPart {
                 term: field.clone(),
                 sort: self.sort_of_part(term, SortId::ANY, index, field),
                 path: FieldPath { field: index, in_group: None },
@@ -210,7 +213,7 @@ impl<'g> Primitives<'g> {
     fn map_groups(
         &self,
         binders: &[Binder],
-        list: Part,
+        list: FormPart,
         change: ChangePart,
     ) -> Result<Term, Limit> {
         if let Term::Unknown(_) = list.term {
@@ -218,10 +221,13 @@ impl<'g> Primitives<'g> {
         }
         list.term.map_parts(every_part, |element, group| {
             if let Term::Unknown(_) = group {
-                return change(Part { term: group.clone(), element, ..list }, PartRole::BoundName);
+                return change(
+                    FormPart { term: group.clone(), element, ..list },
+                    PartRole::BoundName,
+                );
             }
             group.map_parts(every_part, |index, field| {
-                let part = Part {
+                let part = FormPart {
                     term: field.clone(),
                     sort: self.sort_of_part(group, list.sort, index, field),
                     path: FieldPath { field: list.path.field, in_group: Some(index) },
@@ -237,7 +243,7 @@ impl<'g> Primitives<'g> {
     fn map_position(
         &self,
         binders: &[Binder],
-        part: Part,
+        part: FormPart,
         change: ChangePart,
     ) -> Result<Term, Limit> {
         if !binders.iter().any(|binder| holds_names_of(binder, &part)) {
@@ -249,7 +255,7 @@ impl<'g> Primitives<'g> {
         deep(|| {
             part.term.map_parts(every_part, |index, inner| {
                 let sort = self.sort_of_part(&part.term, part.sort, index, inner);
-                self.map_position(binders, Part { term: inner.clone(), sort, ..part }, change)
+                self.map_position(binders, FormPart { term: inner.clone(), sort, ..part }, change)
             })
         })
     }
@@ -258,8 +264,8 @@ impl<'g> Primitives<'g> {
 /// Whether the piece is a name that the binder binds, or is a structure that may contain such
 /// names.
 #[inline]
-fn holds_names_of(binder: &Binder, part: &Part) -> bool {
-    binder.names == part.path && binder.through.contains(&part.sort)
+fn holds_names_of(binder: &Binder, part: &FormPart) -> bool {
+    binder.names == part.path && binder.through_sorts.contains(&part.sort)
 }
 
 fn every_part(_: &Term) -> bool {

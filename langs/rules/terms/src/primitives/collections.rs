@@ -13,15 +13,13 @@ use crate::term::{Key, Map, SortId, Term};
 
 /// The elements of a term, which must be a list.
 #[inline(always)]
-// RENAME: expect_list
-pub fn list(term: &Term) -> Computed<&[Term]> {
+pub fn expect_list(term: &Term) -> Computed<&[Term]> {
     term.as_list().ok_or(Refusal::NotAList.into())
 }
 
 /// The entries of a term, which must be a map.
 #[inline(always)]
-// RENAME: expect_map
-pub fn map(term: &Term) -> Computed<&Map> {
+pub fn expect_map(term: &Term) -> Computed<&Map> {
     if let Term::Map(map) = term { Ok(map) } else { Err(Refusal::NotAMap.into()) }
 }
 
@@ -45,7 +43,7 @@ pub fn concatenate(parts: &[&Term]) -> Computed {
     }
     let mut length = 0;
     for part in parts {
-        length += list(part)?.len();
+        length += expect_list(part)?.len();
     }
     // Counting up to `length` gives an iterator that announces its length, which `new_list` checks.
     let mut elements = parts.iter().flat_map(|part| part.fields()).cloned();
@@ -75,7 +73,7 @@ impl Primitives<'_> {
             let component = self.grammar[sorts[0]].component?;
             self.grammar.maps.defaults[component].as_ref()
         };
-        let bindings = map(bindings)?;
+        let bindings = expect_map(bindings)?;
         let value = self.key(key, sorts[1]).and_then(|key| bindings.get(key));
         value.or_else(default).cloned().ok_or(Refusal::Unbound.into())
     }
@@ -83,11 +81,11 @@ impl Primitives<'_> {
     /// `ρ[x ↦ v]`. `key` and `value` may also be a list of keys and a list of as many values.
     pub fn update(&self, bindings: &Term, key: &Term, value: &Term, key_sort: SortId) -> Computed {
         let Some(key_terms) = key.as_list() else {
-            let bindings = map(bindings)?;
+            let bindings = expect_map(bindings)?;
             let key = self.key(key, key_sort).ok_or(Limit::Key)?;
             return Ok(bindings.with(key, value.clone()).into());
         };
-        let values = list(value)?;
+        let values = expect_list(value)?;
         if values.len() != key_terms.len() {
             return Err(Refusal::LengthsDiffer.into());
         }
@@ -95,7 +93,7 @@ impl Primitives<'_> {
         for key_term in key_terms {
             keys.push(self.key(key_term, key_sort).ok_or(Limit::Key)?);
         }
-        Ok(map(bindings)?.with_all(&keys, values).into())
+        Ok(expect_map(bindings)?.with_all(&keys, values).into())
     }
 
     /// Turns a list of entries such as `x:T` into a map. An entry's first field is its key and its
@@ -135,7 +133,7 @@ impl Primitives<'_> {
         key_sort: SortId,
     ) -> impl Iterator<Item = (Term, &'m Term)> {
         let wanted_space = self.grammar.key_space(key_sort);
-        let wants_all = self.grammar.is_unsorted(key_sort);
+        let wants_all = self.grammar.admits_everything(key_sort);
         let is_wanted = move |(key, _): &(Key, &Term)| match key {
             Key::Name(_, space) => wants_all || *space == wanted_space,
             _ => true,
@@ -157,7 +155,7 @@ impl Primitives<'_> {
         if let Term::Map(map) = collection {
             return Ok(self.key(element, element_sort).is_some_and(|key| map.get(key).is_some()));
         }
-        for candidate in list(collection)? {
+        for candidate in expect_list(collection)? {
             if self.are_equal(candidate, element)? {
                 return Ok(true);
             }
@@ -169,7 +167,7 @@ impl Primitives<'_> {
     pub fn elements(&self, collection: &Term, key_sort: SortId) -> Computed {
         match collection {
             Term::Map(map) => Ok(Term::list(self.entries(map, key_sort).map(|(key, _)| key))),
-            _ => list(collection).map(|_| collection.clone()),
+            _ => expect_list(collection).map(|_| collection.clone()),
         }
     }
 
@@ -179,7 +177,7 @@ impl Primitives<'_> {
         let Term::Map(first_map) = first else {
             return concatenate(&[first, &self.difference(second, first)?]);
         };
-        let second_map = map(second)?;
+        let second_map = expect_map(second)?;
         let mut union = Map::clone(first_map);
         for (key, value) in second_map.iter() {
             union = union.with(key, value.clone());
@@ -233,10 +231,10 @@ impl Primitives<'_> {
                     selected.push((key, value));
                 }
             }
-            return Ok(map.keeping(selected.into_iter()).into());
+            return Ok(map.with_only(selected.into_iter()).into());
         }
         let mut selected = Vec::new();
-        for element in list(source)? {
+        for element in expect_list(source)? {
             if should_keep(element)? {
                 selected.push(element.clone());
             }

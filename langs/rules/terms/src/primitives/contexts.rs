@@ -55,7 +55,7 @@ impl Primitives<'_> {
         let Some(hole_index) = shapes.iter().position(leads_to_hole) else { return Ok(()) };
         let fields = term.fields();
         // With an ellipsis, as in `[v, ..., E, e, ...]`, the hole may be in any field.
-        let has_ellipsis = shapes.iter().any(|shape| matches!(shape, Shape::Run(_)));
+        let has_ellipsis = shapes.iter().any(|shape| matches!(shape, Shape::Ellipsis(_)));
         let candidates = if has_ellipsis {
             0..fields.len()
         } else {
@@ -65,7 +65,7 @@ impl Primitives<'_> {
             if self.grammar.have_shapes(&shapes[..hole_index], &fields[..index])
                 && self.grammar.have_shapes(&shapes[hole_index + 1..], &fields[index + 1..])
             {
-                let around_field = Term::tuple(
+                let around_field = Term::from_fields(
                     ConstructorId::ZIPPER,
                     [around.clone(), term.clone(), Term::Integer(index as i64)],
                 );
@@ -116,7 +116,7 @@ impl Primitives<'_> {
     /// has no hole. A context that a field holds as a value, as a captured continuation does, keeps
     /// its own hole.
     fn fill_hole(&self, context: &Term, term: &Term) -> Option<Term> {
-        if context.is(&Term::HOLE) {
+        if context.is_identical(&Term::HOLE) {
             return Some(term.clone());
         }
         if !context.has_hole() {

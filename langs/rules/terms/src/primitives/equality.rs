@@ -22,13 +22,12 @@ use crate::term::{Term, Walk};
 impl Primitives<'_> {
     /// Whether two terms that have no unknowns are equal.
     #[inline(always)]
-    // RENAME: ground_terms_are_equal
-    pub fn equal(&self, a: &Term, b: &Term) -> Result<bool, Limit> {
+    pub fn ground_terms_are_equal(&self, a: &Term, b: &Term) -> Result<bool, Limit> {
         match (a, b) {
-            (Term::Node(_), Term::Node(_)) | (Term::Map(_), Term::Map(_)) if !a.is(b) => {
+            (Term::Node(_), Term::Node(_)) | (Term::Map(_), Term::Map(_)) if !a.is_identical(b) => {
                 self.compare_ground_terms(&mut Walk::new(&self.fuel), a, b)
             }
-            _ => Ok(a.is(b)),
+            _ => Ok(a.is_identical(b)),
         }
     }
 
@@ -36,7 +35,7 @@ impl Primitives<'_> {
     /// on what their unknowns stand for.
     pub fn are_equal(&self, a: &Term, b: &Term) -> Computed<bool> {
         if !a.has_unknowns() && !b.has_unknowns() {
-            Ok(self.equal(a, b)?)
+            Ok(self.ground_terms_are_equal(a, b)?)
         } else if a == b {
             Ok(true)
         } else if self.must_differ(a, b)? {
@@ -66,7 +65,7 @@ impl Primitives<'_> {
         }
         walk.visit(a, Counterpart(b.clone()), |walk| {
             let renamed_b = if a.constructor() == b.constructor() && self.binds_names(a) {
-                self.aligned(b, a, &Ground)?
+                self.with_bound_names_like(b, a, &Ground)?
             } else {
                 Some(b.clone())
             };
@@ -87,11 +86,11 @@ impl Primitives<'_> {
     fn must_differ(&self, a: &Term, b: &Term) -> Result<bool, Limit> {
         self.fuel.add_effort(1);
         interrupt::check()?;
-        if a.is(b) {
+        if a.is_identical(b) {
             return Ok(false);
         }
         if !a.has_unknowns() && !b.has_unknowns() {
-            return Ok(!self.equal(a, b)?);
+            return Ok(!self.ground_terms_are_equal(a, b)?);
         }
         match (a, b) {
             (Term::Unknown(a), Term::Unknown(b)) => Ok(!self.grammar.overlap(a.sort(), b.sort())),
@@ -147,7 +146,7 @@ pub struct Counterpart(pub Term);
 
 impl PartialEq for Counterpart {
     fn eq(&self, other: &Counterpart) -> bool {
-        self.0.is(&other.0)
+        self.0.is_identical(&other.0)
     }
 }
 

@@ -26,7 +26,8 @@ impl Primitives<'_> {
         let mut seen = FxHashSet::default();
         let mut names = Vec::new();
         for free in self.free_variables(term, sort, None)?.iter() {
-            let is_variable = variable_spaces == 0 || self.spaces(free.sort) & variable_spaces != 0;
+            let is_variable =
+                variable_spaces == 0 || self.name_spaces_of(free.sort) & variable_spaces != 0;
             if is_variable && seen.insert(free.name) {
                 names.push(Term::name(free.name, Span::default()));
             }
@@ -40,7 +41,7 @@ impl Primitives<'_> {
             return Ok(false);
         }
         let namesakes = self.free_variables(term, sort, Some(variable.name))?;
-        Ok(namesakes.iter().any(|namesake| self.are_same(*namesake, variable)))
+        Ok(namesakes.iter().any(|namesake| self.are_same_variable(*namesake, variable)))
     }
 
     /// The free names of every name space, labels included, in order of appearance. If `only` gives
@@ -71,10 +72,12 @@ impl Primitives<'_> {
         };
         walk.visit(term, sort, |walk| {
             let mut free = Vec::new();
-            if let Some(opened) = self.open(term)? {
+            if let Some(opened) = self.open_binders(term)? {
                 for part in opened.parts.iter().filter(|part| is_worth_entering(&part.term)) {
                     let is_bound = |variable: Variable| {
-                        opened.variables_bound_in(part).any(|bound| self.are_same(bound, variable))
+                        opened
+                            .variables_bound_in(part)
+                            .any(|bound| self.are_same_variable(bound, variable))
                     };
                     let free_in_part = self.free_in(walk, &part.term, part.sort, only)?;
                     free.extend(free_in_part.iter().filter(|variable| !is_bound(**variable)));

@@ -21,9 +21,9 @@ mod schemes;
 mod substitution;
 
 pub use base::{Ground, Primitives, Unknowns, Variable};
-pub use binders::{Opened, Part};
-pub use collections::{list, map, new_list};
+pub use binders::{FormPart, Opened};
+pub use collections::{expect_list, expect_map, new_list};
 pub use equality::{Counterpart, paired_parts};
 pub use failure::{Computed, PrimitiveFailure, Refusal};
-pub use numbers::natural;
+pub use numbers::expect_natural;
 pub use schemes::as_generic;

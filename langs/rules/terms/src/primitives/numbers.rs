@@ -56,8 +56,7 @@ pub fn compare(a: &Term, b: &Term) -> Computed<Ordering> {
 }
 
 /// The value of a term, which must be a natural number that can serve as an index or a count.
-// RENAME: expect_natural
-pub fn natural(term: &Term) -> Computed<usize> {
+pub fn expect_natural(term: &Term) -> Computed<usize> {
     let natural = if let Term::Integer(n) = term { usize::try_from(*n).ok() } else { None };
     natural.ok_or(Refusal::NotANatural.into())
 }

@@ -11,9 +11,9 @@ use std::cmp::Ordering;
 use lectern_kit::{Decimal, Limit, Name, Span};
 
 use super::base::{Ground, Primitives};
-use super::collections::{concatenate, list, map, new_list};
+use super::collections::{concatenate, expect_list, expect_map, new_list};
 use super::failure::{Computed, Refusal};
-use super::numbers::{arithmetic, compare, floor_quotient, natural, remainder};
+use super::numbers::{arithmetic, compare, expect_natural, floor_quotient, remainder};
 use crate::grammar::shape_of;
 use crate::rule::Operation::{self, *};
 use crate::term::{SortId, Term, head};
@@ -60,13 +60,13 @@ impl Primitives<'_> {
             // Lists and strings.
             (Concatenate, parts) => concatenate(parts)?,
             (Length, [Term::String(text)]) => Term::Integer(text.chars().count() as i64),
-            (Length, [elements]) => Term::Integer(list(elements)?.len() as i64),
-            (Reverse, [elements]) => new_list(list(elements)?.iter().rev().cloned())?,
-            (Last, [elements]) => list(elements)?.last().ok_or(Refusal::TooShort)?.clone(),
-            (Nth, [elements, index]) => element_at(list(elements)?, natural(index)?)?,
+            (Length, [elements]) => Term::Integer(expect_list(elements)?.len() as i64),
+            (Reverse, [elements]) => new_list(expect_list(elements)?.iter().rev().cloned())?,
+            (Last, [elements]) => expect_list(elements)?.last().ok_or(Refusal::TooShort)?.clone(),
+            (Nth, [elements, index]) => element_at(expect_list(elements)?, expect_natural(index)?)?,
             // The index 0 wraps around to an index that no list has.
             (Element, [elements, index]) => {
-                element_at(list(elements)?, natural(index)?.wrapping_sub(1))?
+                element_at(expect_list(elements)?, expect_natural(index)?.wrapping_sub(1))?
             }
             (Slice, [elements, start, end]) => {
                 new_list(slice(elements, start, end)?.iter().cloned())?
@@ -74,10 +74,10 @@ impl Primitives<'_> {
             (Leading(sort), [elements, start, end]) => {
                 let candidates = slice(elements, start, end)?.iter();
                 let count = candidates.take_while(|term| self.grammar.admits(sort, term)).count();
-                Term::Integer((natural(start)? + count) as i64)
+                Term::Integer((expect_natural(start)? + count) as i64)
             }
             (Repeat, [term, count]) => {
-                new_list(std::iter::repeat_n(Term::clone(term), natural(count)?))?
+                new_list(std::iter::repeat_n(Term::clone(term), expect_natural(count)?))?
             }
             (Range, [first, last]) => range(first, last)?,
 
@@ -91,7 +91,7 @@ impl Primitives<'_> {
                 let only_in_a = self.difference(&self.elements(a, SortId::ANY)?, b)?;
                 Term::boolean(only_in_a.fields().is_empty())
             }
-            (Distinct, [elements]) => Term::boolean(self.are_distinct(list(elements)?)?),
+            (Distinct, [elements]) => Term::boolean(self.are_distinct(expect_list(elements)?)?),
             (Disjoint, collections) => Term::boolean(self.are_disjoint(collections)?),
 
             // Maps.
@@ -101,22 +101,22 @@ impl Primitives<'_> {
             (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1])?,
             (Remove, [bindings, key]) => {
                 let removed_key = self.key(key, sorts[1]);
-                map(bindings)?.retain(|key| Some(key) != removed_key).into()
+                expect_map(bindings)?.retain(|key| Some(key) != removed_key).into()
             }
-            (Size, [bindings]) => Term::Integer(map(bindings)?.len() as i64),
+            (Size, [bindings]) => Term::Integer(expect_map(bindings)?.len() as i64),
             (Domain, [bindings]) => {
-                Term::list(self.entries(map(bindings)?, SortId::ANY).map(|(key, _)| key))
+                Term::list(self.entries(expect_map(bindings)?, SortId::ANY).map(|(key, _)| key))
             }
             (Values, [bindings]) => {
-                let entries = self.entries(map(bindings)?, SortId::ANY);
+                let entries = self.entries(expect_map(bindings)?, SortId::ANY);
                 Term::list(entries.map(|(_, value)| value.clone()))
             }
 
             // Conversions.
             (Cast(sort), [term]) if self.grammar.admits(sort, term) => Term::clone(term),
             (Cast(sort), [term]) => self.wrapped_as(sort, term)?,
-            (AsSet, [elements]) => self.grammar.set_of(list(elements)?),
-            (AsMap, [entries, _]) => self.as_map(list(entries)?, sorts[1])?,
+            (AsSet, [elements]) => self.grammar.set_of(expect_list(elements)?),
+            (AsMap, [entries, _]) => self.as_map(expect_list(entries)?, sorts[1])?,
             (Character, [code_point]) => character(code_point)?,
             (NameOf, [Term::String(text)]) => name_spelled(text),
             (NameOf, _) => return Err(Refusal::NotAName.into()),
@@ -150,7 +150,7 @@ impl Primitives<'_> {
         let (constructor, _) = wrappers
             .find(|(_, field_sort)| self.grammar.admits(*field_sort, term))
             .ok_or(Refusal::WrongSort)?;
-        Ok(Term::tuple(constructor, [term.clone()]))
+        Ok(Term::from_fields(constructor, [term.clone()]))
     }
 }
 
@@ -171,7 +171,9 @@ fn element_at(elements: &[Term], index: usize) -> Computed {
 /// The elements of a list from `start` up to, but not including, `end`.
 #[inline]
 fn slice<'t>(elements: &'t Term, start: &Term, end: &Term) -> Computed<&'t [Term]> {
-    list(elements)?.get(natural(start)?..natural(end)?).ok_or(Refusal::TooShort.into())
+    expect_list(elements)?
+        .get(expect_natural(start)?..expect_natural(end)?)
+        .ok_or(Refusal::TooShort.into())
 }
 
 /// The list of the integers from `first` to `last`, inclusive.
@@ -190,7 +192,7 @@ fn range(first: &Term, last: &Term) -> Computed {
 
 /// The name that consists of the one character with this code point.
 fn character(code_point: &Term) -> Computed {
-    let code_point = natural(code_point).ok().and_then(|number| u32::try_from(number).ok());
+    let code_point = expect_natural(code_point).ok().and_then(|number| u32::try_from(number).ok());
     let character = code_point.and_then(char::from_u32).ok_or(Refusal::NotACharacter)?;
     Ok(name_spelled(&character.to_string()))
 }

@@ -18,8 +18,7 @@ impl Primitives<'_> {
     /// and does not `clash`.
     ///
     /// The unknowns in `terms_with_unknowns` are then required not to have the new name free.
-    // RENAME: fresh_variant
-    pub fn new_variant(
+    pub fn fresh_variant(
         &self,
         old: Variable,
         term: &Term,
@@ -34,13 +33,13 @@ impl Primitives<'_> {
         while siblings.contains(&candidate.name)
             || term.mentions(&self.fuel, candidate.name)?
             || clashes(candidate)?
-            || (must_reserve && !unknowns.claim(candidate.name)?)
+            || (must_reserve && !unknowns.reserve_name(candidate.name)?)
         {
             candidate.name = self.variant(old.name, variants_tried);
             variants_tried += 1;
         }
         for term_with_unknowns in terms_with_unknowns {
-            unknowns.keep_out(candidate, term_with_unknowns)?;
+            unknowns.require_not_free(candidate, term_with_unknowns)?;
         }
         Ok(candidate.name)
     }
@@ -50,8 +49,7 @@ impl Primitives<'_> {
     ///
     /// Returns `None` if the two terms bind different numbers of names, or if the renaming would
     /// capture. If either term has an unknown where names are bound, `term` is returned unchanged.
-    // RENAME: with_bound_names_like
-    pub fn aligned(
+    pub fn with_bound_names_like(
         &self,
         term: &Term,
         model: &Term,
@@ -60,22 +58,22 @@ impl Primitives<'_> {
         if term.is_scheme() {
             return self.scheme_with_variables_like(term, model);
         }
-        let model_variables = self.open(model)?.and_then(|opened| opened.variables());
-        let (Some(opened), Some(model_variables)) = (self.open(term)?, model_variables) else {
+        let model_variables = self.open_binders(model)?.and_then(|opened| opened.variables());
+        let (Some(opened), Some(model_variables)) = (self.open_binders(term)?, model_variables)
+        else {
             return Ok(Some(term.clone()));
         };
         let names: Vec<_> = model_variables.iter().map(|variable| variable.name).collect();
         match opened.variables() {
             Some(variables) if variables.len() != names.len() => Ok(None),
-            Some(_) => self.renamed(term, &opened, &names, unknowns),
+            Some(_) => self.try_rename_bound(term, &opened, &names, unknowns),
             None => Ok(Some(term.clone())),
         }
     }
 
     /// The opened term with its bound names renamed to `names`. Returns `None` if that would change
     /// which binder some use of a name refers to, or would bind a name that is free.
-    // RENAME: try_rename_bound
-    pub fn renamed(
+    pub fn try_rename_bound(
         &self,
         term: &Term,
         opened: &Opened,
@@ -92,7 +90,9 @@ impl Primitives<'_> {
         for part in &opened.parts {
             // Which of the bound names a variable in this part refers to, if any.
             let binder_index = |bound: &[Variable], variable| {
-                opened.in_scope(part).rfind(|index| self.are_same(bound[*index], variable))
+                opened
+                    .indices_bound_in(part)
+                    .rfind(|index| self.are_same_variable(bound[*index], variable))
             };
             for old_use in self.free_variables(&part.term, part.sort, None)?.iter().copied() {
                 let old_binder = binder_index(&old_bound, old_use);
@@ -107,14 +107,14 @@ impl Primitives<'_> {
             // A name that is newly bound here would capture its uses inside the part's unknowns
             // too.
             if part.term.has_unknowns() {
-                for variable in opened.in_scope(part).map(|index| new_bound[index]) {
+                for variable in opened.indices_bound_in(part).map(|index| new_bound[index]) {
                     if binder_index(&old_bound, variable).is_none() {
-                        unknowns.keep_out(variable, &part.term)?;
+                        unknowns.require_not_free(variable, &part.term)?;
                     }
                 }
             }
         }
-        self.rebind(term, opened, names, unknowns).map(Some)
+        self.rename_bound_unchecked(term, opened, names, unknowns).map(Some)
     }
 
     /// The variants of `x`, numbered from 0, are `x'`, `x''` and so on. Where names are atoms, as

@@ -19,7 +19,7 @@ use lectern_kit::{Limit, Name, Span};
 use smallvec::SmallVec;
 
 use super::base::{Primitives, Unknowns, Variable};
-use super::binders::{Opened, Part};
+use super::binders::{FormPart, Opened};
 use super::failure::{Computed, PrimitiveFailure, Refusal};
 use crate::term::{SortId, Term, Walk};
 
@@ -46,8 +46,7 @@ impl Primitives<'_> {
     /// Gives the binders of an opened term new names, and renames their uses to match. The caller
     /// must make sure that no new name captures anything. [`Primitives::try_rename_bound`] checks
     /// that first.
-    // RENAME: rename_bound_unchecked
-    pub fn rebind(
+    pub fn rename_bound_unchecked(
         &self,
         term: &Term,
         opened: &Opened,
@@ -137,7 +136,7 @@ impl Replacement {
                 self.free_variables.get_or_init(|| computed)
             }
         };
-        Ok(free_variables.iter().any(|free| primitives.are_same(*free, variable)))
+        Ok(free_variables.iter().any(|free| primitives.are_same_variable(*free, variable)))
     }
 }
 
@@ -189,7 +188,7 @@ impl Substitution<'_> {
             if self.must_wait(term, replacements)? {
                 return self.postpone(term, sort, replacements);
             }
-            if let Some(opened) = primitives.open(term)? {
+            if let Some(opened) = primitives.open_binders(term)? {
                 let names = self.names_that_capture_nothing(term, &opened, replacements)?;
                 return self.replace_under_binders(walk, term, &opened, &names, replacements);
             }
@@ -223,8 +222,9 @@ impl Substitution<'_> {
         };
         let Term::Name(occurrence) = name else { return None };
         let variable = Variable { name: occurrence.name(), sort: name_sort };
-        let is_for_variable =
-            |replacement: &&Rc<Replacement>| primitives.are_same(replacement.variable, variable);
+        let is_for_variable = |replacement: &&Rc<Replacement>| {
+            primitives.are_same_variable(replacement.variable, variable)
+        };
         let Some(replacement) = replacements.list.iter().rfind(is_for_variable) else {
             return Some(term.clone());
         };
@@ -279,7 +279,7 @@ impl Substitution<'_> {
             let inner = self.replacements_in_part(opened, part, names, outer);
             new_parts.push(self.replace(walk, &part.term, part.sort, &inner)?);
         }
-        self.primitives.close(term, names, &new_parts)
+        self.primitives.close_binders(term, names, &new_parts)
     }
 
     /// The replacements that apply inside one part of a term that binds names. Each name that is
@@ -288,17 +288,17 @@ impl Substitution<'_> {
     fn replacements_in_part(
         &mut self,
         opened: &Opened,
-        part: &Part,
+        part: &FormPart,
         names: &[Name],
         outer: &Replacements,
     ) -> Replacements {
         // The outer list is copied only if it has to change.
         let mut changed_list: Option<Vec<Rc<Replacement>>> = None;
-        for index in opened.in_scope(part) {
+        for index in opened.indices_bound_in(part) {
             let Some(bound) = opened.bound[index].variable() else { continue };
             let is_renamed = names[index] != bound.name;
             let is_hidden = |replacement: &Rc<Replacement>| {
-                self.primitives.are_same(replacement.variable, bound)
+                self.primitives.are_same_variable(replacement.variable, bound)
             };
             let current_list = changed_list.as_deref().unwrap_or(&outer.list);
             if !is_renamed && !current_list.iter().any(is_hidden) {
@@ -345,7 +345,7 @@ impl Substitution<'_> {
                 }
             }
             if would_capture {
-                names[index] = primitives.new_variant(
+                names[index] = primitives.fresh_variant(
                     bound,
                     term,
                     &names,
@@ -369,11 +369,12 @@ impl Substitution<'_> {
         let primitives = self.primitives;
         let replaced = replacement.variable;
         for part in &opened.parts {
-            if !opened.in_scope(part).any(|index| index == bound_index) {
+            if !opened.indices_bound_in(part).any(|index| index == bound_index) {
                 continue;
             }
-            let is_hidden =
-                opened.variables_bound_in(part).any(|bound| primitives.are_same(bound, replaced));
+            let is_hidden = opened
+                .variables_bound_in(part)
+                .any(|bound| primitives.are_same_variable(bound, replaced));
             if !is_hidden
                 && (primitives.is_free(replaced, &part.term, part.sort)?
                     || self.unknown_may_have_free(&part.term, replaced)?)
@@ -385,7 +386,7 @@ impl Substitution<'_> {
     }
 
     fn unknown_may_have_free(&self, term: &Term, variable: Variable) -> Result<bool, Limit> {
-        Ok(term.has_unknowns() && self.unknowns.may_bring(term, variable)?)
+        Ok(term.has_unknowns() && self.unknowns.may_have_free(term, variable)?)
     }
 
     /// Whether the substitution cannot go into this term yet. That is so if the term is an unknown
@@ -400,7 +401,10 @@ impl Substitution<'_> {
             return Ok(false);
         }
         Ok(term.has_unknowns()
-            && self.primitives.open(term)?.is_some_and(|opened| opened.variables().is_none()))
+            && self
+                .primitives
+                .open_binders(term)?
+                .is_some_and(|opened| opened.variables().is_none()))
     }
 
     /// A term that stands for the result of applying the replacements to `term` later.

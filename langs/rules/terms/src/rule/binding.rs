@@ -27,7 +27,7 @@ impl Binder {
     /// binds.
     pub fn names_among<'p>(&self, fields: &'p [Pattern]) -> Vec<(Name, &'p Pattern)> {
         let mut variables = variables_at(fields, self.names);
-        variables.retain(|(_, occurrence)| self.through.contains(&occurrence.sort));
+        variables.retain(|(_, occurrence)| self.through_sorts.contains(&occurrence.sort));
         variables
     }
 
@@ -52,7 +52,7 @@ fn variables_at(fields: &[Pattern], path: FieldPath) -> Vec<(Name, &Pattern)> {
 fn is_elsewhere_in_group(occurrence: &Pattern, list: &Pattern, wanted_index: usize) -> bool {
     let elements = list
         .parts()
-        .filter_map(|part| if part.is_many() { part.parts().next() } else { Some(part) });
+        .filter_map(|part| if part.stands_for_many() { part.parts().next() } else { Some(part) });
     let groups = elements.filter(|element| matches!(*element.form, Form::Node(..)));
     groups.flat_map(|group| group.parts().enumerate()).any(|(index, field)| {
         index != wanted_index && field.any(&|inner| std::ptr::eq(inner, occurrence))

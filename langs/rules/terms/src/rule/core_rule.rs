@@ -34,8 +34,7 @@ pub struct CoreRule {
     /// The relation of the conclusion.
     pub relation: RelationId,
     /// How many of the conclusion's places are on the left of the arrow.
-    // RENAME: left_place_count
-    pub left: usize,
+    pub left_place_count: usize,
     pub clause: Clause,
 }
 

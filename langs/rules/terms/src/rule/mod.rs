@@ -26,4 +26,4 @@ pub use core_rule::{Clause, ComponentSet, CoreRule, SearchHints};
 pub use operation::{Apartness, Operation};
 pub use pattern::{Form, Pattern, RelationId, Repeated, Syntax, listed, unlisted};
 pub use premise::{Chain, Judgment, Message, Position, Premise, PremiseKind, Threading};
-pub use set_patterns::Parts;
+pub use set_patterns::SetParts;

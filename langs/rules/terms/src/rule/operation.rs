@@ -183,8 +183,7 @@ use Operation::*;
 
 impl Operation {
     /// The sort of the operation's result, or `None` if that depends on the sorts of the operands.
-    // RENAME: result_sort
-    pub fn result(self) -> Option<SortId> {
+    pub fn result_sort(self) -> Option<SortId> {
         Some(match self {
             Quotient | FloorQuotient | Int32 | Length | Size => SortId::INTEGER,
             Divide | Power => SortId::DECIMAL,
@@ -213,8 +212,7 @@ impl Operation {
 
     /// The sorts that the operands may have when the operation is written as a sign, such as `+`.
     /// An empty list allows every sort.
-    // RENAME: operand_sorts
-    pub fn operands(self) -> &'static [SortId] {
+    pub fn operand_sorts(self) -> &'static [SortId] {
         match self {
             Equal | Unequal | Member => &[],
             Not | And | Or => &[SortId::BOOLEAN],

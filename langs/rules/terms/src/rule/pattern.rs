@@ -47,8 +47,7 @@ pub enum Form {
     /// A list. Each part stands for one element, unless the part is an `Ellipsis` or a `Splice`.
     List(Vec<Pattern>),
     /// In a list, `e1, ..., en`: the pattern is repeated once for each element of some lists.
-    // RENAME: Ellipsis
-    Run(Repeated, Pattern),
+    Ellipsis(Repeated, Pattern),
     /// In a list, all the elements of another list.
     Splice(Pattern),
     /// `E[e]`: an evaluation context, and the term in its hole.
@@ -99,15 +98,14 @@ pub fn unlisted(name: Name) -> Name {
 impl Repeated {
     /// The name by which a metavariable inside the ellipsis is known outside the ellipsis: `eᵢ…` for
     /// an `eᵢ` that the ellipsis ranges over, and the same name for any other metavariable.
-    // RENAME: name_outside
-    pub fn outside(&self, name: Name) -> Name {
+    pub fn name_outside(&self, name: Name) -> Name {
         if self.over.contains(&name) { listed(name) } else { name }
     }
 
     /// What a renaming makes of a metavariable inside the ellipsis. The ellipsis binds the element
     /// `eᵢ` anew, so `eᵢ` is renamed only if its list `eᵢ…` is renamed.
     pub fn renamed_inside(&self, name: Name, rename: &dyn Fn(Name) -> Name) -> Name {
-        let name_outside = self.outside(name);
+        let name_outside = self.name_outside(name);
         if rename(name_outside) == name_outside { name } else { rename(name) }
     }
 }
@@ -148,8 +146,7 @@ impl Pattern {
     }
 
     /// The function that is called, if the pattern is a call.
-    // RENAME: called_function
-    pub fn called(&self) -> Option<RelationId> {
+    pub fn called_function(&self) -> Option<RelationId> {
         if let Form::Call(function, _) = *self.form { Some(function) } else { None }
     }
 
@@ -162,14 +159,13 @@ impl Pattern {
     }
 
     /// Whether this part of a list stands for any number of elements, and not for exactly one.
-    // RENAME: stands_for_many
-    pub fn is_many(&self) -> bool {
-        matches!(*self.form, Form::Run(..) | Form::Splice(_))
+    pub fn stands_for_many(&self) -> bool {
+        matches!(*self.form, Form::Ellipsis(..) | Form::Splice(_))
     }
 
     /// Whether the pattern is an ellipsis that [is greedy](Repeated::is_greedy).
     pub fn is_greedy(&self) -> bool {
-        matches!(&*self.form, Form::Run(repeated, _) if repeated.is_greedy)
+        matches!(&*self.form, Form::Ellipsis(repeated, _) if repeated.is_greedy)
     }
 
     /// Whether the pattern is an operation or a call. In general such a pattern cannot be run
@@ -197,8 +193,7 @@ impl Pattern {
     /// Decides which way to run the equation `a = b`. Returns the side to build, and then the side
     /// to match against the result. `is_open` tells whether a side has metavariables with no value
     /// yet. If the two ways are equally good, `a` is built.
-    // RENAME: orient_equation
-    pub fn sides<'p>(
+    pub fn orient_equation<'p>(
         a: &'p Pattern,
         b: &'p Pattern,
         is_open: &dyn Fn(&Pattern) -> bool,
@@ -227,7 +222,7 @@ impl Pattern {
             | Form::List(parts)
             | Form::Apply(_, parts)
             | Form::Call(_, parts) => (None, parts),
-            Form::Run(_, part) | Form::Splice(part) => (Some(part), &[]),
+            Form::Ellipsis(_, part) | Form::Splice(part) => (Some(part), &[]),
             Form::Plug(context, inner) => (Some(context), std::slice::from_ref(inner)),
         };
         first.into_iter().chain(rest)
@@ -255,7 +250,7 @@ impl Pattern {
                     *part = change(part)?;
                 }
             }
-            Form::Run(_, part) | Form::Splice(part) => *part = change(part)?,
+            Form::Ellipsis(_, part) | Form::Splice(part) => *part = change(part)?,
             Form::Plug(context, inner) => {
                 *context = change(context)?;
                 *inner = change(inner)?;
@@ -274,11 +269,11 @@ impl Pattern {
     pub fn renamed(&self, rename: &dyn Fn(Name) -> Name) -> Pattern {
         match &*self.form {
             Form::Variable(name) => self.with_form(Form::Variable(rename(*name))),
-            Form::Run(repeated, body) => {
+            Form::Ellipsis(repeated, body) => {
                 let rename_inside = |name| repeated.renamed_inside(name, rename);
                 let over = repeated.over.iter().map(|name| rename_inside(*name)).collect();
                 let renamed_repeated = Repeated { over, ..repeated.clone() };
-                self.with_form(Form::Run(renamed_repeated, body.renamed(&rename_inside)))
+                self.with_form(Form::Ellipsis(renamed_repeated, body.renamed(&rename_inside)))
             }
             _ => self.map(|part| part.renamed(rename)),
         }
@@ -308,7 +303,7 @@ impl Pattern {
     /// `e1, ..., en`.
     pub fn lengths(&self) -> Vec<Name> {
         match &*self.form {
-            Form::Run(repeated, _) => Vec::from_iter(repeated.length),
+            Form::Ellipsis(repeated, _) => Vec::from_iter(repeated.length),
             _ => self.parts().flat_map(Pattern::lengths).collect(),
         }
     }
@@ -322,11 +317,11 @@ impl Pattern {
     fn add_variables<'p>(&'p self, occurrences: &mut Vec<(Name, &'p Pattern)>) {
         match &*self.form {
             Form::Variable(name) => occurrences.push((*name, self)),
-            Form::Run(repeated, body) => {
+            Form::Ellipsis(repeated, body) => {
                 let first_in_body = occurrences.len();
                 body.add_variables(occurrences);
                 for (name, _) in &mut occurrences[first_in_body..] {
-                    *name = repeated.outside(*name);
+                    *name = repeated.name_outside(*name);
                 }
             }
             _ => self.parts().for_each(|part| part.add_variables(occurrences)),
@@ -338,7 +333,7 @@ impl Pattern {
     fn without_names(&self) -> Pattern {
         match &*self.form {
             Form::Variable(_) => self.with_form(Form::Literal(Term::Integer(self.sort.0.into()))),
-            Form::Run(_, body) => self.with_form(Form::Splice(body.without_names())),
+            Form::Ellipsis(_, body) => self.with_form(Form::Splice(body.without_names())),
             _ => self.map(Pattern::without_names),
         }
     }

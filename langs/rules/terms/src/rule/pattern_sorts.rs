@@ -65,7 +65,7 @@ impl Pattern {
     /// need.
     pub fn as_set(self, grammar: &Grammar, sort: SortId) -> Pattern {
         let is_already_a_set = || match &*self.form {
-            Form::List(parts) => parts.len() < 2 && !parts.iter().any(Pattern::is_many),
+            Form::List(parts) => parts.len() < 2 && !parts.iter().any(Pattern::stands_for_many),
             _ => grammar[self.sort].list_style.is_set,
         };
         if !grammar[sort].list_style.is_set || is_already_a_set() {
@@ -90,7 +90,9 @@ impl Pattern {
     /// Whether every term that this pattern can build or match is of the sort.
     pub fn is_surely_of(&self, grammar: &Grammar, sort: SortId) -> bool {
         let head = match &*self.form {
-            Form::Literal(term) => return grammar.admits(sort, term) || term.is(&Term::NOTHING),
+            Form::Literal(term) => {
+                return grammar.admits(sort, term) || term.is_identical(&Term::NOTHING);
+            }
             Form::Node(id, ..) => id.head(),
             Form::List(_) => ConstructorId::LIST.head(),
             Form::Apply(Operation::Element, _) if self.sort == sort => return true,
@@ -117,10 +119,11 @@ impl Pattern {
                 wanted == id && pairs.all(|(field, shape)| field.surely_has_shape(grammar, shape))
             }
             (Shape::Node(ConstructorId::LIST, shapes), Form::List(parts))
-                if let [Shape::Run(element_shape)] = &shapes[..] =>
+                if let [Shape::Ellipsis(element_shape)] = &shapes[..] =>
             {
                 parts.iter().all(|part| {
-                    let element = if let Form::Run(_, body) = &*part.form { body } else { part };
+                    let element =
+                        if let Form::Ellipsis(_, body) = &*part.form { body } else { part };
                     element.surely_has_shape(grammar, element_shape)
                 })
             }
@@ -137,7 +140,7 @@ fn first_set_sort(grammar: &Grammar, operands: &[Pattern]) -> Option<SortId> {
 /// not a call of `quot`, and has an operand whose sort is declared to have fractions.
 fn is_exact_division(grammar: &Grammar, operands: &[Pattern], span: Span) -> bool {
     let is_decimal = |operand: &Pattern| {
-        grammar.may_admit(operand.sort, head::FRACTION) && !grammar.is_unsorted(operand.sort)
+        grammar.may_admit(operand.sort, head::FRACTION) && !grammar.admits_everything(operand.sort)
     };
     span.text().contains(['/', '÷'])
         && !span.text().starts_with("quot")
@@ -149,14 +152,14 @@ fn result_sort(grammar: &Grammar, operation: Operation, operands: &[Pattern]) ->
     use Operation::{
         Concatenate, Difference, Element, Override, Remove, Substitute, Union, Update,
     };
-    if let Some(sort) = operation.result() {
+    if let Some(sort) = operation.result_sort() {
         return sort;
     }
     let mut operand_sorts = operands.iter().map(|operand| operand.sort);
     let starts_with_map = || grammar.is_subsort(operands[0].sort, SortId::MAP);
     match operation {
         Concatenate => {
-            operand_sorts.find(|sort| !grammar.is_unsorted(*sort)).unwrap_or(SortId::ANY)
+            operand_sorts.find(|sort| !grammar.admits_everything(*sort)).unwrap_or(SortId::ANY)
         }
         Update | Remove | Override if !starts_with_map() => SortId::MAP,
         Union | Difference if !starts_with_map() => SortId::LIST,

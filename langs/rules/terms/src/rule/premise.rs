@@ -258,7 +258,7 @@ impl PremiseKind {
         for (name, occurrence) in premise.kind.variables() {
             let is_local = Some(name) == *index || threading.locals.contains(&name);
             if !is_local {
-                occurrences.push((repeated.outside(name), occurrence));
+                occurrences.push((repeated.name_outside(name), occurrence));
             }
         }
         for chain in &threading.chains {
@@ -325,8 +325,7 @@ impl Message {
 
     /// Pairs the message's patterns with their values. Gives, for each pattern, the text before the
     /// pattern, the pattern's sort, and its value.
-    // RENAME: filled_with
-    pub fn with<'a>(
+    pub fn filled_with<'a>(
         &'a self,
         values: &'a [Term],
     ) -> impl Iterator<Item = (&'a str, SortId, &'a Term)> {

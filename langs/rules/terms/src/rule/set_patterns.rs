@@ -17,8 +17,7 @@ use crate::term::{SortId, Term};
 /// Whether the parts of a set pattern may have elements in common. If they may, `Γ, A` also matches
 /// with an `A` that is in `Γ`.
 #[derive(Clone, Copy, PartialEq)]
-// RENAME: SetParts
-pub enum Parts {
+pub enum SetParts {
     Disjoint,
     MayOverlap,
 }
@@ -36,8 +35,7 @@ impl Pattern {
     }
 
     /// An operand that has no value, and only tells an operation the sort of this pattern.
-    // RENAME: sample_of_sort
-    pub fn sample(&self) -> Pattern {
+    pub fn sample_of_sort(&self) -> Pattern {
         self.with_form(Form::Literal(Term::NOTHING))
     }
 
@@ -57,7 +55,7 @@ impl Pattern {
     /// pattern's single elements. Returns `None` if there is nothing to test.
     pub fn disjointness_of_parts(&self) -> Option<Pattern> {
         let (sets, elements): (Vec<_>, Vec<_>) =
-            self.parts_of_set().into_iter().partition(Pattern::is_many);
+            self.parts_of_set().into_iter().partition(Pattern::stands_for_many);
         let mut lists: Vec<_> =
             sets.into_iter().map(|set| self.with_form(Form::List(vec![set]))).collect();
         if !elements.is_empty() {
@@ -77,18 +75,20 @@ impl Pattern {
         &self,
         grammar: &Grammar,
         set: Pattern,
-        overlap: Parts,
+        overlap: SetParts,
         is_open: impl Fn(&Pattern) -> bool,
         mut new_variable: impl FnMut() -> Pattern,
     ) -> Vec<PremiseKind> {
         let build = SetBuilder { grammar, model: self };
-        let (open_sets, fixed_parts): (Vec<_>, Vec<_>) =
-            self.parts_of_set().into_iter().partition(|part| part.is_many() && is_open(part));
+        let (open_sets, fixed_parts): (Vec<_>, Vec<_>) = self
+            .parts_of_set()
+            .into_iter()
+            .partition(|part| part.stands_for_many() && is_open(part));
         let mut conditions: Vec<_> =
             fixed_parts.iter().map(|part| build.containment(part, &set)).collect();
 
         let mut remaining = build.apply(Operation::Difference, vec![set, build.list(&fixed_parts)]);
-        if overlap == Parts::MayOverlap && !fixed_parts.is_empty() && !open_sets.is_empty() {
+        if overlap == SetParts::MayOverlap && !fixed_parts.is_empty() && !open_sets.is_empty() {
             // Any of the elements that the fixed parts took may be in the open sets as well.
             let reused = new_variable();
             let not_reused = new_variable();
@@ -105,7 +105,7 @@ impl Pattern {
         let (first, later) = open_sets.split_at(1);
         let first = build.list(first);
         let later = if later.len() == 1 { build.list(later) } else { build.set(later) };
-        if overlap == Parts::Disjoint {
+        if overlap == SetParts::Disjoint {
             conditions.push(build.partition(remaining, [&first, &later]));
             return conditions;
         }
@@ -149,7 +149,7 @@ impl SetBuilder<'_> {
     /// The condition `part ⊆ set` if the part is a set, and `part ∈ set` if the part is one
     /// element.
     fn containment(&self, part: &Pattern, set: &Pattern) -> PremiseKind {
-        if !part.is_many() {
+        if !part.stands_for_many() {
             return PremiseKind::In(part.clone(), set.clone());
         }
         let operands = vec![self.list(std::slice::from_ref(part)), set.clone()];

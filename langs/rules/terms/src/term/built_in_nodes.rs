@@ -19,7 +19,7 @@ impl Term {
         if variables.is_empty() {
             body
         } else {
-            Term::tuple(ConstructorId::SCHEME, [Term::list(variables), body])
+            Term::from_fields(ConstructorId::SCHEME, [Term::list(variables), body])
         }
     }
 
@@ -29,7 +29,7 @@ impl Term {
 
     /// A variable that a scheme quantifies, and that stands for any term of the sort.
     pub fn generic(number: i64, sort: SortId) -> Term {
-        Term::tuple(ConstructorId::GENERIC, [number, sort.0.into()].map(Term::Integer))
+        Term::from_fields(ConstructorId::GENERIC, [number, sort.0.into()].map(Term::Integer))
     }
 
     /// A variable for a scheme that is built outside any search. Its number is negative, so that it
@@ -59,6 +59,6 @@ impl Term {
     pub fn metavariable(name: &str) -> Term {
         const CLOSED_AT_BOTH_ENDS: i64 = 0;
         let name = Term::name(Name::new(name), Span::default());
-        Term::tuple(ConstructorId::TEMPLATE, [Term::Integer(CLOSED_AT_BOTH_ENDS), name])
+        Term::from_fields(ConstructorId::TEMPLATE, [Term::Integer(CLOSED_AT_BOTH_ENDS), name])
     }
 }

@@ -13,7 +13,7 @@ use super::walk::Walk;
 impl PartialEq for Term {
     #[inline]
     fn eq(&self, other: &Term) -> bool {
-        self.is(other) || self.has_equal_parts(other, u64::MAX)
+        self.is_identical(other) || self.has_equal_parts(other, u64::MAX)
     }
 }
 
@@ -21,10 +21,9 @@ impl Term {
     /// Like `==`, but gives up and says no if the terms are huge. This suits caches and the like,
     /// where missing an equality costs only time.
     #[inline]
-    // RENAME: equals_within_budget
-    pub fn looks_like(&self, other: &Term) -> bool {
+    pub fn equals_within_budget(&self, other: &Term) -> bool {
         const FUEL: u64 = 20_000;
-        self.is(other) || self.has_equal_parts(other, FUEL)
+        self.is_identical(other) || self.has_equal_parts(other, FUEL)
     }
 
     /// Whether a comparison, part by part, finds the terms equal before its fuel runs out.
@@ -36,7 +35,7 @@ impl Term {
 
 /// The walk goes through `a`. The context of each visit is the address of the matching part of `b`.
 fn are_equal(walk: &mut Walk<bool, usize>, a: &Term, b: &Term) -> Result<bool, Limit> {
-    if a.is(b) {
+    if a.is_identical(b) {
         return Ok(true);
     }
     if a.fingerprint() != b.fingerprint() || a.height() != b.height() {

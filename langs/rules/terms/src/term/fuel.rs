@@ -12,20 +12,22 @@ use lectern_kit::{Limit, interrupt};
 /// given a deadline which is the same on every machine.
 pub struct Fuel {
     /// How many more rules may be applied.
-    // RENAME: applications_left
-    pub left: Cell<u64>,
+    pub applications_left: Cell<u64>,
     /// The work done so far. The unit is one visit to a node, and other work is converted to that
     /// unit.
     effort: Cell<u64>,
     /// Once the effort passes this number, no fuel is left.
-    // RENAME: effort_ceiling
-    pub ceiling: Cell<u64>,
+    pub effort_ceiling: Cell<u64>,
 }
 
 impl Fuel {
     /// Enough fuel for so many rule applications, with no ceiling on effort.
     pub fn new(applications: u64) -> Fuel {
-        Fuel { left: Cell::new(applications), effort: Cell::new(0), ceiling: Cell::new(u64::MAX) }
+        Fuel {
+            applications_left: Cell::new(applications),
+            effort: Cell::new(0),
+            effort_ceiling: Cell::new(u64::MAX),
+        }
     }
 
     /// Fuel for work that is charged to no statement. Ctrl-C still stops the work.
@@ -36,7 +38,7 @@ impl Fuel {
     /// Pays for one rule application. Fails if no fuel is left, or if the user has pressed Ctrl-C.
     #[inline(always)]
     pub fn spend(&self) -> Result<(), Limit> {
-        self.left.set(self.left.get().checked_sub(1).ok_or(Limit::Fuel)?);
+        self.applications_left.set(self.applications_left.get().checked_sub(1).ok_or(Limit::Fuel)?);
         interrupt::check()
     }
 
@@ -50,8 +52,8 @@ impl Fuel {
     #[inline]
     pub fn add_effort(&self, visits: u64) {
         self.effort.update(|effort| effort + visits);
-        if self.effort.get() > self.ceiling.get() {
-            self.left.set(0);
+        if self.effort.get() > self.effort_ceiling.get() {
+            self.applications_left.set(0);
         }
     }
 }

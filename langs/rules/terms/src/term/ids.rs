@@ -89,8 +89,7 @@ impl ConstructorId {
     pub const WILDCARD: ConstructorId = ConstructorId(8);
     /// In a list that describes a `Shape`: any number of elements. Its field describes each
     /// element.
-    // RENAME: ELLIPSIS
-    pub const RUN: ConstructorId = ConstructorId(9);
+    pub const ELLIPSIS: ConstructorId = ConstructorId(9);
     /// Text with terms in it, which exists only to be printed: see
     /// [`Term::template`](super::Term::template).
     pub const TEMPLATE: ConstructorId = ConstructorId(10);

@@ -24,5 +24,5 @@ pub use ids::{ConstructorId, SortId, head};
 pub use key::Key;
 pub use leaves::Unknown;
 pub use solution::Solution;
-pub use tree::{Map, Term, Terms, terms};
+pub use tree::{Map, Term, Terms, collect_terms};
 pub use walk::Walk;

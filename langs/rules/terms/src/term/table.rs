@@ -122,14 +122,13 @@ impl<V: TableValue> Table<V> {
     /// handed out again.
     #[must_use]
     pub fn retain(&self, should_keep: impl Fn(Key) -> bool) -> Self {
-        self.keeping(self.iter().filter(|(key, _)| should_keep(*key)))
+        self.with_only(self.iter().filter(|(key, _)| should_keep(*key)))
     }
 
     /// A new table with only the given entries of this table, and the same
     /// [`Table::next_location`].
     #[must_use]
-    // RENAME: with_only
-    pub fn keeping<'a>(&'a self, entries: impl Iterator<Item = (Key, &'a V)>) -> Self {
+    pub fn with_only<'a>(&'a self, entries: impl Iterator<Item = (Key, &'a V)>) -> Self {
         let table = entries.map(|(key, value)| (key, value.clone())).collect();
         Table { next_location: self.next_location, ..table }
     }
@@ -146,12 +145,11 @@ impl<V: TableValue> Table<V> {
 
     /// All the entries, in no particular order.
     pub fn iter(&self) -> impl Iterator<Item = (Key, &V)> {
-        self.before(u64::MAX)
+        self.entries_before(u64::MAX)
     }
 
     /// All the entries, except for those whose key is the location `end` or a higher location.
-    // RENAME: entries_before
-    pub fn before(&self, end: u64) -> impl Iterator<Item = (Key, &V)> {
+    pub fn entries_before(&self, end: u64) -> impl Iterator<Item = (Key, &V)> {
         // `once_with` puts off gathering the locations until the iterator reaches them.
         let locations = std::iter::once_with(move || self.locations.entries_before(end)).flatten();
         self.entries

@@ -88,12 +88,11 @@ impl Term {
     }
 
     pub fn list(elements: impl IntoIterator<Item = Term>) -> Term {
-        Term::node(ConstructorId::LIST, Span::default(), terms(elements))
+        Term::node(ConstructorId::LIST, Span::default(), collect_terms(elements))
     }
 
     /// A node that was written nowhere, and so has no span.
-    // RENAME: from_fields
-    pub fn tuple<const N: usize>(constructor: ConstructorId, fields: [Term; N]) -> Term {
+    pub fn from_fields<const N: usize>(constructor: ConstructorId, fields: [Term; N]) -> Term {
         Term::node(constructor, Span::default(), fields.into_iter().collect())
     }
 
@@ -226,8 +225,7 @@ impl Term {
     /// Whether two terms are equal leaves, or the very same node or map in memory. This test never
     /// looks inside a node, so it says no to equal nodes that were built separately.
     #[inline(always)]
-    // RENAME: is_identical
-    pub fn is(&self, other: &Term) -> bool {
+    pub fn is_identical(&self, other: &Term) -> bool {
         match (self, other) {
             (Term::Integer(a), Term::Integer(b)) => a == b,
             (Term::Name(a), Term::Name(b)) => a.name() == b.name(),
@@ -319,15 +317,13 @@ impl Term {
 /// What is there only for speed.
 impl Term {
     /// How many different tests a node can cache the results of.
-    // RENAME: CACHE_SLOTS
-    pub const FACTS: u32 = 32;
+    pub const CACHE_SLOTS: u32 = 32;
 
     /// Runs a test of this term, and caches the result in the node so that the test runs only once.
     /// Each test must have its own `slot`, below [`Term::CACHE_SLOTS`]. With no slot, or on a term
     /// that is not a node, the test runs every time.
     #[inline]
-    // RENAME: cached_test
-    pub fn remembering<E>(
+    pub fn cached_test<E>(
         &self,
         slot: Option<u32>,
         test: impl FnOnce() -> Result<bool, E>,
@@ -355,8 +351,7 @@ impl Term {
 
 /// Collects terms into the fields of a node. For a few terms this is quicker than `collect`.
 #[inline(always)]
-// RENAME: collect_terms
-pub fn terms(items: impl IntoIterator<Item = Term>) -> Terms {
+pub fn collect_terms(items: impl IntoIterator<Item = Term>) -> Terms {
     let mut collected = Terms::new();
     for item in items {
         collected.push(item);

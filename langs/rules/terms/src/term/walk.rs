@@ -109,7 +109,8 @@ impl Term {
                 for (index, old) in node.fields.iter().enumerate() {
                     fields.push(if is_wanted(old) { change(index, old)? } else { old.clone() });
                 }
-                let is_unchanged = fields.iter().zip(&node.fields).all(|(new, old)| new.is(old));
+                let is_unchanged =
+                    fields.iter().zip(&node.fields).all(|(new, old)| new.is_identical(old));
                 if is_unchanged {
                     Ok(self.clone())
                 } else {
@@ -120,7 +121,7 @@ impl Term {
                 let mut changed_copy: Option<Map> = None;
                 for (key, old) in map.sorted_where(is_wanted) {
                     let new = change(0, old)?;
-                    if !new.is(old) {
+                    if !new.is_identical(old) {
                         changed_copy.get_or_insert_with(|| Map::clone(map)).insert(key, new);
                     }
                 }
@@ -192,8 +193,8 @@ impl Term {
         }
         let mut is_found = false;
         self.each_subterm(fuel, &Term::may_hold_locations, &mut |part| {
-            is_found |=
-                part.is(leaf) || matches!(part, Term::Map(map) if map.find(leaf, 0).is_some())
+            is_found |= part.is_identical(leaf)
+                || matches!(part, Term::Map(map) if map.find(leaf, 0).is_some())
         })?;
         Ok(is_found)
     }

@@ -20,7 +20,7 @@ use lectern_engine::{
     Answer, Control, Engine, Goal, Interpreter, Scope, Solver, State, Stop, Wanted,
 };
 use lectern_kit::Limit;
-use lectern_syntax::grammar::{Relation, Style};
+use lectern_syntax::grammar::{Relation, RelationStyle};
 use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::{ConstructorId, SortId, Term};
@@ -99,8 +99,8 @@ impl<'a> Backward<'a> {
     ) -> Option<State> {
         let definition = self.engine.definition;
         let types_the_sort = |relation: &Relation| {
-            relation.style == Style::Typing
-                && relation.left == 1
+            relation.style == RelationStyle::Typing
+                && relation.left_places == 1
                 && definition.grammar.is_subsort(sort, relation.places[0])
         };
         let Some(index) = definition.relations.iter().position(types_the_sort) else {
@@ -142,7 +142,7 @@ impl<'a> Backward<'a> {
             shunned = shunned << 1 | u64::from(self.maker.chance(eighths, 8));
         }
         self.shunned.set(shunned);
-        self.engine.allow(ENGINE_FUEL, ENGINE_VISITS);
+        self.engine.set_allowance(ENGINE_FUEL, ENGINE_VISITS);
         LevelSolver { backward: self, depth_left: depth }
     }
 

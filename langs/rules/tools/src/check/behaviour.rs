@@ -7,7 +7,9 @@
 use std::cell::RefCell;
 
 use lectern_engine::modes::ModedRule;
-use lectern_engine::{Engine, Execution, Halt, Scope, State, Trouble, Watch, echo};
+use lectern_engine::{
+    Engine, Execution, ExecutionOptions, Halt, Scope, State, StatementError, echo,
+};
 use lectern_kit::syntax::{Ending, Mode, Statements};
 use lectern_kit::{Limit, Settings, Source, Span};
 use lectern_syntax::written::Input;
@@ -135,7 +137,8 @@ impl ComparedLanguage<'_> {
         let usual_run = self.usual_run(statement, state, thoroughness, observations)?;
         let runner = &self.generator.runner;
         let engine = runner.engine;
-        let Some((input, scope)) = Execution::new(engine, Watch::NOTHING).select(statement, state)
+        let Some((input, scope)) =
+            Execution::new(engine, ExecutionOptions::PLAIN).select_input(statement, state)
         else {
             return Ok(vec![usual_run]);
         };
@@ -143,7 +146,7 @@ impl ComparedLanguage<'_> {
         let outcomes = runner
             .with_fuel(thoroughness.fuel(), || outcomes(engine, moded_rule, scope))
             .map_err(|halt| limit_behind(&halt).unwrap_or(Limit::Undecided))?;
-        if let Some(limit) = outcomes.cut {
+        if let Some(limit) = outcomes.cut_short_by {
             return Err(limit);
         }
         if outcomes.results.is_empty() {
@@ -173,9 +176,12 @@ impl ComparedLanguage<'_> {
         let settings = Settings { fuel: Some(fuel), ..Settings::default() };
         let mut engine = Engine::new(&self.language.semantics, settings);
         engine.print = Some(&print);
-        engine.allow(fuel, VISITS_PER_FUEL * fuel);
+        engine.set_allowance(fuel, VISITS_PER_FUEL * fuel);
 
-        let execution = Execution::new(&engine, Watch { proves: true, ..Watch::NOTHING });
+        let execution = Execution::new(
+            &engine,
+            ExecutionOptions { builds_proofs: true, ..ExecutionOptions::PLAIN },
+        );
         let ending = execution.statement(statement, state);
         runner.pay_for(&engine, fuel);
         observations.add_proofs(
@@ -190,7 +196,7 @@ impl ComparedLanguage<'_> {
             Err(trouble) => trouble,
         };
 
-        if let Trouble::Halt(halt, _) = &trouble {
+        if let StatementError::Halt(halt, _) = &trouble {
             if let Some(limit) = limit_behind(halt) {
                 return Err(limit);
             }
@@ -200,7 +206,7 @@ impl ComparedLanguage<'_> {
         if engine.definition.options.stuck_keeps_effects
             && let Some(mut stuck_state) = stuck_state
         {
-            engine.flush(&mut stuck_state);
+            engine.flush_output(&mut stuck_state);
         }
         runner.spend(EFFORT_PER_DIAGNOSIS);
         Ok(StatementRun::failed(output.take(), error.message.clone()))

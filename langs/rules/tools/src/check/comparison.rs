@@ -126,7 +126,7 @@ fn rules_only_in(language: &RuleLanguage, rival: &RuleLanguage) -> Vec<usize> {
     let rules = language.definition().rules.iter().enumerate();
     rules
         .filter(|(_, rule)| {
-            rule.text.is_some() && !rival_texts.contains(&text_without_spaces(rule))
+            rule.source.is_some() && !rival_texts.contains(&text_without_spaces(rule))
         })
         .map(|(index, _)| index)
         .collect()

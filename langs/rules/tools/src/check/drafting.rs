@@ -67,7 +67,7 @@ impl Generator<'_> {
     /// A draft of a program with one more statement, or `None` if the language has no statements.
     pub fn with_new_statement(&self, program: &[Term], serial: usize) -> Option<PartialCase> {
         let mut draft = self.start_draft(program.to_vec());
-        let sort = *self.maker.pick(&self.definition.statements)?;
+        let sort = *self.maker.pick(&self.definition.statement_sorts)?;
         let statement = self.subject(sort, serial, &mut draft);
         draft.case.program.push(statement);
         Some(draft)

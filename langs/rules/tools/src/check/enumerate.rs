@@ -63,7 +63,7 @@ impl Enumerator<'_> {
     fn of_shape(&mut self, shape: &Shape, size: usize) -> Rc<[Term]> {
         match shape {
             Shape::Literal(term) if size == 1 => Rc::new([term.clone()]),
-            Shape::Literal(_) | Shape::Run(_) => Rc::default(),
+            Shape::Literal(_) | Shape::Ellipsis(_) => Rc::default(),
             Shape::Any(sort) => self.of_sort(*sort, size),
             Shape::Node(id, fields) => {
                 let size_of_node = self.maker.least_size(shape) - self.least_total_size(fields);
@@ -85,7 +85,7 @@ impl Enumerator<'_> {
             return if size == 0 { vec![Vec::new()] } else { Vec::new() };
         };
         let mut sequences = Vec::new();
-        if let Shape::Run(element) = first_shape {
+        if let Shape::Ellipsis(element) = first_shape {
             // A repetition is either empty, or one element followed by the repetition again. The
             // element must use up some size, or the recursion would not end.
             sequences = self.sequences(later_shapes, size);

@@ -224,7 +224,7 @@ impl Generator<'_> {
         if let Term::Unknown(unknown) = statement {
             return Place::of(unknown.sort());
         }
-        let mut sorts = self.definition.statements.iter().copied();
+        let mut sorts = self.definition.statement_sorts.iter().copied();
         let sort = sorts.find(|sort| self.grammar.may_admit(*sort, statement.head()));
         Place::of(sort.unwrap_or(SortId::ANY))
     }

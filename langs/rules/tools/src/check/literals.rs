@@ -80,7 +80,8 @@ impl Literals {
         let grammar = &definition.grammar;
         for (component, term) in grammar.components.iter().zip(initial.components()) {
             let Term::Map(map) = term else { continue };
-            let kind = definition.analysis.entries.iter().find(|kind| kind.map == component.sort);
+            let kind =
+                definition.analysis.entry_kinds.iter().find(|kind| kind.map == component.sort);
             let key_sort = kind.map_or(SortId::NAME, |kind| kind.key);
             for (key, value) in map.sorted() {
                 if matches!(key, Key::Name(..)) {

@@ -13,7 +13,7 @@
 use std::cmp::Reverse;
 
 use lectern_engine::State;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::grammar::Shape;
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::Term;
@@ -306,7 +306,7 @@ impl Generator<'_> {
             .definition
             .relations
             .iter()
-            .filter(|relation| relation.style == Style::Typing)
+            .filter(|relation| relation.style == RelationStyle::Typing)
             .filter_map(|relation| Some(relation.places[relation.type_place()?]))
             .collect();
         // Inner parts come last, and must be replaced first, while their paths still lead to them.

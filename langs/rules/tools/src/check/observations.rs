@@ -62,7 +62,7 @@ impl Observations {
         {
             let premises = proof.premises.items();
             // A rule with no text was made by the engine, and not by the rule file's author.
-            if let Some(rule) = proof.rule.filter(|rule| definition.rules[*rule].text.is_some()) {
+            if let Some(rule) = proof.rule.filter(|rule| definition.rules[*rule].source.is_some()) {
                 self.add_node(definition, rule, proof, &premises);
             }
             pending.extend(premises.into_iter().rev());
@@ -74,7 +74,7 @@ impl Observations {
         let Halt::Failed(failed) = halt else { return };
         let has_the_fail = |rule: &Rule| {
             rule.body.premises.iter().any(|premise| match premise.kind.innermost() {
-                PremiseKind::Fail(message) => message.span == failed.said_at,
+                PremiseKind::Fail(message) => message.span == failed.message_span,
                 _ => false,
             })
         };

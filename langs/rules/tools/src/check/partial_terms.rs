@@ -11,7 +11,7 @@
 
 use lectern_engine::{Engine, Interpreter, State};
 use lectern_kit::Span;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::grammar::Shape;
 use lectern_terms::rule::{Form, Pattern};
@@ -101,12 +101,12 @@ impl PartialTerms<'_> {
             }
             Shape::Any(sort) => state.solution_mut().new_unknown(*sort),
             Shape::Literal(term) => term.clone(),
-            Shape::Run(element) => self.in_context(element, inner, depth, state),
+            Shape::Ellipsis(element) => self.in_context(element, inner, depth, state),
             Shape::Node(id, parts) => {
                 let mut fields = Terms::new();
                 for part in parts {
                     // A repetition gives one element or none.
-                    if !matches!(part, Shape::Run(_)) || self.maker.one_in(2) {
+                    if !matches!(part, Shape::Ellipsis(_)) || self.maker.one_in(2) {
                         fields.push(self.in_context(part, inner, depth, state));
                     }
                 }
@@ -152,7 +152,7 @@ impl PartialTerms<'_> {
         let maker = self.maker;
         let is_sparse = maker.one_in(4);
         let mut map = Map::default();
-        for kind in &self.definition.analysis.entries {
+        for kind in &self.definition.analysis.entry_kinds {
             if kind.map != sort || !grammar.is_name_sort(kind.key) {
                 continue;
             }
@@ -184,7 +184,7 @@ impl PartialTerms<'_> {
         let pattern = &rule.conclusion.places[subject];
         let is_of_sort = grammar.is_subsort(declared_sort, sort)
             || (grammar.overlap(declared_sort, sort) && pattern.is_surely_of(grammar, sort));
-        (relation.style != Style::Typing && is_of_sort).then_some(pattern)
+        (relation.style != RelationStyle::Typing && is_of_sort).then_some(pattern)
     }
 
     fn of_list_pattern(
@@ -198,7 +198,7 @@ impl PartialTerms<'_> {
         let element_patterns: Vec<Option<&Pattern>> = parts
             .iter()
             .flat_map(|part| match &*part.form {
-                Form::Run(_, body) => vec![Some(body); self.maker.below(MOST_REPEATS + 1)],
+                Form::Ellipsis(_, body) => vec![Some(body); self.maker.below(MOST_REPEATS + 1)],
                 Form::Splice(_) => vec![None; self.maker.below(MOST_REPEATS + 1)],
                 _ => vec![Some(part)],
             })
@@ -250,7 +250,7 @@ impl PartialTerms<'_> {
         }
         let computes_pattern = |redex: &&RedexPattern| {
             let conclusion = &definition.rules[redex.rule].conclusion;
-            let first_on_right = definition[conclusion.relation].left;
+            let first_on_right = definition[conclusion.relation].left_places;
             conclusion.places.get(first_on_right).map(without_context).is_some_and(|result| {
                 result.constructor() == form && (form.is_some() || result.sort == pattern.sort)
             })

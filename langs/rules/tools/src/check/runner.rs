@@ -6,7 +6,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use lectern_engine::{Engine, Execution, State, Watch};
+use lectern_engine::{Engine, Execution, ExecutionOptions, State};
 use lectern_syntax::written::Action;
 use lectern_terms::term::Term;
 use rustc_hash::FxHashMap;
@@ -67,7 +67,7 @@ impl<'a> Runner<'a> {
 
     /// Counts the work of a separate engine, which was given `fuel` for a single task.
     pub fn pay_for(&self, engine: &Engine, fuel: u64) {
-        let rules_applied = fuel.saturating_sub(engine.fuel().left.get());
+        let rules_applied = fuel.saturating_sub(engine.fuel().applications_left.get());
         self.spend(EFFORT_PER_TASK + engine.fuel().effort() + EFFORT_PER_RULE * rules_applied);
     }
 
@@ -75,29 +75,30 @@ impl<'a> Runner<'a> {
     /// outer task gets back the allowance that it had.
     pub fn with_fuel<T>(&self, fuel: u64, task: impl FnOnce() -> T) -> T {
         let meter = self.engine.fuel();
-        let comparisons_left = &self.engine.comparisons;
-        let outer_fuel = meter.left.get();
-        let outer_visits = meter.ceiling.get().saturating_sub(meter.effort());
+        let comparisons_left = &self.engine.comparisons_left;
+        let outer_fuel = meter.applications_left.get();
+        let outer_visits = meter.effort_ceiling.get().saturating_sub(meter.effort());
         let outer_comparisons = comparisons_left.get();
 
         self.engine.failure_cache.borrow_mut().clear();
-        self.engine.allow(fuel, VISITS_PER_FUEL * fuel);
+        self.engine.set_allowance(fuel, VISITS_PER_FUEL * fuel);
         let comparisons_allowed = comparisons_left.get();
         let result = task();
 
-        let rules_applied = fuel.saturating_sub(meter.left.get());
+        let rules_applied = fuel.saturating_sub(meter.applications_left.get());
         let comparisons = comparisons_allowed - comparisons_left.get();
         self.spend(
             EFFORT_PER_TASK + EFFORT_PER_RULE * rules_applied + EFFORT_PER_COMPARISON * comparisons,
         );
-        self.engine.allow(outer_fuel, outer_visits);
+        self.engine.set_allowance(outer_fuel, outer_visits);
         comparisons_left.set(outer_comparisons);
         result
     }
 
     /// Whether a statement is simply evaluated, unlike a unit test or a `use` of a file.
     pub fn is_ordinary(&self, statement: &Term) -> bool {
-        let input = Execution::new(self.engine, Watch::NOTHING).select(statement, self.initial);
+        let input = Execution::new(self.engine, ExecutionOptions::PLAIN)
+            .select_input(statement, self.initial);
         input.is_some_and(|(index, _)| {
             matches!(self.engine.definition.inputs[index].action, Action::Evaluate)
         })
@@ -115,7 +116,7 @@ impl<'a> Runner<'a> {
             if !self.is_ordinary(last) {
                 return None;
             }
-            let execution = Execution::new(self.engine, Watch::NOTHING);
+            let execution = Execution::new(self.engine, ExecutionOptions::PLAIN);
             execution.statement(last, &before).ok().map(|(_echo, state)| state)
         });
         let mut cache = self.final_states.borrow_mut();

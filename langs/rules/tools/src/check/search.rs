@@ -12,7 +12,7 @@
 
 use lectern_kit::progress::Progress;
 use lectern_kit::{Limit, interrupt};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use rustc_hash::FxHashSet;
 
 use super::case::{Case, PartialCase};
@@ -296,7 +296,7 @@ impl<'a> Target<'a> {
                 self.failing_case = Some(case);
             }
             // A term with no type is seldom one mutation away from having a type.
-            TestOutcome::Irrelevant if generator.definition.has_style(Style::Typing) => {}
+            TestOutcome::Irrelevant if generator.definition.has_style(RelationStyle::Typing) => {}
             _ => corpus.add(case, &observations),
         }
         Ok(if outcome == TestOutcome::Passed { observations.successor } else { None })

@@ -229,7 +229,7 @@ impl Generator<'_> {
     /// A name as a variable of a sort: inside the sort's form for variables, if it has such a form.
     fn as_variable(&self, sort: SortId, name: &Term) -> Term {
         match self.grammar.wrappers(sort).find(|(_, inner)| self.grammar.is_name_sort(*inner)) {
-            Some((wrapper, _)) => Term::tuple(wrapper, [name.clone()]),
+            Some((wrapper, _)) => Term::from_fields(wrapper, [name.clone()]),
             None => name.clone(),
         }
     }

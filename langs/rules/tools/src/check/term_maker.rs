@@ -11,7 +11,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use fastrand::Rng;
 use lectern_engine::Guesser;
 use lectern_kit::{Name, Span};
-use lectern_terms::grammar::{Duty, Field, Grammar, Meaning, Production, Shape};
+use lectern_terms::grammar::{Field, Grammar, Meaning, Production, Shape, SpecialRole};
 use lectern_terms::term::{ConstructorId, Map, SortId, Term, Terms};
 
 use super::literals::{BasisName, Literals};
@@ -158,9 +158,10 @@ impl<'g> TermMaker<'g> {
                 self.alternatives(*sort).first().map_or(UNWRITABLE, |first| first.least_size)
             }
             Shape::Literal(_) => 1,
-            Shape::Run(_) => 0,
+            Shape::Ellipsis(_) => 0,
             Shape::Node(id, fields) => {
-                let is_free = *id == ConstructorId::LIST || self.grammar[*id].wrapped().is_some();
+                let is_free =
+                    *id == ConstructorId::LIST || self.grammar[*id].wrapped_sort().is_some();
                 let of_fields: usize = fields.iter().map(|field| self.least_size(field)).sum();
                 of_fields + usize::from(!is_free)
             }
@@ -171,7 +172,7 @@ impl<'g> TermMaker<'g> {
     fn of_shape(&self, shape: &Shape, size: usize, bound: &[Term]) -> Option<Term> {
         match shape {
             Shape::Literal(term) => Some(term.clone()),
-            Shape::Run(element) => self.of_shape(element, size, bound),
+            Shape::Ellipsis(element) => self.of_shape(element, size, bound),
             Shape::Any(sort) => self.of_sort(*sort, size, bound),
             Shape::Node(ConstructorId::LIST, parts) => self.list(parts, size, bound),
             Shape::Node(id, fields) => {
@@ -238,7 +239,7 @@ impl<'g> TermMaker<'g> {
     /// A list in which each repetition among the `parts` stands for up to three elements.
     fn list(&self, parts: &[Shape], size: usize, bound: &[Term]) -> Option<Term> {
         let draw_count = |part: &Shape| match part {
-            Shape::Run(_) => self.below(size.min(3) + 1),
+            Shape::Ellipsis(_) => self.below(size.min(3) + 1),
             _ => 1,
         };
         let counts: Vec<_> = parts.iter().map(draw_count).collect();
@@ -420,7 +421,8 @@ impl<'g> TermMaker<'g> {
 
     /// Whether a term of this form, once printed in a judgment, is read as the same term again.
     fn reads_back(&self, form: &Production) -> bool {
-        form.duty.is_none_or(|duty| duty == Duty::ForPrelude) && !self.grammar.is_superseded(form)
+        form.special_role.is_none_or(|duty| duty == SpecialRole::ForPrelude)
+            && !self.grammar.is_superseded(form)
     }
 }
 

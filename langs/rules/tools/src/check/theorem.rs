@@ -5,7 +5,7 @@
 
 use lectern_kit::Limit;
 use lectern_syntax::written::{Definition, Rule};
-use lectern_terms::grammar::Duty;
+use lectern_terms::grammar::SpecialRole;
 use lectern_terms::rule::{Pattern, RelationId};
 use rustc_hash::FxHashSet;
 
@@ -58,10 +58,11 @@ pub fn check(
 fn rules_behind(definition: &Definition, theorems: &[usize]) -> Vec<usize> {
     let relations = relations_behind(definition, theorems);
     let is_for_prelude = |part: &Pattern| {
-        part.constructor().is_some_and(|id| definition.grammar[id].duty == Some(Duty::ForPrelude))
+        part.constructor()
+            .is_some_and(|id| definition.grammar[id].special_role == Some(SpecialRole::ForPrelude))
     };
     let should_be_reached = |index: &usize| {
-        let Rule { text, conclusion, .. } = &definition.rules[*index];
+        let Rule { source: text, conclusion, .. } = &definition.rules[*index];
         text.is_some()
             && relations.contains(&conclusion.relation)
             && !conclusion.patterns().any(|pattern| pattern.any(&is_for_prelude))

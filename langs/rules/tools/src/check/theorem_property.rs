@@ -12,9 +12,9 @@
 use std::cell::RefCell;
 
 use lectern_engine::modes::Mode;
-use lectern_engine::{Goal, Proof, Scope, Solver, Steps};
+use lectern_engine::{Goal, Proof, Scope, SmallSteps, Solver};
 use lectern_kit::{Limit, Shared};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::Definition;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::Term;
@@ -84,8 +84,9 @@ impl<'a> TheoremProperty<'a> {
         let layout = InputLayout::new(generator, moded);
         // A theorem with `→*` in its `if` lines takes all the steps itself.
         let mut hypotheses = definition.theorems[theorem].hypothesis.judgments();
-        let is_about_runs = hypotheses
-            .any(|judgment| matches!(definition[judgment.relation].style, Style::Closure(_)));
+        let is_about_runs = hypotheses.any(|judgment| {
+            matches!(definition[judgment.relation].style, RelationStyle::Closure(_))
+        });
         TheoremProperty {
             generator,
             tester: TheoremTester { generator, theorem: moded },
@@ -206,7 +207,7 @@ impl<'a> TheoremProperty<'a> {
         };
         let step = self.proof_of_step(&goal, scope)?;
         let engine = self.generator.runner.engine;
-        let next_goal = Steps::of(engine, relation).next(&goal, step.answer()).ok()?;
+        let next_goal = SmallSteps::of(engine, relation).next_goal(&goal, step.answer()).ok()?;
         let mut inputs = valuation.inputs.clone();
         for (input, term) in stepping.inputs.iter().zip(&next_goal.given) {
             inputs[*input] = term.clone();
@@ -299,9 +300,10 @@ impl InputStepping {
     /// The first small-step relation for which the theorem has an input of each sort on the left.
     fn find(definition: &Definition, layout: &InputLayout) -> Option<InputStepping> {
         let relations = definition.relations.iter().enumerate();
-        let mut small_steps = relations.filter(|(_, relation)| relation.style == Style::SmallStep);
+        let mut small_steps =
+            relations.filter(|(_, relation)| relation.style == RelationStyle::SmallStep);
         small_steps.find_map(|(index, relation)| {
-            let left_sorts = relation.places[..relation.left].iter();
+            let left_sorts = relation.places[..relation.left_places].iter();
             let inputs = left_sorts.map(|sort| layout.first_input_of(*sort));
             Some(InputStepping {
                 relation: RelationId(index),

@@ -16,7 +16,7 @@ use lectern_engine::{
     Answer, Control, Goal, Halt, Interpreter, Purpose, Scope, Solver, Stop, Wanted, first_of,
 };
 use lectern_kit::Limit;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::term::Term;
 
 use super::generator::Generator;
@@ -94,7 +94,8 @@ impl TheoremTester<'_> {
             attempt.ok()??.stuck_premise().cloned()
         };
         // That a term is final is a judgment only inside the engine: no rule file writes it so.
-        let is_written = |goal: &Goal| !matches!(definition[goal.relation].style, Style::Final(_));
+        let is_written =
+            |goal: &Goal| !matches!(definition[goal.relation].style, RelationStyle::Final(_));
         self.theorem.conclusions.iter().filter_map(stuck_judgment).filter(is_written).collect()
     }
 

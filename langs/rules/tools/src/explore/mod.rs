@@ -8,4 +8,4 @@ mod outcomes;
 mod reach;
 
 pub use outcomes::{Outcomes, first_step_goal, outcomes};
-pub use reach::{Configuration, OutputPolicy, Reach};
+pub use reach::{Configuration, OutputPolicy, StepGraph};

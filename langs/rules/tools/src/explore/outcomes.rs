@@ -15,18 +15,18 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use lectern_engine::modes::{Conjunct, Mode, ModedRule, given};
+use lectern_engine::modes::{Conjunct, Mode, ModedRule, given_variable};
 use lectern_engine::{
-    Answer, Answers, Control, Engine, Goal, Halt, Interpreter, Request, Scope, Solver, Steps, Stop,
-    Verdict, Wanted,
+    Answer, Answers, Control, Engine, Goal, Halt, Interpreter, Request, Scope, SmallSteps, Solver,
+    Stop, Verdict, Wanted,
 };
 use lectern_kit::figure::Ending;
 use lectern_kit::progress::Progress;
 use lectern_kit::{Limit, limit};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::RelationId;
 
-use super::reach::{Configuration, OutputPolicy, Reach};
+use super::reach::{Configuration, OutputPolicy, StepGraph};
 
 /// All the ways that one statement can go.
 #[derive(Default)]
@@ -39,8 +39,7 @@ pub struct Outcomes {
     pub failures: Vec<String>,
     pub may_run_forever: bool,
     /// The limit that ended the exploration early, in which case there may be more outcomes.
-    // RENAME: cut_short_by
-    pub cut: Option<Limit>,
+    pub cut_short_by: Option<Limit>,
 }
 
 /// Explores the premises of an input, from the `scope` in which the input's pattern has matched a
@@ -49,7 +48,7 @@ pub fn outcomes(engine: &Engine, input: &ModedRule, scope: Scope) -> Result<Outc
     let evaluates = input
         .conjuncts
         .iter()
-        .any(|conjunct| style_of(engine, conjunct).is_some_and(Style::is_evaluation));
+        .any(|conjunct| style_of(engine, conjunct).is_some_and(RelationStyle::is_evaluation));
     let explorer = Explorer::new(engine, ExplorerTask::AllOutcomes { evaluates });
     let progress = Progress("results");
     let ending = explorer.run_premises(input, scope, &mut |scope| {
@@ -62,10 +61,10 @@ pub fn outcomes(engine: &Engine, input: &ModedRule, scope: Scope) -> Result<Outc
     match ending {
         Err(Stop::Halt(Halt::Failed(failed))) => outcomes.failures.push(failed.message),
         Err(Stop::Halt(Halt::Limit(limit, _))) if limit != Limit::Interrupted => {
-            outcomes.cut = Some(limit)
+            outcomes.cut_short_by = Some(limit)
         }
         Err(Stop::Halt(Halt::Undecided(_))) if !outcomes.results.is_empty() => {
-            outcomes.cut = Some(Limit::Undecided)
+            outcomes.cut_short_by = Some(Limit::Undecided)
         }
         Err(Stop::Halt(halt)) => return Err(halt),
         Err(Stop::Enough) | Ok(()) => {}
@@ -82,7 +81,7 @@ pub fn first_step_goal(
 ) -> Result<Option<Goal>, Halt> {
     let first_step = Cell::new(None);
     let explorer = Explorer::new(engine, ExplorerTask::FindFirstStep(&first_step));
-    let is_typing = |conjunct: &Conjunct| style_of(engine, conjunct) == Some(Style::Typing);
+    let is_typing = |conjunct: &Conjunct| style_of(engine, conjunct) == Some(RelationStyle::Typing);
     let untyped_input = ModedRule {
         conjuncts: input
             .conjuncts
@@ -127,21 +126,21 @@ impl Solver for Explorer<'_> {
         then: &mut dyn FnMut(Answer) -> Control,
     ) -> Control {
         match (self.engine.definition[goal.relation].style, self.task) {
-            (Style::SmallStep, ExplorerTask::FindFirstStep(first_step)) => {
+            (RelationStyle::SmallStep, ExplorerTask::FindFirstStep(first_step)) => {
                 first_step.set(Some(self.step_goal(goal.relation, goal)));
                 Err(Stop::Enough)
             }
-            (Style::Closure(small_step), ExplorerTask::FindFirstStep(first_step)) => {
+            (RelationStyle::Closure(small_step), ExplorerTask::FindFirstStep(first_step)) => {
                 first_step.set(Some(self.step_goal(small_step, goal)));
                 Err(Stop::Enough)
             }
-            (Style::Closure(small_step), _) => self.follow_all_runs(small_step, goal, then),
-            (Style::Typing, ExplorerTask::AllOutcomes { evaluates: false }) => {
+            (RelationStyle::Closure(small_step), _) => self.follow_all_runs(small_step, goal, then),
+            (RelationStyle::Typing, ExplorerTask::AllOutcomes { evaluates: false }) => {
                 self.follow_all_answers(goal, then)
             }
             // A second type for a term is not a second way to run the term.
-            (Style::Typing, _) => self.engine.first(goal)?.map_or(Ok(()), then),
-            (Style::Function, _) => self.engine.solve(goal, wanted, then),
+            (RelationStyle::Typing, _) => self.engine.first(goal)?.map_or(Ok(()), then),
+            (RelationStyle::Function, _) => self.engine.solve(goal, wanted, then),
             _ => self.follow_all_answers(goal, then),
         }
     }
@@ -159,9 +158,9 @@ impl<'r> Explorer<'r> {
         scope: Scope,
         then: &mut dyn FnMut(Scope) -> Control,
     ) -> Control {
-        let span = scope.value(given(0)).span();
+        let span = scope.value(given_variable(0)).span();
         // The conjuncts before `head` match the input's pattern, which has been done.
-        let premises = &input.conjuncts[input.head..];
+        let premises = &input.conjuncts[input.head_length..];
         Interpreter { engine: self.engine, solver: self, span }.run(premises, scope, then)
     }
 
@@ -171,7 +170,7 @@ impl<'r> Explorer<'r> {
         Goal {
             relation: small_step,
             mode: Mode::forward(relation),
-            given: goal.given.iter().take(relation.left).cloned().collect(),
+            given: goal.given.iter().take(relation.left_places).cloned().collect(),
             state: goal.state.clone(),
         }
     }
@@ -183,7 +182,7 @@ impl<'r> Explorer<'r> {
             purpose: self.engine.purpose.get(),
             needs_tables: false,
         };
-        let mut answers = self.engine.labelled(&Rc::new(goal.clone()), request);
+        let mut answers = self.engine.labelled_search(&Rc::new(goal.clone()), request);
         let collects_failures = matches!(self.task, ExplorerTask::AllOutcomes { .. });
         loop {
             let control = match answers.next() {
@@ -214,8 +213,12 @@ impl<'r> Explorer<'r> {
         then: &mut dyn FnMut(Answer) -> Control,
     ) -> Control {
         let start = self.step_goal(small_step, goal);
-        let graph =
-            Reach::explore(self.engine, start, limit::CONFIGURATIONS, OutputPolicy::Distinguish)?;
+        let graph = StepGraph::explore(
+            self.engine,
+            start,
+            limit::CONFIGURATIONS,
+            OutputPolicy::Distinguish,
+        )?;
         for configuration in &graph.configurations {
             let is_stuck = match configuration.ending {
                 Some(Ending::Final) => {
@@ -234,7 +237,7 @@ impl<'r> Explorer<'r> {
         }
         let mut outcomes = self.outcomes.borrow_mut();
         outcomes.may_run_forever |= graph.has_cycle();
-        outcomes.cut = outcomes.cut.or(graph.cut);
+        outcomes.cut_short_by = outcomes.cut_short_by.or(graph.cut_short_by);
         outcomes.failures.extend(graph.failures);
         Ok(())
     }
@@ -242,14 +245,16 @@ impl<'r> Explorer<'r> {
     /// The answer to `→*` for a run that ends in a final configuration.
     fn final_answer(&self, small_step: RelationId, configuration: &Configuration) -> Answer {
         let goal = &configuration.goal;
-        match configuration.last.as_deref() {
+        match configuration.final_answer.as_deref() {
             Some(answer) => answer.clone(),
-            None => Steps::of(self.engine, small_step).ending_at(&goal.given, goal.state.clone()),
+            None => {
+                SmallSteps::of(self.engine, small_step).ending_at(&goal.given, goal.state.clone())
+            }
         }
     }
 }
 
 /// The style of the relation that a conjunct asks about, or `None` if the conjunct is no judgment.
-fn style_of(engine: &Engine, conjunct: &Conjunct) -> Option<Style> {
+fn style_of(engine: &Engine, conjunct: &Conjunct) -> Option<RelationStyle> {
     conjunct.relation().map(|relation| engine.definition[relation].style)
 }

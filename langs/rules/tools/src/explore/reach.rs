@@ -15,7 +15,9 @@
 
 use std::hash::{Hash, Hasher};
 
-use lectern_engine::{Answer, Engine, Goal, Halt, Proof, Purpose, Repeater, State, Steps};
+use lectern_engine::{
+    Answer, Engine, Goal, Halt, Proof, Purpose, RepeatedSearch, SmallSteps, State,
+};
 use lectern_kit::figure::Ending;
 use lectern_kit::progress::Progress;
 use lectern_kit::{Limit, Shared};
@@ -24,8 +26,7 @@ use rustc_hash::FxHashMap;
 
 /// The configurations that small steps reach from a start, and the steps between them.
 #[derive(Default)]
-// RENAME: StepGraph
-pub struct Reach {
+pub struct StepGraph {
     /// In the order in which they were found. The start comes first.
     pub configurations: Vec<Configuration>,
     /// For each step, the indices of the configurations before and after it, sorted by the former.
@@ -35,8 +36,7 @@ pub struct Reach {
     /// The message of each `fail` that a rule said.
     pub failures: Vec<String>,
     /// The limit that left some configurations unexplored, if any limit did.
-    // RENAME: cut_short_by
-    pub cut: Option<Limit>,
+    pub cut_short_by: Option<Limit>,
 }
 
 /// One node of the graph.
@@ -45,8 +45,7 @@ pub struct Configuration {
     pub goal: Goal,
     /// Set if this node is the result of a step that ends the run by having another shape, as
     /// `⟨skip, σ⟩ → σ` does among steps of the shape `⟨c, σ⟩ → ⟨c', σ'⟩`.
-    // RENAME: final_answer
-    pub last: Option<Box<Answer>>,
+    pub final_answer: Option<Box<Answer>>,
     /// Why no step leaves this configuration, or `None` if some step does.
     pub ending: Option<Ending>,
     /// Whether a rule said `fail` when a step from here was tried.
@@ -60,25 +59,30 @@ pub enum OutputPolicy {
     Ignore,
 }
 
-impl Reach {
+impl StepGraph {
     /// Explores from the goal of a first step, until there is nothing new or a limit is met.
     pub fn explore(
         engine: &Engine,
         start: Goal,
         most_configurations: usize,
         output_policy: OutputPolicy,
-    ) -> Result<Reach, Halt> {
-        let steps = Steps::of(engine, start.relation);
-        let finality = steps.finality(&start).relation;
+    ) -> Result<StepGraph, Halt> {
+        let steps = SmallSteps::of(engine, start.relation);
+        let finality = steps.finality_goal(&start).relation;
         let mut expander = Expander {
             engine,
-            step_solver: Repeater::new(engine, start.relation, start.mode, engine.purpose.get()),
-            finality_solver: Repeater::new(engine, finality, start.mode, Purpose::Answer),
+            step_solver: RepeatedSearch::new(
+                engine,
+                start.relation,
+                start.mode,
+                engine.purpose.get(),
+            ),
+            finality_solver: RepeatedSearch::new(engine, finality, start.mode, Purpose::Answer),
             steps,
         };
         let mut builder = GraphBuilder {
             engine,
-            graph: Reach::default(),
+            graph: StepGraph::default(),
             indices: FxHashMap::default(),
             most_configurations,
             output_policy,
@@ -87,19 +91,19 @@ impl Reach {
         builder.find_or_add(start, None)?;
         // The configurations from `next` on are the queue of the breadth-first search.
         let mut next = 0;
-        while next < builder.graph.configurations.len() && builder.graph.cut.is_none() {
+        while next < builder.graph.configurations.len() && builder.graph.cut_short_by.is_none() {
             progress.reached(builder.graph.configurations.len());
             let expansion = expander.expand(&mut builder, next);
             let graph = &mut builder.graph;
             match expansion {
                 Ok(ending) => graph.configurations[next].ending = ending,
                 Err(Halt::Undecided(_)) if !graph.steps.is_empty() => {
-                    graph.cut = Some(Limit::Undecided)
+                    graph.cut_short_by = Some(Limit::Undecided)
                 }
                 Err(Halt::Limit(limit, _))
                     if !matches!(limit, Limit::Interrupted | Limit::Memory) =>
                 {
-                    graph.cut = Some(limit)
+                    graph.cut_short_by = Some(limit)
                 }
                 Err(halt) => {
                     graph.record_failure(next, halt)?;
@@ -146,10 +150,10 @@ impl Reach {
 /// Finds the steps that leave a configuration.
 struct Expander<'r> {
     engine: &'r Engine<'r>,
-    steps: Steps<'r>,
-    step_solver: Repeater<'r>,
+    steps: SmallSteps<'r>,
+    step_solver: RepeatedSearch<'r>,
     /// Decides whether a configuration is final.
-    finality_solver: Repeater<'r>,
+    finality_solver: RepeatedSearch<'r>,
 }
 
 impl Expander<'_> {
@@ -157,7 +161,7 @@ impl Expander<'_> {
     /// Returns why there is no step, or `None` if there is a step.
     fn expand(&mut self, builder: &mut GraphBuilder, from: usize) -> Result<Option<Ending>, Halt> {
         let goal = builder.graph.configurations[from].goal.clone();
-        if builder.graph.configurations[from].last.is_some() || self.is_final(&goal)? {
+        if builder.graph.configurations[from].final_answer.is_some() || self.is_final(&goal)? {
             return Ok(Some(Ending::Final));
         }
         let steps_before = builder.graph.steps.len();
@@ -167,7 +171,7 @@ impl Expander<'_> {
                 Err(halt) => return builder.graph.record_failure(from, halt),
             };
             let proof = answer.proof.take();
-            let to = match self.steps.next(&goal, answer) {
+            let to = match self.steps.next_goal(&goal, answer) {
                 Ok(next_goal) => builder.find_or_add(next_goal, None)?,
                 Err(final_answer) => builder.find_or_add(goal.clone(), Some(final_answer))?,
             };
@@ -175,7 +179,7 @@ impl Expander<'_> {
             builder.graph.proofs.extend(proof);
             Ok(())
         })?;
-        verdict.decided()?;
+        verdict.into_answer()?;
         if builder.graph.steps.len() > steps_before {
             return Ok(None);
         }
@@ -187,14 +191,14 @@ impl Expander<'_> {
 
     fn is_final(&mut self, goal: &Goal) -> Result<bool, Halt> {
         Ok(self.finality_solver.may_answer(goal)
-            && self.finality_solver.first(&self.steps.finality(goal))?.is_some())
+            && self.finality_solver.first(&self.steps.finality_goal(goal))?.is_some())
     }
 }
 
 /// A graph that is being built, with a table in which to look its configurations up.
 struct GraphBuilder<'r> {
     engine: &'r Engine<'r>,
-    graph: Reach,
+    graph: StepGraph,
     indices: FxHashMap<ConfigurationKey, usize>,
     most_configurations: usize,
     output_policy: OutputPolicy,
@@ -217,7 +221,7 @@ impl GraphBuilder<'_> {
             let ending = if final_answer.is_some() { Ending::Final } else { Ending::Unexplored };
             self.graph.configurations.push(Configuration {
                 goal,
-                last: final_answer.map(Box::new),
+                final_answer: final_answer.map(Box::new),
                 ending: Some(ending),
                 has_failed: false,
             });

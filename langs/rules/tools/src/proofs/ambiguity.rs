@@ -9,7 +9,7 @@ use lectern_kit::{Diagnostic, Name, Span};
 use lectern_syntax::written::Rule;
 use lectern_terms::rule::Pattern;
 
-use crate::show::{Presenter, QUOTED};
+use crate::show::{LONGEST_QUOTED_TERM, Presenter};
 
 /// Succeeds if any of the `ways` will do, and otherwise lists them in an error. `name` is where the
 /// user named the rule.
@@ -52,7 +52,8 @@ fn nameable_variables(rule: &Rule) -> Vec<(Name, &Pattern)> {
 
 /// The text `NAME = TERM` for each of the variables, with the values that they have in one way.
 fn equations(engine: &Engine, variables: &[(Name, &Pattern)], way: &Proposal) -> Vec<String> {
-    let mut presenter = Presenter::without_legend(engine, way.scope.state.solution(), QUOTED);
+    let mut presenter =
+        Presenter::without_legend(engine, way.scope.state.solution(), LONGEST_QUOTED_TERM);
     let equation = |(name, occurrence): &(Name, &Pattern)| {
         format!("{name} = {}", presenter.pattern_with_values(occurrence, &way.scope.bindings))
     };

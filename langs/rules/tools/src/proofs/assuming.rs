@@ -166,7 +166,8 @@ impl ProofReader<'_, '_> {
         for (parameter, term) in [(left, right), (right, left)] {
             let abbreviations = self.prompt.abbreviations();
             if let Term::Unknown(_) = parameter
-                && let Some(declared) = abbreviations.iter().rfind(|name| name.term.is(parameter))
+                && let Some(declared) =
+                    abbreviations.iter().rfind(|name| name.term.is_identical(parameter))
                 && grammar.admits(declared.sort, term)
             {
                 let redefined = Abbreviation { term: term.clone(), ..declared.clone() };

@@ -5,7 +5,7 @@
 
 use lectern_kit::{Diagnostic, Severity};
 
-use super::exercise::{Mark, MarkedLine, Verdict};
+use super::exercise::{LineMark, MarkedLine, ProofVerdict};
 use super::outline::WrittenLine;
 use super::reading::{ProofReader, StatedJudgment};
 
@@ -15,7 +15,7 @@ pub(super) struct ProofChecker<'a, 'd> {
     pub lines: &'a [WrittenLine],
     /// The judgment of each line. `None` for a side condition, or for text that cannot be read.
     pub stated: Vec<Option<StatedJudgment>>,
-    marks: Vec<Option<Mark>>,
+    marks: Vec<Option<LineMark>>,
     /// Whether the kernel has accepted the line's inference, whether or not its premises are right.
     pub accepted: Vec<bool>,
     /// The index of each line that could not be decided, with the message that says so.
@@ -47,11 +47,12 @@ impl<'a, 'd> ProofChecker<'a, 'd> {
     }
 
     /// Marks a line with a fault. A line keeps only the first of its worst faults.
-    pub fn mark(&mut self, index: usize, verdict: Verdict, error: Diagnostic) {
+    pub fn mark(&mut self, index: usize, verdict: ProofVerdict, error: Diagnostic) {
         let line = &self.lines[index];
         let at = line.by.map_or(line.text, |by| by.keyword);
         if self.marks[index].as_ref().is_none_or(|earlier| earlier.verdict < verdict) {
-            self.marks[index] = Some(Mark { verdict, at, error: error.severity(Severity::Error) });
+            self.marks[index] =
+                Some(LineMark { verdict, at, error: error.severity(Severity::Error) });
         }
     }
 
@@ -73,7 +74,7 @@ impl<'a, 'd> ProofChecker<'a, 'd> {
         match self.budget {
             WorkBudget::PerLine => engine.refuel(),
             WorkBudget::PerFile { effort } => {
-                if engine.fuel().effort() >= effort || engine.fuel().left.get() == 0 {
+                if engine.fuel().effort() >= effort || engine.fuel().applications_left.get() == 0 {
                     self.leave_undecided(index, "the file has used up its share of work");
                     return false;
                 }
@@ -90,7 +91,7 @@ impl<'a, 'd> ProofChecker<'a, 'd> {
         for (index, error) in std::mem::take(&mut self.undecided) {
             is_undecided[index] = true;
             if !has_faults {
-                self.mark(index, Verdict::Unfinished, error);
+                self.mark(index, ProofVerdict::Unfinished, error);
             }
         }
         let mut marked_lines = Vec::with_capacity(self.lines.len());

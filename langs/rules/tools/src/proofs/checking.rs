@@ -7,7 +7,7 @@ use lectern_kit::{Diagnostic, Limit, Settings, Severity, Source, interrupt};
 use lectern_syntax::written::Prompt;
 
 use super::checker::{ProofChecker, WorkBudget};
-use super::exercise::{Exercise, Mark, MarkedLine, ProofClaim, Verdict};
+use super::exercise::{Exercise, LineMark, MarkedLine, ProofClaim, ProofVerdict};
 use super::outline::{WrittenDerivation, derivations};
 use super::reading::ProofReader;
 use crate::language::RuleLanguage;
@@ -74,8 +74,8 @@ pub(super) fn check_derivation<'a, 'd>(
 
 /// A line that stands for a whole derivation which cannot be read.
 fn unreadable_line(error: &Diagnostic) -> MarkedLine {
-    let mark = Mark {
-        verdict: Verdict::Unreadable,
+    let mark = LineMark {
+        verdict: ProofVerdict::Unreadable,
         at: error.span(),
         error: error.clone().severity(Severity::Error),
     };

@@ -7,7 +7,7 @@
 
 use lectern_engine::State;
 use lectern_kit::{Diagnostic, Limit};
-use lectern_syntax::grammar::{JudgmentForm, Side};
+use lectern_syntax::grammar::{JudgmentForm, JudgmentSide};
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::Term;
 
@@ -42,7 +42,8 @@ impl ProofChecker<'_, '_> {
                 }
                 Ok(())
             };
-            let is_unchanged = statement.before[component].is(&statement.after[component]);
+            let is_unchanged =
+                statement.before[component].is_identical(&statement.after[component]);
             fill_in(&mut statement.before[component], &written.inputs)?;
             if sides == SidesToFill::Both || is_unchanged {
                 fill_in(&mut statement.after[component], &written.outputs)?;
@@ -83,7 +84,11 @@ fn is_among(component: usize, shown: &[(usize, Pattern)]) -> bool {
 }
 
 /// Whether a form has the component on a side that passes the test.
-fn has_room_for(form: &JudgmentForm, component: usize, is_on_side: fn(Side) -> bool) -> bool {
+fn has_room_for(
+    form: &JudgmentForm,
+    component: usize,
+    is_on_side: fn(JudgmentSide) -> bool,
+) -> bool {
     let mut groups = form.groups().filter(|group| is_on_side(group.side));
     groups.any(|group| group.components().any(|index| index == component))
 }

@@ -10,7 +10,7 @@
 //!   ^^^^ needs this to be `false`
 //! ```
 
-use lectern_engine::evidence::Site;
+use lectern_engine::evidence::SiteInNode;
 use lectern_engine::{Interpreter, Scope, first_of};
 use lectern_kernel::Slot;
 use lectern_kit::Span;
@@ -34,7 +34,7 @@ pub struct DifferenceFinder<'a> {
     presenter: Presenter<'a>,
     rule: &'a Rule,
     /// Which place or component, of which of the node's judgments, does not fit.
-    site: Site,
+    site: SiteInNode,
     /// The values that the rule's metavariables have so far.
     scope: Scope,
     /// The smallest text that is known to hold the difference.
@@ -48,7 +48,7 @@ impl<'a> DifferenceFinder<'a> {
     pub fn new(
         presenter: Presenter<'a>,
         rule: &'a Rule,
-        site: Site,
+        site: SiteInNode,
         scope: Scope,
         span: Span,
     ) -> Self {
@@ -174,8 +174,10 @@ impl<'a> DifferenceFinder<'a> {
         let has_other_occurrence =
             |pattern: &Pattern| pattern.any(&|part| part == variable && part.span != variable.span);
         let conclusion = &self.rule.conclusion;
-        let places =
-            conclusion.places.iter().take(self.presenter.definition[conclusion.relation].left);
+        let places = conclusion
+            .places
+            .iter()
+            .take(self.presenter.definition[conclusion.relation].left_places);
         let components = conclusion.inputs.iter().map(|(_, pattern)| pattern);
         if places.chain(components).any(has_other_occurrence) {
             return 0;
@@ -248,7 +250,7 @@ fn has_form_of(pattern: &Pattern, term: &Term) -> bool {
         Form::Node(id, ..) => term.constructor() == Some(*id),
         Form::List(parts) => {
             term.as_list().is_some_and(|elements| elements.len() == parts.len())
-                && !parts.iter().any(Pattern::is_many)
+                && !parts.iter().any(Pattern::stands_for_many)
         }
         _ => false,
     }

@@ -15,7 +15,9 @@
 
 use std::rc::Rc;
 
-use lectern_engine::evidence::{Certificate, Certifier, Fault, Node, Premises, Proposal};
+use lectern_engine::evidence::{
+    Certificate, Certifier, MismatchReason, NodeToCheck, Premises, Proposal,
+};
 use lectern_engine::{Engine, Interpreter, Scope, State};
 use lectern_kernel::{Assumptions, Proved, Statement};
 use lectern_kit::{Diagnostic, Limit, Name, Settings, Span, deep};
@@ -77,8 +79,7 @@ impl Draft {
     }
 
     /// Whether the draft was started in this language, and the language has not been loaded again.
-    // RENAME: belongs_to
-    pub fn is_of(&self, language: &RuleLanguage) -> bool {
+    pub fn belongs_to(&self, language: &RuleLanguage) -> bool {
         Rc::ptr_eq(&self.language.semantics, &language.semantics)
     }
 
@@ -94,17 +95,19 @@ impl Draft {
     }
 
     /// The names of the rules whose conclusions fit a goal.
-    // RENAME: fitting_rules
-    pub fn fitting(&self, goal: usize, settings: Settings) -> Result<Vec<&str>, Limit> {
+    pub fn fitting_rules(&self, goal: usize, settings: Settings) -> Result<Vec<&str>, Limit> {
         let engine = self.engine(settings);
         let node = self.node(&engine, goal, Premises::ToBeFound);
         let mut names = Vec::new();
         for (index, rule) in self.language.definition().rules_of(node.conclusion.relation) {
-            let fits = match node.ways(&[index], &Scope::new(&[], &self.state), 1)? {
+            let fits = match node.proposals(&[index], &Scope::new(&[], &self.state), 1)? {
                 Ok(_) => true,
                 // Whether the rule's side conditions hold is for the student to say.
                 Err((_, mismatch)) => {
-                    matches!(mismatch.fault, Fault::Undecided | Fault::Condition(_))
+                    matches!(
+                        mismatch.reason,
+                        MismatchReason::Undecided | MismatchReason::Condition(_)
+                    )
                 }
             };
             let name = cited_name(rule);
@@ -117,8 +120,7 @@ impl Draft {
 
     /// The draft that results from applying the rule named at `name` to an open goal. `given` has
     /// the name and the term of each metavariable that the user has chosen with `with`.
-    // RENAME: apply_rule
-    pub fn by(
+    pub fn apply_rule(
         &self,
         goal: usize,
         name: Span,
@@ -155,13 +157,13 @@ impl Draft {
     /// If no rule fits, the error points at `span`.
     fn fit(
         &self,
-        node: &Node,
+        node: &NodeToCheck,
         rules: &[usize],
         scope: &Scope,
         most: usize,
         span: Span,
     ) -> Result<(usize, Vec<Proposal>), Diagnostic> {
-        let fits = node.ways(rules, scope, most).map_err(|limit| limit.at(span))?;
+        let fits = node.proposals(rules, scope, most).map_err(|limit| limit.at(span))?;
         fits.map_err(|(rule, mismatch)| {
             messages::mismatch(node.engine, &self.parameters, rule, &mismatch, span, &[])
         })
@@ -215,7 +217,7 @@ impl Draft {
         };
         let mut certifier = Certifier::new(engine, &state, 0).map_err(limit_error)?;
         for node in &mut self.nodes {
-            node.statement = certifier.statement(&node.statement).map_err(limit_error)?;
+            node.statement = certifier.close_statement(&node.statement).map_err(limit_error)?;
         }
         self.state = state;
         self.prove(&certifier, ROOT).map_err(limit_error)?.ok_or_else(unsettled)?;
@@ -232,10 +234,16 @@ impl Draft {
             let Some(proved) = deep(|| self.prove(certifier, *premise))? else { return Ok(None) };
             premises.push(proved);
         }
-        Ok(match certifier.node(rule, &node.statement, &premises.iter().collect::<Vec<_>>())? {
-            Certificate::Proved(proved) => Some(proved),
-            Certificate::Unchecked | Certificate::Misuses(_) => None,
-        })
+        Ok(
+            match certifier.certify_node(
+                rule,
+                &node.statement,
+                &premises.iter().collect::<Vec<_>>(),
+            )? {
+                Certificate::Proved(proved) => Some(proved),
+                Certificate::Unchecked | Certificate::MisusesRule(_) => None,
+            },
+        )
     }
 
     /// A scope that binds the `given` metavariables of a rule. In their terms, the name of a
@@ -274,8 +282,8 @@ impl Draft {
         engine: &'a Engine<'a>,
         index: usize,
         premises: Premises<'a>,
-    ) -> Node<'a> {
-        Node { engine, conclusion: &self.nodes[index].statement, premises }
+    ) -> NodeToCheck<'a> {
+        NodeToCheck { engine, conclusion: &self.nodes[index].statement, premises }
     }
 
     /// The open goals in the subtree of a node, from left to right.

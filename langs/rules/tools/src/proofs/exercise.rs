@@ -9,8 +9,7 @@ use super::reading::StatedJudgment;
 
 /// How good a derivation or a line is, from the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-// RENAME: ProofVerdict
-pub enum Verdict {
+pub enum ProofVerdict {
     Right,
     /// Something is left open, or could not be decided.
     Unfinished,
@@ -49,7 +48,7 @@ pub struct MarkedLine {
     pub premises: Vec<usize>,
     /// Whether the line is a side condition, rather than a judgment.
     pub is_condition: bool,
-    pub mark: Option<Mark>,
+    pub mark: Option<LineMark>,
     /// Whether the kernel accepted the line. A line with no mark may just not have been judged.
     pub is_right: bool,
     /// Whether the checker tried to judge the line, and could not tell if it is right.
@@ -60,21 +59,20 @@ pub struct MarkedLine {
 
 /// What is not right with one line.
 #[derive(Clone)]
-// RENAME: LineMark
-pub struct Mark {
-    pub verdict: Verdict,
+pub struct LineMark {
+    pub verdict: ProofVerdict,
     /// The line's word `by`, or else the line's text. A summary gives the line number of this span.
     pub at: Span,
     pub error: Diagnostic,
 }
 
 impl Exercise {
-    pub fn marks(&self) -> impl Iterator<Item = &Mark> {
+    pub fn marks(&self) -> impl Iterator<Item = &LineMark> {
         self.lines.iter().filter_map(|line| line.mark.as_ref())
     }
 
     /// Up to `most` marks with the worst verdicts, in the order of their lines.
-    pub fn worst_marks(&self, most: usize) -> impl Iterator<Item = &Mark> {
+    pub fn worst_marks(&self, most: usize) -> impl Iterator<Item = &LineMark> {
         let mut marks: Vec<_> = self.marks().enumerate().collect();
         marks.sort_by_key(|(_, mark)| std::cmp::Reverse(mark.verdict));
         marks.truncate(most);
@@ -84,12 +82,12 @@ impl Exercise {
 
     /// The worst verdict of any line. A derivation is right only if the kernel has proved its
     /// root, and never just because no line is marked.
-    pub fn verdict(&self) -> Verdict {
+    pub fn verdict(&self) -> ProofVerdict {
         let at_best = match self.root {
-            Some(ProofClaim::Proved(_)) => Verdict::Right,
-            Some(ProofClaim::Unproved(_)) | None => Verdict::Unfinished,
+            Some(ProofClaim::Proved(_)) => ProofVerdict::Right,
+            Some(ProofClaim::Unproved(_)) | None => ProofVerdict::Unfinished,
         };
-        self.marks().map(|mark| mark.verdict).fold(at_best, Verdict::max)
+        self.marks().map(|mark| mark.verdict).fold(at_best, ProofVerdict::max)
     }
 
     /// The verdict with the lines that earned it, such as "wrong at lines 14, 17".
@@ -97,7 +95,7 @@ impl Exercise {
         const MOST_LISTED: usize = 50;
         let verdict = self.verdict();
         let worst = self.marks().filter(|mark| mark.verdict == verdict);
-        let mut numbers: Vec<_> = worst.filter_map(Mark::line_number).collect();
+        let mut numbers: Vec<_> = worst.filter_map(LineMark::line_number).collect();
         numbers.sort_unstable();
         numbers.dedup();
         let mut listed: Vec<_> = numbers.iter().take(MOST_LISTED).map(usize::to_string).collect();
@@ -129,7 +127,7 @@ impl MarkedLine {
     }
 }
 
-impl Mark {
+impl LineMark {
     /// The number of the marked line in its file, counting from 1.
     fn line_number(&self) -> Option<usize> {
         let source = self.at.source()?;
@@ -137,13 +135,13 @@ impl Mark {
     }
 }
 
-impl Verdict {
+impl ProofVerdict {
     pub fn word(self) -> &'static str {
         match self {
-            Verdict::Right => "right",
-            Verdict::Unfinished => "unfinished",
-            Verdict::Wrong => "wrong",
-            Verdict::Unreadable => "unreadable",
+            ProofVerdict::Right => "right",
+            ProofVerdict::Unfinished => "unfinished",
+            ProofVerdict::Wrong => "wrong",
+            ProofVerdict::Unreadable => "unreadable",
         }
     }
 }

@@ -10,7 +10,7 @@
 //! The text must pass Lectern's own checker. So it also has an `assume` line for whatever the
 //! search assumed, and a `where` line for each short name of a map.
 
-use lectern_engine::{Goal, Phase, Proof, State, Steps};
+use lectern_engine::{Goal, Phase, Proof, SmallSteps, State};
 use lectern_kernel::Statement;
 use lectern_kit::{Limit, Shared, Text};
 use lectern_syntax::print::Legend;
@@ -79,7 +79,7 @@ pub fn draft_as_proof(
 /// A run of no steps would be a bare term, so it is written as the judgment `c →* c`.
 fn empty_run_line(presenter: &mut Presenter, start: &Goal) -> ExportedLine {
     let stepping = presenter.definition[start.relation].stepping.as_ref();
-    let steps = Steps::of(presenter.engine, start.relation);
+    let steps = SmallSteps::of(presenter.engine, start.relation);
     let end = steps.ending_at(&start.given, start.state.clone());
     let statement = Statement {
         relation: stepping.map_or(start.relation, |stepping| stepping.closure),

@@ -8,7 +8,7 @@ use lectern_kit::{Limit, Role, Span, Text};
 use lectern_terms::grammar::Grammar;
 
 use super::draft::{Draft, ROOT};
-use super::exercise::{Exercise, MarkedLine, Verdict};
+use super::exercise::{Exercise, MarkedLine, ProofVerdict};
 use super::outline::Citation;
 use crate::show::{INLINE_ENTRIES_IN_TREES, Presenter, typeset};
 
@@ -111,8 +111,8 @@ fn side_condition(grammar: &Grammar, line: &MarkedLine) -> Above {
 fn mark_text(line: &MarkedLine) -> Option<Text> {
     let mark = line.mark.as_ref()?;
     Some(match mark.verdict {
-        Verdict::Unfinished if line.is_undecided => Text::of(Role::Redex, "(undecided)"),
-        Verdict::Unfinished => Text::of(Role::Redex, "(open)"),
+        ProofVerdict::Unfinished if line.is_undecided => Text::of(Role::Redex, "(undecided)"),
+        ProofVerdict::Unfinished => Text::of(Role::Redex, "(open)"),
         _ => Text::of(Role::Failure, format!("✗ {}", mark.error.message)),
     })
 }

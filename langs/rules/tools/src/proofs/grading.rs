@@ -13,17 +13,17 @@
 //! the sheet's, and the work that it can cause is limited.
 
 use lectern_engine::modes::Mode;
-use lectern_engine::{Answer, Engine, Goal, Solver, State, Steps};
+use lectern_engine::{Answer, Engine, Goal, SmallSteps, Solver, State};
 use lectern_kernel::Statement;
 use lectern_kit::{Diagnostic, Limit, Settings, Source};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::{Prompt, is_named_unknown};
 use lectern_terms::rule::{Pattern, RelationId};
 use lectern_terms::term::{SortId, Term};
 
 use super::checker::WorkBudget;
 use super::checking::check_derivation;
-use super::exercise::{Exercise, Mark, Verdict};
+use super::exercise::{Exercise, LineMark, ProofVerdict};
 use super::outline::{WrittenDerivation, derivations};
 use super::reading::{NamedUnknowns, OmittedInputs, ProofReader, StatedJudgment};
 use super::steps::steps_from;
@@ -151,7 +151,7 @@ impl SheetQuestion {
             return Ok(Some(Shortfall::OtherClaim));
         }
         // Any prefix of a run fits `e →* ?`, but such a question asks for the whole run.
-        if let Style::Closure(step_relation) = engine.definition[root.relation].style
+        if let RelationStyle::Closure(step_relation) = engine.definition[root.relation].style
             && self.has_unnamed_hole()
             && !ends_in_final(engine, step_relation, root, state)?
         {
@@ -171,7 +171,9 @@ impl SheetQuestion {
             return Ok(false);
         }
         for (asked, claimed) in self.goal.statement.terms().zip(root.terms()) {
-            if !asked.is(&Term::NOTHING) && !engine.primitives.unify(asked, claimed, state)? {
+            if !asked.is_identical(&Term::NOTHING)
+                && !engine.primitives.unify(asked, claimed, state)?
+            {
                 return Ok(false);
             }
         }
@@ -232,11 +234,13 @@ fn grade_answer<'a>(
 /// Marks the line at which an answer falls short, unless that line has as bad a mark already.
 fn mark_shortfall(answer: &mut Exercise, question: &SheetQuestion, shortfall: Shortfall) {
     let (verdict, message, label) = match shortfall {
-        Shortfall::OtherClaim => {
-            (Verdict::Wrong, "this is not what the exercise asks for", "it claims something else")
-        }
+        Shortfall::OtherClaim => (
+            ProofVerdict::Wrong,
+            "this is not what the exercise asks for",
+            "it claims something else",
+        ),
         Shortfall::StopsTooSoon => {
-            (Verdict::Unfinished, "this run stops too soon", "this is not final")
+            (ProofVerdict::Unfinished, "this run stops too soon", "this is not final")
         }
     };
     let index = match shortfall {
@@ -247,7 +251,7 @@ fn mark_shortfall(answer: &mut Exercise, question: &SheetQuestion, shortfall: Sh
     if line.mark.as_ref().is_none_or(|earlier| earlier.verdict < verdict) {
         let error = Diagnostic::new(message, line.text, label)
             .note(format!("the exercise is `{}`", question.goal.written.span.quote()));
-        line.mark = Some(Mark { verdict, at: line.text, error });
+        line.mark = Some(LineMark { verdict, at: line.text, error });
     }
 }
 
@@ -274,9 +278,9 @@ fn ends_in_final(
     state: State,
 ) -> Result<bool, Limit> {
     let closure = &engine.definition[run.relation];
-    let (left_side, right_side) = run.places.split_at(closure.left);
+    let (left_side, right_side) = run.places.split_at(closure.left_places);
     // Taking the whole run for one step gives the goal for a step from `c'`.
-    let steps = Steps::of(engine, step_relation);
+    let steps = SmallSteps::of(engine, step_relation);
     let start = Goal {
         relation: step_relation,
         mode: Mode::forward(closure),
@@ -289,9 +293,9 @@ fn ends_in_final(
         proof: None,
     };
     // A result of another shape than a configuration takes no step.
-    let Ok(last) = steps.next(&start, end) else { return Ok(true) };
+    let Ok(last) = steps.next_goal(&start, end) else { return Ok(true) };
     if engine.definition.has_finals(step_relation) {
-        return Ok(matches!(engine.first(&steps.finality(&last)), Ok(Some(_))));
+        return Ok(matches!(engine.first(&steps.finality_goal(&last)), Ok(Some(_))));
     }
     let clashes_before = engine.primitives.clashes();
     let next = steps_from(engine, &last)?;

@@ -12,16 +12,16 @@
 //!       Γ ⊢ false : Bool
 //! ```
 
-use lectern_engine::evidence::{Fault, Mismatch};
+use lectern_engine::evidence::{MismatchReason, NodeMismatch};
 use lectern_engine::{Bindings, Engine};
 use lectern_kit::{Diagnostic, Span, count};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::rule::{Form, Judgment, Operation, Position, Premise, PremiseKind};
 
 use super::difference::{DifferenceFinder, ordinal, part_of_rule};
 use super::outline::WrittenLine;
-use crate::show::{ParameterNames, Presenter, QUOTED};
+use crate::show::{LONGEST_QUOTED_TERM, ParameterNames, Presenter};
 
 /// The error for a judgment that has no `by`, or no name after its `by`.
 pub fn open_judgment(line: &WrittenLine) -> Diagnostic {
@@ -65,11 +65,12 @@ pub fn mismatch(
     engine: &Engine,
     parameters: &ParameterNames,
     rule: usize,
-    mismatch: &Mismatch,
+    mismatch: &NodeMismatch,
     name: Span,
     written: &[&Judgment],
 ) -> Diagnostic {
-    let mut presenter = Presenter::without_legend(engine, mismatch.scope.state.solution(), QUOTED);
+    let mut presenter =
+        Presenter::without_legend(engine, mismatch.scope.state.solution(), LONGEST_QUOTED_TERM);
     presenter.name_parameters(parameters);
     let rule = &engine.definition.rules[rule];
     let title = rule.title();
@@ -77,8 +78,8 @@ pub fn mismatch(
     // The conclusion has the number 0, and the premises are numbered from 1.
     let span_of = |number: usize| written.get(number).map_or(name, |judgment| judgment.span);
     let conclusion = span_of(0);
-    let error = match &mismatch.fault {
-        Fault::Count(wanted) => {
+    let error = match &mismatch.reason {
+        MismatchReason::PremiseCount(wanted) => {
             let wanted = match wanted {
                 None => "more premises".into(),
                 Some(0) => "no premises".into(),
@@ -87,7 +88,7 @@ pub fn mismatch(
             let label = format!("here it has {}", written.len().saturating_sub(1));
             Diagnostic::new(format!("{title} has {wanted}"), name, label)
         }
-        Fault::Relation(number, relation) => {
+        MismatchReason::WrongRelation(number, relation) => {
             // A relation is declared by a keyword, followed by the form of its judgments.
             let declaration = engine.definition[*relation].span.quote();
             let form = declaration.split_once(' ').map_or(&*declaration, |(_, form)| form);
@@ -97,7 +98,7 @@ pub fn mismatch(
                 format!("{title} needs one of the form `{form}`"),
             )
         }
-        Fault::Differs(site, pattern, term) => {
+        MismatchReason::TermDiffers(site, pattern, term) => {
             let message = match site.statement {
                 0 => format!("{title} does not conclude this"),
                 number => format!("this is not the {} premise that {title} needs", ordinal(number)),
@@ -108,13 +109,13 @@ pub fn mismatch(
             let difference = finder.find(pattern, term, written.get(site.statement).copied());
             Diagnostic::new(message, difference.span, format!("{title} {}", difference.words))
         }
-        Fault::Condition(premise) if matches!(premise.kind, PremiseKind::Fail(_)) => {
+        MismatchReason::Condition(premise) if matches!(premise.kind, PremiseKind::Fail(_)) => {
             Diagnostic::new(format!("{title} proves nothing"), name, "it only reports an error")
         }
-        Fault::Condition(premise) if premise.position == Position::Convention => {
+        MismatchReason::Condition(premise) if premise.position == Position::Convention => {
             broken_convention(&mut presenter, &title, premise, bindings, conclusion)
         }
-        Fault::Condition(premise) => {
+        MismatchReason::Condition(premise) => {
             let instance = presenter.condition_with_values(premise, bindings);
             Diagnostic::new(
                 format!("a side condition of {title} fails: `{}`", premise.span.quote()),
@@ -122,12 +123,12 @@ pub fn mismatch(
                 format!("here that is `{instance}`, which is false"),
             )
         }
-        Fault::NoValues => Diagnostic::new(
+        MismatchReason::NoValues => Diagnostic::new(
             format!("{title} does not fit here"),
             conclusion,
             "its side conditions cannot all be met, with these premises",
         ),
-        Fault::Undecided => Diagnostic::new(
+        MismatchReason::Undecided => Diagnostic::new(
             format!("undecided: Lectern cannot tell whether {title} fits"),
             name,
             "a side condition could not be worked out",
@@ -188,7 +189,7 @@ fn broken_convention(
 fn with_rule(error: Diagnostic, definition: &Definition, rule: &Rule) -> Diagnostic {
     const WIDEST: usize = 64;
     // Lectern supplies the rules of `→*`, so they have no text to draw.
-    if let Style::Closure(_) = definition[rule.conclusion.relation].style {
+    if let RelationStyle::Closure(_) = definition[rule.conclusion.relation].style {
         return error;
     }
     let on_one_line = |span: Span| span.text().split_whitespace().collect::<Vec<_>>().join(" ");

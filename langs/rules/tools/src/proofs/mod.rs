@@ -33,7 +33,7 @@ mod trees;
 mod where_lines;
 
 pub use draft::Draft;
-pub use exercise::{Exercise, Mark, Verdict};
+pub use exercise::{Exercise, LineMark, ProofVerdict};
 pub use export::{draft_as_proof, phase_as_proof};
 pub use grading::Sheet;
 pub use outline::{LanguageLine, language_line};

@@ -142,7 +142,9 @@ impl<'a, 'd> ProofReader<'a, 'd> {
         let mut statement = open_statement(self.engine, written.relation, &mut self.scope.state);
         // A component that the relation cannot change has one unknown for both sides.
         let read_only: Vec<_> = (0..statement.before.len())
-            .filter(|&component| statement.before[component].is(&statement.after[component]))
+            .filter(|&component| {
+                statement.before[component].is_identical(&statement.after[component])
+            })
             .collect();
         if omitted_inputs == OmittedInputs::FromNames {
             statement.before = self.named_components();

@@ -8,7 +8,7 @@
 //!             0 : Nat   by ?
 //! ```
 
-use lectern_engine::evidence::{Fault, Node, Premises};
+use lectern_engine::evidence::{MismatchReason, NodeToCheck, Premises};
 use lectern_engine::{Engine, Scope};
 use lectern_kernel::Statement;
 use lectern_kit::{Limit, Settings, Source, Span, limit};
@@ -106,13 +106,19 @@ fn ways_to_apply(
     rule: usize,
     goal: &Statement,
 ) -> Result<Vec<NewGoals>, Limit> {
-    let node = Node { engine: reader.engine, conclusion: goal, premises: Premises::ToBeFound };
-    Ok(match node.ways(&[rule], &Scope::new(&[], &reader.scope.state), MOST_WAYS)? {
+    let node =
+        NodeToCheck { engine: reader.engine, conclusion: goal, premises: Premises::ToBeFound };
+    Ok(match node.proposals(&[rule], &Scope::new(&[], &reader.scope.state), MOST_WAYS)? {
         Ok((_, ways)) => ways
             .into_iter()
             .map(|way| NewGoals { statements: way.premises, solution: way.scope.state.solution() })
             .collect(),
-        Err((_, mismatch)) if matches!(mismatch.fault, Fault::Undecided | Fault::Condition(_)) => {
+        Err((_, mismatch))
+            if matches!(
+                mismatch.reason,
+                MismatchReason::Undecided | MismatchReason::Condition(_)
+            ) =>
+        {
             vec![NewGoals::default()]
         }
         Err(_) => Vec::new(),

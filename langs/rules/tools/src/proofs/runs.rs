@@ -11,14 +11,14 @@
 
 use lectern_engine::evidence::{Certificate, Certifier};
 use lectern_engine::modes::Mode;
-use lectern_engine::{Answer, Goal, Scope, State, Steps};
+use lectern_engine::{Answer, Goal, Scope, SmallSteps, State};
 use lectern_kernel::{Proved, Statement};
 use lectern_kit::{Diagnostic, Limit, interrupt};
 use lectern_terms::rule::{Judgment, RelationId};
 use lectern_terms::term::Term;
 
 use super::checker::ProofChecker;
-use super::exercise::{ProofClaim, Verdict};
+use super::exercise::{ProofClaim, ProofVerdict};
 use super::outline::Citation;
 use super::reading::{OmittedInputs, StatedJudgment};
 
@@ -48,7 +48,7 @@ impl ProofChecker<'_, '_> {
         let engine = self.reader.engine;
         let relation = &engine.definition[id];
         let stepping = relation.stepping.as_ref().expect("it steps");
-        let steps = Steps::of(engine, id);
+        let steps = SmallSteps::of(engine, id);
         let first = self.reader.prompt.configuration(self.lines[0].text, stepping);
         let first = self.read_run_line(0, first).map(|stated| stated.statement.clone());
         let mut position = match &first {
@@ -70,22 +70,26 @@ impl ProofChecker<'_, '_> {
             };
             // After a wrong step, the next line is checked against what this line says.
             let step = claim.as_ref().map_or(&stated.statement, ProofClaim::statement);
-            let (left_side, right_side) = step.places.split_at(relation.left);
+            let (left_side, right_side) = step.places.split_at(relation.left_places);
             let from = from.unwrap_or_else(|| self.step_goal(id, left_side, &step.after));
             let answer = Answer {
                 found: right_side.iter().cloned().collect(),
                 state: self.state_after(&from, step, &stated),
                 proof: None,
             };
-            position = steps.next(&from, answer).map_or_else(RunPosition::Ended, RunPosition::At);
+            position =
+                steps.next_goal(&from, answer).map_or_else(RunPosition::Ended, RunPosition::At);
             if let Some(ProofClaim::Proved(step)) = claim {
                 proved_steps.push(step);
             }
         }
 
         let Some(first) = first else { return Ok(None) };
-        let ending_with =
-            |end| RunEnd { closure: stepping.closure, configuration_places: relation.left, end };
+        let ending_with = |end| RunEnd {
+            closure: stepping.closure,
+            configuration_places: relation.left_places,
+            end,
+        };
         let (end, empty_run) = match position {
             RunPosition::At(last) => {
                 let end = ending_with(steps.ending_at(&last.given, last.state.clone()));
@@ -115,13 +119,13 @@ impl ProofChecker<'_, '_> {
         {
             Ok(stated) => stated,
             Err(error) => {
-                self.mark(index, Verdict::Unreadable, error);
+                self.mark(index, ProofVerdict::Unreadable, error);
                 return None;
             }
         };
         if stated.has_holes || line.by.is_some_and(|by| by.citation == Citation::Hole) {
             let error = Diagnostic::new("this step is still open", line.text, "fill in each `?`");
-            self.mark(index, Verdict::Unfinished, error);
+            self.mark(index, ProofVerdict::Unfinished, error);
         }
         Some(self.stated[index].insert(stated))
     }
@@ -137,7 +141,7 @@ impl ProofChecker<'_, '_> {
                 let span = self.lines[index].text;
                 let label = "the line before takes no step";
                 let error = Diagnostic::new("the run has already ended", span, label);
-                self.mark(index, Verdict::Wrong, error);
+                self.mark(index, ProofVerdict::Wrong, error);
                 None
             }
             RunPosition::Lost => None,
@@ -207,7 +211,7 @@ impl ProofChecker<'_, '_> {
         let mut proof = None;
         for (index, rule) in self.reader.engine.definition.core.rules_of(run.relation) {
             if rule.clause.premises.len() == premises.len()
-                && let Certificate::Proved(proved) = certifier.node(index, run, premises)?
+                && let Certificate::Proved(proved) = certifier.certify_node(index, run, premises)?
             {
                 proof = Some(proved);
             }

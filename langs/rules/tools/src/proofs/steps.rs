@@ -6,14 +6,14 @@
 
 use lectern_engine::evidence::{Certificate, Certifier, LeafRenaming};
 use lectern_engine::{
-    Answer, Engine, Goal, Halt, Proof, Purpose, Solver, State, Steps, Stop, Wanted,
+    Answer, Engine, Goal, Halt, Proof, Purpose, SmallSteps, Solver, State, Stop, Wanted,
 };
 use lectern_kernel::Statement;
 use lectern_kit::{Diagnostic, Limit, Span, deep, interrupt, limit};
 use lectern_terms::term::Term;
 
 use super::checker::ProofChecker;
-use super::exercise::{ProofClaim, Verdict};
+use super::exercise::{ProofClaim, ProofVerdict};
 use super::messages;
 use super::outline::Citation;
 use super::reading::StatedJudgment;
@@ -112,7 +112,7 @@ impl ProofChecker<'_, '_> {
             ),
             _ => self.wrong_step_error(from, &answers, stated, self.lines[index - 1].text)?,
         };
-        self.mark(index, Verdict::Wrong, error);
+        self.mark(index, ProofVerdict::Wrong, error);
         Ok(by_other_rules.pop().map(|step| ProofClaim::Unproved(step.statement)))
     }
 
@@ -145,11 +145,11 @@ impl ProofChecker<'_, '_> {
             return Ok(Diagnostic::new("no rule takes a step here", span, "so this cannot follow")
                 .label(line_before, "this takes no step"));
         };
-        let steps = Steps::of(engine, from.relation);
+        let steps = SmallSteps::of(engine, from.relation);
         let mut goal = from.clone();
         let mut answer = first_answer.clone();
         for count in 2..=MOST_STEPS_IN_ONE_LINE {
-            let Ok(next_goal) = steps.next(&goal, answer) else { break };
+            let Ok(next_goal) = steps.next_goal(&goal, answer) else { break };
             let next_answers = steps_from(engine, &next_goal)?.answers;
             let Some(next_answer) = next_answers.into_iter().next() else { break };
             if self.match_step(from, &next_answer, stated)?.is_some() {
@@ -196,7 +196,7 @@ impl ProofChecker<'_, '_> {
             } else {
                 LeafRenaming::default()
             };
-            if primitives.unify(&renaming.term(&found), &written, &mut state)? {
+            if primitives.unify(&renaming.apply(&found), &written, &mut state)? {
                 for term in statement.terms_mut() {
                     *term = primitives.filled(term, &state)?;
                 }

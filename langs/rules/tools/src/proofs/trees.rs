@@ -12,7 +12,7 @@
 //!
 //! The kernel proves an accepted node only when it has proved all of that node's premises.
 
-use lectern_engine::evidence::{Fault, Judged, Mismatch, Node, Premises};
+use lectern_engine::evidence::{MismatchReason, NodeMismatch, NodeOutcome, NodeToCheck, Premises};
 use lectern_engine::{Halt, Interpreter, Scope, first_of};
 use lectern_kernel::{Inference, Proved, Rejection, Statement};
 use lectern_kit::{Diagnostic, Limit, Span, deep, interrupt};
@@ -20,7 +20,7 @@ use lectern_terms::term::Term;
 
 use super::checker::ProofChecker;
 use super::components::SidesToFill;
-use super::exercise::{ProofClaim, Verdict};
+use super::exercise::{ProofClaim, ProofVerdict};
 use super::messages;
 use super::outline::Citation;
 use super::reading::{OmittedInputs, StatedJudgment};
@@ -44,7 +44,7 @@ impl ProofChecker<'_, '_> {
                 Err(error) if line.by.is_none() && index > 0 => {
                     self.check_condition(index, error)?
                 }
-                Err(error) => self.mark(index, Verdict::Unreadable, error),
+                Err(error) => self.mark(index, ProofVerdict::Unreadable, error),
             }
         }
         Ok(match self.check_subtree(0)? {
@@ -67,7 +67,7 @@ impl ProofChecker<'_, '_> {
             Err(condition_error) => {
                 let is_meant_as_judgment = self.reader.prompt.looks_like_judgment(&span.text());
                 let error = if is_meant_as_judgment { judgment_error } else { condition_error };
-                self.mark(index, Verdict::Unreadable, error);
+                self.mark(index, ProofVerdict::Unreadable, error);
                 return Ok(());
             }
         };
@@ -83,7 +83,7 @@ impl ProofChecker<'_, '_> {
                 Ok(None) | Err(Halt::Failed(_)) if is_certain => {
                     let error =
                         Diagnostic::new("this side condition is false", span, "it does not hold");
-                    self.mark(index, Verdict::Wrong, error);
+                    self.mark(index, ProofVerdict::Wrong, error);
                 }
                 _ => self.leave_undecided(index, "it could not be worked out"),
             }
@@ -105,10 +105,10 @@ impl ProofChecker<'_, '_> {
         let has_holes = stated.has_holes;
         let line = &self.lines[index];
         if let Some(error) = self.omitted_component_error(index) {
-            self.mark(index, Verdict::Wrong, error);
+            self.mark(index, ProofVerdict::Wrong, error);
         }
         let Some(by) = line.by.filter(|by| by.citation == Citation::Name) else {
-            self.mark(index, Verdict::Unfinished, messages::open_judgment(line));
+            self.mark(index, ProofVerdict::Unfinished, messages::open_judgment(line));
             return Ok(None);
         };
         let rules = self.rules_cited_by(index);
@@ -119,12 +119,12 @@ impl ProofChecker<'_, '_> {
             self.check_assumed(index, by.name)?
         } else {
             let error = messages::unknown_rule(self.reader.engine.definition, by.name);
-            self.mark(index, Verdict::Wrong, error);
+            self.mark(index, ProofVerdict::Wrong, error);
             None
         };
         if has_holes {
             let error = Diagnostic::new("this judgment has a hole", line.text, "fill in each `?`");
-            self.mark(index, Verdict::Unfinished, error);
+            self.mark(index, ProofVerdict::Unfinished, error);
             return Ok(None);
         }
         Ok(proved)
@@ -141,7 +141,8 @@ impl ProofChecker<'_, '_> {
         let rules = self.rules_cited_by(parent);
         if let Some(statements) = self.statements_to_judge(parent)
             && !rules.is_empty()
-            && let Ok((_, ways)) = self.node(&statements).ways(&rules, &self.empty_scope(), 1)?
+            && let Ok((_, ways)) =
+                self.node(&statements).proposals(&rules, &self.empty_scope(), 1)?
         {
             self.fill_in_components(premise, &ways[0].scope.state, SidesToFill::Inputs)?;
         }
@@ -153,21 +154,23 @@ impl ProofChecker<'_, '_> {
     fn judge_node(&mut self, index: usize, rules: &[usize]) -> Result<Option<Inference>, Limit> {
         let Some(statements) = self.statements_to_judge(index) else { return Ok(None) };
         match self.node(&statements).judge(rules, &self.empty_scope())? {
-            Judged::Instance(proposal, inference) => {
+            NodeOutcome::Instance(proposal, inference) => {
                 self.fill_in_components(index, &proposal.scope.state, SidesToFill::Both)?;
                 self.accepted[index] = true;
                 return Ok(Some(inference));
             }
-            Judged::Unsettled(proposal) => {
+            NodeOutcome::Unsettled(proposal) => {
                 self.fill_in_components(index, &proposal.scope.state, SidesToFill::Both)?;
                 self.leave_undecided(index, self.why_undecided());
             }
-            Judged::Mismatch(_, mismatch) if matches!(mismatch.fault, Fault::Undecided) => {
+            NodeOutcome::Mismatch(_, mismatch)
+                if matches!(mismatch.reason, MismatchReason::Undecided) =>
+            {
                 self.leave_undecided(index, self.why_undecided())
             }
-            Judged::Mismatch(rule, mismatch) => {
+            NodeOutcome::Mismatch(rule, mismatch) => {
                 let error = self.mismatch_error(index, rule, &mismatch)?;
-                self.mark(index, Verdict::Wrong, error);
+                self.mark(index, ProofVerdict::Wrong, error);
             }
         }
         Ok(None)
@@ -193,7 +196,7 @@ impl ProofChecker<'_, '_> {
         if let Some(&premise) = self.premises_of(index).first() {
             let error = Diagnostic::new("an assumption has no premises", name, "this cites one")
                 .label(self.lines[premise].text, "but this is under it");
-            self.mark(index, Verdict::Wrong, error);
+            self.mark(index, ProofVerdict::Wrong, error);
             return Ok(None);
         }
         self.fill_in_from_assumption(index)?;
@@ -212,7 +215,7 @@ impl ProofChecker<'_, '_> {
             Err(_) => {
                 let label = "no `assume` line has this judgment";
                 let error = Diagnostic::new("this is not assumed", stated.written.span, label);
-                self.mark(index, Verdict::Wrong, error);
+                self.mark(index, ProofVerdict::Wrong, error);
             }
         }
         Ok(None)
@@ -240,7 +243,7 @@ impl ProofChecker<'_, '_> {
         &self,
         index: usize,
         rule: usize,
-        mismatch: &Mismatch,
+        mismatch: &NodeMismatch,
     ) -> Result<Diagnostic, Limit> {
         let engine = self.reader.engine;
         let judgments = self.judgments_of_node(index).expect("it has been judged");
@@ -278,7 +281,7 @@ impl ProofChecker<'_, '_> {
                         judgments.iter().map(|judgment| judgment.statement.clone()).collect();
                     reorder(&mut statements[first..=last]);
                     let judged = self.node(&statements).judge(&[rule], &self.empty_scope())?;
-                    if !matches!(judged, Judged::Mismatch(..)) {
+                    if !matches!(judged, NodeOutcome::Mismatch(..)) {
                         return Ok(Some(judgments[first].written.span));
                     }
                 }
@@ -325,8 +328,8 @@ impl ProofChecker<'_, '_> {
     }
 
     /// A node for the engine to judge. `statements` starts with the conclusion.
-    fn node<'s>(&'s self, statements: &'s [Statement]) -> Node<'s> {
-        Node {
+    fn node<'s>(&'s self, statements: &'s [Statement]) -> NodeToCheck<'s> {
+        NodeToCheck {
             engine: self.reader.engine,
             conclusion: &statements[0],
             premises: Premises::Stated(&statements[1..]),

@@ -7,7 +7,7 @@
 use lectern_engine::State;
 use lectern_kernel::Statement;
 use lectern_kit::{Limit, Role, Text};
-use lectern_syntax::print::{Entry, Legend};
+use lectern_syntax::print::{Legend, LegendEntry};
 use lectern_syntax::written::Abbreviation;
 use lectern_terms::term::{Map, Term};
 use rustc_hash::FxHashMap;
@@ -118,7 +118,7 @@ pub fn names_in(text: &Text) -> impl Iterator<Item = String> {
 /// its initial value. If the text uses `ρ₀`, the definition of `ρ₀` is added to `lines`.
 fn definition_of(
     presenter: &mut Presenter,
-    entry: &Entry,
+    entry: &LegendEntry,
     initial: &State,
     lines: &mut String,
 ) -> Text {
@@ -162,7 +162,12 @@ fn in_order_of_use(names: Vec<String>, mut definitions: FxHashMap<String, Text>)
 }
 
 /// Prints a map as its changes to the map `basis`, as in `ρ + {x ↦ 1}` or `Γ, x:T`.
-fn extension(presenter: &mut Presenter, basis_name: &str, basis: &Map, entry: &Entry) -> Text {
+fn extension(
+    presenter: &mut Presenter,
+    basis_name: &str,
+    basis: &Map,
+    entry: &LegendEntry,
+) -> Text {
     let changed_keys: Vec<_> = entry.map.changed_since(basis).collect();
     let changes = entry.map.retain(|key| changed_keys.contains(&key));
     let changes = presenter.printer.entries(entry.sort, &changes, None);

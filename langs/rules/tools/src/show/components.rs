@@ -26,7 +26,9 @@ impl Sightings {
         let sighting = &mut self.0[component];
         match sighting {
             Sighting::Never => *sighting = Sighting::Always(value.clone()),
-            Sighting::Always(first) if !first.looks_like(value) => *sighting = Sighting::Various,
+            Sighting::Always(first) if !first.equals_within_budget(value) => {
+                *sighting = Sighting::Various
+            }
             _ => {}
         }
     }

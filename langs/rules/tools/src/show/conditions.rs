@@ -84,7 +84,7 @@ impl Presenter<'_> {
         replacements: &mut Vec<SourceReplacement>,
     ) {
         let is_wildcard = |part: &Pattern| {
-            matches!(part.constructor(), Some(ConstructorId::WILDCARD | ConstructorId::RUN))
+            matches!(part.constructor(), Some(ConstructorId::WILDCARD | ConstructorId::ELLIPSIS))
         };
         let is_plain = !pattern.any(&is_computation) && !pattern.any(&is_wildcard);
         let value = if is_plain { self.value_of(pattern, bindings) } else { None };
@@ -97,7 +97,7 @@ impl Presenter<'_> {
             {
                 self.comma_separated(list.fields(), None)
             }
-            (Form::Run(..), Some(list)) => self.comma_separated(list.fields(), None),
+            (Form::Ellipsis(..), Some(list)) => self.comma_separated(list.fields(), None),
             // In `ρ[x1 ↦ v1, ..., xn ↦ vn]`, the keys and the values are two lists with one span.
             (Form::Apply(Operation::Update, operands), _)
                 if matches!(*operands[1].form, Form::List(_))

@@ -3,12 +3,14 @@
 //! The engine says only what kind of trouble there was. This file hands a stuck goal to `stuck.rs`,
 //! a cycle to `loops.rs` and a search that gave up to `undecided.rs`, and words the rest itself.
 
-use lectern_engine::{Attempt, Engine, Evidence, Fault, Halt, Purpose, State, Trouble};
+use lectern_engine::{
+    Engine, Halt, PremiseEvidence, Purpose, RuleAttempt, RuleFault, State, StatementError,
+};
 use lectern_kit::{Call, Diagnostic, Span};
 use lectern_terms::term::{Key, Term};
 
 use super::leaf_spans::span_or;
-use super::presenter::{Presenter, QUOTED};
+use super::presenter::{LONGEST_QUOTED_TERM, Presenter};
 use super::stuck::StuckStatement;
 use super::undecided::undecided_error;
 
@@ -16,34 +18,36 @@ use super::undecided::undecided_error;
 /// The error points at `statement`, where the term was written, unless a better place is known.
 pub fn diagnose(
     engine: &Engine,
-    trouble: Trouble,
+    trouble: StatementError,
     term: &Term,
     statement: Span,
 ) -> (Diagnostic, Option<State>) {
-    let presenter = |state: &State| Presenter::new(engine, state.solution(), QUOTED);
+    let presenter = |state: &State| Presenter::new(engine, state.solution(), LONGEST_QUOTED_TERM);
     engine.purpose.set(Purpose::Answer);
     engine.refuel();
     match trouble {
-        Trouble::NoInput => {
+        StatementError::NoInput => {
             let message = "stuck: no `input` of the rule file fits this";
             (Diagnostic::new(message, statement, "this statement"), None)
         }
-        Trouble::Untrue(attempt) => {
+        StatementError::PremiseFails(attempt) => {
             let error = presenter(&attempt.state).input_error(&attempt, statement);
             (error, Some(attempt.state))
         }
-        Trouble::Halt(Halt::Limit(limit, span), _) => (limit.at(span_or(span, statement)), None),
-        Trouble::Halt(Halt::Failed(failed), _) => {
+        StatementError::Halt(Halt::Limit(limit, span), _) => {
+            (limit.at(span_or(span, statement)), None)
+        }
+        StatementError::Halt(Halt::Failed(failed), _) => {
             let error = declared_error(failed.message, &failed.spans, &failed.missing, statement);
             (error, Some(failed.state))
         }
-        Trouble::Halt(Halt::Undecided(undecided), _) => {
+        StatementError::Halt(Halt::Undecided(undecided), _) => {
             (undecided_error(engine, &undecided, statement), None)
         }
-        Trouble::Halt(Halt::Loops(cycle, length), _) => {
+        StatementError::Halt(Halt::Loops(cycle, length), _) => {
             (presenter(&cycle[0].state).loop_error(&cycle, length, statement), None)
         }
-        Trouble::Halt(Halt::Stuck(blame), is_well_typed) => {
+        StatementError::Halt(Halt::Stuck(blame), is_well_typed) => {
             StuckStatement { engine, term, span: statement, blame: &blame, is_well_typed }
                 .diagnose()
         }
@@ -74,18 +78,18 @@ fn declared_error(
 
 impl Presenter<'_> {
     /// The error for a premise of the rule file's `input` that does not hold.
-    fn input_error(&mut self, attempt: &Attempt, statement: Span) -> Diagnostic {
+    fn input_error(&mut self, attempt: &RuleAttempt, statement: Span) -> Diagnostic {
         let error =
             Diagnostic::new("stuck: a premise of its `input` fails", statement, "this statement");
         let reason = self.why_rule_failed(attempt).to_string();
         match (&attempt.outcome, attempt.evidence.last()) {
-            (Err(Fault::Mismatch { wanted, asked: None, .. }), _) => {
+            (Err(RuleFault::Mismatch { wanted, computed_from: None, .. }), _) => {
                 error.label(wanted.span, reason)
             }
-            (Err(Fault::Refused { part, is_shown: false, .. }), _) => {
+            (Err(RuleFault::Refused { part, is_shown: false, .. }), _) => {
                 error.label(part.span, reason)
             }
-            (_, Some(Evidence::Condition(premise, _))) => error.label(premise.span, reason),
+            (_, Some(PremiseEvidence::Condition(premise, _))) => error.label(premise.span, reason),
             _ => error.note(reason),
         }
     }

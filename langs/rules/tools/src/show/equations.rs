@@ -158,7 +158,7 @@ impl Presenter<'_> {
             let text = self.condition_with_values(condition, &equation_scope.bindings);
             reason.above.push(Above::Condition(text));
         }
-        let right_side = &equation.conclusion.places[self.definition[call.relation].left];
+        let right_side = &equation.conclusion.places[self.definition[call.relation].left_places];
         let result = self.calculation(right_side, &mut equation_scope);
         if result.is_some() {
             scope.state = equation_scope.state;
@@ -212,7 +212,7 @@ impl Presenter<'_> {
         let with_values = pattern.try_map(|part| {
             let Some(value) = values.next() else { return Err(()) };
             let literal = Pattern::literal(value.clone(), part.element_sort(), part.span);
-            if part.is_many() {
+            if part.stands_for_many() {
                 Ok(literal.with_form(Form::Splice(literal.clone())))
             } else {
                 Ok(literal)
@@ -238,7 +238,7 @@ impl Presenter<'_> {
             Form::Node(id, ..) => Term::node(*id, pattern.span, terms),
             Form::List(elements) => {
                 Term::list(elements.iter().zip(terms).flat_map(|(element, term)| {
-                    if element.is_many() { term.elements().to_vec() } else { vec![term] }
+                    if element.stands_for_many() { term.elements().to_vec() } else { vec![term] }
                 }))
             }
             Form::Call(function, _) => call_template(&self.definition[*function], terms),

@@ -15,7 +15,7 @@
 use lectern_kernel::Statement;
 use lectern_kit::figure::{Above, Derivation, Node};
 use lectern_kit::{Name, Role, Span, Text};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::{
     Form, Judgment, Message, Operation, Pattern, Premise, PremiseKind, RelationId, Threading,
 };
@@ -164,10 +164,10 @@ impl Presenter<'_> {
             after: as_terms(&judgment.outputs),
         };
         let relation = &self.definition[judgment.relation];
-        let mut text = if relation.style == Style::Function {
-            let (arguments, results) = statement.places.split_at(relation.left);
+        let mut text = if relation.style == RelationStyle::Function {
+            let (arguments, results) = statement.places.split_at(relation.left_places);
             let call = self.printer.term(&call_template(relation, arguments.into()));
-            let result = self.printer.term_of(relation.places[relation.left], &results[0]);
+            let result = self.printer.term_of(relation.places[relation.left_places], &results[0]);
             call.and(Role::Notation, " = ").then(&result)
         } else {
             let (goal, answer) = as_goal_and_answer(&statement);

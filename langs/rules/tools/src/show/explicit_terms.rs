@@ -10,7 +10,7 @@
 //! ```
 
 use lectern_kit::{Name, Span};
-use lectern_syntax::written::{INFIX, NAMED};
+use lectern_syntax::written::{INFIX_OPERATIONS, NAMED_OPERATIONS};
 use lectern_terms::rule::{Apartness, Form, Operation, Pattern, unlisted};
 use lectern_terms::term::{ConstructorId, Term};
 
@@ -27,10 +27,10 @@ impl Presenter<'_> {
             Form::Variable(name) | Form::Indexed { element: name, .. } => metavariable(*name),
             Form::Literal(term) => term.clone(),
             Form::Node(ConstructorId::WILDCARD, ..) => Term::metavariable("_"),
-            Form::Node(ConstructorId::RUN, fields, _) => ellipsis(&fields[0]),
+            Form::Node(ConstructorId::ELLIPSIS, fields, _) => ellipsis(&fields[0]),
             Form::Node(id, fields, _) => Term::node(*id, Span::default(), as_terms(fields)),
             Form::List(parts) => Term::node(ConstructorId::LIST, Span::default(), as_terms(parts)),
-            Form::Run(_, repeated) => ellipsis(repeated),
+            Form::Ellipsis(_, repeated) => ellipsis(repeated),
             Form::Splice(list) => self.pattern_as_term(list),
             Form::Plug(context, inner) => {
                 template(Closed, [self.piece(context), text("["), self.piece(inner), text("]")])
@@ -73,7 +73,7 @@ impl Presenter<'_> {
             Operation::Leading(sort) => {
                 self.named_operation(&format!("leading-{}", grammar[sort].name), operands)
             }
-            _ => match INFIX.iter().find(|(_, candidate, _)| *candidate == operation) {
+            _ => match INFIX_OPERATIONS.iter().find(|(_, candidate, _)| *candidate == operation) {
                 Some((sign, ..)) => infix(&format!(" {sign} ")),
                 None => self.named_operation(&operation_name(operation), operands),
             },
@@ -99,7 +99,7 @@ impl Presenter<'_> {
         let map = self.piece(&operands[0]);
         let key = self.piece(&operands[1]);
         let value = || self.piece(&operands[2]);
-        let entry_kind = self.definition.analysis.entries.iter().find(|kind| {
+        let entry_kind = self.definition.analysis.entry_kinds.iter().find(|kind| {
             kind.map == operands[0].sort && kind.key == operands[1].sort && !kind.map.is_built_in()
         });
         match entry_kind.and_then(|kind| kind.sign) {
@@ -126,7 +126,7 @@ impl Presenter<'_> {
     fn call_with_components(&self, call: &Pattern, components: &[Pattern]) -> Term {
         let mut pieces = vec![self.piece(call)];
         for (index, component) in components.iter().enumerate() {
-            if call.called().is_some_and(|function| self.uses_component(function, index)) {
+            if call.called_function().is_some_and(|function| self.uses_component(function, index)) {
                 pieces.extend([text(" in "), self.piece(component)]);
             }
         }
@@ -138,7 +138,7 @@ impl Presenter<'_> {
     fn piece(&self, pattern: &Pattern) -> TemplatePiece {
         if let Form::List(parts) = &*pattern.form
             && let [part] = &parts[..]
-            && part.is_many()
+            && part.stands_for_many()
         {
             return self.piece(part);
         }
@@ -149,9 +149,10 @@ impl Presenter<'_> {
 /// The name of an operation that is written like a call. A name that stands for only this
 /// operation is preferred.
 fn operation_name(operation: Operation) -> String {
-    let is_overloaded =
-        |name: &str| NAMED.iter().filter(|(candidate, ..)| *candidate == name).count() > 1;
-    let spellings = NAMED.iter().filter(|(_, candidate, _)| *candidate == operation);
+    let is_overloaded = |name: &str| {
+        NAMED_OPERATIONS.iter().filter(|(candidate, ..)| *candidate == name).count() > 1
+    };
+    let spellings = NAMED_OPERATIONS.iter().filter(|(_, candidate, _)| *candidate == operation);
     match spellings.min_by_key(|(name, ..)| is_overloaded(name)) {
         Some((name, ..)) => (*name).into(),
         None => format!("{operation:?}"),

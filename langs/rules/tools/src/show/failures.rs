@@ -8,7 +8,7 @@
 //! E-Succ fails: true → ? has no derivation
 //! ```
 
-use lectern_engine::{Attempt, Evidence, Fault};
+use lectern_engine::{PremiseEvidence, RuleAttempt, RuleFault};
 use lectern_kit::{Role, Text};
 use lectern_terms::primitives::Refusal;
 use lectern_terms::rule::{Form, Operation, Pattern};
@@ -28,11 +28,11 @@ pub struct Requirement {
 
 impl Presenter<'_> {
     /// Names the premise at fault, and says what is wrong with it. Empty if the attempt succeeded.
-    pub fn why_rule_failed(&mut self, attempt: &Attempt) -> Text {
+    pub fn why_rule_failed(&mut self, attempt: &RuleAttempt) -> Text {
         let Err(fault) = &attempt.outcome else { return Text::default() };
         let bindings = &attempt.bindings;
         let culprit = match (fault, attempt.evidence.last()) {
-            (Fault::Refused { part, refusal: Refusal::Unbound, .. }, _)
+            (RuleFault::Refused { part, refusal: Refusal::Unbound, .. }, _)
                 if let Form::Apply(Operation::Entry, operands) = &*part.form =>
             {
                 let key = self.pattern_with_values(&operands[1], bindings);
@@ -40,17 +40,20 @@ impl Presenter<'_> {
                 return key.and(Role::Plain, " is not in ").then(&map);
             }
             // There is no premise to name.
-            (Fault::Refused { is_shown: false, .. } | Fault::LengthsDiffer, _) | (_, None) => {
+            (RuleFault::Refused { is_shown: false, .. } | RuleFault::LengthsDiffer, _)
+            | (_, None) => {
                 return self.describe_fault(attempt);
             }
-            (Fault::Refused { part, .. }, _) => {
+            (RuleFault::Refused { part, .. }, _) => {
                 let operation = self.pattern_with_values(part, bindings);
                 return operation.and(Role::Plain, ": ").then(&self.describe_fault(attempt));
             }
-            (Fault::Mismatch { asked: Some(asked), .. }, _) if is_computation(asked) => {
+            (RuleFault::Mismatch { computed_from: Some(asked), .. }, _)
+                if is_computation(asked) =>
+            {
                 self.pattern_with_values(asked, bindings)
             }
-            (Fault::Mismatch { found, wanted, .. }, Some(Evidence::Derived(proof)))
+            (RuleFault::Mismatch { found, wanted, .. }, Some(PremiseEvidence::Derived(proof)))
                 if let Some(subject) = proof.goal.subject(self.definition) =>
             {
                 // Say "true is not a number" rather than "true gives true, but ...".
@@ -66,26 +69,26 @@ impl Presenter<'_> {
     }
 
     /// What is wrong with the premise at fault, in words that can follow that premise.
-    pub fn describe_fault(&mut self, attempt: &Attempt) -> Text {
+    pub fn describe_fault(&mut self, attempt: &RuleAttempt) -> Text {
         let Err(fault) = &attempt.outcome else { return Text::default() };
         match fault {
-            Fault::Stuck => Text::plain("has no derivation"),
-            Fault::Untrue => Text::plain("does not hold"),
-            Fault::NoCase => Text::plain("leaves conditions that hold in no case"),
-            Fault::LengthsDiffer => Text::plain(Refusal::LengthsDiffer.text()),
-            Fault::Refused { refusal, is_shown: true, .. } => Text::plain(refusal.text()),
-            Fault::Refused { part, refusal: Refusal::Mismatch, .. } => {
+            RuleFault::Stuck => Text::plain("has no derivation"),
+            RuleFault::FalseCondition => Text::plain("does not hold"),
+            RuleFault::Unsatisfiable => Text::plain("leaves conditions that hold in no case"),
+            RuleFault::LengthsDiffer => Text::plain(Refusal::LengthsDiffer.text()),
+            RuleFault::Refused { refusal, is_shown: true, .. } => Text::plain(refusal.text()),
+            RuleFault::Refused { part, refusal: Refusal::Mismatch, .. } => {
                 Text::plain("nothing fits `")
                     .then(&typeset(&self.definition.grammar, part.span))
                     .and(Role::Plain, "` in its conclusion")
             }
-            Fault::Refused { part, refusal, .. } => self
+            RuleFault::Refused { part, refusal, .. } => self
                 .pattern_with_values(part, &attempt.bindings)
                 .and(Role::Plain, format!(": {}", refusal.text())),
-            Fault::Mismatch { asked: Some(asked), .. } if !is_computation(asked) => {
+            RuleFault::Mismatch { computed_from: Some(asked), .. } if !is_computation(asked) => {
                 Text::plain("does not hold")
             }
-            Fault::Mismatch { found, wanted, .. } => {
+            RuleFault::Mismatch { found, wanted, .. } => {
                 let found = self.printer.term_of(wanted.sort, found);
                 let Requirement { form, length } = self.requirement(wanted, attempt);
                 Text::plain("gives ")
@@ -98,7 +101,7 @@ impl Presenter<'_> {
     }
 
     /// Describes the pattern `wanted`, with the values that the attempt had found when it failed.
-    pub fn requirement(&mut self, wanted: &Pattern, attempt: &Attempt) -> Requirement {
+    pub fn requirement(&mut self, wanted: &Pattern, attempt: &RuleAttempt) -> Requirement {
         if is_unbound_metavariable(wanted, attempt) {
             let form = Text::plain(self.definition.grammar[wanted.sort].phrase);
             return Requirement { form, length: Text::default() };
@@ -113,6 +116,6 @@ impl Presenter<'_> {
 }
 
 /// Such a pattern asks only for a term of its sort.
-fn is_unbound_metavariable(pattern: &Pattern, attempt: &Attempt) -> bool {
+fn is_unbound_metavariable(pattern: &Pattern, attempt: &RuleAttempt) -> bool {
     pattern.as_variable().is_some_and(|name| attempt.bindings.get(name).is_none())
 }

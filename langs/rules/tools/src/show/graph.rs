@@ -3,21 +3,21 @@
 //! `explore` has found the configurations and the steps between them. This file prints each
 //! configuration, and names each step by the rule that does the step's work.
 
-use lectern_engine::{Evidence, Proof};
+use lectern_engine::{PremiseEvidence, Proof};
 use lectern_kit::figure::{Figure, GraphState, Kind, Transition};
 use lectern_kit::{Limit, Role, Text};
-use lectern_syntax::grammar::Side;
+use lectern_syntax::grammar::JudgmentSide;
 use lectern_terms::term::Solution;
 
 use super::judgments::JudgmentPart;
 use super::options::Extent;
 use super::presenter::Presenter;
 use super::steps::inner_step;
-use crate::explore::{Configuration, Reach};
+use crate::explore::{Configuration, StepGraph};
 
 impl Presenter<'_> {
     /// The figure of a graph, without its legend. The kernel checks each step first.
-    pub fn graph_figure(&mut self, reach: &Reach, extent: Extent) -> Result<Figure, Limit> {
+    pub fn graph_figure(&mut self, reach: &StepGraph, extent: Extent) -> Result<Figure, Limit> {
         for step in &reach.proofs {
             self.printer.solution = step.state.solution();
             self.certify(step)?;
@@ -33,7 +33,7 @@ impl Presenter<'_> {
 
         if extent.has_step_trees() {
             for step in &reach.proofs {
-                figure.trees.push(self.derivation(&Evidence::Derived(step.clone()))?);
+                figure.trees.push(self.derivation(&PremiseEvidence::Derived(step.clone()))?);
             }
         }
         Ok(figure)
@@ -41,7 +41,7 @@ impl Presenter<'_> {
 
     fn add_states_and_transitions(
         &mut self,
-        reach: &Reach,
+        reach: &StepGraph,
         figure: &mut Figure,
     ) -> Result<(), Limit> {
         // The steps are in the order of the configurations that they start from.
@@ -50,7 +50,7 @@ impl Presenter<'_> {
             if self.is_full() {
                 break;
             }
-            let Configuration { goal, last, ending, .. } = configuration;
+            let Configuration { goal, final_answer: last, ending, .. } = configuration;
             let text = match last.as_deref() {
                 Some(result) => self.judgment_part(goal, Some(result), JudgmentPart::Result),
                 None => self.judgment_part(goal, None, JudgmentPart::Configuration),
@@ -75,8 +75,8 @@ impl Presenter<'_> {
     /// The terms on the arrow of a labelled transition. Empty if the relation has no labels.
     fn label_of(&mut self, step: &Proof) -> Text {
         let relation = &self.definition[step.goal.relation];
-        let labels = relation.forms[0].places_on(Side::Label).map(|place| {
-            self.printer.term_of(relation.places[place], &step.found[place - relation.left])
+        let labels = relation.forms[0].places_on(JudgmentSide::Label).map(|place| {
+            self.printer.term_of(relation.places[place], &step.found[place - relation.left_places])
         });
         labels.reduce(|text, label| text.and(Role::Plain, ", ").then(&label)).unwrap_or_default()
     }

@@ -13,10 +13,12 @@
 //! ```
 
 use lectern_engine::modes::Mode;
-use lectern_engine::{Answer, Evidence, Goal, State};
+use lectern_engine::{Answer, Goal, PremiseEvidence, State};
 use lectern_kernel::Statement;
 use lectern_kit::{Role, Text};
-use lectern_syntax::grammar::{Group, JudgmentForm, Occupant, Segment, Side, Style};
+use lectern_syntax::grammar::{
+    Group, JudgmentForm, JudgmentSide, Occupant, RelationStyle, Segment,
+};
 use lectern_terms::term::Term;
 
 use super::presenter::Presenter;
@@ -62,11 +64,13 @@ impl Presenter<'_> {
     }
 
     /// A derived judgment, a stuck judgment, or a side condition with its values filled in.
-    pub fn evidence_text(&mut self, evidence: &Evidence) -> Text {
+    pub fn evidence_text(&mut self, evidence: &PremiseEvidence) -> Text {
         match evidence {
-            Evidence::Derived(proof) => self.judgment(&proof.goal, Some(&proof.answer())),
-            Evidence::Stuck(goal) => self.judgment(goal, None),
-            Evidence::Condition(premise, bindings) => self.condition_with_values(premise, bindings),
+            PremiseEvidence::Derived(proof) => self.judgment(&proof.goal, Some(&proof.answer())),
+            PremiseEvidence::Stuck(goal) => self.judgment(goal, None),
+            PremiseEvidence::Condition(premise, bindings) => {
+                self.condition_with_values(premise, bindings)
+            }
         }
     }
 
@@ -83,15 +87,15 @@ impl Presenter<'_> {
         }
         let relation = &self.definition[goal.relation];
         let found = answer.map_or(&[][..], |answer| &answer.found);
-        let places = (0..relation.places.len()).map(|place| goal.at(place, found)).collect();
+        let places = (0..relation.places.len()).map(|place| goal.term_at(place, found)).collect();
         let terms = JudgmentTerms { goal, answer, places };
         // A relation whose results have several shapes has a place, the tag, for the shape in use.
-        let shape = match relation.tag.and_then(|tag| terms.places[tag]) {
+        let shape = match relation.shape_place.and_then(|tag| terms.places[tag]) {
             Some(Term::Integer(shape)) => *shape as usize,
             _ => 0,
         };
         let segments = segments_of(relation.form_of(shape), part);
-        let is_closure = matches!(relation.style, Style::Closure(_));
+        let is_closure = matches!(relation.style, RelationStyle::Closure(_));
 
         let mut text = Text::default();
         for index in self.first_shown_segment(segments)..segments.len() {
@@ -119,7 +123,7 @@ impl Presenter<'_> {
         let mut contexts = segments
             .iter()
             .filter_map(|segment| match segment {
-                Segment::Group(group) if group.side == Side::Context => Some(group),
+                Segment::Group(group) if group.side == JudgmentSide::Context => Some(group),
                 _ => None,
             })
             .peekable();
@@ -134,7 +138,7 @@ impl Presenter<'_> {
     /// Whether a group that was printed as `text` is an empty context, or the empty side of a
     /// sequent. On paper these are left blank, as in `⊢ true : Bool`.
     fn is_left_blank(&self, terms: &JudgmentTerms, group: &Group, text: &Text) -> bool {
-        let is_context = group.side == Side::Context;
+        let is_context = group.side == JudgmentSide::Context;
         match group.occupants[..] {
             [(_, Occupant::Place(place))] => {
                 let arrow = self.definition[terms.goal.relation].arrow;
@@ -226,15 +230,17 @@ pub fn as_goal_and_answer(statement: &Statement) -> (Goal, Answer) {
 fn segments_of(form: &JudgmentForm, part: JudgmentPart) -> &[Segment] {
     let segments = &form.segments[..];
     let is_arrow = |segment: &Segment| matches!(segment, Segment::Word { is_arrow: true, .. });
-    let after_context =
-        segments[..form.left].iter().rposition(is_turnstile).map_or(0, |turnstile| turnstile + 1);
+    let after_context = segments[..form.left_segments]
+        .iter()
+        .rposition(is_turnstile)
+        .map_or(0, |turnstile| turnstile + 1);
     let after_arrow = segments.iter().position(is_arrow).map_or(segments.len(), |arrow| arrow + 1);
     match part {
         JudgmentPart::Whole => segments,
-        JudgmentPart::Configuration => &segments[after_context..form.left],
-        JudgmentPart::Left => &segments[..form.left],
-        JudgmentPart::Right => &segments[form.left..],
-        JudgmentPart::Arrow => &segments[form.left..after_arrow],
+        JudgmentPart::Configuration => &segments[after_context..form.left_segments],
+        JudgmentPart::Left => &segments[..form.left_segments],
+        JudgmentPart::Right => &segments[form.left_segments..],
+        JudgmentPart::Arrow => &segments[form.left_segments..after_arrow],
         JudgmentPart::Result => &segments[after_arrow..],
     }
 }

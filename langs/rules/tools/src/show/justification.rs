@@ -3,7 +3,7 @@
 //! A derived judgment has these in its proof. A stuck judgment has no proof, so its rules are tried
 //! again, and the attempt that came furthest is shown.
 
-use lectern_engine::{Attempt, Evidence, Goal, attempts, is_matched};
+use lectern_engine::{Goal, PremiseEvidence, RuleAttempt, any_conclusion_matches, attempts};
 use lectern_kit::Limit;
 
 use super::presenter::{Presenter, default_if_halted};
@@ -14,21 +14,21 @@ pub struct Justification {
     /// The index of the rule. `None` if no rule applies.
     pub rule: Option<usize>,
     /// The judgments and side conditions that the rule ran, in order.
-    pub premises: Vec<Evidence>,
+    pub premises: Vec<PremiseEvidence>,
     /// If the judgment has no derivation, the attempt that came furthest.
-    pub failed_attempt: Option<Attempt>,
+    pub failed_attempt: Option<RuleAttempt>,
 }
 
 impl Presenter<'_> {
-    pub fn justification(&self, judgment: &Evidence) -> Result<Justification, Limit> {
+    pub fn justification(&self, judgment: &PremiseEvidence) -> Result<Justification, Limit> {
         Ok(match judgment {
-            Evidence::Derived(proof) => Justification {
+            PremiseEvidence::Derived(proof) => Justification {
                 rule: proof.rule,
                 premises: proof.evidence(self.engine),
                 failed_attempt: None,
             },
-            Evidence::Condition(..) => Justification::default(),
-            Evidence::Stuck(goal) => match self.furthest_attempt(goal)? {
+            PremiseEvidence::Condition(..) => Justification::default(),
+            PremiseEvidence::Stuck(goal) => match self.furthest_attempt(goal)? {
                 Some(attempt) => Justification {
                     rule: attempt.rule,
                     premises: attempt.evidence.clone(),
@@ -41,13 +41,13 @@ impl Presenter<'_> {
 
     /// The attempt that best explains why a goal is stuck. Of equally good attempts, it is the
     /// first. `None` if no rule's conclusion matches the goal.
-    fn furthest_attempt(&self, goal: &Goal) -> Result<Option<Attempt>, Limit> {
-        let progress = |attempt: &Attempt| {
+    fn furthest_attempt(&self, goal: &Goal) -> Result<Option<RuleAttempt>, Limit> {
+        let progress = |attempt: &RuleAttempt| {
             // A stuck premise that some rule matches says more than a premise that no rule
             // matches, such as a step from a value.
-            let leads_further = attempt
-                .stuck_premise()
-                .is_some_and(|premise| is_matched(self.engine, premise) && !premise.repeats(goal));
+            let leads_further = attempt.stuck_premise().is_some_and(|premise| {
+                any_conclusion_matches(self.engine, premise) && !premise.repeats(goal)
+            });
             (leads_further, attempt.evidence.len())
         };
         let attempts = default_if_halted(attempts(self.engine, goal, None))?;
@@ -56,11 +56,11 @@ impl Presenter<'_> {
 }
 
 /// The goal of a derived or stuck judgment. `None` for a side condition.
-pub fn goal_of(evidence: &Evidence) -> Option<&Goal> {
+pub fn goal_of(evidence: &PremiseEvidence) -> Option<&Goal> {
     match evidence {
-        Evidence::Derived(proof) => Some(&proof.goal),
-        Evidence::Stuck(goal) => Some(goal),
-        Evidence::Condition(..) => None,
+        PremiseEvidence::Derived(proof) => Some(&proof.goal),
+        PremiseEvidence::Stuck(goal) => Some(goal),
+        PremiseEvidence::Condition(..) => None,
     }
 }
 

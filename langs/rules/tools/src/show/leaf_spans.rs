@@ -13,7 +13,7 @@ use lectern_kit::{Span, deep};
 use lectern_syntax::written::Definition;
 use lectern_terms::term::{Solution, Term};
 
-use super::presenter::QUOTED;
+use super::presenter::LONGEST_QUOTED_TERM;
 
 /// Returns `span`, or `fallback` if `span` is the default span, which stands for no place.
 pub fn span_or(span: Span, fallback: Span) -> Span {
@@ -31,7 +31,7 @@ pub fn span_of_leaf(
     let source = around.source()?;
     let mut subterms = Vec::new();
     collect_subterm_spans(statement, around, &mut subterms);
-    let text = definition.printer(Solution::default(), QUOTED).term(leaf).to_string();
+    let text = definition.printer(Solution::default(), LONGEST_QUOTED_TERM).term(leaf).to_string();
     let mut candidates = Lexer::within(&definition.lexicon, &source, around).filter(|token| {
         token.text == text && !subterms.iter().any(|subterm| subterm.contains(token.span))
     });

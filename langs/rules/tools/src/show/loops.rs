@@ -9,11 +9,11 @@ use lectern_engine::Goal;
 use lectern_kit::{Diagnostic, Span, count};
 
 use super::judgments::JudgmentPart;
-use super::presenter::{INLINE_ENTRIES_IN_LINES, Presenter, QUOTED};
+use super::presenter::{INLINE_ENTRIES_IN_LINES, LONGEST_QUOTED_TERM, Presenter};
 
 const MOST_CONFIGURATIONS_SHOWN: usize = 6;
 /// A cycle with this many bytes is given a note for each configuration, instead of one line.
-const LONG_CYCLE_BYTES: usize = 2 * QUOTED;
+const LONG_CYCLE_BYTES: usize = 2 * LONGEST_QUOTED_TERM;
 
 impl Presenter<'_> {
     /// `cycle` has the first goals of a cycle of `length` steps. For a big-step relation, the

@@ -8,9 +8,9 @@
 //! premise of the goal's rule may find a type which does not match the rule's pattern.
 
 use lectern_engine::modes::Mode;
-use lectern_engine::{Attempt, Blame, Evidence, Fault, Goal, Solver};
+use lectern_engine::{Blame, Goal, PremiseEvidence, RuleAttempt, RuleFault, Solver};
 use lectern_kit::{Diagnostic, Severity, Span, Text};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::term::Term;
 
 use super::failures::Requirement;
@@ -33,7 +33,7 @@ impl Presenter<'_> {
     pub(super) fn mistyped_error(
         &mut self,
         blame: &Blame,
-        furthest: Option<&Attempt>,
+        furthest: Option<&RuleAttempt>,
         span_of: &dyn Fn(&Term) -> Span,
     ) -> Option<Diagnostic> {
         let definition = self.definition;
@@ -60,7 +60,7 @@ impl Presenter<'_> {
     fn mismatch_in_goal<'g>(&mut self, blame: &'g Blame) -> Option<TypeMismatch<'g>> {
         let goal = &*blame.goal;
         let relation = &self.definition[goal.relation];
-        let checks_a_type = relation.left < relation.places.len()
+        let checks_a_type = relation.left_places < relation.places.len()
             && goal.given.len() == relation.places.len()
             && relation.arrow.starts_with([':', '⇒', '∷']);
         if !checks_a_type {
@@ -68,7 +68,7 @@ impl Presenter<'_> {
         }
         let inference = Goal {
             mode: Mode::forward(relation),
-            given: goal.given[..relation.left].into(),
+            given: goal.given[..relation.left_places].into(),
             ..goal.clone()
         };
         let answer = self.engine.first(&inference).ok().flatten()?;
@@ -84,11 +84,12 @@ impl Presenter<'_> {
     }
 
     /// `None` unless the attempt failed because a typing premise found a type of the wrong form.
-    fn mismatch_in_premise<'g>(&mut self, attempt: &'g Attempt) -> Option<TypeMismatch<'g>> {
-        let Err(Fault::Mismatch { found, wanted, asked: None }) = &attempt.outcome else {
+    fn mismatch_in_premise<'g>(&mut self, attempt: &'g RuleAttempt) -> Option<TypeMismatch<'g>> {
+        let Err(RuleFault::Mismatch { found, wanted, computed_from: None }) = &attempt.outcome
+        else {
             return None;
         };
-        let Some(Evidence::Derived(premise)) = attempt.evidence.last() else { return None };
+        let Some(PremiseEvidence::Derived(premise)) = attempt.evidence.last() else { return None };
         if !self.is_typing(&premise.goal) || premise.goal.subject(self.definition) == Some(found) {
             return None;
         }
@@ -101,6 +102,6 @@ impl Presenter<'_> {
     }
 
     fn is_typing(&self, goal: &Goal) -> bool {
-        self.definition[goal.relation].style == Style::Typing
+        self.definition[goal.relation].style == RelationStyle::Typing
     }
 }

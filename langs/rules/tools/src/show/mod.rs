@@ -43,11 +43,11 @@ pub use conditions::is_computation;
 pub use diagnosis::diagnose;
 pub use judgments::JudgmentPart;
 pub use options::{Components, Extent, RuleForm, View};
-pub use outcomes::{Asked, cut_short, outcome_lines};
+pub use outcomes::{OutcomesOf, outcome_lines, stopped_early_line};
 pub use parameters::ParameterNames;
 pub use presenter::{
-    INLINE_ENTRIES_IN_LINES, INLINE_ENTRIES_IN_TREES, KernelCheck, LONGEST_TERM_IN_FULL, Presenter,
-    QUOTED, is_large_map,
+    INLINE_ENTRIES_IN_LINES, INLINE_ENTRIES_IN_TREES, KernelCheck, LONGEST_QUOTED_TERM,
+    LONGEST_TERM_IN_FULL, Presenter, is_large_map,
 };
 pub use rules::written_rule;
 pub use source::typeset;

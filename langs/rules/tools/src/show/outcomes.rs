@@ -18,8 +18,7 @@ use crate::explore::Outcomes;
 
 /// What the user asked for the outcomes of.
 #[derive(Clone, Copy)]
-// RENAME: OutcomesOf
-pub enum Asked<'a> {
+pub enum OutcomesOf<'a> {
     /// A statement that this `input` of the rule file handles. A result is shown as it is echoed.
     Statement(&'a Input),
     /// A judgment, which has been read as this input. A result is shown as a whole judgment.
@@ -31,7 +30,7 @@ pub enum Asked<'a> {
 pub fn outcome_lines(
     engine: &Engine,
     outcomes: Outcomes,
-    asked: Asked,
+    asked: OutcomesOf,
     moded_rule: &ModedRule,
 ) -> Result<Vec<Text>, Limit> {
     let results =
@@ -48,15 +47,14 @@ pub fn outcome_lines(
     if outcomes.may_run_forever {
         lines.push(Text::of(Role::Failure, "may run forever"));
     }
-    if let Some(limit) = outcomes.cut {
-        lines.push(cut_short(limit));
+    if let Some(limit) = outcomes.cut_short_by {
+        lines.push(stopped_early_line(limit));
     }
     Ok(lines)
 }
 
 /// The line that says that a limit ended an exploration.
-// RENAME: stopped_early_line
-pub fn cut_short(limit: Limit) -> Text {
+pub fn stopped_early_line(limit: Limit) -> Text {
     Text::of(Role::Faint, format!("… stopped early, so there may be more ({})", limit.message()))
 }
 
@@ -64,7 +62,7 @@ pub fn cut_short(limit: Limit) -> Text {
 fn result_line(
     engine: &Engine,
     mut scope: Scope,
-    asked: Asked,
+    asked: OutcomesOf,
     moded_rule: &ModedRule,
 ) -> Result<Text, Limit> {
     let output = match scope.state.take_output(&mut 0) {
@@ -72,12 +70,14 @@ fn result_line(
         None => Text::default(),
     };
     let result = match (asked, scope.premises.items().last()) {
-        (Asked::Statement(input), _) => echo(engine, input, &scope.clone().conclude(moded_rule))?,
-        (Asked::Judgment(question), Some(proof)) => {
+        (OutcomesOf::Statement(input), _) => {
+            echo(engine, input, &scope.clone().conclude(moded_rule))?
+        }
+        (OutcomesOf::Judgment(question), Some(proof)) => {
             let answer = answer_with_written_names(engine, question, proof, &scope);
             presenter_for(engine, &scope.state).judgment(&proof.goal, Some(&answer))
         }
-        (Asked::Judgment(_), None) => Text::default(),
+        (OutcomesOf::Judgment(_), None) => Text::default(),
     };
     Ok(output.then(&result))
 }

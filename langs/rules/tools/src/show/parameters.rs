@@ -35,7 +35,7 @@ impl Presenter<'_> {
         let assumptions = self.engine.primitives.assumptions();
         let named = names.0.iter().map(|(parameter, name)| (*parameter, Term::metavariable(name)));
         let derived = assumptions
-            .derived()
+            .derived_parameters()
             .into_iter()
             .filter_map(|parameter| Some((parameter, as_operation(&assumptions, parameter)?)));
         self.printer.parameters = named.chain(derived).collect();

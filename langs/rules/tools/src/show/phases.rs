@@ -4,7 +4,7 @@
 //! and then its evaluation. This file chooses the kind of figure, and hands each phase to
 //! `trees.rs`, `steps.rs` or `trace.rs`.
 
-use lectern_engine::{Evidence, Phase, Purpose};
+use lectern_engine::{Phase, PremiseEvidence, Purpose};
 use lectern_kit::Limit;
 use lectern_kit::figure::{Figure, Kind};
 use lectern_terms::rule::RelationId;
@@ -97,16 +97,16 @@ impl Presenter<'_> {
 
     /// Skips a root whose rule only hands the statement on, as a rule for top-level definitions
     /// may hand on an expression. The user asked about the expression, so its judgment is returned.
-    fn without_wrapper(&self, root: Evidence) -> Result<Evidence, Limit> {
+    fn without_wrapper(&self, root: PremiseEvidence) -> Result<PremiseEvidence, Limit> {
         let mut premises = self.justification(&root)?.premises;
-        premises.retain(|premise| !matches!(premise, Evidence::Condition(..)));
+        premises.retain(|premise| !matches!(premise, PremiseEvidence::Condition(..)));
         if let [premise] = &premises[..]
             && let Some(outer) = goal_of(&root)
             && let Some(inner) = goal_of(premise)
             && let Some(outer_subject) = outer.subject(self.definition)
             && let Some(inner_subject) = inner.subject(self.definition)
             && self.can_wrap(outer.relation, inner.relation)
-            && inner_subject.is(outer_subject)
+            && inner_subject.is_identical(outer_subject)
         {
             return Ok(premise.clone());
         }
@@ -135,7 +135,7 @@ impl Presenter<'_> {
             .filter(|goal| self.engine.may_need_unknowns(goal));
         for _ in 0..DEEPEST {
             let Some(goal) = stuck_goal else { break };
-            let justification = self.justification(&Evidence::Stuck(goal))?;
+            let justification = self.justification(&PremiseEvidence::Stuck(goal))?;
             let Some(attempt) = justification.failed_attempt else { break };
             solution = Some(attempt.state.solution());
             stuck_goal = attempt.stuck_premise().cloned();
@@ -145,9 +145,9 @@ impl Presenter<'_> {
 }
 
 /// The judgments that a phase derived, and then the judgment on which the phase got stuck, if any.
-fn roots(phase: &Phase) -> impl Iterator<Item = Evidence> {
-    let derived = phase.proofs.iter().cloned().map(Evidence::Derived);
-    derived.chain(phase.stuck.clone().map(Evidence::Stuck))
+fn roots(phase: &Phase) -> impl Iterator<Item = PremiseEvidence> {
+    let derived = phase.proofs.iter().cloned().map(PremiseEvidence::Derived);
+    derived.chain(phase.stuck.clone().map(PremiseEvidence::Stuck))
 }
 
 fn figure_kind(view: View, phases: &[Phase]) -> Kind {

@@ -7,15 +7,14 @@
 use lectern_engine::evidence::{Certificate, Certifier};
 use lectern_engine::{Engine, Goal, Halt, Proof, State};
 use lectern_kit::{Diagnostic, Limit, Role, Text, interrupt, limit};
-use lectern_syntax::print::{Entry, Legend, Printer};
+use lectern_syntax::print::{Legend, LegendEntry, Printer};
 use lectern_syntax::written::Definition;
 use lectern_terms::term::{Map, Solution, Term};
 
 use super::components::Sightings;
 
 /// The most bytes of a term that a message quotes.
-// RENAME: LONGEST_QUOTED_TERM
-pub const QUOTED: usize = 120;
+pub const LONGEST_QUOTED_TERM: usize = 120;
 /// The most bytes of a term that is meant to be shown in full.
 pub const LONGEST_TERM_IN_FULL: usize = 20_000;
 /// In a derivation tree, a map with up to this many entries is written out instead of named.
@@ -107,10 +106,10 @@ impl<'a> Presenter<'a> {
         let result = match certifier.certify(proof, None)? {
             Certificate::Proved(_) => KernelCheck::Passed,
             // While constraints still wait, they may be the cause, and the rule is not blamed.
-            Certificate::Misuses(rule) if state.is_labelled() => KernelCheck::Failed(rule),
-            Certificate::Misuses(_) | Certificate::Unchecked => KernelCheck::Incomplete,
+            Certificate::MisusesRule(rule) if state.is_labelled() => KernelCheck::Failed(rule),
+            Certificate::MisusesRule(_) | Certificate::Unchecked => KernelCheck::Incomplete,
         };
-        self.nodes_to_check = certifier.nodes;
+        self.nodes_to_check = certifier.nodes_left;
         self.kernel_check = self.kernel_check.max(result);
         Ok(())
     }
@@ -152,7 +151,7 @@ impl<'a> Presenter<'a> {
     }
 
     /// The map that was given a short name after `index` other maps, if so many have been named.
-    pub fn legend_entry(&self, index: usize) -> Option<Entry> {
+    pub fn legend_entry(&self, index: usize) -> Option<LegendEntry> {
         self.printer.legend.as_ref()?.entry(index)
     }
 

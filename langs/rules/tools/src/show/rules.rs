@@ -19,14 +19,14 @@ pub fn written_rule(definition: &Definition, rule: &Rule) -> Derivation {
     let grammar = &definition.grammar;
     let node = |rule, conclusion| Node { rule, conclusion, ..Node::default() };
     // An equation on one line is quoted whole, since a tree has no place for its `otherwise`.
-    if let Some(source) = &rule.text
+    if let Some(source) = &rule.source
         && rule.body.premises.iter().all(|premise| source.last_line.contains(premise.span))
         && definition.is_equation(rule)
     {
         return Derivation { nodes: vec![node(None, typeset(grammar, source.last_line))] };
     }
 
-    let disjunctions = rule.text.as_ref().map_or(&[][..], |source| &source.disjunctions);
+    let disjunctions = rule.source.as_ref().map_or(&[][..], |source| &source.disjunctions);
     let conclusion = typeset_judgment(definition, rule.conclusion.span, &rule.conclusion);
     let mut nodes = vec![node(Some(rule.name.clone()), conclusion)];
     for premise in &rule.body.premises {

@@ -13,7 +13,7 @@
 //!
 //! A big-step derivation has no such steps. It is shown as a walk, with a line for each judgment.
 
-use lectern_engine::{Evidence, Goal, Phase, Proof, Steps};
+use lectern_engine::{Goal, Phase, PremiseEvidence, Proof, SmallSteps};
 use lectern_kit::figure::Step;
 use lectern_kit::{Limit, Role, Shared, Text};
 use lectern_terms::rule::Form;
@@ -35,7 +35,7 @@ enum WalkStage {
 impl Presenter<'_> {
     /// Adds a line for each configuration of a run of small steps.
     pub fn transitions(&mut self, phase: &Phase, lines: &mut Vec<Step>) -> Result<(), Limit> {
-        let steps = Steps::of(self.engine, phase.start.relation);
+        let steps = SmallSteps::of(self.engine, phase.start.relation);
         let first_answer = phase.proofs.first().map(|proof| proof.answer());
         let arrow = self.judgment_part(&phase.start, first_answer.as_ref(), JudgmentPart::Arrow);
         // The first line has blanks where the later lines have an arrow.
@@ -66,14 +66,14 @@ impl Presenter<'_> {
             let Some(step) = next_step else { break };
             let arrow = self.judgment_part(&step.goal, Some(&step.answer()), JudgmentPart::Arrow);
             prefix = arrow.and(Role::Notation, " ");
-            configuration = steps.next(&step.goal, step.answer());
+            configuration = steps.next_goal(&step.goal, step.answer());
         }
         Ok(())
     }
 
     /// Adds a line for each judgment of a derivation. Premises come before their conclusion, which
     /// is the order in which evaluation finishes them.
-    pub fn walk(&mut self, root: &Evidence, lines: &mut Vec<Step>) -> Result<(), Limit> {
+    pub fn walk(&mut self, root: &PremiseEvidence, lines: &mut Vec<Step>) -> Result<(), Limit> {
         let mut pending = vec![(root.clone(), WalkStage::VisitPremises)];
         let mut stuck_goals: Vec<Goal> = Vec::new();
         while let Some((judgment, stage)) = pending.pop() {
@@ -81,7 +81,7 @@ impl Presenter<'_> {
             match stage {
                 WalkStage::VisitPremises => {
                     let needs_itself = repeats_earlier(goal, stuck_goals.iter());
-                    if let Evidence::Stuck(goal) = &judgment {
+                    if let PremiseEvidence::Stuck(goal) = &judgment {
                         stuck_goals.push(goal.clone());
                     }
                     let Justification { rule, premises, .. } = if needs_itself {
@@ -131,8 +131,9 @@ impl Presenter<'_> {
 /// in a rule for `E[e] → E[e']`. `None` if the step's own rule does the rewriting.
 pub fn inner_step(step: &Proof) -> Option<&Shared<Proof>> {
     let premises = step.premises.items();
-    let is_context =
-        |term: &Term| term.is(&Term::HOLE) || term.constructor() == Some(ConstructorId::ZIPPER);
+    let is_context = |term: &Term| {
+        term.is_identical(&Term::HOLE) || term.constructor() == Some(ConstructorId::ZIPPER)
+    };
     let reduces_in_context = |premise: &Proof| {
         premises.len() == 1
             && premise.found.len() == 1

@@ -8,14 +8,14 @@
 //! Note: E-Succ fails: true → ? has no derivation
 //! ```
 
-use lectern_engine::{Attempt, Blame, Engine, Fault, Halt, State, attempts};
+use lectern_engine::{Blame, Engine, Halt, RuleAttempt, RuleFault, State, attempts};
 use lectern_kit::{Diagnostic, Limit, Severity, Span};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::primitives::Refusal;
 use lectern_terms::term::Term;
 
 use super::leaf_spans::{span_of_leaf, span_or};
-use super::presenter::{Presenter, QUOTED};
+use super::presenter::{LONGEST_QUOTED_TERM, Presenter};
 
 const UNSOUND: &str = "this term has a type and yet gets stuck, so the typing rules may be unsound, or a rule that evaluates is missing";
 
@@ -50,11 +50,16 @@ impl StuckStatement<'_> {
         (self.error(&attempts, furthest, state), Some(state.clone()))
     }
 
-    fn error(&self, attempts: &[Attempt], furthest: Option<&Attempt>, state: &State) -> Diagnostic {
+    fn error(
+        &self,
+        attempts: &[RuleAttempt],
+        furthest: Option<&RuleAttempt>,
+        state: &State,
+    ) -> Diagnostic {
         let blame = self.blame;
         let definition = self.engine.definition;
         // Each kind of error starts afresh, so that its legend has only the names that it uses.
-        let presenter = || Presenter::new(self.engine, state.solution(), QUOTED);
+        let presenter = || Presenter::new(self.engine, state.solution(), LONGEST_QUOTED_TERM);
         let is_evaluation = definition[blame.goal.relation].style.is_evaluation();
         let breaks_soundness = self.is_well_typed && is_evaluation;
 
@@ -94,22 +99,22 @@ impl StuckStatement<'_> {
 
 impl Presenter<'_> {
     /// The general error for a stuck goal, with notes on why the nearest rules fail.
-    fn no_rule_error(&mut self, blame: &Blame, attempts: &[Attempt], span: Span) -> Diagnostic {
+    fn no_rule_error(&mut self, blame: &Blame, attempts: &[RuleAttempt], span: Span) -> Diagnostic {
         const MOST_REASONS: usize = 4;
         let goal = &*blame.goal;
         let relation = &self.definition[goal.relation];
         let judgment = self.judgment(goal, None);
         let subject = goal.subject(self.definition).map(|subject| self.printer.term(subject));
         let (message, label) = match (subject, relation.style) {
-            (None, _) | (_, Style::Auxiliary) => {
+            (None, _) | (_, RelationStyle::Auxiliary) => {
                 (format!("nothing derives `{judgment}`"), "in the search for this".into())
             }
             (Some(subject), style) => {
-                let rule = if style == Style::Typing { "typing rule" } else { "rule" };
+                let rule = if style == RelationStyle::Typing { "typing rule" } else { "rule" };
                 (format!("no {rule} applies to `{subject}`"), format!("nothing derives {judgment}"))
             }
         };
-        let kind = if relation.style == Style::Typing { "type error" } else { "stuck" };
+        let kind = if relation.style == RelationStyle::Typing { "type error" } else { "stuck" };
         let mut error =
             Diagnostic::new(format!("{kind}: {message}"), span, label).severity(Severity::Stuck);
 
@@ -133,7 +138,7 @@ impl Presenter<'_> {
     }
 
     /// Why the rules failed that came through the most premises.
-    fn nearest_failures(&mut self, attempts: &[Attempt]) -> Vec<SharedFailure> {
+    fn nearest_failures(&mut self, attempts: &[RuleAttempt]) -> Vec<SharedFailure> {
         let failed = || attempts.iter().filter(|attempt| attempt.outcome.is_err());
         let most_premises = failed().map(|attempt| attempt.evidence.len()).max();
         let mut failures: Vec<SharedFailure> = Vec::new();
@@ -150,10 +155,10 @@ impl Presenter<'_> {
 }
 
 /// Types do not rule out such failures as division by zero, so these are no sign of unsoundness.
-fn failed_in_arithmetic(attempt: &Attempt) -> bool {
+fn failed_in_arithmetic(attempt: &RuleAttempt) -> bool {
     use Refusal::{DivisionByZero, FractionalExponent, Overflow};
     matches!(
         attempt.outcome,
-        Err(Fault::Refused { refusal: DivisionByZero | Overflow | FractionalExponent, .. })
+        Err(RuleFault::Refused { refusal: DivisionByZero | Overflow | FractionalExponent, .. })
     )
 }

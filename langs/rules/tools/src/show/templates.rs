@@ -8,7 +8,7 @@
 //! ρ(x)    is the term ρ, the text "(", the term x, and the text ")"
 //! ```
 
-use lectern_syntax::grammar::{Mark, Relation};
+use lectern_syntax::grammar::{Relation, RowSymbol};
 use lectern_terms::term::{SortId, Term, Terms};
 
 pub enum TemplatePiece {
@@ -63,7 +63,7 @@ pub fn call_template(function: &Relation, arguments: Terms) -> Term {
         } else if !text.is_empty() {
             pieces.push(TemplatePiece::Text(text));
         }
-        if let Mark::Metavariable(_, sort) = item.mark
+        if let RowSymbol::Metavariable(_, sort) = item.symbol
             && let Some(argument) = arguments.next()
         {
             pieces.push(TemplatePiece::Term(sort, argument));

@@ -12,10 +12,10 @@
 use std::rc::Rc;
 
 use lectern_engine::modes::Mode;
-use lectern_engine::{Attempt, Evidence, Fault, Goal, attempts};
+use lectern_engine::{Goal, PremiseEvidence, RuleAttempt, RuleFault, attempts};
 use lectern_kit::figure::Step;
 use lectern_kit::{Limit, Role, Text};
-use lectern_syntax::grammar::Side;
+use lectern_syntax::grammar::JudgmentSide;
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::Term;
 
@@ -32,17 +32,17 @@ struct TraceLine {
 
 enum TraceEvent {
     /// A search starts. Printing this line brings in the lines of that search.
-    Goal(Evidence),
+    Goal(PremiseEvidence),
     /// The conclusion of a rule matches the goal.
-    Matched(Rc<Attempt>),
+    Matched(Rc<RuleAttempt>),
     /// A side condition holds, or a judgment is needed that an earlier rule searched for.
-    Premise(Evidence),
+    Premise(PremiseEvidence),
     /// A side condition does not hold.
-    FailedCondition(Evidence),
+    FailedCondition(PremiseEvidence),
     /// An attempt at this goal succeeds or fails.
-    Ended(Rc<Attempt>, Goal),
+    Ended(Rc<RuleAttempt>, Goal),
     /// Several rules in a row fail at the same guard.
-    FailedAlike(Vec<Rc<Attempt>>),
+    FailedAlike(Vec<Rc<RuleAttempt>>),
     /// The search for a goal ends, for this reason, without an attempt to show.
     DeadEnd(&'static str),
 }
@@ -58,7 +58,7 @@ impl Presenter<'_> {
     /// Adds the lines of the search for `root`. `is_stepwise` says that `root` is a small step.
     pub fn trace(
         &mut self,
-        root: &Evidence,
+        root: &PremiseEvidence,
         is_stepwise: bool,
         lines: &mut Vec<Step>,
     ) -> Result<(), Limit> {
@@ -84,7 +84,7 @@ impl Presenter<'_> {
                     self.judgment(goal, None)
                 }
                 TraceEvent::Matched(attempt) => self.matched_line(&attempt, is_stepwise),
-                TraceEvent::Premise(condition @ Evidence::Condition(..)) => {
+                TraceEvent::Premise(condition @ PremiseEvidence::Condition(..)) => {
                     self.evidence_text(&condition)
                 }
                 TraceEvent::Premise(judgment) => {
@@ -107,18 +107,19 @@ impl Presenter<'_> {
     /// followed yet.
     fn lines_of_search(
         &self,
-        judgment: &Evidence,
+        judgment: &PremiseEvidence,
         goal: &Goal,
         depth: usize,
     ) -> Result<Vec<TraceLine>, Limit> {
-        let proof = if let Evidence::Derived(proof) = judgment { Some(&**proof) } else { None };
+        let proof =
+            if let PremiseEvidence::Derived(proof) = judgment { Some(&**proof) } else { None };
         let attempts = default_if_halted(attempts(self.engine, goal, proof))?;
         let attempts: Vec<_> = attempts.into_iter().map(Rc::new).collect();
         let mut lines = Vec::new();
         if attempts.is_empty() {
             lines.push(TraceLine { depth, event: TraceEvent::DeadEnd("no rule matches") });
         }
-        let fail_alike = |first: &Rc<Attempt>, second: &Rc<Attempt>| {
+        let fail_alike = |first: &Rc<RuleAttempt>, second: &Rc<RuleAttempt>| {
             failed_guard(first).is_some() && failed_guard(first) == failed_guard(second)
         };
         let mut searched: Vec<&Goal> = Vec::new();
@@ -150,7 +151,7 @@ impl Presenter<'_> {
     }
 
     /// A line such as `E-IfTrue matches with t2 ↦ false and t3 ↦ true`.
-    fn matched_line(&mut self, attempt: &Attempt, is_stepwise: bool) -> Text {
+    fn matched_line(&mut self, attempt: &RuleAttempt, is_stepwise: bool) -> Text {
         // A small step rewrites a tree, so its matches are shown as trees if the forms have names.
         let as_trees = is_stepwise && self.definition.grammar.has_abstract_syntax;
         let mut text = self.title_text(attempt).and(Role::Plain, " matches");
@@ -169,7 +170,7 @@ impl Presenter<'_> {
 
     /// Each metavariable of the rule's conclusion, once, with the term that it matched. Components
     /// are left out, because the goal's line has shown them.
-    fn matches_to_show<'t>(&self, attempt: &'t Attempt) -> Vec<(&'static str, &'t Term)> {
+    fn matches_to_show<'t>(&self, attempt: &'t RuleAttempt) -> Vec<(&'static str, &'t Term)> {
         let Some(rule) = attempt.rule else { return Vec::new() };
         let places = &self.definition.rules[rule].conclusion.places;
         let mut matches: Vec<(&str, &Term)> = Vec::new();
@@ -188,14 +189,14 @@ impl Presenter<'_> {
     }
 
     /// A line such as `E-IfTrue succeeds and gives false`, or a line that says why the rule fails.
-    fn ended_line(&mut self, attempt: &Attempt, goal: &Goal) -> Text {
+    fn ended_line(&mut self, attempt: &RuleAttempt, goal: &Goal) -> Text {
         let title = self.title_text(attempt);
         let Ok(answer) = &attempt.outcome else {
             let reason = self.why_rule_failed(attempt);
             return cross().then(&title).and(Role::Failure, " fails: ").then(&reason);
         };
         let relation = &self.definition[goal.relation];
-        let has_label = relation.forms[0].places_on(Side::Label).next().is_some();
+        let has_label = relation.forms[0].places_on(JudgmentSide::Label).next().is_some();
         let finds_only_result = goal.mode == Mode::forward(relation) && !has_label;
         let part = if finds_only_result { JudgmentPart::Result } else { JudgmentPart::Whole };
         let result = self.judgment_part(goal, Some(answer), part);
@@ -208,7 +209,7 @@ impl Presenter<'_> {
     }
 
     /// One line that names several rules, and the guard at which they all fail.
-    fn failed_alike_line(&mut self, attempts: &[Rc<Attempt>]) -> Text {
+    fn failed_alike_line(&mut self, attempts: &[Rc<RuleAttempt>]) -> Text {
         let mut text = cross();
         for (index, attempt) in attempts.iter().enumerate() {
             text.push(Role::Plain, separator(index, attempts.len()));
@@ -221,19 +222,18 @@ impl Presenter<'_> {
             .then(&self.printer.term(guard.value))
     }
 
-    fn title_text(&self, attempt: &Attempt) -> Text {
+    fn title_text(&self, attempt: &RuleAttempt) -> Text {
         Text::of(Role::Rule, self.rule_title(attempt.rule))
     }
 }
 
 /// `None` unless the attempt failed at its first premise, on the value of a computation.
-fn failed_guard(attempt: &Attempt) -> Option<FailedGuard<'_>> {
+fn failed_guard(attempt: &RuleAttempt) -> Option<FailedGuard<'_>> {
     match (&attempt.evidence[..], &attempt.outcome) {
-        ([Evidence::Condition(..)], Err(Fault::Mismatch { asked: Some(asked), found, .. }))
-            if is_computation(asked) =>
-        {
-            Some(FailedGuard { computation: asked, value: found })
-        }
+        (
+            [PremiseEvidence::Condition(..)],
+            Err(RuleFault::Mismatch { computed_from: Some(asked), found, .. }),
+        ) if is_computation(asked) => Some(FailedGuard { computation: asked, value: found }),
         _ => None,
     }
 }

@@ -7,7 +7,7 @@
 //! if 0 then true else true : ?
 //! ```
 
-use lectern_engine::{Attempt, Evidence, Fault, Goal};
+use lectern_engine::{Goal, PremiseEvidence, RuleAttempt, RuleFault};
 use lectern_kit::figure::{Above, Derivation, Node};
 use lectern_kit::{Limit, Role, Text};
 
@@ -34,7 +34,7 @@ struct OpenNode {
 impl Presenter<'_> {
     /// The tree of `root`, as far as there is room. A derivation may be very deep, so this keeps a
     /// stack instead of recursing.
-    pub fn derivation(&mut self, root: &Evidence) -> Result<Derivation, Limit> {
+    pub fn derivation(&mut self, root: &PremiseEvidence) -> Result<Derivation, Limit> {
         let mut tree = GrowingTree::default();
         let mut open_nodes = vec![self.add_node(&mut tree, root, None)?];
         while let Some(parent) = open_nodes.last_mut() {
@@ -50,11 +50,11 @@ impl Presenter<'_> {
             let parent_index = parent.index;
             let mark = parent.attempt_to_mark().map(|attempt| self.failure_mark(attempt));
             if parent.justification.failed_attempt.is_some()
-                && let Evidence::Derived(proof) = &premise
+                && let PremiseEvidence::Derived(proof) = &premise
             {
                 self.certify_partial(proof)?;
             }
-            let above = if let Evidence::Condition(..) = premise {
+            let above = if let PremiseEvidence::Condition(..) = premise {
                 let text = self.evidence_text(&premise);
                 self.count_line(&text)?;
                 match mark {
@@ -77,22 +77,22 @@ impl Presenter<'_> {
     fn add_node(
         &mut self,
         tree: &mut GrowingTree,
-        judgment: &Evidence,
+        judgment: &PremiseEvidence,
         mark: Option<Text>,
     ) -> Result<OpenNode, Limit> {
         let needs_itself = match judgment {
-            Evidence::Stuck(goal) => repeats_earlier(goal, tree.stuck_goals.iter()),
+            PremiseEvidence::Stuck(goal) => repeats_earlier(goal, tree.stuck_goals.iter()),
             _ => false,
         };
         let justification =
             if needs_itself { Justification::default() } else { self.justification(judgment)? };
         let failure = match (judgment, &justification.failed_attempt) {
             _ if needs_itself => Some(Text::of(Role::Failure, "✗ needs itself")),
-            (Evidence::Stuck(_), None) => Some(Text::of(Role::Failure, "✗ no rule applies")),
+            (PremiseEvidence::Stuck(_), None) => Some(Text::of(Role::Failure, "✗ no rule applies")),
             (_, Some(attempt)) if attempt.is_itself_at_fault() => Some(self.failure_mark(attempt)),
             _ => mark,
         };
-        if let Evidence::Stuck(goal) = judgment {
+        if let PremiseEvidence::Stuck(goal) = judgment {
             tree.stuck_goals.push(goal.clone());
         }
         let conclusion = self.evidence_text(judgment);
@@ -108,7 +108,7 @@ impl Presenter<'_> {
         Ok(OpenNode { index, justification, premises_drawn: 0 })
     }
 
-    fn failure_mark(&mut self, attempt: &Attempt) -> Text {
+    fn failure_mark(&mut self, attempt: &RuleAttempt) -> Text {
         Text::of(Role::Failure, format!("✗ {}", self.describe_fault(attempt)))
     }
 }
@@ -116,10 +116,10 @@ impl Presenter<'_> {
 impl OpenNode {
     /// The failed attempt, if the premise that is now being drawn made the attempt fail. A stuck
     /// premise needs no mark, because the tree goes on above it to the cause.
-    fn attempt_to_mark(&self) -> Option<&Attempt> {
+    fn attempt_to_mark(&self) -> Option<&RuleAttempt> {
         let attempt = self.justification.failed_attempt.as_ref()?;
         let is_last_premise = self.premises_drawn == self.justification.premises.len();
-        let is_stuck = matches!(attempt.outcome, Err(Fault::Stuck));
+        let is_stuck = matches!(attempt.outcome, Err(RuleFault::Stuck));
         (is_last_premise && !attempt.is_itself_at_fault() && !is_stuck).then_some(attempt)
     }
 }

@@ -8,9 +8,9 @@
 //! A rule file does not declare this error. It is recognised when each of the nearest rules fails
 //! to find a name in a component, or when the stuck term is itself a free name.
 
-use lectern_engine::{Attempt, Blame, Evidence, Fault, Interpreter, Scope};
+use lectern_engine::{Blame, Interpreter, PremiseEvidence, RuleAttempt, RuleFault, Scope};
 use lectern_kit::{Diagnostic, Name, Severity, Span};
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::primitives::Refusal;
 use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind};
 use lectern_terms::term::{Key, Term};
@@ -40,7 +40,7 @@ impl Presenter<'_> {
     pub(super) fn unbound_error(
         &self,
         blame: &Blame,
-        attempts: &[Attempt],
+        attempts: &[RuleAttempt],
         span: Span,
     ) -> Option<Diagnostic> {
         let most_premises = attempts.iter().map(|attempt| attempt.evidence.len()).max();
@@ -72,7 +72,7 @@ impl Presenter<'_> {
     }
 
     /// `None` unless the attempt failed because a component does not bind a name.
-    fn missing_name(&self, attempt: &Attempt) -> Option<MissingName> {
+    fn missing_name(&self, attempt: &RuleAttempt) -> Option<MissingName> {
         let LookupPatterns { key, map } = failed_lookup(attempt)?;
         let grammar = &self.definition.grammar;
         let component = grammar.components[grammar[map.sort].component?].name;
@@ -97,7 +97,7 @@ impl Presenter<'_> {
         let is_inner_step = relation.stepping.is_some() && blame.needed_by.is_some();
         let terms = goal.given.iter().chain(goal.state.components());
         let is_free = terms.filter(|term| mentions(term, name)).count() == 1;
-        (is_free && !is_inner_step && relation.style != Style::Auxiliary).then_some(name)
+        (is_free && !is_inner_step && relation.style != RelationStyle::Auxiliary).then_some(name)
     }
 }
 
@@ -108,18 +108,20 @@ fn unbound_variable(name: Name, span: Span, bound_names: Vec<Name>) -> Diagnosti
 }
 
 /// The lookup, or the test of membership, at which an attempt failed, if it failed at one.
-fn failed_lookup(attempt: &Attempt) -> Option<LookupPatterns<'_>> {
+fn failed_lookup(attempt: &RuleAttempt) -> Option<LookupPatterns<'_>> {
     let (key, map) = match (attempt.outcome.as_ref().err()?, attempt.evidence.last()) {
-        (Fault::Refused { part, refusal: Refusal::Unbound, .. }, _) => match &*part.form {
+        (RuleFault::Refused { part, refusal: Refusal::Unbound, .. }, _) => match &*part.form {
             Form::Apply(Operation::Lookup | Operation::Entry, operands) => {
                 (&operands[1], &operands[0])
             }
             _ => return None,
         },
-        (Fault::Untrue, Some(Evidence::Condition(premise, _))) => match &premise.kind {
-            PremiseKind::In(key, map) | PremiseKind::Entry { key, map, .. } => (key, map),
-            _ => return None,
-        },
+        (RuleFault::FalseCondition, Some(PremiseEvidence::Condition(premise, _))) => {
+            match &premise.kind {
+                PremiseKind::In(key, map) | PremiseKind::Entry { key, map, .. } => (key, map),
+                _ => return None,
+            }
+        }
         _ => return None,
     };
     match &*map.form {

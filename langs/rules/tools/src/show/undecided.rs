@@ -5,15 +5,14 @@ use lectern_engine::{Engine, Reason, Undecided};
 use lectern_kit::{Diagnostic, Span};
 
 use super::leaf_spans::span_or;
-use super::presenter::{Presenter, QUOTED};
+use super::presenter::{LONGEST_QUOTED_TERM, Presenter};
 
 /// The error points at `statement`, unless a limit was met at a known place.
 pub fn undecided_error(engine: &Engine, undecided: &Undecided, statement: Span) -> Diagnostic {
     let definition = engine.definition;
-    let judgment = undecided
-        .goal
-        .as_ref()
-        .map(|goal| Presenter::new(engine, goal.state.solution(), QUOTED).judgment(goal, None));
+    let judgment = undecided.goal.as_ref().map(|goal| {
+        Presenter::new(engine, goal.state.solution(), LONGEST_QUOTED_TERM).judgment(goal, None)
+    });
     let label = match &judgment {
         Some(judgment) => format!("no derivation of {judgment} was found"),
         None => String::from("this is neither proved nor refuted"),

@@ -135,7 +135,7 @@ impl CounterexamplePrinter<'_> {
             if !is_hidden
                 && !shown_names.contains(&name)
                 && let Some(value) = counterexample.scope.bindings.get(name)
-                && !value.is(&Term::NOTHING)
+                && !value.is_identical(&Term::NOTHING)
             {
                 shown_names.push(name);
                 equations.push(format!("{name} = {}", self.term(variable.sort, value)));

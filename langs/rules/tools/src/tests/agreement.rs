@@ -8,7 +8,7 @@ use lectern_engine::{
     Answer, Engine, Goal, Halt, Interpreter, Purpose, Reference, Solver, Stop, Wanted,
 };
 use lectern_kit::Settings;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::RelationId;
 
 use super::goals::{random_goal, shown};
@@ -115,7 +115,7 @@ fn results_of(engine: &Engine, solver: &dyn Solver, goal: &Goal) -> Option<Solve
             return Ok(());
         };
         answers.push(described(engine, Answer { state, ..answer }));
-        if engine.definition[goal.relation].style == Style::Function {
+        if engine.definition[goal.relation].style == RelationStyle::Function {
             Err(Stop::Enough)
         } else {
             Ok(())

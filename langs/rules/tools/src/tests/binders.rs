@@ -231,7 +231,7 @@ fn terms_are_equal_just_when_their_nameless_forms_are() {
         let expected = nameless(&language, &a, Space::Terms, &[])
             == nameless(&language, &b, Space::Terms, &[]);
         assert_eq!(
-            primitives.equal(&a, &b),
+            primitives.ground_terms_are_equal(&a, &b),
             Ok(expected),
             "{} and {}",
             language.print(&a),

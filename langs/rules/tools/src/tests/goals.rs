@@ -29,7 +29,7 @@ pub fn random_goal(
     }
     // If the reference solver had to find a list, it would never finish.
     let would_guess_lists =
-        relation.places[relation.left..].iter().any(|sort| grammar[*sort].list.is_some());
+        relation.places[relation.left_places..].iter().any(|sort| grammar[*sort].list.is_some());
     let gives_every_place = relation.style.is_searching() && (maker.one_in(3) || would_guess_lists);
     let mode = if gives_every_place {
         Mode::giving(0..relation.places.len())
@@ -50,7 +50,7 @@ pub fn random_goal(
 fn with_random_entries(grammar: &Grammar, maker: &TermMaker, map: &Map, sort: SortId) -> Term {
     // A value of another sort could not be written in this map, so no proof could show the value.
     let value_sort =
-        Some(grammar.sort_of_values_in(sort)).filter(|sort| !grammar.is_unsorted(*sort));
+        Some(grammar.sort_of_values_in(sort)).filter(|sort| !grammar.admits_everything(*sort));
     let random_entry = |name: &Term| {
         let key = name.as_key(0)?;
         let value_sort = value_sort.or_else(|| maker.pick(&grammar.maps.values).copied())?;

@@ -24,7 +24,7 @@ use std::path::{Path, PathBuf};
 use lectern_kit::syntax::{Mode, Statements};
 use lectern_kit::{Diagnostic, Language, Settings, Source};
 
-use crate::{Exercise, Parent, RuleLanguage, Term, Verdict, View};
+use crate::{Exercise, Parent, ProofVerdict, RuleLanguage, Term, View};
 
 /// The seed of every random choice.
 fn seed() -> u64 {
@@ -98,7 +98,7 @@ fn checked(language: &RuleLanguage, proof: &str) -> Vec<Exercise> {
 }
 
 /// The worst verdict on any derivation of a proof file.
-fn verdict(language: &RuleLanguage, proof: &str) -> Verdict {
+fn verdict(language: &RuleLanguage, proof: &str) -> ProofVerdict {
     checked(language, proof).iter().map(Exercise::verdict).max().unwrap()
 }
 

@@ -20,7 +20,7 @@ fn a_printed_statement_parses_as_itself() {
         let definition = language.definition();
         let maker = TermMaker::new(&definition.grammar, seed());
         for case in 0..cases(200) {
-            let sort = *maker.pick(&definition.statements).unwrap();
+            let sort = *maker.pick(&definition.statement_sorts).unwrap();
             let term = maker.term(sort, 1 + case % 25).unwrap();
             let printer = || definition.printer(Solution::default(), 100_000);
             let text = printer().term_of(sort, &term).to_string();
@@ -166,7 +166,7 @@ impl JudgmentMaker<'_> {
             let is_written = form.groups().any(|group| group.places().any(|index| index == place));
             if is_written {
                 self.term(*sort, size, unknown.as_ref())
-            } else if relation.tag == Some(place) {
+            } else if relation.shape_place == Some(place) {
                 Some(Term::Integer(form.shape as i64))
             } else {
                 Some(Term::NOTHING)
@@ -189,7 +189,7 @@ impl JudgmentMaker<'_> {
             return Some(self.varied(&self.terms.term(sort, size)?, sort, unknown));
         }
         let mut map = Map::default();
-        for kind in &definition.analysis.entries {
+        for kind in &definition.analysis.entry_kinds {
             if kind.map == sort
                 && self.terms.all_but_one_in(3)
                 && let Some((key, value)) = self.entry(kind, size)
@@ -209,7 +209,9 @@ impl JudgmentMaker<'_> {
             self.terms.term(kind.key, 1)?
         };
         let value = match kind.value {
-            Some(sort) => self.terms.term(sort, size / 2).filter(|_| !grammar.is_unsorted(sort))?,
+            Some(sort) => {
+                self.terms.term(sort, size / 2).filter(|_| !grammar.admits_everything(sort))?
+            }
             None => Term::NOTHING,
         };
         Some((key.as_key(grammar.key_space(kind.key))?, value))

@@ -14,7 +14,7 @@ use super::goals::random_goal;
 use super::{cases, checked, every_and_random_language, every_language, seed, verdict};
 use crate::check::TermMaker;
 use crate::show::Presenter;
-use crate::{Draft, Exercise, Query, RuleLanguage, Verdict, View};
+use crate::{Draft, Exercise, ProofVerdict, Query, RuleLanguage, View};
 
 const SETTINGS: Settings = Settings { fuel: Some(500), precision: 34 };
 
@@ -65,7 +65,7 @@ fn a_slip_is_faulted_at_its_node_or_its_parent_and_nowhere_else() {
             changed.replace_range(span.source()?.bytes(span), &new_text);
             let marked = checked(&language, &changed).remove(0);
             slips += 1;
-            faulted += usize::from(marked.verdict() == Verdict::Wrong);
+            faulted += usize::from(marked.verdict() == ProofVerdict::Wrong);
             let is_stray = |index: &usize| {
                 marked.lines[*index].mark.is_some() && *index != node && Some(*index) != parent
             };
@@ -114,7 +114,7 @@ fn the_rules_of_a_derivation_build_it_again_from_its_root() {
             let start = Draft::start(&language, exercise.lines[0].text, &language.initial);
             let apply_to_first_goal = |draft: Draft, rule: Span| {
                 let missing = || Diagnostic::new("no goal is open", rule, "");
-                draft.by(
+                draft.apply_rule(
                     *draft.open_goals().first().ok_or_else(missing)?,
                     rule,
                     &[],
@@ -181,14 +181,14 @@ fn a_proof_that_is_right_with_a_parameter_is_right_for_each_number() {
             };
             let with_parameter = with_number_as("?any");
             if !with_parameter.contains("   by ")
-                || verdict(&language, &with_parameter) != Verdict::Right
+                || verdict(&language, &with_parameter) != ProofVerdict::Right
             {
                 return None;
             }
             general += 1;
             // Some languages have only some numerals.
             let is_refused = |new: &&str| {
-                [Verdict::Wrong, Verdict::Unfinished]
+                [ProofVerdict::Wrong, ProofVerdict::Unfinished]
                     .contains(&verdict(&language, &with_number_as(new)))
             };
             let wrong = ["0", "1", "37"].into_iter().find(is_refused)?;
@@ -205,7 +205,7 @@ fn a_proof_that_is_right_with_a_parameter_is_right_for_each_number() {
 fn right_trees(language: &RuleLanguage, count: usize) -> Vec<(String, Exercise)> {
     let tree = |proof: String| {
         let [only] = checked(language, &proof).try_into().ok()?;
-        (!only.is_run && only.verdict() == Verdict::Right).then_some((proof, only))
+        (!only.is_run && only.verdict() == ProofVerdict::Right).then_some((proof, only))
     };
     proofs(language, count).into_iter().flatten().filter_map(tree).collect()
 }
@@ -221,7 +221,7 @@ fn proofs(language: &RuleLanguage, count: usize) -> Vec<Result<String, String>> 
         .collect();
     let query = |case: usize| {
         if case.is_multiple_of(2) {
-            let term = maker.term(*maker.pick(&definition.statements)?, 1 + case % 11)?;
+            let term = maker.term(*maker.pick(&definition.statement_sorts)?, 1 + case % 11)?;
             let text = language.print(&term).to_string();
             return (!lectern_syntax::grammar::repeats_a_name(&definition.grammar, &term))
                 .then(|| (Query::statement(term, Span::default()), text));

@@ -6,9 +6,9 @@
 //! them, for which refocusing would be wrong.
 
 use fastrand::Rng;
-use lectern_engine::{Engine, Focus, Goal, Halt, Solver, Steps};
+use lectern_engine::{Engine, Focus, Goal, Halt, SmallSteps, Solver};
 use lectern_kit::Settings;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::RelationId;
 
 use super::goals::{random_goal, shown};
@@ -137,7 +137,7 @@ fn compare_runs(name: &str, language: &RuleLanguage, count: usize) -> usize {
     let maker = TermMaker::new(&definition.grammar, seed());
     let mut steps_taken = 0;
     let relations = (0..definition.relations.len()).map(RelationId);
-    for relation in relations.filter(|id| definition[*id].style == Style::SmallStep) {
+    for relation in relations.filter(|id| definition[*id].style == RelationStyle::SmallStep) {
         for case in 0..count {
             if let Some(start) = random_goal(language, &maker, relation, 8 + case % 40) {
                 steps_taken += compare_run(name, language, &start);
@@ -152,7 +152,7 @@ fn compare_runs(name: &str, language: &RuleLanguage, count: usize) -> usize {
 fn compare_run(name: &str, language: &RuleLanguage, start: &Goal) -> usize {
     let settings = Settings { fuel: Some(20_000), ..Settings::default() };
     let engine = Engine::new(&language.semantics, settings);
-    let steps = Steps::of(&engine, start.relation);
+    let steps = SmallSteps::of(&engine, start.relation);
     let described = |goal: &Goal| {
         (shown(&engine, &goal.given, &goal.state), goal.state.clone().take_output(&mut 0))
     };
@@ -162,8 +162,9 @@ fn compare_run(name: &str, language: &RuleLanguage, start: &Goal) -> usize {
     engine.refuel();
     let mut from_root = start.clone();
     let mut step_from_root = || -> Result<(), Halt> {
-        let is_final = engine.first(&steps.finality(&from_root))?.is_some();
-        let next = engine.first(&from_root)?.and_then(|answer| steps.next(&from_root, answer).ok());
+        let is_final = engine.first(&steps.finality_goal(&from_root))?.is_some();
+        let next =
+            engine.first(&from_root)?.and_then(|answer| steps.next_goal(&from_root, answer).ok());
         match next {
             Some(next) if !is_final => from_root = next,
             _ => panic!("{name}: a step too many from {:?}", described(start)),

@@ -13,7 +13,7 @@ use super::goals::random_goal;
 use super::proofs::{judgment_text, proof_of_judgment};
 use super::{cases, every_and_random_language, seed, verdict};
 use crate::check::TermMaker;
-use crate::{RuleLanguage, Verdict};
+use crate::{ProofVerdict, RuleLanguage};
 
 const SETTINGS: Settings = Settings { fuel: Some(500), precision: 34 };
 
@@ -40,7 +40,9 @@ fn renaming_bound_names_changes_no_answer() {
         };
         let are_among = |some: &[Term], all: &[Term]| {
             let is_among = |answer| {
-                all.iter().any(|candidate| engine.primitives.equal(answer, candidate) == Ok(true))
+                all.iter().any(|candidate| {
+                    engine.primitives.ground_terms_are_equal(answer, candidate) == Ok(true)
+                })
             };
             some.iter().filter(is_comparable).all(is_among) && some.is_empty() == all.is_empty()
         };
@@ -66,7 +68,7 @@ fn renaming_bound_names_in_the_root_of_a_proof_changes_no_verdict() {
         }
         Some(
             verdict(language, &changed) == verdict(language, &proof)
-                && verdict(language, &proof) != Verdict::Wrong,
+                && verdict(language, &proof) != ProofVerdict::Wrong,
         )
     });
 }
@@ -120,7 +122,7 @@ fn with_bound_names_changed(engine: &Engine, maker: &TermMaker, term: &Term) -> 
         };
         if engine.definition.grammar.declared_sorts().all(has_same_sorts)
             && !lectern_syntax::grammar::repeats_a_name(&engine.definition.grammar, &candidate)
-            && engine.primitives.equal(term, &candidate) == Ok(true)
+            && engine.primitives.ground_terms_are_equal(term, &candidate) == Ok(true)
         {
             renamed = candidate;
         }

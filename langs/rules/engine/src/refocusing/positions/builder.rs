@@ -15,7 +15,7 @@
 
 use lectern_kit::Name;
 use lectern_syntax::elaborate::Elaborated;
-use lectern_syntax::grammar::Style;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::grammar::{Grammar, Shape};
 use lectern_terms::rule::{CoreRule, Form, Pattern, PremiseKind, RelationId};
 use lectern_terms::term::{ConstructorId, SortId, Term};
@@ -38,7 +38,7 @@ impl RedexPositions {
         };
         for (index, relation) in definition.relations.iter().enumerate() {
             if let Some(stepping) = &relation.stepping
-                && relation.style == Style::SmallStep
+                && relation.style == RelationStyle::SmallStep
             {
                 builder.class_of_relation(RelationId(index));
                 builder.class_of_relation(stepping.finals);
@@ -48,8 +48,8 @@ impl RedexPositions {
 
         // The first numbers for cached facts belong to sorts.
         let grammar = &definition.grammar;
-        let facts_of_sorts = grammar.sorts.iter().filter(|sort| sort.fact.is_some()).count();
-        let mut free_facts = facts_of_sorts as u32..Term::FACTS;
+        let facts_of_sorts = grammar.sorts.iter().filter(|sort| sort.cache_slot.is_some()).count();
+        let mut free_facts = facts_of_sorts as u32..Term::CACHE_SLOTS;
         for class in class_by_relation.values().chain(class_by_context.values()) {
             classes[class.0].fact = Some(free_facts.next()?);
         }
@@ -285,16 +285,20 @@ impl ClassBuilder<'_> {
             Form::List(parts) => {
                 Shape::Node(ConstructorId::LIST, self.translate_to_shapes(parts, translation, hole))
             }
-            Form::Run(repeated, element) => {
+            Form::Ellipsis(repeated, element) => {
                 translation.is_exact &= !repeated.is_greedy;
                 let element =
                     self.translate_to_shape(element, translation, &mut HoleState::Forbidden);
-                Shape::Run(Box::new(element))
+                Shape::Ellipsis(Box::new(element))
             }
             _ => {
                 translation.is_exact = false;
                 let anything = Shape::Any(SortId::ANY);
-                if pattern.is_many() { Shape::Run(Box::new(anything)) } else { anything }
+                if pattern.stands_for_many() {
+                    Shape::Ellipsis(Box::new(anything))
+                } else {
+                    anything
+                }
             }
         }
     }
@@ -314,7 +318,7 @@ impl Translation {
     fn note_variable_of(&mut self, pattern: &Pattern) {
         let variable = match &*pattern.form {
             Form::Variable(name) => Some(*name),
-            Form::Run(repeated, _) => repeated.length,
+            Form::Ellipsis(repeated, _) => repeated.length,
             _ => None,
         };
         if let Some(variable) = variable {
@@ -337,12 +341,12 @@ fn hole_shape() -> Shape {
 /// Whether a literal, used as a pattern, matches only the very same term.
 fn matches_only_itself(literal: &Term) -> bool {
     matches!(literal, Term::Constant(_) | Term::Integer(_) | Term::Name(_))
-        && !literal.is(&Term::NOTHING)
+        && !literal.is_identical(&Term::NOTHING)
 }
 
 /// The shapes that decide membership of a sort, for the heads that alone do not decide it.
 fn narrowing_shapes(grammar: &Grammar, sort: SortId) -> impl Iterator<Item = &Shape> {
-    (0..grammar.heads()).filter_map(move |head| grammar.narrowing(sort, head)).flatten()
+    (0..grammar.head_count()).filter_map(move |head| grammar.narrowing(sort, head)).flatten()
 }
 
 /// How many levels below a term a shape looks.
@@ -351,6 +355,6 @@ fn depth_of(shape: &Shape) -> usize {
         Shape::Any(_) => 0,
         Shape::Literal(term) => term.height() as usize,
         Shape::Node(_, parts) => parts.iter().map(|part| 1 + depth_of(part)).max().unwrap_or(0),
-        Shape::Run(element) => depth_of(element),
+        Shape::Ellipsis(element) => depth_of(element),
     }
 }

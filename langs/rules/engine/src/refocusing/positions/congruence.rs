@@ -18,7 +18,7 @@ use lectern_syntax::grammar::Relation;
 use lectern_terms::rule::{CoreRule, Form, Judgment, Operation, Pattern, PremiseKind, RelationId};
 use lectern_terms::term::SortId;
 
-use crate::modes::{Conjunct, ModedRule, Task, given};
+use crate::modes::{Conjunct, ModedRule, Task, given_variable};
 
 /// A set of components, in which bit `i` stands for the component with index `i`.
 pub type ComponentMask = u64;
@@ -94,7 +94,7 @@ pub fn sort_of_unchanged_context(
     // used only for that match.
     let is_unchanged = context == context_after
         && count_uses(context.as_variable()?) == 2
-        && count_uses(given(0)) == 1
+        && count_uses(given_variable(0)) == 1
         && after.is_surely_of(&definition.grammar, result_sort(&definition[rule.relation])?);
     is_unchanged.then_some(context.sort)
 }
@@ -104,10 +104,10 @@ pub fn sort_of_unchanged_context(
 pub fn result_place(relation: &Relation) -> Option<usize> {
     // A relation with several shapes of judgment has one more place: its tag, which tells the
     // shape.
-    let steps_one_term = relation.left == 1
+    let steps_one_term = relation.left_places == 1
         && relation.subject == Some(0)
-        && relation.places.len() == 2 + usize::from(relation.tag.is_some());
-    steps_one_term.then(|| if relation.tag == Some(1) { 2 } else { 1 })
+        && relation.places.len() == 2 + usize::from(relation.shape_place.is_some());
+    steps_one_term.then(|| if relation.shape_place == Some(1) { 2 } else { 1 })
 }
 
 /// What is known of the variables of a rule, while its components are checked.
@@ -174,8 +174,9 @@ fn congruence_for_components(
         if input != before {
             let is_output_ignored = output == input
                 || output.as_variable().is_some_and(|name| clause.hints.threaded.contains(&name));
-            let matches_in_many_ways =
-                |pattern: &Pattern| pattern.is_many() || matches!(*pattern.form, Form::Plug(..));
+            let matches_in_many_ways = |pattern: &Pattern| {
+                pattern.stands_for_many() || matches!(*pattern.form, Form::Plug(..))
+            };
             let is_steady_environment = declaration.is_environment
                 && is_output_ignored
                 && after == before
@@ -209,7 +210,9 @@ fn step_sides<'j>(
         if let Form::Literal(term) = &*places[place].form { Some(term) } else { None }
     };
     let result = result_place(relation)?;
-    relation.goes_on(literal_at).then(|| StepSides { before: &places[0], after: &places[result] })
+    relation
+        .may_step_again(literal_at)
+        .then(|| StepSides { before: &places[0], after: &places[result] })
 }
 
 fn result_sort(relation: &Relation) -> Option<SortId> {

@@ -129,7 +129,7 @@ impl TermParser<'_> {
             return self.term(input, sort, 0);
         }
         skip(input, separator);
-        let repetition = Term::tuple(ConstructorId::RUN, [self.term(input, sort, 0)?]);
+        let repetition = Term::from_fields(ConstructorId::ELLIPSIS, [self.term(input, sort, 0)?]);
         skip(input, separator);
         if skip(input, Some(REPETITION_END)) { Ok(repetition) } else { Err(EmptyErr::default()) }
     }

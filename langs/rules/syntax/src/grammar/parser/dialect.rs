@@ -16,7 +16,7 @@ pub const REPETITION_END: &str = "…)";
 pub trait Dialect {
     /// Whether the parser may try this form.
     fn allows(&self, _: ConstructorId, production: &Production) -> bool {
-        production.is_read()
+        production.is_tried_in_programs()
     }
 
     /// The term that a form of syntactic sugar stands for, given the terms in its fields.

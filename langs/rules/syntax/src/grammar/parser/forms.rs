@@ -7,7 +7,7 @@ use chumsky::error::EmptyErr;
 use chumsky::prelude::*;
 use lectern_kit::syntax::{ParserInput, nested, position, refuse, span_of};
 use lectern_kit::{Diagnostic, Span};
-use lectern_terms::grammar::{Duty, Fixity, Meaning, Production, Symbol};
+use lectern_terms::grammar::{Fixity, Meaning, Production, SpecialRole, Symbol};
 use lectern_terms::term::{ConstructorId, Term, Terms};
 
 use super::distinct::repeated_name_error;
@@ -31,7 +31,7 @@ impl TermParser<'_> {
         }
         let span = span_of(&self.tokens[start..position(input)]);
         let term = self.build_term(id, fields, span);
-        if let Some(Duty::Error(message)) = fixity.form.duty {
+        if let Some(SpecialRole::Error(message)) = fixity.form.special_role {
             let error = Diagnostic::new(message, span, "this is not allowed");
             self.error_forms.borrow_mut().push(ErrorForm { start, term: term.clone(), error });
         }

@@ -20,4 +20,4 @@ mod terms;
 pub use dialect::{Dialect, REPETITION_END, REPETITION_START};
 pub use distinct::repeats_a_name;
 pub use literals::unescape;
-pub use program::{Program, parse_program};
+pub use program::{ParsedProgram, parse_program};

@@ -14,8 +14,7 @@ use super::dialect::Dialect;
 use super::term_parser::{FieldLength, Operand, TermParser, Tie};
 
 /// A statement that has been parsed.
-// RENAME: ParsedProgram
-pub struct Program {
+pub struct ParsedProgram {
     pub term: Term,
     /// Some text that has two readings: its span, the reading that was taken, and the rival reading.
     pub ambiguity: Option<(Span, Term, Term)>,
@@ -27,7 +26,7 @@ pub fn parse_program(
     dialect: &dyn Dialect,
     sorts: &[SortId],
     tokens: &[Token],
-) -> Result<Program, Mismatch> {
+) -> Result<ParsedProgram, Mismatch> {
     check_interchangeable_brackets(grammar, tokens)?;
     let parse = |length| parse_once(TermParser::new(grammar, dialect, tokens, length), sorts);
     parse(FieldLength::Longest).or_else(|mismatch| {
@@ -41,7 +40,7 @@ pub fn parse_program(
     })
 }
 
-fn parse_once(parser: TermParser, sorts: &[SortId]) -> Result<Program, Mismatch> {
+fn parse_once(parser: TermParser, sorts: &[SortId]) -> Result<ParsedProgram, Mismatch> {
     let term_of_sort =
         |input: &mut ParserInput, sort: &SortId| parser.term(input, *sort, 0).map(Operand::closed);
     let statement = custom(|input| parser.longest_operand(input, sorts, term_of_sort));
@@ -53,12 +52,12 @@ fn parse_once(parser: TermParser, sorts: &[SortId]) -> Result<Program, Mismatch>
         return Err(refusal(form.start, form.error));
     }
     let tie = first_tie_in(&term, parser.ties.take());
-    Ok(Program { term, ambiguity: tie.map(|tie| (tie.span, tie.taken, tie.rival)) })
+    Ok(ParsedProgram { term, ambiguity: tie.map(|tie| (tie.span, tie.taken, tie.rival)) })
 }
 
 /// A language may let `[ ]` stand for `( )`. Each bracket must still be closed by its own partner.
 fn check_interchangeable_brackets(grammar: &Grammar, tokens: &[Token]) -> Result<(), Mismatch> {
-    let pairs = &grammar.interchangeable;
+    let pairs = &grammar.interchangeable_brackets;
     if pairs.is_empty() {
         return Ok(());
     }
@@ -98,5 +97,5 @@ fn has_subterm(term: &Term, span: Span, subterm: &Term) -> bool {
             || span.contains(field.span())
     };
     let mut candidates = term.fields().iter().filter(may_have_it);
-    term.is(subterm) || deep(|| candidates.any(|field| has_subterm(field, span, subterm)))
+    term.is_identical(subterm) || deep(|| candidates.any(|field| has_subterm(field, span, subterm)))
 }

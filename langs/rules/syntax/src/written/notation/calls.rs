@@ -15,7 +15,7 @@ use super::costs;
 use super::parsed_term::ParsedTerm;
 use super::parser::Parser;
 use super::reading::{Reading, best_of, keep_best};
-use crate::grammar::{Mark, Relation, RowItem, Style};
+use crate::grammar::{Relation, RelationStyle, RowItem, RowSymbol};
 
 /// The terms of a row, as far as the row has been read.
 type Arguments = Reading<Vec<Pattern>>;
@@ -32,7 +32,7 @@ impl Parser<'_> {
         self.relations
             .iter()
             .enumerate()
-            .filter(|(_, relation)| relation.style == Style::Function)
+            .filter(|(_, relation)| relation.style == RelationStyle::Function)
             .map(|(index, relation)| (RelationId(index), relation))
     }
 
@@ -40,12 +40,12 @@ impl Parser<'_> {
     /// a literal, a term in parentheses, or a form that starts with a word.
     pub fn add_calls(&self, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
         for (id, function) in self.functions().filter(|(_, function)| !function.is_infix()) {
-            match function.call_row()[0].mark {
-                Mark::Word(word) if self.word(at, word).is_some() => {
+            match function.call_row()[0].symbol {
+                RowSymbol::Word(word) if self.word(at, word).is_some() => {
                     self.add_closed_calls(id, at, Reading::new(Vec::new(), at, 0), readings)
                 }
-                Mark::Word(_) => {}
-                Mark::Metavariable(_, sort) => {
+                RowSymbol::Word(_) => {}
+                RowSymbol::Metavariable(_, sort) => {
                     let mut first_arguments = Vec::new();
                     self.add_literals_and_brackets(sort, at, &mut first_arguments);
                     for included in self.grammar.included_in(sort) {
@@ -153,7 +153,7 @@ impl Parser<'_> {
     /// about narrower sorts is cheaper.
     pub fn cost_of_relation(&self, relation: &Relation) -> u32 {
         let sorts_about = |relation: &Relation| match relation.style {
-            Style::Function => relation.places[..relation.left].to_vec(),
+            RelationStyle::Function => relation.places[..relation.left_places].to_vec(),
             _ => vec![relation.subject_sort()],
         };
         let is_within = |inner: &Relation, outer: &Relation| {
@@ -166,7 +166,7 @@ impl Parser<'_> {
                     .all(|(inner, outer)| self.fits(*inner, outer))
         };
         let is_same_kind = |rival: &Relation| match relation.style {
-            Style::Function => rival.style == Style::Function,
+            RelationStyle::Function => rival.style == RelationStyle::Function,
             _ => rival.is_declared(),
         };
         let narrower_rivals = self
@@ -226,8 +226,8 @@ impl Parser<'_> {
         let mut without_list = Vec::new();
         for (index, item) in row.iter().enumerate().skip(first_unread) {
             let mut longer = Vec::new();
-            match item.mark {
-                Mark::Word(word) => {
+            match item.symbol {
+                RowSymbol::Word(word) => {
                     for partial in &partials {
                         // Until one word has matched, an error has no reason to ask for this row.
                         let end = if index == first_unread {
@@ -247,7 +247,7 @@ impl Parser<'_> {
                             .collect();
                     }
                 }
-                Mark::Metavariable(_, sort) => {
+                RowSymbol::Metavariable(_, sort) => {
                     longer.append(&mut without_list);
                     for partial in &partials {
                         let arguments = if index == 0 {
@@ -306,5 +306,5 @@ impl Parser<'_> {
 }
 
 fn result_sort(function: &Relation) -> SortId {
-    function.places[function.left]
+    function.places[function.left_places]
 }

@@ -106,7 +106,7 @@ impl Parser<'_> {
         // if it is computed, as `σ(l)` is, and the language has no binders to substitute under.
         let is_taken_for_map = || {
             let has_assignment_sign = || self.rest(start)[..end - start].contains(":=");
-            grammar.is_unsorted(target.sort)
+            grammar.admits_everything(target.sort)
                 && ((self.format == Format::One && !has_assignment_sign())
                     || (target.is_computed() && !grammar.has_binders))
         };
@@ -127,7 +127,7 @@ impl Parser<'_> {
             return None;
         }
         // `x[v/x]` is no longer a name.
-        let is_widened = grammar.is_name_sort(target.sort) && !grammar.is_unsorted(sort);
+        let is_widened = grammar.is_name_sort(target.sort) && !grammar.admits_everything(sort);
         let result_sort = if is_widened { sort } else { target.sort };
         let mut operands = vec![Pattern { sort: result_sort, ..target.clone() }];
         for MapEntry { key: name, value } in entries {
@@ -147,7 +147,7 @@ impl Parser<'_> {
     ) {
         let map = &left.value.pattern;
         // Where any term may stand, a comma more likely ends the term.
-        let signs: &[&str] = if self.grammar.is_unsorted(sort) {
+        let signs: &[&str] = if self.grammar.admits_everything(sort) {
             &["+", "⊕", "⊎"]
         } else {
             &[",", "+", "⊕", "⊎"]
@@ -184,16 +184,17 @@ impl Parser<'_> {
     /// If the language's numbers are `n {Num}`, then `[n/x]e` must put in `Num(n)`, and not `n`.
     fn as_replacement(&self, name: &Pattern, value: &Pattern, target_sort: SortId) -> Pattern {
         let grammar = self.grammar;
-        if matches!(*value.form, Form::List(_) | Form::Run(..)) {
+        if matches!(*value.form, Form::List(_) | Form::Ellipsis(..)) {
             return value.map(|part| self.as_replacement(name, part, target_sort));
         }
         let name_spaces = grammar[name.element_sort()].name_spaces;
         let has_such_variables = |sort: &SortId| {
-            let wrapped_sorts = grammar.productions_in(*sort).filter_map(|form| form.wrapped());
+            let wrapped_sorts =
+                grammar.productions_in(*sort).filter_map(|form| form.wrapped_sort());
             wrapped_sorts.chain([*sort]).any(|inner| grammar[inner].name_spaces & name_spaces != 0)
         };
         let can_wrap_value = |id: &&ConstructorId| {
-            grammar[**id].wrapped().is_some_and(|inner| grammar.is_subsort(value.sort, inner))
+            grammar[**id].wrapped_sort().is_some_and(|inner| grammar.is_subsort(value.sort, inner))
         };
         let wrapper = grammar
             .reachable(&[target_sort])

@@ -21,7 +21,9 @@ use super::parser::{Parser, SharedReadings, Sought};
 use super::reading::{Reading, keep_best};
 use super::scanner::Identifier;
 use crate::outline::Format;
-use crate::written::operators::{COMPARISON_LEVEL, INFIX, MINUS_LEVEL, NAMED, NOT_LEVEL};
+use crate::written::operators::{
+    COMPARISON_LEVEL, INFIX_OPERATIONS, MINUS_LEVEL, NAMED_OPERATIONS, NOT_LEVEL,
+};
 
 impl Parser<'_> {
     /// Returns every computation that starts at `at`. Here, unlike elsewhere, an edge `is_generic`
@@ -131,7 +133,7 @@ impl Parser<'_> {
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         // One name may stand for several operations, which differ in their number of arguments.
-        let overloads = || NAMED.iter().filter(|(built_in, ..)| *built_in == name);
+        let overloads = || NAMED_OPERATIONS.iter().filter(|(built_in, ..)| *built_in == name);
         let Some(usual_arity) = overloads().next().map(|(.., order)| order.len()) else { return };
         for parts in self.element_sequences(SortId::ANY, Some(","), inside) {
             let Some(parts) = self.closed_by(parts, ")") else { continue };
@@ -197,7 +199,7 @@ impl Parser<'_> {
         let name = production.name.map_or("", Name::as_str);
         let may_be_no_constructor = self.is_prompt_text()
             || self.vocabulary.words.contains(name)
-            || NAMED.iter().any(|(built_in, ..)| *built_in == name);
+            || NAMED_OPERATIONS.iter().any(|(built_in, ..)| *built_in == name);
         if may_be_no_constructor {
             return;
         }
@@ -289,7 +291,7 @@ impl Parser<'_> {
         if rest.is_empty() || rest.starts_with([',', ')', '⟩', ']']) {
             return;
         }
-        for (sign, operation, level) in INFIX {
+        for (sign, operation, level) in INFIX_OPERATIONS {
             let Some(after_sign) = self.word(left.end, sign) else { continue };
             let is_chain = level == COMPARISON_LEVEL && left.value.edge.level == Some(level);
             if !is_chain && !self.can_be_operand(&left.value, operation, level) {
@@ -334,7 +336,7 @@ impl Parser<'_> {
 
     /// Whether the term binds at the level `loosest` or tighter, and has a sort for the operation.
     fn can_be_operand(&self, operand: &ParsedTerm, operation: Operation, loosest: u32) -> bool {
-        let wanted_sorts = operation.operands();
+        let wanted_sorts = operation.operand_sorts();
         let sort = operand.pattern.sort;
         let can_be = |wanted: &SortId| {
             self.grammar.is_subsort(sort, *wanted)
@@ -342,7 +344,7 @@ impl Parser<'_> {
         };
         operand.edge.binds_at_least(loosest)
             && (wanted_sorts.is_empty()
-                || self.grammar.is_unsorted(sort)
+                || self.grammar.admits_everything(sort)
                 || wanted_sorts.iter().any(can_be))
     }
 
@@ -354,7 +356,9 @@ impl Parser<'_> {
         let has_later_forms =
             || grammar.productions.iter().any(|form| self.cost_of_generation(form.generation) > 0);
         let grammar_has_sign = || {
-            INFIX.iter().any(|(sign, meaning, _)| *meaning == operation && grammar.has_word(sign))
+            INFIX_OPERATIONS
+                .iter()
+                .any(|(sign, meaning, _)| *meaning == operation && grammar.has_word(sign))
         };
         grammar[sort].includes.first().is_some_and(|first| grammar.is_subsort(*first, wanted))
             && has_later_forms()
@@ -373,7 +377,7 @@ fn built_in_arguments(name: &str, parts: &[Pattern]) -> Vec<Pattern> {
         return vec![list_of(parts)];
     }
     let as_argument = |part: &Pattern| match &*part.form {
-        Form::Run(..) => list_of(std::slice::from_ref(part)),
+        Form::Ellipsis(..) => list_of(std::slice::from_ref(part)),
         Form::Splice(list) => list.clone(),
         _ => part.clone(),
     };

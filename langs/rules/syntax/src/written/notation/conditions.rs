@@ -115,7 +115,7 @@ impl Parser<'_> {
 
     /// Whether one side of an equation says what sort the other has. A literal such as `0` does not.
     fn suggests_sort(&self, side: &Pattern) -> bool {
-        !self.grammar.is_unsorted(side.sort) && !matches!(*side.form, Form::Literal(_))
+        !self.grammar.admits_everything(side.sort) && !matches!(*side.form, Form::Literal(_))
     }
 
     /// Returns the condition `left ∈ collection` or `left ∉ collection`, which starts at `at`.
@@ -130,7 +130,7 @@ impl Parser<'_> {
         // `x1, ..., xn ∈ S` is one condition for each element.
         if let Form::List(parts) = &*left.form
             && let [only] = &parts[..]
-            && let Form::Run(repeated, element) = &*only.form
+            && let Form::Ellipsis(repeated, element) = &*only.form
         {
             // With this span, a derivation shows each element in the place of the whole ellipsis.
             let element = Pattern { span: left.span, ..element.clone() };

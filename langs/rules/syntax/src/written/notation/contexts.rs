@@ -60,7 +60,7 @@ impl Parser<'_> {
             filling.map(plug).ending_at(end).into_generic()
         };
         for hole_sort in hole_sorts(grammar, context.sort, sort) {
-            let result_sort = if grammar.is_unsorted(sort) {
+            let result_sort = if grammar.admits_everything(sort) {
                 hosts.first().copied().unwrap_or(hole_sort)
             } else {
                 sort
@@ -91,7 +91,7 @@ pub fn has_hole(pattern: &Pattern) -> bool {
 /// Returns the sorts of the terms that can fill the hole of a context, when the whole of `E[e]` must
 /// have the sort `wanted`.
 fn hole_sorts(grammar: &Grammar, context: SortId, wanted: SortId) -> Vec<SortId> {
-    let is_term_sort = !grammar.is_unsorted(wanted) && !grammar.is_context(wanted);
+    let is_term_sort = !grammar.admits_everything(wanted) && !grammar.is_context(wanted);
     let mut search = HoleSearch { grammar, hole_sorts: Vec::new(), visited_contexts: Vec::new() };
     search.visit(&Shape::Any(context), is_term_sort.then_some(wanted));
     search.hole_sorts

@@ -22,7 +22,7 @@ use super::reading::{Flaw, Reading};
 use super::scanner::END_OF_TEXT;
 use crate::grammar::{is_name_part, signs};
 use crate::outline::{Format, KEYWORDS};
-use crate::written::operators::{INFIX, NAMED};
+use crate::written::operators::{INFIX_OPERATIONS, NAMED_OPERATIONS};
 
 /// The keywords of the notation that all rule files share.
 #[rustfmt::skip]
@@ -218,7 +218,7 @@ fn is_known_name(parser: &Parser, token: RoughToken) -> bool {
     let RoughToken { text: name, start } = token;
     let is_word =
         parser.vocabulary.words.iter().any(|word| parser.word(start, word) == Some(token.end()));
-    let is_function = NAMED.iter().any(|(built_in, ..)| *built_in == name)
+    let is_function = NAMED_OPERATIONS.iter().any(|(built_in, ..)| *built_in == name)
         || parser.grammar.constructor_named(Name::new(name)).is_some();
     // An undeclared `i` or `n` is an index only in a line that has dots or a quantifier.
     let line = parser.rest(parser.start);
@@ -260,7 +260,7 @@ fn unknown_function(parser: &Parser, token: RoughToken) -> Diagnostic {
     let name = token.text;
     let constructors =
         parser.grammar.productions.iter().filter_map(|form| form.name).map(Name::as_str);
-    let built_ins = NAMED.iter().map(|(built_in, ..)| *built_in);
+    let built_ins = NAMED_OPERATIONS.iter().map(|(built_in, ..)| *built_in);
     let message = format!("unknown function or constructor `{name}`");
     let error = Diagnostic::new(message, token.span(parser), "nothing has this name")
         .suggest(name, constructors.chain(built_ins).chain(language_keywords(parser)));
@@ -330,7 +330,7 @@ fn is_unknown_sign(parser: &Parser, token: RoughToken) -> bool {
         return false;
     }
     let known_words = || {
-        let infix_signs = INFIX.iter().map(|(sign, ..)| *sign);
+        let infix_signs = INFIX_OPERATIONS.iter().map(|(sign, ..)| *sign);
         let language_words = parser.vocabulary.words.iter().copied();
         language_words.chain(NOTATION_SIGNS).chain(infix_signs).chain(signs::HOLES)
     };

@@ -12,7 +12,7 @@
 //! at the end       [t1 t2, t3, t4]
 //! ```
 
-use lectern_terms::grammar::{Duty, Field, Fixity, Meaning, Production, Symbol, TIGHTEST};
+use lectern_terms::grammar::{Field, Fixity, Meaning, Production, SpecialRole, Symbol, TIGHTEST};
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
@@ -45,9 +45,12 @@ impl<'v> Parser<'v> {
             let form = &self.grammar[*id];
             // In prompt text, the forms that print unknowns and schemes are read back as those.
             let is_read_elsewhere = self.is_prompt_text()
-                && matches!(form.duty, Some(Duty::PrintsUnknowns | Duty::PrintsSchemes));
+                && matches!(
+                    form.special_role,
+                    Some(SpecialRole::PrintsUnknowns | SpecialRole::PrintsSchemes)
+                );
             if !is_read_elsewhere
-                && !matches!(form.duty, Some(Duty::Error(_)))
+                && !matches!(form.special_role, Some(SpecialRole::Error(_)))
                 && self.may_start(form, at)
                 && self.grammar.is_parsed(*id)
                 && !form.is_operator()
@@ -268,7 +271,7 @@ impl<'v> Parser<'v> {
         let form = fixity.form;
         let PartialForm { mut fields, glued, open_ends } = std::mem::take(&mut partial.value);
         let wrapped_negative =
-            form.wrapped().and_then(|_| self.edge_of_negative(form.sort, &fields[0]));
+            form.wrapped_sort().and_then(|_| self.edge_of_negative(form.sort, &fields[0]));
         let edge = wrapped_negative.unwrap_or_else(|| edge_of_form(fixity, open_ends));
 
         let is_superseded = self.is_prompt_text() && self.grammar.is_superseded(form);
@@ -310,14 +313,16 @@ impl<'v> Parser<'v> {
         let Some(operand) = fields.last() else { return 0 };
         if fixity.is_negation() {
             let is_wrapped =
-                operand.constructor().is_some_and(|id| self.grammar[id].wrapped().is_some());
+                operand.constructor().is_some_and(|id| self.grammar[id].wrapped_sort().is_some());
             let number =
                 if is_wrapped { operand.parts().next().unwrap_or(operand) } else { operand };
             let is_digits =
                 matches!(&*number.form, Form::Literal(Term::Integer(0..) | Term::Decimal(_)));
             return costs::when(is_digits && glued & SECOND_ITEM != 0, costs::NEGATED_DIGITS);
         }
-        if fixity.form.wrapped().is_none() || !matches!(fixity.form.meaning, Meaning::Builds(_)) {
+        if fixity.form.wrapped_sort().is_none()
+            || !matches!(fixity.form.meaning, Meaning::Builds(_))
+        {
             return 0;
         }
         match &*operand.form {

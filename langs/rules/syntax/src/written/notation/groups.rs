@@ -16,7 +16,7 @@ use lectern_terms::term::SortId;
 use super::costs;
 use super::parser::Parser;
 use super::reading::{Comparable, Flaw, Reading, keep_best};
-use crate::grammar::{Group, Occupant, Side};
+use crate::grammar::{Group, JudgmentSide, Occupant};
 
 /// A component, with the term that a rule gives it.
 #[derive(Clone)]
@@ -54,7 +54,7 @@ impl Parser<'_> {
             most_terms: usize::MAX,
             may_add_components: true,
         };
-        let is_context = group.side == Side::Context;
+        let is_context = group.side == JudgmentSide::Context;
         let needs_brackets_for_two =
             group.brackets.is_some() || (group.occupants.len() == 1 && !is_context);
         let without_brackets = GroupProgress {
@@ -221,7 +221,12 @@ fn separators(group: &Group) -> impl Iterator<Item = &'static str> {
 }
 
 /// Returns a copy of the judgment in which `term` is the given place or component.
-fn with_occupant(judgment: &Judgment, side: Side, occupant: Occupant, term: &Pattern) -> Judgment {
+fn with_occupant(
+    judgment: &Judgment,
+    side: JudgmentSide,
+    occupant: Occupant,
+    term: &Pattern,
+) -> Judgment {
     let mut judgment = judgment.clone();
     match occupant {
         Occupant::Place(place) => judgment.places[place] = term.clone(),

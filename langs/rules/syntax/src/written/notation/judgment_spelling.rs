@@ -10,7 +10,7 @@
 use lectern_kit::{Name, Span};
 use lectern_terms::rule::{Judgment, Pattern};
 
-use crate::grammar::{Mark, RowItem};
+use crate::grammar::{RowItem, RowSymbol};
 
 pub struct JudgmentSpelling {
     /// The words and metavariables of the new spelling.
@@ -37,8 +37,8 @@ impl JudgmentSpelling {
 
 /// Returns the names of a row's metavariables, in order.
 pub fn metavariable_names(row: &[RowItem]) -> impl Iterator<Item = Name> + Clone {
-    row.iter().filter_map(|item| match item.mark {
-        Mark::Metavariable(name, _) => Some(name),
-        Mark::Word(_) => None,
+    row.iter().filter_map(|item| match item.symbol {
+        RowSymbol::Metavariable(name, _) => Some(name),
+        RowSymbol::Word(_) => None,
     })
 }

@@ -19,7 +19,7 @@ use lectern_terms::term::{Map, SortId, Term};
 use super::costs;
 use super::parser::Parser;
 use super::reading::{Comparable, Flaw, Reading, Spanned, keep_best};
-use crate::grammar::{Group, JudgmentForm, Segment, Side};
+use crate::grammar::{Group, JudgmentForm, JudgmentSide, Segment};
 
 /// How much of a judgment the text has.
 #[derive(Clone, Copy, PartialEq)]
@@ -64,7 +64,7 @@ impl Parser<'_> {
             let span = self.span(at, self.skip(at));
             let mut places =
                 vec![Pattern::literal(Term::NOTHING, SortId::ANY, span); relation.places.len()];
-            if let Some(tag) = relation.tag {
+            if let Some(tag) = relation.shape_place {
                 let shape = Term::Integer(form.shape as i64);
                 places[tag] = Pattern::literal(shape, SortId::INTEGER, span);
             }
@@ -89,14 +89,18 @@ impl Parser<'_> {
         extent: Extent,
     ) -> Vec<Reading<Judgment>> {
         let is_turnstile = |segment: &Segment| matches!(segment, Segment::Word { word: "⊢", .. });
-        let no_context =
-            Group { brackets: None, occupants: Vec::new(), side: Side::Context, glued: false };
+        let no_context = Group {
+            brackets: None,
+            occupants: Vec::new(),
+            side: JudgmentSide::Context,
+            glued: false,
+        };
         match &form.segments[..] {
             segments if extent == Extent::FromArrow => {
-                self.read_segments(&segments[form.left..], vec![blank])
+                self.read_segments(&segments[form.left_segments..], vec![blank])
             }
             [Segment::Group(context), turnstile, rest @ ..]
-                if context.side == Side::Context && is_turnstile(turnstile) =>
+                if context.side == JudgmentSide::Context && is_turnstile(turnstile) =>
             {
                 self.read_segments(rest, self.read_context(context, blank))
             }
@@ -195,12 +199,14 @@ impl Parser<'_> {
             relation
                 .forms
                 .iter()
-                .any(|form| form.places_on(Side::Label).any(|label| label == place))
+                .any(|form| form.places_on(JudgmentSide::Label).any(|label| label == place))
         };
-        let places = (relation.left..relation.places.len()).filter(|place| !is_in_arrow(*place));
+        let places =
+            (relation.left_places..relation.places.len()).filter(|place| !is_in_arrow(*place));
         // If the relation has several shapes, a place may turn out to hold nothing.
-        let sort_of =
-            |place| if relation.tag.is_some() { SortId::ANY } else { relation.places[place] };
+        let sort_of = |place| {
+            if relation.shape_place.is_some() { SortId::ANY } else { relation.places[place] }
+        };
         Some(self.unknown_for_places(partial, places, sort_of)?.plus_cost(costs::UNKNOWN_RESULT))
     }
 

@@ -90,7 +90,7 @@ impl Parser<'_> {
     pub fn whole_lists(&self, element_sort: SortId, at: usize) -> Vec<Reading<Pattern>> {
         let mut readings = Vec::new();
         for parts in self.element_sequences(element_sort, Some(","), at) {
-            if matches!(&parts.value[..], [only] if only.is_many()) {
+            if matches!(&parts.value[..], [only] if only.stands_for_many()) {
                 readings.push(self.list_of(parts, at));
             }
         }
@@ -162,12 +162,12 @@ impl Parser<'_> {
         mut accept: impl FnMut(Sequence),
     ) {
         let ellipsis = |repeated, body, end| {
-            Pattern::new(Form::Run(repeated, body), first.value.sort, self.span(start, end))
+            Pattern::new(Form::Ellipsis(repeated, body), first.value.sort, self.span(start, end))
         };
         accept(first.with_value(vec![first.value.clone()]));
 
         if let Some(end) = self.word(first.end, "…")
-            && !first.value.is_many()
+            && !first.value.stands_for_many()
         {
             let part = ellipsis(Repeated::default(), first.value.clone(), end);
             accept(first.with_value(vec![part]).ending_at(end).plus_cost(costs::ELLIPSIS));
@@ -199,7 +199,7 @@ impl Parser<'_> {
 
     /// Returns the readings of one element of a list, or of a whole list to splice in.
     fn elements(&self, sort: SortId, at: usize) -> Vec<Reading<Pattern>> {
-        let is_unsorted = self.grammar.is_unsorted(sort);
+        let is_unsorted = self.grammar.admits_everything(sort);
         let mut readings = if is_unsorted {
             self.whole_terms(sort, at)
         } else {

@@ -223,7 +223,8 @@ impl Parser<'_> {
             Some(Pattern::new(Form::List(parts.to_vec()), SortId::LIST, span))
         };
         for values in self.element_sequences(ANY_TERM, Some(","), at) {
-            let has_several = values.value.len() > 1 || values.value.iter().any(Pattern::is_many);
+            let has_several =
+                values.value.len() > 1 || values.value.iter().any(Pattern::stands_for_many);
             if self.format == Format::One || !has_several {
                 continue;
             }
@@ -253,10 +254,10 @@ pub fn split_pair(pair: &Pattern) -> Option<MapEntry> {
 /// Turns a sequence of pairs into entries. The ellipsis `(x ↦ v)...` becomes `[x...] ↦ [v...]`.
 fn entries_of(pairs: &Reading<Vec<Pattern>>) -> Option<MapEntries> {
     let entry_of = |element: &Pattern| {
-        let Form::Run(repeated, pair) = &*element.form else { return split_pair(element) };
+        let Form::Ellipsis(repeated, pair) = &*element.form else { return split_pair(element) };
         let list_of = |side: Pattern| {
             let sort = side.sort;
-            let ellipsis = Pattern::new(Form::Run(repeated.clone(), side), sort, element.span);
+            let ellipsis = Pattern::new(Form::Ellipsis(repeated.clone(), side), sort, element.span);
             element.with_form(Form::List(vec![ellipsis]))
         };
         let MapEntry { key, value } = split_pair(pair)?;

@@ -11,7 +11,7 @@
 
 use lectern_kit::Name;
 use lectern_kit::syntax::{Kind, Lexer, Names, Token};
-use lectern_terms::grammar::{Duty, Item};
+use lectern_terms::grammar::{Item, SpecialRole};
 use lectern_terms::rule::{Form, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, Term, head};
 
@@ -62,7 +62,7 @@ impl Parser<'_> {
         {
             self.add_dotted_chains(*id, at, readings);
         }
-        if grammar.is_unsorted(sort) {
+        if grammar.admits_everything(sort) {
             self.add_schemes(at, readings);
         }
     }
@@ -130,7 +130,9 @@ impl Parser<'_> {
         let sign = self.rest(key.end)[..after_sign - key.end].trim();
         let fits_key = |kind: &&EntryKind| self.grammar.overlap(kind.key, key.value.sort);
         for kind in prompt.entry_kinds_in(map_sort).filter(fits_key) {
-            if let Some(value_sort) = kind.value.filter(|sort| !self.grammar.is_unsorted(*sort)) {
+            if let Some(value_sort) =
+                kind.value.filter(|sort| !self.grammar.admits_everything(*sort))
+            {
                 let has_other_sign = kind.sign.is_some_and(|usual| usual.trim() != sign);
                 try_sorts(
                     kind.key,
@@ -171,7 +173,7 @@ impl Parser<'_> {
     /// Reads the name of an unknown type: a small letter and any digits. If the language prints
     /// unknowns with a mark, as in `'a`, the mark must come first.
     fn type_letter(&self, at: usize) -> Option<Identifier<'_>> {
-        let printed_form = self.grammar.form_for(Duty::PrintsUnknowns);
+        let printed_form = self.grammar.form_for(SpecialRole::PrintsUnknowns);
         let start = match printed_form.and_then(|id| self.grammar[id].first_word()) {
             Some(mark) => self.word(at, mark)?,
             None => at,
@@ -216,7 +218,7 @@ impl Parser<'_> {
     /// Adds the type schemes: `∀a b. a → b`, or the same in the language's own form for schemes.
     fn add_schemes(&self, at: usize, readings: &mut Vec<Reading<Pattern>>) {
         // The words before the variables, those before the body, and those after the body.
-        let words: Vec<Vec<_>> = match self.grammar.form_for(Duty::PrintsSchemes) {
+        let words: Vec<Vec<_>> = match self.grammar.form_for(SpecialRole::PrintsSchemes) {
             Some(id) => (self.grammar[id].items.split(|item| item.field().is_some()))
                 .map(|items| items.iter().filter_map(Item::word).collect())
                 .collect(),
@@ -236,7 +238,8 @@ impl Parser<'_> {
                 continue;
             };
             let type_sort = relation.places[place];
-            let body_sort = if self.grammar.is_unsorted(type_sort) { ANY_TERM } else { type_sort };
+            let body_sort =
+                if self.grammar.admits_everything(type_sort) { ANY_TERM } else { type_sort };
             for body in self.whole_terms(body_sort, body_start) {
                 if let Some(end) = past(&words[2], body.end) {
                     let scheme = self.scheme(&letters, &body.value, at, end);

@@ -71,7 +71,7 @@ impl Parser<'_> {
             }
             Form::Variable(_) | Form::Indexed { .. }
                 if pattern.sort != SortId::SCHEME
-                    && grammar.is_unsorted(pattern.sort)
+                    && grammar.admits_everything(pattern.sort)
                     && grammar[sort].component.is_none() =>
             {
                 cost += costs::UNSORTED_METAVARIABLE;
@@ -202,12 +202,12 @@ impl Parser<'_> {
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         let Some(recovery) = self.recovery else { return };
-        if self.grammar.is_unsorted(sort) {
+        if self.grammar.admits_everything(sort) {
             return;
         }
         for term in recovery.terms(SortId::ANY, at).iter() {
             let pattern = &term.value.pattern;
-            if !self.grammar.is_unsorted(pattern.sort) && term.end > at {
+            if !self.grammar.admits_everything(pattern.sort) && term.end > at {
                 let flaw = Some(Rc::new(Flaw::WrongSort { term: pattern.clone(), wanted: sort }));
                 let cost = costs::WRONG_SORT + (term.end - at) as u32;
                 let flawed = Reading { flaw, ..term.without_edge() };

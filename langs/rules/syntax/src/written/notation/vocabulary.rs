@@ -60,7 +60,8 @@ impl<'s> Vocabulary<'s> {
             .chain(judgment_spellings.iter().flat_map(|spelling| &spelling.row))
             .filter_map(RowItem::word);
         let has_literals = |head, built_in_sort| {
-            let admits_head = |sort| grammar.may_admit(sort, head) && !grammar.is_unsorted(sort);
+            let admits_head =
+                |sort| grammar.may_admit(sort, head) && !grammar.admits_everything(sort);
             let mut fields = grammar.productions.iter().flat_map(|form| form.fields());
             grammar.declared_sorts().any(admits_head)
                 || fields.any(|field| field.sort == built_in_sort)

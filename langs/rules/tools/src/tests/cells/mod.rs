@@ -13,7 +13,7 @@ use fastrand::Rng;
 use self::model::{Environment, Exp, Judgment, LOCATIONS, NAMES, Rules, Store, Tree};
 use self::writing::Maps;
 use super::{cases, loaded, seed, verdict};
-use crate::{RuleLanguage, Verdict};
+use crate::{ProofVerdict, RuleLanguage};
 
 const TREES_PER_LANGUAGE: usize = 25;
 
@@ -22,12 +22,12 @@ fn a_damaged_proof_is_right_only_if_its_root_is_derivable() {
     let mut refused = 0;
     let count = for_random_trees(|rules, language, tree, rng| {
         let proof = tree.written(Maps::InFull, 0);
-        assert_eq!(verdict(language, &proof), Verdict::Right, "{proof}");
+        assert_eq!(verdict(language, &proof), ProofVerdict::Right, "{proof}");
         for _ in 0..8 {
             let damaged = tree.damaged(rng);
             let proof = damaged.written(Maps::InFull, 0);
             match verdict(language, &proof) {
-                Verdict::Right => assert!(rules.is_derivable(&damaged.judgment), "{proof}"),
+                ProofVerdict::Right => assert!(rules.is_derivable(&damaged.judgment), "{proof}"),
                 _ => refused += 1,
             }
         }
@@ -47,10 +47,10 @@ fn a_proof_with_parameters_holds_for_all_values_that_meet_its_assumptions() {
             format!("for all ρ, σ\n{lines}{derivation}")
         };
         let mut facts = Fact::all_about(environment, before);
-        assert_eq!(verdict(language, &proof(&facts)), Verdict::Right, "{}", proof(&facts));
+        assert_eq!(verdict(language, &proof(&facts)), ProofVerdict::Right, "{}", proof(&facts));
         // With some assumptions dropped, the proof may be right only if it does not need them.
         facts.retain(|_| rng.usize(..4) > 0);
-        if verdict(language, &proof(&facts)) != Verdict::Right {
+        if verdict(language, &proof(&facts)) != ProofVerdict::Right {
             refused += 1;
             return;
         }
