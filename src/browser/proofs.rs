@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use lectern_kit::{Diagnostic, Severity, Source, printable};
-use lectern_rules::{
+use lectern_tools::{
     Components, Exercise, Extent, LanguageLine, LineMark, ProofVerdict, Refinement, RuleLanguage,
     language_line,
 };

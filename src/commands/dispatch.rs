@@ -1,7 +1,7 @@
 //! Finds the command that a line names, and runs it.
 
 use lectern_kit::{Diagnostic, Name, Source, Span};
-use lectern_rules::Explanation;
+use lectern_tools::Explanation;
 
 use super::command::{self, ArgumentKind, Command, CommandResult, Invocation};
 use super::memory::Memory;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use lectern_kit::Diagnostic;
-use lectern_rules::Components;
+use lectern_tools::Components;
 
 use super::command::{CommandResult, Invocation};
 use super::save::name_beside;

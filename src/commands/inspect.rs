@@ -1,7 +1,7 @@
 //! The commands that ask why: they use the environment, and leave it as it was.
 
 use lectern_kit::{Diagnostic, Recording, Role, Severity, Text};
-use lectern_rules::{Explained, Explanation, Extent, Query, RuleForm, View};
+use lectern_tools::{Explained, Explanation, Extent, Query, RuleForm, View};
 
 use super::command::{CommandResult, Invocation};
 use crate::render;

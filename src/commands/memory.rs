@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use lectern_kit::Name;
-use lectern_rules::Explanation;
+use lectern_tools::Explanation;
 
 use crate::session::{Remaining, Session};
 

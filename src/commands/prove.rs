@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Role, Span, Text, count};
-use lectern_rules::Draft;
+use lectern_tools::Draft;
 
 use super::command::{CommandResult, Invocation};
 use super::inspect::show;

@@ -2,7 +2,7 @@
 
 use lectern_kit::{Diagnostic, Role, Settings, Text, limit};
 
-use lectern_rules::Components;
+use lectern_tools::Components;
 
 use super::command::{CommandResult, Invocation};
 use crate::session::Session;

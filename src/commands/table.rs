@@ -1,6 +1,6 @@
 //! Every command. Their names, arguments, help and completion all come from here.
 
-use lectern_rules::View;
+use lectern_tools::View;
 
 use super::command::{ArgumentKind, Command, changes, looks};
 use super::{check, environment, export, help, inspect, play, prove, save, settings, travel};

@@ -12,7 +12,7 @@ mod writing;
 
 use lectern_kit::figure::{Figure, Kind};
 use lectern_kit::{Diagnostic, Limit, Span, interrupt, printable};
-use lectern_rules::Extent;
+use lectern_tools::Extent;
 
 use crate::render::{self, Style};
 use stamp::stamped;

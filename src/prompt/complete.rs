@@ -2,7 +2,7 @@
 
 use lectern_kit::Settings;
 use lectern_kit::syntax::{Lexicon, Names};
-use lectern_rules::Draft;
+use lectern_tools::Draft;
 
 use crate::commands::{self, ArgumentKind, COMMANDS, SETTINGS};
 use crate::session::{Workspace, split_command};

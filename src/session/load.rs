@@ -6,7 +6,7 @@ use std::path::Path;
 use lectern_history::Timeline;
 use lectern_history::journal::FileCopy;
 use lectern_kit::{Diagnostic, Language, Name, Severity, Source, Span};
-use lectern_rules::{Parent, RuleLanguage};
+use lectern_tools::{Parent, RuleLanguage};
 
 use super::files::{LoadedFile, Lookup, unreadable};
 use super::paths::extension;

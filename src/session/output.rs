@@ -2,7 +2,7 @@
 
 use lectern_kit::figure::Figure;
 use lectern_kit::{Diagnostic, Role, Span, Text, interrupt};
-use lectern_rules::{Components, Explanation, Extent};
+use lectern_tools::{Components, Explanation, Extent};
 
 use super::ports::{Appearance, Event, Screen};
 use crate::render::{Crowding, crowding};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use lectern_history::journal::{Outcome, Submission};
 use lectern_kit::figure::Figure;
 use lectern_kit::{Diagnostic, Text};
-use lectern_rules::Components;
+use lectern_tools::Components;
 
 pub struct FrontEnd {
     pub screen: Box<dyn Screen>,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Role, Source, Span, Text, count};
-use lectern_rules::{Draft, Exercise, LanguageLine, ProofVerdict, RuleLanguage, language_line};
+use lectern_tools::{Draft, Exercise, LanguageLine, ProofVerdict, RuleLanguage, language_line};
 
 use super::registry;
 use super::run::digest;

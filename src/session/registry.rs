@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use lectern_kit::{Diagnostic, Name, Source, Span, interrupt};
-use lectern_rules::Parent;
+use lectern_tools::Parent;
 
 use super::workspace::{Workspace, built_in_rules};
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use lectern_history::Timeline;
 use lectern_kit::{Diagnostic, Limit, Name, Settings, Severity, Source, Span, interrupt};
 
-use lectern_rules::Explanation;
+use lectern_tools::Explanation;
 
 use super::assemble::{InputSyntax, Vocabulary};
 use super::files::Files;

@@ -10,7 +10,7 @@ use lectern_kit::{
     Binding, Diagnostic, Host, Language, Manual, Name, Purpose, Settings, Slot, Source, Span, Text,
     interrupt,
 };
-use lectern_rules::{Parent, Reflect, RuleLanguage, State, Term};
+use lectern_tools::{Parent, Reflect, RuleLanguage, State, Term};
 
 /// Never changed: evaluating a statement gives a new workspace.
 #[derive(Clone)]

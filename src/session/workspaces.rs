@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Name, Settings, Span};
-use lectern_rules::Draft;
+use lectern_tools::Draft;
 
 use super::workspace::Workspace;
 

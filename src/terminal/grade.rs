@@ -5,7 +5,7 @@ use std::path::Path;
 
 use lectern_kit::progress::Progress;
 use lectern_kit::{Diagnostic, Limit, Source, interrupt, limit, printable};
-use lectern_rules::{Exercise, ProofVerdict, Sheet};
+use lectern_tools::{Exercise, ProofVerdict, Sheet};
 use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 

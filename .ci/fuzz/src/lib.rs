@@ -7,7 +7,7 @@ pub mod render;
 
 use lectern_kit::syntax::{Mode, Statements};
 use lectern_kit::{Diagnostic, Recording, Settings, Source};
-use lectern_rules::{Explained, Extent, Query, Reflect, RuleLanguage, View};
+use lectern_tools::{Explained, Extent, Query, Reflect, RuleLanguage, View};
 
 const STYLE: render::Style = render::Style { color: false, ascii: false };
 
@@ -36,7 +36,7 @@ pub fn exercise<L: Reflect>(language: &L, rules: &RuleLanguage, text: &str, mode
             let Explained { type_error, explanation, error } =
                 rules.explain(view, &Query::statement(term, parsed.span), &before, settings);
             type_error.iter().chain(&error).for_each(report);
-            render::figure(explanation.figure(Extent::Screen(20), lectern_rules::Components::Changing, parsed.span).unwrap(), 80, STYLE);
+            render::figure(explanation.figure(Extent::Screen(20), lectern_tools::Components::Changing, parsed.span).unwrap(), 80, STYLE);
             match language.evaluate(&statement, &state, &mut Recording::new(settings)) {
                 Ok((_, after)) => state = after,
                 Err(failure) => report(&failure.error),

@@ -2,7 +2,7 @@
 
 use lectern_fuzz::{decode::TextReader, exercise};
 use lectern_kit::{Source, syntax::Mode};
-use lectern_rules::RuleLanguage;
+use lectern_tools::RuleLanguage;
 
 const WHILE: &str = include_str!("../../../langs/while/while.lang");
 

@@ -4,7 +4,7 @@
 
 use lectern_fuzz::{decode::TextReader, report};
 use lectern_kit::{Settings, Source};
-use lectern_rules::{Extent, RuleLanguage, Sheet, language_line};
+use lectern_tools::{Extent, RuleLanguage, Sheet, language_line};
 
 const LANGUAGES: [(&str, &str); 3] = [
     (include_str!("../../../langs/library/stlc.lang"), "⊢ true : ?   by ?"),
@@ -31,7 +31,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 exercises.iter().flat_map(|exercise| exercise.marks()).for_each(|mark| report(&mark.error));
                 language
                     .marked(exercises.into())
-                    .figure(Extent::Screen(20), lectern_rules::Components::Changing, source.span())
+                    .figure(Extent::Screen(20), lectern_tools::Components::Changing, source.span())
                     .unwrap();
                 sheet.grade(source).unwrap();
             }

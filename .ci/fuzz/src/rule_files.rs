@@ -4,7 +4,7 @@
 
 use lectern_fuzz::{decode::TextReader, exercise, report};
 use lectern_kit::{Source, syntax::Mode};
-use lectern_rules::{Extent, RuleLanguage};
+use lectern_tools::{Extent, RuleLanguage};
 
 const PROGRAMS: [&str; 4] = [
     "x = 1\nlet y = x in y sum 2 end\nx sum z",
@@ -22,12 +22,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     Source::draft(rules, |source| match RuleLanguage::load(source) {
         Ok(language) => {
             language.warnings().iter().for_each(report);
-            language.rules(lectern_rules::RuleForm::Explicit, |_| true).inspect(|rules| {
+            language.rules(lectern_tools::RuleForm::Explicit, |_| true).inspect(|rules| {
                 assert!(
                     rules
                         .figure(
                             Extent::Screen(20),
-                            lectern_rules::Components::Changing,
+                            lectern_tools::Components::Changing,
                             source.span()
                         )
                         .is_ok()

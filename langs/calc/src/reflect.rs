@@ -1,7 +1,7 @@
 //! Statements and environments as terms of `calc.lang`, for `:ast`, `:derive` and their kin.
 
 use lectern_kit::{Span, deep};
-use lectern_rules::{Reflect, RuleLanguage, State, Term};
+use lectern_tools::{Reflect, RuleLanguage, State, Term};
 use rustc_hash::FxHashMap;
 
 use crate::Calc;

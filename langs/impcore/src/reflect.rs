@@ -1,7 +1,7 @@
 //! Definitions and states as terms of `impcore.lang`, for `:ast`, `:derive` and their kin.
 
 use lectern_kit::{Name, Span, deep};
-use lectern_rules::{Reflect, RuleLanguage, Term};
+use lectern_tools::{Reflect, RuleLanguage, Term};
 
 use crate::Impcore;
 use crate::state::{Function, State};
@@ -32,7 +32,7 @@ impl Reflect for Impcore {
         }
     }
 
-    fn reflect_state(&self, state: &State, rules: &RuleLanguage) -> lectern_rules::State {
+    fn reflect_state(&self, state: &State, rules: &RuleLanguage) -> lectern_tools::State {
         let globals = state.globals.iter().map(|(x, value)| (x, Term::Integer((*value).into())));
         let functions = state.functions.iter().map(|(name, function)| match function {
             Function::Primitive(_) => (

@@ -1,7 +1,7 @@
 //! Statements and environments as terms of `simple.lang`, for `:ast`, `:derive` and `:step`.
 
 use lectern_kit::{Decimal, Env, deep};
-use lectern_rules::{Reflect, RuleLanguage, State, Term};
+use lectern_tools::{Reflect, RuleLanguage, State, Term};
 
 use crate::Simple;
 use crate::syntax::{Exp, Form, Statement};

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use lectern_kit::{Role, Text, printable};
-use lectern_rules::Draft;
+use lectern_tools::Draft;
 use rustyline::Context;
 use rustyline::completion::{Completer, FilenameCompleter, Pair, longest_common_prefix};
 use rustyline::highlight::{CmdKind, Highlighter};

@@ -5,8 +5,8 @@ use std::cell::Cell;
 use lectern_calc::Calc;
 use lectern_impcore::Impcore;
 use lectern_kit::{Language, Recording, Settings};
-use lectern_rules::{Reflect, RuleLanguage};
 use lectern_simple::Simple;
+use lectern_tools::{Reflect, RuleLanguage};
 use proptest::collection::vec;
 use proptest::prelude::*;
 

@@ -7,7 +7,7 @@ mod robustness;
 
 use lectern_kit::syntax::{Mode, Statements};
 use lectern_kit::{Diagnostic, Language, Source};
-use lectern_rules::RuleLanguage;
+use lectern_tools::RuleLanguage;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 

@@ -8,7 +8,7 @@
 //! | `modes` | Puts the premises of a core rule in an order in which they can run |
 //! | `unknowns` | Unification, and operations on terms that are only partly known |
 //! | `interpreter` | Runs one rule, whose terms may have unknowns |
-//! | `plan`, `machine`, `refocusing` | Run rules faster where there are no unknowns |
+//! | `plan`, `machine`, `redexes`, `refocusing` | Run rules faster where there are no unknowns |
 //! | `search` | Chooses how to search for a goal, and runs statements and small steps |
 //! | `evidence` | Proposes derivations to the kernel, which alone can say that one is right |
 
@@ -21,6 +21,7 @@ mod interpreter;
 mod machine;
 pub mod modes;
 mod plan;
+mod redexes;
 mod refocusing;
 mod search;
 mod semantics;

@@ -9,7 +9,7 @@ use lectern_terms::rule::RelationId;
 
 use crate::modes::{Mode, ModedRules, can_observe_garbage};
 use crate::plan::{Plans, Program, Purpose};
-use crate::refocusing::RedexPositions;
+use crate::redexes::RedexPositions;
 use crate::state::State;
 
 /// The rules of one language, with the analyses and compiled code that are derived from them.

@@ -14,8 +14,8 @@
 //! - `explanation` keeps whatever a command found, and draws it with `show` and `proofs`.
 
 mod check;
-mod checking;
-mod comparing;
+mod check_command;
+mod compare_command;
 mod environment;
 mod explanation;
 mod explore;
@@ -30,8 +30,8 @@ mod statements;
 #[cfg(test)]
 mod tests;
 
-pub use checking::CheckOutput;
-pub use comparing::CompareOutput;
+pub use check_command::CheckOutput;
+pub use compare_command::CompareOutput;
 pub use explanation::Explanation;
 pub use language::RuleLanguage;
 pub use lectern_engine::State;

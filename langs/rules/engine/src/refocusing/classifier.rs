@@ -16,8 +16,8 @@ use lectern_kit::{Limit, deep, interrupt};
 use lectern_terms::grammar::Shape;
 use lectern_terms::term::Term;
 
-use super::positions::{ClassId, Congruence, HoleContent, RedexPositions};
 use crate::engine::Engine;
+use crate::redexes::{ClassId, Congruence, HoleContent, RedexPositions};
 
 /// A *hop* goes from one class to another while staying at the same term, as under a rule "if
 /// `t ⇒ t'` then `t → t'`". Hops can go round in a circle, so only this many in a row are followed.

@@ -14,10 +14,10 @@ use lectern_kit::Limit;
 use lectern_terms::term::{Term, Terms};
 
 use super::classifier::{Classifier, MAX_HOPS};
-use super::positions::{ClassId, ComponentMask, Stepper, result_place};
 use super::steps::{state_of_premise, take_step};
 use crate::engine::Engine;
 use crate::goal::Goal;
+use crate::redexes::{ClassId, ComponentMask, Stepper, result_place};
 use crate::state::State;
 
 /// How many components a [`ComponentMask`] has room for.

@@ -20,17 +20,15 @@
 //! Whenever refocusing is unsure what a step from the root would do, it leaves the step to the
 //! root.
 //!
-//! * `positions/` works out, once for a language, which rules only pass a step along.
+//! * The folder `redexes` works out, once for a language, which rules only pass a step along.
 //! * `classifier.rs` uses that to find the part of a term in which the next step takes place.
 //! * `focus.rs` descends, steps and climbs, and `steps.rs` takes a single step.
 //! * `schedule.rs` decides when refocusing is worth trying.
 
 mod classifier;
 mod focus;
-mod positions;
 mod schedule;
 mod steps;
 
 pub use focus::Focus;
-pub use positions::RedexPositions;
 pub use schedule::Refocusing;

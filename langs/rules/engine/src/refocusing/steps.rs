@@ -8,13 +8,13 @@ use std::cell::RefCell;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::Term;
 
-use super::positions::{Stepper, result_place};
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
 use crate::interpreter::{Interpreter, Scope};
 use crate::machine::Machine;
 use crate::modes::Mode;
 use crate::plan::Purpose;
+use crate::redexes::{Stepper, result_place};
 use crate::state::State;
 use crate::verdict::{Answers, Control, Halt, Solver, Stop, Wanted, first_of};
 

@@ -11,6 +11,7 @@
 //! | Making cases | `generator`, `drafting`, `mutation`, `sharing`, `backward` |
 //! | Making terms | `term_maker`, `partial_terms`, `enumerate`, `literals` |
 //! | Steering towards rules that no case has used | `observations`, `coverage`, `corpus` |
+//! | What `:check` prints | `messages` |
 //! | Helpers for all of the above | `places`, `measures`, `runner` |
 //!
 //! The code that makes cases may guess, since the ordinary solver judges every case. All random
@@ -28,6 +29,7 @@ mod enumerate;
 mod generator;
 mod literals;
 mod measures;
+pub mod messages;
 mod mutation;
 mod observations;
 mod partial_terms;
@@ -45,7 +47,6 @@ mod theorem_tester;
 
 pub use behaviour::Behaviour;
 pub use comparison::{Comparison, Difference, compare};
-pub use search::Tally;
 #[cfg(test)]
 pub use term_maker::TermMaker;
 pub use theorem::{TheoremReport, check};

@@ -36,7 +36,6 @@ mod trace;
 mod trees;
 mod unbound;
 mod undecided;
-pub mod verdicts;
 
 pub use components::Sightings;
 pub use conditions::is_computation;

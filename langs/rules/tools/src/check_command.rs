@@ -7,10 +7,10 @@ use lectern_kit::{Diagnostic, Settings, Shared, Span, Text};
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::RelationId;
 
-use crate::check::{Counterexample, TheoremReport, check};
+use crate::check::{Counterexample, TheoremReport, check, messages};
 use crate::explanation::Explanation;
 use crate::language::RuleLanguage;
-use crate::show::{View, verdicts};
+use crate::show::View;
 
 /// All that `:check` shows.
 #[derive(Default)]
@@ -49,11 +49,11 @@ impl RuleLanguage {
         let mut output = CheckOutput::default();
         for (index, TheoremReport { tally, counterexample }) in chosen.iter().zip(report.theorems) {
             let theorem = &definition.theorems[*index];
-            let title = verdicts::title(definition, theorem);
+            let title = messages::title(definition, theorem);
             if let Some(counterexample) = &counterexample {
                 let moded = &self.semantics.moded_rules.theorems[*index];
                 let figures = self.counterexample_figures(counterexample);
-                let error = verdicts::counterexample_error(
+                let error = messages::counterexample_error(
                     &engine,
                     theorem,
                     moded,
@@ -62,12 +62,12 @@ impl RuleLanguage {
                 );
                 output.counterexamples.push((figures, error));
             } else if tally.passed + tally.failed == 0 {
-                output.warnings.push(verdicts::untested_warning(&title, theorem, tally));
+                output.warnings.push(messages::untested_warning(&title, theorem, tally));
             }
-            output.lines.push(verdicts::summary(title, tally));
+            output.lines.push(messages::summary(title, tally));
         }
         if output.counterexamples.is_empty() {
-            output.lines.extend(verdicts::caveats(definition, &report.missed_rules));
+            output.lines.extend(messages::caveats(definition, &report.missed_rules));
         }
         Ok(output)
     }

@@ -10,8 +10,9 @@ use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::{SortId, Term};
 
-use super::presenter::Presenter;
-use crate::check::{Counterexample, Tally};
+use super::search::Tally;
+use super::theorem_property::Counterexample;
+use crate::show::Presenter;
 
 /// The length at which a term of a counterexample is cut short.
 const LONGEST_TERM: usize = 300;
