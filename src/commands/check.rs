@@ -1,19 +1,21 @@
 //! `:check` and `:compare`.
 
 use lectern_kit::{Diagnostic, Language};
+use lectern_tools::SearchOptions;
 
 use super::command::{CommandResult, Invocation};
 use super::inspect::show;
 use crate::session::Session;
 use crate::session::ports::Event;
 
-const LONGER: &str = "--longer";
+/// How many times as long a bare `--longer` searches.
+const LONGER: u64 = 10;
 
 pub fn check(session: &mut Session, call: Invocation) -> CommandResult {
     call.memory.shown.take();
     let workspace = session.workspace().clone();
     let rules = workspace.rules();
-    let (name, times) = arguments(call)?;
+    let (name, options) = arguments(call)?;
     if rules.theorem_names().next().is_none() {
         return Err(Diagnostic::new(
             "nothing to check",
@@ -34,7 +36,7 @@ pub fn check(session: &mut Session, call: Invocation) -> CommandResult {
         )
         .suggest(&name, names));
     }
-    let checked = rules.check(is_wanted, times, call.span)?;
+    let checked = rules.check(is_wanted, options, call.span)?;
     session.output.lines(checked.lines);
     checked.warnings.into_iter().for_each(|warning| session.report(warning));
     for (figures, error) in checked.counterexamples {
@@ -45,7 +47,7 @@ pub fn check(session: &mut Session, call: Invocation) -> CommandResult {
 }
 
 pub fn compare(session: &mut Session, call: Invocation) -> CommandResult {
-    let (argument, times) = arguments(call)?;
+    let (argument, options) = arguments(call)?;
     if argument.is_empty() {
         return Err(Diagnostic::new(
             "`:compare` needs another language",
@@ -59,31 +61,27 @@ pub fn compare(session: &mut Session, call: Invocation) -> CommandResult {
         [present, other] if present == other => [workspace.prompt_name(), &argument],
         [present, other] => [&**present, other],
     };
-    let compared = workspace.rules().compare(&other, names, times, call.span)?;
+    let compared = workspace.rules().compare(&other, names, options, call.span)?;
     compared.lines.iter().for_each(|line| session.output.show(Event::Echo(line)));
     compared.diagnostic.into_iter().for_each(|complaint| session.report(complaint));
     Ok(())
 }
 
-/// What is named, and how many times as long as usual to search.
-fn arguments(call: Invocation) -> Result<(String, u64), Diagnostic> {
-    let (options, words): (Vec<_>, Vec<_>) =
+/// The name that the command is given, which may be empty, and the options around the name.
+fn arguments(call: Invocation) -> Result<(String, SearchOptions), Diagnostic> {
+    let (flags, words): (Vec<_>, Vec<_>) =
         call.text.split_whitespace().partition(|word| word.starts_with("--"));
-    let times = match options[..] {
-        [] => Some(1),
-        [LONGER] => Some(10),
-        [option] => option
-            .strip_prefix(LONGER)
-            .and_then(|rest| rest.strip_prefix('=')?.parse().ok())
-            .filter(|times| *times > 0),
-        _ => None,
-    };
-    let misused = || {
-        Diagnostic::new(
-            "unknown option",
-            call.span,
-            "expected `--longer`, or `--longer=N` for N times as long",
-        )
-    };
-    Ok((words.join(" "), times.ok_or_else(misused)?))
+    let mut options = SearchOptions::default();
+    for flag in flags {
+        match flag.split_once('=').map(|(name, number)| (name, number.parse())) {
+            None if flag == "--longer" => options.times = LONGER,
+            Some(("--longer", Ok(times @ 1..))) => options.times = times,
+            Some(("--seed", Ok(seed))) => options.seed = seed,
+            _ => {
+                let expected = "expected `--longer`, `--longer=N` for N times as long, or `--seed=N`";
+                return Err(Diagnostic::new("unknown option", call.span, expected));
+            }
+        }
+    }
+    Ok((words.join(" "), options))
 }

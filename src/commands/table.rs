@@ -37,9 +37,9 @@ pub static COMMANDS: &[Command] = &[
     changes("by", "[N] [RULE]", ArgumentKind::FittingRule, prove::by).minor()
         .help("Apply a rule to the first open goal, or to goal N", "With no rule, lists those whose conclusions fit.\n`:by RULE with X = TERM and Y = TERM` gives metavariables their terms."),
     looks("check", "[NAME]", ArgumentKind::Theorem, check::check).short("c").minor()
-        .help("Look for a counterexample to each theorem", "A language that states none is checked for determinism, progress and preservation.\n`:check --longer` searches ten times as long, and `--longer=N` N times."),
+        .help("Look for a counterexample to each theorem", "A language that states none is checked for determinism, progress and preservation.\n`:check --longer` searches ten times as long, and `--longer=N` N times.\n`--seed=N` tries other cases."),
     looks("compare", "NAME|FILE", ArgumentKind::LanguageOrPath, check::compare).minor()
-        .help("Look for a program that tells this language from another", "The smallest one found is printed, and the error shows what each language does with it.\nIt takes `--longer`, as `:check` does."),
+        .help("Look for a program that tells this language from another", "The smallest one found is printed, and the error shows what each language does with it.\nIt takes `--longer` and `--seed`, as `:check` does."),
     looks("rules", "[NAME]", ArgumentKind::Rule, inspect::rules)
         .help("Show the inference rules", "Part of a name shows every rule that has it.\n`:rules --explicit [NAME]` spells out what the rules leave to convention, such as threading and new names."),
     looks("export", "FILE", ArgumentKind::Path, export::export)

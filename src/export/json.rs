@@ -1,7 +1,7 @@
 //! JSON. It is written piece by piece, since a tree can be too deep for a recursive serialiser.
 
 use lectern_kit::Limit;
-use lectern_kit::figure::{Above, Derivation, Figure, Graph, Kind, Node};
+use lectern_kit::figure::{Above, DrawnTree, Figure, Graph, Kind, Node};
 use serde_json::{Map, Value, json};
 
 use super::writing::check;
@@ -9,7 +9,7 @@ use super::writing::check;
 /// One derivation is an object; steps and rules are an array of them.
 pub fn value(figure: &Figure) -> Result<String, Limit> {
     let roots = |tree| match figure.kind {
-        Kind::Walk => Derivation::evaluation_order(tree),
+        Kind::Walk => DrawnTree::evaluation_order(tree),
         _ => vec![0],
     };
     let is_single = figure.kind == Kind::Derivation && figure.trees.len() == 1;

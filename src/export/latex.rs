@@ -1,6 +1,6 @@
 //! A LaTeX document on the `ebproof` package, with each page cut to fit what is on it.
 
-use lectern_kit::figure::{Above, Derivation, Figure, Kind};
+use lectern_kit::figure::{Above, DrawnTree, Figure, Kind};
 use lectern_kit::{Limit, Role, Text};
 
 use super::graph;
@@ -85,7 +85,7 @@ pub fn document(figure: &Figure) -> Result<String, Limit> {
 }
 
 /// ebproof works as a stack: premises first, and then the inference that takes them.
-fn commands(tree: &Derivation, kind: Kind, parts: &mut Vec<Fragment>) -> Result<Fragment, Limit> {
+fn commands(tree: &DrawnTree, kind: Kind, parts: &mut Vec<Fragment>) -> Result<Fragment, Limit> {
     let mut done: Vec<Fragment> = tree.nodes.iter().map(|_| Fragment::default()).collect();
     for (index, node) in tree.nodes.iter().enumerate().rev() {
         let Some(rule) = &node.rule else {

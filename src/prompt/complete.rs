@@ -62,7 +62,7 @@ pub fn complete<'d>(
         ArgumentKind::FittingRule => {
             let (number, _) = commands::split_number(split_command(line).unwrap_or_default().1);
             let fitting = |draft: &'d Draft| {
-                let goal = *draft.open_goals().get(number.unwrap_or(1).checked_sub(1)?)?;
+                let goal = draft.open_goal(number.unwrap_or(1))?;
                 draft
                     .fitting_rules(
                         goal,

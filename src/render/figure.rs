@@ -1,6 +1,6 @@
 //! Derivations, steps and rules as lines of text.
 
-use lectern_kit::figure::{Above, Derivation, Figure, Kind, Step};
+use lectern_kit::figure::{Above, DrawnTree, Figure, Kind, Step};
 use lectern_kit::{Role, Text, interrupt, printable};
 
 use super::ascii::to_ascii;
@@ -84,7 +84,7 @@ pub fn legend(figure: &Figure, width: usize) -> impl Iterator<Item = Text> {
 }
 
 /// The tree with its premises side by side, if there is a way to fit it.
-fn drawn(tree: &Derivation, width: usize) -> Option<Vec<Text>> {
+fn drawn(tree: &DrawnTree, width: usize) -> Option<Vec<Text>> {
     // A leaf takes several columns and any other node two rows, so a huge tree needs no layout.
     const MOST_NODES: usize = 5000;
     let layouts = [Conditions::Beside, Conditions::LastBelow]
@@ -106,7 +106,7 @@ fn drawn(tree: &Derivation, width: usize) -> Option<Vec<Text>> {
     Some(rows)
 }
 
-fn drawn_in_parts(tree: &Derivation, width: usize, style: Style) -> Option<Vec<Text>> {
+fn drawn_in_parts(tree: &DrawnTree, width: usize, style: Style) -> Option<Vec<Text>> {
     let mut lines = Vec::new();
     for (name, part) in set_apart(tree, width, style)? {
         if !lines.is_empty() {
@@ -123,7 +123,7 @@ fn bar(length: usize, rule: &str) -> Text {
 }
 
 /// A rule whose premises are too wide to stand side by side.
-fn stacked_rule(mut rule: Derivation, width: usize) -> Vec<Text> {
+fn stacked_rule(mut rule: DrawnTree, width: usize) -> Vec<Text> {
     let name = rule.nodes[0].rule.take().unwrap_or_default();
     let wrapped = |text: &Text| wrap(text, width, &spaces(4));
     let mut parts: Vec<_> = flattened(rule).iter().map(|line| wrapped(&line.text)).collect();
@@ -136,7 +136,7 @@ fn stacked_rule(mut rule: Derivation, width: usize) -> Vec<Text> {
 
 /// Each judgment after its rule's name, and below it what it rests on. The tree is taken apart
 /// on the way, since it may be too large to have twice.
-fn flattened(mut tree: Derivation) -> Vec<Step> {
+fn flattened(mut tree: DrawnTree) -> Vec<Step> {
     let mut lines = Vec::new();
     let mut pending = vec![(0, Above::Premise(0))];
     while let Some((depth, above)) = pending.pop().filter(|_| interrupt::check().is_ok()) {

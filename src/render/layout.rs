@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 
 use lectern_kit::Text;
-use lectern_kit::figure::{Above, Derivation, Node};
+use lectern_kit::figure::{Above, DrawnTree, Node};
 use unicode_width::UnicodeWidthStr;
 
 #[derive(Clone, Copy)]
@@ -59,7 +59,7 @@ enum Column<'a> {
     Conditions(Vec<&'a Text>),
 }
 
-pub fn lay_out(tree: &Derivation, metrics: Metrics) -> Layout<'_> {
+pub fn lay_out(tree: &DrawnTree, metrics: Metrics) -> Layout<'_> {
     // In preorder a premise comes after its conclusion: sizes go backward, and places forward.
     let mut blocks = vec![Block::default(); tree.nodes.len()];
     for (index, node) in tree.nodes.iter().enumerate().rev() {

@@ -1,6 +1,6 @@
 //! Makes a wide tree fit by setting subtrees apart as 𝒟₁, 𝒟₂ and so on, as books do.
 
-use lectern_kit::figure::{Above, Derivation, Node};
+use lectern_kit::figure::{Above, DrawnTree, Node};
 use lectern_kit::{Role, Text};
 
 use super::layout::{Conditions, Metrics, lay_out};
@@ -13,7 +13,7 @@ const METRICS: Metrics =
     Metrics { text_height: 1, bar_height: 1, conditions: Conditions::LastBelow };
 
 /// The tree and then its parts, each with its name and none wider than `width`.
-pub fn set_apart(tree: &Derivation, width: usize, style: Style) -> Option<Vec<(Text, Derivation)>> {
+pub fn set_apart(tree: &DrawnTree, width: usize, style: Style) -> Option<Vec<(Text, DrawnTree)>> {
     let mut roots = vec![0];
     let premises = |index: usize| tree.nodes[index].premises();
     // From the leaves down, a node that is too wide gives up its widest premises, but no axiom.
@@ -37,7 +37,7 @@ pub fn set_apart(tree: &Derivation, width: usize, style: Style) -> Option<Vec<(T
 }
 
 /// The subtree at `root`, with names in place of the other `roots`.
-fn part(tree: &Derivation, root: usize, roots: &[usize], style: Style) -> Derivation {
+fn part(tree: &DrawnTree, root: usize, roots: &[usize], style: Style) -> DrawnTree {
     let mut nodes = Vec::<Node>::new();
     let mut pending = vec![(root, None::<(usize, usize)>)];
     while let Some((index, below)) = pending.pop() {
@@ -57,7 +57,7 @@ fn part(tree: &Derivation, root: usize, roots: &[usize], style: Style) -> Deriva
             }
         }
     }
-    Derivation { nodes }
+    DrawnTree { nodes }
 }
 
 fn name(number: usize, style: Style) -> Text {

@@ -6,7 +6,7 @@ use crate::{Role, Text, interrupt};
 
 pub struct Figure {
     pub kind: Kind,
-    pub trees: Vec<Derivation>,
+    pub trees: Vec<DrawnTree>,
     /// The sequence that `:step` shows, or the lines of a trace.
     pub steps: Vec<Step>,
     pub graph: Graph,
@@ -78,9 +78,9 @@ impl Transition {
     }
 }
 
-/// A proof tree. The nodes are in preorder, so no walk over it needs recursion.
+/// A derivation as text to draw. The nodes are in preorder, so no walk over it needs recursion.
 #[derive(Default)]
-pub struct Derivation {
+pub struct DrawnTree {
     pub nodes: Vec<Node>,
 }
 
@@ -178,7 +178,7 @@ impl Figure {
     }
 }
 
-impl Derivation {
+impl DrawnTree {
     /// The indices of the nodes, each premise before its conclusion.
     pub fn evaluation_order(&self) -> Vec<usize> {
         let mut reversed = Vec::with_capacity(self.nodes.len());

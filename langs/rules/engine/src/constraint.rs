@@ -14,9 +14,9 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Limit, Name};
+use lectern_kit::{Limit, };
 use lectern_terms::grammar::Shape;
-use lectern_terms::rule::{Operation, Pattern, RelationId};
+use lectern_terms::rule::{Metavariable, Operation, Pattern, RelationId};
 use lectern_terms::term::{SortId, Term, Unknown};
 
 use crate::modes::Conjunct;
@@ -52,9 +52,9 @@ pub enum Delayed {
     Call(RelationId),
     /// Building the list for an ellipsis `e1 ... en` whose length is not known. The terms are the
     /// values of `variables`, and then the list.
-    Ellipsis { ellipsis: Pattern, variables: Vec<Name> },
+    Ellipsis { ellipsis: Pattern, variables: Vec<Metavariable> },
     /// A conjunct of a rule, which asks for no judgment. The terms are the values of `variables`.
-    Conjunct { conjunct: Rc<Conjunct>, variables: Vec<Name> },
+    Conjunct { conjunct: Rc<Conjunct>, variables: Vec<Metavariable> },
     /// A test that the only term has one of these shapes.
     Shape(Vec<Shape>),
     /// A test of freshness. The terms are a name of this sort, and an unknown in whose value the

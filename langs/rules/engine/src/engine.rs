@@ -16,6 +16,7 @@ use lectern_terms::rule::RelationId;
 use lectern_terms::term::{Fuel, Term};
 use rustc_hash::FxHashSet;
 
+use crate::cycles::{NEARBY_GOALS, repeats_any};
 use crate::goal::Goal;
 use crate::modes::{Effects, Mode, NumberedRule};
 use crate::plan::{Program, Purpose};
@@ -58,8 +59,6 @@ pub(crate) enum Reentry {
 
 /// How many searches may be running, each inside the one before.
 const MAX_NESTED_SEARCHES: usize = 20_000;
-/// How many of the innermost running searches a new search is compared with.
-const REENTRY_WINDOW: usize = 64;
 /// How many comparisons of answers go with each unit of fuel in an allowance.
 const COMPARISONS_PER_RULE: u64 = 10;
 
@@ -183,8 +182,7 @@ impl Engine<'_> {
         search: impl FnOnce() -> Result<T, Halt>,
     ) -> Result<T, Halt> {
         let mut running = self.running.borrow_mut();
-        if reentry == Reentry::Refused
-            && running.iter().rev().take(REENTRY_WINDOW).any(|outer| goal.repeats(outer))
+        if reentry == Reentry::Refused && repeats_any(goal, running.iter().rev().map(Rc::as_ref), NEARBY_GOALS)
         {
             return Err(Reason::NeedsItself.for_goal(goal.clone()).into());
         }

@@ -12,9 +12,9 @@
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use lectern_kit::{Name, Shared, Span};
+use lectern_kit::{ Shared, Span};
 use lectern_syntax::written::Definition;
-use lectern_terms::rule::RelationId;
+use lectern_terms::rule::{Metavariable, RelationId};
 use lectern_terms::term::{Term, Terms};
 use rustc_hash::FxHashSet;
 
@@ -56,7 +56,7 @@ pub struct Proof {
     /// The index of the rule that was applied. `None` if only the answer was recorded.
     pub rule: Option<usize>,
     /// The values of the rule's metavariables.
-    pub variables: Vec<(Name, Term)>,
+    pub variables: Vec<(Metavariable, Term)>,
     /// The proofs of the premises, in the order in which the premises ran.
     pub premises: Chain<Shared<Proof>>,
 }

@@ -5,6 +5,7 @@
 //! |---|---|
 //! | `goal`, `state`, `verdict` | What a search is asked, carries along, and gives |
 //! | `semantics`, `engine` | A loaded language, and what one statement's searches share |
+//! | `cycles` | Notices a goal that comes up again |
 //! | `modes` | Puts the premises of a core rule in an order in which they can run |
 //! | `unknowns` | Unification, and operations on terms that are only partly known |
 //! | `interpreter` | Runs one rule, whose terms may have unknowns |
@@ -14,6 +15,7 @@
 
 mod chain;
 mod constraint;
+mod cycles;
 mod engine;
 pub mod evidence;
 mod goal;
@@ -30,6 +32,7 @@ mod supply;
 mod unknowns;
 mod verdict;
 
+pub use cycles::repeats_any;
 pub use engine::Engine;
 pub use goal::{Answer, Goal, Proof, fingerprint};
 pub use interpreter::{

@@ -12,8 +12,7 @@
 //! that the node has in the same place. The rule's judgments are paired in order with the node's
 //! children. The rule's conditions have no counterpart in the node, and are evaluated.
 
-use lectern_kit::Name;
-use lectern_terms::rule::{
+use lectern_terms::rule::{Metavariable, 
     CoreRule, Form, Judgment, Operation, Pattern, PremiseKind, Repeated, Threading,
 };
 use lectern_terms::term::Term;
@@ -30,7 +29,7 @@ pub fn check_instance(
     symbolic: Symbolic,
     functions: &dyn Functions,
     rule: &CoreRule,
-    values: Vec<(Name, Term)>,
+    values: Vec<(Metavariable, Term)>,
     conclusion: &Statement,
     children: &[Statement],
 ) -> Checked {
@@ -123,7 +122,7 @@ impl InstanceCheck<'_> {
     fn repeated_premise(
         &mut self,
         repeated: &Repeated,
-        index: Option<Name>,
+        index: Option<Metavariable>,
         premise: &PremiseKind,
         threading: &Threading,
     ) -> Checked {

@@ -15,9 +15,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::Name;
 use lectern_terms::primitives::Primitives;
-use lectern_terms::rule::CoreRule;
+use lectern_terms::rule::{Metavariable, CoreRule};
 use lectern_terms::term::Term;
 
 use crate::assumptions::Assumptions;
@@ -66,7 +65,7 @@ impl Kernel<'_> {
     pub fn infer(
         &self,
         rule_index: usize,
-        values: Vec<(Name, Term)>,
+        values: Vec<(Metavariable, Term)>,
         conclusion: Statement,
         premises: Vec<Statement>,
     ) -> Result<Inference, Rejection> {

@@ -11,9 +11,9 @@
 //! sort of its metavariable as it is used, so a caller cannot propose an arbitrary term for a `v`
 //! that must be a value.
 
-use lectern_kit::{Name, Span, deep};
-use lectern_terms::rule::{Form, Operation, Pattern, RelationId, Repeated, listed};
-use lectern_terms::term::{SortId, Term};
+use lectern_kit::Span;
+use lectern_terms::rule::{Builder, Metavariable, Form, Operation, Pattern, RelationId, Repeated, };
+use lectern_terms::term::{SortId, Term, Terms};
 
 use crate::assumptions::Operator;
 use crate::rejection::{Checked, Rejection, require};
@@ -26,7 +26,7 @@ pub struct Valuation<'a> {
     functions: &'a dyn Functions,
     /// A stack of metavariables and their values. Of two values for one metavariable, the later
     /// counts.
-    values: Vec<(Name, Term)>,
+    values: Vec<(Metavariable, Term)>,
     /// The terms on the left of the node's conclusion. Their parameters may not be generalised.
     given_terms: Vec<&'a Term>,
 }
@@ -36,7 +36,7 @@ pub struct Turns {
     pub count: usize,
     /// Each metavariable that the ellipsis ranges over, and the list that has its value for each
     /// turn.
-    lists: Vec<(Name, Term)>,
+    lists: Vec<(Metavariable, Term)>,
     /// How many values the valuation has outside the ellipsis.
     outer_value_count: usize,
 }
@@ -45,17 +45,17 @@ impl<'a> Valuation<'a> {
     pub fn new(
         symbolic: Symbolic<'a>,
         functions: &'a dyn Functions,
-        values: Vec<(Name, Term)>,
+        values: Vec<(Metavariable, Term)>,
         given_terms: Vec<&'a Term>,
     ) -> Self {
         Valuation { symbolic, functions, values, given_terms }
     }
 
-    pub fn value_of(&self, metavariable: Name) -> Option<&Term> {
+    pub fn value_of(&self, metavariable: Metavariable) -> Option<&Term> {
         self.values.iter().rfind(|(name, _)| *name == metavariable).map(|(_, value)| value)
     }
 
-    pub fn bind(&mut self, metavariable: Name, value: Term) {
+    pub fn bind(&mut self, metavariable: Metavariable, value: Term) {
         self.values.push((metavariable, value));
     }
 
@@ -91,22 +91,6 @@ impl<'a> Valuation<'a> {
         expected: Option<&Term>,
     ) -> Checked<Term> {
         match &*pattern.form {
-            Form::Literal(literal) => Ok(literal.clone()),
-            Form::Variable(name) => {
-                let value = self.value_of(*name).ok_or(Rejection::Undecided)?.clone();
-                self.require_sort(&value, pattern.sort)?;
-                Ok(value)
-            }
-            Form::Node(constructor, fields, _) => {
-                let fields = deep(|| self.build_all_with(fields, components))?;
-                Ok(Term::node(*constructor, Span::default(), fields.into()))
-            }
-            Form::List(parts) => self.build_list(parts, components),
-            Form::Splice(list) => self.build_with(list, components, None),
-            Form::Ellipsis(repeated, body) => self.build_ellipsis(repeated, body, components),
-            Form::Plug(context, inner) => {
-                self.apply(Operation::Plug, &[context.clone(), inner.clone()], components)
-            }
             Form::Call(function, arguments) => {
                 self.call(*function, arguments, components, expected)
             }
@@ -121,7 +105,7 @@ impl<'a> Valuation<'a> {
                 Ok(self.symbolic.instance_like(&scheme, expected.ok_or(Rejection::Undecided)?)?)
             }
             Form::Apply(operation, operands) => self.apply(*operation, operands, components),
-            Form::Indexed { .. } => Err(Rejection::Undecided),
+            _ => ValuationBuilder { valuation: self, components }.build(pattern),
         }
     }
 
@@ -133,7 +117,7 @@ impl<'a> Valuation<'a> {
     pub fn turns_of(&mut self, repeated: &Repeated) -> Checked<Turns> {
         let mut lists = Vec::new();
         for name in &repeated.over {
-            let list = self.value_of(listed(*name)).filter(|list| list.has_known_length());
+            let list = self.value_of(name.whole_list()).filter(|list| list.has_known_length());
             lists.push((*name, list.ok_or(Rejection::Undecided)?.clone()));
         }
         let stated_length = repeated.length.and_then(|length| self.value_of(length));
@@ -174,19 +158,6 @@ impl<'a> Valuation<'a> {
         patterns.into_iter().map(|pattern| self.build_with(pattern, components, None)).collect()
     }
 
-    fn build_list(&mut self, parts: &[Pattern], components: &mut Vec<Term>) -> Checked<Term> {
-        let mut elements = Vec::new();
-        for part in parts {
-            let term = self.build_with(part, components, None)?;
-            if part.stands_for_many() {
-                elements.extend_from_slice(term.as_list().ok_or(Rejection::Undecided)?);
-            } else {
-                elements.push(term);
-            }
-        }
-        Ok(Term::list(elements))
-    }
-
     /// The list of the terms that `body` stands for in the turns of an ellipsis.
     fn build_ellipsis(
         &mut self,
@@ -198,7 +169,7 @@ impl<'a> Valuation<'a> {
         // length.
         if let Some(name) = body.as_variable()
             && repeated.length.is_none()
-            && let Some(list) = self.value_of(listed(name))
+            && let Some(list) = self.value_of(name.whole_list())
             && let Some(elements) = list.as_list()
             && repeated.over == [name]
         {
@@ -296,5 +267,48 @@ impl<'a> Valuation<'a> {
         primitives.grammar.admits(sort, value)
             || (primitives.grammar.is_context(sort)
                 && primitives.splits(sort, value).is_ok_and(has_split_at_hole))
+    }
+}
+
+/// Builds terms from a valuation. Calls see the `components`, and may change them.
+struct ValuationBuilder<'a, 'k> {
+    valuation: &'a mut Valuation<'k>,
+    components: &'a mut Vec<Term>,
+}
+
+impl Builder for ValuationBuilder<'_, '_> {
+    type Error = Rejection;
+
+    fn span(&self) -> Span {
+        Span::default()
+    }
+
+    fn variable(&mut self, part: &Pattern, variable: Metavariable) -> Checked<Term> {
+        let value = self.valuation.value_of(variable).ok_or(Rejection::Undecided)?.clone();
+        self.valuation.require_sort(&value, part.sort)?;
+        Ok(value)
+    }
+
+    fn ellipsis(&mut self, _: &Pattern, repeated: &Repeated, body: &Pattern) -> Checked<Term> {
+        self.valuation.build_ellipsis(repeated, body, self.components)
+    }
+
+    fn operation(&mut self, part: &Pattern, operation: Operation, operands: &[Pattern]) -> Checked<Term> {
+        match operation {
+            Operation::Plug => self.valuation.apply(operation, operands, self.components),
+            _ => self.valuation.build_with(part, self.components, None),
+        }
+    }
+
+    fn call(&mut self, _: &Pattern, function: RelationId, arguments: &[Pattern]) -> Checked<Term> {
+        self.valuation.call(function, arguments, self.components, None)
+    }
+
+    fn concatenate(&mut self, _: &Pattern, pieces: Terms) -> Checked<Term> {
+        let mut elements = Vec::new();
+        for piece in &pieces {
+            elements.extend_from_slice(piece.as_list().ok_or(Rejection::Undecided)?);
+        }
+        Ok(Term::list(elements))
     }
 }

@@ -7,7 +7,7 @@ use lectern_kit::{Diagnostic, Settings, Shared, Span, Text};
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::RelationId;
 
-use crate::check::{Counterexample, TheoremReport, check, messages};
+use crate::check::{SearchOptions, Counterexample, TheoremReport, check, messages};
 use crate::explanation::Explanation;
 use crate::language::RuleLanguage;
 use crate::show::View;
@@ -28,12 +28,12 @@ impl RuleLanguage {
         self.definition().theorems.iter().map(|theorem| theorem.name.as_str())
     }
 
-    /// Tests the theorems whose names are `wanted`, `times` as long as usual. If the user interrupts
+    /// Tests the theorems whose names are `wanted`. If the user interrupts
     /// the search, the error points at `span`.
     pub fn check(
         &self,
         wanted: impl Fn(&str) -> bool,
-        times: u64,
+        options: SearchOptions,
         span: Span,
     ) -> Result<CheckOutput, Diagnostic> {
         let definition = self.definition();
@@ -44,7 +44,7 @@ impl RuleLanguage {
             .filter(|(_, name)| wanted(name))
             .map(|(index, _)| index)
             .collect();
-        let report = check(self, &chosen, times).map_err(|limit| limit.at(span))?;
+        let report = check(self, &chosen, options).map_err(|limit| limit.at(span))?;
 
         let mut output = CheckOutput::default();
         for (index, TheoremReport { tally, counterexample }) in chosen.iter().zip(report.theorems) {

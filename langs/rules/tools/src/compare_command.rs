@@ -9,7 +9,7 @@ use lectern_kit::limit::with_commas;
 use lectern_kit::{Diagnostic, Role, Settings, Severity, Span, Text, count};
 use lectern_terms::term::Term;
 
-use crate::check::{Behaviour, Comparison, Difference, compare};
+use crate::check::{SearchOptions, Behaviour, Comparison, Difference, compare};
 use crate::explanation::Explanation;
 use crate::language::RuleLanguage;
 use crate::show::{Components, Extent, View};
@@ -23,17 +23,17 @@ pub struct CompareOutput {
 }
 
 impl RuleLanguage {
-    /// Compares this language with `rival`, `times` as long as usual. The messages call the two
+    /// Compares this language with `rival`. The messages call the two
     /// languages by `names`, and point at `span`.
     pub fn compare(
         &self,
         rival: &RuleLanguage,
         names: [&str; 2],
-        times: u64,
+        options: SearchOptions,
         span: Span,
     ) -> Result<CompareOutput, Diagnostic> {
         let languages = [self, rival];
-        let comparison = compare(self, rival, times).map_err(|limit| limit.at(span))?;
+        let comparison = compare(self, rival, options).map_err(|limit| limit.at(span))?;
         if let Some(difference) = &comparison.difference {
             let lines = difference.text.lines().map(Text::plain).collect();
             let error = describe_difference(languages, names, difference, span)?;

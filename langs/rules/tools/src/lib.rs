@@ -16,6 +16,7 @@
 mod check;
 mod check_command;
 mod compare_command;
+mod derivation;
 mod environment;
 mod explanation;
 mod explore;
@@ -30,6 +31,7 @@ mod statements;
 #[cfg(test)]
 mod tests;
 
+pub use check::SearchOptions;
 pub use check_command::CheckOutput;
 pub use compare_command::CompareOutput;
 pub use explanation::Explanation;

@@ -13,7 +13,7 @@
 use lectern_kit::{Limit, Name, Span};
 use lectern_terms::grammar::Binder;
 use lectern_terms::primitives::{Ground, Variable};
-use lectern_terms::rule::{Form, Operation, Pattern};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern};
 use lectern_terms::term::{SortId, Term};
 
 use super::matcher::{BoundNames, Branches, Matcher};
@@ -106,7 +106,7 @@ impl Matcher<'_> {
     ) -> Vec<Option<Term>> {
         let grammar = self.grammar();
         let Form::Node(id, fields, _) = &*pattern.form else { return Vec::new() };
-        let value_of = |(name, variable): (Name, &Pattern)| {
+        let value_of = |(name, variable): (Metavariable, &Pattern)| {
             instance.scope.bindings.get(name).filter(|_| grammar.is_name_sort(variable.sort))
         };
         let names_of = |binder: &Binder| {

@@ -11,7 +11,7 @@
 //! Γ, A matches a set           for A, each element; for Γ, the rest
 //! ```
 
-use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, SetParts};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, PremiseKind, SetParts};
 use lectern_terms::term::{SortId, Term};
 
 use super::matcher::{Branches, Matcher};
@@ -228,8 +228,8 @@ impl Matcher<'_> {
         let mut count = 0;
         let new_variable = || {
             count += 1;
-            let name = format!("#set{}.{count}", instance.progress);
-            Pattern::variable(&name, SortId::LIST, pattern.span)
+            let name = format!("set{}.{count}", instance.progress);
+            Pattern::variable(Metavariable::hidden(&name), SortId::LIST, pattern.span)
         };
         let overlap = self.overlap_in(pattern);
         vec![pattern.set_taken_apart(self.grammar(), whole, overlap, is_open, new_variable)]

@@ -3,9 +3,8 @@
 //! main loop is in `search.rs`.
 
 use lectern_kernel::Statement;
-use lectern_kit::Name;
 use lectern_terms::grammar::Grammar;
-use lectern_terms::rule::{CoreRule, Form, Operation, Pattern, Repeated};
+use lectern_terms::rule::{Metavariable, CoreRule, Form, Operation, Pattern, Repeated};
 use lectern_terms::term::Term;
 
 use super::obligations::PartialInstance;
@@ -58,7 +57,7 @@ impl Matcher<'_> {
     /// Whether a pattern can be built: all of its metavariables have values, and each of its
     /// ellipses has a length.
     pub fn is_known(&self, pattern: &Pattern, instance: &PartialInstance) -> bool {
-        let has_value = |name: Name| instance.scope.bindings.get(name).is_some();
+        let has_value = |name: Metavariable| instance.scope.bindings.get(name).is_some();
         match &*pattern.form {
             Form::Variable(name) => has_value(*name),
             Form::Ellipsis(Repeated { over, length, .. }, _) => {

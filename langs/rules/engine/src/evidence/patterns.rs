@@ -12,9 +12,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::Name;
-use lectern_terms::rule::{
-    Form, Pattern, Position, Premise, PremiseKind, Repeated, Threading, listed,
+use lectern_terms::rule::{Metavariable, 
+    Form, Pattern, Position, Premise, PremiseKind, Repeated, Threading, 
 };
 use lectern_terms::term::{SortId, Term};
 
@@ -31,7 +30,7 @@ pub struct OpaqueEllipsis<'p> {
 
 /// An opaque part of a pattern, and the variable that is matched in its place.
 struct OpaquePart {
-    placeholder: Name,
+    placeholder: Metavariable,
     pattern: Pattern,
 }
 
@@ -133,7 +132,7 @@ impl OpaqueEllipsis<'_> {
         mut instance: PartialInstance,
     ) -> PartialInstance {
         let OpaqueEllipsis { repeated, body } = *self;
-        let name = Name::new(&format!("#element{}", instance.progress));
+        let name = Metavariable::hidden(&format!("element{}", instance.progress));
         let element = Pattern::new(Form::Variable(name), SortId::ANY, body.span);
         let premise = |kind| Rc::new(Premise::new(kind, body.span, Position::Above));
         let for_each = premise(PremiseKind::Each {
@@ -142,7 +141,7 @@ impl OpaqueEllipsis<'_> {
             premise: premise(PremiseKind::Equal(element, body.clone())),
             threading: Threading::default(),
         });
-        instance.scope = instance.scope.with(listed(name), list.clone());
+        instance.scope = instance.scope.with(name.whole_list(), list.clone());
         let Some(turns) = instance.known_turns(&for_each.kind) else {
             instance.add_condition(for_each);
             return instance;
@@ -160,7 +159,7 @@ impl OpaqueEllipsis<'_> {
 /// Adds a part to `opaque_parts`, and returns the pattern to match in its place. The `serial`
 /// keeps the placeholders of different matches apart.
 fn set_aside(part: &Pattern, serial: usize, opaque_parts: &mut Vec<OpaquePart>) -> Pattern {
-    let placeholder = Name::new(&format!("#{serial}.{}", opaque_parts.len()));
+    let placeholder = Metavariable::hidden(&format!("{serial}.{}", opaque_parts.len()));
     let variable = Pattern::new(Form::Variable(placeholder), SortId::ANY, part.span);
     if part.stands_for_many() {
         // The part stands for a stretch of a list, so the placeholder stands for a list too.

@@ -14,7 +14,7 @@
 use std::rc::Rc;
 
 use lectern_kit::Name;
-use lectern_terms::rule::{Form, Pattern, Premise, PremiseKind, listed, unlisted};
+use lectern_terms::rule::{Metavariable, Form, Pattern, Premise, PremiseKind,  };
 use lectern_terms::term::{SortId, Term};
 
 use super::mismatch::MismatchReason;
@@ -32,7 +32,7 @@ impl PartialInstance {
     pub fn known_turns(&self, for_each: &PremiseKind) -> Option<usize> {
         let PremiseKind::Each { repeated, .. } = for_each else { return None };
         let value_of = |name| Some(self.scope.state.resolve(self.scope.bindings.get(name)?));
-        let length_of_list = |element: &Name| Some(value_of(listed(*element))?.as_list()?.len());
+        let length_of_list = |element: &Metavariable| Some(value_of(element.whole_list())?.as_list()?.len());
         if let Some(length) = repeated.over.iter().find_map(length_of_list) {
             return Some(length);
         }
@@ -56,7 +56,7 @@ impl PartialInstance {
         let variable = |name| Pattern::new(Form::Variable(name), SortId::ANY, body.span);
         let integer =
             |n: usize| Pattern::literal(Term::Integer(n as i64), SortId::INTEGER, body.span);
-        let name_in_turn = |name: Name, turn: usize| {
+        let name_in_turn = |name: Metavariable, turn: usize| {
             let varies =
                 is_element_of_any(name, &repeated.over) || threading.locals.contains(&name);
             if varies { numbered(name, serial, turn) } else { name }
@@ -93,7 +93,7 @@ impl PartialInstance {
         for element in &repeated.over {
             let elements = (0..turns).map(|turn| variable(name_in_turn(*element, turn))).collect();
             let list = Pattern::new(Form::List(elements), SortId::LIST, body.span);
-            require_equal(variable(listed(*element)), list);
+            require_equal(variable(element.whole_list()), list);
         }
         if let Some(length) = repeated.length {
             require_equal(variable(length), integer(turns));
@@ -107,19 +107,17 @@ impl PartialInstance {
 
 /// Whether a variable is among `elements`, or is an element of one of them. In a list of lists,
 /// the element `t…` is itself a list, whose elements are `t`.
-fn is_element_of_any(name: Name, elements: &[Name]) -> bool {
-    let stem = unlisted(name);
+fn is_element_of_any(name: Metavariable, elements: &[Metavariable]) -> bool {
+    let stem = name.innermost();
     elements
         .iter()
-        .any(|element| unlisted(*element) == stem && element.as_str().len() >= name.as_str().len())
+        .any(|element| element.innermost() == stem && element.list_depth >= name.list_depth)
 }
 
 /// The name of a variable in one turn: `t` becomes `t#5.0`, and `t…` becomes `t#5.0…`. The `serial`
 /// tells one unrolling from another.
-fn numbered(name: Name, serial: usize, turn: usize) -> Name {
-    let stem = unlisted(name);
-    let list_marks = &name.as_str()[stem.as_str().len()..];
-    Name::new(&format!("{stem}#{serial}.{turn}{list_marks}"))
+fn numbered(name: Metavariable, serial: usize, turn: usize) -> Metavariable {
+    Metavariable { name: Name::new(&format!("{}#{serial}.{turn}", name.name)), ..name }
 }
 
 fn replace_in(premise: &mut Premise, replacement: &impl Fn(&Pattern) -> Option<Pattern>) {

@@ -11,10 +11,10 @@
 //! n + 1      n = ?n              a new unknown ?m, while ?m = ?n + 1 waits
 //! ```
 
-use lectern_kit::{Limit, Name, Text};
+use lectern_kit::{Limit, Span, Text};
 use lectern_terms::primitives::{PrimitiveFailure, Refusal};
-use lectern_terms::rule::{
-    Form, Judgment, Message, Operation, Pattern, RelationId, Repeated, listed,
+use lectern_terms::rule::{Metavariable, 
+    Builder, Form, Judgment, Message, Operation, Pattern, RelationId, Repeated, 
 };
 use lectern_terms::term::{SortId, Term, Terms};
 
@@ -49,40 +49,7 @@ impl Interpreter<'_> {
     /// The value of a pattern. The scope's state receives any new unknowns, constraints and
     /// effects.
     pub fn build(&self, pattern: &Pattern, scope: &mut Scope) -> BuildResult {
-        match &*pattern.form {
-            Form::Variable(name) | Form::Indexed { element: name, .. } => {
-                let value = scope.bindings.get(*name).cloned();
-                value.ok_or_else(|| refused(Refusal::Undetermined, pattern))
-            }
-            Form::Literal(literal) => Ok(literal.clone()),
-            Form::Node(id, fields, _) => {
-                Ok(Term::node(*id, self.span, self.build_all(fields, scope)?))
-            }
-            Form::List(parts) => self.build_list(pattern, parts, scope),
-            Form::Splice(list) => self.build(list, scope),
-            Form::Ellipsis(repeated, body) => {
-                self.build_ellipsis(pattern, repeated, body, None, scope)
-            }
-            Form::Plug(context, inner) => {
-                let operands = self.build_all(&[context.clone(), inner.clone()], scope)?;
-                let sorts = vec![context.sort, inner.sort];
-                self.apply_operation(pattern, Operation::Plug, sorts, operands, scope)
-            }
-            Form::Apply(Operation::Present(component), _) => {
-                Ok(scope.state.components()[*component].clone())
-            }
-            Form::Apply(Operation::Within, operands) => {
-                self.build_with_components(&operands[0], &operands[1..], scope)
-            }
-            Form::Apply(operation, operands) => {
-                let values = self.build_all(operands, scope)?;
-                let sorts = operands.iter().map(Pattern::element_sort).collect();
-                self.apply_operation(pattern, *operation, sorts, values, scope)
-            }
-            Form::Call(function, arguments) => {
-                self.build_call(pattern, *function, arguments, scope)
-            }
-        }
+        ScopeBuilder { interpreter: self, scope }.build(pattern)
     }
 
     /// The goal that a premise asks: its given places, in a state with the components that it
@@ -149,14 +116,14 @@ impl Interpreter<'_> {
     /// it is bound, its value may supply the length, and must agree with the length.
     pub(super) fn common_length(
         &self,
-        over: &[Name],
-        length_variable: Option<Name>,
+        over: &[Metavariable],
+        length_variable: Option<Metavariable>,
         extra_list: Option<&Term>,
         scope: &mut Scope,
     ) -> Result<CommonLength, Limit> {
         let primitives = &self.engine.primitives;
         let lists: Terms =
-            over.iter().map(|name| scope.value(listed(*name))).chain(extra_list.cloned()).collect();
+            over.iter().map(|name| scope.value(name.whole_list())).chain(extra_list.cloned()).collect();
         let stated_length = length_variable
             .and_then(|name| scope.bindings.get(name))
             .map(|length| scope.state.resolve(length).clone());
@@ -190,24 +157,7 @@ impl Interpreter<'_> {
     }
 
     fn build_all(&self, patterns: &[Pattern], scope: &mut Scope) -> BuildResult<Terms> {
-        patterns.iter().map(|pattern| self.build(pattern, scope)).collect()
-    }
-
-    /// Builds `list`, each of whose `parts` stands for one element or for many.
-    fn build_list(&self, list: &Pattern, parts: &[Pattern], scope: &mut Scope) -> BuildResult {
-        let values = self.build_all(parts, scope)?;
-        if !parts.iter().any(Pattern::stands_for_many) {
-            return Ok(Term::list(values));
-        }
-        let as_list = |(part, value): (&Pattern, Term)| {
-            if part.stands_for_many() { value } else { Term::list([value]) }
-        };
-        let mut sublists: Terms = parts.iter().zip(values).map(as_list).collect();
-        if sublists.len() == 1 {
-            return Ok(sublists.remove(0));
-        }
-        let sorts = vec![SortId::LIST; sublists.len()];
-        self.apply_operation(list, Operation::Concatenate, sorts, sublists, scope)
+        ScopeBuilder { interpreter: self, scope }.build_all(patterns)
     }
 
     /// Builds `pattern` while the state's components have other values, and then restores them.
@@ -284,6 +234,53 @@ fn sort_of_delayed_result(operation: Operation, origin: &Pattern) -> SortId {
     let is_list =
         matches!(operation, Operation::NewKey(_)) || matches!(*origin.form, Form::List(_));
     if is_list { SortId::LIST } else { operation.result_sort().unwrap_or(SortId::ANY) }
+}
+
+/// Builds terms from the bindings of a scope, and puts any effects in that scope's state.
+struct ScopeBuilder<'a, 'r> {
+    interpreter: &'a Interpreter<'r>,
+    scope: &'a mut Scope,
+}
+
+impl Builder for ScopeBuilder<'_, '_> {
+    type Error = BuildError;
+
+    fn span(&self) -> Span {
+        self.interpreter.span
+    }
+
+    fn variable(&mut self, part: &Pattern, variable: Metavariable) -> BuildResult {
+        let value = self.scope.bindings.get(variable).cloned();
+        value.ok_or_else(|| refused(Refusal::Undetermined, part))
+    }
+
+    fn ellipsis(&mut self, part: &Pattern, repeated: &Repeated, body: &Pattern) -> BuildResult {
+        self.interpreter.build_ellipsis(part, repeated, body, None, self.scope)
+    }
+
+    fn operation(&mut self, part: &Pattern, operation: Operation, operands: &[Pattern]) -> BuildResult {
+        match operation {
+            Operation::Present(component) => Ok(self.scope.state.components()[component].clone()),
+            Operation::Within => self.interpreter.build_with_components(&operands[0], &operands[1..], self.scope),
+            _ => {
+                let values = self.build_all(operands)?;
+                let sorts = operands.iter().map(Pattern::element_sort).collect();
+                self.interpreter.apply_operation(part, operation, sorts, values, self.scope)
+            }
+        }
+    }
+
+    fn call(&mut self, part: &Pattern, function: RelationId, arguments: &[Pattern]) -> BuildResult {
+        self.interpreter.build_call(part, function, arguments, self.scope)
+    }
+
+    fn concatenate(&mut self, part: &Pattern, mut pieces: Terms) -> BuildResult {
+        if pieces.len() == 1 {
+            return Ok(pieces.remove(0));
+        }
+        let sorts = vec![SortId::LIST; pieces.len()];
+        self.interpreter.apply_operation(part, Operation::Concatenate, sorts, pieces, self.scope)
+    }
 }
 
 fn refused(refusal: Refusal, part: &Pattern) -> BuildError {

@@ -19,7 +19,7 @@
 use std::rc::Rc;
 
 use lectern_kit::Span;
-use lectern_terms::rule::{Form, Pattern, listed};
+use lectern_terms::rule::{Form, Pattern, };
 use lectern_terms::term::{SortId, Term};
 
 use super::base::Interpreter;
@@ -137,7 +137,7 @@ impl Interpreter<'_> {
         let rows = frame.rows.items();
         let mut lists = Vec::with_capacity(frame.each.collects.len());
         for (column, name) in frame.each.collects.iter().enumerate() {
-            let variable = Form::Variable(listed(*name));
+            let variable = Form::Variable(name.whole_list());
             let list = Term::list(rows.iter().map(|row| row[column].clone()));
             lists.push((Pattern::new(variable, SortId::ANY, Span::default()), list));
         }

@@ -13,9 +13,9 @@
 
 use std::ops::RangeInclusive;
 
-use lectern_kit::{Name, deep};
+use lectern_kit::{ deep};
 use lectern_terms::primitives::PrimitiveFailure;
-use lectern_terms::rule::{Form, Operation, Pattern, Repeated, listed};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, Repeated, };
 use lectern_terms::term::{SortId, Term};
 
 use super::base::Interpreter;
@@ -223,7 +223,7 @@ impl Interpreter<'_> {
         then: Then,
     ) -> Control {
         let variable = |name| Pattern::new(Form::Variable(name), SortId::ANY, body.span);
-        let list_variables = repeated.over.iter().map(|name| variable(listed(*name)));
+        let list_variables = repeated.over.iter().map(|name| variable(name.whole_list()));
         let variables: Vec<_> = list_variables.chain(repeated.length.map(variable)).collect();
         let lists = vec![Term::list([]); repeated.over.len()];
         self.match_elements(
@@ -245,7 +245,7 @@ impl Interpreter<'_> {
     /// corresponding list in `lists`. Calls `then` with the lists, for each way to match them all.
     fn match_elements(
         &self,
-        names: &[Name],
+        names: &[Metavariable],
         body: &Pattern,
         elements: &[Term],
         mut lists: Vec<Term>,

@@ -12,8 +12,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Limit, Name, Span};
-use lectern_terms::rule::{ComponentSet, Form, Operation, Pattern, Repeated, listed};
+use lectern_kit::{Limit,  Span};
+use lectern_terms::rule::{Metavariable, ComponentSet, Form, Operation, Pattern, Repeated, };
 use lectern_terms::term::{SortId, Term};
 use rustc_hash::FxHashSet;
 
@@ -65,13 +65,13 @@ impl Interpreter<'_> {
         let plain_list = body
             .as_variable()
             .filter(|name| repeated.over.contains(name))
-            .map(|name| scope.value(listed(name)));
+            .map(|name| scope.value(name.whole_list()));
         let is_plain = plain_list.is_some();
         let list =
             result.cloned().or(plain_list).unwrap_or_else(|| scope.state.new_unknown(SortId::LIST));
         let must_check_length = repeated.length.is_some_and(|n| scope.bindings.get(n).is_some());
         if !is_plain || must_check_length {
-            let list_variables = repeated.over.iter().map(|name| listed(*name));
+            let list_variables = repeated.over.iter().map(|name| name.whole_list());
             let variables = list_variables.chain(variables_of(&[ellipsis])).collect();
             let delayed = |variables| Delayed::Ellipsis { ellipsis: ellipsis.clone(), variables };
             let mut constraint = self.capture(&[ellipsis], variables, scope, delayed);
@@ -96,7 +96,7 @@ impl Interpreter<'_> {
         if primitives.has_parameters() && !primitives.has_open_unknowns(term, &scope.state)? {
             primitives.note_doubt();
         }
-        let term_variable = Name::new("#held");
+        let term_variable = Metavariable::hidden("held");
         let mut scope = self.with_unknowns_for(pattern, scope)?;
         let task = make_task(pattern.with_form(Form::Variable(term_variable)), pattern.clone());
         let conjunct = Rc::new(Conjunct { task, premise: None });
@@ -116,7 +116,7 @@ impl Interpreter<'_> {
         each: &ForEachLoop,
         mut scope: Scope,
     ) -> Result<Scope, Limit> {
-        let result_lists = each.collects.iter().map(|name| (listed(*name), SortId::LIST));
+        let result_lists = each.collects.iter().map(|name| (name.whole_list(), SortId::LIST));
         let length = each.length.map(|name| (name, SortId::INTEGER));
         for (name, sort) in result_lists.chain(length) {
             if scope.bindings.get(name).is_none() {
@@ -125,7 +125,7 @@ impl Interpreter<'_> {
             }
         }
         let patterns = conjunct.patterns();
-        let list_variables = each.over.iter().chain(&each.collects).map(|name| listed(*name));
+        let list_variables = each.over.iter().chain(&each.collects).map(|name| name.whole_list());
         let variables = list_variables.chain(each.length).chain(variables_of(&patterns)).collect();
         let delayed =
             |variables| Delayed::Conjunct { conjunct: Rc::new(conjunct.clone()), variables };
@@ -149,8 +149,8 @@ impl Interpreter<'_> {
                 continue;
             }
             // The name of a list ends in `…`, and the name of a list of lists in `……`.
-            let unknown = match name.as_str().strip_suffix('…') {
-                Some(element) if element.ends_with('…') => {
+            let unknown = match name.element() {
+                Some(element) if element.is_whole_list() => {
                     primitives.new_list_of(SortId::LIST, &mut scope.state)?
                 }
                 Some(_) => primitives.new_list_of(sort, &mut scope.state)?,
@@ -166,9 +166,9 @@ impl Interpreter<'_> {
     fn capture(
         &self,
         patterns: &[&Pattern],
-        mut variables: Vec<Name>,
+        mut variables: Vec<Metavariable>,
         scope: &Scope,
-        delayed: impl FnOnce(Vec<Name>) -> Delayed,
+        delayed: impl FnOnce(Vec<Metavariable>) -> Delayed,
     ) -> Constraint {
         let mut seen = FxHashSet::default();
         variables.retain(|name| scope.bindings.get(*name).is_some() && seen.insert(*name));
@@ -203,7 +203,7 @@ fn save_components(wanted: ComponentSet, state: &State) -> Vec<SavedComponent> {
 }
 
 /// The variables of some patterns, including the variables for the lengths of their ellipses.
-fn variables_of(patterns: &[&Pattern]) -> Vec<Name> {
+fn variables_of(patterns: &[&Pattern]) -> Vec<Metavariable> {
     let mut variables = Vec::new();
     for pattern in patterns {
         variables.extend(pattern.variables().into_iter().map(|(name, _)| name));

@@ -6,8 +6,9 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Env, Name, Shared};
-use lectern_terms::rule::listed;
+use lectern_terms::rule::Metavariable;
+use lectern_kit::{Env,  Shared};
+
 use lectern_terms::term::Term;
 
 use crate::chain::Chain;
@@ -17,7 +18,7 @@ use crate::state::State;
 use crate::verdict::Control;
 
 /// The values of a rule's metavariables.
-pub type Bindings = Env<Term>;
+pub type Bindings = Env<Term, Metavariable>;
 
 /// What one branch of the search has bound, stored and derived within one rule.
 #[derive(Clone)]
@@ -56,12 +57,12 @@ impl Scope {
     }
 
     /// This scope with one more binding.
-    pub fn with(self, name: Name, term: Term) -> Scope {
+    pub fn with(self, name: Metavariable, term: Term) -> Scope {
         Scope { bindings: self.bindings.with(name, term), ..self }
     }
 
     /// The value of a variable that mode analysis has shown to be bound, or else `Term::NOTHING`.
-    pub fn value(&self, name: Name) -> Term {
+    pub fn value(&self, name: Metavariable) -> Term {
         self.bindings.get(name).cloned().unwrap_or(Term::NOTHING)
     }
 
@@ -89,7 +90,7 @@ impl Scope {
     /// have one length, which must agree with the `n` of `e1 ... en` if `n` is bound.
     pub fn iteration_count(&self, each: &ForEachLoop) -> Option<usize> {
         let value_of = |name| Some(self.state.resolve(self.bindings.get(name)?));
-        let length_of_list = |element: &Name| Some(value_of(listed(*element))?.as_list()?.len());
+        let length_of_list = |element: &Metavariable| Some(value_of(element.whole_list())?.as_list()?.len());
         let stated_length = each.length.and_then(value_of).map(|length| match length {
             Term::Integer(length) => usize::try_from(*length).ok(),
             _ => None,
@@ -101,10 +102,10 @@ impl Scope {
 
     /// The scope for one iteration over some lists. Each of `names` is bound to the element of its
     /// list at `iteration`, which counts from 0. The variable `index` is bound to `iteration + 1`.
-    pub fn in_iteration(&self, names: &[Name], index: Option<Name>, iteration: usize) -> Scope {
+    pub fn in_iteration(&self, names: &[Metavariable], index: Option<Metavariable>, iteration: usize) -> Scope {
         let mut inside = self.clone();
         for name in names {
-            if let Some(list) = self.bindings.get(listed(*name))
+            if let Some(list) = self.bindings.get(name.whole_list())
                 && let Some(element) = self.state.resolve(list).fields().get(iteration)
             {
                 inside = inside.with(*name, element.clone());

@@ -13,9 +13,9 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Limit, Name};
+use lectern_kit::{Limit, };
 use lectern_terms::primitives::PrimitiveFailure;
-use lectern_terms::rule::{Form, Operation, Pattern};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern};
 use lectern_terms::term::{SortId, Term};
 
 use super::base::Interpreter;
@@ -268,7 +268,7 @@ fn with_saved_components(constraint: &Constraint, mut state: State) -> State {
 }
 
 /// A scope in which `variables` have the values that a constraint captured.
-fn captured_scope(constraint: &Constraint, variables: &[Name], state: &State) -> Scope {
+fn captured_scope(constraint: &Constraint, variables: &[Metavariable], state: &State) -> Scope {
     let bindings = variables.iter().copied().zip(constraint.terms.iter().cloned()).collect();
     Scope { bindings, ..Scope::new(&[], state) }
 }

@@ -59,7 +59,7 @@ impl<'p> Machine<'p> {
             if self.cut_if_watched(call, code, base)? {
                 return Ok(Flow::Backtrack);
             }
-            if self.cycle_detector.wants_new_goal() {
+            if self.cycle_watch.wants_new_goal() {
                 return self.call_with_bookkeeping(call, self.callee_frame(call, code, base));
             }
         }
@@ -128,8 +128,8 @@ impl<'p> Machine<'p> {
         } else {
             self.push_frame_within_limits(callee)?;
         }
-        if self.cycle_detector.wants_new_goal() && !call.is_structural {
-            self.cycle_detector.watch(goal.clone(), self.callers.len());
+        if self.cycle_watch.wants_new_goal() && !call.is_structural {
+            self.cycle_watch.watch(goal.clone(), self.callers.len());
         }
         self.record_goal(goal, needed_by, depth);
         Ok(Flow::Forward)

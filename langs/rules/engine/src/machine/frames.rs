@@ -132,7 +132,7 @@ pub enum Retry {
     /// Take the next answer of the subsearch that has this ticket. See `subsearches.rs`.
     Subsearch(Rc<()>),
     /// Search for the frame's goal again, with tables. The goal has come up inside itself, so the
-    /// answers that it has given may lead to further answers. See `cycles.rs`.
+    /// answers that it has given may lead to further answers. See `cuts.rs`.
     WithTables(Rc<Goal>),
 }
 

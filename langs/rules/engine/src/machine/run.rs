@@ -49,8 +49,7 @@ impl Machine<'_> {
             self.choices.clear();
         }
         self.drop_slots_from(0);
-        self.cycle_detector.watched = None;
-        self.cycle_detector.watched_depth = 0;
+        self.cycle_watch.forget_goal();
         self.blame = None;
         self.has_met_loop = false;
         self.has_started = false;

@@ -9,7 +9,7 @@ use lectern_terms::term::{Term, head};
 
 use super::backoff::Backoff;
 use super::collector::GarbageCollector;
-use super::cycle_detector::CycleDetector;
+use crate::cycles::CycleWatch;
 use super::frames::{ChoicePoint, Frame, GoalStatus};
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
@@ -35,7 +35,7 @@ pub struct Machine<'p> {
     pub(super) choices: Vec<ChoicePoint>,
     /// The present values of the components, and the output so far.
     pub(super) state: State,
-    pub(super) cycle_detector: CycleDetector,
+    pub(super) cycle_watch: CycleWatch,
     pub(super) speculation: Speculation,
     pub(super) collector: GarbageCollector,
     /// How many nodes of derivations have been made. There is a limit to this number.
@@ -105,7 +105,7 @@ impl<'p> Machine<'p> {
             slots: Vec::new(),
             choices: Vec::new(),
             state: engine.semantics.initial.clone(),
-            cycle_detector: CycleDetector::default(),
+            cycle_watch: CycleWatch::default(),
             speculation: Speculation::default(),
             collector: GarbageCollector::of(&engine.semantics.initial),
             proof_count: 0,
@@ -149,8 +149,8 @@ impl<'p> Machine<'p> {
     /// Makes the innermost caller the running frame again, and returns the frame that was running.
     #[inline(always)]
     pub(super) fn pop_frame(&mut self) -> Frame<'p> {
-        if self.callers.len() == self.cycle_detector.watched_depth {
-            self.cycle_detector.stop_watching();
+        if self.callers.len() == self.cycle_watch.position() {
+            self.cycle_watch.stop_watching();
         }
         let caller = self.callers.pop().expect("the first goal is never left");
         std::mem::replace(&mut self.frame, caller)

@@ -8,10 +8,10 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Name, Span};
+use lectern_kit::{Diagnostic,  Span};
 use lectern_syntax::written::Definition;
-use lectern_terms::rule::{
-    Clause, Form, Operation, Pattern, Position, Premise, PremiseKind, unlisted,
+use lectern_terms::rule::{Metavariable, 
+    Clause, Form, Operation, Pattern, Position, Premise, PremiseKind, 
 };
 use lectern_terms::term::{SortId, Term};
 
@@ -38,7 +38,7 @@ pub struct ModeAnalysis<'d> {
     /// The conjuncts so far.
     pub conjuncts: Vec<Conjunct>,
     /// The variables that have values after those conjuncts.
-    pub bound: Vec<Name>,
+    pub bound: Vec<Metavariable>,
     /// The variables that those conjuncts bind to new names, locations or integers.
     pub invented: Vec<Pattern>,
     /// The index of the first conjunct that only works out a result, if there is such a conjunct.
@@ -48,9 +48,9 @@ pub struct ModeAnalysis<'d> {
     pub registers: Vec<Pattern>,
     pub aliases: Vec<Alias>,
     /// The variables that only carry components along. They need not be bound unless they are used.
-    pub optional: Vec<Name>,
+    pub optional: Vec<Metavariable>,
     /// The variables that this analysis has added.
-    temporaries: Vec<Name>,
+    temporaries: Vec<Metavariable>,
 }
 
 /// What a clause is analysed for.
@@ -67,7 +67,7 @@ pub enum ClauseUse {
 /// Which variables become unknowns if they are needed and nothing has determined them.
 pub enum MayBeUnknown {
     All,
-    Only(Vec<Name>),
+    Only(Vec<Metavariable>),
 }
 
 /// A premise that is still to be turned into conjuncts. The analysis adds some such premises itself.
@@ -89,7 +89,7 @@ pub struct Alias {
 /// A variable that is needed, and is not bound yet.
 pub struct Unbound {
     /// For an element of an ellipsis, this is the name of the whole list.
-    pub name: Name,
+    pub name: Metavariable,
     /// Where the variable is needed. This gives its sort, and a span for errors.
     pub occurrence: Pattern,
 }
@@ -141,7 +141,7 @@ impl<'d> ModeAnalysis<'d> {
         self.conjuncts.push(Conjunct { task, premise: self.current_premise.clone() });
     }
 
-    pub fn is_bound(&self, name: Name) -> bool {
+    pub fn is_bound(&self, name: Metavariable) -> bool {
         self.bound.contains(&name)
     }
 
@@ -163,13 +163,13 @@ impl<'d> ModeAnalysis<'d> {
 
     /// Makes a new variable, with a name that the rule's author cannot have used.
     pub fn new_temporary(&mut self, sort: SortId, span: Span) -> Pattern {
-        let name = Name::new(&format!("#h{}", self.temporaries.len() + 1));
+        let name = Metavariable::hidden(&format!("h{}", self.temporaries.len() + 1));
         self.temporaries.push(name);
         variable(name, sort, span)
     }
 
-    pub fn is_temporary(&self, name: Name) -> bool {
-        self.temporaries.contains(&unlisted(name))
+    pub fn is_temporary(&self, name: Metavariable) -> bool {
+        self.temporaries.contains(&name.innermost())
     }
 
     /// Makes the pattern that applies a built-in operation to some operands.
@@ -184,11 +184,11 @@ impl<'d> ModeAnalysis<'d> {
 
     /// How many times the rule's author wrote a variable. Elaboration copies some occurrences, so
     /// occurrences with the same span count once.
-    pub fn times_written(&self, name: Name) -> usize {
+    pub fn times_written(&self, name: Metavariable) -> usize {
         let clauses = self.siblings.iter().copied().chain([self.clause]);
         let mut spans = Vec::new();
         for (written, occurrence) in clauses.flat_map(Clause::variables) {
-            if unlisted(written) == unlisted(name) && !spans.contains(&occurrence.span) {
+            if written.innermost() == name.innermost() && !spans.contains(&occurrence.span) {
                 spans.push(occurrence.span);
             }
         }
@@ -201,7 +201,7 @@ impl MayBeUnknown {
         matches!(self, MayBeUnknown::All)
     }
 
-    pub fn allows(&self, name: Name) -> bool {
+    pub fn allows(&self, name: Metavariable) -> bool {
         match self {
             MayBeUnknown::All => true,
             MayBeUnknown::Only(names) => names.contains(&name),
@@ -210,7 +210,7 @@ impl MayBeUnknown {
 }
 
 /// The pattern that is just this variable.
-pub fn variable(name: Name, sort: SortId, span: Span) -> Pattern {
+pub fn variable(name: Metavariable, sort: SortId, span: Span) -> Pattern {
     Pattern::new(Form::Variable(name), sort, span)
 }
 

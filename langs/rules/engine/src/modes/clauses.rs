@@ -11,10 +11,9 @@
 //! result     T12
 //! ```
 
-use lectern_kit::Name;
 use lectern_syntax::grammar::{JudgmentSide, Relation, RelationStyle};
 use lectern_syntax::written::Definition;
-use lectern_terms::rule::{Clause, CoreRule, Pattern};
+use lectern_terms::rule::{Metavariable, Clause, CoreRule, Pattern};
 use lectern_terms::term::SortId;
 
 use super::analysis::{Analysed, ClauseUse, MayBeUnknown, ModeAnalysis, variable};
@@ -166,7 +165,7 @@ impl ModeAnalysis<'_> {
     }
 
     /// Adds a conjunct that builds a term, and returns the variable that then holds the term.
-    fn build_result(&mut self, term: &Pattern) -> Analysed<Name> {
+    fn build_result(&mut self, term: &Pattern) -> Analysed<Metavariable> {
         let value = self.make_buildable(term)?;
         let result = self.new_temporary(SortId::ANY, term.span);
         self.push(Task::Match { value, pattern: result.clone() });

@@ -4,16 +4,16 @@
 //! For example, a rule with the premise `e1 → e1` and the conclusion `e1 + e2 → e1' + e2` gets
 //! "nothing determines `e1'`", and its premise is labelled "has this lost a prime?".
 
-use lectern_kit::{Diagnostic, Name};
+use lectern_kit::{Name, Diagnostic, };
 use lectern_syntax::grammar::RelationStyle;
-use lectern_terms::rule::{Pattern, Premise};
+use lectern_terms::rule::{Metavariable, Pattern, Premise};
 use lectern_terms::term::SortId;
 
 use super::analysis::ModeAnalysis;
 
 impl ModeAnalysis<'_> {
     /// Reports that nothing determines the variable `name`, which is needed at `occurrence`.
-    pub fn undetermined_error(&self, name: Name, occurrence: &Pattern) -> Diagnostic {
+    pub fn undetermined_error(&self, name: Metavariable, occurrence: &Pattern) -> Diagnostic {
         let text = occurrence.span.quote();
         if text == "?" {
             return Diagnostic::new(
@@ -38,12 +38,12 @@ impl ModeAnalysis<'_> {
     }
 
     /// Suggests how to determine a variable, which the rule's author wrote as `text`.
-    fn help_for(&self, name: Name, sort: SortId, text: &str) -> Option<String> {
+    fn help_for(&self, name: Metavariable, sort: SortId, text: &str) -> Option<String> {
         let grammar = &self.definition.grammar;
         if let Some(intended) = self.likely_intended(name, sort) {
             return Some(format!("did you mean `{}`?", intended.span.quote()));
         }
-        let is_list = name.as_str().ends_with('…');
+        let is_list = name.is_whole_list();
         let is_written_with_dots = text.ends_with('.');
         if is_list && !is_written_with_dots {
             return Some("a premise about every element starts with `for each i`".into());
@@ -67,8 +67,8 @@ impl ModeAnalysis<'_> {
 
     /// Finds a bound variable of the same sort that the author may have meant instead of `name`: a
     /// variable that is written only once, or that differs from `name` only in its primes.
-    fn likely_intended(&self, name: Name, sort: SortId) -> Option<&Pattern> {
-        let is_likely = |candidate: Name, occurrence: &Pattern| {
+    fn likely_intended(&self, name: Metavariable, sort: SortId) -> Option<&Pattern> {
+        let is_likely = |candidate: Metavariable, occurrence: &Pattern| {
             candidate != name
                 && self.is_bound(candidate)
                 && !self.optional.contains(&candidate)
@@ -85,13 +85,14 @@ impl ModeAnalysis<'_> {
 }
 
 /// Whether a premise is like `e → e`, with the same variable first and last, where `name` is `e'`.
-fn has_lost_prime(premise: &Premise, name: Name) -> bool {
+fn has_lost_prime(premise: &Premise, name: Metavariable) -> bool {
     let Some(judgment) = premise.kind.judgment() else { return false };
     let [first, .., last] = &judgment.places[..] else { return false };
     let Some(variable) = first.as_variable() else { return false };
     first == last && without_primes(variable) == without_primes(name)
 }
 
-fn without_primes(name: Name) -> &'static str {
-    name.as_str().trim_end_matches(['\'', '′', '″', '’'])
+fn without_primes(variable: Metavariable) -> Metavariable {
+    let stem = variable.name.as_str().trim_end_matches(['\'', '′', '″', '’']);
+    Metavariable { name: Name::new(stem), ..variable }
 }

@@ -8,10 +8,9 @@
 
 use std::ops::Index;
 
-use lectern_kit::Name;
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::written::Definition;
-use lectern_terms::rule::{ComponentSet, CoreRule, Form, Pattern, PremiseKind, RelationId, listed};
+use lectern_terms::rule::{Metavariable, ComponentSet, CoreRule, Form, Pattern, PremiseKind, RelationId, };
 use lectern_terms::term::ConstructorId;
 
 /// A footprint for each relation and function, indexed by [`RelationId`].
@@ -193,7 +192,7 @@ impl Effects {
 }
 
 /// The variables of a rule that stand for proper parts of its subject, as `t1` and `t2` do in `t1 t2`.
-pub fn parts_of_subject(definition: &Definition, rule: &CoreRule) -> Vec<Name> {
+pub fn parts_of_subject(definition: &Definition, rule: &CoreRule) -> Vec<Metavariable> {
     let Some(place) = definition[rule.relation].subject else { return Vec::new() };
     let subject = &rule.clause.places[place];
     let has_proper_parts = match &*subject.form {
@@ -211,9 +210,9 @@ pub fn parts_of_subject(definition: &Definition, rule: &CoreRule) -> Vec<Name> {
 }
 
 /// Whether a term is among these variables, or is an element of a list that is among them.
-pub fn is_among(term: &Pattern, variables: &[Name]) -> bool {
+pub fn is_among(term: &Pattern, variables: &[Metavariable]) -> bool {
     let Some(name) = term.as_variable() else { return false };
-    variables.contains(&name) || variables.contains(&listed(name))
+    variables.contains(&name) || variables.contains(&name.whole_list())
 }
 
 /// Whether the value of a term depends on which unknowns have been solved when the term is built.

@@ -4,8 +4,8 @@
 //! related ellipsis, which is one that has the same `n` or shares a list. So if the rule has matched
 //! `x1 ... xn`, there are as many locations as names.
 
-use lectern_kit::{Diagnostic, Name, Span};
-use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, Repeated, listed};
+use lectern_kit::{Diagnostic,  Span};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, PremiseKind, Repeated, };
 use lectern_terms::term::SortId;
 
 use super::analysis::{Analysed, ModeAnalysis, no_operand, variable};
@@ -30,15 +30,15 @@ impl ModeAnalysis<'_> {
 
     /// The operand that tells `NewKey` or `NewUnknown` how many values a variable needs. That is a
     /// length if the variable is a list. Otherwise the operand is left out.
-    pub fn count_for(&mut self, name: Name, span: Span) -> Analysed<Pattern> {
-        let Some(element) = name.as_str().strip_suffix('…') else { return Ok(no_operand(span)) };
-        let ellipsis = Repeated { over: vec![Name::new(element)], ..Repeated::default() };
+    pub fn count_for(&mut self, name: Metavariable, span: Span) -> Analysed<Pattern> {
+        let Some(element) = name.element() else { return Ok(no_operand(span)) };
+        let ellipsis = Repeated { over: vec![element], ..Repeated::default() };
         Ok(variable(self.bind_length(&ellipsis, span)?, SortId::INTEGER, span))
     }
 
     /// Returns a variable that holds the length of an ellipsis, after adding a conjunct to bind the
     /// variable if need be.
-    pub fn bind_length(&mut self, ellipsis: &Repeated, span: Span) -> Analysed<Name> {
+    pub fn bind_length(&mut self, ellipsis: &Repeated, span: Span) -> Analysed<Metavariable> {
         let mut related = self.all_ellipses();
         related.retain(|candidate| are_related(candidate, ellipsis));
         let named_lengths = || related.iter().filter_map(|ellipsis| ellipsis.length);
@@ -51,7 +51,7 @@ impl ModeAnalysis<'_> {
             None => self.new_temporary(SortId::INTEGER, span),
         };
         let elements = related.iter().flat_map(|ellipsis| &ellipsis.over);
-        let known_list = elements.map(|element| listed(*element)).find(|list| self.is_bound(*list));
+        let known_list = elements.map(|element| element.whole_list()).find(|list| self.is_bound(*list));
         if let Some(list) = known_list {
             let list = variable(list, SortId::LIST, span);
             let value = self.apply(Operation::Length, vec![list], span);

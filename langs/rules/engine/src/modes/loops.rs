@@ -12,8 +12,7 @@
 use std::mem;
 use std::rc::Rc;
 
-use lectern_kit::Name;
-use lectern_terms::rule::{Position, Premise, PremiseKind, Repeated, Threading, listed};
+use lectern_terms::rule::{Metavariable, Position, Premise, PremiseKind, Repeated, Threading, };
 
 use super::analysis::{Analysed, ModeAnalysis, Pending, Unbound};
 use super::moded_rule::{Conjunct, ForEachLoop, Task};
@@ -24,13 +23,13 @@ impl ModeAnalysis<'_> {
     pub fn add_loop(
         &mut self,
         repeated: Repeated,
-        index: Option<Name>,
+        index: Option<Metavariable>,
         body: Rc<Premise>,
         threading: &Threading,
     ) -> Analysed {
         self.introduce(self.needed_before_loop(&repeated, index, &body, threading))?;
-        let (over, mut to_collect): (Vec<Name>, Vec<Name>) =
-            repeated.over.iter().partition(|element| self.is_bound(listed(**element)));
+        let (over, mut to_collect): (Vec<Metavariable>, Vec<Metavariable>) =
+            repeated.over.iter().partition(|element| self.is_bound(element.whole_list()));
         let length = if over.is_empty() {
             Some(self.bind_length(&repeated, body.span)?)
         } else {
@@ -46,7 +45,7 @@ impl ModeAnalysis<'_> {
         let conjuncts = self.analyse_body(body, threading)?;
         to_collect.retain(|element| self.is_bound(*element));
         self.bound.truncate(bound_before);
-        self.bound.extend(to_collect.iter().map(|element| listed(*element)).chain(length));
+        self.bound.extend(to_collect.iter().map(|element| element.whole_list()).chain(length));
 
         self.push(Task::Each(ForEachLoop { over, collects: to_collect, length, index, conjuncts }));
         for chain in &threading.chains {
@@ -60,12 +59,12 @@ impl ModeAnalysis<'_> {
     fn needed_before_loop(
         &self,
         repeated: &Repeated,
-        index: Option<Name>,
+        index: Option<Metavariable>,
         body: &Premise,
         threading: &Threading,
     ) -> Vec<Unbound> {
         let makes_new_keys = matches!(body.kind, PremiseKind::NotIn(..));
-        let is_in_alias = |name: Name| {
+        let is_in_alias = |name: Metavariable| {
             let mut variables = self.aliases.iter().flat_map(|alias| alias.pattern.variables());
             variables.any(|(variable, _)| variable == name)
         };

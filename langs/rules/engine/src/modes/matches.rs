@@ -11,8 +11,7 @@
 
 use std::rc::Rc;
 
-use lectern_kit::Name;
-use lectern_terms::rule::{
+use lectern_terms::rule::{Metavariable, 
     Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Threading,
 };
 use lectern_terms::term::SortId;
@@ -109,7 +108,7 @@ impl ModeAnalysis<'_> {
         &mut self,
         pattern: &Pattern,
         deferred: &mut Vec<DeferredPart>,
-        seen: &mut Vec<Name>,
+        seen: &mut Vec<Metavariable>,
     ) -> Pattern {
         match &*pattern.form {
             Form::Variable(name) => {
@@ -134,14 +133,14 @@ impl ModeAnalysis<'_> {
         }
     }
 
-    fn is_hard(&self, pattern: &Pattern, seen: &[Name]) -> bool {
+    fn is_hard(&self, pattern: &Pattern, seen: &[Metavariable]) -> bool {
         pattern.is_computed() || self.needs_renaming(pattern, seen)
     }
 
     /// An ellipsis is hard if its body has a hard part, or has a variable that must be the same for
     /// every element and is not bound yet.
-    fn is_hard_ellipsis(&self, repeated: &Repeated, body: &Pattern, seen: &[Name]) -> bool {
-        let is_shared_and_unbound = |name: Name| {
+    fn is_hard_ellipsis(&self, repeated: &Repeated, body: &Pattern, seen: &[Metavariable]) -> bool {
+        let is_shared_and_unbound = |name: Metavariable| {
             !repeated.over.contains(&name) && !self.is_bound(name) && !seen.contains(&name)
         };
         body.any(&|part| self.is_hard(part, seen))

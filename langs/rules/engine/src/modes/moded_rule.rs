@@ -12,8 +12,7 @@
 
 use std::rc::Rc;
 
-use lectern_kit::Name;
-use lectern_terms::rule::{Form, Judgment, Message, Pattern, Premise, RelationId};
+use lectern_terms::rule::{Metavariable, Form, Judgment, Message, Pattern, Premise, RelationId};
 
 use super::footprint::is_among;
 use super::mode::Mode;
@@ -25,12 +24,12 @@ pub struct ModedRule {
     /// How many conjuncts are in the head, which matches the conclusion against the goal.
     pub head_length: usize,
     /// For each place that is to be found, the variable that ends up holding its term.
-    pub results: Vec<Name>,
+    pub results: Vec<Metavariable>,
     /// The index of each component that the rule sets at its end, with the variable for its value.
-    pub outputs: Vec<(usize, Name)>,
+    pub outputs: Vec<(usize, Metavariable)>,
     /// The variables that stand for proper parts of the subject, which is the term that a judgment
     /// is about. There are none unless the subject is given.
-    pub subject_parts: Vec<Name>,
+    pub subject_parts: Vec<Metavariable>,
 }
 
 /// One step of a moded rule.
@@ -73,21 +72,21 @@ pub enum Task {
 #[derive(Clone)]
 pub struct ForEachLoop {
     /// The variables whose lists are known. Each turn binds them to the next elements.
-    pub over: Vec<Name>,
+    pub over: Vec<Metavariable>,
     /// The variables that each turn binds, and whose values are collected into new lists.
-    pub collects: Vec<Name>,
+    pub collects: Vec<Metavariable>,
     /// The variable for the number of turns. The loop binds it, if it is not bound already.
-    pub length: Option<Name>,
+    pub length: Option<Metavariable>,
     /// The variable for the number of the present turn, from 1.
-    pub index: Option<Name>,
+    pub index: Option<Metavariable>,
     pub conjuncts: Vec<Conjunct>,
 }
 
 /// The name of the variable that holds a goal's given term with this index.
-pub fn given_variable(index: usize) -> Name {
+pub fn given_variable(index: usize) -> Metavariable {
     // Most goals have few terms, so their names need no formatting.
-    const FIRST: [&str; 4] = ["#0", "#1", "#2", "#3"];
-    FIRST.get(index).map_or_else(|| Name::new(&format!("#{index}")), |name| Name::new(name))
+    const FIRST: [&str; 4] = ["0", "1", "2", "3"];
+    FIRST.get(index).map_or_else(|| Metavariable::hidden(&format!("{index}")), |name| Metavariable::hidden(name))
 }
 
 impl ModedRule {

@@ -9,8 +9,7 @@
 //! x ≠ y          x and y                          nothing
 //! ```
 
-use lectern_kit::Name;
-use lectern_terms::rule::{Pattern, PremiseKind, listed};
+use lectern_terms::rule::{Metavariable, Pattern, PremiseKind, };
 
 use super::analysis::{ModeAnalysis, Unbound};
 
@@ -32,7 +31,7 @@ impl ModeAnalysis<'_> {
     }
 
     /// The variables in `assumed` count as bound. A loop binds such variables for its body.
-    fn needs_assuming(&self, kind: &PremiseKind, assumed: &[Name]) -> Vec<Unbound> {
+    fn needs_assuming(&self, kind: &PremiseKind, assumed: &[Metavariable]) -> Vec<Unbound> {
         let missing = |term: &Pattern| self.missing_assuming(term, assumed);
         match kind {
             PremiseKind::Judgment(judgment) => {
@@ -58,12 +57,12 @@ impl ModeAnalysis<'_> {
     }
 
     /// A `for each` needs what its body needs, a number of turns, and the components to start with.
-    fn needs_of_loop(&self, for_each: &PremiseKind, assumed: &[Name]) -> Vec<Unbound> {
+    fn needs_of_loop(&self, for_each: &PremiseKind, assumed: &[Metavariable]) -> Vec<Unbound> {
         let PremiseKind::Each { repeated, index, premise: body, threading } = for_each else {
             return Vec::new();
         };
         let has_known_list =
-            |element: &Name| self.is_bound(listed(*element)) || assumed.contains(&listed(*element));
+            |element: &Metavariable| self.is_bound(element.whole_list()) || assumed.contains(&element.whole_list());
 
         let mut bound_in_body: Vec<_> =
             repeated.over.iter().copied().filter(has_known_list).collect();
@@ -80,7 +79,7 @@ impl ModeAnalysis<'_> {
             || repeated.length.is_some_and(|length| self.is_bound(length));
         if !has_length {
             for (name, occurrence) in for_each.variables() {
-                if repeated.over.iter().any(|element| listed(*element) == name) {
+                if repeated.over.iter().any(|element| element.whole_list() == name) {
                     needs.push(Unbound { name, occurrence: occurrence.clone() });
                 }
             }
@@ -92,7 +91,7 @@ impl ModeAnalysis<'_> {
         needs
     }
 
-    fn missing_assuming(&self, term: &Pattern, assumed: &[Name]) -> Vec<Unbound> {
+    fn missing_assuming(&self, term: &Pattern, assumed: &[Metavariable]) -> Vec<Unbound> {
         let mut missing = self.missing(term);
         missing.retain(|variable| !assumed.contains(&variable.name));
         missing

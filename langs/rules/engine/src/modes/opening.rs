@@ -9,9 +9,8 @@
 //! the rule has the name already      ∀X. T  with X bound to A     ∀B. B opens as ∀A. A
 //! ```
 
-use lectern_kit::Name;
 use lectern_terms::grammar::{Binder, Grammar};
-use lectern_terms::rule::{Apartness, Form, Operation, Pattern, PremiseKind, unlisted};
+use lectern_terms::rule::{Metavariable, Apartness, Form, Operation, Pattern, PremiseKind, };
 use lectern_terms::term::SortId;
 
 use super::analysis::{ModeAnalysis, no_operand};
@@ -43,7 +42,7 @@ struct Avoidance {
 impl<'d> ModeAnalysis<'d> {
     /// Whether a pattern's outermost form binds names that cannot be taken as the term has them.
     /// `seen` has the variables that come earlier in the enclosing pattern.
-    pub fn needs_renaming(&self, pattern: &Pattern, seen: &[Name]) -> bool {
+    pub fn needs_renaming(&self, pattern: &Pattern, seen: &[Metavariable]) -> bool {
         let Form::Node(id, fields, _) = &*pattern.form else { return false };
         let grammar = &self.definition.grammar;
         if grammar[*id].binders.is_empty() {
@@ -92,7 +91,7 @@ impl<'d> ModeAnalysis<'d> {
     fn is_matched_again(&self, pattern: &Pattern) -> bool {
         let definition = self.definition;
         let name_variables = pattern.binding_variables(&definition.grammar);
-        let is_bound_here = |name: Name| name_variables.iter().any(|(here, _)| *here == name);
+        let is_bound_here = |name: Metavariable| name_variables.iter().any(|(here, _)| *here == name);
         let binds_the_same = |part: &Pattern| {
             part != pattern
                 && part
@@ -130,7 +129,7 @@ impl<'d> ModeAnalysis<'d> {
     fn avoidance_for(&self, pattern: &Pattern) -> Avoidance {
         let name_variables = pattern.binding_variables(&self.definition.grammar);
         let bound_here: Vec<_> =
-            name_variables.into_iter().map(|(name, _)| unlisted(name)).collect();
+            name_variables.into_iter().map(|(name, _)| name.innermost()).collect();
         let has_name_bound_here = |term: &Pattern| {
             term.any(&|part| part.as_variable().is_some_and(|name| bound_here.contains(&name)))
         };
@@ -162,7 +161,7 @@ impl<'d> ModeAnalysis<'d> {
     /// for a bound name does not count, since that name is renamed when its binder is opened.
     fn may_have_unseen_names(&self, term: &Pattern) -> bool {
         let grammar = &self.definition.grammar;
-        let is_bound_name = |name: Name| {
+        let is_bound_name = |name: Metavariable| {
             self.clause.patterns().any(|pattern| has_binder_for(grammar, pattern, name))
         };
         term.variables().iter().any(|(name, _)| !self.is_bound(*name) && !is_bound_name(*name))
@@ -181,7 +180,7 @@ impl<'d> ModeAnalysis<'d> {
                     return None;
                 }
                 let variable = occurrence.with_form(Form::Variable(name));
-                let is_list = name != unlisted(name);
+                let is_list = name != name.innermost();
                 names.push(if is_list {
                     occurrence.with_form(Form::Splice(variable))
                 } else {
@@ -206,10 +205,10 @@ impl<'d> ModeAnalysis<'d> {
 }
 
 /// Whether some binder inside a pattern has this metavariable for the name that it binds.
-pub fn has_binder_for(grammar: &Grammar, pattern: &Pattern, name: Name) -> bool {
+pub fn has_binder_for(grammar: &Grammar, pattern: &Pattern, name: Metavariable) -> bool {
     pattern.any(&|part| {
         let name_variables = part.binding_variables(grammar);
-        name_variables.iter().any(|(variable, _)| unlisted(*variable) == unlisted(name))
+        name_variables.iter().any(|(variable, _)| variable.innermost() == name.innermost())
     })
 }
 

@@ -8,8 +8,7 @@
 //! run       e1 ⇓ n1    e2 ⇓ n2    n = n1 + n2
 //! ```
 
-use lectern_kit::Name;
-use lectern_terms::rule::{Form, Operation, Pattern, Position, PremiseKind};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, Position, PremiseKind};
 
 use super::analysis::{Analysed, ClauseUse, ModeAnalysis, Pending};
 use super::footprint::depends_on_unknowns;
@@ -58,7 +57,7 @@ impl ModeAnalysis<'_> {
             return Some(index);
         }
         visited.push(index);
-        let is_needed = |name: Name| needs.iter().any(|needed| needed.name == name);
+        let is_needed = |name: Metavariable| needs.iter().any(|needed| needed.name == name);
         let supplies = |candidate: &usize| {
             let kind = &self.pending[*candidate].kind;
             kind.can_determine() && kind.variables().iter().any(|(name, _)| is_needed(*name))
@@ -119,7 +118,7 @@ impl ModeAnalysis<'_> {
     /// Whether a term consists of names or locations that the rule invents, and so differs from
     /// everything else. That is not sure if there are unknowns, which could be solved to a new name.
     fn is_surely_new(&self, term: &Pattern) -> bool {
-        let is_invented = |name: Name| {
+        let is_invented = |name: Metavariable| {
             if self.is_bound(name) {
                 self.invented.iter().any(|variable| variable.as_variable() == Some(name))
             } else {

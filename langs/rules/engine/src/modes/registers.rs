@@ -13,8 +13,8 @@
 //! The second premise need not be given `σ1`, since the register holds it already. If nothing else
 //! uses the variable `σ1`, it is never bound at all.
 
-use lectern_kit::{Name, Span};
-use lectern_terms::rule::{Form, Operation, Pattern};
+use lectern_kit::{ Span};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern};
 
 use super::analysis::{Alias, Analysed, ModeAnalysis};
 use super::matches::Timing;
@@ -106,7 +106,7 @@ impl ModeAnalysis<'_> {
         }
         // An unused variable occurs once, where it is bound.
         let is_unused =
-            |name: Name| occurrences.iter().filter(|occurrence| **occurrence == name).count() == 1;
+            |name: Metavariable| occurrences.iter().filter(|occurrence| **occurrence == name).count() == 1;
         let dropped_from_head = self.conjuncts[..head_length]
             .iter()
             .filter(|conjunct| is_unused_read(conjunct, &is_unused))
@@ -140,14 +140,14 @@ impl ModeAnalysis<'_> {
     }
 }
 
-fn is_unused_read(conjunct: &Conjunct, is_unused: &impl Fn(Name) -> bool) -> bool {
+fn is_unused_read(conjunct: &Conjunct, is_unused: &impl Fn(Metavariable) -> bool) -> bool {
     let Task::Match { value, pattern } = &conjunct.task else { return false };
     let reads_register = matches!(*value.form, Form::Apply(Operation::Present(_), _));
     reads_register && pattern.as_variable().is_some_and(is_unused)
 }
 
 /// Drops unused reads from these conjuncts and their loops. An output of a judgment is a read too.
-fn drop_reads(conjuncts: &mut Vec<Conjunct>, is_unused: &impl Fn(Name) -> bool) {
+fn drop_reads(conjuncts: &mut Vec<Conjunct>, is_unused: &impl Fn(Metavariable) -> bool) {
     conjuncts.retain(|conjunct| !is_unused_read(conjunct, is_unused));
     for conjunct in conjuncts {
         match &mut conjunct.task {

@@ -12,10 +12,9 @@
 
 use std::rc::Rc;
 
-use lectern_kit::Name;
 use lectern_syntax::elaborate::CoreTheorem;
 use lectern_syntax::written::Definition;
-use lectern_terms::rule::{Clause, Pattern, Premise};
+use lectern_terms::rule::{Metavariable, Clause, Pattern, Premise};
 use lectern_terms::term::SortId;
 
 use super::analysis::{Analysed, ClauseUse, MayBeUnknown, ModeAnalysis, Unbound};
@@ -25,7 +24,7 @@ use super::moded_rule::ModedRule;
 /// A theorem as a test that can be run.
 pub struct ModedTheorem {
     /// The variables that a test must give values to, with their sorts.
-    pub inputs: Vec<(Name, SortId)>,
+    pub inputs: Vec<(Metavariable, SortId)>,
     /// The `if` and `and` lines, which run with the inputs bound.
     pub hypothesis: ModedRule,
     /// The alternatives after `then` and `or`, which run with the hypothesis's variables bound.
@@ -46,7 +45,7 @@ struct TheoremAnalysis<'d> {
 struct ModedClause {
     moded: ModedRule,
     /// The theorem's variables that have values once the clause has run.
-    bound_after: Vec<Name>,
+    bound_after: Vec<Metavariable>,
 }
 
 impl ModedTheorem {
@@ -74,7 +73,7 @@ impl ModedTheorem {
 impl TheoremAnalysis<'_> {
     /// A variable is an input if a hypothesis needs it and no earlier hypothesis mentions it. So is
     /// a variable that the theorem quantifies over and that no hypothesis mentions.
-    fn inputs(&self) -> Vec<(Name, SortId)> {
+    fn inputs(&self) -> Vec<(Metavariable, SortId)> {
         let hypothesis = &self.theorem.hypothesis;
         let mut analysis = ModeAnalysis::new(self.definition, self.footprints, hypothesis);
         analysis.bound = hypothesis.hints.threaded.clone();
@@ -100,7 +99,7 @@ impl TheoremAnalysis<'_> {
         inputs
     }
 
-    fn backward(&self, inputs: &[Name]) -> Option<ModedRule> {
+    fn backward(&self, inputs: &[Metavariable]) -> Option<ModedRule> {
         let hypothesis = &self.theorem.hypothesis;
         let premises: Vec<Rc<Premise>> = hypothesis
             .premises
@@ -120,7 +119,7 @@ impl TheoremAnalysis<'_> {
     fn clause(
         &self,
         clause: &Clause,
-        bound: &[Name],
+        bound: &[Metavariable],
         clause_use: ClauseUse,
     ) -> Analysed<ModedClause> {
         let mut analysis = ModeAnalysis::new(self.definition, self.footprints, clause);

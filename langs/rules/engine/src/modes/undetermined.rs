@@ -10,8 +10,8 @@
 //!
 //! If no case applies, the rule cannot run, and `errors.rs` tells its author so.
 
-use lectern_kit::{Name, Span};
-use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, unlisted};
+use lectern_kit::{ Span};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, PremiseKind, };
 use lectern_terms::term::{SortId, Term};
 
 use super::analysis::{Analysed, ModeAnalysis, Unbound, no_operand, variable};
@@ -49,7 +49,7 @@ impl ModeAnalysis<'_> {
         self.push(Task::Match { value, pattern: variable.clone() });
     }
 
-    fn introduce_variable(&mut self, name: Name, occurrence: &Pattern) -> Analysed {
+    fn introduce_variable(&mut self, name: Metavariable, occurrence: &Pattern) -> Analysed {
         let span = occurrence.span;
         let pattern = variable(name, SortId::ANY, span);
         let known_list = self.lists_indexed_by(name).into_iter().find(|list| self.can_build(list));
@@ -74,12 +74,12 @@ impl ModeAnalysis<'_> {
 
     /// Binds a variable to a new name, location or integer, or to a list of `count` of them. They
     /// are in none of the `avoided` terms, and differ from all that the rule has invented before.
-    fn invent(&mut self, name: Name, occurrence: &Pattern, count: Pattern, avoided: Vec<Pattern>) {
+    fn invent(&mut self, name: Metavariable, occurrence: &Pattern, count: Pattern, avoided: Vec<Pattern>) {
         let span = occurrence.span;
         // A new name is spelled like the name that it replaces, or else like its metavariable.
         let spelling = match self.name_replaced_by(name) {
             Some(old) => variable(old, SortId::ANY, Span::default()),
-            None => Pattern::literal(Term::name(name, Span::default()), SortId::ANY, span),
+            None => Pattern::literal(Term::name(name.name, Span::default()), SortId::ANY, span),
         };
         let operands =
             [count, spelling].into_iter().chain(avoided).chain(self.invented.clone()).collect();
@@ -90,7 +90,7 @@ impl ModeAnalysis<'_> {
     }
 
     /// Finds a bound variable that the rule replaces by `new`, as `e[y/x]` replaces `x` by `y`.
-    fn name_replaced_by(&self, new: Name) -> Option<Name> {
+    fn name_replaced_by(&self, new: Metavariable) -> Option<Metavariable> {
         let only_variable =
             |term: &Pattern| if let [(name, _)] = term.variables()[..] { Some(name) } else { None };
         let mut replaced = None;
@@ -111,11 +111,11 @@ impl ModeAnalysis<'_> {
 
     /// The terms that a new key must not be in. These are the known collections of the rule's `∉`
     /// conditions on the key. A key that has none, or that is a bound name, avoids everything known.
-    fn terms_to_avoid(&mut self, key: Name) -> Analysed<Vec<Pattern>> {
+    fn terms_to_avoid(&mut self, key: Metavariable) -> Analysed<Vec<Pattern>> {
         let mut collections = Vec::new();
         for premise in &self.clause.premises {
             if let PremiseKind::NotIn(element, collection) = premise.kind.innermost()
-                && element.as_variable().is_some_and(|name| unlisted(name) == unlisted(key))
+                && element.as_variable().is_some_and(|name| name.innermost() == key.innermost())
             {
                 collections.push(collection.keys_as_map());
             }
@@ -139,7 +139,7 @@ impl ModeAnalysis<'_> {
     fn everything_known(&mut self, span: Span) -> Vec<Pattern> {
         let mut names = self.bound.clone();
         names.retain(|name| !self.optional.contains(name));
-        names.sort_by_key(|name| name.as_str());
+        names.sort_by_key(|name| (name.name.as_str(), name.kind as u8, name.list_depth));
         names.dedup();
         let mut variables: Vec<_> =
             names.into_iter().map(|name| variable(name, SortId::ANY, span)).collect();
@@ -150,7 +150,7 @@ impl ModeAnalysis<'_> {
     }
 
     /// The lists that the rule picks an element of with this index, as `lj` does with `j`.
-    fn lists_indexed_by(&self, index: Name) -> Vec<Pattern> {
+    fn lists_indexed_by(&self, index: Metavariable) -> Vec<Pattern> {
         let mut lists = Vec::new();
         for pattern in self.all_patterns() {
             pattern.visit(&mut |part| {

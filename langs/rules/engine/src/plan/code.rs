@@ -10,7 +10,7 @@
 
 use lectern_kit::{Name, Span};
 use lectern_terms::grammar::SortTest;
-use lectern_terms::rule::Operation;
+use lectern_terms::rule::{Metavariable, Operation};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
 /// What a search is for. Each purpose has its own code, since the later two record more.
@@ -268,7 +268,7 @@ pub struct ReturnSite {
 /// Says where to find the value of a metavariable.
 #[derive(Clone, PartialEq)]
 pub struct VariableOperand {
-    pub name: Name,
+    pub name: Metavariable,
     pub operand: Operand,
 }
 

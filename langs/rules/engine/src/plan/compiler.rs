@@ -10,9 +10,8 @@
 //! in `calls.rs`, `terms.rs`, `lists.rs`, `loops.rs`, `lengths.rs`, `new_keys.rs` and
 //! `threading.rs`.
 
-use lectern_kit::Name;
 use lectern_syntax::elaborate::Elaborated;
-use lectern_terms::rule::{Operation, Pattern, RelationId};
+use lectern_terms::rule::{Metavariable, Operation, Pattern, RelationId};
 use lectern_terms::term::{SortId, Term};
 
 use super::code::{Expr, Op, Operand, PrimitiveCall, Purpose, Test};
@@ -68,7 +67,7 @@ pub struct CompilerState {
 
 #[derive(Clone)]
 pub struct BoundVariable {
-    pub name: Name,
+    pub name: Metavariable,
     pub value: Value,
 }
 
@@ -82,14 +81,14 @@ pub struct MatchedPattern {
 /// Records that `list` has as many elements as the variable `length` says.
 #[derive(Clone, PartialEq)]
 pub struct KnownLength {
-    pub length: Name,
+    pub length: Metavariable,
     pub list: Operand,
 }
 
 /// Records that the variable `key` was made new so as not to be in `map`.
 #[derive(Clone)]
 pub struct AbsentKey {
-    pub key: Name,
+    pub key: Metavariable,
     pub map: Operand,
 }
 
@@ -155,16 +154,16 @@ impl Value {
 
 impl Compiler<'_, '_> {
     /// The value of a metavariable, or `None` if the metavariable is not bound yet.
-    pub fn variable(&self, name: Name) -> Option<Value> {
+    pub fn variable(&self, name: Metavariable) -> Option<Value> {
         let variable = self.state.variables.iter().rfind(|variable| variable.name == name)?;
         Some(variable.value.clone())
     }
 
-    pub fn is_bound(&self, name: Name) -> bool {
+    pub fn is_bound(&self, name: Metavariable) -> bool {
         self.state.variables.iter().any(|variable| variable.name == name)
     }
 
-    pub fn bind(&mut self, name: Name, value: Value) {
+    pub fn bind(&mut self, name: Metavariable, value: Value) {
         self.state.variables.push(BoundVariable { name, value });
     }
 

@@ -4,8 +4,7 @@
 //! first list binds `n`, with no instruction: the compiler records that `n` is the length of that
 //! list. The second list then gets a test that compares the two lengths.
 
-use lectern_kit::Name;
-use lectern_terms::rule::{Form, Operation, Pattern};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern};
 use lectern_terms::term::{SortId, Term};
 
 use super::code::{Operand, Test};
@@ -14,7 +13,7 @@ use super::compiler::{Compiler, KnownLength, Representation, Value};
 impl Compiler<'_, '_> {
     /// Matches the length of a list against the variable `length`: binds the variable if it is
     /// new, and otherwise emits a test.
-    pub fn match_length(&mut self, length: Name, list: &Operand) {
+    pub fn match_length(&mut self, length: Metavariable, list: &Operand) {
         let fact = KnownLength { length, list: list.clone() };
         if self.state.known_lengths.contains(&fact) {
             return;

@@ -14,8 +14,7 @@
 //! match  e2...  against the elements after i
 //! ```
 
-use lectern_kit::Name;
-use lectern_terms::rule::{Form, Operation, Pattern, Repeated, listed};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, Repeated, };
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::code::{Expr, Operand, PrimitiveCall, Test};
@@ -23,7 +22,7 @@ use super::compiler::{Compiler, Representation, Value};
 use super::loops::LoopHeader;
 
 /// The name of a hidden variable, for the element that a loop is matching or building.
-const ELEMENT: &str = "#element";
+const ELEMENT: &str = "element";
 
 /// A segment whose bounds in the list have been computed, but which is not yet matched.
 struct PendingSegment<'p> {
@@ -91,13 +90,13 @@ impl Compiler<'_, '_> {
     pub fn build_ellipsis(&mut self, repeated: &Repeated, body: &Pattern) -> Operand {
         let length = repeated.length.filter(|length| self.is_bound(*length));
         // For `e1, ..., en`, the list exists already.
-        if let Some(list) = body.as_variable().and_then(|name| self.variable(listed(name))) {
+        if let Some(list) = body.as_variable().and_then(|name| self.variable(name.whole_list())) {
             if let Some(length) = length {
                 self.match_length(length, &list.operand);
             }
             return list.operand;
         }
-        let element = Name::new(ELEMENT);
+        let element = Metavariable::hidden(ELEMENT);
         let header =
             LoopHeader { inputs: &repeated.over, outputs: &[element], length, index: None };
         self.compile_loop(&header, &|compiler| {
@@ -195,7 +194,7 @@ impl Compiler<'_, '_> {
         };
         match body.as_variable().filter(|name| repeated.over.contains(name)) {
             Some(element) => {
-                self.match_list_variable(listed(element), body.sort, &list);
+                self.match_list_variable(element.whole_list(), body.sort, &list);
                 if let Some(length) = repeated.length {
                     self.match_length(length, &list.operand);
                 }
@@ -206,7 +205,7 @@ impl Compiler<'_, '_> {
 
     /// Matches an ellipsis of a lone variable, such as `e1, ..., en`, which needs no loop. `name`
     /// is the variable for the whole list.
-    fn match_list_variable(&mut self, name: Name, element_sort: SortId, list: &Value) {
+    fn match_list_variable(&mut self, name: Metavariable, element_sort: SortId, list: &Value) {
         if let Some(bound_list) = self.variable(name) {
             self.emit_test(Test::Same(list.operand.clone(), bound_list.operand));
         } else if self.definition.grammar.is_surely_within(list.sort, element_sort) {
@@ -220,10 +219,10 @@ impl Compiler<'_, '_> {
     /// Matches an ellipsis such as `l1=t1, ..., ln=tn` with a loop, which matches `body` against
     /// each element. The loop goes through the lists that are bound already, and builds the rest.
     fn match_each_element(&mut self, repeated: &Repeated, body: &Pattern, list: Value) {
-        let (mut inputs, outputs): (Vec<Name>, Vec<Name>) =
-            repeated.over.iter().partition(|name| self.is_bound(listed(**name)));
-        let element = Name::new(ELEMENT);
-        self.bind(listed(element), list);
+        let (mut inputs, outputs): (Vec<Metavariable>, Vec<Metavariable>) =
+            repeated.over.iter().partition(|name| self.is_bound(name.whole_list()));
+        let element = Metavariable::hidden(ELEMENT);
+        self.bind(element.whole_list(), list);
         inputs.push(element);
         let header =
             LoopHeader { inputs: &inputs, outputs: &outputs, length: repeated.length, index: None };

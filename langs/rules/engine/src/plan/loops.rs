@@ -13,8 +13,8 @@
 //!     add s5 to s3, and drop s4 and s5
 //! ```
 
-use lectern_kit::{Name, Span};
-use lectern_terms::rule::{Form, Pattern, listed};
+use lectern_kit::{ Span};
+use lectern_terms::rule::{Metavariable, Form, Pattern, };
 use lectern_terms::term::{SortId, Term};
 
 use super::code::{Expr, LOOP_COUNTERS, Operand};
@@ -26,13 +26,13 @@ use crate::modes::ForEachLoop;
 /// `listed(x)` stands for the whole list.
 pub struct LoopHeader<'a> {
     /// The elements of the lists that the loop goes through.
-    pub inputs: &'a [Name],
+    pub inputs: &'a [Metavariable],
     /// The elements of the lists that the loop builds. The body must bind each of them.
-    pub outputs: &'a [Name],
+    pub outputs: &'a [Metavariable],
     /// The variable for the number of turns, if the rule names that number.
-    pub length: Option<Name>,
+    pub length: Option<Metavariable>,
     /// The variable that counts the turns from 1, if the rule has such a variable.
-    pub index: Option<Name>,
+    pub index: Option<Metavariable>,
 }
 
 /// What must be put back when the body of a loop has been compiled.
@@ -95,7 +95,7 @@ impl Compiler<'_, '_> {
         for ((name, element), slot) in header.outputs.iter().zip(outputs).zip(first_output_slot..) {
             let is_term = element.representation == Representation::Term;
             let element_sort = if is_term { element.sort } else { SortId::ANY };
-            self.bind(listed(*name), Value::list(Operand::Slot(slot), element_sort));
+            self.bind(name.whole_list(), Value::list(Operand::Slot(slot), element_sort));
             self.state.known_lengths.push(KnownLength { length, list: Operand::Slot(slot) });
         }
     }
@@ -104,7 +104,7 @@ impl Compiler<'_, '_> {
     fn input_lists(&mut self, header: &LoopHeader) -> Vec<Value> {
         let mut lists = Vec::new();
         for name in header.inputs {
-            if let Some(list) = self.variable(listed(*name)) {
+            if let Some(list) = self.variable(name.whole_list()) {
                 lists.push(Value { operand: self.in_slot(list.operand), ..list });
             }
         }
@@ -112,14 +112,14 @@ impl Compiler<'_, '_> {
     }
 
     /// A new name for the number of turns, for a loop whose rule does not name that number.
-    fn hidden_length_variable(&self) -> Name {
+    fn hidden_length_variable(&self) -> Metavariable {
         let serial = self.state.instructions.len() + self.state.variables.len();
-        Name::new(&format!("#turns{serial}"))
+        Metavariable::hidden(&format!("turns{serial}"))
     }
 
     /// Pushes the loop's counters and its empty output lists. Then starts a separate sequence of
     /// instructions for the body, in which the elements and the index are bound.
-    fn open_loop(&mut self, header: &LoopHeader, lists: &[Value], length: Name) -> OuterScope {
+    fn open_loop(&mut self, header: &LoopHeader, lists: &[Value], length: Metavariable) -> OuterScope {
         let first_loop_slot = self.state.slot_count;
         let length = self.variable(length).expect("mode analysis finds a loop's length first");
         // Counting the elements of a list pushes the count. Any other number must be copied.
@@ -154,7 +154,7 @@ impl Compiler<'_, '_> {
     }
 
     /// The element that a turn adds to an output list, as an ordinary term.
-    fn value_of_output(&mut self, name: Name) -> Value {
+    fn value_of_output(&mut self, name: Metavariable) -> Value {
         self.build_value(&Pattern::new(Form::Variable(name), SortId::ANY, Span::default()))
     }
 
@@ -180,7 +180,7 @@ fn leave_body(state: &mut CompilerState, outer: OuterScope) -> Vec<Instruction> 
     state.variables.truncate(outer.variable_count);
     state.matched.truncate(outer.matched_count);
     state.components.forget_slots_from(outer.slot_count);
-    let is_in_scope = |name: Name| state.variables.iter().any(|variable| variable.name == name);
+    let is_in_scope = |name: Metavariable| state.variables.iter().any(|variable| variable.name == name);
     state.known_lengths.retain(|known| {
         known.list.slot().is_none_or(|slot| slot < outer.slot_count) && is_in_scope(known.length)
     });

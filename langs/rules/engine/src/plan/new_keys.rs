@@ -4,7 +4,7 @@
 //! two conjuncts: make a new `ℓ` that avoids `σ`, and then test `ℓ ∉ dom σ`. The test is sure to
 //! pass. This file records which maps each new key avoids, so that such a test is not compiled.
 
-use lectern_terms::rule::{Form, Operation, Pattern, listed};
+use lectern_terms::rule::{Form, Operation, Pattern, };
 
 use super::compiler::{AbsentKey, Compiler, KnownLength, Value};
 use crate::modes::{Conjunct, ForEachLoop, Task};
@@ -36,7 +36,7 @@ impl Compiler<'_, '_> {
         };
         self.state.absent_keys.iter().any(|absent| {
             // The key may be one element of a list of new keys.
-            (absent.key == key || absent.key == listed(key)) && absent.map == map.operand
+            (absent.key == key || absent.key == key.whole_list()) && absent.map == map.operand
         })
     }
 

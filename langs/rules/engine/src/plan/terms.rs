@@ -10,9 +10,8 @@
 //!
 //! Binding `nv1` takes no instruction. The compiler only records that `nv1` is at `s0.0.0`.
 
-use lectern_kit::Name;
 use lectern_terms::grammar::Meaning;
-use lectern_terms::rule::{Form, Operation, Pattern};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::code::{Expr, Op, Operand, PrimitiveCall, Test};
@@ -106,7 +105,7 @@ impl Compiler<'_, '_> {
     }
 
     /// Binds a variable of some sort, with a test of the sort unless the value is sure to pass.
-    fn match_new_variable(&mut self, name: Name, sort: SortId, value: Value) {
+    fn match_new_variable(&mut self, name: Metavariable, sort: SortId, value: Value) {
         let grammar = &self.definition.grammar;
         let is_surely_of_sort = match value.representation {
             Representation::Term => grammar.is_surely_within(value.sort, sort),

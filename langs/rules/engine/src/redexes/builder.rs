@@ -13,11 +13,10 @@
 //!                                  class R:        n + n
 //! ```
 
-use lectern_kit::Name;
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::grammar::{Grammar, Shape};
-use lectern_terms::rule::{CoreRule, Form, Pattern, PremiseKind, RelationId};
+use lectern_terms::rule::{Metavariable, CoreRule, Form, Pattern, PremiseKind, RelationId};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 use rustc_hash::FxHashMap;
 
@@ -94,12 +93,12 @@ struct Translation {
     /// Whether the shape so far says all that the pattern says.
     is_exact: bool,
     /// The variables so far. A shape cannot say that a repeated variable stands for equal terms.
-    seen_variables: Vec<Name>,
+    seen_variables: Vec<Metavariable>,
 }
 
 /// The variable that a rule's only premise is about, and the class of that premise's relation.
 struct PremiseSubject {
-    variable: Name,
+    variable: Metavariable,
     class: ClassId,
 }
 

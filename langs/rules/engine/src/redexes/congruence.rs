@@ -12,10 +12,9 @@
 //!
 //! Every check here errs on the side of "no", which costs only speed.
 
-use lectern_kit::Name;
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::Relation;
-use lectern_terms::rule::{CoreRule, Form, Judgment, Operation, Pattern, PremiseKind, RelationId};
+use lectern_terms::rule::{Metavariable, CoreRule, Form, Judgment, Operation, Pattern, PremiseKind, RelationId};
 use lectern_terms::term::SortId;
 
 use crate::modes::{Conjunct, ModedRule, Task, given_variable};
@@ -86,7 +85,7 @@ pub fn sort_of_unchanged_context(
     let Form::Plug(context, _) = &*before.form else { return None };
     let Form::Plug(context_after, _) = &*after.form else { return None };
     let patterns = all_patterns(moded_rule)?;
-    let count_uses = |wanted: Name| {
+    let count_uses = |wanted: Metavariable| {
         let variables = patterns.iter().flat_map(|pattern| pattern.variables());
         variables.filter(|(name, _)| *name == wanted).count()
     };
@@ -113,15 +112,15 @@ pub fn result_place(relation: &Relation) -> Option<usize> {
 /// What is known of the variables of a rule, while its components are checked.
 struct RuleVariables {
     /// The variables that have been met so far.
-    bound: Vec<Name>,
+    bound: Vec<Metavariable>,
     /// The variables whose values stay the same while the part of the term takes steps.
-    steady: Vec<Name>,
+    steady: Vec<Metavariable>,
 }
 
 impl RuleVariables {
     /// The variables of a rule that takes `term` apart, and whose premise is `old_part → new_part`.
-    fn of(term: &Pattern, old_part: Name, new_part: Name) -> RuleVariables {
-        let mut bound: Vec<Name> = term.variables().iter().map(|(name, _)| *name).collect();
+    fn of(term: &Pattern, old_part: Metavariable, new_part: Metavariable) -> RuleVariables {
+        let mut bound: Vec<Metavariable> = term.variables().iter().map(|(name, _)| *name).collect();
         let steady = bound.iter().copied().filter(|name| *name != old_part).collect();
         bound.push(new_part);
         RuleVariables { bound, steady }
@@ -229,7 +228,7 @@ fn is_computation(pattern: &Pattern) -> bool {
     }
 }
 
-fn mentions(pattern: &Pattern, variable: Name) -> bool {
+fn mentions(pattern: &Pattern, variable: Metavariable) -> bool {
     pattern.variables().iter().any(|(name, _)| *name == variable)
 }
 

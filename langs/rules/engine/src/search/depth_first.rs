@@ -23,6 +23,7 @@ use lectern_kit::{Limit, Shared, Span, limit};
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::term::Term;
 
+use crate::cycles::{NEARBY_GOALS, nearest_repeat};
 use super::premise::PremiseTraits;
 use super::variants::SeenAnswers;
 use crate::engine::Engine;
@@ -32,8 +33,6 @@ use crate::modes::NumberedRule;
 use crate::plan::Purpose;
 use crate::verdict::{Answers, Blame, Halt, Reason, Request, Verdict, Wanted};
 
-/// How many of the innermost goals in progress are looked at, to find a repeat or a recurring rule.
-const ANCESTOR_WINDOW: usize = 64;
 /// The effort that asking for a goal costs, in a search that may not end.
 const GOAL_EFFORT: u64 = 30;
 /// The effort for guessing terms to evaluate, as `?t → 1` needs: about a third of a second.
@@ -263,17 +262,18 @@ impl<'r> DepthFirst<'r> {
 
     /// The reason for giving up at a frame. It names the rule that recurs most among the ancestors.
     fn unending(&self, index: FrameIndex) -> Reason {
-        let frames = self.ancestors(index).take(ANCESTOR_WINDOW).map(|index| self.frame(index));
+        let frames = self.ancestors(index).take(NEARBY_GOALS).map(|index| self.frame(index));
         let nonstructural = frames.filter(|frame| !frame.premise.is_structural);
         Reason::unending(nonstructural.filter_map(GoalFrame::needed_by))
     }
 
     /// The nearest frame, from `parent` outward, that is already working on `goal`.
     fn ancestor_with_goal(&self, parent: FrameIndex, goal: &Goal) -> Option<FrameIndex> {
-        self.ancestors(parent).take(ANCESTOR_WINDOW).find(|ancestor| {
-            let earlier = &self.frame(*ancestor).goal;
-            goal.may_repeat(earlier) && goal.repeats(earlier)
-        })
+        let candidates = self.ancestors(parent).map(|ancestor| {
+            let earlier = &*self.frame(ancestor).goal;
+            (ancestor, goal.may_repeat(earlier).then_some(earlier))
+        });
+        nearest_repeat(goal, candidates, NEARBY_GOALS)
     }
 
     /// Abandons the frame `top`, which was just pushed, because the frame `earlier` has the same

@@ -7,9 +7,8 @@
 //! - If asked to, it goes on to evaluate a term whose typing premise has failed.
 //! - A stuck evaluation is reported at once, unless backtracking could change its goal.
 
-use lectern_kit::Name;
 use lectern_syntax::grammar::RelationStyle;
-use lectern_terms::rule::Pattern;
+use lectern_terms::rule::{Metavariable, Pattern};
 use lectern_terms::term::Term;
 
 use super::execution::Execution;
@@ -140,6 +139,6 @@ fn depends_on_earlier_results(input: &ModedRule, position: usize) -> bool {
     })
 }
 
-fn variables_in<'p>(patterns: impl Iterator<Item = &'p Pattern>) -> Vec<Name> {
+fn variables_in<'p>(patterns: impl Iterator<Item = &'p Pattern>) -> Vec<Metavariable> {
     patterns.flat_map(Pattern::variables).map(|(name, _)| name).collect()
 }

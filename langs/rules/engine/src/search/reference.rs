@@ -10,6 +10,7 @@
 
 use std::rc::Rc;
 
+use crate::cycles::repeats_any;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
 use crate::interpreter::{Interpreter, Scope};
@@ -36,8 +37,8 @@ impl<'a> Reference<'a> {
 
     /// Whether the goal is already in progress, somewhere between here and the root.
     fn is_working_on(&self, goal: &Goal) -> bool {
-        std::iter::successors(self.caller, |caller| caller.solver.caller)
-            .any(|caller| goal.repeats(caller.goal))
+        let callers = std::iter::successors(self.caller, |caller| caller.solver.caller);
+        repeats_any(goal, callers.map(|caller| caller.goal), usize::MAX)
     }
 }
 

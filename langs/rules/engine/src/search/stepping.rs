@@ -11,12 +11,14 @@
 //! A run that has no step to take, and yet is not final, is stuck. A run that comes back to an
 //! earlier configuration is reported as a loop.
 
+use std::rc::Rc;
+
 use lectern_kit::{Limit, Shared, limit};
 use lectern_syntax::grammar::{Relation, Stepping};
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::{Term, collect_terms};
-use rustc_hash::FxHashMap;
 
+use crate::cycles::{CycleWatch, GoalHistory};
 use super::repeated::RepeatedSearch;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal, Proof};
@@ -113,29 +115,18 @@ impl<'d> SmallSteps<'d> {
         let may_refocus = purpose == Purpose::Answer && !engine.sees_unknowns(&goal);
         let mut refocusing = Refocusing::new(may_refocus);
 
-        // Cycles are found by Brent's method: each configuration is compared with one checkpoint,
-        // and the checkpoint moves forward after 1, 2, 4, ... steps.
-        let mut checkpoint = goal.clone();
-        let mut steps_since_checkpoint = 0_usize;
-        let mut checkpoint_interval = 1;
-        // A run whose steps are shown must stop at the first repeat, so it keeps every
-        // configuration.
-        #[expect(
-            clippy::mutable_key_type,
-            reason = "the cells in a map are caches, and not hashed"
-        )]
-        let mut step_numbers = FxHashMap::default();
+        let mut steps_taken = 0;
+        let mut cycle_watch = CycleWatch::starting_at(Rc::new(goal.clone()));
+        // A run whose steps are shown must stop at its first repeat.
+        let mut history = (purpose == Purpose::Prove).then(GoalHistory::default);
 
         while !is_final(&goal)? {
             let has_refocused = refocusing.try_steps(engine, &mut goal)?;
             if has_refocused && is_final(&goal)? {
                 break;
             }
-            if purpose == Purpose::Prove {
-                let number = step_numbers.len();
-                if let Some(earlier) = step_numbers.insert(ConfigurationKey(goal.clone()), number) {
-                    return Err(self.report_cycle(engine, goal, number - earlier));
-                }
+            if let Some(length) = history.as_mut().and_then(|history| history.add(&goal)) {
+                return Err(self.report_cycle(engine, goal, length));
             }
 
             let Some(answer) = step_search.first(&goal)? else {
@@ -154,22 +145,20 @@ impl<'d> SmallSteps<'d> {
             };
             tidy_after_step(engine, &mut goal, &mut collector, purpose)?;
 
-            steps_since_checkpoint += 1;
-            if goal.may_repeat(&checkpoint) && goal.repeats(&checkpoint) {
+            steps_taken += 1;
+            cycle_watch.count_goal();
+            if cycle_watch.watched().is_some_and(|watched| goal.may_repeat(watched) && goal.repeats(watched)) {
                 if !refocusing.has_taken_steps {
-                    return Err(self.report_cycle(engine, goal, steps_since_checkpoint));
+                    let length = steps_taken - cycle_watch.position();
+                    return Err(self.report_cycle(engine, goal, length));
                 }
                 // Refocusing has taken steps that were not counted. To learn the cycle's length,
                 // go round once more without refocusing.
                 let may_refocus = false;
                 refocusing = Refocusing::new(may_refocus);
-                steps_since_checkpoint = 0;
-                checkpoint_interval = usize::MAX;
-            }
-            if steps_since_checkpoint == checkpoint_interval {
-                checkpoint = goal.clone();
-                steps_since_checkpoint = 0;
-                checkpoint_interval *= 2;
+                cycle_watch.watch_for_good(Rc::new(goal.clone()), steps_taken);
+            } else if cycle_watch.wants_new_goal() {
+                cycle_watch.watch(Rc::new(goal.clone()), steps_taken);
             }
         }
         Ok(self.ending_at(&goal.given, goal.state))
@@ -212,22 +201,4 @@ fn tidy_after_step(
         collector.collect(engine, &mut goal.state, store, &goal.given);
     }
     Ok(())
-}
-
-/// A configuration as the key of a map. Two keys are equal if one goal [repeats](Goal::repeats) the
-/// other, so a run that prints as it goes round is not taken for a loop.
-struct ConfigurationKey(Goal);
-
-impl PartialEq for ConfigurationKey {
-    fn eq(&self, other: &ConfigurationKey) -> bool {
-        self.0.repeats(&other.0)
-    }
-}
-
-impl Eq for ConfigurationKey {}
-
-impl std::hash::Hash for ConfigurationKey {
-    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
-        (&self.0, self.0.state.emitted()).hash(hasher);
-    }
 }

@@ -12,11 +12,10 @@
 
 use std::rc::Rc;
 
-use lectern_kit::Name;
 use lectern_terms::grammar::Grammar;
-use lectern_terms::rule::{
+use lectern_terms::rule::{Metavariable, 
     Apartness, Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Threading,
-    listed, unlisted,
+     
 };
 use lectern_terms::term::{SortId, head};
 
@@ -73,7 +72,7 @@ impl ClauseDraft<'_> {
 
     /// Whether the part of the rule that first determines a binder has the binder as a free name.
     /// A closure `⦇x, e, ρ⦈` has `x` so, if its form does not say that `x` is bound in `e`.
-    fn is_pinned(&self, name: Name, occurrences: &[Occurrence]) -> bool {
+    fn is_pinned(&self, name: Metavariable, occurrences: &[Occurrence]) -> bool {
         let determines_name = |occurrence: &&Occurrence| {
             occurrence.name == name
                 && !occurrence.is_computed
@@ -91,7 +90,7 @@ impl ClauseDraft<'_> {
     }
 
     /// Whether the premise could be what gives the metavariable its value.
-    fn may_find(&self, premise: &PremiseKind, name: Name) -> bool {
+    fn may_find(&self, premise: &PremiseKind, name: Metavariable) -> bool {
         let has_name = |pattern: &Pattern| has_variable(pattern, name);
         match premise.innermost() {
             PremiseKind::Judgment(judgment) => {
@@ -112,7 +111,7 @@ impl ClauseDraft<'_> {
         // Local binders, as in the arms of a `case`, need only differ within each element of a list.
         let is_local = |binder: &Occurrence| {
             binder.usage == Usage::Binder { is_local: true }
-                && binder.name == listed(unlisted(binder.name))
+                && binder.name == binder.name.innermost().whole_list()
         };
         let is_per_element = is_local(a) && is_local(b);
         let names_of = |binder: &Occurrence| {
@@ -128,7 +127,7 @@ impl ClauseDraft<'_> {
                 let mut differ =
                     condition(Operation::Apart(Apartness::NotFree), vec![first.clone(), second]);
                 if is_per_element {
-                    let over = vec![unlisted(a.name), unlisted(b.name)];
+                    let over = vec![a.name.innermost(), b.name.innermost()];
                     differ = PremiseKind::Each {
                         repeated: Repeated { over, ..Repeated::default() },
                         index: None,
@@ -221,8 +220,8 @@ impl ClauseDraft<'_> {
 
 /// Whether the binders `a` and `b` need a condition that they differ. They do if their scopes
 /// overlap, unless the rule only passes both along unchanged, as a congruence rule does.
-fn must_differ(a: Name, b: Name, occurrences: &[Occurrence]) -> bool {
-    let is_at_or_under = |occurrence: &Occurrence, binder: Name| {
+fn must_differ(a: Metavariable, b: Metavariable, occurrences: &[Occurrence]) -> bool {
+    let is_at_or_under = |occurrence: &Occurrence, binder: Metavariable| {
         occurrence.binders.contains(&binder)
             || (occurrence.name == binder && occurrence.is_binder())
     };
@@ -240,7 +239,7 @@ fn must_differ(a: Name, b: Name, occurrences: &[Occurrence]) -> bool {
 }
 
 /// Whether the metavariable occurs on the left side of the conclusion.
-fn is_on_left(name: Name, occurrences: &[Occurrence]) -> bool {
+fn is_on_left(name: Metavariable, occurrences: &[Occurrence]) -> bool {
     occurrences
         .iter()
         .any(|occurrence| occurrence.part == RulePart::Left && occurrence.name == name)

@@ -6,8 +6,8 @@
 use std::ops::Deref;
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Name};
-use lectern_terms::rule::{
+use lectern_kit::{Diagnostic, };
+use lectern_terms::rule::{Metavariable, 
     Clause, ComponentSet, CoreRule, Judgment, Pattern, Position, Premise, RelationId, SearchHints,
 };
 use lectern_terms::term::{ConstructorId, head};
@@ -170,8 +170,8 @@ impl CoreLanguage {
         // part must be new to all. That goes for the names of the components' first values too.
         let bodies = theorem.conclusions.iter().chain([&theorem.hypothesis]);
         let written = bodies.flat_map(Body::patterns).flat_map(Pattern::variables);
-        let mut taken: Vec<Name> = written.map(|(name, _)| name).collect();
-        taken.extend(signature.grammar.components.iter().map(|component| component.name));
+        let mut taken: Vec<Metavariable> = written.map(|(name, _)| name).collect();
+        taken.extend(signature.grammar.components.iter().map(|component| Metavariable::written(component.name)));
         let mut elaborate_part = |body: &Body, given: Vec<Pattern>| {
             let role = ClauseRole::TopLevel { allows_unknowns: only_searches(signature, body) };
             let mut draft =

@@ -10,8 +10,7 @@
 
 use std::rc::Rc;
 
-use lectern_kit::Name;
-use lectern_terms::rule::{Form, Operation, Pattern, Position, Premise, PremiseKind, Threading};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, Position, Premise, PremiseKind, Threading};
 
 use super::draft::{ClauseDraft, add_matched_names, condition};
 use super::linearity::Linearity;
@@ -165,7 +164,7 @@ impl ClauseDraft<'_> {
 
     /// How often the author wrote the metavariable. Threading has copied some patterns, but a copy
     /// has the span of its original and so is not counted again.
-    fn written_mentions(&self, name: Name) -> usize {
+    fn written_mentions(&self, name: Metavariable) -> usize {
         let mut spans = Vec::new();
         for pattern in self.patterns() {
             pattern.visit(&mut |part| {

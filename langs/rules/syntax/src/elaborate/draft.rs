@@ -4,9 +4,9 @@
 //! of a theorem. Each step of elaboration is a method of [`ClauseDraft`], in a file of its own, and
 //! changes the draft in place. This file has the helpers that those steps share.
 
-use lectern_kit::{Name, Span};
-use lectern_terms::rule::{
-    Form, Operation, Pattern, Position, Premise, PremiseKind, RelationId, unlisted,
+use lectern_kit::{ Span};
+use lectern_terms::rule::{MetavariableKind, Metavariable, 
+    Form, Operation, Pattern, Position, Premise, PremiseKind, RelationId, 
 };
 use lectern_terms::term::SortId;
 
@@ -30,7 +30,7 @@ pub struct ClauseDraft<'a> {
     pub premises: Vec<Premise>,
     /// The names that a new metavariable must not have. If this is empty when a new metavariable is
     /// first needed, it is filled with the names of the clause's own metavariables.
-    pub taken: Vec<Name>,
+    pub taken: Vec<Metavariable>,
 }
 
 /// What a clause is for. Some conventions apply only to some kinds of clause.
@@ -88,20 +88,20 @@ impl ClauseDraft<'_> {
     }
 
     /// How often a metavariable stands in the clause, as an element or as a whole list.
-    pub fn mentions(&self, name: Name) -> usize {
-        let element = unlisted(name);
+    pub fn mentions(&self, name: Metavariable) -> usize {
+        let element = name.innermost();
         let mut count = 0;
         for pattern in self.patterns() {
             pattern.visit(&mut |part| {
-                count += usize::from(part.as_variable().map(unlisted) == Some(element))
+                count += usize::from(part.as_variable().map(Metavariable::innermost) == Some(element))
             });
         }
         count
     }
 
     /// The index of the component with exactly this name, if there is such a component.
-    pub fn component_named(&self, name: Name) -> Option<usize> {
-        self.signature.grammar.components.iter().position(|component| component.name == name)
+    pub fn component_named(&self, name: Metavariable) -> Option<usize> {
+        self.signature.grammar.components.iter().position(|component| Metavariable::written(component.name) == name)
     }
 
     /// A new metavariable. For the stem `σ`, it is the first of `σ1`, `σ2`, ... that is not taken.
@@ -109,11 +109,11 @@ impl ClauseDraft<'_> {
         if self.taken.is_empty() {
             let mut names = Vec::new();
             self.patterns().for_each(|pattern| {
-                pattern.visit(&mut |part| names.extend(part.as_variable().map(unlisted)))
+                pattern.visit(&mut |part| names.extend(part.as_variable().map(Metavariable::innermost)))
             });
             self.taken = names;
         }
-        let mut names = (1..).map(|number| Name::new(&format!("{stem}{number}")));
+        let mut names = (1..).map(|number| Metavariable::new(MetavariableKind::Written, format!("{stem}{number}")));
         let name = names.find(|name| !self.taken.contains(name)).expect("there are ever more");
         self.taken.push(name);
         Pattern::new(Form::Variable(name), sort, Span::default())
@@ -135,9 +135,9 @@ pub fn condition(operation: Operation, operands: Vec<Pattern>) -> PremiseKind {
 
 /// Adds to `names` the metavariables that matching the pattern would determine. A list of
 /// metavariables is added under the name of its elements.
-pub fn add_matched_names(pattern: &Pattern, names: &mut Vec<Name>) {
+pub fn add_matched_names(pattern: &Pattern, names: &mut Vec<Metavariable>) {
     match &*pattern.form {
-        Form::Variable(name) => names.push(unlisted(*name)),
+        Form::Variable(name) => names.push(name.innermost()),
         Form::Ellipsis(repeated, body) => {
             names.extend(repeated.length);
             add_matched_names(body, names);
@@ -150,6 +150,6 @@ pub fn add_matched_names(pattern: &Pattern, names: &mut Vec<Name>) {
 }
 
 /// Whether the metavariable occurs in the pattern. For a list, an element of the list must occur.
-pub fn has_variable(pattern: &Pattern, name: Name) -> bool {
-    pattern.any(&|part| part.as_variable() == Some(unlisted(name)))
+pub fn has_variable(pattern: &Pattern, name: Metavariable) -> bool {
+    pattern.any(&|part| part.as_variable() == Some(name.innermost()))
 }

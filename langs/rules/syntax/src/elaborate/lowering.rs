@@ -10,8 +10,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Name, Span};
-use lectern_terms::rule::{
+use lectern_kit::{Diagnostic,  Span};
+use lectern_terms::rule::{Metavariable, 
     ComponentSet, Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Syntax,
     Threading,
 };
@@ -223,7 +223,7 @@ fn added_premise(kind: PremiseKind, position: Position) -> Premise {
 /// inside a `for each`, and adds the equation's new metavariable to the lists that `repeated` is over.
 fn for_each_element(
     repeated: &mut Repeated,
-    index: Option<Name>,
+    index: Option<Metavariable>,
     equation: PremiseKind,
 ) -> PremiseKind {
     let (named, _) = equation.variables()[0];
@@ -239,7 +239,7 @@ fn for_each_element(
 }
 
 /// The pattern with each of these metavariables replaced by a wildcard for its sort.
-fn with_wildcards(pattern: &Pattern, wildcards: &[Name]) -> Pattern {
+fn with_wildcards(pattern: &Pattern, wildcards: &[Metavariable]) -> Pattern {
     let node = |id, field| pattern.with_form(Form::Node(id, vec![field], Syntax::Abstract));
     match &*pattern.form {
         _ if pattern.variables().iter().all(|(name, _)| !wildcards.contains(name)) => {

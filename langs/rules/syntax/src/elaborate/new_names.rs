@@ -6,8 +6,7 @@
 //! | `ℓ1, ..., ℓn ∉ dom σ` | `distinct([ℓ1, ..., ℓn])` |
 //! | `fresh y` | `y` is apart from each term of the conclusion that is determined without `y` |
 
-use lectern_kit::Name;
-use lectern_terms::rule::{Apartness, Form, Operation, Pattern, PremiseKind, unlisted};
+use lectern_terms::rule::{Metavariable, Apartness, Form, Operation, Pattern, PremiseKind, };
 use lectern_terms::term::SortId;
 
 use super::draft::{ClauseDraft, ClauseRole, condition, has_variable};
@@ -22,7 +21,7 @@ impl ClauseDraft<'_> {
 
     /// The metavariables for which a value may be invented: those that bind, or that are asked to be
     /// new. A metavariable that a search may yet find is left out, and its `∉` is a test that waits.
-    pub fn inventable(&self, occurrences: &[Occurrence]) -> Vec<Name> {
+    pub fn inventable(&self, occurrences: &[Occurrence]) -> Vec<Metavariable> {
         let grammar = &self.signature.grammar;
         let can_be_key = |sort| {
             let key_sorts = [SortId::NAME, SortId::LOCATION, SortId::INTEGER];
@@ -52,20 +51,20 @@ impl ClauseDraft<'_> {
     /// Requires the new names of one sort to differ from each other, and the new locations likewise.
     pub fn keep_new_names_distinct(
         &mut self,
-        inventable: &[Name],
+        inventable: &[Metavariable],
         schedule: &Schedule,
         occurrences: &[Occurrence],
     ) {
         let grammar = &self.signature.grammar;
-        let is_new = |name: &&Name| {
-            let element = unlisted(**name);
+        let is_new = |name: &&Metavariable| {
+            let element = name.innermost();
             let mut asked =
                 self.premises.iter().filter_map(|premise| asked_to_be_new(&premise.kind));
             schedule.undetermined.contains(&element)
                 && asked.any(|variable| variable.as_variable() == Some(element))
         };
         let first_occurrence =
-            |name: &Name| occurrences.iter().find(|occurrence| occurrence.name == *name);
+            |name: &Metavariable| occurrences.iter().find(|occurrence| occurrence.name == *name);
         // As a part of a list, a new name is `x`, and a list of new names is `x...`.
         let as_part_of_list = |occurrence: &Occurrence| {
             let whole = occurrence.whole();
@@ -107,7 +106,7 @@ impl ClauseDraft<'_> {
             occurrences.iter().any(|usage| usage.part == part && usage.is_free_use_of(fresh.name))
         };
         let is_binder =
-            |name: Name| occurrences.iter().any(|usage| usage.name == name && usage.is_binder());
+            |name: Metavariable| occurrences.iter().any(|usage| usage.name == name && usage.is_binder());
         if is_free_in(RulePart::Left) {
             return;
         }
@@ -132,16 +131,16 @@ impl ClauseDraft<'_> {
         }
     }
 
-    fn is_declared_fresh(&self, name: Name) -> bool {
+    fn is_declared_fresh(&self, name: Metavariable) -> bool {
         self.premises.iter().any(|premise| match premise.kind.innermost() {
-            PremiseKind::Fresh(variable) => variable.as_variable() == Some(unlisted(name)),
+            PremiseKind::Fresh(variable) => variable.as_variable() == Some(name.innermost()),
             _ => false,
         })
     }
 
     /// Whether unification may yet give the metavariable a value. That is so if the rule only passes
     /// the metavariable to searches or has it in the conclusion, and computes nothing from it.
-    fn may_be_found(&self, name: Name, occurrences: &[Occurrence]) -> bool {
+    fn may_be_found(&self, name: Metavariable, occurrences: &[Occurrence]) -> bool {
         let has_unknowns = matches!(
             self.role,
             ClauseRole::Search(_) | ClauseRole::TopLevel { allows_unknowns: true }

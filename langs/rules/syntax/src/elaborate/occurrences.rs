@@ -10,10 +10,9 @@
 //! The conclusion has `t` and `T` in the scope of `X`, so they are *inside*, and may have `X` free.
 //! `Γ` is *outside*. `binders.rs` and `new_names.rs` use this to add conditions such as `X ∉ FV(Γ)`.
 
-use lectern_kit::Name;
 use lectern_terms::grammar::Grammar;
-use lectern_terms::rule::{
-    Form, Operation, Pattern, Position, PremiseKind, Repeated, listed, unlisted,
+use lectern_terms::rule::{Metavariable, 
+    Form, Operation, Pattern, Position, PremiseKind, Repeated,  
 };
 use lectern_terms::term::SortId;
 
@@ -23,14 +22,14 @@ use super::schedule::Schedule;
 /// One occurrence of a metavariable in a rule.
 pub struct Occurrence {
     /// The name of the metavariable. Under an ellipsis, this is the name of the whole list.
-    pub name: Name,
+    pub name: Metavariable,
     pub variable: Pattern,
     pub part: RulePart,
     pub usage: Usage,
     /// The metavariables for the names that are bound around the occurrence, outermost first.
-    pub binders: Vec<Name>,
+    pub binders: Vec<Metavariable>,
     /// The metavariables for the names that a substitution around the occurrence replaces.
-    pub substituted: Vec<Name>,
+    pub substituted: Vec<Metavariable>,
     /// The occurrence is in a call or an operation, so matching cannot determine it.
     pub is_computed: bool,
 }
@@ -61,9 +60,9 @@ pub enum Usage {
 #[derive(Default)]
 pub struct NameScope {
     /// The metavariables that may have the name free.
-    pub inside: Vec<Name>,
+    pub inside: Vec<Metavariable>,
     /// The metavariables that are determined with no regard to the name.
-    pub outside: Vec<Name>,
+    pub outside: Vec<Metavariable>,
     /// The indices of the premises that go under the binder. Such a premise has the name, or some
     /// metavariable that is inside, with no binder of the name around.
     pub opening_premises: Vec<usize>,
@@ -71,11 +70,11 @@ pub struct NameScope {
 
 impl Occurrence {
     /// Whether a use of the name at this occurrence would be bound or replaced.
-    pub fn is_covered_by(&self, name: Name) -> bool {
+    pub fn is_covered_by(&self, name: Metavariable) -> bool {
         self.binders.contains(&name) || self.substituted.contains(&name)
     }
 
-    pub fn is_free_use_of(&self, name: Name) -> bool {
+    pub fn is_free_use_of(&self, name: Metavariable) -> bool {
         self.name == name && self.usage == Usage::Term && !self.is_covered_by(name)
     }
 
@@ -89,13 +88,13 @@ impl Occurrence {
 
     /// The metavariable as a term by itself: `x`, or `[x...]` if it is under an ellipsis.
     pub fn whole(&self) -> Pattern {
-        let mut name = unlisted(self.name);
+        let mut name = self.name.innermost();
         let mut whole = self.variable.with_form(Form::Variable(name));
         while name != self.name {
             let repeated = Repeated { over: vec![name], ..Repeated::default() };
             let ellipsis = self.variable.with_form(Form::Ellipsis(repeated, whole));
             whole = Pattern::new(Form::List(vec![ellipsis]), SortId::LIST, self.variable.span);
-            name = listed(name);
+            name = name.whole_list();
         }
         whole
     }
@@ -129,7 +128,7 @@ impl ClauseDraft<'_> {
     /// its metavariables before the premises do.
     pub fn scope_of(
         &self,
-        name: Name,
+        name: Metavariable,
         occurrences: &[Occurrence],
         right_is_given: bool,
     ) -> NameScope {
@@ -137,7 +136,7 @@ impl ClauseDraft<'_> {
         let matched_in = |part: RulePart| {
             occurrences.iter().filter(move |found| found.part == part && !found.is_computed)
         };
-        let uses_in = |part: RulePart, variable: Name| {
+        let uses_in = |part: RulePart, variable: Metavariable| {
             matched_in(part).filter(move |occurrence| occurrence.name == variable)
         };
         let is_covered = |occurrence: &Occurrence| occurrence.is_covered_by(name);
@@ -177,7 +176,7 @@ impl ClauseDraft<'_> {
 
 impl NameScope {
     /// Puts a metavariable inside or outside, unless it has been classified already.
-    fn classify(&mut self, variable: Name, is_inside: bool) {
+    fn classify(&mut self, variable: Metavariable, is_inside: bool) {
         if self.inside.contains(&variable) || self.outside.contains(&variable) {
             return;
         }
@@ -190,10 +189,10 @@ impl NameScope {
 fn occurrences_in(
     grammar: &Grammar,
     patterns: &[&Pattern],
-    variables: Vec<(Name, &Pattern)>,
+    variables: Vec<(Metavariable, &Pattern)>,
     part: RulePart,
 ) -> Vec<Occurrence> {
-    let plain_occurrence = |(name, variable): &(Name, &Pattern)| Occurrence {
+    let plain_occurrence = |(name, variable): &(Metavariable, &Pattern)| Occurrence {
         name: *name,
         variable: Pattern::clone(variable),
         part,
@@ -204,8 +203,8 @@ fn occurrences_in(
     };
     let mut all: Vec<_> = variables.iter().map(plain_occurrence).collect();
     // Two occurrences of one metavariable are equal as patterns, so they are told apart by address.
-    let indices_of = |inner: &[(Name, &Pattern)]| -> Vec<usize> {
-        let index_of = |(_, wanted): &(Name, &Pattern)| {
+    let indices_of = |inner: &[(Metavariable, &Pattern)]| -> Vec<usize> {
+        let index_of = |(_, wanted): &(Metavariable, &Pattern)| {
             variables.iter().position(|(_, variable)| std::ptr::eq(*variable, *wanted))
         };
         inner.iter().filter_map(index_of).collect()

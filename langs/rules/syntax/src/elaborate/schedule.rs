@@ -12,8 +12,7 @@
 //! A premise either *builds* a pattern, from metavariables that are known, or *matches* the pattern
 //! against a term, which determines its metavariables. `e ⇓ n` builds `e` and matches `n`.
 
-use lectern_kit::Name;
-use lectern_terms::rule::{ComponentSet, Pattern, Position, PremiseKind, unlisted};
+use lectern_terms::rule::{Metavariable, ComponentSet, Pattern, Position, PremiseKind, };
 
 use super::access::Access;
 use super::draft::{ClauseDraft, add_matched_names};
@@ -22,9 +21,9 @@ pub struct Schedule {
     /// The premises in an order in which they can run, given the conclusion's left side.
     pub steps: Vec<ScheduledPremise>,
     /// The metavariables that something needs, and that nothing has determined by then.
-    pub undetermined: Vec<Name>,
+    pub undetermined: Vec<Metavariable>,
     /// The metavariables that the conclusion's left side or some premise determines.
-    pub matched: Vec<Name>,
+    pub matched: Vec<Metavariable>,
 }
 
 pub struct ScheduledPremise {
@@ -124,7 +123,7 @@ impl Scheduler<'_> {
         for supplier in 0..self.queue.len() {
             let kind = self.kind(supplier);
             let may_supply = kind.can_determine()
-                && kind.variables().iter().any(|(name, _)| needs.contains(&unlisted(*name)));
+                && kind.variables().iter().any(|(name, _)| needs.contains(&name.innermost()));
             if may_supply
                 && !visited.contains(&supplier)
                 && let Some(ready) = self.ready_premise_for(supplier, visited)
@@ -136,7 +135,7 @@ impl Scheduler<'_> {
     }
 
     /// The metavariables that the premise must build from, and that are not known yet.
-    fn needs(&self, at: usize) -> Vec<Name> {
+    fn needs(&self, at: usize) -> Vec<Metavariable> {
         let kind = self.kind(at);
         if matches!(kind, PremiseKind::Fresh(_) | PremiseKind::Unknown(_)) {
             return Vec::new();
@@ -184,9 +183,9 @@ impl Scheduler<'_> {
 
     /// The metavariables of a pattern that no earlier step has met. The name of a component is never
     /// missing, since the name stands for the component until something binds the name.
-    fn missing(&self, pattern: &Pattern) -> Vec<Name> {
+    fn missing(&self, pattern: &Pattern) -> Vec<Metavariable> {
         let mut names = Vec::new();
-        pattern.visit(&mut |part| names.extend(part.as_variable().map(unlisted)));
+        pattern.visit(&mut |part| names.extend(part.as_variable().map(Metavariable::innermost)));
         names.retain(|name| {
             !self.schedule.matched.contains(name)
                 && !self.schedule.undetermined.contains(name)

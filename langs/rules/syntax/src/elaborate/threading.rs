@@ -13,8 +13,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Name, Span};
-use lectern_terms::rule::{
+use lectern_kit::{ Span};
+use lectern_terms::rule::{Metavariable, 
     Chain, ComponentSet, Form, Judgment, Operation, Pattern, PremiseKind, Threading,
 };
 
@@ -34,7 +34,7 @@ struct ComponentState {
 struct Threader<'a, 'd> {
     draft: &'a mut ClauseDraft<'d>,
     /// The metavariables that threading has added to the rule.
-    added: Vec<Name>,
+    added: Vec<Metavariable>,
 }
 
 /// Whether a pattern is matched against a term, or a term is built from the pattern.
@@ -46,7 +46,7 @@ enum PatternUse {
 
 impl ClauseDraft<'_> {
     /// Threads the components through the clause. Returns the metavariables that this has added.
-    pub fn thread(&mut self, schedule: &Schedule) -> Vec<Name> {
+    pub fn thread(&mut self, schedule: &Schedule) -> Vec<Metavariable> {
         if self.signature.grammar.components.is_empty() {
             return Vec::new();
         }
@@ -76,18 +76,18 @@ impl ClauseDraft<'_> {
 impl Threader<'_, '_> {
     /// Puts every component on the left of the conclusion, and returns the first state. A component
     /// goes by its own name, unless that is among the names which the rule has `matched`.
-    fn thread_left_side(&mut self, matched: &[Name]) -> ComponentState {
+    fn thread_left_side(&mut self, matched: &[Metavariable]) -> ComponentState {
         let mut state = ComponentState { components: Vec::new(), rebound: ComponentSet::EMPTY };
         let reserved = self.draft.taken.clone();
         for (index, component) in self.draft.signature.grammar.components.iter().enumerate() {
             state.components.push(match pattern_for(&self.draft.before, index) {
                 Some(pattern) => pattern.clone(),
-                None if matched.contains(&component.name) || reserved.contains(&component.name) => {
+                None if matched.contains(&Metavariable::written(component.name)) || reserved.contains(&Metavariable::written(component.name)) => {
                     self.new_variable(index)
                 }
                 None => {
-                    self.added.push(component.name);
-                    Pattern::new(Form::Variable(component.name), component.sort, Span::default())
+                    self.added.push(Metavariable::written(component.name));
+                    Pattern::new(Form::Variable(Metavariable::written(component.name)), component.sort, Span::default())
                 }
             });
         }

@@ -60,7 +60,10 @@ impl Options {
         }
         let Options { manual, lexicon, .. } = self;
         match declaration.keyword {
-            "language" => manual.name = declaration.rest.quote(),
+            "language" => {
+let line = declaration.rest.quote();
+manual.name = line.split_once(" # ").map_or(&*line, |(name, _comment)| name).into();
+}
             "summary" => manual.summary = declaration.rest.text(),
             "help" => add_help_section(&mut manual.card, declaration),
             "extension" => {

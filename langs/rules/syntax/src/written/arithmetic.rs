@@ -12,9 +12,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::Name;
 use lectern_terms::grammar::{Grammar, Item};
-use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, Syntax};
+use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, PremiseKind, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::operators::INFIX_OPERATIONS;
@@ -26,7 +25,7 @@ pub struct ArithmeticResolver<'s> {
     pub signature: &'s Signature,
     pub format: Format,
     /// The metavariables that have values without the help of an equation between two forms.
-    pub determined: Vec<Name>,
+    pub determined: Vec<Metavariable>,
 }
 
 impl ArithmeticResolver<'_> {

@@ -18,8 +18,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Name, Span};
-use lectern_terms::rule::{Form, Operation, Pattern, Premise, PremiseKind, Repeated, listed};
+use lectern_kit::{Diagnostic,  Span};
+use lectern_terms::rule::{MetavariableKind, Metavariable, Form, Operation, Pattern, Premise, PremiseKind, Repeated, };
 use lectern_terms::term::{SortId, Term};
 use rustc_hash::FxHashMap;
 
@@ -58,7 +58,7 @@ pub fn resolve_ellipses(mut rule: RulePatterns) -> Result<(), Diagnostic> {
 /// Runs the second pass on one term, given the rank of each of its metavariables.
 pub fn with_ellipsis_ranges(
     pattern: &Pattern,
-    ranks: FxHashMap<Name, usize>,
+    ranks: FxHashMap<Metavariable, usize>,
 ) -> Result<Pattern, Diagnostic> {
     VariableUsage { ranks, ..VariableUsage::default() }.with_ranges(pattern)
 }
@@ -70,7 +70,7 @@ struct Enclosing {
     /// that have an index change along it.
     is_numbered: bool,
     /// The `i` of `for each i`.
-    index: Option<Name>,
+    index: Option<Metavariable>,
 }
 
 /// Whether a pattern gives its metavariables values, or needs their values.
@@ -83,13 +83,13 @@ enum PatternRole {
 /// How a rule uses its metavariables.
 #[derive(Default)]
 struct VariableUsage {
-    ranks: FxHashMap<Name, usize>,
+    ranks: FxHashMap<Metavariable, usize>,
     /// The typical elements, such as `tᵢ`, of the lists that are written with indices.
-    typical_elements: Vec<Name>,
+    typical_elements: Vec<Metavariable>,
     /// The variables, such as `|n|`, for the lengths of those lists.
-    lengths: Vec<Name>,
+    lengths: Vec<Metavariable>,
     /// The metavariables that are matched in the given terms or in a judgment.
-    matched: Vec<Name>,
+    matched: Vec<Metavariable>,
     /// Whether the rule has any repetition or index.
     has_lists: bool,
 }
@@ -193,15 +193,15 @@ impl VariableUsage {
     }
 
     /// Resolves a pattern such as `tj` or `tn`, which picks one element out of a list.
-    fn resolve_indexed(&self, pattern: &Pattern, typical_element: Name, index: Name) -> Pattern {
+    fn resolve_indexed(&self, pattern: &Pattern, typical_element: Metavariable, index: Metavariable) -> Pattern {
         let element = if self.typical_elements.contains(&typical_element) {
             typical_element
         } else {
             // The list may be written `t...`, and not `t1, ..., tn`.
-            let plain = Name::new(&without_subscript(typical_element));
+            let plain = without_subscript(typical_element);
             if !self.is_always_repeated(plain) {
                 // There is no such list, so `tj` is just the name of a metavariable.
-                return pattern.with_form(Form::Variable(Name::new(&pattern.span.text())));
+                return pattern.with_form(Form::Variable(Metavariable::new(MetavariableKind::Written, pattern.span.text())));
             }
             plain
         };
@@ -210,12 +210,12 @@ impl VariableUsage {
     }
 
     /// Resolves a metavariable without an index letter, which may still refer to a list.
-    fn resolve_variable(&self, pattern: &Pattern, name: Name) -> Pattern {
+    fn resolve_variable(&self, pattern: &Pattern, name: Metavariable) -> Pattern {
         if self.is_always_repeated(name) {
             // `e...` and `e1, ..., en` are the same list.
             let mut typical_elements = self.typical_elements.iter();
             if let Some(typical) =
-                typical_elements.find(|typical| without_subscript(**typical) == name.as_str())
+                typical_elements.find(|typical| without_subscript(**typical) == name)
             {
                 return pattern.with_form(Form::Variable(*typical));
             }
@@ -232,12 +232,12 @@ impl VariableUsage {
         pattern.clone()
     }
 
-    fn is_always_repeated(&self, name: Name) -> bool {
+    fn is_always_repeated(&self, name: Metavariable) -> bool {
         self.ranks.get(&name).is_some_and(|rank| *rank > 0)
     }
 
     /// Whether the letter is the last index of some list, as `n` is of `e1, ..., en`.
-    fn is_length(&self, letter: Name) -> bool {
+    fn is_length(&self, letter: Metavariable) -> bool {
         self.lengths.contains(&length_named(letter))
     }
 }
@@ -265,7 +265,7 @@ impl VariableUsage {
         self.set_ranges_in_premise(Rc::make_mut(inner))?;
         if let PremiseKind::Each { repeated: inner_repeated, .. } = &inner.kind {
             // The outer repetition ranges over the lists of the inner, where those are elements too.
-            let inner_lists = inner_repeated.over.iter().map(|element| listed(*element));
+            let inner_lists = inner_repeated.over.iter().map(|element| element.whole_list());
             repeated.over = inner_lists.filter(|list| self.is_element(*list)).collect();
         } else {
             repeated.over =
@@ -282,7 +282,7 @@ impl VariableUsage {
         &self,
         body: impl IntoIterator<Item = &'p Pattern>,
         repetition: Enclosing,
-    ) -> Vec<Name> {
+    ) -> Vec<Metavariable> {
         let mut names = Vec::new();
         for (name, _) in body.into_iter().flat_map(Pattern::variables) {
             let changes =
@@ -295,42 +295,41 @@ impl VariableUsage {
     }
 
     /// Whether a variable is an element of some list. A list such as `e…` is one if `e` has rank 2.
-    fn is_element(&self, name: Name) -> bool {
-        let base = name.as_str().trim_end_matches('…');
-        let list_depth = name.as_str()[base.len()..].chars().count();
-        self.ranks.get(&Name::new(base)).is_some_and(|rank| *rank > list_depth)
+    fn is_element(&self, name: Metavariable) -> bool {
+        self.ranks.get(&name.innermost()).is_some_and(|rank| *rank > name.list_depth.into())
     }
 }
 
 impl Enclosing {
-    fn new(repeated: &Repeated, index: Option<Name>) -> Enclosing {
+    fn new(repeated: &Repeated, index: Option<Metavariable>) -> Enclosing {
         Enclosing { is_numbered: repeated.length.is_some() || index.is_some(), index }
     }
 }
 
 /// Returns the repetitions around a pattern that lies in `enclosing` and in one more.
-fn entering(enclosing: &[Enclosing], repeated: &Repeated, index: Option<Name>) -> Vec<Enclosing> {
+fn entering(enclosing: &[Enclosing], repeated: &Repeated, index: Option<Metavariable>) -> Vec<Enclosing> {
     [enclosing, &[Enclosing::new(repeated, index)]].concat()
 }
 
 /// Whether one of the enclosing repetitions counts with this index. A plain `e...` counts with `i`.
-fn is_running_index(enclosing: &[Enclosing], index: Name) -> bool {
+fn is_running_index(enclosing: &[Enclosing], index: Metavariable) -> bool {
     enclosing
         .iter()
-        .any(|outer| outer.index == Some(index) || (!outer.is_numbered && index.as_str() == "i"))
+        .any(|outer| outer.index == Some(index) || (!outer.is_numbered && index.name.as_str() == "i"))
 }
 
-fn is_typical_element(name: Name) -> bool {
-    name.as_str().contains('ᵢ')
+fn is_typical_element(name: Metavariable) -> bool {
+    name.kind == MetavariableKind::TypicalElement
 }
 
-fn without_subscript(typical_element: Name) -> String {
-    typical_element.as_str().replace('ᵢ', "")
+/// The `t` of `t...`, for the `tᵢ` of `t1, ..., tn`.
+fn without_subscript(typical_element: Metavariable) -> Metavariable {
+    Metavariable::new(MetavariableKind::Written, typical_element.name.as_str().replace('ᵢ', ""))
 }
 
 /// Returns a pattern, to replace `original`, for the item at `position` in the list of `element`s.
-fn element_of_list(original: &Pattern, element: Name, position: Form) -> Pattern {
-    let list = original.with_form(Form::Variable(listed(element)));
+fn element_of_list(original: &Pattern, element: Metavariable, position: Form) -> Pattern {
+    let list = original.with_form(Form::Variable(element.whole_list()));
     let position = Pattern::new(position, SortId::INTEGER, original.span.after());
     original.with_form(Form::Apply(Operation::Element, vec![list, position]))
 }

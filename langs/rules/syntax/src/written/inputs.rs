@@ -11,7 +11,7 @@
 
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::grammar::{Grammar, Meaning};
-use lectern_terms::rule::{Form, Message, Pattern, Position, Premise, Syntax};
+use lectern_terms::rule::{Metavariable, Form, Message, Pattern, Position, Premise, Syntax};
 use lectern_terms::term::SortId;
 
 use super::default_inputs::default_inputs;
@@ -204,7 +204,7 @@ fn configuration_pattern(signature: &Signature, span: Span) -> Option<Pattern> {
         let Meaning::Builds(constructor) = grammar[*id].meaning else { return None };
         let fields = grammar[*id]
             .fields()
-            .map(|field| Pattern::new(Form::Variable(field.name), field.sort, span));
+            .map(|field| Pattern::new(Form::Variable(Metavariable::written(field.name)), field.sort, span));
         Some(Pattern::new(Form::Node(constructor, fields.collect(), Syntax::Abstract), *sort, span))
     })
 }

@@ -3,7 +3,7 @@
 
 use lectern_kit::{Diagnostic, Severity, Span};
 use lectern_terms::grammar::{Grammar, Production};
-use lectern_terms::rule::{Form, Judgment, Operation, Pattern, Premise, PremiseKind};
+use lectern_terms::rule::{Metavariable, Form, Judgment, Operation, Pattern, Premise, PremiseKind};
 use lectern_terms::term::SortId;
 
 use super::rule::Rule;
@@ -282,7 +282,7 @@ fn is_unchanged(
     component: usize,
     output: &Pattern,
 ) -> bool {
-    output.as_variable() == Some(grammar.components[component].name)
+    output.as_variable() == Some(Metavariable::written(grammar.components[component].name))
         || judgment.inputs.iter().any(|(index, input)| *index == component && input == output)
 }
 

@@ -1,18 +1,18 @@
 //! Terms to fill the places of a judgment with, in the rules, inputs and theorems that Lectern
 //! writes by itself because a file does not spell them out.
 
-use lectern_terms::rule::Pattern;
+use lectern_terms::rule::{Metavariable, Pattern};
 use lectern_terms::term::{ConstructorId, Map, SortId, Term};
 
 use crate::grammar::{Relation, Signature};
 
-/// Returns a variable for each place of the relation: `#a0`, `#a1` and so on for the letter `a`. The
-/// `#` hides them from the user. Those on the right of the arrow have no sort, since such a place
+/// Returns a hidden variable for each place of the relation: `a0`, `a1` and so on for the letter `a`.
+/// The variables on the right of the arrow have no sort, since such a place
 /// may hold nothing, as the label does when no step is taken.
 pub fn hidden_variables(relation: &Relation, letter: &str) -> Vec<Pattern> {
     let variable = |(place, sort): (usize, &SortId)| {
         let sort = if place < relation.left_places { *sort } else { SortId::ANY };
-        Pattern::variable(&format!("#{letter}{place}"), sort, relation.span)
+        Pattern::variable(Metavariable::hidden(&format!("{letter}{place}")), sort, relation.span)
     };
     relation.places.iter().enumerate().map(variable).collect()
 }

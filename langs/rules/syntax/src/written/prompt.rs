@@ -14,7 +14,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use lectern_kit::{Diagnostic, Span};
-use lectern_terms::rule::{Form, Judgment, Pattern, Position, Premise, PremiseKind, RelationId};
+use lectern_terms::rule::{Metavariable, Form, Judgment, Pattern, Position, Premise, PremiseKind, RelationId};
 use lectern_terms::term::{SortId, Term};
 
 use super::building::build_term;
@@ -255,7 +255,7 @@ impl<'d> Prompt<'d> {
         let names_like_locations = self.names_like_locations(&patterns);
         let replacement = |part: &Pattern| match &*part.form {
             Form::Variable(name) => {
-                let abbreviation = self.abbreviations.iter().rfind(|known| known.name == *name)?;
+                let abbreviation = self.abbreviations.iter().rfind(|known| Metavariable::written(known.name) == *name)?;
                 Some(part.with_form(Form::Literal(abbreviation.term.clone())))
             }
             Form::Literal(Term::Location(_)) => names_like_locations
@@ -297,5 +297,5 @@ pub fn input_with_premise(kind: PremiseKind, span: Span) -> Input {
 }
 
 fn input_for_any_statement(body: Body, span: Span) -> Input {
-    Input::evaluating(Pattern::variable("#statement", SortId::ANY, span), body)
+    Input::evaluating(Pattern::variable(Metavariable::hidden("statement"), SortId::ANY, span), body)
 }

@@ -10,8 +10,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Name};
-use lectern_terms::rule::{Judgment, Pattern, Premise, PremiseKind};
+use lectern_kit::{Diagnostic, };
+use lectern_terms::rule::{Metavariable, Judgment, Pattern, Premise, PremiseKind};
 
 use super::arithmetic::ArithmeticResolver;
 use super::ellipses::{RulePatterns, resolve_ellipses};
@@ -89,7 +89,7 @@ impl Resolver<'_> {
 
 /// Returns the metavariables that get their values from the given terms, from a judgment, from a
 /// lookup, or from an equation with a computed side.
-fn determined_variables(given: &[&mut Pattern], premises: &[Premise]) -> Vec<Name> {
+fn determined_variables(given: &[&mut Pattern], premises: &[Premise]) -> Vec<Metavariable> {
     let judgments = premises.iter().filter_map(|premise| premise.kind.judgment());
     let in_conditions = premises.iter().flat_map(|premise| match premise.kind.innermost() {
         PremiseKind::Equal(left, right) if left.is_computed() || right.is_computed() => {

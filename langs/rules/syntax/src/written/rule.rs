@@ -3,8 +3,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Name, Span};
-use lectern_terms::rule::{Judgment, Message, Pattern, Position, Premise, PremiseKind};
+use lectern_kit::{ Span};
+use lectern_terms::rule::{Metavariable, Judgment, Message, Pattern, Position, Premise, PremiseKind};
 use lectern_terms::term::Term;
 
 use crate::grammar::Signature;
@@ -86,7 +86,7 @@ impl Rule {
     }
 
     /// Returns each occurrence of a metavariable in the rule, as [`Pattern::variables`] does.
-    pub fn variables(&self) -> impl Iterator<Item = (Name, &Pattern)> {
+    pub fn variables(&self) -> impl Iterator<Item = (Metavariable, &Pattern)> {
         self.conclusion
             .patterns()
             .flat_map(Pattern::variables)

@@ -6,7 +6,7 @@
 //! ```
 
 use lectern_kit::{Diagnostic, Span};
-use lectern_terms::rule::Pattern;
+use lectern_terms::rule::{Metavariable, Pattern};
 
 use super::notation::{JudgmentSpelling, Reader, Vocabulary, metavariable_names};
 use crate::grammar::{RowItem, Signature, read_row};
@@ -40,7 +40,7 @@ fn read_spelling(
     let unbound = judgment
         .patterns()
         .flat_map(Pattern::variables)
-        .find(|(name, _)| !left_names.contains(name));
+        .find(|(name, _)| !left_names.iter().any(|left| Metavariable::written(*left) == *name));
     if let Some((_, variable)) = unbound {
         return Err(malformed(variable.span, "this is not on the left side"));
     }

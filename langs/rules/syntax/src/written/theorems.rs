@@ -9,8 +9,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Name, Span};
-use lectern_terms::rule::{Judgment, Pattern, Position, Premise, PremiseKind};
+use lectern_kit::{Diagnostic,  Span};
+use lectern_terms::rule::{MetavariableKind, Metavariable, Judgment, Pattern, Position, Premise, PremiseKind};
 
 use super::default_theorems::default_theorems;
 use super::file_context::FileContext;
@@ -172,9 +172,9 @@ fn share_components(signature: &Signature, premises: &mut [Premise]) -> Vec<Patt
         if is_mentioned || !may_change {
             continue;
         }
-        let variable = |name: String| Pattern::variable(&name, component.sort, span);
-        let at_start = || variable(format!("{}₀", component.name));
-        let after = |evaluation: usize| variable(format!("#{}{evaluation}", component.name));
+        let variable = |kind, name: String| Pattern::variable(Metavariable::new(kind, name), component.sort, span);
+        let at_start = || variable(MetavariableKind::Written, format!("{}₀", component.name));
+        let after = |evaluation: usize| variable(MetavariableKind::Hidden, format!("{}{evaluation}", component.name));
         for (number, judgment) in evaluations.iter_mut().enumerate() {
             judgment.inputs.push((index, predecessors[number].map_or_else(at_start, after)));
             if predecessors.contains(&Some(number)) {
@@ -188,11 +188,11 @@ fn share_components(signature: &Signature, premises: &mut [Premise]) -> Vec<Patt
 
 /// Returns, for each evaluation, the latest earlier evaluation whose result it starts from, if any.
 fn predecessors(signature: &Signature, evaluations: &[&mut Judgment]) -> Vec<Option<usize>> {
-    let names_in = |places: &[Pattern]| -> Vec<Name> {
+    let names_in = |places: &[Pattern]| -> Vec<Metavariable> {
         places.iter().flat_map(Pattern::variables).map(|(name, _)| name).collect()
     };
     // Each metavariable that is a result, with the first evaluation that gives it.
-    let mut results: Vec<(Name, usize)> = Vec::new();
+    let mut results: Vec<(Metavariable, usize)> = Vec::new();
     let mut predecessors = Vec::new();
     for (number, judgment) in evaluations.iter().enumerate() {
         let (left, right) = judgment.places.split_at(signature[judgment.relation].left_places);

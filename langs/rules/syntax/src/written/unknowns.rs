@@ -8,17 +8,12 @@
 //!                    `?v` stands where a term does, and `v` is the letter of values, so it is a value
 //! ```
 
-use lectern_kit::{Name, deep};
+use lectern_kit::deep;
 use lectern_terms::grammar::{Field, Grammar};
 use lectern_terms::rule::{Form, Judgment, Operation, Pattern};
 use lectern_terms::term::SortId;
 
 use crate::grammar::Signature;
-
-/// Whether a variable is an unknown that the user has named, such as `?t`, and not a lone `?`.
-pub fn is_named_unknown(name: Name) -> bool {
-    name.as_str().strip_prefix('?').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
-}
 
 /// Gives sorts to the unknowns in all the places and components of a judgment.
 pub fn give_sorts_to_unknowns(signature: &Signature, judgment: &mut Judgment) {
@@ -34,9 +29,9 @@ pub fn give_sorts_to_unknowns(signature: &Signature, judgment: &mut Judgment) {
 /// Returns a term of the sort with a sort for each of its unknowns. A lone `?` that is the whole term
 /// is left as it is, since its place may turn out to hold nothing.
 pub fn with_sorted_unknowns(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Pattern {
-    let is_lone_unknown = pattern.as_variable().is_some_and(|name| !is_named_unknown(name));
+    let is_lone_unknown = pattern.as_variable().is_some_and(|name| !name.is_named_unknown());
     let may_change = |part: &Pattern| {
-        part.as_variable().is_some_and(|name| part.sort == SortId::ANY || is_named_unknown(name))
+        part.as_variable().is_some_and(|name| part.sort == SortId::ANY || name.is_named_unknown())
     };
     if !is_lone_unknown && pattern.any(&may_change) {
         push_sort_down(grammar, pattern, sort)
@@ -51,7 +46,7 @@ fn push_sort_down(grammar: &Grammar, pattern: &Pattern, wanted: SortId) -> Patte
         let takes_wanted = pattern.sort == SortId::ANY && !grammar.admits_everything(wanted);
         let sort = if takes_wanted { wanted } else { pattern.sort };
         let sort_by_name =
-            name.as_str().strip_prefix('?').and_then(|letter| grammar.sort_of(letter));
+            grammar.sort_of(name.name.as_str()).filter(|_| name.is_named_unknown());
         let narrower = sort_by_name
             .filter(|named| sort != SortId::ANY && grammar.is_surely_within(*named, sort));
         return Pattern { sort: narrower.unwrap_or(sort), ..pattern.clone() };

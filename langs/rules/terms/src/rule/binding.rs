@@ -8,15 +8,15 @@
 //!
 //! Each result is a list of occurrences, as [`Pattern::variables`] gives them.
 
-use lectern_kit::Name;
 
+use super::metavariable::Metavariable;
 use super::pattern::{Form, Pattern};
 use crate::grammar::{Binder, FieldPath, Grammar};
 
 impl Pattern {
     /// The metavariables that stand for the names which this very node binds, or for a formal
     /// parameter or a pattern that contains those names. For `λx. λy. t` that is only `x`.
-    pub fn binding_variables(&self, grammar: &Grammar) -> Vec<(Name, &Pattern)> {
+    pub fn binding_variables(&self, grammar: &Grammar) -> Vec<(Metavariable, &Pattern)> {
         let Form::Node(id, fields, _) = &*self.form else { return Vec::new() };
         grammar[*id].binders.iter().flat_map(|binder| binder.names_among(fields)).collect()
     }
@@ -25,21 +25,21 @@ impl Pattern {
 impl Binder {
     /// The metavariables, among the fields of a node, that stand for the names which this binder
     /// binds.
-    pub fn names_among<'p>(&self, fields: &'p [Pattern]) -> Vec<(Name, &'p Pattern)> {
+    pub fn names_among<'p>(&self, fields: &'p [Pattern]) -> Vec<(Metavariable, &'p Pattern)> {
         let mut variables = variables_at(fields, self.names);
         variables.retain(|(_, occurrence)| self.through_sorts.contains(&occurrence.sort));
         variables
     }
 
     /// The metavariables, among the fields of a node, that are in this binder's scope.
-    pub fn scope_among<'p>(&self, fields: &'p [Pattern]) -> Vec<(Name, &'p Pattern)> {
+    pub fn scope_among<'p>(&self, fields: &'p [Pattern]) -> Vec<(Metavariable, &'p Pattern)> {
         variables_at(fields, self.scope)
     }
 }
 
 /// The metavariables at a position of a node. A metavariable that stands for a whole group counts
 /// as being at every position in the group.
-fn variables_at(fields: &[Pattern], path: FieldPath) -> Vec<(Name, &Pattern)> {
+fn variables_at(fields: &[Pattern], path: FieldPath) -> Vec<(Metavariable, &Pattern)> {
     let field = &fields[path.field];
     let mut variables = field.variables();
     if let Some(wanted_index) = path.in_group {

@@ -24,8 +24,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::Name;
 
+use super::metavariable::Metavariable;
 use super::pattern::{Pattern, RelationId};
 use super::premise::{Judgment, Premise};
 
@@ -56,10 +56,10 @@ pub struct Clause {
 #[derive(Clone, Default)]
 pub struct SearchHints {
     /// The metavariables that elaboration added, to pass components along.
-    pub threaded: Vec<Name>,
+    pub threaded: Vec<Metavariable>,
     /// The metavariables for which any new name, location or integer will do, if no premise gives a
     /// value.
-    pub inventable: Vec<Name>,
+    pub inventable: Vec<Metavariable>,
     /// Whether only `fresh` makes an unknown, as in rule files of format 1. The premises then run
     /// from left to right.
     pub declares_unknowns: bool,
@@ -82,7 +82,7 @@ impl Clause {
     }
 
     /// Every occurrence of a metavariable, as [`Pattern::variables`] gives them.
-    pub fn variables(&self) -> impl Iterator<Item = (Name, &Pattern)> {
+    pub fn variables(&self) -> impl Iterator<Item = (Metavariable, &Pattern)> {
         let in_premises = self.premises.iter().flat_map(|premise| premise.kind.variables());
         self.conclusion_patterns().flat_map(Pattern::variables).chain(in_premises)
     }

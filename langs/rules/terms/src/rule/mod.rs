@@ -15,15 +15,19 @@
 //! `syntax` crate elaborates them into, which leave nothing unsaid.
 
 mod binding;
+mod building;
 mod core_rule;
+mod metavariable;
 mod operation;
 mod pattern;
 mod pattern_sorts;
 mod premise;
 mod set_patterns;
 
+pub use building::Builder;
 pub use core_rule::{Clause, ComponentSet, CoreRule, SearchHints};
+pub use metavariable::{Metavariable, MetavariableKind};
 pub use operation::{Apartness, Operation};
-pub use pattern::{Form, Pattern, RelationId, Repeated, Syntax, listed, unlisted};
+pub use pattern::{Form, Pattern, RelationId, Repeated, Syntax};
 pub use premise::{Chain, Judgment, Message, Position, Premise, PremiseKind, Threading};
 pub use set_patterns::SetParts;

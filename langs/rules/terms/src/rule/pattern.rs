@@ -10,15 +10,16 @@
 //! ```
 //!
 //! Inside an ellipsis, a metavariable such as `eᵢ` stands for one element at a time. Outside the
-//! ellipsis, the whole list is known as `eᵢ…`: see [`listed`].
+//! ellipsis, the whole list is known as `eᵢ…`: see [`Metavariable::whole_list`].
 //!
 //! `pattern_sorts.rs` has what needs a grammar: the sorts of patterns.
 
 use std::convert::Infallible;
 use std::rc::Rc;
 
-use lectern_kit::{Name, Span};
+use lectern_kit::{ Span};
 
+use super::metavariable::Metavariable;
 use super::operation::Operation;
 use crate::term::{ConstructorId, SortId, Term};
 
@@ -39,7 +40,7 @@ pub struct Pattern {
 #[derive(Clone, PartialEq)]
 pub enum Form {
     /// A metavariable.
-    Variable(Name),
+    Variable(Metavariable),
     /// One particular term.
     Literal(Term),
     /// A constructor, with a pattern for each of its fields.
@@ -58,17 +59,17 @@ pub enum Form {
     Call(RelationId, Vec<Pattern>),
     /// A metavariable with an index, such as `lj`. This form lasts only while a rule is being read,
     /// until it is known what the index `j` ranges over.
-    Indexed { element: Name, index: Name },
+    Indexed { element: Metavariable, index: Metavariable },
 }
 
 /// What an ellipsis ranges over, be it an ellipsis of elements or an ellipsis of premises.
 #[derive(Clone, Default, PartialEq)]
 pub struct Repeated {
-    /// The metavariables that have another value in each repetition. Each takes its values from the
-    /// list that is [`listed`] under its name.
-    pub over: Vec<Name>,
+    /// The metavariables that have another value in each repetition. Each takes its values from its
+    /// [whole list](Metavariable::whole_list).
+    pub over: Vec<Metavariable>,
     /// The `n` of `e1, ..., en`. All the ellipses of a rule that end in `n` have the same length.
-    pub length: Option<Name>,
+    pub length: Option<Metavariable>,
     /// Whether matching gives the ellipsis as many elements of its sort as possible, and tries no
     /// other way to split the list.
     pub is_greedy: bool,
@@ -84,27 +85,16 @@ pub enum Syntax {
     Abstract,
 }
 
-/// The name of the whole list whose elements a metavariable ranges over: `eᵢ…` for `eᵢ`.
-pub fn listed(element: Name) -> Name {
-    Name::new(&format!("{element}…"))
-}
-
-/// The reverse of [`listed`], however deeply the lists are nested: `eᵢ` for `eᵢ`, `eᵢ…` and `eᵢ……`.
-pub fn unlisted(name: Name) -> Name {
-    let text = name.as_str();
-    if text.ends_with('…') { Name::new(text.trim_end_matches('…')) } else { name }
-}
-
 impl Repeated {
     /// The name by which a metavariable inside the ellipsis is known outside the ellipsis: `eᵢ…` for
     /// an `eᵢ` that the ellipsis ranges over, and the same name for any other metavariable.
-    pub fn name_outside(&self, name: Name) -> Name {
-        if self.over.contains(&name) { listed(name) } else { name }
+    pub fn name_outside(&self, name: Metavariable) -> Metavariable {
+        if self.over.contains(&name) { name.whole_list() } else { name }
     }
 
     /// What a renaming makes of a metavariable inside the ellipsis. The ellipsis binds the element
     /// `eᵢ` anew, so `eᵢ` is renamed only if its list `eᵢ…` is renamed.
-    pub fn renamed_inside(&self, name: Name, rename: &dyn Fn(Name) -> Name) -> Name {
+    pub fn renamed_inside(&self, name: Metavariable, rename: &dyn Fn(Metavariable) -> Metavariable) -> Metavariable {
         let name_outside = self.name_outside(name);
         if rename(name_outside) == name_outside { name } else { rename(name) }
     }
@@ -116,8 +106,8 @@ impl Pattern {
         Pattern { form: Rc::new(form), sort, span }
     }
 
-    pub fn variable(name: &str, sort: SortId, span: Span) -> Pattern {
-        Pattern::new(Form::Variable(Name::new(name)), sort, span)
+    pub fn variable(variable: Metavariable, sort: SortId, span: Span) -> Pattern {
+        Pattern::new(Form::Variable(variable), sort, span)
     }
 
     pub fn literal(term: Term, sort: SortId, span: Span) -> Pattern {
@@ -132,7 +122,7 @@ impl Pattern {
 
 /// Looking at the outermost level of a pattern.
 impl Pattern {
-    pub fn as_variable(&self) -> Option<Name> {
+    pub fn as_variable(&self) -> Option<Metavariable> {
         if let Form::Variable(name) = *self.form { Some(name) } else { None }
     }
 
@@ -266,7 +256,7 @@ impl Pattern {
     }
 
     /// This pattern with its metavariables renamed.
-    pub fn renamed(&self, rename: &dyn Fn(Name) -> Name) -> Pattern {
+    pub fn renamed(&self, rename: &dyn Fn(Metavariable) -> Metavariable) -> Pattern {
         match &*self.form {
             Form::Variable(name) => self.with_form(Form::Variable(rename(*name))),
             Form::Ellipsis(repeated, body) => {
@@ -293,7 +283,7 @@ impl Pattern {
     /// Every occurrence of a metavariable, from left to right: its name, and the pattern that is
     /// the occurrence. An element of an ellipsis is reported under the name of its whole list, such
     /// as `eᵢ…`.
-    pub fn variables(&self) -> Vec<(Name, &Pattern)> {
+    pub fn variables(&self) -> Vec<(Metavariable, &Pattern)> {
         let mut occurrences = Vec::new();
         self.add_variables(&mut occurrences);
         occurrences
@@ -301,7 +291,7 @@ impl Pattern {
 
     /// The metavariables for the lengths of the outermost ellipses, such as the `n` of
     /// `e1, ..., en`.
-    pub fn lengths(&self) -> Vec<Name> {
+    pub fn lengths(&self) -> Vec<Metavariable> {
         match &*self.form {
             Form::Ellipsis(repeated, _) => Vec::from_iter(repeated.length),
             _ => self.parts().flat_map(Pattern::lengths).collect(),
@@ -314,7 +304,7 @@ impl Pattern {
         self.without_names() == other.without_names()
     }
 
-    fn add_variables<'p>(&'p self, occurrences: &mut Vec<(Name, &'p Pattern)>) {
+    fn add_variables<'p>(&'p self, occurrences: &mut Vec<(Metavariable, &'p Pattern)>) {
         match &*self.form {
             Form::Variable(name) => occurrences.push((*name, self)),
             Form::Ellipsis(repeated, body) => {

@@ -6,8 +6,9 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Name, Span};
+use lectern_kit::{ Span};
 
+use super::metavariable::Metavariable;
 use super::pattern::{Pattern, RelationId, Repeated};
 use crate::term::{SortId, Term};
 
@@ -89,7 +90,7 @@ pub enum PremiseKind {
     Each {
         repeated: Repeated,
         /// The metavariable that numbers the turns, from 1.
-        index: Option<Name>,
+        index: Option<Metavariable>,
         premise: Rc<Premise>,
         threading: Threading,
     },
@@ -101,7 +102,7 @@ pub enum PremiseKind {
 pub struct Threading {
     pub chains: Vec<Chain>,
     /// The metavariables that have another value in each turn, but whose values form no list.
-    pub locals: Vec<Name>,
+    pub locals: Vec<Metavariable>,
 }
 
 /// How one component, such as a store, passes from turn to turn of a [`PremiseKind::Each`].
@@ -250,7 +251,7 @@ impl PremiseKind {
 
     /// Every occurrence of a metavariable, as [`Pattern::variables`] gives them. The metavariables
     /// that exist only within one turn of an ellipsis are left out.
-    pub fn variables(&self) -> Vec<(Name, &Pattern)> {
+    pub fn variables(&self) -> Vec<(Metavariable, &Pattern)> {
         let PremiseKind::Each { repeated, index, premise, threading } = self else {
             return self.patterns().into_iter().flat_map(Pattern::variables).collect();
         };
@@ -269,7 +270,7 @@ impl PremiseKind {
     }
 
     /// Renames the metavariables of the premise, in place.
-    pub fn rename(&mut self, new_name: &dyn Fn(Name) -> Name) {
+    pub fn rename(&mut self, new_name: &dyn Fn(Metavariable) -> Metavariable) {
         let PremiseKind::Each { repeated, premise, threading, .. } = self else {
             for pattern in self.patterns_mut() {
                 *pattern = pattern.renamed(new_name);

@@ -21,7 +21,7 @@ use super::observations::Observations;
 use super::places::Place;
 use super::property::{Property, TestOutcome};
 use super::runner::Thoroughness;
-use super::search::{Tally, search};
+use super::search::{SearchOptions, Tally, search};
 use crate::language::RuleLanguage;
 
 /// What comparing two languages found. Each array has the first language's entry first.
@@ -53,14 +53,14 @@ pub struct DifferenceSide {
 pub fn compare(
     first: &RuleLanguage,
     second: &RuleLanguage,
-    times: u64,
+    options: SearchOptions,
 ) -> Result<Comparison, Limit> {
-    with_generator(first, Aim::Exercise(rules_only_in(first, second)), |first_generator| {
-        with_generator(second, Aim::Exercise(rules_only_in(second, first)), |second_generator| {
+    with_generator(first, Aim::Exercise(rules_only_in(first, second)), options.seed, |first_generator| {
+        with_generator(second, Aim::Exercise(rules_only_in(second, first)), options.seed, |second_generator| {
             search_both_ways(
                 ComparedLanguage { language: first, generator: first_generator },
                 ComparedLanguage { language: second, generator: second_generator },
-                times,
+options.times,
             )
         })
     })

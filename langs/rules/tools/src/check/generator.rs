@@ -27,7 +27,6 @@ use super::runner::{Runner, Thoroughness};
 use super::term_maker::TermMaker;
 use crate::language::RuleLanguage;
 
-const SEED: u64 = 1;
 /// The most statements in the program of a case.
 pub const MOST_STATEMENTS: usize = 4;
 
@@ -77,10 +76,11 @@ pub struct CasePart {
 pub fn with_generator<T>(
     language: &RuleLanguage,
     aim: Aim,
+    seed: u64,
     work: impl FnOnce(&Generator) -> T,
 ) -> T {
     let definition = language.definition();
-    let mut maker = TermMaker::new(&definition.grammar, SEED);
+    let mut maker = TermMaker::new(&definition.grammar, seed);
     let coverage = Coverage::new(definition, aim);
     maker.literals = Literals::of(definition, &language.initial, &coverage.favoured_rules);
     let settings = Settings { fuel: Some(Thoroughness::Quick.fuel()), ..Settings::default() };

@@ -7,7 +7,7 @@ use lectern_kit::limit::with_commas;
 use lectern_kit::{Diagnostic, Role, Severity, Shared, Text, count};
 use lectern_syntax::written::{DETERMINISM, Definition, Theorem};
 use lectern_terms::grammar::Grammar;
-use lectern_terms::rule::Pattern;
+use lectern_terms::rule::{MetavariableKind, Pattern};
 use lectern_terms::term::{SortId, Term};
 
 use super::search::Tally;
@@ -132,7 +132,7 @@ impl CounterexamplePrinter<'_> {
         let mut shown_names = Vec::new();
         let mut equations = Vec::new();
         for (name, variable) in quantified.chain(mentioned) {
-            let is_hidden = name.as_str().starts_with('#');
+            let is_hidden = name.kind == MetavariableKind::Hidden;
             if !is_hidden
                 && !shown_names.contains(&name)
                 && let Some(value) = counterexample.scope.bindings.get(name)

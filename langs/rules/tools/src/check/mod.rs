@@ -15,7 +15,7 @@
 //! | Helpers for all of the above | `places`, `measures`, `runner` |
 //!
 //! The code that makes cases may guess, since the ordinary solver judges every case. All random
-//! choices come from one fixed seed, and work is counted instead of time, so a search repeats
+//! choices come from one seed, and work is counted instead of time, so a search repeats
 //! exactly. Adding, dropping or reordering one random draw changes every later case.
 
 mod backward;
@@ -47,6 +47,7 @@ mod theorem_tester;
 
 pub use behaviour::Behaviour;
 pub use comparison::{Comparison, Difference, compare};
+pub use search::SearchOptions;
 #[cfg(test)]
 pub use term_maker::TermMaker;
 pub use theorem::{TheoremReport, check};

@@ -62,6 +62,21 @@ pub struct Tally {
     pub undecided: usize,
 }
 
+/// What the user may choose about a search.
+#[derive(Clone, Copy)]
+pub struct SearchOptions {
+    /// How many times as long as usual to search.
+    pub times: u64,
+    /// Decides every random choice, so that a search can be repeated.
+    pub seed: u64,
+}
+
+impl Default for SearchOptions {
+    fn default() -> Self {
+        SearchOptions { times: 1, seed: 1 }
+    }
+}
+
 /// Searches for a counterexample to each property, `times` as long as usual. The results are in the
 /// order of the properties. `unit` is the word for cases in the line that shows progress.
 pub fn search(

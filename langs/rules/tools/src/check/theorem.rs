@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::coverage::Aim;
 use super::generator::with_generator;
 use super::property::Property;
-use super::search::{Tally, search};
+use super::search::{SearchOptions, Tally, search};
 use super::theorem_property::{Counterexample, TheoremProperty};
 use crate::language::RuleLanguage;
 
@@ -28,21 +28,21 @@ pub struct TheoremReport {
     pub counterexample: Option<Counterexample>,
 }
 
-/// Tests the theorems that have these indices in the definition, `times` as long as usual. The only
+/// Tests the theorems that have these indices in the definition. The only
 /// error is an interruption by Ctrl-C.
 pub fn check(
     language: &RuleLanguage,
     theorems: &[usize],
-    times: u64,
+    options: SearchOptions,
 ) -> Result<CheckReport, Limit> {
     let aim = Aim::Reach(rules_behind(language.definition(), theorems));
-    with_generator(language, aim, |generator| {
+    with_generator(language, aim, options.seed, |generator| {
         let properties: Vec<_> =
             theorems.iter().map(|theorem| TheoremProperty::new(generator, *theorem)).collect();
         let searched: Vec<_> =
             properties.iter().map(|property| property as &dyn Property).collect();
         let mut reports = Vec::new();
-        for (property, result) in properties.iter().zip(search(&searched, times, "cases")?) {
+        for (property, result) in properties.iter().zip(search(&searched, options.times, "cases")?) {
             let counterexample = match result.counterexample {
                 Some(case) => property.counterexample(&case)?,
                 None => None,

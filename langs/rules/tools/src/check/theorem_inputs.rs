@@ -134,7 +134,7 @@ impl<'a> InputLayout<'a> {
             let is_component = self.generator.grammar[*sort].component.is_some()
                 && self.first_input_of(*sort) == Some(input);
             if !is_component {
-                let is_list = name.as_str().ends_with('…');
+                let is_list = name.is_whole_list();
                 self.places.push(Place { sort: *sort, least_length: is_list.then_some(0) });
                 self.uses.push(TermUse::Input(input));
             }

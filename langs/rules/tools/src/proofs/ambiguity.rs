@@ -5,9 +5,9 @@
 
 use lectern_engine::Engine;
 use lectern_engine::evidence::Proposal;
-use lectern_kit::{Diagnostic, Name, Span};
+use lectern_kit::{Diagnostic,  Span};
 use lectern_syntax::written::Rule;
-use lectern_terms::rule::Pattern;
+use lectern_terms::rule::{Metavariable, Pattern};
 
 use crate::show::{LONGEST_QUOTED_TERM, Presenter};
 
@@ -39,11 +39,11 @@ pub fn require_one_way(
 }
 
 /// The first occurrence of each metavariable of a rule, but for wildcards and lists.
-fn nameable_variables(rule: &Rule) -> Vec<(Name, &Pattern)> {
-    let mut variables: Vec<(Name, &Pattern)> = Vec::new();
+fn nameable_variables(rule: &Rule) -> Vec<(Metavariable, &Pattern)> {
+    let mut variables: Vec<(Metavariable, &Pattern)> = Vec::new();
     for (name, occurrence) in rule.variables() {
         let is_new = variables.iter().all(|(earlier, _)| *earlier != name);
-        if is_new && !name.as_str().contains(['_', '…']) {
+        if is_new && name.is_visible() && !name.is_whole_list() {
             variables.push((name, occurrence));
         }
     }
@@ -51,10 +51,10 @@ fn nameable_variables(rule: &Rule) -> Vec<(Name, &Pattern)> {
 }
 
 /// The text `NAME = TERM` for each of the variables, with the values that they have in one way.
-fn equations(engine: &Engine, variables: &[(Name, &Pattern)], way: &Proposal) -> Vec<String> {
+fn equations(engine: &Engine, variables: &[(Metavariable, &Pattern)], way: &Proposal) -> Vec<String> {
     let mut presenter =
         Presenter::without_legend(engine, way.scope.state.solution(), LONGEST_QUOTED_TERM);
-    let equation = |(name, occurrence): &(Name, &Pattern)| {
+    let equation = |(name, occurrence): &(Metavariable, &Pattern)| {
         format!("{name} = {}", presenter.pattern_with_values(occurrence, &way.scope.bindings))
     };
     variables.iter().map(equation).collect()

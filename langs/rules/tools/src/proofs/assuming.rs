@@ -64,7 +64,7 @@ impl ProofReader<'_, '_> {
         });
         let real_count = self.prompt.abbreviations().len();
         self.prompt.abbreviations_mut().extend(placeholders);
-        let lines = derivation.lines.iter().flatten().take(lines_to_read);
+        let lines = derivation.lines.iter().flat_map(|lines| lines.iter()).take(lines_to_read);
         let judgments: Vec<_> =
             lines.filter_map(|line| self.prompt.judgment(line.text).ok()).collect();
         self.prompt.abbreviations_mut().truncate(real_count);

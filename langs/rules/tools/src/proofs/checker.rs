@@ -5,6 +5,7 @@
 
 use lectern_kit::{Diagnostic, Severity};
 
+use crate::derivation::Derivation;
 use super::exercise::{LineMark, MarkedLine, ProofVerdict};
 use super::outline::WrittenLine;
 use super::reading::{ProofReader, StatedJudgment};
@@ -12,7 +13,7 @@ use super::reading::{ProofReader, StatedJudgment};
 /// `stated`, `marks` and `accepted` each have an element for every line.
 pub(super) struct ProofChecker<'a, 'd> {
     pub reader: ProofReader<'a, 'd>,
-    pub lines: &'a [WrittenLine],
+    pub lines: &'a Derivation<WrittenLine>,
     /// The judgment of each line. `None` for a side condition, or for text that cannot be read.
     pub stated: Vec<Option<StatedJudgment>>,
     marks: Vec<Option<LineMark>>,
@@ -34,7 +35,7 @@ pub(super) enum WorkBudget {
 }
 
 impl<'a, 'd> ProofChecker<'a, 'd> {
-    pub fn new(reader: ProofReader<'a, 'd>, lines: &'a [WrittenLine], budget: WorkBudget) -> Self {
+    pub fn new(reader: ProofReader<'a, 'd>, lines: &'a Derivation<WrittenLine>, budget: WorkBudget) -> Self {
         ProofChecker {
             reader,
             lines,
@@ -85,7 +86,7 @@ impl<'a, 'd> ProofChecker<'a, 'd> {
 
     /// Takes the findings out of the checker. An undecided line is marked only if no line has a
     /// fault, since a fault elsewhere is the likely reason that the line could not be decided.
-    pub fn take_marked_lines(&mut self) -> Vec<MarkedLine> {
+    pub fn take_marked_lines(&mut self) -> Derivation<MarkedLine> {
         let has_faults = self.has_marks();
         let mut is_undecided = vec![false; self.lines.len()];
         for (index, error) in std::mem::take(&mut self.undecided) {
@@ -94,23 +95,20 @@ impl<'a, 'd> ProofChecker<'a, 'd> {
                 self.mark(index, ProofVerdict::Unfinished, error);
             }
         }
-        let mut marked_lines = Vec::with_capacity(self.lines.len());
-        for (index, line) in self.lines.iter().enumerate() {
+        self.lines.map(|index, line| {
             let mark = self.marks[index].take();
             let stated = self.stated[index].take();
-            marked_lines.push(MarkedLine {
+            MarkedLine {
                 text: line.text,
                 rule: line.by.map(|by| by.name),
                 citation: line.by.map(|by| by.citation),
-                premises: line.premises.clone(),
                 is_condition: line.by.is_none() && stated.is_none(),
                 is_right: self.accepted[index] && mark.is_none() && !is_undecided[index],
                 is_undecided: is_undecided[index],
                 mark,
                 stated,
-            });
-        }
-        marked_lines
+            }
+})
     }
 
     fn has_marks(&self) -> bool {

@@ -6,6 +6,7 @@ use lectern_engine::Engine;
 use lectern_kit::{Diagnostic, Limit, Settings, Severity, Source, interrupt};
 use lectern_syntax::written::Prompt;
 
+use crate::derivation::Derivation;
 use super::checker::{ProofChecker, WorkBudget};
 use super::exercise::{Exercise, LineMark, MarkedLine, ProofClaim, ProofVerdict};
 use super::outline::{WrittenDerivation, derivations};
@@ -55,7 +56,7 @@ pub(super) fn check_derivation<'a, 'd>(
         Ok(lines) => lines,
         Err(error) => {
             interrupt::check()?;
-            return Ok((exercise(vec![unreadable_line(error)], None), reader));
+            return Ok((exercise(Derivation::of_root(unreadable_line(error)), None), reader));
         }
     };
     let mut checker = ProofChecker::new(reader, lines, budget);
@@ -83,7 +84,6 @@ fn unreadable_line(error: &Diagnostic) -> MarkedLine {
         text: error.span(),
         rule: None,
         citation: None,
-        premises: Vec::new(),
         is_condition: false,
         mark: Some(mark),
         is_right: false,

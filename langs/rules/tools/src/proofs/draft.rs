@@ -20,10 +20,11 @@ use lectern_engine::evidence::{
 };
 use lectern_engine::{Engine, Interpreter, Scope, State};
 use lectern_kernel::{Assumptions, Proved, Statement};
-use lectern_kit::{Diagnostic, Limit, Name, Settings, Span, deep};
+use lectern_kit::{Diagnostic, Limit,  Settings, Span, deep};
 use lectern_syntax::written::{Prompt, Rule};
-use lectern_terms::rule::Pattern;
+use lectern_terms::rule::{Metavariable, Pattern};
 
+use crate::derivation::{Derivation, ROOT};
 use super::ambiguity::require_one_way;
 use super::messages;
 use super::reading::{OmittedInputs, ProofReader};
@@ -31,8 +32,6 @@ use super::rule_names::{cited_name, rules_named};
 use crate::language::RuleLanguage;
 use crate::show::{ParameterNames, Presenter};
 
-/// The index of a draft's root among its nodes.
-pub(super) const ROOT: usize = 0;
 /// How many ways of fitting a rule to a goal are looked for, and so offered to the user.
 const MOST_WAYS: usize = 12;
 
@@ -40,8 +39,7 @@ const MOST_WAYS: usize = 12;
 #[derive(Clone)]
 pub struct Draft {
     language: RuleLanguage,
-    /// The nodes in the order in which they were made, so a premise comes after its conclusion.
-    pub(super) nodes: Vec<DraftNode>,
+    pub(super) nodes: Derivation<DraftNode>,
     /// What is known of the unknowns.
     state: State,
     parameters: ParameterNames,
@@ -54,8 +52,6 @@ pub(super) struct DraftNode {
     pub statement: Statement,
     /// The index of the rule that has been applied. `None` for an open goal.
     pub rule: Option<usize>,
-    /// The indices of the nodes of the rule's premises.
-    pub premises: Vec<usize>,
     /// Whether a part of the rule could not be matched until the node's first premise is proved.
     is_provisional: bool,
 }
@@ -71,7 +67,7 @@ impl Draft {
         let root = reader.state_judgment(judgment, OmittedInputs::FromNames)?;
         Ok(Draft {
             language: language.clone(),
-            nodes: vec![DraftNode::open(root.statement)],
+            nodes: Derivation::of_root(DraftNode::open(root.statement)),
             state: reader.scope.state,
             parameters: reader.parameters,
             assumptions: engine.primitives.assumptions(),
@@ -171,12 +167,11 @@ impl Draft {
 
     /// Gives a goal its rule, and adds the rule's premises as open goals.
     fn expand(&mut self, goal: usize, rule: usize, way: Proposal) {
-        let first_premise = self.nodes.len();
-        self.nodes.extend(way.premises.into_iter().map(DraftNode::open));
-        let premises = (first_premise..self.nodes.len()).collect();
+        for premise in way.premises {
+ self.nodes.add(Some(goal), DraftNode::open(premise));
+}
         let node = &mut self.nodes[goal];
         node.rule = Some(rule);
-        node.premises = premises;
         node.is_provisional = way.is_provisional;
         self.state = way.scope.state;
     }
@@ -185,7 +180,8 @@ impl Draft {
     /// been proved. Premises are settled before their conclusions.
     fn settle_provisional_nodes(&mut self, engine: &Engine, span: Span) -> Result<(), Diagnostic> {
         for index in (0..self.nodes.len()).rev() {
-            let DraftNode { rule, premises, is_provisional, .. } = &self.nodes[index];
+            let DraftNode { rule, is_provisional, .. } = &self.nodes[index];
+let premises = self.nodes.premises_of(index);
             let is_unfinished = |premise: &usize| !self.open_goals_under(*premise).is_empty();
             if !is_provisional || premises.first().is_some_and(is_unfinished) {
                 continue;
@@ -216,7 +212,7 @@ impl Draft {
             return Err(unsettled());
         };
         let mut certifier = Certifier::new(engine, &state, 0).map_err(limit_error)?;
-        for node in &mut self.nodes {
+        for node in self.nodes.iter_mut() {
             node.statement = certifier.close_statement(&node.statement).map_err(limit_error)?;
         }
         self.state = state;
@@ -230,7 +226,7 @@ impl Draft {
         let node = &self.nodes[index];
         let Some(rule) = node.rule else { return Ok(None) };
         let mut premises = Vec::new();
-        for premise in &node.premises {
+        for premise in self.nodes.premises_of(index) {
             let Some(proved) = deep(|| self.prove(certifier, *premise))? else { return Ok(None) };
             premises.push(proved);
         }
@@ -288,30 +284,22 @@ impl Draft {
 
     /// The open goals in the subtree of a node, from left to right.
     fn open_goals_under(&self, index: usize) -> Vec<usize> {
-        let mut goals = Vec::new();
-        let mut pending = vec![index];
-        while let Some(index) = pending.pop() {
-            if self.nodes[index].rule.is_none() {
-                goals.push(index);
-            }
-            pending.extend(self.nodes[index].premises.iter().rev());
-        }
-        goals
+        let indices = self.nodes.preorder(index).map(|visit| visit.index);
+        indices.filter(|index| self.nodes[*index].rule.is_none()).collect()
     }
 }
 
 impl DraftNode {
     fn open(statement: Statement) -> DraftNode {
-        DraftNode { statement, rule: None, premises: Vec::new(), is_provisional: false }
+        DraftNode { statement, rule: None, is_provisional: false }
     }
 }
 
 /// The metavariable of a rule that the user has named at `name`, with an occurrence of it.
-fn metavariable_named(rule: &Rule, name: Span) -> Result<(Name, &Pattern), Diagnostic> {
-    // Wildcards start with `_`, and the metavariables that Lectern adds start with `#`.
-    let variables = || rule.variables().filter(|(name, _)| !name.as_str().starts_with(['_', '#']));
-    variables().find(|(candidate, _)| *candidate == Name::new(&name.text())).ok_or_else(|| {
-        let mut names: Vec<_> = variables().map(|(name, _)| name.as_str()).collect();
+fn metavariable_named(rule: &Rule, name: Span) -> Result<(Metavariable, &Pattern), Diagnostic> {
+    let variables = || rule.variables().filter(|(name, _)| name.is_visible());
+    variables().find(|(candidate, _)| candidate.to_string() == name.text()).ok_or_else(|| {
+        let mut names: Vec<_> = variables().map(|(name, _)| name.innermost().name.as_str()).collect();
         names.sort_unstable();
         names.dedup();
         let message = format!("{} has no metavariable `{}`", rule.title(), name.quote());

@@ -4,6 +4,7 @@
 use lectern_kernel::{Proved, Statement};
 use lectern_kit::{Diagnostic, Span};
 
+use crate::derivation::Derivation;
 use super::outline::{Citation, WhereLine};
 use super::reading::StatedJudgment;
 
@@ -22,7 +23,7 @@ pub struct Exercise {
     /// The name in the `exercise` heading, or else the derivation's number in the file.
     pub name: String,
     /// The lines in the order of the file, so a tree is in preorder.
-    pub lines: Vec<MarkedLine>,
+    pub lines: Derivation<MarkedLine>,
     /// Whether this is a run of small steps, rather than a tree.
     pub is_run: bool,
     pub abbreviations: Vec<WhereLine>,
@@ -44,8 +45,6 @@ pub struct MarkedLine {
     pub rule: Option<Span>,
     /// What kind of text follows `by`, if the line has a `by`.
     pub(super) citation: Option<Citation>,
-    /// The indices of the lines that are directly under this line.
-    pub premises: Vec<usize>,
     /// Whether the line is a side condition, rather than a judgment.
     pub is_condition: bool,
     pub mark: Option<LineMark>,

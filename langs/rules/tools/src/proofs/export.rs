@@ -16,7 +16,8 @@ use lectern_kit::{Limit, Shared, Text};
 use lectern_syntax::print::Legend;
 use lectern_terms::term::Term;
 
-use super::draft::{Draft, ROOT};
+use crate::derivation::{NodeVisit, ROOT};
+use super::draft::Draft;
 use super::rule_names::cited_name;
 use super::where_lines::{names_in, where_lines};
 use crate::show::{INLINE_ENTRIES_IN_TREES, JudgmentPart, Presenter, inner_step};
@@ -66,12 +67,10 @@ pub fn draft_as_proof(
     presenter.printer.has_holes = true;
     start_legend(presenter, components);
     let mut lines = Vec::new();
-    let mut pending = vec![(0, ROOT)];
-    while let Some((depth, index)) = pending.pop() {
+    for NodeVisit { index, depth } in draft.nodes.preorder(ROOT) {
         let node = &draft.nodes[index];
         let text = presenter.statement(&node.statement);
         lines.push(ExportedLine { depth, text, rule: Some(citation(presenter, node.rule)) });
-        pending.extend(node.premises.iter().rev().map(|premise| (depth + 1, *premise)));
     }
     proof_text(presenter, &lines, components, initial)
 }

@@ -3,11 +3,12 @@
 //! An exercise is drawn in its author's own words, with a mark beside each faulty line. A draft has
 //! no text, so its judgments are printed, and its open goals are numbered.
 
-use lectern_kit::figure::{Above, Derivation, Figure, Node, Standing};
+use lectern_kit::figure::{Above, DrawnTree, Figure, Node, Standing};
 use lectern_kit::{Limit, Role, Span, Text};
 use lectern_terms::grammar::Grammar;
 
-use super::draft::{Draft, ROOT};
+use crate::derivation::{NodeVisit, ROOT};
+use super::draft::Draft;
 use super::exercise::{Exercise, MarkedLine, ProofVerdict};
 use super::outline::Citation;
 use crate::show::{INLINE_ENTRIES_IN_TREES, Presenter, typeset};
@@ -22,7 +23,7 @@ impl Exercise {
             .collect();
         let nodes: Vec<_> = node_lines
             .iter()
-            .map(|&index| self.node(grammar, &self.lines[index], &node_lines))
+            .map(|&index| self.node(grammar, index, &node_lines))
             .collect();
         for line in &self.abbreviations {
             figure.legend.push((line.name.text(), typeset(grammar, line.term)));
@@ -32,16 +33,17 @@ impl Exercise {
         }
         presenter.was_cut |= presenter.lines_left == 0;
         if self.is_run {
-            figure.trees.extend(nodes.into_iter().map(|node| Derivation { nodes: vec![node] }));
+            figure.trees.extend(nodes.into_iter().map(|node| DrawnTree { nodes: vec![node] }));
         } else {
-            figure.trees.push(Derivation { nodes });
+            figure.trees.push(DrawnTree { nodes });
         }
         Ok(())
     }
 
-    /// The node for a line. `node_lines` has the index of the line of each node, in order.
-    fn node(&self, grammar: &Grammar, line: &MarkedLine, node_lines: &[usize]) -> Node {
-        let above = line.premises.iter().map(|premise| match node_lines.binary_search(premise) {
+    /// The node for the line with this index. `node_lines` has the index of the line of each node, in order.
+    fn node(&self, grammar: &Grammar, index: usize, node_lines: &[usize]) -> Node {
+let line = &self.lines[index];
+        let above = self.lines.premises_of(index).iter().map(|premise| match node_lines.binary_search(premise) {
             Ok(node) => Above::Premise(node),
             Err(_) => side_condition(grammar, &self.lines[*premise]),
         });
@@ -65,14 +67,14 @@ impl Exercise {
 
 impl Draft {
     /// The draft as a tree, with its open goals numbered from left to right.
-    pub(crate) fn draw(&self, presenter: &mut Presenter) -> Result<Derivation, Limit> {
+    pub(crate) fn draw(&self, presenter: &mut Presenter) -> Result<DrawnTree, Limit> {
         self.prepare(presenter);
         presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
         let mut nodes: Vec<Node> = Vec::new();
         let mut open_goals = 0;
-        // Nodes of the draft that are still to be drawn, each with its parent's index in `nodes`.
-        let mut pending: Vec<(usize, Option<usize>)> = vec![(ROOT, None)];
-        while let Some((index, parent)) = pending.pop() {
+        // The positions in `nodes` of the path from the root to the node that was drawn last.
+        let mut path: Vec<usize> = Vec::new();
+        for NodeVisit { index, depth } in self.nodes.preorder(ROOT) {
             let node = &self.nodes[index];
             let conclusion = presenter.statement(&node.statement);
             presenter.count_line(&conclusion)?;
@@ -82,7 +84,8 @@ impl Draft {
                 goal_label = Some(Text::of(Role::Redex, format!("(goal {open_goals})")));
             }
             let position = nodes.len();
-            if let Some(parent) = parent {
+            path.truncate(depth);
+if let Some(&parent) = path.last() {
                 nodes[parent].above.push(Above::Premise(position));
             }
             nodes.push(Node {
@@ -92,10 +95,10 @@ impl Draft {
                 failure: goal_label,
                 standing: None,
             });
-            pending.extend(node.premises.iter().rev().map(|premise| (*premise, Some(position))));
+            path.push(position);
         }
         presenter.printer.inline_entries = None;
-        Ok(Derivation { nodes })
+        Ok(DrawnTree { nodes })
     }
 }
 

@@ -17,7 +17,7 @@ use lectern_engine::{Answer, Engine, Goal, SmallSteps, Solver, State};
 use lectern_kernel::Statement;
 use lectern_kit::{Diagnostic, Limit, Settings, Source};
 use lectern_syntax::grammar::RelationStyle;
-use lectern_syntax::written::{Prompt, is_named_unknown};
+use lectern_syntax::written::{Prompt, };
 use lectern_terms::rule::{Pattern, RelationId};
 use lectern_terms::term::{SortId, Term};
 
@@ -126,12 +126,12 @@ impl SheetQuestion {
         reader.named_unknowns = NamedUnknowns::Parameters;
         let bindings = reader.scope.bindings.iter();
         let named_unknowns = bindings
-            .filter(|(name, _)| is_named_unknown(*name) && declared.get(*name).is_none())
+            .filter(|(name, _)| name.is_named_unknown() && declared.get(*name).is_none())
             .map(|(_, unknown)| unknown.clone())
             .collect();
         reader.scope.bindings = declared
             .iter()
-            .filter(|(name, _)| is_named_unknown(*name))
+            .filter(|(name, _)| name.is_named_unknown())
             .map(|(name, term)| (name, term.clone()))
             .collect();
         Ok(SheetQuestion { goal: goal?, named_unknowns })
@@ -204,7 +204,7 @@ impl SheetQuestion {
 
     fn has_unnamed_hole(&self) -> bool {
         let mut holes = self.goal.written.patterns().flat_map(Pattern::variables);
-        holes.any(|(name, _)| !is_named_unknown(name))
+        holes.any(|(name, _)| !name.is_named_unknown())
     }
 }
 

@@ -13,7 +13,7 @@ use lectern_engine::evidence::open_statement;
 use lectern_engine::{Engine, Interpreter, Scope, State};
 use lectern_kernel::Statement;
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_syntax::written::{Abbreviation, Prompt, is_named_unknown};
+use lectern_syntax::written::{Abbreviation, Prompt, };
 use lectern_terms::rule::{Judgment, Pattern};
 use lectern_terms::term::{SortId, Term};
 
@@ -186,7 +186,7 @@ impl<'a, 'd> ProofReader<'a, 'd> {
                 continue;
             }
             let is_parameter =
-                is_named_unknown(name) && self.named_unknowns == NamedUnknowns::Parameters;
+                name.is_named_unknown() && self.named_unknowns == NamedUnknowns::Parameters;
             let term = if is_parameter {
                 self.new_parameter(&occurrence.span.text(), occurrence.sort)
             } else {

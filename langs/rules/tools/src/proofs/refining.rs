@@ -66,12 +66,10 @@ impl RuleLanguage {
         let declarations = reader.read_declarations(derivation);
         let (exercise, reader) =
             check_derivation(reader, declarations, derivation, WorkBudget::PerLine)?;
-        let is_goal = |line: &&MarkedLine| source.bytes(line.text).start == at && line.is_open();
-        let Some(goal @ MarkedLine { stated: Some(stated), .. }) =
-            exercise.lines.iter().find(is_goal)
-        else {
-            return Ok(Vec::new());
-        };
+        let is_goal = |line: &MarkedLine| source.bytes(line.text).start == at && line.is_open();
+        let Some(goal_index) = exercise.lines.iter().position(is_goal) else { return Ok(Vec::new()) };
+        let goal = &exercise.lines[goal_index];
+        let Some(stated) = &goal.stated else { return Ok(Vec::new()) };
 
         let mut refinements: Vec<Refinement> = Vec::new();
         for (index, rule) in definition.rules_of(stated.statement.relation) {
@@ -79,7 +77,7 @@ impl RuleLanguage {
             let rule = cited_name(rule);
             for mut new_goals in ways_to_apply(&reader, index, &stated.statement)? {
                 // A goal that already has premises under it keeps them, and gets only the rule.
-                if !goal.premises.is_empty() {
+                if !exercise.lines.premises_of(goal_index).is_empty() {
                     new_goals.statements.clear();
                 }
                 let printed = print_like(&reader, stated, new_goals);

@@ -302,7 +302,7 @@ impl ProofChecker<'_, '_> {
     fn premises_of(&self, index: usize) -> Vec<usize> {
         let is_judgment =
             |premise: &usize| self.lines[*premise].by.is_some() || self.stated[*premise].is_some();
-        self.lines[index].premises.iter().copied().filter(is_judgment).collect()
+        self.lines.premises_of(index).iter().copied().filter(is_judgment).collect()
     }
 
     /// The indices of the rules that a line's `by` names.

@@ -16,7 +16,7 @@
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Goal, Interpreter, Scope};
-use lectern_kit::figure::{Above, Derivation, Figure, Node, Step};
+use lectern_kit::figure::{Above, DrawnTree, Figure, Node, Step};
 use lectern_kit::{Limit, Role, Text, deep};
 use lectern_terms::rule::{Form, Operation, Pattern};
 use lectern_terms::term::{Term, Terms};
@@ -69,7 +69,7 @@ impl Presenter<'_> {
             let rules = Vec::from_iter(node.rule.clone().filter(|name| !name.is_empty()));
             // Each tree stands between two lines of the figure.
             if !figure.steps.is_empty() {
-                figure.trees.push(Derivation { nodes: vec![node] });
+                figure.trees.push(DrawnTree { nodes: vec![node] });
             }
             figure.steps.push(Step { depth: 0, text, rules });
 

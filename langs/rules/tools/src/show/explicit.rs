@@ -13,10 +13,10 @@
 //! them.
 
 use lectern_kernel::Statement;
-use lectern_kit::figure::{Above, Derivation, Node};
-use lectern_kit::{Name, Role, Span, Text};
+use lectern_kit::figure::{Above, DrawnTree, Node};
+use lectern_kit::{ Role, Span, Text};
 use lectern_syntax::grammar::RelationStyle;
-use lectern_terms::rule::{
+use lectern_terms::rule::{MetavariableKind, Metavariable, 
     Form, Judgment, Message, Operation, Pattern, Premise, PremiseKind, RelationId, Threading,
 };
 use lectern_terms::term::SortId;
@@ -27,7 +27,7 @@ use super::templates::call_template;
 
 impl Presenter<'_> {
     /// The core rule with this index, as a tree whose leaves are the rule's premises.
-    pub fn core_rule(&mut self, index: usize) -> Derivation {
+    pub fn core_rule(&mut self, index: usize) -> DrawnTree {
         let rule = &self.engine.definition.core.rules[index];
         let clause = &rule.clause;
         let node = |rule, conclusion| Node { rule, conclusion, ..Node::default() };
@@ -49,7 +49,7 @@ impl Presenter<'_> {
             };
             nodes[0].above.push(above);
         }
-        Derivation { nodes }
+        DrawnTree { nodes }
     }
 
     /// Prints a pattern of a core rule.
@@ -121,18 +121,18 @@ impl Presenter<'_> {
     /// repetition to the next is shown as `σᵢ` before the premise and as `σᵢ₊₁` after it.
     fn explicit_for_each(
         &mut self,
-        index: Option<Name>,
+        index: Option<Metavariable>,
         premise: &Premise,
         threading: &Threading,
     ) -> Text {
         let grammar = &self.definition.grammar;
-        let with_subscript = |name: Name| {
+        let with_subscript = |name: Metavariable| {
             for chain in &threading.chains {
                 for (component, subscript) in [(&chain.before, "ᵢ"), (&chain.after, "ᵢ₊₁")]
                 {
                     if component.as_variable() == Some(name) {
                         let letter = grammar[component.sort].letter;
-                        return Name::new(&format!("{letter}{subscript}"));
+                        return Metavariable::new(MetavariableKind::Written, format!("{letter}{subscript}"));
                     }
                 }
             }
@@ -140,7 +140,7 @@ impl Presenter<'_> {
         };
         let mut repeated = premise.kind.clone();
         repeated.rename(&with_subscript);
-        let heading = format!("for each {}  ", index.map_or("i", Name::as_str));
+        let heading = format!("for each {}  ", index.map_or("i", |index| index.name.as_str()));
         let mut text = Text::of(Role::Keyword, heading).then(&self.explicit_premise(&repeated));
         for chain in &threading.chains {
             text = text

@@ -9,9 +9,9 @@
 //! as shown        t12[v2/x]
 //! ```
 
-use lectern_kit::{Name, Span};
+use lectern_kit::{ Span};
 use lectern_syntax::written::{INFIX_OPERATIONS, NAMED_OPERATIONS};
-use lectern_terms::rule::{Apartness, Form, Operation, Pattern, unlisted};
+use lectern_terms::rule::{Metavariable, Apartness, Form, Operation, Pattern, };
 use lectern_terms::term::{ConstructorId, Term};
 
 use super::presenter::Presenter;
@@ -159,19 +159,17 @@ fn operation_name(operation: Operation) -> String {
     }
 }
 
-/// A metavariable as it was written. Internally each `_` has a distinct name that starts with `_`,
-/// and the length `n` of an ellipsis has the name `|n|`.
-fn metavariable(name: Name) -> Term {
-    let name = unlisted(name).as_str();
-    Term::metavariable(if name.starts_with('_') { "_" } else { name.trim_matches('|') })
+/// A metavariable as its author wrote it, so without any mark for a whole list.
+fn metavariable(variable: Metavariable) -> Term {
+    Term::metavariable(&variable.innermost().to_string())
 }
 
 /// An element of a list as a metavariable, such as `ej` or `e1` for the list `e1 ... en`.
 fn list_element(list: &Pattern, index: &Pattern) -> Term {
-    let stem = list.as_variable().map_or("", |name| unlisted(name).as_str()).replace('ᵢ', "");
+    let stem = list.as_variable().map_or("", |name| name.name.as_str()).replace('ᵢ', "");
     let index = match &*index.form {
         Form::Literal(Term::Integer(position)) => position.to_string(),
-        _ => index.as_variable().map_or("", |name| name.as_str().trim_matches('|')).into(),
+        _ => index.as_variable().map_or("", |name| name.name.as_str()).into(),
     };
     Term::metavariable(&format!("{stem}{index}"))
 }

@@ -108,7 +108,7 @@ impl Presenter<'_> {
         }
         let length = wanted.lengths().into_iter().find_map(|name| {
             let value = self.printer.term(attempt.bindings.get(name)?);
-            Some(Text::plain(format!(" with {} = ", name.as_str().trim_matches('|'))).then(&value))
+            Some(Text::plain(format!(" with {name} = ")).then(&value))
         });
         let form = self.pattern_with_values(wanted, &attempt.bindings);
         Requirement { form, length: length.unwrap_or_default() }

@@ -3,7 +3,7 @@
 //! A derived judgment has these in its proof. A stuck judgment has no proof, so its rules are tried
 //! again, and the attempt that came furthest is shown.
 
-use lectern_engine::{Goal, PremiseEvidence, RuleAttempt, any_conclusion_matches, attempts};
+use lectern_engine::{repeats_any, Goal, PremiseEvidence, RuleAttempt, any_conclusion_matches, attempts};
 use lectern_kit::Limit;
 
 use super::presenter::{Presenter, default_if_halted};
@@ -70,5 +70,5 @@ pub fn repeats_earlier<'g>(
     earlier: impl DoubleEndedIterator<Item = &'g Goal>,
 ) -> bool {
     const MOST_COMPARED: usize = 1000;
-    earlier.rev().take(MOST_COMPARED).any(|earlier| goal.repeats(earlier))
+    repeats_any(goal, earlier.rev(), MOST_COMPARED)
 }

@@ -6,7 +6,7 @@
 //!          Γ ⊢ t1 t2 : T12
 //! ```
 
-use lectern_kit::figure::{Above, Derivation, Node};
+use lectern_kit::figure::{Above, DrawnTree, Node};
 use lectern_kit::{Role, Source, Span, Text};
 use lectern_syntax::grammar::{Relation, signs};
 use lectern_syntax::written::{Definition, Rule};
@@ -15,7 +15,7 @@ use lectern_terms::rule::Judgment;
 use super::source::{SourceReplacement, typeset, typeset_with};
 
 /// A rule as a tree whose root is the conclusion, and whose leaves are the premises.
-pub fn written_rule(definition: &Definition, rule: &Rule) -> Derivation {
+pub fn written_rule(definition: &Definition, rule: &Rule) -> DrawnTree {
     let grammar = &definition.grammar;
     let node = |rule, conclusion| Node { rule, conclusion, ..Node::default() };
     // An equation on one line is quoted whole, since a tree has no place for its `otherwise`.
@@ -23,7 +23,7 @@ pub fn written_rule(definition: &Definition, rule: &Rule) -> Derivation {
         && rule.body.premises.iter().all(|premise| source.last_line.contains(premise.span))
         && definition.is_equation(rule)
     {
-        return Derivation { nodes: vec![node(None, typeset(grammar, source.last_line))] };
+        return DrawnTree { nodes: vec![node(None, typeset(grammar, source.last_line))] };
     }
 
     let disjunctions = rule.source.as_ref().map_or(&[][..], |source| &source.disjunctions);
@@ -46,7 +46,7 @@ pub fn written_rule(definition: &Definition, rule: &Rule) -> Derivation {
         };
         nodes[0].above.push(above);
     }
-    Derivation { nodes }
+    DrawnTree { nodes }
 }
 
 /// Typesets `span`, which holds the judgment and perhaps more, such as `for each i`.

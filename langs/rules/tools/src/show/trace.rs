@@ -16,7 +16,7 @@ use lectern_engine::{Goal, PremiseEvidence, RuleAttempt, RuleFault, attempts};
 use lectern_kit::figure::Step;
 use lectern_kit::{Limit, Role, Text};
 use lectern_syntax::grammar::JudgmentSide;
-use lectern_terms::rule::Pattern;
+use lectern_terms::rule::{Metavariable, Pattern};
 use lectern_terms::term::Term;
 
 use super::conditions::is_computation;
@@ -158,7 +158,7 @@ impl Presenter<'_> {
         let matches = self.matches_to_show(attempt);
         for (index, (name, term)) in matches.iter().enumerate() {
             let link = if index == 0 { " with " } else { separator(index, matches.len()) };
-            text = text.and(Role::Plain, link).and(Role::Meta, name).and(Role::Notation, " ↦ ");
+            text = text.and(Role::Plain, link).and(Role::Meta, name.to_string()).and(Role::Notation, " ↦ ");
             text.append(&if as_trees {
                 self.printer.abstract_term(term)
             } else {
@@ -170,13 +170,13 @@ impl Presenter<'_> {
 
     /// Each metavariable of the rule's conclusion, once, with the term that it matched. Components
     /// are left out, because the goal's line has shown them.
-    fn matches_to_show<'t>(&self, attempt: &'t RuleAttempt) -> Vec<(&'static str, &'t Term)> {
+    fn matches_to_show<'t>(&self, attempt: &'t RuleAttempt) -> Vec<(Metavariable, &'t Term)> {
         let Some(rule) = attempt.rule else { return Vec::new() };
         let places = &self.definition.rules[rule].conclusion.places;
-        let mut matches: Vec<(&str, &Term)> = Vec::new();
+        let mut matches: Vec<(Metavariable, &Term)> = Vec::new();
         for (name, variable) in places.iter().flat_map(Pattern::variables) {
             let is_component = self.definition.grammar[variable.sort].component.is_some();
-            let spelling = name.as_str().trim_end_matches('…');
+            let spelling = name.innermost();
             let is_new = matches.iter().all(|(earlier, _)| *earlier != spelling);
             if !is_component
                 && is_new

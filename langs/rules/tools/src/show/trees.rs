@@ -8,7 +8,7 @@
 //! ```
 
 use lectern_engine::{Goal, PremiseEvidence, RuleAttempt, RuleFault};
-use lectern_kit::figure::{Above, Derivation, Node};
+use lectern_kit::figure::{Above, DrawnTree, Node};
 use lectern_kit::{Limit, Role, Text};
 
 use super::justification::{Justification, repeats_earlier};
@@ -34,7 +34,7 @@ struct OpenNode {
 impl Presenter<'_> {
     /// The tree of `root`, as far as there is room. A derivation may be very deep, so this keeps a
     /// stack instead of recursing.
-    pub fn derivation(&mut self, root: &PremiseEvidence) -> Result<Derivation, Limit> {
+    pub fn derivation(&mut self, root: &PremiseEvidence) -> Result<DrawnTree, Limit> {
         let mut tree = GrowingTree::default();
         let mut open_nodes = vec![self.add_node(&mut tree, root, None)?];
         while let Some(parent) = open_nodes.last_mut() {
@@ -69,7 +69,7 @@ impl Presenter<'_> {
             };
             tree.nodes[parent_index].above.push(above);
         }
-        Ok(Derivation { nodes: tree.nodes })
+        Ok(DrawnTree { nodes: tree.nodes })
     }
 
     /// Adds a node for a judgment, without its premises. `mark` says what the parent's rule found

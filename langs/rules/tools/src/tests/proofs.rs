@@ -59,7 +59,7 @@ fn a_slip_is_faulted_at_its_node_or_its_parent_and_nowhere_else() {
         let rule_names: Vec<_> = language.rule_names().collect();
         let find_stray_mark = |(proof, exercise): &(String, Exercise)| {
             let node = maker.below(exercise.lines.len());
-            let parent = exercise.lines.iter().position(|line| line.premises.contains(&node));
+            let parent = (0..node).find(|line| exercise.lines.premises_of(*line).contains(&node));
             let (span, new_text) = random_slip(&maker, exercise, node, &rule_names)?;
             let mut changed = proof.clone();
             changed.replace_range(span.source()?.bytes(span), &new_text);
@@ -96,8 +96,8 @@ fn random_slip(
         1 => Some((lines[node].text, maker.pick(lines)?.text.text())),
         _ => {
             // Only the last line is dropped, so that no other node changes its number.
-            let premise = *lines[node].premises.last()?;
-            if !lines[premise].premises.is_empty() || premise + 1 != lines.len() {
+            let premise = *lines.premises_of(node).last()?;
+            if !lines.premises_of(premise).is_empty() || premise + 1 != lines.len() {
                 return None;
             }
             Some((lines[premise].text.to(lines[premise].rule?), String::new()))

@@ -9,8 +9,7 @@
 //! x1 ↦ 0     xk ↦ 0     xᵢ ↦ 0               |k|
 //! ```
 
-use lectern_kit::Name;
-use lectern_terms::rule::{Form, Pattern};
+use lectern_terms::rule::{MetavariableKind, Metavariable, Form, Pattern};
 
 /// The letters that can number the elements of a list, each plain and as a subscript.
 const INDEX_LETTERS: [(char, char); 6] =
@@ -27,7 +26,7 @@ pub struct IndexedName<'n, Index> {
 /// A metavariable such as `t1'`, seen as an element of a list.
 pub struct NumberedElement {
     /// The name of the list's typical element: `tᵢ'`.
-    pub element: Name,
+    pub element: Metavariable,
     pub number: u32,
 }
 
@@ -37,12 +36,12 @@ pub struct IndexRange {
     /// The number on the first element: 0 or 1.
     pub first: Option<u32>,
     /// The variable for the index on the last element, as [`length_named`] gives it.
-    pub length: Option<Name>,
+    pub length: Option<Metavariable>,
 }
 
 /// Returns the variable for the `n` of `e1, ..., en`. It differs from any `n` that the rule declares.
-pub fn length_named(letter: Name) -> Name {
-    Name::new(&format!("|{letter}|"))
+pub fn length_named(letter: Metavariable) -> Metavariable {
+    Metavariable { kind: MetavariableKind::Length, ..letter }
 }
 
 /// Whether the name is one of the plain letters that can be an index, such as `i` or `n`.
@@ -60,11 +59,11 @@ pub fn split_at_index_letter(name: &str) -> Option<IndexedName<'_, char>> {
 
 /// Returns the list that a name such as `t1` would be in. Returns `None` unless the index is a
 /// single digit.
-pub fn numbered_element(name: Name) -> Option<NumberedElement> {
+pub fn numbered_element(name: Metavariable) -> Option<NumberedElement> {
     let subscript_digit =
         |c: char| u32::from(c).checked_sub('₀'.into()).filter(|digit| *digit < 10);
     let digit = |c: char| c.to_digit(10).or_else(|| subscript_digit(c));
-    let indexed = split_at_index(name.as_str(), digit)?;
+    let indexed = split_at_index(name.name.as_str(), digit).filter(|_| name.kind == MetavariableKind::Written)?;
     if indexed.base.ends_with(|c| digit(c).is_some()) {
         return None;
     }
@@ -73,8 +72,8 @@ pub fn numbered_element(name: Name) -> Option<NumberedElement> {
 
 impl<Index> IndexedName<'_, Index> {
     /// Returns the name of the typical element of the list: `tᵢ'` for `t1'` or `tn'`.
-    pub fn element_name(&self) -> Name {
-        Name::new(&format!("{}ᵢ{}", self.base, self.primes))
+    pub fn element_name(&self) -> Metavariable {
+        Metavariable::new(MetavariableKind::TypicalElement, format!("{}ᵢ{}", self.base, self.primes))
     }
 }
 

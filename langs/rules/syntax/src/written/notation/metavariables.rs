@@ -11,7 +11,7 @@
 //! ```
 
 use lectern_kit::Name;
-use lectern_terms::rule::{Form, Pattern};
+use lectern_terms::rule::{MetavariableKind, Metavariable, Form, Pattern};
 use lectern_terms::term::SortId;
 
 use super::costs;
@@ -45,7 +45,8 @@ impl Scanner<'_> {
         let Identifier { text: name, end } = self.identifier(at)?;
         let span = self.span(at, end);
         let variable =
-            |name: &str, sort, cost| Reading::new(Pattern::variable(name, sort, span), end, cost);
+            |variable, sort, cost| Reading::new(Pattern::variable(variable, sort, span), end, cost);
+let written = Metavariable::written(Name::new(name));
         let is_keyword = self.vocabulary.words.contains(name);
         if let Some(sort) = grammar.sort_of(name) {
             // A sort's name is a metavariable too, unless a keyword such as "Int" is spelled so.
@@ -53,41 +54,44 @@ impl Scanner<'_> {
                 && grammar[sort].name == name
                 && (sort.is_built_in() || grammar[sort].letter != name);
             let cost = costs::when(is_keyword, costs::KEYWORD_AS_METAVARIABLE);
-            return (!is_only_keyword).then(|| variable(name, sort, cost));
+            return (!is_only_keyword).then(|| variable(written, sort, cost));
         }
         if is_keyword || self.format == Format::One {
             return None;
         }
         if name == "_" {
             // The position in the name makes each wildcard a variable of its own.
-            return Some(variable(&format!("_{end}"), SortId::ANY, 0));
+            return Some(variable(Metavariable::new(MetavariableKind::Wildcard, end), SortId::ANY, 0));
         }
         if is_index_letter(name) {
-            return Some(variable(name, SortId::INTEGER, costs::INDEX_AS_METAVARIABLE));
+            return Some(variable(written, SortId::INTEGER, costs::INDEX_AS_METAVARIABLE));
         }
         let indexed = split_at_index_letter(name)?;
         let form = Form::Indexed {
             element: indexed.element_name(),
-            index: Name::new(&indexed.index.to_string()),
+            index: Metavariable::new(MetavariableKind::Written, indexed.index),
         };
         Some(Reading::new(Pattern::new(form, grammar.sort_of(indexed.base)?, span), end, 0))
     }
 
     fn prompt_variable(&self, prompt: &PromptContext, at: usize) -> Option<Reading<Pattern>> {
-        let variable = |name: &str, sort, end, cost| {
-            Reading::new(Pattern::variable(name, sort, self.span(at, end)), end, cost)
+        let variable = |variable, sort, end, cost| {
+            Reading::new(Pattern::variable(variable, sort, self.span(at, end)), end, cost)
         };
         if let Some(end) = self.anonymous_unknown(at) {
-            return Some(variable(&format!("?{end}"), SortId::ANY, end, costs::UNKNOWN));
+            let unknown = Metavariable::new(MetavariableKind::AnonymousUnknown, end);
+return Some(variable(unknown, SortId::ANY, end, costs::UNKNOWN));
         }
         if let Some(after_mark) = self.word(at, "?") {
             let Identifier { text: name, end } = self.identifier(after_mark)?;
-            return Some(variable(&format!("?{name}"), SortId::ANY, end, costs::UNKNOWN));
+            let unknown = Metavariable::new(MetavariableKind::NamedUnknown, name);
+return Some(variable(unknown, SortId::ANY, end, costs::UNKNOWN));
         }
         if prompt.abbreviations.is_empty() {
             return None;
         }
         let Identifier { text: name, end } = self.identifier(at)?;
-        Some(variable(name, prompt.abbreviation(name)?.sort, end, 0))
+        let abbreviation = prompt.abbreviation(name)?;
+Some(variable(Metavariable::written(abbreviation.name), abbreviation.sort, end, 0))
     }
 }

@@ -10,9 +10,9 @@ use std::collections::hash_map::Entry;
 use std::ops::Deref;
 use std::rc::Rc;
 
-use lectern_kit::{Name, deep, interrupt};
+use lectern_kit::{ deep, interrupt};
 use lectern_terms::grammar::Grammar;
-use lectern_terms::rule::Pattern;
+use lectern_terms::rule::{MetavariableKind, Pattern};
 use lectern_terms::term::SortId;
 use rustc_hash::FxHashMap;
 
@@ -167,10 +167,8 @@ impl<'v> Parser<'v> {
 
     /// Whether the pattern is the wildcard `_`, or an unknown of prompt text. These fit any sort.
     pub fn is_wildcard_or_unknown(&self, pattern: &Pattern) -> bool {
-        let name = pattern.as_variable().map(Name::as_str);
-        name.is_some_and(|name| {
-            name.starts_with(['?', '_']) && self.grammar.sort_of(name).is_none()
-        })
+        use MetavariableKind::*;
+        pattern.as_variable().is_some_and(|variable| matches!(variable.kind, Wildcard | PrivateToSugar | AnonymousUnknown | NamedUnknown))
     }
 
     /// Whether the sort has any syntax of its own, beyond the notation that all sorts share.

@@ -12,7 +12,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_terms::rule::{Judgment, Message, Position, Premise, PremiseKind, Repeated};
+use lectern_terms::rule::{Metavariable, Judgment, Message, Position, Premise, PremiseKind, Repeated};
 
 use super::costs;
 use super::indices::{IndexRange, length_named};
@@ -40,9 +40,9 @@ struct Junction {
 
 /// `for each i`, or `for each i ∈ 1..n`.
 struct Quantifier {
-    index: Name,
+    index: Metavariable,
     /// The variable for the `n`, if that is written.
-    length: Option<Name>,
+    length: Option<Metavariable>,
     end: usize,
 }
 
@@ -213,8 +213,8 @@ impl Parser<'_> {
             .and_then(|end| self.any_word(end, &["..", "…"]))
             .and_then(|end| self.identifier(end));
         Some(Quantifier {
-            index: Name::new(index.text),
-            length: upper_bound.map(|bound| length_named(Name::new(bound.text))),
+            index: Metavariable::written(Name::new(index.text)),
+            length: upper_bound.map(|bound| length_named(Metavariable::written(Name::new(bound.text)))),
             end: upper_bound.unwrap_or(index).end,
         })
     }

@@ -11,6 +11,7 @@ use std::ops::Range;
 
 use lectern_kit::Diagnostic;
 
+use crate::derivation::Derivation;
 use super::cursor::{BY_LENGTH, ProofCursor};
 use super::written::{ByClause, Citation, WrittenLine};
 
@@ -41,9 +42,9 @@ impl ProofCursor<'_> {
     }
 
     /// Reads a derivation up to the brace that closes the root's premises.
-    pub(super) fn braced_tree(&mut self) -> Result<Vec<WrittenLine>, Diagnostic> {
+    pub(super) fn braced_tree(&mut self) -> Result<Derivation<WrittenLine>, Diagnostic> {
         let end = self.next_heading(self.offset);
-        let mut lines: Vec<WrittenLine> = Vec::new();
+        let mut lines = Derivation::default();
         let mut open_braces: Vec<OpenBrace> = Vec::new();
         loop {
             let start = self.offset;
@@ -53,12 +54,8 @@ impl ProofCursor<'_> {
             };
             let name = self.rule_name_after(by, end);
             let clause = ByClause::new(self.span(by..by + BY_LENGTH), self.span(name.clone()));
-            let index = lines.len();
-            if let Some(brace) = open_braces.last() {
-                lines[brace.conclusion].premises.push(index);
-            }
-            let text = self.span(start..by);
-            lines.push(WrittenLine { text, by: Some(clause), premises: Vec::new() });
+            let conclusion = open_braces.last().map(|brace| brace.conclusion);
+            let index = lines.add(conclusion, WrittenLine { text: self.span(start..by), by: Some(clause) });
 
             self.offset = name.end;
             if self.skip('{') {

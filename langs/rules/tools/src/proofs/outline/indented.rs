@@ -14,6 +14,7 @@ use std::ops::Range;
 use lectern_syntax::written::Prompt;
 use lectern_terms::rule::RelationId;
 
+use crate::derivation::Derivation;
 use super::cursor::{BY_LENGTH, ProofCursor};
 use super::written::{ByClause, WrittenLine};
 
@@ -25,21 +26,19 @@ struct Ancestor {
 
 impl ProofCursor<'_> {
     /// Reads a line, and all the lines that are indented under it.
-    pub(super) fn indented_tree(&mut self) -> Vec<WrittenLine> {
+    pub(super) fn indented_tree(&mut self) -> Derivation<WrittenLine> {
         let root_indent = self.indent(self.offset);
         let mut ancestors = vec![Ancestor { indent: root_indent, index: 0 }];
-        let mut lines = vec![self.written_line()];
+        let mut lines = Derivation::of_root(self.written_line());
         while let Some(next) = self.next_line()
             && self.is_indented_under(&next, root_indent)
         {
             let indent = self.indent(next.start);
             while ancestors.pop_if(|ancestor| ancestor.indent >= indent).is_some() {}
             let parent = ancestors.last().expect("the root is indented less").index;
-            let index = lines.len();
-            lines[parent].premises.push(index);
-            ancestors.push(Ancestor { indent, index });
             self.offset = next.start;
-            lines.push(self.written_line());
+            let index = lines.add(Some(parent), self.written_line());
+            ancestors.push(Ancestor { indent, index });
         }
         lines
     }
@@ -48,7 +47,7 @@ impl ProofCursor<'_> {
     /// the relation of the first step, or `None` if there is no step.
     pub(super) fn steps_after(
         &mut self,
-        lines: &mut Vec<WrittenLine>,
+        lines: &mut Derivation<WrittenLine>,
         prompt: &Prompt,
     ) -> Option<RelationId> {
         if lines.len() > 1 || lines[0].by.is_some() {
@@ -60,7 +59,7 @@ impl ProofCursor<'_> {
         {
             first_relation = first_relation.or(Some(relation));
             self.offset = next.start;
-            lines.push(self.written_line());
+            lines.add(None, self.written_line());
         }
         first_relation
     }
@@ -80,7 +79,6 @@ impl ProofCursor<'_> {
                 return WrittenLine {
                     text: self.span(start..by),
                     by: clause,
-                    premises: Vec::new(),
                 };
             }
             let continues = |next: &Range<usize>| {
@@ -88,7 +86,7 @@ impl ProofCursor<'_> {
             };
             let Some(next) = self.next_line().filter(continues) else {
                 let text = self.span(start..line.end);
-                return WrittenLine { text, by: None, premises: Vec::new() };
+                return WrittenLine { text, by: None };
             };
             line = next;
         }

@@ -13,13 +13,15 @@
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::rule::RelationId;
 
+use crate::derivation::Derivation;
+
 /// A derivation tree, or a run of small steps.
 pub struct WrittenDerivation {
     /// The name in the `exercise` heading, or else the derivation's number in the file.
     pub name: String,
     pub preamble: Preamble,
     /// The lines in the order of the file, so a tree is in preorder; or the fault in their layout.
-    pub lines: Result<Vec<WrittenLine>, Diagnostic>,
+    pub lines: Result<Derivation<WrittenLine>, Diagnostic>,
     /// For a run, the relation whose arrow starts each line after the first. `None` for a tree.
     pub step_relation: Option<RelationId>,
     pub abbreviations: Vec<WhereLine>,
@@ -43,8 +45,6 @@ pub struct WrittenLine {
     /// The text before any `by`.
     pub text: Span,
     pub by: Option<ByClause>,
-    /// The indices of the lines that are directly under this line.
-    pub premises: Vec<usize>,
 }
 
 /// The `by RULE` at the end of a line.

@@ -7,13 +7,14 @@
 //! goal gets a last choice point, which searches for the goal again with tables.
 //!
 //! A repeated goal is noticed in two ways. Every recursive call that is not structural is compared
-//! with the one goal that `cycle_detector.rs` watches. A call on the slow path is also compared
+//! with the one goal that a `CycleWatch` watches. A call on the slow path is also compared
 //! with the goals that the nearest frames have recorded.
 
 use std::rc::Rc;
 
 use lectern_syntax::grammar::RelationStyle;
 
+use crate::cycles::{NEARBY_GOALS, nearest_repeat};
 use super::frames::{ChoicePoint, Frame, Retry, SHALLOW_DEPTH};
 use super::stacks::Machine;
 use crate::goal::{Goal, fingerprint};
@@ -36,12 +37,12 @@ impl Machine<'_> {
         code: &Code,
         base: usize,
     ) -> Result<bool, Halt> {
-        self.cycle_detector.count_call();
-        let has_same_fingerprint = |watched: &Rc<Goal>| {
+        self.cycle_watch.count_goal();
+        let has_same_fingerprint = |watched: &Goal| {
             fingerprint(&watched.given, &watched.state)
                 == fingerprint(&self.slots[base..], &self.state)
         };
-        if self.cycle_detector.watched.as_ref().is_some_and(has_same_fingerprint) {
+        if self.cycle_watch.watched().is_some_and(has_same_fingerprint) {
             self.cut_if_equal_to_watched(call, code, base)
         } else {
             Ok(false)
@@ -56,9 +57,9 @@ impl Machine<'_> {
         goal: &Rc<Goal>,
         call_depth: u32,
     ) -> Result<bool, Halt> {
-        let has_same_goal = |frame: &Frame| frame.goal().is_some_and(|outer| goal.repeats(outer));
         if !call.is_structural {
-            let distance = self.frames().take(SHALLOW_DEPTH).position(has_same_goal);
+            let outer_goals = self.frames().map(|frame| frame.goal().map(|goal| &**goal));
+let distance = nearest_repeat(goal, outer_goals.enumerate(), NEARBY_GOALS);
             if let Some(distance) = distance {
                 self.cut(call, goal.clone(), distance)?;
                 return Ok(false);
@@ -104,9 +105,9 @@ impl Machine<'_> {
     ) -> Result<bool, Halt> {
         let goal = self.goal_from_slots(code, base);
         let repeats =
-            self.cycle_detector.watched.as_ref().is_some_and(|watched| goal.repeats(watched));
+            self.cycle_watch.watched().is_some_and(|watched| goal.repeats(watched));
         if repeats {
-            let distance = self.callers.len() - self.cycle_detector.watched_depth;
+            let distance = self.callers.len() - self.cycle_watch.position();
             self.cut(call, Rc::new(goal), distance)?;
         }
         Ok(repeats)
