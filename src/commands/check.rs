@@ -78,7 +78,8 @@ fn arguments(call: Invocation) -> Result<(String, SearchOptions), Diagnostic> {
             Some(("--longer", Ok(times @ 1..))) => options.times = times,
             Some(("--seed", Ok(seed))) => options.seed = seed,
             _ => {
-                let expected = "expected `--longer`, `--longer=N` for N times as long, or `--seed=N`";
+                let expected =
+                    "expected `--longer`, `--longer=N` for N times as long, or `--seed=N`";
                 return Err(Diagnostic::new("unknown option", call.span, expected));
             }
         }

@@ -24,20 +24,16 @@ pub fn prove(session: &mut Session, call: Invocation) -> CommandResult {
 pub fn by(session: &mut Session, call: Invocation) -> CommandResult {
     let draft = started(session, call)?;
     let (number, rest) = split_number(call.text);
-    let open = draft.open_goals();
     let number = number.unwrap_or(1);
-    let goal =
-        *number.checked_sub(1).and_then(|index| open.get(index)).ok_or_else(|| {
-            match open.len() {
-                0 => Diagnostic::new("no goal is open", call.span, "the derivation is finished")
-                    .help("`:prove JUDGMENT` starts another"),
-                open => Diagnostic::new(
-                    format!("there is no goal {number}"),
-                    call.span,
-                    format!("the derivation has {}", count(open, "open goal")),
-                ),
-            }
-        })?;
+    let goal = draft.open_goal(number).ok_or_else(|| match draft.open_goals().len() {
+        0 => Diagnostic::new("no goal is open", call.span, "the derivation is finished")
+            .help("`:prove JUDGMENT` starts another"),
+        open => Diagnostic::new(
+            format!("there is no goal {number}"),
+            call.span,
+            format!("the derivation has {}", count(open, "open goal")),
+        ),
+    })?;
     if rest.is_empty() {
         let names =
             draft.fitting_rules(goal, session.settings).map_err(|limit| limit.at(call.span))?;

@@ -50,7 +50,7 @@ pub fn graph(graph: &Graph) -> Result<String, Limit> {
 }
 
 fn write_tree(
-    tree: &Derivation,
+    tree: &DrawnTree,
     root: usize,
     legend: Option<Map<String, Value>>,
     json: &mut String,

@@ -14,7 +14,7 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Limit, };
+use lectern_kit::Limit;
 use lectern_terms::grammar::Shape;
 use lectern_terms::rule::{Metavariable, Operation, Pattern, RelationId};
 use lectern_terms::term::{SortId, Term, Unknown};

@@ -35,7 +35,11 @@ pub fn nearest_repeat<'g, Label>(
 
 /// Whether `goal` repeats any of the first `window` goals in progress, which go from the innermost
 /// outward.
-pub fn repeats_any<'g>(goal: &Goal, in_progress: impl Iterator<Item = &'g Goal>, window: usize) -> bool {
+pub fn repeats_any<'g>(
+    goal: &Goal,
+    in_progress: impl Iterator<Item = &'g Goal>,
+    window: usize,
+) -> bool {
     nearest_repeat(goal, in_progress.map(|earlier| ((), Some(earlier))), window).is_some()
 }
 

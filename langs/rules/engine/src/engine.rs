@@ -182,7 +182,8 @@ impl Engine<'_> {
         search: impl FnOnce() -> Result<T, Halt>,
     ) -> Result<T, Halt> {
         let mut running = self.running.borrow_mut();
-        if reentry == Reentry::Refused && repeats_any(goal, running.iter().rev().map(Rc::as_ref), NEARBY_GOALS)
+        if reentry == Reentry::Refused
+            && repeats_any(goal, running.iter().rev().map(Rc::as_ref), NEARBY_GOALS)
         {
             return Err(Reason::NeedsItself.for_goal(goal.clone()).into());
         }

@@ -12,7 +12,7 @@
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use lectern_kit::{ Shared, Span};
+use lectern_kit::{Shared, Span};
 use lectern_syntax::written::Definition;
 use lectern_terms::rule::{Metavariable, RelationId};
 use lectern_terms::term::{Term, Terms};

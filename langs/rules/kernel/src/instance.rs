@@ -12,8 +12,8 @@
 //! that the node has in the same place. The rule's judgments are paired in order with the node's
 //! children. The rule's conditions have no counterpart in the node, and are evaluated.
 
-use lectern_terms::rule::{Metavariable, 
-    CoreRule, Form, Judgment, Operation, Pattern, PremiseKind, Repeated, Threading,
+use lectern_terms::rule::{
+    CoreRule, Form, Judgment, Metavariable, Operation, Pattern, PremiseKind, Repeated, Threading,
 };
 use lectern_terms::term::Term;
 

@@ -16,7 +16,7 @@
 use std::rc::Rc;
 
 use lectern_terms::primitives::Primitives;
-use lectern_terms::rule::{Metavariable, CoreRule};
+use lectern_terms::rule::{CoreRule, Metavariable};
 use lectern_terms::term::Term;
 
 use crate::assumptions::Assumptions;

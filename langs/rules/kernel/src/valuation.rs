@@ -12,7 +12,7 @@
 //! that must be a value.
 
 use lectern_kit::Span;
-use lectern_terms::rule::{Builder, Metavariable, Form, Operation, Pattern, RelationId, Repeated, };
+use lectern_terms::rule::{Builder, Form, Metavariable, Operation, Pattern, RelationId, Repeated};
 use lectern_terms::term::{SortId, Term, Terms};
 
 use crate::assumptions::Operator;
@@ -293,7 +293,12 @@ impl Builder for ValuationBuilder<'_, '_> {
         self.valuation.build_ellipsis(repeated, body, self.components)
     }
 
-    fn operation(&mut self, part: &Pattern, operation: Operation, operands: &[Pattern]) -> Checked<Term> {
+    fn operation(
+        &mut self,
+        part: &Pattern,
+        operation: Operation,
+        operands: &[Pattern],
+    ) -> Checked<Term> {
         match operation {
             Operation::Plug => self.valuation.apply(operation, operands, self.components),
             _ => self.valuation.build_with(part, self.components, None),

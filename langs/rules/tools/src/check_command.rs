@@ -7,7 +7,7 @@ use lectern_kit::{Diagnostic, Settings, Shared, Span, Text};
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::RelationId;
 
-use crate::check::{SearchOptions, Counterexample, TheoremReport, check, messages};
+use crate::check::{Counterexample, SearchOptions, TheoremReport, check, messages};
 use crate::explanation::Explanation;
 use crate::language::RuleLanguage;
 use crate::show::View;

@@ -9,7 +9,7 @@ use lectern_kit::limit::with_commas;
 use lectern_kit::{Diagnostic, Role, Settings, Severity, Span, Text, count};
 use lectern_terms::term::Term;
 
-use crate::check::{SearchOptions, Behaviour, Comparison, Difference, compare};
+use crate::check::{Behaviour, Comparison, Difference, SearchOptions, compare};
 use crate::explanation::Explanation;
 use crate::language::RuleLanguage;
 use crate::show::{Components, Extent, View};

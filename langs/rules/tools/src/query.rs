@@ -13,7 +13,7 @@ use lectern_engine::modes::ModedRule;
 use lectern_engine::{Scope, State};
 use lectern_kit::{Diagnostic, Severity, Span};
 use lectern_syntax::written::{Input, Prompt, input_with_premise};
-use lectern_terms::rule::{MetavariableKind, Metavariable, Form, Judgment, Pattern, PremiseKind};
+use lectern_terms::rule::{Form, Judgment, Metavariable, MetavariableKind, Pattern, PremiseKind};
 use lectern_terms::term::{SortId, Term};
 
 use crate::language::RuleLanguage;
@@ -133,7 +133,14 @@ impl RuleLanguage {
                 let result = places.pop()?;
                 (Pattern::new(Form::Call(relation, places), result_sort, span), result)
             }
-            Err(_) => (prompt.call(span)?, Pattern::variable(Metavariable::new(MetavariableKind::AnonymousUnknown, "result"), SortId::ANY, span)),
+            Err(_) => (
+                prompt.call(span)?,
+                Pattern::variable(
+                    Metavariable::new(MetavariableKind::AnonymousUnknown, "result"),
+                    SortId::ANY,
+                    span,
+                ),
+            ),
         };
         if !call.variables().is_empty() {
             return None;

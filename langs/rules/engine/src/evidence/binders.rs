@@ -13,7 +13,7 @@
 use lectern_kit::{Limit, Name, Span};
 use lectern_terms::grammar::Binder;
 use lectern_terms::primitives::{Ground, Variable};
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern};
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern};
 use lectern_terms::term::{SortId, Term};
 
 use super::matcher::{BoundNames, Branches, Matcher};

@@ -11,7 +11,7 @@
 //! Γ, A matches a set           for A, each element; for Γ, the rest
 //! ```
 
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, PremiseKind, SetParts};
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, PremiseKind, SetParts};
 use lectern_terms::term::{SortId, Term};
 
 use super::matcher::{Branches, Matcher};

@@ -4,7 +4,7 @@
 
 use lectern_kernel::Statement;
 use lectern_terms::grammar::Grammar;
-use lectern_terms::rule::{Metavariable, CoreRule, Form, Operation, Pattern, Repeated};
+use lectern_terms::rule::{CoreRule, Form, Metavariable, Operation, Pattern, Repeated};
 use lectern_terms::term::Term;
 
 use super::obligations::PartialInstance;

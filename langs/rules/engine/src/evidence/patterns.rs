@@ -12,8 +12,8 @@
 
 use std::rc::Rc;
 
-use lectern_terms::rule::{Metavariable, 
-    Form, Pattern, Position, Premise, PremiseKind, Repeated, Threading, 
+use lectern_terms::rule::{
+    Form, Metavariable, Pattern, Position, Premise, PremiseKind, Repeated, Threading,
 };
 use lectern_terms::term::{SortId, Term};
 

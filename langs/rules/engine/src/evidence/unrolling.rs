@@ -14,7 +14,7 @@
 use std::rc::Rc;
 
 use lectern_kit::Name;
-use lectern_terms::rule::{Metavariable, Form, Pattern, Premise, PremiseKind,  };
+use lectern_terms::rule::{Form, Metavariable, Pattern, Premise, PremiseKind};
 use lectern_terms::term::{SortId, Term};
 
 use super::mismatch::MismatchReason;
@@ -32,7 +32,8 @@ impl PartialInstance {
     pub fn known_turns(&self, for_each: &PremiseKind) -> Option<usize> {
         let PremiseKind::Each { repeated, .. } = for_each else { return None };
         let value_of = |name| Some(self.scope.state.resolve(self.scope.bindings.get(name)?));
-        let length_of_list = |element: &Metavariable| Some(value_of(element.whole_list())?.as_list()?.len());
+        let length_of_list =
+            |element: &Metavariable| Some(value_of(element.whole_list())?.as_list()?.len());
         if let Some(length) = repeated.over.iter().find_map(length_of_list) {
             return Some(length);
         }

@@ -13,8 +13,8 @@
 
 use lectern_kit::{Limit, Span, Text};
 use lectern_terms::primitives::{PrimitiveFailure, Refusal};
-use lectern_terms::rule::{Metavariable, 
-    Builder, Form, Judgment, Message, Operation, Pattern, RelationId, Repeated, 
+use lectern_terms::rule::{
+    Builder, Form, Judgment, Message, Metavariable, Operation, Pattern, RelationId, Repeated,
 };
 use lectern_terms::term::{SortId, Term, Terms};
 
@@ -122,8 +122,11 @@ impl Interpreter<'_> {
         scope: &mut Scope,
     ) -> Result<CommonLength, Limit> {
         let primitives = &self.engine.primitives;
-        let lists: Terms =
-            over.iter().map(|name| scope.value(name.whole_list())).chain(extra_list.cloned()).collect();
+        let lists: Terms = over
+            .iter()
+            .map(|name| scope.value(name.whole_list()))
+            .chain(extra_list.cloned())
+            .collect();
         let stated_length = length_variable
             .and_then(|name| scope.bindings.get(name))
             .map(|length| scope.state.resolve(length).clone());
@@ -258,10 +261,17 @@ impl Builder for ScopeBuilder<'_, '_> {
         self.interpreter.build_ellipsis(part, repeated, body, None, self.scope)
     }
 
-    fn operation(&mut self, part: &Pattern, operation: Operation, operands: &[Pattern]) -> BuildResult {
+    fn operation(
+        &mut self,
+        part: &Pattern,
+        operation: Operation,
+        operands: &[Pattern],
+    ) -> BuildResult {
         match operation {
             Operation::Present(component) => Ok(self.scope.state.components()[component].clone()),
-            Operation::Within => self.interpreter.build_with_components(&operands[0], &operands[1..], self.scope),
+            Operation::Within => {
+                self.interpreter.build_with_components(&operands[0], &operands[1..], self.scope)
+            }
             _ => {
                 let values = self.build_all(operands)?;
                 let sorts = operands.iter().map(Pattern::element_sort).collect();

@@ -19,7 +19,7 @@
 use std::rc::Rc;
 
 use lectern_kit::Span;
-use lectern_terms::rule::{Form, Pattern, };
+use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{SortId, Term};
 
 use super::base::Interpreter;

@@ -13,9 +13,9 @@
 
 use std::ops::RangeInclusive;
 
-use lectern_kit::{ deep};
+use lectern_kit::deep;
 use lectern_terms::primitives::PrimitiveFailure;
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, Repeated, };
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, Repeated};
 use lectern_terms::term::{SortId, Term};
 
 use super::base::Interpreter;

@@ -12,8 +12,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Limit,  Span};
-use lectern_terms::rule::{Metavariable, ComponentSet, Form, Operation, Pattern, Repeated, };
+use lectern_kit::{Limit, Span};
+use lectern_terms::rule::{ComponentSet, Form, Metavariable, Operation, Pattern, Repeated};
 use lectern_terms::term::{SortId, Term};
 use rustc_hash::FxHashSet;
 

@@ -6,8 +6,8 @@
 
 use std::rc::Rc;
 
+use lectern_kit::{Env, Shared};
 use lectern_terms::rule::Metavariable;
-use lectern_kit::{Env,  Shared};
 
 use lectern_terms::term::Term;
 
@@ -90,7 +90,8 @@ impl Scope {
     /// have one length, which must agree with the `n` of `e1 ... en` if `n` is bound.
     pub fn iteration_count(&self, each: &ForEachLoop) -> Option<usize> {
         let value_of = |name| Some(self.state.resolve(self.bindings.get(name)?));
-        let length_of_list = |element: &Metavariable| Some(value_of(element.whole_list())?.as_list()?.len());
+        let length_of_list =
+            |element: &Metavariable| Some(value_of(element.whole_list())?.as_list()?.len());
         let stated_length = each.length.and_then(value_of).map(|length| match length {
             Term::Integer(length) => usize::try_from(*length).ok(),
             _ => None,
@@ -102,7 +103,12 @@ impl Scope {
 
     /// The scope for one iteration over some lists. Each of `names` is bound to the element of its
     /// list at `iteration`, which counts from 0. The variable `index` is bound to `iteration + 1`.
-    pub fn in_iteration(&self, names: &[Metavariable], index: Option<Metavariable>, iteration: usize) -> Scope {
+    pub fn in_iteration(
+        &self,
+        names: &[Metavariable],
+        index: Option<Metavariable>,
+        iteration: usize,
+    ) -> Scope {
         let mut inside = self.clone();
         for name in names {
             if let Some(list) = self.bindings.get(name.whole_list())

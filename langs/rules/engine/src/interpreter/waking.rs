@@ -13,9 +13,9 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Limit, };
+use lectern_kit::Limit;
 use lectern_terms::primitives::PrimitiveFailure;
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern};
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern};
 use lectern_terms::term::{SortId, Term};
 
 use super::base::Interpreter;

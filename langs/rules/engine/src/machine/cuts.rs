@@ -14,9 +14,9 @@ use std::rc::Rc;
 
 use lectern_syntax::grammar::RelationStyle;
 
-use crate::cycles::{NEARBY_GOALS, nearest_repeat};
 use super::frames::{ChoicePoint, Frame, Retry, SHALLOW_DEPTH};
 use super::stacks::Machine;
+use crate::cycles::{NEARBY_GOALS, nearest_repeat};
 use crate::goal::{Goal, fingerprint};
 use crate::plan::{CallSite, Code, Purpose};
 use crate::verdict::{Blame, Halt, Reason};
@@ -59,7 +59,7 @@ impl Machine<'_> {
     ) -> Result<bool, Halt> {
         if !call.is_structural {
             let outer_goals = self.frames().map(|frame| frame.goal().map(|goal| &**goal));
-let distance = nearest_repeat(goal, outer_goals.enumerate(), NEARBY_GOALS);
+            let distance = nearest_repeat(goal, outer_goals.enumerate(), NEARBY_GOALS);
             if let Some(distance) = distance {
                 self.cut(call, goal.clone(), distance)?;
                 return Ok(false);
@@ -104,8 +104,7 @@ let distance = nearest_repeat(goal, outer_goals.enumerate(), NEARBY_GOALS);
         base: usize,
     ) -> Result<bool, Halt> {
         let goal = self.goal_from_slots(code, base);
-        let repeats =
-            self.cycle_watch.watched().is_some_and(|watched| goal.repeats(watched));
+        let repeats = self.cycle_watch.watched().is_some_and(|watched| goal.repeats(watched));
         if repeats {
             let distance = self.callers.len() - self.cycle_watch.position();
             self.cut(call, Rc::new(goal), distance)?;

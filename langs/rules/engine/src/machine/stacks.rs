@@ -9,8 +9,8 @@ use lectern_terms::term::{Term, head};
 
 use super::backoff::Backoff;
 use super::collector::GarbageCollector;
-use crate::cycles::CycleWatch;
 use super::frames::{ChoicePoint, Frame, GoalStatus};
+use crate::cycles::CycleWatch;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
 use crate::plan::{Code, NO_SUBJECT_HEAD, Program, ROOT_PROCEDURE};

@@ -8,10 +8,10 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic,  Span};
+use lectern_kit::{Diagnostic, Span};
 use lectern_syntax::written::Definition;
-use lectern_terms::rule::{Metavariable, 
-    Clause, Form, Operation, Pattern, Position, Premise, PremiseKind, 
+use lectern_terms::rule::{
+    Clause, Form, Metavariable, Operation, Pattern, Position, Premise, PremiseKind,
 };
 use lectern_terms::term::{SortId, Term};
 

@@ -13,7 +13,7 @@
 
 use lectern_syntax::grammar::{JudgmentSide, Relation, RelationStyle};
 use lectern_syntax::written::Definition;
-use lectern_terms::rule::{Metavariable, Clause, CoreRule, Pattern};
+use lectern_terms::rule::{Clause, CoreRule, Metavariable, Pattern};
 use lectern_terms::term::SortId;
 
 use super::analysis::{Analysed, ClauseUse, MayBeUnknown, ModeAnalysis, variable};

@@ -4,7 +4,7 @@
 //! For example, a rule with the premise `e1 → e1` and the conclusion `e1 + e2 → e1' + e2` gets
 //! "nothing determines `e1'`", and its premise is labelled "has this lost a prime?".
 
-use lectern_kit::{Name, Diagnostic, };
+use lectern_kit::{Diagnostic, Name};
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::{Metavariable, Pattern, Premise};
 use lectern_terms::term::SortId;

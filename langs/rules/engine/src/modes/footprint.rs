@@ -10,7 +10,9 @@ use std::ops::Index;
 
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::written::Definition;
-use lectern_terms::rule::{Metavariable, ComponentSet, CoreRule, Form, Pattern, PremiseKind, RelationId, };
+use lectern_terms::rule::{
+    ComponentSet, CoreRule, Form, Metavariable, Pattern, PremiseKind, RelationId,
+};
 use lectern_terms::term::ConstructorId;
 
 /// A footprint for each relation and function, indexed by [`RelationId`].

@@ -4,8 +4,8 @@
 //! related ellipsis, which is one that has the same `n` or shares a list. So if the rule has matched
 //! `x1 ... xn`, there are as many locations as names.
 
-use lectern_kit::{Diagnostic,  Span};
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, PremiseKind, Repeated, };
+use lectern_kit::{Diagnostic, Span};
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, PremiseKind, Repeated};
 use lectern_terms::term::SortId;
 
 use super::analysis::{Analysed, ModeAnalysis, no_operand, variable};
@@ -51,7 +51,8 @@ impl ModeAnalysis<'_> {
             None => self.new_temporary(SortId::INTEGER, span),
         };
         let elements = related.iter().flat_map(|ellipsis| &ellipsis.over);
-        let known_list = elements.map(|element| element.whole_list()).find(|list| self.is_bound(*list));
+        let known_list =
+            elements.map(|element| element.whole_list()).find(|list| self.is_bound(*list));
         if let Some(list) = known_list {
             let list = variable(list, SortId::LIST, span);
             let value = self.apply(Operation::Length, vec![list], span);

@@ -12,7 +12,7 @@
 use std::mem;
 use std::rc::Rc;
 
-use lectern_terms::rule::{Metavariable, Position, Premise, PremiseKind, Repeated, Threading, };
+use lectern_terms::rule::{Metavariable, Position, Premise, PremiseKind, Repeated, Threading};
 
 use super::analysis::{Analysed, ModeAnalysis, Pending, Unbound};
 use super::moded_rule::{Conjunct, ForEachLoop, Task};

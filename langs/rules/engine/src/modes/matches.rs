@@ -11,8 +11,8 @@
 
 use std::rc::Rc;
 
-use lectern_terms::rule::{Metavariable, 
-    Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Threading,
+use lectern_terms::rule::{
+    Form, Metavariable, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Threading,
 };
 use lectern_terms::term::SortId;
 

@@ -12,7 +12,7 @@
 
 use std::rc::Rc;
 
-use lectern_terms::rule::{Metavariable, Form, Judgment, Message, Pattern, Premise, RelationId};
+use lectern_terms::rule::{Form, Judgment, Message, Metavariable, Pattern, Premise, RelationId};
 
 use super::footprint::is_among;
 use super::mode::Mode;
@@ -86,7 +86,10 @@ pub struct ForEachLoop {
 pub fn given_variable(index: usize) -> Metavariable {
     // Most goals have few terms, so their names need no formatting.
     const FIRST: [&str; 4] = ["0", "1", "2", "3"];
-    FIRST.get(index).map_or_else(|| Metavariable::hidden(&format!("{index}")), |name| Metavariable::hidden(name))
+    FIRST.get(index).map_or_else(
+        || Metavariable::hidden(&format!("{index}")),
+        |name| Metavariable::hidden(name),
+    )
 }
 
 impl ModedRule {

@@ -9,7 +9,7 @@
 //! x ≠ y          x and y                          nothing
 //! ```
 
-use lectern_terms::rule::{Metavariable, Pattern, PremiseKind, };
+use lectern_terms::rule::{Metavariable, Pattern, PremiseKind};
 
 use super::analysis::{ModeAnalysis, Unbound};
 
@@ -61,8 +61,9 @@ impl ModeAnalysis<'_> {
         let PremiseKind::Each { repeated, index, premise: body, threading } = for_each else {
             return Vec::new();
         };
-        let has_known_list =
-            |element: &Metavariable| self.is_bound(element.whole_list()) || assumed.contains(&element.whole_list());
+        let has_known_list = |element: &Metavariable| {
+            self.is_bound(element.whole_list()) || assumed.contains(&element.whole_list())
+        };
 
         let mut bound_in_body: Vec<_> =
             repeated.over.iter().copied().filter(has_known_list).collect();

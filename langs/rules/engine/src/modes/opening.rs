@@ -10,7 +10,7 @@
 //! ```
 
 use lectern_terms::grammar::{Binder, Grammar};
-use lectern_terms::rule::{Metavariable, Apartness, Form, Operation, Pattern, PremiseKind, };
+use lectern_terms::rule::{Apartness, Form, Metavariable, Operation, Pattern, PremiseKind};
 use lectern_terms::term::SortId;
 
 use super::analysis::{ModeAnalysis, no_operand};
@@ -91,7 +91,8 @@ impl<'d> ModeAnalysis<'d> {
     fn is_matched_again(&self, pattern: &Pattern) -> bool {
         let definition = self.definition;
         let name_variables = pattern.binding_variables(&definition.grammar);
-        let is_bound_here = |name: Metavariable| name_variables.iter().any(|(here, _)| *here == name);
+        let is_bound_here =
+            |name: Metavariable| name_variables.iter().any(|(here, _)| *here == name);
         let binds_the_same = |part: &Pattern| {
             part != pattern
                 && part

@@ -8,7 +8,7 @@
 //! run       e1 ⇓ n1    e2 ⇓ n2    n = n1 + n2
 //! ```
 
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, Position, PremiseKind};
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, Position, PremiseKind};
 
 use super::analysis::{Analysed, ClauseUse, ModeAnalysis, Pending};
 use super::footprint::depends_on_unknowns;

@@ -13,8 +13,8 @@
 //! The second premise need not be given `σ1`, since the register holds it already. If nothing else
 //! uses the variable `σ1`, it is never bound at all.
 
-use lectern_kit::{ Span};
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern};
+use lectern_kit::Span;
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern};
 
 use super::analysis::{Alias, Analysed, ModeAnalysis};
 use super::matches::Timing;
@@ -105,8 +105,9 @@ impl ModeAnalysis<'_> {
             });
         }
         // An unused variable occurs once, where it is bound.
-        let is_unused =
-            |name: Metavariable| occurrences.iter().filter(|occurrence| **occurrence == name).count() == 1;
+        let is_unused = |name: Metavariable| {
+            occurrences.iter().filter(|occurrence| **occurrence == name).count() == 1
+        };
         let dropped_from_head = self.conjuncts[..head_length]
             .iter()
             .filter(|conjunct| is_unused_read(conjunct, &is_unused))

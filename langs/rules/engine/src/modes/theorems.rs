@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 use lectern_syntax::elaborate::CoreTheorem;
 use lectern_syntax::written::Definition;
-use lectern_terms::rule::{Metavariable, Clause, Pattern, Premise};
+use lectern_terms::rule::{Clause, Metavariable, Pattern, Premise};
 use lectern_terms::term::SortId;
 
 use super::analysis::{Analysed, ClauseUse, MayBeUnknown, ModeAnalysis, Unbound};

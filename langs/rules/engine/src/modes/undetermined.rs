@@ -10,8 +10,8 @@
 //!
 //! If no case applies, the rule cannot run, and `errors.rs` tells its author so.
 
-use lectern_kit::{ Span};
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, PremiseKind, };
+use lectern_kit::Span;
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, PremiseKind};
 use lectern_terms::term::{SortId, Term};
 
 use super::analysis::{Analysed, ModeAnalysis, Unbound, no_operand, variable};
@@ -74,7 +74,13 @@ impl ModeAnalysis<'_> {
 
     /// Binds a variable to a new name, location or integer, or to a list of `count` of them. They
     /// are in none of the `avoided` terms, and differ from all that the rule has invented before.
-    fn invent(&mut self, name: Metavariable, occurrence: &Pattern, count: Pattern, avoided: Vec<Pattern>) {
+    fn invent(
+        &mut self,
+        name: Metavariable,
+        occurrence: &Pattern,
+        count: Pattern,
+        avoided: Vec<Pattern>,
+    ) {
         let span = occurrence.span;
         // A new name is spelled like the name that it replaces, or else like its metavariable.
         let spelling = match self.name_replaced_by(name) {

@@ -11,7 +11,7 @@
 //!                            return s1                 (which is `Nat` already)
 //! ```
 
-use lectern_terms::rule::{Metavariable, Message, Operation, Pattern};
+use lectern_terms::rule::{Message, Metavariable, Operation, Pattern};
 use lectern_terms::term::{ConstructorId, SortId};
 
 use super::code::{
@@ -138,8 +138,9 @@ impl Compiler<'_, '_> {
 
     /// Emits the end of the rule, which sets the components and returns the found terms.
     fn compile_conclusion(&mut self, rule_index: usize) {
-        let operand_of =
-            |name: Metavariable| self.variable(name).expect("a moded rule binds its results").operand;
+        let operand_of = |name: Metavariable| {
+            self.variable(name).expect("a moded rule binds its results").operand
+        };
         let found = self.rule.results.iter().map(|name| Expr::Operand(operand_of(*name))).collect();
         let outputs: Vec<_> = self
             .rule

@@ -4,7 +4,7 @@
 //! first list binds `n`, with no instruction: the compiler records that `n` is the length of that
 //! list. The second list then gets a test that compares the two lengths.
 
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern};
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern};
 use lectern_terms::term::{SortId, Term};
 
 use super::code::{Operand, Test};

@@ -14,7 +14,7 @@
 //! match  e2...  against the elements after i
 //! ```
 
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, Repeated, };
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, Repeated};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::code::{Expr, Operand, PrimitiveCall, Test};

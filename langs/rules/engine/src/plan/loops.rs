@@ -13,8 +13,8 @@
 //!     add s5 to s3, and drop s4 and s5
 //! ```
 
-use lectern_kit::{ Span};
-use lectern_terms::rule::{Metavariable, Form, Pattern, };
+use lectern_kit::Span;
+use lectern_terms::rule::{Form, Metavariable, Pattern};
 use lectern_terms::term::{SortId, Term};
 
 use super::code::{Expr, LOOP_COUNTERS, Operand};
@@ -119,7 +119,12 @@ impl Compiler<'_, '_> {
 
     /// Pushes the loop's counters and its empty output lists. Then starts a separate sequence of
     /// instructions for the body, in which the elements and the index are bound.
-    fn open_loop(&mut self, header: &LoopHeader, lists: &[Value], length: Metavariable) -> OuterScope {
+    fn open_loop(
+        &mut self,
+        header: &LoopHeader,
+        lists: &[Value],
+        length: Metavariable,
+    ) -> OuterScope {
         let first_loop_slot = self.state.slot_count;
         let length = self.variable(length).expect("mode analysis finds a loop's length first");
         // Counting the elements of a list pushes the count. Any other number must be copied.
@@ -180,7 +185,8 @@ fn leave_body(state: &mut CompilerState, outer: OuterScope) -> Vec<Instruction> 
     state.variables.truncate(outer.variable_count);
     state.matched.truncate(outer.matched_count);
     state.components.forget_slots_from(outer.slot_count);
-    let is_in_scope = |name: Metavariable| state.variables.iter().any(|variable| variable.name == name);
+    let is_in_scope =
+        |name: Metavariable| state.variables.iter().any(|variable| variable.name == name);
     state.known_lengths.retain(|known| {
         known.list.slot().is_none_or(|slot| slot < outer.slot_count) && is_in_scope(known.length)
     });

@@ -4,7 +4,7 @@
 //! two conjuncts: make a new `ℓ` that avoids `σ`, and then test `ℓ ∉ dom σ`. The test is sure to
 //! pass. This file records which maps each new key avoids, so that such a test is not compiled.
 
-use lectern_terms::rule::{Form, Operation, Pattern, };
+use lectern_terms::rule::{Form, Operation, Pattern};
 
 use super::compiler::{AbsentKey, Compiler, KnownLength, Value};
 use crate::modes::{Conjunct, ForEachLoop, Task};

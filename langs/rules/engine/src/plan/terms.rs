@@ -11,7 +11,7 @@
 //! Binding `nv1` takes no instruction. The compiler only records that `nv1` is at `s0.0.0`.
 
 use lectern_terms::grammar::Meaning;
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern};
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::code::{Expr, Op, Operand, PrimitiveCall, Test};

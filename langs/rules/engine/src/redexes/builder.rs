@@ -16,7 +16,7 @@
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::grammar::{Grammar, Shape};
-use lectern_terms::rule::{Metavariable, CoreRule, Form, Pattern, PremiseKind, RelationId};
+use lectern_terms::rule::{CoreRule, Form, Metavariable, Pattern, PremiseKind, RelationId};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 use rustc_hash::FxHashMap;
 

@@ -14,7 +14,9 @@
 
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::Relation;
-use lectern_terms::rule::{Metavariable, CoreRule, Form, Judgment, Operation, Pattern, PremiseKind, RelationId};
+use lectern_terms::rule::{
+    CoreRule, Form, Judgment, Metavariable, Operation, Pattern, PremiseKind, RelationId,
+};
 use lectern_terms::term::SortId;
 
 use crate::modes::{Conjunct, ModedRule, Task, given_variable};

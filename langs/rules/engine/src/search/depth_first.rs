@@ -23,9 +23,9 @@ use lectern_kit::{Limit, Shared, Span, limit};
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::term::Term;
 
-use crate::cycles::{NEARBY_GOALS, nearest_repeat};
 use super::premise::PremiseTraits;
 use super::variants::SeenAnswers;
+use crate::cycles::{NEARBY_GOALS, nearest_repeat};
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
 use crate::interpreter::{Interpreter, Scope, Thread, ThreadProgress};

@@ -18,8 +18,8 @@ use lectern_syntax::grammar::{Relation, Stepping};
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::{Term, collect_terms};
 
-use crate::cycles::{CycleWatch, GoalHistory};
 use super::repeated::RepeatedSearch;
+use crate::cycles::{CycleWatch, GoalHistory};
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal, Proof};
 use crate::machine::GarbageCollector;
@@ -147,7 +147,10 @@ impl<'d> SmallSteps<'d> {
 
             steps_taken += 1;
             cycle_watch.count_goal();
-            if cycle_watch.watched().is_some_and(|watched| goal.may_repeat(watched) && goal.repeats(watched)) {
+            if cycle_watch
+                .watched()
+                .is_some_and(|watched| goal.may_repeat(watched) && goal.repeats(watched))
+            {
                 if !refocusing.has_taken_steps {
                     let length = steps_taken - cycle_watch.position();
                     return Err(self.report_cycle(engine, goal, length));

@@ -4,7 +4,7 @@
 //! those rules use. Threading needs this: a premise whose relation never writes `σ` hands on the very
 //! `σ` that it was given, and needs no new metavariable for the store after it.
 
-use lectern_terms::rule::{Metavariable, ComponentSet, Form, Operation, Pattern, PremiseKind};
+use lectern_terms::rule::{ComponentSet, Form, Metavariable, Operation, Pattern, PremiseKind};
 
 use crate::grammar::{Relation, Signature};
 use crate::written::Rule;
@@ -110,14 +110,19 @@ fn matched_components(rule: &Rule) -> impl Iterator<Item = &(usize, Pattern)> {
 fn reads(signature: &Signature, rule: &Rule, left: &[Pattern]) -> ComponentSet {
     let components = &signature.grammar.components;
     // A map that is passed as an argument, as `s` is in `A⟦a⟧s`, merely shares a component's name.
-    let is_argument = |name: Metavariable| left.iter().any(|place| place.as_variable() == Some(name));
+    let is_argument =
+        |name: Metavariable| left.iter().any(|place| place.as_variable() == Some(name));
     let mut read: Vec<_> = matched_components(rule).map(|(index, _)| *index).collect();
     for pattern in rule.patterns() {
         pattern.visit(&mut |part| {
             if let Some(name) = part.as_variable()
                 && !is_argument(name)
             {
-                read.extend(components.iter().position(|component| Metavariable::written(component.name) == name));
+                read.extend(
+                    components
+                        .iter()
+                        .position(|component| Metavariable::written(component.name) == name),
+                );
             }
         });
     }
@@ -145,7 +150,8 @@ fn writes(signature: &Signature, rule: &Rule) -> ComponentSet {
     let is_passed_on = |index: usize, value: &Pattern| {
         let Some(name) = value.as_variable() else { return false };
         matched_components(rule).any(|(component, matched)| *component == index && matched == value)
-            || (name == Metavariable::written(components[index].name) && !is_ordinary_metavariable(value))
+            || (name == Metavariable::written(components[index].name)
+                && !is_ordinary_metavariable(value))
     };
     let assigned = rule.conclusion.outputs.iter().chain(given_to_premises);
     assigned

@@ -13,9 +13,9 @@
 use std::rc::Rc;
 
 use lectern_terms::grammar::Grammar;
-use lectern_terms::rule::{Metavariable, 
-    Apartness, Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Threading,
-     
+use lectern_terms::rule::{
+    Apartness, Form, Metavariable, Operation, Pattern, Position, Premise, PremiseKind, Repeated,
+    Threading,
 };
 use lectern_terms::term::{SortId, head};
 

@@ -6,9 +6,10 @@
 use std::ops::Deref;
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, };
-use lectern_terms::rule::{Metavariable, 
-    Clause, ComponentSet, CoreRule, Judgment, Pattern, Position, Premise, RelationId, SearchHints,
+use lectern_kit::Diagnostic;
+use lectern_terms::rule::{
+    Clause, ComponentSet, CoreRule, Judgment, Metavariable, Pattern, Position, Premise, RelationId,
+    SearchHints,
 };
 use lectern_terms::term::{ConstructorId, head};
 
@@ -171,7 +172,13 @@ impl CoreLanguage {
         let bodies = theorem.conclusions.iter().chain([&theorem.hypothesis]);
         let written = bodies.flat_map(Body::patterns).flat_map(Pattern::variables);
         let mut taken: Vec<Metavariable> = written.map(|(name, _)| name).collect();
-        taken.extend(signature.grammar.components.iter().map(|component| Metavariable::written(component.name)));
+        taken.extend(
+            signature
+                .grammar
+                .components
+                .iter()
+                .map(|component| Metavariable::written(component.name)),
+        );
         let mut elaborate_part = |body: &Body, given: Vec<Pattern>| {
             let role = ClauseRole::TopLevel { allows_unknowns: only_searches(signature, body) };
             let mut draft =

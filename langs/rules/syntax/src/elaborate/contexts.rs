@@ -10,7 +10,9 @@
 
 use std::rc::Rc;
 
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, Position, Premise, PremiseKind, Threading};
+use lectern_terms::rule::{
+    Form, Metavariable, Operation, Pattern, Position, Premise, PremiseKind, Threading,
+};
 
 use super::draft::{ClauseDraft, add_matched_names, condition};
 use super::linearity::Linearity;

@@ -4,9 +4,10 @@
 //! of a theorem. Each step of elaboration is a method of [`ClauseDraft`], in a file of its own, and
 //! changes the draft in place. This file has the helpers that those steps share.
 
-use lectern_kit::{ Span};
-use lectern_terms::rule::{MetavariableKind, Metavariable, 
-    Form, Operation, Pattern, Position, Premise, PremiseKind, RelationId, 
+use lectern_kit::Span;
+use lectern_terms::rule::{
+    Form, Metavariable, MetavariableKind, Operation, Pattern, Position, Premise, PremiseKind,
+    RelationId,
 };
 use lectern_terms::term::SortId;
 
@@ -93,7 +94,8 @@ impl ClauseDraft<'_> {
         let mut count = 0;
         for pattern in self.patterns() {
             pattern.visit(&mut |part| {
-                count += usize::from(part.as_variable().map(Metavariable::innermost) == Some(element))
+                count +=
+                    usize::from(part.as_variable().map(Metavariable::innermost) == Some(element))
             });
         }
         count
@@ -101,7 +103,11 @@ impl ClauseDraft<'_> {
 
     /// The index of the component with exactly this name, if there is such a component.
     pub fn component_named(&self, name: Metavariable) -> Option<usize> {
-        self.signature.grammar.components.iter().position(|component| Metavariable::written(component.name) == name)
+        self.signature
+            .grammar
+            .components
+            .iter()
+            .position(|component| Metavariable::written(component.name) == name)
     }
 
     /// A new metavariable. For the stem `σ`, it is the first of `σ1`, `σ2`, ... that is not taken.
@@ -109,11 +115,14 @@ impl ClauseDraft<'_> {
         if self.taken.is_empty() {
             let mut names = Vec::new();
             self.patterns().for_each(|pattern| {
-                pattern.visit(&mut |part| names.extend(part.as_variable().map(Metavariable::innermost)))
+                pattern.visit(&mut |part| {
+                    names.extend(part.as_variable().map(Metavariable::innermost))
+                })
             });
             self.taken = names;
         }
-        let mut names = (1..).map(|number| Metavariable::new(MetavariableKind::Written, format!("{stem}{number}")));
+        let mut names = (1..)
+            .map(|number| Metavariable::new(MetavariableKind::Written, format!("{stem}{number}")));
         let name = names.find(|name| !self.taken.contains(name)).expect("there are ever more");
         self.taken.push(name);
         Pattern::new(Form::Variable(name), sort, Span::default())

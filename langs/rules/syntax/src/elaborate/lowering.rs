@@ -10,10 +10,10 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic,  Span};
-use lectern_terms::rule::{Metavariable, 
-    ComponentSet, Form, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Syntax,
-    Threading,
+use lectern_kit::{Diagnostic, Span};
+use lectern_terms::rule::{
+    ComponentSet, Form, Metavariable, Operation, Pattern, Position, Premise, PremiseKind, Repeated,
+    Syntax, Threading,
 };
 use lectern_terms::term::{ConstructorId, SortId, Term};
 

@@ -6,7 +6,7 @@
 //! | `ℓ1, ..., ℓn ∉ dom σ` | `distinct([ℓ1, ..., ℓn])` |
 //! | `fresh y` | `y` is apart from each term of the conclusion that is determined without `y` |
 
-use lectern_terms::rule::{Metavariable, Apartness, Form, Operation, Pattern, PremiseKind, };
+use lectern_terms::rule::{Apartness, Form, Metavariable, Operation, Pattern, PremiseKind};
 use lectern_terms::term::SortId;
 
 use super::draft::{ClauseDraft, ClauseRole, condition, has_variable};
@@ -105,8 +105,9 @@ impl ClauseDraft<'_> {
         let is_free_in = |part| {
             occurrences.iter().any(|usage| usage.part == part && usage.is_free_use_of(fresh.name))
         };
-        let is_binder =
-            |name: Metavariable| occurrences.iter().any(|usage| usage.name == name && usage.is_binder());
+        let is_binder = |name: Metavariable| {
+            occurrences.iter().any(|usage| usage.name == name && usage.is_binder())
+        };
         if is_free_in(RulePart::Left) {
             return;
         }

@@ -11,8 +11,8 @@
 //! `Γ` is *outside*. `binders.rs` and `new_names.rs` use this to add conditions such as `X ∉ FV(Γ)`.
 
 use lectern_terms::grammar::Grammar;
-use lectern_terms::rule::{Metavariable, 
-    Form, Operation, Pattern, Position, PremiseKind, Repeated,  
+use lectern_terms::rule::{
+    Form, Metavariable, Operation, Pattern, Position, PremiseKind, Repeated,
 };
 use lectern_terms::term::SortId;
 

@@ -12,7 +12,7 @@
 //! A premise either *builds* a pattern, from metavariables that are known, or *matches* the pattern
 //! against a term, which determines its metavariables. `e ⇓ n` builds `e` and matches `n`.
 
-use lectern_terms::rule::{Metavariable, ComponentSet, Pattern, Position, PremiseKind, };
+use lectern_terms::rule::{ComponentSet, Metavariable, Pattern, Position, PremiseKind};
 
 use super::access::Access;
 use super::draft::{ClauseDraft, add_matched_names};

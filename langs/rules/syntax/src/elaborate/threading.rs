@@ -13,9 +13,9 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{ Span};
-use lectern_terms::rule::{Metavariable, 
-    Chain, ComponentSet, Form, Judgment, Operation, Pattern, PremiseKind, Threading,
+use lectern_kit::Span;
+use lectern_terms::rule::{
+    Chain, ComponentSet, Form, Judgment, Metavariable, Operation, Pattern, PremiseKind, Threading,
 };
 
 use super::access::Access;
@@ -82,12 +82,18 @@ impl Threader<'_, '_> {
         for (index, component) in self.draft.signature.grammar.components.iter().enumerate() {
             state.components.push(match pattern_for(&self.draft.before, index) {
                 Some(pattern) => pattern.clone(),
-                None if matched.contains(&Metavariable::written(component.name)) || reserved.contains(&Metavariable::written(component.name)) => {
+                None if matched.contains(&Metavariable::written(component.name))
+                    || reserved.contains(&Metavariable::written(component.name)) =>
+                {
                     self.new_variable(index)
                 }
                 None => {
                     self.added.push(Metavariable::written(component.name));
-                    Pattern::new(Form::Variable(Metavariable::written(component.name)), component.sort, Span::default())
+                    Pattern::new(
+                        Form::Variable(Metavariable::written(component.name)),
+                        component.sort,
+                        Span::default(),
+                    )
                 }
             });
         }

@@ -61,9 +61,9 @@ impl Options {
         let Options { manual, lexicon, .. } = self;
         match declaration.keyword {
             "language" => {
-let line = declaration.rest.quote();
-manual.name = line.split_once(" # ").map_or(&*line, |(name, _comment)| name).into();
-}
+                let line = declaration.rest.quote();
+                manual.name = line.split_once(" # ").map_or(&*line, |(name, _comment)| name).into();
+            }
             "summary" => manual.summary = declaration.rest.text(),
             "help" => add_help_section(&mut manual.card, declaration),
             "extension" => {

@@ -13,7 +13,7 @@
 use std::rc::Rc;
 
 use lectern_terms::grammar::{Grammar, Item};
-use lectern_terms::rule::{Metavariable, Form, Operation, Pattern, PremiseKind, Syntax};
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, PremiseKind, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::operators::INFIX_OPERATIONS;

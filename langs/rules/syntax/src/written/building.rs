@@ -5,8 +5,8 @@
 //! pattern      (λx. e2) e1      values      x is y,  e1 is 1,  e2 is y + y      term      (λy. y + y) 1
 //! ```
 
-use lectern_kit::{ Span};
-use lectern_terms::rule::{Metavariable, Builder, Operation, RelationId, Pattern, Repeated, };
+use lectern_kit::Span;
+use lectern_terms::rule::{Builder, Metavariable, Operation, Pattern, RelationId, Repeated};
 use lectern_terms::term::{Term, Terms};
 
 /// A metavariable and its value.
@@ -43,7 +43,12 @@ impl Builder for PlainBuilder {
         Ok(value.term.clone())
     }
 
-    fn ellipsis(&mut self, part: &Pattern, repeated: &Repeated, body: &Pattern) -> Result<Term, NotPlain> {
+    fn ellipsis(
+        &mut self,
+        part: &Pattern,
+        repeated: &Repeated,
+        body: &Pattern,
+    ) -> Result<Term, NotPlain> {
         let lists = repeated.over.iter().map(|element| self.variable(part, element.whole_list()));
         let lists = lists.collect::<Result<Vec<_>, _>>()?;
         let length = lists.iter().map(|list| list.fields().len()).min().ok_or(NotPlain)?;
@@ -59,7 +64,12 @@ impl Builder for PlainBuilder {
         Ok(Term::list(elements))
     }
 
-    fn operation(&mut self, _: &Pattern, operation: Operation, operands: &[Pattern]) -> Result<Term, NotPlain> {
+    fn operation(
+        &mut self,
+        _: &Pattern,
+        operation: Operation,
+        operands: &[Pattern],
+    ) -> Result<Term, NotPlain> {
         match (operation, &self.build_all(operands)?[..]) {
             (Operation::Update, [Term::Map(map), key, value]) => {
                 Ok(map.with(key.as_key(0).ok_or(NotPlain)?, value.clone()).into())

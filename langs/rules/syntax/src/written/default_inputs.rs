@@ -9,7 +9,9 @@
 //!                                 echo "{t'} : {T}"
 //! ```
 
-use lectern_terms::rule::{MetavariableKind, Metavariable, Form, Judgment, Message, Pattern, PremiseKind, RelationId};
+use lectern_terms::rule::{
+    Form, Judgment, Message, Metavariable, MetavariableKind, Pattern, PremiseKind, RelationId,
+};
 use lectern_terms::term::{SortId, Term};
 
 use super::placeholders::{empty_term, hidden_variables};
@@ -82,7 +84,11 @@ fn input_for_sort(signature: &Signature, rules: &[Rule], sort: SortId) -> Option
         evaluation = first_relation(RelationStyle::Auxiliary);
     }
     let span = signature[evaluation.or(typing)?].span;
-    let statement = Pattern::variable(Metavariable::new(MetavariableKind::Written, signature.grammar[sort].letter), sort, span);
+    let statement = Pattern::variable(
+        Metavariable::new(MetavariableKind::Written, signature.grammar[sort].letter),
+        sort,
+        span,
+    );
     let typing = typing.map(|id| input_step(signature, rules, id, &statement, "T"));
     let evaluation = evaluation.map(|id| input_step(signature, rules, id, &statement, "v"));
 
@@ -175,7 +181,13 @@ fn results_to_echo(
         .filter(|group| group.side == JudgmentSide::Right)
         .flat_map(|group| group.components())
         .map(|index| &grammar.components[index])
-        .map(|store| Pattern::new(Form::Variable(Metavariable::written(store.name)), store.sort, relation.span))
+        .map(|store| {
+            Pattern::new(
+                Form::Variable(Metavariable::written(store.name)),
+                store.sort,
+                relation.span,
+            )
+        })
         .collect();
     if stores.is_empty() { terms } else { stores }
 }
@@ -216,7 +228,11 @@ fn runs_commands(signature: &Signature, rules: &[Rule], id: RelationId) -> bool 
 /// Returns the input of a language that has nothing to run. It fails, and points to `:derive`.
 fn input_that_refuses(relation: &Relation) -> Option<Input> {
     let span = relation.span;
-    let statement = Pattern::variable(Metavariable::hidden("statement"), relation.places[relation.subject?], span);
+    let statement = Pattern::variable(
+        Metavariable::hidden("statement"),
+        relation.places[relation.subject?],
+        span,
+    );
     let text = "this language has only judgments; `:derive` takes one, with `?` for what to find";
     let message = Message { terms: Vec::new(), end: text.into(), span, is_undecided: false };
     Some(Input::evaluating(statement, Body::generated([PremiseKind::Fail(message)], span)))

@@ -7,7 +7,9 @@
 //! ```
 
 use lectern_kit::Span;
-use lectern_terms::rule::{MetavariableKind, Metavariable, Judgment, Pattern, PremiseKind, RelationId};
+use lectern_terms::rule::{
+    Judgment, Metavariable, MetavariableKind, Pattern, PremiseKind, RelationId,
+};
 
 use super::placeholders::{empty_term, hidden_variables};
 use super::rule::{Body, Rule, Theorem};
@@ -52,7 +54,14 @@ fn determinism(signature: &Signature, id: RelationId) -> Theorem {
             .map(|(index, component)| {
                 (
                     index,
-                    Pattern::variable(Metavariable::new(MetavariableKind::Written, format!("{}{mark}", component.name)), component.sort, span),
+                    Pattern::variable(
+                        Metavariable::new(
+                            MetavariableKind::Written,
+                            format!("{}{mark}", component.name),
+                        ),
+                        component.sort,
+                        span,
+                    ),
                 )
             })
             .collect()
@@ -143,7 +152,11 @@ fn lettered_variables(signature: &Signature, relation: &Relation, mark: &str) ->
                 relation.places[*earlier] == sort && is_left(*earlier) == is_left(place)
             })
             .count();
-        let kind = if Some(place) == relation.shape_place { MetavariableKind::Hidden } else { MetavariableKind::Written };
+        let kind = if Some(place) == relation.shape_place {
+            MetavariableKind::Hidden
+        } else {
+            MetavariableKind::Written
+        };
         let letter = signature.grammar[sort].letter;
         let number = if earlier_twins > 0 { earlier_twins.to_string() } else { String::new() };
         let suffix = if is_left(place) { "" } else { mark };

@@ -18,8 +18,10 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic,  Span};
-use lectern_terms::rule::{MetavariableKind, Metavariable, Form, Operation, Pattern, Premise, PremiseKind, Repeated, };
+use lectern_kit::{Diagnostic, Span};
+use lectern_terms::rule::{
+    Form, Metavariable, MetavariableKind, Operation, Pattern, Premise, PremiseKind, Repeated,
+};
 use lectern_terms::term::{SortId, Term};
 use rustc_hash::FxHashMap;
 
@@ -193,7 +195,12 @@ impl VariableUsage {
     }
 
     /// Resolves a pattern such as `tj` or `tn`, which picks one element out of a list.
-    fn resolve_indexed(&self, pattern: &Pattern, typical_element: Metavariable, index: Metavariable) -> Pattern {
+    fn resolve_indexed(
+        &self,
+        pattern: &Pattern,
+        typical_element: Metavariable,
+        index: Metavariable,
+    ) -> Pattern {
         let element = if self.typical_elements.contains(&typical_element) {
             typical_element
         } else {
@@ -201,7 +208,10 @@ impl VariableUsage {
             let plain = without_subscript(typical_element);
             if !self.is_always_repeated(plain) {
                 // There is no such list, so `tj` is just the name of a metavariable.
-                return pattern.with_form(Form::Variable(Metavariable::new(MetavariableKind::Written, pattern.span.text())));
+                return pattern.with_form(Form::Variable(Metavariable::new(
+                    MetavariableKind::Written,
+                    pattern.span.text(),
+                )));
             }
             plain
         };
@@ -307,15 +317,19 @@ impl Enclosing {
 }
 
 /// Returns the repetitions around a pattern that lies in `enclosing` and in one more.
-fn entering(enclosing: &[Enclosing], repeated: &Repeated, index: Option<Metavariable>) -> Vec<Enclosing> {
+fn entering(
+    enclosing: &[Enclosing],
+    repeated: &Repeated,
+    index: Option<Metavariable>,
+) -> Vec<Enclosing> {
     [enclosing, &[Enclosing::new(repeated, index)]].concat()
 }
 
 /// Whether one of the enclosing repetitions counts with this index. A plain `e...` counts with `i`.
 fn is_running_index(enclosing: &[Enclosing], index: Metavariable) -> bool {
-    enclosing
-        .iter()
-        .any(|outer| outer.index == Some(index) || (!outer.is_numbered && index.name.as_str() == "i"))
+    enclosing.iter().any(|outer| {
+        outer.index == Some(index) || (!outer.is_numbered && index.name.as_str() == "i")
+    })
 }
 
 fn is_typical_element(name: Metavariable) -> bool {

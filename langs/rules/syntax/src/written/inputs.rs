@@ -11,7 +11,7 @@
 
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::grammar::{Grammar, Meaning};
-use lectern_terms::rule::{Metavariable, Form, Message, Pattern, Position, Premise, Syntax};
+use lectern_terms::rule::{Form, Message, Metavariable, Pattern, Position, Premise, Syntax};
 use lectern_terms::term::SortId;
 
 use super::default_inputs::default_inputs;
@@ -202,9 +202,9 @@ fn configuration_pattern(signature: &Signature, span: Span) -> Option<Pattern> {
         signature.configurations.iter().find(|(declared_at, _)| *declared_at == span)?;
     grammar[*sort].productions.iter().find_map(|id| {
         let Meaning::Builds(constructor) = grammar[*id].meaning else { return None };
-        let fields = grammar[*id]
-            .fields()
-            .map(|field| Pattern::new(Form::Variable(Metavariable::written(field.name)), field.sort, span));
+        let fields = grammar[*id].fields().map(|field| {
+            Pattern::new(Form::Variable(Metavariable::written(field.name)), field.sort, span)
+        });
         Some(Pattern::new(Form::Node(constructor, fields.collect(), Syntax::Abstract), *sort, span))
     })
 }

@@ -3,7 +3,7 @@
 
 use lectern_kit::{Diagnostic, Severity, Span};
 use lectern_terms::grammar::{Grammar, Production};
-use lectern_terms::rule::{Metavariable, Form, Judgment, Operation, Pattern, Premise, PremiseKind};
+use lectern_terms::rule::{Form, Judgment, Metavariable, Operation, Pattern, Premise, PremiseKind};
 use lectern_terms::term::SortId;
 
 use super::rule::Rule;

@@ -53,4 +53,3 @@ pub use notation::{Abbreviation, EntryKind};
 pub use operators::{INFIX_OPERATIONS, NAMED_OPERATIONS};
 pub use prompt::{Prompt, input_with_premise};
 pub use rule::{Action, Body, Input, Rule, RuleSource, Theorem};
-

@@ -14,7 +14,9 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use lectern_kit::{Diagnostic, Span};
-use lectern_terms::rule::{Metavariable, Form, Judgment, Pattern, Position, Premise, PremiseKind, RelationId};
+use lectern_terms::rule::{
+    Form, Judgment, Metavariable, Pattern, Position, Premise, PremiseKind, RelationId,
+};
 use lectern_terms::term::{SortId, Term};
 
 use super::building::build_term;
@@ -255,7 +257,10 @@ impl<'d> Prompt<'d> {
         let names_like_locations = self.names_like_locations(&patterns);
         let replacement = |part: &Pattern| match &*part.form {
             Form::Variable(name) => {
-                let abbreviation = self.abbreviations.iter().rfind(|known| Metavariable::written(known.name) == *name)?;
+                let abbreviation = self
+                    .abbreviations
+                    .iter()
+                    .rfind(|known| Metavariable::written(known.name) == *name)?;
                 Some(part.with_form(Form::Literal(abbreviation.term.clone())))
             }
             Form::Literal(Term::Location(_)) => names_like_locations

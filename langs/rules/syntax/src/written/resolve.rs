@@ -10,8 +10,8 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, };
-use lectern_terms::rule::{Metavariable, Judgment, Pattern, Premise, PremiseKind};
+use lectern_kit::Diagnostic;
+use lectern_terms::rule::{Judgment, Metavariable, Pattern, Premise, PremiseKind};
 
 use super::arithmetic::ArithmeticResolver;
 use super::ellipses::{RulePatterns, resolve_ellipses};

@@ -3,8 +3,10 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{ Span};
-use lectern_terms::rule::{Metavariable, Judgment, Message, Pattern, Position, Premise, PremiseKind};
+use lectern_kit::Span;
+use lectern_terms::rule::{
+    Judgment, Message, Metavariable, Pattern, Position, Premise, PremiseKind,
+};
 use lectern_terms::term::Term;
 
 use crate::grammar::Signature;

@@ -10,7 +10,7 @@
 
 use lectern_kit::{Diagnostic, Name, Span};
 use lectern_terms::grammar::{Field, Grammar, Meaning, Production};
-use lectern_terms::rule::{MetavariableKind, Metavariable, Form, Pattern, };
+use lectern_terms::rule::{Form, Metavariable, MetavariableKind, Pattern};
 use lectern_terms::term::{ConstructorId, Fuel, Term};
 use rustc_hash::FxHashMap;
 
@@ -99,7 +99,10 @@ impl Sugar {
             // A repeated group such as `(x e)*` also gives the list of all `x`s, and that of all `e`s.
             for (index, inner) in fields_of_group(grammar, field).enumerate() {
                 let column = term.elements().iter().map(|group| group.fields()[index].clone());
-                values.push(VariableValue { name: Metavariable::written(inner.name).whole_list(), term: Term::list(column) });
+                values.push(VariableValue {
+                    name: Metavariable::written(inner.name).whole_list(),
+                    term: Term::list(column),
+                });
             }
             values.push(VariableValue { name: variable_for_field(field), term: term.clone() });
         }
@@ -115,7 +118,7 @@ impl Sugar {
 /// Returns the variable that stands for the whole of a field: `e`, or `e…` if the field is repeated.
 fn variable_for_field(field: &Field) -> Metavariable {
     let element = Metavariable::written(field.name);
-if field.list.is_some() { element.whole_list() } else { element }
+    if field.list.is_some() { element.whole_list() } else { element }
 }
 
 /// Returns the fields inside a group such as `(x e)*`, or none if the field is no group.
@@ -129,8 +132,7 @@ fn fields_of_group<'g>(
 
 /// Returns a program's name for a private name, with enough primes that no value mentions it.
 fn unused_name(private_name: Metavariable, values: &[VariableValue]) -> Name {
-    let mut name =
-        if private_name.is_visible() { private_name.name } else { Name::new("_") };
+    let mut name = if private_name.is_visible() { private_name.name } else { Name::new("_") };
     while values.iter().any(|value| value.term.mentions(&Fuel::unlimited(), name) == Ok(true)) {
         name = Name::new(&format!("{name}'"));
     }
@@ -140,12 +142,16 @@ fn unused_name(private_name: Metavariable, values: &[VariableValue]) -> Name {
 /// Returns the meaning with each field's variable replaced by the pattern that a rule has there.
 /// What the meaning itself contributes gets `span`, which is where the rule uses the sugar.
 fn fill_in(meaning: &Pattern, fields: &[(Metavariable, &Pattern)], span: Span) -> Pattern {
-    let field_for =
-        |variable: Metavariable| fields.iter().find(|(name, _)| *name == variable).map(|(_, field)| *field);
+    let field_for = |variable: Metavariable| {
+        fields.iter().find(|(name, _)| *name == variable).map(|(_, field)| *field)
+    };
     let filled = match &*meaning.form {
         Form::Variable(name) if let Some(field) = field_for(*name) => return field.clone(),
         // A private name must not be taken for one of the rule's metavariables.
-        Form::Variable(variable) => meaning.with_form(Form::Variable(Metavariable { kind: MetavariableKind::PrivateToSugar, ..*variable })),
+        Form::Variable(variable) => meaning.with_form(Form::Variable(Metavariable {
+            kind: MetavariableKind::PrivateToSugar,
+            ..*variable
+        })),
         Form::List(parts) => {
             let mut filled_parts = Vec::new();
             for part in parts {
@@ -201,7 +207,10 @@ fn checked_meaning(
 
     // A trial with dummy values shows whether the meaning can be built.
     let dummy = |name| VariableValue { name, term: Term::NOTHING };
-    let dummy_list = |name: Metavariable| VariableValue { name: name.whole_list(), term: Term::list([Term::NOTHING]) };
+    let dummy_list = |name: Metavariable| VariableValue {
+        name: name.whole_list(),
+        term: Term::list([Term::NOTHING]),
+    };
     let dummies: Vec<_> =
         variables
             .iter()
@@ -225,7 +234,11 @@ fn checked_meaning(
 fn form_variables(grammar: &Grammar, form: &Production) -> Result<Vec<FormVariable>, Diagnostic> {
     let mut variables: Vec<FormVariable> = Vec::new();
     for field in form.fields() {
-        for name in fields_of_group(grammar, field).map(|inner| inner.name).chain([field.name]).map(Metavariable::written) {
+        for name in fields_of_group(grammar, field)
+            .map(|inner| inner.name)
+            .chain([field.name])
+            .map(Metavariable::written)
+        {
             if variables.iter().any(|earlier| earlier.name == name) {
                 let label = format!("`{name}` stands for two things; number them");
                 return Err(Diagnostic::new("duplicate metavariable in sugar", form.span, label));
@@ -237,7 +250,11 @@ fn form_variables(grammar: &Grammar, form: &Production) -> Result<Vec<FormVariab
 }
 
 /// Returns the names that a meaning binds, other than those which it gets from the form's fields.
-fn private_names(grammar: &Grammar, meaning: &Pattern, field_names: &[Metavariable]) -> Vec<Metavariable> {
+fn private_names(
+    grammar: &Grammar,
+    meaning: &Pattern,
+    field_names: &[Metavariable],
+) -> Vec<Metavariable> {
     let mut names = Vec::new();
     meaning.visit(&mut |part| {
         for (name, variable) in part.binding_variables(grammar) {

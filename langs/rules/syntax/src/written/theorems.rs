@@ -9,8 +9,10 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic,  Span};
-use lectern_terms::rule::{MetavariableKind, Metavariable, Judgment, Pattern, Position, Premise, PremiseKind};
+use lectern_kit::{Diagnostic, Span};
+use lectern_terms::rule::{
+    Judgment, Metavariable, MetavariableKind, Pattern, Position, Premise, PremiseKind,
+};
 
 use super::default_theorems::default_theorems;
 use super::file_context::FileContext;
@@ -172,9 +174,13 @@ fn share_components(signature: &Signature, premises: &mut [Premise]) -> Vec<Patt
         if is_mentioned || !may_change {
             continue;
         }
-        let variable = |kind, name: String| Pattern::variable(Metavariable::new(kind, name), component.sort, span);
+        let variable = |kind, name: String| {
+            Pattern::variable(Metavariable::new(kind, name), component.sort, span)
+        };
         let at_start = || variable(MetavariableKind::Written, format!("{}₀", component.name));
-        let after = |evaluation: usize| variable(MetavariableKind::Hidden, format!("{}{evaluation}", component.name));
+        let after = |evaluation: usize| {
+            variable(MetavariableKind::Hidden, format!("{}{evaluation}", component.name))
+        };
         for (number, judgment) in evaluations.iter_mut().enumerate() {
             judgment.inputs.push((index, predecessors[number].map_or_else(at_start, after)));
             if predecessors.contains(&Some(number)) {

@@ -45,8 +45,7 @@ fn push_sort_down(grammar: &Grammar, pattern: &Pattern, wanted: SortId) -> Patte
     if let Some(name) = pattern.as_variable() {
         let takes_wanted = pattern.sort == SortId::ANY && !grammar.admits_everything(wanted);
         let sort = if takes_wanted { wanted } else { pattern.sort };
-        let sort_by_name =
-            grammar.sort_of(name.name.as_str()).filter(|_| name.is_named_unknown());
+        let sort_by_name = grammar.sort_of(name.name.as_str()).filter(|_| name.is_named_unknown());
         let narrower = sort_by_name
             .filter(|named| sort != SortId::ANY && grammar.is_surely_within(*named, sort));
         return Pattern { sort: narrower.unwrap_or(sort), ..pattern.clone() };

@@ -8,7 +8,6 @@
 //!
 //! Each result is a list of occurrences, as [`Pattern::variables`] gives them.
 
-
 use super::metavariable::Metavariable;
 use super::pattern::{Form, Pattern};
 use crate::grammar::{Binder, FieldPath, Grammar};

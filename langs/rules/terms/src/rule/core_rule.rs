@@ -24,7 +24,6 @@
 
 use std::rc::Rc;
 
-
 use super::metavariable::Metavariable;
 use super::pattern::{Pattern, RelationId};
 use super::premise::{Judgment, Premise};

@@ -17,7 +17,7 @@
 use std::convert::Infallible;
 use std::rc::Rc;
 
-use lectern_kit::{ Span};
+use lectern_kit::Span;
 
 use super::metavariable::Metavariable;
 use super::operation::Operation;
@@ -94,7 +94,11 @@ impl Repeated {
 
     /// What a renaming makes of a metavariable inside the ellipsis. The ellipsis binds the element
     /// `eᵢ` anew, so `eᵢ` is renamed only if its list `eᵢ…` is renamed.
-    pub fn renamed_inside(&self, name: Metavariable, rename: &dyn Fn(Metavariable) -> Metavariable) -> Metavariable {
+    pub fn renamed_inside(
+        &self,
+        name: Metavariable,
+        rename: &dyn Fn(Metavariable) -> Metavariable,
+    ) -> Metavariable {
         let name_outside = self.name_outside(name);
         if rename(name_outside) == name_outside { name } else { rename(name) }
     }

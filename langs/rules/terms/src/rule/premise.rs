@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{ Span};
+use lectern_kit::Span;
 
 use super::metavariable::Metavariable;
 use super::pattern::{Pattern, RelationId, Repeated};

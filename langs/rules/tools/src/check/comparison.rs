@@ -55,15 +55,25 @@ pub fn compare(
     second: &RuleLanguage,
     options: SearchOptions,
 ) -> Result<Comparison, Limit> {
-    with_generator(first, Aim::Exercise(rules_only_in(first, second)), options.seed, |first_generator| {
-        with_generator(second, Aim::Exercise(rules_only_in(second, first)), options.seed, |second_generator| {
-            search_both_ways(
-                ComparedLanguage { language: first, generator: first_generator },
-                ComparedLanguage { language: second, generator: second_generator },
-options.times,
+    with_generator(
+        first,
+        Aim::Exercise(rules_only_in(first, second)),
+        options.seed,
+        |first_generator| {
+            with_generator(
+                second,
+                Aim::Exercise(rules_only_in(second, first)),
+                options.seed,
+                |second_generator| {
+                    search_both_ways(
+                        ComparedLanguage { language: first, generator: first_generator },
+                        ComparedLanguage { language: second, generator: second_generator },
+                        options.times,
+                    )
+                },
             )
-        })
-    })
+        },
+    )
 }
 
 /// The property that two languages agree on every program made from the `source` language.

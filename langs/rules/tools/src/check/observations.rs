@@ -149,7 +149,10 @@ impl Observations {
             self.evaluation_rules.push(rule);
         }
         for (name, term) in &proof.variables {
-            self.add_feature(rule, (name.name.as_str(), name.kind, name.list_depth, TermClass::of(term)));
+            self.add_feature(
+                rule,
+                (name.name.as_str(), name.kind, name.list_depth, TermClass::of(term)),
+            );
         }
     }
 }

@@ -42,7 +42,8 @@ pub fn check(
         let searched: Vec<_> =
             properties.iter().map(|property| property as &dyn Property).collect();
         let mut reports = Vec::new();
-        for (property, result) in properties.iter().zip(search(&searched, options.times, "cases")?) {
+        for (property, result) in properties.iter().zip(search(&searched, options.times, "cases")?)
+        {
             let counterexample = match result.counterexample {
                 Some(case) => property.counterexample(&case)?,
                 None => None,

@@ -5,7 +5,7 @@
 
 use lectern_engine::Engine;
 use lectern_engine::evidence::Proposal;
-use lectern_kit::{Diagnostic,  Span};
+use lectern_kit::{Diagnostic, Span};
 use lectern_syntax::written::Rule;
 use lectern_terms::rule::{Metavariable, Pattern};
 
@@ -51,7 +51,11 @@ fn nameable_variables(rule: &Rule) -> Vec<(Metavariable, &Pattern)> {
 }
 
 /// The text `NAME = TERM` for each of the variables, with the values that they have in one way.
-fn equations(engine: &Engine, variables: &[(Metavariable, &Pattern)], way: &Proposal) -> Vec<String> {
+fn equations(
+    engine: &Engine,
+    variables: &[(Metavariable, &Pattern)],
+    way: &Proposal,
+) -> Vec<String> {
     let mut presenter =
         Presenter::without_legend(engine, way.scope.state.solution(), LONGEST_QUOTED_TERM);
     let equation = |(name, occurrence): &(Metavariable, &Pattern)| {

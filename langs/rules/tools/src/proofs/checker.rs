@@ -5,10 +5,10 @@
 
 use lectern_kit::{Diagnostic, Severity};
 
-use crate::derivation::Derivation;
 use super::exercise::{LineMark, MarkedLine, ProofVerdict};
 use super::outline::WrittenLine;
 use super::reading::{ProofReader, StatedJudgment};
+use crate::derivation::Derivation;
 
 /// `stated`, `marks` and `accepted` each have an element for every line.
 pub(super) struct ProofChecker<'a, 'd> {
@@ -35,7 +35,11 @@ pub(super) enum WorkBudget {
 }
 
 impl<'a, 'd> ProofChecker<'a, 'd> {
-    pub fn new(reader: ProofReader<'a, 'd>, lines: &'a Derivation<WrittenLine>, budget: WorkBudget) -> Self {
+    pub fn new(
+        reader: ProofReader<'a, 'd>,
+        lines: &'a Derivation<WrittenLine>,
+        budget: WorkBudget,
+    ) -> Self {
         ProofChecker {
             reader,
             lines,
@@ -108,7 +112,7 @@ impl<'a, 'd> ProofChecker<'a, 'd> {
                 mark,
                 stated,
             }
-})
+        })
     }
 
     fn has_marks(&self) -> bool {

@@ -6,11 +6,11 @@ use lectern_engine::Engine;
 use lectern_kit::{Diagnostic, Limit, Settings, Severity, Source, interrupt};
 use lectern_syntax::written::Prompt;
 
-use crate::derivation::Derivation;
 use super::checker::{ProofChecker, WorkBudget};
 use super::exercise::{Exercise, LineMark, MarkedLine, ProofClaim, ProofVerdict};
 use super::outline::{WrittenDerivation, derivations};
 use super::reading::ProofReader;
+use crate::derivation::Derivation;
 use crate::language::RuleLanguage;
 
 impl RuleLanguage {

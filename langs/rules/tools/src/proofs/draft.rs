@@ -20,15 +20,15 @@ use lectern_engine::evidence::{
 };
 use lectern_engine::{Engine, Interpreter, Scope, State};
 use lectern_kernel::{Assumptions, Proved, Statement};
-use lectern_kit::{Diagnostic, Limit,  Settings, Span, deep};
+use lectern_kit::{Diagnostic, Limit, Settings, Span, deep};
 use lectern_syntax::written::{Prompt, Rule};
 use lectern_terms::rule::{Metavariable, Pattern};
 
-use crate::derivation::{Derivation, ROOT};
 use super::ambiguity::require_one_way;
 use super::messages;
 use super::reading::{OmittedInputs, ProofReader};
 use super::rule_names::{cited_name, rules_named};
+use crate::derivation::{Derivation, ROOT};
 use crate::language::RuleLanguage;
 use crate::show::{ParameterNames, Presenter};
 
@@ -168,8 +168,8 @@ impl Draft {
     /// Gives a goal its rule, and adds the rule's premises as open goals.
     fn expand(&mut self, goal: usize, rule: usize, way: Proposal) {
         for premise in way.premises {
- self.nodes.add(Some(goal), DraftNode::open(premise));
-}
+            self.nodes.add(Some(goal), DraftNode::open(premise));
+        }
         let node = &mut self.nodes[goal];
         node.rule = Some(rule);
         node.is_provisional = way.is_provisional;
@@ -181,7 +181,7 @@ impl Draft {
     fn settle_provisional_nodes(&mut self, engine: &Engine, span: Span) -> Result<(), Diagnostic> {
         for index in (0..self.nodes.len()).rev() {
             let DraftNode { rule, is_provisional, .. } = &self.nodes[index];
-let premises = self.nodes.premises_of(index);
+            let premises = self.nodes.premises_of(index);
             let is_unfinished = |premise: &usize| !self.open_goals_under(*premise).is_empty();
             if !is_provisional || premises.first().is_some_and(is_unfinished) {
                 continue;
@@ -299,7 +299,8 @@ impl DraftNode {
 fn metavariable_named(rule: &Rule, name: Span) -> Result<(Metavariable, &Pattern), Diagnostic> {
     let variables = || rule.variables().filter(|(name, _)| name.is_visible());
     variables().find(|(candidate, _)| candidate.to_string() == name.text()).ok_or_else(|| {
-        let mut names: Vec<_> = variables().map(|(name, _)| name.innermost().name.as_str()).collect();
+        let mut names: Vec<_> =
+            variables().map(|(name, _)| name.innermost().name.as_str()).collect();
         names.sort_unstable();
         names.dedup();
         let message = format!("{} has no metavariable `{}`", rule.title(), name.quote());

@@ -4,9 +4,9 @@
 use lectern_kernel::{Proved, Statement};
 use lectern_kit::{Diagnostic, Span};
 
-use crate::derivation::Derivation;
 use super::outline::{Citation, WhereLine};
 use super::reading::StatedJudgment;
+use crate::derivation::Derivation;
 
 /// How good a derivation or a line is, from the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

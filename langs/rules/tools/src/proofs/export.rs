@@ -16,10 +16,10 @@ use lectern_kit::{Limit, Shared, Text};
 use lectern_syntax::print::Legend;
 use lectern_terms::term::Term;
 
-use crate::derivation::{NodeVisit, ROOT};
 use super::draft::Draft;
 use super::rule_names::cited_name;
 use super::where_lines::{names_in, where_lines};
+use crate::derivation::{NodeVisit, ROOT};
 use crate::show::{INLINE_ENTRIES_IN_TREES, JudgmentPart, Presenter, inner_step};
 
 /// The indentation for each level of premises.

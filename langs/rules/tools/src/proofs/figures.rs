@@ -7,10 +7,10 @@ use lectern_kit::figure::{Above, DrawnTree, Figure, Node, Standing};
 use lectern_kit::{Limit, Role, Span, Text};
 use lectern_terms::grammar::Grammar;
 
-use crate::derivation::{NodeVisit, ROOT};
 use super::draft::Draft;
 use super::exercise::{Exercise, MarkedLine, ProofVerdict};
 use super::outline::Citation;
+use crate::derivation::{NodeVisit, ROOT};
 use crate::show::{INLINE_ENTRIES_IN_TREES, Presenter, typeset};
 
 impl Exercise {
@@ -21,10 +21,8 @@ impl Exercise {
         let node_lines: Vec<_> = (0..self.lines.len())
             .filter(|&index| index == 0 || !self.lines[index].is_condition)
             .collect();
-        let nodes: Vec<_> = node_lines
-            .iter()
-            .map(|&index| self.node(grammar, index, &node_lines))
-            .collect();
+        let nodes: Vec<_> =
+            node_lines.iter().map(|&index| self.node(grammar, index, &node_lines)).collect();
         for line in &self.abbreviations {
             figure.legend.push((line.name.text(), typeset(grammar, line.term)));
         }
@@ -42,10 +40,12 @@ impl Exercise {
 
     /// The node for the line with this index. `node_lines` has the index of the line of each node, in order.
     fn node(&self, grammar: &Grammar, index: usize, node_lines: &[usize]) -> Node {
-let line = &self.lines[index];
-        let above = self.lines.premises_of(index).iter().map(|premise| match node_lines.binary_search(premise) {
-            Ok(node) => Above::Premise(node),
-            Err(_) => side_condition(grammar, &self.lines[*premise]),
+        let line = &self.lines[index];
+        let above = self.lines.premises_of(index).iter().map(|premise| {
+            match node_lines.binary_search(premise) {
+                Ok(node) => Above::Premise(node),
+                Err(_) => side_condition(grammar, &self.lines[*premise]),
+            }
         });
         let standing = match line.text.source() {
             _ if line.is_right => Some(Standing::Right),
@@ -85,7 +85,7 @@ impl Draft {
             }
             let position = nodes.len();
             path.truncate(depth);
-if let Some(&parent) = path.last() {
+            if let Some(&parent) = path.last() {
                 nodes[parent].above.push(Above::Premise(position));
             }
             nodes.push(Node {

@@ -17,7 +17,7 @@ use lectern_engine::{Answer, Engine, Goal, SmallSteps, Solver, State};
 use lectern_kernel::Statement;
 use lectern_kit::{Diagnostic, Limit, Settings, Source};
 use lectern_syntax::grammar::RelationStyle;
-use lectern_syntax::written::{Prompt, };
+use lectern_syntax::written::Prompt;
 use lectern_terms::rule::{Pattern, RelationId};
 use lectern_terms::term::{SortId, Term};
 

@@ -13,7 +13,7 @@ use lectern_engine::evidence::open_statement;
 use lectern_engine::{Engine, Interpreter, Scope, State};
 use lectern_kernel::Statement;
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_syntax::written::{Abbreviation, Prompt, };
+use lectern_syntax::written::{Abbreviation, Prompt};
 use lectern_terms::rule::{Judgment, Pattern};
 use lectern_terms::term::{SortId, Term};
 

@@ -67,7 +67,9 @@ impl RuleLanguage {
         let (exercise, reader) =
             check_derivation(reader, declarations, derivation, WorkBudget::PerLine)?;
         let is_goal = |line: &MarkedLine| source.bytes(line.text).start == at && line.is_open();
-        let Some(goal_index) = exercise.lines.iter().position(is_goal) else { return Ok(Vec::new()) };
+        let Some(goal_index) = exercise.lines.iter().position(is_goal) else {
+            return Ok(Vec::new());
+        };
         let goal = &exercise.lines[goal_index];
         let Some(stated) = &goal.stated else { return Ok(Vec::new()) };
 

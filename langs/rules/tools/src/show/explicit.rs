@@ -14,10 +14,11 @@
 
 use lectern_kernel::Statement;
 use lectern_kit::figure::{Above, DrawnTree, Node};
-use lectern_kit::{ Role, Span, Text};
+use lectern_kit::{Role, Span, Text};
 use lectern_syntax::grammar::RelationStyle;
-use lectern_terms::rule::{MetavariableKind, Metavariable, 
-    Form, Judgment, Message, Operation, Pattern, Premise, PremiseKind, RelationId, Threading,
+use lectern_terms::rule::{
+    Form, Judgment, Message, Metavariable, MetavariableKind, Operation, Pattern, Premise,
+    PremiseKind, RelationId, Threading,
 };
 use lectern_terms::term::SortId;
 
@@ -132,7 +133,10 @@ impl Presenter<'_> {
                 {
                     if component.as_variable() == Some(name) {
                         let letter = grammar[component.sort].letter;
-                        return Metavariable::new(MetavariableKind::Written, format!("{letter}{subscript}"));
+                        return Metavariable::new(
+                            MetavariableKind::Written,
+                            format!("{letter}{subscript}"),
+                        );
                     }
                 }
             }

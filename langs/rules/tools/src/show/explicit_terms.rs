@@ -9,9 +9,9 @@
 //! as shown        t12[v2/x]
 //! ```
 
-use lectern_kit::{ Span};
+use lectern_kit::Span;
 use lectern_syntax::written::{INFIX_OPERATIONS, NAMED_OPERATIONS};
-use lectern_terms::rule::{Metavariable, Apartness, Form, Operation, Pattern, };
+use lectern_terms::rule::{Apartness, Form, Metavariable, Operation, Pattern};
 use lectern_terms::term::{ConstructorId, Term};
 
 use super::presenter::Presenter;

@@ -3,7 +3,9 @@
 //! A derived judgment has these in its proof. A stuck judgment has no proof, so its rules are tried
 //! again, and the attempt that came furthest is shown.
 
-use lectern_engine::{repeats_any, Goal, PremiseEvidence, RuleAttempt, any_conclusion_matches, attempts};
+use lectern_engine::{
+    Goal, PremiseEvidence, RuleAttempt, any_conclusion_matches, attempts, repeats_any,
+};
 use lectern_kit::Limit;
 
 use super::presenter::{Presenter, default_if_halted};

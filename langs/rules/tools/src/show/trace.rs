@@ -158,7 +158,10 @@ impl Presenter<'_> {
         let matches = self.matches_to_show(attempt);
         for (index, (name, term)) in matches.iter().enumerate() {
             let link = if index == 0 { " with " } else { separator(index, matches.len()) };
-            text = text.and(Role::Plain, link).and(Role::Meta, name.to_string()).and(Role::Notation, " ↦ ");
+            text = text
+                .and(Role::Plain, link)
+                .and(Role::Meta, name.to_string())
+                .and(Role::Notation, " ↦ ");
             text.append(&if as_trees {
                 self.printer.abstract_term(term)
             } else {

@@ -1,10 +1,10 @@
 //! Tests the kernel by itself, on evidence that no search would propose. The kernel must reject every
 //! inference that is not exactly an instance of a rule, however the evidence came about.
 
-use lectern_terms::rule::Metavariable;
 use lectern_engine::Engine;
 use lectern_kernel::{Kernel, Proved, Rejection, Statement};
 use lectern_kit::{Name, Settings};
+use lectern_terms::rule::Metavariable;
 use lectern_terms::term::Term;
 
 use super::{loaded, parse};
@@ -36,7 +36,9 @@ fn a_node_must_be_the_rule_with_the_values_that_are_proposed() {
     // Offers the kernel `1 + 2 ⇓ sum`, with values for the rule's metavariables, and with a premise
     // `n ⇓ n` for each `n` in `premises`.
     let rejection = |rule, values: &[(&str, i64)], sum, premises: &[i64]| {
-        let values = values.iter().map(|(name, value)| (Metavariable::written(Name::new(name)), Term::Integer(*value)));
+        let values = values
+            .iter()
+            .map(|(name, value)| (Metavariable::written(Name::new(name)), Term::Integer(*value)));
         let premises =
             premises.iter().map(|value| evaluates(&language, &value.to_string(), *value));
         engine

@@ -10,7 +10,7 @@
 //! accepted:  ⟨e1, σ1⟩      ⟨e1, σ[x ↦ v]⟩      e1      ⟨e1, ρ, σ⟩
 //! ```
 
-use lectern_terms::rule::{MetavariableKind, Metavariable, Judgment, Pattern};
+use lectern_terms::rule::{Judgment, Metavariable, MetavariableKind, Pattern};
 use lectern_terms::term::SortId;
 
 use super::costs;
@@ -117,8 +117,9 @@ impl Parser<'_> {
         let span = self.span(partial.end, end);
         let mut judgment = partial.value.clone();
         for place in places {
-            let unknown = Metavariable::new(MetavariableKind::AnonymousUnknown, format!("{end}.{place}"));
-judgment.places[place] = Pattern::variable(unknown, sort_of(place), span);
+            let unknown =
+                Metavariable::new(MetavariableKind::AnonymousUnknown, format!("{end}.{place}"));
+            judgment.places[place] = Pattern::variable(unknown, sort_of(place), span);
         }
         Some(partial.with_value(judgment).ending_at(end))
     }

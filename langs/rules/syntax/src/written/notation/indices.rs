@@ -9,7 +9,7 @@
 //! x1 ↦ 0     xk ↦ 0     xᵢ ↦ 0               |k|
 //! ```
 
-use lectern_terms::rule::{MetavariableKind, Metavariable, Form, Pattern};
+use lectern_terms::rule::{Form, Metavariable, MetavariableKind, Pattern};
 
 /// The letters that can number the elements of a list, each plain and as a subscript.
 const INDEX_LETTERS: [(char, char); 6] =
@@ -63,7 +63,8 @@ pub fn numbered_element(name: Metavariable) -> Option<NumberedElement> {
     let subscript_digit =
         |c: char| u32::from(c).checked_sub('₀'.into()).filter(|digit| *digit < 10);
     let digit = |c: char| c.to_digit(10).or_else(|| subscript_digit(c));
-    let indexed = split_at_index(name.name.as_str(), digit).filter(|_| name.kind == MetavariableKind::Written)?;
+    let indexed = split_at_index(name.name.as_str(), digit)
+        .filter(|_| name.kind == MetavariableKind::Written)?;
     if indexed.base.ends_with(|c| digit(c).is_some()) {
         return None;
     }
@@ -73,7 +74,10 @@ pub fn numbered_element(name: Metavariable) -> Option<NumberedElement> {
 impl<Index> IndexedName<'_, Index> {
     /// Returns the name of the typical element of the list: `tᵢ'` for `t1'` or `tn'`.
     pub fn element_name(&self) -> Metavariable {
-        Metavariable::new(MetavariableKind::TypicalElement, format!("{}ᵢ{}", self.base, self.primes))
+        Metavariable::new(
+            MetavariableKind::TypicalElement,
+            format!("{}ᵢ{}", self.base, self.primes),
+        )
     }
 }
 

@@ -8,7 +8,7 @@
 //! ```
 
 use lectern_kit::{Name, Span};
-use lectern_terms::rule::{Metavariable, Judgment, Pattern};
+use lectern_terms::rule::{Judgment, Metavariable, Pattern};
 
 use crate::grammar::{RowItem, RowSymbol};
 
@@ -24,7 +24,8 @@ impl JudgmentSpelling {
     pub fn meaning(&self, terms: &[Pattern], span: Span) -> Judgment {
         let term_for = |part: &Pattern| {
             let variable = part.as_variable()?;
-            let index = metavariable_names(&self.row).position(|name| Metavariable::written(name) == variable)?;
+            let index = metavariable_names(&self.row)
+                .position(|name| Metavariable::written(name) == variable)?;
             Some(terms[index].clone())
         };
         let mut judgment = Judgment { span, ..self.judgment.clone() };

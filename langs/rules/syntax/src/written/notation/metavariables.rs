@@ -11,7 +11,7 @@
 //! ```
 
 use lectern_kit::Name;
-use lectern_terms::rule::{MetavariableKind, Metavariable, Form, Pattern};
+use lectern_terms::rule::{Form, Metavariable, MetavariableKind, Pattern};
 use lectern_terms::term::SortId;
 
 use super::costs;
@@ -46,7 +46,7 @@ impl Scanner<'_> {
         let span = self.span(at, end);
         let variable =
             |variable, sort, cost| Reading::new(Pattern::variable(variable, sort, span), end, cost);
-let written = Metavariable::written(Name::new(name));
+        let written = Metavariable::written(Name::new(name));
         let is_keyword = self.vocabulary.words.contains(name);
         if let Some(sort) = grammar.sort_of(name) {
             // A sort's name is a metavariable too, unless a keyword such as "Int" is spelled so.
@@ -61,7 +61,11 @@ let written = Metavariable::written(Name::new(name));
         }
         if name == "_" {
             // The position in the name makes each wildcard a variable of its own.
-            return Some(variable(Metavariable::new(MetavariableKind::Wildcard, end), SortId::ANY, 0));
+            return Some(variable(
+                Metavariable::new(MetavariableKind::Wildcard, end),
+                SortId::ANY,
+                0,
+            ));
         }
         if is_index_letter(name) {
             return Some(variable(written, SortId::INTEGER, costs::INDEX_AS_METAVARIABLE));
@@ -80,18 +84,18 @@ let written = Metavariable::written(Name::new(name));
         };
         if let Some(end) = self.anonymous_unknown(at) {
             let unknown = Metavariable::new(MetavariableKind::AnonymousUnknown, end);
-return Some(variable(unknown, SortId::ANY, end, costs::UNKNOWN));
+            return Some(variable(unknown, SortId::ANY, end, costs::UNKNOWN));
         }
         if let Some(after_mark) = self.word(at, "?") {
             let Identifier { text: name, end } = self.identifier(after_mark)?;
             let unknown = Metavariable::new(MetavariableKind::NamedUnknown, name);
-return Some(variable(unknown, SortId::ANY, end, costs::UNKNOWN));
+            return Some(variable(unknown, SortId::ANY, end, costs::UNKNOWN));
         }
         if prompt.abbreviations.is_empty() {
             return None;
         }
         let Identifier { text: name, end } = self.identifier(at)?;
         let abbreviation = prompt.abbreviation(name)?;
-Some(variable(Metavariable::written(abbreviation.name), abbreviation.sort, end, 0))
+        Some(variable(Metavariable::written(abbreviation.name), abbreviation.sort, end, 0))
     }
 }

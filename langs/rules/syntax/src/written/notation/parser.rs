@@ -10,7 +10,7 @@ use std::collections::hash_map::Entry;
 use std::ops::Deref;
 use std::rc::Rc;
 
-use lectern_kit::{ deep, interrupt};
+use lectern_kit::{deep, interrupt};
 use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::{MetavariableKind, Pattern};
 use lectern_terms::term::SortId;
@@ -168,7 +168,9 @@ impl<'v> Parser<'v> {
     /// Whether the pattern is the wildcard `_`, or an unknown of prompt text. These fit any sort.
     pub fn is_wildcard_or_unknown(&self, pattern: &Pattern) -> bool {
         use MetavariableKind::*;
-        pattern.as_variable().is_some_and(|variable| matches!(variable.kind, Wildcard | PrivateToSugar | AnonymousUnknown | NamedUnknown))
+        pattern.as_variable().is_some_and(|variable| {
+            matches!(variable.kind, Wildcard | PrivateToSugar | AnonymousUnknown | NamedUnknown)
+        })
     }
 
     /// Whether the sort has any syntax of its own, beyond the notation that all sorts share.

@@ -12,7 +12,9 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_terms::rule::{Metavariable, Judgment, Message, Position, Premise, PremiseKind, Repeated};
+use lectern_terms::rule::{
+    Judgment, Message, Metavariable, Position, Premise, PremiseKind, Repeated,
+};
 
 use super::costs;
 use super::indices::{IndexRange, length_named};
@@ -214,7 +216,8 @@ impl Parser<'_> {
             .and_then(|end| self.identifier(end));
         Some(Quantifier {
             index: Metavariable::written(Name::new(index.text)),
-            length: upper_bound.map(|bound| length_named(Metavariable::written(Name::new(bound.text)))),
+            length: upper_bound
+                .map(|bound| length_named(Metavariable::written(Name::new(bound.text)))),
             end: upper_bound.unwrap_or(index).end,
         })
     }

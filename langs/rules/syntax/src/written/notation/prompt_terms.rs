@@ -12,7 +12,7 @@
 use lectern_kit::Name;
 use lectern_kit::syntax::{Kind, Lexer, Names, Token};
 use lectern_terms::grammar::{Item, SpecialRole};
-use lectern_terms::rule::{MetavariableKind, Metavariable, Form, Pattern, Syntax};
+use lectern_terms::rule::{Form, Metavariable, MetavariableKind, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, Term, head};
 
 use super::costs;
@@ -54,7 +54,7 @@ impl Parser<'_> {
             && let Some(Identifier { text, end }) = self.type_letter(at)
         {
             let variable = Metavariable::new(MetavariableKind::NamedUnknown, text);
-let unknown = Pattern::variable(variable, sort, self.span(at, end));
+            let unknown = Pattern::variable(variable, sort, self.span(at, end));
             readings.push(Reading::new(unknown, end, costs::LETTER_AS_UNKNOWN));
         }
         readings.extend(location);
@@ -151,8 +151,13 @@ let unknown = Pattern::variable(variable, sort, self.span(at, end));
     /// Whether an unknown's name lets it stand for a whole list. `?` does, and so does `?Γ` if `Γ`
     /// is the letter of a sort of lists, but `?a` does not.
     pub fn may_be_whole_list(&self, unknown: &Pattern) -> bool {
-        let Some(variable) = unknown.as_variable().filter(|variable| variable.is_named_unknown()) else { return true };
-        self.grammar.sort_of(variable.name.as_str()).is_some_and(|sort| self.grammar[sort].list.is_some())
+        let Some(variable) = unknown.as_variable().filter(|variable| variable.is_named_unknown())
+        else {
+            return true;
+        };
+        self.grammar
+            .sort_of(variable.name.as_str())
+            .is_some_and(|sort| self.grammar[sort].list.is_some())
     }
 
     /// Returns the extra cost of the text from `at` to `end` as a name, if it can be something else.
@@ -252,7 +257,9 @@ let unknown = Pattern::variable(variable, sort, self.span(at, end));
         let letter_index = |part: &Pattern| {
             let name = match &*part.form {
                 Form::Literal(term) => term.as_name()?.as_str(),
-                _ => part.as_variable().filter(|variable| variable.is_named_unknown())?.name.as_str(),
+                _ => {
+                    part.as_variable().filter(|variable| variable.is_named_unknown())?.name.as_str()
+                }
             };
             letters.iter().position(|letter| letter.text == name)
         };

@@ -11,9 +11,9 @@ use std::ops::Range;
 
 use lectern_kit::Diagnostic;
 
-use crate::derivation::Derivation;
 use super::cursor::{BY_LENGTH, ProofCursor};
 use super::written::{ByClause, Citation, WrittenLine};
+use crate::derivation::Derivation;
 
 /// How many lines of the file are searched for the `by` of a root.
 const LONGEST_ROOT: usize = 200;
@@ -55,7 +55,8 @@ impl ProofCursor<'_> {
             let name = self.rule_name_after(by, end);
             let clause = ByClause::new(self.span(by..by + BY_LENGTH), self.span(name.clone()));
             let conclusion = open_braces.last().map(|brace| brace.conclusion);
-            let index = lines.add(conclusion, WrittenLine { text: self.span(start..by), by: Some(clause) });
+            let index =
+                lines.add(conclusion, WrittenLine { text: self.span(start..by), by: Some(clause) });
 
             self.offset = name.end;
             if self.skip('{') {

@@ -14,9 +14,9 @@ use std::ops::Range;
 use lectern_syntax::written::Prompt;
 use lectern_terms::rule::RelationId;
 
-use crate::derivation::Derivation;
 use super::cursor::{BY_LENGTH, ProofCursor};
 use super::written::{ByClause, WrittenLine};
+use crate::derivation::Derivation;
 
 /// A line that later lines may be indented under.
 struct Ancestor {
@@ -76,10 +76,7 @@ impl ProofCursor<'_> {
                 let keyword = self.span(by..by + BY_LENGTH);
                 let name = self.span(by + BY_LENGTH..line.end);
                 let clause = Some(ByClause::new(keyword, name));
-                return WrittenLine {
-                    text: self.span(start..by),
-                    by: clause,
-                };
+                return WrittenLine { text: self.span(start..by), by: clause };
             }
             let continues = |next: &Range<usize>| {
                 self.is_indented_under(next, indent) || self.starts_with_keyword(next, "by")
