@@ -213,6 +213,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "long: .ci/long-tests runs it"]
     fn a_huge_line_fits_and_loses_nothing() {
         for unit in ["(f ", "x) ", "x", "a, ⟨b ⇓ "] {
             let text = unit.repeat(200_000);

@@ -1,9 +1,14 @@
 //! `:check`: mistakes are found, and sound rules pass.
 
-use crate::support::{Folder, Ran, assert_in_order, files_in, project, read, typed};
+use crate::support::{Folder, Ran, assert_in_order, files_in, project, read, seed, typed};
+
+/// Mistakes that show only in a program which writes to a reference and then uses that reference at
+/// another type. `:check` does not find them.
+const OUT_OF_REACH: [&str; 2] = ["no value restriction", "no store typing"];
 
 fn checked(rules: &str, command: &str) -> Ran {
-    Folder::with("mine.lang", rules).pipe(&["-l", "mine.lang"], command)
+    Folder::with("mine.lang", rules)
+        .pipe(&["-l", "mine.lang"], format!("{command} --seed={}", seed()))
 }
 
 fn with_slip(path: &str, right: &str, wrong: &str) -> String {
@@ -27,11 +32,12 @@ fn in_two_threads<T: Sync>(items: &[T], test: impl Fn(&T) + Sync) {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn the_mistakes_of_redexs_benchmark_are_found() {
     for (folder, count) in [("paper", 9), ("redex", 28)] {
         let slips = read(project(&format!("tests/cases/{folder}/slips.tsv")));
-        let rows: Vec<_> =
-            slips.lines().skip(1).filter(|row| !row.contains("no value restriction")).collect();
+        let is_within_reach = |row: &&str| !OUT_OF_REACH.iter().any(|slip| row.contains(slip));
+        let rows: Vec<_> = slips.lines().skip(1).filter(is_within_reach).collect();
         assert_eq!(rows.len(), count);
         in_two_threads(&rows, |row| {
             let [file, slip, right, wrong] = row.split('\t').collect::<Vec<_>>()[..] else {
@@ -47,6 +53,7 @@ fn the_mistakes_of_redexs_benchmark_are_found() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn no_sound_model_is_accused_and_each_of_its_rules_is_reached() {
     let mut models = files_in("tests/cases/redex");
     models.retain(|path| path.extension().unwrap() == "lang");
@@ -60,6 +67,7 @@ fn no_sound_model_is_accused_and_each_of_its_rules_is_reached() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn each_false_theorem_gets_a_small_counterexample() {
     for (name, counterexample) in [
         ("false/commute", "(set x "),
@@ -88,6 +96,7 @@ fn a_long_run_is_followed_and_shown_as_steps() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_theorem_of_which_nothing_was_decided_is_a_warning() {
     let rules = "lectern 2\nlanguage Up\nInt n ::= integer\nExp e ::= n\nsmall-step e → e'\n(Up) n → n + 1\n\
                  theorem Never\n  if n < n\n  then n = 0\n\
@@ -105,6 +114,7 @@ fn a_theorem_of_which_nothing_was_decided_is_a_warning() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn runs_share_an_environment_and_definitions_come_first() {
     let theorem =
         |lines: &str| format!("lectern 2\nlanguage Mine\nextends impcore\ntheorem T\n{lines}");
@@ -114,11 +124,13 @@ fn runs_share_an_environment_and_definitions_come_first() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_hidden_form_is_no_counterexample() {
     assert_passes(checked(&read(project("tests/cases/paper/lists.lang")), ":check Progress"));
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn the_theorems_of_every_language_hold_and_reach_every_rule() {
     let listing = typed("simple", ":langs").out;
     let rows =
@@ -139,13 +151,14 @@ fn the_theorems_of_every_language_hold_and_reach_every_rule() {
         ])
         .collect();
     in_two_threads(&names, |name| {
-        let ran = typed(name, ":check");
+        let ran = typed(name, &format!(":check --seed={}", seed()));
         assert!(ran.out.contains("Every rule was reached"), "{name}: {}", ran.out);
         assert_passes(ran);
     });
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn big_and_small_steps_can_be_compared() {
     let path = "langs/library/variants/arith-big-step.lang";
     assert_passes(checked(&read(project(path)), ":check"));
@@ -170,7 +183,32 @@ fn a_counterexample_is_small_repeats_and_can_be_exported() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_premise_with_endless_answers_does_not_hold_the_search_up() {
     let rules = with_slip("langs/library/system-f.lang", "Γ, x:T1 ⊢ t2 : T2", "Γ, x:T1 ⊢ t1 : T2");
     checked(&rules, ":check").complained(&["counterexample to Preservation"]);
+}
+
+#[test]
+#[ignore = "long: .ci/long-tests runs it"]
+fn preservation_needs_a_store_typing() {
+    let theorem = r#"
+theorem AlongOneRun
+  if (λ"y". let "x" = set "y" (cons 0) in "y") (new tl) →* e
+  and e has type τ
+  and e → e'
+  then e' has type τ
+"#;
+    let path = "tests/cases/redex/let-poly-schemes.lang";
+    let without_store_typing = with_slip(path, "if Γ(ℓ) = τ", "if ⊢ μ(ℓ) : τ");
+    checked(&(without_store_typing + theorem), ":check AlongOneRun")
+        .complained(&["counterexample to AlongOneRun", "e = let x = set ℓ₀ (cons 0) in ℓ₀"]);
+    assert_passes(checked(&(read(project(path)) + theorem), ":check AlongOneRun"));
+}
+
+#[test]
+fn another_seed_tries_other_cases() {
+    let summary = |seed| typed("arith", &format!(":check Determinism --seed={seed}")).out;
+    assert_ne!(summary("1"), summary("2"));
+    typed("arith", ":check --seed=x").failed("", &["unknown option", "--seed=N"]);
 }

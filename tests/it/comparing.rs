@@ -1,20 +1,22 @@
 //! `:compare`: a program that tells two languages apart, or word that none was found.
 
-use crate::support::{Folder, Ran, assert_in_order, command_in, finish, project, read};
+use crate::support::{Folder, Ran, assert_in_order, command_in, finish, project, read, seed};
 
 fn compared(first: &str, second: &str) -> Ran {
     finish(
         command_in(&project("tests/cases/compare"), &["-l", first]),
-        format!(":compare {second}"),
+        format!(":compare {second} --seed={}", seed()),
     )
 }
 
 fn variant(of: &str, rules: &str) -> Ran {
     let file = format!("lectern 2\nlanguage Mine\nextends {of}\n\n{rules}\n");
-    Folder::with("mine.lang", file).pipe(&["-l", of], ":compare mine.lang")
+    Folder::with("mine.lang", file)
+        .pipe(&["-l", of], format!(":compare mine.lang --seed={}", seed()))
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn each_pair_gets_its_verdict_and_the_program_can_be_run() {
     let pairs = read(project("tests/cases/compare/pairs.tsv"));
     assert_eq!(pairs.lines().count(), 1 + 4);
@@ -38,6 +40,7 @@ fn each_pair_gets_its_verdict_and_the_program_can_be_run() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_difference_after_a_turn_of_a_loop_is_found() {
     let rule =
         "e1 ⇓ v1    v1 ≠ 0    e2 ⇓ v2    (while e1 e2) ⇓ v3\n--- WhileIterate\n(while e1 e2) ⇓ v1";
@@ -67,6 +70,7 @@ fn rules_that_are_not_deterministic_are_compared_by_their_outcomes() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_rule_that_no_program_reaches_is_named() {
     assert_in_order(
         &variant("simple", "(Never) x → 0   if 1 < 0").out,
@@ -92,6 +96,7 @@ fn equations_that_differ_are_not_said_to_be_reached() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn what_cannot_be_compared_is_said() {
     compared("impcore", "nowhere.lang").complained(&["nowhere.lang"]);
     compared("impcore", "pairs.tsv").complained(&["expected a language or a rule file"]);

@@ -100,6 +100,7 @@ fn control_characters_do_not_reach_the_terminal() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_long_line_is_shown_as_a_window_with_its_true_column() {
     let ran = typed("calc", &format!("{}oops{}", "1 + ".repeat(150_000), " + 1".repeat(150_000)));
     ran.failed("", &["input 1:1:600001", "…", "1 + oops + 1", "…"]);

@@ -62,6 +62,7 @@ fn nesting() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn unclosed_brackets_take_no_time() {
     for language in ["simple", "calc", "impcore", "while"] {
         stops(language, &"(".repeat(1_000_000), "nesting too deep");
@@ -72,6 +73,7 @@ fn unclosed_brackets_take_no_time() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_flat_chain_is_not_nesting() {
     for (language, plus, suffix) in ADDITIONS {
         let chain = vec!["1"; 100_000].join(plus);
@@ -96,6 +98,7 @@ fn a_function_may_have_more_registers_than_a_narrow_window() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn digits() {
     for input in ["9 ^ 999999999", "0.1 ^ 999999999", "10 ^ 1000000", ":derive 9 ^ 999999999"] {
         stops("calc", input, "1,000,000 digits");
@@ -108,6 +111,7 @@ fn digits() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn types() {
     stops(
         "calc",
@@ -121,12 +125,14 @@ fn types() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn derivations() {
     stops("impcore", "(val i 0)\n:derive (while 1 (set i (+ i 1)))", "1,000,000 nodes");
     stops("while", ":trace x := 0; while true do x := x + 1", "1,000,000 nodes");
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_long_chain_of_closures_is_made_called_shown_and_dropped() {
     let ran = typed(
         "calc",

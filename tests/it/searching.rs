@@ -61,6 +61,7 @@ e1 + e2 ⇓ n1 + n2   if e1 ⇓ n1 and e2 ⇓ n2
 
 /// More turns than calls may nest, so only a loop that keeps no frames can finish.
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_big_step_loop_keeps_nothing_of_its_turns() {
     typed(&case("paper/imp"), "A := 0; while A ≤ 1099999 do A := A + 1").printed("{A ↦ 1100000}\n");
     let rules = r#"

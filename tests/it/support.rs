@@ -7,8 +7,6 @@ use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
-pub const LECTERN: &str = env!("CARGO_BIN_EXE_lectern");
-
 pub struct Folder(TempDir);
 
 #[derive(Debug)]
@@ -16,6 +14,16 @@ pub struct Ran {
     pub out: String,
     pub err: String,
     pub code: Option<i32>,
+}
+
+/// The program under test: the one that cargo has built, unless `LECTERN` names another.
+pub fn binary() -> PathBuf {
+    std::env::var_os("LECTERN").map_or(env!("CARGO_BIN_EXE_lectern").into(), PathBuf::from)
+}
+
+/// The seed of all that is random. No test may depend on which it is.
+pub fn seed() -> u64 {
+    std::env::var("PROPTEST_RNG_SEED").map_or(1, |seed| seed.parse().expect("a seed is a number"))
 }
 
 /// A path in the checkout.
@@ -47,7 +55,7 @@ pub fn check(language: &str, lines: &str, expected: &str) {
 }
 
 pub fn command_in(folder: &Path, arguments: &[&str]) -> Command {
-    let mut command = Command::new(LECTERN);
+    let mut command = Command::new(binary());
     command.args(arguments).current_dir(folder).env_remove("COLUMNS");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command

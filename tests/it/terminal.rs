@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
 
-use crate::support::{Folder, LECTERN};
+use crate::support::{Folder, binary};
 
 pub const CTRL_C: &str = "\x03";
 pub const UP: &str = "\x1b[A";
@@ -45,7 +45,7 @@ impl Terminal {
         let cols = 90;
         let pty =
             native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
-        let mut command = CommandBuilder::new(LECTERN);
+        let mut command = CommandBuilder::new(binary());
         command.args(arguments);
         command.cwd(folder.path(""));
         ["NO_COLOR", "LECTERN_NO_HISTORY", "XDG_STATE_HOME"]

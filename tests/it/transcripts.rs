@@ -28,6 +28,7 @@ fn screen_for(transcript: &str, folder: &Folder) -> String {
     }
     let screen = terminal.text();
     let lines: Vec<_> = screen.lines().skip_while(|line| prompt(line).is_none()).collect();
+    assert!(!lines.is_empty(), "there is no prompt in:\n{screen}");
     lines[..lines.len() - 1].join("\n") + "\n"
 }
 

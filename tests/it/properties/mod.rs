@@ -11,13 +11,18 @@ use lectern_tools::RuleLanguage;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use crate::support::seed;
+
+/// Plain `cargo test` tries one case in so many. `.ci/long-tests` tries them all.
+const QUICK_SHARE: u32 = 5;
+
 #[track_caller]
 fn for_all<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value)) {
-    let given = |name| std::env::var(name).ok()?.parse::<u32>().ok();
-    let rng_seed = RngSeed::Fixed(given("PROPTEST_RNG_SEED").unwrap_or(1).into());
+    let chosen = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok());
+    let share = if std::env::var_os("PROPTEST_ALL_CASES").is_some() { 1 } else { QUICK_SHARE };
     let config = Config {
-        cases: given("PROPTEST_CASES").unwrap_or(cases),
-        rng_seed,
+        cases: chosen.unwrap_or(cases / share),
+        rng_seed: RngSeed::Fixed(seed()),
         failure_persistence: None,
         ..Config::default()
     };

@@ -104,6 +104,7 @@ fn no_rule_file_makes_the_engine_panic() {
     let files = ["simple/simple", "calc/calc", "impcore/impcore", "while/while", "library/lambda"];
     let files = files.map(|name| read(project(&format!("langs/{name}.lang"))));
     let loaded = std::cell::Cell::new(0);
+    let tried = std::cell::Cell::new(0);
     for_all(150, mangled(select(files.to_vec())), |rules| {
         let inputs = [
             "1 sum 2",
@@ -116,9 +117,10 @@ fn no_rule_file_makes_the_engine_panic() {
         let arguments: Vec<_> =
             [":load mine.lang"].iter().chain(&inputs).flat_map(|input| ["-e", input]).collect();
         let ran = assert_survives(&Folder::with("mine.lang", rules), &arguments);
+        tried.update(|count| count + 1);
         loaded.update(|count| count + usize::from(ran.out.contains("───")));
     });
-    assert!(loaded.get() > 10, "only {} loaded", loaded.get());
+    assert!(15 * loaded.get() > tried.get(), "only {} loaded", loaded.get());
 }
 
 #[test]

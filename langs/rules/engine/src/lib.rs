@@ -22,7 +22,7 @@ mod goal;
 mod interpreter;
 mod machine;
 pub mod modes;
-mod plan;
+pub mod plan;
 mod redexes;
 mod refocusing;
 mod search;

@@ -47,7 +47,7 @@ impl Semantics {
     }
 
     /// The rules of a relation, compiled for the machine.
-    pub(crate) fn program(&self, relation: RelationId, mode: Mode, purpose: Purpose) -> &Program {
+    pub fn program(&self, relation: RelationId, mode: Mode, purpose: Purpose) -> &Program {
         self.plans.program(&self.definition, &self.moded_rules, relation, mode, purpose)
     }
 

@@ -47,6 +47,7 @@ mod theorems;
 mod unknowns;
 
 pub use assemble::read;
+pub use building::build_term;
 pub use default_theorems::DETERMINISM;
 pub use definition::Definition;
 pub use notation::{Abbreviation, EntryKind};

@@ -176,7 +176,7 @@ impl Grammar {
 /// bit.
 #[derive(Clone, Copy, PartialEq)]
 pub struct SortTest {
-    sort: SortId,
+    pub sort: SortId,
     /// A bit for each of the first 64 heads, set if every term with that head belongs to the sort.
     sure_heads: u64,
 }

@@ -31,9 +31,11 @@ fn seed() -> u64 {
     std::env::var("PROPTEST_RNG_SEED").ok().and_then(|seed| seed.parse().ok()).unwrap_or(1)
 }
 
-/// How many cases a test should try: `usual`, unless the environment asks for another number.
-fn cases(usual: usize) -> usize {
-    std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(usual)
+/// How many cases to try, where `.ci/long-tests` tries `all` of them and plain `cargo test` a fifth.
+fn cases(all: usize) -> usize {
+    let chosen = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok());
+    let share = if std::env::var_os("PROPTEST_ALL_CASES").is_some() { 1 } else { 5 };
+    chosen.unwrap_or(all.div_ceil(share))
 }
 
 /// The rule files in a folder and below, in a fixed order. The files in a folder named `parts` are
