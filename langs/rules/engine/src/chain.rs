@@ -4,9 +4,9 @@
 use lectern_kit::Shared;
 
 /// A list that grows at its end. It points to its newest item.
-pub struct Chain<T: 'static>(Option<Shared<Link<T>>>);
+pub struct Chain<T: 'static>(Option<Shared<ChainLink<T>>>);
 
-struct Link<T: 'static> {
+struct ChainLink<T: 'static> {
     item: T,
     earlier: Chain<T>,
 }
@@ -14,7 +14,7 @@ struct Link<T: 'static> {
 impl<T> Chain<T> {
     pub fn push(&mut self, item: T) {
         let earlier = Chain(self.0.take());
-        self.0 = Some(Shared::new(Link { item, earlier }));
+        self.0 = Some(Shared::new(ChainLink { item, earlier }));
     }
 
     /// The items in the order in which they were pushed.

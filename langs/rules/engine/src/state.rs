@@ -18,9 +18,9 @@ use crate::supply::NameSupply;
 
 /// All that one branch of a search has stored, printed and solved. It is copied on write.
 #[derive(Clone)]
-pub struct State(Rc<Contents>);
+pub struct State(Rc<StateContents>);
 
-struct Contents {
+struct StateContents {
     /// The value of each component, in the order in which the language declares them.
     components: Terms,
     /// The newest piece of output that may not have been printed. It links to the earlier pieces.
@@ -50,9 +50,9 @@ struct OutputPiece {
     earlier: Option<Shared<OutputPiece>>,
 }
 
-impl Clone for Contents {
-    fn clone(&self) -> Contents {
-        Contents {
+impl Clone for StateContents {
+    fn clone(&self) -> StateContents {
+        StateContents {
             // This is faster than `SmallVec::clone`.
             components: collect_terms(self.components.iter().cloned()),
             output: self.output.clone(),
@@ -68,7 +68,7 @@ impl State {
     /// A state with these components, and with no output, locations or unknowns.
     pub fn new(components: impl IntoIterator<Item = Term>) -> State {
         let components = components.into_iter().collect();
-        State(Rc::new(Contents {
+        State(Rc::new(StateContents {
             components,
             output: None,
             emitted: 0,

@@ -47,9 +47,9 @@ pub enum Reason {
     /// The goal came up inside its own search, as when a condition of an equation makes the very
     /// call that the equation is to answer.
     NeedsItself,
-    /// A constraint still waits for an unknown whose cases cannot all be tried. The fields are the
-    /// unknown's sort, where the unknown is written, and where the constraint is written.
-    Undetermined(SortId, Span, Span),
+    /// A constraint still waits for an unknown of this sort, whose cases cannot all be tried. The
+    /// spans say where the two are written.
+    Undetermined { sort: SortId, unknown: Span, constraint: Span },
     /// A limit was reached while working on the term at this span.
     Limit(Limit, Span),
     /// A rule said `undecided`, with this message.
@@ -66,9 +66,8 @@ pub enum Halt {
     Failed(Box<Failed>),
     /// What comes next depends on a search that is undecided.
     Undecided(Box<Undecided>),
-    /// The evaluation goes round a cycle. The fields are the first goals of the cycle, each of
-    /// which leads to the next, and the length of the whole cycle.
-    Loops(Vec<Goal>, usize),
+    /// The evaluation goes round a cycle of `length` goals. Each of the `first_goals` leads to the next.
+    Loops { first_goals: Vec<Goal>, length: usize },
     /// A judgment that the statement needs has no derivation.
     Stuck(Rc<Blame>),
 }

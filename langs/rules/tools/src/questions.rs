@@ -214,7 +214,7 @@ impl RuleLanguage {
         }
         let (index, scope) = Execution::new(engine, ExecutionOptions::PLAIN)
             .select_input(&query.term, state)
-            .ok_or_else(|| trouble_error(engine, StatementError::NoInput, query))?;
+            .ok_or_else(|| statement_diagnostic(engine, StatementError::NoInput, query))?;
         Ok(PreparedQuery {
             asked: OutcomesOf::Statement(&self.definition().inputs[index]),
             moded_rule: &self.semantics.moded_rules.inputs[index],
@@ -246,13 +246,15 @@ impl RuleLanguage {
                 RunExtent::TypingOnly => execution.typing_proof(&query.term, state).map(drop),
                 RunExtent::Everything => execution.statement(&query.term, state).map(drop),
             };
-            return ending.map_err(|trouble| trouble_error(engine, trouble, query));
+            return ending
+                .map_err(|statement_error| statement_diagnostic(engine, statement_error, query));
         };
         let scope = query.starting_scope(state);
-        let Err(trouble) = execution.run_premises(&question.moded_rule, &query.term, scope) else {
+        let Err(statement_error) = execution.run_premises(&question.moded_rule, &query.term, scope)
+        else {
             return Ok(());
         };
-        if self.may_be_due_to_a_guess(question, &trouble) {
+        if self.may_be_due_to_a_guess(question, &statement_error) {
             return Err(Diagnostic::new(
                 "undecided: other terms for the unknowns may do",
                 query.span,
@@ -260,8 +262,8 @@ impl RuleLanguage {
             ));
         }
         let is_false_judgment =
-            question.call.is_none() && matches!(trouble, StatementError::PremiseFails(_));
-        let mut error = trouble_error(engine, trouble, query);
+            question.call.is_none() && matches!(statement_error, StatementError::PremiseFails(_));
+        let mut error = statement_diagnostic(engine, statement_error, query);
         if is_false_judgment {
             error.message = "nothing derives this judgment".into();
         }
@@ -271,13 +273,15 @@ impl RuleLanguage {
     /// Whether a question may have failed only because of the terms that were guessed for unknowns on
     /// the left of its judgment, as in `? →* 1`. A run never takes back a step, and `fail` ends a
     /// search, so in neither case has every term been tried.
-    fn may_be_due_to_a_guess(&self, question: &Question, trouble: &StatementError) -> bool {
+    fn may_be_due_to_a_guess(&self, question: &Question, statement_error: &StatementError) -> bool {
         question.input.body.judgments().any(|judgment| {
             let relation = &self.definition()[judgment.relation];
-            let has_skipped_choices = match trouble {
+            let has_skipped_choices = match statement_error {
                 // These errors say already that the question is undecided.
-                StatementError::Halt(Halt::Undecided(_) | Halt::Limit(..), _) => false,
-                StatementError::Halt(Halt::Failed(_), _) => !relation.style.is_searching(),
+                StatementError::Halt { halt: Halt::Undecided(_) | Halt::Limit(..), .. } => false,
+                StatementError::Halt { halt: Halt::Failed(_), .. } => {
+                    !relation.style.is_searching()
+                }
                 _ => matches!(relation.style, RelationStyle::Closure(_)),
             };
             let left_side = &judgment.places[..relation.left_places];
@@ -286,12 +290,16 @@ impl RuleLanguage {
     }
 }
 
-fn trouble_error(engine: &Engine, trouble: StatementError, query: &Query) -> Diagnostic {
-    let (error, _stuck_state) = diagnose(engine, trouble, &query.term, query.span);
+fn statement_diagnostic(
+    engine: &Engine,
+    statement_error: StatementError,
+    query: &Query,
+) -> Diagnostic {
+    let (error, _stuck_state) = diagnose(engine, statement_error, &query.term, query.span);
     error
 }
 
 fn halt_error(engine: &Engine, halt: Halt, query: &Query) -> Diagnostic {
     let is_well_typed = false;
-    trouble_error(engine, StatementError::Halt(halt, is_well_typed), query)
+    statement_diagnostic(engine, StatementError::Halt { halt, is_well_typed }, query)
 }

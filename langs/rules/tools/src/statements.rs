@@ -76,8 +76,10 @@ impl Language for RuleLanguage {
         engine.print = Some(&print);
         let execution = Execution::new(&engine, ExecutionOptions::PLAIN);
         let ending = execution.statement(&statement.term, state);
-        let is_undecided = matches!(ending, Err(StatementError::Halt(Halt::Undecided(_), _)));
-        let evaluated = ending.map_err(|trouble| self.failure(&engine, trouble, statement, state));
+        let is_undecided =
+            matches!(ending, Err(StatementError::Halt { halt: Halt::Undecided(_), .. }));
+        let evaluated = ending
+            .map_err(|statement_error| self.failure(&engine, statement_error, statement, state));
         let Some(StatementAction { action: Action::Test { name, fails_in }, .. }) =
             self.action_of(statement)
         else {
@@ -156,8 +158,9 @@ impl Language for RuleLanguage {
         );
         match execution.typing_proof(&statement.term, state) {
             Ok(proof) => Some(Ok(self.printed_type(&*proof?))),
-            Err(trouble) => {
-                let (error, _) = diagnose(&engine, trouble, &statement.term, statement.span);
+            Err(statement_error) => {
+                let (error, _) =
+                    diagnose(&engine, statement_error, &statement.term, statement.span);
                 Some(Err(error))
             }
         }
@@ -192,11 +195,12 @@ impl RuleLanguage {
     fn failure(
         &self,
         engine: &Engine,
-        trouble: StatementError,
+        statement_error: StatementError,
         statement: &ParsedStatement,
         state_before: &State,
     ) -> Failure<State> {
-        let (mut error, stuck_state) = diagnose(engine, trouble, &statement.term, statement.span);
+        let (mut error, stuck_state) =
+            diagnose(engine, statement_error, &statement.term, statement.span);
         if let Some(opening) = &statement.opening
             && error.severity == Severity::Stuck
             && opening.fits(&error)

@@ -24,7 +24,7 @@ struct OpenIndex {
 }
 
 /// A condition `x ∈ S` or `x:T ∈ Γ` whose collection is known.
-struct Membership {
+struct MembershipCondition {
     /// For an entry of a map, this is the list of the key and the value.
     member: Pattern,
     collection: Pattern,
@@ -99,16 +99,16 @@ impl Matcher<'_> {
         &self,
         obligation: &Obligation,
         instance: &PartialInstance,
-    ) -> Option<Membership> {
+    ) -> Option<MembershipCondition> {
         let membership = match &obligation.requirement {
-            Requirement::Condition(PremiseKind::In(element, collection)) => Membership {
+            Requirement::Condition(PremiseKind::In(element, collection)) => MembershipCondition {
                 member: element.clone(),
                 collection: collection.keys_as_map(),
                 listing: Operation::Elements,
             },
             Requirement::Condition(PremiseKind::Entry { key, value, map }) => {
                 let entry = Form::List(vec![key.clone(), value.clone()]);
-                Membership {
+                MembershipCondition {
                     member: Pattern::new(entry, SortId::LIST, key.span),
                     collection: map.clone(),
                     listing: Operation::Entries,
@@ -123,7 +123,7 @@ impl Matcher<'_> {
     fn try_each_member(
         &self,
         obligation: &Obligation,
-        Membership { member, collection, listing }: Membership,
+        MembershipCondition { member, collection, listing }: MembershipCondition,
         mut instance: PartialInstance,
     ) -> Branches {
         let branch_for = |instance: &PartialInstance, candidate: &Term| {

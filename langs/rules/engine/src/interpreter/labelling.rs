@@ -260,7 +260,8 @@ impl Interpreter<'_> {
         }
         let sort = unknown.map_or(SortId::ANY, Unknown::sort);
         let constraint_span = origin.map(|origin| origin.span).unwrap_or_default();
-        let reason = Reason::Undetermined(sort, unknown_span, constraint_span);
+        let reason =
+            Reason::Undetermined { sort, unknown: unknown_span, constraint: constraint_span };
         Ok(Undecided { goal: None, reason })
     }
 }

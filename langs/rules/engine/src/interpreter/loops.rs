@@ -78,7 +78,12 @@ impl Interpreter<'_> {
         let guess = thread.length_to_try;
         if guess > MAX_GUESSED_LENGTH {
             let span = conjunct.premise.as_ref().map(|premise| premise.span).unwrap_or_default();
-            return Err(Reason::Undetermined(SortId::LIST, Span::default(), span).into());
+            return Err(Reason::Undetermined {
+                sort: SortId::LIST,
+                unknown: Span::default(),
+                constraint: span,
+            }
+            .into());
         }
         let model = Term::list(vec![Term::NOTHING; guess]);
         let length = self.common_length(&each.over, each.length, Some(&model), &mut scope)?;

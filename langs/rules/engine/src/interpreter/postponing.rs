@@ -36,7 +36,11 @@ impl Interpreter<'_> {
         let effects = self.engine.effects(goal.relation);
         // A call that stores or prints cannot wait, because its effects would come out of order.
         if effects.emits_or_writes() {
-            let reason = Reason::Undetermined(SortId::ANY, Span::default(), origin.span);
+            let reason = Reason::Undetermined {
+                sort: SortId::ANY,
+                unknown: Span::default(),
+                constraint: origin.span,
+            };
             return Err(reason.for_goal(Rc::new(goal)).into());
         }
         let function = &self.engine.definition[goal.relation];

@@ -44,7 +44,7 @@ pub struct Effects {
 }
 
 /// A rule's use of a relation in a premise, or of a function in a call.
-struct Callee<'r> {
+struct CalledRelation<'r> {
     relation: RelationId,
     /// What the rule gives as the subject, or `None` if the relation has no subject.
     subject: Option<&'r Pattern>,
@@ -147,9 +147,14 @@ impl Footprints {
 
     /// If a rule recurs on anything but a proper part of its subject, then no relation in the same
     /// recursion is structural.
-    fn check_recursion(&mut self, definition: &Definition, rule: &CoreRule, callees: &[Callee]) {
+    fn check_recursion(
+        &mut self,
+        definition: &Definition,
+        rule: &CoreRule,
+        callees: &[CalledRelation],
+    ) {
         let parts = parts_of_subject(definition, rule);
-        let may_not_shrink = |callee: &Callee| {
+        let may_not_shrink = |callee: &CalledRelation| {
             let is_smaller = callee.subject.is_some_and(|subject| is_among(subject, &parts));
             self.are_mutually_recursive(rule.relation, callee.relation) && !is_smaller
         };
@@ -224,10 +229,10 @@ pub fn depends_on_unknowns(term: &Pattern) -> bool {
     )
 }
 
-fn callees_of<'r>(definition: &Definition, rule: &'r CoreRule) -> Vec<Callee<'r>> {
+fn callees_of<'r>(definition: &Definition, rule: &'r CoreRule) -> Vec<CalledRelation<'r>> {
     let premises = rule.clause.judgments().map(|premise| (premise.relation, &premise.places[..]));
     let calls = rule.clause.patterns().flat_map(calls_in);
-    let callee = |(relation, places): (RelationId, &'r [Pattern])| Callee {
+    let callee = |(relation, places): (RelationId, &'r [Pattern])| CalledRelation {
         relation,
         subject: definition[relation].subject.and_then(|place| places.get(place)),
     };

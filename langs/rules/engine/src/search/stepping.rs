@@ -175,7 +175,7 @@ impl<'d> SmallSteps<'d> {
             self.next_goal(goal, answer).ok()
         };
         let cycle = std::iter::successors(Some(first), step_from);
-        Halt::Loops(cycle.take(length.min(MAX_REPORTED_CYCLE)).collect(), length)
+        Halt::Loops { first_goals: cycle.take(length.min(MAX_REPORTED_CYCLE)).collect(), length }
     }
 }
 

@@ -240,9 +240,12 @@ impl<'r> Search<'r> {
         match Interpreter::new(self.engine).evaluate(&self.goal)? {
             CallOutcome::Returns(answer) => Ok(Verdict::Proved(answer)),
             CallOutcome::Undefined => Ok(Verdict::Refuted { loops: false }),
-            CallOutcome::Waits => {
-                Err(Reason::Undetermined(SortId::ANY, Span::default(), Span::default()).into())
+            CallOutcome::Waits => Err(Reason::Undetermined {
+                sort: SortId::ANY,
+                unknown: Span::default(),
+                constraint: Span::default(),
             }
+            .into()),
         }
     }
 

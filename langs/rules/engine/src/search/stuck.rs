@@ -39,7 +39,7 @@ impl Engine<'_> {
             (Err(halt @ Halt::Limit(Limit::Interrupted, _)), _) => halt,
             (_, Some(blame)) if blame.needs_itself => {
                 let cycle = vec![Goal::clone(&blame.goal)];
-                Halt::Loops(cycle, 1)
+                Halt::Loops { first_goals: cycle, length: 1 }
             }
             (_, Some(blame)) => Halt::Stuck(blame),
             (_, None) => Halt::Stuck(Rc::new(Blame::of(self.definition, goal))),

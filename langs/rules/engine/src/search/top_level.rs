@@ -32,8 +32,8 @@ use crate::verdict::{Halt, Solver, first_of, propagate_halt};
 pub enum StatementError {
     /// No `input` of the language matches the statement.
     NoInput,
-    /// The statement halted. The `bool` says whether it had been given a type by then.
-    Halt(Halt, bool),
+    /// The statement halted, perhaps after it had been given a type.
+    Halt { halt: Halt, is_well_typed: bool },
     /// A premise of the input does not hold, and not for lack of a derivation.
     PremiseFails(Box<RuleAttempt>),
 }
@@ -93,7 +93,7 @@ impl Execution<'_> {
         for phase in self.phases.borrow_mut().iter_mut() {
             phase.proofs.retain(|proof| proof.state.is_labelled());
         }
-        let halted = |halt| StatementError::Halt(halt, self.is_well_typed.get());
+        let halted = |halt| StatementError::Halt { halt, is_well_typed: self.is_well_typed.get() };
         propagate_halt(ended).map_err(halted)?;
 
         let furthest = observer.tracker.furthest.expect("the input has matched");
@@ -147,7 +147,10 @@ impl Execution<'_> {
     /// The error for an input whose premises do not hold, given how far the input came.
     fn explain_failure(&self, attempt: RuleAttempt) -> StatementError {
         if let Some(goal) = attempt.stuck_premise() {
-            return StatementError::Halt(self.engine.explain_stuck(goal), self.is_well_typed.get());
+            return StatementError::Halt {
+                halt: self.engine.explain_stuck(goal),
+                is_well_typed: self.is_well_typed.get(),
+            };
         }
         // If the waiting constraints cannot be satisfied, a judgment that seemed to hold may not.
         if matches!(attempt.outcome, Err(RuleFault::Unsatisfiable)) {
@@ -173,5 +176,5 @@ pub fn echo(engine: &Engine, input: &Input, answer: &Answer) -> Result<Text, Lim
 
 /// A halt that is not to be reported as the halt of a well-typed statement.
 fn untyped_halt(halt: impl Into<Halt>) -> StatementError {
-    StatementError::Halt(halt.into(), false)
+    StatementError::Halt { halt: halt.into(), is_well_typed: false }
 }

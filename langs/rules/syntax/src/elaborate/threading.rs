@@ -15,7 +15,8 @@ use std::rc::Rc;
 
 use lectern_kit::Span;
 use lectern_terms::rule::{
-    Chain, ComponentSet, Form, Judgment, Metavariable, Operation, Pattern, PremiseKind, Threading,
+    ComponentChain, ComponentSet, Form, Judgment, Metavariable, Operation, Pattern, PremiseKind,
+    Threading,
 };
 
 use super::access::Access;
@@ -210,7 +211,7 @@ impl Threader<'_, '_> {
     }
 
     /// Threads the `inner` premise of a `for each`. Each component that the premise has `changed` is
-    /// passed from one element to the next, by a [`Chain`] whose metavariables are like `σᵢ1`.
+    /// passed from one element to the next, by a [`ComponentChain`] whose metavariables are like `σᵢ1`.
     fn thread_for_each(
         &mut self,
         inner: &mut PremiseKind,
@@ -230,7 +231,7 @@ impl Threader<'_, '_> {
         let locals = self.added[first_local..].to_vec();
         let chain = |component: usize| {
             let last = self.new_variable(component);
-            Chain {
+            ComponentChain {
                 component,
                 first: std::mem::replace(&mut state.components[component], last.clone()),
                 before: start.components[component].clone(),

@@ -51,7 +51,7 @@ pub fn locate_arrow(
         return ArrowPosition { left_end: keyword, arrow: Some(keyword) };
     }
     // The shaft of `P -a-> P'` is the dash that touches the label.
-    let is_shaft = |candidate: &&Candidate| {
+    let is_shaft = |candidate: &&ArrowCandidate| {
         candidate.index < arrow
             && candidate.word.chars().all(|c| "-=─—–".contains(c))
             && row[candidate.index + 1].glued
@@ -65,14 +65,14 @@ pub fn locate_arrow(
 
 /// A word that could be the arrow.
 #[derive(Clone, Copy)]
-struct Candidate {
+struct ArrowCandidate {
     /// The word's index in the row.
     index: usize,
     word: &'static str,
 }
 
 /// The words that are outside all brackets and come after some metavariable, but for `,` and `;`.
-fn candidates(row: &[RowItem]) -> Vec<Candidate> {
+fn candidates(row: &[RowItem]) -> Vec<ArrowCandidate> {
     let mut depth = 0;
     let mut candidates = Vec::new();
     for (index, item) in row.iter().enumerate() {
@@ -82,7 +82,7 @@ fn candidates(row: &[RowItem]) -> Vec<Candidate> {
             Some("," | ";") | None => {}
             Some(word) => {
                 if depth == 0 && row[..index].iter().any(RowItem::is_metavariable) {
-                    candidates.push(Candidate { index, word });
+                    candidates.push(ArrowCandidate { index, word });
                 }
             }
         }
@@ -91,19 +91,24 @@ fn candidates(row: &[RowItem]) -> Vec<Candidate> {
 }
 
 /// The index in the row of the best candidate.
-fn choose_arrow(row: &[RowItem], candidates: &[Candidate], style: RelationStyle) -> Option<usize> {
+fn choose_arrow(
+    row: &[RowItem],
+    candidates: &[ArrowCandidate],
+    style: RelationStyle,
+) -> Option<usize> {
     if style == RelationStyle::Function {
         return Some(candidates.iter().rfind(|candidate| candidate.word == "=")?.index);
     }
     // If there is a `⊢`, the arrow is sought after the first metavariable that follows the `⊢`.
     let turnstile = candidates.iter().rfind(|candidate| candidate.word == "⊢");
-    let follows_subject = |candidate: &&Candidate| {
+    let follows_subject = |candidate: &&ArrowCandidate| {
         turnstile.is_none_or(|turnstile| {
             candidate.index > turnstile.index
                 && row[turnstile.index..candidate.index].iter().any(RowItem::is_metavariable)
         })
     };
-    let eligible: Vec<Candidate> = candidates.iter().filter(follows_subject).copied().collect();
+    let eligible: Vec<ArrowCandidate> =
+        candidates.iter().filter(follows_subject).copied().collect();
     let Some(first) = eligible.first() else {
         // In `Γ ⊢ A`, the `⊢` itself is the arrow.
         let last = candidates.last()?;

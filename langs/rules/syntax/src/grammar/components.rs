@@ -15,7 +15,7 @@ use lectern_terms::term::SortId;
 use super::builder::GrammarBuilder;
 use super::tokens::{keyword, parse_span, quoted, remainder};
 use super::written_sorts::WrittenName;
-use crate::outline::{Declaration, Format, Outline};
+use crate::outline::{Declaration, Format, Keyword, Outline};
 
 /// Adds all the components of a language to its grammar. A file may declare an inherited component
 /// anew, and the new declaration then takes over the index and the sort of the old.
@@ -23,7 +23,7 @@ pub fn add_components(builder: &mut GrammarBuilder, outline: &Outline) -> Result
     // For each component, the generation of the last file that has declared it.
     let mut generations: Vec<usize> = Vec::new();
     for declaration in &outline.declarations {
-        if !matches!(declaration.keyword, "environment" | "store") {
+        if !matches!(declaration.keyword, Keyword::Environment | Keyword::Store) {
             continue;
         }
         let written = WrittenComponent::read(declaration)?;
@@ -92,12 +92,12 @@ impl WrittenComponent {
 
     fn into_component(self, sort: SortId, declaration: &Declaration) -> Component {
         let name = self.name.name;
-        let heading = format!("{} {name}", self.heading.unwrap_or(declaration.keyword));
+        let heading = format!("{} {name}", self.heading.unwrap_or(declaration.keyword.spelling()));
         Component {
             name,
             heading: Name::new(&heading).as_str(),
             sort,
-            is_environment: declaration.keyword == "environment",
+            is_environment: declaration.keyword == Keyword::Environment,
             initial: self.initial,
             default: self.default,
             shown_by: self.shown_by,

@@ -22,7 +22,7 @@ use super::relations::{
     JudgmentForm, JudgmentSide, Occupant, Relation, RelationStyle, Segment, Stepping,
 };
 use super::tokens::duplicate_error;
-use crate::outline::{Declaration, Format, Outline};
+use crate::outline::{Declaration, Format, Keyword, Outline};
 
 /// The engine keeps the set of a judgment's given places in this many bits.
 const MOST_PLACES: usize = 16;
@@ -84,11 +84,11 @@ pub fn declare_relations(
 
 fn style_of(declaration: &Declaration) -> Option<RelationStyle> {
     match declaration.keyword {
-        "small-step" => Some(RelationStyle::SmallStep),
-        "big-step" => Some(RelationStyle::BigStep),
-        "typing" => Some(RelationStyle::Typing),
-        "relation" => Some(RelationStyle::Auxiliary),
-        "function" => Some(RelationStyle::Function),
+        Keyword::SmallStep => Some(RelationStyle::SmallStep),
+        Keyword::BigStep => Some(RelationStyle::BigStep),
+        Keyword::Typing => Some(RelationStyle::Typing),
+        Keyword::Relation => Some(RelationStyle::Auxiliary),
+        Keyword::Function => Some(RelationStyle::Function),
         _ => None,
     }
 }

@@ -14,7 +14,7 @@ use super::list_sorts::SetAttribute;
 use super::options::Options;
 use super::written_sorts::Annotation;
 use super::{binders, checks, default_levels, fields, name_spaces, sharing, subsorts};
-use crate::outline::{Dropped, Format, Outline};
+use crate::outline::{Dropped, Format, Keyword, Outline};
 
 pub fn finish_grammar(
     mut builder: GrammarBuilder,
@@ -72,7 +72,7 @@ fn hide_dropped_forms(
     annotations: &[Annotation],
     outline: &Outline,
 ) -> Result<(), Diagnostic> {
-    for without in outline.declared("without") {
+    for without in outline.declared(Keyword::Without) {
         let Dropped::Forms(names) = without.dropped() else { continue };
         for name in names {
             let is_dropped = |id: &ConstructorId| {

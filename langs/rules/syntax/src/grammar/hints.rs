@@ -16,7 +16,7 @@ use lectern_terms::grammar::Grammar;
 use lectern_terms::term::SortId;
 
 use super::tokens::{parse_span, quoted, unknown_sort};
-use crate::outline::{Declaration, Outline};
+use crate::outline::{Declaration, Keyword, Outline};
 
 /// All the hints of a language, in the order of their declarations.
 pub struct Hints(Vec<Hint>);
@@ -50,7 +50,8 @@ enum HintItem {
 
 impl Hints {
     pub fn of(outline: &Outline, grammar: &Grammar) -> Result<Hints, Diagnostic> {
-        let hints = outline.declared("hint").map(|declaration| Hint::read(declaration, grammar));
+        let hints =
+            outline.declared(Keyword::Hint).map(|declaration| Hint::read(declaration, grammar));
         hints.collect::<Result<_, _>>().map(Hints)
     }
 

@@ -22,7 +22,7 @@ use super::rows::{RowItem, RowSymbol, is_metavariable_at, read_row, word_at};
 use super::written_sorts::{
     Attributes, WrittenForm, WrittenItem, WrittenName, WrittenSort, WrittenSymbol,
 };
-use crate::outline::{Declaration, Format};
+use crate::outline::{Declaration, Format, Keyword};
 
 /// Declares a sort for each list and tuple in the declaration of a relation or function.
 pub fn declare_lists_and_tuples(
@@ -107,7 +107,7 @@ fn next_list_or_tuple(row: &[RowItem], declaration: &Declaration) -> Option<Rang
     }
     let list = (0..row.len()).find_map(|index| list_around(row, index));
     // In a judgment, `⟨e, σ⟩` is two places and not one tuple.
-    if list.is_some() || declaration.keyword != "function" {
+    if list.is_some() || declaration.keyword != Keyword::Function {
         return list;
     }
     (0..row.len()).find_map(|index| tuple_from(row, index))

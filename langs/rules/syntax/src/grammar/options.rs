@@ -6,7 +6,7 @@ use lectern_kit::syntax::{Ending, Lexicon, Names, TokenParser, parse_all};
 use lectern_kit::{Diagnostic, Manual};
 
 use super::tokens::{keyword, parse_span, quoted, small_number};
-use crate::outline::{Declaration, Outline};
+use crate::outline::{Declaration, Keyword, Outline};
 
 #[derive(Default)]
 pub struct Options {
@@ -60,16 +60,16 @@ impl Options {
         }
         let Options { manual, lexicon, .. } = self;
         match declaration.keyword {
-            "language" => {
+            Keyword::Language => {
                 let line = declaration.rest.quote();
                 manual.name = line.split_once(" # ").map_or(&*line, |(name, _comment)| name).into();
             }
-            "summary" => manual.summary = declaration.rest.text(),
-            "help" => add_help_section(&mut manual.card, declaration),
-            "extension" => {
+            Keyword::Summary => manual.summary = declaration.rest.text(),
+            Keyword::Help => add_help_section(&mut manual.card, declaration),
+            Keyword::Extension => {
                 manual.extensions.push(read!(quoted()).trim_start_matches('.').to_lowercase())
             }
-            "comment" => {
+            Keyword::Comment => {
                 match read!(quoted().then(quoted().then(keyword("nested").or_not()).or_not())) {
                     (start, None) => lexicon.line_comments.push(start),
                     (open, Some((close, nested))) => {
@@ -78,12 +78,12 @@ impl Options {
                     }
                 }
             }
-            "names" => lexicon.names = read!(keyword("atoms").to(Names::Atoms)),
-            "numbers" => match read!(number_option()) {
+            Keyword::Names => lexicon.names = read!(keyword("atoms").to(Names::Atoms)),
+            Keyword::Numbers => match read!(number_option()) {
                 NumberOption::Grouped => lexicon.numbers.grouped = true,
                 NumberOption::Bits(bits) => self.literal_bits = Some(bits),
             },
-            "spelling" => {
+            Keyword::Spelling => {
                 match read!(word_or_pair().then_ignore(keyword("for")).then(word_or_pair())) {
                     ((spelling, None), (word, None)) => self.spellings.push((spelling, word)),
                     ((open, Some(close)), (meant_open, Some(meant_close))) => {
@@ -96,11 +96,11 @@ impl Options {
                     }
                 }
             }
-            "unreserved" => self.unreserved.push(read!(quoted())),
-            "stuck" => {
+            Keyword::Unreserved => self.unreserved.push(read!(quoted())),
+            Keyword::Stuck => {
                 self.stuck_keeps_effects = read!(keyword("keeps").then(keyword("effects")).to(true))
             }
-            "statements" => (lexicon.terminator, lexicon.ending) = read!(statement_ending()),
+            Keyword::Statements => (lexicon.terminator, lexicon.ending) = read!(statement_ending()),
             _ => {}
         }
         Ok(())

@@ -16,7 +16,7 @@ use super::read_sorts::read_sorts;
 use super::relations::{Relation, RelationStyle};
 use super::rows::{RowItem, is_same_row, read_row};
 use super::{checks, implicit, signs};
-use crate::outline::{Declaration, Format, Outline};
+use crate::outline::{Declaration, Format, Keyword, Outline};
 
 /// What a language declares, apart from its rules.
 pub struct Signature {
@@ -97,7 +97,8 @@ fn declare_configurations(
     outline: &Outline,
 ) -> Result<Vec<(Span, SortId)>, Diagnostic> {
     let mut configurations = Vec::new();
-    for input in outline.declared("input").filter(|input| input.origin.format == Format::Two) {
+    for input in outline.declared(Keyword::Input).filter(|input| input.origin.format == Format::Two)
+    {
         let pattern = read_row(&builder.grammar, input.rest, Format::Two);
         if is_configuration(&builder.grammar, outline, &pattern) {
             // The spaces make the name unique, and do not show in messages.
@@ -119,10 +120,9 @@ fn is_configuration(grammar: &Grammar, outline: &Outline, pattern: &[RowItem]) -
             part.is_some_and(|part| is_same_row(part, pattern))
         })
     };
-    let mut judgments = outline
-        .declarations
-        .iter()
-        .filter(|declaration| declares_relation(declaration) && declaration.keyword != "function");
+    let mut judgments = outline.declarations.iter().filter(|declaration| {
+        declares_relation(declaration) && declaration.keyword != Keyword::Function
+    });
     pattern.iter().filter_map(RowItem::sort).count() > 1 && judgments.any(starts_with_pattern)
 }
 

@@ -5,6 +5,7 @@
 
 use lectern_kit::{Diagnostic, Source, Span};
 
+use super::keyword::Keyword;
 use super::parts::{Declaration, Dropped, Outline};
 use super::read::read_outline;
 
@@ -12,7 +13,7 @@ use super::read::read_outline;
 const LONGEST_CHAIN: usize = 100;
 
 /// These declarations describe one language, and would be untrue of a language that extends it.
-const NEVER_INHERITED: [&str; 3] = ["language", "summary", "help"];
+const NEVER_INHERITED: [Keyword; 3] = [Keyword::Language, Keyword::Summary, Keyword::Help];
 
 /// A request for the file that an `extends` names.
 pub struct Parent<'a> {
@@ -36,7 +37,7 @@ pub fn with_parents(source: &Source, find: &mut FindParent) -> Result<Outline, D
     for (generation, OutlinedFile { mut outline, .. }) in files.into_iter().enumerate() {
         set_generation(&mut outline, generation);
         joined.declarations.retain(|inherited| !NEVER_INHERITED.contains(&inherited.keyword));
-        for without in outline.declared("without") {
+        for without in outline.declared(Keyword::Without) {
             if let Dropped::Declarations(keyword) = without.dropped() {
                 joined.declarations.retain(|inherited| inherited.keyword != keyword);
             }
@@ -63,7 +64,7 @@ fn add_after_parents(
 ) -> Result<(), Diagnostic> {
     let outline = read_outline(source)?;
     being_read.push(source.clone());
-    for extends in outline.declared("extends") {
+    for extends in outline.declared(Keyword::Extends) {
         let parent = load_parent(extends, source, find)?;
         let is_cycle = being_read.iter().any(|child| child.text() == parent.text());
         if is_cycle || being_read.len() >= LONGEST_CHAIN {

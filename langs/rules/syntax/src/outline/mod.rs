@@ -6,6 +6,7 @@
 //! `rules` and `premises`. `extend` joins the outlines of a file and its parents.
 
 mod extend;
+mod keyword;
 mod lines;
 mod parts;
 mod premises;
@@ -13,6 +14,7 @@ mod read;
 mod rules;
 
 pub use extend::{Parent, with_parents};
+pub use keyword::Keyword;
 pub use lines::has_header;
-pub use parts::{Declaration, Dropped, Format, KEYWORDS, Origin, Outline, RuleText, SortText};
+pub use parts::{Declaration, Dropped, Format, Origin, Outline, RuleText, SortText};
 pub use premises::split_premises;

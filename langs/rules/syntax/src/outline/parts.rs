@@ -3,6 +3,8 @@
 
 use lectern_kit::Span;
 
+use super::keyword::Keyword;
+
 /// The version of the file format, from the header `lectern 1` or `lectern 2`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Format {
@@ -34,7 +36,7 @@ pub struct Origin {
 
 /// A line that starts with a keyword, such as `typing Γ ⊢ e : T`, and any lines indented below it.
 pub struct Declaration {
-    pub keyword: &'static str,
+    pub keyword: Keyword,
     pub line: Span,
     /// What follows the keyword on its line.
     pub rest: Span,
@@ -71,39 +73,13 @@ pub struct ConclusionText {
     pub text: Span,
 }
 
-/// The keywords of the declarations that take one line.
-pub const ONE_LINE_KEYWORDS: [&str; 15] = [
-    "language",
-    "summary",
-    "extension",
-    "comment",
-    "names",
-    "numbers",
-    "spelling",
-    "unreserved",
-    "statements",
-    "stuck",
-    "small-step",
-    "big-step",
-    "typing",
-    "relation",
-    "final",
-];
-/// The keywords of the declarations that may go on in indented lines.
-pub const KEYWORDS_WITH_BODY: [&str; 5] = ["environment", "store", "input", "prelude", "help"];
-/// The keywords that only format 2 has. In format 1, a premise may start with such a word.
-pub const FORMAT_TWO_KEYWORDS: [&str; 6] =
-    ["extends", "without", "function", "theorem", "hint", "notation"];
-
-pub const KEYWORDS: [&[&str]; 3] = [&ONE_LINE_KEYWORDS, &KEYWORDS_WITH_BODY, &FORMAT_TWO_KEYWORDS];
-
 impl Outline {
     pub(super) fn empty(header: Span, format: Format) -> Outline {
         Outline { header, format, declarations: Vec::new(), sorts: Vec::new(), rules: Vec::new() }
     }
 
     /// The declarations that have this keyword, in order.
-    pub fn declared(&self, keyword: &str) -> impl Iterator<Item = &Declaration> {
+    pub fn declared(&self, keyword: Keyword) -> impl Iterator<Item = &Declaration> {
         self.declarations.iter().filter(move |declaration| declaration.keyword == keyword)
     }
 
@@ -140,17 +116,18 @@ pub enum Dropped {
     /// `without forms Cond, "&&"` drops the forms with these constructors or quoted words.
     Forms(Vec<String>),
     /// `without any prelude` drops every inherited declaration with this keyword.
-    Declarations(&'static str),
+    Declarations(Keyword),
 }
 
 impl Declaration {
     /// What this declaration drops. It must be a `without`.
     pub fn dropped(&self) -> Dropped {
-        const DROPPABLE: [&str; 4] = ["prelude", "input", "theorem", "extension"];
+        const DROPPABLE: [Keyword; 4] =
+            [Keyword::Prelude, Keyword::Input, Keyword::Theorem, Keyword::Extension];
         let line = self.rest.text();
         let text = line.split(" # ").next().unwrap_or_default().trim();
         if let Some(word) = text.strip_prefix("any ")
-            && let Some(keyword) = DROPPABLE.into_iter().find(|keyword| *keyword == word)
+            && let Some(keyword) = DROPPABLE.into_iter().find(|keyword| keyword.spelling() == word)
         {
             Dropped::Declarations(keyword)
         } else if let Some(names) = text.strip_prefix("forms ") {

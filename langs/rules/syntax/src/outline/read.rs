@@ -17,11 +17,9 @@ use std::iter::Peekable;
 
 use lectern_kit::{Diagnostic, Source};
 
+use super::keyword::Keyword;
 use super::lines::{Bar, FileLine, lines, version_in};
-use super::parts::{
-    Declaration, FORMAT_TWO_KEYWORDS, Format, KEYWORDS_WITH_BODY, ONE_LINE_KEYWORDS, Origin,
-    Outline, SortText,
-};
+use super::parts::{Declaration, Format, Origin, Outline, SortText};
 use super::rules::{BarLabels, axioms, continues_conditions, leading_axiom_count, rule_with_bar};
 
 /// The outline of one file, without what the file inherits.
@@ -88,14 +86,15 @@ impl<'a, Lines: Iterator<Item = FileLine<'a>>> OutlineReader<'a, Lines> {
     }
 
     /// The keyword with which the line starts a declaration, if it does.
-    fn keyword_of(&self, line: &FileLine) -> Option<&'static str> {
+    fn keyword_of(&self, line: &FileLine) -> Option<Keyword> {
         if line.indent > 0 {
             return None;
         }
-        let newer: &[&str] = if self.is_format_two() { &FORMAT_TWO_KEYWORDS } else { &[] };
-        let mut keywords = ONE_LINE_KEYWORDS.iter().chain(&KEYWORDS_WITH_BODY).chain(newer);
-        let keyword = *keywords.find(|keyword| **keyword == line.first_word())?;
-        (keyword != "notation" || declares_notation(self.source, line)).then_some(keyword)
+        let keyword = Keyword::spelled(line.first_word())?;
+        if keyword.needs_format_two() && !self.is_format_two() {
+            return None;
+        }
+        (keyword != Keyword::Notation || declares_notation(self.source, line)).then_some(keyword)
     }
 
     /// Reads the rule whose bar is on `bar_line`. The loose lines are its premises.
@@ -127,13 +126,13 @@ impl<'a, Lines: Iterator<Item = FileLine<'a>>> OutlineReader<'a, Lines> {
         self.outline.sorts.push(SortText { lines, origin: self.origin });
     }
 
-    fn read_declaration(&mut self, line: FileLine<'a>, keyword: &'static str) {
-        let has_body = KEYWORDS_WITH_BODY.contains(&keyword) || keyword == "theorem";
+    fn read_declaration(&mut self, line: FileLine<'a>, keyword: Keyword) {
+        let has_body = keyword.has_body();
         let body = self.take_lines(|next| has_body && next.indent > 0 && !next.text.is_empty());
         self.outline.declarations.push(Declaration {
             keyword,
             line: line.span(),
-            rest: line.after(keyword).span(),
+            rest: line.after(keyword.spelling()).span(),
             indented: body.iter().map(FileLine::span).collect(),
             origin: self.origin,
         });
@@ -164,10 +163,9 @@ fn starts_sort(line: &FileLine) -> bool {
 /// Whether a line that starts with `notation` is a declaration. The word is not reserved, so a file
 /// may use it in its own judgments or forms, or as the name of an axiom.
 fn declares_notation(source: &Source, line: &FileLine) -> bool {
-    const RELATION_KEYWORDS: [&str; 5] =
-        ["relation", "function", "typing", "big-step", "small-step"];
     let uses_word_in_syntax = |line: FileLine| {
-        let defines_syntax = RELATION_KEYWORDS.contains(&line.first_word())
+        let defines_syntax = Keyword::spelled(line.first_word())
+            .is_some_and(Keyword::declares_relation)
             || line.text.contains("::=")
             || line.text.starts_with("| ");
         let mut words = line.text.split(|c: char| !c.is_alphanumeric());

@@ -6,11 +6,9 @@
 
 use lectern_kit::{Diagnostic, Span};
 
+use super::keyword::Keyword;
 use super::lines::{Bar, FileLine};
-use super::parts::{
-    ConclusionText, FORMAT_TWO_KEYWORDS, Format, KEYWORDS_WITH_BODY, ONE_LINE_KEYWORDS, Origin,
-    RuleText,
-};
+use super::parts::{ConclusionText, Format, Origin, RuleText};
 use super::premises::split_premises;
 
 /// What is written beside the bar of a rule.
@@ -181,12 +179,14 @@ fn without_brackets(text: FileLine) -> FileLine {
 fn stray_line_error(line: &FileLine) -> Diagnostic {
     let word = line.first_word();
     let message = "this line is neither a declaration nor part of a rule";
-    let error = Diagnostic::new(message, line.span(), "no bar follows it")
-        .suggest(word, ONE_LINE_KEYWORDS.into_iter().chain(KEYWORDS_WITH_BODY));
+    let error = Diagnostic::new(message, line.span(), "no bar follows it").suggest(
+        word,
+        Keyword::all().filter(|keyword| !keyword.needs_format_two()).map(Keyword::spelling),
+    );
     let has_suggestion = !error.helps.is_empty();
     if has_suggestion {
         error
-    } else if FORMAT_TWO_KEYWORDS.contains(&word) {
+    } else if Keyword::spelled(word).is_some_and(Keyword::needs_format_two) {
         error.help(format!("`{word}` needs a file that starts with `lectern 2`"))
     } else {
         error.help(

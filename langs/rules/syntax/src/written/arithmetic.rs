@@ -139,7 +139,7 @@ fn as_operation(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
     let has_plain_operands =
         operands.iter().all(|operand| is_plain_operand(grammar, operation, operand));
     (has_plain_operands && operation != Operation::Member)
-        .then(|| Pattern::apply(grammar, operation, operands, pattern.span))
+        .then(|| Pattern::apply_sign(grammar, operation, operands, pattern.span))
 }
 
 /// Whether the operand is a number, a Boolean or a string, and the operation takes that sort.

@@ -22,7 +22,7 @@ use super::spellings::read_judgment_spellings;
 use super::sugar::Sugar;
 use super::theorems::read_theorems;
 use crate::grammar::{Signature, lexicon_for_programs};
-use crate::outline::{Declaration, Origin, Outline};
+use crate::outline::{Declaration, Keyword, Origin, Outline};
 
 /// Reads a language, given its declarations (`signature`) and the lines of its file (`outline`).
 /// Rules do not depend on each other, so the errors in all of them are reported together.
@@ -57,7 +57,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     let map_values =
         if signature.configurations.is_empty() { &[][..] } else { &signature.grammar.maps.values };
     let lexicon = lexicon_for_programs(&signature, &statements, map_values);
-    let prelude = outline.declared("prelude").map(Declaration::body).collect();
+    let prelude = outline.declared(Keyword::Prelude).map(Declaration::body).collect();
     let warnings = lints::warnings(&signature, &rules);
     signature.warnings.extend(warnings);
     Ok(Definition {

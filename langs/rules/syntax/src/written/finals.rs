@@ -10,7 +10,7 @@ use super::file_context::FileContext;
 use super::placeholders::hidden_variables;
 use super::rule::Rule;
 use crate::grammar::declares_relation;
-use crate::outline::Declaration;
+use crate::outline::{Declaration, Keyword};
 
 /// Returns an axiom for each `final`. It belongs to the last small-step relation declared before it.
 pub fn read_finals(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule> {
@@ -24,7 +24,7 @@ pub fn read_finals(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule
             {
                 current_companion = Some(stepping.finals);
             }
-        } else if declaration.keyword == "final" {
+        } else if declaration.keyword == Keyword::Final {
             match read_final(file, declaration, current_companion) {
                 Ok(axiom) => axioms.push(axiom),
                 Err(error) => errors.push(error),

@@ -19,7 +19,7 @@ use super::file_context::FileContext;
 use super::notation::{ComponentMention, Reader};
 use super::rule::{Action, Input, Rule};
 use crate::grammar::{RelationStyle, Signature};
-use crate::outline::{Declaration, Format, split_premises};
+use crate::outline::{Declaration, Format, Keyword, split_premises};
 
 /// An input, with the generation of its file. The file that extends nothing has generation 0.
 struct DatedInput {
@@ -41,14 +41,14 @@ struct InputLines {
 /// that declares none gets the default inputs.
 pub fn read_inputs(file: &FileContext, rules: &[Rule], errors: &mut Vec<Diagnostic>) -> Vec<Input> {
     let mut declared = Vec::new();
-    for declaration in file.outline.declared("input") {
+    for declaration in file.outline.declared(Keyword::Input) {
         let generation = declaration.origin.generation;
         match read_input(file, declaration) {
             Ok(input) => add_input(&mut declared, DatedInput { input, generation }),
             Err(error) => errors.push(error),
         }
     }
-    let declares_none = file.outline.declared("input").next().is_none();
+    let declares_none = file.outline.declared(Keyword::Input).next().is_none();
     let inputs = if declares_none && file.outline.format == Format::Two {
         default_inputs(file.signature, rules)
     } else {

@@ -19,7 +19,7 @@ use super::lints;
 use super::notation::{ConclusionLine, Reader};
 use super::rule::{Rule, RuleSource, alternatives};
 use crate::grammar::duplicate_error;
-use crate::outline::{Declaration, Dropped, Outline, RuleText};
+use crate::outline::{Declaration, Dropped, Keyword, Outline, RuleText};
 
 /// The most variants that the `or`s of one rule may give.
 const MOST_VARIANTS: usize = 64;
@@ -175,7 +175,7 @@ fn read_last_line(reader: Reader, text: &RuleText) -> Result<LastLine, Diagnosti
 /// rule has the whole text as its name.
 fn dropped_names(outline: &Outline) -> Vec<DroppedName<'_>> {
     let mut dropped = Vec::new();
-    for without in outline.declared("without") {
+    for without in outline.declared(Keyword::Without) {
         if !matches!(without.dropped(), Dropped::Rules) {
             continue;
         }

@@ -10,7 +10,7 @@ use lectern_terms::rule::{Metavariable, Pattern};
 
 use super::notation::{JudgmentSpelling, Reader, Vocabulary, metavariable_names};
 use crate::grammar::{RowItem, Signature, read_row};
-use crate::outline::{Declaration, Outline};
+use crate::outline::{Declaration, Keyword, Outline};
 
 /// Reads all the `notation` declarations. Each may use the spellings that are declared before it.
 pub fn read_judgment_spellings(
@@ -18,7 +18,7 @@ pub fn read_judgment_spellings(
     outline: &Outline,
 ) -> Result<Vec<JudgmentSpelling>, Diagnostic> {
     let mut spellings = Vec::new();
-    for declaration in outline.declared("notation") {
+    for declaration in outline.declared(Keyword::Notation) {
         spellings.push(read_spelling(&Vocabulary::new(signature, &spellings), declaration)?);
     }
     Ok(spellings)

@@ -20,7 +20,7 @@ use super::inputs::split_first_word;
 use super::notation::Reader;
 use super::rule::{Body, Rule, Theorem, alternatives};
 use crate::grammar::{Signature, duplicate_error};
-use crate::outline::Declaration;
+use crate::outline::{Declaration, Keyword};
 
 /// The indented lines of a theorem, parsed but not yet resolved.
 #[derive(Default)]
@@ -41,7 +41,7 @@ pub fn read_theorems(
     errors: &mut Vec<Diagnostic>,
 ) -> Vec<Theorem> {
     let mut theorems: Vec<Theorem> = Vec::new();
-    for declaration in file.outline.declared("theorem") {
+    for declaration in file.outline.declared(Keyword::Theorem) {
         let theorem = match read_theorem(file, declaration) {
             Ok(theorem) => theorem,
             Err(error) => {

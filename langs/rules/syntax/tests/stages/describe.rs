@@ -131,7 +131,11 @@ fn describe_outline(outline: &Outline) -> Vec<String> {
     let quoted = |spans: &[Span]| joined(spans.iter().map(|span| format!("`{}`", span.quote())));
     let mut lines = Vec::new();
     for declaration in &outline.declarations {
-        lines.push(format!("declaration  {} {}", declaration.keyword, quoted(&[declaration.rest])));
+        lines.push(format!(
+            "declaration  {} {}",
+            declaration.keyword.spelling(),
+            quoted(&[declaration.rest])
+        ));
     }
     lines.extend(outline.sorts.iter().map(|sort| format!("sort         {}", quoted(&sort.lines))));
     for rule in &outline.rules {

@@ -29,5 +29,5 @@ pub use core_rule::{Clause, ComponentSet, CoreRule, SearchHints};
 pub use metavariable::{Metavariable, MetavariableKind};
 pub use operation::{Apartness, Operation};
 pub use pattern::{Form, Pattern, RelationId, Repeated, Syntax};
-pub use premise::{Chain, Judgment, Message, Position, Premise, PremiseKind, Threading};
+pub use premise::{ComponentChain, Judgment, Message, Position, Premise, PremiseKind, Threading};
 pub use set_patterns::SetParts;

@@ -26,7 +26,7 @@ impl Pattern {
         mut operands: Vec<Pattern>,
         span: Span,
     ) -> Pattern {
-        use Operation::{Difference, Domain, Intersection, Lookup, Quotient, Union, Values};
+        use Operation::{Difference, Domain, Intersection, Lookup, Union, Values};
         if matches!(operation, Lookup | Domain | Values) {
             let key_sort = operands.get(1).map_or(SortId::ANY, |key| key.sort);
             operands[0] = operands[0].clone().as_map(grammar, key_sort);
@@ -43,11 +43,26 @@ impl Pattern {
             let list = Pattern::new(Form::Apply(operation, operands), SortId::LIST, span);
             return list.as_set(grammar, set_sort);
         }
-        if operation == Quotient && is_exact_division(grammar, &operands, span) {
-            return Pattern::new(Form::Apply(Operation::Divide, operands), SortId::DECIMAL, span);
-        }
         let sort = result_sort(grammar, operation, &operands);
         Pattern::new(Form::Apply(operation, operands), sort, span)
+    }
+
+    /// Like [`Pattern::apply`], for an operation that is written as a sign between its operands.
+    /// Unlike `quot`, the sign `/` keeps the fraction if an operand's sort has fractions.
+    pub fn apply_sign(
+        grammar: &Grammar,
+        operation: Operation,
+        operands: Vec<Pattern>,
+        span: Span,
+    ) -> Pattern {
+        let is_decimal = |operand: &Pattern| {
+            grammar.may_admit(operand.sort, head::FRACTION)
+                && !grammar.admits_everything(operand.sort)
+        };
+        if operation == Operation::Quotient && operands.iter().any(is_decimal) {
+            return Pattern::new(Form::Apply(Operation::Divide, operands), SortId::DECIMAL, span);
+        }
+        Pattern::apply(grammar, operation, operands, span)
     }
 
     /// This pattern, made fit to stand where a term of `sort` is wanted. A test of the sort is
@@ -134,17 +149,6 @@ impl Pattern {
 
 fn first_set_sort(grammar: &Grammar, operands: &[Pattern]) -> Option<SortId> {
     operands.iter().map(|operand| operand.sort).find(|sort| grammar[*sort].list_style.is_set)
-}
-
-/// Whether a quotient is to keep its fraction. It does if the source text has a division sign, is
-/// not a call of `quot`, and has an operand whose sort is declared to have fractions.
-fn is_exact_division(grammar: &Grammar, operands: &[Pattern], span: Span) -> bool {
-    let is_decimal = |operand: &Pattern| {
-        grammar.may_admit(operand.sort, head::FRACTION) && !grammar.admits_everything(operand.sort)
-    };
-    span.text().contains(['/', '÷'])
-        && !span.text().starts_with("quot")
-        && operands.iter().any(is_decimal)
 }
 
 /// The sort of the result of applying an operation to these operands.

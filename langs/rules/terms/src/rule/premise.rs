@@ -100,7 +100,7 @@ pub enum PremiseKind {
 /// so it is empty in a rule as written.
 #[derive(Clone, Default, PartialEq)]
 pub struct Threading {
-    pub chains: Vec<Chain>,
+    pub chains: Vec<ComponentChain>,
     /// The metavariables that have another value in each turn, but whose values form no list.
     pub locals: Vec<Metavariable>,
 }
@@ -113,7 +113,7 @@ pub struct Threading {
 ///
 /// If there are no turns, `last` is `first`.
 #[derive(Clone, PartialEq)]
-pub struct Chain {
+pub struct ComponentChain {
     /// The index of the component.
     pub component: usize,
     pub first: Pattern,
@@ -211,7 +211,7 @@ impl PremiseKind {
             }
             PremiseKind::Each { premise, threading, .. } => {
                 let mut patterns = premise.kind.patterns();
-                for Chain { first, before, after, last, .. } in &threading.chains {
+                for ComponentChain { first, before, after, last, .. } in &threading.chains {
                     patterns.extend([first, before, after, last]);
                 }
                 patterns
@@ -241,7 +241,7 @@ impl PremiseKind {
             }
             PremiseKind::Each { premise, threading, .. } => {
                 let mut patterns = Rc::make_mut(premise).kind.patterns_mut();
-                for Chain { first, before, after, last, .. } in &mut threading.chains {
+                for ComponentChain { first, before, after, last, .. } in &mut threading.chains {
                     patterns.extend([first, before, after, last]);
                 }
                 patterns
@@ -283,7 +283,7 @@ impl PremiseKind {
             *name = new_name_inside(*name);
         }
         Rc::make_mut(premise).kind.rename(&new_name_inside);
-        for Chain { first, before, after, last, .. } in &mut threading.chains {
+        for ComponentChain { first, before, after, last, .. } in &mut threading.chains {
             for pattern in [first, before, after, last] {
                 *pattern = pattern.renamed(new_name);
             }

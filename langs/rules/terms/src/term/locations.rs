@@ -36,7 +36,7 @@ enum Block<V> {
 
 /// The locations that one block is responsible for.
 #[derive(Clone, Copy)]
-struct Extent {
+struct BlockRange {
     first: u64,
     /// Each slot of the block covers `1 << shift` locations.
     shift: u32,
@@ -142,8 +142,8 @@ impl<V: Clone> Locations<V> {
         entries.into_iter().map(|(location, _)| location).collect()
     }
 
-    fn root_extent(&self) -> Extent {
-        Extent { first: 0, shift: self.root_shift }
+    fn root_extent(&self) -> BlockRange {
+        BlockRange { first: 0, shift: self.root_shift }
     }
 
     fn has_room_for(&self, location: u64) -> bool {
@@ -184,7 +184,7 @@ impl<V> Block<V> {
     fn gather<'a>(
         block: &'a Rc<Self>,
         earlier: Option<&Rc<Self>>,
-        extent: Extent,
+        extent: BlockRange,
         end: u64,
         entries: &mut Vec<(u64, &'a V)>,
     ) {
@@ -211,7 +211,7 @@ impl<V> Block<V> {
     }
 }
 
-impl Extent {
+impl BlockRange {
     /// The first location that a slot of the block covers.
     #[inline]
     fn start_of(self, slot: usize) -> u64 {
@@ -219,8 +219,8 @@ impl Extent {
     }
 
     #[inline]
-    fn of_child(self, slot: usize) -> Extent {
-        Extent { first: self.start_of(slot), shift: self.shift - BITS_PER_LEVEL }
+    fn of_child(self, slot: usize) -> BlockRange {
+        BlockRange { first: self.start_of(slot), shift: self.shift - BITS_PER_LEVEL }
     }
 }
 

@@ -188,21 +188,21 @@ impl ComparedLanguage<'_> {
             engine.definition,
             execution.phases.borrow().iter().flat_map(|phase| &phase.proofs).collect(),
         );
-        let trouble = match ending {
+        let statement_error = match ending {
             Ok((echo, state)) => {
                 let display = StatementDisplay { output: output.take(), echo: echo.to_string() };
                 return Ok(StatementRun { display, result: Ok(state) });
             }
-            Err(trouble) => trouble,
+            Err(statement_error) => statement_error,
         };
 
-        if let StatementError::Halt(halt, _) = &trouble {
+        if let StatementError::Halt { halt, .. } = &statement_error {
             if let Some(limit) = limit_behind(halt) {
                 return Err(limit);
             }
             observations.add_halt(engine.definition, halt);
         }
-        let (error, stuck_state) = diagnose(&engine, trouble, statement, Span::default());
+        let (error, stuck_state) = diagnose(&engine, statement_error, statement, Span::default());
         if engine.definition.options.stuck_keeps_effects
             && let Some(mut stuck_state) = stuck_state
         {
@@ -251,7 +251,7 @@ fn limit_behind(halt: &Halt) -> Option<Limit> {
     match halt {
         Halt::Limit(limit, _) => Some(*limit),
         Halt::Undecided(_) => Some(Limit::Undecided),
-        Halt::Failed(_) | Halt::Loops(..) | Halt::Stuck(_) => None,
+        Halt::Failed(_) | Halt::Loops { .. } | Halt::Stuck(_) => None,
     }
 }
 

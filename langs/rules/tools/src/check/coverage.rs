@@ -9,7 +9,7 @@ use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::term::{ConstructorId, Term};
 
 use super::case::Case;
-use super::measures::{TermClass, complexity};
+use super::measures::{CoverageClass, complexity};
 use super::observations::{Effect, Observations};
 
 /// The rules that a search is after.
@@ -106,7 +106,7 @@ impl Coverage {
         let mut pending: Vec<_> = case.program.last().into_iter().chain(&case.terms).collect();
         while let Some(term) = pending.pop() {
             for subject in unreached.iter().filter(|subject| subject.resembles(term)) {
-                for numbered_field in term.fields().iter().map(TermClass::of).enumerate() {
+                for numbered_field in term.fields().iter().map(CoverageClass::of).enumerate() {
                     observations
                         .add_feature(subject.rule, (numbered_field, case.program.is_empty()));
                 }

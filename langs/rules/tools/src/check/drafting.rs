@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use super::case::{Case, PartialCase};
 use super::generator::{Generator, MOST_STATEMENTS};
 use super::literals::names_in;
-use super::measures::{TermClass, fingerprint};
+use super::measures::{CoverageClass, fingerprint};
 use super::places::{Place, replaced_at};
 
 /// One draft in this many has the next of the small terms as its subject.
@@ -48,7 +48,7 @@ struct StateChange {
     component: usize,
     /// The name that was bound, or `None` if the component is no map.
     name: Option<Name>,
-    new_value: TermClass,
+    new_value: CoverageClass,
 }
 
 impl Generator<'_> {
@@ -191,7 +191,7 @@ impl Generator<'_> {
         let pairs = state.components().iter().zip(self.runner.initial.components());
         for (component, (value, initial_value)) in pairs.enumerate() {
             let change =
-                |name, value| StateChange { component, name, new_value: TermClass::of(value) };
+                |name, value| StateChange { component, name, new_value: CoverageClass::of(value) };
             if let (Term::Map(map), Term::Map(initial_map)) = (value, initial_value) {
                 let keys = map.changed_since(initial_map);
                 changes.extend(

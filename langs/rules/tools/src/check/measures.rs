@@ -12,7 +12,7 @@ pub struct Complexity {
 
 /// The little about a term by which rules are likely to tell it from other terms.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct TermClass {
+pub struct CoverageClass {
     head: usize,
     /// The sign of an integer, the length of a list up to three, or else 0.
     detail: i64,
@@ -50,13 +50,13 @@ pub fn fingerprint<'t>(terms: impl IntoIterator<Item = &'t Term>) -> u64 {
     terms.into_iter().fold(1, mix)
 }
 
-impl TermClass {
-    pub fn of(term: &Term) -> TermClass {
+impl CoverageClass {
+    pub fn of(term: &Term) -> CoverageClass {
         let detail = match term {
             Term::Integer(n) => n.signum(),
             _ => term.as_list().map_or(0, |list| list.len().min(3) as i64),
         };
-        TermClass { head: term.head(), detail }
+        CoverageClass { head: term.head(), detail }
     }
 }
 

@@ -20,7 +20,7 @@ use lectern_terms::term::Term;
 use rustc_hash::FxBuildHasher;
 
 use super::case::Case;
-use super::measures::{TermClass, size};
+use super::measures::{CoverageClass, size};
 
 /// The record of one test. Rules are named by their indices in the definition.
 #[derive(Default)]
@@ -124,7 +124,7 @@ impl Observations {
                 let rule_two_above = premise.premises.items().last().map(|above| above.rule);
                 self.add_feature(rule, (index, premise.rule, rule_two_above));
             }
-            let result_class = premise.found.first().map(TermClass::of);
+            let result_class = premise.found.first().map(CoverageClass::of);
             let keeps_state = premise.state == premise.goal.state;
             self.add_feature(rule, (index, result_class, keeps_state));
         }
@@ -140,7 +140,7 @@ impl Observations {
             && is_handy_size(subject)
             && has_effect(proof)
         {
-            let kind = FxBuildHasher.hash_one((rule, proof.found.first().map(TermClass::of)));
+            let kind = FxBuildHasher.hash_one((rule, proof.found.first().map(CoverageClass::of)));
             self.effects.push(Effect { kind, term: subject.clone() });
         }
         let previous_rule = self.latest_evaluation_rule.replace(rule);
@@ -151,7 +151,7 @@ impl Observations {
         for (name, term) in &proof.variables {
             self.add_feature(
                 rule,
-                (name.name.as_str(), name.kind, name.list_depth, TermClass::of(term)),
+                (name.name.as_str(), name.kind, name.list_depth, CoverageClass::of(term)),
             );
         }
     }

@@ -41,7 +41,7 @@ enum TermUse {
 }
 
 /// All that a theorem needs in order to be tested once.
-pub struct Valuation {
+pub struct TheoremValues {
     /// A term for each of the theorem's inputs.
     pub inputs: Vec<Term>,
     /// The state in which the `if` lines start.
@@ -78,7 +78,7 @@ impl<'a> InputLayout<'a> {
     }
 
     /// The valuation that a case stands for, or `None` if the case's statements do not run.
-    pub fn valuation(&self, case: &Case) -> Option<Valuation> {
+    pub fn valuation(&self, case: &Case) -> Option<TheoremValues> {
         let mut state = self.generator.runner.state_after(&case.program)?;
         for (term_use, term) in self.uses.iter().zip(&case.terms) {
             if let TermUse::Entries(component) = *term_use {
@@ -96,11 +96,11 @@ impl<'a> InputLayout<'a> {
                 (None, None) => return None,
             });
         }
-        Some(Valuation { inputs, state })
+        Some(TheoremValues { inputs, state })
     }
 
     /// The scope in which the theorem's `if` lines start: each input is bound to its term.
-    pub fn scope(&self, valuation: &Valuation) -> Scope {
+    pub fn scope(&self, valuation: &TheoremValues) -> Scope {
         let mut scope = Scope::new(&[], &valuation.state);
         for ((name, _), term) in self.theorem.inputs.iter().zip(&valuation.inputs) {
             scope = scope.with(*name, term.clone());
@@ -109,7 +109,7 @@ impl<'a> InputLayout<'a> {
     }
 
     /// A copy of a case in which each term that is an input has its value in `valuation`.
-    pub fn with_inputs_of(&self, case: &Case, valuation: &Valuation) -> Case {
+    pub fn with_inputs_of(&self, case: &Case, valuation: &TheoremValues) -> Case {
         let updated = |(term_use, term): (&TermUse, &Term)| match term_use {
             TermUse::Input(input) => valuation.inputs[*input].clone(),
             TermUse::Entries(_) => term.clone(),

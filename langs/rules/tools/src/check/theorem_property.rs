@@ -28,7 +28,7 @@ use super::places::Place;
 use super::property::{Property, TestOutcome};
 use super::runner::Thoroughness;
 use super::search::LARGEST_CASE;
-use super::theorem_inputs::{InputLayout, Valuation};
+use super::theorem_inputs::{InputLayout, TheoremValues};
 use super::theorem_tester::TheoremTester;
 
 /// The most small steps after which the theorem is tested again.
@@ -195,9 +195,9 @@ impl<'a> TheoremProperty<'a> {
     fn take_step(
         &self,
         stepping: &InputStepping,
-        valuation: &Valuation,
+        valuation: &TheoremValues,
         scope: &Scope,
-    ) -> Option<(Valuation, Shared<Proof>)> {
+    ) -> Option<(TheoremValues, Shared<Proof>)> {
         let relation = stepping.relation;
         let goal = Goal {
             relation,
@@ -217,7 +217,7 @@ impl<'a> TheoremProperty<'a> {
         if inputs.iter().any(Term::has_unknowns) {
             return None;
         }
-        Some((Valuation { inputs, state }, step))
+        Some((TheoremValues { inputs, state }, step))
     }
 
     /// The step that the `if` lines took from a goal, if they took one; or else the first step.

@@ -145,7 +145,7 @@ impl TheoremTester<'_> {
                     observations.add_proofs(definition, scope.premises.items());
                     return Ok(TestOutcome::Passed);
                 }
-                Ok(None) | Err(Halt::Loops(..) | Halt::Stuck(_)) => {}
+                Ok(None) | Err(Halt::Loops { .. } | Halt::Stuck(_)) => {}
                 Err(Halt::Limit(Limit::Interrupted, _)) => return Err(Limit::Interrupted),
                 Err(halt) => {
                     observations.add_halt(definition, &halt);

@@ -1,6 +1,6 @@
 //! Makes the error for a statement that did not run to its end.
 //!
-//! The engine says only what kind of trouble there was. This file hands a stuck goal to `stuck.rs`,
+//! The engine says only what kind of error there was. This file hands a stuck goal to `stuck.rs`,
 //! a cycle to `loops.rs` and a search that gave up to `undecided.rs`, and words the rest itself.
 
 use lectern_engine::{
@@ -14,18 +14,18 @@ use super::presenter::{LONGEST_QUOTED_TERM, Presenter};
 use super::stuck::StuckStatement;
 use super::undecided::undecided_error;
 
-/// The error for the statement `term`, and the state in which the trouble arose, if that is known.
+/// The error for the statement `term`, and the state in which the error arose, if that is known.
 /// The error points at `statement`, where the term was written, unless a better place is known.
 pub fn diagnose(
     engine: &Engine,
-    trouble: StatementError,
+    statement_error: StatementError,
     term: &Term,
     statement: Span,
 ) -> (Diagnostic, Option<State>) {
     let presenter = |state: &State| Presenter::new(engine, state.solution(), LONGEST_QUOTED_TERM);
     engine.purpose.set(Purpose::Answer);
     engine.refuel();
-    match trouble {
+    match statement_error {
         StatementError::NoInput => {
             let message = "stuck: no `input` of the rule file fits this";
             (Diagnostic::new(message, statement, "this statement"), None)
@@ -34,20 +34,20 @@ pub fn diagnose(
             let error = presenter(&attempt.state).input_error(&attempt, statement);
             (error, Some(attempt.state))
         }
-        StatementError::Halt(Halt::Limit(limit, span), _) => {
+        StatementError::Halt { halt: Halt::Limit(limit, span), .. } => {
             (limit.at(span_or(span, statement)), None)
         }
-        StatementError::Halt(Halt::Failed(failed), _) => {
+        StatementError::Halt { halt: Halt::Failed(failed), .. } => {
             let error = declared_error(failed.message, &failed.spans, &failed.missing, statement);
             (error, Some(failed.state))
         }
-        StatementError::Halt(Halt::Undecided(undecided), _) => {
+        StatementError::Halt { halt: Halt::Undecided(undecided), .. } => {
             (undecided_error(engine, &undecided, statement), None)
         }
-        StatementError::Halt(Halt::Loops(cycle, length), _) => {
+        StatementError::Halt { halt: Halt::Loops { first_goals: cycle, length }, .. } => {
             (presenter(&cycle[0].state).loop_error(&cycle, length, statement), None)
         }
-        StatementError::Halt(Halt::Stuck(blame), is_well_typed) => {
+        StatementError::Halt { halt: Halt::Stuck(blame), is_well_typed } => {
             StuckStatement { engine, term, span: statement, blame: &blame, is_well_typed }
                 .diagnose()
         }

@@ -18,7 +18,7 @@ use super::presenter::Presenter;
 use super::source::typeset;
 
 /// What a rule needed a premise to give.
-pub struct Requirement {
+pub struct UnmetRequirement {
     /// A pattern such as `T11 → T12`, or the name of a sort, such as `a value`.
     pub form: Text,
     /// Words such as ` with n = 2`, if the pattern has an ellipsis of known length. Otherwise
@@ -90,7 +90,7 @@ impl Presenter<'_> {
             }
             RuleFault::Mismatch { found, wanted, .. } => {
                 let found = self.printer.term_of(wanted.sort, found);
-                let Requirement { form, length } = self.requirement(wanted, attempt);
+                let UnmetRequirement { form, length } = self.requirement(wanted, attempt);
                 Text::plain("gives ")
                     .then(&found)
                     .and(Role::Plain, ", but the rule needs ")
@@ -101,17 +101,17 @@ impl Presenter<'_> {
     }
 
     /// Describes the pattern `wanted`, with the values that the attempt had found when it failed.
-    pub fn requirement(&mut self, wanted: &Pattern, attempt: &RuleAttempt) -> Requirement {
+    pub fn requirement(&mut self, wanted: &Pattern, attempt: &RuleAttempt) -> UnmetRequirement {
         if is_unbound_metavariable(wanted, attempt) {
             let form = Text::plain(self.definition.grammar[wanted.sort].phrase);
-            return Requirement { form, length: Text::default() };
+            return UnmetRequirement { form, length: Text::default() };
         }
         let length = wanted.lengths().into_iter().find_map(|name| {
             let value = self.printer.term(attempt.bindings.get(name)?);
             Some(Text::plain(format!(" with {name} = ")).then(&value))
         });
         let form = self.pattern_with_values(wanted, &attempt.bindings);
-        Requirement { form, length: length.unwrap_or_default() }
+        UnmetRequirement { form, length: length.unwrap_or_default() }
     }
 }
 

@@ -13,7 +13,7 @@ use lectern_kit::{Diagnostic, Severity, Span, Text};
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::term::Term;
 
-use super::failures::Requirement;
+use super::failures::UnmetRequirement;
 use super::judgments::JudgmentPart;
 use super::presenter::Presenter;
 
@@ -22,7 +22,7 @@ struct TypeMismatch<'g> {
     /// The typing goal whose subject is the term.
     goal: &'g Goal,
     actual: String,
-    expected: Requirement,
+    expected: UnmetRequirement,
     /// The index of the rule. `None` if the statement itself needs the type.
     needed_by: Option<usize>,
 }
@@ -40,7 +40,7 @@ impl Presenter<'_> {
         if !self.is_typing(&blame.goal) {
             return None;
         }
-        let TypeMismatch { goal, actual, expected: Requirement { form, length }, needed_by } =
+        let TypeMismatch { goal, actual, expected: UnmetRequirement { form, length }, needed_by } =
             self.mismatch_in_goal(blame).or_else(|| self.mismatch_in_premise(furthest?))?;
         let relation = &definition[goal.relation];
         let subject = goal.subject(definition)?;
@@ -78,7 +78,7 @@ impl Presenter<'_> {
         Some(TypeMismatch {
             goal,
             actual: actual.to_string(),
-            expected: Requirement { form, length: Text::default() },
+            expected: UnmetRequirement { form, length: Text::default() },
             needed_by: blame.needed_by,
         })
     }

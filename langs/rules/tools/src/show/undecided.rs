@@ -37,7 +37,7 @@ pub fn undecided_error(engine: &Engine, undecided: &Undecided, statement: Span) 
             let message = "undecided: this program loops, since an answer depends on itself";
             Diagnostic::new(message, statement, label)
         }
-        Reason::Undetermined(sort, unknown, waiting_condition) => {
+        Reason::Undetermined { sort, unknown, constraint: waiting_condition } => {
             let error = match &*unknown.text() {
                 "" => gives_up(&format!("{} is left unknown", definition.grammar[*sort].phrase)),
                 metavariable => gives_up(&format!("`{metavariable}` is left unknown")),

@@ -12,7 +12,7 @@ use lectern_terms::term::{ConstructorId, Term, Terms};
 
 use super::distinct::repeated_name_error;
 use super::longest::Parsed;
-use super::term_parser::{ErrorForm, FieldLength, Operand, TermParser};
+use super::term_parser::{ErrorForm, FieldLength, ParsedOperand, TermParser};
 
 impl TermParser<'_> {
     /// Parses a form whose first token has the index `start`. If the form is an operator, its left
@@ -24,7 +24,7 @@ impl TermParser<'_> {
         fixity: Fixity,
         start: usize,
         mut fields: Terms,
-    ) -> Parsed<Operand> {
+    ) -> Parsed<ParsedOperand> {
         self.items_from(input, fixity, fields.len(), &mut fields)?;
         if let Some(error) = repeated_name_error(fixity.form, &fields) {
             return Err(refuse(input, error));
@@ -35,7 +35,7 @@ impl TermParser<'_> {
             let error = Diagnostic::new(message, span, "this is not allowed");
             self.error_forms.borrow_mut().push(ErrorForm { start, term: term.clone(), error });
         }
-        Ok(Operand { term, level: fixity.outer_level() })
+        Ok(ParsedOperand { term, level: fixity.outer_level() })
     }
 
     /// Parses the form's items from the index `first` on, and adds the terms in them to `fields`.

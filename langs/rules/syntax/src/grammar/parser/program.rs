@@ -11,7 +11,7 @@ use lectern_terms::grammar::{Grammar, Production};
 use lectern_terms::term::{SortId, Term};
 
 use super::dialect::Dialect;
-use super::term_parser::{FieldLength, Operand, TermParser, Tie};
+use super::term_parser::{FieldLength, ParsedOperand, TermParser, Tie};
 
 /// A statement that has been parsed.
 pub struct ParsedProgram {
@@ -41,8 +41,9 @@ pub fn parse_program(
 }
 
 fn parse_once(parser: TermParser, sorts: &[SortId]) -> Result<ParsedProgram, Mismatch> {
-    let term_of_sort =
-        |input: &mut ParserInput, sort: &SortId| parser.term(input, *sort, 0).map(Operand::closed);
+    let term_of_sort = |input: &mut ParserInput, sort: &SortId| {
+        parser.term(input, *sort, 0).map(ParsedOperand::closed)
+    };
     let statement = custom(|input| parser.longest_operand(input, sorts, term_of_sort));
     let term = parse_all(statement, parser.tokens)?.term;
 

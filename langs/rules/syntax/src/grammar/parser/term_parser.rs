@@ -54,7 +54,7 @@ pub struct MemoizedTerm {
 }
 
 /// A parsed term, with the level of precedence that decides which operators may follow it.
-pub struct Operand {
+pub struct ParsedOperand {
     pub term: Term,
     pub level: u32,
 }
@@ -74,10 +74,10 @@ pub struct ErrorForm {
     pub error: Diagnostic,
 }
 
-impl Operand {
+impl ParsedOperand {
     /// A term that any operator may follow.
-    pub fn closed(term: Term) -> Operand {
-        Operand { term, level: TIGHTEST }
+    pub fn closed(term: Term) -> ParsedOperand {
+        ParsedOperand { term, level: TIGHTEST }
     }
 }
 
@@ -139,8 +139,8 @@ impl<'g> TermParser<'g> {
         &self,
         input: &mut ParserInput<'a, 'p>,
         ways: impl IntoIterator<Item = W>,
-        attempt: impl Fn(&mut ParserInput<'a, 'p>, W) -> Parsed<Operand>,
-    ) -> Parsed<Operand> {
+        attempt: impl Fn(&mut ParserInput<'a, 'p>, W) -> Parsed<ParsedOperand>,
+    ) -> Parsed<ParsedOperand> {
         let start = position(input);
         longest_noting_ties(input, ways, attempt, |taken, rival, end| {
             self.note_tie(&taken.term, rival.term, &self.tokens[start..end])

@@ -22,7 +22,7 @@ use lectern_terms::grammar::{Fixity, Production, TIGHTEST};
 use lectern_terms::term::{ConstructorId, SortId, Term, Terms};
 
 use super::longest::{Parsed, longest};
-use super::term_parser::{MemoizedTerm, Operand, TermParser};
+use super::term_parser::{MemoizedTerm, ParsedOperand, TermParser};
 
 /// A way to read a term of some sort.
 #[derive(Clone, Copy)]
@@ -138,7 +138,7 @@ impl<'g> TermParser<'g> {
     }
 
     /// Parses the longest literal, form other than an operator, or term of an included sort.
-    fn first_operand(&self, input: &mut ParserInput, sort: SortId) -> Parsed<Operand> {
+    fn first_operand(&self, input: &mut ParserInput, sort: SortId) -> Parsed<ParsedOperand> {
         let grammar = self.grammar;
         let next = self.peek(input);
         // Errors name the sort and not its first words, so a form that cannot start may be skipped.
@@ -151,7 +151,7 @@ impl<'g> TermParser<'g> {
             .chain(forms.map(|(id, form)| Start::Form(id, form)))
             .chain(self.included_sorts(sort).map(Start::Included));
         self.longest_operand(input, starts, |input, start| match start {
-            Start::Literal => self.literal(input, sort).map(Operand::closed),
+            Start::Literal => self.literal(input, sort).map(ParsedOperand::closed),
             Start::Form(id, form) => {
                 let at = position(input);
                 self.form(input, id, self.fixity(form, next), at, Terms::new())
@@ -165,7 +165,7 @@ impl<'g> TermParser<'g> {
                 } else {
                     self.term(input, included, 0)?
                 };
-                Ok(Operand::closed(term))
+                Ok(ParsedOperand::closed(term))
             }
         })
     }

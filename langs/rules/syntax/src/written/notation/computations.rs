@@ -307,7 +307,12 @@ impl Parser<'_> {
                 let pattern = if is_chain {
                     self.chained_comparison(left_term, operation, right_term, span)
                 } else {
-                    Some(Pattern::apply(self.grammar, operation, vec![left_term, right_term], span))
+                    Some(Pattern::apply_sign(
+                        self.grammar,
+                        operation,
+                        vec![left_term, right_term],
+                        span,
+                    ))
                 };
                 let Some(pattern) = pattern else { continue };
                 let edge = Edge { level: Some(level), is_operator: true, ..Edge::default() };

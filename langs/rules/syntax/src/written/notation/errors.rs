@@ -21,7 +21,7 @@ use super::parser::Parser;
 use super::reading::{Flaw, Reading};
 use super::scanner::END_OF_TEXT;
 use crate::grammar::{is_name_part, signs};
-use crate::outline::{Format, KEYWORDS};
+use crate::outline::{Format, Keyword};
 use crate::written::operators::{INFIX_OPERATIONS, NAMED_OPERATIONS};
 
 /// The keywords of the notation that all rule files share.
@@ -244,7 +244,7 @@ fn misplaced_declaration(parser: &Parser, token: RoughToken) -> Option<Diagnosti
     if token.start != parser.start || name.len() < SHORTEST_NAME {
         return None;
     }
-    let keywords = || KEYWORDS.into_iter().flatten().copied();
+    let keywords = || Keyword::all().map(Keyword::spelling);
     let keyword =
         nearest(name, keywords()).or_else(|| keywords().find(|keyword| *keyword == name))?;
     let help = if keyword == name {

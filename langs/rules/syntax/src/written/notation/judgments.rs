@@ -23,7 +23,7 @@ use crate::grammar::{Group, JudgmentForm, JudgmentSide, Segment};
 
 /// How much of a judgment the text has.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Extent {
+pub enum JudgmentExtent {
     Whole,
     /// Only the arrow and what follows it, as on the later lines of a run of steps.
     FromArrow,
@@ -41,7 +41,7 @@ impl Parser<'_> {
             });
             if arrow.is_none_or(|arrow| self.occurs_later(at, arrow)) {
                 let cost = self.cost_of_relation(relation);
-                for judgment in self.judgments_of(RelationId(index), at, Extent::Whole) {
+                for judgment in self.judgments_of(RelationId(index), at, JudgmentExtent::Whole) {
                     keep_best(&mut readings, judgment.plus_cost(cost));
                 }
             }
@@ -55,7 +55,7 @@ impl Parser<'_> {
         &self,
         id: RelationId,
         at: usize,
-        extent: Extent,
+        extent: JudgmentExtent,
     ) -> Vec<Reading<Judgment>> {
         let relation = &self.relations[id.0];
         let mut readings = Vec::new();
@@ -86,7 +86,7 @@ impl Parser<'_> {
         &self,
         form: &JudgmentForm,
         blank: Reading<Judgment>,
-        extent: Extent,
+        extent: JudgmentExtent,
     ) -> Vec<Reading<Judgment>> {
         let is_turnstile = |segment: &Segment| matches!(segment, Segment::Word { word: "⊢", .. });
         let no_context = Group {
@@ -96,7 +96,7 @@ impl Parser<'_> {
             glued: false,
         };
         match &form.segments[..] {
-            segments if extent == Extent::FromArrow => {
+            segments if extent == JudgmentExtent::FromArrow => {
                 self.read_segments(&segments[form.left_segments..], vec![blank])
             }
             [Segment::Group(context), turnstile, rest @ ..]

@@ -7,7 +7,7 @@
 //! one for each element       for each i  Γ ⊢ ti : Ti      Γ ⊢ t1 : T1  ...  Γ ⊢ tn : Tn
 //! ```
 //!
-//! Premises on one line are joined by a comma, by `and`, by `or`, or by a gap of two spaces.
+//! PremisesReading on one line are joined by a comma, by `and`, by `or`, or by a gap of two spaces.
 
 use std::rc::Rc;
 
@@ -30,7 +30,7 @@ pub struct ConclusionLine {
     pub conditions: Vec<Premise>,
 }
 
-type Premises = Reading<Vec<Premise>>;
+type PremisesReading = Reading<Vec<Premise>>;
 
 /// One way to go on from some premises to the next.
 struct Junction {
@@ -56,8 +56,8 @@ impl Parser<'_> {
         at: usize,
         position: Position,
         read_term: TermReader,
-    ) -> Vec<Premises> {
-        let mut pending: Vec<Premises> = vec![Reading::new(Vec::new(), at, 0)];
+    ) -> Vec<PremisesReading> {
+        let mut pending: Vec<PremisesReading> = vec![Reading::new(Vec::new(), at, 0)];
         let mut finished = Vec::new();
         while let Some(earlier) = take_shortest(&mut pending) {
             for junction in self.junctions(&earlier, position) {
@@ -91,8 +91,9 @@ impl Parser<'_> {
         for conclusion in self.judgments(at).into_iter().chain(self.equations(at)) {
             let line =
                 |conditions| ConclusionLine { judgment: conclusion.value.clone(), conditions };
-            let with_conditions =
-                |conditions: &Premises| conclusion.then(conditions, line(conditions.value.clone()));
+            let with_conditions = |conditions: &PremisesReading| {
+                conclusion.then(conditions, line(conditions.value.clone()))
+            };
             keep_best(&mut readings, conclusion.with_value(line(Vec::new())));
             if self.format == Format::One || self.is_at_end(conclusion.end) {
                 continue;
@@ -126,7 +127,7 @@ impl Parser<'_> {
     }
 
     /// Returns the ways in which another premise might follow `earlier`. Format 1 has only commas.
-    fn junctions(&self, earlier: &Premises, position: Position) -> [Junction; 4] {
+    fn junctions(&self, earlier: &PremisesReading, position: Position) -> [Junction; 4] {
         let is_first = earlier.value.is_empty();
         let is_format_two = self.format == Format::Two;
         let comma = if is_first { None } else { self.word(earlier.end, ",") };

@@ -12,7 +12,7 @@ use lectern_terms::rule::{Judgment, Message, Pattern, Position, Premise, Relatio
 use lectern_terms::term::SortId;
 
 use super::groups::ComponentMention;
-use super::judgments::Extent;
+use super::judgments::JudgmentExtent;
 use super::parser::{ANY_TERM, Parser};
 use super::premises::ConclusionLine;
 use super::prompt_context::PromptContext;
@@ -100,7 +100,7 @@ impl Reader<'_> {
     }
 
     pub fn judgment_of(&self, span: Span, relation: RelationId) -> Result<Judgment, Diagnostic> {
-        self.read(span, |parser, at| parser.judgments_of(relation, at, Extent::Whole))
+        self.read(span, |parser, at| parser.judgments_of(relation, at, JudgmentExtent::Whole))
     }
 
     /// Reads a judgment whose text starts at its arrow, such as `→ t'`. Its left side holds nothing.
@@ -109,7 +109,7 @@ impl Reader<'_> {
         span: Span,
         relation: RelationId,
     ) -> Result<Judgment, Diagnostic> {
-        self.read(span, |parser, at| parser.judgments_of(relation, at, Extent::FromArrow))
+        self.read(span, |parser, at| parser.judgments_of(relation, at, JudgmentExtent::FromArrow))
     }
 
     /// Reads a new value for a component, such as `ρ[x ↦ v]`.
