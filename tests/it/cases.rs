@@ -71,6 +71,7 @@ fn every_program_gives_its_output() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_printed_rule_file_gives_the_same_output() {
     for language in LANGUAGES {
         let folder = Folder::with("mine.lang", Folder::new().run(&["--print-lang", language]).out);
@@ -110,6 +111,7 @@ fn as_saved(text: &str, comment: &str) -> Vec<(&'static str, Vec<u8>)> {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn examples_run_however_they_are_saved() {
     for (language, comment) in
         LANGUAGES.into_iter().zip(["--", "//", ";", "//", ";", ";", ";", ";"])

@@ -173,13 +173,15 @@ fn with_no_theorem_the_rules_that_overlap_are_named() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_counterexample_is_small_repeats_and_can_be_exported() {
     let rules = with_slip("tests/cases/paper/lists.lang", "→ E[v2]", "→ E[v1]");
     let folder = Folder::with("mine.lang", rules);
-    let ran = folder.pipe(&["-l", "mine.lang"], ":check\n:export why.txt");
+    let check = format!(":check --seed={}", seed());
+    let ran = folder.pipe(&["-l", "mine.lang"], format!("{check}\n:export why.txt"));
     ran.complained(&["counterexample to Preservation: `tl (cons 0 nil)`"]);
     assert_in_order(&folder.read("why.txt"), ["T-App", "tl (cons 0 nil) → 0"]);
-    assert!(ran.out.starts_with(&folder.pipe(&["-l", "mine.lang"], ":check").out));
+    assert!(ran.out.starts_with(&folder.pipe(&["-l", "mine.lang"], check).out));
 }
 
 #[test]
@@ -208,7 +210,12 @@ theorem AlongOneRun
 
 #[test]
 fn another_seed_tries_other_cases() {
-    let summary = |seed| typed("arith", &format!(":check Determinism --seed={seed}")).out;
-    assert_ne!(summary("1"), summary("2"));
+    let race = read(project("tests/cases/paper/race.lang"));
+    let summary = |seed| {
+        Folder::with("race.lang", &race)
+            .pipe(&["-l", "race.lang"], format!(":check --seed={seed}"))
+            .out
+    };
+    assert!((2..6).any(|seed| summary(seed) != summary(1)));
     typed("arith", ":check --seed=x").failed("", &["unknown option", "--seed=N"]);
 }

@@ -49,6 +49,7 @@ fn depth() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn nesting() {
     let nested = |depth: usize| format!("{}1{}", "(".repeat(depth), ")".repeat(depth));
     for (language, _, suffix) in ADDITIONS {

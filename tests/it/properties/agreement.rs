@@ -11,7 +11,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::programs::{self, CALC_PRELUDE, IMPCORE_PRELUDE};
-use super::{for_all, load, parse};
+use super::{for_all, load, parse, share_of};
 
 /// The echo or `None` for a failure, and the output.
 type Seen = (Option<String>, String);
@@ -71,7 +71,7 @@ fn agree<L: Reflect>(
         }
     });
     assert!(
-        succeeded.get() > 200 && failed.get() > 50,
+        succeeded.get() > share_of(200) && failed.get() > share_of(50),
         "too one-sided: {succeeded:?} succeeded, {failed:?} failed"
     );
 }
@@ -151,7 +151,7 @@ fn calc_infers_the_type_that_its_rules_derive_and_values_have_that_type() {
         }
     });
     assert!(
-        accepted.get() > 200 && refused.get() > 50,
+        accepted.get() > share_of(200) && refused.get() > share_of(50),
         "too one-sided: {accepted:?} accepted, {refused:?} refused"
     );
 }

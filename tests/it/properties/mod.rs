@@ -13,15 +13,16 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::support::seed;
 
-/// Plain `cargo test` tries one case in so many. `.ci/long-tests` tries them all.
-const QUICK_SHARE: u32 = 5;
+/// `.ci/long-tests` tries `all` of a property's cases, and plain `cargo test` a fifth of them.
+fn share_of(all: u32) -> u32 {
+    if std::env::var_os("PROPTEST_ALL_CASES").is_some() { all } else { all / 5 }
+}
 
 #[track_caller]
 fn for_all<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value)) {
     let chosen = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok());
-    let share = if std::env::var_os("PROPTEST_ALL_CASES").is_some() { 1 } else { QUICK_SHARE };
     let config = Config {
-        cases: chosen.unwrap_or(cases / share),
+        cases: chosen.unwrap_or(share_of(cases)),
         rng_seed: RngSeed::Fixed(seed()),
         failure_persistence: None,
         ..Config::default()
