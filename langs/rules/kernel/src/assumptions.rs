@@ -32,12 +32,12 @@ pub struct Assumptions {
     parameter_count: Cell<u32>,
     /// The judgments that are assumed to hold.
     judgments: RefCell<Vec<Statement>>,
-    /// The table of known values, grouped by the fingerprint of the operands.
+    /// The table of known values, grouped by the fingerprint (a hash) of the operands.
     known_values: RefCell<FxHashMap<u32, Vec<KnownValue>>>,
     /// What each derived parameter stands for.
     definitions: RefCell<FxHashMap<Unknown, Application>>,
     /// For each assumption, the terms that the assumption is about.
-    subjects: RefCell<Vec<Subject>>,
+    terms_by_assumption: RefCell<Vec<AssumedTerms>>,
 }
 
 /// Something that can be applied to terms to give a value.
@@ -62,8 +62,8 @@ struct KnownValue {
     value: Term,
 }
 
-/// What one assumption is about.
-struct Subject {
+/// The terms that one assumption is about.
+struct AssumedTerms {
     /// A list of all the terms in the assumption.
     terms: Term,
     /// The `x`, if the assumption is `x ∉ FV(t)`.
@@ -88,7 +88,7 @@ impl Assumptions {
     /// Assumes that a statement holds, so that a derivation may cite the statement without proof.
     pub fn assume_judgment(&self, statement: Statement) {
         let terms = Term::list(statement.terms().cloned());
-        self.subjects.borrow_mut().push(Subject { terms, name_not_free: None });
+        self.terms_by_assumption.borrow_mut().push(AssumedTerms { terms, name_not_free: None });
         self.judgments.borrow_mut().push(statement);
     }
 
@@ -98,7 +98,7 @@ impl Assumptions {
     pub fn assume_value(&self, operator: Operator, operands: &[Term], value: Term) {
         let name_not_free = self.name_assumed_not_free(operator, operands, &value);
         let terms = Term::list(operands.iter().chain([&value]).cloned());
-        self.subjects.borrow_mut().push(Subject { terms, name_not_free });
+        self.terms_by_assumption.borrow_mut().push(AssumedTerms { terms, name_not_free });
         self.record(operator, operands, value);
     }
 
@@ -170,11 +170,11 @@ impl Assumptions {
     /// One list that contains the terms of all the assumptions. An assumption `x ∉ FV(t)` is left
     /// out unless `x` passes `name_matters`.
     pub(crate) fn assumed_terms(&self, name_matters: impl Fn(&Term) -> bool) -> Term {
-        let subjects = self.subjects.borrow();
-        let relevant = subjects
+        let terms_by_assumption = self.terms_by_assumption.borrow();
+        let relevant = terms_by_assumption
             .iter()
-            .filter(|subject| subject.name_not_free.as_ref().is_none_or(&name_matters));
-        Term::list(relevant.map(|subject| subject.terms.clone()))
+            .filter(|assumed| assumed.name_not_free.as_ref().is_none_or(&name_matters));
+        Term::list(relevant.map(|assumed| assumed.terms.clone()))
     }
 
     /// The `x`, if giving this value to this operator and these operands amounts to `x ∉ FV(t)`.
@@ -184,6 +184,7 @@ impl Assumptions {
         operands: &[Term],
         value: &Term,
     ) -> Option<Term> {
+        // For a parameter `t`, `FV(t)` is a list of one derived segment.
         let is_non_membership =
             operator == Operator::Primitive(Operation::Member) && value.as_boolean() == Some(false);
         if is_non_membership

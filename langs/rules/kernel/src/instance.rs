@@ -1,4 +1,5 @@
-//! Checks that one node of a derivation is an instance of one core rule.
+//! Checks that one node of a derivation is an instance of one *core rule*: a rule with nothing left
+//! unsaid.
 //!
 //! ```text
 //! the rule                   the proposed values        the node
@@ -9,8 +10,12 @@
 //! ```
 //!
 //! Each pattern of the rule is built into a term, by `valuation.rs`, and compared with the term
-//! that the node has in the same place. The rule's judgments are paired in order with the node's
-//! children. The rule's conditions have no counterpart in the node, and are evaluated.
+//! that the node has there. The rule's judgments are paired in order with the node's children. The
+//! rule's conditions have no counterpart in the node, and are evaluated.
+//!
+//! A judgment's *components*, such as a store, have values `before` and `after`. Its other terms
+//! are its *places*. [`Symbolic`] compares and computes with terms, even if they have symbols that
+//! stand for any term.
 
 use lectern_terms::rule::{
     CoreRule, Form, Judgment, Metavariable, Operation, Pattern, PremiseKind, Repeated, Threading,
@@ -34,6 +39,7 @@ pub fn check_instance(
     children: &[Statement],
 ) -> Checked {
     require(conclusion.relation == rule.relation)?;
+    // A typing rule may not generalise a type variable of these terms.
     let given_terms =
         conclusion.places.iter().take(rule.left_place_count).chain(&conclusion.before).collect();
     let valuation = Valuation::new(symbolic, functions, values, given_terms);
@@ -72,6 +78,7 @@ impl InstanceCheck<'_> {
                 let term = self.valuation.build(first)?;
                 self.expect(second, &term)
             }
+            // `result = value`, where `value` calls functions that change the components.
             PremiseKind::Effect { value, result, before, after } => {
                 let mut components = self.valuation.build_all(before)?;
                 let expected = self.valuation.build(result)?;
@@ -80,6 +87,7 @@ impl InstanceCheck<'_> {
                 self.require_equal(&computed, &expected)?;
                 self.expect_all(after.iter(), &components)
             }
+            // `x:T ∈ Γ`
             PremiseKind::Entry { key, value, map } => {
                 let stored =
                     self.valuation.evaluate(Operation::Entry, &[map.clone(), key.clone()])?;
@@ -117,8 +125,8 @@ impl InstanceCheck<'_> {
     }
 
     /// Checks an ellipsis of premises, such as `e1 ⇓ v1 ... en ⇓ vn`. The premise must hold in
-    /// every turn, and each turn must start with the components, such as the store, that the turn
-    /// before it ended with.
+    /// every *turn*, or repetition, and each turn must start with the components, such as the
+    /// store, that the turn before it ended with.
     fn repeated_premise(
         &mut self,
         repeated: &Repeated,
@@ -126,6 +134,7 @@ impl InstanceCheck<'_> {
         premise: &PremiseKind,
         threading: &Threading,
     ) -> Checked {
+        // A chain has the patterns for one such component: `first = before [turn] after = last`.
         let chains = &threading.chains;
         let mut components = self.valuation.build_all(chains.iter().map(|chain| &chain.first))?;
         let turns = self.valuation.turns_of(repeated)?;
@@ -155,8 +164,8 @@ impl InstanceCheck<'_> {
     /// Checks that the pattern stands for this term.
     fn expect(&mut self, pattern: &Pattern, term: &Term) -> Checked {
         match &*pattern.form {
-            // A relation may be written in several shapes. A rule leaves empty the places that its
-            // shape lacks.
+            // A relation may have several notations, and one may lack a place that another has. The
+            // rule has `NOTHING` there, which fits any term.
             Form::Literal(literal) if literal.is_identical(&Term::NOTHING) => return Ok(()),
             // If no value was proposed for a bare metavariable, this term is the only value that
             // could fit.

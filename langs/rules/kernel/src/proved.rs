@@ -10,8 +10,8 @@
 //! sum = kernel.infer(Add, {e1 = 1, ...}, 1 + 2 ⇓ 3, [1 ⇓ 1, 2 ⇓ 2])?.conclude([one, two])
 //! ```
 //!
-//! The fields of [`Proved`] and [`Inference`] are private to this file, so no other code can forge
-//! either.
+//! A [`Statement`] is a judgment about particular terms, such as `1 ⇓ 1`. The fields of [`Proved`]
+//! and [`Inference`] are private to this file, so no other code can forge either.
 
 use std::rc::Rc;
 
@@ -34,7 +34,8 @@ pub struct Kernel<'a> {
     pub assumptions: Rc<Assumptions>,
 }
 
-/// A statement that has a derivation, for all values of its parameters that meet the assumptions.
+/// A statement that has a derivation, for all values of its parameters that meet the assumptions. A
+/// *parameter* is a symbol that stands for any term of its sort.
 #[derive(Clone)]
 pub struct Proved {
     statement: Statement,

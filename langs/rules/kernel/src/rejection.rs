@@ -3,13 +3,14 @@
 use lectern_kit::Limit;
 use lectern_terms::primitives::PrimitiveFailure;
 
-/// Why the kernel did not accept what was proposed. No rejection means that the judgment is false.
+/// Why the kernel did not accept what was proposed. A rejection never shows that the judgment is
+/// false.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rejection {
     /// With the proposed values, the rule does not fit the node. It might fit with other values.
     DoesNotFit,
-    /// The kernel cannot tell whether the rule fits, as when that depends on what a parameter
-    /// stands for.
+    /// The kernel cannot tell whether the rule fits, as when that depends on what a parameter (a
+    /// symbol for any term of a sort) stands for.
     Undecided,
     /// The check ran into a limit, or the user pressed Ctrl-C.
     Limit(Limit),

@@ -1,11 +1,12 @@
 //! Generalising and instantiating types, as Hindley-Milner typing rules do.
 //!
-//! In a derivation, a type variable is a parameter. With parameters `α` and `β`:
+//! A *scheme* is a polymorphic type, such as `∀α. α → α`. In a derivation, a type variable is a
+//! *parameter*: a symbol that stands for any term of its sort. With parameters `α` and `β`:
 //!
 //! ```text
 //! generalise α → β in the context {y: β}              ∀α. α → β
 //! instantiate ∀α. α → α, expecting Nat → Nat          Nat → Nat
-//! instantiate ∀α. α → α, expecting Nat → Bool         Nat → Nat, which the caller then finds to differ
+//! instantiate ∀α. α → α, expecting Nat → Bool         Nat → Nat, which the caller rejects
 //! ```
 
 use lectern_kit::deep;
@@ -26,9 +27,10 @@ struct Assignment<'t> {
 impl Symbolic<'_> {
     /// The scheme that quantifies those parameters of the type `body` which are not in the context.
     ///
-    /// That is sound only for a parameter that stands for an arbitrary type. So this waits if such
-    /// a parameter is in one of the `given_terms` on the left of the node's conclusion, is derived,
-    /// or has something assumed about it.
+    /// That is sound only for a parameter that stands for an arbitrary type. So this gives `Waits`,
+    /// which means undecided, if such a parameter is in one of the `given_terms` on the left of the
+    /// node's conclusion, stands for several elements of a list (a segment) or for an operation's
+    /// result, or has something assumed about it.
     pub fn generalise(
         &self,
         body: &Term,

@@ -11,9 +11,9 @@ use lectern_terms::term::{SortId, Term};
 
 /// The source of the values that the kernel cannot compute for itself.
 pub trait Functions {
-    /// A value that the call has, whatever the parameters in the call stand for. The call must be
-    /// refused only if it has no value for any choice of the parameters. If neither is known, the
-    /// answer is that the call waits.
+    /// A value that the call has, whatever its *parameters* (symbols for any term of a sort) stand
+    /// for. The error is `Refused` only if the call has no value for any choice of the parameters.
+    /// If neither is known, the error is `Waits`.
     fn call(&self, call: FunctionCall) -> Computed<FunctionResult>;
 
     /// The string that `stringOf` gives for a term with no parameters. That needs the printer,

@@ -10,6 +10,9 @@
 //! Operations and calls in a pattern are evaluated on the way. Each value is checked against the
 //! sort of its metavariable as it is used, so a caller cannot propose an arbitrary term for a `v`
 //! that must be a value.
+//!
+//! A value may contain *parameters*: symbols that stand for any term of a sort or, if they are
+//! *segments*, for any number of elements of a list. [`Symbolic`] computes with those.
 
 use lectern_kit::Span;
 use lectern_terms::rule::{Builder, Form, Metavariable, Operation, Pattern, RelationId, Repeated};
@@ -27,11 +30,12 @@ pub struct Valuation<'a> {
     /// A stack of metavariables and their values. Of two values for one metavariable, the later
     /// counts.
     values: Vec<(Metavariable, Term)>,
-    /// The terms on the left of the node's conclusion. Their parameters may not be generalised.
+    /// The terms on the left of the node's conclusion. A typing rule may not generalise their type
+    /// variables.
     given_terms: Vec<&'a Term>,
 }
 
-/// The repetitions of one ellipsis.
+/// The *turns*, or repetitions, of one ellipsis.
 pub struct Turns {
     pub count: usize,
     /// Each metavariable that the ellipsis ranges over, and the list that has its value for each
@@ -194,8 +198,8 @@ impl<'a> Valuation<'a> {
         components: &mut Vec<Term>,
     ) -> Checked<Term> {
         let terms = match (operation, operands) {
-            // In `lj`, the pattern for the list has the sort of one element, so its sort is not to
-            // be tested.
+            // In `lj`, one of `l1, ..., ln`, the pattern for the list has the sort of one element.
+            // So the list is fetched with no test of its sort.
             (Operation::Element, [list, index]) if let Some(name) = list.as_variable() => {
                 vec![self.value_of(name).ok_or(Rejection::Undecided)?.clone(), self.build(index)?]
             }
@@ -300,6 +304,7 @@ impl Builder for ValuationBuilder<'_, '_> {
         operands: &[Pattern],
     ) -> Checked<Term> {
         match operation {
+            // `part` is then a `Form::Plug`, which `build_with` would hand straight back to here.
             Operation::Plug => self.valuation.apply(operation, operands, self.components),
             _ => self.valuation.build_with(part, self.components, None),
         }

@@ -3,12 +3,15 @@
 //!
 //! An assumption is stored in the form in which `operations.rs` will look for it. So it is first
 //! computed as far as possible, and is then broken into the simplest facts that follow from it.
-//! With parameters `n`, `x`, `y` and `z`:
+//! With *parameters* (symbols for any term of a sort) `n`, `x`, `y` and `z`:
 //!
 //! ```text
 //! assume n ≥ 10          records that n < 10 is false
 //! assume x ∉ [y, z]      records that x = y and x = z are false
 //! ```
+//!
+//! An operation whose value is not known gives a *derived* parameter, which stands for that value.
+//! If the operation may have no value at all, it fails with `Waits`.
 
 use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits};
 use lectern_terms::rule::Operation::{self, And, Entry, Equal, Lookup, Member, Not, Or};
@@ -62,7 +65,7 @@ impl Symbolic<'_> {
                 Ok(self.assume_equal(a, value)? && self.assume_equal(b, value)?)
             }
             // A term that is not in a list equals none of the list's elements, and is in none of
-            // its segments.
+            // its segments, the parameters that stand for several elements.
             (Member, [element, list], Some(false)) if list.as_list().is_some() => {
                 for part in list.fields() {
                     let test = if part.is_segment() { Member } else { Equal };

@@ -1,4 +1,5 @@
-//! Equality of terms with parameters, using what is assumed about the parameters.
+//! Equality of terms with *parameters* (symbols for any term of a sort), using what is assumed
+//! about the parameters. A test *waits* if the assumptions do not settle it.
 //!
 //! ```text
 //! with parameters m and n       nothing assumed     m = n assumed     m ≠ n assumed
@@ -32,12 +33,14 @@ impl Symbolic<'_> {
         if let Some(truth) = assumed {
             return Ok(truth);
         }
+        // Two maps differ if they surely differ at one key.
         if self.have_differing_entries(a, b) {
             return Ok(false);
         }
         let binds_names = a.constructor() == b.constructor() && self.primitives.binds_names(a);
         let renamed_b = if binds_names { self.with_bound_names_of(b, a)? } else { b.clone() };
-        // The parts of two sets, or of two binding forms, can differ while the wholes are equal.
+        // The parts of two binding forms, or of two lists (which may be sets), can differ while the
+        // wholes are equal.
         let do_parts_decide = !binds_names && a.as_list().is_none();
         let mut answer = Ok(true);
         for (part_of_a, part_of_b) in paired_parts(a, &renamed_b).ok_or(Waits)? {

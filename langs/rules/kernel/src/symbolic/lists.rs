@@ -1,4 +1,5 @@
-//! Membership in lists that have parameters.
+//! Membership in lists that have *parameters*: symbols that stand for any term of a sort. A test
+//! *waits* if its answer depends on what they stand for.
 //!
 //! Such a list may contain a *segment*: a parameter that stands for any number of elements. With a
 //! segment `xs`:

@@ -1,15 +1,17 @@
-//! Maps that are parameters, or that have parameters as keys.
+//! Maps that are *parameters* (symbols for any term of a sort), or that have parameters as keys.
 //!
 //! Such a map is a *base* with a stack of *updates* on top. The base is a parameter or an ordinary
-//! map. The result of each update is a derived parameter, whose definition names the map
-//! underneath. The updates are kept in one fixed order, so that `ρ[x ↦ 1][y ↦ 2][x ↦ 3]` is the
-//! same term as `ρ[y ↦ 2][x ↦ 3]`. If that order has `x` before `y`:
+//! map. The result of each update is a *derived* parameter: a new symbol, defined as that update of
+//! the map underneath. The updates are kept in one fixed order, so that `ρ[x ↦ 1][y ↦ 2][x ↦ 3]` is
+//! the same term as `ρ[y ↦ 2][x ↦ 3]`. If that order has `x` before `y`:
 //!
 //! ```text
 //! ρ[x ↦ 1][y ↦ 2]     is p2,  where  p2 = Update(p1, y, 2)  and  p1 = Update(ρ, x, 1)
 //! ```
 //!
-//! A lookup goes down the stack until it meets its key, or a key that might be its key.
+//! A lookup goes down the stack until it meets its key, or a key that might be its key. If that
+//! leaves the answer open, the lookup fails with `Waits`, unless the map has a default for missing
+//! keys. `Lookup` is `ρ(x)`, and `Entry` is the same with no default.
 
 use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits, Refusal};
 use lectern_terms::rule::Operation::{self, AsMap, Entry, Lookup, Member, Update};
@@ -217,7 +219,8 @@ impl Symbolic<'_> {
         if let (Term::Map(entries), Some(plain_key)) = (&map, key.as_plain_key()) {
             return entries.with(plain_key, value).into();
         }
-        let changes_nothing = matches!(self.status_of(&map, &key), KeyStatus::Present(old_value) if old_value == value);
+        let changes_nothing =
+            matches!(self.status_of(&map, &key), KeyStatus::Present(old) if old == value);
         if changes_nothing {
             return map;
         }
@@ -226,9 +229,9 @@ impl Symbolic<'_> {
         self.symbolic_value(Update, &[map, key, space, value], sort)
     }
 
-    /// Turns a list of entries, such as `Γ, x:T`, into a map. The entries up to the last segment,
-    /// or the last entry whose key is a parameter, become a base about which nothing is known. The
-    /// later entries become updates.
+    /// Turns a list of entries, such as `Γ, x:T`, into a map. The entries up to the last segment (a
+    /// parameter for any number of entries), or the last entry whose key is a parameter, become a
+    /// base about which nothing is known. The later entries become updates.
     fn list_as_map(&self, list: &Term, key_sort: SortId) -> Computed {
         let entries = list.as_list().ok_or(Waits)?;
         let has_unknown_key =
@@ -289,8 +292,8 @@ impl Symbolic<'_> {
         }
     }
 
-    /// The value that the operation gives for a missing key. Only a `Lookup` in a component with a
-    /// default has one.
+    /// The value that the operation gives for a missing key. Only a `Lookup` has one, in an
+    /// environment or a store (a *component*) that declares a default.
     fn default_for(&self, operation: Operation, map_sort: SortId) -> Option<Term> {
         if operation != Lookup {
             return None;

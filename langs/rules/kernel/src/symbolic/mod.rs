@@ -2,7 +2,9 @@
 //!
 //! A parameter stands for any term of its sort that meets the assumptions. An answer given here
 //! holds whatever the parameters stand for. Where no one answer does, or none is found, the
-//! operation fails with `Waits`, which the kernel reports as undecided.
+//! operation fails with `Waits`, which the kernel reports as undecided. But an operation that
+//! surely has a value, as `n + 1` has, gives a *derived* parameter, which is defined to stand for
+//! that value.
 //!
 //! ```text
 //! with a parameter ρ, and ρ(x) = 99 assumed:

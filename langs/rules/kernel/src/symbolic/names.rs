@@ -1,4 +1,6 @@
-//! Free names, substitution and renaming, in terms with parameters.
+//! Free names, substitution and renaming, in terms with *parameters*: symbols that stand for any
+//! term of a sort. A *derived* parameter stands for the result of an operation, and a *segment* for
+//! any number of elements of a list. An operation *waits* if no one answer is sure.
 //!
 //! A parameter may have any name of a fitting sort free, unless it is assumed not to. With a
 //! parameter `t`:
@@ -69,8 +71,9 @@ impl Symbolic<'_> {
         Ok(self.symbolic_value(Operation::Substitute, operands, sorts[0]))
     }
 
-    /// Whether a name or a location, or each in a list of those, is apart from a term. `sorts` has
-    /// the sort of the names, and then the sort of the term.
+    /// Whether a name or a location, or each in a list of those, is *apart* from a term: not used
+    /// by the term, in the sense that `apartness` gives. `sorts` has the sort of the names, and
+    /// then the sort of the term.
     fn are_apart(
         &self,
         apartness: Apartness,
@@ -127,6 +130,7 @@ impl Symbolic<'_> {
         let mut parameters_with_names = Vec::new();
         let mut has_binder_over_parameter = false;
         term.each_subterm(&self.primitives.fuel, &Term::has_unknowns, &mut |part| match part {
+            // `inner_spaces` is 0 for a sort whose terms contain no names.
             Term::Unknown(parameter) if grammar[parameter.sort()].inner_spaces != 0 => {
                 parameters_with_names.push(part.clone())
             }
@@ -161,7 +165,8 @@ impl Symbolic<'_> {
         if !self.primitives.may_contain_names_of(sort_of_contents, variable.sort) {
             return false;
         }
-        // `FV` lists only variables, so no assumption about `FV` can rule out a label.
+        // `FV` lists only variables, so no assumption about `FV` can rule out a label. Each sort of
+        // names has a bit, and `variable_spaces` has the bits of those that are variables.
         let is_listed_by_fv = grammar.variable_spaces == 0
             || self.primitives.name_spaces_of(variable.sort) & grammar.variable_spaces != 0;
         if !is_listed_by_fv {

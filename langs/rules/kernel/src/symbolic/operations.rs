@@ -1,4 +1,5 @@
-//! Carries out a built-in operation whose operands may have parameters.
+//! Carries out a built-in operation whose operands may have *parameters*: symbols that stand for
+//! any term of a sort. In a term, a parameter is a `Term::Unknown`.
 //!
 //! There are three kinds of outcome. With parameters `m` and `n` that are integers:
 //!
@@ -7,6 +8,9 @@
 //! m + n              a derived parameter    there surely is a value, which is not known
 //! m / n              waits                  there may be no value, since n may be 0
 //! ```
+//!
+//! A *derived* parameter is a new symbol that stands for the value, and `symbolic_value` makes it.
+//! To *wait* is to fail with `Waits`, which the kernel reports as undecided.
 
 use lectern_terms::grammar::{Shape, shape_of};
 use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits};

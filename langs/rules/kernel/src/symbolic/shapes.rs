@@ -1,5 +1,5 @@
-//! Whether a term with parameters has a shape, which is a pattern whose metavariables give only
-//! sorts.
+//! Whether a term with *parameters* (symbols for any term of a sort) has a *shape*: a pattern whose
+//! metavariables give only sorts. The test *waits* if that depends on the parameters.
 //!
 //! ```text
 //! with a parameter t of the sort Term, is the term unlike the shape `succ _`?
@@ -49,8 +49,8 @@ impl Symbolic<'_> {
                 let mut pairs = term.fields().iter().zip(shapes);
                 pairs.all(|(field, shape)| deep(|| self.may_have_shape(field, shape)))
             }
-            // Segments and ellipses keep the elements of a list from lining up with the parts of
-            // its shape.
+            // Segments (parameters for several elements) and ellipses keep the elements of a list
+            // from lining up with the parts of its shape.
             (Shape::Node(..) | Shape::Ellipsis(_), _) => true,
         }
     }

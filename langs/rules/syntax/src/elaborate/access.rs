@@ -1,8 +1,9 @@
 //! Works out which components (environments and stores) each relation or function reads and writes.
 //!
 //! A relation does whatever its rules do, and whatever is done by the relations and functions that
-//! those rules use. Threading needs this: a premise whose relation never writes `σ` hands on the very
-//! `σ` that it was given, and needs no new metavariable for the store after it.
+//! those rules use. Threading, which passes the components from premise to premise, needs this: a
+//! premise whose relation never writes `σ` hands on the very `σ` that it was given, and needs no
+//! new metavariable for the store after it.
 
 use lectern_terms::rule::{ComponentSet, Form, Metavariable, Operation, Pattern, PremiseKind};
 
@@ -14,7 +15,8 @@ use crate::written::Rule;
 pub struct Access {
     pub reads: ComponentSet,
     pub writes: ComponentSet,
-    /// A name, a location or an unknown may be invented, so the arguments do not fix the result.
+    /// A name, a location or an unknown (a term for unification to find) may be invented, so the
+    /// arguments do not fix the result.
     pub chooses: bool,
 }
 
@@ -88,6 +90,7 @@ fn direct_access(signature: &Signature, rule: &Rule) -> Access {
     let is_on_left = |name: &Pattern| left.iter().any(|place| place.any(&|part| part == name));
     let invents_value = |kind: &PremiseKind| match kind {
         PremiseKind::Fresh(_) | PremiseKind::Unknown(_) => true,
+        // `ℓ ∉ dom σ` invents `ℓ`, unless the rule is given `ℓ`.
         PremiseKind::NotIn(name, _) => name.as_variable().is_some() && !is_on_left(name),
         _ => false,
     };
@@ -101,7 +104,8 @@ fn direct_access(signature: &Signature, rule: &Rule) -> Access {
     Access { reads: reads(signature, rule, left), writes: writes(signature, rule), chooses }
 }
 
-/// The components that a rule matches, on the left of its conclusion or the right of a premise.
+/// The components that a rule matches, on the left of its conclusion (its `inputs`) or the right of
+/// a premise (its `outputs`). Each comes as its index and its pattern.
 fn matched_components(rule: &Rule) -> impl Iterator<Item = &(usize, Pattern)> {
     rule.conclusion.inputs.iter().chain(rule.body.judgments().flat_map(|premise| &premise.outputs))
 }
@@ -138,6 +142,8 @@ fn writes(signature: &Signature, rule: &Rule) -> ComponentSet {
         let lasts = move |index: usize| !components[index].is_environment || is_taken_back(index);
         premise.inputs.iter().filter(move |(index, _)| lasts(*index))
     });
+    // Whether the rule also has the name as a term by itself, other than as a component. The name
+    // may then stand for a new value.
     let is_ordinary_metavariable = |variable: &Pattern| {
         let in_premises =
             rule.body.premises.iter().flat_map(|premise| match premise.kind.judgment() {

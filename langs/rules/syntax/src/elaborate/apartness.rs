@@ -14,7 +14,8 @@ use super::draft::{ClauseDraft, condition};
 use super::occurrences::Occurrence;
 
 impl ClauseDraft<'_> {
-    /// Requires the names or locations that `binder` stands for to be apart from `term`.
+    /// Requires the names or locations that `binder` stands for to be apart from `term`. Both are
+    /// occurrences of metavariables. For one under an ellipsis, `whole` gives the whole list.
     pub fn keep_apart(&mut self, binder: &Occurrence, apartness: Apartness, term: &Occurrence) {
         let grammar = &self.signature.grammar;
         for names in bound_names(grammar, &binder.whole()) {
@@ -27,12 +28,15 @@ impl ClauseDraft<'_> {
 }
 
 /// Patterns for the names that a binder binds. If the binder is a name or a list of names, that is
-/// the binder itself. A parameter such as `x : T` gets a pattern for each sort of names that it binds.
+/// the binder itself. A formal parameter such as `x : T` gets a pattern for each sort of names that
+/// it binds.
 pub fn bound_names(grammar: &Grammar, binder: &Pattern) -> Vec<Pattern> {
     let sort = binder.element_sort();
     if grammar.is_name_sort(sort) || grammar.is_subsort(sort, SortId::LOCATION) {
         return vec![binder.clone()];
     }
+    // A declared binder's `through_sorts` are the sorts that lead to its names: those of `x : T`
+    // and of `x`, but not that of `T`.
     let mut name_sorts: Vec<_> = grammar
         .productions
         .iter()
@@ -60,11 +64,14 @@ fn may_contain(grammar: &Grammar, sort: SortId, name_sort: SortId, apartness: Ap
     if is_location {
         return !grammar.is_subsort(sort, SortId::DECIMAL) && !grammar.is_name_sort(sort);
     }
+    // Each sort of names has a bit. `inner_spaces` has the bits of the names that can occur
+    // anywhere inside a term of a sort.
     let spaces = grammar[name_sort].name_spaces | grammar[name_sort].also_binds_spaces;
     let has_such_names = |sort: SortId| grammar[sort].inner_spaces & spaces != 0;
     let is_collection = grammar.is_subsort(sort, SortId::MAP)
         || (grammar.admits_everything(sort) && sort != SortId::ANY);
     match (apartness, grammar[sort].list) {
+        // `Unused` forbids the name even as a key of a map.
         (Apartness::Unused, _) => has_such_names(sort),
         // A key is not a free name, so only the values count.
         _ if is_collection => grammar.maps.values.iter().copied().any(has_such_names),

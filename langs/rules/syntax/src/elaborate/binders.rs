@@ -8,7 +8,12 @@
 //! | `Γ, X ⊢ t : T` above `Γ ⊢ λX. t : ∀X. T` | `X ∉ FV(Γ)` |
 //!
 //! Each condition can be met by renaming a bound name, so none keeps the rule from applying to a
-//! term. `occurrences.rs` explains when a metavariable is *inside* or *outside* a binder.
+//! term.
+//!
+//! A metavariable is *inside* a binder if it may have the bound name free, as `t` and `T` may have
+//! `X` above. It is *outside* if it gets its value with no regard to the name, as `Γ` does.
+//! `occurrences.rs` works that out. *Left* and *right* are the sides of the conclusion. A *search*
+//! is a rule of a typing or a plain relation, which may be given its right side too.
 
 use std::rc::Rc;
 
@@ -70,8 +75,9 @@ impl ClauseDraft<'_> {
         }
     }
 
-    /// Whether the part of the rule that first determines a binder has the binder as a free name.
-    /// A closure `⦇x, e, ρ⦈` has `x` so, if its form does not say that `x` is bound in `e`.
+    /// Whether the part of the rule that first gives a binder its value has the binder as a free
+    /// name. In a closure `⦇x, e, ρ⦈`, the `x` is free if the grammar does not say that `x` is
+    /// bound in `e`.
     fn is_pinned(&self, name: Metavariable, occurrences: &[Occurrence]) -> bool {
         let determines_name = |occurrence: &&Occurrence| {
             occurrence.name == name
@@ -108,7 +114,8 @@ impl ClauseDraft<'_> {
     fn keep_distinct(&mut self, a: &Occurrence, b: &Occurrence) {
         let grammar = &self.signature.grammar;
         let span = b.variable.span;
-        // Local binders, as in the arms of a `case`, need only differ within each element of a list.
+        // Local binders, as in the arms of a `case`, need only differ within each element of a
+        // list.
         let is_local = |binder: &Occurrence| {
             binder.usage == Usage::Binder { is_local: true }
                 && binder.name == binder.name.innermost().whole_list()
@@ -121,6 +128,7 @@ impl ClauseDraft<'_> {
         let spaces_of = |names: &Pattern| grammar[names.element_sort()].name_spaces;
         for first in names_of(a) {
             for second in names_of(b) {
+                // Names of different sorts, such as `x` and `X`, cannot be confused.
                 if spaces_of(&first) & spaces_of(&second) == 0 {
                     continue;
                 }
@@ -155,9 +163,9 @@ impl ClauseDraft<'_> {
         }
     }
 
-    /// Whether [`Self::keep_from_context`] applies to this binder. An evaluator is exempt, since the
-    /// closures in its environment do not say what they bind. The exemption is lost if the rule binds
-    /// the name again around something that a premise has found.
+    /// Whether [`Self::keep_from_context`] applies to this binder. An evaluator is exempt, since
+    /// the closures in its environment do not say what they bind. The exemption is lost if the rule
+    /// binds the name again around something that a premise has found.
     fn must_keep_from_contexts(
         &self,
         binder: &Occurrence,
@@ -259,6 +267,8 @@ fn respects_binding(grammar: &Grammar, sort: SortId, name_sort: SortId) -> bool 
         |sort: SortId| grammar.may_admit(sort, head::MAP) || grammar.is_association_list(sort);
     let has_closures =
         forms().flat_map(|form| form.fields()).any(|field| is_environment(field.sort));
+    // A `spaces` value is a set of sorts of names, as bits. `through_sorts` has the sorts of the
+    // names that a binder binds, and of the structures around those names.
     let spaces = grammar[name_sort].inner_spaces;
     let has_such_variables =
         inner_sorts.iter().any(|sort| grammar[*sort].variable_spaces & spaces != 0);

@@ -1,7 +1,8 @@
 //! Takes each rule, input and theorem of a language through the steps of elaboration.
 //!
-//! Each of those becomes one or more *clauses*. A clause is a conclusion and its premises, with every
-//! component mentioned and every implied condition stated. `CoreLanguage::elaborate` has the steps.
+//! Each of those becomes one or more *clauses*. A clause is a conclusion and its premises, with
+//! every component (environment or store) mentioned and every implied condition stated.
+//! `CoreLanguage::elaborate` has the steps.
 
 use std::ops::Deref;
 use std::rc::Rc;
@@ -24,8 +25,8 @@ use crate::written::{Action, Body, Definition, Input, Rule, Theorem};
 pub struct CoreLanguage {
     /// Each core rule has the same index as the written rule that it was made from.
     pub rules: Vec<CoreRule>,
-    /// A clause for each `input`. Its places are the pattern of the input, then the terms in its
-    /// echo, and then the file that it uses, if it uses a file.
+    /// A clause for each `input`. Its places (the terms of its conclusion) are the pattern of the
+    /// input, then the terms that its `echo` prints, and then the file that it loads, if any.
     pub inputs: Vec<Clause>,
     pub theorems: Vec<CoreTheorem>,
     /// Which components each relation reads and writes, indexed by relation.
@@ -47,7 +48,8 @@ pub struct CoreTheorem {
     pub hypothesis: Clause,
     /// Each conclusion may use every metavariable that the hypothesis determines.
     pub conclusions: Vec<Clause>,
-    /// For each `if` line, the terms that a test should choose, although a search could find them.
+    /// For each `if` line, the terms that a random test of the theorem should choose, although a
+    /// search could find them.
     pub chosen_freely: Vec<Vec<Pattern>>,
 }
 
@@ -56,7 +58,8 @@ impl Elaborated {
         Ok(Elaborated { core: CoreLanguage::of(&written)?, written })
     }
 
-    /// The term that a rule's conclusion is about.
+    /// The *subject* of a rule: the term that its conclusion is about, such as the `t` of
+    /// `Γ ⊢ t : T`. Returns `None` if the relation has no such term.
     pub fn subject_of<'r>(&self, rule: &'r CoreRule) -> Option<&'r Pattern> {
         Some(&rule.clause.places[self.written[rule.relation].subject?])
     }
@@ -65,6 +68,7 @@ impl Elaborated {
     /// number of a term's outermost constructor, or of its kind of literal.
     pub fn may_be_about(&self, rule: usize, head: usize) -> bool {
         let Some(subject) = self.subject_of(&self.core.rules[rule]) else { return true };
+        // A term that is not known yet may turn out to be anything.
         if head == head::UNKNOWN {
             true
         } else if subject.as_variable().is_some() {
@@ -248,6 +252,7 @@ impl CoreLanguage {
             grammar.has_binders && draft.any(&|part| !part.binding_variables(grammar).is_empty());
         if has_binders || draft.asks_for_new_names() {
             let occurrences = draft.occurrences(&schedule);
+            // In a file that starts with `lectern 1`, no name is invented.
             if !body.declares_unknowns {
                 hints.inventable = draft.inventable(&occurrences);
             }
@@ -259,7 +264,8 @@ impl CoreLanguage {
         }
         draft.keep_parts_disjoint(&collections);
         draft.keep_entries_visible(&self.linearity);
-        // The rules of format 1 are explicit.
+        // Only a file that starts with `lectern 1` declares its unknowns. In such a file, an
+        // ellipsis takes as many elements as it can.
         if body.declares_unknowns {
             draft.spell_out_greedy_ellipses();
         }
@@ -304,12 +310,13 @@ fn only_searches(signature: &Signature, body: &Body) -> bool {
     body.judgments().all(|judgment| signature[judgment.relation].style.is_searching())
 }
 
-/// The terms in an `if` line that the theorem is about, and that are therefore not to be searched for.
-/// A context that the line names is any context, and not the present context. Every place of a plain
-/// relation counts too: `S <: T` is about any two types, and `τ ⊢ c` about any command.
+/// The terms in an `if` line that the theorem is about, and that are therefore not to be searched
+/// for. A context that the line names is any context, and not the present context. Every place of a
+/// plain relation counts too: `S <: T` is about any two types, and `τ ⊢ c` about any command.
 fn freely_chosen_terms(signature: &Signature, premise: &Premise) -> Vec<Pattern> {
     let Some(judgment) = premise.kind.judgment() else { return Vec::new() };
     let relation = &signature[judgment.relation];
+    // A typing whose only arrow is `⊢`, as in `τ ⊢ c`, gives no type, and so counts as plain.
     let is_plain = relation.style == RelationStyle::Auxiliary
         || (relation.style == RelationStyle::Typing && relation.arrow == "⊢");
     let components = judgment.inputs.iter().map(|(_, input)| input);

@@ -5,8 +5,9 @@
 //! | the conclusion `Γ1, Γ2 ⊢ e1 e2 : B` | `disjoint(Γ1, Γ2)` | a context that is taken apart falls into parts that share nothing |
 //! | the premise `Γ, x:A ⊢ e : B` | `x ∉ dom Γ` | in a linear context, a new entry may not hide an old entry |
 //!
-//! `linearity.rs` decides which contexts are linear. As patterns, `Γ, x:A` is the operation `Update`
-//! on the operands `Γ`, `x` and `A`, and `Γ1, Γ2` is the operation `Override`.
+//! A context is *linear* if every entry in it counts, and `linearity.rs` decides which are. As
+//! patterns, `Γ, x:A` is the operation `Update` on the operands `Γ`, `x` and `A`, and `Γ1, Γ2` is
+//! the operation `Override`.
 
 use std::rc::Rc;
 
@@ -26,7 +27,8 @@ pub struct MatchedCollection {
 }
 
 impl ClauseDraft<'_> {
-    /// The patterns in which a premise matches something like `Γ1, Γ2` before those parts are known.
+    /// The patterns in which a premise matches something like `Γ1, Γ2` before those parts have
+    /// values.
     pub fn collections_matched_in_premises(&self, schedule: &Schedule) -> Vec<MatchedCollection> {
         let mut known = Vec::new();
         for pattern in self.left_side() {
@@ -40,11 +42,11 @@ impl ClauseDraft<'_> {
                     continue;
                 }
                 let has_part_to_find = |collection: &Pattern| {
-                    let is_unknown_part = |part: &Pattern| {
+                    let has_no_value_yet = |part: &Pattern| {
                         part.sort == collection.sort
                             && part.as_variable().is_some_and(|name| !known.contains(&name))
                     };
-                    collection.is_computed() && collection.any(&is_unknown_part)
+                    collection.is_computed() && collection.any(&has_no_value_yet)
                 };
                 if pattern.any(&has_part_to_find) {
                     let pattern = pattern.clone();
@@ -79,6 +81,8 @@ impl ClauseDraft<'_> {
         for premise in &self.premises {
             let Some(judgment) = premise.kind.judgment() else { continue };
             let relation = &self.signature[judgment.relation];
+            // A context is an environment or a store that the premise is given, or one of the other
+            // terms (places) on its left.
             let inputs =
                 judgment.inputs.iter().map(|(index, input)| (components[*index].sort, input));
             let places =
@@ -94,7 +98,8 @@ impl ClauseDraft<'_> {
         self.require_all(conditions);
     }
 
-    /// A condition for each comma in a context that is being built, from the last comma to the first.
+    /// A condition for each comma in a context that is being built, from the last comma to the
+    /// first.
     fn conditions_against_hiding(&self, mut context: &Pattern) -> Vec<PremiseKind> {
         let mut conditions = Vec::new();
         while let Form::Apply(operation @ (Operation::Update | Operation::Override), operands) =
@@ -145,6 +150,7 @@ impl ClauseDraft<'_> {
             Form::Apply(Operation::Override, operands) => {
                 conditions.push(condition(Operation::Disjoint, operands.clone()))
             }
+            // A set, written as `Γ, A` or as `Γ ∪ {A}`.
             Form::Apply(Operation::AsSet, _) => {
                 let has_union =
                     pattern.any(&|part| matches!(*part.form, Form::Apply(Operation::Union, _)));
@@ -164,8 +170,8 @@ impl ClauseDraft<'_> {
         }
     }
 
-    /// How often the author wrote the metavariable. Threading has copied some patterns, but a copy
-    /// has the span of its original and so is not counted again.
+    /// How often the author wrote the metavariable. Passing the environments and stores along has
+    /// copied some patterns, but a copy has the span of its original and so is not counted again.
     fn written_mentions(&self, name: Metavariable) -> usize {
         let mut spans = Vec::new();
         for pattern in self.patterns() {

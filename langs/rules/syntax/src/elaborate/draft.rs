@@ -1,4 +1,5 @@
-//! The working copy of a rule while it is being elaborated.
+//! The working copy of a rule while it is being elaborated: made to say all that its author left
+//! unsaid.
 //!
 //! A *clause* is a conclusion with its premises. Rules are clauses, and so are inputs and the parts
 //! of a theorem. Each step of elaboration is a method of [`ClauseDraft`], in a file of its own, and
@@ -16,7 +17,8 @@ use crate::grammar::Signature;
 
 pub struct ClauseDraft<'a> {
     pub signature: &'a Signature,
-    /// Which components each relation reads and writes, indexed by relation.
+    /// Which components (environments and stores) each relation reads and writes, indexed by
+    /// relation.
     pub access: &'a [Access],
     pub role: ClauseRole,
     /// The terms on the left of the conclusion.
@@ -24,7 +26,8 @@ pub struct ClauseDraft<'a> {
     /// The terms on the right of the conclusion.
     pub results: Vec<Pattern>,
     /// The components on the left of the conclusion, each as its index and its pattern. At first
-    /// these are the components that the author mentioned. After threading they are all components.
+    /// these are the components that the author mentioned. Once `threading.rs` has run, every
+    /// component is here.
     pub before: Vec<(usize, Pattern)>,
     /// The components on the right of the conclusion, in the same way.
     pub after: Vec<(usize, Pattern)>,
@@ -45,7 +48,7 @@ pub enum ClauseRole {
     Equation(RelationId),
     /// An input, a question at the prompt, or some lines of a theorem.
     TopLevel {
-        /// A metavariable that nothing determines may be left for a search to find.
+        /// A metavariable to which nothing gives a value may be left for a search to find.
         allows_unknowns: bool,
     },
 }
@@ -142,8 +145,9 @@ pub fn condition(operation: Operation, operands: Vec<Pattern>) -> PremiseKind {
     PremiseKind::Holds(Pattern::new(Form::Apply(operation, operands), SortId::BOOLEAN, span))
 }
 
-/// Adds to `names` the metavariables that matching the pattern would determine. A list of
-/// metavariables is added under the name of its elements.
+/// Adds to `names` the metavariables to which matching the pattern would give values. Matching
+/// cannot look into an operation or a call, unless that only puts together a context or a set, as
+/// `Γ, x:T` does. A list such as `e1, ..., en` is added as its element `eᵢ` and its length `n`.
 pub fn add_matched_names(pattern: &Pattern, names: &mut Vec<Metavariable>) {
     match &*pattern.form {
         Form::Variable(name) => names.push(name.innermost()),

@@ -1,8 +1,8 @@
 //! Finds the typing contexts that are *linear*, in the sense that every entry in them counts.
 //!
-//! In most type systems, `Γ, x:A` may hide an older entry for `x`. That is wrong in a linear system,
-//! where each entry must be used. No file declares which kind it is, so this goes by the rules. A
-//! context is linear if some conclusion splits the context or matches it exactly:
+//! In most type systems, `Γ, x:A` may hide an older entry for `x`. That is wrong in a linear
+//! system, where each entry must be used. No file declares which kind it is, so this goes by the
+//! rules. A context is linear if some conclusion splits the context or matches it exactly:
 //!
 //! ```text
 //! Γ1, Γ2 ⊢ e1 e2 : B      splits the context
@@ -34,10 +34,12 @@ impl Linearity {
         for rule in rules {
             let conclusion = &rule.conclusion;
             let relation = &signature[conclusion.relation];
+            // Only typings and plain relations count, and not evaluation rules or functions.
             if !relation.style.is_searching() {
                 continue;
             }
-            // A context is a component, or else a place on the left other than the subject.
+            // A context is a component (an environment or a store), or else a term on the left
+            // other than the subject, which is the `e` of `Γ ⊢ e : A`.
             let components = conclusion
                 .inputs
                 .iter()
@@ -75,7 +77,8 @@ impl Linearity {
     }
 }
 
-/// Whether a map is `Γ1, Γ2`, or is written out in full, as `x:A` is.
+/// Whether a map is `Γ1, Γ2`, which is an `Override`, or is written out in full. `x:A` is written
+/// out: it is an `Update` of the literal empty map.
 fn is_split_or_exact(map: &Pattern) -> bool {
     match &*map.form {
         Form::Literal(term) => matches!(term, Term::Map(_)),
@@ -85,7 +88,8 @@ fn is_split_or_exact(map: &Pattern) -> bool {
     }
 }
 
-/// Whether a rule uses a context that is a list only as a whole, or to find a variable's last entry.
+/// Whether a rule uses a context that is a list only as a whole, or to find a variable's last
+/// entry.
 fn only_passes_or_looks_up(signature: &Signature, rule: &Rule, context: &Pattern) -> bool {
     let Form::List(parts) = &*context.form else { return context.as_variable().is_some() };
     let subject =

@@ -1,12 +1,13 @@
-//! Rewrites the shorthands of the notation as plainer premises. This is the first step of elaboration.
+//! Rewrites the shorthands of the notation as plainer premises. All but the last of these
+//! rewritings are the first step of elaboration.
 //!
 //! | The rule has | It becomes |
 //! |---|---|
 //! | `v ≠ (cons _ _)` | a test that `v` does not have that shape |
-//! | `fresh τ`, for a type `τ` | a premise that makes `τ` a new unknown |
+//! | `fresh τ`, for a type `τ` | a premise that makes `τ` a new *unknown*, for unification to solve |
 //! | `ρ(x)` where an expression is wanted | the same term, inside a cast to that sort |
 //! | `list(instantiate(σ))` | `list(τ)`, with the premise `τ = instantiate(σ)` |
-//! | `v1 ... vk e1 ... en`, in format 1 | the same, with a condition that `k` is as large as can be |
+//! | `v1 ... vk e1 ... en`, in a `lectern 1` file | the same, with a condition that `k` is as large as can be |
 
 use std::rc::Rc;
 
@@ -50,11 +51,12 @@ impl ClauseDraft<'_> {
         }
     }
 
-    /// Casts each term that is computed, or whose sort is not known, to the sort of its place. A
-    /// number `n` from a map thus becomes `Num(n)` where an expression is wanted.
+    /// Casts each term that is computed, or whose sort is not known, to the sort that its judgment
+    /// wants there. A number `n` from a map thus becomes `Num(n)` where an expression is wanted.
     pub fn add_casts(&mut self) {
         let signature = self.signature;
         let Some(relation) = self.role.relation().map(|id| &signature[id]) else { return };
+        // `Closure` is `→*`, any number of small steps.
         if matches!(relation.style, RelationStyle::Closure(_)) {
             return;
         }
@@ -74,9 +76,10 @@ impl ClauseDraft<'_> {
         }
     }
 
-    /// Gives a metavariable and an equation of its own to each term that changes a component, and to
-    /// each *choice*: a call whose arguments do not fix its result. `x : list(instantiate(σ))` becomes
-    /// `x : list(τ)` with `τ = instantiate(σ)`, so that a derivation can say which instance was taken.
+    /// Gives a metavariable and an equation of its own to each term that changes a component (an
+    /// environment or a store), and to each *choice*: a call whose arguments do not fix its result.
+    /// `x : list(instantiate(σ))` becomes `x : list(τ)` with `τ = instantiate(σ)`, so that a
+    /// derivation can say which instance was taken.
     pub fn name_impure_calls(&mut self) {
         if !self.any(&|part| self.is_choice(part) || self.is_writing_call(part)) {
             return;
@@ -103,7 +106,8 @@ impl ClauseDraft<'_> {
         self.after = after;
     }
 
-    /// In format 1, an ellipsis takes as many elements of its sort as it can. Adds that as a condition.
+    /// In a file that starts with `lectern 1`, an ellipsis is *greedy*: it takes as many elements
+    /// of its sort as it can. Adds that as a condition.
     pub fn spell_out_greedy_ellipses(&mut self) {
         let mut conditions = Vec::new();
         for pattern in self.left_side() {
@@ -157,8 +161,8 @@ impl ClauseDraft<'_> {
         }
     }
 
-    /// Replaces the choices in a term by metavariables, and returns their equations, innermost first.
-    /// If any call in the term changes a component, the whole term is replaced too.
+    /// Replaces the choices in a term by metavariables, and returns their equations, innermost
+    /// first. If any call in the term changes a component, the whole term is replaced too.
     fn name_calls_in_term(&mut self, pattern: &mut Pattern) -> Vec<PremiseKind> {
         let mut equations = self.name_choices_in_parts(pattern);
         if self.is_choice(pattern) || pattern.any(&|part| self.is_writing_call(part)) {
@@ -196,8 +200,9 @@ impl ClauseDraft<'_> {
         equations
     }
 
-    /// Whether the pattern is a call whose arguments do not fix its result. The kernel never checks
-    /// equations, inputs or theorems, so the choices in those need no names and do not count.
+    /// Whether the pattern is a call whose arguments do not fix its result. The kernel, which
+    /// checks derivations, never checks equations, inputs or theorems, so the choices in those need
+    /// no names and do not count.
     fn is_choice(&self, pattern: &Pattern) -> bool {
         let chooses = match &*pattern.form {
             Form::Apply(operation, _) => *operation == Operation::Instantiate,
@@ -220,12 +225,14 @@ fn added_premise(kind: PremiseKind, position: Position) -> Premise {
 }
 
 /// An equation that was taken out of an ellipsis must hold for each element. Returns the equation
-/// inside a `for each`, and adds the equation's new metavariable to the lists that `repeated` is over.
+/// inside a `for each`, and adds the equation's new metavariable to the lists that `repeated` is
+/// over.
 fn for_each_element(
     repeated: &mut Repeated,
     index: Option<Metavariable>,
     equation: PremiseKind,
 ) -> PremiseKind {
+    // The new metavariable is the left side of the equation.
     let (named, _) = equation.variables()[0];
     repeated.over.push(named);
     let mentioned = equation.variables();
@@ -238,7 +245,8 @@ fn for_each_element(
     }
 }
 
-/// The pattern with each of these metavariables replaced by a wildcard for its sort.
+/// The pattern with each of these metavariables replaced by a wildcard for its sort. The result
+/// builds a term that `shape_of` decodes.
 fn with_wildcards(pattern: &Pattern, wildcards: &[Metavariable]) -> Pattern {
     let node = |id, field| pattern.with_form(Form::Node(id, vec![field], Syntax::Abstract));
     match &*pattern.form {
@@ -262,8 +270,9 @@ fn with_wildcards(pattern: &Pattern, wildcards: &[Metavariable]) -> Pattern {
 }
 
 /// Adds a condition, with its span, for each greedy ellipsis that another ellipsis follows. The
-/// condition looks at the list from the greedy ellipsis on, as far as the ellipses together can reach.
-/// It says that the greedy ellipsis is as long as the leading stretch of elements of its sort.
+/// condition looks at the list from the greedy ellipsis on, as far as the ellipses together can
+/// reach. It says that the greedy ellipsis is as long as the leading stretch of elements of its
+/// sort.
 fn add_greed_conditions(pattern: &Pattern, conditions: &mut Vec<(PremiseKind, Span)>) {
     if let Form::List(parts) = &*pattern.form {
         let span = pattern.span;

@@ -4,7 +4,7 @@
 //! | The rule has | It gets |
 //! |---|---|
 //! | `ℓ1, ..., ℓn ∉ dom σ` | `distinct([ℓ1, ..., ℓn])` |
-//! | `fresh y` | `y` is apart from each term of the conclusion that is determined without `y` |
+//! | `fresh y` | `y` is *apart* from (not used by) each term of the conclusion that gets its value without `y` |
 
 use lectern_terms::rule::{Apartness, Form, Metavariable, Operation, Pattern, PremiseKind};
 use lectern_terms::term::SortId;
@@ -19,8 +19,9 @@ impl ClauseDraft<'_> {
         self.premises.iter().any(|premise| asked_to_be_new(&premise.kind).is_some())
     }
 
-    /// The metavariables for which a value may be invented: those that bind, or that are asked to be
-    /// new. A metavariable that a search may yet find is left out, and its `∉` is a test that waits.
+    /// The metavariables for which a value may be invented: those that bind, or that are asked to
+    /// be new. A metavariable that unification may yet find is left out, and its `∉` is then only a
+    /// test.
     pub fn inventable(&self, occurrences: &[Occurrence]) -> Vec<Metavariable> {
         let grammar = &self.signature.grammar;
         let can_be_key = |sort| {
@@ -48,7 +49,8 @@ impl ClauseDraft<'_> {
         names
     }
 
-    /// Requires the new names of one sort to differ from each other, and the new locations likewise.
+    /// Requires the new names of one sort to differ from each other, and the new locations
+    /// likewise.
     pub fn keep_new_names_distinct(
         &mut self,
         inventable: &[Metavariable],
@@ -56,6 +58,7 @@ impl ClauseDraft<'_> {
         occurrences: &[Occurrence],
     ) {
         let grammar = &self.signature.grammar;
+        // A name is new if the rule asks for that, and nothing has given the name a value by then.
         let is_new = |name: &&Metavariable| {
             let element = name.innermost();
             let mut asked =
@@ -73,6 +76,7 @@ impl ClauseDraft<'_> {
         };
         let mut remaining: Vec<_> =
             inventable.iter().filter(is_new).filter_map(first_occurrence).collect();
+        // Each round takes the names of one sort out of `remaining`.
         while let Some(first) = remaining.first().map(|first| first.variable.clone()) {
             let may_equal_first = |occurrence: &mut &Occurrence| {
                 let sort = occurrence.variable.sort;
@@ -88,7 +92,8 @@ impl ClauseDraft<'_> {
         }
     }
 
-    /// For each `fresh y`, requires `y` to be apart from all that is determined with no regard to `y`.
+    /// For each `fresh y`, requires `y` to be apart from all that is determined with no regard to
+    /// `y`.
     pub fn keep_fresh_names_apart(&mut self, occurrences: &[Occurrence]) {
         let is_in_fresh_premise = |occurrence: &&Occurrence| {
             let RulePart::Premise(index) = occurrence.part else { return false };
@@ -108,6 +113,7 @@ impl ClauseDraft<'_> {
         let is_binder = |name: Metavariable| {
             occurrences.iter().any(|usage| usage.name == name && usage.is_binder())
         };
+        // The rule is given `y`, on the left of its conclusion, and so does not choose it.
         if is_free_in(RulePart::Left) {
             return;
         }
@@ -117,12 +123,14 @@ impl ClauseDraft<'_> {
             let mut replacements = operands[2..].iter().step_by(2);
             replacements.any(|replacement| replacement.any(&|inner| *inner == fresh.variable))
         };
-        // A rule of logic may only put the fresh name for a bound name, as ∀-introduction does. The
-        // name is then an eigenvariable, and must be apart from the whole conclusion.
+        // A typing or plain relation (a *search*) may use the fresh name only to replace a bound
+        // name, as ∀-introduction does. The name is then an eigenvariable, and must be apart from
+        // the whole conclusion.
         let is_search = self.role.is_search();
         let is_eigenvariable =
             is_search && !is_free_in(RulePart::Right) && self.any(&substitutes_fresh_name);
         let right_is_given = is_eigenvariable || (is_search && is_binder(fresh.name));
+        // `scope.outside` has the metavariables that get their values with no regard to `y`.
         let scope = self.scope_of(fresh.name, occurrences, right_is_given);
         for outer in occurrences.iter().filter(|usage| scope.outside.contains(&usage.name)) {
             let is_component = grammar[outer.variable.sort].component.is_some();
@@ -139,8 +147,9 @@ impl ClauseDraft<'_> {
         })
     }
 
-    /// Whether unification may yet give the metavariable a value. That is so if the rule only passes
-    /// the metavariable to searches or has it in the conclusion, and computes nothing from it.
+    /// Whether unification may yet give the metavariable a value. That is so if the rule only
+    /// passes the metavariable to searches or has it in the conclusion, and computes nothing from
+    /// it.
     fn may_be_found(&self, name: Metavariable, occurrences: &[Occurrence]) -> bool {
         let has_unknowns = matches!(
             self.role,

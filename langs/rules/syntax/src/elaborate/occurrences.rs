@@ -8,7 +8,8 @@
 //! ```
 //!
 //! The conclusion has `t` and `T` in the scope of `X`, so they are *inside*, and may have `X` free.
-//! `Γ` is *outside*. `binders.rs` and `new_names.rs` use this to add conditions such as `X ∉ FV(Γ)`.
+//! `Γ` is *outside*: it is *determined* (gets its value) with no regard to `X`. `binders.rs` and
+//! `new_names.rs` use this to add conditions such as `X ∉ FV(Γ)`.
 
 use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::{
@@ -124,8 +125,8 @@ impl ClauseDraft<'_> {
     }
 
     /// Classifies each metavariable as inside or outside the scope of `name`, going by where the
-    /// metavariable is first determined. If `right_is_given`, the conclusion's right side determines
-    /// its metavariables before the premises do.
+    /// metavariable is first determined. If `right_is_given`, the conclusion's right side
+    /// determines its metavariables before the premises do.
     pub fn scope_of(
         &self,
         name: Metavariable,
@@ -140,6 +141,7 @@ impl ClauseDraft<'_> {
             matched_in(part).filter(move |occurrence| occurrence.name == variable)
         };
         let is_covered = |occurrence: &Occurrence| occurrence.is_covered_by(name);
+        // One use on the left that is not under the binder puts a metavariable outside.
         for occurrence in matched_in(RulePart::Left) {
             let is_inside = uses_in(RulePart::Left, occurrence.name).all(is_covered);
             scope.classify(occurrence.name, is_inside);
@@ -150,6 +152,7 @@ impl ClauseDraft<'_> {
                 scope.classify(occurrence.name, is_inside);
             }
         }
+        // A premise that only tests, or that is `fresh`, classifies nothing.
         for in_premise in occurrences.chunk_by(|a, b| a.part == b.part) {
             let RulePart::Premise(index) = in_premise[0].part else { continue };
             let kind = &self.premises[index].kind;

@@ -1,8 +1,9 @@
 //! Finds an order in which a rule's premises can run, and the *slot* of each premise in that order.
 //!
-//! Premises stand as they are written, with the side conditions after them. But a premise that needs
-//! a metavariable must wait for the premise that determines the metavariable. A waiting premise keeps
-//! its slot all the same, and its slot decides which values of the components it sees.
+//! Premises stand as they are written, with the side conditions after them. But a premise that
+//! needs a metavariable must wait for the premise that *determines* the metavariable, by giving it
+//! a value. A premise's slot is the point at which it would have run without waiting. The slot
+//! decides which values of the *components* (environments and stores) a waiting condition sees.
 //!
 //! ```text
 //! written     n > σ(x)    e ⇓ n
@@ -45,6 +46,7 @@ impl ClauseDraft<'_> {
         }
         let mut queue: Vec<_> =
             (0..self.premises.len()).map(|premise| Waiting { premise, slot: None }).collect();
+        // The premises above the bar come first, and then the side conditions.
         queue.sort_by_key(|waiting| self.premises[waiting.premise].position);
         let mut scheduler = Scheduler { draft: self, schedule, queue };
         while !scheduler.queue.is_empty() {
@@ -73,8 +75,8 @@ struct Waiting {
 }
 
 impl Scheduler<'_> {
-    /// Moves one premise from the queue to the schedule. If none can run, that is the first premise,
-    /// and the metavariables that it lacks are undetermined.
+    /// Moves one premise from the queue to the schedule. If none can run, that is the first
+    /// premise, and the metavariables that it lacks are undetermined.
     fn schedule_next(&mut self) {
         let steps_so_far = self.schedule.steps.len();
         self.queue[0].slot.get_or_insert(steps_so_far);
@@ -181,8 +183,9 @@ impl Scheduler<'_> {
         }
     }
 
-    /// The metavariables of a pattern that no earlier step has met. The name of a component is never
-    /// missing, since the name stands for the component until something binds the name.
+    /// The metavariables of a pattern that no earlier step has met. The name of a component is
+    /// never missing, since the name stands for the component until matching gives the name another
+    /// value.
     fn missing(&self, pattern: &Pattern) -> Vec<Metavariable> {
         let mut names = Vec::new();
         pattern.visit(&mut |part| names.extend(part.as_variable().map(Metavariable::innermost)));

@@ -1,5 +1,6 @@
-//! Passes each *component* (an environment or a store) from a rule's conclusion through its premises,
-//! and back to the conclusion. Afterwards every judgment in the rule mentions every component.
+//! Passes each *component* (an environment or a store) from a rule's conclusion through its
+//! premises, and back to the conclusion. Afterwards every judgment in the rule mentions every
+//! component.
 //!
 //! With an environment ρ and a store σ, and leaving out the unchanged ρ on the right:
 //!
@@ -9,7 +10,11 @@
 //! ```
 //!
 //! Where a rule writes the bare name `σ`, the name stands for the store at that point of the rule.
-//! But a rule may also bind the name by matching, as it may any metavariable.
+//! But a rule may also *rebind* the name by matching, as it may any metavariable.
+//!
+//! The premises are taken in the order of the [`Schedule`], in which they can run. A state holds
+//! the current pattern for each component. A judgment is given that state, and each component that
+//! the judgment may change gets a new metavariable in the next state.
 
 use std::rc::Rc;
 
@@ -76,7 +81,8 @@ impl ClauseDraft<'_> {
 
 impl Threader<'_, '_> {
     /// Puts every component on the left of the conclusion, and returns the first state. A component
-    /// goes by its own name, unless that is among the names which the rule has `matched`.
+    /// goes by its own name, unless that is among the names which the rule has `matched`, or is
+    /// reserved, as it is in a theorem.
     fn thread_left_side(&mut self, matched: &[Metavariable]) -> ComponentState {
         let mut state = ComponentState { components: Vec::new(), rebound: ComponentSet::EMPTY };
         let reserved = self.draft.taken.clone();
@@ -127,7 +133,8 @@ impl Threader<'_, '_> {
             }
         };
         let after = (0..state.components.len()).map(final_value).enumerate().collect();
-        // In an input's echo, a component's name means the value that the input keeps for later.
+        // In what an `input` declaration prints, a component's name means the value that the input
+        // keeps for later statements.
         let kept_value = |part: &Pattern| {
             pattern_for(&draft.after, self.component_meant_by(part, state)?).cloned()
         };
@@ -157,7 +164,8 @@ impl Threader<'_, '_> {
             *threading = self.thread_for_each(inner, matches, changed, state);
             return;
         }
-        // An equation such as `v = f(x)` becomes an effect if the function changes a component.
+        // An equation such as `v = f(x)` becomes an `Effect`, which names the components before and
+        // after, if the function changes a component.
         if let PremiseKind::Equal(a, b) = kind
             && changed != ComponentSet::EMPTY
         {
@@ -186,7 +194,7 @@ impl Threader<'_, '_> {
         }
     }
 
-    /// Gives a judgment an input and an output for every component.
+    /// Gives a judgment an input (on its left) and an output (on its right) for every component.
     fn thread_judgment(&mut self, judgment: &mut Judgment, state: &mut ComponentState) {
         let writes = self.draft.access[judgment.relation.0].writes;
         let mut inputs = Vec::new();
@@ -210,8 +218,9 @@ impl Threader<'_, '_> {
         judgment.outputs = outputs;
     }
 
-    /// Threads the `inner` premise of a `for each`. Each component that the premise has `changed` is
-    /// passed from one element to the next, by a [`ComponentChain`] whose metavariables are like `σᵢ1`.
+    /// Threads the `inner` premise of a `for each`. Each component that the premise has `changed`
+    /// is passed from one element to the next, by a [`ComponentChain`] whose metavariables are like
+    /// `σᵢ1`.
     fn thread_for_each(
         &mut self,
         inner: &mut PremiseKind,
@@ -263,8 +272,8 @@ impl Threader<'_, '_> {
     }
 
     /// Rewrites a pattern for the point of the rule that has this `state`. Where a term is built, a
-    /// component's name becomes the component's value. A call that uses components gets all their
-    /// values as further operands.
+    /// component's name becomes the component's value. A call that uses components becomes
+    /// `Within(call, ...)`, with all their values as further operands.
     fn with_components(
         &self,
         pattern: &Pattern,

@@ -1,4 +1,5 @@
-//! Questions about sorts whose terms are lists, such as a typing context `Γ ::= (x ":" T)* by ","`.
+//! Questions about sorts (syntactic categories) whose terms are lists, such as a typing context
+//! `Γ ::= (x ":" T)* by ","`.
 
 use super::model::Grammar;
 use super::production::Production;
@@ -6,7 +7,8 @@ use crate::term::SortId;
 
 impl Grammar {
     /// The sort that says how a list is written where a term of `sort` is wanted. That is `sort`
-    /// itself if its terms are lists, and otherwise the first sort of lists that `sort` includes.
+    /// itself if its terms are lists, and otherwise the first sort of lists that `sort` has as an
+    /// alternative, directly or indirectly.
     pub fn list_sort_in(&self, sort: SortId) -> Option<SortId> {
         if self[sort].list.is_some() {
             return Some(sort);

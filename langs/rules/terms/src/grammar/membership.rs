@@ -1,8 +1,10 @@
 //! Which terms belong to which sorts, and how sorts relate to each other.
 //!
 //! A term does not record its sort, and one term may belong to several sorts. Instead each sort has
-//! a table with one [`Membership`] for each head that a term can have. [`fill_members`] builds the
-//! tables, and [`Grammar::admits`] consults them:
+//! a table with one [`Membership`] for each *head* that a term can have: its outermost constructor,
+//! or its kind of leaf. A sort that takes only some of the terms with a head is *narrowed* to some
+//! [`Shape`]s, which are patterns such as `succ v`. [`fill_members`] builds the tables, and
+//! [`Grammar::admits`] consults them:
 //!
 //! ```text
 //! Term t ::= "zero" | "succ" t | "pred" t        Value v ::= "zero" | "succ" v
@@ -25,8 +27,8 @@ use crate::term::{ConstructorId, SortId, Term, head};
 
 /// Testing a term.
 impl Grammar {
-    /// Whether the term belongs to the sort. An unknown belongs only if every term that the unknown
-    /// could stand for belongs.
+    /// Whether the term belongs to the sort. An unknown (a placeholder for a term) belongs only if
+    /// every term that the unknown could stand for belongs.
     #[inline(always)]
     pub fn admits(&self, sort: SortId, term: &Term) -> bool {
         match (&self[sort].members[term.head()], term) {
@@ -132,6 +134,7 @@ impl Grammar {
 
     /// Whether the sort admits every term, as `any` does, and so says nothing about its terms.
     pub fn admits_everything(&self, sort: SortId) -> bool {
+        // Only a sort that takes every head has this head in its table.
         self.may_admit(sort, head::UNKNOWN)
     }
 
@@ -145,11 +148,14 @@ impl Grammar {
     /// the sort of its field.
     pub fn wrappers(&self, sort: SortId) -> impl Iterator<Item = (ConstructorId, SortId)> {
         let forms = self[sort].productions.iter();
+        // A form that repeats a form of another sort builds that other constructor, and is left
+        // out.
         let constructors = forms.filter(|id| self[**id].meaning == Meaning::Builds(**id));
         constructors.filter_map(|id| Some((*id, self[*id].wrapped_sort()?)))
     }
 
-    /// A sort that has every value which the rules put in a map of the sort `map_sort`.
+    /// A sort that has every value which the rules put in a map of the sort `map_sort`. That is the
+    /// widest of the sorts of those values, or `any` if none covers the others.
     pub fn sort_of_values_in(&self, map_sort: SortId) -> SortId {
         let holdings = self.maps.values_by_map.iter().filter(|(holder, _)| *holder == map_sort);
         let value_sorts = holdings.map(|(_, value_sort)| *value_sort);
@@ -199,8 +205,8 @@ impl SortTest {
     }
 }
 
-/// Builds every sort's table of members, once all the productions are known. Each sort that has to
-/// test shapes also gets a slot in the cache of nodes, while slots last.
+/// Builds every sort's table of members, once all the productions are known. Each narrowed sort
+/// also gets a slot, while slots last, in which every node can cache whether it is of the sort.
 pub fn fill_members(grammar: &mut Grammar) {
     // The other half of the slots is left for the engine's tests.
     let mut free_slots = 0..Term::CACHE_SLOTS / 2;

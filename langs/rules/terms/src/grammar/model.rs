@@ -1,7 +1,8 @@
 //! [`Grammar`], which holds all the sorts and productions of one language, and the ways to look
 //! them up.
 //!
-//! A grammar is indexed by both kinds of id: `grammar[sort_id]` is a [`Sort`], and
+//! A *sort* is a syntactic category, such as `Exp`, and a *production*, or form, is one of its
+//! alternatives. A grammar is indexed by both kinds of id: `grammar[sort_id]` is a [`Sort`], and
 //! `grammar[constructor_id]` is a [`Production`].
 
 use std::ops::Index;
@@ -37,7 +38,8 @@ pub struct Grammar {
     pub has_binders: bool,
     /// Whether the rule file gives a name to any constructor.
     pub has_abstract_syntax: bool,
-    /// A bit for each name space whose names are variables, as opposed to labels and the like.
+    /// A bit for each name space (a sort of names, such as `Id x ::= name`) whose names are
+    /// variables, as opposed to labels and the like.
     pub variable_spaces: u64,
     pub maps: MapSorts,
     /// Whether a name is any text up to a space or a bracket, as in Lisp.
@@ -134,7 +136,8 @@ impl Grammar {
         self.transitive_closure(&[sort], |sort| self[sort].includes.iter().copied())
     }
 
-    /// The sorts that can occur in a program of one of the given sorts.
+    /// The sorts that can occur in a program of one of the given sorts. That includes a sort's
+    /// `hosts`, the wider sorts whose parsers read some of its forms.
     pub fn reachable(&self, from: &[SortId]) -> Vec<SortId> {
         self.transitive_closure(from, |sort| {
             let forms =
@@ -152,7 +155,8 @@ impl Grammar {
         (0..self.productions.len() as u64).map(ConstructorId)
     }
 
-    /// How many [heads](Term::head) the terms of this grammar can have.
+    /// How many [heads](Term::head) the terms of this grammar can have: one for each constructor,
+    /// and one for each kind of leaf.
     pub fn head_count(&self) -> usize {
         ConstructorId(self.productions.len() as u64).head()
     }
@@ -189,9 +193,9 @@ impl Grammar {
         self[pair.sort].productions.iter().copied().find(is_only_brackets)
     }
 
-    /// Whether the form is hidden and has a list, and programs may write another form with the same
-    /// words. With empty lists the two forms can look the same, and then the visible form is
-    /// preferred.
+    /// Whether the form is hidden (only rules may write it) and has a list, and programs may write
+    /// another form with the same words. With empty lists the two forms can look the same, and then
+    /// the visible form is preferred.
     pub fn is_superseded(&self, form: &Production) -> bool {
         let supersedes_form = |candidate: &Production| {
             !candidate.hidden
@@ -204,8 +208,9 @@ impl Grammar {
     }
 
     /// Whether the production is parsed in its own sort. A production that only picks out terms of
-    /// a wider sort is parsed in the wider sort. So is an operator that repeats an operator of
-    /// another sort, since the other sort has the operator's true precedence.
+    /// a wider sort, as `succ v` does of `succ t`, is parsed in the wider sort. So is an operator
+    /// that repeats an operator of another sort, since the other sort has the operator's true
+    /// precedence.
     pub fn is_parsed(&self, id: ConstructorId) -> bool {
         match self[id].meaning {
             Meaning::Builds(constructor) => constructor == id || !self[id].is_operator(),

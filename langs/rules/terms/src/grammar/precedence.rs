@@ -1,5 +1,5 @@
-//! How tightly forms bind. The parser of programs, the reader of rules and the printer all ask
-//! here, so they agree on where brackets are needed.
+//! How tightly forms (a grammar's productions) bind. The parser of programs, the reader of rules
+//! and the printer all ask here, so they agree on where brackets are needed.
 //!
 //! Every term has a level, and every operand of a form demands a level. A term whose level is lower
 //! than its position demands must be in brackets:
@@ -79,7 +79,8 @@ impl Fixity<'_> {
         self.precedence().level
     }
 
-    /// The level that a term of this form has when the term is an operand.
+    /// The level that a term of this form has when the term is an operand. A form is an *operator*
+    /// if it starts with a term of its own sort.
     pub fn outer_level(self) -> u32 {
         if self.form.is_operator() || self.form.ends_with_operand() {
             self.level()
@@ -88,10 +89,11 @@ impl Fixity<'_> {
         }
     }
 
-    /// The lowest level that a term may have and still stand, without brackets, as the item at
-    /// `index`.
+    /// The lowest level that a term may have and still stand, without brackets, as the item (word
+    /// or field) at `index` of the form.
     pub fn operand_level(self, index: usize) -> u32 {
         let form = self.form;
+        // The first `c` of `if b then c else c` demands what the `c` of `if b then c` does.
         if let Some(level) = form.items[index].field().and_then(|field| field.level_in_shorter_form)
         {
             return level;

@@ -6,6 +6,9 @@
 //!
 //! This [`Production`] has six [`Item`]s. Three are words, and three are [`Field`]s, numbered 0 to
 //! 2. Its one [`Binder`] says that the name in field 0 is bound in field 2.
+//!
+//! A field may hold a list, as `x* by ","` does. A *group* is a sequence of items that repeats as a
+//! whole, as in `(x ":" T)*`. The field then holds a list with a node for each repetition.
 
 use lectern_kit::{Name, Span};
 
@@ -53,7 +56,7 @@ pub enum Meaning {
     /// unless the production repeats a form of another sort.
     Builds(ConstructorId),
     /// The production builds nothing new, and only picks out the terms of a wider sort that have a
-    /// shape.
+    /// shape, as `succ v` picks values out of the terms `succ t`.
     Pattern(Shape),
     /// The production only groups, as `"(" t ")"` does, and leaves no trace in the term.
     Brackets,
@@ -64,7 +67,8 @@ pub enum Meaning {
 /// A purpose that a rule file can give to a form, beyond building terms.
 #[derive(Clone, Copy, PartialEq)]
 pub enum SpecialRole {
-    /// An unknown is printed as this form, with the unknown's name as the field.
+    /// An unknown, such as a type that inference left open, is printed as this form, with the
+    /// unknown's name as the field.
     PrintsUnknowns,
     /// A type scheme is printed as this form, with the scheme's variables and body as the fields.
     PrintsSchemes,

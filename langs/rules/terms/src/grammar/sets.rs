@@ -2,8 +2,8 @@
 //! are equal lists.
 //!
 //! To sort terms, each term is flattened into a sequence of [`OrderToken`]s, and the sequences are
-//! compared. A bound name is flattened to the position of its binder, so terms that differ only in
-//! their bound names count as one element:
+//! compared. A bound name is flattened to the position of its binder, so `λx. x` and `λy. y` count
+//! as one element:
 //!
 //! ```text
 //! set_of([2, λx. x, 1, λy. y, 2])   =   [1, 2, λx. x]
@@ -27,7 +27,8 @@ enum OrderToken {
     },
     /// A bound name, as its index among the names in scope: a de Bruijn level.
     BoundName(usize),
-    /// The start of a constant, a node or a map.
+    /// The start of a constant, a node or a map. A head is the number of a constructor, or of a
+    /// kind of leaf.
     Head(usize),
 }
 
@@ -75,6 +76,9 @@ impl Grammar {
             if interrupt::check().is_err() {
                 break;
             }
+            // A binder's names count as bound in its scope, and in the field that declares them.
+            // Only a bare name or a list of names is seen there, and the sorts of names are
+            // ignored.
             let outer_count = bound.len();
             for binder in binders {
                 if binder.scope.field == index || binder.names.field == index {

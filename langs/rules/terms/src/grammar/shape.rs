@@ -24,8 +24,8 @@ pub enum Shape {
     Ellipsis(Box<Shape>),
 }
 
-/// Decodes a shape that has been encoded as a term, with the built-in constructors
-/// [`ConstructorId::WILDCARD`] and [`ConstructorId::ELLIPSIS`].
+/// Decodes a shape that has been encoded as a term, as the `cons _ _` of `v ≠ (cons _ _)` is.
+/// [`ConstructorId::WILDCARD`] encodes `Any`, and [`ConstructorId::ELLIPSIS`] encodes `Ellipsis`.
 pub fn shape_of(term: &Term) -> Shape {
     match (term.constructor(), term.fields()) {
         (Some(ConstructorId::WILDCARD), [Term::Integer(sort)]) => Shape::Any(SortId(*sort as u32)),

@@ -35,12 +35,13 @@ pub struct Sort {
     /// Whether the sort was made for a repeated group, such as the `(l ":" T)` of `(l ":" T)*`.
     pub is_group: bool,
     /// The wider sorts whose parsers read some of this sort's forms. Such a form only picks out
-    /// terms of the wider sort, or repeats one of its operators.
+    /// terms of the wider sort, as `succ v` does of `succ t`, or repeats one of its operators.
     pub hosts: Vec<SortId>,
     /// If this is a sort of evaluation contexts, the shapes of its alternatives, in order.
     /// Otherwise empty.
     pub contexts: Vec<Shape>,
-    /// For each [`head`](crate::term::Term::head), whether a term with that head is of this sort.
+    /// For each [`head`](crate::term::Term::head) (an outermost constructor, or a kind of leaf),
+    /// whether a term with that head is of this sort.
     pub members: Vec<Membership>,
     /// The slot in which a node caches whether the node is of this sort, if that needs a test of
     /// shapes.
@@ -53,10 +54,11 @@ pub struct Sort {
     /// The name spaces whose names can occur anywhere inside a term of this sort.
     pub inner_spaces: u64,
     /// Further name spaces in which the names of this sort bind and are substituted. Only rule
-    /// files of format 1 have any: there, a separate sort for a function's parameters binds the
-    /// variables.
+    /// files that start with `lectern 1` have any: there, a separate sort for a function's
+    /// parameters binds the variables.
     pub also_binds_spaces: u64,
-    /// The index of the component whose metavariables have this sort, if there is such a component.
+    /// The index of the component (an environment or a store) whose metavariables have this sort,
+    /// if there is such a component.
     pub component: Option<usize>,
 }
 
@@ -85,6 +87,7 @@ pub enum Membership {
 impl Sort {
     /// The word between the elements, if this is a sort of lists that has such a word.
     pub fn separator(&self) -> Option<&'static str> {
+        // The first `list` is the field that repeats, and the second says how that field repeats.
         self.list?.list?.separator
     }
 

@@ -9,6 +9,9 @@
 //! x + 1                   no         no
 //! {x ↦ 1}                 yes        no, since x is a key
 //! ```
+//!
+//! A term may contain *unknowns*: placeholders for terms that are not known yet. A test *waits* if
+//! it has no answer until they are known.
 
 use lectern_kit::{Limit, deep};
 
@@ -55,6 +58,7 @@ impl Primitives<'_> {
         };
         let has_name_as_key = |part: &Term| matches!(part, Term::Map(map) if map.has_name(name));
         for SortedTerm { term: part, sort } in parts_to_test {
+            // A sort such as `any` does not tell variables from type variables, or from labels.
             let sort =
                 if self.grammar.admits_everything(sort) { self.guess_sort(&part) } else { sort };
             if self.is_free(variable, &part, sort)? {
@@ -82,6 +86,8 @@ impl Primitives<'_> {
         structure_sort: SortId,
         name_sort: SortId,
     ) -> Term {
+        // A binder's `through_sorts` are the sorts that lead to its names: those of `x : T` and of
+        // `x`, but not that of `T`.
         let binders = self.grammar.productions.iter().flat_map(|form| &form.binders);
         let sorts_to_enter: Vec<_> = binders
             .filter(|binder| binder.through_sorts.contains(&structure_sort))
@@ -90,6 +96,7 @@ impl Primitives<'_> {
         let mut names = Vec::new();
         self.gather_bound_names(structure, structure_sort, &sorts_to_enter, &mut names);
         let is_wanted = |name: &SortedTerm| {
+            // Each sort of names is a name space, with a bit of its own.
             self.name_spaces_of(name.sort) & self.name_spaces_of(name_sort) != 0
         };
         Term::list(names.into_iter().filter(is_wanted).map(|name| name.term))

@@ -1,5 +1,6 @@
 //! [`Primitives`], on which the other files of this folder define the built-in operations, and
-//! [`Unknowns`], through which those operations ask their caller about unknowns.
+//! [`Unknowns`], through which those operations ask their caller about *unknowns*: placeholders,
+//! such as `?1`, for terms that are not known yet.
 
 use lectern_kit::{Limit, Name};
 
@@ -14,8 +15,8 @@ pub struct Primitives<'g> {
     pub fuel: Fuel,
 }
 
-/// A name in a program, with the sort of the position where the name stands. The sort decides the
-/// name space, and so tells a variable `a` from a type variable `a`.
+/// A name in a program, with the sort of the position where the name stands. The sort tells a
+/// variable `a` from a type variable `a`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Variable {
     pub name: Name,
@@ -25,9 +26,9 @@ pub struct Variable {
 /// What renaming and substitution need to know about the unknowns in a term.
 ///
 /// Whether `(λy. x)[?1/x]` must rename `y` depends on whether the unknown `?1` will turn out to
-/// have `y` free. A search answers such questions by recording constraints on the unknown. The
-/// kernel answers from what is assumed about its parameters, and gives up if the assumptions do not
-/// say.
+/// have `y` free. A search answers such questions by recording constraints on the unknown. In the
+/// kernel, which checks derivations, an unknown stands for every term of its sort. The kernel
+/// answers from what is assumed about the unknown, and gives up if the assumptions do not say.
 pub trait Unknowns {
     /// Whether an unknown in the term may stand for a term in which the variable is free.
     fn may_have_free(&self, term: &Term, variable: Variable) -> Result<bool, Limit>;

@@ -2,21 +2,23 @@
 //! scope.
 //!
 //! A grammar can declare binders in many arrangements: one name, a list of names, names inside a
-//! pattern, or a name in each of several groups. [`Primitives::open_binders`] turns them all into
-//! two flat lists, so that free names, renaming and substitution need to handle only one case.
+//! pattern, or a name in each repetition of a *group* such as `(x ":" T)*`.
+//! [`Primitives::open_binders`] turns them all into two flat lists, so that free names, renaming
+//! and substitution need to handle only one case.
 //!
 //! ```text
 //! form:     "fun" "(" (x ":" T)* by "," ")" t {binds x in t}
 //! term:     fun (a: Nat, b: Bool) a
 //!
 //! bound:    a, b
-//! parts:    Nat     Bool     a       the last part is in the scope of both names, the others of neither
+//! parts:    Nat     Bool     a       only the last part is in the scope of the names
 //! ```
 //!
 //! [`Primitives::close_binders`] puts such a term together again, with new names and parts.
 //!
-//! A name has no sort of its own. Its name space comes from the sort of the position where the name
-//! stands, which is why the functions here keep track of sorts.
+//! A name has no sort of its own. Its *name space*, which tells a variable `a` from a type variable
+//! `a`, comes from the sort of the position where the name stands, which is why the functions here
+//! keep track of sorts.
 
 use lectern_kit::{Limit, Name, deep};
 use smallvec::SmallVec;
@@ -28,7 +30,8 @@ use crate::term::{ConstructorId, SortId, Term};
 /// A term of a binding form, taken apart. Both lists are in the order in which the term is written.
 pub struct Opened<'g> {
     binders: &'g [Binder],
-    /// The names that the term binds, and any unknowns that stand where bound names belong.
+    /// The names that the term binds, and any unknowns (placeholders for terms not yet known) that
+    /// stand where bound names belong.
     pub bound: SmallVec<[FormPart; 2]>,
     /// Everything else in the term, whether or not it is in the scope of a bound name.
     pub parts: SmallVec<[FormPart; 3]>,
@@ -67,6 +70,7 @@ impl Opened<'_> {
             self.binders.iter().any(|binder| {
                 holds_names_of(binder, name)
                     && binder.scope.contains(part.path)
+                    // A local binder binds only within its own repetition of a group.
                     && (!binder.is_local || name.element == part.element)
             })
         })
@@ -175,8 +179,9 @@ impl<'g> Primitives<'g> {
     }
 
     /// The sort of a value that stands where the grammar gives no sort, as in a map. The guess is
-    /// the first sort that rules put in maps and that fits the value's head. The guess is `any` if
-    /// no such sort fits, or if the value is a name that several such sorts admit.
+    /// the first sort that rules put in maps and that fits the value's outermost constructor, or
+    /// its kind of leaf. The guess is `any` if no such sort fits, or if the value is a name that
+    /// several such sorts admit.
     pub(super) fn guess_sort(&self, value: &Term) -> SortId {
         let mut sorts = self.grammar.maps.values.iter().copied();
         let Some(first_fit) = sorts.find(|sort| self.grammar.may_admit(*sort, value.head())) else {
@@ -262,7 +267,7 @@ impl<'g> Primitives<'g> {
 }
 
 /// Whether the piece is a name that the binder binds, or is a structure that may contain such
-/// names.
+/// names. `through_sorts` has the sorts of both: of `x` and of `x : T`, but not of `T`.
 #[inline]
 fn holds_names_of(binder: &Binder, part: &FormPart) -> bool {
     binder.names == part.path && binder.through_sorts.contains(&part.sort)

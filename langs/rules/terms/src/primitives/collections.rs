@@ -2,6 +2,7 @@
 //!
 //! Several operations take the sort of a key. One map may have names of several sorts as keys, such
 //! as the variables and the type variables of a typing context, and the sort says which are meant.
+//! The map stores such a name with a *key space*, a small number that stands for the name's sort.
 
 use lectern_kit::{Limit, limit};
 use rustc_hash::FxHashSet;
@@ -26,6 +27,7 @@ pub fn expect_map(term: &Term) -> Computed<&Map> {
 /// Makes a list, unless the iterator announces so many elements that memory might run out.
 pub fn new_list(elements: impl Iterator<Item = Term>) -> Computed {
     let (least_length, _) = elements.size_hint();
+    // The limit on the tokens of a statement also serves as the limit on the length of a list.
     if least_length > limit::STATEMENT_TOKENS {
         Err(Limit::Memory.into())
     } else {
@@ -65,8 +67,9 @@ impl Primitives<'_> {
         term.as_key(self.grammar.key_space(sort))
     }
 
-    /// `ρ(x)`. A missing key gives the default of the map's component, if there is a default.
-    /// `sorts` has the sort of the map, and then the sort of the key.
+    /// `ρ(x)`. A missing key gives the default, if the map is an environment or a store (a
+    /// *component*) that declares one. `sorts` has the sort of the map, and then the sort of the
+    /// key.
     #[inline(always)]
     pub fn lookup(&self, bindings: &Term, key: &Term, sorts: &[SortId]) -> Computed {
         let default = || {
@@ -98,8 +101,8 @@ impl Primitives<'_> {
 
     /// Turns a list of entries such as `x:T` into a map. An entry's first field is its key and its
     /// last field is its value. An entry that is only a key, as `X` is in `Γ, X`, gets the value
-    /// [`Term::NOTHING`]. Entries whose keys are names of another name space than `key_sort`'s are
-    /// left out.
+    /// [`Term::NOTHING`]. Entries whose keys are names of another sort than `key_sort` are left
+    /// out.
     pub fn as_map(&self, entries: &[Term], key_sort: SortId) -> Computed {
         const EFFORT_PER_ENTRY: u64 = 10;
         self.fuel.add_effort(EFFORT_PER_ENTRY * entries.len() as u64);
@@ -110,10 +113,13 @@ impl Primitives<'_> {
                 [key] => (key, &Term::NOTHING),
                 [key, .., value] => (key, value),
             };
+            // The key is a placeholder that unification has yet to solve.
             if matches!(key, Term::Unknown(_)) {
                 return Err(PrimitiveFailure::Waits);
             }
             let key_field = entry.constructor().and_then(|id| self.grammar[id].fields().next());
+            // `name_spaces` has a bit for each sort of names, so 0 means that the key is not a
+            // name.
             let spaces = self.grammar[key_field.map_or(key_sort, |field| field.sort)].name_spaces;
             let is_wanted = spaces == 0 || spaces & self.grammar[key_sort].name_spaces != 0;
             if let Some(key) = self.key(key, key_sort)

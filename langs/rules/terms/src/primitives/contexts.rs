@@ -21,8 +21,9 @@ use super::base::Primitives;
 use crate::grammar::Shape;
 use crate::term::{ConstructorId, SortId, Term};
 
-/// A function that is called with a hole or nested context of a shape, the part of the term that
-/// stands there, and the zipper around that part.
+/// A function that is called with the `□` or the nested `E` of an alternative, the part of the term
+/// that stands there, and the zipper around that part. A [`Shape`] is an alternative or a part of
+/// one, and `Shape::Any` is a metavariable such as `E`.
 type VisitHole<'a> = &'a mut dyn FnMut(&Shape, &Term, &Term) -> Result<(), Limit>;
 
 impl Primitives<'_> {
@@ -62,6 +63,7 @@ impl Primitives<'_> {
             hole_index..fields.len().min(hole_index + 1)
         };
         for index in candidates {
+            // The fields on both sides of the hole must fit: for `v + E`, the left one is a value.
             if self.grammar.have_shapes(&shapes[..hole_index], &fields[..index])
                 && self.grammar.have_shapes(&shapes[hole_index + 1..], &fields[index + 1..])
             {
@@ -85,6 +87,7 @@ impl Primitives<'_> {
             plugged = node.with_field(*index as usize, plugged);
             context = outer;
         }
+        // What is left of the context is an ordinary term. At the end of a zipper, that is `□`.
         self.fill_hole(context, &plugged).unwrap_or_else(|| context.clone())
     }
 

@@ -2,7 +2,8 @@
 //! rule.
 //!
 //! Two terms of a binding form are compared by giving the second term the bound names of the first,
-//! and then comparing their parts. With unknowns, there may be no answer yet:
+//! and then comparing their parts. With *unknowns*, which are placeholders such as `?1` for terms
+//! not yet known, there may be no answer yet:
 //!
 //! ```text
 //! λx. x    =  λy. y       true
@@ -45,7 +46,7 @@ impl Primitives<'_> {
         }
     }
 
-    /// Whether the term's outermost form binds names. A type scheme does.
+    /// Whether the term's outermost form binds names. A type scheme, such as `∀α. α → α`, does.
     pub fn binds_names(&self, term: &Term) -> bool {
         !self.binders(term).is_empty() || term.is_scheme()
     }
@@ -64,6 +65,7 @@ impl Primitives<'_> {
             return Ok(false);
         }
         walk.visit(a, Counterpart(b.clone()), |walk| {
+            // `None` means that `b` cannot be given the bound names of `a`, so the terms differ.
             let renamed_b = if a.constructor() == b.constructor() && self.binds_names(a) {
                 self.with_bound_names_like(b, a, &Ground)?
             } else {
@@ -111,8 +113,8 @@ impl Primitives<'_> {
     }
 
     /// Whether comparing the terms part by part proves nothing. Binding forms may differ in their
-    /// bound names, two elements of a set may turn out to be one, and a segment stands for any
-    /// number of elements.
+    /// bound names, two elements of a set may turn out to be one, and an unknown in a list may be a
+    /// *segment*, which stands for any number of elements.
     fn may_be_equal_with_unequal_parts(&self, a: &Term, b: &Term) -> bool {
         if a.as_list().is_some() && b.as_list().is_some() {
             !a.has_known_length() || !b.has_known_length() || self.grammar.has_sets()

@@ -12,8 +12,8 @@ use crate::term::Term;
 pub enum PrimitiveFailure {
     /// The operation has no result for these operands, so the rule that uses it does not apply.
     Refused(Refusal),
-    /// The result depends on what an unknown stands for. A search can try again once the unknown is
-    /// solved.
+    /// The result depends on what an unknown (a placeholder for a term) stands for. A search can
+    /// try again once the unknown is solved.
     Waits,
     /// A limit was reached, or the user pressed Ctrl-C. This ends the whole evaluation, and not
     /// only the rule.

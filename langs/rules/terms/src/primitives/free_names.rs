@@ -5,6 +5,9 @@
 //! ```
 //!
 //! The free names of a map are the free names of its values. Its keys do not count.
+//!
+//! Each sort of names is a *name space*, so a variable, a type variable and a label never mix. A
+//! [`Variable`] is a name of any of those, with the sort of the position where the name stands.
 
 use std::rc::Rc;
 
@@ -22,6 +25,7 @@ impl Primitives<'_> {
     /// A rule's `FV(t)`: the free names that are variables, each once, in order of appearance.
     /// Labels and the like are left out, unless the grammar has no variables at all.
     pub fn free_names(&self, term: &Term, sort: SortId) -> Result<Vec<Term>, Limit> {
+        // A bit for each name space whose names are variables.
         let variable_spaces = self.grammar.variable_spaces;
         let mut seen = FxHashSet::default();
         let mut names = Vec::new();
@@ -72,6 +76,7 @@ impl Primitives<'_> {
         };
         walk.visit(term, sort, |walk| {
             let mut free = Vec::new();
+            // `open_binders` gives `None` unless the outermost form binds names.
             if let Some(opened) = self.open_binders(term)? {
                 for part in opened.parts.iter().filter(|part| is_worth_entering(&part.term)) {
                     let is_bound = |variable: Variable| {

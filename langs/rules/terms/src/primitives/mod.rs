@@ -3,8 +3,8 @@
 //!
 //! Nearly all of it is methods of [`Primitives`], which the kernel, the interpreter and the machine
 //! share. Start with `operations.rs`, which dispatches on the operation. For anything to do with
-//! bound names, start with `binders.rs`. Where a term has unknowns, the caller says through
-//! [`Unknowns`] what the unknowns may stand for.
+//! bound names, start with `binders.rs`. Where a term has unknowns (placeholders for terms not yet
+//! known), the caller says through [`Unknowns`] what the unknowns may stand for.
 
 mod apartness;
 mod base;

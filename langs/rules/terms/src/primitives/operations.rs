@@ -21,8 +21,9 @@ use crate::term::{SortId, Term, head};
 impl Primitives<'_> {
     /// The result of an operation. `sorts` has the sort that the rule gives to each operand.
     ///
-    /// The caller must see to it that the operands have no unknowns in the parts that the operation
-    /// inspects. For example, `Length` needs to know its list, but not the elements.
+    /// The caller must see to it that the operands have no unknowns (placeholders for terms not yet
+    /// known) in the parts that the operation inspects. For example, `Length` needs to know its
+    /// list, but not the elements.
     pub fn compute(&self, operation: Operation, sorts: &[SortId], operands: &[&Term]) -> Computed {
         Ok(match (operation, operands) {
             // Numbers. Each operation is given twice: for machine integers, and for all numbers.
@@ -48,6 +49,7 @@ impl Primitives<'_> {
             (AtLeast, [a, b]) => Term::boolean(compare(a, b)?.is_ge()),
             (Equal, [a, b]) => Term::boolean(self.have_equal_values(a, b)?),
             (Unequal, [a, b]) => Term::boolean(!self.have_equal_values(a, b)?),
+            // `Differs` is `≠` as a premise, and `Unequal` is `≠` inside a boolean expression.
             (Differs, [a, b]) => Term::boolean(!self.are_equal(a, b)?),
             (Unlike, [term, template]) => {
                 Term::boolean(!self.grammar.has_shape(&shape_of(template), term))
@@ -64,7 +66,7 @@ impl Primitives<'_> {
             (Reverse, [elements]) => new_list(expect_list(elements)?.iter().rev().cloned())?,
             (Last, [elements]) => expect_list(elements)?.last().ok_or(Refusal::TooShort)?.clone(),
             (Nth, [elements, index]) => element_at(expect_list(elements)?, expect_natural(index)?)?,
-            // The index 0 wraps around to an index that no list has.
+            // `Element` counts from 1. The index 0 wraps around to an index that no list has.
             (Element, [elements, index]) => {
                 element_at(expect_list(elements)?, expect_natural(index)?.wrapping_sub(1))?
             }
@@ -96,7 +98,8 @@ impl Primitives<'_> {
 
             // Maps.
             (Lookup, [bindings, key]) => self.lookup(bindings, key, sorts)?,
-            // The built-in sort of maps belongs to no component, so this lookup has no default.
+            // A default for missing keys goes with the sort of an environment or a store. The
+            // built-in sort of maps has none.
             (Entry, [bindings, key]) => self.lookup(bindings, key, &[SortId::MAP, sorts[1]])?,
             (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1])?,
             (Remove, [bindings, key]) => {
@@ -121,7 +124,7 @@ impl Primitives<'_> {
             (NameOf, [Term::String(text)]) => name_spelled(text),
             (NameOf, _) => return Err(Refusal::NotAName.into()),
 
-            // Bound names and evaluation contexts.
+            // Bound names and evaluation contexts. `Ground` treats any unknown as a constant.
             (Substitute, [term, pairs @ ..]) => self.substitute(term, pairs, sorts, &Ground)?,
             (FreeNames, [term]) => Term::list(self.free_names(term, sorts[0])?),
             (Apart(apartness), [names, term]) => {

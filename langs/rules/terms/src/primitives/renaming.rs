@@ -5,6 +5,10 @@
 //! λx. x z    renamed to y    λy. y z
 //! λx. x z    renamed to z    fails, since λz. z z would capture the free z
 //! ```
+//!
+//! A term is first *opened* into its bound names and its other parts: see [`Opened`]. A part may
+//! have *unknowns*, which are placeholders for terms not yet known. The caller's [`Unknowns`] is
+//! told which names those terms must not have free.
 
 use lectern_kit::{Limit, Name};
 
@@ -15,7 +19,7 @@ use crate::term::Term;
 impl Primitives<'_> {
     /// A name like `old` that a binder of `term` can safely be renamed to: the first of `x`, `x'`,
     /// `x''`, ... that is nowhere in `term`, is not among the `siblings` that `term` also binds,
-    /// and does not `clash`.
+    /// and fails the caller's test `clashes`.
     ///
     /// The unknowns in `terms_with_unknowns` are then required not to have the new name free.
     pub fn fresh_variant(
@@ -94,6 +98,8 @@ impl Primitives<'_> {
                     .indices_bound_in(part)
                     .rfind(|index| self.are_same_variable(bound[*index], variable))
             };
+            // Every use must refer to the same binder after the renaming as before, or still to
+            // none.
             for old_use in self.free_variables(&part.term, part.sort, None)?.iter().copied() {
                 let old_binder = binder_index(&old_bound, old_use);
                 let new_use = match old_binder {

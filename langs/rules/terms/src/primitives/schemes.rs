@@ -1,9 +1,9 @@
 //! Replacing and renaming the variables of a type scheme.
 //!
-//! A scheme is a node with two fields: the list of its variables, and its body. Neither the names
-//! nor the order of the variables count, so `∀a b. b → a` equals `∀c d. c → d`. To compare the two,
-//! their variables are paired in the order of first use in the bodies: `b` with `c`, and `a` with
-//! `d`.
+//! A scheme is a polymorphic type. It is a node with two fields: the list of its variables, which
+//! are called *generics*, and its body. Neither the names nor the order of the variables count, so
+//! `∀a b. b → a` equals `∀c d. c → d`. To compare the two, their variables are paired in the order
+//! of first use in the bodies: `b` with `c`, and `a` with `d`.
 
 use lectern_kit::Limit;
 use rustc_hash::FxHashMap;

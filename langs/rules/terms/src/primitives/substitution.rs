@@ -9,8 +9,8 @@
 //! Several names can be replaced at once. Renaming a binder is done in the same pass, by adding
 //! `y'` for `y` to the replacements that apply in the binder's scope.
 //!
-//! A substitution cannot go into an unknown, whose contents are not known yet. There the caller's
-//! [`Unknowns::postpone`] supplies a term that stands for the result.
+//! A substitution cannot go into an *unknown*, a placeholder for a term that is not known yet.
+//! There the caller's [`Unknowns::postpone`] supplies a term that stands for the result.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -43,9 +43,9 @@ impl Primitives<'_> {
         Ok(substitution.replace(&mut Walk::new(&self.fuel), term, sorts[0], &replacements)?)
     }
 
-    /// Gives the binders of an opened term new names, and renames their uses to match. The caller
-    /// must make sure that no new name captures anything. [`Primitives::try_rename_bound`] checks
-    /// that first.
+    /// Gives the binders of an opened term new names, and renames their uses to match. *Opened*
+    /// means taken apart into the bound names and the other parts. The caller must make sure that
+    /// no new name captures anything. [`Primitives::try_rename_bound`] checks that first.
     pub fn rename_bound_unchecked(
         &self,
         term: &Term,
@@ -242,6 +242,7 @@ impl Substitution<'_> {
             new if is_variable_form(new) && grammar.is_name_sort(name_sort) => {
                 with_name(new.fields()[0].clone())
             }
+            // The new term cannot stand here, so the variable stays.
             _ => term.clone(),
         })
     }
@@ -256,8 +257,8 @@ impl Substitution<'_> {
         if grammar.may_admit(sort, term.head()) {
             return true;
         }
-        // A value such as a closure may belong to no sort that has variables. Such a value may
-        // replace a variable of any sort.
+        // A value such as a closure may belong to no sort that has variables, as `t ::= x | ...`
+        // has. Such a value may replace a variable of any sort.
         let has_variables = |sort: SortId| grammar[sort].variable_spaces != 0;
         let could_be_its_sort =
             |candidate| has_variables(candidate) && grammar.may_admit(candidate, term.head());

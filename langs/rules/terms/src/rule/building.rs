@@ -1,13 +1,17 @@
 //! Building: the term that a pattern stands for, once its metavariables have values.
 //!
 //! ```text
-//! pattern   f(x, e1, ..., en)      values   f = g,  x = 0,  e1, ..., en = 1, 2      term   g(0, 1, 2)
+//! pattern   f(x, e1, ..., en)
+//! values    f = g    x = 0    e1, ..., en = 1, 2
+//! term      g(0, 1, 2)
 //! ```
 //!
-//! Sugar, the interpreter and the kernel all build terms, and they agree on structure: nodes,
-//! lists and literals are put together here. They differ in where values come from, and in what an
-//! operation does, so each is a [`Builder`]. Sugar computes almost nothing, the interpreter lets an
-//! operation wait for an unknown, and the kernel computes with parameters.
+//! Terms are built by sugar (a form that abbreviates another term), by the interpreter, and by the
+//! kernel (the checker of derivations). All agree on structure: nodes, lists and literals are put
+//! together here. They differ in where values come from, and in what an operation does, so each is
+//! a [`Builder`]. Sugar computes almost nothing, the interpreter lets an operation wait until
+//! unification has found its operands, and the kernel computes with symbols that stand for any
+//! term.
 
 use lectern_kit::{Span, deep};
 
@@ -50,7 +54,8 @@ pub trait Builder {
         arguments: &[Pattern],
     ) -> Result<Term, Self::Error>;
 
-    /// Joins the pieces of a list that has an ellipsis or a splice. Each piece stands for a list.
+    /// Joins the pieces of a list that has an ellipsis, or a splice (a list among the elements, as
+    /// `Γ` is in `Γ, A`). Each piece stands for a list.
     fn concatenate(&mut self, part: &Pattern, pieces: Terms) -> Result<Term, Self::Error>;
 
     /// The term that the pattern stands for. Its parts are built from left to right.

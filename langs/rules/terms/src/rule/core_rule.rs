@@ -2,7 +2,7 @@
 //! runs.
 //!
 //! An author may leave out the *components*, such as a store `σ`, that a rule only passes along.
-//! Elaboration writes them in:
+//! Elaboration, the last stage of reading a rule file, writes them in:
 //!
 //! ```text
 //! as written                      core rule
@@ -41,7 +41,8 @@ pub struct CoreRule {
 /// become clauses too, and belong to no relation.
 #[derive(Clone)]
 pub struct Clause {
-    /// A pattern for each place of the conclusion.
+    /// A pattern for each *place* of the conclusion: each of its terms that is no component, as `e`
+    /// and `v` are in `⟨e, σ⟩ ⇓ ⟨v, σ'⟩`.
     pub places: Vec<Pattern>,
     /// A pattern for each component on the left of the conclusion.
     pub before: Vec<Pattern>,
@@ -59,8 +60,8 @@ pub struct SearchHints {
     /// The metavariables for which any new name, location or integer will do, if no premise gives a
     /// value.
     pub inventable: Vec<Metavariable>,
-    /// Whether only `fresh` makes an unknown, as in rule files of format 1. The premises then run
-    /// from left to right.
+    /// Whether only `fresh` makes an unknown for unification to solve, as in rule files that start
+    /// with `lectern 1`. The premises then run from left to right.
     pub declares_unknowns: bool,
 }
 

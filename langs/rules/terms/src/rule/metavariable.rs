@@ -37,9 +37,11 @@ pub enum MetavariableKind {
     Length,
     /// `_` in a rule. Each has a name of its own, so that two wildcards need not be equal.
     Wildcard,
-    /// Bound by the meaning of some sugar that a rule uses.
+    /// Bound by the expansion of some sugar (a form that abbreviates another term) that a rule
+    /// uses.
     PrivateToSugar,
-    /// A lone `?` or `_` at the prompt or in a proof. Each has a name of its own.
+    /// A lone `?` or `_` at the prompt or in a proof, which asks for a term to be found. Each has a
+    /// name of its own.
     AnonymousUnknown,
     /// `?a` at the prompt or in a proof. Its name is `a`.
     NamedUnknown,
@@ -65,7 +67,8 @@ impl Metavariable {
         Metavariable { list_depth: self.list_depth.saturating_add(1), ..self }
     }
 
-    /// The reverse of [`Metavariable::whole_list`], or `None` if this metavariable is no whole list.
+    /// The reverse of [`Metavariable::whole_list`], or `None` if this metavariable is no whole
+    /// list.
     pub fn element(self) -> Option<Metavariable> {
         Some(Metavariable { list_depth: self.list_depth.checked_sub(1)?, ..self })
     }

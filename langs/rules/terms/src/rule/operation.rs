@@ -3,6 +3,9 @@
 //! This file only names the operations. `primitives/operations.rs` carries out those that have one
 //! plain result. The `engine` crate carries out those that make something up or that list the ways
 //! to match.
+//!
+//! An *unknown* is a placeholder for a term that unification has yet to find. A *component* is an
+//! environment or a store that rules pass along.
 
 use crate::term::SortId;
 
@@ -55,7 +58,8 @@ pub enum Operation {
     Range,
     /// A list and an index. The index counts from 0, as in a rule's `nth`.
     Nth,
-    /// A list and an index. The index counts from 1, as in a rule's `lj`.
+    /// A list and an index. The index counts from 1, as the `j` does where a rule writes `lj` for
+    /// one of `l1, ..., ln`.
     Element,
     /// Whether a term is an element of a list, or a key of a map.
     Member,
@@ -91,7 +95,7 @@ pub enum Operation {
     NameOf,
     /// The string that a term is printed as.
     StringOf,
-    /// A type. Gives the scheme that quantifies the type's unknowns.
+    /// A type. Gives the scheme, such as `∀α. α → α`, that quantifies the type's unknowns.
     Generalise,
     /// A context and a type. Like `Generalise`, but the unknowns of the context are not quantified.
     GeneraliseIn,
@@ -108,19 +112,22 @@ pub enum Operation {
     /// map. Of several entries for one key, the last counts.
     AsMap,
 
-    // These operations have no notation. Elaboration adds them to core rules.
+    // These operations have no notation. Elaboration adds them, to spell out what a rule leaves
+    // unsaid.
     /// A call, and then the value of each component as the call sees it. Gives the value of the
     /// call.
     Within,
     /// A name or a location, or a list of those, and then a term. Tests that the term does not use
     /// them.
     Apart(Apartness),
-    /// The list of the names of this sort that a formal parameter or a pattern binds.
+    /// The list of the names of this sort that a formal parameter such as `x : T`, or a pattern of
+    /// the language, binds.
     BoundNames(SortId),
     /// Whether no two of the operands share an element, or a key.
     Disjoint,
     /// A list, a start and an end. Gives the index of the first element between the two that is not
-    /// of the sort, or the end if all are. A greedy ellipsis stops there.
+    /// of the sort, or the end if all are. An ellipsis that takes as many elements as it can stops
+    /// there.
     Leading(SortId),
 
     // The remaining operations say how a condition is worked out, or are steps of a search.

@@ -31,7 +31,8 @@ pub struct RelationId(pub usize);
 #[derive(Clone)]
 pub struct Pattern {
     pub form: Rc<Form>,
-    /// What is known of the pattern's sort from the way that the pattern is written.
+    /// What is known of the pattern's sort (its syntactic category, such as `Exp`) from the way
+    /// that the pattern is written.
     pub sort: SortId,
     pub span: Span,
 }
@@ -49,7 +50,7 @@ pub enum Form {
     List(Vec<Pattern>),
     /// In a list, `e1, ..., en`: the pattern is repeated once for each element of some lists.
     Ellipsis(Repeated, Pattern),
-    /// In a list, all the elements of another list.
+    /// In a list, all the elements of another list, as the `Γ` of `Γ, A` is.
     Splice(Pattern),
     /// `E[e]`: an evaluation context, and the term in its hole.
     Plug(Pattern, Pattern),
@@ -78,7 +79,7 @@ pub struct Repeated {
 /// How a node was written. This makes no difference to which terms the node matches.
 #[derive(Clone, Copy)]
 pub enum Syntax {
-    /// In the language's own notation, as `e1 + e2`. The number has a bit for each item of the form
+    /// In the language's own notation, as `e1 + e2`. The number has a bit for each word or field
     /// that was written with no space before it.
     Concrete(u32),
     /// With the constructor's name, as `Add(e1, e2)`.
@@ -86,8 +87,8 @@ pub enum Syntax {
 }
 
 impl Repeated {
-    /// The name by which a metavariable inside the ellipsis is known outside the ellipsis: `eᵢ…` for
-    /// an `eᵢ` that the ellipsis ranges over, and the same name for any other metavariable.
+    /// The name by which a metavariable inside the ellipsis is known outside the ellipsis: `eᵢ…`
+    /// for an `eᵢ` that the ellipsis ranges over, and the same name for any other metavariable.
     pub fn name_outside(&self, name: Metavariable) -> Metavariable {
         if self.over.contains(&name) { name.whole_list() } else { name }
     }
@@ -193,12 +194,15 @@ impl Pattern {
         is_open: &dyn Fn(&Pattern) -> bool,
         can_be_taken_apart: &dyn Fn(&Pattern) -> bool,
     ) -> (&'p Pattern, &'p Pattern) {
-        // The merits of one way, from the most important to the least.
+        // The merits of one way, from the most important to the least. Arrays compare in that
+        // order, and `true` beats `false`.
         let merits = |built: &Pattern, matched: &Pattern| {
             let can_build = !is_open(built);
             let can_match = !matched.is_computed()
                 || !is_open(matched)
                 || (can_build && can_be_taken_apart(matched));
+            // If neither side has all its values, as in `τ = τ1 → τ2`, the structure is built, and
+            // the bare metavariable is matched against it.
             let is_open_structure = !can_build && built.as_variable().is_none();
             [can_match, can_build, built.is_computed(), is_open_structure]
         };

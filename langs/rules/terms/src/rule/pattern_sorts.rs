@@ -1,5 +1,5 @@
-//! The sorts of patterns: what sort an operation gives, and the conversions that make a pattern fit
-//! the sort that is wanted of it.
+//! The sorts (syntactic categories, such as `Exp`) of patterns: what sort an operation gives, and
+//! the conversions that make a pattern fit the sort that is wanted of it.
 //!
 //! A rule may use one notation for maps, lists and sets. The conversions are inserted here, so that
 //! each operation need handle only the plain case:
@@ -48,7 +48,8 @@ impl Pattern {
     }
 
     /// Like [`Pattern::apply`], for an operation that is written as a sign between its operands.
-    /// Unlike `quot`, the sign `/` keeps the fraction if an operand's sort has fractions.
+    /// Unlike the function `quot`, the sign `/` keeps the fraction if an operand's sort has
+    /// fractions.
     pub fn apply_sign(
         grammar: &Grammar,
         operation: Operation,
@@ -104,6 +105,7 @@ impl Pattern {
 
     /// Whether every term that this pattern can build or match is of the sort.
     pub fn is_surely_of(&self, grammar: &Grammar, sort: SortId) -> bool {
+        // A head is the number of an outermost constructor.
         let head = match &*self.form {
             Form::Literal(term) => {
                 return grammar.admits(sort, term) || term.is_identical(&Term::NOTHING);
@@ -113,6 +115,8 @@ impl Pattern {
             Form::Apply(Operation::Element, _) if self.sort == sort => return true,
             _ => return grammar.is_surely_within(self.sort, sort),
         };
+        // A sort may take only some of the terms with a head, as `v ::= 0 | succ v` does of `succ`.
+        // `narrowing` then gives the shapes, here `succ v`, of which the term needs one.
         match grammar.narrowing(sort, head) {
             Some(shapes) => shapes.iter().any(|shape| self.surely_has_shape(grammar, shape)),
             None => grammar.may_admit(sort, head),

@@ -3,6 +3,10 @@
 //! A premise is a *judgment*, such as `Γ ⊢ t : T`, which needs a derivation of its own. Or it is a
 //! *condition*, such as `x:T ∈ Γ` or `n ≠ 0`, which is simply worked out. Either kind can be
 //! repeated by an ellipsis, as in `e1 ⇓ v1 ... en ⇓ vn`.
+//!
+//! A *component* is an environment or a store that rules pass along. An author may leave it out,
+//! and *elaboration* then writes it in, with all else that the rule leaves unsaid. The result is a
+//! *core rule*.
 
 use std::rc::Rc;
 
@@ -31,7 +35,7 @@ pub struct Premise {
 pub enum Position {
     /// The premise is written above the line.
     Above,
-    /// The premise is a side condition, which runs as soon as it can.
+    /// The premise is a side condition, written beside the line. It runs as soon as it can.
     Aside,
     /// The premise is a side condition that the conclusion implies. For example, the conclusion
     /// `Γ, x:T ⊢ ...` implies that `x:T` is in the given context.
@@ -63,7 +67,8 @@ pub enum PremiseKind {
     },
     /// `a ≠ b`
     Differ(Pattern, Pattern),
-    /// The first pattern's term does not match the second pattern, which has wildcards.
+    /// `v ≠ (cons _ _)`: the first pattern's term does not match the second pattern, which has
+    /// wildcards.
     Unlike(Pattern, Pattern),
     /// A boolean expression, such as `n < 10`, is true.
     Holds(Pattern),
@@ -77,7 +82,8 @@ pub enum PremiseKind {
         value: Pattern,
         map: Pattern,
     },
-    /// `fresh x`: a new name or location. For any other sort, a new unknown.
+    /// `fresh x`: a new name or location. For any other sort, a new *unknown*: a placeholder that
+    /// unification may solve.
     Fresh(Pattern),
     /// A new unknown, even if the sort is a sort of names or locations.
     Unknown(Pattern),
@@ -101,7 +107,8 @@ pub enum PremiseKind {
 #[derive(Clone, Default, PartialEq)]
 pub struct Threading {
     pub chains: Vec<ComponentChain>,
-    /// The metavariables that have another value in each turn, but whose values form no list.
+    /// The metavariables that have another value in each turn, but whose values form no list, such
+    /// as the store between two turns.
     pub locals: Vec<Metavariable>,
 }
 

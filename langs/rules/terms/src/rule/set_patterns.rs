@@ -24,8 +24,8 @@ pub enum SetParts {
 
 impl Pattern {
     /// For the right side of `∈`: the map `ρ` in place of `dom ρ`. The test `x ∈ ρ` means the same
-    /// as `x ∈ dom ρ`, and needs no list of the keys. Any other pattern is returned unchanged, but
-    /// for a cast.
+    /// as `x ∈ dom ρ`, and needs no list of the keys. A cast (a test of sort) is dropped, and any
+    /// other pattern is returned unchanged.
     pub fn keys_as_map(&self) -> Pattern {
         match &*self.form {
             Form::Apply(Operation::Domain, operands) => operands[0].clone(),
@@ -39,8 +39,8 @@ impl Pattern {
         self.with_form(Form::Literal(Term::NOTHING))
     }
 
-    /// The parts of a set pattern: its single elements, and a splice for each set that it takes in
-    /// whole. `Γ ∪ {A}` has the same parts as `Γ, A`.
+    /// The parts of a set pattern: its single elements, and a splice (a part that stands for many
+    /// elements) for each set that it takes in whole. `Γ ∪ {A}` has the same parts as `Γ, A`.
     pub fn parts_of_set(&self) -> Vec<Pattern> {
         match &*self.form {
             Form::Apply(Operation::AsSet | Operation::Union | Operation::Cast(_), operands) => {
@@ -109,6 +109,7 @@ impl Pattern {
             conditions.push(build.partition(remaining, [&first, &later]));
             return conditions;
         }
+        // The sets may overlap: choose the elements that are in both, and then split the rest.
         let shared = new_variable();
         let unshared = new_variable();
         let only_in_first = new_variable();

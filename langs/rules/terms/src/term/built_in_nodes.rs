@@ -1,4 +1,5 @@
-//! How type schemes and printing templates are encoded as ordinary nodes.
+//! How two special things are encoded as ordinary nodes: a *type scheme*, which is a polymorphic
+//! type, and a *template*, which is text with terms in it, for a message or a figure.
 //!
 //! Neither is a variant of [`Term`], so code that goes through terms needs no special case for
 //! them.
@@ -33,7 +34,8 @@ impl Term {
     }
 
     /// A variable for a scheme that is built outside any search. Its number is negative, so that it
-    /// differs from every variable that was made by generalising an unknown.
+    /// differs from every variable that was made by generalising an unknown (a type that inference
+    /// left open).
     pub fn type_variable(number: usize) -> Term {
         Term::generic(-1 - number as i64, SortId::ANY)
     }

@@ -33,7 +33,9 @@ impl Term {
     }
 }
 
-/// The walk goes through `a`. The context of each visit is the address of the matching part of `b`.
+/// Compares part by part, unless the stored hashes (fingerprints) or heights already differ. The
+/// walk remembers the answer for a shared part of `a`, under the address of the matching part of
+/// `b`.
 fn are_equal(walk: &mut Walk<bool, usize>, a: &Term, b: &Term) -> Result<bool, Limit> {
     if a.is_identical(b) {
         return Ok(true);

@@ -80,12 +80,14 @@ impl ConstructorId {
     pub const GENERIC: ConstructorId = ConstructorId(4);
     /// The hole of an evaluation context.
     pub const HOLE: ConstructorId = ConstructorId(5);
-    /// Fills a place that has nothing to hold, such as the entry of `X` in `Γ, X`.
+    /// Fills a place that has nothing to hold, such as the value for the key `X` in the context
+    /// `Γ, X`.
     pub const NOTHING: ConstructorId = ConstructorId(6);
     /// An evaluation context, seen from its hole outward. Its fields are the context around a node,
     /// that node, and the index of the node's field that is the hole.
     pub const ZIPPER: ConstructorId = ConstructorId(7);
-    /// In a term that describes a `Shape`: any term of a sort. Its field is the number of the sort.
+    /// In a term that describes a `Shape` (a set of terms, such as `succ _`): any term of a sort.
+    /// Its field is the number of the sort.
     pub const WILDCARD: ConstructorId = ConstructorId(8);
     /// In a list that describes a `Shape`: any number of elements. Its field describes each
     /// element.

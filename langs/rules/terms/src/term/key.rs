@@ -11,8 +11,8 @@ use super::ids::ConstructorId;
 /// A leaf of a term, in the form in which a map stores it as a key.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Key {
-    /// A name and its *key space*. The key space is 0 unless one map has names of several sorts as
-    /// keys. It keeps a variable apart from a type variable that is spelled the same.
+    /// A name and its *key space*. The key space keeps a variable apart from a type variable that
+    /// is spelled the same. It is 0 unless one map has names of several sorts as keys.
     Name(Name, u8),
     Integer(i64),
     /// A number that is not an `Integer`. Its digits are interned as a `Name`.
@@ -32,8 +32,8 @@ impl Key {
     }
 
     /// What keys are sorted by. Integers, locations and constants have no text, so they come first,
-    /// in numerical order. The other keys are in the order of their text, and the number breaks
-    /// ties.
+    /// in numerical order. The other keys are in the order of their text, and the number tells a
+    /// name, a string and a decimal with the same text apart.
     pub(super) fn order(self) -> (&'static str, i64) {
         match self {
             Key::Name(name, space) => (name.as_str(), space.into()),

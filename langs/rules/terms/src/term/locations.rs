@@ -89,7 +89,7 @@ impl<V: Clone> Locations<V> {
     pub fn entries_before(&self, end: u64) -> Vec<(u64, &V)> {
         let mut entries = Vec::new();
         if let Some(root) = &self.root {
-            Block::gather(root, None, self.root_extent(), end, &mut entries);
+            Block::gather(root, None, self.root_range(), end, &mut entries);
         }
         entries
     }
@@ -101,8 +101,8 @@ impl<V: Clone> Locations<V> {
         visit: &mut dyn FnMut(u64, &'a V),
     ) {
         let Some(root) = &self.root else { return };
-        let mut pending = vec![(root, self.root_extent())];
-        while let Some((block, extent)) = pending.pop() {
+        let mut pending = vec![(root, self.root_range())];
+        while let Some((block, range)) = pending.pop() {
             if should_skip(Rc::as_ptr(block).addr()) {
                 continue;
             }
@@ -110,13 +110,13 @@ impl<V: Clone> Locations<V> {
                 Block::Leaf(values) => {
                     for (slot, value) in values.iter().enumerate() {
                         let Some(value) = value else { continue };
-                        visit(extent.start_of(slot), value);
+                        visit(range.start_of(slot), value);
                     }
                 }
                 Block::Inner(children) => {
                     for (slot, child) in children.iter().enumerate() {
                         let Some(child) = child else { continue };
-                        pending.push((child, extent.of_child(slot)));
+                        pending.push((child, range.of_child(slot)));
                     }
                 }
             }
@@ -135,14 +135,14 @@ impl<V: Clone> Locations<V> {
         let earlier_root =
             if earlier.root_shift == self.root_shift { earlier.root.as_ref() } else { None };
         let mut entries = Vec::new();
-        Block::gather(root, earlier_root, self.root_extent(), u64::MAX, &mut entries);
+        Block::gather(root, earlier_root, self.root_range(), u64::MAX, &mut entries);
         entries.retain(|(location, value)| {
             !earlier.get(*location).is_some_and(|old_value| are_same(value, old_value))
         });
         entries.into_iter().map(|(location, _)| location).collect()
     }
 
-    fn root_extent(&self) -> BlockRange {
+    fn root_range(&self) -> BlockRange {
         BlockRange { first: 0, shift: self.root_shift }
     }
 
@@ -179,26 +179,26 @@ impl<V> Block<V> {
     }
 
     /// Appends to `entries` the entries under `block` whose locations are below `end`. `earlier` is
-    /// the block with the same extent in another version of the tree. What the two share is left
+    /// the block with the same range in another version of the tree. What the two share is left
     /// out.
     fn gather<'a>(
         block: &'a Rc<Self>,
         earlier: Option<&Rc<Self>>,
-        extent: BlockRange,
+        range: BlockRange,
         end: u64,
         entries: &mut Vec<(u64, &'a V)>,
     ) {
         if earlier.is_some_and(|earlier| Rc::ptr_eq(block, earlier)) {
             return;
         }
-        for slot in (0..WIDTH).take_while(|slot| extent.start_of(*slot) < end) {
+        for slot in (0..WIDTH).take_while(|slot| range.start_of(*slot) < end) {
             if let Block::Leaf(values) = &**block {
                 if let Some(value) = &values[slot] {
-                    entries.push((extent.start_of(slot), value));
+                    entries.push((range.start_of(slot), value));
                 }
             } else if let Some(child) = block.child(slot) {
                 let earlier_child = earlier.and_then(|earlier| earlier.child(slot));
-                Block::gather(child, earlier_child, extent.of_child(slot), end, entries);
+                Block::gather(child, earlier_child, range.of_child(slot), end, entries);
             }
         }
     }

@@ -1,4 +1,7 @@
 //! Using terms as the keys of a [`Map`]: the conversions between a [`Term`] and a [`Key`].
+//!
+//! A name becomes a key together with a *key space*: a small number that keeps a variable apart
+//! from a type variable with the same spelling. `Grammar::key_space` gives the number for a sort.
 
 use lectern_kit::{Decimal, Name, Span};
 
@@ -11,8 +14,8 @@ impl Term {
         Map::from_iter(bindings.into_iter().map(|(name, term)| (Key::Name(name, 0), term))).into()
     }
 
-    /// The term as a key. `space` matters only to a name: see [`Key::Name`]. Returns `None` for a
-    /// node, a map or an unknown, which cannot be keys.
+    /// The term as a key. `space` is the key space, and matters only to a name. Returns `None` for
+    /// a node, a map or an unknown, which cannot be keys.
     #[inline(always)]
     pub fn as_key(&self, space: u8) -> Option<Key> {
         Some(match self {

@@ -1,4 +1,5 @@
-//! The substitution that a search builds up: what each unknown has turned out to be.
+//! The substitution that a search builds up: what each *unknown* has turned out to be. An unknown,
+//! written `?1`, is a placeholder for a term that unification has yet to find.
 //!
 //! Solving an unknown changes no term. The answer is only recorded here, and may itself contain
 //! unknowns that are solved later:

@@ -21,7 +21,9 @@ pub struct Summary {
     pub contents: u32,
 }
 
+/// The term contains a placeholder for a term that is not known.
 pub const HAS_UNKNOWN: u32 = 1 << 31;
+/// The term contains the hole `□` of an evaluation context.
 pub const HAS_HOLE: u32 = 1 << 30;
 /// The term contains a location, or a map, whose keys and values may be locations.
 pub const MAY_HOLD_LOCATIONS: u32 = 1 << 29;

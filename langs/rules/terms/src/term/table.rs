@@ -2,7 +2,8 @@
 //!
 //! [`Table::with`] returns a new table and leaves the old table valid, and the two share most of
 //! their memory. A table also keeps running totals over its entries, so that its hash, and whether
-//! it contains unknowns, are known without going through the entries.
+//! it contains unknowns, are known without going through the entries. Locations (the addresses of a
+//! store) are kept in a radix tree, and all other keys in an [`Env`].
 //!
 //! The values are always terms. The table is generic only because `Term` is defined in terms of it.
 
@@ -215,8 +216,9 @@ impl<V: TableValue> Table<V> {
     }
 
     /// The entries that an extension of this table is to be built on. A closure's environment is
-    /// extended at every call, so a large table that is extended often is worth converting, once,
-    /// to a form that is quicker to extend.
+    /// extended at every call, so a large table that is extended often is worth *settling*, once.
+    /// An `Env` has a short list of its newest entries, and settling moves that list into the hash
+    /// map, so that an extension need not copy the list.
     #[inline(always)]
     fn entries_to_extend(&self) -> &Env<V, Key> {
         const OFTEN: u8 = 3;

@@ -34,7 +34,8 @@ pub enum Term {
     Constant(ConstructorId),
     /// An address in a store.
     Location(u64),
-    /// A placeholder for a term that a search has yet to find, or a parameter.
+    /// A placeholder for a term that a search has yet to find. Or a *parameter*, which stands for
+    /// any term of its sort, as the `n` in "for all `n`" does.
     Unknown(Unknown),
     /// Any number that is not an `Integer`: a fraction, or a whole number too large for 64 bits.
     Decimal(Rc<Decimal>),
@@ -67,7 +68,7 @@ pub struct Node {
 impl Term {
     /// The hole `□` of an evaluation context.
     pub const HOLE: Term = Term::Constant(ConstructorId::HOLE);
-    /// The filler for a place that has nothing to hold.
+    /// A filler where a term is needed and there is none, as for the value of `X` in `Γ, X`.
     pub const NOTHING: Term = Term::Constant(ConstructorId::NOTHING);
 
     /// An `Integer` if the number fits in one, and otherwise a `Decimal`.
@@ -242,7 +243,8 @@ impl Term {
     }
 }
 
-/// Questions about a whole term that its [`Summary`] answers in constant time.
+/// Questions about a whole term that take constant time. A node works out the answers, its
+/// [`Summary`], when it is built.
 impl Term {
     /// How deeply nodes are nested in the term. A leaf or a map has height 0.
     #[inline]

@@ -13,10 +13,10 @@
 //! visits.
 //!
 //! [`Term::parts`] and [`Term::map_parts`] go one level down, into nodes and maps alike.
-//! [`Term::each_subterm`] and [`Term::replacing`] are complete walks for the two commonest needs.
+//! [`Term::each_subterm`] and [`Term::replacing`] are complete walks for two common needs.
 //!
-//! Not every recursion over terms uses a [`Walk`]. Code that follows a shape or a pattern, that goes
-//! down a single path, or that must see every occurrence of a part, recurses by itself.
+//! This is not the only way through a term. Code that follows a rule's pattern, that goes down a
+//! single path, or that must see every occurrence of a shared part, recurses without a [`Walk`].
 
 use std::hash::Hash;
 
@@ -27,7 +27,8 @@ use super::fuel::Fuel;
 use super::tree::{Map, Term, Terms};
 
 /// The bookkeeping of one recursion over a term. `T` is the result of visiting a part. `C` is the
-/// context of a visit: whatever the result depends on besides the part itself.
+/// context of a visit: whatever the result depends on besides the part itself, such as the term
+/// that the part is being compared with.
 pub struct Walk<'f, T, C = ()> {
     fuel: &'f Fuel,
     visits: usize,
@@ -132,7 +133,8 @@ impl Term {
     }
 
     /// Calls `visit` on this term and on every term inside it, parents first. A term that fails
-    /// `is_wanted` is skipped with all its parts. A part that is shared may be visited only once.
+    /// `is_wanted` is skipped with all its parts. A part that occurs several times is visited at
+    /// least once, but perhaps not every time.
     pub fn each_subterm(
         &self,
         fuel: &Fuel,
@@ -191,6 +193,7 @@ impl Term {
         if let Some(name) = leaf.as_name() {
             return self.mentions(fuel, name);
         }
+        // The 0 is a key space, which makes no difference to a location.
         let mut is_found = false;
         self.each_subterm(fuel, &Term::may_hold_locations, &mut |part| {
             is_found |= part.is_identical(leaf)
