@@ -27,7 +27,8 @@ pub struct Surroundings {
     /// The words of the judgment or call that stand before and after the outermost term. They are
     /// `None` for a subterm that its form encloses on both sides.
     pub between: [Option<&'static str>; 2],
-    /// The term fills a whole place of a judgment, or is a whole element of a list.
+    /// The term is no field of a form: it stands by itself in a judgment, or is an element of a
+    /// list.
     pub is_whole: bool,
 }
 
@@ -117,11 +118,12 @@ impl Surroundings {
         let forms = sorts.into_iter().flat_map(|sort| grammar.productions_in(sort));
         let brackets =
             forms.filter(|form| matches!(form.meaning, Meaning::Brackets)).find(holds_term)?;
+        // The items are an opening bracket, a field and a closing bracket.
         brackets.items[0].word().zip(brackets.items[2].word())
     }
 
-    /// Whether the follower would be read as more of the form's last field, either as an operator or
-    /// as a separator. Examples are `(λx. x) + 1` and `a ⇒ (case u of c ⇒ y) | b ⇒ z`.
+    /// Whether the follower would be read as more of the form's last field, either as an operator
+    /// or as a separator. Examples are `(λx. x) + 1` and `a ⇒ (case u of c ⇒ y) | b ⇒ z`.
     fn follower_joins_last_field(self, grammar: &Grammar, fixity: Fixity) -> bool {
         let form = fixity.form;
         let last = form.items.len() - 1;
@@ -132,6 +134,7 @@ impl Surroundings {
         };
         let Some(field) = form.items[last].field() else { return false };
         let field_sort = &grammar[field.sort];
+        // The field is repeated, or its sort is a list without brackets. `word` may continue it.
         let repetition = match field.list {
             None if field_sort.list_style.brackets.is_none() => {
                 field_sort.list.and_then(|element| element.list)
@@ -141,6 +144,8 @@ impl Surroundings {
         if repetition.is_some_and(|repetition| repetition.separator == word) {
             return true;
         }
+        // In a repeated group such as `(p "->" e)*`, the follower meets the last field of the
+        // group.
         let joins_group =
             |group: &Production| self.follower_joins_last_field(grammar, group.fixity());
         if field_sort.is_group && grammar.productions_in(field.sort).any(joins_group) {
@@ -154,7 +159,8 @@ impl Surroundings {
         last > 0 && grammar.included_in(field.sort).into_iter().any(has_operator)
     }
 
-    /// Whether the follower would turn the form into a longer form, as `else` does to `if b then c`.
+    /// Whether the follower would turn the form into a longer form, as `else` does to
+    /// `if b then c`.
     fn follower_lengthens(self, grammar: &Grammar, form: &Production) -> bool {
         let Follower::Word(word) = self.follower else { return false };
         grammar.continuations(form).any(|continuation| continuation == word)

@@ -43,6 +43,7 @@ impl<'g> Printer<'g> {
         } else if elements.is_empty() && around.is_whole {
             self.write_word("ε");
         } else if elements.len() > 1 && around.is_beside(separator) {
+            // The judgment has the list's separator next to the list, as in `⟨(A, B), σ⟩`.
             self.write_in_brackets(("(", ")"), elements, separator, element_sort);
         } else {
             let around = Surroundings { sort: element_sort, level: 0, ..around };
@@ -93,8 +94,8 @@ impl<'g> Printer<'g> {
         true
     }
 
-    /// Prints the entries of a map. The words "the initial basis" stand for any entries that the
-    /// map shares with `basis`.
+    /// Prints the entries of a map. `basis` is what the map held at the start. The words "the
+    /// initial basis" stand for any entries that the two still share.
     pub(super) fn write_map(&mut self, map: &Map, basis: Option<&Map>, around: Surroundings) {
         let mut entries = map.sorted();
         if let Some(basis) = basis {
@@ -141,6 +142,7 @@ impl<'g> Printer<'g> {
 
     /// How the rules write an entry like this in a context of the sort `map`, if they write any.
     fn assumption_for(&self, map: SortId, key: Key, value: &Term) -> Option<&'g Assumption> {
+        // The key space tells sorts of names apart, as `x` from `X` in System F.
         let key_space = if let Key::Name(_, space) = key { space } else { 0 };
         let mut candidates = self.spacing.assumptions.iter().filter(|assumption| {
             assumption.map == map

@@ -5,6 +5,9 @@
 //! concrete   (1 + 2) * 3            the form's words and fields in order, bracketed where needed
 //! abstract   Mul(Add(1, 2), 3)
 //! ```
+//!
+//! Each method is told what is `around` the term in the text, which decides whether the term needs
+//! brackets.
 
 use lectern_kit::{Name, Role};
 use lectern_terms::grammar::{Fixity, Item, Symbol};
@@ -42,9 +45,11 @@ impl<'g> Printer<'g> {
         {
             self.write_dotted_chain(id, items, term);
         } else if form.items.is_empty() && around.is_left_operand {
+            // An empty form is spelled out where an operator would otherwise lack its operand.
             self.output.token(Role::Plain, "ε");
         } else if form.wrapped_sort().is_some() && fields.iter().any(Term::is_negative) {
-            // The `-3` inside `n {Num}` needs the brackets that it would need if it stood here bare.
+            // The `-3` inside `n {Num}` needs the brackets that it would need if it stood here
+            // bare.
             self.write(&fields[0], around);
         } else if around.needs_brackets(grammar, self.fixity(id, fields), term) {
             let (open, close) = around.declared_brackets(grammar, term).unwrap_or(("(", ")"));
@@ -79,6 +84,8 @@ impl<'g> Printer<'g> {
                 Symbol::Word(word) => self.write_word(word),
                 Symbol::Field(field) if let Some(term) = fields.next() => {
                     let mut around = around.of_field(fixity, index, field.sort);
+                    // Where a minus would read as part of another form, a negative term is
+                    // bracketed, as an argument is.
                     around.is_argument |= self.spacing.has_rival_minus(id, index);
                     // `-3` would read back as a number, so the negation of 3 is `- 3`.
                     if index > 0
@@ -90,6 +97,7 @@ impl<'g> Printer<'g> {
                     }
                     match field.list {
                         Some(repetition) => {
+                            // `resolve` replaces an unknown that a search has solved by its value.
                             let list = self.solution.resolve(term).clone();
                             self.write_elements(list.elements(), repetition.separator, around)
                         }
@@ -98,6 +106,7 @@ impl<'g> Printer<'g> {
                 }
                 Symbol::Field(_) => {}
             }
+            // Every token uses up room, so the item printed nothing if the room is the same.
             previous_was_empty = self.output.room == room_before;
         }
     }

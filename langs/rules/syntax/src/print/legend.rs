@@ -15,7 +15,8 @@ use rustc_hash::FxHashMap;
 #[derive(Default)]
 pub struct Legend {
     /// The text is a proof that will be read back. Each name must then be a metavariable, and a
-    /// letter with no subscript is kept for a component's first value.
+    /// letter with no subscript is kept for the first value of a *component*: an environment or a
+    /// store.
     pub(super) is_for_proofs: bool,
     entries: Vec<LegendEntry>,
     /// The indices of the entries, under the sort and the hash of their maps.
@@ -82,7 +83,8 @@ pub fn subscript(n: usize) -> String {
     n.to_string().bytes().filter_map(digit).collect()
 }
 
-/// The number that the digits of a name spell, as in `ρ12` or `ρ₁₂`. It is 0 if there are no digits.
+/// The number that the digits of a name spell, as in `ρ12` or `ρ₁₂`. It is 0 if there are no
+/// digits.
 fn number_in(name: &str) -> usize {
     let subscript_digit = |c: char| (c as u32).checked_sub('₀' as u32).filter(|digit| *digit < 10);
     let digits = name.chars().filter_map(|c| c.to_digit(10).or(subscript_digit(c)));

@@ -1,7 +1,8 @@
 //! The text of one term, as the printer adds tokens to it.
 //!
 //! The output puts a space between two tokens where the printer asks for a space, or where the
-//! tokens would otherwise read back as one. It also highlights the redex, and cuts long text short.
+//! tokens would otherwise read back as one. It also highlights the *redex*, the subterm that a step
+//! rewrites, and cuts long text short.
 
 use lectern_kit::{Role, Text};
 
@@ -49,7 +50,8 @@ impl<'g> Output<'g> {
         }
     }
 
-    /// Adds the pending gap, and then a token. An empty token changes nothing.
+    /// Adds the pending gap, and then a token, whose `role` sets its colour. An empty token changes
+    /// nothing.
     pub fn token(&mut self, role: Role, text: &str) {
         let Some(first_character) = text.chars().next() else { return };
         if self.is_cut {

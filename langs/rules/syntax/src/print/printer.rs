@@ -1,7 +1,8 @@
 //! The printer of terms: its settings, and the methods by which a term is turned into text.
 //!
-//! One printer serves a whole figure or message, so that an unknown or a map has the same name
-//! wherever it occurs there. The methods that walk a term start at `write`, in `terms.rs`.
+//! One printer serves a whole figure or message, so that a map, or an *unknown* (a term that a
+//! search has yet to find), has the same name wherever it occurs there. The methods that walk a
+//! term start at `write`, in `terms.rs`.
 
 use lectern_kit::Text;
 use lectern_terms::grammar::Grammar;
@@ -19,7 +20,8 @@ const LONGEST_ECHO: usize = 16 << 20;
 
 pub struct Printer<'g> {
     pub grammar: &'g Grammar,
-    /// If there is a legend, maps are printed as short names, such as `ρ₁`, that the legend explains.
+    /// If there is a legend, maps are printed as short names, such as `ρ₁`, that the legend
+    /// explains.
     pub legend: Option<Legend>,
     /// In spite of a legend, a map is written out if it is no larger than this many simple entries.
     pub inline_entries: Option<usize>,
@@ -27,7 +29,8 @@ pub struct Printer<'g> {
     pub redex: Option<Term>,
     /// The values of the unknowns that have been solved. Such an unknown is printed as its value.
     pub solution: Solution,
-    /// The terms to print in place of some parameters.
+    /// The terms to print in place of some *parameters*: unknowns that are never solved, and stand
+    /// for any term, as `n` does in "for all `n`".
     pub parameters: FxHashMap<Unknown, Term>,
     /// Whether each unknown other than a parameter is printed as `?`, as in an unfinished proof.
     pub has_holes: bool,
@@ -112,8 +115,8 @@ impl<'g> Printer<'g> {
         if text.is_empty() { Text::plain("ε") } else { text }
     }
 
-    /// Prints a term so that it can stand beside any operator. It gets brackets unless it is closed
-    /// at both ends.
+    /// Prints a term so that it can stand beside any operator. It gets brackets if it starts or
+    /// ends with an operand, as `a + b` and `λx. e` do.
     pub fn operand(&mut self, sort: SortId, term: &Term) -> Text {
         self.reserve_names_beside_unknowns(term);
         self.write_operand(sort, term);
@@ -130,7 +133,7 @@ impl<'g> Printer<'g> {
         self.term_in(TermNotation::Echo, term)
     }
 
-    /// Writes out a map. The entries that it shares with the `basis`, if given, are left out.
+    /// Writes out a map, without the entries that it shares with `basis`, its value at the start.
     pub fn entries(&mut self, sort: SortId, map: &Map, basis: Option<&Map>) -> Text {
         self.write_map(map, basis, Surroundings::alone(sort));
         self.take_output()

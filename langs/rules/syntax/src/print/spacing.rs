@@ -1,8 +1,8 @@
 //! Decides where printed terms have spaces.
 //!
 //! The printer imitates the language's author. If the rules write `λx:T. t`, terms are printed with
-//! the same spaces. A form that no rule shows gets the usual spacing: a space between any two items,
-//! except before punctuation, inside brackets and after a prefix sign.
+//! the same spaces. A form that no rule shows gets the usual spacing: a space between any two
+//! items, except before punctuation, inside brackets and after a prefix sign.
 
 use lectern_kit::syntax::Lexicon;
 use lectern_terms::grammar::{Grammar, Item, Production};
@@ -30,7 +30,8 @@ pub struct Spacing {
 pub struct Assumption {
     /// The sort of the context.
     pub map: SortId,
-    /// Which sort of names the key has, if the context has keys of several sorts.
+    /// A number for the sort of the key, if the context has keys of several sorts, as `x` and `X`
+    /// are in System F.
     pub key_space: u8,
     /// What stands between the key and the value. It is empty if there is no value, as in `Γ, X`.
     pub sign: &'static str,
@@ -59,10 +60,12 @@ impl Spacing {
         let item = &form.items[index];
         let previous_word = form.items[index - 1].word();
         let is_sign = |word: &str| !word.starts_with(|c: char| c.is_ascii_alphanumeric());
+        // The grammar itself has no space here, as in `e"."l`.
         if item.glued {
             return Gap::None;
         }
-        // A rule about an empty list, such as `(||)`, says nothing about the spacing of longer lists.
+        // A rule about an empty list, such as `(||)`, says nothing about the spacing of longer
+        // lists.
         let is_list = item.field().is_some_and(|field| field.list.is_some());
         if is_list && previous_word.is_some_and(|word| word.chars().count() > 1) {
             return Gap::Space;

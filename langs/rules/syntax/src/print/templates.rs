@@ -15,7 +15,8 @@ use lectern_terms::term::{ConstructorId, SortId, Term};
 use super::brackets::Surroundings;
 use super::printer::Printer;
 
-/// A template's *looseness* is 0 if the template is closed at both ends, or else one of these two.
+/// A template's *looseness* is 0 if it is closed at both ends, as `size(t)` is, or else one of
+/// these two.
 const OPEN_AT_ONE_END: i64 = 1;
 const INFIX: i64 = 2;
 
@@ -49,6 +50,7 @@ impl Printer<'_> {
             match (piece, piece.fields()) {
                 (Term::String(text), _) => self.output.token(Role::Notation, text),
                 (Term::Name(name), _) => self.output.token(Role::Meta, name.name().as_str()),
+                // A term, paired with the number of its sort.
                 (_, [Term::Integer(sort), term]) => {
                     let sort = SortId(*sort as u32);
                     let between = [index.checked_sub(1).and_then(text_at), text_at(index + 1)];
@@ -87,10 +89,12 @@ impl Printer<'_> {
                 let sort = &self.grammar[sort];
                 let has_no_brackets = sort.list.is_some() && sort.list_style.brackets.is_none();
                 let elements = term.fields();
+                // Such a list is closed only if it is empty, or one leaf.
                 has_no_brackets
                     && (elements.len() > 1 || elements.iter().any(|element| element.height() > 0))
             }
             Some(ConstructorId::TEMPLATE) => {
+                // A template's first field is its looseness.
                 matches!(term.fields()[0], Term::Integer(inner) if inner >= outer.max(OPEN_AT_ONE_END))
             }
             Some(id) => match &self.grammar[id].items[..] {

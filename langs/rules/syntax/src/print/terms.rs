@@ -1,5 +1,8 @@
 //! The printer's walk over a term. This file prints literals, unknowns and the built-in
 //! constructors, and hands lists, maps and the language's own forms on to the neighbouring files.
+//!
+//! An *unknown* is a term that a search has yet to find. A *parameter* is an unknown that is never
+//! solved, and stands for any term. A *legend* gives maps short names, such as `ρ₁`.
 
 use lectern_kit::{Role, Shared, deep, interrupt};
 use lectern_terms::grammar::SpecialRole;
@@ -16,10 +19,12 @@ impl Printer<'_> {
         if self.output.is_cut {
             return;
         }
+        // A chain of left operands prints nothing on the way down, so depth needs its own limit.
         if self.depth > self.most_bytes || interrupt::check().is_err() {
             return self.output.token(Role::Faint, "…");
         }
         let term = &self.solution.resolve(term).clone();
+        // The redex, the subterm that a step rewrites, is highlighted only once.
         let is_redex = self
             .redex
             .take_if(|redex| redex.is_identical(term) && redex.span() == term.span())
@@ -97,7 +102,8 @@ impl Printer<'_> {
         let is_list = unknown.sort() == SortId::LIST && expected.list.is_some();
         let sort = if is_list { around.sort } else { unknown.sort() };
         let (role, name) = self.unknowns.name(grammar, &self.solution, number, sort);
-        // Where a variable may stand, a bare letter would read back as that variable.
+        // Where a variable may stand (`variable_spaces` is not 0), a bare letter would read back as
+        // that variable.
         let looks_like_variable = self.notation == TermNotation::Concrete
             && expected.variable_spaces != 0
             && is_sorted
@@ -110,6 +116,7 @@ impl Printer<'_> {
     fn write_map_or_its_name(&mut self, map: &Shared<Map>, around: Surroundings) {
         const INLINE_ENTRIES_OF_PLAIN_MAP: usize = 2;
         let grammar = self.grammar;
+        // An environment or a store is named even if it is short, unless `inline_entries` is set.
         let is_component = grammar[around.sort].component.is_some();
         let is_short = match self.inline_entries {
             Some(entries) => self.is_short(map, entries),
@@ -169,7 +176,8 @@ impl Printer<'_> {
         self.without_legend(|printer| printer.write(body, anywhere));
     }
 
-    /// Inside a scheme, maps are written out. A name would take a map out of the quantifier's scope.
+    /// Inside a scheme, maps are written out. A name would take a map out of the quantifier's
+    /// scope.
     fn without_legend(&mut self, write: impl FnOnce(&mut Self)) {
         let legend = self.legend.take();
         write(self);

@@ -1,8 +1,9 @@
 //! Chooses the names under which unknowns, and the variables of type schemes, are printed.
 //!
-//! An unknown has only a number. It gets a name when it is first printed, and keeps that name. An
-//! unknown term is named `a`, `b`, ..., as ML names type variables. An unknown literal or list is
-//! named after the metavariable of its sort: `?n`, `?n₁`, ...
+//! An *unknown* is a term that a search has yet to find, and has only a number. It gets a name when
+//! it is first printed, and keeps that name. An unknown term is named `a`, `b`, ..., as ML names
+//! type variables. An unknown literal or list is named after the metavariable of its sort: `?n`,
+//! `?n₁`, ...
 
 use lectern_kit::{Name, Role, type_variable_name};
 use lectern_terms::grammar::{Grammar, SpecialRole};
@@ -15,11 +16,12 @@ const LETTERS_IN_ALPHABET: usize = 26;
 
 #[derive(Default)]
 pub struct UnknownNames {
-    /// Terms whose names no unknown may get. The terms are searched for names only when necessary.
+    /// The terms in the same figure or message. No unknown may get a name that occurs in them. They
+    /// are searched for names only when necessary.
     pub terms_in_sight: Vec<Term>,
     /// The names that have been found in the terms in sight.
     reserved: FxHashSet<Name>,
-    /// The name of each unknown that has been printed, and the role in which the name is shown.
+    /// The name of each unknown that has been printed, and the role that sets its colour.
     names_by_number: FxHashMap<i64, (Role, String)>,
     /// The position of the next name to try in the sequence `a`, `b`, ...
     next_letter: usize,
@@ -63,10 +65,12 @@ impl UnknownNames {
         self.names_by_number.insert(number, (Role::Meta, format!("?{metavariable}{suffix}")));
     }
 
-    /// The next of `a`, `b`, ... that could not be mistaken for a keyword or for a name in sight. If
-    /// the sort has a form that `prints unknowns`, such as `"'"a`, the name gets that form's mark.
+    /// The next of `a`, `b`, ... that could not be mistaken for a keyword or for a name in sight.
+    /// If the sort has a form that `prints unknowns`, such as `"'"a`, the name gets that form's
+    /// mark.
     fn next_free_letter(&mut self, grammar: &Grammar, solution: &Solution, sort: SortId) -> String {
-        // If types contain no names, nothing can clash, and ML's `λa. a : a → a` is fine.
+        // If types contain no names (`inner_spaces` is 0), a type's letter cannot be taken for a
+        // name, and ML's `λa. a : a → a` is fine.
         let may_clash = grammar[sort].inner_spaces != 0 && sort != SortId::ANY;
         let form = grammar
             .form_for(SpecialRole::PrintsUnknowns)
@@ -75,6 +79,7 @@ impl UnknownNames {
             self.reserve_names_in_sight(solution, form);
         }
         loop {
+            // In such a form, `'z` is followed by `'v1`, `'v2`, and so on.
             let name = if form.is_some() && self.next_letter >= LETTERS_IN_ALPHABET {
                 format!("v{}", self.next_letter - LETTERS_IN_ALPHABET + 1)
             } else {

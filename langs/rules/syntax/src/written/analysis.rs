@@ -29,7 +29,7 @@ pub struct Analysis {
     pub literal_names: FxHashSet<Name>,
 }
 
-/// A place where a rule puts an entry in a map, as in `Γ, x:T`, or looks for one, as in `x:T ∈ Γ`.
+/// An entry that a rule puts in a map, as in `Γ, x:T`, or looks for, as in `x:T ∈ Γ`.
 struct WrittenEntry<'p> {
     map: &'p Pattern,
     key: &'p Pattern,
@@ -65,7 +65,7 @@ impl Analysis {
     /// Whether a term of this sort may be a map with locations among its keys.
     pub fn may_have_locations(&self, grammar: &Grammar, sort: SortId) -> bool {
         let may_be_such_entry = |kind: &EntryKind| {
-            // The maps of two different components are never the same map.
+            // Two different components (environments or stores) are never the same map.
             let may_be_same_map = kind.map == sort
                 || grammar[kind.map].component.is_none()
                 || grammar[sort].component.is_none();
@@ -85,6 +85,7 @@ impl Analysis {
         let format = body.format;
         for pattern in other_terms.chain(body.patterns()) {
             pattern.visit(&mut |part| match &*part.form {
+                // The first use of a form sets its spacing. Rules in the older format 1 do not.
                 Form::Node(id, _, Syntax::Concrete(glued)) if format == Format::Two => {
                     self.spacing.glued.entry(*id).or_insert(*glued);
                 }
@@ -163,9 +164,11 @@ impl WrittenEntry<'_> {
 }
 
 /// Records the sorts of names that are keys of one map together with another sort of names, as `x`
-/// and `X` are in the context of System F. One sort is recorded for each name space.
+/// and `X` are in the context of System F. One sort is recorded for each *name space*, or kind of
+/// name, so that maps can keep such keys apart even if they are spelled alike.
 fn record_rival_keys(grammar: &mut Grammar, written_entries: &[WrittenEntry]) {
     let key_sort = |entry: &WrittenEntry| entry.key.element_sort();
+    // `name_spaces` has a bit for each name space.
     let with_name_keys: Vec<_> = written_entries
         .iter()
         .filter(|entry| entry.format == Format::Two && grammar.is_name_sort(key_sort(entry)))

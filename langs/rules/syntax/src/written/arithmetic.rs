@@ -2,7 +2,8 @@
 //!
 //! Where a language has a sign of its own, the parser reads that sign as the language's form. This
 //! pass turns the form into the built-in operation if the rule *builds* the term, and all of its
-//! operands are plain data: numbers, Booleans or strings. A term that the rule *matches* stays a form.
+//! operands are plain data: numbers, Booleans or strings. A term that the rule *matches* stays a
+//! form.
 //!
 //! ```text
 //! n1 * n2 → n1 * n2       the left side is matched, so it is the form `t "*" t`;
@@ -24,12 +25,15 @@ use crate::outline::Format;
 pub struct ArithmeticResolver<'s> {
     pub signature: &'s Signature,
     pub format: Format,
-    /// The metavariables that have values without the help of an equation between two forms.
+    /// The metavariables that get their values from the left of the conclusion, a judgment, a
+    /// lookup or an equation with a computed side. Any other may have to be found by matching a
+    /// form.
     pub determined: Vec<Metavariable>,
 }
 
 impl ArithmeticResolver<'_> {
-    /// Resolves a premise's patterns in place. A judgment's left side is built, and its right matched.
+    /// Resolves a premise's patterns in place. A judgment's left side is built, and its right
+    /// matched.
     pub fn resolve_premise(&self, kind: &mut PremiseKind) {
         match kind {
             PremiseKind::Each { premise, .. } => {
@@ -47,6 +51,7 @@ impl ArithmeticResolver<'_> {
             }
             PremiseKind::Equal(left, right) | PremiseKind::Differ(left, right) => {
                 let grammar = &self.signature.grammar;
+                // Each side gets the other's sort: what is compared with a set is made a set.
                 let new_left = self.as_side_of_equation(left, right).as_set(grammar, right.sort);
                 let new_right = self.as_side_of_equation(right, left).as_set(grammar, left.sort);
                 *left = new_left;
@@ -60,7 +65,8 @@ impl ArithmeticResolver<'_> {
         }
     }
 
-    /// Returns the pattern with every form computed that can be. Format 1 computes no form.
+    /// Returns the pattern with every form computed that can be. Format 1, the older file format,
+    /// computes no form.
     pub fn as_built(&self, pattern: &Pattern) -> Pattern {
         if self.format == Format::One {
             return pattern.clone();
@@ -138,6 +144,7 @@ fn as_operation(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
     };
     let has_plain_operands =
         operands.iter().all(|operand| is_plain_operand(grammar, operation, operand));
+    // `∈` needs a collection, which plain data is not.
     (has_plain_operands && operation != Operation::Member)
         .then(|| Pattern::apply_sign(grammar, operation, operands, pattern.span))
 }

@@ -1,7 +1,7 @@
 //! Reads every part of a rule file that holds terms, and puts a [`Definition`] together from them.
 //!
-//! The `notation` declarations and the sugar come first, since rules may use both. The rules, inputs
-//! and theorems come next. Last comes all that depends on the whole set of rules.
+//! The `notation` declarations and the sugar come first, since rules may use both. The rules,
+//! inputs and theorems come next. Last comes all that depends on the whole set of rules.
 
 use lectern_kit::syntax::Names;
 use lectern_kit::{Diagnostic, Span};
@@ -54,6 +54,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
         rules.extend(many_step_rules(&signature, RelationId(index)));
     }
     let statements = statement_sorts(&signature.grammar, &inputs);
+    // A program may write maps only if some `input` takes a configuration, such as `⟨c, σ⟩`.
     let map_values =
         if signature.configurations.is_empty() { &[][..] } else { &signature.grammar.maps.values };
     let lexicon = lexicon_for_programs(&signature, &statements, map_values);
@@ -75,7 +76,8 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     })
 }
 
-/// Returns the first value of each component, which is the empty map unless the file gives one.
+/// Returns the first value of each *component* (environment or store), which is the empty map
+/// unless the file gives one.
 fn initial_values(file: &FileContext) -> Result<Vec<Term>, Diagnostic> {
     let components = file.signature.grammar.components.iter();
     components

@@ -49,6 +49,7 @@ impl Builder for PlainBuilder {
         repeated: &Repeated,
         body: &Pattern,
     ) -> Result<Term, NotPlain> {
+        // `body` is built once for each position in the lists that the ellipsis ranges over.
         let lists = repeated.over.iter().map(|element| self.variable(part, element.whole_list()));
         let lists = lists.collect::<Result<Vec<_>, _>>()?;
         let length = lists.iter().map(|list| list.fields().len()).min().ok_or(NotPlain)?;
@@ -72,6 +73,7 @@ impl Builder for PlainBuilder {
     ) -> Result<Term, NotPlain> {
         match (operation, &self.build_all(operands)?[..]) {
             (Operation::Update, [Term::Map(map), key, value]) => {
+                // 0 is the default key space, which keeps no sort of names apart from another.
                 Ok(map.with(key.as_key(0).ok_or(NotPlain)?, value.clone()).into())
             }
             _ => Err(NotPlain),

@@ -8,6 +8,9 @@
 //! small-step t → t'               t →* t'
 //!                                 echo "{t'} : {T}"
 //! ```
+//!
+//! A judgment's terms are its *places*. The place that it is about, here `t`, is its *subject*, and
+//! gets the statement. Other places on the left start empty.
 
 use lectern_terms::rule::{
     Form, Judgment, Message, Metavariable, MetavariableKind, Pattern, PremiseKind, RelationId,
@@ -39,8 +42,8 @@ pub fn default_inputs(signature: &Signature, rules: &[Rule]) -> Vec<Input> {
     inputs
 }
 
-/// Returns the sorts that the relations for typing and evaluation are about. A language with no such
-/// relation runs its first auxiliary relation instead.
+/// Returns the sorts that the relations for typing and evaluation are about. A language with no
+/// such relation runs the first plain `relation` that can be run instead.
 fn runnable_sorts(signature: &Signature) -> Vec<SortId> {
     let is_main = |relation: &&Relation| {
         matches!(
@@ -137,6 +140,7 @@ fn input_step(
         places[subject] = statement.clone();
     }
     let results = results_to_echo(signature, rules, id, &places);
+    // The closure of `→` is `→*`.
     let asked = relation.stepping.as_ref().map_or(id, |stepping| stepping.closure);
     InputStep { judgment: Judgment::new(asked, places, relation.span), results }
 }
@@ -151,6 +155,8 @@ fn results_to_echo(
 ) -> Vec<Pattern> {
     let grammar = &signature.grammar;
     let relation = &signature[id];
+    // Of two shapes, such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`, a run ends with the one after
+    // which steps do not go on.
     let may_be_last_step = |shape| {
         relation
             .stepping
@@ -194,7 +200,8 @@ fn results_to_echo(
 
 /// Whether the relation's steps end in a mere sign that they are over, as commands end in `skip`.
 /// That is so if all final terms are constants, and either there is only one of them, or some rule
-/// changes a store as it steps to a constant.
+/// changes a store as it steps to a constant. A relation without small steps counts as running
+/// commands too.
 fn runs_commands(signature: &Signature, rules: &[Rule], id: RelationId) -> bool {
     let grammar = &signature.grammar;
     let relation = &signature[id];
@@ -210,7 +217,8 @@ fn runs_commands(signature: &Signature, rules: &[Rule], id: RelationId) -> bool 
         if term.as_variable().is_none() {
             return term.parts().count() == 0;
         }
-        // A metavariable is a constant if its sort has only one term.
+        // A metavariable is a constant if its sort has only one term. A head is the number of a
+        // constructor, or of a kind of literal.
         let heads = (0..grammar.head_count()).filter(|head| grammar.may_admit(term.sort, *head));
         heads.count() == 1
             && grammar.productions_in(term.sort).all(|form| form.fields().count() == 0)

@@ -5,6 +5,9 @@
 //! Progress        if ⊢ t : T                 then t is final, or t → t'
 //! Preservation    if ⊢ t : T and t → t'      then ⊢ t' : T
 //! ```
+//!
+//! A judgment's terms are its *places*, and the place that it is about, here `t`, is its *subject*.
+//! Its *components* are the environments and stores that go in and come out.
 
 use lectern_kit::Span;
 use lectern_terms::rule::{
@@ -18,8 +21,8 @@ use crate::grammar::{Relation, RelationStyle, Signature};
 /// The name of the theorem that a relation gives at most one result.
 pub const DETERMINISM: &str = "Determinism";
 
-/// Returns determinism for each relation that evaluates, and then progress and preservation for each
-/// small-step relation whose terms have types.
+/// Returns determinism for each relation that evaluates, and then progress and preservation for
+/// each small-step relation whose terms have types.
 pub fn default_theorems(signature: &Signature, rules: &[Rule]) -> Vec<Theorem> {
     let mut theorems: Vec<_> = relations_of_style(signature, RelationStyle::SmallStep)
         .chain(relations_of_style(signature, RelationStyle::BigStep))
@@ -95,6 +98,7 @@ fn type_safety(signature: &Signature, rules: &[Rule], id: RelationId) -> Option<
     let subject = relation.subject.unwrap_or(0);
     let mut places = lettered_variables(signature, relation, "'");
     let typed_before = well_typed(signature, relation, &places[subject])?;
+    // `stepping.next` gives the place that holds a term after a step: `t'` for `t`.
     let typed_after = well_typed(signature, relation, &places[stepping.next[subject]])?;
 
     // The step starts with all but its subject empty, where that is possible.
@@ -109,6 +113,8 @@ fn type_safety(signature: &Signature, rules: &[Rule], id: RelationId) -> Option<
     let is_final = PremiseKind::Judgment(Judgment::new(stepping.finals, left_side, span));
     let takes_step = PremiseKind::Judgment(Judgment::new(id, places, span));
 
+    // Such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. A step of the second shape is final, and
+    // leaves no term to type.
     let has_several_shapes = relation.shape_place.is_some();
     let has_finals =
         has_several_shapes || rules.iter().any(|rule| rule.conclusion.relation == stepping.finals);
@@ -124,7 +130,8 @@ fn type_safety(signature: &Signature, rules: &[Rule], id: RelationId) -> Option<
     Some(theorems)
 }
 
-/// Returns the premise `⊢ term : T`, in the first typing relation for the terms that `steps` is about.
+/// Returns the premise `⊢ term : T`, in the first typing relation for the terms that `steps` is
+/// about.
 fn well_typed(signature: &Signature, steps: &Relation, term: &Pattern) -> Option<PremiseKind> {
     let id = relations_of_style(signature, RelationStyle::Typing).find(|id| {
         signature.grammar.is_subsort(steps.subject_sort(), signature[*id].subject_sort())
@@ -141,8 +148,9 @@ fn well_typed(signature: &Signature, steps: &Relation, term: &Pattern) -> Option
     Some(PremiseKind::Judgment(Judgment::new(id, places, steps.span)))
 }
 
-/// Returns a variable for each place, named with its sort's letter so that a counterexample can show
-/// it. Places on one side that have the same sort are numbered, and those on the right end in `mark`.
+/// Returns a variable for each place, named with its sort's letter so that a counterexample can
+/// show it. Places on one side that have the same sort are numbered, and those on the right end in
+/// `mark`.
 fn lettered_variables(signature: &Signature, relation: &Relation, mark: &str) -> Vec<Pattern> {
     let is_left = |place: usize| place < relation.left_places;
     let renamed = |(place, variable): (usize, Pattern)| {

@@ -1,5 +1,5 @@
-//! A whole language as its rule file defines it: the grammar, the rules, and what the top level does.
-//! A definition also knows how to parse and print the language's programs.
+//! A whole language as its rule file defines it: the grammar, the rules, and what the top level
+//! does. A definition also knows how to parse and print the language's programs.
 
 use std::ops::Deref;
 
@@ -34,6 +34,7 @@ pub struct Definition {
     pub sugar: Sugar,
     /// The other ways to spell judgments, from the `notation` declarations.
     pub judgment_spellings: Vec<JudgmentSpelling>,
+    /// What the rules show about spacing, and about what maps hold.
     pub analysis: Analysis,
 }
 
@@ -61,8 +62,9 @@ impl Definition {
         self.relations.iter().any(|relation| relation.style == style)
     }
 
-    /// Whether the file says where the small steps of a relation end: with `final`, or with a second
-    /// shape of judgment. If not, the steps end where no rule applies.
+    /// Whether the file says where the small steps of a relation end: with `final`, or with a
+    /// second shape of judgment, such as `⟨c, σ⟩ → σ'` beside `⟨c, σ⟩ → ⟨c', σ'⟩`. If not, the
+    /// steps end where no rule applies.
     pub fn has_finals(&self, steps: RelationId) -> bool {
         let relation = &self[steps];
         relation.shape_place.is_some()
@@ -82,7 +84,8 @@ impl Definition {
         parse_program(&self.grammar, &PreludeDialect(self), &self.statement_sorts, tokens)
     }
 
-    /// Returns a printer of terms, each of which may take up to `most_bytes`.
+    /// Returns a printer of terms, each of which may take up to `most_bytes`. `solution` has the
+    /// values that a search has found for the unknown parts of those terms.
     pub fn printer(&self, solution: Solution, most_bytes: usize) -> Printer<'_> {
         Printer::new(&self.grammar, &self.analysis.spacing, solution, most_bytes)
     }
@@ -99,6 +102,7 @@ impl Dialect for Definition {
     }
 
     fn map_values(&self) -> &[SortId] {
+        // A program may write maps only if some `input` takes a configuration, such as `⟨c, σ⟩`.
         if self.configurations.is_empty() { &[] } else { &self.grammar.maps.values }
     }
 }

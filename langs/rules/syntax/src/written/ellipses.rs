@@ -12,9 +12,11 @@
 //! second pass     the ellipsis, whose typical element is `lᵢ=vᵢ`, ranges over `lᵢ` and `vᵢ`
 //! ```
 //!
-//! A metavariable's *rank* is the fewest repetitions that it lies in anywhere in the rule: 0 for one
-//! term, 1 for an element of a list, 2 for an element of a list of lists. So in `(x + e)...`, if `x`
-//! also occurs outside any repetition, the ellipsis ranges over `e` alone.
+//! Here `lᵢ…` is the metavariable for the whole list of the `lᵢ`.
+//!
+//! A metavariable's *rank* is the fewest repetitions that it lies in anywhere in the rule: 0 for
+//! one term, 1 for an element of a list, 2 for an element of a list of lists. So in `(x + e)...`,
+//! if `x` also occurs outside any repetition, the ellipsis ranges over `e` alone.
 
 use std::rc::Rc;
 
@@ -130,6 +132,7 @@ impl VariableUsage {
         match &*pattern.form {
             Form::Variable(name) => {
                 let is_typical = is_typical_element(*name);
+                // A numbered repetition counts only for a metavariable that has an index.
                 let depth =
                     enclosing.iter().filter(|outer| !outer.is_numbered || is_typical).count();
                 self.ranks
@@ -274,7 +277,8 @@ impl VariableUsage {
         };
         self.set_ranges_in_premise(Rc::make_mut(inner))?;
         if let PremiseKind::Each { repeated: inner_repeated, .. } = &inner.kind {
-            // The outer repetition ranges over the lists of the inner, where those are elements too.
+            // The outer repetition ranges over the lists of the inner, where those are elements
+            // too.
             let inner_lists = inner_repeated.over.iter().map(|element| element.whole_list());
             repeated.over = inner_lists.filter(|list| self.is_element(*list)).collect();
         } else {
@@ -305,6 +309,7 @@ impl VariableUsage {
     }
 
     /// Whether a variable is an element of some list. A list such as `e…` is one if `e` has rank 2.
+    /// For `e…`, `innermost` gives `e`, and `list_depth` is 1.
     fn is_element(&self, name: Metavariable) -> bool {
         self.ranks.get(&name.innermost()).is_some_and(|rank| *rank > name.list_depth.into())
     }

@@ -1,7 +1,7 @@
 //! What must be known before the rules, inputs and theorems of a file can be read.
 //!
-//! A file may extend others, which need not have its format. So each rule or declaration gets a
-//! reader and a resolver for the file that it comes from, its *origin*.
+//! A file may extend others, which need not have its format (`lectern 1` or `lectern 2`). So each
+//! rule or declaration gets a reader and a resolver for the file that it comes from, its *origin*.
 
 use super::notation::{Reader, Vocabulary};
 use super::resolve::Resolver;

@@ -1,7 +1,8 @@
 //! Reads the `final` declarations, which say where the steps of a small-step relation may end.
 //!
 //! Each small-step relation has a hidden companion relation, which holds of its final
-//! configurations. A declaration such as `final v` or `final ⟨skip, σ⟩` is an axiom of that companion.
+//! configurations. A declaration such as `final v` or `final ⟨skip, σ⟩` is an axiom of that
+//! companion.
 
 use lectern_kit::Diagnostic;
 use lectern_terms::rule::{Judgment, RelationId};
@@ -12,8 +13,10 @@ use super::rule::Rule;
 use crate::grammar::declares_relation;
 use crate::outline::{Declaration, Keyword};
 
-/// Returns an axiom for each `final`. It belongs to the last small-step relation declared before it.
+/// Returns an axiom for each `final`. It belongs to the last small-step relation declared before
+/// it.
 pub fn read_finals(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule> {
+    // This has one relation for each declaration that declares one, in the order of the file.
     let mut declared_relations = file.signature.relations_of_declarations.iter();
     let mut current_companion = None;
     let mut axioms = Vec::new();
@@ -51,8 +54,8 @@ fn read_final(
     Ok(Rule { name: "final".into(), conclusion, body, source: None })
 }
 
-/// Reads what follows `final`: as the relation's subject alone if it can be, with anything in the
-/// other places, and otherwise as a whole configuration.
+/// Reads what follows `final`. If it can be, that is only the *subject*, such as the `c` of
+/// `⟨c, κ⟩`, and the other terms may be anything. Otherwise it is a whole configuration.
 fn read_final_configuration(
     file: &FileContext,
     declaration: &Declaration,

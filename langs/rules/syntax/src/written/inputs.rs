@@ -1,13 +1,15 @@
-//! Reads the `input` declarations of a rule file, which say what the top level does with a statement.
+//! Reads the `input` declarations of a rule file, which say what the top level does with a
+//! statement.
 //!
 //! ```text
 //! input val x = e            the pattern that a statement must match
 //!   e ⇓ v                    premises, as in a rule
-//!   keep ρ[x ↦ v]            the value of a component for later statements
+//!   keep ρ[x ↦ v]            an environment or a store for later statements
 //!   echo "{x} = {v}"         what to print
 //! ```
 //!
-//! An input may instead be a unit test (`test "name"`, perhaps with `fails`), or load a file (`use`).
+//! An input may instead be a unit test (`test "name"`, perhaps with `fails`), or load a file
+//! (`use`).
 
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::grammar::{Grammar, Meaning};
@@ -21,15 +23,17 @@ use super::rule::{Action, Input, Rule};
 use crate::grammar::{RelationStyle, Signature};
 use crate::outline::{Declaration, Format, Keyword, split_premises};
 
-/// An input, with the generation of its file. The file that extends nothing has generation 0.
+/// An input, with the *generation* of its file: 0 if the file extends nothing, 1 if it extends such
+/// a file, and so on.
 struct DatedInput {
     input: Input,
     generation: usize,
 }
 
-/// The indented lines of an input, parsed but not yet resolved.
+/// The indented lines of an input, parsed but with sugar, arithmetic and ellipses not yet resolved.
 struct InputLines {
     premises: Vec<Premise>,
+    /// For each `keep`, the index of an environment or a store, and its new value.
     keeps: Vec<(usize, Pattern)>,
     echo: Message,
     action: Action,
@@ -37,8 +41,8 @@ struct InputLines {
     failing_premises: Option<Span>,
 }
 
-/// Returns the inputs in the order in which a statement is matched against them. A format 2 file
-/// that declares none gets the default inputs.
+/// Returns the inputs in the order in which a statement is matched against them. A file that
+/// declares none gets the default inputs, unless it is in the older format 1.
 pub fn read_inputs(file: &FileContext, rules: &[Rule], errors: &mut Vec<Diagnostic>) -> Vec<Input> {
     let mut declared = Vec::new();
     for declaration in file.outline.declared(Keyword::Input) {
@@ -209,7 +213,8 @@ fn configuration_pattern(signature: &Signature, span: Span) -> Option<Pattern> {
     })
 }
 
-/// Reads what follows `test`: a name in quotes, and `fails` if anything in the input may fail.
+/// Reads what follows `test`: a name in quotes, and perhaps `fails`, which expects a failure
+/// somewhere in `whole_input`.
 fn read_test(span: Span, whole_input: Span) -> Result<Action, Diagnostic> {
     let malformed = || {
         Diagnostic::new("malformed test", span, "expected a name in quotes, and perhaps `fails`")

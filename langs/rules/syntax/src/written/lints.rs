@@ -1,5 +1,10 @@
-//! Looks for slips in rules that have been read without error. [`check`] finds the rules that can have
-//! no meaning. [`warnings`] finds the rules that have a meaning which their author can hardly want.
+//! Looks for slips in rules that have been read without error. [`check`] finds the rules that can
+//! have no meaning. [`warnings`] finds the rules that have a meaning which their author can hardly
+//! want.
+//!
+//! A judgment's terms are its *places*, and the place that it is about is its *subject*. Its
+//! *inputs* and *outputs* are the *components* (environments and stores) that it mentions before
+//! and after its arrow. Format 1 is the older format of rule files.
 
 use lectern_kit::{Diagnostic, Severity, Span};
 use lectern_terms::grammar::{Grammar, Production};
@@ -16,8 +21,8 @@ pub fn check(signature: &Signature, rule: &Rule) -> Result<(), Diagnostic> {
     check_environments_unchanged(signature, &rule.conclusion)
 }
 
-/// Returns the warnings about a language's rules: at most one for each rule that the file spells out,
-/// and at most one about substitution.
+/// Returns the warnings about a language's rules: at most one for each rule that the file spells
+/// out, and at most one about substitution.
 pub fn warnings(signature: &Signature, rules: &[Rule]) -> Vec<Diagnostic> {
     let warning_about = |(index, rule): (usize, &Rule)| {
         untyped_subterm(signature, rule)
@@ -72,8 +77,8 @@ fn check_environments_unchanged(
     Ok(())
 }
 
-/// Warns of the first substitution in a term that looks as if it binds names, in a language where no
-/// form says what it binds.
+/// Warns of the first substitution in a term that looks as if it binds names, in a language where
+/// no form says what it binds.
 fn substitution_without_binders(grammar: &Grammar, rules: &[Rule]) -> Option<Diagnostic> {
     if grammar.has_binders {
         return None;
@@ -107,6 +112,7 @@ fn may_hold_binder(grammar: &Grammar, sort: SortId) -> bool {
         let sorts_in_groups = groups.flat_map(fields_of).map(|field| field.sort);
         let (name_sorts, term_sorts): (Vec<_>, Vec<_>) =
             field_sorts().chain(sorts_in_groups).partition(|sort| grammar.is_name_sort(*sort));
+        // `inner_spaces` is 0 if no name can occur inside a term of the sort.
         !name_sorts.is_empty() && term_sorts.iter().any(|sort| grammar[*sort].inner_spaces != 0)
     };
     let sorts_inside = |sort: SortId| {
@@ -148,6 +154,7 @@ fn untyped_subterm(signature: &Signature, rule: &Rule) -> Option<Diagnostic> {
 fn step_to_itself(signature: &Signature, rule: &Rule) -> Option<Diagnostic> {
     let step = &rule.conclusion;
     let stepping = signature[step.relation].stepping.as_ref()?;
+    // `stepping.next` gives, for each place on the left, its counterpart on the right.
     let changes_nothing = rule.body.premises.is_empty()
         && stepping
             .next
@@ -170,6 +177,7 @@ fn forgotten_index(rule: &Rule) -> Option<Diagnostic> {
         PremiseKind::Each { index: None, repeated, .. } => repeated.length.is_some(),
         _ => false,
     };
+    // By now `T1` has become "element 1 of the list `T1, ..., Tn`".
     let is_first_element = |part: &Pattern| match &*part.form {
         Form::Apply(Operation::Element, operands) => matches!(*operands[1].form, Form::Literal(_)),
         _ => false,
@@ -185,8 +193,8 @@ fn forgotten_index(rule: &Rule) -> Option<Diagnostic> {
     ))
 }
 
-/// Warns of a rule that is never reached, because an earlier rule applies whenever it would. That can
-/// happen only where the first answer is the only answer: in a function, or in format 1.
+/// Warns of a rule that is never reached, because an earlier rule applies whenever it would. That
+/// can happen only where the first answer is the only answer: in a function, or in format 1.
 fn hidden_by_earlier_rule(
     signature: &Signature,
     rule: &Rule,
@@ -207,6 +215,7 @@ fn hidden_by_earlier_rule(
             .flat_map(Pattern::variables)
             .map(|(name, _)| name)
             .collect();
+        // A metavariable that occurs twice tests for equality, so the earlier rule may not match.
         let repeats_a_name = (0..names.len()).any(|index| names[..index].contains(&names[index]));
         let may_fail_to_compute =
             !is_function && conclusion.patterns().any(|pattern| pattern.any(&Pattern::is_computed));
@@ -256,8 +265,8 @@ fn hopeless_premise(signature: &Signature, rule: &Rule, all_rules: &[Rule]) -> O
     })
 }
 
-/// Whether the two judgments are given the same terms. A relation that searches, such as typing, may
-/// be given any of its places, so then all places must be the same.
+/// Whether the two judgments are given the same terms. A relation that searches, such as typing,
+/// may be given any of its places, so then all places must be the same.
 fn is_same_question(signature: &Signature, premise: &Judgment, conclusion: &Judgment) -> bool {
     let relation = &signature[conclusion.relation];
     premise.relation == conclusion.relation

@@ -8,6 +8,9 @@
 //!
 //! A relation may have several shapes, such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. Steps go on
 //! after only one of them. Each other shape gets a rule "last step", from `a → c` to `a →* c`.
+//!
+//! A judgment is stored as a row of *places*, one for each term: first those left of the arrow,
+//! then the rest. With several shapes, one more place holds the shape's number.
 
 use lectern_terms::rule::{Judgment, Pattern, PremiseKind, RelationId};
 use lectern_terms::term::{SortId, Term};
@@ -43,11 +46,13 @@ pub fn many_step_rules(signature: &Signature, one_step: RelationId) -> Vec<Rule>
         }
         places
     };
+    // The `a`, `b` and `c` of the rules above, each as a variable for every place.
     let start = hidden_variables(relation, "a");
     let middle = with_shape(hidden_variables(relation, "b"), stepping.shape);
     let end = hidden_variables(relation, "c");
 
-    // `start`, moved to the right side of a judgment.
+    // `start`, moved to the right side of a judgment. `stepping.next` gives, for each place on the
+    // left, the place that holds its term after a step.
     let mut unmoved =
         vec![Pattern::literal(Term::NOTHING, SortId::ANY, span); relation.places.len()];
     for (left_place, right_place) in stepping.next.iter().enumerate() {

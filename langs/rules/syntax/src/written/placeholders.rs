@@ -1,14 +1,14 @@
-//! Terms to fill the places of a judgment with, in the rules, inputs and theorems that Lectern
-//! writes by itself because a file does not spell them out.
+//! Terms to fill the *places* of a judgment with (`t → t'` has two), in the rules, inputs and
+//! theorems that Lectern writes by itself because a file does not spell them out.
 
 use lectern_terms::rule::{Metavariable, Pattern};
 use lectern_terms::term::{ConstructorId, Map, SortId, Term};
 
 use crate::grammar::{Relation, Signature};
 
-/// Returns a hidden variable for each place of the relation: `a0`, `a1` and so on for the letter `a`.
-/// The variables on the right of the arrow have no sort, since such a place
-/// may hold nothing, as the label does when no step is taken.
+/// Returns a variable, which is never shown, for each place of the relation: `a0`, `a1` and so on
+/// for the letter `a`. The variables on the right of the arrow have no sort, since such a place may
+/// hold nothing, as the label of `P -a->* P'` does when no step is taken.
 pub fn hidden_variables(relation: &Relation, letter: &str) -> Vec<Pattern> {
     let variable = |(place, sort): (usize, &SortId)| {
         let sort = if place < relation.left_places { *sort } else { SortId::ANY };

@@ -1,4 +1,5 @@
-//! Reads *prompt text*: the judgments, calls and terms that a user types at the prompt or in a proof.
+//! Reads *prompt text*: the judgments, calls and terms that a user types at the prompt or in a
+//! proof.
 //!
 //! The parser is the one that reads rules, in `notation/`. But here `x` is a name of a program and
 //! not a metavariable, and `?` or `?T` is an unknown, which stands for a term to be found.
@@ -8,7 +9,7 @@
 //! ```
 //!
 //! What a [`Prompt`] returns has no sugar and no abbreviations left in it. Its only variables are
-//! unknowns, whose names start with `?`.
+//! unknowns.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -34,7 +35,8 @@ pub struct Prompt<'d> {
     vocabulary: Vocabulary<'d>,
     abbreviations: Vec<Abbreviation>,
     bracket_cache: BracketCache,
-    /// How many more readings the parser may look at. Once this is 0, nothing more is read.
+    /// How many more *readings*, or candidate parses, the parser may look at. Once this is 0,
+    /// nothing more is read.
     budget: Cell<u64>,
 }
 
@@ -50,7 +52,8 @@ enum BuiltIns {
 }
 
 impl<'d> Prompt<'d> {
-    /// Makes a prompt at which the name of each component, such as `σ`, abbreviates its value.
+    /// Makes a prompt at which the name of each environment or store, such as `σ`, abbreviates its
+    /// value.
     pub fn new(definition: &'d Definition, values: &[Term]) -> Self {
         let components = definition.grammar.components.iter().zip(values);
         let abbreviations = components.map(|(component, value)| Abbreviation {
@@ -92,7 +95,8 @@ impl<'d> Prompt<'d> {
         self.read_judgment(span, BuiltIns::Forbidden, |reader| reader.equation(span))
     }
 
-    /// Reads the left side of a small step, such as `⟨c, σ⟩`, as a judgment of `stepping.finals`.
+    /// Reads the left side of a small step, such as `⟨c, σ⟩`, as a judgment of `stepping.finals`,
+    /// the relation that holds of final configurations.
     pub fn configuration(&self, span: Span, stepping: &Stepping) -> Result<Judgment, Diagnostic> {
         self.read_judgment(span, BuiltIns::Forbidden, |reader| {
             reader.judgment_of(span, stepping.finals)
@@ -150,6 +154,7 @@ impl<'d> Prompt<'d> {
                 .map(|spelling| spelling.len())
                 .max()
         };
+        // Reversed, since `max_by_key` takes the last of equals.
         let relations = self.definition.relations.iter().enumerate().rev();
         let (index, _) = relations
             .filter_map(|(index, relation)| Some((index, arrow_length(relation)?)))
@@ -171,6 +176,7 @@ impl<'d> Prompt<'d> {
             .relations
             .iter()
             .filter(|relation| relation.style == RelationStyle::Function);
+        // The sort after a function's arguments is that of its result.
         functions
             .filter_map(|function| self.term(span, function.places[function.left_places]).ok())
             .find(|term| matches!(*term.form, Form::Call(..)))
@@ -250,8 +256,8 @@ impl<'d> Prompt<'d> {
         Ok(judgment)
     }
 
-    /// Replaces the abbreviations and the sugar in the terms of one line. Also, if a text such as `l0`
-    /// is a name anywhere in the line, it is made a name, and not a location, everywhere.
+    /// Replaces the abbreviations and the sugar in the terms of one line. Also, if a text such as
+    /// `l0` is a name anywhere in the line, it is made a name, and not a location, everywhere.
     fn expand(&self, patterns: Vec<&mut Pattern>) {
         let Definition { signature, sugar, .. } = self.definition;
         let names_like_locations = self.names_like_locations(&patterns);
@@ -269,7 +275,8 @@ impl<'d> Prompt<'d> {
                 .cloned(),
             _ => None,
         };
-        // A term with nothing to replace is not rebuilt, so it goes on sharing parts with other lines.
+        // A term with nothing to replace is not rebuilt, so it goes on sharing parts with other
+        // lines.
         let must_change = |part: &Pattern| replacement(part).is_some() || sugar.is_sugared(part);
         for pattern in patterns.into_iter().filter(|pattern| pattern.any(&must_change)) {
             *pattern = sugar.expand(&signature.grammar, &pattern.replacing(&replacement));

@@ -36,6 +36,8 @@ impl Resolver<'_> {
         conclusion: &mut Judgment,
         premises: Vec<Premise>,
     ) -> Result<Body, Diagnostic> {
+        // The places are the judgment's terms. Its inputs and outputs are the environments and
+        // stores that it mentions before and after the arrow.
         let (left, right) =
             conclusion.places.split_at_mut(self.signature[conclusion.relation].left_places);
         let inputs = conclusion.inputs.iter_mut().map(|(_, pattern)| pattern);

@@ -1,5 +1,5 @@
-//! The three parts of a rule file that have premises: rules, inputs and theorems. Each is kept as its
-//! author wrote it, but with every name resolved and a sort for every term.
+//! The three parts of a rule file that have premises: rules, inputs and theorems. Each is kept as
+//! its author wrote it, but with every name resolved and a sort for every term.
 
 use std::rc::Rc;
 
@@ -19,7 +19,8 @@ pub struct Rule {
     pub name: String,
     pub conclusion: Judgment,
     pub body: Body,
-    /// `None` for a rule that Lectern adds: for `final`, for `→*`, or for what follows an `or`.
+    /// `None` for a rule that Lectern adds: for `final`, for `→*`, or for any choice among `or`s
+    /// but the first.
     pub source: Option<RuleSource>,
 }
 
@@ -35,8 +36,8 @@ pub struct RuleSource {
 #[derive(Clone)]
 pub struct Body {
     pub premises: Vec<Rc<Premise>>,
-    /// Whether only `fresh` makes an unknown, and nothing makes a new name, as in format 1. Each
-    /// premise then runs from left to right.
+    /// Whether only `fresh` makes an *unknown* (a term to be found), and nothing makes a new name,
+    /// as in format 1, the older file format. Each premise then runs from left to right.
     pub declares_unknowns: bool,
     /// The format of the file that the premises are from.
     pub(super) format: Format,
@@ -46,7 +47,8 @@ pub struct Body {
 pub struct Input {
     pub pattern: Pattern,
     pub body: Body,
-    /// The `keep` lines: the index of a component, and its value for later statements.
+    /// The `keep` lines: the index of an environment or a store, and its value for later
+    /// statements.
     pub keeps: Vec<(usize, Pattern)>,
     /// What is printed once the premises hold.
     pub echo: Message,

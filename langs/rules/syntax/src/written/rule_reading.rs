@@ -24,7 +24,8 @@ use crate::outline::{Declaration, Dropped, Keyword, Outline, RuleText};
 /// The most variants that the `or`s of one rule may give.
 const MOST_VARIANTS: usize = 64;
 
-/// A rule, with the generation of its file. The file that extends nothing has generation 0.
+/// A rule, with the *generation* of its file: 0 if the file extends nothing, 1 if it extends such a
+/// file, and so on.
 struct DatedRule {
     rule: Rule,
     generation: usize,
@@ -46,7 +47,8 @@ struct DroppedName<'a> {
 
 /// Returns the rules that are in force, in order. Adds an error for each rule that cannot be read.
 pub fn read_rules(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule> {
-    // Reading is most of a language's start, so a rule that is plainly dropped is not read.
+    // Parsing rules takes most of a language's start-up time, so a rule that is plainly dropped is
+    // not read.
     let dropped_names = dropped_names(file.outline);
     let (unread_texts, texts): (Vec<&RuleText>, Vec<_>) = file
         .outline
@@ -58,6 +60,7 @@ pub fn read_rules(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule>
     for text in texts {
         let variants = read_variants(file, text);
         // What looks like a premise, `(Name) judgment`, may instead be an axiom above the rule.
+        // `fallback` has the same lines, cut up in that way.
         let is_several_rules = variants.is_err()
             && text.fallback.first().is_some_and(|axiom| read_variants(file, axiom).is_ok());
         if is_several_rules {
@@ -162,7 +165,8 @@ fn read_variants(file: &FileContext, text: &RuleText) -> Result<Vec<Rule>, Diagn
 }
 
 /// A bracket at the edge of a rule's last line may hold the rule's name, or be part of a term.
-/// Takes the first way to cut the line that can be read. If none can, returns the first error.
+/// `text.readings` has each way to cut the line, and the first that can be parsed is taken. If none
+/// can, returns the first error.
 fn read_last_line(reader: Reader, text: &RuleText) -> Result<LastLine, Diagnostic> {
     let mut attempts = text.readings.iter().map(|cut| {
         Ok(LastLine { name: cut.name, span: cut.text, parsed: reader.conclusion_line(cut.text)? })
@@ -193,7 +197,7 @@ fn dropped_names(outline: &Outline) -> Vec<DroppedName<'_>> {
 }
 
 impl DroppedName<'_> {
-    /// Whether the outline alone shows that this name drops the rule.
+    /// Whether this name is seen to drop the rule, before the rule is parsed.
     fn plainly_drops(&self, text: &RuleText) -> bool {
         text.readings[0].name.is_some_and(|name| name.quote() == self.name)
             && text.fallback.is_empty()

@@ -5,8 +5,9 @@
 //! its meaning     (λx. e2) e1
 //! ```
 //!
-//! Sugar is expanded as soon as it is read, in rules and in programs alike, so nothing that runs ever
-//! sees it. A meaning may only rearrange the form's fields, and bind *private names* of its own.
+//! Sugar is expanded as soon as it is read, in rules and in programs alike, so nothing that runs
+//! ever sees it. A meaning may only rearrange the form's fields, and bind *private names* of its
+//! own, such as the `y` of `(λy. e2) e1` for `e1 ";" e2`.
 
 use lectern_kit::{Diagnostic, Name, Span};
 use lectern_terms::grammar::{Field, Grammar, Meaning, Production};
@@ -43,6 +44,7 @@ impl Sugar {
             let Meaning::Sugar(span) = grammar[id].meaning else { continue };
             let origin = Origin { generation: grammar[id].generation, ..reader.origin };
             let reader = Reader { origin, ..reader };
+            // A meaning is read with its form's sort if it can be, and otherwise with any sort.
             let meaning = reader
                 .term(span, grammar[id].sort)
                 .or_else(|error| reader.any_term(span).map_err(|_| error))?;
@@ -96,7 +98,8 @@ impl Sugar {
         let meaning = &self.meanings[&id];
         let mut values = Vec::new();
         for (field, term) in grammar[id].fields().zip(fields) {
-            // A repeated group such as `(x e)*` also gives the list of all `x`s, and that of all `e`s.
+            // A repeated group such as `(x e)*` also gives the list of all `x`s, and that of all
+            // `e`s.
             for (index, inner) in fields_of_group(grammar, field).enumerate() {
                 let column = term.elements().iter().map(|group| group.fields()[index].clone());
                 values.push(VariableValue {
@@ -115,7 +118,8 @@ impl Sugar {
     }
 }
 
-/// Returns the variable that stands for the whole of a field: `e`, or `e…` if the field is repeated.
+/// Returns the variable that stands for the whole of a field: `e`, or `e…` if the field is
+/// repeated.
 fn variable_for_field(field: &Field) -> Metavariable {
     let element = Metavariable::written(field.name);
     if field.list.is_some() { element.whole_list() } else { element }
@@ -130,7 +134,7 @@ fn fields_of_group<'g>(
     grammar.productions_in(field.sort).filter(move |_| is_group).flat_map(Production::fields)
 }
 
-/// Returns a program's name for a private name, with enough primes that no value mentions it.
+/// Returns a program's name for a private name, with enough primes that no value mentions the name.
 fn unused_name(private_name: Metavariable, values: &[VariableValue]) -> Name {
     let mut name = if private_name.is_visible() { private_name.name } else { Name::new("_") };
     while values.iter().any(|value| value.term.mentions(&Fuel::unlimited(), name) == Ok(true)) {
@@ -172,8 +176,8 @@ fn fill_in(meaning: &Pattern, fields: &[(Metavariable, &Pattern)], span: Span) -
     Pattern { span, ..filled }
 }
 
-/// Checks that a meaning only rearranges the fields of its form, so that expanding the form can never
-/// fail. Returns the meaning with its ellipses resolved.
+/// Checks that a meaning only rearranges the fields of its form, so that expanding the form can
+/// never fail. Returns the meaning with its ellipses resolved.
 fn checked_meaning(
     grammar: &Grammar,
     form: &Production,
@@ -186,6 +190,7 @@ fn checked_meaning(
         let label = format!("the limit is {LARGEST_MEANING} nodes");
         return Err(Diagnostic::new("this sugar is too large", meaning.span, label));
     }
+    // A rank is how many ellipses a metavariable must lie under.
     let ranks = variables.iter().map(|variable| (variable.name, usize::from(variable.is_repeated)));
     let meaning = with_ellipsis_ranges(meaning, ranks.collect())?;
 

@@ -22,13 +22,15 @@ use super::rule::{Body, Rule, Theorem, alternatives};
 use crate::grammar::{Signature, duplicate_error};
 use crate::outline::{Declaration, Keyword};
 
-/// The indented lines of a theorem, parsed but not yet resolved.
+/// The indented lines of a theorem, parsed but with sugar, arithmetic and ellipses not yet
+/// resolved.
 #[derive(Default)]
 struct TheoremLines {
     /// The variables of the `for all` line.
     quantified: Vec<Pattern>,
     /// The premises of the hypothesis, and then those of the conclusions.
     premises: Vec<Premise>,
+    /// How many of `premises` come before `then`.
     hypothesis_length: usize,
     then_line: Option<Span>,
 }
@@ -140,6 +142,7 @@ fn malformed(span: Span, label: &str) -> Diagnostic {
 }
 
 /// Says which store each evaluation of a theorem starts in, where the theorem leaves stores out.
+/// The same goes for any other *component* that can change: an environment that a relation updates.
 ///
 /// A rule would pass a store on from each premise to the next. But in a theorem, `t → t1` and
 /// `t → t2` both start in one store, and only an evaluation of another's result, such as `t1 → t3`,
@@ -201,6 +204,7 @@ fn predecessors(signature: &Signature, evaluations: &[&mut Judgment]) -> Vec<Opt
     let mut results: Vec<(Metavariable, usize)> = Vec::new();
     let mut predecessors = Vec::new();
     for (number, judgment) in evaluations.iter().enumerate() {
+        // The judgment's terms, before and after its arrow.
         let (left, right) = judgment.places.split_at(signature[judgment.relation].left_places);
         let given = names_in(left);
         let latest_used = results.iter().rfind(|(name, _)| given.contains(name));

@@ -1,7 +1,7 @@
 //! Gives sorts to the unknowns in a judgment or a term that a user has typed.
 //!
-//! An unknown, such as `?` or `?a`, stands for a term that is still to be found. Its sort comes from
-//! where it stands, and from its name if that is the letter of a narrower sort.
+//! An unknown, such as `?` or `?a`, stands for a term that is still to be found. Its sort comes
+//! from where it stands, and from its name if that is the letter of a narrower sort.
 //!
 //! ```text
 //! λf:?a. f ?v        `?a` stands where a type does, so it is an unknown type;
@@ -15,7 +15,8 @@ use lectern_terms::term::SortId;
 
 use crate::grammar::Signature;
 
-/// Gives sorts to the unknowns in all the places and components of a judgment.
+/// Gives sorts to the unknowns in a judgment's *places* (its terms), and in the environments and
+/// stores that it mentions.
 pub fn give_sorts_to_unknowns(signature: &Signature, judgment: &mut Judgment) {
     let grammar = &signature.grammar;
     for (pattern, sort) in judgment.places.iter_mut().zip(&signature[judgment.relation].places) {
@@ -26,8 +27,9 @@ pub fn give_sorts_to_unknowns(signature: &Signature, judgment: &mut Judgment) {
     }
 }
 
-/// Returns a term of the sort with a sort for each of its unknowns. A lone `?` that is the whole term
-/// is left as it is, since its place may turn out to hold nothing.
+/// Returns the pattern, which stands where `sort` is wanted, with a sort for each of its unknowns.
+/// A lone `?` that is the whole term is left as it is, since there may turn out to be no term, as
+/// for the `c'` of a step that ends in a bare store.
 pub fn with_sorted_unknowns(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Pattern {
     let is_lone_unknown = pattern.as_variable().is_some_and(|name| !name.is_named_unknown());
     let may_change = |part: &Pattern| {
@@ -56,7 +58,8 @@ fn push_sort_down(grammar: &Grammar, pattern: &Pattern, wanted: SortId) -> Patte
     })
 }
 
-/// Returns the sort that is wanted of each part of a pattern, or an empty list if that is not known.
+/// Returns the sort that is wanted of each part of a pattern, or an empty list if that is not
+/// known.
 fn sorts_of_parts(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Vec<SortId> {
     match &*pattern.form {
         Form::Node(id, fields, _) => {

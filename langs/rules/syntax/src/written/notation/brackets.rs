@@ -1,7 +1,8 @@
 //! Reads a term in parentheses. Any term may have them, whether or not the grammar says so.
 //!
-//! Each line of a proof repeats parts of the line above it. So, for speed, the readings of a long
-//! text in parentheses are cached, and used again wherever a later line has the same text.
+//! Each line of a proof repeats parts of the line above it. So, for speed, the *readings* (the
+//! possible parses) of a long text in parentheses are cached, and used again wherever a later line
+//! has the same text.
 
 use lectern_kit::syntax::Names;
 use lectern_terms::rule::Pattern;
@@ -14,7 +15,7 @@ use super::reading::Reading;
 
 /// A text of fewer bytes is read again each time, so that an error can point into it.
 const SHORTEST_CACHED: usize = 32;
-/// How many bytes can be searched for a closing parenthesis for the work of one reading.
+/// The parser's budget counts readings. Searching this many bytes for a `)` is charged as one.
 const BYTES_PER_READING: usize = 4;
 
 impl Parser<'_> {
@@ -50,14 +51,16 @@ impl Parser<'_> {
             .collect()
     }
 
-    /// Returns the cache, unless this parser may read a text otherwise than the cache has it.
+    /// Returns the cache, or `None` if this parser may read a text in other ways than the cache
+    /// has: in a rule, with built-in operations allowed, or while explaining an error.
     fn bracket_cache(&self) -> Option<&BracketCache> {
         let prompt = self.prompt?;
         (!prompt.may_compute && self.recovery.is_none()).then_some(prompt.bracket_cache)
     }
 
     /// Returns the text from `inside` through the matching `)`, if it is worth caching. A text with
-    /// `?` or `_` is never cached, since each of those must be a new unknown.
+    /// `?` or `_` is never cached, since each of those must be a new unknown: a separate term to be
+    /// found.
     fn cacheable_text(&self, inside: usize) -> Option<&str> {
         let rest = self.rest(inside);
         let mut depth = 1;

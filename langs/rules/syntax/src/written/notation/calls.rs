@@ -7,6 +7,10 @@
 //! A call is read in two ways. In a *closed* call, an argument at either end is a closed term, such
 //! as `M` or `(M N)`, and the call can stand wherever a metavariable can. In a *loose* call those
 //! arguments are any terms, as in `T1 → T2 ∨ T3`, and the call cannot be an operand.
+//!
+//! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
+//! A function is a relation whose *places*, the terms of a judgment, are its arguments and then its
+//! result.
 
 use lectern_terms::rule::{Form, Judgment, Pattern, RelationId};
 use lectern_terms::term::SortId;
@@ -101,6 +105,7 @@ impl Parser<'_> {
                     self.read_row(row, first.map(|term| vec![term]), LastArgument::AnyTerm)
                 {
                     let call = self.call(id, at, arguments);
+                    // Makes the result a set, and tests its sort at run time, if either is needed.
                     let of_sort = call.value.clone().as_set(grammar, sort).cast(grammar, sort);
                     keep_best(&mut readings, call.with_value(of_sort).plus_cost(cost));
                     // In `S ∨ T ∨ U`, the call `S ∨ T` is a first argument in its turn.
@@ -150,7 +155,8 @@ impl Parser<'_> {
     }
 
     /// Returns the cost of using a relation or a function. Of two that have the same sign, the one
-    /// about narrower sorts is cheaper.
+    /// about narrower sorts is cheaper. A function is about its arguments, and a relation about its
+    /// *subject*, such as the `t` of `Γ ⊢ t : T`.
     pub fn cost_of_relation(&self, relation: &Relation) -> u32 {
         let sorts_about = |relation: &Relation| match relation.style {
             RelationStyle::Function => relation.places[..relation.left_places].to_vec(),
@@ -271,7 +277,8 @@ impl Parser<'_> {
         partials
     }
 
-    /// Returns the readings of an argument at the start or at the end of a row.
+    /// Returns the readings of an argument at the start or at the end of a row. Where a closed term
+    /// is wanted, a list without brackets will do, at a cost.
     fn outer_arguments(
         &self,
         sort: SortId,

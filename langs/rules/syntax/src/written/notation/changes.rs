@@ -7,6 +7,10 @@
 //! σ1 + σ2      Γ1, Γ2                     the first map, overridden by the second
 //! [x ↦ v]t     t{v/x}     t[x := v]       t, with v substituted for x
 //! ```
+//!
+//! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
+//! A term is *closed* if it needs no brackets as an operand, and *generic* if it is in the notation
+//! that all sorts share.
 
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, head};
@@ -102,8 +106,9 @@ impl Parser<'_> {
     ) -> Option<Pattern> {
         let grammar = self.grammar;
         let span = self.span(start, end);
-        // A target of no known sort is a map in format 1, unless `:=` is written. It is also a map
-        // if it is computed, as `σ(l)` is, and the language has no binders to substitute under.
+        // A target of no known sort is a map in format 1, the older file format, unless `:=` is
+        // written. It is also a map if it is computed, as `σ(l)` is, and the language has no
+        // binders to substitute under.
         let is_taken_for_map = || {
             let has_assignment_sign = || self.rest(start)[..end - start].contains(":=");
             grammar.admits_everything(target.sort)
@@ -162,6 +167,7 @@ impl Parser<'_> {
                 keep_best(readings, term.with_edge(Edge::loosest_generic()));
             }
         }
+        // Only a comma adds an entry without brackets, as in `Γ, x:T`.
         for entries in self.context_entries(after_sign, sort) {
             if self.word(left.end, ",").is_some()
                 && let Some(extended) =
@@ -187,6 +193,8 @@ impl Parser<'_> {
         if matches!(*value.form, Form::List(_) | Form::Ellipsis(..)) {
             return value.map(|part| self.as_replacement(name, part, target_sort));
         }
+        // A name space is one kind of name, such as type variables. The wrapper is sought in the
+        // sorts that have variables of `name`'s kind, and that do not hold `value` as it is.
         let name_spaces = grammar[name.element_sort()].name_spaces;
         let has_such_variables = |sort: &SortId| {
             let wrapped_sorts =

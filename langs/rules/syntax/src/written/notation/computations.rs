@@ -8,8 +8,10 @@
 //! built-in signs         n1 + 2 * n2      ¬b      0 ≤ n < 10
 //! ```
 //!
-//! They are found once for each position, and `terms.rs` then adapts them to each sort. The levels
-//! in their edges are those of `written/operators.rs`, and not the language's.
+//! Their *readings*, the ways to parse them, are found once for each position, and `terms.rs` then
+//! adapts the readings to each sort. A reading's *edge* holds its precedence level, which here is
+//! one of `written/operators.rs`, and not the language's. Format 1, the older format of rule files,
+//! lacks some of this notation.
 
 use lectern_kit::{Diagnostic, Name, Span, count};
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
@@ -37,6 +39,7 @@ impl Parser<'_> {
             }
             self.add_calls_by_name(at, &mut readings);
             self.add_calls(at, &mut readings);
+            // Rules may always compute. Most text that a user types may not.
             if self.may_compute() {
                 self.add_constants(at, &mut readings);
                 self.add_parenthesised_computations(at, &mut readings);
@@ -51,7 +54,8 @@ impl Parser<'_> {
         })
     }
 
-    /// Adds `ρ(x)` and `s x`, if the metavariable `map`, which ends at `after_map`, can hold entries.
+    /// Adds `ρ(x)` and `s x`, if the metavariable `map`, which ends at `after_map`, can hold
+    /// entries.
     fn add_lookups(
         &self,
         map: &Pattern,
@@ -63,7 +67,8 @@ impl Parser<'_> {
         if !is_map && !grammar.is_association_list(map.sort) {
             return;
         }
-        // The same text could be the call of a declared function, or a call in a program.
+        // On a list of entries, the same text could be the call of a declared function. In what a
+        // user types, it could be a call in a program.
         let is_doubtful = !is_map || self.is_prompt_text();
         let mut add_lookup = |key: Reading<Pattern>| {
             let span = map.span.to(self.span(after_map, key.end));
@@ -124,7 +129,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Reads the rest of `add(n1, n2)`, which starts at `at`. `inside` is the position after the `(`.
+    /// Reads the rest of `add(n1, n2)`, which starts at `at`. `inside` is the position after the
+    /// `(`.
     fn add_built_in_calls(
         &self,
         name: &str,
@@ -132,7 +138,8 @@ impl Parser<'_> {
         inside: usize,
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
-        // One name may stand for several operations, which differ in their number of arguments.
+        // One name may stand for several operations, which differ in their number of arguments. An
+        // `order` gives, for each operand, the index of its argument.
         let overloads = || NAMED_OPERATIONS.iter().filter(|(built_in, ..)| *built_in == name);
         let Some(usual_arity) = overloads().next().map(|(.., order)| order.len()) else { return };
         for parts in self.element_sequences(SortId::ANY, Some(","), inside) {
@@ -152,7 +159,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Reads the rest of `App(t1, t2)`, which starts at `at`. `inside` is the position after the `(`.
+    /// Reads the rest of `App(t1, t2)`, which starts at `at`. `inside` is the position after the
+    /// `(`.
     fn add_abstract_syntax(
         &self,
         id: ConstructorId,
@@ -214,7 +222,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Adds literals and written-out collections, so that a built-in sign can have them as operands.
+    /// Adds literals and written-out collections, so that a built-in sign can have them as
+    /// operands.
     fn add_constants(&self, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
         if let Some(number) = self.number(at) {
             keep_best(readings, number.into_closed());
@@ -258,6 +267,7 @@ impl Parser<'_> {
             [("¬", Operation::Not, NOT_LEVEL), ("-", Operation::Subtract, MINUS_LEVEL)]
         {
             let Some(after_sign) = self.word(at, sign) else { continue };
+            // `-3` is one number.
             if self.number(at).is_some() {
                 continue;
             }
@@ -288,6 +298,7 @@ impl Parser<'_> {
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         let rest = self.rest(self.skip(left.end));
+        // For speed: no sign starts with one of these.
         if rest.is_empty() || rest.starts_with([',', ')', '⟩', ']']) {
             return;
         }
@@ -298,6 +309,7 @@ impl Parser<'_> {
                 continue;
             }
             for right in self.computations(after_sign).iter() {
+                // All signs group to the left, so the right operand must bind more tightly.
                 if !self.can_be_operand(&right.value, operation, level + 1) {
                     continue;
                 }

@@ -8,7 +8,8 @@
 //! ```
 //!
 //! No declaration gives the sorts in a condition, so each side of an equation suggests how to read
-//! the other. In `P = 0` the `0` is a process if `P` is, and in `n = 0` it is a number.
+//! the other. In `P = 0` the `0` is a process if `P` is, and in `n = 0` it is a number. Every such
+//! *reading*, or way to parse the text, gets a cost, and the cheapest wins.
 
 use std::rc::Rc;
 
@@ -55,6 +56,7 @@ impl Parser<'_> {
         self.add_entry_conditions(at, &mut readings);
         for test in self.whole_terms(SortId::BOOLEAN, at) {
             let is_form = matches!(*test.value.form, Form::Node(..));
+            // Format 1, the older file format, takes only a call or an operation as a test.
             if !is_form && (test.value.is_computed() || self.format == Format::Two) {
                 readings.push(test.map(PremiseKind::Holds).plus_cost(costs::BOOLEAN_CONDITION));
             }
@@ -113,7 +115,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Whether one side of an equation says what sort the other has. A literal such as `0` does not.
+    /// Whether one side of an equation says what sort the other has. A literal such as `0` does
+    /// not.
     fn suggests_sort(&self, side: &Pattern) -> bool {
         !self.grammar.admits_everything(side.sort) && !matches!(*side.form, Form::Literal(_))
     }
@@ -146,6 +149,7 @@ impl Parser<'_> {
             return make(left.clone(), collection.value.clone());
         }
         // A name is looked for among the keys of a list of entries, unless it can be an element.
+        // `as_map` makes a map of such a list, and leaves any other collection alone.
         let may_be_element = grammar[collection.value.sort]
             .list
             .is_some_and(|list| grammar.overlap(list.sort, left.sort));

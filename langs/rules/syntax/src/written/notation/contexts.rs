@@ -2,7 +2,9 @@
 //! context `E` with the term `e` in its hole.
 //!
 //! No declaration gives the sort of `e`. It is found from where the context's alternatives have
-//! their holes: with `E ::= "□" | "if" E "then" c "else" c`, the sort of a condition is one such sort.
+//! their holes: with `E ::= "□" | "if" E "then" c "else" c`, `e` may have the sort of the condition
+//! of an `if`. Each possible sort gives a *reading*, one way to parse the text, and the reading
+//! with the lowest cost wins.
 
 use lectern_terms::grammar::{Grammar, Shape};
 use lectern_terms::rule::{Form, Pattern, Syntax};
@@ -88,8 +90,8 @@ pub fn has_hole(pattern: &Pattern) -> bool {
     pattern.any(&|part| part.constructor() == Some(ConstructorId::HOLE))
 }
 
-/// Returns the sorts of the terms that can fill the hole of a context, when the whole of `E[e]` must
-/// have the sort `wanted`.
+/// Returns the sorts of the terms that can fill the hole of a context, when the whole of `E[e]`
+/// must have the sort `wanted`.
 fn hole_sorts(grammar: &Grammar, context: SortId, wanted: SortId) -> Vec<SortId> {
     let is_term_sort = !grammar.admits_everything(wanted) && !grammar.is_context(wanted);
     let mut search = HoleSearch { grammar, hole_sorts: Vec::new(), visited_contexts: Vec::new() };
@@ -97,7 +99,8 @@ fn hole_sorts(grammar: &Grammar, context: SortId, wanted: SortId) -> Vec<SortId>
     search.hole_sorts
 }
 
-/// A walk over the alternatives of a sort of contexts, and of the contexts that those mention.
+/// A walk over the alternatives of a sort of contexts, and of the contexts that they mention. Each
+/// alternative is a [`Shape`]: a tree of constructors whose leaves may be whole sorts.
 struct HoleSearch<'g> {
     grammar: &'g Grammar,
     hole_sorts: Vec<SortId>,

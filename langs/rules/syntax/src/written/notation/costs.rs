@@ -1,10 +1,10 @@
 //! What each far-fetched way of reading a piece of a rule costs.
 //!
-//! The cost of a reading is the sum of the costs of its parts, and the plainest parts cost nothing.
-//! Of two readings of the same text the cheaper is taken, with no error, so only differences
-//! matter. In general the language's own syntax is cheaper than the notation that all rule files
-//! share: where a language has the form `e "+" e`, `n1 + n2` is read as that form, since the
-//! built-in addition would cost [`BUILT_IN_SIGN`].
+//! A *reading* is one way to parse some text. Its cost is the sum of the costs of its parts, and
+//! the plainest parts cost nothing. Of two readings of the same text the cheaper is taken, with no
+//! error, so only differences matter. In general the language's own syntax is cheaper than the
+//! notation that all rule files share: where a language has the form `e "+" e`, `n1 + n2` is read
+//! as that form, since the built-in addition would cost [`BUILT_IN_SIGN`].
 
 /// Returns `cost` if the condition holds, and otherwise 0.
 #[inline]
@@ -110,7 +110,7 @@ pub const MAP_IN_SQUARE_BRACKETS: u32 = 1;
 /// `x:T` as a whole map.
 pub const MAP_WITHOUT_BRACKETS: u32 = 3;
 
-// Judgments.
+// Judgments. A component is an environment or a store, such as the `σ` of `⟨e, σ⟩ ⇓ v`.
 
 /// A judgment that is spelled as a `notation` declaration allows.
 pub const OTHER_SPELLING: u32 = 1;
@@ -146,7 +146,7 @@ pub const ENTRY_OF_LIST: u32 = 3;
 /// A Boolean term by itself as a condition.
 pub const BOOLEAN_CONDITION: u32 = 3;
 
-// Prompt text.
+// Prompt text: what a user types at the prompt or in a proof. An unknown is a term to be found.
 
 /// `?`, `_` or `?x` as an unknown. A language's own `?`, or one `?` for several places, costs less.
 pub const UNKNOWN: u32 = 3;
@@ -158,7 +158,7 @@ pub const UNKNOWN_AS_ONLY_ELEMENT: u32 = 1;
 pub const UNKNOWN_AS_OPERATOR: u32 = 1;
 /// One `?` for all that follows a judgment's arrow.
 pub const UNKNOWN_RESULT: u32 = 1;
-/// One `?` for all the places of a group, such as `⟨e, σ⟩`.
+/// One `?` for a whole group of terms in a judgment, such as `⟨e, σ⟩`.
 pub const UNKNOWN_GROUP: u32 = 2;
 /// A letter such as `a` as an unknown type.
 pub const LETTER_AS_UNKNOWN: u32 = 8;

@@ -1,4 +1,5 @@
-//! Words the error for a line of a rule that has no reading, or whose best reading has a flaw.
+//! Words the error for a line of a rule that has no *reading* (no way to parse it), or whose best
+//! reading has a *flaw*: an ambiguity, or a term of the wrong sort.
 //!
 //! The parser tries everything, so its failure alone says little. For a line with no reading, this
 //! file looks for the likely causes in turn, and reports the first that it finds:
@@ -121,6 +122,7 @@ fn rough_tokens<'p>(parser: &'p Parser) -> impl Iterator<Item = RoughToken<'p>> 
 
 fn wrong_sort(parser: &Parser, term: &Pattern, wanted: SortId) -> Diagnostic {
     let grammar = parser.grammar;
+    // A component, that is, an environment or a store, goes by its heading in `:env`.
     let phrase_for = |sort: SortId| match grammar[sort].component {
         Some(index) => format!("the {}", grammar.components[index].heading),
         None => grammar[sort].phrase.into(),
@@ -220,7 +222,8 @@ fn is_known_name(parser: &Parser, token: RoughToken) -> bool {
         parser.vocabulary.words.iter().any(|word| parser.word(start, word) == Some(token.end()));
     let is_function = NAMED_OPERATIONS.iter().any(|(built_in, ..)| *built_in == name)
         || parser.grammar.constructor_named(Name::new(name)).is_some();
-    // An undeclared `i` or `n` is an index only in a line that has dots or a quantifier.
+    // An undeclared `i` or `n`, known by its cost, is an index only in a line that has dots or a
+    // quantifier.
     let line = parser.rest(parser.start);
     let is_variable = parser.metavariable(start).is_some_and(|variable| {
         variable.cost < costs::INDEX_AS_METAVARIABLE
@@ -437,6 +440,7 @@ fn advice_on_notation(parser: &Parser, line_span: Span) -> Option<&'static str> 
     let plugs_no_context = rough_tokens(parser)
         .filter_map(|token| parser.metavariable(token.start))
         .any(is_plugged_in_vain);
+    // Format 1, the older file format, lacks these notations.
     let has_sign_of_format_two =
         ["∈ ", "...,", "/x]", ", x:", "for each"].iter().any(|sign| line.contains(sign));
     if parser.format == Format::One && (plugs_no_context || has_sign_of_format_two) {

@@ -1,7 +1,9 @@
-//! Reads the forms of a language's grammar inside a rule, with the precedence they have in programs.
+//! Reads the forms of a language's grammar inside a rule, with the precedence they have in
+//! programs.
 //!
 //! A form is a row of items, each a word or a field. The items are read from left to right. A field
-//! may have several readings, so the parser carries a list of partly read forms from item to item.
+//! may have several *readings*, or ways to parse it, so the parser carries a list of partly read
+//! forms from item to item.
 //!
 //! ```text
 //! the form:  "if" t "then" t "else" t        the text:  if t1 t2 then t3 else t4
@@ -11,6 +13,10 @@
 //! after "then"     [t1 t2]                   `then` does not follow `t1`
 //! at the end       [t1 t2, t3, t4]
 //! ```
+//!
+//! Each reading of a term has an *edge*: its precedence level, and its *open ends*, the fields at
+//! its right end into which a following operator might go. An *operator* is a form that starts with
+//! an operand. *Prompt text* is what a user types at the prompt or in a proof.
 
 use lectern_terms::grammar::{Field, Fixity, Meaning, Production, SpecialRole, Symbol, TIGHTEST};
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
@@ -33,7 +39,8 @@ struct PartialForm {
 }
 
 impl<'v> Parser<'v> {
-    /// Adds the sort's forms that are no operators, of those that `is_wanted` accepts.
+    /// Adds the readings from `at` of the sort's forms that `is_wanted` accepts, apart from
+    /// operators. A form for which `is_parsed` is false is left to the wider sort that has it too.
     pub fn add_forms(
         &self,
         sort: SortId,
@@ -43,7 +50,8 @@ impl<'v> Parser<'v> {
     ) {
         for id in &self.grammar[sort].productions {
             let form = &self.grammar[*id];
-            // In prompt text, the forms that print unknowns and schemes are read back as those.
+            // In prompt text, `prompt_terms.rs` reads the forms that print unknown types and type
+            // schemes, such as `'a`.
             let is_read_elsewhere = self.is_prompt_text()
                 && matches!(
                     form.special_role,
@@ -71,7 +79,8 @@ impl<'v> Parser<'v> {
     ) {
         let grammar = self.grammar;
         let edge = &left.value.edge;
-        // A built-in operation, or `Γ, x:T`, needs brackets to be an operand of the language's forms.
+        // A built-in operation, or `Γ, x:T`, needs brackets to be an operand of the language's
+        // forms.
         if edge.is_generic && edge.level.is_some() {
             return;
         }
@@ -100,7 +109,8 @@ impl<'v> Parser<'v> {
     }
 
     /// A negative number binds as the sort's prefix minus does, so that `-3 ^ 2` has one reading.
-    /// Returns that edge, or `None` if the term is no negative number or the sort has no such minus.
+    /// Returns that edge, or `None` if the term is no negative number, if the sort has no such
+    /// minus, or in format 1, the older file format.
     pub fn edge_of_negative(&self, sort: SortId, term: &Pattern) -> Option<Edge> {
         let is_negative = matches!(&*term.form, Form::Literal(number) if number.is_negative());
         if !is_negative || self.format == Format::One {
@@ -116,8 +126,9 @@ impl<'v> Parser<'v> {
         form.fixity_at(|word| self.word(at, word).is_some())
     }
 
-    /// Whether the next sign must be an infix operator, and not the start of an argument: `f - 1` is
-    /// a subtraction. In a rule this holds only of a minus, and in prompt text of every operator.
+    /// Whether the next sign must be an infix operator, and not the start of an argument: `f - 1`
+    /// is a subtraction. In a rule this holds only of a minus, and in prompt text of every
+    /// operator.
     fn is_operator_next(&self, sort: SortId, at: usize) -> bool {
         let comes_next = |word| self.word(at, word).is_some();
         let is_next = |form: &'v Production| {
@@ -127,7 +138,8 @@ impl<'v> Parser<'v> {
             && self.grammar.productions_in(sort).any(is_next)
     }
 
-    /// Adds the readings of one form that starts at `at`. For an operator, `left` is its left operand.
+    /// Adds the readings of one form that starts at `at`. For an operator, `left` is its left
+    /// operand.
     fn add_form(
         &self,
         id: ConstructorId,
@@ -154,6 +166,7 @@ impl<'v> Parser<'v> {
             }
             None => Reading::new(PartialForm::default(), at, 0),
         };
+        // A left operand is both the first field and the first item.
         let items_read = start.value.fields.len();
         let mut partials = vec![start];
         for index in items_read..form.items.len() {
@@ -210,8 +223,8 @@ impl<'v> Parser<'v> {
         }
     }
 
-    /// Returns the readings of one field, without the operators whose level is below `loosest`.
-    /// In a field that `is_enclosed` by other items, the call of an infix function needs no brackets.
+    /// Returns the readings of one field, without the operators whose level is below `loosest`. In
+    /// a field that `is_enclosed` by other items, the call of an infix function needs no brackets.
     fn field_terms(
         &self,
         field: &Field,
@@ -270,10 +283,12 @@ impl<'v> Parser<'v> {
     ) -> Reading<ParsedTerm> {
         let form = fixity.form;
         let PartialForm { mut fields, glued, open_ends } = std::mem::take(&mut partial.value);
+        // The `-3` inside a form without words, such as `n {Num}`, still binds as a minus does.
         let wrapped_negative =
             form.wrapped_sort().and_then(|_| self.edge_of_negative(form.sort, &fields[0]));
         let edge = wrapped_negative.unwrap_or_else(|| edge_of_form(fixity, open_ends));
 
+        // A superseded form is a hidden one that can look the same as a form of programs.
         let is_superseded = self.is_prompt_text() && self.grammar.is_superseded(form);
         let repeats_a_form = matches!(form.meaning, Meaning::Builds(built) if built != id);
         let cost = self.cost_of_generation(form.generation)
@@ -306,8 +321,8 @@ impl<'v> Parser<'v> {
         self.grammar.continuations(form).chain(separator).any(|word| self.word(end, word).is_some())
     }
 
-    /// Returns the extra cost of a form whose text is a term without the form too. That is so of the
-    /// negation in `-3`, and of a form without words, such as `n {Num}`.
+    /// Returns the extra cost of a form whose text is a term without the form too. That is so of
+    /// the negation in `-3`, and of a form without words, such as `n {Num}`.
     fn cost_of_needless_form(&self, fixity: Fixity, fields: &[Pattern], glued: u32) -> u32 {
         const SECOND_ITEM: u32 = 1 << 1;
         let Some(operand) = fields.last() else { return 0 };

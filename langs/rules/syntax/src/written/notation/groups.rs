@@ -1,14 +1,18 @@
 //! Reads one group of a judgment: a row of terms with only punctuation between them, such as the
 //! `⟨e, σ⟩` of `⟨e, σ⟩ ⇓ v`.
 //!
-//! Each term is an *occupant* of the group: a place or a component. The places must all come, in
-//! their declared order. A component, such as an environment or a store, may be left out. It is
-//! recognised by its letter, so it may also be added where the declaration does not have it.
+//! Each term is an *occupant* of the group: a place or a component. A *place*, such as `e`, is a
+//! term that every judgment of the relation has, and places come in their declared order. A
+//! *component*, an environment or a store, may be left out. A component is recognised by its
+//! letter, so it may also be added where the declaration does not have it.
 //!
 //! ```text
 //! declared:  ⟨e, σ⟩        with `environment ρ` and `store σ`
 //! accepted:  ⟨e1, σ1⟩      ⟨e1, σ[x ↦ v]⟩      e1      ⟨e1, ρ, σ⟩
 //! ```
+//!
+//! Each method gives every *reading*, or way to parse the text, with a cost for how far-fetched the
+//! reading is.
 
 use lectern_terms::rule::{Judgment, Metavariable, MetavariableKind, Pattern};
 use lectern_terms::term::SortId;
@@ -55,6 +59,8 @@ impl Parser<'_> {
             may_add_components: true,
         };
         let is_context = group.side == JudgmentSide::Context;
+        // Without brackets, several terms are allowed only in a context (what precedes `⊢`) or a
+        // group of several occupants, and only if it was declared without brackets.
         let needs_brackets_for_two =
             group.brackets.is_some() || (group.occupants.len() == 1 && !is_context);
         let without_brackets = GroupProgress {
@@ -105,8 +111,8 @@ impl Parser<'_> {
         readings
     }
 
-    /// If a `?` without a name follows `partial` in prompt text, fills each of the places with an
-    /// unknown of its own.
+    /// If a user has typed a lone `?` after `partial`, fills each of the places with its own
+    /// *unknown*, a term to be found. Returns `None` if no such `?` follows, as in any rule.
     pub fn unknown_for_places(
         &self,
         partial: &Reading<Judgment>,
@@ -115,6 +121,7 @@ impl Parser<'_> {
     ) -> Option<Reading<Judgment>> {
         let end = self.anonymous_unknown(partial.end)?;
         let span = self.span(partial.end, end);
+        // The position and the place make each unknown's name unique.
         let mut judgment = partial.value.clone();
         for place in places {
             let unknown =

@@ -1,7 +1,8 @@
 //! The indices on metavariables, which let a rule write a list as `t1, ..., tn`.
 //!
 //! The two ends of such a list are merged into one pattern for its typical element. A variable that
-//! changes along the list gets the subscript `ᵢ`, and the list's length is named after the last index.
+//! changes along the list gets the subscript `ᵢ`, and the list's length is named after the last
+//! index.
 //!
 //! ```text
 //! first      last       typical element      length
@@ -16,7 +17,8 @@ const INDEX_LETTERS: [(char, char); 6] =
     [('i', 'ᵢ'), ('j', 'ⱼ'), ('k', 'ₖ'), ('m', 'ₘ'), ('n', 'ₙ'), ('p', 'ₚ')];
 const PRIMES: [char; 4] = ['\'', '′', '″', '’'];
 
-/// A metavariable's name, cut apart at its index: `t_j'` has the base `t`, the index `j` and a prime.
+/// A metavariable's name, cut apart at its index: `t_j'` has the base `t`, the index `j` and a
+/// prime.
 pub struct IndexedName<'n, Index> {
     pub base: &'n str,
     pub index: Index,
@@ -39,7 +41,8 @@ pub struct IndexRange {
     pub length: Option<Metavariable>,
 }
 
-/// Returns the variable for the `n` of `e1, ..., en`. It differs from any `n` that the rule declares.
+/// Returns the variable for the `n` of `e1, ..., en`. It differs from any `n` that the rule
+/// declares.
 pub fn length_named(letter: Metavariable) -> Metavariable {
     Metavariable { kind: MetavariableKind::Length, ..letter }
 }
@@ -57,8 +60,8 @@ pub fn split_at_index_letter(name: &str) -> Option<IndexedName<'_, char>> {
     })
 }
 
-/// Returns the list that a name such as `t1` would be in. Returns `None` unless the index is a
-/// single digit.
+/// Cuts a name such as `t1` into the typical element `tᵢ` and the number 1. Returns `None` unless
+/// the index is a single digit.
 pub fn numbered_element(name: Metavariable) -> Option<NumberedElement> {
     let subscript_digit =
         |c: char| u32::from(c).checked_sub('₀'.into()).filter(|digit| *digit < 10);

@@ -1,8 +1,8 @@
 //! Reads a judgment in one of the forms that the rule file declares.
 //!
 //! A declared form is a row of *segments*: words such as `⊢` and `⇓`, and groups between them. A
-//! group holds *places*, which every judgment must fill, and *components*, such as environments and
-//! stores, which a judgment may mention or leave out.
+//! group, such as `⟨e, σ⟩`, holds *places*, the terms that every judgment must have, and
+//! *components*, the environments and stores that a judgment may mention or leave out.
 //!
 //! ```text
 //! store σ        big-step ⟨e, σ⟩ ⇓ ⟨v, σ'⟩
@@ -11,6 +11,9 @@
 //! ⟨e1, σ⟩ ⇓ ⟨v1, σ1⟩     e1, v1     σ is σ       σ is σ1
 //! e1 ⇓ v1                e1, v1     none         none
 //! ```
+//!
+//! Each segment extends a list of partly read judgments, since the text may have several
+//! *readings*, or ways to parse it. *Prompt text* is what a user types at the prompt or in a proof.
 
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::rule::{Judgment, Pattern, RelationId};
@@ -39,6 +42,7 @@ impl Parser<'_> {
                 Segment::Word { word, is_arrow: true, .. } => Some(*word),
                 _ => None,
             });
+            // For speed, a relation is not tried if the text lacks its arrow.
             if arrow.is_none_or(|arrow| self.occurs_later(at, arrow)) {
                 let cost = self.cost_of_relation(relation);
                 for judgment in self.judgments_of(RelationId(index), at, JudgmentExtent::Whole) {
@@ -64,6 +68,8 @@ impl Parser<'_> {
             let span = self.span(at, self.skip(at));
             let mut places =
                 vec![Pattern::literal(Term::NOTHING, SortId::ANY, span); relation.places.len()];
+            // `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'` are two *shapes* of one relation. An extra
+            // place holds the number of the shape.
             if let Some(tag) = relation.shape_place {
                 let shape = Term::Integer(form.shape as i64);
                 places[tag] = Pattern::literal(shape, SortId::INTEGER, span);
@@ -81,7 +87,8 @@ impl Parser<'_> {
         readings
     }
 
-    /// Reads the segments of one form into `blank`. What comes up to a `⊢` is read first, by itself.
+    /// Reads the segments of one form into `blank`. What comes up to a `⊢` is read first, by
+    /// itself.
     fn judgments_in_form(
         &self,
         form: &JudgmentForm,
@@ -192,9 +199,11 @@ impl Parser<'_> {
         Some(partial.with_value(judgment).ending_at(end).plus_cost(costs::STARRED_ARROW))
     }
 
-    /// Reads one `?`, in prompt text, for all that follows the arrow.
+    /// Reads one `?`, in prompt text, for all that follows the arrow. Each place there becomes an
+    /// *unknown*, a term to be found.
     fn unknown_result(&self, partial: &Reading<Judgment>) -> Option<Reading<Judgment>> {
         let relation = &self.relations[partial.value.relation.0];
+        // A label, such as the `a` of `P -a-> P'`, has been read already.
         let is_in_arrow = |place: usize| {
             relation
                 .forms

@@ -4,13 +4,16 @@
 //! text                   parts
 //! e1, e2                 two elements
 //! v..., e                an ellipsis over `v`, and an element
-//! e1, ..., en            an ellipsis over `eᵢ`, of length `|n|`
+//! e1, ..., en            an ellipsis over `eᵢ`, whose length is called `n`
 //! e0, ..., en            the element `e0`, and the same ellipsis
 //! Γ, A                   the elements of `Γ`, if that is a list of `A`s, and an element
 //! ```
 //!
-//! An ellipsis is a `Form::Run`, and a list among the parts is a `Form::Splice`. Which metavariables
-//! an ellipsis ranges over is worked out later, by `written/ellipses.rs`.
+//! An ellipsis is a `Form::Ellipsis`, and a list among the parts is a `Form::Splice`. Which
+//! metavariables an ellipsis ranges over is worked out later, by `written/ellipses.rs`.
+//!
+//! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
+//! A sequence is read by extending each of its readings with one more part, shortest first.
 
 use lectern_terms::grammar::{Field, ListStyle};
 use lectern_terms::rule::{Form, Pattern, Repeated};
@@ -29,7 +32,8 @@ type Sequence = Reading<Vec<Pattern>>;
 /// Returns the readings of one element at a position.
 type ElementReader<'a> = &'a dyn Fn(usize) -> Vec<Reading<Pattern>>;
 
-/// Extending a sequence copies its parts. Each part counts as the work of this many readings.
+/// Extending a sequence copies its parts. Each part is charged to the parser's budget as this many
+/// readings.
 const READINGS_PER_PART: usize = 4;
 
 impl Parser<'_> {
@@ -58,6 +62,7 @@ impl Parser<'_> {
                 all => Pattern::new(Form::List(all.to_vec()), sort, self.span(at, parts.end)),
             };
             let mut edge = Edge::default();
+            // A list without brackets is not closed: what follows it may belong to its last part.
             if parts.value.len() > 1 && style.brackets.is_none() {
                 edge.open_ends.push(OpenEnd { sort, loosest: 0 });
             }
@@ -122,6 +127,7 @@ impl Parser<'_> {
         read_element: ElementReader,
     ) -> Vec<Sequence> {
         let mut finished = Vec::new();
+        // `ε` is the empty sequence, unless the file has made it a metavariable.
         if let Some(end) = self.word(at, "ε")
             && self.grammar.sort_of("ε").is_none()
         {
@@ -151,8 +157,8 @@ impl Parser<'_> {
         finished
     }
 
-    /// Passes `accept` each way in which the element `first`, which starts at `start`, can begin the
-    /// next part of a list: by itself, as `e...`, or as `e1, ..., en`.
+    /// Passes `accept` each way in which the element `first`, which starts at `start`, can begin
+    /// the next part of a list: by itself, as `e...`, or as `e1, ..., en`.
     fn each_part_from(
         &self,
         first: &Reading<Pattern>,
@@ -173,6 +179,7 @@ impl Parser<'_> {
             accept(first.with_value(vec![part]).ending_at(end).plus_cost(costs::ELLIPSIS));
         }
 
+        // Format 1, the older file format, has no `e1, ..., en`.
         if self.format == Format::One {
             return;
         }
@@ -180,6 +187,7 @@ impl Parser<'_> {
             |at| separator.map_or(at, |separator| self.past_optional(at, separator));
         let Some(after_dots) = self.word(past_separator(first.end), "…") else { return };
         for last in read_element(past_separator(after_dots)) {
+            // `generalise` merges `e1` and `en` into `eᵢ`, if they differ only in their indices.
             let mut range = IndexRange::default();
             if let Some(body) = range.generalise(&first.value, &last.value)
                 && range.length.is_some()
@@ -224,8 +232,8 @@ impl Parser<'_> {
             || self.grammar[term.sort].list.is_some_and(|list| self.fits(list.sort, element_sort))
     }
 
-    /// Returns the parts of a list that is written in a sort's own syntax: in its brackets if it has
-    /// any, or starting with its word for the empty list, as `∅` and `∅, x:T` do.
+    /// Returns the parts of a list that is written in a sort's own syntax: in its brackets if it
+    /// has any, or starting with its word for the empty list, as `∅` and `∅, x:T` do.
     fn sequences_in_style(
         &self,
         style: ListStyle,

@@ -1,7 +1,10 @@
 //! Reads the constants in a rule's terms: numbers, strings, and the names of programs.
 //!
-//! A bare `x` in a rule is a metavariable, so a particular name is written in quotes, as in `"car"`.
-//! Quoted text is a string instead if the language has strings and the sort admits them.
+//! A bare `x` in a rule is a metavariable, so a particular name is written in quotes, as in
+//! `"car"`. Quoted text is a string instead if the language has strings and the sort admits them.
+//!
+//! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
+//! The cheapest reading of a text wins.
 
 use lectern_kit::Name;
 use lectern_kit::syntax::Names;
@@ -25,6 +28,7 @@ impl Parser<'_> {
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         for literal in self.literals(sort, at) {
+            // A negative number binds as a prefix minus does. Any other constant needs no brackets.
             let edge = self.edge_of_negative(sort, &literal.value).unwrap_or_else(Edge::generic);
             keep_best(readings, literal.with_edge(edge));
         }
@@ -49,6 +53,7 @@ impl Parser<'_> {
     }
 
     fn literals(&self, sort: SortId, at: usize) -> Vec<Reading<Pattern>> {
+        // A `head` is the number of a kind of term, such as integers or strings.
         let admits = |head| self.grammar.may_admit(sort, head);
         let mut readings = Vec::new();
         if let Some(number) = self.number(at)
@@ -58,6 +63,7 @@ impl Parser<'_> {
                 head::FRACTION
             })
         {
+            // A language may have `0` as a keyword, and `-0` may be its own minus before 0.
             let text = self.text_between(at, number.end);
             let is_keyword = !self.vocabulary.has_integers && self.vocabulary.words.contains(text);
             let is_minus_zero = text == "-0" && self.format == Format::Two;

@@ -8,6 +8,9 @@
 //!
 //! A substitution has the same entries in its brackets as a map. `changes.rs` applies entries to a
 //! term, as in `σ[x ↦ v]` and `[v/x]t`.
+//!
+//! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
+//! Format 1, the older format of rule files, lacks some of these notations.
 
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Map, SortId, Term, head};
@@ -36,6 +39,7 @@ impl Parser<'_> {
         at: usize,
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
+        // A `head` is the number of a kind of term, so this asks whether the sort has maps.
         if !self.grammar.may_admit(sort, head::MAP) {
             return;
         }
@@ -95,6 +99,7 @@ impl Parser<'_> {
             let Some(after_sign) = self.any_word(key.end, signs) else { continue };
             let with_key =
                 |value: Reading<Pattern>| key.then(&value, pair(&key.value, &value.value));
+            // In what a user types, `prompt_pairs` tries the sorts that rules put in such a map.
             if matches!(*key.value.form, Form::List(_)) {
                 readings.extend(self.whole_lists(ANY_TERM, after_sign).into_iter().map(with_key));
             } else if let Some(prompt) = self.prompt {
@@ -139,7 +144,8 @@ impl Parser<'_> {
             .collect()
     }
 
-    /// Pairs the `X` of `Γ, X` with nothing. Returns `None` if the key cannot stand by itself.
+    /// Pairs the `X` of `Γ, X` with nothing. Returns `None` if the key is no name, or if a user
+    /// typed it and no rule extends such a map with a lone key.
     fn bare_key_pair(&self, key: &Reading<Pattern>, map_sort: SortId) -> Option<Reading<Pattern>> {
         if !self.grammar.is_name_sort(key.value.sort) {
             return None;
@@ -184,6 +190,7 @@ impl Parser<'_> {
         close: &'static str,
         target_sort: SortId,
     ) -> Vec<MapEntries> {
+        // For speed: most brackets hold no entry.
         let may_have_entry =
             ["↦", "/", "←", "|->", ":=", "<-"].iter().any(|sign| self.rest(at).contains(sign));
         if !may_have_entry {

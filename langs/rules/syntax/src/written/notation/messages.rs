@@ -40,6 +40,7 @@ impl Parser<'_> {
         read_term: TermReader,
     ) -> Result<Message, Diagnostic> {
         let Quoted { contents, contents_start, .. } = *quoted;
+        // Format 1, the older file format, has no escape but `\n`.
         let unescaped = |text: &str| match self.format {
             Format::One => text.replace("\\n", "\n"),
             Format::Two => unescape(text),
@@ -78,7 +79,7 @@ fn matching_brace(text: &str, open: usize) -> Option<usize> {
     Some(open + length)
 }
 
-/// A string has only one reading as a message.
+/// A string can be parsed as a message in only one way, so it is never ambiguous.
 impl Comparable for Message {
     fn ambiguity_with(&self, _: &Message) -> Option<Flaw> {
         None

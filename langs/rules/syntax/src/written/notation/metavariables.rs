@@ -9,6 +9,9 @@
 //!                    ?T      an unknown with a name
 //!                    σ       an abbreviation, if there is one by that name
 //! ```
+//!
+//! *Prompt text* is what a user types at the prompt or in a proof. An *unknown* is a term that the
+//! user leaves to be found. An *abbreviation* names a term, as `σ` names the current store.
 
 use lectern_kit::Name;
 use lectern_terms::rule::{Form, Metavariable, MetavariableKind, Pattern};
@@ -22,7 +25,8 @@ use super::scanner::{Identifier, Scanner};
 use crate::outline::Format;
 
 impl Scanner<'_> {
-    /// Reads a metavariable of a rule, or an unknown or an abbreviation of prompt text.
+    /// Reads a metavariable of a rule, or an unknown or an abbreviation of prompt text. The result
+    /// also says where the variable ends, and has a cost if the text is more likely something else.
     pub fn metavariable(&self, at: usize) -> Option<Reading<Pattern>> {
         match self.prompt {
             Some(prompt) => self.prompt_variable(prompt, at),
@@ -56,6 +60,7 @@ impl Scanner<'_> {
             let cost = costs::when(is_keyword, costs::KEYWORD_AS_METAVARIABLE);
             return (!is_only_keyword).then(|| variable(written, sort, cost));
         }
+        // Format 1, the older file format, has neither wildcards nor indices.
         if is_keyword || self.format == Format::One {
             return None;
         }

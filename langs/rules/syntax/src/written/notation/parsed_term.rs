@@ -1,14 +1,19 @@
 //! A term that the parser of rules has read, together with what precedence needs to know about it.
 //!
-//! Whether an operator may take a term as its operand depends on how the term was written: `(a + b)`
-//! may be followed by `* c`, and `a + b` may not. An [`Edge`] records that.
+//! The parser finds every *reading* of a text: each way to parse it from some position, with the
+//! position where that way ends. Whether an operator may take a term as its operand depends on how
+//! the term was written: `(a + b)` may be followed by `* c`, and `a + b` may not. An [`Edge`]
+//! records that.
 //!
 //! ```text
 //! with  t "-" t {left 3}      level    is_operator    open_ends
 //! t1                          none     no             none
 //! (t1 - t2)                   none     no             none
-//! t1 - t2                     3        yes            a Term, which takes operators from level 4 up
+//! t1 - t2                     3        yes            `t2`, a Term, with `loosest` 4
 //! ```
+//!
+//! After `t1 - t2`, an operator of level 4 or more would take only `t2` as its left operand. A
+//! second `-`, of level 3, takes the whole term, which is what grouping to the left means.
 
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::SortId;
@@ -23,7 +28,8 @@ pub struct ParsedTerm {
     pub edge: Edge,
 }
 
-/// How a term binds to its neighbours. The default is a term that is closed at both ends.
+/// How a term binds to its neighbours. The default is a *closed* term, such as `true` or `[a + b]`,
+/// which no neighbouring operator can pull apart.
 #[derive(Clone, Default, PartialEq)]
 pub struct Edge {
     /// The precedence level of the outermost form, or `None` if that form is closed at both ends.
@@ -32,7 +38,8 @@ pub struct Edge {
     pub is_operator: bool,
     pub open_ends: OpenEnds,
     /// Whether the term is in the notation that all sorts share, as a metavariable or `(t)` is.
-    /// Each sort finds such readings by itself, and does not take them from the sorts it includes.
+    /// That notation is read directly for whichever sort is wanted, so the same term from an
+    /// included sort would only be a copy, and is skipped.
     pub is_generic: bool,
 }
 
@@ -101,7 +108,9 @@ pub fn extend_repeatedly(
     let mut finished = Vec::with_capacity(pending.len());
     while let Some(left) = take_shortest(&mut pending) {
         extend(&left, &mut pending);
-        // An extension that reads no text and changes no edge could be repeated for ever.
+        // An extension that reads no text and changes no edge could be repeated for ever. Only such
+        // an extension is dropped here: `left` was the shortest, and `keep_best` leaves one reading
+        // for each end and edge.
         pending.retain(|reading| reading.end > left.end || reading.value.edge != left.value.edge);
         finished.push(left);
     }

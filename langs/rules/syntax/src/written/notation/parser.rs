@@ -2,8 +2,9 @@
 //! already found, and the limits on its work.
 //!
 //! The parser tries every way to read a line, so it asks for the terms at one position many times.
-//! The table answers all but the first of those requests. The parsing methods themselves are in the
-//! other files of this folder, and `mod.rs` explains how they work together.
+//! The table answers all but the first of those requests, with a list of *readings*: each way to
+//! parse a term from there. The parsing methods themselves are in the other files of this folder,
+//! and `mod.rs` explains how they work together.
 
 use std::cell::{Cell, RefCell};
 use std::collections::hash_map::Entry;
@@ -100,6 +101,7 @@ impl<'v> Parser<'v> {
         };
         self.depth.update(|depth| TOO_DEEP.min(depth + 1));
         let may_search = interrupt::check().is_ok() && self.try_spend(1);
+        // `deep` grows the stack if it must.
         let readings = if may_search { deep(search) } else { Vec::new() };
         self.depth.update(|depth| if depth < TOO_DEEP { depth - 1 } else { depth });
         // Each reading was compared with all the others.
@@ -112,7 +114,8 @@ impl<'v> Parser<'v> {
     }
 
     /// Charges for looking at some readings, and returns whether the parser was within its limits
-    /// before the charge. Only prompt text has a budget, but all text has a limit on its depth.
+    /// before the charge. Only text typed at the prompt or in a proof has a budget, but all text
+    /// has a limit on its depth.
     pub fn try_spend(&self, readings: usize) -> bool {
         let had_budget = self.prompt.is_none_or(|prompt| {
             let budget = prompt.budget.get();
@@ -138,7 +141,8 @@ impl<'v> Parser<'v> {
     pub fn fits(&self, sort: SortId, wanted: SortId) -> bool {
         const ALL_NAME_SPACES: u64 = u64::MAX;
         let grammar = self.grammar;
-        // Labels and variables are both names, but a label cannot stand for a variable.
+        // A name space is one kind of name, such as labels or variables, and has one bit. A label
+        // cannot stand for a variable, except in format 1, the older file format.
         let name_spaces = grammar[sort].name_spaces;
         let has_other_names = self.format == Format::Two
             && name_spaces != ALL_NAME_SPACES
@@ -147,6 +151,7 @@ impl<'v> Parser<'v> {
             .list
             .zip(grammar[wanted].list)
             .is_some_and(|(list, wanted_list)| !grammar.is_subsort(list.sort, wanted_list.sort));
+        // A component is an environment or a store. The maps `ρ` and `σ` are not interchangeable.
         let is_other_component = grammar[sort]
             .component
             .zip(grammar[wanted].component)
@@ -165,7 +170,8 @@ impl<'v> Parser<'v> {
             && lists.is_none_or(|(list, wanted_list)| grammar.overlap(list.sort, wanted_list.sort))
     }
 
-    /// Whether the pattern is the wildcard `_`, or an unknown of prompt text. These fit any sort.
+    /// Whether the pattern is the wildcard `_`, a name that sugar binds privately, or an unknown
+    /// such as `?a`, which a user leaves to be found. These fit any sort.
     pub fn is_wildcard_or_unknown(&self, pattern: &Pattern) -> bool {
         use MetavariableKind::*;
         pattern.as_variable().is_some_and(|variable| {

@@ -7,7 +7,11 @@
 //! one for each element       for each i  Γ ⊢ ti : Ti      Γ ⊢ t1 : T1  ...  Γ ⊢ tn : Tn
 //! ```
 //!
-//! PremisesReading on one line are joined by a comma, by `and`, by `or`, or by a gap of two spaces.
+//! Premises on one line are joined by a comma, by `and`, by `or`, or by a gap of two spaces.
+//!
+//! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
+//! A premise's `Position` says whether it stands above the bar, aside as a side condition, or after
+//! an `or`. Format 1 is the older format of rule files.
 
 use std::rc::Rc;
 
@@ -203,6 +207,7 @@ impl Parser<'_> {
         readings
     }
 
+    /// Reads `for each i`, `for all i`, `for every i` or `∀i`, and any `∈ 1..n` after it.
     fn quantifier(&self, at: usize) -> Option<Quantifier> {
         let before_index = self
             .word(at, "for")
@@ -226,7 +231,7 @@ impl Parser<'_> {
     /// Returns the readings of a judgment, an action or a condition. If a judgment takes up all the
     /// rest of the text, nothing else is tried.
     fn simple_premises(&self, at: usize, read_term: TermReader) -> Vec<Reading<Premise>> {
-        // In prompt text, premises are read only where conditions are wanted.
+        // At the prompt or in a proof, premises are read only where conditions are wanted.
         let judgments = if self.is_prompt_text() { Vec::new() } else { self.judgments(at) };
         let mut kinds: Vec<_> =
             judgments.into_iter().map(|judgment| judgment.map(PremiseKind::Judgment)).collect();
@@ -262,6 +267,7 @@ impl Parser<'_> {
 /// `None` unless the ends differ only in that the first has `1` where the last has a letter.
 fn typical_premise(first: &Premise, last: &Premise, range: &mut IndexRange) -> Option<Premise> {
     let last_terms = last.kind.patterns();
+    // If `first` with the terms of `last` equals `last`, the two differ in nothing else.
     let mut with_last_terms = first.kind.clone();
     for (term, last_term) in with_last_terms.patterns_mut().into_iter().zip(&last_terms) {
         *term = (*last_term).clone();

@@ -2,7 +2,8 @@
 //! types at the prompt or in a proof.
 //!
 //! In a rule, `x` is a metavariable. In prompt text, `x` is a name of a program, and the only
-//! variables are unknowns, such as `?` and `?T`, and abbreviations.
+//! variables are abbreviations and *unknowns*, such as `?` and `?T`, which stand for terms to be
+//! found.
 
 use std::cell::{Cell, RefCell};
 
@@ -22,10 +23,11 @@ pub struct PromptContext<'a> {
     pub entry_kinds: &'a [EntryKind],
     /// Of two abbreviations with one name, the later counts.
     pub abbreviations: &'a [Abbreviation],
-    /// Whether built-in operations are allowed, so that `1 + 2` may be a sum where it is no program.
+    /// Whether built-in operations are allowed, so that `1 + 2` may be a sum where it is no
+    /// program.
     pub may_compute: bool,
-    /// How many more readings may be looked at. All lines of a proof share the budget, so that no
-    /// file can take long to read.
+    /// How many more *readings*, or candidate parses, may be looked at. All lines of a proof share
+    /// the budget, so that no file can take long to read.
     pub budget: &'a Cell<u64>,
     pub bracket_cache: &'a BracketCache,
 }
@@ -39,7 +41,7 @@ pub struct Abbreviation {
 }
 
 /// The readings of long texts in parentheses, kept for speed from one line of a proof to the next.
-/// The spans in a reading are those of the place where the text first stood.
+/// The spans in a reading are those of the text's first occurrence.
 #[derive(Default)]
 pub struct BracketCache(RefCell<FxHashMap<Box<str>, Vec<CachedReadings>>>);
 
@@ -55,7 +57,8 @@ impl PromptContext<'_> {
         self.entry_kinds_in(map).find(|kind| kind.value.is_none()).map(|kind| kind.key)
     }
 
-    /// Returns the kinds of entry in a map of this sort, or all kinds if none is known for the sort.
+    /// Returns the kinds of entry in a map of this sort, or all kinds if none is known for the
+    /// sort.
     pub fn entry_kinds_in(&self, map: SortId) -> impl Iterator<Item = &EntryKind> {
         let is_known_map = self.entry_kinds.iter().any(|kind| kind.map == map);
         self.entry_kinds.iter().filter(move |kind| kind.map == map || !is_known_map)

@@ -8,6 +8,9 @@
 //! type schemes           ∀a b. a → b
 //! chains of pairs        (1 2 . 3)
 //! ```
+//!
+//! An *unknown* is a term that the user leaves to be found. A *reading* is one way to parse the
+//! text from a byte position `at`: a value, an end and a cost. The cheapest reading of a text wins.
 
 use lectern_kit::Name;
 use lectern_kit::syntax::{Kind, Lexer, Names, Token};
@@ -36,6 +39,7 @@ impl Parser<'_> {
     ) {
         let Some(prompt) = self.prompt else { return };
         let grammar = self.grammar;
+        // A `head` is the number of a kind of term, so this asks whether the sort has locations.
         let location = self.location(at).filter(|_| grammar.may_admit(sort, head::LOCATION));
         // `scheme` admits anything. In a sort of types or schemes, the types say what a letter is.
         let included = &grammar[sort].includes;
@@ -160,12 +164,14 @@ impl Parser<'_> {
             .is_some_and(|sort| self.grammar[sort].list.is_some())
     }
 
-    /// Returns the extra cost of the text from `at` to `end` as a name, if it can be something else.
+    /// Returns the extra cost of the text from `at` to `end` as a name, if it can be something
+    /// else.
     fn cost_of_name(&self, prompt: &PromptContext, sort: SortId, at: usize, end: usize) -> u32 {
         let text = self.text_between(at, end);
         if text == "_" && !self.grammar.is_name_sort(sort) {
             return costs::UNDERSCORE_AS_NAME;
         }
+        // The name of an environment or a store, such as `σ`, does not count.
         let is_abbreviation = prompt
             .abbreviation(text)
             .is_some_and(|abbreviation| self.grammar[abbreviation.sort].component.is_none());
@@ -234,6 +240,7 @@ impl Parser<'_> {
         let Some(body_start) = letters.last().and_then(|last| past(&words[1], last.end)) else {
             return;
         };
+        // The body is a type. Each `typing` or plain `relation` suggests a sort for types.
         for relation in self.relations {
             let Some(place) = relation.type_place().filter(|_| relation.style.is_searching())
             else {
@@ -271,7 +278,8 @@ impl Parser<'_> {
                 letter_sorts[index] = part.sort;
             }
         });
-        // The scheme's variables are numbered -1, -2, and so on.
+        // The scheme's variables are numbered -1, -2, and so on, to differ from those that
+        // generalising an unknown makes.
         let bound_variable = |index: usize| Term::generic(-1 - index as i64, letter_sorts[index]);
         let general_body = body.replacing(&|part| {
             Some(part.with_form(Form::Literal(bound_variable(letter_index(part)?))))

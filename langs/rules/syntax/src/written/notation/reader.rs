@@ -1,9 +1,10 @@
 //! The entry point of this folder: reads a whole span of text as one term, judgment or row of
 //! premises, or says why that cannot be done.
 //!
-//! Each method makes a [`Parser`] for the span and asks it for all readings. Of those that reach the
-//! end of the span, the cheapest is the result. It is an error if there is no such reading, or if
-//! the cheapest is ambiguous. `mod.rs` has an example.
+//! Each method makes a [`Parser`] for the span and asks it for all *readings*: the ways to parse
+//! the text, each with a cost for how far-fetched it is. Of those that reach the end of the span,
+//! the cheapest is the result. It is an error if there is no such reading, or if the cheapest is
+//! ambiguous. `mod.rs` has an example.
 
 use std::rc::Rc;
 
@@ -25,7 +26,7 @@ use crate::outline::{Format, Origin};
 #[derive(Clone, Copy)]
 pub struct Reader<'v> {
     pub vocabulary: &'v Vocabulary<'v>,
-    /// The format and the generation of the file that the text is from.
+    /// The format of the text's file, and where that file is in a chain of `extends`.
     pub origin: Origin,
     /// Set if the text was typed at the prompt or in a proof, where `x` is no metavariable.
     pub prompt: Option<&'v PromptContext<'v>>,
@@ -76,7 +77,8 @@ impl Reader<'_> {
             if self.origin.format == Format::Two {
                 return parser.premise_lists(at, position, read_term);
             }
-            // In format 1, a condition beside the bar is one more premise, after an optional word.
+            // In format 1, the older format, a condition beside the bar is one more premise, after
+            // an optional word.
             let start = match position {
                 Position::Aside => parser.any_word(at, &["if", "where"]).unwrap_or(at),
                 _ => at,
@@ -103,7 +105,8 @@ impl Reader<'_> {
         self.read(span, |parser, at| parser.judgments_of(relation, at, JudgmentExtent::Whole))
     }
 
-    /// Reads a judgment whose text starts at its arrow, such as `→ t'`. Its left side holds nothing.
+    /// Reads a judgment whose text starts at its arrow, such as `→ t'`. Its left side holds
+    /// nothing.
     pub fn judgment_from_arrow(
         &self,
         span: Span,
@@ -112,7 +115,7 @@ impl Reader<'_> {
         self.read(span, |parser, at| parser.judgments_of(relation, at, JudgmentExtent::FromArrow))
     }
 
-    /// Reads a new value for a component, such as `ρ[x ↦ v]`.
+    /// Reads a new value for an environment or a store, such as `ρ[x ↦ v]`.
     pub fn component_mention(&self, span: Span) -> Result<ComponentMention, Diagnostic> {
         self.read(span, |parser, at| {
             parser.note_expected(at, "a component, as in `ρ[x ↦ v]`");
@@ -165,8 +168,8 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads a span that has no reading again, and this time lets terms have the wrong sort. Returns
-    /// the first such term, if the span can be read in that way.
+    /// Reads a span that has no reading again, and this time lets terms have the wrong sort.
+    /// Returns the first such term, if the span can be read in that way.
     fn find_wrong_sort<T: Comparable>(
         &self,
         span: Span,

@@ -27,6 +27,7 @@ use crate::outline::{Format, Origin};
 /// Scans the bytes of `source` from `start` to `end`. All positions count from the source's start.
 pub struct Scanner<'v> {
     pub vocabulary: &'v Vocabulary<'v>,
+    /// The format of the text's rule file. Format 1 is the older one.
     pub format: Format,
     /// Which file of a chain of `extends` the text is from; 0 is the file that extends nothing.
     generation: usize,
@@ -63,7 +64,8 @@ pub struct Quoted<'t> {
     pub end: usize,
 }
 
-/// What comes next from a position. It is there for speed: most words are looked for in vain.
+/// What comes next from a position. Most words are looked for in vain, and this rules them out
+/// quickly.
 #[derive(Clone, Copy)]
 struct Lookahead {
     /// The position after any white space and comments.
@@ -109,8 +111,9 @@ impl<'v> Scanner<'v> {
         self.prompt.is_none_or(|prompt| prompt.may_compute)
     }
 
-    /// Returns the cost of using a form or a relation of the given generation. An inherited rule is
-    /// read with the forms that it was written for, if it can be.
+    /// Returns the cost of using a form or a relation of the given generation. One from a later
+    /// file than the text's costs more, so an inherited rule is read with the forms that it was
+    /// written for, if it can be.
     pub fn cost_of_generation(&self, generation: usize) -> u32 {
         costs::when(generation > self.generation, costs::LATER_GENERATION)
     }
@@ -121,6 +124,7 @@ impl<'v> Scanner<'v> {
     }
 
     /// Returns the text from `at` to `end`, without the white space and comments at its start.
+    /// Panics if the skipped text reaches past `end`, as it may when the range is empty.
     pub fn text_between(&self, at: usize, end: usize) -> &str {
         let start = self.skip(at);
         &self.rest(start)[..end - start]
@@ -152,7 +156,8 @@ impl<'v> Scanner<'v> {
         self.rest(at).starts_with(|c: char| !c.is_whitespace())
     }
 
-    /// Whether two spaces, a tab or a new line come next.
+    /// Whether a tab, a new line, or more than one byte of white space and comments comes next. So
+    /// one plain space is no gap, and two are.
     pub fn has_gap(&self, at: usize) -> bool {
         let gap = &self.rest(at)[..self.skip(at) - at];
         gap.len() > 1 || gap.contains(['\t', '\n'])
@@ -177,7 +182,8 @@ impl<'v> Scanner<'v> {
         if let Some(end) = end_of(word) {
             return Some(end);
         }
-        // Unless the file declares spellings, one of a word and its other spelling is not ASCII.
+        // For speed: each built-in pair of spellings, such as `->` and `→`, has a side that is not
+        // ASCII. So ASCII text spells an ASCII word in another way only if the file says so.
         let may_be_spelled_otherwise = !word.is_ascii()
             || !rest.starts_with(|c: char| c.is_ascii())
             || !self.vocabulary.signature.options.spellings.is_empty();
@@ -237,7 +243,8 @@ impl<'v> Scanner<'v> {
         Some(Identifier { text: &rest[..length], end: at + length })
     }
 
-    /// Reads a number such as `42`, `-1` or, in a language that has fractions, `2.5`.
+    /// Reads a number such as `42`, `-1` or `2.5`. In a language without fractions, `2.5` reads as
+    /// `2`, except in format 1, which always takes the fraction.
     #[inline]
     pub fn number(&self, at: usize) -> Option<Reading<Pattern>> {
         let at = self.skip(at);
@@ -281,7 +288,8 @@ impl<'v> Scanner<'v> {
         Some(Quoted { contents: &after_quote[..length], contents_start, end })
     }
 
-    /// Returns a reading, at no cost, of the text from `at` to `end` as the constant `term`.
+    /// Returns the text from `at` to `end`, parsed as the constant `term`. Its cost, by which rival
+    /// parses are ranked, is 0.
     pub fn literal(&self, term: Term, sort: SortId, at: usize, end: usize) -> Reading<Pattern> {
         Reading::new(Pattern::literal(term, sort, self.span(at, end)), end, 0)
     }
@@ -325,7 +333,8 @@ fn is_sign(spelling: &str) -> bool {
         || (!spelling.is_ascii() && spelling.chars().count() == 1)
 }
 
-/// Returns the lookahead at each byte of `text`, which lies at `start` in its source, and at its end.
+/// Returns the lookahead at each byte of `text`, which lies at `start` in its source, and at its
+/// end.
 fn lookahead_table(
     vocabulary: &Vocabulary,
     text: &str,

@@ -1,5 +1,8 @@
 //! Finds every reading of a term of a given sort at a position in a rule.
 //!
+//! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
+//! A term's *edge* says how tightly the term binds at its ends.
+//!
 //! This is the centre of the parser. It first collects every way in which a term can start: a
 //! metavariable, a literal, a form of the grammar, a term of an included sort, and so on. Then it
 //! extends each of those readings with operators and substitutions, for as long as any apply.
@@ -26,8 +29,8 @@ use super::reading::{Flaw, Reading, best_of, keep_best};
 use crate::written::arithmetic::is_arithmetic;
 
 impl Parser<'_> {
-    /// Returns the best reading of each stretch from `at` as a term that is no operand, and so needs
-    /// no edge. Such a term may also be the call of an infix function, as in `S ∨ T`.
+    /// Returns the best reading of each stretch from `at` as a term that is no operand, and so
+    /// needs no edge. Such a term may also be the call of an infix function, as in `S ∨ T`.
     pub fn whole_terms(&self, sort: SortId, at: usize) -> Vec<Reading<Pattern>> {
         let mut readings = best_of(self.terms(sort, at).iter().map(Reading::without_edge));
         for call in self.loose_calls(sort, at) {
@@ -46,8 +49,9 @@ impl Parser<'_> {
         })
     }
 
-    /// Adapts a metavariable or a computation to stand where `sort` is wanted, with a test of its
-    /// sort at run time if one is needed. Returns `None` if it cannot have that sort.
+    /// Adapts a *computation* (a metavariable, a call or a built-in operation) to stand where
+    /// `sort` is wanted, with a test of its sort at run time if one is needed. Returns `None` if it
+    /// cannot have that sort.
     pub fn computation_as(
         &self,
         computation: &Reading<ParsedTerm>,
@@ -66,9 +70,12 @@ impl Parser<'_> {
                 }
                 Pattern { sort, ..pattern.clone() }
             }
+            // `as_set` changes a pattern only if `sort` is a sort of sets.
             Form::Variable(_) | Form::Indexed { .. } if self.fits(pattern.sort, sort) => {
                 pattern.clone().as_set(grammar, sort)
             }
+            // A metavariable of no particular sort is tested by `cast`. Such a metavariable never
+            // stands for a component (an environment or a store).
             Form::Variable(_) | Form::Indexed { .. }
                 if pattern.sort != SortId::SCHEME
                     && grammar.admits_everything(pattern.sort)
@@ -77,9 +84,10 @@ impl Parser<'_> {
                 cost += costs::UNSORTED_METAVARIABLE;
                 pattern.clone().cast(grammar, sort)
             }
+            // Abstract syntax, as in `App(t1, t2)`. A head is the number of a constructor.
             Form::Node(id, ..) if grammar.may_admit(sort, id.head()) => pattern.clone(),
             Form::Apply(..) | Form::Call(..) if self.may_give(pattern.sort, sort) => {
-                // Among computations, only a built-in operation that is called by name is generic.
+                // `computations` sets `is_generic` only on a call such as `add(n1, n2)`.
                 let is_called_by_name = matches!(*pattern.form, Form::Apply(..)) && edge.is_generic;
                 if is_called_by_name && sort != SortId::ANY {
                     cost += costs::BUILT_IN_CALL;
@@ -88,7 +96,8 @@ impl Parser<'_> {
             }
             _ => return None,
         };
-        // The built-in signs have levels of their own, and all bind more loosely than the language's.
+        // The built-in signs have levels of their own, and all bind more loosely than the
+        // language's.
         let edge = if edge.level.is_none() { Edge::generic() } else { Edge::loosest_generic() };
         Some(computation.with_value(adapted).with_edge(edge).plus_cost(cost))
     }
@@ -139,6 +148,7 @@ impl Parser<'_> {
         });
         let every_sort =
             is_any_sort.then(|| [SortId::BOOLEAN].into_iter().chain(grammar.declared_sorts()));
+        // Where any term is wanted, each sort with forms of its own is tried as a guess.
         let guessed_sorts = every_sort.into_iter().flatten().filter(|guess| {
             !grammar[*guess].is_group
                 && !grammar[*guess].productions.is_empty()
@@ -156,6 +166,7 @@ impl Parser<'_> {
                 costs::GUESSED_SORT
             };
             for term in self.terms_of_included(narrower, sort, at).iter() {
+                // The notation that all sorts share has already been read for `sort` itself.
                 if term.value.edge.is_generic && narrower != SortId::ANY {
                     continue;
                 }
@@ -177,8 +188,8 @@ impl Parser<'_> {
         }
     }
 
-    /// A sort such as `Value` picks out some terms of a wider sort, its *host*, and is read with the
-    /// host's forms. Adds the terms of the hosts that may belong to `sort`.
+    /// A sort such as `Value` picks out some terms of a wider sort, its *host*, and is read with
+    /// the host's forms. Adds the terms of the hosts that may belong to `sort`.
     fn add_terms_of_hosts(&self, sort: SortId, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
         let grammar = self.grammar;
         let may_belong = |pattern: &Pattern| {
@@ -193,8 +204,9 @@ impl Parser<'_> {
         }
     }
 
-    /// When a line is read again to explain an error, adds the terms of all other sorts, each marked
-    /// with a flaw. A longer term costs more, so that the error points at as little as it can.
+    /// When a line is read again to explain an error, adds the terms of all other sorts, each
+    /// marked with a flaw. A longer term costs more, so that the error points at as little as it
+    /// can.
     fn add_terms_of_wrong_sorts(
         &self,
         sort: SortId,
@@ -226,9 +238,9 @@ impl Parser<'_> {
             || declared.includes.iter().any(|included| self.may_start_form(*included, at))
     }
 
-    /// Returns the terms of the sort `included`, for the sort `outer` that includes it. If `outer` is
-    /// also a host of `included`, the two would ask each other, so only the forms of `included` and
-    /// of the sorts inside it are read.
+    /// Returns the terms of the sort `included`, for the sort `outer` that includes it. If `outer`
+    /// is also a host of `included` (see `add_terms_of_hosts`), the two would ask each other, so
+    /// only the forms of `included` and of the sorts inside it are read.
     fn terms_of_included(&self, included: SortId, outer: SortId, at: usize) -> SharedReadings {
         if !self.grammar[included].hosts.contains(&outer) {
             return self.terms(included, at);

@@ -59,6 +59,8 @@ impl<'s> Vocabulary<'s> {
             .flat_map(|form| &form.row)
             .chain(judgment_spellings.iter().flat_map(|spelling| &spelling.row))
             .filter_map(RowItem::word);
+        // Whether a declared sort or a field of a form holds such literals. A `head` is the number
+        // of a kind of term.
         let has_literals = |head, built_in_sort| {
             let admits_head =
                 |sort| grammar.may_admit(sort, head) && !grammar.admits_everything(sort);
@@ -97,8 +99,9 @@ impl<'s> Vocabulary<'s> {
             .map(|spelling| spelling.word)
     }
 
-    /// Returns the byte range of each comment in `text`, in order. A comment starts with `# `, or as
-    /// the comments of programs do if their `lexicon` is given. A word of the language starts none.
+    /// Returns the byte range of each comment in `text`, in order. A comment starts with `# `, or
+    /// as the comments of programs do if their `lexicon` is given. A word of the language starts
+    /// none.
     pub fn comments(&self, text: &str, lexicon: Option<&Lexicon>) -> Vec<Range<usize>> {
         let program_openers = lexicon.into_iter().flat_map(|lexicon| {
             lexicon.line_comments.iter().chain(lexicon.block_comments.iter().map(|(open, _)| open))
@@ -139,6 +142,8 @@ impl<'s> Vocabulary<'s> {
     }
 }
 
+/// Collects the built-in spellings that suit this grammar, and the spellings that the file
+/// declares.
 fn other_spellings(
     signature: &Signature,
     grammar_words: &FxHashSet<&'static str>,
@@ -150,8 +155,10 @@ fn other_spellings(
         if grammar_has_spelling && grammar_words.contains(sign) {
             continue;
         }
+        // `->` usually means `→`, although it can also spell `⊃`.
         let is_usual_meaning = signs::canonical(spelling) == sign;
-        // A language's own `!` or `*` does not also mean `¬` or `×`.
+        // A language's own `!` or `*` does not also mean `¬` or `×`. Its `<` or `<=` may still
+        // spell `⟨` or `≤`.
         if !grammar_has_spelling || is_usual_meaning || "⟨⟩≤≥".contains(sign) {
             spellings.entry(sign).or_default().push(spelling);
         }
