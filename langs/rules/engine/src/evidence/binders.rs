@@ -1,9 +1,10 @@
-//! Matches a rule's pattern that binds names against a term of the node, up to the renaming of
-//! bound names.
+//! Matches a rule's pattern that binds names against a term of a derivation's node, up to the
+//! renaming of bound names.
 //!
 //! Suppose that the pattern is `∀x. A`, the node's conclusion has `∀y. P(y)`, and its premise has
 //! `P(z)` where the rule has `A`. With the names as written, `A` would be both `P(y)` and `P(z)`.
-//! So the matcher makes a second pass, in which each bound name is an unknown:
+//! So the matcher makes a second pass, in which each bound name is an unknown, for unification to
+//! solve:
 //!
 //! ```text
 //! ∀x. A   against   ∀?n. P(?n)      gives   x = ?n,  A = P(?n)
@@ -31,8 +32,9 @@ impl Matcher<'_> {
         term: &Term,
         mut instance: PartialInstance,
     ) -> Branches {
-        // A bound name cannot be changed if a parameter in its scope may mention it. So the term is
-        // first tried as it is, which leaves other binders to take its name.
+        // A parameter stands for every term, as in a proof that starts `for all t`. A bound name
+        // cannot be changed if a parameter in its scope may mention the name. So the term is first
+        // tried as it is, which leaves other binders to take its name.
         let name_may_be_fixed = self.bound_names == BoundNames::Renamed
             && self.engine.primitives.has_parameters()
             && term.has_unknowns();
@@ -84,6 +86,7 @@ impl Matcher<'_> {
                 branches.push(branch);
             }
         }
+        // A constraint is a test, such as `?n ≠ x`, that is put off until its unknowns are solved.
         let is_awaited =
             state.waiting().iter().any(|constraint| constraint.unknowns.contains(unsolved));
         if is_awaited && self.premises.are_stated() {
@@ -142,7 +145,8 @@ impl Matcher<'_> {
             let renaming = pattern.with_form(Form::Apply(Operation::RenameTo, operands));
             return self.build(&renaming, instance);
         }
-        // Premises that are to be found are shown to the user, so their inner binders keep their names.
+        // Premises that are to be found are shown to the user, so their inner binders keep their
+        // names.
         let inner_binders =
             if self.premises.are_stated() { InnerBinders::Rename } else { InnerBinders::Keep };
         let (renamed, unknown_names) =
@@ -162,6 +166,7 @@ impl Matcher<'_> {
         let values = instance.scope.bindings.iter().map(|(_, value)| value);
         let in_use = Term::list(stated_terms.chain(values).cloned());
         let in_use = primitives.filled(&in_use, &instance.scope.state)?;
+        // Nothing else has to be avoided, and no unknown has to be constrained.
         primitives.fresh_variant(old, &in_use, &[old.name], &|_| Ok(false), &[], &Ground)
     }
 }

@@ -1,9 +1,11 @@
-//! Has the kernel check a derivation that the engine's search has found, node by node from the
-//! leaves. The search is not trusted, so only this check can make its result a proved judgment.
+//! Has the kernel, which is the trusted checker, check a derivation that the engine's search has
+//! found, node by node from the leaves. The search is not trusted, so only this check can make its
+//! result a proved judgment.
 //!
 //! The kernel knows nothing of unknowns. An unknown that the search never had to solve, such as the
-//! type of `x` in `λx. x`, can be anything, so it is replaced by a parameter. If the search required
-//! that a name is not free in such an unknown, that becomes an assumption about the parameter.
+//! type of `x` in `λx. x`, can be anything, so it is replaced by a parameter, which stands for
+//! every term. If the search required that a name is not free in such an unknown, that becomes an
+//! assumption about the parameter.
 
 use lectern_kernel::{Proved, Statement};
 use lectern_kit::{Limit, deep};
@@ -88,7 +90,8 @@ impl<'a> Certifier<'a> {
         if matches!(first_try, Certificate::Proved(_)) {
             return Ok(first_try);
         }
-        // The matcher is quickest by itself, but the search knows values that the matcher may miss.
+        // The matcher, which finds values for the rule's metavariables, is quickest by itself. But
+        // the search knows values that the matcher may miss.
         let start = self.values_from_search(proof)?;
         let second_try = self.certify_node_from(start, rule, &conclusion, &premises)?;
         Ok(if matches!(second_try, Certificate::Proved(_)) { second_try } else { first_try })
@@ -139,7 +142,8 @@ impl<'a> Certifier<'a> {
     fn values_from_search(&mut self, proof: &Proof) -> Result<Scope, Limit> {
         let mut scope = self.empty_scope();
         for (name, value) in &proof.variables {
-            // The search holds an evaluation context as a zipper, and the kernel as a term with a hole.
+            // The search holds an evaluation context as a zipper, which is the path to its hole,
+            // and the kernel as a term with a hole.
             let value = if value.constructor() == Some(ConstructorId::ZIPPER) {
                 self.engine.primitives.plug(value, &Term::HOLE)
             } else {

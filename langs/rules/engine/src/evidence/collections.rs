@@ -1,5 +1,6 @@
 //! Enumerates candidates from a list, a set or a map, for metavariables that matching alone does
-//! not determine. Each candidate starts a branch of the matcher's search.
+//! not determine. The matcher is searching for values that make a derivation's node an instance of
+//! a rule, by meeting one obligation after another. Each candidate starts a branch of that search.
 //!
 //! ```text
 //! obligation                   candidates
@@ -143,14 +144,16 @@ impl Matcher<'_> {
             return Ok(candidates.map(|candidate| branch_for(&after_listing, candidate)).collect());
         }
 
-        // Part of the collection is an unknown or a parameter. The members that are known are tried
-        // first. A last branch keeps the obligation, whose metavariables will be given unknowns.
+        // Part of the collection is an unknown, or a segment: a `for all` parameter that stands for
+        // any number of elements. The members that are known are tried first. A last branch keeps
+        // the obligation, whose metavariables will be given unknowns.
         let mut known_members: Vec<_> =
             members.fields().iter().filter(|term| !term.is_segment()).cloned().collect();
         let collection = self.build(&collection, &mut instance)?;
         if listing == Operation::Entries
             && let Some(map) = collection
         {
+            // A map such as `ρ[x ↦ 1]`, where `ρ` is a parameter, is known to have its updates.
             let updates = self.engine.primitives.updates_of(instance.scope.state.resolve(&map));
             known_members.extend(updates.into_iter().map(|(key, value)| Term::list([key, value])));
         }
@@ -177,6 +180,7 @@ impl Matcher<'_> {
             Form::Apply(Operation::Cast(sort), operands) => {
                 self.undo_cast(*sort, &operands[0], term, whole)
             }
+            // An unknown that is still to be solved has no parts yet.
             _ if matches!(term, Term::Unknown(unknown) if !unknown.is_parameter()) => Vec::new(),
             Form::Apply(Operation::AsSet, _) => self.undo_set(pattern, whole, instance),
             Form::Apply(Operation::Update, operands)
@@ -190,8 +194,8 @@ impl Matcher<'_> {
         }
     }
 
-    /// A cast to a sort gives its operand either as it is, or wrapped in a form of that sort.
-    /// `whole` is the term as a pattern.
+    /// A cast to a sort gives its operand either as it is, or wrapped in a form of that sort, as
+    /// `1` becomes `Num(1)`. `whole` is the term as a pattern.
     fn undo_cast(
         &self,
         sort: SortId,

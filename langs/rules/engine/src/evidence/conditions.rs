@@ -1,8 +1,9 @@
-//! Checks the side conditions of a rule for the matcher, once enough of their metavariables have
-//! values.
+//! Checks the side conditions of a rule, once enough of their metavariables have values. This is
+//! part of the matcher, which looks for values that make a derivation's node an instance of the
+//! rule.
 //!
 //! Every condition is read as an equation with one side to build and one side to match. The match
-//! becomes a new obligation, and may give values to more metavariables.
+//! becomes a new obligation on the matcher's list, and may give values to more metavariables.
 //!
 //! ```text
 //! condition       build                    match the result against
@@ -41,6 +42,7 @@ impl Matcher<'_> {
     ) -> Branches {
         if let PremiseKind::Each { .. } = condition {
             let Some(turns) = instance.known_turns(condition) else { return Ok(Vec::new()) };
+            // Unrolling needs the whole premise, which only the obligation's failure report has.
             let MismatchReason::Condition(for_each) = &obligation.on_failure else {
                 return Ok(Vec::new());
             };
@@ -52,7 +54,8 @@ impl Matcher<'_> {
             return Ok(Vec::new());
         };
 
-        // A call that changes components reads them from the state, and leaves them there.
+        // A call that changes components (environments and stores) reads them from the state, and
+        // leaves them there.
         if let PremiseKind::Effect { before, .. } = condition {
             for (index, pattern) in before.iter().enumerate() {
                 let Some(value) = self.build(pattern, &mut instance)? else {
@@ -61,6 +64,7 @@ impl Matcher<'_> {
                 instance.scope.state.set(index, value);
             }
         }
+        // A type cannot be generalised until the premises are proved, so the condition is skipped.
         if self.generalises_too_early(&to_build) {
             return Ok(vec![PartialInstance { is_provisional: true, ..instance }]);
         }

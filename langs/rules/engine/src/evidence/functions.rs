@@ -1,4 +1,5 @@
-//! Evaluates the functions of a rule file for the kernel.
+//! Evaluates the functions of a rule file for the kernel, which is the trusted checker of
+//! derivations.
 //!
 //! A rule may call a function that the rule file defines by equations, and a derivation does not
 //! show how the call is worked out. So the kernel asks the engine, and takes the value on trust: a
@@ -21,6 +22,7 @@ use crate::verdict::Halt;
 
 impl Functions for Engine<'_> {
     fn call(&self, call: FunctionCall) -> Computed<FunctionResult> {
+        // The components are the environments and stores that the call sees.
         let components = if call.components.is_empty() {
             self.semantics.initial.components()
         } else {
@@ -29,7 +31,8 @@ impl Functions for Engine<'_> {
         let mut state = State::new(components.iter().cloned());
         state.start_derivation(call.arguments);
 
-        // The kernel takes an unknown to stand for every term, but the engine would solve it.
+        // The kernel takes every unknown for a parameter, which stands for every term. The engine
+        // would solve an open unknown, which is one that it does not know as a parameter.
         let inputs =
             Term::list(call.arguments.iter().chain(components).chain(call.expected).cloned());
         if self.primitives.has_open_unknowns(&inputs, &state)? {
@@ -83,6 +86,7 @@ impl Engine<'_> {
             outputs = renaming.apply(&outputs);
             let mut unified = state.clone();
             if primitives.unify(&outputs.fields()[0], expected, &mut unified)? {
+                // Unifying may have solved unknowns that postponed tests were waiting for.
                 let mut woken = Interpreter::new(self).wake(unified).map_err(|_| Waits)?;
                 state = woken.pop().ok_or(Waits)?;
             } else if renaming.is_one_of_several() {

@@ -1,7 +1,7 @@
 //! Decides whether one node of a derivation is an instance of a rule.
 //!
-//! The matcher proposes values for the rule's metavariables, and each proposal is put to the kernel
-//! until the kernel accepts one. For T-App and this node:
+//! The matcher proposes values for the rule's metavariables, and each proposal is put to the
+//! kernel, which is the trusted checker, until the kernel accepts one. For T-App and this node:
 //!
 //! ```text
 //! ⊢ f : Nat → Bool    ⊢ 0 : Nat
@@ -57,7 +57,8 @@ struct Accepted {
 
 type KernelReply = Result<Accepted, Rejection>;
 
-/// For one proposal, at most this many solutions of its waiting constraints are put to the kernel.
+/// For one proposal, at most this many solutions of its waiting constraints, which are postponed
+/// tests such as `?n ≠ 0`, are put to the kernel.
 const MOST_LABELLINGS: usize = 1000;
 
 impl<'r> Engine<'r> {
@@ -188,8 +189,9 @@ impl NodeToCheck<'_> {
         if reply.is_ok() {
             return Ok(reply);
         }
-        // The kernel takes an unknown for a parameter, which stands for every term. So if it refuses
-        // a node with an unknown, the node may still hold for some value of the unknown.
+        // The kernel takes an unknown for a parameter, which stands for every term. So if it
+        // refuses a node with an unknown, the node may still hold for some value of the unknown.
+        // `label` gives `Ok(None)` if it has missed no value.
         let has_tried_all = matches!(ending, Ok(None));
         if !has_tried_all || self.has_open_unknowns(proposal)? {
             return Ok(Err(Rejection::Undecided));
@@ -230,7 +232,8 @@ impl NodeToCheck<'_> {
     }
 }
 
-/// The mismatch to report if no obligation failed, and yet no proposal was accepted.
+/// The mismatch to report if the matcher met with no failure, and yet no proposal was accepted. It
+/// counts as having come as far as is possible.
 fn no_values(start: &Scope) -> Box<NodeMismatch> {
     Box::new(NodeMismatch {
         reason: MismatchReason::NoValues,

@@ -35,12 +35,12 @@ pub enum Premises<'a> {
 pub enum BoundNames {
     /// A bound name is taken as it is spelled, unless the rule already has a name for that binder.
     AsWritten,
-    /// Each bound name is replaced by an unknown, which the rest of the node may solve.
+    /// Each bound name is replaced by an unknown `?n`, which the rest of the node may solve.
     Renamed,
 }
 
-/// The branches in which the search goes on after one obligation. There are none if the
-/// obligation cannot be met.
+/// The branches in which the search goes on after one obligation, such as that a pattern matches a
+/// term. There are none if the obligation cannot be met.
 pub type Branches = Result<Vec<PartialInstance>, Halt>;
 
 impl Premises<'_> {
@@ -89,7 +89,7 @@ impl Matcher<'_> {
     }
 
     /// Builds the term that a pattern stands for. Returns `None` if the pattern has no value, as
-    /// `ρ(x)` has none for an unbound `x`.
+    /// `ρ(x)` has none if `ρ` lacks `x`.
     pub fn build(
         &self,
         pattern: &Pattern,

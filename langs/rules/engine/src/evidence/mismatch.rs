@@ -12,7 +12,8 @@ use crate::interpreter::Scope;
 /// The statements of a node are numbered: the conclusion has this number, and the premises follow.
 pub const CONCLUSION: usize = 0;
 
-/// The obligation that failed, in the branch of the search that came furthest.
+/// The obligation that failed, in the branch of the search that came furthest. An obligation is one
+/// thing that must hold, such as that a pattern of the rule matches a term of the node.
 pub struct NodeMismatch {
     pub reason: MismatchReason,
     /// The values that the metavariables had when the obligation failed.
@@ -35,7 +36,8 @@ pub enum MismatchReason {
     Condition(Rc<Premise>),
     /// Everything matches, but no values for the other metavariables meet the conditions.
     NoValues,
-    /// The node may be right: a limit was met, or the answer depends on a search or a parameter.
+    /// The node may be right: a limit was met, or the answer depends on a search or on the value of
+    /// a `for all` parameter.
     Undecided,
 }
 
@@ -44,6 +46,7 @@ pub enum MismatchReason {
 pub struct SiteInNode {
     /// The conclusion is number 0, and the premises follow.
     pub statement: usize,
+    /// Which term of that statement.
     pub slot: Slot,
 }
 

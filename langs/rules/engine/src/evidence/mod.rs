@@ -1,5 +1,5 @@
-//! Finds evidence for the kernel: the values under which a node of a derivation is an instance of
-//! its rule.
+//! Finds evidence for the kernel, the trusted checker of derivations: the values under which a node
+//! of a derivation is an instance of its rule.
 //!
 //! A node names a rule, but does not say what the rule's metavariables stand for. The kernel only
 //! checks such values, so this folder searches for them, one node at a time.

@@ -31,7 +31,8 @@ struct LeafMove {
     to: Term,
 }
 
-/// The key of a name in a map includes a name space. Leaves are compared with this space for all.
+/// As a map's key, a name carries a number for its sort of names, called its name space. Leaves are
+/// compared without regard to sort, so all are given this number.
 const COMMON_SPACE: u8 = 0;
 
 impl LeafRenaming {

@@ -33,7 +33,8 @@ pub struct PartialInstance {
     pub premises: Vec<Statement>,
     /// How many obligations have been met. This also makes the names of new variables unique.
     pub progress: usize,
-    /// Whether an obligation was skipped, because it cannot be judged until a premise is proved.
+    /// Whether an obligation was skipped, because it generalises a type, and so cannot be judged
+    /// until a premise is proved.
     pub is_provisional: bool,
 }
 
@@ -56,7 +57,7 @@ pub enum Requirement {
     Condition(PremiseKind),
     /// These premises of the rule have yet to be turned into obligations. The next premise is last.
     Premises(Vec<Rc<Premise>>),
-    /// The unknown stands for a bound name, and must end up as a name.
+    /// The unknown stands for a bound name, such as the `x` of `λx. t`, and must end up as a name.
     BoundName {
         unknown: Term,
         /// The name that the node's term binds there.
@@ -104,8 +105,9 @@ impl PartialInstance {
         }
     }
 
-    /// Pairs the rule's next judgment with a premise of the node. The first `left` of the
-    /// judgment's places are on the left of its arrow.
+    /// Pairs the rule's next judgment with a premise of the node. The judgment's places are its
+    /// terms, such as the `e` and the `v` of `e ⇓ v`, and the first `left` of them are on the left
+    /// of its arrow.
     pub fn add_judgment(&mut self, judgment: &Judgment, left: usize, stated: Statement) {
         let number = self.premises.len() + 1;
         let inputs = judgment.inputs.iter().map(|(_, input)| input);
@@ -138,7 +140,8 @@ impl PartialInstance {
         }
     }
 
-    /// Most components are passed along unchanged, and then need no obligation.
+    /// Matches the components, which are the environments and stores. Most are passed along
+    /// unchanged, and then need no obligation.
     fn add_components<'p>(
         &mut self,
         patterns: impl Iterator<Item = &'p Pattern>,

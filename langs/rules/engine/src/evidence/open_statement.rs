@@ -9,15 +9,16 @@ use lectern_terms::term::SortId;
 use crate::engine::Engine;
 use crate::state::State;
 
-/// Returns a statement with a new unknown for each place and component. A component that the
-/// relation cannot change has the same unknown on both sides.
+/// Returns a statement with a new unknown for each place, such as `t` or `T`, and for each
+/// component, which is an environment or a store. A component that the relation cannot change has
+/// the same unknown on both sides.
 pub fn open_statement(engine: &Engine, id: RelationId, state: &mut State) -> Statement {
     let relation = &engine.definition[id];
     let components = &engine.definition.grammar.components;
 
     // A place on the right may hold nothing, which is of no declared sort. That happens if the
-    // relation has several forms and only another form uses the place, or if `→*` takes no step
-    // and so has no label.
+    // relation has several forms, and so a `shape_place` to tell them apart, and only another form
+    // uses the place, or if `→*` takes no step and so has no label.
     let results_may_be_empty =
         relation.shape_place.is_some() || matches!(relation.style, RelationStyle::Closure(_));
     let unknown_for_place = |(place, sort): (usize, &SortId)| {

@@ -1,4 +1,5 @@
-//! Meets the obligation that a pattern of the rule matches a term of the node.
+//! Meets the obligation that a pattern of the rule matches a term of a derivation's node. An
+//! obligation is one of the things that must hold for the node to be an instance of the rule.
 //!
 //! The interpreter does the plain matching. It cannot look inside an opaque part of a pattern,
 //! which is a part that is computed or that binds names. So each opaque part is replaced by a
@@ -42,6 +43,7 @@ impl Matcher<'_> {
         term: &Term,
         mut instance: PartialInstance,
     ) -> Branches {
+        // A type cannot be generalised until the premises are proved, so the comparison is skipped.
         if self.generalises_too_early(pattern) {
             return Ok(vec![PartialInstance { is_provisional: true, ..instance }]);
         }
@@ -84,6 +86,7 @@ impl Matcher<'_> {
             }));
             branch.scope = scope;
         };
+        // The last way takes `instance` itself, so that a single way needs no copy.
         let Some(last_scope) = scopes.pop() else { return Ok(Vec::new()) };
         let mut branches = vec![instance.clone(); scopes.len()];
         for (branch, scope) in branches.iter_mut().zip(scopes) {
@@ -142,6 +145,8 @@ impl OpaqueEllipsis<'_> {
             threading: Threading::default(),
         });
         instance.scope = instance.scope.with(name.whole_list(), list.clone());
+        // A turn is the condition for one element. Until the list's length is known, the loop
+        // waits.
         let Some(turns) = instance.known_turns(&for_each.kind) else {
             instance.add_condition(for_each);
             return instance;

@@ -1,5 +1,5 @@
-//! Pairs the premises of a rule with the premises of a node, in order, and turns each pair into
-//! obligations for the matcher.
+//! Pairs the premises of a rule with the premises of a derivation's node, in order. Each pair
+//! becomes obligations, which say that the rule's patterns must match the node's terms.
 //!
 //! Only judgments are paired, since a node does not list side conditions. A judgment under
 //! `for each` is paired with as many of the node's premises as its lists have elements.
@@ -38,6 +38,8 @@ impl Matcher<'_> {
                 instance.add_judgment(judgment, left, statement);
             }
             for_each if for_each.judgment().is_some() => {
+                // A turn is the copy of the premise for one element. If their number were not
+                // known, the matcher would have called `try_numbers_of_premises` instead.
                 let turns = instance.known_turns(for_each).unwrap_or_default();
                 remaining.extend(instance.unroll(&premise, turns).into_iter().rev());
             }
@@ -70,7 +72,8 @@ impl Matcher<'_> {
         (0..=most_turns).rev().map(branch_with).collect()
     }
 
-    /// Returns the node's next premise, which is to be paired with a judgment of the rule.
+    /// Returns the node's next premise, which is to be paired with a judgment of the rule. If the
+    /// premises are to be found, this is a statement made of new unknowns.
     fn statement_for(
         &self,
         judgment: &Judgment,

@@ -1,10 +1,11 @@
-//! The matcher's main loop: a depth-first search for the values that make a node an instance of a
-//! rule.
+//! The matcher's main loop: a depth-first search for the values that make a derivation's node an
+//! instance of a rule.
 //!
-//! The loop keeps a stack of partial instances, each with a list of obligations. It pops an
-//! instance, meets its easiest obligation, and pushes one instance for each way in which that could
-//! be done. Most obligations can be met in at most one way, but `x:T ∈ Γ` with `x` not yet known has
-//! a way for each entry of `Γ`. An instance with no obligations left is a proposal for the kernel.
+//! The loop keeps a stack of partial instances, each with a list of obligations: patterns to match
+//! and conditions to check. It pops an instance, meets its easiest obligation, and pushes one
+//! instance for each way in which that could be done. Most obligations can be met in at most one
+//! way, but `x:T ∈ Γ` with `x` not yet known has a way for each entry of `Γ`. An instance with no
+//! obligations left is a proposal for the kernel, which is the trusted checker.
 
 use lectern_kernel::Statement;
 use lectern_kit::{Limit, interrupt};
@@ -21,11 +22,12 @@ use crate::verdict::Halt;
 #[derive(Clone)]
 pub struct Proposal {
     /// The values of the rule's metavariables. The scope's state has what has been learnt of the
-    /// unknowns, and the constraints that still wait for them.
+    /// unknowns, and the constraints: postponed tests, such as `?n ≠ 0`, that still wait for them.
     pub scope: Scope,
     /// The node's premises, as stated or as found.
     pub premises: Vec<Statement>,
-    /// Whether an obligation was skipped, because it cannot be judged until a premise is proved.
+    /// Whether an obligation was skipped, because it generalises a type, and so cannot be judged
+    /// until a premise is proved.
     pub is_provisional: bool,
 }
 
@@ -66,6 +68,7 @@ impl Matcher<'_> {
                     stack.extend(branches.into_iter().rev());
                     continue;
                 }
+                // The obligation certainly fails.
                 Ok(_) | Err(Halt::Failed(_)) if is_exhaustive => {}
                 undecided => {
                     interrupt::check()?;
@@ -80,8 +83,9 @@ impl Matcher<'_> {
         Ok(false)
     }
 
-    /// An undecided branch outranks every failure, since the node may then be right. A failure
-    /// after renaming displaces nothing, since it is not in the names that the node was written with.
+    /// An undecided branch outranks every failure, since the node may then be right. A failure in
+    /// the second pass, which renames bound names, displaces nothing, since it is not in the names
+    /// that the node was written with.
     fn is_better_to_report(&self, new: &NodeMismatch, old: &NodeMismatch) -> bool {
         new.is_undecided()
             || (self.bound_names == BoundNames::AsWritten

@@ -1,4 +1,6 @@
-//! Chooses which obligation the matcher meets next, and by which tactic.
+//! Chooses which obligation the matcher meets next, and by which tactic. The obligations are the
+//! patterns to match and the conditions to check, for a derivation's node to be an instance of a
+//! rule.
 //!
 //! The easiest obligation goes first, because meeting it gives values to metavariables, and that
 //! makes the other obligations easier. For example, matching `T12[T2/X]` against a type would be a
@@ -21,7 +23,8 @@ pub enum Tactic {
     NextPremise,
     /// Build a term whose metavariables all have values, or evaluate such a condition.
     Build,
-    /// Try each of finitely many candidates, such as the entries of a map.
+    /// Try each of finitely many candidates, such as the entries of a map. Renaming a binder, and
+    /// matching an ellipsis such as `[f(e)...]` element by element, have this rank too.
     Enumerate,
     /// Try each number of premises that a `for each` could stand for.
     TryLengths,

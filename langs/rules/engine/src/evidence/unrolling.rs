@@ -8,7 +8,8 @@
 //!                             equations   t… = [t0, t1]    T… = [T0, T1]
 //! ```
 //!
-//! If the premise changes a component, such as a store, each turn starts with the component as the
+//! The equations become obligations, which must hold for a derivation's node to fit the rule. If
+//! the premise changes a component, such as a store, each turn starts with the component as the
 //! turn before left it.
 
 use std::rc::Rc;
@@ -63,7 +64,9 @@ impl PartialInstance {
             if varies { numbered(name, serial, turn) } else { name }
         };
 
-        // For each component that the premise changes, a pattern for its value before the next turn.
+        // For each component that the premise changes, a pattern for its value before the next
+        // turn. Its chain has `first` and `last` around the loop, and `before` and `after` around a
+        // turn.
         let mut components: Vec<_> =
             threading.chains.iter().map(|chain| chain.first.clone()).collect();
         let mut premises = Vec::new();

@@ -1,4 +1,6 @@
-//! The interpreter's basic step, which takes a [`Thread`] one conjunct further.
+//! The interpreter's basic step, which takes a [`Thread`] one conjunct further. A rule runs as a
+//! list of small tasks, called conjuncts, and a thread is one branch of a search, partway through
+//! that list.
 //!
 //! [`Interpreter::advance`] runs a condition by itself, and returns a thread for each way in which
 //! the condition holds. For a premise that is a judgment, it only returns the goal. The caller
@@ -36,13 +38,14 @@ pub enum ThreadProgress<'r> {
     Asks(Goal, Thread<'r>),
     /// An equation of a function is now known to apply, so no later equation may be tried.
     Commits(Thread<'r>),
-    /// The constraints that still wait must now be labelled, with [`Interpreter::label`].
+    /// Values must now be tried, with [`Interpreter::label`], for the unknowns that constraints
+    /// still wait for. A constraint is a postponed computation, such as `?n ≠ 0`.
     Labels(Thread<'r>),
     /// Every conjunct of the rule has held.
     Ends(Scope),
 }
 
-/// The effort that one conjunct costs a search.
+/// What one conjunct counts against a search's budget.
 const CONJUNCT_EFFORT: u64 = 16;
 
 impl<'r> Interpreter<'r> {
@@ -55,6 +58,7 @@ impl<'r> Interpreter<'r> {
         let scope = Scope::of(goal);
         let mut threads = Vec::new();
         propagate_halt(engine.rules_for(goal).try_for_each(|numbered @ (_, rule)| {
+            // The head is the conjuncts that match the conclusion.
             interpreter.run(&rule.conjuncts[..rule.head_length], scope.clone(), &mut |scope| {
                 threads.push((numbered, Thread::new(&rule.conjuncts, rule.head_length, scope)));
                 Ok(())
@@ -143,6 +147,7 @@ impl Interpreter<'_> {
     }
 
     /// Runs a task that asks for no judgment. Each such task builds one term, and then uses it.
+    /// `then` is called once for each way in which the task holds.
     fn run_condition(&self, task: &Task, mut scope: Scope, then: Then) -> Control {
         let built = match task {
             Task::Match { value: term, .. }
@@ -160,6 +165,7 @@ impl Interpreter<'_> {
         };
         match (task, &value) {
             (Task::Match { pattern, .. }, _) => self.matches(pattern, &value, scope, then),
+            // The list is not known yet, so the choice waits as a constraint.
             (Task::Choose { pattern, .. }, Term::Unknown(_)) => {
                 let choose = |list, pattern| Task::Choose { list, pattern };
                 then(self.postpone_match(&value, pattern, scope, choose)?)
@@ -203,8 +209,9 @@ impl Interpreter<'_> {
     }
 }
 
-/// Pairs each term that an answer gives with the premise's pattern for that term: first the found
-/// places, and then the components that the premise names on its right.
+/// Pairs each term that an answer gives with the premise's pattern for that term: first the
+/// results, such as the `v` of `e ⇓ v`, and then the environments and stores that the premise names
+/// on its right.
 pub(super) fn results_to_match<'a>(
     judgment: &'a Judgment,
     mode: Mode,

@@ -26,7 +26,7 @@ use crate::verdict::{Control, Halt, Stop, first_of};
 
 /// What came of trying one rule whose conclusion matched the goal.
 pub struct RuleAttempt {
-    /// The index of the rule. `None` if the conjuncts came from elsewhere, such as an `input`.
+    /// The index of the rule. `None` if something else was run, such as an `input`.
     pub rule: Option<usize>,
     /// What the metavariables of the conclusion matched.
     pub matched: Bindings,
@@ -41,7 +41,7 @@ pub struct RuleAttempt {
 
 /// A point that some branch of a rule has reached.
 pub struct PointReached {
-    /// How many of the rule's conjuncts have held.
+    /// How many of the rule's conjuncts, which are the steps that it runs as, have held.
     conjuncts_done: usize,
     /// What the metavariables of the conclusion matched on this branch.
     matched: Bindings,
@@ -86,11 +86,13 @@ pub fn attempts(
     Ok(attempts)
 }
 
-/// Whether the conclusion of any rule matches the goal. A match that halts counts as a match.
+/// Whether the conclusion of any rule matches the goal. A match that halts, as on reaching a limit,
+/// counts as a match.
 pub fn any_conclusion_matches(engine: &Engine, goal: &Goal) -> bool {
     let interpreter = Interpreter::new(engine);
     engine.rules_for(goal).any(|(_, rule)| {
         let conclusion = &rule.conjuncts[..rule.head_length];
+        // The first match stops the run with `Enough`, so an `Err` means yes.
         interpreter.run(conclusion, Scope::of(goal), &mut |_| Err(Stop::Enough)).is_err()
     })
 }

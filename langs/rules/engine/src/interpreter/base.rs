@@ -6,8 +6,8 @@ use crate::engine::Engine;
 use crate::goal::Goal;
 use crate::verdict::Solver;
 
-/// Runs the conjuncts of rules. It is cheap to make, since all that changes while a rule runs is in
-/// a [`Scope`](super::Scope).
+/// Runs rules, each as a list of small tasks called conjuncts. It is cheap to make, since all that
+/// changes while a rule runs is in a [`Scope`](super::Scope).
 #[derive(Clone, Copy)]
 pub struct Interpreter<'a> {
     pub engine: &'a Engine<'a>,

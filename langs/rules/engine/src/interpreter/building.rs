@@ -1,8 +1,8 @@
 //! Builds a term from a pattern of a rule: metavariables are replaced by their values, and
 //! operations and calls are evaluated.
 //!
-//! An operation that needs the value of an unknown does not fail. A new unknown stands for its
-//! result, and a constraint waits in the state to compute that result later.
+//! An operation that needs the value of an unknown, such as `?n`, does not fail. A new unknown
+//! stands for its result, and a constraint waits in the state to compute that result later.
 //!
 //! ```text
 //! pattern    bindings            result
@@ -28,7 +28,7 @@ use crate::verdict::{Control, Halt};
 
 /// Why a term could not be built.
 pub enum BuildError {
-    /// This part of the pattern has no value, as `ρ(x)` has none for an unbound `x`.
+    /// This part of the pattern has no value, as `ρ(x)` has none if `ρ` lacks `x`.
     Refused(Refusal, Pattern),
     /// The whole statement must end.
     Halted(Halt),
@@ -52,8 +52,8 @@ impl Interpreter<'_> {
         ScopeBuilder { interpreter: self, scope }.build(pattern)
     }
 
-    /// The goal that a premise asks: its given places, in a state with the components that it
-    /// names.
+    /// The goal that a premise asks: the terms that `mode` says are given, in a state with the
+    /// components (environments and stores) that the premise names.
     pub fn goal(&self, judgment: &Judgment, mode: Mode, scope: &mut Scope) -> BuildResult<Goal> {
         let mut components = Vec::new();
         for (index, pattern) in &judgment.inputs {
@@ -111,9 +111,10 @@ impl Interpreter<'_> {
 
     /// Makes some lists equally long, if any of them has a known length.
     ///
-    /// The lists are those of the element variables `over`, and `extra_list`. A list that is an
-    /// unknown is solved as a list of new unknowns. `length_variable` is the `n` of `e1 ... en`: if
-    /// it is bound, its value may supply the length, and must agree with the length.
+    /// The lists are `extra_list`, and the list of each variable in `over`, such as the `e` of
+    /// `e1 ... en`. A list that is an unknown is solved as a list of new unknowns.
+    /// `length_variable` is the `n` of `e1 ... en`: if it is bound, its value may supply the
+    /// length, and must agree with the length.
     pub(super) fn common_length(
         &self,
         over: &[Metavariable],
@@ -227,6 +228,7 @@ impl Interpreter<'_> {
                 result
             }
         };
+        // Messages about the new constraints will point to `origin`.
         scope.state.set_origins(first_new_constraint, Some(origin));
         Ok(result)
     }
@@ -234,6 +236,7 @@ impl Interpreter<'_> {
 
 /// The sort of the unknown that stands for the result of an operation that waits.
 fn sort_of_delayed_result(operation: Operation, origin: &Pattern) -> SortId {
+    // `NewKey` waits only for a count, and so only when it makes a list of keys.
     let is_list =
         matches!(operation, Operation::NewKey(_)) || matches!(*origin.form, Form::List(_));
     if is_list { SortId::LIST } else { operation.result_sort().unwrap_or(SortId::ANY) }
@@ -268,7 +271,9 @@ impl Builder for ScopeBuilder<'_, '_> {
         operands: &[Pattern],
     ) -> BuildResult {
         match operation {
+            // The current value of an environment or a store.
             Operation::Present(component) => Ok(self.scope.state.components()[component].clone()),
+            // A call, and then the components that the call is to see.
             Operation::Within => {
                 self.interpreter.build_with_components(&operands[0], &operands[1..], self.scope)
             }

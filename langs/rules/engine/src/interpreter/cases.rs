@@ -1,4 +1,6 @@
-//! Splits an unknown into the cases that `labelling.rs` will try.
+//! Splits an unknown into the cases that `labelling.rs` will try. That is needed when a constraint,
+//! which is a postponed computation such as `?n ≠ 0`, waits for an unknown that nothing else will
+//! solve.
 //!
 //! | What waits for the unknown | The cases |
 //! |---|---|
@@ -73,12 +75,15 @@ impl Interpreter<'_> {
             let cases = ways.into_iter().map(LabellingCase::Solved).collect();
             return Ok(CaseSplit { cases, is_partial: false });
         }
+        // An equation's guard is its left side and its conditions. `None` if the constraint is no
+        // call, or if the guards cannot be tried yet.
         let guards = match self.goal_of_call(constraint, state) {
             Some(call) => self.matching_guards(&call, MAX_EQUATIONS)?,
             None => None,
         };
         let Some(guards) = guards else { return Ok(self.split_by_forms(unknown, state)?) };
 
+        // A guard that solves no unknown gives no case, and a full list may have been cut short.
         let guards_cover_all =
             guards.len() < MAX_EQUATIONS && guards.iter().all(|guard| guard.solves_unknowns);
         let mut split = if guards_cover_all {
@@ -143,6 +148,8 @@ impl Interpreter<'_> {
         let dependents =
             || state.waiting().iter().filter(|constraint| constraint.unknowns.contains(&unknown));
         let is_computed_with = dependents().any(|constraint| computes_with_literals(constraint));
+        // No one map or fraction can stand for all the others, and no literal can if it is computed
+        // with.
         if head == head::MAP || head == head::FRACTION || is_computed_with {
             split.is_partial = true;
             return Ok(());
@@ -181,6 +188,7 @@ impl Interpreter<'_> {
         let primitives = &self.engine.primitives;
         let terms = state.waiting().iter().flat_map(|constraint| constraint.all_terms());
         let terms = primitives.filled(&Term::list(terms.cloned()), state)?;
+        // A parameter may stand for a result such as `ρ(x)`, whose operands then count too.
         let terms = Term::list(primitives.with_definitions(terms)?);
 
         let is_candidate = |term: &Term| match term {

@@ -1,8 +1,9 @@
 //! Runs a rule to its end, in every way in which it holds, depth first.
 //!
-//! The driver calls [`Interpreter::advance`] again and again, and asks the interpreter's solver for
-//! each premise. It backtracks on Rust's own stack: to try the next alternative is simply to
-//! return. An [`Observer`] can follow how far the rule has come, which traces and `input`s need.
+//! The driver calls [`Interpreter::advance`] again and again, once for each of the rule's steps,
+//! which are called conjuncts. It asks the interpreter's solver for each premise. It backtracks on
+//! Rust's own stack: to try the next alternative is simply to return. An [`Observer`] can follow
+//! how far the rule has come, which traces and `input`s need.
 
 use lectern_kit::deep;
 
@@ -14,6 +15,7 @@ use crate::goal::Goal;
 use crate::modes::Conjunct;
 use crate::verdict::{Control, Stop, Undecided, Wanted, first_of};
 
+/// Labelling tries values for the unknowns that postponed tests, such as `?n < 3`, still wait for.
 /// After this many answers whose labelling is undecided, a search gives up looking for a sure
 /// answer. Each of them may have taken a whole budget.
 pub const MAX_UNDECIDED: usize = 8;
@@ -80,6 +82,7 @@ struct Driver<'a, 'i> {
 impl Driver<'_, '_> {
     /// Explores all that can follow from a thread, and tells the observer before and after.
     fn drive(&mut self, mut thread: Thread) -> Control {
+        // The observer is told nothing in the middle of a `for each` premise.
         let Some(position) = thread.position() else { return self.explore(thread) };
         self.observer.on_reach(position, &mut thread.scope)?;
         self.explore(thread.clone())?;
@@ -115,6 +118,7 @@ impl Driver<'_, '_> {
             let threads = interpreter.resume(thread, goal, &answer)?;
             threads.into_iter().try_for_each(|thread| self.drive(thread))
         };
+        // In a `lectern 1` file, a premise is never asked for a second answer.
         if thread.conjunct().is_some_and(Conjunct::takes_first) {
             let first = first_of(|then| solver.solve(goal, Wanted::FirstInOrder, then))?;
             first.map_or(Ok(()), go_on)

@@ -1,4 +1,5 @@
-//! Works out why a conjunct of a rule does not hold, for traces and error messages.
+//! Works out why a conjunct, which is one step of a rule, does not hold, for traces and error
+//! messages.
 //!
 //! A search records no reasons, since it is meant to be fast. So once `attempts.rs` knows at which
 //! conjunct a rule stopped, this file runs that conjunct again, in small steps, to see which fails.
@@ -157,6 +158,7 @@ impl Interpreter<'_> {
         evidence.push(PremiseEvidence::Derived(answer.proof_of(&goal)));
         scope.state = answer.state.clone();
         for (wanted, found) in results_to_match(judgment, mode, &answer) {
+            // This form of the judgment has no term here.
             if found.is_identical(&Term::NOTHING) {
                 continue;
             }
@@ -193,6 +195,7 @@ fn fault_of_match(
             wanted: pattern.clone(),
         };
     }
+    // The conjunct serves the conclusion, or a convention: a condition that the author left unsaid.
     if conjunct.premise.as_ref().is_none_or(|premise| premise.position == Position::Convention) {
         let part = pattern.clone();
         return RuleFault::Refused { part, refusal: Refusal::Mismatch, is_shown: false };
@@ -212,6 +215,7 @@ fn fault_of_test(conjunct: &Conjunct, term: &Pattern) -> RuleFault {
     }
     let is_convention =
         conjunct.premise.as_ref().is_some_and(|premise| premise.position == Position::Convention);
+    // A clash is a name that is not apart from a term, or two parts of a context that overlap.
     let refusal = if is_convention { Refusal::Clash } else { Refusal::Mismatch };
     RuleFault::Refused { part: term.clone(), refusal, is_shown: false }
 }

@@ -1,4 +1,4 @@
-//! Calls a function of the rule file, with arguments that may have unknowns.
+//! Calls a function of the rule file, with arguments that may have unknowns, such as `?m`.
 //!
 //! A function is a list of equations, and the first equation that applies gives the value. An
 //! equation's *guard* is its left side together with its conditions. While the unknowns could still
@@ -36,7 +36,7 @@ pub(super) struct GuardMatch<'r> {
     /// The index of the equation among the language's rules.
     rule: usize,
     equation: &'r ModedRule,
-    /// The index of the equation's `Commit`, the conjunct that separates the guard from the body.
+    /// The index of the equation's `Commit`, the step that separates the guard from the body.
     commit: usize,
     /// What the guard has bound and solved.
     pub scope: Scope,
@@ -74,6 +74,7 @@ impl<'a> Interpreter<'a> {
                 proof: None,
             }));
         }
+        // A clash is counted whenever something fails only because of a parameter.
         let clashes_before = primitives.clashes();
         // A segment is a parameter that stands for any number of the elements of a list.
         if self.unknowns_seen_by(goal)?.iter().any(|unknown| unknown.is_segment()) {
@@ -84,7 +85,8 @@ impl<'a> Interpreter<'a> {
         if has_failed_on_parameter { Ok(CallOutcome::Waits) } else { outcome }
     }
 
-    /// Chooses an equation for a call and runs the equation's body, without using the machine.
+    /// Chooses an equation for a call and runs the equation's body. The call is never passed to the
+    /// solver.
     pub fn evaluate(&self, goal: &Goal) -> Result<CallOutcome, Halt> {
         self.engine.fuel().spend()?;
         let GuardMatch { equation, commit, scope, .. } = match self.choose_equation(goal)? {
@@ -120,20 +122,23 @@ impl<'a> Interpreter<'a> {
     ) -> Result<Option<Vec<GuardMatch<'a>>>, Halt> {
         let interpreter = Interpreter::new(self.engine);
         let unknowns = self.unknowns_seen_by(goal)?;
-        // The caller's constraints are set aside, so that only a guard's own constraints are seen.
+        // The caller's constraints, which are its postponed computations, are set aside, so that
+        // only a guard's own constraints are seen.
         let mut start = Scope::of(goal);
         let outer_constraints = start.state.take_waiting();
         let mut guards = Vec::new();
         let ended = self.engine.rules_for(goal).try_for_each(|(rule, equation)| {
             let commit = position_of_commit(equation);
             interpreter.run(&equation.conjuncts[..commit], start.clone(), &mut |mut scope| {
-                // Nothing outside can solve the guard's own unknowns, so they must be decided now.
+                // Nothing outside can solve the guard's own unknowns, so values are tried for them
+                // now.
                 if unknowns.is_empty() {
                     let Some(state) = self.first_labelling(scope.state)? else { return Ok(()) };
                     scope.state = state;
                 }
                 let solution = scope.state.solution();
                 let solves_unknowns = unknowns.iter().any(|unknown| solution.is_solved(*unknown));
+                // A state is labelled if none of its constraints needs an unknown to be solved.
                 let is_sure = !solves_unknowns && scope.state.is_labelled();
                 scope.state.add_waiting(outer_constraints.iter().cloned());
                 guards.push(GuardMatch { rule: *rule, equation, commit, scope, solves_unknowns });
@@ -149,7 +154,8 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// The unsolved unknowns in a call's arguments, and in the components that the function reads.
+    /// The unsolved unknowns in a call's arguments, and in the environments and stores that the
+    /// function reads.
     pub(super) fn unknowns_seen_by(&self, goal: &Goal) -> Result<Vec<Unknown>, Halt> {
         let reads = self.engine.effects(goal.relation).reads;
         let components = goal.state.components().iter().enumerate();
@@ -171,6 +177,7 @@ impl<'a> Interpreter<'a> {
                 .first(&goal)?
                 .map_or(CallOutcome::Undefined, CallOutcome::Returns));
         }
+        // A call that comes up again inside itself is refused, with `NeedsItself`.
         let running = Rc::new(goal.clone());
         match self.engine.run_nested(&running, Reentry::Refused, || self.evaluate(goal)) {
             // This need not be a true cycle: the call may only have woken an identical waiting

@@ -1,4 +1,5 @@
-//! Labelling decides the constraints that still wait when a derivation is otherwise complete.
+//! Labelling decides the constraints that still wait when a derivation is otherwise complete. A
+//! constraint is a computation, such as `?n ≠ Z`, that was put off because it needs an unknown.
 //!
 //! Nothing more will solve their unknowns, so values are tried, as in constraint logic programming.
 //! One unknown is split into cases (see `cases.rs`), and each case wakes the constraints. A case in
@@ -29,7 +30,7 @@ use crate::constraint::{Constraint, Delayed};
 use crate::state::State;
 use crate::verdict::{Control, Halt, Reason, Stop, Undecided, first_of};
 
-/// The effort that labelling one group of constraints may take.
+/// The effort that labelling may take for one group of constraints, which are linked by unknowns.
 const LABELLING_BUDGET: u64 = 8_000_000;
 /// The effort that trying one case costs.
 const CASE_EFFORT: u64 = 64;
@@ -55,11 +56,14 @@ impl Interpreter<'_> {
         // Only the constraints that are linked to the first by their unknowns are labelled here. If
         // independent constraints were labelled together, their cases would multiply.
         let mut independent = state.take_waiting();
+        // A constraint that `holds_unsolved` only keeps a name out of an unknown, and needs no
+        // values.
         let first_index = independent.iter().position(|constraint| !constraint.holds_unsolved());
         let first = independent.remove(first_index.unwrap_or_default());
         state.add_waiting([first.clone()]);
         state.add_waiting(take_connected(first.unknowns.clone(), &mut independent));
 
+        // What to report, should the budget run out.
         let out_of_budget = self.undetermined(&first, &state)?;
         let mut queue = VecDeque::from([LabellingCase::Solved(state)]);
         let mut undecided = None;
@@ -114,8 +118,8 @@ impl Interpreter<'_> {
     /// Removes, as far as it can, the constraints on unknowns that are not in the `visible` terms.
     /// The states that are returned together allow the same visible values as `state` does.
     ///
-    /// Tabled search needs this, or a recursive rule could give one answer again and again, under
-    /// ever longer conditions on hidden unknowns.
+    /// Tabled search, which keeps the answers to each goal, needs this. Otherwise a recursive rule
+    /// could give one answer again and again, under ever longer conditions on hidden unknowns.
     pub fn project(&self, state: State, visible: &[Term]) -> Result<Vec<State>, Halt> {
         let primitives = &self.engine.primitives;
         let mut pending = vec![state];
@@ -181,7 +185,7 @@ impl Interpreter<'_> {
         let numbered = state.waiting().iter().enumerate();
         let mut waiting: Vec<_> =
             numbered.filter(|(_, constraint)| !constraint.holds_unsolved()).collect();
-        // A constraint with a single shape only gives the sort of a list's elements, so it goes
+        // A test for a single shape only says what sort an unknown or its elements have, so it goes
         // last.
         waiting.sort_by_key(|(_, constraint)| {
             matches!(&constraint.delayed, Delayed::Shape(shapes) if shapes.len() == 1)
@@ -225,6 +229,7 @@ impl Interpreter<'_> {
         let primitives = &self.engine.primitives;
         let terms = &constraint.terms;
         if let Delayed::Operation(operation, _) = constraint.delayed {
+            // The last term stands for the result.
             let operands = &terms[..terms.len() - 1];
             Ok(primitives.awaited(operation, operands, state)?)
         } else if let Some(call) = self.goal_of_call(constraint, state) {

@@ -1,9 +1,9 @@
 //! Runs a premise that must hold for every element of some lists, such as
 //! `for each i  Γ ⊢ tᵢ : Tᵢ`.
 //!
-//! The loop's body is run once for each position of the lists, by the same thread, so a search can
-//! backtrack from one iteration into the one before. What the iterations find is gathered into
-//! lists.
+//! The loop's body is run once for each position of the lists, by the same thread (one branch of a
+//! search), so a search can backtrack from one iteration into the one before. What the iterations
+//! find is gathered into lists.
 //!
 //! ```text
 //! t… = [0, true]
@@ -12,9 +12,10 @@
 //! T… = [Nat, Bool]
 //! ```
 //!
-//! If the lists are unknowns, a loop of conditions waits as a constraint. A loop that asks for
-//! judgments cannot wait, because their proofs belong in this rule's proof. It tries the lengths
-//! 0, 1, 2, ... instead.
+//! If the lists are unknowns, a loop of conditions waits as a constraint until they are solved. A
+//! loop that asks for judgments cannot wait, because their proofs belong in this rule's proof, and
+//! nor can a loop that has an `emit` or a `fail`. Such a loop tries the lengths 0, 1, 2, ...
+//! instead.
 
 use std::rc::Rc;
 
@@ -85,6 +86,7 @@ impl Interpreter<'_> {
             }
             .into());
         }
+        // The loop's lists are made as long as this dummy list.
         let model = Term::list(vec![Term::NOTHING; guess]);
         let length = self.common_length(&each.over, each.length, Some(&model), &mut scope)?;
         let mut threads = match length {

@@ -104,6 +104,8 @@ impl Interpreter<'_> {
             Err(PrimitiveFailure::Refused(_)) => return Ok(()),
         };
         splits.fields().iter().try_for_each(|split| {
+            // A zipper is the path to the hole. Plugging a hole into it gives the context as a
+            // term.
             let zipper = &split.fields()[0];
             let in_hole = &split.fields()[1];
             self.matches(inner, in_hole, scope.clone(), &mut |scope| {
@@ -129,6 +131,7 @@ impl Interpreter<'_> {
         let lengths = if least_length == parts.len() {
             vec![least_length]
         } else if let Some(guesser) = primitives.guesser {
+            // `:check` is inventing a term, so a few short lengths will do.
             guesser.lengths().into_iter().map(|extra| least_length + extra).collect()
         } else {
             // The pattern has an ellipsis, so it allows any length. Built from unknowns, it becomes
@@ -172,6 +175,7 @@ impl Interpreter<'_> {
                 Form::Ellipsis(repeated, body) => {
                     self.match_ellipsis(repeated, body, taken, scope.clone(), match_rest)
                 }
+                // A splice stands for a stretch of the list, as a whole.
                 Form::Splice(list) => {
                     let taken = Term::list(taken.iter().cloned());
                     self.matches(list, &taken, scope.clone(), match_rest)
@@ -199,8 +203,8 @@ impl Interpreter<'_> {
         if !part.is_greedy() {
             return 0..=spare.len();
         }
-        // A greedy ellipsis has one length: that of its list, if the list is already bound, and
-        // otherwise as many elements as are of its sort.
+        // A greedy ellipsis, as in a `lectern 1` file, has one length: that of its list, if the
+        // list is already bound, and otherwise as many elements as are of its sort.
         let grammar = &self.engine.definition.grammar;
         let bound_list = part.variables().first().and_then(|(name, _)| scope.bindings.get(*name));
         let length = match bound_list {

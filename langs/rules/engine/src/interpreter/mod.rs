@@ -1,5 +1,6 @@
-//! The interpreter runs one rule, whose terms may have unknowns. It does not search: when the rule
-//! needs a premise, the interpreter hands that goal to a search or a [`Solver`](crate::Solver).
+//! The interpreter runs one rule, whose terms may have unknowns, such as the `?T` of `?T → Nat`. It
+//! does not search: when the rule needs a premise, the interpreter hands that goal to a search or a
+//! [`Solver`](crate::Solver).
 //!
 //! The rule comes from `modes` as a list of *conjuncts*, each a small task such as "match this term
 //! against this pattern" or "derive this judgment". The rule applies if all its conjuncts hold.

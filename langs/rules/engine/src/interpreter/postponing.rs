@@ -2,7 +2,8 @@
 //!
 //! Each function here gives the part's results new unknowns, so that the rule can go on, and leaves
 //! a [`Constraint`] waiting in the state. The constraint is like a closure: it captures the values
-//! of the variables and components that the part uses. `waking.rs` resumes it later.
+//! of the variables and components (environments and stores) that the part uses. `waking.rs`
+//! resumes it later.
 //!
 //! ```text
 //! to do                    the rule goes on with      what waits
@@ -44,6 +45,7 @@ impl Interpreter<'_> {
             return Err(reason.for_goal(Rc::new(goal)).into());
         }
         let function = &self.engine.definition[goal.relation];
+        // A function's places are the sorts of its arguments, and then the sort of its value.
         let result = scope.state.new_unknown(function.places[function.left_places]);
         let terms = goal.given.into_iter().chain([result.clone()]);
         let constraint = Constraint {
@@ -96,7 +98,8 @@ impl Interpreter<'_> {
         make_task: fn(Pattern, Pattern) -> Task,
     ) -> Result<Scope, Limit> {
         let primitives = &self.engine.primitives;
-        // If the term's only unknowns are parameters, which are never solved, the match never runs.
+        // A parameter stands for every term, and is never solved. If the term has no other
+        // unknowns, the match never runs. The doubt records that a failure then proves nothing.
         if primitives.has_parameters() && !primitives.has_open_unknowns(term, &scope.state)? {
             primitives.note_doubt();
         }
@@ -152,7 +155,8 @@ impl Interpreter<'_> {
             if scope.bindings.get(name).is_some() {
                 continue;
             }
-            // The name of a list ends in `…`, and the name of a list of lists in `……`.
+            // `element` is `None` unless the variable stands for a list, which may be a list of
+            // lists.
             let unknown = match name.element() {
                 Some(element) if element.is_whole_list() => {
                     primitives.new_list_of(SortId::LIST, &mut scope.state)?

@@ -1,9 +1,9 @@
 //! Recovers the premises of an applied rule, as a figure shows them above the rule's bar.
 //!
-//! A rule runs as conjuncts, which mode analysis has reordered, and one written premise may have
-//! become several conjuncts. This file goes back from the conjuncts that have run to one piece of
-//! [`Evidence`] for each premise, in the order in which the rule's author wrote them. A `for each`
-//! premise gives evidence for each of its iterations.
+//! A rule runs as steps, called conjuncts, which mode analysis has reordered, and one written
+//! premise may have become several conjuncts. This file goes back from the conjuncts that have run
+//! to one piece of [`PremiseEvidence`] for each premise, in the order in which the rule's author
+//! wrote them. A `for each` premise gives evidence for each of its iterations.
 
 use std::rc::Rc;
 
@@ -69,7 +69,8 @@ pub(super) fn evidence_of<'p>(
                 Vec::from_iter(proofs.next().cloned().map(PremiseEvidence::Derived))
             }
             (Task::Each(each), premise) => {
-                // An earlier conjunct of the same premise only prepared the keys for this loop.
+                // An earlier conjunct of the same premise only made the new names or locations for
+                // this loop.
                 if let Some(premise) = premise {
                     shown.retain(|earlier| earlier.premise.span != premise.span);
                 }

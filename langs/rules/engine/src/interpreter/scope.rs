@@ -1,8 +1,8 @@
 //! The [`Scope`] of one application of a rule: the values of the rule's metavariables, the state,
 //! and the proofs of the premises so far.
 //!
-//! A scope starts from a goal, grows as the conjuncts run, and ends as an answer or a proof. It is
-//! persistent, so each alternative of a search goes on with a cheap clone.
+//! A scope starts from a goal, grows as the rule's conjuncts (its steps) run, and ends as an answer
+//! or a proof. It is persistent, so each alternative of a search goes on with a cheap clone.
 
 use std::rc::Rc;
 
@@ -24,6 +24,7 @@ pub type Bindings = Env<Term, Metavariable>;
 #[derive(Clone)]
 pub struct Scope {
     pub bindings: Bindings,
+    /// The environments and stores, and what is known of the unknowns.
     pub state: State,
     /// The proofs of the premises that have been derived, in the order in which they ran.
     pub premises: Chain<Shared<Proof>>,

@@ -1,5 +1,6 @@
-//! A [`Thread`] is one branch of a search, partway through a rule: a scope, and the conjuncts that
-//! are left to run. It has nothing to do with the threads of an operating system.
+//! A [`Thread`] is one branch of a search, partway through a rule: a scope with the values of the
+//! rule's metavariables, and the conjuncts (the rule's steps) that are left to run. It has nothing
+//! to do with the threads of an operating system.
 //!
 //! A thread is a plain value, so a search can put it aside, copy it, or resume it many times.
 //! `advancing.rs` takes a thread one conjunct further.

@@ -1,4 +1,5 @@
-//! Resumes the waiting constraints whose unknowns have been solved.
+//! Resumes the waiting constraints whose unknowns have been solved. A constraint is a computation
+//! that was put off because it needs an unknown, such as `?n`.
 //!
 //! A resumed constraint may hold, fail, hold in several ways, or wait again for another unknown. It
 //! may also solve unknowns and so wake other constraints, so waking goes on until none is left to
@@ -48,6 +49,8 @@ impl Interpreter<'_> {
                 return Err(Reason::Unending(None).into());
             }
             let constraint = state.remove_waiting(index);
+            // The constraint sees the components (environments and stores) as they were when it was
+            // put off. Afterwards they get their present values back.
             let present = state.clone();
             let first_new_constraint = state.waiting().len();
             let state = with_saved_components(&constraint, state);
@@ -114,6 +117,7 @@ impl Interpreter<'_> {
                 return interpreter.resume_conjunct(conjunct, scope);
             }
             Delayed::Shape(shapes) => primitives.constrain_to_one_of(last, shapes, &mut state)?,
+            // The name must not be free in what the unknown has been solved to.
             Delayed::Fresh(sort) => match operands[0].as_name() {
                 Some(name) => primitives.require_fresh(name, *sort, last, &mut state)?,
                 None => true,
@@ -160,7 +164,8 @@ impl Interpreter<'_> {
         Ok(if holds { vec![scope.state] } else { Vec::new() })
     }
 
-    /// Runs a conjunct that was put off, and returns a state for each way in which it holds.
+    /// Runs a conjunct, which is one step of a rule, that was put off, and returns a state for each
+    /// way in which it holds.
     fn resume_conjunct(&self, conjunct: &Conjunct, mut scope: Scope) -> Result<Vec<State>, Halt> {
         // The other constraints are set aside, so that running the conjunct does not wake them.
         let outer_constraints = scope.state.take_waiting();

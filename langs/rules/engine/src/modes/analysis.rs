@@ -1,10 +1,10 @@
-//! The state of a mode analysis, which turns the premises of one clause into conjuncts that can run
-//! in order. A clause is a rule, an input, or a part of a theorem.
+//! The state of a mode analysis, which turns the premises of one clause into conjuncts: simple
+//! steps that can run in order. A clause is a rule, an input, or a part of a theorem.
 //!
 //! The analysis acts out a run of the clause without any terms. It knows only which variables would
-//! be bound so far. It takes a pending premise that those variables suffice for, pushes conjuncts
-//! for the premise, and notes which variables they bind. `clauses.rs` starts and finishes an
-//! analysis, and `order.rs` has its main loop.
+//! be bound, that is, have values, so far. It takes a pending premise that those variables suffice
+//! for, pushes conjuncts for the premise, and notes which variables they bind. `clauses.rs` starts
+//! and finishes an analysis, and `order.rs` has its main loop.
 
 use std::rc::Rc;
 
@@ -20,6 +20,7 @@ use super::moded_rule::{Conjunct, Task};
 
 pub struct ModeAnalysis<'d> {
     pub definition: &'d Definition,
+    /// What each relation may read, write and print.
     pub footprints: &'d Footprints,
     pub clause: &'d Clause,
     pub clause_use: ClauseUse,
@@ -44,7 +45,8 @@ pub struct ModeAnalysis<'d> {
     /// The index of the first conjunct that only works out a result, if there is such a conjunct.
     pub results_start: Option<usize>,
 
-    /// For each component, a pattern for its value after the conjuncts so far. See `registers.rs`.
+    /// For each component (an environment or a store), a pattern for its value after the conjuncts
+    /// so far. See `registers.rs`.
     pub registers: Vec<Pattern>,
     pub aliases: Vec<Alias>,
     /// The variables that only carry components along. They need not be bound unless they are used.
@@ -57,20 +59,22 @@ pub struct ModeAnalysis<'d> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum ClauseUse {
     Ordinary,
-    /// To invent terms for `:check`. Every place of a premise that searches is then given, as an
-    /// unknown if need be.
+    /// To invent terms for `:check`. A premise of a `typing` or `relation` judgment is then given
+    /// all of its terms, as unknowns if need be.
     Backward,
     /// To answer a judgment typed at the prompt, which may have unknowns anywhere.
     Question,
 }
 
-/// Which variables become unknowns if they are needed and nothing has determined them.
+/// Which variables become unknowns, for unification to solve, if they are needed and nothing has
+/// determined them.
 pub enum MayBeUnknown {
     All,
     Only(Vec<Metavariable>),
 }
 
-/// A premise that is still to be turned into conjuncts. The analysis adds some such premises itself.
+/// A premise that is still to be turned into conjuncts. The analysis adds some such premises
+/// itself.
 pub struct Pending {
     pub kind: PremiseKind,
     /// Decides how soon the premise is taken.
@@ -88,7 +92,7 @@ pub struct Alias {
 
 /// A variable that is needed, and is not bound yet.
 pub struct Unbound {
-    /// For an element of an ellipsis, this is the name of the whole list.
+    /// For the `e` of `e1 ... en`, this is the name of the whole list.
     pub name: Metavariable,
     /// Where the variable is needed. This gives its sort, and a span for errors.
     pub occurrence: Pattern,
@@ -136,6 +140,7 @@ impl<'d> ModeAnalysis<'d> {
         };
         for pattern in matched {
             self.bound.extend(pattern.variables().into_iter().map(|(name, _)| name));
+            // Matching `e1 ... en` also binds `n`.
             self.bound.extend(pattern.lengths());
         }
         self.conjuncts.push(Conjunct { task, premise: self.current_premise.clone() });
@@ -182,8 +187,8 @@ impl<'d> ModeAnalysis<'d> {
         self.siblings.iter().copied().chain([self.clause]).flat_map(Clause::patterns)
     }
 
-    /// How many times the rule's author wrote a variable. Elaboration copies some occurrences, so
-    /// occurrences with the same span count once.
+    /// How many times the rule's author wrote a variable. Loading the rule copies some occurrences,
+    /// so occurrences with the same span count once.
     pub fn times_written(&self, name: Metavariable) -> usize {
         let clauses = self.siblings.iter().copied().chain([self.clause]);
         let mut spans = Vec::new();

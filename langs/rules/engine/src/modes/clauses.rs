@@ -1,8 +1,8 @@
 //! Runs mode analysis on a whole rule or input, from its conclusion to its results.
 //!
-//! The conjuncts come in three groups. The head matches the conclusion against the goal. The
-//! premises follow, in an order that can run. The last conjuncts build the results. For T-App, with
-//! the term given and the type to be found (and leaving out the context):
+//! The result is a list of steps, called conjuncts, in three parts. The head matches the conclusion
+//! against the goal. The premises follow, in an order that can run. The last conjuncts build the
+//! results. For T-App, with the term given and the type to be found (and leaving out the context):
 //!
 //! ```text
 //! head       match the goal's term against t1 t2
@@ -22,7 +22,8 @@ use super::matches::Timing;
 use super::mode::Mode;
 use super::moded_rule::{Conjunct, ModedRule, Task, given_variable};
 
-/// Analyses a rule for goals of one mode.
+/// Analyses a rule for goals of one mode. A mode says which places of the judgment, such as the `t`
+/// and the `T` of `t : T`, are given.
 pub fn analyse_rule(
     definition: &Definition,
     footprints: &Footprints,
@@ -43,7 +44,8 @@ pub fn analyse_rule(
         analysis.insert_commit();
     }
 
-    // A result must be of its place's sort, except that `→*` has no label if it takes no step.
+    // A result must be of its place's sort, except that `→*` has nothing in the place of a step's
+    // label if it takes no step.
     let checked_result = |(result, sort): (&Pattern, &SortId)| {
         let sort =
             if matches!(relation.style, RelationStyle::Closure(_)) { SortId::ANY } else { *sort };
@@ -51,6 +53,7 @@ pub fn analyse_rule(
     };
     let results: Vec<_> =
         mode.found(&clause.places).zip(mode.found(&relation.places)).map(checked_result).collect();
+    // The subject is the term that the judgment is about: the `t` of `Γ ⊢ t : T`.
     let is_subject_given = relation.subject.is_some_and(|place| mode.is_given(place));
     let parts = if is_subject_given { parts_of_subject(definition, rule) } else { Vec::new() };
     Ok(ModedRule { subject_parts: parts, ..analysis.finish(head_length, &results, &clause.after)? })
@@ -79,8 +82,9 @@ pub fn analyse_input(
 }
 
 impl ModeAnalysis<'_> {
-    /// Ends the analysis, with conjuncts that build the results and the final components. `after`
-    /// has a pattern for each component, or is empty if the components are to stay as they are.
+    /// Ends the analysis, with conjuncts that build the results and the final components, which are
+    /// the environments and stores. `after` has a pattern for each component, or is empty if the
+    /// components are to stay as they are.
     pub fn finish(
         mut self,
         head_length: usize,
@@ -91,7 +95,8 @@ impl ModeAnalysis<'_> {
         let results =
             results.iter().map(|term| self.build_result(term)).collect::<Analysed<_>>()?;
         let mut outputs = Vec::new();
-        // Building one component may overwrite the register of another, so there are two passes.
+        // A component needs no building if its register, where it is kept at run time, has the
+        // value already. Building one component may overwrite another's register, hence two passes.
         for _ in 0..2 {
             for (component, term) in after.iter().enumerate() {
                 let is_built = outputs.iter().any(|(built, _)| *built == component);
@@ -111,7 +116,8 @@ impl ModeAnalysis<'_> {
     }
 
     /// Ends the analysis of an input or a theorem. No later rule can solve their unknowns, and nor
-    /// can evaluation. So unknowns are labelled before the first evaluation, and again at the end.
+    /// can evaluation. So a `Label` conjunct tries values for the unknowns before the first
+    /// evaluation, and again at the end.
     pub fn finish_with_labelling(
         self,
         head_length: usize,
@@ -131,7 +137,8 @@ impl ModeAnalysis<'_> {
         Ok(moded)
     }
 
-    /// Makes the head: the conjuncts that match the goal against the given places of the conclusion.
+    /// Makes the head: the conjuncts that match the goal against the given places of the
+    /// conclusion.
     fn match_conclusion(&mut self, relation: &Relation, mode: Mode) {
         let patterns = &self.clause.places;
         self.given_places = mode.given(patterns).cloned().collect();
@@ -173,8 +180,9 @@ impl ModeAnalysis<'_> {
     }
 }
 
-/// A rule of a typing or plain relation may leave any variable unknown, and other rules only the
-/// label of a step. A format 1 rule that runs forward makes all of its unknowns with `fresh`.
+/// A rule of a `typing` or `relation` judgment may leave any variable unknown, and other rules only
+/// the label of a step, such as the `α` of `--α-->`. In a `lectern 1` file, a rule that runs from
+/// left to right declares all of its unknowns, with `fresh`.
 fn unknowns_allowed_in(
     clause: &Clause,
     relation: &Relation,

@@ -15,6 +15,7 @@ impl ModeAnalysis<'_> {
     /// Reports that nothing determines the variable `name`, which is needed at `occurrence`.
     pub fn undetermined_error(&self, name: Metavariable, occurrence: &Pattern) -> Diagnostic {
         let text = occurrence.span.quote();
+        // In a judgment typed at the prompt, `?` marks a term to find.
         if text == "?" {
             return Diagnostic::new(
                 "this cannot be left to find",
@@ -48,6 +49,7 @@ impl ModeAnalysis<'_> {
         if is_list && !is_written_with_dots {
             return Some("a premise about every element starts with `for each i`".into());
         }
+        // In a file that starts with `lectern 1`, only `fresh` makes an unknown.
         let is_format_1 = self.clause.hints.declares_unknowns;
         if is_format_1 {
             let has_typing_rules = self.definition.has_style(RelationStyle::Typing);
@@ -65,8 +67,9 @@ impl ModeAnalysis<'_> {
         None
     }
 
-    /// Finds a bound variable of the same sort that the author may have meant instead of `name`: a
-    /// variable that is written only once, or that differs from `name` only in its primes.
+    /// Finds a variable that has a value and the same sort, and that the author may have meant
+    /// instead of `name`: a variable that is written only once, or that differs from `name` only in
+    /// its primes.
     fn likely_intended(&self, name: Metavariable, sort: SortId) -> Option<&Pattern> {
         let is_likely = |candidate: Metavariable, occurrence: &Pattern| {
             candidate != name

@@ -19,6 +19,7 @@ impl ModeAnalysis<'_> {
         let is_unbound_variable =
             |part: &Pattern| part.as_variable().is_some_and(|name| !self.is_bound(name));
         match &*pattern.form {
+            // `Γ, x:T`
             Form::Apply(Operation::Update, operands) => {
                 let base = &operands[0];
                 let has_one_key = !matches!(*operands[1].form, Form::List(_));
@@ -27,7 +28,9 @@ impl ModeAnalysis<'_> {
                         || matches!(*base.form, Form::Literal(_))
                         || self.is_extension(base))
             }
+            // `Γ1, Γ2`
             Form::Apply(Operation::Override, halves) => halves.iter().any(is_unbound_variable),
+            // `Γ, A`
             Form::Apply(Operation::AsSet, _) => {
                 !self.can_build(pattern)
                     && !pattern.parts_of_set().iter().any(|part| self.cannot_be_found(part))
@@ -36,7 +39,7 @@ impl ModeAnalysis<'_> {
         }
     }
 
-    /// Adds premises or conjuncts that match the term `whole` against an extension.
+    /// Adds premises, or steps to run, that match the term `whole` against an extension.
     pub fn take_apart(&mut self, whole: Pattern, extension: &Pattern) {
         match &*extension.form {
             Form::Apply(Operation::Update, operands) if let [rest, key, value] = &operands[..] => {
@@ -60,6 +63,8 @@ impl ModeAnalysis<'_> {
         }
     }
 
+    /// Matches a set against a pattern such as `Γ, A`. A part of the pattern is open if it has a
+    /// variable with no value yet.
     fn take_set_apart(&mut self, set: Pattern, pattern: &Pattern) {
         let disjointness = pattern.disjointness_of_parts().map(PremiseKind::Holds);
         let is_disjoint = disjointness.is_none_or(|condition| self.discharge(&condition));
@@ -102,8 +107,9 @@ impl ModeAnalysis<'_> {
         part.as_variable().is_some_and(|name| self.times_written(name) == 1)
     }
 
-    /// Drops a pending condition that elaboration added, because taking the term apart will make
-    /// the condition true. Returns whether the rule has the condition at all, written or added.
+    /// Drops a condition that is still to run, if the rule's author left the condition unsaid.
+    /// Taking the term apart will make it true. Returns whether the rule has the condition at all,
+    /// written or added.
     fn discharge(&mut self, condition: &PremiseKind) -> bool {
         self.pending.retain(|pending| {
             !(pending.position == Position::Convention && pending.kind == *condition)

@@ -32,6 +32,7 @@ pub struct Footprint {
 /// What a derivation may do, other than find its results.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Effects {
+    /// The components, which are the environments and stores, that may be read.
     pub reads: ComponentSet,
     pub writes: ComponentSet,
     /// Whether an `emit` may print something.
@@ -98,8 +99,9 @@ impl Footprints {
         !is_recursive || (self[id].is_structural && is_subject_given)
     }
 
-    /// Whether a premise of `callee`, in a rule of `caller`, starts a separate search with a budget
-    /// and tables. It does if it might not end, unless it continues a search that is under way.
+    /// Whether a premise of `callee`, in a rule of `caller`, starts a separate search with a
+    /// budget, and tables of the answers so far. It does if it might not end, unless it continues a
+    /// search that is under way.
     pub fn needs_separate_search(
         &self,
         definition: &Definition,
@@ -107,6 +109,7 @@ impl Footprints {
         callee: RelationId,
         is_subject_given: bool,
     ) -> bool {
+        // Only a `typing` or `relation` judgment is searching. The others evaluate.
         let is_same_search =
             definition[caller].style.is_searching() && self.are_mutually_recursive(caller, callee);
         definition[callee].style.is_searching()
@@ -138,7 +141,8 @@ impl Footprints {
                 }
             }
         }
-        // Elaboration has worked out exactly what a relation writes, its callees included.
+        // What a relation writes, its callees included, was worked out exactly when the rules
+        // loaded.
         grown.effects.writes = self[id].effects.writes;
         let has_grown = grown != self[id];
         self.0[id.0] = grown;
@@ -198,7 +202,8 @@ impl Effects {
     }
 }
 
-/// The variables of a rule that stand for proper parts of its subject, as `t1` and `t2` do in `t1 t2`.
+/// The variables of a rule that stand for proper parts of its subject, as `t1` and `t2` do in
+/// `t1 t2`.
 pub fn parts_of_subject(definition: &Definition, rule: &CoreRule) -> Vec<Metavariable> {
     let Some(place) = definition[rule.relation].subject else { return Vec::new() };
     let subject = &rule.clause.places[place];
@@ -222,7 +227,8 @@ pub fn is_among(term: &Pattern, variables: &[Metavariable]) -> bool {
     variables.contains(&name) || variables.contains(&name.whole_list())
 }
 
-/// Whether the value of a term depends on which unknowns have been solved when the term is built.
+/// Whether a term generalises or instantiates a type, and so depends on which unknowns have been
+/// solved when the term is built.
 pub fn depends_on_unknowns(term: &Pattern) -> bool {
     term.any(
         &|part| matches!(&*part.form, Form::Apply(operation, _) if operation.depends_on_time()),

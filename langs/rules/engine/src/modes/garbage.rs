@@ -25,6 +25,7 @@ pub fn can_observe_garbage(definition: &Elaborated, moded_rules: &ModedRules) ->
         || echoed.any(|term| is_store(definition, term))
 }
 
+/// A rule's conjuncts are the steps that it runs as.
 fn observes_store(definition: &Elaborated, rule: &ModedRule) -> bool {
     let conjuncts = with_loops_flattened(&rule.conjuncts);
     let mut patterns = rule.conjuncts.iter().flat_map(Conjunct::patterns);
@@ -38,7 +39,7 @@ fn prints_store(definition: &Elaborated, conjunct: &Conjunct) -> bool {
     message.patterns().any(|term| is_store(definition, term))
 }
 
-/// Matching a variable for the second time compares two values.
+/// Whether two stores are compared, as happens when a variable is matched for the second time.
 fn matches_store_twice(definition: &Elaborated, conjuncts: &[&Conjunct]) -> bool {
     let patterns = conjuncts.iter().flat_map(|conjunct| conjunct.matched_patterns());
     let mut stores = Vec::new();

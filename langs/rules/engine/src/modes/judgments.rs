@@ -1,9 +1,11 @@
-//! Turns a premise that is a judgment into a `Derive` conjunct, and chooses its mode: which of its
-//! places are given to the search, and which are matched against what the search finds.
+//! Turns a premise that is a judgment into a `Derive` conjunct, which is one step of a rule, and
+//! chooses its mode: which of its places, such as the `t` and the `T` of `t : T`, are given to the
+//! search, and which are matched against what the search finds.
 //!
-//! Evaluation always goes from left to right. A typing or plain relation can run in any direction,
-//! so it is given every place that is known. In T-App, `t1 : T11 → T12` is given only `t1`. The next
-//! premise, `t2 : T11`, is given both places, since `T11` is bound by then.
+//! Evaluation always goes from left to right. A `typing` or `relation` judgment is searched for,
+//! and can run in any direction, so it is given every place that is known. In T-App,
+//! `t1 : T11 → T12` is given only `t1`. The next premise, `t2 : T11`, is given both places, since
+//! `T11` is known by then.
 
 use lectern_syntax::grammar::{JudgmentSide, RelationStyle};
 use lectern_terms::rule::{Judgment, Pattern, RelationId};
@@ -15,8 +17,9 @@ use super::mode::Mode;
 use super::moded_rule::Task;
 
 impl ModeAnalysis<'_> {
-    /// Adds the conjuncts of a judgment. The `premise` names every component on both of its sides,
-    /// but the conjunct names only the components that have to be set or matched.
+    /// Adds the conjuncts of a judgment. The `premise` names every component (an environment or a
+    /// store) on both of its sides. At run time a component stays in a register, so the conjunct
+    /// names only the components that have to be set or matched.
     pub fn add_judgment(&mut self, premise: &Judgment) -> Analysed {
         let grammar = &self.definition.grammar;
         let relation = &self.definition[premise.relation];
@@ -33,6 +36,7 @@ impl ModeAnalysis<'_> {
         self.add_changed_inputs(premise, &mut judgment)?;
         judgment.outputs = self.outputs_to_match(premise);
 
+        // A part that plain matching cannot handle, such as `n + 1`, is matched after the search.
         let mut deferred = Vec::new();
         for (place, pattern) in judgment.places.iter_mut().enumerate() {
             if !mode.is_given(place) {
@@ -57,6 +61,8 @@ impl ModeAnalysis<'_> {
         Ok(())
     }
 
+    /// Rules that run backward, to invent terms, give a search every place. In a `lectern 1` file,
+    /// which declares its unknowns, even a search runs from left to right.
     fn mode_of(&self, premise: &Judgment) -> Mode {
         let id = premise.relation;
         let searches = self.definition[id].style.is_searching();
@@ -73,7 +79,8 @@ impl ModeAnalysis<'_> {
         Mode::giving((0..premise.places.len()).filter(is_given))
     }
 
-    /// Evaluation is given its left side, and also the label of a step if the label is known.
+    /// Evaluation is given its left side, and also the label of a step, such as the `α` of
+    /// `--α-->`, if the label is known and the relation is written in only one form.
     fn is_given_left_to_right(&self, id: RelationId, place: usize, term: &Pattern) -> bool {
         let relation = &self.definition[id];
         let is_label = relation.style == RelationStyle::SmallStep
@@ -103,8 +110,8 @@ impl ModeAnalysis<'_> {
         }
         let is_spelled_out_by_user =
             self.clause_use == ClauseUse::Question && term.as_variable().is_none();
-        // If even a given subject does not make the search end, the search needs all the guidance it
-        // can get.
+        // The search of a plain `relation` may not end even if its subject, the term that it is
+        // about, is given. Such a search needs all the guidance it can get.
         let is_subject_given = true;
         let may_not_end = relation.style == RelationStyle::Auxiliary
             && !self.footprints.is_well_founded(id, is_subject_given);

@@ -1,8 +1,8 @@
 //! Finds the length of an ellipsis when none of its lists is known, as part of mode analysis.
 //!
 //! A rule that allocates `ℓ1 ... ℓn` must know how many locations to make. The length comes from a
-//! related ellipsis, which is one that has the same `n` or shares a list. So if the rule has matched
-//! `x1 ... xn`, there are as many locations as names.
+//! related ellipsis, which is one that has the same `n` or shares a list. So if the rule has
+//! matched `x1 ... xn`, there are as many locations as names.
 
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, PremiseKind, Repeated};
@@ -12,7 +12,8 @@ use super::analysis::{Analysed, ModeAnalysis, no_operand, variable};
 use super::moded_rule::Task;
 
 impl ModeAnalysis<'_> {
-    /// Binds the length of each ellipsis in a term that repeats a constant, and so has no list.
+    /// Gives a value to the length of each ellipsis in a term that repeats a constant, and so
+    /// ranges `over` no list.
     pub fn introduce_lengths(&mut self, term: &Pattern) -> Analysed {
         let mut constant_ellipses = Vec::new();
         term.visit(&mut |part| {
@@ -36,8 +37,8 @@ impl ModeAnalysis<'_> {
         Ok(variable(self.bind_length(&ellipsis, span)?, SortId::INTEGER, span))
     }
 
-    /// Returns a variable that holds the length of an ellipsis, after adding a conjunct to bind the
-    /// variable if need be.
+    /// Returns a variable that holds the length of an ellipsis, after adding a step that gives the
+    /// variable its value if need be.
     pub fn bind_length(&mut self, ellipsis: &Repeated, span: Span) -> Analysed<Metavariable> {
         let mut related = self.all_ellipses();
         related.retain(|candidate| are_related(candidate, ellipsis));

@@ -18,8 +18,9 @@ use super::analysis::{Analysed, ModeAnalysis, Pending, Unbound};
 use super::moded_rule::{Conjunct, ForEachLoop, Task};
 
 impl ModeAnalysis<'_> {
-    /// Adds the conjuncts of a `for each` premise. `repeated` names its lists, `index` is its `i`,
-    /// and `threading` says how the components pass from each turn to the next.
+    /// Adds the conjuncts, which are the steps to run, of a `for each` premise. `repeated` names
+    /// its lists, `index` is its `i`, and `threading` says how the components (environments and
+    /// stores) pass from each turn of the loop to the next.
     pub fn add_loop(
         &mut self,
         repeated: Repeated,
@@ -35,6 +36,8 @@ impl ModeAnalysis<'_> {
         } else {
             repeated.length
         };
+        // A chain has one component's patterns: `first` and `last` around the whole loop, and
+        // `before` and `after` around a turn. At run time the component is in a register.
         for chain in &threading.chains {
             self.set_register(chain.component, &chain.first)?;
         }
@@ -55,7 +58,8 @@ impl ModeAnalysis<'_> {
     }
 
     /// The variables that must get values before the first turn: those that are the same in every
-    /// turn, and the new keys of `for each i  ℓᵢ ∉ dom σ`, which are made together so that they differ.
+    /// turn, and the new keys of `for each i  ℓᵢ ∉ dom σ`, which are made together so that they
+    /// differ.
     fn needed_before_loop(
         &self,
         repeated: &Repeated,
@@ -64,6 +68,8 @@ impl ModeAnalysis<'_> {
         threading: &Threading,
     ) -> Vec<Unbound> {
         let makes_new_keys = matches!(body.kind, PremiseKind::NotIn(..));
+        // A pattern with an alias is read from a register and not built, so its variables need no
+        // values.
         let is_in_alias = |name: Metavariable| {
             let mut variables = self.aliases.iter().flat_map(|alias| alias.pattern.variables());
             variables.any(|(variable, _)| variable == name)

@@ -2,7 +2,8 @@
 //!
 //! At run time, a pattern can only be compared with a term part by part. But a rule's pattern may
 //! have hard parts: a computation such as `n1 + n2`, a context such as `Γ, x:T`, or a binder that
-//! needs renaming. Each hard part is replaced by a temporary variable, and is dealt with afterwards:
+//! needs renaming. Each hard part is replaced by a temporary variable, and is dealt with
+//! afterwards:
 //!
 //! ```text
 //! match v against pair(n, n + 1)       match v against pair(n, #h1)
@@ -34,7 +35,8 @@ pub enum Timing {
 }
 
 impl ModeAnalysis<'_> {
-    /// Adds conjuncts that build `value` and match it against `pattern`.
+    /// Adds conjuncts, which are the steps of a rule, that build `value` and match it against
+    /// `pattern`.
     pub fn match_pattern(&mut self, value: Pattern, pattern: &Pattern, timing: Timing) {
         let mut deferred = Vec::new();
         let pattern = self.simplify(pattern, &mut deferred);
@@ -42,7 +44,8 @@ impl ModeAnalysis<'_> {
         self.match_deferred(deferred, timing);
     }
 
-    /// Like `match_pattern`, except that a computed pattern is built and compared if it is known.
+    /// Like `match_pattern`, except that a computed pattern is built and compared if all of its
+    /// variables have values.
     pub fn match_or_compare(&mut self, value: Pattern, pattern: &Pattern) -> Analysed {
         if self.can_build(pattern) && pattern.is_computed() {
             // The first match binds the temporary, so the second match compares.
@@ -70,13 +73,16 @@ impl ModeAnalysis<'_> {
         self.simplify_part(pattern, deferred, &mut Vec::new())
     }
 
-    /// Matches each hard part against the temporary that took its place, or adds a premise to do so.
+    /// Matches each hard part against the temporary that took its place, or adds a premise to do
+    /// so.
     pub fn match_deferred(&mut self, deferred: Vec<DeferredPart>, timing: Timing) {
         for DeferredPart { temporary, part } in deferred {
             let value = Pattern { sort: part.sort, ..temporary };
             match &*part.form {
+                // A node is hard only if it binds names.
                 Form::Node(..) => self.match_binder(value, &part),
-                // The temporary is an element of the ellipsis, and each element must match the body.
+                // The temporary is an element of the ellipsis, and each element must match the
+                // body.
                 Form::Ellipsis(repeated, body) => {
                     let over = repeated.over.iter().copied().chain(value.as_variable()).collect();
                     let equation = PremiseKind::Equal(value, body.clone());
@@ -89,6 +95,7 @@ impl ModeAnalysis<'_> {
                     let position = timing.position();
                     self.pending.push(Pending { kind: for_each, position, origin: None });
                 }
+                // An extension, such as `Γ, x:T`, is computed but can be taken apart.
                 _ if timing == Timing::AsSoonAsPossible && self.is_extension(&part) => {
                     self.take_apart(value, &part);
                 }
@@ -103,7 +110,7 @@ impl ModeAnalysis<'_> {
         self.pending.push(Pending { kind, position: timing.position(), origin });
     }
 
-    /// `seen` has the variables that come earlier in the same pattern, and so are bound by now.
+    /// `seen` has the variables that come earlier in the same pattern, and so have values by now.
     fn simplify_part(
         &mut self,
         pattern: &Pattern,
@@ -115,6 +122,7 @@ impl ModeAnalysis<'_> {
                 seen.push(*name);
                 pattern.clone()
             }
+            // A cast only makes a built term fit a sort, so matching looks through the cast.
             Form::Apply(Operation::Cast(_), operands) if !operands[0].is_computed() => {
                 self.simplify_part(&operands[0], deferred, seen)
             }
@@ -137,8 +145,8 @@ impl ModeAnalysis<'_> {
         pattern.is_computed() || self.needs_renaming(pattern, seen)
     }
 
-    /// An ellipsis is hard if its body has a hard part, or has a variable that must be the same for
-    /// every element and is not bound yet.
+    /// An ellipsis, such as `x1:T, ..., xn:T`, is hard if its body has a hard part, or has a
+    /// variable that must be the same for every element and has no value yet.
     fn is_hard_ellipsis(&self, repeated: &Repeated, body: &Pattern, seen: &[Metavariable]) -> bool {
         let is_shared_and_unbound = |name: Metavariable| {
             !repeated.over.contains(&name) && !self.is_bound(name) && !seen.contains(&name)

@@ -1,5 +1,6 @@
 //! A moded rule, which is what mode analysis makes of a core rule: a list of steps, called
-//! conjuncts, to run in order. Each conjunct uses only variables that earlier conjuncts have bound.
+//! conjuncts, to run in order. Each conjunct uses only variables that earlier conjuncts have bound,
+//! which means given a value.
 //!
 //! With the expression given, the rule from `e1 ⇓ n1` and `e2 ⇓ n2` to `e1 + e2 ⇓ n1 + n2` becomes:
 //!
@@ -23,9 +24,11 @@ pub struct ModedRule {
     pub conjuncts: Vec<Conjunct>,
     /// How many conjuncts are in the head, which matches the conclusion against the goal.
     pub head_length: usize,
-    /// For each place that is to be found, the variable that ends up holding its term.
+    /// For each place that is to be found, such as the `v` of `e ⇓ v`, the variable that ends up
+    /// holding its term.
     pub results: Vec<Metavariable>,
-    /// The index of each component that the rule sets at its end, with the variable for its value.
+    /// The index of each component (an environment or a store) that the rule sets at its end, with
+    /// the variable for its value.
     pub outputs: Vec<(usize, Metavariable)>,
     /// The variables that stand for proper parts of the subject, which is the term that a judgment
     /// is about. There are none unless the subject is given.
@@ -63,8 +66,8 @@ pub enum Task {
     Fail(Message),
     /// Says that this equation of a function applies, so no later equation is tried.
     Commit,
-    /// Tries values for the unknowns that constraints still wait for, since nothing later can
-    /// solve those unknowns.
+    /// Tries values for the unknowns that postponed tests, such as `?n ≠ 0`, still wait for, since
+    /// nothing later can solve those unknowns.
     Label,
 }
 
@@ -101,7 +104,7 @@ impl ModedRule {
 }
 
 impl Conjunct {
-    /// Whether the conjunct's judgment gives only its first answer.
+    /// Whether the conjunct's judgment gives only its first answer, as in a `lectern 1` file.
     pub fn takes_first(&self) -> bool {
         self.premise.as_ref().is_some_and(|premise| premise.takes_first)
     }

@@ -1,8 +1,10 @@
 //! Keeps the moded rules of a language. A moded rule is a rule with its premises put in an order
-//! that can run, for one choice of which places are given.
+//! that can run, for one mode: a choice of which places of the judgment, such as the `t` and the
+//! `T` of `t : T`, are given.
 //!
-//! Every rule is analysed in its forward mode when the language loads, so that errors are reported
-//! then. Any other mode is analysed when a search first asks for it, and the result is cached.
+//! Every rule is analysed in its forward mode, with the left side given, when the language loads,
+//! so that errors are reported then. Any other mode is analysed when a search first asks for it,
+//! and the result is cached.
 
 use elsa::FrozenMap;
 use lectern_kit::Diagnostic;
@@ -18,11 +20,12 @@ use super::mode::Mode;
 use super::moded_rule::ModedRule;
 use super::theorems::ModedTheorem;
 
-/// A moded rule, with the index of its core rule among all the rules of the language.
+/// A moded rule, with the index of its rule among all the rules of the language.
 pub type NumberedRule = (usize, ModedRule);
 
 /// All that mode analysis has found out about one language.
 pub struct ModedRules {
+    /// What each relation may read, write and print.
     pub footprints: Footprints,
     /// A moded rule for each kind of input that the language accepts at the prompt. Its results are
     /// the terms that it echoes, and then the file that it uses.
@@ -75,8 +78,9 @@ impl ModedRules {
 
     /// The rules of a relation in one mode, in the order of the rule file.
     ///
-    /// A rule that cannot run in the mode is left out, but no premise asks for such a mode. A premise
-    /// that evaluates gives at least the forward mode's places, and a search may leave anything unknown.
+    /// A rule that cannot run in the mode is left out, but no premise asks for such a mode. A
+    /// premise that evaluates gives at least the forward mode's places, and a search may leave
+    /// anything unknown.
     pub fn rules(
         &self,
         definition: &Elaborated,
@@ -101,8 +105,9 @@ impl ModedRules {
         Some(&rules[position].1)
     }
 
-    /// The rule with this index, as `:check` runs it to invent terms. A rule of a typing or plain
-    /// relation then has all of its places given, as unknowns if need be. Any other rule runs forward.
+    /// The rule with this index, as `:check` runs it to invent terms. A rule of a `typing` or
+    /// `relation` judgment then has all of its places given, as unknowns if need be. Any other rule
+    /// runs forward.
     pub fn backward(&self, definition: &Elaborated, index: usize) -> Option<ModedRule> {
         let rule = &definition.core.rules[index];
         let relation = &definition[rule.relation];

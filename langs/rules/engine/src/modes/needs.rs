@@ -1,5 +1,5 @@
 //! Says which variables a premise needs before it can run. Mode analysis holds a premise back until
-//! other premises have bound those variables.
+//! other premises have bound those variables, which means given them values.
 //!
 //! ```text
 //! premise        needs                            and then binds
@@ -20,7 +20,8 @@ impl ModeAnalysis<'_> {
     }
 
     /// Returns the side of an equation to build, and then the side to match against the result.
-    /// `is_open` says whether a side has variables that are not bound.
+    /// `is_open` says whether a side has variables that are not bound. An extension, such as
+    /// `Γ, x:T`, is computed and yet can be matched.
     pub fn orient_equation<'p>(
         &self,
         left: &'p Pattern,
@@ -56,7 +57,8 @@ impl ModeAnalysis<'_> {
         }
     }
 
-    /// A `for each` needs what its body needs, a number of turns, and the components to start with.
+    /// A `for each` needs what its body needs, a number of turns, and the environments and stores
+    /// to start with.
     fn needs_of_loop(&self, for_each: &PremiseKind, assumed: &[Metavariable]) -> Vec<Unbound> {
         let PremiseKind::Each { repeated, index, premise: body, threading } = for_each else {
             return Vec::new();

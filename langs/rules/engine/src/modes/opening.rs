@@ -1,12 +1,17 @@
-//! Matches a term against a pattern that binds names, as part of mode analysis.
+//! Plans how to match a term against a pattern that binds names, such as `λx. t`. This is part of
+//! mode analysis, which turns a rule into steps, called conjuncts, before any term is at hand.
+//!
+//! Here a *bound* name is one that a binder such as `λ` binds. A metavariable of the rule is
+//! *known* if the earlier conjuncts give it a value, which is what `self.is_bound` tests.
 //!
 //! The term's bound names may be renamed at will, and a rule applies if any renaming meets its
 //! conditions. So the term is first renamed in a way that lets the conditions hold, and only then
 //! is it opened, which means matched part by part. There are two reasons to rename:
 //!
 //! ```text
-//! a condition keeps the name apart   λx. λy. x  with x ≠ y        λa. λa. a opens as λa. λa'. a'
-//! the rule has the name already      ∀X. T  with X bound to A     ∀B. B opens as ∀A. A
+//! reason                            pattern                    term        opens as
+//! a condition keeps names apart     λx. λy. t, where x ≠ y     λa. λa. a   λa. λa'. a'
+//! the rule knows the name already   ∀X. T, where X is A        ∀B. B       ∀A. A
 //! ```
 
 use lectern_terms::grammar::{Binder, Grammar};
@@ -28,10 +33,11 @@ struct Separation<'c> {
 /// What the bound names of a term must be renamed apart from.
 #[derive(Default)]
 struct Avoidance {
-    /// Variables of the rule that are bound by now.
+    /// Known metavariables, whose values are to be avoided.
     variables: Vec<Pattern>,
-    /// Whether to avoid the whole goal. That stands in for a term which is not known yet, since the
-    /// term can only have names that come from the goal.
+    /// Whether to avoid the whole goal, which is the judgment that the rule is to derive. That
+    /// stands in for a term which is not known yet, since the term can only have names that come
+    /// from the goal.
     includes_goal: bool,
     /// Whether to avoid the keys of maps, as well as free names.
     includes_keys: bool,
@@ -41,13 +47,15 @@ struct Avoidance {
 
 impl<'d> ModeAnalysis<'d> {
     /// Whether a pattern's outermost form binds names that cannot be taken as the term has them.
-    /// `seen` has the variables that come earlier in the enclosing pattern.
+    /// `seen` has the metavariables that come earlier in the enclosing pattern, and so count as
+    /// known.
     pub fn needs_renaming(&self, pattern: &Pattern, seen: &[Metavariable]) -> bool {
         let Form::Node(id, fields, _) = &*pattern.form else { return false };
         let grammar = &self.definition.grammar;
         if grammar[*id].binders.is_empty() {
             return false;
         }
+        // For `λx. λy. t`, this is only the `x`.
         let name_variables = pattern.binding_variables(grammar);
         if name_variables.is_empty() {
             // The pattern may spell out a particular bound name, which the term must then take.
@@ -74,12 +82,15 @@ impl<'d> ModeAnalysis<'d> {
             let apart = self.renamed_apart(term, pattern);
             self.renamed_to_known_names(apart, pattern)
         } else if pattern.variables().is_empty() && !pattern.any(&Pattern::is_computed) {
-            // The pattern is a constant, and comparing two terms ignores their bound names.
+            // The pattern is a constant, so it can be built, and the two change roles. `term` is a
+            // known variable, and matching a known variable compares up to bound names.
             return self.push(Task::Match { value: pattern.clone(), pattern: term });
         } else {
+            // The pattern spells out its bound names, so the term is given those names.
             self.apply(Operation::RenameLike, vec![term, literal_skeleton(pattern)], pattern.span)
         };
 
+        // A field may itself be computed or bind names. Such a part is matched afterwards.
         let mut deferred = Vec::new();
         let plain = pattern.map(|field| self.simplify(field, &mut deferred));
         self.push(Task::Match { value: renamed, pattern: plain });
@@ -115,6 +126,8 @@ impl<'d> ModeAnalysis<'d> {
         if avoidance.includes_goal {
             avoided.extend(self.goal_terms.clone());
             for (index, component) in self.definition.grammar.components.iter().enumerate() {
+                // The goal includes its environments, such as `Γ`. A store counts only for a
+                // condition such as `x ∉ dom σ`, which the store's keys could break.
                 if component.is_environment || avoidance.includes_keys {
                     avoided.push(self.current_value(index, pattern.span));
                 }
@@ -129,6 +142,7 @@ impl<'d> ModeAnalysis<'d> {
 
     fn avoidance_for(&self, pattern: &Pattern) -> Avoidance {
         let name_variables = pattern.binding_variables(&self.definition.grammar);
+        // In a list of names `x1 ... xn`, conditions are on the element `x`, which is `innermost`.
         let bound_here: Vec<_> =
             name_variables.into_iter().map(|(name, _)| name.innermost()).collect();
         let has_name_bound_here = |term: &Pattern| {
@@ -143,23 +157,24 @@ impl<'d> ModeAnalysis<'d> {
                 avoidance.includes_each_other |= has_name_bound_here(from);
                 avoidance.includes_keys |= includes_keys;
                 avoidance.includes_goal |= self.may_have_unseen_names(from);
-                avoidance.variables.extend(self.bound_variables_in(from));
+                avoidance.variables.extend(self.known_variables_in(from));
             } else if share_a_variable(from, pattern) {
                 // Some other names must stay out of a part of this pattern.
-                avoidance.variables.extend(self.bound_variables_in(names));
+                avoidance.variables.extend(self.known_variables_in(names));
             }
         }
         avoidance
     }
 
-    /// The variables of a term that are bound by now. An element of an ellipsis counts as its list.
-    fn bound_variables_in(&self, term: &Pattern) -> impl Iterator<Item = Pattern> {
+    /// The known metavariables of a term. The `x` of `x1 ... xn` counts as the whole list.
+    fn known_variables_in(&self, term: &Pattern) -> impl Iterator<Item = Pattern> {
         let variables = term.variables().into_iter().filter(|(name, _)| self.is_bound(*name));
         variables.map(|(name, occurrence)| occurrence.with_form(Form::Variable(name)))
     }
 
-    /// Whether a term may turn out to have names that its bound variables do not have. A variable
-    /// for a bound name does not count, since that name is renamed when its binder is opened.
+    /// Whether a term may turn out to have names that its known metavariables do not have. A
+    /// metavariable for a bound name does not count, since that name is renamed when its binder is
+    /// opened.
     fn may_have_unseen_names(&self, term: &Pattern) -> bool {
         let grammar = &self.definition.grammar;
         let is_bound_name = |name: Metavariable| {
@@ -170,7 +185,7 @@ impl<'d> ModeAnalysis<'d> {
     }
 
     /// Returns a pattern that builds `term` with the bound names that the rule already has for the
-    /// binders of `pattern`. A binder whose metavariables are not all bound is left as it is.
+    /// binders of `pattern`. A binder whose metavariables are not all known is left as it is.
     fn renamed_to_known_names(&self, term: Pattern, pattern: &Pattern) -> Pattern {
         let grammar = &self.definition.grammar;
         let Form::Node(id, fields, _) = &*pattern.form else { return term };
@@ -181,7 +196,7 @@ impl<'d> ModeAnalysis<'d> {
                     return None;
                 }
                 let variable = occurrence.with_form(Form::Variable(name));
-                let is_list = name != name.innermost();
+                let is_list = name.is_whole_list();
                 names.push(if is_list {
                     occurrence.with_form(Form::Splice(variable))
                 } else {
@@ -201,6 +216,7 @@ impl<'d> ModeAnalysis<'d> {
     fn separations(&self) -> impl Iterator<Item = Separation<'d>> + use<'d> {
         let grammar = &self.definition.grammar;
         let premises = self.clause.premises.iter();
+        // `innermost` looks inside any `for each`.
         premises.filter_map(move |premise| as_separation(grammar, premise.kind.innermost()))
     }
 }
@@ -223,6 +239,7 @@ fn as_separation<'c>(grammar: &Grammar, condition: &'c PremiseKind) -> Option<Se
         PremiseKind::Differ(names, from) if is_name(names) && is_name(from) => {
             Some(Separation { names, from, includes_keys: false })
         }
+        // Loading a rule adds these tests, for the conditions that its notation leaves unsaid.
         PremiseKind::Holds(test) => match &*test.form {
             Form::Apply(Operation::Apart(apartness), operands) => Some(Separation {
                 names: &operands[0],

@@ -14,7 +14,8 @@ use super::analysis::{Analysed, ClauseUse, ModeAnalysis, Pending};
 use super::footprint::depends_on_unknowns;
 
 impl ModeAnalysis<'_> {
-    /// Turns every pending premise into conjuncts, including any that are added on the way.
+    /// Turns every pending premise into conjuncts, which are the steps that run. More premises may
+    /// become pending on the way.
     pub fn schedule_pending(&mut self) -> Analysed {
         while !self.pending.is_empty() {
             let Pending { kind, origin, position } = self.pending.remove(self.next_premise());
@@ -80,7 +81,7 @@ impl ModeAnalysis<'_> {
     }
 
     /// Whether running a premise early could be noticed: the premise may print, fail, change a
-    /// component, evaluate a term, or generalise a type.
+    /// store or an environment, evaluate a term, or generalise a type.
     fn is_sensitive_to_order(&self, kind: &PremiseKind) -> bool {
         let effects = self.footprints.of_callees(kind);
         let evaluates = kind
@@ -94,9 +95,11 @@ impl ModeAnalysis<'_> {
             || kind.patterns().into_iter().any(depends_on_unknowns)
     }
 
-    /// Whether a condition that elaboration added needs no test, since the search cannot break it.
+    /// Whether a convention, which is a condition that the rule's author left unsaid, needs no
+    /// test, since the search cannot break it.
     fn holds_by_construction(&self, condition: &PremiseKind) -> bool {
-        // A term that is invented backward is checked afterwards, by running the rules forward.
+        // `:check` runs rules backward to invent a term, and then checks it by running them
+        // forward.
         if self.clause_use == ClauseUse::Backward {
             return true;
         }
@@ -107,7 +110,8 @@ impl ModeAnalysis<'_> {
                 }
                 _ => false,
             },
-            // A greedy ellipsis is matched greedily, so its length is always the greatest possible.
+            // In a `lectern 1` file, an ellipsis must take as many elements as it can. That is what
+            // `Leading` counts, and matching tries no other length.
             PremiseKind::Equal(length, _) => {
                 matches!(*length.form, Form::Apply(Operation::Leading(_), _))
             }
@@ -116,7 +120,8 @@ impl ModeAnalysis<'_> {
     }
 
     /// Whether a term consists of names or locations that the rule invents, and so differs from
-    /// everything else. That is not sure if there are unknowns, which could be solved to a new name.
+    /// everything else. That is not sure if there are unknowns, which could be solved to a new
+    /// name.
     fn is_surely_new(&self, term: &Pattern) -> bool {
         let is_invented = |name: Metavariable| {
             if self.is_bound(name) {

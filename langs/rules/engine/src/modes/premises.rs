@@ -1,7 +1,8 @@
-//! Turns one premise of a rule into conjuncts, once mode analysis has decided that the premise runs
-//! next. Judgments are passed on to `judgments.rs`, and `for each` premises to `loops.rs`.
+//! Turns one premise of a rule into conjuncts, which are the steps that run, once mode analysis has
+//! decided that the premise runs next. Judgments are passed on to `judgments.rs`, and `for each`
+//! premises to `loops.rs`.
 //!
-//! The conjuncts depend on which variables are bound by then:
+//! The conjuncts depend on which variables are bound, that is, have values by then:
 //!
 //! ```text
 //! x:T ∈ Γ   with x bound       Match    the entry for x in Γ against T
@@ -31,6 +32,8 @@ impl ModeAnalysis<'_> {
                 let value = self.make_buildable(to_build)?;
                 self.match_or_compare(value, to_match)?;
             }
+            // `result = value`, where `value` calls a function that changes a store or an
+            // environment. At run time each of those is kept in a register.
             PremiseKind::Effect { value, result, before, after } => {
                 let value = self.make_buildable(&value)?;
                 for (component, pattern) in before.iter().enumerate() {
@@ -62,7 +65,8 @@ impl ModeAnalysis<'_> {
         Ok(())
     }
 
-    /// Adds conjuncts that supply whatever a term still lacks, and returns the pattern to build.
+    /// Adds conjuncts that give values to a term's unbound variables, as `undetermined.rs`
+    /// describes, and returns the pattern to build.
     pub fn make_buildable(&mut self, term: &Pattern) -> Analysed<Pattern> {
         self.introduce(self.missing(term))?;
         self.introduce_lengths(term)?;

@@ -1,8 +1,10 @@
-//! Keeps components, such as the store, in the search's state, so that they need not be passed to
-//! every premise as arguments. This part of mode analysis is there for speed.
+//! Keeps components, which are a language's environments and stores, in the search's state, so that
+//! they need not be passed to every premise as arguments. This part of mode analysis is there for
+//! speed.
 //!
-//! A core rule names every component in every judgment. At run time each component is a register
-//! that premises update in place. So the analysis keeps track of the pattern that each register holds:
+//! Once loaded, a rule names every component in every judgment. At run time each component is a
+//! register that premises update in place. So the analysis keeps track of the pattern that each
+//! register holds:
 //!
 //! ```text
 //! premise                 register before   register after
@@ -11,7 +13,7 @@
 //! ```
 //!
 //! The second premise need not be given `σ1`, since the register holds it already. If nothing else
-//! uses the variable `σ1`, it is never bound at all.
+//! uses the variable `σ1`, it is never given a value at all.
 
 use lectern_kit::Span;
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern};
@@ -21,7 +23,8 @@ use super::matches::Timing;
 use super::moded_rule::{Conjunct, Task};
 
 impl ModeAnalysis<'_> {
-    /// Adds conjuncts that match the registers against the components on the left of the conclusion.
+    /// Adds conjuncts, which are the steps that run, to match the registers against the components
+    /// on the left of the conclusion.
     pub fn receive_components(&mut self) {
         for (component, pattern) in self.clause.before.iter().enumerate() {
             if pattern.as_variable().is_some() {
@@ -70,7 +73,8 @@ impl ModeAnalysis<'_> {
         Ok(())
     }
 
-    /// The variable into which a pattern's value was read from a register, if there is one.
+    /// A pattern's alias, if it has one: the variable into which its value was read from a
+    /// register.
     pub fn alias_of(&self, pattern: &Pattern) -> Option<&Pattern> {
         self.aliases.iter().find(|alias| alias.pattern == *pattern).map(|alias| &alias.variable)
     }
@@ -93,7 +97,8 @@ impl ModeAnalysis<'_> {
     }
 
     /// Drops each read of a register into a variable that nothing uses. Takes the number of
-    /// conjuncts in the rule's head, and returns how many of those are left.
+    /// conjuncts in the rule's head, which matches the conclusion, and returns how many of them are
+    /// left.
     pub fn drop_unused_reads(&mut self, head_length: usize) -> usize {
         if self.registers.is_empty() {
             return head_length;

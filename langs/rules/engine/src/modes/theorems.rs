@@ -7,7 +7,7 @@
 //! theorem Preservation
 //!   if ⊢ t : T           t is the input, and this line finds T
 //!   and t → t'           this line finds t'
-//!   then ⊢ t' : T        the conclusion, in which both variables are bound
+//!   then ⊢ t' : T        the conclusion, in which both variables have values
 //! ```
 
 use std::rc::Rc;
@@ -29,9 +29,9 @@ pub struct ModedTheorem {
     pub hypothesis: ModedRule,
     /// The alternatives after `then` and `or`, which run with the hypothesis's variables bound.
     pub conclusions: Vec<ModedRule>,
-    /// The first stretch of hypotheses that are typing or plain relations. Running them backward,
-    /// with unknowns for the inputs, invents inputs that satisfy them. `None` if there are no such
-    /// hypotheses, or if they cannot run backward.
+    /// The first stretch of hypotheses that are `typing` or `relation` judgments. Running them
+    /// backward, with unknowns for the inputs, invents inputs that satisfy them. `None` if there
+    /// are no such hypotheses, or if they cannot run backward.
     pub backward: Option<ModedRule>,
 }
 
@@ -76,6 +76,7 @@ impl TheoremAnalysis<'_> {
     fn inputs(&self) -> Vec<(Metavariable, SortId)> {
         let hypothesis = &self.theorem.hypothesis;
         let mut analysis = ModeAnalysis::new(self.definition, self.footprints, hypothesis);
+        // The variables that only carry environments and stores along are never inputs.
         analysis.bound = hypothesis.hints.threaded.clone();
         let mut inputs = Vec::new();
         let lines = hypothesis.premises.iter().filter(|premise| premise.is_written);
@@ -134,6 +135,7 @@ impl TheoremAnalysis<'_> {
         analysis.receive_components();
         analysis.schedule_pending()?;
 
+        // The variables that loading and this analysis have added are not the theorem's.
         let mut bound_after = analysis.bound.clone();
         bound_after
             .retain(|name| !analysis.optional.contains(name) && !analysis.is_temporary(*name));
@@ -147,7 +149,7 @@ impl TheoremAnalysis<'_> {
         Ok(ModedClause { moded, bound_after })
     }
 
-    /// Whether a line is a judgment of a typing or plain relation, whose rules can solve unknowns.
+    /// Whether a line is a `typing` or `relation` judgment, whose rules can solve unknowns.
     fn is_search(&self, line: &Premise) -> bool {
         let judgment = line.kind.judgment();
         judgment.is_some_and(|judgment| self.definition[judgment.relation].style.is_searching())

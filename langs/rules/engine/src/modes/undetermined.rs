@@ -2,7 +2,7 @@
 //! mode analysis. The first of these cases that applies is used:
 //!
 //! ```text
-//! the metavariable is                       example              and is bound to
+//! the metavariable is                       example              and its value is
 //! an index into a known list                the j of lj          each position in turn
 //! a key that only has to be new             ℓ ∉ dom σ            a new location, name or integer
 //! in a rule that may have unknowns          the T of λx. t       a new unknown
@@ -19,7 +19,7 @@ use super::moded_rule::Task;
 use super::opening::has_binder_for;
 
 impl ModeAnalysis<'_> {
-    /// Adds conjuncts that bind each of these variables.
+    /// Adds conjuncts, which are the steps that run, to give each of these variables a value.
     pub fn introduce(&mut self, mut variables: Vec<Unbound>) -> Analysed {
         // Indices go last, since the list that an index counts through may be among the variables.
         variables.sort_by_key(|unbound| self.lists_indexed_by(unbound.name).len());
@@ -31,8 +31,8 @@ impl ModeAnalysis<'_> {
         Ok(())
     }
 
-    /// Adds the conjunct for `fresh x`, where `x` is a name or a location. If `x` is bound already,
-    /// nothing is added: the rule has other conditions that test whether `x` is new.
+    /// Adds the conjunct for `fresh x`, where `x` is a name or a location. If `x` has a value
+    /// already, nothing is added: the rule has other conditions that test whether `x` is new.
     pub fn bind_to_fresh(&mut self, occurrence: &Pattern) {
         if let Some(name) = occurrence.as_variable()
             && !self.is_bound(name)
@@ -95,7 +95,8 @@ impl ModeAnalysis<'_> {
         self.invented.push(pattern);
     }
 
-    /// Finds a bound variable that the rule replaces by `new`, as `e[y/x]` replaces `x` by `y`.
+    /// Finds a variable with a value that the rule replaces by `new`, as `e[y/x]` replaces `x` by
+    /// `y`.
     fn name_replaced_by(&self, new: Metavariable) -> Option<Metavariable> {
         let only_variable =
             |term: &Pattern| if let [(name, _)] = term.variables()[..] { Some(name) } else { None };
@@ -116,7 +117,8 @@ impl ModeAnalysis<'_> {
     }
 
     /// The terms that a new key must not be in. These are the known collections of the rule's `∉`
-    /// conditions on the key. A key that has none, or that is a bound name, avoids everything known.
+    /// conditions on the key. A key that has none, or that a binder such as `λ` binds, avoids
+    /// everything known.
     fn terms_to_avoid(&mut self, key: Metavariable) -> Analysed<Vec<Pattern>> {
         let mut collections = Vec::new();
         for premise in &self.clause.premises {
@@ -141,7 +143,8 @@ impl ModeAnalysis<'_> {
         Ok(avoided)
     }
 
-    /// Variables for all that the rule has at this point: its bound variables and the components.
+    /// Variables for all that the rule has at this point: the variables that have values, and the
+    /// environments and stores.
     fn everything_known(&mut self, span: Span) -> Vec<Pattern> {
         let mut names = self.bound.clone();
         names.retain(|name| !self.optional.contains(name));

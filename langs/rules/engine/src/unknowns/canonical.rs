@@ -47,9 +47,11 @@ impl Unifier<'_> {
         inner_binders: InnerBinders,
         state: &mut State,
     ) -> Result<(Term, Vec<UnknownName>), Limit> {
+        // Nothing changes if the form binds no names, or already has an unknown for a bound name.
         let Some(opened) = self.open_binders(term)? else { return Ok((term.clone(), Vec::new())) };
         let Some(bound) = opened.variables() else { return Ok((term.clone(), Vec::new())) };
-        // Renaming respects scope, and a numbered name is unique. So it can then be replaced blindly.
+        // The bound names are first renamed to numbered names, with regard to scope. Each of these
+        // is unique, so it can then be replaced by its unknown wherever it occurs.
         let numbered_names: Vec<_> = (0..bound.len()).map(level_name).collect();
         let numbered = match inner_binders {
             InnerBinders::Rename => self.canonical(term)?,

@@ -72,7 +72,8 @@ pub fn demand(operation: Operation, index: usize, operands: &[Term]) -> Demand {
             _,
         )
         | (Apart(_), 1) => Demand::AsNeeded,
-        // The term and the replacements have even indices. The names to replace must be known.
+        // The operands of `t[s/x]` are `t`, `x` and `s`, and then any more pairs. Only the names to
+        // replace, at the odd indices, must be known.
         (Substitute, _) if index.is_multiple_of(2) => Demand::AsNeeded,
         (FreeNames | BoundNames(_), _) => Demand::Names,
         (Splits(sort), _) => Demand::Redexes(sort),
@@ -95,6 +96,7 @@ impl Unifier<'_> {
         }
         // The operation was tried, and got stuck on an unknown in one of these operands.
         let may_be_stuck_on = |index: usize| match operation {
+            // With a single name to replace, only the term itself can be in the way.
             Substitute if operands[1].as_list().is_none() => index == 0,
             Cast(_) | Instantiate => true,
             _ => demand(operation, index, &operands) == Demand::AsNeeded,
@@ -132,10 +134,13 @@ impl Unifier<'_> {
     fn is_demanded(&self, unknown: Unknown, demand: Demand) -> bool {
         match demand {
             Demand::Names => {
+                // This has a bit for each sort of names that can occur in a term of the unknown's
+                // sort.
                 let name_spaces_inside = self.grammar[unknown.sort()].inner_spaces;
                 name_spaces_inside != 0
             }
-            // A split that holds for every value of a parameter has no hole inside the parameter.
+            // A parameter stands for every term. A split into `E[e]` that holds for all of them has
+            // no hole inside the parameter.
             Demand::Redexes(_) if unknown.is_parameter() => false,
             Demand::Redexes(context) => {
                 unknown.sort() == SortId::LIST || self.grammar.overlap(unknown.sort(), context)

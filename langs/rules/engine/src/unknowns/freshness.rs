@@ -41,7 +41,8 @@ impl Unifier<'_> {
                 self.wait(Constraint::new(Delayed::Fresh(sort), terms), state)?;
             }
         }
-        // Nothing says what sort the term has, so it is inferred as for an element of an unsorted list.
+        // Nothing says what sort the term has, so it is inferred as for an element of an unsorted
+        // list.
         let sort_of_term = self.sort_of_part(&Term::list([]), SortId::ANY, 0, &term);
         Ok(!self.is_free(variable, &term, sort_of_term)?)
     }
@@ -50,7 +51,8 @@ impl Unifier<'_> {
         Constraining { unifier: self, state: RefCell::new(state) }
     }
 
-    /// Whether an unknown may yet be solved to a term in which the variable is free.
+    /// Whether an unknown may yet be solved to a term in which the variable, which is a name with
+    /// its sort, is free.
     fn may_bring(&self, unknown: Unknown, variable: Variable, state: &State) -> bool {
         let forbids_variable = |constraint: &Rc<Constraint>| {
             let Delayed::Fresh(sort) = constraint.delayed else { return false };

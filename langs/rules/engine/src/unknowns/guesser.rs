@@ -1,5 +1,6 @@
 //! The source of random choices for a search that runs rules backward to invent terms, as `:check`
-//! does to make well-typed programs. The engine only declares the trait, and the tools implement it.
+//! does to make well-typed programs. The engine only declares the trait, and the tools implement
+//! it.
 
 use lectern_terms::term::{SortId, Term};
 

@@ -1,8 +1,8 @@
-//! Guesses the operands of a built-in operation while rules are run backward to invent terms.
+//! Guesses the operands of a built-in operation while `:check` runs rules backward to invent terms.
 //!
 //! Run backward, a rule may reach `Γ(?x) = Nat` with nothing to determine `?x`. The lookup would
-//! wait for ever, so a random key of `Γ` is chosen for `?x`. Other operations likewise get random
-//! names, numbers, Booleans and strings for the unknowns that they would wait for.
+//! wait for ever, so a random key of `Γ` is chosen for `?x`. Most other operations get random
+//! names, numbers, Booleans and strings for the unknowns in their operands.
 
 use std::slice;
 

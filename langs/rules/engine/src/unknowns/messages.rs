@@ -12,7 +12,8 @@ use crate::state::State;
 
 impl Unifier<'_> {
     /// Each piece is some text, and then the sort and the value of the term that follows the text.
-    /// `end` is the text after the last term. A string is printed as its characters, with no quotes.
+    /// `end` is the text after the last term. A string is printed as its characters, with no
+    /// quotes.
     pub fn message<'t>(
         &self,
         pieces: impl IntoIterator<Item = (&'t str, SortId, &'t Term)>,
@@ -23,7 +24,8 @@ impl Unifier<'_> {
         let pieces: Vec<_> = pieces.into_iter().collect();
         if state.has_made_unknowns() || pieces.iter().any(|(.., term)| term.is_scheme()) {
             // The printer invents names for unknowns, which must not be mistaken for other names.
-            // The whole program's names are avoided, unless the language marks unknowns, as in `'a`.
+            // The whole program's names are avoided, unless the language marks unknowns, as in
+            // `'a`.
             let unknowns_look_like_names =
                 self.grammar.form_for(SpecialRole::PrintsUnknowns).is_none();
             let supply = state.names().filter(|_| unknowns_look_like_names);

@@ -1,5 +1,5 @@
 //! Works with terms that may have unknowns: parts, such as the `?T` of `?T → Nat`, that a search
-//! has yet to find. All of this is done by methods of [`Unifier`].
+//! has yet to find. The work is done by methods of [`Unifier`].
 //!
 //! - `unify` solves unknowns, and `sorts` holds each unknown to its sort.
 //! - `operations` applies a built-in operation, or has it wait for the unknowns that `demands` lists.

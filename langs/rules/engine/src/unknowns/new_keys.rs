@@ -41,7 +41,8 @@ impl Unifier<'_> {
                 keys.push(self.new_name(sort, model.and_then(Term::as_name), avoided, state)?);
             }
         } else {
-            // If a map's keys count up from 0, as addresses do, then its size is the first free key.
+            // If a map's keys count up from 0, as addresses do, then its size is the first free
+            // key.
             let mut next = avoided_maps.map(|map| map.len()).max().unwrap_or(0) as i64;
             while keys.len() < count {
                 let candidate = Term::Integer(next);
@@ -67,8 +68,8 @@ impl Unifier<'_> {
         if state.names().is_none() {
             state.start_derivation(&avoided.iter().copied().cloned().collect::<Vec<_>>());
         }
-        // The name supply knows the derivation's names, except for those that `nameOf` has computed.
-        // So the avoided terms are checked as well.
+        // The name supply knows the derivation's names, except for those that `nameOf` has
+        // computed. So the avoided terms are checked as well.
         let is_allowed = |name: Name| {
             let has_name = |term: &&Term| match term {
                 Term::Map(map) => map.has_name(name),
@@ -83,12 +84,13 @@ impl Unifier<'_> {
         Ok(Term::name(name, Span::default()))
     }
 
-    /// Whether a key occurs in some terms. For a map, only its keys count. For any other term, each
-    /// subterm that is not inside a map counts.
+    /// Whether an integer key occurs in some terms. For a map, only its keys count. For any other
+    /// term, each subterm that is not inside a map counts.
     fn occurs_in_any(&self, key: &Term, terms: &[&Term]) -> Result<bool, Limit> {
         let mut occurs = false;
         for term in terms {
             if let Term::Map(map) = term {
+                // The 0 would say which sort of names is meant, and is ignored for an integer.
                 occurs |= map.find(key, 0).is_some();
             } else {
                 let is_not_map = |part: &Term| !matches!(part, Term::Map(_));

@@ -1,7 +1,8 @@
 //! Applies a built-in operation to terms that may have unknowns.
 //!
 //! The operation gives a result if that result is right whatever the unknowns turn out to be. If it
-//! is not, the operation fails with `Waits`, and the caller puts it aside as a constraint.
+//! is not, the operation fails with `Waits`, and the caller puts it aside as a constraint, to be
+//! tried again when an unknown is solved.
 //!
 //! ```text
 //! succ ?n ≠ 0          is true, since no ?n makes the two equal
@@ -26,6 +27,10 @@ use crate::state::State;
 impl Unifier<'_> {
     /// Applies an operation. `sorts` has the sort that the rule gives to each operand. If the
     /// operation waits, the state is left as it was, except for any guesses.
+    ///
+    /// There is a guesser only while `:check` runs rules backward to invent terms. The guesser
+    /// solves at random some unknowns that the operation would wait for. And if the result is a
+    /// list of alternatives to try, the list is rotated to start at a random one.
     pub fn apply(
         &self,
         operation: Operation,
@@ -48,6 +53,7 @@ impl Unifier<'_> {
         operands: &[Term],
         state: &mut State,
     ) -> Computed {
+        // A parameter is an unknown that stands for every term, in a proof that starts `for all`.
         if self.has_parameters()
             && let Some(result) = self.apply_to_parameters(operation, sorts, operands, state)
         {
@@ -57,7 +63,8 @@ impl Unifier<'_> {
         if !self.demanded_unknowns(operation, &operands, state)?.is_empty() {
             return Err(Waits);
         }
-        // Only what the operation looks inside is filled in. Filling in a large context would be slow.
+        // Solved unknowns are filled in only where the operation looks inside, since filling in a
+        // large context would be slow. An outline is just a list's length or a map's keys.
         for index in 0..operands.len() {
             if !matches!(demand(operation, index, &operands), Demand::Nothing | Demand::Outline) {
                 operands[index] = self.filled(&operands[index], state)?;
@@ -84,7 +91,8 @@ impl Unifier<'_> {
             (Generalise, [body]) => self.generalise(body, None, state)?,
             (GeneraliseIn, [context, body]) => self.generalise(body, Some(context), state)?,
             // An unknown of no particular sort is the result of a waiting operation, and may turn
-            // out to be a scheme. Any other unknown stands for a plain type.
+            // out to be a type scheme, such as `∀α. α → α`. Any other unknown stands for a plain
+            // type.
             (Instantiate, [Term::Unknown(unknown)]) if unknown.sort() == SortId::ANY => {
                 return Err(Waits);
             }
@@ -96,13 +104,18 @@ impl Unifier<'_> {
             (Unlike, [term, template]) if term.has_unknowns() || template.has_unknowns() => {
                 self.is_unlike(term, template, state)?
             }
+            // `Equal` and `Unequal` are `=` and `≠` inside an expression. `Differs` is `≠` as a
+            // premise.
             (Equal | Unequal | Differs, [left, right])
                 if self.cannot_unify(left, right, state)? =>
             {
                 Term::boolean(operation != Equal)
             }
+            // `Distinct` must see the elements of its list, and `Plug` the hole of its context.
             (Distinct | Plug, [Term::Unknown(_), ..]) => return Err(Waits),
 
+            // These must not capture a name. `constraining` lets them require that an unknown is
+            // never solved to a term in which some name is free.
             (Substitute, [term, pairs @ ..]) => {
                 self.substitute(term, pairs, sorts, &self.constraining(state))?
             }
@@ -114,6 +127,7 @@ impl Unifier<'_> {
                 let renamed = self.with_bound_names_like(term, model, &self.constraining(state))?;
                 renamed.ok_or(Refusal::WouldCapture)?
             }
+            // Whether `term` does not use the `names`, as in `x ∉ FV(t)`.
             (Apart(apartness), [names, term]) => {
                 let unknowns = self.constraining(state);
                 Term::boolean(self.are_apart(apartness, names, term, sorts, &unknowns)?)
@@ -123,7 +137,7 @@ impl Unifier<'_> {
     }
 
     /// Casts a term with unknowns to a sort. A cast may have to wrap its operand in a form of that
-    /// sort, so it waits for an unknown that might need wrapping.
+    /// sort, as `1` becomes `Num(1)`, so it waits for an unknown that might need wrapping.
     fn cast_open_term(&self, term: &Term, sort: SortId, state: &mut State) -> Computed {
         let grammar = self.grammar;
         if let Term::Unknown(unknown) = term
@@ -154,7 +168,8 @@ impl Unifier<'_> {
     }
 
     /// Whether two terms have unknowns, and differ whatever those stand for. Unification sees more
-    /// than a comparison does, as in `(?a, ?a) ≠ (1, 2)`. A clash with a parameter proves nothing.
+    /// than a comparison does, as in `(?a, ?a) ≠ (1, 2)`. A clash is a failure to unify a
+    /// parameter, as of `n` with `0`. It proves nothing, since `n` might be 0.
     fn cannot_unify(&self, left: &Term, right: &Term, state: &State) -> Result<bool, Limit> {
         let clashes_before = self.clashes();
         Ok((left.has_unknowns() || right.has_unknowns())

@@ -2,8 +2,9 @@
 //!
 //! A parameter is an unknown that stands for every term of its sort, as `ρ` does in a proof that
 //! starts `for all ρ`. It is never solved. What is known of it comes from the proof's assumptions,
-//! by way of the kernel. A derived parameter stands for the result of an operation, such as `ρ(x)`,
-//! that could not be worked out because its operands have parameters.
+//! by way of the kernel, which is the trusted checker of proofs. A derived parameter stands for the
+//! result of an operation, such as `ρ(x)`, that could not be worked out because its operands have
+//! parameters.
 //!
 //! With parameters, a failure does not always mean "false". Two counters say when it does not:
 //!
@@ -140,7 +141,8 @@ impl Unifier<'_> {
         if !matches!(result, Err(PrimitiveFailure::Waits)) {
             return Some(result);
         }
-        // The caller goes on to generalise as if parameters were ordinary unknowns, which may be wrong.
+        // The caller goes on to generalise a type as if parameters were ordinary unknowns, which
+        // may be wrong.
         if operation.depends_on_time() && operation != Operation::Instantiate {
             self.note_doubt();
         }

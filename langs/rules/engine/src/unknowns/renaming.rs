@@ -27,6 +27,8 @@ impl Unifier<'_> {
         from_keys: bool,
         mut state: Option<&mut State>,
     ) -> Result<Term, Limit> {
+        // `opened` has the form's bound names and its other parts. There is nothing to rename if
+        // the form binds no names, or has an unknown for a bound name.
         let Some(opened) = self.open_binders(term)? else { return Ok(term.clone()) };
         let Some(bound) = opened.variables() else { return Ok(term.clone()) };
         let is_in_avoided = |variable: Variable| {
@@ -75,6 +77,7 @@ impl Unifier<'_> {
                 self.require_fresh(variable.name, variable.sort, &risky, state)?;
             }
             if let Some(state) = &mut state {
+                // No name that the derivation makes up later will be this one.
                 state.names_mut().take(names[position]);
             }
         }
@@ -93,6 +96,7 @@ impl Unifier<'_> {
     ) -> Computed {
         let Some(opened) = self.open_binders(term)? else { return Ok(term.clone()) };
         let Some(bound) = opened.variables() else { return Ok(term.clone()) };
+        // A path says where in the form a name stands, and so which binder it belongs to.
         let wanted_name_at = |(position, name): (usize, &FormPart)| {
             let binder = self.binders(term).iter().position(|binder| binder.names == name.path)?;
             let index_in_binder =
@@ -121,8 +125,8 @@ impl Unifier<'_> {
         Ok(renamed.ok_or(Refusal::WouldCapture)?)
     }
 
-    /// The unknowns that are in the `avoided` terms and not in `term`. An unknown in `term` is under
-    /// the term's binder, and so is allowed to mention the bound name.
+    /// The unknowns that are in the `avoided` terms and not in `term`. An unknown in `term` is
+    /// under the term's binder, and so is allowed to mention the bound name.
     fn unknowns_outside(
         &self,
         term: &Term,
@@ -135,8 +139,8 @@ impl Unifier<'_> {
         Ok(outside)
     }
 
-    /// Whether the derivation already uses a name for something else, so that an unknown might need
-    /// to mention the name. With no state, the answer is `false`.
+    /// Whether the derivation has taken a name, or has it free in the terms that it started from,
+    /// so that an unknown might need to mention the name. With no state, the answer is `false`.
     fn is_used_outside(&self, variable: Variable, state: Option<&State>) -> Result<bool, Limit> {
         let Some(supply) = state.and_then(State::names) else { return Ok(false) };
         Ok(supply.is_taken(variable.name) || self.is_free(variable, supply.root(), SortId::ANY)?)

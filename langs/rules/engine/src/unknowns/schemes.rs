@@ -1,4 +1,5 @@
-//! Generalises types to type schemes, and instantiates schemes, as Hindley and Milner's `let` needs.
+//! Generalises types to type schemes, and instantiates schemes, as Hindley and Milner's `let`
+//! needs.
 //!
 //! ```text
 //! generalise    ?a → ?b     in a context that has ?b     gives   ∀α. α → ?b
@@ -16,15 +17,15 @@ use crate::state::State;
 
 impl Unifier<'_> {
     /// Quantifies the unknowns of a type, except for those that are in the context or in a waiting
-    /// constraint.
+    /// constraint, such as `?a ≠ Nat`.
     pub(super) fn generalise(
         &self,
         body: &Term,
         context: Option<&Term>,
         state: &State,
     ) -> Result<Term, Limit> {
-        // A constraint that only keeps a bound name out of an unknown does not limit the unknown,
-        // since a bound name can be changed.
+        // A constraint that `holds_unsolved` only keeps a bound name out of an unknown. That does
+        // not limit the unknown, since a bound name can be changed.
         let constraints = state.waiting().iter().filter(|constraint| !constraint.holds_unsolved());
         let constrained = constraints.flat_map(|constraint| constraint.all_terms());
         let fixed: FxHashSet<_> =
@@ -47,6 +48,7 @@ impl Unifier<'_> {
     pub(super) fn instantiate(&self, scheme: &Term, state: &mut State) -> Result<Term, Limit> {
         let [variables, body] = scheme.fields() else { return Ok(scheme.clone()) };
         let variables = variables.fields();
+        // The language's own form for schemes.
         if let Some(form) = scheme.constructor().map(|id| &self.grammar[id])
             && form.special_role == Some(SpecialRole::PrintsSchemes)
         {

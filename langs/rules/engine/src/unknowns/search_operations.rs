@@ -1,6 +1,7 @@
 //! The built-in operations that only a search needs. Mode analysis adds them to a rule, to list the
-//! ways in which a term can match, or to rename its bound names. The kernel has no need of them,
-//! since it is told which way was taken. `StringOf` is here too, because it needs the printer.
+//! ways in which a term can match, or to rename its bound names. The kernel, which checks finished
+//! derivations, has no need of them, since it is told which way was taken. `StringOf` is here too,
+//! because it needs the printer.
 //!
 //! ```text
 //! Entries      of {x ↦ 1, y ↦ 2}    gives   [[x, 1], [y, 2]]
@@ -61,6 +62,7 @@ impl Unifier<'_> {
             (RenameLike, [term, model]) => {
                 self.with_bound_names_like(term, model, &Ground)?.ok_or(Refusal::WouldCapture)?
             }
+            // Each way to see the term as `E[e]`, with an evaluation context `E` of this sort.
             (Splits(sort), [term]) => self.splits(sort, term)?,
             _ => unreachable!("each operation is given its number of operands"),
         })

@@ -9,8 +9,9 @@
 //! require pred ?t   to be an nv     fails
 //! ```
 //!
-//! If a term could have any of several shapes, no shape is chosen, and a constraint waits instead.
-//! Each function that returns a `bool` returns `false` if the requirement cannot be met.
+//! If a term could have any of several shapes, no shape is chosen, and the requirement waits as a
+//! constraint until more is solved. Each function that returns a `bool` returns `false` if the
+//! requirement cannot be met.
 
 use std::iter;
 
@@ -37,6 +38,9 @@ impl Unifier<'_> {
         state: &mut State,
     ) -> Result<bool, Limit> {
         let term = state.resolve(term).clone();
+        // A term's head is its outermost constructor, or its kind of literal. If the sort has only
+        // some terms with that head, `narrowing` gives their shapes: `succ nv` for `nv` and `succ`.
+        // It gives `None` if the sort has all such terms or none.
         match (&term, self.grammar.narrowing(sort, term.head())) {
             (Term::Unknown(unknown), _) => self.narrow(*unknown, sort, state),
             (_, Some(shapes)) if term.has_unknowns() => {
@@ -60,6 +64,7 @@ impl Unifier<'_> {
         if cases.is_empty() {
             return Ok(false);
         }
+        // If the term has one of the shapes whatever its unknowns are, there is nothing to require.
         let asks_nothing_new = |case: &State| {
             case.solved_count() == state.solved_count()
                 && case.waiting().len() == state.waiting().len()
@@ -70,6 +75,7 @@ impl Unifier<'_> {
         if cases.len() == 1 {
             *state = cases.remove(0);
         } else if let Some(guesser) = self.guesser {
+            // `:check` is inventing a term, so any of the shapes will do.
             *state = cases.remove(guesser.below(cases.len()));
         } else {
             self.wait(Constraint::new(Delayed::Shape(shapes.to_vec()), [term.clone()]), state)?;
@@ -119,6 +125,8 @@ impl Unifier<'_> {
         length: usize,
         state: &mut State,
     ) -> Result<bool, Limit> {
+        // A rule may compute any length. To bound memory, no list is made that is longer than a
+        // program could write out.
         if length > limit::STATEMENT_TOKENS {
             return Err(Limit::Memory);
         }
@@ -143,6 +151,8 @@ impl Unifier<'_> {
         if !self.grammar.overlap(unknown.sort(), sort) {
             return Ok(false);
         }
+        // A parameter stands for every term of its sort, so it cannot be narrowed. The clash
+        // records that the requirement may still hold for some of those terms.
         if unknown.is_parameter() {
             self.note_clash(&Term::Unknown(unknown))?;
             return Ok(false);
@@ -157,21 +167,23 @@ impl Unifier<'_> {
         Ok(true)
     }
 
-    /// Finds a sort that has exactly the terms which two sorts share, if the grammar has such a
-    /// sort. The `required` sort is preferred, and then a sort that the rule file declares.
+    /// Looks for a sort that has exactly the terms which two sorts share. That is `required`, if it
+    /// is within `current`. Otherwise it is a sort within both that has every term of each head
+    /// that they share, preferably a sort that the rule file declares. Any other intersection is
+    /// missed.
     fn intersection_of_sorts(&self, current: SortId, required: SortId) -> Option<SortId> {
         let grammar = self.grammar;
         let is_intersection = |candidate: &SortId| {
-            // A head is the outermost constructor of a term, or its kind of literal.
-            let loses_no_term_with = |head| {
+            let covers_head = |head| {
                 let has_every_term = grammar.may_admit(*candidate, head)
                     && grammar.narrowing(*candidate, head).is_none();
-                has_every_term
-                    || !(grammar.may_admit(current, head) && grammar.may_admit(required, head))
+                let is_shared =
+                    grammar.may_admit(current, head) && grammar.may_admit(required, head);
+                has_every_term || !is_shared
             };
             grammar.is_surely_within(*candidate, current)
                 && grammar.is_surely_within(*candidate, required)
-                && (*candidate == required || (0..grammar.head_count()).all(loses_no_term_with))
+                && (*candidate == required || (0..grammar.head_count()).all(covers_head))
         };
         let candidates = [required].into_iter().chain(grammar.declared_sorts());
         candidates.chain(grammar.sort_ids()).find(is_intersection)

@@ -1,5 +1,6 @@
-//! The [`Unifier`], which extends the primitive operations on terms to terms that have unknowns.
-//! The other files of this folder add most of its methods.
+//! The [`Unifier`], which extends the primitive operations on terms to terms that have unknowns:
+//! parts, such as the `?T` of `?T → Nat`, that a search has yet to find. The other files of this
+//! folder add most of its methods.
 //!
 //! The unifier does not hold the solutions of the unknowns. Those are in a [`State`], which each
 //! method is given, so that every branch of a search can have different solutions.
@@ -69,7 +70,8 @@ impl<'d> Unifier<'d> {
         state.solution().unknowns(terms, &self.fuel)
     }
 
-    /// Puts a constraint aside until one of its unknowns is solved, unless it is waiting already.
+    /// Puts a constraint, such as `?n ≠ 0`, aside until one of its unknowns is solved, unless it is
+    /// waiting already.
     pub fn wait(&self, mut constraint: Constraint, state: &mut State) -> Result<(), Limit> {
         constraint.unknowns = self.unknowns(constraint.all_terms(), state)?;
         self.fuel.add_effort(state.waiting().len() as u64);

@@ -19,8 +19,8 @@ type PairWalk<'f> = Walk<'f, bool, Counterpart>;
 
 impl Unifier<'_> {
     /// Returns whether two terms can be made equal, and records the solutions in `state`. After a
-    /// failure the state is of no further use. After a success, the caller must wake the constraints
-    /// that wait for the solved unknowns.
+    /// failure the state is of no further use. After a success, the caller must wake the
+    /// constraints, which are the postponed computations, that wait for the solved unknowns.
     pub fn unify(&self, left: &Term, right: &Term, state: &mut State) -> Result<bool, Limit> {
         self.unify_in(&mut Walk::new(&self.fuel), left, right, state)
     }
@@ -38,7 +38,8 @@ impl Unifier<'_> {
         if left.is_identical(&right) || (are_ground && left == right) {
             return Ok(true);
         }
-        // Ground terms that are not identical may still be equal up to renaming, which keeps heights.
+        // Ground terms, which have no unknowns, may still be equal up to renaming. But renaming
+        // never changes the height of a term.
         if are_ground && left.height() != right.height() {
             return Ok(false);
         }
@@ -115,15 +116,16 @@ impl Unifier<'_> {
         }
         let left = self.filled(left, state)?;
         let right = self.filled(right, state)?;
-        // Renaming inside an unknown would have to wait, so a term with no unknowns is better to rename.
+        // Renaming inside an unknown would have to wait, so a term with no unknowns is better to
+        // rename.
         let (model, to_rename) = if right.has_unknowns() { (right, left) } else { (left, right) };
         let renamed = self.with_bound_names_like(&to_rename, &model, &self.constraining(state))?;
         Ok(renamed.map(|renamed| [model, renamed]))
     }
 
     /// When two unknowns are unified, says whether `unknown` should be solved to `rival`, rather
-    /// than the reverse. A parameter cannot be solved. Otherwise the unknown of the wider sort gives
-    /// way, and if the sorts are equal, the newer unknown does.
+    /// than the reverse. A parameter stands for every term, and cannot be solved. Otherwise the
+    /// unknown of the wider sort gives way, and if the sorts are equal, the newer unknown does.
     fn gives_way_to(&self, unknown: Unknown, rival: Unknown) -> bool {
         if unknown.is_parameter() || rival.is_parameter() {
             return !unknown.is_parameter();
