@@ -1,5 +1,5 @@
-//! The command `:check`: has the module `check` search for counterexamples to a rule file's theorems,
-//! and turns the results into lines, diagnostics and figures for the session to show.
+//! The command `:check`: has the module `check` search for counterexamples to a rule file's
+//! theorems, and turns the results into lines, diagnostics and figures for the session to show.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Engine, Goal, Phase, Proof, Purpose, SmallSteps, State};
@@ -28,8 +28,8 @@ impl RuleLanguage {
         self.definition().theorems.iter().map(|theorem| theorem.name.as_str())
     }
 
-    /// Tests the theorems whose names are `wanted`. If the user interrupts
-    /// the search, the error points at `span`.
+    /// Tests the theorems whose names are `wanted`. If the user interrupts the search, the error
+    /// points at `span`.
     pub fn check(
         &self,
         wanted: impl Fn(&str) -> bool,
@@ -72,8 +72,9 @@ impl RuleLanguage {
         Ok(output)
     }
 
-    /// A figure for each run of a counterexample, as `:step` would show the run, and then one figure
-    /// with all the derivations. Each judgment that is shown is a `Phase`.
+    /// A figure for each run of small steps in a counterexample, as `:step` would show the run, and
+    /// then one figure with all the derivations. A `Phase` is one judgment to show, with its
+    /// proofs.
     fn counterexample_figures(&self, counterexample: &Counterexample) -> Vec<Explanation> {
         let Counterexample { steps, scope, underivable, .. } = counterexample;
         let mut phases = Vec::new();
@@ -90,6 +91,7 @@ impl RuleLanguage {
         let figure = |view, phases| {
             let semantics = self.semantics.clone();
             let initial = self.initial.clone();
+            // As for a judgment that the user typed, each derivation is drawn from its very root.
             let is_question = true;
             Explanation::of_execution(
                 semantics,
@@ -109,22 +111,25 @@ impl RuleLanguage {
         figures
     }
 
-    /// Shows the proof of an `if` line: as steps if the line has `→*`, and otherwise as a derivation.
-    /// `final_state` has the solutions of the proof's unknowns.
+    /// Shows the proof of an `if` line: as steps if the line has `→*`, and otherwise as a
+    /// derivation. `final_state` says what the unknowns in the proof, such as a type `?a`, turned
+    /// out to be.
     fn phase_of_hypothesis(&self, proof: &Shared<Proof>, final_state: &State) -> Phase {
         let start = (*proof.goal).clone();
         let Some(relation) = self.repeated_relation(&start) else {
             let proofs = vec![proof.with_unknowns_of(final_state)];
             return Phase { start, proofs, stuck: None, is_stepwise: false };
         };
-        // A proof of `→*` has two premises: the first step, and a proof of `→*` for the other steps.
+        // A proof of `→*` has two premises: the first step, and a proof of `→*` for the other
+        // steps.
         let tails =
             std::iter::successors(Some(proof), |tail| tail.premises.items().get(1).copied());
         let steps = tails.filter_map(|tail| tail.premises.items().first().copied().cloned());
         phase_of_steps(Goal { relation, ..start }, steps.collect())
     }
 
-    /// Shows why a conclusion has no derivation. For `→*`, that is the steps which the term does take.
+    /// Shows why a conclusion has no derivation. For `→*`, that is the steps which the term does
+    /// take.
     fn phase_of_underivable(&self, goal: &Goal) -> Phase {
         const FUEL: u64 = 2000;
         let Some(relation) = self.repeated_relation(goal) else {
@@ -132,6 +137,7 @@ impl RuleLanguage {
             return Phase { start: goal.clone(), proofs: Vec::new(), stuck, is_stepwise: false };
         };
         let small_step = &self.definition()[relation];
+        // The goal of the first step keeps only what is on the left of the `→*`.
         let start = Goal {
             relation,
             mode: Mode::forward(small_step),

@@ -23,8 +23,8 @@ pub struct CompareOutput {
 }
 
 impl RuleLanguage {
-    /// Compares this language with `rival`. The messages call the two
-    /// languages by `names`, and point at `span`.
+    /// Compares this language with `rival`. The messages call the two languages by `names`, and
+    /// point at `span`.
     pub fn compare(
         &self,
         rival: &RuleLanguage,
@@ -70,7 +70,7 @@ impl RuleLanguage {
         span: Span,
     ) -> Result<Vec<Step>, Diagnostic> {
         const MOST_LINES: usize = 2000;
-        let watch = ExecutionOptions {
+        let options = ExecutionOptions {
             builds_proofs: true,
             only_types: view == View::Typing,
             ..ExecutionOptions::PLAIN
@@ -79,7 +79,7 @@ impl RuleLanguage {
         let mut lines = Vec::new();
         for statement in program {
             let engine = Engine::new(&self.semantics, Settings::default());
-            let execution = Execution::new(&engine, watch);
+            let execution = Execution::new(&engine, options);
             // After an error, the judgments up to the error are still worth showing.
             let _ = execution.statement(statement, &state);
             let is_question = false;
@@ -93,7 +93,8 @@ impl RuleLanguage {
             );
             let figure = explanation.figure(Extent::Screen(MOST_LINES), Components::All, span)?;
             lines.extend(figure.steps);
-            // The execution above may have stopped after the typing, so another gives the next state.
+            // The execution above may have stopped after the typing, so another gives the next
+            // state.
             match Execution::new(&engine, ExecutionOptions::PLAIN).statement(statement, &state) {
                 Ok((_echo, next_state)) => state = next_state,
                 Err(_) => break,
@@ -136,14 +137,16 @@ fn describe_difference(
     Ok(error)
 }
 
-/// The index of the first line at which two lists differ in more than spacing, or one list has ended.
+/// The index of the first line at which two lists differ in more than spacing, or one list has
+/// ended.
 fn first_differing_line(first: &[Step], second: &[Step]) -> Option<usize> {
     let unspaced = |line: &Step| line.text.to_string().replace(' ', "");
     (0..first.len().max(second.len()))
         .find(|index| first.get(*index).map(unspaced) != second.get(*index).map(unspaced))
 }
 
-/// One language's line at the point where the derivations part. `None` means that its lines have ended.
+/// One language's line at the point where the derivations part. `None` means that its lines have
+/// ended.
 fn describe_line(language_name: &str, line: Option<&Step>) -> String {
     let Some(Step { text, rules, .. }) = line else {
         return format!("{language_name}:  nothing more");

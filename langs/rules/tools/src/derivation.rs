@@ -1,8 +1,8 @@
 //! The shape of a derivation: which nodes are the premises of which.
 //!
 //! A derivation passes through several stages, and only the contents of its nodes change. It is a
-//! `Derivation<WrittenLine>` when it is read from a file, and a `Derivation<MarkedLine>` when it has
-//! been checked. `:prove` builds a `Derivation<DraftNode>`.
+//! `Derivation<WrittenLine>` when it is read from a file, and a `Derivation<MarkedLine>` when it
+//! has been checked. `:prove` builds a `Derivation<DraftNode>`.
 //!
 //! ```text
 //! index   node                   premises

@@ -1,8 +1,8 @@
 //! What `:env` lists of a state: the names that are bound, and a line with the value of each.
 //!
-//! A state has components, such as an environment `ρ` and a store `σ`. A component that is a map gives
-//! one *slot* for each of its keys, and any other component gives a single slot. Where the environment
-//! binds names to locations, the listing hides the locations and shows what they hold:
+//! A state has components, such as an environment `ρ` and a store `σ`. A component that is a map
+//! gives one *slot* for each of its keys, and any other component gives a single slot. Where the
+//! environment binds names to locations, the listing hides the locations and shows what they hold:
 //!
 //! ```text
 //! state     ρ = {x ↦ ℓ₀}   σ = {ℓ₀ ↦ 5}
@@ -21,7 +21,8 @@ use crate::language::RuleLanguage;
 const LONGEST_VALUE: usize = 2000;
 /// The most bytes of a value that the editor shows as a hint after a name.
 const LONGEST_HINT: usize = 50;
-/// Keys that are spelled alike but differ in sort are in different key spaces. This many are searched.
+/// A map keeps a variable `a` apart from a type variable `a` by giving each sort of name a numbered
+/// *key space*. This many key spaces are searched.
 const KEY_SPACES: u8 = 4;
 
 impl RuleLanguage {
@@ -34,7 +35,8 @@ impl RuleLanguage {
         Name::new(&printer.term(&key.term()).to_string())
     }
 
-    /// The slots of a state that have changed `since` an earlier state; or, given `None`, all its slots.
+    /// The slots of a state that have changed `since` an earlier state; or, given `None`, all its
+    /// slots.
     pub(crate) fn changed_slots(&self, state: &State, since: Option<&State>) -> Vec<Slot> {
         // The earlier state may be from before a reload, when the rule file had other components.
         let since = since.filter(|since| since.components().len() == state.components().len());
@@ -82,8 +84,8 @@ impl RuleLanguage {
         bindings
     }
 
-    /// The keys that `name_of_key` might list under a name: the name itself, and the name read as an
-    /// integer, as a location such as `ℓ₁₂`, as a string, and as a constant.
+    /// The keys that `name_of_key` might list under a name: the name itself, and the name read as
+    /// an integer, as a location such as `ℓ₁₂`, as a string, and as a constant.
     fn keys_listed_as(&self, name: Name) -> Vec<Key> {
         let text = name.as_str();
         let mut keys: Vec<_> = (0..KEY_SPACES).map(|space| Key::Name(name, space)).collect();
@@ -99,7 +101,8 @@ impl RuleLanguage {
         let value = &self.value_to_show(component, value, state);
         let print = |longest| {
             let mut printer = self.definition().printer(state.solution(), longest);
-            // A legend abbreviates a closure's environment, which would repeat all the other bindings.
+            // With a legend, a closure's environment is printed as a name such as `ρ1`. In full it
+            // would repeat all the other bindings.
             printer.legend = binds_names_to_locations(state).then(Default::default);
             match value {
                 Term::String(text) if component.shown_by.is_some() => clipped(text, longest),
@@ -112,8 +115,8 @@ impl RuleLanguage {
         Binding { hint, ..Binding::new(component.heading, line) }
     }
 
-    /// What is shown for a value: the result of the component's `shown by` function, or the contents
-    /// of the location that the value is, or else the value itself.
+    /// What is shown for a value: the result of the `shown by` function that the rule file gives
+    /// the component, or the contents of the location that the value is, or else the value itself.
     fn value_to_show(&self, component: &Component, value: &Term, state: &State) -> Term {
         if let Some(result) = self.call_shown_by(component, value, state) {
             return result;
@@ -137,11 +140,13 @@ impl RuleLanguage {
             state: state.clone(),
         };
         let settings = Settings { fuel: Some(FUEL), ..Settings::default() };
+        // `first` gives `Err` at a limit or a `fail`, and `Ok(None)` if there is no answer.
         Engine::new(&self.semantics, settings).first(&goal).ok()??.found.pop()
     }
 
-    /// Whether a value has a short echo, such as `<function>`, that hides code or an environment. A
-    /// closure is worth showing in full, but a primitive holds only the rules' own bookkeeping.
+    /// Whether a value is printed in a short form, such as `<function>`, that hides code or an
+    /// environment. A closure is worth showing in full, but a primitive holds only the rules' own
+    /// bookkeeping.
     fn is_closure(&self, value: &Term) -> bool {
         let form_of = |term: &Term| Some(&self.definition().grammar[term.constructor()?]);
         let is_code_or_environment = |field: &Term| {

@@ -30,10 +30,11 @@ pub struct Explanation {
     content: ExplanationContent,
 }
 
-/// `initial` is the state that the language starts in. A legend leaves out what a map shares with
-/// that state. `settings` has the limits for the searches that drawing repeats.
+/// `initial` is the state that the language starts in. A figure's legend, which spells out short
+/// names such as `ρ1`, leaves out what a map shares with that state. `settings` has the limits for
+/// the searches that drawing repeats.
 enum ExplanationContent {
-    /// The judgments that a statement needed, or a judgment that the user typed.
+    /// The judgments that a statement needed, or a judgment that the user typed. Each is a phase.
     Execution {
         view: View,
         phases: Vec<Phase>,
@@ -50,7 +51,7 @@ enum ExplanationContent {
     /// The rules with these indices.
     Rules { rules: Vec<usize>, form: RuleForm },
     /// The configurations that small steps can reach.
-    Graph { reach: StepGraph, initial: State },
+    Graph { graph: StepGraph, initial: State },
 }
 
 impl Draft {
@@ -114,8 +115,8 @@ impl Explanation {
         Explanation { semantics, content: ExplanationContent::Rules { rules, form } }
     }
 
-    pub(crate) fn of_graph(semantics: Rc<Semantics>, reach: StepGraph, initial: State) -> Self {
-        Explanation { semantics, content: ExplanationContent::Graph { reach, initial } }
+    pub(crate) fn of_graph(semantics: Rc<Semantics>, graph: StepGraph, initial: State) -> Self {
+        Explanation { semantics, content: ExplanationContent::Graph { graph, initial } }
     }
 
     /// Whether this is an execution that halted before it had found anything to show.
@@ -143,7 +144,8 @@ impl Explanation {
                 self.draw(engine, extent, components, &mut sightings)
             })
         };
-        // A first drawing finds out which components never change, so the second can hide them.
+        // A first drawing finds out which components (such as a store) never change, so the second
+        // can hide them.
         if components == Components::Changing {
             draw()?;
         }
@@ -183,8 +185,9 @@ impl Explanation {
         }
     }
 
-    /// Calls `present` with a new engine. If the kernel has rejected a derivation in the result,
-    /// the result is withheld, and an internal error is reported instead.
+    /// Calls `present` with a new engine. The kernel, a small trusted checker, checks the
+    /// derivations that the search found. If it rejects one, the result is withheld, and an
+    /// internal error is reported instead.
     fn present_checked<T>(
         &self,
         span: Span,
@@ -206,8 +209,8 @@ impl Explanation {
         ))
     }
 
-    /// Draws the figure once. It hides the components that `sightings` has as unchanged, and then
-    /// replaces `sightings` with the values that this drawing has seen.
+    /// Draws the figure once. `sightings` has the values that components had in the previous
+    /// drawing, and is replaced by those of this drawing. A map that had only one value is hidden.
     fn draw(
         &self,
         engine: &Engine,
@@ -239,8 +242,8 @@ impl Explanation {
                 let trees = vec![draft.draw(&mut presenter)?];
                 (Figure { trees, ..Figure::new(Kind::Derivation) }, initial)
             }
-            ExplanationContent::Graph { reach, initial } => {
-                (presenter.graph_figure(reach, extent)?, initial)
+            ExplanationContent::Graph { graph, initial } => {
+                (presenter.graph_figure(graph, extent)?, initial)
             }
             // Exercises and rules were not found by a search, and need no short names spelled out.
             ExplanationContent::Exercises(exercises) => {
@@ -271,8 +274,9 @@ fn calls_figure(
 ) -> Result<Figure, Limit> {
     let mut figure = Figure::new(Kind::Transitions);
     presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_LINES);
+    let indent = 0;
     for (call, state) in calls {
-        presenter.work_out_call(call, &mut Scope::starting(&[], state), 0, &mut figure)?;
+        presenter.work_out_call(call, &mut Scope::starting(&[], state), indent, &mut figure)?;
     }
     presenter.printer.inline_entries = None;
     if !extent.has_step_trees() {

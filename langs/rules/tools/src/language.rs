@@ -5,8 +5,10 @@
 //! ```
 //!
 //! The outline splits the file, and the files that it extends, into declarations and rules. The
-//! signature is the grammar with the forms of judgments. The semantics is the core rules, ready to
-//! run. The files beside this one add a method to `RuleLanguage` for each thing that a session asks.
+//! signature is the grammar with the forms of judgments. Core rules spell out what the written
+//! rules leave to convention, and the semantics is the core rules, ready to run. The prelude is the
+//! statements that the file runs before the user's. The files beside this one add a method to
+//! `RuleLanguage` for each thing that a session asks.
 
 use std::rc::Rc;
 
@@ -41,8 +43,8 @@ impl RuleLanguage {
         })
     }
 
-    /// Reads and checks a rule file, and runs its prelude. `find_parent` gives the text of each file
-    /// that an `extends` line names.
+    /// Reads and checks a rule file, and runs its prelude. `find_parent` gives the text of each
+    /// file that an `extends` line names.
     pub fn load_with(
         source: &Source,
         find_parent: &mut dyn FnMut(Parent) -> Result<Source, Diagnostic>,
@@ -102,9 +104,9 @@ impl RuleLanguage {
     }
 }
 
-/// A big step with no arrow, such as `c changes σ1 to σ2`, does not say which of its places are
-/// results. The file is first read as if they were all the places after the first word, and then, if
-/// that fails, as if only the last place were a result.
+/// A big step with no arrow, such as `c changes σ1 to σ2`, does not say which of its terms are
+/// results. The file is first read as if all the terms after the first word were results (`σ1` and
+/// `σ2`), and then, if that fails, as if only the last term were.
 fn read_either_way(outline: &Outline) -> Result<(Hints, Semantics), Vec<Diagnostic>> {
     read(outline, FoundPlaces::AfterFirstWord).or_else(|first_errors| {
         // The reading with fewer errors is probably what the author meant.

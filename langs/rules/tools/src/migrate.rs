@@ -1,10 +1,11 @@
-//! Translates terms and states from one rule file's grammar to another's. `:reload` uses this to keep
-//! a session's bindings after an edit, and `:compare` to run one program in two languages.
+//! Translates terms and states from one rule file's grammar to another's. `:reload` uses this to
+//! keep a session's bindings after an edit, and `:compare` to run one program in two languages.
 //!
 //! A term refers to its constructors by number, and an edit may renumber them. So constructors are
-//! matched by name. Only what the session itself defined is carried over: what the old file's prelude
-//! defined gives way to the new prelude. Locations are renumbered too, since the two preludes may
-//! have allocated differently:
+//! matched by name. A state is made of components, such as an environment and a store, which are
+//! matched by name too. Only what the session itself defined is carried over: what the old file's
+//! prelude defined gives way to the new prelude. Locations are renumbered too, since the two
+//! preludes may have allocated differently:
 //!
 //! ```text
 //! old prelude   car at location 0
@@ -23,8 +24,8 @@ use rustc_hash::FxHashMap;
 use crate::language::RuleLanguage;
 
 impl RuleLanguage {
-    /// Translates a state of the `old` language into this language. Also returns, in order, the names
-    /// of the bindings and components that are lost because this language cannot hold them.
+    /// Translates a state of the `old` language into this language. Also returns, in order, the
+    /// names of the bindings and components that are lost because this language cannot hold them.
     pub fn adopt(&self, state: &State, old: &RuleLanguage) -> (State, Vec<String>) {
         let relocation = Relocation::between(&old.initial, &self.initial);
         let mut translator = Translator::new(old, self, relocation);
@@ -34,6 +35,7 @@ impl RuleLanguage {
             let value = &state.components()[old_index];
             let old_initial = &old.initial.components()[old_index];
             let is_unchanged = value == old_initial;
+            // Even an unchanged store may hold unnamed locations, which must be carried over.
             if is_unchanged && translator.relocation.unnamed.is_empty() {
                 continue;
             }
@@ -73,10 +75,11 @@ impl RuleLanguage {
 /// The new number of each old location. The default leaves every location as it is.
 #[derive(Default)]
 struct Relocation {
-    /// For each location that the old prelude bound to a name, the new prelude's location for that name.
+    /// For each location that the old prelude bound to a name, the new prelude's location for that
+    /// name.
     named: FxHashMap<u64, u64>,
-    /// The old prelude's other locations, in order. The session's values may refer to them, so their
-    /// contents are carried over.
+    /// The old prelude's other locations, in order. The session's values may refer to them, so
+    /// their contents are carried over.
     unnamed: Vec<u64>,
     /// What is added to every location that is not `named`, to move it past the new prelude's.
     offset: u64,
@@ -117,8 +120,8 @@ fn maps_in(state: &State) -> impl Iterator<Item = &Map> {
     })
 }
 
-/// Rebuilds terms in the new grammar. Each method returns `None` if a constructor has no counterpart
-/// there with the same name and number of fields.
+/// Rebuilds terms in the new grammar. Each method returns `None` if a constructor has no
+/// counterpart there with the same name and number of fields.
 struct Translator<'g> {
     old: &'g Grammar,
     new: &'g Grammar,
@@ -172,6 +175,7 @@ impl<'g> Translator<'g> {
     }
 
     fn key(&mut self, key: Key) -> Option<Key> {
+        // The 0 is a key space, which matters only to names.
         if let Key::Name(..) = key { Some(key) } else { self.rebuild(&key.term())?.as_key(0) }
     }
 

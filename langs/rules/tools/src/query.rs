@@ -6,8 +6,9 @@
 //! f(2),  or  f(2) = 4    a call of one of the rule file's functions
 //! ```
 //!
-//! A statement is run by one of the rule file's `input` declarations. A judgment or a call is a
-//! *question*. A question is wrapped in a made-up input, so that the same code can run all three.
+//! A statement is run by an *input*: a declaration of the rule file that has a pattern for the
+//! statement, premises to run, and an *echo* to print. A judgment or a call is a *question*. A
+//! question is wrapped in a made-up input, so that the same code can run all three.
 
 use lectern_engine::modes::ModedRule;
 use lectern_engine::{Scope, State};
@@ -31,7 +32,7 @@ pub struct Query {
 pub(crate) struct Question {
     /// An input whose only premise is the judgment, or an equation for the call's result.
     pub input: Input,
-    /// The input, ready to run.
+    /// The input, with its premises put in an order in which they can run.
     pub moded_rule: ModedRule,
     /// The call, or `None` if the question is a judgment.
     pub call: Option<Pattern>,
@@ -46,13 +47,13 @@ impl Query {
         self.question.is_none()
     }
 
-    /// Whether this is a question with no unknowns, which can only be true or false.
+    /// Whether this is a question with no `?`, which can only be true or false.
     pub(crate) fn is_closed_question(&self) -> bool {
         let Some(question) = &self.question else { return false };
         question.input.body.patterns().all(|pattern| pattern.variables().is_empty())
     }
 
-    /// The scope in which the premises of the query's input start.
+    /// The bindings and the state with which the premises of the query's input start.
     pub(crate) fn starting_scope(&self, state: &State) -> Scope {
         let mut scope = Scope::starting(std::slice::from_ref(&self.term), state);
         if let Some(question) = &self.question {
@@ -82,6 +83,9 @@ impl RuleLanguage {
     ) -> Result<Query, Diagnostic> {
         let prompt = Prompt::new(self.definition(), state.components());
         let as_judgment = prompt.judgment(span).and_then(|judgment| {
+            // A letter may stand for what is to be found, as `T` does in `⊢ 0 : T`, only if the
+            // relation searches, as typing does. And if the text is a statement too, the letter is
+            // a variable of the program.
             let allows_letters =
                 as_statement.is_err() && self.definition()[judgment.relation].style.is_searching();
             if !allows_letters {
@@ -96,7 +100,8 @@ impl RuleLanguage {
             (Err(judgment_error), _) if prompt.looks_like_judgment(&span.text()) => {
                 Err(judgment_error)
             }
-            // The text may still be a statement that has what only rules can write, such as a location.
+            // The text may still be a statement that has what only rules can write, such as a
+            // location.
             (_, Err(statement_error)) => match prompt.internal_statement(span) {
                 Some(term) => Ok(Query::statement(term, span)),
                 None => Err(statement_error),
@@ -123,11 +128,12 @@ impl RuleLanguage {
         is_unfinished_judgment.then_some(Err(error))
     }
 
-    /// Reads `f(x) = y`, or `f(x)`, which means `f(x) = ?`. Returns `None` if the text is neither, or
-    /// if an argument has an unknown.
+    /// Reads `f(x) = y`, or `f(x)`, which means `f(x) = ?`. Returns `None` if the text is neither,
+    /// if an argument has a `?`, or if the call cannot be run.
     fn read_call(&self, prompt: &Prompt, span: Span) -> Option<Query> {
         let (call, result) = match prompt.equation(span) {
             Ok(Judgment { relation, mut places, .. }) => {
+                // A function is a relation whose places are its arguments and then its result.
                 let function = &self.definition()[relation];
                 let result_sort = function.places[function.left_places];
                 let result = places.pop()?;
@@ -146,7 +152,9 @@ impl RuleLanguage {
             return None;
         }
         let mut input = input_with_premise(PremiseKind::Equal(call.clone(), result.clone()), span);
-        input.echo.terms.push((String::new(), Pattern { sort: call.sort, ..result }));
+        // The input echoes just the result, as if it had the line `echo "{result}"`.
+        let text_before = String::new();
+        input.echo.terms.push((text_before, Pattern { sort: call.sort, ..result }));
         self.question_query(input, Some(call)).ok()
     }
 
@@ -159,9 +167,7 @@ impl RuleLanguage {
     }
 }
 
-/// Gives an error if a judgment has an unknown that is written as a letter, like `T`, and not with
-/// `?`. A letter is allowed only in a relation that searches, such as typing, and only if the text is
-/// no statement, in which the letter would be a variable of the program.
+/// Gives an error if a term to be found is written as a letter, like `T`, and not with `?`.
 fn refuse_letters_as_unknowns(judgment: &Judgment) -> Result<(), Diagnostic> {
     let unknowns = judgment.patterns().flat_map(Pattern::variables);
     let mut spans = unknowns.map(|(_, unknown)| unknown.span);

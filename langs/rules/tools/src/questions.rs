@@ -7,8 +7,9 @@
 //! | `graph` | `:graph` |
 //! | `rules` | `:rules` |
 //!
-//! The first three run a [`Query`], which is a statement, a judgment or a call. The session's state
-//! stays as it was. The module `show` lays out what they find.
+//! The first three run a [`Query`], which is a statement or a *question*: a judgment, or a call of
+//! a function. Either is run by an *input*, a declaration with a pattern and premises. The
+//! session's state stays as it was. The module `show` lays out what they find.
 
 use lectern_engine::modes::ModedRule;
 use lectern_engine::{
@@ -70,17 +71,18 @@ impl RuleLanguage {
             _ => view,
         };
         let only_types = view == View::Typing;
-        let watch = ExecutionOptions {
+        let options = ExecutionOptions {
             builds_proofs: true,
             only_types,
             ignores_type_errors: matches!(view, View::Steps | View::Trace),
             stops_anywhere: query.is_closed_question(),
         };
-        let execution = Execution::new(&engine, watch);
+        let execution = Execution::new(&engine, options);
         let extent = if only_types { RunExtent::TypingOnly } else { RunExtent::Everything };
         let error = self.run_query(&execution, query, extent, state).err();
         let type_error = execution.type_error.take().map(|halt| halt_error(&engine, halt, query));
 
+        // There is a phase for each judgment of the input that was run, such as a typing.
         let phases = execution.phases.take();
         let asked_call = query.question.as_ref().and_then(|question| question.call.clone());
         let calls: Vec<_> = match asked_call {
@@ -115,6 +117,7 @@ impl RuleLanguage {
             .map_err(|halt| halt_error(&engine, halt, query))?;
         let lines = outcome_lines(&engine, outcomes, asked, moded_rule)
             .map_err(|limit| limit.at(query.span))?;
+        // Exploring has used up fuel, and the run below needs its own.
         engine.refuel();
         if lines.is_empty() {
             // The error of an ordinary run says why there is no outcome.
@@ -123,8 +126,8 @@ impl RuleLanguage {
         Ok(lines)
     }
 
-    /// The graph of the configurations that a query's small steps can reach, and a line to show if a
-    /// limit cut the graph short.
+    /// The graph of the configurations that a query's small steps can reach, and a line to show if
+    /// a limit cut the graph short.
     pub fn graph(
         &self,
         query: &Query,
@@ -135,12 +138,14 @@ impl RuleLanguage {
         let as_error = |halt| halt_error(&engine, halt, query);
         let PreparedQuery { moded_rule, scope, .. } = self.prepare(&engine, query, state)?;
         let Some(start) = first_step_goal(&engine, moded_rule, scope).map_err(as_error)? else {
-            // The query may have gone wrong before its first step, and then that is the better error.
+            // The query may have gone wrong before its first step, and then that is the better
+            // error.
             self.run_plainly(&engine, query, state)?;
             let error =
                 Diagnostic::new("there are no small steps to draw", query.span, "this takes none");
             return Err(error.help("`:derive` shows a derivation, and `:outcomes` every result"));
         };
+        // The proof of a step names the rule on its arrow.
         engine.purpose.set(Purpose::Prove);
         let graph = StepGraph::explore(&engine, start, limit::GRAPH_STATES, OutputPolicy::Ignore)
             .map_err(as_error)?;
@@ -153,7 +158,8 @@ impl RuleLanguage {
         let definition = self.definition();
         let is_shown = |rule: &Rule| match form {
             RuleForm::Written => rule.source.is_some(),
-            // Each side of an `or` has a core rule of its own, and each of them is shown.
+            // Each side of an `or` has a rule of its own, with no source, and is shown too. The
+            // rules that Lectern adds for `final` and `→*` are not.
             RuleForm::Explicit => {
                 definition[rule.conclusion.relation].is_declared() || definition.is_equation(rule)
             }
@@ -166,7 +172,8 @@ impl RuleLanguage {
         (!chosen.is_empty()).then(|| Explanation::of_rules(self.semantics.clone(), chosen, form))
     }
 
-    /// The name of each rule that is written in the file. A rule with no name gives an empty string.
+    /// The name of each rule that is written in the file. A rule with no name gives an empty
+    /// string.
     pub fn rule_names(&self) -> impl Iterator<Item = &str> {
         let rules = self.definition().rules.iter();
         rules.filter(|rule| rule.source.is_some()).map(|rule| rule.name.as_str())
@@ -176,7 +183,8 @@ impl RuleLanguage {
         self.definition().has_style(RelationStyle::Typing)
     }
 
-    /// A term in abstract syntax: first on one line, and then as a tree of at most `most_lines` lines.
+    /// A term in abstract syntax: first on one line, and then as a tree of at most `most_lines`
+    /// lines.
     pub fn syntax_tree(&self, term: &Term, most_lines: usize) -> (Text, Vec<Step>) {
         syntax_tree(self.definition(), term, most_lines)
     }
@@ -192,6 +200,7 @@ impl RuleLanguage {
         let argument =
             |(term, sort): (&Term, &SortId)| Pattern::literal(term.clone(), *sort, function.span);
         let arguments = goal.given.iter().zip(&function.places).map(argument).collect();
+        // A function's places are its arguments, on the left, and then its result.
         let result_sort = function.places[function.left_places];
         Pattern::new(Form::Call(goal.relation, arguments), result_sort, Span::default())
     }
@@ -232,7 +241,7 @@ impl RuleLanguage {
         )
     }
 
-    /// Runs a query. Whatever the `execution` watches for is left in the execution.
+    /// Runs a query. The proofs and calls that are recorded are left in `execution`.
     fn run_query(
         &self,
         execution: &Execution,
@@ -270,9 +279,10 @@ impl RuleLanguage {
         Err(error)
     }
 
-    /// Whether a question may have failed only because of the terms that were guessed for unknowns on
-    /// the left of its judgment, as in `? →* 1`. A run never takes back a step, and `fail` ends a
-    /// search, so in neither case has every term been tried.
+    /// Whether a question may have failed only because of the terms that were guessed for a `?` on
+    /// the left of its judgment, as in `? →* 1`. A run of `→*` (a `Closure`) never takes back a
+    /// step, and a rule that says `fail` ends a search, so in neither case has every term been
+    /// tried.
     fn may_be_due_to_a_guess(&self, question: &Question, statement_error: &StatementError) -> bool {
         question.input.body.judgments().any(|judgment| {
             let relation = &self.definition()[judgment.relation];

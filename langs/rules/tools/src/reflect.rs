@@ -1,8 +1,8 @@
 //! Lets a language that is written in Rust use the derivations of its rule file.
 //!
-//! Simple, Calc and Impcore each have a native evaluator, which has no tracing code, and also a rule
-//! file. For `:derive` or `:step`, the native statement and state are *reflected*: rebuilt as terms of
-//! the rule file's grammar. The rule engine then runs those terms.
+//! Simple, Calc and Impcore each have a native evaluator, which has no tracing code, and also a
+//! rule file. For `:derive` or `:step`, the native statement and state are *reflected*: rebuilt as
+//! terms of the rule file's grammar. The rule engine then runs those terms.
 
 use lectern_engine::State;
 use lectern_kit::{Language, Name, Span};
@@ -28,8 +28,8 @@ impl Reflect for RuleLanguage {
     }
 }
 
-/// Helpers for implementing [`Reflect`]. Both panic on a name that the rule file lacks, since that is
-/// a bug in the native language.
+/// Helpers for implementing [`Reflect`]. Both panic on a name that the rule file lacks, since that
+/// is a bug in the native language.
 impl RuleLanguage {
     /// A term whose constructor has this name in the rule file.
     pub fn node<const N: usize>(&self, constructor: &str, span: Span, fields: [Term; N]) -> Term {
@@ -38,7 +38,8 @@ impl RuleLanguage {
         Term::node(id, span, fields.into_iter().collect())
     }
 
-    /// The initial state, with new values for the components that have these names.
+    /// The initial state, with new values for the components (such as the store) that have these
+    /// names.
     pub fn state<const N: usize>(&self, values: [(&str, Term); N]) -> State {
         let components = &self.definition().grammar.components;
         let mut state = self.initial_state();

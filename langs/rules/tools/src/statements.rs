@@ -1,8 +1,9 @@
 //! Makes a rule file a [`Language`], which is all that a session needs to parse and run statements.
 //!
 //! A statement is parsed by the rule file's grammar, and run by the first of the file's `input`
-//! declarations whose pattern fits. An input's *action* says what kind of statement that is: an
-//! ordinary statement, a unit test, or a `use` of another file.
+//! declarations whose pattern fits. An input has premises, such as `e ⇓ v`, which must then hold.
+//! Its *action* says what kind of statement that is: an ordinary statement, a unit test, or a `use`
+//! of another file.
 
 use std::cell::RefCell;
 
@@ -86,11 +87,12 @@ impl Language for RuleLanguage {
             return evaluated;
         };
 
-        // The statement is a unit test. A test such as `check-error` passes only if there is an error
-        // in certain premises of its input, which are written at `fails_in`.
+        // The statement is a unit test. A test such as `check-error` passes only if there is an
+        // error in certain premises of its input, which are written at `fails_in`.
         let has_begun = |premises: Span| {
             execution.premises_begun.borrow().iter().any(|begun| premises.contains(*begun))
         };
+        // A search that gave up has not shown that there is an error.
         let is_error_expected = fails_in.is_some_and(has_begun) && !is_undecided;
         match evaluated {
             Err(failure) if failure.error.severity == Severity::Interrupted => Err(failure),
@@ -191,7 +193,8 @@ impl RuleLanguage {
         })
     }
 
-    /// The error for a statement that went wrong, and the state that the session should go on with.
+    /// The error for a statement that went wrong, and any new state that the session should go on
+    /// with.
     fn failure(
         &self,
         engine: &Engine,
@@ -212,9 +215,9 @@ impl RuleLanguage {
         Failure { error, kept }
     }
 
-    /// In a language whose errors keep earlier side effects, the state that a stuck statement leaves:
-    /// the stores as they were when it got stuck, and the environments as they were before it.
-    /// Returns `None` if the session should simply keep its old state.
+    /// In a language whose errors keep earlier side effects, the state that a stuck statement
+    /// leaves: the stores as they were when it got stuck, and the environments as they were before
+    /// it. Returns `None` if the session should simply keep its old state.
     fn state_after_error(
         &self,
         engine: &Engine,
@@ -231,7 +234,9 @@ impl RuleLanguage {
             }
         }
         let state = stuck_state.settled().ok()?;
-        // A state that differs only by unreachable locations would give `:undo` nothing to take back.
+        // A state that differs only by *garbage*, locations that nothing refers to, would give
+        // `:undo` nothing to take back. The old state will do, unless some rule could notice the
+        // garbage.
         let looks_unchanged = binds_names_to_locations(state_before)
             && !self.semantics.can_tell_garbage()
             && state.only_adds_garbage_to(state_before);
@@ -248,8 +253,8 @@ impl RuleLanguage {
         printer.term_of(relation.places[place], type_term)
     }
 
-    /// Finds the action for a statement that may be a test or a `use`. Returns `None` if the statement
-    /// is surely ordinary, or if no input fits.
+    /// Finds the action for a statement that may be a test or a `use`. Returns `None` if the
+    /// statement is surely ordinary, or if no input fits.
     fn action_of(&self, statement: &ParsedStatement) -> Option<StatementAction<'_>> {
         let may_be_special = |input: &Input| {
             !matches!(input.action, Action::Evaluate) && input.may_match(&statement.term)
@@ -265,6 +270,7 @@ impl RuleLanguage {
         if let Action::Use(_) = action {
             let moded_rule = &self.semantics.moded_rules.inputs[index];
             let answer = execution.run_premises(moded_rule, &statement.term, scope);
+            // The one result of a `use` input is the name of the file.
             file = answer.ok().and_then(|mut answer| answer.found.pop());
         }
         Some(StatementAction { action, file })

@@ -9,9 +9,10 @@
 //! ⊢ ?2 : Nat        T-Mul         iszero (?3 * ?4)
 //! ```
 //!
-//! A rule *invents* when the term that its goal is about is still unknown, as above. Otherwise the
-//! rule only checks a term. Other relations that are not evaluation are run backward in the same
-//! way. The solver takes shortcuts and gives up early; the ordinary solver judges the term later.
+//! A rule *invents* when its goal's *subject*, the term that the goal is about, is still unknown,
+//! as above. Otherwise the rule only checks a term. Other relations that are not evaluation are run
+//! backward in the same way. The solver takes shortcuts and gives up early; the ordinary solver
+//! judges the term later.
 
 use std::cell::Cell;
 
@@ -39,8 +40,8 @@ const CHECKS_PER_NODE: usize = 12;
 /// The rule applications, and the visits to nodes, that the engine may spend on one search.
 const ENGINE_FUEL: u64 = 500;
 const ENGINE_VISITS: u64 = 50_000;
-/// How many rules in eight one search shuns. With many rules shunned, a term is made of few forms,
-/// and so those forms meet each other more often.
+/// How many rules in eight one search *shuns*, which is to try them last. With many rules shunned,
+/// a term is made of few forms, and so those forms meet each other more often.
 const SHUNNED_EIGHTHS: [usize; 4] = [0, 4, 4, 6];
 
 pub struct Backward<'a> {
@@ -108,6 +109,8 @@ impl<'a> Backward<'a> {
         };
         let relation = RelationId(index);
         let places = &definition[relation].places;
+        // The relation's first place is the term. The others, such as the type, are given as
+        // unknowns.
         let unknown_results = places[1..].iter().map(|sort| state.new_unknown(*sort));
         let given = std::iter::once(term.clone()).chain(unknown_results).collect();
         let goal = Goal { relation, mode: Mode::giving(0..places.len()), given, state };
@@ -204,8 +207,8 @@ impl LevelSolver<'_> {
         Interpreter { solver: self, ..Interpreter::new(self.backward.engine) }
     }
 
-    /// The rules that may fit a goal. A goal with no unknowns leaves nothing to choose, so its rules
-    /// stay in the order of the rule file.
+    /// The rules that may fit a goal. A goal with no unknowns leaves nothing to choose, so its
+    /// rules stay in the order of the rule file.
     fn rules_in_random_order(&self, goal: &Goal, invents: bool) -> Vec<&BackwardRule> {
         let definition = self.backward.engine.definition;
         let is_open = |term: &Term| goal.state.apply(term).is_ok_and(|term| term.has_unknowns());
@@ -252,8 +255,9 @@ impl LevelSolver<'_> {
 }
 
 impl BackwardRule {
-    /// How often the rule is tried on one goal, until it gives an answer. An axiom with conditions
-    /// makes guesses, such as which variable to use, and may guess better another time.
+    /// How often the rule is tried on one goal, until it gives an answer. An axiom with many
+    /// conjuncts (steps to run) probably has conditions, and so makes guesses, such as which
+    /// variable to use, and may guess better another time.
     fn tries_at_inventing(&self) -> usize {
         const MOST_CONJUNCTS_OF_PLAIN_AXIOM: usize = 4;
         const TRIES_AT_GUESSING: usize = 4;
@@ -288,7 +292,8 @@ fn is_about_hidden_form(definition: &Definition, rule: &Rule) -> bool {
         .is_some_and(|subject| subject.any(&|part| part.constructor().is_some_and(is_hidden)))
 }
 
-/// Whether a goal gives the places that the backward rules of its relation expect.
+/// Whether a goal gives the terms that the backward rules of its relation expect: all of them for a
+/// relation that searches, such as typing, and just the arguments for a function.
 fn can_run_backward(definition: &Definition, goal: &Goal) -> bool {
     let relation = &definition[goal.relation];
     if relation.style.is_evaluation() {

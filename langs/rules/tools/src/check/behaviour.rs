@@ -1,8 +1,8 @@
 //! What a user would see of a program in one language: its output, its echoes, and any error.
 //!
 //! `:compare` holds two languages to be the same on a program if the program has the same set of
-//! behaviours in both. A program has several behaviours where the rules allow several runs. An *echo*
-//! is the line with which Lectern answers a statement, such as `49 : Nat`.
+//! behaviours in both. A program has several behaviours where the rules allow several runs. An
+//! *echo* is the line with which Lectern answers a statement, such as `49 : Nat`.
 
 use std::cell::RefCell;
 
@@ -59,7 +59,8 @@ struct StatementRun {
 }
 
 impl ComparedLanguage<'_> {
-    /// Whether a file of this language can hold the program, and all its statements are ordinary.
+    /// Whether a file of this language can hold the program, and no statement is a unit test or a
+    /// `use`.
     pub fn accepts(&self, program: &[Term]) -> bool {
         let lexicon = &self.language.definition().lexicon;
         let file_is_one_statement = lexicon.ending == Ending::File && lexicon.terminator.is_none();
@@ -125,8 +126,8 @@ impl ComparedLanguage<'_> {
         Ok(Some(completed.chain(ended_in_error).collect()))
     }
 
-    /// Each run of a statement that has a result, and one run to stand for all that have none. If no
-    /// run has a result, gives the usual run alone, whose error is what a user would see.
+    /// Each run of a statement that has a result, and one run to stand for all that have none. If
+    /// no run has a result, gives the usual run alone, whose error is what a user would see.
     fn all_runs(
         &self,
         statement: &Term,
@@ -142,6 +143,7 @@ impl ComparedLanguage<'_> {
         else {
             return Ok(vec![usual_run]);
         };
+        // The premises of the rule file's `input` for this statement, ready to run.
         let moded_rule = &engine.semantics.moded_rules.inputs[input];
         let outcomes = runner
             .with_fuel(thoroughness.fuel(), || outcomes(engine, moded_rule, scope))
@@ -161,7 +163,8 @@ impl ComparedLanguage<'_> {
         Ok(runs)
     }
 
-    /// The run that a user would get by typing the statement. This run also shows which rules are used.
+    /// The run that a user would get by typing the statement. This run also shows which rules are
+    /// used.
     fn usual_run(
         &self,
         statement: &Term,
@@ -229,7 +232,8 @@ fn successful_run(
     moded_rule: &ModedRule,
     mut scope: Scope,
 ) -> Result<StatementRun, Limit> {
-    let output = scope.state.take_output(&mut 0).unwrap_or_default();
+    let mut already_printed = 0;
+    let output = scope.state.take_output(&mut already_printed).unwrap_or_default();
     let answer = scope.conclude(moded_rule);
     let display = StatementDisplay { output, echo: echo(engine, input, &answer)?.to_string() };
     Ok(StatementRun { display, result: Ok(answer.state.settled()?) })

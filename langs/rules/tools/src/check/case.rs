@@ -19,19 +19,20 @@ use super::places::replaced_at;
 pub struct Case {
     /// Statements that run one after another, from the language's initial state.
     pub program: Vec<Term>,
-    /// A term for each place of the property that is tested. `:compare` has no places.
+    /// The terms that a theorem is tested on, such as the `t` of Progress. Empty for `:compare`.
     pub terms: Vec<Term>,
 }
 
 /// A case whose statements and terms may contain unknowns.
 pub struct PartialCase {
     pub case: Case,
-    /// The state in which the unknowns were made. This state has no components.
+    /// The state in which the unknowns were made. It holds only them, and no environment or store.
     pub unknowns: State,
     /// About how deep the terms that replace the unknowns should be.
     pub depth: usize,
-    /// Whether the unknowns of `case.terms` are solved by running rules backward. Running backward
-    /// misses some terms that the rules accept, so a few cases are filled purely at random.
+    /// Whether the unknowns of `case.terms` are solved by running rules backward, so that a term
+    /// has a type, say. Running backward misses some terms that the rules accept, so a few cases
+    /// are filled purely at random.
     pub is_guided: bool,
 }
 
@@ -46,7 +47,8 @@ impl Case {
         self.program.iter().chain(&self.terms)
     }
 
-    /// Puts `new` in place of the subterm that `path` leads to, in the root with index `root`.
+    /// Puts `new` in place of the subterm that the field indices in `path` lead to, in the root
+    /// with index `root`.
     pub fn replace(&mut self, root: usize, path: &[usize], new: Term) {
         if let Some(root) = self.program.iter_mut().chain(&mut self.terms).nth(root) {
             *root = replaced_at(root, path, new);

@@ -1,9 +1,10 @@
 //! The search behind `:compare`: looks for a program that two languages treat differently.
 //!
-//! The property that is tested is that the languages agree: a program that both can read has the same
-//! set of behaviours in each (see `behaviour.rs`). The property is tested in both directions, once
-//! with programs made from each language's grammar and rules. The search favours the rules that the
-//! two rule files do not share, since a difference is likeliest to come from them.
+//! The property that is tested is that the languages agree: a program that both can read has the
+//! same set of behaviours (output, results and errors) in each (see `behaviour.rs`). The property
+//! is tested in both directions, once with programs made from each language's grammar and rules.
+//! The search favours the rules that the two rule files do not share, since a difference is
+//! likeliest to come from them.
 
 use std::cell::RefCell;
 
@@ -49,7 +50,7 @@ pub struct DifferenceSide {
     pub behaviours: Vec<Behaviour>,
 }
 
-/// Compares two languages, `times` as long as usual. The only error is an interruption by Ctrl-C.
+/// Compares two languages. The only error is an interruption by Ctrl-C.
 pub fn compare(
     first: &RuleLanguage,
     second: &RuleLanguage,
@@ -167,6 +168,8 @@ impl Agreement<'_> {
         let mut target_observations = Observations::default();
         let in_source = source.behaviours(program, thoroughness, observations)?;
         let in_target = target.behaviours(&translated, thoroughness, &mut target_observations)?;
+        // The search records only the source's rules. The empty case adds no near misses, so this
+        // just notes what the target's run used.
         target.generator.coverage.record(&Case::default(), &mut target_observations);
 
         let key = fingerprint(if self.is_reversed { &translated } else { program });

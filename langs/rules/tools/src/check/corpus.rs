@@ -1,7 +1,8 @@
 //! The cases that the search for counterexamples keeps, in order to mutate them later.
 //!
-//! A feature is one way of using one rule (see `observations.rs`). For each feature that any test has
-//! shown, the corpus keeps the smallest case with that feature.
+//! A *feature* is one way of using one rule, such as "T-IsZero with its premise derived by T-Nat"
+//! (see `observations.rs`). For each feature that any test has shown, the corpus keeps the smallest
+//! case with that feature.
 
 use std::rc::Rc;
 
@@ -58,7 +59,8 @@ impl Corpus {
     }
 
     /// A random case, or `None` if the corpus is empty. A few features are drawn, and the rarest
-    /// gives its example. One time in three, the features all belong to a rule that is wanted.
+    /// gives its example. One time in three, the features all belong to one rule that the search
+    /// wants to see more of, if there is such a rule.
     pub fn pick(&self, maker: &TermMaker, coverage: &Coverage) -> Option<Rc<Case>> {
         const FEATURES_DRAWN: usize = 3;
         let wanted_rules: Vec<_> =

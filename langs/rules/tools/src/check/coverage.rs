@@ -1,7 +1,7 @@
 //! Which of a language's rules the tests so far have used, and which rules the search still wants.
 //!
-//! The generator favours wanted rules when it makes cases, and the final report names the rules that
-//! were missed. Rules are named by their indices in the definition.
+//! The generator favours wanted rules when it makes cases, and the final report names the rules
+//! that were missed. Rules are named by their indices in the definition.
 
 use std::cell::{Cell, RefCell};
 
@@ -33,7 +33,8 @@ pub struct Coverage {
     pub effects: RefCell<Vec<Effect>>,
 }
 
-/// The forms in the term that a rule is about. For `(λx. t) v`, they are application and `λ`.
+/// The forms in a rule's *subject*, the term that its conclusion is about. For `(λx. t) v`, they
+/// are application and `λ`.
 struct SubjectForms {
     rule: usize,
     /// The outermost form comes first. The list is never empty.
@@ -96,7 +97,8 @@ impl Coverage {
     }
 
     /// A case that has the forms of an unreached rule may be one mutation away from using the rule.
-    /// Such a case is given features of that rule, so that the corpus keeps the case.
+    /// Such a case is given made-up features (ways of using a rule) of that rule, since the corpus
+    /// keeps a case for each feature. Cases whose fields differ in kind get different features.
     fn add_near_misses(&self, case: &Case, observations: &mut Observations) {
         let unreached: Vec<_> =
             self.subject_forms.iter().filter(|subject| !self.is_reached(subject.rule)).collect();
@@ -117,8 +119,8 @@ impl Coverage {
 }
 
 impl SubjectForms {
-    /// Returns `None` unless the rule is for a declared relation, and is about a term with a form
-    /// that programs can write.
+    /// Returns `None` unless the rule is for a judgment that the file declares, not a function, and
+    /// is about a term with a form that programs can write.
     fn of(definition: &Definition, index: usize, rule: &Rule) -> Option<SubjectForms> {
         let subject = rule.subject(definition)?;
         if !definition[rule.conclusion.relation].is_declared() {

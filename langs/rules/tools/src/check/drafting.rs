@@ -1,8 +1,9 @@
 //! Drafts test cases from scratch. A draft is a partial case, whose unknowns are solved later.
 //!
 //! A draft usually starts with a *preamble*: a few statements that define names, such as
-//! `(val x 0)`. Then comes the *subject*, which is the term or statement that the test is about. The
-//! subject is one of the sort's small terms, a redex with unknowns for its parts, or a bare unknown.
+//! `(val x 0)`. Then comes the *subject*, which is the term or statement that the test is about.
+//! The subject is one of the sort's small terms, a *redex* (a term in a shape that some rule
+//! evaluates) with unknowns for its parts, or a bare unknown.
 
 use lectern_engine::State;
 use lectern_kit::Name;
@@ -30,8 +31,8 @@ enum Twist {
 /// The twists of most redexes. Effects come twice, as they are what shows the order of evaluation.
 const TWISTS: &[Twist] =
     &[Twist::ShareSubterm, Twist::AddEffects, Twist::AddEffects, Twist::Nothing];
-/// The twists of a redex in which two parts must agree. Sharing has half of the weight here, since a
-/// variable in both parts makes them agree, even where they are compared by identity.
+/// The twists of a redex in which two parts must agree. Sharing has half of the weight here, since
+/// a variable in both parts makes them agree, even where they are compared by identity.
 const TWISTS_IF_TIED: &[Twist] = &[
     Twist::ShareSubterm,
     Twist::AddEffects,
@@ -44,7 +45,7 @@ const TWISTS_IF_TIED: &[Twist] = &[
 /// One way in which a state differs from the language's initial state.
 #[derive(PartialEq, Eq, Hash)]
 struct StateChange {
-    /// The index of the component that differs.
+    /// The index of the component (such as the environment or the store) that differs.
     component: usize,
     /// The name that was bound, or `None` if the component is no map.
     name: Option<Name>,
@@ -73,8 +74,8 @@ impl Generator<'_> {
         Some(draft)
     }
 
-    /// Makes the subject of a draft, and sets the draft's depth to suit the subject. `serial` counts
-    /// the earlier drafts.
+    /// Makes the subject of a draft, and sets the draft's depth to suit the subject. `serial`
+    /// counts the earlier drafts.
     pub fn subject(&self, sort: SortId, serial: usize, draft: &mut PartialCase) -> Term {
         let mut shaped = None;
         if serial.is_multiple_of(SMALL_TERM_PERIOD) {
@@ -114,6 +115,7 @@ impl Generator<'_> {
     ) -> Term {
         let rule = &self.definition.rules[rule];
         let place = Place::of(sort);
+        // `None` unless the rule needs two parts of the pattern to agree.
         let tied = self.with_tied_metavariables(rule, pattern, sort, unknowns);
         let pattern = tied.as_ref().unwrap_or(pattern);
         let mut term = self.partial_terms.of_pattern(pattern, sort, self.redexes(sort), unknowns);
@@ -138,7 +140,7 @@ impl Generator<'_> {
     }
 
     /// Short programs that run without error. No two of them define the same names as the same
-    /// classes of term. The first preamble is empty.
+    /// kinds of term. The first preamble is empty.
     pub fn preambles(&self) -> &[Vec<Term>] {
         self.preambles.get_or_init(|| self.find_preambles())
     }
@@ -152,7 +154,8 @@ impl Generator<'_> {
         let mut seen = FxHashSet::default();
         seen.insert(self.changes_in(self.runner.initial));
         for attempt in 0..TRIES {
-            // Nearly all preambles keep to the usual names, which later terms are likely to mention.
+            // Nearly all preambles keep to the usual names, which later terms are likely to
+            // mention.
             self.maker.unusual_eighths.set(usize::from(attempt % 8 == 0));
             if let Some(program) = self.longer_preamble(&preambles, attempt)
                 && let Some(state) = self.runner.state_after(&program)

@@ -1,7 +1,7 @@
 //! Lists the small terms of a sort systematically, in order of size.
 //!
-//! The search for counterexamples tries these terms alongside random terms, and shrinking tries them
-//! as replacements. For `Term t ::= n | "-" t`, where `n` is an integer, the list starts:
+//! The search for counterexamples tries these terms alongside random terms, and shrinking tries
+//! them as replacements. For `Term t ::= n | "-" t`, where `n` is an integer, the list starts:
 //!
 //! ```text
 //! 0,  1,  -0,  -1,  --0,  --1
@@ -59,13 +59,15 @@ impl Enumerator<'_> {
         terms
     }
 
-    /// The terms of a shape that have exactly this size.
+    /// The terms of a shape (a pattern of sorts, such as `Term + Term`) that have exactly this
+    /// size.
     fn of_shape(&mut self, shape: &Shape, size: usize) -> Rc<[Term]> {
         match shape {
             Shape::Literal(term) if size == 1 => Rc::new([term.clone()]),
             Shape::Literal(_) | Shape::Ellipsis(_) => Rc::default(),
             Shape::Any(sort) => self.of_sort(*sort, size),
             Shape::Node(id, fields) => {
+                // This is 1, or 0 for a list or a form that only wraps one field.
                 let size_of_node = self.maker.least_size(shape) - self.least_total_size(fields);
                 let Some(size_of_fields) = size.checked_sub(size_of_node) else {
                     return Rc::default();

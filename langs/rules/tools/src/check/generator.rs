@@ -1,9 +1,11 @@
 //! The generator holds all that is needed to make and run test cases in one language.
 //!
 //! This file sets a generator up, and has its basic operations: making unknowns, finding the parts
-//! of a case, and turning a partial case into a case that a program could write. Three files build on
-//! these operations, each on the one before: `sharing.rs` relates the parts of a term to each other,
-//! `drafting.rs` makes cases from scratch, and `mutation.rs` makes cases from earlier cases.
+//! of a case, and turning a *draft*, a case that still has unknowns, into a case that a program
+//! could write. A case is some statements and some terms; a *place* says what the grammar allows
+//! for a term. Three files build on these operations, each on the one before: `sharing.rs` relates
+//! the parts of a term to each other, `drafting.rs` makes cases from scratch, and `mutation.rs`
+//! makes cases from earlier cases.
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -40,7 +42,8 @@ const EFFORT_PER_BACKWARD_VISIT: u64 = 4;
 /// the usual few names and numbers, so that equal leaves often meet. A few cases have little else
 /// than unusual leaves, for rules that need a particular name or number.
 const UNUSUAL_EIGHTHS: [usize; 6] = [0, 0, 1, 2, 4, 7];
-/// How many of the three usual names a case uses. With fewer names, shadowing and capture are likelier.
+/// How many of the three usual names a case uses. With fewer names, shadowing and capture are
+/// likelier.
 const NAMES_IN_USE: [usize; 4] = [1, 2, 3, 3];
 
 pub struct Generator<'a> {
@@ -51,7 +54,8 @@ pub struct Generator<'a> {
     pub backward: Backward<'a>,
     pub runner: Runner<'a>,
     pub coverage: &'a Coverage,
-    /// The engine of `backward`. Unlike the runner's engine, it guesses where it would have to wait.
+    /// The engine of `backward`. Unlike the runner's engine, it guesses an unknown, such as the
+    /// `?x` of `Γ(?x)`, instead of waiting for the unknown to be solved.
     guessing_engine: &'a Engine<'a>,
     /// The results of `redexes`, by sort.
     redexes: Vec<OnceCell<Vec<RedexPattern>>>,
@@ -66,7 +70,7 @@ pub struct Generator<'a> {
 /// A subterm of one of a case's statements or terms.
 #[derive(Clone)]
 pub struct CasePart {
-    /// The index of the statement or term among the case's roots.
+    /// The index of the statement or term among the case's statements followed by its terms.
     pub root: usize,
     pub subterm: Subterm,
 }
@@ -124,7 +128,7 @@ impl Generator<'_> {
         cache.entry(sort).or_insert_with(|| small_terms(self.maker, sort).into()).clone()
     }
 
-    /// The patterns of a sort that stand on the left of evaluation rules.
+    /// The patterns of a sort that rules other than typing rules are about, such as `(λx. t) v`.
     pub fn redexes(&self, sort: SortId) -> &[RedexPattern] {
         self.redexes[sort.index()].get_or_init(|| self.partial_terms.redexes(sort))
     }
@@ -202,11 +206,13 @@ impl Generator<'_> {
     }
 
     /// The case as the parser would give it, or `None` if a user could not write the case or the
-    /// case has too many statements. Only such cases are tested, so a counterexample can be typed in.
+    /// case has too many statements. Every case goes through this before it is tested, so a
+    /// counterexample can be typed in.
     pub fn as_parsed(&self, case: &Case, places: &[Place]) -> Option<Case> {
         self.runner.spend(EFFORT_PER_NODE_OF_CASE * case.size() as u64);
         let as_parsed = |place: Place, term| {
             let parsed = place.as_parsed(self.grammar, term)?;
+            // A grammar may demand distinct names, as among a function's parameters.
             (!repeats_a_name(self.grammar, &parsed)).then_some(parsed)
         };
         let program = case

@@ -1,4 +1,5 @@
-//! Collects the numbers, names and strings that a language's rules and initial basis mention.
+//! Collects the numbers, names and strings that a language's rules mention, and the names in its
+//! *initial basis*, the state that the prelude leaves.
 //!
 //! A rule with the condition `n < 100`, or a rule for the primitive `car`, would hardly ever be
 //! tested by terms with arbitrary leaves. So random terms draw some of their leaves from here: 99,
@@ -18,7 +19,7 @@ pub struct Literals {
     pub integers: Vec<Term>,
     /// The names and strings in the rules. A name that should be drawn more often is repeated.
     pub of_rules: Vec<Term>,
-    /// The names in the initial basis, which is the state that the prelude leaves.
+    /// The names in the initial basis.
     pub of_basis: Vec<BasisName>,
 }
 
@@ -30,8 +31,8 @@ pub struct BasisName {
 }
 
 impl Literals {
-    /// Collects a language's literals. The names in the `favoured_rules` are repeated until they are
-    /// at least half of `of_rules`.
+    /// Collects a language's literals. The names in the `favoured_rules` are repeated until they
+    /// are at least half of `of_rules`.
     pub fn of(definition: &Definition, initial: &State, favoured_rules: &[usize]) -> Literals {
         let mut literals = Literals::default();
         literals.add_from_rules(definition);
@@ -98,6 +99,7 @@ impl Literals {
         for subterm in Place::of(SortId::ANY).subterms(grammar, value) {
             let sort = subterm.place.sort;
             let is_name = subterm.term.as_name().is_some() && grammar.is_name_sort(sort);
+            // `name_spaces` has a bit for each sort of names that a sort includes.
             let is_of_another_sort = key_sort == SortId::NAME
                 || grammar[sort].name_spaces & grammar[key_sort].name_spaces == 0;
             if is_name && is_of_another_sort {
@@ -106,8 +108,8 @@ impl Literals {
         }
     }
 
-    /// A name in `of_rules` may be drawn for any sort. So this drops keywords, and the names that the
-    /// basis shows to belong to just one of several sorts.
+    /// A name in `of_rules` may be drawn for any sort. So this drops keywords, and the names that
+    /// the basis shows to belong to just one of several sorts.
     fn drop_unusable_names(&mut self, grammar: &Grammar) {
         let of_basis = &self.of_basis;
         let is_keyword =

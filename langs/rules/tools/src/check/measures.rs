@@ -13,6 +13,7 @@ pub struct Complexity {
 /// The little about a term by which rules are likely to tell it from other terms.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct CoverageClass {
+    /// A number for the term's constructor, or for its kind of leaf.
     head: usize,
     /// The sign of an integer, the length of a list up to three, or else 0.
     detail: i64,

@@ -16,7 +16,8 @@ use crate::show::Presenter;
 
 /// The length at which a term of a counterexample is cut short.
 const LONGEST_TERM: usize = 300;
-/// If an initial map has more entries than this, a counterexample shows only the entries that differ.
+/// If an initial map has more entries than this, a counterexample shows only the entries that
+/// differ.
 const MOST_INITIAL_ENTRIES_SHOWN: usize = 3;
 
 /// The name of a theorem. If several theorems have that name, as when Determinism is checked of two
@@ -67,8 +68,8 @@ pub fn caveats(definition: &Definition, missed_rules: &[usize]) -> Vec<Text> {
     ]
 }
 
-/// The error for a counterexample. Its message has the theorem's inputs, its label says what goes
-/// wrong, and its note has the value of each metavariable of the `if` lines.
+/// The error for a counterexample. Its message has the terms that the theorem was tested on, its
+/// label says what goes wrong, and its note has the value of each metavariable of the `if` lines.
 pub fn counterexample_error(
     engine: &Engine,
     theorem: &Theorem,
@@ -84,6 +85,7 @@ pub fn counterexample_error(
 
     let mut inputs = Vec::new();
     for ((_, sort), term) in moded.inputs.iter().zip(&counterexample.inputs) {
+        // An environment or a store is shown only in the note.
         if grammar[*sort].component.is_none() {
             inputs.push(format!("`{}`", printer.term(*sort, term)));
         }
@@ -113,6 +115,7 @@ struct CounterexamplePrinter<'a> {
 }
 
 impl CounterexamplePrinter<'_> {
+    /// Prints a term. Of a large environment or store, only what differs from the start is shown.
     fn term(&mut self, sort: SortId, term: &Term) -> Text {
         if let Term::Map(map) = term
             && let Some(component) = self.grammar[sort].component
@@ -124,7 +127,8 @@ impl CounterexamplePrinter<'_> {
         self.presenter.printer.term_of(sort, term)
     }
 
-    /// A text such as `T = Nat` for each metavariable that the theorem's author wrote before `then`.
+    /// A text such as `T = Nat` for each metavariable that the theorem's author wrote before
+    /// `then`.
     fn metavariables(&mut self, theorem: &Theorem, counterexample: &Counterexample) -> Vec<String> {
         let quantified = theorem.quantified.iter().flat_map(Pattern::variables);
         let premises = theorem.hypothesis.premises.iter();

@@ -1,8 +1,9 @@
 //! Makes new test cases by changing cases that the search has kept.
 //!
 //! A case that used a rule in a rare way is probably close to other interesting cases. A mutation
-//! replaces a subterm or two, often by terms with unknowns, which are solved afterwards. A second
-//! case, the *donor*, may lend subterms. From `iszero (1 * 2)`, mutation may give:
+//! replaces a subterm or two, often by terms with unknowns. These *holes* are filled afterwards,
+//! and until then the case is a *draft*. A second case, the *donor*, may lend subterms. From
+//! `iszero (1 * 2)`, mutation may give:
 //!
 //! ```text
 //! iszero (1 * ?1)                       a subterm is forgotten
@@ -23,7 +24,8 @@ use super::generator::{CasePart, Generator};
 use super::partial_terms::without_context;
 use super::places::{Place, Subterm, replaced_at};
 
-/// How many edits one mutation makes. A single edit most often keeps what made the case interesting.
+/// How many edits one mutation makes. A single edit most often keeps what made the case
+/// interesting.
 const EDITS_PER_MUTATION: [usize; 4] = [1, 1, 1, 2];
 
 /// What replaces a subterm.
@@ -35,7 +37,9 @@ enum TermEdit {
     Forget,
     /// A random term of the least size.
     Leaf,
+    /// A name or a number from beyond the usual few.
     UnusualLeaf,
+    /// A term in a shape that some rule evaluates.
     Redex,
     /// A larger term that contains the subterm.
     Wrap,
@@ -43,7 +47,8 @@ enum TermEdit {
     Rename,
 }
 
-/// Wrapping and borrowing weigh most, as they combine terms that are already known to be interesting.
+/// Wrapping and borrowing weigh most, as they combine terms that are already known to be
+/// interesting.
 const TERM_EDITS: [TermEdit; 10] = [
     TermEdit::Borrow,
     TermEdit::Borrow,
@@ -67,13 +72,13 @@ enum ListEdit {
 
 /// The edits of a list, which are equally likely.
 const LIST_EDITS: [ListEdit; 3] = [ListEdit::Remove, ListEdit::AddBorrowed, ListEdit::AddNew];
-/// The edits of a program. A new statement weighs most: it comes from a preamble, and so defines
-/// something that later statements can use.
+/// The edits of a program. A new statement weighs most: it comes from a *preamble*, a short program
+/// known to define something that later statements can use.
 const PROGRAM_EDITS: [ListEdit; 4] =
     [ListEdit::Remove, ListEdit::AddBorrowed, ListEdit::AddNew, ListEdit::AddNew];
 
 impl Generator<'_> {
-    /// A draft that differs a little from `parent`, whose terms stand in `places`.
+    /// A draft that differs a little from `parent`, whose terms have the sorts in `places`.
     pub fn mutated(&self, parent: &Case, places: &[Place], donor: &Case) -> PartialCase {
         let maker = self.maker;
         let mut draft = self.draft_from(parent);
@@ -81,6 +86,7 @@ impl Generator<'_> {
         let spare_parts = self.parts_of(lender, places);
         let mut forgets_types = maker.one_in(3);
         for _ in 0..maker.draw(&EDITS_PER_MUTATION) {
+            // The first preamble is empty. With no other, no statement is known to define anything.
             if maker.one_in(10) && self.preambles().len() > 1 {
                 self.edit_program(&mut draft.case.program, donor);
                 continue;
@@ -109,6 +115,7 @@ impl Generator<'_> {
         donor: &Case,
     ) -> Option<PartialCase> {
         let maker = self.maker;
+        // The subject is the term that the rule is about, such as the `e` of `E[e] → E[e']`.
         let subject = without_context(self.definition.rules[rule].subject(self.definition)?);
         // If no term of the subject's form has a type, the mistake may show in a part of the form.
         let fragment = maker.pick(&inner_nodes(subject)).copied().filter(|_| maker.one_in(4));
@@ -120,7 +127,8 @@ impl Generator<'_> {
             !place.takes_list() && self.grammar.is_subsort(pattern.sort, place.sort)
         };
         let sites: Vec<_> = host_parts.iter().filter(takes_pattern).collect();
-        // The outermost site of the last root is the best, since nothing around that site has to fit.
+        // The outermost site of the case's last term or statement is the best, since nothing around
+        // that site has to fit.
         let outermost_site = sites
             .iter()
             .min_by_key(|site| (Reverse(site.root), site.subterm.path.len()))
@@ -160,8 +168,8 @@ impl Generator<'_> {
         }
     }
 
-    /// One time in three, tries to bind a name to a subterm of one of the draft's taller `parts`.
-    /// Returns whether the draft was changed.
+    /// One time in three, tries to turn one of the draft's taller `parts` into something like
+    /// `let x = e in x * x`. Returns whether the draft was changed.
     fn maybe_share_subterm(&self, draft: &mut PartialCase, parts: &[CasePart]) -> bool {
         const PARTS_DRAWN: usize = 8;
         let drawn = (0..PARTS_DRAWN).filter_map(|_| self.maker.pick(parts));
@@ -256,6 +264,8 @@ impl Generator<'_> {
         let place = subterm.place;
         let shape = &maker.pick(maker.alternatives(place.sort))?.shape;
         let mut wrapper = if matches!(shape, Shape::Node(..)) && maker.one_in(3) {
+            // The subterm goes in here only if the shape has the hole of an evaluation context. The
+            // other parts become unknowns.
             self.partial_terms.in_context(shape, &subterm.term, 0, unknowns)
         } else {
             self.random_redex(place.sort, unknowns)?
@@ -299,8 +309,8 @@ impl Generator<'_> {
         drawn.map(|part| &part.subterm).find(fits).map(|spare| spare.term.clone())
     }
 
-    /// Replaces every type that is written in a draft by an unknown. After an edit the old types may
-    /// no longer fit, and running the typing rules backward finds types that do.
+    /// Replaces every type that is written in a draft by an unknown. After an edit the old types
+    /// may no longer fit, and running the typing rules backward finds types that do.
     fn forget_types(&self, draft: &mut PartialCase, places: &[Place]) {
         let type_sorts: Vec<_> = self
             .definition

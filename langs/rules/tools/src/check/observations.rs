@@ -1,8 +1,8 @@
 //! What testing one case has shown about how the case uses the language's rules.
 //!
 //! The derivations that a test builds are boiled down to *features*. A feature is one way of using
-//! one rule, kept only as a hash. The search treasures a case that has a rare feature (`corpus.rs`).
-//! The derivation of `⊢ iszero 0 : Bool` gives these features, among others:
+//! one rule, kept only as a hash. The search treasures a case that has a rare feature
+//! (`corpus.rs`). The derivation of `⊢ iszero 0 : Bool` gives these features, among others:
 //!
 //! ```text
 //! T-IsZero was used
@@ -46,7 +46,7 @@ pub struct Feature {
 /// A term that printed or assigned when it was evaluated.
 #[derive(Clone)]
 pub struct Effect {
-    /// A hash of the rule that evaluated the term, and of the class of the result.
+    /// A hash of the rule that evaluated the term, and of the rough kind of the result.
     pub kind: u64,
     pub term: Term,
 }
@@ -124,6 +124,7 @@ impl Observations {
                 let rule_two_above = premise.premises.items().last().map(|above| above.rule);
                 self.add_feature(rule, (index, premise.rule, rule_two_above));
             }
+            // A class is a rough kind of term, such as "a negative integer" or "an `if`".
             let result_class = premise.found.first().map(CoverageClass::of);
             let keeps_state = premise.state == premise.goal.state;
             self.add_feature(rule, (index, result_class, keeps_state));

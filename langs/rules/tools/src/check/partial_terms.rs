@@ -1,4 +1,5 @@
-//! Turns the patterns of rules into partial terms, which have unknowns, and fills unknowns at random.
+//! Turns the patterns of rules into partial terms, which have unknowns, and fills unknowns at
+//! random.
 //!
 //! A random term seldom has just the shape that a rule evaluates. So many test cases start from a
 //! *redex*, the pattern on the left of an evaluation rule, and leave only its details to chance:
@@ -54,9 +55,9 @@ impl PartialTerms<'_> {
         redexes
     }
 
-    /// A term that fits a pattern, or nearly fits, with new unknowns for the pattern's metavariables.
-    /// `place` is the sort that the grammar allows where the pattern stands. Now and then one of the
-    /// `inner_redexes` stands for a metavariable.
+    /// A term that fits a pattern, or nearly fits, with new unknowns for the pattern's
+    /// metavariables. `place` is the sort that the grammar allows where the pattern stands. Now and
+    /// then one of the `inner_redexes` stands for a metavariable.
     pub fn of_pattern(
         &self,
         pattern: &Pattern,
@@ -68,6 +69,7 @@ impl PartialTerms<'_> {
             return self.of_pattern(redex, place, &[], state);
         }
         match &*pattern.form {
+            // One time in four, a literal is treated as a metavariable is, and so may not fit.
             Form::Literal(term) if self.maker.all_but_one_in(4) => term.clone(),
             Form::Node(id, patterns, _) => {
                 let fields = patterns.iter().zip(self.definition.grammar[*id].fields());
@@ -77,6 +79,7 @@ impl PartialTerms<'_> {
                 Term::node(*id, Span::default(), terms.collect())
             }
             Form::List(parts) => self.of_list_pattern(parts, place, inner_redexes, state),
+            // The pattern is `E[e]`.
             Form::Plug(context, inner) => {
                 let inner = self.of_pattern(inner, place, inner_redexes, state);
                 self.in_context(&Shape::Any(context.sort), &inner, CONTEXT_DEPTH, state)
@@ -137,6 +140,8 @@ impl PartialTerms<'_> {
                 return None;
             }
         }
+        // Conditions that waited for the unknowns can now run. Labelling tries values for any
+        // unknowns that some condition still waits for.
         let interpreter = Interpreter::new(engine);
         let woken = interpreter.wake(state.clone()).ok()?.into_iter().next()?;
         *state = interpreter.first_labelling(woken).ok()??;
@@ -162,6 +167,7 @@ impl PartialTerms<'_> {
             {
                 let value = match kind.value {
                     Some(value_sort) => maker.term(value_sort, 1 + maker.below(LARGEST_VALUE)),
+                    // The key has no value, as the `X` of `Γ, X` has none.
                     None => Some(Term::NOTHING),
                 };
                 if let Some(key) = name.as_key(grammar.key_space(kind.key))
@@ -179,6 +185,7 @@ impl PartialTerms<'_> {
     fn redex_of<'r>(&self, rule: &'r Rule, sort: SortId) -> Option<&'r Pattern> {
         let grammar = &self.definition.grammar;
         let relation = &self.definition[rule.conclusion.relation];
+        // The index, among the judgment's terms, of the term that the judgment is about.
         let subject = relation.subject?;
         let declared_sort = relation.places[subject];
         let pattern = &rule.conclusion.places[subject];
@@ -233,7 +240,8 @@ impl PartialTerms<'_> {
     }
 
     /// For a pattern that no program can write, a redex whose rule computes such a term: for a
-    /// location, the redex `ref v`. Returns `None` for other patterns, or if there is no such redex.
+    /// location, the redex `ref v`. Returns `None` for other patterns, or if there is no such
+    /// redex.
     fn redex_computing<'r>(
         &self,
         pattern: &Pattern,

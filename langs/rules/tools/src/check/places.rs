@@ -46,6 +46,7 @@ impl Place {
     pub fn of_field(self, grammar: &Grammar, term: &Term, index: usize) -> Place {
         match term.constructor() {
             Some(ConstructorId::LIST) if self.takes_list() => Place::of(self.sort),
+            // The sort itself, or a sort that it includes, is declared as a list.
             Some(ConstructorId::LIST) => {
                 let list = grammar[self.sort].list.or_else(|| {
                     let mut subsorts = grammar.included_in(self.sort).into_iter();
@@ -83,6 +84,7 @@ impl Place {
                 }
                 pair
             }
+            // Only rules may write a hidden form, unless the form is built in, as a list is.
             (_, Some(id)) if grammar[id].hidden && id.index() >= ConstructorId::BUILT_IN.len() => {
                 return None;
             }

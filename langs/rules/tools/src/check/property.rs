@@ -16,11 +16,12 @@ pub trait Property {
     /// The generator for the language that the cases are written in.
     fn generator(&self) -> &Generator<'_>;
 
-    /// The place of each of a case's terms.
+    /// What the grammar allows for each of a case's terms.
     fn places(&self) -> &[Place];
 
-    /// Drafts a case from scratch. `serial` counts the earlier drafts; early drafts tend to be
-    /// small. Returns `None` if this attempt came to nothing.
+    /// Drafts a case from scratch, with unknowns for the parts that are not yet chosen. `serial`
+    /// counts the earlier drafts; early drafts tend to be small. Returns `None` if this attempt
+    /// came to nothing.
     fn draft(&self, serial: usize) -> Option<PartialCase>;
 
     /// Solves a draft's unknowns, aiming for a case that the property says something about.

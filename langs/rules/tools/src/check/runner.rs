@@ -15,7 +15,7 @@ use super::measures::fingerprint;
 
 /// The effort of applying one rule.
 const EFFORT_PER_RULE: u64 = 150;
-/// The effort of one comparison that the engine counts.
+/// The effort of comparing two answers, which costs the engine no fuel.
 const EFFORT_PER_COMPARISON: u64 = 35;
 /// The effort of starting the engine on one task.
 const EFFORT_PER_TASK: u64 = 100;
@@ -104,7 +104,8 @@ impl<'a> Runner<'a> {
         })
     }
 
-    /// The state that a program leaves, or `None` if a statement is not ordinary or does not succeed.
+    /// The state that a program leaves, or `None` if a statement is not ordinary or does not
+    /// succeed.
     pub fn state_after(&self, program: &[Term]) -> Option<State> {
         const MOST_CACHED: usize = 5000;
         let Some((last, earlier)) = program.split_last() else { return Some(self.initial.clone()) };

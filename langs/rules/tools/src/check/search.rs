@@ -1,11 +1,12 @@
 //! The main loop of `:check` and `:compare`: decides which cases to try, and when to stop.
 //!
-//! The search works as a coverage-guided fuzzer does. Each round makes one case and tests it. A case
-//! that used the language's rules in a new way goes into a corpus, and later cases are mostly
+//! The search works as a coverage-guided fuzzer does. Each round makes one case and tests it. A
+//! case that used the language's rules in a new way goes into a corpus, and later cases are mostly
 //! mutations of cases in the corpus. A case that fails is shrunk, and is then the counterexample.
 //!
-//! Making a case is costly, so properties that take the same kind of case form a group, and share
-//! their cases. Progress and Preservation, which are both about a term `t`, form one group.
+//! A *property* is a claim to test, such as a theorem. Making a case is costly, so properties that
+//! take the same kind of case form a group, and share their cases. Progress and Preservation, which
+//! are both about a term `t`, form one group.
 //!
 //! The budget is counted in *effort*, whose unit is one visit to a node of a term. No clock is
 //! read, so a search gives the same result every time.
@@ -42,7 +43,8 @@ const THOROUGH_FIRST_CASES: usize = 20;
 /// Testing undecided cases again may take one part in this many of a property's effort.
 const RETRY_SHARE: u64 = 8;
 
-/// Mutation starts after this many drafts from scratch, when the corpus has something to mutate.
+/// A *draft* is a case with parts still to be filled in. Mutation starts after this many drafts
+/// from scratch, when the corpus has something to mutate.
 const DRAFTS_BEFORE_MUTATING: usize = 100;
 /// A rule that this many drafts from scratch have not reached needs cases that are aimed at it.
 const DRAFTS_BEFORE_AIMING: usize = 500;
@@ -105,7 +107,8 @@ pub fn search(
     targets.into_iter().map(Target::into_result).collect()
 }
 
-/// Properties that have the same generator and the same places, and so share their cases.
+/// Properties that have the same generator and take terms of the same sorts (their *places*), and
+/// so share their cases.
 #[derive(Default)]
 struct TargetGroup<'a> {
     targets: Vec<Target<'a>>,
@@ -209,6 +212,7 @@ impl TargetGroup<'_> {
         generator.start_case();
         let draft = self.next_draft(property)?;
         let case = generator.as_parsed(&property.complete(draft)?, property.places())?;
+        // Every case up to the modest size is kept.
         generator.maker.chance(MODEST_SIZE.pow(3), case.size().pow(3)).then_some(case)
     }
 
@@ -220,6 +224,7 @@ impl TargetGroup<'_> {
         let maker = generator.maker;
         let pick_from_corpus = || self.corpus.pick(maker, generator.coverage);
         let aim_at = |rule: usize| {
+            // The rule's term is planted in the host, and may borrow subterms from the donor.
             let host = pick_from_corpus()?;
             let donor = pick_from_corpus()?;
             generator.aimed_at(rule, &host, places, &donor)

@@ -1,8 +1,8 @@
 //! Makes terms whose parts have to do with each other, which chance alone seldom gives.
 //!
-//! Many mistakes in rules show only where a variable is used twice, where two operands are equal, or
-//! where one operand assigns to a variable that another operand reads. Each public function here
-//! brings about one such coincidence in a partial term:
+//! Many mistakes in rules show only where a variable is used twice, where two operands are equal,
+//! or where one operand assigns to a variable that another operand reads. Each public function here
+//! brings about one such coincidence in a term that still has *holes*, the unknowns `?1` and `?2`:
 //!
 //! ```text
 //! with_shared_subterm       ?1 * ?2   becomes   let x = ?3 in x * x
@@ -22,8 +22,8 @@ use super::measures::size;
 use super::partial_terms::without_context;
 use super::places::{Place, Subterm, replaced_at, replaced_everywhere};
 
-/// A redex that gives a name to a value, such as `(λx. body) value` or `let x = value in body`. Each
-/// of the three parts is still an unknown.
+/// A redex (a term in a shape that some rule evaluates) that gives a name to a value, such as
+/// `(λx. body) value` or `let x = value in body`. Each of the three parts is still an unknown.
 struct LetTemplate {
     term: Term,
     name: Subterm,
@@ -50,7 +50,8 @@ const BYSTANDERS: [Bystander; 4] = [
 
 impl Generator<'_> {
     /// Binds a name to some subterm of `term`, and uses the name in place of that subterm and of a
-    /// few others. Returns `None` if the language has no redex that binds a name to a value.
+    /// few others. `place` is what the grammar allows where `term` stands. Returns `None` if no
+    /// redex that binds a name to a value could be made.
     pub fn with_shared_subterm(
         &self,
         place: Place,
@@ -65,7 +66,8 @@ impl Generator<'_> {
 
         let variable = self.as_variable(place.sort, &name);
         let mut body = term.clone();
-        // Inner subterms come last, and must be replaced first, while their paths still lead to them.
+        // Inner subterms come last, and must be replaced first, while their paths still lead to
+        // them.
         for subterm in subterms.iter().rev() {
             let becomes_variable = subterm.path == shared.path
                 || subterm.path == twin.path
@@ -83,9 +85,9 @@ impl Generator<'_> {
         Some(replaced_at(&with_body, &template.value_path, value))
     }
 
-    /// A pattern of a rule, with one unknown in place of two metavariables that must agree. They must
-    /// agree if they are the same metavariable, or if a premise such as `tag(v1) = tag(v2)` equates
-    /// them. Returns `None` if the pattern has no such pair.
+    /// A pattern of a rule, with one unknown in place of two metavariables that must agree. They
+    /// must agree if they are the same metavariable, or if a premise such as `tag(v1) = tag(v2)`
+    /// equates them. Returns `None` if the pattern has no such pair.
     pub fn with_tied_metavariables(
         &self,
         rule: &Rule,
@@ -206,7 +208,8 @@ impl Generator<'_> {
         }
     }
 
-    /// Two subterms with the same outermost form, neither inside the other, if a few draws find them.
+    /// Two subterms with the same outermost form, neither inside the other, if a few draws find
+    /// them.
     fn random_twins<'s>(&self, subterms: &'s [Subterm]) -> Option<[&'s Subterm; 2]> {
         const TRIES: usize = 3;
         (0..TRIES).find_map(|_| {
@@ -234,8 +237,8 @@ impl Generator<'_> {
         }
     }
 
-    /// Makes a template from a random redex that has one name and two terms. Returns `None` if there
-    /// is no such redex, or if the partial term came out with too few holes.
+    /// Makes a template from a random redex that has one name and two terms. Returns `None` if
+    /// there is no such redex, or if the partial term came out with too few holes.
     fn let_template(&self, place: Place, unknowns: &mut State) -> Option<LetTemplate> {
         let grammar = self.grammar;
         let is_name = |sort| grammar.is_name_sort(sort);
@@ -247,6 +250,7 @@ impl Generator<'_> {
                 .any(&|part| part.constructor().is_some_and(|id| !grammar[id].binders.is_empty()));
             sorts().filter(|sort| is_name(*sort)).count() == 1
                 && sorts().filter(|sort| is_term(*sort)).count() == 2
+                // A language that declares no binders at all may still have a `let`.
                 && has_binder == grammar.has_binders
         };
         let redexes = self.redexes(place.sort).iter().map(|redex| without_context(&redex.pattern));

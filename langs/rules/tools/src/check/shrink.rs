@@ -1,8 +1,8 @@
 //! Makes a counterexample simpler, one change at a time, for as long as it still fails.
 //!
-//! A random failing case is mostly noise. Shrinking tries to drop each statement, and to replace each
-//! subterm by something simpler. Any change that still fails is kept. If the rule for `iszero 0`
-//! were missing, a counterexample to Progress might shrink so:
+//! A random failing case is mostly noise. Shrinking tries to drop each statement, and to replace
+//! each subterm by something simpler. Any change that still fails is kept. If the rule for
+//! `iszero 0` were missing, a counterexample to Progress might shrink so:
 //!
 //! ```text
 //! if iszero (2 - 2) then 1 else 2
@@ -56,7 +56,7 @@ struct Shrinker<'a> {
     successor: Option<Case>,
     /// The fingerprints of the candidates that have been tested.
     tested: FxHashSet<u64>,
-    /// The property's effort at which shrinking stops.
+    /// Shrinking stops when the property's running total of effort reaches this.
     effort_limit: u64,
 }
 
@@ -97,8 +97,8 @@ impl Shrinker<'_> {
         self.adopt_first_failing((0..MUTATIONS).filter_map(mutate))
     }
 
-    /// Replaces the case by the first candidate that is simpler and fails too. Returns whether there
-    /// was such a candidate.
+    /// Replaces the case by the first candidate that is simpler and fails too. Returns whether
+    /// there was such a candidate.
     fn adopt_first_failing(
         &mut self,
         candidates: impl IntoIterator<Item = Case>,
@@ -110,6 +110,7 @@ impl Shrinker<'_> {
                 break;
             }
             let mut observations = Observations::default();
+            // Complexity is checked again because putting the case as parsed may change it.
             if candidate.complexity() < complexity
                 && let Some(parsed) = property.generator().as_parsed(&candidate, property.places())
                 && parsed.complexity() < complexity
@@ -126,8 +127,8 @@ impl Shrinker<'_> {
     }
 }
 
-/// Copies of a case with a simpler term in place of one part. Each replacement is tried wherever the
-/// same term stands, since equal terms may have to stay equal, and then in the one part alone.
+/// Copies of a case with a simpler term in place of one part. Each replacement is tried wherever
+/// the same term stands, since equal terms may have to stay equal, and then in the one part alone.
 fn with_part_simplified(generator: &Generator, case: &Case, part: &CasePart) -> Vec<Case> {
     let mut candidates = Vec::new();
     for new in replacements(generator, &part.subterm) {

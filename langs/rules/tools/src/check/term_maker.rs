@@ -1,10 +1,10 @@
 //! Makes random terms from a grammar, and is the source of every random choice in `check`.
 //!
-//! Asked for a term of some sort and size, the maker picks one of the sort's alternatives that fits
-//! the size, and divides the remaining size among the alternative's fields. The leaves are mostly
-//! the *usual* few: the integers 0, 1 and 2, and three names for each sort of names. With so few
-//! leaves, two parts of a term often mention the same name or number. A variable is most often one
-//! that an enclosing binder has bound.
+//! Asked for a term of some sort and size, the maker picks one of the sort's alternatives, such as
+//! `e + e`, that fits the size, and divides the remaining size among the alternative's fields. The
+//! leaves are mostly the *usual* few: the integers 0, 1 and 2, and three names for each sort of
+//! names. With so few leaves, two parts of a term often mention the same name or number. A variable
+//! is most often one that an enclosing binder has bound.
 
 use std::cell::{Cell, OnceCell, RefCell};
 
@@ -46,6 +46,7 @@ pub struct TermMaker<'g> {
 /// One way to make a term of some sort.
 #[derive(Clone, PartialEq)]
 pub struct Alternative {
+    /// A pattern with sorts in place of metavariables, such as `Exp + Exp`.
     pub shape: Shape,
     /// The size of the smallest term of the shape.
     pub least_size: usize,
@@ -122,9 +123,9 @@ impl<'g> TermMaker<'g> {
     /// `None` if the draw gave nothing of that kind and sort.
     pub fn unusual_leaf(&self, sort: SortId, leaf: &Term) -> Option<Term> {
         let Literals { integers, of_rules, of_basis } = &self.literals;
-        let heads = self.one_in(2);
+        let coin = self.one_in(2);
         let unusual = match leaf {
-            Term::Integer(_) if heads && !integers.is_empty() => self.pick(integers)?.clone(),
+            Term::Integer(_) if coin && !integers.is_empty() => self.pick(integers)?.clone(),
             Term::Integer(_) => {
                 let spread = self.draw(&INTEGER_SPREADS);
                 Term::Integer(self.below(spread + spread / 2) as i64 - spread as i64 / 2)
@@ -132,16 +133,18 @@ impl<'g> TermMaker<'g> {
             Term::Name(_) if !self.defined_names.borrow().is_empty() && self.one_in(3) => {
                 Term::name(*self.pick(&self.defined_names.borrow())?, Span::default())
             }
-            Term::Name(_) if !of_basis.is_empty() && (heads || of_rules.is_empty()) => {
+            Term::Name(_) if !of_basis.is_empty() && (coin || of_rules.is_empty()) => {
                 self.name_from_basis(sort)?
             }
             _ => self.pick(of_rules)?.clone(),
         };
+        // A head is a kind of leaf here. A decimal counts as the same kind as any leaf.
         let is_same_kind = unusual.head() == leaf.head() || matches!(unusual, Term::Decimal(_));
         (is_same_kind && self.grammar.admits(sort, &unusual)).then_some(unusual)
     }
 
-    /// The usual names of a sort. They are consecutive letters, such as `x`, `y` and `z` for `Id x`.
+    /// The usual names of a sort. They are consecutive letters, such as `x`, `y` and `z` for
+    /// `Id x`.
     pub fn names(&self, sort: SortId) -> &[Term] {
         self.names[sort.index()].get_or_init(|| self.choose_names(sort))
     }
@@ -160,10 +163,11 @@ impl<'g> TermMaker<'g> {
             Shape::Literal(_) => 1,
             Shape::Ellipsis(_) => 0,
             Shape::Node(id, fields) => {
-                let is_free =
+                // A list, or a form that only wraps one field, adds nothing to the size.
+                let is_weightless =
                     *id == ConstructorId::LIST || self.grammar[*id].wrapped_sort().is_some();
                 let of_fields: usize = fields.iter().map(|field| self.least_size(field)).sum();
-                of_fields + usize::from(!is_free)
+                of_fields + usize::from(!is_weightless)
             }
         }
     }
@@ -207,7 +211,8 @@ impl<'g> TermMaker<'g> {
         let smallest = alternatives.first().map_or(0, |first| first.least_size);
         let fitting = count_up_to(size.max(smallest));
         let leaves = count_up_to(1);
-        // With room to spare, picking a leaf as often as any other form would end most terms at once.
+        // With room to spare, picking a leaf as often as any other form would end most terms at
+        // once.
         let skips_leaves = size > 2 && leaves < fitting && self.all_but_one_in(8);
         let first = if skips_leaves { leaves } else { 0 };
         self.pick(&alternatives[first..fitting])
@@ -299,9 +304,12 @@ impl<'g> TermMaker<'g> {
         outer.iter().chain(newly_bound).cloned().collect()
     }
 
-    /// A name of the initial basis that may belong to a sort, if a few draws find such a name.
+    /// A name that the prelude defines and that may belong to a sort, if a few draws find such a
+    /// name.
     fn name_from_basis(&self, sort: SortId) -> Option<Term> {
         const TRIES: usize = 4;
+        // A bit for each sort of names, such as variables or type variables, that the sort
+        // includes.
         let name_spaces = self.grammar[sort].name_spaces;
         let fits = |candidate: &&BasisName| {
             candidate.sort == SortId::NAME
@@ -421,12 +429,13 @@ impl<'g> TermMaker<'g> {
 
     /// Whether a term of this form, once printed in a judgment, is read as the same term again.
     fn reads_back(&self, form: &Production) -> bool {
-        form.special_role.is_none_or(|duty| duty == SpecialRole::ForPrelude)
+        form.special_role.is_none_or(|role| role == SpecialRole::ForPrelude)
             && !self.grammar.is_superseded(form)
     }
 }
 
-/// The shape of a field. For a list, the elements that the list must have come before the repetition.
+/// The shape of a field. For a list, the elements that the list must have come before the
+/// repetition.
 fn shape_of_field(field: &Field) -> Shape {
     match (field.list, field.shape()) {
         (Some(list), Shape::Node(id, repetition)) => {

@@ -1,7 +1,7 @@
 //! The search behind `:check`: looks for a counterexample to each of some theorems of a rule file.
 //!
-//! Each theorem becomes a [`TheoremProperty`], and one search tests them all. The search aims to use
-//! every rule that the theorems depend on, and reports the rules that it never reached.
+//! Each theorem becomes a [`TheoremProperty`], and one search tests them all. The search aims to
+//! use every rule that the theorems depend on, and reports the rules that it never reached.
 
 use lectern_kit::Limit;
 use lectern_syntax::written::{Definition, Rule};
@@ -28,8 +28,8 @@ pub struct TheoremReport {
     pub counterexample: Option<Counterexample>,
 }
 
-/// Tests the theorems that have these indices in the definition. The only
-/// error is an interruption by Ctrl-C.
+/// Tests the theorems that have these indices in the definition. The only error is an interruption
+/// by Ctrl-C.
 pub fn check(
     language: &RuleLanguage,
     theorems: &[usize],
@@ -63,8 +63,8 @@ fn rules_behind(definition: &Definition, theorems: &[usize]) -> Vec<usize> {
             .is_some_and(|id| definition.grammar[id].special_role == Some(SpecialRole::ForPrelude))
     };
     let should_be_reached = |index: &usize| {
-        let Rule { source: text, conclusion, .. } = &definition.rules[*index];
-        text.is_some()
+        let Rule { source, conclusion, .. } = &definition.rules[*index];
+        source.is_some()
             && relations.contains(&conclusion.relation)
             && !conclusion.patterns().any(|pattern| pattern.any(&is_for_prelude))
     };

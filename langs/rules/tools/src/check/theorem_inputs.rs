@@ -1,7 +1,7 @@
 //! How the terms of a test case give values to the inputs of a theorem.
 //!
-//! A theorem's *inputs* are the metavariables that its `if` lines need to be given. In Preservation,
-//! `t` is an input, while `T` and `t'` are found:
+//! A theorem's *inputs* are the metavariables that its `if` lines need to be given. In
+//! Preservation, `t` is an input, while `T` and `t'` are found:
 //!
 //! ```text
 //! theorem Preservation
@@ -10,9 +10,9 @@
 //!   then ⊢ t' : T
 //! ```
 //!
-//! Most inputs are simply one of the case's terms. But an input whose sort is a component, such as a
-//! store `σ`, is that component as the case's statements leave it. If no statement can fill such a
-//! map, the case has one more term, with random entries to put in the map.
+//! Most inputs are simply one of the case's terms. But an input whose sort is a *component* of the
+//! state, such as a store `σ`, is that component as the case's statements leave it. If no statement
+//! can fill such a map, the case has one more term, with random entries to put in the map.
 
 use lectern_engine::modes::ModedTheorem;
 use lectern_engine::{Goal, Scope, State};
@@ -26,7 +26,7 @@ use super::places::Place;
 pub struct InputLayout<'a> {
     generator: &'a Generator<'a>,
     theorem: &'a ModedTheorem,
-    /// The place of each of a case's terms.
+    /// What the grammar allows for each of a case's terms.
     pub places: Vec<Place>,
     /// What each of a case's terms is used for.
     uses: Vec<TermUse>,
@@ -40,7 +40,7 @@ enum TermUse {
     Entries(usize),
 }
 
-/// All that a theorem needs in order to be tested once.
+/// A *valuation*: all that a theorem needs in order to be tested once.
 pub struct TheoremValues {
     /// A term for each of the theorem's inputs.
     pub inputs: Vec<Term>,
@@ -99,7 +99,7 @@ impl<'a> InputLayout<'a> {
         Some(TheoremValues { inputs, state })
     }
 
-    /// The scope in which the theorem's `if` lines start: each input is bound to its term.
+    /// The scope in which the theorem's `if` lines start: each input has its term as its value.
     pub fn scope(&self, valuation: &TheoremValues) -> Scope {
         let mut scope = Scope::new(&[], &valuation.state);
         for ((name, _), term) in self.theorem.inputs.iter().zip(&valuation.inputs) {
@@ -141,8 +141,9 @@ impl<'a> InputLayout<'a> {
         }
     }
 
-    /// Gives random entries to each map that the theorem may read and that no statement fills. A map
-    /// that statements fill is left to them, since one component may have to agree with another.
+    /// Gives random entries to each map that the theorem may read and that no statement fills. A
+    /// map that statements fill is left to them, since one component may have to agree with
+    /// another.
     fn add_entries(&mut self) {
         let runner = &self.generator.runner;
         let preambles = self.generator.preambles().iter();
@@ -152,6 +153,7 @@ impl<'a> InputLayout<'a> {
             let is_filled_by_statements =
                 states.iter().any(|state| state.components()[index] != *initial);
             // A typing such as `⊢ t : T`, which leaves its environment out, is about closed terms.
+            // A theorem with no `backward` lines has no such typing among its first `if` lines.
             let may_be_read = self.first_input_of(component.sort).is_some()
                 || !component.is_environment
                 || self.theorem.backward.is_none();

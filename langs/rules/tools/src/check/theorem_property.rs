@@ -1,9 +1,10 @@
 //! A theorem as a property that the search for counterexamples can test.
 //!
-//! A case gives values to the theorem's inputs (`theorem_inputs.rs`), and the theorem is tested on
-//! those values (`theorem_tester.rs`). If the inputs can take a small step, the theorem is tested
-//! again after each step. That way it meets terms that only evaluation makes, such as locations.
-//! For Progress, the one case `iszero (1 - 1)` gives three tests:
+//! A case gives values to the theorem's *inputs*, the metavariables that its `if` lines cannot
+//! find. These values and a state are a *valuation* (`theorem_inputs.rs`), on which the theorem is
+//! tested (`theorem_tester.rs`). If the inputs can take a small step, the theorem is tested again
+//! after each step. That way it meets terms that only evaluation makes, such as locations. For
+//! Progress, the one case `iszero (1 - 1)` gives three tests:
 //!
 //! ```text
 //! t = iszero (1 - 1)      t = iszero 0      t = true
@@ -65,11 +66,11 @@ pub struct TheoremProperty<'a> {
 /// A small-step relation by which the theorem's inputs can take steps.
 struct InputStepping {
     relation: RelationId,
-    /// For each place on the left of the relation, the index of the input that stands there.
+    /// For each term on the left of the relation's arrow, the index of the input that stands there.
     inputs: Vec<usize>,
 }
 
-/// The result of testing one case, and the valuations that its steps lead to.
+/// The result of testing the theorem on one case and after each of its steps.
 struct CaseResult {
     outcome: TestOutcome,
     /// Set if the outcome is a failure. Its `underivable` is still empty.
@@ -99,7 +100,8 @@ impl<'a> TheoremProperty<'a> {
 
     /// Tests a failing case once more, to learn how it fails. If the case fails only after some
     /// steps, then the case that the steps lead to is the better example, provided that a program
-    /// could write that case and it is no larger. Returns `None` if the case does not fail after all.
+    /// could write that case and it is no larger. Returns `None` if the case does not fail after
+    /// all.
     pub fn counterexample(&self, case: &Case) -> Result<Option<Counterexample>, Limit> {
         let thorough = Thoroughness::Thorough;
         let mut observations = Observations::default();
@@ -135,6 +137,7 @@ impl<'a> TheoremProperty<'a> {
         loop {
             let all_terms = valuation.inputs.iter().chain(valuation.state.components());
             let is_new = self.tested.borrow_mut().insert(fingerprint(all_terms));
+            // These steps have joined a run that was tested before.
             if is_quick && !is_new && !steps.is_empty() {
                 break;
             }
@@ -164,6 +167,7 @@ impl<'a> TheoremProperty<'a> {
                 break;
             }
             if !is_quick {
+                // Shrinking tries the case that the steps have led to.
                 observations.successor = Some(self.layout.with_inputs_of(case, &next));
             }
             steps.push(step);
@@ -172,8 +176,8 @@ impl<'a> TheoremProperty<'a> {
         Ok(result)
     }
 
-    /// A case whose subject is a term that the `if` lines found, such as the result of evaluating the
-    /// old subject. The other terms are new. Returns `None` if no suitable term was found.
+    /// A case whose subject is a term that the `if` lines found, such as the result of evaluating
+    /// the old subject. The other terms are new. Returns `None` if no suitable term was found.
     fn case_about_result(&self, case: &Case, scope: &Scope) -> Option<Case> {
         let subject = self.subject?;
         let mut draft = self.generator.start_draft(case.program.clone());
@@ -235,7 +239,7 @@ impl<'a> TheoremProperty<'a> {
         Some(answer.ok()??.proof_of(goal))
     }
 
-    /// Gives a draft a placeholder for each of its terms.
+    /// Gives a draft a placeholder, usually an unknown, for each of its terms.
     fn add_placeholders(&self, draft: &mut PartialCase) {
         let placeholder = |place: &Place| self.generator.placeholder(*place, &mut draft.unknowns);
         draft.case.terms = self.places().iter().map(placeholder).collect();

@@ -1,9 +1,9 @@
 //! Tests a theorem once, on given values of its inputs.
 //!
 //! The theorem passes if, for every way in which its `if` lines hold, one of its conclusions (the
-//! `then` and each `or`) holds too. The `if` lines may leave unknowns, as when `λx. x` gets the type
-//! `?a → ?a`. The theorem then speaks of every term that could replace `?a`, and a few are tried.
-//! For Preservation:
+//! `then` and each `or`) holds too. The `if` lines may leave unknowns, as when `λx. x` gets the
+//! type `?a → ?a`. The theorem then speaks of every term that could replace `?a`, and a few are
+//! tried. For Preservation:
 //!
 //! ```text
 //! given                 t = iszero 0
@@ -26,7 +26,8 @@ use super::runner::Thoroughness;
 
 /// How many ways there are to fill the unknowns that the `if` lines leave. Later ways are larger.
 const INSTANCES: usize = 12;
-/// The effort that one test may take in all, for each unit of the fuel of one of its parts.
+/// The `if` lines and each conclusion get their own fuel, a number of rule applications. The whole
+/// test may take this many times as much effort, in visits to nodes.
 const EFFORT_PER_FUEL: u64 = 300;
 
 pub struct TheoremTester<'a> {
@@ -42,7 +43,8 @@ pub struct TheoremTest {
 }
 
 impl TheoremTester<'_> {
-    /// Tests the theorem in a scope that binds its inputs. The only error is an interruption by Ctrl-C.
+    /// Tests the theorem in a scope that has values for its inputs. The only error is an
+    /// interruption by Ctrl-C.
     pub fn test(
         &self,
         scope: Scope,
@@ -91,6 +93,7 @@ impl TheoremTester<'_> {
             let attempt = runner.with_fuel(Thoroughness::Thorough.fuel(), || {
                 self.interpreter().attempt(conclusion, without_proofs(scope), &|_| true)
             });
+            // The attempt is a record of how far the conclusion came.
             attempt.ok()??.stuck_premise().cloned()
         };
         // That a term is final is a judgment only inside the engine: no rule file writes it so.
@@ -99,8 +102,8 @@ impl TheoremTester<'_> {
         self.theorem.conclusions.iter().filter_map(stuck_judgment).filter(is_written).collect()
     }
 
-    /// Copies of a scope in which terms replace the unknowns that the `if` lines left. Each instance
-    /// has a fixed seed, so a thorough test repeats whichever instance a quick test chose.
+    /// Copies of a scope in which terms replace the unknowns that the `if` lines left. Each
+    /// instance has a fixed seed, so a thorough test repeats whichever instance a quick test chose.
     fn instances(&self, scope: Scope, thoroughness: Thoroughness) -> Vec<Scope> {
         let Generator { maker, runner, partial_terms, .. } = self.generator;
         let is_open = |term: &Term| {
@@ -108,6 +111,7 @@ impl TheoremTester<'_> {
         };
         let open_terms: Vec<_> =
             scope.bindings.iter().map(|(_, term)| term.clone()).filter(is_open).collect();
+        // A state is labelled if no condition in it still needs values for unknowns.
         if open_terms.is_empty() && scope.state.is_labelled() {
             return vec![scope];
         }
@@ -162,8 +166,8 @@ impl TheoremTester<'_> {
 }
 
 /// Solves the judgments of a theorem as the engine does, except that each evaluation starts its
-/// supply of new names and locations afresh. Two evaluations of one term then invent the same names,
-/// and Determinism does not fail over a mere choice of name.
+/// supply of new names and locations afresh. Two evaluations of one term then invent the same
+/// names, and Determinism does not fail over a mere choice of name.
 impl Solver for TheoremTester<'_> {
     fn solve(
         &self,
@@ -180,6 +184,7 @@ impl Solver for TheoremTester<'_> {
     }
 }
 
+/// The scope without the proofs of the `if` lines, so that it collects only a conclusion's.
 fn without_proofs(scope: &Scope) -> Scope {
     Scope { premises: Default::default(), ..scope.clone() }
 }

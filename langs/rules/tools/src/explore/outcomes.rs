@@ -1,9 +1,10 @@
 //! Finds every result of a statement, and every way in which the statement can have no result.
 //!
-//! A statement is run by an `input` of the rule file, whose premises are judgments such as `⊢ t : T`
-//! and `t →* v`. Here those premises are run with a special solver, the [`Explorer`], which goes on
-//! after the first answer. For `→*` it builds the whole graph of configurations, and takes each final
-//! configuration as an answer. With the rules `a → b`, `a → c` and `a → a`, where only `b` is final:
+//! A statement is run by an `input` of the rule file, whose premises are judgments such as
+//! `⊢ t : T` and `t →* v`. Here those premises are run with a special solver, the [`Explorer`],
+//! which goes on after the first answer. For `→*` it builds the whole graph of configurations, and
+//! takes each final configuration as an answer. With the rules `a → b`, `a → c` and `a → a`, where
+//! only `b` is final:
 //!
 //! ```text
 //! statement         a
@@ -31,11 +32,11 @@ use super::reach::{Configuration, OutputPolicy, StepGraph};
 /// All the ways that one statement can go.
 #[derive(Default)]
 pub struct Outcomes {
-    /// The scope at the end of the input's premises, for each way in which they all hold.
+    /// For each way in which the input's premises all hold, the bindings and the state at the end.
     pub results: Vec<Scope>,
     /// The configurations in which a run ends without a result, each as the goal of its next step.
     pub stuck: Vec<Goal>,
-    /// The message of each `fail` that a rule said.
+    /// The message of each error that a rule raised with `fail`.
     pub failures: Vec<String>,
     pub may_run_forever: bool,
     /// The limit that ended the exploration early, in which case there may be more outcomes.
@@ -43,7 +44,8 @@ pub struct Outcomes {
 }
 
 /// Explores the premises of an input, from the `scope` in which the input's pattern has matched a
-/// statement. A limit only cuts the outcomes short, unless the limit is an interruption.
+/// statement. `input` has those premises in running order, as *conjuncts*. A limit only cuts the
+/// outcomes short, unless the limit is an interruption.
 pub fn outcomes(engine: &Engine, input: &ModedRule, scope: Scope) -> Result<Outcomes, Halt> {
     let evaluates = input
         .conjuncts
@@ -72,8 +74,9 @@ pub fn outcomes(engine: &Engine, input: &ModedRule, scope: Scope) -> Result<Outc
     Ok(outcomes)
 }
 
-/// The goal of the first small step that an input takes, or `None` if the input takes no small step.
-/// The input is first tried without its typing premises, so that a term with no type has a graph too.
+/// The goal of the first small step that an input takes, or `None` if the input takes no small
+/// step. The input is first tried without its typing premises, so that a term with no type has a
+/// graph too.
 pub fn first_step_goal(
     engine: &Engine,
     input: &ModedRule,
@@ -112,7 +115,8 @@ struct Explorer<'r> {
 
 #[derive(Clone, Copy)]
 enum ExplorerTask<'r> {
-    /// `evaluates` says whether the input has a premise that evaluates, and does not only find a type.
+    /// `evaluates` says whether the input has a premise that evaluates, and does not only find a
+    /// type.
     AllOutcomes { evaluates: bool },
     /// Stop at the first premise that takes small steps, and put its first step's goal in the cell.
     FindFirstStep(&'r Cell<Option<Goal>>),
@@ -130,6 +134,7 @@ impl Solver for Explorer<'_> {
                 first_step.set(Some(self.step_goal(goal.relation, goal)));
                 Err(Stop::Enough)
             }
+            // `Closure` is the `→*` of a small step `→`.
             (RelationStyle::Closure(small_step), ExplorerTask::FindFirstStep(first_step)) => {
                 first_step.set(Some(self.step_goal(small_step, goal)));
                 Err(Stop::Enough)
@@ -158,8 +163,9 @@ impl<'r> Explorer<'r> {
         scope: Scope,
         then: &mut dyn FnMut(Scope) -> Control,
     ) -> Control {
+        // The only term that an input is given is the statement.
         let span = scope.value(given_variable(0)).span();
-        // The conjuncts before `head` match the input's pattern, which has been done.
+        // The first `head_length` conjuncts match the input's pattern, which has been done.
         let premises = &input.conjuncts[input.head_length..];
         Interpreter { engine: self.engine, solver: self, span }.run(premises, scope, then)
     }
@@ -175,13 +181,15 @@ impl<'r> Explorer<'r> {
         }
     }
 
-    /// Calls `then` with each answer to a goal. A `fail` is one outcome, after which the search goes on.
+    /// Calls `then` with each answer to a goal. A `fail` is one outcome, after which the search
+    /// goes on.
     fn follow_all_answers(&self, goal: &Goal, then: &mut dyn FnMut(Answer) -> Control) -> Control {
         let request = Request {
             wanted: Wanted::All,
             purpose: self.engine.purpose.get(),
             needs_tables: false,
         };
+        // A labelled search gives only answers that are certain, with no condition left open.
         let mut answers = self.engine.labelled_search(&Rc::new(goal.clone()), request);
         let collects_failures = matches!(self.task, ExplorerTask::AllOutcomes { .. });
         loop {
@@ -204,8 +212,8 @@ impl<'r> Explorer<'r> {
         }
     }
 
-    /// For a goal of `→*`, calls `then` with each final configuration that small steps can reach, and
-    /// records the runs that end in other ways.
+    /// For a goal of `→*`, calls `then` with each final configuration that small steps can reach,
+    /// and records the runs that end in other ways.
     fn follow_all_runs(
         &self,
         small_step: RelationId,
@@ -224,6 +232,7 @@ impl<'r> Explorer<'r> {
                 Some(Ending::Final) => {
                     let results_before = self.outcomes.borrow().results.len();
                     then(self.final_answer(small_step, configuration))?;
+                    // A result is added only if the rest of the input holds of this answer.
                     let is_rejected = self.outcomes.borrow().results.len() == results_before;
                     // In a rule file with no `final`, the input says what a run should end in.
                     is_rejected && !self.engine.definition.has_finals(small_step)

@@ -1,8 +1,8 @@
 //! Builds the graph of all the configurations that small steps can reach, breadth first.
 //!
 //! A *configuration* is what a small step starts from: some terms, and the components of the state,
-//! such as a store. Two runs that arrive at the same configuration share one node, so a program that
-//! loops can have a finite graph. With rules that may evaluate either operand first:
+//! such as a store. Two runs that arrive at the same configuration share one node, so a program
+//! that loops can have a finite graph. With rules that may evaluate either operand first:
 //!
 //! ```text
 //! configurations                  steps
@@ -33,7 +33,7 @@ pub struct StepGraph {
     pub steps: Vec<(usize, usize)>,
     /// The proof of each step. Empty unless the engine was asked for proofs.
     pub proofs: Vec<Shared<Proof>>,
-    /// The message of each `fail` that a rule said.
+    /// The message of each error that a rule raised with `fail`.
     pub failures: Vec<String>,
     /// The limit that left some configurations unexplored, if any limit did.
     pub cut_short_by: Option<Limit>,
@@ -97,6 +97,7 @@ impl StepGraph {
             let graph = &mut builder.graph;
             match expansion {
                 Ok(ending) => graph.configurations[next].ending = ending,
+                // Once there is something to show, a search that gives up only ends the graph.
                 Err(Halt::Undecided(_)) if !graph.steps.is_empty() => {
                     graph.cut_short_by = Some(Limit::Undecided)
                 }
@@ -150,6 +151,7 @@ impl StepGraph {
 /// Finds the steps that leave a configuration.
 struct Expander<'r> {
     engine: &'r Engine<'r>,
+    /// Knows how the goal of one step follows from the answer of the step before.
     steps: SmallSteps<'r>,
     step_solver: RepeatedSearch<'r>,
     /// Decides whether a configuration is final.
@@ -179,6 +181,7 @@ impl Expander<'_> {
             builder.graph.proofs.extend(proof);
             Ok(())
         })?;
+        // This is an error if the search gave up, and so may have missed a step.
         verdict.into_answer()?;
         if builder.graph.steps.len() > steps_before {
             return Ok(None);
@@ -205,8 +208,8 @@ struct GraphBuilder<'r> {
 }
 
 impl GraphBuilder<'_> {
-    /// The index of a configuration, which is added if it is new. The arguments are as the fields of
-    /// [`Configuration`].
+    /// The index of a configuration, which is added if it is new. The arguments are as the fields
+    /// of [`Configuration`].
     fn find_or_add(&mut self, goal: Goal, final_answer: Option<Answer>) -> Result<usize, Limit> {
         let key = match &final_answer {
             Some(answer) => self.key(&answer.found, &answer.state)?,
@@ -242,7 +245,7 @@ impl GraphBuilder<'_> {
 
 /// What tells one configuration from another.
 struct ConfigurationKey {
-    /// The terms and the components, in a canonical form in which the choice of bound names is lost.
+    /// The terms and the components, in a canonical form, so that `λx. x` and `λy. y` are equal.
     terms: Terms,
     /// A state that holds what the run has printed; `None` if there is no output, or it is ignored.
     output: Option<State>,

@@ -3,7 +3,7 @@
 //!
 //! ```text
 //! in the rule          x:T ∈ Γ
-//! in a derivation      x:Bool ∈ x:Bool
+//! in a derivation      y:Bool ∈ x:Nat, y:Bool
 //! ```
 //!
 //! The text is quoted from the rule file. Each largest part that is plain syntax is replaced by its
@@ -27,12 +27,12 @@ enum Placement {
 }
 
 impl Presenter<'_> {
-    /// A pattern of a rule, with values for the metavariables that are bound.
+    /// A pattern of a rule, with the values that are known for its metavariables.
     pub fn pattern_with_values(&mut self, pattern: &Pattern, bindings: &Bindings) -> Text {
         self.quote_with_values(pattern.span, [pattern], bindings)
     }
 
-    /// A side condition, with values for the metavariables that are bound.
+    /// A side condition, with the values that are known for its metavariables.
     pub fn condition_with_values(&mut self, premise: &Premise, bindings: &Bindings) -> Text {
         if let PremiseKind::Emit(message) = &premise.kind
             && let Ok(output) =
@@ -45,10 +45,11 @@ impl Presenter<'_> {
     }
 
     /// The term that a pattern stands for. An evaluation context is given as a term with a hole.
-    /// `None` if the term cannot be built, as when a metavariable is not bound.
+    /// `None` if the term cannot be built, as when a metavariable has no value yet.
     pub fn value_of(&self, pattern: &Pattern, bindings: &Bindings) -> Option<Term> {
         let interpreter = Interpreter::new(self.engine);
         let value = interpreter.build(pattern, &mut self.scope_with(bindings)).ok()?;
+        // The engine keeps a context inside out, as a zipper.
         if value.constructor() == Some(ConstructorId::ZIPPER) {
             Some(self.engine.primitives.plug(&value, &Term::HOLE))
         } else {
@@ -135,6 +136,8 @@ impl Presenter<'_> {
             Form::Apply(Operation::AsMap, _) => placement == Placement::Operand,
             Form::Call(function, arguments) => {
                 let function = &self.definition[*function];
+                // The row is the words and arguments of the function's notation. An argument at
+                // either end of the row has no word to delimit it.
                 let row = function.call_row();
                 let starts_call = index == 0 && row[0].word().is_none();
                 let ends_call = index + 1 == arguments.len() && row[row.len() - 1].word().is_none();

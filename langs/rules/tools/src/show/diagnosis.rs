@@ -83,6 +83,7 @@ impl Presenter<'_> {
             Diagnostic::new("stuck: a premise of its `input` fails", statement, "this statement");
         let reason = self.why_rule_failed(attempt).to_string();
         match (&attempt.outcome, attempt.evidence.last()) {
+            // The label points into the rule file, at the part of the `input` that failed.
             (Err(RuleFault::Mismatch { wanted, computed_from: None, .. }), _) => {
                 error.label(wanted.span, reason)
             }

@@ -107,6 +107,7 @@ impl Presenter<'_> {
             return Ok(Some(reason));
         }
 
+        // The redex is this whole calculation. A built-in operation has a rule with no name.
         let mut reason = Node { rule: Some(String::new()), ..Node::default() };
         let mut result = None;
         if let Form::Call(function, _) = &*pattern.form {
@@ -158,6 +159,7 @@ impl Presenter<'_> {
             let text = self.condition_with_values(condition, &equation_scope.bindings);
             reason.above.push(Above::Condition(text));
         }
+        // An equation's conclusion has the arguments, on the left, and then the right side.
         let right_side = &equation.conclusion.places[self.definition[call.relation].left_places];
         let result = self.calculation(right_side, &mut equation_scope);
         if result.is_some() {
@@ -212,6 +214,7 @@ impl Presenter<'_> {
         let with_values = pattern.try_map(|part| {
             let Some(value) = values.next() else { return Err(()) };
             let literal = Pattern::literal(value.clone(), part.element_sort(), part.span);
+            // The value of `e1 ... en` is a list, whose elements are spliced in.
             if part.stands_for_many() {
                 Ok(literal.with_form(Form::Splice(literal.clone())))
             } else {
@@ -221,8 +224,9 @@ impl Presenter<'_> {
         Interpreter::new(self.engine).build(&with_values.ok()?, scope).ok().map(Calculation::Value)
     }
 
-    /// A calculation as a term to print. The printer is told to mark the part at the end of
-    /// `path_to_redex`, if that is given.
+    /// A calculation as a term to print, in which a call or an operation is a *template* of text
+    /// and terms. The printer is told to mark the part at the end of `path_to_redex`, if that is
+    /// given.
     fn printable(&mut self, calculation: &Calculation, path_to_redex: Option<&[usize]>) -> Term {
         let (pattern, parts) = match calculation {
             Calculation::Value(term) => return term.clone(),

@@ -1,7 +1,7 @@
 //! Draws core rules in the language's notation, for `:rules --explicit`.
 //!
-//! A core rule spells out what the written rule leaves to convention, such as how components pass
-//! from one premise to the next:
+//! A core rule spells out what the written rule leaves to convention, such as how components
+//! (environments and stores) pass from one premise to the next:
 //!
 //! ```text
 //! a premise as written      e1 ⇓ v1
@@ -86,6 +86,7 @@ impl Presenter<'_> {
                 let lookup = Form::Apply(Operation::Entry, vec![map.clone(), key.clone()]);
                 self.explicit_infix(&map.with_form(lookup), "=", value)
             }
+            // A call such as `v = f(x)`, shown with each component that the call changes.
             PremiseKind::Effect { value, result, before, after } => {
                 let mut text = self.explicit_infix(result, "=", value);
                 for (before, after) in before.iter().zip(after) {
@@ -129,6 +130,7 @@ impl Presenter<'_> {
         let grammar = &self.definition.grammar;
         let with_subscript = |name: Metavariable| {
             for chain in &threading.chains {
+                // A chain is the way of one component through the repetitions.
                 for (component, subscript) in [(&chain.before, "ᵢ"), (&chain.after, "ᵢ₊₁")]
                 {
                     if component.as_variable() == Some(name) {
@@ -156,7 +158,8 @@ impl Presenter<'_> {
         text
     }
 
-    /// Prints a judgment, followed by any components that matter but are not part of its form.
+    /// Prints a judgment, followed by any components that it reads or changes but that its notation
+    /// does not show.
     fn explicit_judgment(&mut self, judgment: &Judgment) -> Text {
         let as_terms = |components: &[(usize, Pattern)]| {
             components.iter().map(|(_, pattern)| self.pattern_as_term(pattern)).collect()

@@ -1,8 +1,11 @@
-//! Turns a pattern of a core rule into a term that can be printed, for `:rules --explicit`.
+//! Turns a pattern of a core rule (a rule with nothing left to convention) into a term that can be
+//! printed, for `:rules --explicit`.
 //!
 //! A form of the language becomes a node, so the printer lays it out as usual. Metavariables and
-//! operations are not terms, so each becomes a template (see `templates.rs`). Every operation is
-//! shown in one standard notation, however the rule wrote it:
+//! operations are not terms, so each becomes a term that exists only to be printed. For an
+//! operation that is a *template*: a row of text and terms, marked `Closed`, `Open` or `Infix` to
+//! say where it needs brackets. Every operation is shown in one standard notation, however the rule
+//! wrote it:
 //!
 //! ```text
 //! as written      [x ↦ v2]t12
@@ -102,6 +105,7 @@ impl Presenter<'_> {
         let entry_kind = self.definition.analysis.entry_kinds.iter().find(|kind| {
             kind.map == operands[0].sort && kind.key == operands[1].sort && !kind.map.is_built_in()
         });
+        // The sign stands between key and value, as `:` does. It is empty if there is no value.
         match entry_kind.and_then(|kind| kind.sign) {
             Some("") => template(Open, [map, text(", "), key]),
             Some(sign) => template(Open, [map, text(", "), key, text(sign), value()]),
@@ -122,7 +126,8 @@ impl Presenter<'_> {
         template(Closed, pieces)
     }
 
-    /// A term that prints as `f(x) in σ`, with only the components that the function uses.
+    /// A term that prints as `f(x) in σ`, with only the components of the state that the function
+    /// uses.
     fn call_with_components(&self, call: &Pattern, components: &[Pattern]) -> Term {
         let mut pieces = vec![self.piece(call)];
         for (index, component) in components.iter().enumerate() {

@@ -31,6 +31,8 @@ impl Presenter<'_> {
     pub fn why_rule_failed(&mut self, attempt: &RuleAttempt) -> Text {
         let Err(fault) = &attempt.outcome else { return Text::default() };
         let bindings = &attempt.bindings;
+        // `Refused` means that an operation had no result, and `is_shown` that the operation is in
+        // a written condition. In a `Mismatch`, `computed_from` is the known side of an equation.
         let culprit = match (fault, attempt.evidence.last()) {
             (RuleFault::Refused { part, refusal: Refusal::Unbound, .. }, _)
                 if let Form::Apply(Operation::Entry, operands) = &*part.form =>
@@ -57,7 +59,7 @@ impl Presenter<'_> {
                 if let Some(subject) = proof.goal.subject(self.definition) =>
             {
                 // Say "true is not a number" rather than "true gives true, but ...".
-                if subject == found && is_unbound_metavariable(wanted, attempt) {
+                if subject == found && is_metavariable_without_value(wanted, attempt) {
                     let sort = self.definition.grammar[wanted.sort].phrase;
                     return self.printer.term(found).and(Role::Plain, format!(" is not {sort}"));
                 }
@@ -102,7 +104,7 @@ impl Presenter<'_> {
 
     /// Describes the pattern `wanted`, with the values that the attempt had found when it failed.
     pub fn requirement(&mut self, wanted: &Pattern, attempt: &RuleAttempt) -> UnmetRequirement {
-        if is_unbound_metavariable(wanted, attempt) {
+        if is_metavariable_without_value(wanted, attempt) {
             let form = Text::plain(self.definition.grammar[wanted.sort].phrase);
             return UnmetRequirement { form, length: Text::default() };
         }
@@ -115,7 +117,7 @@ impl Presenter<'_> {
     }
 }
 
-/// Such a pattern asks only for a term of its sort.
-fn is_unbound_metavariable(pattern: &Pattern, attempt: &RuleAttempt) -> bool {
+/// A metavariable that has no value yet asks only for a term of its sort.
+fn is_metavariable_without_value(pattern: &Pattern, attempt: &RuleAttempt) -> bool {
     pattern.as_variable().is_some_and(|name| attempt.bindings.get(name).is_none())
 }

@@ -17,8 +17,8 @@ use crate::explore::{Configuration, StepGraph};
 
 impl Presenter<'_> {
     /// The figure of a graph, without its legend. The kernel checks each step first.
-    pub fn graph_figure(&mut self, reach: &StepGraph, extent: Extent) -> Result<Figure, Limit> {
-        for step in &reach.proofs {
+    pub fn graph_figure(&mut self, graph: &StepGraph, extent: Extent) -> Result<Figure, Limit> {
+        for step in &graph.proofs {
             self.printer.solution = step.state.solution();
             self.certify(step)?;
         }
@@ -27,12 +27,12 @@ impl Presenter<'_> {
         let mut figure = Figure::new(Kind::Graph);
         // A state of the graph must make sense by itself, so its maps are written out.
         let legend = self.printer.legend.take();
-        self.add_states_and_transitions(reach, &mut figure)?;
+        self.add_states_and_transitions(graph, &mut figure)?;
         self.printer.legend = legend;
         clear_needless_root_rules(&mut figure.graph.transitions);
 
         if extent.has_step_trees() {
-            for step in &reach.proofs {
+            for step in &graph.proofs {
                 figure.trees.push(self.derivation(&PremiseEvidence::Derived(step.clone()))?);
             }
         }
@@ -41,17 +41,18 @@ impl Presenter<'_> {
 
     fn add_states_and_transitions(
         &mut self,
-        reach: &StepGraph,
+        graph: &StepGraph,
         figure: &mut Figure,
     ) -> Result<(), Limit> {
         // The steps are in the order of the configurations that they start from.
-        let mut steps = reach.steps.iter().zip(&reach.proofs).peekable();
-        for (index, configuration) in reach.configurations.iter().enumerate() {
+        let mut steps = graph.steps.iter().zip(&graph.proofs).peekable();
+        for (index, configuration) in graph.configurations.iter().enumerate() {
             if self.is_full() {
                 break;
             }
-            let Configuration { goal, final_answer: last, ending, .. } = configuration;
-            let text = match last.as_deref() {
+            let Configuration { goal, final_answer, ending, .. } = configuration;
+            // A run may end in another shape than a configuration has, as in `⟨skip, σ⟩ → σ`.
+            let text = match final_answer.as_deref() {
                 Some(result) => self.judgment_part(goal, Some(result), JudgmentPart::Result),
                 None => self.judgment_part(goal, None, JudgmentPart::Configuration),
             };
@@ -76,6 +77,7 @@ impl Presenter<'_> {
     fn label_of(&mut self, step: &Proof) -> Text {
         let relation = &self.definition[step.goal.relation];
         let labels = relation.forms[0].places_on(JudgmentSide::Label).map(|place| {
+            // `found` has only the terms that come after the left side.
             self.printer.term_of(relation.places[place], &step.found[place - relation.left_places])
         });
         labels.reduce(|text, label| text.and(Role::Plain, ", ").then(&label)).unwrap_or_default()
@@ -96,8 +98,8 @@ impl Presenter<'_> {
     }
 }
 
-/// Each transition starts with the name of its root rule in `under`. That name is kept only where
-/// the transitions could not be told apart without it.
+/// Each transition starts with the name of its root rule in `under`. That name is kept only if the
+/// transitions would all look alike without it: they have the same `rule`, and no labels.
 fn clear_needless_root_rules(transitions: &mut [Transition]) {
     let look_alike =
         transitions.windows(2).all(|pair| pair[0].rule == pair[1].rule && pair[1].label.is_empty());

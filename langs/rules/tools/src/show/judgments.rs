@@ -1,7 +1,9 @@
 //! Prints judgments, in the forms that their relations were declared with.
 //!
-//! A form is a row of segments. A segment is a word, such as `⊢` or `→`, or a group of places and
-//! components, such as `⟨e, σ⟩`. For the form `ρ ⊢ ⟨e, σ⟩ → ⟨e', σ'⟩`, these parts can be printed:
+//! A form is a row of segments. A segment is a word, such as `⊢` or `→`, or a *group*, such as
+//! `⟨e, σ⟩`. In that group `e` is a *place*, which holds a term of the judgment, and `σ` is a
+//! *component*, which is kept in the state. For the form `ρ ⊢ ⟨e, σ⟩ → ⟨e', σ'⟩`, these parts can
+//! be printed:
 //!
 //! ```text
 //! Whole           ρ ⊢ ⟨e, σ⟩ → ⟨e', σ'⟩
@@ -56,7 +58,7 @@ impl Presenter<'_> {
         self.judgment_part(goal, answer, JudgmentPart::Whole)
     }
 
-    /// A judgment that is given in the kernel's form.
+    /// A judgment as the kernel holds it, with all its terms known.
     pub fn statement(&mut self, statement: &Statement) -> Text {
         let (goal, answer) = as_goal_and_answer(statement);
         self.reserve_names(&goal);
@@ -89,7 +91,8 @@ impl Presenter<'_> {
         let found = answer.map_or(&[][..], |answer| &answer.found);
         let places = (0..relation.places.len()).map(|place| goal.term_at(place, found)).collect();
         let terms = JudgmentTerms { goal, answer, places };
-        // A relation whose results have several shapes has a place, the tag, for the shape in use.
+        // A relation whose results have several shapes (`⟨c', σ'⟩` or just `σ'`) has a place, the
+        // tag, with the number of the shape in use.
         let shape = match relation.shape_place.and_then(|tag| terms.places[tag]) {
             Some(Term::Integer(shape)) => *shape as usize,
             _ => 0,
@@ -110,6 +113,7 @@ impl Presenter<'_> {
                     (group.glued, if is_blank { Text::default() } else { group_text })
                 }
             };
+            // A glued segment was declared with no space before it.
             if !is_glued && !text.is_empty() && !segment_text.is_empty() {
                 text.push(Role::Notation, " ");
             }

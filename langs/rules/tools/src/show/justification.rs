@@ -53,6 +53,7 @@ impl Presenter<'_> {
             (leads_further, attempt.evidence.len())
         };
         let attempts = default_if_halted(attempts(self.engine, goal, None))?;
+        // `max_by_key` takes the last of equals, hence the `rev`.
         Ok(attempts.into_iter().rev().max_by_key(progress))
     }
 }

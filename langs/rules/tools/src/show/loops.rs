@@ -21,6 +21,7 @@ impl Presenter<'_> {
     pub(super) fn loop_error(&mut self, cycle: &[Goal], length: usize, span: Span) -> Diagnostic {
         self.printer.inline_entries = Some(INLINE_ENTRIES_IN_LINES);
         let relation = &self.definition[cycle[0].relation];
+        // Only a small-step relation has a `stepping`.
         if relation.stepping.is_none() {
             return Diagnostic::new(
                 "this program loops: it comes back to where it was, and has printed nothing",

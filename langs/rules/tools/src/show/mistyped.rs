@@ -19,7 +19,7 @@ use super::presenter::Presenter;
 
 /// A term has one type, and a rule needs another.
 struct TypeMismatch<'g> {
-    /// The typing goal whose subject is the term.
+    /// The goal that asks for, or checks, the term's type.
     goal: &'g Goal,
     actual: String,
     expected: UnmetRequirement,
@@ -28,8 +28,9 @@ struct TypeMismatch<'g> {
 }
 
 impl Presenter<'_> {
-    /// `None` if a wrong type is not why the goal is stuck. `furthest` is the attempt that came
-    /// furthest, and `span_of` says where a part of the goal was written.
+    /// `None` if a wrong type is not why the goal is stuck. `blame` has the stuck goal, `furthest`
+    /// is the attempt at a rule that came furthest, and `span_of` says where a part of the goal was
+    /// written.
     pub(super) fn mistyped_error(
         &mut self,
         blame: &Blame,
@@ -60,6 +61,7 @@ impl Presenter<'_> {
     fn mismatch_in_goal<'g>(&mut self, blame: &'g Blame) -> Option<TypeMismatch<'g>> {
         let goal = &*blame.goal;
         let relation = &self.definition[goal.relation];
+        // The goal gives the type as well as the term, and its sign is one that reads "has type".
         let checks_a_type = relation.left_places < relation.places.len()
             && goal.given.len() == relation.places.len()
             && relation.arrow.starts_with([':', '⇒', '∷']);
@@ -90,6 +92,7 @@ impl Presenter<'_> {
             return None;
         };
         let Some(PremiseEvidence::Derived(premise)) = attempt.evidence.last() else { return None };
+        // If what did not match is the term itself, then the fault is not in its type.
         if !self.is_typing(&premise.goal) || premise.goal.subject(self.definition) == Some(found) {
             return None;
         }

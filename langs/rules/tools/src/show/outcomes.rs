@@ -19,7 +19,8 @@ use crate::explore::Outcomes;
 /// What the user asked for the outcomes of.
 #[derive(Clone, Copy)]
 pub enum OutcomesOf<'a> {
-    /// A statement that this `input` of the rule file handles. A result is shown as it is echoed.
+    /// A statement that this `input` of the rule file handles. A result is shown as the prompt
+    /// would show it.
     Statement(&'a Input),
     /// A judgment, which has been read as this input. A result is shown as a whole judgment.
     Judgment(&'a Input),
@@ -65,7 +66,8 @@ fn result_line(
     asked: OutcomesOf,
     moded_rule: &ModedRule,
 ) -> Result<Text, Limit> {
-    let output = match scope.state.take_output(&mut 0) {
+    let mut already_printed = 0;
+    let output = match scope.state.take_output(&mut already_printed) {
         Some(output) => Text::of(Role::Faint, format!("{output:?} ")),
         None => Text::default(),
     };
@@ -99,8 +101,8 @@ fn sorted_and_distinct(mut lines: Vec<Text>) -> Vec<Text> {
     lines
 }
 
-/// The proof's answer, with each result that the question spells out as the question has it. The
-/// search may have found the same term with other names for its bound variables.
+/// The proof's answer, with the user's names for bound variables. Asked about `t →* λx. x`, the
+/// search may have found `λy. y`, and the line should say `λx. x`.
 fn answer_with_written_names(
     engine: &Engine,
     question: &Input,

@@ -2,8 +2,8 @@
 //!
 //! A parameter stands for any term of its sort, as `n` does in a proof that starts with
 //! `for all n`. It is shown by the name that its author gave it. An operation on a parameter has no
-//! value, so the kernel makes a derived parameter for the result. That is shown as the operation,
-//! such as `n + 1`.
+//! value, so the proof checker makes a *derived* parameter for the result, which is shown as the
+//! operation, such as `n + 1`.
 
 use lectern_kernel::Assumptions;
 use lectern_terms::rule::Operation;
@@ -17,7 +17,8 @@ use super::templates::{Looseness, TemplatePiece, template, text_piece as text};
 pub struct ParameterNames(Vec<(Unknown, String)>);
 
 impl ParameterNames {
-    /// A parameter for a list is a list of one unknown segment, and the name goes to that segment.
+    /// A parameter is held as an `Unknown`. A parameter for a list is a list with one unknown,
+    /// which stands for all the elements and gets the name.
     pub fn add(&mut self, name: &str, parameter: &Term) {
         if let [Term::Unknown(unknown)] = parameter.elements() {
             self.0.push((*unknown, name.into()));
@@ -52,6 +53,7 @@ fn as_operation(assumptions: &Assumptions, parameter: Unknown) -> Option<Term> {
     };
     let infix = |sign: &str| template(Looseness::Infix, [operand(0), text(sign), operand(1)]);
     Some(match operation {
+        // The operands are the map, the key, a number for the key's sort, and the value.
         Operation::Update => template(
             Looseness::Closed,
             [operand(0), text("["), operand(1), text(" ↦ "), operand(3), text("]")],

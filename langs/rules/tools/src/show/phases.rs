@@ -47,7 +47,8 @@ impl Presenter<'_> {
         Ok(figure)
     }
 
-    /// Settles how the phases' unknowns are printed, and has the kernel check the phases' proofs.
+    /// Settles how the phases' unknowns (such as a type `?a`) are printed, and has the kernel, a
+    /// small trusted checker, check the phases' proofs.
     pub fn prepare_for(&mut self, phases: &[Phase]) -> Result<(), Limit> {
         for phase in phases {
             self.reserve_names(&phase.start);
@@ -70,6 +71,7 @@ impl Presenter<'_> {
     ) -> Result<(), Limit> {
         // A step is easier to follow with a small store in view. A walk's lines are long already.
         let inline_entries_in_trees = self.printer.inline_entries;
+        // A walk is what `:step` shows of a big-step derivation: a line for each judgment.
         if figure.kind != Kind::Walk {
             self.printer.inline_entries = Some(INLINE_ENTRIES_IN_LINES);
         }
@@ -113,7 +115,8 @@ impl Presenter<'_> {
         Ok(root)
     }
 
-    /// Whether two relations have the same style, but are about terms of different sorts.
+    /// Whether two relations are of one style, such as big-step, but are about terms of different
+    /// sorts.
     fn can_wrap(&self, outer: RelationId, inner: RelationId) -> bool {
         let subject_sort = |id: RelationId| {
             let relation = &self.definition[id];

@@ -1,8 +1,9 @@
 //! The [`Presenter`], which holds what is needed while one figure or message is made.
 //!
 //! The other files of this folder add the methods that print things. This file keeps count of the
-//! room that is left, has the kernel check each derivation before it is shown, and spells out the
-//! legend. A legend lets a figure write `ρ1` for a long map, and say `where ρ1 = {...}` once below.
+//! room that is left, has the kernel (a small trusted checker) check each derivation before it is
+//! shown, and spells out the legend. A legend lets a figure write `ρ1` for a long map, and say
+//! `where ρ1 = {...}` once below.
 
 use lectern_engine::evidence::{Certificate, Certifier};
 use lectern_engine::{Engine, Goal, Halt, Proof, State};
@@ -28,7 +29,7 @@ pub struct Presenter<'a> {
     /// A search keeps no record of what failed, so the engine is asked again to show a failure.
     pub engine: &'a Engine<'a>,
     pub printer: Printer<'a>,
-    /// The indices of the components that judgments leave out where they can.
+    /// The indices of the components (such as a store) that judgments leave out where they can.
     pub hidden_components: Vec<usize>,
     /// The values of the components that have been printed.
     pub sightings: Sightings,
@@ -105,7 +106,8 @@ impl<'a> Presenter<'a> {
         let mut certifier = Certifier::new(self.engine, &state, self.nodes_to_check)?;
         let result = match certifier.certify(proof, None)? {
             Certificate::Proved(_) => KernelCheck::Passed,
-            // While constraints still wait, they may be the cause, and the rule is not blamed.
+            // In a state that is not labelled, conditions still wait for unknowns to be solved.
+            // They may be the cause, so the rule is not blamed.
             Certificate::MisusesRule(rule) if state.is_labelled() => KernelCheck::Failed(rule),
             Certificate::MisusesRule(_) | Certificate::Unchecked => KernelCheck::Incomplete,
         };
@@ -167,6 +169,7 @@ impl<'a> Presenter<'a> {
                 _ => None,
             };
             let mut text = self.printer.entries(entry.sort, &entry.map, basis);
+            // `hide_unchanged` gave the hidden components the first entries.
             let is_hidden_component = lines.len() < self.hidden_components.len();
             if is_hidden_component {
                 text.push(Role::Faint, " throughout");

@@ -33,6 +33,7 @@ pub fn written_rule(definition: &Definition, rule: &Rule) -> DrawnTree {
         let disjunction = disjunctions.iter().find(|span| span.contains(premise.span));
         let above = if let Some(&disjunction) = disjunction {
             // Conditions that are joined by `or` are quoted together, in place of the first.
+            // The premise is the first if the disjunction starts where the premise does.
             let is_first = premise.span.to(disjunction.after()) == disjunction;
             if !is_first {
                 continue;
@@ -69,8 +70,8 @@ fn signs_in_use(relation: &Relation) -> Vec<String> {
     words.map(|item| item.span.text()).chain(notation).collect()
 }
 
-/// Replaces each `<` or `>` that brackets a configuration with `⟨` or `⟩`. Those are the ones that
-/// are part of none of the `terms`, and of none of the `signs`, such as `->`.
+/// Replaces each `<` or `>` that brackets a configuration with `⟨` or `⟩`. A `<` or `>` is such a
+/// bracket unless it is part of one of the `terms`, or of one of the `signs`, such as `->`.
 fn angle_brackets(
     source: &Source,
     judgment: Span,

@@ -84,6 +84,8 @@ fn first_token<'t>(grammar: &Grammar, text: &'t str, is_in_term: bool) -> Typese
         }
         _ if text.starts_with("...") => verbatim("...".len(), Role::Notation),
         _ => {
+            // An ASCII spelling such as `|-` loses to a sign of the language that is as long. In a
+            // term, `[[` and `]]` are taken to be two brackets.
             let spellings = signs::NOTATION.into_iter().filter(|(spelling, _)| {
                 text.starts_with(spelling)
                     && spelling.len() > word_length

@@ -1,7 +1,7 @@
 //! The lines that `:step` shows.
 //!
-//! A run of small steps has a line for each configuration. The redex is marked, and beside each
-//! line are the rules of the step that led to it:
+//! A run of small steps has a line for each configuration. The redex, the part that the next step
+//! rewrites, is marked, and beside each line are the rules of the step that led to it:
 //!
 //! ```text
 //!   (λx:Bool. x) (if true then false else true)
@@ -98,6 +98,7 @@ impl Presenter<'_> {
                     if self.is_full() {
                         break;
                     }
+                    // A walk marks the term that each judgment is about.
                     self.printer.redex = goal.subject(self.definition).cloned();
                     let text = self.evidence_text(&judgment);
                     self.printer.redex = None;

@@ -1,7 +1,8 @@
 //! The error for a statement that needs a goal which no rule derives.
 //!
 //! The rules for the goal are tried again, to see why each fails. Two common causes have their own
-//! messages, in `mistyped.rs` and `unbound.rs`. Otherwise the error names the nearest rules:
+//! messages, in `mistyped.rs` and `unbound.rs`. Otherwise the error names the *nearest* rules,
+//! which came through the most premises:
 //!
 //! ```text
 //! stuck: no rule applies to `succ true`
@@ -45,6 +46,7 @@ impl StuckStatement<'_> {
             Err(Halt::Limit(limit @ Limit::Interrupted, _)) => return (limit.at(self.span), None),
             Err(_) => Vec::new(),
         };
+        // `max_by_key` takes the last of equals, so `rev` makes that the first rule.
         let furthest = attempts.iter().rev().max_by_key(|attempt| attempt.evidence.len());
         let state = furthest.map_or(&self.blame.goal.state, |attempt| &attempt.state);
         (self.error(&attempts, furthest, state), Some(state.clone()))
@@ -70,6 +72,7 @@ impl StuckStatement<'_> {
         if let Some(error) = presenter().unbound_error(blame, attempts, self.goal_span()) {
             return if breaks_soundness { error.help(UNSOUND) } else { error };
         }
+        // A leaf such as `0` carries no span, so its text has to be looked for.
         let span = match blame.goal.subject(definition) {
             Some(leaf) if !is_evaluation && leaf.span() == Span::default() => self.span_of(leaf),
             _ => self.goal_span(),
@@ -82,7 +85,7 @@ impl StuckStatement<'_> {
         }
     }
 
-    /// Where the stuck goal's subject was written, or else some text around that.
+    /// Where the term that the stuck goal is about was written, or else some text around that.
     fn goal_span(&self) -> Span {
         span_or(self.blame.span, self.span)
     }

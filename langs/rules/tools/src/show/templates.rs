@@ -33,6 +33,7 @@ pub fn text_piece(text: &str) -> TemplatePiece {
 }
 
 pub fn template(looseness: Looseness, pieces: impl IntoIterator<Item = TemplatePiece>) -> Term {
+    // `Term::template` takes a term as `Ok` and text as `Err`. Neither is an error.
     let pieces = pieces.into_iter().map(|piece| match piece {
         TemplatePiece::Term(sort, term) => Ok((sort, term)),
         TemplatePiece::Text(text) => Err(text),
@@ -56,6 +57,7 @@ pub fn call_template(function: &Relation, arguments: Terms) -> Term {
     let mut arguments = arguments.into_iter();
     let mut pieces = Vec::new();
     for (index, item) in function.call_row().iter().enumerate() {
+        // A glued item was declared with no space before it.
         let space = if index == 0 || item.glued { "" } else { " " };
         let text = format!("{space}{}", item.word().unwrap_or_default());
         if let Some(TemplatePiece::Text(earlier)) = pieces.last_mut() {

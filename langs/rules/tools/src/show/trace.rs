@@ -41,13 +41,14 @@ enum TraceEvent {
     FailedCondition(PremiseEvidence),
     /// An attempt at this goal succeeds or fails.
     Ended(Rc<RuleAttempt>, Goal),
-    /// Several rules in a row fail at the same guard.
+    /// Several rules in a row fail at the same [`FailedGuard`].
     FailedAlike(Vec<Rc<RuleAttempt>>),
     /// The search for a goal ends, for this reason, without an attempt to show.
     DeadEnd(&'static str),
 }
 
-/// A rule's first premise, which asked for the value of a computation and needed another value.
+/// A rule's first premise, such as `op(f) = plus`, whose computation gave another value than the
+/// rule needs.
 #[derive(PartialEq)]
 struct FailedGuard<'a> {
     computation: &'a Pattern,
@@ -123,9 +124,9 @@ impl Presenter<'_> {
             failed_guard(first).is_some() && failed_guard(first) == failed_guard(second)
         };
         let mut searched: Vec<&Goal> = Vec::new();
-        for group in attempts.chunk_by(fail_alike) {
-            let [attempt] = group else {
-                lines.push(TraceLine { depth, event: TraceEvent::FailedAlike(group.to_vec()) });
+        for alike in attempts.chunk_by(fail_alike) {
+            let [attempt] = alike else {
+                lines.push(TraceLine { depth, event: TraceEvent::FailedAlike(alike.to_vec()) });
                 continue;
             };
             lines.push(TraceLine { depth, event: TraceEvent::Matched(attempt.clone()) });
@@ -171,14 +172,15 @@ impl Presenter<'_> {
         text
     }
 
-    /// Each metavariable of the rule's conclusion, once, with the term that it matched. Components
-    /// are left out, because the goal's line has shown them.
+    /// Each metavariable of the rule's conclusion, once, with the term that it matched. Components,
+    /// such as a store, are left out, because the goal's line has shown them.
     fn matches_to_show<'t>(&self, attempt: &'t RuleAttempt) -> Vec<(Metavariable, &'t Term)> {
         let Some(rule) = attempt.rule else { return Vec::new() };
         let places = &self.definition.rules[rule].conclusion.places;
         let mut matches: Vec<(Metavariable, &Term)> = Vec::new();
         for (name, variable) in places.iter().flat_map(Pattern::variables) {
             let is_component = self.definition.grammar[variable.sort].component.is_some();
+            // A list `e1 ... en` is named as one of its elements is.
             let spelling = name.innermost();
             let is_new = matches.iter().all(|(earlier, _)| *earlier != spelling);
             if !is_component
@@ -199,6 +201,7 @@ impl Presenter<'_> {
             return cross().then(&title).and(Role::Failure, " fails: ").then(&reason);
         };
         let relation = &self.definition[goal.relation];
+        // A label is a term on the arrow. It is found too, so the result alone would not do.
         let has_label = relation.forms[0].places_on(JudgmentSide::Label).next().is_some();
         let finds_only_result = goal.mode == Mode::forward(relation) && !has_label;
         let part = if finds_only_result { JudgmentPart::Result } else { JudgmentPart::Whole };

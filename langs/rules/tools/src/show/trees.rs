@@ -1,5 +1,5 @@
-//! Draws a judgment as a derivation tree. For a stuck judgment, it draws as much of a derivation
-//! as there is, and marks the place where the derivation fails:
+//! Draws a judgment as a derivation tree. For a stuck judgment, one with no derivation, it draws as
+//! much of a derivation as there is, and marks the place where the derivation fails:
 //!
 //! ```text
 //! 0 : Bool  ✗ no rule applies
@@ -27,6 +27,7 @@ struct GrowingTree {
 struct OpenNode {
     /// The node's index in the tree.
     index: usize,
+    /// The node's rule and premises.
     justification: Justification,
     premises_drawn: usize,
 }
@@ -89,6 +90,7 @@ impl Presenter<'_> {
         let failure = match (judgment, &justification.failed_attempt) {
             _ if needs_itself => Some(Text::of(Role::Failure, "✗ needs itself")),
             (PremiseEvidence::Stuck(_), None) => Some(Text::of(Role::Failure, "✗ no rule applies")),
+            // The rule failed, but at none of the premises that are drawn.
             (_, Some(attempt)) if attempt.is_itself_at_fault() => Some(self.failure_mark(attempt)),
             _ => mark,
         };

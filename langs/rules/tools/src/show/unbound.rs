@@ -5,8 +5,9 @@
 //! Note: T-Var looks for it in Γ
 //! ```
 //!
-//! A rule file does not declare this error. It is recognised when each of the nearest rules fails
-//! to find a name in a component, or when the stuck term is itself a free name.
+//! A rule file does not declare this error. It is recognised when each of the *nearest* rules
+//! (which came through the most premises) fails to find a name in a *component* (an environment or
+//! a store), or when the stuck term is itself a free name.
 
 use lectern_engine::{Blame, Interpreter, PremiseEvidence, RuleAttempt, RuleFault, Scope};
 use lectern_kit::{Diagnostic, Name, Severity, Span};
@@ -35,8 +36,8 @@ struct LookupPatterns<'a> {
 }
 
 impl Presenter<'_> {
-    /// `None` if an unbound name is not why the goal is stuck. `span` is where the goal's subject
-    /// was written.
+    /// `None` if an unbound name is not why the goal is stuck. `span` is where the goal's
+    /// *subject*, the term that it is about, was written.
     pub(super) fn unbound_error(
         &self,
         blame: &Blame,

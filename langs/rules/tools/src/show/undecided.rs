@@ -37,6 +37,7 @@ pub fn undecided_error(engine: &Engine, undecided: &Undecided, statement: Span) 
             let message = "undecided: this program loops, since an answer depends on itself";
             Diagnostic::new(message, statement, label)
         }
+        // A condition waits for the value of an unknown that nothing determines.
         Reason::Undetermined { sort, unknown, constraint: waiting_condition } => {
             let error = match &*unknown.text() {
                 "" => gives_up(&format!("{} is left unknown", definition.grammar[*sort].phrase)),
@@ -54,6 +55,7 @@ pub fn undecided_error(engine: &Engine, undecided: &Undecided, statement: Span) 
             error.message.insert_str(0, "undecided: ");
             error.note(format!("{label}, but there may still be one"))
         }
+        // A rule itself says that it cannot decide.
         Reason::Declared(message) => {
             Diagnostic::new(format!("undecided: {message}"), statement, &label)
         }
