@@ -1,4 +1,5 @@
-//! Constraints: computations that are put off because they need the value of an unknown.
+//! Constraints: computations that are put off because they need the value of an *unknown*, a logic
+//! variable such as `?n`.
 //!
 //! A constraint waits in the search's state, and resumes when one of its unknowns is solved, as a
 //! goal does under Prolog's `when`. Meanwhile a new unknown stands for the constraint's result.
@@ -27,7 +28,7 @@ pub struct Constraint {
     pub delayed: Delayed,
     /// The terms that the computation works on. Each variant of [`Delayed`] says what they are.
     pub terms: Vec<Term>,
-    /// The components that the computation reads, as they were when it was put off.
+    /// The environments and stores that the computation reads, as they were when it was put off.
     pub components: Vec<SavedComponent>,
     /// The unknowns in `terms` and `components`. Solving any of them wakes the constraint.
     pub unknowns: Vec<Unknown>,
@@ -53,9 +54,11 @@ pub enum Delayed {
     /// Building the list for an ellipsis `e1 ... en` whose length is not known. The terms are the
     /// values of `variables`, and then the list.
     Ellipsis { ellipsis: Pattern, variables: Vec<Metavariable> },
-    /// A conjunct of a rule, which asks for no judgment. The terms are the values of `variables`.
+    /// One task of a rule, such as a match or a side condition, which asks for no judgment. The
+    /// terms are the values of `variables`.
     Conjunct { conjunct: Rc<Conjunct>, variables: Vec<Metavariable> },
-    /// A test that the only term has one of these shapes.
+    /// A test that the only term has one of these shapes, such as `succ nv`: patterns whose
+    /// variables have sorts but no names.
     Shape(Vec<Shape>),
     /// A test of freshness. The terms are a name of this sort, and an unknown in whose value the
     /// name must not be free.

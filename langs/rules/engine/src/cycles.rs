@@ -21,9 +21,9 @@ use crate::goal::Goal;
 /// How many of the goals in progress a search compares with each new goal.
 pub const NEARBY_GOALS: usize = 64;
 
-/// Finds the goal in progress that `goal` repeats, among the first `window` of `in_progress`. Those
-/// go from the innermost outward, each with a label, and `None` is a goal that cannot be the
-/// one. Returns the label.
+/// Finds the goal in progress that `goal` repeats, among the first `window` of `in_progress`. The
+/// items go from the innermost outward. Each has a label of the caller's choice, such as the index
+/// of a frame, and has `None` for a goal that need not be compared. Returns the label.
 pub fn nearest_repeat<'g, Label>(
     goal: &Goal,
     in_progress: impl Iterator<Item = (Label, Option<&'g Goal>)>,
@@ -85,8 +85,8 @@ impl CycleWatch {
         self.countdown == 0
     }
 
-    /// Starts to watch a goal that is in progress. A goal that is answered from a memo will not do,
-    /// because to meet such a goal again is no cycle.
+    /// Starts to watch a goal that is in progress. A goal whose answers are read from an earlier
+    /// search will not do, because to meet such a goal again is no cycle.
     pub fn watch(&mut self, goal: Rc<Goal>, position: usize) {
         // If the last goal stayed in progress for a whole interval, a cycle may be longer than the
         // interval, so the interval doubles. If that goal returned, the interval grows by one. The

@@ -39,7 +39,8 @@ pub struct Engine<'r> {
     pub failure_cache: RefCell<FxHashSet<Rc<Goal>>>,
     /// How many more pairs of answers may be compared. Comparing costs time but no fuel.
     pub comparisons_left: Cell<u64>,
-    /// The total effort at which the current search will have used up its budget.
+    /// The total effort at which the current search will have used up its budget. The fuel's
+    /// `effort_ceiling` is a second such limit, for all searches together.
     pub(crate) deadline: Cell<u64>,
     /// The goals whose searches are running, outermost first.
     running: RefCell<Vec<Rc<Goal>>>,
@@ -59,7 +60,7 @@ pub(crate) enum Reentry {
 
 /// How many searches may be running, each inside the one before.
 const MAX_NESTED_SEARCHES: usize = 20_000;
-/// How many comparisons of answers go with each unit of fuel in an allowance.
+/// How many comparisons of answers go with each unit of fuel in [`Engine::set_allowance`].
 const COMPARISONS_PER_RULE: u64 = 10;
 
 impl<'r> Engine<'r> {
@@ -83,7 +84,7 @@ impl<'r> Engine<'r> {
         engine
     }
 
-    /// The rules of a relation, compiled for the machine.
+    /// The rules of a relation, compiled for the machine. `mode` says which terms a goal gives.
     pub(crate) fn program(
         &self,
         relation: RelationId,
@@ -93,7 +94,8 @@ impl<'r> Engine<'r> {
         self.semantics.program(relation, mode, purpose)
     }
 
-    /// The rules that may apply to a goal, going by the outermost form of the goal's subject.
+    /// The rules that may apply to a goal, going by the outermost form of the goal's *subject*: the
+    /// term that the goal is about, as `t` in `Γ ⊢ t : ?`.
     pub fn rules_for(&self, goal: &Goal) -> impl Iterator<Item = &'r NumberedRule> + use<'r> {
         let definition = self.definition;
         let subject_head = goal.subject(definition).map(|term| goal.state.resolve(term).head());
@@ -103,7 +105,8 @@ impl<'r> Engine<'r> {
         })
     }
 
-    /// Which components a relation's rules read and write, and whether they may print or `fail`.
+    /// Which components (environments and stores) a relation's rules read and write, and whether
+    /// they may print or `fail`.
     pub fn effects(&self, relation: RelationId) -> Effects {
         self.semantics.moded_rules.footprints[relation].effects
     }
@@ -122,7 +125,8 @@ impl<'r> Engine<'r> {
     }
 }
 
-/// Questions about the unknowns of a goal. The machine can only take a goal that has none.
+/// Questions about the *unknowns* of a goal, which are its logic variables. The machine can only
+/// take a goal that has none.
 impl Engine<'_> {
     /// Whether the rules for a goal may make unknowns, even if the goal has none.
     pub fn may_need_unknowns(&self, goal: &Goal) -> bool {

@@ -1,7 +1,8 @@
 //! What a search is asked and what it finds: a [`Goal`], its [`Answer`]s, and their [`Proof`]s.
 //!
-//! A goal is a judgment in which some places are given and the others are to be found. The
-//! components that rules pass along, such as an environment or a store, are in the goal's state.
+//! A judgment has a term in each of its *places*. In a goal, some places are given and the others
+//! are to be found. A term may also have *unknowns*, which are logic variables. The components that
+//! rules pass along, such as an environment or a store, are in the goal's state.
 //!
 //! ```text
 //! goal     Γ ⊢ iszero 0 : _     given = [iszero 0], and Γ is in the state
@@ -106,8 +107,8 @@ impl Goal {
         self.given.iter().chain(self.state.components()).any(Term::has_unknowns)
     }
 
-    /// A quick comparison of fingerprints, to make before [`Goal::repeats`]. Most goals of a run
-    /// already differ in their first terms.
+    /// A quick comparison of hashes, to make before [`Goal::repeats`]. Most goals of a run already
+    /// differ in their first terms.
     #[inline(always)]
     pub fn may_repeat(&self, earlier: &Goal) -> bool {
         let first_fingerprint = |goal: &Goal| goal.given.first().map(Term::fingerprint);
@@ -134,6 +135,7 @@ impl Goal {
 }
 
 /// Equal goals that have no unknowns have the same answers, so a goal can be the key of a cache.
+/// Huge terms may count as unequal although they are equal, which costs only time.
 impl PartialEq for Goal {
     fn eq(&self, other: &Goal) -> bool {
         self.relation == other.relation
@@ -165,7 +167,8 @@ impl Answer {
             && self.state.has_output_of(&earlier.state)
     }
 
-    /// Whether the derivation from `goal` has added no waiting constraint that could yet be false.
+    /// Whether the derivation from `goal` has added no constraint that could yet be false. A
+    /// constraint is a condition, such as `?n ≠ 0`, that waits for an unknown to be solved.
     pub fn is_unconditional(&self, goal: &Goal) -> bool {
         let was_waiting = |constraint: &Rc<_>| {
             goal.state.waiting().iter().any(|earlier| Rc::ptr_eq(constraint, earlier))

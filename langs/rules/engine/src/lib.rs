@@ -1,5 +1,7 @@
 //! The search for derivations: given a language's core rules and a goal, this crate finds the
-//! goal's answers. To see what core rules mean, read `search/reference.rs` first.
+//! goal's answers. A *core rule* is a rule of the rule file with nothing left unsaid. A *goal* is a
+//! judgment with terms left to find, such as `1 + 2 ⇓ ?`. An *unknown* is a logic variable. To see
+//! what core rules mean, read `search/reference.rs` first.
 //!
 //! | Module | Its job |
 //! |---|---|

@@ -14,7 +14,7 @@ use crate::state::State;
 
 /// The rules of one language, with the analyses and compiled code that are derived from them.
 pub struct Semantics {
-    /// The rule file, with its rules elaborated into core rules.
+    /// The rule file, with its *core rules*: its rules with all that they leave unsaid written out.
     pub definition: Elaborated,
     /// The core rules, with their premises in an order that can run.
     pub moded_rules: ModedRules,
@@ -46,12 +46,13 @@ impl Semantics {
             .get_or_init(|| can_observe_garbage(&self.definition, &self.moded_rules))
     }
 
-    /// The rules of a relation, compiled for the machine.
+    /// The rules of a relation, compiled for the machine. `mode` says which terms a goal gives.
     pub fn program(&self, relation: RelationId, mode: Mode, purpose: Purpose) -> &Program {
         self.plans.program(&self.definition, &self.moded_rules, relation, mode, purpose)
     }
 
-    /// Where in a term a small step can take place. `None` if the language cannot use refocusing.
+    /// Where in a term a small step can take place. `None` if the language cannot use refocusing,
+    /// which starts each small step near the last one.
     pub(crate) fn redex_positions(&self) -> Option<&RedexPositions> {
         self.redex_positions
             .get_or_init(|| RedexPositions::of(&self.definition, &self.moded_rules))

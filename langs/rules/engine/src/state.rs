@@ -2,7 +2,8 @@
 //!
 //! A state holds the language's *components*, such as its environment and its store, which rules
 //! pass along without mentioning them. It also holds the output so far, the supplies of new
-//! locations and names, the values of the unknowns, and the constraints that wait for unknowns.
+//! locations and names, the values of the *unknowns* (logic variables), and the *constraints*:
+//! computations that wait for an unknown to be solved.
 //!
 //! A state is persistent: a clone is cheap, and changing the clone leaves the original as it was.
 //! So a search backtracks by going on from an older state, and never has to undo anything.
@@ -209,6 +210,7 @@ impl State {
             self.components().iter().map(|term| self.apply(term)).collect();
         let mut settled = State::new(components?);
         settled.set_next_location(self.0.next_location);
+        // Unsolved unknowns live on, so later unknowns must not be given the same numbers.
         if settled.components().iter().any(Term::has_unknowns) {
             *settled.solution_mut() = self.solution().without_answers();
         }
@@ -258,8 +260,9 @@ impl State {
         self.solution_mut().new_unknown(sort)
     }
 
-    /// Makes [`State::has_made_unknowns`] true. This is needed when terms have parameters, which
-    /// the machine would otherwise take for constants.
+    /// Makes [`State::has_made_unknowns`] true. This is needed when terms have *parameters*:
+    /// unknowns that stand for any term, and are never solved. The machine would otherwise take a
+    /// parameter for a constant.
     pub fn expect_unknowns(&mut self) {
         self.unknowns_mut();
     }
@@ -315,7 +318,8 @@ impl State {
         }
     }
 
-    /// Gives `origin` to each waiting constraint from index `first` on that has no origin yet.
+    /// Notes `origin`, the part of a rule that a message should point to, in each waiting
+    /// constraint from index `first` on that has no origin yet.
     pub fn set_origins(&mut self, first: usize, origin: Option<&Pattern>) {
         for index in first..self.waiting().len() {
             if self.waiting()[index].origin.is_none() {

@@ -17,7 +17,8 @@ use rustc_hash::FxHashSet;
 #[derive(Clone)]
 pub struct NameSupply {
     root: Rc<RootTerms>,
-    /// The names that the derivation has invented, and the bound names whose binders it has opened.
+    /// The names that the derivation has invented, and the names of the binders, such as the `x` of
+    /// `λx. t`, that it has gone under.
     taken: Env<()>,
     /// For each stem, such as the `k` of `k2`, the first number that may still be free.
     next_number: Env<u32>,

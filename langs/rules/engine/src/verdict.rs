@@ -47,8 +47,8 @@ pub enum Reason {
     /// The goal came up inside its own search, as when a condition of an equation makes the very
     /// call that the equation is to answer.
     NeedsItself,
-    /// A constraint still waits for an unknown of this sort, whose cases cannot all be tried. The
-    /// spans say where the two are written.
+    /// A constraint, such as `?n > 0`, still waits for an unknown (a logic variable) of this sort,
+    /// whose cases cannot all be tried. The spans say where the two are written.
     Undetermined { sort: SortId, unknown: Span, constraint: Span },
     /// A limit was reached while working on the term at this span.
     Limit(Limit, Span),
@@ -66,7 +66,8 @@ pub enum Halt {
     Failed(Box<Failed>),
     /// What comes next depends on a search that is undecided.
     Undecided(Box<Undecided>),
-    /// The evaluation goes round a cycle of `length` goals. Each of the `first_goals` leads to the next.
+    /// The evaluation goes round a cycle of `length` goals. Each of the `first_goals` leads to the
+    /// next.
     Loops { first_goals: Vec<Goal>, length: usize },
     /// A judgment that the statement needs has no derivation.
     Stuck(Rc<Blame>),
@@ -91,7 +92,8 @@ pub struct Blame {
     pub goal: Rc<Goal>,
     /// How many premises lie between the search's own goal and the blamed goal.
     pub depth: u64,
-    /// Where the blamed goal's subject was written, or else the nearest term around the subject.
+    /// Where the term that the blamed goal is about was written, or else the nearest term around
+    /// that term.
     pub span: Span,
     /// The index of the rule that has the blamed goal as a premise.
     pub needed_by: Option<usize>,
@@ -115,7 +117,8 @@ pub struct Request {
     pub wanted: Wanted,
     /// Whether the search must also build proofs, or find a goal to blame.
     pub purpose: Purpose,
-    /// Whether to use tabling at once, because a depth-first search has met the goal inside itself.
+    /// Whether to search with tables of answers at once, because a depth-first search has met the
+    /// goal inside itself.
     pub needs_tables: bool,
 }
 
@@ -229,8 +232,8 @@ impl Blame {
         Blame { span: goal.span(definition), goal, depth: 0, needed_by: None, needs_itself: false }
     }
 
-    /// Chooses which of two explanations of a failure to report. Of two of the same kind, the
-    /// deeper wins, and the later wins a tie.
+    /// Chooses which of two explanations of a failure to report. If both or neither are cycles, the
+    /// deeper wins, and the later wins a tie. A cycle wins over a stuck goal of another relation.
     pub fn more_telling(earlier: Option<Rc<Blame>>, later: Rc<Blame>) -> Rc<Blame> {
         let Some(earlier) = earlier else { return later };
         let keeps_earlier = if earlier.needs_itself == later.needs_itself {

@@ -11,6 +11,9 @@
 //!
 //! The slow path also memoises. If the caller has a choice point, a later rule may ask for the same
 //! premise. The premise's answers are therefore kept, and the later rule reads them.
+//!
+//! A call is *structural* if it is about a proper part of the caller's *subject*, the term that the
+//! caller's rules take apart. Structural calls alone cannot go round in a cycle.
 
 use std::rc::Rc;
 
@@ -31,12 +34,13 @@ impl<'p> Machine<'p> {
         let base = self.slots.len();
         let procedure = &self.program.procedures[call.procedure];
 
-        // Push the given terms, and find the code for the head of the subject.
+        // Push the given terms, and find the code for the subject's outermost constructor.
         let code = if let [Expr::Operand(subject)] = &call.given[..]
             && procedure.subject.is_some()
         {
             let subject = self.read(subject);
             let code = self.program.code(self.engine.definition, call.procedure, subject.head());
+            // Path 1: the links lead from the subject through lookups to the answer.
             if let Some(links) = &code.links
                 && let Some(answer) = self.follow_links(links, subject)
             {
@@ -56,6 +60,7 @@ impl<'p> Machine<'p> {
 
         let may_be_in_cycle = !call.is_structural && procedure.is_recursive;
         if may_be_in_cycle {
+            // The cycle detector watches one goal in progress. A repeat of that goal fails.
             if self.cut_if_watched(call, code, base)? {
                 return Ok(Flow::Backtrack);
             }
@@ -94,6 +99,7 @@ impl<'p> Machine<'p> {
         call: &'p CallSite,
         mut callee: Frame<'p>,
     ) -> Result<Flow, Halt> {
+        // A speculation, which tries choice points early, may try only so many goals.
         if let Some(goals_left) = &mut self.speculation.goals_left {
             *goals_left = goals_left.checked_sub(1).ok_or(Limit::Fuel)?;
         }

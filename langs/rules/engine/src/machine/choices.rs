@@ -25,8 +25,9 @@ use crate::plan::{Exit, Op};
 use crate::verdict::Halt;
 
 impl Machine<'_> {
-    /// Runs [`Op::Enter`], which describes the parameters: `rules` have passed their opening tests,
-    /// and are about to have an effect.
+    /// Runs [`Op::Enter`]: `rules` have passed their opening tests, and are about to have an
+    /// effect, such as a call. `next_rule` is where the next rule that might apply starts, and that
+    /// rule shares the first `shared_slots` slots. `exit` is taken on another rule's turn.
     #[inline(always)]
     pub(super) fn enter(
         &mut self,
@@ -64,7 +65,8 @@ impl Machine<'_> {
     }
 
     /// Gives the running frame answer number `index` to its pending call, and leaves a choice point
-    /// for the next answer. If the memo does not have that answer yet, the callee is resumed.
+    /// for the next answer. The *memo* has the callee's answers so far. If it does not have that
+    /// answer yet, the callee is resumed.
     pub(super) fn take_answer_from_memo(&mut self, memo: SharedMemo, index: usize) -> Flow {
         let call = self.frame.pending_call().expect("only a call has answers");
         let answer = memo.borrow().table.answers.get(index).cloned();
@@ -177,7 +179,7 @@ impl Machine<'_> {
     /// If a memo's goal is suspended, puts the goal's frame and choice points back on the stacks.
     #[inline(always)]
     fn resume_if_suspended(&mut self, memo: SharedMemo) {
-        // A speculation may be abandoned halfway, so it works on a copy.
+        // A speculation is a trial run that is thrown away, so it works on a copy.
         let suspended = if self.is_speculating() {
             memo.borrow().suspended.clone()
         } else {

@@ -1,8 +1,9 @@
 //! A garbage collector for stores. It drops the locations that nothing can reach, so that a long
 //! run of a program that allocates does not fill the memory.
 //!
-//! A store is a component that maps locations to terms. The collector marks every location that
-//! can be reached from some root terms, and makes a new store of only the marked locations.
+//! A store maps locations to terms. It is one of the *components*, the values that rules pass along
+//! in the state. The collector marks every location that can be reached from some root terms, and
+//! makes a new store of only the marked locations.
 //!
 //! ```text
 //! roots: ℓ1      store before: {ℓ1 ↦ pair(ℓ3, 0), ℓ2 ↦ 5, ℓ3 ↦ 7}
@@ -80,7 +81,8 @@ impl GarbageCollector {
         let Term::Map(map) = state.components()[store].clone() else { return };
         self.due_at_size = MIN_STORE_SIZE.max(2 * map.len());
         let has_new_locations = map.next_location() > self.first_new_location;
-        // The solution of an unknown may hold a location, and the marker cannot look there.
+        // The value of a solved unknown (a logic variable) may hold a location, and the marker
+        // cannot look there.
         let has_hidden_roots = state.solved_count() > 0;
         if !has_new_locations || has_hidden_roots || engine.semantics.can_tell_garbage() {
             return;

@@ -4,11 +4,13 @@
 //! Under the rule "if `a ~ b` then `b ~ a`", the goal `1 ~ 2` asks for `2 ~ 1`, which asks for
 //! `1 ~ 2` again. The inner `1 ~ 2` is *cut*: it fails at once, and other rules are tried. A cut
 //! can lose answers, if the goal has terms to find and one answer leads to another. So the outer
-//! goal gets a last choice point, which searches for the goal again with tables.
+//! goal gets a last choice point, which searches for the goal again with tables, so that each
+//! answer is fed to the inner goal.
 //!
-//! A repeated goal is noticed in two ways. Every recursive call that is not structural is compared
-//! with the one goal that a `CycleWatch` watches. A call on the slow path is also compared
-//! with the goals that the nearest frames have recorded.
+//! A repeated goal is noticed in two ways. Every recursive call is compared with the one goal that
+//! a `CycleWatch` watches, unless the call is *structural*: about a proper part of its caller's
+//! term. A call on the slow path of `calls.rs` is also compared with the goals that the nearest
+//! frames have recorded.
 
 use std::rc::Rc;
 
@@ -21,8 +23,8 @@ use crate::goal::{Goal, fingerprint};
 use crate::plan::{CallSite, Code, Purpose};
 use crate::verdict::{Blame, Halt, Reason};
 
-/// The effort that a goal of a typing or auxiliary relation costs while there is a choice point.
-/// The unit of effort is a visit to a node of a term.
+/// The effort that a goal of a `typing` or a plain `relation` costs while there is a choice point.
+/// These are the *searching* styles of relation. The unit of effort is a visit to a node of a term.
 const EFFORT_WITH_CHOICE: u64 = 30;
 /// The effort that such a goal costs while there is no choice point.
 const EFFORT_WITHOUT_CHOICE: u64 = 4;
@@ -132,6 +134,7 @@ impl Machine<'_> {
                 self.record_blame(Rc::new(Blame { needs_itself: true, ..blame }));
             }
         }
+        // A premise that asks for only its first answer is not fed the outer goal's answers.
         if !call.is_once {
             self.schedule_search_with_tables(goal, distance);
         }

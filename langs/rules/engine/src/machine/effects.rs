@@ -1,5 +1,6 @@
-//! The machine's operations that change its state: updating a component, making a new name or
-//! location, and printing. When a store has grown, this file also starts the garbage collector.
+//! The machine's operations that change its state: updating a *component* (a store or an
+//! environment), making a new name or location, and printing. When a store has grown, this file
+//! also starts the garbage collector.
 
 use lectern_kit::Limit;
 use lectern_terms::term::{SortId, Term, Terms};

@@ -1,5 +1,8 @@
 //! What the machine does when a search is halted, by a rule that says `fail` or by a limit. This
 //! file formats a rule's message, and works out where in the user's program the halt happened.
+//!
+//! That position is the span of a goal's *subject*: the term that the goal is about, as `e` in
+//! `e ⇓ v`.
 
 use lectern_kit::Span;
 use lectern_syntax::grammar::RelationStyle;
@@ -23,6 +26,8 @@ impl Machine<'_> {
                 if let Some(outermost) = outermost {
                     self.choices.truncate(outermost.first_choice);
                 }
+                // The `fail` has left a branch untried, so no goal in progress may be cached as
+                // having no derivation.
                 self.cuts += 1;
                 Err(halt)
             }

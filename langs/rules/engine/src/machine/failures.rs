@@ -56,13 +56,15 @@ impl Machine<'_> {
         *best = Some(Blame::more_telling(best.take(), blame));
     }
 
-    /// Whether the cache of failures is used for the goals of relations of this style.
+    /// Whether the cache of failures is used for the goals of relations of this style. The
+    /// *searching* styles are `typing` and plain `relation`, whose rules often backtrack.
     pub(super) fn caches_failures_of(&self, style: RelationStyle) -> bool {
         style.is_searching() || self.program.purpose == Purpose::Prove
     }
 
-    /// Marks the memo of the running frame as complete, and caches the goal's failure if the goal
-    /// never gave an answer. Returns the blame to pass to the caller, if there is any.
+    /// Marks the running frame's memo, its list of answers, as complete, and caches the goal's
+    /// failure if the goal never gave an answer. Returns the blame to pass to the caller, if there
+    /// is any.
     #[inline(always)]
     fn record_exhausted_goal(&self, notes: FrameNotes) -> Result<Option<Rc<Blame>>, Halt> {
         if let Some(memo) = &notes.memo {
@@ -74,7 +76,8 @@ impl Machine<'_> {
         }
         let Some(goal) = notes.goal else { return Ok(None) };
         self.cache_failure(&goal, notes.counters_at_start);
-        // The goal itself is blamed only if no premise has been.
+        // The goal itself is blamed only if no premise has been. Below the root, a goal whose
+        // failure is normal, such as a step of a value, is never blamed.
         if self.program.purpose == Purpose::Blame
             && notes.blame.is_none()
             && (self.callers.is_empty() || self.engine.may_be_blamed(&goal)?)
@@ -85,7 +88,8 @@ impl Machine<'_> {
     }
 
     fn cache_failure(&self, goal: &Rc<Goal>, at_start: Counters) {
-        // After a cut, the goal may have a derivation that the search did not try.
+        // A *cut* is a branch that was left untried. After one, the goal may have a derivation that
+        // the search did not try.
         let was_search_complete = at_start.cuts == self.cuts;
         let fuel_spent =
             at_start.fuel_left.saturating_sub(self.engine.fuel().applications_left.get());

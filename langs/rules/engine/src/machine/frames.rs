@@ -43,7 +43,8 @@ pub struct GoalStatus {
     /// means that any rule may be tried. See `choices.rs`.
     pub only_rule: Option<u32>,
     /// How many of the calls that led to this goal were not structural, that is, were not about a
-    /// part of their caller's subject. The limits on depth apply to this number.
+    /// proper part of the term that their caller is about. The limits on depth apply to this
+    /// number.
     pub call_depth: u32,
     /// Whether the caller wants only the first answer.
     pub takes_first: bool,
@@ -73,14 +74,14 @@ pub struct FrameNotes {
     pub counters_at_start: Counters,
 }
 
-/// An old value that a component must get back.
+/// An old value that a component of the state, such as the environment, must get back.
 #[derive(Clone)]
 pub struct PendingRestore {
     pub component: usize,
     pub value: Term,
 }
 
-/// A reading of two counters, which decide whether the failure of a goal is cached.
+/// The values of two counters, which decide whether the failure of a goal is cached.
 #[derive(Clone, Copy, Default)]
 pub struct Counters {
     pub fuel_left: u64,
@@ -101,7 +102,7 @@ pub struct Memo {
 /// A goal that has given an answer and has left the stacks, but still has choice points.
 #[derive(Clone)]
 pub struct SuspendedGoal {
-    /// With `head`, this identifies the goal's code.
+    /// With `head`, the outermost constructor of the goal's term, this identifies the goal's code.
     pub procedure: usize,
     pub head: usize,
     pub status: GoalStatus,

@@ -1,5 +1,5 @@
-//! The machine: a fast solver for goals that have no unknowns. It runs the code that `plan`
-//! compiles.
+//! The machine: a fast solver for goals that have no unknowns (logic variables). It runs the code
+//! that `plan` compiles.
 //!
 //! This folder exists only for speed: `interpreter` gives the same answers from the same rules.
 //! The machine searches depth first and backtracks, as a Prolog system does. It has stacks of its

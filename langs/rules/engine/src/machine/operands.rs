@@ -1,5 +1,6 @@
-//! How the machine gets terms: it reads operands from the slots and the components, builds new
-//! nodes, and applies primitives. Nothing here changes the machine.
+//! How the machine gets terms: it reads operands from the frame's slots and from the state's
+//! *components* (environments and stores), builds new nodes, and applies *primitives*, which are
+//! the built-in operations. Nothing here changes the machine.
 
 use lectern_kit::Limit;
 use lectern_terms::primitives::{Computed, PrimitiveFailure};
@@ -80,6 +81,7 @@ impl Machine<'_> {
     #[inline(always)]
     pub(super) fn build_all(&self, exprs: &[Expr]) -> Terms {
         // One or two terms are the commonest cases, and are written straight into the buffer.
+        // `NOTHING` pads the buffer to its size of three.
         match exprs {
             [only] => Terms::from_buf_and_len([self.build(only), Term::NOTHING, Term::NOTHING], 1),
             [first, second] => {
@@ -124,8 +126,8 @@ impl Machine<'_> {
         value_if_defined(result)
     }
 
-    /// A new node gets the span of the goal's subject, so that an error about the node can point
-    /// into the user's program.
+    /// A new node gets the span of the term that the goal is about, so that an error about the node
+    /// can point into the user's program.
     #[inline(never)]
     fn build_node(&self, expr: &Expr) -> Term {
         let Expr::Node(constructor, fields) = expr else {
@@ -135,8 +137,9 @@ impl Machine<'_> {
     }
 }
 
-/// The result of a primitive, or `None` if there is no result. The machine has no unknowns for a
-/// primitive to wait for, so every failure but a limit means that the primitive is undefined.
+/// The result of a primitive, or `None` if there is no result. The machine has no unknowns (logic
+/// variables) for a primitive to wait for, so every failure but a limit means that the primitive is
+/// undefined.
 #[inline(always)]
 pub fn value_if_defined(result: Computed) -> Result<Option<Term>, Limit> {
     if let Err(PrimitiveFailure::Limit(limit)) = result { Err(limit) } else { Ok(result.ok()) }

@@ -1,10 +1,11 @@
 //! The machine's innermost loop, which runs the *pure* operations: tests, the building of terms,
 //! and the bookkeeping of loops over lists.
 //!
-//! A pure operation changes nothing but slots. So when a pure operation fails, there is nothing to
-//! undo: the machine drops some slots and jumps to the next alternative. For the same reason, the
-//! machine can run a later rule's pure operations early, to see whether that rule needs a choice
-//! point.
+//! A pure operation changes nothing but the frame's slots, which hold its intermediate terms. So
+//! when a pure operation fails, there is nothing to undo: the machine drops some slots and jumps to
+//! the next alternative. For the same reason, the machine can run a later rule's pure operations
+//! early, to see whether that rule needs a choice point. An operation that is not pure, such as a
+//! call, is an *effect*.
 
 use lectern_kit::Limit;
 use lectern_terms::term::{ConstructorId, Term};
@@ -48,7 +49,8 @@ impl<'p> Machine<'p> {
         exit.target as usize
     }
 
-    /// An *idle* effect is an `Enter` or a `Commit` that has nothing to do at present.
+    /// An *idle* effect has nothing to do at present: an `Enter` with no choice point to make and
+    /// no rule to turn away, or a `Commit` with no choice point to drop.
     #[inline(always)]
     fn run_pure_ops<const SKIPS_IDLE_EFFECTS: bool>(
         &mut self,

@@ -2,7 +2,7 @@
 //! integers. They are small enough to be inlined in the machine's loop.
 //!
 //! A `None` from a function here does not mean that the primitive has no value. It means that the
-//! general implementation, in the `unknowns` folder, must be asked. The reference solver uses
+//! general implementation, which `apply_in_general` calls, must be asked. The reference solver uses
 //! only the general implementation, so the tests that compare the two solvers check these paths.
 
 use lectern_terms::rule::Operation::{self, *};
@@ -24,7 +24,7 @@ pub fn unary(operation: Operation, operand: &Term) -> Option<Term> {
 }
 
 /// A lookup in a map, and arithmetic and comparison of integers. For a lookup, `key_space` is the
-/// name space of the key `right`.
+/// number that keeps the name `right` apart from a name of another sort with the same spelling.
 #[inline(always)]
 pub fn binary(operation: Operation, left: &Term, right: &Term, key_space: u8) -> Option<Term> {
     match (left, right) {
@@ -46,6 +46,7 @@ pub fn binary(operation: Operation, left: &Term, right: &Term, key_space: u8) ->
 }
 
 /// The extension of an environment, `ρ[x ↦ v]`, for one name or for a short list of names.
+/// `key_space` is as for [`binary`].
 #[inline(never)]
 pub fn ternary(
     operation: Operation,

@@ -1,10 +1,11 @@
 //! The machine's `Return` operation, which hands a goal's answer to the goal's caller.
 //!
 //! In the common case, the found terms replace the callee's slots and the callee's frame is popped.
-//! A frame that has notes or choice points takes a slow path. That path builds the derivation if
-//! one is wanted, and adds the answer to the goal's memo, which rejects an answer that was given
-//! before. If the goal still has choice points, they are moved into the memo: the goal is
-//! *suspended*. `choices.rs` resumes the goal when the caller wants another answer.
+//! A frame that has choice points, or *notes* (extra data, such as a record of its goal), takes a
+//! slow path. That path builds the derivation if one is wanted, and adds the answer to the goal's
+//! *memo*, a list of answers which rejects an answer that was given before. If the goal still has
+//! choice points, they are moved into the memo: the goal is *suspended*. `choices.rs` resumes the
+//! goal when the caller wants another answer.
 
 use lectern_kit::{Limit, Shared, limit};
 
@@ -15,8 +16,8 @@ use crate::plan::{Purpose, ReturnSite};
 use crate::state::State;
 use crate::verdict::Halt;
 
-/// Adding an answer to a memo counts as at most this many comparisons. With more answers than
-/// this, a memo tells new answers by their fingerprints.
+/// Adding an answer to a memo counts as at most this many comparisons. With more answers than this,
+/// a memo tells new answers by their hashes.
 const MAX_COMPARISONS_PER_ANSWER: usize = 8;
 
 impl Machine<'_> {
@@ -42,7 +43,8 @@ impl Machine<'_> {
         Ok(Flow::Forward)
     }
 
-    /// Gives components in `state` the old values that the frame's tail calls have noted.
+    /// Gives components in `state`, such as the environment, their old values back. The frame's
+    /// tail calls have put this work off.
     pub(super) fn apply_pending_restores(&self, state: &mut State) {
         let Some(notes) = self.frame.notes() else { return };
         for restore in &notes.pending_restores {

@@ -40,8 +40,9 @@ impl Answers for Machine<'_> {
 }
 
 impl Machine<'_> {
-    /// Abandons any earlier goal, and gets ready to solve `goal`. The goal must have no unknowns
-    /// where its rules look. `takes_first` says that only the first answer will be asked for.
+    /// Abandons any earlier goal, and gets ready to solve `goal`. There must be no unknown (logic
+    /// variable) in a given term, or in a part of the state that the rules read. `takes_first` says
+    /// that only the first answer will be asked for.
     #[inline]
     pub fn start(&mut self, goal: &Goal, takes_first: bool) {
         if !self.callers.is_empty() || !self.choices.is_empty() {
@@ -67,11 +68,13 @@ impl Machine<'_> {
             first_choice: 0,
         };
         if self.program.procedures[ROOT_PROCEDURE].records_goals {
+            // No rule needs the root, and its depth is 0.
             self.record_goal(Rc::new(goal.clone()), None, 0);
         }
     }
 
-    /// Whether any rule is about the form of the goal's subject. If not, the goal has no answer.
+    /// Whether any rule is about the outermost form of the goal's *subject*, as `t` in `t ⇓ ?`. If
+    /// not, the goal has no answer.
     #[inline(always)]
     pub fn may_answer(&self, goal: &Goal) -> bool {
         let head = match self.program.procedures[ROOT_PROCEDURE].subject {

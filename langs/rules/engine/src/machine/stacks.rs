@@ -1,5 +1,9 @@
 //! The [`Machine`] itself: its three stacks (of frames, of slots and of choice points), the rest of
 //! its data, and the small operations on those that the other files of this folder share.
+//!
+//! A *frame* is a goal in progress, and its *slots* hold its given terms and intermediate results.
+//! A *choice point* is an alternative to backtrack to. A goal's *subject* is the term that its
+//! rules take apart, and each *head* (outermost constructor) of a subject has its own code.
 
 use std::rc::{Rc, Weak};
 
@@ -33,7 +37,7 @@ pub struct Machine<'p> {
     pub(super) slots: Vec<Term>,
     /// The choice points of all the frames. The running frame's choice points are last.
     pub(super) choices: Vec<ChoicePoint>,
-    /// The present values of the components, and the output so far.
+    /// The present values of the environments and stores, and the output so far.
     pub(super) state: State,
     pub(super) cycle_watch: CycleWatch,
     pub(super) speculation: Speculation,
@@ -49,7 +53,7 @@ pub struct Machine<'p> {
     pub(super) cuts: u64,
     /// Whether the search has met a big-step evaluation that needs its own result.
     pub(super) has_met_loop: bool,
-    /// The search of a typing or auxiliary relation gives up if a goal's
+    /// The search of a `typing` or a plain `relation` gives up if a goal's
     /// [`call_depth`](GoalStatus::call_depth) exceeds this while there is a choice point.
     pub depth_bound: u32,
     /// Why the root goal has no answer, if the purpose of the program is to find that out.
@@ -149,6 +153,7 @@ impl<'p> Machine<'p> {
     /// Makes the innermost caller the running frame again, and returns the frame that was running.
     #[inline(always)]
     pub(super) fn pop_frame(&mut self) -> Frame<'p> {
+        // The watched goal's position is its number of callers. That goal is now ending.
         if self.callers.len() == self.cycle_watch.position() {
             self.cycle_watch.stop_watching();
         }

@@ -1,8 +1,9 @@
 //! Hands a goal that the machine cannot solve itself to a *subsearch*, run by the `search` folder.
 //!
 //! This happens when a depth-first search of the goal might not end, when a rule for the goal needs
-//! unknowns, or when the goal has come up inside itself. The goal keeps its frame on the machine.
-//! That frame returns each answer of the subsearch in turn, as if a rule had found the answer.
+//! unknowns (logic variables), or when the goal has come up inside itself. The goal keeps its frame
+//! on the machine. That frame returns each answer of the subsearch in turn, as if a rule had found
+//! the answer.
 //!
 //! A choice point can be copied, and a subsearch cannot. So the machine keeps the subsearches in a
 //! list, and a choice point holds only a *ticket* that identifies its subsearch.
@@ -36,6 +37,7 @@ impl<'p> Machine<'p> {
         let relation = &self.engine.definition[goal.relation];
         // The rule's opening tests may have pushed slots after the given terms.
         goal.given.truncate(goal.mode.given(&relation.places).count());
+        // If the running search is for this very goal, a subsearch would only come back here.
         if !relation.style.is_evaluation() || self.engine.is_searching_for(&goal) {
             return Err(Reason::NeedsUnknowns.into());
         }
@@ -97,6 +99,7 @@ impl<'p> Machine<'p> {
             self.keep_for_backtracking(search);
         }
         let Some(mut answer) = verdict?.into_answer()? else { return Ok(Flow::Backtrack) };
+        // Replace each solved unknown by its value.
         for term in &mut answer.found {
             *term = self.engine.primitives.filled(term, &answer.state)?;
         }
@@ -120,8 +123,9 @@ impl<'p> Machine<'p> {
         self.push_choice(self.frame.pc, None, Retry::Subsearch(ticket));
     }
 
-    /// Whether an answer has an unknown in a found term or in a changed component, or has left a
-    /// new constraint waiting. The machine cannot go on from such an answer.
+    /// Whether an answer has an unknown in a found term or in a changed environment or store, or
+    /// has left a new computation waiting for an unknown. The machine cannot go on from such an
+    /// answer.
     fn brings_in_unknowns(&self, answer: &Answer) -> bool {
         let mut components = answer.state.components().iter().zip(self.state.components());
         answer.found.iter().any(|term| term.has_unknowns())

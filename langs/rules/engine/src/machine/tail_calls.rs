@@ -7,7 +7,9 @@
 //! if t1 then t2 else t3 ⇓ v2
 //! ```
 //!
-//! `plan/tail_calls.rs` has marked each call with the work that follows the call.
+//! `plan/tail_calls.rs` has marked each call with the work that follows the call. If that work only
+//! *restores* a component of the state, as by putting back the caller's environment, the frame
+//! notes the old value, and the restore is done when the frame returns.
 
 use super::frames::{Frame, PendingRestore, SHALLOW_DEPTH};
 use super::stacks::Machine;
@@ -27,8 +29,8 @@ impl<'p> Machine<'p> {
     /// Whether the work that the running frame has left after a call can be skipped or deferred.
     #[inline(always)]
     pub(super) fn is_tail_call(&self, call: &CallSite) -> bool {
-        // A derivation needs a node for each frame. And if this rule is being tried alone, the code
-        // after a shared call still has to turn the other rules away.
+        // A derivation needs a node for each frame. And if rules that share the call are taking
+        // turns (see `choices.rs`), the code after the call still has to turn the other rules away.
         let needs_frame = || {
             self.program.purpose == Purpose::Prove
                 || (self.frame.status.only_rule.is_some() && call.rules.len() > 1)

@@ -1,8 +1,10 @@
 //! Compiles the premises of a rule, and its calls of functions. Both become a `Call` operation.
 //!
-//! For the premise `Γ, x:T1 ⊢ t2 : T2`, the instructions build the extended environment, put it in
-//! the register of `Γ`, and call the typing procedure on `t2`. The call pushes the type that it
-//! finds, and that slot is then matched against `T2`.
+//! The *places* of the premise `Γ, x:T1 ⊢ t2 : T2` are `t2` and `T2`, and its *mode* says that `t2`
+//! is given and `T2` is to be found. `Γ` is a *component*: rules pass it along, and the machine
+//! keeps it in a register. The instructions build the extended environment, put it in that
+//! register, and call the typing procedure on `t2`. The call pushes the type that it finds, and
+//! that slot is then matched against `T2`.
 
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::{Judgment, Pattern, RelationId};
@@ -38,8 +40,9 @@ impl Compiler<'_, '_> {
 
         let found_places = (0..relation.places.len()).filter(|place| !mode.is_given(*place));
         let mut places_with_slots: Vec<_> = found_places.zip(first_found_slot..).collect();
-        // If a judgment has several shapes, its tag place says which shape an answer has, and the
-        // places of the other shapes hold nothing. So the tag is matched first.
+        // A relation may have several shapes, such as `c → c'` and `c → σ'`. An extra place then
+        // says which shape an answer has, and the places of the other shapes hold nothing. So that
+        // extra place is matched first.
         places_with_slots.sort_by_key(|(place, _)| Some(*place) != relation.shape_place);
         for (place, slot) in places_with_slots {
             let found = Value::term(Operand::Slot(slot), relation.places[place]);
@@ -73,8 +76,10 @@ impl Compiler<'_, '_> {
         let CallInRule { relation: relation_id, mode, given, inputs, is_once } = call;
         let relation = &self.definition[relation_id];
         let footprints = self.linker.footprints;
+        // The subject is the term that the callee's rules take apart.
         let subject = relation.subject.and_then(|place| mode.index_among_given(place));
         let is_subject_given = subject.is_some();
+        // A premise that might not end depth first gets a search of its own, with a budget.
         let is_searched_apart = !is_once
             && footprints.needs_separate_search(
                 self.definition,
@@ -93,7 +98,8 @@ impl Compiler<'_, '_> {
         let given_exprs: Vec<_> = given.iter().map(|term| self.build_infallible(term)).collect();
 
         // A premise `t → t'` often fails because no rule is about the form of `t`. A test finds
-        // that out with no call and no choice point. But only a call can be blamed for a failure.
+        // that out with no call and no choice point. A search for the goal to blame does without
+        // the test, since only a call can be blamed.
         if relation.style == RelationStyle::SmallStep
             && self.linker.purpose != Purpose::Blame
             && let Some(position) = subject
@@ -105,6 +111,7 @@ impl Compiler<'_, '_> {
         let is_premise = relation.style != RelationStyle::Function;
         let found_count = mode.found(&relation.places).count() as u32;
         let effects = footprints[relation_id].effects;
+        // With no term to find, and no writing, printing or `fail`, a second answer adds nothing.
         let are_answers_alike = found_count == 0 && effects.are_unobservable();
         let site = CallSite {
             procedure,

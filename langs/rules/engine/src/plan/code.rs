@@ -5,6 +5,9 @@
 //! goal's given terms, and an operation that has a result pushes the result. The components, such
 //! as an environment or a store, are not in slots: the machine's state has a register for each.
 //!
+//! A *procedure* is one relation, with a choice of which terms are given. A goal's *subject* is the
+//! given term that the rules take apart, as `t` in `t ⇓ v`.
+//!
 //! `repr(u8)` gives an enum a tag of its own, which is quicker to test than a tag that is hidden
 //! in a field.
 
@@ -42,7 +45,7 @@ pub struct Code {
 ///
 /// The operations from `Test` to `EndTurn` are *pure*: they change nothing but slots. When a pure
 /// operation fails it jumps to its [`Exit`], and if it has no exit the machine backtracks. All the
-/// other operations are *effects*.
+/// other operations are *effects*, even those that also push a slot, such as `Call`.
 #[derive(Clone, PartialEq)]
 #[repr(u8)]
 pub enum Op {
@@ -98,8 +101,8 @@ pub enum Op {
     /// Does `σ := σ[ℓ ↦ v]` for the component with this index, in place if nothing else refers to
     /// the map. It stands for a `Let` and a `Set`, so it pushes a dummy term where the `Let` would.
     Update(usize, PrimitiveCall),
-    /// Pushes a new name or location of the sort, or a list of new ones. The operands are those
-    /// of [`Operation::NewKey`].
+    /// Pushes a new name or location of the sort, or a list of new ones. The operands are how many
+    /// to make, a name to spell new names after, and then the terms to avoid.
     NewKey(SortId, Vec<Operand>),
     /// Starts a separate search for the goal, and returns each answer of that search in turn.
     /// This is the whole code of a procedure that might not end if it were run depth first.
@@ -150,8 +153,8 @@ pub enum Operand {
     /// The present value of the component with this index.
     Component(u32),
     Constant(Term),
-    /// A value that some component has had. Only the compiler uses versions: `components.rs`
-    /// replaces each by a `Component` or a `Slot`.
+    /// The number of a value that some component has had, such as the store before a premise. Only
+    /// the compiler uses versions: `components.rs` replaces each by a `Component` or a `Slot`.
     Version(u32),
 }
 
@@ -182,7 +185,8 @@ pub struct PrimitiveCall {
     /// The sort that the rule gives to each operand, or to the elements of an operand that is a
     /// list.
     pub sorts: Vec<SortId>,
-    /// The name space of the second operand, in case that operand is a key of a map.
+    /// If the second operand is a name that is used as the key of a map: the number that keeps the
+    /// name apart from a name of another sort with the same spelling. Otherwise unused.
     pub key_space: u8,
 }
 
@@ -311,7 +315,7 @@ pub struct Link {
 #[derive(Clone, Copy)]
 pub struct ComponentLookup {
     pub component: u32,
-    /// The name space of the key.
+    /// See [`PrimitiveCall::key_space`].
     pub key_space: u8,
 }
 

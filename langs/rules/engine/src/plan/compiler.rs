@@ -19,7 +19,7 @@ use super::components::ComponentTracker;
 use super::instruction::Instruction;
 use crate::modes::{Footprints, Mode, ModedRule};
 
-/// Compiles one rule, for one mode.
+/// Compiles one rule, for one *mode*: one choice of which terms of the conclusion are given.
 pub struct Compiler<'a, 'l> {
     pub definition: &'l Elaborated,
     pub linker: &'a mut Linker<'l>,
@@ -33,13 +33,14 @@ pub struct Compiler<'a, 'l> {
 /// procedures that the rules call.
 pub struct Linker<'a> {
     pub definition: &'a Elaborated,
+    /// For each relation, what its rules read and write, and whether they are recursive.
     pub footprints: &'a Footprints,
     pub purpose: Purpose,
     /// Every procedure that has been called so far. A call refers to a procedure by its index here.
     pub callees: Vec<Callee>,
 }
 
-/// Identifies a procedure.
+/// Identifies a *procedure*: the code for one relation in one mode.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Callee {
     pub relation: RelationId,
@@ -62,6 +63,7 @@ pub struct CompilerState {
     pub known_lengths: Vec<KnownLength>,
     /// The new names and locations that are sure to be absent from some map.
     pub absent_keys: Vec<AbsentKey>,
+    /// Where the values of the *components* are: the environments and stores that rules pass along.
     pub components: ComponentTracker,
 }
 
@@ -112,8 +114,8 @@ pub enum Representation {
     /// The term is a list, and the value is its length. The elements are counted only if the
     /// length is needed as a number.
     LengthOfList,
-    /// The value is an evaluation context, and the term describes the context from the hole
-    /// outward. Only `Plug` can use such a term directly.
+    /// The value is an evaluation context, and the term lists the context's nodes from the hole
+    /// outward. Only `Plug`, which fills the hole, can use such a term directly.
     Zipper,
 }
 
@@ -169,6 +171,8 @@ impl Compiler<'_, '_> {
 
     /// Adds an instruction to the end of the rule.
     pub fn emit(&mut self, mut instruction: Instruction) {
+        // An operand may mean "the store as it was at some point of the rule". Only now is it known
+        // which register or slot holds that value.
         self.state.components.resolve_versions(&mut instruction);
         self.state.slot_count += instruction.slots_pushed();
         self.state.instructions.push(instruction);
@@ -178,6 +182,8 @@ impl Compiler<'_, '_> {
         self.emit(Instruction::Test(test));
     }
 
+    /// Emits an operation that does more than test or compute, such as a call or a choice. An
+    /// effect may push slots too, as a call does for the terms that it finds.
     pub fn emit_effect(&mut self, op: Op) {
         self.emit(Instruction::Effect(op));
     }
@@ -188,8 +194,8 @@ impl Compiler<'_, '_> {
         self.last_slot()
     }
 
-    /// Emits a primitive for which the sorts of the operands do not matter, and returns the slot
-    /// of the result.
+    /// Emits a built-in operation that uses no map and ignores the sorts of its operands, such as
+    /// the length of a list. Returns the slot of the result.
     pub fn emit_primitive<const N: usize>(
         &mut self,
         operation: Operation,
@@ -199,6 +205,7 @@ impl Compiler<'_, '_> {
             operation,
             operands: operands.into(),
             sorts: vec![SortId::ANY; N],
+            // Only an operation on a map reads this field.
             key_space: 0,
         }))
     }
@@ -232,6 +239,7 @@ impl Compiler<'_, '_> {
         match value.representation {
             Representation::Term | Representation::List => value.operand,
             Representation::LengthOfList => self.emit_primitive(Operation::Length, [value.operand]),
+            // Filling the hole with a hole gives the context as a term.
             Representation::Zipper => {
                 self.emit_primitive(Operation::Plug, [value.operand, Operand::Constant(Term::HOLE)])
             }

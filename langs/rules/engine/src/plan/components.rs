@@ -1,8 +1,9 @@
-//! Tracks, while a rule is compiled, where the values of the components are. Thanks to this, a
-//! component that a rule only passes along costs no instruction, even if the rule mentions it.
+//! Tracks, while a rule is compiled, where the values of the *components* are: the environments and
+//! stores that rules pass along. Thanks to this, a component that a rule only passes along costs no
+//! instruction, even if the rule mentions it.
 //!
-//! The machine keeps each component, such as a store, in a register. Each value that turns up in a
-//! register, at the start of the rule or after a call, is named by a number: its *version*.
+//! The machine keeps each component in a register. Each value that turns up in a register, at the
+//! start of the rule or after a call, is named by a number: its *version*.
 //!
 //! ```text
 //! ⟨e1, σ⟩ ⇓ ⟨v1, σ1⟩    ⟨e2, σ1⟩ ⇓ ⟨v2, σ2⟩        σ, σ1 and σ2 are versions 0, 1 and 2
@@ -114,6 +115,7 @@ impl ComponentTracker {
     }
 
     /// Replaces each version in an instruction by the register or the slot that holds the version.
+    /// A version that is in neither is noted as lost, for [`Self::tracker_for_retry`].
     pub fn resolve_versions(&mut self, instruction: &mut Instruction) {
         match instruction {
             Instruction::Test(test) => self.resolve_versions_in_test(test),

@@ -22,7 +22,8 @@ use super::compiler::{BoundVariable, Compiler, CompilerState, Linker, Representa
 use super::instruction::{CompiledRule, Instruction};
 use crate::modes::{Conjunct, Mode, ModedRule, Task, given_variable};
 
-/// Compiles `rule`, which is the core rule with this index as analysed for `mode`.
+/// Compiles the language's rule number `index`. `mode` says which terms a goal gives, and `rule`
+/// has the conjuncts in the order for such goals.
 pub fn compile_rule(
     linker: &mut Linker,
     index: usize,
@@ -41,8 +42,9 @@ pub fn compile_rule(
     if rule.conjuncts.iter().any(Conjunct::needs_unknowns) {
         return CompiledRule { index, instructions: compiler.opening_tests_then_interpreter() };
     }
-    // Only at the end of the rule is it known which old values of components had to be saved. If
-    // a value was missed, the rule is compiled again with that knowledge.
+    // Only at the end of the rule is it known which old values of components, such as the store
+    // before a premise, had to be saved in slots. If a value was missed, the rule is compiled again
+    // with that knowledge.
     loop {
         compiler.compile_conjuncts(&rule.conjuncts);
         compiler.compile_conclusion(index);
@@ -64,6 +66,7 @@ impl Compiler<'_, '_> {
         match &conjunct.task {
             Task::Match { value: term, pattern } => {
                 let value = self.build_value(term);
+                // If the term makes a new `ℓ`, a later test `ℓ ∉ dom σ` can then be left out.
                 self.record_new_keys(term, pattern, &value);
                 self.match_pattern(pattern, value);
             }
@@ -83,6 +86,7 @@ impl Compiler<'_, '_> {
             }
             Task::Set(component, term) => {
                 let value = self.build_value(term).operand;
+                // This emits nothing. The register is set when a call or a return needs it.
                 self.state.components.set_logical(*component, value);
             }
             Task::Emit(message) => {
@@ -121,6 +125,7 @@ impl Compiler<'_, '_> {
                 term: self.build_value(term).operand,
             });
         }
+        // After a test `x ∉ dom ρ`, the error keeps `x` and `ρ`, to suggest a similar name.
         let missing = match self.state.instructions.last() {
             Some(Instruction::Test(Test::Holds(test))) if test.operation == Operation::Absent => {
                 test.operands.clone()
@@ -165,9 +170,9 @@ impl Compiler<'_, '_> {
         variables
     }
 
-    /// Compiles a rule that needs unknowns, which the machine does not have. The machine runs only
-    /// the rule's opening tests, so that a goal which fails those tests can stay on the machine. A
-    /// goal that passes them goes to the interpreter.
+    /// Compiles a rule that needs unknowns (logic variables), which the machine does not have. The
+    /// machine runs only the rule's opening tests, so that a goal which fails those tests can stay
+    /// on the machine. A goal that passes them goes to the interpreter.
     fn opening_tests_then_interpreter(mut self) -> Vec<Instruction> {
         let is_test = |conjunct: &&Conjunct| {
             matches!(conjunct.task, Task::Match { .. } | Task::Holds(_))

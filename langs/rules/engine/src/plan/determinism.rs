@@ -12,7 +12,8 @@ use lectern_terms::term::{ConstructorId, Term};
 use super::code::{Expr, Operand, PrimitiveCall, Test};
 use super::instruction::Instruction;
 
-/// The pairs of operations that cannot both hold of the same operands.
+/// The pairs of operations that cannot both hold of the same operands. `Differs` is `≠` as a
+/// premise of a rule, and `Unequal` is the comparison inside a term.
 const OPPOSITES: [(Operation, Operation); 7] = [
     (Operation::Less, Operation::AtLeast),
     (Operation::AtMost, Operation::Greater),
@@ -82,7 +83,8 @@ fn lookup_contradicts(
     lookup: &PrimitiveCall,
     condition: &PrimitiveCall,
 ) -> bool {
-    // A lookup has the operands `[map, key]`, and `Absent` has `[key, map]`.
+    // A lookup has the operands `[map, key]`, and `Absent` has `[key, map]`. The keys must have one
+    // sort too, since names of different sorts may be different keys.
     let map_component = grammar[lookup.sorts[0]].component;
     let has_default =
         map_component.is_some_and(|index| grammar.components[index].default.is_some());
@@ -103,8 +105,8 @@ fn tests_contradict(grammar: &Grammar, first: &Test, second: &Test) -> bool {
         (Test::Same(left, right), Test::Holds(condition)) => {
             condition.operation == Operation::Differs && condition.operands.iter().eq([left, right])
         }
-        // "`t` is `true`" against `t ≠ true`. The head of a list does not say that the list is
-        // empty.
+        // "`t` is `true`" against `t ≠ true`. The constant `[]` is an exception, since every list
+        // has the same constructor as `[]`.
         (Test::Head(term, constructor), Test::Holds(condition)) => {
             let [compared, Operand::Constant(constant)] = &condition.operands[..] else {
                 return false;
@@ -126,7 +128,8 @@ fn tests_contradict(grammar: &Grammar, first: &Test, second: &Test) -> bool {
     }
 }
 
-/// Whether two tests of the same term ask for incompatible heads, sorts, lengths or constants.
+/// Whether two tests of the same term ask for incompatible heads (outermost constructors), sorts,
+/// lengths or constants.
 fn no_term_passes_both(grammar: &Grammar, first: &Test, second: &Test) -> bool {
     use Operand::Constant;
     match (first, second) {

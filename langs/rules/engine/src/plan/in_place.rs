@@ -1,4 +1,5 @@
-//! Finds the updates of a component, such as a store, that can be done in place.
+//! Finds the updates of a *component* that can be done in place. A component is a value that rules
+//! pass along, such as a store, and the machine keeps it in a register.
 //!
 //! A rule that concludes with `σ[ℓ ↦ v]` compiles to the code on the left. That code must copy part
 //! of the map, because the register still refers to the old map while the new map is built. If

@@ -21,7 +21,8 @@ pub enum Instruction {
     /// Pushes the value of the expression as a new slot.
     Let(Expr),
     Loop(ListLoop),
-    /// An operation that is not pure, such as a call, a return or the setting of a component.
+    /// An operation that does more than test or compute, such as a call, a return or the setting of
+    /// the store. Some effects push slots too: see [`Instruction::slots_pushed`].
     Effect(Op),
 }
 

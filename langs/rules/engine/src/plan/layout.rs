@@ -1,9 +1,10 @@
 //! Flattens a tree of instructions, as `tree.rs` makes it, to the machine's operations and jumps.
 //!
-//! Up to its first effect, a rule has changed only slots, so a failed test can simply jump to the
-//! next alternative. After an effect, such as a call, there may be something to undo, so failing
-//! means backtracking. That is why an `Enter` goes before the effect if a later rule could still
-//! apply: `Enter` makes the choice point to backtrack to.
+//! A *pure* instruction only tests a term, or computes one into a numbered slot. Any other, such as
+//! a call, is an *effect*. Before a rule's first effect, a failed test can simply jump to the next
+//! alternative. After an effect there may be something to undo, so failing means backtracking. That
+//! is why an `Enter` goes before the effect if a later rule could still apply: `Enter` makes the
+//! choice point to backtrack to.
 //!
 //! ```text
 //! ┬─ test A ── call P ── return         0  test A, else go to 4
@@ -70,7 +71,8 @@ struct PathState<'a> {
     /// machine may then be trying one of those rules alone, so each effect needs an `Enter` that
     /// turns the other rules away.
     follows_shared_choice: bool,
-    /// The components for which an `Update` has been emitted, so that their `Set` is left out.
+    /// The components, such as stores, for which an `Update` has been emitted. An `Update` stands
+    /// for a `Let` and a later `Set` (see `in_place.rs`), so that `Set` is left out.
     updated_in_place: Vec<usize>,
 }
 
@@ -151,6 +153,7 @@ impl<'a> CodeEmitter<'a> {
                 rules: node.rules.clone(),
                 exit,
                 next_rule,
+                // The fallback that branches off nearest the root shares the fewest slots.
                 shared_slots: path.fallbacks.first().map_or(0, |farthest| farthest.shared_slots),
                 cannot_fail: cannot_fail(node),
             });

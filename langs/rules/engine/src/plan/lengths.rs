@@ -21,6 +21,7 @@ impl Compiler<'_, '_> {
         let list = list.clone();
         match self.variable(length) {
             Some(expected) => {
+                // The operand is a number, or an earlier list. The test accepts either.
                 self.emit_test(Test::Lengths { list, length: expected.operand, are_equal: true })
             }
             None => {

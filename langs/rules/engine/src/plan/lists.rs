@@ -13,6 +13,9 @@
 //! match  v...   against the elements before i
 //! match  e2...  against the elements after i
 //! ```
+//!
+//! A *greedy* segment, as in a rule file that starts with `lectern 1`, makes no such choice. It
+//! takes as many elements of its sort as it can.
 
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, Repeated};
 use lectern_terms::term::{ConstructorId, SortId, Term};
@@ -81,6 +84,7 @@ impl Compiler<'_, '_> {
                 operation: Operation::Concatenate,
                 operands: sublists.into_iter().map(|sublist| self.operand_for(sublist)).collect(),
                 sorts: vec![SortId::LIST; count],
+                // Only an operation on a map reads this field.
                 key_space: 0,
             }),
         }
@@ -103,6 +107,7 @@ impl Compiler<'_, '_> {
             let value = compiler.build_value(body);
             compiler.bind(element, value);
         });
+        // The loop's last act was to bind a hidden variable to the list that it has built.
         self.state.variables.pop().expect("the loop has made a list").value.operand
     }
 

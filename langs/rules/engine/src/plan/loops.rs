@@ -23,7 +23,7 @@ use super::instruction::{Instruction, ListLoop};
 use crate::modes::ForEachLoop;
 
 /// The variables of a loop. Inside the loop, a name `x` stands for one element. Outside, the name
-/// `listed(x)` stands for the whole list.
+/// `x.whole_list()` stands for the whole list.
 pub struct LoopHeader<'a> {
     /// The elements of the lists that the loop goes through.
     pub inputs: &'a [Metavariable],
@@ -66,8 +66,8 @@ impl Compiler<'_, '_> {
             self.match_length(length, &list.operand);
         }
 
-        // A trial shows whether the body has effects, and which components pass from one turn to
-        // the next.
+        // A trial shows whether the body has effects, such as calls, and which components (stores
+        // and environments) a turn changes for the next turn.
         let before_trial = self.state.clone();
         self.open_loop(header, &lists, length);
         compile_body(self);
@@ -113,6 +113,7 @@ impl Compiler<'_, '_> {
 
     /// A new name for the number of turns, for a loop whose rule does not name that number.
     fn hidden_length_variable(&self) -> Metavariable {
+        // The sum serves only to tell this name from the names of other loops.
         let serial = self.state.instructions.len() + self.state.variables.len();
         Metavariable::hidden(&format!("turns{serial}"))
     }

@@ -1,10 +1,12 @@
 //! Compiles rules to the code that `machine` runs.
 //!
 //! This folder exists only for speed: `interpreter` gives the same answers from the same rules.
-//! Compiled code cannot handle unknowns. A rule that needs unknowns is left to the interpreter.
+//! Compiled code cannot handle *unknowns*, the logic variables that unification solves. A rule that
+//! needs unknowns is left to the interpreter.
 //!
-//! The code works on numbered slots. A goal's given terms are in the first slots, and each
-//! intermediate result is pushed as a new slot. Take these two rules:
+//! The code works on numbered slots. A goal, such as `t ⇓ ?`, gives some terms and asks for others.
+//! The given terms are in the first slots, and each intermediate result is pushed as a new slot.
+//! Take these two rules:
 //!
 //! ```text
 //! t1 ⇓ true    t2 ⇓ v2                      t1 ⇓ false    t3 ⇓ v3
@@ -40,6 +42,9 @@
 //!    7  s2 = call ⇓ on s0.2
 //!    8  return s2
 //!    ```
+//!
+//!    The shared call may have several answers. The machine then tries one rule at a time on all
+//!    of the answers, and `enter` turns the other rule away.
 //!
 //! Read `code.rs` for the operations, and `program.rs` for how the three stages fit together.
 

@@ -1,8 +1,9 @@
 //! Leaves out the test that a newly made key is absent from a map.
 //!
-//! A rule that allocates has a premise such as `ℓ ∉ dom σ`. Mode analysis turns that premise into
-//! two conjuncts: make a new `ℓ` that avoids `σ`, and then test `ℓ ∉ dom σ`. The test is sure to
-//! pass. This file records which maps each new key avoids, so that such a test is not compiled.
+//! A rule that allocates has a premise such as `ℓ ∉ dom σ`. Before it is compiled, that premise is
+//! split into two tasks, or *conjuncts*: make a new `ℓ` that avoids `σ`, and then test `ℓ ∉ dom σ`.
+//! The test is sure to pass. This file records which maps each new key avoids, so that such a test
+//! is not compiled.
 
 use lectern_terms::rule::{Form, Operation, Pattern};
 
@@ -43,8 +44,8 @@ impl Compiler<'_, '_> {
     /// Returns whether a loop need not be compiled, because it only tests `ℓi ∉ dom σ` for each of
     /// a list of new keys.
     ///
-    /// Such a loop may first bind variables to the values of components. To find out which map
-    /// the test is about, those bindings are compiled here, outside the loop.
+    /// Such a loop may first bind variables to the values of components, as `σ` to the store. To
+    /// find out which map the test is about, those bindings are compiled here, outside the loop.
     pub fn try_to_skip_absence_loop(&mut self, each: &ForEachLoop) -> bool {
         let Some((last, bindings)) = each.conjuncts.split_last() else { return false };
         let Task::Holds(condition) = &last.task else { return false };

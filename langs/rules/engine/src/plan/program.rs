@@ -1,9 +1,11 @@
 //! Compiled programs, and the cache that holds them.
 //!
-//! A *procedure* is one relation, used with certain places given. A *program* is the procedure of
-//! a first goal, with all the procedures that can be called from there. The rules of a program are
-//! compiled to instructions at once. The machine's code for one procedure and one head of its
-//! subject is made from those instructions only when a goal first needs that code.
+//! A *procedure* is one relation in one *mode*, which says what terms a goal gives: `t ⇓ ?` gives
+//! only the first. A *program* is the procedure of a first goal, with all the procedures that can
+//! be called from there. The rules of a program are compiled to instructions at once. The machine
+//! has separate code for each *head* (outermost constructor) of a procedure's *subject*, the term
+//! that the rules take apart. That code is made from the instructions only when a goal first needs
+//! it.
 
 use std::cell::OnceCell;
 
@@ -44,8 +46,8 @@ pub struct Procedure {
     pub style: RelationStyle,
     /// The position of the subject among the given terms, or `None` if no subject is given.
     pub subject: Option<usize>,
-    /// Whether each frame records its goal, which takes time. Derivations, blame and the prompt
-    /// detection of cycles need the record.
+    /// Whether each frame records its goal, which takes time. The record is needed to build a
+    /// derivation, to say which goal is stuck, and to notice a cycle at once.
     pub records_goals: bool,
     /// Whether a goal of this relation can lead to another goal of this relation.
     pub is_recursive: bool,
@@ -90,7 +92,8 @@ impl Program {
             .unwrap_or_else(|| cached.get_or_init(|| self.make_code(definition, procedure, head)))
     }
 
-    /// Whether the program has a rule that needs unknowns, and so may need the interpreter.
+    /// Whether the program has a rule that needs unknowns (logic variables), and so may need the
+    /// interpreter.
     pub fn may_need_unknowns(&self) -> bool {
         let interpret = Instruction::Effect(Op::Interpret);
         self.rules().any(|rule| rule.instructions.last() == Some(&interpret))
@@ -114,9 +117,10 @@ impl Program {
         program
     }
 
-    /// For big steps and functions, it is enough that a cycle is found sooner or later. But a
-    /// small step that needs itself is routine, as under a rule of commutativity, and must be seen
-    /// at once. So a small-step procedure records its goals if any call of it is not structural.
+    /// For big steps and functions, it is enough that a cycle is found sooner or later. But a small
+    /// step that needs itself is routine, as under a rule of commutativity, and must be seen at
+    /// once. So a small-step procedure records its goals unless every call of it is *structural*:
+    /// about a proper part of the caller's subject.
     fn record_goals_of_steps_that_may_recur(&mut self) {
         let calls = self.rules().flat_map(|rule| calls_in(&rule.instructions));
         let callees: Vec<usize> =
@@ -148,6 +152,7 @@ impl Program {
             }
             None => vec![Op::Search],
         };
+        // Links answer a goal such as the lookup of a variable with no frame, and so no record.
         let may_skip_frame = given_count == 1 && !procedure.records_goals;
         let links = if may_skip_frame { shortcuts::links(&ops) } else { None };
         Code { ops, procedure: index, head, subject: procedure.subject, links }

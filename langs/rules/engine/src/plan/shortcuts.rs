@@ -2,7 +2,7 @@
 //!
 //! A common test gets an operation of its own, which saves the machine a second dispatch. And a
 //! rule that only follows a chain from the given term to its answer becomes a list of [`Link`]s,
-//! which the machine follows with no frame. For a rule that evaluates a variable:
+//! which the machine follows without making a call. For a rule that evaluates a variable:
 //!
 //! ```text
 //! rule:   ⟨VAR(x), ρ, σ⟩ ⇓ ⟨σ(ρ(x)), σ⟩
@@ -43,8 +43,9 @@ pub fn op_for_test(grammar: &Grammar, test: Test, exit: Option<Exit>) -> Op {
     }
 }
 
-/// The links from a goal's only given term to its only answer. Returns `None` unless the first
-/// rule in `ops` does nothing but take fields, look up keys in components, and test sorts.
+/// The links from a goal's only given term to its only answer. Returns `None` unless the first rule
+/// in `ops` does nothing but take fields, look up keys in components such as `ρ` and `σ`, and test
+/// sorts.
 pub fn links(ops: &[Op]) -> Option<Box<[Link]>> {
     let mut chain = LinkChain { links: Vec::new(), end: Operand::Slot(0), next_slot: 1 };
     for op in ops {
@@ -77,7 +78,8 @@ pub fn links(ops: &[Op]) -> Option<Box<[Link]>> {
 /// The links for the operations that have been read so far.
 struct LinkChain {
     links: Vec<Link>,
-    /// The operand by which the operations refer to the term that the links lead to.
+    /// The term that the links lead to, as the operations refer to it. At first this is slot 0,
+    /// which holds the given term.
     end: Operand,
     /// The slot that the next `Let` pushes.
     next_slot: u32,

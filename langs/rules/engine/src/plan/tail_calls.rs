@@ -9,6 +9,10 @@
 //! test the answer, and return the answer                  Idempotent
 //! add 1 to the answer, and return the sum                 MoreWork
 //! ```
+//!
+//! A *component* is a value that rules pass along, such as the environment `ρ`. *Idempotent* work
+//! has the same result whether it is done once or twice, so a recursion need do it only at its
+//! outermost level.
 
 use super::code::{AfterCall, CallSite, ComponentValue, Expr, Op, Operand};
 use super::instruction::Instruction;

@@ -41,7 +41,7 @@ impl Compiler<'_, '_> {
                 self.match_context(context, inner, value.operand.clone());
                 self.record_match(pattern, value.operand);
             }
-            // This literal fills a place that the rule does not use, so anything matches.
+            // `NOTHING` fills a position that the rule does not use, so anything matches.
             Form::Literal(term) if term.is_identical(&Term::NOTHING) => {}
             _ => self.match_by_comparing(pattern, value),
         }
@@ -128,7 +128,8 @@ impl Compiler<'_, '_> {
     /// Matches `E[e]`, by trying each way to split the term into a context and what is in its hole.
     fn match_context(&mut self, context: &Pattern, inner: &Pattern, term: Operand) {
         let splits = self.emit_primitive(Operation::Splits(context.sort), [term]);
-        // Each split is a pair of a zipper and the term in the hole.
+        // Each split is a pair of a *zipper*, which lists the context's nodes from the hole
+        // outward, and the term in the hole.
         let split = self.emit_choice(splits);
         let zipper = Value {
             operand: split.field(0),
@@ -146,6 +147,8 @@ impl Compiler<'_, '_> {
         if actual != expected {
             self.emit_test(Test::Same(actual.clone(), expected));
         }
+        // If the rule builds the same literal later, it uses this slot. A rule that tests a
+        // premise's answer and concludes with the same literal then returns that very answer.
         if matches!(*pattern.form, Form::Literal(_)) && matches!(actual, Operand::Slot(_)) {
             self.record_match(pattern, actual);
         }
@@ -162,8 +165,9 @@ impl Compiler<'_, '_> {
         let Some(declared) = grammar[constructor].fields().nth(index) else {
             return Value::term(operand, SortId::ANY);
         };
-        // In format 1 of rule files, forms that only look alike share a constructor. So the
-        // declared sort can be trusted only if all of those forms agree with it.
+        // In a rule file that starts with `lectern 1`, forms that only look alike share a
+        // constructor. So the declared sort can be trusted only if all of those forms agree with
+        // it.
         let do_all_forms_agree = grammar
             .productions
             .iter()
@@ -190,10 +194,12 @@ impl Compiler<'_, '_> {
     fn build_primitive(&mut self, operation: Operation, terms: &[Pattern]) -> Expr {
         let grammar = &self.definition.grammar;
         match operation {
+            // The value that an environment or a store has at this point of the rule.
             Operation::Present(component) => {
                 Expr::Operand(self.state.components.logical(component))
             }
-            // If the sort has no form in which a cast could wrap the term, the cast is only a test.
+            // A cast may wrap its term in a form of one field, such as `n {Num}`. If the sort has
+            // no such form, the cast is only a test.
             Operation::Cast(sort) if grammar.wrappers(sort).next().is_none() => {
                 let operand = self.build_value(&terms[0]).operand;
                 self.emit_test(Test::Sort(operand.clone(), sort));
@@ -207,6 +213,8 @@ impl Compiler<'_, '_> {
             _ => {
                 let operands = self.build_operands(terms);
                 let sorts: Vec<_> = terms.iter().map(Pattern::element_sort).collect();
+                // A lookup or an update has its key second. The key's sort keeps a name apart from
+                // a name of another sort with the same spelling.
                 let key_space = sorts.get(1).map_or(0, |key_sort| grammar.key_space(*key_sort));
                 Expr::Apply(PrimitiveCall { operation, operands, sorts, key_space })
             }

@@ -3,7 +3,8 @@
 //!
 //! The machine keeps each component in a register. A register is set only when a call or a return
 //! is about to need a value that the register does not hold. An old value is saved in a slot only
-//! if the rule needs that value again. `components.rs` does the bookkeeping for both.
+//! if the rule needs that value again. `components.rs` does the bookkeeping for both. It numbers
+//! each value that turns up in a register, and calls the number a *version*.
 //!
 //! ```text
 //! Γ, x:T1 ⊢ t2 : T2                s1 = Γ with x:T1 added     (`s1` is slot 1, and so on)

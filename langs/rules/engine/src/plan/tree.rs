@@ -1,8 +1,9 @@
 //! Merges the instructions of a relation's rules into a tree, so that the work with which several
 //! rules start is done once. `layout.rs` then turns the tree into the machine's code.
 //!
-//! A tree is made for one head (outermost constructor) of the goal's subject. Tests that the head
-//! decides are left out, and so are the rules that fail such a test. For the head `if`:
+//! A tree is made for one head (outermost constructor) of the goal's *subject*, the term that the
+//! rules take apart. Tests that the head decides are left out, and so are the rules that fail such
+//! a test. For the head `if`:
 //!
 //! ```text
 //! B-IfTrue:   is `if`; call t1; is `true`;  call t2; return
@@ -57,7 +58,8 @@ struct Remainder<'a> {
 }
 
 /// Leaves out of a rule the tests that the subject's head is sure to pass. Returns `None` if the
-/// head is sure to fail a test. Only the tests before the rule's first effect count.
+/// head is sure to fail a test. Only the tests before the rule's first call, or other effect,
+/// count.
 fn specialise<'a>(
     grammar: &Grammar,
     rule: &'a CompiledRule,
@@ -94,6 +96,8 @@ fn passes_by_head(
     }
     match test {
         Test::Head(_, constructor) => Some(constructor.head() == head),
+        // A *narrowing* is a further condition on the fields, as `succ t` is in the sort
+        // `nv ::= 0 | succ nv` only for some `t`. Without one, the head decides.
         Test::Sort(_, sort) if grammar.narrowing(*sort, head).is_none() => {
             Some(grammar.may_admit(*sort, head))
         }
@@ -169,7 +173,8 @@ impl<'a> Remainder<'a> {
     }
 }
 
-/// Whether `later` may run before `earlier`: `earlier` must be a test that `later` cannot affect.
+/// Whether `later` may run before `earlier`: `earlier` must be a test that `later` cannot affect. A
+/// call may change a component, such as the store, but changes no slot that exists.
 fn may_overtake(later: &Instruction, earlier: &Instruction) -> bool {
     let Instruction::Test(test) = earlier else { return false };
     let is_call = matches!(later, Instruction::Effect(Op::Call(_)));

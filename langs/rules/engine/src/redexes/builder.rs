@@ -1,9 +1,10 @@
-//! Computes the classes of [`RedexPositions`] from the small-step rules of a language. `classes.rs`
-//! says what a class is.
+//! Computes the classes of [`RedexPositions`] from the small-step rules of a language. A *class* is
+//! a set that includes every term to which some rules apply (see `classes.rs`).
 //!
-//! Each relation gets a class, with one case for each rule. The shape of a case is the rule's left
-//! side, with each variable replaced by its sort. If the rule's only premise is about one of those
-//! variables, that variable becomes the hole. An evaluation context gets a class of its own:
+//! Each relation gets a class, with one case for each rule. The *shape* of a case is the rule's
+//! *subject*, the term left of its arrow, with each variable replaced by its sort. If the rule's
+//! only premise is about one of those variables, that variable becomes the hole. An evaluation
+//! context gets a class of its own:
 //!
 //! ```text
 //! E ::= □ | E + e | v + E          the relation:   □, where □ is in C
@@ -45,14 +46,16 @@ impl RedexPositions {
         }
         let ClassBuilder { mut classes, class_by_relation, class_by_context, .. } = builder;
 
-        // The first numbers for cached facts belong to sorts.
+        // A node caches which sorts and classes it is in. The first cache slots belong to sorts.
         let grammar = &definition.grammar;
-        let facts_of_sorts = grammar.sorts.iter().filter(|sort| sort.cache_slot.is_some()).count();
-        let mut free_facts = facts_of_sorts as u32..Term::CACHE_SLOTS;
+        let slots_of_sorts = grammar.sorts.iter().filter(|sort| sort.cache_slot.is_some()).count();
+        let mut free_slots = slots_of_sorts as u32..Term::CACHE_SLOTS;
         for class in class_by_relation.values().chain(class_by_context.values()) {
-            classes[class.0].fact = Some(free_facts.next()?);
+            classes[class.0].cache_slot = Some(free_slots.next()?);
         }
 
+        // A sort is *narrowed* if a term's outermost constructor does not always tell whether the
+        // term is a member, as for `nv ::= 0 | succ nv`.
         let is_narrowed = |sort: &SortId| narrowing_shapes(grammar, *sort).next().is_some();
         let narrowed_sorts: Vec<_> = grammar.sort_ids().filter(is_narrowed).collect();
         let case_shapes = classes.iter().flat_map(|class| &class.cases).map(|case| &case.shape);
@@ -130,7 +133,8 @@ impl ClassBuilder<'_> {
         let definition = self.definition;
         let rules =
             self.moded_rules.rules(definition, relation, Mode::forward(&definition[relation]));
-        // The sort of `E`, if the rule is `E[a] → E[b]` and is not a congruence.
+        // The sort of `E`, if the rule is `E[a] → E[b]` and is not a *congruence*: a rule that only
+        // passes on the step of a part.
         let context_of = |(index, moded_rule): &(usize, ModedRule)| {
             sort_of_unchanged_context(definition, &definition.core.rules[*index], moded_rule)
                 .filter(|_| as_congruence(definition, *index, moded_rule).is_none())
@@ -183,6 +187,7 @@ impl ClassBuilder<'_> {
         }
         let redexes = self.add(TermClass { cases, ..TermClass::default() });
         let class = self.class_of_context(FilledContext { sort: context_sort, content: redexes });
+        // These are `redexes` and the classes of contexts that have just been made around it.
         for new_class in &mut self.classes[redexes.0..] {
             new_class.is_shared = rules.len() > 1;
         }
@@ -199,6 +204,7 @@ impl ClassBuilder<'_> {
         self.class_by_context.insert(context, class);
         let grammar = &self.definition.grammar;
         for shape in &grammar[context.sort].contexts {
+            // An alternative has a nested context, as `E + e` does, or else the hole itself.
             let class_in_hole = match grammar.hole_in(shape) {
                 Some(Shape::Any(nested_sort)) => {
                     self.class_of_context(FilledContext { sort: *nested_sort, ..context })
@@ -343,7 +349,8 @@ fn matches_only_itself(literal: &Term) -> bool {
         && !literal.is_identical(&Term::NOTHING)
 }
 
-/// The shapes that decide membership of a sort, for the heads that alone do not decide it.
+/// The shapes that decide membership of a sort, for the heads (outermost constructors) that alone
+/// do not decide it.
 fn narrowing_shapes(grammar: &Grammar, sort: SortId) -> impl Iterator<Item = &Shape> {
     (0..grammar.head_count()).filter_map(move |head| grammar.narrowing(sort, head)).flatten()
 }

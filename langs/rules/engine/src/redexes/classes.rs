@@ -1,9 +1,11 @@
-//! Classes of terms, which tell refocusing where in a term the next small step can take place.
+//! Classes of terms, which tell where in a term the next small step can take place. Refocusing uses
+//! them to start each step near the last one.
 //!
 //! A *class* is a set of terms that includes every term to which certain rules apply. It may
 //! include other terms too, since side conditions are ignored. Like a sort, a class is defined by
-//! cases, each of which is a shape. So the classes of a term follow from its top few levels, and
-//! from the classes of its parts. (The classes are the states of a tree automaton.)
+//! cases, each of which is a *shape*: a pattern whose variables have sorts but no names. So the
+//! classes of a term follow from its top few levels, and from the classes of its parts. (The
+//! classes are the states of a tree automaton.)
 //!
 //! ```text
 //! rule of →                                 case of the class "may step"
@@ -24,8 +26,9 @@ pub struct RedexPositions {
     pub(super) classes: Vec<TermClass>,
     /// For a relation, the class of the terms to which its rules may apply.
     pub(super) class_by_relation: FxHashMap<RelationId, ClassId>,
-    /// The sorts for which a term's head does not tell whether the term is a member. An example is
-    /// `nv ::= 0 | succ nv`. A step deep inside a term can move the term into such a sort.
+    /// The sorts for which a term's outermost constructor does not tell whether the term is a
+    /// member. An example is `nv ::= 0 | succ nv`. A step deep inside a term can move the term into
+    /// such a sort.
     pub narrowed_sorts: Vec<SortId>,
     /// How many levels below a term the shape of any case, or of any narrowed sort, can look.
     pub pattern_depth: usize,
@@ -46,10 +49,10 @@ pub struct TermClass {
     /// Whether several rules share the class, and each tries all of the cases before the next rule
     /// tries any. The first case that fits is then sure to win only if no other case fits.
     pub is_shared: bool,
-    /// The number under which a node caches whether it is a member, for
-    /// [`Term::remembering`](lectern_terms::term::Term::remembering). Only a class that can lead
+    /// The slot in which a node caches whether it is a member, for
+    /// [`Term::cached_test`](lectern_terms::term::Term::cached_test). Only a class that can lead
     /// back to itself needs the cache.
-    pub fact: Option<u32>,
+    pub cache_slot: Option<u32>,
 }
 
 /// One way for a term to be in a class.

@@ -10,7 +10,8 @@
 //! is a congruence                is not, since the term around `t1` changes
 //! ```
 //!
-//! Every check here errs on the side of "no", which costs only speed.
+//! A rule must also pass along its *components*: the environments and stores that go with each
+//! judgment. Every check here errs on the side of "no", which costs only speed.
 
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::Relation;
@@ -100,11 +101,11 @@ pub fn sort_of_unchanged_context(
     is_unchanged.then_some(context.sort)
 }
 
-/// The place of a relation that holds the term after a step. Returns `None` unless a step takes
-/// just one term to one term, apart from the components.
+/// The *place*, or position in a relation's judgments, that holds the term after a step. Returns
+/// `None` unless a step takes just one term to one term, apart from the components.
 pub fn result_place(relation: &Relation) -> Option<usize> {
-    // A relation with several shapes of judgment has one more place: its tag, which tells the
-    // shape.
+    // A relation with several shapes of judgment, such as `c → c'` and `c → σ'`, has one more
+    // place, which tells the shape.
     let steps_one_term = relation.left_places == 1
         && relation.subject == Some(0)
         && relation.places.len() == 2 + usize::from(relation.shape_place.is_some());
@@ -114,7 +115,7 @@ pub fn result_place(relation: &Relation) -> Option<usize> {
 /// What is known of the variables of a rule, while its components are checked.
 struct RuleVariables {
     /// The variables that have been met so far.
-    bound: Vec<Metavariable>,
+    seen: Vec<Metavariable>,
     /// The variables whose values stay the same while the part of the term takes steps.
     steady: Vec<Metavariable>,
 }
@@ -122,10 +123,10 @@ struct RuleVariables {
 impl RuleVariables {
     /// The variables of a rule that takes `term` apart, and whose premise is `old_part → new_part`.
     fn of(term: &Pattern, old_part: Metavariable, new_part: Metavariable) -> RuleVariables {
-        let mut bound: Vec<Metavariable> = term.variables().iter().map(|(name, _)| *name).collect();
-        let steady = bound.iter().copied().filter(|name| *name != old_part).collect();
-        bound.push(new_part);
-        RuleVariables { bound, steady }
+        let mut seen: Vec<Metavariable> = term.variables().iter().map(|(name, _)| *name).collect();
+        let steady = seen.iter().copied().filter(|name| *name != old_part).collect();
+        seen.push(new_part);
+        RuleVariables { seen, steady }
     }
 }
 
@@ -137,7 +138,7 @@ fn congruence_for_components(
     index: usize,
     premise: &Judgment,
     term: &Pattern,
-    RuleVariables { mut bound, mut steady }: RuleVariables,
+    RuleVariables { mut seen, mut steady }: RuleVariables,
 ) -> Option<Congruence> {
     let grammar = &definition.grammar;
     let clause = &definition.core.rules[index].clause;
@@ -155,9 +156,9 @@ fn congruence_for_components(
         let mut bind_if_catch_all = |pattern: &Pattern| {
             let Some(name) = pattern.as_variable() else { return false };
             let is_catch_all =
-                !bound.contains(&name) && grammar.is_surely_within(declaration.sort, pattern.sort);
+                !seen.contains(&name) && grammar.is_surely_within(declaration.sort, pattern.sort);
             if is_catch_all {
-                bound.push(name);
+                seen.push(name);
             }
             is_catch_all
         };
@@ -173,6 +174,7 @@ fn congruence_for_components(
 
         // The premise may get a different environment, if that is the same for step after step.
         if input != before {
+            // A *threaded* variable is one that was added only to pass a component along.
             let is_output_ignored = output == input
                 || output.as_variable().is_some_and(|name| clause.hints.threaded.contains(&name));
             let matches_in_many_ways = |pattern: &Pattern| {

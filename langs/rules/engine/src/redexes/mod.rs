@@ -1,8 +1,9 @@
 //! Works out where in a term a small step can take place, as far as the shapes of the rules tell.
 //!
-//! This analysis exists only for refocusing, and so only for speed. It looks at the rules alone,
-//! and runs none of them. `classes.rs` defines its result, `builder.rs` computes the result, and
-//! `congruence.rs` recognises the rules that only pass a step along.
+//! This analysis exists only for speed: refocusing uses it to start each small step near the last
+//! one. It looks at the rules alone, and runs none of them. `classes.rs` defines its result,
+//! `builder.rs` computes the result, and `congruence.rs` recognises the rules that only pass a step
+//! along.
 
 mod builder;
 mod classes;

@@ -1,8 +1,10 @@
-//! Tests terms against the classes of `positions/classes.rs`, to tell refocusing where to go.
+//! Tests terms against the classes of `redexes/classes.rs`, to find the part of a term in which the
+//! next small step takes place.
 //!
 //! A class is a set that includes all the terms to which some rules apply. So if a term fits no
 //! earlier case of a class, the earlier rules are sure to fail. And if the first case that fits is
-//! a congruence, the next step must be in that case's hole:
+//! a *congruence*, a rule that only passes on the step of a part, the next step must be in that
+//! case's hole `□`:
 //!
 //! ```text
 //! pred (pred 0)      does not fit   pred 0
@@ -61,7 +63,8 @@ impl Classifier<'_> {
             match case.hole {
                 None => fit_count += usize::from(primitives.grammar.has_shape(&case.shape, term)),
                 Some(HoleContent { sort, class }) => {
-                    // A shape with an ellipsis can have its hole at several parts of the term.
+                    // `holes` calls this with each part of the term that can stand in the hole. A
+                    // shape with an ellipsis can have several such parts.
                     let mut try_part = |_: &Shape, part: &Term, context: &Term| {
                         if primitives.grammar.admits(sort, part) && self.is_in(class, part)? {
                             fit_count += 1;
@@ -82,11 +85,13 @@ impl Classifier<'_> {
                 return Ok(first_descent);
             }
         }
-        // In a shared class, the first fit is sure to win only if there is no second fit.
+        // In a *shared* class, several rules each try all of the cases in turn. So the first fit is
+        // sure to win only if there is no second fit.
         Ok(if fit_count == 1 { first_descent } else { None })
     }
 
-    /// Whether two terms are in the same classes and the same narrowed sorts.
+    /// Whether two terms are in the same classes and the same *narrowed* sorts: those that look
+    /// below a term's outermost constructor, as `nv ::= 0 | succ nv` does.
     pub fn are_classified_alike(&self, old: &Term, new: &Term) -> Result<bool, Limit> {
         for class in self.positions.class_ids() {
             if self.is_in(class, old)? != self.is_in(class, new)? {
@@ -117,7 +122,9 @@ impl Classifier<'_> {
     }
 
     fn is_in_after_hops(&self, class: ClassId, term: &Term, hops: usize) -> Result<bool, Limit> {
-        term.cached_test(self.positions[class].fact, || self.fits_some_case(class, term, hops))
+        term.cached_test(self.positions[class].cache_slot, || {
+            self.fits_some_case(class, term, hops)
+        })
     }
 
     fn fits_some_case(&self, class: ClassId, term: &Term, hops: usize) -> Result<bool, Limit> {

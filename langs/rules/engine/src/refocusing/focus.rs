@@ -9,6 +9,9 @@
 //!
 //! As soon as anything is unsure, the term is put together again, and the caller takes a step from
 //! the root.
+//!
+//! A *class* is a set that includes every term to which some rules apply (see
+//! `redexes/classes.rs`). A *component* is an environment or a store that rules pass along.
 
 use lectern_kit::Limit;
 use lectern_terms::term::{Term, Terms};
@@ -86,6 +89,7 @@ impl<'a> Focus<'a> {
         }
         let classifier = Classifier { engine, positions };
         classifier.prime_caches(root)?;
+        // A final term must take no step, and only the caller can tell whether this one is final.
         let may_be_final = classifier.is_in(positions.class_of(stepping.finals), root)?;
         if may_be_final {
             return Ok(0);
@@ -135,6 +139,7 @@ impl<'a> Focus<'a> {
         let positions = self.classifier.positions;
         let mut class = arrival.class;
         let mut frozen = arrival.frozen;
+        // A *hop* changes the class but stays at the same term. Hops could go round in a circle.
         let mut hops = 0;
         let mut deepest: Option<Candidate> = None;
         loop {
@@ -203,8 +208,9 @@ impl<'a> Focus<'a> {
         Ok(None)
     }
 
-    /// Adds the nodes of a zipper to the path. A zipper lists its nodes from the hole outward,
-    /// and the path goes inward, so each node is inserted before the nodes that were added so far.
+    /// Adds the nodes of a zipper to the path. A zipper is a linked list of the nodes around a
+    /// hole, each with the index of its field. It goes from the hole outward, and the path goes
+    /// inward, so each node is inserted before the nodes that were added so far.
     fn extend_path(&mut self, mut zipper: &Term) {
         let first_new = self.path.len();
         while let [outer_zipper, node, Term::Integer(field)] = zipper.fields() {

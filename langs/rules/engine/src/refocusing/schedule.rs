@@ -1,4 +1,5 @@
-//! Decides when refocusing is worth trying, during a run of small steps.
+//! Decides when *refocusing* is worth trying: taking many small steps deep inside a term, without
+//! going back to the root between them.
 //!
 //! The loop that takes steps from the root offers each of its terms here first. Refocusing is tried
 //! only on a tall term, and ever more rarely while it manages only a few steps at a time.

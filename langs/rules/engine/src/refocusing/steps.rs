@@ -1,7 +1,8 @@
-//! Runs rules on the part of a term that refocusing has descended to.
+//! Takes one small step of a part of a term, which refocusing (see `mod.rs`) has descended to.
 //!
-//! Nothing here reports an error. If a rule says `fail`, a limit is reached or an unknown turns up,
-//! the result is just `None`. The same step is then tried from the root, which reports the trouble.
+//! Nothing here reports an error. If a rule says `fail`, a limit is reached or an unknown (a logic
+//! variable) turns up, the result is just `None`. The same step is then tried from the root, which
+//! reports the trouble.
 
 use std::cell::RefCell;
 
@@ -39,7 +40,8 @@ pub fn take_step(
         }
     };
     let relation = &engine.definition[*relation];
-    // Place 0 is the given term, so the found terms start at place 1.
+    // The *places* are the positions of the judgment. Place 0 is the given term, so the found terms
+    // start at place 1.
     if !relation.may_step_again(|place| answer.found.get(place - 1)) {
         return None;
     }

@@ -1,4 +1,5 @@
-//! Depth-first search on the interpreter, for goals that have unknowns or whose rules make them.
+//! Depth-first search on the interpreter, for goals that have unknowns (logic variables) or whose
+//! rules make them.
 //!
 //! It tries rules and premises in the same order as `reference.rs`. But it keeps its choice points
 //! on a stack of its own, the *agenda*, so that it can be put aside after each answer. Each goal in
@@ -16,6 +17,9 @@
 //! A goal that comes up again inside itself is not followed there, since that would never end. If
 //! the outer goal then has no answer, nothing was lost: a smallest derivation never needs its own
 //! conclusion. But if it has answers, they might lead to more, and a tabled search looks for those.
+//!
+//! A premise is *structural* if it is about a proper part of its rule's *subject*, the term that
+//! the rule takes apart. A chain of such premises must end, since the subjects shrink.
 
 use std::rc::Rc;
 
@@ -33,7 +37,8 @@ use crate::modes::NumberedRule;
 use crate::plan::Purpose;
 use crate::verdict::{Answers, Blame, Halt, Reason, Request, Verdict, Wanted};
 
-/// The effort that asking for a goal costs, in a search that may not end.
+/// The effort that asking for a goal costs, in a search that may not end. Budgets are amounts of
+/// *effort*, whose unit is a visit to a node of a term.
 const GOAL_EFFORT: u64 = 30;
 /// The effort for guessing terms to evaluate, as `?t → 1` needs: about a third of a second.
 const GUESSING_BUDGET: u64 = 10_000_000;
@@ -90,6 +95,7 @@ struct GoalFrame<'r> {
     nonstructural_depth: u32,
     /// Where the goal's subject was written, or else the nearest term around the subject.
     span: Span,
+    /// The answers that the goal has given, so that none is given twice.
     seen: SeenAnswers,
     /// Whether the goal came up again inside itself, and was not followed there.
     was_cut: bool,
@@ -159,7 +165,7 @@ impl<'r> DepthFirst<'r> {
         Ok(None)
     }
 
-    /// Takes a branch one conjunct further.
+    /// Takes a branch one *conjunct* further: one match, side condition or premise of its rule.
     fn advance(&mut self, branch: RuleBranch<'r>) -> Result<Option<Answer>, Halt> {
         let RuleBranch { frame, rule, thread } = branch;
         match self.interpreter(frame).advance(thread)? {
@@ -203,8 +209,10 @@ impl<'r> DepthFirst<'r> {
 
         let is_guess = self.evaluates_unknown_term(&goal);
         if is_guess && let Some(parameter) = goal.state.awaited_parameter() {
-            // The unknown stands for a part of a parameter, as the `e` does when `E[e]` is matched
-            // against a parameter. No guess could ever be confirmed, so the premise fails.
+            // A *parameter* stands for any term, and is never solved. This unknown stands for a
+            // part of one, as the `e` does when `E[e]` is matched against a parameter. No guess
+            // could ever be confirmed, so the premise fails. The *clash* records that only a
+            // parameter made it fail.
             return Ok(engine.primitives.note_clash(&parameter)?);
         }
         let has_guessed_too_long = is_guess && self.effort_since_first_guess() > GUESSING_BUDGET;
@@ -250,6 +258,7 @@ impl<'r> DepthFirst<'r> {
     /// endless. Returns `false` if the search has used up its budget or has gone too deep.
     fn charge_for_goal(&self, index: FrameIndex) -> bool {
         let frame = self.frame(index);
+        // The *searching* styles are `typing` and plain `relation`.
         let may_not_end = self.engine.definition[frame.goal.relation].style.is_searching()
             && !frame.premise.takes_first()
             && (frame.has_choice_below || !frame.premise.is_structural);

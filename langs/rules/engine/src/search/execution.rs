@@ -1,9 +1,9 @@
 //! An [`Execution`] is the record of what one statement did, from which figures and errors are
 //! made.
 //!
-//! A statement is run by the rule file's `input` for it (see `top_level.rs`). The execution is the
-//! [`Solver`] for that input's premises: it passes each goal on to the engine, and notes the goal
-//! and its proofs as a [`Phase`].
+//! A statement is run by an `input` of the rule file, which is like a rule whose conclusion matches
+//! the statement (see `top_level.rs`). The execution is the [`Solver`] for that input's premises:
+//! it passes each goal on to the engine, and notes the goal and its proofs as a [`Phase`].
 //!
 //! ```text
 //! input t            for the statement  iszero 0
@@ -164,6 +164,7 @@ impl Solver for Execution<'_> {
                 }
                 self.engine.solve(goal, wanted, then)
             }
+            // A closure is `→*`, and `single_step` is its `→`.
             RelationStyle::Closure(single_step) if !self.options.stops_anywhere => {
                 then(self.run_small_steps(SmallSteps::of(self.engine, single_step), goal)?)
             }

@@ -1,6 +1,7 @@
 //! Steers the premises of an `input` while they run.
 //!
-//! An input runs like a rule, but it deals with the user, and so it differs in these ways:
+//! An input is the part of a rule file that says how to run a statement, such as "type it, and then
+//! evaluate it". It runs like a rule, but it deals with the user, and so it differs in these ways:
 //!
 //! - Output is printed between premises, and nothing backtracks past a premise that has printed.
 //! - It stops at its first success, or, if only types are wanted, before its first evaluation.
@@ -17,7 +18,9 @@ use crate::interpreter::{Observer, ProgressTracker, Scope};
 use crate::modes::{Conjunct, ModedRule, Task};
 use crate::verdict::{Control, Stop};
 
-/// The observer of one input's conjuncts. A *position* is the number of conjuncts that are done.
+/// The interpreter tells this observer of each move through one input's *conjuncts*: its matches,
+/// side conditions and premises, in the order in which they run. A *position* is the number of
+/// conjuncts that are done.
 pub struct InputObserver<'a> {
     execution: &'a Execution<'a>,
     input: &'a ModedRule,
@@ -62,12 +65,14 @@ impl<'a> InputObserver<'a> {
 }
 
 impl Observer for InputObserver<'_> {
+    /// Called before the conjunct at `position` runs, and at the end of the input.
     fn on_reach(&mut self, position: usize, scope: &mut Scope) -> Control {
         let execution = self.execution;
         let (done, remaining) = self.input.conjuncts.split_at(position);
         execution.engine.flush_output(&mut scope.state);
 
-        // Labelling may have solved unknowns that are in the proofs of earlier phases.
+        // Labelling tries values for unknowns (logic variables). It may have solved some that are
+        // in the proofs of earlier *phases*, the records of the judgments that have run.
         let has_just_labelled = matches!(done.last(), Some(Conjunct { task: Task::Label, .. }));
         if has_just_labelled && scope.state.has_made_unknowns() {
             let mut phases = execution.phases.borrow_mut();
@@ -92,6 +97,8 @@ impl Observer for InputObserver<'_> {
         self.tracker.on_reach(position, scope)
     }
 
+    /// Called when the conjunct at `position` has no more answers. Returns a scope with which to
+    /// skip the conjunct, or `None` to go on backtracking.
     fn on_backtrack(&mut self, position: usize, scope: &Scope) -> Result<Option<Scope>, Stop> {
         let execution = self.execution;
         let remaining = &self.input.conjuncts[position..];

@@ -1,9 +1,10 @@
 //! A search whose answers are known to hold.
 //!
-//! A plain search may give an answer under conditions: constraints that still wait for unknowns, as
-//! in "`?n`, provided that `?n ≠ Z`". Such an answer may be no answer at all. This file wraps a
-//! plain search, and *labels* each answer: it tries values for those unknowns until the constraints
-//! are satisfied (see `interpreter/labelling.rs`). So one plain answer gives none, one or several.
+//! A plain search may give an answer under conditions: constraints that still wait for unknowns
+//! (logic variables), as in "`?n`, provided that `?n ≠ Z`". Such an answer may be no answer at all.
+//! This file wraps a plain search, and *labels* each answer: it tries values for those unknowns
+//! until the constraints are satisfied (see `interpreter/labelling.rs`). So one plain answer gives
+//! none, one or several.
 
 use std::collections::VecDeque;
 use std::rc::Rc;

@@ -15,8 +15,9 @@ use crate::verdict::{Request, Wanted};
 pub struct PremiseTraits {
     /// Whether the premise takes every answer of its goal, or only the first.
     pub wanted: Wanted,
-    /// Whether the premise is about a known, proper part of its rule's subject, as `Γ ⊢ t1 : T` is
-    /// in a rule for `t1 t2`. Such premises cannot go on for ever, since their subjects shrink.
+    /// Whether the premise is about a proper part of its rule's *subject*, as `Γ ⊢ t1 : T` is in a
+    /// rule for the subject `t1 t2`, and that part has no unknowns (logic variables). Such premises
+    /// cannot go on for ever, since their subjects shrink.
     pub is_structural: bool,
     /// Whether the goal needs a separate search, with a strategy and a budget to suit that goal.
     pub needs_separate_search: bool,
@@ -44,6 +45,8 @@ impl PremiseTraits {
         let knows_subject = engine.knows_subject(goal);
 
         let style = definition[goal.relation].style;
+        // The *searching* styles are `typing` and plain `relation`. A goal stays in its caller's
+        // search only if both are searching, or each relation can lead to the other.
         let are_both_searching =
             definition[caller.relation].style.is_searching() && style.is_searching();
         let is_same_kind =

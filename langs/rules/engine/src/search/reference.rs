@@ -53,6 +53,8 @@ impl Solver for Reference<'_> {
         let interpreter =
             Interpreter { engine, solver: &premise_solver, span: goal.span(engine.definition) };
         engine.rules_for(goal).try_for_each(|(_, rule)| {
+            // The conjuncts are the rule's matches, side conditions and premises. The scope has the
+            // values of the rule's metavariables, from which `conclude` builds the answer.
             interpreter.run(&rule.conjuncts, Scope::of(goal), &mut |scope| {
                 // Each answer costs fuel too, since a few goals can have very many answers.
                 engine.fuel().spend()?;

@@ -2,7 +2,7 @@
 //!
 //! This is here only for speed. Setting up a search can cost more than a small step does, so one
 //! machine is kept and restarted for each goal. A goal that the machine cannot answer, because it
-//! involves unknowns, goes to an ordinary search.
+//! involves unknowns (logic variables), goes to an ordinary search.
 
 use std::rc::Rc;
 
@@ -16,7 +16,8 @@ use crate::modes::Mode;
 use crate::plan::Purpose;
 use crate::verdict::{Answers, Halt, Reason, Request, Undecided, Verdict, Wanted};
 
-/// A reusable search for the goals of one relation in one mode.
+/// A reusable search for the goals of one relation in one *mode*: one choice of which terms are
+/// given.
 pub struct RepeatedSearch<'r> {
     engine: &'r Engine<'r>,
     purpose: Purpose,
@@ -27,6 +28,8 @@ pub struct RepeatedSearch<'r> {
 
 impl<'r> RepeatedSearch<'r> {
     pub fn new(engine: &'r Engine<'r>, relation: RelationId, mode: Mode, purpose: Purpose) -> Self {
+        // Only a `typing` or a plain `relation` needs a budget. Even those need none if they recur
+        // only on parts of a given *subject*, the term that their rules take apart.
         let is_subject_given =
             engine.definition[relation].subject.is_some_and(|place| mode.is_given(place));
         let needs_no_budget = !engine.definition[relation].style.is_searching()

@@ -40,7 +40,8 @@ pub struct SmallSteps<'d> {
     relation: &'d Relation,
     stepping: &'d Stepping,
     /// Whether the terms that a step finds are exactly the next configuration. They are not if a
-    /// step has a label, or a place on its left that stays the same throughout the run.
+    /// step has a label, as in `t --a--> t'`, or a term on its left that stays the same throughout
+    /// the run.
     finds_next_configuration: bool,
 }
 
@@ -60,6 +61,8 @@ impl<'d> SmallSteps<'d> {
     /// the second kind ends the run, and its answer is handed back as the `Err`.
     #[inline(always)]
     pub fn next_goal(&self, goal: &Goal, answer: Answer) -> Result<Goal, Answer> {
+        // A *place* is a position in the judgment. The places left of the arrow are given, and the
+        // rest are found.
         let term_at = |place: usize| {
             goal.given
                 .get(place)
@@ -76,7 +79,9 @@ impl<'d> SmallSteps<'d> {
         Ok(Goal { relation: self.id, mode: goal.mode, given, state: answer.state })
     }
 
-    /// The answer to `→*` for a run that ends at the configuration whose terms are `given`.
+    /// The answer to `→*` for a run that ends at the configuration whose terms are `given`. The
+    /// answer has the shape of a step that another may follow, and places of other shapes hold
+    /// `NOTHING`.
     pub fn ending_at(&self, given: &[Term], state: State) -> Answer {
         let mut places = vec![Term::NOTHING; self.relation.places.len()];
         for (place, term) in self.stepping.next.iter().zip(given) {
@@ -111,7 +116,8 @@ impl<'d> SmallSteps<'d> {
         };
         goal = engine.filled(&goal)?;
         let mut collector = GarbageCollector::of(&goal.state);
-        // Refocusing takes many steps at once, but builds no proofs and handles no unknowns.
+        // Refocusing takes many steps deep inside a term without going back to the root, but builds
+        // no proofs and handles no unknowns (logic variables).
         let may_refocus = purpose == Purpose::Answer && !engine.sees_unknowns(&goal);
         let mut refocusing = Refocusing::new(may_refocus);
 
@@ -188,6 +194,7 @@ fn tidy_after_step(
     collector: &mut GarbageCollector,
     purpose: Purpose,
 ) -> Result<(), Halt> {
+    // The limit on a statement's tokens serves as the limit on a term's height.
     let is_too_deep = |term: &&Term| term.height() as usize > limit::STATEMENT_TOKENS;
     if let Some(term) = goal.given.iter().find(is_too_deep) {
         return Err(Halt::Limit(Limit::Depth, term.span()));
@@ -196,7 +203,8 @@ fn tidy_after_step(
     if goal.state.names().is_some_and(|names| names.is_worth_renewing()) {
         goal.state.start_derivation(&goal.given);
     }
-    // A run whose steps are shown keeps its garbage, since no rule removes anything from the store.
+    // A run whose steps are shown keeps its garbage, so that each step shows the store as the rules
+    // leave it.
     let is_due = |component: &Term| matches!(component, Term::Map(map) if map.len() >= collector.due_at_size);
     if purpose != Purpose::Prove
         && let Some(store) = goal.state.components().iter().position(is_due)

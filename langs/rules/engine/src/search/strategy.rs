@@ -2,8 +2,9 @@
 //!
 //! Functions and evaluations are searched depth first, for as long as there is fuel. The rules of a
 //! typing relation or a plain relation may lead depth-first search astray, as transitivity does. So
-//! such a goal gets up to three *passes*, each with a budget of effort. A pass runs only if the
-//! pass before it was undecided, and an answer that an earlier pass has given is not given again.
+//! such a goal gets up to three *passes*, each with a budget of *effort*, which counts visits to
+//! the nodes of terms. A pass runs only if the pass before it was undecided, and an answer that an
+//! earlier pass has given is not given again.
 //!
 //! | Pass | It is good for |
 //! |---|---|
@@ -11,9 +12,9 @@
 //! | Tabled | Rules that come back to the same goal, or that have an endless branch |
 //! | Long, depth first | Derivations that are simply large |
 //!
-//! A depth-first pass runs on the machine if the goal has no unknowns, and otherwise on the
-//! interpreter. If the machine meets a rule that makes unknowns, the pass starts again on the
-//! interpreter.
+//! A depth-first pass runs as compiled code on the machine if the goal has no unknowns (logic
+//! variables), and otherwise on the interpreter. If the machine meets a rule that makes unknowns,
+//! the pass starts again on the interpreter.
 
 use std::rc::Rc;
 
@@ -40,7 +41,8 @@ const AMPLE_BUDGET: u64 = 40_000_000;
 /// The depth bounds that go with those two budgets.
 const BRIEF_DEPTH: u32 = 500;
 const AMPLE_DEPTH: u32 = 20_000;
-/// Where the total effort is limited, a brief pass gets at most one such part of what is left.
+/// Where the total effort is limited, what is left is divided by this number, and a brief pass gets
+/// at most that much.
 const BRIEF_SHARES: u64 = 16;
 /// The effort that a nested pass may use even if the search around it has little left.
 const MIN_NESTED_BUDGET: u64 = BRIEF_BUDGET / 4;
@@ -91,14 +93,15 @@ enum Backend {
 /// How far a pass may go.
 struct PassLimits {
     budget: Option<u64>,
-    /// How many premises that are not structural may be in progress while there is a choice left.
+    /// How many premises may be in progress while there is a choice left. A premise about a proper
+    /// part of its rule's term does not count.
     depth_bound: u32,
 }
 
 impl Solver for Engine<'_> {
-    /// A caller that wants all the answers gets them unlabelled, since its later premises may yet
-    /// solve their unknowns. A caller that will take only one answer gets an answer that surely
-    /// holds.
+    /// A caller that wants all the answers gets them with their conditions, such as `?n ≠ 0`, still
+    /// open, since its later premises may yet solve the unknowns. A caller that will take only one
+    /// answer gets a *labelled* answer, for which values that meet the conditions are found.
     fn solve(
         &self,
         goal: &Goal,
@@ -240,6 +243,7 @@ impl<'r> Search<'r> {
         match Interpreter::new(self.engine).evaluate(&self.goal)? {
             CallOutcome::Returns(answer) => Ok(Verdict::Proved(answer)),
             CallOutcome::Undefined => Ok(Verdict::Refuted { loops: false }),
+            // The call needs the value of an unknown. Which unknown is not recorded.
             CallOutcome::Waits => Err(Reason::Undetermined {
                 sort: SortId::ANY,
                 unknown: Span::default(),
@@ -273,7 +277,8 @@ impl<'r> Search<'r> {
             self.pass = Some(pass);
             return Ok(None);
         }
-        // Tables are no help to a pass that had no other choice left to try.
+        // Tables are no help to a pass that had no other choice left to try. If the reason names a
+        // goal, a nested search gave up, and not this pass.
         let had_no_choice = is_on_machine && undecided.goal.is_none() && !answers.may_have_more();
         drop(answers);
 

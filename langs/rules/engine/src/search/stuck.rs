@@ -51,6 +51,7 @@ impl Engine<'_> {
     pub(crate) fn may_be_blamed(&self, goal: &Goal) -> Result<bool, Halt> {
         let relation = &self.definition[goal.relation];
         let is_forward = goal.mode == Mode::forward(relation);
+        // Only a small step from a given term can be excused by that term being final.
         let Some(stepping) = relation.stepping.as_ref().filter(|_| is_forward) else {
             return Ok(relation.style != RelationStyle::Function);
         };

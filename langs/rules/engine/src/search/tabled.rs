@@ -2,9 +2,9 @@
 //! circles.
 //!
 //! The rules for each goal are run only once, and the goal's answers are collected in a table (see
-//! `tables.rs`). Every premise that asks for the same goal, up to the names of unknowns, becomes a
-//! *consumer* of that table, and is fed each answer, old or new. So the search ends whenever there
-//! are finitely many goals and answers.
+//! `tables.rs`). Every premise that asks for the same goal, up to the names of unknowns (logic
+//! variables), becomes a *consumer* of that table, and is fed each answer, old or new. So the
+//! search ends whenever there are finitely many goals and answers.
 //!
 //! ```text
 //! rules    a ≤ b       b ≤ c       from x ≤ y and y ≤ z, conclude x ≤ z
@@ -15,7 +15,8 @@
 //! ```
 //!
 //! The work on the smallest derivations is done first. So even where there are endlessly many
-//! goals, any derivation is found in time.
+//! goals, any derivation is found in time. A *structural* premise, which is about a proper part of
+//! its rule's term, adds nothing to the size.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
@@ -38,7 +39,8 @@ use crate::verdict::{Answers, Blame, Failed, Halt, Reason, Undecided, Verdict, W
 
 /// The table of the goal that the whole search is for.
 const ROOT: TableIndex = 0;
-/// The effort that scheduling a piece of work costs.
+/// The effort that scheduling a piece of work costs. The search's budget is an amount of *effort*,
+/// whose unit is a visit to a node of a term.
 const WORK_EFFORT: u64 = 80;
 /// The effort that a table, an entry or a consumer costs. They are all kept until the search ends,
 /// so this charge makes a budget of effort bound the memory too.
@@ -55,7 +57,8 @@ pub struct Tabled<'r> {
     /// The root, in the caller's unknowns.
     goal: Rc<Goal>,
     tables: Vec<GoalTable<'r>>,
-    /// The table for each goal, by the goal's canonical form.
+    /// The table for each goal, by the goal's *canonical form*, in which the unknowns are numbered
+    /// in order of appearance.
     table_indices: FxHashMap<Rc<Goal>, TableIndex>,
     /// The work that is left to do. The least key is done next.
     agenda: BTreeMap<Priority, Work<'r>>,
@@ -81,7 +84,7 @@ struct Priority {
 }
 
 enum Work<'r> {
-    /// Take a branch one conjunct further.
+    /// Take a partly run rule one *conjunct* further: one match, side condition or premise.
     Advance(TableBranch<'r>),
     /// Resume a consumer with one answer from its table.
     Feed(Rc<Consumer<'r>>, Rc<TableEntry>),
@@ -113,6 +116,7 @@ impl Answers for Tabled<'_> {
         while self.ready.is_empty()
             && let Some((_, work)) = self.agenda.pop_first()
         {
+            // The work was charged for when it was scheduled, so this only checks the budget.
             if !self.engine.can_afford(0) {
                 return Ok(Verdict::Undecided(Undecided { goal: None, reason: self.unending() }));
             }
@@ -389,7 +393,8 @@ impl<'r> Tabled<'r> {
     }
 
     /// Turns an entry into an answer to `goal`, whose `unknowns` correspond to those of the entry's
-    /// table. `None` if they cannot have the entry's values. The caller must wake the constraints.
+    /// table. `None` if they cannot have the entry's values. The caller must resume the constraints
+    /// that were waiting for those unknowns.
     fn import(
         &self,
         entry: &TableEntry,
@@ -399,6 +404,7 @@ impl<'r> Tabled<'r> {
         let mut renaming = Renaming::new(goal.state.clone(), []);
         let mut answer = renaming.answer(self.engine, &[], &entry.answer)?;
         answer.state = answer.state.with_names_of(&goal.state);
+        // An entry's `found` starts with the values of its table's unknowns.
         for (unknown, value) in unknowns.iter().zip(answer.found.drain(..unknowns.len())) {
             if !self.engine.primitives.unify(&Term::Unknown(*unknown), &value, &mut answer.state)? {
                 return Ok(None);
@@ -416,6 +422,7 @@ impl<'r> Tabled<'r> {
     fn schedule(&mut self, work: Work<'r>) {
         let branch = work.branch();
         let height = match &work {
+            // A rule that is guessing the length of a list costs more with each longer guess.
             Work::Advance(_) => branch.height + branch.thread.length_to_try as u32,
             Work::Feed(consumer, entry) => consumer.height_with(entry),
             Work::TakeAnswer(separate) => branch.height + separate.answers_taken,
@@ -464,7 +471,8 @@ impl<'r> Work<'r> {
     }
 }
 
-/// The unknowns of a goal that an answer can solve, in order. Parameters are never solved.
+/// The unknowns of a goal that an answer can solve, in order. That leaves out *parameters*, which
+/// stand for any term and are never solved.
 fn solvable_unknowns(engine: &Engine, goal: &Goal) -> Result<Vec<Unknown>, Limit> {
     let terms = goal.given.iter().chain(goal.state.components());
     let mut unknowns = engine.primitives.unknowns(terms, &goal.state)?;

@@ -1,10 +1,10 @@
 //! Builds the proofs for the answers of a tabled search.
 //!
-//! Each table numbers its unknowns for itself, so a proof from one table cannot be used in another
-//! without renaming all of it. To put off that cost, a rule that takes an answer from a table gets
-//! only a placeholder as the premise's proof, and an [`ImportedPremise`] records what belongs
-//! there. The whole tree is put together, and renamed, only for an answer that the search gives
-//! out.
+//! A table holds the answers, or *entries*, of one goal. Each table numbers its unknowns (logic
+//! variables) for itself, so a proof from one table cannot be used in another without renaming all
+//! of it. To put off that cost, a rule that takes an answer from a table gets only a placeholder as
+//! the premise's proof, and an [`ImportedPremise`] records what belongs there. The whole tree is
+//! put together, and renamed, only for an answer that the search gives out.
 //!
 //! ```text
 //! as stored     a ≤ c by transitivity, from two placeholders, each with an import

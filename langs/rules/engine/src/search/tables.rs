@@ -3,6 +3,9 @@
 //! Each distinct goal has a [`GoalTable`]. The rules for that goal run as [`TableBranch`]es, and
 //! each new answer becomes a [`TableEntry`]. A branch that needs another goal as a premise becomes
 //! a [`Consumer`] of that goal's table, and is resumed once with every entry of that table.
+//!
+//! An *unknown* is a logic variable. A premise is *structural* if it is about a proper part of the
+//! term that its rule is about, as `t1` is of `t1 t2`.
 
 use std::rc::Rc;
 
@@ -23,7 +26,7 @@ pub type TableIndex = usize;
 pub struct GoalTable<'r> {
     /// The goal in canonical form: its unknowns are numbered in order, and no constraint waits.
     pub goal: Rc<Goal>,
-    /// The unknowns of `goal`, in order, apart from parameters.
+    /// The unknowns of `goal`, in order, apart from parameters, which are never solved.
     pub unknowns: Vec<Unknown>,
     /// How many premises that are not structural lie between the search's root and this goal.
     pub depth: u32,
@@ -31,7 +34,8 @@ pub struct GoalTable<'r> {
     /// The same answers as in `entries`, indexed for telling whether an answer is new.
     pub known_answers: VariantSet,
     pub consumers: Vec<Rc<Consumer<'r>>>,
-    /// Whether the table has an answer to which no other answer could add anything.
+    /// Whether the table has an answer to which no other answer could add anything, as when the
+    /// goal only asks yes or no.
     pub is_complete: bool,
 }
 
@@ -65,7 +69,6 @@ pub struct Consumer<'r> {
     pub goal: Goal,
     /// The branch's unknown for each of the unknowns of the table that answers the premise.
     pub unknowns: Vec<Unknown>,
-    /// Whether the premise is about a proper part of its rule's subject.
     pub is_structural: bool,
 }
 

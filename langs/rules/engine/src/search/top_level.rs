@@ -49,6 +49,7 @@ impl Execution<'_> {
         let (index, scope) = self.select_input(statement, state).ok_or(StatementError::NoInput)?;
         let answer =
             self.run_premises(&engine.semantics.moded_rules.inputs[index], statement, scope)?;
+        // The next statement starts with solved unknowns filled in, and with no output.
         let mut next_state = answer.state.settled().map_err(untyped_halt)?;
         GarbageCollector::after_statement(engine, state, &mut next_state);
         let text = echo(engine, &engine.definition.inputs[index], &answer).map_err(untyped_halt)?;
@@ -64,6 +65,7 @@ impl Execution<'_> {
             if !input.may_match(statement) {
                 continue;
             }
+            // An input runs as a list of tasks, or *conjuncts*. The first few match its pattern.
             let pattern = &moded_input.conjuncts[..moded_input.head_length];
             let scope = Scope::starting(std::slice::from_ref(statement), state);
             let matched = first_of(|then| self.interpreter(statement).run(pattern, scope, then));
@@ -89,13 +91,15 @@ impl Execution<'_> {
         if let Some(scope) = observer.success {
             return Ok(scope.conclude(input));
         }
-        // A derivation whose constraints were never decided must not be shown as a derivation.
+        // A proof may rest on constraints, such as `?n ≠ 0`, that were never decided. Such a proof
+        // must not be shown as a derivation.
         for phase in self.phases.borrow_mut().iter_mut() {
             phase.proofs.retain(|proof| proof.state.is_labelled());
         }
         let halted = |halt| StatementError::Halt { halt, is_well_typed: self.is_well_typed.get() };
         propagate_halt(ended).map_err(halted)?;
 
+        // Go over the premise at which the input came furthest, to see why that premise fails.
         let furthest = observer.tracker.furthest.expect("the input has matched");
         let replay = Interpreter { solver: &Replay(self), ..interpreter };
         let attempt = replay.attempt_ending_at(input, furthest).map_err(halted)?;

@@ -1,4 +1,5 @@
-//! Recognises *variants*: goals, or answers, that differ only in the numbers of their unknowns.
+//! Recognises *variants*: goals, or answers, that differ only in the numbers of their unknowns
+//! (logic variables).
 //!
 //! A [`Renaming`] puts terms in *canonical form*, in which solved unknowns are filled in and the
 //! other unknowns are numbered in order of appearance. Variants then become equal, so a search can
@@ -56,7 +57,8 @@ impl Renaming {
         Renaming::new(State::new([]), [])
     }
 
-    /// The term in the target that stands for an unsolved unknown. A parameter stands for itself.
+    /// The term in the target that stands for an unsolved unknown. A *parameter*, which is an
+    /// unknown that is never solved, stands for itself.
     pub fn image(&mut self, unknown: Unknown) -> Term {
         if unknown.is_parameter() {
             self.target.expect_unknowns();
@@ -83,7 +85,8 @@ impl Renaming {
         terms.into_iter().map(|term| self.term(engine, term, source)).collect()
     }
 
-    /// Renames the components of a state. The result has the target's unknowns and constraints.
+    /// Renames the components of a state, such as its environment. The result has the target's
+    /// unknowns and constraints.
     pub fn state(
         &mut self,
         engine: &Engine,
