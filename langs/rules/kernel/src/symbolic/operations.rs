@@ -13,7 +13,7 @@
 //! To *wait* is to fail with `Waits`, which the kernel reports as undecided.
 
 use lectern_terms::grammar::{Shape, shape_of};
-use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits};
+use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits, set_of};
 use lectern_terms::rule::Operation::{self, *};
 use lectern_terms::term::{SortId, Term};
 
@@ -72,7 +72,7 @@ impl Symbolic<'_> {
                 Ok(Term::boolean(!self.share_an_element(&singletons)?))
             }
             (Union, [a, b]) if is_list(a) && is_list(b) && grammar[sorts[0]].list_style.is_set => {
-                Ok(grammar.set_of(&[a.fields(), b.fields()].concat()))
+                Ok(set_of(grammar, &[a.fields(), b.fields()].concat()))
             }
 
             // Maps, names, and sorts.

@@ -18,7 +18,6 @@ mod membership;
 mod model;
 mod precedence;
 mod production;
-mod sets;
 mod shape;
 mod sort;
 

@@ -107,6 +107,11 @@ impl Grammar {
         self.sort_names.get(metavariable).or_else(|| self.sort_names.get(letter)).copied()
     }
 
+    /// Whether any sort of this grammar is a sort of sets.
+    pub fn has_sets(&self) -> bool {
+        self.sorts.iter().any(|sort| sort.list_style.is_set)
+    }
+
     /// Whether the sort is a sort of evaluation contexts.
     pub fn is_context(&self, sort: SortId) -> bool {
         !self[sort].contexts.is_empty()

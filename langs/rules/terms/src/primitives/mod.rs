@@ -9,6 +9,7 @@
 mod apartness;
 mod base;
 mod binders;
+mod canonical;
 mod collections;
 mod contexts;
 mod equality;
@@ -18,12 +19,15 @@ mod numbers;
 mod operations;
 mod renaming;
 mod schemes;
+mod sets;
 mod substitution;
 
 pub use base::{Ground, Primitives, Unknowns, Variable};
 pub use binders::{FormPart, Opened};
+pub use canonical::level_name;
 pub use collections::{expect_list, expect_map, new_list};
 pub use equality::{Counterpart, paired_parts};
 pub use failure::{Computed, PrimitiveFailure, Refusal};
 pub use numbers::expect_natural;
 pub use schemes::as_generic;
+pub use sets::{set_of, sorted_if_set};

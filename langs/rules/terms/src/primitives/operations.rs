@@ -14,6 +14,7 @@ use super::base::{Ground, Primitives};
 use super::collections::{concatenate, expect_list, expect_map, new_list};
 use super::failure::{Computed, Refusal};
 use super::numbers::{arithmetic, compare, expect_natural, floor_quotient, remainder};
+use super::sets::set_of;
 use crate::grammar::shape_of;
 use crate::rule::Operation::{self, *};
 use crate::term::{SortId, Term, head};
@@ -118,7 +119,7 @@ impl Primitives<'_> {
             // Conversions.
             (Cast(sort), [term]) if self.grammar.admits(sort, term) => Term::clone(term),
             (Cast(sort), [term]) => self.wrapped_as(sort, term)?,
-            (AsSet, [elements]) => self.grammar.set_of(expect_list(elements)?),
+            (AsSet, [elements]) => set_of(self.grammar, expect_list(elements)?),
             (AsMap, [entries, _]) => self.as_map(expect_list(entries)?, sorts[1])?,
             (Character, [code_point]) => character(code_point)?,
             (NameOf, [Term::String(text)]) => name_spelled(text),

@@ -21,6 +21,7 @@ use smallvec::SmallVec;
 use super::base::{Primitives, Unknowns, Variable};
 use super::binders::{FormPart, Opened};
 use super::failure::{Computed, PrimitiveFailure, Refusal};
+use super::sets::sorted_if_set;
 use crate::term::{SortId, Term, Walk};
 
 impl Primitives<'_> {
@@ -197,7 +198,7 @@ impl Substitution<'_> {
                 self.replace(walk, part, part_sort, replacements)
             })?;
             // Substitution can change the order of a set's elements, or make two of them equal.
-            Ok(primitives.grammar.sorted_if_set(sort, replaced))
+            Ok(sorted_if_set(primitives.grammar, sort, replaced))
         })
     }
 

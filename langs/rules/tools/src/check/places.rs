@@ -13,6 +13,7 @@
 
 use lectern_kit::{Span, deep};
 use lectern_terms::grammar::Grammar;
+use lectern_terms::primitives::sorted_if_set;
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
 /// What may stand somewhere in a term: one term of a sort, or a list of such terms.
@@ -94,7 +95,7 @@ impl Place {
         let parsed_field =
             |(index, field)| deep(|| self.of_field(grammar, term, index).as_parsed(grammar, field));
         let fields = term.fields().iter().enumerate().map(parsed_field).collect::<Option<_>>()?;
-        let parsed = grammar.sorted_if_set(self.sort, Term::node(id, Span::default(), fields));
+        let parsed = sorted_if_set(grammar, self.sort, Term::node(id, Span::default(), fields));
         self.admits(grammar, &parsed).then_some(parsed)
     }
 

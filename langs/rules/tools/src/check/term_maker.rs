@@ -12,6 +12,7 @@ use fastrand::Rng;
 use lectern_engine::Guesser;
 use lectern_kit::{Name, Span};
 use lectern_terms::grammar::{Field, Grammar, Meaning, Production, Shape, SpecialRole};
+use lectern_terms::primitives::sorted_if_set;
 use lectern_terms::term::{ConstructorId, Map, SortId, Term, Terms};
 
 use super::literals::{BasisName, Literals};
@@ -189,7 +190,7 @@ impl<'g> TermMaker<'g> {
     fn of_sort(&self, sort: SortId, size: usize, bound: &[Term]) -> Option<Term> {
         let alternative = self.pick_alternative(sort, size)?;
         let term = self.of_shape(&alternative.shape, size, bound)?;
-        let term = self.grammar.sorted_if_set(sort, term);
+        let term = sorted_if_set(self.grammar, sort, term);
         let is_leaf = matches!(term, Term::Integer(_) | Term::Name(_) | Term::String(_));
         if is_leaf
             && self.unusual_eighths.get() > 0

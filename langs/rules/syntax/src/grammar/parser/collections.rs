@@ -4,6 +4,7 @@ use chumsky::error::EmptyErr;
 use chumsky::prelude::*;
 use lectern_kit::syntax::{ParserInput, Token, nested, position};
 use lectern_terms::grammar::Field;
+use lectern_terms::primitives::sorted_if_set;
 use lectern_terms::term::{ConstructorId, Key, Map, SortId, Term};
 
 use super::dialect::{REPETITION_END, REPETITION_START};
@@ -36,7 +37,7 @@ impl TermParser<'_> {
         } else {
             self.elements(input, field)?
         };
-        Ok(self.grammar.sorted_if_set(sort, list))
+        Ok(sorted_if_set(self.grammar, sort, list))
     }
 
     /// Parses as many elements as there are of a repeated field, such as `e* by ","`, as a list.

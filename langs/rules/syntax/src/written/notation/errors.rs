@@ -27,8 +27,8 @@ use crate::written::operators::{INFIX_OPERATIONS, NAMED_OPERATIONS};
 
 /// The keywords of the notation that all rule files share.
 #[rustfmt::skip]
-const NOTATION_WORDS: [&str; 19] = [
-    "or", "each", "for", "all", "every", "fresh", "is", "emit", "fail", "in", "not", "if", "where",
+const NOTATION_WORDS: [&str; 20] = [
+    "undecided", "or", "each", "for", "all", "every", "fresh", "is", "emit", "fail", "in", "not", "if", "where",
     "and", "otherwise", "mod", "true", "false", "ε",
 ];
 /// The signs of that notation, apart from the infix operations and the holes.

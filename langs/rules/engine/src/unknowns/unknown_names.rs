@@ -1,15 +1,13 @@
-//! Replaces the bound names of a term by placeholders: either by numbered names, so that terms can
-//! be compared or hashed up to renaming, or by unknowns, so that unification can choose the names.
-//!
-//! A numbered name gives the binder's level, which is how many names are bound further out:
+//! Replaces the names that a term binds by unknowns (placeholders for terms not yet known), so that
+//! unification can choose those names.
 //!
 //! ```text
-//! λx. λy. x y    and    λa. λb. a b    both have the canonical form    λ#0. λ#1. #0 #1
+//! λx. f x      becomes      λ?1. f ?1
 //! ```
 
-use lectern_kit::{Limit, Name};
-use lectern_terms::primitives::Ground;
-use lectern_terms::term::{Term, Walk};
+use lectern_kit::Limit;
+use lectern_terms::primitives::{Ground, level_name};
+use lectern_terms::term::Term;
 
 use super::unifier::Unifier;
 use crate::state::State;
@@ -30,15 +28,6 @@ pub enum InnerBinders {
 }
 
 impl Unifier<'_> {
-    /// Returns a term with numbered names for all of its bound names. Two terms that differ only in
-    /// their bound names give the same result.
-    pub fn canonical(&self, term: &Term) -> Result<Term, Limit> {
-        if !self.grammar.has_binders {
-            return Ok(term.clone());
-        }
-        self.canonical_at_level(&mut Walk::new(&self.fuel), term, 0)
-    }
-
     /// Replaces each name that a term's outermost form binds by a new unknown, at the binder and at
     /// every use. Returns the new term, and the unknowns.
     pub fn with_unknown_names(
@@ -69,33 +58,4 @@ impl Unifier<'_> {
         let pair = |(unknown, original)| UnknownName { unknown, original };
         Ok((renamed, unknowns.into_iter().zip(originals).map(pair).collect()))
     }
-
-    /// `level` is the number of names that are bound around the term.
-    fn canonical_at_level(
-        &self,
-        walk: &mut Walk<Term, usize>,
-        term: &Term,
-        level: usize,
-    ) -> Result<Term, Limit> {
-        walk.visit(term, level, |walk| {
-            let mut inner_level = level;
-            // A binder that has an unknown for a name is left as it is.
-            let renamed = match self.open_binders(term)? {
-                Some(opened) if opened.variables().is_some() => {
-                    inner_level += opened.bound.len();
-                    let names: Vec<_> = (level..inner_level).map(level_name).collect();
-                    self.rename_bound_unchecked(term, &opened, &names, &Ground)?
-                }
-                _ => term.clone(),
-            };
-            renamed.map_parts(Term::has_names, |_, part| {
-                self.canonical_at_level(walk, part, inner_level)
-            })
-        })
-    }
-}
-
-/// The numbered name for a level. No program can have such a name.
-fn level_name(level: usize) -> Name {
-    Name::new(&format!("#{level}"))
 }
