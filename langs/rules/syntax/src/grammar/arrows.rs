@@ -5,8 +5,11 @@
 //! big-step   ρ ⊢ ⟨e, σ⟩ ⇓ v       ⇓    it looks like an arrow
 //! typing     Γ ⊢ e : T            :    it is the first word after the term that follows ⊢
 //! function   size(t) = n          =
-//! small-step P -a-> P'            →    and `-a` is a label, which lies inside the arrow
+//! small-step P -a-> P'            →    and `a` is a label, which lies inside the arrow
 //! ```
+//!
+//! The judgment comes as a *row* of words and metavariables. Most metavariables are *places*, which
+//! hold terms. The others are *components*: environments and stores.
 
 use lectern_terms::grammar::Grammar;
 
@@ -33,12 +36,13 @@ pub struct ArrowPosition {
     pub arrow: Option<usize>,
 }
 
+/// Chooses the arrow, and finds where any label in the arrow starts.
 pub fn locate_arrow(
     grammar: &Grammar,
     row: &[RowItem],
     style: RelationStyle,
     format: Format,
-    reading: FoundPlaces,
+    found: FoundPlaces,
 ) -> ArrowPosition {
     let candidates = candidates(row);
     let Some(arrow) = choose_arrow(row, &candidates, style) else {
@@ -46,11 +50,11 @@ pub fn locate_arrow(
     };
     if style == RelationStyle::BigStep
         && format == Format::Two
-        && let Some(keyword) = last_keyword_as_arrow(grammar, row, arrow, reading)
+        && let Some(keyword) = last_keyword_as_arrow(grammar, row, arrow, found)
     {
         return ArrowPosition { left_end: keyword, arrow: Some(keyword) };
     }
-    // The shaft of `P -a-> P'` is the dash that touches the label.
+    // The shaft is the first dash of `P -a-> P'`. The label is `glued` to it, with no space.
     let is_shaft = |candidate: &&ArrowCandidate| {
         candidate.index < arrow
             && candidate.word.chars().all(|c| "-=─—–".contains(c))
@@ -90,7 +94,7 @@ fn candidates(row: &[RowItem]) -> Vec<ArrowCandidate> {
     candidates
 }
 
-/// The index in the row of the best candidate.
+/// The index in the row of the best candidate. `None` if the judgment has no arrow.
 fn choose_arrow(
     row: &[RowItem],
     candidates: &[ArrowCandidate],
@@ -131,12 +135,13 @@ fn looks_like_arrow(word: &str) -> bool {
 }
 
 /// In `c changes σ1 to σ2`, the first choice of `arrow` is the keyword `changes`. Returns the index
-/// of the last keyword, `to`, if that keyword is to be the arrow instead.
+/// of the last keyword, `to`, if that keyword is to be the arrow instead. That is so if `found` is
+/// `Last`, or if one component stands on both sides of the keyword, as σ does here.
 fn last_keyword_as_arrow(
     grammar: &Grammar,
     row: &[RowItem],
     arrow: usize,
-    reading: FoundPlaces,
+    found: FoundPlaces,
 ) -> Option<usize> {
     let is_keyword =
         |index: usize| row[index].word().is_some_and(|word| word.starts_with(char::is_alphabetic));
@@ -147,5 +152,5 @@ fn last_keyword_as_arrow(
     let middle_sort = row[arrow..last].iter().find_map(RowItem::sort)?;
     let changes_component =
         grammar[middle_sort].component.is_some() && row[last + 1].sort() == Some(middle_sort);
-    (reading == FoundPlaces::Last || changes_component).then_some(last)
+    (found == FoundPlaces::Last || changes_component).then_some(last)
 }

@@ -1,7 +1,8 @@
 //! Resolves the attributes that name fields of their form: `binds` and `distinct`.
 //!
 //! An attribute names a field by its metavariable, and the engine needs the field's index. The
-//! metavariable may be inside a repeated group, and then has an index within that group too.
+//! metavariable may be inside a repeated group, such as `(x "=" e1)*`, and then has an index within
+//! that group too.
 //!
 //! ```text
 //! "let" (x "=" e1)* "in" e2 {binds x in e2}
@@ -16,7 +17,8 @@ use lectern_terms::term::{ConstructorId, SortId};
 use super::written_sorts::{Annotation, WrittenBinder, WrittenName};
 
 /// Fills in the binders and the distinct fields of every form. A form that repeats the form of
-/// another sort hands its binders and its `echo` to the constructor that the two forms share.
+/// another sort hands its binders, and its `echo` (the text to show for such a result), to the
+/// constructor that the two forms share.
 pub fn resolve_binders(
     grammar: &mut Grammar,
     annotations: &[Annotation],
@@ -127,12 +129,15 @@ fn add_binder(
 /// the sort `scope`. Labels, and the names inside types and expressions, are not reached.
 fn sorts_holding_names(grammar: &Grammar, bound: SortId, scope: SortId) -> Vec<SortId> {
     let sorts_in_scope = grammar.reachable(&[scope]);
-    let variables =
+    // The kinds of names that are variables somewhere in the scope, with a bit for each sort of
+    // names. If there are none, names of every kind are bound.
+    let variable_spaces =
         sorts_in_scope.iter().fold(0, |spaces, sort| spaces | grammar[*sort].variable_spaces);
     let holds_bound_names = |inner: &SortId| {
         if grammar.is_name_sort(*inner) {
-            variables == 0 || grammar[*inner].name_spaces & variables != 0
+            variable_spaces == 0 || grammar[*inner].name_spaces & variable_spaces != 0
         } else {
+            // A sort with variables of its own, such as that of types, uses names and binds none.
             *inner != scope && grammar[*inner].variable_spaces == 0
         }
     };

@@ -5,7 +5,7 @@
 //!
 //! ```text
 //! Exp e ::= n                    Exp includes the sort of n, and no form is added
-//!         | "(" e ")"            a form that only groups, and builds no term
+//!         | "(" e ")"            a form that is only brackets, and builds no term
 //!         | e "+" e              a form that builds a constructor
 //!         | "{" (l "=" e)* "}"   the same; the repeated group gets an unnamed sort of its own
 //! ```
@@ -28,11 +28,12 @@ use crate::outline::Format;
 /// A grammar that is being built.
 pub struct GrammarBuilder {
     pub grammar: Grammar,
-    /// How each production of the grammar was written, under the production's index.
+    /// How each production (that is, each form) was written, under the production's index.
     pub annotations: Vec<Annotation>,
     /// The sorts that have their names in the grammar, but not yet their forms.
     pending: Vec<(SortId, WrittenSort)>,
-    /// The generation (see `outline::Origin`) that new productions get.
+    /// The number of the file that new productions count as coming from. Files that extend each
+    /// other are numbered from 0, parents first.
     generation: usize,
 }
 
@@ -69,7 +70,8 @@ impl GrammarBuilder {
 
     /// Adds a sort with no forms. The first name is the sort's, and the rest are its metavariables.
     pub fn add_sort(&mut self, names: &[WrittenName]) -> Result<SortId, Diagnostic> {
-        // Format 1 did not reserve the names of these built-in sorts, so a file may take them.
+        // The older file format, `lectern 1`, did not reserve the names of these built-in sorts, so
+        // a file may take them.
         const REDEFINABLE: [SortId; 3] = [SortId::STRING, SortId::LOCATION, SortId::WORD];
         let sort = self.next_sort_id();
         let name = names[0].name.as_str();
@@ -148,13 +150,13 @@ impl GrammarBuilder {
             is_variable: false,
             is_dotted: attributes.dotted,
             is_spaced: attributes.spaced,
-            special_role: attributes.duty,
+            special_role: attributes.special_role,
             distinct: Vec::new(),
             echo: attributes.echo.clone(),
             span,
         });
         self.grammar.sort_mut(sort).productions.push(id);
-        if attributes.duty.is_some() {
+        if attributes.special_role.is_some() {
             self.grammar.special_forms.push(id);
         }
         self.annotations.push(annotation);
@@ -183,6 +185,7 @@ impl GrammarBuilder {
     fn add_alternative(&mut self, sort: SortId, form: &WrittenForm) -> Result<(), Diagnostic> {
         self.generation = form.generation;
         let items = self.resolve_items(&form.items, form.format)?;
+        // Only a plain form can be an inclusion of a sort, or mere brackets.
         let is_plain = form.attributes.name.is_none() && form.sugar.is_none();
         if is_plain
             && let [item] = &items[..]
@@ -191,10 +194,10 @@ impl GrammarBuilder {
             self.grammar.sort_mut(sort).includes.push(included);
             return Ok(());
         }
-        let only_groups = is_plain && is_term_in_brackets(&items);
+        let is_only_brackets = is_plain && is_term_in_brackets(&items);
         let annotation = Annotation { attributes: form.attributes.clone(), format: form.format };
         let id = self.add_production(sort, items, annotation, span_of_items(&form.items));
-        if only_groups {
+        if is_only_brackets {
             self.grammar.production_mut(id).meaning = Meaning::Brackets;
         } else if let Some(expansion) = form.sugar {
             self.grammar.production_mut(id).meaning = Meaning::Sugar(expansion);
@@ -257,6 +260,7 @@ impl GrammarBuilder {
                 WrittenSymbol::Field(name, repetition) => match self.grammar.sort_of(name.as_str())
                 {
                     Some(sort) => Symbol::Field(Field::new(sort, *name, *repetition)),
+                    // `ε` stands for no item at all.
                     None if name.as_str() == "ε" => continue,
                     None => return Err(undeclared_metavariable(&self.grammar, *name, *span)),
                 },

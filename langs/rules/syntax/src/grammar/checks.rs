@@ -1,5 +1,8 @@
 //! Checks a grammar for mistakes that would make its programs ambiguous, or impossible to parse or
 //! to print. Each check is a function of its own, and reports the first mistake that it finds.
+//!
+//! An *operator* is a form that starts with a term of its own sort, as `e "+" e` does. Some checks
+//! are stricter for format 1, which is that of files that start with `lectern 1`.
 
 use lectern_kit::syntax::{Kind, Lexer, Lexicon};
 use lectern_kit::{Diagnostic, Severity, Source, Span};
@@ -22,7 +25,7 @@ pub fn check_parsable(
         for (index, id) in forms.iter().enumerate() {
             let form = &grammar[*id];
             let annotation = &annotations[id.index()];
-            // A form that only picks out terms of a wider sort is never parsed.
+            // A form that only picks out terms of a wider sort, as `"cons" v v` may, is not parsed.
             if matches!(form.meaning, Meaning::Pattern(_)) {
                 continue;
             }
@@ -67,7 +70,8 @@ pub fn keywords_like_metavariables(grammar: &Grammar) -> Vec<Diagnostic> {
 }
 
 /// Checks that the forms marked `prints unknowns` and `prints schemes` have the right fields. The
-/// printer puts a name into the first kind, and a list of variables and a type into the second.
+/// first kind shows a type that inference has left open, as `'a`, and needs a name. The second kind
+/// shows a polymorphic type, and needs a list of variables and a type.
 pub fn check_printing_forms(grammar: &Grammar) -> Result<(), Diagnostic> {
     for form in &grammar.productions {
         let is_list: Vec<_> = form.fields().map(|field| field.list.is_some()).collect();
@@ -91,7 +95,8 @@ fn unparsable(span: Span, label: impl Into<String>) -> Diagnostic {
     Diagnostic::new("this grammar cannot be parsed with", span, label)
 }
 
-/// An infix form needs a precedence, unless it is like `e op e` and each of its signs has one.
+/// An infix form needs a precedence, unless it is like `e op e` and each sign that `op` stands for
+/// has one.
 fn check_precedence(
     grammar: &Grammar,
     id: ConstructorId,
@@ -144,6 +149,8 @@ fn check_not_duplicate(
 }
 
 /// Each word must come out of the lexer as one token. In format 1, it must not hide a metavariable.
+/// The hole of an evaluation context, such as `[ ]`, is exempt. The word of a `hidden` form, which
+/// programs cannot write, need only have no space.
 fn check_words(
     grammar: &Grammar,
     form: &Production,

@@ -20,7 +20,7 @@ use crate::outline::{Declaration, Format, Keyword, Outline};
 /// Adds all the components of a language to its grammar. A file may declare an inherited component
 /// anew, and the new declaration then takes over the index and the sort of the old.
 pub fn add_components(builder: &mut GrammarBuilder, outline: &Outline) -> Result<(), Diagnostic> {
-    // For each component, the generation of the last file that has declared it.
+    // For each component, the number of the last file to declare it. Parents have lower numbers.
     let mut generations: Vec<usize> = Vec::new();
     for declaration in &outline.declarations {
         if !matches!(declaration.keyword, Keyword::Environment | Keyword::Store) {
@@ -35,6 +35,7 @@ pub fn add_components(builder: &mut GrammarBuilder, outline: &Outline) -> Result
                 generations[index] = generation;
                 (index, builder.grammar.components.remove(index).sort)
             }
+            // A second declaration in one file comes here too, and `add_sort` refuses its name.
             _ => {
                 generations.push(generation);
                 (generations.len() - 1, builder.add_sort(&[written.name])?)

@@ -1,8 +1,10 @@
 //! Gathers the declarations of relations and functions into the relations of a language.
 //!
-//! Declarations with the same arrow and the same left side are forms of one relation. Each
-//! different right side is a *shape* with places of its own, and an extra place says which shape a
-//! judgment has. Each small-step relation also gets two companions: its `final`s, and its `→*`.
+//! Declarations with the same arrow and the same left side are forms of one relation. A relation
+//! has a *place* for each term in its judgments. Each different right side is a *shape* with places
+//! of its own, and an extra place says which shape a judgment has. Each small-step relation also
+//! gets two companions: the relation that says which configurations are `final`, and the many-step
+//! relation `→*`.
 //!
 //! ```text
 //! small-step ⟨c, σ⟩ → ⟨c', σ'⟩      shape 0
@@ -38,10 +40,11 @@ pub fn declares_relation(declaration: &Declaration) -> bool {
     style_of(declaration).is_some()
 }
 
+/// Reads each declaration, and merges it into an earlier relation if that has the same left side.
 pub fn declare_relations(
     grammar: &Grammar,
     outline: &Outline,
-    reading: FoundPlaces,
+    found: FoundPlaces,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<DeclaredRelations, Diagnostic> {
     let mut relations: Vec<Relation> = Vec::new();
@@ -49,7 +52,7 @@ pub fn declare_relations(
     for declaration in &outline.declarations {
         let Some(style) = style_of(declaration) else { continue };
         let is_format_one = declaration.origin.format == Format::One;
-        let relation = read_relation(grammar, style, declaration, reading)?;
+        let relation = read_relation(grammar, style, declaration, found)?;
         if is_format_one {
             warnings.extend(metavariable_in_arrow_warning(grammar, relation.arrow, declaration));
         }
@@ -93,7 +96,8 @@ fn style_of(declaration: &Declaration) -> Option<RelationStyle> {
     }
 }
 
-/// Format 1 has no labelled arrows, and takes `-a->` for one sign. The author may not expect that.
+/// A file that starts with `lectern 1` has no labelled arrows, and takes `-a->` for one sign. The
+/// author may not expect that.
 fn metavariable_in_arrow_warning(
     grammar: &Grammar,
     arrow: &str,
@@ -134,7 +138,8 @@ fn add_form(relation: &mut Relation, mut addition: Relation) {
             Some(known) => (known.shape, found_places(known).collect()),
             None => (relation.forms.len(), add_places_of_new_shape(relation, right_sorts)),
         };
-    // The form has numbered its places within `addition`. It must number them within `relation`.
+    // The form has numbered its places within `addition`. It must number them within `relation`. A
+    // group is a run of metavariables, such as `⟨c', σ'⟩`.
     for segment in &mut form.segments[form.left_segments..] {
         let Segment::Group(group) = segment else { continue };
         for (_, occupant) in &mut group.occupants {
@@ -180,6 +185,8 @@ fn add_finals_and_closure(
     let steps = relations[id.0].clone();
     let finals = RelationId(relations.len());
     let closure = RelationId(relations.len() + 1);
+    // Steps can follow one another in a shape that gives a new subject, which is the term being
+    // run: `c'` for `c`. A shape that also keeps the sort of every place is preferred.
     let stepping_by = |form: &JudgmentForm| {
         let next = places_after_step(grammar, &steps, form);
         let gives_new_subject = steps.subject.is_none_or(|subject| next[subject] != subject);
@@ -215,7 +222,7 @@ fn add_finals_and_closure(
 
 /// For each place on the left of a step, the place that holds its term after the step. That is the
 /// first unused place on the right with the same sort, or else with an overlapping sort. A place
-/// with no such partner, or in the context, keeps its term and so is paired with itself.
+/// with no such partner, or before a `⊢`, keeps its term and so is paired with itself.
 fn places_after_step(grammar: &Grammar, steps: &Relation, form: &JudgmentForm) -> Vec<usize> {
     let mut unused: Vec<_> = form.places_on(JudgmentSide::Right).collect();
     let mut next = Vec::new();

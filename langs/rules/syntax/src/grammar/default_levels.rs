@@ -1,4 +1,5 @@
-//! Gives a precedence to the forms of format 2 that need not state one. There are two such kinds.
+//! Gives a precedence to the forms that need not state one. There are two such kinds, both only in
+//! format 2 (files that start with `lectern 2`).
 //!
 //! - A postfix form, such as `e "." l`, binds tighter than every level that can be written.
 //! - A form such as `e op e` takes its precedence from whichever *sign* stands for `op`:
@@ -28,7 +29,9 @@ pub fn fill_default_levels(grammar: &mut Grammar, annotations: &[Annotation]) {
     }
 }
 
-/// `τ list`, `e[e]` and `e.l` are postfix. `e : τ` is not, since the type at its end could go on.
+/// `τ list`, `e[e]` and `e.l` are postfix. `e : τ` is not, since the type at its end could go on. A
+/// postfix form starts with a term of its own sort, and ends with a word or a term that has no
+/// subterms.
 fn is_postfix(grammar: &Grammar, form: &Production) -> bool {
     let has_no_subterms = |sort: SortId| {
         grammar[sort].list.is_none()

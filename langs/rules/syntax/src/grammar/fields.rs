@@ -1,10 +1,11 @@
 //! Works out three facts about each field of each form, which the parser and the printer need.
 //!
-//! | Fact | Meaning | Example |
-//! |---|---|---|
-//! | `nests` | The field can contain a term of the form's own sort | `e` in `Exp e ::= "(" e ")"` |
-//! | `stem_level` | A shorter form ends with this field, and fixes its level | `c1` in `"if" b "then" c1 "else" c2`, if `else` is optional |
-//! | `may_overrun` | The field's longest term may swallow the next item | `e1` in `"if" e1 "-" e2`, if `e "-" e` is a form too |
+//! - `nests`: the field can contain a term of the form's own sort, as in `Exp e ::= "(" e ")"`.
+//! - `level_in_shorter_form`: a shorter form ends with this field, and fixes the level of
+//!   precedence at which the field is read. That is so for `c1` in `"if" b "then" c1 "else" c2`, if
+//!   there is also a form with no `else`.
+//! - `may_overrun`: the field's longest term may swallow the next item. That is so for `e1` in
+//!   `"from" e1 "-" e2`, if `e "-" e` is a form too.
 
 use lectern_terms::grammar::{Field, Grammar, Item, Production, Symbol};
 
@@ -20,7 +21,7 @@ pub fn complete_fields(grammar: &mut Grammar) {
             let next_item = form.items.get(index + 1);
             let completed = Field {
                 nests: reachable_from[field.sort.index()].contains(&form.sort),
-                level_in_shorter_form: stem_level(grammar, form, index),
+                level_in_shorter_form: level_in_shorter_form(grammar, form, index),
                 may_overrun: !is_left_operand
                     && next_item.is_some_and(|next| may_overrun(grammar, field, next)),
                 ..*field
@@ -30,14 +31,14 @@ pub fn complete_fields(grammar: &mut Grammar) {
     }
 }
 
-/// If the items up to `index` are a form by themselves (a *stem*), returns the level at which the
-/// stem reads its last field. A `then` branch is thus read alike whether or not an `else` follows.
-fn stem_level(grammar: &Grammar, form: &Production, index: usize) -> Option<u32> {
-    let is_stem = |shorter: &&Production| {
+/// If the items up to `index` are a form by themselves, returns the level at which that shorter
+/// form reads its last field. A `then` branch is thus read alike whether or not an `else` follows.
+fn level_in_shorter_form(grammar: &Grammar, form: &Production, index: usize) -> Option<u32> {
+    let ends_at_index = |shorter: &&Production| {
         index > 0 && shorter.items.len() == index + 1 && form.extends(shorter)
     };
-    let stem = grammar.productions_in(form.sort).find(is_stem)?;
-    Some(stem.fixity().operand_level(index))
+    let shorter = grammar.productions_in(form.sort).find(ends_at_index)?;
+    Some(shorter.fixity().operand_level(index))
 }
 
 /// Whether the `next` item could be mistaken for an operator or a separator that continues the
@@ -52,6 +53,7 @@ fn may_overrun(grammar: &Grammar, field: &Field, next: &Item) -> bool {
     });
     let is_continued_list =
         |field: &Field| field.list.is_some_and(|list| list.separator == next.word());
+    // Level 0 asks about operators of every precedence.
     is_continued_list(field)
         || sorts_at_end.into_iter().any(|sort| {
             last_fields(sort).any(is_continued_list) || grammar.has_operator(sort, next.word(), 0)

@@ -16,12 +16,14 @@ use super::written_sorts::Annotation;
 use super::{binders, checks, default_levels, fields, name_spaces, sharing, subsorts};
 use crate::outline::{Dropped, Format, Keyword, Outline};
 
+/// The order of the passes matters, since most use what an earlier pass has filled in.
 pub fn finish_grammar(
     mut builder: GrammarBuilder,
     outline: &Outline,
     options: &Options,
 ) -> Result<Grammar, Diagnostic> {
     let sorts_of_format_two = builder.pending_sorts_of(Format::Two);
+    // `{set}` makes a sort of sets, unless the language has a constructor `set(...)`.
     let set_attribute = if outline.applies_constructor("set") {
         SetAttribute::NamesConstructor
     } else {
@@ -32,7 +34,8 @@ pub fn finish_grammar(
     let GrammarBuilder { grammar, annotations, .. } = &mut builder;
     hide_dropped_forms(grammar, annotations, outline)?;
     let_foreign_brackets_build_terms(grammar, annotations);
-    // Finding the subsorts uses the parser, so the forms must be ready for parsing first.
+    // A narrowing form only picks out terms of a wider sort, as the forms of values do among
+    // expressions. Finding such forms uses the parser, so the forms must be ready for parsing.
     prepare_for_parsing(grammar, annotations);
     subsorts::mark_narrowing_forms(grammar, annotations);
     sharing::assign_constructors(grammar, annotations)?;
@@ -40,7 +43,8 @@ pub fn finish_grammar(
         // The `+` of `e op e` may have turned out to share the constructor of another form.
         prepare_for_parsing(grammar, annotations);
     }
-    // In a language like Lisp, parentheses mean application and cannot be added for grouping.
+    // In a language like Lisp, parentheses mean application and cannot be added for grouping. Nor
+    // are they added to the sorts of a `lectern 1` file.
     if options.lexicon.names != Names::Atoms {
         for sort in sorts_of_format_two {
             add_missing_parentheses(&mut builder, sort);
@@ -52,6 +56,7 @@ pub fn finish_grammar(
     grammar.has_abstract_syntax =
         annotations.iter().any(|annotation| annotation.attributes.name.is_some());
     checks::check_parsable(&grammar, &annotations, options)?;
+    // From here on, the grammar can tell whether a term belongs to a sort.
     fill_members(&mut grammar);
     checks::check_printing_forms(&grammar)?;
     name_spaces::fill_name_spaces(&mut grammar, &annotations);
@@ -82,6 +87,7 @@ fn hide_dropped_forms(
                     Some(quoted) => form.words().any(|word| Some(word) == quoted.strip_suffix('"')),
                     None => constructor.is_some_and(|written| written.name.as_str() == name),
                 };
+                // The form must come from an earlier file than the `without` does.
                 is_named && form.generation < without.origin.generation
             };
             let dropped: Vec<_> = grammar.constructors().filter(is_dropped).collect();
@@ -130,7 +136,8 @@ fn add_missing_parentheses(builder: &mut GrammarBuilder, sort: SortId) {
     builder.grammar.production_mut(id).meaning = Meaning::Brackets;
 }
 
-/// Whether some constructor of the sort can start or end with another term of the sort.
+/// Whether some constructor of the sort starts with a term of the sort, or ends with a field that
+/// can contain such a term.
 fn may_need_parentheses(grammar: &Grammar, sort: SortId) -> bool {
     grammar[sort].productions.iter().any(|&id| {
         let form = &grammar[id];

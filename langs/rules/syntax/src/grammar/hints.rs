@@ -58,6 +58,8 @@ impl Hints {
     /// The text of the hint for a syntax error at the token with index `at`. A hint whose match
     /// covers that token is preferred to a hint whose match comes before that token.
     pub fn for_mismatch(&self, lexicon: &Lexicon, tokens: &[Token], at: usize) -> Option<&str> {
+        // A match is tried from each token that is near enough to reach `at`, and from the start of
+        // the statement.
         let first = index_after_brackets(lexicon, tokens);
         let matches = || {
             self.0.iter().flat_map(|hint| {
@@ -148,7 +150,7 @@ impl Hint {
         Some(start..end)
     }
 
-    /// An upper bound on the number of tokens in a match.
+    /// An upper bound on the number of tokens in a match. At worst, each byte of a word is a token.
     fn most_tokens(&self) -> usize {
         let most =
             |part: &PatternPart| if let PatternPart::Word(word) = part { word.len() } else { 1 };

@@ -1,8 +1,9 @@
 //! Declares the sorts that a declaration spells out without naming them.
 //!
 //! These are the lists (`[α...]`, `z...`) and tuples (`(S, τ)`) in the declaration of a relation or
-//! function, and the configuration of `input ⟨c, σ⟩`. Once a list or tuple has its sort, it is
-//! *folded*: in the declaration's row of words and metavariables, one metavariable replaces it.
+//! function, and the `⟨c, σ⟩` of `input ⟨c, σ⟩`, which says what a user may type. Once a list or
+//! tuple has its sort, it is *folded*: in the declaration's row of words and metavariables, one
+//! metavariable replaces it.
 //!
 //! ```text
 //! function W(Γ, e) = (S, τ)      is read as      function W(Γ, e) = p
@@ -100,13 +101,14 @@ fn declare_list(
     Ok(sort)
 }
 
-/// The items of the first list in the row, or else of the first tuple that has no tuple inside.
+/// The items of the first list in the row, or else of the first tuple that has no tuple inside. A
+/// file that starts with `lectern 1` has neither.
 fn next_list_or_tuple(row: &[RowItem], declaration: &Declaration) -> Option<Range<usize>> {
     if declaration.origin.format == Format::One {
         return None;
     }
     let list = (0..row.len()).find_map(|index| list_around(row, index));
-    // In a judgment, `⟨e, σ⟩` is two places and not one tuple.
+    // In a judgment, `⟨e, σ⟩` is two separate things and not one tuple.
     if list.is_some() || declaration.keyword != Keyword::Function {
         return list;
     }
@@ -132,6 +134,7 @@ fn tuple_from(row: &[RowItem], open: usize) -> Option<Range<usize>> {
         ("=" | "(" | ",", "⟨") => "⟩",
         _ => return None,
     };
+    // Members and commas alternate, so every second item is a comma until the closing bracket.
     let mut after_members =
         (open + 2..).step_by(2).take_while(|after| is_metavariable_at(row, after - 1));
     let close = after_members.find(|after| word_at(row, *after) != Some(","))?;

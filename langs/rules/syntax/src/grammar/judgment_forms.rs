@@ -1,7 +1,8 @@
 //! Reads one declaration of a relation or function. A declaration is a judgment by example.
 //!
 //! Each metavariable in the example is either a component (an environment or store) or a *place*,
-//! which holds a term. Metavariables with only punctuation between them make up a *group*.
+//! which holds a term. Metavariables with only punctuation between them make up a *group*. The
+//! example is cut into *segments*, each a group or a word.
 //!
 //! ```text
 //! environment ρ
@@ -30,11 +31,11 @@ pub fn read_relation(
     grammar: &Grammar,
     style: RelationStyle,
     declaration: &Declaration,
-    reading: FoundPlaces,
+    found: FoundPlaces,
 ) -> Result<Relation, Diagnostic> {
     let row = folded_row(grammar, declaration);
     let ArrowPosition { left_end, arrow } =
-        locate_arrow(grammar, &row, style, declaration.origin.format, reading);
+        locate_arrow(grammar, &row, style, declaration.origin.format, found);
     let turnstile = row[..left_end].iter().rposition(|item| item.word() == Some("⊢"));
     let example = Example { grammar, style, row: &row, turnstile, left_end, arrow };
     example.check_letters_are_declared(declaration.origin.format)?;
@@ -43,6 +44,8 @@ pub fn read_relation(
     let arrow = example.name();
     let Layout { segments, places, writable, segments_on_left, places_on_left } = example.layout();
     let form = JudgmentForm { segments, row, left_segments: segments_on_left, shape: 0 };
+    // The subject is the term that the judgment is about: the first place between any `⊢` and the
+    // arrow, or else the first place before the `⊢`.
     let subject = form.places_on(JudgmentSide::Left).chain(0..places_on_left).next();
     Ok(Relation {
         style,
@@ -76,7 +79,8 @@ struct Example<'a> {
 struct Layout {
     segments: Vec<Segment>,
     places: Vec<SortId>,
-    /// The components that the right side names differently from the left, as it does `σ'`.
+    /// The components that the right side names differently from the left, as it does `σ'`. A rule
+    /// may change such a component.
     writable: Vec<usize>,
     /// How many of the segments, and how many of the places, are on the left side.
     segments_on_left: usize,
@@ -193,8 +197,9 @@ impl Example<'_> {
         }
     }
 
-    /// The component that the metavariable at `index` stands for, or `None` if it is a place. A
-    /// component's name is a place in a function, or where one side has two maps of that sort.
+    /// The component that the metavariable at `index` stands for, or `None` if it is a place. Even
+    /// a component's name is a place in a function, or if it is twice on one side:
+    /// `Γ1, Γ2 ⊢ e : T`.
     fn component_at(&self, index: usize) -> Option<usize> {
         let sort = self.row[index].sort()?;
         let is_input = self.side_at(index).is_input();

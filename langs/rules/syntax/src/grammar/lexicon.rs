@@ -34,7 +34,8 @@ pub fn lexicon_for_programs(
     if !map_values.is_empty() {
         words.extend(MAP_WORDS);
     }
-    // A spelling counts if the file declares it, or if programs use the word that it stands for.
+    // A spelling is another way to type a word, as `->` is for `→`. It counts if the file declares
+    // it, or if programs use the word that it stands for.
     let is_needed = |pair: &&(&str, &str)| {
         let (_, word) = pair;
         options.spellings.contains(pair) || words.contains(word)
@@ -69,9 +70,11 @@ pub fn lexicon_for_programs(
     // A line that starts with a word such as `else` can only continue the statement above it.
     let only_continues = |word: &&str| !may_start_term(word) && !lexicon.is_closer(word);
     lexicon.continuers = words.iter().copied().filter(only_continues).collect();
+    // As in Lisp, a name then goes on up to the next bracket or white space.
     if lexicon.names == Names::Atoms {
         lexicon.prefixes = prefix_signs(&forms, &lexicon);
     }
+    // The word that ends a statement, such as `;`, may be a word of some form too.
     lexicon.terminator_nests =
         lexicon.terminator.is_some_and(|terminator| words.contains(&terminator));
     lexicon.words = words.into_iter().chain(lexicon.terminator).collect();

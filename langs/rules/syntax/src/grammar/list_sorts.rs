@@ -40,6 +40,7 @@ pub fn as_list(sort: &WrittenSort, set_attribute: SetAttribute) -> Option<Writte
         set_attribute == SetAttribute::MarksSet
             && form.attributes.name.is_some_and(|written| written.name.as_str() == "set")
     };
+    // A form that names a constructor must build one, as must the forms of a `lectern 1` file.
     let may_describe_list = |form: &WrittenForm| {
         let names_constructor = form.attributes.name.is_some() && !marks_set(form);
         form.format == Format::Two && form.sugar.is_none() && !names_constructor
@@ -54,12 +55,14 @@ pub fn as_list(sort: &WrittenSort, set_attribute: SetAttribute) -> Option<Writte
         empty: empty_forms.first().and_then(|form| form.items[0].word()),
         brackets: None,
     };
+    // The first two ways: one repeated item. A set may have a word for the empty set as well.
     if let [form] = nonempty_forms[..]
         && (empty_forms.is_empty() || (empty_forms.len() == 1 && style.is_set))
         && let Some(list) = as_repetition(form, style)
     {
         return Some(list);
     }
+    // The third way.
     if empty_forms.len() != 1 || nonempty_forms.is_empty() {
         return None;
     }

@@ -38,8 +38,8 @@ pub fn fill_name_spaces(grammar: &mut Grammar, annotations: &[Annotation]) {
         grammar.variable_spaces |= grammar[sort].variable_spaces;
         grammar.sort_mut(sort).inner_spaces = inner_spaces(grammar, sort);
     }
-    // In format 1, a sort of names that are never variables themselves is a sort of parameters.
-    // Its names bind the variables of every space.
+    // If all files start with `lectern 1`, a sort of names that are never variables is taken for
+    // the formal parameters of functions. Its names bind the variables of every space.
     if annotations.iter().all(|annotation| annotation.format == Format::One) {
         let variables = grammar.variable_spaces;
         for sort in spaces {
@@ -53,6 +53,7 @@ pub fn fill_name_spaces(grammar: &mut Grammar, annotations: &[Annotation]) {
 /// Marks the forms by which a sort writes its variables, such as `x {Var}` and `"'"a`. Substitution
 /// replaces such a form as a whole. The binders of the grammar must have been resolved.
 pub fn mark_variable_forms(grammar: &mut Grammar) {
+    // A space also counts as one of variables, which `FV` lists, if some form binds its names.
     let binders = grammar.productions.iter().flat_map(|form| &form.binders);
     let mut variables = binders
         .flat_map(|binder| &binder.through_sorts)
@@ -67,12 +68,14 @@ pub fn mark_variable_forms(grammar: &mut Grammar) {
         let is_only_way_to_write_them = sort.variable_spaces & spaces == 0
             && sort.productions.iter().filter(holds_same_names).count() == 1;
         let is_variable = form.wrapped_sort().is_some() || is_only_way_to_write_them;
-        // `'a` is surely a variable, whereas `goto l` may hold a mere label.
+        // `'a` is surely a variable, since its name touches its mark, whereas `goto l` may hold a
+        // mere label.
         if is_variable && form.items.iter().any(|item| item.glued) {
             variables |= spaces;
         }
         grammar.production_mut(id).is_variable = is_variable;
     }
+    // With no spaces of variables, `FV` lists every name. Adding a space would hide the others.
     if grammar.variable_spaces != NO_SPACES {
         grammar.variable_spaces |= variables;
     }

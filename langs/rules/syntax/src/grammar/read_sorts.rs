@@ -23,6 +23,8 @@ use crate::outline::{Format, Outline, SortText};
 /// Returns each sort once, in the order of their first definitions.
 pub fn read_sorts(outline: &Outline) -> Result<Vec<WrittenSort>, Diagnostic> {
     let mut defined: Vec<DefinedSort> = Vec::new();
+    // A file's generation is its number among the files that extend each other, parents first. A
+    // form that a later file repeats keeps the generation in which its words were first seen.
     let mut generations_by_words = FxHashMap::default();
     for text in &outline.sorts {
         let generation = text.origin.generation;
@@ -132,6 +134,7 @@ fn heading<'a>() -> impl TokenParser<'a, Vec<WrittenName>> {
 
 /// Parses one alternative: its items, then any attributes, and then any `= TERM` of sugar.
 fn form<'a>(format: Format) -> impl TokenParser<'a, WrittenForm> {
+    // Each of these gives the least number of elements.
     let zero_or_more = word("*").or(quiet(word("...").or(word("…")))).to(0);
     let one_or_more = word("+").to(1);
     let separator = quiet(keyword("by")).ignore_then(quoted());
@@ -169,7 +172,8 @@ fn items<'a>(
     item.repeated().at_least(1).collect()
 }
 
-/// Parses `{Add, left 5}`. Each attribute is read as a set of one, and the sets are then combined.
+/// Parses `{Add, left 5}`. Each attribute is read as an `Attributes` by itself, and these are
+/// merged.
 fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
     let none = Attributes::default;
     let attribute = choice((
@@ -179,9 +183,9 @@ fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
             .filter(move |_| format == Format::Two)
             .to(Attributes { dotted: true, ..none() }),
         keyword("keeps").then(keyword("spaces")).to(Attributes { spaced: true, ..none() }),
-        duty().map(move |duty| Attributes {
-            hidden: matches!(duty, SpecialRole::ForPrelude | SpecialRole::Error(_)),
-            duty: Some(duty),
+        special_role().map(move |special_role| Attributes {
+            hidden: matches!(special_role, SpecialRole::ForPrelude | SpecialRole::Error(_)),
+            special_role: Some(special_role),
             ..none()
         }),
         keyword("distinct")
@@ -199,7 +203,7 @@ fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
         .delimited_by(word("{"), word("}"))
 }
 
-/// Parses `left 5` and the like.
+/// Parses `left 5` and the like. A prefix form reaches to the right, so `prefix` is as `right`.
 fn precedence<'a>() -> impl TokenParser<'a, Precedence> {
     let grouping = choice((
         keyword("left").to(Grouping::Left),
@@ -209,7 +213,8 @@ fn precedence<'a>() -> impl TokenParser<'a, Precedence> {
     grouping.then(small_number()).map(|(grouping, level)| Precedence { grouping, level })
 }
 
-fn duty<'a>() -> impl TokenParser<'a, SpecialRole> {
+/// Parses an attribute that gives a form a purpose beyond building terms.
+fn special_role<'a>() -> impl TokenParser<'a, SpecialRole> {
     choice((
         keyword("prints").then(keyword("unknowns")).to(SpecialRole::PrintsUnknowns),
         keyword("prints").then(keyword("schemes")).to(SpecialRole::PrintsSchemes),

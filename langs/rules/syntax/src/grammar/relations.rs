@@ -9,7 +9,8 @@
 //!                       place 0 holds t, and is on the left; place 1 holds T
 //! ```
 //!
-//! A relation that is declared with several right sides has a *shape* for each of them.
+//! A relation that is declared with several right sides has a *shape* for each of them, as with
+//! `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. Shapes are identified by numbers.
 
 use lectern_kit::Span;
 use lectern_terms::rule::RelationId;
@@ -39,7 +40,7 @@ pub struct Relation {
     /// How the steps of a small-step relation follow one another. `None` for any other relation.
     pub stepping: Option<Stepping>,
     pub span: Span,
-    /// The generation (see `outline::Origin`) of the file that declares the relation.
+    /// The number of the file that declares the relation. A file's parents have lower numbers.
     pub generation: usize,
 }
 
@@ -127,7 +128,8 @@ pub enum JudgmentSide {
 }
 
 impl RelationStyle {
-    /// Whether the rules of such a relation may leave terms to be found, and be used in any direction.
+    /// Whether the rules of such a relation may leave terms for unification to find, and be used in
+    /// any direction.
     pub fn is_searching(self) -> bool {
         matches!(self, RelationStyle::Typing | RelationStyle::Auxiliary)
     }
@@ -146,8 +148,8 @@ impl Relation {
     /// `place` gives the term in each place of the step.
     #[inline(always)]
     pub fn may_step_again<'t>(&self, place: impl FnOnce(usize) -> Option<&'t Term>) -> bool {
-        let Some(tag) = self.shape_place else { return true };
-        place(tag)
+        let Some(shape_place) = self.shape_place else { return true };
+        place(shape_place)
             .zip(self.stepping.as_ref())
             .is_some_and(|(shape, stepping)| shape.is_identical(&stepping.shape_term()))
     }
@@ -163,6 +165,7 @@ impl Relation {
     /// The items before the `=` in a function's declaration, such as `size(t)`.
     pub fn call_row(&self) -> &[RowItem] {
         let row = &self.forms[0].row;
+        // The last two items are the `=` and the result.
         &row[..row.len() - 2]
     }
 

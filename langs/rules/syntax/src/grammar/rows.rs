@@ -87,11 +87,12 @@ pub fn is_same_row(a: &[RowItem], b: &[RowItem]) -> bool {
     a.len() == b.len() && a.iter().zip(b).all(is_alike)
 }
 
-/// Cuts a chunk of text with no spaces into the texts of its items.
+/// Cuts a chunk of text with no spaces into the texts of its items. It cuts the chunk into small
+/// pieces, and then joins the pieces that make up one word.
 fn item_texts<'t>(grammar: &Grammar, chunk: &'t str, format: Format) -> Vec<&'t str> {
     let is_metavariable = |text: &str| grammar.sort_of(text).is_some();
     let pieces = pieces(chunk);
-    // In format 1, only brackets and commas can touch a metavariable.
+    // In a file that starts with `lectern 1`, only brackets and commas can touch a metavariable.
     let is_one_word = format == Format::One
         && !pieces.iter().all(|piece| is_metavariable(piece) || "⟨⟩<>,;".contains(piece))
         && !chunk.contains(['⟨', '⟩', ',']);

@@ -32,12 +32,14 @@ pub fn assign_constructors(
         let forms_in_sort = grammar[grammar[*id].sort].productions.len();
         (attributes.name.is_none(), attributes.precedence.is_none(), Reverse(forms_in_sort))
     });
+    // A language's own `"true"` and `"false"` may share the built-in constructors.
     let mut owners = vec![ConstructorId::TRUE, ConstructorId::FALSE];
     for id in forms {
         let form = &grammar[id];
         let annotation = &annotations[id.index()];
         if let Some(owner) = repeated_owner(grammar, form, annotation, &owners)? {
-            // An operator is parsed by way of the owner's sort, where its precedence is known.
+            // An operator, such as `v "+" v`, is parsed by way of the owner's sort (its host),
+            // where its precedence is known.
             if form.is_operator() {
                 let host = grammar[owner].sort;
                 grammar.sort_mut(form.sort).hosts.push(host);
@@ -80,10 +82,12 @@ fn repeated_owner(
             owner => Ok(owner),
         };
     }
+    // A form that states its own precedence is meant as a new form.
     if annotation.attributes.precedence.is_some() {
         return Ok(None);
     }
-    // In format 2 the fields must have the same sorts, since `subsorts.rs` handles narrower sorts.
+    // `resembles` ignores the sorts of fields, and `is_same_as` compares them too. A `lectern 2`
+    // file gets the stricter test, since `subsorts.rs` has dealt with fields of narrower sorts.
     let are_alike =
         if annotation.format == Format::One { Item::resembles } else { Item::is_same_as };
     Ok(owners.iter().copied().find(|owner| repeats(*owner, are_alike)))

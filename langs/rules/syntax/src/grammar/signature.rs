@@ -26,8 +26,8 @@ pub struct Signature {
     /// For each declaration of a relation or function, in order, the relation that it declares.
     pub relations_of_declarations: Vec<RelationId>,
     pub options: Options,
-    /// For each `input` whose pattern is a configuration, such as `⟨c, σ⟩`: the span of the pattern,
-    /// and the sort that was made for the pattern.
+    /// An `input` declares what a user may type. For each whose pattern is a configuration, such as
+    /// `⟨c, σ⟩`, this has the span of the pattern and the sort that was made for the pattern.
     pub configurations: Vec<(Span, SortId)>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -54,8 +54,9 @@ impl std::ops::Index<RelationId> for Signature {
     }
 }
 
-/// Reads all the declarations and sorts of a language, and stops at the first error.
-pub fn read_signature(outline: &Outline, reading: FoundPlaces) -> Result<Signature, Diagnostic> {
+/// Reads all the declarations and sorts of a language, and stops at the first error. `found` says
+/// which terms are results in a big-step judgment with no arrow, such as `c changes σ1 to σ2`.
+pub fn read_signature(outline: &Outline, found: FoundPlaces) -> Result<Signature, Diagnostic> {
     let options = Options::of(outline)?;
     let written_sorts = read_sorts(outline)?;
     let mut builder = GrammarBuilder::new(&options);
@@ -72,12 +73,13 @@ pub fn read_signature(outline: &Outline, reading: FoundPlaces) -> Result<Signatu
 
     let mut grammar = finish_grammar(builder, outline, &options)?;
     if outline.format == Format::Two {
+        // A user who types a configuration writes its store as a map, with `↦`.
         let programs_have_maps = !configurations.is_empty();
         add_keyboard_spellings(&mut grammar, programs_have_maps);
     }
     let mut warnings = checks::keywords_like_metavariables(&grammar);
     let DeclaredRelations { relations, ids } =
-        declare_relations(&grammar, outline, reading, &mut warnings)?;
+        declare_relations(&grammar, outline, found, &mut warnings)?;
     let signature = Signature {
         grammar,
         relations,
@@ -138,7 +140,7 @@ fn add_keyboard_spellings(grammar: &mut Grammar, programs_have_maps: bool) {
     }
 }
 
-/// Checks that the `shown by` of each component names a function of one argument.
+/// Checks that the `shown by` of each environment or store names a function of one argument.
 fn check_shown_by(signature: &Signature) -> Result<(), Diagnostic> {
     let components = &signature.grammar.components;
     for (name, span) in components.iter().filter_map(|component| component.shown_by) {

@@ -2,7 +2,8 @@
 //!
 //! Sorts of values and of evaluation contexts are made of such *narrowing* forms. To test a form,
 //! this pass writes the form out as tokens and parses those as a term of the wider sort (the *host*).
-//! Each metavariable is parsed as a wildcard for its sort. The result is the form's *shape*.
+//! Each metavariable is parsed as a wildcard for its sort. The result is the form's *shape*: a
+//! pattern for the terms that the form picks out.
 //!
 //! ```text
 //! Term t  ::= "0" | "succ" t | t "+" t {left 5}
@@ -48,6 +49,7 @@ pub fn mark_narrowing_forms(grammar: &mut Grammar, annotations: &[Annotation]) {
     for form in narrowing_forms {
         record(grammar, form, &context_sorts);
     }
+    // A sort that a sort of contexts includes is one more alternative of the context.
     for sort in context_sorts {
         let sort = grammar.sort_mut(sort);
         sort.contexts.extend(sort.includes.iter().copied().map(Shape::Any));
@@ -62,6 +64,8 @@ struct NarrowingForm {
     shape: Shape,
 }
 
+/// Writes one finding into the grammar: the form's new meaning, its host, and its shape if the form
+/// is a context.
 fn record(grammar: &mut Grammar, form: NarrowingForm, context_sorts: &[SortId]) {
     let NarrowingForm { id, host, shape } = form;
     let sort = grammar[id].sort;
@@ -90,7 +94,8 @@ fn record(grammar: &mut Grammar, form: NarrowingForm, context_sorts: &[SortId]) 
 
 struct SubsortFinder<'g> {
     grammar: &'g Grammar,
-    /// For each form, whether it could be a narrowing form. A named constructor, say, cannot.
+    /// For each form, whether it could be a narrowing form. A form that names a constructor cannot,
+    /// nor can that of a repeated group such as `(l "=" v)*`, nor one from a `lectern 1` file.
     is_candidate: Vec<bool>,
     /// For each form, whether it has been found to be a narrowing form.
     is_narrowing: Vec<bool>,
@@ -160,6 +165,7 @@ impl<'g> SubsortFinder<'g> {
         subsorts
     }
 
+    /// The candidates that parse in some wider sort, given the inclusions that have survived.
     fn find_narrowing_forms(&mut self) -> Vec<NarrowingForm> {
         let grammar = self.grammar;
         // Two sorts may each narrow the other. Going backward lets the first sort keep its forms.
@@ -313,7 +319,7 @@ fn add_tokens_of_form(grammar: &Grammar, form: &Production, tokens: &mut Vec<Tok
     }
 }
 
-/// The dialect in which a form of `sort` is parsed as a term of another sort.
+/// Tells the parser of programs how to read a form of `sort` as a term of another sort.
 struct FormAsTerm<'a> {
     finder: &'a SubsortFinder<'a>,
     sort: SortId,
@@ -341,6 +347,7 @@ impl Dialect for FormAsTerm<'_> {
         let sort = grammar.sort_of(token.text)?;
         let fits =
             (takes_hole && context_sorts.contains(&sort)) || self.finder.is_within(sort, wanted);
+        // `shape_of` turns this term into `Shape::Any(sort)`.
         fits.then(|| Term::from_fields(ConstructorId::WILDCARD, [Term::Integer(sort.0.into())]))
     }
 

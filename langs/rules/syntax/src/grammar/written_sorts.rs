@@ -17,6 +17,7 @@ pub struct WrittenSort {
     /// The name of the sort, and then its metavariables.
     pub names: Vec<WrittenName>,
     pub alternatives: Vec<WrittenForm>,
+    /// The format, `lectern 1` or `lectern 2`, of the file that first defines the sort.
     pub format: Format,
 }
 
@@ -35,7 +36,8 @@ pub struct WrittenForm {
     /// If the form is syntactic sugar, the text after its `=`, which says what the form stands for.
     pub sugar: Option<Span>,
     pub format: Format,
-    /// The generation (see `outline::Origin`) of the first file to have a form with the same words.
+    /// The number of the first file to have a form with the same words. Files that extend each
+    /// other are numbered from 0, parents first.
     pub generation: usize,
 }
 
@@ -68,7 +70,7 @@ pub struct Attributes {
     /// `keeps spaces`: an empty list in the form is printed with a space after it.
     pub spaced: bool,
     /// A special purpose of the form, such as `prints unknowns`.
-    pub duty: Option<SpecialRole>,
+    pub special_role: Option<SpecialRole>,
     /// The fields among which a program may not have a name twice.
     pub distinct: Vec<WrittenName>,
     pub binders: Vec<WrittenBinder>,
@@ -84,7 +86,7 @@ pub struct WrittenBinder {
 }
 
 /// What the later passes need to know about how a form was written. While a grammar is being built,
-/// each of its productions has an annotation, under the same index.
+/// each of its forms has an annotation, under the same index.
 #[derive(Clone)]
 pub struct Annotation {
     pub attributes: Attributes,
@@ -123,7 +125,7 @@ impl Attributes {
             hidden: self.hidden || later.hidden,
             dotted: self.dotted || later.dotted,
             spaced: self.spaced || later.spaced,
-            duty: self.duty.or(later.duty),
+            special_role: self.special_role.or(later.special_role),
             distinct: [self.distinct, later.distinct].concat(),
             binders: [self.binders, later.binders].concat(),
             echo: self.echo.or(later.echo),

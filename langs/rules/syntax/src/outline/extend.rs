@@ -54,8 +54,9 @@ struct OutlinedFile {
     outline: Outline,
 }
 
-/// Adds a file's parents to `files`, and then the file itself. A file that is reached twice is added
-/// once. `being_read` has the chain of files that led to this file.
+/// Adds a file's parents to `files`, and then the file itself. A file that is reached twice is
+/// added once; files are told apart by their text. `being_read` has the chain of files that led to
+/// this file.
 fn add_after_parents(
     source: &Source,
     find: &mut FindParent,

@@ -75,7 +75,8 @@ impl Keyword {
         row.expect("every keyword has a spelling").1
     }
 
-    /// Whether only format 2 has this keyword. In format 1, a premise may start with the word.
+    /// Whether only a file that starts with `lectern 2` has this keyword. In a `lectern 1` file it
+    /// is an ordinary word, with which a premise may start.
     pub fn needs_format_two(self) -> bool {
         matches!(self, Extends | Without | Function | Theorem | Hint | Notation)
     }

@@ -1,4 +1,5 @@
 //! The lines of a rule file, and ways to take a line apart without losing its position in the file.
+//! A *bar* is the line of dashes between a rule's premises and its conclusion.
 
 use lectern_kit::{Source, Span};
 

@@ -1,5 +1,5 @@
 //! The outline of a rule file: its declarations, sort definitions and rules, as spans of text that
-//! later stages parse. The keywords that start a declaration are listed here too.
+//! later stages parse.
 
 use lectern_kit::Span;
 
@@ -8,8 +8,8 @@ use super::keyword::Keyword;
 /// The version of the file format, from the header `lectern 1` or `lectern 2`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Format {
-    /// The older format, in which a premise takes only its first answer and a list pattern matches
-    /// in only one way.
+    /// The older format. It has less notation, and its rules do not backtrack into a premise or a
+    /// list pattern for a second way to succeed.
     One,
     Two,
 }

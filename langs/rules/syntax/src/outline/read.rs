@@ -12,6 +12,10 @@
 //! ------------ (Neg)           the bar
 //! Γ ⊢ -e : Int                 the conclusion
 //! ```
+//!
+//! A line that is no declaration, sort definition or bar is kept *loose* until a later line shows
+//! what it is. Format 1, with the header `lectern 1`, has no axioms without a bar and no unnamed
+//! rules.
 
 use std::iter::Peekable;
 
@@ -120,6 +124,7 @@ impl<'a, Lines: Iterator<Item = FileLine<'a>>> OutlineReader<'a, Lines> {
     }
 
     fn read_sort(&mut self, first: FileLine<'a>) {
+        // `|-` is a keyboard's `⊢`, and starts a judgment.
         let more =
             self.take_lines(|next| next.text.starts_with('|') && !next.text.starts_with("|-"));
         let lines = [first].iter().chain(&more).map(FileLine::span).collect();

@@ -62,7 +62,8 @@ pub fn rule_with_bar(
 }
 
 /// How many of the lines above a bar are surely axioms and not premises. A line is surely an axiom
-/// if it starts with a name in brackets and a wide gap, or if it comes before such a line.
+/// if it starts with a name in brackets and a gap of two spaces or a tab, or if it comes before
+/// such a line.
 pub fn leading_axiom_count(lines_above: &[FileLine]) -> usize {
     let is_surely_axiom = |line: &FileLine| {
         as_named_axiom(line).is_some_and(|axiom| line.has_gap_before(&axiom.rest))
@@ -70,7 +71,7 @@ pub fn leading_axiom_count(lines_above: &[FileLine]) -> usize {
     lines_above.iter().rposition(is_surely_axiom).map_or(0, |last| last + 1)
 }
 
-/// The rules of some lines that no bar follows. Format 1 has no such rules.
+/// The rules of some lines that no bar follows. In a `lectern 1` file, such a line is an error.
 pub fn axioms(lines: &[FileLine], origin: Origin) -> Result<Vec<RuleText>, Diagnostic> {
     if let Some(line) = lines.first()
         && origin.format == Format::One
@@ -110,6 +111,7 @@ fn readings_of_axiom(line: FileLine, last_line: Option<Span>) -> Vec<ConclusionT
     let has_judgment = !leading.rest.text.is_empty();
     let is_set_apart = line.has_gap_before(&leading.rest);
 
+    // In order: `(Name)  a → b` or `Name  a → b`; no name; `a → b  (Name)`; `(Name) a → b`.
     let mut readings = Vec::new();
     if has_judgment && is_set_apart {
         readings.push(with_name(leading));
@@ -131,6 +133,7 @@ fn split_name_from_conditions(Bar { before, after }: Bar, format: Format) -> Nam
     if !before.text.is_empty() {
         return Named { name: without_brackets(before), rest: after };
     }
+    // `before` is empty here, so it serves as the missing name.
     let nameless = Named { name: before, rest: after };
     let is_condition = |text: FileLine| {
         ["if", "where"].contains(&text.first_word()) && text.text != text.first_word()

@@ -1,4 +1,5 @@
-//! Asks the user to choose, when `:by` applies a rule that fits a goal in several ways.
+//! Asks the user to choose, when the command `:by RULE` applies a rule to a judgment that is still
+//! to be derived (a goal), and the rule fits in several ways.
 //!
 //! A rule may, for instance, take any one assumption out of a list. The error lists a command for
 //! each way, of the form `:by RULE with A = TERM`, which gives just the metavariables that differ.
@@ -24,7 +25,8 @@ pub fn require_one_way(
     choices.dedup();
     let differs = |index: &usize| choices.iter().any(|choice| choice[*index] != choices[0][*index]);
     let differing: Vec<_> = (0..variables.len()).filter(differs).collect();
-    // A way that leaves no goal and solves no unknown has no effect on the rest of the derivation.
+    // An unknown is a term that the derivation has left open so far. A way that leaves no goal and
+    // solves no unknown has no effect on the rest of the derivation.
     let has_no_effect =
         |way: &Proposal| way.premises.is_empty() && way.scope.state.solved_count() == 0;
     if differing.is_empty() || ways.iter().all(has_no_effect) {
@@ -38,7 +40,8 @@ pub fn require_one_way(
         .display("these are the ways", commands))
 }
 
-/// The first occurrence of each metavariable of a rule, but for wildcards and lists.
+/// The first occurrence of each metavariable of a rule, but for whole lists such as `e...`, and for
+/// those that the user cannot name, such as `_`.
 fn nameable_variables(rule: &Rule) -> Vec<(Metavariable, &Pattern)> {
     let mut variables: Vec<(Metavariable, &Pattern)> = Vec::new();
     for (name, occurrence) in rule.variables() {

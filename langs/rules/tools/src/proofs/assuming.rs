@@ -5,7 +5,9 @@
 //! assume ρ(x) = 99      the kernel is told that looking up x in ρ gives 99
 //! ```
 //!
-//! An assumption may also be a whole judgment, which a leaf can then cite with `by assumption`.
+//! An assumption may also be a whole judgment, which a leaf can then cite with `by assumption`. An
+//! abbreviation is a line such as `where ρ1 = ρ[x ↦ 3]`. The *kernel* is the trusted checker of
+//! inferences. A term is *known* if it has no hole `?` in it, though it may have parameters.
 
 use lectern_kernel::Operator;
 use lectern_kit::{Diagnostic, Name, Span};
@@ -43,12 +45,14 @@ impl ProofReader<'_, '_> {
         late.into_iter().try_for_each(|assumption| self.assume(assumption))
     }
 
-    /// Declares names such as `?t` ahead of time, from the derivation's judgments.
+    /// Declares names such as `?t`, which are parameters that need no `for all`, ahead of time.
     ///
-    /// Such a name takes its sort from the place where it is first read. Assumptions and
-    /// abbreviations are read before the judgments, and may have the name in a place with no sort.
+    /// Such a name takes its sort from the position where it is first read. Assumptions and
+    /// abbreviations are read before the judgments, and may have the name where nothing tells its
+    /// sort. So the judgments get a first, throwaway parse here.
     fn declare_named_unknowns(&mut self, derivation: &WrittenDerivation) {
         let assumptions = &derivation.preamble.assumptions;
+        // Every line if an assumption may have such a name, and the root if an abbreviation may.
         let lines_to_read = if assumptions.iter().any(|line| line.text().contains('?')) {
             usize::MAX
         } else if derivation.abbreviations.is_empty() {
@@ -85,8 +89,9 @@ impl ProofReader<'_, '_> {
 
     /// Reads the text after an `assume`, which is a judgment or some conditions.
     fn assume(&mut self, span: Span) -> Result<(), Diagnostic> {
-        // `Γ(f) = A → B` could be read as a step from a truth value, but is meant as a condition.
-        // So text that can be read in both ways is a judgment only if it has no computation.
+        // `Γ(f) = A → B` could be read as a step from `Γ(f) = A` to `B`, but is meant as a
+        // condition. So text that can be read in both ways is a judgment only if it has no
+        // computation, such as a lookup or a sum.
         let conditions = self.prompt.conditions(span);
         let has_no_computation =
             |judgment: Judgment| !judgment.patterns().any(|place| place.any(&Pattern::is_computed));
@@ -113,7 +118,8 @@ impl ProofReader<'_, '_> {
         Ok(())
     }
 
-    /// A component that the judgment leaves out is what its name stands for, on both sides.
+    /// Assumes a judgment. An environment or store that the judgment leaves out is what its name,
+    /// such as `σ`, stands for, both before and after.
     fn assume_judgment(&mut self, judgment: Judgment) -> Result<(), Diagnostic> {
         let mut stated = self.state_judgment(judgment, OmittedInputs::FromNames)?;
         if stated.has_holes {
@@ -137,6 +143,7 @@ impl ProofReader<'_, '_> {
             .ok_or_else(|| cannot_assume(condition.span))?;
         let value = self.known_term(&equation.value)?;
         let mut expression = &equation.expression;
+        // A cast only converts between sorts, so the assumption is about what is inside it.
         while let Form::Apply(Operation::Cast(_), operands) = &*expression.form {
             expression = &operands[0];
         }
@@ -165,6 +172,7 @@ impl ProofReader<'_, '_> {
         let grammar = &self.engine.definition.grammar;
         for (parameter, term) in [(left, right), (right, left)] {
             let abbreviations = self.prompt.abbreviations();
+            // A parameter is represented as an unknown that is never solved.
             if let Term::Unknown(_) = parameter
                 && let Some(declared) =
                     abbreviations.iter().rfind(|name| name.term.is_identical(parameter))
@@ -188,7 +196,7 @@ impl ProofReader<'_, '_> {
     }
 }
 
-/// `None` for a kind of condition that cannot be assumed.
+/// Restates a condition as an equation. `None` for a kind of condition that cannot be assumed.
 fn as_equation(grammar: &Grammar, condition: &Premise) -> Option<AssumedEquation> {
     let apply = |operation, left: &Pattern, right: &Pattern| {
         Pattern::apply(grammar, operation, vec![left.clone(), right.clone()], condition.span)

@@ -17,14 +17,16 @@ pub(super) struct ProofChecker<'a, 'd> {
     /// The judgment of each line. `None` for a side condition, or for text that cannot be read.
     pub stated: Vec<Option<StatedJudgment>>,
     marks: Vec<Option<LineMark>>,
-    /// Whether the kernel has accepted the line's inference, whether or not its premises are right.
+    /// Whether the kernel, which is the trusted checker of inferences, has accepted the line's
+    /// inference. The line's premises need not be right.
     pub accepted: Vec<bool>,
     /// The index of each line that could not be decided, with the message that says so.
     undecided: Vec<(usize, Diagnostic)>,
     budget: WorkBudget,
 }
 
-/// How much work checking may take.
+/// How much work checking may take. The engine's *fuel* is how many more rules it may apply, and
+/// its *effort* is how many nodes of terms it has visited.
 #[derive(Clone, Copy)]
 pub(super) enum WorkBudget {
     /// The engine is refuelled for each line.

@@ -35,10 +35,11 @@ impl RuleLanguage {
     }
 }
 
-/// Checks one derivation, and hands back the reader, which then has the derivation's unknowns.
+/// Checks one derivation, and hands back the reader, which then has an unknown for each `?` of the
+/// derivation.
 ///
-/// The reader must have read the parameters, assumptions and abbreviations that the derivation may
-/// use. `declarations` is the result of that. If it is an error, the derivation is unreadable.
+/// The reader must have read the derivation's `for all`, `assume` and `where` lines. `declarations`
+/// is the result of that. If it is an error, the derivation is unreadable.
 pub(super) fn check_derivation<'a, 'd>(
     reader: ProofReader<'a, 'd>,
     declarations: Result<(), Diagnostic>,
@@ -64,7 +65,8 @@ pub(super) fn check_derivation<'a, 'd>(
         Some(relation) => checker.check_run(relation)?,
         None => checker.check_tree()?,
     };
-    // A derivation that is not right must have some line that says why.
+    // A derivation is right only if the kernel, the trusted checker of inferences, has proved its
+    // root. Any other derivation must have some line that says why not.
     if !matches!(root, Some(ProofClaim::Proved(_))) && !checker.has_findings() {
         checker.leave_undecided(0, "the kernel could not put its steps together");
     }

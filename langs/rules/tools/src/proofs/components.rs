@@ -2,8 +2,12 @@
 //! out.
 //!
 //! An author may write `e ⇓ v` for `⟨e, σ⟩ ⇓ ⟨v, σ'⟩`. Each omitted component is read as an
-//! unknown. When matching a rule has solved the unknown, the solution is filled in here. But if the
-//! root shows a component, the other judgments must show that component too.
+//! *unknown*, a term that unification may determine. When matching a rule has solved the unknown,
+//! the solution is filled in here. But if the root shows a component, the other judgments must show
+//! that component too.
+//!
+//! A line's `written` judgment has the `inputs` and `outputs` that the author shows. Its
+//! `statement` has every component, as it is `before` and `after` the judgment.
 
 use lectern_engine::State;
 use lectern_kit::{Diagnostic, Limit};
@@ -23,7 +27,8 @@ pub enum SidesToFill {
 }
 
 impl ProofChecker<'_, '_> {
-    /// Fills in each component that a line leaves out, and for which `state` has a whole solution.
+    /// Fills in each component that a line leaves out, and for which `state` has a solution with no
+    /// unknowns in it.
     pub fn fill_in_components(
         &mut self,
         index: usize,

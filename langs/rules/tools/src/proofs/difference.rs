@@ -9,6 +9,9 @@
 //! ⊢ true : Bool   by T-False
 //!   ^^^^ needs this to be `false`
 //! ```
+//!
+//! The *author* is whoever wrote the derivation. The author's text has been parsed into a `Pattern`
+//! too, always called `written`, whose parts know their spans.
 
 use lectern_engine::evidence::SiteInNode;
 use lectern_engine::{Interpreter, Scope, first_of};
@@ -33,7 +36,8 @@ pub struct JudgmentDifference {
 pub struct DifferenceFinder<'a> {
     presenter: Presenter<'a>,
     rule: &'a Rule,
-    /// Which place or component, of which of the node's judgments, does not fit.
+    /// What does not fit. `statement` is 0 for the conclusion, or the number of a premise. `slot`
+    /// is one of that judgment's terms (a place), or an environment or store (a component).
     site: SiteInNode,
     /// The values that the rule's metavariables have so far.
     scope: Scope,
@@ -86,6 +90,7 @@ impl<'a> DifferenceFinder<'a> {
     /// Says what the rule needs in place of `term`, whose difference lies in no single field.
     fn describe(&mut self, pattern: &Pattern, term: &Term, written: Option<&Pattern>) -> String {
         let grammar = &self.presenter.definition.grammar;
+        // This fails if, for instance, a metavariable of the pattern has no value yet.
         let value = Interpreter::new(self.presenter.engine).build(pattern, &mut self.scope.clone());
         let this = self.refer_to(term);
         if pattern.any(&is_left_to_the_author) {
@@ -93,7 +98,7 @@ impl<'a> DifferenceFinder<'a> {
             return format!("needs {this} to be what `{computation}` comes to");
         }
         match (value.ok(), &*pattern.form) {
-            // The rule never wrote this metavariable. It passes a component on by convention.
+            // The rule never wrote this metavariable. It was added to pass a component on.
             (Some(value), Form::Variable(_)) if pattern.span == Span::default() => {
                 let sort = grammar[pattern.sort].name;
                 let origin = self.origin_of_component();
@@ -104,6 +109,7 @@ impl<'a> DifferenceFinder<'a> {
             (None, Form::Variable(_)) => {
                 format!("needs {this} to be {}", grammar[pattern.sort].phrase)
             }
+            // A constant, such as `false`.
             (Some(value), _) if pattern.parts().next().is_none() => {
                 let value = self.presenter.printer.term_of(pattern.sort, &value);
                 format!("needs {this} to be `{value}`")
@@ -187,8 +193,8 @@ impl<'a> DifferenceFinder<'a> {
         premise.map_or(0, |index| index + 1)
     }
 
-    /// Whether a term matches a pattern, as far as can be told yet. The metavariables that a match
-    /// binds stay bound.
+    /// Whether a term matches a pattern, as far as can be told yet. A match gives values to
+    /// metavariables, and they keep those values.
     fn may_fit(&mut self, pattern: &Pattern, term: &Term) -> bool {
         let engine = self.presenter.engine;
         let interpreter = Interpreter::new(engine);
@@ -256,8 +262,8 @@ fn has_form_of(pattern: &Pattern, term: &Term) -> bool {
     }
 }
 
-/// Whether a pattern is a computation whose value a message must not give away. Building a map or
-/// a set is no such work.
+/// Whether a pattern is a computation, such as `n1 + n2`, whose value a message must not give away.
+/// Building a map or a set is no such work.
 fn is_left_to_the_author(pattern: &Pattern) -> bool {
     use Operation::{AsSet, Override, Update};
     is_computation(pattern) && !matches!(*pattern.form, Form::Apply(Update | Override | AsSet, _))

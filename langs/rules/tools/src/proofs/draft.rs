@@ -10,8 +10,9 @@
 //!                ⊢ (λx:Bool. x) true : a
 //! ```
 //!
-//! When the last goal is closed, the kernel checks the whole tree. Each `:by` makes a new draft and
-//! leaves the old draft as it was, so that `:undo` can go back.
+//! When the last goal is closed, the kernel (the trusted checker of inferences) checks the whole
+//! tree. Each `:by` makes a new draft and leaves the old draft as it was, so that `:undo` can go
+//! back.
 
 use std::rc::Rc;
 
@@ -40,8 +41,10 @@ const MOST_WAYS: usize = 12;
 pub struct Draft {
     language: RuleLanguage,
     pub(super) nodes: Derivation<DraftNode>,
-    /// What is known of the unknowns.
+    /// The solutions of the unknowns so far, and the side conditions that wait for unknowns.
     state: State,
+    /// The names, such as `?t`, that stand for any term. Unlike an unknown, a parameter is never
+    /// solved.
     parameters: ParameterNames,
     /// What the kernel knows of the parameters.
     assumptions: Rc<Assumptions>,
@@ -52,13 +55,14 @@ pub(super) struct DraftNode {
     pub statement: Statement,
     /// The index of the rule that has been applied. `None` for an open goal.
     pub rule: Option<usize>,
-    /// Whether a part of the rule could not be matched until the node's first premise is proved.
+    /// Whether a part of the rule could not be matched until the node's first premise is proved. A
+    /// `let` rule, for instance, cannot generalise a type that is yet to be inferred.
     is_provisional: bool,
 }
 
 impl Draft {
-    /// A draft whose only goal is the judgment at `span`. A component that the judgment leaves out
-    /// is taken from `state`.
+    /// A draft whose only goal is the judgment at `span`. An environment or store that the judgment
+    /// leaves out is taken from `state`.
     pub fn start(language: &RuleLanguage, span: Span, state: &State) -> Result<Draft, Diagnostic> {
         let engine = Engine::new(&language.semantics, Settings::default());
         let mut prompt = Prompt::new(language.definition(), state.components());
@@ -197,7 +201,8 @@ impl Draft {
         Ok(())
     }
 
-    /// Solves the constraints that still wait on unknowns, and has the kernel prove the root.
+    /// Finds values for the unknowns that side conditions still wait for (this is *labelling*), and
+    /// has the kernel prove the root. Any unknown that is left becomes a parameter.
     fn finish(mut self, engine: &Engine, span: Span) -> Result<Draft, Diagnostic> {
         let limit_error = |limit: Limit| limit.at(span);
         let unsettled = || {
@@ -211,6 +216,7 @@ impl Draft {
         let Ok(Some(state)) = Interpreter::new(engine).first_labelling(self.state.clone()) else {
             return Err(unsettled());
         };
+        // The 0 limits only the checking of a search's whole derivation, which is not used here.
         let mut certifier = Certifier::new(engine, &state, 0).map_err(limit_error)?;
         for node in self.nodes.iter_mut() {
             node.statement = certifier.close_statement(&node.statement).map_err(limit_error)?;
@@ -242,8 +248,8 @@ impl Draft {
         )
     }
 
-    /// A scope that binds the `given` metavariables of a rule. In their terms, the name of a
-    /// component stands for that component's value at the goal.
+    /// A scope in which the `given` metavariables of a rule have values. In their terms, the name
+    /// of an environment or store stands for its value at the goal.
     fn scope_with(
         &self,
         engine: &Engine,

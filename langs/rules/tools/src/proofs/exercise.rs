@@ -26,12 +26,14 @@ pub struct Exercise {
     pub lines: Derivation<MarkedLine>,
     /// Whether this is a run of small steps, rather than a tree.
     pub is_run: bool,
+    /// The derivation's `where` lines.
     pub abbreviations: Vec<WhereLine>,
     /// What the derivation claims. `None` if that could not be read.
     pub(super) root: Option<ProofClaim>,
 }
 
-/// What a derivation or a step says, and whether the kernel has proved it.
+/// What a derivation or a step says, and whether the kernel, which is the trusted checker of
+/// inferences, has proved it.
 pub(super) enum ProofClaim {
     Proved(Proved),
     Unproved(Statement),

@@ -1,4 +1,5 @@
-//! Writes a derivation, a run or a draft as the text of a `.proof` file, for `:export`.
+//! Writes a derivation, a run of small steps, or a draft (a derivation begun with `:prove`) as the
+//! text of a `.proof` file, for `:export`.
 //!
 //! ```text
 //! ⊢ (λx:Bool. x) true : Bool     by T-App
@@ -8,7 +9,8 @@
 //! ```
 //!
 //! The text must pass Lectern's own checker. So it also has an `assume` line for whatever the
-//! search assumed, and a `where` line for each short name of a map.
+//! search assumed, and a `where` line for each short name of a map, such as `ρ1`. The printer
+//! collects those names in its *legend*. A *component* is an environment or a store.
 
 use lectern_engine::{Goal, Phase, Proof, SmallSteps, State};
 use lectern_kernel::Statement;
@@ -56,7 +58,7 @@ pub fn phase_as_proof(
     Ok(assumptions + &proof_text(presenter, &lines, components, initial)?)
 }
 
-/// A draft, with `by ?` for each open goal and `?` for each unknown.
+/// A draft, with `by ?` for each open goal and `?` for each term that is not determined yet.
 pub fn draft_as_proof(
     presenter: &mut Presenter,
     draft: &Draft,
@@ -77,6 +79,7 @@ pub fn draft_as_proof(
 
 /// A run of no steps would be a bare term, so it is written as the judgment `c →* c`.
 fn empty_run_line(presenter: &mut Presenter, start: &Goal) -> ExportedLine {
+    // `closure` is the relation `→*`.
     let stepping = presenter.definition[start.relation].stepping.as_ref();
     let steps = SmallSteps::of(presenter.engine, start.relation);
     let end = steps.ending_at(&start.given, start.state.clone());
@@ -117,12 +120,13 @@ fn tree_lines(presenter: &mut Presenter, root: &Shared<Proof>) -> Result<Vec<Exp
     Ok(lines)
 }
 
-/// Lines such as `assume x ∉ FV(?t)`. An unknown that was left unsolved under a binder stands only
-/// for terms in which the binder captures nothing.
+/// Lines such as `assume x ∉ FV(?t)`. The search may leave a term `?t` undetermined under a binder
+/// of `x`. The derivation then holds only for terms in which the binder captures nothing.
 fn assume_lines(presenter: &mut Presenter, state: &State) -> String {
     let mut lines = String::new();
     for (name, unknown) in state.names_kept_out() {
         let unknown = presenter.printer.term(unknown).to_string();
+        // The printer may put a mark of its own before the name, as in `'a`.
         let unknown = unknown.trim_start_matches(|c: char| !c.is_alphabetic());
         lines += &format!("assume {} ∉ FV(?{unknown})\n", presenter.printer.term(name));
     }

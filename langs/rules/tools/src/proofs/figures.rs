@@ -1,7 +1,8 @@
 //! Draws checked exercises and drafts as derivation trees.
 //!
-//! An exercise is drawn in its author's own words, with a mark beside each faulty line. A draft has
-//! no text, so its judgments are printed, and its open goals are numbered.
+//! An exercise, from a `.proof` file, is drawn in its author's own words, with a mark beside each
+//! faulty line. A draft, which is built with `:prove` and `:by`, has no text, so its judgments are
+//! printed, and its open goals are numbered.
 
 use lectern_kit::figure::{Above, DrawnTree, Figure, Node, Standing};
 use lectern_kit::{Limit, Role, Span, Text};
@@ -38,7 +39,7 @@ impl Exercise {
         Ok(())
     }
 
-    /// The node for the line with this index. `node_lines` has the index of the line of each node, in order.
+    /// The node for the line with this index. `node_lines` has each node's line index, in order.
     fn node(&self, grammar: &Grammar, index: usize, node_lines: &[usize]) -> Node {
         let line = &self.lines[index];
         let above = self.lines.premises_of(index).iter().map(|premise| {
@@ -47,6 +48,7 @@ impl Exercise {
                 Err(_) => side_condition(grammar, &self.lines[*premise]),
             }
         });
+        // An open goal carries its offset, by which an editor asks for the rules that fit it.
         let standing = match line.text.source() {
             _ if line.is_right => Some(Standing::Right),
             Some(source) if line.is_open() && !self.is_run => {
@@ -92,6 +94,7 @@ impl Draft {
                 rule: node.rule.map(|rule| presenter.definition.rules[rule].name.clone()),
                 conclusion,
                 above: Vec::new(),
+                // The label is drawn where the reason for a failure would be.
                 failure: goal_label,
                 standing: None,
             });

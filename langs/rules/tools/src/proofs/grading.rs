@@ -11,6 +11,9 @@
 //! other derivation, and its root must also be the sheet's judgment with the holes filled in. The
 //! student's file is not trusted: its language, parameters and assumptions are ignored in favour of
 //! the sheet's, and the work that it can cause is limited.
+//!
+//! A *parameter*, as in `for all n`, stands for any term. An *unknown*, such as a hole `?`, stands
+//! for some one term, which unification finds.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Answer, Engine, Goal, SmallSteps, Solver, State};
@@ -120,6 +123,8 @@ impl SheetQuestion {
     /// has the sheet's parameters and assumptions, but none of the goal's own unknowns.
     fn read(reader: &mut ProofReader, exercise: &WrittenDerivation) -> Result<Self, Diagnostic> {
         reader.read_declarations(exercise)?;
+        // A name such as `?t` in the goal is read as an unknown, so that it can be unified with the
+        // answer's name for the same thing. In the answer, such a name is a parameter again.
         let declared = reader.scope.bindings.clone();
         reader.named_unknowns = NamedUnknowns::Open;
         let goal = read_goal(reader, exercise);
@@ -171,6 +176,7 @@ impl SheetQuestion {
             return Ok(false);
         }
         for (asked, claimed) in self.goal.statement.terms().zip(root.terms()) {
+            // `NOTHING` fills the places of a relation that this form of judgment does not use.
             if !asked.is_identical(&Term::NOTHING)
                 && !engine.primitives.unify(asked, claimed, state)?
             {
@@ -185,6 +191,8 @@ impl SheetQuestion {
     fn names_stay_general(&self, engine: &Engine, state: &State) -> bool {
         let mut solutions = Vec::new();
         for unknown in &self.named_unknowns {
+            // The solution must be one parameter, or a list of just one. A segment is a parameter
+            // for any number of elements.
             let (Term::Unknown(asked), [Term::Unknown(solution)]) =
                 (unknown, state.resolve(unknown).elements())
             else {
@@ -292,14 +300,15 @@ fn ends_in_final(
         state: state.with_components_of(&State::new(run.after.iter().cloned())),
         proof: None,
     };
-    // A result of another shape than a configuration takes no step.
+    // A result that is no configuration, like the `σ'` of `⟨c, σ⟩ → σ'`, takes no step.
     let Ok(last) = steps.next_goal(&start, end) else { return Ok(true) };
     if engine.definition.has_finals(step_relation) {
         return Ok(matches!(engine.first(&steps.finality_goal(&last)), Ok(Some(_))));
     }
     let clashes_before = engine.primitives.clashes();
     let next = steps_from(engine, &last)?;
-    // A search that failed on a parameter might succeed for some values of that parameter.
+    // A clash is a failure that is due to a parameter, and so might not happen for some of its
+    // values.
     let failed_on_parameter = clashes_before != engine.primitives.clashes();
     Ok(next.is_complete && next.answers.is_empty() && !failed_on_parameter)
 }

@@ -1,6 +1,6 @@
 //! The errors for faulty nodes of a written derivation.
 //!
-//! Like a tutor, an error says what the rule needed at that place, but not how to derive it. Most
+//! Like a tutor, an error says what the rule needed at that point, but not how to derive it. Most
 //! errors end with a drawing of the rule:
 //!
 //! ```text
@@ -60,7 +60,7 @@ pub fn premises_out_of_order(
 /// The error for a node that is not an instance of the rule with the index `rule`.
 ///
 /// `name` is where the node names the rule. `written` has the node's conclusion and then its
-/// premises. It is empty for a node of a draft, whose judgments were not typed.
+/// premises. It is empty for a node that `:by` has made, whose judgments were not typed.
 pub fn mismatch(
     engine: &Engine,
     parameters: &ParameterNames,
@@ -138,7 +138,7 @@ pub fn mismatch(
 }
 
 /// The error for a condition that a rule has only by convention, such as that a bound name is new.
-/// The author has never seen the condition, so the error says what the condition is for.
+/// The rule's text does not have the condition, so the error says what the condition is for.
 fn broken_convention(
     presenter: &mut Presenter,
     title: &str,
@@ -158,6 +158,7 @@ fn broken_convention(
         Some(value) => presenter.printer.term(&value),
         None => name.clone(),
     };
+    // The convention is told from the condition's form. An equation fixes where a list is split.
     let error = match (operation, kind) {
         (Some(Operation::Apart(_)), _) => Diagnostic::new(
             format!("{title} needs `{name}` to be new"),

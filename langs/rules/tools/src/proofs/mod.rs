@@ -10,6 +10,9 @@
 //! `grading` and `refining` build on this, to mark answers against a sheet and to offer rules for
 //! an open goal. `draft` builds a derivation one rule at a time. `figures` draws exercises and
 //! drafts, and `export` writes derivations as `.proof` files.
+//!
+//! The *kernel* is the small, trusted checker of inferences. A derivation is right only if the
+//! kernel has proved it. A *statement* is a judgment as the kernel takes it, with nothing left out.
 
 mod ambiguity;
 mod assuming;

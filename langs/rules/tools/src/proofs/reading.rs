@@ -1,9 +1,12 @@
-//! Turns the judgments of one written derivation into the kernel's statements.
+//! Turns the judgments of one written derivation into *statements*, which is how the kernel (the
+//! trusted checker of inferences) takes them.
 //!
-//! A statement has a term for every place and every component, but a written judgment may not. So:
+//! A statement has a term for every *place*, such as the `e` and `v` of `⟨e, σ⟩ ⇓ ⟨v, σ'⟩`. It also
+//! has every *component* (environment or store), both `before` and `after`. A written judgment may
+//! say less. So:
 //!
 //! - A hole `?`, and a component that the judgment leaves out, each become an unknown, which
-//!   checking may later solve.
+//!   checking may later solve by unification.
 //! - A name that `for all` lists, or a name such as `?t`, becomes a parameter. A parameter is never
 //!   solved, so the derivation must hold whatever term the parameter stands for.
 
@@ -35,7 +38,7 @@ pub struct ProofReader<'a, 'd> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum NamedUnknowns {
     Parameters,
-    /// Ordinary unknowns. A sheet's question is read so, since an answer may use other names.
+    /// Ordinary unknowns. A teacher's question is read so, since an answer may use other names.
     Open,
 }
 
@@ -117,6 +120,7 @@ impl<'a, 'd> ProofReader<'a, 'd> {
     pub fn new_parameter(&mut self, name: &str, sort: SortId) -> Term {
         let primitives = &self.engine.primitives;
         let parameter = primitives.assumptions().new_parameter(primitives.grammar, sort);
+        // Otherwise the engine's fast path would take the parameter for a constant.
         self.scope.state.expect_unknowns();
         self.parameters.add(name, &parameter);
         parameter

@@ -42,7 +42,7 @@ pub struct Refinement {
 #[derive(Default)]
 struct NewGoals {
     statements: Vec<Statement>,
-    /// What applying the rule has found out about the unknowns.
+    /// What applying the rule has found out about the terms that were left open, as by `?`.
     solution: Solution,
 }
 
@@ -61,7 +61,7 @@ impl RuleLanguage {
         let Some(derivation) = derivations.iter().find(|derivation| derivation.end > at) else {
             return Ok(Vec::new());
         };
-        // Checking works out the components that the goal leaves out.
+        // Checking works out the environments and stores that the goal leaves out.
         let mut reader = ProofReader::new(&engine, &mut prompt, &self.initial);
         let declarations = reader.read_declarations(derivation);
         let (exercise, reader) =
@@ -125,7 +125,8 @@ fn ways_to_apply(
     })
 }
 
-/// Prints new goals with the derivation's names, and with only the components that `parent` shows.
+/// Prints new goals with the derivation's names, and with only the environments and stores that
+/// `parent` shows.
 fn print_like(reader: &ProofReader, parent: &StatedJudgment, new_goals: NewGoals) -> PrintedGoals {
     let mut presenter = Presenter::new(reader.engine, new_goals.solution, limit::EXPORT_BYTES);
     let components = 0..presenter.definition.grammar.components.len();

@@ -13,9 +13,9 @@ pub fn cited_name(rule: &Rule) -> &str {
 
 /// The indices of the rules that `name` cites, in a judgment of this relation.
 ///
-/// There may be several: a rule with `or` is one rule for each case, and `_` cites all the
-/// relation's rules that have no name. The name may be in brackets. Rules of other relations are
-/// returned only if this relation has no rule of that name.
+/// There may be several: a rule with `or` among its premises is one rule for each case, and `_`
+/// cites all the relation's rules that have no name. The name may be in brackets. Rules of other
+/// relations are returned only if this relation has no rule of that name.
 pub fn rules_named(definition: &Definition, name: &str, relation: RelationId) -> Vec<usize> {
     let is_of_relation = |index: &usize| definition.rules[*index].conclusion.relation == relation;
     let with_name = |name: &str| -> Vec<usize> {

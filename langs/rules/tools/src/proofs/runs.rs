@@ -6,8 +6,13 @@
 //! → false                                       by E-AppAbs
 //! ```
 //!
-//! Each line is checked against the line before it, in `steps.rs`. If the kernel has proved every
-//! step, it then proves `first →* last` from them, which is what the run claims.
+//! Each line is checked against the line before it, in `steps.rs`. If the kernel (the trusted
+//! checker of inferences) has proved every step, it then proves `first →* last` from them, which is
+//! what the run claims.
+//!
+//! A *configuration* is what a step starts from, such as `⟨c, σ⟩`. Its terms are in *places*, apart
+//! from environments and stores, which are *components*. A `Goal` asks for a step from a
+//! configuration, and an `Answer` is the right side of such a step.
 
 use lectern_engine::evidence::{Certificate, Certifier};
 use lectern_engine::modes::Mode;
@@ -26,7 +31,7 @@ use super::reading::{OmittedInputs, StatedJudgment};
 enum RunPosition {
     /// The next step starts from this configuration.
     At(Goal),
-    /// The last step gave this result, which has another shape than a configuration has.
+    /// The last step gave this result, which is no configuration: the `σ'` of `⟨c, σ⟩ → σ'`, say.
     Ended(Answer),
     /// The last line could not be read.
     Lost,
@@ -168,6 +173,7 @@ impl ProofChecker<'_, '_> {
             relation,
             mode: Mode::forward(&self.reader.engine.definition[relation]),
             given: given.iter().cloned().collect(),
+            // This makes the step's new names differ from the names in `given`.
             state: Scope::starting(given, &state).state,
         }
     }
@@ -182,6 +188,7 @@ impl ProofChecker<'_, '_> {
         empty_run: Option<Statement>,
         end: &RunEnd,
     ) -> Result<Option<Proved>, Limit> {
+        // The 0 limits only the checking of a search's whole derivation, which is not used here.
         let certifier = Certifier::new(self.reader.engine, &self.reader.scope.state, 0)?;
         let mut rest = None;
         if let Some(run) = empty_run {

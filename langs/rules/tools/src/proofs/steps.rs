@@ -2,7 +2,8 @@
 //!
 //! The line has no derivation, so the engine searches for every step from the line before. The line
 //! is right if one of those steps ends where the line says, uses the rule that the line names, and
-//! is then proved by the kernel. Otherwise this file looks for the most helpful thing to say.
+//! is then proved by the kernel, which is the trusted checker of inferences. Otherwise this file
+//! looks for the most helpful thing to say.
 
 use lectern_engine::evidence::{Certificate, Certifier, LeafRenaming};
 use lectern_engine::{
@@ -52,6 +53,7 @@ impl ProofChecker<'_, '_> {
     ) -> Result<Option<ProofClaim>, Limit> {
         let engine = self.reader.engine;
         let mut start = from.given.iter().chain(from.state.components());
+        // A term is known if it has no hole `?` in it.
         if !start.all(|term| self.reader.is_known(term)) {
             self.leave_undecided(index, "the line before is not wholly known");
             return Ok(None);
@@ -86,7 +88,8 @@ impl ProofChecker<'_, '_> {
             unproved = Some(claim);
         }
 
-        // A search that failed on a parameter might succeed for some values of that parameter.
+        // A parameter, as in `for all n`, stands for any term. A clash is a failure that is due to
+        // a parameter, and so might not happen for some of its values.
         let failed_on_parameter = clashes_before != engine.primitives.clashes();
         let error = match name {
             Some(name) if cited.is_some_and(|rules| rules.is_empty()) => {
@@ -145,6 +148,7 @@ impl ProofChecker<'_, '_> {
             return Ok(Diagnostic::new("no rule takes a step here", span, "so this cannot follow")
                 .label(line_before, "this takes no step"));
         };
+        // The line may have skipped steps. Follow the first step each time, and look for the line.
         let steps = SmallSteps::of(engine, from.relation);
         let mut goal = from.clone();
         let mut answer = first_answer.clone();
@@ -175,7 +179,8 @@ impl ProofChecker<'_, '_> {
     ) -> Result<Option<MatchingStep<'a>>, Limit> {
         let engine = self.reader.engine;
         let primitives = &engine.primitives;
-        // The line gives only the right side of its step, and perhaps not all the components.
+        // The line gives only the right side of its step, and perhaps not all the components
+        // (environments and stores). Each omitted one becomes an unknown, for unification to find.
         let mut state = answer.state.clone();
         let mut statement = stated.statement.clone();
         statement.places[..from.given.len()].clone_from_slice(&from.given);
@@ -215,6 +220,7 @@ pub fn steps_from(engine: &Engine, from: &Goal) -> Result<PossibleSteps, Limit> 
         answers.push(answer);
         if answers.len() < MOST_STEPS { Ok(()) } else { Err(Stop::Enough) }
     });
+    // A rule that reports an error ends the search, but that is an outcome and not a limit.
     let is_complete = matches!(ending, Ok(()) | Err(Stop::Halt(Halt::Failed(_))));
     interrupt::check()?;
     Ok(PossibleSteps { answers, is_complete })

@@ -10,7 +10,12 @@
 //!   ⊢ true : Bool                by T-False     wrong: T-False does not conclude this
 //! ```
 //!
-//! The kernel proves an accepted node only when it has proved all of that node's premises.
+//! The *kernel* is the trusted checker of inferences. It proves an accepted node only when it has
+//! proved all of that node's premises.
+//!
+//! A line may leave out a *component*, which is an environment or a store. The component is then an
+//! *unknown*, which matching the rules around the line may solve. A *parameter*, as in `for all n`,
+//! stands for any term and is never solved.
 
 use lectern_engine::evidence::{MismatchReason, NodeMismatch, NodeOutcome, NodeToCheck, Premises};
 use lectern_engine::{Halt, Interpreter, Scope, first_of};
@@ -59,6 +64,7 @@ impl ProofChecker<'_, '_> {
     fn check_condition(&mut self, index: usize, judgment_error: Diagnostic) -> Result<(), Limit> {
         let engine = self.reader.engine;
         let span = self.lines[index].text;
+        // The conditions are compiled like the premises of a rule, so that the engine can run them.
         let conditions = self.reader.prompt.conditions(span).and_then(|conditions| {
             engine.semantics.moded_rules.question(engine.definition, &conditions)
         });
@@ -73,10 +79,12 @@ impl ProofChecker<'_, '_> {
         };
         if self.start_work_on(index) {
             let doubts_before = engine.primitives.doubts();
+            // The compiled conditions expect one given term, which they do not use.
             let start = Scope::new(&[Term::NOTHING], &self.reader.scope.state);
             let result =
                 first_of(|then| Interpreter::new(engine).run(&conditions.conjuncts, start, then));
-            // A failure that met a doubt, such as a test on a parameter, refutes nothing.
+            // A doubt is a test that the engine could not decide, as on a parameter. A failure that
+            // met a doubt refutes nothing.
             let is_certain = doubts_before == engine.primitives.doubts();
             match result {
                 Ok(Some(_)) => {}

@@ -31,9 +31,9 @@ enum DefinitionTask {
 
 /// The `where` lines for a whole derivation whose lines have `used_names`.
 ///
-/// A component's name stands for its value in the `initial` state unless it is defined. So it is
-/// defined if the root has another value. `ρ₀` then keeps the initial value of `ρ`, if a map is
-/// written as an extension of that value.
+/// The name of a component (an environment or a store) stands for its value in the `initial` state
+/// unless it is defined. So it is defined if the root has another value. `ρ₀` then keeps the
+/// initial value of `ρ`, if a map is written as an extension of that value.
 pub fn where_lines(
     presenter: &mut Presenter,
     used_names: Vec<String>,
@@ -93,6 +93,7 @@ pub fn print_goals(
     let goals = goals.iter().map(|goal| presenter.statement(goal).to_string()).collect();
 
     let mut where_lines = Vec::new();
+    // The legend starts with the derivation's own names. Each later entry needs a `where` line.
     while let Some(entry) = presenter.legend_entry(named_maps.len() + where_lines.len()) {
         let largest_basis = named_maps
             .iter()
@@ -109,7 +110,7 @@ pub fn print_goals(
     PrintedGoals { goals, where_lines }
 }
 
-/// The short names that occur in printed text.
+/// The short names that occur in printed text. The printer gives them the role `Meta`.
 pub fn names_in(text: &Text) -> impl Iterator<Item = String> {
     text.pieces().filter(|piece| piece.role == Role::Meta).map(|piece| piece.text.to_owned())
 }

@@ -1,4 +1,7 @@
 //! Parses the lists, sets and maps in a program.
+//!
+//! The last argument of `term` is a level of precedence. Here it is always 0, which admits every
+//! operator. `nested` counts one level toward the limit on the depth of nesting.
 
 use chumsky::error::EmptyErr;
 use chumsky::prelude::*;
@@ -109,12 +112,14 @@ impl TermParser<'_> {
         let value = longest(input, self.dialect.map_values(), |input, sort| {
             input.parse(nested(custom(|input| self.term(input, *sort, 0))))
         })?;
+        // The 0 is the ordinary kind of key. Other kinds keep apart names of different sorts.
         Ok((key.as_key(0).ok_or_else(EmptyErr::default)?, value))
     }
 
-    /// Parses one part of a list, in a dialect that allows repetitions: a term, or a term between
-    /// the marks of a repetition. Every separator is optional, since a form such as `(v ",")* E`
-    /// has its separators in other positions than the form `e* by ","` that it narrows.
+    /// Parses one part of a list, when the text is itself a form of the grammar (see
+    /// `subsorts.rs`). The part is a term, or a term between the marks that stand for `*`. Every
+    /// separator is optional, since `(v ",")* E` must be read as a case of `e* by ","`, which has
+    /// its separators elsewhere.
     fn repetition_or_term(
         &self,
         input: &mut ParserInput,

@@ -1,7 +1,8 @@
 //! The ways in which a caller can vary what the parser of programs accepts.
 //!
-//! The same parser reads a user's programs and a language's prelude. While a grammar is being
-//! built, it also reads the forms of one sort as terms of another sort (see `grammar/subsorts.rs`).
+//! The same parser reads a user's programs and a language's prelude, which is the code that runs
+//! first. While a grammar is being built, it also reads the forms of one sort as terms of another
+//! sort (see `grammar/subsorts.rs`).
 
 use lectern_kit::Span;
 use lectern_kit::syntax::Token;
@@ -24,8 +25,8 @@ pub trait Dialect {
         Term::node(sugar, span, fields)
     }
 
-    /// The term that a token stands for by itself where the `wanted` sort is expected.
-    /// `None` means that the token is to be parsed as usual.
+    /// The term that a token, such as a metavariable, stands for where the `wanted` sort is
+    /// expected. `None` means that the token is to be parsed as usual.
     fn wildcard(&self, _: &Token, _wanted: SortId) -> Option<Term> {
         None
     }

@@ -1,7 +1,8 @@
 //! Parses one form of the grammar, such as `"if" e "then" e "else" e`, and builds its term.
 //!
 //! A form is a sequence of *items*. Each item is a word, which must come next in the input, or a
-//! *field*, which holds a term or a list of terms. A `Fixity` is a form with its precedence.
+//! *field*, which holds a term or a list of terms. A `Fixity` is a form with its precedence. An
+//! *operator* is a form that starts with a term of its own sort, as `e "+" e` does.
 
 use chumsky::error::EmptyErr;
 use chumsky::prelude::*;
@@ -46,9 +47,12 @@ impl TermParser<'_> {
         first: usize,
         fields: &mut Terms,
     ) -> Parsed<()> {
+        // The empty form may be written as `ε`, or as nothing.
         if fixity.form.items.is_empty() {
             self.skip_if(input, |token| token.text == "ε");
         }
+        // This holds only in the parser's second pass. A field `may_overrun` if its longest term
+        // can swallow the item after it.
         let may_stop_short = self.field_length == FieldLength::LongestThatLetsFormFinish;
         for (index, item) in fixity.form.items.iter().enumerate().skip(first) {
             match &item.symbol {
@@ -107,6 +111,7 @@ impl TermParser<'_> {
                 continue;
             }
             input.rewind(before_field.clone());
+            // The parser sees no token at or beyond its limit.
             let outer_limit = self.limit.replace(end);
             let field = self.field(input, fixity, index);
             self.limit.set(outer_limit);
@@ -128,7 +133,7 @@ impl TermParser<'_> {
 
     /// A form such as `rest ::= v rest` describes a sequence, which must not take stack in proportion
     /// to its length. So its tails are parsed from the last to the first, and each tail finds the
-    /// next in the memo. The input is left where it was.
+    /// next in the memo of parsed terms. The input is left where it was.
     fn memoize_tails_backward(&self, input: &mut ParserInput, fixity: Fixity) {
         const HEAD: usize = 0;
         const TAIL: usize = 1;
@@ -156,6 +161,7 @@ impl TermParser<'_> {
         match self.grammar[id].meaning {
             Meaning::Builds(constructor) => Term::node(constructor, span, fields),
             Meaning::Sugar(_) => self.dialect.expand(id, fields, span),
+            // Brackets give the term inside them. A `Pattern` form is never tried by the parser.
             Meaning::Brackets | Meaning::Pattern(_) => fields.remove(0),
         }
     }

@@ -30,6 +30,7 @@ pub fn unescape(text: &str) -> String {
 impl TermParser<'_> {
     /// Parses a literal of exactly this sort. Literals of the sorts that it includes are not tried.
     pub fn literal(&self, input: &mut ParserInput, sort: SortId) -> Parsed<Term> {
+        // A wildcard is a metavariable, in text that is itself a form of the grammar.
         let next = self.peek(input);
         if let Some(wildcard) = next.and_then(|next| self.dialect.wildcard(next, sort)) {
             input.skip();
@@ -48,6 +49,7 @@ impl TermParser<'_> {
             (SortId::NAME | SortId::WORD, Kind::Name) => {
                 Term::name(Name::new(next.text), next.span)
             }
+            // The sort `word` has keywords and signs too, as Lisp's `'if` and `'+` need.
             (SortId::WORD, Kind::Keyword | Kind::Symbol)
                 if self.dialect.quotes_keywords()
                     && !next.text.starts_with(|c| "()[]{}'".contains(c)) =>

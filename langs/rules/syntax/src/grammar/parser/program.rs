@@ -2,7 +2,8 @@
 //!
 //! The first pass gives each field of a form the longest term that fits. If the statement does not
 //! parse in that way, a second and slower pass lets a field give tokens back to the rest of its
-//! form. A term that parses is then checked for forms that the language reads only to refuse them.
+//! form. A term that parses is then checked for forms with the attribute `error "message"`, which
+//! the language reads only to refuse them.
 
 use chumsky::prelude::*;
 use lectern_kit::syntax::{Mismatch, ParserInput, Token, parse_all};
@@ -32,6 +33,8 @@ pub fn parse_program(
     parse(FieldLength::Longest).or_else(|mismatch| {
         let may_overrun =
             grammar.productions.iter().flat_map(Production::fields).any(|field| field.may_overrun);
+        // A second pass can help only if some field may swallow the item after it, and if the first
+        // pass did not end with a definite error (a refusal).
         if may_overrun && mismatch.refusal.is_none() {
             parse(FieldLength::LongestThatLetsFormFinish)
         } else {
@@ -84,7 +87,7 @@ fn refusal(at: usize, error: Diagnostic) -> Mismatch {
     Mismatch { at, refusal: Some(error), ..Mismatch::default() }
 }
 
-/// The first tie whose winner is part of the term.
+/// The first tie whose winner is part of the term. A tie is two terms read from the same tokens.
 fn first_tie_in(term: &Term, ties: Vec<Tie>) -> Option<Tie> {
     const MOST_TIES_EXAMINED: usize = 100;
     ties.into_iter().take(MOST_TIES_EXAMINED).find(|tie| has_subterm(term, tie.span, &tie.taken))

@@ -41,6 +41,7 @@ pub enum FieldLength {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct MemoKey {
     sort: SortId,
+    /// The lowest level of precedence that the term's operators may have.
     loosest: u32,
     start: u32,
     limit: u32,
@@ -129,6 +130,7 @@ impl<'g> TermParser<'g> {
     /// Whether the token is this word, or another spelling of it, as `\` may be of `λ`.
     pub fn spells(&self, token: &Token, word: &str) -> bool {
         let mut spellings = self.grammar.spellings.iter();
+        // `subsorts.rs` passes metavariables off as comments, and those are never words.
         (token.text == word && token.kind != Kind::Comment)
             || spellings.any(|(spelling, meant)| token.is(spelling) && *meant == word)
     }
@@ -162,6 +164,7 @@ impl<'g> TermParser<'g> {
         let is_unreserved_keyword = |token: &Token| {
             token.kind == Kind::Name && has_word(taken, token.text) && !has_word(&rival, token.text)
         };
+        // Such a keyword is looked for at the start, and after a left operand of one token.
         if is_quoted_keyword || tokens.iter().take(2).any(is_unreserved_keyword) {
             return;
         }

@@ -60,7 +60,8 @@ impl<'g> TermParser<'g> {
                 }
             }
         };
-        // The host's longest term may lie outside the sort while its first operand lies inside.
+        // The host's longest term may lie outside the sort while its first operand lies inside, as
+        // `1 + x` is no value but `1` is. So each host is also tried with no operators.
         let through_hosts = grammar[sort].hosts.iter().flat_map(|&host| {
             [Route::ThroughHost { host, loosest }, Route::ThroughHost { host, loosest: TIGHTEST }]
         });
@@ -119,6 +120,7 @@ impl<'g> TermParser<'g> {
                 } else {
                     fixity.operator_word().is_none()
                 };
+                // The operator must bind tightly enough, and so must the term on its left.
                 fits_next_token
                     && fixity.level() >= loosest
                     && left.level >= fixity.operand_level(0)
@@ -193,7 +195,8 @@ impl<'g> TermParser<'g> {
             && self.grammar.productions_in(sort).all(|form| form.first_word().is_some())
     }
 
-    /// Those forms of the sort which are wanted, and which the grammar and the dialect allow.
+    /// Those forms of the sort which are wanted, and which the grammar and the dialect allow. A
+    /// user's program may not use a `hidden` form, for instance.
     fn allowed_forms(
         &self,
         sort: SortId,

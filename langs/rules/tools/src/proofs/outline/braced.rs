@@ -111,7 +111,7 @@ impl ProofCursor<'_> {
         }
     }
 
-    /// Whether some bytes have a `}` whose `{` comes before them.
+    /// Whether these bytes have a `}` that matches no `{` among them.
     fn closes_outer_brace(&self, bytes: Range<usize>) -> bool {
         let mut depth = 0_usize;
         for byte in self.text[bytes].bytes() {

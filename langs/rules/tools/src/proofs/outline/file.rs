@@ -5,7 +5,7 @@
 //! ```text
 //! language stlc        names the file's language
 //! exercise 1           names the next derivation
-//! for all n            gives the next derivation a parameter
+//! for all n            gives the next derivation a parameter, which stands for any term
 //! assume n > 0         gives the next derivation an assumption
 //! where ρ1 = TERM      gives the last derivation an abbreviation
 //! ```
@@ -48,7 +48,7 @@ pub fn language_line(source: &Source) -> Option<LanguageLine> {
 pub fn derivations(source: &Source, prompt: &Prompt, grammar: &Grammar) -> Vec<WrittenDerivation> {
     let mut cursor = ProofCursor::new(source, prompt);
     let mut derivations: Vec<WrittenDerivation> = Vec::new();
-    // The name and the preamble of the derivation that comes next.
+    // The name and the preamble (the `for all` and `assume` lines) of the next derivation.
     let mut heading = None;
     let mut preamble = Preamble::default();
     // What stands above the first heading holds for every derivation.

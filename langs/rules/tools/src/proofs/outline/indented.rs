@@ -19,7 +19,7 @@ use super::written::{ByClause, WrittenLine};
 use crate::derivation::Derivation;
 
 /// A line that later lines may be indented under.
-struct OpenLine {
+struct Ancestor {
     indent: usize,
     index: usize,
 }
@@ -28,7 +28,7 @@ impl ProofCursor<'_> {
     /// Reads a line, and all the lines that are indented under it.
     pub(super) fn indented_tree(&mut self) -> Derivation<WrittenLine> {
         let root_indent = self.indent(self.offset);
-        let mut ancestors = vec![OpenLine { indent: root_indent, index: 0 }];
+        let mut ancestors = vec![Ancestor { indent: root_indent, index: 0 }];
         let mut lines = Derivation::of_root(self.written_line());
         while let Some(next) = self.next_line()
             && self.is_indented_under(&next, root_indent)
@@ -38,7 +38,7 @@ impl ProofCursor<'_> {
             let parent = ancestors.last().expect("the root is indented less").index;
             self.offset = next.start;
             let index = lines.add(Some(parent), self.written_line());
-            ancestors.push(OpenLine { indent, index });
+            ancestors.push(Ancestor { indent, index });
         }
         lines
     }
