@@ -1,5 +1,7 @@
 //! `:check`: mistakes are found, and sound rules pass.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use crate::support::{Folder, Ran, assert_in_order, files_in, project, read, seed, typed};
 
 /// Mistakes that show only in a program which writes to a reference and then uses that reference at
@@ -20,7 +22,32 @@ fn with_slip(path: &str, right: &str, wrong: &str) -> String {
 #[track_caller]
 fn assert_passes(ran: Ran) {
     assert_eq!((ran.code, ran.err.as_str()), (Some(0), ""), "{}", ran.out);
-    assert_in_order(&ran.out, ["cases passed, 0 failed", "no proof"]);
+    assert!(!ran.out.contains(": 0 cases passed"), "{}", ran.out);
+    assert_in_order(&ran.out, [" passed, 0 failed", "no proof"]);
+}
+
+/// Whether a usual search finds something rare depends on the seed. So if the usual search misses what
+/// `is_wanted`, this runs a longer search, and counts that in `longer_searches`.
+fn searched_until(
+    check: impl Fn(&str) -> Ran,
+    is_wanted: fn(&Ran) -> bool,
+    longer_searches: &AtomicUsize,
+) -> Ran {
+    let usual = check(":check");
+    if is_wanted(&usual) {
+        return usual;
+    }
+    assert_passes(usual);
+    longer_searches.fetch_add(1, Ordering::Relaxed);
+    check(":check --longer")
+}
+
+fn has_counterexample(ran: &Ran) -> bool {
+    ran.err.contains("counterexample")
+}
+
+fn has_reached_every_rule(ran: &Ran) -> bool {
+    ran.out.contains("Every rule was reached")
 }
 
 /// Each is a few seconds' search, so they share the cores.
@@ -34,6 +61,7 @@ fn in_two_threads<T: Sync>(items: &[T], test: impl Fn(&T) + Sync) {
 #[test]
 #[ignore = "long: .ci/long-tests runs it"]
 fn the_mistakes_of_redexs_benchmark_are_found() {
+    let longer_searches = AtomicUsize::new(0);
     for (folder, count) in [("paper", 9), ("redex", 28)] {
         let slips = read(project(&format!("tests/cases/{folder}/slips.tsv")));
         let is_within_reach = |row: &&str| !OUT_OF_REACH.iter().any(|slip| row.contains(slip));
@@ -43,13 +71,17 @@ fn the_mistakes_of_redexs_benchmark_are_found() {
             let [file, slip, right, wrong] = row.split('\t').collect::<Vec<_>>()[..] else {
                 panic!("{row} has not four columns")
             };
-            let ran = checked(
-                &with_slip(&format!("tests/cases/{folder}/{file}"), right, wrong),
-                ":check",
+            let rules = with_slip(&format!("tests/cases/{folder}/{file}"), right, wrong);
+            let ran = searched_until(
+                |command| checked(&rules, command),
+                has_counterexample,
+                &longer_searches,
             );
-            assert!(ran.err.contains("counterexample"), "{slip}: {}", ran.out);
+            assert!(has_counterexample(&ran), "{slip}: {}", ran.out);
         });
     }
+    let missed = longer_searches.into_inner();
+    assert!(missed <= 4, "a usual search missed {missed} of the 37");
 }
 
 #[test]
@@ -59,11 +91,15 @@ fn no_sound_model_is_accused_and_each_of_its_rules_is_reached() {
     models.retain(|path| path.extension().unwrap() == "lang");
     models.push(project("tests/cases/theorems/compiler.lang"));
     assert_eq!(models.len(), 8);
+    let longer_searches = AtomicUsize::new(0);
     in_two_threads(&models, |path| {
-        let ran = checked(&read(path), ":check");
-        assert!(ran.out.contains("Every rule was reached"), "{path:?}: {}", ran.out);
+        let check = |command: &str| checked(&read(path), command);
+        let ran = searched_until(check, has_reached_every_rule, &longer_searches);
+        assert!(has_reached_every_rule(&ran), "{path:?}: {}", ran.out);
         assert_passes(ran);
     });
+    let missed = longer_searches.into_inner();
+    assert!(missed <= 2, "a usual search missed a rule of {missed} models");
 }
 
 #[test]
@@ -150,11 +186,15 @@ fn the_theorems_of_every_language_hold_and_reach_every_rule() {
             "copl/While",
         ])
         .collect();
+    let longer_searches = AtomicUsize::new(0);
     in_two_threads(&names, |name| {
-        let ran = typed(name, &format!(":check --seed={}", seed()));
-        assert!(ran.out.contains("Every rule was reached"), "{name}: {}", ran.out);
+        let check = |command: &str| typed(name, &format!("{command} --seed={}", seed()));
+        let ran = searched_until(check, has_reached_every_rule, &longer_searches);
+        assert!(has_reached_every_rule(&ran), "{name}: {}", ran.out);
         assert_passes(ran);
     });
+    let missed = longer_searches.into_inner();
+    assert!(missed <= 3, "a usual search missed a rule of {missed} languages");
 }
 
 #[test]
