@@ -44,8 +44,8 @@ pub use interpreter::{
 pub use plan::Purpose;
 pub use refocusing::Focus;
 pub use search::{
-    Execution, ExecutionOptions, LabelledSearch, Phase, Reference, RepeatedSearch, SmallSteps,
-    StatementError, echo,
+    AfterStep, Execution, ExecutionOptions, LabelledSearch, Phase, Reference, RepeatedSearch,
+    SmallSteps, StatementError, echo,
 };
 pub use semantics::Semantics;
 pub use state::State;

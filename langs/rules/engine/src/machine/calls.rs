@@ -4,8 +4,9 @@
 //! A call takes the first of these paths that fits:
 //!
 //! 1. The callee only looks something up, as for a variable. The answer is pushed at once.
-//! 2. The call needs bookkeeping: the caller has a choice point, the goal must be recorded, or the
-//!    cycle detector wants a goal to watch. This slow path allocates a [`Goal`].
+//! 2. The call needs bookkeeping, and this slow path allocates a [`Goal`]. That is so if the caller
+//!    has a choice point or remembered answers, if the goal must be recorded or watched for a cycle,
+//!    or if the machine is *speculating*: trying a choice point early, to see if it can be dropped.
 //! 3. The caller has nothing left to do, so the callee takes over its frame (`tail_calls.rs`).
 //! 4. The callee gets a new frame, whose first slots are the given terms.
 //!
@@ -40,7 +41,8 @@ impl<'p> Machine<'p> {
         {
             let subject = self.read(subject);
             let code = self.program.code(self.engine.definition, call.procedure, subject.head());
-            // Path 1: the links lead from the subject through lookups to the answer.
+            // Path 1. Each link is a field access or a lookup: for `Var(x) ⇓ σ(ρ(x))`, take the
+            // field `x`, look that up in ρ, and look the result up in σ.
             if let Some(links) = &code.links
                 && let Some(answer) = self.follow_links(links, subject)
             {
@@ -60,7 +62,8 @@ impl<'p> Machine<'p> {
 
         let may_be_in_cycle = !call.is_structural && procedure.is_recursive;
         if may_be_in_cycle {
-            // The cycle detector watches one goal in progress. A repeat of that goal fails.
+            // One goal in progress is watched. A call that repeats that goal is *cut*: it fails
+            // at once, since it would go round for ever. This is not Prolog's cut.
             if self.cut_if_watched(call, code, base)? {
                 return Ok(Flow::Backtrack);
             }
@@ -104,10 +107,12 @@ impl<'p> Machine<'p> {
             *goals_left = goals_left.checked_sub(1).ok_or(Limit::Fuel)?;
         }
         let goal = Rc::new(self.goal_from_slots(callee.code, callee.base));
+        // A goal is not worth trying if it is already in progress, or is known to fail.
         if !self.is_worth_trying(call, &goal, callee.status.call_depth)? {
             return Ok(Flow::Backtrack);
         }
-        // If only its choice points keep the frame from being reused, try to get rid of them.
+        // A loop runs in constant space only if its frames are reused, and a choice point prevents
+        // that. So once the stack is deep, drop the choice points that a short search shows to fail.
         if self.frame_has_choices()
             && self.callers.len() >= SHALLOW_DEPTH
             && self.is_tail_call(call)

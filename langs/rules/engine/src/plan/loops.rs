@@ -75,10 +75,11 @@ impl Compiler<'_, '_> {
         let has_effects = !trial.instructions.iter().all(Instruction::is_pure);
         let threaded = trial.components.changed_since(&self.state.components);
 
-        // All turns run the same instructions, so each turn must find the registers of the
-        // components up to date, and must leave them so.
+        // The machine keeps each component (an environment or a store) in a register, and the
+        // compiler puts off writing to a register until a call needs the value. All turns run the
+        // same instructions, so each turn must find the registers up to date, and leave them so.
         if has_effects {
-            self.load_registers(&[]);
+            self.update_registers();
         }
         self.forget_values_of(&threaded);
         let outer = self.open_loop(header, &lists, length);
@@ -86,7 +87,7 @@ impl Compiler<'_, '_> {
         let outputs: Vec<_> =
             header.outputs.iter().map(|name| self.value_of_output(*name)).collect();
         if has_effects {
-            self.load_registers(&[]);
+            self.update_registers();
         }
         let first_output_slot = outer.first_loop_slot + LOOP_COUNTERS;
         self.close_loop(outer, lists, &outputs);
@@ -98,6 +99,12 @@ impl Compiler<'_, '_> {
             self.bind(name.whole_list(), Value::list(Operand::Slot(slot), element_sort));
             self.state.known_lengths.push(KnownLength { length, list: Operand::Slot(slot) });
         }
+    }
+
+    /// Writes to each register the value that its component has at this point of the rule.
+    fn update_registers(&mut self) {
+        let overrides = [];
+        self.load_registers(&overrides);
     }
 
     /// The lists that the loop goes through, each in a slot.
@@ -128,7 +135,8 @@ impl Compiler<'_, '_> {
     ) -> OuterScope {
         let first_loop_slot = self.state.slot_count;
         let length = self.variable(length).expect("mode analysis finds a loop's length first");
-        // Counting the elements of a list pushes the count. Any other number must be copied.
+        // The number of turns must be in the next slot. For the length of a list, `plain_term` emits
+        // the instruction that counts, which fills that slot. Any other number must be copied there.
         let needs_copy = length.representation != Representation::LengthOfList;
         let turn_count = self.plain_term(length);
         if needs_copy {
@@ -191,6 +199,7 @@ fn leave_body(state: &mut CompilerState, outer: OuterScope) -> Vec<Instruction> 
     state.known_lengths.retain(|known| {
         known.list.slot().is_none_or(|slot| slot < outer.slot_count) && is_in_scope(known.length)
     });
+    // What is known of new names, that some map lacks them, goes out of scope with those names.
     state.absent_keys.retain(|absent| is_in_scope(absent.key));
     std::mem::replace(&mut state.instructions, outer.instructions)
 }

@@ -1,4 +1,9 @@
-//! Takes one small step of a part of a term, which refocusing (see `mod.rs`) has descended to.
+//! Takes one small step of a subterm. Refocusing is a shortcut for long runs: it stays near the last
+//! redex, and steps that subterm alone, where the rules would start again from the root.
+//!
+//! A `Stepper` says which rules take the step. Either they are a whole relation, which runs on the
+//! machine (the fast, compiled form of the rules), or they are the rules that reduce inside an
+//! evaluation context, which are interpreted.
 //!
 //! Nothing here reports an error. If a rule says `fail`, a limit is reached or an unknown (a logic
 //! variable) turns up, the result is just `None`. The same step is then tried from the root, which
@@ -40,18 +45,19 @@ pub fn take_step(
         }
     };
     let relation = &engine.definition[*relation];
-    // The *places* are the positions of the judgment. Place 0 is the given term, so the found terms
-    // start at place 1.
+    // The *places* are the positions of the judgment. Place 0 is the given term, and both lookups
+    // are of places after the arrow, so the found terms start at place 1.
     if !relation.may_step_again(|place| answer.found.get(place - 1)) {
         return None;
     }
     let term = answer.found[result_place(relation)? - 1].clone();
-    let is_free_of_unknowns = !term.has_unknowns() && answer.state.is_labelled();
-    is_free_of_unknowns.then_some(Successor { term, state: answer.state })
+    let no_condition_waits = answer.state.is_labelled();
+    (!term.has_unknowns() && no_condition_waits).then_some(Successor { term, state: answer.state })
 }
 
-/// The state that a rule gives to its premise when the rule is applied to `term`. Returns `None` if
-/// the rule does not get as far as its premise.
+/// The state that a congruence rule hands to its one premise, when the rule is applied to `term`. A
+/// rule that steps under a binder may extend the environment, and refocusing must then step the
+/// subterm in that environment. Returns `None` if the rule does not get as far as its premise.
 pub fn state_of_premise(engine: &Engine, rule: usize, term: &Term, state: &State) -> Option<State> {
     let recorder = PremiseRecorder::default();
     apply_rule(engine, rule, &recorder, term, state).ok()?;

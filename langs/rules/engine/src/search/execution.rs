@@ -175,6 +175,7 @@ impl Solver for Execution<'_> {
 
 /// The solver for going over a failed premise again, to see what was wrong with the premise. It
 /// records nothing. For `→*` it gives the answer from before, so that no small step is taken twice.
+/// Only the one failed premise is replayed, so that answer is asked for at most once.
 pub(super) struct Replay<'a>(pub &'a Execution<'a>);
 
 impl Solver for Replay<'_> {

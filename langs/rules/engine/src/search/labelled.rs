@@ -64,6 +64,7 @@ impl Answers for LabelledSearch<'_> {
         while self.ready.is_empty() && self.undecided.len() < max_undecided {
             match self.search.next()? {
                 Verdict::Proved(answer) => self.label(answer)?,
+                // Running out of answers refutes nothing while an earlier answer is in doubt.
                 Verdict::Refuted { .. } if !self.undecided.is_empty() => break,
                 verdict => return Ok(verdict),
             }
@@ -76,6 +77,7 @@ impl Answers for LabelledSearch<'_> {
         })
     }
 
+    /// An answer in doubt counts for good: the search then ends in `Undecided`, never in `Refuted`.
     fn may_have_more(&self) -> bool {
         !self.ready.is_empty() || !self.undecided.is_empty() || self.search.may_have_more()
     }
@@ -89,7 +91,8 @@ impl LabelledSearch<'_> {
     /// Adds the labellings of an answer to `ready`, or else the reason for doubt to `undecided`.
     fn label(&mut self, answer: Answer) -> Result<(), Halt> {
         let engine = self.engine;
-        // If the caller can see no unknown, then all labellings look the same to the caller.
+        // One labelling is enough if no constraint waits, if only one answer is wanted, or if the
+        // caller can see no unknown, so that all labellings look the same to the caller.
         let visible = self.goal.given.iter().chain(&answer.found).chain(answer.state.components());
         let is_one_enough = answer.state.is_labelled()
             || self.wanted != Wanted::All

@@ -33,5 +33,5 @@ pub use execution::{Execution, ExecutionOptions, Phase};
 pub use labelled::LabelledSearch;
 pub use reference::Reference;
 pub use repeated::RepeatedSearch;
-pub use stepping::SmallSteps;
+pub use stepping::{AfterStep, SmallSteps};
 pub use top_level::{StatementError, echo};

@@ -45,6 +45,24 @@ pub struct SmallSteps<'d> {
     finds_next_configuration: bool,
 }
 
+/// Where a step leads.
+pub enum AfterStep {
+    /// To another configuration, which is the goal for the next step.
+    Next(Goal),
+    /// To a result of another shape than a configuration has, such as a bare store. That ends the run.
+    Last(Answer),
+}
+
+impl AfterStep {
+    /// The goal for the next step, or `None` if the run has ended.
+    pub fn into_goal(self) -> Option<Goal> {
+        match self {
+            AfterStep::Next(goal) => Some(goal),
+            AfterStep::Last(_) => None,
+        }
+    }
+}
+
 impl<'d> SmallSteps<'d> {
     /// The steps of the relation `id`, which must be a small-step relation.
     pub fn of(engine: &Engine<'d>, id: RelationId) -> SmallSteps<'d> {
@@ -55,12 +73,12 @@ impl<'d> SmallSteps<'d> {
         SmallSteps { id, relation, stepping, finds_next_configuration }
     }
 
-    /// The goal for the step that follows `answer`, which is a step from `goal`.
+    /// Where `answer`, which is a step from `goal`, leads.
     ///
     /// A relation may have several shapes, such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. A step of
-    /// the second kind ends the run, and its answer is handed back as the `Err`.
+    /// the second kind ends the run.
     #[inline(always)]
-    pub fn next_goal(&self, goal: &Goal, answer: Answer) -> Result<Goal, Answer> {
+    pub fn next_goal(&self, goal: &Goal, answer: Answer) -> AfterStep {
         // A *place* is a position in the judgment. The places left of the arrow are given, and the
         // rest are found.
         let term_at = |place: usize| {
@@ -69,14 +87,14 @@ impl<'d> SmallSteps<'d> {
                 .unwrap_or_else(|| &answer.found[place - self.relation.left_places])
         };
         if !self.relation.may_step_again(|place| Some(term_at(place))) {
-            return Err(answer);
+            return AfterStep::Last(answer);
         }
         let given = if self.finds_next_configuration {
             answer.found
         } else {
             collect_terms(self.stepping.next.iter().map(|place| term_at(*place).clone()))
         };
-        Ok(Goal { relation: self.id, mode: goal.mode, given, state: answer.state })
+        AfterStep::Next(Goal { relation: self.id, mode: goal.mode, given, state: answer.state })
     }
 
     /// The answer to `→*` for a run that ends at the configuration whose terms are `given`. The
@@ -146,8 +164,8 @@ impl<'d> SmallSteps<'d> {
                 on_step(proof.clone());
             }
             goal = match self.next_goal(&goal, answer) {
-                Ok(next) => next,
-                Err(last_step) => return Ok(Answer { proof: None, ..last_step }),
+                AfterStep::Next(next) => next,
+                AfterStep::Last(last_step) => return Ok(Answer { proof: None, ..last_step }),
             };
             tidy_after_step(engine, &mut goal, &mut collector, purpose)?;
 
@@ -178,7 +196,7 @@ impl<'d> SmallSteps<'d> {
     fn report_cycle(&self, engine: &Engine, first: Goal, length: usize) -> Halt {
         let step_from = |goal: &Goal| {
             let Ok(Some(answer)) = engine.first(goal) else { return None };
-            self.next_goal(goal, answer).ok()
+            self.next_goal(goal, answer).into_goal()
         };
         let cycle = std::iter::successors(Some(first), step_from);
         Halt::Loops { first_goals: cycle.take(length.min(MAX_REPORTED_CYCLE)).collect(), length }

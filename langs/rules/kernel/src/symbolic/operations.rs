@@ -32,8 +32,9 @@ impl Symbolic<'_> {
         }
         let all_have_sort = |sort| operands.iter().all(|operand| grammar.admits(sort, operand));
         match (operation, operands) {
-            // Every comparison is restated with `∈`, `=` or `<`, so that an assumption is found
-            // however it was put.
+            // Every comparison is restated with `∈`, `=` or `<`, so that what a proof assumes of
+            // its parameters, such as `n ≥ 0`, is found however it was put. `Unequal` is `≠` inside
+            // a term, and `Differs` is `≠` as a premise. `<` takes no notice of the `sorts`.
             (Absent, _) => self.negation_of(Member, sorts, operands),
             (Unequal | Differs, _) => self.negation_of(Equal, sorts, operands),
             (AtLeast, _) => self.negation_of(Less, sorts, operands),
@@ -43,6 +44,7 @@ impl Symbolic<'_> {
             // These operations always have a value, so a derived parameter can stand for a value
             // that is not known.
             (Equal, [a, b]) => self.truth_as_term(self.are_equal(a, b), Equal, operands),
+            // Integers count as decimals, so this covers all numbers.
             (Less, [a, b]) if all_have_sort(SortId::DECIMAL) => Ok(if a == b {
                 Term::boolean(false)
             } else {
@@ -82,11 +84,13 @@ impl Symbolic<'_> {
             (Substitute | FreeNames | Apart(_), _) => {
                 self.compute_on_names(operation, sorts, operands)
             }
+            // Tests that a term does not match a template, which is a term with wildcards.
             (Unlike, [term, template]) if !template.has_unknowns() => {
                 Ok(Term::boolean(self.is_unlike(term, &shape_of(template))?))
             }
-            // The term is surely of the sort, or surely is not and may have to be wrapped in a form
-            // of the sort.
+            // A cast makes a term fit a sort. If the term is surely of the sort, the cast leaves it
+            // alone. If it surely is not, the cast may wrap it, as `n` becomes `Num(n)`. A cast that
+            // fails might succeed for some value of a parameter, so that is left undecided.
             (Cast(sort), [term])
                 if grammar.admits(sort, term) || !self.may_have_shape(term, &Shape::Any(sort)) =>
             {

@@ -92,11 +92,13 @@ pub fn is_same_row(a: &[RowItem], b: &[RowItem]) -> bool {
 fn item_texts<'t>(grammar: &Grammar, chunk: &'t str, format: Format) -> Vec<&'t str> {
     let is_metavariable = |text: &str| grammar.sort_of(text).is_some();
     let pieces = pieces(chunk);
-    // In a file that starts with `lectern 1`, only brackets and commas can touch a metavariable.
-    let is_one_word = format == Format::One
-        && !pieces.iter().all(|piece| is_metavariable(piece) || "⟨⟩<>,;".contains(piece))
-        && !chunk.contains(['⟨', '⟩', ',']);
-    if is_one_word {
+    // Format 1, which is for files that start with `lectern 1`, cuts fewer chunks. It cuts `e;e` and
+    // `Γ,x:T`, but takes `(e)` and `-a->` for one word each.
+    let is_metavariable_or_punctuation =
+        |piece: &&str| is_metavariable(piece) || "⟨⟩<>,;".contains(*piece);
+    let is_cut_in_format_one =
+        chunk.contains(['⟨', '⟩', ',']) || pieces.iter().all(is_metavariable_or_punctuation);
+    if format == Format::One && !is_cut_in_format_one {
         return vec![chunk];
     }
     // A word goes on with a subscript, as `→β` does, or with more text, as `well-formed` does.

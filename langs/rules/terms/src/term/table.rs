@@ -5,7 +5,8 @@
 //! it contains unknowns, are known without going through the entries. Locations (the addresses of a
 //! store) are kept in a radix tree, and all other keys in an [`Env`].
 //!
-//! The values are always terms. The table is generic only because `Term` is defined in terms of it.
+//! The values are always terms. The table is generic so that this file need not import the file of
+//! `Term`, which imports this one.
 
 use std::cell::{Cell, OnceCell};
 
@@ -39,7 +40,8 @@ pub trait TableValue: Clone {
 /// What one value contributes to the totals of a table.
 pub struct Digest {
     pub hash: u32,
-    /// The [`name_bit`] of each name in the value.
+    /// The [`name_bit`] of each name in the value. As in a Bloom filter, a clear bit proves that a
+    /// name is absent, so a search for the name can skip the value.
     pub name_bits: u32,
     pub has_unknowns: bool,
 }

@@ -89,7 +89,8 @@ impl Observations {
         const FEW_RULES: usize = 4;
         self.features.sort_unstable();
         let by_rule = self.features.chunk_by(|a, b| a.rule == b.rule);
-        let magnitudes: Vec<_> = by_rule.map(|uses| (uses[0].rule, uses.len().ilog2())).collect();
+        let magnitudes: Vec<_> =
+            by_rule.map(|features| (features[0].rule, features.len().ilog2())).collect();
         self.features.dedup();
         for (rule, magnitude) in magnitudes {
             self.add_feature(rule, magnitude);

@@ -211,7 +211,8 @@ impl<'a> TheoremProperty<'a> {
         };
         let step = self.proof_of_step(&goal, scope)?;
         let engine = self.generator.runner.engine;
-        let next_goal = SmallSteps::of(engine, relation).next_goal(&goal, step.answer()).ok()?;
+        let next_goal =
+            SmallSteps::of(engine, relation).next_goal(&goal, step.answer()).into_goal()?;
         let mut inputs = valuation.inputs.clone();
         for (input, term) in stepping.inputs.iter().zip(&next_goal.given) {
             inputs[*input] = term.clone();

@@ -16,7 +16,7 @@
 use std::hash::{Hash, Hasher};
 
 use lectern_engine::{
-    Answer, Engine, Goal, Halt, Proof, Purpose, RepeatedSearch, SmallSteps, State,
+    AfterStep, Answer, Engine, Goal, Halt, Proof, Purpose, RepeatedSearch, SmallSteps, State,
 };
 use lectern_kit::figure::Ending;
 use lectern_kit::progress::Progress;
@@ -174,8 +174,10 @@ impl Expander<'_> {
             };
             let proof = answer.proof.take();
             let to = match self.steps.next_goal(&goal, answer) {
-                Ok(next_goal) => builder.find_or_add(next_goal, None)?,
-                Err(final_answer) => builder.find_or_add(goal.clone(), Some(final_answer))?,
+                AfterStep::Next(next_goal) => builder.find_or_add(next_goal, None)?,
+                AfterStep::Last(final_answer) => {
+                    builder.find_or_add(goal.clone(), Some(final_answer))?
+                }
             };
             builder.graph.steps.push((from, to));
             builder.graph.proofs.extend(proof);

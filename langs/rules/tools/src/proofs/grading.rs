@@ -301,7 +301,7 @@ fn ends_in_final(
         proof: None,
     };
     // A result that is no configuration, like the `σ'` of `⟨c, σ⟩ → σ'`, takes no step.
-    let Ok(last) = steps.next_goal(&start, end) else { return Ok(true) };
+    let Some(last) = steps.next_goal(&start, end).into_goal() else { return Ok(true) };
     if engine.definition.has_finals(step_relation) {
         return Ok(matches!(engine.first(&steps.finality_goal(&last)), Ok(Some(_))));
     }

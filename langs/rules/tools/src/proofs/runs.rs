@@ -16,7 +16,7 @@
 
 use lectern_engine::evidence::{Certificate, Certifier};
 use lectern_engine::modes::Mode;
-use lectern_engine::{Answer, Goal, Scope, SmallSteps, State};
+use lectern_engine::{AfterStep, Answer, Goal, Scope, SmallSteps, State};
 use lectern_kernel::{Proved, Statement};
 use lectern_kit::{Diagnostic, Limit, interrupt};
 use lectern_terms::rule::{Judgment, RelationId};
@@ -82,8 +82,10 @@ impl ProofChecker<'_, '_> {
                 state: self.state_after(&from, step, &stated),
                 proof: None,
             };
-            position =
-                steps.next_goal(&from, answer).map_or_else(RunPosition::Ended, RunPosition::At);
+            position = match steps.next_goal(&from, answer) {
+                AfterStep::Next(goal) => RunPosition::At(goal),
+                AfterStep::Last(result) => RunPosition::Ended(result),
+            };
             if let Some(ProofClaim::Proved(step)) = claim {
                 proved_steps.push(step);
             }

@@ -153,7 +153,7 @@ impl ProofChecker<'_, '_> {
         let mut goal = from.clone();
         let mut answer = first_answer.clone();
         for count in 2..=MOST_STEPS_IN_ONE_LINE {
-            let Ok(next_goal) = steps.next_goal(&goal, answer) else { break };
+            let Some(next_goal) = steps.next_goal(&goal, answer).into_goal() else { break };
             let next_answers = steps_from(engine, &next_goal)?.answers;
             let Some(next_answer) = next_answers.into_iter().next() else { break };
             if self.match_step(from, &next_answer, stated)?.is_some() {

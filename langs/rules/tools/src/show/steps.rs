@@ -13,7 +13,7 @@
 //!
 //! A big-step derivation has no such steps. It is shown as a walk, with a line for each judgment.
 
-use lectern_engine::{Goal, Phase, PremiseEvidence, Proof, SmallSteps};
+use lectern_engine::{AfterStep, Goal, Phase, PremiseEvidence, Proof, SmallSteps};
 use lectern_kit::figure::Step;
 use lectern_kit::{Limit, Role, Shared, Text};
 use lectern_terms::rule::Form;
@@ -40,7 +40,7 @@ impl Presenter<'_> {
         let arrow = self.judgment_part(&phase.start, first_answer.as_ref(), JudgmentPart::Arrow);
         // The first line has blanks where the later lines have an arrow.
         let mut prefix = Text::plain(" ".repeat(arrow.width() + 1));
-        let mut configuration = Ok(phase.start.clone());
+        let mut configuration = AfterStep::Next(phase.start.clone());
         let mut rules = Vec::new();
         for index in 0..=phase.proofs.len() {
             if self.is_full() {
@@ -51,9 +51,11 @@ impl Presenter<'_> {
                 std::iter::successors(next_step, |step| inner_step(step)).collect();
             self.printer.redex = nested_steps.last().and_then(|innermost| self.redex_of(innermost));
             let text = prefix.then(&match &configuration {
-                Ok(goal) => self.judgment_part(goal, None, JudgmentPart::Configuration),
+                AfterStep::Next(goal) => {
+                    self.judgment_part(goal, None, JudgmentPart::Configuration)
+                }
                 // The last step gave a result of another shape than a configuration has.
-                Err(result) => {
+                AfterStep::Last(result) => {
                     let last_step = &phase.proofs[index - 1];
                     self.judgment_part(&last_step.goal, Some(result), JudgmentPart::Result)
                 }
@@ -80,11 +82,13 @@ impl Presenter<'_> {
             let Some(goal) = goal_of(&judgment) else { continue };
             match stage {
                 WalkStage::VisitPremises => {
-                    let needs_itself = repeats_earlier(goal, stuck_goals.iter());
+                    // A goal with no derivation is explained by its failed premises, and those
+                    // may lead back to the goal. So each such goal is explained only once.
+                    let is_explained = repeats_earlier(goal, stuck_goals.iter());
                     if let PremiseEvidence::Stuck(goal) = &judgment {
                         stuck_goals.push(goal.clone());
                     }
-                    let Justification { rule, premises, .. } = if needs_itself {
+                    let Justification { rule, premises, .. } = if is_explained {
                         Justification::default()
                     } else {
                         self.justification(&judgment)?
@@ -136,9 +140,9 @@ pub fn inner_step(step: &Proof) -> Option<&Shared<Proof>> {
         term.is_identical(&Term::HOLE) || term.constructor() == Some(ConstructorId::ZIPPER)
     };
     let reduces_in_context = |premise: &Proof| {
+        let rewrites_one_term = premise.goal.given.len() == 1 && premise.found.len() == 1;
         premises.len() == 1
-            && premise.found.len() == 1
-            && premise.goal.given.len() == 1
+            && rewrites_one_term
             && step.variables.iter().any(|(_, term)| is_context(term))
     };
     premises

@@ -163,8 +163,9 @@ fn compare_run(name: &str, language: &RuleLanguage, start: &Goal) -> usize {
     let mut from_root = start.clone();
     let mut step_from_root = || -> Result<(), Halt> {
         let is_final = engine.first(&steps.finality_goal(&from_root))?.is_some();
-        let next =
-            engine.first(&from_root)?.and_then(|answer| steps.next_goal(&from_root, answer).ok());
+        let next = engine
+            .first(&from_root)?
+            .and_then(|answer| steps.next_goal(&from_root, answer).into_goal());
         match next {
             Some(next) if !is_final => from_root = next,
             _ => panic!("{name}: a step too many from {:?}", described(start)),
