@@ -111,7 +111,7 @@ impl<'r> Execution<'r> {
         if let Err(Halt::Stuck(_)) = ended {
             let mut phase = self.phase_mut(index);
             phase.stuck = match phase.proofs.last() {
-                Some(last_step) => steps.next_goal(&last_step.goal, last_step.answer()).ok(),
+                Some(last_step) => steps.next_goal(&last_step.goal, last_step.answer()).into_goal(),
                 None => Some(phase.start.clone()),
             };
         }
