@@ -1,19 +1,21 @@
 //! The search for derivations: given a language's core rules and a goal, this crate finds the
-//! goal's answers. A *core rule* is a rule of the rule file with nothing left unsaid. A *goal* is a
-//! judgment with terms left to find, such as `1 + 2 ⇓ ?`. An *unknown* is a logic variable. To see
-//! what core rules mean, read `search/reference.rs` first.
+//! goal's answers. A *core rule* is a rule of the rule file with all that its author left implicit,
+//! such as passing the store along, spelled out. A *goal* is a judgment with terms left to find,
+//! such as `1 + 2 ⇓ ?`. An *unknown* is a logic variable. To see what core rules mean, read
+//! `search/reference.rs` first.
 //!
 //! | Module | Its job |
 //! |---|---|
 //! | `goal`, `state`, `verdict` | What a search is asked, carries along, and gives |
-//! | `semantics`, `engine` | A loaded language, and what one statement's searches share |
+//! | `semantics`, `engine` | A loaded language; the caches and limits that searches share |
 //! | `cycles` | Notices a goal that comes up again |
 //! | `modes` | Puts the premises of a core rule in an order in which they can run |
 //! | `unknowns` | Unification, and operations on terms that are only partly known |
 //! | `interpreter` | Runs one rule, whose terms may have unknowns |
-//! | `plan`, `machine`, `redexes`, `refocusing` | Run rules faster where there are no unknowns |
+//! | `plan`, `machine` | Compile rules, and run the code: faster, but only without unknowns |
+//! | `redexes`, `refocusing` | Find the next small step without starting from the term's root |
 //! | `search` | Chooses how to search for a goal, and runs statements and small steps |
-//! | `evidence` | Proposes derivations to the kernel, which alone can say that one is right |
+//! | `evidence` | Hands derivations to `lectern_kernel`, the small trusted checker |
 
 mod chain;
 mod constraint;

@@ -12,7 +12,12 @@
 //! that must be a value.
 //!
 //! A value may contain *parameters*: symbols that stand for any term of a sort or, if they are
-//! *segments*, for any number of elements of a list. [`Symbolic`] computes with those.
+//! *segments*, for any number of elements of a list. [`Symbolic`] computes with parameters, which
+//! are stored as unknowns (`has_unknowns`).
+//!
+//! This is part of the *kernel*, which checks one node of a derivation against a rule. Building is
+//! rejected as `DoesNotFit` if the values are wrong, and as `Undecided` if the kernel cannot tell,
+//! as when a value is missing. Above, `nᵢ…` is `whole_list()` of the metavariable `nᵢ`.
 
 use lectern_kit::Span;
 use lectern_terms::rule::{Builder, Form, Metavariable, Operation, Pattern, RelationId, Repeated};
@@ -26,6 +31,7 @@ use crate::trust::{FunctionCall, Functions};
 /// The values of a rule's metavariables, and what is needed to evaluate the rule's patterns.
 pub struct Valuation<'a> {
     symbolic: Symbolic<'a>,
+    /// Gives the values of the functions that the rule file defines.
     functions: &'a dyn Functions,
     /// A stack of metavariables and their values. Of two values for one metavariable, the later
     /// counts.
@@ -65,19 +71,23 @@ impl<'a> Valuation<'a> {
 
     /// The term that a pattern stands for.
     pub fn build(&mut self, pattern: &Pattern) -> Checked<Term> {
-        self.build_with(pattern, &mut Vec::new(), None)
+        let no_components = &mut Vec::new();
+        let expected = None;
+        self.build_with(pattern, no_components, expected)
     }
 
     pub fn build_all<'p>(
         &mut self,
         patterns: impl IntoIterator<Item = &'p Pattern>,
     ) -> Checked<Vec<Term>> {
-        self.build_all_with(patterns, &mut Vec::new())
+        let no_components = &mut Vec::new();
+        self.build_all_with(patterns, no_components)
     }
 
     /// The result of applying an operation to the terms that some patterns stand for.
     pub fn evaluate(&mut self, operation: Operation, operands: &[Pattern]) -> Checked<Term> {
-        self.apply(operation, operands, &mut Vec::new())
+        let no_components = &mut Vec::new();
+        self.apply(operation, operands, no_components)
     }
 
     /// The term that a pattern stands for.
@@ -86,8 +96,8 @@ impl<'a> Valuation<'a> {
     /// see. The calls may change those values. If `components` is empty, the calls see no
     /// components.
     ///
-    /// If the pattern can stand for several terms, as `instantiate(σ)` can, the `expected` term is
-    /// chosen.
+    /// If the pattern can stand for several terms, as `instantiate(S)` can for a type scheme `S`,
+    /// the `expected` term is chosen.
     pub fn build_with(
         &mut self,
         pattern: &Pattern,
@@ -143,6 +153,7 @@ impl<'a> Valuation<'a> {
 
     /// Gives each metavariable of an ellipsis its value for one turn. The turns count from 0.
     pub fn enter_turn(&mut self, turns: &Turns, turn: usize) {
+        // Each turn counts towards the limit on work.
         self.symbolic.primitives.fuel.add_effort(1);
         for (name, list) in &turns.lists {
             self.bind(*name, list.fields()[turn].clone());
@@ -212,7 +223,8 @@ impl<'a> Valuation<'a> {
                 self.functions.text_of(term, sorts[0])?
             }
             (Operation::Generalise, [body]) => {
-                symbolic.generalise(body, None, &self.given_terms)?
+                let context = None;
+                symbolic.generalise(body, context, &self.given_terms)?
             }
             (Operation::GeneraliseIn, [context, body]) => {
                 symbolic.generalise(body, Some(context), &self.given_terms)?
@@ -221,8 +233,8 @@ impl<'a> Valuation<'a> {
         })
     }
 
-    /// The result of a function that the rule file defines. An assumption may give the result, and
-    /// otherwise the kernel's caller is trusted for it.
+    /// The result of a function that the rule file defines. A proof's assumption, such as
+    /// `assume f(x) = 1`, may give the result, and otherwise the kernel's caller is trusted for it.
     fn call(
         &mut self,
         function: RelationId,
@@ -274,7 +286,8 @@ impl<'a> Valuation<'a> {
     }
 }
 
-/// Builds terms from a valuation. Calls see the `components`, and may change them.
+/// Builds terms from a valuation. The trait's `build` walks a pattern, and calls the methods below
+/// for the parts that are not plain constructors. Calls see the `components`, and may change them.
 struct ValuationBuilder<'a, 'k> {
     valuation: &'a mut Valuation<'k>,
     components: &'a mut Vec<Term>,

@@ -1,7 +1,8 @@
 //! The command `:compare`: has the module `check` search for a program that tells two languages
 //! apart, and turns the result into lines and a diagnostic for the session to show.
 //!
-//! Every array of two in this file has the present language's entry first.
+//! Every array of two in this file has an entry for the session's language, and then one for the
+//! rival. A program *meets a limit* if it takes too much time or space to give a result.
 
 use lectern_engine::{Engine, Execution, ExecutionOptions};
 use lectern_kit::figure::Step;
@@ -40,6 +41,8 @@ impl RuleLanguage {
             return Ok(CompareOutput { lines, diagnostic: Some(error) });
         }
         let tally = comparison.tally;
+        // A program has `passed` if both languages agree on it, and is `undecided` if it met a
+        // limit.
         if tally.passed == 0 {
             let label = match tally.undecided {
                 0 => "no program was found that both grammars can read",
@@ -62,7 +65,8 @@ impl RuleLanguage {
     }
 
     /// A line for each judgment or small step of a program, in the order in which they are reached.
-    /// With `View::Typing`, the lines are of the typing alone.
+    /// `program` is a list of statements. With `View::Typing` they are only typed, and with
+    /// `View::Steps` they are evaluated too.
     fn judgment_lines(
         &self,
         program: &[Term],
@@ -80,14 +84,15 @@ impl RuleLanguage {
         for statement in program {
             let engine = Engine::new(&self.semantics, Settings::default());
             let execution = Execution::new(&engine, options);
-            // After an error, the judgments up to the error are still worth showing.
+            // This records the derivations in `execution.phases`. An error is ignored, since the
+            // judgments up to the error are still worth showing.
             let _ = execution.statement(statement, &state);
-            let is_question = false;
+            let user_gave_judgment = false;
             let explanation = Explanation::of_execution(
                 self.semantics.clone(),
                 View::Steps,
                 execution.phases.take(),
-                is_question,
+                user_gave_judgment,
                 self.initial.clone(),
                 Settings::default(),
             );
@@ -120,6 +125,7 @@ fn describe_difference(
         descriptions.dedup();
         error = error.note(format!("in {name}, it {}", descriptions.join("; or it ")));
     }
+    // Show where the evaluations part or, if they are alike, where the typings do.
     for view in [View::Steps, View::Typing] {
         let [first, second] = [0, 1].map(|side| {
             languages[side].judgment_lines(&difference.sides[side].program, view, span)
@@ -155,7 +161,8 @@ fn describe_line(language_name: &str, line: Option<&Step>) -> String {
     if rules.is_empty() { judgment } else { format!("{judgment}   ({})", rules.join(", ")) }
 }
 
-/// Words that can follow "it", such as: prints "1", then echoes `2`.
+/// Words that can follow "it", such as: prints "1", then echoes `2`. To *echo* is to show a
+/// statement's result, as a REPL does.
 fn describe_behaviour(behaviour: &Behaviour) -> String {
     let mut events = Vec::new();
     for statement in &behaviour.statements {

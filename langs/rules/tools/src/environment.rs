@@ -1,8 +1,9 @@
 //! What `:env` lists of a state: the names that are bound, and a line with the value of each.
 //!
 //! A state has components, such as an environment `ρ` and a store `σ`. A component that is a map
-//! gives one *slot* for each of its keys, and any other component gives a single slot. Where the
-//! environment binds names to locations, the listing hides the locations and shows what they hold:
+//! gives one *slot*, or entry of the listing, for each of its keys. Any other component gives a
+//! single slot. Where the environment binds names to locations, the listing hides the locations and
+//! shows what they hold:
 //!
 //! ```text
 //! state     ρ = {x ↦ ℓ₀}   σ = {ℓ₀ ↦ 5}
@@ -21,9 +22,6 @@ use crate::language::RuleLanguage;
 const LONGEST_VALUE: usize = 2000;
 /// The most bytes of a value that the editor shows as a hint after a name.
 const LONGEST_HINT: usize = 50;
-/// A map keeps a variable `a` apart from a type variable `a` by giving each sort of name a numbered
-/// *key space*. This many key spaces are searched.
-const KEY_SPACES: u8 = 4;
 
 impl RuleLanguage {
     /// The name under which `:env` lists a key of a map.
@@ -40,8 +38,9 @@ impl RuleLanguage {
     pub(crate) fn changed_slots(&self, state: &State, since: Option<&State>) -> Vec<Slot> {
         // The earlier state may be from before a reload, when the rule file had other components.
         let since = since.filter(|since| since.components().len() == state.components().len());
-        let is_shown =
-            |key: &Key| !matches!(key, Key::Location(_)) || !binds_names_to_locations(state);
+        let is_hidden =
+            |key: &Key| matches!(key, Key::Location(_)) && binds_names_to_locations(state);
+        let is_shown = |key: &Key| !is_hidden(key);
         let mut slots = Vec::new();
         for (index, component) in self.definition().grammar.components.iter().enumerate() {
             let slot_named = |name| Slot { section: component.heading, name };
@@ -88,7 +87,9 @@ impl RuleLanguage {
     /// an integer, as a location such as `ℓ₁₂`, as a string, and as a constant.
     fn keys_listed_as(&self, name: Name) -> Vec<Key> {
         let text = name.as_str();
-        let mut keys: Vec<_> = (0..KEY_SPACES).map(|space| Key::Name(name, space)).collect();
+        // Each sort of name has a numbered *key space*, which keeps a variable `a` apart from a
+        // type variable `a`.
+        let mut keys: Vec<_> = (0..Key::SPACES).map(|space| Key::Name(name, space)).collect();
         keys.extend(text.parse().map(Key::Integer));
         keys.push(Key::Location(number_in_subscripts(text)));
         keys.push(Key::String(Name::new(text.trim_matches('"'))));
@@ -96,7 +97,8 @@ impl RuleLanguage {
         keys
     }
 
-    /// The line `name = value`, with a hint for the editor unless the value is a leaf.
+    /// The line `name = value`. A value with subterms also gets a shorter form, as the editor's
+    /// hint.
     fn binding(&self, component: &Component, name: Name, value: &Term, state: &State) -> Binding {
         let value = &self.value_to_show(component, value, state);
         let print = |longest| {
@@ -105,8 +107,10 @@ impl RuleLanguage {
             // would repeat all the other bindings.
             printer.legend = binds_names_to_locations(state).then(Default::default);
             match value {
+                // A string from a `shown by` function is shown without quotes.
                 Term::String(text) if component.shown_by.is_some() => clipped(text, longest),
                 _ if self.is_closure(value) => printer.term(value),
+                // As the REPL prints a result, which may be in a short form such as `<function>`.
                 _ => printer.echoed_term(value),
             }
         };
@@ -145,8 +149,8 @@ impl RuleLanguage {
     }
 
     /// Whether a value is printed in a short form, such as `<function>`, that hides code or an
-    /// environment. A closure is worth showing in full, but a primitive holds only the rules' own
-    /// bookkeeping.
+    /// environment. The short form is the constructor's `echo`. A form is code unless it is
+    /// `hidden`, which means that only rules may write it.
     fn is_closure(&self, value: &Term) -> bool {
         let form_of = |term: &Term| Some(&self.definition().grammar[term.constructor()?]);
         let is_code_or_environment = |field: &Term| {
@@ -181,7 +185,8 @@ fn clipped(text: &str, longest: usize) -> Text {
 
 /// What a location holds, or `None` if the term is no location of any store.
 fn contents_of<'s>(state: &'s State, location: &Term) -> Option<&'s Term> {
-    let key = location.as_key(0).filter(|key| matches!(key, Key::Location(_)))?;
+    let any_key_space = 0;
+    let key = location.as_key(any_key_space).filter(|key| matches!(key, Key::Location(_)))?;
     state.components().iter().find_map(|component| match component {
         Term::Map(store) => store.get(key),
         _ => None,

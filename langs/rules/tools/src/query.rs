@@ -21,7 +21,7 @@ use crate::language::RuleLanguage;
 
 /// What a command is asked about: a statement or a question.
 pub struct Query {
-    /// The statement, or `Term::NOTHING` for a question.
+    /// The statement, or the filler `Term::NOTHING` for a question.
     pub(crate) term: Term,
     /// `None` for a statement.
     pub(crate) question: Option<Question>,
@@ -53,11 +53,13 @@ impl Query {
         question.input.body.patterns().all(|pattern| pattern.variables().is_empty())
     }
 
-    /// The bindings and the state with which the premises of the query's input start.
+    /// What the query's input starts to run with: the statement, and the state (the session's
+    /// environments and stores).
     pub(crate) fn starting_scope(&self, state: &State) -> Scope {
         let mut scope = Scope::starting(std::slice::from_ref(&self.term), state);
         if let Some(question) = &self.question {
-            // A name that a rule makes up must differ from the names in the question.
+            // A fresh name that a rule makes up must differ from the names in the question, so
+            // `start_derivation` is given the question's terms.
             let mut literals = Vec::new();
             for pattern in question.input.body.patterns() {
                 pattern.visit(&mut |part| {
@@ -81,18 +83,20 @@ impl RuleLanguage {
         state: &State,
         as_statement: Result<Query, Diagnostic>,
     ) -> Result<Query, Diagnostic> {
+        // A `Prompt` parses the judgments and terms that a user types.
         let prompt = Prompt::new(self.definition(), state.components());
         let as_judgment = prompt.judgment(span).and_then(|judgment| {
             // A letter may stand for what is to be found, as `T` does in `⊢ 0 : T`, only if the
-            // relation searches, as typing does. And if the text is a statement too, the letter is
-            // a variable of the program.
+            // relation's rules find terms by unification (`is_searching`), as typing rules do. And
+            // if the text is a statement too, the letter is a variable of the program.
             let allows_letters =
                 as_statement.is_err() && self.definition()[judgment.relation].style.is_searching();
             if !allows_letters {
                 refuse_letters_as_unknowns(&judgment)?;
             }
             let span = judgment.span;
-            self.question_query(input_with_premise(PremiseKind::Judgment(judgment), span), None)
+            let call = None;
+            self.question_query(input_with_premise(PremiseKind::Judgment(judgment), span), call)
         });
         let as_question = as_judgment.or_else(|error| self.read_call(&prompt, span).ok_or(error));
         match (as_question, as_statement) {
@@ -114,9 +118,9 @@ impl RuleLanguage {
         Prompt::new(self.definition(), self.initial.components()).judgment(span).is_ok()
     }
 
-    /// Tells the prompt whether a command's argument, which is no statement, needs another line.
-    /// Returns `Some(Ok(()))` for a whole question, `Some(Err(_))` for the start of a judgment, and
-    /// `None` for any other text.
+    /// Tells the line editor whether a command's argument, which is no statement, needs another
+    /// line. Returns `Some(Ok(()))` for a whole question, `Some(Err(_))` for the start of a
+    /// judgment, and `None` for any other text.
     pub fn question_completeness(&self, span: Span) -> Option<Result<(), Diagnostic>> {
         let prompt = Prompt::new(self.definition(), self.initial.components());
         let Err(error) = prompt.judgment(span) else { return Some(Ok(())) };
@@ -135,7 +139,8 @@ impl RuleLanguage {
             Ok(Judgment { relation, mut places, .. }) => {
                 // A function is a relation whose places are its arguments and then its result.
                 let function = &self.definition()[relation];
-                let result_sort = function.places[function.left_places];
+                let argument_count = function.left_places;
+                let result_sort = function.places[argument_count];
                 let result = places.pop()?;
                 (Pattern::new(Form::Call(relation, places), result_sort, span), result)
             }
@@ -148,6 +153,7 @@ impl RuleLanguage {
                 ),
             ),
         };
+        // Each `?` has been read as a variable.
         if !call.variables().is_empty() {
             return None;
         }

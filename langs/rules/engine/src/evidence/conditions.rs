@@ -2,8 +2,12 @@
 //! part of the matcher, which looks for values that make a derivation's node an instance of the
 //! rule.
 //!
+//! A `PartialInstance` has the values found so far, and a list of *obligations*: what is still to
+//! be matched or checked. Checking gives `Branches`, the instances with which to go on, so an empty
+//! vector means failure.
+//!
 //! Every condition is read as an equation with one side to build and one side to match. The match
-//! becomes a new obligation on the matcher's list, and may give values to more metavariables.
+//! becomes a new obligation, and may give values to more metavariables.
 //!
 //! ```text
 //! condition       build                    match the result against
@@ -40,6 +44,7 @@ impl Matcher<'_> {
         condition: &PremiseKind,
         mut instance: PartialInstance,
     ) -> Branches {
+        // A `for each` is *unrolled* into one condition for each of its *turns*, or repetitions.
         if let PremiseKind::Each { .. } = condition {
             let Some(turns) = instance.known_turns(condition) else { return Ok(Vec::new()) };
             // Unrolling needs the whole premise, which only the obligation's failure report has.
@@ -54,8 +59,8 @@ impl Matcher<'_> {
             return Ok(Vec::new());
         };
 
-        // A call that changes components (environments and stores) reads them from the state, and
-        // leaves them there.
+        // An `Effect` is a call that changes components (environments and stores). Their values
+        // `before` are put in the state, where the call changes them to match `after`.
         if let PremiseKind::Effect { before, .. } = condition {
             for (index, pattern) in before.iter().enumerate() {
                 let Some(value) = self.build(pattern, &mut instance)? else {
@@ -64,7 +69,8 @@ impl Matcher<'_> {
                 instance.scope.state.set(index, value);
             }
         }
-        // A type cannot be generalised until the premises are proved, so the condition is skipped.
+        // A type cannot be generalised until the premises are proved, so the condition is skipped,
+        // and the instance is marked as not fully checked.
         if self.generalises_too_early(&to_build) {
             return Ok(vec![PartialInstance { is_provisional: true, ..instance }]);
         }
@@ -84,7 +90,8 @@ impl Matcher<'_> {
     }
 
     /// Makes a branch for each of a few lengths, for a condition under `for each` whose lists have
-    /// no known length. Longer lists go untried, so a failure leaves the node undecided.
+    /// no known length. Longer lists go untried, so `note_doubt` makes a failure count as
+    /// undecided.
     pub fn try_numbers_of_conditions(
         &self,
         for_each: &Rc<Premise>,
@@ -121,6 +128,8 @@ impl Matcher<'_> {
         };
         Some(match condition {
             PremiseKind::Equal(left, right) => {
+                // A side is known if its metavariables have values. A computation such as `n1 + n2`
+                // cannot be matched against, so it is the side to build.
                 let builds_left = is_known(left) && (!is_known(right) || left.is_computed());
                 if builds_left {
                     equation(left.clone(), right)
@@ -136,6 +145,7 @@ impl Matcher<'_> {
             PremiseKind::Differ(left, right) => {
                 must_be_true(apply(Operation::Differs, left, right))
             }
+            // The term does not have the template's form.
             PremiseKind::Unlike(term, template) => {
                 must_be_true(apply(Operation::Unlike, term, template))
             }
@@ -175,6 +185,7 @@ impl Matcher<'_> {
         let inputs = [expected].into_iter().chain(components).chain(call.parts()).cloned();
         let inputs = pattern.with_form(Form::List(inputs.collect()));
         let Some(inputs) = self.build(&inputs, instance)? else { return Ok(None) };
+        // Fill in the logic variables that are solved. If some are left, build in the usual way.
         let inputs = primitives.filled(&inputs, &instance.scope.state)?;
         if primitives.has_open_unknowns(&inputs, &instance.scope.state)? {
             return self.build(pattern, instance);
@@ -192,6 +203,7 @@ impl Matcher<'_> {
                 Ok(Some(returned.value))
             }
             Err(PrimitiveFailure::Refused(_)) => Ok(None),
+            // Whether the call has a value is not known, so the node is undecided.
             Err(PrimitiveFailure::Waits) => Err(Reason::Unending(None).into()),
             Err(PrimitiveFailure::Limit(limit)) => Err(limit.into()),
         }

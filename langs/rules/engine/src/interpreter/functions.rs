@@ -1,4 +1,5 @@
-//! Calls a function of the rule file, with arguments that may have unknowns, such as `?m`.
+//! Calls a function of the rule file, with arguments that may have *unknowns*: logic variables,
+//! such as `?m`. A `Goal` here is one call, and its `given` terms are the arguments.
 //!
 //! A function is a list of equations, and the first equation that applies gives the value. An
 //! equation's *guard* is its left side together with its conditions. While the unknowns could still
@@ -23,7 +24,7 @@ use crate::verdict::{Halt, Reason, Stop, first_of};
 
 /// What came of calling a function.
 pub enum CallOutcome {
-    /// The value is the answer's only found term.
+    /// The function's value is the one term in the answer's `found`.
     Returns(Answer),
     /// The function has no value for these arguments.
     Undefined,
@@ -35,6 +36,7 @@ pub enum CallOutcome {
 pub(super) struct GuardMatch<'r> {
     /// The index of the equation among the language's rules.
     rule: usize,
+    /// The equation as a list of steps to run, its `conjuncts`.
     equation: &'r ModedRule,
     /// The index of the equation's `Commit`, the step that separates the guard from the body.
     commit: usize,
@@ -64,6 +66,7 @@ impl<'a> Interpreter<'a> {
         if !primitives.has_parameters() {
             return self.call_with_unknowns(goal);
         }
+        // The proof may have assumed a value for this very call.
         let arguments = primitives.filled(&Term::list(goal.given.iter().cloned()), &goal.state)?;
         let function = Operator::Function(goal.relation);
         if let Some(assumed) = primitives.assumptions().value_of(function, arguments.fields()) {
@@ -76,7 +79,8 @@ impl<'a> Interpreter<'a> {
         }
         // A clash is counted whenever something fails only because of a parameter.
         let clashes_before = primitives.clashes();
-        // A segment is a parameter that stands for any number of the elements of a list.
+        // A segment is a parameter that stands for any number of the elements of a list. Without
+        // the list's length, no equation can be chosen.
         if self.unknowns_seen_by(goal)?.iter().any(|unknown| unknown.is_segment()) {
             return Ok(CallOutcome::Waits);
         }
@@ -85,8 +89,8 @@ impl<'a> Interpreter<'a> {
         if has_failed_on_parameter { Ok(CallOutcome::Waits) } else { outcome }
     }
 
-    /// Chooses an equation for a call and runs the equation's body. The call is never passed to the
-    /// solver.
+    /// Chooses an equation for a call and runs the equation's body. Unlike `call`, this never hands
+    /// the call to `self.solver`, the general search.
     pub fn evaluate(&self, goal: &Goal) -> Result<CallOutcome, Halt> {
         self.engine.fuel().spend()?;
         let GuardMatch { equation, commit, scope, .. } = match self.choose_equation(goal)? {
@@ -114,7 +118,8 @@ impl<'a> Interpreter<'a> {
 
     /// The ways in which the guards of a function's equations hold for a call, in order. The list
     /// ends at the first guard that holds whatever the unknowns are, or when it has `limit`
-    /// entries. `None` if a guard halts, and solving the call's unknowns might avoid that halt.
+    /// entries. `None` if a guard stops with a `fail` or an undecided search, which solving the
+    /// call's unknowns might avoid.
     pub(super) fn matching_guards(
         &self,
         goal: &Goal,
@@ -130,15 +135,16 @@ impl<'a> Interpreter<'a> {
         let ended = self.engine.rules_for(goal).try_for_each(|(rule, equation)| {
             let commit = position_of_commit(equation);
             interpreter.run(&equation.conjuncts[..commit], start.clone(), &mut |mut scope| {
-                // Nothing outside can solve the guard's own unknowns, so values are tried for them
-                // now.
+                // If the call has no unknowns, nothing outside can solve those that the guard made.
+                // So they are *labelled* now: values are tried until the constraints hold.
                 if unknowns.is_empty() {
                     let Some(state) = self.first_labelling(scope.state)? else { return Ok(()) };
                     scope.state = state;
                 }
                 let solution = scope.state.solution();
                 let solves_unknowns = unknowns.iter().any(|unknown| solution.is_solved(*unknown));
-                // A state is labelled if none of its constraints needs an unknown to be solved.
+                // The guard holds for sure if it solved nothing, and left no constraint that needs
+                // an unknown to be solved (`is_labelled`).
                 let is_sure = !solves_unknowns && scope.state.is_labelled();
                 scope.state.add_waiting(outer_constraints.iter().cloned());
                 guards.push(GuardMatch { rule: *rule, equation, commit, scope, solves_unknowns });
@@ -165,7 +171,8 @@ impl<'a> Interpreter<'a> {
 
     /// Passes a call that has no unknowns to the solver, which is faster, and evaluates any other.
     fn call_with_unknowns(&self, goal: &Goal) -> Result<CallOutcome, Halt> {
-        // While rules run backward to invent terms, the solver gets every call and may guess.
+        // While random test terms are made, there is a `guesser`, and the solver gets every call.
+        // Otherwise `grounded` gives `None` if the call has an unsolved unknown.
         let for_solver = if self.engine.primitives.guesser.is_some() {
             Some(goal.clone())
         } else {
@@ -180,8 +187,8 @@ impl<'a> Interpreter<'a> {
         // A call that comes up again inside itself is refused, with `NeedsItself`.
         let running = Rc::new(goal.clone());
         match self.engine.run_nested(&running, Reentry::Refused, || self.evaluate(goal)) {
-            // This need not be a true cycle: the call may only have woken an identical waiting
-            // call.
+            // This need not be a true cycle. By solving an unknown, the call may have resumed an
+            // identical call that was waiting for that unknown.
             Err(Halt::Undecided(undecided)) if matches!(undecided.reason, Reason::NeedsItself) => {
                 Ok(CallOutcome::Waits)
             }
@@ -190,8 +197,8 @@ impl<'a> Interpreter<'a> {
     }
 
     fn choose_equation(&self, goal: &Goal) -> Result<EquationChoice<'a>, Halt> {
-        // Two guards are enough to show that the choice is open.
-        Ok(match self.matching_guards(goal, 2)? {
+        const ENOUGH_TO_BE_AMBIGUOUS: usize = 2;
+        Ok(match self.matching_guards(goal, ENOUGH_TO_BE_AMBIGUOUS)? {
             Some(guards) if guards.is_empty() => EquationChoice::NoneApplies,
             Some(mut guards) if guards.len() == 1 => EquationChoice::Only(guards.remove(0)),
             _ => EquationChoice::Ambiguous,

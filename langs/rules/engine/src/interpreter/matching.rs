@@ -1,8 +1,9 @@
 //! Matches a term against a pattern of a rule, binding the pattern's metavariables.
 //!
 //! A pattern may match in several ways, so each function here calls its continuation `then` once
-//! for each way, and returns `Ok(())` without calling it if there is no match. Where the term has
-//! unknowns, matching solves them, and so is unification.
+//! for each way, and returns `Ok(())` without calling it if there is no match. The `Scope` that
+//! `then` gets has the metavariables' values. Where the term has *unknowns* (logic variables, such
+//! as `?T`), matching solves them, and so is unification.
 //!
 //! ```text
 //! pattern        term         ways
@@ -38,7 +39,7 @@ impl Interpreter<'_> {
                     Ok(())
                 }
             }
-            // As a pattern, `NOTHING` matches any term.
+            // `NOTHING` is a filler, as for the value of `X` in `Γ, X`. It matches any term.
             (Form::Literal(literal), _) if literal.is_identical(&Term::NOTHING) => then(scope),
             (Form::Literal(literal), _) => self.unify(literal, &term, scope, then),
             // The unknown is solved as a node whose fields are new unknowns, and is matched again.
@@ -96,6 +97,7 @@ impl Interpreter<'_> {
         let operands = std::slice::from_ref(term);
         let splits = match primitives.apply(operation, &[SortId::ANY], operands, &mut scope.state) {
             Ok(splits) => splits,
+            // The term has too many unknowns to be split, so the match is put off.
             Err(PrimitiveFailure::Waits) => {
                 let match_later = |value, pattern| Task::Match { value, pattern };
                 return then(self.postpone_match(term, pattern, scope, match_later)?);
@@ -128,10 +130,11 @@ impl Interpreter<'_> {
     ) -> Control {
         let primitives = &self.engine.primitives;
         let least_length = count_single_parts(parts);
-        let lengths = if least_length == parts.len() {
+        let has_fixed_length = least_length == parts.len();
+        let lengths = if has_fixed_length {
             vec![least_length]
         } else if let Some(guesser) = primitives.guesser {
-            // `:check` is inventing a term, so a few short lengths will do.
+            // A `guesser` is present while random test terms are made. A few short lengths will do.
             guesser.lengths().into_iter().map(|extra| least_length + extra).collect()
         } else {
             // The pattern has an ellipsis, so it allows any length. Built from unknowns, it becomes
@@ -197,14 +200,15 @@ impl Interpreter<'_> {
         if !part.stands_for_many() {
             return 1..=1;
         }
+        // The last ellipsis or splice must take all that is left over.
         if !later.iter().any(Pattern::stands_for_many) {
             return spare.len()..=spare.len();
         }
         if !part.is_greedy() {
             return 0..=spare.len();
         }
-        // A greedy ellipsis, as in a `lectern 1` file, has one length: that of its list, if the
-        // list is already bound, and otherwise as many elements as are of its sort.
+        // A greedy ellipsis, as in the older format of rule files, has one length: that of its
+        // list, if the list is already bound, and otherwise as many elements as are of its sort.
         let grammar = &self.engine.definition.grammar;
         let bound_list = part.variables().first().and_then(|(name, _)| scope.bindings.get(*name));
         let length = match bound_list {
@@ -218,6 +222,7 @@ impl Interpreter<'_> {
     /// Matches an ellipsis such as `x1:T1, ..., xn:Tn`, whose body is `x:T`. Each element is
     /// matched against the body by itself. Then the list of all the `x`s is matched against the
     /// list variable `x…`, likewise for `T…`, and the number of elements against `n`.
+    /// `repeated.over` is `[x, T]`, and `repeated.length` is `n`.
     fn match_ellipsis(
         &self,
         repeated: &Repeated,

@@ -1,9 +1,13 @@
 //! The machine's `Call` operation, which starts on a premise or a function. `returns.rs` has the
 //! way back.
 //!
+//! A *goal* is a judgment to derive, such as `1 + 2 ⇓ ?`, whose *given* term is `1 + 2`. Each goal
+//! in progress has a frame, whose local values are the `slots` from its `base` on. A *choice point*
+//! is an alternative, such as a later rule, to try on backtracking.
+//!
 //! A call takes the first of these paths that fits:
 //!
-//! 1. The callee only looks something up, as for a variable. The answer is pushed at once.
+//! 1. The callee only looks something up, as in `Var(x) ⇓ ρ(x)`. The answer is pushed at once.
 //! 2. The call needs bookkeeping, and this slow path allocates a [`Goal`]. That is so if the caller
 //!    has a choice point or remembered answers, if the goal must be recorded or watched for a cycle,
 //!    or if the machine is *speculating*: trying a choice point early, to see if it can be dropped.
@@ -11,7 +15,7 @@
 //! 4. The callee gets a new frame, whose first slots are the given terms.
 //!
 //! The slow path also memoises. If the caller has a choice point, a later rule may ask for the same
-//! premise. The premise's answers are therefore kept, and the later rule reads them.
+//! premise. The premise's answers are therefore kept in a *memo*, and the later rule reads them.
 //!
 //! A call is *structural* if it is about a proper part of the caller's *subject*, the term that the
 //! caller's rules take apart. Structural calls alone cannot go round in a cycle.
@@ -62,8 +66,9 @@ impl<'p> Machine<'p> {
 
         let may_be_in_cycle = !call.is_structural && procedure.is_recursive;
         if may_be_in_cycle {
-            // One goal in progress is watched. A call that repeats that goal is *cut*: it fails
-            // at once, since it would go round for ever. This is not Prolog's cut.
+            // To notice cycles cheaply, each call is compared with just one goal in progress, the
+            // *watched* goal. A call that repeats that goal is *cut*: it fails at once, since it
+            // would go round for ever. Now and then a newer goal becomes the watched one.
             if self.cut_if_watched(call, code, base)? {
                 return Ok(Flow::Backtrack);
             }
@@ -71,11 +76,13 @@ impl<'p> Machine<'p> {
                 return self.call_with_bookkeeping(call, self.callee_frame(call, code, base));
             }
         }
+        // Path 2. A frame's `notes` are the extra data that only this path makes.
         let has_memos = self.frame.notes().is_some_and(|notes| !notes.premise_memos.is_empty());
         if self.frame_has_choices() || has_memos || procedure.records_goals || self.is_speculating()
         {
             return self.call_with_bookkeeping(call, self.callee_frame(call, code, base));
         }
+        // Path 3, or else path 4.
         if self.can_reuse_frame(call) {
             self.reuse_frame(call, code, base, self.call_depth_of(call));
             return Ok(Flow::Forward);
@@ -124,7 +131,8 @@ impl<'p> Machine<'p> {
         let earlier_memo = self.frame.notes().and_then(|notes| notes.premise_memos.get(&goal));
         if let Some(memo) = earlier_memo.cloned() {
             self.slots.truncate(callee.base);
-            return Ok(self.take_answer_from_memo(memo, 0));
+            let first_answer = 0;
+            return Ok(self.take_answer_from_memo(memo, first_answer));
         }
         if self.frame_has_choices() {
             let memo: SharedMemo = Shared::new(Default::default());
@@ -153,7 +161,7 @@ impl<'p> Machine<'p> {
         Frame { code, pc: 0, base, status, first_choice: self.choices.len() }
     }
 
-    /// The [`call_depth`](GoalStatus::call_depth) of the goal that a call starts.
+    /// The depth of the goal that a call starts. Structural calls do not count towards the depth.
     #[inline(always)]
     fn call_depth_of(&self, call: &CallSite) -> u32 {
         self.frame.status.call_depth + u32::from(!call.is_structural)

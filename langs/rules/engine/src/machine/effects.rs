@@ -1,6 +1,10 @@
 //! The machine's operations that change its state: updating a *component* (a store or an
 //! environment), making a new name or location, and printing. When a store has grown, this file
 //! also starts the garbage collector.
+//!
+//! The machine runs compiled rules. An operation pushes its result on the stack `slots`, and
+//! returns `Forward` to go on, or `Backtrack` if it has no result. `choices` has the points to
+//! backtrack to.
 
 use lectern_kit::Limit;
 use lectern_terms::term::{SortId, Term, Terms};
@@ -21,6 +25,7 @@ impl Machine<'_> {
         update: &PrimitiveCall,
     ) -> Result<Flow, Limit> {
         if !self.try_update_in_place(component, update) {
+            // `apply_quickly` handles only the common cases.
             let new_map = match self.apply_quickly(update) {
                 Some(map) => Some(map),
                 None => self.apply_in_general(update)?,
@@ -28,14 +33,14 @@ impl Machine<'_> {
             let Some(new_map) = new_map else { return Ok(Flow::Backtrack) };
             self.state.set(component, new_map);
         }
-        // The compiler numbered the later slots as if the new map had been pushed.
+        // Push a filler, since the compiler numbered the later slots as if the new map were pushed.
         self.slots.push(Term::NOTHING);
         self.collect_garbage_if_due(component);
         Ok(Flow::Forward)
     }
 
     /// Pushes a new name or location, or a list of new ones. The operands are how many to make, a
-    /// name to spell new names after, and then the terms to avoid.
+    /// name whose spelling new names imitate, and then the terms to avoid.
     #[inline(never)]
     pub(super) fn push_new_keys(
         &mut self,
@@ -44,9 +49,15 @@ impl Machine<'_> {
     ) -> Result<Flow, Limit> {
         let terms: Terms = operands.iter().map(|operand| self.read(operand).clone()).collect();
         let count = &terms[0];
-        let model = &terms[1];
+        let name_to_imitate = &terms[1];
         let avoided: SmallVec<[&Term; 2]> = terms[2..].iter().collect();
-        let keys = self.engine.primitives.new_keys(sort, count, model, &avoided, &mut self.state);
+        let keys = self.engine.primitives.new_keys(
+            sort,
+            count,
+            name_to_imitate,
+            &avoided,
+            &mut self.state,
+        );
         let Some(keys) = value_if_defined(keys)? else { return Ok(Flow::Backtrack) };
         self.slots.push(keys);
         Ok(Flow::Forward)
@@ -57,7 +68,8 @@ impl Machine<'_> {
     pub(super) fn emit(&mut self, format: &FormatString) -> Result<(), Halt> {
         let text = self.format_message(format)?;
         self.state.emit(text);
-        // If neither backtracking nor a later error can take the text back, it is printed now.
+        // The text is printed now if nothing can take it back: the language keeps the output of a
+        // stuck program, there is nowhere to backtrack to, and this is not a mere trial run.
         if self.engine.definition.options.stuck_keeps_effects
             && self.choices.is_empty()
             && !self.is_speculating()
@@ -93,10 +105,12 @@ impl Machine<'_> {
     /// Drops the locations of a store that no term on the machine's stacks can reach.
     #[inline(never)]
     fn collect_garbage(&mut self, store: usize) {
-        // A derivation shows each store as it was.
+        // A search that builds a derivation (`Prove`) must show each store whole.
         if self.program.purpose == Purpose::Prove {
             return;
         }
+        // A frame's notes can hold terms too: the old values that components are to get back, and
+        // the premises whose answers are kept for later rules.
         let all_notes =
             || self.callers.iter().chain([&self.frame]).filter_map(|frame| frame.notes());
         let in_restores =

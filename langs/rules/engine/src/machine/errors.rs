@@ -1,8 +1,9 @@
 //! What the machine does when a search is halted, by a rule that says `fail` or by a limit. This
 //! file formats a rule's message, and works out where in the user's program the halt happened.
 //!
-//! That position is the span of a goal's *subject*: the term that the goal is about, as `e` in
-//! `e ⇓ v`.
+//! A *goal* is a judgment to derive, and each goal in progress has a frame. `frames()` lists the
+//! frames from the innermost outward. The position of a halt is the span of a goal's *subject*: the
+//! term that the goal is about, as `e` in `e ⇓ v`.
 
 use lectern_kit::Span;
 use lectern_syntax::grammar::RelationStyle;
@@ -13,7 +14,8 @@ use crate::plan::FormatString;
 use crate::verdict::{Failed, Halt, Reason, Verdict};
 
 impl Machine<'_> {
-    /// Turns the halt that has ended the main loop into what the machine's user is told.
+    /// Turns the halt that has ended the main loop into the result of the search: an undecided
+    /// verdict, or an error.
     #[cold]
     pub(super) fn handle_halt(&mut self, halt: Halt) -> Result<Verdict, Halt> {
         match halt {
@@ -21,13 +23,14 @@ impl Machine<'_> {
             Halt::Limit(limit, _) => Err(Halt::Limit(limit, self.current_span())),
             _ => {
                 // After a `fail`, the machine may be asked for its other outcomes. But for a goal
-                // whose first answer alone counts, the `fail` was that answer.
+                // whose first answer alone counts (`takes_first`), the `fail` was that answer, so
+                // the goal's remaining alternatives are dropped.
                 let outermost = self.frames().filter(|frame| frame.status.takes_first).last();
                 if let Some(outermost) = outermost {
                     self.choices.truncate(outermost.first_choice);
                 }
-                // The `fail` has left a branch untried, so no goal in progress may be cached as
-                // having no derivation.
+                // The `fail` has left a branch untried, which `cuts` counts. No goal in progress
+                // may then be cached as having no derivation.
                 self.cuts += 1;
                 Err(halt)
             }
@@ -45,6 +48,7 @@ impl Machine<'_> {
             message,
             message_span: format.span,
             spans: self.stack_trace(),
+            // After a test `x ∉ dom ρ`, this is `[x, ρ]`, for suggesting a similar name.
             missing: format.missing.iter().map(|term| self.read(term).clone()).collect(),
             state: self.state.clone(),
         })))
@@ -88,6 +92,7 @@ impl Machine<'_> {
         let Some(call) = caller.pending_call() else { return false };
         let procedures = &self.program.procedures;
         call.is_premise
+            // A structural premise is about a part of its rule's own subject.
             && !call.is_structural
             && procedures[call.procedure].relation == procedures[caller.code.procedure].relation
             // The next turn of a loop, or a form that is rewritten to another, is about the same

@@ -1,10 +1,11 @@
-//! What the machine does when a goal has no more answers.
+//! What the machine does when a goal, a judgment to derive such as `1 + 2 ⇓ ?`, has no more
+//! answers.
 //!
-//! The goal's frame is popped, and its caller backtracks. If the goal never gave an answer, two
-//! things may be recorded. The goal may go into a cache of failures, so that it is not tried again.
-//! And if the purpose of the search is to explain a failure, the goal may get the *blame*. Blame is
-//! passed up from callee to caller, so that the error message can name the deepest goal that is
-//! stuck.
+//! Each goal in progress has a frame on a stack. The exhausted goal's frame is popped, and its
+//! caller backtracks. If the goal never gave an answer, two things may be recorded. The goal may go
+//! into a cache of failures, so that it is not tried again. And if the purpose of the search is to
+//! explain a failure, the goal may get the *blame*. Blame is passed up from callee to caller, so
+//! that the error message can name the deepest goal that is stuck.
 
 use std::rc::Rc;
 
@@ -20,20 +21,24 @@ use crate::verdict::{Blame, Halt};
 /// The most goals that the cache of failures holds.
 const MAX_CACHED_FAILURES: usize = 200_000;
 
-/// A goal that failed with less fuel than this is as quick to try again as to look up.
+/// *Fuel* counts the rules applied. A goal that failed with less fuel than this is as quick to try
+/// again as to look up.
 const MIN_FUEL_WORTH_CACHING: u64 = 4;
 
 impl Machine<'_> {
-    /// Leaves the running frame, which has no choice point left.
+    /// Leaves the running frame, which has no alternative left to try.
     pub(super) fn give_up_goal(&mut self) -> Result<Flow, Halt> {
+        // A frame has `notes` only if something extra is recorded, such as its goal or a blame.
         let blame = match self.frame.status.notes.take() {
             Some(notes) => self.record_exhausted_goal(*notes)?,
             None => None,
         };
+        // The root is the goal with which the search began.
         if self.is_at_root() {
             self.blame = blame;
             return Ok(Flow::Done);
         }
+        // The frame's local values are the slots from `base` on.
         self.slots.truncate(self.frame.base);
         self.pop_frame();
         if let Some(blame) = blame {
@@ -46,7 +51,8 @@ impl Machine<'_> {
     /// `needed_by`.
     pub(super) fn blame_for(&self, goal: Rc<Goal>, depth: u64, needed_by: Option<usize>) -> Blame {
         let goal_span = goal.span(self.engine.definition);
-        let span = if goal_span == Span::default() { self.current_span() } else { goal_span };
+        let is_in_source = goal_span != Span::default();
+        let span = if is_in_source { goal_span } else { self.current_span() };
         Blame { span, goal, depth, needed_by, needs_itself: false }
     }
 
@@ -57,7 +63,8 @@ impl Machine<'_> {
     }
 
     /// Whether the cache of failures is used for the goals of relations of this style. The
-    /// *searching* styles are `typing` and plain `relation`, whose rules often backtrack.
+    /// *searching* styles are `typing` and plain `relation`, whose rules often backtrack. A search
+    /// that builds derivations (`Prove`) uses the cache for every style.
     pub(super) fn caches_failures_of(&self, style: RelationStyle) -> bool {
         style.is_searching() || self.program.purpose == Purpose::Prove
     }
@@ -69,6 +76,7 @@ impl Machine<'_> {
     fn record_exhausted_goal(&self, notes: FrameNotes) -> Result<Option<Rc<Blame>>, Halt> {
         if let Some(memo) = &notes.memo {
             let mut memo = memo.borrow_mut();
+            // With nothing left to resume, the list is complete.
             memo.suspended = None;
             if !memo.table.answers.is_empty() {
                 return Ok(None);
@@ -88,8 +96,8 @@ impl Machine<'_> {
     }
 
     fn cache_failure(&self, goal: &Rc<Goal>, at_start: Counters) {
-        // A *cut* is a branch that was left untried. After one, the goal may have a derivation that
-        // the search did not try.
+        // `cuts` counts the branches that were left untried, as for going round in a cycle. If the
+        // count has grown, the goal may have a derivation that the search missed.
         let was_search_complete = at_start.cuts == self.cuts;
         let fuel_spent =
             at_start.fuel_left.saturating_sub(self.engine.fuel().applications_left.get());

@@ -1,11 +1,12 @@
 //! The machine's `Return` operation, which hands a goal's answer to the goal's caller.
 //!
-//! In the common case, the found terms replace the callee's slots and the callee's frame is popped.
-//! A frame that has choice points, or *notes* (extra data, such as a record of its goal), takes a
-//! slow path. That path builds the derivation if one is wanted, and adds the answer to the goal's
-//! *memo*, a list of answers which rejects an answer that was given before. If the goal still has
-//! choice points, they are moved into the memo: the goal is *suspended*. `choices.rs` resumes the
-//! goal when the caller wants another answer.
+//! The answer to the goal `1 + 2 ⇓ ?` has the *found* term `3`. In the common case, the found terms
+//! replace the callee's *slots* (its local values) and the callee's frame is popped. A frame that
+//! has *choice points* (alternatives to try on backtracking), or *notes* (extra data, such as a
+//! record of its goal), takes a slow path. That path builds the derivation if one is wanted, and
+//! adds the answer to the goal's *memo*, a list of answers which rejects an answer that was given
+//! before. If the goal still has choice points, they are moved into the memo: the goal is
+//! *suspended*. `choices.rs` resumes the goal when the caller wants another answer.
 
 use lectern_kit::{Limit, Shared, limit};
 
@@ -16,8 +17,8 @@ use crate::plan::{Purpose, ReturnSite};
 use crate::state::State;
 use crate::verdict::Halt;
 
-/// Adding an answer to a memo counts as at most this many comparisons. With more answers than this,
-/// a memo tells new answers by their hashes.
+/// A search may compare only so many pairs of answers. A new answer is charged one comparison for
+/// each answer in the memo, but at most this many, since a larger memo uses hashes.
 const MAX_COMPARISONS_PER_ANSWER: usize = 8;
 
 impl Machine<'_> {
@@ -26,10 +27,12 @@ impl Machine<'_> {
         if self.frame.status.notes.is_some() || self.frame_has_choices() {
             return self.return_with_bookkeeping(conclusion);
         }
+        // The root is the goal with which the search began.
         if self.is_at_root() {
             let found = self.build_all(&conclusion.found);
             return Ok(self.finish_with(Answer { found, state: self.state.clone(), proof: None }));
         }
+        // A single found term needs no temporary list.
         if let [only] = &conclusion.found[..] {
             let found = self.build(only);
             self.drop_slots_from(self.frame.base);
@@ -43,8 +46,8 @@ impl Machine<'_> {
         Ok(Flow::Forward)
     }
 
-    /// Gives components in `state`, such as the environment, their old values back. The frame's
-    /// tail calls have put this work off.
+    /// Gives components in `state`, such as the environment, their old values back. A tail call
+    /// reuses its caller's frame, and so leaves this work of the caller's until the return.
     pub(super) fn apply_pending_restores(&self, state: &mut State) {
         let Some(notes) = self.frame.notes() else { return };
         for restore in &notes.pending_restores {
@@ -55,6 +58,7 @@ impl Machine<'_> {
     /// Hands an answer of the running frame to its caller, and suspends the frame if it may have
     /// another answer.
     pub(super) fn deliver(&mut self, answer: Answer) -> Result<Flow, Halt> {
+        // If the caller wants only the first answer, the frame's choice points are dropped.
         if self.frame.status.takes_first {
             self.choices.truncate(self.frame.first_choice);
         }
@@ -76,6 +80,7 @@ impl Machine<'_> {
     pub(super) fn receive(&mut self, answer: Answer) -> Flow {
         self.slots.extend(answer.found);
         self.state = answer.state;
+        // The call may be of a function, which is no premise and has no place in the derivation.
         if let Some(proof) = answer.proof
             && self.frame.pending_call().is_some_and(|call| call.is_premise)
         {
@@ -137,6 +142,7 @@ impl Machine<'_> {
             return Ok(if is_new { self.finish_with(answer) } else { Flow::Backtrack });
         }
 
+        // Suspend the goal. Each choice point has its own copy of the frame's slots.
         let choices = self.choices.split_off(self.frame.first_choice);
         self.slots.truncate(self.frame.base);
         let Frame { code, status, .. } = self.pop_frame();

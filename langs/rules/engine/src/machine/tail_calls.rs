@@ -1,5 +1,6 @@
 //! Tail calls: when a rule's last premise gives the rule's own answer, the premise runs in its
-//! caller's frame. So a loop in the user's program takes constant space.
+//! caller's frame. So a loop in the user's program takes constant space. A frame's *slots* hold its
+//! local values, starting with the terms that its call was given.
 //!
 //! ```text
 //! t1 ⇓ true    t2 ⇓ v2                 slots before the tail call on t2:  [if ..., true, t2]
@@ -20,7 +21,8 @@ use crate::plan::{AfterCall, CallSite, Code, ComponentValue, Purpose};
 const DEPTH_TO_DEFER_RESTORES: usize = 4096;
 
 impl<'p> Machine<'p> {
-    /// Whether the callee is to run in its caller's frame.
+    /// Whether the callee is to run in its caller's frame. On a shallow stack frames are kept,
+    /// since they help to locate errors. So is a frame that has alternatives left to backtrack to.
     #[inline(always)]
     pub(super) fn can_reuse_frame(&self, call: &CallSite) -> bool {
         self.callers.len() >= SHALLOW_DEPTH && self.is_tail_call(call) && !self.frame_has_choices()
@@ -29,8 +31,9 @@ impl<'p> Machine<'p> {
     /// Whether the work that the running frame has left after a call can be skipped or deferred.
     #[inline(always)]
     pub(super) fn is_tail_call(&self, call: &CallSite) -> bool {
-        // A derivation needs a node for each frame. And if rules that share the call are taking
-        // turns (see `choices.rs`), the code after the call still has to turn the other rules away.
+        // A search that builds a derivation (`Prove`) needs a node for each frame. And several
+        // rules may share one call. If just one of them is being tried (`only_rule`), the code
+        // after the call still has to reject the others.
         let needs_frame = || {
             self.program.purpose == Purpose::Prove
                 || (self.frame.status.only_rule.is_some() && call.rules.len() > 1)
@@ -41,7 +44,8 @@ impl<'p> Machine<'p> {
             AfterCall::RestoreAndReturn(restores) => {
                 restores.is_empty() || self.callers.len() >= DEPTH_TO_DEFER_RESTORES
             }
-            // The work can be skipped here if the caller is about to do the very same work.
+            // Such work, like testing the answer, gives the same result done once or twice. So it
+            // can be skipped here if the caller is about to do the very same work.
             AfterCall::Idempotent => self.is_caller_waiting_at(call),
         }
     }
@@ -77,6 +81,7 @@ impl<'p> Machine<'p> {
         // However long a loop runs, it counts as one call towards the limit on depth.
         let max_depth = self.callers.last().map_or(u32::MAX, |caller| caller.status.call_depth + 1);
         self.frame.status.call_depth = call_depth.min(max_depth);
+        // What was recorded about the caller's goal does not hold of the callee's.
         if let Some(notes) = &mut self.frame.status.notes {
             notes.goal = None;
             notes.blame = None;
@@ -87,6 +92,7 @@ impl<'p> Machine<'p> {
     /// Whether the running frame was itself started by this call site.
     #[inline(always)]
     fn is_caller_waiting_at(&self, call: &CallSite) -> bool {
+        // The frames below `root_depth` belong to an enclosing search.
         self.callers.len() > self.root_depth
             && self
                 .callers

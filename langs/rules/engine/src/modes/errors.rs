@@ -1,5 +1,6 @@
-//! The error for a rule that needs a metavariable which nothing determines. Mode analysis finds
-//! this when a rule file loads. The cause is usually a slip, so the error tries to name the slip.
+//! The error for a rule that needs a metavariable which nothing determines. Mode analysis, which
+//! puts a rule's premises in an order in which they can run, finds this when a rule file loads. The
+//! cause is usually a typo, so the error tries to name the typo.
 //!
 //! For example, a rule with the premise `e1 → e1` and the conclusion `e1 + e2 → e1' + e2` gets
 //! "nothing determines `e1'`", and its premise is labelled "has this lost a prime?".
@@ -44,12 +45,14 @@ impl ModeAnalysis<'_> {
         if let Some(intended) = self.likely_intended(name, sort) {
             return Some(format!("did you mean `{}`?", intended.span.quote()));
         }
+        // The variable is a list, but is written as one element, such as `ei`, and not as `e...`.
         let is_list = name.is_whole_list();
         let is_written_with_dots = text.ends_with('.');
         if is_list && !is_written_with_dots {
             return Some("a premise about every element starts with `for each i`".into());
         }
-        // In a file that starts with `lectern 1`, only `fresh` makes an unknown.
+        // In the older format of rule files, a term that unification is to find (an *unknown*) must
+        // be declared with `fresh`.
         let is_format_1 = self.clause.hints.declares_unknowns;
         if is_format_1 {
             let has_typing_rules = self.definition.has_style(RelationStyle::Typing);
@@ -61,6 +64,8 @@ impl ModeAnalysis<'_> {
             let store = store.map_or("σ", |store| store.name.as_str());
             return Some(format!("for a new location, add the condition `{text} ∉ dom({store})`"));
         }
+        // A name may be left undetermined if a binder binds it, but this grammar declares no
+        // binder.
         if grammar.is_name_sort(sort) && !grammar.has_binders {
             return Some("a bound name may be left new, if its form says what it `binds`".into());
         }
@@ -74,6 +79,7 @@ impl ModeAnalysis<'_> {
         let is_likely = |candidate: Metavariable, occurrence: &Pattern| {
             candidate != name
                 && self.is_bound(candidate)
+                // An `optional` variable only carries an environment or a store along.
                 && !self.optional.contains(&candidate)
                 && occurrence.sort == sort
                 && (self.times_written(candidate) == 1

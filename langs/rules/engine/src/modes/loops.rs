@@ -1,4 +1,6 @@
-//! Turns a `for each` premise into a loop, as part of mode analysis.
+//! Turns a `for each` premise into a loop, as part of mode analysis, which puts a rule's premises
+//! in an order in which they can run. The result is a list of steps, called *conjuncts*. A variable
+//! is *bound*, or known, once an earlier conjunct gives it a value.
 //!
 //! The loop goes over the lists that are known, and collects the other lists. Its body is analysed
 //! like a rule with one premise. Here the list of the `tᵢ` is known:
@@ -8,6 +10,10 @@
 //!                                   derive Γ ⊢ t : T
 //!                               and collect the values of T into a list
 //! ```
+//!
+//! Inside the loop `t` is one element, and outside `t.whole_list()` is the list. At run time each
+//! *component* (an environment or a store) has a *register* that holds its current value.
+//! `set_register` emits a write to a register, and `note_register` records what a register holds.
 
 use std::mem;
 use std::rc::Rc;
@@ -18,9 +24,8 @@ use super::analysis::{Analysed, ModeAnalysis, Pending, Unbound};
 use super::moded_rule::{Conjunct, ForEachLoop, Task};
 
 impl ModeAnalysis<'_> {
-    /// Adds the conjuncts, which are the steps to run, of a `for each` premise. `repeated` names
-    /// its lists, `index` is its `i`, and `threading` says how the components (environments and
-    /// stores) pass from each turn of the loop to the next.
+    /// Adds the conjuncts of a `for each` premise. `repeated` names its lists, `index` is its `i`,
+    /// and `threading` says how the components pass from each turn of the loop to the next.
     pub fn add_loop(
         &mut self,
         repeated: Repeated,
@@ -28,16 +33,18 @@ impl ModeAnalysis<'_> {
         body: Rc<Premise>,
         threading: &Threading,
     ) -> Analysed {
+        // `introduce` adds the conjuncts that give these variables values.
         self.introduce(self.needed_before_loop(&repeated, index, &body, threading))?;
         let (over, mut to_collect): (Vec<Metavariable>, Vec<Metavariable>) =
             repeated.over.iter().partition(|element| self.is_bound(element.whole_list()));
+        // With no known list to go over, the number of turns must come from elsewhere.
         let length = if over.is_empty() {
             Some(self.bind_length(&repeated, body.span)?)
         } else {
             repeated.length
         };
-        // A chain has one component's patterns: `first` and `last` around the whole loop, and
-        // `before` and `after` around a turn. At run time the component is in a register.
+        // A chain threads one component. In `for each i  ⟨eᵢ, σᵢ₋₁⟩ ⇓ ⟨vᵢ, σᵢ⟩`, its `first` is
+        // `σ₀`, `before` is `σᵢ₋₁`, `after` is `σᵢ`, and `last` is `σₙ`.
         for chain in &threading.chains {
             self.set_register(chain.component, &chain.first)?;
         }
@@ -68,8 +75,8 @@ impl ModeAnalysis<'_> {
         threading: &Threading,
     ) -> Vec<Unbound> {
         let makes_new_keys = matches!(body.kind, PremiseKind::NotIn(..));
-        // A pattern with an alias is read from a register and not built, so its variables need no
-        // values.
+        // An *alias* is a pattern, such as `σ[ℓ ↦ v]`, whose value has been read from a register.
+        // The pattern is never built, so its variables need no values.
         let is_in_alias = |name: Metavariable| {
             let mut variables = self.aliases.iter().flat_map(|alias| alias.pattern.variables());
             variables.any(|(variable, _)| variable == name)
@@ -81,6 +88,7 @@ impl ModeAnalysis<'_> {
             if is_local || (is_element && !makes_new_keys) {
                 continue;
             }
+            // For an element, this is the whole list.
             let name = repeated.name_outside(name);
             if !self.is_bound(name) && !is_in_alias(name) {
                 needed.push(Unbound { name, occurrence: occurrence.clone() });
@@ -98,7 +106,9 @@ impl ModeAnalysis<'_> {
         let outer_premise = self.current_premise.clone();
         let body = Pending {
             kind: body.kind.clone(),
+            // Above the rule's line, and so not a side condition.
             position: Position::Above,
+            // The conjuncts are credited to a premise of the rule only if the loop itself is.
             origin: outer_premise.is_some().then_some(body),
         };
         let outer_pending = mem::replace(&mut self.pending, vec![body]);

@@ -22,7 +22,8 @@ use super::analysis::{ModeAnalysis, no_operand};
 use super::matches::Timing;
 use super::moded_rule::Task;
 
-/// A condition of the rule, such as `x ∉ FV(t)` or `x ≠ y`, that keeps some names out of a term.
+/// A condition of the rule, such as `x ∉ FV(t)` or `x ≠ y`, that keeps `names` out of the term
+/// `from`.
 struct Separation<'c> {
     names: &'c Pattern,
     from: &'c Pattern,
@@ -47,8 +48,8 @@ struct Avoidance {
 
 impl<'d> ModeAnalysis<'d> {
     /// Whether a pattern's outermost form binds names that cannot be taken as the term has them.
-    /// `seen` has the metavariables that come earlier in the enclosing pattern, and so count as
-    /// known.
+    /// That is so if the rule fixes a bound name, or keeps one apart from something. `seen` has the
+    /// metavariables that come earlier in the enclosing pattern, and so count as known.
     pub fn needs_renaming(&self, pattern: &Pattern, seen: &[Metavariable]) -> bool {
         let Form::Node(id, fields, _) = &*pattern.form else { return false };
         let grammar = &self.definition.grammar;
@@ -75,6 +76,7 @@ impl<'d> ModeAnalysis<'d> {
     /// Adds conjuncts that check the outermost form of `term`, rename the names that the form
     /// binds, and only then match the form's fields against those of `pattern`.
     pub fn match_binder(&mut self, term: Pattern, pattern: &Pattern) {
+        // For `λx. t`, this is `λ_. _`.
         let form_only = pattern.map(|field| self.new_temporary(SortId::ANY, field.span));
         self.push(Task::Match { value: term.clone(), pattern: form_only });
 
@@ -82,8 +84,8 @@ impl<'d> ModeAnalysis<'d> {
             let apart = self.renamed_apart(term, pattern);
             self.renamed_to_known_names(apart, pattern)
         } else if pattern.variables().is_empty() && !pattern.any(&Pattern::is_computed) {
-            // The pattern is a constant, so it can be built, and the two change roles. `term` is a
-            // known variable, and matching a known variable compares up to bound names.
+            // The pattern is a constant, such as `λa. a`, so it is built and matched against
+            // `term`. `term` is a known metavariable, and matching one compares up to renaming.
             return self.push(Task::Match { value: pattern.clone(), pattern: term });
         } else {
             // The pattern spells out its bound names, so the term is given those names.
@@ -111,6 +113,7 @@ impl<'d> ModeAnalysis<'d> {
                     .iter()
                     .any(|(name, _)| is_bound_here(*name))
         };
+        // A rule matches its conclusion's given terms, and what is right of its premises' arrows.
         let results_of_premises = self
             .clause
             .judgments()
@@ -185,7 +188,8 @@ impl<'d> ModeAnalysis<'d> {
     }
 
     /// Returns a pattern that builds `term` with the bound names that the rule already has for the
-    /// binders of `pattern`. A binder whose metavariables are not all known is left as it is.
+    /// binders of `pattern`. A binder whose metavariables are not all known gets `no_operand`, and
+    /// is left as it is.
     fn renamed_to_known_names(&self, term: Pattern, pattern: &Pattern) -> Pattern {
         let grammar = &self.definition.grammar;
         let Form::Node(id, fields, _) = &*pattern.form else { return term };
@@ -240,6 +244,7 @@ fn as_separation<'c>(grammar: &Grammar, condition: &'c PremiseKind) -> Option<Se
             Some(Separation { names, from, includes_keys: false })
         }
         // Loading a rule adds these tests, for the conditions that its notation leaves unsaid.
+        // `Unused` means that a name is neither free in the term nor a key of a map.
         PremiseKind::Holds(test) => match &*test.form {
             Form::Apply(Operation::Apart(apartness), operands) => Some(Separation {
                 names: &operands[0],

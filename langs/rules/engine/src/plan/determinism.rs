@@ -2,8 +2,15 @@
 //! "`t` is `false`".
 //!
 //! When a rule has passed one such test, a later rule with the opposite test cannot apply, so the
-//! machine needs no choice point for the later rule. This only saves time. A `false` from any
-//! function here means "not known", and the machine then tries the later rule at run time.
+//! machine that runs the compiled rules need not save a point to backtrack to. This only saves
+//! time. A `false` from any function here means "not known", and the machine then tries the later
+//! rule at run time.
+//!
+//! ```text
+//! Head(t, c)      t has the outermost constructor c     Same(a, b)      a equals b
+//! Sort(t, s)      t is of the sort s                    Holds(call)     a built-in test is true
+//! Length(l, 2)    the list l has 2 elements             Lengths         compares two lengths
+//! ```
 
 use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::Operation;
@@ -35,7 +42,8 @@ pub fn is_sure_to_fail_after(
     passed: &[&Instruction],
     later: &Instruction,
 ) -> bool {
-    // A comparison of two lengths is decided by two earlier tests together, one for each side.
+    // `Lengths` compares the length of `list` with `length`, a number or another list. Two earlier
+    // tests together decide that, if each has fixed one side.
     if let Instruction::Test(Test::Lengths { list, length, are_equal }) = later
         && let Some(actual) = known_number(passed, list)
         && let Some(expected) = known_number(passed, length)
@@ -67,6 +75,7 @@ fn contradicts(grammar: &Grammar, first: &Instruction, second: &Instruction) -> 
         (Instruction::Test(first), Instruction::Test(second)) => {
             tests_contradict(grammar, first, second)
         }
+        // A `Let` computes a value, and fails if there is none.
         (Instruction::Let(Expr::Apply(lookup)), Instruction::Test(Test::Holds(condition)))
             if lookup.operation == Operation::Lookup =>
         {
@@ -84,7 +93,8 @@ fn lookup_contradicts(
     condition: &PrimitiveCall,
 ) -> bool {
     // A lookup has the operands `[map, key]`, and `Absent` has `[key, map]`. The keys must have one
-    // sort too, since names of different sorts may be different keys.
+    // sort too, since names of different sorts may be different keys. Only a *component*, a
+    // declared environment or store, can have a default.
     let map_component = grammar[lookup.sorts[0]].component;
     let has_default =
         map_component.is_some_and(|index| grammar.components[index].default.is_some());

@@ -1,8 +1,11 @@
-//! Compiles the matching and the building of lists.
+//! Compiles the matching and the building of lists into instructions for a backtracking machine. To
+//! *emit* an instruction is to append it to the rule's code. An `Operand` says where a term will be
+//! at run time, and a `Value` is an operand with what is known of its sort.
 //!
 //! Each part of a list in a rule is either a single element or a *segment*, which stands for any
 //! number of elements. A segment is an ellipsis such as `e1, ..., en`, or another list spliced in.
-//! To match a list with several segments, the machine tries each place where a segment can end:
+//! `stands_for_many` tests for a segment. To match a list with several segments, the machine tries
+//! each place where a segment can end:
 //!
 //! ```text
 //! match  v..., e, e2...  against a list:
@@ -14,7 +17,7 @@
 //! match  e2...  against the elements after i
 //! ```
 //!
-//! A *greedy* segment, as in a rule file that starts with `lectern 1`, makes no such choice. It
+//! A *greedy* segment, as in the older format of rule files (`lectern 1`), makes no such choice. It
 //! takes as many elements of its sort as it can.
 
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, Repeated};
@@ -35,7 +38,7 @@ struct PendingSegment<'p> {
 }
 
 impl Compiler<'_, '_> {
-    /// Emits the tests that `value` is a list that matches `parts`.
+    /// Emits code that fails unless `value` is a list that matches `parts`.
     pub fn match_list(&mut self, parts: &[Pattern], value: Value) {
         // This is `None` if the value is not even known to be a list.
         let known_element_sort = if value.representation == Representation::List {
@@ -54,6 +57,7 @@ impl Compiler<'_, '_> {
             return;
         }
         if known_element_sort.is_none() {
+            // Test that the value is a list at all.
             self.emit_test(Test::Head(list.clone(), ConstructorId::LIST));
         }
         match parts {
@@ -64,7 +68,8 @@ impl Compiler<'_, '_> {
 
     /// Returns an expression for the list that has these parts.
     pub fn build_list(&mut self, parts: &[Pattern]) -> Expr {
-        // Each segment is a list, and so is each group of neighbouring single elements.
+        // `a, b, xs..., c` is built by joining the sublists `[a, b]`, `xs` and `[c]`.
+        // `build_infallible` first emits any computation that can fail, such as a lookup.
         let mut sublists = Vec::new();
         for group in
             parts.chunk_by(|left, right| !left.stands_for_many() && !right.stands_for_many())
@@ -90,10 +95,12 @@ impl Compiler<'_, '_> {
         }
     }
 
-    /// Builds the list that an ellipsis stands for, with one `body` for each element.
+    /// Builds the list that an ellipsis stands for, with one `body` for each element. In
+    /// `f(e1), ..., f(en)`, `body` is `f(e)`, `repeated.over` is `[e]`, and `repeated.length` is
+    /// `n`. `e.whole_list()` names the list of all the `e`s.
     pub fn build_ellipsis(&mut self, repeated: &Repeated, body: &Pattern) -> Operand {
         let length = repeated.length.filter(|length| self.is_bound(*length));
-        // For `e1, ..., en`, the list exists already.
+        // If the body is a lone variable, as in `e1, ..., en`, the list exists already.
         if let Some(list) = body.as_variable().and_then(|name| self.variable(name.whole_list())) {
             if let Some(length) = length {
                 self.match_length(length, &list.operand);
@@ -125,6 +132,7 @@ impl Compiler<'_, '_> {
                 let end = self.end_of_segment(part, later_parts, list, &length, &start);
                 pending.push(PendingSegment { pattern: part, start, end: end.clone() });
                 start = end;
+                // A later greedy segment may need the length of a list that this one binds.
                 if part.is_greedy() {
                     self.match_pending_segments(&mut pending, list, element_sort);
                 }
@@ -222,7 +230,8 @@ impl Compiler<'_, '_> {
     }
 
     /// Matches an ellipsis such as `l1=t1, ..., ln=tn` with a loop, which matches `body` against
-    /// each element. The loop goes through the lists that are bound already, and builds the rest.
+    /// each element. If the list of the `l`s is bound already, it is an input of the loop, and is
+    /// compared. Otherwise it is an output, and is collected.
     fn match_each_element(&mut self, repeated: &Repeated, body: &Pattern, list: Value) {
         let (mut inputs, outputs): (Vec<Metavariable>, Vec<Metavariable>) =
             repeated.over.iter().partition(|name| self.is_bound(name.whole_list()));

@@ -18,8 +18,9 @@ use super::code::{AfterCall, CallSite, ComponentValue, Expr, Op, Operand};
 use super::instruction::Instruction;
 use super::tree::InstructionNode;
 
-/// Classifies the alternatives `following` that come after a call. The call pushes the terms that
-/// it finds from `first_found_slot` on.
+/// Classifies the code after a call. Code is a tree: `following`, like a node's `children`, lists
+/// the alternatives for the next instruction. A frame keeps its values in numbered *slots*, and the
+/// call puts the terms of its answer in the slots from `first_found_slot` on.
 pub fn work_after_call(
     call: &CallSite,
     first_found_slot: u32,
@@ -28,6 +29,7 @@ pub fn work_after_call(
     let found_slots = first_found_slot..first_found_slot + call.found_count;
     let answer: Vec<_> = found_slots.map(|slot| Expr::Operand(Operand::Slot(slot))).collect();
 
+    // Follow the code while it has no alternatives and only sets components to old values.
     let mut restores = Vec::new();
     let mut rest = following;
     while let [next] = rest {

@@ -1,10 +1,10 @@
 //! Tests terms against the classes of `redexes/classes.rs`, to find the part of a term in which the
 //! next small step takes place.
 //!
-//! A class is a set that includes all the terms to which some rules apply. So if a term fits no
-//! earlier case of a class, the earlier rules are sure to fail. And if the first case that fits is
-//! a *congruence*, a rule that only passes on the step of a part, the next step must be in that
-//! case's hole `□`:
+//! A *class* is a set of terms, such as "the terms that may take a step". It has a *case* for each
+//! rule, in order: a shape that every term to which the rule applies fits. So if a term does not
+//! fit a case, that rule is sure to fail. And if the first case that fits is a *congruence*, a rule
+//! that only passes on the step of a part, the next step must be in that case's hole `□`:
 //!
 //! ```text
 //! pred (pred 0)      does not fit   pred 0
@@ -52,8 +52,8 @@ impl Classifier<'_> {
     }
 
     /// The way down that a search for a step of `term`, in `class`, is sure to try first. Returns
-    /// `None` if no case fits, if the first case that fits is no congruence, or if the order is
-    /// unsure.
+    /// `None` if no case fits, if the first case that fits is no congruence, or if another fit
+    /// might be tried first.
     pub fn descent(&self, class: ClassId, term: &Term) -> Result<Option<Descent>, Limit> {
         let class = &self.positions[class];
         let primitives = &self.engine.primitives;
@@ -62,9 +62,11 @@ impl Classifier<'_> {
         for case in &class.cases {
             match case.hole {
                 None => fit_count += usize::from(primitives.grammar.has_shape(&case.shape, term)),
+                // What is in the hole must be of this sort, and in this class.
                 Some(HoleContent { sort, class }) => {
                     // `holes` calls this with each part of the term that can stand in the hole. A
-                    // shape with an ellipsis can have several such parts.
+                    // shape with an ellipsis can have several such parts. `context` is the nodes
+                    // around the part, and starts as the empty context `HOLE`.
                     let mut try_part = |_: &Shape, part: &Term, context: &Term| {
                         if primitives.grammar.admits(sort, part) && self.is_in(class, part)? {
                             fit_count += 1;
@@ -85,8 +87,8 @@ impl Classifier<'_> {
                 return Ok(first_descent);
             }
         }
-        // In a *shared* class, several rules each try all of the cases in turn. So the first fit is
-        // sure to win only if there is no second fit.
+        // In a *shared* class, several rules each try all of the cases in turn. An earlier rule may
+        // then succeed on a later case, so the first fit is sure to win only if it is the only fit.
         Ok(if fit_count == 1 { first_descent } else { None })
     }
 
@@ -115,6 +117,7 @@ impl Classifier<'_> {
                 self.is_in(class, term)?;
             }
             for sort in &self.positions.narrowed_sorts {
+                // The result is not needed: the test fills the node's cache.
                 self.engine.primitives.grammar.admits(*sort, term);
             }
         }

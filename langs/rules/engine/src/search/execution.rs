@@ -1,9 +1,10 @@
-//! An [`Execution`] is the record of what one statement did, from which figures and errors are
-//! made.
+//! An [`Execution`] is the record of what one statement did, from which derivations are drawn and
+//! errors are explained. A statement is one piece of a user's program.
 //!
 //! A statement is run by an `input` of the rule file, which is like a rule whose conclusion matches
 //! the statement (see `top_level.rs`). The execution is the [`Solver`] for that input's premises:
-//! it passes each goal on to the engine, and notes the goal and its proofs as a [`Phase`].
+//! it passes each *goal*, a judgment to derive, on to the engine, and notes the goal and its proofs
+//! as a [`Phase`].
 //!
 //! ```text
 //! input t            for the statement  iszero 0
@@ -22,7 +23,8 @@ use crate::goal::{Answer, Goal, Proof};
 use crate::plan::Purpose;
 use crate::verdict::{Control, Halt, Solver, Wanted};
 
-/// Runs one statement, and keeps what happened. The record is still there if the statement halts.
+/// Runs one statement, and keeps what happened. The record is still there if the statement stops
+/// with an error (a `Halt`).
 pub struct Execution<'r> {
     pub engine: &'r Engine<'r>,
     pub(super) options: ExecutionOptions,
@@ -32,7 +34,7 @@ pub struct Execution<'r> {
     pub calls: RefCell<Vec<Goal>>,
     /// The error of a typing premise, if the statement went on in spite of that error.
     pub type_error: RefCell<Option<Halt>>,
-    /// Where each of the input's premises that was begun is written.
+    /// The spans, in the rule file, of the input's premises that have been started.
     pub premises_begun: RefCell<Vec<Span>>,
     /// Whether a typing premise has held.
     pub(super) is_well_typed: Cell<bool>,
@@ -104,6 +106,7 @@ impl<'r> Execution<'r> {
 
     /// Answers a goal of `→*` by taking small steps to the end, and records them as a phase.
     fn run_small_steps(&self, steps: SmallSteps, goal: &Goal) -> Result<Answer, Halt> {
+        // The same terms, as a goal of `→`.
         let start = Goal { relation: steps.id, ..goal.clone() };
         let index = self.begin_phase(Phase { is_stepwise: true, ..Phase::starting_at(&start) });
         let ended =
@@ -120,7 +123,8 @@ impl<'r> Execution<'r> {
         Ok(answer)
     }
 
-    /// Has the engine search for a goal, and records the latest answer as a phase.
+    /// Has the engine search for a goal, and records the latest answer as a phase. `then` gets each
+    /// answer, and returns `Ok` to ask for the next.
     fn derive(
         &self,
         goal: &Goal,
@@ -138,6 +142,7 @@ impl<'r> Execution<'r> {
             }
             then(answer)
         })?;
+        // The answers have run out. The goal is stuck if there was none at all.
         let mut phase = self.phase_mut(index);
         phase.stuck = phase.proofs.is_empty().then(|| goal.clone());
         Ok(())
@@ -164,7 +169,7 @@ impl Solver for Execution<'_> {
                 }
                 self.engine.solve(goal, wanted, then)
             }
-            // A closure is `→*`, and `single_step` is its `→`.
+            // `→*` is the reflexive-transitive closure of `single_step`, which is `→`.
             RelationStyle::Closure(single_step) if !self.options.stops_anywhere => {
                 then(self.run_small_steps(SmallSteps::of(self.engine, single_step), goal)?)
             }

@@ -6,7 +6,9 @@
 //! rename λx. x y   to y              is refused, since it would capture y
 //! ```
 //!
-//! Each function takes the search's state if the terms may have unknowns, and `None` otherwise.
+//! An *unknown* is a logic variable, which the search may later solve to a term with any names.
+//! Each function takes the search's state if the terms may have unknowns, and `None` otherwise. A
+//! `Variable` is a name with its sort, and `Ground` tells an operation that there are no unknowns.
 
 use lectern_kit::Limit;
 use lectern_terms::primitives::{Computed, FormPart, Ground, Opened, Refusal, Unknowns, Variable};
@@ -67,6 +69,7 @@ impl Unifier<'_> {
                 || is_in_avoided(variable)?
                 || self.is_used_outside(variable, state_if_risky.as_deref())?;
             if must_rename {
+                // A fresh variant of `x` is a name such as `x'` that clashes with nothing.
                 names[position] = self.with_unknowns(state_if_risky, |unknowns| {
                     let risky = &risky_unknowns;
                     self.fresh_variant(variable, term, &names, &is_in_avoided, risky, unknowns)
@@ -96,7 +99,8 @@ impl Unifier<'_> {
     ) -> Computed {
         let Some(opened) = self.open_binders(term)? else { return Ok(term.clone()) };
         let Some(bound) = opened.variables() else { return Ok(term.clone()) };
-        // A path says where in the form a name stands, and so which binder it belongs to.
+        // A path says in which field of the form a name stands, and so which binder it belongs to.
+        // One binder may have several names, as in `λ(x, y). t`.
         let wanted_name_at = |(position, name): (usize, &FormPart)| {
             let binder = self.binders(term).iter().position(|binder| binder.names == name.path)?;
             let index_in_binder =
@@ -109,12 +113,14 @@ impl Unifier<'_> {
         // A name that was to stay as it is must make way if another binder wants that name.
         for position in 0..names.len() {
             if wanted[position].is_none() && wanted.contains(&Some(names[position])) {
+                let is_avoided = |_: Variable| Ok::<_, Limit>(false);
+                let risky_unknowns: &[Term] = &[];
                 names[position] = self.fresh_variant(
                     bound[position],
                     term,
                     &names,
-                    &|_| Ok(false),
-                    &[],
+                    &is_avoided,
+                    risky_unknowns,
                     &Ground,
                 )?;
             }
@@ -139,8 +145,9 @@ impl Unifier<'_> {
         Ok(outside)
     }
 
-    /// Whether the derivation has taken a name, or has it free in the terms that it started from,
-    /// so that an unknown might need to mention the name. With no state, the answer is `false`.
+    /// Whether an unknown might need to mention a name: the derivation has used the name already
+    /// (`is_taken`), or has it free in the terms that it started from (`root`). With no state, the
+    /// answer is `false`.
     fn is_used_outside(&self, variable: Variable, state: Option<&State>) -> Result<bool, Limit> {
         let Some(supply) = state.and_then(State::names) else { return Ok(false) };
         Ok(supply.is_taken(variable.name) || self.is_free(variable, supply.root(), SortId::ANY)?)

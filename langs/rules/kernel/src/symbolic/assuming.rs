@@ -1,17 +1,18 @@
 //! Adds what a derivation assumes, such as `assume n < 10` or `assume ρ(x) = 99`, to the table of
 //! assumptions.
 //!
-//! An assumption is stored in the form in which `operations.rs` will look for it. So it is first
-//! computed as far as possible, and is then broken into the simplest facts that follow from it.
-//! With *parameters* (symbols for any term of a sort) `n`, `x`, `y` and `z`:
+//! An assumption is stored in the form in which it will be looked up when an operation is computed.
+//! So it is first computed as far as possible, and is then broken into the simplest facts that
+//! follow from it. With *parameters* (symbols for any term of a sort) `n`, `x`, `y` and `z`:
 //!
 //! ```text
 //! assume n ≥ 10          records that n < 10 is false
 //! assume x ∉ [y, z]      records that x = y and x = z are false
 //! ```
 //!
-//! An operation whose value is not known gives a *derived* parameter, which stands for that value.
-//! If the operation may have no value at all, it fails with `Waits`.
+//! An operation whose value is not known gives a *derived* parameter, which stands for that value,
+//! as one does for `n + 1`. `definition_of` gives back its operation and operands. If the operation
+//! may have no value at all, as `ρ(x)` may, computing it fails with `Waits`.
 
 use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits};
 use lectern_terms::rule::Operation::{self, And, Entry, Equal, Lookup, Member, Not, Or};
@@ -30,6 +31,7 @@ impl Symbolic<'_> {
         operands: &[Term],
         value: &Term,
     ) -> Computed<bool> {
+        // `Lookup` is `ρ(x)`, and `Entry` is the `T` of `x:T ∈ Γ`.
         let is_lookup = matches!(operation, Lookup | Entry);
         let is_derived = |term: &Term| self.assumptions.definition_of(term).is_some();
         match self.compute(operation, sorts, operands) {
@@ -50,8 +52,9 @@ impl Symbolic<'_> {
     /// `term` is a derived parameter, the operation that defines the parameter is assumed to have
     /// the value.
     pub fn assume_equal(&self, term: &Term, value: &Term) -> Computed<bool> {
-        if let Ok(already_known) = self.are_equal(term, value) {
-            return Ok(already_known);
+        // `are_equal` gives `Ok` only if the answer is known already.
+        if let Ok(are_equal) = self.are_equal(term, value) {
+            return Ok(are_equal);
         }
         let Some((operation, operands)) = self.assumptions.definition_of(term) else {
             self.assume_result(Equal, &[term.clone(), value.clone()], &Term::boolean(true));

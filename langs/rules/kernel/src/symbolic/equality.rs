@@ -1,5 +1,6 @@
 //! Equality of terms with *parameters* (symbols for any term of a sort), using what is assumed
-//! about the parameters. A test *waits* if the assumptions do not settle it.
+//! about the parameters. A test *waits*, which means that it gives `Err(Waits)`, if the assumptions
+//! do not settle it.
 //!
 //! ```text
 //! with parameters m and n       nothing assumed     m = n assumed     m ≠ n assumed
@@ -18,6 +19,7 @@ impl Symbolic<'_> {
     /// Whether two terms are equal up to the renaming of bound names. Waits if that depends on the
     /// parameters.
     pub fn are_equal(&self, a: &Term, b: &Term) -> Computed<bool> {
+        // First compare without the assumptions. `deep` grows the stack if need be.
         match self.primitives.are_equal(a, b) {
             Err(Waits) => deep(|| self.compare_using_assumptions(a, b)),
             decided => decided,
@@ -37,11 +39,13 @@ impl Symbolic<'_> {
         if self.have_differing_entries(a, b) {
             return Ok(false);
         }
+        // To compare `λx. s` with `λy. t`, the `y` is first renamed to `x`.
         let binds_names = a.constructor() == b.constructor() && self.primitives.binds_names(a);
         let renamed_b = if binds_names { self.with_bound_names_of(b, a)? } else { b.clone() };
         // The parts of two binding forms, or of two lists (which may be sets), can differ while the
         // wholes are equal.
         let do_parts_decide = !binds_names && a.as_list().is_none();
+        // `paired_parts` gives `None` if the terms have no common form, as when one is a parameter.
         let mut answer = Ok(true);
         for (part_of_a, part_of_b) in paired_parts(a, &renamed_b).ok_or(Waits)? {
             match self.are_equal(part_of_a, part_of_b) {

@@ -38,8 +38,9 @@ impl Linearity {
             if !relation.style.is_searching() {
                 continue;
             }
-            // A context is a component (an environment or a store), or else a term on the left
-            // other than the subject, which is the `e` of `Γ ⊢ e : A`.
+            // A context may be declared as a *component*: an environment or a store that rules pass
+            // along. Or it is in a *place*, an ordinary operand of the judgment. Any place on the
+            // left counts, except the *subject*, which is the `e` of `Γ ⊢ e : A`.
             let components = conclusion
                 .inputs
                 .iter()
@@ -48,7 +49,8 @@ impl Linearity {
                 .filter(|place| Some(*place) != relation.subject)
                 .map(|place| (relation.places[place], &conclusion.places[place]));
             for (sort, context) in components.chain(places) {
-                let is_linear = if grammar[sort].list.is_some() {
+                let is_list = grammar[sort].list.is_some();
+                let is_linear = if is_list {
                     !only_passes_or_looks_up(signature, rule, context)
                 } else {
                     grammar.is_subsort(sort, SortId::MAP) && is_split_or_exact(context)
@@ -78,7 +80,8 @@ impl Linearity {
 }
 
 /// Whether a map is `Γ1, Γ2`, which is an `Override`, or is written out in full. `x:A` is written
-/// out: it is an `Update` of the literal empty map.
+/// out: it is an `Update` of the literal empty map. A `Cast` only tests a sort, and is looked
+/// through.
 fn is_split_or_exact(map: &Pattern) -> bool {
     match &*map.form {
         Form::Literal(term) => matches!(term, Term::Map(_)),
@@ -88,18 +91,20 @@ fn is_split_or_exact(map: &Pattern) -> bool {
     }
 }
 
-/// Whether a rule uses a context that is a list only as a whole, or to find a variable's last
-/// entry.
+/// For a context that is a list: whether the rule only passes the list on whole, or finds a
+/// variable's last entry in the list.
 fn only_passes_or_looks_up(signature: &Signature, rule: &Rule, context: &Pattern) -> bool {
     let Form::List(parts) = &*context.form else { return context.as_variable().is_some() };
     let subject =
         signature[rule.conclusion.relation].subject.map(|place| &rule.conclusion.places[place]);
+    // The subject is a variable of the program, as in `Γ ⊢ x : A`.
     let is_about_variable = subject.is_some_and(|subject| match subject.variables()[..] {
         [(_, metavariable)] => signature.grammar.is_name_sort(metavariable.sort),
         _ => false,
     });
     let has_not_in =
         rule.body.premises.iter().any(|premise| matches!(premise.kind, PremiseKind::NotIn(..)));
+    // `Γ1, x:A, Γ2` has two sublists, `Γ1` and `Γ2`.
     let sublists = parts.iter().filter(|part| part.stands_for_many()).count();
     match sublists {
         // The context is matched exactly.

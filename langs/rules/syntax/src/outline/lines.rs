@@ -39,7 +39,7 @@ pub fn version_in(line: &str) -> Option<u32> {
     line.strip_prefix("lectern")?.split('#').next()?.trim().parse().ok()
 }
 
-/// Whether a text starts as a rule file does.
+/// Whether the first line that is neither blank nor a `#` comment is a header, such as `lectern 2`.
 pub fn has_header(text: &str) -> bool {
     let mut lines = text.lines().map(str::trim);
     lines.find(|line| !line.is_empty() && !line.starts_with('#')).and_then(version_in).is_some()
@@ -52,6 +52,7 @@ impl<'a> FileLine<'a> {
     }
 
     pub fn span(&self) -> Span {
+        // `text` points into the source, so the difference of the addresses is its offset.
         let start = self.text.as_ptr().addr() - self.source.text().as_ptr().addr();
         self.source.span_of(start..start + self.text.len())
     }
@@ -117,7 +118,7 @@ impl<'a> FileLine<'a> {
         let before = self.part(self.text_before(&rest));
         let after = rest.text.trim_start_matches(DASHES);
         let dashes = rest.text.chars().take_while(|c| DASHES.contains(c)).count();
-        // `P ---> Q` and `P ---a--> Q` are judgments.
+        // The dashes of `P ---> Q` and `P ---a--> Q` belong to an arrow, and are no bar.
         let is_arrow = after.starts_with('>') || (!before.text.is_empty() && after.contains("->"));
         if dashes < SHORTEST_BAR || is_arrow {
             return None;
@@ -126,6 +127,7 @@ impl<'a> FileLine<'a> {
         Some(Bar { before, after: self.part(without_comment) })
     }
 
+    /// The line up to `rest`, which must be the end of this line.
     fn text_before(&self, rest: &FileLine) -> &'a str {
         &self.text[..self.text.len() - rest.text.len()]
     }

@@ -1,6 +1,6 @@
 //! The first stage of reading a rule file: finding which lines are declarations, sort definitions
-//! and rules, and adding what the file inherits. No term is parsed yet, so an [`Outline`] holds only
-//! spans of text.
+//! (such as `Exp e ::= ...`) and rules, and adding what the file inherits from the files that it
+//! `extends`, its *parents*. No term is parsed yet, so an [`Outline`] holds only spans of text.
 //!
 //! `parts` defines the outline. `read` makes the outline of one file, with the help of `lines`,
 //! `rules` and `premises`. `extend` joins the outlines of a file and its parents.

@@ -1,9 +1,9 @@
 //! Chooses the names under which unknowns, and the variables of type schemes, are printed.
 //!
 //! An *unknown* is a term that a search has yet to find, and has only a number. It gets a name when
-//! it is first printed, and keeps that name. An unknown term is named `a`, `b`, ..., as ML names
-//! type variables. An unknown literal or list is named after the metavariable of its sort: `?n`,
-//! `?n₁`, ...
+//! it is first printed, and keeps that name. Most unknowns are named `a`, `b`, ..., as ML names
+//! type variables. An unknown number, name, string, boolean or list is named after the metavariable
+//! of its sort (its syntactic category): `?n`, `?n₁`, ...
 
 use lectern_kit::{Name, Role, type_variable_name};
 use lectern_terms::grammar::{Grammar, SpecialRole};
@@ -30,7 +30,8 @@ pub struct UnknownNames {
 }
 
 impl UnknownNames {
-    /// The name of the unknown with this number, and the role in which to show the name.
+    /// The name of the unknown with this number, and the role that sets the name's colour.
+    /// `solution` has the values of the unknowns that have been found.
     pub fn name(
         &mut self,
         grammar: &Grammar,
@@ -41,6 +42,7 @@ impl UnknownNames {
         if !self.names_by_number.contains_key(&number) {
             let literals = [SortId::DECIMAL, SortId::NAME, SortId::STRING, SortId::BOOLEAN];
             let is_literal = literals.iter().any(|literal| grammar.is_subsort(sort, *literal));
+            // An implicit sort has no name in the rule file.
             let is_declared_list = grammar[sort].list.is_some() && !grammar[sort].is_implicit;
             if is_literal || is_declared_list {
                 self.name_after_sort(grammar, number, sort);
@@ -66,21 +68,22 @@ impl UnknownNames {
     }
 
     /// The next of `a`, `b`, ... that could not be mistaken for a keyword or for a name in sight.
-    /// If the sort has a form that `prints unknowns`, such as `"'"a`, the name gets that form's
-    /// mark.
+    /// A rule file may say that one form `prints unknowns`, such as a `'` followed by a name. If
+    /// the sort has that form, the names are `'a`, `'b`, ...
     fn next_free_letter(&mut self, grammar: &Grammar, solution: &Solution, sort: SortId) -> String {
-        // If types contain no names (`inner_spaces` is 0), a type's letter cannot be taken for a
-        // name, and ML's `λa. a : a → a` is fine.
-        let may_clash = grammar[sort].inner_spaces != 0 && sort != SortId::ANY;
-        let form = grammar
+        // If types contain no names, a type's letter cannot be taken for a name, and ML's
+        // `λa. a : a → a` is fine.
+        let sort_contains_names = grammar[sort].inner_spaces != 0;
+        let may_clash = sort_contains_names && sort != SortId::ANY;
+        let unknown_form = grammar
             .form_for(SpecialRole::PrintsUnknowns)
             .filter(|id| grammar.may_admit(sort, id.head()));
         if may_clash {
-            self.reserve_names_in_sight(solution, form);
+            self.reserve_names_in_sight(solution, unknown_form);
         }
         loop {
             // In such a form, `'z` is followed by `'v1`, `'v2`, and so on.
-            let name = if form.is_some() && self.next_letter >= LETTERS_IN_ALPHABET {
+            let name = if unknown_form.is_some() && self.next_letter >= LETTERS_IN_ALPHABET {
                 format!("v{}", self.next_letter - LETTERS_IN_ALPHABET + 1)
             } else {
                 type_variable_name(self.next_letter)
@@ -88,7 +91,7 @@ impl UnknownNames {
             self.next_letter += 1;
             let is_reserved = may_clash && self.reserved.contains(&Name::new(&name));
             if !is_reserved && !grammar.has_word(&name) {
-                let mark = form.and_then(|id| grammar[id].first_word());
+                let mark = unknown_form.and_then(|id| grammar[id].first_word());
                 return format!("{}{name}", mark.unwrap_or_default());
             }
         }
@@ -100,7 +103,8 @@ impl UnknownNames {
         let fuel = Fuel::unlimited();
         let terms = Term::list(self.terms_in_sight.drain(..));
         let terms = solution.apply(&terms, &fuel).unwrap_or(terms);
-        // The walk fails only after Ctrl-C, and then the printed text is thrown away.
+        // The walk skips subterms that have no names. It fails only after Ctrl-C, and then the
+        // printed text is thrown away.
         let _ = terms.each_subterm(&fuel, &Term::has_names, &mut |term| {
             if form.is_some() {
                 if term.constructor() == form {

@@ -10,19 +10,25 @@ use crate::grammar::Signature;
 use crate::outline::{Origin, Outline};
 
 pub struct FileContext<'a> {
+    /// Which lines of the file are declarations and rules.
     pub outline: &'a Outline,
+    /// The sorts, forms and judgments that the file declares.
     pub signature: &'a Signature,
+    /// The notation that the rules may use.
     pub vocabulary: &'a Vocabulary<'a>,
+    /// The forms that abbreviate other forms.
     pub sugar: &'a Sugar,
 }
 
 impl<'a> FileContext<'a> {
-    /// Returns the reader, which parses text into patterns.
+    /// Returns the reader, which parses text into patterns: terms with metavariables. It has no
+    /// `prompt`, which is only for text that a user types.
     pub fn reader(&self, origin: Origin) -> Reader<'a> {
         Reader { vocabulary: self.vocabulary, origin, prompt: None }
     }
 
-    /// Returns the resolver, which settles what the parsed patterns mean.
+    /// Returns the resolver, which settles what the parsed patterns mean, such as whether `n1 + n2`
+    /// is a program's text or a sum.
     pub fn resolver(&self, origin: Origin) -> Resolver<'a> {
         Resolver { signature: self.signature, sugar: self.sugar, format: origin.format }
     }

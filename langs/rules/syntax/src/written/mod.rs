@@ -1,9 +1,11 @@
 //! The third stage of reading a rule file: its rules as their author wrote them, with every name
-//! resolved and a sort for every term. Derivations and errors are shown in these terms.
+//! resolved and a sort (a syntactic category, such as `Exp`) for every term. Derivations and errors
+//! are shown with the rules in this form.
 //!
 //! The earlier stages have found which lines are rules (`outline`), and what sorts and judgments the
 //! file declares (`grammar`). [`read`] makes a [`Definition`] from those. The next stage,
-//! `elaborate`, turns its rules into the core rules that run.
+//! `elaborate`, turns its rules into the *core rules* that run, in which all that the author left
+//! implicit is spelled out.
 //!
 //! ```text
 //! the text of a rule
@@ -12,8 +14,8 @@
 //!         sugar          expands the forms that abbreviate others
 //!         arithmetic     decides whether `n1 + n2` is a program's text or a sum
 //!         ellipses       works out which metavariables stand for lists
-//!         format_one     puts a rule of the older file format in the terms of the newer
-//!     lints          looks for slips
+//!         format_one     translates a rule of the older file format into the newer
+//!     lints          looks for likely mistakes
 //! a `Rule`
 //! ```
 //!

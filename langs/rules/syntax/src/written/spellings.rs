@@ -28,12 +28,15 @@ fn read_spelling(
     vocabulary: &Vocabulary,
     declaration: &Declaration,
 ) -> Result<JudgmentSpelling, Diagnostic> {
+    // The words and metavariables that follow the keyword `notation`.
     let mut items =
         read_row(&vocabulary.signature.grammar, declaration.rest, declaration.origin.format);
     let equals = dividing_equals_sign(&items)
         .ok_or_else(|| malformed(declaration.line, "it has no `=` between two sides"))?;
+    // The right side is parsed as a judgment in a rule is, and not as text typed at the prompt.
     let reader = Reader { vocabulary, origin: declaration.origin, prompt: None };
-    let judgment = reader.judgment(items[equals + 1].span.to(items[items.len() - 1].span))?;
+    let right_side = items[equals + 1].span.to(items[items.len() - 1].span);
+    let judgment = reader.judgment(right_side)?;
     items.truncate(equals);
 
     let left_names: Vec<_> = metavariable_names(&items).collect();
@@ -44,14 +47,16 @@ fn read_spelling(
     if let Some((_, variable)) = unbound {
         return Err(malformed(variable.span, "this is not on the left side"));
     }
-    if (0..left_names.len()).any(|index| left_names[..index].contains(&left_names[index])) {
+    let repeats_earlier = |index: usize| left_names[..index].contains(&left_names[index]);
+    if (0..left_names.len()).any(repeats_earlier) {
         return Err(malformed(declaration.line, "its left side has a metavariable twice"));
     }
     Ok(JudgmentSpelling { row: items, judgment })
 }
 
 /// Returns the index of the `=` between the two sides, either of which may have an `=` of its own.
-/// It is the first `=` after which no new metavariable appears, or else simply the first.
+/// It is the first `=` after which no new metavariable appears, or else simply the first. In
+/// `a = b holds = a ≡ b`, that is the second `=`.
 fn dividing_equals_sign(items: &[RowItem]) -> Option<usize> {
     let mut signs =
         (1..items.len().saturating_sub(1)).filter(|index| items[*index].word() == Some("="));

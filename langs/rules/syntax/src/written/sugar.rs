@@ -6,8 +6,8 @@
 //! ```
 //!
 //! Sugar is expanded as soon as it is read, in rules and in programs alike, so nothing that runs
-//! ever sees it. A meaning may only rearrange the form's fields, and bind *private names* of its
-//! own, such as the `y` of `(λy. e2) e1` for `e1 ";" e2`.
+//! ever sees it. A meaning may only rearrange the form's *fields* (here `x`, `e1` and `e2`), and
+//! bind *private names* of its own, such as the `y` of `(λy. e2) e1` for `e1 ";" e2`.
 
 use lectern_kit::{Diagnostic, Name, Span};
 use lectern_terms::grammar::{Field, Grammar, Meaning, Production};
@@ -42,6 +42,8 @@ impl Sugar {
         let mut pending = Vec::new();
         for id in grammar.constructors() {
             let Meaning::Sugar(span) = grammar[id].meaning else { continue };
+            // The meaning is read as part of the file that declared the form. A `generation` is a
+            // file's position in a chain of `extends`.
             let origin = Origin { generation: grammar[id].generation, ..reader.origin };
             let reader = Reader { origin, ..reader };
             // A meaning is read with its form's sort if it can be, and otherwise with any sort.
@@ -136,6 +138,7 @@ fn fields_of_group<'g>(
 
 /// Returns a program's name for a private name, with enough primes that no value mentions the name.
 fn unused_name(private_name: Metavariable, values: &[VariableValue]) -> Name {
+    // A name that the rule file does not spell out becomes `_`.
     let mut name = if private_name.is_visible() { private_name.name } else { Name::new("_") };
     while values.iter().any(|value| value.term.mentions(&Fuel::unlimited(), name) == Ok(true)) {
         name = Name::new(&format!("{name}'"));
@@ -177,7 +180,7 @@ fn fill_in(meaning: &Pattern, fields: &[(Metavariable, &Pattern)], span: Span) -
 }
 
 /// Checks that a meaning only rearranges the fields of its form, so that expanding the form can
-/// never fail. Returns the meaning with its ellipses resolved.
+/// never fail. In the meaning that is returned, each ellipsis knows which lists it ranges over.
 fn checked_meaning(
     grammar: &Grammar,
     form: &Production,
@@ -190,7 +193,7 @@ fn checked_meaning(
         let label = format!("the limit is {LARGEST_MEANING} nodes");
         return Err(Diagnostic::new("this sugar is too large", meaning.span, label));
     }
-    // A rank is how many ellipses a metavariable must lie under.
+    // A rank is how many ellipses a metavariable must lie under: 1 for the `e` of `e*`, else 0.
     let ranks = variables.iter().map(|variable| (variable.name, usize::from(variable.is_repeated)));
     let meaning = with_ellipsis_ranges(meaning, ranks.collect())?;
 
@@ -224,6 +227,7 @@ fn checked_meaning(
             })
             .chain(private_names.into_iter().map(dummy))
             .collect();
+    // A computation, such as a sum or a call, is no rearrangement.
     if meaning.any(&Pattern::is_computed) || build_term(&meaning, &dummies, meaning.span).is_none()
     {
         return Err(Diagnostic::new(

@@ -2,7 +2,9 @@
 //! them up.
 //!
 //! A *sort* is a syntactic category, such as `Exp`, and a *production*, or form, is one of its
-//! alternatives. A grammar is indexed by both kinds of id: `grammar[sort_id]` is a [`Sort`], and
+//! alternatives. A production is a row of *items*: words such as `"if"`, and *fields*, which hold
+//! subterms. A sort *includes* another if that sort is one of its alternatives, as in
+//! `e ::= v | ...`. A grammar is indexed by both kinds of id: `grammar[sort_id]` is a [`Sort`], and
 //! `grammar[constructor_id]` is a [`Production`].
 
 use std::ops::Index;
@@ -21,7 +23,8 @@ pub struct Grammar {
     pub sorts: Vec<Sort>,
     /// Indexed by [`ConstructorId`]. The built-in constructors come first.
     pub productions: Vec<Production>,
-    /// The productions that have a [`SpecialRole`].
+    /// The productions that the parser or printer treats specially, such as a form that is only
+    /// there to give an error message.
     pub special_forms: Vec<ConstructorId>,
     pub components: Vec<Component>,
     /// Each sort, under its name and under each letter of its metavariables.
@@ -36,7 +39,7 @@ pub struct Grammar {
     pub literal_bits: Option<u32>,
     /// Whether any production binds names.
     pub has_binders: bool,
-    /// Whether the rule file gives a name to any constructor.
+    /// Whether the rule file gives any production a name, as `Add` for `e "+" e`.
     pub has_abstract_syntax: bool,
     /// A bit for each name space (a sort of names, such as `Id x ::= name`) whose names are
     /// variables, as opposed to labels and the like.
@@ -142,7 +145,7 @@ impl Grammar {
     }
 
     /// The sorts that can occur in a program of one of the given sorts. That includes a sort's
-    /// `hosts`, the wider sorts whose parsers read some of its forms.
+    /// `hosts`: if `v ::= succ v` is parsed as the `succ t` of `t`, then `t` is a host of `v`.
     pub fn reachable(&self, from: &[SortId]) -> Vec<SortId> {
         self.transitive_closure(from, |sort| {
             let forms =
@@ -160,8 +163,9 @@ impl Grammar {
         (0..self.productions.len() as u64).map(ConstructorId)
     }
 
-    /// How many [heads](Term::head) the terms of this grammar can have: one for each constructor,
-    /// and one for each kind of leaf.
+    /// How many *heads* there are. A term's head is a number for its outermost form. The kinds of
+    /// leaf come first and then the constructors, so the count is the head that one more
+    /// constructor would get.
     pub fn head_count(&self) -> usize {
         ConstructorId(self.productions.len() as u64).head()
     }
@@ -218,7 +222,10 @@ impl Grammar {
     /// precedence.
     pub fn is_parsed(&self, id: ConstructorId) -> bool {
         match self[id].meaning {
-            Meaning::Builds(constructor) => constructor == id || !self[id].is_operator(),
+            Meaning::Builds(constructor) => {
+                let repeats_another_form = constructor != id;
+                !(repeats_another_form && self[id].is_operator())
+            }
             Meaning::Pattern(_) => false,
             Meaning::Brackets | Meaning::Sugar(_) => true,
         }
@@ -237,7 +244,7 @@ impl Grammar {
 
 /// Locations and maps.
 impl Grammar {
-    /// The letter that locations are printed with.
+    /// The letter that locations, the addresses of a store, are printed with.
     pub fn location_letter(&self) -> &'static str {
         let sort = self.sorts.iter().find(|sort| sort.includes == [SortId::LOCATION]);
         sort.map_or("ℓ", |sort| sort.letter)

@@ -1,5 +1,9 @@
 //! The built-in operations on lists and maps. A list also serves as a set.
 //!
+//! `Computed` is a `Result`, of a term by default. Its error is a `Refusal` if the operation has no
+//! value, a `Limit` if it cannot be carried out, or `Waits` if the result depends on an *unknown*,
+//! a placeholder that unification has yet to solve.
+//!
 //! Several operations take the sort of a key. One map may have names of several sorts as keys, such
 //! as the variables and the type variables of a typing context, and the sort says which are meant.
 //! The map stores such a name with a *key space*, a small number that stands for the name's sort.
@@ -48,6 +52,7 @@ pub fn concatenate(parts: &[&Term]) -> Computed {
         length += expect_list(part)?.len();
     }
     // Counting up to `length` gives an iterator that announces its length, which `new_list` checks.
+    // The filler `NOTHING` is never used.
     let mut elements = parts.iter().flat_map(|part| part.fields()).cloned();
     new_list((0..length).map(|_| elements.next().unwrap_or(Term::NOTHING)))
 }
@@ -81,7 +86,8 @@ impl Primitives<'_> {
         value.or_else(default).cloned().ok_or(Refusal::Unbound.into())
     }
 
-    /// `ρ[x ↦ v]`. `key` and `value` may also be a list of keys and a list of as many values.
+    /// `ρ[x ↦ v]`. `key` and `value` may also be a list of keys and a list of as many values. A
+    /// term that cannot be a key gives `Limit::Key`.
     pub fn update(&self, bindings: &Term, key: &Term, value: &Term, key_sort: SortId) -> Computed {
         let Some(key_terms) = key.as_list() else {
             let bindings = expect_map(bindings)?;
@@ -113,15 +119,15 @@ impl Primitives<'_> {
                 [key] => (key, &Term::NOTHING),
                 [key, .., value] => (key, value),
             };
-            // The key is a placeholder that unification has yet to solve.
             if matches!(key, Term::Unknown(_)) {
                 return Err(PrimitiveFailure::Waits);
             }
             let key_field = entry.constructor().and_then(|id| self.grammar[id].fields().next());
-            // `name_spaces` has a bit for each sort of names, so 0 means that the key is not a
-            // name.
+            // `name_spaces` has a bit for each sort of names.
             let spaces = self.grammar[key_field.map_or(key_sort, |field| field.sort)].name_spaces;
-            let is_wanted = spaces == 0 || spaces & self.grammar[key_sort].name_spaces != 0;
+            let is_name = spaces != 0;
+            let has_wanted_sort = spaces & self.grammar[key_sort].name_spaces != 0;
+            let is_wanted = !is_name || has_wanted_sort;
             if let Some(key) = self.key(key, key_sort)
                 && is_wanted
             {
@@ -204,8 +210,9 @@ impl Primitives<'_> {
     /// Whether no two of the terms are equal.
     pub(super) fn are_distinct(&self, elements: &[Term]) -> Computed<bool> {
         // Names and other terms that can be keys are compared in linear time, by hashing.
+        let any_key_space = 0;
         let keys: Option<FxHashSet<Key>> =
-            elements.iter().map(|element| element.as_key(0)).collect();
+            elements.iter().map(|element| element.as_key(any_key_space)).collect();
         if let Some(keys) = keys {
             return Ok(keys.len() == elements.len());
         }

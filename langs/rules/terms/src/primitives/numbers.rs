@@ -1,5 +1,9 @@
 //! Arithmetic and comparison. Numbers may be of any size, but an operation on two 64-bit integers
-//! whose result also fits in 64 bits is done directly by the processor.
+//! whose result also fits in 64 bits is done directly by the processor. Any other number is a
+//! `Decimal`.
+//!
+//! `Computed` is a `Result`, of a term by default. Its error is a `Refusal` if the operation has no
+//! value, as for `1 / 0`, or a `Limit` if, for instance, the result would be too large.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -38,7 +42,7 @@ pub fn floor_quotient(a: &Term, b: &Term) -> Computed {
     let truncated = arithmetic(a, b, i64::checked_div, Decimal::quotient)?;
     let left_over = arithmetic(a, b, i64::checked_rem, remainder)?;
     // Rounding toward zero went upward exactly if the remainder and the divisor have opposite
-    // signs.
+    // signs, as -1 and 2 have for -7 divided by 2.
     let zero = Term::Integer(0);
     let was_rounded_up = compare(&left_over, &zero)? == compare(b, &zero)?.reverse();
     let correction = Term::Integer(i64::from(was_rounded_up));

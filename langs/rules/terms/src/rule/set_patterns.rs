@@ -34,7 +34,8 @@ impl Pattern {
         }
     }
 
-    /// An operand that has no value, and only tells an operation the sort of this pattern.
+    /// A dummy operand, for an operation that needs to know only this pattern's sort. `with_form`
+    /// keeps the sort and the span, and `NOTHING` is a filler.
     pub fn sample_of_sort(&self) -> Pattern {
         self.with_form(Form::Literal(Term::NOTHING))
     }
@@ -51,8 +52,8 @@ impl Pattern {
         }
     }
 
-    /// The test that the sets in this pattern share no element, with each other or with the
-    /// pattern's single elements. Returns `None` if there is nothing to test.
+    /// The test that the parts of this pattern share no element. For `Γ1, Γ2, A, B`, that is
+    /// `Disjoint([Γ1], [Γ2], [A, B])`. Returns `None` if there is nothing to test.
     pub fn disjointness_of_parts(&self) -> Option<Pattern> {
         let (sets, elements): (Vec<_>, Vec<_>) =
             self.parts_of_set().into_iter().partition(Pattern::stands_for_many);
@@ -71,6 +72,7 @@ impl Pattern {
     /// Each single element of the pattern must be in `set`, and each set that already has a value
     /// must be a subset. The *open* sets, which `is_open` says have no value yet, share out the
     /// remaining elements. Where parts may overlap, a search tries the ways without overlap first.
+    /// `new_variable` makes a fresh metavariable for a set.
     pub fn set_taken_apart(
         &self,
         grammar: &Grammar,
@@ -95,6 +97,7 @@ impl Pattern {
             conditions.push(build.partition(build.set(&fixed_parts), [&reused, &not_reused]));
             remaining = build.union(&remaining, &reused);
         }
+        // One open set takes all that remains. With no open set, nothing may remain.
         if open_sets.len() <= 1 {
             conditions.push(PremiseKind::Equal(remaining, build.list(&open_sets)));
             return conditions;
@@ -139,6 +142,7 @@ impl SetBuilder<'_> {
         self.model.with_form(Form::List(parts.to_vec()))
     }
 
+    /// The parts as a set: their list, made into a set by `AsSet`.
     fn set(&self, parts: &[Pattern]) -> Pattern {
         self.apply(Operation::AsSet, vec![self.list(parts)])
     }

@@ -9,13 +9,13 @@ use super::key::Key;
 use super::tree::{Map, Term};
 
 impl Term {
-    /// A map with these bindings, whose names are all in key space 0.
+    /// A map with these bindings, whose names are all in the default key space, 0.
     pub fn map(bindings: impl IntoIterator<Item = (Name, Term)>) -> Term {
         Map::from_iter(bindings.into_iter().map(|(name, term)| (Key::Name(name, 0), term))).into()
     }
 
     /// The term as a key. `space` is the key space, and matters only to a name. Returns `None` for
-    /// a node, a map or an unknown, which cannot be keys.
+    /// a constructor with fields, a map or an unknown (a logic variable), which cannot be keys.
     #[inline(always)]
     pub fn as_key(&self, space: u8) -> Option<Key> {
         Some(match self {
@@ -31,6 +31,7 @@ impl Term {
     #[inline(never)]
     fn as_rare_key(&self) -> Option<Key> {
         match self {
+            // A `Name` is an interned string, which keeps the key small and `Copy`.
             Term::String(text) => Some(Key::String(Name::new(text))),
             Term::Decimal(number) => Some(Key::Number(Name::new(&number.to_string()))),
             _ => None,
@@ -45,7 +46,8 @@ impl Key {
             Key::Name(name, _) => Term::name(name, Span::default()),
             Key::Integer(n) => Term::Integer(n),
             Key::Number(digits) => {
-                Term::number(Decimal::from_literal(digits.as_str()).expect("a number printed them"))
+                let number = Decimal::from_literal(digits.as_str());
+                Term::number(number.expect("a number printed them"))
             }
             Key::Location(location) => Term::Location(location),
             Key::Constant(constructor) => Term::Constant(constructor),

@@ -11,6 +11,7 @@
 //! ```
 //!
 //! A [`Solution`] is cheap to clone, so a search backtracks by going back to an earlier copy.
+//! `Fuel` is a budget of work, and using it up gives a `Limit`.
 
 use lectern_kit::{Env, Limit, limit};
 use rustc_hash::FxHashSet;
@@ -24,7 +25,7 @@ use super::walk::Walk;
 /// The terms that the solved unknowns stand for, and the supply of new unknowns.
 #[derive(Clone, Default)]
 pub struct Solution {
-    /// The term for each solved unknown, under the unknown's id.
+    /// The term for each solved unknown, under the unknown's id. An `Env` is a persistent map.
     solved: Env<Term, u32>,
     /// The id of the newest unknown.
     last_id: u32,
@@ -65,7 +66,8 @@ impl Solution {
 
     /// The term with every solved unknown filled in.
     pub fn apply(&self, term: &Term, fuel: &Fuel) -> Result<Term, Limit> {
-        self.replace(term, fuel, &mut Term::Unknown)
+        let mut keep_unsolved = Term::Unknown;
+        self.replace(term, fuel, &mut keep_unsolved)
     }
 
     /// The term with every solved unknown filled in, and every unsolved unknown replaced by the
@@ -106,6 +108,8 @@ impl Solution {
         Solution { last_id: self.last_id, ..Solution::default() }
     }
 
+    /// A `Walk` counts the nodes visited, and remembers results so that a shared subterm need not
+    /// be visited again. The `()` says that a result depends on the subterm alone.
     fn replace_in(
         &self,
         walk: &mut Walk<Term>,
@@ -126,6 +130,7 @@ impl Solution {
         }
     }
 
+    /// Calls `visit` on the unsolved unknowns of a term, skipping the parts that have none.
     fn each_unsolved(
         &self,
         walk: &mut Walk<()>,

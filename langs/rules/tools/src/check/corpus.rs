@@ -1,4 +1,6 @@
-//! The cases that the search for counterexamples keeps, in order to mutate them later.
+//! The cases that the search for counterexamples keeps, in order to mutate them later, as a
+//! coverage-guided fuzzer does. A *case* is the input of one test: a program, and the terms that a
+//! theorem is tried on.
 //!
 //! A *feature* is one way of using one rule, such as "T-IsZero with its premise derived by T-Nat"
 //! (see `observations.rs`). For each feature that any test has shown, the corpus keeps the smallest
@@ -30,12 +32,15 @@ struct FeatureExample {
 }
 
 struct RuleFeatures {
+    /// The index of the rule in its language.
     rule: usize,
+    /// Keys of `Corpus::examples`.
     hashes: Vec<u64>,
 }
 
 impl Corpus {
     /// Keeps a case as the example of each of its features, unless a smaller example is known.
+    /// `observations` is what testing the case showed.
     pub fn add(&mut self, case: Case, observations: &Observations) {
         let size = case.size();
         let case = Rc::new(case);
@@ -47,7 +52,8 @@ impl Corpus {
                 example.size = size;
                 example.case = case.clone();
             }
-            if example.times_seen == 1 {
+            let is_new_feature = example.times_seen == 1;
+            if is_new_feature {
                 match self.rules.iter_mut().find(|features| features.rule == feature.rule) {
                     Some(features) => features.hashes.push(feature.hash),
                     None => self
@@ -60,7 +66,7 @@ impl Corpus {
 
     /// A random case, or `None` if the corpus is empty. A few features are drawn, and the rarest
     /// gives its example. One time in three, the features all belong to one rule that the search
-    /// wants to see more of, if there is such a rule.
+    /// wants to see more of, if there is such a rule. `maker` is only the source of randomness.
     pub fn pick(&self, maker: &TermMaker, coverage: &Coverage) -> Option<Rc<Case>> {
         const FEATURES_DRAWN: usize = 3;
         let wanted_rules: Vec<_> =

@@ -1,8 +1,9 @@
 //! Builds the graph of all the configurations that small steps can reach, breadth first.
 //!
 //! A *configuration* is what a small step starts from: some terms, and the components of the state,
-//! such as a store. Two runs that arrive at the same configuration share one node, so a program
-//! that loops can have a finite graph. With rules that may evaluate either operand first:
+//! such as a store. A *goal* asks for a step from one, as in `1 + 2 → ?`. Two executions that
+//! arrive at the same configuration share one node, so a program that loops can have a finite
+//! graph. With rules that may evaluate either operand first:
 //!
 //! ```text
 //! configurations                  steps
@@ -46,9 +47,10 @@ pub struct Configuration {
     /// Set if this node is the result of a step that ends the run by having another shape, as
     /// `⟨skip, σ⟩ → σ` does among steps of the shape `⟨c, σ⟩ → ⟨c', σ'⟩`.
     pub final_answer: Option<Box<Answer>>,
-    /// Why no step leaves this configuration, or `None` if some step does.
+    /// Why no step leaves this configuration, or `None` if some step does. It is `Unexplored` until
+    /// the configuration's turn comes.
     pub ending: Option<Ending>,
-    /// Whether a rule said `fail` when a step from here was tried.
+    /// Whether a rule raised an error with `fail` when a step from here was tried.
     pub has_failed: bool,
 }
 
@@ -68,6 +70,7 @@ impl StepGraph {
         output_policy: OutputPolicy,
     ) -> Result<StepGraph, Halt> {
         let steps = SmallSteps::of(engine, start.relation);
+        // The relation that holds of the configurations that the rule file declares `final`.
         let finality = steps.finality_goal(&start).relation;
         let mut expander = Expander {
             engine,
@@ -88,7 +91,8 @@ impl StepGraph {
             output_policy,
         };
         let progress = Progress("configurations");
-        builder.find_or_add(start, None)?;
+        let final_answer = None;
+        builder.find_or_add(start, final_answer)?;
         // The configurations from `next` on are the queue of the breadth-first search.
         let mut next = 0;
         while next < builder.graph.configurations.len() && builder.graph.cut_short_by.is_none() {
@@ -101,11 +105,13 @@ impl StepGraph {
                 Err(Halt::Undecided(_)) if !graph.steps.is_empty() => {
                     graph.cut_short_by = Some(Limit::Undecided)
                 }
+                // So does a limit, except for Ctrl-C and lack of memory, which are errors.
                 Err(Halt::Limit(limit, _))
                     if !matches!(limit, Limit::Interrupted | Limit::Memory) =>
                 {
                     graph.cut_short_by = Some(limit)
                 }
+                // A `fail` makes this configuration stuck. Any other halt is returned.
                 Err(halt) => {
                     graph.record_failure(next, halt)?;
                     graph.configurations[next].ending = Some(Ending::Stuck);
@@ -195,6 +201,7 @@ impl Expander<'_> {
     }
 
     fn is_final(&mut self, goal: &Goal) -> Result<bool, Halt> {
+        // `may_answer` is a quick test of the term's outermost form, which spares most searches.
         Ok(self.finality_solver.may_answer(goal)
             && self.finality_solver.first(&self.steps.finality_goal(goal))?.is_some())
     }
@@ -237,10 +244,11 @@ impl GraphBuilder<'_> {
     fn key(&self, terms: &[Term], state: &State) -> Result<ConfigurationKey, Limit> {
         let canonical = |term: &Term| self.engine.primitives.canonical(&state.apply(term)?);
         let terms = terms.iter().chain(state.components()).map(canonical);
-        let output_counts = self.output_policy == OutputPolicy::Distinguish && state.emitted() > 0;
+        let has_printed = state.emitted() > 0;
+        let keeps_output = self.output_policy == OutputPolicy::Distinguish && has_printed;
         Ok(ConfigurationKey {
             terms: terms.collect::<Result<_, _>>()?,
-            output: output_counts.then(|| state.clone()),
+            output: keeps_output.then(|| state.clone()),
         })
     }
 }

@@ -11,7 +11,8 @@
 //! ```
 //!
 //! The *author* is whoever wrote the derivation. The author's text has been parsed into a `Pattern`
-//! too, always called `written`, whose parts know their spans.
+//! too, always called `written`, whose parts know their spans. A judgment holds terms, in its
+//! *places*, and may have *components*: environments and stores, such as `Γ` and `σ`.
 
 use lectern_engine::evidence::SiteInNode;
 use lectern_engine::{Interpreter, Scope, first_of};
@@ -37,7 +38,7 @@ pub struct DifferenceFinder<'a> {
     presenter: Presenter<'a>,
     rule: &'a Rule,
     /// What does not fit. `statement` is 0 for the conclusion, or the number of a premise. `slot`
-    /// is one of that judgment's terms (a place), or an environment or store (a component).
+    /// is one of that judgment's places, or a component `Before` or `After` its arrow.
     site: SiteInNode,
     /// The values that the rule's metavariables have so far.
     scope: Scope,
@@ -98,7 +99,8 @@ impl<'a> DifferenceFinder<'a> {
             return format!("needs {this} to be what `{computation}` comes to");
         }
         match (value.ok(), &*pattern.form) {
-            // The rule never wrote this metavariable. It was added to pass a component on.
+            // A metavariable with no span is not in the rule's text. It was added to pass a
+            // component on.
             (Some(value), Form::Variable(_)) if pattern.span == Span::default() => {
                 let sort = grammar[pattern.sort].name;
                 let origin = self.origin_of_component();
@@ -114,6 +116,7 @@ impl<'a> DifferenceFinder<'a> {
                 let value = self.presenter.printer.term_of(pattern.sort, &value);
                 format!("needs {this} to be `{value}`")
             }
+            // The pattern's text alone would not show what is wrong, so its value is given too.
             (Some(value), _)
                 if pattern.is_computed()
                     || has_form_of(pattern, term)
@@ -133,6 +136,7 @@ impl<'a> DifferenceFinder<'a> {
             Slot::Before(index) | Slot::After(index) => components[index].is_environment,
             Slot::Place(_) => false,
         };
+        // An environment comes from the conclusion. A store comes from the premise before, if any.
         let is_first_premise = self.site.statement == 1;
         if is_first_premise || is_environment {
             "the conclusion has on its left"
@@ -141,8 +145,9 @@ impl<'a> DifferenceFinder<'a> {
         }
     }
 
-    /// Describes a metavariable that has the value `wanted` elsewhere in the node, but `found`
-    /// here. It goes down into the two values for as long as they differ in exactly one field.
+    /// Describes a metavariable that has the value `wanted` elsewhere in this use of the rule, but
+    /// `found` here. It goes down into the two values for as long as they differ in exactly one
+    /// field.
     fn compare_values(
         &mut self,
         variable: &Pattern,
@@ -157,6 +162,7 @@ impl<'a> DifferenceFinder<'a> {
         while let Some(index) = only_differing_field(wanted, found)
             && let Some(written_part) = written_field(written, found, index)
         {
+            // The part's sort is that of the constructor's field, or of the list's elements.
             let field = wanted.constructor().and_then(|id| grammar[id].fields().nth(index));
             if let Some(field) = field.or(grammar[sort].list.as_ref()) {
                 sort = field.sort;
@@ -179,6 +185,7 @@ impl<'a> DifferenceFinder<'a> {
     fn judgment_that_binds(&self, variable: &Pattern) -> usize {
         let has_other_occurrence =
             |pattern: &Pattern| pattern.any(&|part| part == variable && part.span != variable.span);
+        // What is left of the conclusion's arrow is matched first, and then the premises in order.
         let conclusion = &self.rule.conclusion;
         let places = conclusion
             .places
@@ -193,11 +200,12 @@ impl<'a> DifferenceFinder<'a> {
         premise.map_or(0, |index| index + 1)
     }
 
-    /// Whether a term matches a pattern, as far as can be told yet. A match gives values to
-    /// metavariables, and they keep those values.
+    /// Whether a term matches a pattern, as far as can be told yet. In case of doubt or error, the
+    /// answer is yes. The values that a match gives to metavariables stay in `self.scope`.
     fn may_fit(&mut self, pattern: &Pattern, term: &Term) -> bool {
         let engine = self.presenter.engine;
         let interpreter = Interpreter::new(engine);
+        // A pattern such as `n1 + n2` cannot be taken apart, so its value is built and compared.
         if pattern.any(&Pattern::is_computed) {
             let mut scope = self.scope.clone();
             let Ok(value) = interpreter.build(pattern, &mut scope) else { return true };
@@ -213,8 +221,8 @@ impl<'a> DifferenceFinder<'a> {
         }
     }
 
-    /// Narrows the span to `written`, if that text is there. It is not, for instance, if the term
-    /// comes from an abbreviation.
+    /// Narrows the span to `written`, if that text lies inside the span. The text of an
+    /// abbreviation's expansion, for instance, lies elsewhere.
     fn point_at(&mut self, written: Option<&Pattern>) {
         let span = written
             .map(|written| written.span)
@@ -262,8 +270,9 @@ fn has_form_of(pattern: &Pattern, term: &Term) -> bool {
     }
 }
 
-/// Whether a pattern is a computation, such as `n1 + n2`, whose value a message must not give away.
-/// Building a map or a set is no such work.
+/// Whether a pattern is a computation, such as `n1 + n2`, that the author is meant to work out, so
+/// that a message must not give its value away. Building a map or a set, as in `σ[x ↦ v]`, does not
+/// count.
 fn is_left_to_the_author(pattern: &Pattern) -> bool {
     use Operation::{AsSet, Override, Update};
     is_computation(pattern) && !matches!(*pattern.form, Form::Apply(Update | Override | AsSet, _))

@@ -1,4 +1,5 @@
-//! The errors for faulty nodes of a written derivation.
+//! The errors for faulty nodes of a derivation that a user has written. A *node* is a judgment with
+//! its `by RULE` and its premises.
 //!
 //! Like a tutor, an error says what the rule needed at that point, but not how to derive it. Most
 //! errors end with a drawing of the rule:
@@ -37,6 +38,7 @@ pub fn open_judgment(line: &WrittenLine) -> Diagnostic {
     }
 }
 
+/// The error for a `by` whose `name` is no rule's name.
 pub fn unknown_rule(definition: &Definition, name: Span) -> Diagnostic {
     let names =
         definition.rules.iter().map(|rule| rule.name.as_str()).filter(|name| !name.is_empty());
@@ -60,7 +62,8 @@ pub fn premises_out_of_order(
 /// The error for a node that is not an instance of the rule with the index `rule`.
 ///
 /// `name` is where the node names the rule. `written` has the node's conclusion and then its
-/// premises. It is empty for a node that `:by` has made, whose judgments were not typed.
+/// premises. It is empty for a node that the command `:by` has made, whose judgments have no text.
+/// `parameters` has the names from the derivation's `for all` lines.
 pub fn mismatch(
     engine: &Engine,
     parameters: &ParameterNames,
@@ -98,6 +101,7 @@ pub fn mismatch(
                 format!("{title} needs one of the form `{form}`"),
             )
         }
+        // `site.statement` is the number of the judgment in which the term differs.
         MismatchReason::TermDiffers(site, pattern, term) => {
             let message = match site.statement {
                 0 => format!("{title} does not conclude this"),
@@ -146,6 +150,7 @@ fn broken_convention(
     bindings: &Bindings,
     span: Span,
 ) -> Diagnostic {
+    // `innermost` looks inside any `for each`.
     let kind = condition.kind.innermost();
     let (operation, first_operand) = match kind {
         PremiseKind::Holds(test) if let Form::Apply(operation, operands) = &*test.form => {
@@ -158,7 +163,9 @@ fn broken_convention(
         Some(value) => presenter.printer.term(&value),
         None => name.clone(),
     };
-    // The convention is told from the condition's form. An equation fixes where a list is split.
+    // The condition's form tells which convention it is. `Apart` keeps a name out of a term, and
+    // `Distinct` keeps names from each other. An equation fixes where a list is split. Any other
+    // condition keeps the parts of a context such as `Γ1, Γ2` disjoint.
     let error = match (operation, kind) {
         (Some(Operation::Apart(_)), _) => Diagnostic::new(
             format!("{title} needs `{name}` to be new"),

@@ -1,7 +1,8 @@
 //! The lines that `:step` shows.
 //!
-//! A run of small steps has a line for each configuration. The redex, the part that the next step
-//! rewrites, is marked, and beside each line are the rules of the step that led to it:
+//! A run of small steps has a line for each configuration: the term, with any store. The redex, the
+//! part that the next step rewrites, is marked, and beside each line are the rules of the step that
+//! led to it:
 //!
 //! ```text
 //!   (λx:Bool. x) (if true then false else true)
@@ -11,7 +12,8 @@
 //! → false                                         E-AppAbs
 //! ```
 //!
-//! A big-step derivation has no such steps. It is shown as a walk, with a line for each judgment.
+//! A big-step derivation has no such steps. It is shown as a *walk*: a line for each judgment, with
+//! premises before their conclusion.
 
 use lectern_engine::{AfterStep, Goal, Phase, PremiseEvidence, Proof, SmallSteps};
 use lectern_kit::figure::Step;
@@ -33,7 +35,8 @@ enum WalkStage {
 }
 
 impl Presenter<'_> {
-    /// Adds a line for each configuration of a run of small steps.
+    /// Adds a line for each configuration of a run of small steps. `phase` has the run's first
+    /// goal, and a proof of each step. The lines stop early if the output `is_full`.
     pub fn transitions(&mut self, phase: &Phase, lines: &mut Vec<Step>) -> Result<(), Limit> {
         let steps = SmallSteps::of(self.engine, phase.start.relation);
         let first_answer = phase.proofs.first().map(|proof| proof.answer());
@@ -47,6 +50,8 @@ impl Presenter<'_> {
                 break;
             }
             let next_step = phase.proofs.get(index);
+            // The step, the step of a subterm that it rests on, and so on inward. The printer
+            // underlines the innermost one's redex.
             let nested_steps: Vec<_> =
                 std::iter::successors(next_step, |step| inner_step(step)).collect();
             self.printer.redex = nested_steps.last().and_then(|innermost| self.redex_of(innermost));
@@ -54,7 +59,7 @@ impl Presenter<'_> {
                 AfterStep::Next(goal) => {
                     self.judgment_part(goal, None, JudgmentPart::Configuration)
                 }
-                // The last step gave a result of another shape than a configuration has.
+                // The last step gave something that is no configuration, as `⟨skip, σ⟩ → σ` does.
                 AfterStep::Last(result) => {
                     let last_step = &phase.proofs[index - 1];
                     self.judgment_part(&last_step.goal, Some(result), JudgmentPart::Result)
@@ -74,11 +79,13 @@ impl Presenter<'_> {
     }
 
     /// Adds a line for each judgment of a derivation. Premises come before their conclusion, which
-    /// is the order in which evaluation finishes them.
+    /// is the order in which evaluation finishes them. `root` is a derived judgment, or a `Stuck`
+    /// one, which has no derivation.
     pub fn walk(&mut self, root: &PremiseEvidence, lines: &mut Vec<Step>) -> Result<(), Limit> {
         let mut pending = vec![(root.clone(), WalkStage::VisitPremises)];
         let mut stuck_goals: Vec<Goal> = Vec::new();
         while let Some((judgment, stage)) = pending.pop() {
+            // A side condition has no goal, and gets no line.
             let Some(goal) = goal_of(&judgment) else { continue };
             match stage {
                 WalkStage::VisitPremises => {
@@ -120,6 +127,7 @@ impl Presenter<'_> {
     fn redex_of(&self, step: &Proof) -> Option<Term> {
         let subject = step.goal.subject(self.definition)?;
         let conclusion = &self.definition.rules[step.rule?].conclusion;
+        // The rule's pattern for that term. `Plug` is the form of `E[e]`.
         let pattern = &conclusion.places[self.definition[step.goal.relation].subject?];
         let Form::Plug(context, _) = &*pattern.form else { return Some(subject.clone()) };
         // A context's value is a zipper: the outer context, the node around the hole, and the
@@ -136,6 +144,7 @@ impl Presenter<'_> {
 /// in a rule for `E[e] → E[e']`. `None` if the step's own rule does the rewriting.
 pub fn inner_step(step: &Proof) -> Option<&Shared<Proof>> {
     let premises = step.premises.items();
+    // The value of an evaluation context is a bare hole, or a zipper.
     let is_context = |term: &Term| {
         term.is_identical(&Term::HOLE) || term.constructor() == Some(ConstructorId::ZIPPER)
     };

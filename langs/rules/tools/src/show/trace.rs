@@ -7,7 +7,9 @@
 //!   E-IfTrue succeeds and gives false
 //! ```
 //!
-//! A search records none of this, so the rules for each goal are tried again here.
+//! A *goal* is a judgment to derive, as on the first line. A `PremiseEvidence` is what came of a
+//! premise: a derivation, a goal that is stuck, or a side condition. A search records no attempts,
+//! so the rules for each goal are tried again here.
 
 use std::rc::Rc;
 
@@ -31,11 +33,12 @@ struct TraceLine {
 }
 
 enum TraceEvent {
-    /// A search starts. Printing this line brings in the lines of that search.
+    /// A search starts. When this line is printed, the lines of that search are worked out and
+    /// queued.
     Goal(PremiseEvidence),
     /// The conclusion of a rule matches the goal.
     Matched(Rc<RuleAttempt>),
-    /// A side condition holds, or a judgment is needed that an earlier rule searched for.
+    /// A side condition holds, or a premise was already searched for under an earlier rule.
     Premise(PremiseEvidence),
     /// A side condition does not hold.
     FailedCondition(PremiseEvidence),
@@ -123,6 +126,7 @@ impl Presenter<'_> {
         let fail_alike = |first: &Rc<RuleAttempt>, second: &Rc<RuleAttempt>| {
             failed_guard(first).is_some() && failed_guard(first) == failed_guard(second)
         };
+        // The premises that earlier rules have searched for. No search is shown twice.
         let mut searched: Vec<&Goal> = Vec::new();
         for alike in attempts.chunk_by(fail_alike) {
             let [attempt] = alike else {
@@ -130,6 +134,7 @@ impl Presenter<'_> {
                 continue;
             };
             lines.push(TraceLine { depth, event: TraceEvent::Matched(attempt.clone()) });
+            // If a rule failed because of a premise, that premise is the last in its `evidence`.
             let has_failed_premise = attempt.outcome.is_err() && !attempt.is_itself_at_fault();
             for (index, premise) in attempt.evidence.iter().enumerate() {
                 let is_at_fault = has_failed_premise && index + 1 == attempt.evidence.len();
@@ -153,14 +158,15 @@ impl Presenter<'_> {
 
     /// A line such as `E-IfTrue matches with t2 ↦ false and t3 ↦ true`.
     fn matched_line(&mut self, attempt: &RuleAttempt, is_stepwise: bool) -> Text {
-        // A small step rewrites a tree, so its matches are shown as trees if the forms have names.
+        // A small step rewrites a tree, so its matches are shown as trees, such as `Add(1, 2)`, if
+        // the grammar names its constructors.
         let as_trees = is_stepwise && self.definition.grammar.has_abstract_syntax;
         let mut text = self.title_text(attempt).and(Role::Plain, " matches");
         let matches = self.matches_to_show(attempt);
         for (index, (name, term)) in matches.iter().enumerate() {
-            let link = if index == 0 { " with " } else { separator(index, matches.len()) };
+            let joining_words = if index == 0 { " with " } else { separator(index, matches.len()) };
             text = text
-                .and(Role::Plain, link)
+                .and(Role::Plain, joining_words)
                 .and(Role::Meta, name.to_string())
                 .and(Role::Notation, " ↦ ");
             text.append(&if as_trees {
@@ -201,7 +207,9 @@ impl Presenter<'_> {
             return cross().then(&title).and(Role::Failure, " fails: ").then(&reason);
         };
         let relation = &self.definition[goal.relation];
-        // A label is a term on the arrow. It is found too, so the result alone would not do.
+        // The result alone is shown if the goal runs *forward*: its left side is given, and its
+        // right side is found. A label, the `a` of `P -a-> Q`, is found too, and needs the whole
+        // judgment.
         let has_label = relation.forms[0].places_on(JudgmentSide::Label).next().is_some();
         let finds_only_result = goal.mode == Mode::forward(relation) && !has_label;
         let part = if finds_only_result { JudgmentPart::Result } else { JudgmentPart::Whole };

@@ -1,8 +1,9 @@
 //! Parses one form of the grammar, such as `"if" e "then" e "else" e`, and builds its term.
 //!
 //! A form is a sequence of *items*. Each item is a word, which must come next in the input, or a
-//! *field*, which holds a term or a list of terms. A `Fixity` is a form with its precedence. An
-//! *operator* is a form that starts with a term of its own sort, as `e "+" e` does.
+//! *field*, which holds a term or a list of terms. A `Fixity` is a form with its precedence, and a
+//! *level* is a precedence as a number. An *operator* is a form that starts with a term of its own
+//! sort, as `e "+" e` does.
 
 use chumsky::error::EmptyErr;
 use chumsky::prelude::*;
@@ -26,12 +27,16 @@ impl TermParser<'_> {
         start: usize,
         mut fields: Terms,
     ) -> Parsed<ParsedOperand> {
-        self.items_from(input, fixity, fields.len(), &mut fields)?;
+        let items_read = fields.len();
+        self.items_from(input, fixity, items_read, &mut fields)?;
+        // A form may require some names to differ, such as the parameters of a function.
         if let Some(error) = repeated_name_error(fixity.form, &fields) {
             return Err(refuse(input, error));
         }
         let span = span_of(&self.tokens[start..position(input)]);
         let term = self.build_term(id, fields, span);
+        // A grammar may have a form only to give it an error message. The error is noted, not
+        // raised, since this parse may yet be discarded.
         if let Some(SpecialRole::Error(message)) = fixity.form.special_role {
             let error = Diagnostic::new(message, span, "this is not allowed");
             self.error_forms.borrow_mut().push(ErrorForm { start, term: term.clone(), error });
@@ -51,8 +56,9 @@ impl TermParser<'_> {
         if fixity.form.items.is_empty() {
             self.skip_if(input, |token| token.text == "ε");
         }
-        // This holds only in the parser's second pass. A field `may_overrun` if its longest term
-        // can swallow the item after it.
+        // A text is first parsed with every field as long as possible. Only a second pass lets
+        // fields stop short. A field `may_overrun` if its longest term can swallow the item after
+        // it.
         let may_stop_short = self.field_length == FieldLength::LongestThatLetsFormFinish;
         for (index, item) in fixity.form.items.iter().enumerate().skip(first) {
             match &item.symbol {
@@ -61,7 +67,8 @@ impl TermParser<'_> {
                     return self.shortened_field_and_rest(input, fixity, index, fields);
                 }
                 Symbol::Field(_) => {
-                    if index == 1 && is_head_and_tail(fixity.form) {
+                    let is_tail = index == 1 && is_head_and_tail(fixity.form);
+                    if is_tail {
                         self.memoize_tails_backward(input, fixity);
                     }
                     fields.push(self.field(input, fixity, index)?)
@@ -80,7 +87,8 @@ impl TermParser<'_> {
             Some(_) => self.elements(input, field),
             None => self.term(input, field.sort, level),
         };
-        // The depth of nesting is limited. A chain of operators does not count, however it groups.
+        // `nested` counts one level towards the limit on nesting. A chain of operators, such as
+        // `a + b + c`, does not count, however it groups.
         let continues_chain = form.is_operator() && index + 1 == form.items.len();
         if field.nests && index > 0 && !continues_chain {
             input.parse(nested(custom(|input| read(input))))
@@ -160,8 +168,10 @@ impl TermParser<'_> {
     fn build_term(&self, id: ConstructorId, mut fields: Terms, span: Span) -> Term {
         match self.grammar[id].meaning {
             Meaning::Builds(constructor) => Term::node(constructor, span, fields),
+            // The form abbreviates another term.
             Meaning::Sugar(_) => self.dialect.expand(id, fields, span),
-            // Brackets give the term inside them. A `Pattern` form is never tried by the parser.
+            // Brackets give the term inside them. A `Pattern` form, such as `succ v` beside
+            // `succ t`, only picks out terms of a wider sort, and is never parsed.
             Meaning::Brackets | Meaning::Pattern(_) => fields.remove(0),
         }
     }

@@ -20,8 +20,10 @@ pub struct JudgmentSpelling {
 }
 
 impl JudgmentSpelling {
-    /// Returns the judgment that is meant, given a term for each of the row's metavariables.
+    /// Returns the judgment that is meant, given a term for each of the row's metavariables, in
+    /// order. In the example, the terms `0` and `1` give `0 < 1 is true`.
     pub fn meaning(&self, terms: &[Pattern], span: Span) -> Judgment {
+        // The term that replaces a part of the judgment, if that part is a metavariable.
         let term_for = |part: &Pattern| {
             let variable = part.as_variable()?;
             let index = metavariable_names(&self.row)

@@ -13,7 +13,9 @@
 //! ```
 //!
 //! Each segment extends a list of partly read judgments, since the text may have several
-//! *readings*, or ways to parse it. *Prompt text* is what a user types at the prompt or in a proof.
+//! *readings*, or ways to parse it. A reading has a value, the byte position of its end, and a
+//! *cost* that grows with each unlikely choice. Of rival readings, `keep_best` keeps the cheapest.
+//! `at` is always a byte position. *Prompt text* is what a user types at the prompt or in a proof.
 
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::rule::{Judgment, Pattern, RelationId};
@@ -28,7 +30,7 @@ use crate::grammar::{Group, JudgmentForm, JudgmentSide, Segment};
 #[derive(Clone, Copy, PartialEq)]
 pub enum JudgmentExtent {
     Whole,
-    /// Only the arrow and what follows it, as on the later lines of a run of steps.
+    /// Only the arrow and what follows it, as in the line `→ e3` that continues `e1 → e2`.
     FromArrow,
 }
 
@@ -70,11 +72,12 @@ impl Parser<'_> {
                 vec![Pattern::literal(Term::NOTHING, SortId::ANY, span); relation.places.len()];
             // `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'` are two *shapes* of one relation. An extra
             // place holds the number of the shape.
-            if let Some(tag) = relation.shape_place {
+            if let Some(shape_place) = relation.shape_place {
                 let shape = Term::Integer(form.shape as i64);
-                places[tag] = Pattern::literal(shape, SortId::INTEGER, span);
+                places[shape_place] = Pattern::literal(shape, SortId::INTEGER, span);
             }
-            // A user most likely types a judgment in the form in which it is printed.
+            // A shape may have several forms, and `form_of` gives the one that is printed. A user
+            // most likely types that form, so the others cost more.
             let is_superseded =
                 self.is_prompt_text() && !std::ptr::eq(form, relation.form_of(form.shape));
             let cost = costs::when(is_superseded, costs::SUPERSEDED_FORM);
@@ -119,7 +122,8 @@ impl Parser<'_> {
                 let at = blank.end;
                 let mut partials = self.read_context(&no_context, blank);
                 for partial in &mut partials {
-                    let is_doubtful = partial.end > at && self.is_prompt_text();
+                    let has_read_turnstile = partial.end > at;
+                    let is_doubtful = has_read_turnstile && self.is_prompt_text();
                     partial.cost += costs::when(is_doubtful, costs::UNDECLARED_TURNSTILE);
                 }
                 self.read_segments(segments, partials)
@@ -134,7 +138,7 @@ impl Parser<'_> {
         segments: &[Segment],
         mut partials: Vec<Reading<Judgment>>,
     ) -> Vec<Reading<Judgment>> {
-        // These end with a `?` straight after the arrow, and need no more segments.
+        // Judgments such as `e ⇓ ?`, which end straight after the `?` and need no more segments.
         let mut questions = Vec::new();
         for (index, segment) in segments.iter().enumerate() {
             let later_segments = &segments[index + 1..];
@@ -144,7 +148,8 @@ impl Parser<'_> {
                     questions
                         .extend(longer.iter().filter_map(|partial| self.unknown_result(partial)));
                 }
-                // A last group of only components may be left out with its sign, as `⊣ Δ` may.
+                // A last group of only components may be left out with the word before it, as `⊣ Δ`
+                // may in `Γ ⊢ e : T ⊣ Δ`. `partials` are the readings that stop short.
                 (Segment::Word { is_arrow: false, .. }, [Segment::Group(last)])
                     if last.places().next().is_none() =>
                 {
@@ -233,7 +238,8 @@ impl Parser<'_> {
                 keep_best(&mut readings, partial);
             }
         }
-        if context.places().next().is_none() {
+        let has_only_components = context.places().next().is_none();
+        if has_only_components {
             readings.push(blank);
         }
         readings
@@ -268,6 +274,7 @@ impl Parser<'_> {
 }
 
 impl Comparable for Judgment {
+    /// The error to report if two equally good readings differ, or `None` if they are the same.
     fn ambiguity_with(&self, rival: &Judgment) -> Option<Flaw> {
         if self == rival {
             return None;

@@ -10,7 +10,13 @@
 //! term, as in `σ[x ↦ v]` and `[v/x]t`.
 //!
 //! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
-//! Format 1, the older format of rule files, lacks some of these notations.
+//! Of rival readings, `keep_best` keeps the cheapest. `a.then(&b, value)` is a reading of `a`
+//! followed by `b`. Format 1, the older format of rule files, lacks some of these notations.
+//! `self.prompt` is set if the text was typed by a user, and is not part of a rule.
+//!
+//! The reading of a term also has an *edge*, which says how tightly the term holds together next to
+//! an operator. A *generic* term is in the notation that all rule files share, not in a form of the
+//! language's own grammar.
 
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Map, SortId, Term, head};
@@ -39,8 +45,8 @@ impl Parser<'_> {
         at: usize,
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
-        // A `head` is the number of a kind of term, so this asks whether the sort has maps.
-        if !self.grammar.may_admit(sort, head::MAP) {
+        let may_be_map = self.grammar.may_admit(sort, head::MAP);
+        if !may_be_map {
             return;
         }
         let must_be_map = self.grammar.is_subsort(sort, SortId::MAP);
@@ -51,7 +57,8 @@ impl Parser<'_> {
         let after_braces = self.word(at, "{").and_then(|inside| self.word(inside, "}"));
         for end in self.any_word(at, empty_signs).into_iter().chain(after_braces) {
             let map = Pattern { span: self.span(at, end), ..empty_map.clone() };
-            keep_best(readings, Reading::new(map, end, 0).into_generic());
+            let cost = 0;
+            keep_best(readings, Reading::new(map, end, cost).into_generic());
         }
 
         let map_of = |entries: MapEntries| {
@@ -80,6 +87,7 @@ impl Parser<'_> {
         if let Some(quoted) = self.quoted(at) {
             return vec![self.name_literal(quoted.contents, at, quoted.end)];
         }
+        // A key is a leaf such as `x`, or a computation such as `ρ(x)`.
         let can_be_key = |term: &Pattern| term.parts().next().is_none() || term.is_computed();
         let terms = self.terms(SortId::ANY, at);
         best_of(
@@ -99,10 +107,10 @@ impl Parser<'_> {
             let Some(after_sign) = self.any_word(key.end, signs) else { continue };
             let with_key =
                 |value: Reading<Pattern>| key.then(&value, pair(&key.value, &value.value));
-            // In what a user types, `prompt_pairs` tries the sorts that rules put in such a map.
             if matches!(*key.value.form, Form::List(_)) {
                 readings.extend(self.whole_lists(ANY_TERM, after_sign).into_iter().map(with_key));
             } else if let Some(prompt) = self.prompt {
+                // This tries each sort of value that the rules put in such a map.
                 readings.extend(self.prompt_pairs(prompt, target_sort, &key, after_sign));
             } else {
                 readings.extend(self.whole_terms(ANY_TERM, after_sign).into_iter().map(with_key));
@@ -137,6 +145,7 @@ impl Parser<'_> {
             readings.extend(keys.iter().filter_map(|key| self.bare_key_pair(key, target_sort)));
             readings
         };
+        // A whole ellipsis counts as one element of a sequence.
         self.sequences(Some(","), at, &pairs_or_bare_keys)
             .iter()
             .filter(|pairs| pairs.value.len() == 1)
@@ -159,8 +168,8 @@ impl Parser<'_> {
         Some(key.with_value(pair).plus_cost(costs::BARE_KEY))
     }
 
-    /// Returns the readings of the key of an entry. Unlike [`Parser::keys`] it asks for no terms at
-    /// `at`, since the search for a term at that position may be its caller.
+    /// Returns the readings of the key of an entry. Unlike [`Parser::keys`], this does not call
+    /// `terms` at `at`. That call may be in progress, and so would recur for ever.
     fn simple_keys(&self, at: usize) -> Vec<Reading<Pattern>> {
         if self.quoted(at).is_some() {
             return self.keys(at);

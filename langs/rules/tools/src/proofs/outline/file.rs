@@ -10,7 +10,9 @@
 //! where ρ1 = TERM      gives the last derivation an abbreviation
 //! ```
 //!
-//! Any other line starts a derivation.
+//! Any other line starts a derivation. An `exercise` line is a *heading*, and the `for all` and
+//! `assume` lines are a *preamble*. A line is a range of byte offsets, and the `Prompt` is the
+//! parser for the language's judgments.
 
 use std::ops::Range;
 
@@ -48,7 +50,7 @@ pub fn language_line(source: &Source) -> Option<LanguageLine> {
 pub fn derivations(source: &Source, prompt: &Prompt, grammar: &Grammar) -> Vec<WrittenDerivation> {
     let mut cursor = ProofCursor::new(source, prompt);
     let mut derivations: Vec<WrittenDerivation> = Vec::new();
-    // The name and the preamble (the `for all` and `assume` lines) of the next derivation.
+    // The name and the preamble of the next derivation.
     let mut heading = None;
     let mut preamble = Preamble::default();
     // What stands above the first heading holds for every derivation.
@@ -95,6 +97,8 @@ impl ProofCursor<'_> {
         prompt: &Prompt,
     ) -> WrittenDerivation {
         let start = self.offset;
+        // Premises are either in braces, as in `J by RULE { ... }`, or indented under their
+        // judgment.
         let has_braces = self.has_braces();
         let mut step_relation = None;
         let lines = if has_braces {
@@ -102,6 +106,7 @@ impl ProofCursor<'_> {
             self.braced_tree().inspect_err(|_| self.offset = self.next_heading(start))
         } else {
             let mut lines = self.indented_tree();
+            // A derivation may go on as a run of small steps, in lines such as `→ e2 by RULE`.
             step_relation = self.steps_after(&mut lines, prompt);
             Ok(lines)
         };
@@ -116,7 +121,8 @@ impl ProofCursor<'_> {
         }
     }
 
-    /// An unreadable derivation, which stands for all that the file has from `line` on.
+    /// A derivation that holds only the error for too many derivations, and stands for the rest of
+    /// the file.
     fn one_too_many(
         &self,
         name: String,
@@ -162,8 +168,8 @@ impl ProofCursor<'_> {
     }
 
     /// Whether a line that starts with `for all` or `assume` starts a derivation all the same,
-    /// since a language may have those words. Once there are parameters, it is not enough for the
-    /// line to read as a judgment: a `by` or a step must follow.
+    /// since a language may have those words. It does if it has a `by RULE`, or the next line
+    /// continues it. It also does if it reads as a judgment, unless a `for all` has come before.
     fn starts_derivation(&self, line: &Range<usize>, prompt: &Prompt, preamble: &Preamble) -> bool {
         let continues_derivation = |next: Range<usize>| {
             let is_indented = self.indent(next.start) > self.indent(line.start);
@@ -192,8 +198,8 @@ impl ProofCursor<'_> {
         }
     }
 
-    /// Reads the abbreviations after the `where` at this offset. Further abbreviations may be
-    /// indented under the first without the word, so that the legend of a figure can be pasted.
+    /// Reads the abbreviations after the `where` at the offset `keyword`. Further abbreviations may
+    /// be indented under the first without the word, as Lectern prints them under a derivation.
     fn where_lines(
         &mut self,
         keyword: usize,
