@@ -1,8 +1,9 @@
 //! Lets a language that is written in Rust use the derivations of its rule file.
 //!
-//! Simple, Calc and Impcore each have a native evaluator, which has no tracing code, and also a
-//! rule file. For `:derive` or `:step`, the native statement and state are *reflected*: rebuilt as
-//! terms of the rule file's grammar. The rule engine then runs those terms.
+//! The languages Simple, Calc and Impcore each have a *native* evaluator, written in Rust, which
+//! cannot show its work. Each also has a *rule file*, which defines it by inference rules. For the
+//! commands `:derive` and `:step`, the native statement and state are *reflected*: rebuilt as terms
+//! of the rule file's grammar. The rule engine then runs those terms.
 
 use lectern_engine::State;
 use lectern_kit::{Language, Name, Span};
@@ -17,7 +18,8 @@ pub trait Reflect: Language {
     fn reflect_state(&self, state: &Self::State, rules: &RuleLanguage) -> State;
 }
 
-/// The statements and states of a rule file are terms already.
+/// A `RuleLanguage` is defined by a rule file alone, so its statements and states are terms
+/// already.
 impl Reflect for RuleLanguage {
     fn reflect_statement(&self, statement: &Self::Statement, _: &RuleLanguage) -> Term {
         statement.term.clone()

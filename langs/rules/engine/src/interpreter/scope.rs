@@ -1,8 +1,10 @@
 //! The [`Scope`] of one application of a rule: the values of the rule's metavariables, the state,
 //! and the proofs of the premises so far.
 //!
-//! A scope starts from a goal, grows as the rule's conjuncts (its steps) run, and ends as an answer
-//! or a proof. It is persistent, so each alternative of a search goes on with a cheap clone.
+//! A scope starts from a *goal*, which is a judgment such as `t ⇓ ?` with some terms given and
+//! others to be found. It grows as the rule's *conjuncts* (small tasks, such as a match or a
+//! premise) run, and ends as an answer or a proof. Its parts are shared and never changed in place,
+//! so each alternative of a search goes on with a cheap clone.
 
 use std::rc::Rc;
 
@@ -24,18 +26,19 @@ pub type Bindings = Env<Term, Metavariable>;
 #[derive(Clone)]
 pub struct Scope {
     pub bindings: Bindings,
-    /// The environments and stores, and what is known of the unknowns.
+    /// The environments and stores, and what is known of the unknowns (logic variables).
     pub state: State,
     /// The proofs of the premises that have been derived, in the order in which they ran.
     pub premises: Chain<Shared<Proof>>,
 }
 
-/// A continuation: the rest of the search. It is called once for each way in which a step succeeds,
-/// so a step fails by returning `Ok(())` without calling it.
+/// A continuation: the rest of the search. It is called once for each way in which a conjunct
+/// holds, so a conjunct fails by returning `Ok(())` without calling it.
 pub type Then<'a> = &'a mut dyn FnMut(Scope) -> Control;
 
 impl Scope {
-    /// A scope in which `terms` are bound to the variables where a rule expects its given terms.
+    /// A scope that holds the given terms of a goal. Every rule reads given term number `i` from
+    /// the hidden metavariable `given_variable(i)`.
     pub fn new(terms: &[Term], state: &State) -> Scope {
         let bindings = terms
             .iter()
@@ -62,13 +65,15 @@ impl Scope {
         Scope { bindings: self.bindings.with(name, term), ..self }
     }
 
-    /// The value of a variable that mode analysis has shown to be bound, or else `Term::NOTHING`.
+    /// The value of a metavariable that earlier conjuncts are sure to have bound. An unbound one
+    /// gives the placeholder `Term::NOTHING`.
     pub fn value(&self, name: Metavariable) -> Term {
         self.bindings.get(name).cloned().unwrap_or(Term::NOTHING)
     }
 
     /// The answer that `rule` gives, once all its conjuncts have run in this scope.
     pub fn conclude(mut self, rule: &ModedRule) -> Answer {
+        // The outputs are the environments and stores that the rule leaves, by index.
         for (component, name) in &rule.outputs {
             self.state.set(*component, self.value(*name));
         }
@@ -87,10 +92,13 @@ impl Scope {
         Proof { goal, found, state, rule: Some(*index), variables, premises }
     }
 
-    /// How many iterations a `for each` premise has. `None` unless all its lists are known and
-    /// have one length, which must agree with the `n` of `e1 ... en` if `n` is bound.
+    /// How many iterations a repeated premise, such as `e1 ⇓ v1 ... en ⇓ vn`, has. `None` unless
+    /// all its lists are known and have one length, which must agree with the `n` of `e1 ... en` if
+    /// `n` is bound.
     pub fn iteration_count(&self, each: &ForEachLoop) -> Option<usize> {
         let value_of = |name| Some(self.state.resolve(self.bindings.get(name)?));
+        // `each.over` has elements such as `ei`. The list of them all is bound to
+        // `ei.whole_list()`.
         let length_of_list =
             |element: &Metavariable| Some(value_of(element.whole_list())?.as_list()?.len());
         let stated_length = each.length.and_then(value_of).map(|length| match length {

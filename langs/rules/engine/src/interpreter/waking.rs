@@ -1,5 +1,6 @@
 //! Resumes the waiting constraints whose unknowns have been solved. A constraint is a computation
-//! that was put off because it needs an unknown, such as `?n`.
+//! that was put off because it needs the value of an *unknown* (a logic variable), such as `?n`. A
+//! `State` holds the waiting constraints and the solutions of the unknowns.
 //!
 //! A resumed constraint may hold, fail, hold in several ways, or wait again for another unknown. It
 //! may also solve unknowns and so wake other constraints, so waking goes on until none is left to
@@ -29,7 +30,7 @@ use crate::modes::{Conjunct, Mode};
 use crate::state::State;
 use crate::verdict::{Halt, Reason, propagate_halt};
 
-/// The effort that resuming one constraint costs a search.
+/// What resuming one constraint counts toward a search's limit on work, in visits to nodes.
 const RESUME_EFFORT: u64 = 16;
 
 impl Interpreter<'_> {
@@ -46,6 +47,7 @@ impl Interpreter<'_> {
             };
             self.engine.fuel().spend()?;
             if !self.engine.can_afford(RESUME_EFFORT) {
+                // The search has used up its budget, and no one rule is to blame.
                 return Err(Reason::Unending(None).into());
             }
             let constraint = state.remove_waiting(index);
@@ -59,6 +61,7 @@ impl Interpreter<'_> {
                 for saved in &constraint.components {
                     way.set(saved.index, present.components()[saved.index].clone());
                 }
+                // For error messages, new constraints point to the same part of a rule as this one.
                 way.set_origins(first_new_constraint, constraint.origin.as_ref());
                 pending.push(way);
             }
@@ -116,8 +119,9 @@ impl Interpreter<'_> {
                 let scope = captured_scope(constraint, variables, &state);
                 return interpreter.resume_conjunct(conjunct, scope);
             }
+            // The term must have one of some shapes, such as `0` or `succ v`, to be of its sort.
             Delayed::Shape(shapes) => primitives.constrain_to_one_of(last, shapes, &mut state)?,
-            // The name must not be free in what the unknown has been solved to.
+            // The name `operands[0]` must not be free in `last`.
             Delayed::Fresh(sort) => match operands[0].as_name() {
                 Some(name) => primitives.require_fresh(name, *sort, last, &mut state)?,
                 None => true,
@@ -148,7 +152,8 @@ impl Interpreter<'_> {
         })
     }
 
-    /// Tries again to build the list for an ellipsis, which must equal `result`.
+    /// Tries again to build the list for an ellipsis such as `f(e1), ..., f(en)`, which must equal
+    /// `result`.
     fn resume_ellipsis(
         &self,
         ellipsis: &Pattern,
@@ -164,8 +169,8 @@ impl Interpreter<'_> {
         Ok(if holds { vec![scope.state] } else { Vec::new() })
     }
 
-    /// Runs a conjunct, which is one step of a rule, that was put off, and returns a state for each
-    /// way in which it holds.
+    /// Runs a *conjunct* (one step of a rule) that was put off. Returns a state for each way in
+    /// which the conjunct holds.
     fn resume_conjunct(&self, conjunct: &Conjunct, mut scope: Scope) -> Result<Vec<State>, Halt> {
         // The other constraints are set aside, so that running the conjunct does not wake them.
         let outer_constraints = scope.state.take_waiting();
@@ -208,6 +213,7 @@ impl Interpreter<'_> {
                 tries.into_iter().filter_map(Result::transpose).collect::<Result<_, _>>()?
             }
             // A length says nothing useful about an operand that may be a string.
+            // Any other operand is solved to a list of that many new unknowns.
             (Length, [list], Term::Integer(length))
                 if !grammar.admits(SortId::STRING, state.resolve(list)) =>
             {
@@ -218,15 +224,15 @@ impl Interpreter<'_> {
                 }
             }
             (Concatenate, parts, _) if let Some(elements) = result.as_list() => {
-                self.cut_into_parts(parts, elements, state)?
+                self.split_into_parts(parts, elements, state)?
             }
             _ => return Ok(None),
         };
         Ok(Some(ways))
     }
 
-    /// A state for each way to cut `elements` into consecutive lists that unify with `parts`.
-    fn cut_into_parts(
+    /// A state for each way to split `elements` into consecutive lists that unify with `parts`.
+    fn split_into_parts(
         &self,
         parts: &[Term],
         elements: &[Term],
@@ -248,7 +254,7 @@ impl Interpreter<'_> {
             let taken = Term::list(taken.iter().cloned());
             let mut state = state.clone();
             if self.engine.primitives.unify(first, &taken, &mut state)? {
-                ways.extend(self.cut_into_parts(later, rest, &state)?);
+                ways.extend(self.split_into_parts(later, rest, &state)?);
             }
         }
         Ok(ways)

@@ -25,8 +25,9 @@ const MIN_STORE_SIZE: usize = 1024;
 pub struct GarbageCollector {
     /// The number of entries at which a store is next collected.
     pub due_at_size: usize,
-    /// The locations before this one are older than the search. Whoever started the search may
-    /// hold any of those locations, so they are all kept.
+    /// Locations are numbered in order of allocation. Those from this one on are *new*. The *old*
+    /// ones existed before the present search for a derivation. Whoever started the search may hold
+    /// any old location, so all of those are kept.
     first_new_location: u64,
 }
 
@@ -50,8 +51,9 @@ impl GarbageCollector {
         }
     }
 
-    /// Collects each large store whose size has passed a power of two during a statement. Once the
-    /// statement is over, the components are the only roots, and old locations can be dropped too.
+    /// Collects each large store whose size has passed a power of two during a statement that the
+    /// user entered. `before` is the state before that statement. Once the statement is over, the
+    /// components are the only roots, and old locations can be dropped too.
     pub fn after_statement(engine: &Engine, before: &State, state: &mut State) {
         for (store, old_value) in before.components().iter().enumerate() {
             if let Term::Map(old_map) = old_value
@@ -59,12 +61,10 @@ impl GarbageCollector {
                 && map.len() > MIN_STORE_SIZE
                 && map.len().ilog2() > old_map.len().max(1).ilog2()
             {
-                GarbageCollector { due_at_size: 0, first_new_location: 0 }.collect(
-                    engine,
-                    state,
-                    store,
-                    [],
-                );
+                // With `first_new_location` at 0, every location counts as new.
+                let mut collector = GarbageCollector { due_at_size: 0, first_new_location: 0 };
+                let other_roots = [];
+                collector.collect(engine, state, store, other_roots);
             }
         }
     }
@@ -84,6 +84,7 @@ impl GarbageCollector {
         // The value of a solved unknown (a logic variable) may hold a location, and the marker
         // cannot look there.
         let has_hidden_roots = state.solved_count() > 0;
+        // `can_tell_garbage` is whether the rules could notice a dropped location.
         if !has_new_locations || has_hidden_roots || engine.semantics.can_tell_garbage() {
             return;
         }
@@ -144,6 +145,8 @@ impl<'t> Marker<'t> {
                     to_visit.extend(&node.fields)
                 }
                 Term::Map(map) if visited.insert(map.address()) => {
+                    // This visits each value, with its key if that is a location. It skips the
+                    // parts that this map shares with a map that has been visited.
                     map.visit_unseen(visited, &mut |key_location, value| match key_location {
                         _ if !value.may_hold_locations() => {}
                         Some(location) if is_new(location) && !marked.contains(&location) => {

@@ -1,5 +1,6 @@
 //! The machine: a fast solver for goals that have no unknowns (logic variables). It runs the code
-//! that `plan` compiles.
+//! that the module `plan` compiles from rules. A *goal* is a judgment with some terms to be found,
+//! such as `a or b ⇓ ?`.
 //!
 //! This folder exists only for speed: `interpreter` gives the same answers from the same rules.
 //! The machine searches depth first and backtracks, as a Prolog system does. It has stacks of its
@@ -22,7 +23,8 @@
 //! ```
 //!
 //! For the goal `a or b ⇓ ?`, operation 0 sees that Right applies too, and makes a choice point.
-//! Operation 1 pushes `a` and starts a frame for the premise. The machine then holds:
+//! Operation 1 pushes `a` and starts a frame for the premise. A frame's slots start at its `base`,
+//! and its own choice points start at `first_choice`. The machine then holds:
 //!
 //! ```text
 //! slots     [a or b, a]
@@ -35,7 +37,8 @@
 //! has no value, the callee's frame is popped, the choice point is restored, and Right runs from 3.
 //!
 //! A goal that ends with no choice point left costs no more than a plain call. A goal that still
-//! has choice points is *suspended* when it returns, and is resumed if another answer is wanted.
+//! has choice points is *suspended* when it returns: its frame is saved, and is resumed if another
+//! answer is wanted.
 //!
 //! Read `frames.rs` and `stacks.rs` for the data, and then `run.rs` for the main loop.
 

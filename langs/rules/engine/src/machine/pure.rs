@@ -1,11 +1,13 @@
 //! The machine's innermost loop, which runs the *pure* operations: tests, the building of terms,
 //! and the bookkeeping of loops over lists.
 //!
-//! A pure operation changes nothing but the frame's slots, which hold its intermediate terms. So
-//! when a pure operation fails, there is nothing to undo: the machine drops some slots and jumps to
-//! the next alternative. For the same reason, the machine can run a later rule's pure operations
-//! early, to see whether that rule needs a choice point. An operation that is not pure, such as a
-//! call, is an *effect*.
+//! A *frame* is a goal in progress, and its *slots* are the terms on a stack from `frame.base` up.
+//! A pure operation changes nothing but those slots. So when a pure operation fails, there is
+//! nothing to undo: the machine takes the operation's `Exit`, which drops some slots and jumps to
+//! the next alternative. With no exit, the machine backtracks. Since there is nothing to undo, the
+//! machine can also run a later rule's pure operations early, to see whether that rule needs a
+//! *choice point*: a snapshot to backtrack to. An operation that is not pure, such as a call, is an
+//! *effect*.
 
 use lectern_kit::Limit;
 use lectern_terms::term::{ConstructorId, Term};
@@ -49,8 +51,10 @@ impl<'p> Machine<'p> {
         exit.target as usize
     }
 
-    /// An *idle* effect has nothing to do at present: an `Enter` with no choice point to make and
-    /// no rule to turn away, or a `Commit` with no choice point to drop.
+    /// Runs operations from `pc`. Two effects can be *idle*, with nothing to do at present. `Enter`
+    /// starts a rule. It is idle if there is no later rule to make a choice point for, and the
+    /// frame is not restricted to one rule (`only_rule`). `Commit` drops the frame's choice points,
+    /// and is idle if there are none.
     #[inline(always)]
     fn run_pure_ops<const SKIPS_IDLE_EFFECTS: bool>(
         &mut self,
@@ -119,6 +123,7 @@ impl<'p> Machine<'p> {
     #[inline(always)]
     fn push_value(&mut self, expr: &Expr) -> Result<bool, Limit> {
         let term = match expr {
+            // `apply_quickly` handles only the commonest operands of a built-in operation.
             Expr::Apply(primitive) => match self.apply_quickly(primitive) {
                 Some(term) => term,
                 None => match self.apply_in_general(primitive)? {
@@ -141,6 +146,7 @@ impl<'p> Machine<'p> {
                 _ => self.holds_in_general(condition)?,
             },
             Test::Lengths { list, length, are_equal } => {
+                // `length` is a number, or another list whose length is meant.
                 let as_length = |operand| match self.read(operand) {
                     Term::Integer(length) => Some(*length),
                     Term::Decimal(_) => Some(IMPOSSIBLE_LENGTH),
@@ -161,6 +167,8 @@ impl<'p> Machine<'p> {
                 self.engine.primitives.ground_terms_are_equal(self.read(left), self.read(right))?
             }
             Test::HasRuleFor(procedure, subject) => {
+                // A procedure is a compiled relation or function. It has separate code for each
+                // head (outermost constructor), which is empty if no rule is about that head.
                 let head = self.read(subject).head();
                 !self.program.code(self.engine.definition, *procedure, head).ops.is_empty()
             }
@@ -174,8 +182,9 @@ impl<'p> Machine<'p> {
             .is_some_and(|truth| truth.is_identical(&Term::boolean(true))))
     }
 
-    /// Counts a turn of the loop whose slots start at `first_slot`, and pushes the next element of
-    /// each list. Returns false if the loop has made all its turns.
+    /// Counts a *turn* (an iteration) of the loop whose slots start at `first_slot`, and pushes the
+    /// next element of each list. Returns false if the loop has made all its turns. A loop's slots
+    /// are two counters, and then the lists that the loop builds.
     #[inline(always)]
     fn start_turn(&mut self, first_slot: usize, lists: &[Operand]) -> bool {
         let counters = &mut self.slots[first_slot..first_slot + LOOP_COUNTERS as usize];

@@ -1,12 +1,15 @@
-//! Hands a goal that the machine cannot solve itself to a *subsearch*, run by the `search` folder.
+//! The machine runs compiled rules depth first. It hands a goal that it cannot solve to a
+//! *subsearch*: a slower, more general search, from the `search` folder.
 //!
 //! This happens when a depth-first search of the goal might not end, when a rule for the goal needs
-//! unknowns (logic variables), or when the goal has come up inside itself. The goal keeps its frame
-//! on the machine. That frame returns each answer of the subsearch in turn, as if a rule had found
-//! the answer.
+//! unknowns (logic variables), or when the goal has come up inside itself. The goal keeps its
+//! *frame* (its activation record) on the machine. That frame returns each answer of the subsearch
+//! in turn, as if a rule had found the answer.
 //!
-//! A choice point can be copied, and a subsearch cannot. So the machine keeps the subsearches in a
-//! list, and a choice point holds only a *ticket* that identifies its subsearch.
+//! A *choice point*, the snapshot to which the machine backtracks, can be copied, and a subsearch
+//! cannot. So the machine keeps the subsearches in a list, and a choice point holds only a *ticket*
+//! that identifies its subsearch. The ticket is an `Rc<()>` to which the list has a weak reference,
+//! so the list can tell when the last copy of the choice point is gone.
 
 use std::rc::Rc;
 
@@ -32,10 +35,13 @@ impl<'p> Machine<'p> {
     /// whoever started the machine hands the root goal to the interpreter.
     #[cold]
     pub(super) fn hand_to_interpreter(&mut self) -> Result<Flow, Halt> {
+        // The machine sometimes runs an alternative only to see if it fails. A subsearch could not
+        // be undone, so such a trial ends here.
         self.abandon_if_speculating()?;
         let mut goal = self.goal_from_slots(self.frame.code, self.frame.base);
         let relation = &self.engine.definition[goal.relation];
-        // The rule's opening tests may have pushed slots after the given terms.
+        // The goal was made of all the frame's slots. Only the first few are its given terms: the
+        // rest are intermediate results.
         goal.given.truncate(goal.mode.given(&relation.places).count());
         // If the running search is for this very goal, a subsearch would only come back here.
         if !relation.style.is_evaluation() || self.engine.is_searching_for(&goal) {
@@ -47,13 +53,14 @@ impl<'p> Machine<'p> {
         self.return_next_answer_of(Box::new(search))
     }
 
-    /// Searches with tables for a goal that came up inside itself, after all its other alternatives
-    /// have been tried.
+    /// Searches for a goal that came up inside itself, after all its other alternatives have been
+    /// tried. The search keeps *tables* of answers, so the inner goal can use those of the outer.
     ///
     /// If those alternatives gave no answer, the goal has none, since a smallest derivation of a
     /// goal never has that same goal as a premise.
     pub(super) fn search_with_tables(&mut self, goal: Rc<Goal>) -> Result<Flow, Halt> {
         self.abandon_if_speculating()?;
+        // The memo has the answers that this frame has given so far.
         let memo = self.frame.notes_mut().memo.as_ref();
         let has_answers = memo.is_some_and(|memo| !memo.borrow().table.answers.is_empty());
         if !has_answers {
@@ -73,6 +80,7 @@ impl<'p> Machine<'p> {
     }
 
     fn start_subsearch(&mut self, goal: Rc<Goal>, request: Request) -> Result<Flow, Halt> {
+        // A labelled search gives only answers that certainly hold, with no condition left open.
         let search = self.engine.labelled_search(&goal, request);
         self.return_next_answer_of(Box::new(search))
     }
@@ -87,6 +95,8 @@ impl<'p> Machine<'p> {
     fn return_next_answer_of(&mut self, mut search: Box<dyn Answers + 'p>) -> Result<Flow, Halt> {
         let verdict = search.next();
         if let Ok(Verdict::Refuted { loops }) = verdict {
+            // There are no more answers. For the error message, record whether an evaluation
+            // looped, and the *blame*: the deepest subgoal that has no derivation.
             self.has_met_loop |= loops;
             let notes = self.frame.notes_mut();
             notes.blame = search
@@ -94,7 +104,8 @@ impl<'p> Machine<'p> {
                 .map(|blame| blame.in_outer_search(notes.depth, notes.needed_by, Span::default()));
             return Ok(Flow::Backtrack);
         }
-        // This comes before errors are passed on, since a search can be resumed after a `fail`.
+        // This comes before errors are passed on, since a search can be resumed after a rule's
+        // `fail "message"` premise has stopped it.
         if search.may_have_more() {
             self.keep_for_backtracking(search);
         }
@@ -106,6 +117,7 @@ impl<'p> Machine<'p> {
         if self.brings_in_unknowns(&answer) {
             return Err(Reason::NeedsUnknowns.into());
         }
+        // Tail calls have put off giving the environments their old values back. That is due now.
         self.apply_pending_restores(&mut answer.state);
         self.deliver(answer)
     }
@@ -120,7 +132,8 @@ impl<'p> Machine<'p> {
         }
         let ticket = Rc::new(());
         self.subsearches.push(Subsearch { ticket: Rc::downgrade(&ticket), answers });
-        self.push_choice(self.frame.pc, None, Retry::Subsearch(ticket));
+        let only_rule = None;
+        self.push_choice(self.frame.pc, only_rule, Retry::Subsearch(ticket));
     }
 
     /// Whether an answer has an unknown in a found term or in a changed environment or store, or

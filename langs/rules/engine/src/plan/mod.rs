@@ -1,4 +1,4 @@
-//! Compiles rules to the code that `machine` runs.
+//! Compiles inference rules to code for the backtracking virtual machine in `machine`.
 //!
 //! This folder exists only for speed: `interpreter` gives the same answers from the same rules.
 //! Compiled code cannot handle *unknowns*, the logic variables that unification solves. A rule that
@@ -43,8 +43,9 @@
 //!    8  return s2
 //!    ```
 //!
-//!    The shared call may have several answers. The machine then tries one rule at a time on all
-//!    of the answers, and `enter` turns the other rule away.
+//!    The shared call may have several answers. To keep the order of the rules, the machine then
+//!    tries B-IfTrue on all of the answers before it tries B-IfFalse on any. `enter` fails if it is
+//!    not its rule's turn.
 //!
 //! Read `code.rs` for the operations, and `program.rs` for how the three stages fit together.
 

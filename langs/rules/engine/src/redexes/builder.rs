@@ -1,10 +1,12 @@
 //! Computes the classes of [`RedexPositions`] from the small-step rules of a language. A *class* is
 //! a set that includes every term to which some rules apply (see `classes.rs`).
 //!
-//! Each relation gets a class, with one case for each rule. The *shape* of a case is the rule's
+//! A class is a union of *cases*, and each relation gets a class with one case for each rule. The
+//! *shape* of a case is the rule's
 //! *subject*, the term left of its arrow, with each variable replaced by its sort. If the rule's
-//! only premise is about one of those variables, that variable becomes the hole. An evaluation
-//! context gets a class of its own:
+//! only premise is about one of those variables, that variable becomes the *hole* `□`, which must
+//! hold a term of the class of the premise's relation. A case is a *congruence* if the whole term
+//! just takes the step of the term in its hole. An evaluation context gets a class of its own:
 //!
 //! ```text
 //! E ::= □ | E + e | v + E          the relation:   □, where □ is in C
@@ -27,7 +29,7 @@ use crate::modes::{Mode, ModedRule, ModedRules};
 
 impl RedexPositions {
     /// Returns `None` if there are more classes than a node has room to cache. The language then
-    /// does without refocusing.
+    /// does without *refocusing*, which uses the classes to look for each step near the last one.
     pub fn of(definition: &Elaborated, moded_rules: &ModedRules) -> Option<RedexPositions> {
         let mut builder = ClassBuilder {
             definition,
@@ -41,6 +43,7 @@ impl RedexPositions {
                 && relation.style == RelationStyle::SmallStep
             {
                 builder.class_of_relation(RelationId(index));
+                // `finals` is the relation that says which terms are results, and need no step.
                 builder.class_of_relation(stepping.finals);
             }
         }
@@ -131,10 +134,11 @@ impl ClassBuilder<'_> {
         self.class_by_relation.insert(relation, class);
 
         let definition = self.definition;
+        // Each rule comes with its index, and is *moded*: prepared for running, here from the left
+        // of the arrow to the right.
         let rules =
             self.moded_rules.rules(definition, relation, Mode::forward(&definition[relation]));
-        // The sort of `E`, if the rule is `E[a] → E[b]` and is not a *congruence*: a rule that only
-        // passes on the step of a part.
+        // The sort of `E`, if the rule is `E[a] → E[b]` and is not a congruence.
         let context_of = |(index, moded_rule): &(usize, ModedRule)| {
             sort_of_unchanged_context(definition, &definition.core.rules[*index], moded_rule)
                 .filter(|_| as_congruence(definition, *index, moded_rule).is_none())
@@ -170,7 +174,7 @@ impl ClassBuilder<'_> {
     /// One case for some neighbouring rules `E[a] → E[b]` that have the same sort of context.
     ///
     /// With a case for each rule, the classes of the whole term would change whenever a different
-    /// rule came to apply. The focus would then have to climb to the root after most steps.
+    /// rule came to apply. Refocusing would then have to go back to the root after most steps.
     fn case_of_context_rules(
         &mut self,
         relation: RelationId,
@@ -187,7 +191,8 @@ impl ClassBuilder<'_> {
         }
         let redexes = self.add(TermClass { cases, ..TermClass::default() });
         let class = self.class_of_context(FilledContext { sort: context_sort, content: redexes });
-        // These are `redexes` and the classes of contexts that have just been made around it.
+        // These are `redexes` and the classes that have just been made around it. *Shared* means
+        // that several rules use the class, so the first case that fits may not be the one to win.
         for new_class in &mut self.classes[redexes.0..] {
             new_class.is_shared = rules.len() > 1;
         }
@@ -272,6 +277,7 @@ impl ClassBuilder<'_> {
                 *hole = HoleState::Placed(HoleContent { sort: pattern.sort, class: subject.class });
                 hole_shape()
             }
+            // `E[inner]`, where `E` is a variable that has not occurred before.
             Form::Plug(context, inner)
                 if is_hole_available
                     && let Some(name) = context.as_variable()
@@ -291,6 +297,7 @@ impl ClassBuilder<'_> {
                 Shape::Node(ConstructorId::LIST, self.translate_to_shapes(parts, translation, hole))
             }
             Form::Ellipsis(repeated, element) => {
+                // A greedy ellipsis takes only its longest match, which a shape cannot express.
                 translation.is_exact &= !repeated.is_greedy;
                 let element =
                     self.translate_to_shape(element, translation, &mut HoleState::Forbidden);

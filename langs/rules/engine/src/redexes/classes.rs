@@ -1,5 +1,5 @@
-//! Classes of terms, which tell where in a term the next small step can take place. Refocusing uses
-//! them to start each step near the last one.
+//! Classes of terms, which tell where in a term the next small step can take place. *Refocusing*
+//! uses them to look for each step near the last one, and not from the root of the term.
 //!
 //! A *class* is a set of terms that includes every term to which certain rules apply. It may
 //! include other terms too, since side conditions are ignored. Like a sort, a class is defined by
@@ -11,8 +11,11 @@
 //! rule of →                                 case of the class "may step"
 //! pred 0 → 0                                pred 0
 //! pred (succ nv1) → nv1                     pred (succ nv)
-//! if t1 → t1' then pred t1 → pred t1'       pred □, where □ is in "may step"; a congruence
+//! if t1 → t1' then pred t1 → pred t1'       pred □, where □ is in "may step"
 //! ```
+//!
+//! The `□` in the last case is a *hole*. That case is a *congruence*: the step of the whole term is
+//! just the step of the term in the hole.
 
 use lectern_terms::grammar::Shape;
 use lectern_terms::rule::RelationId;
@@ -43,8 +46,8 @@ pub struct ClassId(pub(super) usize);
 pub struct TermClass {
     /// The cases, in the order in which a search for a step tries them.
     pub cases: Vec<ClassCase>,
-    /// How to take the step of a term that is reached in this class. `None` if the class is only a
-    /// part of the pattern of some rule.
+    /// The rules to run when the search for a step stops at a term of this class. `None` if the
+    /// class is only a part of the pattern of some rule.
     pub stepper: Option<Stepper>,
     /// Whether several rules share the class, and each tries all of the cases before the next rule
     /// tries any. The first case that fits is then sure to win only if no other case fits.
@@ -60,7 +63,7 @@ pub struct ClassCase {
     pub shape: Shape,
     /// What the hole of the shape must hold, or `None` if the shape has no hole.
     pub hole: Option<HoleContent>,
-    /// Present if the step of the whole term is just the step of the term in the hole.
+    /// Present if this case is a congruence.
     pub congruence: Option<Congruence>,
 }
 
@@ -75,7 +78,8 @@ pub struct HoleContent {
 pub enum Stepper {
     /// All the rules of a relation.
     Relation(RelationId),
-    /// Some neighbouring rules of a relation, by index, which all have the form `E[a] → E[b]`.
+    /// Some neighbouring rules of a relation, by index, which all have the form `E[a] → E[b]` for
+    /// an evaluation context `E`.
     ContextRules { relation: RelationId, rules: Vec<usize> },
 }
 

@@ -1,7 +1,8 @@
 //! Takes many small steps deep inside a term, without going back to the root between steps.
 //!
 //! The term is held in two pieces: the *focus*, which is a subterm, and the *path* of nodes from
-//! the root down to the focus. Three moves are repeated. `mod.rs` shows them on an example.
+//! the root down to the focus. Three moves are repeated. In `((1 + 2) + 3) + 4`, for example, the
+//! focus is `1 + 2`, and the path has the two outer sums.
 //!
 //! 1. *Descend*, for as long as the first rule that can apply only passes on the step of a part.
 //! 2. *Step* the focus.
@@ -11,7 +12,9 @@
 //! the root.
 //!
 //! A *class* is a set that includes every term to which some rules apply (see
-//! `redexes/classes.rs`). A *component* is an environment or a store that rules pass along.
+//! `redexes/classes.rs`). Its *cases* are patterns, one for each rule. A case is a *congruence* if
+//! it only passes on the step of a part. A class's `Stepper` names the rules that take the step. A
+//! *component* is an environment or a store that rules pass along.
 
 use lectern_kit::Limit;
 use lectern_terms::term::{Term, Terms};
@@ -23,7 +26,7 @@ use crate::goal::Goal;
 use crate::redexes::{ClassId, ComponentMask, Stepper, result_place};
 use crate::state::State;
 
-/// How many components a [`ComponentMask`] has room for.
+/// How many components fit in a [`ComponentMask`], which is a set with one bit for each.
 const MASK_BITS: usize = ComponentMask::BITS as usize;
 
 /// A position inside a term that is taking small steps.
@@ -81,6 +84,7 @@ impl<'a> Focus<'a> {
         max_steps: usize,
     ) -> Result<usize, Limit> {
         let relation = &engine.definition[goal.relation];
+        // Only a small-step relation with classes, from one term to another, can be refocused.
         let Some(positions) = engine.semantics.redex_positions() else { return Ok(0) };
         let Some(stepping) = &relation.stepping else { return Ok(0) };
         let [root] = &mut goal.given[..] else { return Ok(0) };
@@ -88,8 +92,11 @@ impl<'a> Focus<'a> {
             return Ok(0);
         }
         let classifier = Classifier { engine, positions };
+        // Nodes cache their classes. Filling the caches now keeps later tests from recursing
+        // deeply.
         classifier.prime_caches(root)?;
-        // A final term must take no step, and only the caller can tell whether this one is final.
+        // A final term, such as a value, must take no step, and only the caller can tell whether
+        // this one is final.
         let may_be_final = classifier.is_in(positions.class_of(stepping.finals), root)?;
         if may_be_final {
             return Ok(0);
@@ -154,10 +161,13 @@ impl<'a> Focus<'a> {
                     Some(Candidate { plan, path_length, term: term.clone(), state: state.clone() });
             }
 
+            // If the case that applies is a congruence, it leads to a `part` of the term, which
+            // lies inside a `context` and is of another `class`.
             let Some(descent) = self.classifier.descent(class, term)? else { break };
             if hops >= MAX_HOPS {
                 break;
             }
+            // Some congruences step their part in another environment, such as `ρ[x ↦ v]`.
             if let Some(rule) = descent.congruence.rule_that_sets_environment {
                 let Some(inner_state) = state_of_premise(self.engine, rule, term, state) else {
                     break;

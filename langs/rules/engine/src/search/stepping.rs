@@ -8,8 +8,9 @@
 //! if iszero 0 then 1 else 2  →  if true then 1 else 2  →  1, which is final
 //! ```
 //!
-//! A run that has no step to take, and yet is not final, is stuck. A run that comes back to an
-//! earlier configuration is reported as a loop.
+//! A *configuration* is a term with its state, such as a store. It is *final* if the rule file
+//! declares it a result, as with a value. A run that has no step to take, and yet is not final, is
+//! stuck. A run that comes back to an earlier configuration is reported as a loop.
 
 use std::rc::Rc;
 
@@ -38,6 +39,8 @@ pub struct SmallSteps<'d> {
     /// The relation `→` of single steps.
     pub id: RelationId,
     relation: &'d Relation,
+    /// `stepping.next` lists the *places* (positions in the judgment) that make up the next
+    /// configuration. `stepping.finals` is the relation that holds of final configurations.
     stepping: &'d Stepping,
     /// Whether the terms that a step finds are exactly the next configuration. They are not if a
     /// step has a label, as in `t --a--> t'`, or a term on its left that stays the same throughout
@@ -49,7 +52,8 @@ pub struct SmallSteps<'d> {
 pub enum AfterStep {
     /// To another configuration, which is the goal for the next step.
     Next(Goal),
-    /// To a result of another shape than a configuration has, such as a bare store. That ends the run.
+    /// To a result of another shape than a configuration has, such as a bare store. That ends the
+    /// run.
     Last(Answer),
 }
 
@@ -79,8 +83,7 @@ impl<'d> SmallSteps<'d> {
     /// the second kind ends the run.
     #[inline(always)]
     pub fn next_goal(&self, goal: &Goal, answer: Answer) -> AfterStep {
-        // A *place* is a position in the judgment. The places left of the arrow are given, and the
-        // rest are found.
+        // The places left of the arrow are given, and the rest are found.
         let term_at = |place: usize| {
             goal.given
                 .get(place)
@@ -97,8 +100,9 @@ impl<'d> SmallSteps<'d> {
         AfterStep::Next(Goal { relation: self.id, mode: goal.mode, given, state: answer.state })
     }
 
-    /// The answer to `→*` for a run that ends at the configuration whose terms are `given`. The
-    /// answer has the shape of a step that another may follow, and places of other shapes hold
+    /// The answer to `→*` for a run that ends at the configuration whose terms are `given`. If the
+    /// relation has several shapes, the answer has the shape `⟨c, σ⟩ → ⟨c', σ'⟩` that continues a
+    /// run. An extra `shape_place` says so, and the places that only other shapes use hold
     /// `NOTHING`.
     pub fn ending_at(&self, given: &[Term], state: State) -> Answer {
         let mut places = vec![Term::NOTHING; self.relation.places.len()];
@@ -116,8 +120,8 @@ impl<'d> SmallSteps<'d> {
         Goal { relation: self.stepping.finals, ..goal.clone() }
     }
 
-    /// Takes steps from `goal` to the end of the run. If the engine is building proofs, the proof
-    /// of each step is given to `on_step`.
+    /// Takes steps from `goal` to the end of the run. If the engine is building proofs (derivation
+    /// trees, for `Purpose::Prove`), the proof of each step is given to `on_step`.
     pub fn run(
         &self,
         engine: &Engine,
@@ -132,16 +136,19 @@ impl<'d> SmallSteps<'d> {
             Ok(final_search.may_answer(goal)
                 && final_search.first(&self.finality_goal(goal))?.is_some())
         };
+        // Replaces each solved unknown (logic variable) by its solution.
         goal = engine.filled(&goal)?;
         let mut collector = GarbageCollector::of(&goal.state);
         // Refocusing takes many steps deep inside a term without going back to the root, but builds
-        // no proofs and handles no unknowns (logic variables).
+        // no proofs and handles no unknowns.
         let may_refocus = purpose == Purpose::Answer && !engine.sees_unknowns(&goal);
         let mut refocusing = Refocusing::new(may_refocus);
 
         let mut steps_taken = 0;
+        // The watch keeps one earlier goal to compare with, and renews that goal at growing
+        // intervals. So it needs little memory, but may notice a cycle late.
         let mut cycle_watch = CycleWatch::starting_at(Rc::new(goal.clone()));
-        // A run whose steps are shown must stop at its first repeat.
+        // A run whose steps are shown must stop at its first repeat, so it keeps every goal.
         let mut history = (purpose == Purpose::Prove).then(GoalHistory::default);
 
         while !is_final(&goal)? {
@@ -218,12 +225,17 @@ fn tidy_after_step(
         return Err(Halt::Limit(Limit::Depth, term.span()));
     }
     engine.flush_output(&mut goal.state);
+    // A new supply of fresh names reuses the names that are no longer in use, so that a cycle
+    // repeats a configuration exactly.
     if goal.state.names().is_some_and(|names| names.is_worth_renewing()) {
         goal.state.start_derivation(&goal.given);
     }
     // A run whose steps are shown keeps its garbage, so that each step shows the store as the rules
     // leave it.
-    let is_due = |component: &Term| matches!(component, Term::Map(map) if map.len() >= collector.due_at_size);
+    let is_due = |component: &Term| match component {
+        Term::Map(map) => map.len() >= collector.due_at_size,
+        _ => false,
+    };
     if purpose != Purpose::Prove
         && let Some(store) = goal.state.components().iter().position(is_due)
     {

@@ -10,7 +10,10 @@
 //!   echo "{v} : {T}"      gives the text  true : Bool
 //! ```
 //!
-//! `execution.rs` answers and records the premises, and `input_observer.rs` steers them.
+//! The interpreter runs an input in its *moded* form: a list of small tasks, or *conjuncts*. It
+//! hands each premise to the [`Execution`], which searches for an answer and records that search as
+//! a *phase*, for commands such as `:derive` to draw. An [`InputObserver`] stops the run at its
+//! first success, or else notes how far the input came.
 
 use lectern_kit::{Limit, Shared, Text};
 use lectern_syntax::grammar::{Relation, RelationStyle};
@@ -32,9 +35,11 @@ use crate::verdict::{Halt, Solver, first_of, propagate_halt};
 pub enum StatementError {
     /// No `input` of the language matches the statement.
     NoInput,
-    /// The statement halted, perhaps after it had been given a type.
+    /// The statement got stuck, looped, failed with a message or reached a limit. `is_well_typed`
+    /// says whether it had been given a type by then.
     Halt { halt: Halt, is_well_typed: bool },
-    /// A premise of the input does not hold, and not for lack of a derivation.
+    /// A premise of the input fails, though no judgment is stuck. For example, a side condition is
+    /// false, or a result does not match its pattern.
     PremiseFails(Box<RuleAttempt>),
 }
 
@@ -65,7 +70,7 @@ impl Execution<'_> {
             if !input.may_match(statement) {
                 continue;
             }
-            // An input runs as a list of tasks, or *conjuncts*. The first few match its pattern.
+            // The first `head_length` conjuncts match the input's pattern.
             let pattern = &moded_input.conjuncts[..moded_input.head_length];
             let scope = Scope::starting(std::slice::from_ref(statement), state);
             let matched = first_of(|then| self.interpreter(statement).run(pattern, scope, then));
@@ -85,6 +90,7 @@ impl Execution<'_> {
     ) -> Result<Answer, StatementError> {
         let interpreter = self.interpreter(statement);
         let mut observer = InputObserver::new(self, input);
+        // The run starts just after the conjuncts that matched the pattern.
         let thread = Thread::new(&input.conjuncts, input.head_length, scope);
         // The observer stops the run when it succeeds, so the continuation has nothing to do.
         let ended = interpreter.run_observed(thread, &mut observer, &mut |_| Ok(()));
@@ -92,7 +98,7 @@ impl Execution<'_> {
             return Ok(scope.conclude(input));
         }
         // A proof may rest on constraints, such as `?n ≠ 0`, that were never decided. Such a proof
-        // must not be shown as a derivation.
+        // is not *labelled*, and must not be shown as a derivation.
         for phase in self.phases.borrow_mut().iter_mut() {
             phase.proofs.retain(|proof| proof.state.is_labelled());
         }
@@ -100,6 +106,7 @@ impl Execution<'_> {
         propagate_halt(ended).map_err(halted)?;
 
         // Go over the premise at which the input came furthest, to see why that premise fails.
+        // `Replay` answers the premise without recording a phase.
         let furthest = observer.tracker.furthest.expect("the input has matched");
         let replay = Interpreter { solver: &Replay(self), ..interpreter };
         let attempt = replay.attempt_ending_at(input, furthest).map_err(halted)?;
@@ -142,6 +149,7 @@ impl Execution<'_> {
         };
         Some(Goal {
             relation: RelationId(definition.relations.iter().position(types_statement)?),
+            // The term, at place 0 of the judgment, is given, and the type is to be found.
             mode: Mode::giving([0]),
             given: [statement.clone()].into_iter().collect(),
             state: Scope::starting(std::slice::from_ref(statement), state).state,

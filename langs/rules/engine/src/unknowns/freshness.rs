@@ -1,4 +1,5 @@
-//! Keeps a name out of whatever an unknown is later solved to, so that no binder captures the name.
+//! Keeps a name out of whatever an *unknown* (a logic variable, such as `?t`) is later solved to,
+//! so that no binder captures the name.
 //!
 //! When `?t` is substituted for `y` in `λx. y`, the binder must not capture a name of `?t`. That
 //! cannot be tested while `?t` is unsolved. So the result is `λx'. ?t`, with a new name, and the
@@ -34,15 +35,16 @@ impl Unifier<'_> {
         state: &mut State,
     ) -> Result<bool, Limit> {
         let variable = Variable { name, sort };
+        // Replaces each solved unknown by its solution.
         let term = self.filled(term, state)?;
         for unknown in self.unknowns([&term], state)? {
-            if self.may_bring(unknown, variable, state) {
+            if self.may_get_free(unknown, variable, state) {
                 let terms = [Term::name(name, Span::default()), Term::Unknown(unknown)];
                 self.wait(Constraint::new(Delayed::Fresh(sort), terms), state)?;
             }
         }
-        // Nothing says what sort the term has, so it is inferred as for an element of an unsorted
-        // list.
+        // `is_free` needs the term's sort, which is not given. `sort_of_part` infers a sort for an
+        // element of a list of any sort, so the term poses as element 0 of such a list.
         let sort_of_term = self.sort_of_part(&Term::list([]), SortId::ANY, 0, &term);
         Ok(!self.is_free(variable, &term, sort_of_term)?)
     }
@@ -53,7 +55,7 @@ impl Unifier<'_> {
 
     /// Whether an unknown may yet be solved to a term in which the variable, which is a name with
     /// its sort, is free.
-    fn may_bring(&self, unknown: Unknown, variable: Variable, state: &State) -> bool {
+    fn may_get_free(&self, unknown: Unknown, variable: Variable, state: &State) -> bool {
         let forbids_variable = |constraint: &Rc<Constraint>| {
             let Delayed::Fresh(sort) = constraint.delayed else { return false };
             let [Term::Name(name), Term::Unknown(constrained)] = &constraint.terms[..] else {
@@ -71,16 +73,18 @@ impl Unknowns for Constraining<'_> {
     fn may_have_free(&self, term: &Term, variable: Variable) -> Result<bool, Limit> {
         let state = self.state.borrow();
         let unknowns = self.unifier.unknowns([term], &state)?;
-        Ok(unknowns.into_iter().any(|unknown| self.unifier.may_bring(unknown, variable, &state)))
+        Ok(unknowns.into_iter().any(|unknown| self.unifier.may_get_free(unknown, variable, &state)))
     }
 
     fn require_not_free(&self, variable: Variable, term: &Term) -> Result<(), Limit> {
         let mut state = self.state.borrow_mut();
+        // This is called only for its constraints on the unknowns, so the result is not needed.
         self.unifier.require_fresh(variable.name, variable.sort, term, &mut state)?;
         Ok(())
     }
 
-    /// A name can be claimed for a renamed binder if the derivation has not used it.
+    /// A name can be reserved for a renamed binder if the derivation has not used it. The state's
+    /// *supply* of names records which are in use.
     fn reserve_name(&self, name: Name) -> Result<bool, Limit> {
         let mut state = self.state.borrow_mut();
         let is_new = match state.names() {
@@ -94,6 +98,7 @@ impl Unknowns for Constraining<'_> {
     }
 
     /// A new unknown stands for the result, and the substitution waits as a constraint.
+    /// `operands[0]` is the term to substitute in, and the last term of a constraint is its result.
     fn postpone(&self, mut operands: Vec<Term>, sorts: Vec<SortId>) -> Result<Term, Limit> {
         let mut state = self.state.borrow_mut();
         let is_list = matches!(operands[0], Term::Unknown(list) if list.sort() == SortId::LIST);

@@ -1,7 +1,8 @@
 //! Guesses the operands of a built-in operation while `:check` runs rules backward to invent terms.
 //!
-//! Run backward, a rule may reach `Γ(?x) = Nat` with nothing to determine `?x`. The lookup would
-//! wait for ever, so a random key of `Γ` is chosen for `?x`. Most other operations get random
+//! `:check` tests theorems on random terms. Run backward, a rule may reach `Γ(?x) = Nat` with
+//! nothing to determine the *unknown* (logic variable) `?x`. The lookup would wait for ever for
+//! `?x` to be solved, so a random key of `Γ` is chosen for `?x`. Most other operations get random
 //! names, numbers, Booleans and strings for the unknowns in their operands.
 
 use std::slice;
@@ -18,7 +19,8 @@ use crate::state::State;
 const GUESSED_SORTS: [SortId; 4] = [SortId::NAME, SortId::DECIMAL, SortId::BOOLEAN, SortId::STRING];
 
 impl Unifier<'_> {
-    /// Solves, at random, some of the unknowns that an operation would wait for.
+    /// Solves, at random, some of the unknowns that an operation would wait for. `sorts[i]` is the
+    /// sort of `operands[i]`, and `state` holds the solutions of unknowns.
     pub(super) fn guess_operands(
         &self,
         guesser: &dyn Guesser,
@@ -28,12 +30,14 @@ impl Unifier<'_> {
         state: &mut State,
     ) -> Computed<()> {
         // A random name would hardly ever be in the map, so one of the map's keys is chosen.
+        // `Lookup` and `Entry` read the value at a key, and `Member` asks whether the key is there.
         if let (Lookup | Entry, [map, key]) | (Member, [key, map]) = (operation, operands)
             && let Term::Map(map) = state.resolve(map)
             && let Term::Unknown(_) = state.resolve(key)
         {
             let key_sort = if operation == Member { sorts[0] } else { sorts[1] };
             let keys: Vec<_> = self.entries(map, key_sort).map(|(key, _)| key).collect();
+            // `below(n)` is a random index less than `n`. An empty map has no key to choose.
             let guess = keys.get(guesser.below(keys.len())).ok_or(Refusal::Unbound)?;
             self.unify(key, guess, state)?;
             return Ok(());
@@ -42,6 +46,7 @@ impl Unifier<'_> {
         let is_guessed =
             |sort| GUESSED_SORTS.iter().any(|wider| self.grammar.is_subsort(sort, *wider));
         for operand in operands_to_guess(operation, operands) {
+            // The unknowns among a map's values are left for the rules to solve.
             if matches!(operand, Term::Map(_)) {
                 continue;
             }
@@ -68,7 +73,9 @@ pub fn rotate_alternatives(guesser: &dyn Guesser, operation: Operation, result: 
     Term::list(later.iter().chain(earlier).cloned())
 }
 
-/// The operands in which unknowns are guessed. The other operands can do with unknowns.
+/// The operands in which unknowns are guessed. The other operands keep their unknowns. For example,
+/// `ρ[?x ↦ ?v]` needs to know its key, but can store `?v` unsolved. A renaming needs to know only
+/// the term that it renames.
 fn operands_to_guess(operation: Operation, operands: &[Term]) -> &[Term] {
     match (operation, operands) {
         (Update, [_, key, _]) => slice::from_ref(key),

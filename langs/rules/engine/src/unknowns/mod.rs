@@ -1,13 +1,18 @@
-//! Works with terms that may have unknowns: parts, such as the `?T` of `?T → Nat`, that a search
-//! has yet to find. The work is done by methods of [`Unifier`].
+//! Works with terms that may have *unknowns* (logic variables): parts, such as the `?T` of
+//! `?T → Nat`, that the search for a derivation has yet to find. The work is done by methods of
+//! [`Unifier`].
 //!
-//! - `unify` solves unknowns, and `sorts` holds each unknown to its sort.
-//! - `operations` applies a built-in operation, or has it wait for the unknowns that `demands` lists.
+//! - `unify` solves unknowns, and `sorts` makes sure that each solution is of its unknown's sort.
+//! - `operations` applies a built-in operation, or puts it off: `?n + 1` waits for `?n`.
+//!   `demands` says which unknowns an operation must wait for.
 //! - `renaming`, `unknown_names` and `freshness` deal with bound names.
 //! - `schemes` generalises and instantiates types.
-//! - `parameters` deals with the unknowns that stand for every term, and so are never solved.
-//! - `search_operations`, `new_keys` and `messages` have the operations that only a search needs.
-//! - `guesser` and `guessing` make random choices while `:check` runs rules backward.
+//! - `parameters` deals with an unknown that stands for every term, like the `n` of a proof "for
+//!   all `n`", and so is never solved.
+//! - `search_operations`, `new_keys` and `messages` have the operations that only a search needs,
+//!   such as making a new location or filling in the text of a message.
+//! - `guesser` and `guessing` make random choices while the command `:check` runs rules backward
+//!   to invent test programs.
 
 mod demands;
 mod freshness;

@@ -1,4 +1,5 @@
-//! Maps that are *parameters* (symbols for any term of a sort), or that have parameters as keys.
+//! Maps that are *parameters* (symbols for any term of a sort), or that have parameters as keys. A
+//! proof reasons about such maps. In the code, a parameter is a `Term::Unknown`.
 //!
 //! Such a map is a *base* with a stack of *updates* on top. The base is a parameter or an ordinary
 //! map. The result of each update is a *derived* parameter: a new symbol, defined as that update of
@@ -11,7 +12,9 @@
 //!
 //! A lookup goes down the stack until it meets its key, or a key that might be its key. If that
 //! leaves the answer open, the lookup fails with `Waits`, unless the map has a default for missing
-//! keys. `Lookup` is `ρ(x)`, and `Entry` is the same with no default.
+//! keys. `Waits` means "cannot tell yet". The proof's *assumptions*, such as `x ∈ dom ρ`, may
+//! settle the answer. `Lookup` is `ρ(x)`, `Entry` is the same with no default, and `Member` is
+//! `x ∈ dom ρ`.
 
 use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits, Refusal};
 use lectern_terms::rule::Operation::{self, AsMap, Entry, Lookup, Member, Update};
@@ -24,8 +27,8 @@ use crate::assumptions::Operator;
 #[derive(Clone)]
 struct SymbolicKey {
     term: Term,
-    /// The key space, which keeps a name apart from a name of another sort that is spelled the
-    /// same.
+    /// A number that keeps names of different sorts apart, such as a variable `a` and a type
+    /// variable `a`.
     space: u8,
 }
 
@@ -59,7 +62,7 @@ impl Symbolic<'_> {
         updates.into_iter().rev().map(|update| (update.key.term, update.value)).collect()
     }
 
-    /// The part of [`Symbolic::compute`] for the operations on maps.
+    /// Applies an operation on maps. `sorts[i]` is the sort of `operands[i]`.
     pub(super) fn compute_on_map(
         &self,
         operation: Operation,
@@ -99,6 +102,7 @@ impl Symbolic<'_> {
         let may_be_default = self
             .default_for(operation, sorts[0])
             .is_some_and(|default| !matches!(self.are_equal(&default, value), Ok(false)));
+        // A recorded `Entry` says that the key is present, and a recorded `Lookup` does not.
         let recorded_operation = if may_be_default { Lookup } else { Entry };
         self.assume_result(recorded_operation, &key.operands_in(&deciding_map), value);
     }
@@ -202,6 +206,7 @@ impl Symbolic<'_> {
             return Err(Waits);
         }
         let UpdatedMap { base, mut updates } = self.take_apart(map);
+        // Building the map again takes quadratic time, which counts toward the limit on work.
         self.primitives.fuel.add_effort((updates.len() * updates.len()) as u64);
         updates.retain(|earlier| self.are_same_key(&earlier.key, &key) != Some(true));
         // The new update sinks below those of higher rank, but never below an update whose key
@@ -229,9 +234,9 @@ impl Symbolic<'_> {
         self.symbolic_value(Update, &[map, key, space, value], sort)
     }
 
-    /// Turns a list of entries, such as `Γ, x:T`, into a map. The entries up to the last segment (a
-    /// parameter for any number of entries), or the last entry whose key is a parameter, become a
-    /// base about which nothing is known. The later entries become updates.
+    /// `AsMap`: turns a list of entries, such as `Γ, x:T`, into a map. The entries up to the last
+    /// segment (a parameter for any number of entries), or the last entry whose key is a parameter,
+    /// become a base about which nothing is known. The later entries become updates.
     fn list_as_map(&self, list: &Term, key_sort: SortId) -> Computed {
         let entries = list.as_list().ok_or(Waits)?;
         let has_unknown_key =
@@ -241,7 +246,8 @@ impl Symbolic<'_> {
         let mut map = if opaque_entries.is_empty() {
             Term::from(Map::default())
         } else {
-            // The same list gives a different map for each sort of keys.
+            // The same list gives a different map for each sort of keys, so an operand records
+            // which kinds of names the keys are.
             let name_spaces = Term::Integer(self.primitives.grammar[key_sort].name_spaces as i64);
             let operands = [Term::list(opaque_entries.iter().cloned()), name_spaces];
             self.symbolic_value(AsMap, &operands, SortId::MAP)
@@ -311,7 +317,8 @@ impl Symbolic<'_> {
 }
 
 impl SymbolicKey {
-    /// This key as a key of an ordinary map, or `None` if this key is a parameter or is no leaf.
+    /// This key as a key of an ordinary map, or `None` if this key is a parameter or a compound
+    /// term.
     fn as_plain_key(&self) -> Option<Key> {
         self.term.as_key(self.space)
     }

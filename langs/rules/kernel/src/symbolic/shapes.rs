@@ -1,5 +1,6 @@
 //! Whether a term with *parameters* (symbols for any term of a sort) has a *shape*: a pattern whose
-//! metavariables give only sorts. The test *waits* if that depends on the parameters.
+//! metavariables give only sorts. If that depends on the parameters, the test fails with `Waits`,
+//! which means "cannot tell yet". In the code, a parameter is a `Term::Unknown`.
 //!
 //! ```text
 //! with a parameter t of the sort Term, is the term unlike the shape `succ _`?
@@ -39,6 +40,7 @@ impl Symbolic<'_> {
             (Shape::Any(sort), Term::Unknown(parameter)) => {
                 grammar.overlap(*sort, parameter.sort())
             }
+            // Whether some term of the sort has this term's head (outermost constructor).
             (Shape::Any(sort), _) => grammar.may_admit(*sort, term.head()),
             (Shape::Literal(literal), _) => !matches!(self.are_equal(term, literal), Ok(false)),
             (Shape::Node(constructor, _), Term::Unknown(parameter)) => {
@@ -49,8 +51,8 @@ impl Symbolic<'_> {
                 let mut pairs = term.fields().iter().zip(shapes);
                 pairs.all(|(field, shape)| deep(|| self.may_have_shape(field, shape)))
             }
-            // Segments (parameters for several elements) and ellipses keep the elements of a list
-            // from lining up with the parts of its shape.
+            // A list is not inspected. One parameter, or one ellipsis in the shape, may stand for
+            // many elements, so the elements need not line up with the parts of the shape.
             (Shape::Node(..) | Shape::Ellipsis(_), _) => true,
         }
     }

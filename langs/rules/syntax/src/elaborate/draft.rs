@@ -1,9 +1,10 @@
 //! The working copy of a rule while it is being elaborated: made to say all that its author left
-//! unsaid.
+//! unsaid, such as how a store passes from premise to premise, or that a bound name must be fresh.
 //!
-//! A *clause* is a conclusion with its premises. Rules are clauses, and so are inputs and the parts
-//! of a theorem. Each step of elaboration is a method of [`ClauseDraft`], in a file of its own, and
-//! changes the draft in place. This file has the helpers that those steps share.
+//! A *clause* is a conclusion with its premises. Rules are clauses, and so are `input` declarations
+//! (what the REPL does with a statement) and the parts of a theorem. Each step of elaboration is a
+//! method of [`ClauseDraft`], in a file of its own, and changes the draft in place. This file has
+//! the helpers that those steps share.
 
 use lectern_kit::Span;
 use lectern_terms::rule::{
@@ -21,9 +22,9 @@ pub struct ClauseDraft<'a> {
     /// relation.
     pub access: &'a [Access],
     pub role: ClauseRole,
-    /// The terms on the left of the conclusion.
+    /// The terms left of the conclusion's arrow: the `e` of `⟨e, σ⟩ ⇓ ⟨v, σ'⟩`.
     pub given: Vec<Pattern>,
-    /// The terms on the right of the conclusion.
+    /// The terms right of the arrow: the `v`.
     pub results: Vec<Pattern>,
     /// The components on the left of the conclusion, each as its index and its pattern. At first
     /// these are the components that the author mentioned. Once `threading.rs` has run, every
@@ -37,12 +38,13 @@ pub struct ClauseDraft<'a> {
     pub taken: Vec<Metavariable>,
 }
 
-/// What a clause is for. Some conventions apply only to some kinds of clause.
+/// What a clause is for. That decides what may be left unsaid.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ClauseRole {
-    /// A rule of a big-step or small-step relation, or of its `final` or its `→*`.
+    /// A rule of a big-step or small-step relation, or of the relations that come with small steps:
+    /// `→*`, and `final`, which says where a run may end.
     Evaluation(RelationId),
-    /// A rule of a typing or a plain relation, which may be used in any direction.
+    /// A rule of a typing or an auxiliary relation, any of whose terms may be given or to be found.
     Search(RelationId),
     /// An equation of a function.
     Equation(RelationId),
@@ -91,7 +93,8 @@ impl ClauseDraft<'_> {
         self.patterns().any(|pattern| pattern.any(test))
     }
 
-    /// How often a metavariable stands in the clause, as an element or as a whole list.
+    /// How often a metavariable stands in the clause, as an element `e` or as the whole list
+    /// `e...`. `innermost` gives the element for both.
     pub fn mentions(&self, name: Metavariable) -> usize {
         let element = name.innermost();
         let mut count = 0;

@@ -9,7 +9,9 @@
 //!
 //! The conclusion has `t` and `T` in the scope of `X`, so they are *inside*, and may have `X` free.
 //! `Γ` is *outside*: it is *determined* (gets its value) with no regard to `X`. `binders.rs` and
-//! `new_names.rs` use this to add conditions such as `X ∉ FV(Γ)`.
+//! `new_names.rs` use this to add the conditions that authors leave unsaid, such as `X ∉ FV(Γ)`.
+//! That is part of *elaboration*. The *left side* of the conclusion is what the rule is normally
+//! given, here `Γ` and `λX. t`, and the *right side* is its result.
 
 use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::{
@@ -24,6 +26,7 @@ use super::schedule::Schedule;
 pub struct Occurrence {
     /// The name of the metavariable. Under an ellipsis, this is the name of the whole list.
     pub name: Metavariable,
+    /// The occurrence itself, with its sort and its span.
     pub variable: Pattern,
     pub part: RulePart,
     pub usage: Usage,
@@ -50,8 +53,9 @@ pub enum RulePart {
 pub enum Usage {
     /// The metavariable stands for an ordinary term.
     Term,
-    /// The metavariable stands for names that a form binds, as the `x` of `λx. t` does. A local
-    /// binder is in a list, as in the arms of a `case`, and binds only within its own element.
+    /// The metavariable stands for names that a form binds, as the `x` of `λx. t` does. A binder
+    /// `is_local` if it is in a list, as in the arms of a `case`, and binds only within its own
+    /// element.
     Binder { is_local: bool },
     /// The metavariable is the `x` of a substitution `t[v/x]`.
     Replaced,
@@ -64,8 +68,8 @@ pub struct NameScope {
     pub inside: Vec<Metavariable>,
     /// The metavariables that are determined with no regard to the name.
     pub outside: Vec<Metavariable>,
-    /// The indices of the premises that go under the binder. Such a premise has the name, or some
-    /// metavariable that is inside, with no binder of the name around.
+    /// The indices of the premises in which the name may be free, as `X` is in `Γ, X ⊢ t : T`. Such
+    /// a premise has the name, or a metavariable that is inside, with no binder of the name around.
     pub opening_premises: Vec<usize>,
 }
 
@@ -89,6 +93,7 @@ impl Occurrence {
 
     /// The metavariable as a term by itself: `x`, or `[x...]` if it is under an ellipsis.
     pub fn whole(&self) -> Pattern {
+        // Starts from the element `x`, and wraps it in one list for each ellipsis around it.
         let mut name = self.name.innermost();
         let mut whole = self.variable.with_form(Form::Variable(name));
         while name != self.name {
@@ -102,8 +107,9 @@ impl Occurrence {
 }
 
 impl ClauseDraft<'_> {
-    /// All occurrences, in the order in which the rule runs: its left side, its premises, and its
-    /// right side. The conditions that elaboration has added are left out.
+    /// All occurrences, in the order in which the rule runs: its left side, its premises as
+    /// `schedule` orders them, and its right side. The conditions that elaboration has added are
+    /// left out.
     pub fn occurrences(&self, schedule: &Schedule) -> Vec<Occurrence> {
         let grammar = &self.signature.grammar;
         let mut all = Vec::new();
@@ -134,6 +140,7 @@ impl ClauseDraft<'_> {
         right_is_given: bool,
     ) -> NameScope {
         let mut scope = NameScope::default();
+        // The occurrences in a part that matching can give a value to.
         let matched_in = |part: RulePart| {
             occurrences.iter().filter(move |found| found.part == part && !found.is_computed)
         };
@@ -147,6 +154,7 @@ impl ClauseDraft<'_> {
             scope.classify(occurrence.name, is_inside);
         }
         if right_is_given {
+            // On the right, one use under the binder puts a metavariable inside.
             for occurrence in matched_in(RulePart::Right) {
                 let is_inside = uses_in(RulePart::Right, occurrence.name).any(is_covered);
                 scope.classify(occurrence.name, is_inside);
@@ -212,6 +220,8 @@ fn occurrences_in(
         };
         inner.iter().filter_map(index_of).collect()
     };
+    // Records what one pattern means for the occurrences inside it: that they are bound,
+    // substituted in, or computed.
     let mut annotate = |pattern: &Pattern| {
         let is_computed = match &*pattern.form {
             Form::Node(id, fields, _) => {
@@ -220,7 +230,8 @@ fn occurrences_in(
                     let in_scope = indices_of(&binder.scope_among(fields));
                     for ((name_within_form, _), index) in bound.iter().zip(indices_of(&bound)) {
                         let name = all[index].name;
-                        // The names differ if the whole form is under an ellipsis.
+                        // If the whole form is under an ellipsis, `name` is the list `x...`, while
+                        // `name_within_form` is the element `x`.
                         let is_local = binder.is_local || name != *name_within_form;
                         all[index].usage = Usage::Binder { is_local };
                         for &inner in &in_scope {
@@ -243,6 +254,7 @@ fn occurrences_in(
                 }
                 true
             }
+            // `Γ, x:T` is an operation, but matching can take it apart.
             _ => pattern.is_computed() && !pattern.can_be_taken_apart(),
         };
         if is_computed {

@@ -1,8 +1,10 @@
 //! Checks a grammar for mistakes that would make its programs ambiguous, or impossible to parse or
 //! to print. Each check is a function of its own, and reports the first mistake that it finds.
 //!
-//! An *operator* is a form that starts with a term of its own sort, as `e "+" e` does. Some checks
-//! are stricter for format 1, which is that of files that start with `lectern 1`.
+//! A *sort* is a nonterminal, a *form* (`Production`) is one of its alternatives, and a *word* is a
+//! quoted token in a form. An *operator* is a form that starts with a term of its own sort, as
+//! `e "+" e` does. Some checks are stricter for *format 1*, the older notation of rule files that
+//! start with `lectern 1`.
 
 use lectern_kit::syntax::{Kind, Lexer, Lexicon};
 use lectern_kit::{Diagnostic, Severity, Source, Span};
@@ -14,7 +16,8 @@ use super::signs::HOLES;
 use super::written_sorts::Annotation;
 use crate::outline::Format;
 
-/// Checks that the parser of programs can work with the grammar.
+/// Checks that the parser of programs can work with the grammar. `annotations` has, for each form,
+/// its file's format and its attributes, such as `{left 5}`.
 pub fn check_parsable(
     grammar: &Grammar,
     annotations: &[Annotation],
@@ -49,7 +52,8 @@ pub fn keywords_like_metavariables(grammar: &Grammar) -> Vec<Diagnostic> {
                 continue;
             };
             let sort = &grammar[sort];
-            // Rules write a sort's metavariable and not its name, so the name is free for use.
+            // Rules write a sort's metavariable (its `letter`), such as `t`, and not its name, such
+            // as `Term`. So a keyword may be spelled like the name.
             let is_just_sort_name = sort.name == letter_of(word) && sort.letter != sort.name;
             if !is_just_sort_name
                 && sort.span.source() == form.span.source()
@@ -70,18 +74,21 @@ pub fn keywords_like_metavariables(grammar: &Grammar) -> Vec<Diagnostic> {
 }
 
 /// Checks that the forms marked `prints unknowns` and `prints schemes` have the right fields. The
-/// first kind shows a type that inference has left open, as `'a`, and needs a name. The second kind
-/// shows a polymorphic type, and needs a list of variables and a type.
+/// first kind shows a type that inference has left open, as `'a`, and needs one word and then one
+/// field, the name. The second kind shows a polymorphic type, and needs a list of variables and a
+/// type.
 pub fn check_printing_forms(grammar: &Grammar) -> Result<(), Diagnostic> {
     for form in &grammar.productions {
-        let is_list: Vec<_> = form.fields().map(|field| field.list.is_some()).collect();
+        let field_is_list: Vec<_> = form.fields().map(|field| field.list.is_some()).collect();
         let expected = match form.special_role {
             Some(SpecialRole::PrintsUnknowns)
-                if is_list != [false] || form.items.len() != 2 || form.first_word().is_none() =>
+                if field_is_list != [false]
+                    || form.items.len() != 2
+                    || form.first_word().is_none() =>
             {
                 "expected a mark and a name, as in `\"'\"a`"
             }
-            Some(SpecialRole::PrintsSchemes) if is_list != [true, false] => {
+            Some(SpecialRole::PrintsSchemes) if field_is_list != [true, false] => {
                 "expected a list of variables, and then a type"
             }
             _ => continue,
@@ -104,9 +111,10 @@ fn check_precedence(
 ) -> Result<(), Diagnostic> {
     let form = &grammar[id];
     let is_infix = form.items.len() > 1 && form.is_operator() && form.ends_with_operand();
-    let has_levels = annotation.attributes.precedence.is_some()
+    let has_precedence = annotation.attributes.precedence.is_some()
         || form.fixities().all(|fixity| fixity.sign.is_some_and(|sign| sign.precedence.is_some()));
-    if !is_infix || !grammar.is_parsed(id) || has_levels {
+    // A form that is parsed as a form of another sort has its precedence there.
+    if !is_infix || !grammar.is_parsed(id) || has_precedence {
         return Ok(());
     }
     Err(Diagnostic::new("ambiguous grammar", form.span, "this infix form has no precedence")
@@ -159,6 +167,7 @@ fn check_words(
 ) -> Result<(), Diagnostic> {
     for word in form.words().filter(|word| !HOLES.contains(word)) {
         let lexicon = Lexicon { words: vec![word], ..options.lexicon.clone() };
+        // Runs the lexer on a temporary source that holds just the word.
         let is_token = Source::draft(word, |source| {
             Lexer::new(&lexicon, source)
                 .next()
@@ -195,7 +204,9 @@ fn check_left_recursion(grammar: &Grammar, sort: SortId) -> Result<(), Diagnosti
     .help(format!("put the forms that start with `{name}` in the definition of `{name}`")))
 }
 
-/// The sorts whose terms can stand at the very start of a term of this sort, operators aside.
+/// The sorts whose terms can stand at the very start of a term of this sort, operators aside. They
+/// are the first fields of its forms, its elements if the sort is a list without brackets, and the
+/// sorts that it includes, as `t ::= x | ...` includes the sort of `x`.
 fn leading_sorts(grammar: &Grammar, sort: SortId) -> Vec<SortId> {
     let declared = &grammar[sort];
     let parsed = declared.productions.iter().filter(|id| grammar.is_parsed(**id));

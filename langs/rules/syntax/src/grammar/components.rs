@@ -5,6 +5,9 @@
 //! environment Γ
 //! store σ "memory" shown by pretty = {} default 0
 //! ```
+//!
+//! The second line declares a store `σ` that starts as `{}`, and in which a missing key reads as 0.
+//! The command `:env` lists it as "memory σ", and passes its values through the function `pretty`.
 
 use chumsky::prelude::*;
 use lectern_kit::syntax::{name, parse_all, span_of, word};
@@ -17,10 +20,12 @@ use super::tokens::{keyword, parse_span, quoted, remainder};
 use super::written_sorts::WrittenName;
 use crate::outline::{Declaration, Format, Keyword, Outline};
 
-/// Adds all the components of a language to its grammar. A file may declare an inherited component
-/// anew, and the new declaration then takes over the index and the sort of the old.
+/// Adds all the components of a language to its grammar. A file that extends another may declare
+/// one of its components anew, and the new declaration then takes over the index and the sort of
+/// the old.
 pub fn add_components(builder: &mut GrammarBuilder, outline: &Outline) -> Result<(), Diagnostic> {
-    // For each component, the number of the last file to declare it. Parents have lower numbers.
+    // For each component, the *generation* of the last file to declare it. A file's generation is
+    // higher than that of any file that it extends.
     let mut generations: Vec<usize> = Vec::new();
     for declaration in &outline.declarations {
         if !matches!(declaration.keyword, Keyword::Environment | Keyword::Store) {
@@ -43,6 +48,7 @@ pub fn add_components(builder: &mut GrammarBuilder, outline: &Outline) -> Result
         };
         let holds_map = written.holds_map(declaration.origin.format);
         let declared = builder.grammar.sort_mut(sort);
+        // The component's sort has all maps as its terms, or else all terms.
         declared.includes = vec![if holds_map { SortId::MAP } else { SortId::ANY }];
         declared.component = Some(index);
         builder.grammar.components.insert(index, written.into_component(sort, declaration));
@@ -83,7 +89,8 @@ impl WrittenComponent {
     }
 
     /// A component is a map unless its first value is some other term. Terms cannot be parsed
-    /// until the grammar is complete, so this goes by the first character.
+    /// until the grammar is complete, so this goes by the first character. `∅` is the empty map
+    /// only in format 2, the current notation of rule files.
     fn holds_map(&self, format: Format) -> bool {
         self.initial.is_none_or(|initial| {
             let text = initial.text();

@@ -1,5 +1,5 @@
-//! Gives a precedence to the forms that need not state one. There are two such kinds, both only in
-//! format 2 (files that start with `lectern 2`).
+//! Gives a precedence to the *forms* (productions of the grammar) that need not state one. There
+//! are two such kinds, both only in format 2 (files that start with `lectern 2`).
 //!
 //! - A postfix form, such as `e "." l`, binds tighter than every level that can be written.
 //! - A form such as `e op e` takes its precedence from whichever *sign* stands for `op`:
@@ -17,6 +17,7 @@ use lectern_terms::term::SortId;
 use super::written_sorts::Annotation;
 use crate::outline::Format;
 
+/// `annotations` tells, for each form, the format of the file that declares the form.
 pub fn fill_default_levels(grammar: &mut Grammar, annotations: &[Annotation]) {
     for id in grammar.constructors().filter(|id| annotations[id.index()].format == Format::Two) {
         let signs = signs_of(grammar, &grammar[id]).unwrap_or_default();
@@ -43,7 +44,8 @@ fn is_postfix(grammar: &Grammar, form: &Production) -> bool {
             field.list.is_none() && grammar.included_in(field.sort).into_iter().all(has_no_subterms)
         })
     };
-    form.is_operator()
+    let starts_with_own_sort = form.is_operator();
+    starts_with_own_sort
         && !form.ends_with_operand()
         && form.items.last().is_some_and(is_word_or_leaf)
 }
@@ -53,11 +55,14 @@ fn is_postfix(grammar: &Grammar, form: &Production) -> bool {
 fn signs_of(grammar: &Grammar, form: &Production) -> Option<Vec<Sign>> {
     let field = form.items.get(form.sign_index())?.field()?;
     let has_operand = form.is_operator() || form.ends_with_operand();
+    // The field's sort, and the sorts that are alternatives of it, as `B` is in `A ::= B | ...`.
     let sorts = grammar.included_in(field.sort);
     let consists_of_forms = |sort: &SortId| !sort.is_built_in() && grammar[*sort].list.is_none();
     if field.list.is_some() || !has_operand || !sorts.iter().all(consists_of_forms) {
         return None;
     }
+    // A sign's form may repeat a form of another sort. It then builds that form's constructor, and
+    // has that form's precedence unless it states its own.
     let as_sign = |sign_form: &Production| match (&sign_form.meaning, &sign_form.items[..]) {
         (Meaning::Builds(constructor), [item]) => Some(Sign {
             word: item.word()?,

@@ -1,9 +1,9 @@
-//! Declares the sorts that a declaration spells out without naming them.
+//! Declares the sorts (nonterminals) that a line of a rule file spells out without naming them.
 //!
 //! These are the lists (`[α...]`, `z...`) and tuples (`(S, τ)`) in the declaration of a relation or
 //! function, and the `⟨c, σ⟩` of `input ⟨c, σ⟩`, which says what a user may type. Once a list or
-//! tuple has its sort, it is *folded*: in the declaration's row of words and metavariables, one
-//! metavariable replaces it.
+//! tuple has its sort, it is *folded*: in the declaration's *row*, which is its sequence of words
+//! and metavariables, one metavariable replaces it.
 //!
 //! ```text
 //! function W(Γ, e) = (S, τ)      is read as      function W(Γ, e) = p
@@ -43,6 +43,7 @@ pub fn declare_lists_and_tuples(
             };
             let declared = builder.grammar.sort_mut(sort);
             declared.is_implicit = true;
+            // The phrase is what error messages call a term of this sort.
             declared.phrase = Name::new(&format!("`{}`", span_of(part).quote())).as_str();
         }
         fold(&builder.grammar, &mut row, range);
@@ -73,6 +74,8 @@ pub fn declare_row(
         WrittenItem { symbol, span: item.span }
     };
     let name = WrittenName { name, span: row[0].span };
+    // The form is declared as if the first file of the language (generation 0) had written it in
+    // the current notation (format 2).
     let form = WrittenForm {
         items: row.iter().map(as_written).collect(),
         attributes: Attributes { name: Some(name), ..Attributes::default() },
@@ -102,7 +105,7 @@ fn declare_list(
 }
 
 /// The items of the first list in the row, or else of the first tuple that has no tuple inside. A
-/// file that starts with `lectern 1` has neither.
+/// file in the older notation, format 1, has neither.
 fn next_list_or_tuple(row: &[RowItem], declaration: &Declaration) -> Option<Range<usize>> {
     if declaration.origin.format == Format::One {
         return None;
@@ -127,7 +130,7 @@ fn list_around(row: &[RowItem], index: usize) -> Option<Range<usize>> {
 
 /// The items of a tuple of two or more metavariables, whose opening bracket is at `open`.
 fn tuple_from(row: &[RowItem], open: usize) -> Option<Range<usize>> {
-    // After the name of the function, a bracket starts the arguments and not a tuple.
+    // A tuple follows `=`, `(` or `,`. After the function's name, a bracket starts the arguments.
     let before = word_at(row, open.checked_sub(1)?)?;
     let closer = match (before, word_at(row, open)?) {
         ("=" | "(" | ",", "(") => ")",
@@ -158,6 +161,7 @@ fn fold(grammar: &Grammar, row: &mut Vec<RowItem>, range: Range<usize>) {
     let sort = grammar.sort_of(name.as_str()).expect("it has been declared");
     let item = RowItem {
         symbol: RowSymbol::Metavariable(name, sort),
+        // `glued` means that no space comes before the item.
         glued: part[0].glued,
         span: span_of(part),
     };

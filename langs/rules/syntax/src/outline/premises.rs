@@ -1,4 +1,4 @@
-//! Cuts the lines above a rule's bar into premises.
+//! Splits the lines above an inference rule's horizontal bar into premises.
 //!
 //! Three spaces, a tab or the end of a line set two premises apart. But the parts of one premise
 //! about a list stay together, however they are spaced:
@@ -16,10 +16,12 @@ use super::lines::FileLine;
 /// The span of each premise in these lines.
 pub fn split_premises(lines: &[Span]) -> Vec<Span> {
     let mut premises: Vec<Span> = Vec::new();
+    // Whether the last premise ends in `...` or is only `for each i`, and so takes in what follows.
     let mut last_is_unfinished = false;
     for span in lines {
         let Some(source) = span.source() else { continue };
         let line = FileLine::at(&source, *span);
+        // A *column* is the text between two gaps. One that starts with `# ` begins a comment.
         for column in split_at_gaps(line).take_while(|column| !column.text.starts_with("# ")) {
             let starts_with_dots = is_dots(column.text.split_whitespace().next());
             let ends_with_dots = is_dots(column.text.split_whitespace().next_back());
@@ -54,7 +56,7 @@ fn is_bare_quantifier(text: &str) -> bool {
     matches!(words[..], [] | [_] | [_, "∈" | "in"] | [_, "∈" | "in", _])
 }
 
-/// The parts of a line between its gaps.
+/// The parts of a line between its *gaps*: tabs, or three or more spaces.
 fn split_at_gaps(line: FileLine) -> impl Iterator<Item = FileLine> {
     let mut rest = line.text;
     std::iter::from_fn(move || {

@@ -1,4 +1,5 @@
-//! Prints a term that one of the language's own forms has built.
+//! Prints a term by its *form*: the production of the language's grammar that built the term. A
+//! form's *items* are words, such as `"*"`, and fields, such as `e`.
 //!
 //! ```text
 //! form       e "*" e {Mul, left 6}
@@ -35,6 +36,7 @@ impl<'g> Printer<'g> {
         let grammar = self.grammar;
         let form = &grammar[id];
         let fields = term.fields();
+        // A form may declare a text, such as `<fun>`, that the REPL shows in place of a result.
         if let Some(echo) = &form.echo
             && self.notation == TermNotation::Echo
         {
@@ -48,8 +50,8 @@ impl<'g> Printer<'g> {
             // An empty form is spelled out where an operator would otherwise lack its operand.
             self.output.token(Role::Plain, "ε");
         } else if form.wrapped_sort().is_some() && fields.iter().any(Term::is_negative) {
-            // The `-3` inside `n {Num}` needs the brackets that it would need if it stood here
-            // bare.
+            // A form that is only one field, as `n {Num}` is, adds no text. So a `-3` inside needs
+            // the brackets that it would need if it stood here bare.
             self.write(&fields[0], around);
         } else if around.needs_brackets(grammar, self.fixity(id, fields), term) {
             let (open, close) = around.declared_brackets(grammar, term).unwrap_or(("(", ")"));
@@ -70,6 +72,7 @@ impl<'g> Printer<'g> {
         for (index, item) in form.items.iter().enumerate() {
             if index > 0 {
                 // An empty list leaves no space behind an opening bracket: `f()`, and not `f( )`.
+                // A form that `is_spaced` asks to keep that space.
                 let stays_tight = previous_was_empty
                     && index > 1
                     && !form.is_spaced
@@ -84,8 +87,8 @@ impl<'g> Printer<'g> {
                 Symbol::Word(word) => self.write_word(word),
                 Symbol::Field(field) if let Some(term) = fields.next() => {
                     let mut around = around.of_field(fixity, index, field.sort);
-                    // Where a minus would read as part of another form, a negative term is
-                    // bracketed, as an argument is.
+                    // If another form has a `-` at this position, a negative term here would read
+                    // as that form. So the term is bracketed, as the argument in `f (-3)` is.
                     around.is_argument |= self.spacing.has_rival_minus(id, index);
                     // `-3` would read back as a number, so the negation of 3 is `- 3`.
                     if index > 0
@@ -106,7 +109,8 @@ impl<'g> Printer<'g> {
                 }
                 Symbol::Field(_) => {}
             }
-            // Every token uses up room, so the item printed nothing if the room is the same.
+            // The output has room for a limited number of bytes. Every token uses some, so the item
+            // printed nothing if the room is the same.
             previous_was_empty = self.output.room == room_before;
         }
     }

@@ -9,7 +9,8 @@ use lectern_kit::{Role, Text};
 #[derive(Default)]
 pub struct Output<'g> {
     text: Text,
-    /// The pairs of characters that must never touch across two tokens.
+    /// The pairs of characters that always get a space between them, since the lexer could
+    /// otherwise join two tokens into one.
     joining_pairs: &'g [(char, char)],
     last_character: Option<char>,
     last_token_was_in_redex: bool,
@@ -26,6 +27,7 @@ pub struct Output<'g> {
 /// What goes between two tokens.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Gap {
+    /// No space, unless the characters that would touch are a joining pair.
     #[default]
     None,
     /// A space only if the two tokens would look like one: `-x`, but `- -x`.
@@ -93,8 +95,10 @@ impl<'g> Output<'g> {
 fn look_like_one_token(last: char, next: char) -> bool {
     let is_letter = |c: char| c.is_ascii_alphanumeric() || "_'".contains(c);
     let is_sign = |c: char| c.is_ascii_punctuation() && !"()[]{},;_'\"".contains(c);
-    // A colon or a dot may touch a sign, as in `λx:?. x`. But `::`, `:=`, `:-` and `..` are signs.
+    // A *sign* is a character of an operator, such as `+`. A colon or a dot may touch a sign, as in
+    // `λx:?. x`. But `::`, `:=`, `:-` and `..` look like single operators.
     let is_punctuated = (last == ':' && !":=-".contains(next)) || (next == '.' && last != '.');
+    // No space follows a quote, so that the type variable `'a` stays together.
     (is_letter(last) && is_letter(next) && last != '\'')
         || (is_sign(last) && is_sign(next) && !is_punctuated)
 }

@@ -2,7 +2,10 @@
 //! constructors, and hands lists, maps and the language's own forms on to the neighbouring files.
 //!
 //! An *unknown* is a term that a search has yet to find. A *parameter* is an unknown that is never
-//! solved, and stands for any term. A *legend* gives maps short names, such as `ρ₁`.
+//! solved, and stands for any term. A *legend* gives maps short names, such as `ρ₁`. A *scheme* is
+//! a polymorphic type, such as `∀a. a → a`. The argument `around` tells what surrounds a term in
+//! the text: which sort is expected, and whether brackets are needed. A token's `Role` sets its
+//! colour.
 
 use lectern_kit::{Role, Shared, deep, interrupt};
 use lectern_terms::grammar::SpecialRole;
@@ -16,10 +19,12 @@ use super::printer::{Printer, TermNotation};
 impl Printer<'_> {
     /// Adds a term to the output. Every subterm is printed through this method.
     pub(super) fn write(&mut self, term: &Term, around: Surroundings) {
+        // The output has been cut short, since it reached its limit of bytes.
         if self.output.is_cut {
             return;
         }
-        // A chain of left operands prints nothing on the way down, so depth needs its own limit.
+        // In `((a + b) + c) + d`, nothing is printed until the walk reaches `a`. So the limit on
+        // bytes must also serve as a limit on depth.
         if self.depth > self.most_bytes || interrupt::check().is_err() {
             return self.output.token(Role::Faint, "…");
         }
@@ -83,22 +88,24 @@ impl Printer<'_> {
         if let Some(replacement) = self.parameters.get(&unknown).cloned() {
             return self.write(&replacement, around);
         }
+        // An unfinished proof shows each unknown as a bare `?`.
         if self.has_holes && !unknown.is_parameter() {
             return self.output.token(Role::Meta, "?");
         }
         let grammar = self.grammar;
         let number = unknown.id().into();
         let expected = &grammar[around.sort];
-        let is_sorted = !grammar.admits_everything(around.sort);
+        let expects_specific_sort = !grammar.admits_everything(around.sort);
         // In a proof, a bare letter reads back as any term that may stand here. An unknown of a
         // narrower sort must show that sort in its name.
         if self.legend.as_ref().is_some_and(|legend| legend.is_for_proofs)
-            && is_sorted
+            && expects_specific_sort
             && !grammar.admits_everything(unknown.sort())
             && !grammar.is_surely_within(around.sort, unknown.sort())
         {
             self.unknowns.name_after_sort(grammar, number, unknown.sort());
         }
+        // An unknown list is named after the sort of list that is expected here.
         let is_list = unknown.sort() == SortId::LIST && expected.list.is_some();
         let sort = if is_list { around.sort } else { unknown.sort() };
         let (role, name) = self.unknowns.name(grammar, &self.solution, number, sort);
@@ -106,7 +113,7 @@ impl Printer<'_> {
         // that variable.
         let looks_like_variable = self.notation == TermNotation::Concrete
             && expected.variable_spaces != 0
-            && is_sorted
+            && expects_specific_sort
             && name.starts_with(char::is_alphabetic);
         let mark = if looks_like_variable { "?" } else { "" };
         self.output.token(role, &format!("{mark}{name}"));
@@ -138,6 +145,8 @@ impl Printer<'_> {
         let grammar = self.grammar;
         match (id, term.fields()) {
             (ConstructorId::LIST, elements) => self.write_list(elements, around),
+            // A template is text and terms, put together only for printing. Its looseness tells
+            // where it needs brackets.
             (ConstructorId::TEMPLATE, [Term::Integer(looseness), pieces @ ..]) => {
                 self.write_template(pieces, *looseness, around)
             }
@@ -155,6 +164,7 @@ impl Printer<'_> {
             }
             _ => match grammar[id].name {
                 None => {
+                    // Only a built-in constructor has no name.
                     let sign = ConstructorId::BUILT_IN.get(id.index()).unwrap_or(&"?");
                     self.output.token(Role::Notation, sign)
                 }
@@ -170,7 +180,8 @@ impl Printer<'_> {
     fn write_plain_scheme(&mut self, variables: &Term, body: &Term) {
         let anywhere = Surroundings::alone(SortId::ANY);
         self.output.token(Role::Notation, "∀");
-        self.write_elements(variables.elements(), None, anywhere);
+        let separator = None;
+        self.write_elements(variables.elements(), separator, anywhere);
         self.output.punctuation(".");
         self.output.gap = Gap::Space;
         self.without_legend(|printer| printer.write(body, anywhere));

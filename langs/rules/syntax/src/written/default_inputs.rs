@@ -1,5 +1,6 @@
-//! Writes the `input` declarations of a language whose file has none: a term is typed if it can be,
-//! then evaluated, and the results are echoed.
+//! An `input` declaration says what the REPL does with a *statement*, a term that the user enters.
+//! This file writes those of a language that has none: the term is typed if it can be, then
+//! evaluated, and the results are *echoed* (printed).
 //!
 //! ```text
 //! the file has                  it behaves as if it had
@@ -10,7 +11,8 @@
 //! ```
 //!
 //! A judgment's terms are its *places*. The place that it is about, here `t`, is its *subject*, and
-//! gets the statement. Other places on the left start empty.
+//! gets the statement. Other places left of the arrow start empty: as `{}`, `[]` or a constant such
+//! as `∅`.
 
 use lectern_terms::rule::{
     Form, Judgment, Message, Metavariable, MetavariableKind, Pattern, PremiseKind, RelationId,
@@ -22,7 +24,7 @@ use super::rule::{Body, Input, Rule};
 use crate::grammar::{JudgmentSide, Relation, RelationStyle, Signature};
 
 /// One premise of a default input, and the terms to echo once it holds.
-struct InputStep {
+struct InputPremise {
     judgment: Judgment,
     results: Vec<Pattern>,
 }
@@ -43,7 +45,8 @@ pub fn default_inputs(signature: &Signature, rules: &[Rule]) -> Vec<Input> {
 }
 
 /// Returns the sorts that the relations for typing and evaluation are about. A language with no
-/// such relation runs the first plain `relation` that can be run instead.
+/// such relation runs the first *auxiliary* relation (declared with the plain word `relation`) that
+/// can be run.
 fn runnable_sorts(signature: &Signature) -> Vec<SortId> {
     let is_main = |relation: &&Relation| {
         matches!(
@@ -92,20 +95,20 @@ fn input_for_sort(signature: &Signature, rules: &[Rule], sort: SortId) -> Option
         sort,
         span,
     );
-    let typing = typing.map(|id| input_step(signature, rules, id, &statement, "T"));
-    let evaluation = evaluation.map(|id| input_step(signature, rules, id, &statement, "v"));
+    let typing = typing.map(|id| input_premise(signature, rules, id, &statement, "T"));
+    let evaluation = evaluation.map(|id| input_premise(signature, rules, id, &statement, "v"));
 
     let mut echo = Message::default();
-    for (step, separator) in [(&evaluation, ""), (&typing, " : ")] {
-        if let Some(step) = step {
-            add_to_echo(&mut echo, separator, &step.results);
+    for (premise, separator) in [(&evaluation, ""), (&typing, " : ")] {
+        if let Some(premise) = premise {
+            add_to_echo(&mut echo, separator, &premise.results);
         }
     }
     if echo.terms.is_empty() {
         echo.end = "holds".into();
     }
     let premises =
-        typing.into_iter().chain(evaluation).map(|step| PremiseKind::Judgment(step.judgment));
+        typing.into_iter().chain(evaluation).map(|premise| PremiseKind::Judgment(premise.judgment));
     Some(Input { echo, ..Input::evaluating(statement, Body::generated(premises, span)) })
 }
 
@@ -121,15 +124,16 @@ fn add_to_echo(echo: &mut Message, separator: &str, terms: &[Pattern]) {
     }
 }
 
-/// Makes the premise that runs one relation on `statement`, with its other inputs empty. The
-/// variables for its results are named with `letter`. Small steps are repeated.
-fn input_step(
+/// Makes the premise that runs one relation on `statement`, with its other left places empty. The
+/// variables for its results are named with `letter`. For a small-step relation `→`, the premise is
+/// about `→*`.
+fn input_premise(
     signature: &Signature,
     rules: &[Rule],
     id: RelationId,
     statement: &Pattern,
     letter: &str,
-) -> InputStep {
+) -> InputPremise {
     let relation = &signature[id];
     let mut places = hidden_variables(relation, letter);
     for (term, sort) in places.iter_mut().zip(&relation.places).take(relation.left_places) {
@@ -142,7 +146,7 @@ fn input_step(
     let results = results_to_echo(signature, rules, id, &places);
     // The closure of `→` is `→*`.
     let asked = relation.stepping.as_ref().map_or(id, |stepping| stepping.closure);
-    InputStep { judgment: Judgment::new(asked, places, relation.span), results }
+    InputPremise { judgment: Judgment::new(asked, places, relation.span), results }
 }
 
 /// Returns what to echo of a judgment with these places: the terms on its right, or else the stores
@@ -163,6 +167,7 @@ fn results_to_echo(
             .as_ref()
             .is_none_or(|stepping| relation.shape_place.is_none() || stepping.shape != shape)
     };
+    // A form is one way to write a judgment of the relation.
     let last_form = relation
         .forms
         .iter()
@@ -172,6 +177,7 @@ fn results_to_echo(
         .places_on(JudgmentSide::Right)
         .map(|place| Pattern { sort: relation.places[place], ..places[place].clone() })
         .collect();
+    // A result is worth showing if it may be a number or a name, or does not come from small steps.
     let may_be_data = |term: &Pattern| {
         grammar.overlap(term.sort, SortId::DECIMAL)
             || grammar.overlap(term.sort, SortId::NAME)
@@ -223,10 +229,13 @@ fn runs_commands(signature: &Signature, rules: &[Rule], id: RelationId) -> bool 
         heads.count() == 1
             && grammar.productions_in(term.sort).all(|form| form.fields().count() == 0)
     };
+    // A rule like `⟨x := n, σ⟩ → ⟨skip, σ[x ↦ n]⟩`. `stepping.next[subject]` is the place of the
+    // term after the step, and the inputs and outputs are the stores before and after.
     let is_assignment = |step: &Judgment| {
         is_constant(&step.places[stepping.next[subject]])
             && step.outputs.iter().any(|store| !step.inputs.contains(store))
     };
+    // The terms that the file declares `final`: those at which a run may end.
     let final_terms: Vec<_> =
         conclusions_of(stepping.finals).map(|axiom| &axiom.places[subject]).collect();
     final_terms.iter().all(|term| is_constant(term))

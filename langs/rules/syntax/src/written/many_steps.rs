@@ -6,11 +6,13 @@
 //! a →* a                    a →* c
 //! ```
 //!
-//! A relation may have several shapes, such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. Steps go on
-//! after only one of them. Each other shape gets a rule "last step", from `a → c` to `a →* c`.
+//! A relation may have several shapes, such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. Only one
+//! shape, here the first, can be followed by another step. Its number is `stepping.shape`. Each
+//! other shape gets a rule "last step", from `a → c` to `a →* c`.
 //!
 //! A judgment is stored as a row of *places*, one for each term: first those left of the arrow,
-//! then the rest. With several shapes, one more place holds the shape's number.
+//! then the rest. With several shapes, one more place holds the shape's number. So `t → t'` is the
+//! row `[t, t']`, and `left_places` is 1.
 
 use lectern_terms::rule::{Judgment, Pattern, PremiseKind, RelationId};
 use lectern_terms::term::{SortId, Term};
@@ -19,7 +21,8 @@ use super::placeholders::hidden_variables;
 use super::rule::{Body, Rule};
 use crate::grammar::Signature;
 
-/// Returns the rules of the starred form of `one_step`, or none if it is no small-step relation.
+/// Returns the rules of `→*` for the relation `one_step`. Empty unless that is a small-step
+/// relation.
 pub fn many_step_rules(signature: &Signature, one_step: RelationId) -> Vec<Rule> {
     let relation = &signature[one_step];
     let Some(stepping) = &relation.stepping else { return Vec::new() };
@@ -41,8 +44,9 @@ pub fn many_step_rules(signature: &Signature, one_step: RelationId) -> Vec<Rule>
         source: None,
     };
     let with_shape = |mut places: Vec<Pattern>, shape: usize| {
-        if let Some(tag) = relation.shape_place {
-            places[tag] = Pattern::literal(Term::Integer(shape as i64), SortId::INTEGER, span);
+        if let Some(shape_place) = relation.shape_place {
+            places[shape_place] =
+                Pattern::literal(Term::Integer(shape as i64), SortId::INTEGER, span);
         }
         places
     };
@@ -51,16 +55,18 @@ pub fn many_step_rules(signature: &Signature, one_step: RelationId) -> Vec<Rule>
     let middle = with_shape(hidden_variables(relation, "b"), stepping.shape);
     let end = hidden_variables(relation, "c");
 
-    // `start`, moved to the right side of a judgment. `stepping.next` gives, for each place on the
-    // left, the place that holds its term after a step.
-    let mut unmoved =
+    // The right side of `a →* a`: the left side of `start`, copied to the right. `stepping.next`
+    // gives, for each place on the left, the place that holds its term after a step. Places that
+    // only other shapes use hold `NOTHING`.
+    let mut start_on_right =
         vec![Pattern::literal(Term::NOTHING, SortId::ANY, span); relation.places.len()];
     for (left_place, right_place) in stepping.next.iter().enumerate() {
-        unmoved[*right_place] = start[left_place].clone();
+        start_on_right[*right_place] = start[left_place].clone();
     }
-    let unmoved = with_shape(unmoved, stepping.shape);
-    // `middle`, moved to the left side. A place that steps do not change comes from `start`.
-    let resumed: Vec<_> = stepping
+    let start_on_right = with_shape(start_on_right, stepping.shape);
+    // The left side of `b →* c`: the right side of `middle`, copied to the left. A place that steps
+    // do not change comes from `start`.
+    let middle_on_left: Vec<_> = stepping
         .next
         .iter()
         .map(|place| if *place < relation.left_places { &start[*place] } else { &middle[*place] })
@@ -68,10 +74,10 @@ pub fn many_step_rules(signature: &Signature, one_step: RelationId) -> Vec<Rule>
         .collect();
 
     let mut rules = vec![
-        rule("no step", Vec::new(), judgment(many_steps, &start, &unmoved)),
+        rule("no step", Vec::new(), judgment(many_steps, &start, &start_on_right)),
         rule(
             "step",
-            vec![judgment(one_step, &start, &middle), judgment(many_steps, &resumed, &end)],
+            vec![judgment(one_step, &start, &middle), judgment(many_steps, &middle_on_left, &end)],
             judgment(many_steps, &start, &end),
         ),
     ];

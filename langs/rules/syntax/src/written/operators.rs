@@ -1,10 +1,12 @@
 //! The tables of how a rule spells the built-in operations: by name, as in `add(n1, n2)`, or with a
-//! sign, as in `n1 + n2`. Both the parser of rules and `:rules --explicit` go by these tables.
+//! sign, as in `n1 + n2`. The parser of rules reads by these tables, and the command
+//! `:rules --explicit` prints by them.
 
 use lectern_terms::rule::Operation::{self, *};
 
-/// Each name, with its operation, and with the index of the argument that gives each operand. So
-/// `get(k, m)` is `Lookup` of `m` and `k`. A name has one row for each number of arguments it takes.
+/// Each row has a name, its operation, and the order in which the operation takes the written
+/// arguments. So `&[1, 0]` makes `get(k, m)` the `Lookup` of `m` and `k`. A name has one row for
+/// each number of arguments it takes.
 pub const NAMED_OPERATIONS: [(&str, Operation, &[usize]); 47] = [
     ("add", Add, &[0, 1]),
     ("sub", Subtract, &[0, 1]),

@@ -1,4 +1,5 @@
-//! Shapes: descriptions of sets of terms, for sorts that take only some of the terms of a form.
+//! Shapes: patterns that describe sets of terms. A sort (a nonterminal) needs them if it has only
+//! some of the terms that a constructor builds.
 //!
 //! In `Value v ::= 0 | succ v`, a `succ` term is a value only if its field is a value:
 //!
@@ -25,7 +26,8 @@ pub enum Shape {
 }
 
 /// Decodes a shape that has been encoded as a term, as the `cons _ _` of `v ≠ (cons _ _)` is.
-/// [`ConstructorId::WILDCARD`] encodes `Any`, and [`ConstructorId::ELLIPSIS`] encodes `Ellipsis`.
+/// That lets a shape be the operand of a built-in operation. [`ConstructorId::WILDCARD`], with the
+/// number of a sort, encodes `Any`, and [`ConstructorId::ELLIPSIS`] encodes `Ellipsis`.
 pub fn shape_of(term: &Term) -> Shape {
     match (term.constructor(), term.fields()) {
         (Some(ConstructorId::WILDCARD), [Term::Integer(sort)]) => Shape::Any(SortId(*sort as u32)),

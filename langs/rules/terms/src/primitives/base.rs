@@ -1,6 +1,6 @@
-//! [`Primitives`], on which the other files of this folder define the built-in operations, and
-//! [`Unknowns`], through which those operations ask their caller about *unknowns*: placeholders,
-//! such as `?1`, for terms that are not known yet.
+//! What the built-in operations, such as addition and substitution, share. The other files of this
+//! folder define those operations as methods of [`Primitives`]. Through [`Unknowns`], an operation
+//! asks its caller about *unknowns*: placeholders, such as `?1`, for terms that are not known yet.
 
 use lectern_kit::{Limit, Name};
 
@@ -12,6 +12,7 @@ pub struct Primitives<'g> {
     pub grammar: &'g Grammar,
     /// How many significant digits a quotient or a power is rounded to.
     pub precision: u32,
+    /// The work that the operations may still do before they stop with a [`Limit`].
     pub fuel: Fuel,
 }
 
@@ -26,9 +27,10 @@ pub struct Variable {
 /// What renaming and substitution need to know about the unknowns in a term.
 ///
 /// Whether `(λy. x)[?1/x]` must rename `y` depends on whether the unknown `?1` will turn out to
-/// have `y` free. A search answers such questions by recording constraints on the unknown. In the
-/// kernel, which checks derivations, an unknown stands for every term of its sort. The kernel
-/// answers from what is assumed about the unknown, and gives up if the assumptions do not say.
+/// have `y` free. A search for a derivation answers such questions by recording constraints on the
+/// unknown. In the kernel, which checks derivations, an unknown stands for every term of its sort.
+/// The kernel answers from what is assumed about the unknown, and gives up if the assumptions do
+/// not say.
 pub trait Unknowns {
     /// Whether an unknown in the term may stand for a term in which the variable is free.
     fn may_have_free(&self, term: &Term, variable: Variable) -> Result<bool, Limit>;
@@ -41,8 +43,8 @@ pub trait Unknowns {
     /// stand for a term that uses the name.
     fn reserve_name(&self, name: Name) -> Result<bool, Limit>;
 
-    /// Returns a term that stands for a substitution which cannot be carried out yet. The operands
-    /// and their sorts are those of [`Operation::Substitute`](crate::rule::Operation::Substitute).
+    /// Returns a term that stands for a substitution which cannot be carried out yet. For
+    /// `t[v1/x1, v2/x2]`, the operands are `t, x1, v1, x2, v2`, and `sorts` has the sort of each.
     fn postpone(&self, operands: Vec<Term>, sorts: Vec<SortId>) -> Result<Term, Limit>;
 }
 

@@ -1,9 +1,10 @@
 //! What a rule can do to terms without consulting other rules: arithmetic, lists and maps, equality
 //! up to the renaming of bound names, substitution, and evaluation contexts.
 //!
-//! Nearly all of it is methods of [`Primitives`], which the kernel, the interpreter and the machine
-//! share. Start with `operations.rs`, which dispatches on the operation. For anything to do with
-//! bound names, start with `binders.rs`. Where a term has unknowns (placeholders for terms not yet
+//! Nearly all these operations are methods of [`Primitives`]. They are shared by the two engines
+//! that run rules (the interpreter and the machine), and by the kernel, which checks derivations.
+//! Start with `operations.rs`, which dispatches on the operation. For anything to do with bound
+//! names, start with `binders.rs`. Where a term has unknowns (placeholders for terms not yet
 //! known), the caller says through [`Unknowns`] what the unknowns may stand for.
 
 mod apartness;

@@ -6,8 +6,10 @@
 //! (λy. x y)[y/x]      =   λy'. y y'     the binder is renamed, or it would capture the new y
 //! ```
 //!
-//! Several names can be replaced at once. Renaming a binder is done in the same pass, by adding
-//! `y'` for `y` to the replacements that apply in the binder's scope.
+//! A *variable* is a name with its sort, so a term variable `a` and a type variable `a` differ. A
+//! *part* of a term is a direct subterm. Several names can be replaced at once. Renaming a binder
+//! is done in the same pass, by adding `y'` for `y` to the replacements that apply in the binder's
+//! scope.
 //!
 //! A substitution cannot go into an *unknown*, a placeholder for a term that is not known yet.
 //! There the caller's [`Unknowns::postpone`] supplies a term that stands for the result.
@@ -28,7 +30,8 @@ impl Primitives<'_> {
     /// Carries out `term[v1/x1, v2/x2, ...]`, replacing all the names at once.
     ///
     /// `pairs` is `x1, v1, x2, v2, ...`. A pair may also be a list of names and a list of as many
-    /// terms. `sorts` has the sort of `term`, and then the sort of each item of `pairs`.
+    /// terms. `sorts` has the sort of `term`, and then the sort of each item of `pairs`. Fails with
+    /// `Waits` if an unknown at the very top of `term` blocks the substitution.
     pub fn substitute(
         &self,
         term: &Term,
@@ -96,6 +99,7 @@ struct VisitContext {
     sort: SortId,
 }
 
+/// A traversal that counts its work, and whose `visit` remembers the result for a shared part.
 type SubstitutionWalk<'f> = Walk<'f, Term, VisitContext>;
 
 /// Turns the `pairs` of [`Primitives::substitute`], with their sorts, into one replacement for each
@@ -133,7 +137,8 @@ impl Replacement {
         let free_variables = match self.free_variables.get() {
             Some(cached) => cached,
             None => {
-                let computed = primitives.free_variables(&self.term, self.sort, None)?;
+                let only_this_name = None;
+                let computed = primitives.free_variables(&self.term, self.sort, only_this_name)?;
                 self.free_variables.get_or_init(|| computed)
             }
         };
@@ -193,6 +198,7 @@ impl Substitution<'_> {
                 let names = self.names_that_capture_nothing(term, &opened, replacements)?;
                 return self.replace_under_binders(walk, term, &opened, &names, replacements);
             }
+            // Rebuilds the term, going only into the parts that may change.
             let replaced = term.map_parts(may_change, |index, part| {
                 let part_sort = primitives.sort_of_part(term, sort, index, part);
                 self.replace(walk, part, part_sort, replacements)
@@ -252,14 +258,17 @@ impl Substitution<'_> {
     fn may_stand_at(&self, term: &Term, sort: SortId) -> bool {
         let grammar = self.primitives.grammar;
         if let Term::Unknown(unknown) = term {
+            // The sorts must share some term, and only an unknown name can stand for a name.
             return grammar.overlap(unknown.sort(), sort)
                 && (!grammar.is_name_sort(sort) || grammar.is_name_sort(unknown.sort()));
         }
+        // The head of a term is its outermost constructor.
         if grammar.may_admit(sort, term.head()) {
             return true;
         }
-        // A value such as a closure may belong to no sort that has variables, as `t ::= x | ...`
-        // has. Such a value may replace a variable of any sort.
+        // A sort *has variables* if a name is one of its alternatives, as in `t ::= x | ...`. A
+        // value such as a closure may belong to no such sort. It may then replace a variable of any
+        // sort.
         let has_variables = |sort: SortId| grammar[sort].variable_spaces != 0;
         let could_be_its_sort =
             |candidate| has_variables(candidate) && grammar.may_admit(candidate, term.head());
@@ -347,6 +356,8 @@ impl Substitution<'_> {
                 }
             }
             if would_capture {
+                // Takes the first of `y'`, `y''`, ... that clashes with no name in the term, no
+                // other binder of the term, and no replacement.
                 names[index] = primitives.fresh_variant(
                     bound,
                     term,

@@ -1,8 +1,8 @@
 //! Metavariables: the variables of patterns, which stand for terms.
 //!
-//! Most are written by a rule's author, but later stages add more. Two metavariables are the same
-//! only if their names, their kinds and their list depths all agree. So an added metavariable never
-//! clashes with a written one, whatever the author calls things.
+//! Most are written by a rule's author, but Lectern adds more as it prepares the rule to run. Two
+//! metavariables are the same only if their names, their kinds and their list depths all agree. So
+//! an added metavariable never clashes with a written one, whatever the author calls things.
 //!
 //! ```text
 //! written        name   kind             list depth
@@ -37,11 +37,11 @@ pub enum MetavariableKind {
     Length,
     /// `_` in a rule. Each has a name of its own, so that two wildcards need not be equal.
     Wildcard,
-    /// Bound by the expansion of some sugar (a form that abbreviates another term) that a rule
-    /// uses.
+    /// A temporary name in the expansion of *sugar*, a form that abbreviates another term. If
+    /// `a; b` stands for `(λx. b) a`, then `x` is private to that sugar.
     PrivateToSugar,
-    /// A lone `?` or `_` at the prompt or in a proof, which asks for a term to be found. Each has a
-    /// name of its own.
+    /// A lone `?` or `_` at the REPL's prompt or in a proof, which asks for a term to be found.
+    /// Each has a name of its own.
     AnonymousUnknown,
     /// `?a` at the prompt or in a proof. Its name is `a`.
     NamedUnknown,

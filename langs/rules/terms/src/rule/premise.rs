@@ -1,4 +1,4 @@
-//! The premises of a rule.
+//! The premises of a rule. They are made of *patterns*: terms that may have metavariables.
 //!
 //! A premise is a *judgment*, such as `Γ ⊢ t : T`, which needs a derivation of its own. Or it is a
 //! *condition*, such as `x:T ∈ Γ` or `n ≠ 0`, which is simply worked out. Either kind can be
@@ -30,7 +30,8 @@ pub struct Premise {
     pub is_written: bool,
 }
 
-/// Where a premise comes from in its rule, which influences how early a search runs the premise.
+/// Where a premise stands, relative to the line over the rule's conclusion. That influences how
+/// early a search runs the premise.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Position {
     /// The premise is written above the line.
@@ -94,6 +95,7 @@ pub enum PremiseKind {
     /// An ellipsis of premises: `premise` must hold once for each element of some lists. Each of
     /// those repetitions is a *turn*.
     Each {
+        /// Which lists the turns go over, and how many turns there are.
         repeated: Repeated,
         /// The metavariable that numbers the turns, from 1.
         index: Option<Metavariable>,
@@ -118,7 +120,8 @@ pub struct Threading {
 /// first = before [turn 1] after = before [turn 2] after = last
 /// ```
 ///
-/// If there are no turns, `last` is `first`.
+/// `before` and `after` are the component at the start and the end of any one turn. `first` and
+/// `last` are the component outside the ellipsis. If there are no turns, `last` is `first`.
 #[derive(Clone, PartialEq)]
 pub struct ComponentChain {
     /// The index of the component.
@@ -256,7 +259,8 @@ impl PremiseKind {
         }
     }
 
-    /// Every occurrence of a metavariable, as [`Pattern::variables`] gives them. The metavariables
+    /// Every occurrence of a metavariable, as its name and the pattern in which it stands. Inside
+    /// an ellipsis, an element `ei` counts as an occurrence of its whole list. The metavariables
     /// that exist only within one turn of an ellipsis are left out.
     pub fn variables(&self) -> Vec<(Metavariable, &Pattern)> {
         let PremiseKind::Each { repeated, index, premise, threading } = self else {
@@ -284,6 +288,7 @@ impl PremiseKind {
             }
             return;
         };
+        // Inside the ellipsis, an element `ei` takes its new name from that of its list.
         let original = repeated.clone();
         let new_name_inside = |name| original.renamed_inside(name, new_name);
         for name in &mut repeated.over {

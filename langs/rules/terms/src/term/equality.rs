@@ -2,6 +2,10 @@
 //!
 //! Where a term was written does not count, but the names of its bound variables do: `λx. x` is not
 //! `==` to `λy. y`. For equality up to renaming, see `primitives/equality.rs`.
+//!
+//! Two quick tests come first. Terms are *identical* if they are equal leaves or the very same
+//! allocation. Terms whose *fingerprints* (stored hashes) differ are unequal. Otherwise a `Walk`
+//! compares the parts, spending *fuel* on the nodes that it visits.
 
 use lectern_kit::Limit;
 
@@ -9,7 +13,7 @@ use super::fuel::Fuel;
 use super::tree::Term;
 use super::walk::Walk;
 
-/// Once the user has pressed Ctrl-C, large equal terms may be called unequal.
+/// A walk stops once the user has pressed Ctrl-C, and then large equal terms may be called unequal.
 impl PartialEq for Term {
     #[inline]
     fn eq(&self, other: &Term) -> bool {
@@ -33,9 +37,9 @@ impl Term {
     }
 }
 
-/// Compares part by part, unless the stored hashes (fingerprints) or heights already differ. The
-/// walk remembers the answer for a shared part of `a`, under the address of the matching part of
-/// `b`.
+/// Compares part by part, unless the fingerprints or heights already differ. A subterm may occur
+/// many times in `a`, so `walk.visit` remembers the answer for each pair of such a subterm and an
+/// address in `b`.
 fn are_equal(walk: &mut Walk<bool, usize>, a: &Term, b: &Term) -> Result<bool, Limit> {
     if a.is_identical(b) {
         return Ok(true);
@@ -58,6 +62,7 @@ fn are_equal(walk: &mut Walk<bool, usize>, a: &Term, b: &Term) -> Result<bool, L
         (Term::Map(left), Term::Map(right)) => walk.visit(a, right.address(), |walk| {
             Ok(left.agrees_with(right, |a, b| are_equal(walk, a, b) == Ok(true)))
         }),
+        // Equal leaves are identical, and were accepted above.
         _ => Ok(false),
     }
 }

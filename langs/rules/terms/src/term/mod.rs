@@ -1,9 +1,10 @@
 //! Terms: the trees that programs, values, types and environments are made of.
 //!
-//! Start with `tree.rs`, which defines [`Term`]. `walk.rs` has the means to go through a term, and
-//! `solution.rs` records what a search has found its unknowns to be. `table.rs`, `locations.rs`,
-//! `key.rs` and `maps.rs` make up the terms that are maps. This module knows nothing of grammars: a
-//! term refers to its grammar only by the numbers in `ids.rs`.
+//! Start with `tree.rs`, which defines [`Term`]. `walk.rs` traverses a term with a limit on the
+//! work, and `solution.rs` records the values that unification has found for *unknowns* (logic
+//! variables). `table.rs`, `locations.rs`, `key.rs` and `maps.rs` make up the terms that are maps.
+//! This module knows nothing of grammars: a term refers to its grammar only by the numbers of
+//! constructors and sorts, in `ids.rs`.
 
 mod built_in_nodes;
 mod equality;

@@ -1,7 +1,8 @@
 //! The subterms of a term, each with its place: what the grammar allows where the subterm stands.
 //!
-//! Mutation and shrinking replace subterms, and need the place to know which replacements a program
-//! could still write. In the simply typed lambda calculus, `λx:Nat. 0` has these subterms:
+//! Random testing replaces subterms, to vary a test or to shrink a counterexample. The place tells
+//! which replacements a program could still write. In the simply typed lambda calculus, `λx:Nat. 0`
+//! has these subterms:
 //!
 //! ```text
 //! path   sort of the place   subterm
@@ -77,7 +78,8 @@ impl Place {
     pub fn as_parsed(self, grammar: &Grammar, term: &Term) -> Option<Term> {
         let id = match (term, term.constructor()) {
             (Term::Location(_) | Term::Unknown(_), _) => return None,
-            // A program can write a chain of Lisp's pairs only if the chain ends as a list does.
+            // A grammar may have Lisp's pairs, where `(a b)` is `(a . (b . ()))` and `()` is the
+            // `end`. A program can then write a pair only if its tail is a pair or the end.
             (Term::Node(_), Some(pair)) if let Some(end) = grammar.end_of_chain(pair) => {
                 let rest = term.fields().last()?.constructor()?;
                 if rest != pair && rest != end {
@@ -92,6 +94,7 @@ impl Place {
             (Term::Node(_), Some(id)) => id,
             _ => return self.admits(grammar, term).then(|| term.clone()),
         };
+        // `deep` grows the native stack if the recursion needs more.
         let parsed_field =
             |(index, field)| deep(|| self.of_field(grammar, term, index).as_parsed(grammar, field));
         let fields = term.fields().iter().enumerate().map(parsed_field).collect::<Option<_>>()?;

@@ -1,7 +1,9 @@
 //! What the search for counterexamples needs to know of the claim that it tests.
 //!
-//! There are two properties: that a theorem holds (`theorem_property.rs`), and that two languages
-//! agree (`comparison.rs`).
+//! A *case* is one random test input, such as a term for each variable of a theorem. A case starts
+//! as a *draft*, with *unknowns* (logic variables) in it, and is then completed and tested. There
+//! are two properties: that a theorem holds (`theorem_property.rs`), and that two languages agree
+//! (`comparison.rs`).
 
 use lectern_kit::Limit;
 
@@ -13,23 +15,23 @@ use super::runner::Thoroughness;
 
 /// A claim that should hold of every case.
 pub trait Property {
-    /// The generator for the language that the cases are written in.
+    /// The generator of random terms for the language that the cases are written in.
     fn generator(&self) -> &Generator<'_>;
 
     /// What the grammar allows for each of a case's terms.
     fn places(&self) -> &[Place];
 
-    /// Drafts a case from scratch, with unknowns for the parts that are not yet chosen. `serial`
-    /// counts the earlier drafts; early drafts tend to be small. Returns `None` if this attempt
-    /// came to nothing.
+    /// Drafts a case from scratch. `serial` counts the earlier drafts; early drafts tend to be
+    /// small. Returns `None` if this attempt came to nothing.
     fn draft(&self, serial: usize) -> Option<PartialCase>;
 
     /// Solves a draft's unknowns, aiming for a case that the property says something about.
     /// Returns `None` if no solution was found.
     fn complete(&self, draft: PartialCase) -> Option<Case>;
 
-    /// Tries the property on one case, and records which rules were used. The only error is an
-    /// interruption by Ctrl-C: any other limit makes the outcome undecided.
+    /// Tries the property on one case, and records in `observations` which rules were used. The
+    /// only error is an interruption by Ctrl-C: any other limit, such as on the number of steps,
+    /// makes the outcome undecided.
     fn test(
         &self,
         case: &Case,
@@ -43,15 +45,17 @@ pub trait Property {
     }
 }
 
-/// How one test went. Where a case is tested in several ways, the greatest outcome counts.
+/// How one test went. Where a case is tested in several ways, the outcome that is listed last here
+/// counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum TestOutcome {
-    /// The property says nothing of this case, as when a theorem's `if` lines do not hold.
+    /// The property says nothing of this case, as when a theorem's hypotheses do not hold.
     Irrelevant,
     Passed,
-    /// The case passed for some ways of meeting a theorem's `if` lines, and then a limit was met.
+    /// The case passed for some ways of satisfying a theorem's hypotheses, and a limit on work was
+    /// reached before the other ways were tried.
     PartlyPassed,
-    /// A limit was met.
+    /// A limit on work was reached before there was any verdict.
     Undecided,
     Failed,
 }

@@ -1,8 +1,9 @@
 //! A [`Draft`] is a derivation that the user builds from its root, with `:prove` and `:by`.
 //!
-//! Applying a rule to an open goal makes the rule's premises into new open goals. What the rule
-//! leaves undetermined is an unknown, which a later rule may solve. After
-//! `:prove ⊢ (λx:Bool. x) true : ?` and `:by T-App`, the draft has the unknowns `a` and `b`:
+//! An *open goal* is a judgment (a `Statement`) that has no rule yet. Applying a rule to one makes
+//! the rule's premises into new open goals. What the rule leaves undetermined is an *unknown* (a
+//! logic variable), which a later rule may solve. After `:prove ⊢ (λx:Bool. x) true : ?` and
+//! `:by T-App`, the draft has the unknowns `a` and `b`:
 //!
 //! ```text
 //! ⊢ λx:Bool. x : b → a  (goal 1)   ⊢ true : b  (goal 2)
@@ -43,8 +44,8 @@ pub struct Draft {
     pub(super) nodes: Derivation<DraftNode>,
     /// The solutions of the unknowns so far, and the side conditions that wait for unknowns.
     state: State,
-    /// The names, such as `?t`, that stand for any term. Unlike an unknown, a parameter is never
-    /// solved.
+    /// The *parameters*: names in the root, such as `?t`, that stand for any term. Unlike an
+    /// unknown, a parameter is never solved.
     parameters: ParameterNames,
     /// What the kernel knows of the parameters.
     assumptions: Rc<Assumptions>,
@@ -100,7 +101,8 @@ impl Draft {
         let node = self.node(&engine, goal, Premises::ToBeFound);
         let mut names = Vec::new();
         for (index, rule) in self.language.definition().rules_of(node.conclusion.relation) {
-            let fits = match node.proposals(&[index], &Scope::new(&[], &self.state), 1)? {
+            let most_ways = 1;
+            let fits = match node.proposals(&[index], &self.empty_scope(), most_ways)? {
                 Ok(_) => true,
                 // Whether the rule's side conditions hold is for the student to say.
                 Err((_, mismatch)) => {
@@ -119,7 +121,8 @@ impl Draft {
     }
 
     /// The draft that results from applying the rule named at `name` to an open goal. `given` has
-    /// the name and the term of each metavariable that the user has chosen with `with`.
+    /// the name and the term of each metavariable that the user has chosen, as in
+    /// `:by T-App with T11 = Bool`.
     pub fn apply_rule(
         &self,
         goal: usize,
@@ -134,6 +137,7 @@ impl Draft {
         let scope = self.scope_with(&engine, goal, &definition.rules[first_rule], given)?;
         let node = self.node(&engine, goal, Premises::ToBeFound);
         let (rule, mut ways) = self.fit(&node, &rules, &scope, MOST_WAYS, name)?;
+        // If the rule fits in several ways, the error asks the user to choose.
         require_one_way(&engine, &definition.rules[rule], &ways, name)?;
 
         let mut draft = self.clone();
@@ -153,8 +157,8 @@ impl Draft {
         presenter.name_parameters(&self.parameters);
     }
 
-    /// The first of the `rules` that fits a node, with up to `most` ways in which that rule fits.
-    /// If no rule fits, the error points at `span`.
+    /// The first of the `rules` that fits a node, with up to `most` ways (`Proposal`s) in which
+    /// that rule fits. If no rule fits, the error points at `span`.
     fn fit(
         &self,
         node: &NodeToCheck,
@@ -193,8 +197,9 @@ impl Draft {
             let statements: Vec<_> =
                 premises.iter().map(|premise| self.nodes[*premise].statement.clone()).collect();
             let node = self.node(engine, index, Premises::Stated(&statements));
-            let scope = Scope::new(&[], &self.state);
-            let (_, mut ways) = self.fit(&node, rule.as_slice(), &scope, 1, span)?;
+            let scope = self.empty_scope();
+            let most_ways = 1;
+            let (_, mut ways) = self.fit(&node, rule.as_slice(), &scope, most_ways, span)?;
             self.state = ways.remove(0).scope.state;
             self.nodes[index].is_provisional = false;
         }
@@ -216,9 +221,12 @@ impl Draft {
         let Ok(Some(state)) = Interpreter::new(engine).first_labelling(self.state.clone()) else {
             return Err(unsettled());
         };
-        // The 0 limits only the checking of a search's whole derivation, which is not used here.
-        let mut certifier = Certifier::new(engine, &state, 0).map_err(limit_error)?;
+        // A certifier passes inferences to the kernel. Its limit applies only when it checks a
+        // search's whole derivation, and here it is given one node at a time.
+        let unused_limit = 0;
+        let mut certifier = Certifier::new(engine, &state, unused_limit).map_err(limit_error)?;
         for node in self.nodes.iter_mut() {
+            // Fills in the solved unknowns, and turns the rest into parameters.
             node.statement = certifier.close_statement(&node.statement).map_err(limit_error)?;
         }
         self.state = state;
@@ -270,6 +278,11 @@ impl Draft {
             scope = scope.with(name, term);
         }
         Ok(scope)
+    }
+
+    /// A scope in which no metavariable of a rule has a value yet.
+    fn empty_scope(&self) -> Scope {
+        Scope::new(&[], &self.state)
     }
 
     fn engine(&self, settings: Settings) -> Engine<'_> {

@@ -1,5 +1,6 @@
 //! Offers the rules that fit an open goal of a `.proof` file, each as the edit that applies the
-//! rule. The browser's editor shows these when the user picks a goal.
+//! rule. A goal is *open* if it has no rule yet. The browser's editor shows these when the user
+//! picks a goal.
 //!
 //! ```text
 //! before    succ 0 : Nat   by ?
@@ -61,7 +62,8 @@ impl RuleLanguage {
         let Some(derivation) = derivations.iter().find(|derivation| derivation.end > at) else {
             return Ok(Vec::new());
         };
-        // Checking works out the environments and stores that the goal leaves out.
+        // The derivation is checked first, since that works out the environments and stores that
+        // the goal leaves out. The resulting `exercise` has each line with its verdict.
         let mut reader = ProofReader::new(&engine, &mut prompt, &self.initial);
         let declarations = reader.read_declarations(derivation);
         let (exercise, reader) =
@@ -71,10 +73,12 @@ impl RuleLanguage {
             return Ok(Vec::new());
         };
         let goal = &exercise.lines[goal_index];
+        // `stated` is the judgment of the line, if the line could be read as one.
         let Some(stated) = &goal.stated else { return Ok(Vec::new()) };
 
         let mut refinements: Vec<Refinement> = Vec::new();
         for (index, rule) in definition.rules_of(stated.statement.relation) {
+            // Each rule gets a new budget of work.
             engine.refuel();
             let rule = cited_name(rule);
             for mut new_goals in ways_to_apply(&reader, index, &stated.statement)? {
@@ -89,6 +93,7 @@ impl RuleLanguage {
                 if !is_repeat {
                     let mut edits = edits_at_goal(source, derivation, goal, rule, &printed.goals);
                     let end = end_of_line(source, derivation.end);
+                    // The new goals may use abbreviations, which `where` lines at the end define.
                     edits.extend(printed.where_lines.iter().map(|line| (end, format!("\n{line}"))));
                     let rule = rule.to_owned();
                     refinements.push(Refinement { rule, premises: printed.goals, edits });
@@ -99,8 +104,9 @@ impl RuleLanguage {
     }
 }
 
-/// The ways in which the rule with this index fits a goal. A rule whose side condition fails is
-/// still offered, with no goals, since it is for the student to say whether conditions hold.
+/// The ways in which the rule with this index fits a goal. A rule whose side condition fails, or
+/// cannot be decided, is still offered, with no goals, since it is for the student to say whether
+/// conditions hold.
 fn ways_to_apply(
     reader: &ProofReader,
     rule: usize,
@@ -108,12 +114,13 @@ fn ways_to_apply(
 ) -> Result<Vec<NewGoals>, Limit> {
     let node =
         NodeToCheck { engine: reader.engine, conclusion: goal, premises: Premises::ToBeFound };
-    Ok(match node.proposals(&[rule], &Scope::new(&[], &reader.scope.state), MOST_WAYS)? {
-        Ok((_, ways)) => ways
+    let no_bindings = Scope::new(&[], &reader.scope.state);
+    Ok(match node.proposals(&[rule], &no_bindings, MOST_WAYS)? {
+        Ok((_rule, ways)) => ways
             .into_iter()
             .map(|way| NewGoals { statements: way.premises, solution: way.scope.state.solution() })
             .collect(),
-        Err((_, mismatch))
+        Err((_rule, mismatch))
             if matches!(
                 mismatch.reason,
                 MismatchReason::Undecided | MismatchReason::Condition(_)
@@ -132,6 +139,7 @@ fn print_like(reader: &ProofReader, parent: &StatedJudgment, new_goals: NewGoals
     let components = 0..presenter.definition.grammar.components.len();
     presenter.hidden_components =
         components.filter(|component| !parent.shows_input(*component)).collect();
+    // Each term that is still to be found is printed as `?`.
     presenter.printer.has_holes = true;
     presenter.name_parameters(&reader.parameters);
     print_goals(&mut presenter, &new_goals.statements, reader.prompt.abbreviations())
@@ -162,6 +170,7 @@ fn edits_at_goal(
         let end = end_of_line(source, replaced.end);
         return vec![(source.span_of(replaced), citation), (end, new_lines.concat())];
     }
+    // In the layout with braces, the result is `by RULE { premise; premise }`.
     let mut new_text = format!("{citation} {{{}", new_lines.join(";"));
     match text[replaced.end..].trim_start().strip_prefix('{') {
         // The goal has braces already, so its `{` is replaced too, and its `}` stays.

@@ -1,4 +1,4 @@
-//! Finds the rules that a name after `by` refers to.
+//! Finds the rules that a line of a student's proof cites, as `0 : Nat by T-Zero` cites `T-Zero`.
 
 use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::rule::RelationId;
@@ -14,8 +14,9 @@ pub fn cited_name(rule: &Rule) -> &str {
 /// The indices of the rules that `name` cites, in a judgment of this relation.
 ///
 /// There may be several: a rule with `or` among its premises is one rule for each case, and `_`
-/// cites all the relation's rules that have no name. The name may be in brackets. Rules of other
-/// relations are returned only if this relation has no rule of that name.
+/// cites all the relation's rules that have no name. The name may be in brackets, as in `(T-Zero)`.
+/// If this relation has no rule of that name, those of other relations are returned, so that the
+/// caller can say why they do not fit.
 pub fn rules_named(definition: &Definition, name: &str, relation: RelationId) -> Vec<usize> {
     let is_of_relation = |index: &usize| definition.rules[*index].conclusion.relation == relation;
     let with_name = |name: &str| -> Vec<usize> {

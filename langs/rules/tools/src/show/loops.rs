@@ -1,4 +1,5 @@
-//! The error for a program that has come back to a goal which it was at before, and so never ends:
+//! The error for a program that has come back to a *goal* (a judgment to derive) that it was at
+//! before, and so never ends:
 //!
 //! ```text
 //! this program loops: it comes back to where it was after 1 step
@@ -12,17 +13,19 @@ use super::judgments::JudgmentPart;
 use super::presenter::{INLINE_ENTRIES_IN_LINES, LONGEST_QUOTED_TERM, Presenter};
 
 const MOST_CONFIGURATIONS_SHOWN: usize = 6;
-/// A cycle with this many bytes is given a note for each configuration, instead of one line.
+/// A cycle whose text has at least this many bytes gets one note for each *configuration* (a term
+/// with its state), instead of one note in all.
 const LONG_CYCLE_BYTES: usize = 2 * LONGEST_QUOTED_TERM;
 
 impl Presenter<'_> {
     /// `cycle` has the first goals of a cycle of `length` steps. For a big-step relation, the
     /// first goal is one whose derivation would contain that goal again.
     pub(super) fn loop_error(&mut self, cycle: &[Goal], length: usize, span: Span) -> Diagnostic {
+        // Small maps are written out, and not abbreviated to names such as `σ₁`.
         self.printer.inline_entries = Some(INLINE_ENTRIES_IN_LINES);
         let relation = &self.definition[cycle[0].relation];
-        // Only a small-step relation has a `stepping`.
-        if relation.stepping.is_none() {
+        let is_small_step = relation.stepping.is_some();
+        if !is_small_step {
             return Diagnostic::new(
                 "this program loops: it comes back to where it was, and has printed nothing",
                 span,

@@ -4,8 +4,9 @@
 //! type error: `true` has the type `Bool`, but T-App needs `T11 → T12`
 //! ```
 //!
-//! This comes about in two ways. The stuck goal may itself check a term against a given type. Or a
-//! premise of the goal's rule may find a type which does not match the rule's pattern.
+//! This comes about in two ways. The *stuck goal*, the deepest judgment that has no derivation, may
+//! itself check a term against a given type, as `true : Nat` does. Or, as above, a premise of the
+//! goal's rule may find a type which does not match the rule's pattern.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Blame, Goal, PremiseEvidence, RuleAttempt, RuleFault, Solver};
@@ -22,8 +23,10 @@ struct TypeMismatch<'g> {
     /// The goal that asks for, or checks, the term's type.
     goal: &'g Goal,
     actual: String,
+    /// The `form` that the type must have, such as `T11 → T12`. Its `length` is words such as
+    /// ` with n = 2` if the form has an ellipsis, and is otherwise empty.
     expected: UnmetRequirement,
-    /// The index of the rule. `None` if the statement itself needs the type.
+    /// The index of the rule. `None` if no rule needs the type, but the user's statement does.
     needed_by: Option<usize>,
 }
 
@@ -44,6 +47,7 @@ impl Presenter<'_> {
         let TypeMismatch { goal, actual, expected: UnmetRequirement { form, length }, needed_by } =
             self.mismatch_in_goal(blame).or_else(|| self.mismatch_in_premise(furthest?))?;
         let relation = &definition[goal.relation];
+        // The subject is the term that is being typed.
         let subject = goal.subject(definition)?;
         let sort_of_types = relation.places[relation.type_place()?];
         let noun = if definition.grammar[sort_of_types].name == "Kind" { "kind" } else { "type" };
@@ -54,6 +58,7 @@ impl Presenter<'_> {
         );
         let label = format!("nothing derives {}", self.judgment(&blame.goal, None));
         let error = Diagnostic::new(message, span_of(subject), label).severity(Severity::Stuck);
+        // The legend spells out the short names, such as `Γ₁`, that the message uses.
         Some(self.with_legend(error))
     }
 
@@ -61,13 +66,15 @@ impl Presenter<'_> {
     fn mismatch_in_goal<'g>(&mut self, blame: &'g Blame) -> Option<TypeMismatch<'g>> {
         let goal = &*blame.goal;
         let relation = &self.definition[goal.relation];
-        // The goal gives the type as well as the term, and its sign is one that reads "has type".
+        // A judgment has a *place* for each term, and the type is right of the `arrow`. The goal
+        // must give every place, and the arrow must be one that reads "has type".
         let checks_a_type = relation.left_places < relation.places.len()
             && goal.given.len() == relation.places.len()
             && relation.arrow.starts_with([':', '⇒', '∷']);
         if !checks_a_type {
             return None;
         }
+        // The same goal, with only the left side given: `true : ?`.
         let inference = Goal {
             mode: Mode::forward(relation),
             given: goal.given[..relation.left_places].into(),
@@ -87,6 +94,7 @@ impl Presenter<'_> {
 
     /// `None` unless the attempt failed because a typing premise found a type of the wrong form.
     fn mismatch_in_premise<'g>(&mut self, attempt: &'g RuleAttempt) -> Option<TypeMismatch<'g>> {
+        // `computed_from` is `None` unless the failing premise is an equation.
         let Err(RuleFault::Mismatch { found, wanted, computed_from: None }) = &attempt.outcome
         else {
             return None;

@@ -1,12 +1,17 @@
 //! Turns rules, derivations and failures into text, figures and error messages.
 //!
-//! Most files here add methods to [`Presenter`], which holds the printer and the room that is left
-//! while one figure or message is made.
+//! Most files here add methods to [`Presenter`], which makes one message or *figure* (a drawing,
+//! such as a derivation tree). It holds the printer of terms, and tracks how much more may be
+//! shown.
 //!
 //! - Parts of a line: `judgments`, `conditions`, `failures`, `parameters`, `source`, `templates`.
-//! - Figures: `phases` chooses among `trees`, `steps` and `trace`. There are also `equations`,
-//!   `graph`, `outcomes` and `syntax_tree`, and for rules, `rules` and `explicit`.
-//! - Errors: `diagnosis` chooses among `stuck`, `loops` and `undecided`.
+//! - How a statement ran: `phases` chooses among `trees` (for `:derive`), `steps` (for `:step`) and
+//!   `trace` (for `:trace`). `equations` works out a call of a function line by line.
+//! - Every way in which a program can run: `graph` and `outcomes`.
+//! - A term's structure: `syntax_tree`.
+//! - Rules: `rules` shows them as written, and `explicit` with all that is implicit filled in.
+//! - Errors: `diagnosis` chooses among `stuck` (no rule applies), `loops` and `undecided` (the
+//!   search gave up). `mistyped` and `unbound` word two common ways to be stuck.
 
 mod components;
 mod conditions;

@@ -17,8 +17,9 @@ use super::templates::{Looseness, TemplatePiece, template, text_piece as text};
 pub struct ParameterNames(Vec<(Unknown, String)>);
 
 impl ParameterNames {
-    /// A parameter is held as an `Unknown`. A parameter for a list is a list with one unknown,
-    /// which stands for all the elements and gets the name.
+    /// A parameter is held as an `Unknown`, a logic variable that is never solved. A parameter for
+    /// a list is a list with one unknown, which stands for all the elements and gets the name.
+    /// `elements` gives that unknown in both cases.
     pub fn add(&mut self, name: &str, parameter: &Term) {
         if let [Term::Unknown(unknown)] = parameter.elements() {
             self.0.push((*unknown, name.into()));
@@ -43,11 +44,14 @@ impl Presenter<'_> {
     }
 }
 
-/// The operation that a derived parameter is the result of, as a term to print. `None` if the
-/// operation has no notation here.
+/// The operation that a derived parameter is the result of, as a *template*: a term that is only
+/// for printing, made of text and subterms. Its `Looseness` tells where it needs brackets. `None`
+/// if the operation has no notation here.
 fn as_operation(assumptions: &Assumptions, parameter: Unknown) -> Option<Term> {
     let (operation, operands) = assumptions.definition_of(&Term::Unknown(parameter))?;
     let operand = |index: usize| {
+        // A sort guides printing. The first operand, such as the `ρ` of `ρ[x ↦ 1]`, is printed in
+        // the sort of the result.
         let sort = if index == 0 { parameter.sort() } else { SortId::ANY };
         TemplatePiece::Term(sort, operands[index].clone())
     };
@@ -69,6 +73,7 @@ fn as_operation(assumptions: &Assumptions, parameter: Unknown) -> Option<Term> {
             template(Looseness::Open, [operand(0)].into_iter().chain(substitutions))
         }
         Operation::FreeNames => template(Looseness::Closed, [text("FV("), operand(0), text(")")]),
+        // A list such as `Γ, x:T` that is used as a map is shown as the list.
         Operation::AsMap => operands[0].clone(),
         Operation::Add => infix(" + "),
         Operation::Subtract => infix(" - "),

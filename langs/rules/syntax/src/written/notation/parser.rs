@@ -49,8 +49,9 @@ pub enum Sought {
 
 pub type SharedReadings = Rc<[Reading<ParsedTerm>]>;
 
-/// Asks for a term of any sort, as `SortId::ANY` does, but prefers the language's own forms to
-/// built-in operations that are called by name. `SortId::SCHEME` serves, as it admits every term.
+/// Asks for a term of any sort, as `SortId::ANY` does, but prefers a form of the language to a
+/// built-in operation that is spelled alike, such as `not(b)`. This has nothing to do with type
+/// schemes: `SortId::SCHEME` is borrowed since it is another sort that admits every term.
 pub const ANY_TERM: SortId = SortId::SCHEME;
 
 /// Bounds the depth of a pattern, so that code which walks a pattern may simply recurse.
@@ -83,8 +84,8 @@ impl<'v> Parser<'v> {
         }
     }
 
-    /// Returns what `search` finds at `at`, and runs it only the first time. Past a limit, or after
-    /// an interrupt, the result is empty.
+    /// Returns what `search` finds at the position `at`. Only the first request for this `sought`
+    /// at this position runs `search`. Past a limit, or after an interrupt, the result is empty.
     pub fn memoised(
         &self,
         sought: Sought,
@@ -95,8 +96,10 @@ impl<'v> Parser<'v> {
             Entry::Occupied(known) if self.try_spend(known.get().len()) => {
                 return known.get().clone();
             }
+            // A limit has been reached.
             Entry::Occupied(_) => return self.no_readings.clone(),
-            // A search that comes back to itself, as for a sort that includes `any`, finds nothing.
+            // The entry is empty while the search runs. So a search that comes back to itself at
+            // the same position finds nothing, and does not loop.
             Entry::Vacant(slot) => slot.insert(self.no_readings.clone()),
         };
         self.depth.update(|depth| TOO_DEEP.min(depth + 1));
@@ -104,7 +107,7 @@ impl<'v> Parser<'v> {
         // `deep` grows the stack if it must.
         let readings = if may_search { deep(search) } else { Vec::new() };
         self.depth.update(|depth| if depth < TOO_DEEP { depth - 1 } else { depth });
-        // Each reading was compared with all the others.
+        // The search has compared each reading with all the others, so the charge is quadratic.
         if readings.is_empty() || !self.try_spend(readings.len().pow(2) / COMPARISONS_PER_READING) {
             return self.no_readings.clone();
         }
@@ -114,8 +117,8 @@ impl<'v> Parser<'v> {
     }
 
     /// Charges for looking at some readings, and returns whether the parser was within its limits
-    /// before the charge. Only text typed at the prompt or in a proof has a budget, but all text
-    /// has a limit on its depth.
+    /// before the charge. Only text typed at the REPL's prompt or in a proof (`self.prompt` is set)
+    /// has a budget, but all text has a limit on its depth.
     pub fn try_spend(&self, readings: usize) -> bool {
         let had_budget = self.prompt.is_none_or(|prompt| {
             let budget = prompt.budget.get();
@@ -147,6 +150,7 @@ impl<'v> Parser<'v> {
         let has_other_names = self.format == Format::Two
             && name_spaces != ALL_NAME_SPACES
             && name_spaces & !grammar[wanted].name_spaces != 0;
+        // Two sorts of lists must agree in the sort of their elements.
         let has_other_elements = grammar[sort]
             .list
             .zip(grammar[wanted].list)
@@ -170,8 +174,8 @@ impl<'v> Parser<'v> {
             && lists.is_none_or(|(list, wanted_list)| grammar.overlap(list.sort, wanted_list.sort))
     }
 
-    /// Whether the pattern is the wildcard `_`, a name that sugar binds privately, or an unknown
-    /// such as `?a`, which a user leaves to be found. These fit any sort.
+    /// Whether the pattern is the wildcard `_`, a temporary name in the expansion of syntactic
+    /// sugar, or an unknown such as `?a`, which a user leaves to be found. These fit any sort.
     pub fn is_wildcard_or_unknown(&self, pattern: &Pattern) -> bool {
         use MetavariableKind::*;
         pattern.as_variable().is_some_and(|variable| {

@@ -1,7 +1,10 @@
-//! A position in the text of a `.proof` file, with ways to look at the lines that follow.
+//! A position in the text of a `.proof` file, with ways to look at the lines that follow. Such a
+//! file is a series of sections that start with `exercise`. A line of a proof gives its reason
+//! after `by`, as in `0 ⇓ 0 by B-Value`, and its premises are indented under it.
 //!
-//! Comments are replaced by blanks at the start, so nothing else has to skip them, and every offset
-//! is still an offset in the file.
+//! A line is passed around as the range of its bytes. Comments are replaced by blanks before
+//! reading starts, so nothing else has to skip them, and every offset is still an offset in the
+//! file.
 
 use std::ops::Range;
 
@@ -92,7 +95,7 @@ impl<'a> ProofCursor<'a> {
         self.headings.get(next).copied().unwrap_or(self.text.len())
     }
 
-    /// The offset of each word `by` in some bytes.
+    /// The offset of each whole word `by` in some bytes. White space or a `?` must follow the word.
     pub fn offsets_of_by(&self, bytes: Range<usize>) -> impl Iterator<Item = usize> {
         let matches = self.text_of(&bytes).match_indices("by");
         matches.map(move |(index, _)| bytes.start + index).filter(|offset| {
@@ -102,7 +105,8 @@ impl<'a> ProofCursor<'a> {
         })
     }
 
-    /// Moves past an ASCII sign if it comes next, after any white space. Returns whether it did.
+    /// Moves past an ASCII character, such as `{`, if it comes next, after any white space. Returns
+    /// whether it did.
     pub fn skip(&mut self, sign: char) -> bool {
         let rest = self.text[self.offset..].trim_start();
         let is_next = rest.starts_with(sign);

@@ -7,7 +7,9 @@
 //!   ⊢ true : Bool                by T-True      line 3
 //! ```
 //!
-//! It also finds the steps of a run, which is a term followed by lines that start with an arrow.
+//! This file also finds the steps of a *run*: a term followed by lines such as `→ TERM by RULE`.
+//! The methods belong to a cursor over the text of a `.proof` file, whose `offset` is how far it
+//! has read. A line is a range of bytes, and `next_line` looks ahead without moving the cursor.
 
 use std::ops::Range;
 
@@ -34,6 +36,7 @@ impl ProofCursor<'_> {
             && self.is_indented_under(&next, root_indent)
         {
             let indent = self.indent(next.start);
+            // The parent is the nearest earlier line that is indented less.
             while ancestors.pop_if(|ancestor| ancestor.indent >= indent).is_some() {}
             let parent = ancestors.last().expect("the root is indented less").index;
             self.offset = next.start;
@@ -44,7 +47,8 @@ impl ProofCursor<'_> {
     }
 
     /// If `lines` is a single line with no `by`, reads any steps that follow into `lines`. Returns
-    /// the relation of the first step, or `None` if there is no step.
+    /// the relation of the first step, or `None` if there is no step. `prompt` knows the arrows of
+    /// the language's relations.
     pub(super) fn steps_after(
         &mut self,
         lines: &mut Derivation<WrittenLine>,
@@ -59,7 +63,9 @@ impl ProofCursor<'_> {
         {
             first_relation = first_relation.or(Some(relation));
             self.offset = next.start;
-            lines.add(None, self.written_line());
+            // A step is not a premise of another line.
+            let parent = None;
+            lines.add(parent, self.written_line());
         }
         first_relation
     }

@@ -1,4 +1,5 @@
-//! One derivation of a `.proof` file, as spans of its text:
+//! The layout of one derivation in a `.proof` file, which a student writes and Lectern checks. No
+//! term has been parsed yet, so each part is a span of the file's text:
 //!
 //! ```text
 //! exercise 2                     the name
@@ -15,12 +16,13 @@ use lectern_terms::rule::RelationId;
 
 use crate::derivation::Derivation;
 
-/// A derivation tree, or a run of small steps.
+/// A derivation tree, or a *run*: a term, and then a line such as `→ TERM` for each small step.
 pub struct WrittenDerivation {
     /// The name in the `exercise` heading, or else the derivation's number in the file.
     pub name: String,
     pub preamble: Preamble,
-    /// The lines in the order of the file, so a tree is in preorder; or the fault in their layout.
+    /// The lines in the order of the file, each with the indices of its premises. An error if their
+    /// layout is wrong.
     pub lines: Result<Derivation<WrittenLine>, Diagnostic>,
     /// For a run, the relation whose arrow starts each line after the first. `None` for a tree.
     pub step_relation: Option<RelationId>,
@@ -34,7 +36,7 @@ pub struct WrittenDerivation {
 /// The lines that come before a derivation.
 #[derive(Clone, Default)]
 pub struct Preamble {
-    /// Each name that a `for all` lists.
+    /// Each name that a `for all` lists. Such a *parameter* stands for any term of its sort.
     pub parameters: Vec<Span>,
     /// The text after each `assume`.
     pub assumptions: Vec<Span>,
