@@ -26,6 +26,7 @@ use crate::state::State;
 /// A judgment with some of its places left open.
 #[derive(Clone)]
 pub struct Goal {
+    /// The kind of judgment, such as `Γ ⊢ t : T`.
     pub relation: RelationId,
     /// Which places are given.
     pub mode: Mode,
@@ -89,15 +90,16 @@ impl Goal {
         }
     }
 
-    /// Where the subject was written, or else one of its fields. The default span if neither was.
+    /// The subject's span in the source. A subject that a rule built may have none, and then the
+    /// first span among its fields is used, or else the default span.
     pub fn span(&self, definition: &Definition) -> Span {
         let Some(subject) = self.subject(definition) else { return Span::default() };
         let mut spans = [subject].into_iter().chain(subject.fields()).map(Term::span);
         spans.find(|span| *span != Span::default()).unwrap_or_default()
     }
 
-    /// Whether the goal only asks yes or no: every place is given, and its rules have no effect
-    /// that can be seen. One derivation of such a goal is as good as another.
+    /// Whether the goal only asks yes or no: every place is given, and its rules have no `effects`
+    /// that can be seen, such as printing. One derivation of such a goal is as good as another.
     pub fn is_test(&self, definition: &Definition, effects: Effects) -> bool {
         self.given.len() == definition[self.relation].places.len() && effects.are_unobservable()
     }
@@ -135,7 +137,8 @@ impl Goal {
 }
 
 /// Equal goals that have no unknowns have the same answers, so a goal can be the key of a cache.
-/// Huge terms may count as unequal although they are equal, which costs only time.
+/// `equals_within_budget` gives up on huge terms and calls them unequal, which costs only a cache
+/// miss.
 impl PartialEq for Goal {
     fn eq(&self, other: &Goal) -> bool {
         self.relation == other.relation
@@ -159,8 +162,8 @@ impl Answer {
         fingerprint(&self.found, &self.state)
     }
 
-    /// Whether two answers have the same terms, components and output. Unknowns are compared as
-    /// they stand, and waiting constraints are not compared.
+    /// Whether two answers have the same terms, components and output. Solved unknowns are not
+    /// filled in first, and conditions that wait for unknowns are not compared.
     pub fn repeats(&self, earlier: &Answer) -> bool {
         self.found.iter().zip(&earlier.found).all(|(a, b)| a.equals_within_budget(b))
             && self.state == earlier.state
@@ -174,6 +177,7 @@ impl Answer {
             goal.state.waiting().iter().any(|earlier| Rc::ptr_eq(constraint, earlier))
         };
         let waiting = self.state.waiting();
+        // A constraint such as `x ∉ FV(?t)` holds if its unknown is never solved.
         waiting.iter().all(|constraint| constraint.holds_unsolved() || was_waiting(constraint))
     }
 
@@ -205,7 +209,7 @@ impl Answer {
 
 impl Proof {
     /// The same proof, with what a later state knows of the unknowns. Only the root changes,
-    /// because a figure reads the unknowns of a whole tree in the state of its root.
+    /// because the code that draws a proof looks up every unknown in the root's state.
     pub fn with_unknowns_of(&self, later: &State) -> Shared<Proof> {
         Shared::new(Proof { state: self.state.clone().with_unknowns_of(later), ..self.clone() })
     }

@@ -1,11 +1,12 @@
-//! The top of Lectern's rule engine, which reads rule files, runs them, and shows how they ran.
+//! The top of Lectern's rule engine, which reads rule files (languages written as inference rules),
+//! runs programs by those rules, and shows how they ran.
 //!
 //! [`RuleLanguage::load`] turns a file into a [`Language`](lectern_kit::Language). Nothing here
 //! knows any particular language. The crate is internal to Lectern, and its interface may change
 //! in any release; the file format does not.
 //!
-//! `lectern-syntax` reads the file, and `lectern-engine` searches for derivations. This crate runs
-//! statements with them, and has the tools that the commands are built on:
+//! `lectern-syntax` reads the file, and `lectern-engine` searches for derivations. This crate uses
+//! both to run a program's statements, and has the tools behind the REPL's commands:
 //!
 //! - `explore` follows every run of a program, for `:outcomes` and `:graph`.
 //! - `check` looks for counterexamples, for `:check` and `:compare`.

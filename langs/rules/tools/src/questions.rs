@@ -1,4 +1,4 @@
-//! What a rule file answers to the commands that inspect it and its programs.
+//! The methods behind the REPL commands that inspect a language's rules and programs.
 //!
 //! | Method | Commands |
 //! |---|---|
@@ -7,9 +7,11 @@
 //! | `graph` | `:graph` |
 //! | `rules` | `:rules` |
 //!
-//! The first three run a [`Query`], which is a statement or a *question*: a judgment, or a call of
-//! a function. Either is run by an *input*, a declaration with a pattern and premises. The
-//! session's state stays as it was. The module `show` lays out what they find.
+//! The first three run a [`Query`]. That is a *statement* of a program, such as `1 + 2`, or a
+//! *question*: a judgment such as `1 + 2 ⇓ ?`, or a call of a function. A statement is run by an
+//! *input*, a declaration in the rule file that says which judgments to derive for the statements
+//! that match its pattern. A question comes with an input of its own. The session's state stays as
+//! it was. The module `show` lays out what they find.
 
 use lectern_engine::modes::ModedRule;
 use lectern_engine::{
@@ -41,7 +43,9 @@ pub struct Explained {
 
 /// A query whose input has been chosen, and whose premises are ready to run.
 struct PreparedQuery<'a> {
+    /// The input, and whether its outcomes are shown as results or as judgments.
     asked: OutcomesOf<'a>,
+    /// The input's premises, as steps in the order in which they run.
     moded_rule: &'a ModedRule,
     /// What matching the input's pattern has bound.
     scope: Scope,
@@ -117,7 +121,8 @@ impl RuleLanguage {
             .map_err(|halt| halt_error(&engine, halt, query))?;
         let lines = outcome_lines(&engine, outcomes, asked, moded_rule)
             .map_err(|limit| limit.at(query.span))?;
-        // Exploring has used up fuel, and the run below needs its own.
+        // Exploring has used up fuel (the budget of rule applications), and the run below needs its
+        // own.
         engine.refuel();
         if lines.is_empty() {
             // The error of an ordinary run says why there is no outcome.
@@ -213,7 +218,7 @@ impl RuleLanguage {
         state: &State,
     ) -> Result<PreparedQuery<'a>, Diagnostic> {
         if let Some(Question { input, moded_rule, call }) = &query.question {
-            // The result of a call is echoed, as the result of a statement is.
+            // The result of a call is shown in the same way as the result of a statement.
             let asked = if call.is_some() {
                 OutcomesOf::Statement(input)
             } else {
@@ -310,6 +315,7 @@ fn statement_diagnostic(
 }
 
 fn halt_error(engine: &Engine, halt: Halt, query: &Query) -> Diagnostic {
+    // A halt is an error that ends a search. The message must not claim that typing has passed.
     let is_well_typed = false;
     statement_diagnostic(engine, StatementError::Halt { halt, is_well_typed }, query)
 }

@@ -1,11 +1,11 @@
-//! Has the kernel, which is the trusted checker, check a derivation that the engine's search has
-//! found, node by node from the leaves. The search is not trusted, so only this check can make its
-//! result a proved judgment.
+//! Hands a derivation that the engine's search has found to the kernel (the trusted checker), node
+//! by node from the leaves. The search is not trusted, so only this check can make its result a
+//! proved judgment.
 //!
-//! The kernel knows nothing of unknowns. An unknown that the search never had to solve, such as the
-//! type of `x` in `λx. x`, can be anything, so it is replaced by a parameter, which stands for
-//! every term. If the search required that a name is not free in such an unknown, that becomes an
-//! assumption about the parameter.
+//! The kernel knows nothing of unknowns (logic variables). An unknown that the search never had to
+//! solve, such as the type of `x` in `λx. x`, can be anything, so it is replaced by a parameter,
+//! which stands for every term. If the search required that a name is not free in such an unknown,
+//! that becomes an assumption about the parameter.
 
 use lectern_kernel::{Proved, Statement};
 use lectern_kit::{Limit, deep};
@@ -61,13 +61,14 @@ impl<'a> Certifier<'a> {
         Ok(certifier)
     }
 
-    /// Checks a whole derivation. A `claim` takes the place of the root's conclusion, and must
-    /// then follow by the same rule from the same premises.
+    /// Checks a whole derivation. A `claim`, if given, is the judgment to prove in place of the
+    /// root's own conclusion. The claim must follow by the same rule from the same premises.
     pub fn certify(
         &mut self,
         proof: &Proof,
         claim: Option<Statement>,
     ) -> Result<Certificate, Limit> {
+        // A node with no rule records only an answer, so there is nothing to check.
         let Some(rule) = proof.rule else { return Ok(Certificate::Unchecked) };
         if self.nodes_left == 0 {
             return Ok(Certificate::Unchecked);
@@ -75,7 +76,8 @@ impl<'a> Certifier<'a> {
         self.nodes_left -= 1;
         let mut premises = Vec::new();
         for premise in proof.premises_in_order(self.engine) {
-            match deep(|| self.certify(&premise, None))? {
+            let no_claim = None;
+            match deep(|| self.certify(&premise, no_claim))? {
                 Certificate::Proved(proved) => premises.push(proved),
                 failure => return Ok(failure),
             }
@@ -90,8 +92,8 @@ impl<'a> Certifier<'a> {
         if matches!(first_try, Certificate::Proved(_)) {
             return Ok(first_try);
         }
-        // The matcher, which finds values for the rule's metavariables, is quickest by itself. But
-        // the search knows values that the matcher may miss.
+        // The first try found the rule's metavariables by matching alone, which is quickest.
+        // Matching can miss values, so the second try starts from the values that the search used.
         let start = self.values_from_search(proof)?;
         let second_try = self.certify_node_from(start, rule, &conclusion, &premises)?;
         Ok(if matches!(second_try, Certificate::Proved(_)) { second_try } else { first_try })
@@ -158,8 +160,9 @@ impl<'a> Certifier<'a> {
     fn assume_not_free(&mut self, name: &Term, unknown: &Term) -> Result<(), Limit> {
         let parameter = self.close_term(unknown)?;
         let kernel = self.engine.kernel();
+        let operand_sorts = [SortId::ANY];
         let free_names =
-            kernel.symbolic().compute(Operation::FreeNames, &[SortId::ANY], &[parameter]);
+            kernel.symbolic().compute(Operation::FreeNames, &operand_sorts, &[parameter]);
         // Nothing more may be assumed of a parameter that the user declared.
         let is_new_parameter = matches!(unknown, Term::Unknown(open) if !open.is_parameter());
         if is_new_parameter && let Ok(free_names) = free_names {
@@ -191,8 +194,10 @@ impl<'a> Certifier<'a> {
         Ok(self.renaming.apply(&closed))
     }
 
+    /// A scope in which no metavariable has a value yet.
     fn empty_scope(&self) -> Scope {
         let mut state = self.engine.semantics.initial.clone();
+        // Otherwise the engine would take a parameter for a constant.
         state.expect_unknowns();
         Scope::new(&[], &state)
     }
@@ -209,7 +214,8 @@ impl State {
 }
 
 impl Proof {
-    /// The statement that this derivation concludes.
+    /// The judgment that this derivation concludes, as the kernel takes it: its terms (`places`),
+    /// and its environments and stores `before` and `after`.
     pub fn statement(&self, engine: &Engine) -> Statement {
         let place_count = engine.definition[self.goal.relation].places.len();
         let term_at =

@@ -1,6 +1,7 @@
 //! The matcher, which looks for the values that make one node of a derivation an instance of one
 //! rule. This file has its type, and the questions about patterns that all of its parts ask. Its
-//! main loop is in `search.rs`.
+//! main loop is in `search.rs`. A `PartialInstance` is one branch of that search: the values found
+//! so far for the rule's metavariables, and what is still to be matched or checked.
 
 use lectern_kernel::Statement;
 use lectern_terms::grammar::Grammar;
@@ -26,7 +27,8 @@ pub struct Matcher<'a> {
 pub enum Premises<'a> {
     /// The node has exactly these premises, in the rule's order.
     Stated(&'a [Statement]),
-    /// The question is what premises the rule would need, as when a proof is built with `:by`.
+    /// The question is what premises the rule would need, as when a user applies a rule to an open
+    /// goal with the command `:by`.
     ToBeFound,
 }
 
@@ -35,7 +37,8 @@ pub enum Premises<'a> {
 pub enum BoundNames {
     /// A bound name is taken as it is spelled, unless the rule already has a name for that binder.
     AsWritten,
-    /// Each bound name is replaced by an unknown `?n`, which the rest of the node may solve.
+    /// Each bound name is replaced by an unknown (a logic variable), which the rest of the node may
+    /// solve.
     Renamed,
 }
 
@@ -61,6 +64,7 @@ impl Matcher<'_> {
         match &*pattern.form {
             Form::Variable(name) => has_value(*name),
             Form::Ellipsis(Repeated { over, length, .. }, _) => {
+                // `e1, ..., en` gets its length from a list that it ranges `over`, or from `n`.
                 let has_length = !over.is_empty() || length.is_some_and(has_value);
                 has_length && pattern.variables().iter().all(|(name, _)| has_value(*name))
             }
@@ -79,8 +83,9 @@ impl Matcher<'_> {
         matches!(*pattern.form, Form::Node(id, ..) if !self.grammar()[id].binders.is_empty())
     }
 
-    /// Whether a pattern generalises a type while the premises are still to be proved. It cannot
-    /// be built yet, since their proofs may solve some of the type's unknowns.
+    /// Whether a pattern generalises a type to a scheme, as `let` does in ML, while the premises
+    /// are still to be found. The pattern cannot be built yet, since proving the premises may solve
+    /// some of the type's unknowns.
     pub fn generalises_too_early(&self, pattern: &Pattern) -> bool {
         let generalises = |part: &Pattern| {
             matches!(*part.form, Form::Apply(Operation::Generalise | Operation::GeneraliseIn, _))

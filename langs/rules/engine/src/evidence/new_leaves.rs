@@ -46,7 +46,8 @@ impl LeafRenaming {
         wanted: &Term,
     ) -> Result<LeafRenaming, Limit> {
         let old = old_leaves(engine, goal)?;
-        // A new name may also have been computed, as by `nameOf`, and must then stay as it is.
+        // The state's name supply records each name that the search invented. Any other new name
+        // was computed, as by the built-in `nameOf`, and must stay as it is.
         let is_made_up = |leaf: &Term| match leaf.as_name() {
             Some(name) => after.names().is_some_and(|supply| supply.is_taken(name)),
             None => true,
@@ -67,6 +68,7 @@ impl LeafRenaming {
     pub fn is_one_of_several(&self) -> bool {
         match &self.moves[..] {
             [] | [_] => false,
+            // Two moves are a swap if the second leads back to the start of the first.
             [first, second] => first.from != second.to,
             _ => true,
         }
@@ -107,8 +109,8 @@ impl LeafRenaming {
         }
     }
 
-    /// Moves each leaf that is only a target to a leaf that is only a source. Otherwise two
-    /// different leaves could be renamed to the same leaf.
+    /// Moves each leaf that is only a target to a leaf that is only a source. For example, `ℓ₀` to
+    /// `ℓ₇` is completed by `ℓ₇` to `ℓ₀`. Otherwise both would become `ℓ₇`.
     fn complete_permutation(&mut self) {
         let sources = || self.moves.iter().map(|leaf_move| &leaf_move.from);
         let targets = || self.moves.iter().map(|leaf_move| &leaf_move.to);
@@ -119,7 +121,8 @@ impl LeafRenaming {
     }
 }
 
-/// The leaves that were there before the search: those of the goal, and the names in the rules.
+/// The leaves that were there before the search: the leaves of the goal's terms and of its
+/// environments and stores, and the names that the rules spell out.
 fn old_leaves(engine: &Engine, goal: &Goal) -> Result<FxHashSet<Key>, Limit> {
     let goal_terms = Term::list(goal.given.iter().chain(goal.state.components()).cloned());
     let mut old: FxHashSet<_> =
@@ -140,7 +143,8 @@ fn new_leaves(engine: &Engine, term: &Term, old: &FxHashSet<Key>) -> Result<Vec<
 /// The names and locations in a term, the keys of its maps included.
 fn leaves(engine: &Engine, term: &Term) -> Result<Vec<Term>, Limit> {
     let mut subterms = Vec::new();
-    term.each_subterm(engine.fuel(), &|_| true, &mut |part| match part {
+    let enters_every_part = |_: &Term| true;
+    term.each_subterm(engine.fuel(), &enters_every_part, &mut |part| match part {
         Term::Map(map) => subterms.extend(map.sorted().into_iter().map(|(key, _)| key.term())),
         _ => subterms.push(part.clone()),
     })?;

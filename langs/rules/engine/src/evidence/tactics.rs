@@ -1,6 +1,6 @@
-//! Chooses which obligation the matcher meets next, and by which tactic. The obligations are the
-//! patterns to match and the conditions to check, for a derivation's node to be an instance of a
-//! rule.
+//! The matcher checks that a node of a derivation is an instance of a rule. Its *obligations* are
+//! the patterns still to match and the conditions still to check. A `PartialInstance` holds the
+//! obligations, and the values found so far. This file chooses the next obligation, and its tactic.
 //!
 //! The easiest obligation goes first, because meeting it gives values to metavariables, and that
 //! makes the other obligations easier. For example, matching `T12[T2/X]` against a type would be a
@@ -28,12 +28,12 @@ pub enum Tactic {
     Enumerate,
     /// Try each number of premises that a `for each` could stand for.
     TryLengths,
-    /// Give unknowns to the metavariables that nothing else determines.
+    /// Give unknowns (logic variables) to the metavariables that nothing else determines.
     IntroduceUnknowns,
     /// Choose a name for a renamed binder, if the rest of the node has not forced a name.
     NameBinder,
-    /// Leave an unwritten condition until last, so that a mismatch with what the rule's author did
-    /// write is reported first.
+    /// Leave a *convention* (an unwritten condition, such as that two bound names differ) until
+    /// last, so that a mismatch with what the rule's author did write is reported first.
     Defer,
 }
 
@@ -76,19 +76,23 @@ impl Matcher<'_> {
         }
     }
 
-    /// Returns `None` for a computed pattern that cannot be built yet.
+    /// Returns `None` for a computed pattern, such as `n1 + n2`, that is not yet *known*: some of
+    /// its metavariables have no values.
     fn tactic_for_pattern(&self, pattern: &Pattern, instance: &PartialInstance) -> Option<Tactic> {
         let is_leaf = pattern.parts().next().is_none();
         if is_leaf {
             return Some(Tactic::Match);
         }
+        // With `Renamed`, the matcher replaces the `x` of each `λx. t` by an unknown.
         if self.bound_names == BoundNames::Renamed && self.is_binder(pattern) {
             return Some(Tactic::Enumerate);
         }
         if self.is_known(pattern, instance) && !self.has_binder_to_rename(pattern) {
             return Some(Tactic::Build);
         }
+        // If the rule's `x` has a value already, the term's binder must be renamed to that name.
         let must_rename = self.is_binder(pattern) && self.has_known_bound_names(pattern, instance);
+        // An opaque ellipsis, such as `[f(e)...]`, repeats a computed pattern or a binder.
         if must_rename || self.as_opaque_ellipsis(pattern).is_some() {
             return Some(Tactic::Enumerate);
         }
@@ -108,10 +112,12 @@ impl Matcher<'_> {
         let is_known = |pattern: &Pattern| self.is_known(pattern, instance);
         match condition {
             PremiseKind::Equal(left, right) => is_known(left) || is_known(right),
+            // A call `value` that changes the environments or stores, which start as `before`.
             PremiseKind::Effect { value, before, .. } => {
                 is_known(value) && before.iter().all(is_known)
             }
             PremiseKind::Entry { key, map, .. } => is_known(key) && is_known(map),
+            // A `for each` needs to know how many times it repeats.
             PremiseKind::Each { .. } => instance.known_turns(condition).is_some(),
             PremiseKind::Fail(_) => true,
             _ => condition.patterns().into_iter().all(is_known),
@@ -119,7 +125,8 @@ impl Matcher<'_> {
     }
 }
 
-/// The next premise is the last of `remaining`.
+/// The next premise is the last of `remaining`. If it is a `for each` of judgments, and the number
+/// of its repetitions (turns) is not known, each number must be tried.
 fn tactic_for_premises(remaining: &[Rc<Premise>], instance: &PartialInstance) -> Tactic {
     match remaining.last().map(|next| &next.kind) {
         Some(for_each @ PremiseKind::Each { .. })

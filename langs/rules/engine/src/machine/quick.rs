@@ -1,9 +1,9 @@
 //! Fast paths for the commonest primitives on their commonest operands, such as `+` on two machine
-//! integers. They are small enough to be inlined in the machine's loop.
+//! integers. Most are inlined in the loop of the machine, which runs compiled rules.
 //!
 //! A `None` from a function here does not mean that the primitive has no value. It means that the
-//! general implementation, which `apply_in_general` calls, must be asked. The reference solver uses
-//! only the general implementation, so the tests that compare the two solvers check these paths.
+//! general implementation must be asked. The slow reference solver uses only the general
+//! implementation, so the tests that compare it with the machine check these paths.
 
 use lectern_terms::rule::Operation::{self, *};
 use lectern_terms::term::{ConstructorId, Key, Term};
@@ -64,11 +64,11 @@ pub fn ternary(
         return Some(map.with_all(&[Key::Name(only.name(), key_space)], values).into());
     }
     let mut buffer = [Key::Integer(0); MAX_NAMES];
-    let names = buffer.get_mut(..keys.len())?;
-    for (name, key) in names.iter_mut().zip(keys) {
-        *name = Key::Name(key.as_name()?, key_space);
+    let name_keys = buffer.get_mut(..keys.len())?;
+    for (name_key, key) in name_keys.iter_mut().zip(keys) {
+        *name_key = Key::Name(key.as_name()?, key_space);
     }
-    Some(map.with_all(names, values).into())
+    Some(map.with_all(name_keys, values).into())
 }
 
 /// Does `σ[ℓ ↦ v]` in place, for one location or a list of locations. Returns false, with the store

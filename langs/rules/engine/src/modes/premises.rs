@@ -17,7 +17,8 @@ use super::analysis::{Analysed, ModeAnalysis};
 use super::moded_rule::Task;
 
 impl ModeAnalysis<'_> {
-    /// Adds the conjuncts of a premise. This may also add simpler premises to those pending.
+    /// Adds the conjuncts of a premise. A part of the premise that cannot run yet may be queued as
+    /// a simpler premise.
     pub fn add_premise(&mut self, kind: PremiseKind) -> Analysed {
         match kind {
             PremiseKind::Judgment(judgment) => self.add_judgment(&judgment)?,
@@ -27,13 +28,14 @@ impl ModeAnalysis<'_> {
             PremiseKind::Fresh(variable) => self.bind_to_fresh(&variable),
             PremiseKind::Unknown(variable) => self.bind_to_unknown(&variable),
             PremiseKind::Equal(left, right) => {
-                let (to_build, to_match) =
-                    self.orient_equation(&left, &right, &|side| !self.can_build(side));
+                let lacks_values = |side: &Pattern| !self.can_build(side);
+                let (to_build, to_match) = self.orient_equation(&left, &right, &lacks_values);
                 let value = self.make_buildable(to_build)?;
                 self.match_or_compare(value, to_match)?;
             }
-            // `result = value`, where `value` calls a function that changes a store or an
-            // environment. At run time each of those is kept in a register.
+            // `result = value`, where `value` calls a function that changes a component (a store or
+            // an environment). Each component has a register. The registers are set to `before` for
+            // the call, and hold `after` once it returns.
             PremiseKind::Effect { value, result, before, after } => {
                 let value = self.make_buildable(&value)?;
                 for (component, pattern) in before.iter().enumerate() {
@@ -49,10 +51,12 @@ impl ModeAnalysis<'_> {
                 let span = left.span.to(right.span);
                 self.add_test_of(Operation::Differs, vec![left, right], span)?;
             }
+            // `v ≠ (cons _ _)`: the term does not have the template's shape.
             PremiseKind::Unlike(term, template) => {
                 let span = term.span.to(template.span);
                 self.add_test_of(Operation::Unlike, vec![term, template], span)?;
             }
+            // `keys_as_map` turns `x ∉ dom ρ` into `x ∉ ρ`, which needs no list of the keys.
             PremiseKind::NotIn(element, collection) => {
                 let span = element.span.to(collection.span);
                 self.add_test_of(Operation::Absent, vec![element, collection.keys_as_map()], span)?;
@@ -65,8 +69,9 @@ impl ModeAnalysis<'_> {
         Ok(())
     }
 
-    /// Adds conjuncts that give values to a term's unbound variables, as `undetermined.rs`
-    /// describes, and returns the pattern to build.
+    /// Adds conjuncts that give values to a term's unbound variables, such as a fresh name or an
+    /// unknown (a logic variable), and a length to each ellipsis that repeats a constant. Returns
+    /// the pattern to build, rewritten to use values that were read from registers.
     pub fn make_buildable(&mut self, term: &Pattern) -> Analysed<Pattern> {
         self.introduce(self.missing(term))?;
         self.introduce_lengths(term)?;
@@ -84,8 +89,9 @@ impl ModeAnalysis<'_> {
             return self.add_test_of(Operation::Member, vec![element, collection], span);
         }
         let collection = self.make_buildable(&collection)?;
-        let elements =
-            self.apply(Operation::Elements, vec![collection, element.sample_of_sort()], span);
+        // This operand has no value. It only tells the operation which sort is wanted.
+        let wanted_sort = element.sample_of_sort();
+        let elements = self.apply(Operation::Elements, vec![collection, wanted_sort], span);
         self.choose_from(elements, &element);
         Ok(())
     }

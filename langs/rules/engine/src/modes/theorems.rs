@@ -1,4 +1,6 @@
 //! Runs mode analysis on a theorem of a rule file, so that `:check` can test it on random terms.
+//! Mode analysis orders the lines so that each has the values that it needs. A `Clause` is some
+//! lines before the analysis, and a `ModedRule` is the steps that run them.
 //!
 //! The analysis finds the theorem's inputs, which are the variables that `:check` must make up. The
 //! other variables are found by running the theorem's lines like the premises of a rule:
@@ -30,14 +32,15 @@ pub struct ModedTheorem {
     /// The alternatives after `then` and `or`, which run with the hypothesis's variables bound.
     pub conclusions: Vec<ModedRule>,
     /// The first stretch of hypotheses that are `typing` or `relation` judgments. Running them
-    /// backward, with unknowns for the inputs, invents inputs that satisfy them. `None` if there
-    /// are no such hypotheses, or if they cannot run backward.
+    /// backward, with unknowns (logic variables) for the inputs, invents inputs that satisfy them.
+    /// `None` if there are no such hypotheses, or if they cannot run backward.
     pub backward: Option<ModedRule>,
 }
 
 /// What the analyses of a theorem's clauses share.
 struct TheoremAnalysis<'d> {
     definition: &'d Definition,
+    /// What each relation may read, write and print.
     footprints: &'d Footprints,
     theorem: &'d CoreTheorem,
 }
@@ -79,6 +82,7 @@ impl TheoremAnalysis<'_> {
         // The variables that only carry environments and stores along are never inputs.
         analysis.bound = hypothesis.hints.threaded.clone();
         let mut inputs = Vec::new();
+        // Loading adds premises of its own. `chosen_freely` has an entry for each written line.
         let lines = hypothesis.premises.iter().filter(|premise| premise.is_written);
         for (line, chosen_freely) in lines.zip(&self.theorem.chosen_freely) {
             let mut needed = analysis.needs(&line.kind);
@@ -125,26 +129,33 @@ impl TheoremAnalysis<'_> {
     ) -> Analysed<ModedClause> {
         let mut analysis = ModeAnalysis::new(self.definition, self.footprints, clause);
         analysis.clause_use = clause_use;
+        // All the clauses of a theorem share their variables.
         analysis.siblings =
             self.theorem.conclusions.iter().chain([&self.theorem.hypothesis]).collect();
         analysis.bound = bound.to_vec();
         let mut judgments = clause.premises.iter().filter(|line| line.kind.judgment().is_some());
+        // If every judgment can solve unknowns, any variable with no value may start as an unknown.
         if judgments.all(|line| self.is_search(line)) {
             analysis.may_be_unknown = MayBeUnknown::All;
         }
+        // Add steps that read the environments and stores, and then steps for each line.
         analysis.receive_components();
         analysis.schedule_pending()?;
 
-        // The variables that loading and this analysis have added are not the theorem's.
+        // Loading adds the `optional` variables, and this analysis adds the temporaries. Neither
+        // kind is the theorem's.
         let mut bound_after = analysis.bound.clone();
         bound_after
             .retain(|name| !analysis.optional.contains(name) && !analysis.is_temporary(*name));
         // A theorem has no conclusion to match against a goal, and no results.
         let head_length = 0;
+        let results = &[];
         let moded = if clause_use == ClauseUse::Backward {
-            analysis.finish(head_length, &[], &[])?
+            let changed_components = &[];
+            analysis.finish(head_length, results, changed_components)?
         } else {
-            analysis.finish_with_labelling(head_length, &[])?
+            // Labelling tries values for the unknowns that the lines leave unsolved.
+            analysis.finish_with_labelling(head_length, results)?
         };
         Ok(ModedClause { moded, bound_after })
     }

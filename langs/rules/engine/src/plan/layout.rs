@@ -1,4 +1,6 @@
-//! Flattens a tree of instructions, as `tree.rs` makes it, to the machine's operations and jumps.
+//! Flattens a tree of instructions to the operations and jumps of the machine, which runs compiled
+//! rules. Each path from a root is one rule, and rules that start alike share their first nodes. An
+//! *exit* is the jump that an operation takes if it fails.
 //!
 //! A *pure* instruction only tests a term, or computes one into a numbered slot. Any other, such as
 //! a call, is an *effect*. Before a rule's first effect, a failed test can simply jump to the next
@@ -29,7 +31,8 @@ use super::shortcuts::op_for_test;
 use super::tail_calls::work_after_call;
 use super::tree::InstructionNode;
 
-/// Returns the operations for the tree with these roots. The code starts with `given_count` slots.
+/// Returns the operations for the tree with these roots. At the start, the goal's given terms fill
+/// the first `given_count` slots.
 pub fn lay_out(grammar: &Grammar, roots: &[InstructionNode], given_count: u32) -> Vec<Op> {
     let mut emitter = CodeEmitter {
         grammar,
@@ -71,8 +74,9 @@ struct PathState<'a> {
     /// machine may then be trying one of those rules alone, so each effect needs an `Enter` that
     /// turns the other rules away.
     follows_shared_choice: bool,
-    /// The components, such as stores, for which an `Update` has been emitted. An `Update` stands
-    /// for a `Let` and a later `Set` (see `in_place.rs`), so that `Set` is left out.
+    /// The components, such as stores, for which an `Update` has been emitted. An `Update` changes
+    /// a store in place. It replaces a `Let` that computes `σ[ℓ ↦ v]` and the later `Set` of `σ` to
+    /// that value, so the `Set` is left out.
     updated_in_place: Vec<usize>,
 }
 
@@ -128,6 +132,7 @@ impl<'a> CodeEmitter<'a> {
                 path.updated_in_place.retain(|updated| updated != component)
             }
             Instruction::Effect(Op::Call(call)) => {
+                // If little is left to do after the call, the machine can make it a tail call.
                 let after = work_after_call(call, path.slot_count, &node.children);
                 let rules = node.rules.clone();
                 self.ops.push(Op::Call(CallSite { rules, after, ..call.clone() }));
@@ -145,7 +150,7 @@ impl<'a> CodeEmitter<'a> {
         path: &PathState,
         exit: Option<Exit>,
     ) {
-        // A `Commit` would drop a choice point for the later rules at once.
+        // A `Commit` rules out the later rules, like Prolog's cut, so they need no choice point.
         let is_commit = *node.instruction == Instruction::Effect(Op::Commit);
         let next_rule = if is_commit { None } else { exit };
         if next_rule.is_some() || path.follows_shared_choice {
@@ -177,6 +182,7 @@ impl<'a> CodeEmitter<'a> {
         self.ops.push(op);
     }
 
+    /// Emits a loop over some lists: a `StartTurn`, the body, and an `EndTurn` that jumps back.
     fn emit_loop(&mut self, list_loop: ListLoop, rules: &[u32], exit: Option<Exit>) {
         let ListLoop { first_slot, lists, body, elements } = list_loop;
         let loop_start = self.ops.len();

@@ -1,10 +1,12 @@
 //! Emits the instructions that pass components, such as an environment or a store, into a premise
 //! and out through a conclusion.
 //!
-//! The machine keeps each component in a register. A register is set only when a call or a return
-//! is about to need a value that the register does not hold. An old value is saved in a slot only
-//! if the rule needs that value again. `components.rs` does the bookkeeping for both. It numbers
-//! each value that turns up in a register, and calls the number a *version*.
+//! The machine, which runs the compiled rules, keeps each component in a register, and a rule's
+//! other values in numbered slots. A register is set only when a call or a return is about to need
+//! a value that the register does not hold. An old value is saved in a slot only if the rule needs
+//! that value again. `components.rs` does the bookkeeping for both. It numbers each value that
+//! turns up in a register, and calls the number a *version*. A component's *logical* value is the
+//! one that the rule's text gives it at this point, which the register may not hold yet.
 //!
 //! ```text
 //! Γ, x:T1 ⊢ t2 : T2                s1 = Γ with x:T1 added     (`s1` is slot 1, and so on)
@@ -27,19 +29,20 @@ impl Compiler<'_, '_> {
     pub fn emit_call(&mut self, call: CallSite, inputs: &[ComponentValue], writes: ComponentSet) {
         self.load_registers(inputs);
         let declarations = &self.definition.grammar.components;
-        let written = (0..declarations.len()).filter(|component| writes.contains(*component));
-        for component in written.clone() {
+        let changed = (0..declarations.len()).filter(|component| writes.contains(*component));
+        for component in changed.clone() {
             self.save_if_needed_later(component);
         }
         self.emit_effect(Op::Call(call));
-        for component in written {
+        for component in changed {
             self.state.components.give_register_new_version(component);
         }
-        // The rule goes on with what the callee has left in each register. The exception is an
-        // environment that the premise gave explicitly, which holds only inside the premise.
+        // What the callee has left in each register is *adopted* as the logical value. The
+        // exception is an environment that the premise gave explicitly, such as `Γ, x:T1`.
         for (component, declaration) in declarations.iter().enumerate() {
             let is_input = inputs.iter().any(|input| input.component == component);
-            if !(declaration.is_environment && is_input) {
+            let is_local_to_premise = declaration.is_environment && is_input;
+            if !is_local_to_premise {
                 self.state.components.adopt_register(component);
             }
         }
@@ -75,6 +78,7 @@ impl Compiler<'_, '_> {
     /// again.
     fn save_if_needed_later(&mut self, component: usize) {
         if let Some(version) = self.state.components.version_to_save(component) {
+            // `emit_let` fills the next free slot, whose number is `slot_count`.
             self.state.components.record_saved(version, self.state.slot_count);
             self.emit_let(Expr::Operand(Operand::Component(component as u32)));
         }

@@ -1,5 +1,6 @@
-//! Takes one small step of a subterm. Refocusing is a shortcut for long runs: it stays near the last
-//! redex, and steps that subterm alone, where the rules would start again from the root.
+//! Takes one small step of a subterm, for refocusing. Refocusing is a shortcut for long runs: it
+//! stays near the last redex, and steps that subterm alone, where the rules would start again from
+//! the root.
 //!
 //! A `Stepper` says which rules take the step. Either they are a whole relation, which runs on the
 //! machine (the fast, compiled form of the rules), or they are the rules that reduce inside an
@@ -45,19 +46,21 @@ pub fn take_step(
         }
     };
     let relation = &engine.definition[*relation];
-    // The *places* are the positions of the judgment. Place 0 is the given term, and both lookups
-    // are of places after the arrow, so the found terms start at place 1.
+    // The *places* of `t → t'` are its terms. Place 0 was given, so `found` starts at place 1. A
+    // step such as `c → σ'`, which leaves no term to step again, ends the run.
     if !relation.may_step_again(|place| answer.found.get(place - 1)) {
         return None;
     }
     let term = answer.found[result_place(relation)? - 1].clone();
+    // A condition such as `?n ≠ 0` may be waiting for an unknown, and could yet be false.
     let no_condition_waits = answer.state.is_labelled();
     (!term.has_unknowns() && no_condition_waits).then_some(Successor { term, state: answer.state })
 }
 
-/// The state that a congruence rule hands to its one premise, when the rule is applied to `term`. A
-/// rule that steps under a binder may extend the environment, and refocusing must then step the
-/// subterm in that environment. Returns `None` if the rule does not get as far as its premise.
+/// The state (environment, store and so on) that a congruence rule hands to its one premise, when
+/// the rule is applied to `term`. A rule that steps under a binder may extend the environment, and
+/// refocusing must then step the subterm in that environment. Returns `None` if the rule does not
+/// get as far as its premise.
 pub fn state_of_premise(engine: &Engine, rule: usize, term: &Term, state: &State) -> Option<State> {
     let recorder = PremiseRecorder::default();
     apply_rule(engine, rule, &recorder, term, state).ok()?;
@@ -71,12 +74,14 @@ fn step_on_machine(
     term: &Term,
     state: &State,
 ) -> Option<Answer> {
+    // In the forward mode, the term before the arrow is given and the rest are to be found.
     let mode = Mode::forward(&engine.definition[relation]);
     let given = [term.clone()].into_iter().collect();
     let goal = Goal { relation, mode, given, state: state.clone() };
     let mut machine = Machine::new(engine, engine.program(relation, mode, Purpose::Answer));
     let takes_first = true;
     machine.start(&goal, takes_first);
+    // The first `ok` drops an error, and the second a search that could not be decided.
     machine.next().ok()?.into_answer().ok()?
 }
 
@@ -102,11 +107,13 @@ fn apply_rule(
 ) -> Result<Option<Answer>, Halt> {
     let Engine { definition, semantics, .. } = engine;
     let mode = Mode::forward(&definition[definition.core.rules[rule].relation]);
+    // The moded rule is the rule as `conjuncts`: steps in an order that can run in this mode.
     let Some(moded_rule) = semantics.moded_rules.rule(definition, rule, mode) else {
         return Ok(None);
     };
     let interpreter = Interpreter { engine, solver, span: term.span() };
     let scope = Scope::new(std::slice::from_ref(term), state);
+    // `run` calls `then` with the variables' values each time that all the steps succeed.
     let final_scope = first_of(|then| interpreter.run(&moded_rule.conjuncts, scope, then))?;
     Ok(final_scope.map(|scope| scope.conclude(moded_rule)))
 }

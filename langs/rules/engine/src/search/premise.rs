@@ -1,5 +1,6 @@
-//! Classifies a premise that has asked for a goal, so that a search knows how to treat the goal.
-//! Depth-first search and tabled search both use this.
+//! When a running rule reaches a premise that is a judgment, that judgment becomes a *goal* to
+//! derive. This file tells the search how many answers the premise takes, whether the premise is
+//! about a smaller term, and whether its goal needs a separate search.
 
 use lectern_syntax::grammar::RelationStyle;
 
@@ -24,8 +25,8 @@ pub struct PremiseTraits {
 }
 
 impl PremiseTraits {
-    /// Classifies the premise at which `thread` has asked for `goal`. The thread is running `rule`
-    /// in order to derive the goal `caller`.
+    /// Classifies the premise at which `thread` has asked for `goal`. The thread is one paused run
+    /// of `rule`, which was started in order to derive the goal `caller`.
     pub fn of(
         engine: &Engine,
         caller: &Goal,
@@ -34,9 +35,11 @@ impl PremiseTraits {
         goal: &Goal,
     ) -> PremiseTraits {
         let definition = engine.definition;
+        // Facts about whole relations, such as which relations call which.
         let footprints = &engine.semantics.moded_rules.footprints;
-        let conjunct = thread.conjunct().expect("the thread has asked for the goal");
-        let is_about_part = match (&conjunct.task, definition[goal.relation].subject) {
+        let current_step = thread.conjunct().expect("the thread has asked for the goal");
+        // `subject` is the index of the judgment's subject among its terms (`places`).
+        let is_about_part = match (&current_step.task, definition[goal.relation].subject) {
             (Task::Derive(judgment, _), Some(place)) => {
                 rule.is_part_of_subject(&judgment.places[place])
             }
@@ -45,7 +48,8 @@ impl PremiseTraits {
         let knows_subject = engine.knows_subject(goal);
 
         let style = definition[goal.relation].style;
-        // The *searching* styles are `typing` and plain `relation`. A goal stays in its caller's
+        // A relation's style is the keyword that declares it. The *searching* styles, whose rules
+        // can solve unknowns, are `typing` and plain `relation`. A goal stays in its caller's
         // search only if both are searching, or each relation can lead to the other.
         let are_both_searching =
             definition[caller.relation].style.is_searching() && style.is_searching();
@@ -53,6 +57,7 @@ impl PremiseTraits {
             are_both_searching || footprints.are_mutually_recursive(caller.relation, goal.relation);
         let needs_separate_search = style == RelationStyle::Function
             || !is_same_kind
+            // The goal's search might not end, and is not part of a search that is under way.
             || footprints.needs_separate_search(
                 definition,
                 caller.relation,
@@ -60,7 +65,7 @@ impl PremiseTraits {
                 knows_subject,
             );
         PremiseTraits {
-            wanted: if conjunct.takes_first() { Wanted::FirstInOrder } else { Wanted::All },
+            wanted: if current_step.takes_first() { Wanted::FirstInOrder } else { Wanted::All },
             is_structural: is_about_part && knows_subject,
             needs_separate_search,
         }
@@ -71,7 +76,8 @@ impl PremiseTraits {
         self.wanted != Wanted::All
     }
 
-    /// The request for a separate search for the premise's goal.
+    /// The request for a separate search for the premise's goal. `purpose` says whether to build
+    /// proofs too. The search starts depth first, with no tables of answers.
     pub fn request(&self, purpose: Purpose) -> Request {
         Request { wanted: self.wanted, purpose, needs_tables: false }
     }

@@ -20,7 +20,8 @@ use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
 use crate::state::State;
 
-/// Carries terms over from the unknowns of a source state to the unknowns of a target state.
+/// Copies terms from a source state to a target state. A `State` numbers its unknowns and holds
+/// their solutions, so each unsolved unknown of the source needs an *image*: a term in the target.
 pub struct Renaming {
     /// The source's unknowns that have been given new unknowns, in the order in which they were
     /// met.
@@ -31,7 +32,7 @@ pub struct Renaming {
     pub target: State,
 }
 
-/// A set of answers in canonical form.
+/// A set of answers in canonical form, grouped by their hashes.
 #[derive(Default)]
 pub struct VariantSet {
     by_fingerprint: FxHashMap<u32, Vec<Answer>>,
@@ -54,13 +55,15 @@ impl Renaming {
 
     /// A renaming into an empty state, which therefore gives canonical forms.
     pub fn canonical() -> Renaming {
-        Renaming::new(State::new([]), [])
+        let (no_components, no_images) = ([], []);
+        Renaming::new(State::new(no_components), no_images)
     }
 
     /// The term in the target that stands for an unsolved unknown. A *parameter*, which is an
     /// unknown that is never solved, stands for itself.
     pub fn image(&mut self, unknown: Unknown) -> Term {
         if unknown.is_parameter() {
+            // Otherwise the engine would take the parameter for a constant.
             self.target.expect_unknowns();
             return Term::Unknown(unknown);
         }
@@ -85,8 +88,9 @@ impl Renaming {
         terms.into_iter().map(|term| self.term(engine, term, source)).collect()
     }
 
-    /// Renames the components of a state, such as its environment. The result has the target's
-    /// unknowns and constraints.
+    /// Renames the components of a state, such as its environment. `source` has the solutions to
+    /// fill in. The result has the target's unknowns and constraints (conditions, such as `?1 ≠ 0`,
+    /// that wait for an unknown to be solved).
     pub fn state(
         &mut self,
         engine: &Engine,
@@ -106,7 +110,7 @@ impl Renaming {
 
     /// Renames an answer and its waiting constraints, and drops its proof. The values that the
     /// answer gives to `goal_unknowns` are part of what the answer says, so they are put in front
-    /// of `found`.
+    /// of `found`, the terms that the answer gives for the goal's open positions.
     pub fn answer(
         &mut self,
         engine: &Engine,
@@ -160,6 +164,7 @@ impl SeenAnswers {
         let goal_terms = goal.given.iter().chain(goal.state.components()).chain(in_constraints);
         let goal_unknowns = engine.primitives.unknowns(goal_terms, &goal.state)?;
         let canonical = |answer| Renaming::canonical().answer(engine, &goal_unknowns, answer);
+        // This is the second answer, so the first has not been added yet.
         if self.variants.by_fingerprint.is_empty() {
             self.variants.add(engine, &canonical(first)?);
         }

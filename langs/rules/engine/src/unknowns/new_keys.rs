@@ -1,5 +1,5 @@
-//! Makes up a new key for a rule that needs one, as with `ℓ ∉ dom σ` or `fresh x`. A key is a
-//! location, a name or an integer.
+//! Makes up a new key for a rule that needs one, as with `ℓ ∉ dom σ` or `fresh x`. A key is a term
+//! that can index a map: a location, a name or an integer.
 //!
 //! A new location is the next that has not been handed out. A new name is the first of `x`, `x1`,
 //! `x2`, ... that the derivation has not used. A new integer only has to avoid some given terms.
@@ -30,6 +30,7 @@ impl Unifier<'_> {
             .filter_map(|term| if let Term::Map(map) = term { Some(map) } else { None });
 
         let mut keys = Terms::new();
+        // A sort that can hold locations gets locations, numbered past the state's and the maps'.
         if self.grammar.may_admit(sort, head::LOCATION) {
             let first =
                 avoided_maps.map(|map| map.next_location()).fold(state.next_location(), u64::max);
@@ -37,6 +38,7 @@ impl Unifier<'_> {
             keys.extend((first..first + count as u64).map(Term::Location));
         } else if self.grammar.is_name_sort(sort) {
             for index in 0..count {
+                // A single name counts as a list of one. A short list lends its first name again.
                 let model = model.elements().get(index).or(model.elements().first());
                 keys.push(self.new_name(sort, model.and_then(Term::as_name), avoided, state)?);
             }
@@ -64,12 +66,14 @@ impl Unifier<'_> {
         avoided: &[&Term],
         state: &mut State,
     ) -> Result<Term, Limit> {
+        // The stem of `x1` is `x`, and a sort's letter is its metavariable in the grammar.
         let stem = stem_of(model.map_or(self.grammar[sort].letter, Name::as_str));
+        // The state's name supply records the names in use. It is set up on first use here.
         if state.names().is_none() {
             state.start_derivation(&avoided.iter().copied().cloned().collect::<Vec<_>>());
         }
-        // The name supply knows the derivation's names, except for those that `nameOf` has
-        // computed. So the avoided terms are checked as well.
+        // The name supply knows the derivation's names, except for names that a rule has computed
+        // with the built-in `nameOf`. So the avoided terms are checked as well.
         let is_allowed = |name: Name| {
             let has_name = |term: &&Term| match term {
                 Term::Map(map) => map.has_name(name),

@@ -1,4 +1,5 @@
-//! Requires a term with unknowns to be of a sort, by solving or constraining its unknowns.
+//! Requires a term with unknowns (logic variables, such as `?t`) to be of a sort, by solving or
+//! constraining its unknowns.
 //!
 //! A sort is a set of shapes, which are patterns such as `succ nv`. With the sorts
 //! `t ::= 0 | succ t | pred t` and `nv ::= 0 | succ nv`:
@@ -101,7 +102,8 @@ impl Unifier<'_> {
         Ok(cases)
     }
 
-    /// Solves an unknown to a term of one form, with new unknowns for its fields.
+    /// Solves an unknown to a term with the constructor `form`, and with new unknowns for its
+    /// fields: `?t` becomes `succ ?u`.
     pub fn give_form(
         &self,
         unknown: &Term,
@@ -151,8 +153,9 @@ impl Unifier<'_> {
         if !self.grammar.overlap(unknown.sort(), sort) {
             return Ok(false);
         }
-        // A parameter stands for every term of its sort, so it cannot be narrowed. The clash
-        // records that the requirement may still hold for some of those terms.
+        // A parameter is an unknown that stands for every term of its sort, so it cannot be
+        // narrowed. `note_clash` records that the requirement may still hold for some of those
+        // terms, so that the failure is not taken for a refutation.
         if unknown.is_parameter() {
             self.note_clash(&Term::Unknown(unknown))?;
             return Ok(false);
@@ -168,8 +171,9 @@ impl Unifier<'_> {
     }
 
     /// Looks for a sort that has exactly the terms which two sorts share. That is `required`, if it
-    /// is within `current`. Otherwise it is a sort within both that has every term of each head
-    /// that they share, preferably a sort that the rule file declares. Any other intersection is
+    /// is within `current`. Otherwise it is a sort within both that has every term of each shared
+    /// head (outermost constructor): if both sorts have some `succ` terms, the result must have all
+    /// `succ` terms. A sort that the rule file declares is preferred. Any other intersection is
     /// missed.
     fn intersection_of_sorts(&self, current: SortId, required: SortId) -> Option<SortId> {
         let grammar = self.grammar;
@@ -201,6 +205,7 @@ impl Unifier<'_> {
             _ if !term.has_unknowns() => return Ok(self.grammar.has_shape(shape, &term)),
             Shape::Any(sort) => return self.constrain_to_sort(&term, *sort, state),
             Shape::Literal(literal) => return self.unify(&term, literal, state),
+            // Here the term is one of the fields that the ellipsis stands for.
             Shape::Ellipsis(element) => return self.constrain_to_shape(&term, element, state),
             Shape::Node(form, field_shapes) => (*form, field_shapes),
         };

@@ -24,13 +24,16 @@ use crate::state::State;
 pub struct Unifier<'d> {
     pub definition: &'d Definition,
     ground: Primitives<'d>,
-    /// Makes random choices while rules are run backward, and is `None` otherwise.
+    /// Makes random choices while `:check` runs rules backward to invent test terms, and is `None`
+    /// otherwise.
     pub guesser: Option<&'d dyn Guesser>,
     /// What is assumed of the parameters, which are the unknowns that stand for every term.
     pub(super) assumptions: RefCell<Rc<Assumptions>>,
-    /// How often something has failed that might have held for some values of the parameters.
+    /// Counts the failures that might have held for some values of the parameters, as `n = 0` might
+    /// for a parameter `n`. A search that raises this count has not refuted every instance.
     pub(super) clashes: Cell<u64>,
-    /// How often something has failed, or been left untried, that might have held for all values.
+    /// Counts the steps, failed or left untried, that might have held for all values of the
+    /// parameters. A search that raises this count may have missed a derivation.
     pub(super) doubts: Cell<u64>,
 }
 
@@ -44,7 +47,7 @@ impl<'d> Deref for Unifier<'d> {
 }
 
 impl<'d> Unifier<'d> {
-    /// `precision` is that of decimal arithmetic.
+    /// `precision` is the number of digits for decimal arithmetic.
     pub fn new(definition: &'d Definition, precision: u32) -> Self {
         Unifier {
             definition,
@@ -74,6 +77,7 @@ impl<'d> Unifier<'d> {
     /// waiting already.
     pub fn wait(&self, mut constraint: Constraint, state: &mut State) -> Result<(), Limit> {
         constraint.unknowns = self.unknowns(constraint.all_terms(), state)?;
+        // `fuel` is the work budget of the primitives. The scan below is charged to it.
         self.fuel.add_effort(state.waiting().len() as u64);
         if !state.waiting().iter().any(|earlier| **earlier == constraint) {
             state.add_waiting([Rc::new(constraint)]);

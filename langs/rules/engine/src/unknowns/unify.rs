@@ -1,5 +1,5 @@
-//! Unification: makes two terms equal by solving their unknowns. Terms that differ only in their
-//! bound names count as equal.
+//! Unification: makes two terms equal by solving their unknowns, such as `?a`. Terms that differ
+//! only in their bound names count as equal.
 //!
 //! ```text
 //! ?a → Nat    with   Bool → ?b      solves ?a = Bool and ?b = Nat
@@ -54,6 +54,7 @@ impl Unifier<'_> {
                 if left_node.constructor == right_node.constructor
                     && left_node.fields.len() == right_node.fields.len() =>
             {
+                // The walk looks up the pair of `left` and its counterpart before doing the work.
                 walk.visit(&left, Counterpart(right.clone()), |walk| {
                     self.unify_fields(walk, &left, &right, state)
                 })
@@ -119,13 +120,15 @@ impl Unifier<'_> {
         // Renaming inside an unknown would have to wait, so a term with no unknowns is better to
         // rename.
         let (model, to_rename) = if right.has_unknowns() { (right, left) } else { (left, right) };
+        // `constraining` lets the renaming add conditions such as `x ∉ FV(?t)` to the state.
         let renamed = self.with_bound_names_like(&to_rename, &model, &self.constraining(state))?;
         Ok(renamed.map(|renamed| [model, renamed]))
     }
 
     /// When two unknowns are unified, says whether `unknown` should be solved to `rival`, rather
-    /// than the reverse. A parameter stands for every term, and cannot be solved. Otherwise the
-    /// unknown of the wider sort gives way, and if the sorts are equal, the newer unknown does.
+    /// than the reverse. A *parameter* is an unknown that stands for every term, and cannot be
+    /// solved. Otherwise the unknown of the wider sort gives way, and if the sorts are equal, the
+    /// newer unknown does.
     fn gives_way_to(&self, unknown: Unknown, rival: Unknown) -> bool {
         if unknown.is_parameter() || rival.is_parameter() {
             return !unknown.is_parameter();
@@ -139,6 +142,7 @@ impl Unifier<'_> {
     /// Solves an unknown to a term, unless the term contains the unknown or cannot be of its sort.
     fn solve(&self, unknown: Unknown, term: &Term, state: &mut State) -> Result<bool, Limit> {
         if unknown.is_parameter() {
+            // A parameter is never solved, so it must be equal to the term already.
             return self.is_parameter_equal(unknown, term, state);
         }
         let occurs_in_term = self.unknowns([term], state)?.contains(&unknown);

@@ -22,7 +22,8 @@ pub struct UnknownName {
 /// What to do with the binders inside a term whose outermost bound names become unknowns.
 #[derive(Clone, Copy)]
 pub enum InnerBinders {
-    /// Give them numbered names, so that they cannot capture the name that an unknown is solved to.
+    /// Rename them to `#1`, `#2` and so on, so that they cannot capture the name that an unknown is
+    /// solved to.
     Rename,
     Keep,
 }
@@ -39,11 +40,14 @@ impl Unifier<'_> {
         // Nothing changes if the form binds no names, or already has an unknown for a bound name.
         let Some(opened) = self.open_binders(term)? else { return Ok((term.clone(), Vec::new())) };
         let Some(bound) = opened.variables() else { return Ok((term.clone(), Vec::new())) };
-        // The bound names are first renamed to numbered names, with regard to scope. Each of these
-        // is unique, so it can then be replaced by its unknown wherever it occurs.
+        // The bound names are first renamed to `#0`, `#1` and so on, which respects shadowing:
+        // `λx. f x` becomes `λ#0. f #0`. No program has such names, so each can then be replaced by
+        // its unknown wherever it occurs.
         let numbered_names: Vec<_> = (0..bound.len()).map(level_name).collect();
         let numbered = match inner_binders {
+            // `canonical` numbers every binder, starting with the outermost.
             InnerBinders::Rename => self.canonical(term)?,
+            // The numbered names cannot capture. `Ground` says to treat unknowns as constants.
             InnerBinders::Keep => {
                 self.rename_bound_unchecked(term, &opened, &numbered_names, &Ground)?
             }

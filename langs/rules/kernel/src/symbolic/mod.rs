@@ -1,10 +1,11 @@
-//! The built-in operations, extended to terms with parameters.
+//! The built-in operations, extended to terms with parameters, so that the kernel (the trusted
+//! checker of derivations) can check a claim about all terms at once.
 //!
-//! A parameter stands for any term of its sort that meets the assumptions. An answer given here
-//! holds whatever the parameters stand for. Where no one answer does, or none is found, the
-//! operation fails with `Waits`, which the kernel reports as undecided. But an operation that
-//! surely has a value, as `n + 1` has, gives a *derived* parameter, which is defined to stand for
-//! that value.
+//! A parameter stands for any term of its sort that meets the assumptions, and is stored as a
+//! `Term::Unknown`. An answer given here holds whatever the parameters stand for. If the answer
+//! depends on the parameters, or cannot be found, the operation fails with `Waits`, which the
+//! kernel reports as undecided. But an operation that surely has a value, as `n + 1` has, gives a
+//! *derived* parameter, which is defined to stand for that value.
 //!
 //! ```text
 //! with a parameter ρ, and ρ(x) = 99 assumed:
@@ -46,6 +47,7 @@ impl Symbolic<'_> {
         let mut parameters = Vec::new();
         let mut pending = vec![term.clone()];
         while let Some(term) = pending.pop() {
+            // Only the parts that contain parameters are visited.
             term.each_subterm(&self.primitives.fuel, &Term::has_unknowns, &mut |part| {
                 if let Term::Unknown(parameter) = part
                     && !parameters.contains(parameter)

@@ -1,5 +1,5 @@
-//! Rewrites the shorthands of the notation as plainer premises. All but the last of these
-//! rewritings are the first step of elaboration.
+//! Rewrites the shorthands of the notation as plainer premises. The methods change a `ClauseDraft`:
+//! a rule that elaboration is turning from its written form into the form that runs.
 //!
 //! | The rule has | It becomes |
 //! |---|---|
@@ -27,6 +27,7 @@ impl ClauseDraft<'_> {
     /// side then stands for every term that it matches, as in `v ≠ (cons _ _)`.
     pub fn lower_wildcards(&mut self) -> Result<(), Diagnostic> {
         for index in 0..self.premises.len() {
+            // `innermost` is the premise inside any `for each`.
             let PremiseKind::Differ(a, b) = self.premises[index].kind.innermost() else { continue };
             let lowered = match (self.as_shape(a)?, self.as_shape(b)?) {
                 (None, Some(shape)) => PremiseKind::Unlike(a.clone(), shape),
@@ -67,6 +68,7 @@ impl ClauseDraft<'_> {
                 }
             }
         };
+        // The places are a judgment's terms. The results are the places after the left side.
         cast(&mut self.results, &relation.places[relation.left_places..]);
         for premise in self.premises.iter_mut().filter(|premise| premise.kind.judgment().is_some())
         {
@@ -86,7 +88,7 @@ impl ClauseDraft<'_> {
         }
         // The first new metavariable makes the draft collect the names that are taken. That must
         // happen now, while all the premises are still in the draft.
-        self.new_variable("", SortId::ANY);
+        let _unused = self.new_variable("", SortId::ANY);
         let mut premises = Vec::new();
         for mut premise in std::mem::take(&mut self.premises) {
             let equations = self.name_calls_in_premise(&mut premise.kind);
@@ -94,6 +96,7 @@ impl ClauseDraft<'_> {
             premises.extend(equations.into_iter().map(|kind| added_premise(kind, position)));
             premises.push(premise);
         }
+        // `after` has the components that the conclusion ends with.
         let mut results = std::mem::take(&mut self.results);
         let mut after = std::mem::take(&mut self.after);
         for result in results.iter_mut().chain(after.iter_mut().map(|(_, pattern)| pattern)) {
@@ -127,6 +130,7 @@ impl ClauseDraft<'_> {
         if wildcards.is_empty() || side.any(&Pattern::is_computed) {
             return Ok(None);
         }
+        // A `Plug` is `E[e]`.
         if side.any(&|part| matches!(*part.form, Form::Plug(..))) {
             let error = Diagnostic::new(
                 "`≠` cannot take a context apart",
@@ -138,7 +142,8 @@ impl ClauseDraft<'_> {
         Ok(Some(with_wildcards(side, &wildcards)))
     }
 
-    /// Replaces the impure calls in a premise by metavariables, and returns their equations.
+    /// Replaces a premise's choices, and its terms that change a component, by metavariables, and
+    /// returns their equations.
     fn name_calls_in_premise(&mut self, kind: &mut PremiseKind) -> Vec<PremiseKind> {
         match kind {
             PremiseKind::Each { repeated, index, premise, .. } => {
@@ -200,9 +205,9 @@ impl ClauseDraft<'_> {
         equations
     }
 
-    /// Whether the pattern is a call whose arguments do not fix its result. The kernel, which
-    /// checks derivations, never checks equations, inputs or theorems, so the choices in those need
-    /// no names and do not count.
+    /// Whether the pattern is a call whose arguments do not fix its result. Only a call in an
+    /// inference rule counts. Derivations never show the inside of a function or a theorem, so a
+    /// choice there needs no name.
     fn is_choice(&self, pattern: &Pattern) -> bool {
         let chooses = match &*pattern.form {
             Form::Apply(operation, _) => *operation == Operation::Instantiate,
@@ -245,8 +250,9 @@ fn for_each_element(
     }
 }
 
-/// The pattern with each of these metavariables replaced by a wildcard for its sort. The result
-/// builds a term that `shape_of` decodes.
+/// The pattern with each of these metavariables replaced by a wildcard for its sort. A wildcard is
+/// encoded as a `WILDCARD` node that holds the number of the sort, and any number of elements as an
+/// `ELLIPSIS` node. `shape_of` decodes both when the test runs.
 fn with_wildcards(pattern: &Pattern, wildcards: &[Metavariable]) -> Pattern {
     let node = |id, field| pattern.with_form(Form::Node(id, vec![field], Syntax::Abstract));
     match &*pattern.form {
@@ -269,10 +275,9 @@ fn with_wildcards(pattern: &Pattern, wildcards: &[Metavariable]) -> Pattern {
     }
 }
 
-/// Adds a condition, with its span, for each greedy ellipsis that another ellipsis follows. The
-/// condition looks at the list from the greedy ellipsis on, as far as the ellipses together can
-/// reach. It says that the greedy ellipsis is as long as the leading stretch of elements of its
-/// sort.
+/// Adds a condition, with its span, for each greedy ellipsis that another ellipsis follows. For
+/// `v1 ... vk e1 ... en`, the condition is that `k` equals the number of values at the start of
+/// those `k + n` elements.
 fn add_greed_conditions(pattern: &Pattern, conditions: &mut Vec<(PremiseKind, Span)>) {
     if let Form::List(parts) = &*pattern.form {
         let span = pattern.span;
@@ -288,6 +293,8 @@ fn add_greed_conditions(pattern: &Pattern, conditions: &mut Vec<(PremiseKind, Sp
             if ellipses.len() > 1 {
                 let start = Pattern::literal(Term::Integer(0), SortId::INTEGER, span);
                 let operands = vec![list(rest.to_vec()), start, length_of(ellipses)];
+                // `Leading` takes a list, a start and an end. It gives the index of the first
+                // element between the two that is not of the sort, or else the end.
                 let leading = integer(Operation::Leading(greedy.sort), operands);
                 let is_longest = PremiseKind::Equal(leading, length_of(vec![greedy.clone()]));
                 conditions.push((is_longest, greedy.span));

@@ -1,4 +1,5 @@
-//! Settles what the patterns of one rule, input or theorem mean, once all of its lines are parsed.
+//! Settles what the patterns of one rule mean, once all of its lines are parsed. Theorems and
+//! `input` declarations, which say how to run a program, are treated in the same way.
 //!
 //! The parser sees one line at a time, but some questions depend on the whole rule. The patterns go
 //! through four passes, each in a file of its own:
@@ -62,6 +63,7 @@ impl Resolver<'_> {
             *pattern = sugar.expand(&signature.grammar, pattern);
         }
 
+        // Whether `n1 + n2` can be a sum depends on which metavariables get values elsewhere.
         let determined = determined_variables(&given, &premises);
         let arithmetic = ArithmeticResolver { signature, format, determined };
         for pattern in &mut given {
@@ -90,9 +92,10 @@ impl Resolver<'_> {
 }
 
 /// Returns the metavariables that get their values from the given terms, from a judgment, from a
-/// lookup, or from an equation with a computed side.
+/// lookup such as `x:T ∈ Γ`, or from an equation with a computed side, such as `v = f(e)`.
 fn determined_variables(given: &[&mut Pattern], premises: &[Premise]) -> Vec<Metavariable> {
     let judgments = premises.iter().filter_map(|premise| premise.kind.judgment());
+    // `innermost` is the premise inside any `for each`.
     let in_conditions = premises.iter().flat_map(|premise| match premise.kind.innermost() {
         PremiseKind::Equal(left, right) if left.is_computed() || right.is_computed() => {
             vec![left, right]

@@ -18,13 +18,14 @@ use crate::term::{ConstructorId, SortId};
 
 /// The level of a term that has no operand at either end, and so never needs brackets.
 pub const TIGHTEST: u32 = u32::MAX;
-/// A level above every level that a rule file can declare.
+/// A level above every level that a rule file can declare, for suffixes that bind most tightly.
 pub const POSTFIX: u32 = 256;
 /// The level that a position demands if any term may stand there without brackets.
 const LOOSEST: u32 = 0;
 
-/// A form together with its operator, which between them decide the precedence. In a form such as
-/// `e op e`, each operator that `op` stands for is a [`Sign`] and may have its own precedence.
+/// What decides a term's precedence: its form and, if the form has several operators, which one. In
+/// a form such as `e op e`, each operator that `op` stands for is a [`Sign`] and may have its own
+/// precedence.
 #[derive(Clone, Copy)]
 pub struct Fixity<'g> {
     pub form: &'g Production,
@@ -66,8 +67,9 @@ impl Production {
         with_signs.chain(without_sign)
     }
 
-    /// The index of `op`, both among the items and among the fields: 1 in `e op e`, and 0 in
-    /// `op e`.
+    /// The index of `op` in the form: 1 in `e op e`, and 0 in `op e`. No word comes before `op`, so
+    /// the index is the same whether or not words are counted. Here and below, a form *is an
+    /// operator* if it starts with a term of its own sort.
     pub fn sign_index(&self) -> usize {
         usize::from(self.is_operator())
     }
@@ -79,8 +81,8 @@ impl Fixity<'_> {
         self.precedence().level
     }
 
-    /// The level that a term of this form has when the term is an operand. A form is an *operator*
-    /// if it starts with a term of its own sort.
+    /// The level that a term of this form has when the term is an operand. A form with no operand
+    /// at either end, such as `[t]`, never needs brackets.
     pub fn outer_level(self) -> u32 {
         if self.form.is_operator() || self.form.ends_with_operand() {
             self.level()
@@ -106,10 +108,12 @@ impl Fixity<'_> {
         if index == 0 && form.is_operator() {
             level_on(Grouping::Left)
         } else if !is_last_operand {
+            // The `b` of `if b then c` is enclosed by the rest of the form.
             LOOSEST
         } else if form.is_operator() {
             level_on(Grouping::Right)
         } else {
+            // The operand of a prefix form may have the form's own level, as in `- - 1`.
             level
         }
     }
@@ -128,8 +132,7 @@ impl Fixity<'_> {
             && !self.form.is_operator()
     }
 
-    /// The first precedence that there is of: the chosen sign's, the form's, and the loosest
-    /// sign's.
+    /// The chosen sign's precedence, or else the form's, or else the loosest sign's.
     fn precedence(self) -> Precedence {
         let of_chosen_sign = self.sign.and_then(|sign| sign.precedence);
         let of_loosest_sign = || {

@@ -15,7 +15,8 @@ use lectern_kit::{Name, Span};
 use super::shape::Shape;
 use crate::term::{ConstructorId, SortId};
 
-/// One form of a sort: how the form is written, and which terms it builds.
+/// One form of a sort (a syntactic category, such as `Term`): how the form is written, and which
+/// terms it builds.
 pub struct Production {
     /// The name of the production's constructor, if the production has a constructor of its own.
     pub name: Option<Name>,
@@ -38,8 +39,9 @@ pub struct Production {
     pub is_variable: bool,
     /// Whether the form is a pair whose chains print as Lisp's do: `(1 2 . 3)`.
     pub is_dotted: bool,
-    /// The positions among which a program may not have the same name twice. Each is the index of a
-    /// field and, if that field repeats a group, the index of a field of the group.
+    /// The positions whose names must all differ in a program, as a function's parameters must.
+    /// Each is the index of a field and, if that field repeats a group, the index of a field of the
+    /// group.
     pub distinct: Vec<(usize, Option<usize>)>,
     /// Whether an empty list in this form is printed with a space after it, as in `( -> int)`.
     pub is_spaced: bool,
@@ -55,8 +57,8 @@ pub enum Meaning {
     /// The production builds terms with this constructor. That is the production's own constructor,
     /// unless the production repeats a form of another sort.
     Builds(ConstructorId),
-    /// The production builds nothing new, and only picks out the terms of a wider sort that have a
-    /// shape, as `succ v` picks values out of the terms `succ t`.
+    /// The production builds nothing new, and only picks out the terms of a wider sort that fit a
+    /// pattern (a `Shape`), as `succ v` picks values out of the terms `succ t`.
     Pattern(Shape),
     /// The production only groups, as `"(" t ")"` does, and leaves no trace in the term.
     Brackets,
@@ -107,7 +109,7 @@ pub struct Field {
     /// Whether a term of the production's own sort can occur inside this field.
     pub nests: bool,
     /// Whether a parser that reads this field as far as possible may consume text that the rest of
-    /// the production needs.
+    /// the production needs, as when the word after the field is also an infix operator.
     pub may_overrun: bool,
     /// If a shorter form ends with this field, as `if b then c` ends with the `c` of
     /// `if b then c else c`, the precedence level that the field has in the shorter form.
@@ -184,8 +186,8 @@ impl Production {
         self.items.first().and_then(Item::word)
     }
 
-    /// Whether the parser of programs tries this production. A form that is an error is hidden, but
-    /// has to be recognised in order to be reported.
+    /// Whether the parser of programs tries this production. A form with the role `Error` is tried
+    /// although it is `hidden`, so that its message can be given.
     pub fn is_tried_in_programs(&self) -> bool {
         !self.hidden || matches!(self.special_role, Some(SpecialRole::Error(_)))
     }
@@ -267,8 +269,8 @@ impl Item {
 }
 
 impl Field {
-    /// A field whose facts for the parser are yet to be worked out, since those need the whole
-    /// grammar.
+    /// A field with defaults for `nests`, `may_overrun` and `level_in_shorter_form`, which are
+    /// worked out once the whole grammar is known.
     pub fn new(sort: SortId, name: Name, list: Option<Repetition>) -> Field {
         Field { sort, name, list, nests: false, may_overrun: false, level_in_shorter_form: None }
     }

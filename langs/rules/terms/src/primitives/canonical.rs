@@ -1,5 +1,5 @@
-//! One spelling for all the terms that differ only in their bound names. Each bound name becomes its
-//! de Bruijn level, which is the number of names that are bound around it:
+//! One spelling for all the terms that differ only in their bound names. Each bound name becomes
+//! its de Bruijn level, which is the number of names that are bound around it:
 //!
 //! ```text
 //! λx. λy. x z      and      λa. λb. a z      both become      λ#0. λ#1. #0 z
@@ -27,17 +27,22 @@ impl Primitives<'_> {
         term: &Term,
         level: usize,
     ) -> Result<Term, Limit> {
+        // The walk charges fuel, and remembers the result for a shared subterm at this level.
         walk.visit(term, level, |walk| {
             let mut inner_level = level;
-            // A binder that has an unknown for a name is left as it is.
+            // `open_binders` finds the names that the outermost form binds. `variables` is `None`
+            // if one of them is an unknown (a logic variable), and that binder is left as it is.
             let renamed = match self.open_binders(term)? {
                 Some(opened) if opened.variables().is_some() => {
                     inner_level += opened.bound.len();
                     let names: Vec<_> = (level..inner_level).map(level_name).collect();
+                    // No check for capture is needed, since the numbered names are new. `Ground`
+                    // says to treat unknowns as constants.
                     self.rename_bound_unchecked(term, &opened, &names, &Ground)?
                 }
                 _ => term.clone(),
             };
+            // Only the parts that contain names can change.
             renamed.map_parts(Term::has_names, |_, part| {
                 self.canonical_at_level(walk, part, inner_level)
             })

@@ -17,26 +17,28 @@ use crate::term::{SortId, Term};
 /// One piece of a flattened term. The order of the variants is the order of the tokens.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum OrderToken {
-    /// Follows the tokens of each term.
+    /// Follows the tokens of each term, as a closing bracket would.
     End,
     Integer(i64),
-    /// A name, or another leaf that is ordered by its text.
+    /// A name, or another leaf that is ordered by its text. `head` is the number of the kind of
+    /// leaf, and keeps the name `a` apart from the string `"a"`.
     Leaf {
         head: usize,
         text: String,
     },
-    /// The start of a constant, a node or a map. A head is the number of a constructor, or of a
-    /// kind of leaf.
+    /// The start of a constant, a node or a map. The number tells its constructor, or that it is a
+    /// map.
     Head(usize),
 }
 
 /// The one list that stands for the set of these elements.
 pub fn set_of(grammar: &Grammar, elements: &[Term]) -> Term {
-    // Nothing is divided here, so any precision will do.
-    let primitives = Primitives::new(grammar, 1);
+    // No arithmetic is done here, so any precision will do.
+    let decimal_precision = 1;
+    let primitives = Primitives::new(grammar, decimal_precision);
     let with_tokens = |element| {
         let mut tokens = Vec::new();
-        // Only Ctrl-C can stop the renaming, and then the result is thrown away.
+        // `canonical` renames the bound names. It fails only on Ctrl-C, when the set is not needed.
         flatten(primitives.canonical(element).as_ref().unwrap_or(element), &mut tokens);
         (tokens, element)
     };

@@ -6,12 +6,9 @@
 //! term      g(0, 1, 2)
 //! ```
 //!
-//! Terms are built by sugar (a form that abbreviates another term), by the interpreter, and by the
-//! kernel (the checker of derivations). All agree on structure: nodes, lists and literals are put
-//! together here. They differ in where values come from, and in what an operation does, so each is
-//! a [`Builder`]. Sugar computes almost nothing, the interpreter lets an operation wait until
-//! unification has found its operands, and the kernel computes with symbols that stand for any
-//! term.
+//! The expander of syntactic sugar, the interpreter and the checker of derivations all build terms,
+//! and each is a [`Builder`]. They share `build`, which puts together nodes, lists and literals.
+//! Each says for itself where a metavariable's value comes from, and what an operation does.
 
 use lectern_kit::{Span, deep};
 
@@ -20,17 +17,18 @@ use super::operation::Operation;
 use super::pattern::{Form, Pattern, RelationId, Repeated};
 use crate::term::{Term, Terms};
 
-/// Gives values to the parts of a pattern that are more than structure. Each required method gets
-/// the whole `part` as well, for its sort and for errors.
+/// Gives values to a pattern's metavariables, ellipses, operations and calls. Each required method
+/// gets the whole `part` as well, for its sort and for errors.
 pub trait Builder {
     type Error;
 
-    /// Where the new nodes are said to have been written.
+    /// The source position to give to the new nodes.
     fn span(&self) -> Span;
 
     fn variable(&mut self, part: &Pattern, variable: Metavariable) -> Result<Term, Self::Error>;
 
-    /// The list of the terms that `body` stands for, in each repetition of an ellipsis.
+    /// The list of the terms that `body` stands for, in each repetition of an ellipsis. For
+    /// `e1, ..., en`, `body` is `eᵢ`, and `repeated` names the lists to go through.
     fn ellipsis(
         &mut self,
         part: &Pattern,
@@ -62,10 +60,12 @@ pub trait Builder {
     fn build(&mut self, pattern: &Pattern) -> Result<Term, Self::Error> {
         match &*pattern.form {
             Form::Literal(literal) => Ok(literal.clone()),
+            // `Indexed` is a metavariable with an index, such as `lj`.
             Form::Variable(variable) | Form::Indexed { element: variable, .. } => {
                 self.variable(pattern, *variable)
             }
             Form::Node(constructor, fields, _) => {
+                // `deep` grows the stack if need be.
                 let fields = deep(|| self.build_all(fields))?;
                 Ok(Term::node(*constructor, self.span(), fields))
             }
@@ -79,6 +79,7 @@ pub trait Builder {
             Form::List(elements) => Ok(Term::list(self.build_all(elements)?)),
             Form::Splice(list) => self.build(list),
             Form::Ellipsis(repeated, body) => self.ellipsis(pattern, repeated, body),
+            // `E[e]`: an evaluation context, and the term for its hole.
             Form::Plug(context, inner) => {
                 self.operation(pattern, Operation::Plug, &[context.clone(), inner.clone()])
             }

@@ -93,8 +93,8 @@ impl Repeated {
         if self.over.contains(&name) { name.whole_list() } else { name }
     }
 
-    /// What a renaming makes of a metavariable inside the ellipsis. The ellipsis binds the element
-    /// `eᵢ` anew, so `eᵢ` is renamed only if its list `eᵢ…` is renamed.
+    /// What a renaming makes of a metavariable inside the ellipsis. The `eᵢ` of `e1, ..., en` is
+    /// local to the ellipsis, so it is renamed only if `rename` changes its list `eᵢ…`.
     pub fn renamed_inside(
         &self,
         name: Metavariable,
@@ -105,7 +105,7 @@ impl Repeated {
     }
 }
 
-/// Building patterns.
+/// Constructors.
 impl Pattern {
     pub fn new(form: Form, sort: SortId, span: Span) -> Pattern {
         Pattern { form: Rc::new(form), sort, span }
@@ -173,10 +173,12 @@ impl Pattern {
     /// pattern only puts together a context or a set: `Γ, x:T`, `Γ1, Γ2` or `Γ ∪ {A}`.
     pub fn can_be_taken_apart(&self) -> bool {
         match &*self.form {
+            // `Γ, x:T`. The operands are the map, the key and the value.
             Form::Apply(Operation::Update, operands) => {
                 let has_list_of_keys = matches!(*operands[1].form, Form::List(_));
                 !has_list_of_keys
             }
+            // `Override` is `Γ1, Γ2`, `AsSet` is `{A}`, and a `Cast` only checks a sort.
             Form::Apply(
                 Operation::Override | Operation::AsSet | Operation::Union | Operation::Cast(_),
                 _,
@@ -198,6 +200,7 @@ impl Pattern {
         // order, and `true` beats `false`.
         let merits = |built: &Pattern, matched: &Pattern| {
             let can_build = !is_open(built);
+            // A computed side can be matched only by building it, or by taking it apart.
             let can_match = !matched.is_computed()
                 || !is_open(matched)
                 || (can_build && can_be_taken_apart(matched));

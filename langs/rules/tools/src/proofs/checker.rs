@@ -1,7 +1,9 @@
-//! The [`ProofChecker`], which records what has been found out about each line of one derivation.
+//! The [`ProofChecker`], which records what has been found out about each line of a derivation that
+//! a user has written, such as `⊢ true : Bool by T-True`.
 //!
-//! `trees.rs` and `runs.rs` do the judging. They accept a line, mark it with a fault, or leave it
-//! undecided. At the end, this file turns those findings into marked lines.
+//! `trees.rs` judges proof trees, and `runs.rs` judges sequences of small steps. They accept a
+//! line, mark it with a fault, or leave it undecided. At the end, this file turns those findings
+//! into marked lines.
 
 use lectern_kit::{Diagnostic, Severity};
 
@@ -12,6 +14,7 @@ use crate::derivation::Derivation;
 
 /// `stated`, `marks` and `accepted` each have an element for every line.
 pub(super) struct ProofChecker<'a, 'd> {
+    /// Parses the lines' judgments, and holds the engine that runs the rules.
     pub reader: ProofReader<'a, 'd>,
     pub lines: &'a Derivation<WrittenLine>,
     /// The judgment of each line. `None` for a side condition, or for text that cannot be read.
@@ -53,9 +56,11 @@ impl<'a, 'd> ProofChecker<'a, 'd> {
         }
     }
 
-    /// Marks a line with a fault. A line keeps only the first of its worst faults.
+    /// Marks a line with a fault. A greater `verdict` is a worse fault, and replaces the line's
+    /// earlier mark. Otherwise the earlier mark stays.
     pub fn mark(&mut self, index: usize, verdict: ProofVerdict, error: Diagnostic) {
         let line = &self.lines[index];
+        // The mark goes on the word `by`, or on the whole line if the line cites no rule.
         let at = line.by.map_or(line.text, |by| by.keyword);
         if self.marks[index].as_ref().is_none_or(|earlier| earlier.verdict < verdict) {
             self.marks[index] =

@@ -3,11 +3,12 @@
 //!
 //! An author may write `e ⇓ v` for `⟨e, σ⟩ ⇓ ⟨v, σ'⟩`. Each omitted component is read as an
 //! *unknown*, a term that unification may determine. When matching a rule has solved the unknown,
-//! the solution is filled in here. But if the root shows a component, the other judgments must show
-//! that component too.
+//! the solution is filled in here. But if the root (line 0, the derivation's conclusion) shows a
+//! component, the other judgments must show that component too.
 //!
-//! A line's `written` judgment has the `inputs` and `outputs` that the author shows. Its
-//! `statement` has every component, as it is `before` and `after` the judgment.
+//! A line's `written` judgment has the `inputs` and `outputs` that the author shows, which are the
+//! `σ` and the `σ'` above, each with the index of its component. Its `statement` has every
+//! component, as it is `before` and `after` the judgment.
 
 use lectern_engine::State;
 use lectern_kit::{Diagnostic, Limit};
@@ -47,6 +48,7 @@ impl ProofChecker<'_, '_> {
                 }
                 Ok(())
             };
+            // A component that the relation cannot change has one term for both sides.
             let is_unchanged =
                 statement.before[component].is_identical(&statement.after[component]);
             fill_in(&mut statement.before[component], &written.inputs)?;
@@ -58,7 +60,8 @@ impl ProofChecker<'_, '_> {
     }
 
     /// The error for a line that leaves out a component which the root shows, although every form
-    /// of the line's relation has room for that component. `None` if the line has no such fault.
+    /// (way of writing a judgment) of the line's relation has room for that component. `None` if
+    /// the line has no such fault.
     pub fn omitted_component_error(&self, index: usize) -> Option<Diagnostic> {
         let root = &self.stated[0].as_ref()?.written;
         let line = &self.stated[index].as_ref()?.written;
@@ -71,7 +74,7 @@ impl ProofChecker<'_, '_> {
             })
         };
         let mut omitted = first_omitted(&root.inputs, &line.inputs, |side| side.is_input());
-        // A hole, as in `⟨e, σ⟩ ⇓ ?`, may stand for the outputs too.
+        // A hole, as in `⟨e, σ⟩ ⇓ ?`, may stand for the outputs too. Holes are parsed as variables.
         let has_hole = line.patterns().any(|pattern| pattern.as_variable().is_some());
         if omitted.is_none() && !has_hole {
             omitted = first_omitted(&root.outputs, &line.outputs, |side| !side.is_input());
@@ -88,7 +91,8 @@ fn is_among(component: usize, shown: &[(usize, Pattern)]) -> bool {
     shown.iter().any(|(index, _)| *index == component)
 }
 
-/// Whether a form has the component on a side that passes the test.
+/// Whether a form has the component on a side that passes the test. A group is a part of the form,
+/// such as `⟨e, σ⟩`.
 fn has_room_for(
     form: &JudgmentForm,
     component: usize,

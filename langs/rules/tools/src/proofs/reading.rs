@@ -28,8 +28,10 @@ pub struct ProofReader<'a, 'd> {
     pub engine: &'a Engine<'d>,
     /// The parser of judgments. It holds the abbreviations that are in force.
     pub prompt: &'a mut Prompt<'d>,
-    /// The unknowns and parameters that have been read. No unknown is ever solved in this scope.
+    /// Binds each hole and name that has been read to its unknown or parameter. Checking solves
+    /// unknowns elsewhere, never in this scope.
     pub scope: Scope,
+    /// The names by which messages show the parameters.
     pub parameters: ParameterNames,
     /// What a name such as `?t` becomes, the first time that it is read.
     pub named_unknowns: NamedUnknowns,
@@ -38,7 +40,8 @@ pub struct ProofReader<'a, 'd> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum NamedUnknowns {
     Parameters,
-    /// Ordinary unknowns. A teacher's question is read so, since an answer may use other names.
+    /// Ordinary unknowns. A teacher's question is read in this way, since a student's answer may
+    /// write `?u` where the question has `?t`.
     Open,
 }
 
@@ -55,7 +58,7 @@ pub struct StatedJudgment {
 #[derive(Clone, Copy, PartialEq)]
 pub enum OmittedInputs {
     /// Each component is what its name stands for: its initial value, unless a `where` or a
-    /// `for all` says otherwise. This is for a root.
+    /// `for all` says otherwise. This is for the root, which is line 0 of a derivation.
     FromNames,
     /// Each component is an unknown, to be worked out from the lines around the judgment.
     Unknown,
@@ -81,7 +84,8 @@ impl StatedJudgment {
 }
 
 impl<'a, 'd> ProofReader<'a, 'd> {
-    /// Starts a derivation. The assumptions and abbreviations of any earlier one are forgotten.
+    /// Starts a derivation. The abbreviations of any earlier derivation are forgotten, and so is
+    /// what that derivation assumed of its parameters.
     pub fn new(engine: &'a Engine<'d>, prompt: &'a mut Prompt<'d>, state: &State) -> Self {
         engine.primitives.set_assumptions(Rc::default());
         ProofReader::keeping_assumptions(engine, prompt, state)
@@ -95,16 +99,18 @@ impl<'a, 'd> ProofReader<'a, 'd> {
     ) -> Self {
         // The first abbreviations are the names of the components, which every derivation has.
         prompt.abbreviations_mut().truncate(state.components().len());
+        let given_terms = &[];
         ProofReader {
             engine,
             prompt,
-            scope: Scope::new(&[], state),
+            scope: Scope::new(given_terms, state),
             parameters: ParameterNames::default(),
             named_unknowns: NamedUnknowns::Parameters,
         }
     }
 
-    /// Reads `where` lines in order, so each may use the names of the lines before it.
+    /// Reads abbreviations, such as `where t = λx. x`, in order, so each may use the names of the
+    /// lines before it.
     pub fn add_abbreviations(&mut self, lines: &[WhereLine]) -> Result<(), Diagnostic> {
         let grammar = &self.engine.definition.grammar;
         for line in lines {
@@ -120,7 +126,8 @@ impl<'a, 'd> ProofReader<'a, 'd> {
     pub fn new_parameter(&mut self, name: &str, sort: SortId) -> Term {
         let primitives = &self.engine.primitives;
         let parameter = primitives.assumptions().new_parameter(primitives.grammar, sort);
-        // Otherwise the engine's fast path would take the parameter for a constant.
+        // A parameter is stored as a kind of unknown. Unless told to expect unknowns, the engine
+        // would take the parameter for a constant.
         self.scope.state.expect_unknowns();
         self.parameters.add(name, &parameter);
         parameter
@@ -143,6 +150,7 @@ impl<'a, 'd> ProofReader<'a, 'd> {
         written: Judgment,
         omitted_inputs: OmittedInputs,
     ) -> Result<StatedJudgment, Diagnostic> {
+        // The statement starts with an unknown everywhere, and what was written replaces them.
         let mut statement = open_statement(self.engine, written.relation, &mut self.scope.state);
         // A component that the relation cannot change has one unknown for both sides.
         let read_only: Vec<_> = (0..statement.before.len())

@@ -7,12 +7,15 @@ use lectern_kit::{Diagnostic, Span};
 use super::leaf_spans::span_or;
 use super::presenter::{LONGEST_QUOTED_TERM, Presenter};
 
-/// The error points at `statement`, unless a limit was met at a known place.
+/// The error points at `statement`, the text that the user entered, unless a limit (such as on
+/// memory) was met at a known place.
 pub fn undecided_error(engine: &Engine, undecided: &Undecided, statement: Span) -> Diagnostic {
     let definition = engine.definition;
     let judgment = undecided.goal.as_ref().map(|goal| {
-        Presenter::new(engine, goal.state.solution(), LONGEST_QUOTED_TERM).judgment(goal, None)
+        let no_answer = None;
+        Presenter::new(engine, goal.state.solution(), LONGEST_QUOTED_TERM).judgment(goal, no_answer)
     });
+    // The label is shown under the text that the error points at.
     let label = match &judgment {
         Some(judgment) => format!("no derivation of {judgment} was found"),
         None => String::from("this is neither proved nor refuted"),
@@ -22,6 +25,7 @@ pub fn undecided_error(engine: &Engine, undecided: &Undecided, statement: Span) 
             .note("the search could not be finished, so there may still be one")
     };
     match &undecided.reason {
+        // The search used up its budget or went too deep, perhaps in one recurring `rule`.
         Reason::Unending(rule) => {
             let error = match rule {
                 Some(rule) => gives_up(&format!("{} recurs", definition.rules[*rule].title())),
@@ -29,6 +33,7 @@ pub fn undecided_error(engine: &Engine, undecided: &Undecided, statement: Span) 
             };
             error.help("rules whose premises are about smaller terms than their conclusions always give an answer")
         }
+        // The goal came up inside its own search.
         Reason::NeedsItself => {
             let label = match &judgment {
                 Some(judgment) => format!("{judgment} needs itself"),
@@ -37,7 +42,8 @@ pub fn undecided_error(engine: &Engine, undecided: &Undecided, statement: Span) 
             let message = "undecided: this program loops, since an answer depends on itself";
             Diagnostic::new(message, statement, label)
         }
-        // A condition waits for the value of an unknown that nothing determines.
+        // A condition, such as `n > 0`, waits for a logic variable that nothing determines.
+        // `unknown` and `constraint` are spans of the rule file, and are empty if not known.
         Reason::Undetermined { sort, unknown, constraint: waiting_condition } => {
             let error = match &*unknown.text() {
                 "" => gives_up(&format!("{} is left unknown", definition.grammar[*sort].phrase)),

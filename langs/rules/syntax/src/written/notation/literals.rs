@@ -1,10 +1,10 @@
-//! Reads the constants in a rule's terms: numbers, strings, and the names of programs.
+//! Reads the constants in a rule's terms: numbers, strings, and names such as a program's `car`.
 //!
 //! A bare `x` in a rule is a metavariable, so a particular name is written in quotes, as in
 //! `"car"`. Quoted text is a string instead if the language has strings and the sort admits them.
 //!
 //! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
-//! The cheapest reading of a text wins.
+//! The cheapest reading of a text wins, and `keep_best` drops the others.
 
 use lectern_kit::Name;
 use lectern_kit::syntax::Names;
@@ -28,7 +28,8 @@ impl Parser<'_> {
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         for literal in self.literals(sort, at) {
-            // A negative number binds as a prefix minus does. Any other constant needs no brackets.
+            // An `Edge` says how tightly a term binds. A negative number binds as a prefix minus
+            // does. Any other constant, like a term in parentheses, is *generic*: it fits anywhere.
             let edge = self.edge_of_negative(sort, &literal.value).unwrap_or_else(Edge::generic);
             keep_best(readings, literal.with_edge(edge));
         }
@@ -40,11 +41,9 @@ impl Parser<'_> {
     /// Returns a reading of the text from `at` to `end` as the particular name `text`.
     pub fn name_literal(&self, text: &str, at: usize, end: usize) -> Reading<Pattern> {
         let span = self.span(at, end);
-        Reading::new(
-            Pattern::literal(Term::name(Name::new(text), span), SortId::NAME, span),
-            end,
-            0,
-        )
+        let name = Pattern::literal(Term::name(Name::new(text), span), SortId::NAME, span);
+        let cost = 0;
+        Reading::new(name, end, cost)
     }
 
     /// Returns a reading, as a string, of the quoted text that was found at `at`.
@@ -63,7 +62,8 @@ impl Parser<'_> {
                 head::FRACTION
             })
         {
-            // A language may have `0` as a keyword, and `-0` may be its own minus before 0.
+            // The number costs more where the language may mean something else: `0` may be a
+            // keyword, as in `0 | succ t`, and `-0` may be the language's minus applied to 0.
             let text = self.text_between(at, number.end);
             let is_keyword = !self.vocabulary.has_integers && self.vocabulary.words.contains(text);
             let is_minus_zero = text == "-0" && self.format == Format::Two;
@@ -82,6 +82,7 @@ impl Parser<'_> {
         {
             readings.push(name);
         }
+        // Text that is typed at the prompt has more constants, and writes its names bare.
         self.add_prompt_literals(sort, at, &mut readings);
         readings
     }

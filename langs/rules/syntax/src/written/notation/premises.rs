@@ -10,8 +10,10 @@
 //! Premises on one line are joined by a comma, by `and`, by `or`, or by a gap of two spaces.
 //!
 //! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
-//! A premise's `Position` says whether it stands above the bar, aside as a side condition, or after
-//! an `or`. Format 1 is the older format of rule files.
+//! Of two readings of the same text, `keep_best` keeps the cheaper. `word(at, w)` gives the
+//! position after `w`, if `w` comes next. `read_term` parses the `{v}` in a message. A premise's
+//! `Position` says whether it stands above the bar, aside as a side condition, or after an `or`.
+//! Format 1 is the older format of rule files.
 
 use std::rc::Rc;
 
@@ -61,6 +63,8 @@ impl Parser<'_> {
         position: Position,
         read_term: TermReader,
     ) -> Vec<PremisesReading> {
+        // The lists that may go on, starting with the empty list at no cost. The list that ends
+        // first is extended first, so that it has met all of its rivals by then.
         let mut pending: Vec<PremisesReading> = vec![Reading::new(Vec::new(), at, 0)];
         let mut finished = Vec::new();
         while let Some(earlier) = take_shortest(&mut pending) {
@@ -111,6 +115,7 @@ impl Parser<'_> {
                     keep_best(&mut readings, with_conditions(&conditions));
                 }
             }
+            // Conditions in parentheses need a gap of two spaces, or they could be arguments.
             if let Some(inside) = self.word(after, "(")
                 && self.has_gap(after)
             {
@@ -175,7 +180,8 @@ impl Parser<'_> {
         // `each P`
         if let Some(start) = self.word(at, "each") {
             for inner in self.simple_premises(start, read_term) {
-                add_repeated(inner, None, None);
+                let (index, length) = (None, None);
+                add_repeated(inner, index, length);
             }
         }
         if self.format == Format::One {
@@ -263,8 +269,9 @@ impl Parser<'_> {
     }
 }
 
-/// Given the two ends of `P1 ... Pn`, returns `Pᵢ`, and records the indices in `range`. Returns
-/// `None` unless the ends differ only in that the first has `1` where the last has a letter.
+/// Given the two ends of `P1 ... Pn`, returns `Pᵢ`, and records the `1` and the `n` in `range`.
+/// Returns `None` unless the ends differ only in that the first has `1` where the last has a
+/// letter.
 fn typical_premise(first: &Premise, last: &Premise, range: &mut IndexRange) -> Option<Premise> {
     let last_terms = last.kind.patterns();
     // If `first` with the terms of `last` equals `last`, the two differ in nothing else.
@@ -292,6 +299,7 @@ fn mismatched_ends(span: Span) -> Diagnostic {
     .help("write `Γ ⊢ t1 : T1  ...  Γ ⊢ tn : Tn`; a store that is left out passes from each to the next")
 }
 
+/// Two readings of the same text at the same cost are ambiguous, unless they are equal.
 impl Comparable for Premise {
     fn ambiguity_with(&self, rival: &Premise) -> Option<Flaw> {
         if self == rival {

@@ -26,6 +26,7 @@ use crate::outline::{Format, Origin};
 
 /// Scans the bytes of `source` from `start` to `end`. All positions count from the source's start.
 pub struct Scanner<'v> {
+    /// The words of the language and of the notation, with their other spellings.
     pub vocabulary: &'v Vocabulary<'v>,
     /// The format of the text's rule file. Format 1 is the older one.
     pub format: Format,
@@ -42,7 +43,8 @@ pub struct Scanner<'v> {
     pub furthest: Cell<usize>,
     /// What was expected at `furthest`: words, phrases such as "a Term", or [`END_OF_TEXT`].
     pub expected: RefCell<Vec<&'static str>>,
-    /// The error to give if the text has no reading, when a part of it has a definite fault.
+    /// A definite fault in a part of the text. It is reported if the text has no *reading*, that
+    /// is, no way to be parsed. Each reading has a cost, and the cheapest wins.
     pub likely_error: RefCell<Option<Diagnostic>>,
 }
 
@@ -106,14 +108,14 @@ impl<'v> Scanner<'v> {
         self.prompt.is_some()
     }
 
-    /// Whether the text may use the built-in signs and operations.
+    /// Whether the text may use built-in operations, as in `n + 1`. A rule always may.
     pub fn may_compute(&self) -> bool {
         self.prompt.is_none_or(|prompt| prompt.may_compute)
     }
 
-    /// Returns the cost of using a form or a relation of the given generation. One from a later
-    /// file than the text's costs more, so an inherited rule is read with the forms that it was
-    /// written for, if it can be.
+    /// Returns the cost of using a production or a relation that the file number `generation`
+    /// declares. One from a later file than the text's costs more, so an inherited rule is read
+    /// with the forms that it was written for, if it can be.
     pub fn cost_of_generation(&self, generation: usize) -> u32 {
         costs::when(generation > self.generation, costs::LATER_GENERATION)
     }
@@ -334,7 +336,7 @@ fn is_sign(spelling: &str) -> bool {
 }
 
 /// Returns the lookahead at each byte of `text`, which lies at `start` in its source, and at its
-/// end.
+/// end. `lexicon` is given for text from the prompt, which may have the language's own comments.
 fn lookahead_table(
     vocabulary: &Vocabulary,
     text: &str,

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! ⊢ (λx:Bool. x) true : Bool by T-App {       line 0, with the premises 1 and 2
-//!   ⊢ λx:Bool. x : Bool → Bool by ?;          line 1, which is open and so needs no braces
+//!   ⊢ λx:Bool. x : Bool → Bool by ?;          line 1, not proved yet (`?`), so with no braces
 //!   ⊢ true : Bool by T-True {}                line 2
 //! }
 //! ```
@@ -15,7 +15,8 @@ use super::cursor::{BY_LENGTH, ProofCursor};
 use super::written::{ByClause, Citation, WrittenLine};
 use crate::derivation::Derivation;
 
-/// How many lines of the file are searched for the `by` of a root.
+/// The root is a derivation's first judgment. Its `by` is looked for in this many lines of the
+/// file.
 const LONGEST_ROOT: usize = 200;
 
 /// A `{` that has not been closed yet.
@@ -26,7 +27,9 @@ struct OpenBrace {
 }
 
 impl ProofCursor<'_> {
-    /// Whether the derivation that starts here has its premises in braces.
+    /// Whether the derivation at the cursor's byte `offset` has its premises in braces. It does if
+    /// a `{` follows the first `by`, on the line of the rule's name or at the start of the next
+    /// line.
     pub(super) fn has_braces(&self) -> bool {
         let mut lines = std::iter::successors(self.next_line(), |line| self.line_from(line.end))
             .take(LONGEST_ROOT)
@@ -36,6 +39,7 @@ impl ProofCursor<'_> {
         else {
             return false;
         };
+        // `line_from` gives the bytes of the next text from an offset, up to the end of its line.
         let after_by = self.line_from(by + BY_LENGTH).unwrap_or(line);
         let next_line = self.line_from(after_by.end).map_or("", |next| self.text_of(&next));
         self.text_of(&after_by).contains('{') || opens_premises(next_line)
@@ -48,6 +52,7 @@ impl ProofCursor<'_> {
         let mut open_braces: Vec<OpenBrace> = Vec::new();
         loop {
             let start = self.offset;
+            // A `by` beyond the `}` that ends these premises belongs to some other judgment.
             let next_by = self.offsets_of_by(start..end).next();
             let Some(by) = next_by.filter(|by| !self.closes_outer_brace(start..*by)) else {
                 return Err(self.missing_by(end, open_braces.last()));
@@ -62,6 +67,7 @@ impl ProofCursor<'_> {
             if self.skip('{') {
                 open_braces.push(OpenBrace { offset: self.offset - 1, conclusion: index });
             } else if clause.citation != Citation::Hole {
+                // Only `by ?`, a hole, may do without braces.
                 let label = "the premises follow in braces, even if there are none";
                 return Err(Diagnostic::new("expected `{`", clause.name, label));
             }
