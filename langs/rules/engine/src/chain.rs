@@ -3,7 +3,8 @@
 
 use lectern_kit::Shared;
 
-/// A list that grows at its end. It points to its newest item.
+/// A list that grows at its end. It points to its newest item. `Shared` is an `Rc` whose drop
+/// cannot overflow the stack, however long the chain is.
 pub struct Chain<T: 'static>(Option<Shared<ChainLink<T>>>);
 
 struct ChainLink<T: 'static> {

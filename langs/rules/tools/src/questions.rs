@@ -79,6 +79,7 @@ impl RuleLanguage {
             builds_proofs: true,
             only_types,
             ignores_type_errors: matches!(view, View::Steps | View::Trace),
+            // A question with no `?`, such as `t →* t'`, may stop after any number of steps.
             stops_anywhere: query.is_closed_question(),
         };
         let execution = Execution::new(&engine, options);

@@ -1,16 +1,16 @@
-//! Stops the machine from following a goal that is already in progress, or a search that is
-//! unlikely ever to end.
+//! Stops the machine, which runs compiled rules depth first, from following a goal that is already
+//! in progress, or a search that is unlikely ever to end.
 //!
 //! Under the rule "if `a ~ b` then `b ~ a`", the goal `1 ~ 2` asks for `2 ~ 1`, which asks for
 //! `1 ~ 2` again. The inner `1 ~ 2` is *cut*: it fails at once, and other rules are tried. A cut
 //! can lose answers, if the goal has terms to find and one answer leads to another. So the outer
-//! goal gets a last choice point, which searches for the goal again with tables, so that each
-//! answer is fed to the inner goal.
+//! goal gets a last choice point, which searches for the goal again with *tables*: each answer is
+//! recorded, and fed to the inner goal. Despite the name, this is not Prolog's cut.
 //!
-//! A repeated goal is noticed in two ways. Every recursive call is compared with the one goal that
-//! a `CycleWatch` watches, unless the call is *structural*: about a proper part of its caller's
-//! term. A call on the slow path of `calls.rs` is also compared with the goals that the nearest
-//! frames have recorded.
+//! A repeated goal is noticed in two ways. Every recursive call is compared with one goal in
+//! progress, which a `CycleWatch` picks, unless the call is *structural*: about a proper part of
+//! its caller's term. A call on the slow path of `calls.rs` is also compared with the goals that
+//! the nearest frames (the calls in progress) have recorded.
 
 use std::rc::Rc;
 
@@ -23,15 +23,15 @@ use crate::goal::{Goal, fingerprint};
 use crate::plan::{CallSite, Code, Purpose};
 use crate::verdict::{Blame, Halt, Reason};
 
-/// The effort that a goal of a `typing` or a plain `relation` costs while there is a choice point.
-/// These are the *searching* styles of relation. The unit of effort is a visit to a node of a term.
+/// A search has a budget of *effort*, whose unit is a visit to a node of a term. This is the cost
+/// of a goal of a *searching* style (`typing` or plain `relation`) while there is a choice point.
 const EFFORT_WITH_CHOICE: u64 = 30;
 /// The effort that such a goal costs while there is no choice point.
 const EFFORT_WITHOUT_CHOICE: u64 = 4;
 
 impl Machine<'_> {
     /// Cuts a call if its goal is the watched goal, and returns whether the call was cut. The
-    /// call's given terms are in the slots from `base` on.
+    /// call's given terms are on the stack of `slots`, from `base` on, and `code` is the callee's.
     #[inline(always)]
     pub(super) fn cut_if_watched(
         &mut self,
@@ -52,7 +52,8 @@ impl Machine<'_> {
     }
 
     /// Returns false if the goal of a call is already in progress, or is known to fail. Returns an
-    /// error if the search has used up its budget. `call_depth` is what the callee's would be.
+    /// error if the search has used up its budget. `call_depth` counts the calls that lead to the
+    /// goal and are not structural.
     pub(super) fn is_worth_trying(
         &mut self,
         call: &CallSite,
@@ -75,7 +76,7 @@ impl Machine<'_> {
         }
 
         // A structural call with no choice point anywhere is plain recursion on a term, and is
-        // free.
+        // free. So is a premise that asks for only its first answer (`is_once`).
         let has_choice = !self.choices.is_empty();
         let is_on_budget =
             style.is_searching() && !call.is_once && (has_choice || !call.is_structural);
@@ -117,6 +118,7 @@ impl Machine<'_> {
     /// Records that a call will not be made, because an outer frame is working on the same goal.
     /// That frame is `distance` frames out from the running frame.
     fn cut(&mut self, call: &CallSite, goal: Rc<Goal>, distance: usize) -> Result<(), Halt> {
+        // The machine may be only trying a choice out, and the changes below could not be undone.
         self.abandon_if_speculating()?;
         let style = self.program.procedures[call.procedure].style;
         // If the cycle goes through a function, a cut would let a later equation of the function
@@ -126,6 +128,8 @@ impl Machine<'_> {
             return Err(Reason::NeedsItself.for_goal(goal).into());
         }
         self.cuts += 1;
+        // An evaluation that needs its own result is a program that loops. If this run is to
+        // explain a failure, that goal is recorded as a possible culprit.
         if style == RelationStyle::BigStep {
             self.has_met_loop = true;
             if self.program.purpose == Purpose::Blame {
@@ -146,6 +150,7 @@ impl Machine<'_> {
     /// give only one answer.
     fn schedule_search_with_tables(&mut self, goal: Rc<Goal>, distance: usize) {
         let outer = self.frames().nth(distance).expect("the repeated goal is in progress");
+        // A frame's choice points run from its `first_choice` to that of the frame that it called.
         let outer_callee = distance.checked_sub(1).and_then(|nearer| self.frames().nth(nearer));
         let first_choice = outer.first_choice;
         let end_of_choices = outer_callee.map_or(self.choices.len(), |callee| callee.first_choice);
@@ -155,6 +160,7 @@ impl Machine<'_> {
         if outer.status.takes_first || is_scheduled {
             return;
         }
+        // `WithTables` starts a new search, so `pc` (a code address) and `only_rule` are fillers.
         let last_resort = ChoicePoint {
             pc: 0,
             only_rule: None,

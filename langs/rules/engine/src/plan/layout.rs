@@ -150,7 +150,8 @@ impl<'a> CodeEmitter<'a> {
         path: &PathState,
         exit: Option<Exit>,
     ) {
-        // A `Commit` rules out the later rules, like Prolog's cut, so they need no choice point.
+        // A `Commit` rules out the later rules, like Prolog's cut, so those rules need no choice
+        // point.
         let is_commit = *node.instruction == Instruction::Effect(Op::Commit);
         let next_rule = if is_commit { None } else { exit };
         if next_rule.is_some() || path.follows_shared_choice {

@@ -16,7 +16,8 @@
 //!
 //! The work on the smallest derivations is done first. So even where there are endlessly many
 //! goals, any derivation is found in time. A *structural* premise, which is about a proper part of
-//! its rule's term, adds nothing to the size.
+//! its rule's term, adds nothing to the size. A *branch* is one partly run rule for the goal of
+//! some table, and its *thread* holds the position in the rule and the values found so far.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
@@ -45,16 +46,18 @@ const WORK_EFFORT: u64 = 80;
 /// The effort that a table, an entry or a consumer costs. They are all kept until the search ends,
 /// so this charge makes a budget of effort bound the memory too.
 const STORAGE_EFFORT: u64 = 400;
-/// A branch with waiting constraints is dear to decide, so it is scheduled as if this much taller.
+/// A constraint, such as `?n ≠ 0`, waits for an unknown to be solved. A branch with such
+/// constraints is costly to decide, so it is scheduled as if this much taller.
 const CONSTRAINT_PENALTY: u32 = 3;
-/// How many of the `fail`s that branches have met are kept for reporting.
+/// A rule may stop with an error message, by the premise `fail`. This many such errors are kept.
 const MAX_FAILURES: usize = 1000;
 
 /// A tabled search for one goal, which is called the root.
 pub struct Tabled<'r> {
     engine: &'r Engine<'r>,
+    /// Whether the search must also build proofs, or find a goal to blame for a failure.
     purpose: Purpose,
-    /// The root, in the caller's unknowns.
+    /// The root, with its unknowns numbered as the caller numbers them.
     goal: Rc<Goal>,
     tables: Vec<GoalTable<'r>>,
     /// The table for each goal, by the goal's *canonical form*, in which the unknowns are numbered
@@ -111,7 +114,8 @@ impl Answers for Tabled<'_> {
     fn next(&mut self) -> Result<Verdict, Halt> {
         if self.tables.is_empty() {
             let root = self.goal.clone();
-            self.table_for(&root, &mut Renaming::canonical(), 0)?;
+            let depth = 0;
+            self.table_for(&root, &mut Renaming::canonical(), depth)?;
         }
         while self.ready.is_empty()
             && let Some((_, work)) = self.agenda.pop_first()
@@ -120,6 +124,7 @@ impl Answers for Tabled<'_> {
             if !self.engine.can_afford(0) {
                 return Ok(Verdict::Undecided(Undecided { goal: None, reason: self.unending() }));
             }
+            // A table is complete early if its goal only asks yes or no, and has been proved.
             if self.tables[work.branch().table].is_complete {
                 continue;
             }
@@ -155,8 +160,8 @@ impl Answers for Tabled<'_> {
             || self.undecided.is_some()
     }
 
-    /// Goes down from the root, through structural premises that have no answer, as far as
-    /// possible.
+    /// Chooses the goal that an error message should blame for a failure. Goes down from the root,
+    /// through structural premises that have no answer, as far as possible.
     fn blame(&mut self) -> Option<Rc<Blame>> {
         let mut blame: Option<Rc<Blame>> = None;
         let mut blamed_table = ROOT;
@@ -218,6 +223,8 @@ impl<'r> Tabled<'r> {
                 self.add_entry(branch, scope)
             }
             ThreadProgress::Ends(scope) => self.add_projected_entries(branch, scope),
+            // To commit is to rule out a function's later equations, and to label is to try values
+            // for the unknowns that are left at the end of a statement.
             ThreadProgress::Commits(_) | ThreadProgress::Labels(_) => {
                 unreachable!("only functions commit, and only inputs label")
             }
@@ -233,7 +240,9 @@ impl<'r> Tabled<'r> {
             PremiseTraits::of(engine, &parent.goal, branch.moded_rule(), &branch.thread, &goal);
         let is_structural = premise.is_structural;
         // Tables do not keep answers in the order of the rules, so they cannot serve a premise that
-        // takes the first answer, nor a separate evaluation.
+        // takes the first answer, nor an evaluation that needs a search of its own. The *searching*
+        // styles, `typing` and plain `relation`, are the relations that are not evaluations or
+        // functions.
         let is_searching = engine.definition[goal.relation].style.is_searching();
         if premise.takes_first() || (premise.needs_separate_search && !is_searching) {
             let search = engine.search(Rc::new(goal.clone()), premise.request(self.purpose));
@@ -300,6 +309,7 @@ impl<'r> Tabled<'r> {
         let mut branch =
             TableBranch { height: consumer.height_with(entry), ..consumer.branch.clone() };
         if let Some(premise) = premise {
+            // The real proof is built only if this branch leads to an answer to the root.
             answer.proof = Some(premise.placeholder.clone());
             branch.imports.push(premise);
         }
@@ -387,6 +397,7 @@ impl<'r> Tabled<'r> {
         if let Some(premise) = premise {
             answer.proof = Some(premise.build_proof(engine, &mut answer.state)?);
         }
+        // `wake` resumes the constraints, and gives a state for each way in which they hold.
         let states = Interpreter::new(engine).wake(answer.state.clone())?;
         self.ready.extend(states.into_iter().map(|state| answer.with_unknowns_of(&state)));
         Ok(())
@@ -401,8 +412,11 @@ impl<'r> Tabled<'r> {
         goal: &Goal,
         unknowns: &[Unknown],
     ) -> Result<Option<ImportedAnswer>, Halt> {
-        let mut renaming = Renaming::new(goal.state.clone(), []);
-        let mut answer = renaming.answer(self.engine, &[], &entry.answer)?;
+        // Copy the entry into the goal's state, with a new unknown for each of the entry's.
+        let (known_images, extra_unknowns) = ([], &[]);
+        let mut renaming = Renaming::new(goal.state.clone(), known_images);
+        let mut answer = renaming.answer(self.engine, extra_unknowns, &entry.answer)?;
+        // The answer goes on with the goal's record of which names are in use.
         answer.state = answer.state.with_names_of(&goal.state);
         // An entry's `found` starts with the values of its table's unknowns.
         for (unknown, value) in unknowns.iter().zip(answer.found.drain(..unknowns.len())) {
@@ -427,7 +441,8 @@ impl<'r> Tabled<'r> {
             Work::Feed(consumer, entry) => consumer.height_with(entry),
             Work::TakeAnswer(separate) => branch.height + separate.answers_taken,
         };
-        let penalty = if branch.thread.scope.state.is_labelled() { 0 } else { CONSTRAINT_PENALTY };
+        let no_constraint_can_fail = branch.thread.scope.state.is_labelled();
+        let penalty = if no_constraint_can_fail { 0 } else { CONSTRAINT_PENALTY };
         let cost = self.tables[branch.table].depth + height + penalty;
         self.engine.fuel().add_effort(WORK_EFFORT);
         self.scheduled_count += 1;

@@ -47,7 +47,7 @@ impl<'d> Deref for Unifier<'d> {
 }
 
 impl<'d> Unifier<'d> {
-    /// `precision` is the number of digits for decimal arithmetic.
+    /// `precision` is how many significant digits a quotient or a power is rounded to.
     pub fn new(definition: &'d Definition, precision: u32) -> Self {
         Unifier {
             definition,

@@ -1,7 +1,8 @@
-//! Takes each rule, input and theorem of a language through the steps of elaboration.
+//! Elaborates a language: turns its rules, theorems and inputs, as they were written, into the
+//! *core* form that runs. An `input` declaration says how to run a statement of a program.
 //!
-//! Each of those becomes one or more *clauses*. A clause is a conclusion and its premises, with
-//! every component (environment or store) mentioned and every implied condition stated.
+//! Each becomes one or more *clauses*. A clause is a conclusion and its premises, with every
+//! component (environment or store) mentioned and every implied condition stated.
 //! `CoreLanguage::elaborate` has the steps.
 
 use std::ops::Deref;
@@ -20,7 +21,7 @@ use super::linearity::Linearity;
 use crate::grammar::{RelationStyle, Signature};
 use crate::written::{Action, Body, Definition, Input, Rule, Theorem};
 
-/// All that the searches, the machine and the kernel read of a language's rules.
+/// A language's rules in the form that is used to find derivations and to check them.
 #[derive(Default)]
 pub struct CoreLanguage {
     /// Each core rule has the same index as the written rule that it was made from.
@@ -31,6 +32,7 @@ pub struct CoreLanguage {
     pub theorems: Vec<CoreTheorem>,
     /// Which components each relation reads and writes, indexed by relation.
     pub access: Vec<Access>,
+    /// Which contexts are *linear*: every entry counts, so none may be hidden by a newer entry.
     linearity: Linearity,
 }
 
@@ -74,6 +76,7 @@ impl Elaborated {
         } else if subject.as_variable().is_some() {
             self.grammar.may_admit(subject.sort, head)
         } else {
+            // `NOTHING` fills a place that the conclusion leaves empty, and so rules out no head.
             subject.constructor().is_none_or(|id| id.head() == head || id == ConstructorId::NOTHING)
         }
     }
@@ -142,6 +145,7 @@ impl CoreLanguage {
             after: outputs,
             ..self.draft(signature, role, &rule.body)
         };
+        // `v ≠ (cons _ _)` becomes a test of shape.
         draft.lower_wildcards()?;
         Ok(CoreRule {
             relation,
@@ -160,6 +164,7 @@ impl CoreLanguage {
         let mut draft = ClauseDraft {
             given: vec![input.pattern.clone()],
             results: input.echo.patterns().chain(file).cloned().collect(),
+            // The `keep` lines give the components' values for later statements.
             after: input.keeps.clone(),
             ..self.draft(signature, role, &input.body)
         };
@@ -195,6 +200,7 @@ impl CoreLanguage {
         let quantified = chosen_freely.iter().flatten().chain(&theorem.quantified);
         let hypothesis =
             elaborate_part(&theorem.hypothesis, quantified.flat_map(variables_in).collect());
+        // The `threaded` metavariables were added only to pass components along.
         let is_written = |variable: &Pattern| {
             variable.as_variable().is_some_and(|name| !hypothesis.hints.threaded.contains(&name))
         };
@@ -234,11 +240,16 @@ impl CoreLanguage {
     /// `body` has the premises as they were written.
     fn elaborate(&self, draft: &mut ClauseDraft, body: &Body) -> Clause {
         let grammar = &draft.signature.grammar;
+        // `fresh τ`, for a type `τ`, makes a logic variable (an *unknown*).
         draft.lower_fresh();
+        // A call such as `instantiate(σ)` gets a premise of its own.
         draft.name_impure_calls();
+        // A computed term is converted to the sort that its judgment wants.
         draft.add_casts();
+        // The order in which the premises run.
         let schedule = draft.schedule();
-        // This goes by the premises' patterns as they were written, before threading adds to them.
+        // Find the patterns such as `Γ1, Γ2` that premises take apart. This must come before
+        // threading, which adds the omitted components to every judgment.
         let collections = draft.collections_matched_in_premises(&schedule);
         let threaded = draft.thread(&schedule);
         let mut hints = SearchHints {
@@ -251,17 +262,21 @@ impl CoreLanguage {
         let has_binders =
             grammar.has_binders && draft.any(&|part| !part.binding_variables(grammar).is_empty());
         if has_binders || draft.asks_for_new_names() {
+            // An *inventable* metavariable may be given any new name if no premise determines it.
             let occurrences = draft.occurrences(&schedule);
             // In a file that starts with `lectern 1`, no name is invented.
             if !body.declares_unknowns {
                 hints.inventable = draft.inventable(&occurrences);
             }
             if draft.role.relation().is_some() {
+                // Only a rule, and no input or theorem, gets the variable convention: conditions
+                // such as `x ≠ y` and `x ∉ FV(t)` that textbooks leave unsaid.
                 draft.keep_binders_apart(&occurrences, &self.linearity);
                 draft.keep_new_names_distinct(&hints.inventable, &schedule, &occurrences);
                 draft.keep_fresh_names_apart(&occurrences);
             }
         }
+        // `Γ1, Γ2` splits into disjoint parts, and `Γ, x:A` hides no entry of a linear context.
         draft.keep_parts_disjoint(&collections);
         draft.keep_entries_visible(&self.linearity);
         // Only a file that starts with `lectern 1` declares its unknowns. In such a file, an
@@ -281,8 +296,8 @@ impl CoreLanguage {
         }
     }
 
-    /// A condition that elaboration has added, such as `X ∉ FV(Γ)`, may read a component that the
-    /// author never mentioned in the rule. Adds such reads to `access`.
+    /// A *convention*, which is a condition that elaboration has added, such as `X ∉ FV(Γ)`, may
+    /// read a component that the author never mentioned in the rule. Adds such reads to `access`.
     fn add_reads_of_conventions(&mut self) {
         for CoreRule { relation, clause, .. } in &self.rules {
             let conventions =
@@ -305,14 +320,16 @@ fn variables_in(pattern: &Pattern) -> Vec<Pattern> {
     pattern.variables().into_iter().map(|(_, variable)| variable.clone()).collect()
 }
 
-/// Whether every judgment among the premises is of a typing or of a plain relation.
+/// Whether every judgment among the premises is declared as a `typing` or a plain `relation`. Only
+/// those *searching* styles can solve unknowns.
 fn only_searches(signature: &Signature, body: &Body) -> bool {
     body.judgments().all(|judgment| signature[judgment.relation].style.is_searching())
 }
 
 /// The terms in an `if` line that the theorem is about, and that are therefore not to be searched
-/// for. A context that the line names is any context, and not the present context. Every place of a
-/// plain relation counts too: `S <: T` is about any two types, and `τ ⊢ c` about any command.
+/// for. In `if Γ ⊢ t : T`, the `Γ` is any context, and not the REPL's current context. Every place
+/// of a plain `relation` (the style `Auxiliary`) counts too: `S <: T` is about any two types, and
+/// `τ ⊢ c` about any command.
 fn freely_chosen_terms(signature: &Signature, premise: &Premise) -> Vec<Pattern> {
     let Some(judgment) = premise.kind.judgment() else { return Vec::new() };
     let relation = &signature[judgment.relation];

@@ -7,7 +7,9 @@
 //!
 //! A context is *linear* if every entry in it counts, and `linearity.rs` decides which are. As
 //! patterns, `Γ, x:A` is the operation `Update` on the operands `Γ`, `x` and `A`, and `Γ1, Γ2` is
-//! the operation `Override`.
+//! the operation `Override`. A pattern that is an operation counts as *computed*. The methods add
+//! the conditions to a `ClauseDraft`, which is a rule that is being prepared to run. Its
+//! `left_side` is the part of the conclusion that is matched against a goal.
 
 use std::rc::Rc;
 
@@ -28,8 +30,10 @@ pub struct MatchedCollection {
 
 impl ClauseDraft<'_> {
     /// The patterns in which a premise matches something like `Γ1, Γ2` before those parts have
-    /// values.
+    /// values. `schedule` has the premises in the order in which they run, and says which of their
+    /// patterns are matched and not built.
     pub fn collections_matched_in_premises(&self, schedule: &Schedule) -> Vec<MatchedCollection> {
+        // The metavariables that have values so far.
         let mut known = Vec::new();
         for pattern in self.left_side() {
             add_matched_names(pattern, &mut known);
@@ -112,6 +116,7 @@ impl ClauseDraft<'_> {
             } else if self.looks_up(added) {
                 // A rule that has looked the key up means to change the key's entry.
             } else if matches!(*added.form, Form::List(_)) {
+                // Several keys are added at once, as in `Γ, x1:T1, ..., xn:Tn`.
                 conditions.push(condition(Operation::Disjoint, vec![older.clone(), added.clone()]));
             } else {
                 conditions.push(PremiseKind::NotIn(added.clone(), older.clone()));
@@ -129,7 +134,9 @@ impl ClauseDraft<'_> {
         };
         match &*pattern.form {
             Form::Ellipsis(..) => return,
+            // A plain node needs no condition, but its parts may.
             _ if !pattern.is_computed() => {}
+            // An operation such as `n + 1` is built and compared, so nothing in it is split.
             _ if !pattern.can_be_taken_apart() => return,
             // If the rule is given `σ` by itself, `σ[x ↦ v]` is computed and not taken apart.
             Form::Apply(Operation::Update | Operation::Override, _)
@@ -154,11 +161,12 @@ impl ClauseDraft<'_> {
             Form::Apply(Operation::AsSet, _) => {
                 let has_union =
                     pattern.any(&|part| matches!(*part.form, Form::Apply(Operation::Union, _)));
-                let subsets =
+                let subset_count =
                     pattern.parts_of_set().iter().filter(|part| part.stands_for_many()).count();
-                // The parts of a union may overlap. But an evaluation takes the `a` out of
-                // `S ∪ {a}`, or it would never come to an end.
-                if !has_union || (subsets < 2 && !self.role.is_search()) {
+                // A comma always splits a set, and the parts of a union may overlap. The exception
+                // is `S ∪ {a}` outside a `typing` or `relation` rule (a *search*): if `a` could
+                // stay in `S`, an evaluation would never come to an end.
+                if !has_union || (subset_count < 2 && !self.role.is_search()) {
                     conditions.extend(pattern.disjointness_of_parts().map(PremiseKind::Holds));
                 }
                 return;

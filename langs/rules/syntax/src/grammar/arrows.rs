@@ -17,8 +17,9 @@ use super::relations::RelationStyle;
 use super::rows::RowItem;
 use crate::outline::Format;
 
-/// Which places are found in a big-step judgment that has keywords and no arrow. The declaration
-/// alone cannot tell, so a file is read in the first way, and then in the second if that fails.
+/// Which places are results (are *found*) in a big-step judgment that has only keywords, and no
+/// sign such as `⇓`. The declaration alone cannot tell, so a file is read in the first way, and
+/// then in the second if that fails.
 #[derive(Clone, Copy, PartialEq)]
 pub enum FoundPlaces {
     /// All the places after the first keyword are found, as in `e yields v with n`.
@@ -48,6 +49,7 @@ pub fn locate_arrow(
     let Some(arrow) = choose_arrow(row, &candidates, style) else {
         return ArrowPosition { left_end: row.len(), arrow: None };
     };
+    // The older file format, `Format::One`, always keeps the first choice.
     if style == RelationStyle::BigStep
         && format == Format::Two
         && let Some(keyword) = last_keyword_as_arrow(grammar, row, arrow, found)
@@ -75,7 +77,8 @@ struct ArrowCandidate {
     word: &'static str,
 }
 
-/// The words that are outside all brackets and come after some metavariable, but for `,` and `;`.
+/// The words that are outside all brackets and come after some metavariable. `,` and `;` are never
+/// candidates.
 fn candidates(row: &[RowItem]) -> Vec<ArrowCandidate> {
     let mut depth = 0;
     let mut candidates = Vec::new();
@@ -124,8 +127,9 @@ fn choose_arrow(
     }
     let arrow_like = eligible.iter().find(|candidate| looks_like_arrow(candidate.word));
     // `|` and `/` more often separate the parts of a configuration, as in `t | μ`.
-    let no_separator = eligible.iter().find(|candidate| !["|", "/"].contains(&candidate.word));
-    Some(arrow_like.or(no_separator).unwrap_or(first).index)
+    let first_non_separator =
+        eligible.iter().find(|candidate| !["|", "/"].contains(&candidate.word));
+    Some(arrow_like.or(first_non_separator).unwrap_or(first).index)
 }
 
 fn looks_like_arrow(word: &str) -> bool {
@@ -148,6 +152,7 @@ fn last_keyword_as_arrow(
     if !is_keyword(arrow) {
         return None;
     }
+    // A keyword at the very end has no result after it, and cannot be the arrow.
     let last = (arrow..row.len() - 1).rfind(|index| is_keyword(*index))?;
     let middle_sort = row[arrow..last].iter().find_map(RowItem::sort)?;
     let changes_component =

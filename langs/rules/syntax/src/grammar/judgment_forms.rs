@@ -26,13 +26,16 @@ use super::rows::{RowItem, is_metavariable_at, word_at};
 use super::tokens::unknown_sort;
 use crate::outline::{Declaration, Format};
 
-/// Reads a declaration as a relation that has one form of judgment.
+/// Reads a declaration as a relation that has one *form*, or way of writing a judgment. `style` is
+/// the declaration's keyword, such as `big-step`. `found` helps to choose the arrow in a judgment
+/// that has only keywords, such as `c changes σ1 to σ2`.
 pub fn read_relation(
     grammar: &Grammar,
     style: RelationStyle,
     declaration: &Declaration,
     found: FoundPlaces,
 ) -> Result<Relation, Diagnostic> {
+    // The row is the example's words and metavariables. A list or a tuple counts as one item.
     let row = folded_row(grammar, declaration);
     let ArrowPosition { left_end, arrow } =
         locate_arrow(grammar, &row, style, declaration.origin.format, found);
@@ -41,21 +44,24 @@ pub fn read_relation(
     example.check_letters_are_declared(declaration.origin.format)?;
     example.check_well_formed(declaration)?;
 
-    let arrow = example.name();
+    let name = example.name();
     let Layout { segments, places, writable, segments_on_left, places_on_left } = example.layout();
+    // A relation may have several shapes, such as `c → c'` and `c → σ'`. With one declaration it
+    // has only shape 0, and needs no `shape_place` to tell shapes apart.
     let form = JudgmentForm { segments, row, left_segments: segments_on_left, shape: 0 };
     // The subject is the term that the judgment is about: the first place between any `⊢` and the
     // arrow, or else the first place before the `⊢`.
     let subject = form.places_on(JudgmentSide::Left).chain(0..places_on_left).next();
     Ok(Relation {
         style,
-        arrow,
+        arrow: name,
         places,
         left_places: places_on_left,
         subject,
         shape_place: None,
         forms: vec![form],
         writable,
+        // How small steps follow one another is worked out later.
         stepping: None,
         span: declaration.line,
         generation: declaration.origin.generation,
@@ -132,7 +138,8 @@ impl Example<'_> {
     }
 
     /// The group that starts at `start`, if any does. Brackets belong to a group only if it has
-    /// several members. A `(` that touches the word before it, as in `size(t, u)`, is a mere word.
+    /// several members. A `(` that is `glued` to the word before it (has no space before it), as in
+    /// `size(t, u)`, is a mere word.
     fn group_from(&self, start: usize) -> Option<GroupExtent> {
         let row = self.row;
         let brackets = match word_at(row, start) {
@@ -197,9 +204,9 @@ impl Example<'_> {
         }
     }
 
-    /// The component that the metavariable at `index` stands for, or `None` if it is a place. Even
-    /// a component's name is a place in a function, or if it is twice on one side:
-    /// `Γ1, Γ2 ⊢ e : T`.
+    /// The component that the metavariable at `index` stands for, or `None` if it is a place. A
+    /// function has only places. A component's letter is also a place if it stands twice on one
+    /// side, as `Γ` does in `Γ1, Γ2 ⊢ e : T`.
     fn component_at(&self, index: usize) -> Option<usize> {
         let sort = self.row[index].sort()?;
         let is_input = self.side_at(index).is_input();
@@ -224,6 +231,7 @@ impl Example<'_> {
             let next = self.row.get(index + 1);
             let is_applied =
                 next.is_some_and(|next| next.glued && matches!(next.word(), Some("(" | "⟦" | "[")));
+            // The older file format takes any one-letter arrow, even with nothing after it.
             let is_infix = Some(index) == self.arrow
                 && (format == Format::One || next.is_some_and(RowItem::is_metavariable));
             let letters = word.trim_end_matches(|c: char| !c.is_alphabetic());

@@ -85,7 +85,8 @@ impl<'d> Prompt<'d> {
         self.read_judgment(span, BuiltIns::Forbidden, |reader| reader.judgment(span))
     }
 
-    /// Reads a judgment in which `n + 1` may be a sum, where it is no program.
+    /// Reads a judgment that may use built-in operations. There `n + 1` is a sum, unless it is the
+    /// text of a program.
     pub fn computing_judgment(&self, span: Span) -> Result<Judgment, Diagnostic> {
         self.read_judgment(span, BuiltIns::Allowed, |reader| reader.judgment(span))
     }
@@ -103,25 +104,28 @@ impl<'d> Prompt<'d> {
         })
     }
 
-    /// Reads a small step from its arrow on, such as `→ ⟨c, σ⟩`. Its left side holds nothing.
+    /// Reads a small step from its arrow on, such as `→ ⟨c, σ⟩`. The judgment's left side is left
+    /// empty, for the caller to fill in.
     pub fn step(&self, span: Span, relation: RelationId) -> Result<Judgment, Diagnostic> {
         self.read_judgment(span, BuiltIns::Forbidden, |reader| {
             reader.judgment_from_arrow(span, relation)
         })
     }
 
-    /// Reads side conditions, such as `x ≠ y`, and returns an input that has them as its premises.
+    /// Reads side conditions, such as `x ≠ y`, and returns an `Input` that has them as its
+    /// premises. An input is the engine's unit of work: a pattern for a statement, and premises to
+    /// run.
     pub fn conditions(&self, span: Span) -> Result<Input, Diagnostic> {
         let mut premises =
             self.read(span, BuiltIns::Allowed, |reader| reader.premises(span, Position::Above))?;
         self.expand(premises.iter_mut().flat_map(|premise| premise.kind.patterns_mut()).collect());
-        let is_no_test = |premise: &&Premise| {
+        let is_action_or_judgment = |premise: &&Premise| {
             matches!(
                 premise.kind.innermost(),
                 PremiseKind::Emit(_) | PremiseKind::Fail(_) | PremiseKind::Judgment(_)
             )
         };
-        if let Some(premise) = premises.iter().find(is_no_test) {
+        if let Some(premise) = premises.iter().find(is_action_or_judgment) {
             let label = "expected a test, such as `x ≠ y`";
             return Err(Diagnostic::new("this is no side condition", premise.span, label));
         }
@@ -130,7 +134,8 @@ impl<'d> Prompt<'d> {
             sugar: &self.definition.sugar,
             format: Format::Two,
         };
-        let body = resolver.resolve_body(Vec::new(), premises, Vec::new())?;
+        let (given, results) = (Vec::new(), Vec::new());
+        let body = resolver.resolve_body(given, premises, results)?;
         Ok(input_for_any_statement(body, span))
     }
 
@@ -143,6 +148,7 @@ impl<'d> Prompt<'d> {
     /// with the longest arrow, and then the one that is declared first.
     pub fn step_starting(&self, text: &str) -> Option<RelationId> {
         let arrow_length = |relation: &Relation| {
+            // Only a small-step relation has `stepping`. Its arrow is what follows its left side.
             relation.stepping.as_ref()?;
             let form = &relation.forms[0];
             let Segment::Word { word: arrow, .. } = form.segments.get(form.left_segments)? else {
@@ -182,7 +188,8 @@ impl<'d> Prompt<'d> {
             .find(|term| matches!(*term.form, Form::Call(..)))
     }
 
-    /// Reads the text as a statement, if it has what no program may: a hidden form, or a location.
+    /// Reads the text as a statement, if it contains something that programs may not: a location,
+    /// or a *hidden* form, which only rules may write.
     pub fn internal_statement(&self, span: Span) -> Option<Term> {
         let is_location = |part: &Pattern| matches!(*part.form, Form::Literal(Term::Location(_)));
         let is_internal = |term: &Pattern| {
@@ -190,15 +197,18 @@ impl<'d> Prompt<'d> {
         };
         let mut terms =
             self.definition.statement_sorts.iter().filter_map(|sort| self.term(span, *sort).ok());
-        build_term(&terms.find(is_internal)?, &[], span)
+        let variable_values = &[];
+        build_term(&terms.find(is_internal)?, variable_values, span)
     }
 
     /// Whether the text has a sign or a word that judgments have, and programs do not.
     pub fn looks_like_judgment(&self, text: &str) -> bool {
         let program_words = &self.definition.lexicon.words;
+        // A sign is foreign if it is no part of any keyword or operator of programs.
         let has_foreign = |sign: &str| {
             text.contains(sign) && !program_words.iter().any(|word| word.contains(sign))
         };
+        // A keyword must be a whole word. A sign may also be spelled in ASCII, as `|-` for `⊢`.
         let has_mark = |mark: &str| {
             if mark.starts_with(char::is_alphabetic) {
                 has_foreign(mark)
@@ -212,6 +222,7 @@ impl<'d> Prompt<'d> {
         };
         let relations = self.definition.relations.iter().filter(|relation| relation.is_declared());
         let arrows = relations.map(|relation| relation.arrow);
+        // A `notation` declaration gives another way to write a judgment. Take its first word.
         let words_of_spellings = self
             .definition
             .judgment_spellings
@@ -239,6 +250,7 @@ impl<'d> Prompt<'d> {
             budget: &self.budget,
             bracket_cache: &self.bracket_cache,
         };
+        // Prompt text is in the current file format, and may use the forms of every rule file.
         let origin = Origin::last(Format::Two);
         read(Reader { vocabulary: &self.vocabulary, origin, prompt: Some(&context) })
     }

@@ -87,6 +87,7 @@ impl Resolver<'_> {
             premises.iter_mut().for_each(format_one::convert_premise);
         }
         let premises = premises.into_iter().map(Rc::new).collect();
+        // In the older format, a rule must declare each of its logic variables with `fresh`.
         Ok(Body { premises, declares_unknowns: format == Format::One, format })
     }
 }

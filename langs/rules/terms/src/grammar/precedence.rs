@@ -18,7 +18,8 @@ use crate::term::{ConstructorId, SortId};
 
 /// The level of a term that has no operand at either end, and so never needs brackets.
 pub const TIGHTEST: u32 = u32::MAX;
-/// A level above every level that a rule file can declare, for suffixes that bind most tightly.
+/// A level above every level that a rule file can declare, which a postfix form gets if it declares
+/// none.
 pub const POSTFIX: u32 = 256;
 /// The level that a position demands if any term may stand there without brackets.
 const LOOSEST: u32 = 0;

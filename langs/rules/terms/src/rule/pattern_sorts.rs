@@ -81,6 +81,7 @@ impl Pattern {
     /// need.
     pub fn as_set(self, grammar: &Grammar, sort: SortId) -> Pattern {
         let is_already_a_set = || match &*self.form {
+            // A list of at most one element is in order, and has no repeats.
             Form::List(parts) => parts.len() < 2 && !parts.iter().any(Pattern::stands_for_many),
             _ => grammar[self.sort].list_style.is_set,
         };
@@ -108,10 +109,12 @@ impl Pattern {
         // A head is the number of an outermost constructor.
         let head = match &*self.form {
             Form::Literal(term) => {
+                // `NOTHING` is a filler for a missing term, and may stand anywhere.
                 return grammar.admits(sort, term) || term.is_identical(&Term::NOTHING);
             }
             Form::Node(id, ..) => id.head(),
             Form::List(_) => ConstructorId::LIST.head(),
+            // `lj`, an element of `l1, ..., ln`, has the sort of its letter.
             Form::Apply(Operation::Element, _) if self.sort == sort => return true,
             _ => return grammar.is_surely_within(self.sort, sort),
         };
@@ -160,15 +163,18 @@ fn result_sort(grammar: &Grammar, operation: Operation, operands: &[Pattern]) ->
     use Operation::{
         Concatenate, Difference, Element, Override, Remove, Substitute, Union, Update,
     };
+    // Some operations always give the same sort, as a comparison gives a boolean.
     if let Some(sort) = operation.result_sort() {
         return sort;
     }
     let mut operand_sorts = operands.iter().map(|operand| operand.sort);
     let starts_with_map = || grammar.is_subsort(operands[0].sort, SortId::MAP);
     match operation {
+        // The first operand whose sort says anything decides.
         Concatenate => {
             operand_sorts.find(|sort| !grammar.admits_everything(*sort)).unwrap_or(SortId::ANY)
         }
+        // `Γ, x:T` and `Γ1, Γ2` give a map, even if nothing is known of the first operand.
         Update | Remove | Override if !starts_with_map() => SortId::MAP,
         Union | Difference if !starts_with_map() => SortId::LIST,
         Element | Union | Difference | Update | Remove | Override | Substitute => operands[0].sort,

@@ -1,7 +1,8 @@
 //! Makes a counterexample simpler, one change at a time, for as long as it still fails.
 //!
-//! A random failing case is mostly noise. Shrinking tries to drop each statement, and to replace
-//! each subterm by something simpler. Any change that still fails is kept. If the rule for
+//! A `Case` is the input of one test: a `program` of statements, and `terms` for a theorem's
+//! variables. A random failing case is mostly noise. Shrinking tries to drop each statement, and to
+//! replace each subterm by something simpler. Any change that still fails is kept. If the rule for
 //! `iszero 0` were missing, a counterexample to Progress might shrink so:
 //!
 //! ```text
@@ -28,6 +29,7 @@ const MUTATIONS: usize = 500;
 
 /// The simplest failing case that can be found from `case`, which must itself fail.
 pub fn shrink(property: &dyn Property, case: Case) -> Result<Case, Limit> {
+    // The case is tested again only to learn its successor: a case that it leads to by running.
     let mut observations = Observations::default();
     property.test(&case, Thoroughness::Thorough, &mut observations)?;
     let mut shrinker = Shrinker {
@@ -52,9 +54,9 @@ struct Shrinker<'a> {
     property: &'a dyn Property,
     /// The simplest failing case so far.
     case: Case,
-    /// The case that `case` leads to, as by taking small steps, until that has been tried.
+    /// The case that `case` leads to, as by taking small steps. `None` once it has been tried.
     successor: Option<Case>,
-    /// The fingerprints of the candidates that have been tested.
+    /// The hashes of the candidates that have been tested.
     tested: FxHashSet<u64>,
     /// Shrinking stops when the property's running total of effort reaches this.
     effort_limit: u64,
@@ -77,6 +79,8 @@ impl Shrinker<'_> {
     fn shrink_parts(&mut self) -> Result<(), Limit> {
         let generator = self.property.generator();
         let mut index = 0;
+        // A part is a subterm, and the `places` say what sort each of the case's `terms` has. After
+        // a success, the new term at the same index is tried again.
         while let Some(part) = generator.parts_of(&self.case, self.property.places()).get(index) {
             if !self.adopt_first_failing(with_part_simplified(generator, &self.case, part))? {
                 index += 1;
@@ -91,7 +95,9 @@ impl Shrinker<'_> {
         let property = self.property;
         let case = self.case.clone();
         let mutate = |_| {
-            let draft = property.generator().mutated(&case, property.places(), &case);
+            // A mutation may borrow subterms from a donor, and leave gaps for `complete` to fill.
+            let donor = &case;
+            let draft = property.generator().mutated(&case, property.places(), donor);
             property.complete(draft)
         };
         self.adopt_first_failing((0..MUTATIONS).filter_map(mutate))
@@ -110,7 +116,8 @@ impl Shrinker<'_> {
                 break;
             }
             let mut observations = Observations::default();
-            // Complexity is checked again because putting the case as parsed may change it.
+            // `as_parsed` gives the case as the parser would build it, so that a user can type it
+            // in. That may change the complexity, which is therefore checked again.
             if candidate.complexity() < complexity
                 && let Some(parsed) = property.generator().as_parsed(&candidate, property.places())
                 && parsed.complexity() < complexity
@@ -152,6 +159,7 @@ fn replacements(generator: &Generator, subterm: &Subterm) -> Vec<Term> {
     /// How many of the sort's smallest terms are tried for a short term, and for a tall term.
     const SMALL_TERMS_IF_SHORT: usize = 20;
     const SMALL_TERMS_IF_TALL: usize = 4;
+    // The subterm's `place` says which terms may stand where it stands.
     let Subterm { place, term, .. } = subterm;
     if let Term::Map(map) = term {
         return simpler_maps(map);
@@ -172,6 +180,7 @@ fn replacements(generator: &Generator, subterm: &Subterm) -> Vec<Term> {
     inner_terms.sort_by_key(Term::height);
     replacements.extend(inner_terms);
 
+    // A name may become one of the few names that the generator usually picks.
     let usual_names = generator.maker.names(place.sort);
     if term.head() == head::NAME {
         replacements.extend_from_slice(usual_names);
@@ -185,7 +194,8 @@ fn simpler_maps(map: &Map) -> Vec<Term> {
     let entries = map.sorted();
     let with_fewer_entries = entries.iter().map(|(dropped, _)| map.retain(|key| key != *dropped));
     let with_simpler_values = entries.iter().flat_map(|(key, value)| {
-        // The value's sort is not known here, but a field of the same form surely has that sort.
+        // The value's sort is not known here, but a field with the same constructor surely has that
+        // sort.
         let fields = value.fields().iter().filter(|field| field.head() == value.head()).cloned();
         fields.chain(simpler_integers(value)).map(|simpler| map.with(*key, simpler))
     });

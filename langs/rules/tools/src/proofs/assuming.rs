@@ -45,14 +45,16 @@ impl ProofReader<'_, '_> {
         late.into_iter().try_for_each(|assumption| self.assume(assumption))
     }
 
-    /// Declares names such as `?t`, which are parameters that need no `for all`, ahead of time.
+    /// A name such as `?t` is a parameter that needs no `for all`. Declares such names before the
+    /// assumptions and abbreviations are read.
     ///
     /// Such a name takes its sort from the position where it is first read. Assumptions and
     /// abbreviations are read before the judgments, and may have the name where nothing tells its
     /// sort. So the judgments get a first, throwaway parse here.
     fn declare_named_unknowns(&mut self, derivation: &WrittenDerivation) {
         let assumptions = &derivation.preamble.assumptions;
-        // Every line if an assumption may have such a name, and the root if an abbreviation may.
+        // If an assumption has a `?`, read every line. Otherwise read just the first line, the
+        // root, and only if there are abbreviations.
         let lines_to_read = if assumptions.iter().any(|line| line.text().contains('?')) {
             usize::MAX
         } else if derivation.abbreviations.is_empty() {
@@ -83,6 +85,7 @@ impl ProofReader<'_, '_> {
         let grammar = &self.engine.definition.grammar;
         let sort = grammar.sort_of(name.as_str()).ok_or_else(|| no_metavariable(grammar, span))?;
         let term = self.new_parameter(name.as_str(), sort);
+        // The parser (`prompt`) now reads the name as an abbreviation of the parameter.
         self.prompt.abbreviations_mut().push(Abbreviation { name, sort, term });
         Ok(())
     }
@@ -95,8 +98,8 @@ impl ProofReader<'_, '_> {
         let conditions = self.prompt.conditions(span);
         let has_no_computation =
             |judgment: Judgment| !judgment.patterns().any(|place| place.any(&Pattern::is_computed));
-        let is_condition =
-            conditions.is_ok() && !self.prompt.judgment(span).is_ok_and(has_no_computation);
+        let is_plain_judgment = || self.prompt.judgment(span).is_ok_and(has_no_computation);
+        let is_condition = conditions.is_ok() && !is_plain_judgment();
         let conditions = match self.parse_judgment(span) {
             Ok(judgment) if !is_condition => return self.assume_judgment(judgment),
             Err(error) if conditions.is_err() && self.prompt.looks_like_judgment(&span.text()) => {
@@ -107,11 +110,13 @@ impl ProofReader<'_, '_> {
         for condition in &conditions.body.premises {
             match self.assume_condition(condition)? {
                 Ok(true) => {}
+                // `Refused` means that an operation has no value, as with a division by zero.
                 Ok(false) | Err(PrimitiveFailure::Refused(_)) => {
                     let message = "this assumption cannot hold";
                     return Err(Diagnostic::new(message, condition.span, "it is false"));
                 }
                 Err(PrimitiveFailure::Limit(limit)) => return Err(limit.at(condition.span)),
+                // The kernel has no way to record this condition on the parameters.
                 Err(PrimitiveFailure::Waits) => return Err(cannot_assume(condition.span)),
             }
         }
@@ -209,12 +214,14 @@ fn as_equation(grammar: &Grammar, condition: &Premise) -> Option<AssumedEquation
         PremiseKind::Equal(left, right) => (left.clone(), right.clone()),
         PremiseKind::Differ(left, right) => (apply(Operation::Equal, left, right), boolean(false)),
         PremiseKind::Holds(test) => (test.clone(), boolean(true)),
+        // `keys_as_map` turns `x ∈ dom ρ` into `x ∈ ρ`.
         PremiseKind::In(element, collection) => {
             (apply(Operation::Member, element, &collection.keys_as_map()), boolean(true))
         }
         PremiseKind::NotIn(element, collection) => {
             (apply(Operation::Member, element, &collection.keys_as_map()), boolean(false))
         }
+        // `x:T ∈ Γ`
         PremiseKind::Entry { key, value, map } => {
             (apply(Operation::Entry, map, key), value.clone())
         }

@@ -1,7 +1,7 @@
 //! Checks a derivation that is written as a tree.
 //!
 //! Each node is judged by itself: is this judgment, with these premises, an instance of the rule
-//! that the node names? So a slip is marked once, and not on every line below it:
+//! that the node names? So a slip is marked once, and not on every line that depends on it:
 //!
 //! ```text
 //! ⊢ (λx:Bool. x) true : Bool     by T-App       accepted, but not proved
@@ -46,6 +46,7 @@ impl ProofChecker<'_, '_> {
             });
             match stated {
                 Ok(stated) => self.stated[index] = Some(stated),
+                // A line below the root with no `by` may be a side condition, such as `x ≠ y`.
                 Err(error) if line.by.is_none() && index > 0 => {
                     self.check_condition(index, error)?
                 }
@@ -81,6 +82,7 @@ impl ProofChecker<'_, '_> {
             let doubts_before = engine.primitives.doubts();
             // The compiled conditions expect one given term, which they do not use.
             let start = Scope::new(&[Term::NOTHING], &self.reader.scope.state);
+            // `conjuncts` are the compiled steps. `first_of` stops at their first success.
             let result =
                 first_of(|then| Interpreter::new(engine).run(&conditions.conjuncts, start, then));
             // A doubt is a test that the engine could not decide, as on a parameter. A failure that
@@ -115,6 +117,7 @@ impl ProofChecker<'_, '_> {
         if let Some(error) = self.omitted_component_error(index) {
             self.mark(index, ProofVerdict::Wrong, error);
         }
+        // A line with no `by`, or with `by ?`, is still to be proved.
         let Some(by) = line.by.filter(|by| by.citation == Citation::Name) else {
             self.mark(index, ProofVerdict::Unfinished, messages::open_judgment(line));
             return Ok(None);
@@ -147,12 +150,14 @@ impl ProofChecker<'_, '_> {
             return Ok(());
         }
         let rules = self.rules_cited_by(parent);
+        // A proposal is one way to give values to the rule's metavariables and the unknowns.
+        let most_proposals = 1;
         if let Some(statements) = self.statements_to_judge(parent)
             && !rules.is_empty()
-            && let Ok((_, ways)) =
-                self.node(&statements).proposals(&rules, &self.empty_scope(), 1)?
+            && let Ok((_, proposals)) =
+                self.node(&statements).proposals(&rules, &self.empty_scope(), most_proposals)?
         {
-            self.fill_in_components(premise, &ways[0].scope.state, SidesToFill::Inputs)?;
+            self.fill_in_components(premise, &proposals[0].scope.state, SidesToFill::Inputs)?;
         }
         Ok(())
     }
@@ -167,6 +172,7 @@ impl ProofChecker<'_, '_> {
                 self.accepted[index] = true;
                 return Ok(Some(inference));
             }
+            // The rule matches, but the kernel could not confirm the match.
             NodeOutcome::Unsettled(proposal) => {
                 self.fill_in_components(index, &proposal.scope.state, SidesToFill::Both)?;
                 self.leave_undecided(index, self.why_undecided());
@@ -280,6 +286,7 @@ impl ProofChecker<'_, '_> {
         if premise_count > MOST_PREMISES_REORDERED {
             return Ok(None);
         }
+        // Each reordering is tried on each stretch `first..=last` of the premises.
         for last in 1..=premise_count {
             for first in 1..last {
                 // To rotate two neighbours is the same as to swap them.
@@ -327,8 +334,9 @@ impl ProofChecker<'_, '_> {
         lines.map(|line| self.stated[line].as_ref()).collect()
     }
 
-    /// Starts work on a node, and returns the statements of its conclusion and premises. `None` if
-    /// any of them could not be read, or if the file may do no more work.
+    /// Starts work on a node, and returns the statements (the judgments as the kernel takes them)
+    /// of its conclusion and premises. `None` if any of them could not be read, or if the file may
+    /// do no more work.
     fn statements_to_judge(&mut self, index: usize) -> Option<Vec<Statement>> {
         let judgments = self.judgments_of_node(index)?;
         let statements = judgments.into_iter().map(|stated| stated.statement.clone()).collect();

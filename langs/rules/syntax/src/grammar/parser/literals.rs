@@ -1,5 +1,7 @@
-//! Parses the terms that no form of the grammar describes: numbers, names and strings. Lists and
-//! maps count as literals too, and are handed on to `collections.rs`.
+//! Parses the terms in a program that no production of the grammar describes: numbers, names and
+//! strings. Lists and maps count as literals too, and are handed on to `collections.rs`. An
+//! `EmptyErr` means only that no such literal comes next, so that the caller may try something
+//! else.
 
 use chumsky::error::EmptyErr;
 use lectern_kit::syntax::{Expected, Kind, ParserInput, number, refuse, token};
@@ -30,12 +32,14 @@ pub fn unescape(text: &str) -> String {
 impl TermParser<'_> {
     /// Parses a literal of exactly this sort. Literals of the sorts that it includes are not tried.
     pub fn literal(&self, input: &mut ParserInput, sort: SortId) -> Parsed<Term> {
-        // A wildcard is a metavariable, in text that is itself a form of the grammar.
+        // The `dialect` says what kind of text this is. Besides programs, this parser reads
+        // productions such as `succ nv`, where a metavariable such as `nv` is a *wildcard*.
         let next = self.peek(input);
         if let Some(wildcard) = next.and_then(|next| self.dialect.wildcard(next, sort)) {
             input.skip();
             return Ok(wildcard);
         }
+        // The sort is one of lists.
         if let Some(element) = &self.grammar[sort].list {
             return self.list(input, sort, element);
         }
@@ -45,6 +49,7 @@ impl TermParser<'_> {
             (SortId::INTEGER | SortId::DECIMAL, Kind::Number) => {
                 return self.number(input, next.span);
             }
+            // A text may write maps only if its dialect has sorts for their values.
             (SortId::MAP, _) if !self.dialect.map_values().is_empty() => return self.map(input),
             (SortId::NAME | SortId::WORD, Kind::Name) => {
                 Term::name(Name::new(next.text), next.span)
@@ -61,7 +66,8 @@ impl TermParser<'_> {
             }
             _ => return Err(EmptyErr::default()),
         };
-        // This consumes the token that was examined above, and cannot fail.
+        // This consumes the token that was examined above, and cannot fail, so `Expected::NAME`
+        // never reaches an error message.
         input.parse(token(Expected::NAME, |_| Some(literal.clone())))
     }
 
@@ -73,6 +79,7 @@ impl TermParser<'_> {
         {
             let label = format!("this does not fit in {bits} bits");
             let error = Diagnostic::new("arithmetic overflow in integer literal", span, label);
+            // Unlike a plain `EmptyErr`, a refusal gives the user this error.
             return Err(refuse(input, error));
         }
         Ok(Term::number(number))

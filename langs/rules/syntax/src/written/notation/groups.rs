@@ -12,7 +12,8 @@
 //! ```
 //!
 //! Each method gives every *reading*, or way to parse the text, with a cost for how far-fetched the
-//! reading is.
+//! reading is. `keep_best` keeps the cheapest reading of each stretch of text. `at` and `end` are
+//! byte positions, and `word(at, w)` gives the position after `w`, if `w` comes next.
 
 use lectern_terms::rule::{Judgment, Metavariable, MetavariableKind, Pattern};
 use lectern_terms::term::SortId;
@@ -45,6 +46,7 @@ impl Parser<'_> {
     /// Extends a partly read judgment with each reading of the group, in brackets or without.
     pub fn read_group(&self, group: &Group, partial: &Reading<Judgment>) -> Vec<Reading<Judgment>> {
         let mut readings = Vec::new();
+        // At the prompt, one `?` may stand for the whole group.
         let place_sorts = &self.relations[partial.value.relation.0].places;
         if let Some(judgment) =
             self.unknown_for_places(partial, group.places(), |place| place_sorts[place])
@@ -59,8 +61,8 @@ impl Parser<'_> {
             may_add_components: true,
         };
         let is_context = group.side == JudgmentSide::Context;
-        // Without brackets, several terms are allowed only in a context (what precedes `⊢`) or a
-        // group of several occupants, and only if it was declared without brackets.
+        // A group that was declared in brackets needs them around two or more terms. So does a
+        // group of one occupant, unless it is the context before a `⊢`.
         let needs_brackets_for_two =
             group.brackets.is_some() || (group.occupants.len() == 1 && !is_context);
         let without_brackets = GroupProgress {
@@ -72,7 +74,8 @@ impl Parser<'_> {
             keep_best(&mut readings, judgment)
         });
 
-        // Any group may be written in `⟨ ⟩`, but the language's own `⟨a, b⟩` is preferred.
+        // Any group may be written in `⟨ ⟩`, but at a cost if it was declared without brackets. So
+        // if the language has pairs, `⟨a, b⟩` is read as a pair.
         let cost = costs::when(group.brackets.is_none(), costs::UNDECLARED_BRACKETS);
         let other_brackets = group.brackets.filter(|(open, _)| *open != "⟨");
         for (open, close) in other_brackets.into_iter().chain([("⟨", "⟩")]) {
@@ -158,6 +161,7 @@ impl Parser<'_> {
         if progress.terms_read >= progress.most_terms {
             return;
         }
+        // A comma where another separator was declared, as in `t, μ` for `t | μ`.
         let has_odd_comma = self.is_prompt_text()
             && !is_first
             && separators(group).any(|separator| separator != ",")
@@ -165,6 +169,7 @@ impl Parser<'_> {
         let partial =
             partial.clone().plus_cost(costs::when(has_odd_comma, costs::UNDECLARED_COMMA));
 
+        // A judgment's `inputs` are its components before the arrow, and `outputs` those after.
         let mentioned =
             if group.side.is_input() { &partial.value.inputs } else { &partial.value.outputs };
         let is_unmentioned = |component| mentioned.iter().all(|(index, _)| *index != component);
@@ -209,6 +214,7 @@ impl Parser<'_> {
             match candidates.iter().position(|(_, declared)| *declared == occupant) {
                 Some(offset) => fill_and_go_on(occupant, &term, offset + 1),
                 None if progress.may_add_components => {
+                    // An added component uses up none of the declared occupants.
                     fill_and_go_on(occupant, &term.plus_cost(costs::UNDECLARED_COMPONENT), 0)
                 }
                 None => {}
