@@ -91,7 +91,8 @@ impl Constraint {
         Ok(changed)
     }
 
-    /// Whether the constraint is true if its unknowns are never solved. Only freshness is.
+    /// Whether the constraint counts as true if its unknowns are never solved. Only a test of
+    /// freshness does, since an unsolved unknown mentions no name.
     pub fn holds_unsolved(&self) -> bool {
         matches!(self.delayed, Delayed::Fresh(_))
     }

@@ -83,11 +83,12 @@ impl NameSupply {
         }
     }
 
-    /// Whether the next small step should start a new supply from its own configuration.
+    /// Whether the next small step should start a new supply from its own *configuration*: the term
+    /// and the stores that the step starts from.
     ///
     /// A new supply uses old names again, so a run that goes round a cycle repeats a configuration
-    /// exactly, and the cycle is noticed. But collecting many names at each step takes quadratic
-    /// time.
+    /// exactly, and the cycle is noticed. But a new supply must collect the configuration's names
+    /// again, which for a large term makes the run quadratic.
     pub fn is_worth_renewing(&self) -> bool {
         const TOO_MANY_NAMES: usize = 256;
         !self.taken.is_empty()

@@ -1,4 +1,6 @@
-//! The reasons for which the kernel declines to accept a step of a derivation.
+//! The reasons for which the kernel, the trusted checker of proofs, declines to accept a node of a
+//! derivation. The kernel is given the node, a rule, and proposed values for the rule's
+//! metavariables.
 
 use lectern_kit::Limit;
 use lectern_terms::primitives::PrimitiveFailure;
@@ -33,7 +35,9 @@ impl From<Limit> for Rejection {
 impl From<PrimitiveFailure> for Rejection {
     fn from(failure: PrimitiveFailure) -> Rejection {
         match failure {
+            // A built-in operation has no value, as for a division by zero.
             PrimitiveFailure::Refused(_) => Rejection::DoesNotFit,
+            // The operation's value depends on what a parameter stands for.
             PrimitiveFailure::Waits => Rejection::Undecided,
             PrimitiveFailure::Limit(limit) => Rejection::Limit(limit),
         }

@@ -24,7 +24,8 @@ use crate::interpreter::{Interpreter, Scope};
 use crate::state::State;
 use crate::verdict::Stop;
 
-/// The statements of one node of a derivation. They may have unknowns.
+/// The *statements* (judgments about particular terms) of one node of a derivation. They may have
+/// *unknowns*: terms that are left to be found, such as `?T`.
 #[derive(Clone, Copy)]
 pub struct NodeToCheck<'a> {
     pub engine: &'a Engine<'a>,
@@ -48,7 +49,7 @@ type FittingRule = (usize, Vec<Proposal>);
 /// The index of the rule that came nearest to fitting a node, with why the rule fails.
 type NearestRule = (usize, Box<NodeMismatch>);
 
-/// A node that the kernel has accepted.
+/// A node that the kernel has accepted. The `Inference` is the kernel's record of that.
 struct Accepted {
     /// The proposal that was put to the kernel, with any further unknowns solved.
     proposal: Proposal,
@@ -62,7 +63,8 @@ type KernelReply = Result<Accepted, Rejection>;
 const MOST_LABELLINGS: usize = 1000;
 
 impl<'r> Engine<'r> {
-    /// The kernel for this engine's rules, under the present assumptions about parameters.
+    /// The kernel for this engine's rules, under the present assumptions about *parameters*, which
+    /// are symbols for arbitrary terms, such as the `n` of a proof about all numbers.
     pub fn kernel(&'r self) -> Kernel<'r> {
         Kernel {
             rules: &self.definition.core.rules,
@@ -81,6 +83,7 @@ impl NodeToCheck<'_> {
         let mut nearest = None;
         for &rule in rules {
             let mut accepted = None;
+            // Returns whether the matcher may stop.
             let mut accept = |proposal: Proposal| {
                 match self.put_to_kernel(rule, &proposal)? {
                     Ok(Accepted { proposal: solved, inference }) => {
@@ -137,7 +140,7 @@ impl NodeToCheck<'_> {
     }
 
     /// Makes one pass of the matcher, and returns whether `accept` accepted a proposal. The failure
-    /// that is most worth reporting is kept in `furthest`.
+    /// with the most `progress` through the rule is kept in `furthest`.
     fn run_matcher(
         &self,
         rule: usize,
@@ -149,9 +152,8 @@ impl NodeToCheck<'_> {
         let NodeToCheck { engine, conclusion, premises } = *self;
         let rule = &engine.definition.core.rules[rule];
         if conclusion.relation != rule.relation {
-            let fault = MismatchReason::WrongRelation(CONCLUSION, rule.relation);
-            *furthest =
-                Some(Box::new(NodeMismatch { reason: fault, scope: start.clone(), progress: 0 }));
+            let reason = MismatchReason::WrongRelation(CONCLUSION, rule.relation);
+            *furthest = Some(Box::new(NodeMismatch { reason, scope: start.clone(), progress: 0 }));
             return Ok(false);
         }
         let matcher = Matcher { engine, rule, conclusion, premises, bound_names };
@@ -232,8 +234,8 @@ impl NodeToCheck<'_> {
     }
 }
 
-/// The mismatch to report if the matcher met with no failure, and yet no proposal was accepted. It
-/// counts as having come as far as is possible.
+/// The mismatch to report if the matcher met with no failure, and yet no proposal was accepted. The
+/// rule then counts as having made the most progress possible.
 fn no_values(start: &Scope) -> Box<NodeMismatch> {
     Box::new(NodeMismatch {
         reason: MismatchReason::NoValues,

@@ -1,7 +1,8 @@
 //! Builds a term from a pattern of a rule: metavariables are replaced by their values, and
 //! operations and calls are evaluated.
 //!
-//! An operation that needs the value of an unknown, such as `?n`, does not fail. A new unknown
+//! A `Scope` holds the values of the metavariables, and the state of the search. An operation that
+//! needs the value of an *unknown* (a logic variable, such as `?n`) does not fail. A new unknown
 //! stands for its result, and a constraint waits in the state to compute that result later.
 //!
 //! ```text
@@ -83,7 +84,8 @@ impl Interpreter<'_> {
         )?)
     }
 
-    /// Builds the list for an ellipsis `e1 ... en`, by building `body` for each position. If the
+    /// Builds the list for an ellipsis `e1 ... en`, by building `body` for each position.
+    /// `repeated` names the lists that the ellipsis ranges over, and its length `n`. If the
     /// ellipsis has been waiting as a constraint, `result` is the term that stands for the list.
     pub(super) fn build_ellipsis(
         &self,
@@ -102,7 +104,8 @@ impl Interpreter<'_> {
         };
         let mut elements = Vec::new();
         for position in 0..length {
-            let mut inside = scope.in_iteration(&repeated.over, None, position);
+            let index_variable = None;
+            let mut inside = scope.in_iteration(&repeated.over, index_variable, position);
             elements.push(self.build(body, &mut inside)?);
             scope.state = inside.state;
         }
@@ -236,7 +239,8 @@ impl Interpreter<'_> {
 
 /// The sort of the unknown that stands for the result of an operation that waits.
 fn sort_of_delayed_result(operation: Operation, origin: &Pattern) -> SortId {
-    // `NewKey` waits only for a count, and so only when it makes a list of keys.
+    // `NewKey` makes a new name or location, or a list of `n` of them. Only an unknown `n` can make
+    // it wait, so its delayed result is a list.
     let is_list =
         matches!(operation, Operation::NewKey(_)) || matches!(*origin.form, Form::List(_));
     if is_list { SortId::LIST } else { operation.result_sort().unwrap_or(SortId::ANY) }
@@ -273,7 +277,7 @@ impl Builder for ScopeBuilder<'_, '_> {
         match operation {
             // The current value of an environment or a store.
             Operation::Present(component) => Ok(self.scope.state.components()[component].clone()),
-            // A call, and then the components that the call is to see.
+            // The operands are a call, and then the components that the call is to see.
             Operation::Within => {
                 self.interpreter.build_with_components(&operands[0], &operands[1..], self.scope)
             }
@@ -306,6 +310,7 @@ impl BuildError {
     /// What the error means to a search: a refusal only makes the search backtrack.
     pub fn into_control(self) -> Control {
         match self {
+            // `Ok` tells the search to go on with its next alternative.
             BuildError::Refused(..) => Ok(()),
             BuildError::Halted(halt) => Err(halt.into()),
         }

@@ -12,10 +12,10 @@
 //! T… = [Nat, Bool]
 //! ```
 //!
-//! If the lists are unknowns, a loop of conditions waits as a constraint until they are solved. A
-//! loop that asks for judgments cannot wait, because their proofs belong in this rule's proof, and
-//! nor can a loop that has an `emit` or a `fail`. Such a loop tries the lengths 0, 1, 2, ...
-//! instead.
+//! If the lists are unknowns (logic variables), a loop of conditions waits as a constraint until
+//! they are solved. A loop that asks for judgments cannot wait, because their proofs belong in this
+//! rule's proof, and nor can a loop that has an `emit` or a `fail`. Such a loop tries the lengths
+//! 0, 1, 2, ... instead.
 
 use std::rc::Rc;
 
@@ -35,7 +35,8 @@ use crate::verdict::{Halt, Reason};
 const MAX_GUESSED_LENGTH: usize = 100;
 
 impl Interpreter<'_> {
-    /// The threads with which to go on, when `thread` has reached `conjunct`, whose task is `each`.
+    /// The threads with which to go on, when `thread` has reached the loop `each`. `conjunct` is
+    /// the step of the rule that holds the loop. No threads means that the loop fails.
     pub(super) fn start_loop<'r>(
         &self,
         conjunct: &Conjunct,
@@ -43,7 +44,8 @@ impl Interpreter<'_> {
         thread: Thread<'r>,
     ) -> Result<Threads<'r>, Halt> {
         let mut scope = thread.scope.clone();
-        match self.common_length(&each.over, each.length, None, &mut scope)? {
+        let extra_list = None;
+        match self.common_length(&each.over, each.length, extra_list, &mut scope)? {
             CommonLength::Known(length) => self.enter_loop(each, length, &thread.cursor, scope),
             CommonLength::Differs => Ok(Threads::new()),
             CommonLength::Unknown if conjunct.derives_or_reports() => {
@@ -56,7 +58,8 @@ impl Interpreter<'_> {
         }
     }
 
-    /// Records what an iteration has found in the scope `inside`, and starts the next iteration.
+    /// Records what an iteration has found in the scope `inside`, and starts the next iteration. A
+    /// *row* has one iteration's value for each variable that the loop collects, such as `T` above.
     pub(super) fn end_iteration<'r>(
         &self,
         frame: &LoopFrame<'r>,
@@ -110,6 +113,7 @@ impl Interpreter<'_> {
         }
         let mut threads = Threads::new();
         // Giving the lists a length may have solved unknowns that constraints were waiting for.
+        // `wake` resumes these constraints, and gives a state for each way in which they hold.
         for state in self.wake(scope.state.clone())? {
             let frame = LoopFrame {
                 each,

@@ -1,4 +1,5 @@
-//! Puts off the parts of a rule that cannot run until an unknown is solved.
+//! Puts off the parts of a rule that cannot run until an *unknown* (a logic variable, such as `?a`)
+//! is solved.
 //!
 //! Each function here gives the part's results new unknowns, so that the rule can go on, and leaves
 //! a [`Constraint`] waiting in the state. The constraint is like a closure: it captures the values
@@ -67,7 +68,8 @@ impl Interpreter<'_> {
         result: Option<&Term>,
         scope: &mut Scope,
     ) -> Result<Term, Limit> {
-        // The value of a plain `e1 ... en` is just the list `e…`, so nothing has to be built.
+        // The value of a plain `e1 ... en`, unlike `f(e1) ... f(en)`, is just the list that `e`
+        // ranges over, so nothing has to be built.
         let plain_list = body
             .as_variable()
             .filter(|name| repeated.over.contains(name))
@@ -98,8 +100,9 @@ impl Interpreter<'_> {
         make_task: fn(Pattern, Pattern) -> Task,
     ) -> Result<Scope, Limit> {
         let primitives = &self.engine.primitives;
-        // A parameter stands for every term, and is never solved. If the term has no other
-        // unknowns, the match never runs. The doubt records that a failure then proves nothing.
+        // A *parameter* is an unknown that stands for an arbitrary term, as in a proof about all
+        // `t`, and is never solved. If the term has no other unknowns, the match never runs.
+        // `note_doubt` records that a failure of the search then proves nothing.
         if primitives.has_parameters() && !primitives.has_open_unknowns(term, &scope.state)? {
             primitives.note_doubt();
         }
@@ -155,12 +158,12 @@ impl Interpreter<'_> {
             if scope.bindings.get(name).is_some() {
                 continue;
             }
-            // `element` is `None` unless the variable stands for a list, which may be a list of
-            // lists.
             let unknown = match name.element() {
+                // The variable stands for a list of lists.
                 Some(element) if element.is_whole_list() => {
                     primitives.new_list_of(SortId::LIST, &mut scope.state)?
                 }
+                // The variable stands for a list of terms.
                 Some(_) => primitives.new_list_of(sort, &mut scope.state)?,
                 None => scope.state.new_unknown(sort),
             };

@@ -1,4 +1,4 @@
-//! Recovers the premises of an applied rule, as a figure shows them above the rule's bar.
+//! Recovers the premises of an applied rule, as a drawn derivation shows them above the rule's bar.
 //!
 //! A rule runs as steps, called conjuncts, which mode analysis has reordered, and one written
 //! premise may have become several conjuncts. This file goes back from the conjuncts that have run
@@ -30,6 +30,7 @@ impl Proof {
     /// The premises and conditions of this node, in the order in which its rule has them.
     pub fn evidence(&self, engine: &Engine) -> Vec<PremiseEvidence> {
         let moded_rules = &engine.semantics.moded_rules;
+        // The rule's conjuncts, as ordered for the terms that this node's goal was given.
         let rule =
             self.rule.and_then(|index| moded_rules.rule(engine.definition, index, self.goal.mode));
         let Some(rule) = rule else { return Vec::new() };
@@ -74,6 +75,8 @@ pub(super) fn evidence_of<'p>(
                 if let Some(premise) = premise {
                     shown.retain(|earlier| earlier.premise.span != premise.span);
                 }
+                // The variables with a value in each iteration: those that the loop reads from
+                // lists, and those that it collects into lists.
                 let elements = [&each.over[..], &each.collects].concat();
                 let mut evidence = Vec::new();
                 for iteration in 0..scope.iteration_count(each).unwrap_or(0) {
@@ -93,6 +96,7 @@ pub(super) fn evidence_of<'p>(
             shown.push(ShownPremise { premise, evidence });
         }
     }
+    // Sort by where the premise stands (as above the bar, or beside it), and then by offset.
     shown.sort_by_key(|ShownPremise { premise, .. }| {
         let offset_in_file = premise.span.source().map(|source| source.bytes(premise.span).start);
         (premise.position, offset_in_file)

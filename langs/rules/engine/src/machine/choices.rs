@@ -1,4 +1,5 @@
-//! Making choice points, and backtracking to them.
+//! Making choice points, and backtracking to them. A *choice point* saves the state and the *slots*
+//! (local variables) of a goal's frame, together with an alternative to try if the goal fails.
 //!
 //! There are three common kinds of choice: among rules, among the elements of a list, and among
 //! the answers of a premise.
@@ -13,7 +14,8 @@
 //! ```
 //!
 //! So the rules *take turns*. The frame's `only_rule` is set to A, and a choice point is left that
-//! starts again from answer 1 with `only_rule` set to B. `Enter` turns away every other rule.
+//! starts again from answer 1 with `only_rule` set to B. The operation `Enter`, which comes before
+//! a rule's first effect, turns away every other rule.
 
 use lectern_kit::interrupt;
 use lectern_terms::term::Term;
@@ -27,7 +29,8 @@ use crate::verdict::Halt;
 impl Machine<'_> {
     /// Runs [`Op::Enter`]: `rules` have passed their opening tests, and are about to have an
     /// effect, such as a call. `next_rule` is where the next rule that might apply starts, and that
-    /// rule shares the first `shared_slots` slots. `exit` is taken on another rule's turn.
+    /// rule shares the first `shared_slots` slots. `exit` is where to jump if it is the turn of
+    /// none of `rules`.
     #[inline(always)]
     pub(super) fn enter(
         &mut self,
@@ -87,7 +90,7 @@ impl Machine<'_> {
     }
 
     /// Saves the running frame's slots and the state, so that `retry` can be tried later, from
-    /// `pc`.
+    /// `pc`. The proofs of the premises so far are saved too, if a derivation is being recorded.
     pub(super) fn push_choice(&mut self, pc: usize, only_rule: Option<u32>, retry: Retry) {
         let premise_proofs = self.frame.notes().map(|notes| notes.premise_proofs.clone());
         self.choices.push(ChoicePoint {
@@ -126,7 +129,9 @@ impl Machine<'_> {
                 }
             }
             Retry::Answer { memo, index } => self.take_answer_from_memo(memo, index),
+            // Ask a separate search, which runs outside this machine's stacks, for its next answer.
             Retry::Subsearch(ticket) => self.resume_subsearch(ticket)?,
+            // The goal came up inside itself. Search for it again, with tables of its answers.
             Retry::WithTables(goal) => self.search_with_tables(goal)?,
         })
     }
@@ -140,8 +145,9 @@ impl Machine<'_> {
         let saved_slots: SmallVec<[Term; 4]> =
             self.slots[first_unshared..].iter().cloned().collect();
         let next_rule_pc = self.take_exit(next_rule);
+        let only_rule = None;
         match self.look_ahead_to_effect(next_rule_pc) {
-            Ok(Some(effect)) => self.push_choice(effect.pc, None, Retry::Rule),
+            Ok(Some(effect)) => self.push_choice(effect.pc, only_rule, Retry::Rule),
             Ok(None) => {}
             // A test has hit a limit. The later rule may never be reached, so that must not end the
             // search now. The choice point goes before the tests, which will then run again.
@@ -149,7 +155,7 @@ impl Machine<'_> {
                 self.slots.truncate(first_unshared);
                 self.slots.extend(saved_slots.iter().cloned());
                 self.take_exit(next_rule);
-                self.push_choice(next_rule_pc, None, Retry::Rule);
+                self.push_choice(next_rule_pc, only_rule, Retry::Rule);
             }
         }
         self.slots.truncate(first_unshared);

@@ -1,6 +1,7 @@
-//! How the machine gets terms: it reads operands from the frame's slots and from the state's
-//! *components* (environments and stores), builds new nodes, and applies *primitives*, which are
-//! the built-in operations. Nothing here changes the machine.
+//! How the machine, which runs compiled rules, gets terms: it reads operands from the *slots*
+//! (local variables) of the running goal's frame and from the state's *components* (environments
+//! and stores), builds new nodes, and applies *primitives*, which are the built-in operations.
+//! Nothing here changes the machine.
 
 use lectern_kit::Limit;
 use lectern_terms::primitives::{Computed, PrimitiveFailure};
@@ -30,6 +31,8 @@ impl Machine<'_> {
             }
             Operand::Component(component) => &self.state.components()[*component as usize],
             Operand::Constant(term) => term,
+            // A version is a component's value at some point in a rule, such as `σ1`. The compiler
+            // replaces each version by the slot or component that holds it.
             Operand::Version(_) => unreachable!("versions are located when a rule is compiled"),
         }
     }
@@ -41,9 +44,9 @@ impl Machine<'_> {
         operand.field.map_or(term, |index| field_of(term, index))
     }
 
-    /// Follows the shortcut from a goal's given term to its answer, as from a variable to its
-    /// value. Returns `None` if a lookup or a test fails, in which case the goal's code must be
-    /// run.
+    /// Answers a goal without a call, for a rule as simple as `ρ ⊢ x ⇓ ρ(x)`. Starting from `term`,
+    /// each link may take a field, then look the result up in a component, and then test its sort.
+    /// Returns `None` if a lookup or a test fails, in which case the goal's code must be run.
     #[inline(always)]
     pub(super) fn follow_links<'a>(
         &'a self,
@@ -58,6 +61,8 @@ impl Machine<'_> {
                 let Term::Map(map) = &self.state.components()[lookup.component as usize] else {
                     return None;
                 };
+                // `key_space` tells apart names of different kinds, such as `a` the variable and
+                // `a` the type variable.
                 term = map.find(term, lookup.key_space)?;
             }
             if let Some(sort) = *sort

@@ -1,6 +1,8 @@
 //! The machine's entry points and its main loop.
 //!
-//! The machine alternates between two activities. Going *forward*, it runs the operations of the
+//! The machine runs compiled rules. A *goal* is a judgment to derive, and the *root* goal is the
+//! one that the machine was started on. Each goal has a frame, whose *slots* hold its terms. The
+//! machine alternates between two activities. Going *forward*, it runs the operations of the
 //! current frame, until an operation fails or the root goal has an answer. *Backtracking*, it
 //! restores the latest choice point. This file only dispatches: `pure.rs` runs the tests, and each
 //! other operation has a method in `calls.rs`, `returns.rs`, `choices.rs`, `effects.rs`,
@@ -18,6 +20,7 @@ use crate::verdict::{Answers, Blame, Halt, Verdict};
 impl Answers for Machine<'_> {
     #[inline]
     fn next(&mut self) -> Result<Verdict, Halt> {
+        // Each answer after the first is found by backtracking.
         let flow = if self.has_started { Flow::Backtrack } else { Flow::Forward };
         self.has_started = true;
         let fuel = self.engine.fuel().spend().map_err(Halt::from);
@@ -59,17 +62,20 @@ impl Machine<'_> {
             self.slots.push(term.clone());
         }
         self.state = goal.state.clone();
+        // The collector removes unreachable entries from the store.
         self.collector.start_at(&self.state);
+        let first_slot = 0;
+        let call_depth = 0;
         self.frame = Frame {
-            code: self.code_for(ROOT_PROCEDURE, 0),
+            code: self.code_for(ROOT_PROCEDURE, first_slot),
             pc: 0,
-            base: 0,
-            status: GoalStatus::new(0, takes_first),
+            base: first_slot,
+            status: GoalStatus::new(call_depth, takes_first),
             first_choice: 0,
         };
         if self.program.procedures[ROOT_PROCEDURE].records_goals {
-            // No rule needs the root, and its depth is 0.
-            self.record_goal(Rc::new(goal.clone()), None, 0);
+            let (needed_by_rule, depth) = (None, 0);
+            self.record_goal(Rc::new(goal.clone()), needed_by_rule, depth);
         }
     }
 
@@ -98,6 +104,7 @@ impl Machine<'_> {
     /// Runs operations until an operation fails or the root goal has an answer.
     fn go_forward(&mut self) -> Result<Flow, Halt> {
         loop {
+            // Runs the tests up to the next other operation. `None` means that no rule passed.
             let Some(NextEffect { pc, op }) = self.run_to_next_effect()? else {
                 return Ok(Flow::Backtrack);
             };
@@ -112,7 +119,10 @@ impl Machine<'_> {
                     let next_rule = if is_last_needed { None } else { *next_rule };
                     self.enter(rules, *exit, next_rule, *shared_slots)
                 }
-                Op::Choose { list, rules } => self.choose(self.read(list).clone(), 0, rules),
+                Op::Choose { list, rules } => {
+                    let first_index = 0;
+                    self.choose(self.read(list).clone(), first_index, rules)
+                }
                 Op::Set(component, value) => {
                     let value = self.build(value);
                     self.state.set(*component, value);
@@ -121,12 +131,15 @@ impl Machine<'_> {
                 }
                 Op::Update(component, update) => self.update_component(*component, update)?,
                 Op::NewKey(sort, operands) => self.push_new_keys(*sort, operands)?,
+                // The goal might not end depth first, so it gets a search of its own.
                 Op::Search => self.search_apart()?,
+                // A rule needs unknowns, which only the interpreter has.
                 Op::Interpret => self.hand_to_interpreter()?,
                 Op::Emit(format) => {
                     self.emit(format)?;
                     continue;
                 }
+                // An equation of a function applies, so the later equations are dropped.
                 Op::Commit => {
                     self.choices.truncate(self.frame.first_choice);
                     continue;

@@ -25,6 +25,8 @@ impl ModeAnalysis<'_> {
         let relation = &self.definition[premise.relation];
         let mode = self.mode_of(premise);
 
+        // `judgment` is the premise as it will run. `make_buildable` adds any earlier steps that a
+        // given term needs.
         let mut judgment = Judgment::new(premise.relation, premise.places.clone(), premise.span);
         self.add_changed_inputs(premise, &mut judgment)?;
         for (place, term) in judgment.places.iter_mut().enumerate() {
@@ -36,7 +38,8 @@ impl ModeAnalysis<'_> {
         self.add_changed_inputs(premise, &mut judgment)?;
         judgment.outputs = self.outputs_to_match(premise);
 
-        // A part that plain matching cannot handle, such as `n + 1`, is matched after the search.
+        // `simplify` puts a new variable in place of each part that plain matching cannot handle,
+        // such as `n + 1`. The part goes into `deferred`, and is matched after the search.
         let mut deferred = Vec::new();
         for (place, pattern) in judgment.places.iter_mut().enumerate() {
             if !mode.is_given(place) {
@@ -61,8 +64,9 @@ impl ModeAnalysis<'_> {
         Ok(())
     }
 
-    /// Rules that run backward, to invent terms, give a search every place. In a `lectern 1` file,
-    /// which declares its unknowns, even a search runs from left to right.
+    /// Chooses the given places. When a rule runs backward, to invent terms for random tests, a
+    /// search is given every place. In the older file format, `lectern 1`, a rule must declare its
+    /// unknowns (logic variables), and even a search runs from left to right.
     fn mode_of(&self, premise: &Judgment) -> Mode {
         let id = premise.relation;
         let searches = self.definition[id].style.is_searching();
@@ -93,11 +97,11 @@ impl ModeAnalysis<'_> {
     /// known, with unknowns for the rest. That directs the search better than a test afterwards.
     fn is_given_to_search(&self, id: RelationId, place: usize, term: &Pattern) -> bool {
         let relation = &self.definition[id];
-        let missing = self.missing(term).len();
-        if missing == 0 {
+        let unbound_count = self.missing(term).len();
+        if unbound_count == 0 {
             return true;
         }
-        let is_partly_known = missing < term.variables().len();
+        let is_partly_known = unbound_count < term.variables().len();
         let is_map = self.definition.grammar.is_subsort(term.sort, SortId::MAP);
         if place < relation.left_places
             && (is_partly_known || is_map || term.any(&Pattern::is_computed))
@@ -108,10 +112,11 @@ impl ModeAnalysis<'_> {
         if self.is_extension(term) {
             return false;
         }
+        // At the prompt, the user wrote more than a bare unknown here, as in `t : ?A → ?B`.
         let is_spelled_out_by_user =
             self.clause_use == ClauseUse::Question && term.as_variable().is_none();
-        // The search of a plain `relation` may not end even if its subject, the term that it is
-        // about, is given. Such a search needs all the guidance it can get.
+        // The search of a plain `relation` (`Auxiliary`) may not end even if its subject, the term
+        // that it is about, is given. Such a search needs all the guidance it can get.
         let is_subject_given = true;
         let may_not_end = relation.style == RelationStyle::Auxiliary
             && !self.footprints.is_well_founded(id, is_subject_given);

@@ -20,8 +20,8 @@ impl ModeAnalysis<'_> {
     }
 
     /// Returns the side of an equation to build, and then the side to match against the result.
-    /// `is_open` says whether a side has variables that are not bound. An extension, such as
-    /// `Γ, x:T`, is computed and yet can be matched.
+    /// `is_open` says whether a side has variables that are not bound. A side with an operation
+    /// usually has to be built, but an *extension*, such as `Γ, x:T`, can also be matched.
     pub fn orient_equation<'p>(
         &self,
         left: &'p Pattern,
@@ -57,8 +57,9 @@ impl ModeAnalysis<'_> {
         }
     }
 
-    /// A `for each` needs what its body needs, a number of turns, and the environments and stores
-    /// to start with.
+    /// A `for each` needs what its body needs, its length, and the environments and stores to start
+    /// with. In `for each i  tᵢ : Tᵢ`, `repeated.over` has the elements `t` and `T`, and
+    /// `whole_list` names the list of each.
     fn needs_of_loop(&self, for_each: &PremiseKind, assumed: &[Metavariable]) -> Vec<Unbound> {
         let PremiseKind::Each { repeated, index, premise: body, threading } = for_each else {
             return Vec::new();
@@ -70,6 +71,7 @@ impl ModeAnalysis<'_> {
         let mut bound_in_body: Vec<_> =
             repeated.over.iter().copied().filter(has_known_list).collect();
         bound_in_body.extend(*index);
+        // The loop also binds what it passes from one iteration to the next, such as the store.
         bound_in_body.extend(&threading.locals);
         bound_in_body.extend(assumed);
         let mut needs = self.needs_assuming(&body.kind, &bound_in_body);
@@ -80,6 +82,7 @@ impl ModeAnalysis<'_> {
 
         let has_length = repeated.over.iter().any(has_known_list)
             || repeated.length.is_some_and(|length| self.is_bound(length));
+        // With nothing to give the length, the loop waits for its lists.
         if !has_length {
             for (name, occurrence) in for_each.variables() {
                 if repeated.over.iter().any(|element| element.whole_list() == name) {
@@ -88,6 +91,8 @@ impl ModeAnalysis<'_> {
             }
         }
 
+        // A chain is a value passed through the iterations, as in `σ0, σ1, ..., σn`. Its first
+        // value must be known.
         for chain in &threading.chains {
             needs.extend(self.missing_assuming(&chain.first, assumed));
         }

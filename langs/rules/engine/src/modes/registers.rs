@@ -1,6 +1,6 @@
 //! Keeps components, which are a language's environments and stores, in the search's state, so that
-//! they need not be passed to every premise as arguments. This part of mode analysis is there for
-//! speed.
+//! they need not be passed to every premise as arguments. This is done only for speed, as a part of
+//! mode analysis, which turns a rule into a list of steps called *conjuncts*.
 //!
 //! Once loaded, a rule names every component in every judgment. At run time each component is a
 //! register that premises update in place. So the analysis keeps track of the pattern that each
@@ -13,7 +13,9 @@
 //! ```
 //!
 //! The second premise need not be given `σ1`, since the register holds it already. If nothing else
-//! uses the variable `σ1`, it is never given a value at all.
+//! uses the variable `σ1`, it is never given a value at all. If a register holds a compound
+//! pattern, such as `σ[ℓ ↦ v]`, its value is read into a variable, the pattern's *alias*, so that
+//! the pattern need not be built again.
 
 use lectern_kit::Span;
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern};
@@ -23,8 +25,8 @@ use super::matches::Timing;
 use super::moded_rule::{Conjunct, Task};
 
 impl ModeAnalysis<'_> {
-    /// Adds conjuncts, which are the steps that run, to match the registers against the components
-    /// on the left of the conclusion.
+    /// Adds conjuncts that match the registers against `clause.before`, the components on the left
+    /// of the conclusion.
     pub fn receive_components(&mut self) {
         for (component, pattern) in self.clause.before.iter().enumerate() {
             if pattern.as_variable().is_some() {
@@ -38,7 +40,8 @@ impl ModeAnalysis<'_> {
         self.registers = self.clause.before.clone();
     }
 
-    /// Reads a component's register into a new variable, and returns the variable.
+    /// Reads a component's register into a new variable, and returns the variable. The variable is
+    /// `optional`: the read is dropped later if nothing uses it.
     pub fn current_value(&mut self, component: usize, span: Span) -> Pattern {
         let variable = self.new_temporary(self.definition.grammar.components[component].sort, span);
         self.optional.extend(variable.as_variable());
@@ -80,8 +83,9 @@ impl ModeAnalysis<'_> {
     }
 
     /// Rewrites a term that is to be built, so that it uses the registers. A part with an alias
-    /// becomes that variable. A call that names the components it sees, with `Within`, becomes a
-    /// bare call, and conjuncts are added to put those components in the registers.
+    /// becomes that variable. `Within(call, components...)`, which names the components that a call
+    /// sees, becomes the bare call, and conjuncts are added to put those components in the
+    /// registers.
     pub fn with_registers(&mut self, term: &Pattern) -> Analysed<Pattern> {
         if let Some(variable) = self.alias_of(term) {
             return Ok(variable.clone());
@@ -96,9 +100,8 @@ impl ModeAnalysis<'_> {
         term.try_map(|part| self.with_registers(part))
     }
 
-    /// Drops each read of a register into a variable that nothing uses. Takes the number of
-    /// conjuncts in the rule's head, which matches the conclusion, and returns how many of them are
-    /// left.
+    /// Drops each read of a register into a variable that nothing uses. The first `head_length`
+    /// conjuncts match the conclusion. Returns how many of these are left.
     pub fn drop_unused_reads(&mut self, head_length: usize) -> usize {
         if self.registers.is_empty() {
             return head_length;
@@ -135,7 +138,8 @@ impl ModeAnalysis<'_> {
         Ok(call)
     }
 
-    /// Adds a conjunct that binds a variable to a register's value. It is credited to no premise.
+    /// Adds a conjunct that binds a variable to a register's value. The conjunct is not written in
+    /// the rule, so it belongs to no premise.
     fn read_register(&mut self, component: usize, variable: &Pattern) {
         let sort = self.definition.grammar.components[component].sort;
         let read = Form::Apply(Operation::Present(component), Vec::new());

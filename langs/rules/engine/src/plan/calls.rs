@@ -3,8 +3,9 @@
 //! The *places* of the premise `Γ, x:T1 ⊢ t2 : T2` are `t2` and `T2`, and its *mode* says that `t2`
 //! is given and `T2` is to be found. `Γ` is a *component*: rules pass it along, and the machine
 //! keeps it in a register. The instructions build the extended environment, put it in that
-//! register, and call the typing procedure on `t2`. The call pushes the type that it finds, and
-//! that slot is then matched against `T2`.
+//! register, and call the typing *procedure* (the code for one relation in one mode) on `t2`. The
+//! call pushes the type that it finds into a new *slot* of the stack frame, and that slot is then
+//! matched against `T2`.
 
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::{Judgment, Pattern, RelationId};
@@ -40,15 +41,16 @@ impl Compiler<'_, '_> {
 
         let found_places = (0..relation.places.len()).filter(|place| !mode.is_given(*place));
         let mut places_with_slots: Vec<_> = found_places.zip(first_found_slot..).collect();
-        // A relation may have several shapes, such as `c → c'` and `c → σ'`. An extra place then
-        // says which shape an answer has, and the places of the other shapes hold nothing. So that
-        // extra place is matched first.
+        // A relation may have several shapes, such as `c → c'` and `c → σ'`. An extra place,
+        // `shape_place`, then says which shape an answer has, and the places of the other shapes
+        // hold nothing. The sort moves the extra place to the front, to be matched first.
         places_with_slots.sort_by_key(|(place, _)| Some(*place) != relation.shape_place);
         for (place, slot) in places_with_slots {
             let found = Value::term(Operand::Slot(slot), relation.places[place]);
             self.match_pattern(&premise.places[place], found);
         }
 
+        // Match what the call left in the registers, such as the `σ'` of `⟨e, σ⟩ ⇓ ⟨v, σ'⟩`.
         for (component, pattern) in &premise.outputs {
             let sort = self.definition.grammar.components[*component].sort;
             let output = Value::term(self.state.components.in_register(*component), sort);
@@ -75,8 +77,9 @@ impl Compiler<'_, '_> {
     fn compile_call(&mut self, call: CallInRule) -> u32 {
         let CallInRule { relation: relation_id, mode, given, inputs, is_once } = call;
         let relation = &self.definition[relation_id];
+        // For each relation, what its rules read and write, and whether they are recursive.
         let footprints = self.linker.footprints;
-        // The subject is the term that the callee's rules take apart.
+        // The subject is the term that the callee's rules take apart. This is its index in `given`.
         let subject = relation.subject.and_then(|place| mode.index_among_given(place));
         let is_subject_given = subject.is_some();
         // A premise that might not end depth first gets a search of its own, with a budget.
@@ -98,8 +101,9 @@ impl Compiler<'_, '_> {
         let given_exprs: Vec<_> = given.iter().map(|term| self.build_infallible(term)).collect();
 
         // A premise `t → t'` often fails because no rule is about the form of `t`. A test finds
-        // that out with no call and no choice point. A search for the goal to blame does without
-        // the test, since only a call can be blamed.
+        // that out with no call and no choice point. Code that looks for the goal at which a
+        // program is stuck (`Blame`) omits the test, since only a goal that was called can be
+        // reported.
         if relation.style == RelationStyle::SmallStep
             && self.linker.purpose != Purpose::Blame
             && let Some(position) = subject
@@ -119,6 +123,7 @@ impl Compiler<'_, '_> {
             found_count,
             takes_first: !is_premise || is_once || are_answers_alike,
             is_once,
+            // A call on a proper part of this rule's subject cannot lead back to the same goal.
             is_structural: subject
                 .is_some_and(|position| self.rule.is_part_of_subject(given[position])),
             is_premise,

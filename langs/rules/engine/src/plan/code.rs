@@ -1,9 +1,10 @@
 //! The machine's instruction set: the operations ([`Op`]) that rules are compiled to, and their
 //! operands. `mod.rs` shows the code of two rules.
 //!
-//! A goal in progress has a stack of slots, each of which holds a term. The stack starts with the
-//! goal's given terms, and an operation that has a result pushes the result. The components, such
-//! as an environment or a store, are not in slots: the machine's state has a register for each.
+//! A *goal* is a judgment to derive, such as `t ⇓ ?`. A goal in progress has a stack of slots, each
+//! of which holds a term. The stack starts with the goal's given terms, and an operation that has a
+//! result pushes the result. The components, such as an environment or a store, are not in slots:
+//! the machine's state has a register for each.
 //!
 //! A *procedure* is one relation, with a choice of which terms are given. A goal's *subject* is the
 //! given term that the rules take apart, as `t` in `t ⇓ v`.
@@ -59,8 +60,8 @@ pub enum Op {
     IsInteger(SlotOrField, i64, Option<Exit>),
     /// Pushes the value of the expression. Fails if a primitive has no value for its operands.
     Let(Expr, Option<Exit>),
-    /// Starts a turn of a loop by pushing the next element of each list. After the last turn, it
-    /// jumps to `after_loop` instead.
+    /// Starts a *turn* (one iteration) of a loop by pushing the next element of each list. After
+    /// the last turn, it jumps to `after_loop` instead.
     StartTurn {
         /// The first of the loop's slots, which [`LOOP_COUNTERS`] describes.
         first_slot: u32,
@@ -75,12 +76,13 @@ pub enum Op {
         loop_start: u32,
     },
 
-    /// Stands between the opening tests of some rules and their first effect. It makes a choice
-    /// point if a later rule passes its opening tests too.
+    /// Stands between the opening tests of some rules and their first effect. It makes a *choice
+    /// point*, a place to backtrack to, if a later rule passes its opening tests too.
     Enter {
         /// The indices of the rules whose code follows.
         rules: Vec<u32>,
-        /// Where to go if the frame is trying one rule alone, and that rule is not among `rules`.
+        /// Rules that share a call with several answers are tried one at a time. This is where to
+        /// go if the rule being tried is not among `rules`.
         exit: Option<Exit>,
         /// Where the next rule that might also apply starts, or `None` if no later rule can apply.
         next_rule: Option<Exit>,
@@ -107,7 +109,8 @@ pub enum Op {
     /// Starts a separate search for the goal, and returns each answer of that search in turn.
     /// This is the whole code of a procedure that might not end if it were run depth first.
     Search,
-    /// Hands the goal to the interpreter, because a rule that needs unknowns may apply.
+    /// Hands the goal to the interpreter, because a rule that needs unknowns (logic variables) may
+    /// apply.
     Interpret,
     /// Solves a premise or calls a function, and pushes the terms that are found. Backtracking to
     /// here gives the next answer.
@@ -282,7 +285,7 @@ pub struct FormatString {
     pub interpolations: Vec<Interpolation>,
     /// The text after the last term.
     pub end: String,
-    /// Whether the rule says `undecided`, and not `fail`.
+    /// Whether the rule says `undecided` (the rules cannot tell), and not `fail` (an error).
     pub is_undecided: bool,
     /// If the message directly follows a test `x ∉ dom ρ`, this is `[x, ρ]`, so that the error can
     /// suggest a similar name. Otherwise it is empty.

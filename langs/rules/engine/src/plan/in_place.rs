@@ -1,9 +1,10 @@
 //! Finds the updates of a *component* that can be done in place. A component is a value that rules
 //! pass along, such as a store, and the machine keeps it in a register.
 //!
-//! A rule that concludes with `σ[ℓ ↦ v]` compiles to the code on the left. That code must copy part
-//! of the map, because the register still refers to the old map while the new map is built. If
-//! nothing reads the old map or the slot afterwards, `layout.rs` emits the code on the right.
+//! A rule that concludes with `σ[ℓ ↦ v]` compiles to the code on the left, in which a *slot* is a
+//! local variable. That code must copy part of the map, because the register still refers to the
+//! old map while the new map is built. If nothing reads the old map or the slot afterwards,
+//! `layout.rs` emits the code on the right.
 //!
 //! ```text
 //! slot 3 = σ[ℓ ↦ v]            update σ with ℓ ↦ v
@@ -17,7 +18,9 @@ use super::instruction::Instruction;
 use super::tree::InstructionNode;
 
 /// If `node` computes `σ[ℓ ↦ v]` into `result_slot` only so that the result can be the next `σ`,
-/// returns the index of the component `σ`.
+/// returns the index of the component `σ`. A node is one instruction, and its children are the
+/// alternatives that can run next. `Let` computes a term into a new slot, and `Set` writes a
+/// register.
 pub fn component_updated_by(node: &InstructionNode, result_slot: u32) -> Option<usize> {
     let Instruction::Let(Expr::Apply(update)) = node.instruction else { return None };
     if update.operation != Operation::Update {

@@ -35,6 +35,7 @@ pub struct InstructionNode<'a> {
 /// What is known of the subject of all the goals that a tree is for.
 #[derive(Clone, Copy)]
 pub struct KnownSubject {
+    /// Which of the goal's *slots* (local variables) holds the subject.
     pub slot: usize,
     pub head: usize,
 }
@@ -68,6 +69,7 @@ fn specialise<'a>(
     let mut instructions = Vec::new();
     let mut is_before_effects = true;
     for instruction in &rule.instructions {
+        // A pure instruction only tests terms or builds them.
         is_before_effects &= instruction.is_pure();
         let outcome = match subject {
             Some(subject) if is_before_effects => passes_by_head(grammar, instruction, subject),
@@ -117,7 +119,8 @@ fn merge_remainders<'a>(
         let mut first = remainders.remove(0);
         let Some(instruction) = first.instructions.pop() else { continue };
         let mut sharers = vec![first];
-        // A `Commit` is there to cut off the later rules, so they must not share it.
+        // A `Commit` says that this equation of a function applies and no later equation may, so
+        // later equations must not share the `Commit`.
         if !matches!(instruction, Instruction::Effect(Op::Commit)) {
             sharers.extend(take_sharers(grammar, instruction, &mut remainders));
         }
@@ -163,6 +166,8 @@ impl<'a> Remainder<'a> {
     fn remove_if_next(&mut self, wanted: &Instruction) -> bool {
         let ends_search =
             |earlier: &&Instruction| *earlier == wanted || !may_overtake(wanted, earlier);
+        // The list is reversed, so this goes through the instructions in the order in which they
+        // run.
         match self.instructions.iter().rposition(ends_search) {
             Some(index) if self.instructions[index] == wanted => {
                 self.instructions.remove(index);
@@ -173,8 +178,9 @@ impl<'a> Remainder<'a> {
     }
 }
 
-/// Whether `later` may run before `earlier`: `earlier` must be a test that `later` cannot affect. A
-/// call may change a component, such as the store, but changes no slot that exists.
+/// Whether `later` may run before `earlier`. That is so if `earlier` is a test, and `later` is
+/// either pure or a call that cannot affect the test. A call may change a component, such as the
+/// store, but changes no slot that exists.
 fn may_overtake(later: &Instruction, earlier: &Instruction) -> bool {
     let Instruction::Test(test) = earlier else { return false };
     let is_call = matches!(later, Instruction::Effect(Op::Call(_)));

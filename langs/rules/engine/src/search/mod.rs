@@ -1,5 +1,9 @@
-//! Searches for derivations, and the running of statements. To see what rules mean, read
-//! `reference.rs`. To see how they are really run, start with `strategy.rs`.
+//! Searches for derivations, and runs the statements of a user's program. To see what rules mean,
+//! read `reference.rs`. To see how rules are really run, start with `strategy.rs`.
+//!
+//! A *goal* is a judgment to derive, such as `1 + 2 ⇓ ?`. The *machine* runs compiled rules, and is
+//! fast. The *interpreter* also handles *unknowns* (logic variables). *Tabling* keeps each goal's
+//! answers, so that a goal that needs itself does not loop.
 //!
 //! | Files | Their job |
 //! |---|---|
@@ -7,8 +11,8 @@
 //! | `strategy` | Chooses between the machine, depth-first search and tabling, and gives budgets |
 //! | `depth_first` | Depth-first search on the interpreter |
 //! | `tabled`, `tables`, `tabled_proofs` | Tabled search, for goals that lead to themselves |
-//! | `premise`, `variants` | For both those searches: kinds of premises, and repeated answers |
-//! | `labelled` | Decides the constraints that still wait in a search's answers |
+//! | `premise`, `variants` | Shared by the searches: classify premises, spot repeated answers |
+//! | `labelled` | Tries values for `?n` in an answer that holds only if, say, `?n ≠ 0` |
 //! | `stuck` | Finds the goal to blame when there is no answer |
 //! | `repeated`, `stepping` | Many goals of one relation, and runs of small steps |
 //! | `top_level`, `execution`, `input_observer` | Run one statement, and record what it did |

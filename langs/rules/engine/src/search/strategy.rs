@@ -1,10 +1,11 @@
-//! Decides how a goal is searched for, wherever the goal is asked.
+//! Decides how to search for a derivation of a *goal*, a judgment such as `⊢ t : ?`.
 //!
-//! Functions and evaluations are searched depth first, for as long as there is fuel. The rules of a
-//! typing relation or a plain relation may lead depth-first search astray, as transitivity does. So
-//! such a goal gets up to three *passes*, each with a budget of *effort*, which counts visits to
-//! the nodes of terms. A pass runs only if the pass before it was undecided, and an answer that an
-//! earlier pass has given is not given again.
+//! Functions and evaluations are searched depth first, for as long as there is *fuel*: the number
+//! of rules that a statement may still apply. The rules of a typing relation or a plain relation
+//! may lead depth-first search astray, as transitivity does. So such a goal gets up to three
+//! *passes*, each with a budget of *effort*, which counts visits to the nodes of terms. A pass runs
+//! only if the pass before it was *undecided* (gave up, with the goal neither proved nor refuted),
+//! and an answer that an earlier pass has given is not given again.
 //!
 //! | Pass | It is good for |
 //! |---|---|
@@ -12,9 +13,10 @@
 //! | Tabled | Rules that come back to the same goal, or that have an endless branch |
 //! | Long, depth first | Derivations that are simply large |
 //!
-//! A depth-first pass runs as compiled code on the machine if the goal has no unknowns (logic
-//! variables), and otherwise on the interpreter. If the machine meets a rule that makes unknowns,
-//! the pass starts again on the interpreter.
+//! A tabled pass keeps a table of each goal's answers, and reuses the table when the goal comes up
+//! again. A depth-first pass runs as compiled code on the machine if the goal has no unknowns
+//! (logic variables), and otherwise on the interpreter. If the machine meets a rule that makes
+//! unknowns, the pass starts again on the interpreter.
 
 use std::rc::Rc;
 
@@ -41,8 +43,8 @@ const AMPLE_BUDGET: u64 = 40_000_000;
 /// The depth bounds that go with those two budgets.
 const BRIEF_DEPTH: u32 = 500;
 const AMPLE_DEPTH: u32 = 20_000;
-/// Where the total effort is limited, what is left is divided by this number, and a brief pass gets
-/// at most that much.
+/// If the total effort is limited, a brief pass gets at most one in this many parts of what is
+/// left.
 const BRIEF_SHARES: u64 = 16;
 /// The effort that a nested pass may use even if the search around it has little left.
 const MIN_NESTED_BUDGET: u64 = BRIEF_BUDGET / 4;
@@ -93,7 +95,7 @@ enum Backend {
 /// How far a pass may go.
 struct PassLimits {
     budget: Option<u64>,
-    /// How many premises may be in progress while there is a choice left. A premise about a proper
+    /// How deep premises may nest while some alternative is still untried. A premise about a proper
     /// part of its rule's term does not count.
     depth_bound: u32,
 }
@@ -154,6 +156,7 @@ impl<'r> Engine<'r> {
             return Ok(true);
         }
         let is_test = goal.is_test(self.definition, self.effects(goal.relation));
+        // A goal with unknowns may have further answers, which solve the unknowns differently.
         Ok(is_test && self.grounded(goal)?.is_some())
     }
 }
@@ -162,7 +165,9 @@ impl Answers for Search<'_> {
     fn next(&mut self) -> Result<Verdict, Halt> {
         let engine = self.engine;
         let goal = self.goal.clone();
-        // A search that needs tables was started for the very reason that its goal came up again.
+        // May this goal be one that an enclosing search is already working on? That is checked only
+        // at the start, and not for a tabled search, which was started because its goal came up
+        // again.
         let reentry = if self.has_started || self.request.needs_tables {
             Reentry::Allowed
         } else {
@@ -277,8 +282,8 @@ impl<'r> Search<'r> {
             self.pass = Some(pass);
             return Ok(None);
         }
-        // Tables are no help to a pass that had no other choice left to try. If the reason names a
-        // goal, a nested search gave up, and not this pass.
+        // Tables are no help if this pass itself gave up, with no alternative left to try. If
+        // `undecided` names a goal, it was a nested search that gave up.
         let had_no_choice = is_on_machine && undecided.goal.is_none() && !answers.may_have_more();
         drop(answers);
 
@@ -309,6 +314,7 @@ impl<'r> Search<'r> {
             let answers = Box::new(Tabled::new(engine, goal.clone(), request.purpose));
             return Ok(Pass { kind, answers, is_on_machine: false, budget });
         }
+        // `grounded` fills in the solved unknowns, and gives `None` if the rules could see another.
         if backend == Backend::MachineIfPossible
             && let Some(ground) = engine.grounded(goal)?
         {
@@ -351,6 +357,7 @@ impl<'r> Search<'r> {
     /// Cuts a budget down, so that a search around this search has enough left to try its other
     /// rules.
     fn fit_in_outer_budget(&self, budget: u64) -> u64 {
+        // The `deadline` is the total effort at which the enclosing pass must give up.
         let outer_left = self.engine.deadline.get().saturating_sub(self.engine.fuel().effort());
         if outer_left == 0 { 0 } else { budget.min((outer_left / 2).max(MIN_NESTED_BUDGET)) }
     }

@@ -1,4 +1,5 @@
-//! The data of a tabled search, which `tabled.rs` describes and runs.
+//! The data of a *tabled* search, which `tabled.rs` runs. Such a search remembers the answers of
+//! each goal (a judgment to derive), so that a goal that needs itself does not loop.
 //!
 //! Each distinct goal has a [`GoalTable`]. The rules for that goal run as [`TableBranch`]es, and
 //! each new answer becomes a [`TableEntry`]. A branch that needs another goal as a premise becomes
@@ -24,9 +25,11 @@ pub type TableIndex = usize;
 
 /// One goal, the answers that it has so far, and the premises that wait for its answers.
 pub struct GoalTable<'r> {
-    /// The goal in canonical form: its unknowns are numbered in order, and no constraint waits.
+    /// The goal in canonical form: its unknowns are numbered in order, and it has no postponed
+    /// conditions, such as `?n ≠ 0`.
     pub goal: Rc<Goal>,
-    /// The unknowns of `goal`, in order, apart from parameters, which are never solved.
+    /// The unknowns of `goal`, in order, apart from *parameters*: unknowns that stand for an
+    /// arbitrary term, and are never solved.
     pub unknowns: Vec<Unknown>,
     /// How many premises that are not structural lie between the search's root and this goal.
     pub depth: u32,
@@ -42,7 +45,7 @@ pub struct GoalTable<'r> {
 /// One answer in a table.
 pub struct TableEntry {
     /// The answer in canonical form. Its `found` starts with the values of the table's unknowns,
-    /// and goes on with the terms in the goal's open places.
+    /// and goes on with the terms that the goal asks for, such as the type in `t : ?`.
     pub answer: Answer,
     /// The height of the answer's derivation, not counting structural premises.
     pub height: u32,
@@ -55,6 +58,7 @@ pub struct TableEntry {
 pub struct TableBranch<'r> {
     pub table: TableIndex,
     pub rule: &'r NumberedRule,
+    /// How far the rule has run, and the values of its metavariables.
     pub thread: Thread<'r>,
     /// The height of the derivation so far, not counting structural premises.
     pub height: u32,
@@ -65,7 +69,7 @@ pub struct TableBranch<'r> {
 /// A branch that has stopped at a premise, and goes on with each answer to the premise.
 pub struct Consumer<'r> {
     pub branch: TableBranch<'r>,
-    /// The premise's goal, in the branch's unknowns.
+    /// The premise's goal, with its unknowns numbered as the branch has them.
     pub goal: Goal,
     /// The branch's unknown for each of the unknowns of the table that answers the premise.
     pub unknowns: Vec<Unknown>,

@@ -1,5 +1,5 @@
 //! Says how much of each operand a built-in operation must know before it can be applied, and so
-//! which unknowns the operation waits for.
+//! which *unknowns* (logic variables, such as `?n`) the operation waits for.
 //!
 //! ```text
 //! ?n + 1               waits for ?n
@@ -39,11 +39,14 @@ pub fn demand(operation: Operation, index: usize, operands: &[Term]) -> Demand {
     match (operation, index) {
         // The operands of an update are a map, a key and a value, or a map and two lists.
         (Update, 2) if is_list(1) => Demand::Outline,
+        // Only stored or copied: a map's new value, the term to repeat, the `e` of `E[e]`, the type
+        // to generalise, and the terms that a new name is made from or must avoid.
         (Update, 2) | (Repeat, 0) | (Plug, 1) | (GeneraliseIn, 1) | (NewKey(_), 1..) => {
             Demand::Nothing
         }
         (Cast(_) | Generalise | Instantiate | NewUnknown(_), _) => Demand::Nothing,
 
+        // Operand 0 is the map, the list or the typing context.
         (Lookup | Entry | Update | Remove | Nth | Element | Slice | GeneraliseIn, 0) => {
             Demand::Outline
         }
@@ -53,7 +56,8 @@ pub fn demand(operation: Operation, index: usize, operands: &[Term]) -> Demand {
             _,
         ) => Demand::Outline,
 
-        // A key must be known to be looked up in a map. In a list it is compared with each element.
+        // In `x ∈ S`, operand 0 is `x`. A map needs the whole key, but a list compares `x` with
+        // each element.
         (Member | Absent, 0) if is_map(1) => Demand::Everything,
         (Member | Absent, 0) if !is_map(0) => Demand::AsNeeded,
         // These work on maps by their keys, and on lists by comparing elements.
@@ -105,8 +109,8 @@ impl Unifier<'_> {
         self.unknowns(suspects.map(|index| &operands[index]), state)
     }
 
-    /// The unknowns that must be solved before an operation is even tried. No operand may itself be
-    /// a solved unknown.
+    /// The unknowns that must be solved before an operation is even tried. The caller must have
+    /// replaced each operand that is a solved unknown by its value.
     pub(super) fn demanded_unknowns(
         &self,
         operation: Operation,
@@ -139,8 +143,8 @@ impl Unifier<'_> {
                 let name_spaces_inside = self.grammar[unknown.sort()].inner_spaces;
                 name_spaces_inside != 0
             }
-            // A parameter stands for every term. A split into `E[e]` that holds for all of them has
-            // no hole inside the parameter.
+            // A *parameter* is an unknown that stands for an arbitrary term, and is never solved. A
+            // split into `E[e]` must hold whatever that term is, so the hole is outside it.
             Demand::Redexes(_) if unknown.is_parameter() => false,
             Demand::Redexes(context) => {
                 unknown.sort() == SortId::LIST || self.grammar.overlap(unknown.sort(), context)

@@ -1,5 +1,5 @@
 //! Generalises types to type schemes, and instantiates schemes, as Hindley and Milner's `let`
-//! needs.
+//! needs. `?a` is an *unknown*: a type that unification has yet to find.
 //!
 //! ```text
 //! generalise    ?a → ?b     in a context that has ?b     gives   ∀α. α → ?b
@@ -48,7 +48,8 @@ impl Unifier<'_> {
     pub(super) fn instantiate(&self, scheme: &Term, state: &mut State) -> Result<Term, Limit> {
         let [variables, body] = scheme.fields() else { return Ok(scheme.clone()) };
         let variables = variables.fields();
-        // The language's own form for schemes.
+        // The scheme is written in the language's own form, such as `∀a b. T`, whose variables are
+        // plain names.
         if let Some(form) = scheme.constructor().map(|id| &self.grammar[id])
             && form.special_role == Some(SpecialRole::PrintsSchemes)
         {
@@ -62,6 +63,7 @@ impl Unifier<'_> {
         if !scheme.is_scheme() {
             return Ok(scheme.clone());
         }
+        // The scheme came from `generalise`, so each variable carries its number and its sort.
         let sorts = variables.iter().filter_map(as_generic).map(|(_, sort)| sort);
         let unknowns: Vec<_> = sorts.map(|sort| state.new_unknown(sort)).collect();
         self.scheme_body_with(scheme, &unknowns)

@@ -10,7 +10,8 @@
 //! ```
 //!
 //! A *derived* parameter is a new symbol that stands for the value, and `symbolic_value` makes it.
-//! To *wait* is to fail with `Waits`, which the kernel reports as undecided.
+//! To *wait* is to fail with `Waits`, which the kernel (the trusted checker of proofs) reports as
+//! undecided.
 
 use lectern_terms::grammar::{Shape, shape_of};
 use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits, set_of};
@@ -60,7 +61,7 @@ impl Symbolic<'_> {
                 self.truth_as_term(self.is_element(element, list), Member, operands)
             }
 
-            // Lists and sets.
+            // Lists and sets. These wait if the outcome depends on whether two elements are equal.
             (Subset, [a, b]) if is_list(a) && is_list(b) => {
                 let memberships = a.fields().iter().map(|element| self.is_element(element, b));
                 Ok(Term::boolean(all_are_true(memberships)?))
@@ -98,6 +99,7 @@ impl Symbolic<'_> {
             }
 
             _ if self.ignores_parameters(operation, sorts, operands) => compute_plainly(),
+            // As a last resort, the proof may have assumed a value for this very operation.
             _ => self.assumptions.value_of(Operator::Primitive(operation), operands).ok_or(Waits),
         }
     }
@@ -123,6 +125,7 @@ impl Symbolic<'_> {
             (Size | Domain | Values | Override | Union | Disjoint, maps) => maps.iter().all(is_map),
             (Remove, [map, key]) => is_map(map) && !key.has_unknowns(),
             (Repeat, [_, Term::Integer(_)]) => true,
+            // `E[e]` can be built if the hole of `E` is not hidden inside a parameter.
             (Plug, [context, _]) => context.has_hole(),
             _ => false,
         }

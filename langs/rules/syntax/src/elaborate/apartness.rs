@@ -15,7 +15,8 @@ use super::occurrences::Occurrence;
 
 impl ClauseDraft<'_> {
     /// Requires the names or locations that `binder` stands for to be apart from `term`. Both are
-    /// occurrences of metavariables. For one under an ellipsis, `whole` gives the whole list.
+    /// uses of metavariables in the rule. For the `x` of `x1 ... xn`, `whole` gives the whole list.
+    /// `apartness` says which uses of a name in `term` are forbidden.
     pub fn keep_apart(&mut self, binder: &Occurrence, apartness: Apartness, term: &Occurrence) {
         let grammar = &self.signature.grammar;
         for names in bound_names(grammar, &binder.whole()) {
@@ -62,10 +63,12 @@ pub fn bound_names(grammar: &Grammar, binder: &Pattern) -> Vec<Pattern> {
 fn may_contain(grammar: &Grammar, sort: SortId, name_sort: SortId, apartness: Apartness) -> bool {
     let is_location = !grammar.is_name_sort(name_sort);
     if is_location {
+        // Any term but a number or a name is taken to be able to hold a location.
         return !grammar.is_subsort(sort, SortId::DECIMAL) && !grammar.is_name_sort(sort);
     }
-    // Each sort of names has a bit. `inner_spaces` has the bits of the names that can occur
-    // anywhere inside a term of a sort.
+    // Each sort of names has a bit, and `spaces` has the bits of the names that `name_sort` can
+    // bind. `inner_spaces` has the bits of the names that can occur anywhere inside a term of a
+    // sort.
     let spaces = grammar[name_sort].name_spaces | grammar[name_sort].also_binds_spaces;
     let has_such_names = |sort: SortId| grammar[sort].inner_spaces & spaces != 0;
     let is_collection = grammar.is_subsort(sort, SortId::MAP)

@@ -4,7 +4,10 @@
 //! | The rule has | It gets |
 //! |---|---|
 //! | `ℓ1, ..., ℓn ∉ dom σ` | `distinct([ℓ1, ..., ℓn])` |
-//! | `fresh y` | `y` is *apart* from (not used by) each term of the conclusion that gets its value without `y` |
+//! | `fresh y` | `y` is *apart* from (not used by) each term that does not depend on `y` |
+//!
+//! An `Occurrence` is one use of a metavariable: on the `Left` of the conclusion (its inputs), on
+//! the `Right` (its outputs), or in a premise.
 
 use lectern_terms::rule::{Apartness, Form, Metavariable, Operation, Pattern, PremiseKind};
 use lectern_terms::term::SortId;
@@ -19,9 +22,9 @@ impl ClauseDraft<'_> {
         self.premises.iter().any(|premise| asked_to_be_new(&premise.kind).is_some())
     }
 
-    /// The metavariables for which a value may be invented: those that bind, or that are asked to
-    /// be new. A metavariable that unification may yet find is left out, and its `∉` is then only a
-    /// test.
+    /// The metavariables for which a value may be invented: binders, such as the `x` of `λx. t`,
+    /// and the `x` of `fresh x` or `x ∉ ...`. A metavariable that unification may yet find is left
+    /// out, and its `∉` is then only a test.
     pub fn inventable(&self, occurrences: &[Occurrence]) -> Vec<Metavariable> {
         let grammar = &self.signature.grammar;
         let can_be_key = |sort| {
@@ -50,7 +53,8 @@ impl ClauseDraft<'_> {
     }
 
     /// Requires the new names of one sort to differ from each other, and the new locations
-    /// likewise.
+    /// likewise. `schedule.undetermined` has the metavariables that are needed before any premise
+    /// gives them a value.
     pub fn keep_new_names_distinct(
         &mut self,
         inventable: &[Metavariable],
@@ -60,6 +64,7 @@ impl ClauseDraft<'_> {
         let grammar = &self.signature.grammar;
         // A name is new if the rule asks for that, and nothing has given the name a value by then.
         let is_new = |name: &&Metavariable| {
+            // For the list `ℓ1, ..., ℓn`, this is `ℓ`. A single name is its own element.
             let element = name.innermost();
             let mut asked =
                 self.premises.iter().filter_map(|premise| asked_to_be_new(&premise.kind));
@@ -92,8 +97,8 @@ impl ClauseDraft<'_> {
         }
     }
 
-    /// For each `fresh y`, requires `y` to be apart from all that is determined with no regard to
-    /// `y`.
+    /// For each `fresh y`, requires `y` to be apart from each environment, store and term of the
+    /// conclusion that does not depend on `y`.
     pub fn keep_fresh_names_apart(&mut self, occurrences: &[Occurrence]) {
         let is_in_fresh_premise = |occurrence: &&Occurrence| {
             let RulePart::Premise(index) = occurrence.part else { return false };
@@ -129,6 +134,7 @@ impl ClauseDraft<'_> {
         let is_search = self.role.is_search();
         let is_eigenvariable =
             is_search && !is_free_in(RulePart::Right) && self.any(&substitutes_fresh_name);
+        // Whether the right of the conclusion counts as having its values before the premises run.
         let right_is_given = is_eigenvariable || (is_search && is_binder(fresh.name));
         // `scope.outside` has the metavariables that get their values with no regard to `y`.
         let scope = self.scope_of(fresh.name, occurrences, right_is_given);
@@ -148,9 +154,11 @@ impl ClauseDraft<'_> {
     }
 
     /// Whether unification may yet give the metavariable a value. That is so if the rule only
-    /// passes the metavariable to searches or has it in the conclusion, and computes nothing from
+    /// passes the metavariable to judgments or has it in the conclusion, and computes nothing from
     /// it.
     fn may_be_found(&self, name: Metavariable, occurrences: &[Occurrence]) -> bool {
+        // Unknowns (logic variables) arise only in typings, plain relations and some top-level
+        // rules.
         let has_unknowns = matches!(
             self.role,
             ClauseRole::Search(_) | ClauseRole::TopLevel { allows_unknowns: true }

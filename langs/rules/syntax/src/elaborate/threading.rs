@@ -10,7 +10,8 @@
 //! ```
 //!
 //! Where a rule writes the bare name `σ`, the name stands for the store at that point of the rule.
-//! But a rule may also *rebind* the name by matching, as it may any metavariable.
+//! But a rule may also *rebind* the name by matching, as the premise `e ⇓ closure(x, e1, ρ)`
+//! rebinds `ρ`. From then on the name is a plain metavariable.
 //!
 //! The premises are taken in the order of the [`Schedule`], in which they can run. A state holds
 //! the current pattern for each component. A judgment is given that state, and each component that
@@ -38,6 +39,8 @@ struct ComponentState {
 }
 
 struct Threader<'a, 'd> {
+    /// The rule being rewritten. Its conclusion has the terms `given` and the components `before`
+    /// on the left, and the terms `results` and the components `after` on the right.
     draft: &'a mut ClauseDraft<'d>,
     /// The metavariables that threading has added to the rule.
     added: Vec<Metavariable>,
@@ -67,9 +70,9 @@ impl ClauseDraft<'_> {
             } else {
                 // A condition that changes nothing sees the state at the point where it is written,
                 // even if it has had to wait for a later premise.
-                let mut in_slot = states[step.slot].clone();
-                threader.thread_premise(&mut kind, &step.matches, &mut in_slot);
-                current.rebound = current.rebound.union(in_slot.rebound);
+                let mut where_written = states[step.slot].clone();
+                threader.thread_premise(&mut kind, &step.matches, &mut where_written);
+                current.rebound = current.rebound.union(where_written.rebound);
             }
             threader.draft.premises[step.premise].kind = kind;
             states.push(current);
@@ -81,8 +84,9 @@ impl ClauseDraft<'_> {
 
 impl Threader<'_, '_> {
     /// Puts every component on the left of the conclusion, and returns the first state. A component
-    /// goes by its own name, unless that is among the names which the rule has `matched`, or is
-    /// reserved, as it is in a theorem.
+    /// that the conclusion leaves out gets its own name, such as `σ`, as its metavariable. It gets
+    /// a new name instead if the rule binds `σ` by matching (`matched`), or if `σ` is reserved, as
+    /// in a theorem.
     fn thread_left_side(&mut self, matched: &[Metavariable]) -> ComponentState {
         let mut state = ComponentState { components: Vec::new(), rebound: ComponentSet::EMPTY };
         let reserved = self.draft.taken.clone();
@@ -133,8 +137,8 @@ impl Threader<'_, '_> {
             }
         };
         let after = (0..state.components.len()).map(final_value).enumerate().collect();
-        // In what an `input` declaration prints, a component's name means the value that the input
-        // keeps for later statements.
+        // An `input` declaration (`TopLevel`) says how to run a statement. In what it prints, a
+        // component's name means the value that is kept for later statements.
         let kept_value = |part: &Pattern| {
             pattern_for(&draft.after, self.component_meant_by(part, state)?).cloned()
         };
@@ -219,8 +223,8 @@ impl Threader<'_, '_> {
     }
 
     /// Threads the `inner` premise of a `for each`. Each component that the premise has `changed`
-    /// is passed from one element to the next, by a [`ComponentChain`] whose metavariables are like
-    /// `σᵢ1`.
+    /// is passed from one iteration to the next, by a [`ComponentChain`]: the value is `first`
+    /// before the loop, `before` and `after` around each iteration, and `last` after the loop.
     fn thread_for_each(
         &mut self,
         inner: &mut PremiseKind,
@@ -265,6 +269,7 @@ impl Threader<'_, '_> {
         let components = self.draft.signature.grammar.components.iter().enumerate();
         let changed =
             components.filter(|(index, component)| match pattern_for(&judgment.inputs, *index) {
+                // A store that is given to a premise stays afterwards, but an environment does not.
                 Some(_) => !component.is_environment,
                 None => writes.contains(*index) || pattern_for(&judgment.outputs, *index).is_some(),
             });
@@ -286,6 +291,7 @@ impl Threader<'_, '_> {
         if !pattern.any(&needs_rewriting) {
             return pattern.clone();
         }
+        // Even in a matched pattern, an operation such as `ρ(x)` is built and then compared.
         let is_built =
             usage == PatternUse::Built || (pattern.is_computed() && !pattern.can_be_taken_apart());
         if is_built && let Some(index) = self.component_meant_by(pattern, state) {
@@ -333,7 +339,7 @@ impl Threader<'_, '_> {
         self.new_marked_variable(index, "")
     }
 
-    /// As [`Self::new_variable`], with a mark between the name and the number.
+    /// As [`Self::new_variable`], with a mark between the name and the number, as in `σᵢ1`.
     fn new_marked_variable(&mut self, index: usize, mark: &str) -> Pattern {
         let component = &self.draft.signature.grammar.components[index];
         let variable =

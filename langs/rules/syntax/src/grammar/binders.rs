@@ -16,9 +16,10 @@ use lectern_terms::term::{ConstructorId, SortId};
 
 use super::written_sorts::{Annotation, WrittenBinder, WrittenName};
 
-/// Fills in the binders and the distinct fields of every form. A form that repeats the form of
-/// another sort hands its binders, and its `echo` (the text to show for such a result), to the
-/// constructor that the two forms share.
+/// Fills in the binders of every *form* (an alternative of a sort), and the `distinct` fields, in
+/// which no name may repeat. Two forms may build the same constructor, as the value `λx. t` and the
+/// term `λx. t` do. That constructor gets the binders of both, and the `echo` (the text to show for
+/// such a result) of either.
 pub fn resolve_binders(
     grammar: &mut Grammar,
     annotations: &[Annotation],
@@ -98,6 +99,7 @@ fn add_binder(
 ) {
     let names = binding.names.path;
     let scope = binding.scope.path;
+    // The scope is in another field than the names, and so outside the names' group.
     let escapes_group = |binding: &Binding| binding.scope.path.field != binding.names.path.field;
     let mut with_same_names = all_bindings.iter().filter(|binding| binding.names.path == names);
     let mut in_same_group =
@@ -126,7 +128,8 @@ fn add_binder(
 
 /// What is bound may be a parameter such as `x : T`, or a pattern, and not a bare name. Returns the
 /// sorts to descend through, from the sort `bound`, to reach the names that are bound in a term of
-/// the sort `scope`. Labels, and the names inside types and expressions, are not reached.
+/// the sort `scope`. Record labels, and the names inside types and expressions, are not reached.
+/// For `x : T` the result has the sorts of `x : T` and of `x`.
 fn sorts_holding_names(grammar: &Grammar, bound: SortId, scope: SortId) -> Vec<SortId> {
     let sorts_in_scope = grammar.reachable(&[scope]);
     // The kinds of names that are variables somewhere in the scope, with a bit for each sort of

@@ -1,8 +1,9 @@
 //! Derives, from a language's grammar, the *lexicon* that tells the lexer how to cut up programs.
 //!
 //! The lexicon has the keywords and signs, the kinds of literal, and what a front end needs to tell
-//! whether a statement goes on in the next line. Only the forms that can occur in a statement
-//! count, so a keyword that belongs only to types or values stays free for use as a name.
+//! whether a statement goes on in the next line. Only the *forms* (alternatives of a sort) that can
+//! occur in a statement count, so a keyword that belongs only to types or values stays free for use
+//! as a name.
 
 use lectern_kit::syntax::{Lexicon, Names};
 use lectern_terms::grammar::{Fixity, Meaning, Production};
@@ -23,6 +24,7 @@ pub fn lexicon_for_programs(
 ) -> Lexicon {
     let Signature { grammar, options, .. } = signature;
     let sorts = grammar.reachable(&[statements, map_values].concat());
+    // A `Pattern` form, such as the value `succ nv`, only picks out terms of another form.
     let is_written = |form: &&Production| {
         form.is_tried_in_programs() && !matches!(form.meaning, Meaning::Pattern(_))
     };
@@ -44,8 +46,10 @@ pub fn lexicon_for_programs(
     words.extend(spellings.iter().map(|(spelling, _)| *spelling));
     words.sort_unstable();
     words.dedup();
+    // An unreserved keyword may be used as a name too, so the lexer reads it as a name.
     words.retain(|word| !options.unreserved.contains(word));
 
+    // A spelling that the file declares is always taken to be able to start a term.
     let may_start_term = |word: &str| {
         let respelling = spellings.iter().find(|(spelling, _)| *spelling == word);
         let starts_list = |sort: &SortId| {
@@ -70,11 +74,12 @@ pub fn lexicon_for_programs(
     // A line that starts with a word such as `else` can only continue the statement above it.
     let only_continues = |word: &&str| !may_start_term(word) && !lexicon.is_closer(word);
     lexicon.continuers = words.iter().copied().filter(only_continues).collect();
-    // As in Lisp, a name then goes on up to the next bracket or white space.
+    // With `Atoms`, a name goes on up to the next bracket or white space, as in Lisp.
     if lexicon.names == Names::Atoms {
         lexicon.prefixes = prefix_signs(&forms, &lexicon);
     }
-    // The word that ends a statement, such as `;`, may be a word of some form too.
+    // The word that ends a statement, such as `;`, *nests* if some form has that word too, as
+    // `(t1; t2)` does.
     lexicon.terminator_nests =
         lexicon.terminator.is_some_and(|terminator| words.contains(&terminator));
     lexicon.words = words.into_iter().chain(lexicon.terminator).collect();

@@ -1,7 +1,8 @@
 //! Cuts the text of a declared judgment into a *row*: a sequence of words and metavariables.
 //!
-//! Unlike the forms of a sort, a judgment is declared with no quotes. A piece of text is a
-//! metavariable if the grammar has a sort for it, and is otherwise a word.
+//! Unlike the forms of a sort, a judgment is declared with no quotes. A piece of text, such as
+//! `e1`, is a metavariable if the grammar declares its letter for some sort. Any other piece is a
+//! word.
 //!
 //! ```text
 //! text             Γ |- <e, σ> ==> v
@@ -87,8 +88,9 @@ pub fn is_same_row(a: &[RowItem], b: &[RowItem]) -> bool {
     a.len() == b.len() && a.iter().zip(b).all(is_alike)
 }
 
-/// Cuts a chunk of text with no spaces into the texts of its items. It cuts the chunk into small
-/// pieces, and then joins the pieces that make up one word.
+/// Cuts a chunk of text with no spaces into the texts of its items. The chunk is cut into small
+/// pieces, and the pieces of one word are joined again: `x:T` gives three items, but `well-formed`
+/// gives one.
 fn item_texts<'t>(grammar: &Grammar, chunk: &'t str, format: Format) -> Vec<&'t str> {
     let is_metavariable = |text: &str| grammar.sort_of(text).is_some();
     let pieces = pieces(chunk);
@@ -101,7 +103,8 @@ fn item_texts<'t>(grammar: &Grammar, chunk: &'t str, format: Format) -> Vec<&'t 
     if format == Format::One && !is_cut_in_format_one {
         return vec![chunk];
     }
-    // A word goes on with a subscript, as `→β` does, or with more text, as `well-formed` does.
+    // A word goes on with a subscript, as `→β` does, or with more text, as `well-formed` does. A
+    // `<` does not go on, since it may open a bracket.
     let can_go_on =
         |text: &str| !is_metavariable(text) && !text.starts_with(stands_alone) && text != "<";
     let continues_word = |piece: &str| {

@@ -38,13 +38,15 @@ struct WrittenEntry<'p> {
 }
 
 impl Analysis {
-    /// Analyses the rules and the inputs. It also records in the grammar what maps hold.
+    /// Analyses the rules, and the `input` declarations, which say how to run a statement. Also
+    /// records in the grammar what maps hold.
     pub fn of(signature: &mut Signature, rules: &[Rule], inputs: &[Input]) -> Analysis {
         let mut analysis = Analysis::default();
         let mut written_entries = Vec::new();
         for rule in rules {
             analysis.scan(rule.conclusion.patterns(), &rule.body, &mut written_entries);
         }
+        // An input's `keeps` are the values that it leaves in environments and stores.
         for input in inputs {
             analysis.scan(
                 input.keeps.iter().map(|(_, value)| value),
@@ -85,7 +87,8 @@ impl Analysis {
         let format = body.format;
         for pattern in other_terms.chain(body.patterns()) {
             pattern.visit(&mut |part| match &*part.form {
-                // The first use of a form sets its spacing. Rules in the older format 1 do not.
+                // The first use of a form sets its spacing, except in the older file format 1.
+                // `glued` has a bit for each word or field with no space before it.
                 Form::Node(id, _, Syntax::Concrete(glued)) if format == Format::Two => {
                     self.spacing.glued.entry(*id).or_insert(*glued);
                 }
@@ -115,9 +118,9 @@ impl Analysis {
         if !grammar.admits_everything(value_sort) && !grammar.maps.values.contains(&value_sort) {
             grammar.maps.values.push(value_sort);
         }
-        let holding = (kind.map, value_sort);
-        if kind.value.is_some() && !grammar.maps.values_by_map.contains(&holding) {
-            grammar.maps.values_by_map.push(holding);
+        let map_and_value = (kind.map, value_sort);
+        if kind.value.is_some() && !grammar.maps.values_by_map.contains(&map_and_value) {
+            grammar.maps.values_by_map.push(map_and_value);
         }
     }
 
@@ -141,6 +144,7 @@ impl Analysis {
 
 impl WrittenEntry<'_> {
     fn kind(&self) -> EntryKind {
+        // The key has no value, as the `X` of `Γ, X` has none.
         let is_bare_key =
             matches!(&*self.value.form, Form::Literal(term) if term.is_identical(&Term::NOTHING));
         EntryKind {
@@ -152,6 +156,7 @@ impl WrittenEntry<'_> {
     }
 
     /// Returns the text between the key and the value, if that is a sign such as `:`, and not `↦`.
+    /// The text keeps its spaces, for the printer.
     fn sign(&self) -> Option<&'static str> {
         let whole_text = self.key.span.to(self.value.span).text();
         let between = whole_text
@@ -168,7 +173,8 @@ impl WrittenEntry<'_> {
 /// name, so that maps can keep such keys apart even if they are spelled alike.
 fn record_rival_keys(grammar: &mut Grammar, written_entries: &[WrittenEntry]) {
     let key_sort = |entry: &WrittenEntry| entry.key.element_sort();
-    // `name_spaces` has a bit for each name space.
+    // The entries whose keys are names of exactly one name space, for each of which `name_spaces`
+    // has a bit.
     let with_name_keys: Vec<_> = written_entries
         .iter()
         .filter(|entry| entry.format == Format::Two && grammar.is_name_sort(key_sort(entry)))

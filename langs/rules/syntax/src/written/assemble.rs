@@ -1,7 +1,8 @@
 //! Reads every part of a rule file that holds terms, and puts a [`Definition`] together from them.
 //!
-//! The `notation` declarations and the sugar come first, since rules may use both. The rules,
-//! inputs and theorems come next. Last comes all that depends on the whole set of rules.
+//! The `notation` declarations (other spellings of judgments) and the syntactic sugar come first,
+//! since rules may use both. The rules, the `input` declarations (how to run a statement) and the
+//! theorems come next. Last comes all that depends on the whole set of rules.
 
 use lectern_kit::syntax::Names;
 use lectern_kit::{Diagnostic, Span};
@@ -30,6 +31,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     let judgment_spellings =
         read_judgment_spellings(&signature, outline).map_err(|error| vec![error])?;
     let vocabulary = Vocabulary::new(&signature, &judgment_spellings);
+    // A file may extend others. `Origin::last` reads text as if it came after all the files.
     let reader =
         Reader { vocabulary: &vocabulary, origin: Origin::last(outline.format), prompt: None };
     let sugar = Sugar::read(&signature.grammar, reader).map_err(|error| vec![error])?;
@@ -40,6 +42,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
 
     let mut errors = Vec::new();
     let mut rules = read_rules(&file, &mut errors);
+    // Each `final` declaration, which says where small steps may stop, becomes an axiom.
     rules.extend(read_finals(&file, &mut errors));
     let inputs = read_inputs(&file, &rules, &mut errors);
     let theorems = read_theorems(&file, &rules, &mut errors);
@@ -50,6 +53,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     let analysis = Analysis::of(&mut signature, &rules, &inputs);
     signature.grammar.maps.defaults = defaults;
     signature.grammar.names_are_atoms = signature.options.lexicon.names == Names::Atoms;
+    // Each small-step relation `→` gets the rules of `→*`.
     for index in 0..signature.relations.len() {
         rules.extend(many_step_rules(&signature, RelationId(index)));
     }
@@ -100,6 +104,7 @@ fn default_values(file: &FileContext) -> Result<Vec<Option<Term>>, Diagnostic> {
 fn read_constant(file: &FileContext, span: Span) -> Result<Term, Diagnostic> {
     let pattern = file.reader(Origin::last(file.outline.format)).any_term(span)?;
     let expanded = file.sugar.expand(&file.signature.grammar, &pattern);
+    // No metavariable has a value.
     build_term(&expanded, &[], span).ok_or_else(|| {
         Diagnostic::new(
             "this is no initial value",

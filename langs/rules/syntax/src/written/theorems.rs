@@ -35,8 +35,8 @@ struct TheoremLines {
     then_line: Option<Span>,
 }
 
-/// Returns the theorems that the file states, or the default theorems if it states none. A theorem
-/// replaces an inherited theorem of the same name.
+/// Returns the theorems that the file states, or default theorems, such as Progress, if it states
+/// none. A theorem replaces a theorem of the same name from a file that this file extends.
 pub fn read_theorems(
     file: &FileContext,
     rules: &[Rule],
@@ -119,6 +119,8 @@ fn read_lines(reader: Reader, lines: &[Span]) -> Result<TheoremLines, Diagnostic
             "or" => return Err(or_in_hypothesis(*line)),
             _ => return Err(malformed(*line, "expected `if`, `and` or `then`")),
         }
+        // Premises are read as if above a rule's bar. A premise that follows an `or` gets the
+        // position `Alternative` instead, which is where the conclusions are later split.
         let mut premises = reader.premises(rest, Position::Above)?;
         if theorem.then_line.is_none()
             && let Some(premise) =
@@ -180,6 +182,7 @@ fn share_components(signature: &Signature, premises: &mut [Premise]) -> Vec<Patt
         let variable = |kind, name: String| {
             Pattern::variable(Metavariable::new(kind, name), component.sort, span)
         };
+        // `σ₀` is quantified like a variable that the author wrote. The later stores are hidden.
         let at_start = || variable(MetavariableKind::Written, format!("{}₀", component.name));
         let after = |evaluation: usize| {
             variable(MetavariableKind::Hidden, format!("{}{evaluation}", component.name))

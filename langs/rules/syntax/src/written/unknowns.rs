@@ -1,7 +1,8 @@
 //! Gives sorts to the unknowns in a judgment or a term that a user has typed.
 //!
 //! An unknown, such as `?` or `?a`, stands for a term that is still to be found. Its sort comes
-//! from where it stands, and from its name if that is the letter of a narrower sort.
+//! from where it stands, and from its name if the grammar uses that name as the metavariable of a
+//! narrower sort.
 //!
 //! ```text
 //! λf:?a. f ?v        `?a` stands where a type does, so it is an unknown type;
@@ -29,8 +30,9 @@ pub fn give_sorts_to_unknowns(signature: &Signature, judgment: &mut Judgment) {
 
 /// Returns the pattern, which stands where `sort` is wanted, with a sort for each of its unknowns.
 /// A lone `?` that is the whole term is left as it is, since there may turn out to be no term, as
-/// for the `c'` of a step that ends in a bare store.
+/// when `⟨c, σ⟩ → ⟨?, σ'⟩` is answered by a final step `⟨c, σ⟩ → σ'`.
 pub fn with_sorted_unknowns(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Pattern {
+    // In typed text every variable is an unknown. `?a` is named, and `?` is not.
     let is_lone_unknown = pattern.as_variable().is_some_and(|name| !name.is_named_unknown());
     let may_change = |part: &Pattern| {
         part.as_variable().is_some_and(|name| part.sort == SortId::ANY || name.is_named_unknown())

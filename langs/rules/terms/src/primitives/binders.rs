@@ -43,6 +43,7 @@ pub struct FormPart {
     pub term: Term,
     /// The sort of the position where the piece stands.
     pub sort: SortId,
+    /// Which field of the form the piece is in, and which field of a group, if it is in one.
     pub path: FieldPath,
     /// Which element of a repeated group the piece is in, or 0 outside such a group.
     element: usize,
@@ -70,7 +71,8 @@ impl Opened<'_> {
             self.binders.iter().any(|binder| {
                 holds_names_of(binder, name)
                     && binder.scope.contains(part.path)
-                    // A local binder binds only within its own repetition of a group.
+                    // A local binder, as in the arms of a `case`, binds only within its own
+                    // repetition of a group.
                     && (!binder.is_local || name.element == part.element)
             })
         })
@@ -132,6 +134,7 @@ impl<'g> Primitives<'g> {
                 (PartRole::BoundName, Term::Name(old)) => {
                     names.next().map(|new| Term::Name(old.renamed(*new)))
                 }
+                // An unknown in a bound name's position stays as it is.
                 (PartRole::BoundName, _) => None,
                 (PartRole::Ordinary, _) => parts.next().cloned(),
             };
@@ -150,6 +153,7 @@ impl<'g> Primitives<'g> {
         let grammar = self.grammar;
         match term.constructor() {
             Some(ConstructorId::LIST) => match grammar[sort].list {
+                // The sort is declared to be a list of such elements.
                 Some(element) => element.sort,
                 None if sort == SortId::LIST || grammar.admits_everything(sort) => {
                     self.guess_sort(part)
@@ -204,7 +208,9 @@ impl<'g> Primitives<'g> {
                 element: 0,
             };
             let mut paths = binders.iter().flat_map(|binder| [binder.names, binder.scope]);
-            if paths.any(|path| path.field == index && path.in_group.is_some()) {
+            let binder_reaches_into_groups =
+                paths.any(|path| path.field == index && path.in_group.is_some());
+            if binder_reaches_into_groups {
                 self.map_groups(binders, whole_field, change)
             } else {
                 self.map_position(binders, whole_field, change)
@@ -267,12 +273,14 @@ impl<'g> Primitives<'g> {
 }
 
 /// Whether the piece is a name that the binder binds, or is a structure that may contain such
-/// names. `through_sorts` has the sorts of both: of `x` and of `x : T`, but not of `T`.
+/// names. `binder.names` is the field with the names. If that field is `x : T`, then
+/// `through_sorts` has the sorts of `x : T` and of `x`, but not the sort of `T`.
 #[inline]
 fn holds_names_of(binder: &Binder, part: &FormPart) -> bool {
     binder.names == part.path && binder.through_sorts.contains(&part.sort)
 }
 
+/// The filter for `map_parts` that skips no part.
 fn every_part(_: &Term) -> bool {
     true
 }

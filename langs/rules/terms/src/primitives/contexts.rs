@@ -10,10 +10,10 @@
 //!                               1 + (2 + □)    with 3
 //! ```
 //!
-//! A split holds its context as a *zipper*: a chain of nodes from the hole outward, in which each
-//! link has the context around a node, the node, and the index of the field that leads to the hole.
-//! So all the splits of a term share their contexts, and together cost no more than walking the
-//! term.
+//! A split holds its context as a *zipper*: a chain of links from the hole outward. A link has the
+//! context around a node, the node, and the index of the field that leads to the hole. For example,
+//! `1 + □` is the link `(□, 1 + (2 + 3), 1)`. So all the splits of a term share their contexts, and
+//! together cost no more than walking the term.
 
 use lectern_kit::{Limit, deep, interrupt};
 
@@ -57,6 +57,7 @@ impl Primitives<'_> {
         let fields = term.fields();
         // With an ellipsis, as in `[v, ..., E, e, ...]`, the hole may be in any field.
         let has_ellipsis = shapes.iter().any(|shape| matches!(shape, Shape::Ellipsis(_)));
+        // Without an ellipsis the only candidate is `hole_index`, if the term has such a field.
         let candidates = if has_ellipsis {
             0..fields.len()
         } else {
@@ -107,6 +108,7 @@ impl Primitives<'_> {
             Shape::Any(nested_sort) => {
                 deep(|| self.add_splits(*nested_sort, part, around_part, splits))
             }
+            // The alternative has `□` here.
             _ => {
                 splits.push(Term::list([around_part.clone(), part.clone()]));
                 Ok(())

@@ -15,7 +15,8 @@ use crate::term::{ConstructorId, SortId, Term};
 const VARIABLES: usize = 0;
 const BODY: usize = 1;
 
-/// The number and the sort of a scheme's variable, or `None` if the term is no such variable.
+/// The identifying number and the sort (such as `Type`) of a scheme's variable, or `None` if the
+/// term is no such variable.
 pub fn as_generic(term: &Term) -> Option<(i64, SortId)> {
     match (term.constructor()?, term.fields()) {
         (ConstructorId::GENERIC, [Term::Integer(number), Term::Integer(sort)]) => {
@@ -54,12 +55,14 @@ impl Primitives<'_> {
     fn variables_by_first_use(&self, scheme: &Term) -> Result<Vec<Term>, Limit> {
         let mut unused = scheme.fields()[VARIABLES].fields().to_vec();
         let mut used = Vec::new();
-        scheme.fields()[BODY].each_subterm(&self.fuel, &|_| true, &mut |part| {
+        let visits_every_part = |_: &Term| true;
+        scheme.fields()[BODY].each_subterm(&self.fuel, &visits_every_part, &mut |part| {
             used.extend(unused.extract_if(.., |variable| variable == part));
         })?;
         Ok([used, unused].concat())
     }
 
+    /// `body` with each of `variables` replaced by the value at the same index.
     fn replace_generics(
         &self,
         body: &Term,

@@ -10,7 +10,8 @@
 //! field of the group. With `binds x in ...`, the pattern `x1 = t1, ..., xn = tn` has the names
 //! `xᵢ…` (the list of all the `xi`), and the `ti` are left out.
 //!
-//! Each result is a list of occurrences: a metavariable, and the pattern that is the occurrence.
+//! Each result is a list of occurrences. An occurrence is a metavariable, paired with the leaf of
+//! the pattern at which the metavariable stands.
 
 use super::metavariable::Metavariable;
 use super::pattern::{Form, Pattern};

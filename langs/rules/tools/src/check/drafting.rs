@@ -1,9 +1,10 @@
-//! Drafts test cases from scratch. A draft is a partial case, whose unknowns are solved later.
+//! Drafts test cases from scratch. A case is a program and some terms. A *draft* is a case with
+//! *unknowns*: placeholders that are filled in later.
 //!
 //! A draft usually starts with a *preamble*: a few statements that define names, such as
 //! `(val x 0)`. Then comes the *subject*, which is the term or statement that the test is about.
-//! The subject is one of the sort's small terms, a *redex* (a term in a shape that some rule
-//! evaluates) with unknowns for its parts, or a bare unknown.
+//! The subject is the next term in a list of the sort's smallest terms, a *redex* (a term in a
+//! shape that some rule evaluates) with unknowns for its parts, or a bare unknown.
 
 use lectern_engine::State;
 use lectern_kit::Name;
@@ -20,7 +21,8 @@ use super::places::{Place, replaced_at};
 /// One draft in this many has the next of the small terms as its subject.
 const SMALL_TERM_PERIOD: usize = 3;
 
-/// What is done to a new redex, so that its parts have to do with each other (see `sharing.rs`).
+/// What is done to a new redex, so that its parts are related (see `sharing.rs`): use one subterm
+/// in two places, or give parts side effects.
 #[derive(Clone, Copy)]
 enum Twist {
     ShareSubterm,
@@ -28,7 +30,8 @@ enum Twist {
     Nothing,
 }
 
-/// The twists of most redexes. Effects come twice, as they are what shows the order of evaluation.
+/// The twists from which most redexes draw one. `AddEffects` is listed twice, since only effects
+/// show the order of evaluation.
 const TWISTS: &[Twist] =
     &[Twist::ShareSubterm, Twist::AddEffects, Twist::AddEffects, Twist::Nothing];
 /// The twists of a redex in which two parts must agree. Sharing has half of the weight here, since
@@ -49,6 +52,7 @@ struct StateChange {
     component: usize,
     /// The name that was bound, or `None` if the component is no map.
     name: Option<Name>,
+    /// Roughly what kind of term the new value is.
     new_value: CoverageClass,
 }
 
@@ -60,7 +64,9 @@ impl Generator<'_> {
         PartialCase {
             case: Case::of_program(program),
             unknowns: State::new([]),
+            // About how deep the terms for the unknowns will be.
             depth: 2,
+            // Whether to fill the unknowns by running rules backward, and not purely at random.
             is_guided: self.maker.all_but_one_in(12),
         }
     }
@@ -93,7 +99,7 @@ impl Generator<'_> {
     }
 
     /// A term with unknowns, in a shape that some rule evaluates. Half of the time the rule is one
-    /// that the search wants. Returns `None` if the sort has no redexes.
+    /// for which the search wants more cases. Returns `None` if the sort has no redexes.
     pub fn random_redex(&self, sort: SortId, unknowns: &mut State) -> Option<Term> {
         let redexes = self.redexes(sort);
         let wanted: Vec<_> =
@@ -172,10 +178,11 @@ impl Generator<'_> {
         // A preamble must leave room for the statement that a case is about.
         let shorter =
             self.maker.pick(preambles).filter(|program| program.len() + 1 < MOST_STATEMENTS)?;
-        // No serial of this form takes its subject from the small terms.
+        // This is never a multiple of the period, so the subject is never one of the small terms.
         let serial = SMALL_TERM_PERIOD * attempt + 1;
         let draft = self.with_new_statement(shorter, serial)?;
         let case = Case::of_program(self.completed_program(&draft)?);
+        // The case has only statements, so there are no places of terms to give.
         Some(self.as_parsed(&case, &[])?.program)
     }
 

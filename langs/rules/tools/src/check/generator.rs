@@ -1,11 +1,11 @@
 //! The generator holds all that is needed to make and run test cases in one language.
 //!
-//! This file sets a generator up, and has its basic operations: making unknowns, finding the parts
-//! of a case, and turning a *draft*, a case that still has unknowns, into a case that a program
-//! could write. A case is some statements and some terms; a *place* says what the grammar allows
-//! for a term. Three files build on these operations, each on the one before: `sharing.rs` relates
-//! the parts of a term to each other, `drafting.rs` makes cases from scratch, and `mutation.rs`
-//! makes cases from earlier cases.
+//! This file sets a generator up, and has its basic operations: making *unknowns* (placeholders for
+//! terms not yet chosen), finding the parts of a case, and turning a *draft*, a case that still has
+//! unknowns, into a case that a program could write. A case is some statements and some terms; a
+//! *place* says what the grammar allows for a term. Three files build on these operations, each on
+//! the one before: `sharing.rs` relates the parts of a term to each other, `drafting.rs` makes
+//! cases from scratch, and `mutation.rs` makes cases from earlier cases.
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -38,9 +38,10 @@ const EFFORT_PER_NODE_OF_CASE: u64 = 160;
 const EFFORT_PER_BACKWARD_COST: u64 = 10;
 const EFFORT_PER_BACKWARD_VISIT: u64 = 4;
 
-/// How many leaves in eight are unusual, drawn once for each case. A third of the cases have only
-/// the usual few names and numbers, so that equal leaves often meet. A few cases have little else
-/// than unusual leaves, for rules that need a particular name or number.
+/// How many leaves in eight are *unusual*: not among the few names and numbers that most leaves
+/// use. One entry is drawn for each case. A third of the cases have only usual leaves, so that
+/// equal leaves often meet. A few cases have little else than unusual leaves, for rules that need a
+/// particular name or number.
 const UNUSUAL_EIGHTHS: [usize; 6] = [0, 0, 1, 2, 4, 7];
 /// How many of the three usual names a case uses. With fewer names, shadowing and capture are
 /// likelier.
@@ -49,10 +50,14 @@ const NAMES_IN_USE: [usize; 4] = [1, 2, 3, 3];
 pub struct Generator<'a> {
     pub definition: &'a Definition,
     pub grammar: &'a Grammar,
+    /// Makes random terms, and all other random choices.
     pub maker: &'a TermMaker<'a>,
     pub partial_terms: PartialTerms<'a>,
+    /// Runs rules backward, to invent a term that has a type, say.
     pub backward: Backward<'a>,
+    /// Runs cases, and counts the effort.
     pub runner: Runner<'a>,
+    /// Which rules the cases have used so far.
     pub coverage: &'a Coverage,
     /// The engine of `backward`. Unlike the runner's engine, it guesses an unknown, such as the
     /// `?x` of `Γ(?x)`, instead of waiting for the unknown to be solved.
@@ -63,7 +68,7 @@ pub struct Generator<'a> {
     small_terms: RefCell<FxHashMap<SortId, Rc<[Term]>>>,
     /// For `drafting.rs`: by the fingerprint of a program, the names that the program defines.
     pub(super) defined_names: RefCell<FxHashMap<u64, Vec<Name>>>,
-    /// For `drafting.rs`: the result of `preambles`.
+    /// For `drafting.rs`: short programs that define names, with which a case may start.
     pub(super) preambles: OnceCell<Vec<Vec<Term>>>,
 }
 
@@ -133,8 +138,8 @@ impl Generator<'_> {
         self.redexes[sort.index()].get_or_init(|| self.partial_terms.redexes(sort))
     }
 
-    /// The least committed term for a place: a new unknown, a short list of new unknowns, or a
-    /// random map.
+    /// A term for a place that leaves as much as possible open: a new unknown, a short list of new
+    /// unknowns, or a random map. The unknowns are recorded in the state `unknowns`.
     pub fn placeholder(&self, place: Place, unknowns: &mut State) -> Term {
         match place.least_length {
             Some(least) => {
@@ -178,6 +183,7 @@ impl Generator<'_> {
     /// The terms, with random terms about `depth` deep for the unknowns that are still unsolved.
     /// Returns `None` if the random terms break a constraint.
     pub fn filled(&self, terms: &[Term], depth: usize, state: &mut State) -> Option<Vec<Term>> {
+        // The most nodes, roughly, in each random term.
         let size = 1 + depth * depth / 2;
         let fill = || self.partial_terms.fill_in(self.runner.engine, terms, size, state);
         Some(self.runner.with_fuel(Thoroughness::Quick.fuel(), fill)?.into_vec())

@@ -1,8 +1,9 @@
 //! Random testing of rule files: `:check` looks for a counterexample to a theorem, and `:compare`
 //! looks for a program that tells two languages apart.
 //!
-//! Both commands state a `property`, which should hold of every `case`. One `search` tries the
-//! property on many cases, and `shrink`s the first case that fails. Read `search` first.
+//! Both commands state a `property`, which should hold of every `case`: a program, or values for a
+//! theorem's variables. One `search` tries the property on many cases, and `shrink`s the first case
+//! that fails. Read `search` first.
 //!
 //! | Job | Files |
 //! |---|---|
@@ -14,9 +15,10 @@
 //! | What `:check` prints | `messages` |
 //! | Helpers for all of the above | `places`, `measures`, `runner` |
 //!
-//! The code that makes cases may guess, since the ordinary solver judges every case. All random
-//! choices come from one seed, and work is counted instead of time, so a search repeats
-//! exactly. Adding, dropping or reordering one random draw changes every later case.
+//! The code that makes cases need not be exact: it may offer an ill-typed term, say, since the
+//! ordinary solver checks every case. All random choices come from one seed, and work is counted
+//! instead of time, so a search repeats exactly. Adding, dropping or reordering one random draw
+//! changes every later case.
 
 mod backward;
 mod behaviour;

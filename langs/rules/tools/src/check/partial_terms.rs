@@ -1,5 +1,5 @@
-//! Turns the patterns of rules into partial terms, which have unknowns, and fills unknowns at
-//! random.
+//! Turns the patterns of rules into partial terms, which have *unknowns* (placeholders, such as
+//! `?1`), and fills unknowns at random.
 //!
 //! A random term seldom has just the shape that a rule evaluates. So many test cases start from a
 //! *redex*, the pattern on the left of an evaluation rule, and leave only its details to chance:
@@ -27,6 +27,7 @@ const MOST_REPEATS: usize = 2;
 
 pub struct PartialTerms<'a> {
     pub definition: &'a Definition,
+    /// Makes random terms, and all other random choices.
     pub maker: &'a TermMaker<'a>,
 }
 
@@ -37,6 +38,9 @@ pub struct RedexPattern {
     pub rule: usize,
     pub pattern: Pattern,
 }
+
+/// The `inner_redexes` for a redex that is itself inside a redex, so that the nesting ends.
+const NO_INNER_REDEXES: &[RedexPattern] = &[];
 
 impl PartialTerms<'_> {
     /// The redexes that are terms of a sort. A redex is left out if programs cannot write it, or if
@@ -66,7 +70,7 @@ impl PartialTerms<'_> {
         state: &mut State,
     ) -> Term {
         if let Some(redex) = self.redex_computing(pattern, inner_redexes) {
-            return self.of_pattern(redex, place, &[], state);
+            return self.of_pattern(redex, place, NO_INNER_REDEXES, state);
         }
         match &*pattern.form {
             // One time in four, a literal is treated as a metavariable is, and so may not fit.
@@ -88,8 +92,10 @@ impl PartialTerms<'_> {
         }
     }
 
-    /// A term of a shape, with `inner` in the shape's hole and new unknowns for the other parts. If
-    /// the shape is a sort of contexts, up to `depth` of the sort's alternatives are nested.
+    /// A term of a *shape*, which is an alternative of an evaluation context, such as `v + E`, or a
+    /// part of one. `inner` goes in the hole, and new unknowns stand for the other parts. If the
+    /// shape is a sort of contexts, such as `E`, up to `depth` of the sort's alternatives are
+    /// nested.
     pub fn in_context(&self, shape: &Shape, inner: &Term, depth: usize, state: &mut State) -> Term {
         let grammar = &self.definition.grammar;
         match shape {
@@ -149,7 +155,8 @@ impl PartialTerms<'_> {
     }
 
     /// A random map of a sort, with the kinds of entry that rules put in such maps, where the keys
-    /// are names. Most maps bind every usual name, since otherwise few programs would run.
+    /// are names. Most maps bind all of the few names that random terms usually have, since
+    /// otherwise few programs would run.
     pub fn random_map(&self, sort: SortId) -> Map {
         const MOST_NAMES_OF_RULES: usize = 3;
         const LARGEST_VALUE: usize = 3;
@@ -231,7 +238,7 @@ impl PartialTerms<'_> {
             && self.definition.grammar.is_subsort(redex.pattern.sort, place)
             && self.maker.one_in(5)
         {
-            return self.of_pattern(&redex.pattern, place, &[], state);
+            return self.of_pattern(&redex.pattern, place, NO_INNER_REDEXES, state);
         }
         // A term that only nearly fits a rule is the likeliest to be stuck. So where the rule asks
         // for a value, say, the unknown sometimes stands for any term.

@@ -1,7 +1,9 @@
 //! Makes the error for a statement that did not run to its end.
 //!
-//! The engine says only what kind of error there was. This file hands a stuck goal to `stuck.rs`,
-//! a cycle to `loops.rs` and a search that gave up to `undecided.rs`, and words the rest itself.
+//! The engine says only what kind of error there was. This file hands a stuck goal to `stuck.rs`, a
+//! cycle to `loops.rs` and a search that gave up to `undecided.rs`, and writes the other messages
+//! itself. An `input` is a declaration in the rule file that says how to run a statement: for
+//! example, type it and then evaluate it.
 
 use lectern_engine::{
     Engine, Halt, PremiseEvidence, Purpose, RuleAttempt, RuleFault, State, StatementError,
@@ -15,7 +17,8 @@ use super::stuck::StuckStatement;
 use super::undecided::undecided_error;
 
 /// The error for the statement `term`, and the state in which the error arose, if that is known.
-/// The error points at `statement`, where the term was written, unless a better place is known.
+/// The error points at `statement`, where the term was written, unless a better place is known:
+/// `span_or` takes its first span if that is a real place, and otherwise its second.
 pub fn diagnose(
     engine: &Engine,
     statement_error: StatementError,
@@ -23,6 +26,7 @@ pub fn diagnose(
     statement: Span,
 ) -> (Diagnostic, Option<State>) {
     let presenter = |state: &State| Presenter::new(engine, state.solution(), LONGEST_QUOTED_TERM);
+    // Explaining an error repeats searches. Make them plain searches, with a full budget of steps.
     engine.purpose.set(Purpose::Answer);
     engine.refuel();
     match statement_error {
@@ -77,19 +81,22 @@ fn declared_error(
 }
 
 impl Presenter<'_> {
-    /// The error for a premise of the rule file's `input` that does not hold.
+    /// The error for a premise of the rule file's `input` that does not hold. If a part of the
+    /// `input` is to blame, the reason is a label on that part. Otherwise the reason is a note.
     fn input_error(&mut self, attempt: &RuleAttempt, statement: Span) -> Diagnostic {
         let error =
             Diagnostic::new("stuck: a premise of its `input` fails", statement, "this statement");
         let reason = self.why_rule_failed(attempt).to_string();
         match (&attempt.outcome, attempt.evidence.last()) {
-            // The label points into the rule file, at the part of the `input` that failed.
+            // A judgment gave a term that does not match the pattern `wanted`.
             (Err(RuleFault::Mismatch { wanted, computed_from: None, .. }), _) => {
                 error.label(wanted.span, reason)
             }
+            // An operation outside any side condition, such as `ρ(x)`, has no value.
             (Err(RuleFault::Refused { part, is_shown: false, .. }), _) => {
                 error.label(part.span, reason)
             }
+            // The last premise that was tried is a side condition.
             (_, Some(PremiseEvidence::Condition(premise, _))) => error.label(premise.span, reason),
             _ => error.note(reason),
         }

@@ -39,8 +39,9 @@ enum Calculation {
 const DEEPEST: usize = 500;
 
 impl Presenter<'_> {
-    /// Adds to the figure a line for each step of `call`, and a tree that justifies each step. It
-    /// stops at a value, or where no equation applies.
+    /// Adds to the figure a line for each step of `call`, and a tree that justifies each step: one
+    /// `Node`, with the equation's conditions above its bar. The lines stop at a value, or where no
+    /// equation applies.
     ///
     /// A call in a condition of an equation is worked out too, at one more level of `indent`.
     pub fn work_out_call(
@@ -73,7 +74,9 @@ impl Presenter<'_> {
             }
             figure.steps.push(Step { depth: 0, text, rules });
 
-            self.was_cut |= path.as_ref().map_or(0, Vec::len) + indent > DEEPEST;
+            // `was_cut` tells the reader that the figure is incomplete.
+            let redex_depth = path.as_ref().map_or(0, Vec::len) + indent;
+            self.was_cut |= redex_depth > DEEPEST;
             let Some(path) = path else { break };
             if self.was_cut {
                 break;
@@ -96,6 +99,7 @@ impl Presenter<'_> {
         indent: usize,
         figure: &mut Figure,
     ) -> Result<Option<Node>, Limit> {
+        // With no path, no part is marked as the redex.
         let before = self.printable(calculation, None);
         let Calculation::Pending { pattern, parts } = calculation else { return Ok(None) };
         if let [index, rest @ ..] = path {
@@ -171,8 +175,8 @@ impl Presenter<'_> {
     /// Instantiates a pattern, but leaves pending each computation that takes a step. `None` if
     /// some part has no value.
     fn calculation(&self, pattern: &Pattern, scope: &mut Scope) -> Option<Calculation> {
-        // A map that is written out, or changed at several keys, is a nest of updates. The nest
-        // is not taken apart, since it was written as one thing.
+        // `{x ↦ 1, y ↦ 2}` and `ρ[x ↦ 1, y ↦ 2]` are each read as nested updates that share one
+        // span. Such a nest was written as one thing, so its parts get no steps of their own.
         let is_update = matches!(*pattern.form, Form::Apply(Operation::Update, _));
         let is_separate =
             |part: &Pattern| !is_update || (takes_a_step(pattern) && part.span != pattern.span);
@@ -225,8 +229,8 @@ impl Presenter<'_> {
     }
 
     /// A calculation as a term to print, in which a call or an operation is a *template* of text
-    /// and terms. The printer is told to mark the part at the end of `path_to_redex`, if that is
-    /// given.
+    /// and terms. The printer is told to underline the part at the end of `path_to_redex`, if that
+    /// is given.
     fn printable(&mut self, calculation: &Calculation, path_to_redex: Option<&[usize]>) -> Term {
         let (pattern, parts) = match calculation {
             Calculation::Value(term) => return term.clone(),
@@ -307,6 +311,7 @@ impl Calculation {
 /// Whether a pattern is written as something to work out, and so gets a line when it is evaluated.
 fn takes_a_step(pattern: &Pattern) -> bool {
     use Operation::{AsMap, AsSet, Cast, Element};
+    // These conversions are put in when a rule is read, and have no text in the rule file.
     let is_unwritten = matches!(*pattern.form, Form::Apply(Cast(_) | AsSet | AsMap | Element, _));
     pattern.is_computed() && !is_unwritten && !is_map_literal(pattern)
 }

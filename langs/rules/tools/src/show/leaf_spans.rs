@@ -20,8 +20,8 @@ pub fn span_or(span: Span, fallback: Span) -> Span {
     if span == Span::default() { fallback } else { span }
 }
 
-/// Where `leaf` was written, as a direct part of the subterm of `statement` that is at `around`.
-/// `None` unless exactly one token fits.
+/// Where `leaf` was written. `around` is the span of the leaf's parent, a subterm of `statement`.
+/// Tokens inside the parent's other subterms are ignored. `None` unless exactly one token fits.
 pub fn span_of_leaf(
     definition: &Definition,
     statement: &Term,
@@ -31,7 +31,8 @@ pub fn span_of_leaf(
     let source = around.source()?;
     let mut subterms = Vec::new();
     collect_subterm_spans(statement, around, &mut subterms);
-    let text = definition.printer(Solution::default(), LONGEST_QUOTED_TERM).term(leaf).to_string();
+    let no_solved_unknowns = Solution::default();
+    let text = definition.printer(no_solved_unknowns, LONGEST_QUOTED_TERM).term(leaf).to_string();
     let mut candidates = Lexer::within(&definition.lexicon, &source, around).filter(|token| {
         token.text == text && !subterms.iter().any(|subterm| subterm.contains(token.span))
     });

@@ -16,9 +16,11 @@ use lectern_terms::term::{Solution, Term};
 /// The most bytes of a term on one line.
 const LONGEST_TERM: usize = 1000;
 
-/// The whole term on one line, and up to `most_lines` lines of its tree, in preorder.
+/// The whole term on one line, and up to `most_lines` lines of its tree, in preorder. Each line is
+/// a `Step` with a depth, as in a drawing of a derivation, but names no rules.
 pub fn syntax_tree(definition: &Definition, term: &Term, most_lines: usize) -> (Text, Vec<Step>) {
-    let mut printer = definition.printer(Solution::default(), LONGEST_TERM);
+    let no_solved_unknowns = Solution::default();
+    let mut printer = definition.printer(no_solved_unknowns, LONGEST_TERM);
     let mut lines = Vec::new();
     let mut pending = vec![(0, term)];
     while lines.len() < most_lines
@@ -41,7 +43,8 @@ pub fn syntax_tree(definition: &Definition, term: &Term, most_lines: usize) -> (
     (printer.abstract_term(term), lines)
 }
 
-/// Whether a term is a leaf, or a list of leaves.
+/// Whether a term is a leaf, or a list of leaves. The `elements` of a term that is no list are just
+/// the term itself.
 fn is_flat(term: &Term) -> bool {
     term.elements().iter().all(|element| element.height() == 0)
 }

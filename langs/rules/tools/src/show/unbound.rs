@@ -5,9 +5,9 @@
 //! Note: T-Var looks for it in Γ
 //! ```
 //!
-//! A rule file does not declare this error. It is recognised when each of the *nearest* rules
-//! (which came through the most premises) fails to find a name in a *component* (an environment or
-//! a store), or when the stuck term is itself a free name.
+//! A rule file does not declare this error. It is recognised when each of the *nearest* rules (the
+//! rules that passed the most premises before failing) fails to find a name in a *component* (an
+//! environment or a store), or when the stuck term is itself a free name.
 
 use lectern_engine::{Blame, Interpreter, PremiseEvidence, RuleAttempt, RuleFault, Scope};
 use lectern_kit::{Diagnostic, Name, Severity, Span};
@@ -36,8 +36,9 @@ struct LookupPatterns<'a> {
 }
 
 impl Presenter<'_> {
-    /// `None` if an unbound name is not why the goal is stuck. `span` is where the goal's
-    /// *subject*, the term that it is about, was written.
+    /// The error, or `None` if the goal is stuck for another reason. `blame` has the stuck goal,
+    /// and `attempts` says how each rule failed on it, with evidence for each premise reached.
+    /// `span` is where the goal's *subject*, the term that it is about, was written.
     pub(super) fn unbound_error(
         &self,
         blame: &Blame,
@@ -78,6 +79,7 @@ impl Presenter<'_> {
         let grammar = &self.definition.grammar;
         let component = grammar.components[grammar[map.sort].component?].name;
         let interpreter = Interpreter::new(self.engine);
+        // Evaluate the key and the map again, with the bindings that the rule had when it failed.
         let mut scope =
             Scope { bindings: attempt.bindings.clone(), ..Scope::new(&[], &attempt.state) };
         let key = interpreter.build(key, &mut scope).ok()?;
@@ -94,11 +96,14 @@ impl Presenter<'_> {
         let goal = &blame.goal;
         let relation = &self.definition[goal.relation];
         let name = goal.subject(self.definition)?.as_name()?;
-        // A step of a subterm may have gone under the name's binder.
+        // If the goal is a small step that another rule needs as a premise, the name may be bound
+        // by a binder around the subterm.
         let is_inner_step = relation.stepping.is_some() && blame.needed_by.is_some();
         let terms = goal.given.iter().chain(goal.state.components());
         let is_free = terms.filter(|term| mentions(term, name)).count() == 1;
-        (is_free && !is_inner_step && relation.style != RelationStyle::Auxiliary).then_some(name)
+        // To a plain `relation`, such as subtyping, a name need not be a variable of the program.
+        let is_plain_relation = relation.style == RelationStyle::Auxiliary;
+        (is_free && !is_inner_step && !is_plain_relation).then_some(name)
     }
 }
 

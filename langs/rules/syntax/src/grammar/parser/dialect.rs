@@ -2,14 +2,15 @@
 //!
 //! The same parser reads a user's programs and a language's prelude, which is the code that runs
 //! first. While a grammar is being built, it also reads the forms of one sort as terms of another
-//! sort (see `grammar/subsorts.rs`).
+//! sort (see `grammar/subsorts.rs`), to find that the value `succ nv` is also the term `succ t`. A
+//! *form* is one alternative of a sort in the grammar.
 
 use lectern_kit::Span;
 use lectern_kit::syntax::Token;
 use lectern_terms::grammar::Production;
 use lectern_terms::term::{ConstructorId, SortId, Term, Terms};
 
-/// The tokens around an element of a list that stands for any number of such elements.
+/// The tokens that mark a repeated element of a list: `(… e …)` stands for any number of `e`.
 pub const REPETITION_START: &str = "(…";
 pub const REPETITION_END: &str = "…)";
 
@@ -20,7 +21,8 @@ pub trait Dialect {
         production.is_tried_in_programs()
     }
 
-    /// The term that a form of syntactic sugar stands for, given the terms in its fields.
+    /// The term that a form of syntactic sugar stands for, given the terms in its fields. By
+    /// default the sugar is left unexpanded.
     fn expand(&self, sugar: ConstructorId, fields: Terms, span: Span) -> Term {
         Term::node(sugar, span, fields)
     }

@@ -1,8 +1,9 @@
 //! The parser of programs, which is driven by the grammar of their language.
 //!
-//! Wherever several forms fit, the parser tries them all and takes the form that reads the most
-//! tokens. The order of forms in the rule file therefore only breaks ties. Results are memoized by
-//! position, as in a packrat parser, so forms that start alike cost no more than a single form.
+//! A *form* is one alternative of a sort, such as `"if" t "then" t "else" t`. Wherever several
+//! forms fit, the parser tries them all and takes the form that reads the most tokens. The order of
+//! forms in the rule file therefore only breaks ties. Results are memoized by position, as in a
+//! packrat parser, so forms that start alike cost no more than a single form.
 //!
 //! `program` is the entry point. The parser's state is in `term_parser`, and its mutually recursive
 //! methods are in `terms`, `forms`, `literals` and `collections`.

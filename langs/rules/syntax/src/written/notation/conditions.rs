@@ -9,7 +9,9 @@
 //!
 //! No declaration gives the sorts in a condition, so each side of an equation suggests how to read
 //! the other. In `P = 0` the `0` is a process if `P` is, and in `n = 0` it is a number. Every such
-//! *reading*, or way to parse the text, gets a cost, and the cheapest wins.
+//! *reading*, or way to parse the text, gets a cost, and the cheapest wins. A position such as `at`
+//! is an offset in the text, and `left.then(&right, value)` joins two adjacent readings into one
+//! reading of `value`.
 
 use std::rc::Rc;
 
@@ -27,6 +29,7 @@ use crate::outline::Format;
 /// Makes a condition of its left side and its right side.
 type MakeCondition = fn(Pattern, Pattern) -> PremiseKind;
 
+// `T ▷ P` matches `T` against the pattern `P`, which is just what `T = P` does.
 const EQUATION_SIGNS: [(&str, MakeCondition); 3] =
     [("▷", PremiseKind::Equal), ("=", PremiseKind::Equal), ("≠", PremiseKind::Differ)];
 const MEMBERSHIP_SIGNS: [(&str, MakeCondition); 2] =
@@ -55,6 +58,7 @@ impl Parser<'_> {
         }
         self.add_entry_conditions(at, &mut readings);
         for test in self.whole_terms(SortId::BOOLEAN, at) {
+            // A form of the language's own grammar, such as `iszero t`, is a term and not a test.
             let is_form = matches!(*test.value.form, Form::Node(..));
             // Format 1, the older file format, takes only a call or an operation as a test.
             if !is_form && (test.value.is_computed() || self.format == Format::Two) {
@@ -94,6 +98,7 @@ impl Parser<'_> {
             if self.suggests_sort(&right.value) {
                 let new_lefts = self.whole_terms(right.value.sort, at);
                 for new_left in new_lefts.iter().filter(|new_left| new_left.end == left.end) {
+                    // The left side had a sort of its own, and fits the new sort only by a cast.
                     let is_cast =
                         matches!(*new_left.value.form, Form::Apply(Operation::Cast(_), _))
                             && self.suggests_sort(&left.value);
@@ -157,7 +162,8 @@ impl Parser<'_> {
         make(left.clone(), if may_be_element { names } else { names.as_map(grammar, left.sort) })
     }
 
-    /// Adds the readings of `x:T ∈ Γ` as a lookup of `x`, in a map or in a list of entries.
+    /// Adds the readings of `x:T ∈ Γ` as a lookup of `x`, in a map or in a list of entries. Format
+    /// 1 has no such condition.
     fn add_entry_conditions(&self, at: usize, readings: &mut Vec<Reading<PremiseKind>>) {
         let grammar = self.grammar;
         for pair in self.pairs(at, &ENTRY_SIGNS, SortId::MAP) {

@@ -13,7 +13,9 @@
 //! metavariables an ellipsis ranges over is worked out later, by `written/ellipses.rs`.
 //!
 //! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
-//! A sequence is read by extending each of its readings with one more part, shortest first.
+//! Of two readings of one text, `keep_best` keeps the cheaper. `self.word(at, w)` gives the
+//! position after `w`, if `w` comes next. A sequence is read by extending each of its readings with
+//! one more part, shortest first.
 
 use lectern_terms::grammar::{Field, ListStyle};
 use lectern_terms::rule::{Form, Pattern, Repeated};
@@ -32,8 +34,8 @@ type Sequence = Reading<Vec<Pattern>>;
 /// Returns the readings of one element at a position.
 type ElementReader<'a> = &'a dyn Fn(usize) -> Vec<Reading<Pattern>>;
 
-/// Extending a sequence copies its parts. Each part is charged to the parser's budget as this many
-/// readings.
+/// The parser gives up after a budget of readings. Extending a sequence copies its parts, and each
+/// copied part counts as this many readings.
 const READINGS_PER_PART: usize = 4;
 
 impl Parser<'_> {
@@ -42,6 +44,7 @@ impl Parser<'_> {
     pub fn add_lists(&self, sort: SortId, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
         let grammar = self.grammar;
         if grammar.may_admit(sort, ConstructorId::LIST.head()) {
+            // `[a, b]` costs extra if the sort has its own syntax for lists.
             let cost = costs::when(grammar.list_sort_in(sort).is_some(), costs::GENERIC_LIST);
             for list in self.collections(at) {
                 let list = list.map(|list| list.as_set(grammar, sort));
@@ -61,11 +64,13 @@ impl Parser<'_> {
                 [only] if let Form::Splice(list) = &*only.form => list.clone(),
                 all => Pattern::new(Form::List(all.to_vec()), sort, self.span(at, parts.end)),
             };
+            // The edge says whether an operator after the term could belong to the term's last
+            // part. That is so for a list without brackets, and for an operator of any level.
             let mut edge = Edge::default();
-            // A list without brackets is not closed: what follows it may belong to its last part.
             if parts.value.len() > 1 && style.brackets.is_none() {
                 edge.open_ends.push(OpenEnd { sort, loosest: 0 });
             }
+            // A lone `?` or `_` is better read as the whole list than as its only element.
             let is_one_unknown =
                 matches!(&parts.value[..], [only] if self.is_wildcard_or_unknown(only));
             let cost = costs::when(is_one_unknown, costs::UNKNOWN_AS_ONLY_ELEMENT);
@@ -131,9 +136,9 @@ impl Parser<'_> {
         if let Some(end) = self.word(at, "ε")
             && self.grammar.sort_of("ε").is_none()
         {
-            finished.push(Reading::new(Vec::new(), end, 0));
+            finished.push(empty_sequence(end));
         }
-        let mut pending: Vec<Sequence> = vec![Reading::new(Vec::new(), at, 0)];
+        let mut pending: Vec<Sequence> = vec![empty_sequence(at)];
         while let Some(earlier) = take_shortest(&mut pending) {
             if !self.try_spend(READINGS_PER_PART * earlier.value.len()) {
                 break;
@@ -212,10 +217,12 @@ impl Parser<'_> {
             self.whole_terms(sort, at)
         } else {
             let terms = self.terms(sort, at);
+            // Calls of infix functions with no brackets around them, such as `S ∨ T`.
             let calls = self.loose_calls(sort, at).into_iter();
             let calls = calls.map(|call| call.plus_cost(costs::UNBRACKETED_CALL));
             terms.iter().map(Reading::without_edge).chain(calls).collect()
         };
+        // A list to splice in must be closed: no neighbouring operator can pull it apart.
         for computation in self.computations(at).iter() {
             let ParsedTerm { pattern: list, edge } = &computation.value;
             if !is_unsorted && edge.is_closed() && self.may_be_list_of(list, sort) {
@@ -247,7 +254,7 @@ impl Parser<'_> {
             style.empty.and_then(|word| self.word(at, word)).or_else(|| self.word(at, "ε"));
         if let Some(end) = after_empty {
             if style.empty.is_some() {
-                readings.push(Reading::new(Vec::new(), end, 0));
+                readings.push(empty_sequence(end));
             }
             if let Some(start) = separator.and_then(|separator| self.word(end, separator)) {
                 readings.extend(sequences_at(start).filter(|parts| !parts.value.is_empty()));
@@ -271,4 +278,9 @@ impl Parser<'_> {
         let span = self.span(at, parts.end);
         parts.map(|parts| Pattern::new(Form::List(parts), SortId::LIST, span))
     }
+}
+
+/// The reading of no parts, which ends at `end` and costs nothing.
+fn empty_sequence(end: usize) -> Sequence {
+    Reading::new(Vec::new(), end, 0)
 }

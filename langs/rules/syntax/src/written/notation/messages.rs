@@ -18,14 +18,19 @@ use crate::outline::Format;
 pub type TermReader<'a> = &'a dyn Fn(Span) -> Result<Pattern, Diagnostic>;
 
 impl Parser<'_> {
-    /// Reads a message. If there is none, or it has a fault, notes why and returns `None`.
+    /// Reads the message at the offset `at`. A `Reading` is a parsed value, where it ends, and a
+    /// cost by which rival parses are ranked. If there is no message, or a faulty one, this records
+    /// why and returns `None`.
     pub fn message(&self, at: usize, read_term: TermReader) -> Option<Reading<Message>> {
         let Some(quoted) = self.quoted(at) else {
             self.note_expected(at, "text in quotes");
             return None;
         };
         match self.split_message(&quoted, self.span(at, quoted.end), read_term) {
-            Ok(message) => Some(Reading::new(message, quoted.end, 0)),
+            Ok(message) => {
+                let cost = 0;
+                Some(Reading::new(message, quoted.end, cost))
+            }
             Err(error) => {
                 self.note_likely_error(error);
                 None
@@ -33,6 +38,7 @@ impl Parser<'_> {
         }
     }
 
+    /// Splits the string at its braces. `span` is the whole string, with its quotes.
     fn split_message(
         &self,
         quoted: &Quoted,

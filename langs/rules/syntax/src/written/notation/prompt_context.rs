@@ -19,12 +19,12 @@ use super::reading::Reading;
 pub struct PromptContext<'a> {
     /// How the language's programs write names and comments.
     pub lexicon: &'a Lexicon,
-    /// What the rules put in maps.
+    /// The sorts of key and value that the rules put in each sort of map, such as `x:T` in `Γ`.
     pub entry_kinds: &'a [EntryKind],
     /// Of two abbreviations with one name, the later counts.
     pub abbreviations: &'a [Abbreviation],
-    /// Whether built-in operations are allowed, so that `1 + 2` may be a sum where it is no
-    /// program.
+    /// Whether built-in operations are allowed, so that `1 + 2` can be read as arithmetic if the
+    /// language has no such form.
     pub may_compute: bool,
     /// How many more *readings*, or candidate parses, may be looked at. All lines of a proof share
     /// the budget, so that no file can take long to read.
@@ -52,7 +52,8 @@ struct CachedReadings {
 }
 
 impl PromptContext<'_> {
-    /// Returns the sort of `X`, if the rules extend such a map as in `Γ, X`.
+    /// Returns the sort of the keys that the rules add with no value to maps of the sort `map`,
+    /// such as the type variable in `Γ, X`.
     pub fn bare_key_sort(&self, map: SortId) -> Option<SortId> {
         self.entry_kinds_in(map).find(|kind| kind.value.is_none()).map(|kind| kind.key)
     }
@@ -70,7 +71,8 @@ impl PromptContext<'_> {
 }
 
 impl BracketCache {
-    /// Returns the stored readings of `text` as a term of `sort`, each moved to end at `end`.
+    /// Returns the stored readings of `text` as a term of `sort`, each changed to end at the offset
+    /// `end`, where this occurrence of the text ends.
     pub fn get(&self, text: &str, sort: SortId, end: usize) -> Option<Vec<Reading<Pattern>>> {
         let cache = self.0.borrow();
         let cached = cache.get(text)?.iter().find(|cached| cached.sort == sort)?;
