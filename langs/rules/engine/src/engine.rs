@@ -1,6 +1,10 @@
 //! The [`Engine`]: what all the searches of one statement share. It holds the language, the limits
 //! on work, the goals that are being searched for, and the place where output goes.
 //!
+//! A *goal* is a judgment with terms still to be found, such as `Γ ⊢ t : ?`. A goal is solved
+//! either by the *machine*, which runs compiled rules, or by a slower interpreter, which can also
+//! handle logic variables.
+//!
 //! Work is counted in two ways. *Fuel* counts applications of rules, and is what the user can set.
 //! *Effort* counts visits to the nodes of terms, so it follows running time without needing a
 //! clock. The budgets of searches are amounts of effort.
@@ -37,10 +41,11 @@ pub struct Engine<'r> {
     pub purpose: Cell<Purpose>,
     /// Goals that a complete search has found to have no derivation.
     pub failure_cache: RefCell<FxHashSet<Rc<Goal>>>,
-    /// How many more pairs of answers may be compared. Comparing costs time but no fuel.
+    /// How many more pairs of answers may be compared, to see if an answer is new. Comparing costs
+    /// time but no fuel.
     pub comparisons_left: Cell<u64>,
-    /// The total effort at which the current search will have used up its budget. The fuel's
-    /// `effort_ceiling` is a second such limit, for all searches together.
+    /// The reading of the effort counter at which the current search will have used up its budget.
+    /// The fuel's `effort_ceiling` is a second such limit, for all searches together.
     pub(crate) deadline: Cell<u64>,
     /// The goals whose searches are running, outermost first.
     running: RefCell<Vec<Rc<Goal>>>,
@@ -125,8 +130,9 @@ impl<'r> Engine<'r> {
     }
 }
 
-/// Questions about the *unknowns* of a goal, which are its logic variables. The machine can only
-/// take a goal that has none.
+/// Questions about the *unknowns* of a goal, which are its logic variables. The machine can take
+/// only a goal without unknowns. `state.has_made_unknowns()` is a quick first test: if it is false,
+/// no term has any.
 impl Engine<'_> {
     /// Whether the rules for a goal may make unknowns, even if the goal has none.
     pub fn may_need_unknowns(&self, goal: &Goal) -> bool {
@@ -178,7 +184,9 @@ impl Engine<'_> {
         self.running.borrow().last().is_some_and(|running| goal.repeats(running))
     }
 
-    /// Calls `search` with `goal` recorded as the innermost running goal.
+    /// Calls `search` with `goal` recorded as the innermost running goal. Fails if the nesting is
+    /// too deep, or if `reentry` is refused and one of the innermost `NEARBY_GOALS` goals is the
+    /// same.
     pub(crate) fn run_nested<T>(
         &self,
         goal: &Rc<Goal>,
@@ -192,10 +200,12 @@ impl Engine<'_> {
             return Err(Reason::NeedsItself.for_goal(goal.clone()).into());
         }
         if running.len() == MAX_NESTED_SEARCHES {
-            return Err(Reason::Unending(None).for_goal(goal.clone()).into());
+            let rule_to_blame = None;
+            return Err(Reason::Unending(rule_to_blame).for_goal(goal.clone()).into());
         }
         running.push(goal.clone());
         drop(running);
+        // `deep` grows the stack if need be.
         let result = deep(search);
         self.running.borrow_mut().pop();
         result

@@ -5,6 +5,8 @@
 //! locations and names, the values of the *unknowns* (logic variables), and the *constraints*:
 //! computations that wait for an unknown to be solved.
 //!
+//! A *statement* is one input to the REPL, and the *supply of names* makes up fresh names for it.
+//!
 //! A state is persistent: a clone is cheap, and changing the clone leaves the original as it was.
 //! So a search backtracks by going on from an older state, and never has to undo anything.
 
@@ -88,6 +90,7 @@ impl State {
     #[inline]
     pub fn set(&mut self, component: usize, value: Term) {
         if !self.0.components[component].is_identical(&value) {
+            // `discard` is a faster `drop`.
             std::mem::replace(self.component_mut(component), value).discard();
         }
     }
@@ -153,7 +156,8 @@ impl State {
 
 /// New locations and new names.
 impl State {
-    /// The first location that comes after all that are handed out or are keys of a component.
+    /// The next fresh location. It is above every location that has been handed out, and above
+    /// every location that is a key of a component.
     pub fn next_location(&self) -> u64 {
         let first_unused = |component: &Term| match component {
             Term::Map(map) => map.next_location(),
@@ -188,7 +192,8 @@ impl State {
         Rc::make_mut(contents.names.as_mut().expect("the supply has been started"))
     }
 
-    /// This state with the name supply of an earlier state, unless names have been invented since.
+    /// Goes back to the name supply of an earlier state. If names have been invented since then,
+    /// the present supply stays, so that no name is invented twice.
     pub fn with_names_of(mut self, earlier: &State) -> State {
         if self.invented() == earlier.invented() {
             Rc::make_mut(&mut self.0).names = earlier.0.names.clone();
@@ -196,6 +201,7 @@ impl State {
         self
     }
 
+    /// How many fresh names have been made up.
     fn invented(&self) -> u32 {
         self.names().map_or(0, |names| names.invented)
     }
@@ -224,6 +230,7 @@ impl State {
             (Term::Map(map), Term::Map(old)) => {
                 let is_new =
                     |key| matches!(key, Key::Location(number) if number >= old.next_location());
+                // `a.changed_since(b)` gives the keys of `a` that `b` lacks or maps differently.
                 old.changed_since(map).next().is_none() && map.changed_since(old).all(is_new)
             }
             (term, old) => term.is_identical(old),
@@ -261,8 +268,8 @@ impl State {
     }
 
     /// Makes [`State::has_made_unknowns`] true. This is needed when terms have *parameters*:
-    /// unknowns that stand for any term, and are never solved. The machine would otherwise take a
-    /// parameter for a constant.
+    /// unknowns that stand for any term, and are never solved. Without this, the goal would go to
+    /// the compiled rules, which would take a parameter for a constant.
     pub fn expect_unknowns(&mut self) {
         self.unknowns_mut();
     }
@@ -306,8 +313,8 @@ impl State {
         self.0.unknowns.as_ref().map_or(&[], |unknowns| &unknowns.waiting)
     }
 
-    /// Whether every waiting constraint holds as it stands, so that there is no need for labelling,
-    /// which tries the possible values of unknowns.
+    /// Whether *labelling*, which tries the possible values of unknowns, has nothing left to do.
+    /// That is so if every waiting constraint holds with its unknowns unsolved, as freshness does.
     pub fn is_labelled(&self) -> bool {
         self.waiting().iter().all(|constraint| constraint.holds_unsolved())
     }
@@ -358,7 +365,8 @@ impl State {
 }
 
 /// States are equal if they have the same components, and have emitted equally many pieces of
-/// output.
+/// output. Huge components may be reported unequal when they are equal, which costs a cache only
+/// time.
 impl PartialEq for State {
     #[inline]
     fn eq(&self, other: &State) -> bool {

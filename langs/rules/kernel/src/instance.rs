@@ -1,5 +1,5 @@
-//! Checks that one node of a derivation is an instance of one *core rule*: a rule with nothing left
-//! unsaid.
+//! Checks that one node of a derivation is an instance of one *core rule*: a rule in which every
+//! judgment spells out its environments and stores.
 //!
 //! ```text
 //! the rule                   the proposed values        the node
@@ -15,7 +15,7 @@
 //!
 //! A judgment's *components*, such as a store, have values `before` and `after`. Its other terms
 //! are its *places*. [`Symbolic`] compares and computes with terms, even if they have symbols that
-//! stand for any term.
+//! stand for any term. `require(test)` rejects the node if the test is false.
 
 use lectern_terms::rule::{
     CoreRule, Form, Judgment, Metavariable, Operation, Pattern, PremiseKind, Repeated, Threading,
@@ -39,7 +39,8 @@ pub fn check_instance(
     children: &[Statement],
 ) -> Checked {
     require(conclusion.relation == rule.relation)?;
-    // A typing rule may not generalise a type variable of these terms.
+    // The terms that the judgment is given, such as `Γ` and `e` in `Γ ⊢ e : T`. A typing rule may
+    // not generalise a type variable that occurs in them.
     let given_terms =
         conclusion.places.iter().take(rule.left_place_count).chain(&conclusion.before).collect();
     let valuation = Valuation::new(symbolic, functions, values, given_terms);
@@ -78,7 +79,8 @@ impl InstanceCheck<'_> {
                 let term = self.valuation.build(first)?;
                 self.expect(second, &term)
             }
-            // `result = value`, where `value` calls functions that change the components.
+            // `result = value`, where `value` calls functions that change the components. Building
+            // `value` updates `components` in place.
             PremiseKind::Effect { value, result, before, after } => {
                 let mut components = self.valuation.build_all(before)?;
                 let expected = self.valuation.build(result)?;
@@ -97,20 +99,23 @@ impl InstanceCheck<'_> {
             PremiseKind::Differ(a, b) => {
                 self.require_true(Operation::Differs, [a.clone(), b.clone()])
             }
+            // `v ≠ (cons _ _)`: the term does not match a pattern that has wildcards.
             PremiseKind::Unlike(term, template) => {
                 self.require_true(Operation::Unlike, [term.clone(), template.clone()])
             }
+            // `keys_as_map` turns `x ∈ dom ρ` into the equivalent `x ∈ ρ`.
             PremiseKind::In(element, collection) => {
                 self.require_true(Operation::Member, [element.clone(), collection.keys_as_map()])
             }
             PremiseKind::NotIn(element, collection) => {
                 self.require_true(Operation::Absent, [element.clone(), collection.keys_as_map()])
             }
+            // The rule says `undecided`: the language gives no verdict here.
             PremiseKind::Fail(message) if message.is_undecided => Err(Rejection::Undecided),
             // A rule that reports an error proves nothing.
             PremiseKind::Fail(_) => Err(Rejection::DoesNotFit),
-            // Output is no part of a judgment. What `fresh` demands, a core rule says in other
-            // conditions.
+            // Output is no part of a judgment. `Fresh` and `Unknown` only tell a search to make up
+            // a value: a core rule states freshness as separate conditions.
             PremiseKind::Emit(_) | PremiseKind::Fresh(_) | PremiseKind::Unknown(_) => Ok(()),
         }
     }
@@ -134,7 +139,8 @@ impl InstanceCheck<'_> {
         premise: &PremiseKind,
         threading: &Threading,
     ) -> Checked {
-        // A chain has the patterns for one such component: `first = before [turn] after = last`.
+        // A chain has four patterns for one such component: its value `before` and `after` each
+        // turn, its `first` value before all the turns, and its `last` value after them.
         let chains = &threading.chains;
         let mut components = self.valuation.build_all(chains.iter().map(|chain| &chain.first))?;
         let turns = self.valuation.turns_of(repeated)?;
@@ -174,7 +180,9 @@ impl InstanceCheck<'_> {
             }
             _ => {}
         }
-        let built = self.valuation.build_with(pattern, &mut Vec::new(), Some(term))?;
+        // Only an `Effect` premise has components to change.
+        let mut no_components = Vec::new();
+        let built = self.valuation.build_with(pattern, &mut no_components, Some(term))?;
         self.require_equal(&built, term)
     }
 

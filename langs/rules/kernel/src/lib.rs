@@ -1,10 +1,11 @@
 //! The kernel: the only code that can say that a judgment is proved.
 //!
-//! The kernel never searches. A caller proposes a *core rule* (a rule with nothing left unsaid),
-//! and values for the rule's metavariables, for one node of a derivation. The kernel puts the
-//! values into the rule, compares the result with the node, and evaluates the rule's conditions. As
-//! in the LCF theorem prover, success is a value of a type that no other crate can construct:
-//! [`Proved`]. So a bug in the search for a derivation cannot make a wrong derivation pass.
+//! The kernel never searches. A caller proposes a *core rule* (a rule with its environments, stores
+//! and freshness conditions spelled out), and values for the rule's metavariables, for one node of
+//! a derivation. The kernel puts the values into the rule, compares the result with the node, and
+//! evaluates the rule's conditions. As in the LCF theorem prover, success is a value of a type that
+//! no other crate can construct: [`Proved`]. So a bug in the search for a derivation cannot make a
+//! wrong derivation pass.
 //!
 //! - Read `proved.rs` first, and then `instance.rs` and `valuation.rs`. Those three files check
 //!   derivations about particular terms.

@@ -28,9 +28,13 @@ use crate::trust::Functions;
 
 /// The checker for the derivations of one language, under one set of assumptions.
 pub struct Kernel<'a> {
+    /// The language's rules, with every environment and store spelled out.
     pub rules: &'a [CoreRule],
+    /// The built-in operations, such as `+` and substitution.
     pub primitives: &'a Primitives<'a>,
+    /// Evaluates the functions that the rule file defines. The kernel trusts the results.
     pub functions: &'a dyn Functions,
+    /// What the derivation may take for granted, such as `n > 0` or `e ⇓ v`.
     pub assumptions: Rc<Assumptions>,
 }
 
@@ -86,7 +90,8 @@ impl Kernel<'_> {
             match self.symbolic().are_equal(&as_one_term(assumed), &as_one_term(&statement)) {
                 Ok(true) => return Ok(Proved { statement, theory: self.theory() }),
                 Ok(false) => {}
-                // A later assumption may still be a sure match.
+                // The comparison was undecided, as when it depends on a parameter. A later
+                // assumption may still be a sure match.
                 Err(failure) => rejection = failure.into(),
             }
         }

@@ -1,5 +1,9 @@
 //! The command `:check`: has the module `check` search for counterexamples to a rule file's
 //! theorems, and turns the results into lines, diagnostics and figures for the session to show.
+//!
+//! A theorem has `if` lines and a conclusion, as in "if `t : T` and `t → t'` then `t' : T`". A
+//! *case* is one choice of terms to test the theorem on. A *goal* is a judgment with terms still to
+//! be found, such as `t → ?`.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Engine, Goal, Phase, Proof, Purpose, SmallSteps, State};
@@ -15,9 +19,10 @@ use crate::show::View;
 /// All that `:check` shows.
 #[derive(Default)]
 pub struct CheckOutput {
-    /// The count of cases for each theorem, and then any caveats.
+    /// The count of cases for each theorem, and then, if none failed, the rules that no case
+    /// reached and a reminder that testing is no proof.
     pub lines: Vec<Text>,
-    /// A warning for each theorem that no case passed or failed.
+    /// A warning for each theorem that went untested: none of its cases passed or failed.
     pub warnings: Vec<Diagnostic>,
     /// For each counterexample, the figures of its runs and derivations, and its error.
     pub counterexamples: Vec<(Vec<Explanation>, Diagnostic)>,
@@ -51,12 +56,13 @@ impl RuleLanguage {
             let theorem = &definition.theorems[*index];
             let title = messages::title(definition, theorem);
             if let Some(counterexample) = &counterexample {
-                let moded = &self.semantics.moded_rules.theorems[*index];
+                // The theorem with its lines in an order that can run.
+                let runnable_theorem = &self.semantics.moded_rules.theorems[*index];
                 let figures = self.counterexample_figures(counterexample);
                 let error = messages::counterexample_error(
                     &engine,
                     theorem,
-                    moded,
+                    runnable_theorem,
                     counterexample,
                     &self.initial,
                 );
@@ -73,16 +79,17 @@ impl RuleLanguage {
     }
 
     /// A figure for each run of small steps in a counterexample, as `:step` would show the run, and
-    /// then one figure with all the derivations. A `Phase` is one judgment to show, with its
-    /// proofs.
+    /// then one figure with all the derivations. A `Phase` is one run or one derivation to show.
     fn counterexample_figures(&self, counterexample: &Counterexample) -> Vec<Explanation> {
-        let Counterexample { steps, scope, underivable, .. } = counterexample;
+        // `steps` lead from the terms that were first chosen to terms for which the theorem fails.
+        // For the latter, the `if` lines hold, and the conclusions in `underivable` do not.
+        let Counterexample { steps, scope: after_if_lines, underivable, .. } = counterexample;
         let mut phases = Vec::new();
         if let Some(first_step) = steps.first() {
             phases.push(phase_of_steps((*first_step.goal).clone(), steps.clone()));
         }
-        for proof in scope.premises.items() {
-            phases.push(self.phase_of_hypothesis(proof, &scope.state));
+        for proof in after_if_lines.premises.items() {
+            phases.push(self.phase_of_hypothesis(proof, &after_if_lines.state));
         }
         for goal in underivable {
             phases.push(self.phase_of_underivable(goal));
@@ -90,7 +97,7 @@ impl RuleLanguage {
 
         let figure = |view, phases| {
             let semantics = self.semantics.clone();
-            let initial = self.initial.clone();
+            let initial_state = self.initial.clone();
             // As for a judgment that the user typed, each derivation is drawn from its very root.
             let is_question = true;
             Explanation::of_execution(
@@ -98,7 +105,7 @@ impl RuleLanguage {
                 view,
                 phases,
                 is_question,
-                initial,
+                initial_state,
                 Settings::default(),
             )
         };
@@ -116,7 +123,7 @@ impl RuleLanguage {
     /// out to be.
     fn phase_of_hypothesis(&self, proof: &Shared<Proof>, final_state: &State) -> Phase {
         let start = (*proof.goal).clone();
-        let Some(relation) = self.repeated_relation(&start) else {
+        let Some(relation) = self.single_step_relation(&start) else {
             let proofs = vec![proof.with_unknowns_of(final_state)];
             return Phase { start, proofs, stuck: None, is_stepwise: false };
         };
@@ -131,20 +138,21 @@ impl RuleLanguage {
     /// Shows why a conclusion has no derivation. For `→*`, that is the steps which the term does
     /// take.
     fn phase_of_underivable(&self, goal: &Goal) -> Phase {
-        const FUEL: u64 = 2000;
-        let Some(relation) = self.repeated_relation(goal) else {
+        // The run may never end, so only this many rules are applied.
+        const MOST_RULES_APPLIED: u64 = 2000;
+        let Some(relation) = self.single_step_relation(goal) else {
             let stuck = Some(goal.clone());
             return Phase { start: goal.clone(), proofs: Vec::new(), stuck, is_stepwise: false };
         };
         let small_step = &self.definition()[relation];
-        // The goal of the first step keeps only what is on the left of the `→*`.
+        // From `t →* t'`, make the goal `t → ?`, which is given only the terms left of the arrow.
         let start = Goal {
             relation,
             mode: Mode::forward(small_step),
             given: goal.given.iter().take(small_step.left_places).cloned().collect(),
             state: goal.state.clone(),
         };
-        let settings = Settings { fuel: Some(FUEL), ..Settings::default() };
+        let settings = Settings { fuel: Some(MOST_RULES_APPLIED), ..Settings::default() };
         let engine = Engine::new(&self.semantics, settings);
         engine.purpose.set(Purpose::Prove);
         let mut steps = Vec::new();
@@ -155,7 +163,7 @@ impl RuleLanguage {
     }
 
     /// For a goal of `→*`, the relation `→`. Returns `None` for any other goal.
-    fn repeated_relation(&self, goal: &Goal) -> Option<RelationId> {
+    fn single_step_relation(&self, goal: &Goal) -> Option<RelationId> {
         match self.definition()[goal.relation].style {
             RelationStyle::Closure(small_step) => Some(small_step),
             _ => None,

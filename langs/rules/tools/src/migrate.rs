@@ -3,9 +3,12 @@
 //!
 //! A term refers to its constructors by number, and an edit may renumber them. So constructors are
 //! matched by name. A state is made of components, such as an environment and a store, which are
-//! matched by name too. Only what the session itself defined is carried over: what the old file's
-//! prelude defined gives way to the new prelude. Locations are renumbered too, since the two
-//! preludes may have allocated differently:
+//! matched by name too.
+//!
+//! A rule file's *prelude* is the program that runs before the session, and leaves the `initial`
+//! state. Only what the session itself defined is carried over: what the old prelude defined gives
+//! way to the new prelude. Locations are renumbered too, since the two preludes may have allocated
+//! differently:
 //!
 //! ```text
 //! old prelude   car at location 0
@@ -35,7 +38,8 @@ impl RuleLanguage {
             let value = &state.components()[old_index];
             let old_initial = &old.initial.components()[old_index];
             let is_unchanged = value == old_initial;
-            // Even an unchanged store may hold unnamed locations, which must be carried over.
+            // Even an unchanged store must be visited if the old prelude left locations with no
+            // name, since the session's values may point to them.
             if is_unchanged && translator.relocation.unnamed.is_empty() {
                 continue;
             }
@@ -43,6 +47,7 @@ impl RuleLanguage {
             let new_index = new_components.position(|new| new.name == component.name);
             let new_initial = new_index.map(|index| &adopted.components()[index]);
             let translated = match (value, old_initial, new_initial) {
+                // The new language has no such component.
                 (_, _, None) => None,
                 (Term::Map(map), Term::Map(old_initial), Some(Term::Map(new_initial))) => {
                     let mut on_loss = |key| lost.push(old.name_of_key(key).to_string());
@@ -168,6 +173,7 @@ impl<'g> Translator<'g> {
             _ => return self.rebuild(term),
         };
         if !self.memo.contains_key(&address) {
+            // `deep` grows the stack if need be.
             let translated = deep(|| self.rebuild(term));
             self.memo.insert(address, translated);
         }
@@ -175,7 +181,8 @@ impl<'g> Translator<'g> {
     }
 
     fn key(&mut self, key: Key) -> Option<Key> {
-        // The 0 is a key space, which matters only to names.
+        // A name needs no translation. The 0 would say which sort of names a key is of, and is
+        // ignored for other keys.
         if let Key::Name(..) = key { Some(key) } else { self.rebuild(&key.term())?.as_key(0) }
     }
 
@@ -194,6 +201,8 @@ impl<'g> Translator<'g> {
         Some(Term::node(new_id, term.span(), fields))
     }
 
+    /// The new constructor with the same name. Built-in constructors have the same number in every
+    /// grammar.
     fn constructor(&self, old_id: ConstructorId) -> Option<ConstructorId> {
         let is_built_in = old_id.index() < ConstructorId::BUILT_IN.len();
         let new_id = if is_built_in {

@@ -1,6 +1,11 @@
 //! Enumerates candidates from a list, a set or a map, for metavariables that matching alone does
-//! not determine. The matcher is searching for values that make a derivation's node an instance of
-//! a rule, by meeting one obligation after another. Each candidate starts a branch of that search.
+//! not determine.
+//!
+//! The matcher searches for values that make a derivation's node an instance of a rule. A
+//! `PartialInstance` is a branch of that search: the values so far, and the *obligations* still to
+//! meet. An obligation requires that a pattern match a term, or that a condition hold.
+//! `obligation.step(..)` makes a smaller obligation that reports the same failure. A pattern is
+//! *known* once all its metavariables have values. Each candidate starts a new branch:
 //!
 //! ```text
 //! obligation                   candidates
@@ -96,6 +101,8 @@ impl Matcher<'_> {
         Ok((1..=length as i64).map(branch_at).collect())
     }
 
+    /// The obligation as a membership condition, if its collection is known and its members have
+    /// not been tried already.
     fn membership(
         &self,
         obligation: &Obligation,
@@ -104,6 +111,7 @@ impl Matcher<'_> {
         let membership = match &obligation.requirement {
             Requirement::Condition(PremiseKind::In(element, collection)) => MembershipCondition {
                 member: element.clone(),
+                // For `x ∈ dom ρ`, the collection is `ρ`.
                 collection: collection.keys_as_map(),
                 listing: Operation::Elements,
             },
@@ -121,6 +129,7 @@ impl Matcher<'_> {
         is_ready.then_some(membership)
     }
 
+    /// Lists the collection, and makes a branch that matches `member` against each thing listed.
     fn try_each_member(
         &self,
         obligation: &Obligation,
@@ -144,16 +153,16 @@ impl Matcher<'_> {
             return Ok(candidates.map(|candidate| branch_for(&after_listing, candidate)).collect());
         }
 
-        // Part of the collection is an unknown, or a segment: a `for all` parameter that stands for
-        // any number of elements. The members that are known are tried first. A last branch keeps
-        // the obligation, whose metavariables will be given unknowns.
+        // Part of the collection is an unknown (a logic variable), or a *segment*: a symbol that
+        // stands for any number of elements. The members that are known are tried first. A last
+        // branch keeps the obligation, whose metavariables will be given unknowns.
         let mut known_members: Vec<_> =
             members.fields().iter().filter(|term| !term.is_segment()).cloned().collect();
         let collection = self.build(&collection, &mut instance)?;
         if listing == Operation::Entries
             && let Some(map) = collection
         {
-            // A map such as `ρ[x ↦ 1]`, where `ρ` is a parameter, is known to have its updates.
+            // A map such as `ρ[x ↦ 1]`, where `ρ` stands for any map, is known to have its updates.
             let updates = self.engine.primitives.updates_of(instance.scope.state.resolve(&map));
             known_members.extend(updates.into_iter().map(|(key, value)| Term::list([key, value])));
         }
@@ -180,7 +189,8 @@ impl Matcher<'_> {
             Form::Apply(Operation::Cast(sort), operands) => {
                 self.undo_cast(*sort, &operands[0], term, whole)
             }
-            // An unknown that is still to be solved has no parts yet.
+            // An unknown that is still to be solved has no parts yet. A *parameter* is an unknown
+            // that stands for any term, and is never solved.
             _ if matches!(term, Term::Unknown(unknown) if !unknown.is_parameter()) => Vec::new(),
             Form::Apply(Operation::AsSet, _) => self.undo_set(pattern, whole, instance),
             Form::Apply(Operation::Update, operands)
@@ -223,15 +233,16 @@ impl Matcher<'_> {
         instance: &PartialInstance,
     ) -> Vec<Decomposition> {
         let is_open = |part: &Pattern| !self.is_known(part, instance);
-        let is_stuck = |part: &Pattern| {
+        let is_open_computed_subset = |part: &Pattern| {
             part.stands_for_many() && is_open(part) && part.any(&Pattern::is_computed)
         };
-        if pattern.parts_of_set().iter().any(is_stuck) {
+        if pattern.parts_of_set().iter().any(is_open_computed_subset) {
             return Vec::new();
         }
         let mut count = 0;
         let new_variable = || {
             count += 1;
+            // `progress` counts the obligations met, so no earlier step has used this name.
             let name = format!("set{}.{count}", instance.progress);
             Pattern::variable(Metavariable::hidden(&name), SortId::LIST, pattern.span)
         };
@@ -241,6 +252,7 @@ impl Matcher<'_> {
 
     /// The parts of a set's pattern may share elements, unless the rule has a condition against it.
     fn overlap_in(&self, set: &Pattern) -> SetParts {
+        // The condition that the parts are disjoint. `None` if there are no parts to keep apart.
         let disjointness = set.disjointness_of_parts().map(PremiseKind::Holds);
         let is_in_rule =
             |condition| self.rule.clause.premises.iter().any(|premise| premise.kind == condition);
@@ -302,6 +314,7 @@ fn branch(
     branch
 }
 
+/// A copy of the obligation that will not be enumerated a second time.
 fn marked_enumerated(obligation: &Obligation) -> Obligation {
     Obligation { is_enumerated: true, ..obligation.clone() }
 }

@@ -2,16 +2,21 @@
 //! of a derivation is an instance of its rule.
 //!
 //! A node names a rule, but does not say what the rule's metavariables stand for. The kernel only
-//! checks such values, so this folder searches for them, one node at a time.
+//! checks such values, so this folder searches for them, one node at a time. For the node
+//! `1 + 2 ⇓ 3` and a rule that concludes `e1 + e2 ⇓ n`, the evidence includes `e1 = 1`, `e2 = 2`
+//! and `n = 3`.
 //!
 //! - `judging` is the way in. It runs the search, and puts each proposal to the kernel.
 //! - `obligations` lists what the values must satisfy, and `mismatch` says why they could not.
 //! - `search` works through the obligations, in the order that `tactics` chooses. Each kind of
 //!   obligation has a file: `premises`, `conditions`, `patterns`, `binders` and `collections`.
 //! - `certifying` does all this for each node of a derivation that the engine has found.
+//! - `matcher` has the type that does the search. `unrolling` copies a repeated premise for each
+//!   element of a list. `open_statement` makes a judgment with blanks, for a rule to fill in.
+//!   `new_leaves` renames the names and locations that a search made up to a student's own.
 //!
 //! A bug in any of these can lose a right answer, but cannot prove a wrong one. `functions` is the
-//! exception: the kernel trusts the values that it gives.
+//! exception: it evaluates the rule file's functions, and the kernel trusts the results.
 
 mod binders;
 mod certifying;

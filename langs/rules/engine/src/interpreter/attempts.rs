@@ -1,7 +1,12 @@
 //! Records how each rule fares on a goal: how far the rule comes, and what stops it. Traces, and
 //! the reasons in error messages, are read from these records.
 //!
-//! Only one level of the derivation is recorded. The premises are left to an ordinary search.
+//! Only one level of the derivation is recorded. The premises are left to an ordinary search. A
+//! premise is *stuck* if it has no derivation.
+//!
+//! A rule runs as a list of steps, called *conjuncts*. The first `head_length` of them match the
+//! conclusion against the goal. A step may have several outcomes, each of which starts a *branch*.
+//! A `Scope` holds the values of the metavariables on one branch, and its proofs so far.
 //!
 //! ```text
 //! goal       Γ ⊢ if true then 0 else false : _
@@ -26,7 +31,8 @@ use crate::verdict::{Control, Halt, Stop, first_of};
 
 /// What came of trying one rule whose conclusion matched the goal.
 pub struct RuleAttempt {
-    /// The index of the rule. `None` if something else was run, such as an `input`.
+    /// The index of the rule. `None` if what was run is no rule, such as an `input` declaration,
+    /// which says what to do with a line typed at the prompt.
     pub rule: Option<usize>,
     /// What the metavariables of the conclusion matched.
     pub matched: Bindings,
@@ -41,7 +47,7 @@ pub struct RuleAttempt {
 
 /// A point that some branch of a rule has reached.
 pub struct PointReached {
-    /// How many of the rule's conjuncts, which are the steps that it runs as, have held.
+    /// How many of the rule's conjuncts have held.
     conjuncts_done: usize,
     /// What the metavariables of the conclusion matched on this branch.
     matched: Bindings,
@@ -52,7 +58,7 @@ pub struct PointReached {
 /// fails, the branch that came furthest gives the best explanation.
 pub struct ProgressTracker {
     /// How many of the rule's conjuncts match the conclusion against the goal.
-    head: usize,
+    head_length: usize,
     /// What the conclusion has matched on the current branch.
     matched: Bindings,
     /// `None` until the conclusion has matched.
@@ -68,7 +74,8 @@ pub fn attempts(
 ) -> Result<Vec<RuleAttempt>, Halt> {
     let interpreter = Interpreter::for_goal(engine, goal);
     let is_wanted = |answer: &Answer| match wanted {
-        // Unknowns are numbered anew in each search, so answers that have them cannot be compared.
+        // Unknowns (logic variables) are numbered anew in each search, so an answer that has them
+        // cannot be compared, and any answer will do.
         Some(proof) => proof.found.iter().any(Term::has_unknowns) || proof.found == answer.found,
         None => true,
     };
@@ -107,10 +114,13 @@ impl Interpreter<'_> {
         is_wanted: &dyn Fn(&Answer) -> bool,
     ) -> Result<Option<RuleAttempt>, Halt> {
         let mut tracker = ProgressTracker::new(rule);
-        let thread = Thread::new(&rule.conjuncts, 0, scope);
-        let wanted_end = first_of(|then| {
+        let first_conjunct = 0;
+        let thread = Thread::new(&rule.conjuncts, first_conjunct, scope);
+        // `first_of` stops the run at the first scope that is passed to `accept`. Returning
+        // `Ok(())` instead goes on to the next branch.
+        let wanted_end = first_of(|accept| {
             self.run_observed(thread, &mut tracker, &mut |scope| {
-                if is_wanted(&scope.clone().conclude(rule)) { then(scope) } else { Ok(()) }
+                if is_wanted(&scope.clone().conclude(rule)) { accept(scope) } else { Ok(()) }
             })
         })?;
         let point = match wanted_end {
@@ -134,6 +144,7 @@ impl Interpreter<'_> {
         let mut evidence = evidence_of(done, &scope, &mut scope.premises.items().into_iter());
         let outcome = match rule.conjuncts.get(conjuncts_done) {
             Some(failing) => Err(self.find_fault(failing, &mut scope, &mut evidence)?),
+            // Every conjunct held, but the conditions that were put off cannot all be met.
             None if self.is_unsatisfiable(&scope.state) => Err(RuleFault::Unsatisfiable),
             None => Ok(scope.clone().conclude(rule)),
         };
@@ -152,7 +163,8 @@ impl RuleAttempt {
         }
     }
 
-    /// Whether the rule failed for a reason that is in none of the premises in `evidence`.
+    /// Whether the rule failed for a reason that is in none of the premises in `evidence`, as when
+    /// an operation in the conclusion has no result (`Refused`, and not `is_shown`).
     pub fn is_itself_at_fault(&self) -> bool {
         matches!(
             self.outcome,
@@ -165,17 +177,21 @@ impl RuleAttempt {
 
 impl ProgressTracker {
     pub fn new(rule: &ModedRule) -> ProgressTracker {
-        ProgressTracker { head: rule.head_length, matched: Bindings::default(), furthest: None }
+        ProgressTracker {
+            head_length: rule.head_length,
+            matched: Bindings::default(),
+            furthest: None,
+        }
     }
 }
 
 impl Observer for ProgressTracker {
     fn on_reach(&mut self, position: usize, scope: &mut Scope) -> Control {
-        if position == self.head {
+        if position == self.head_length {
             self.matched = scope.bindings.clone();
         }
         let is_further = self.furthest.as_ref().is_none_or(|point| position > point.conjuncts_done);
-        if position >= self.head && is_further {
+        if position >= self.head_length && is_further {
             self.furthest = Some(PointReached {
                 conjuncts_done: position,
                 matched: self.matched.clone(),

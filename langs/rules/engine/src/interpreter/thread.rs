@@ -39,13 +39,14 @@ pub(super) struct Cursor<'r> {
     pub enclosing_loop: Option<Rc<LoopFrame<'r>>>,
 }
 
-/// A `for each` premise that is in progress.
+/// A `for each` premise, such as `e1 ⇓ v1 ... en ⇓ vn`, that is in progress. It runs as a loop.
 #[derive(Clone)]
 pub(super) struct LoopFrame<'r> {
     pub each: &'r ForEachLoop,
     /// The iterations that have not been started.
     pub remaining: Range<usize>,
-    /// A row for each finished iteration, with an element for each list that the loop makes.
+    /// What each finished iteration found. For `e1 ⇓ v1 ... en ⇓ vn`, the rows are `[v1]`, `[v2]`
+    /// and so on. A `Chain` is a list that is cheap to copy.
     pub rows: Chain<Terms>,
     /// The bindings from before the loop. Every iteration starts from these bindings.
     pub outer_bindings: Bindings,
@@ -75,7 +76,8 @@ impl<'r> Thread<'r> {
         self.cursor.conjuncts.get(self.cursor.next)
     }
 
-    /// The thread that goes on after the current conjunct, which has held and left `scope`.
+    /// The thread that goes on after the current conjunct, given that the conjunct has held, with
+    /// `scope` as its outcome.
     pub fn after(&self, scope: Scope) -> Thread<'r> {
         Thread::at(Cursor { next: self.cursor.next + 1, ..self.cursor.clone() }, scope)
     }

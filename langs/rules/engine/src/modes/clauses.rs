@@ -1,4 +1,7 @@
-//! Runs mode analysis on a whole rule or input, from its conclusion to its results.
+//! Runs *mode analysis* on a whole rule or `input` declaration (either is a *clause*). Knowing
+//! which terms of a goal are given, the analysis orders the work so that each variable has a value
+//! before it is used. A variable that nothing determines may become an *unknown*, for unification
+//! to solve.
 //!
 //! The result is a list of steps, called conjuncts, in three parts. The head matches the conclusion
 //! against the goal. The premises follow, in an order that can run. The last conjuncts build the
@@ -23,7 +26,7 @@ use super::mode::Mode;
 use super::moded_rule::{Conjunct, ModedRule, Task, given_variable};
 
 /// Analyses a rule for goals of one mode. A mode says which places of the judgment, such as the `t`
-/// and the `T` of `t : T`, are given.
+/// and the `T` of `t : T`, are given. The other places are *found*.
 pub fn analyse_rule(
     definition: &Definition,
     footprints: &Footprints,
@@ -39,13 +42,14 @@ pub fn analyse_rule(
 
     analysis.match_conclusion(relation, mode);
     let head_length = analysis.conjuncts.len();
+    // Add the premises, and the matches that were put off, in an order that can run.
     analysis.schedule_pending()?;
     if relation.style == RelationStyle::Function {
         analysis.insert_commit();
     }
 
-    // A result must be of its place's sort, except that `→*` has nothing in the place of a step's
-    // label if it takes no step.
+    // A result is tested for its place's sort. `→*` is exempt: after zero steps, the place for a
+    // step's label, such as the `α` of `--α-->`, holds no term.
     let checked_result = |(result, sort): (&Pattern, &SortId)| {
         let sort =
             if matches!(relation.style, RelationStyle::Closure(_)) { SortId::ANY } else { *sort };
@@ -69,11 +73,14 @@ pub fn analyse_input(
 ) -> Analysed<ModedRule> {
     let mut analysis = ModeAnalysis::new(definition, footprints, input);
     analysis.clause_use = clause_use;
+    // A judgment that the user typed may leave any term to be found.
     if clause_use == ClauseUse::Question {
         analysis.may_be_unknown = MayBeUnknown::All;
     }
+    // The statement is the one given term, so it is number 0.
     let statement = variable(given_variable(0), SortId::ANY, input.places[0].span);
     analysis.bound.push(given_variable(0));
+    // Bind the environments and stores that the clause starts with.
     analysis.receive_components();
     analysis.match_pattern(statement, &input.places[0], Timing::AsSoonAsPossible);
     let head_length = analysis.conjuncts.len();
@@ -105,10 +112,11 @@ impl ModeAnalysis<'_> {
                 }
             }
         }
-        let head = self.drop_unused_reads(head_length);
+        // Dropping the reads of components that nothing uses may shorten the head.
+        let head_length = self.drop_unused_reads(head_length);
         Ok(ModedRule {
             conjuncts: self.conjuncts,
-            head_length: head,
+            head_length,
             results,
             outputs,
             subject_parts: Vec::new(),
@@ -116,8 +124,8 @@ impl ModeAnalysis<'_> {
     }
 
     /// Ends the analysis of an input or a theorem. No later rule can solve their unknowns, and nor
-    /// can evaluation. So a `Label` conjunct tries values for the unknowns before the first
-    /// evaluation, and again at the end.
+    /// can evaluation. So a `Label` conjunct (*labelling*, as in constraint solving) tries values
+    /// for the unknowns before the first evaluation, and again at the end.
     pub fn finish_with_labelling(
         self,
         head_length: usize,
@@ -129,11 +137,11 @@ impl ModeAnalysis<'_> {
         let evaluates = |conjunct: &Conjunct| {
             conjunct.relation().is_some_and(|id| definition[id].style.is_evaluation())
         };
-        let label = Conjunct { task: Task::Label, premise: None };
+        let labelling = Conjunct { task: Task::Label, premise: None };
         if let Some(first_evaluation) = moded.conjuncts.iter().position(evaluates) {
-            moded.conjuncts.insert(first_evaluation, label.clone());
+            moded.conjuncts.insert(first_evaluation, labelling.clone());
         }
-        moded.conjuncts.push(label);
+        moded.conjuncts.push(labelling);
         Ok(moded)
     }
 
@@ -155,14 +163,17 @@ impl ModeAnalysis<'_> {
         // The subject goes first, since its form rules out most rules.
         goal_terms.sort_by_key(|(place, _)| Some(*place) != relation.subject);
         for (place, goal_term) in goal_terms {
+            // A given term right of the arrow, such as an expected type, is matched after the
+            // premises.
             let is_left = place < relation.left_places;
             let timing = if is_left { Timing::AsSoonAsPossible } else { Timing::AfterPremises };
             self.match_pattern(goal_term, &patterns[place], timing);
         }
     }
 
-    /// Marks the point at which an equation of a function is known to apply. That is after its
-    /// conditions, but before it works out its result or reports a `fail`.
+    /// Marks the point at which an equation of a function is known to apply, so that no later
+    /// equation is tried. That is after its conditions, but before it works out its result or
+    /// reports a `fail`.
     fn insert_commit(&mut self) {
         let first_fail =
             self.conjuncts.iter().position(|conjunct| matches!(conjunct.task, Task::Fail(_)));

@@ -22,7 +22,7 @@ pub struct Footprints(Vec<Footprint>);
 #[derive(Clone, Default, PartialEq)]
 pub struct Footprint {
     pub effects: Effects,
-    /// For each relation, whether a goal of the footprint's relation can lead to a goal of it.
+    /// `reaches[r]` is true if a derivation may use the relation with index `r`, at any depth.
     reaches: Vec<bool>,
     /// Whether every recursive premise is about a proper part of its rule's subject. The subject
     /// is the term that a judgment is about.
@@ -39,8 +39,8 @@ pub struct Effects {
     pub emits: bool,
     /// Whether a `fail` may end the statement with an error.
     pub fails: bool,
-    /// Whether a type may be generalised or instantiated. The result then depends on which unknowns
-    /// have been solved by that time.
+    /// Whether a type may be generalised or instantiated, as in ML. The result then depends on
+    /// which unknowns (logic variables) have been solved by that time.
     pub depends_on_time: bool,
 }
 
@@ -81,7 +81,7 @@ impl Footprints {
         }
 
         for (rule, callees) in rules.iter().zip(&callees) {
-            footprints.check_recursion(definition, rule, callees);
+            footprints.mark_nonstructural_recursion(definition, rule, callees);
         }
         footprints
     }
@@ -99,9 +99,9 @@ impl Footprints {
         !is_recursive || (self[id].is_structural && is_subject_given)
     }
 
-    /// Whether a premise of `callee`, in a rule of `caller`, starts a separate search with a
-    /// budget, and tables of the answers so far. It does if it might not end, unless it continues a
-    /// search that is under way.
+    /// Whether a `callee` premise, in a rule for `caller`, needs a search of its own, with a budget
+    /// and a table of answers. That is so if depth-first search might not end, unless the two
+    /// relations are in one recursion, which the caller's search already covers.
     pub fn needs_separate_search(
         &self,
         definition: &Definition,
@@ -141,8 +141,8 @@ impl Footprints {
                 }
             }
         }
-        // What a relation writes, its callees included, was worked out exactly when the rules
-        // loaded.
+        // Undo the growth of `writes`. That set was exact from the start, callees included, because
+        // it was worked out when the rules loaded.
         grown.effects.writes = self[id].effects.writes;
         let has_grown = grown != self[id];
         self.0[id.0] = grown;
@@ -151,18 +151,18 @@ impl Footprints {
 
     /// If a rule recurs on anything but a proper part of its subject, then no relation in the same
     /// recursion is structural.
-    fn check_recursion(
+    fn mark_nonstructural_recursion(
         &mut self,
         definition: &Definition,
         rule: &CoreRule,
         callees: &[CalledRelation],
     ) {
         let parts = parts_of_subject(definition, rule);
-        let may_not_shrink = |callee: &CalledRelation| {
+        let recurs_without_shrinking = |callee: &CalledRelation| {
             let is_smaller = callee.subject.is_some_and(|subject| is_among(subject, &parts));
             self.are_mutually_recursive(rule.relation, callee.relation) && !is_smaller
         };
-        if !callees.iter().any(may_not_shrink) {
+        if !callees.iter().any(recurs_without_shrinking) {
             return;
         }
         for id in (0..self.0.len()).map(RelationId) {
@@ -212,6 +212,7 @@ pub fn parts_of_subject(definition: &Definition, rule: &CoreRule) -> Vec<Metavar
         Form::Plug(context, _) => {
             !definition.grammar.may_admit(context.sort, ConstructorId::HOLE.head())
         }
+        // The operands of a computation, such as `n + 1`, are no parts of the subject.
         Form::Node(..) => !subject.any(&Pattern::is_computed),
         _ => false,
     };
@@ -258,6 +259,7 @@ fn calls_in(pattern: &Pattern) -> Vec<(RelationId, &[Pattern])> {
 
 /// The effects of a rule's conditions, and the components that its relation reads and writes.
 fn direct_effects(definition: &Elaborated, rule: &CoreRule) -> Effects {
+    // `innermost` looks inside a premise that is repeated with `...`.
     let premises = || rule.clause.premises.iter().map(|premise| premise.kind.innermost());
     let access = definition.core.access[rule.relation.0];
     Effects {

@@ -1,8 +1,14 @@
-//! Finds the length of an ellipsis when none of its lists is known, as part of mode analysis.
+//! Finds the length of an ellipsis, such as `ℓ1 ... ℓn`, when none of its lists is known. This is
+//! part of *mode analysis*, which turns a rule into steps, ordered so that each variable is *bound*
+//! (has a value) before it is used.
 //!
 //! A rule that allocates `ℓ1 ... ℓn` must know how many locations to make. The length comes from a
 //! related ellipsis, which is one that has the same `n` or shares a list. So if the rule has
 //! matched `x1 ... xn`, there are as many locations as names.
+//!
+//! A [`Repeated`] describes an ellipsis. For `x1 : T1 ... xn : Tn`, its `length` is `n`, and it
+//! ranges `over` the element variables `x` and `T`. `x.whole_list()` is the variable for the list
+//! of all the `x`s, and `element()` goes the other way.
 
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, PremiseKind, Repeated};
@@ -29,8 +35,9 @@ impl ModeAnalysis<'_> {
         Ok(())
     }
 
-    /// The operand that tells `NewKey` or `NewUnknown` how many values a variable needs. That is a
-    /// length if the variable is a list. Otherwise the operand is left out.
+    /// How many fresh values to make for a variable, as an operand of `NewKey` or `NewUnknown`.
+    /// That is a length if the variable is a list. Otherwise it is a blank operand, which asks for
+    /// one value.
     pub fn count_for(&mut self, name: Metavariable, span: Span) -> Analysed<Pattern> {
         let Some(element) = name.element() else { return Ok(no_operand(span)) };
         let ellipsis = Repeated { over: vec![element], ..Repeated::default() };
@@ -57,8 +64,10 @@ impl ModeAnalysis<'_> {
         if let Some(list) = known_list {
             let list = variable(list, SortId::LIST, span);
             let value = self.apply(Operation::Length, vec![list], span);
+            // Add the step `length = Length(list)`.
             self.push(Task::Match { value, pattern: length.clone() });
         } else if self.may_be_unknown.allows_all() {
+            // A typing rule or the like may leave the length for the search to find.
             self.bind_to_unknown(&length);
         } else {
             let error = Diagnostic::new(
@@ -71,7 +80,7 @@ impl ModeAnalysis<'_> {
         Ok(length.as_variable().expect("it is a variable"))
     }
 
-    /// Every ellipsis in the clause's patterns, and then every `for each` premise.
+    /// Every ellipsis in the rule's patterns, and then every `for each` premise.
     fn all_ellipses(&self) -> Vec<Repeated> {
         let mut ellipses = Vec::new();
         for pattern in self.all_patterns() {

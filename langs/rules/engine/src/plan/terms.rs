@@ -9,6 +9,10 @@
 //! ```
 //!
 //! Binding `nv1` takes no instruction. The compiler only records that `nv1` is at `s0.0.0`.
+//!
+//! A *slot* is a local variable of the compiled code. An [`Operand`] says where a term is, as
+//! `s0.0` does. A [`Value`] is an operand with what the compiler knows of the term: its sort and
+//! its representation. To *emit* is to append an instruction. A test that fails abandons the rule.
 
 use lectern_terms::grammar::Meaning;
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern};
@@ -55,7 +59,8 @@ impl Compiler<'_, '_> {
             return value;
         }
         let expr = self.build(term);
-        // The sort that is written on these forms may be the sort of their elements.
+        // A list, or a list of fresh names (`NewKey`), may be marked with the sort of its elements,
+        // so its own sort is not sure.
         let may_be_list =
             matches!(*term.form, Form::List(_) | Form::Apply(Operation::NewKey(_), _));
         let is_sort_sure = term.is_surely_of(&self.definition.grammar, term.sort) && !may_be_list;
@@ -74,6 +79,7 @@ impl Compiler<'_, '_> {
 
     /// Returns an expression for a term, after emitting the instructions that its parts need.
     pub fn build(&mut self, term: &Pattern) -> Expr {
+        // A term that the rule has already matched is reused, and not built again.
         if let Some(matched) = self.state.matched.iter().rfind(|matched| matched.pattern == *term) {
             return Expr::Operand(matched.operand.clone());
         }
@@ -115,6 +121,7 @@ impl Compiler<'_, '_> {
                         .list
                         .is_some_and(|element| grammar.is_surely_within(value.sort, element.sort))
             }
+            // An evaluation context, or a length: the compiler made these with the right sort.
             Representation::Zipper | Representation::LengthOfList => true,
         };
         if is_surely_of_sort {
@@ -147,13 +154,14 @@ impl Compiler<'_, '_> {
         if actual != expected {
             self.emit_test(Test::Same(actual.clone(), expected));
         }
-        // If the rule builds the same literal later, it uses this slot. A rule that tests a
-        // premise's answer and concludes with the same literal then returns that very answer.
+        // If the rule builds the same literal later, it reuses this slot. So a rule from `e1 ⇓ 0`
+        // to `e ⇓ 0` returns the premise's own answer.
         if matches!(*pattern.form, Form::Literal(_)) && matches!(actual, Operand::Slot(_)) {
             self.record_match(pattern, actual);
         }
     }
 
+    /// Remembers where the term that matched `pattern` is, for [`Compiler::build`] to reuse.
     fn record_match(&mut self, pattern: &Pattern, operand: Operand) {
         self.state.matched.push(MatchedPattern { pattern: pattern.clone(), operand });
     }
@@ -166,8 +174,8 @@ impl Compiler<'_, '_> {
             return Value::term(operand, SortId::ANY);
         };
         // In a rule file that starts with `lectern 1`, forms that only look alike share a
-        // constructor. So the declared sort can be trusted only if all of those forms agree with
-        // it.
+        // constructor. So the declared sort can be trusted only if the field of every such form is
+        // within that sort.
         let do_all_forms_agree = grammar
             .productions
             .iter()
@@ -205,6 +213,8 @@ impl Compiler<'_, '_> {
                 self.emit_test(Test::Sort(operand.clone(), sort));
                 Expr::Operand(operand)
             }
+            // Making a fresh name or location changes the state, so it is an instruction of its
+            // own.
             Operation::NewKey(sort) => {
                 let operands = self.build_operands(terms);
                 self.emit_effect(Op::NewKey(sort, operands));

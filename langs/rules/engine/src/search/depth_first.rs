@@ -1,10 +1,10 @@
 //! Depth-first search on the interpreter, for goals that have unknowns (logic variables) or whose
 //! rules make them.
 //!
-//! It tries rules and premises in the same order as `reference.rs`. But it keeps its choice points
-//! on a stack of its own, the *agenda*, so that it can be put aside after each answer. Each goal in
-//! progress has a [`GoalFrame`] on the agenda, and the goal's untried alternatives lie above that
-//! frame.
+//! It tries rules and premises in the same order as the plain recursive search of `reference.rs`.
+//! But it keeps its choice points on a stack of its own, the *agenda*, so that it can be put aside
+//! after each answer. Each goal in progress has a [`GoalFrame`] on the agenda, and the goal's
+//! untried alternatives lie above that frame.
 //!
 //! ```text
 //! the agenda, from the bottom up, when rule R1 for goal A has asked for goal B
@@ -16,10 +16,15 @@
 //!
 //! A goal that comes up again inside itself is not followed there, since that would never end. If
 //! the outer goal then has no answer, nothing was lost: a smallest derivation never needs its own
-//! conclusion. But if it has answers, they might lead to more, and a tabled search looks for those.
+//! conclusion. But if it has answers, they might lead to more, and a *tabled* search, which feeds
+//! the answers so far back into the repeated goal, looks for those.
 //!
 //! A premise is *structural* if it is about a proper part of its rule's *subject*, the term that
 //! the rule takes apart. A chain of such premises must end, since the subjects shrink.
+//!
+//! To explain a failure, the search also picks a failed subgoal to *blame*, which the error message
+//! names. A `Halt` ends the search early: a limit was reached, a rule said `fail`, or the question
+//! is undecided.
 
 use std::rc::Rc;
 
@@ -46,14 +51,16 @@ const GUESSING_BUDGET: u64 = 10_000_000;
 /// A depth-first search for one goal, which is called the root.
 pub struct DepthFirst<'r> {
     engine: &'r Engine<'r>,
+    /// Whether the search is to find only answers, proofs too, or a goal to blame.
     purpose: Purpose,
-    /// How many premises that are not structural may be in progress while there is a choice left.
+    /// The most non-structural premises that may be nested while an untried alternative waits below
+    /// them. Without a bound, one endless branch would hide the alternatives.
     depth_bound: u32,
     /// What is left to try. The last item is tried next.
     agenda: Vec<AgendaItem<'r>>,
     /// The total effort at the time when the search first had to evaluate an unknown term.
     guessing_since: Option<u64>,
-    /// Whether some evaluation has come up again inside itself.
+    /// Whether a big-step goal has come up again inside itself, so that the program loops.
     loops: bool,
     /// The goal to blame if the root has no answer.
     blame: Option<Rc<Blame>>,
@@ -98,7 +105,7 @@ struct GoalFrame<'r> {
     /// The answers that the goal has given, so that none is given twice.
     seen: SeenAnswers,
     /// Whether the goal came up again inside itself, and was not followed there.
-    was_cut: bool,
+    has_skipped_repeat: bool,
     /// The subgoal to blame if this goal has no answer.
     blame: Option<Rc<Blame>>,
 }
@@ -119,7 +126,7 @@ impl Answers for DepthFirst<'_> {
     fn may_have_more(&self) -> bool {
         match self.agenda.last() {
             None => false,
-            Some(AgendaItem::Frame(frame)) => frame.has_choice_below || frame.was_cut,
+            Some(AgendaItem::Frame(frame)) => frame.has_choice_below || frame.has_skipped_repeat,
             Some(_) => true,
         }
     }
@@ -145,7 +152,8 @@ impl<'r> DepthFirst<'r> {
             is_structural: false,
             needs_separate_search: false,
         };
-        let root = search.push_frame(goal, None, as_premise);
+        let no_caller = None;
+        let root = search.push_frame(goal, no_caller, as_premise);
         search.agenda.push(AgendaItem::StartRules(root));
         search
     }
@@ -165,7 +173,8 @@ impl<'r> DepthFirst<'r> {
         Ok(None)
     }
 
-    /// Takes a branch one *conjunct* further: one match, side condition or premise of its rule.
+    /// Takes a branch one step further: one match, side condition or premise of its rule. A
+    /// `Thread` is a position in a rule, with the values of the rule's metavariables.
     fn advance(&mut self, branch: RuleBranch<'r>) -> Result<Option<Answer>, Halt> {
         let RuleBranch { frame, rule, thread } = branch;
         match self.interpreter(frame).advance(thread)? {
@@ -211,12 +220,14 @@ impl<'r> DepthFirst<'r> {
         if is_guess && let Some(parameter) = goal.state.awaited_parameter() {
             // A *parameter* stands for any term, and is never solved. This unknown stands for a
             // part of one, as the `e` does when `E[e]` is matched against a parameter. No guess
-            // could ever be confirmed, so the premise fails. The *clash* records that only a
-            // parameter made it fail.
+            // could ever be confirmed, so the premise fails. `note_clash` records that only a
+            // parameter made the premise fail.
             return Ok(engine.primitives.note_clash(&parameter)?);
         }
         let has_guessed_too_long = is_guess && self.effort_since_first_guess() > GUESSING_BUDGET;
 
+        // A goal that might be a repeat has its solved unknowns filled in, so that it can be
+        // compared.
         let goal = Rc::new(if premise.is_structural { goal } else { engine.filled(&goal)? });
         let index = self.push_frame(goal.clone(), Some(caller), premise);
         if premise.needs_separate_search {
@@ -227,7 +238,7 @@ impl<'r> DepthFirst<'r> {
         if !premise.is_structural
             && let Some(earlier) = self.ancestor_with_goal(parent, &goal)
         {
-            self.cut_repeated_goal(index, earlier);
+            self.skip_repeated_goal(index, earlier);
             return Ok(());
         }
         if self.frame(index).nonstructural_depth as usize > limit::CALL_DEPTH {
@@ -258,7 +269,8 @@ impl<'r> DepthFirst<'r> {
     /// endless. Returns `false` if the search has used up its budget or has gone too deep.
     fn charge_for_goal(&self, index: FrameIndex) -> bool {
         let frame = self.frame(index);
-        // The *searching* styles are `typing` and plain `relation`.
+        // The *searching* styles are `typing` and plain `relation`; evaluation is limited by fuel
+        // instead. A premise that `takes_first` never asks for a second answer.
         let may_not_end = self.engine.definition[frame.goal.relation].style.is_searching()
             && !frame.premise.takes_first()
             && (frame.has_choice_below || !frame.premise.is_structural);
@@ -287,7 +299,7 @@ impl<'r> DepthFirst<'r> {
 
     /// Abandons the frame `top`, which was just pushed, because the frame `earlier` has the same
     /// goal.
-    fn cut_repeated_goal(&mut self, top: FrameIndex, earlier: FrameIndex) {
+    fn skip_repeated_goal(&mut self, top: FrameIndex, earlier: FrameIndex) {
         let frame = self.frame(top);
         let wants_all_answers = !frame.premise.takes_first();
         let is_evaluation =
@@ -296,7 +308,7 @@ impl<'r> DepthFirst<'r> {
         let parent = frame.parent();
         self.agenda.pop();
         if wants_all_answers {
-            self.frame_mut(earlier).was_cut = true;
+            self.frame_mut(earlier).has_skipped_repeat = true;
         }
         if is_evaluation {
             self.loops = true;
@@ -337,7 +349,8 @@ impl<'r> DepthFirst<'r> {
             return Ok(None);
         }
         let frame = self.frame(index);
-        let has_no_alternative = self.agenda.len() == index + 1 && !frame.was_cut;
+        let has_no_alternative = self.agenda.len() == index + 1 && !frame.has_skipped_repeat;
+        // After the last answer that is wanted, the frame and its alternatives are dropped.
         let is_last =
             has_no_alternative || engine.is_last_answer(&goal, &answer, frame.premise.wanted)?;
         // The frame holds the caller, so the caller is resumed before the frame is dropped.
@@ -356,13 +369,14 @@ impl<'r> DepthFirst<'r> {
     /// Deals with a frame whose alternatives have all been tried.
     fn finish_goal(&mut self, mut frame: Box<GoalFrame<'r>>) -> Result<(), Halt> {
         let has_answers = !frame.seen.is_empty();
-        if has_answers && frame.was_cut {
-            // Where the goal was cut, its answers could have led to more. Tabling finds those.
+        if has_answers && frame.has_skipped_repeat {
+            // Where the repeat was skipped, the goal's answers could have led to more. Tabling
+            // finds those.
             let request =
                 Request { wanted: Wanted::All, purpose: self.purpose, needs_tables: true };
             let search = self.engine.search(frame.goal.clone(), request);
             let index = self.agenda.len();
-            frame.was_cut = false;
+            frame.has_skipped_repeat = false;
             self.agenda.push(AgendaItem::Frame(frame));
             self.agenda.push(AgendaItem::SeparateSearch(index, Box::new(search)));
         } else if !has_answers && self.purpose == Purpose::Blame {
@@ -385,7 +399,8 @@ impl<'r> DepthFirst<'r> {
         *best = Some(Blame::more_telling(best.take(), blame));
     }
 
-    /// Gives a halt the span of the frame in whose work it came up, if the halt has no span.
+    /// Turns a halt into the result of `next`. A halt with no span gets the span of the frame
+    /// `index`, whose work raised the halt.
     fn report_halt(&mut self, halt: Halt, index: Option<FrameIndex>) -> Result<Verdict, Halt> {
         // The frame may have been dropped already, after its last answer.
         let index = index.filter(|index| *index < self.agenda.len());
@@ -462,7 +477,7 @@ impl<'r> DepthFirst<'r> {
             premise,
             span,
             seen: SeenAnswers::default(),
-            was_cut: false,
+            has_skipped_repeat: false,
             blame: None,
         };
         self.agenda.push(AgendaItem::Frame(Box::new(frame)));

@@ -1,4 +1,5 @@
-//! Builds the proofs for the answers of a tabled search.
+//! Builds the proofs for the answers of a *tabled* search: one that stores the answers of each
+//! goal, and reuses them when the goal comes up again.
 //!
 //! A table holds the answers, or *entries*, of one goal. Each table numbers its unknowns (logic
 //! variables) for itself, so a proof from one table cannot be used in another without renaming all
@@ -7,7 +8,7 @@
 //! put together, and renamed, only for an answer that the search gives out.
 //!
 //! ```text
-//! as stored     a ≤ c by transitivity, from two placeholders, each with an import
+//! as stored     a ≤ c by transitivity, from two placeholders, each with an `ImportedPremise`
 //! as built      a ≤ c by transitivity, from the proofs of the entries a ≤ b and b ≤ c
 //! ```
 
@@ -22,7 +23,8 @@ use crate::engine::Engine;
 use crate::goal::Proof;
 use crate::state::State;
 
-/// How an entry of a table was derived, in the unknowns of the branch that derived the entry.
+/// How an entry of a table was derived. Its unknowns are numbered as they were when the entry was
+/// found.
 pub struct EntryDerivation {
     /// The proof, with a placeholder for each premise that a table answered.
     pub proof: Proof,
@@ -37,8 +39,9 @@ pub struct ImportedPremise {
     /// The leaf that stands for this premise in the proof of the rule that needed the premise.
     pub placeholder: Shared<Proof>,
     pub derivation: Shared<EntryDerivation>,
-    /// For each of `derivation.unknowns`, the term that stands for it in the rule that used the
-    /// entry.
+    /// For each of `derivation.unknowns`, its *image*: the term that stands for it in the rule that
+    /// used the entry. If the entry `?a ≤ Top` answered the premise `Nat ≤ Top`, the image of `?a`
+    /// is `Nat`.
     pub images: Vec<Term>,
 }
 
@@ -63,6 +66,8 @@ impl ProofBuilder<'_> {
         images: Vec<Term>,
         state: &mut State,
     ) -> Result<Shared<Proof>, Limit> {
+        // A `Renaming` replaces each unknown by its image. For an unknown with no image, it makes a
+        // new unknown in its `target` state.
         let known_images = derivation.unknowns.iter().copied().zip(images);
         let mut renaming = Renaming::new(state.clone(), known_images);
         let proof = self.build_node(&derivation.proof, derivation, &mut renaming)?;
@@ -85,14 +90,14 @@ impl ProofBuilder<'_> {
             return Err(Limit::Derivation);
         }
         // The state at the end of the derivation knows the most about the unknowns of every node.
-        let source = &derivation.proof.state;
+        let source_state = &derivation.proof.state;
         let imports = derivation.imports.items();
         let mut premises = Chain::default();
         for premise in proof.premises.items() {
             let import = imports.iter().find(|import| import.placeholder == *premise);
             premises.push(deep(|| match import {
                 Some(import) => {
-                    let images = renaming.terms(engine, &import.images, source)?;
+                    let images = renaming.terms(engine, &import.images, source_state)?;
                     self.build_entry(&import.derivation, images.into_vec(), &mut renaming.target)
                 }
                 None => self.build_node(premise, derivation, renaming),
@@ -100,13 +105,13 @@ impl ProofBuilder<'_> {
         }
         let mut variables = Vec::with_capacity(proof.variables.len());
         for (name, value) in &proof.variables {
-            variables.push((*name, renaming.term(engine, value, source)?));
+            variables.push((*name, renaming.term(engine, value, source_state)?));
         }
         Ok(Shared::new(Proof {
             variables,
-            goal: Rc::new(renaming.goal(engine, &proof.goal, source)?),
-            found: renaming.terms(engine, &proof.found, source)?,
-            state: renaming.state(engine, &proof.state, source)?,
+            goal: Rc::new(renaming.goal(engine, &proof.goal, source_state)?),
+            found: renaming.terms(engine, &proof.found, source_state)?,
+            state: renaming.state(engine, &proof.state, source_state)?,
             rule: proof.rule,
             premises,
         }))

@@ -1,4 +1,5 @@
-//! Prints the messages of a rule file's `emit`, `echo` and `fail`, whose terms may have unknowns.
+//! Prints the messages of a rule file's `emit`, `echo` and `fail`, whose terms may have *unknowns*:
+//! logic variables, such as a type that is still to be inferred.
 //!
 //! The message `"{x} : {T}"` arrives as pieces, each a term with the text before it: `""` and `x`,
 //! and then `" : "` and `T`. The result is text such as `f : Nat → Nat`.
@@ -23,13 +24,14 @@ impl Unifier<'_> {
         let mut printer = self.definition.echo_printer(state.solution());
         let pieces: Vec<_> = pieces.into_iter().collect();
         if state.has_made_unknowns() || pieces.iter().any(|(.., term)| term.is_scheme()) {
-            // The printer invents names for unknowns, which must not be mistaken for other names.
-            // The whole program's names are avoided, unless the language marks unknowns, as in
-            // `'a`.
+            // The printer invents a name for each unknown, and for each variable of a type scheme.
+            // Those names avoid the names in the message. They avoid the whole program's names too,
+            // unless the language has its own notation for unknowns, such as `'a`.
             let unknowns_look_like_names =
                 self.grammar.form_for(SpecialRole::PrintsUnknowns).is_none();
-            let supply = state.names().filter(|_| unknowns_look_like_names);
-            let program = supply.map(|supply| supply.root());
+            let name_supply = state.names().filter(|_| unknowns_look_like_names);
+            // The root of the supply of fresh names lists the terms that the derivation began with.
+            let program = name_supply.map(|supply| supply.root());
             printer.reserve_names(pieces.iter().map(|(.., term)| *term).chain(program));
         }
         let mut text = Text::default();
@@ -40,6 +42,7 @@ impl Unifier<'_> {
                 _ => printer.term_of(sort, term),
             });
         }
+        // An interrupt may have left the text incomplete.
         interrupt::check()?;
         Ok(text.then(&Text::plain(end)))
     }

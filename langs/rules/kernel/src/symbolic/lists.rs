@@ -1,12 +1,13 @@
 //! Membership in lists that have *parameters*: symbols that stand for any term of a sort. A test
-//! *waits* if its answer depends on what they stand for.
+//! gives `Err(Waits)` if its answer depends on what the parameters stand for, and the proof assumes
+//! nothing that settles the answer.
 //!
 //! Such a list may contain a *segment*: a parameter that stands for any number of elements. With a
 //! segment `xs`:
 //!
 //! ```text
 //! 1 ∈ [xs, 1]      true
-//! 2 ∈ [xs, 1]      waits, unless something is assumed about 2 ∈ xs
+//! 2 ∈ [xs, 1]      Err(Waits), unless something is assumed about 2 ∈ xs
 //! ```
 
 use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits};
@@ -17,7 +18,8 @@ use super::{Symbolic, any_is_true};
 
 impl Symbolic<'_> {
     /// Whether `element` is in the list. `element` may be a segment, which is in any list that has
-    /// that very segment.
+    /// that very segment. The `fields` of a list are its *parts*: its elements and segments. One
+    /// part that gives `true` decides, even if other parts wait.
     pub(super) fn is_element(&self, element: &Term, list: &Term) -> Computed<bool> {
         any_is_true(list.fields().iter().map(|part| self.is_in_part(element, part)))
     }
@@ -33,8 +35,8 @@ impl Symbolic<'_> {
         }))
     }
 
-    /// Like [`Symbolic::is_element`], but a segment may be empty, and so is never sure to be
-    /// shared.
+    /// Like [`Symbolic::is_element`], but never `true` for a segment: `[xs]` and `[xs]` share no
+    /// element if `xs` is empty.
     fn is_shared_with(&self, element: &Term, list: &Term) -> Computed<bool> {
         let is_in_list = self.is_element(element, list)?;
         if is_in_list && element.is_segment() { Err(Waits) } else { Ok(is_in_list) }
@@ -48,14 +50,12 @@ impl Symbolic<'_> {
         }
         match (element.is_segment(), part.is_segment()) {
             (false, false) => self.are_equal(element, part),
-            // The assumption may be about the list that is only this segment, or about the segment
-            // itself.
+            // Is `2` among `xs`? The assumption may be written `2 ∈ [xs]` or `2 ∈ xs`.
             (false, true) => self
                 .assumed_truth(Member, &[element.clone(), Term::list([part.clone()])])
                 .or_else(|| self.assumed_truth(Member, &[element.clone(), part.clone()]))
                 .ok_or(Waits),
-            // If `part` is assumed not to be in the segment, then no element of the segment is
-            // `part`.
+            // Are the elements of `xs` equal to `2`? Surely not, if `2 ∉ xs` is assumed.
             (true, false) => match self.assumed_truth(Member, &[part.clone(), element.clone()]) {
                 Some(false) => Ok(false),
                 Some(true) | None => Err(Waits),

@@ -1,6 +1,9 @@
 //! Free names, substitution and renaming, in terms with *parameters*: symbols that stand for any
-//! term of a sort. A *derived* parameter stands for the result of an operation, and a *segment* for
-//! any number of elements of a list. An operation *waits* if no one answer is sure.
+//! term of a sort. A parameter is stored as a `Term::Unknown`, so `has_unknowns` asks about
+//! parameters. A *derived* parameter, made by `symbolic_value`, stands for the result of an
+//! operation that cannot be carried out. A *segment* stands for any number of elements of a list.
+//! An operation *waits*, or gives `Err(Waits)`, if its answer depends on what the parameters stand
+//! for.
 //!
 //! A parameter may have any name of a fitting sort free, unless it is assumed not to. With a
 //! parameter `t`:
@@ -98,7 +101,8 @@ impl Symbolic<'_> {
         let parameters = self.parameters_in(term)?;
         let may_be_key =
             apartness == Apartness::Unused && self.may_be_key_of(name, &parameters, sorts)?;
-        // A possible key makes a yes as doubtful as a possible capture does.
+        // `Unused` also demands that the name be no key of a map. If it may be one, "apart" is not
+        // sure, so the watch starts out in doubt.
         let watch = CaptureWatch { symbolic: *self, may_capture: Cell::new(may_be_key) };
         let is_apart = self.primitives.are_apart(apartness, name, term, sorts, &watch)?;
         if is_apart && watch.may_capture.get() { Err(Waits) } else { Ok(is_apart) }
@@ -129,6 +133,7 @@ impl Symbolic<'_> {
         let grammar = self.primitives.grammar;
         let mut parameters_with_names = Vec::new();
         let mut has_binder_over_parameter = false;
+        // Visits only the subterms that contain parameters.
         term.each_subterm(&self.primitives.fuel, &Term::has_unknowns, &mut |part| match part {
             // `inner_spaces` is 0 for a sort whose terms contain no names.
             Term::Unknown(parameter) if grammar[parameter.sort()].inner_spaces != 0 => {
@@ -165,8 +170,9 @@ impl Symbolic<'_> {
         if !self.primitives.may_contain_names_of(sort_of_contents, variable.sort) {
             return false;
         }
-        // `FV` lists only variables, so no assumption about `FV` can rule out a label. Each sort of
-        // names has a bit, and `variable_spaces` has the bits of those that are variables.
+        // `FV` lists only variables, so no assumption about `FV` can rule out another kind of name,
+        // such as a record's field name. Each sort of names has a bit, and `variable_spaces` has
+        // the bits of the sorts of variables. If there are none, `FV` lists every name.
         let is_listed_by_fv = grammar.variable_spaces == 0
             || self.primitives.name_spaces_of(variable.sort) & grammar.variable_spaces != 0;
         if !is_listed_by_fv {
@@ -176,7 +182,8 @@ impl Symbolic<'_> {
         let is_free = self
             .free_names(&Term::Unknown(parameter), parameter.sort())
             .and_then(|free_names| self.is_element(&name, &free_names));
-        !matches!(is_free, Ok(false))
+        let is_surely_not_free = matches!(is_free, Ok(false));
+        !is_surely_not_free
     }
 
     /// Runs a primitive under a [`CaptureWatch`], and waits if the result is not sure to be free of
@@ -220,6 +227,8 @@ impl Unknowns for CaptureWatch<'_> {
         Ok(true)
     }
 
+    /// Called when a substitution reaches a parameter, as in `t[v/x]`. The operands are `t`, `x`
+    /// and `v`, and the result is a derived parameter.
     fn postpone(&self, operands: Vec<Term>, sorts: Vec<SortId>) -> Result<Term, Limit> {
         // The derived parameter stands for one term, and so cannot take the place of a segment.
         if operands[0].is_segment() {

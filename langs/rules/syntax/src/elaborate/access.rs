@@ -4,6 +4,10 @@
 //! those rules use. Threading, which passes the components from premise to premise, needs this: a
 //! premise whose relation never writes `σ` hands on the very `σ` that it was given, and needs no
 //! new metavariable for the store after it.
+//!
+//! In `ρ ⊢ ⟨e, σ⟩ ⇓ ⟨v, σ'⟩`, the components `ρ` and `σ` are the judgment's `inputs`, and `σ'` is
+//! among its `outputs`. Each is stored as the component's index and a pattern. The terms `e` and
+//! `v` are the judgment's `places`.
 
 use lectern_terms::rule::{ComponentSet, Form, Metavariable, Operation, Pattern, PremiseKind};
 
@@ -24,25 +28,26 @@ impl Access {
     /// The access of each relation and function, indexed by relation.
     pub(super) fn of_all(signature: &Signature, rules: &[Rule]) -> Vec<Access> {
         let mut all = vec![Access::default(); signature.relations.len()];
-        let mut uses = Vec::new();
+        let mut calls = Vec::new();
         for rule in rules {
             let caller = rule.conclusion.relation.0;
             all[caller].add(direct_access(signature, rule));
-            uses.extend(rule.body.judgments().map(|judgment| (caller, judgment.relation.0)));
+            calls.extend(rule.body.judgments().map(|judgment| (caller, judgment.relation.0)));
             for pattern in rule.patterns() {
                 pattern.visit(&mut |part| {
-                    uses.extend(part.called_function().map(|callee| (caller, callee.0)))
+                    calls.extend(part.called_function().map(|callee| (caller, callee.0)))
                 });
             }
         }
-        uses.sort_unstable();
-        uses.dedup();
+        calls.sort_unstable();
+        calls.dedup();
         // Each caller takes on the access of its callees, until nothing changes.
         loop {
             let previous = all.clone();
-            for &(caller, callee) in &uses {
+            for &(caller, callee) in &calls {
                 all[caller].add(previous[callee]);
             }
+            // A change to an environment usually ends with the judgment, and is then no write.
             for (access, relation) in all.iter_mut().zip(&signature.relations) {
                 access.writes = access.writes.intersection(lasting_components(signature, relation));
             }
@@ -94,6 +99,7 @@ fn direct_access(signature: &Signature, rule: &Rule) -> Access {
         PremiseKind::NotIn(name, _) => name.as_variable().is_some() && !is_on_left(name),
         _ => false,
     };
+    // Instantiating a type scheme invents an unknown for each of its variables.
     let instantiates =
         |part: &Pattern| matches!(*part.form, Form::Apply(Operation::Instantiate, _));
     let chooses = rule.body.premises.iter().any(|premise| invents_value(premise.kind.innermost()))
@@ -104,8 +110,8 @@ fn direct_access(signature: &Signature, rule: &Rule) -> Access {
     Access { reads: reads(signature, rule, left), writes: writes(signature, rule), chooses }
 }
 
-/// The components that a rule matches, on the left of its conclusion (its `inputs`) or the right of
-/// a premise (its `outputs`). Each comes as its index and its pattern.
+/// The components whose values a rule receives: on the left of its conclusion, or on the right of a
+/// premise.
 fn matched_components(rule: &Rule) -> impl Iterator<Item = &(usize, Pattern)> {
     rule.conclusion.inputs.iter().chain(rule.body.judgments().flat_map(|premise| &premise.outputs))
 }
@@ -142,8 +148,8 @@ fn writes(signature: &Signature, rule: &Rule) -> ComponentSet {
         let lasts = move |index: usize| !components[index].is_environment || is_taken_back(index);
         premise.inputs.iter().filter(move |(index, _)| lasts(*index))
     });
-    // Whether the rule also has the name as a term by itself, other than as a component. The name
-    // may then stand for a new value.
+    // Whether a component's name is also a whole term of the rule, as `σ` is in a condition
+    // `σ = f(x)`. The name may then stand for a new value.
     let is_ordinary_metavariable = |variable: &Pattern| {
         let in_premises =
             rule.body.premises.iter().flat_map(|premise| match premise.kind.judgment() {

@@ -12,8 +12,13 @@
 //!
 //! A metavariable is *inside* a binder if it may have the bound name free, as `t` and `T` may have
 //! `X` above. It is *outside* if it gets its value with no regard to the name, as `Γ` does.
-//! `occurrences.rs` works that out. *Left* and *right* are the sides of the conclusion. A *search*
-//! is a rule of a typing or a plain relation, which may be given its right side too.
+//! `occurrences.rs` works that out. A [`NameScope`] lists both kinds for one binder, and its
+//! `opening_premises` are the premises that go under the binder. An [`Occurrence`] is one mention
+//! of a metavariable in the rule, and its `binders` are the binders whose scopes it is in.
+//!
+//! *Left* and *right* are the sides of the conclusion. A *search* is a rule of a typing or a plain
+//! relation, which may be given its right side too. A context is *linear* if each entry must be
+//! used exactly once. `keep_apart(x, how, t)` adds a condition such as `x ∉ FV(t)`.
 
 use std::rc::Rc;
 
@@ -38,7 +43,9 @@ struct RuleBinder<'o> {
 }
 
 impl ClauseDraft<'_> {
-    /// Adds all the conditions of the variable convention to the rule.
+    /// Adds all the conditions of the variable convention to the rule: first that binders differ,
+    /// and then that no binder captures a name, or clashes with a context. These are the three rows
+    /// of the table above.
     pub fn keep_binders_apart(&mut self, occurrences: &[Occurrence], linearity: &Linearity) {
         let mut binders: Vec<RuleBinder> = Vec::new();
         for occurrence in occurrences.iter().filter(|occurrence| occurrence.is_binder()) {
@@ -114,8 +121,9 @@ impl ClauseDraft<'_> {
     fn keep_distinct(&mut self, a: &Occurrence, b: &Occurrence) {
         let grammar = &self.signature.grammar;
         let span = b.variable.span;
-        // Local binders, as in the arms of a `case`, need only differ within each element of a
-        // list.
+        // A *local* binder's scope is one element of a list, as in the arms of a `case`. Two such
+        // binders need only differ within each element. The second test asks that the binder be in
+        // one list, and not in a list of lists.
         let is_local = |binder: &Occurrence| {
             binder.usage == Usage::Binder { is_local: true }
                 && binder.name == binder.name.innermost().whole_list()
@@ -128,13 +136,15 @@ impl ClauseDraft<'_> {
         let spaces_of = |names: &Pattern| grammar[names.element_sort()].name_spaces;
         for first in names_of(a) {
             for second in names_of(b) {
-                // Names of different sorts, such as `x` and `X`, cannot be confused.
+                // `name_spaces` has a bit for each sort of names. Names of different sorts, such as
+                // `x` and `X`, cannot be confused.
                 if spaces_of(&first) & spaces_of(&second) == 0 {
                     continue;
                 }
                 let mut differ =
                     condition(Operation::Apart(Apartness::NotFree), vec![first.clone(), second]);
                 if is_per_element {
+                    // Repeat the condition for each element of the two lists.
                     let over = vec![a.name.innermost(), b.name.innermost()];
                     differ = PremiseKind::Each {
                         repeated: Repeated { over, ..Repeated::default() },
@@ -198,6 +208,7 @@ impl ClauseDraft<'_> {
     ) {
         let grammar = &self.signature.grammar;
         let premise = self.premises[index].kind.clone();
+        // Only a judgment or an equation can look under a binder.
         if premise.judgment().is_none() && !matches!(premise.innermost(), PremiseKind::Equal(..)) {
             return;
         }
@@ -227,7 +238,8 @@ impl ClauseDraft<'_> {
 }
 
 /// Whether the binders `a` and `b` need a condition that they differ. They do if their scopes
-/// overlap, unless the rule only passes both along unchanged, as a congruence rule does.
+/// overlap, unless the rule only passes both along unchanged, as a congruence rule such as `t → t'`
+/// above `λx. λy. t → λx. λy. t'` does.
 fn must_differ(a: Metavariable, b: Metavariable, occurrences: &[Occurrence]) -> bool {
     let is_at_or_under = |occurrence: &Occurrence, binder: Metavariable| {
         occurrence.binders.contains(&binder)
@@ -239,6 +251,7 @@ fn must_differ(a: Metavariable, b: Metavariable, occurrences: &[Occurrence]) -> 
         if occurrence.name == a || occurrence.name == b {
             return occurrence.is_binder();
         }
+        // A term that may have either name free must be under the same binders wherever it occurs.
         let is_covered = occurrence.is_covered_by(a) || occurrence.is_covered_by(b);
         let mut all_uses = occurrences.iter().filter(|usage| usage.name == occurrence.name);
         !is_covered || all_uses.all(|usage| usage.binders == occurrence.binders)
@@ -254,8 +267,8 @@ fn is_on_left(name: Metavariable, occurrences: &[Occurrence]) -> bool {
 }
 
 /// Whether terms of `sort` treat names of `name_sort` as variables, as types do type variables, and
-/// contain no closures. What a premise finds of any other sort may rightly have a bound name in it:
-/// compiled code, a set of names, or a closure.
+/// contain no closures. For any other sort, such as compiled code, a set of names or a closure, a
+/// premise's result may rightly mention the bound name.
 fn respects_binding(grammar: &Grammar, sort: SortId, name_sort: SortId) -> bool {
     let inner_sorts = grammar.transitive_closure(&[sort], |sort| {
         let fields =

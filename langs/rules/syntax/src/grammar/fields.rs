@@ -1,4 +1,6 @@
-//! Works out three facts about each field of each form, which the parser and the printer need.
+//! Works out three facts about each field of each form, which the parser and the printer need. A
+//! *form* is an alternative of the grammar. Its *items* are quoted words and *fields*, which stand
+//! for subterms.
 //!
 //! - `nests`: the field can contain a term of the form's own sort, as in `Exp e ::= "(" e ")"`.
 //! - `level_in_shorter_form`: a shorter form ends with this field, and fixes the level of
@@ -17,6 +19,8 @@ pub fn complete_fields(grammar: &mut Grammar) {
         for index in 0..grammar[id].items.len() {
             let form = &grammar[id];
             let Some(field) = form.items[index].field() else { continue };
+            // The first `e` of `e "-" e` is read before its operator is chosen, so it cannot
+            // overrun.
             let is_left_operand = index == 0 && form.is_operator();
             let next_item = form.items.get(index + 1);
             let completed = Field {
@@ -44,6 +48,7 @@ fn level_in_shorter_form(grammar: &Grammar, form: &Production, index: usize) -> 
 /// Whether the `next` item could be mistaken for an operator or a separator that continues the
 /// field, or that continues some term with which the field ends.
 fn may_overrun(grammar: &Grammar, field: &Field, next: &Item) -> bool {
+    // The fields that a term of the sort can end with. For a sort of lists, that is the element.
     let last_fields = |sort| {
         let of_forms = grammar.productions_in(sort).filter_map(|form| form.items.last()?.field());
         of_forms.chain(&grammar[sort].list)
@@ -51,11 +56,13 @@ fn may_overrun(grammar: &Grammar, field: &Field, next: &Item) -> bool {
     let sorts_at_end = grammar.transitive_closure(&[field.sort], |sort| {
         last_fields(sort).map(|field| field.sort).chain(grammar[sort].includes.iter().copied())
     });
-    let is_continued_list =
+    // For `e* by ","`, a following `","` looks like more of the list.
+    let is_list_continued_by_next =
         |field: &Field| field.list.is_some_and(|list| list.separator == next.word());
-    // Level 0 asks about operators of every precedence.
-    is_continued_list(field)
+    let loosest_level = 0;
+    is_list_continued_by_next(field)
         || sorts_at_end.into_iter().any(|sort| {
-            last_fields(sort).any(is_continued_list) || grammar.has_operator(sort, next.word(), 0)
+            last_fields(sort).any(is_list_continued_by_next)
+                || grammar.has_operator(sort, next.word(), loosest_level)
         })
 }

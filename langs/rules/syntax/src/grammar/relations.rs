@@ -11,6 +11,9 @@
 //!
 //! A relation that is declared with several right sides has a *shape* for each of them, as with
 //! `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. Shapes are identified by numbers.
+//!
+//! A *configuration* is what a small step starts from, such as `⟨c, σ⟩`. A `final` declaration says
+//! at which configurations a run has ended properly.
 
 use lectern_kit::Span;
 use lectern_terms::rule::RelationId;
@@ -34,13 +37,14 @@ pub struct Relation {
     pub shape_place: Option<usize>,
     /// The ways to write a judgment, with a form for each declaration of the relation.
     pub forms: Vec<JudgmentForm>,
-    /// The components that the declaration renames on its right, as in `⟨d, ρ⟩ → ρ'`. A rule's
-    /// conclusion may change an environment only if the environment is among these.
+    /// The indices of the components that the declaration primes on its right, as in `⟨d, ρ⟩ → ρ'`.
+    /// A rule's conclusion may change an environment only if the environment is among these.
     pub writable: Vec<usize>,
     /// How the steps of a small-step relation follow one another. `None` for any other relation.
     pub stepping: Option<Stepping>,
     pub span: Span,
-    /// The number of the file that declares the relation. A file's parents have lower numbers.
+    /// The number of the file that declares the relation. The files that a file extends have lower
+    /// numbers.
     pub generation: usize,
 }
 
@@ -62,9 +66,11 @@ pub enum RelationStyle {
 /// How to take one step of a small-step relation after another.
 #[derive(Clone)]
 pub struct Stepping {
-    /// For each place on the left, the place that holds its term after a step.
+    /// For each place on the left, the place that holds its term after a step. For `t → t'`, this
+    /// is `[1]`.
     pub next: Vec<usize>,
-    /// The shape of the steps that another step may follow. A step of any other shape is the last.
+    /// The shape of the steps that another step may follow, such as `⟨c, σ⟩ → ⟨c', σ'⟩`. A step of
+    /// any other shape, such as `⟨c, σ⟩ → σ'`, is the last.
     pub shape: usize,
     /// The relation that says which configurations are `final`.
     pub finals: RelationId,
@@ -169,7 +175,8 @@ impl Relation {
         &row[..row.len() - 2]
     }
 
-    /// Whether this is a function such as `S ∨ T`, which binds more loosely than any form.
+    /// Whether this is a function such as `S ∨ T`, whose call has a lower precedence than any
+    /// syntax of the language.
     pub fn is_infix(&self) -> bool {
         let [first, sign, .., last] = self.call_row() else { return false };
         first.is_metavariable() && sign.word().is_some() && last.is_metavariable()
@@ -198,7 +205,7 @@ impl Relation {
 }
 
 impl Stepping {
-    /// The term in the shape place of a step that another step may follow.
+    /// [`Stepping::shape`] as a term, as a judgment holds it at [`Relation::shape_place`].
     pub fn shape_term(&self) -> Term {
         Term::Integer(self.shape as i64)
     }

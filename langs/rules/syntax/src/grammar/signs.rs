@@ -19,8 +19,9 @@ pub const NOTATION: [(&str, &str); 14] = [
     ("]]", "⟧"),
 ];
 
-/// The spellings of signs that a language's own syntax may have. Such a spelling holds only if the
-/// language uses the sign, and has no other use for the spelling. An earlier pair wins.
+/// The spellings of signs that a language's own syntax may have. For example, `\` spells `λ` only
+/// if the grammar has `λ` and has no `\` of its own. If a spelling could stand for two signs of a
+/// language, the earlier pair wins.
 const LANGUAGE_SIGNS: [(&str, &str); 28] = [
     ("<", "⟨"),
     (">", "⟩"),

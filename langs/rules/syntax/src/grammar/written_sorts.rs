@@ -12,7 +12,8 @@ use lectern_terms::grammar::{Precedence, Repetition, SpecialRole, letter_of};
 
 use crate::outline::Format;
 
-/// One `... ::= ...`, with any alternatives that it inherits.
+/// One `... ::= ...`, with any alternatives that it inherits from a file that this rule file
+/// extends.
 pub struct WrittenSort {
     /// The name of the sort, and then its metavariables.
     pub names: Vec<WrittenName>,
@@ -28,7 +29,7 @@ pub struct WrittenName {
     pub span: Span,
 }
 
-/// One alternative of a sort.
+/// One alternative of a sort, also called a *form*.
 #[derive(Clone)]
 pub struct WrittenForm {
     pub items: Vec<WrittenItem>,
@@ -36,8 +37,8 @@ pub struct WrittenForm {
     /// If the form is syntactic sugar, the text after its `=`, which says what the form stands for.
     pub sugar: Option<Span>,
     pub format: Format,
-    /// The number of the first file to have a form with the same words. Files that extend each
-    /// other are numbered from 0, parents first.
+    /// Which file introduced the form. Files that extend each other are numbered from 0, parents
+    /// first. A form that repeats the quoted words of an earlier form keeps the earlier number.
     pub generation: usize,
 }
 
@@ -69,9 +70,10 @@ pub struct Attributes {
     pub dotted: bool,
     /// `keeps spaces`: an empty list in the form is printed with a space after it.
     pub spaced: bool,
-    /// A special purpose of the form, such as `prints unknowns`.
+    /// A special purpose of the form. For example, `prints unknowns` makes it the notation for a
+    /// type still to be inferred, such as `'a`.
     pub special_role: Option<SpecialRole>,
-    /// The fields among which a program may not have a name twice.
+    /// The fields whose names must all differ, such as a function's parameters.
     pub distinct: Vec<WrittenName>,
     pub binders: Vec<WrittenBinder>,
     /// The text that is shown in place of a result of this form, such as `<fun>`.
@@ -85,8 +87,8 @@ pub struct WrittenBinder {
     pub scope: WrittenName,
 }
 
-/// What the later passes need to know about how a form was written. While a grammar is being built,
-/// each of its forms has an annotation, under the same index.
+/// What is kept of a [`WrittenForm`] once it is in the grammar, for the passes that finish the
+/// grammar. The annotation at index `i` belongs to the grammar's form `i`.
 #[derive(Clone)]
 pub struct Annotation {
     pub attributes: Attributes,
@@ -100,6 +102,7 @@ impl WrittenSort {
         self.names.iter().any(|known| known.name == metavariable || known.name.as_str() == letter)
     }
 
+    /// Whether the name is exactly one of `names`: `Exp` or `e`, but not `e1`.
     pub fn has_name(&self, name: Name) -> bool {
         self.names.iter().any(|known| known.name == name)
     }

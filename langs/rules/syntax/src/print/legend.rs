@@ -14,9 +14,9 @@ use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub struct Legend {
-    /// The text is a proof that will be read back. Each name must then be a metavariable, and a
-    /// letter with no subscript is kept for the first value of a *component*: an environment or a
-    /// store.
+    /// Whether the text is a proof that will be parsed again. If so, a bare letter such as `ρ` is
+    /// used only for a sort that is a *component* of the language: its environment or its store.
+    /// The names of other maps start at subscript 1.
     pub(super) is_for_proofs: bool,
     entries: Vec<LegendEntry>,
     /// The indices of the entries, under the sort and the hash of their maps.
@@ -40,11 +40,13 @@ impl Legend {
 
     /// The name of a map, which is added to the legend if it is new. Equal maps share a name.
     pub fn name(&mut self, grammar: &Grammar, sort: SortId, map: &Shared<Map>) -> String {
+        // A declared sort of maps, such as `Env ρ`, lends its letter. Any other map is called `m`.
         let has_letter = grammar.is_subsort(sort, SortId::MAP) && !sort.is_built_in();
         let (sort, letter) =
             if has_letter { (sort, grammar[sort].letter) } else { (SortId::MAP, "m") };
         let term = Term::Map(map.clone());
         let candidates = self.by_fingerprint.entry((sort, term.fingerprint())).or_default();
+        // A huge map may be found unequal to its own copy, which only costs a second name.
         let mut known = candidates.iter().map(|index| &self.entries[*index]);
         if let Some(entry) =
             known.find(|entry| Term::Map(entry.map.clone()).equals_within_budget(&term))

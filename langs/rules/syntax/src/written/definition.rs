@@ -1,5 +1,6 @@
-//! A whole language as its rule file defines it: the grammar, the rules, and what the top level
-//! does. A definition also knows how to parse and print the language's programs.
+//! A whole language as its rule file defines it: the grammar, the rules, and what the REPL does
+//! with each statement that is typed. A definition also knows how to parse and print the language's
+//! programs.
 
 use std::ops::Deref;
 
@@ -21,6 +22,7 @@ use crate::print::Printer;
 pub struct Definition {
     pub signature: Signature,
     pub rules: Vec<Rule>,
+    /// The `input` declarations, each of which says what to do with one kind of statement.
     pub inputs: Vec<Input>,
     pub theorems: Vec<Theorem>,
     /// The value of each component (environment or store) before the prelude has run.
@@ -31,10 +33,12 @@ pub struct Definition {
     pub statement_sorts: Vec<SortId>,
     /// How programs are cut into tokens.
     pub lexicon: Lexicon,
+    /// What each form that is syntactic sugar expands to.
     pub sugar: Sugar,
     /// The other ways to spell judgments, from the `notation` declarations.
     pub judgment_spellings: Vec<JudgmentSpelling>,
-    /// What the rules show about spacing, and about what maps hold.
+    /// What is inferred from the way the rules are written: where printed terms have spaces, and
+    /// what kinds of entry maps hold.
     pub analysis: Analysis,
 }
 
@@ -62,12 +66,13 @@ impl Definition {
         self.relations.iter().any(|relation| relation.style == style)
     }
 
-    /// Whether the file says where the small steps of a relation end: with `final`, or with a
-    /// second shape of judgment, such as `⟨c, σ⟩ → σ'` beside `⟨c, σ⟩ → ⟨c', σ'⟩`. If not, the
-    /// steps end where no rule applies.
+    /// Whether the file says where the small steps of a relation end: with a `final` declaration,
+    /// which becomes a rule of the relation `finals`, or with a second shape of judgment, such as
+    /// `⟨c, σ⟩ → σ'` beside `⟨c, σ⟩ → ⟨c', σ'⟩`. If not, the steps end where no rule applies.
     pub fn has_finals(&self, steps: RelationId) -> bool {
         let relation = &self[steps];
-        relation.shape_place.is_some()
+        let has_several_shapes = relation.shape_place.is_some();
+        has_several_shapes
             || relation
                 .stepping
                 .iter()
@@ -90,12 +95,14 @@ impl Definition {
         Printer::new(&self.grammar, &self.analysis.spacing, solution, most_bytes)
     }
 
-    /// Returns the printer for the results that the top level echoes.
+    /// Returns the printer for the result that the REPL shows after a statement.
     pub fn echo_printer(&self, solution: Solution) -> Printer<'_> {
         Printer::for_echo(&self.grammar, &self.analysis.spacing, solution)
     }
 }
 
+/// What the parser needs besides the grammar: how to expand sugar, and the sorts that the values in
+/// a written map may have.
 impl Dialect for Definition {
     fn expand(&self, sugar: ConstructorId, fields: Terms, span: Span) -> Term {
         self.sugar.expand_term(&self.grammar, sugar, &fields, span)

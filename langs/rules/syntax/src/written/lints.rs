@@ -2,9 +2,12 @@
 //! have no meaning. [`warnings`] finds the rules that have a meaning which their author can hardly
 //! want.
 //!
-//! A judgment's terms are its *places*, and the place that it is about is its *subject*. Its
-//! *inputs* and *outputs* are the *components* (environments and stores) that it mentions before
-//! and after its arrow. Format 1 is the older format of rule files.
+//! In `ρ ⊢ ⟨e, σ⟩ ⇓ ⟨v, σ'⟩`, the terms `e` and `v` are the *places*, and `e`, which the judgment
+//! is about, is the *subject*. Environments and stores are *components*: `ρ` and `σ` are the
+//! judgment's *inputs*, and `σ'` is its *output*. Each is stored with the index of its component.
+//!
+//! A *form* is an alternative of the grammar, such as `"succ" t`, but `Pattern::form` is the kind
+//! of a pattern. Format 1 is the older format of rule files.
 
 use lectern_kit::{Diagnostic, Severity, Span};
 use lectern_terms::grammar::{Grammar, Production};
@@ -15,7 +18,8 @@ use super::rule::Rule;
 use crate::grammar::{RelationStyle, Signature};
 use crate::outline::Format;
 
-/// Returns an error if the rule misuses a starred arrow, or changes a read-only environment.
+/// Returns an error if the rule misuses a starred arrow such as `→*`, or changes a read-only
+/// environment.
 pub fn check(signature: &Signature, rule: &Rule) -> Result<(), Diagnostic> {
     check_starred_arrows(signature, rule)?;
     check_environments_unchanged(signature, &rule.conclusion)
@@ -42,7 +46,8 @@ pub fn warnings(signature: &Signature, rules: &[Rule]) -> Vec<Diagnostic> {
 /// No rule may conclude `t →* t'`. In format 1, no premise of a rule may be such a judgment either.
 fn check_starred_arrows(signature: &Signature, rule: &Rule) -> Result<(), Diagnostic> {
     let is_format_one = rule.body.format == Format::One;
-    let mut judgments = rule.body.judgments().filter(|_| is_format_one).chain([&rule.conclusion]);
+    let restricted_premises = rule.body.judgments().filter(|_| is_format_one);
+    let mut judgments = restricted_premises.chain([&rule.conclusion]);
     let Some(starred) = judgments.find(|judgment| is_starred(signature, judgment)) else {
         return Ok(());
     };
@@ -103,11 +108,13 @@ fn substitution_without_binders(grammar: &Grammar, rules: &[Rule]) -> Option<Dia
     )
 }
 
-/// Whether a term of the sort can hold a form that has a name beside a term with names in it.
+/// Whether a term of the sort can contain a form that looks like `λx. e`: one field is a name, and
+/// another field can contain names.
 fn may_hold_binder(grammar: &Grammar, sort: SortId) -> bool {
     let fields_of = |sort: SortId| grammar.productions_in(sort).flat_map(Production::fields);
     let looks_like_binder = |form: &Production| {
         let field_sorts = || form.fields().map(|field| field.sort);
+        // A group is the sort of a repeated part of a form, such as `(x "=" e)*`.
         let groups = field_sorts().filter(|sort| grammar[*sort].is_group);
         let sorts_in_groups = groups.flat_map(fields_of).map(|field| field.sort);
         let (name_sorts, term_sorts): (Vec<_>, Vec<_>) =
@@ -115,6 +122,8 @@ fn may_hold_binder(grammar: &Grammar, sort: SortId) -> bool {
         // `inner_spaces` is 0 if no name can occur inside a term of the sort.
         !name_sorts.is_empty() && term_sorts.iter().any(|sort| grammar[*sort].inner_spaces != 0)
     };
+    // The sorts of fields and of list elements, the sorts that this sort includes, and its `hosts`:
+    // the wider sorts that it picks terms from, as values are picked from terms.
     let sorts_inside = |sort: SortId| {
         fields_of(sort)
             .chain(&grammar[sort].list)
@@ -129,7 +138,8 @@ fn may_hold_binder(grammar: &Grammar, sort: SortId) -> bool {
     reachable_sorts.into_iter().any(|sort| grammar.productions_in(sort).any(looks_like_binder))
 }
 
-/// Warns of a typing rule for a form, such as `if t1 then t2 else t3`, that ignores one subterm.
+/// Warns of a typing rule for a form, such as `if t1 then t2 else t3`, that ignores one subterm:
+/// the metavariable of that subterm occurs nowhere else in the rule.
 fn untyped_subterm(signature: &Signature, rule: &Rule) -> Option<Diagnostic> {
     let relation = &signature[rule.conclusion.relation];
     let always_fails =
@@ -173,6 +183,7 @@ fn step_to_itself(signature: &Signature, rule: &Rule) -> Option<Diagnostic> {
 
 /// Warns of premises such as `t1 : T1  ...  tn : T1`, where the last `T1` should be `Tn`.
 fn forgotten_index(rule: &Rule) -> Option<Diagnostic> {
+    // `Each` repeats a premise over lists. With dots it has a length, the `n`, and no named index.
     let is_written_with_dots = |premise: &Premise| match &premise.kind {
         PremiseKind::Each { index: None, repeated, .. } => repeated.length.is_some(),
         _ => false,
@@ -217,12 +228,14 @@ fn hidden_by_earlier_rule(
             .collect();
         // A metavariable that occurs twice tests for equality, so the earlier rule may not match.
         let repeats_a_name = (0..names.len()).any(|index| names[..index].contains(&names[index]));
+        // If a result such as `n1 / n2` has no value, a relation goes on to its next rule.
         let may_fail_to_compute =
             !is_function && conclusion.patterns().any(|pattern| pattern.any(&Pattern::is_computed));
-        earlier.body.premises.is_empty()
+        let applies_to_all_it_covers = earlier.body.premises.is_empty()
             && !may_fail_to_compute
             && !repeats_a_name
-            && components().all(|pattern| pattern.as_variable().is_some())
+            && components().all(|pattern| pattern.as_variable().is_some());
+        applies_to_all_it_covers
             && left_places
                 .iter()
                 .zip(&rule.conclusion.places)
@@ -265,8 +278,9 @@ fn hopeless_premise(signature: &Signature, rule: &Rule, all_rules: &[Rule]) -> O
     })
 }
 
-/// Whether the two judgments are given the same terms. A relation that searches, such as typing,
-/// may be given any of its places, so then all places must be the same.
+/// Whether the two judgments have the same inputs, and the same terms left of the arrow. A relation
+/// that searches, such as typing, may be given any of its places, so then all places must be the
+/// same.
 fn is_same_question(signature: &Signature, premise: &Judgment, conclusion: &Judgment) -> bool {
     let relation = &signature[conclusion.relation];
     premise.relation == conclusion.relation
@@ -299,6 +313,7 @@ fn is_unchanged(
 fn covers(grammar: &Grammar, wide: &Pattern, narrow: &Pattern) -> bool {
     match (&*wide.form, &*narrow.form) {
         (Form::Variable(_), _) => {
+            // One metavariable does not cover a stretch of a list, such as `e1, ..., en`.
             narrow.is_surely_of(grammar, wide.sort) && !narrow.stands_for_many()
         }
         (Form::Node(wide_id, wide_fields, _), Form::Node(narrow_id, narrow_fields, _)) => {

@@ -44,7 +44,7 @@ impl Grammar {
         self[sort].members[head] != Membership::No
     }
 
-    /// The shapes of which a term with this head needs one, in order to belong to the sort. Returns
+    /// A term with this head belongs to the sort if it has one of the shapes returned. Returns
     /// `None` if the head alone decides.
     pub fn narrowing(&self, sort: SortId, head: usize) -> Option<&[Shape]> {
         match &self[sort].members[head] {
@@ -134,7 +134,8 @@ impl Grammar {
 
     /// Whether the sort admits every term, as `any` does, and so says nothing about its terms.
     pub fn admits_everything(&self, sort: SortId) -> bool {
-        // Only a sort that takes every head has this head in its table.
+        // `UNKNOWN` is the head of placeholders. No form builds one, so only a sort that takes
+        // every head admits it.
         self.may_admit(sort, head::UNKNOWN)
     }
 
@@ -148,8 +149,8 @@ impl Grammar {
     /// the sort of its field.
     pub fn wrappers(&self, sort: SortId) -> impl Iterator<Item = (ConstructorId, SortId)> {
         let forms = self[sort].productions.iter();
-        // A form that repeats a form of another sort builds that other constructor, and is left
-        // out.
+        // Keep the forms that build their own constructor. A form copied from another sort builds
+        // that sort's constructor.
         let constructors = forms.filter(|id| self[**id].meaning == Meaning::Builds(**id));
         constructors.filter_map(|id| Some((*id, self[*id].wrapped_sort()?)))
     }
@@ -157,8 +158,9 @@ impl Grammar {
     /// A sort that has every value which the rules put in a map of the sort `map_sort`. That is the
     /// widest of the sorts of those values, or `any` if none covers the others.
     pub fn sort_of_values_in(&self, map_sort: SortId) -> SortId {
-        let holdings = self.maps.values_by_map.iter().filter(|(holder, _)| *holder == map_sort);
-        let value_sorts = holdings.map(|(_, value_sort)| *value_sort);
+        let pairs_for_this_map =
+            self.maps.values_by_map.iter().filter(|(holder, _)| *holder == map_sort);
+        let value_sorts = pairs_for_this_map.map(|(_, value_sort)| *value_sort);
         let covers_all = |widest: &SortId| {
             value_sorts.clone().all(|value_sort| self.is_surely_within(value_sort, *widest))
         };
@@ -170,7 +172,8 @@ impl Grammar {
             field.list.is_none() && depth > 0 && self.is_finite_within(field.sort, depth - 1)
         };
         (0..self.head_count()).filter(|head| self.may_admit(sort, *head)).all(|head| {
-            // The heads below the constructors are numbers, names and the like, which are infinite.
+            // The heads numbered before the first constructor are integers, names and the like, of
+            // which there are infinitely many.
             let Some(index) = head.checked_sub(head::FIRST_CONSTRUCTOR) else { return false };
             let id = ConstructorId(index as u64);
             id != ConstructorId::LIST && self[id].fields().all(is_finite_field)
@@ -227,7 +230,9 @@ fn members_of(grammar: &Grammar, sort: SortId) -> Vec<Membership> {
         for production in grammar.productions_in(included) {
             match &production.meaning {
                 Meaning::Builds(id) => add_shape(grammar, &mut members, production.shape_as(*id)),
+                // A form such as `"succ" v` picks out some terms of another sort.
                 Meaning::Pattern(shape) => add_shape(grammar, &mut members, shape.clone()),
+                // These vanish in parsing, so no term has such a form.
                 Meaning::Brackets | Meaning::Sugar(_) => {}
             }
         }
@@ -261,6 +266,8 @@ fn add_shape(grammar: &Grammar, members: &mut [Membership], shape: Shape) {
         Shape::Literal(term) => term.head(),
         Shape::Any(_) | Shape::Ellipsis(_) => return,
     };
+    // `succ t` covers every term with the head `succ`, and `succ v` does not. A list has no one
+    // shape to compare with.
     let covers_whole_form = matches!(&shape, Shape::Node(id, _)
         if *id != ConstructorId::LIST && shape == grammar[*id].shape_as(*id));
     match &mut members[head] {

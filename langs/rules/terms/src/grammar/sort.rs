@@ -1,7 +1,9 @@
 //! Sorts: the syntactic categories of a language, such as its expressions, its values and its
 //! types.
 //!
-//! Each declaration such as `Term t ::= ...` becomes one [`Sort`].
+//! Each declaration such as `Term t ::= ...` becomes one [`Sort`]. An alternative such as
+//! `"succ" t` is a *form*, and its `t` is a *field*. A [`Shape`] is a pattern for terms, such as
+//! `succ v`.
 //!
 //! Each declared sort of names is a *name space*, so with `Id x ::= name` and `TyVar X ::= name`, a
 //! variable and a type variable never mix, even if they are spelled the same. A set of name spaces
@@ -34,8 +36,9 @@ pub struct Sort {
     pub is_implicit: bool,
     /// Whether the sort was made for a repeated group, such as the `(l ":" T)` of `(l ":" T)*`.
     pub is_group: bool,
-    /// The wider sorts whose parsers read some of this sort's forms. Such a form only picks out
-    /// terms of the wider sort, as `succ v` does of `succ t`, or repeats one of its operators.
+    /// The wider sorts that this sort borrows forms from. With `Value v ::= "succ" v`, a value
+    /// `succ 0` is parsed and built as a `Term`, so `Term` is a host of `Value`. The same goes for
+    /// a sort that repeats an operator of a wider sort.
     pub hosts: Vec<SortId>,
     /// If this is a sort of evaluation contexts, the shapes of its alternatives, in order.
     /// Otherwise empty.
@@ -43,8 +46,8 @@ pub struct Sort {
     /// For each [`head`](crate::term::Term::head) (an outermost constructor, or a kind of leaf),
     /// whether a term with that head is of this sort.
     pub members: Vec<Membership>,
-    /// The slot in which a node caches whether the node is of this sort, if that needs a test of
-    /// shapes.
+    /// If membership needs a test of shapes, each term caches the result. This is the position of
+    /// that result among the term's cached tests.
     pub cache_slot: Option<u32>,
     /// The name spaces whose names are terms of this sort.
     pub name_spaces: u64,
@@ -53,9 +56,9 @@ pub struct Sort {
     pub variable_spaces: u64,
     /// The name spaces whose names can occur anywhere inside a term of this sort.
     pub inner_spaces: u64,
-    /// Further name spaces in which the names of this sort bind and are substituted. Only rule
-    /// files that start with `lectern 1` have any: there, a separate sort for a function's
-    /// parameters binds the variables.
+    /// The other name spaces whose names a name of this sort binds. Only rule files that start with
+    /// `lectern 1` have any: there, a parameter `x` of a sort `Param` binds the variable `x` of a
+    /// sort `Id`.
     pub also_binds_spaces: u64,
     /// The index of the component (an environment or a store) whose metavariables have this sort,
     /// if there is such a component.

@@ -27,15 +27,18 @@ impl Primitives<'_> {
     /// list, but not the elements.
     pub fn compute(&self, operation: Operation, sorts: &[SortId], operands: &[&Term]) -> Computed {
         Ok(match (operation, operands) {
-            // Numbers. Each operation is given twice: for machine integers, and for all numbers.
+            // Numbers. `arithmetic` tries the first function, on `i64`s, and falls back on the
+            // second, which takes numbers of any size.
             (Add, [a, b]) => arithmetic(a, b, i64::checked_add, |a, b| Ok(a.add(b)?))?,
             (Subtract, [a, b]) => arithmetic(a, b, i64::checked_sub, |a, b| Ok(a.subtract(b)?))?,
             (Multiply, [a, b]) => arithmetic(a, b, i64::checked_mul, |a, b| Ok(a.multiply(b)?))?,
             (Quotient, [a, b]) => arithmetic(a, b, i64::checked_div, Decimal::quotient)?,
             (FloorQuotient, [a, b]) => floor_quotient(a, b)?,
             (Remainder, [a, b]) => arithmetic(a, b, i64::checked_rem, remainder)?,
-            (Divide, [a, b]) => arithmetic(a, b, no_shortcut, |a, b| a.divide(b, self.precision))?,
-            (Power, [a, b]) => arithmetic(a, b, no_shortcut, |a, b| a.power(b, self.precision))?,
+            (Divide, [a, b]) => {
+                arithmetic(a, b, no_i64_version, |a, b| a.divide(b, self.precision))?
+            }
+            (Power, [a, b]) => arithmetic(a, b, no_i64_version, |a, b| a.power(b, self.precision))?,
             (Minimum, [a, b]) => Term::clone(if compare(a, b)?.is_le() { a } else { b }),
             (Maximum, [a, b]) => Term::clone(if compare(a, b)?.is_ge() { a } else { b }),
             (Absolute, [a]) if compare(a, &Term::Integer(0))?.is_ge() => Term::clone(a),
@@ -52,6 +55,7 @@ impl Primitives<'_> {
             (Unequal, [a, b]) => Term::boolean(!self.have_equal_values(a, b)?),
             // `Differs` is `≠` as a premise, and `Unequal` is `≠` inside a boolean expression.
             (Differs, [a, b]) => Term::boolean(!self.are_equal(a, b)?),
+            // `v ≠ (cons _ _)`: the term does not match a template that has wildcards.
             (Unlike, [term, template]) => {
                 Term::boolean(!self.grammar.has_shape(&shape_of(template), term))
             }
@@ -74,6 +78,7 @@ impl Primitives<'_> {
             (Slice, [elements, start, end]) => {
                 new_list(slice(elements, start, end)?.iter().cloned())?
             }
+            // The index, from `start` on, of the first element that is not of the sort.
             (Leading(sort), [elements, start, end]) => {
                 let candidates = slice(elements, start, end)?.iter();
                 let count = candidates.take_while(|term| self.grammar.admits(sort, term)).count();
@@ -84,7 +89,9 @@ impl Primitives<'_> {
             }
             (Range, [first, last]) => range(first, last)?,
 
-            // Sets. Most of these operations also take a map, as the set of its keys.
+            // Sets. Most of these operations also take a map, as the set of its keys. The sort of a
+            // key is passed along because a map keeps apart names of different sorts, such as a
+            // variable and a type variable. `SortId::ANY` asks for the keys of every sort.
             (Member, [element, set]) => Term::boolean(self.contains(set, element, sorts[0])?),
             (Absent, [element, set]) => Term::boolean(!self.contains(set, element, sorts[0])?),
             (Union | Override, [a, b]) => self.union(a, b)?,
@@ -99,8 +106,8 @@ impl Primitives<'_> {
 
             // Maps.
             (Lookup, [bindings, key]) => self.lookup(bindings, key, sorts)?,
-            // A default for missing keys goes with the sort of an environment or a store. The
-            // built-in sort of maps has none.
+            // `Entry` is a lookup that ignores any default for missing keys. A default belongs to
+            // the map's declared sort, so the plain sort `MAP` is passed instead.
             (Entry, [bindings, key]) => self.lookup(bindings, key, &[SortId::MAP, sorts[1]])?,
             (Update, [bindings, key, value]) => self.update(bindings, key, value, sorts[1])?,
             (Remove, [bindings, key]) => {
@@ -120,6 +127,7 @@ impl Primitives<'_> {
             (Cast(sort), [term]) if self.grammar.admits(sort, term) => Term::clone(term),
             (Cast(sort), [term]) => self.wrapped_as(sort, term)?,
             (AsSet, [elements]) => set_of(self.grammar, expect_list(elements)?),
+            // The second operand is there only for its sort, which is the sort of the keys.
             (AsMap, [entries, _]) => self.as_map(expect_list(entries)?, sorts[1])?,
             (Character, [code_point]) => character(code_point)?,
             (NameOf, [Term::String(text)]) => name_spelled(text),
@@ -132,6 +140,7 @@ impl Primitives<'_> {
                 Term::boolean(self.are_apart(apartness, names, term, sorts, &Ground)?)
             }
             (BoundNames(sort), [pattern]) => self.bound_names(pattern, sorts[0], sort),
+            // `E[e]`
             (Plug, [context, term]) => self.plug(context, term),
 
             // The other operations make something up, or list the ways to match. Only a search does
@@ -159,7 +168,7 @@ impl Primitives<'_> {
 }
 
 /// For an operation that has no version for machine integers.
-fn no_shortcut(_: i64, _: i64) -> Option<i64> {
+fn no_i64_version(_: i64, _: i64) -> Option<i64> {
     None
 }
 

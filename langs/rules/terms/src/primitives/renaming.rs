@@ -6,9 +6,10 @@
 //! λx. x z    renamed to z    fails, since λz. z z would capture the free z
 //! ```
 //!
-//! A term is first *opened* into its bound names and its other parts: see [`Opened`]. A part may
-//! have *unknowns*, which are placeholders for terms not yet known. The caller's [`Unknowns`] is
-//! told which names those terms must not have free.
+//! A term is first *opened* into its bound names and its other parts: `λx. x z` into the name `x`
+//! and the part `x z`. A [`Variable`] is a name with its sort. A part may have *unknowns*, which
+//! are placeholders for terms not yet known. The caller's [`Unknowns`] is told which names those
+//! terms must not have free.
 
 use lectern_kit::{Limit, Name};
 
@@ -19,7 +20,7 @@ use crate::term::Term;
 impl Primitives<'_> {
     /// A name like `old` that a binder of `term` can safely be renamed to: the first of `x`, `x'`,
     /// `x''`, ... that is nowhere in `term`, is not among the `siblings` that `term` also binds,
-    /// and fails the caller's test `clashes`.
+    /// and for which the caller's test `clashes` is false.
     ///
     /// The unknowns in `terms_with_unknowns` are then required not to have the new name free.
     pub fn fresh_variant(
@@ -31,6 +32,8 @@ impl Primitives<'_> {
         terms_with_unknowns: &[Term],
         unknowns: &dyn Unknowns,
     ) -> Result<Name, Limit> {
+        // An unknown may later be solved with any name, so the name must then be reserved too.
+        // `reserve_name` returns false if the name is taken.
         let must_reserve = !terms_with_unknowns.is_empty();
         let mut candidate = old;
         let mut variants_tried = 0;
@@ -59,9 +62,12 @@ impl Primitives<'_> {
         model: &Term,
         unknowns: &dyn Unknowns,
     ) -> Result<Option<Term>, Limit> {
+        // A type scheme, `∀α. T`, binds its variables in a way of its own.
         if term.is_scheme() {
             return self.scheme_with_variables_like(term, model);
         }
+        // `open_binders` gives `None` for a term that binds nothing, and `variables` gives `None`
+        // if an unknown stands where names are bound.
         let model_variables = self.open_binders(model)?.and_then(|opened| opened.variables());
         let (Some(opened), Some(model_variables)) = (self.open_binders(term)?, model_variables)
         else {
@@ -92,7 +98,8 @@ impl Primitives<'_> {
         let new_bound: Vec<_> =
             renamings.map(|(old, name)| Variable { name: *name, ..*old }).collect();
         for part in &opened.parts {
-            // Which of the bound names a variable in this part refers to, if any.
+            // Which of the bound names a variable in this part refers to, if any. Of two equal
+            // bound names, the later hides the earlier.
             let binder_index = |bound: &[Variable], variable| {
                 opened
                     .indices_bound_in(part)

@@ -12,7 +12,8 @@
 //! [`Operation`].
 //!
 //! The rules that an author writes are made of these parts. So are the [`CoreRule`]s that the
-//! `syntax` crate elaborates them into, which leave nothing unsaid.
+//! `syntax` crate elaborates them into, which spell out what an author may leave unsaid: how
+//! environments and stores pass through the premises, and which names must be fresh.
 
 mod binding;
 mod building;

@@ -5,7 +5,8 @@
 //! to match.
 //!
 //! An *unknown* is a placeholder for a term that unification has yet to find. A *component* is an
-//! environment or a store that rules pass along.
+//! environment or a store that rules pass along. A *binding form* is a piece of syntax that binds
+//! names, such as `λx. e`.
 
 use crate::term::SortId;
 
@@ -103,8 +104,8 @@ pub enum Operation {
     Instantiate,
 
     // Conversions.
-    /// Gives its operand if that is of the sort, or can be wrapped in a form of the sort. Otherwise
-    /// fails.
+    /// Gives its operand if that is of the sort, or else wraps it in a form of the sort, as `1`
+    /// becomes `Num(1)`. Fails if neither works.
     Cast(SortId),
     /// Sorts a list and drops its repeats.
     AsSet,
@@ -112,22 +113,22 @@ pub enum Operation {
     /// map. Of several entries for one key, the last counts.
     AsMap,
 
-    // These operations have no notation. Elaboration adds them, to spell out what a rule leaves
-    // unsaid.
-    /// A call, and then the value of each component as the call sees it. Gives the value of the
-    /// call.
+    // These operations have no notation. They are added when a rule is loaded, to spell out what
+    // the rule leaves unsaid.
+    /// `f(x) in σ`: a call of one of the rule file's functions, and then the value of each
+    /// component as the call sees it. Gives the value of the call.
     Within,
     /// A name or a location, or a list of those, and then a term. Tests that the term does not use
     /// them.
     Apart(Apartness),
-    /// The list of the names of this sort that a formal parameter such as `x : T`, or a pattern of
-    /// the language, binds.
+    /// A term that introduces names, such as the parameter `x : T` or the pattern `(x, y)`. Gives
+    /// the list of those names that are of this sort.
     BoundNames(SortId),
     /// Whether no two of the operands share an element, or a key.
     Disjoint,
     /// A list, a start and an end. Gives the index of the first element between the two that is not
-    /// of the sort, or the end if all are. An ellipsis that takes as many elements as it can stops
-    /// there.
+    /// of the sort, or the end if all are. In matching `v1 ... vk e ...`, this finds where the
+    /// values end.
     Leading(SortId),
 
     // The remaining operations say how a condition is worked out, or are steps of a search.
@@ -154,11 +155,11 @@ pub enum Operation {
     /// A list, a start and an end. Gives the elements from the start up to, but not including, the
     /// end.
     Slice,
-    /// Gives a new unknown, or a list of so many new unknowns if the first operand is a number.
+    /// Gives a new unknown, or a list of `n` new unknowns if the first operand is a number `n`.
     NewUnknown(SortId),
-    /// Gives a new name, location or integer, or a list of so many if the first operand is a
-    /// number. The second operand is the name to spell a new name after. The rest are the terms to
-    /// stay apart from.
+    /// Gives a new name, location or integer, or a list of `n` of them if the first operand is a
+    /// number `n`. A new name is spelled like the second operand. The new value is not used by any
+    /// of the remaining operands.
     NewKey(SortId),
     /// A term of a binding form, and other terms. Renames the bound names that are free in the
     /// other terms.
@@ -218,7 +219,7 @@ impl Operation {
     }
 
     /// The sorts that the operands may have when the operation is written as a sign, such as `+`.
-    /// An empty list allows every sort.
+    /// An empty list allows every sort. `DECIMAL` includes the integers.
     pub fn operand_sorts(self) -> &'static [SortId] {
         match self {
             Equal | Unequal | Member => &[],

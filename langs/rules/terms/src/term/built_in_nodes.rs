@@ -33,9 +33,9 @@ impl Term {
         Term::from_fields(ConstructorId::GENERIC, [number, sort.0.into()].map(Term::Integer))
     }
 
-    /// A variable for a scheme that is built outside any search. Its number is negative, so that it
-    /// differs from every variable that was made by generalising an unknown (a type that inference
-    /// left open).
+    /// A quantified variable for a scheme that does not come from type inference. The numbers 0, 1,
+    /// ... become -1, -2, ..., because inference gives its own variables numbers that are not
+    /// negative.
     pub fn type_variable(number: usize) -> Term {
         Term::generic(-1 - number as i64, SortId::ANY)
     }
@@ -43,8 +43,8 @@ impl Term {
     /// A term that exists only to be printed, such as `ρ(x)` before the lookup is carried out. Each
     /// piece is `Ok` with a term and its sort, or `Err` with plain text.
     ///
-    /// `looseness` tells the printer when to add brackets. It is 0 if the text is closed at both
-    /// ends, 2 if the text is an infix operation, and otherwise 1.
+    /// `looseness` tells the printer when to add brackets. It is 0 if they are never needed, as for
+    /// `FV(t)`; 2 for an infix operation, such as `n + 1`; and otherwise 1, as for `Γ, x:T`.
     pub fn template(
         looseness: i64,
         pieces: impl IntoIterator<Item = Result<(SortId, Term), String>>,

@@ -1,8 +1,8 @@
-//! A persistent map from locations to values: the part of a `Table` that serves as a store.
+//! A persistent map from locations to values: it holds the store of a running program.
 //!
 //! Locations are numbers that are handed out in sequence, and a running program updates its store
-//! very often. So this is a radix tree, which needs no hashing. Each level of the tree is indexed
-//! by one hexadecimal digit of the location:
+//! very often. So this is a radix tree, which needs no hashing. The nodes of the tree are called
+//! *blocks*, and each level is indexed by one hexadecimal digit of the location:
 //!
 //! ```text
 //! location 0x2A7, in a tree of three levels:    root[0x2] -> inner[0xA] -> leaf[0x7]
@@ -65,12 +65,12 @@ impl<V: Clone> Locations<V> {
         while !self.has_room_for(location) {
             self.add_level();
         }
-        let mut link = &mut self.root;
+        let mut subtree = &mut self.root;
         let mut shift = self.root_shift;
         loop {
-            let block = link.get_or_insert_with(|| Block::empty(shift));
+            let block = subtree.get_or_insert_with(|| Block::empty(shift));
             match Rc::make_mut(block) {
-                Block::Inner(children) => link = &mut children[slot_of(location, shift)],
+                Block::Inner(children) => subtree = &mut children[slot_of(location, shift)],
                 Block::Leaf(values) => {
                     let old_value = values[slot_of(location, 0)].replace(value);
                     self.len += u32::from(old_value.is_none());
@@ -89,12 +89,14 @@ impl<V: Clone> Locations<V> {
     pub fn entries_before(&self, end: u64) -> Vec<(u64, &V)> {
         let mut entries = Vec::new();
         if let Some(root) = &self.root {
-            Block::gather(root, None, self.root_range(), end, &mut entries);
+            let earlier_root = None;
+            Block::gather(root, earlier_root, self.root_range(), end, &mut entries);
         }
         entries
     }
 
-    /// Calls `visit` on every entry, except in the blocks whose addresses pass `should_skip`.
+    /// Calls `visit` on every entry, except in the blocks whose addresses pass `should_skip`. A
+    /// caller that walks many versions of a store can thus visit each shared block once.
     pub fn visit_unless<'a>(
         &'a self,
         should_skip: &mut dyn FnMut(usize) -> bool,

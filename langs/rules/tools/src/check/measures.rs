@@ -3,14 +3,16 @@
 
 use lectern_terms::term::Term;
 
-/// How hard some terms are to read. The order compares sizes first; shrinking seeks the least.
+/// How hard some terms are to read. Size is compared first, and then `oddness`. A counterexample
+/// is shrunk toward the least complexity.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Complexity {
     size: usize,
     oddness: u64,
 }
 
-/// The little about a term by which rules are likely to tell it from other terms.
+/// A rough class of terms that rules probably treat alike. `1` and `7` are in one class, and `0`,
+/// `-1` and `succ 0` are each in another.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct CoverageClass {
     /// A number for the term's constructor, or for its kind of leaf.
@@ -19,7 +21,8 @@ pub struct CoverageClass {
     detail: i64,
 }
 
-/// The number of nodes in some terms. The count stops well past the size of the largest case.
+/// The number of nodes in some terms. The count stops at about 400, which is far more than any test
+/// case has.
 pub fn size<'t>(terms: impl IntoIterator<Item = &'t Term>) -> usize {
     const MOST_NODES_COUNTED: usize = 400;
     const MOST_ENTRIES_COUNTED: usize = 8;
@@ -61,8 +64,8 @@ impl CoverageClass {
     }
 }
 
-/// Breaks ties between terms of one size. It prefers 0 to 1 to -1, short names that come early in
-/// the alphabet, maps with few entries, and forms that come early in the grammar.
+/// A penalty that breaks ties between terms of one size. It favours 0 to 1 to -1, short names that
+/// come early in the alphabet, maps with few entries, and forms that come early in the grammar.
 fn oddness(term: &Term) -> u64 {
     /// Keeps a sum over huge integers from overflowing.
     const LARGEST_MAGNITUDE: u64 = 1 << 40;
@@ -76,6 +79,7 @@ fn oddness(term: &Term) -> u64 {
         Term::Integer(n) => 2 * n.unsigned_abs().min(LARGEST_MAGNITUDE) + u64::from(*n < 0),
         Term::Name(name) => PER_NAME + name.name().as_str().bytes().map(of_byte).sum::<u64>(),
         Term::Map(map) => map.iter().map(|(_, value)| PER_ENTRY + oddness(value)).sum(),
+        // Constructors are numbered in the order of the grammar, and `head` is that number.
         _ => term.head() as u64 + term.fields().iter().map(oddness).sum::<u64>(),
     }
 }

@@ -1,8 +1,10 @@
-//! Runs generated statements and judgments on little fuel, and counts the work that they take.
+//! Runs the random statements and judgments with which `:check` tests a theorem, and counts the
+//! work that they take.
 //!
-//! A random program may well run forever, so every use of the engine gets a small allowance of
-//! *fuel*, which is a number of rule applications. The work done is added up as *effort*, in visits
-//! to nodes of terms. The search for counterexamples stops when it has spent enough effort.
+//! A random program may well run forever, so every *task*, or use of the engine, gets a small
+//! allowance of *fuel*, which is a number of rule applications. The work done is added up as
+//! *effort*, in visits to nodes of terms. The search for counterexamples stops when it has spent
+//! enough effort.
 
 use std::cell::{Cell, RefCell};
 
@@ -22,11 +24,11 @@ const EFFORT_PER_TASK: u64 = 100;
 /// How many nodes a task may visit for each unit of its fuel.
 pub const VISITS_PER_FUEL: u64 = 100;
 
-/// How hard one case is tested.
+/// How hard one case, a choice of terms for a theorem, is tested.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Thoroughness {
     Quick,
-    /// With more fuel, with every choice that a quick test makes at random, and without skipping
+    /// Has more fuel, tries every alternative where a quick test picks one at random, and repeats
     /// what earlier tests have covered.
     Thorough,
 }
@@ -38,7 +40,7 @@ pub struct Runner<'a> {
     pub initial: &'a State,
     /// The effort so far, apart from the visits to nodes that the engine counts itself.
     effort: Cell<u64>,
-    /// The results of `state_after`, by the fingerprint of the program.
+    /// The results of `state_after`, by the hash (`fingerprint`) of the program.
     final_states: RefCell<FxHashMap<u64, Option<State>>>,
 }
 
@@ -77,9 +79,11 @@ impl<'a> Runner<'a> {
         let meter = self.engine.fuel();
         let comparisons_left = &self.engine.comparisons_left;
         let outer_fuel = meter.applications_left.get();
+        // `effort_ceiling` is the reading of the effort counter at which a task must stop.
         let outer_visits = meter.effort_ceiling.get().saturating_sub(meter.effort());
         let outer_comparisons = comparisons_left.get();
 
+        // Each task starts afresh, with no memory of the goals that failed in earlier tasks.
         self.engine.failure_cache.borrow_mut().clear();
         self.engine.set_allowance(fuel, VISITS_PER_FUEL * fuel);
         let comparisons_allowed = comparisons_left.get();
@@ -97,6 +101,7 @@ impl<'a> Runner<'a> {
 
     /// Whether a statement is simply evaluated, unlike a unit test or a `use` of a file.
     pub fn is_ordinary(&self, statement: &Term) -> bool {
+        // The rule file's first `input` declaration that fits says what is done with the statement.
         let input = Execution::new(self.engine, ExecutionOptions::PLAIN)
             .select_input(statement, self.initial);
         input.is_some_and(|(index, _)| {
@@ -118,7 +123,7 @@ impl<'a> Runner<'a> {
                 return None;
             }
             let execution = Execution::new(self.engine, ExecutionOptions::PLAIN);
-            execution.statement(last, &before).ok().map(|(_echo, state)| state)
+            execution.statement(last, &before).ok().map(|(_printed_result, state)| state)
         });
         let mut cache = self.final_states.borrow_mut();
         if cache.len() == MOST_CACHED {

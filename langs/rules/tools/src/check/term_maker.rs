@@ -1,10 +1,16 @@
-//! Makes random terms from a grammar, and is the source of every random choice in `check`.
+//! Makes random terms from a grammar, and is the source of every random choice in `:check`, which
+//! tests theorems on random cases.
 //!
 //! Asked for a term of some sort and size, the maker picks one of the sort's alternatives, such as
 //! `e + e`, that fits the size, and divides the remaining size among the alternative's fields. The
 //! leaves are mostly the *usual* few: the integers 0, 1 and 2, and three names for each sort of
 //! names. With so few leaves, two parts of a term often mention the same name or number. A variable
 //! is most often one that an enclosing binder has bound.
+//!
+//! An *unusual* leaf is a wider integer, a literal from the rules, or a name from the *basis*: what
+//! the language's prelude defines. A [`Shape`] is a pattern: `Any(sort)` is any term of the sort,
+//! and `Ellipsis` is any number of elements of a list. A *hidden* form is one that rules may write
+//! but programs may not.
 
 use std::cell::{Cell, OnceCell, RefCell};
 
@@ -19,10 +25,10 @@ use super::literals::{BasisName, Literals};
 
 /// How many usual names each sort of names has.
 const USUAL_NAMES: usize = 3;
-/// The least size of a sort that has no term which can be written.
+/// Stands for infinity, as the least size of a sort that has no term which can be written.
 const UNWRITABLE: usize = 1_000_000;
-/// How many non-negative values an unusual integer is drawn from; half as many negative values are
-/// added. The narrow ranges keep small numbers likely.
+/// An unusual integer is drawn from `-spread / 2 .. spread`, for one of these spreads. The narrow
+/// ranges keep small numbers likely.
 const INTEGER_SPREADS: [usize; 3] = [4, 10, 30];
 
 pub struct TermMaker<'g> {
@@ -36,7 +42,7 @@ pub struct TermMaker<'g> {
     makes_internal: bool,
     /// The source of unusual leaves.
     pub literals: Literals,
-    /// How many leaves in eight are unusual.
+    /// The chance, in eighths, that a leaf is unusual.
     pub unusual_eighths: Cell<usize>,
     /// How many of each sort's usual names are in use.
     pub names_in_use: Cell<usize>,
@@ -117,7 +123,8 @@ impl<'g> TermMaker<'g> {
 
     /// A random term of about `size` nodes, or `None` if programs can write no term of the sort.
     pub fn term(&self, sort: SortId, size: usize) -> Option<Term> {
-        self.of_sort(sort, size, &[])
+        let names_in_scope = &[];
+        self.of_sort(sort, size, names_in_scope)
     }
 
     /// A leaf of the same kind as `leaf`, drawn from a wider range than the usual leaves. Returns
@@ -139,7 +146,8 @@ impl<'g> TermMaker<'g> {
             }
             _ => self.pick(of_rules)?.clone(),
         };
-        // A head is a kind of leaf here. A decimal counts as the same kind as any leaf.
+        // `head` gives the kind of a leaf: integer, name or string. A decimal may replace any leaf,
+        // if the sort admits it.
         let is_same_kind = unusual.head() == leaf.head() || matches!(unusual, Term::Decimal(_));
         (is_same_kind && self.grammar.admits(sort, &unusual)).then_some(unusual)
     }
@@ -164,7 +172,8 @@ impl<'g> TermMaker<'g> {
             Shape::Literal(_) => 1,
             Shape::Ellipsis(_) => 0,
             Shape::Node(id, fields) => {
-                // A list, or a form that only wraps one field, adds nothing to the size.
+                // A list, or a form that is nothing but one field, such as `Exp ::= n`, adds
+                // nothing to the size.
                 let is_weightless =
                     *id == ConstructorId::LIST || self.grammar[*id].wrapped_sort().is_some();
                 let of_fields: usize = fields.iter().map(|field| self.least_size(field)).sum();
@@ -210,13 +219,13 @@ impl<'g> TermMaker<'g> {
             alternatives.iter().take_while(|alternative| alternative.least_size <= size).count()
         };
         let smallest = alternatives.first().map_or(0, |first| first.least_size);
-        let fitting = count_up_to(size.max(smallest));
-        let leaves = count_up_to(1);
+        let fitting_count = count_up_to(size.max(smallest));
+        let leaf_count = count_up_to(1);
         // With room to spare, picking a leaf as often as any other form would end most terms at
         // once.
-        let skips_leaves = size > 2 && leaves < fitting && self.all_but_one_in(8);
-        let first = if skips_leaves { leaves } else { 0 };
-        self.pick(&alternatives[first..fitting])
+        let skips_leaves = size > 2 && leaf_count < fitting_count && self.all_but_one_in(8);
+        let first = if skips_leaves { leaf_count } else { 0 };
+        self.pick(&alternatives[first..fitting_count])
     }
 
     /// If `term` is a name and not all the usual names are in use, draws a name that is in use.
@@ -269,6 +278,7 @@ impl<'g> TermMaker<'g> {
     ) -> Option<Term> {
         let mut fields = Terms::new();
         for (index, shape) in shapes.iter().enumerate() {
+            // The last field that can grow takes all the size that is left.
             let extra_size = if !self.can_grow(shape) {
                 0
             } else if shapes[index + 1..].iter().any(|later| self.can_grow(later)) {
@@ -294,6 +304,7 @@ impl<'g> TermMaker<'g> {
     fn names_in_scope(&self, id: ConstructorId, earlier: &[Term], outer: &[Term]) -> Vec<Term> {
         let index = earlier.len();
         let binders = &self.grammar[id].binders;
+        // For `λx. e {binds x in e}`, `binder.names` is the field `x`, and `binder.scope` is `e`.
         if binders.iter().any(|binder| binder.names.field == index) {
             return Vec::new();
         }
@@ -369,7 +380,7 @@ impl<'g> TermMaker<'g> {
         }
     }
 
-    /// The alternatives of a sort whose fields are already known to have terms.
+    /// A sort's alternatives, leaving out any that has a field for which no term is known yet.
     fn alternatives_so_far(&self, sort: SortId) -> Vec<Alternative> {
         let mut shapes = Vec::new();
         for subsort in self.grammar.included_in(sort) {
@@ -388,7 +399,8 @@ impl<'g> TermMaker<'g> {
         alternatives
     }
 
-    /// The usual leaves that a built-in sort gives to a sort which includes it, the simplest first.
+    /// The usual leaves of `built_in`, such as the sort of names, as terms of a sort that includes
+    /// it, such as `Id`. The simplest come first.
     fn usual_leaves(&self, built_in: SortId, including: SortId) -> Vec<Term> {
         match built_in {
             SortId::INTEGER | SortId::DECIMAL => [0, 1, 2].map(Term::Integer).into(),
@@ -423,20 +435,22 @@ impl<'g> TermMaker<'g> {
             Meaning::Builds(id) if self.makes_internal || !self.grammar[*id].hidden => {
                 Some(Shape::Node(*id, form.fields().map(shape_of_field).collect()))
             }
+            // A form such as `succ v` builds nothing new, and picks out some terms of another sort.
             Meaning::Pattern(shape) => Some(shape.clone()),
             _ => None,
         }
     }
 
     /// Whether a term of this form, once printed in a judgment, is read as the same term again.
+    /// That fails for a form that serves only for printing or for errors, and for a hidden form
+    /// that can look like a visible one.
     fn reads_back(&self, form: &Production) -> bool {
         form.special_role.is_none_or(|role| role == SpecialRole::ForPrelude)
             && !self.grammar.is_superseded(form)
     }
 }
 
-/// The shape of a field. For a list, the elements that the list must have come before the
-/// repetition.
+/// The shape of a field. A list with at least one `e` has the shape `[e, e...]`.
 fn shape_of_field(field: &Field) -> Shape {
     match (field.list, field.shape()) {
         (Some(list), Shape::Node(id, repetition)) => {

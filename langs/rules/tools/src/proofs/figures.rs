@@ -2,7 +2,11 @@
 //!
 //! An exercise, from a `.proof` file, is drawn in its author's own words, with a mark beside each
 //! faulty line. A draft, which is built with `:prove` and `:by`, has no text, so its judgments are
-//! printed, and its open goals are numbered.
+//! printed, and its open goals, which have no rule yet, are numbered.
+//!
+//! A `DrawnTree` is a flat list of nodes. Each node lists what stands `above` its bar: premises, by
+//! their positions in that list, and side conditions. `typeset` turns source text into display
+//! text.
 
 use lectern_kit::figure::{Above, DrawnTree, Figure, Node, Standing};
 use lectern_kit::{Limit, Role, Span, Text};
@@ -15,10 +19,12 @@ use crate::derivation::{NodeVisit, ROOT};
 use crate::show::{INLINE_ENTRIES_IN_TREES, Presenter, typeset};
 
 impl Exercise {
-    /// Adds the exercise's tree and abbreviations to a figure. A run has a tree for each line.
+    /// Adds the exercise's tree, and its `where` abbreviations, to a figure. An exercise that is a
+    /// run of small steps gets a one-node tree for each line.
     pub(crate) fn draw(&self, presenter: &mut Presenter, figure: &mut Figure) -> Result<(), Limit> {
         let grammar = &presenter.definition.grammar;
-        // Side conditions are not nodes. A root that cannot be read is a node all the same.
+        // Side conditions are not nodes. But line 0 is the root, and is a node even if it could not
+        // be read as a judgment.
         let node_lines: Vec<_> = (0..self.lines.len())
             .filter(|&index| index == 0 || !self.lines[index].is_condition)
             .collect();
@@ -27,6 +33,8 @@ impl Exercise {
         for line in &self.abbreviations {
             figure.legend.push((line.name.text(), typeset(grammar, line.term)));
         }
+        // The lines count toward the limit on the size of the figure. `was_cut` tells the user that
+        // the limit was reached.
         for node in &nodes {
             presenter.count_line(&node.conclusion)?;
         }
@@ -48,7 +56,8 @@ impl Exercise {
                 Err(_) => side_condition(grammar, &self.lines[*premise]),
             }
         });
-        // An open goal carries its offset, by which an editor asks for the rules that fit it.
+        // An open goal carries its byte offset in the file, so that an editor can ask which rules
+        // fit the goal.
         let standing = match line.text.source() {
             _ if line.is_right => Some(Standing::Right),
             Some(source) if line.is_open() && !self.is_run => {
@@ -56,6 +65,7 @@ impl Exercise {
             }
             _ => None,
         };
+        // The author wrote `by ?`.
         let has_hole_for_rule = line.citation == Some(Citation::Hole);
         Node {
             rule: if has_hole_for_rule { None } else { line.rule.map(Span::quote) },
@@ -70,6 +80,8 @@ impl Exercise {
 impl Draft {
     /// The draft as a tree, with its open goals numbered from left to right.
     pub(crate) fn draw(&self, presenter: &mut Presenter) -> Result<DrawnTree, Limit> {
+        // Tell the presenter how to print the draft's unknowns. Small maps are written out, and
+        // larger maps are abbreviated.
         self.prepare(presenter);
         presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
         let mut nodes: Vec<Node> = Vec::new();
@@ -83,6 +95,7 @@ impl Draft {
             let mut goal_label = None;
             if node.rule.is_none() {
                 open_goals += 1;
+                // `Role::Redex` is borrowed here and below for its highlighting colour.
                 goal_label = Some(Text::of(Role::Redex, format!("(goal {open_goals})")));
             }
             let position = nodes.len();

@@ -1,11 +1,11 @@
-//! Turns a pattern of a core rule (a rule with nothing left to convention) into a term that can be
-//! printed, for `:rules --explicit`.
+//! Turns a pattern of a core rule (a rule with its environments, stores and freshness conditions
+//! spelled out) into a term that can be printed, for `:rules --explicit`.
 //!
 //! A form of the language becomes a node, so the printer lays it out as usual. Metavariables and
 //! operations are not terms, so each becomes a term that exists only to be printed. For an
-//! operation that is a *template*: a row of text and terms, marked `Closed`, `Open` or `Infix` to
-//! say where it needs brackets. Every operation is shown in one standard notation, however the rule
-//! wrote it:
+//! operation that is a *template*: a row of text and terms, marked `Closed` (like `FV(e)`), `Open`
+//! (like `Γ, x:T`) or `Infix` (like `n + 1`) to say where it needs brackets. Every operation is
+//! shown in one standard notation, however the rule wrote it:
 //!
 //! ```text
 //! as written      [x ↦ v2]t12
@@ -34,7 +34,9 @@ impl Presenter<'_> {
             Form::Node(id, fields, _) => Term::node(*id, Span::default(), as_terms(fields)),
             Form::List(parts) => Term::node(ConstructorId::LIST, Span::default(), as_terms(parts)),
             Form::Ellipsis(_, repeated) => ellipsis(repeated),
+            // A whole list that is spliced into another list.
             Form::Splice(list) => self.pattern_as_term(list),
+            // `E[e]`
             Form::Plug(context, inner) => {
                 template(Closed, [self.piece(context), text("["), self.piece(inner), text("]")])
             }
@@ -67,12 +69,14 @@ impl Presenter<'_> {
             Operation::Override => template(Open, [operand(0), text(", "), operand(1)]),
             Operation::Substitute => self.substitution_as_term(operands),
             Operation::Within => self.call_with_components(&operands[0], &operands[1..]),
+            // `Apart` is a freshness condition. Between two names, `x ∉ FV(y)` is just `x ≠ y`.
             Operation::Apart(Apartness::NotFree) if operands.iter().all(is_name) => infix(" ≠ "),
             Operation::Apart(Apartness::NotFree) => not_in("FV(", ")"),
             Operation::Apart(Apartness::NotFreeInEntries) => not_in("FV(range(", "))"),
             Operation::Apart(Apartness::Unused) => not_in("names(", ")"),
             Operation::BoundNames(_) => self.named_operation("BV", operands),
             Operation::Disjoint => self.named_operation("disjoint", operands),
+            // Finds where the elements of this sort at the front of a list end.
             Operation::Leading(sort) => {
                 self.named_operation(&format!("leading-{}", grammar[sort].name), operands)
             }
@@ -126,8 +130,8 @@ impl Presenter<'_> {
         template(Closed, pieces)
     }
 
-    /// A term that prints as `f(x) in σ`, with only the components of the state that the function
-    /// uses.
+    /// A term that prints as `f(x) in σ`, with only the components (environments and stores) that
+    /// the function uses.
     fn call_with_components(&self, call: &Pattern, components: &[Pattern]) -> Term {
         let mut pieces = vec![self.piece(call)];
         for (index, component) in components.iter().enumerate() {
@@ -164,13 +168,15 @@ fn operation_name(operation: Operation) -> String {
     }
 }
 
-/// A metavariable as its author wrote it, so without any mark for a whole list.
+/// A metavariable as its author wrote it. The variable for a whole list `e1 ... en` is shown as its
+/// element is.
 fn metavariable(variable: Metavariable) -> Term {
     Term::metavariable(&variable.innermost().to_string())
 }
 
 /// An element of a list as a metavariable, such as `ej` or `e1` for the list `e1 ... en`.
 fn list_element(list: &Pattern, index: &Pattern) -> Term {
+    // The name of a list's variable may have `ᵢ` where the index goes.
     let stem = list.as_variable().map_or("", |name| name.name.as_str()).replace('ᵢ', "");
     let index = match &*index.form {
         Form::Literal(Term::Integer(position)) => position.to_string(),

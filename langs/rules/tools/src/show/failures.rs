@@ -7,6 +7,13 @@
 //! ```text
 //! E-Succ fails: true → ? has no derivation
 //! ```
+//!
+//! Two kinds of [`RuleFault`] need explaining:
+//!
+//! - `Refused`: `part`, an operation in the rule such as `1 / 0`, has no result. `is_shown` says
+//!   that the operation is in a side condition, and not in, say, the conclusion.
+//! - `Mismatch`: a premise gave the term `found`, which does not match the pattern `wanted`. If the
+//!   premise is an equation such as `fields(C) = f`, then `computed_from` is `fields(C)`.
 
 use lectern_engine::{PremiseEvidence, RuleAttempt, RuleFault};
 use lectern_kit::{Role, Text};
@@ -21,8 +28,8 @@ use super::source::typeset;
 pub struct UnmetRequirement {
     /// A pattern such as `T11 → T12`, or the name of a sort, such as `a value`.
     pub form: Text,
-    /// Words such as ` with n = 2`, if the pattern has an ellipsis of known length. Otherwise
-    /// empty.
+    /// Words such as ` with n = 2`, if the pattern has an ellipsis, such as `T1, ..., Tn`, of known
+    /// length. Otherwise empty.
     pub length: Text,
 }
 
@@ -31,9 +38,9 @@ impl Presenter<'_> {
     pub fn why_rule_failed(&mut self, attempt: &RuleAttempt) -> Text {
         let Err(fault) = &attempt.outcome else { return Text::default() };
         let bindings = &attempt.bindings;
-        // `Refused` means that an operation had no result, and `is_shown` that the operation is in
-        // a written condition. In a `Mismatch`, `computed_from` is the known side of an equation.
+        // `evidence` lists the premises that were run, so the last is the premise at fault.
         let culprit = match (fault, attempt.evidence.last()) {
+            // A lookup failed: "x is not in Γ".
             (RuleFault::Refused { part, refusal: Refusal::Unbound, .. }, _)
                 if let Form::Apply(Operation::Entry, operands) = &*part.form =>
             {
@@ -50,15 +57,17 @@ impl Presenter<'_> {
                 let operation = self.pattern_with_values(part, bindings);
                 return operation.and(Role::Plain, ": ").then(&self.describe_fault(attempt));
             }
-            (RuleFault::Mismatch { computed_from: Some(asked), .. }, _)
-                if is_computation(asked) =>
+            // Name the computation, as in "1 + 1 gives 2, but ...".
+            (RuleFault::Mismatch { computed_from: Some(known_side), .. }, _)
+                if is_computation(known_side) =>
             {
-                self.pattern_with_values(asked, bindings)
+                self.pattern_with_values(known_side, bindings)
             }
             (RuleFault::Mismatch { found, wanted, .. }, Some(PremiseEvidence::Derived(proof)))
                 if let Some(subject) = proof.goal.subject(self.definition) =>
             {
-                // Say "true is not a number" rather than "true gives true, but ...".
+                // The subject is the term that the premise is about. Say "true is not a number"
+                // rather than "true gives true, but ...".
                 if subject == found && is_metavariable_without_value(wanted, attempt) {
                     let sort = self.definition.grammar[wanted.sort].phrase;
                     return self.printer.term(found).and(Role::Plain, format!(" is not {sort}"));
@@ -87,7 +96,10 @@ impl Presenter<'_> {
             RuleFault::Refused { part, refusal, .. } => self
                 .pattern_with_values(part, &attempt.bindings)
                 .and(Role::Plain, format!(": {}", refusal.text())),
-            RuleFault::Mismatch { computed_from: Some(asked), .. } if !is_computation(asked) => {
+            // An equation with nothing to work out, such as `T1 = T2`.
+            RuleFault::Mismatch { computed_from: Some(known_side), .. }
+                if !is_computation(known_side) =>
+            {
                 Text::plain("does not hold")
             }
             RuleFault::Mismatch { found, wanted, .. } => {

@@ -1,5 +1,8 @@
 //! Prints judgments, in the forms that their relations were declared with.
 //!
+//! A judgment arrives as a `Goal`, which has the terms that were given and the state before, and
+//! perhaps an `Answer`, which has the terms that were found and the state after.
+//!
 //! A form is a row of segments. A segment is a word, such as `⊢` or `→`, or a *group*, such as
 //! `⟨e, σ⟩`. In that group `e` is a *place*, which holds a term of the judgment, and `σ` is a
 //! *component*, which is kept in the state. For the form `ρ ⊢ ⟨e, σ⟩ → ⟨e', σ'⟩`, these parts can
@@ -35,7 +38,7 @@ pub enum JudgmentPart {
     Left,
     /// The arrow, and all that follows the arrow.
     Right,
-    /// The arrow, with any label.
+    /// The arrow, with anything written on it, such as the action `a` of a labelled transition.
     Arrow,
     /// All that follows the arrow.
     Result,
@@ -58,14 +61,15 @@ impl Presenter<'_> {
         self.judgment_part(goal, answer, JudgmentPart::Whole)
     }
 
-    /// A judgment as the kernel holds it, with all its terms known.
+    /// A judgment as the kernel (the checker of derivations) holds it, with all its terms known.
     pub fn statement(&mut self, statement: &Statement) -> Text {
         let (goal, answer) = as_goal_and_answer(statement);
         self.reserve_names(&goal);
         self.judgment(&goal, Some(&answer))
     }
 
-    /// A derived judgment, a stuck judgment, or a side condition with its values filled in.
+    /// A derived judgment, a stuck judgment (one with no derivation), or a side condition with its
+    /// values filled in.
     pub fn evidence_text(&mut self, evidence: &PremiseEvidence) -> Text {
         match evidence {
             PremiseEvidence::Derived(proof) => self.judgment(&proof.goal, Some(&proof.answer())),
@@ -76,12 +80,15 @@ impl Presenter<'_> {
         }
     }
 
+    /// Prints the segments of one part of a judgment, with spaces between them.
     pub fn judgment_part(
         &mut self,
         goal: &Goal,
         answer: Option<&Answer>,
         part: JudgmentPart,
     ) -> Text {
+        // An unknown (a logic variable) is printed with an invented name, which must differ from
+        // the goal's own names.
         if goal.state.has_made_unknowns()
             || answer.is_some_and(|answer| answer.state.has_made_unknowns())
         {
@@ -98,13 +105,13 @@ impl Presenter<'_> {
             _ => 0,
         };
         let segments = segments_of(relation.form_of(shape), part);
-        let is_closure = matches!(relation.style, RelationStyle::Closure(_));
+        let is_many_steps = matches!(relation.style, RelationStyle::Closure(_));
 
         let mut text = Text::default();
         for index in self.first_shown_segment(segments)..segments.len() {
             let (is_glued, segment_text) = match &segments[index] {
                 Segment::Word { word, glued, is_arrow } => {
-                    let star = if *is_arrow && is_closure { "*" } else { "" };
+                    let star = if *is_arrow && is_many_steps { "*" } else { "" };
                     (*glued, Text::of(Role::Notation, format!("{word}{star}")))
                 }
                 Segment::Group(group) => {
@@ -122,7 +129,8 @@ impl Presenter<'_> {
         text
     }
 
-    /// The index at which printing starts. If all of the context is hidden, so is its `⊢`.
+    /// The index at which printing starts. The *context* is what stands before `⊢`. If the figure
+    /// hides every component of the context, the `⊢` is hidden too.
     fn first_shown_segment(&self, segments: &[Segment]) -> usize {
         let mut contexts = segments
             .iter()
@@ -143,6 +151,7 @@ impl Presenter<'_> {
     /// sequent. On paper these are left blank, as in `⊢ true : Bool`.
     fn is_left_blank(&self, terms: &JudgmentTerms, group: &Group, text: &Text) -> bool {
         let is_context = group.side == JudgmentSide::Context;
+        // An occupant is a place or a component, and is paired with the separator before it.
         match group.occupants[..] {
             [(_, Occupant::Place(place))] => {
                 let arrow = self.definition[terms.goal.relation].arrow;
@@ -168,6 +177,7 @@ impl Presenter<'_> {
 
     /// A group such as `⟨e, σ⟩`. Its hidden components are left out, unless nothing would remain.
     fn group(&mut self, terms: &JudgmentTerms, group: &Group, neighbours: Neighbours) -> Text {
+        // The state is `None` for a group after the arrow, if there is no answer.
         let state = if group.side.is_input() {
             Some(&terms.goal.state)
         } else {
@@ -198,6 +208,7 @@ impl Presenter<'_> {
                 }
                 Occupant::Component(component) => {
                     let value = state.map(|state| &state.components()[component]);
+                    // Recorded so that a figure can tell which components never change.
                     if let Some(value) = value {
                         self.sightings.note(component, value);
                     }

@@ -1,7 +1,7 @@
 //! Finds what stands above one judgment in a figure: a rule, and that rule's premises.
 //!
-//! A derived judgment has these in its proof. A stuck judgment has no proof, so its rules are tried
-//! again, and the attempt that came furthest is shown.
+//! A derived judgment has these in its proof. A *stuck* judgment has no derivation, so its rules
+//! are tried again, and the attempt that came furthest is shown.
 
 use lectern_engine::{
     Goal, PremiseEvidence, RuleAttempt, any_conclusion_matches, attempts, repeats_any,
@@ -45,14 +45,17 @@ impl Presenter<'_> {
     /// first. `None` if no rule's conclusion matches the goal.
     fn furthest_attempt(&self, goal: &Goal) -> Result<Option<RuleAttempt>, Limit> {
         let progress = |attempt: &RuleAttempt| {
-            // A stuck premise that some rule matches says more than a premise that no rule
-            // matches, such as a step from a value.
+            // Attempts are ranked first by whether the explanation can go on into the stuck
+            // premise, and then by how many premises were run. The explanation ends at a premise
+            // that no rule matches, such as a step from a value, or that is the goal itself.
             let leads_further = attempt.stuck_premise().is_some_and(|premise| {
                 any_conclusion_matches(self.engine, premise) && !premise.repeats(goal)
             });
             (leads_further, attempt.evidence.len())
         };
-        let attempts = default_if_halted(attempts(self.engine, goal, None))?;
+        // If the search halts, as on running out of fuel, there are no attempts to show.
+        let wanted_proof = None;
+        let attempts = default_if_halted(attempts(self.engine, goal, wanted_proof))?;
         // `max_by_key` takes the last of equals, hence the `rev`.
         Ok(attempts.into_iter().rev().max_by_key(progress))
     }

@@ -1,4 +1,6 @@
-//! The choices that a command makes about what a figure shows, and how large the figure may be.
+//! The choices that a command makes about what a figure shows, and how large the figure may be. A
+//! *figure* is the picture, such as a derivation tree, that a command draws of one *statement*: an
+//! input to the REPL.
 
 /// Which picture of a statement's execution is wanted.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,7 +20,7 @@ pub enum View {
 /// How much of a figure is drawn.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Extent {
-    /// The first so many lines, for a terminal.
+    /// For a terminal: at most this many lines.
     Screen(usize),
     /// A picture for a browser. Steps come with their derivations, and a huge figure is cut short.
     Page,
@@ -29,7 +31,7 @@ pub enum Extent {
 /// How a figure shows the components of its judgments, such as an environment or a store.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Components {
-    /// Each component is shown by a name that the legend spells out.
+    /// Each component is shown by a name, such as `ρ₁`. A legend beside the figure gives its value.
     Named,
     /// Short components are written out in the judgment.
     All,
@@ -42,7 +44,8 @@ pub enum Components {
 pub enum RuleForm {
     /// The rule in the words of its file.
     Written,
-    /// The core rule, with all that the written rule leaves unsaid.
+    /// The rule as the engine runs it, with its environments, stores and freshness conditions
+    /// spelled out.
     Explicit,
 }
 

@@ -25,14 +25,16 @@ struct TypesetToken<'t> {
     text: &'t str,
 }
 
+/// Typesets `span` as one term, with nothing replaced.
 pub fn typeset(grammar: &Grammar, span: Span) -> Text {
     typeset_with(grammar, span, &[], &[])
 }
 
 /// Typesets `span`, with `replacements` that are in order and do not overlap.
 ///
-/// `terms` are the parts of the span that are terms, in which the language's own signs stay as they
-/// are. If `terms` is empty, the whole span is treated as a term.
+/// `terms` are the parts of the span that are terms of the language. There the language's own signs
+/// stay as they are: if it has `->`, that does not become `→`. If `terms` is empty, the whole span
+/// is treated as a term.
 pub fn typeset_with(
     grammar: &Grammar,
     span: Span,
@@ -65,6 +67,8 @@ pub fn typeset_with(
     text
 }
 
+/// The token that `text` starts with. A *word* is a keyword or sign of the language, and counts
+/// only inside a term.
 fn first_token<'t>(grammar: &Grammar, text: &'t str, is_in_term: bool) -> TypesetToken<'t> {
     let length_while = |belongs: fn(char) -> bool| text.find(|c| !belongs(c)).unwrap_or(text.len());
     let verbatim = |length: usize, role| TypesetToken { length, role, text: &text[..length] };
@@ -84,8 +88,8 @@ fn first_token<'t>(grammar: &Grammar, text: &'t str, is_in_term: bool) -> Typese
         }
         _ if text.starts_with("...") => verbatim("...".len(), Role::Notation),
         _ => {
-            // An ASCII spelling such as `|-` loses to a sign of the language that is as long. In a
-            // term, `[[` and `]]` are taken to be two brackets.
+            // An ASCII spelling such as `|-` is replaced only if it is longer than any word of the
+            // language that starts here. In a term, `[[` and `]]` are taken to be two brackets.
             let spellings = signs::NOTATION.into_iter().filter(|(spelling, _)| {
                 text.starts_with(spelling)
                     && spelling.len() > word_length
@@ -123,7 +127,8 @@ fn string_literal_length(text: &str) -> usize {
 /// `word_length` is the length of the longest word of the language that the name starts with.
 fn role_of_name(grammar: &Grammar, name: &str, word_length: usize) -> Role {
     const INDEX_LETTERS: [char; 10] = ['i', 'j', 'k', 'm', 'n', 'ᵢ', 'ⱼ', 'ₖ', 'ₘ', 'ₙ'];
-    // `ei'` is the metavariable `e` with an index and a prime, unless `ei'` is a keyword.
+    // `ei'` is the metavariable `e` with an index and a prime, unless `ei'` is a keyword. `sort_of`
+    // gives the sort of a metavariable, or `None` for any other name.
     let stem = name.trim_end_matches(['\'', '′']).trim_end_matches(INDEX_LETTERS);
     let is_metavariable = grammar.sort_of(name).is_some()
         || (grammar.sort_of(stem).is_some() && word_length < name.len());

@@ -22,7 +22,7 @@ pub enum TemplatePiece {
 pub enum Looseness {
     /// The template never needs brackets, like `FV(e)`.
     Closed = 0,
-    /// The template is not closed, but is no infix operation either, like `Γ, x:T`.
+    /// The template starts or ends with a term, but has no infix operator, like `Γ, x:T`.
     Open = 1,
     /// The template is an infix operation, like `n + 1`.
     Infix = 2,
@@ -41,7 +41,8 @@ pub fn template(looseness: Looseness, pieces: impl IntoIterator<Item = TemplateP
     Term::template(looseness as i64, pieces)
 }
 
-/// A template whose looseness is told from the pieces at its ends.
+/// A template whose looseness follows from its ends: infix with a term at both ends and a sign
+/// after the first, open with a term at either end, and otherwise closed.
 pub fn template_by_shape(pieces: Vec<TemplatePiece>) -> Term {
     use TemplatePiece::{Term, Text};
     let looseness = match &pieces[..] {
@@ -56,9 +57,11 @@ pub fn template_by_shape(pieces: Vec<TemplatePiece>) -> Term {
 pub fn call_template(function: &Relation, arguments: Terms) -> Term {
     let mut arguments = arguments.into_iter();
     let mut pieces = Vec::new();
+    // For the declaration `size(t) = n`, the items are the words and metavariables of `size(t)`.
     for (index, item) in function.call_row().iter().enumerate() {
         // A glued item was declared with no space before it.
         let space = if index == 0 || item.glued { "" } else { " " };
+        // A metavariable has no word, so its text is only the space.
         let text = format!("{space}{}", item.word().unwrap_or_default());
         if let Some(TemplatePiece::Text(earlier)) = pieces.last_mut() {
             earlier.push_str(&text);

@@ -19,7 +19,7 @@ use super::presenter::Presenter;
 struct GrowingTree {
     /// The nodes so far, in preorder.
     nodes: Vec<Node>,
-    /// The stuck goals among the nodes.
+    /// The stuck judgments among the nodes, kept to notice one that comes up again.
     stuck_goals: Vec<Goal>,
 }
 
@@ -33,11 +33,13 @@ struct OpenNode {
 }
 
 impl Presenter<'_> {
-    /// The tree of `root`, as far as there is room. A derivation may be very deep, so this keeps a
-    /// stack instead of recursing.
+    /// The tree of `root`, up to the limit on lines, which `count_line` counts toward. A
+    /// `PremiseEvidence` is a derived judgment, a stuck judgment or a side condition. A derivation
+    /// may be very deep, so this keeps a stack instead of recursing.
     pub fn derivation(&mut self, root: &PremiseEvidence) -> Result<DrawnTree, Limit> {
         let mut tree = GrowingTree::default();
-        let mut open_nodes = vec![self.add_node(&mut tree, root, None)?];
+        let no_mark = None;
+        let mut open_nodes = vec![self.add_node(&mut tree, root, no_mark)?];
         while let Some(parent) = open_nodes.last_mut() {
             let Some(premise) = parent.justification.premises.get(parent.premises_drawn).cloned()
             else {
@@ -50,6 +52,8 @@ impl Presenter<'_> {
             parent.premises_drawn += 1;
             let parent_index = parent.index;
             let mark = parent.attempt_to_mark().map(|attempt| self.failure_mark(attempt));
+            // A stuck judgment has no proof for the kernel (the trusted checker) to check, so each
+            // of its derived premises is checked by itself.
             if parent.justification.failed_attempt.is_some()
                 && let PremiseEvidence::Derived(proof) = &premise
             {
@@ -81,6 +85,8 @@ impl Presenter<'_> {
         judgment: &PremiseEvidence,
         mark: Option<Text>,
     ) -> Result<OpenNode, Limit> {
+        // A stuck judgment that is already in the tree is not explained again, which might never
+        // end.
         let needs_itself = match judgment {
             PremiseEvidence::Stuck(goal) => repeats_earlier(goal, tree.stuck_goals.iter()),
             _ => false,
@@ -105,6 +111,7 @@ impl Presenter<'_> {
             conclusion,
             above: Vec::new(),
             failure,
+            // Only the nodes of an exercise are marked as right or open.
             standing: None,
         });
         Ok(OpenNode { index, justification, premises_drawn: 0 })

@@ -1,7 +1,9 @@
 //! Parses the lists, sets and maps in a program.
 //!
-//! The last argument of `term` is a level of precedence. Here it is always 0, which admits every
-//! operator. `nested` counts one level toward the limit on the depth of nesting.
+//! `word` reads a given keyword or sign, or fails. `skip_if` reads a token if the token passes a
+//! test. `longest` tries a parser once for each of some choices, keeps the result that reads
+//! furthest, and rewinds the input if all fail. `nested` counts one level toward the limit on the
+//! depth of nesting.
 
 use chumsky::error::EmptyErr;
 use chumsky::prelude::*;
@@ -13,6 +15,9 @@ use lectern_terms::term::{ConstructorId, Key, Map, SortId, Term};
 use super::dialect::{REPETITION_END, REPETITION_START};
 use super::longest::{Parsed, longest};
 use super::term_parser::TermParser;
+
+/// The loosest level of precedence, at which a term may have any operator.
+const ANY_PRECEDENCE: u32 = 0;
 
 impl TermParser<'_> {
     /// Parses a term of a sort of lists or sets, whose elements are described by `field`.
@@ -29,7 +34,7 @@ impl TermParser<'_> {
                 let elements = self.elements(input, field)?;
                 if position(input) > start { Ok(elements) } else { Err(EmptyErr::default()) }
             };
-            // There is at most one way to go on. `longest` rewinds the input if that way fails.
+            // After `∅` may come the separator, if the sort has one, and some elements.
             longest(input, self.grammar[sort].separator(), separated_elements)
                 .unwrap_or_else(|_| Term::list([]))
         } else if let Some((open, close)) = style.brackets {
@@ -54,10 +59,11 @@ impl TermParser<'_> {
                 Some(separator) if !elements.is_empty() => self.word(input, separator),
                 _ => Ok(()),
             };
+            // Repetitions are allowed only when the text is a piece of a grammar, not a program.
             let element = if self.dialect.allows_repetitions() {
                 self.repetition_or_term(input, field.sort, repetition.separator)
             } else {
-                separated.and_then(|()| self.term(input, field.sort, 0))
+                separated.and_then(|()| self.term(input, field.sort, ANY_PRECEDENCE))
             };
             match element {
                 Ok(element) if position(input) > start => elements.push(element),
@@ -84,7 +90,7 @@ impl TermParser<'_> {
         let brackets = [("{", "}"), ("[", "]")].into_iter().find(|(open, _)| skip_word(open));
         loop {
             let separator = (map.len() > 0).then_some(",");
-            // There is one way to go on. `longest` rewinds the input if that way fails.
+            // With a single choice, `longest` serves only to rewind the input after a failure.
             let entry =
                 longest(input, [separator], |input, separator| self.map_entry(input, separator));
             let Ok((key, value)) = entry else { break };
@@ -108,19 +114,21 @@ impl TermParser<'_> {
             self.word(input, separator)?;
         }
         let key_sorts = [SortId::NAME, SortId::INTEGER];
-        let key = longest(input, key_sorts, |input, sort| self.term(input, sort, 0))?;
+        let key = longest(input, key_sorts, |input, sort| self.term(input, sort, ANY_PRECEDENCE))?;
         longest(input, ["↦", ":"], |input, word| self.word(input, word))?;
         let value = longest(input, self.dialect.map_values(), |input, sort| {
-            input.parse(nested(custom(|input| self.term(input, *sort, 0))))
+            input.parse(nested(custom(|input| self.term(input, *sort, ANY_PRECEDENCE))))
         })?;
         // The 0 is the ordinary kind of key. Other kinds keep apart names of different sorts.
         Ok((key.as_key(0).ok_or_else(EmptyErr::default)?, value))
     }
 
-    /// Parses one part of a list, when the text is itself a form of the grammar (see
-    /// `subsorts.rs`). The part is a term, or a term between the marks that stand for `*`. Every
-    /// separator is optional, since `(v ",")* E` must be read as a case of `e* by ","`, which has
-    /// its separators elsewhere.
+    /// Parses one part of a list, when the text is a piece of a grammar. `subsorts.rs` parses such
+    /// text to see whether, say, `(v ",")* E` describes only lists of the form `e* by ","`.
+    ///
+    /// The part is a term, as `E` is, or a repetition: `(v ",")*` arrives as
+    /// `REPETITION_START v , REPETITION_END`. A separator may be inside or outside the repetition,
+    /// so each is optional.
     fn repetition_or_term(
         &self,
         input: &mut ParserInput,
@@ -132,10 +140,11 @@ impl TermParser<'_> {
         };
         skip(input, separator);
         if !skip(input, Some(REPETITION_START)) {
-            return self.term(input, sort, 0);
+            return self.term(input, sort, ANY_PRECEDENCE);
         }
         skip(input, separator);
-        let repetition = Term::from_fields(ConstructorId::ELLIPSIS, [self.term(input, sort, 0)?]);
+        let repetition =
+            Term::from_fields(ConstructorId::ELLIPSIS, [self.term(input, sort, ANY_PRECEDENCE)?]);
         skip(input, separator);
         if skip(input, Some(REPETITION_END)) { Ok(repetition) } else { Err(EmptyErr::default()) }
     }

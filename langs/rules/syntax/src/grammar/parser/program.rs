@@ -1,9 +1,11 @@
 //! Parses a whole statement of a program. This is the entry point of the parser.
 //!
-//! The first pass gives each field of a form the longest term that fits. If the statement does not
-//! parse in that way, a second and slower pass lets a field give tokens back to the rest of its
-//! form. A term that parses is then checked for forms with the attribute `error "message"`, which
-//! the language reads only to refuse them.
+//! A *form* is an alternative of the grammar, such as `"from" e1 "-" e2`, and `e1` is one of its
+//! *fields*. The first pass gives each field of a form the longest term that fits. If the statement
+//! does not parse in that way, a second and slower pass lets a field give tokens back to the rest
+//! of its form: in `from 1 - 2`, `e1` must not take all of `1 - 2`. A term that parses is then
+//! checked for forms with the attribute `error "message"`, which the language reads only to refuse
+//! them.
 
 use chumsky::prelude::*;
 use lectern_kit::syntax::{Mismatch, ParserInput, Token, parse_all};
@@ -21,7 +23,8 @@ pub struct ParsedProgram {
     pub ambiguity: Option<(Span, Term, Term)>,
 }
 
-/// Parses all the `tokens` as one term of any of the `sorts`.
+/// Parses all the `tokens` as one term of any of the `sorts`. The `dialect` says what the text may
+/// have besides the forms of the grammar, such as maps.
 pub fn parse_program(
     grammar: &Grammar,
     dialect: &dyn Dialect,
@@ -43,14 +46,17 @@ pub fn parse_program(
     })
 }
 
+/// One pass over the tokens. Of the `sorts`, takes the sort whose term reads furthest.
 fn parse_once(parser: TermParser, sorts: &[SortId]) -> Result<ParsedProgram, Mismatch> {
     let term_of_sort = |input: &mut ParserInput, sort: &SortId| {
-        parser.term(input, *sort, 0).map(ParsedOperand::closed)
+        let any_precedence = 0;
+        parser.term(input, *sort, any_precedence).map(ParsedOperand::closed)
     };
     let statement = custom(|input| parser.longest_operand(input, sorts, term_of_sort));
     let term = parse_all(statement, parser.tokens)?.term;
 
-    // The parser has noted errors and ties in readings that it later gave up. Those do not count.
+    // The parser notes every `error` form, and every *tie*: two terms read from the same tokens. A
+    // note counts only if its term ended up in the result.
     let mut error_forms = parser.error_forms.take().into_iter();
     if let Some(form) = error_forms.find(|form| has_subterm(&term, form.error.span(), &form.term)) {
         return Err(refusal(form.start, form.error));
@@ -87,7 +93,7 @@ fn refusal(at: usize, error: Diagnostic) -> Mismatch {
     Mismatch { at, refusal: Some(error), ..Mismatch::default() }
 }
 
-/// The first tie whose winner is part of the term. A tie is two terms read from the same tokens.
+/// The first tie whose winner is part of the term.
 fn first_tie_in(term: &Term, ties: Vec<Tie>) -> Option<Tie> {
     const MOST_TIES_EXAMINED: usize = 100;
     ties.into_iter().take(MOST_TIES_EXAMINED).find(|tie| has_subterm(term, tie.span, &tie.taken))
@@ -95,11 +101,12 @@ fn first_tie_in(term: &Term, ties: Vec<Tie>) -> Option<Tie> {
 
 /// Whether `subterm`, which was written at `span`, is part of `term`. The span narrows the search.
 fn has_subterm(term: &Term, span: Span, subterm: &Term) -> bool {
-    let may_have_it = |field: &&Term| {
+    // A field with the default span has no known position, and so cannot be ruled out.
+    let may_contain_subterm = |field: &&Term| {
         field.span() == Span::default()
             || field.span().contains(span)
             || span.contains(field.span())
     };
-    let mut candidates = term.fields().iter().filter(may_have_it);
+    let mut candidates = term.fields().iter().filter(may_contain_subterm);
     term.is_identical(subterm) || deep(|| candidates.any(|field| has_subterm(field, span, subterm)))
 }

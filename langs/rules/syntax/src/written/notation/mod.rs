@@ -22,7 +22,7 @@
 //! 3. If the two cost the same and differ, the first is kept and marked as ambiguous. The mark
 //!    passes to every larger reading that is built on the marked one.
 //! 4. The best reading of the whole line is the result. If it is marked, the result is an error
-//!    instead, except in a format 1 file, where the first reading stands.
+//!    instead, except in a file of the older format, `lectern 1`, where the first reading stands.
 //!
 //! ```text
 //! Term t ::= n | t "-" t {left 3}        small-step t → t'        the line:  n1 - n2 → 0
@@ -36,7 +36,7 @@
 //!
 //! # The files
 //!
-//! - `reader` is the entry point, and `errors` words the error when a line has no one reading.
+//! - `reader` is the entry point, and `errors` reports a line that has no reading, or several.
 //! - `reading`, `costs` and `parsed_term` define readings and compare them.
 //! - `vocabulary`, `judgment_spelling`, `prompt_context` and `entry_kinds` hold what the parser is
 //!   told before it starts.

@@ -1,5 +1,7 @@
 //! The words that a language's rules can use, and the other ways to spell each, such as `->` for
-//! `→`. The vocabulary is worked out once, and the scanner consults it for every line.
+//! `→`. The vocabulary is worked out once, and the scanner of rules consults it for every line. A
+//! *word* is a keyword or a sign. The vocabulary also records which kinds of literal the language
+//! has, and finds the comments in a rule.
 
 use std::ops::Range;
 
@@ -12,12 +14,12 @@ use crate::grammar::{RowItem, Signature, signs};
 
 pub struct Vocabulary<'s> {
     pub signature: &'s Signature,
-    /// What the file's `notation` declarations allow.
+    /// The extra ways to write judgments that the file's `notation` declarations give.
     pub judgment_spellings: &'s [JudgmentSpelling],
     /// The keywords and signs of the grammar and of the judgments.
     pub words: FxHashSet<&'static str>,
     other_spellings: OtherSpellings,
-    /// The same spellings, indexed by their first byte.
+    /// `other_spellings` again, indexed by the first byte of the spelling.
     spellings_by_first_byte: Vec<Vec<WordSpelling>>,
     /// The forms such as `"(" v "." v ")"` whose chains are written as in Lisp: `(1 2 . 3)`.
     pub dotted_pairs: Vec<ConstructorId>,
@@ -32,6 +34,7 @@ pub struct Vocabulary<'s> {
 /// For each word, the other texts that mean the word.
 type OtherSpellings = FxHashMap<&'static str, Vec<&'static str>>;
 
+/// `text`, such as `->`, is a way to write `word`, such as `→`.
 #[derive(Clone)]
 struct WordSpelling {
     text: &'static str,
@@ -59,8 +62,8 @@ impl<'s> Vocabulary<'s> {
             .flat_map(|form| &form.row)
             .chain(judgment_spellings.iter().flat_map(|spelling| &spelling.row))
             .filter_map(RowItem::word);
-        // Whether a declared sort or a field of a form holds such literals. A `head` is the number
-        // of a kind of term.
+        // Whether the language has one kind of literal, such as strings. `head` is the number of
+        // that kind of term. A sort that admits everything does not count.
         let has_literals = |head, built_in_sort| {
             let admits_head =
                 |sort| grammar.may_admit(sort, head) && !grammar.admits_everything(sort);
@@ -99,9 +102,9 @@ impl<'s> Vocabulary<'s> {
             .map(|spelling| spelling.word)
     }
 
-    /// Returns the byte range of each comment in `text`, in order. A comment starts with `# `, or
-    /// as the comments of programs do if their `lexicon` is given. A word of the language starts
-    /// none.
+    /// Returns the byte range of each comment in `text`, in order. A comment starts with `# `. If
+    /// the `lexicon` of programs is given, their comments, such as `//`, count too. An opener that
+    /// is a word of the language starts no comment.
     pub fn comments(&self, text: &str, lexicon: Option<&Lexicon>) -> Vec<Range<usize>> {
         let program_openers = lexicon.into_iter().flat_map(|lexicon| {
             lexicon.line_comments.iter().chain(lexicon.block_comments.iter().map(|(open, _)| open))
@@ -113,6 +116,8 @@ impl<'s> Vocabulary<'s> {
         if !openers.iter().any(|opener| text.contains(**opener)) {
             return Vec::new();
         }
+        // A rule may always have strings, as in `fail "..."`. A program has them only if its
+        // grammar does.
         let quotes_make_strings = lexicon.is_none() || self.has_strings;
         let mut comments = Vec::new();
         let mut at = 0;
@@ -162,6 +167,7 @@ fn other_spellings(
         if !grammar_has_spelling || is_usual_meaning || "⟨⟩≤≥".contains(sign) {
             spellings.entry(sign).or_default().push(spelling);
         }
+        // The reverse: if the grammar writes `->`, a rule may write `→` for it.
         if is_usual_meaning && grammar_has_spelling {
             spellings.entry(spelling).or_default().push(sign);
         }
