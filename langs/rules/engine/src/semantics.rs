@@ -18,7 +18,7 @@ pub struct Semantics {
     pub definition: Elaborated,
     /// The core rules, with their premises in an order that can run.
     pub moded_rules: ModedRules,
-    /// The state before the prelude has run.
+    /// The environments and stores before any statement has run, even those of the file's prelude.
     pub initial: State,
     // The remaining fields are caches, which are filled when they are first needed.
     plans: Plans,
@@ -46,7 +46,8 @@ impl Semantics {
             .get_or_init(|| can_observe_garbage(&self.definition, &self.moded_rules))
     }
 
-    /// The rules of a relation, compiled for the machine. `mode` says which terms a goal gives.
+    /// The rules of a relation, compiled for the engine's abstract machine. `mode` says which of a
+    /// judgment's terms are given, and `purpose` whether the code must also build derivations, say.
     pub fn program(&self, relation: RelationId, mode: Mode, purpose: Purpose) -> &Program {
         self.plans.program(&self.definition, &self.moded_rules, relation, mode, purpose)
     }

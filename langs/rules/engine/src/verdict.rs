@@ -32,8 +32,8 @@ pub enum Verdict {
 /// A search that gave up, and why.
 #[derive(Clone)]
 pub struct Undecided {
-    /// The goal of the search. `None` until a search fills it in, and for a condition of an
-    /// `input`.
+    /// The judgment that was searched for. `None` until a search fills it in, and if what is
+    /// undecided is no judgment but a condition in an `input` declaration.
     pub goal: Option<Rc<Goal>>,
     pub reason: Reason,
 }
@@ -54,7 +54,8 @@ pub enum Reason {
     Limit(Limit, Span),
     /// A rule said `undecided`, with this message.
     Declared(String),
-    /// The machine reached a rule that makes unknowns. The goal then goes to the interpreter.
+    /// Compiled rules, which cannot handle unknowns, came to a rule that makes some. The goal is
+    /// then searched for again by the slower interpreter.
     NeedsUnknowns,
 }
 
@@ -233,7 +234,8 @@ impl Blame {
     }
 
     /// Chooses which of two explanations of a failure to report. If both or neither are cycles, the
-    /// deeper wins, and the later wins a tie. A cycle wins over a stuck goal of another relation.
+    /// deeper wins, and the later wins a tie. A cycle wins over a stuck goal of another relation,
+    /// and loses to a stuck goal of its own.
     pub fn more_telling(earlier: Option<Rc<Blame>>, later: Rc<Blame>) -> Rc<Blame> {
         let Some(earlier) = earlier else { return later };
         let keeps_earlier = if earlier.needs_itself == later.needs_itself {

@@ -81,6 +81,7 @@ impl RuleLanguage {
         &self.definition().warnings
     }
 
+    /// The grammar, the judgments and the rules, both as written and as core rules.
     pub(crate) fn definition(&self) -> &Elaborated {
         &self.semantics.definition
     }
@@ -95,8 +96,8 @@ impl RuleLanguage {
                     self.statement_of(tokens, self.definition().parse_prelude(tokens))
                 });
             for parsed in statements {
-                let evaluated =
-                    self.evaluate(&parsed.statement?, &state, &mut Recording::default());
+                let unused_recording = &mut Recording::default();
+                let evaluated = self.evaluate(&parsed.statement?, &state, unused_recording);
                 (_, state) = evaluated.map_err(|failure| failure.error)?;
             }
         }
@@ -104,9 +105,9 @@ impl RuleLanguage {
     }
 }
 
-/// A big step with no arrow, such as `c changes σ1 to σ2`, does not say which of its terms are
-/// results. The file is first read as if all the terms after the first word were results (`σ1` and
-/// `σ2`), and then, if that fails, as if only the last term were.
+/// A big-step judgment with no arrow, such as `c changes σ1 to σ2`, does not say which of its terms
+/// are results. The file is first read as if all the terms after the first word, `changes`, were
+/// results (`σ1` and `σ2`), and then, if that fails, as if only the last term were.
 fn read_either_way(outline: &Outline) -> Result<(Hints, Semantics), Vec<Diagnostic>> {
     read(outline, FoundPlaces::AfterFirstWord).or_else(|first_errors| {
         // The reading with fewer errors is probably what the author meant.
@@ -123,6 +124,7 @@ fn read(
     let signature = read_signature(outline, result_places).map_err(|error| vec![error])?;
     let hints = Hints::of(outline, &signature.grammar).map_err(|error| vec![error])?;
     let written_rules = written::read(signature, outline)?;
-    let semantics = Semantics::of(Elaborated::of(written_rules)?)?;
+    let with_core_rules = Elaborated::of(written_rules)?;
+    let semantics = Semantics::of(with_core_rules)?;
     Ok((hints, semantics))
 }

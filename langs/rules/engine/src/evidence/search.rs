@@ -6,6 +6,9 @@
 //! instance for each way in which that could be done. Most obligations can be met in at most one
 //! way, but `x:T ∈ Γ` with `x` not yet known has a way for each entry of `Γ`. An instance with no
 //! obligations left is a proposal for the kernel, which is the trusted checker.
+//!
+//! A *tactic* is the method for meeting an obligation, such as building a pattern whose variables
+//! all have values, or trying values for those that have none. An *unknown* is a logic variable.
 
 use lectern_kernel::Statement;
 use lectern_kit::{Limit, interrupt};
@@ -53,6 +56,7 @@ impl Matcher<'_> {
                 }
                 continue;
             };
+            // `meet` consumes the instance, so the report of a failure is prepared beforehand.
             let mut failure = NodeMismatch {
                 reason: obligation.on_failure.clone(),
                 scope: instance.scope.clone(),
@@ -61,7 +65,7 @@ impl Matcher<'_> {
             let doubts_before = primitives.doubts();
             let outcome = self.meet(obligation, tactic, instance, &mut failure.reason);
             let outcome = outcome.and_then(|branches| self.wake_constraints(branches));
-            // A doubt means that some way to meet the obligation may have been missed.
+            // The engine counts a *doubt* whenever it leaves a possibility untried or undecided.
             let is_exhaustive = primitives.doubts() == doubts_before;
             match outcome {
                 Ok(branches) if is_exhaustive && !branches.is_empty() => {
@@ -83,9 +87,9 @@ impl Matcher<'_> {
         Ok(false)
     }
 
-    /// An undecided branch outranks every failure, since the node may then be right. A failure in
-    /// the second pass, which renames bound names, displaces nothing, since it is not in the names
-    /// that the node was written with.
+    /// An undecided branch outranks every failure, since the node may then be right. Otherwise the
+    /// failure that met more obligations wins. But a search that renames bound names displaces no
+    /// failure, since its report would not use the names that the node was written with.
     fn is_better_to_report(&self, new: &NodeMismatch, old: &NodeMismatch) -> bool {
         new.is_undecided()
             || (self.bound_names == BoundNames::AsWritten
@@ -139,6 +143,7 @@ impl Matcher<'_> {
         instance: PartialInstance,
     ) -> Branches {
         match &obligation.requirement {
+            // In these two, it is not known how many times a `for each` repeats.
             Requirement::Premises(remaining)
                 if let Some((for_each, later)) = remaining.split_last() =>
             {

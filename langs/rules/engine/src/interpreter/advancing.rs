@@ -1,6 +1,6 @@
 //! The interpreter's basic step, which takes a [`Thread`] one conjunct further. A rule runs as a
 //! list of small tasks, called conjuncts, and a thread is one branch of a search, partway through
-//! that list.
+//! that list. The thread's `Scope` has the values of the rule's variables, and the current state.
 //!
 //! [`Interpreter::advance`] runs a condition by itself, and returns a thread for each way in which
 //! the condition holds. For a premise that is a judgment, it only returns the goal. The caller
@@ -73,11 +73,14 @@ impl Interpreter<'_> {
     pub fn advance<'r>(&self, mut thread: Thread<'r>) -> Result<ThreadProgress<'r>, Halt> {
         self.engine.fuel().add_effort(CONJUNCT_EFFORT);
         let Some(conjunct) = thread.conjunct() else {
+            // The list has run out. It was the body of a `for each` premise, or the whole rule.
             return Ok(match thread.cursor.enclosing_loop {
                 Some(frame) => ThreadProgress::Branches(self.end_iteration(&frame, thread.scope)?),
                 None => ThreadProgress::Ends(thread.scope),
             });
         };
+        // A term is `Refused` if it has no value, as `ρ(x)` has none for an unbound `x`. The rule
+        // then does not apply.
         let dead_end = || ThreadProgress::Branches(Threads::new());
         Ok(match &conjunct.task {
             Task::Derive(judgment, mode) => match self.goal(judgment, *mode, &mut thread.scope) {
@@ -125,15 +128,16 @@ impl Interpreter<'_> {
         self.threads_after(thread, |then| self.match_all(&pairs, scope, then))
     }
 
-    /// Runs `conjunct`, which does the work of the thread's current conjunct, and then resumes the
-    /// constraints that this has woken. Returns a thread for each way in which they all hold.
+    /// Calls `run_conjunct`, which does the work of the thread's current conjunct, and then runs
+    /// the constraints whose unknowns that work has solved. Returns a thread, one conjunct further
+    /// on, for each way in which they all hold.
     pub(super) fn threads_after<'r>(
         &self,
         thread: &Thread<'r>,
-        conjunct: impl FnOnce(Then) -> Control,
+        run_conjunct: impl FnOnce(Then) -> Control,
     ) -> Result<Threads<'r>, Halt> {
         let mut threads = Threads::new();
-        propagate_halt(conjunct(&mut |scope| {
+        propagate_halt(run_conjunct(&mut |scope| {
             if scope.state.waiting().is_empty() {
                 threads.push(thread.after(scope));
             } else {

@@ -1,10 +1,13 @@
 //! The state of a mode analysis, which turns the premises of one clause into conjuncts: simple
-//! steps that can run in order. A clause is a rule, an input, or a part of a theorem.
+//! steps that can run in order. A clause is a rule, an `input` declaration, or part of a theorem.
 //!
 //! The analysis acts out a run of the clause without any terms. It knows only which variables would
 //! be bound, that is, have values, so far. It takes a pending premise that those variables suffice
 //! for, pushes conjuncts for the premise, and notes which variables they bind. `clauses.rs` starts
 //! and finishes an analysis, and `order.rs` has its main loop.
+//!
+//! For the rule from `e1 ⇓ n1` to `-e1 ⇓ -n1`, the *goal* gives the term left of `⇓`. Matching that
+//! term binds `e1`, so the premise can run. The premise binds `n1`, so the result can be built.
 
 use std::rc::Rc;
 
@@ -48,6 +51,7 @@ pub struct ModeAnalysis<'d> {
     /// For each component (an environment or a store), a pattern for its value after the conjuncts
     /// so far. See `registers.rs`.
     pub registers: Vec<Pattern>,
+    /// The patterns whose values some variable holds already.
     pub aliases: Vec<Alias>,
     /// The variables that only carry components along. They need not be bound unless they are used.
     pub optional: Vec<Metavariable>,
@@ -188,7 +192,7 @@ impl<'d> ModeAnalysis<'d> {
     }
 
     /// How many times the rule's author wrote a variable. Loading the rule copies some occurrences,
-    /// so occurrences with the same span count once.
+    /// so occurrences with the same span count once. By `innermost`, a list `e...` counts as `e`.
     pub fn times_written(&self, name: Metavariable) -> usize {
         let clauses = self.siblings.iter().copied().chain([self.clause]);
         let mut spans = Vec::new();

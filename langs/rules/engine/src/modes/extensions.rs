@@ -1,5 +1,8 @@
-//! Matches a known map or set against a pattern that builds one from parts, as part of mode
-//! analysis. Such a pattern is called an extension. The match is restated as simpler premises:
+//! Matches a known map or set against an *extension*: a pattern that builds one from parts.
+//!
+//! This is part of mode analysis, which orders a rule's premises so that each needs only variables
+//! that are *bound* (have values) by then. A pattern *can be built* if its variables are all bound.
+//! The match is restated as simpler premises, which join the *pending* ones, not yet ordered:
 //!
 //! ```text
 //! a map M against Γ, x:T      x:T ∈ M,  and Γ = M without x
@@ -43,7 +46,7 @@ impl ModeAnalysis<'_> {
     pub fn take_apart(&mut self, whole: Pattern, extension: &Pattern) {
         match &*extension.form {
             Form::Apply(Operation::Update, operands) if let [rest, key, value] = &operands[..] => {
-                self.discharge(&PremiseKind::NotIn(key.clone(), rest.clone()));
+                self.drop_implied(&PremiseKind::NotIn(key.clone(), rest.clone()));
                 let has_entry = PremiseKind::Entry {
                     key: key.clone(),
                     value: value.clone(),
@@ -67,7 +70,7 @@ impl ModeAnalysis<'_> {
     /// variable with no value yet.
     fn take_set_apart(&mut self, set: Pattern, pattern: &Pattern) {
         let disjointness = pattern.disjointness_of_parts().map(PremiseKind::Holds);
-        let is_disjoint = disjointness.is_none_or(|condition| self.discharge(&condition));
+        let is_disjoint = disjointness.is_none_or(|condition| self.drop_implied(&condition));
         let overlap = if is_disjoint { SetParts::Disjoint } else { SetParts::MayOverlap };
         let mut open_parts = pattern.parts_of_set();
         open_parts.retain(|part| !self.can_build(part));
@@ -82,7 +85,7 @@ impl ModeAnalysis<'_> {
     /// Matches a map against `join`, which is a pattern such as `Γ1, Γ2` with these two `halves`.
     fn take_join_apart(&mut self, map: Pattern, join: &Pattern, halves: &[Pattern]) {
         let disjointness = join.with_form(Form::Apply(Operation::Disjoint, halves.to_vec()));
-        self.discharge(&PremiseKind::Holds(disjointness));
+        self.drop_implied(&PremiseKind::Holds(disjointness));
         // In `Γ1, x:T, Γ2` with `Γ2` unused, it is enough to look for `x:T` in the whole map.
         if self.is_unused(&halves[1]) && self.is_extension(&halves[0]) {
             return self.take_apart(map, &halves[0]);
@@ -107,10 +110,10 @@ impl ModeAnalysis<'_> {
         part.as_variable().is_some_and(|name| self.times_written(name) == 1)
     }
 
-    /// Drops a condition that is still to run, if the rule's author left the condition unsaid.
-    /// Taking the term apart will make it true. Returns whether the rule has the condition at all,
-    /// written or added.
-    fn discharge(&mut self, condition: &PremiseKind) -> bool {
+    /// Drops a pending condition that taking the term apart will make true, such as `x ∉ dom Γ`
+    /// for `Γ, x:T`. Only a condition that Lectern added by convention is dropped. Returns whether
+    /// the rule has the condition at all, written or added.
+    fn drop_implied(&mut self, condition: &PremiseKind) -> bool {
         self.pending.retain(|pending| {
             !(pending.position == Position::Convention && pending.kind == *condition)
         });

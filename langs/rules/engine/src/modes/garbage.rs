@@ -14,8 +14,10 @@ use super::mode::Mode;
 use super::moded_rule::{Conjunct, ModedRule, Task};
 use super::moded_rules::ModedRules;
 
-/// Whether a rule or an input could notice that an unreachable location had been dropped.
+/// Whether a rule or an `input` could notice that an unreachable location had been dropped. An
+/// `input` says how to run a statement, and its *echo* is what is then printed.
 pub fn can_observe_garbage(definition: &Elaborated, moded_rules: &ModedRules) -> bool {
+    // Programs run forward: from a judgment's left side to its right side.
     let forward_rules =
         |id: RelationId| moded_rules.rules(definition, id, Mode::forward(&definition[id]));
     let relations = (0..definition.relations.len()).map(RelationId);
@@ -25,7 +27,7 @@ pub fn can_observe_garbage(definition: &Elaborated, moded_rules: &ModedRules) ->
         || echoed.any(|term| is_store(definition, term))
 }
 
-/// A rule's conjuncts are the steps that it runs as.
+/// Whether one of the rule's steps, its *conjuncts*, looks at a whole store.
 fn observes_store(definition: &Elaborated, rule: &ModedRule) -> bool {
     let conjuncts = with_loops_flattened(&rule.conjuncts);
     let mut patterns = rule.conjuncts.iter().flat_map(Conjunct::patterns);

@@ -1,7 +1,7 @@
 //! A mode says which places of a judgment are given, and which are to be found.
 //!
-//! The judgment `t : T` has two places. With only `t` given, its rules infer a type. With both
-//! places given, the same rules check a type.
+//! A *place* holds one term of a judgment, so `t : T` has two places. With only `t` given, its
+//! rules infer a type. With both places given, the same rules check a type.
 
 use lectern_syntax::grammar::Relation;
 

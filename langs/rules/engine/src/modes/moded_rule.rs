@@ -1,6 +1,8 @@
-//! A moded rule, which is what mode analysis makes of a core rule: a list of steps, called
-//! conjuncts, to run in order. Each conjunct uses only variables that earlier conjuncts have bound,
-//! which means given a value.
+//! A moded rule: an inference rule turned into a list of steps, called conjuncts, to run in order.
+//! Each conjunct uses only variables that earlier conjuncts have bound, which means given a value.
+//!
+//! The order depends on the *mode*, which says which of a judgment's terms (its *places*) are
+//! *given*, and which are to be *found*. A *goal* is a judgment to derive, with its given terms.
 //!
 //! With the expression given, the rule from `e1 ⇓ n1` and `e2 ⇓ n2` to `e1 + e2 ⇓ n1 + n2` becomes:
 //!
@@ -18,7 +20,7 @@ use lectern_terms::rule::{Form, Judgment, Message, Metavariable, Pattern, Premis
 use super::footprint::is_among;
 use super::mode::Mode;
 
-/// A rule, an input or a part of a theorem, ready to run in one mode.
+/// A rule, an `input` declaration or a part of a theorem, ready to run in one mode.
 #[derive(Clone, Default)]
 pub struct ModedRule {
     pub conjuncts: Vec<Conjunct>,
@@ -85,7 +87,7 @@ pub struct ForEachLoop {
     pub conjuncts: Vec<Conjunct>,
 }
 
-/// The name of the variable that holds a goal's given term with this index.
+/// The variable that holds a goal's given term with this index. No rule file can write its name.
 pub fn given_variable(index: usize) -> Metavariable {
     // Most goals have few terms, so their names need no formatting.
     const FIRST: [&str; 4] = ["0", "1", "2", "3"];
@@ -123,7 +125,8 @@ impl Conjunct {
         }
     }
 
-    /// Whether the conjunct makes or generalises unknowns, even in a goal that has no unknowns.
+    /// Whether the conjunct makes or generalises unknowns (logic variables), as type inference
+    /// does, even in a goal that has no unknowns.
     pub fn needs_unknowns(&self) -> bool {
         let needs_unknowns = |part: &Pattern| match &*part.form {
             Form::Apply(operation, _) => operation.needs_unknowns(),

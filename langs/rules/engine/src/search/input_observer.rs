@@ -22,6 +22,7 @@ use crate::verdict::{Control, Stop};
 /// side conditions and premises, in the order in which they run. A *position* is the number of
 /// conjuncts that are done.
 pub struct InputObserver<'a> {
+    /// The running of one statement. Its `phases` has a record for each judgment that has run.
     execution: &'a Execution<'a>,
     input: &'a ModedRule,
     /// Remembers how far the input came, in case it fails.
@@ -71,8 +72,8 @@ impl Observer for InputObserver<'_> {
         let (done, remaining) = self.input.conjuncts.split_at(position);
         execution.engine.flush_output(&mut scope.state);
 
-        // Labelling tries values for unknowns (logic variables). It may have solved some that are
-        // in the proofs of earlier *phases*, the records of the judgments that have run.
+        // A `Label` conjunct tries values for unknowns (logic variables). The proofs of earlier
+        // judgments may have those unknowns, and must be shown with the values.
         let has_just_labelled = matches!(done.last(), Some(Conjunct { task: Task::Label, .. }));
         if has_just_labelled && scope.state.has_made_unknowns() {
             let mut phases = execution.phases.borrow_mut();
@@ -81,13 +82,14 @@ impl Observer for InputObserver<'_> {
             }
         }
 
-        let is_to_run = |next: &&Conjunct| !(execution.options.only_types && self.evaluates(next));
-        let Some(next) = remaining.first().filter(is_to_run) else {
+        let is_left_out = |next: &Conjunct| execution.options.only_types && self.evaluates(next);
+        let Some(next) = remaining.first().filter(|next| !is_left_out(next)) else {
             self.success = Some(scope.clone());
             return Err(Stop::Enough);
         };
         self.emitted_counts.push(scope.state.emitted());
         self.last_position = position;
+        // The execution keeps a list of where the premises that have started are written.
         let mut premises_begun = execution.premises_begun.borrow_mut();
         if let Some(premise) = &next.premise
             && !premises_begun.contains(&premise.span)

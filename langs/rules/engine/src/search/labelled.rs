@@ -77,7 +77,7 @@ impl Answers for LabelledSearch<'_> {
         })
     }
 
-    /// An answer in doubt counts for good: the search then ends in `Undecided`, never in `Refuted`.
+    /// Once an answer is undecided, this stays true: `next` still has `Undecided` to report.
     fn may_have_more(&self) -> bool {
         !self.ready.is_empty() || !self.undecided.is_empty() || self.search.may_have_more()
     }
@@ -91,9 +91,10 @@ impl LabelledSearch<'_> {
     /// Adds the labellings of an answer to `ready`, or else the reason for doubt to `undecided`.
     fn label(&mut self, answer: Answer) -> Result<(), Halt> {
         let engine = self.engine;
+        // The caller sees the goal's terms, the results, and the environments and stores.
+        let visible = self.goal.given.iter().chain(&answer.found).chain(answer.state.components());
         // One labelling is enough if no constraint waits, if only one answer is wanted, or if the
         // caller can see no unknown, so that all labellings look the same to the caller.
-        let visible = self.goal.given.iter().chain(&answer.found).chain(answer.state.components());
         let is_one_enough = answer.state.is_labelled()
             || self.wanted != Wanted::All
             || engine.primitives.unknowns(visible, &answer.state)?.is_empty();

@@ -20,7 +20,8 @@ use crate::plan::Purpose;
 use crate::verdict::{Answers, Blame, Halt, Request, Verdict, Wanted};
 
 impl Engine<'_> {
-    /// The halt to report for a goal that is known to have no answer.
+    /// The error to report for a goal that is known to have no answer: `Stuck`, with the subgoal to
+    /// blame, or `Loops` if that subgoal needs its own result.
     pub fn explain_stuck(&self, goal: &Goal) -> Halt {
         self.refuel();
         // A cached failure would end the search before it came to the goal to blame.
@@ -32,6 +33,7 @@ impl Engine<'_> {
         let goal = Rc::new(goal.clone());
         let request =
             Request { wanted: Wanted::First, purpose: Purpose::Blame, needs_tables: false };
+        // A labelled search gives only answers that are sure to hold.
         let mut search = self.labelled_search(&goal, request);
         let verdict = search.next();
         self.failure_cache.replace(cached_failures);
@@ -50,9 +52,10 @@ impl Engine<'_> {
     /// no value for some arguments, and for a final term, such as a value, to take no step.
     pub(crate) fn may_be_blamed(&self, goal: &Goal) -> Result<bool, Halt> {
         let relation = &self.definition[goal.relation];
-        let is_forward = goal.mode == Mode::forward(relation);
-        // Only a small step from a given term can be excused by that term being final.
-        let Some(stepping) = relation.stepping.as_ref().filter(|_| is_forward) else {
+        let is_left_side_given = goal.mode == Mode::forward(relation);
+        // Only a small-step relation has `stepping`. A step from a given term is excused if the
+        // term is final, which the relation `stepping.finals` decides.
+        let Some(stepping) = relation.stepping.as_ref().filter(|_| is_left_side_given) else {
             return Ok(relation.style != RelationStyle::Function);
         };
         let finality_goal = Rc::new(Goal { relation: stepping.finals, ..goal.clone() });

@@ -68,7 +68,7 @@ impl Unifier<'_> {
     }
 
     /// Returns the term, and then a list of operands for each derived parameter that is in the term
-    /// or in another such list.
+    /// or in another such list. For the term `ρ(x)`, the result is `ρ(x)` and the list `[ρ, x]`.
     pub(crate) fn with_definitions(&self, term: Term) -> Result<Vec<Term>, Limit> {
         let assumptions = self.assumptions();
         let mut terms = vec![term];
@@ -131,19 +131,23 @@ impl Unifier<'_> {
         if !operands.has_unknowns() || self.has_open_unknowns(&operands, state).ok()? {
             return None;
         }
+        // To generalise a type is to quantify its variables. Only the check of a proof's inference
+        // has given terms, whose parameters must not be quantified.
+        let no_given_terms = &[];
         let result = self.ask_kernel(|symbolic| match (operation, operands.fields()) {
-            (Operation::Generalise, [body]) => symbolic.generalise(body, None, &[]),
+            (Operation::Generalise, [body]) => symbolic.generalise(body, None, no_given_terms),
             (Operation::GeneraliseIn, [context, body]) => {
-                symbolic.generalise(body, Some(context), &[])
+                symbolic.generalise(body, Some(context), no_given_terms)
             }
             (_, operands) => symbolic.compute(operation, sorts, operands),
         });
-        if !matches!(result, Err(PrimitiveFailure::Waits)) {
+        let is_decided = !matches!(result, Err(PrimitiveFailure::Waits));
+        if is_decided {
             return Some(result);
         }
         // The caller goes on to generalise a type as if parameters were ordinary unknowns, which
         // may be wrong.
-        if operation.depends_on_time() && operation != Operation::Instantiate {
+        if matches!(operation, Operation::Generalise | Operation::GeneraliseIn) {
             self.note_doubt();
         }
         None
@@ -155,7 +159,8 @@ impl Unifier<'_> {
 }
 
 impl State {
-    /// Finds a parameter that some constraint waits for, although a parameter is never solved.
+    /// Finds a parameter that some postponed test, such as `n ≠ 0`, waits for. That wait is in
+    /// vain, since a parameter is never solved.
     pub(crate) fn awaited_parameter(&self) -> Option<Term> {
         let mut awaited = self.waiting().iter().flat_map(|constraint| &constraint.unknowns);
         awaited.find(|unknown| unknown.is_parameter()).copied().map(Term::Unknown)

@@ -1,4 +1,4 @@
-//! The built-in operations that only a search needs. Mode analysis adds them to a rule, to list the
+//! The built-in operations that only a search needs. The engine adds them to a rule, to list the
 //! ways in which a term can match, or to rename its bound names. The kernel, which checks finished
 //! derivations, has no need of them, since it is told which way was taken. `StringOf` is here too,
 //! because it needs the printer.
@@ -43,9 +43,13 @@ impl Unifier<'_> {
         sorts: &[SortId],
         operands: &[&Term],
     ) -> Computed {
+        // Renaming needs a state only to deal with unknowns.
+        let no_state = None;
         Ok(match (operation, operands) {
             (StringOf, [term]) => {
-                let text = self.message([("", sorts[0], *term)], "", &State::new([]))?;
+                // The term is printed as a message with no text before it and none after it.
+                let (before, after) = ("", "");
+                let text = self.message([(before, sorts[0], *term)], after, &State::new([]))?;
                 Term::string(text.to_string())
             }
             // In these two, the second operand is there only to give the sort of the keys.
@@ -55,10 +59,12 @@ impl Unifier<'_> {
                 Term::list(entries.map(|(key, value)| Term::list([key, value.clone()])))
             }
             (Partitions, [collection]) => partitions(collection)?,
+            // Renames the term's bound names that are free in an `avoided` term.
             (RenameApart { from_keys }, [term, avoided @ ..]) => {
-                self.rename_apart(term, avoided, &sorts[1..], from_keys, None)?
+                self.rename_apart(term, avoided, &sorts[1..], from_keys, no_state)?
             }
-            (RenameTo, [term, names @ ..]) => self.rename_to(term, names, None)?,
+            (RenameTo, [term, names @ ..]) => self.rename_to(term, names, no_state)?,
+            // Gives the term the bound names of `model`. `Ground` treats unknowns as constants.
             (RenameLike, [term, model]) => {
                 self.with_bound_names_like(term, model, &Ground)?.ok_or(Refusal::WouldCapture)?
             }
@@ -73,6 +79,7 @@ impl Unifier<'_> {
 fn partitions(collection: &Term) -> Computed {
     let entries =
         if collection.as_list().is_some() { Vec::new() } else { expect_map(collection)?.sorted() };
+    // Only one of the two counts is not 0: a map has no fields, and a set has no entries.
     let size = entries.len() + collection.fields().len();
     if size > MOST_MEMBERS_TO_PARTITION {
         return Err(Limit::Memory.into());

@@ -9,6 +9,9 @@
 //!         | e "+" e              a form that builds a constructor
 //!         | "{" (l "=" e)* "}"   the same; the repeated group gets an unnamed sort of its own
 //! ```
+//!
+//! Each *item* of a form is a quoted *word*, or a *field*, which holds a subterm. *Attributes* are
+//! written in braces after a form, and can give its constructor a name, as `{Add}` does.
 
 use lectern_kit::{Diagnostic, Name, Span};
 use lectern_terms::grammar::{
@@ -40,7 +43,8 @@ pub struct GrammarBuilder {
 impl GrammarBuilder {
     /// Starts with the built-in sorts and constructors alone.
     pub fn new(options: &Options) -> GrammarBuilder {
-        // Of two brackets that stand for one another, each is a spelling of the other.
+        // A pair in `spellings` lets its first word be typed for its second. Brackets that are
+        // interchangeable, such as `[` and `(` in Scheme, need the pair in both directions.
         let is_interchangeable = |word: &str| {
             options.interchangeable.iter().any(|&(open, close)| word == open || word == close)
         };
@@ -185,7 +189,7 @@ impl GrammarBuilder {
     fn add_alternative(&mut self, sort: SortId, form: &WrittenForm) -> Result<(), Diagnostic> {
         self.generation = form.generation;
         let items = self.resolve_items(&form.items, form.format)?;
-        // Only a plain form can be an inclusion of a sort, or mere brackets.
+        // A form that is named, or is sugar, is never an inclusion of a sort or mere brackets.
         let is_plain = form.attributes.name.is_none() && form.sugar.is_none();
         if is_plain
             && let [item] = &items[..]

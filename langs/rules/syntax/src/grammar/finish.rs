@@ -3,6 +3,10 @@
 //! [`finish_grammar`] adds the forms, and then makes a series of passes over them. Each pass works
 //! out something that the author left unsaid, or checks that programs can be parsed. The small
 //! passes are in this file, and the larger passes have files of their own.
+//!
+//! A *form* (a `Production`) is one alternative of a sort, such as `e "+" e`: a sequence of quoted
+//! words and of *fields*, which hold subterms. Its `Annotation` has its attributes, such as
+//! `{Cond}`, and the `Format` of its file: `lectern 1` or `lectern 2`.
 
 use lectern_kit::syntax::Names;
 use lectern_kit::{Diagnostic, Name};
@@ -39,6 +43,7 @@ pub fn finish_grammar(
     prepare_for_parsing(grammar, annotations);
     subsorts::mark_narrowing_forms(grammar, annotations);
     sharing::assign_constructors(grammar, annotations)?;
+    // In a form such as `e op e`, `signs` lists the operators that `op` stands for.
     if grammar.productions.iter().any(|form| !form.signs.is_empty()) {
         // The `+` of `e op e` may have turned out to share the constructor of another form.
         prepare_for_parsing(grammar, annotations);
@@ -65,6 +70,7 @@ pub fn finish_grammar(
     Ok(grammar)
 }
 
+/// Gives each form a level of precedence, and works out what the parser needs to know of fields.
 fn prepare_for_parsing(grammar: &mut Grammar, annotations: &[Annotation]) {
     default_levels::fill_default_levels(grammar, annotations);
     fields::complete_fields(grammar);
@@ -128,7 +134,10 @@ fn add_missing_parentheses(builder: &mut GrammarBuilder, sort: SortId) {
     if !may_need_parentheses(grammar, sort) || has_parentheses(grammar, sort) {
         return;
     }
-    let inside = Field { nests: true, ..Field::new(sort, Name::new(grammar[sort].letter), None) };
+    let no_repetition = None;
+    let field = Field::new(sort, Name::new(grammar[sort].letter), no_repetition);
+    // A field `nests` if a term of the form's own sort can occur inside the field.
+    let inside = Field { nests: true, ..field };
     let symbols = [Symbol::Word("("), Symbol::Field(inside), Symbol::Word(")")];
     let items = symbols.map(|symbol| Item { symbol, glued: false }).into();
     let span = grammar[sort].span;

@@ -6,6 +6,8 @@
 //! ```text
 //! hint x "=" "to assign, write :="       fits the syntax error in     count = 1
 //! ```
+//!
+//! A mistake may also parse, and fail only when it is run. An [`OpeningHint`] is kept for that.
 
 use std::ops::Range;
 
@@ -34,7 +36,7 @@ enum PatternPart {
 }
 
 /// A hint whose pattern matches the start of a statement that did parse. The hint is shown if the
-/// statement later gets stuck there.
+/// statement later gets stuck at those tokens.
 pub struct OpeningHint {
     /// The tokens that the pattern matched.
     span: Span,
@@ -60,19 +62,19 @@ impl Hints {
     pub fn for_mismatch(&self, lexicon: &Lexicon, tokens: &[Token], at: usize) -> Option<&str> {
         // A match is tried from each token that is near enough to reach `at`, and from the start of
         // the statement.
-        let first = index_after_brackets(lexicon, tokens);
+        let statement_start = index_after_brackets(lexicon, tokens);
         let matches = || {
             self.0.iter().flat_map(|hint| {
-                let starts = (at.saturating_sub(hint.most_tokens())..=at).chain([first]);
+                let starts = (at.saturating_sub(hint.most_tokens())..=at).chain([statement_start]);
                 starts.filter_map(|start| Some((hint.match_at(tokens, start)?, hint.text)))
             })
         };
         let explains_later_error = |matched: &Range<usize>| match tokens[matched.end - 1].kind {
             // A keyword of another language is read as a name, so the parser stops one token late.
             Kind::Name => matched.end == at,
-            // A sign that the parser got past is in its proper place, unless the whole statement
-            // was taken for something else.
-            _ => matched.start == first && matched.end <= at,
+            // Any other token that the parser got past is probably right. Such a match counts only
+            // at the start, where the whole statement may have been taken for something else.
+            _ => matched.start == statement_start && matched.end <= at,
         };
         let (_, text) = matches()
             .find(|(matched, _)| matched.contains(&at))

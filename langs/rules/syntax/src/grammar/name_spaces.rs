@@ -53,8 +53,10 @@ pub fn fill_name_spaces(grammar: &mut Grammar, annotations: &[Annotation]) {
 /// Marks the forms by which a sort writes its variables, such as `x {Var}` and `"'"a`. Substitution
 /// replaces such a form as a whole. The binders of the grammar must have been resolved.
 pub fn mark_variable_forms(grammar: &mut Grammar) {
-    // A space also counts as one of variables, which `FV` lists, if some form binds its names.
+    // `FV(t)` in a rule lists the free names that are in `grammar.variable_spaces`. A space is
+    // added to that set if some form binds its names.
     let binders = grammar.productions.iter().flat_map(|form| &form.binders);
+    // `through_sorts` has the sorts through which a binder reaches the names that it binds.
     let mut variables = binders
         .flat_map(|binder| &binder.through_sorts)
         .filter(|sort| !sort.is_built_in() && grammar.is_name_sort(**sort))
@@ -67,7 +69,9 @@ pub fn mark_variable_forms(grammar: &mut Grammar) {
             |id: &&ConstructorId| spaces_of_only_field(grammar, **id) == Some(spaces);
         let is_only_way_to_write_them = sort.variable_spaces & spaces == 0
             && sort.productions.iter().filter(holds_same_names).count() == 1;
-        let is_variable = form.wrapped_sort().is_some() || is_only_way_to_write_them;
+        // The form has no words, as `x {Var}` has none.
+        let is_only_a_name = form.wrapped_sort().is_some();
+        let is_variable = is_only_a_name || is_only_way_to_write_them;
         // `'a` is surely a variable, since its name touches its mark, whereas `goto l` may hold a
         // mere label.
         if is_variable && form.items.iter().any(|item| item.glued) {
@@ -117,6 +121,7 @@ fn inner_spaces(grammar: &Grammar, sort: SortId) -> u64 {
     let inner_sorts = grammar.transitive_closure(&[sort], |sort| {
         let fields =
             grammar.productions_in(sort).flat_map(Production::fields).chain(&grammar[sort].list);
+        // A host is a wider sort whose forms this sort shares, as values share those of terms.
         let related = grammar[sort].includes.iter().chain(&grammar[sort].hosts).copied();
         fields.map(|field| field.sort).chain(related)
     });

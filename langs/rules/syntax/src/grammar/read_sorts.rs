@@ -7,6 +7,10 @@
 //! Exp e ::= n | e "+" e {left 5}
 //! Exp e ::= ... | e "*" e {left 6}      gives one sort Exp, with three alternatives
 //! ```
+//!
+//! An alternative is also called a *form*. The parsers are built with `chumsky`. `word` parses a
+//! sign, and `keyword` a name with a fixed spelling. A syntax error lists what was expected, apart
+//! from whatever is wrapped in `quiet`.
 
 use chumsky::prelude::*;
 use lectern_kit::syntax::{TokenParser, described, name, parse_all, quiet, span_of, word};
@@ -28,6 +32,7 @@ pub fn read_sorts(outline: &Outline) -> Result<Vec<WrittenSort>, Diagnostic> {
     let mut generations_by_words = FxHashMap::default();
     for text in &outline.sorts {
         let generation = text.origin.generation;
+        // Only the heading is read here. The rest of its line is skipped.
         let names = parse_span(text.lines[0], |tokens| {
             parse_all(heading().then_ignore(any().repeated()), tokens)
         })?;

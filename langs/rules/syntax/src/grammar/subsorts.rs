@@ -1,9 +1,9 @@
 //! Finds the forms that build no terms of their own, and only pick out terms of a wider sort.
 //!
 //! Sorts of values and of evaluation contexts are made of such *narrowing* forms. To test a form,
-//! this pass writes the form out as tokens and parses those as a term of the wider sort (the *host*).
-//! Each metavariable is parsed as a wildcard for its sort. The result is the form's *shape*: a
-//! pattern for the terms that the form picks out.
+//! this pass writes the form out as tokens, and parses the tokens as a term of the wider sort (the
+//! *host*). Each metavariable is parsed as a wildcard for its sort. The result is the form's
+//! *shape*: a pattern for the terms that the form picks out.
 //!
 //! ```text
 //! Term t  ::= "0" | "succ" t | t "+" t {left 5}
@@ -84,6 +84,7 @@ fn record(grammar: &mut Grammar, form: NarrowingForm, context_sorts: &[SortId]) 
         }
         shape => Meaning::Pattern(shape),
     };
+    // If the parser now skips the form, it must read such terms with the host's forms instead.
     if let Some(host) = host
         && !grammar.is_parsed(id)
         && !grammar[sort].hosts.contains(&host)
@@ -142,7 +143,8 @@ impl<'g> SubsortFinder<'g> {
         }
     }
 
-    /// The pairs in which the narrow sort has only candidate forms, and no word that the wide lacks.
+    /// The pairs in which the narrow sort has only candidate forms, whose words are all words of
+    /// the wide sort too.
     fn plausible_subsorts(&self) -> Vec<Subsort> {
         let grammar = self.grammar;
         let may_be_narrow = |sort: &SortId| {
@@ -326,12 +328,14 @@ struct FormAsTerm<'a> {
 }
 
 impl Dialect for FormAsTerm<'_> {
+    /// The forms that the parser may use: those of other sorts that really build terms.
     fn allows(&self, id: ConstructorId, production: &Production) -> bool {
         production.sort != self.sort
             && !self.finder.is_narrowing[id.index()]
             && !matches!(production.meaning, Meaning::Sugar(_))
     }
 
+    /// The term for a metavariable or a hole, if that token may stand where `wanted` is expected.
     fn wildcard(&self, token: &Token, wanted: SortId) -> Option<Term> {
         let SubsortFinder { grammar, context_sorts, .. } = self.finder;
         // In a context, a hole or an inner context may stand for a term of any ordinary sort.

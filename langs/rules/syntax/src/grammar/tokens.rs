@@ -26,6 +26,7 @@ pub fn parse_span<T>(
     };
     let source = span.source().expect("an outline's spans lie in its files");
     let mut lexer = Lexer::within(&lexicon, &source, span);
+    // `next_code` gives the next token that is not a comment.
     let tokens: Vec<Token> =
         std::iter::from_fn(|| lexer.next_code()).take(MOST_TOKENS + 1).collect();
     if let Some(excess) = tokens.get(MOST_TOKENS) {
@@ -37,6 +38,7 @@ pub fn parse_span<T>(
     }
     parser(&tokens).map_err(|mismatch| {
         let mut error = mismatch.explain(&lexicon, &tokens, None);
+        // With no token to point at, the error points at the whole span.
         if tokens.is_empty() {
             error.labels[0].span = span;
         }
@@ -58,6 +60,7 @@ pub fn keyword<'a>(word: &'static str) -> impl TokenParser<'a, Span> + use<'a> {
 pub fn quoted<'a>() -> impl TokenParser<'a, &'static str> {
     token(Expected::Phrase("text in quotes"), |token: Token| {
         let inside = (token.kind == Kind::Quoted).then(|| token.text.trim_matches('"'))?;
+        // `Name` interns the text, which makes it `'static`.
         (!inside.is_empty()).then(|| Name::new(inside).as_str())
     })
 }

@@ -1,7 +1,8 @@
 //! Follows the `extends` declarations of a rule file, and joins all the files into one outline.
 //!
-//! Each file comes after its parents, and its position in that order is its *generation*. Later
-//! stages compare generations to let a file replace the sorts, components and rules that it inherits.
+//! An *outline* is a file's text, divided into declarations, sort definitions and rules. Each file
+//! comes after its parents, and its position in that order is its *generation*. Later stages
+//! compare generations to let a file replace the definitions that it inherits.
 
 use lectern_kit::{Diagnostic, Source, Span};
 
@@ -37,6 +38,7 @@ pub fn with_parents(source: &Source, find: &mut FindParent) -> Result<Outline, D
     for (generation, OutlinedFile { mut outline, .. }) in files.into_iter().enumerate() {
         set_generation(&mut outline, generation);
         joined.declarations.retain(|inherited| !NEVER_INHERITED.contains(&inherited.keyword));
+        // A `without` line can drop all the inherited declarations of one kind.
         for without in outline.declared(Keyword::Without) {
             if let Dropped::Declarations(keyword) = without.dropped() {
                 joined.declarations.retain(|inherited| inherited.keyword != keyword);
@@ -87,6 +89,7 @@ fn load_parent(
     child: &Source,
     find: &mut FindParent,
 ) -> Result<Source, Diagnostic> {
+    // `rest` is the text after the keyword. It may end in a comment.
     let line = extends.rest.text();
     let name = line.split(" #").next().unwrap_or_default().trim();
     let quoted = name.strip_prefix('"').and_then(|name| name.strip_suffix('"'));
@@ -103,6 +106,7 @@ fn set_generation(outline: &mut Outline, generation: usize) {
     }
     for rule in &mut outline.rules {
         rule.origin.generation = generation;
+        // A fallback is another way to divide the rule's lines into rules.
         for fallback in &mut rule.fallback {
             fallback.origin.generation = generation;
         }

@@ -15,7 +15,7 @@ use super::output::Output;
 use super::spacing::Spacing;
 use super::unknowns::UnknownNames;
 
-/// The most bytes of a result that are echoed: 16 MiB.
+/// The most bytes of an *echo*, which is the printed result of a statement: 16 MiB.
 const LONGEST_ECHO: usize = 16 << 20;
 
 pub struct Printer<'g> {
@@ -85,8 +85,8 @@ impl<'g> Printer<'g> {
         Printer { notation: TermNotation::Echo, ..printer }
     }
 
-    /// Keeps unknowns from being printed like any name in these terms. The names in a term that has
-    /// unknowns itself are reserved when that term is printed.
+    /// Keeps unknowns from being printed like any name in these terms: if a term has an `a`, no
+    /// unknown is called `a`. Printing a term that has unknowns reserves that term's names too.
     pub fn reserve_names<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) {
         self.unknowns.terms_in_sight.extend(terms.into_iter().cloned());
     }
@@ -98,11 +98,12 @@ impl<'g> Printer<'g> {
 
     /// Prints a term where this sort is expected. The sort decides how lists and maps are written.
     pub fn term_of(&mut self, sort: SortId, term: &Term) -> Text {
-        self.term_between(sort, term, [None; 2])
+        let no_words_around = [None; 2];
+        self.term_between(sort, term, no_words_around)
     }
 
-    /// Prints a term that will stand between two words of a judgment. The term gets brackets if one
-    /// of its own words could be mistaken for either of those.
+    /// Prints a term that will stand between two words of a judgment, such as `⊢` and `:`. The term
+    /// gets brackets if a word inside it could be mistaken for one of the two.
     pub fn term_between(
         &mut self,
         sort: SortId,
@@ -146,6 +147,7 @@ impl<'g> Printer<'g> {
         text
     }
 
+    /// A type scheme counts too, since the printer also chooses names for a scheme's variables.
     fn reserve_names_beside_unknowns(&mut self, term: &Term) {
         if term.has_unknowns() || term.is_scheme() {
             self.reserve_names([term]);

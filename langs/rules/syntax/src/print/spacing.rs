@@ -3,6 +3,9 @@
 //! The printer imitates the language's author. If the rules write `λx:T. t`, terms are printed with
 //! the same spaces. A form that no rule shows gets the usual spacing: a space between any two
 //! items, except before punctuation, inside brackets and after a prefix sign.
+//!
+//! A *form* is an alternative of the grammar, such as `"λ" x ":" T "." t`. Each of its *items* is
+//! a quoted *word*, or a *field* that holds a subterm. A *sign* is a word such as `+` or `:=`.
 
 use lectern_kit::syntax::Lexicon;
 use lectern_terms::grammar::{Grammar, Item, Production};
@@ -19,6 +22,7 @@ pub struct Spacing {
     /// For each form that the rules show, a set of bits. Bit `i` says that item `i` of the form
     /// touches the item before it.
     pub glued: FxHashMap<ConstructorId, u32>,
+    /// The ways in which the rules write an entry of a typing context.
     pub assumptions: Vec<Assumption>,
     /// The items, each as a form and an index, for which [`Spacing::has_rival_minus`] holds.
     items_with_rival_minus: Vec<(ConstructorId, usize)>,
@@ -35,6 +39,7 @@ pub struct Assumption {
     pub key_space: u8,
     /// What stands between the key and the value. It is empty if there is no value, as in `Γ, X`.
     pub sign: &'static str,
+    /// The sort of the value, such as `T`.
     pub value: SortId,
 }
 
@@ -49,8 +54,9 @@ impl Spacing {
         self.joining_pairs = joining_pairs(grammar, lexicon);
     }
 
-    /// Whether another form starts as the form `id` does, and has a minus where that has the item
-    /// at `index`. A negative term in that item needs brackets, or it would read as the other form.
+    /// Whether another form starts as the form `id` does, but may have a minus at `index`. Given
+    /// the forms `"(" e e ")"` and `"(" e "-" e ")"`, `(f -1)` would read as a subtraction. So a
+    /// negative term at that index needs brackets.
     pub(super) fn has_rival_minus(&self, id: ConstructorId, index: usize) -> bool {
         self.items_with_rival_minus.contains(&(id, index))
     }
@@ -64,8 +70,8 @@ impl Spacing {
         if item.glued {
             return Gap::None;
         }
-        // A rule about an empty list, such as `(||)`, says nothing about the spacing of longer
-        // lists.
+        // A list always gets a space after a word of several characters. The rules may show only
+        // the empty list, as in `(||)`, which says nothing about the spacing of longer lists.
         let is_list = item.field().is_some_and(|field| field.list.is_some());
         if is_list && previous_word.is_some_and(|word| word.chars().count() > 1) {
             return Gap::Space;
@@ -118,6 +124,7 @@ fn items_with_rival_minus(grammar: &Grammar) -> Vec<(ConstructorId, usize)> {
 fn joining_pairs(grammar: &Grammar, lexicon: &Lexicon) -> Vec<(char, char)> {
     let mut pairs: Vec<_> = grammar
         .words()
+        // The hole of an evaluation context, such as `[·]`, is in no program.
         .filter(|word| !signs::HOLES.contains(word))
         .chain(lexicon.block_comments.iter().map(|(open, _)| *open))
         .chain(lexicon.line_comments.iter().copied())

@@ -2,8 +2,12 @@
 //! program, and to make the first value of an environment or a store.
 //!
 //! ```text
-//! pattern      (λx. e2) e1      values      x is y,  e1 is 1,  e2 is y + y      term      (λy. y + y) 1
+//! pattern   (λx. e2) e1
+//! values    x is y,  e1 is 1,  e2 is y + y
+//! term      (λy. y + y) 1
 //! ```
+//!
+//! The trait `Builder` walks the pattern and makes its nodes. This file supplies the other cases.
 
 use lectern_kit::Span;
 use lectern_terms::rule::{Builder, Metavariable, Operation, Pattern, RelationId, Repeated};
@@ -49,7 +53,8 @@ impl Builder for PlainBuilder {
         repeated: &Repeated,
         body: &Pattern,
     ) -> Result<Term, NotPlain> {
-        // `body` is built once for each position in the lists that the ellipsis ranges over.
+        // In `(f e)...`, `body` is `f e`, and `repeated.over` has `e`. The body is built once for
+        // each element of the list `e...`. Several lists are walked in step.
         let lists = repeated.over.iter().map(|element| self.variable(part, element.whole_list()));
         let lists = lists.collect::<Result<Vec<_>, _>>()?;
         let length = lists.iter().map(|list| list.fields().len()).min().ok_or(NotPlain)?;
@@ -73,8 +78,9 @@ impl Builder for PlainBuilder {
     ) -> Result<Term, NotPlain> {
         match (operation, &self.build_all(operands)?[..]) {
             (Operation::Update, [Term::Map(map), key, value]) => {
-                // 0 is the default key space, which keeps no sort of names apart from another.
-                Ok(map.with(key.as_key(0).ok_or(NotPlain)?, value.clone()).into())
+                // Other key spaces keep apart names of two sorts that have the same spelling.
+                const DEFAULT_KEY_SPACE: u8 = 0;
+                Ok(map.with(key.as_key(DEFAULT_KEY_SPACE).ok_or(NotPlain)?, value.clone()).into())
             }
             _ => Err(NotPlain),
         }

@@ -40,7 +40,8 @@ const SEGMENT_BIT: u32 = 1 << 30;
 impl NameOccurrence {
     pub fn new(name: Name, span: Span) -> NameOccurrence {
         if span == Span::default() {
-            return NameOccurrence::with_span_index(name, 0);
+            const DEFAULT_SPAN_INDEX: u32 = 0;
+            return NameOccurrence::with_span_index(name, DEFAULT_SPAN_INDEX);
         }
         let span_index = SPAN_TABLE.with_borrow_mut(|SpanTable { spans, indices }| {
             *indices.entry(span).or_insert_with(|| {

@@ -58,6 +58,7 @@ pub struct Node {
     /// Where the node was written, or the default span if a rule built the node.
     pub span: Span,
     pub fields: Terms,
+    /// A hash, the height, and flags for what occurs inside, all worked out from the fields.
     summary: Summary,
     /// Two bits for each slot of [`Term::cached_test`]: whether the test has been run, and its
     /// result.
@@ -290,6 +291,8 @@ impl Term {
         self.summary().contents & NAME_BITS != 0
     }
 
+    /// A leaf stores no summary, so its summary is worked out here. `contents` has the flags, and
+    /// one bit, chosen by hashing, for each name. A `seed` keeps the hashes of two kinds apart.
     #[inline(always)]
     fn summary(&self) -> Summary {
         let leaf = |hash: u32, contents| Summary { hash, height: 0, contents };

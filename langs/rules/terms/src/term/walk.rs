@@ -42,7 +42,7 @@ struct Memoised<T> {
     result: T,
 }
 
-/// So many visits cost as much fuel as one rule application.
+/// Fuel limits the work on one statement. This many visits cost as much as one rule application.
 const VISITS_PER_RULE: usize = 64;
 /// Most walks are short, and are quicker without a memo. So the first visits do not use the memo.
 const VISITS_WITHOUT_MEMO: usize = 64;
@@ -61,6 +61,7 @@ impl<'f, T: Clone, C: Eq + Hash> Walk<'f, T, C> {
         context: C,
         compute: impl FnOnce(&mut Self) -> Result<T, Limit>,
     ) -> Result<T, Limit> {
+        // Effort is a finer count of work than fuel is.
         self.fuel.add_effort(1);
         self.visits += 1;
         if self.visits.is_multiple_of(VISITS_PER_RULE) {
@@ -193,11 +194,12 @@ impl Term {
         if let Some(name) = leaf.as_name() {
             return self.mentions(fuel, name);
         }
-        // The 0 is a key space, which makes no difference to a location.
+        // A key space keeps apart names of different sorts, and makes no difference to a location.
+        const ANY_KEY_SPACE: u8 = 0;
         let mut is_found = false;
         self.each_subterm(fuel, &Term::may_hold_locations, &mut |part| {
             is_found |= part.is_identical(leaf)
-                || matches!(part, Term::Map(map) if map.find(leaf, 0).is_some())
+                || matches!(part, Term::Map(map) if map.find(leaf, ANY_KEY_SPACE).is_some())
         })?;
         Ok(is_found)
     }

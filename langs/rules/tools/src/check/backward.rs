@@ -46,7 +46,9 @@ const SHUNNED_EIGHTHS: [usize; 4] = [0, 4, 4, 6];
 
 pub struct Backward<'a> {
     engine: &'a Engine<'a>,
+    /// The source of random choices.
     maker: &'a TermMaker<'a>,
+    /// Which rules the tests have used so far.
     coverage: &'a Coverage,
     /// For each relation, the rules that can be run backward.
     rules: Vec<Vec<BackwardRule>>,
@@ -61,6 +63,7 @@ pub struct Backward<'a> {
 struct BackwardRule {
     /// The rule's index in the definition.
     index: usize,
+    /// The rule as a list of steps to run, its *conjuncts*.
     moded: ModedRule,
     /// How many of the rule's premises are judgments. An axiom has none.
     judgments: usize,
@@ -164,6 +167,7 @@ impl<'a> Backward<'a> {
 }
 
 impl Solver for LevelSolver<'_> {
+    /// Tries the rules on a goal, and calls `then` with each answer.
     fn solve(
         &self,
         goal: &Goal,
@@ -176,7 +180,7 @@ impl Solver for LevelSolver<'_> {
         }
         let invents = must_invent(engine.definition, goal);
         let rules = self.rules_in_random_order(goal, invents);
-        // Only inventing uses up depth: one level, or now and then two.
+        // Only inventing uses up depth: one level or two, at random.
         let depth_left = if invents {
             maker.below(self.depth_left).max(self.depth_left.saturating_sub(2))
         } else {
@@ -284,7 +288,8 @@ fn backward_rules(engine: &Engine, relation: RelationId) -> Vec<BackwardRule> {
     rules
 }
 
-/// Whether a rule is about a term that no program can write. Lisp's pairs are written as lists.
+/// Whether a rule is about a term that no program can write. A dotted form, such as Lisp's pair, is
+/// hidden, but programs do write it, as a list.
 fn is_about_hidden_form(definition: &Definition, rule: &Rule) -> bool {
     let is_hidden =
         |id: ConstructorId| definition.grammar[id].hidden && !definition.grammar[id].is_dotted;

@@ -3,6 +3,9 @@
 //! `:compare` holds two languages to be the same on a program if the program has the same set of
 //! behaviours in both. A program has several behaviours where the rules allow several runs. An
 //! *echo* is the line with which Lectern answers a statement, such as `49 : Nat`.
+//!
+//! Each statement is run once in the usual way, and then its other runs are explored. The rules
+//! that the usual run applies are noted in `Observations`, to guide the choice of later programs.
 
 use std::cell::RefCell;
 
@@ -48,6 +51,7 @@ pub struct StatementDisplay {
 #[derive(Clone, Copy)]
 pub struct ComparedLanguage<'a> {
     pub language: &'a RuleLanguage,
+    /// Makes the language's random programs. Its `runner` keeps account of the effort spent.
     pub generator: &'a Generator<'a>,
 }
 
@@ -138,12 +142,13 @@ impl ComparedLanguage<'_> {
         let usual_run = self.usual_run(statement, state, thoroughness, observations)?;
         let runner = &self.generator.runner;
         let engine = runner.engine;
+        // An `input` declaration of the rule file says which judgments a statement needs.
         let Some((input, scope)) =
             Execution::new(engine, ExecutionOptions::PLAIN).select_input(statement, state)
         else {
             return Ok(vec![usual_run]);
         };
-        // The premises of the rule file's `input` for this statement, ready to run.
+        // The premises of that `input`, ready to run.
         let moded_rule = &engine.semantics.moded_rules.inputs[input];
         let outcomes = runner
             .with_fuel(thoroughness.fuel(), || outcomes(engine, moded_rule, scope))
@@ -206,6 +211,7 @@ impl ComparedLanguage<'_> {
             observations.add_halt(engine.definition, halt);
         }
         let (error, stuck_state) = diagnose(&engine, statement_error, statement, Span::default());
+        // In some languages, what a statement printed before it got stuck is still shown.
         if engine.definition.options.stuck_keeps_effects
             && let Some(mut stuck_state) = stuck_state
         {

@@ -1,7 +1,9 @@
 //! Lists the small terms of a sort systematically, in order of size.
 //!
 //! The search for counterexamples tries these terms alongside random terms, and shrinking tries
-//! them as replacements. For `Term t ::= n | "-" t`, where `n` is an integer, the list starts:
+//! them as replacements. A term's *size* counts its nodes. The terms of one size are made by
+//! sharing that size among each form's fields in every way. For `Term t ::= n | "-" t`, where `n`
+//! is an integer, the list starts:
 //!
 //! ```text
 //! 0,  1,  -0,  -1,  --0,  --1
@@ -34,6 +36,7 @@ pub fn small_terms(maker: &TermMaker, sort: SortId) -> Vec<Term> {
 }
 
 struct Enumerator<'a> {
+    /// Knows the alternatives of each sort, among which are a few sample numbers and names.
     maker: &'a TermMaker<'a>,
     /// The results of `of_sort`, by sort and size.
     memo: FxHashMap<(SortId, usize), Rc<[Term]>>,
@@ -64,6 +67,7 @@ impl Enumerator<'_> {
     fn of_shape(&mut self, shape: &Shape, size: usize) -> Rc<[Term]> {
         match shape {
             Shape::Literal(term) if size == 1 => Rc::new([term.clone()]),
+            // An `Ellipsis`, which is a repetition, is no term by itself. `sequences` expands it.
             Shape::Literal(_) | Shape::Ellipsis(_) => Rc::default(),
             Shape::Any(sort) => self.of_sort(*sort, size),
             Shape::Node(id, fields) => {

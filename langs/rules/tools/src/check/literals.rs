@@ -1,5 +1,5 @@
 //! Collects the numbers, names and strings that a language's rules mention, and the names in its
-//! *initial basis*, the state that the prelude leaves.
+//! *initial basis*: the environments and stores as they are when a user's program starts.
 //!
 //! A rule with the condition `n < 100`, or a rule for the primitive `car`, would hardly ever be
 //! tested by terms with arbitrary leaves. So random terms draw some of their leaves from here: 99,
@@ -46,7 +46,7 @@ impl Literals {
         literals
     }
 
-    /// Adds the literals of the rules, the theorems and the inputs.
+    /// Adds the literals of the rules, the theorems and the `input` declarations.
     fn add_from_rules(&mut self, definition: &Definition) {
         let theorem_bodies = definition
             .theorems
@@ -81,6 +81,7 @@ impl Literals {
         let grammar = &definition.grammar;
         for (component, term) in grammar.components.iter().zip(initial.components()) {
             let Term::Map(map) = term else { continue };
+            // An entry kind gives the sort of the keys that the rules put into a sort of maps.
             let kind =
                 definition.analysis.entry_kinds.iter().find(|kind| kind.map == component.sort);
             let key_sort = kind.map_or(SortId::NAME, |kind| kind.key);
@@ -96,6 +97,7 @@ impl Literals {
     /// Adds the names inside a value of the basis whose sort is not the sort of the value's key.
     /// The fields and methods of a class are such names.
     fn add_labels(&mut self, grammar: &Grammar, value: &Term, key_sort: SortId) {
+        // Each subterm comes with its place, which has the sort that the grammar expects there.
         for subterm in Place::of(SortId::ANY).subterms(grammar, value) {
             let sort = subterm.place.sort;
             let is_name = subterm.term.as_name().is_some() && grammar.is_name_sort(sort);
@@ -116,9 +118,9 @@ impl Literals {
             |term: &Term| term.as_name().is_some_and(|name| grammar.has_word(name.as_str()));
         let has_known_sort = |term: &Term| {
             of_basis.iter().any(|BasisName { sort, name }| {
-                name == term
-                    && grammar[*sort].name_spaces.count_ones() == 1
-                    && of_basis.iter().any(|another| another.sort != *sort)
+                let is_one_sort_of_names = || grammar[*sort].name_spaces.count_ones() == 1;
+                let basis_has_other_sorts = || of_basis.iter().any(|other| other.sort != *sort);
+                name == term && is_one_sort_of_names() && basis_has_other_sorts()
             })
         };
         self.of_rules.retain(|term| !is_keyword(term) && !has_known_sort(term));

@@ -27,6 +27,7 @@ pub fn title(definition: &Definition, theorem: &Theorem) -> String {
     if namesakes.count() == 1 {
         return theorem.name.clone();
     }
+    // A theorem that Lectern adds has the span of its relation's declaration.
     let declaration = theorem.span.quote();
     let (_keyword, relation) = declaration.split_once(' ').unwrap_or_default();
     format!("{} of `{relation}`", theorem.name)
@@ -80,6 +81,7 @@ pub fn counterexample_error(
     let definition = engine.definition;
     let grammar = &definition.grammar;
     let mut presenter = Presenter::new(engine, counterexample.scope.state.solution(), LONGEST_TERM);
+    // With no legend, a map is written out, and not given a short name such as `ρ₁`.
     presenter.printer.legend = None;
     let mut printer = CounterexamplePrinter { presenter, grammar, initial };
 
@@ -136,8 +138,8 @@ impl CounterexamplePrinter<'_> {
         let mut shown_names = Vec::new();
         let mut equations = Vec::new();
         for (name, variable) in quantified.chain(mentioned) {
-            let is_hidden = name.kind == MetavariableKind::Hidden;
-            if !is_hidden
+            let is_added_by_lectern = name.kind == MetavariableKind::Hidden;
+            if !is_added_by_lectern
                 && !shown_names.contains(&name)
                 && let Some(value) = counterexample.scope.bindings.get(name)
                 && !value.is_identical(&Term::NOTHING)
@@ -172,6 +174,7 @@ fn what_goes_wrong(
             }
         }
         ("Progress", _) => "it has a type, but is not final and takes no step".into(),
+        // The one that is left is Preservation.
         _ => "it takes a step, and so loses its type".into(),
     }
 }

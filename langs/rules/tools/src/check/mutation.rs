@@ -1,9 +1,12 @@
 //! Makes new test cases by changing cases that the search has kept.
 //!
+//! A *case* is a program of statements to run first, and the terms to test after it. A `Place` says
+//! what may stand at some position in a case: a term of some sort, or a list of such terms.
+//!
 //! A case that used a rule in a rare way is probably close to other interesting cases. A mutation
 //! replaces a subterm or two, often by terms with unknowns. These *holes* are filled afterwards,
-//! and until then the case is a *draft*. A second case, the *donor*, may lend subterms. From
-//! `iszero (1 * 2)`, mutation may give:
+//! and until then the case is a *draft* (`PartialCase`). A second case, the *donor*, may lend
+//! subterms. From `iszero (1 * 2)`, mutation may give:
 //!
 //! ```text
 //! iszero (1 * ?1)                       a subterm is forgotten
@@ -86,7 +89,7 @@ impl Generator<'_> {
         let spare_parts = self.parts_of(lender, places);
         let mut forgets_types = maker.one_in(3);
         for _ in 0..maker.draw(&EDITS_PER_MUTATION) {
-            // The first preamble is empty. With no other, no statement is known to define anything.
+            // The first preamble is always empty. Editing the program needs a second preamble.
             if maker.one_in(10) && self.preambles().len() > 1 {
                 self.edit_program(&mut draft.case.program, donor);
                 continue;
@@ -127,8 +130,8 @@ impl Generator<'_> {
             !place.takes_list() && self.grammar.is_subsort(pattern.sort, place.sort)
         };
         let sites: Vec<_> = host_parts.iter().filter(takes_pattern).collect();
-        // The outermost site of the case's last term or statement is the best, since nothing around
-        // that site has to fit.
+        // `root` numbers the case's statements and then its terms. The outermost site in the last
+        // of them is the best, since nothing around that site has to fit.
         let outermost_site = sites
             .iter()
             .min_by_key(|site| (Reverse(site.root), site.subterm.path.len()))
@@ -137,6 +140,7 @@ impl Generator<'_> {
         let site = outermost_site.or(random_site)?;
         let place = site.subterm.place;
 
+        // A guided draft has its holes filled by running rules backward, and not purely at random.
         let is_guided = maker.one_in(2);
         let mut draft = PartialCase { is_guided, ..self.draft_from(host) };
         let term = self.term_for_rule(rule, pattern, place.sort, &mut draft.unknowns);
@@ -147,7 +151,7 @@ impl Generator<'_> {
         Some(draft)
     }
 
-    /// A draft that starts as a copy of a case.
+    /// A draft that starts as a copy of a case. Its holes will get terms about `depth` deep.
     fn draft_from(&self, case: &Case) -> PartialCase {
         let depth = self.maker.below(3);
         PartialCase { case: case.clone(), depth, ..self.start_draft(case.program.clone()) }
@@ -214,6 +218,7 @@ impl Generator<'_> {
         if let Some(elements) = term.as_list()
             && maker.all_but_one_in(4)
         {
+            // All the elements have the same place as the first.
             let element_place = place.of_field(self.grammar, term, 0);
             return self.edited_list(elements.to_vec(), element_place, spare_parts, unknowns);
         }
@@ -266,7 +271,8 @@ impl Generator<'_> {
         let mut wrapper = if matches!(shape, Shape::Node(..)) && maker.one_in(3) {
             // The subterm goes in here only if the shape has the hole of an evaluation context. The
             // other parts become unknowns.
-            self.partial_terms.in_context(shape, &subterm.term, 0, unknowns)
+            let nested_contexts = 0;
+            self.partial_terms.in_context(shape, &subterm.term, nested_contexts, unknowns)
         } else {
             self.random_redex(place.sort, unknowns)?
         };

@@ -4,9 +4,9 @@
 //! case that used the language's rules in a new way goes into a corpus, and later cases are mostly
 //! mutations of cases in the corpus. A case that fails is shrunk, and is then the counterexample.
 //!
-//! A *property* is a claim to test, such as a theorem. Making a case is costly, so properties that
-//! take the same kind of case form a group, and share their cases. Progress and Preservation, which
-//! are both about a term `t`, form one group.
+//! A *property* is a claim to test, such as a theorem, and a *case* has the terms to test it on.
+//! Making a case is costly, so properties that take the same kind of case form a group, and share
+//! their cases. Progress and Preservation, which are both about a term `t`, form one group.
 //!
 //! The budget is counted in *effort*, whose unit is one visit to a node of a term. No clock is
 //! read, so a search gives the same result every time.
@@ -92,6 +92,7 @@ pub fn search(
     let mut spent = 0;
     while spent < budget || spent - budget < overtime(&groups, budget) {
         let unfinished = groups.iter_mut().filter(|group| group.needs_more_cases(times));
+        // The group that has had the least effort for each of its properties goes next.
         let Some(group) = unfinished.min_by_key(|group| group.effort_per_target()) else { break };
         let effort_before = group.effort;
         group.play_round()?;
@@ -212,7 +213,7 @@ impl TargetGroup<'_> {
         generator.start_case();
         let draft = self.next_draft(property)?;
         let case = generator.as_parsed(&property.complete(draft)?, property.places())?;
-        // Every case up to the modest size is kept.
+        // The chance is (MODEST_SIZE / size)³, so every case up to the modest size is kept.
         generator.maker.chance(MODEST_SIZE.pow(3), case.size().pow(3)).then_some(case)
     }
 
@@ -245,8 +246,9 @@ impl TargetGroup<'_> {
             return Some(generator.mutated(&parent, places, donor.as_deref().unwrap_or(&parent)));
         }
 
+        let draft_number = self.drafts;
         self.drafts += 1;
-        property.draft(self.drafts - 1)
+        property.draft(draft_number)
     }
 }
 
@@ -299,6 +301,7 @@ impl<'a> Target<'a> {
         }
         let property = self.property;
         let generator = property.generator();
+        // The test notes here which rules it used, and the case's successor.
         let mut observations = Observations::default();
         let mut outcome = property.test(&case, Thoroughness::Quick, &mut observations)?;
         if self.deserves_retry(outcome) {
@@ -315,7 +318,8 @@ impl<'a> Target<'a> {
                 self.tally.failed = 1;
                 self.failing_case = Some(case);
             }
-            // A term with no type is seldom one mutation away from having a type.
+            // The property says nothing of this case. In a typed language the term probably has no
+            // type, and one mutation would seldom give it one, so the case is not kept.
             TestOutcome::Irrelevant if generator.definition.has_style(RelationStyle::Typing) => {}
             _ => corpus.add(case, &observations),
         }

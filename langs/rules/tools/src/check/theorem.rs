@@ -1,7 +1,8 @@
 //! The search behind `:check`: looks for a counterexample to each of some theorems of a rule file.
 //!
-//! Each theorem becomes a [`TheoremProperty`], and one search tests them all. The search aims to
-//! use every rule that the theorems depend on, and reports the rules that it never reached.
+//! Each theorem becomes a [`TheoremProperty`], and one search tests them all on generated *cases*:
+//! values for a theorem's inputs. The search aims to use every rule that the theorems depend on,
+//! and reports the rules that it never reached.
 
 use lectern_kit::Limit;
 use lectern_syntax::written::{Definition, Rule};
@@ -24,6 +25,7 @@ pub struct CheckReport {
 }
 
 pub struct TheoremReport {
+    /// How many cases passed, failed or were undecided.
     pub tally: Tally,
     pub counterexample: Option<Counterexample>,
 }
@@ -41,9 +43,10 @@ pub fn check(
             theorems.iter().map(|theorem| TheoremProperty::new(generator, *theorem)).collect();
         let searched: Vec<_> =
             properties.iter().map(|property| property as &dyn Property).collect();
+        let progress_unit = "cases";
+        let results = search(&searched, options.times, progress_unit)?;
         let mut reports = Vec::new();
-        for (property, result) in properties.iter().zip(search(&searched, options.times, "cases")?)
-        {
+        for (property, result) in properties.iter().zip(results) {
             let counterexample = match result.counterexample {
                 Some(case) => property.counterexample(&case)?,
                 None => None,
@@ -55,7 +58,8 @@ pub fn check(
     })
 }
 
-/// The written rules that some theorems depend on, less the rules that only a prelude can use.
+/// The written rules that some theorems depend on. A rule is left out if it is about a form that
+/// only the prelude (the language's own start-up statements) may use, since no case has that form.
 fn rules_behind(definition: &Definition, theorems: &[usize]) -> Vec<usize> {
     let relations = relations_behind(definition, theorems);
     let is_for_prelude = |part: &Pattern| {
@@ -64,6 +68,7 @@ fn rules_behind(definition: &Definition, theorems: &[usize]) -> Vec<usize> {
     };
     let should_be_reached = |index: &usize| {
         let Rule { source, conclusion, .. } = &definition.rules[*index];
+        // A rule that Lectern adds by itself, as for `→*`, has no source.
         source.is_some()
             && relations.contains(&conclusion.relation)
             && !conclusion.patterns().any(|pattern| pattern.any(&is_for_prelude))

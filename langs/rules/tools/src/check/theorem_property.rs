@@ -9,6 +9,9 @@
 //! ```text
 //! t = iszero (1 - 1)      t = iszero 0      t = true
 //! ```
+//!
+//! The search makes a case in two stages. A *draft* (`PartialCase`) has unknowns for some parts,
+//! and completing it fills them in. A test may also name a *successor*: a case to try next.
 
 use std::cell::RefCell;
 
@@ -54,6 +57,7 @@ pub struct Counterexample {
 pub struct TheoremProperty<'a> {
     generator: &'a Generator<'a>,
     tester: TheoremTester<'a>,
+    /// Says which term of a case goes with which input, and turns a case into a valuation.
     layout: InputLayout<'a>,
     /// The index of the term that a case is chiefly about, if there is such a term.
     subject: Option<usize>,
@@ -190,7 +194,8 @@ impl<'a> TheoremProperty<'a> {
         self.add_placeholders(&mut draft);
         draft.case.terms[subject] =
             scope.state.apply(result).ok().filter(|result| !result.has_unknowns())?;
-        let terms = self.generator.filled(&draft.case.terms, 1, &mut draft.unknowns)?;
+        let depth = 1;
+        let terms = self.generator.filled(&draft.case.terms, depth, &mut draft.unknowns)?;
         Some(Case { terms, ..draft.case })
     }
 
@@ -256,6 +261,7 @@ impl Property for TheoremProperty<'_> {
         &self.layout.places
     }
 
+    /// A draft from scratch. Its program is a *preamble*: a few statements that define something.
     fn draft(&self, serial: usize) -> Option<PartialCase> {
         let generator = self.generator;
         let maker = generator.maker;
@@ -269,7 +275,8 @@ impl Property for TheoremProperty<'_> {
         Some(draft)
     }
 
-    /// Runs the theorem's first `if` lines backward where it can, so that the case meets them.
+    /// Fills in a draft's unknowns. Where it can, this runs the theorem's first `if` lines backward
+    /// so that the case meets them: for `⊢ t : T`, the typing rules build `t`.
     fn complete(&self, draft: PartialCase) -> Option<Case> {
         let generator = self.generator;
         let mut case = Case { program: generator.completed_program(&draft)?, ..draft.case };

@@ -10,6 +10,9 @@
 //! the `if` lines find   T = Bool,  t' = true
 //! the conclusion        ⊢ true : Bool   has a derivation, so the test passes
 //! ```
+//!
+//! A `Scope` holds the values of the theorem's metavariables, and the proofs of the lines that have
+//! held so far. `Observations` collects the rules that a test used, to guide later tests.
 
 use lectern_engine::modes::{ModedRule, ModedTheorem};
 use lectern_engine::{
@@ -31,6 +34,7 @@ const INSTANCES: usize = 12;
 const EFFORT_PER_FUEL: u64 = 300;
 
 pub struct TheoremTester<'a> {
+    /// The source of random terms. It also holds the language's definition and its engine.
     pub generator: &'a Generator<'a>,
     pub theorem: &'a ModedTheorem,
 }
@@ -54,11 +58,13 @@ impl TheoremTester<'_> {
         let Generator { runner, definition, .. } = self.generator;
         let mut test = TheoremTest { outcome: TestOutcome::Irrelevant, scope: None };
         let effort_limit = runner.effort() + EFFORT_PER_FUEL * thoroughness.fuel();
+        // Answers must come with their derivations, which show the rules that were used.
         runner.engine.purpose.set(Purpose::Prove);
         let mut when_hypotheses_hold = |scope: Scope| {
             observations.add_proofs(definition, scope.premises.items());
             for instance in self.instances(scope, thoroughness) {
                 let outcome = self.test_conclusions(&instance, thoroughness, observations)?;
+                // Outcomes are ordered from `Irrelevant` up to `Failed`, the worst.
                 if outcome >= test.outcome {
                     test = TheoremTest { outcome, scope: Some(instance) };
                 }
@@ -90,8 +96,9 @@ impl TheoremTester<'_> {
     pub fn underivable_conclusions(&self, scope: &Scope) -> Vec<Goal> {
         let Generator { runner, definition, .. } = self.generator;
         let stuck_judgment = |conclusion: &ModedRule| {
+            let wants_any_answer = &|_: &Answer| true;
             let attempt = runner.with_fuel(Thoroughness::Thorough.fuel(), || {
-                self.interpreter().attempt(conclusion, without_proofs(scope), &|_| true)
+                self.interpreter().attempt(conclusion, without_proofs(scope), wants_any_answer)
             });
             // The attempt is a record of how far the conclusion came.
             attempt.ok()??.stuck_premise().cloned()
@@ -111,8 +118,9 @@ impl TheoremTester<'_> {
         };
         let open_terms: Vec<_> =
             scope.bindings.iter().map(|(_, term)| term.clone()).filter(is_open).collect();
-        // A state is labelled if no condition in it still needs values for unknowns.
-        if open_terms.is_empty() && scope.state.is_labelled() {
+        // A condition such as `?n ≠ 0` may still wait for the value of an unknown.
+        let are_conditions_settled = scope.state.is_labelled();
+        if open_terms.is_empty() && are_conditions_settled {
             return vec![scope];
         }
         let seeds = match thoroughness {
@@ -149,6 +157,7 @@ impl TheoremTester<'_> {
                     observations.add_proofs(definition, scope.premises.items());
                     return Ok(TestOutcome::Passed);
                 }
+                // Each of these shows that the conclusion has no derivation.
                 Ok(None) | Err(Halt::Loops { .. } | Halt::Stuck(_)) => {}
                 Err(Halt::Limit(Limit::Interrupted, _)) => return Err(Limit::Interrupted),
                 Err(halt) => {

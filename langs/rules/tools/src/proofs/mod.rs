@@ -4,12 +4,13 @@
 //!
 //! 1. `outline` finds the derivations, and the lines of each.
 //! 2. `reading` and `assuming` turn the text of the lines into the kernel's statements.
-//! 3. `checking` has `trees` or `runs` judge each line, in the words of `messages`.
+//! 3. `checking` judges each line, with `trees` for a derivation tree or `runs` for a sequence of
+//!    small steps. `messages` words the errors.
 //! 4. The result is an [`Exercise`], which has a mark on each faulty line.
 //!
-//! `grading` and `refining` build on this, to mark answers against a sheet and to offer rules for
-//! an open goal. `draft` builds a derivation one rule at a time. `figures` draws exercises and
-//! drafts, and `export` writes derivations as `.proof` files.
+//! `grading` marks answers against a sheet of exercises. `refining` offers rules for a judgment
+//! that is still to be proved. `draft` builds a derivation one rule at a time. `figures` draws
+//! exercises and drafts, and `export` writes derivations as `.proof` files.
 //!
 //! The *kernel* is the small, trusted checker of inferences. A derivation is right only if the
 //! kernel has proved it. A *statement* is a judgment as the kernel takes it, with nothing left out.

@@ -49,6 +49,9 @@ struct RunEnd {
 impl ProofChecker<'_, '_> {
     /// Checks every line of a run of this relation, and returns the claim `first →* last`. `None`
     /// if the first line or the last line cannot be read.
+    ///
+    /// A `Statement` is a judgment with all its terms: its places, and the components `before` and
+    /// `after`. A `ProofClaim` is a statement that the kernel has proved, or has not.
     pub fn check_run(&mut self, id: RelationId) -> Result<Option<ProofClaim>, Limit> {
         let engine = self.reader.engine;
         let relation = &engine.definition[id];
@@ -113,8 +116,8 @@ impl ProofChecker<'_, '_> {
         Ok(Some(ProofClaim::Unproved(end.run_from(&first.places, &first.before))))
     }
 
-    /// Records the judgment of a line. A line that could not be parsed, or that has a hole, is
-    /// marked. `None` if the line cannot be read.
+    /// Records the judgment of a line. A line that could not be parsed, or that still has a `?`, is
+    /// marked with an error. `None` if the line cannot be read.
     fn read_run_line(
         &mut self,
         index: usize,
@@ -190,8 +193,10 @@ impl ProofChecker<'_, '_> {
         empty_run: Option<Statement>,
         end: &RunEnd,
     ) -> Result<Option<Proved>, Limit> {
-        // The 0 limits only the checking of a search's whole derivation, which is not used here.
-        let certifier = Certifier::new(self.reader.engine, &self.reader.scope.state, 0)?;
+        // This limit is for checking a search's whole derivation. Here nodes are checked singly.
+        let unused_limit = 0;
+        let certifier = Certifier::new(self.reader.engine, &self.reader.scope.state, unused_limit)?;
+        // The proof of the run from the step that was put in front last, to the end.
         let mut rest = None;
         if let Some(run) = empty_run {
             let Some(proved) = self.prove_by_any_rule(&certifier, &run, &[])? else {

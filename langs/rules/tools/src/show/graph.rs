@@ -16,7 +16,8 @@ use super::steps::inner_step;
 use crate::explore::{Configuration, StepGraph};
 
 impl Presenter<'_> {
-    /// The figure of a graph, without its legend. The kernel checks each step first.
+    /// The figure of a graph. The caller adds the *legend*, which explains short names for maps,
+    /// such as `ρ₁`. The trusted checker first certifies each step's derivation.
     pub fn graph_figure(&mut self, graph: &StepGraph, extent: Extent) -> Result<Figure, Limit> {
         for step in &graph.proofs {
             self.printer.solution = step.state.solution();
@@ -47,6 +48,7 @@ impl Presenter<'_> {
         // The steps are in the order of the configurations that they start from.
         let mut steps = graph.steps.iter().zip(&graph.proofs).peekable();
         for (index, configuration) in graph.configurations.iter().enumerate() {
+            // A figure has a limit on its size, towards which `count_line` counts.
             if self.is_full() {
                 break;
             }
@@ -73,7 +75,7 @@ impl Presenter<'_> {
         Ok(())
     }
 
-    /// The terms on the arrow of a labelled transition. Empty if the relation has no labels.
+    /// The terms on a step's arrow, such as the `a` of `P —a→ P'`. Empty if the relation has none.
     fn label_of(&mut self, step: &Proof) -> Text {
         let relation = &self.definition[step.goal.relation];
         let labels = relation.forms[0].places_on(JudgmentSide::Label).map(|place| {
@@ -84,7 +86,8 @@ impl Presenter<'_> {
     }
 
     /// The name of the innermost named rule of a step, past the rules that only pass on a step of
-    /// one subterm. A rule that combines two steps, as communication does, is not passed.
+    /// one subterm: E-IfTrue, say, and not the E-App1 around it. The descent stops at a rule that
+    /// combines two steps, as communication between processes does.
     fn working_rule(&self, step: &Proof) -> String {
         let combines_steps = |step: &Proof| {
             let premises = step.premises.items();
@@ -98,8 +101,8 @@ impl Presenter<'_> {
     }
 }
 
-/// Each transition starts with the name of its root rule in `under`. That name is kept only if the
-/// transitions would all look alike without it: they have the same `rule`, and no labels.
+/// `under` names the outermost rule of a step's derivation. That name is kept only if it tells
+/// apart transitions that would all look alike: they have the same `rule`, and no labels.
 fn clear_needless_root_rules(transitions: &mut [Transition]) {
     let look_alike =
         transitions.windows(2).all(|pair| pair[0].rule == pair[1].rule && pair[1].label.is_empty());

@@ -15,8 +15,8 @@ use super::options::{Extent, View};
 use super::presenter::{INLINE_ENTRIES_IN_LINES, Presenter};
 
 impl Presenter<'_> {
-    /// The figure of some phases, without its legend. `is_judgment` says that the user typed a
-    /// judgment rather than a statement.
+    /// The figure of some phases. The caller adds the legend, which explains short names for maps.
+    /// `is_judgment` says that the user typed a judgment rather than a statement.
     pub fn phases_figure(
         &mut self,
         view: View,
@@ -25,6 +25,7 @@ impl Presenter<'_> {
         extent: Extent,
     ) -> Result<Figure, Limit> {
         self.prepare_for(phases)?;
+        // Drawing may run the engine again. Only a trace can do without derivations.
         self.engine.purpose.set(if view == View::Trace { Purpose::Answer } else { Purpose::Prove });
         let mut figure = Figure::new(figure_kind(view, phases));
         if matches!(view, View::Steps | View::Trace) {
@@ -69,9 +70,9 @@ impl Presenter<'_> {
         is_judgment: bool,
         figure: &mut Figure,
     ) -> Result<(), Limit> {
-        // A step is easier to follow with a small store in view. A walk's lines are long already.
         let inline_entries_in_trees = self.printer.inline_entries;
-        // A walk is what `:step` shows of a big-step derivation: a line for each judgment.
+        // A step is easier to follow if a small store is written out, and not given a short name.
+        // But a *walk*, in which `:step` shows each judgment of a big step, has long lines already.
         if figure.kind != Kind::Walk {
             self.printer.inline_entries = Some(INLINE_ENTRIES_IN_LINES);
         }
@@ -147,7 +148,8 @@ impl Presenter<'_> {
     }
 }
 
-/// The judgments that a phase derived, and then the judgment on which the phase got stuck, if any.
+/// The roots of the trees to draw: the judgments that a phase derived, and then the judgment on
+/// which the phase got stuck, if any.
 fn roots(phase: &Phase) -> impl Iterator<Item = PremiseEvidence> {
     let derived = phase.proofs.iter().cloned().map(PremiseEvidence::Derived);
     derived.chain(phase.stuck.clone().map(PremiseEvidence::Stuck))

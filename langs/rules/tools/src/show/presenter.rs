@@ -56,7 +56,8 @@ pub enum KernelCheck {
 }
 
 impl<'a> Presenter<'a> {
-    /// Unknowns are printed as `solution` solves them. A term is cut after `longest_term` bytes.
+    /// An unknown, such as the type `?a`, is printed as its value in `solution`, if it has one. A
+    /// term is cut short after `longest_term` bytes.
     pub fn new(engine: &'a Engine<'a>, solution: Solution, longest_term: usize) -> Self {
         let mut printer = engine.definition.printer(solution, longest_term);
         printer.legend = Some(Legend::default());
@@ -99,15 +100,17 @@ impl<'a> Presenter<'a> {
     /// Has the kernel check a derivation that is about to be shown, and updates `kernel_check`.
     pub fn certify(&mut self, proof: &Proof) -> Result<(), Limit> {
         let mut state = proof.state.clone();
+        // The kernel checks the derivation as it will be printed, with the same solved unknowns.
         if state.has_made_unknowns() {
             *state.solution_mut() = self.printer.solution.clone();
         }
         self.engine.refuel();
         let mut certifier = Certifier::new(self.engine, &state, self.nodes_to_check)?;
-        let result = match certifier.certify(proof, None)? {
+        let other_conclusion = None;
+        let result = match certifier.certify(proof, other_conclusion)? {
             Certificate::Proved(_) => KernelCheck::Passed,
-            // In a state that is not labelled, conditions still wait for unknowns to be solved.
-            // They may be the cause, so the rule is not blamed.
+            // `is_labelled` says that no condition, such as `?n ≠ 0`, still waits for an unknown.
+            // Such a condition may cause a rejection, and the rule is then not blamed.
             Certificate::MisusesRule(rule) if state.is_labelled() => KernelCheck::Failed(rule),
             Certificate::MisusesRule(_) | Certificate::Unchecked => KernelCheck::Incomplete,
         };
@@ -126,8 +129,8 @@ impl<'a> Presenter<'a> {
         Ok(())
     }
 
-    /// Hides each map component that was always the same, and makes these maps the first entries
-    /// of the legend.
+    /// Hides each environment or store that was the same wherever it was printed, and makes these
+    /// maps the first entries of the legend.
     pub fn hide_unchanged(&mut self, sightings: &Sightings) {
         let grammar = &self.definition.grammar;
         for (component, value) in sightings.unchanged() {

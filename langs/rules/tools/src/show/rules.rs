@@ -14,11 +14,13 @@ use lectern_terms::rule::Judgment;
 
 use super::source::{SourceReplacement, typeset, typeset_with};
 
-/// A rule as a tree whose root is the conclusion, and whose leaves are the premises.
+/// A rule as a tree whose root, `nodes[0]`, is the conclusion, and whose leaves are the premises.
+/// Each is *typeset*: copied from the file, with a sign such as `->` written as `→`.
 pub fn written_rule(definition: &Definition, rule: &Rule) -> DrawnTree {
     let grammar = &definition.grammar;
     let node = |rule, conclusion| Node { rule, conclusion, ..Node::default() };
-    // An equation on one line is quoted whole, since a tree has no place for its `otherwise`.
+    // A function's equation on one line, such as `f(x) = 0 otherwise`, is quoted whole. A tree has
+    // no place for the `otherwise`.
     if let Some(source) = &rule.source
         && rule.body.premises.iter().all(|premise| source.last_line.contains(premise.span))
         && definition.is_equation(rule)
@@ -62,7 +64,8 @@ fn typeset_judgment(definition: &Definition, span: Span, judgment: &Judgment) ->
     typeset_with(&definition.grammar, span, &terms, &brackets)
 }
 
-/// How the words of a relation, other than its brackets, and the signs of the notation are spelled.
+/// The signs that may have a `<` or `>` that is no bracket: the relation's own words as its file
+/// spells them, and the ASCII spellings that every file may use, such as `->`.
 fn signs_in_use(relation: &Relation) -> Vec<String> {
     let items = relation.forms.iter().flat_map(|form| &form.row);
     let words = items.filter(|item| item.word().is_some_and(|word| !"⟨⟩".contains(word)));

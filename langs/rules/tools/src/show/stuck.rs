@@ -41,7 +41,10 @@ struct SharedFailure {
 impl StuckStatement<'_> {
     /// The error, and the state of the attempt that came furthest. An interrupt leaves no state.
     pub fn diagnose(&self) -> (Diagnostic, Option<State>) {
-        let attempts = match attempts(self.engine, &self.blame.goal, None) {
+        let any_answer = None;
+        // An attempt is one rule's try at the goal. Its `evidence` has an item for each premise
+        // that was run.
+        let attempts = match attempts(self.engine, &self.blame.goal, any_answer) {
             Ok(attempts) => attempts,
             Err(Halt::Limit(limit @ Limit::Interrupted, _)) => return (limit.at(self.span), None),
             Err(_) => Vec::new(),
@@ -60,7 +63,8 @@ impl StuckStatement<'_> {
     ) -> Diagnostic {
         let blame = self.blame;
         let definition = self.engine.definition;
-        // Each kind of error starts afresh, so that its legend has only the names that it uses.
+        // A presenter prints terms, and gives long maps short names, which a note then explains.
+        // Each kind of error gets a new presenter, so that its note has only the names it uses.
         let presenter = || Presenter::new(self.engine, state.solution(), LONGEST_QUOTED_TERM);
         let is_evaluation = definition[blame.goal.relation].style.is_evaluation();
         let breaks_soundness = self.is_well_typed && is_evaluation;
@@ -109,6 +113,7 @@ impl Presenter<'_> {
         let judgment = self.judgment(goal, None);
         let subject = goal.subject(self.definition).map(|subject| self.printer.term(subject));
         let (message, label) = match (subject, relation.style) {
+            // The subject is the term that a goal is about. A plain `relation` is quoted whole.
             (None, _) | (_, RelationStyle::Auxiliary) => {
                 (format!("nothing derives `{judgment}`"), "in the search for this".into())
             }
@@ -140,7 +145,7 @@ impl Presenter<'_> {
         self.with_legend(error)
     }
 
-    /// Why the rules failed that came through the most premises.
+    /// The reasons why the nearest rules failed.
     fn nearest_failures(&mut self, attempts: &[RuleAttempt]) -> Vec<SharedFailure> {
         let failed = || attempts.iter().filter(|attempt| attempt.outcome.is_err());
         let most_premises = failed().map(|attempt| attempt.evidence.len()).max();

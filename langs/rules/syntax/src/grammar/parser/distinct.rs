@@ -12,10 +12,12 @@ pub fn repeats_a_name(grammar: &Grammar, term: &Term) -> bool {
     let repeats_at_root = term
         .constructor()
         .is_some_and(|id| repeated_name_error(&grammar[id], term.fields()).is_some());
+    // `deep` grows the stack if the recursion needs more.
     repeats_at_root || deep(|| term.fields().iter().any(|field| repeats_a_name(grammar, field)))
 }
 
-/// The error for the first name that stands twice in those `fields` which the form calls distinct.
+/// The error for the first name that stands twice in the lists that `form.distinct` picks out.
+/// `fields` are the subterms of a term of this form.
 pub fn repeated_name_error(form: &Production, fields: &[Term]) -> Option<Diagnostic> {
     let mut names = form.distinct.iter().flat_map(|(field, index_in_group)| {
         let elements = fields.get(*field).map_or(&[][..], Term::elements);

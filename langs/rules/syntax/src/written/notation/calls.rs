@@ -9,8 +9,9 @@
 //! arguments are any terms, as in `T1 → T2 ∨ T3`, and the call cannot be an operand.
 //!
 //! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
-//! A function is a relation whose *places*, the terms of a judgment, are its arguments and then its
-//! result.
+//! Of two readings of the same text, `keep_best` keeps the cheaper. A term's *edge* says which
+//! operators may take the term without brackets. A function is a relation whose *places*, the terms
+//! of a judgment, are its arguments (the first `left_places`) and then its result.
 
 use lectern_terms::rule::{Form, Judgment, Pattern, RelationId};
 use lectern_terms::term::SortId;
@@ -138,12 +139,9 @@ impl Parser<'_> {
     /// Adds the judgments that are spelled as some `notation` declaration allows.
     pub fn add_other_spellings(&self, at: usize, readings: &mut Vec<Reading<Judgment>>) {
         for spelling in self.vocabulary.judgment_spellings {
-            if !spelling
-                .row
-                .iter()
-                .filter_map(RowItem::word)
-                .all(|word| self.occurs_later(at, word))
-            {
+            // A quick test first: each word of the row must be somewhere in the rest of the text.
+            let mut words = spelling.row.iter().filter_map(RowItem::word);
+            if !words.all(|word| self.occurs_later(at, word)) {
                 continue;
             }
             let start = Reading::new(Vec::new(), at, costs::OTHER_SPELLING);
@@ -156,7 +154,8 @@ impl Parser<'_> {
 
     /// Returns the cost of using a relation or a function. Of two that have the same sign, the one
     /// about narrower sorts is cheaper. A function is about its arguments, and a relation about its
-    /// *subject*, such as the `t` of `Γ ⊢ t : T`.
+    /// *subject*, such as the `t` of `Γ ⊢ t : T`. A relation also costs more if it is declared in a
+    /// later file (*generation*) than the text that is being read.
     pub fn cost_of_relation(&self, relation: &Relation) -> u32 {
         let sorts_about = |relation: &Relation| match relation.style {
             RelationStyle::Function => relation.places[..relation.left_places].to_vec(),
@@ -235,7 +234,8 @@ impl Parser<'_> {
             match item.symbol {
                 RowSymbol::Word(word) => {
                     for partial in &partials {
-                        // Until one word has matched, an error has no reason to ask for this row.
+                        // Both methods match a word, but `expect` also names the word in a syntax
+                        // error. That helps only once the row has begun to match.
                         let end = if index == first_unread {
                             self.word(partial.end, word)
                         } else {

@@ -9,8 +9,9 @@
 //! ```
 //!
 //! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
-//! A term is *closed* if it needs no brackets as an operand, and *generic* if it is in the notation
-//! that all sorts share.
+//! `a.then(b, value)` joins two readings, and `keep_best` keeps the cheapest reading of each text.
+//! A term's `edge` says whether it is *closed*, which is to need no brackets as an operand, and
+//! whether it is *generic*: in the notation that all sorts share. An *entry* is one `x ↦ v`.
 
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, head};
@@ -131,7 +132,7 @@ impl Parser<'_> {
         if !keys_are_names || is_plain_data {
             return None;
         }
-        // `x[v/x]` is no longer a name.
+        // `x[v/x]` is no longer a name, so it gets the sort that is wanted.
         let is_widened = grammar.is_name_sort(target.sort) && !grammar.admits_everything(sort);
         let result_sort = if is_widened { sort } else { target.sort };
         let mut operands = vec![Pattern { sort: result_sort, ..target.clone() }];
@@ -214,7 +215,9 @@ impl Parser<'_> {
             .find(can_wrap_value);
         match wrapper {
             Some(id) => {
-                let node = Form::Node(*id, vec![value.clone()], Syntax::Concrete(0));
+                // The number has a bit for each item that is written with no space before it.
+                let usual_spacing = Syntax::Concrete(0);
+                let node = Form::Node(*id, vec![value.clone()], usual_spacing);
                 Pattern::new(node, grammar[*id].sort, value.span)
             }
             None => value.clone(),

@@ -16,7 +16,11 @@
 //!
 //! Each reading of a term has an *edge*: its precedence level, and its *open ends*, the fields at
 //! its right end into which a following operator might go. An *operator* is a form that starts with
-//! an operand. *Prompt text* is what a user types at the prompt or in a proof.
+//! an operand. In `λx. x + 1`, the body of `λx. x` is an open end, and `+ 1` goes into it. A higher
+//! level binds more tightly, and a `Fixity` gives the levels of a form and of its operands.
+//!
+//! Each reading has a *cost*, and `keep_best` keeps the cheapest reading of a stretch of text.
+//! *Prompt text* is what a user types at the prompt or in a proof.
 
 use lectern_terms::grammar::{Field, Fixity, Meaning, Production, SpecialRole, Symbol, TIGHTEST};
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
@@ -81,7 +85,8 @@ impl<'v> Parser<'v> {
         let edge = &left.value.edge;
         // A built-in operation, or `Γ, x:T`, needs brackets to be an operand of the language's
         // forms.
-        if edge.is_generic && edge.level.is_some() {
+        let is_built_in_operation = edge.is_generic && edge.level.is_some();
+        if is_built_in_operation {
             return;
         }
         let operators = grammar[sort].productions.iter().filter(|id| grammar[**id].is_operator());
@@ -97,10 +102,12 @@ impl<'v> Parser<'v> {
             };
             let may_come_next = match fixity.operator_word() {
                 Some(word) => self.word(left.end, word).is_some(),
+                // An operator with no word is application, as in `f x`.
                 None => !self.is_operator_next(sort, left.end),
             };
+            const LEFT_OPERAND: usize = 0;
             if may_come_next
-                && edge.binds_at_least(fixity.operand_level(0))
+                && edge.binds_at_least(fixity.operand_level(LEFT_OPERAND))
                 && !edge.open_ends.iter().any(goes_into)
             {
                 self.add_form(*id, fixity, at, Some(left), readings);

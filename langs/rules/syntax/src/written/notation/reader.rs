@@ -25,6 +25,7 @@ use crate::outline::{Format, Origin};
 
 #[derive(Clone, Copy)]
 pub struct Reader<'v> {
+    /// The language's grammar and judgments, and the ways to spell their words.
     pub vocabulary: &'v Vocabulary<'v>,
     /// The format of the text's file, and where that file is in a chain of `extends`.
     pub origin: Origin,
@@ -32,7 +33,7 @@ pub struct Reader<'v> {
     pub prompt: Option<&'v PromptContext<'v>>,
 }
 
-/// The most pieces that a line of a rule may have when it is cut at every space and sign, which is
+/// The most pieces that a line of a rule may have when it is split at every space and sign. That is
 /// about 1,000 tokens. This also bounds the depth of a rule's terms, so code over them may recurse.
 const MOST_PIECES: usize = 2000;
 
@@ -70,9 +71,10 @@ impl Reader<'_> {
         Ok(variables)
     }
 
-    /// Reads one or more premises, which stand at `position` in their rule.
+    /// Reads one or more premises, which stand at `position` in their rule: above the bar, say.
     pub fn premises(&self, span: Span, position: Position) -> Result<Vec<Premise>, Diagnostic> {
         self.read(span, |parser, at| {
+            // This reads the terms inside a message, such as the `x` of `fail "unbound {x}"`.
             let read_term = &|span| self.any_term(span);
             if self.origin.format == Format::Two {
                 return parser.premise_lists(at, position, read_term);
@@ -168,7 +170,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads a span that has no reading again, and this time lets terms have the wrong sort.
+    /// Tries again on a span that had no reading, and this time lets terms have the wrong sort.
     /// Returns the first such term, if the span can be read in that way.
     fn find_wrong_sort<T: Comparable>(
         &self,
@@ -177,6 +179,7 @@ impl Reader<'_> {
     ) -> Option<Rc<Flaw>> {
         let recovery = self.parser(span);
         let mut lenient = self.parser(span);
+        // The second parser supplies terms of any sort, wherever the first wants a term.
         lenient.recovery = Some(&recovery);
         let flaw = best_whole_reading(&lenient, readings_at)?.flaw?;
         matches!(*flaw, Flaw::WrongSort { .. }).then_some(flaw)

@@ -92,7 +92,7 @@ impl<T: Clone> Reading<Vec<T>> {
 }
 
 /// Adds `new` to a list of readings that all start where `new` does. If the list has a reading of
-/// the same text, only the cheaper stays. A tie leaves the earlier reading, with any ambiguity noted.
+/// the same text, only the cheaper stays. A tie keeps the earlier one, and notes any ambiguity.
 pub fn keep_best<T: Comparable>(readings: &mut Vec<Reading<T>>, new: Reading<T>) {
     let rival =
         readings.iter_mut().find(|old| old.end == new.end && !old.value.must_keep_both(&new.value));
@@ -128,6 +128,8 @@ impl Comparable for Pattern {
     }
 }
 
+/// Sequences of one length are compared element by element. If the lengths differ, the text was
+/// divided in two ways, and is ambiguous as a whole.
 impl<T: Comparable + Spanned> Comparable for Vec<T> {
     fn ambiguity_with(&self, rival: &Vec<T>) -> Option<Flaw> {
         if self.len() == rival.len() {
