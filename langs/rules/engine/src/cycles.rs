@@ -1,7 +1,8 @@
 //! Notices a goal that has come up before, so that a search or a run would go round for ever.
 //!
 //! Under the rule "if `b ~ a` then `a ~ b`", the goal `1 ~ 2` asks for `2 ~ 1`, which asks for
-//! `1 ~ 2` again. What to do then is for each search to say. Here is how all of them find out:
+//! `1 ~ 2` again. A *run*, which is a sequence of small steps, may likewise come back to an earlier
+//! configuration. This file has three ways to detect a cycle, and the caller decides what to do:
 //!
 //! | Way | Finds | Costs for each goal |
 //! |---|---|---|
@@ -22,15 +23,15 @@ use crate::goal::Goal;
 pub const NEARBY_GOALS: usize = 64;
 
 /// Finds the goal in progress that `goal` repeats, among the first `window` of `in_progress`. The
-/// items go from the innermost outward. Each has a label of the caller's choice, such as the index
-/// of a frame, and has `None` for a goal that need not be compared. Returns the label.
-pub fn nearest_repeat<'g, Label>(
+/// items go from the innermost outward. Each has an id of the caller's choice, such as the index
+/// of a stack frame, and has `None` for a goal that need not be compared. Returns the id.
+pub fn nearest_repeat<'g, Id>(
     goal: &Goal,
-    in_progress: impl Iterator<Item = (Label, Option<&'g Goal>)>,
+    in_progress: impl Iterator<Item = (Id, Option<&'g Goal>)>,
     window: usize,
-) -> Option<Label> {
+) -> Option<Id> {
     let is_repeated = |earlier: Option<&Goal>| earlier.is_some_and(|earlier| goal.repeats(earlier));
-    in_progress.take(window).find(|(_, earlier)| is_repeated(*earlier)).map(|(label, _)| label)
+    in_progress.take(window).find(|(_, earlier)| is_repeated(*earlier)).map(|(id, _)| id)
 }
 
 /// Whether `goal` repeats any of the first `window` goals in progress, which go from the innermost
@@ -46,6 +47,9 @@ pub fn repeats_any<'g>(
 /// Brent's algorithm: each new goal is compared with a single watched goal, and the watch moves to a
 /// later goal at ever longer intervals. Once the watched goal is on a cycle and the interval is
 /// longer than the cycle, the watched goal comes up again.
+///
+/// The caller does the comparing, with `watched`. It also calls `count_goal` for each new goal, and
+/// `watch` whenever `wants_new_goal` says so.
 #[derive(Default)]
 pub struct CycleWatch {
     watched: Option<Rc<Goal>>,
@@ -53,7 +57,7 @@ pub struct CycleWatch {
     position: usize,
     /// How many more goals there will be before a new goal is watched.
     countdown: u64,
-    /// The countdown starts from one more than this number.
+    /// The length of the present interval, less one.
     interval: u64,
 }
 
@@ -119,7 +123,8 @@ impl CycleWatch {
     }
 }
 
-/// Every goal of a run so far, for a run that must stop at its very first repeat.
+/// Every goal of a run so far, with its step's number, for a run that must stop at its very first
+/// repeat.
 #[derive(Default)]
 pub struct GoalHistory(FxHashMap<GoalInRun, usize>);
 
@@ -127,7 +132,8 @@ impl GoalHistory {
     /// Adds the next goal. If that goal repeats an earlier goal, returns the length of the cycle.
     pub fn add(&mut self, goal: &Goal) -> Option<usize> {
         let number = self.0.len();
-        Some(number - self.0.insert(GoalInRun(goal.clone()), number)?)
+        let earlier_number = self.0.insert(GoalInRun(goal.clone()), number)?;
+        Some(number - earlier_number)
     }
 }
 
@@ -144,6 +150,7 @@ impl Eq for GoalInRun {}
 
 impl Hash for GoalInRun {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
+        // `emitted` tells how much has been printed, which `repeats` compares too.
         (&self.0, self.0.state.emitted()).hash(hasher);
     }
 }

@@ -28,9 +28,12 @@ impl Symbolic<'_> {
     /// The scheme that quantifies those parameters of the type `body` which are not in the context.
     ///
     /// That is sound only for a parameter that stands for an arbitrary type. So this gives `Waits`,
-    /// which means undecided, if such a parameter is in one of the `given_terms` on the left of the
-    /// node's conclusion, stands for several elements of a list (a segment) or for an operation's
-    /// result, or has something assumed about it.
+    /// which means undecided, if a parameter to be quantified:
+    ///
+    /// - is in the `given_terms`, the left side of the conclusion that is being checked;
+    /// - is restricted by an assumption of the proof, such as `α ≠ Nat`;
+    /// - is a *segment*, which stands for several elements of a list;
+    /// - or is defined as the result of an operation.
     pub fn generalise(
         &self,
         body: &Term,
@@ -54,6 +57,7 @@ impl Symbolic<'_> {
             return Err(Waits);
         }
 
+        // A generic is a variable that a scheme binds.
         let variable_for =
             |parameter: &Unknown| Term::generic(parameter.id().into(), parameter.sort());
         let body = body.replacing(&self.primitives.fuel, &mut |part| match part {
@@ -68,8 +72,8 @@ impl Symbolic<'_> {
     /// The instance of a scheme in which each variable is replaced by what `expected` has in the
     /// variable's place. The caller must still compare the result with `expected`.
     ///
-    /// The scheme may be one that was made by generalising, or one that a program wrote. Any other
-    /// type is its own only instance.
+    /// The scheme may have been made by generalising, or written in the language's own form for
+    /// schemes. Any other type is its own only instance.
     pub(crate) fn instance_like(&self, scheme: &Term, expected: &Term) -> Computed {
         let grammar = self.primitives.grammar;
         let is_written_scheme = scheme
@@ -77,7 +81,7 @@ impl Symbolic<'_> {
             .is_some_and(|id| grammar[id].special_role == Some(SpecialRole::PrintsSchemes));
         let (variables, body) = match (scheme, scheme.fields()) {
             (_, [variables, body]) if is_written_scheme || scheme.is_scheme() => (variables, body),
-            // This parameter might stand for a scheme.
+            // In the kernel, every `Unknown` is a parameter. This one might stand for a scheme.
             (Term::Unknown(parameter), _) if grammar.admits_everything(parameter.sort()) => {
                 return Err(Waits);
             }
@@ -87,6 +91,7 @@ impl Symbolic<'_> {
         let mut assignments = Vec::new();
         find_assignments(variables.fields(), body, expected, &mut assignments);
         for Assignment { variable, value } in &assignments {
+            // A variable may be replaced only by a type of its own sort, and never by a scheme.
             let sort = as_generic(variable).map_or(SortId::ANY, |(_, sort)| sort);
             if !grammar.admits(sort, value) || value.is_scheme() {
                 return Err(Refusal::WrongSort.into());
@@ -102,10 +107,10 @@ impl Symbolic<'_> {
     /// The parameters that are in the given terms, or that an assumption says something about.
     fn constrained_parameters(&self, body: &Term, given_terms: &[&Term]) -> Computed<Vec<Unknown>> {
         let given = Term::list(given_terms.iter().copied().cloned());
-        // An assumption `x ∉ FV(α)` restricts `α` only if `x` is free in the node. Any other `x`
-        // could be renamed out of the way of whatever type `α` stands for.
-        let node = Term::list([given.clone(), body.clone()]);
-        let free_names = self.primitives.free_names(&node, SortId::ANY)?;
+        // An assumption `x ∉ FV(α)` restricts `α` only if `x` is free in the given terms or the
+        // body. Any other `x` could be renamed out of the way of whatever type `α` stands for.
+        let given_and_body = Term::list([given.clone(), body.clone()]);
+        let free_names = self.primitives.free_names(&given_and_body, SortId::ANY)?;
         let assumed = self.assumptions.assumed_terms(|name| free_names.contains(name));
         Ok(self.parameters_in(&Term::list([given, assumed]))?)
     }

@@ -3,6 +3,10 @@
 //! A command draws its explanation once for the screen, and `:export` may draw the explanation
 //! again at full size or write it as a `.proof` file. So an explanation holds proofs and terms, and
 //! no text. This file hands each kind of content to the code in `show` or `proofs` that draws it.
+//!
+//! A statement that the user types runs in *phases*, one for each judgment that it needs, such as
+//! typing and then evaluation. *Components* are environments and stores. A [`Presenter`] turns
+//! terms and proofs into the text of a figure.
 
 use std::rc::Rc;
 
@@ -34,7 +38,8 @@ pub struct Explanation {
 /// names such as `ρ1`, leaves out what a map shares with that state. `settings` has the limits for
 /// the searches that drawing repeats.
 enum ExplanationContent {
-    /// The judgments that a statement needed, or a judgment that the user typed. Each is a phase.
+    /// The phases of a statement, or of a judgment that the user typed. `view` says how they are
+    /// shown: as trees, as steps, and so on.
     Execution {
         view: View,
         phases: Vec<Phase>,
@@ -93,6 +98,7 @@ impl Explanation {
             // A trace is for finding out why something failed, whatever kind of judgment that was.
             View::Trace if phase.stuck.is_some() => true,
             View::Evaluation if style(phase) == RelationStyle::Typing => false,
+            // Where nothing evaluates, the other judgments are shown instead.
             View::Evaluation | View::Steps | View::Trace => {
                 style(phase).is_evaluation() || !has_evaluation
             }
@@ -131,7 +137,8 @@ impl Explanation {
         })
     }
 
-    /// Draws the explanation. An error points at `span`.
+    /// Draws the explanation. `extent` says how large the figure may be, and `components` which
+    /// components are written out in it. An error points at `span`.
     pub fn figure(
         &self,
         extent: Extent,
@@ -170,6 +177,7 @@ impl Explanation {
 
     /// The text of each derivation or run. Empty if the content cannot be written as proofs.
     fn proof_texts(&self, presenter: &mut Presenter) -> Result<Vec<String>, Limit> {
+        // A run of small steps can be written even if it has no step.
         let is_provable = |phase: &Phase| phase.is_stepwise || !phase.proofs.is_empty();
         match &self.content {
             ExplanationContent::Execution { phases, initial, .. }
@@ -225,6 +233,7 @@ impl Explanation {
         };
         let mut presenter = Presenter::new(engine, Solution::default(), longest_term);
         presenter.lines_left = most_lines;
+        // A map with up to this many entries is written out. Any other map gets a short name.
         presenter.printer.inline_entries = match components {
             Components::Named => None,
             Components::All | Components::Changing => Some(INLINE_ENTRIES_IN_TREES),
@@ -260,6 +269,7 @@ impl Explanation {
         figure.is_unchecked = presenter.kernel_check == KernelCheck::Incomplete;
         *sightings = presenter.sightings;
         interrupt::check()?;
+        // An export must be complete, so a figure that was cut short is an error.
         if figure.cut && matches!(extent, Extent::Whole { .. }) {
             return Err(Limit::Export);
         }
@@ -276,7 +286,13 @@ fn calls_figure(
     presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_LINES);
     let indent = 0;
     for (call, state) in calls {
-        presenter.work_out_call(call, &mut Scope::starting(&[], state), indent, &mut figure)?;
+        let given_terms = &[];
+        presenter.work_out_call(
+            call,
+            &mut Scope::starting(given_terms, state),
+            indent,
+            &mut figure,
+        )?;
     }
     presenter.printer.inline_entries = None;
     if !extent.has_step_trees() {

@@ -29,19 +29,23 @@ impl Functions for Engine<'_> {
             call.components
         };
         let mut state = State::new(components.iter().cloned());
+        // Any name that the function makes up must differ from those in the arguments.
         state.start_derivation(call.arguments);
 
-        // The kernel takes every unknown for a parameter, which stands for every term. The engine
-        // would solve an open unknown, which is one that it does not know as a parameter.
+        // An unknown (a logic variable) is either a parameter, which stands for every term, or
+        // open, which means that unification may solve it. To the kernel all are parameters, so an
+        // answer that came from solving an open one would be wrong.
         let inputs =
             Term::list(call.arguments.iter().chain(components).chain(call.expected).cloned());
         if self.primitives.has_open_unknowns(&inputs, &state)? {
             return Err(Waits);
         }
         if inputs.has_unknowns() {
+            // Without this, compiled code would take a parameter for a constant.
             state.expect_unknowns();
         }
 
+        // Forward means that the arguments are given and the result is to be found.
         let mode = Mode::forward(&self.definition[call.function]);
         let goal = Goal { relation: call.function, mode, given: call.arguments.into(), state };
         match Interpreter::new(self).call(&goal) {
@@ -76,11 +80,13 @@ impl Engine<'_> {
         let mut state = answer.state;
         // One list holds the value and then the components, so that they are renamed together.
         let outputs = Term::list(answer.found.iter().chain(state.components()).cloned());
+        // `filled` replaces each solved unknown by its solution.
         let mut outputs = primitives.filled(&outputs, &state)?;
 
         let has_many_values = self.definition.core.access[goal.relation.0].chooses;
         if has_many_values {
             let expected = expected.ok_or(Waits)?;
+            // This renames the made-up names and locations to those that `expected` has.
             let renaming =
                 LeafRenaming::between(self, goal, &state, &outputs.fields()[0], expected)?;
             outputs = renaming.apply(&outputs);

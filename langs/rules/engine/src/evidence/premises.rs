@@ -2,7 +2,12 @@
 //! becomes obligations, which say that the rule's patterns must match the node's terms.
 //!
 //! Only judgments are paired, since a node does not list side conditions. A judgment under
-//! `for each` is paired with as many of the node's premises as its lists have elements.
+//! `for each` is *unrolled* into one copy, or *turn*, for each element of its lists, and each turn
+//! is paired with a premise of the node.
+//!
+//! The node's premises are either *stated*, as in a student's proof, or *to be found*, as when a
+//! rule is applied to a goal. A [`PartialInstance`] is the work so far: the premises that have been
+//! paired, and the obligations that remain. Each obligation has a reason to report if it fails.
 
 use std::rc::Rc;
 
@@ -25,6 +30,7 @@ impl Matcher<'_> {
     ) -> Result<PartialInstance, MismatchReason> {
         let Some(premise) = remaining.pop() else {
             let paired = instance.premises.len();
+            // `PremiseCount` carries how many premises the rule wants, if that is known.
             if matches!(self.premises, Premises::Stated(stated) if stated.len() > paired) {
                 return Err(MismatchReason::PremiseCount(Some(paired)));
             }
@@ -34,23 +40,24 @@ impl Matcher<'_> {
         match &premise.kind {
             PremiseKind::Judgment(judgment) => {
                 let statement = self.statement_for(judgment, &mut instance)?;
-                let left = self.engine.definition[judgment.relation].left_places;
-                instance.add_judgment(judgment, left, statement);
+                let left_place_count = self.engine.definition[judgment.relation].left_places;
+                instance.add_judgment(judgment, left_place_count, statement);
             }
             for_each if for_each.judgment().is_some() => {
-                // A turn is the copy of the premise for one element. If their number were not
-                // known, the matcher would have called `try_numbers_of_premises` instead.
+                // If the number of turns were not known, the matcher would have called
+                // `try_numbers_of_premises` instead.
                 let turns = instance.known_turns(for_each).unwrap_or_default();
                 remaining.extend(instance.unroll(&premise, turns).into_iter().rev());
             }
             _ => instance.add_condition(premise),
         }
+        // Pairing the remaining premises is itself an obligation, which leads back here.
         instance.add(Requirement::Premises(remaining), MismatchReason::PremiseCount(None));
         Ok(instance)
     }
 
     /// Makes a branch for each number of premises that a judgment under `for each` could stand
-    /// for, the greatest first. `later` has the rule's premises after `for_each`, the next last.
+    /// for, the greatest first. `later` has the rule's premises after `for_each`, in reverse.
     pub fn try_numbers_of_premises(
         &self,
         obligation: &Obligation,
@@ -73,7 +80,7 @@ impl Matcher<'_> {
     }
 
     /// Returns the node's next premise, which is to be paired with a judgment of the rule. If the
-    /// premises are to be found, this is a statement made of new unknowns.
+    /// premises are to be found, this is a judgment whose terms are all new logic variables.
     fn statement_for(
         &self,
         judgment: &Judgment,

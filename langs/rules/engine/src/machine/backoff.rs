@@ -1,7 +1,8 @@
 //! Exponential backoff, for a shortcut that costs time to attempt and does not always pay.
 //!
 //! After 1, 2, 3, ... failures in a row, the next 1, 3, 7, ... chances to attempt the shortcut are
-//! skipped. After a success, none is skipped. Speculation and refocusing both use this.
+//! skipped. After a success, none is skipped. One such shortcut is to look for the next small step
+//! near the last step, and not from the root of the term.
 
 /// Decides at which chances a shortcut is attempted.
 #[derive(Default)]

@@ -1,4 +1,6 @@
-//! Reduces the patterns of a rule to plain patterns, as part of mode analysis.
+//! Reduces the patterns of a rule to plain patterns. This is a part of mode analysis, which turns a
+//! rule's premises into *conjuncts*: small steps, in an order in which they can run. A premise is
+//! *pending* until it has been turned into conjuncts.
 //!
 //! At run time, a pattern can only be compared with a term part by part. But a rule's pattern may
 //! have hard parts: a computation such as `n1 + n2`, a context such as `Γ, x:T`, or a binder that
@@ -35,8 +37,7 @@ pub enum Timing {
 }
 
 impl ModeAnalysis<'_> {
-    /// Adds conjuncts, which are the steps of a rule, that build `value` and match it against
-    /// `pattern`.
+    /// Adds conjuncts that build `value` and match it against `pattern`.
     pub fn match_pattern(&mut self, value: Pattern, pattern: &Pattern, timing: Timing) {
         let mut deferred = Vec::new();
         let pattern = self.simplify(pattern, &mut deferred);
@@ -48,9 +49,10 @@ impl ModeAnalysis<'_> {
     /// variables have values.
     pub fn match_or_compare(&mut self, value: Pattern, pattern: &Pattern) -> Analysed {
         if self.can_build(pattern) && pattern.is_computed() {
-            // The first match binds the temporary, so the second match compares.
             let temporary = self.new_temporary(SortId::ANY, pattern.span);
+            // `with_registers` arranges that each call sees the right environments and stores.
             let expected = self.with_registers(pattern)?;
+            // The first match binds the temporary, so the second match compares.
             self.push(Task::Match { value: expected, pattern: temporary.clone() });
             self.push(Task::Match { value, pattern: temporary });
         } else {
@@ -81,8 +83,8 @@ impl ModeAnalysis<'_> {
             match &*part.form {
                 // A node is hard only if it binds names.
                 Form::Node(..) => self.match_binder(value, &part),
-                // The temporary is an element of the ellipsis, and each element must match the
-                // body.
+                // `(n + 1)...` was matched as `#h1...`. This adds the premise `#h1 = n + 1` for each
+                // element. `over` has the variables that change from one element to the next.
                 Form::Ellipsis(repeated, body) => {
                     let over = repeated.over.iter().copied().chain(value.as_variable()).collect();
                     let equation = PremiseKind::Equal(value, body.clone());
@@ -157,7 +159,8 @@ impl ModeAnalysis<'_> {
 }
 
 impl Timing {
-    /// The position that makes a pending premise run at this time.
+    /// The position that makes a pending premise run at this time. An `Implied` premise runs as
+    /// soon as it can, and an `Above` premise waits its turn behind the written premises.
     fn position(self) -> Position {
         match self {
             Timing::AsSoonAsPossible => Position::Implied,

@@ -7,6 +7,16 @@
 //! written   n = n1 + n2    e1 ⇓ n1    e2 ⇓ n2
 //! run       e1 ⇓ n1    e2 ⇓ n2    n = n1 + n2
 //! ```
+//!
+//! A premise is *pending* until it has its turn, and *ready* once every variable that it needs has
+//! a value. Its [`Position`] says where the premise comes from:
+//!
+//! | Position | The premise |
+//! |---|---|
+//! | `Above` | Is written above the bar |
+//! | `Aside`, `Implied` | Is a side condition, written or implied by the conclusion |
+//! | `Result` | Computes a term on the right of the conclusion |
+//! | `Convention` | Is a side condition left unsaid, such as that two bound names differ |
 
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, Position, PremiseKind};
 
@@ -43,10 +53,11 @@ impl ModeAnalysis<'_> {
         if let Some(index) = self.pending.iter().position(can_run_early) {
             return index;
         }
-        // `Position` sorts the premises above the bar first.
+        // Positions are ordered as in the table above. Among equals, the earliest is taken.
         let indices = 0..self.pending.len();
         let first = indices.min_by_key(|index| self.pending[*index].position).unwrap_or(0);
-        // With no supplier, the first premise runs anyway, and `undetermined.rs` sees to its needs.
+        // With no supplier, the first premise runs anyway. `undetermined.rs` then makes up values
+        // for the missing variables, or reports an error.
         self.ready_supplier(first, &mut Vec::new()).unwrap_or(first)
     }
 
@@ -83,10 +94,12 @@ impl ModeAnalysis<'_> {
     /// Whether running a premise early could be noticed: the premise may print, fail, change a
     /// store or an environment, evaluate a term, or generalise a type.
     fn is_sensitive_to_order(&self, kind: &PremiseKind) -> bool {
+        // What the relations and functions that the premise calls may do.
         let effects = self.footprints.of_callees(kind);
         let evaluates = kind
             .judgment()
             .is_some_and(|judgment| self.definition[judgment.relation].style.is_evaluation());
+        // `innermost` looks inside any `for each`.
         matches!(kind.innermost(), PremiseKind::Emit(_) | PremiseKind::Fail(_))
             || effects.emits_or_writes()
             || effects.fails
@@ -104,6 +117,7 @@ impl ModeAnalysis<'_> {
             return true;
         }
         match condition.innermost() {
+            // `x ∉ FV(t)` and `distinct(x, y)` hold if the rule has just invented `x`.
             PremiseKind::Holds(test) => match &*test.form {
                 Form::Apply(Operation::Apart(_) | Operation::Distinct, operands) => {
                     operands.iter().any(|operand| self.is_surely_new(operand))
@@ -120,8 +134,8 @@ impl ModeAnalysis<'_> {
     }
 
     /// Whether a term consists of names or locations that the rule invents, and so differs from
-    /// everything else. That is not sure if there are unknowns, which could be solved to a new
-    /// name.
+    /// everything else. That is not sure if any variable may be an unknown (a logic variable),
+    /// since unification could solve an unknown to the new name.
     fn is_surely_new(&self, term: &Pattern) -> bool {
         let is_invented = |name: Metavariable| {
             if self.is_bound(name) {

@@ -11,7 +11,11 @@
 //!
 //! The second premise wants version 1, which is in the register already, so nothing is emitted. If
 //! that premise wanted `σ` instead, version 0 would have been overwritten. The tracker then notes
-//! that version 0 must be saved in a slot, and the rule is compiled again.
+//! that version 0 must be saved in a *slot*, a local variable of the rule, and the rule is compiled
+//! again.
+//!
+//! An [`Operand`] says where an instruction finds a term. `Operand::Version` exists only during
+//! compilation, and is *resolved* to a register (`Operand::Component`) or to a slot.
 
 use super::code::{Expr, Op, Operand, Test};
 use super::instruction::Instruction;
@@ -21,7 +25,8 @@ use super::instruction::Instruction;
 pub struct ComponentTracker {
     /// For each component, the value that it has according to the rule.
     logical: Vec<Operand>,
-    /// For each component, the value that is in its register. This may lag behind `logical`.
+    /// For each component, the value that is in its register. This may lag behind `logical`, since
+    /// a register is set only when a call or a return needs the value.
     registers: Vec<Operand>,
     /// The number of the next new version.
     next_version: u32,
@@ -80,7 +85,7 @@ impl ComponentTracker {
         self.registers[component] = value;
     }
 
-    /// Records that a register now holds a value about which nothing is known.
+    /// Records that a register now holds a value about which nothing is known, as after a call.
     pub fn give_register_new_version(&mut self, component: usize) {
         self.registers[component] = Operand::Version(self.next_version);
         self.next_version += 1;

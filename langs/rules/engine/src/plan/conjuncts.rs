@@ -10,6 +10,10 @@
 //! succ t1 : Nat              test s1 is `Nat`
 //!                            return s1                 (which is `Nat` already)
 //! ```
+//!
+//! The instructions are for the *machine*, which is faster than the interpreter but has no unknowns
+//! (logic variables). It keeps a rule's terms in numbered *slots*, and each *component* (an
+//! environment or a store) in a register. An *operand* says where a term is.
 
 use lectern_terms::rule::{Message, Metavariable, Operation, Pattern};
 use lectern_terms::term::{ConstructorId, SortId};
@@ -23,7 +27,7 @@ use super::instruction::{CompiledRule, Instruction};
 use crate::modes::{Conjunct, Mode, ModedRule, Task, given_variable};
 
 /// Compiles the language's rule number `index`. `mode` says which terms a goal gives, and `rule`
-/// has the conjuncts in the order for such goals.
+/// has the conjuncts in the order for such goals. `linker` numbers the procedures that rules call.
 pub fn compile_rule(
     linker: &mut Linker,
     index: usize,
@@ -80,6 +84,7 @@ impl Compiler<'_, '_> {
                 self.compile_premise(judgment, *mode, conjunct.takes_first())
             }
             Task::Each(each) => {
+                // A loop of tests `ℓi ∉ dom σ` is left out if the `ℓi` were made new for `σ`.
                 if !self.try_to_skip_absence_loop(each) {
                     self.compile_for_each(each);
                 }
@@ -97,13 +102,15 @@ impl Compiler<'_, '_> {
                 let format = self.compile_message(message);
                 self.emit_effect(Op::Fail(format));
             }
+            // This equation of a function applies, so no later equation is to be tried.
             Task::Commit => self.emit_effect(Op::Commit),
             // Labelling tries values for unknowns, and the machine has no unknowns.
             Task::Label => {}
         }
     }
 
-    /// Compiles a side condition, such as `n1 < n2`.
+    /// Compiles a side condition, such as `n1 < n2`. A comparison of the lengths of lists has a test
+    /// of its own, and `ℓ ∉ dom σ` needs no test if `ℓ` was just made new for `σ`.
     fn compile_condition(&mut self, condition: &Pattern) {
         if let Some(test) = self.as_test_of_lengths(condition) {
             self.emit_test(test);
@@ -159,7 +166,8 @@ impl Compiler<'_, '_> {
         self.emit_effect(Op::Return(ReturnSite { rule: rule_index, found, variables }));
     }
 
-    /// Every metavariable of the rule, with each length worked out as a number.
+    /// Every metavariable of the rule, for showing in a derivation. The `n` of `e1, ..., en` is
+    /// held as the list itself, so its number is worked out here.
     fn variables_for_derivation(&mut self) -> Vec<VariableOperand> {
         let mut variables = Vec::new();
         for BoundVariable { name, value } in self.state.variables.clone() {

@@ -4,6 +4,16 @@
 //! Unlike an operation of the machine ([`Op`]), an instruction has no jumps. It does not say where
 //! to go when it fails, and a loop is one instruction. So the instructions of two rules can be
 //! compared for equality, which is how `tree.rs` finds what the rules share.
+//!
+//! A running rule keeps its terms in numbered *slots*, which form a stack. The first slots hold the
+//! terms that the rule is given. An *operand* names a term to read: a slot, a field of a slot, a
+//! constant, or an environment or store. For `succ t → succ t'` with the premise `t → t'`:
+//!
+//! ```text
+//! Test      slot 0 is a `succ`
+//! Effect    call `→` on field 0 of slot 0, which pushes t' as slot 1
+//! Effect    return `succ` of slot 1
+//! ```
 
 use super::code::{Expr, Op, Operand, Test};
 
@@ -17,6 +27,7 @@ pub struct CompiledRule {
 /// One step of a compiled rule.
 #[derive(Clone, PartialEq)]
 pub enum Instruction {
+    /// Makes the rule fail unless the test passes.
     Test(Test),
     /// Pushes the value of the expression as a new slot.
     Let(Expr),
@@ -29,8 +40,8 @@ pub enum Instruction {
 /// A loop that goes through some lists in step, and may build other lists.
 #[derive(Clone, PartialEq)]
 pub struct ListLoop {
-    /// The first of the loop's slots, which [`LOOP_COUNTERS`](super::code::LOOP_COUNTERS)
-    /// describes. Earlier instructions have pushed these slots.
+    /// The first of the slots in which the loop keeps its progress, as
+    /// [`LOOP_COUNTERS`](super::code::LOOP_COUNTERS) describes. Earlier instructions push them.
     pub first_slot: u32,
     /// Each turn starts by pushing the next element of each of these lists.
     pub lists: Vec<Operand>,
@@ -57,9 +68,11 @@ impl Instruction {
             Instruction::Effect(Op::Call(call)) => operands_of(&call.given).collect(),
             Instruction::Effect(Op::Emit(format) | Op::Fail(format)) => {
                 let terms = format.interpolations.iter().map(|interpolation| &interpolation.term);
+                // `missing` is the `x` and `ρ` of a failed lookup, for suggesting a similar name.
                 terms.chain(&format.missing).collect()
             }
             Instruction::Effect(Op::Return(conclusion)) => {
+                // `found` are the results. `variables` are kept for showing the derivation.
                 let variables = conclusion.variables.iter().map(|variable| &variable.operand);
                 operands_of(&conclusion.found).chain(variables).collect()
             }
@@ -85,6 +98,7 @@ impl Instruction {
     pub fn is_nondeterministic(&self) -> bool {
         match self {
             Instruction::Effect(Op::Choose { .. }) => true,
+            // `takes_first` says that the caller wants no answer but the first.
             Instruction::Effect(Op::Call(call)) => !call.takes_first,
             Instruction::Loop(list_loop) => {
                 list_loop.body.iter().any(Instruction::is_nondeterministic)
@@ -93,7 +107,8 @@ impl Instruction {
         }
     }
 
-    /// How many more slots there are after the instruction than before.
+    /// How many more slots there are after the instruction than before. `Choose` pushes an element
+    /// of a list, `NewKey` a new name or location, and `Call` each term of its answer.
     pub fn slots_pushed(&self) -> u32 {
         match self {
             Instruction::Let(_) | Instruction::Effect(Op::Choose { .. } | Op::NewKey(..)) => 1,

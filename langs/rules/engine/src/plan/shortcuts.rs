@@ -8,6 +8,10 @@
 //! rule:   ⟨VAR(x), ρ, σ⟩ ⇓ ⟨σ(ρ(x)), σ⟩
 //! links:  take field 0 and look it up in ρ; then look the result up in σ
 //! ```
+//!
+//! A link does up to three things, in this order: it takes a field, looks the term up in a
+//! *component* (an environment or a store), and tests the term's sort. The code that is replaced
+//! keeps its terms in numbered *slots*, and each `Let` pushes a new slot.
 
 use lectern_terms::grammar::{Grammar, SortTest};
 use lectern_terms::rule::Operation;
@@ -17,7 +21,8 @@ use super::code::{
     ComponentLookup, Exit, Expr, Link, Op, Operand, PrimitiveCall, SlotOrField, Test,
 };
 
-/// The quickest operation that performs a test.
+/// The quickest operation that performs a test. `exit` is where to go on if the test fails. A
+/// term's *head* is its outermost constructor.
 pub fn op_for_test(grammar: &Grammar, test: Test, exit: Option<Exit>) -> Op {
     let tested = match test.operands().first() {
         Some(Operand::Slot(slot)) => SlotOrField { slot: *slot, field: None },
@@ -60,11 +65,12 @@ pub fn links(ops: &[Op]) -> Option<Box<[Link]>> {
                     return None;
                 };
                 chain.extend_to(key)?;
+                // The key space keeps apart names of different sorts that are spelled alike.
                 let key_space = lookup.key_space;
                 chain.add_lookup(ComponentLookup { component: *component, key_space });
             }
-            // This is the only answer: if a later rule could apply, an `Enter` would have come
-            // first.
+            // This is the only answer. If a later rule could apply, an `Op::Enter` would have come
+            // first, to make a choice point.
             Op::Return(conclusion) if let [Expr::Operand(answer)] = &conclusion.found[..] => {
                 chain.extend_to(answer)?;
                 return Some(chain.links.into());

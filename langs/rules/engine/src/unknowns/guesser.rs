@@ -1,6 +1,8 @@
 //! The source of random choices for a search that runs rules backward to invent terms, as `:check`
-//! does to make well-typed programs. The engine only declares the trait, and the tools implement
-//! it.
+//! does to make well-typed programs. Asked `⊢ ?t : Nat`, the typing rules may leave a part of
+//! `?t` open, such as a number or a list of arguments, and the search then guesses that part.
+//!
+//! The engine only declares the trait, and the tools crate implements it.
 
 use lectern_terms::term::{SortId, Term};
 

@@ -1,4 +1,5 @@
-//! Applies a built-in operation to terms that may have unknowns.
+//! Applies a built-in operation to terms that may have *unknowns*: logic variables, such as `?n`,
+//! that unification has yet to solve.
 //!
 //! The operation gives a result if that result is right whatever the unknowns turn out to be. If it
 //! is not, the operation fails with `Waits`, and the caller puts it aside as a constraint, to be
@@ -60,11 +61,13 @@ impl Unifier<'_> {
             return result;
         }
         let mut operands: Terms = operands.iter().map(|term| state.resolve(term).clone()).collect();
-        if !self.demanded_unknowns(operation, &operands, state)?.is_empty() {
+        let blocking_unknowns = self.demanded_unknowns(operation, &operands, state)?;
+        if !blocking_unknowns.is_empty() {
             return Err(Waits);
         }
         // Solved unknowns are filled in only where the operation looks inside, since filling in a
-        // large context would be slow. An outline is just a list's length or a map's keys.
+        // large context would be slow. `demand` says how much of an operand the operation needs,
+        // and `Outline` is just a list's length or a map's keys.
         for index in 0..operands.len() {
             if !matches!(demand(operation, index, &operands), Demand::Nothing | Demand::Outline) {
                 operands[index] = self.filled(&operands[index], state)?;
@@ -84,10 +87,12 @@ impl Unifier<'_> {
     ) -> Computed {
         Ok(match (operation, operands) {
             (NewUnknown(sort), [count]) => self.new_unknowns(sort, count, state)?,
+            // Makes fresh names or locations. A new name is spelled after `model`.
             (NewKey(sort), [count, model, avoided @ ..]) => {
                 self.new_keys(sort, count, model, avoided, state)?
             }
 
+            // Hindley-Milner generalisation, without and with a typing context.
             (Generalise, [body]) => self.generalise(body, None, state)?,
             (GeneraliseIn, [context, body]) => self.generalise(body, Some(context), state)?,
             // An unknown of no particular sort is the result of a waiting operation, and may turn
@@ -153,8 +158,8 @@ impl Unifier<'_> {
         }
     }
 
-    /// Whether a term fails to match a template with wildcards, as a Boolean term. This waits if
-    /// the term does not match now, but could match once its unknowns are solved.
+    /// Decides `term ≠ template` for a template with wildcards, as in `v ≠ (cons _ _)`. This waits
+    /// if the term does not match now, but could match once its unknowns are solved.
     fn is_unlike(&self, term: &Term, template: &Term, state: &State) -> Computed {
         if template.has_unknowns() {
             return Err(Waits);
@@ -163,8 +168,8 @@ impl Unifier<'_> {
         if self.grammar.has_shape(&shape, term) {
             return Ok(Term::boolean(false));
         }
-        let could_match = !self.states_for_shapes(term, slice::from_ref(&shape), state)?.is_empty();
-        if could_match { Err(Waits) } else { Ok(Term::boolean(true)) }
+        let ways_to_match = self.states_for_shapes(term, slice::from_ref(&shape), state)?;
+        if ways_to_match.is_empty() { Ok(Term::boolean(true)) } else { Err(Waits) }
     }
 
     /// Whether two terms have unknowns, and differ whatever those stand for. Unification sees more

@@ -10,8 +10,12 @@
 //! small-step ⟨c, σ⟩ → ⟨c', σ'⟩      shape 0
 //! small-step ⟨c, σ⟩ → σ'            shape 1
 //!
-//! With σ a store, this is one relation. Its places are c, c' and the number of the shape.
+//! These are one relation. Its places are c, c' and the number of the shape.
 //! ```
+//!
+//! A store such as `σ`, or an environment, is passed along separately and has no place. A form is
+//! kept as a list of *segments*. Each is a word, such as `→`, or a group of metavariables, such as
+//! `⟨c', σ'⟩`. A *label* is a term inside an arrow, as the `a` of `P -a-> P'` is.
 
 use lectern_kit::{Diagnostic, Severity};
 use lectern_terms::grammar::Grammar;
@@ -41,6 +45,7 @@ pub fn declares_relation(declaration: &Declaration) -> bool {
 }
 
 /// Reads each declaration, and merges it into an earlier relation if that has the same left side.
+/// `found` says which terms are results in a judgment with no arrow, such as `c changes σ1 to σ2`.
 pub fn declare_relations(
     grammar: &Grammar,
     outline: &Outline,
@@ -131,15 +136,14 @@ fn add_form(relation: &mut Relation, mut addition: Relation) {
     let has_same_right = |known: &&JudgmentForm| {
         words_in(&known.segments[known.left_segments..])
             .eq(words_in(&form.segments[form.left_segments..]))
-            && found_places(known).map(|place| &relation.places[place]).eq(right_sorts)
+            && result_places(known).map(|place| &relation.places[place]).eq(right_sorts)
     };
     let (shape, right_places): (usize, Vec<usize>) =
         match relation.forms.iter().find(has_same_right) {
-            Some(known) => (known.shape, found_places(known).collect()),
+            Some(known) => (known.shape, result_places(known).collect()),
             None => (relation.forms.len(), add_places_of_new_shape(relation, right_sorts)),
         };
-    // The form has numbered its places within `addition`. It must number them within `relation`. A
-    // group is a run of metavariables, such as `⟨c', σ'⟩`.
+    // The form has numbered its places within `addition`, and must number them within `relation`.
     for segment in &mut form.segments[form.left_segments..] {
         let Segment::Group(group) = segment else { continue };
         for (_, occupant) in &mut group.occupants {
@@ -148,6 +152,7 @@ fn add_form(relation: &mut Relation, mut addition: Relation) {
             }
         }
     }
+    // `writable` has the environments that a rule may change, as in `⟨d, ρ⟩ → ρ'`.
     relation.writable.append(&mut addition.writable);
     relation.forms.push(JudgmentForm { shape, ..form });
 }
@@ -171,8 +176,8 @@ fn words_in(segments: &[Segment]) -> impl Iterator<Item = &'static str> {
     })
 }
 
-/// The places of a form that are in its label or on its right.
-fn found_places(form: &JudgmentForm) -> impl Iterator<Item = usize> {
+/// The places of a form that are in its label or on the right of its arrow.
+fn result_places(form: &JudgmentForm) -> impl Iterator<Item = usize> {
     form.places_on(JudgmentSide::Label).chain(form.places_on(JudgmentSide::Right))
 }
 

@@ -1,5 +1,10 @@
 //! Turns the outline of a rule file into its *signature*: its grammar, its relations and its
-//! options. This is the entry point of the stage, and a signature is all that reading a rule needs.
+//! options. A signature is all that reading a rule needs.
+//!
+//! The *outline* is the file's text, divided into declarations, sort definitions and rules. From
+//! the outline, [`read_signature`] declares the written sorts, the environments and stores
+//! (*components*), and the sorts that declarations only imply. It then finishes the grammar, and
+//! reads the relations with that grammar.
 
 use lectern_kit::{Diagnostic, Name, Span};
 use lectern_terms::grammar::Grammar;
@@ -33,7 +38,8 @@ pub struct Signature {
 }
 
 impl Signature {
-    /// The function with this name that takes one argument, if there is such a function.
+    /// The function with this name that takes one argument, if there is such a function. A function
+    /// is kept as a relation whose `arrow` is its name, with the arguments on the left.
     pub fn unary_function(&self, name: Name) -> Option<RelationId> {
         let is_the_function = |relation: &Relation| {
             relation.style == RelationStyle::Function
@@ -67,6 +73,7 @@ pub fn read_signature(outline: &Outline, found: FoundPlaces) -> Result<Signature
     let configurations = declare_configurations(&mut builder, outline)?;
     for declaration in &outline.declarations {
         if declares_relation(declaration) {
+            // A judgment may mention a list or a tuple for which the file defines no sort.
             implicit::declare_lists_and_tuples(&mut builder, declaration)?;
         }
     }
@@ -101,6 +108,7 @@ fn declare_configurations(
     let mut configurations = Vec::new();
     for input in outline.declared(Keyword::Input).filter(|input| input.origin.format == Format::Two)
     {
+        // A row is a sequence of words and metavariables.
         let pattern = read_row(&builder.grammar, input.rest, Format::Two);
         if is_configuration(&builder.grammar, outline, &pattern) {
             // The spaces make the name unique, and do not show in messages.
@@ -112,7 +120,8 @@ fn declare_configurations(
 }
 
 /// Whether the pattern of an `input` is a configuration. A configuration has several metavariables,
-/// and is the start of a declared judgment or of the part after that judgment's `⊢`.
+/// and is the start of a declared judgment or of the part after that judgment's `⊢`. So `⟨c, σ⟩` is
+/// one if the file declares `⟨c, σ⟩ → σ'` or `ρ ⊢ ⟨c, σ⟩ → σ'`.
 fn is_configuration(grammar: &Grammar, outline: &Outline, pattern: &[RowItem]) -> bool {
     let starts_with_pattern = |declaration: &Declaration| {
         let judgment = read_row(grammar, declaration.rest, declaration.origin.format);
@@ -125,7 +134,8 @@ fn is_configuration(grammar: &Grammar, outline: &Outline, pattern: &[RowItem]) -
     let mut judgments = outline.declarations.iter().filter(|declaration| {
         declares_relation(declaration) && declaration.keyword != Keyword::Function
     });
-    pattern.iter().filter_map(RowItem::sort).count() > 1 && judgments.any(starts_with_pattern)
+    let metavariable_count = pattern.iter().filter_map(RowItem::sort).count();
+    metavariable_count > 1 && judgments.any(starts_with_pattern)
 }
 
 /// Lets `->` be typed for `→`, and so on, where the language has no other use for the spelling.
@@ -140,7 +150,8 @@ fn add_keyboard_spellings(grammar: &mut Grammar, programs_have_maps: bool) {
     }
 }
 
-/// Checks that the `shown by` of each environment or store names a function of one argument.
+/// An environment or a store may be declared `shown by f`, so that `:env` shows `f(v)` for each
+/// value `v`. Checks that each such `f` is a function of one argument.
 fn check_shown_by(signature: &Signature) -> Result<(), Diagnostic> {
     let components = &signature.grammar.components;
     for (name, span) in components.iter().filter_map(|component| component.shown_by) {

@@ -1,5 +1,17 @@
 //! The outline of a rule file: its declarations, sort definitions and rules, as spans of text that
 //! later stages parse.
+//!
+//! ```text
+//! lectern 2                         the header
+//! typing Γ ⊢ e : T                  a Declaration
+//! Exp e ::= n | "-" e               a SortText
+//!
+//! Γ ⊢ e : Int                       a RuleText: a premise,
+//! ------------ (Neg)                the bar,
+//! Γ ⊢ -e : Int                      and the conclusion
+//! ```
+//!
+//! A file may extend other files, its *parents*, and then inherits their parts.
 
 use lectern_kit::Span;
 
@@ -59,8 +71,9 @@ pub struct RuleText {
     pub readings: Vec<ConclusionText>,
     /// The side conditions beside the bar.
     pub side_conditions: Option<Span>,
-    /// Another way to read the same lines, for use if this rule cannot be parsed: as some axioms
-    /// and then a rule with fewer premises. It is empty unless a premise looks like `(Name) axiom`.
+    /// A premise that looks like `(Num) Γ ⊢ n : Int` may really be a named axiom. This then has the
+    /// same lines as some axioms and a rule with fewer premises, for use if this rule cannot be
+    /// parsed. Otherwise it is empty.
     pub fallback: Vec<RuleText>,
     pub origin: Origin,
 }
@@ -84,7 +97,8 @@ impl Outline {
     }
 
     /// Whether a sort definition mentions the name, and a rule or a declaration has `NAME(`. If so,
-    /// the language uses the name for a constructor.
+    /// the language uses the name for a constructor. This tells whether a `{set}` in the grammar
+    /// names a constructor `set(...)`, or marks a sort of sets.
     pub fn applies_constructor(&self, name: &str) -> bool {
         let mentions_name =
             |sort: &SortText| sort.lines.iter().any(|line| line.text().contains(name));
@@ -125,6 +139,7 @@ impl Declaration {
         const DROPPABLE: [Keyword; 4] =
             [Keyword::Prelude, Keyword::Input, Keyword::Theorem, Keyword::Extension];
         let line = self.rest.text();
+        // A `#` starts a comment.
         let text = line.split(" # ").next().unwrap_or_default().trim();
         if let Some(word) = text.strip_prefix("any ")
             && let Some(keyword) = DROPPABLE.into_iter().find(|keyword| keyword.spelling() == word)

@@ -1,4 +1,4 @@
-//! Sorts the lines of one rule file into declarations, sort definitions and rules.
+//! Divides the lines of one rule file into declarations, sort definitions and rules.
 //!
 //! ```text
 //! lectern 2                    the header
@@ -47,6 +47,8 @@ pub fn read_outline(source: &Source) -> Result<Outline, Diagnostic> {
     let reader = OutlineReader {
         source,
         lines,
+        // The generation is the file's number among files that extend each other. It is not known
+        // here.
         origin: Origin { format, generation: 0 },
         loose: Vec::new(),
         outline: Outline::empty(header, format),
@@ -68,24 +70,25 @@ impl<'a, Lines: Iterator<Item = FileLine<'a>>> OutlineReader<'a, Lines> {
     fn read_all(mut self) -> Result<Outline, Diagnostic> {
         while let Some(line) = self.lines.next() {
             let keyword = self.keyword_of(&line);
+            // In format 2, a bar may follow its name: `(Neg) ------`.
             let may_have_name_first = self.is_format_two() && keyword.is_none();
             let bar =
                 if may_have_name_first { line.as_bar_after_any_name() } else { line.as_bar() };
             if let Some(bar) = bar {
                 self.read_rule(line, bar)?;
             } else if starts_sort(&line) {
-                self.take_axioms(self.loose.len())?;
+                self.take_all_as_axioms()?;
                 self.read_sort(line);
             } else if let Some(keyword) = keyword {
-                self.take_axioms(self.loose.len())?;
+                self.take_all_as_axioms()?;
                 self.read_declaration(line, keyword);
             } else if line.text.is_empty() {
-                self.take_axioms(self.loose.len())?;
+                self.take_all_as_axioms()?;
             } else {
                 self.loose.push(line);
             }
         }
-        self.take_axioms(self.loose.len())?;
+        self.take_all_as_axioms()?;
         Ok(self.outline)
     }
 
@@ -105,6 +108,7 @@ impl<'a, Lines: Iterator<Item = FileLine<'a>>> OutlineReader<'a, Lines> {
     fn read_rule(&mut self, bar_line: FileLine<'a>, bar: Bar<'a>) -> Result<(), Diagnostic> {
         let is_format_two = self.is_format_two();
         if is_format_two {
+            // Named axioms, such as `(Num)  Γ ⊢ n : Int`, may stand directly above the premises.
             self.take_axioms(leading_axiom_count(&self.loose))?;
         }
         let error = |message, label| Diagnostic::new(message, bar_line.span(), label);
@@ -112,12 +116,15 @@ impl<'a, Lines: Iterator<Item = FileLine<'a>>> OutlineReader<'a, Lines> {
             Some(next) if !next.text.is_empty() && next.as_bar().is_none() => next,
             _ => return Err(error("this rule has no conclusion", "write it on the line below")),
         };
+        // The labels are the name and the side conditions that are written beside the bar.
         let labels = BarLabels::of(bar, self.origin.format);
         if labels.name.is_none() && !is_format_two {
             return Err(error("this rule has no name", "write its name after the dashes"));
         }
-        let more = self.take_lines(|next| is_format_two && continues_conditions(&conclusion, next));
-        let conclusion = more.iter().fold(conclusion.span(), |span, line| span.to(line.span()));
+        let further_conditions =
+            self.take_lines(|next| is_format_two && continues_conditions(&conclusion, next));
+        let conclusion =
+            further_conditions.iter().fold(conclusion.span(), |span, line| span.to(line.span()));
         let premises = std::mem::take(&mut self.loose);
         self.outline.rules.push(rule_with_bar(&premises, labels, conclusion, self.origin)?);
         Ok(())
@@ -143,6 +150,11 @@ impl<'a, Lines: Iterator<Item = FileLine<'a>>> OutlineReader<'a, Lines> {
         });
     }
 
+    /// Makes axioms of all the loose lines, once it is clear that no bar follows them.
+    fn take_all_as_axioms(&mut self) -> Result<(), Diagnostic> {
+        self.take_axioms(self.loose.len())
+    }
+
     /// Makes axioms of the first `count` loose lines.
     fn take_axioms(&mut self, count: usize) -> Result<(), Diagnostic> {
         self.outline.rules.extend(axioms(&self.loose[..count], self.origin)?);
@@ -165,8 +177,9 @@ fn starts_sort(line: &FileLine) -> bool {
     line.text.split('"').next().is_some_and(|start| start.contains("::="))
 }
 
-/// Whether a line that starts with `notation` is a declaration. The word is not reserved, so a file
-/// may use it in its own judgments or forms, or as the name of an axiom.
+/// Whether a line that starts with `notation` is a declaration, such as
+/// `notation n3 minus n1 is n2 = n1 plus n2 is n3`. The word is not reserved, so a file may use it
+/// in its own judgments or grammar, or as the name of an axiom.
 fn declares_notation(source: &Source, line: &FileLine) -> bool {
     let uses_word_in_syntax = |line: FileLine| {
         let defines_syntax = Keyword::spelled(line.first_word())
@@ -177,6 +190,7 @@ fn declares_notation(source: &Source, line: &FileLine) -> bool {
         defines_syntax && words.any(|word| word == "notation")
     };
     let rest = line.after("notation");
+    // Such as `notation  t → t' if t = u`, where a wide gap sets off the name.
     let is_named_axiom = line.has_gap_before(&rest) && rest.text.contains(" if ");
     rest.text.contains(" = ") && !is_named_axiom && !lines(source).any(uses_word_in_syntax)
 }

@@ -8,6 +8,10 @@
 //! (λx. x) + 1                      the body of the λ would take in the +
 //! if a then (if b then c) else d   the inner `if` would take the `else`
 //! ```
+//!
+//! A *form* is a production, such as `e "+" e`. Its *items* are *words*, such as `+`, and *fields*,
+//! which hold subterms. An *operator* is a form that starts with a field of its own sort. A
+//! [`Fixity`] is a form with its level of precedence, and a higher level binds tighter.
 
 use lectern_terms::grammar::{Fixity, Grammar, Meaning, Production};
 use lectern_terms::term::{SortId, Term};
@@ -24,8 +28,9 @@ pub struct Surroundings {
     pub is_argument: bool,
     /// The term is the first item of an infix or postfix form.
     pub is_left_operand: bool,
-    /// The words of the judgment or call that stand before and after the outermost term. They are
-    /// `None` for a subterm that its form encloses on both sides.
+    /// The words of the judgment or call that stand before and after the outermost term: `⊢` and
+    /// `:` for the `e` of `Γ ⊢ e : T`. They are `None` for a subterm that its form encloses on both
+    /// sides.
     pub between: [Option<&'static str>; 2],
     /// The term is no field of a form: it stands by itself in a judgment, or is an element of a
     /// list.
@@ -87,9 +92,11 @@ impl Surroundings {
     /// Whether a term, whose form and precedence are `fixity`, must be in brackets here.
     pub fn needs_brackets(self, grammar: &Grammar, fixity: Fixity, term: &Term) -> bool {
         let form = fixity.form;
+        // A group, such as the `l ":" T` of `(l ":" T)*`, is only a piece of another form.
         if form.items.is_empty() || grammar[form.sort].is_group {
             return false;
         }
+        // An operator that is also a word of the judgment needs them too: `Γ ⊢ (e : T) : T`.
         let binds_too_loosely = form.is_operator()
             && ((form.sort == self.sort && fixity.level() < self.level)
                 || self.is_beside(fixity.operator_word()));
@@ -134,7 +141,8 @@ impl Surroundings {
         };
         let Some(field) = form.items[last].field() else { return false };
         let field_sort = &grammar[field.sort];
-        // The field is repeated, or its sort is a list without brackets. `word` may continue it.
+        // If the field is repeated, or its sort is a list without brackets, a follower that is the
+        // separator would continue the list. A list with no separator is continued by any term.
         let repetition = match field.list {
             None if field_sort.list_style.brackets.is_none() => {
                 field_sort.list.and_then(|element| element.list)

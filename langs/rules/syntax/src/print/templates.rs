@@ -15,12 +15,14 @@ use lectern_terms::term::{ConstructorId, SortId, Term};
 use super::brackets::Surroundings;
 use super::printer::Printer;
 
-/// A template's *looseness* is 0 if it is closed at both ends, as `size(t)` is, or else one of
-/// these two.
+/// A template's *looseness* says how many of its two ends are *open*: a term, and not text. It is 0
+/// for `size(t)`, 1 for `dom σ`, and 2 for `S ∨ T`.
 const OPEN_AT_ONE_END: i64 = 1;
 const INFIX: i64 = 2;
 
 impl Printer<'_> {
+    /// An infix template gets brackets as a field of any form, and one that is open at one end only
+    /// as an argument, as in `f (dom σ)`.
     pub(super) fn write_template(&mut self, pieces: &[Term], looseness: i64, around: Surroundings) {
         let needs_brackets = match looseness {
             INFIX => !around.is_whole,
@@ -42,6 +44,7 @@ impl Printer<'_> {
     }
 
     fn write_pieces(&mut self, pieces: &[Term], looseness: i64) {
+        // `Name::new` interns the text, which gives the `&'static str` that `between` needs.
         let text_at = |index: usize| match pieces.get(index)? {
             Term::String(text) => Some(Name::new(text.trim()).as_str()),
             _ => None,
@@ -69,6 +72,7 @@ impl Printer<'_> {
 
     /// Prints a term that is at an open end of a template with the looseness `outer`.
     fn write_operand_of_template(&mut self, sort: SortId, term: &Term, outer: i64) {
+        // The term may be an unknown (a logic variable) that has been solved.
         let term = &self.solution.resolve(term).clone();
         let needs_brackets = self.is_open_operand(sort, term, outer);
         if needs_brackets {
@@ -97,6 +101,7 @@ impl Printer<'_> {
                 // A template's first field is its looseness.
                 matches!(term.fields()[0], Term::Integer(inner) if inner >= outer.max(OPEN_AT_ONE_END))
             }
+            // A form of the language is open if it starts or ends with a subterm.
             Some(id) => match &self.grammar[id].items[..] {
                 [first, .., last] => first.field().is_some() || last.field().is_some(),
                 _ => false,

@@ -1,4 +1,4 @@
-//! Writes the theorems that a language is held to if its file states none.
+//! Writes the theorems that `:check` tests for a language whose rule file states none.
 //!
 //! ```text
 //! Determinism     if t → t' and t → t''      then t' = t''           for small and big steps
@@ -34,7 +34,7 @@ pub fn default_theorems(signature: &Signature, rules: &[Rule]) -> Vec<Theorem> {
     theorems
 }
 
-/// Returns the relations of a style, but for those that are about no particular term.
+/// Returns the relations of a style that have a subject.
 fn relations_of_style(
     signature: &Signature,
     style: RelationStyle,
@@ -48,6 +48,7 @@ fn relations_of_style(
 fn determinism(signature: &Signature, id: RelationId) -> Theorem {
     let relation = &signature[id];
     let span = relation.span;
+    // A variable such as `σ'` for each store, and for each environment that a rule may change.
     let changing_components = |mark: &str| -> Vec<_> {
         let components = signature.grammar.components.iter().enumerate();
         components
@@ -55,20 +56,13 @@ fn determinism(signature: &Signature, id: RelationId) -> Theorem {
                 !component.is_environment || relation.writable.contains(index)
             })
             .map(|(index, component)| {
-                (
-                    index,
-                    Pattern::variable(
-                        Metavariable::new(
-                            MetavariableKind::Written,
-                            format!("{}{mark}", component.name),
-                        ),
-                        component.sort,
-                        span,
-                    ),
-                )
+                let name = format!("{}{mark}", component.name);
+                let variable = Metavariable::new(MetavariableKind::Written, name);
+                (index, Pattern::variable(variable, component.sort, span))
             })
             .collect()
     };
+    // For instance, `⟨t, σ₀⟩ → ⟨t', σ'⟩` and `⟨t, σ₀⟩ → ⟨t'', σ''⟩`.
     let [first, second] = ["'", "''"].map(|mark| Judgment {
         relation: id,
         places: lettered_variables(signature, relation, mark),
@@ -101,7 +95,7 @@ fn type_safety(signature: &Signature, rules: &[Rule], id: RelationId) -> Option<
     // `stepping.next` gives the place that holds a term after a step: `t'` for `t`.
     let typed_after = well_typed(signature, relation, &places[stepping.next[subject]])?;
 
-    // The step starts with all but its subject empty, where that is possible.
+    // Each other place on the left, such as a context, starts empty if its sort has an empty term.
     for (place, term) in places.iter_mut().enumerate().take(relation.left_places) {
         if place != subject
             && let Some(empty) = empty_term(signature, relation.places[place])
@@ -113,8 +107,8 @@ fn type_safety(signature: &Signature, rules: &[Rule], id: RelationId) -> Option<
     let is_final = PremiseKind::Judgment(Judgment::new(stepping.finals, left_side, span));
     let takes_step = PremiseKind::Judgment(Judgment::new(id, places, span));
 
-    // Such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. A step of the second shape is final, and
-    // leaves no term to type.
+    // A relation may have several shapes, such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. A step of
+    // the second shape is final, and leaves no term to type.
     let has_several_shapes = relation.shape_place.is_some();
     let has_finals =
         has_several_shapes || rules.iter().any(|rule| rule.conclusion.relation == stepping.finals);
@@ -160,6 +154,7 @@ fn lettered_variables(signature: &Signature, relation: &Relation, mark: &str) ->
                 relation.places[*earlier] == sort && is_left(*earlier) == is_left(place)
             })
             .count();
+        // The shape place only holds the number of the judgment's shape, and is never shown.
         let kind = if Some(place) == relation.shape_place {
             MetavariableKind::Hidden
         } else {
@@ -177,6 +172,7 @@ fn lettered_variables(signature: &Signature, relation: &Relation, mark: &str) ->
     hidden_variables(relation, "").into_iter().enumerate().map(renamed).collect()
 }
 
+/// The theorem holds if all the claims of any one of the `conclusions` hold.
 fn default_theorem(
     name: &str,
     hypothesis: Vec<PremiseKind>,

@@ -12,7 +12,9 @@
 //! second pass     the ellipsis, whose typical element is `lᵢ=vᵢ`, ranges over `lᵢ` and `vᵢ`
 //! ```
 //!
-//! Here `lᵢ…` is the metavariable for the whole list of the `lᵢ`.
+//! Here `lᵢ…` is the metavariable for the whole list of the `lᵢ`. A pattern is a term of a rule,
+//! and its `form` is its outermost node. The parser has read `lj` as `Form::Indexed`, with the
+//! element `lᵢ` and the index `j`.
 //!
 //! A metavariable's *rank* is the fewest repetitions that it lies in anywhere in the rule: 0 for
 //! one term, 1 for an element of a list, 2 for an element of a list of lists. So in `(x + e)...`,
@@ -31,7 +33,7 @@ use super::notation::{NumberedElement, length_named, numbered_element};
 
 /// All the terms and premises of one rule, which share their metavariables.
 pub struct RulePatterns<'a> {
-    /// The terms that are matched before the premises.
+    /// The terms that are matched before the premises, such as the left side of the conclusion.
     pub given: Vec<&'a mut Pattern>,
     pub premises: Vec<&'a mut Premise>,
     /// The terms that are built after the premises.
@@ -45,10 +47,10 @@ pub fn resolve_ellipses(mut rule: RulePatterns) -> Result<(), Diagnostic> {
         return Ok(());
     }
     for pattern in rule.given.iter_mut().chain(&mut rule.results) {
-        **pattern = usage.without_indices(pattern, &[]);
+        **pattern = usage.without_indices(pattern, OUTSIDE_REPETITIONS);
     }
     for premise in &mut rule.premises {
-        usage.remove_indices_in_premise(premise, &[]);
+        usage.remove_indices_in_premise(premise, OUTSIDE_REPETITIONS);
     }
 
     // The first pass has renamed variables, so they are counted again.
@@ -77,6 +79,9 @@ struct Enclosing {
     index: Option<Metavariable>,
 }
 
+/// What encloses a whole term or premise of the rule.
+const OUTSIDE_REPETITIONS: &[Enclosing] = &[];
+
 /// Whether a pattern gives its metavariables values, or needs their values.
 #[derive(Clone, Copy, PartialEq)]
 enum PatternRole {
@@ -90,7 +95,7 @@ struct VariableUsage {
     ranks: FxHashMap<Metavariable, usize>,
     /// The typical elements, such as `tᵢ`, of the lists that are written with indices.
     typical_elements: Vec<Metavariable>,
-    /// The variables, such as `|n|`, for the lengths of those lists.
+    /// The variables for the lengths of those lists. `length_named(n)` is that of `t1, ..., tn`.
     lengths: Vec<Metavariable>,
     /// The metavariables that are matched in the given terms or in a judgment.
     matched: Vec<Metavariable>,
@@ -98,18 +103,18 @@ struct VariableUsage {
     has_lists: bool,
 }
 
-/// Counting.
+/// The survey of a rule that comes before each pass.
 impl VariableUsage {
     fn of(rule: &RulePatterns) -> VariableUsage {
         let mut usage = VariableUsage::default();
         for pattern in &rule.given {
-            usage.count(pattern, &[], PatternRole::Matched);
+            usage.count(pattern, OUTSIDE_REPETITIONS, PatternRole::Matched);
         }
         for pattern in &rule.results {
-            usage.count(pattern, &[], PatternRole::Built);
+            usage.count(pattern, OUTSIDE_REPETITIONS, PatternRole::Built);
         }
         for premise in &rule.premises {
-            usage.count_premise(&premise.kind, &[]);
+            usage.count_premise(&premise.kind, OUTSIDE_REPETITIONS);
         }
         usage
     }
@@ -132,7 +137,7 @@ impl VariableUsage {
         match &*pattern.form {
             Form::Variable(name) => {
                 let is_typical = is_typical_element(*name);
-                // A numbered repetition counts only for a metavariable that has an index.
+                // In `x1:T, ..., xn:T` the repetition counts for `xᵢ`, but not for `T`.
                 let depth =
                     enclosing.iter().filter(|outer| !outer.is_numbered || is_typical).count();
                 self.ranks
@@ -158,6 +163,7 @@ impl VariableUsage {
                 self.count(body, &entering(enclosing, repeated, None), role);
             }
             _ => {
+                // Matching cannot find the operands of a computation, such as `n1 + n2`.
                 let role = if pattern.is_computed() { PatternRole::Built } else { role };
                 for part in pattern.parts() {
                     self.count(part, enclosing, role);
@@ -277,8 +283,8 @@ impl VariableUsage {
         };
         self.set_ranges_in_premise(Rc::make_mut(inner))?;
         if let PremiseKind::Each { repeated: inner_repeated, .. } = &inner.kind {
-            // The outer repetition ranges over the lists of the inner, where those are elements
-            // too.
+            // If the inner repetition ranges over `e`, the outer ranges over the list `e…`,
+            // provided that `e…` is itself an element of a list of lists.
             let inner_lists = inner_repeated.over.iter().map(|element| element.whole_list());
             repeated.over = inner_lists.filter(|list| self.is_element(*list)).collect();
         } else {
@@ -308,8 +314,9 @@ impl VariableUsage {
         names
     }
 
-    /// Whether a variable is an element of some list. A list such as `e…` is one if `e` has rank 2.
-    /// For `e…`, `innermost` gives `e`, and `list_depth` is 1.
+    /// Whether a variable is an element of some list. `e` is if its rank is at least 1, and the
+    /// list `e…` is if the rank of `e` is at least 2. For `e…`, `innermost` gives `e`, and
+    /// `list_depth` is 1.
     fn is_element(&self, name: Metavariable) -> bool {
         self.ranks.get(&name.innermost()).is_some_and(|rank| *rank > name.list_depth.into())
     }

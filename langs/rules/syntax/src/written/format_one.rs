@@ -1,14 +1,15 @@
-//! Puts a rule from a format 1 file in the terms of format 2, so that no later stage has to ask which
-//! format a rule was written in.
+//! Rewrites a rule from a format 1 file so that it means the same in format 2. No later stage then
+//! has to ask which format a rule was written in.
 //!
-//! Format 1, the older format of rule files, searches less than format 2. This file marks the
-//! premises and patterns where the two differ.
+//! Format 1, the older format of rule files, does not backtrack into a premise or a list pattern
+//! for a second way to succeed. This file sets the flags that turn such backtracking off.
 
 use std::rc::Rc;
 
 use lectern_terms::rule::{Form, Pattern, Premise, PremiseKind, Repeated};
 
-/// In format 1, a judgment gives only its first answer, and `fresh` always makes an unknown.
+/// In format 1, a judgment gives only its first answer. And `fresh X` always makes an unknown, a
+/// variable for unification to solve, where format 2 may make a new name.
 pub fn convert_premise(premise: &mut Premise) {
     match &mut premise.kind {
         PremiseKind::Judgment(_) => premise.takes_first = true,
@@ -19,7 +20,8 @@ pub fn convert_premise(premise: &mut Premise) {
     premise.kind.patterns_mut().into_iter().for_each(convert_pattern);
 }
 
-/// In format 1, an ellipsis takes as many elements of its sort as it can, and never fewer.
+/// In format 1, an ellipsis takes as many elements of its sort as it can, and never fewer. In the
+/// pattern `v..., e...`, the `v...` takes every value at the start of the list.
 pub fn convert_pattern(pattern: &mut Pattern) {
     *pattern = with_greedy_ellipses(pattern);
 }

@@ -1,5 +1,8 @@
-//! Terms to fill the *places* of a judgment with (`t → t'` has two), in the rules, inputs and
-//! theorems that Lectern writes by itself because a file does not spell them out.
+//! Terms for the judgments that Lectern writes by itself, as in the rules for `→*` or in a default
+//! Progress theorem.
+//!
+//! A judgment has a *place* for each of its terms, so `t → t'` has two. A place is filled with a
+//! variable, or with an empty term, as the context of `∅ ⊢ t : T` is.
 
 use lectern_terms::rule::{Metavariable, Pattern};
 use lectern_terms::term::{ConstructorId, Map, SortId, Term};
@@ -7,8 +10,8 @@ use lectern_terms::term::{ConstructorId, Map, SortId, Term};
 use crate::grammar::{Relation, Signature};
 
 /// Returns a variable, which is never shown, for each place of the relation: `a0`, `a1` and so on
-/// for the letter `a`. The variables on the right of the arrow have no sort, since such a place may
-/// hold nothing, as the label of `P -a->* P'` does when no step is taken.
+/// for the letter `a`. A variable that is not on the left of the arrow admits any sort, since its
+/// place may hold nothing. The `l` of `P -l->* P'` holds nothing when no step is taken.
 pub fn hidden_variables(relation: &Relation, letter: &str) -> Vec<Pattern> {
     let variable = |(place, sort): (usize, &SortId)| {
         let sort = if place < relation.left_places { *sort } else { SortId::ANY };

@@ -1,4 +1,4 @@
-//! The tests for the side conditions that rules usually leave unsaid, and that elaboration adds.
+//! The tests for the side conditions that a rule's author leaves unsaid, and that Lectern adds.
 //!
 //! A textbook rule assumes silently that a bound name is chosen *apart* from the terms around it,
 //! that a `fresh` location is not in use, and that the parts of a context `Γ1, Γ2` do not overlap.
@@ -9,6 +9,9 @@
 //! x + 1                   no         no
 //! {x ↦ 1}                 yes        no, since x is a key
 //! ```
+//!
+//! A third kind of [`Apartness`], `NotFreeInEntries`, is for a context such as `x:A, y:B`. It asks
+//! only that the name is not free in `A` or `B`.
 //!
 //! A term may contain *unknowns*: placeholders for terms that are not known yet. A test *waits* if
 //! it has no answer until they are known.
@@ -49,16 +52,18 @@ impl Primitives<'_> {
             return Ok(true);
         }
         let Some(name) = names.as_name() else { return self.is_location_apart(names, term) };
-        let variable = Variable { name, sort: sorts[0] };
+        let (name_sort, term_sort) = (sorts[0], sorts[1]);
+        let variable = Variable { name, sort: name_sort };
         let parts_to_test = match apartness {
-            Apartness::NotFreeInEntries => self.entries_without_keys(term, sorts[1]),
+            Apartness::NotFreeInEntries => self.entries_without_keys(term, term_sort),
             Apartness::NotFree | Apartness::Unused => {
-                vec![SortedTerm { term: term.clone(), sort: sorts[1] }]
+                vec![SortedTerm { term: term.clone(), sort: term_sort }]
             }
         };
         let has_name_as_key = |part: &Term| matches!(part, Term::Map(map) if map.has_name(name));
         for SortedTerm { term: part, sort } in parts_to_test {
-            // A sort such as `any` does not tell variables from type variables, or from labels.
+            // The sort decides whether a name is a variable, a type variable or a record's label.
+            // A sort such as `any` does not say, so the sort is then guessed from the term.
             let sort =
                 if self.grammar.admits_everything(sort) { self.guess_sort(&part) } else { sort };
             if self.is_free(variable, &part, sort)? {
@@ -78,8 +83,8 @@ impl Primitives<'_> {
     }
 
     /// The list of the names of `name_sort` that a structure would bind if it stood at a binder's
-    /// position. The structure is a formal parameter such as `x : T`, a pattern of the language, or
-    /// a list of those.
+    /// position. The structure is a formal parameter such as `x : T`, a pattern such as `(x, y)`,
+    /// or a list of those. For `x : T, y : U` the result is `[x, y]`.
     pub(super) fn bound_names(
         &self,
         structure: &Term,

@@ -6,8 +6,9 @@
 //!
 //! The free names of a map are the free names of its values. Its keys do not count.
 //!
-//! Each sort of names is a *name space*, so a variable, a type variable and a label never mix. A
-//! [`Variable`] is a name of any of those, with the sort of the position where the name stands.
+//! Each sort of names is a *name space*, so a term variable, a type variable and a record's label
+//! never mix. Despite its name, a [`Variable`] is a name of any of those, with the sort of the
+//! position where the name stands.
 
 use std::rc::Rc;
 
@@ -17,8 +18,8 @@ use rustc_hash::FxHashSet;
 use super::base::{Primitives, Variable};
 use crate::term::{SortId, Term, Walk};
 
-/// A list of variables without repeats. It is cheap to clone, as the results of a [`Walk`] should
-/// be.
+/// A list of variables without repeats. It is cheap to clone, because a [`Walk`] remembers its
+/// result for a shared subterm and hands that result out again.
 type Variables = Rc<[Variable]>;
 
 impl Primitives<'_> {
@@ -29,9 +30,10 @@ impl Primitives<'_> {
         let variable_spaces = self.grammar.variable_spaces;
         let mut seen = FxHashSet::default();
         let mut names = Vec::new();
+        let grammar_has_no_variables = variable_spaces == 0;
         for free in self.free_variables(term, sort, None)?.iter() {
             let is_variable =
-                variable_spaces == 0 || self.name_spaces_of(free.sort) & variable_spaces != 0;
+                grammar_has_no_variables || self.name_spaces_of(free.sort) & variable_spaces != 0;
             if is_variable && seen.insert(free.name) {
                 names.push(Term::name(free.name, Span::default()));
             }
@@ -76,7 +78,8 @@ impl Primitives<'_> {
         };
         walk.visit(term, sort, |walk| {
             let mut free = Vec::new();
-            // `open_binders` gives `None` unless the outermost form binds names.
+            // If the outermost form binds names, `open_binders` gives its parts, and says which
+            // names are bound in each: for `λx:T. t`, `x` is bound in `t` but not in `T`.
             if let Some(opened) = self.open_binders(term)? {
                 for part in opened.parts.iter().filter(|part| is_worth_entering(&part.term)) {
                     let is_bound = |variable: Variable| {

@@ -2,8 +2,9 @@
 //!
 //! [`Table::with`] returns a new table and leaves the old table valid, and the two share most of
 //! their memory. A table also keeps running totals over its entries, so that its hash, and whether
-//! it contains unknowns, are known without going through the entries. Locations (the addresses of a
-//! store) are kept in a radix tree, and all other keys in an [`Env`].
+//! it contains unknowns (logic variables), are known without going through the entries. Locations
+//! (the addresses of a store) are kept in a radix tree, and all other keys in an [`Env`], which is
+//! a persistent hash map.
 //!
 //! The values are always terms. The table is generic so that this file need not import the file of
 //! `Term`, which imports this one.
@@ -252,7 +253,9 @@ impl Totals {
         let Digest { hash, name_bits, has_unknowns } = value.digest();
         let key_bit = if let Key::Name(name, _) = key { name_bit(name) } else { 0 };
         self.name_bits |= name_bits | key_bit;
-        self.hash = self.hash.wrapping_add(mix(mix(key.number() as u32, hash), 1));
+        // The outer `mix` only stirs the bits once more, before they go into a sum.
+        let entry_hash = mix(mix(key.number() as u32, hash), 1);
+        self.hash = self.hash.wrapping_add(entry_hash);
         self.values_with_unknowns += u32::from(has_unknowns);
     }
 

@@ -1,7 +1,8 @@
-//! What testing one case has shown about how the case uses the language's rules.
+//! Records which of a language's rules a random test case of `:check` has used, and how. This is
+//! the coverage that guides the search for a counterexample.
 //!
 //! The derivations that a test builds are boiled down to *features*. A feature is one way of using
-//! one rule, kept only as a hash. The search treasures a case that has a rare feature
+//! one rule, kept only as a hash. The search keeps a case that has a rare feature
 //! (`corpus.rs`). The derivation of `⊢ iszero 0 : Bool` gives these features, among others:
 //!
 //! ```text
@@ -22,6 +23,9 @@ use rustc_hash::FxBuildHasher;
 use super::case::Case;
 use super::measures::{CoverageClass, size};
 
+/// The circumstances of a feature that says only that a rule was used.
+const ANY_USE: () = ();
+
 /// The record of one test. Rules are named by their indices in the definition.
 #[derive(Default)]
 pub struct Observations {
@@ -32,6 +36,7 @@ pub struct Observations {
     pub successor: Option<Case>,
     /// The evaluation rules that were used, each listed once.
     evaluation_rules: Vec<usize>,
+    /// The evaluation rule that was recorded last.
     latest_evaluation_rule: Option<usize>,
 }
 
@@ -79,7 +84,7 @@ impl Observations {
             })
         };
         if let Some(rule) = definition.rules.iter().position(has_the_fail) {
-            self.add_feature(rule, ());
+            self.add_feature(rule, ANY_USE);
         }
     }
 
@@ -87,6 +92,7 @@ impl Observations {
     /// which evaluation rules were used together, if they were few.
     pub fn finish(&mut self) {
         const FEW_RULES: usize = 4;
+        // A rule's magnitude is the logarithm of how many features it has, repeats included.
         self.features.sort_unstable();
         let by_rule = self.features.chunk_by(|a, b| a.rule == b.rule);
         let magnitudes: Vec<_> =
@@ -118,9 +124,10 @@ impl Observations {
         premises: &[&Shared<Proof>],
     ) {
         let is_evaluation = definition[proof.goal.relation].style.is_evaluation();
-        self.add_feature(rule, ());
+        self.add_feature(rule, ANY_USE);
         for (index, premise) in premises.iter().enumerate() {
             self.add_feature(rule, (index, premise.rule));
+            // Typing and other static rules are told apart by two levels of premises.
             if !is_evaluation {
                 let rule_two_above = premise.premises.items().last().map(|above| above.rule);
                 self.add_feature(rule, (index, premise.rule, rule_two_above));
@@ -138,6 +145,7 @@ impl Observations {
     /// Records what matters only of an evaluation rule: its side effect, which evaluation rule came
     /// before it, and what its metavariables stood for.
     fn add_evaluation(&mut self, definition: &Definition, rule: usize, proof: &Proof) {
+        // The subject is the term that is evaluated, and `found` has the results.
         if let Some(subject) = proof.goal.subject(definition)
             && is_handy_size(subject)
             && has_effect(proof)

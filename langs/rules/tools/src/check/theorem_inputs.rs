@@ -1,5 +1,8 @@
 //! How the terms of a test case give values to the inputs of a theorem.
 //!
+//! `:check` tests a theorem on random *cases*. A case has a `program`, which is some statements
+//! that run first to set up a state, and a list of `terms`.
+//!
 //! A theorem's *inputs* are the metavariables that its `if` lines need to be given. In
 //! Preservation, `t` is an input, while `T` and `t'` are found:
 //!
@@ -61,8 +64,9 @@ impl<'a> InputLayout<'a> {
         self.theorem.inputs.iter().position(|(_, input_sort)| *input_sort == sort)
     }
 
-    /// The index of the term that a case is chiefly about: the first term that a relation can be
-    /// about, or else the first term that is no list, map or component.
+    /// The index of the term that a case is chiefly about. Among the terms that are no list, map or
+    /// component, this is the first of a sort that some relation evaluates or types, or else the
+    /// first of all.
     pub fn subject(&self) -> Option<usize> {
         let Generator { definition, grammar, .. } = self.generator;
         let is_plain = |place: &Place| {
@@ -91,6 +95,7 @@ impl<'a> InputLayout<'a> {
             let term = index.map(|index| &case.terms[index]);
             let component = self.generator.grammar[*sort].component;
             inputs.push(match (component.map(|index| &state.components()[index]), term) {
+                // A second input of a component's sort, as `σ2` is beside `σ1`.
                 (Some(component), Some(term)) => overlaid(component, term),
                 (Some(value), None) | (None, Some(value)) => value.clone(),
                 (None, None) => return None,
@@ -101,7 +106,8 @@ impl<'a> InputLayout<'a> {
 
     /// The scope in which the theorem's `if` lines start: each input has its term as its value.
     pub fn scope(&self, valuation: &TheoremValues) -> Scope {
-        let mut scope = Scope::new(&[], &valuation.state);
+        let given_terms = &[];
+        let mut scope = Scope::new(given_terms, &valuation.state);
         for ((name, _), term) in self.theorem.inputs.iter().zip(&valuation.inputs) {
             scope = scope.with(*name, term.clone());
         }
@@ -146,18 +152,19 @@ impl<'a> InputLayout<'a> {
     /// another.
     fn add_entries(&mut self) {
         let runner = &self.generator.runner;
+        // The preambles are the short programs that a case may start with.
         let preambles = self.generator.preambles().iter();
         let states: Vec<_> = preambles.filter_map(|program| runner.state_after(program)).collect();
         for (index, component) in self.generator.grammar.components.iter().enumerate() {
             let initial = &runner.initial.components()[index];
             let is_filled_by_statements =
                 states.iter().any(|state| state.components()[index] != *initial);
-            // A typing such as `⊢ t : T`, which leaves its environment out, is about closed terms.
-            // A theorem with no `backward` lines has no such typing among its first `if` lines.
-            let may_be_read = self.first_input_of(component.sort).is_some()
-                || !component.is_environment
-                || self.theorem.backward.is_none();
-            if may_be_read && !is_filled_by_statements && matches!(initial, Term::Map(_)) {
+            // `backward` has the `if` lines, such as `⊢ t : T`, that can be run backward to invent
+            // inputs. If these leave an environment out, the theorem is about closed terms.
+            let is_left_out = self.first_input_of(component.sort).is_none()
+                && component.is_environment
+                && self.theorem.backward.is_some();
+            if !is_left_out && !is_filled_by_statements && matches!(initial, Term::Map(_)) {
                 self.places.push(Place::of(component.sort));
                 self.uses.push(TermUse::Entries(index));
             }

@@ -12,8 +12,9 @@ use lectern_terms::rule::{Metavariable, Pattern};
 
 use crate::show::{LONGEST_QUOTED_TERM, Presenter};
 
-/// Succeeds if any of the `ways` will do, and otherwise lists them in an error. `name` is where the
-/// user named the rule.
+/// Succeeds if it makes no difference which of the `ways` is taken, and otherwise lists them in an
+/// error. A way has values for the rule's metavariables, and the premises that become new goals.
+/// `name` is where the user named the rule.
 pub fn require_one_way(
     engine: &Engine,
     rule: &Rule,
@@ -21,6 +22,7 @@ pub fn require_one_way(
     name: Span,
 ) -> Result<(), Diagnostic> {
     let variables = nameable_variables(rule);
+    // `choices[w][v]` is the text `NAME = TERM` for variable number `v` in way number `w`.
     let mut choices: Vec<_> = ways.iter().map(|way| equations(engine, &variables, way)).collect();
     choices.dedup();
     let differs = |index: &usize| choices.iter().any(|choice| choice[*index] != choices[0][*index]);
@@ -40,8 +42,8 @@ pub fn require_one_way(
         .display("these are the ways", commands))
 }
 
-/// The first occurrence of each metavariable of a rule, but for whole lists such as `e...`, and for
-/// those that the user cannot name, such as `_`.
+/// The first occurrence of each metavariable of a rule. Whole lists such as `e...` are left out,
+/// and so are metavariables that the user cannot name, such as `_`.
 fn nameable_variables(rule: &Rule) -> Vec<(Metavariable, &Pattern)> {
     let mut variables: Vec<(Metavariable, &Pattern)> = Vec::new();
     for (name, occurrence) in rule.variables() {
@@ -59,8 +61,9 @@ fn equations(
     variables: &[(Metavariable, &Pattern)],
     way: &Proposal,
 ) -> Vec<String> {
-    let mut presenter =
-        Presenter::without_legend(engine, way.scope.state.solution(), LONGEST_QUOTED_TERM);
+    let solved_unknowns = way.scope.state.solution();
+    // Without a legend, a map is written out, and not given a short name such as `ρ1`.
+    let mut presenter = Presenter::without_legend(engine, solved_unknowns, LONGEST_QUOTED_TERM);
     let equation = |(name, occurrence): &(Metavariable, &Pattern)| {
         format!("{name} = {}", presenter.pattern_with_values(occurrence, &way.scope.bindings))
     };

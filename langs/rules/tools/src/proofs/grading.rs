@@ -13,7 +13,8 @@
 //! the sheet's, and the work that it can cause is limited.
 //!
 //! A *parameter*, as in `for all n`, stands for any term. An *unknown*, such as a hole `?`, stands
-//! for some one term, which unification finds.
+//! for some one term, which unification finds. A *run* is a sequence of small steps, which answers
+//! a question such as `e →* ?`.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Answer, Engine, Goal, SmallSteps, Solver, State};
@@ -30,6 +31,7 @@ use super::exercise::{Exercise, LineMark, ProofVerdict};
 use super::outline::{WrittenDerivation, derivations};
 use super::reading::{NamedUnknowns, OmittedInputs, ProofReader, StatedJudgment};
 use super::steps::steps_from;
+use crate::derivation::ROOT;
 use crate::language::RuleLanguage;
 
 /// How many rules may be applied for one student's file. This is a few seconds' work.
@@ -134,6 +136,7 @@ impl SheetQuestion {
             .filter(|(name, _)| name.is_named_unknown() && declared.get(*name).is_none())
             .map(|(_, unknown)| unknown.clone())
             .collect();
+        // Of the names bound so far, the answer sees only those like `?t` that the sheet declares.
         reader.scope.bindings = declared
             .iter()
             .filter(|(name, _)| name.is_named_unknown())
@@ -155,7 +158,8 @@ impl SheetQuestion {
         if !is_instance || !is_general {
             return Ok(Some(Shortfall::OtherClaim));
         }
-        // Any prefix of a run fits `e →* ?`, but such a question asks for the whole run.
+        // `Closure` is the style of `→*`. Any prefix of a run fits `e →* ?`, but such a question
+        // asks for the whole run.
         if let RelationStyle::Closure(step_relation) = engine.definition[root.relation].style
             && self.has_unnamed_hole()
             && !ends_in_final(engine, step_relation, root, state)?
@@ -210,6 +214,7 @@ impl SheetQuestion {
         true
     }
 
+    /// Whether the goal has a plain `?`, as opposed to a `?t`.
     fn has_unnamed_hole(&self) -> bool {
         let mut holes = self.goal.written.patterns().flat_map(Pattern::variables);
         holes.any(|(name, _)| !name.is_named_unknown())
@@ -253,7 +258,7 @@ fn mark_shortfall(answer: &mut Exercise, question: &SheetQuestion, shortfall: Sh
     };
     let index = match shortfall {
         Shortfall::StopsTooSoon if answer.is_run => answer.lines.len() - 1,
-        _ => 0,
+        _ => ROOT,
     };
     let line = &mut answer.lines[index];
     if line.mark.as_ref().is_none_or(|earlier| earlier.verdict < verdict) {
@@ -268,7 +273,7 @@ fn read_goal(
     reader: &mut ProofReader,
     exercise: &WrittenDerivation,
 ) -> Result<StatedJudgment, Diagnostic> {
-    let root = exercise.lines.as_ref().map_err(Diagnostic::clone)?[0].text;
+    let root = exercise.lines.as_ref().map_err(Diagnostic::clone)?[ROOT].text;
     if exercise.step_relation.is_some() {
         let label = "ask for one as in `TERM →* ?   by ?`";
         return Err(Diagnostic::new("an exercise cannot be a run", root, label));
@@ -287,12 +292,14 @@ fn ends_in_final(
 ) -> Result<bool, Limit> {
     let closure = &engine.definition[run.relation];
     let (left_side, right_side) = run.places.split_at(closure.left_places);
-    // Taking the whole run for one step gives the goal for a step from `c'`.
+    // `next_goal` turns a step and its answer into the goal for the next step. Given the whole run
+    // as if it were one step, it gives the goal `c' → ?`.
     let steps = SmallSteps::of(engine, step_relation);
     let start = Goal {
         relation: step_relation,
         mode: Mode::forward(closure),
         given: left_side.iter().cloned().collect(),
+        // The environments and stores that matter are those after the run, which `end` has.
         state: State::new([]),
     };
     let end = Answer {

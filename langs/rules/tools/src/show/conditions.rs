@@ -6,8 +6,9 @@
 //! in a derivation      y:Bool ∈ x:Nat, y:Bool
 //! ```
 //!
-//! The text is quoted from the rule file. Each largest part that is plain syntax is replaced by its
-//! value. A computation such as `n1 + n2` is not worked out, so the reader sees what was computed.
+//! The text is quoted from the rule file. Each largest part that is *plain*, with no computation or
+//! wildcard in it, is replaced by its value. So `n = n1 + n2` is shown as `3 = 1 + 2`, and not as
+//! `3 = 3`.
 
 use lectern_engine::{Bindings, Interpreter, Scope};
 use lectern_kit::{Role, Span, Text};
@@ -32,7 +33,8 @@ impl Presenter<'_> {
         self.quote_with_values(pattern.span, [pattern], bindings)
     }
 
-    /// A side condition, with the values that are known for its metavariables.
+    /// A side condition, with the values that are known for its metavariables. An `emit`, which
+    /// prints, is shown with the text that it printed.
     pub fn condition_with_values(&mut self, premise: &Premise, bindings: &Bindings) -> Text {
         if let PremiseKind::Emit(message) = &premise.kind
             && let Ok(output) =
@@ -68,7 +70,7 @@ impl Presenter<'_> {
         for pattern in patterns {
             self.add_replacements(pattern, Placement::Delimited, bindings, &mut replacements);
         }
-        // Some parts of a pattern were never written, or were written somewhere else.
+        // A part that Lectern added to the pattern has no text within `span` to replace.
         replacements.retain(|part| span.contains(part.span) && !part.span.text().is_empty());
         replacements
             .sort_by_key(|part| part.span.source().map(|source| source.bytes(part.span).start));
@@ -99,7 +101,8 @@ impl Presenter<'_> {
                 self.comma_separated(list.fields(), None)
             }
             (Form::Ellipsis(..), Some(list)) => self.comma_separated(list.fields(), None),
-            // In `ρ[x1 ↦ v1, ..., xn ↦ vn]`, the keys and the values are two lists with one span.
+            // The operands of `ρ[x1 ↦ v1, ..., xn ↦ vn]` are the map, the list of keys and the list
+            // of values. The two lists have one span.
             (Form::Apply(Operation::Update, operands), _)
                 if matches!(*operands[1].form, Form::List(_))
                     && operands[1].span == operands[2].span =>
@@ -133,6 +136,7 @@ impl Presenter<'_> {
         let is_operand = match form {
             Form::Node(..) => true,
             Form::Apply(Operation::Substitute | Operation::Lookup, _) => index == 0,
+            // This conversion has no text of its own, so its operand stands where it stands.
             Form::Apply(Operation::AsMap, _) => placement == Placement::Operand,
             Form::Call(function, arguments) => {
                 let function = &self.definition[*function];
@@ -170,8 +174,11 @@ impl Presenter<'_> {
 
     /// A scope with these bindings, in which unknowns are solved as they are for the printer.
     fn scope_with(&self, bindings: &Bindings) -> Scope {
-        let mut scope =
-            Scope { bindings: bindings.clone(), ..Scope::new(&[], &self.engine.semantics.initial) };
+        let given_terms = &[];
+        let mut scope = Scope {
+            bindings: bindings.clone(),
+            ..Scope::new(given_terms, &self.engine.semantics.initial)
+        };
         *scope.state.solution_mut() = self.printer.solution.clone();
         scope
     }

@@ -1,5 +1,6 @@
-//! The lines that `:outcomes` shows: each distinct result of a program, and then each way in which
-//! the program can have no result. For `(λx. λy. y) ((λx. x x) (λx. x x))`, they are:
+//! The lines of `:outcomes`, the command that tries every way to run a program: each distinct
+//! result, and then each way in which the program can have no result. For
+//! `(λx. λy. y) ((λx. x x) (λx. x x))`, they are:
 //!
 //! ```text
 //! λy. y
@@ -16,7 +17,8 @@ use super::judgments::JudgmentPart;
 use super::presenter::{LONGEST_TERM_IN_FULL, Presenter};
 use crate::explore::Outcomes;
 
-/// What the user asked for the outcomes of.
+/// What the user asked for the outcomes of. An [`Input`] is a rule that says which judgments to
+/// derive for something that the user types, and what to print afterwards.
 #[derive(Clone, Copy)]
 pub enum OutcomesOf<'a> {
     /// A statement that this `input` of the rule file handles. A result is shown as the prompt
@@ -27,7 +29,7 @@ pub enum OutcomesOf<'a> {
 }
 
 /// The results, the stuck configurations and the errors, each kind sorted. `moded_rule` is the
-/// input of `asked`, as the engine ran it.
+/// input of `asked`, with its premises in the order in which the engine ran them.
 pub fn outcome_lines(
     engine: &Engine,
     outcomes: Outcomes,
@@ -59,7 +61,8 @@ pub fn stopped_early_line(limit: Limit) -> Text {
     Text::of(Role::Faint, format!("… stopped early, so there may be more ({})", limit.message()))
 }
 
-/// What one run printed, if anything, followed by the run's result.
+/// What one run printed, if anything, followed by the run's result. `scope` is how the run ended:
+/// its state, the values of the input's metavariables, and the proofs of the input's premises.
 fn result_line(
     engine: &Engine,
     mut scope: Scope,
@@ -73,7 +76,8 @@ fn result_line(
     };
     let result = match (asked, scope.premises.items().last()) {
         (OutcomesOf::Statement(input), _) => {
-            echo(engine, input, &scope.clone().conclude(moded_rule))?
+            let answer = scope.clone().conclude(moded_rule);
+            echo(engine, input, &answer)?
         }
         (OutcomesOf::Judgment(question), Some(proof)) => {
             let answer = answer_with_written_names(engine, question, proof, &scope);
@@ -114,9 +118,10 @@ fn answer_with_written_names(
     let Some(asked) = judgments.filter(|asked| asked.relation == proof.goal.relation).last() else {
         return answer;
     };
-    for (result, pattern) in answer.found.iter_mut().zip(proof.goal.mode.found(&asked.places)) {
-        if pattern.variables().is_empty()
-            && !pattern.any(&Pattern::is_computed)
+    let result_patterns = proof.goal.mode.found(&asked.places);
+    for (result, pattern) in answer.found.iter_mut().zip(result_patterns) {
+        let is_written_out = pattern.variables().is_empty() && !pattern.any(&Pattern::is_computed);
+        if is_written_out
             && let Ok(written) = Interpreter::new(engine).build(pattern, &mut scope.clone())
             && result.has_names()
         {

@@ -1,5 +1,6 @@
 //! Parses a term of a given sort, by precedence climbing.
 //!
+//! A *sort* is a nonterminal, a *form* is one of its productions, and a *word* is a quoted token.
 //! An *operator* is a form that starts with a term of its own sort, such as `e "+" e` or `e e`. A
 //! term is a first operand, which is a literal or any other form, followed by operators for as long
 //! as they bind tightly enough. A higher level binds tighter, and level 0 admits every operator.
@@ -23,6 +24,9 @@ use lectern_terms::term::{ConstructorId, SortId, Term, Terms};
 
 use super::longest::{Parsed, longest};
 use super::term_parser::{MemoizedTerm, ParsedOperand, TermParser};
+
+/// The level that admits every operator.
+const ANY_LEVEL: u32 = 0;
 
 /// A way to read a term of some sort.
 #[derive(Clone, Copy)]
@@ -66,6 +70,7 @@ impl<'g> TermParser<'g> {
             [Route::ThroughHost { host, loosest }, Route::ThroughHost { host, loosest: TIGHTEST }]
         });
         let routes = [Route::Direct].into_iter().chain(through_hosts);
+        // `described` makes an error say, for instance, "expected an expression".
         input.parse(described(
             unabbreviated(grammar[sort].phrase),
             custom(|input| {
@@ -126,6 +131,7 @@ impl<'g> TermParser<'g> {
                     && left.level >= fixity.operand_level(0)
             });
             let after_left = position(input);
+            // `quiet` keeps errors from suggesting an operator, which is always optional.
             let application = quiet(custom(|input| {
                 self.longest_operand(input, usable.clone(), |input, (id, fixity)| {
                     self.form(input, id, fixity, start, Terms::from_iter([left.term.clone()]))
@@ -163,9 +169,9 @@ impl<'g> TermParser<'g> {
                     self.first_operand(input, included)?.term
                 } else if grammar[included].hosts.contains(&sort) {
                     // Going through the host would lead straight back here.
-                    self.direct_term(input, included, 0)?
+                    self.direct_term(input, included, ANY_LEVEL)?
                 } else {
-                    self.term(input, included, 0)?
+                    self.term(input, included, ANY_LEVEL)?
                 };
                 Ok(ParsedOperand::closed(term))
             }
@@ -177,6 +183,7 @@ impl<'g> TermParser<'g> {
         let grammar = self.grammar;
         let in_any = (sort == SortId::ANY).then(|| {
             let literals = [SortId::DECIMAL, SortId::NAME, SortId::BOOLEAN, SortId::STRING];
+            // A group is a sort that was made for a repeated part, as in `(l ":" T)*`.
             let declared = grammar.declared_sorts().filter(move |sort| !grammar[*sort].is_group);
             literals.into_iter().chain(declared)
         });
@@ -195,8 +202,8 @@ impl<'g> TermParser<'g> {
             && self.grammar.productions_in(sort).all(|form| form.first_word().is_some())
     }
 
-    /// Those forms of the sort which are wanted, and which the grammar and the dialect allow. A
-    /// user's program may not use a `hidden` form, for instance.
+    /// The wanted forms of the sort, except for a form that only repeats one of another sort, or
+    /// that the dialect (the kind of text) forbids. A user's program may not use a `hidden` form.
     fn allowed_forms(
         &self,
         sort: SortId,

@@ -2,7 +2,8 @@
 //!
 //! Each line of a proof repeats parts of the line above it. So, for speed, the *readings* (the
 //! possible parses) of a long text in parentheses are cached, and used again wherever a later line
-//! has the same text.
+//! has the same text. A reading has a value, the byte position where it ends, and a cost. The
+//! cheapest reading wins.
 
 use lectern_kit::syntax::Names;
 use lectern_terms::rule::Pattern;
@@ -15,7 +16,8 @@ use super::reading::Reading;
 
 /// A text of fewer bytes is read again each time, so that an error can point into it.
 const SHORTEST_CACHED: usize = 32;
-/// The parser's budget counts readings. Searching this many bytes for a `)` is charged as one.
+/// The parser gives up after a budget of readings. Searching this many bytes for a `)` is charged
+/// as one reading.
 const BYTES_PER_READING: usize = 4;
 
 impl Parser<'_> {
@@ -30,6 +32,8 @@ impl Parser<'_> {
                 return readings;
             }
             let readings = self.terms_and_closing(sort, inside);
+            // A reading with a flaw has an error message, which points into this very line. And
+            // once the budget is spent, readings may be missing.
             let depend_only_on_text =
                 readings.iter().all(|reading| reading.end == end && reading.flaw.is_none());
             if !readings.is_empty() && depend_only_on_text && self.is_within_limits() {
@@ -42,7 +46,8 @@ impl Parser<'_> {
 
     /// Reads a term and the `)` after it. `inside` is the position after the `(`.
     fn terms_and_closing(&self, sort: SortId, inside: usize) -> Vec<Reading<Pattern>> {
-        // In Lisp, parentheses are part of a form if they can be.
+        // In Lisp, `(f)` is a call, so to read it as just `f` costs more. A language whose names
+        // are atoms, such as `set-car!`, is taken for a Lisp.
         let is_lisp = self.prompt.is_some_and(|prompt| prompt.lexicon.names == Names::Atoms);
         let cost = if is_lisp { costs::PARENTHESES_IN_LISP } else { costs::PARENTHESES };
         self.whole_terms(sort, inside)
@@ -51,8 +56,9 @@ impl Parser<'_> {
             .collect()
     }
 
-    /// Returns the cache, or `None` if this parser may read a text in other ways than the cache
-    /// has: in a rule, with built-in operations allowed, or while explaining an error.
+    /// Returns the cache, which is only for plain text that a user typed (`self.prompt`). The same
+    /// text has other readings in a rule, where built-in operations are allowed, and while an error
+    /// is being explained (`self.recovery`).
     fn bracket_cache(&self) -> Option<&BracketCache> {
         let prompt = self.prompt?;
         (!prompt.may_compute && self.recovery.is_none()).then_some(prompt.bracket_cache)
@@ -68,7 +74,8 @@ impl Parser<'_> {
             depth += i32::from(byte == b'(') - i32::from(byte == b')');
             depth == 0 || matches!(byte, b'?' | b'_')
         })?;
-        (self.try_spend(length / BYTES_PER_READING) && depth == 0 && length >= SHORTEST_CACHED)
-            .then(|| &rest[..=length])
+        let is_within_budget = self.try_spend(length / BYTES_PER_READING);
+        let found_closing = depth == 0;
+        (is_within_budget && found_closing && length >= SHORTEST_CACHED).then(|| &rest[..=length])
     }
 }

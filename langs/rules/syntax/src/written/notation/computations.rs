@@ -8,9 +8,15 @@
 //! built-in signs         n1 + 2 * n2      ¬b      0 ≤ n < 10
 //! ```
 //!
-//! Their *readings*, the ways to parse them, are found once for each position, and `terms.rs` then
-//! adapts the readings to each sort. A reading's *edge* holds its precedence level, which here is
-//! one of `written/operators.rs`, and not the language's. Format 1, the older format of rule files,
+//! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
+//! The cheapest wins, and `keep_best` drops a reading that another beats. The readings are found
+//! once for each position, and `terms.rs` then adapts them to each sort.
+//!
+//! A term's *edge* holds its precedence level, which here is one of `written/operators.rs`, and not
+//! the language's. A *closed* term, such as `f(x)`, can be the operand of any sign.
+//!
+//! `self.word(at, w)` gives the position after the token `w`, if that token comes next, and
+//! `touching_word` allows no space before the token. Format 1, the older format of rule files,
 //! lacks some of this notation.
 
 use lectern_kit::{Diagnostic, Name, Span, count};
@@ -28,8 +34,8 @@ use crate::written::operators::{
 };
 
 impl Parser<'_> {
-    /// Returns every computation that starts at `at`. Here, unlike elsewhere, an edge `is_generic`
-    /// only if its term calls a built-in operation by name.
+    /// Returns every computation that starts at `at`. Calls of built-in operations by name, such as
+    /// `add(n1, n2)`, and no others, are marked `is_generic`, so that a caller can tell them apart.
     pub fn computations(&self, at: usize) -> SharedReadings {
         self.memoised(Sought::Computations, at, || {
             let mut readings = Vec::new();
@@ -45,6 +51,7 @@ impl Parser<'_> {
                 self.add_parenthesised_computations(at, &mut readings);
                 self.add_prefix_signs(at, &mut readings);
             }
+            // Each reading may be the left operand of a longer one.
             extend_repeatedly(readings, |left, longer| {
                 self.add_calls_on(at, left, longer);
                 if self.may_compute() {
@@ -86,6 +93,7 @@ impl Parser<'_> {
                 .iter()
                 .any(|key_sort| grammar.is_subsort(sort, *key_sort))
         };
+        // In `s x`, a gap of two spaces or more would separate two terms.
         if let Some(key) = self.metavariable(after_map)
             && self.format == Format::Two
             && !is_doubtful
@@ -106,7 +114,7 @@ impl Parser<'_> {
         if let Some(id) = self.grammar.constructor_named(Name::new(name)) {
             self.add_abstract_syntax(id, at, inside, readings);
         }
-        // A declared function hides the built-in operation of the same name.
+        // A declared function, whose `arrow` is its name, hides a built-in operation of that name.
         if self.may_compute() && !self.functions().any(|(_, function)| function.arrow == name) {
             self.add_built_in_calls(name, at, inside, readings);
         }
@@ -169,6 +177,7 @@ impl Parser<'_> {
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         let production = &self.grammar[id];
+        // The readings of the arguments so far.
         let mut partials = vec![Reading::new(Vec::new(), inside, costs::ABSTRACT_SYNTAX)];
         for (index, field) in production.fields().enumerate() {
             let mut longer = Vec::new();
@@ -205,10 +214,10 @@ impl Parser<'_> {
     fn note_constructor_arity(&self, id: ConstructorId, at: usize, inside: usize) {
         let production = &self.grammar[id];
         let name = production.name.map_or("", Name::as_str);
-        let may_be_no_constructor = self.is_prompt_text()
+        let name_has_other_uses = self.is_prompt_text()
             || self.vocabulary.words.contains(name)
             || NAMED_OPERATIONS.iter().any(|(built_in, ..)| *built_in == name);
-        if may_be_no_constructor {
+        if name_has_other_uses {
             return;
         }
         let arity = production.fields().count();
@@ -249,6 +258,7 @@ impl Parser<'_> {
         }
     }
 
+    /// Adds `(n1 + n2)`. A constructor in parentheses is left out, as it is an ordinary term.
     fn add_parenthesised_computations(&self, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
         let Some(inside) = self.word(at, "(") else { return };
         for inner in self.computations(inside).iter() {
@@ -367,7 +377,8 @@ impl Parser<'_> {
 
     /// Whether `sort` may have been only `wanted` when the rule was written, before a later file
     /// widened it. So an inherited `v1 + v2` still adds when values have become more than numbers,
-    /// unless the language has a `+` of its own.
+    /// unless the language has a `+` of its own. The sort's first alternative is taken for what the
+    /// sort used to be. A form's generation costs something only if the form is from a later file.
     fn was_widened_from(&self, sort: SortId, wanted: SortId, operation: Operation) -> bool {
         let grammar = self.grammar;
         let has_later_forms =

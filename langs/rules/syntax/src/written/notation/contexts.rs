@@ -5,6 +5,9 @@
 //! their holes: with `E ::= "□" | "if" E "then" c "else" c`, `e` may have the sort of the condition
 //! of an `if`. Each possible sort gives a *reading*, one way to parse the text, and the reading
 //! with the lowest cost wins.
+//!
+//! `at`, `inside` and `end` are byte positions. To *plug* a context is to fill its hole.
+//! `into_generic` marks a reading as notation that all sorts share, and not a form of the grammar.
 
 use lectern_terms::grammar::{Grammar, Shape};
 use lectern_terms::rule::{Form, Pattern, Syntax};
@@ -19,6 +22,8 @@ use crate::grammar::signs;
 impl Parser<'_> {
     /// Adds the readings from `at` of `□` and of `E[e]` as terms of the sort.
     pub fn add_contexts(&self, sort: SortId, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
+        // Neither can stand for a repeated group, such as `(l ":" T)*`, or for a sort with no
+        // productions, such as that of integers.
         if !self.vocabulary.has_contexts
             || self.grammar[sort].is_group
             || (!self.has_forms(sort) && sort != ANY_TERM)
@@ -93,9 +98,10 @@ pub fn has_hole(pattern: &Pattern) -> bool {
 /// Returns the sorts of the terms that can fill the hole of a context, when the whole of `E[e]`
 /// must have the sort `wanted`.
 fn hole_sorts(grammar: &Grammar, context: SortId, wanted: SortId) -> Vec<SortId> {
-    let is_term_sort = !grammar.admits_everything(wanted) && !grammar.is_context(wanted);
+    let is_specific_sort = !grammar.admits_everything(wanted) && !grammar.is_context(wanted);
+    // If `E` can be just `□`, then `e` is the whole term, and so has the wanted sort.
     let mut search = HoleSearch { grammar, hole_sorts: Vec::new(), visited_contexts: Vec::new() };
-    search.visit(&Shape::Any(context), is_term_sort.then_some(wanted));
+    search.visit(&Shape::Any(context), is_specific_sort.then_some(wanted));
     search.hole_sorts
 }
 
@@ -113,6 +119,7 @@ impl HoleSearch<'_> {
         let grammar = self.grammar;
         match shape {
             Shape::Node(ConstructorId::HOLE, _) => self.record(sort_here),
+            // A leaf that is a sort of contexts, as the `E` of `"if" E "then" c "else" c` is.
             Shape::Any(context) if grammar.is_context(*context) => {
                 let may_be_bare_hole = grammar.may_admit(*context, ConstructorId::HOLE.head());
                 if may_be_bare_hole {

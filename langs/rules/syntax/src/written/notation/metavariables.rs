@@ -12,6 +12,9 @@
 //!
 //! *Prompt text* is what a user types at the prompt or in a proof. An *unknown* is a term that the
 //! user leaves to be found. An *abbreviation* names a term, as `σ` names the current store.
+//!
+//! The result is a [`Reading`]: the variable, the byte position where it ends, and a cost. Where a
+//! text can be read in several ways, the cheapest wins.
 
 use lectern_kit::Name;
 use lectern_terms::rule::{Form, Metavariable, MetavariableKind, Pattern};
@@ -24,9 +27,12 @@ use super::reading::Reading;
 use super::scanner::{Identifier, Scanner};
 use crate::outline::Format;
 
+/// The cost of a reading against which nothing speaks.
+const NO_COST: u32 = 0;
+
 impl Scanner<'_> {
-    /// Reads a metavariable of a rule, or an unknown or an abbreviation of prompt text. The result
-    /// also says where the variable ends, and has a cost if the text is more likely something else.
+    /// Reads a metavariable of a rule, or an unknown or an abbreviation of prompt text, from the
+    /// byte position `at`. The reading has a cost if the text is more likely something else.
     pub fn metavariable(&self, at: usize) -> Option<Reading<Pattern>> {
         match self.prompt {
             Some(prompt) => self.prompt_variable(prompt, at),
@@ -53,7 +59,9 @@ impl Scanner<'_> {
         let written = Metavariable::written(Name::new(name));
         let is_keyword = self.vocabulary.words.contains(name);
         if let Some(sort) = grammar.sort_of(name) {
-            // A sort's name is a metavariable too, unless a keyword such as "Int" is spelled so.
+            // With `Exp e ::= ...`, both `e` and `Exp` are metavariables. But a sort's name that is
+            // also a keyword, such as "Int", is only the keyword, unless the name is a declared
+            // sort's letter as well.
             let is_only_keyword = is_keyword
                 && grammar[sort].name == name
                 && (sort.is_built_in() || grammar[sort].letter != name);
@@ -65,22 +73,20 @@ impl Scanner<'_> {
             return None;
         }
         if name == "_" {
-            // The position in the name makes each wildcard a variable of its own.
-            return Some(variable(
-                Metavariable::new(MetavariableKind::Wildcard, end),
-                SortId::ANY,
-                0,
-            ));
+            // Each wildcard is named after its position, and so is a variable of its own.
+            let wildcard = Metavariable::new(MetavariableKind::Wildcard, end);
+            return Some(variable(wildcard, SortId::ANY, NO_COST));
         }
         if is_index_letter(name) {
             return Some(variable(written, SortId::INTEGER, costs::INDEX_AS_METAVARIABLE));
         }
+        // `tj` splits into the base `t` and the index `j`.
         let indexed = split_at_index_letter(name)?;
         let form = Form::Indexed {
             element: indexed.element_name(),
             index: Metavariable::new(MetavariableKind::Written, indexed.index),
         };
-        Some(Reading::new(Pattern::new(form, grammar.sort_of(indexed.base)?, span), end, 0))
+        Some(Reading::new(Pattern::new(form, grammar.sort_of(indexed.base)?, span), end, NO_COST))
     }
 
     fn prompt_variable(&self, prompt: &PromptContext, at: usize) -> Option<Reading<Pattern>> {
@@ -101,6 +107,6 @@ impl Scanner<'_> {
         }
         let Identifier { text: name, end } = self.identifier(at)?;
         let abbreviation = prompt.abbreviation(name)?;
-        Some(variable(Metavariable::written(abbreviation.name), abbreviation.sort, end, 0))
+        Some(variable(Metavariable::written(abbreviation.name), abbreviation.sort, end, NO_COST))
     }
 }

@@ -11,6 +11,7 @@
 //!
 //! An *unknown* is a term that the user leaves to be found. A *reading* is one way to parse the
 //! text from a byte position `at`: a value, an end and a cost. The cheapest reading of a text wins.
+//! `self.word(at, w)` gives the position after the token `w`, if that token comes next.
 
 use lectern_kit::Name;
 use lectern_kit::syntax::{Kind, Lexer, Names, Token};
@@ -41,7 +42,8 @@ impl Parser<'_> {
         let grammar = self.grammar;
         // A `head` is the number of a kind of term, so this asks whether the sort has locations.
         let location = self.location(at).filter(|_| grammar.may_admit(sort, head::LOCATION));
-        // `scheme` admits anything. In a sort of types or schemes, the types say what a letter is.
+        // The built-in sort `scheme` admits any term. So for `S ::= T | scheme`, the sort `T`
+        // decides whether `a` is a name or an unknown type.
         let included = &grammar[sort].includes;
         if included.contains(&SortId::SCHEME)
             && let Some(type_sort) = included.iter().find(|sort| **sort != SortId::SCHEME)
@@ -57,6 +59,7 @@ impl Parser<'_> {
             && !grammar[sort].is_group
             && let Some(Identifier { text, end }) = self.type_letter(at)
         {
+            // The sort has no names, and is no list or repeated group, so a letter is an unknown.
             let variable = Metavariable::new(MetavariableKind::NamedUnknown, text);
             let unknown = Pattern::variable(variable, sort, self.span(at, end));
             readings.push(Reading::new(unknown, end, costs::LETTER_AS_UNKNOWN));
@@ -72,8 +75,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Returns the readings from `at` of a name as a program writes it. Where names are Lisp's,
-    /// `x:Int` is read both as one name and as the name `x`.
+    /// Returns the readings from `at` of a name as a program writes it. Where names are Lisp's
+    /// (`Names::Atoms`), `x:Int` is read both as one name and as the name `x`.
     pub fn program_names(&self, at: usize) -> Vec<Reading<Pattern>> {
         let Some(PromptContext { lexicon, .. }) = self.prompt else { return Vec::new() };
         let name_before = |limit: usize| {
@@ -110,9 +113,10 @@ impl Parser<'_> {
         Some(self.literal(Term::Location(number), SortId::LOCATION, at, end))
     }
 
-    /// Reads the value of an entry, given its key and the position after its sign, and returns the
-    /// pairs of key and value. It tries each kind of entry that the rules put in such a map, and
-    /// then a value of any sort. Of two readings at the same cost, the first is taken.
+    /// Reads the `1` of a map's entry `x ↦ 1`, given the key `x` and the position after the sign
+    /// `↦`, and returns the pairs of key and value. Each kind of entry (a key sort, a sign and a
+    /// value sort) that the rules put in such a map is tried, and then a value of any sort. Of two
+    /// readings with the same end and cost, the first is kept.
     pub fn prompt_pairs(
         &self,
         prompt: &PromptContext,
@@ -164,8 +168,8 @@ impl Parser<'_> {
             .is_some_and(|sort| self.grammar[sort].list.is_some())
     }
 
-    /// Returns the extra cost of the text from `at` to `end` as a name, if it can be something
-    /// else.
+    /// Returns the extra cost of reading the text from `at` to `end` as a name, if the text could
+    /// also be `_`, a location, or an abbreviation that the user has defined for a term.
     fn cost_of_name(&self, prompt: &PromptContext, sort: SortId, at: usize, end: usize) -> u32 {
         let text = self.text_between(at, end);
         if text == "_" && !self.grammar.is_name_sort(sort) {
@@ -202,10 +206,12 @@ impl Parser<'_> {
     ) {
         let form = &self.grammar[id];
         let element_sort = form.fields().next().map_or(form.sort, |field| field.sort);
+        // Items 1 and 3 of the form are its two fields.
         let [open, dot, close] =
             [0, 2, 4].map(|index| form.items[index].word().unwrap_or_default());
         let Some(inside) = self.word(at, open) else { return };
-        for heads in self.element_sequences(element_sort, None, inside) {
+        let separator = None;
+        for heads in self.element_sequences(element_sort, separator, inside) {
             // With one term before the dot, the text is the form itself.
             if heads.value.len() < 2 {
                 continue;
