@@ -1,7 +1,8 @@
 //! The parameters of a derivation, and what is assumed about them.
 //!
-//! A *parameter* stands for any term of its sort, so a derivation with parameters proves many
-//! statements at once. An operation on a parameter usually cannot be carried out. One table holds
+//! A *parameter*, such as the `n` of a proof that starts `for all n`, stands for any term of its
+//! sort. So a derivation with parameters proves many statements at once. In a term, a parameter is
+//! a `Term::Unknown`. An operation on a parameter usually cannot be carried out. One table holds
 //! all that is known of such operations:
 //!
 //! ```text
@@ -36,7 +37,8 @@ pub struct Assumptions {
     known_values: RefCell<FxHashMap<u32, Vec<KnownValue>>>,
     /// What each derived parameter stands for.
     definitions: RefCell<FxHashMap<Unknown, Application>>,
-    /// For each assumption, the terms that the assumption is about.
+    /// For each assumption, the terms that the assumption is about. A parameter that is in none of
+    /// these terms is free of assumptions.
     terms_by_assumption: RefCell<Vec<AssumedTerms>>,
 }
 
@@ -66,7 +68,7 @@ struct KnownValue {
 struct AssumedTerms {
     /// A list of all the terms in the assumption.
     terms: Term,
-    /// The `x`, if the assumption is `x ∉ FV(t)`.
+    /// The `x`, if the assumption is `x ∉ FV(t)`: that `x` is not a free variable of `t`.
     name_not_free: Option<Term>,
 }
 
@@ -141,7 +143,8 @@ impl Assumptions {
     /// assumption mentions it.
     pub fn is_unconstrained(&self, parameter: Unknown) -> bool {
         let mut is_constrained = self.definitions.borrow().contains_key(&parameter);
-        let assumed_terms = self.assumed_terms(|_| true);
+        let assumed_terms = self.assumed_terms(|_any_name| true);
+        // The walk enters only the parts that have parameters. Only Ctrl-C can make it fail.
         let walk =
             assumed_terms.each_subterm(&Fuel::unlimited(), &Term::has_unknowns, &mut |part| {
                 is_constrained |= part.is_identical(&Term::Unknown(parameter))
@@ -184,9 +187,10 @@ impl Assumptions {
         operands: &[Term],
         value: &Term,
     ) -> Option<Term> {
-        // For a parameter `t`, `FV(t)` is a list of one derived segment.
         let is_non_membership =
             operator == Operator::Primitive(Operation::Member) && value.as_boolean() == Some(false);
+        // The operands of `∈` are `x` and `FV(t)`. For a parameter `t`, `FV(t)` is a list of one
+        // segment, which is a derived parameter whose definition is `FreeNames` of `t`.
         if is_non_membership
             && let [name @ Term::Name(_), names] = operands
             && let [segment] = names.elements()

@@ -1,6 +1,8 @@
 //! Statements: what each node of a derivation claims.
 //!
-//! A rule has *judgments*, which are made of patterns. A [`Statement`] has terms in their stead.
+//! A rule has *judgments* with metavariables, such as `e ⇓ v`. A [`Statement`] is an instance of
+//! a judgment, such as `1 + 2 ⇓ 3`.
+//!
 //! The environments and stores, or *components*, are kept apart from the other terms, which are the
 //! *places*:
 //!
@@ -11,8 +13,8 @@
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::Term;
 
-/// The claim that a relation holds of particular terms. To the kernel, each `Term::Unknown` in a
-/// statement is a *parameter*, which stands for any term of its sort.
+/// The claim that a relation holds of particular terms. To the kernel, which checks derivations,
+/// each `Term::Unknown` in a statement is a *parameter*: it stands for any term of its sort.
 #[derive(Clone, PartialEq)]
 pub struct Statement {
     pub relation: RelationId,

@@ -25,7 +25,8 @@ use crate::show::{LONGEST_QUOTED_TERM, diagnose};
 pub struct ParsedStatement {
     pub(crate) term: Term,
     span: Span,
-    /// A `hint` that matches the statement's first words. It is shown if the statement gets stuck.
+    /// Advice from a `hint` declaration that matches the statement's first words. It is shown if
+    /// the statement gets stuck, that is, if no rule applies.
     opening: Option<OpeningHint>,
     ambiguity: Option<TwoReadings>,
 }
@@ -64,6 +65,8 @@ impl Language for RuleLanguage {
         self.statement_of(tokens, self.definition().parse(tokens))
     }
 
+    /// Runs a statement. Success gives the text to show and the new state. A failure may have a
+    /// `kept` state, for the session to go on with in place of the old one.
     fn evaluate(
         &self,
         statement: &ParsedStatement,
@@ -87,8 +90,9 @@ impl Language for RuleLanguage {
             return evaluated;
         };
 
-        // The statement is a unit test. A test such as `check-error` passes only if there is an
-        // error in certain premises of its input, which are written at `fails_in`.
+        // The statement is a unit test. For a test such as `check-error`, `fails_in` is the span of
+        // the input's premises that should go wrong. An error that comes before any of them has
+        // begun is not the expected error.
         let has_begun = |premises: Span| {
             execution.premises_begun.borrow().iter().any(|begun| premises.contains(*begun))
         };
@@ -112,6 +116,7 @@ impl Language for RuleLanguage {
         }
     }
 
+    /// The bindings to list for the user: all of them, or those that differ from the state `since`.
     fn slots(&self, state: &State, since: Option<&State>) -> Vec<Slot> {
         self.changed_slots(state, since)
     }
@@ -159,7 +164,9 @@ impl Language for RuleLanguage {
             ExecutionOptions { only_types: true, ..ExecutionOptions::PLAIN },
         );
         match execution.typing_proof(&statement.term, state) {
-            Ok(proof) => Some(Ok(self.printed_type(&*proof?))),
+            // There is no proof if the statement's input has no typing premise.
+            Ok(None) => None,
+            Ok(Some(proof)) => Some(Ok(self.printed_type(&proof))),
             Err(statement_error) => {
                 let (error, _) =
                     diagnose(&engine, statement_error, &statement.term, statement.span);
@@ -233,10 +240,11 @@ impl RuleLanguage {
                 stuck_state.set(index, state_before.components()[index].clone());
             }
         }
+        // Settling fills in solved unknowns, and drops what mattered only to this statement.
         let state = stuck_state.settled().ok()?;
-        // A state that differs only by *garbage*, locations that nothing refers to, would give
-        // `:undo` nothing to take back. The old state will do, unless some rule could notice the
-        // garbage.
+        // Where variables live in a store, even a harmless call leaves *garbage*: locations that
+        // nothing refers to. Keeping such a state would give the user an invisible change to
+        // `:undo`. So the old state is kept, unless some rule could notice the garbage.
         let looks_unchanged = binds_names_to_locations(state_before)
             && !self.semantics.can_tell_garbage()
             && state.only_adds_garbage_to(state_before);
@@ -248,6 +256,7 @@ impl RuleLanguage {
         let relation = &self.definition()[proof.goal.relation];
         let Some(place) = relation.type_place() else { return Text::default() };
         let mut printer = self.definition().echo_printer(proof.state.solution());
+        // A type variable must not be printed like a name in the program or its context.
         printer.reserve_names(proof.goal.given.iter().chain(proof.goal.state.components()));
         let type_term = proof.goal.term_at(place, &proof.found).expect("a proof has them all");
         printer.term_of(relation.places[place], type_term)

@@ -3,13 +3,17 @@
 //!
 //! Suppose that the pattern is `∀x. A`, the node's conclusion has `∀y. P(y)`, and its premise has
 //! `P(z)` where the rule has `A`. With the names as written, `A` would be both `P(y)` and `P(z)`.
-//! So the matcher makes a second pass, in which each bound name is an unknown, for unification to
-//! solve:
+//! So if a first pass with the names `AsWritten` fails, the matcher makes a second pass with the
+//! names `Renamed`. Each bound name is then an unknown, for unification to solve:
 //!
 //! ```text
 //! ∀x. A   against   ∀?n. P(?n)      gives   x = ?n,  A = P(?n)
 //! A       against   P(z)            gives   ?n = z
 //! ```
+//!
+//! A [`PartialInstance`] is one attempt at a match: the values of the metavariables so far, and the
+//! *obligations*, which are what must still hold. [`Branches`] are the ways to go on from there.
+//! The node's premises are either *stated*, as in a written proof, or are yet to be found.
 
 use lectern_kit::{Limit, Name, Span};
 use lectern_terms::grammar::Binder;
@@ -34,7 +38,7 @@ impl Matcher<'_> {
     ) -> Branches {
         // A parameter stands for every term, as in a proof that starts `for all t`. A bound name
         // cannot be changed if a parameter in its scope may mention the name. So the term is first
-        // tried as it is, which leaves other binders to take its name.
+        // tried as it is, and the other binders can then be renamed to agree with this one.
         let name_may_be_fixed = self.bound_names == BoundNames::Renamed
             && self.engine.primitives.has_parameters()
             && term.has_unknowns();
@@ -55,8 +59,8 @@ impl Matcher<'_> {
     /// 1. the name that the term had, which is `original`;
     /// 2. a new name;
     /// 3. the original name of each other binder that has come to share the unknown;
-    /// 4. no name yet, if the premises are stated and a constraint waits for the unknown. The names
-    ///    that the constraint mentions are then tried before the kernel is asked.
+    /// 4. no name yet, if the premises are stated and a postponed test such as `?n ≠ x` waits for
+    ///    the unknown. A later stage then tries the names that the test mentions.
     pub fn try_bound_names(
         &self,
         unknown: &Term,
@@ -86,7 +90,6 @@ impl Matcher<'_> {
                 branches.push(branch);
             }
         }
-        // A constraint is a test, such as `?n ≠ x`, that is put off until its unknowns are solved.
         let is_awaited =
             state.waiting().iter().any(|constraint| constraint.unknowns.contains(unsolved));
         if is_awaited && self.premises.are_stated() {
@@ -134,12 +137,15 @@ impl Matcher<'_> {
     ) -> Result<Option<Term>, Halt> {
         let primitives = &self.engine.primitives;
         let term = primitives.filled(term, &instance.scope.state)?;
+        // Renaming cannot help if the forms differ. The match will fail, and report that.
         if term.constructor() != pattern.constructor() {
             return Ok(Some(term));
         }
         if self.bound_names == BoundNames::AsWritten {
             let literal = |term: Term| Pattern::literal(term, SortId::ANY, pattern.span);
             let known_names = self.known_bound_names(pattern, instance);
+            // `RenameTo` takes the term, and then each binder's new names, or `NOTHING` to keep
+            // them.
             let names = known_names.into_iter().map(|names| names.unwrap_or(Term::NOTHING));
             let operands = [term].into_iter().chain(names).map(literal).collect();
             let renaming = pattern.with_form(Form::Apply(Operation::RenameTo, operands));
@@ -151,6 +157,7 @@ impl Matcher<'_> {
             if self.premises.are_stated() { InnerBinders::Rename } else { InnerBinders::Keep };
         let (renamed, unknown_names) =
             primitives.with_unknown_names(&term, inner_binders, &mut instance.scope.state)?;
+        // Each unknown must get a name in the end, which `try_bound_names` sees to.
         for UnknownName { unknown, original } in unknown_names {
             instance.add(Requirement::BoundName { unknown, original }, MismatchReason::NoValues);
         }
@@ -166,7 +173,14 @@ impl Matcher<'_> {
         let values = instance.scope.bindings.iter().map(|(_, value)| value);
         let in_use = Term::list(stated_terms.chain(values).cloned());
         let in_use = primitives.filled(&in_use, &instance.scope.state)?;
-        // Nothing else has to be avoided, and no unknown has to be constrained.
-        primitives.fresh_variant(old, &in_use, &[old.name], &|_| Ok(false), &[], &Ground)
+        let unknowns_to_constrain = &[];
+        primitives.fresh_variant(
+            old,
+            &in_use,
+            &[old.name],
+            &|_nothing_else_clashes| Ok(false),
+            unknowns_to_constrain,
+            &Ground,
+        )
     }
 }

@@ -1,5 +1,9 @@
 //! Says why a node of a derivation is not an instance of its rule. The tools that mark a student's
 //! proof turn these values into error messages.
+//!
+//! A *node* is one inference: a conclusion and its premises, each of which is a *statement* such as
+//! `⊢ 0 : Nat`. Matching a node against a rule is a search, since a pattern may fit in several
+//! ways.
 
 use std::rc::Rc;
 
@@ -30,14 +34,15 @@ pub enum MismatchReason {
     PremiseCount(Option<usize>),
     /// The statement with this number should be a judgment of this relation, and is not.
     WrongRelation(usize, RelationId),
-    /// The rule has this pattern at the site, and the node's term there does not match.
+    /// The rule has this pattern at the site, and the node has this term there, which differs.
     TermDiffers(SiteInNode, Pattern, Term),
     /// This condition of the rule does not hold.
     Condition(Rc<Premise>),
-    /// Everything matches, but no values for the other metavariables meet the conditions.
+    /// Every pattern matches, but the node leaves some metavariables open, and no values for them
+    /// meet the rule's conditions.
     NoValues,
-    /// The node may be right: a limit was met, or the answer depends on a search or on the value of
-    /// a `for all` parameter.
+    /// The node may be right: a limit was reached, or the answer depends on a search, or on the
+    /// value of a parameter such as the `n` of a proof that starts `for all n`.
     Undecided,
 }
 

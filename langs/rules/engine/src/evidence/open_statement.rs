@@ -9,18 +9,19 @@ use lectern_terms::term::SortId;
 use crate::engine::Engine;
 use crate::state::State;
 
-/// Returns a statement with a new unknown for each place, such as `t` or `T`, and for each
-/// component, which is an environment or a store. A component that the relation cannot change has
-/// the same unknown on both sides.
+/// Returns a statement with a new unknown (logic variable) for each *component*, which is an
+/// environment or a store, and for each *place*, which is any other term, such as `t` or `T`. A
+/// component that the relation cannot change has the same unknown before and after.
 pub fn open_statement(engine: &Engine, id: RelationId, state: &mut State) -> Statement {
     let relation = &engine.definition[id];
     let components = &engine.definition.grammar.components;
 
-    // A place on the right may hold nothing, which is of no declared sort. That happens if the
-    // relation has several forms, and so a `shape_place` to tell them apart, and only another form
-    // uses the place, or if `→*` takes no step and so has no label.
-    let results_may_be_empty =
-        relation.shape_place.is_some() || matches!(relation.style, RelationStyle::Closure(_));
+    // A place on the right may be empty, and the term that marks an empty place is only of the sort
+    // `ANY`. There are two cases. A relation may have several forms, and `⟨c, σ⟩ → σ'` lacks the
+    // `c'` of `⟨c, σ⟩ → ⟨c', σ'⟩`. And `P -a->* P'` has no `a` if no step is taken.
+    let has_several_forms = relation.shape_place.is_some();
+    let is_many_steps = matches!(relation.style, RelationStyle::Closure(_));
+    let results_may_be_empty = has_several_forms || is_many_steps;
     let unknown_for_place = |(place, sort): (usize, &SortId)| {
         let may_be_empty = results_may_be_empty && place >= relation.left_places;
         state.new_unknown(if may_be_empty { SortId::ANY } else { *sort })

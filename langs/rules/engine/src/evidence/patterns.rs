@@ -10,6 +10,9 @@
 //! now     succ #p          against   succ 5      which binds #p to 5
 //! later   n1 + n2          against   5           once n1 and n2 have values
 //! ```
+//!
+//! A [`PartialInstance`] is one attempt in progress: the values of the metavariables so far, and
+//! the obligations that remain. [`Branches`] are the ways to go on, and are empty after a failure.
 
 use std::rc::Rc;
 
@@ -25,7 +28,9 @@ use crate::verdict::Stop;
 
 /// A list pattern that is a single ellipsis with an opaque body, such as `[f(e)...]`.
 pub struct OpaqueEllipsis<'p> {
+    /// The metavariables that change from element to element: the `e`.
     repeated: &'p Repeated,
+    /// The pattern for one element: the `f(e)`.
     body: &'p Pattern,
 }
 
@@ -43,7 +48,8 @@ impl Matcher<'_> {
         term: &Term,
         mut instance: PartialInstance,
     ) -> Branches {
-        // A type cannot be generalised until the premises are proved, so the comparison is skipped.
+        // Generalising a type to a scheme, as ML's `let` does, must wait until the premises are
+        // proved. Until then the comparison is skipped, and the instance is only provisional.
         if self.generalises_too_early(pattern) {
             return Ok(vec![PartialInstance { is_provisional: true, ..instance }]);
         }
@@ -62,8 +68,10 @@ impl Matcher<'_> {
         mut instance: PartialInstance,
     ) -> Branches {
         let mut opaque_parts = Vec::new();
+        // The number of obligations met so far serves to make the placeholders' names unique.
+        let serial = instance.progress;
         let plain = if pattern.parts().any(|part| self.has_opaque_part(part)) {
-            pattern.map(|part| self.with_placeholders(part, instance.progress, &mut opaque_parts))
+            pattern.map(|part| self.with_placeholders(part, serial, &mut opaque_parts))
         } else {
             pattern.clone()
         };
@@ -79,6 +87,7 @@ impl Matcher<'_> {
             return Err(halt);
         }
 
+        // In each way of matching, every opaque part must next match what its placeholder got.
         let continue_in = |scope: Scope, branch: &mut PartialInstance| {
             branch.add_first(opaque_parts.iter().map(|part| {
                 let subterm = scope.value(part.placeholder);
@@ -145,8 +154,8 @@ impl OpaqueEllipsis<'_> {
             threading: Threading::default(),
         });
         instance.scope = instance.scope.with(name.whole_list(), list.clone());
-        // A turn is the condition for one element. Until the list's length is known, the loop
-        // waits.
+        // The `for each` is *unrolled* into one condition, or *turn*, for each element. If the
+        // list's length is not known yet, the `for each` is added whole, to be unrolled later.
         let Some(turns) = instance.known_turns(&for_each.kind) else {
             instance.add_condition(for_each);
             return instance;

@@ -1,7 +1,8 @@
 //! Unrolls a `for each` premise into one ordinary premise for each element, once the number of
 //! elements is known or has been chosen. The copy for one element is called a turn.
 //!
-//! Each turn gets new metavariables, and equations tie them to the rule's lists. With two turns:
+//! Each turn gets new metavariables, and equations tie them to the rule's lists. `t…` is the whole
+//! list whose elements are the `tᵢ`. With two turns:
 //!
 //! ```text
 //! for each i  Γ ⊢ tᵢ : Tᵢ     premises    Γ ⊢ t0 : T0      Γ ⊢ t1 : T1
@@ -10,7 +11,8 @@
 //!
 //! The equations become obligations, which must hold for a derivation's node to fit the rule. If
 //! the premise changes a component, such as a store, each turn starts with the component as the
-//! turn before left it.
+//! turn before left it. A [`PartialInstance`] is one attempt to fit a node to a rule: the values of
+//! the metavariables so far, and the obligations that remain.
 
 use std::rc::Rc;
 
@@ -33,6 +35,7 @@ impl PartialInstance {
     pub fn known_turns(&self, for_each: &PremiseKind) -> Option<usize> {
         let PremiseKind::Each { repeated, .. } = for_each else { return None };
         let value_of = |name| Some(self.scope.state.resolve(self.scope.bindings.get(name)?));
+        // `repeated.over` has the metavariables that change from turn to turn: `tᵢ` and `Tᵢ`.
         let length_of_list =
             |element: &Metavariable| Some(value_of(element.whole_list())?.as_list()?.len());
         if let Some(length) = repeated.over.iter().find_map(length_of_list) {
@@ -54,19 +57,21 @@ impl PartialInstance {
         let PremiseKind::Each { repeated, index, premise: body, threading } = &for_each.kind else {
             return Vec::new();
         };
+        // The number of obligations met so far makes the new names unique.
         let serial = self.progress;
         let variable = |name| Pattern::new(Form::Variable(name), SortId::ANY, body.span);
         let integer =
             |n: usize| Pattern::literal(Term::Integer(n as i64), SortId::INTEGER, body.span);
+        // The `locals` were added to pass components along inside one turn, so they vary too.
         let name_in_turn = |name: Metavariable, turn: usize| {
             let varies =
                 is_element_of_any(name, &repeated.over) || threading.locals.contains(&name);
             if varies { numbered(name, serial, turn) } else { name }
         };
 
-        // For each component that the premise changes, a pattern for its value before the next
-        // turn. Its chain has `first` and `last` around the loop, and `before` and `after` around a
-        // turn.
+        // Each component that the premise changes has a *chain* of four patterns. One turn takes
+        // the component from `before` to `after`, and the whole loop from `first` to `last`.
+        // `components` has, for each chain, a pattern for the value at the start of the next turn.
         let mut components: Vec<_> =
             threading.chains.iter().map(|chain| chain.first.clone()).collect();
         let mut premises = Vec::new();

@@ -1,13 +1,16 @@
-//! Works out why a conjunct, which is one step of a rule, does not hold, for traces and error
-//! messages.
+//! Works out why a rule does not apply, for traces and error messages. A rule runs as a sequence of
+//! *conjuncts*, each of which matches a pattern, tests a condition or derives a premise.
 //!
 //! A search records no reasons, since it is meant to be fast. So once `attempts.rs` knows at which
-//! conjunct a rule stopped, this file runs that conjunct again, in small steps, to see which fails.
+//! conjunct a rule stopped, this file runs that conjunct again, to see which part fails.
 //!
 //! ```text
 //! rule T-App, for  0 1                  Mismatch: 0 has the type Nat, but T11 → T12 was wanted
 //! rule T-If, for  if 0 then 1 else 2    Stuck: nothing derives Γ ⊢ 0 : Bool
 //! ```
+//!
+//! A `scope` has the values of the rule's metavariables. The `evidence` lists the premises to show
+//! to the user, each with how it turned out.
 
 use std::rc::Rc;
 
@@ -48,7 +51,7 @@ pub enum RuleFault {
     },
     /// Lists that must be equally long are not.
     LengthsDiffer,
-    /// No values of the unknowns satisfy the constraints that still waited at the end.
+    /// Tests such as `?n ≠ 0` were put off until the end, and no values of the unknowns pass them.
     Unsatisfiable,
 }
 
@@ -64,9 +67,12 @@ impl Interpreter<'_> {
         let condition = written_condition(conjunct);
         if let Some(condition) = condition {
             // Earlier conjuncts of the same side condition may have put it in the evidence already.
+            // Remove that entry, so that the condition is shown once.
             evidence.retain(|earlier| match earlier {
                 PremiseEvidence::Condition(premise, _) => {
-                    premise.span != condition.span || premise.position == Position::Above
+                    let is_same_side_condition =
+                        premise.span == condition.span && premise.position != Position::Above;
+                    !is_same_side_condition
                 }
                 PremiseEvidence::Derived(_) | PremiseEvidence::Stuck(_) => true,
             });
@@ -102,7 +108,9 @@ impl Interpreter<'_> {
                 self.message(message, scope)?;
                 Ok(RuleFault::FalseCondition)
             }
+            // `Commit` only rules out a function's later equations, so there is no more to say.
             Task::Commit => Ok(RuleFault::FalseCondition),
+            // `Label` tries values for the unknowns that postponed tests wait for.
             Task::Label => Ok(RuleFault::Unsatisfiable),
             Task::Each(each) => {
                 self.fault_of_loop(each, scope, evidence).map_err(BuildError::Halted)
@@ -122,16 +130,18 @@ impl Interpreter<'_> {
         scope: &mut Scope,
         evidence: &mut Vec<PremiseEvidence>,
     ) -> Result<RuleFault, Halt> {
+        let extra_list = None;
         let CommonLength::Known(length) =
-            self.common_length(&each.over, each.length, None, scope)?
+            self.common_length(&each.over, each.length, extra_list, scope)?
         else {
             return Ok(RuleFault::LengthsDiffer);
         };
         let body = ModedRule { conjuncts: each.conjuncts.clone(), ..ModedRule::default() };
         for iteration in 0..length {
             let inside = scope.in_iteration(&each.over, each.index, iteration);
+            // Start with no derived premises, so that the attempt reports only this iteration's.
             let inside = Scope { premises: Chain::default(), ..inside };
-            let Some(attempt) = self.attempt(&body, inside, &|_| true)? else { break };
+            let Some(attempt) = self.attempt(&body, inside, &|_any_answer| true)? else { break };
             evidence.extend(attempt.evidence);
             scope.state = attempt.state;
             if let Err(fault) = attempt.outcome {
@@ -158,7 +168,8 @@ impl Interpreter<'_> {
         evidence.push(PremiseEvidence::Derived(answer.proof_of(&goal)));
         scope.state = answer.state.clone();
         for (wanted, found) in results_to_match(judgment, mode, &answer) {
-            // This form of the judgment has no term here.
+            // A relation may have several forms, as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`.
+            // `NOTHING` fills a position that the answer's form lacks.
             if found.is_identical(&Term::NOTHING) {
                 continue;
             }
@@ -200,8 +211,8 @@ fn fault_of_match(
         let part = pattern.clone();
         return RuleFault::Refused { part, refusal: Refusal::Mismatch, is_shown: false };
     }
-    // If a judgment's result had to be compared with a computed term, then the result was first
-    // bound to a variable. To the reader, it is the computed term that was wanted.
+    // A premise such as `e ⇓ n + 1` runs as `e ⇓ r`, and then a match of the value `n + 1` against
+    // `r`. To the reader, `r` is what was found, and `n + 1` is what was wanted.
     match pattern.as_variable().and_then(|variable| scope.bindings.get(variable)) {
         Some(result) if value.is_computed() => mismatch(result.clone(), value),
         _ => mismatch(built, pattern),
@@ -215,7 +226,8 @@ fn fault_of_test(conjunct: &Conjunct, term: &Pattern) -> RuleFault {
     }
     let is_convention =
         conjunct.premise.as_ref().is_some_and(|premise| premise.position == Position::Convention);
-    // A clash is a name that is not apart from a term, or two parts of a context that overlap.
+    // An unsaid condition asks that a name be new to a term, or that two parts of a context be
+    // disjoint. Its failure is called a clash.
     let refusal = if is_convention { Refusal::Clash } else { Refusal::Mismatch };
     RuleFault::Refused { part: term.clone(), refusal, is_shown: false }
 }

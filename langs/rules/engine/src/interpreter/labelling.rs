@@ -1,10 +1,11 @@
-//! Labelling decides the constraints that still wait when a derivation is otherwise complete. A
-//! constraint is a computation, such as `?n ≠ Z`, that was put off because it needs an unknown.
+//! Tries values for the unknowns (logic variables) that are left when a derivation is otherwise
+//! complete. Constraint logic programming calls this *labelling*.
 //!
-//! Nothing more will solve their unknowns, so values are tried, as in constraint logic programming.
-//! One unknown is split into cases (see `cases.rs`), and each case wakes the constraints. A case in
-//! which some constraint still waits is split again. The cases are tried breadth first, so small
-//! values come first, and an endless branch cannot hide a solution.
+//! A *constraint* is a computation, such as `?n ≠ Z`, that *waits* because it needs an unknown. One
+//! such unknown is split into cases (see `cases.rs`), and each case *wakes* the constraints: runs
+//! them again. A case in which some constraint still waits is split again, and a state in which
+//! none needs a value is *labelled*. The cases are tried breadth first, so small values come first,
+//! and an endless branch cannot hide a solution.
 //!
 //! ```text
 //! sort       N ::= Z | S(N)
@@ -30,7 +31,8 @@ use crate::constraint::{Constraint, Delayed};
 use crate::state::State;
 use crate::verdict::{Control, Halt, Reason, Stop, Undecided, first_of};
 
-/// The effort that labelling may take for one group of constraints, which are linked by unknowns.
+/// The *effort* that labelling may take for one group of constraints that share unknowns. Effort is
+/// the engine's measure of time, in units of about one visit to a node of a term.
 const LABELLING_BUDGET: u64 = 8_000_000;
 /// The effort that trying one case costs.
 const CASE_EFFORT: u64 = 64;
@@ -56,8 +58,7 @@ impl Interpreter<'_> {
         // Only the constraints that are linked to the first by their unknowns are labelled here. If
         // independent constraints were labelled together, their cases would multiply.
         let mut independent = state.take_waiting();
-        // A constraint that `holds_unsolved` only keeps a name out of an unknown, and needs no
-        // values.
+        // Skip a constraint such as `x ∉ FV(?t)`, which holds if its unknown is left unsolved.
         let first_index = independent.iter().position(|constraint| !constraint.holds_unsolved());
         let first = independent.remove(first_index.unwrap_or_default());
         state.add_waiting([first.clone()]);
@@ -135,7 +136,9 @@ impl Interpreter<'_> {
             let mut awaited = state.waiting().iter().flat_map(|constraint| &constraint.unknowns);
             if let Some(unknown) = awaited.find(is_hidden_and_finite) {
                 for case in self.split_by_forms(*unknown, &state)?.cases {
-                    pending.extend(self.try_case(case, &mut VecDeque::new())?);
+                    // Only a case about a list's length would add to the queue.
+                    let mut unused_queue = VecDeque::new();
+                    pending.extend(self.try_case(case, &mut unused_queue)?);
                 }
                 continue;
             }
@@ -185,16 +188,16 @@ impl Interpreter<'_> {
         let numbered = state.waiting().iter().enumerate();
         let mut waiting: Vec<_> =
             numbered.filter(|(_, constraint)| !constraint.holds_unsolved()).collect();
-        // A test for a single shape only says what sort an unknown or its elements have, so it goes
-        // last.
+        // A `Shape` constraint asks that a term fit one of several patterns. With a single pattern,
+        // it only says what sort an unknown or its elements have, so it is sorted last.
         waiting.sort_by_key(|(_, constraint)| {
             matches!(&constraint.delayed, Delayed::Shape(shapes) if shapes.len() == 1)
         });
         let results = state.waiting().iter().filter_map(|constraint| result_of(constraint));
         let results = self.engine.primitives.unknowns(results, state)?;
 
-        // An unknown that some constraint will compute is split only if no other unknown is
-        // awaited.
+        // In `?m = ?n + 1`, `?m` is a result, and will be computed once `?n` has a value. So the
+        // first pass skips results. The second pass is made only if the first met no unknown.
         for wants_results in [false, true] {
             let mut first_reason = None;
             for (index, constraint) in &waiting {

@@ -1,5 +1,8 @@
-//! The records on the machine's stacks: frames, which are goals in progress, and choice points,
-//! which are alternatives that have not been tried yet. `mod.rs` has an example of both.
+//! The records on the stacks of the machine, which runs compiled rules with backtracking.
+//!
+//! A *frame* is a goal in progress, such as `1 + 2 ⇓ ?`, and is like the frame of a function call.
+//! Its *slots* are its local variables. A *choice point* is an alternative that has not been tried
+//! yet, such as a second rule for `+`, to which the machine goes back after a failure.
 //!
 //! A frame is pushed for nearly every premise, so a frame is kept small. All that only some goals
 //! need is in [`FrameNotes`], behind a pointer.
@@ -25,6 +28,7 @@ pub const SHALLOW_DEPTH: usize = 64;
 /// A goal in progress.
 #[derive(Clone)]
 pub struct Frame<'p> {
+    /// The compiled rules that may apply to the goal, merged so that they share common steps.
     pub code: &'p Code,
     /// The index of the next operation to run.
     pub pc: usize,
@@ -39,8 +43,9 @@ pub struct Frame<'p> {
 /// when the goal is suspended.
 #[derive(Clone)]
 pub struct GoalStatus {
-    /// The rule that is being tried alone, while the rules that share a choice take turns. `None`
-    /// means that any rule may be tried. See `choices.rs`.
+    /// Several rules may share the code of a premise that has many answers. To keep the order of
+    /// the rules, each rule then goes through those answers alone, and this is the rule whose turn
+    /// it is. `None` means that any rule may be tried. See `choices.rs`.
     pub only_rule: Option<u32>,
     /// How many of the calls that led to this goal were not structural, that is, were not about a
     /// proper part of the term that their caller is about. The limits on depth apply to this
@@ -58,10 +63,10 @@ pub struct FrameNotes {
     pub goal: Option<Rc<Goal>>,
     /// Where the frame's answers are collected, if anything may read them again.
     pub memo: Option<SharedMemo>,
-    /// The answers of the premises that were solved while a later rule might ask for the same
-    /// premises.
+    /// The answers of premises that a later rule for this goal may ask for again.
     pub premise_memos: FxHashMap<Rc<Goal>, SharedMemo>,
-    /// The work that tail calls have put off until the frame returns.
+    /// A caller that this frame has replaced, by a tail call, may have had to restore its
+    /// environment afterward. This frame does that when it returns.
     pub pending_restores: SmallVec<[PendingRestore; 1]>,
     /// The derivations of the premises that the current rule has solved so far.
     pub premise_proofs: Chain<Shared<Proof>>,
@@ -71,6 +76,7 @@ pub struct FrameNotes {
     pub needed_by: Option<usize>,
     /// How deep the goal is in the derivation. Blame goes to the deepest goal that fails.
     pub depth: u64,
+    /// The counters as they were when the goal began.
     pub counters_at_start: Counters,
 }
 
@@ -81,9 +87,11 @@ pub struct PendingRestore {
     pub value: Term,
 }
 
-/// The values of two counters, which decide whether the failure of a goal is cached.
+/// Two counters that decide whether the failure of a goal is cached. It is cached only if the goal
+/// used much fuel, and left no branch untried.
 #[derive(Clone, Copy, Default)]
 pub struct Counters {
+    /// How many more rules the engine may apply.
     pub fuel_left: u64,
     /// How often the machine has left a branch untried.
     pub cuts: u64,
@@ -102,8 +110,9 @@ pub struct Memo {
 /// A goal that has given an answer and has left the stacks, but still has choice points.
 #[derive(Clone)]
 pub struct SuspendedGoal {
-    /// With `head`, the outermost constructor of the goal's term, this identifies the goal's code.
+    /// The index of the compiled relation. With `head`, this identifies the goal's code.
     pub procedure: usize,
+    /// The outermost constructor of the term that the goal is about.
     pub head: usize,
     pub status: GoalStatus,
     pub choices: Vec<ChoicePoint>,
@@ -130,10 +139,11 @@ pub enum Retry {
     Element { list: Term, index: usize },
     /// Take another answer of a premise.
     Answer { memo: SharedMemo, index: usize },
-    /// Take the next answer of the subsearch that has this ticket. See `subsearches.rs`.
+    /// Take the next answer of a search that runs outside the machine. The `Rc` is a *ticket*: it
+    /// identifies that search, and keeps the search alive. See `subsearches.rs`.
     Subsearch(Rc<()>),
-    /// Search for the frame's goal again, with tables. The goal has come up inside itself, so the
-    /// answers that it has given may lead to further answers. See `cuts.rs`.
+    /// Search for the frame's goal again, with a table of each subgoal's answers. The goal has come
+    /// up inside itself, so its answers so far may lead to further answers. See `cuts.rs`.
     WithTables(Rc<Goal>),
 }
 

@@ -1,4 +1,5 @@
-//! Tries a frame's choice points early, so as to drop them if they all fail.
+//! *Speculation* tries a frame's choice points early, so as to drop them if they all fail. A
+//! *frame* is a goal in progress, and a *choice point* is an alternative to backtrack to.
 //!
 //! A frame that has a choice point cannot make a tail call. Suppose that two rules for a `while`
 //! loop exclude each other, but only by a premise, so that the compiler could not tell. Each turn
@@ -14,7 +15,8 @@ use super::stacks::{Flow, Machine};
 /// A speculation is abandoned after it has tried this many goals.
 const MAX_GOALS: u32 = 2000;
 
-/// How often the pause between speculations may double while they keep failing to drop anything.
+/// After a speculation that drops nothing, the `backoff` skips twice as many chances to speculate
+/// as before. The number doubles at most this many times.
 const MAX_DOUBLINGS: u32 = 20;
 
 impl Machine<'_> {
@@ -30,8 +32,9 @@ impl Machine<'_> {
         let slot_count = self.slots.len();
         let choice_count = self.choices.len();
 
-        // The copy is the root of a search of its own, with copies of the choice points. It must
-        // not add answers to the real frame's memo, nor be taken for the real frame's goal.
+        // The copy is the root of a search of its own. Its slots (local variables) and choice
+        // points go on top of the stacks. It must not add to the real frame's `memo` of answers,
+        // nor have a `goal` that would look like a repetition of the real frame's.
         let mut copy = Frame { base: slot_count, first_choice: choice_count, ..self.frame.clone() };
         copy.notes_mut().memo = None;
         copy.notes_mut().goal = None;
@@ -39,9 +42,11 @@ impl Machine<'_> {
         self.push_frame(copy);
         self.root_depth = caller_count + 1;
         self.speculation.goals_left = Some(MAX_GOALS);
+        // An error, such as running out of goals, shows nothing about the choices.
         let are_choices_hopeless =
             self.run(Flow::Backtrack).is_ok() && self.answer.take().is_none();
 
+        // Put the machine back as it was.
         while self.callers.len() > caller_count {
             self.pop_frame();
         }

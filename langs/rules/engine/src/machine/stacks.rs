@@ -1,6 +1,8 @@
 //! The [`Machine`] itself: its three stacks (of frames, of slots and of choice points), the rest of
 //! its data, and the small operations on those that the other files of this folder share.
 //!
+//! The machine runs compiled rules, depth first and with backtracking, as a Prolog machine does.
+//!
 //! A *frame* is a goal in progress, and its *slots* hold its given terms and intermediate results.
 //! A *choice point* is an alternative to backtrack to. A goal's *subject* is the term that its
 //! rules take apart, and each *head* (outermost constructor) of a subject has its own code.
@@ -30,8 +32,8 @@ pub struct Machine<'p> {
     pub(super) frame: Frame<'p>,
     /// The frames that are waiting for an answer, outermost first.
     pub(super) callers: Vec<Frame<'p>>,
-    /// How many callers the root goal of the current search has. This is 0 except during
-    /// speculation.
+    /// How many callers the root goal of the current search has. This is 0 except during a
+    /// [`Speculation`], which is a small search on top of the real one.
     pub(super) root_depth: usize,
     /// The slots of all the frames. The running frame's slots are last.
     pub(super) slots: Vec<Term>,
@@ -39,8 +41,10 @@ pub struct Machine<'p> {
     pub(super) choices: Vec<ChoicePoint>,
     /// The present values of the environments and stores, and the output so far.
     pub(super) state: State,
+    /// Compares each new goal with one *watched* goal in progress, to notice a goal inside itself.
     pub(super) cycle_watch: CycleWatch,
     pub(super) speculation: Speculation,
+    /// Drops the locations of a store that nothing refers to any more.
     pub(super) collector: GarbageCollector,
     /// How many nodes of derivations have been made. There is a limit to this number.
     pub(super) proof_count: usize,
@@ -53,10 +57,10 @@ pub struct Machine<'p> {
     pub(super) cuts: u64,
     /// Whether the search has met a big-step evaluation that needs its own result.
     pub(super) has_met_loop: bool,
-    /// The search of a `typing` or a plain `relation` gives up if a goal's
+    /// For a relation that is declared with `typing` or `relation`, the search gives up if a goal's
     /// [`call_depth`](GoalStatus::call_depth) exceeds this while there is a choice point.
     pub depth_bound: u32,
-    /// Why the root goal has no answer, if the purpose of the program is to find that out.
+    /// Why the root goal has no answer, if the program was compiled to find that out.
     pub(super) blame: Option<Rc<Blame>>,
     /// Whether the root goal has been run, so that a further answer must come from backtracking.
     pub(super) has_started: bool,
@@ -78,13 +82,14 @@ pub enum Flow {
 pub struct Speculation {
     /// How many more goals the current speculation may try, or `None` if there is no speculation.
     pub goals_left: Option<u32>,
+    /// Makes speculations rarer while they keep failing.
     pub backoff: Backoff,
 }
 
 /// A search outside the machine that has given an answer and may have more.
 pub struct Subsearch<'p> {
-    /// The choice point that can resume the search holds the strong reference. So when the ticket
-    /// is dead, the search can be dropped.
+    /// The choice point that can resume the search holds the strong reference. So once that
+    /// reference is gone, the search can be dropped.
     pub ticket: Weak<()>,
     pub answers: Box<dyn Answers + 'p>,
 }
@@ -119,6 +124,7 @@ impl<'p> Machine<'p> {
             has_met_loop: false,
             depth_bound: u32::MAX,
             blame: None,
+            // With no goal there is nothing to start, and backtracking finds no answer.
             has_started: true,
         }
     }
@@ -172,7 +178,8 @@ impl<'p> Machine<'p> {
         }
     }
 
-    /// The code for a goal of a procedure, whose given terms are in the slots from `base` on.
+    /// The code for a goal whose given terms are in the slots from `base` on. A *procedure* is a
+    /// relation, compiled for one choice of which terms are given.
     #[inline(always)]
     pub(super) fn code_for(&self, procedure: usize, base: usize) -> &'p Code {
         let head = match self.program.procedures[procedure].subject {
@@ -207,7 +214,8 @@ impl<'p> Machine<'p> {
 
 impl Drop for Machine<'_> {
     fn drop(&mut self) {
-        // After Ctrl-C the stacks can be huge. Wrapping them in `Shared` puts off freeing them.
+        // After Ctrl-C the stacks can be huge. `Shared` is an `Rc` that can put off freeing its
+        // contents, so that the prompt comes back at once.
         let notes: Vec<_> = self.callers.drain(..).filter_map(|frame| frame.status.notes).collect();
         let slots = std::mem::take(&mut self.slots);
         let choices = std::mem::take(&mut self.choices);

@@ -1,6 +1,7 @@
 //! Keeps the moded rules of a language. A moded rule is a rule with its premises put in an order
 //! that can run, for one mode: a choice of which places of the judgment, such as the `t` and the
-//! `T` of `t : T`, are given.
+//! `T` of `t : T`, are given. *Mode analysis* finds that order: a premise can run once the terms
+//! that the premise needs have values.
 //!
 //! Every rule is analysed in its forward mode, with the left side given, when the language loads,
 //! so that errors are reported then. Any other mode is analysed when a search first asks for it,
@@ -27,8 +28,8 @@ pub type NumberedRule = (usize, ModedRule);
 pub struct ModedRules {
     /// What each relation may read, write and print.
     pub footprints: Footprints,
-    /// A moded rule for each kind of input that the language accepts at the prompt. Its results are
-    /// the terms that it echoes, and then the file that it uses.
+    /// A moded rule for each `input` declaration, which says how to run one kind of statement. The
+    /// rule's results are the terms to print in reply, and then the name of any file to load.
     pub inputs: Vec<ModedRule>,
     pub theorems: Vec<ModedTheorem>,
     /// The cache. It can grow while references into it are held.
@@ -78,9 +79,9 @@ impl ModedRules {
 
     /// The rules of a relation in one mode, in the order of the rule file.
     ///
-    /// A rule that cannot run in the mode is left out, but no premise asks for such a mode. A
-    /// premise that evaluates gives at least the forward mode's places, and a search may leave
-    /// anything unknown.
+    /// A rule that cannot run in the mode is left out. That never happens in a mode that a premise
+    /// asks for: an evaluation is always given its left side, which `of` has found to be enough,
+    /// and a `typing` or `relation` rule uses unknowns (logic variables) for whatever it lacks.
     pub fn rules(
         &self,
         definition: &Elaborated,
@@ -105,9 +106,9 @@ impl ModedRules {
         Some(&rules[position].1)
     }
 
-    /// The rule with this index, as `:check` runs it to invent terms. A rule of a `typing` or
-    /// `relation` judgment then has all of its places given, as unknowns if need be. Any other rule
-    /// runs forward.
+    /// The rule with this index, as the random tester `:check` runs it to invent a term, say of a
+    /// given type. A rule of a *searching* judgment, one declared with `typing` or `relation`, then
+    /// has all of its places given, as unknowns if need be. Any other rule runs forward.
     pub fn backward(&self, definition: &Elaborated, index: usize) -> Option<ModedRule> {
         let rule = &definition.core.rules[index];
         let relation = &definition[rule.relation];
@@ -119,7 +120,8 @@ impl ModedRules {
         analyse_rule(definition, &self.footprints, rule, mode, clause_use).ok()
     }
 
-    /// Analyses a judgment that the user has typed at the prompt.
+    /// Analyses a judgment that the user has typed at the prompt, such as `λx. x : ?`. The
+    /// judgment comes as the premise of a made-up `input`.
     pub fn question(
         &self,
         definition: &Elaborated,

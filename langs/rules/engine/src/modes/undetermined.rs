@@ -1,11 +1,13 @@
-//! Gives a value to a metavariable that a rule needs and that nothing has determined, as part of
-//! mode analysis. The first of these cases that applies is used:
+//! Gives a value to a metavariable that a rule needs and that no premise has determined. This is
+//! part of *mode analysis*, which turns a rule into *conjuncts*: steps in an order that can run. So
+//! nothing is computed here: a step is added that will make the value when the rule runs. The first
+//! of these cases that applies is used:
 //!
 //! ```text
 //! the metavariable is                       example              and its value is
 //! an index into a known list                the j of lj          each position in turn
 //! a key that only has to be new             ℓ ∉ dom σ            a new location, name or integer
-//! in a rule that may have unknowns          the T of λx. t       a new unknown
+//! in a rule that may have unknowns          the T of λx. t       a new unknown (logic variable)
 //! ```
 //!
 //! If no case applies, the rule cannot run, and `errors.rs` tells its author so.
@@ -19,7 +21,7 @@ use super::moded_rule::Task;
 use super::opening::has_binder_for;
 
 impl ModeAnalysis<'_> {
-    /// Adds conjuncts, which are the steps that run, to give each of these variables a value.
+    /// Adds conjuncts to give each of these variables a value.
     pub fn introduce(&mut self, mut variables: Vec<Unbound>) -> Analysed {
         // Indices go last, since the list that an index counts through may be among the variables.
         variables.sort_by_key(|unbound| self.lists_indexed_by(unbound.name).len());
@@ -38,17 +40,21 @@ impl ModeAnalysis<'_> {
             && !self.is_bound(name)
         {
             let avoided = self.everything_known(occurrence.span);
-            self.invent(name, occurrence, no_operand(occurrence.span), avoided);
+            // With no count, the result is one value and not a list.
+            let no_count = no_operand(occurrence.span);
+            self.invent(name, occurrence, no_count, avoided);
         }
     }
 
     /// Adds a conjunct that binds a variable to one new unknown.
     pub fn bind_to_unknown(&mut self, variable: &Pattern) {
-        let count = no_operand(variable.span);
-        let value = self.apply(Operation::NewUnknown(variable.sort), vec![count], variable.span);
+        let no_count = no_operand(variable.span);
+        let value = self.apply(Operation::NewUnknown(variable.sort), vec![no_count], variable.span);
         self.push(Task::Match { value, pattern: variable.clone() });
     }
 
+    /// Tries the three cases of the table above. If the variable is a list, as in `ℓ1, ..., ℓn`,
+    /// `count_for` gives its length `n`.
     fn introduce_variable(&mut self, name: Metavariable, occurrence: &Pattern) -> Analysed {
         let span = occurrence.span;
         let pattern = variable(name, SortId::ANY, span);
@@ -117,14 +123,16 @@ impl ModeAnalysis<'_> {
     }
 
     /// The terms that a new key must not be in. These are the known collections of the rule's `∉`
-    /// conditions on the key. A key that has none, or that a binder such as `λ` binds, avoids
-    /// everything known.
+    /// conditions on the key. If there is no such collection, or if a binder such as `λ` binds the
+    /// key, the key must avoid everything known.
     fn terms_to_avoid(&mut self, key: Metavariable) -> Analysed<Vec<Pattern>> {
         let mut collections = Vec::new();
         for premise in &self.clause.premises {
+            // `innermost` looks inside ellipses, so that `ℓi ∉ dom σ` for each `i` counts too.
             if let PremiseKind::NotIn(element, collection) = premise.kind.innermost()
                 && element.as_variable().is_some_and(|name| name.innermost() == key.innermost())
             {
+                // For `dom σ`, this is `σ` itself.
                 collections.push(collection.keys_as_map());
             }
         }
@@ -132,6 +140,7 @@ impl ModeAnalysis<'_> {
 
         let mut avoided = Vec::new();
         for collection in &collections {
+            // At run time, environments and stores are read from *registers*.
             avoided.push(self.with_registers(collection)?);
         }
         let grammar = &self.definition.grammar;
@@ -147,6 +156,7 @@ impl ModeAnalysis<'_> {
     /// environments and stores.
     fn everything_known(&mut self, span: Span) -> Vec<Pattern> {
         let mut names = self.bound.clone();
+        // The optional variables only pass environments and stores along, which are added below.
         names.retain(|name| !self.optional.contains(name));
         names.sort_by_key(|name| (name.name.as_str(), name.kind as u8, name.list_depth));
         names.dedup();

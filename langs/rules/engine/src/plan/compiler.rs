@@ -1,10 +1,11 @@
 //! The state of the compiler while it turns one rule into instructions, and the basic ways to add
 //! an instruction.
 //!
-//! The compiler goes through a rule from start to end. It counts the slots that the machine will
-//! have pushed at each point, and records where the value of each metavariable will be. So no
-//! variable is looked up by name at run time: after matching `if t1 then t2 else t3` against slot
-//! 0, the variable `t2` simply stands for the operand "field 1 of slot 0".
+//! The machine that runs the instructions keeps a rule's terms in *slots*, on a stack. An *operand*
+//! says where a term will be. The compiler goes through a rule from start to end, counts the slots
+//! at each point, and records an operand for each metavariable. So no variable is looked up by name
+//! at run time: after matching `if t1 then t2 else t3` against slot 0, the variable `t2` simply
+//! stands for the operand "field 1 of slot 0".
 //!
 //! The other methods of [`Compiler`] are in `conjuncts.rs`, which is where compiling starts, and
 //! in `calls.rs`, `terms.rs`, `lists.rs`, `loops.rs`, `lengths.rs`, `new_keys.rs` and
@@ -25,6 +26,7 @@ pub struct Compiler<'a, 'l> {
     pub linker: &'a mut Linker<'l>,
     /// The relation of the rule's conclusion.
     pub relation: RelationId,
+    /// The rule, with its premises in an order that can run in the mode.
     pub rule: &'a ModedRule,
     pub state: CompilerState,
 }
@@ -35,6 +37,7 @@ pub struct Linker<'a> {
     pub definition: &'a Elaborated,
     /// For each relation, what its rules read and write, and whether they are recursive.
     pub footprints: &'a Footprints,
+    /// Whether the code is to find only answers, or also derivations, or the goal that is stuck.
     pub purpose: Purpose,
     /// Every procedure that has been called so far. A call refers to a procedure by its index here.
     pub callees: Vec<Callee>,
@@ -45,7 +48,8 @@ pub struct Linker<'a> {
 pub struct Callee {
     pub relation: RelationId,
     pub mode: Mode,
-    /// Whether each goal is handed to a separate search, because depth first might not end.
+    /// Whether each goal is handed to a separate search, because the machine's depth-first search
+    /// might not end.
     pub is_searched_apart: bool,
 }
 
@@ -171,8 +175,8 @@ impl Compiler<'_, '_> {
 
     /// Adds an instruction to the end of the rule.
     pub fn emit(&mut self, mut instruction: Instruction) {
-        // An operand may mean "the store as it was at some point of the rule". Only now is it known
-        // which register or slot holds that value.
+        // An operand may name a *version* of a component: "the store as it was at some point of the
+        // rule". Only now is it known whether that is still the machine's store, or is in a slot.
         self.state.components.resolve_versions(&mut instruction);
         self.state.slot_count += instruction.slots_pushed();
         self.state.instructions.push(instruction);
@@ -212,7 +216,8 @@ impl Compiler<'_, '_> {
 
     /// Emits a choice among the elements of a list, and returns the slot of the chosen element.
     pub fn emit_choice(&mut self, list: Operand) -> Operand {
-        // `layout.rs` fills in the rules, once it knows which rules share the choice.
+        // Rules that start alike are later merged, and so may share this choice. `layout.rs` then
+        // fills in which rules those are.
         self.emit_effect(Op::Choose { list, rules: Vec::new() });
         self.last_slot()
     }

@@ -3,6 +3,8 @@
 //! In `x1, ..., xn` and `v1, ..., vn`, the shared `n` says that two lists are equally long. The
 //! first list binds `n`, with no instruction: the compiler records that `n` is the length of that
 //! list. The second list then gets a test that compares the two lengths.
+//!
+//! An [`Operand`] says where the compiled code will find a term at run time.
 
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern};
 use lectern_terms::term::{SortId, Term};
@@ -21,10 +23,12 @@ impl Compiler<'_, '_> {
         let list = list.clone();
         match self.variable(length) {
             Some(expected) => {
-                // The operand is a number, or an earlier list. The test accepts either.
+                // `length` is held as a number, or as an earlier list of that length. The test
+                // accepts either.
                 self.emit_test(Test::Lengths { list, length: expected.operand, are_equal: true })
             }
             None => {
+                // The list itself stands for its length, until the number is needed.
                 let representation = Representation::LengthOfList;
                 self.bind(length, Value { operand: list, sort: SortId::INTEGER, representation });
             }
@@ -33,8 +37,8 @@ impl Compiler<'_, '_> {
     }
 
     /// Translates a condition such as `n ≠ k` or `n ≠ 2`, where `n` is the length of a list, to a
-    /// test of lengths. In that form, `determinism.rs` can see that the condition excludes other
-    /// tests of the same lists. Returns `None` for any other condition.
+    /// test of lengths. In that form, `determinism.rs` can see that a rule with `n ≠ k` and a rule
+    /// with `n = k` never both apply. Returns `None` for any other condition.
     pub fn as_test_of_lengths(&self, condition: &Pattern) -> Option<Test> {
         let Form::Apply(Operation::Differs, sides) = &*condition.form else { return None };
         let lengths_differ = |left: &Pattern, right: &Pattern| {

@@ -1,6 +1,8 @@
 //! Compiles loops over lists. A rule needs a loop for a premise about each element of a list, and
 //! to match or build an ellipsis such as `l1=t1, ..., ln=tn`.
 //!
+//! The compiled code keeps its values in numbered *slots*, on a stack. A *turn* is one iteration.
+//!
 //! ```text
 //! for each i  Γ ⊢ ti : Ti          (`s1` is slot 1, and so on)
 //!
@@ -42,6 +44,7 @@ struct OuterScope {
     instructions: Vec<Instruction>,
     slot_count: u32,
     variable_count: usize,
+    /// How many patterns the compiler remembered as matched, and so as needing no building.
     matched_count: usize,
 }
 
@@ -62,6 +65,7 @@ impl Compiler<'_, '_> {
     pub fn compile_loop(&mut self, header: &LoopHeader, compile_body: &dyn Fn(&mut Compiler)) {
         let lists = self.input_lists(header);
         let length = header.length.unwrap_or_else(|| self.hidden_length_variable());
+        // The first list gives `length` a value, if it has none. The rest are tested against that.
         for list in &lists {
             self.match_length(length, &list.operand);
         }
@@ -73,15 +77,16 @@ impl Compiler<'_, '_> {
         compile_body(self);
         let trial = std::mem::replace(&mut self.state, before_trial);
         let has_effects = !trial.instructions.iter().all(Instruction::is_pure);
-        let threaded = trial.components.changed_since(&self.state.components);
+        let changed_by_turn = trial.components.changed_since(&self.state.components);
 
-        // The machine keeps each component (an environment or a store) in a register, and the
-        // compiler puts off writing to a register until a call needs the value. All turns run the
-        // same instructions, so each turn must find the registers up to date, and leave them so.
+        // The machine keeps each component in a register, and the compiler puts off writing to a
+        // register until a call needs the value. All turns run the same instructions, so each turn
+        // must find the registers up to date, and leave them so.
         if has_effects {
             self.update_registers();
         }
-        self.forget_values_of(&threaded);
+        // What was known of a changing component holds neither in later turns nor after the loop.
+        self.forget_values_of(&changed_by_turn);
         let outer = self.open_loop(header, &lists, length);
         compile_body(self);
         let outputs: Vec<_> =
@@ -91,9 +96,10 @@ impl Compiler<'_, '_> {
         }
         let first_output_slot = outer.first_loop_slot + LOOP_COUNTERS;
         self.close_loop(outer, lists, &outputs);
-        self.forget_values_of(&threaded);
+        self.forget_values_of(&changed_by_turn);
 
         for ((name, element), slot) in header.outputs.iter().zip(outputs).zip(first_output_slot..) {
+            // For an element that is itself a list, `sort` describes only the inner elements.
             let is_term = element.representation == Representation::Term;
             let element_sort = if is_term { element.sort } else { SortId::ANY };
             self.bind(name.whole_list(), Value::list(Operand::Slot(slot), element_sort));
@@ -177,6 +183,7 @@ impl Compiler<'_, '_> {
         let mut elements = Vec::new();
         for output in outputs {
             let mut element = Expr::Operand(output.operand.clone());
+            // If the element is a component's value, find the register or slot that has it now.
             self.state.components.resolve_versions_in_expr(&mut element);
             elements.push(element);
         }

@@ -23,6 +23,7 @@ impl Compiler<'_, '_> {
                 self.state.absent_keys.push(AbsentKey { key, map: map.operand });
             }
         }
+        // A list of new keys `ℓ1, ..., ℓn` is sure to have the length `n`, which saves a test too.
         if let Some(length) = count.as_variable() {
             self.state.known_lengths.push(KnownLength { length, list: keys.operand.clone() });
         }
@@ -31,6 +32,7 @@ impl Compiler<'_, '_> {
     /// Whether a condition is `ℓ ∉ dom σ`, for an `ℓ` that was made so as to avoid `σ`.
     pub fn is_absence_of_new_key(&self, condition: &Pattern) -> bool {
         let Form::Apply(Operation::Absent, operands) = &*condition.form else { return false };
+        // The operands are the key and the map.
         let Some(key) = operands[0].as_variable() else { return false };
         let Some(map) = operands[1].as_variable().and_then(|name| self.variable(name)) else {
             return false;
@@ -44,12 +46,14 @@ impl Compiler<'_, '_> {
     /// Returns whether a loop need not be compiled, because it only tests `ℓi ∉ dom σ` for each of
     /// a list of new keys.
     ///
-    /// Such a loop may first bind variables to the values of components, as `σ` to the store. To
-    /// find out which map the test is about, those bindings are compiled here, outside the loop.
+    /// Such a loop may first bind variables to *components* (environments and stores), as `σ` to
+    /// the present store. To find out which map the test is about, those bindings are compiled
+    /// here, outside the loop. They stay compiled even if the answer is `false`.
     pub fn try_to_skip_absence_loop(&mut self, each: &ForEachLoop) -> bool {
         let Some((last, bindings)) = each.conjuncts.split_last() else { return false };
         let Task::Holds(condition) = &last.task else { return false };
-        if !each.collects.is_empty() || !bindings.iter().all(reads_component) {
+        let builds_lists = !each.collects.is_empty();
+        if builds_lists || !bindings.iter().all(reads_component) {
             return false;
         }
         self.compile_conjuncts(bindings);

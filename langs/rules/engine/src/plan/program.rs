@@ -2,10 +2,12 @@
 //!
 //! A *procedure* is one relation in one *mode*, which says what terms a goal gives: `t ⇓ ?` gives
 //! only the first. A *program* is the procedure of a first goal, with all the procedures that can
-//! be called from there. The rules of a program are compiled to instructions at once. The machine
-//! has separate code for each *head* (outermost constructor) of a procedure's *subject*, the term
-//! that the rules take apart. That code is made from the instructions only when a goal first needs
-//! it.
+//! be called from there. Compiling has two stages:
+//!
+//! 1. When the program is made, each rule by itself becomes a list of *instructions*.
+//! 2. The rules for one *head* (outermost constructor) of the *subject*, the term that the rules
+//!    take apart, are merged into one [`Code`]: the *operations* that the machine runs. So all the
+//!    rules for `if` share a `Code`, which is made when a goal about an `if` first comes up.
 
 use std::cell::OnceCell;
 
@@ -36,6 +38,7 @@ pub struct Plans(FrozenMap<ProgramKey, Box<Program>, FxBuildHasher>);
 /// All the code that the goals of one relation, in one mode, can need.
 pub struct Program {
     pub procedures: Vec<Procedure>,
+    /// Whether the code finds only answers, or also derivations, or the goal that is stuck.
     pub purpose: Purpose,
 }
 
@@ -43,15 +46,17 @@ pub struct Program {
 pub struct Procedure {
     pub relation: RelationId,
     pub mode: Mode,
+    /// How the relation was declared: `small-step`, `typing`, `function` and so on.
     pub style: RelationStyle,
     /// The position of the subject among the given terms, or `None` if no subject is given.
     pub subject: Option<usize>,
-    /// Whether each frame records its goal, which takes time. The record is needed to build a
-    /// derivation, to say which goal is stuck, and to notice a cycle at once.
+    /// Whether each call of the procedure records its goal, which takes time. The record is needed
+    /// to build a derivation, to say which goal is stuck, and to notice a cycle at once.
     pub records_goals: bool,
     /// Whether a goal of this relation can lead to another goal of this relation.
     pub is_recursive: bool,
-    /// `None` if the goals of this procedure are handed to a separate search.
+    /// `None` if the goals of this procedure are handed to a separate search, because the
+    /// machine's depth-first search might not end.
     rules: Option<Vec<CompiledRule>>,
     /// The code for each head that the subject can have.
     code_by_head: Vec<OnceCell<Code>>,
@@ -92,8 +97,8 @@ impl Program {
             .unwrap_or_else(|| cached.get_or_init(|| self.make_code(definition, procedure, head)))
     }
 
-    /// Whether the program has a rule that needs unknowns (logic variables), and so may need the
-    /// interpreter.
+    /// Whether the program has a rule that needs unknowns (logic variables), which the machine
+    /// lacks. The instructions of such a rule end by handing over to the slower interpreter.
     pub fn may_need_unknowns(&self) -> bool {
         let interpret = Instruction::Effect(Op::Interpret);
         self.rules().any(|rule| rule.instructions.last() == Some(&interpret))
@@ -127,6 +132,7 @@ impl Program {
             calls.filter(|call| !call.is_structural).map(|call| call.procedure).collect();
         for index in callees {
             let procedure = &mut self.procedures[index];
+            // `Closure` is the `→*` of a small step `→`.
             if matches!(procedure.style, RelationStyle::SmallStep | RelationStyle::Closure(_)) {
                 procedure.records_goals = true;
             }
@@ -147,12 +153,13 @@ impl Program {
         let ops = match &procedure.rules {
             Some(rules) => {
                 let subject = procedure.subject.map(|slot| KnownSubject { slot, head });
-                let roots = tree::merge(grammar, rules, subject);
-                layout::lay_out(grammar, &roots, given_count as u32)
+                let decision_trees = tree::merge(grammar, rules, subject);
+                layout::lay_out(grammar, &decision_trees, given_count as u32)
             }
             None => vec![Op::Search],
         };
-        // Links answer a goal such as the lookup of a variable with no frame, and so no record.
+        // *Links* are a chain of field accesses and lookups from the only given term to the answer,
+        // as for `x ⇓ ρ(x)`. The machine follows them without a stack frame, so it records no goal.
         let may_skip_frame = given_count == 1 && !procedure.records_goals;
         let links = if may_skip_frame { shortcuts::links(&ops) } else { None };
         Code { ops, procedure: index, head, subject: procedure.subject, links }

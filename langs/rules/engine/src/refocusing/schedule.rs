@@ -18,7 +18,7 @@ const MIN_HEIGHT: usize = 48;
 /// An attempt that takes fewer steps than this has not paid for itself.
 const MIN_STEPS: usize = 48;
 
-/// How often the pause between attempts may double while they do not pay.
+/// The pause between attempts doubles after each attempt that does not pay, up to this many times.
 const MAX_DOUBLINGS: u32 = 12;
 
 /// The use of refocusing in one run of small steps.
@@ -26,6 +26,7 @@ pub struct Refocusing {
     is_allowed: bool,
     /// Whether refocusing has taken any step. If so, the caller has not seen every term of the run.
     pub has_taken_steps: bool,
+    /// Counts down the pause: how many more tall terms to pass over before the next attempt.
     backoff: Backoff,
 }
 
@@ -36,7 +37,8 @@ impl Refocusing {
         Refocusing { is_allowed, has_taken_steps: false, backoff: Backoff::default() }
     }
 
-    /// Advances `goal` by some steps, if that seems worthwhile. Returns whether any step was taken.
+    /// `goal` is the question `t → ?`, whose first given term is `t`. If it seems worthwhile, takes
+    /// some steps and puts the term that they reach in place of `t`. Returns whether any was taken.
     #[inline(always)]
     pub fn try_steps(&mut self, engine: &Engine, goal: &mut Goal) -> Result<bool, Limit> {
         let height = goal.given.first().map_or(0, Term::height) as usize;
@@ -52,7 +54,7 @@ impl Refocusing {
             return Ok(false);
         }
         // The caller watches for cycles, so it must see the whole term now and then. Going back to
-        // the root costs about `height`, so doing that this often adds a constant to each step.
+        // the root costs about `height`, so going back every `2 * height` steps costs O(1) a step.
         let max_steps = 2 * height;
         let steps_taken = Focus::advance(engine, goal, max_steps)?;
         if steps_taken >= MIN_STEPS {

@@ -38,21 +38,25 @@ impl<'a> Reference<'a> {
     /// Whether the goal is already in progress, somewhere between here and the root.
     fn is_working_on(&self, goal: &Goal) -> bool {
         let callers = std::iter::successors(self.caller, |caller| caller.solver.caller);
-        repeats_any(goal, callers.map(|caller| caller.goal), usize::MAX)
+        let callers_to_compare = usize::MAX;
+        repeats_any(goal, callers.map(|caller| caller.goal), callers_to_compare)
     }
 }
 
 impl Solver for Reference<'_> {
     fn solve(&self, goal: &Goal, _: Wanted, then: &mut dyn FnMut(Answer) -> Control) -> Control {
         let engine = self.engine;
+        // A goal that needs itself would recur for ever, so the search stops as undecided.
         if self.is_working_on(goal) {
             return Err(Reason::NeedsItself.for_goal(Rc::new(goal.clone())).into());
         }
+        // Fuel bounds the work of a search. Spending fails when none is left.
         engine.fuel().spend()?;
         let premise_solver = Reference { engine, caller: Some(Caller { goal, solver: self }) };
+        // The interpreter runs one rule, and asks its solver for each premise that is a judgment.
         let interpreter =
             Interpreter { engine, solver: &premise_solver, span: goal.span(engine.definition) };
-        engine.rules_for(goal).try_for_each(|(_, rule)| {
+        engine.rules_for(goal).try_for_each(|(_index, rule)| {
             // The conjuncts are the rule's matches, side conditions and premises. The scope has the
             // values of the rule's metavariables, from which `conclude` builds the answer.
             interpreter.run(&rule.conjuncts, Scope::of(goal), &mut |scope| {

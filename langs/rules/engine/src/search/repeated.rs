@@ -1,8 +1,9 @@
 //! Answers many goals of one relation, one after another, as a run of small steps needs.
 //!
 //! This is here only for speed. Setting up a search can cost more than a small step does, so one
-//! machine is kept and restarted for each goal. A goal that the machine cannot answer, because it
-//! involves unknowns (logic variables), goes to an ordinary search.
+//! *machine*, which runs compiled rules depth first, is kept and restarted for each goal. An
+//! ordinary search takes over if a goal involves unknowns (logic variables), or if a depth-first
+//! search of the relation might not end.
 
 use std::rc::Rc;
 
@@ -20,6 +21,7 @@ use crate::verdict::{Answers, Halt, Reason, Request, Undecided, Verdict, Wanted}
 /// given.
 pub struct RepeatedSearch<'r> {
     engine: &'r Engine<'r>,
+    /// Whether to find only answers, or also their derivations, or the goal that is stuck.
     purpose: Purpose,
     /// `None` if the relation's searches may not end, and so need the budgets of an ordinary
     /// search.
@@ -28,18 +30,21 @@ pub struct RepeatedSearch<'r> {
 
 impl<'r> RepeatedSearch<'r> {
     pub fn new(engine: &'r Engine<'r>, relation: RelationId, mode: Mode, purpose: Purpose) -> Self {
-        // Only a `typing` or a plain `relation` needs a budget. Even those need none if they recur
-        // only on parts of a given *subject*, the term that their rules take apart.
+        // A relation that is declared with `typing` or `relation` *searches*: its rules may guess
+        // terms. Only such a relation needs a budget, and even then not if it is *well founded*:
+        // it recurs only on parts of a given *subject*, the term that its rules take apart.
         let is_subject_given =
             engine.definition[relation].subject.is_some_and(|place| mode.is_given(place));
-        let needs_no_budget = !engine.definition[relation].style.is_searching()
-            || engine.semantics.moded_rules.footprints.is_well_founded(relation, is_subject_given);
+        let footprints = &engine.semantics.moded_rules.footprints;
+        let can_use_machine = !engine.definition[relation].style.is_searching()
+            || footprints.is_well_founded(relation, is_subject_given);
         let machine =
-            needs_no_budget.then(|| Machine::new(engine, engine.program(relation, mode, purpose)));
+            can_use_machine.then(|| Machine::new(engine, engine.program(relation, mode, purpose)));
         RepeatedSearch { engine, purpose, machine }
     }
 
     /// A quick test, which returns `false` only if no rule is about terms of the goal's form.
+    /// An unknown may stand for any form, so the test is skipped once unknowns have been made.
     #[inline(always)]
     pub fn may_answer(&self, goal: &Goal) -> bool {
         self.machine
@@ -61,9 +66,9 @@ impl<'r> RepeatedSearch<'r> {
         self.ordinary_search(goal, Wanted::First).next()?.into_answer()
     }
 
-    /// Calls `each` with every answer and every `fail`, and returns the verdict that ends the
-    /// search. If the machine gives up partway, the outcomes that it has already given are given
-    /// again.
+    /// Calls `each` with every answer, and with every error that a rule raises by `fail`. Returns
+    /// the verdict that ends the search. If the machine needs unknowns partway, an ordinary search
+    /// starts from the beginning, so `each` may see an outcome twice.
     pub fn all(
         &mut self,
         goal: &Goal,
@@ -80,6 +85,8 @@ impl<'r> RepeatedSearch<'r> {
         self.ordinary_search(goal, Wanted::All).exhaust(each)
     }
 
+    /// A search that can handle unknowns. It ends by *labelling*: trying values for the unknowns
+    /// that some condition still waits for.
     fn ordinary_search(&self, goal: &Goal, wanted: Wanted) -> LabelledSearch<'r> {
         let request = Request { wanted, purpose: self.purpose, needs_tables: false };
         self.engine.labelled_search(&Rc::new(goal.clone()), request)

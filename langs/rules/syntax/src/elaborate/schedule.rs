@@ -80,8 +80,10 @@ impl Scheduler<'_> {
     fn schedule_next(&mut self) {
         let steps_so_far = self.schedule.steps.len();
         self.queue[0].slot.get_or_insert(steps_so_far);
+        // A ready guard goes first. Next is the front premise, or one that the front premise needs.
         let guard = (0..self.queue.len()).find(|at| self.is_ready_guard(*at));
-        let at = guard.or_else(|| self.ready_premise_for(0, &mut Vec::new())).unwrap_or(0);
+        let front = 0;
+        let at = guard.or_else(|| self.ready_premise_for(front, &mut Vec::new())).unwrap_or(front);
         let matches = self.matches(self.kind(at));
         let Waiting { premise, slot } = self.queue.remove(at);
         let patterns = self.draft.premises[premise].kind.innermost().patterns();
@@ -96,12 +98,15 @@ impl Scheduler<'_> {
         self.schedule.steps.push(ScheduledPremise { premise, slot, matches });
     }
 
-    /// Whether the premise is a guard that can run now. A guard is a judgment beside the bar that
-    /// evaluates nothing and involves no component, so running it early cannot be noticed.
+    /// Whether the premise is a guard that can run now. A *guard* is a judgment among the side
+    /// conditions, such as `if S <: T`, that evaluates nothing and involves no component. So
+    /// running a guard early cannot be noticed.
     fn is_ready_guard(&self, at: usize) -> bool {
         let draft = self.draft;
         let premise = &draft.premises[self.queue[at].premise];
         let Some(judgment) = premise.kind.judgment() else { return false };
+        // An *access* says which components are read and written: by the functions that the
+        // judgment's terms call, and by its relation.
         let of_calls = judgment.patterns().map(|pattern| Access::of_calls(draft.access, pattern));
         let mut accesses = of_calls.chain([draft.access[judgment.relation.0]]);
         let names_component = |part: &Pattern| {
@@ -139,6 +144,7 @@ impl Scheduler<'_> {
     /// The metavariables that the premise must build from, and that are not known yet.
     fn needs(&self, at: usize) -> Vec<Metavariable> {
         let kind = self.kind(at);
+        // `fresh x` makes its own value: a new name, or an unknown for unification to solve.
         if matches!(kind, PremiseKind::Fresh(_) | PremiseKind::Unknown(_)) {
             return Vec::new();
         }
@@ -151,6 +157,7 @@ impl Scheduler<'_> {
     fn matches(&self, kind: &PremiseKind) -> Vec<bool> {
         const MATCHED: bool = true;
         const BUILT: bool = false;
+        // A pattern is *open* if some of its metavariables have no values yet.
         let is_open = |pattern: &Pattern| !self.missing(pattern).is_empty();
         match kind {
             PremiseKind::Judgment(judgment) => {
@@ -161,11 +168,14 @@ impl Scheduler<'_> {
                         && (!relation.style.is_searching() || is_open(pattern))
                 };
                 let places = judgment.places.iter().enumerate().map(is_found);
+                // The patterns are the terms, then the components before, then those after.
                 places
                     .chain(judgment.inputs.iter().map(|_| BUILT))
                     .chain(judgment.outputs.iter().map(|_| MATCHED))
                     .collect()
             }
+            // One side is built, and the other is matched against it. But a computed side whose
+            // metavariables all have values, such as `n + 1`, is built too.
             PremiseKind::Equal(a, b) => {
                 let (_, side_to_match) =
                     Pattern::orient_equation(a, b, &is_open, &Pattern::can_be_taken_apart);
@@ -183,9 +193,8 @@ impl Scheduler<'_> {
         }
     }
 
-    /// The metavariables of a pattern that no earlier step has met. The name of a component is
-    /// never missing, since the name stands for the component until matching gives the name another
-    /// value.
+    /// The metavariables of a pattern that no earlier step has met. A component's name, such as
+    /// `σ`, is never missing: until a match binds `σ`, it stands for the present store.
     fn missing(&self, pattern: &Pattern) -> Vec<Metavariable> {
         let mut names = Vec::new();
         pattern.visit(&mut |part| names.extend(part.as_variable().map(Metavariable::innermost)));

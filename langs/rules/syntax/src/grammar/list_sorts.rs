@@ -8,6 +8,9 @@
 //! φ ::= "{" s* by "," "}" {set}       a set, in brackets
 //! Γ ::= "∅" | Γ "," x ":" T           an empty list, and ways to extend a list
 //! ```
+//!
+//! Each alternative is a *form*, made of *items*: quoted *words* such as `","`, and *fields* such
+//! as `x`. Braces after a form hold its *attributes*, such as the name of its constructor.
 
 use lectern_terms::grammar::{ListStyle, Repetition};
 
@@ -22,13 +25,16 @@ const EMPTY_MARKS: [&str; 3] = ["∅", "•", "·"];
 pub struct WrittenList<'w> {
     /// The items of each form that an element may have, such as `x ":" T`.
     pub element_forms: Vec<&'w [WrittenItem]>,
+    /// The least number of elements, and the separator.
     pub repetition: Repetition,
+    /// Whether the list is a set, its brackets, and its word for the empty list.
     pub style: ListStyle,
 }
 
 /// What `{set}` after a form means in a language.
 #[derive(Clone, Copy, PartialEq)]
 pub enum SetAttribute {
+    /// The sort's terms are sets.
     MarksSet,
     /// Some rule writes `set(...)`, so `set` is the name of a constructor like any other name.
     NamesConstructor,
@@ -40,7 +46,8 @@ pub fn as_list(sort: &WrittenSort, set_attribute: SetAttribute) -> Option<Writte
         set_attribute == SetAttribute::MarksSet
             && form.attributes.name.is_some_and(|written| written.name.as_str() == "set")
     };
-    // A form that names a constructor must build one, as must the forms of a `lectern 1` file.
+    // A form that names a constructor must build one, and so must every form in the older file
+    // format. A form that is sugar must expand to the term that it abbreviates.
     let may_describe_list = |form: &WrittenForm| {
         let names_constructor = form.attributes.name.is_some() && !marks_set(form);
         form.format == Format::Two && form.sugar.is_none() && !names_constructor
@@ -62,7 +69,7 @@ pub fn as_list(sort: &WrittenSort, set_attribute: SetAttribute) -> Option<Writte
     {
         return Some(list);
     }
-    // The third way.
+    // The third way: one empty list, and forms that each add an element.
     if empty_forms.len() != 1 || nonempty_forms.is_empty() {
         return None;
     }
@@ -109,6 +116,8 @@ fn added_element<'w>(sort: &WrittenSort, form: &'w WrittenForm) -> Option<&'w [W
     let [first, comma, element @ ..] = &items[..] else { return None };
     let is_the_list =
         |item: &WrittenItem| item.single_field().is_some_and(|name| sort.has_metavariable(name));
+    // These attributes (binding names, being hidden from programs, and a special way to print) all
+    // belong to a constructor, and a list has none of its own.
     let needs_constructor =
         !attributes.binders.is_empty() || attributes.hidden || attributes.echo.is_some();
     let extends_list = is_the_list(first)

@@ -1,8 +1,13 @@
 //! The second stage of reading a rule file: all that must be known before a rule can be read.
 //!
-//! The stage turns an outline into a [`Signature`]. That has the sorts (such as `Exp`) with their
-//! forms (such as `e "+" e`), the components (environments and stores), and the relations with the
-//! forms of their judgments (such as `Γ ⊢ e : T`). Start reading at `signature.rs`.
+//! The first stage made an *outline*: the file's text, divided into declarations and unparsed
+//! rules. This stage turns the outline into a [`Signature`], which has:
+//!
+//! - the *sorts* (such as `Exp`), with their *forms* (such as `e "+" e`);
+//! - the *components*, which are the environments and stores;
+//! - the relations, with the forms of their judgments (such as `Γ ⊢ e : T`).
+//!
+//! Start reading at `signature.rs`.
 //!
 //! | Job | Files |
 //! |---|---|

@@ -1,5 +1,8 @@
 //! Reads the declarations that set a language's options: its name and help, and the lexical details
 //! of its programs. `language Imp`, `comment "//"` and `numbers 32 bits` are examples.
+//!
+//! A declaration comes already divided into its `keyword` and the `rest` of its line, which is
+//! parsed here with the combinators of `chumsky`.
 
 use chumsky::prelude::*;
 use lectern_kit::syntax::{Ending, Lexicon, Names, TokenParser, parse_all};
@@ -10,7 +13,7 @@ use crate::outline::{Declaration, Keyword, Outline};
 
 #[derive(Default)]
 pub struct Options {
-    /// The language's name, summary, file extensions and help card.
+    /// The language's name, summary, file extensions and *card*, which is its help text.
     pub manual: Manual,
     /// What the file declares about tokens. `lexicon.rs` adds what follows from the grammar.
     pub lexicon: Lexicon,
@@ -29,12 +32,14 @@ pub struct Options {
 /// What follows `numbers`.
 #[derive(Clone, Copy)]
 enum NumberOption {
+    /// Digits may be grouped, as in `1,000`.
     Grouped,
+    /// An integer literal must fit in this many bits.
     Bits(u32),
 }
 
 impl Options {
-    /// Reads the declarations in order, so a file's options override those that it inherits.
+    /// Reads the declarations in order, so a file's options override those of a file it extends.
     pub fn of(outline: &Outline) -> Result<Options, Diagnostic> {
         let mut options = Options::default();
         for declaration in &outline.declarations {
@@ -52,7 +57,8 @@ impl Options {
 
     /// Applies one declaration, unless it is of a kind that sets no option.
     fn add(&mut self, declaration: &Declaration) -> Result<(), Diagnostic> {
-        // Parses the text after the keyword. A function could not name the lifetime of the tokens.
+        // Parses the text after the keyword. This is a macro because the parser's type depends on
+        // the lifetime of tokens that exist only inside `parse_span`.
         macro_rules! read {
             ($parser:expr) => {
                 parse_span(declaration.rest, |tokens| parse_all($parser, tokens))?
@@ -69,6 +75,7 @@ impl Options {
             Keyword::Extension => {
                 manual.extensions.push(read!(quoted()).trim_start_matches('.').to_lowercase())
             }
+            // `comment "//"`, or `comment "(*" "*)"` with an optional `nested`.
             Keyword::Comment => {
                 match read!(quoted().then(quoted().then(keyword("nested").or_not()).or_not())) {
                     (start, None) => lexicon.line_comments.push(start),
@@ -78,6 +85,7 @@ impl Options {
                     }
                 }
             }
+            // As in Lisp, an atom is anything up to a bracket, a comment or white space.
             Keyword::Names => lexicon.names = read!(keyword("atoms").to(Names::Atoms)),
             Keyword::Numbers => match read!(number_option()) {
                 NumberOption::Grouped => lexicon.numbers.grouped = true,
@@ -142,7 +150,8 @@ fn word_or_pair<'a>() -> impl TokenParser<'a, (&'static str, Option<&'static str
 }
 
 /// Parses `end with ";"`, `end with line` or `end with ";" or line`. Gives the word that ends a
-/// statement, if there is such a word, and what else ends a statement.
+/// statement, if there is such a word, and what else ends a statement: the end of its `line`, the
+/// end of the `file`, or its closing `bracket`.
 fn statement_ending<'a>() -> impl TokenParser<'a, (Option<&'static str>, Ending)> {
     let ending = choice((
         keyword("line").to(Ending::Line),

@@ -1,4 +1,4 @@
-//! Decides which constructor each form builds, and gives each constructor a name.
+//! Decides which constructor each *form* (production) builds, and gives each constructor a name.
 //!
 //! A form that repeats a form of another sort shares that form's constructor, so that a term is the
 //! same term whichever of the two sorts it was parsed as. One of the forms *owns* the constructor.
@@ -7,6 +7,9 @@
 //! Exp e   ::= "nil" {Nil} | "if" e "then" e     owns Nil, and a constructor that is named `if`
 //! Value v ::= "nil" | ...                       shares Nil
 //! ```
+//!
+//! Every form has a [`ConstructorId`], and starts with the meaning `Builds(its own id)`. A form
+//! that shares is given the meaning `Builds(the owner's id)`.
 
 use std::cmp::Reverse;
 
@@ -18,6 +21,7 @@ use super::tokens::duplicate_error;
 use super::written_sorts::{Annotation, WrittenName};
 use crate::outline::Format;
 
+/// `annotations` has, for each form, what was written in braces after it, such as `{Nil}`.
 pub fn assign_constructors(
     grammar: &mut Grammar,
     annotations: &[Annotation],
@@ -54,7 +58,8 @@ pub fn assign_constructors(
             owners.push(id);
         }
     }
-    // `subsorts.rs` may have pointed a form at a constructor that has just turned out to be shared.
+    // An earlier pass, `subsorts.rs`, has made a form such as `succ v` build the constructor of the
+    // wider `succ t`. If that wider form now shares another's constructor, follow it to the owner.
     for id in grammar.constructors() {
         if let Meaning::Builds(constructor) = grammar[id].meaning {
             grammar.production_mut(id).meaning = grammar[constructor].meaning.clone();
@@ -86,8 +91,8 @@ fn repeated_owner(
     if annotation.attributes.precedence.is_some() {
         return Ok(None);
     }
-    // `resembles` ignores the sorts of fields, and `is_same_as` compares them too. A `lectern 2`
-    // file gets the stricter test, since `subsorts.rs` has dealt with fields of narrower sorts.
+    // `succ v` *resembles* `succ t`, but is not *the same*, since their fields differ in sort. In
+    // the older file format, resembling is enough. In the newer, `subsorts.rs` handles such pairs.
     let are_alike =
         if annotation.format == Format::One { Item::resembles } else { Item::is_same_as };
     Ok(owners.iter().copied().find(|owner| repeats(*owner, are_alike)))

@@ -2,31 +2,55 @@
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Keyword {
+    /// `language Imp` names the language.
     Language,
+    /// `summary Sums of numbers` describes the language in a line.
     Summary,
+    /// `extension "imp"` gives the file extension of programs.
     Extension,
+    /// `comment "//"` says how programs write comments.
     Comment,
+    /// `names atoms` makes names like Lisp's, which may contain signs.
     Names,
+    /// `numbers 32 bits` says how programs write numbers.
     Numbers,
+    /// `spelling "plus" for "+"` gives a word a second spelling.
     Spelling,
+    /// `unreserved "double"` lets programs use a keyword as a name too.
     Unreserved,
+    /// `statements end with ";"` says where a statement ends.
     Statements,
+    /// `stuck keeps effects` keeps the side effects of a statement that gets stuck.
     Stuck,
+    /// `small-step t → t'` declares a judgment, as do the next three keywords.
     SmallStep,
     BigStep,
     Typing,
+    /// A judgment that neither evaluates nor types, such as `S <: T`.
     Relation,
+    /// `final v` says where small steps may end.
     Final,
+    /// `environment ρ` declares state that rules pass down to their premises.
     Environment,
+    /// `store σ` declares state that rules pass from each premise to the next.
     Store,
+    /// `input def x e` says how to run the statements that match a pattern.
     Input,
+    /// Statements that run before the user's own.
     Prelude,
+    /// A section of the language's help text.
     Help,
+    /// `extends arith` inherits another rule file.
     Extends,
+    /// `without any theorem` leaves out a part of what is inherited.
     Without,
+    /// `function size(t) = n` declares a function that equations define.
     Function,
+    /// A claim for `:check` to test.
     Theorem,
+    /// Advice to show when a statement with certain words goes wrong.
     Hint,
+    /// Another way to write a judgment.
     Notation,
 }
 
@@ -75,8 +99,8 @@ impl Keyword {
         row.expect("every keyword has a spelling").1
     }
 
-    /// Whether only a file that starts with `lectern 2` has this keyword. In a `lectern 1` file it
-    /// is an ordinary word, with which a premise may start.
+    /// Whether only the newer file format, whose first line is `lectern 2`, has this keyword. In a
+    /// `lectern 1` file the keyword is an ordinary word, with which a premise may start.
     pub fn needs_format_two(self) -> bool {
         matches!(self, Extends | Without | Function | Theorem | Hint | Notation)
     }

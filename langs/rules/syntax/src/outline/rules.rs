@@ -1,8 +1,19 @@
 //! Finds the parts of a rule in its lines: its name, premises, conclusion and side conditions.
 //!
+//! ```text
+//! (E-Pred)  pred 0 → 0           an *axiom*: a name and a conclusion, with no bar
+//!
+//! e ⇓ n                          a premise
+//! ------- Pos  if n > 0          the *bar*, with a name and a side condition beside it
+//! pos e ⇓ true                   the conclusion
+//! ```
+//!
 //! The grammar is not known yet, so some layouts cannot be settled here. In `(a) b → c`, the `(a)`
-//! may be the name of an axiom or part of its term. The outline then lists each possible reading,
-//! and the stage that parses rules takes the first reading that works.
+//! may be the name of an axiom or part of its term. The [`RuleText`] then lists each possible
+//! *reading*, and the stage that parses rules takes the first reading that works.
+//!
+//! A rule's `Origin` has the format of its file. In the older format, `lectern 1`, every rule has a
+//! bar, and the first word after the bar is the name.
 
 use lectern_kit::{Diagnostic, Span};
 
@@ -37,7 +48,8 @@ impl BarLabels {
 }
 
 /// The rule that has these lines above its bar. If the first lines could be axioms, as `(A) a → b`
-/// could, the rule also records that other way to read them.
+/// could, the rule's `fallback` has the other way to read the lines: as those axioms, and then a
+/// rule with fewer premises.
 pub fn rule_with_bar(
     lines_above: &[FileLine],
     labels: BarLabels,
@@ -52,9 +64,10 @@ pub fn rule_with_bar(
         origin,
     };
     let mut rule = rule_from(lines_above);
-    let count = lines_above.iter().take_while(|line| as_named_axiom(line).is_some()).count();
-    if origin.format == Format::Two && count > 0 {
-        let (possible_axioms, premises) = lines_above.split_at(count);
+    let possible_axiom_count =
+        lines_above.iter().take_while(|line| as_named_axiom(line).is_some()).count();
+    if origin.format == Format::Two && possible_axiom_count > 0 {
+        let (possible_axioms, premises) = lines_above.split_at(possible_axiom_count);
         rule.fallback = axioms(possible_axioms, origin)?;
         rule.fallback.push(rule_from(premises));
     }
@@ -81,8 +94,9 @@ pub fn axioms(lines: &[FileLine], origin: Origin) -> Result<Vec<RuleText>, Diagn
     let mut rules = Vec::new();
     let mut lines = lines.iter().peekable();
     while let Some(line) = lines.next() {
-        let more = std::iter::from_fn(|| lines.next_if(|next| continues_conditions(line, next)));
-        let last_line = more.last().map(FileLine::span);
+        let continuations =
+            std::iter::from_fn(|| lines.next_if(|next| continues_conditions(line, next)));
+        let last_line = continuations.last().map(FileLine::span);
         rules.push(RuleText {
             premises: Vec::new(),
             readings: readings_of_axiom(*line, last_line),
@@ -124,7 +138,8 @@ fn readings_of_axiom(line: FileLine, last_line: Option<Span>) -> Vec<ConclusionT
     readings
 }
 
-/// Divides the text beside a bar into the rule's name and its side conditions. Either may be empty.
+/// Divides the text `before` and `after` a bar's dashes into the rule's name and its side
+/// conditions. Either may be empty.
 fn split_name_from_conditions(Bar { before, after }: Bar, format: Format) -> Named {
     if format == Format::One {
         let Named { name, rest } = first_word_as_name(after);
@@ -135,6 +150,7 @@ fn split_name_from_conditions(Bar { before, after }: Bar, format: Format) -> Nam
     }
     // `before` is empty here, so it serves as the missing name.
     let nameless = Named { name: before, rest: after };
+    // The word `if` or `where` with nothing after it is a name.
     let is_condition = |text: FileLine| {
         ["if", "where"].contains(&text.first_word()) && text.text != text.first_word()
     };

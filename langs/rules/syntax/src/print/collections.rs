@@ -6,6 +6,10 @@
 //! a map                               {x ↦ 1, y ↦ 2}
 //! a map that rules extend as Γ, x:T   x:Nat, y:Bool
 //! ```
+//!
+//! `around` describes where a term is printed: the sort that is expected there, what follows, and
+//! whether the term stands alone (`is_whole`) or is a part of a larger form. An [`Assumption`] is a
+//! way in which the rules write an entry of a typing context, such as `x:T` or `X<:T`.
 
 use lectern_kit::Role;
 use lectern_terms::term::{Key, Map, SortId, Term};
@@ -46,6 +50,7 @@ impl<'g> Printer<'g> {
             // The judgment has the list's separator next to the list, as in `⟨(A, B), σ⟩`.
             self.write_in_brackets(("(", ")"), elements, separator, element_sort);
         } else {
+            // At the lowest level of precedence, an element needs no brackets for its operators.
             let around = Surroundings { sort: element_sort, level: 0, ..around };
             self.write_elements(elements, separator, around);
         }
@@ -59,6 +64,7 @@ impl<'g> Printer<'g> {
         around: Surroundings,
     ) {
         for (index, element) in elements.iter().enumerate() {
+            // Once the text has been cut short for its length, nothing more is printed.
             if self.output.is_cut {
                 break;
             }
@@ -79,8 +85,8 @@ impl<'g> Printer<'g> {
         }
     }
 
-    /// Whether a map is no larger than that many `entries` such as `x ↦ 1`, and has no map inside.
-    /// Each key counts as one unit of size, and so does each node of a value.
+    /// Whether a map has no map inside, and takes no more room than `entries` simple entries would.
+    /// Each key and each node of a value takes one unit, so a simple entry `x ↦ 1` takes two.
     pub(super) fn is_short(&self, map: &Map, entries: usize) -> bool {
         let Some(mut room) = (2 * entries).checked_sub(map.len()) else { return false };
         let mut pending: Vec<_> = map.iter().map(|(_, term)| term).collect();
@@ -94,8 +100,8 @@ impl<'g> Printer<'g> {
         true
     }
 
-    /// Prints the entries of a map. `basis` is what the map held at the start. The words "the
-    /// initial basis" stand for any entries that the two still share.
+    /// Prints the entries of a map. `basis` is what the map held when the session began, such as
+    /// the predefined functions. The words "the initial basis" stand for the entries still shared.
     pub(super) fn write_map(&mut self, map: &Map, basis: Option<&Map>, around: Surroundings) {
         let mut entries = map.sorted();
         if let Some(basis) = basis {
@@ -134,6 +140,7 @@ impl<'g> Printer<'g> {
             self.output.token(Role::Notation, sign);
             self.output.gap = Gap::IfNeeded;
             let sort = assumption.map_or(SortId::ANY, |assumption| assumption.value);
+            // The words on the left and the right of the value: a comma may follow.
             let between = [None, Some(",")];
             self.write(value, Surroundings { between, ..Surroundings::alone(sort) });
         }
@@ -149,6 +156,7 @@ impl<'g> Printer<'g> {
                 && assumption.key_space == key_space
                 && !assumption.sign.is_empty()
         });
+        // Prefer a way of writing whose sort fits the value.
         let first = candidates.clone().next();
         candidates
             .find(|assumption| self.grammar.may_admit(assumption.value, value.head()))

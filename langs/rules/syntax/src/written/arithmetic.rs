@@ -1,4 +1,5 @@
-//! Decides whether a form such as `n1 * n2` in a rule is a program's text, or a product to compute.
+//! Decides whether `n1 * n2` in a rule is a *form*, that is, a piece of the language's syntax, or a
+//! product to compute.
 //!
 //! Where a language has a sign of its own, the parser reads that sign as the language's form. This
 //! pass turns the form into the built-in operation if the rule *builds* the term, and all of its
@@ -25,9 +26,9 @@ use crate::outline::Format;
 pub struct ArithmeticResolver<'s> {
     pub signature: &'s Signature,
     pub format: Format,
-    /// The metavariables that get their values from the left of the conclusion, a judgment, a
-    /// lookup or an equation with a computed side. Any other may have to be found by matching a
-    /// form.
+    /// The metavariables that surely get values: from the left of the conclusion, a judgment, a
+    /// lookup or an equation with a computed side. In `t = n1 + n2`, the right side is a sum if
+    /// `n1` and `n2` are among these, and otherwise a form that takes `t` apart.
     pub determined: Vec<Metavariable>,
 }
 
@@ -41,10 +42,12 @@ impl ArithmeticResolver<'_> {
             }
             PremiseKind::Judgment(judgment) => {
                 let left = self.signature[judgment.relation].left_places;
+                // The `inputs` are the environments and stores on the left.
                 let inputs = judgment.inputs.iter_mut().map(|(_, pattern)| pattern);
                 for pattern in judgment.places[..left].iter_mut().chain(inputs) {
                     *pattern = self.as_built(pattern);
                 }
+                // This goes over the left side too, but has nothing more to change there.
                 for pattern in judgment.patterns_mut() {
                     *pattern = self.as_matched(pattern);
                 }
@@ -122,6 +125,7 @@ pub fn is_arithmetic(grammar: &Grammar, pattern: &Pattern) -> bool {
 /// Returns the built-in operation that a form's sign stands for, applied to the form's fields.
 /// Returns `None` if the sign is no built-in one, or some operand is not plain data.
 fn as_operation(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
+    // A term in abstract syntax, such as `Add(n1, n2)`, is always a form.
     let Form::Node(id, fields, Syntax::Concrete(_)) = &*pattern.form else { return None };
     let form = &grammar[*id];
     let mut operands: Vec<_> = fields.iter().map(|field| unwrapped(grammar, field)).collect();
@@ -135,6 +139,7 @@ fn as_operation(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
     let operation = match words[..] {
         [None, Some(sign), None] => infix_operation(sign)?,
         [Some("¬"), None] => Operation::Not,
+        // `-n` is `0 - n`.
         [Some("-"), None] => {
             let zero = Pattern::literal(Term::Integer(0), SortId::INTEGER, pattern.span.after());
             operands.insert(0, zero);
@@ -157,6 +162,7 @@ fn is_plain_operand(grammar: &Grammar, operation: Operation, operand: &Pattern) 
     [SortId::DECIMAL, SortId::BOOLEAN, SortId::STRING]
         .into_iter()
         .filter(|plain| {
+            // An operation that lists no sorts takes any.
             operation.operand_sorts().is_empty() || operation.operand_sorts().contains(plain)
         })
         .any(|plain| grammar.is_subsort(sort, plain))
@@ -199,5 +205,7 @@ fn as_term_of_sort(grammar: &Grammar, operation: Pattern, sort: SortId) -> Optio
         grammar[**id].wrapped_sort().is_some_and(|inner| grammar.overlap(operation.sort, inner))
     })?;
     let span = operation.span;
-    Some(Pattern::new(Form::Node(*wrapper, vec![operation], Syntax::Concrete(0)), sort, span))
+    // The number records the author's spacing, and no author wrote this form.
+    let syntax = Syntax::Concrete(0);
+    Some(Pattern::new(Form::Node(*wrapper, vec![operation], syntax), sort, span))
 }

@@ -13,8 +13,7 @@ use super::rule::Rule;
 use crate::grammar::declares_relation;
 use crate::outline::{Declaration, Keyword};
 
-/// Returns an axiom for each `final`. It belongs to the last small-step relation declared before
-/// it.
+/// Returns an axiom for each `final`, about the last small-step relation that was declared above.
 pub fn read_finals(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule> {
     // This has one relation for each declaration that declares one, in the order of the file.
     let mut declared_relations = file.signature.relations_of_declarations.iter();
@@ -22,6 +21,7 @@ pub fn read_finals(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule
     let mut axioms = Vec::new();
     for declaration in &file.outline.declarations {
         if declares_relation(declaration) {
+            // Only a small-step relation has `stepping`, whose `finals` is the companion.
             if let Some(id) = declared_relations.next()
                 && let Some(stepping) = &file.signature[*id].stepping
             {
@@ -50,12 +50,14 @@ fn read_final(
         )
     })?;
     let mut conclusion = read_final_configuration(file, declaration, id)?;
-    let body = file.resolver(declaration.origin).resolve_rule(&mut conclusion, Vec::new())?;
+    let premises = Vec::new();
+    let body = file.resolver(declaration.origin).resolve_rule(&mut conclusion, premises)?;
     Ok(Rule { name: "final".into(), conclusion, body, source: None })
 }
 
-/// Reads what follows `final`. If it can be, that is only the *subject*, such as the `c` of
-/// `⟨c, κ⟩`, and the other terms may be anything. Otherwise it is a whole configuration.
+/// Reads the text after `final`, as a judgment of the companion `id`. The text is first tried as
+/// only the *subject*, the term that is being run: for configurations `⟨c, κ⟩`, `final skip` means
+/// `⟨skip, κ⟩` with any `κ`. Failing that, the text is read as a whole configuration.
 fn read_final_configuration(
     file: &FileContext,
     declaration: &Declaration,
@@ -65,13 +67,15 @@ fn read_final_configuration(
     let relation = &file.signature[id];
     let span = declaration.rest;
     if let Some(subject) = relation.subject {
+        // A variable `f0`, `f1` and so on for each *place*, that is, each term of the judgment.
         let mut places = hidden_variables(relation, "f");
         match reader.term(span, relation.places[subject]) {
             Ok(term) => {
                 places[subject] = term;
                 return Ok(Judgment::new(id, places, span));
             }
-            // The text can only be meant as one term, so this is the error to report.
+            // With one place, and no separator as in `⟨skip, σ⟩` or `t | μ`, the text can only be
+            // meant as one term. So this is the error to report.
             Err(error) if relation.places.len() == 1 && !span.text().contains([',', '|']) => {
                 return Err(error);
             }

@@ -11,6 +11,9 @@
 //! ?1 + 1   =  ?2 + 2      false, whatever the unknowns stand for
 //! ?1 + 1   =  ?2 + 1      waits
 //! ```
+//!
+//! Two quicker tests come first where they can. `is_identical` compares leaves by value and larger
+//! terms by address. `==` compares structure, and takes bound names as they are spelled.
 
 use std::hash::{Hash, Hasher};
 
@@ -21,7 +24,7 @@ use super::failure::{Computed, PrimitiveFailure};
 use crate::term::{Term, Walk};
 
 impl Primitives<'_> {
-    /// Whether two terms that have no unknowns are equal.
+    /// Whether two *ground* terms, which have no unknowns, are equal.
     #[inline(always)]
     pub fn ground_terms_are_equal(&self, a: &Term, b: &Term) -> Result<bool, Limit> {
         match (a, b) {
@@ -64,6 +67,7 @@ impl Primitives<'_> {
         if a.height() != b.height() {
             return Ok(false);
         }
+        // The walk remembers results, so that a shared subterm is not compared again and again.
         walk.visit(a, Counterpart(b.clone()), |walk| {
             // `None` means that `b` cannot be given the bound names of `a`, so the terms differ.
             let renamed_b = if a.constructor() == b.constructor() && self.binds_names(a) {
@@ -103,6 +107,7 @@ impl Primitives<'_> {
             _ => {
                 let Some(pairs) = paired_parts(a, b) else { return Ok(true) };
                 for (part_of_a, part_of_b) in pairs {
+                    // `deep` grows the stack if need be.
                     if deep(|| self.must_differ(part_of_a, part_of_b))? {
                         return Ok(true);
                     }
@@ -141,9 +146,9 @@ pub fn paired_parts<'t>(a: &'t Term, b: &'t Term) -> Option<Vec<(&'t Term, &'t T
     }
 }
 
-/// The context of a visit, for a [`Walk`] that compares two terms: the term that the visited part
-/// is being compared with. An address would not do, since renaming makes short-lived terms whose
-/// addresses are reused.
+/// The `b` of a comparison of `a` with `b`. A [`Walk`] remembers each result under `a` and this
+/// key. The key holds the term itself, and not only its address, since renaming makes short-lived
+/// terms whose addresses would be reused.
 pub struct Counterpart(pub Term);
 
 impl PartialEq for Counterpart {

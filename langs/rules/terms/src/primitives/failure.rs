@@ -45,14 +45,17 @@ pub enum Refusal {
     LengthsDiffer,
     /// A key is not in a map.
     Unbound,
-    /// No equation of a function applies to its arguments.
+    /// A function that the rule file defines by equations has none for these arguments.
     NoEquation,
+    /// Renaming a bound name would capture a free one, as renaming `x` to `y` in `λx. y` would.
     WouldCapture,
-    /// Too little is known to work the operation out, and waiting will not help.
+    /// The operands have unknowns, and unlike with `Waits`, trying again later will not help.
     Undetermined,
     WrongSort,
+    /// A term does not match a pattern.
     Mismatch,
-    /// A name is not apart from a term, or two parts of a context overlap.
+    /// A name that must be new to a term occurs there, or the parts of a context such as `Γ1, Γ2`
+    /// must be disjoint and are not.
     Clash,
     NotACharacter,
     NotAName,

@@ -1,5 +1,5 @@
-//! Core rules: rules that leave nothing unsaid. They are what the kernel checks and the engine
-//! runs.
+//! Core rules: rules that leave nothing unsaid. The engine runs them, and the kernel (the trusted
+//! checker) checks derivations against them.
 //!
 //! An author may leave out the *components*, such as a store `σ`, that a rule only passes along.
 //! Elaboration, the last stage of reading a rule file, writes them in:
@@ -16,8 +16,8 @@
 //!
 //! - every judgment has a pattern for every component, on both of its sides;
 //! - a component's name is a metavariable like any other;
-//! - a call of a function says which components the function sees;
-//! - a condition says so wherever something must be new, distinct or disjoint.
+//! - a call of a function lists the components that the function reads;
+//! - whatever must be new, distinct or disjoint has an explicit condition, such as `ℓ ∉ dom σ`.
 //!
 //! So the order of the premises has no meaning, except that the judgments are paired, in order,
 //! with the children of a node in a derivation.
@@ -32,13 +32,13 @@ use super::premise::{Judgment, Premise};
 pub struct CoreRule {
     /// The relation of the conclusion.
     pub relation: RelationId,
-    /// How many of the conclusion's places are on the left of the arrow.
+    /// How many of the conclusion's [`Clause::places`] are on the left of the arrow.
     pub left_place_count: usize,
     pub clause: Clause,
 }
 
-/// The patterns of a conclusion, and its premises. A rule file's `input` and `theorem` declarations
-/// become clauses too, and belong to no relation.
+/// The patterns of a conclusion, and its premises. A rule file's `input` declarations, which say
+/// how to run a statement, and its theorems become clauses too, and belong to no relation.
 #[derive(Clone)]
 pub struct Clause {
     /// A pattern for each *place* of the conclusion: each of its terms that is no component, as `e`
@@ -55,13 +55,14 @@ pub struct Clause {
 /// Facts about a clause that help a search. They make no difference to which derivations are right.
 #[derive(Clone, Default)]
 pub struct SearchHints {
-    /// The metavariables that elaboration added, to pass components along.
+    /// The metavariables that elaboration added, to pass components along: `σ1`, for example.
     pub threaded: Vec<Metavariable>,
     /// The metavariables for which any new name, location or integer will do, if no premise gives a
     /// value.
     pub inventable: Vec<Metavariable>,
-    /// Whether only `fresh` makes an unknown for unification to solve, as in rule files that start
-    /// with `lectern 1`. The premises then run from left to right.
+    /// Whether the rule must declare each unknown (logic variable) with a premise such as
+    /// `fresh T`. That is so in the older file format, `lectern 1`, whose premises run from left to
+    /// right.
     pub declares_unknowns: bool,
 }
 
@@ -81,7 +82,7 @@ impl Clause {
         self.conclusion_patterns().chain(in_premises)
     }
 
-    /// Every occurrence of a metavariable, as [`Pattern::variables`] gives them.
+    /// Every occurrence of a metavariable: its name, and the pattern that is the occurrence.
     pub fn variables(&self) -> impl Iterator<Item = (Metavariable, &Pattern)> {
         let in_premises = self.premises.iter().flat_map(|premise| premise.kind.variables());
         self.conclusion_patterns().flat_map(Pattern::variables).chain(in_premises)

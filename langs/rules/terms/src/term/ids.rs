@@ -1,4 +1,4 @@
-//! The numbers by which a term refers to the sorts and forms of its grammar.
+//! The numbers by which a term refers to the sorts and productions of its grammar.
 //!
 //! Every grammar starts with the same built-in sorts and constructors, so their numbers are
 //! constants.
@@ -22,6 +22,7 @@ pub mod head {
     pub const MAP: usize = 3;
     pub const STRING: usize = 4;
     pub const LOCATION: usize = 5;
+    /// A logic variable, which stands for a term that is yet to be found.
     pub const UNKNOWN: usize = 6;
     /// The heads of the constructors start here.
     pub const FIRST_CONSTRUCTOR: usize = 7;
@@ -34,10 +35,12 @@ impl SortId {
     pub const NAME: SortId = SortId(2);
     pub const BOOLEAN: SortId = SortId(3);
     pub const MAP: SortId = SortId(4);
+    /// Type schemes, such as `∀α. α → α`.
     pub const SCHEME: SortId = SortId(5);
     /// All terms.
     pub const ANY: SortId = SortId(6);
     pub const STRING: SortId = SortId(7);
+    /// Addresses in a store.
     pub const LOCATION: SortId = SortId(8);
     pub const LIST: SortId = SortId(9);
     /// Names and keywords alike.
@@ -84,7 +87,8 @@ impl ConstructorId {
     /// `Γ, X`.
     pub const NOTHING: ConstructorId = ConstructorId(6);
     /// An evaluation context, seen from its hole outward. Its fields are the context around a node,
-    /// that node, and the index of the node's field that is the hole.
+    /// that node, and the index of the node's field that is the hole. For `f (1 + □)`, they are the
+    /// zipper for `f □`, the node of `+`, and 1.
     pub const ZIPPER: ConstructorId = ConstructorId(7);
     /// In a term that describes a `Shape` (a set of terms, such as `succ _`): any term of a sort.
     /// Its field is the number of the sort.
@@ -92,7 +96,7 @@ impl ConstructorId {
     /// In a list that describes a `Shape`: any number of elements. Its field describes each
     /// element.
     pub const ELLIPSIS: ConstructorId = ConstructorId(9);
-    /// Text with terms in it, which exists only to be printed: see
+    /// Text with terms in it, such as the call `size(t)`, which exists only to be printed: see
     /// [`Term::template`](super::Term::template).
     pub const TEMPLATE: ConstructorId = ConstructorId(10);
     /// The names of the built-in constructors, in order.

@@ -1,4 +1,5 @@
-//! The keys of maps. Only a leaf can be a key, so keys are small and quick to compare.
+//! The keys of maps, such as the `x` of the environment `{x ↦ 1}`. Only a term without subterms, a
+//! *leaf*, can be a key, so keys are small and quick to compare.
 //!
 //! `maps.rs` converts between terms and keys.
 
@@ -17,7 +18,9 @@ pub enum Key {
     Integer(i64),
     /// A number that is not an `Integer`. Its digits are interned as a `Name`.
     Number(Name),
+    /// An address in a store.
     Location(u64),
+    /// A constructor that has no fields, such as `true`.
     Constant(ConstructorId),
     /// A string. Its text is interned as a `Name`.
     String(Name),
@@ -32,8 +35,8 @@ impl Key {
     }
 
     /// What keys are sorted by. Integers, locations and constants have no text, so they come first,
-    /// in numerical order. The other keys are in the order of their text, and the number tells a
-    /// name, a string and a decimal with the same text apart.
+    /// in numerical order. The other keys are in the order of their text, and keys with the same
+    /// text are in the order: number (-2), string (-1), name (its key space, from 0).
     pub(super) fn order(self) -> (&'static str, i64) {
         match self {
             Key::Name(name, space) => (name.as_str(), space.into()),

@@ -1,4 +1,5 @@
-//! A test case: the input on which `:check` tries a theorem, or `:compare` two languages.
+//! A test case: a random input on which `:check` tests a theorem, or on which `:compare` tests
+//! whether two languages agree.
 //!
 //! A case starts as a [`PartialCase`], in which unknowns stand for the parts that are not yet
 //! chosen. Solving the unknowns gives a [`Case`].
@@ -26,13 +27,13 @@ pub struct Case {
 /// A case whose statements and terms may contain unknowns.
 pub struct PartialCase {
     pub case: Case,
-    /// The state in which the unknowns were made. It holds only them, and no environment or store.
+    /// The state in which the unknowns were made. It has no environment or store.
     pub unknowns: State,
     /// About how deep the terms that replace the unknowns should be.
     pub depth: usize,
-    /// Whether the unknowns of `case.terms` are solved by running rules backward, so that a term
-    /// has a type, say. Running backward misses some terms that the rules accept, so a few cases
-    /// are filled purely at random.
+    /// Whether the unknowns of `case.terms` are solved by running rules backward: for example,
+    /// asking the typing rules for some `?1` with `⊢ ?1 : Nat`. That misses some terms which the
+    /// rules accept, so a few cases are unguided, and are filled purely at random.
     pub is_guided: bool,
 }
 
@@ -55,10 +56,12 @@ impl Case {
         }
     }
 
+    /// A hash of the case's roots.
     pub fn fingerprint(&self) -> u64 {
         fingerprint(self.roots())
     }
 
+    /// A measure by which to choose the simpler of two cases.
     pub fn complexity(&self) -> Complexity {
         complexity(self.roots())
     }

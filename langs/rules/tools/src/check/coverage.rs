@@ -1,7 +1,11 @@
 //! Which of a language's rules the tests so far have used, and which rules the search still wants.
 //!
-//! The generator favours wanted rules when it makes cases, and the final report names the rules
-//! that were missed. Rules are named by their indices in the definition.
+//! `:check` and `:compare` search for a counterexample among random programs, the test *cases*. The
+//! generator of cases favours wanted rules, and the final report names the rules that were missed.
+//! A rule is known by its index in the language's definition.
+//!
+//! Testing a case gives *features*: each is a rule with a hash of how the rule was used. The search
+//! keeps a case for each feature, and mutates the kept cases to make new ones.
 
 use std::cell::{Cell, RefCell};
 
@@ -14,9 +18,10 @@ use super::observations::{Effect, Observations};
 
 /// The rules that a search is after.
 pub enum Aim {
-    /// Each rule should be used at least once. `:check` aims so at the rules behind its theorems.
+    /// Each rule should be used at least once. `:check` asks this of the rules its theorems need.
     Reach(Vec<usize>),
-    /// The rules should be used as often as possible. `:compare` aims so at the rules that differ.
+    /// The rules should be used as often as possible. `:compare` asks this of the rules that
+    /// differ between its two languages.
     Exercise(Vec<usize>),
 }
 
@@ -24,10 +29,11 @@ pub enum Aim {
 pub struct Coverage {
     /// For each rule, whether some test has used it.
     is_reached: Vec<Cell<bool>>,
-    /// The rules of the aim, less the equations of functions, whose use shows in no proof.
+    /// The rules of the aim, less the equations of functions, which no derivation records.
     required_rules: Vec<usize>,
     /// The rules that are still wanted after they have been reached.
     pub favoured_rules: Vec<usize>,
+    /// What a term must look like to come near using each rule. See `add_near_misses`.
     subject_forms: Vec<SubjectForms>,
     /// For each kind of side effect, the simplest term that was seen to have such an effect.
     pub effects: RefCell<Vec<Effect>>,
@@ -96,21 +102,23 @@ impl Coverage {
         }
     }
 
-    /// A case that has the forms of an unreached rule may be one mutation away from using the rule.
-    /// Such a case is given made-up features (ways of using a rule) of that rule, since the corpus
-    /// keeps a case for each feature. Cases whose fields differ in kind get different features.
+    /// A *near miss* is a subterm that has the forms of an unreached rule, and so may be one
+    /// mutation away from using the rule. The case is given made-up features of that rule, so that
+    /// the search keeps the case. There is a feature for each field's position and rough class, so
+    /// `1 + true` and `true + 1` are both kept.
     fn add_near_misses(&self, case: &Case, observations: &mut Observations) {
         let unreached: Vec<_> =
             self.subject_forms.iter().filter(|subject| !self.is_reached(subject.rule)).collect();
         if unreached.is_empty() {
             return;
         }
+        // Look in the case's last statement, and in the terms that a theorem is tested on.
         let mut pending: Vec<_> = case.program.last().into_iter().chain(&case.terms).collect();
         while let Some(term) = pending.pop() {
             for subject in unreached.iter().filter(|subject| subject.resembles(term)) {
-                for numbered_field in term.fields().iter().map(CoverageClass::of).enumerate() {
-                    observations
-                        .add_feature(subject.rule, (numbered_field, case.program.is_empty()));
+                for position_and_class in term.fields().iter().map(CoverageClass::of).enumerate() {
+                    let circumstances = (position_and_class, case.program.is_empty());
+                    observations.add_feature(subject.rule, circumstances);
                 }
             }
             pending.extend(term.fields());

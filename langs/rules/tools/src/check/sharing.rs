@@ -1,4 +1,4 @@
-//! Makes terms whose parts have to do with each other, which chance alone seldom gives.
+//! Makes random test terms whose parts are related, which chance alone seldom gives.
 //!
 //! Many mistakes in rules show only where a variable is used twice, where two operands are equal,
 //! or where one operand assigns to a variable that another operand reads. Each public function here
@@ -10,6 +10,10 @@
 //! with_effects              ?1 + ?2   becomes   (x := 1) + x
 //! with_name_replaced        λx. y     becomes   λx. x
 //! ```
+//!
+//! The generator's `maker` makes the random choices. A [`Subterm`] has a `path`, the field indices
+//! that lead to it, and a [`Place`], which says what the grammar allows there. The argument
+//! `unknowns` is the state in which new holes are made.
 
 use lectern_engine::State;
 use lectern_kit::Span;
@@ -69,9 +73,10 @@ impl Generator<'_> {
         // Inner subterms come last, and must be replaced first, while their paths still lead to
         // them.
         for subterm in subterms.iter().rev() {
+            let is_small = subterm.term.height() < 2;
             let becomes_variable = subterm.path == shared.path
                 || subterm.path == twin.path
-                || (subterm.term.height() < 2 && self.maker.one_in(2 * subterms.len()));
+                || (is_small && self.maker.one_in(2 * subterms.len()));
             if becomes_variable {
                 body = replaced_at(&body, &subterm.path, variable.clone());
             }
@@ -127,6 +132,7 @@ impl Generator<'_> {
     /// other holes with terms that may notice the effect. Loops end, and the order of evaluation
     /// shows, only in such terms. The redex is unchanged if no known effect fits any hole.
     pub fn with_effects(&self, sort: SortId, mut redex: Term) -> Term {
+        /// How many of a sort's smallest terms a `SmallTerm` is picked from.
         const SMALLEST_FEW: usize = 8;
         let maker = self.maker;
         let holes_for = |effect: &Term| {
@@ -136,6 +142,7 @@ impl Generator<'_> {
             self.coverage.effects.borrow().iter().map(|effect| effect.term.clone()).collect();
         effects.retain(|effect| !holes_for(effect).is_empty());
 
+        // Take the smaller of two random effects.
         let Some(first_drawn) = maker.pick(&effects) else { return redex };
         let second_drawn = maker.pick(&effects).unwrap_or(first_drawn);
         let mut effect =
@@ -253,13 +260,16 @@ impl Generator<'_> {
                 // A language that declares no binders at all may still have a `let`.
                 && has_binder == grammar.has_binders
         };
+        // Of a redex in an evaluation context, `E[e]`, only the `e` is wanted.
         let redexes = self.redexes(place.sort).iter().map(|redex| without_context(&redex.pattern));
         let candidates: Vec<_> = redexes.filter(is_like_let).collect();
         let redex = *self.maker.pick(&candidates)?;
-        let term = self.partial_terms.of_pattern(redex, place.sort, &[], unknowns);
+        let no_inner_redexes = &[];
+        let term = self.partial_terms.of_pattern(redex, place.sort, no_inner_redexes, unknowns);
 
         let name = self.holes(place, &term, is_name).pop()?;
         let mut term_holes = self.holes(place, &term, is_term);
+        // The body is the hole in the scope of the node that binds the name.
         let (_, path_to_binder) = name.path.split_last()?;
         let binding_node = path_to_binder.iter().fold(&term, |term, index| &term.fields()[*index]);
         let binder = grammar[binding_node.constructor()?].binders.first();

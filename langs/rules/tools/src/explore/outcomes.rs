@@ -12,6 +12,9 @@
 //! stuck             c
 //! may run forever   yes
 //! ```
+//!
+//! The search is written with continuations: `then` is the rest of the search, and is called once
+//! for each answer. It returns `Ok(())` to ask for more answers, and `Err(Stop::Enough)` to stop.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -44,8 +47,8 @@ pub struct Outcomes {
 }
 
 /// Explores the premises of an input, from the `scope` in which the input's pattern has matched a
-/// statement. `input` has those premises in running order, as *conjuncts*. A limit only cuts the
-/// outcomes short, unless the limit is an interruption.
+/// statement. `input` has those premises in running order, as *conjuncts*. If a limit is reached,
+/// the outcomes so far are returned, unless the limit is Ctrl-C.
 pub fn outcomes(engine: &Engine, input: &ModedRule, scope: Scope) -> Result<Outcomes, Halt> {
     let evaluates = input
         .conjuncts
@@ -75,8 +78,8 @@ pub fn outcomes(engine: &Engine, input: &ModedRule, scope: Scope) -> Result<Outc
 }
 
 /// The goal of the first small step that an input takes, or `None` if the input takes no small
-/// step. The input is first tried without its typing premises, so that a term with no type has a
-/// graph too.
+/// step. The input is first tried without its typing premises, so that even the steps of an
+/// ill-typed term can be explored.
 pub fn first_step_goal(
     engine: &Engine,
     input: &ModedRule,
@@ -95,6 +98,7 @@ pub fn first_step_goal(
         ..input.clone()
     };
     for input in [&untyped_input, input] {
+        // If the premises all hold, the input has ended without taking a step.
         let ending = explorer.run_premises(input, scope.clone(), &mut |_| Err(Stop::Enough));
         if let Err(Stop::Halt(halt)) = ending {
             return Err(halt);
@@ -164,7 +168,8 @@ impl<'r> Explorer<'r> {
         then: &mut dyn FnMut(Scope) -> Control,
     ) -> Control {
         // The only term that an input is given is the statement.
-        let span = scope.value(given_variable(0)).span();
+        let statement = given_variable(0);
+        let span = scope.value(statement).span();
         // The first `head_length` conjuncts match the input's pattern, which has been done.
         let premises = &input.conjuncts[input.head_length..];
         Interpreter { engine: self.engine, solver: self, span }.run(premises, scope, then)
@@ -221,6 +226,7 @@ impl<'r> Explorer<'r> {
         then: &mut dyn FnMut(Answer) -> Control,
     ) -> Control {
         let start = self.step_goal(small_step, goal);
+        // Two configurations are distinguished if the runs to them have printed different output.
         let graph = StepGraph::explore(
             self.engine,
             start,
@@ -237,6 +243,7 @@ impl<'r> Explorer<'r> {
                     // In a rule file with no `final`, the input says what a run should end in.
                     is_rejected && !self.engine.definition.has_finals(small_step)
                 }
+                // A configuration at which a rule said `fail` is reported among the failures.
                 Some(Ending::Stuck) => !configuration.has_failed,
                 Some(Ending::Unexplored) | None => false,
             };
@@ -254,6 +261,7 @@ impl<'r> Explorer<'r> {
     /// The answer to `→*` for a run that ends in a final configuration.
     fn final_answer(&self, small_step: RelationId, configuration: &Configuration) -> Answer {
         let goal = &configuration.goal;
+        // The answer is already there if the last step had a form of its own, as `⟨skip, σ⟩ → σ`.
         match configuration.final_answer.as_deref() {
             Some(answer) => answer.clone(),
             None => {

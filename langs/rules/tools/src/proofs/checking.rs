@@ -1,6 +1,8 @@
-//! Checks the derivations of a `.proof` file, and gives each as an [`Exercise`] with its marks.
+//! Checks the derivations that a student has written in a `.proof` file. Each becomes an
+//! [`Exercise`]: its lines, with *marks* that say what is amiss, as a teacher's marks would.
 //!
-//! A tree is judged in `trees.rs`, and a run of small steps in `runs.rs`.
+//! A derivation's declarations are read first, and then its lines are judged. The lines are either
+//! a tree of inferences (see `trees.rs`), or a *run* of small steps `t1 → t2 → t3` (see `runs.rs`).
 
 use lectern_engine::Engine;
 use lectern_kit::{Diagnostic, Limit, Settings, Severity, Source, interrupt};
@@ -21,13 +23,15 @@ impl RuleLanguage {
         settings: Settings,
     ) -> Result<Vec<Exercise>, Limit> {
         let engine = Engine::new(&self.semantics, settings);
+        // A `Prompt` parses judgments as users type them, and holds the names that they declare.
+        // Each derivation gets its own, so that its names do not leak into the next.
         let new_prompt = || Prompt::new(self.definition(), self.initial.components());
         let mut exercises = Vec::new();
         for derivation in &derivations(source, &new_prompt(), &self.definition().grammar) {
             let mut prompt = new_prompt();
             let mut reader = ProofReader::new(&engine, &mut prompt, &self.initial);
             let declarations = reader.read_declarations(derivation);
-            let (exercise, _) =
+            let (exercise, _reader) =
                 check_derivation(reader, declarations, derivation, WorkBudget::PerLine)?;
             exercises.push(exercise);
         }
@@ -35,8 +39,8 @@ impl RuleLanguage {
     }
 }
 
-/// Checks one derivation, and hands back the reader, which then has an unknown for each `?` of the
-/// derivation.
+/// Checks one derivation, and hands back the reader, which then has an unknown (a logic variable)
+/// for each `?` that the derivation writes in place of a term.
 ///
 /// The reader must have read the derivation's `for all`, `assume` and `where` lines. `declarations`
 /// is the result of that. If it is an error, the derivation is unreadable.
@@ -46,33 +50,38 @@ pub(super) fn check_derivation<'a, 'd>(
     derivation: &'a WrittenDerivation,
     budget: WorkBudget,
 ) -> Result<(Exercise, ProofReader<'a, 'd>), Limit> {
-    let exercise = |lines, root| Exercise {
+    let exercise = |lines, root_claim| Exercise {
         name: derivation.name.clone(),
         lines,
         is_run: derivation.step_relation.is_some(),
         abbreviations: derivation.abbreviations.clone(),
-        root,
+        root: root_claim,
     };
     let lines = match declarations.as_ref().and(derivation.lines.as_ref()) {
         Ok(lines) => lines,
         Err(error) => {
+            // Reading may have failed only because of Ctrl-C, which is no fault of the file.
             interrupt::check()?;
-            return Ok((exercise(Derivation::of_root(unreadable_line(error)), None), reader));
+            let only_line = Derivation::of_root(unreadable_line(error));
+            let root_claim = None;
+            return Ok((exercise(only_line, root_claim), reader));
         }
     };
     let mut checker = ProofChecker::new(reader, lines, budget);
-    let root = match derivation.step_relation {
+    let root_claim = match derivation.step_relation {
         Some(relation) => checker.check_run(relation)?,
         None => checker.check_tree()?,
     };
     // A derivation is right only if the kernel, the trusted checker of inferences, has proved its
     // root. Any other derivation must have some line that says why not.
-    if !matches!(root, Some(ProofClaim::Proved(_))) && !checker.has_findings() {
-        checker.leave_undecided(0, "the kernel could not put its steps together");
+    let is_proved = matches!(root_claim, Some(ProofClaim::Proved(_)));
+    if !is_proved && !checker.has_findings() {
+        let first_line = 0;
+        checker.leave_undecided(first_line, "the kernel could not put its steps together");
     }
     let lines = checker.take_marked_lines();
     interrupt::check()?;
-    Ok((exercise(lines, root), checker.reader))
+    Ok((exercise(lines, root_claim), checker.reader))
 }
 
 /// A line that stands for a whole derivation which cannot be read.

@@ -43,7 +43,8 @@ struct MatchingStep<'a> {
 }
 
 impl ProofChecker<'_, '_> {
-    /// Checks that the line with this index is a step from `from`, and records the finding.
+    /// Checks that the line with this index is a step from the configuration `from`, and marks the
+    /// line as right, wrong or undecided. `stated` is what the line says.
     /// Returns the whole step, or `None` if no step was found that ends where the line says.
     pub fn check_step(
         &mut self,
@@ -52,19 +53,23 @@ impl ProofChecker<'_, '_> {
         stated: &StatedJudgment,
     ) -> Result<Option<ProofClaim>, Limit> {
         let engine = self.reader.engine;
-        let mut start = from.given.iter().chain(from.state.components());
+        let mut terms_before = from.given.iter().chain(from.state.components());
         // A term is known if it has no hole `?` in it.
-        if !start.all(|term| self.reader.is_known(term)) {
+        if !terms_before.all(|term| self.reader.is_known(term)) {
             self.leave_undecided(index, "the line before is not wholly known");
             return Ok(None);
         }
-        if !self.start_work_on(index) {
+        let is_within_budget = self.start_work_on(index);
+        if !is_within_budget {
             return Ok(None);
         }
+        // The line may cite a rule, as in `by E-IfTrue`. `by ?` cites none.
         let by = self.lines[index].by.filter(|by| by.citation != Citation::Hole);
         let name = by.map(|by| by.name);
         let cited = name.map(|name| rules_named(engine.definition, &name.text(), from.relation));
 
+        // A parameter, as in `for all n`, stands for any term. The engine counts *clashes*:
+        // failures that are due to a parameter, and so might not happen for some of its values.
         let clashes_before = engine.primitives.clashes();
         let PossibleSteps { answers, is_complete } = steps_from(engine, from)?;
         let mut matching = Vec::new();
@@ -88,8 +93,6 @@ impl ProofChecker<'_, '_> {
             unproved = Some(claim);
         }
 
-        // A parameter, as in `for all n`, stands for any term. A clash is a failure that is due to
-        // a parameter, and so might not happen for some of its values.
         let failed_on_parameter = clashes_before != engine.primitives.clashes();
         let error = match name {
             Some(name) if cited.is_some_and(|rules| rules.is_empty()) => {
@@ -116,6 +119,7 @@ impl ProofChecker<'_, '_> {
             _ => self.wrong_step_error(from, &answers, stated, self.lines[index - 1].text)?,
         };
         self.mark(index, ProofVerdict::Wrong, error);
+        // If only the rule's name is wrong, later lines can still go on from this step.
         Ok(by_other_rules.pop().map(|step| ProofClaim::Unproved(step.statement)))
     }
 
@@ -190,6 +194,7 @@ impl ProofChecker<'_, '_> {
                 *term = state.new_unknown(engine.definition.grammar.components[component].sort);
             }
         }
+        // Compare the right sides as two lists. `filled` replaces solved unknowns by their values.
         let found = Term::list(answer.found.iter().chain(answer.state.components()).cloned());
         let found = primitives.filled(&found, &state)?;
         let right_side = &statement.places[from.given.len()..];

@@ -2,14 +2,21 @@
 //!
 //! The printer gives a long map a name such as `ρ1`. A figure explains such names in a legend for
 //! people to read. A `.proof` file is read by the checker too, so each name must be defined in
-//! full, and before any other definition uses it.
+//! full, and before any other definition uses it:
+//!
+//! ```text
+//! where ρ1 = {x ↦ 1}
+//! where ρ2 = {f ↦ ⟨λy. x, ρ1⟩}
+//! ```
+//!
+//! A map may also be written as an extension of a large map, its *basis*: `ρ1 + {y ↦ 2}`.
 
 use lectern_engine::State;
 use lectern_kernel::Statement;
 use lectern_kit::{Limit, Role, Text};
 use lectern_syntax::print::{Legend, LegendEntry};
 use lectern_syntax::written::Abbreviation;
-use lectern_terms::term::{Map, Term};
+use lectern_terms::term::{Map, SortId, Term};
 use rustc_hash::FxHashMap;
 
 use crate::show::{INLINE_ENTRIES_IN_TREES, Presenter, is_large_map};
@@ -29,11 +36,12 @@ enum DefinitionTask {
     Write { name: String, text: Text },
 }
 
-/// The `where` lines for a whole derivation whose lines have `used_names`.
+/// The `where` lines for a whole derivation, whose text has the short names `used_names`.
 ///
-/// The name of a component (an environment or a store) stands for its value in the `initial` state
-/// unless it is defined. So it is defined if the root has another value. `ρ₀` then keeps the
-/// initial value of `ρ`, if a map is written as an extension of that value.
+/// In a proof, the name `ρ` of a *component* (an environment or a store) stands by default for its
+/// value in the `initial` state. So `ρ` needs a line only if the derivation's root has another
+/// value. Since that line hides the initial value, a map that extends the initial value calls it
+/// `ρ₀`, after the line `where ρ₀ = ρ`.
 pub fn where_lines(
     presenter: &mut Presenter,
     used_names: Vec<String>,
@@ -49,6 +57,7 @@ pub fn where_lines(
         if value == initial_value {
             continue;
         }
+        // A map is in the legend, and is defined below. Any other value is written out here.
         if let Term::Map(_) = value {
             required_names.push(component.name.to_string());
         } else {
@@ -63,6 +72,7 @@ pub fn where_lines(
     let mut index = 0;
     while let Some(entry) = presenter.legend_entry(index) {
         let text = definition_of(presenter, &entry, initial, &mut lines);
+        // This fails if the output has grown too large.
         presenter.count_line(&text)?;
         if !text.is_empty() {
             definitions.insert(entry.name, text);
@@ -72,7 +82,8 @@ pub fn where_lines(
     Ok(lines + &in_order_of_use(required_names, definitions))
 }
 
-/// Prints goals for a derivation that has these abbreviations, and uses those names for its maps.
+/// Prints goals that are to be added to a derivation. `abbreviations` are the derivation's `where`
+/// lines so far, and a map that one of them defines is printed by its name.
 pub fn print_goals(
     presenter: &mut Presenter,
     goals: &[Statement],
@@ -89,6 +100,7 @@ pub fn print_goals(
         }
     }
     presenter.printer.legend = Some(legend);
+    // A map with more entries than this is given a name.
     presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
     let goals = goals.iter().map(|goal| presenter.statement(goal).to_string()).collect();
 
@@ -101,7 +113,7 @@ pub fn print_goals(
             .max_by_key(|(_, map)| map.len());
         let text = match largest_basis {
             Some((basis, map)) => extension(presenter, basis.name.as_str(), map, &entry),
-            None => presenter.printer.entries(entry.sort, &entry.map, None),
+            None => all_entries(presenter, entry.sort, &entry.map),
         };
         where_lines.push(format!("where {} = {text}", entry.name));
     }
@@ -140,7 +152,7 @@ fn definition_of(
             return extension(presenter, &format!("{name}₀"), basis, entry);
         }
     }
-    presenter.printer.entries(entry.sort, &entry.map, None)
+    all_entries(presenter, entry.sort, &entry.map)
 }
 
 /// A `where` line for each of the names that has a definition, and for each name that those
@@ -171,9 +183,15 @@ fn extension(
 ) -> Text {
     let changed_keys: Vec<_> = entry.map.changed_since(basis).collect();
     let changes = entry.map.retain(|key| changed_keys.contains(&key));
-    let changes = presenter.printer.entries(entry.sort, &changes, None);
+    let changes = all_entries(presenter, entry.sort, &changes);
     let sign = if changes.to_string().starts_with('{') { " + " } else { ", " };
     Text::plain(format!("{basis_name}{sign}")).then(&changes)
+}
+
+/// Prints a map in full, with no entry left out.
+fn all_entries(presenter: &mut Presenter, sort: SortId, map: &Map) -> Text {
+    let basis_to_omit = None;
+    presenter.printer.entries(sort, map, basis_to_omit)
 }
 
 /// Whether `map` can be written as an extension of `basis`, and is better written so.

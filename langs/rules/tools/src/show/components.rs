@@ -1,5 +1,6 @@
-//! Finds the components, such as an environment or a store, that have one value throughout a
-//! figure. The figure can then be drawn again, with those components only in its legend.
+//! Finds the *components* (environments and stores) that have one value throughout a figure, such
+//! as a derivation tree. If every line has the same `ρ`, the figure can be drawn again without `ρ`,
+//! whose value is then given once, in a legend.
 
 use lectern_terms::term::Term;
 
@@ -26,6 +27,7 @@ impl Sightings {
         let sighting = &mut self.0[component];
         match sighting {
             Sighting::Never => *sighting = Sighting::Always(value.clone()),
+            // Huge terms count as different, which only leaves the component in the figure.
             Sighting::Always(first) if !first.equals_within_budget(value) => {
                 *sighting = Sighting::Various
             }

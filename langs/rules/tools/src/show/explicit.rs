@@ -31,7 +31,8 @@ impl Presenter<'_> {
     pub fn core_rule(&mut self, index: usize) -> DrawnTree {
         let rule = &self.engine.definition.core.rules[index];
         let clause = &rule.clause;
-        let node = |rule, conclusion| Node { rule, conclusion, ..Node::default() };
+        let node = |rule_name, conclusion| Node { rule: rule_name, conclusion, ..Node::default() };
+        // A judgment has each component, before and after, as a pair of its index and its pattern.
         let numbered = |patterns: &[Pattern]| patterns.iter().cloned().enumerate().collect();
         let conclusion = Judgment {
             inputs: numbered(&clause.before),
@@ -39,6 +40,7 @@ impl Presenter<'_> {
             ..Judgment::new(rule.relation, clause.places.clone(), Span::default())
         };
         let name = self.definition.rules[index].name.clone();
+        // Node 0 is the root. Each judgment above it is a node of its own, with no rule's name.
         let mut nodes = vec![node(Some(name), self.explicit_judgment(&conclusion))];
         for premise in &clause.premises {
             let text = self.explicit_premise(&premise.kind);
@@ -73,6 +75,7 @@ impl Presenter<'_> {
         match premise {
             PremiseKind::Judgment(judgment) => self.explicit_judgment(judgment),
             PremiseKind::Equal(left, right) => self.explicit_infix(left, "=", right),
+            // `Unlike` has wildcards on its right, as in `v ≠ (cons _ _)`.
             PremiseKind::Differ(left, right) | PremiseKind::Unlike(left, right) => {
                 self.explicit_infix(left, "≠", right)
             }
@@ -128,9 +131,10 @@ impl Presenter<'_> {
         threading: &Threading,
     ) -> Text {
         let grammar = &self.definition.grammar;
+        // Each such component has a *chain* of patterns: `before` and `after` one repetition, and
+        // `first` and `last` for the whole loop.
         let with_subscript = |name: Metavariable| {
             for chain in &threading.chains {
-                // A chain is the way of one component through the repetitions.
                 for (component, subscript) in [(&chain.before, "ᵢ"), (&chain.after, "ᵢ₊₁")]
                 {
                     if component.as_variable() == Some(name) {
@@ -183,8 +187,11 @@ impl Presenter<'_> {
         for component in 0..judgment.inputs.len() {
             let (_, before) = &judgment.inputs[component];
             let (_, after) = &judgment.outputs[component];
+            // The notation of a judgment is made of *groups*, such as the `⟨e, σ⟩` and the `v` of
+            // `⟨e, σ⟩ ⇓ v`. If the relation has several shapes of judgment, the first is used.
             let groups_showing = || {
-                let groups = relation.form_of(0).groups();
+                let first_shape = 0;
+                let groups = relation.form_of(first_shape).groups();
                 groups.filter(|group| group.components().any(|shown| shown == component))
             };
             let shows_input = groups_showing().any(|group| group.side.is_input());

@@ -1,5 +1,8 @@
 //! The state of the parser of programs, and its basic steps: reading one token, and choosing among
 //! several readings. The methods that parse terms are in the other files of this folder.
+//!
+//! A *sort* is a nonterminal of the user's grammar. A *form* is one of its alternatives, such as
+//! `"if" e "then" e`, and is made of *words* (`if`, `then`) and *fields* (each `e`).
 
 use std::cell::{Cell, RefCell};
 
@@ -15,6 +18,7 @@ use super::longest::{Parsed, longest_noting_ties};
 /// One pass over the tokens of one statement. The present position is kept by a [`ParserInput`].
 pub struct TermParser<'g> {
     pub grammar: &'g Grammar,
+    /// What differs between parsing a program and parsing a term in the rule file itself.
     pub dialect: &'g dyn Dialect,
     pub tokens: &'g [Token<'g>],
     pub field_length: FieldLength,
@@ -130,7 +134,8 @@ impl<'g> TermParser<'g> {
     /// Whether the token is this word, or another spelling of it, as `\` may be of `λ`.
     pub fn spells(&self, token: &Token, word: &str) -> bool {
         let mut spellings = self.grammar.spellings.iter();
-        // `subsorts.rs` passes metavariables off as comments, and those are never words.
+        // `subsorts.rs` parses text that has metavariables in it, and marks their tokens with
+        // `Kind::Comment`. Such a token is never a word, however it is spelled.
         (token.text == word && token.kind != Kind::Comment)
             || spellings.any(|(spelling, meant)| token.is(spelling) && *meant == word)
     }
@@ -154,10 +159,12 @@ impl<'g> TermParser<'g> {
         if *taken == rival || tokens.is_empty() {
             return;
         }
-        // A keyword that could be read as a term of the sort `word` is a keyword first.
-        let is_quoted_keyword = (rival.as_name().is_some() || taken.as_name().is_some())
+        // The built-in sort `word` reads even a keyword as a name. If a form reads the same token
+        // as its keyword, that is no ambiguity.
+        let is_keyword_as_name = (rival.as_name().is_some() || taken.as_name().is_some())
             && tokens.iter().any(|token| token.kind != Kind::Name);
-        // An `unreserved` keyword, which the lexer gives as a name, is a keyword first too.
+        // A keyword that is declared `unreserved` may be a name too, so the lexer gives it as a
+        // name. Taking such a token as the keyword is no ambiguity either.
         let has_word = |term: &Term, text: &str| {
             term.constructor().is_some_and(|id| self.grammar[id].words().any(|word| word == text))
         };
@@ -165,9 +172,10 @@ impl<'g> TermParser<'g> {
             token.kind == Kind::Name && has_word(taken, token.text) && !has_word(&rival, token.text)
         };
         // Such a keyword is looked for at the start, and after a left operand of one token.
-        if is_quoted_keyword || tokens.iter().take(2).any(is_unreserved_keyword) {
+        if is_keyword_as_name || tokens.iter().take(2).any(is_unreserved_keyword) {
             return;
         }
+        // Point at the whole term, if the term covers more than these tokens.
         let span = span_of(tokens);
         let span = if taken.span().contains(span) { taken.span() } else { span };
         self.ties.borrow_mut().push(Tie { span, taken: taken.clone(), rival });

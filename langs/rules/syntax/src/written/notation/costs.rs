@@ -5,6 +5,10 @@
 //! error, so only differences matter. In general the language's own syntax is cheaper than the
 //! notation that all rule files share: where a language has the form `e "+" e`, `n1 + n2` is read
 //! as that form, since the built-in addition would cost [`BUILT_IN_SIGN`].
+//!
+//! Each comment below describes the reading that pays the cost: "X as Y" means the text X, read as
+//! a Y. A *sort* is a nonterminal, and a *form* is one of its productions. A *sign* is a symbol
+//! such as `+`. A *wrapper* is a form that has one field and no words, such as `n {Num}`.
 
 /// Returns `cost` if the condition holds, and otherwise 0.
 #[inline]
@@ -46,13 +50,13 @@ pub const LATER_GENERATION: u32 = 4;
 pub const REPEATED_FORM: u32 = 1;
 /// `-3` as the form `"-" e` around `3`, and not as one number.
 pub const NEGATED_DIGITS: u32 = 2;
-/// A form without words, such as `n {Num}`, around a term whose sort must be tested.
+/// A wrapper around a term whose sort must be tested at run time.
 pub const WRAPPED_CAST: u32 = 2;
-/// A form without words around the name `_`.
+/// A wrapper around the name `_`.
 pub const WRAPPED_UNDERSCORE: u32 = 10;
-/// A form without words around a wildcard or an unknown.
+/// A wrapper around the wildcard `_`, or an unknown such as `?a`.
 pub const WRAPPED_UNKNOWN: u32 = 1;
-/// A form without words around a term of a sort whose forms are all sugar.
+/// A wrapper around a term of a sort whose forms are all sugar.
 pub const WRAPPED_SUGAR: u32 = 2;
 /// A form in abstract syntax, as in `App(t1, t2)`.
 pub const ABSTRACT_SYNTAX: u32 = 2;
@@ -77,18 +81,20 @@ pub const COLLECTION_AS_OPERAND: u32 = 1;
 pub const INFIX_CALL: u32 = 1;
 /// A call of any other function that starts with its first argument, if that may be any term.
 pub const LOOSE_CALL: u32 = 3;
-/// More for either of those calls, if it stands without brackets in a form or in a list.
+/// Added to `INFIX_CALL` or `LOOSE_CALL` if the call stands without brackets in a form or in a
+/// list.
 pub const UNBRACKETED_CALL: u32 = 1;
 /// A call that has no word, as in `S τ`. It looks like the language's own application.
 pub const WORDLESS_CALL: u32 = 1;
 /// A list without brackets as the last argument of a call.
 pub const OPEN_LIST_ARGUMENT: u32 = 3;
-/// For each relation or function that has the same sign and is about narrower sorts.
+/// A judgment or call pays this for each other relation or function that has the same sign and is
+/// about narrower sorts. So the most specific one wins.
 pub const NARROWER_RIVAL: u32 = 1;
 
 // Lists.
 
-/// `e...`, so that the dots of `e1 ... en` go with both of their ends.
+/// `e...` as a list. So `e1 ... en` is one list, and not the list `e1...` followed by `en`.
 pub const ELLIPSIS: u32 = 1;
 /// `{a, b}` or `∅` as a list.
 pub const SET_AS_LIST: u32 = 2;
@@ -137,7 +143,8 @@ pub const CONDITIONS_IN_PARENTHESES: u32 = 1;
 pub const CONDITION: u32 = 20;
 /// An equation whose left side is read with the sort of its right side. The reverse is free.
 pub const SORT_FROM_RIGHT_SIDE: u32 = 1;
-/// More for that, if the left side has a sort of its own and must be tested for the other.
+/// Added to `SORT_FROM_RIGHT_SIDE` if the left side has a sort of its own, and must be tested at
+/// run time for the sort of the right side.
 pub const CAST_LEFT_SIDE: u32 = 1;
 /// An equation whose two sides are each read by themselves.
 pub const UNRELATED_SIDES: u32 = 2;
@@ -168,11 +175,11 @@ pub const SCHEME: u32 = 2;
 pub const ODD_NAME: u32 = 5;
 /// `_` as a name, where other terms than names may stand.
 pub const UNDERSCORE_AS_NAME: u32 = 3 * UNKNOWN;
-/// A name that is spelled like an abbreviation or a location.
+/// A name that is spelled like a location, or like an abbreviation that a `where` line defines.
 pub const SHADOWED_NAME: u32 = 2;
 /// Parentheses that only group, in a language whose names are Lisp's.
 pub const PARENTHESES_IN_LISP: u32 = 8;
-/// A form, of a term or of a judgment, that is printed as another form.
+/// A form, of a term or of a judgment, that can be read but is always printed in another way.
 pub const SUPERSEDED_FORM: u32 = 1;
 /// A form that stops where it could go on, as `if b then c` does before an `else`.
 pub const STOPPING_EARLY: u32 = 2;

@@ -1,4 +1,4 @@
-//! Words the error for a line of a rule that has no *reading* (no way to parse it), or whose best
+//! Makes the error for a line of a rule that has no *reading* (no way to parse it), or whose best
 //! reading has a *flaw*: an ambiguity, or a term of the wrong sort.
 //!
 //! The parser tries everything, so its failure alone says little. For a line with no reading, this
@@ -10,6 +10,10 @@
 //! 4. a sign that nothing declares;
 //! 5. a bracket without its partner;
 //! 6. failing those, whatever stands at the furthest position that the parser reached.
+//!
+//! A *sign* is a symbol such as `+` or `⊢`, and a *word* is any keyword or sign. Positions are byte
+//! offsets. `parser.word(at, word)` gives the position after `word`, if that word comes next at
+//! `at`.
 
 use std::rc::Rc;
 
@@ -31,7 +35,7 @@ const NOTATION_WORDS: [&str; 20] = [
     "undecided", "or", "each", "for", "all", "every", "fresh", "is", "emit", "fail", "in", "not", "if", "where",
     "and", "otherwise", "mod", "true", "false", "ε",
 ];
-/// The signs of that notation, apart from the infix operations and the holes.
+/// The signs of that notation, apart from the infix operations and the holes of contexts (`□`).
 const NOTATION_SIGNS: [&str; 22] = [
     "⊢", "▷", "↦", "≠", "∉", "∅", "…", "¬", ":=", ":", "<:", "::", ";", "|", "⊕", "⊎", "←", "·",
     "•", "?", "⟨", "⟩",
@@ -77,7 +81,7 @@ pub fn unreadable(
     if may_go_on { error.severity(Severity::Incomplete) } else { error }
 }
 
-/// A name, a bracket or a row of signs in the line. Only errors cut a line up in this rough way.
+/// A name, a bracket or a row of signs in the line. The parser itself has no tokens.
 #[derive(Clone, Copy)]
 struct RoughToken<'p> {
     text: &'p str,
@@ -135,6 +139,7 @@ fn wrong_sort(parser: &Parser, term: &Pattern, wanted: SortId) -> Diagnostic {
         term.span,
         format!("this is {actual_phrase}"),
     );
+    // Suggest the wanted sort's metavariable, if the user wrote one and the sort has one declared.
     if term.as_variable().is_none() || wanted.is_built_in() || grammar[wanted].is_group {
         return error;
     }
@@ -204,6 +209,7 @@ fn unknown_name(parser: &Parser) -> Option<Diagnostic> {
         return Some(error);
     }
     let name = token.text;
+    // One letter before a `(`, as in `ρ(x)`, is more likely a map than a function.
     if token.is_called(parser) && parser.grammar.sort_of(name).is_none() && name.chars().count() > 1
     {
         return Some(unknown_function(parser, token));
@@ -222,13 +228,12 @@ fn is_known_name(parser: &Parser, token: RoughToken) -> bool {
         parser.vocabulary.words.iter().any(|word| parser.word(start, word) == Some(token.end()));
     let is_function = NAMED_OPERATIONS.iter().any(|(built_in, ..)| *built_in == name)
         || parser.grammar.constructor_named(Name::new(name)).is_some();
-    // An undeclared `i` or `n`, known by its cost, is an index only in a line that has dots or a
-    // quantifier.
+    // The parser accepts an undeclared `i` or `n` as an index, at a higher cost than a declared
+    // metavariable. Here such a letter is known only in a line that has `...` or `for each`.
     let line = parser.rest(parser.start);
     let is_variable = parser.metavariable(start).is_some_and(|variable| {
-        variable.cost < costs::INDEX_AS_METAVARIABLE
-            || line.contains(['…', '.'])
-            || line.contains("for ")
+        let is_declared = variable.cost < costs::INDEX_AS_METAVARIABLE;
+        is_declared || line.contains(['…', '.']) || line.contains("for ")
     });
     is_word
         || is_variable
@@ -410,6 +415,7 @@ fn unexpected_text(parser: &Parser) -> Diagnostic {
 /// Returns a label such as "expected `,`, `)` or a Term".
 fn expectation_label(expected: &[&str]) -> String {
     const MOST_CHOICES: usize = 4;
+    // An expectation is a bare word such as `)`, or a phrase such as "a Term" that needs no quotes.
     let is_phrase = |wanted: &str| wanted.contains(' ') || wanted.starts_with('`');
     let words = expected.iter().filter(|wanted| **wanted != END_OF_TEXT && !is_phrase(wanted));
     let first_phrase = expected.iter().find(|wanted| is_phrase(wanted));
@@ -429,24 +435,25 @@ fn expectation_label(expected: &[&str]) -> String {
 fn advice_on_notation(parser: &Parser, line_span: Span) -> Option<&'static str> {
     let grammar = parser.grammar;
     let line = line_span.text();
-    // Finds `E[e]` where the forms of `E` have holes, and yet `E` is no sort of contexts.
-    let is_plugged_in_vain = |variable: Reading<Pattern>| {
+    // Finds `E[e]` where `E` has a hole `□` in its grammar, and so is meant as an evaluation
+    // context, but was not accepted as one.
+    let is_failed_context = |variable: Reading<Pattern>| {
         let sort = variable.value.sort;
         let mut words = grammar.productions_in(sort).flat_map(|form| form.words());
         words.any(|word| signs::HOLES.contains(&word))
             && !grammar.is_context(sort)
             && parser.touching_word(variable.end, "[").is_some()
     };
-    let plugs_no_context = rough_tokens(parser)
+    let has_failed_context = rough_tokens(parser)
         .filter_map(|token| parser.metavariable(token.start))
-        .any(is_plugged_in_vain);
+        .any(is_failed_context);
     // Format 1, the older file format, lacks these notations.
     let has_sign_of_format_two =
         ["∈ ", "...,", "/x]", ", x:", "for each"].iter().any(|sign| line.contains(sign));
-    if parser.format == Format::One && (plugs_no_context || has_sign_of_format_two) {
+    if parser.format == Format::One && (has_failed_context || has_sign_of_format_two) {
         return Some("this notation needs a file that starts with `lectern 2`");
     }
-    if plugs_no_context {
+    if has_failed_context {
         return Some(
             "each alternative of a context must be a form of the language, with `\"□\"` or the context for one of its terms",
         );

@@ -2,7 +2,7 @@
 //!
 //! The two ends of such a list are merged into one pattern for its typical element. A variable that
 //! changes along the list gets the subscript `ᵢ`, and the list's length is named after the last
-//! index.
+//! index. That length is written `|n|` here, to tell it from a metavariable `n`.
 //!
 //! ```text
 //! first      last       typical element      length
@@ -41,8 +41,8 @@ pub struct IndexRange {
     pub length: Option<Metavariable>,
 }
 
-/// Returns the variable for the `n` of `e1, ..., en`. It differs from any `n` that the rule
-/// declares.
+/// Returns the variable for the `n` of `e1, ..., en`. Its kind keeps the variable apart from an
+/// ordinary metavariable that is also spelled `n`.
 pub fn length_named(letter: Metavariable) -> Metavariable {
     Metavariable { kind: MetavariableKind::Length, ..letter }
 }
@@ -61,13 +61,14 @@ pub fn split_at_index_letter(name: &str) -> Option<IndexedName<'_, char>> {
 }
 
 /// Cuts a name such as `t1` into the typical element `tᵢ` and the number 1. Returns `None` unless
-/// the index is a single digit.
+/// the index is a single digit, and the name is one that the rule's author wrote.
 pub fn numbered_element(name: Metavariable) -> Option<NumberedElement> {
     let subscript_digit =
         |c: char| u32::from(c).checked_sub('₀'.into()).filter(|digit| *digit < 10);
     let digit = |c: char| c.to_digit(10).or_else(|| subscript_digit(c));
     let indexed = split_at_index(name.name.as_str(), digit)
         .filter(|_| name.kind == MetavariableKind::Written)?;
+    // `t12` is not element 2 of a list `t1`.
     if indexed.base.ends_with(|c| digit(c).is_some()) {
         return None;
     }
@@ -89,6 +90,7 @@ impl IndexRange {
     /// indices. Returns `None` if the two differ in more than their indices, or if those indices
     /// disagree with the ones on record.
     pub fn generalise(&mut self, first: &Pattern, last: &Pattern) -> Option<Pattern> {
+        // `t1` was parsed as a plain variable, and `tn` as the element `tᵢ` with the index `n`.
         if let Form::Variable(name) = &*first.form
             && let Form::Indexed { element: last_element, index } = &*last.form
         {
@@ -96,10 +98,12 @@ impl IndexRange {
             let length = length_named(*index);
             let agrees = *self.first.get_or_insert(number) == number
                 && *self.length.get_or_insert(length) == length;
-            return (element == *last_element && number <= 1 && agrees)
+            let starts_at_0_or_1 = number <= 1;
+            return (element == *last_element && starts_at_0_or_1 && agrees)
                 .then(|| first.with_form(Form::Variable(element)));
         }
-        if !differ_only_in_parts(first, last) {
+        // Otherwise go part by part, as from `l1 = t1` and `ln = tn` to `lᵢ = tᵢ`.
+        if !have_same_root(first, last) {
             return None;
         }
         let mut last_parts = last.parts();
@@ -111,7 +115,8 @@ impl IndexRange {
 }
 
 /// Whether the two patterns are the same at their roots, whatever their parts are.
-fn differ_only_in_parts(first: &Pattern, second: &Pattern) -> bool {
+fn have_same_root(first: &Pattern, second: &Pattern) -> bool {
+    // Give `first` the parts of `second`, and see whether that makes the two equal.
     let mut second_parts = second.parts();
     let with_second_parts = first.try_map(|_| second_parts.next().cloned().ok_or(()));
     with_second_parts.is_ok_and(|pattern| pattern == *second)

@@ -9,7 +9,7 @@
 //! with  t "-" t {left 3}      level    is_operator    open_ends
 //! t1                          none     no             none
 //! (t1 - t2)                   none     no             none
-//! t1 - t2                     3        yes            `t2`, a Term, with `loosest` 4
+//! t1 - t2                     3        yes            one, for `t2`, with `loosest` = 4
 //! ```
 //!
 //! After `t1 - t2`, an operator of level 4 or more would take only `t2` as its left operand. A
@@ -38,8 +38,8 @@ pub struct Edge {
     pub is_operator: bool,
     pub open_ends: OpenEnds,
     /// Whether the term is in the notation that all sorts share, as a metavariable or `(t)` is.
-    /// That notation is read directly for whichever sort is wanted, so the same term from an
-    /// included sort would only be a copy, and is skipped.
+    /// With `Term ::= Value | ...`, the parser reads `(v)` directly as a `Term`. This flag lets it
+    /// skip the copy that it finds by reading a `Value`.
     pub is_generic: bool,
 }
 
@@ -108,15 +108,17 @@ pub fn extend_repeatedly(
     let mut finished = Vec::with_capacity(pending.len());
     while let Some(left) = take_shortest(&mut pending) {
         extend(&left, &mut pending);
-        // An extension that reads no text and changes no edge could be repeated for ever. Only such
-        // an extension is dropped here: `left` was the shortest, and `keep_best` leaves one reading
-        // for each end and edge.
+        // Drop any extension that read no text and changed no edge, as it could repeat for ever.
+        // No other reading is lost: `left` was the shortest, and `pending` never has two readings
+        // with the same end and edge.
         pending.retain(|reading| reading.end > left.end || reading.value.edge != left.value.edge);
         finished.push(left);
     }
     finished
 }
 
+/// Of two readings of the same text, the parser usually keeps only the better. If their edges
+/// differ it keeps both, since a following operator may accept only one of them.
 impl Comparable for ParsedTerm {
     fn must_keep_both(&self, rival: &ParsedTerm) -> bool {
         self.edge != rival.edge

@@ -1,7 +1,9 @@
 //! Finds every reading of a term of a given sort at a position in a rule.
 //!
 //! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
-//! A term's *edge* says how tightly the term binds at its ends.
+//! The cheapest reading wins, and `keep_best` drops the dearer of two rivals. A term's *edge* says
+//! how tightly the term binds at its ends. An edge is *generic* if the term is in the notation that
+//! all sorts share, as a metavariable or `(t)` is, and not in a *form* (production) of one sort.
 //!
 //! This is the centre of the parser. It first collects every way in which a term can start: a
 //! metavariable, a literal, a form of the grammar, a term of an included sort, and so on. Then it
@@ -44,6 +46,7 @@ impl Parser<'_> {
         self.memoised(Sought::TermsOf(sort), at, || {
             extend_repeatedly(self.first_operands(sort, at), |left, longer| {
                 self.add_operators(sort, at, left, longer);
+                // A *change* is a substitution or an update, such as `t[x ↦ v]` or `Γ, x:T`.
                 self.add_postfix_changes(sort, at, left, longer);
             })
         })
@@ -59,8 +62,11 @@ impl Parser<'_> {
     ) -> Option<Reading<ParsedTerm>> {
         let grammar = self.grammar;
         let ParsedTerm { pattern, edge } = &computation.value;
+        // The sort of type schemes admits every term too, but counts as a particular sort.
+        let is_type_scheme = pattern.sort == SortId::SCHEME;
         let mut cost = 0;
         let adapted = match &*pattern.form {
+            // `_` or `?a` takes on whichever sort is wanted, though some sorts are unlikely.
             _ if self.is_wildcard_or_unknown(pattern) => {
                 if grammar[sort].list.is_some() && !self.may_be_whole_list(pattern) {
                     cost += costs::ELEMENT_AS_WHOLE_LIST;
@@ -77,7 +83,7 @@ impl Parser<'_> {
             // A metavariable of no particular sort is tested by `cast`. Such a metavariable never
             // stands for a component (an environment or a store).
             Form::Variable(_) | Form::Indexed { .. }
-                if pattern.sort != SortId::SCHEME
+                if !is_type_scheme
                     && grammar.admits_everything(pattern.sort)
                     && grammar[sort].component.is_none() =>
             {
@@ -121,11 +127,12 @@ impl Parser<'_> {
         self.add_map_literals(sort, at, &mut readings);
         self.add_lists(sort, at, &mut readings);
         self.add_contexts(sort, at, &mut readings);
-        self.add_forms(sort, at, |_| true, &mut readings);
+        self.add_forms(sort, at, |_any_form| true, &mut readings);
         self.add_terms_of_narrower_sorts(sort, at, &mut readings);
         self.add_terms_of_hosts(sort, at, &mut readings);
         self.add_terms_of_wrong_sorts(sort, at, &mut readings);
         if readings.is_empty() {
+            // An error should say "expected a Term", and not list every word that can start one.
             let named_sort = if stands_for_any_sort(sort) { SortId::ANY } else { sort };
             self.summarise_expected(at, expected_before, self.grammar[named_sort].phrase);
         }
@@ -141,14 +148,17 @@ impl Parser<'_> {
     ) {
         let grammar = self.grammar;
         let is_any_sort = stands_for_any_sort(sort);
-        // An included sort that only picks out some of this sort's forms has nothing to add.
+        // An included sort that only picks out some of this sort's forms, as `Value` may of `Term`,
+        // has nothing to add. It counts only if it also has a form that is parsed as its own.
         let included_sorts = grammar[sort].includes.iter().copied().filter(|included| {
-            !grammar[*included].hosts.contains(&sort)
+            let picks_out_forms = grammar[*included].hosts.contains(&sort);
+            !picks_out_forms
                 || grammar[*included].productions.iter().any(|id| grammar.is_parsed(*id))
         });
         let every_sort =
             is_any_sort.then(|| [SortId::BOOLEAN].into_iter().chain(grammar.declared_sorts()));
-        // Where any term is wanted, each sort with forms of its own is tried as a guess.
+        // Where any term is wanted, each sort with forms of its own is tried as a guess, apart from
+        // evaluation contexts and the sorts of repeated groups such as `(l ":" T)*`.
         let guessed_sorts = every_sort.into_iter().flatten().filter(|guess| {
             !grammar[*guess].is_group
                 && !grammar[*guess].productions.is_empty()
@@ -213,6 +223,7 @@ impl Parser<'_> {
         at: usize,
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
+        // `recovery` is a second parser of the same line, which exists only for such a reading.
         let Some(recovery) = self.recovery else { return };
         if self.grammar.admits_everything(sort) {
             return;
@@ -246,7 +257,7 @@ impl Parser<'_> {
             return self.terms(included, at);
         }
         let mut readings = Vec::new();
-        self.add_forms(included, at, |_| true, &mut readings);
+        self.add_forms(included, at, |_any_form| true, &mut readings);
         for inner in self.grammar[included].includes.iter().filter(|inner| self.has_forms(**inner))
         {
             for term in self.terms_of_included(*inner, outer, at).iter() {
@@ -257,6 +268,7 @@ impl Parser<'_> {
     }
 }
 
+/// `ANY_TERM` is like `ANY`, but prefers the language's forms to calls of built-in operations.
 fn stands_for_any_sort(sort: SortId) -> bool {
     matches!(sort, SortId::ANY | ANY_TERM)
 }
