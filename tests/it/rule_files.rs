@@ -302,3 +302,32 @@ input t
         &["no typing rule applies to `true`", "no rule applies to `true`"],
     );
 }
+
+#[test]
+fn a_string_may_end_in_a_backslash_and_a_languages_name_in_a_comment() {
+    let rules = r#"lectern 2
+language Paths   # Not part of the name.
+Text s ::= string
+big-step s ⇓ s'
+(Other)  s ⇓ s   if "a\\" != s
+"#;
+    let ran = Folder::with("mine.lang", rules).pipe(&["-l", "mine.lang"], ":rules\n:help paths");
+    assert_eq!(ran.err, "");
+    assert!(ran.out.contains(r#""a\\" ≠ s"#) && !ran.out.contains("Not part"), "{}", ran.out);
+}
+
+#[test]
+fn the_division_sign_keeps_a_fraction_however_the_sign_is_reached() {
+    let rules = r#"lectern 2
+language Halves
+Num n ::= decimal
+Op op ::= "/" {left 1} | "+" {left 1}
+Exp e ::= n | e op e | "whole" n1 n2
+big-step e ⇓ n
+(Sign)   n1 op n2 ⇓ n1 op n2
+(Whole)  whole n1 n2 ⇓ quot(n1, n2)
+"#;
+    Folder::with("mine.lang", rules)
+        .pipe(&["-l", "mine.lang"], "1 / 2\nwhole 1 2")
+        .printed("0.5\n0\n");
+}

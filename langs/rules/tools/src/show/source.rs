@@ -119,7 +119,7 @@ fn string_literal_length(text: &str) -> usize {
         if character == '"' && !follows_backslash {
             return offset + 1;
         }
-        follows_backslash = character == '\\';
+        follows_backslash = character == '\\' && !follows_backslash;
     }
     text.len()
 }
