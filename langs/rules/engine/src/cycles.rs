@@ -44,8 +44,8 @@ pub fn repeats_any<'g>(
     nearest_repeat(goal, in_progress.map(|earlier| ((), Some(earlier))), window).is_some()
 }
 
-/// Brent's algorithm: each new goal is compared with a single watched goal, and the watch moves to a
-/// later goal at ever longer intervals. Once the watched goal is on a cycle and the interval is
+/// Brent's algorithm: each new goal is compared with a single watched goal, and the watch moves to
+/// a later goal at ever longer intervals. Once the watched goal is on a cycle and the interval is
 /// longer than the cycle, the watched goal comes up again.
 ///
 /// The caller does the comparing, with `watched`. It also calls `count_goal` for each new goal, and

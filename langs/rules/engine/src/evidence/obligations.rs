@@ -10,8 +10,12 @@
 //! the conclusion's right side    T12 matches Bool
 //! ```
 //!
-//! The context `Γ` of each statement is matched likewise. The list grows by one premise at a time,
-//! since the length of a list that has been matched may decide how many premises there are.
+//! A rule has *judgments*, made of patterns, and a node has *statements*, made of terms. The terms,
+//! such as the `e` and the `v` of `e ⇓ v`, stand in numbered *places*. Each *component* (a context
+//! such as `Γ`, or a store) has a value before and a value after, and these are matched likewise.
+//!
+//! The obligations are added one premise at a time, since a rule about `e1, ..., en` may have `n`
+//! premises, and `n` is known only once the list has been matched.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -27,11 +31,12 @@ use crate::interpreter::Scope;
 #[derive(Clone)]
 pub struct PartialInstance {
     pub obligations: Vec<Obligation>,
-    /// The values of the metavariables, and what is known of the unknowns.
+    /// The values of the metavariables, and what unification has found for unknown terms.
     pub scope: Scope,
     /// The statements that the rule's premises have been paired with so far.
     pub premises: Vec<Statement>,
-    /// How many obligations have been met. This also makes the names of new variables unique.
+    /// How many obligations have been met. The number also goes into the names of new variables,
+    /// to make them unique.
     pub progress: usize,
     /// Whether an obligation was skipped, because it generalises a type, and so cannot be judged
     /// until a premise is proved.
@@ -44,8 +49,8 @@ pub struct Obligation {
     pub requirement: Requirement,
     /// What to report if the requirement cannot be met.
     pub on_failure: MismatchReason,
-    /// Whether candidate values have been enumerated for the requirement already. Enumerating them
-    /// again would go round in a circle.
+    /// Whether the search has already branched on candidate values for the requirement's variables.
+    /// To do so again would go round in a circle.
     pub is_enumerated: bool,
 }
 
@@ -78,6 +83,7 @@ impl PartialInstance {
         instance.add_places(&rule.clause.places, 0..rule.left_place_count, CONCLUSION, conclusion);
         instance.add_components(rule.clause.before.iter(), Slot::Before, CONCLUSION, conclusion);
         let premises = rule.clause.premises.iter().rev().cloned().collect();
+        // `None` says that the rule's number of premises is not known yet.
         instance.add(Requirement::Premises(premises), MismatchReason::PremiseCount(None));
         instance
     }
@@ -86,12 +92,14 @@ impl PartialInstance {
         self.obligations.push(Obligation { requirement, on_failure, is_enumerated: false });
     }
 
-    /// Puts obligations at the front of the list, where they win any tie with older obligations.
+    /// Puts obligations at the front of the list. Of two obligations that are equally easy, the
+    /// search takes the earlier.
     pub fn add_first(&mut self, obligations: impl IntoIterator<Item = Obligation>) {
         self.obligations.splice(0..0, obligations);
     }
 
-    /// Adds a premise that is not a judgment, unless the premise only instructs a search.
+    /// Adds a premise that is not a judgment, unless the premise cannot fail: `fresh x` only makes
+    /// a value, and `emit` only prints.
     pub fn add_condition(&mut self, premise: Rc<Premise>) {
         let always_holds = matches!(
             premise.kind.innermost(),
@@ -105,9 +113,8 @@ impl PartialInstance {
         }
     }
 
-    /// Pairs the rule's next judgment with a premise of the node. The judgment's places are its
-    /// terms, such as the `e` and the `v` of `e ⇓ v`, and the first `left` of them are on the left
-    /// of its arrow.
+    /// Pairs the rule's next judgment with a premise of the node. The judgment's first `left`
+    /// places are on the left of its arrow.
     pub fn add_judgment(&mut self, judgment: &Judgment, left: usize, stated: Statement) {
         let number = self.premises.len() + 1;
         let inputs = judgment.inputs.iter().map(|(_, input)| input);
@@ -126,7 +133,8 @@ impl PartialInstance {
         self.add_components(rule.clause.after.iter(), Slot::After, CONCLUSION, conclusion);
     }
 
-    /// `number` is the number of the statement `stated` within the node.
+    /// Matches these places of `stated`. Its `number` is 0 if it is the node's conclusion, 1 if it
+    /// is the first premise, and so on.
     fn add_places(
         &mut self,
         patterns: &[Pattern],
@@ -140,8 +148,8 @@ impl PartialInstance {
         }
     }
 
-    /// Matches the components, which are the environments and stores. Most are passed along
-    /// unchanged, and then need no obligation.
+    /// Matches the components. `slot` is `Slot::Before` or `Slot::After`. Most components are
+    /// passed along unchanged, and then need no obligation.
     fn add_components<'p>(
         &mut self,
         patterns: impl Iterator<Item = &'p Pattern>,

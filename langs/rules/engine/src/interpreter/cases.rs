@@ -1,12 +1,12 @@
-//! Splits an unknown into the cases that `labelling.rs` will try. That is needed when a constraint,
-//! which is a postponed computation such as `?n ≠ 0`, waits for an unknown that nothing else will
-//! solve.
+//! Splits an *unknown*, a logic variable such as `?n`, into the cases that `labelling.rs` will try
+//! one by one. That is needed when a *constraint*, a postponed computation such as `?n ≠ 0`, waits
+//! for an unknown that nothing else will solve.
 //!
 //! | What waits for the unknown | The cases |
 //! |---|---|
-//! | A test for one of several shapes | One for each shape |
-//! | A call of a function | One for each equation, and the forms below if those may not be all |
-//! | Anything else | One for each form of the unknown's sort, with new unknowns as its fields |
+//! | A test for one of several shapes, such as `0` or `succ nv` | One for each shape |
+//! | A call of a function | One for each equation, then the next row's if the equations miss any |
+//! | Anything else | One for each constructor of the unknown's sort, with new unknowns as fields |
 //!
 //! There are endlessly many names, numbers and strings. But constraints that only compare such
 //! literals treat alike all the literals that they do not mention, so one new literal stands for
@@ -32,7 +32,7 @@ const MAX_EQUATIONS: usize = 64;
 
 /// One possibility for an unknown.
 pub(super) enum LabellingCase {
-    /// A state in which the unknown has been solved. The constraints have not been woken yet.
+    /// A state in which the unknown has been solved. The constraints have not been retried yet.
     Solved(State),
     /// The unknown `list` has `length` elements or more. This stands for endlessly many cases,
     /// which are made one at a time.
@@ -83,7 +83,7 @@ impl Interpreter<'_> {
         };
         let Some(guards) = guards else { return Ok(self.split_by_forms(unknown, state)?) };
 
-        // A guard that solves no unknown gives no case, and a full list may have been cut short.
+        // A guard that solves no unknown gives no case, and `MAX_EQUATIONS` guards may not be all.
         let guards_cover_all =
             guards.len() < MAX_EQUATIONS && guards.iter().all(|guard| guard.solves_unknowns);
         let mut split = if guards_cover_all {
@@ -91,7 +91,8 @@ impl Interpreter<'_> {
         } else {
             self.split_by_forms(unknown, state)?
         };
-        // The call still waits in each case. When it wakes, it sees if an earlier equation applies.
+        // The call still waits in each case, and on its retry checks whether an earlier equation
+        // applies. Trying a guard must not change the environments and stores (the components).
         let equation_cases = guards
             .into_iter()
             .filter(|guard| guard.solves_unknowns)
@@ -115,13 +116,14 @@ impl Interpreter<'_> {
         let term = Term::Unknown(unknown);
         let mut split = CaseSplit::default();
         for head in (0..grammar.head_count()).filter(|head| grammar.may_admit(sort, *head)) {
+            // Heads are numbered with the kinds of literal first, and then the constructors.
             let constructor =
                 head.checked_sub(head::FIRST_CONSTRUCTOR).map(|index| ConstructorId(index as u64));
             if constructor == Some(ConstructorId::LIST) {
                 let state = state.clone();
                 split.cases.push(LabellingCase::ListOfAtLeast { state, list: unknown, length: 0 });
             } else if let Some(shapes) = grammar.narrowing(sort, head) {
-                // The sort has only some of the terms with this head.
+                // The sort has only some of the terms with this head, as values have `succ nv`.
                 let ways = primitives.states_for_shapes(&term, shapes, state)?;
                 split.cases.extend(ways.into_iter().map(LabellingCase::Solved));
             } else if let Some(constructor) = constructor {
@@ -148,8 +150,8 @@ impl Interpreter<'_> {
         let dependents =
             || state.waiting().iter().filter(|constraint| constraint.unknowns.contains(&unknown));
         let is_computed_with = dependents().any(|constraint| computes_with_literals(constraint));
-        // No one map or fraction can stand for all the others, and no literal can if it is computed
-        // with.
+        // One new literal cannot stand for all the others if it is a map or a fraction, or if a
+        // constraint such as `?n < 3` computes with it.
         if head == head::MAP || head == head::FRACTION || is_computed_with {
             split.is_partial = true;
             return Ok(());
@@ -204,7 +206,8 @@ impl Interpreter<'_> {
                 mentioned.push(term);
             }
         };
-        terms.each_subterm(self.engine.fuel(), &|_| true, &mut |term| match term {
+        let enter_every_part = |_: &Term| true;
+        terms.each_subterm(self.engine.fuel(), &enter_every_part, &mut |term| match term {
             Term::Map(map) => map.sorted().into_iter().for_each(|(key, _)| note(key.term())),
             _ => note(term.clone()),
         })?;
@@ -226,9 +229,11 @@ impl Interpreter<'_> {
             head::INTEGER => (0..).map(Term::Integer).find(is_new),
             head::NAME => {
                 let avoided = Term::list(mentioned.iter().cloned());
-                Some(primitives.new_name(sort, None, &[&avoided], state)?)
+                let name_to_imitate = None;
+                Some(primitives.new_name(sort, name_to_imitate, &[&avoided], state)?)
             }
-            // The only other kind of literal is a location.
+            // The only other kind of literal is a location. The other arguments ask for one and not
+            // a list, with no name to imitate and no terms to avoid.
             _ => primitives
                 .new_keys(SortId::LOCATION, &Term::NOTHING, &Term::NOTHING, &[], state)
                 .ok(),

@@ -1,9 +1,13 @@
 //! Runs a rule to its end, in every way in which it holds, depth first.
 //!
-//! The driver calls [`Interpreter::advance`] again and again, once for each of the rule's steps,
-//! which are called conjuncts. It asks the interpreter's solver for each premise. It backtracks on
-//! Rust's own stack: to try the next alternative is simply to return. An [`Observer`] can follow
-//! how far the rule has come, which traces and `input`s need.
+//! A rule is a list of small steps, called *conjuncts*, such as "match this pattern" or "derive
+//! this premise". A [`Thread`] is no thread of the operating system. It is one attempt at the rule:
+//! the next conjunct, and a [`Scope`] with the values of the variables so far.
+//!
+//! The driver calls [`Interpreter::advance`] once for each conjunct, and asks the interpreter's
+//! solver for each premise. It backtracks on Rust's own stack: a [`Control`] of `Ok(())` means "try
+//! the next alternative", and an `Err` abandons the search. An [`Observer`] can follow how far the
+//! rule has come, for instance to report which premise failed.
 
 use lectern_kit::deep;
 
@@ -15,9 +19,9 @@ use crate::goal::Goal;
 use crate::modes::Conjunct;
 use crate::verdict::{Control, Stop, Undecided, Wanted, first_of};
 
-/// Labelling tries values for the unknowns that postponed tests, such as `?n < 3`, still wait for.
-/// After this many answers whose labelling is undecided, a search gives up looking for a sure
-/// answer. Each of them may have taken a whole budget.
+/// A test on an unknown term, such as `?n < 3`, is postponed. *Labelling* later tries values for
+/// the unknown, and is *undecided* if no value works but not all could be tried. That can be slow,
+/// so a search gives up after this many undecided labellings.
 pub const MAX_UNDECIDED: usize = 8;
 
 /// Follows the progress of a rule. A `position` is the number of conjuncts that are done.
@@ -101,8 +105,8 @@ impl Driver<'_, '_> {
             ThreadProgress::Asks(goal, thread) => self.solve_premise(&goal, &thread),
             ThreadProgress::Commits(thread) => {
                 self.drive(thread)?;
-                // This keeps later equations from being tried. Only a function's first answer is
-                // ever asked for, so no search but the function's own is stopped.
+                // This equation of a function applies, so later equations must not be tried. Only a
+                // function's first answer is ever asked for, so no other search is stopped.
                 Err(Stop::Enough)
             }
             ThreadProgress::Labels(thread) => self.label(&thread),
@@ -127,7 +131,7 @@ impl Driver<'_, '_> {
         }
     }
 
-    /// Goes on with each way of satisfying the constraints that wait in the thread's state.
+    /// Goes on with each choice of values that satisfies the thread's postponed tests.
     fn label(&mut self, thread: &Thread) -> Control {
         let interpreter = self.interpreter;
         let undecided = interpreter.label(thread.scope.state.clone(), &mut |state| {

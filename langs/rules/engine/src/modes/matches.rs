@@ -83,8 +83,8 @@ impl ModeAnalysis<'_> {
             match &*part.form {
                 // A node is hard only if it binds names.
                 Form::Node(..) => self.match_binder(value, &part),
-                // `(n + 1)...` was matched as `#h1...`. This adds the premise `#h1 = n + 1` for each
-                // element. `over` has the variables that change from one element to the next.
+                // `(n + 1)...` was matched as `#h1...`. This adds the premise `#h1 = n + 1` for
+                // each element. `over` has the variables that change from one element to the next.
                 Form::Ellipsis(repeated, body) => {
                     let over = repeated.over.iter().copied().chain(value.as_variable()).collect();
                     let equation = PremiseKind::Equal(value, body.clone());

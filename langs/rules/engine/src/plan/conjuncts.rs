@@ -109,8 +109,8 @@ impl Compiler<'_, '_> {
         }
     }
 
-    /// Compiles a side condition, such as `n1 < n2`. A comparison of the lengths of lists has a test
-    /// of its own, and `ℓ ∉ dom σ` needs no test if `ℓ` was just made new for `σ`.
+    /// Compiles a side condition, such as `n1 < n2`. A comparison of the lengths of lists has a
+    /// test of its own, and `ℓ ∉ dom σ` needs no test if `ℓ` was just made new for `σ`.
     fn compile_condition(&mut self, condition: &Pattern) {
         if let Some(test) = self.as_test_of_lengths(condition) {
             self.emit_test(test);

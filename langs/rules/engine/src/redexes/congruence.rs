@@ -1,5 +1,6 @@
-//! Recognises the rules that leave everything around a step as it was. Refocusing can skip such a
-//! rule, and take the step directly in the part of the term that changes.
+//! Recognises the rules that leave everything around a step as it was. This is for *refocusing*: to
+//! save time, the engine skips such rules, and takes step after step directly in the part of the
+//! term that changes.
 //!
 //! A *congruence* rule says only that if a part of a term takes a step, the term takes that step:
 //!
@@ -12,6 +13,9 @@
 //!
 //! A rule must also pass along its *components*: the environments and stores that go with each
 //! judgment. Every check here errs on the side of "no", which costs only speed.
+//!
+//! A rule is looked at in two forms. The *core rule* has its premises, with all that the author
+//! left unsaid spelled out. The *moded rule* has the steps (*conjuncts*) that the engine runs.
 
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::Relation;
@@ -29,7 +33,7 @@ pub type ComponentMask = u64;
 #[derive(Clone, Copy)]
 pub struct Congruence {
     /// The components that the inner step must leave unchanged, because the rule does not pass a
-    /// change of them on to its conclusion. Environments must always be left unchanged.
+    /// change of them on to its conclusion. Environments must be left unchanged in any case.
     pub frozen: ComponentMask,
     /// The index of the rule, if the rule gives its premise a different environment, as a rule that
     /// steps the body of a `let` may.
@@ -78,7 +82,8 @@ pub fn as_congruence(
     congruence_for_components(definition, index, premise, whole.before, variables)
 }
 
-/// The sort of `E`, if the rule has the form `E[a] → E[b]` and makes no other use of `E`.
+/// The sort of the evaluation context `E`, if the rule has the form `E[a] → E[b]` and makes no
+/// other use of `E`.
 pub fn sort_of_unchanged_context(
     definition: &Elaborated,
     rule: &CoreRule,
@@ -104,8 +109,9 @@ pub fn sort_of_unchanged_context(
 /// The *place*, or position in a relation's judgments, that holds the term after a step. Returns
 /// `None` unless a step takes just one term to one term, apart from the components.
 pub fn result_place(relation: &Relation) -> Option<usize> {
-    // A relation with several shapes of judgment, such as `c → c'` and `c → σ'`, has one more
-    // place, which tells the shape.
+    // The subject is the place of the term that is run. A relation with several shapes of judgment,
+    // such as `c → c'` and `c → σ'`, has one more place, which tells the shape. The result is in
+    // the first place that is neither.
     let steps_one_term = relation.left_places == 1
         && relation.subject == Some(0)
         && relation.places.len() == 2 + usize::from(relation.shape_place.is_some());
@@ -162,6 +168,8 @@ fn congruence_for_components(
             }
             is_catch_all
         };
+        // The rule must accept any value, before the premise and after it, and must end with one of
+        // those two values.
         let is_passed_along = bind_if_catch_all(before)
             && (output == input || output == before || bind_if_catch_all(output))
             && (after == output || after == before);
@@ -177,6 +185,7 @@ fn congruence_for_components(
             // A *threaded* variable is one that was added only to pass a component along.
             let is_output_ignored = output == input
                 || output.as_variable().is_some_and(|name| clause.hints.threaded.contains(&name));
+            // An ellipsis or an `E[e]` could give the variables other values after a step.
             let matches_in_many_ways = |pattern: &Pattern| {
                 pattern.stands_for_many() || matches!(*pattern.form, Form::Plug(..))
             };
@@ -222,8 +231,8 @@ fn result_sort(relation: &Relation) -> Option<SortId> {
     result_place(relation).map(|place| relation.places[place])
 }
 
-/// Whether a pattern calls a function, or a primitive other than those that passing components and
-/// terms along needs.
+/// Whether a pattern calls a function or a primitive. Three primitives do not count, since a rule
+/// needs them to pass things along: reading a component, `ρ[x ↦ v]`, and a cast to a sort.
 fn is_computation(pattern: &Pattern) -> bool {
     match &*pattern.form {
         Form::Apply(Operation::Present(_) | Operation::Update | Operation::Cast(_), _) => false,
@@ -236,7 +245,7 @@ fn mentions(pattern: &Pattern, variable: Metavariable) -> bool {
     pattern.variables().iter().any(|(name, _)| *name == variable)
 }
 
-/// All the patterns that a rule matches or builds. Returns `None` if the rule has a loop.
+/// All the patterns that a rule matches or builds. Returns `None` if the rule has a `for each`.
 fn all_patterns(moded_rule: &ModedRule) -> Option<Vec<&Pattern>> {
     let conjuncts = &moded_rule.conjuncts;
     let has_loop = conjuncts.iter().any(|conjunct| matches!(conjunct.task, Task::Each(_)));

@@ -47,8 +47,8 @@ pub fn read_outline(source: &Source) -> Result<Outline, Diagnostic> {
     let reader = OutlineReader {
         source,
         lines,
-        // The generation is the file's number among files that extend each other. It is not known
-        // here.
+        // The generation is the file's number among files that extend each other. `extend.rs` sets
+        // the true number later.
         origin: Origin { format, generation: 0 },
         loose: Vec::new(),
         outline: Outline::empty(header, format),
@@ -61,7 +61,8 @@ struct OutlineReader<'a, Lines: Iterator> {
     /// The lines that have not been read yet.
     lines: Peekable<Lines>,
     origin: Origin,
-    /// The latest lines, whose role is still open. They are premises if a bar follows, or else axioms.
+    /// The latest lines, whose role is still open. They are premises if a bar follows, or else
+    /// axioms.
     loose: Vec<FileLine<'a>>,
     outline: Outline,
 }

@@ -15,8 +15,9 @@ use lectern_terms::term::{ConstructorId, SortId, Term};
 use super::brackets::Surroundings;
 use super::printer::Printer;
 
-/// A template's *looseness* says how many of its two ends are *open*: a term, and not text. It is 0
-/// for `size(t)`, 1 for `dom σ`, and 2 for `S ∨ T`.
+/// An end of a template is *open* if it is a term, and *closed* if it is text. The *looseness* is 0
+/// for `size(t)`, which is closed at both ends, 2 for an infix operation such as `S ∨ T`, and 1 for
+/// anything else, such as `dom σ`.
 const OPEN_AT_ONE_END: i64 = 1;
 const INFIX: i64 = 2;
 

@@ -1,5 +1,5 @@
-//! Reads the `input` declarations of a rule file, which say what the top level does with a
-//! statement.
+//! Reads the `input` declarations of a rule file, which say what the REPL does with a statement
+//! that the user types.
 //!
 //! ```text
 //! input val x = e            the pattern that a statement must match
@@ -8,8 +8,8 @@
 //!   echo "{x} = {v}"         what to print
 //! ```
 //!
-//! An input may instead be a unit test (`test "name"`, perhaps with `fails`), or load a file
-//! (`use`).
+//! An input may instead load a file (`use`), or be a unit test (`test "name"`). A test may expect a
+//! failure, either anywhere (`test "name" fails`) or in a last line `fails PREMISES`.
 
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::grammar::{Grammar, Meaning};
@@ -23,8 +23,8 @@ use super::rule::{Action, Input, Rule};
 use crate::grammar::{RelationStyle, Signature};
 use crate::outline::{Declaration, Format, Keyword, split_premises};
 
-/// An input, with the *generation* of its file: 0 if the file extends nothing, 1 if it extends such
-/// a file, and so on.
+/// An input, with the *generation* of its file. A file has a higher generation than every file
+/// that it extends.
 struct DatedInput {
     input: Input,
     generation: usize,
@@ -42,7 +42,7 @@ struct InputLines {
 }
 
 /// Returns the inputs in the order in which a statement is matched against them. A file that
-/// declares none gets the default inputs, unless it is in the older format 1.
+/// declares none gets default inputs, made from its relations, unless it is in the older format 1.
 pub fn read_inputs(file: &FileContext, rules: &[Rule], errors: &mut Vec<Diagnostic>) -> Vec<Input> {
     let mut declared = Vec::new();
     for declaration in file.outline.declared(Keyword::Input) {
@@ -98,6 +98,7 @@ fn add_input(inputs: &mut Vec<DatedInput>, new: DatedInput) {
     if let Some(index) = inputs.iter().position(is_replaced) {
         inputs[index] = new;
     } else if new.input.pattern.as_variable().is_some() {
+        // A pattern such as `e` matches any statement of its sort, so it goes last.
         inputs.push(new);
     } else {
         // The input for a particular form goes first, or an inherited `input e` would hide it.
@@ -112,8 +113,8 @@ fn read_input(file: &FileContext, declaration: &Declaration) -> Result<Input, Di
     let InputLines { premises, mut keeps, mut echo, mut action, failing_premises } =
         read_lines(reader, declaration)?;
 
-    if let Some(premise) = premises.iter().find(|premise| premise.position == Position::Alternative)
-    {
+    let follows_an_or = |premise: &&Premise| premise.position == Position::Alternative;
+    if let Some(premise) = premises.iter().find(follows_an_or) {
         let label = "make this a relation with two rules";
         return Err(Diagnostic::new("an input has no `or`", premise.span, label));
     }
@@ -137,6 +138,7 @@ fn read_input(file: &FileContext, declaration: &Declaration) -> Result<Input, Di
         ));
     }
 
+    // The pattern is matched before the premises run, and the results are built afterwards.
     let mut results: Vec<_> = keeps.iter_mut().map(|(_, value)| value).collect();
     results.extend(echo.terms.iter_mut().map(|(_, term)| term));
     if let Action::Use(file_name) = &mut action {
@@ -157,7 +159,7 @@ fn read_lines(reader: Reader, declaration: &Declaration) -> Result<InputLines, D
     };
     for line in &declaration.indented {
         let (keyword, rest) = split_first_word(*line);
-        // A language may have one of these words itself, and start a judgment with it.
+        // A language may have a word such as `echo` itself, and start a judgment with that word.
         let is_judgment = reader.vocabulary.words.contains(keyword.as_str())
             && reader.premises(*line, Position::Above).is_ok();
         match keyword.as_str() {
@@ -222,6 +224,7 @@ fn read_test(span: Span, whole_input: Span) -> Result<Action, Diagnostic> {
     let text = span.text();
     let (name, after_name) =
         text.strip_prefix('"').and_then(|text| text.split_once('"')).ok_or_else(malformed)?;
+    // A `#` starts a comment.
     let fails_in = match after_name.split(" # ").next().unwrap_or_default().trim() {
         "" => None,
         "fails" => Some(whole_input),

@@ -1,5 +1,8 @@
 //! The three parts of a rule file that have premises: rules, inputs and theorems. Each is kept as
 //! its author wrote it, but with every name resolved and a sort for every term.
+//!
+//! A [`Pattern`] is a term with metavariables. Lectern also adds rules and theorems of its own, and
+//! keeps them in the same types.
 
 use std::rc::Rc;
 
@@ -19,8 +22,8 @@ pub struct Rule {
     pub name: String,
     pub conclusion: Judgment,
     pub body: Body,
-    /// `None` for a rule that Lectern adds: for `final`, for `→*`, or for any choice among `or`s
-    /// but the first.
+    /// `None` for a rule that Lectern adds, as for a `final` declaration or for `→*`. Of the rules
+    /// that an `or` gives, only the first has the source, so that the rule is listed once.
     pub source: Option<RuleSource>,
 }
 
@@ -36,14 +39,15 @@ pub struct RuleSource {
 #[derive(Clone)]
 pub struct Body {
     pub premises: Vec<Rc<Premise>>,
-    /// Whether only `fresh` makes an *unknown* (a term to be found), and nothing makes a new name,
-    /// as in format 1, the older file format. Each premise then runs from left to right.
+    /// True in format 1, the older file format. There, each *unknown* (a term for unification to
+    /// find) must be declared with `fresh`, no new name is ever made, and each judgment computes
+    /// its right side from its left.
     pub declares_unknowns: bool,
     /// The format of the file that the premises are from.
     pub(super) format: Format,
 }
 
-/// An `input` declaration: what the top level does with the statements that match a pattern.
+/// An `input` declaration: what the REPL does with the statements that match a pattern.
 pub struct Input {
     pub pattern: Pattern,
     pub body: Body,
@@ -65,11 +69,12 @@ pub enum Action {
         /// If the test expects a failure, the premises in which the failure must happen.
         fails_in: Option<Span>,
     },
-    /// A statement that loads the file which the pattern names.
+    /// A statement that loads a file. The pattern gives the name of the file.
     Use(Pattern),
 }
 
-/// A claim about a language, to which `:check` looks for counterexamples.
+/// A claim about a language, such as `if t → t' and t → t'' then t' = t''`. The command `:check`
+/// looks for counterexamples.
 pub struct Theorem {
     pub name: String,
     /// The variables that the theorem is about, even if no `if` line mentions them.
@@ -153,8 +158,9 @@ impl Input {
     }
 }
 
-/// Cuts a row of premises apart at each `or`, so that `a, b or c` gives `[a, b]` and `[c]`. Every
-/// premise of the result has the position of the row's first premise.
+/// Splits a row of premises at each `or`, so that `a, b or c` gives `[a, b]` and `[c]`. The parser
+/// gives a premise after an `or` the position `Alternative`. In the result, every premise has the
+/// position of the row's first premise, such as above the bar or beside it.
 pub fn alternatives(premises: &[Premise]) -> Vec<Vec<Premise>> {
     let repositioned =
         |premise: &Premise| Premise { position: premises[0].position, ..premise.clone() };

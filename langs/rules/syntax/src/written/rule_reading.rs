@@ -1,7 +1,9 @@
 //! Reads the inference rules and equations of a rule file, and of the files that it extends.
 //!
-//! The outline lists the oldest file's rules first. A rule of a later file takes the place of an
-//! inherited rule that has the same name and relation, and `without Name` drops an inherited rule.
+//! The *outline* has the unparsed text of each rule, with the oldest file's rules first. A rule of
+//! a later file takes the place of an inherited rule that has the same name and relation, and
+//! `without Name` drops an inherited rule.
+//!
 //! A rule whose premises have an `or` is split into one *variant* for each choice:
 //!
 //! ```text
@@ -24,14 +26,14 @@ use crate::outline::{Declaration, Dropped, Keyword, Outline, RuleText};
 /// The most variants that the `or`s of one rule may give.
 const MOST_VARIANTS: usize = 64;
 
-/// A rule, with the *generation* of its file: 0 if the file extends nothing, 1 if it extends such a
-/// file, and so on.
+/// A rule, with the *generation* of its file. A file has a higher generation than every file that
+/// it extends.
 struct DatedRule {
     rule: Rule,
     generation: usize,
 }
 
-/// The last line of a rule, cut into the rule's name and the rest.
+/// The last line of a rule, divided into the rule's name and the rest.
 struct LastLine {
     name: Option<Span>,
     /// Where the conclusion and its conditions are.
@@ -47,8 +49,8 @@ struct DroppedName<'a> {
 
 /// Returns the rules that are in force, in order. Adds an error for each rule that cannot be read.
 pub fn read_rules(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule> {
-    // Parsing rules takes most of a language's start-up time, so a rule that is plainly dropped is
-    // not read.
+    // Parsing rules takes most of a language's start-up time, so a rule is not read if its name
+    // alone shows that it is dropped.
     let dropped_names = dropped_names(file.outline);
     let (unread_texts, texts): (Vec<&RuleText>, Vec<_>) = file
         .outline
@@ -60,7 +62,7 @@ pub fn read_rules(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule>
     for text in texts {
         let variants = read_variants(file, text);
         // What looks like a premise, `(Name) judgment`, may instead be an axiom above the rule.
-        // `fallback` has the same lines, cut up in that way.
+        // `fallback` has the same lines, divided in that way.
         let is_several_rules = variants.is_err()
             && text.fallback.first().is_some_and(|axiom| read_variants(file, axiom).is_ok());
         if is_several_rules {
@@ -122,6 +124,8 @@ fn read_variants(file: &FileContext, text: &RuleText) -> Result<Vec<Rule>, Diagn
     let reader = file.reader(text.origin);
     let last_line = read_last_line(reader, text)?;
     let ConclusionLine { judgment, conditions } = last_line.parsed;
+    // A row is a list of premises: those above the bar that share a span, those beside the bar, or
+    // those after the conclusion.
     let mut rows = Vec::new();
     for span in &text.premises {
         rows.push(reader.premises(*span, Position::Above)?);
@@ -133,6 +137,7 @@ fn read_variants(file: &FileContext, text: &RuleText) -> Result<Vec<Rule>, Diagn
 
     // The premises of each variant, from the rows so far.
     let mut choices: Vec<Vec<Premise>> = vec![Vec::new()];
+    // The rows that have an `or`.
     let mut disjunctions = Vec::new();
     for row in rows.iter().filter(|row| !row.is_empty()) {
         let alternatives = alternatives(row);
@@ -155,6 +160,7 @@ fn read_variants(file: &FileContext, text: &RuleText) -> Result<Vec<Rule>, Diagn
     let mut variants = Vec::new();
     for premises in choices {
         let mut conclusion = judgment.clone();
+        // Resolving works out the rule's shorthands, arithmetic and ellipses.
         let body = file.resolver(text.origin).resolve_rule(&mut conclusion, premises)?;
         let name = last_line.name.map(Span::quote).unwrap_or_default();
         let rule = Rule { name, conclusion, body, source: source.take() };
@@ -165,11 +171,15 @@ fn read_variants(file: &FileContext, text: &RuleText) -> Result<Vec<Rule>, Diagn
 }
 
 /// A bracket at the edge of a rule's last line may hold the rule's name, or be part of a term.
-/// `text.readings` has each way to cut the line, and the first that can be parsed is taken. If none
-/// can, returns the first error.
+/// `text.readings` has each way to divide the line, and the first that can be parsed is taken. If
+/// none can, returns the first error.
 fn read_last_line(reader: Reader, text: &RuleText) -> Result<LastLine, Diagnostic> {
-    let mut attempts = text.readings.iter().map(|cut| {
-        Ok(LastLine { name: cut.name, span: cut.text, parsed: reader.conclusion_line(cut.text)? })
+    let mut attempts = text.readings.iter().map(|reading| {
+        Ok(LastLine {
+            name: reading.name,
+            span: reading.text,
+            parsed: reader.conclusion_line(reading.text)?,
+        })
     });
     let first_attempt = attempts.next().expect("a rule has a conclusion");
     first_attempt.or_else(|error| attempts.find_map(Result::ok).ok_or(error))
@@ -186,7 +196,8 @@ fn dropped_names(outline: &Outline) -> Vec<DroppedName<'_>> {
         let with_comment = without.rest.text();
         let text = with_comment.split(" # ").next().unwrap_or_default().trim();
         let mut conclusions = outline.rules.iter().flat_map(|rule| &rule.readings);
-        let is_one_name = conclusions.any(|cut| cut.name.is_some_and(|name| name.quote() == text));
+        let is_one_name =
+            conclusions.any(|reading| reading.name.is_some_and(|name| name.quote() == text));
         let names = if is_one_name { vec![text] } else { text.split(',').collect() };
         for name in names {
             let name = name.trim().trim_matches(['(', ')', '[', ']']).into();
@@ -197,7 +208,8 @@ fn dropped_names(outline: &Outline) -> Vec<DroppedName<'_>> {
 }
 
 impl DroppedName<'_> {
-    /// Whether this name is seen to drop the rule, before the rule is parsed.
+    /// Whether this name surely drops the rule, as far as can be told without parsing the rule. A
+    /// text with a `fallback` may be several rules, and so must be parsed.
     fn plainly_drops(&self, text: &RuleText) -> bool {
         text.readings[0].name.is_some_and(|name| name.quote() == self.name)
             && text.fallback.is_empty()

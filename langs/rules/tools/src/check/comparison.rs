@@ -5,6 +5,9 @@
 //! is tested in both directions, once with programs made from each language's grammar and rules.
 //! The search favours the rules that the two rule files do not share, since a difference is
 //! likeliest to come from them.
+//!
+//! The random search itself is in `search.rs`, and calls the [`Property`] that this file
+//! implements. A test [`Case`] is here just a program, which is a list of statements.
 
 use std::cell::RefCell;
 
@@ -25,8 +28,12 @@ use super::runner::Thoroughness;
 use super::search::{SearchOptions, Tally, search};
 use crate::language::RuleLanguage;
 
+/// A theorem's case has terms besides its program, and a `Place` for each. A comparison's has none.
+const NO_PLACES: &[Place] = &[];
+
 /// What comparing two languages found. Each array has the first language's entry first.
 pub struct Comparison {
+    /// How many programs passed, failed, or were undecided.
     pub tally: Tally,
     pub difference: Option<Difference>,
     /// For each language, the indices of the rules and equations that the other language lacks.
@@ -56,25 +63,18 @@ pub fn compare(
     second: &RuleLanguage,
     options: SearchOptions,
 ) -> Result<Comparison, Limit> {
-    with_generator(
-        first,
-        Aim::Exercise(rules_only_in(first, second)),
-        options.seed,
-        |first_generator| {
-            with_generator(
-                second,
-                Aim::Exercise(rules_only_in(second, first)),
-                options.seed,
-                |second_generator| {
-                    search_both_ways(
-                        ComparedLanguage { language: first, generator: first_generator },
-                        ComparedLanguage { language: second, generator: second_generator },
-                        options.times,
-                    )
-                },
+    // Each language's generator of programs aims at the rules that the other language lacks.
+    let first_aim = Aim::Exercise(rules_only_in(first, second));
+    with_generator(first, first_aim, options.seed, |first_generator| {
+        let second_aim = Aim::Exercise(rules_only_in(second, first));
+        with_generator(second, second_aim, options.seed, |second_generator| {
+            search_both_ways(
+                ComparedLanguage { language: first, generator: first_generator },
+                ComparedLanguage { language: second, generator: second_generator },
+                options.times,
             )
-        },
-    )
+        })
+    })
 }
 
 /// The property that two languages agree on every program made from the `source` language.
@@ -83,8 +83,8 @@ struct Agreement<'a> {
     target: ComparedLanguage<'a>,
     /// Whether `source` is the second of the two languages that the user named.
     is_reversed: bool,
-    /// The outcome of each program, by its fingerprint in the first language. Both directions share
-    /// this table, so that a program which both directions make is counted once.
+    /// The outcome of each program, by a hash of its terms in the first language. Both directions
+    /// share this table, so that a program which both directions make is counted once.
     outcomes: &'a RefCell<FxHashMap<u64, TestOutcome>>,
 }
 
@@ -150,6 +150,8 @@ fn text_without_spaces(rule: &Rule) -> Vec<String> {
 }
 
 impl Agreement<'_> {
+    /// Runs a program in both languages, and notes in `observations` which of the source's rules it
+    /// used. A program that either language rejects is irrelevant, and is not counted.
     fn run_in_both(
         &self,
         case: &Case,
@@ -168,8 +170,8 @@ impl Agreement<'_> {
         let mut target_observations = Observations::default();
         let in_source = source.behaviours(program, thoroughness, observations)?;
         let in_target = target.behaviours(&translated, thoroughness, &mut target_observations)?;
-        // The search records only the source's rules. The empty case adds no near misses, so this
-        // just notes what the target's run used.
+        // The search records only the source's rules, so the target's are recorded here. The case
+        // is empty so that nothing but the use of those rules is noted.
         target.generator.coverage.record(&Case::default(), &mut target_observations);
 
         let key = fingerprint(if self.is_reversed { &translated } else { program });
@@ -177,6 +179,7 @@ impl Agreement<'_> {
             self.outcomes.borrow_mut().insert(key, outcome);
             Ok(ProgramResult { outcome, difference })
         };
+        // `None` means that a language's behaviours could not all be found.
         let (Some(in_source), Some(in_target)) = (in_source, in_target) else {
             return counted(TestOutcome::Undecided, None);
         };
@@ -204,7 +207,7 @@ impl Agreement<'_> {
         let translate =
             |statement| self.target.language.adopt_term(statement, self.source.language);
         let case = Case::of_program(program.iter().map(translate).collect::<Option<_>>()?);
-        Some(self.target.generator.as_parsed(&case, &[])?.program)
+        Some(self.target.generator.as_parsed(&case, NO_PLACES)?.program)
     }
 }
 
@@ -218,9 +221,11 @@ impl Property for Agreement<'_> {
     }
 
     fn places(&self) -> &[Place] {
-        &[]
+        NO_PLACES
     }
 
+    /// A new statement with parts left open, four times in five after a *preamble*: a short program
+    /// that is known to run. `serial` counts the earlier drafts.
     fn draft(&self, serial: usize) -> Option<PartialCase> {
         let generator = self.source.generator;
         let maker = generator.maker;

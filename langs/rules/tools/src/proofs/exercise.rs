@@ -18,7 +18,7 @@ pub enum ProofVerdict {
     Unreadable,
 }
 
-/// One derivation of a file, after it has been checked.
+/// One derivation of a file, after it has been checked. A file may head it with `exercise NAME`.
 pub struct Exercise {
     /// The name in the `exercise` heading, or else the derivation's number in the file.
     pub name: String,
@@ -26,7 +26,7 @@ pub struct Exercise {
     pub lines: Derivation<MarkedLine>,
     /// Whether this is a run of small steps, rather than a tree.
     pub is_run: bool,
-    /// The derivation's `where` lines.
+    /// The derivation's `where` lines, which name terms, as `where ρ1 = {x ↦ 1}` does.
     pub abbreviations: Vec<WhereLine>,
     /// What the derivation claims. `None` if that could not be read.
     pub(super) root: Option<ProofClaim>,
@@ -39,18 +39,21 @@ pub(super) enum ProofClaim {
     Unproved(Statement),
 }
 
-/// A judgment, a side condition or a step, after it has been checked.
+/// A judgment, a side condition or a step, after it has been checked. A typical line is
+/// `⊢ true : Bool   by T-True`.
 pub struct MarkedLine {
     /// The text before any `by`.
     pub text: Span,
     /// The text after `by`, if the line has a `by`.
     pub rule: Option<Span>,
-    /// What kind of text follows `by`, if the line has a `by`.
+    /// What kind of text follows `by`, such as a name or a `?`, if the line has a `by`.
     pub(super) citation: Option<Citation>,
     /// Whether the line is a side condition, rather than a judgment.
     pub is_condition: bool,
+    /// The line's fault, if one was found.
     pub mark: Option<LineMark>,
-    /// Whether the kernel accepted the line. A line with no mark may just not have been judged.
+    /// Whether the kernel accepted the line. A line that was never judged has no mark, and yet is
+    /// not right.
     pub is_right: bool,
     /// Whether the checker tried to judge the line, and could not tell if it is right.
     pub is_undecided: bool,
@@ -62,7 +65,7 @@ pub struct MarkedLine {
 #[derive(Clone)]
 pub struct LineMark {
     pub verdict: ProofVerdict,
-    /// The line's word `by`, or else the line's text. A summary gives the line number of this span.
+    /// Where the line's `by` is, or else its text. A summary gives the line number of this span.
     pub at: Span,
     pub error: Diagnostic,
 }

@@ -10,7 +10,8 @@
 //!
 //! The text must pass Lectern's own checker. So it also has an `assume` line for whatever the
 //! search assumed, and a `where` line for each short name of a map, such as `ρ1`. The printer
-//! collects those names in its *legend*. A *component* is an environment or a store.
+//! collects those names in its *legend*. A *component* is an environment or a store. A *phase* is
+//! one judgment that a statement needed, such as its typing, with the proofs that were found.
 
 use lectern_engine::{Goal, Phase, Proof, SmallSteps, State};
 use lectern_kernel::Statement;
@@ -26,7 +27,7 @@ use crate::show::{INLINE_ENTRIES_IN_TREES, JudgmentPart, Presenter, inner_step};
 
 /// The indentation for each level of premises.
 const INDENT: &str = "  ";
-/// The `by`s are lined up after the lines that are no wider than this.
+/// The `by`s are lined up in one column, but a line wider than this does not move the column.
 const WIDEST_ALIGNED: usize = 72;
 
 struct ExportedLine {
@@ -92,12 +93,15 @@ fn empty_run_line(presenter: &mut Presenter, start: &Goal) -> ExportedLine {
     ExportedLine { depth: 0, text: presenter.statement(&statement), rule: Some("no step".into()) }
 }
 
-/// The first configuration, and a line for each step that cites the step's innermost named rule.
+/// The first configuration, and then a line `→ t'` for each step. The line cites the innermost
+/// named rule of the step's derivation: the rule for the redex, and not a congruence around it.
 fn run_lines(presenter: &mut Presenter, phase: &Phase) -> Result<Vec<ExportedLine>, Limit> {
-    let start = presenter.judgment_part(&phase.start, None, JudgmentPart::Left);
+    let no_answer = None;
+    let start = presenter.judgment_part(&phase.start, no_answer, JudgmentPart::Left);
     let mut lines = vec![ExportedLine { depth: 0, text: start, rule: None }];
     for step in &phase.proofs {
         let text = presenter.judgment_part(&step.goal, Some(&step.answer()), JudgmentPart::Right);
+        // This fails once the export has grown too large.
         presenter.count_line(&text)?;
         let nested_steps = std::iter::successors(Some(step), |step| inner_step(step));
         let rule = nested_steps.filter_map(|step| presenter.rule_name(step.rule)).last();
@@ -148,6 +152,7 @@ fn start_legend(presenter: &mut Presenter, root_components: &[Term]) {
         }
     }
     presenter.printer.legend = Some(legend);
+    // A map with no more entries than this is written out, and needs no name.
     presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
 }
 

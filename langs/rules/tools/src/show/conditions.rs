@@ -75,7 +75,8 @@ impl Presenter<'_> {
         replacements
             .sort_by_key(|part| part.span.source().map(|source| source.bytes(part.span).start));
         replacements.dedup_by(|later, earlier| earlier.span.contains(later.span));
-        typeset_with(&self.definition.grammar, span, &[], &replacements)
+        let whole_span_is_a_term = &[];
+        typeset_with(&self.definition.grammar, span, whole_span_is_a_term, &replacements)
     }
 
     /// Adds a replacement for each largest part of `pattern` that is plain syntax with a value.

@@ -48,7 +48,8 @@ enum Start<'g> {
 }
 
 impl<'g> TermParser<'g> {
-    /// Parses a term of the sort. Outside brackets, its operators have at least the level `loosest`.
+    /// Parses a term of the sort. Outside brackets, its operators have at least the level
+    /// `loosest`.
     pub fn term(&self, input: &mut ParserInput, sort: SortId, loosest: u32) -> Parsed<Term> {
         let grammar = self.grammar;
         let follow = |input: &mut ParserInput, route: Route| match route {

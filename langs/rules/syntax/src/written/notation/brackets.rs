@@ -32,8 +32,8 @@ impl Parser<'_> {
                 return readings;
             }
             let readings = self.terms_and_closing(sort, inside);
-            // A reading with a flaw has an error message, which points into this very line. And
-            // once the budget is spent, readings may be missing.
+            // A flaw, such as an ambiguity, may become an error, which must point into this very
+            // line. And once the budget is spent, readings may be missing.
             let depend_only_on_text =
                 readings.iter().all(|reading| reading.end == end && reading.flaw.is_none());
             if !readings.is_empty() && depend_only_on_text && self.is_within_limits() {
