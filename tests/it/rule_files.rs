@@ -317,15 +317,14 @@ big-step s ⇓ s'
 }
 
 #[test]
-fn the_division_sign_keeps_a_fraction_however_the_sign_is_reached() {
+fn the_division_sign_keeps_a_fraction_and_quot_does_not() {
     let rules = r#"lectern 2
 language Halves
 Num n ::= decimal
-Op op ::= "/" {left 1} | "+" {left 1}
-Exp e ::= n | e op e | "whole" n1 n2
+Exp e ::= n | e "/" e {left 1} | "whole" n1 n2
 big-step e ⇓ n
-(Sign)   n1 op n2 ⇓ n1 op n2
-(Whole)  whole n1 n2 ⇓ quot(n1, n2)
+(Sign)   n1 / n2 ⇓ n1 / n2
+(Whole)  whole n1 n2 ⇓ quot(n1 / 1, n2)
 "#;
     Folder::with("mine.lang", rules)
         .pipe(&["-l", "mine.lang"], "1 / 2\nwhole 1 2")

@@ -7,7 +7,7 @@
 //! | [`outline`] | The spans of a file's declarations, sorts and rules, with what the file inherits |
 //! | [`grammar`] | The grammar and the relations, and a parser for the language's programs |
 //! | [`print`](mod@print) | The text of a term |
-//! | [`written`] | The rules as their author wrote them |
+//! | [`written`] | The rules as parsed trees, just as their author wrote them |
 //! | [`elaborate`] | Core rules, in which all that the author left unsaid is spelled out |
 //!
 //! The crate is internal to Lectern. Its interface may change in any release, but the format of

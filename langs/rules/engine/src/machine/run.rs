@@ -74,7 +74,8 @@ impl Machine<'_> {
             first_choice: 0,
         };
         if self.program.procedures[ROOT_PROCEDURE].records_goals {
-            let (needed_by_rule, depth) = (None, 0);
+            let needed_by_rule = None;
+            let depth = 0;
             self.record_goal(Rc::new(goal.clone()), needed_by_rule, depth);
         }
     }

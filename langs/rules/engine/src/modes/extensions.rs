@@ -25,6 +25,7 @@ impl ModeAnalysis<'_> {
             // `Γ, x:T`
             Form::Apply(Operation::Update, operands) => {
                 let base = &operands[0];
+                // `ρ[x1 ↦ v1, ..., xn ↦ vn]` has a list of keys, and cannot be taken apart.
                 let has_one_key = !matches!(*operands[1].form, Form::List(_));
                 has_one_key
                     && (is_unbound_variable(base)
@@ -61,7 +62,9 @@ impl ModeAnalysis<'_> {
                 }
             }
             Form::Apply(Operation::AsSet, _) => self.take_set_apart(whole, extension),
-            Form::Apply(_, halves) => self.take_join_apart(whole, extension, halves),
+            Form::Apply(Operation::Override, halves) => {
+                self.take_join_apart(whole, extension, halves)
+            }
             _ => {}
         }
     }
@@ -70,7 +73,11 @@ impl ModeAnalysis<'_> {
     /// variable with no value yet.
     fn take_set_apart(&mut self, set: Pattern, pattern: &Pattern) {
         let disjointness = pattern.disjointness_of_parts().map(PremiseKind::Holds);
-        let is_disjoint = disjointness.is_none_or(|condition| self.drop_implied(&condition));
+        let is_disjoint =
+            disjointness.as_ref().is_none_or(|condition| self.has_condition(condition));
+        if let Some(condition) = &disjointness {
+            self.drop_implied(condition);
+        }
         let overlap = if is_disjoint { SetParts::Disjoint } else { SetParts::MayOverlap };
         let mut open_parts = pattern.parts_of_set();
         open_parts.retain(|part| !self.can_build(part));
@@ -95,7 +102,8 @@ impl ModeAnalysis<'_> {
     }
 
     /// Whether matching cannot find a part of a set's pattern. That is so if the part is not known,
-    /// and calls a function or is a computed subset.
+    /// and calls a function or is a subset that an operation gives, such as the `Γ ∩ Δ` of
+    /// `Γ ∩ Δ, A`. A `Splice` is a part that stands for a subset, and not for one element.
     fn cannot_be_found(&self, part: &Pattern) -> bool {
         let calls_function = part.any(&|inner| matches!(*inner.form, Form::Call(..)));
         let is_open_computed_subset = match &*part.form {
@@ -111,12 +119,16 @@ impl ModeAnalysis<'_> {
     }
 
     /// Drops a pending condition that taking the term apart will make true, such as `x ∉ dom Γ`
-    /// for `Γ, x:T`. Only a condition that Lectern added by convention is dropped. Returns whether
-    /// the rule has the condition at all, written or added.
-    fn drop_implied(&mut self, condition: &PremiseKind) -> bool {
+    /// for `Γ, x:T`. A condition that the rule's author wrote stays, so that derivations show it.
+    /// Only a condition that Lectern added, as part of what the notation means, is dropped.
+    fn drop_implied(&mut self, condition: &PremiseKind) {
         self.pending.retain(|pending| {
             !(pending.position == Position::Convention && pending.kind == *condition)
         });
+    }
+
+    /// Whether the rule has a condition, be it written or added.
+    fn has_condition(&self, condition: &PremiseKind) -> bool {
         self.clause.premises.iter().any(|premise| premise.kind.innermost() == condition)
     }
 }

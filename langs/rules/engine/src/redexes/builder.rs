@@ -1,20 +1,33 @@
-//! Computes the classes of [`RedexPositions`] from the small-step rules of a language. A *class* is
-//! a set that includes every term to which some rules apply (see `classes.rs`).
+//! Reads off a language's small-step rules where in a term the next step can happen. This is only
+//! for speed: with that knowledge, a long run can look for each step near the last one
+//! (*refocusing*), and need not go down from the root every time.
 //!
-//! A class is a union of *cases*, and each relation gets a class with one case for each rule. The
-//! *shape* of a case is the rule's
-//! *subject*, the term left of its arrow, with each variable replaced by its sort. If the rule's
-//! only premise is about one of those variables, that variable becomes the *hole* `□`, which must
-//! hold a term of the class of the premise's relation. A case is a *congruence* if the whole term
-//! just takes the step of the term in its hole. An evaluation context gets a class of its own:
+//! The result describes "the terms that may step" as a grammar would. Each rule gives one
+//! alternative, called a *case*, by forgetting the names of its variables:
 //!
 //! ```text
-//! E ::= □ | E + e | v + E          the relation:   □, where □ is in C
-//! E[n1 + n2] → E[n]                class C:        □, where □ is in R
-//!                                                  □ + e, where □ is in C
-//!                                                  v + □, where □ is in C
-//!                                  class R:        n + n
+//! rule                                       case of "may step"
+//! n1 + n2 → n                                n + n
+//! if e1 → e1' then e1 + e2 → e1' + e2        □ + e,  where □ may step
 //! ```
+//!
+//! Such a set of terms is a *class*, and the pattern of a case is its *shape*. The `□` is the case's
+//! *hole*, which stands where the rule's only premise looks. The second case is a *congruence*: the
+//! whole term just takes the step of the term in the hole, so refocusing may go straight there.
+//! Side conditions are ignored, so a class may hold too many terms, but never too few. That is safe,
+//! because a step that then fails is simply tried again from the root.
+//!
+//! The rule `E[n1 + n2] → E[n]`, with `E ::= [·] | E + e | v + E`, gives the same kind of classes:
+//!
+//! ```text
+//! "may step"              □,      where □ is a "context with a redex"
+//! "context with a redex"  □,      where □ is a "redex"                   from E ::= [·]
+//!                         □ + e,  where □ is a "context with a redex"    from E ::= E + e
+//!                         v + □,  where □ is a "context with a redex"    from E ::= v + E
+//! "redex"                 n + n
+//! ```
+//!
+//! The cases of a class are in the order of the rules, since the first rule that applies is taken.
 
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::RelationStyle;
@@ -28,8 +41,8 @@ use super::congruence::{Congruence, as_congruence, sort_of_unchanged_context};
 use crate::modes::{Mode, ModedRule, ModedRules};
 
 impl RedexPositions {
-    /// Returns `None` if there are more classes than a node has room to cache. The language then
-    /// does without *refocusing*, which uses the classes to look for each step near the last one.
+    /// Each node of a term has a few bits in which to remember the classes that it is in. Returns
+    /// `None` if there are more classes than bits. The language then does without refocusing.
     pub fn of(definition: &Elaborated, moded_rules: &ModedRules) -> Option<RedexPositions> {
         let mut builder = ClassBuilder {
             definition,
@@ -63,6 +76,7 @@ impl RedexPositions {
         let narrowed_sorts: Vec<_> = grammar.sort_ids().filter(is_narrowed).collect();
         let case_shapes = classes.iter().flat_map(|class| &class.cases).map(|case| &case.shape);
         let sort_shapes = narrowed_sorts.iter().flat_map(|sort| narrowing_shapes(grammar, *sort));
+        // After a step, only this many enclosing nodes can have changed their class.
         let pattern_depth = case_shapes.chain(sort_shapes).map(depth_of).fold(1, usize::max);
         Some(RedexPositions { classes, class_by_relation, narrowed_sorts, pattern_depth })
     }
@@ -86,8 +100,9 @@ struct FilledContext {
 /// The case that stands for one rule.
 struct RuleCase {
     case: ClassCase,
-    /// Whether the case fits just the terms that the rule's pattern matches, in the same order, and
-    /// has its hole at the subject of the rule's premise.
+    /// Whether the case fits just the terms that the rule's pattern matches, tries the ways to
+    /// match in the same order, and has its hole where the rule's premise looks. Only an exact case
+    /// can be a congruence.
     is_exact: bool,
 }
 
@@ -129,6 +144,7 @@ impl ClassBuilder<'_> {
             return *known;
         }
         // The class is registered before it has cases, since its cases may refer to the class.
+        // Its `stepper` says which rules to run on a term of the class.
         let stepper = Some(Stepper::Relation(relation));
         let class = self.add(TermClass { stepper, ..TermClass::default() });
         self.class_by_relation.insert(relation, class);
@@ -191,8 +207,9 @@ impl ClassBuilder<'_> {
         }
         let redexes = self.add(TermClass { cases, ..TermClass::default() });
         let class = self.class_of_context(FilledContext { sort: context_sort, content: redexes });
-        // These are `redexes` and the classes that have just been made around it. *Shared* means
-        // that several rules use the class, so the first case that fits may not be the one to win.
+        // These are `redexes` and the classes that have just been made around it. If several
+        // rules share them, the first rule tries every split before the second rule tries any, so
+        // the first case that fits need not be where the step happens.
         for new_class in &mut self.classes[redexes.0..] {
             new_class.is_shared = rules.len() > 1;
         }
@@ -246,6 +263,8 @@ impl ClassBuilder<'_> {
         Some(PremiseSubject { variable, class: self.class_of_relation(premise.relation) })
     }
 
+    /// A case with a hole is a plain congruence here, which is right for the inside of `E[...]`. For a
+    /// whole rule, the caller looks at the rule's result and decides again.
     fn translate_to_case(&mut self, pattern: &Pattern, translation: &mut Translation) -> ClassCase {
         let mut hole = HoleState::Available;
         let shape = self.translate_to_shape(pattern, translation, &mut hole);

@@ -413,7 +413,8 @@ impl<'r> Tabled<'r> {
         unknowns: &[Unknown],
     ) -> Result<Option<ImportedAnswer>, Halt> {
         // Copy the entry into the goal's state, with a new unknown for each of the entry's.
-        let (known_images, extra_unknowns) = ([], &[]);
+        let known_images = [];
+        let extra_unknowns = &[];
         let mut renaming = Renaming::new(goal.state.clone(), known_images);
         let mut answer = renaming.answer(self.engine, extra_unknowns, &entry.answer)?;
         // The answer goes on with the goal's record of which names are in use.

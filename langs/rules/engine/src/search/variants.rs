@@ -55,7 +55,8 @@ impl Renaming {
 
     /// A renaming into an empty state, which therefore gives canonical forms.
     pub fn canonical() -> Renaming {
-        let (no_components, no_images) = ([], []);
+        let no_components = [];
+        let no_images = [];
         Renaming::new(State::new(no_components), no_images)
     }
 

@@ -4,6 +4,9 @@
 //! nothing to determine the *unknown* (logic variable) `?x`. The lookup would wait for ever for
 //! `?x` to be solved, so a random key of `Γ` is chosen for `?x`. Most other operations get random
 //! names, numbers, Booleans and strings for the unknowns in their operands.
+//!
+//! A search takes the first alternative that works, so it would invent the same terms again and
+//! again. For variety, each list of alternatives is also rotated at random.
 
 use std::slice;
 
@@ -37,7 +40,8 @@ impl Unifier<'_> {
         {
             let key_sort = if operation == Member { sorts[0] } else { sorts[1] };
             let keys: Vec<_> = self.entries(map, key_sort).map(|(key, _)| key).collect();
-            // `below(n)` is a random index less than `n`. An empty map has no key to choose.
+            // `below(n)` is a random index less than `n`, or 0 if `n` is 0. An empty map then has
+            // no key at that index, and the lookup fails.
             let guess = keys.get(guesser.below(keys.len())).ok_or(Refusal::Unbound)?;
             self.unify(key, guess, state)?;
             return Ok(());
@@ -46,7 +50,7 @@ impl Unifier<'_> {
         let is_guessed =
             |sort| GUESSED_SORTS.iter().any(|wider| self.grammar.is_subsort(sort, *wider));
         for operand in operands_to_guess(operation, operands) {
-            // The unknowns among a map's values are left for the rules to solve.
+            // If the operand is written as a map, its values are left for the rules to solve.
             if matches!(operand, Term::Map(_)) {
                 continue;
             }
@@ -82,6 +86,8 @@ fn operands_to_guess(operation: Operation, operands: &[Term]) -> &[Term] {
         (RenameApart { .. } | RenameTo | RenameLike | Apart(_), [term, ..]) => {
             slice::from_ref(term)
         }
+        // These look at the shape or the length of a term, or can wait for an unknown to be solved.
+        // To guess the leaves of the term would only rule out terms that the rules could accept.
         (
             Cast(_) | Generalise | GeneraliseIn | Instantiate | Splits(_) | Plug | Nth | Element
             | Slice | Length | Differs | NewKey(_),

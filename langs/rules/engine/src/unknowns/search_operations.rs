@@ -48,7 +48,8 @@ impl Unifier<'_> {
         Ok(match (operation, operands) {
             (StringOf, [term]) => {
                 // The term is printed as a message with no text before it and none after it.
-                let (before, after) = ("", "");
+                let before = "";
+                let after = "";
                 let text = self.message([(before, sorts[0], *term)], after, &State::new([]))?;
                 Term::string(text.to_string())
             }

@@ -24,7 +24,7 @@ use crate::outline::Format;
 pub enum FoundPlaces {
     /// All the places after the first keyword are found, as in `e yields v with n`.
     AfterFirstWord,
-    /// Only the place after the last keyword is found, as in `c changes σ1 to σ2`.
+    /// Only the place after the last keyword is found, as in `e1 plus e2 is e3`.
     Last,
 }
 
@@ -56,7 +56,8 @@ pub fn locate_arrow(
     {
         return ArrowPosition { left_end: keyword, arrow: Some(keyword) };
     }
-    // The shaft is the first dash of `P -a-> P'`. The label is `glued` to it, with no space.
+    // `P -a-> P'` is the row `P`, `-`, `a`, `→`, `P'`. The *shaft* is that `-`: the nearest word of
+    // dashes before the arrow that has the label `glued` to it, with no space.
     let is_shaft = |candidate: &&ArrowCandidate| {
         candidate.index < arrow
             && candidate.word.chars().all(|c| "-=─—–".contains(c))
@@ -98,6 +99,10 @@ fn candidates(row: &[RowItem]) -> Vec<ArrowCandidate> {
 }
 
 /// The index in the row of the best candidate. `None` if the judgment has no arrow.
+///
+/// For a function that is its last `=`. Otherwise the preferences are, from the strongest: a typing
+/// judgment's first word if that is a `:`, a word that looks like an arrow, a word other than `|` and
+/// `/`, and the first word.
 fn choose_arrow(
     row: &[RowItem],
     candidates: &[ArrowCandidate],

@@ -1,7 +1,10 @@
 //! Declares the sorts (nonterminals) that a line of a rule file spells out without naming them.
 //!
-//! These are the lists (`[α...]`, `z...`) and tuples (`(S, τ)`) in the declaration of a relation or
-//! function, and the `⟨c, σ⟩` of `input ⟨c, σ⟩`, which says what a user may type. Once a list or
+//! These are the lists (`[α...]`, `z...`) in the declaration of a relation or function, and the
+//! tuples (`(S, τ)`) in that of a function. `declare_row` also serves for the `⟨c, σ⟩` of
+//! `input ⟨c, σ⟩`, which says what a user may type. By now `...` is spelled `…`.
+//!
+//! Once a list or
 //! tuple has its sort, it is *folded*: in the declaration's *row*, which is its sequence of words
 //! and metavariables, one metavariable replaces it.
 //!
@@ -25,7 +28,7 @@ use super::written_sorts::{
 };
 use crate::outline::{Declaration, Format, Keyword};
 
-/// Declares a sort for each list and tuple in the declaration of a relation or function.
+/// Declares a sort for each list in a declaration, and for each tuple in that of a function.
 pub fn declare_lists_and_tuples(
     builder: &mut GrammarBuilder,
     declaration: &Declaration,
@@ -74,8 +77,8 @@ pub fn declare_row(
         WrittenItem { symbol, span: item.span }
     };
     let name = WrittenName { name, span: row[0].span };
-    // The form is declared as if the first file of the language (generation 0) had written it in
-    // the current notation (format 2).
+    // Every rule may use the form, whichever file the rule is in. So the form counts as written by
+    // the first file of the language (generation 0), in the current notation (format 2).
     let form = WrittenForm {
         items: row.iter().map(as_written).collect(),
         attributes: Attributes { name: Some(name), ..Attributes::default() },

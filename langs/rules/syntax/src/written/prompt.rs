@@ -134,7 +134,8 @@ impl<'d> Prompt<'d> {
             sugar: &self.definition.sugar,
             format: Format::Two,
         };
-        let (given, results) = (Vec::new(), Vec::new());
+        let given = Vec::new();
+        let results = Vec::new();
         let body = resolver.resolve_body(given, premises, results)?;
         Ok(input_for_any_statement(body, span))
     }

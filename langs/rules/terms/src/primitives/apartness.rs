@@ -52,7 +52,8 @@ impl Primitives<'_> {
             return Ok(true);
         }
         let Some(name) = names.as_name() else { return self.is_location_apart(names, term) };
-        let (name_sort, term_sort) = (sorts[0], sorts[1]);
+        let name_sort = sorts[0];
+        let term_sort = sorts[1];
         let variable = Variable { name, sort: name_sort };
         let parts_to_test = match apartness {
             Apartness::NotFreeInEntries => self.entries_without_keys(term, term_sort),

@@ -25,13 +25,13 @@ pub struct Premise {
     /// Whether a search takes only the first answer of the premise's judgment, and never tries
     /// another.
     pub takes_first: bool,
-    /// Whether the rule's author wrote the premise. If not, elaboration added the premise, and
-    /// derivations do not show it.
+    /// Whether the premise comes from something that the rule's author wrote, perhaps in the
+    /// conclusion. If not, it only spells out a convention, and derivations do not show it.
     pub is_written: bool,
 }
 
-/// Where a premise stands, relative to the line over the rule's conclusion. That influences how
-/// early a search runs the premise.
+/// Which part of a rule a premise comes from. "The line" is the bar over the conclusion. The
+/// position influences how early a search runs the premise.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Position {
     /// The premise is written above the line.
@@ -42,6 +42,7 @@ pub enum Position {
     /// `Γ, x:T ⊢ ...` implies that `x:T` is in the given context.
     Implied,
     /// The premise computes a term on the right of the conclusion, once the rule is known to apply.
+    /// For example, `e1 + e2 ⇓ f(n1, n2)` makes the call only after the other premises hold.
     Result,
     /// The premise is a condition that the notation leaves unsaid, such as that two bound names
     /// differ.
@@ -58,7 +59,8 @@ pub enum PremiseKind {
     /// `a = b`. Whichever side has values for its metavariables is built, and the other side is
     /// matched against the result.
     Equal(Pattern, Pattern),
-    /// `result = value`, where `value` calls functions that change the components. `before` and
+    /// `result = value`, where `value` calls a function that changes a component, as one that
+    /// allocates in the store does. `before` and
     /// `after` have a pattern for each component, as it is before and after the calls.
     Effect {
         value: Pattern,
@@ -280,7 +282,8 @@ impl PremiseKind {
         occurrences
     }
 
-    /// Renames the metavariables of the premise, in place.
+    /// Renames the metavariables of the premise, in place. `new_name` must leave alone those that an
+    /// ellipsis of premises keeps to itself: its index, and the locals of its threading.
     pub fn rename(&mut self, new_name: &dyn Fn(Metavariable) -> Metavariable) {
         let PremiseKind::Each { repeated, premise, threading, .. } = self else {
             for pattern in self.patterns_mut() {

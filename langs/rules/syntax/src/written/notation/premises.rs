@@ -180,7 +180,8 @@ impl Parser<'_> {
         // `each P`
         if let Some(start) = self.word(at, "each") {
             for inner in self.simple_premises(start, read_term) {
-                let (index, length) = (None, None);
+                let index = None;
+                let length = None;
                 add_repeated(inner, index, length);
             }
         }
