@@ -7,6 +7,8 @@
 //! [n1, ..., nk]         builds    [2, 3]
 //! ```
 //!
+//! `nᵢ…` is the metavariable for the whole list, whose elements `nᵢ` stands for one at a time.
+//!
 //! Operations and calls in a pattern are evaluated on the way. Each value is checked against the
 //! sort of its metavariable as it is used, so a caller cannot propose an arbitrary term for a `v`
 //! that must be a value.
@@ -17,7 +19,7 @@
 //!
 //! This is part of the *kernel*, which checks one node of a derivation against a rule. Building is
 //! rejected as `DoesNotFit` if the values are wrong, and as `Undecided` if the kernel cannot tell,
-//! as when a value is missing. Above, `nᵢ…` is `whole_list()` of the metavariable `nᵢ`.
+//! as when a value is missing.
 
 use lectern_kit::Span;
 use lectern_terms::rule::{Builder, Form, Metavariable, Operation, Pattern, RelationId, Repeated};
@@ -188,8 +190,12 @@ impl<'a> Valuation<'a> {
             && let Some(elements) = list.as_list()
             && repeated.over == [name]
         {
-            require(elements.iter().all(|element| self.has_sort(element, body.sort)))?;
-            return Ok(list.clone());
+            return match elements.iter().find(|element| !self.has_sort(element, body.sort)) {
+                None => Ok(list.clone()),
+                // A parameter that is not surely of the sort may still stand for a term of the sort.
+                Some(misfit) if misfit.has_unknowns() => Err(Rejection::Undecided),
+                Some(_) => Err(Rejection::DoesNotFit),
+            };
         }
         let turns = self.turns_of(repeated)?;
         let mut elements = Vec::new();
@@ -209,8 +215,8 @@ impl<'a> Valuation<'a> {
         components: &mut Vec<Term>,
     ) -> Checked<Term> {
         let terms = match (operation, operands) {
-            // In `lj`, one of `l1, ..., ln`, the pattern for the list has the sort of one element.
-            // So the list is fetched with no test of its sort.
+            // `lj` means `Element(the list l1, ..., ln, j)`. The pattern for that list carries the
+            // sort of one element, so this is the one value whose sort is not tested here.
             (Operation::Element, [list, index]) if let Some(name) = list.as_variable() => {
                 vec![self.value_of(name).ok_or(Rejection::Undecided)?.clone(), self.build(index)?]
             }
@@ -317,7 +323,7 @@ impl Builder for ValuationBuilder<'_, '_> {
         operands: &[Pattern],
     ) -> Checked<Term> {
         match operation {
-            // `part` is then a `Form::Plug`, which `build_with` would hand straight back to here.
+            // `E[e]` puts `e` in the hole of `E`. It has no special case in `build_with`.
             Operation::Plug => self.valuation.apply(operation, operands, self.components),
             _ => self.valuation.build_with(part, self.components, None),
         }

@@ -1,7 +1,8 @@
 //! The main loop of mode analysis, which decides the order in which a rule's premises run.
 //!
 //! Premises run in the order in which they are written, with two exceptions. A side condition runs
-//! as soon as it can. And a premise that needs a variable waits for a premise that supplies it:
+//! as soon as it can, unless that could be seen. And a premise
+//! that needs a variable waits for a premise that supplies it:
 //!
 //! ```text
 //! written   n = n1 + n2    e1 ⇓ n1    e2 ⇓ n2
@@ -124,8 +125,8 @@ impl ModeAnalysis<'_> {
                 }
                 _ => false,
             },
-            // In a `lectern 1` file, an ellipsis must take as many elements as it can. That is what
-            // `Leading` counts, and matching tries no other length.
+            // In a `lectern 1` file, an ellipsis must take as many elements as it can. For
+            // `v..., e`, that is the premise `Leading(list) = n`, where `n` is the number of `v`s.
             PremiseKind::Equal(length, _) => {
                 matches!(*length.form, Form::Apply(Operation::Leading(_), _))
             }
@@ -134,8 +135,8 @@ impl ModeAnalysis<'_> {
     }
 
     /// Whether a term consists of names or locations that the rule invents, and so differs from
-    /// everything else. That is not sure if any variable may be an unknown (a logic variable),
-    /// since unification could solve an unknown to the new name.
+    /// everything else. That is not sure in a mode where every variable is allowed to be an unknown
+    /// (a logic variable), since unification could solve an unknown to the new name.
     fn is_surely_new(&self, term: &Pattern) -> bool {
         let is_invented = |name: Metavariable| {
             if self.is_bound(name) {

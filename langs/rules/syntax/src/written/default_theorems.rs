@@ -87,6 +87,7 @@ fn determinism(signature: &Signature, id: RelationId) -> Theorem {
 /// `None` if no relation can type its terms in an empty context.
 fn type_safety(signature: &Signature, rules: &[Rule], id: RelationId) -> Option<Vec<Theorem>> {
     let relation = &signature[id];
+    // `stepping` has what is special to small steps. Its `finals` is the relation "is a result".
     let stepping = relation.stepping.as_ref()?;
     let span = relation.span;
     let subject = relation.subject.unwrap_or(0);
@@ -108,7 +109,8 @@ fn type_safety(signature: &Signature, rules: &[Rule], id: RelationId) -> Option<
     let takes_step = PremiseKind::Judgment(Judgment::new(id, places, span));
 
     // A relation may have several shapes, such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`. A step of
-    // the second shape is final, and leaves no term to type.
+    // the second shape is final, and leaves no term to type. Such a relation has an extra place,
+    // which says which shape a step has. Preservation is then not stated at all.
     let has_several_shapes = relation.shape_place.is_some();
     let has_finals =
         has_several_shapes || rules.iter().any(|rule| rule.conclusion.relation == stepping.finals);
@@ -143,7 +145,7 @@ fn well_typed(signature: &Signature, steps: &Relation, term: &Pattern) -> Option
 }
 
 /// Returns a variable for each place, named with its sort's letter so that a counterexample can
-/// show it. Places on one side that have the same sort are numbered, and those on the right end in
+/// show it. Places on one side that have the same sort are `t`, `t1`, `t2`, and those on the right end in
 /// `mark`.
 fn lettered_variables(signature: &Signature, relation: &Relation, mark: &str) -> Vec<Pattern> {
     let is_left = |place: usize| place < relation.left_places;

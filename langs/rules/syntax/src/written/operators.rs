@@ -11,6 +11,7 @@ pub const NAMED_OPERATIONS: [(&str, Operation, &[usize]); 47] = [
     ("add", Add, &[0, 1]),
     ("sub", Subtract, &[0, 1]),
     ("mul", Multiply, &[0, 1]),
+    // `quot` truncates, and `div` keeps the fraction, as Calc does.
     ("quot", Quotient, &[0, 1]),
     ("floordiv", FloorQuotient, &[0, 1]),
     ("rem", Remainder, &[0, 1]),

@@ -137,8 +137,8 @@ impl Replacement {
         let free_variables = match self.free_variables.get() {
             Some(cached) => cached,
             None => {
-                let only_this_name = None;
-                let computed = primitives.free_variables(&self.term, self.sort, only_this_name)?;
+                let no_filter = None;
+                let computed = primitives.free_variables(&self.term, self.sort, no_filter)?;
                 self.free_variables.get_or_init(|| computed)
             }
         };
@@ -249,7 +249,8 @@ impl Substitution<'_> {
             new if is_variable_form(new) && grammar.is_name_sort(name_sort) => {
                 with_name(new.fields()[0].clone())
             }
-            // The new term cannot stand here, so the variable stays.
+            // The new term cannot stand here, as `1 + 2` cannot on the left of `x := e`. To put it
+            // there would make a term that is not in the grammar, so the variable stays.
             _ => term.clone(),
         })
     }
@@ -266,13 +267,14 @@ impl Substitution<'_> {
         if grammar.may_admit(sort, term.head()) {
             return true;
         }
-        // A sort *has variables* if a name is one of its alternatives, as in `t ::= x | ...`. A
-        // value such as a closure may belong to no such sort. It may then replace a variable of any
-        // sort.
+        // With `t ::= x | ...` and a separate `v ::= ⟨λx. t, ρ⟩`, a closure is no `t`, and yet a rule
+        // may substitute it for `x`. So a term whose own sorts have no variables may replace a
+        // variable of any sort. `variable_spaces` has a bit for each kind of variable of a sort.
         let has_variables = |sort: SortId| grammar[sort].variable_spaces != 0;
-        let could_be_its_sort =
-            |candidate| has_variables(candidate) && grammar.may_admit(candidate, term.head());
-        has_variables(sort) && !grammar.declared_sorts().any(could_be_its_sort)
+        let has_sort_with_variables = grammar
+            .declared_sorts()
+            .any(|candidate| has_variables(candidate) && grammar.may_admit(candidate, term.head()));
+        has_variables(sort) && !has_sort_with_variables
     }
 
     /// Applies the replacements to the parts of a term that binds names, and renames its binders to
@@ -417,6 +419,7 @@ impl Substitution<'_> {
             && self
                 .primitives
                 .open_binders(term)?
+                // There are no variables to list while an unknown stands for a bound name.
                 .is_some_and(|opened| opened.variables().is_none()))
     }
 

@@ -86,7 +86,7 @@ impl Presenter<'_> {
         mark: Option<Text>,
     ) -> Result<OpenNode, Limit> {
         // A stuck judgment that is already in the tree is not explained again, which might never
-        // end.
+        // end. A rule stops at its first stuck premise, so the stuck nodes form one chain.
         let needs_itself = match judgment {
             PremiseEvidence::Stuck(goal) => repeats_earlier(goal, tree.stuck_goals.iter()),
             _ => false,
@@ -111,7 +111,7 @@ impl Presenter<'_> {
             conclusion,
             above: Vec::new(),
             failure,
-            // Only the nodes of an exercise are marked as right or open.
+            // A standing, such as "right", is only for a derivation that a person wrote.
             standing: None,
         });
         Ok(OpenNode { index, justification, premises_drawn: 0 })
@@ -127,6 +127,8 @@ impl OpenNode {
     /// premise needs no mark, because the tree goes on above it to the cause.
     fn attempt_to_mark(&self) -> Option<&RuleAttempt> {
         let attempt = self.justification.failed_attempt.as_ref()?;
+        // A failed attempt has premises only up to the one that failed. The count includes the
+        // premise that is being drawn.
         let is_last_premise = self.premises_drawn == self.justification.premises.len();
         let is_stuck = matches!(attempt.outcome, Err(RuleFault::Stuck));
         (is_last_premise && !attempt.is_itself_at_fault() && !is_stuck).then_some(attempt)

@@ -3,6 +3,8 @@
 //! A bare `x` in a rule is a metavariable, so a particular name is written in quotes, as in
 //! `"car"`. Quoted text is a string instead if the language has strings and the sort admits them.
 //!
+//! The same reader serves for judgments typed at the prompt, which have a few more constants.
+//!
 //! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
 //! The cheapest reading of a text wins, and `keep_best` drops the others.
 
@@ -28,8 +30,8 @@ impl Parser<'_> {
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         for literal in self.literals(sort, at) {
-            // An `Edge` says how tightly a term binds. A negative number binds as a prefix minus
-            // does. Any other constant, like a term in parentheses, is *generic*: it fits anywhere.
+            // An `Edge` is a term's precedence. A negative number has that of a prefix minus. Any
+            // other constant, like a term in parentheses, can be any operator's operand: `generic`.
             let edge = self.edge_of_negative(sort, &literal.value).unwrap_or_else(Edge::generic);
             keep_best(readings, literal.with_edge(edge));
         }
