@@ -30,7 +30,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 let exercises = language.check_proofs(source, settings).unwrap();
                 exercises.iter().flat_map(|exercise| exercise.marks()).for_each(|mark| report(&mark.error));
                 language
-                    .marked(exercises.into())
+                    .explain_marks(exercises.into())
                     .figure(Extent::Screen(20), lectern_tools::Components::Changing, source.span())
                     .unwrap();
                 sheet.grade(source).unwrap();
