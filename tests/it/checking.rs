@@ -237,9 +237,9 @@ fn preservation_needs_a_store_typing() {
     let theorem = r#"
 theorem AlongOneRun
   if (λ"y". let "x" = set "y" (cons 0) in "y") (new tl) →* e
-  and e has type τ
+  and ⊨ e : τ
   and e → e'
-  then e' has type τ
+  then ⊨ e' : τ
 "#;
     let path = "tests/cases/redex/let-poly-schemes.lang";
     let without_store_typing = with_slip(path, "if Γ(ℓ) = τ", "if ⊢ μ(ℓ) : τ");
