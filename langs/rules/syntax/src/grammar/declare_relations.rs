@@ -39,11 +39,6 @@ pub struct DeclaredRelations {
     pub ids: Vec<RelationId>,
 }
 
-/// Whether the declaration is of a relation or of a function.
-pub fn declares_relation(declaration: &Declaration) -> bool {
-    style_of(declaration).is_some()
-}
-
 /// Reads each declaration, and merges it into an earlier relation if that has the same left side.
 /// `found` says which terms are results in a judgment with no arrow, such as `c changes σ1 to σ2`.
 pub fn declare_relations(

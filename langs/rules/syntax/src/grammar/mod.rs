@@ -45,7 +45,6 @@ mod tokens;
 mod written_sorts;
 
 pub use arrows::FoundPlaces;
-pub use declare_relations::declares_relation;
 pub use hints::{Hints, OpeningHint};
 pub use lexicon::lexicon_for_programs;
 pub use parser::{Dialect, ParsedProgram, parse_program, repeats_a_name, unescape};

@@ -9,7 +9,7 @@ use lectern_kit::syntax::{Ending, Lexicon, Names, TokenParser, parse_all};
 use lectern_kit::{Diagnostic, Manual};
 
 use super::tokens::{keyword, parse_span, quoted, small_number};
-use crate::outline::{Declaration, Keyword, Outline};
+use crate::outline::{Declaration, Keyword, Outline, before_comment};
 
 #[derive(Default)]
 pub struct Options {
@@ -66,10 +66,7 @@ impl Options {
         }
         let Options { manual, lexicon, .. } = self;
         match declaration.keyword {
-            Keyword::Language => {
-                let line = declaration.rest.quote();
-                manual.name = line.split_once(" # ").map_or(&*line, |(name, _comment)| name).into();
-            }
+            Keyword::Language => manual.name = before_comment(&declaration.rest.quote()).into(),
             Keyword::Summary => manual.summary = declaration.rest.text(),
             Keyword::Help => add_help_section(&mut manual.card, declaration),
             Keyword::Extension => {

@@ -14,7 +14,7 @@ use lectern_terms::term::SortId;
 use super::arrows::FoundPlaces;
 use super::builder::GrammarBuilder;
 use super::components::add_components;
-use super::declare_relations::{DeclaredRelations, declare_relations, declares_relation};
+use super::declare_relations::{DeclaredRelations, declare_relations};
 use super::finish::finish_grammar;
 use super::options::Options;
 use super::read_sorts::read_sorts;
@@ -72,7 +72,7 @@ pub fn read_signature(outline: &Outline, found: FoundPlaces) -> Result<Signature
     add_components(&mut builder, outline)?;
     let configurations = declare_configurations(&mut builder, outline)?;
     for declaration in &outline.declarations {
-        if declares_relation(declaration) {
+        if declaration.keyword.declares_relation() {
             // A judgment may mention a list or a tuple for which the file defines no sort.
             implicit::declare_lists_and_tuples(&mut builder, declaration)?;
         }
@@ -132,7 +132,7 @@ fn is_configuration(grammar: &Grammar, outline: &Outline, pattern: &[RowItem]) -
         })
     };
     let mut judgments = outline.declarations.iter().filter(|declaration| {
-        declares_relation(declaration) && declaration.keyword != Keyword::Function
+        declaration.keyword.declares_relation() && declaration.keyword != Keyword::Function
     });
     let metavariable_count = pattern.iter().filter_map(RowItem::sort).count();
     metavariable_count > 1 && judgments.any(starts_with_pattern)

@@ -39,6 +39,11 @@ pub fn version_in(line: &str) -> Option<u32> {
     line.strip_prefix("lectern")?.split('#').next()?.trim().parse().ok()
 }
 
+/// The text up to any comment that follows it on its line.
+pub fn before_comment(text: &str) -> &str {
+    text.split_once(" # ").map_or(text, |(before, _comment)| before)
+}
+
 /// Whether the first line that is neither blank nor a `#` comment is a header, such as `lectern 2`.
 pub fn has_header(text: &str) -> bool {
     let mut lines = text.lines().map(str::trim);
@@ -123,7 +128,7 @@ impl<'a> FileLine<'a> {
         if dashes < SHORTEST_BAR || is_arrow {
             return None;
         }
-        let without_comment = after.split(" # ").next().unwrap_or(after);
+        let without_comment = before_comment(after);
         Some(Bar { before, after: self.part(without_comment) })
     }
 

@@ -15,6 +15,6 @@ mod rules;
 
 pub use extend::{Parent, with_parents};
 pub use keyword::Keyword;
-pub use lines::has_header;
+pub use lines::{before_comment, has_header};
 pub use parts::{Declaration, Dropped, Format, Origin, Outline, RuleText, SortText};
 pub use premises::split_premises;

@@ -16,6 +16,7 @@
 use lectern_kit::Span;
 
 use super::keyword::Keyword;
+use super::lines::before_comment;
 
 /// The version of the file format, from the header `lectern 1` or `lectern 2`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -140,7 +141,7 @@ impl Declaration {
             [Keyword::Prelude, Keyword::Input, Keyword::Theorem, Keyword::Extension];
         let line = self.rest.text();
         // A `#` starts a comment.
-        let text = line.split(" # ").next().unwrap_or_default().trim();
+        let text = before_comment(&line).trim();
         if let Some(word) = text.strip_prefix("any ")
             && let Some(keyword) = DROPPABLE.into_iter().find(|keyword| keyword.spelling() == word)
         {

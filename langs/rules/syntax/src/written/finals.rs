@@ -10,7 +10,6 @@ use lectern_terms::rule::{Judgment, RelationId};
 use super::file_context::FileContext;
 use super::placeholders::hidden_variables;
 use super::rule::Rule;
-use crate::grammar::declares_relation;
 use crate::outline::{Declaration, Keyword};
 
 /// Returns an axiom for each `final`, about the last small-step relation that was declared above.
@@ -20,7 +19,7 @@ pub fn read_finals(file: &FileContext, errors: &mut Vec<Diagnostic>) -> Vec<Rule
     let mut current_companion = None;
     let mut axioms = Vec::new();
     for declaration in &file.outline.declarations {
-        if declares_relation(declaration) {
+        if declaration.keyword.declares_relation() {
             // Only a small-step relation has `stepping`, whose `finals` is the companion.
             if let Some(id) = declared_relations.next()
                 && let Some(stepping) = &file.signature[*id].stepping

@@ -21,7 +21,7 @@ use super::file_context::FileContext;
 use super::notation::{ComponentMention, Reader};
 use super::rule::{Action, Input, Rule};
 use crate::grammar::{RelationStyle, Signature};
-use crate::outline::{Declaration, Format, Keyword, split_premises};
+use crate::outline::{Declaration, Format, Keyword, before_comment, split_premises};
 
 /// An input, with the *generation* of its file. A file has a higher generation than every file
 /// that it extends.
@@ -225,7 +225,7 @@ fn read_test(span: Span, whole_input: Span) -> Result<Action, Diagnostic> {
     let (name, after_name) =
         text.strip_prefix('"').and_then(|text| text.split_once('"')).ok_or_else(malformed)?;
     // A `#` starts a comment.
-    let fails_in = match after_name.split(" # ").next().unwrap_or_default().trim() {
+    let fails_in = match before_comment(after_name).trim() {
         "" => None,
         "fails" => Some(whole_input),
         _ => return Err(malformed()),

@@ -21,7 +21,7 @@ use super::lints;
 use super::notation::{ConclusionLine, Reader};
 use super::rule::{Rule, RuleSource, alternatives};
 use crate::grammar::duplicate_error;
-use crate::outline::{Declaration, Dropped, Keyword, Outline, RuleText};
+use crate::outline::{Declaration, Dropped, Keyword, Outline, RuleText, before_comment};
 
 /// The most variants that the `or`s of one rule may give.
 const MOST_VARIANTS: usize = 64;
@@ -194,7 +194,7 @@ fn dropped_names(outline: &Outline) -> Vec<DroppedName<'_>> {
             continue;
         }
         let with_comment = without.rest.text();
-        let text = with_comment.split(" # ").next().unwrap_or_default().trim();
+        let text = before_comment(&with_comment).trim();
         let mut conclusions = outline.rules.iter().flat_map(|rule| &rule.readings);
         let is_one_name =
             conclusions.any(|reading| reading.name.is_some_and(|name| name.quote() == text));

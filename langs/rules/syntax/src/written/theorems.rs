@@ -20,7 +20,7 @@ use super::inputs::split_first_word;
 use super::notation::Reader;
 use super::rule::{Body, Rule, Theorem, alternatives};
 use crate::grammar::{Signature, duplicate_error};
-use crate::outline::{Declaration, Keyword};
+use crate::outline::{Declaration, Keyword, before_comment};
 
 /// The indented lines of a theorem, parsed but with sugar, arithmetic and ellipses not yet
 /// resolved.
@@ -68,7 +68,7 @@ fn read_theorem(file: &FileContext, declaration: &Declaration) -> Result<Theorem
     let then_line = then_line.ok_or_else(|| malformed(declaration.line, "this has no `then`"))?;
     let span = then_line.to(declaration.body().after());
     let heading = declaration.rest.quote();
-    let without_comment = heading.split(" # ").next().unwrap_or_default();
+    let without_comment = before_comment(&heading);
     let name = without_comment.trim_matches(['(', ')', '[', ']', ':']).to_owned();
     if name.is_empty() {
         return Err(malformed(declaration.line, "this has no name"));
