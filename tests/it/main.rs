@@ -8,6 +8,7 @@ mod diagnostics;
 mod editor;
 mod explaining;
 mod exploring;
+mod first_drafts;
 mod graphs;
 mod library;
 mod limits;

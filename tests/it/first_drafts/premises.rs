@@ -1,0 +1,1 @@
+//! Premises and theorems: negation, and ranging over a collection.

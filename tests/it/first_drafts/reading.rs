@@ -1,0 +1,1 @@
+//! Declarations, contexts, and terms that read alike everywhere.

@@ -1,0 +1,1 @@
+//! Searches that must end, and errors that name the true cause.
