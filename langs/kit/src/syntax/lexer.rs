@@ -126,7 +126,9 @@ impl<'a> Lexer<'a> {
         let is_sign =
             |c: char| !c.is_ascii() && self.lexicon.words.contains(&&*c.encode_utf8(&mut [0; 4]));
         let starts = |c| (unicode_ident::is_xid_start(c) || first.contains(c)) && !is_sign(c);
-        let continues = |c| (unicode_ident::is_xid_continue(c) || rest.contains(c)) && !is_sign(c);
+        // Unicode lets a name go on with `·`, but in mathematics that is an operator.
+        let is_name_part = |c| unicode_ident::is_xid_continue(c) && c != '·';
+        let continues = |c| (is_name_part(c) || rest.contains(c)) && !is_sign(c);
         let name = match text.starts_with(starts) {
             true => text
                 .char_indices()

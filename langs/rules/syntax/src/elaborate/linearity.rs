@@ -9,16 +9,24 @@
 //! x:A ⊢ x : A             matches the context exactly
 //! Γ, x:A ⊢ x : A          only looks an entry up, so does not make the context linear
 //! ```
+//!
+//! A context with a word of its own for "empty" may be searched by the file's own rules, which may
+//! count on the variable convention, as weakening does. No entry hides another there, unless the
+//! file uses the built-in lookup, which finds the last entry.
 
 use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, RelationId};
 use lectern_terms::term::{SortId, Term};
 
-use crate::grammar::Signature;
+use crate::grammar::{Signature, signs};
 use crate::written::Rule;
 
 /// All the linear contexts of a language.
 #[derive(Default)]
-pub struct Linearity(Vec<LinearContext>);
+pub struct Linearity {
+    linear: Vec<LinearContext>,
+    /// The sorts of contexts that only the file's own rules search.
+    searched_by_rules: Vec<SortId>,
+}
 
 /// The contexts of one sort in the judgments of one relation.
 #[derive(PartialEq)]
@@ -60,23 +68,37 @@ impl Linearity {
                 }
             }
         }
-        Linearity(linear)
+        let is_searched_by_rules = |sort: &SortId| {
+            signs::empty_keyword(grammar[*sort].list_style).is_some()
+                && !has_built_in_lookup(rules, *sort)
+        };
+        Linearity {
+            linear,
+            searched_by_rules: grammar.sort_ids().filter(is_searched_by_rules).collect(),
+        }
     }
 
     /// Whether the relation's contexts of this sort are linear.
     pub fn is_linear(&self, relation: RelationId, sort: SortId) -> bool {
-        self.0.contains(&LinearContext { relation, sort })
+        self.linear.contains(&LinearContext { relation, sort })
     }
 
     /// Whether the relation has any linear context.
     pub fn has_any(&self, relation: RelationId) -> bool {
-        self.0.iter().any(|context| context.relation == relation)
+        self.linear.iter().any(|context| context.relation == relation)
     }
 
     /// Whether a new entry may hide an old entry in every context of this sort.
     pub fn allows_hiding(&self, sort: SortId) -> bool {
-        self.0.iter().all(|context| context.sort != sort)
+        self.linear.iter().all(|context| context.sort != sort)
+            && !self.searched_by_rules.contains(&sort)
     }
+}
+
+/// Whether some rule treats a list of this sort as a map, as `x:T ∈ Γ` and `Γ(x)` do.
+fn has_built_in_lookup(rules: &[Rule], sort: SortId) -> bool {
+    let is_lookup = |part: &Pattern| matches!(&*part.form, Form::Apply(Operation::AsMap, operands) if operands[0].sort == sort);
+    rules.iter().flat_map(Rule::patterns).any(|pattern| pattern.any(&is_lookup))
 }
 
 /// Whether a map is `Γ1, Γ2`, which is an `Override`, or is written out in full. `x:A` is written

@@ -19,7 +19,7 @@ use lectern_terms::grammar::{
 };
 use lectern_terms::term::{ConstructorId, SortId};
 
-use super::list_sorts::{SetAttribute, WrittenList, as_list};
+use super::list_sorts::{SetAttribute, SortUse, WrittenList, as_list};
 use super::options::Options;
 use super::signs::BRACKETS;
 use super::tokens::{duplicate_error, unknown_sort};
@@ -115,10 +115,27 @@ impl GrammarBuilder {
         in_format.map(|(sort, _)| *sort).collect()
     }
 
-    /// Adds the forms of all the sorts that have been declared.
-    pub fn add_pending_forms(&mut self, set_attribute: SetAttribute) -> Result<(), Diagnostic> {
-        for (sort, written) in std::mem::take(&mut self.pending) {
-            if let Some(list) = as_list(&written, set_attribute) {
+    /// Adds the forms of all the sorts that have been declared. `before_turnstile` has the sorts
+    /// that some judgment has before its `⊢`.
+    pub fn add_pending_forms(
+        &mut self,
+        before_turnstile: &[SortId],
+        set_attribute: SetAttribute,
+    ) -> Result<(), Diagnostic> {
+        let pending = std::mem::take(&mut self.pending);
+        for &(sort, ref written) in &pending {
+            let holds_sort = |(outer, written_outer): &(SortId, WrittenSort)| {
+                let mut forms = written_outer.alternatives.iter();
+                *outer != sort && forms.any(|form| mentions(&form.items, written))
+            };
+            let sort_use = if before_turnstile.contains(&sort) {
+                SortUse::BeforeTurnstile
+            } else if pending.iter().any(holds_sort) {
+                SortUse::InTerms
+            } else {
+                SortUse::OnlyInJudgments
+            };
+            if let Some(list) = as_list(written, sort_use, set_attribute) {
                 self.add_list(sort, list)?;
             } else {
                 for form in &written.alternatives {
@@ -288,6 +305,15 @@ fn with_article(name: &str) -> &'static str {
     let starts_with_vowel = name.starts_with(['A', 'E', 'I', 'O', 'U', 'a', 'e', 'i', 'o']);
     let article = if starts_with_vowel { "an" } else { "a" };
     Name::new(&format!("{article} {name}")).as_str()
+}
+
+/// Whether some field among the items is of the sort.
+fn mentions(items: &[WrittenItem], sort: &WrittenSort) -> bool {
+    items.iter().any(|item| match &item.symbol {
+        WrittenSymbol::Word(_) => false,
+        WrittenSymbol::Field(name, _) => sort.has_metavariable(*name),
+        WrittenSymbol::Group(group, _) => mentions(group, sort),
+    })
 }
 
 /// The sort of the item, if the item is a field that is not repeated.

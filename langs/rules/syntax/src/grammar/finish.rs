@@ -16,6 +16,7 @@ use lectern_terms::term::{ConstructorId, SortId};
 use super::builder::GrammarBuilder;
 use super::list_sorts::SetAttribute;
 use super::options::Options;
+use super::rows::{RowItem, read_row};
 use super::written_sorts::Annotation;
 use super::{binders, checks, default_levels, fields, name_spaces, sharing, subsorts};
 use crate::outline::{Dropped, Format, Keyword, Outline};
@@ -33,7 +34,8 @@ pub fn finish_grammar(
     } else {
         SetAttribute::MarksSet
     };
-    builder.add_pending_forms(set_attribute)?;
+    let before_turnstile = sorts_before_turnstile(&builder.grammar, outline);
+    builder.add_pending_forms(&before_turnstile, set_attribute)?;
 
     let GrammarBuilder { grammar, annotations, .. } = &mut builder;
     hide_dropped_forms(grammar, annotations, outline)?;
@@ -68,6 +70,18 @@ pub fn finish_grammar(
     binders::resolve_binders(&mut grammar, &annotations)?;
     name_spaces::mark_variable_forms(&mut grammar);
     Ok(grammar)
+}
+
+/// The sorts that declared judgments have before a `⊢`.
+fn sorts_before_turnstile(grammar: &Grammar, outline: &Outline) -> Vec<SortId> {
+    let mut sorts = Vec::new();
+    for declaration in outline.declarations.iter().filter(|line| line.keyword.declares_relation()) {
+        let row = read_row(grammar, declaration.rest, declaration.origin.format);
+        let turnstile =
+            row.iter().rposition(|item| item.word().is_some_and(|word| word.starts_with('⊢')));
+        sorts.extend(row[..turnstile.unwrap_or(0)].iter().filter_map(RowItem::sort));
+    }
+    sorts
 }
 
 /// Gives each form a level of precedence, and works out what the parser needs to know of fields.

@@ -48,7 +48,9 @@ pub fn read_relation(
     let Layout { segments, places, writable, segments_on_left, places_on_left } = example.layout();
     // A relation may have several shapes, such as `c → c'` and `c → σ'`. With one declaration it
     // has only shape 0, and needs no `shape_place` to tell shapes apart.
-    let form = JudgmentForm { segments, row, left_segments: segments_on_left, shape: 0 };
+    let generation = declaration.origin.generation;
+    let form =
+        JudgmentForm { segments, row, left_segments: segments_on_left, shape: 0, generation };
     // The subject is the term that the judgment is about: the first place between any `⊢` and the
     // arrow, or else the first place before the `⊢`.
     let subject = form.places_on(JudgmentSide::Left).chain(0..places_on_left).next();
@@ -64,7 +66,7 @@ pub fn read_relation(
         // How small steps follow one another is worked out later.
         stepping: None,
         span: declaration.line,
-        generation: declaration.origin.generation,
+        generation,
     })
 }
 
@@ -221,8 +223,12 @@ impl Example<'_> {
     }
 
     /// A word of one letter is most likely a metavariable whose sort the author forgot to declare.
-    /// It is accepted as the name of a function, as in `A⟦a⟧`, or as an arrow, as in `a R b`.
+    /// It is accepted as the name of a function, as in `A⟦a⟧`, or as an arrow, as in `a R b`. So is a
+    /// keyword of the grammar, and the article in `v is a value`.
     fn check_letters_are_declared(&self, format: Format) -> Result<(), Diagnostic> {
+        let is_keyword_at = |index| {
+            word_at(self.row, index).is_some_and(|word| word.starts_with(char::is_alphabetic))
+        };
         for (index, item) in self.row.iter().enumerate() {
             let Some(word) = item.word().filter(|word| word.starts_with(char::is_alphabetic))
             else {
@@ -234,8 +240,11 @@ impl Example<'_> {
             // The older file format takes any one-letter arrow, even with nothing after it.
             let is_infix = Some(index) == self.arrow
                 && (format == Format::One || next.is_some_and(RowItem::is_metavariable));
+            let is_article =
+                word == "a" && index > 0 && is_keyword_at(index - 1) && is_keyword_at(index + 1);
+            let is_keyword = is_article || self.grammar.has_word(word);
             let letters = word.trim_end_matches(|c: char| !c.is_alphabetic());
-            if letters.chars().count() == 1 && !is_applied && !is_infix {
+            if letters.chars().count() == 1 && !is_applied && !is_infix && !is_keyword {
                 let help = format!(
                     "declare it with its sort, or as in `environment {word}` or `store {word}`"
                 );

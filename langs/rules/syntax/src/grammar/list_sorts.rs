@@ -9,17 +9,17 @@
 //! Γ ::= "∅" | Γ "," x ":" T           an empty list, and ways to extend a list
 //! ```
 //!
+//! In the third way, any word may stand for the empty list if the sort is one of contexts, as in
+//! `G ::= "empty" | G "," x ":" T`. Elsewhere, `"nil" | l "," n` is a language's own data.
+//!
 //! Each alternative is a *form*, made of *items*: quoted *words* such as `","`, and *fields* such
 //! as `x`. Braces after a form hold its *attributes*, such as the name of its constructor.
 
 use lectern_terms::grammar::{ListStyle, Repetition};
 
-use super::signs::BRACKETS;
+use super::signs::{BRACKETS, EMPTY_MARKS};
 use super::written_sorts::{WrittenForm, WrittenItem, WrittenSort, WrittenSymbol};
 use crate::outline::Format;
-
-/// The words that books use for the empty context.
-const EMPTY_MARKS: [&str; 3] = ["∅", "•", "·"];
 
 /// A sort of lists, as its alternatives describe it.
 pub struct WrittenList<'w> {
@@ -40,8 +40,22 @@ pub enum SetAttribute {
     NamesConstructor,
 }
 
+/// How the declarations and the other sorts use a sort. This tells contexts from data.
+#[derive(Clone, Copy, PartialEq)]
+pub enum SortUse {
+    /// Some judgment has the sort before its `⊢`.
+    BeforeTurnstile,
+    /// No other sort has a term of the sort in it.
+    OnlyInJudgments,
+    InTerms,
+}
+
 /// Describes the sort as a sort of lists, or returns `None` if it is an ordinary sort.
-pub fn as_list(sort: &WrittenSort, set_attribute: SetAttribute) -> Option<WrittenList<'_>> {
+pub fn as_list(
+    sort: &WrittenSort,
+    sort_use: SortUse,
+    set_attribute: SetAttribute,
+) -> Option<WrittenList<'_>> {
     let marks_set = |form: &WrittenForm| {
         set_attribute == SetAttribute::MarksSet
             && form.attributes.name.is_some_and(|written| written.name.as_str() == "set")
@@ -55,8 +69,9 @@ pub fn as_list(sort: &WrittenSort, set_attribute: SetAttribute) -> Option<Writte
     if !sort.alternatives.iter().all(may_describe_list) {
         return None;
     }
+    let is_context = is_context(sort, sort_use);
     let (empty_forms, nonempty_forms): (Vec<_>, Vec<_>) =
-        sort.alternatives.iter().partition(|form| is_empty_list(form));
+        sort.alternatives.iter().partition(|form| is_empty_list(form, is_context));
     let style = ListStyle {
         is_set: sort.alternatives.iter().any(marks_set),
         empty: empty_forms.first().and_then(|form| form.items[0].word()),
@@ -81,10 +96,23 @@ pub fn as_list(sort: &WrittenSort, set_attribute: SetAttribute) -> Option<Writte
     })
 }
 
-/// Whether the form is only `ε`, or only a word such as `"∅"`.
-fn is_empty_list(form: &WrittenForm) -> bool {
+/// Whether the sort grows at its right end, and either stands before a `⊢`, or holds entries such
+/// as `x:T` and is part of no program.
+fn is_context(sort: &WrittenSort, sort_use: SortUse) -> bool {
+    let mut elements = sort.alternatives.iter().filter_map(|form| added_element(sort, form));
+    let is_entry =
+        |element: &[WrittenItem]| element.iter().filter_map(WrittenItem::single_field).count() > 1;
+    match sort_use {
+        SortUse::BeforeTurnstile => elements.next().is_some(),
+        SortUse::OnlyInJudgments => elements.any(is_entry),
+        SortUse::InTerms => false,
+    }
+}
+
+/// Whether the form is only `ε`, or only a word that can mean the empty list.
+fn is_empty_list(form: &WrittenForm, is_context: bool) -> bool {
     let [item] = &form.items[..] else { return false };
-    item.word().is_some_and(|word| EMPTY_MARKS.contains(&word))
+    item.word().is_some_and(|word| is_context || EMPTY_MARKS.contains(&word))
         || item.single_field().is_some_and(|name| name.as_str() == "ε")
 }
 

@@ -88,6 +88,8 @@ pub struct JudgmentForm {
     pub left_segments: usize,
     /// The shape of the judgments that are written in this form.
     pub shape: usize,
+    /// The number of the file that declares the form, as in [`Relation::generation`].
+    pub generation: usize,
 }
 
 /// A part of a judgment's form.

@@ -1,6 +1,8 @@
 //! The mathematical signs that a rule file may use, such as `⊢` and `→`, and how a keyboard spells
 //! them. Each table of spellings has pairs of a spelling and the sign that it stands for.
 
+use lectern_terms::grammar::ListStyle;
+
 /// The spellings of the signs in which judgments and rules are written, in any language.
 pub const NOTATION: [(&str, &str); 14] = [
     ("->", "→"),
@@ -55,6 +57,15 @@ const LANGUAGE_SIGNS: [(&str, &str); 28] = [
 
 /// The ways to write the hole of an evaluation context.
 pub const HOLES: [&str; 7] = ["□", "[·]", "[ ]", "[.]", "[-]", "◻", "☐"];
+
+/// The signs that mean "empty" in a sort of any kind.
+pub const EMPTY_MARKS: [&str; 3] = ["∅", "•", "·"];
+
+/// The word for an empty list, if that is none of the [`EMPTY_MARKS`]. Such a word is kept before
+/// the first element too: `empty, x:T`.
+pub fn empty_keyword(style: ListStyle) -> Option<&'static str> {
+    style.empty.filter(|word| !EMPTY_MARKS.contains(word))
+}
 
 /// The pairs of brackets that can group a term or enclose a set.
 pub const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];

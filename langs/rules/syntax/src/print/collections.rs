@@ -18,6 +18,7 @@ use super::brackets::{Follower, Surroundings};
 use super::output::Gap;
 use super::printer::{Printer, TermNotation};
 use super::spacing::Assumption;
+use crate::grammar::signs;
 
 impl<'g> Printer<'g> {
     /// Whether maps of this sort are written as typing contexts are: `x:T, y:U`.
@@ -46,6 +47,12 @@ impl<'g> Printer<'g> {
             self.write_in_brackets(brackets, elements, separator, element_sort);
         } else if elements.is_empty() && around.is_whole {
             self.write_word("ε");
+        } else if let Some(keyword) = signs::empty_keyword(style) {
+            self.write_word(keyword);
+            self.output.punctuation(separator.unwrap_or_default());
+            self.output.gap = Gap::Space;
+            let around = Surroundings { sort: element_sort, level: 0, ..around };
+            self.write_elements(elements, separator, around);
         } else if elements.len() > 1 && around.is_beside(separator) {
             // The judgment has the list's separator next to the list, as in `⟨(A, B), σ⟩`.
             self.write_in_brackets(("(", ")"), elements, separator, element_sort);

@@ -25,6 +25,8 @@ pub struct Analysis {
     pub spacing: Spacing,
     /// The kinds of entry that the rules put in maps.
     pub entry_kinds: Vec<EntryKind>,
+    /// The sorts of the values in the maps that a program writes, or none if it may write no map.
+    pub program_map_values: Vec<SortId>,
     /// The names that rules spell out, which a new name must not be.
     pub literal_names: FxHashSet<Name>,
 }
@@ -59,6 +61,10 @@ impl Analysis {
             analysis.record_entry(grammar, entry);
         }
         record_rival_keys(grammar, &written_entries);
+        // A program may write maps only if some `input` takes a configuration, such as `⟨c, σ⟩`.
+        if !signature.configurations.is_empty() {
+            analysis.program_map_values = sorts_in_maps(grammar, rules);
+        }
         analysis.spacing.complete(grammar, &signature.options.lexicon);
         analysis.spacing.assumptions = analysis.printed_entry_signs(grammar);
         analysis
@@ -166,6 +172,32 @@ impl WrittenEntry<'_> {
         let sign = between.trim();
         (ENTRY_SIGNS.contains(&sign) && sign != "↦").then(|| Name::new(between).as_str())
     }
+}
+
+/// Returns the sorts that the rules put in maps; or else those that they look up; or else, if the
+/// language has maps that no rule uses, the sort of integers.
+fn sorts_in_maps(grammar: &Grammar, rules: &[Rule]) -> Vec<SortId> {
+    if !grammar.maps.values.is_empty() {
+        return grammar.maps.values.clone();
+    }
+    let is_lookup = |term: &Pattern| matches!(*term.form, Form::Apply(Operation::Lookup, _));
+    let mut sorts = Vec::new();
+    for pattern in rules.iter().flat_map(Rule::patterns) {
+        pattern.visit(&mut |part| match &*part.form {
+            Form::Apply(Operation::Cast(sort), operands) if is_lookup(&operands[0]) => {
+                sorts.push(*sort)
+            }
+            _ => {}
+        });
+    }
+    for premise in rules.iter().flat_map(|rule| &rule.body.premises) {
+        if let PremiseKind::Equal(left, right) = premise.kind.innermost() {
+            sorts.extend(is_lookup(left).then_some(right.sort));
+            sorts.extend(is_lookup(right).then_some(left.sort));
+        }
+    }
+    sorts.retain(|sort| !grammar.admits_everything(*sort));
+    if sorts.is_empty() && !grammar.components.is_empty() { vec![SortId::INTEGER] } else { sorts }
 }
 
 /// Records the sorts of names that are keys of one map together with another sort of names, as `x`

@@ -14,7 +14,7 @@ use super::building::build_term;
 use super::definition::Definition;
 use super::file_context::FileContext;
 use super::finals::read_finals;
-use super::inputs::{read_inputs, statement_sorts};
+use super::inputs::{read_inputs, statement_sorts, unused_judgment_warning};
 use super::lints;
 use super::many_steps::many_step_rules;
 use super::notation::{Reader, Vocabulary};
@@ -58,12 +58,10 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
         rules.extend(many_step_rules(&signature, RelationId(index)));
     }
     let statements = statement_sorts(&signature.grammar, &inputs);
-    // A program may write maps only if some `input` takes a configuration, such as `⟨c, σ⟩`.
-    let map_values =
-        if signature.configurations.is_empty() { &[][..] } else { &signature.grammar.maps.values };
-    let lexicon = lexicon_for_programs(&signature, &statements, map_values);
+    let lexicon = lexicon_for_programs(&signature, &statements, &analysis.program_map_values);
     let prelude = outline.declared(Keyword::Prelude).map(Declaration::body).collect();
-    let warnings = lints::warnings(&signature, &rules);
+    let mut warnings = lints::warnings(&signature, &rules);
+    warnings.extend(unused_judgment_warning(&signature, outline, &rules, &inputs));
     signature.warnings.extend(warnings);
     Ok(Definition {
         signature,

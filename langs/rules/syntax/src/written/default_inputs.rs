@@ -67,8 +67,7 @@ fn runnable_sorts(signature: &Signature) -> Vec<SortId> {
 /// Returns the sort of the relation's subject, if all the other places on its left can start empty.
 fn runnable_sort(signature: &Signature, relation: &Relation) -> Option<SortId> {
     let subject = relation.subject?;
-    let can_start =
-        |place| place == subject || empty_term(signature, relation.places[place]).is_some();
+    let can_start = |place| place == subject || empty_term(signature, relation, place).is_some();
     (0..relation.left_places).all(can_start).then(|| relation.places[subject])
 }
 
@@ -136,9 +135,9 @@ fn input_premise(
 ) -> InputPremise {
     let relation = &signature[id];
     let mut places = hidden_variables(relation, letter);
-    for (term, sort) in places.iter_mut().zip(&relation.places).take(relation.left_places) {
-        let empty = empty_term(signature, *sort).unwrap_or(Term::NOTHING);
-        *term = Pattern::literal(empty, *sort, statement.span);
+    for (place, term) in places.iter_mut().enumerate().take(relation.left_places) {
+        let empty = empty_term(signature, relation, place).unwrap_or(Term::NOTHING);
+        *term = Pattern::literal(empty, relation.places[place], statement.span);
     }
     if let Some(subject) = relation.subject {
         places[subject] = statement.clone();

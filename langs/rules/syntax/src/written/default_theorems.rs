@@ -99,7 +99,7 @@ fn type_safety(signature: &Signature, rules: &[Rule], id: RelationId) -> Option<
     // Each other place on the left, such as a context, starts empty if its sort has an empty term.
     for (place, term) in places.iter_mut().enumerate().take(relation.left_places) {
         if place != subject
-            && let Some(empty) = empty_term(signature, relation.places[place])
+            && let Some(empty) = empty_term(signature, relation, place)
         {
             *term = Pattern::literal(empty, term.sort, span);
         }
@@ -138,7 +138,7 @@ fn well_typed(signature: &Signature, steps: &Relation, term: &Pattern) -> Option
         *given = if Some(place) == typing.subject {
             term.clone()
         } else {
-            Pattern::literal(empty_term(signature, given.sort)?, given.sort, steps.span)
+            Pattern::literal(empty_term(signature, typing, place)?, given.sort, steps.span)
         };
     }
     Some(PremiseKind::Judgment(Judgment::new(id, places, steps.span)))

@@ -109,8 +109,7 @@ impl Dialect for Definition {
     }
 
     fn map_values(&self) -> &[SortId] {
-        // A program may write maps only if some `input` takes a configuration, such as `⟨c, σ⟩`.
-        if self.configurations.is_empty() { &[] } else { &self.grammar.maps.values }
+        &self.analysis.program_map_values
     }
 }
 

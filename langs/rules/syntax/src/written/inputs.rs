@@ -11,17 +11,19 @@
 //! An input may instead load a file (`use`), or be a unit test (`test "name"`). A test may expect a
 //! failure, either anywhere (`test "name" fails`) or in a last line `fails PREMISES`.
 
-use lectern_kit::{Diagnostic, Span};
+use lectern_kit::{Diagnostic, Severity, Span};
 use lectern_terms::grammar::{Grammar, Meaning};
-use lectern_terms::rule::{Form, Message, Metavariable, Pattern, Position, Premise, Syntax};
+use lectern_terms::rule::{
+    Form, Message, Metavariable, Pattern, Position, Premise, RelationId, Syntax,
+};
 use lectern_terms::term::SortId;
 
 use super::default_inputs::default_inputs;
 use super::file_context::FileContext;
 use super::notation::{ComponentMention, Reader};
-use super::rule::{Action, Input, Rule};
-use crate::grammar::{RelationStyle, Signature};
-use crate::outline::{Declaration, Format, Keyword, before_comment, split_premises};
+use super::rule::{Action, Body, Input, Rule};
+use crate::grammar::{Relation, RelationStyle, Signature};
+use crate::outline::{Declaration, Format, Keyword, Outline, before_comment, split_premises};
 
 /// An input, with the *generation* of its file. A file has a higher generation than every file
 /// that it extends.
@@ -43,6 +45,7 @@ struct InputLines {
 
 /// Returns the inputs in the order in which a statement is matched against them. A file that
 /// declares none gets default inputs, made from its relations, unless it is in the older format 1.
+/// If its inputs take only configurations, it gets the defaults that find the type of a term.
 pub fn read_inputs(file: &FileContext, rules: &[Rule], errors: &mut Vec<Diagnostic>) -> Vec<Input> {
     let mut declared = Vec::new();
     for declaration in file.outline.declared(Keyword::Input) {
@@ -53,11 +56,19 @@ pub fn read_inputs(file: &FileContext, rules: &[Rule], errors: &mut Vec<Diagnost
         }
     }
     let declares_none = file.outline.declared(Keyword::Input).next().is_none();
-    let inputs = if declares_none && file.outline.format == Format::Two {
-        default_inputs(file.signature, rules)
-    } else {
-        declared.into_iter().map(|dated| dated.input).collect()
+    let mut inputs: Vec<_> = declared.into_iter().map(|dated| dated.input).collect();
+    let signature = file.signature;
+    let takes_configuration = |input: &Input| {
+        signature.configurations.iter().any(|(_, sort)| *sort == input.pattern.sort)
     };
+    let finds_type = |input: &Input| {
+        let mut judgments = input.body.judgments();
+        judgments.any(|judgment| signature[judgment.relation].style == RelationStyle::Typing)
+    };
+    if file.outline.format == Format::Two && inputs.iter().all(takes_configuration) {
+        let defaults = default_inputs(signature, rules).into_iter();
+        inputs.extend(defaults.filter(|input| declares_none || finds_type(input)));
+    }
     if inputs.is_empty() && errors.is_empty() {
         errors.push(no_input_error(file));
     }
@@ -77,6 +88,86 @@ pub fn statement_sorts(grammar: &Grammar, inputs: &[Input]) -> Vec<SortId> {
         }
     }
     sorts
+}
+
+/// Warns if the file itself declares a judgment that no input leads to, although its author can
+/// hardly mean that: it is the only way to type programs, or it repeats an inherited judgment with
+/// other places, and so has none of the inherited rules.
+pub fn unused_judgment_warning(
+    signature: &Signature,
+    outline: &Outline,
+    rules: &[Rule],
+    inputs: &[Input],
+) -> Option<Diagnostic> {
+    let used_ids = used_relations(rules, inputs);
+    let used = || used_ids.iter().map(|id| &signature[*id]);
+    let youngest = outline.declarations.iter().map(|line| line.origin.generation).max()?;
+    let concluded = rules.iter().map(|rule| rule.conclusion.relation);
+    let mut unused = concluded
+        .filter(|id| !used_ids.contains(id))
+        .map(|id| &signature[id])
+        .filter(|relation| relation.generation == youngest && relation.is_declared());
+    let is_typing = |relation: &Relation| relation.style == RelationStyle::Typing;
+    let warning = unused.find_map(|relation| {
+        let is_repeated = |inherited: &&Relation| {
+            inherited.generation < youngest
+                && inherited.style == relation.style
+                && inherited.arrow == relation.arrow
+                && inherited.subject_sort() == relation.subject_sort()
+        };
+        if let Some(inherited) = used().find(is_repeated) {
+            let label = "it has other places, so it is a new judgment, with no inherited rules";
+            let help = "to add to the inherited judgment, declare what is new as an `environment` or a `store`";
+            let warning = Diagnostic::new("no input uses this judgment", relation.span, label);
+            return Some(warning.label(inherited.span, "programs are run by this").help(help));
+        }
+        (is_typing(relation) && !used().any(is_typing)).then(|| {
+            let label = "programs are run without being typed";
+            Diagnostic::new("no input uses these typing rules", relation.span, label)
+                .help("make this judgment a premise of an `input`")
+        })
+    })?;
+    Some(warning.severity(Severity::Warning))
+}
+
+/// Returns the relations and functions that running a statement may come to.
+fn used_relations(rules: &[Rule], inputs: &[Input]) -> Vec<RelationId> {
+    let mut used = Vec::new();
+    for input in inputs {
+        let echoed = input.echo.terms.iter().map(|(_, term)| term);
+        let kept = input.keeps.iter().map(|(_, value)| value);
+        add_used_relations(&input.body, echoed.chain(kept), &mut used);
+    }
+    let mut visited = 0;
+    while let Some(&relation) = used.get(visited) {
+        for rule in rules.iter().filter(|rule| rule.conclusion.relation == relation) {
+            add_used_relations(&rule.body, rule.conclusion.patterns(), &mut used);
+        }
+        visited += 1;
+    }
+    used
+}
+
+/// Adds to `used` each relation that the premises ask about, and each function that the premises or
+/// the other terms call.
+fn add_used_relations<'p>(
+    body: &'p Body,
+    other_terms: impl Iterator<Item = &'p Pattern>,
+    used: &mut Vec<RelationId>,
+) {
+    let mut add = |relation| {
+        if !used.contains(&relation) {
+            used.push(relation);
+        }
+    };
+    body.judgments().for_each(|judgment| add(judgment.relation));
+    for term in body.patterns().chain(other_terms) {
+        term.visit(&mut |part| {
+            if let Form::Call(function, _) = *part.form {
+                add(function);
+            }
+        });
+    }
 }
 
 /// Returns the first word of a line, and the span of the rest of the line.

@@ -4,10 +4,11 @@
 //! A judgment has a *place* for each of its terms, so `t → t'` has two. A place is filled with a
 //! variable, or with an empty term, as the context of `∅ ⊢ t : T` is.
 
+use lectern_terms::grammar::{Grammar, Meaning};
 use lectern_terms::rule::{Metavariable, Pattern};
 use lectern_terms::term::{ConstructorId, Map, SortId, Term};
 
-use crate::grammar::{Relation, Signature};
+use crate::grammar::{Relation, Signature, signs};
 
 /// Returns a variable, which is never shown, for each place of the relation: `a0`, `a1` and so on
 /// for the letter `a`. A variable that is not on the left of the arrow admits any sort, since its
@@ -20,10 +21,12 @@ pub fn hidden_variables(relation: &Relation, letter: &str) -> Vec<Pattern> {
     relation.places.iter().enumerate().map(variable).collect()
 }
 
-/// Returns the empty term of a sort, if it has one: the empty list, the empty map, or a constant
-/// that is written `∅`, `·` or `•`.
-pub fn empty_term(signature: &Signature, sort: SortId) -> Option<Term> {
+/// Returns the term with which a place of the relation starts, if its sort has an empty term: the
+/// empty list, the empty map, a constant that is written `∅`, `·` or `•`, or the constant on which
+/// all the sort's terms are built, as they are on `nil` in `G ::= "nil" | x ":" T "," G`.
+pub fn empty_term(signature: &Signature, relation: &Relation, place: usize) -> Option<Term> {
     let grammar = &signature.grammar;
+    let sort = relation.places[place];
     if grammar[sort].list.is_some() {
         return Some(Term::list([]));
     }
@@ -32,7 +35,20 @@ pub fn empty_term(signature: &Signature, sort: SortId) -> Option<Term> {
     }
     let means_empty = |id: &&ConstructorId| {
         let mut items = grammar[**id].items.iter();
-        items.all(|item| item.word().is_some_and(|word| ["∅", "·", "•"].contains(&word)))
+        items.all(|item| item.word().is_some_and(|word| signs::EMPTY_MARKS.contains(&word)))
     };
-    grammar[sort].productions.iter().find(means_empty).map(|id| Term::Constant(*id))
+    let marked = grammar[sort].productions.iter().find(means_empty).copied();
+    // The `n2` of `n1 plus n2 is n3` is an operand, and `Z` is no default for it.
+    let is_operand = grammar.overlap(sort, relation.subject_sort());
+    marked.or_else(|| only_base(grammar, sort).filter(|_| !is_operand)).map(Term::Constant)
+}
+
+/// Returns the sort's one form without a term of the sort in it, if that form is a constant.
+fn only_base(grammar: &Grammar, sort: SortId) -> Option<ConstructorId> {
+    let is_base = |id: &&ConstructorId| grammar[**id].fields().all(|field| field.sort != sort);
+    let bases: Vec<_> = grammar[sort].productions.iter().filter(is_base).collect();
+    let [base] = bases[..] else { return None };
+    let Meaning::Builds(constant) = grammar[*base].meaning else { return None };
+    (grammar[constant].fields().count() == 0 && grammar[sort].includes.is_empty())
+        .then_some(constant)
 }

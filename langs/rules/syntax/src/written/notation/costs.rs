@@ -100,6 +100,9 @@ pub const ELLIPSIS: u32 = 1;
 pub const SET_AS_LIST: u32 = 2;
 /// `[a, b]` or `{a, b}` for a sort that has its own way to write lists.
 pub const GENERIC_LIST: u32 = 3;
+/// `x:T` or `Γ1, Γ2` as a context whose grammar is `"∅" | Γ "," x ":" T`. So the commas
+/// of `split(Γ, x:T, Γ1, x:T, Γ2)` divide it as the grammar does.
+pub const SHORTENED_CONTEXT: u32 = 1;
 /// A list where one term of any sort is asked for.
 pub const LIST_AS_TERM: u32 = 1;
 

@@ -65,7 +65,13 @@ impl Parser<'_> {
     ) -> Vec<Reading<Judgment>> {
         let relation = &self.relations[id.0];
         let mut readings = Vec::new();
-        for form in &relation.forms {
+        // Two forms of one shape differ only in the components that they show, so a text that
+        // leaves components out fits both: `⊢ t : T` fits `Γ ⊢ t : T` and `Γ; Σ ⊢ t : T`. It then
+        // means the last form that its author could see.
+        let mut forms: Vec<_> = relation.forms.iter().rev().collect();
+        forms.sort_by_key(|form| (form.shape, self.cost_of_generation(form.generation)));
+        let mut shapes_ends_and_costs = Vec::new();
+        for form in forms {
             // The judgment starts with nothing in its places, and they are filled as they are read.
             let span = self.span(at, self.skip(at));
             let mut places =
@@ -82,7 +88,11 @@ impl Parser<'_> {
                 self.is_prompt_text() && !std::ptr::eq(form, relation.form_of(form.shape));
             let cost = costs::when(is_superseded, costs::SUPERSEDED_FORM);
             let blank = Reading::new(Judgment::new(id, places, span), at, cost);
-            for mut judgment in self.judgments_in_form(form, blank, extent) {
+            let mut in_form = self.judgments_in_form(form, blank, extent);
+            let key = |judgment: &Reading<Judgment>| (form.shape, judgment.end, judgment.cost);
+            in_form.retain(|judgment| !shapes_ends_and_costs.contains(&key(judgment)));
+            shapes_ends_and_costs.extend(in_form.iter().map(key));
+            for mut judgment in in_form {
                 judgment.value.span = self.span(at, judgment.end);
                 keep_best(&mut readings, judgment);
             }

@@ -261,7 +261,11 @@ impl Parser<'_> {
             }
         }
         match style.brackets {
-            None => readings.extend(sequences_at(at)),
+            None => readings.extend(sequences_at(at).map(|parts| {
+                let is_shortened =
+                    style.empty.is_some() && !style.is_set && !extends_one_list(&parts.value);
+                parts.plus_cost(costs::when(is_shortened, costs::SHORTENED_CONTEXT))
+            })),
             Some((open, close)) => {
                 if let Some(inside) = self.word(at, open) {
                     readings.extend(
@@ -278,6 +282,12 @@ impl Parser<'_> {
         let span = self.span(at, parts.end);
         parts.map(|parts| Pattern::new(Form::List(parts), SortId::LIST, span))
     }
+}
+
+/// Whether the parts are a list and then some elements, as `Γ, x:T` is.
+fn extends_one_list(parts: &[Pattern]) -> bool {
+    let is_list = |part: &Pattern| matches!(*part.form, Form::Splice(_));
+    parts.split_first().is_some_and(|(first, rest)| is_list(first) && !rest.iter().any(is_list))
 }
 
 /// The reading of no parts, which ends at `end` and costs nothing.
